@@ -1,0 +1,125 @@
+"""The result of a query: one array per attribute, one row per ray."""
+
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phaselens_engine._arrays import FloatArray, IntArray, StrArray
+from phaselens_engine._checks import numbers_within
+from phaselens_engine._workspace import DepthWorkspace
+from phaselens_engine.amplitudes.sizes import Sizes, attenuation
+from phaselens_engine.earth.shells import vertical
+from phaselens_engine.rays.invert import Rays
+from phaselens_engine.rays.paths import PathLeg, ray_path
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Arrivals:
+    """Rays in the order of the distances asked for, and by time at each distance.
+
+    The amplitude attributes are None unless asked for, and NaN for head, diffracted and surface waves.
+    """
+
+    phase: StrArray
+    """The IASPEI name of the branch."""
+    distance_deg: FloatArray
+    time_s: FloatArray
+    slowness_s_per_deg: FloatArray
+    """dT/dΔ: negative for a ray that comes the long way round."""
+    dt_dh_s_per_km: FloatArray
+    takeoff_deg: FloatArray
+    """From the downward vertical."""
+    incidence_deg: FloatArray
+    """From the vertical, just below the station."""
+    extended_distance: FloatArray
+    """The cotangent of the take-off angle (Hodgson & Allen 1954, eq. 4)."""
+    spreading_per_km: FloatArray | None
+    coefficient_psv: FloatArray | None
+    coefficient_sh: FloatArray | None
+    tstar_s: FloatArray | None
+    amplitude_z: FloatArray | None
+    amplitude_r: FloatArray | None
+    amplitude_t: FloatArray | None
+    distance_index: IntArray
+    """Each row's place in the list of distances."""
+    _rays: Rays = field(repr=False)
+    _sizes: Sizes | None = field(repr=False)
+    _workspace: DepthWorkspace = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The attributes that `phaselens times` prints, by name."""
+        names = (f.name for f in fields(self) if not f.name.startswith("_") and f.name != "distance_index")
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+    def ellipticity_s(self, source_latitude_deg: float, azimuths_deg: ArrayLike) -> FloatArray:
+        """What to add to `time_s` for the Earth's flattening; one azimuth per distance. 0 in a flat model."""
+        latitude = float(numbers_within(source_latitude_deg, "the latitude", -90, 90, "°")[0])
+        azimuths = self._per_ray(numbers_within(azimuths_deg, "an azimuth", -360, 360, "°"))
+        if self._rays.tables.model.shells.flat:
+            return np.zeros(len(self))
+        return self._workspace.ellipticity.corrections_s(self._rays, latitude, azimuths)
+
+    def elevation_s(self, elevations_km: ArrayLike) -> FloatArray:
+        """What to add to `time_s` for stations above sea level; one elevation per distance."""
+        elevations = self._per_ray(numbers_within(elevations_km, "an elevation", -12, 9, " km"))
+        rays = self._rays
+        slowness = np.nan_to_num(vertical(_surface_eta(rays), rays.p)) / rays.tables.model.shells.radius_km
+        return elevations * slowness
+
+    def path(self, row: int) -> list[PathLeg]:
+        """The legs of one ray, each with its `wave` and arrays of `distance_deg` and `depth_km`."""
+        return ray_path(self._rays, row)
+
+    def _per_ray(self, values: FloatArray) -> FloatArray:
+        return np.full(len(self), values[0]) if len(values) == 1 else values[self.distance_index]
+
+
+def describe(
+    workspace: DepthWorkspace,
+    rays: Rays,
+    distances_deg: FloatArray,
+    height_km: float,
+    frequency_hz: float | None,
+) -> Arrivals:
+    """`height_km` is that of a source above sea level; with a frequency, the rays are sized too."""
+    tables = rays.tables
+    source_q = vertical(rays.per_curve([curve.source_eta for curve in rays.curves]), rays.p)
+    source_q *= rays.per_curve([1 if c.courses and c.courses[0].leg.leaves_down else -1 for c in rays.curves])
+    dt_dh = -source_q / tables.model.shells.radius_at(tables.depth_km)
+    with np.errstate(divide="ignore"):
+        extended_distance = source_q / rays.p
+    sizes, sized = None, [None] * 7
+    if frequency_hz is not None:
+        sizes = workspace.sizer.sizes(rays)
+        amplitudes = np.abs(sizes.motion) * attenuation(sizes.tstar_s, frequency_hz)
+        sized = [
+            sizes.spreading_per_km,
+            sizes.coefficient_psv,
+            sizes.coefficient_sh,
+            sizes.tstar_s,
+            *amplitudes,
+        ]
+    return Arrivals(
+        rays.name,
+        distances_deg[rays.distance_index],
+        rays.time_s - height_km * np.nan_to_num(dt_dh) if height_km else rays.time_s,
+        rays.heading * rays.p * (np.pi / 180),
+        dt_dh,
+        np.degrees(np.arctan2(rays.p, source_q)),
+        np.degrees(np.arctan2(rays.p, vertical(_surface_eta(rays), rays.p))),
+        extended_distance,
+        *sized,
+        distance_index=rays.distance_index,
+        _rays=rays,
+        _sizes=sizes,
+        _workspace=workspace,
+    )
+
+
+def _surface_eta(rays: Rays) -> FloatArray:
+    eta = rays.tables.eta[:, 0]
+    return rays.per_curve([eta[c.courses[-1].leg.wave] if c.courses else np.nan for c in rays.curves])

@@ -1,0 +1,142 @@
+"""An Earth model that answers queries."""
+
+import os
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phaselens_engine._arrays import FloatArray
+from phaselens_engine._arrivals import Arrivals, describe
+from phaselens_engine._checks import numbers_within
+from phaselens_engine._errors import EngineError
+from phaselens_engine._workspace import ModelWorkspace
+from phaselens_engine.earth.borrowed import borrowing_notes
+from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
+from phaselens_engine.earth.files import read_model_file
+from phaselens_engine.earth.nodes import MAX_REGIONAL_DEPTH_KM
+from phaselens_engine.earth.profile import Profile
+from phaselens_engine.earth.splice import splice
+from phaselens_engine.rays.invert import find_rays
+from phaselens_engine.rays.legs import Marker, Route
+from phaselens_engine.rays.main_phases import MAIN_PHASES
+from phaselens_engine.rays.names import NotInModelError, routes_for
+
+HIGHEST_SOURCE_KM = 9.0
+MAX_PHASES = 500
+
+
+class EarthModel:
+    """Made by `load_model`."""
+
+    def __init__(self, name: str, profile: Profile) -> None:
+        self.name = name
+        self.notes = (*profile.notes, *borrowing_notes(profile))
+        """Everything that was assumed or borrowed in building the model."""
+        self._workspace = ModelWorkspace(profile)
+        self._landmarks = self._workspace.tables.landmarks
+        self._flat = profile.flat
+        self._km_per_deg = profile.radius_km * np.pi / 180
+        deepest_km = (
+            MAX_REGIONAL_DEPTH_KM if profile.flat else (self._landmarks.cmb_km or profile.radius_km) - 1
+        )
+        self._depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km)
+        self._routes = lru_cache(maxsize=2000)(lambda phase: routes_for(phase, self._landmarks))
+
+    def __repr__(self) -> str:
+        return f"<EarthModel {self.name}>"
+
+    def arrivals(
+        self,
+        depth_km: float,
+        distances_deg: ArrayLike | None = None,
+        phases: Iterable[str] | None = None,
+        *,
+        distances_km: ArrayLike | None = None,
+        amplitudes: bool = False,
+        frequency_hz: float | None = None,
+    ) -> Arrivals:
+        """Every ray of the phases that reaches each distance, on a sphere and at sea level.
+
+        With no `phases`, the main ones. A phase that does not reach a distance has no row there. Amplitudes
+        are for a source that radiates equally in all directions, and are attenuated if given a frequency.
+        """
+        depths_km = numbers_within(depth_km, "the source depth", *self._depth_range_km, f" km in {self.name}")
+        if len(depths_km) != 1:
+            raise EngineError("give one source depth at a time")
+        distances = self._distances_deg(distances_deg, distances_km)
+        frequency = float(numbers_within(frequency_hz or 0.0, "the frequency", 0, 1000, " Hz")[0])
+        routes = self._all_routes(phases)
+
+        depth = float(depths_km[0])
+        workspace = self._workspace.at_depth(max(depth, 0.0))
+        curves = tuple(filter(None, map(workspace.curves.curve, routes)))
+        rays = find_rays(workspace.tables, curves, np.radians(distances))
+        return describe(workspace, rays, distances, max(-depth, 0.0), frequency if amplitudes else None)
+
+    def _possible(self, phases: Iterable[str]) -> list[str]:
+        """Those of the phases for which this model has the boundaries."""
+        possible = []
+        for phase in phases:
+            try:
+                self._routes(phase)
+            except NotInModelError:
+                continue
+            possible.append(phase)
+        return possible
+
+    def _all_routes(self, phases: Iterable[str] | None) -> list[Route | Marker]:
+        if phases is None:
+            phases = self._possible(MAIN_PHASES)
+        names = phases.split(",") if isinstance(phases, str) else list(phases)
+        if len(names) > MAX_PHASES:
+            raise EngineError(f"ask for at most {MAX_PHASES} phases at a time, not {len(names)}")
+        for name in names:
+            if not isinstance(name, str):
+                raise EngineError(f"a phase name must be text, not {name!r}")
+        return list(dict.fromkeys(route for name in names for route in self._routes(name.strip())))
+
+    def _distances_deg(self, degrees: ArrayLike | None, kilometres: ArrayLike | None) -> FloatArray:
+        if degrees is not None and kilometres is None:
+            return numbers_within(degrees, "a distance", 0, 180, "°")
+        if kilometres is not None and degrees is None:
+            return (
+                numbers_within(kilometres, "a distance", 0, 180 * self._km_per_deg, " km") / self._km_per_deg
+            )
+        raise EngineError("give the distances either in degrees or in kilometres")
+
+
+def load_model(model: str | os.PathLike[str] = "iasp91") -> EarthModel:
+    """A built-in model by name, a model file, or a regional crust on a global model as "crust.txt+iasp91"."""
+    text = os.fspath(model)
+    if _built_in_name(text):
+        return _built_in_model(_built_in_name(text))
+    if not _exists(text):
+        for at in (index for index, character in enumerate(text) if character == "+"):
+            parts = text[:at], text[at + 1 :]
+            if all(_built_in_name(part) or _exists(part) for part in parts):
+                return EarthModel("+".join(Path(part).name for part in parts), splice(*map(_profile, parts)))
+        raise EngineError(f"no model named {text[:200]!r}: give a file, or one of {', '.join(BUILT_IN)}")
+    return EarthModel(Path(text).name, _profile(text))
+
+
+@cache
+def _built_in_model(name: str) -> EarthModel:
+    return EarthModel(name, built_in_profile(name))
+
+
+def _built_in_name(text: str) -> str:
+    spelling = text.lower().replace("ak135-f", "ak135f").replace("_", "-")
+    return spelling if spelling in BUILT_IN else ""
+
+
+def _exists(text: str) -> bool:
+    # Unlike Path.exists, this is simply false for a name that is too long or holds a null byte.
+    return os.path.exists(text)  # noqa: PTH110
+
+
+def _profile(text: str) -> Profile:
+    name = _built_in_name(text)
+    return built_in_profile(name) if name else read_model_file(Path(text))

@@ -1,0 +1,1 @@
+"""Private: what a ray loses and gains between the source and the ground."""

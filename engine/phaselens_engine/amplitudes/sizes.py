@@ -1,0 +1,84 @@
+"""The size of each ray at the station: u = G R C exp(-π f t*) / sqrt(ρs vs⁵ ρr vr)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens_engine._arrays import ComplexArray, FloatArray
+from phaselens_engine.amplitudes.boundaries import PSV, SH, Boundaries
+from phaselens_engine.amplitudes.spreading import ray_density, spreading_per_km
+from phaselens_engine.earth.profile import DENSITY
+from phaselens_engine.rays.curves import Curve
+from phaselens_engine.rays.invert import Rays
+from phaselens_engine.rays.source import SourceTables
+from phaselens_engine.rays.tables import TSTAR
+
+_SH_GROUND_MOTION = 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class Sizes:
+    """NaN throughout for a ray that has no ray amplitude."""
+
+    spreading_per_km: FloatArray
+    coefficient_psv: FloatArray
+    coefficient_sh: FloatArray
+    tstar_s: FloatArray
+    motion: ComplexArray
+    """Up, radial and transverse ground motion before attenuation, shape (3, ray).
+
+    The phase between up and radial is right; the phase that the path adds to both is left out.
+    """
+
+
+def attenuation(tstar_s: FloatArray, frequency_hz: float) -> FloatArray:
+    return np.exp(-np.pi * frequency_hz * tstar_s)
+
+
+class Sizer:
+    """Sizes for the rays of one source depth."""
+
+    def __init__(self, tables: SourceTables, boundaries: Boundaries) -> None:
+        self._tables = tables
+        self._boundaries = boundaries
+        self._samples: dict[Curve, tuple[FloatArray, ComplexArray]] = {}
+
+    def sizes(self, rays: Rays) -> Sizes:
+        samples = [self._at_samples(curve) for curve in rays.curves]
+        density, psv, sh, tstar_s = rays.between_samples([real for real, _ in samples])
+        ground = rays.between_samples([motion for _, motion in samples])
+        spreading = spreading_per_km(rays, density)
+        size = spreading * rays.per_curve([self._impedance_factor(curve) for curve in rays.curves])
+        motion = np.vstack([ground * (size * psv), _SH_GROUND_MOTION * size * sh])
+        return Sizes(spreading, psv, sh, tstar_s, motion)
+
+    def _at_samples(self, curve: Curve) -> tuple[FloatArray, ComplexArray]:
+        if curve not in self._samples:
+            if curve.creeps:
+                self._samples[curve] = np.full((4, 2), np.nan), np.full((2, 2), np.nan, np.complex128)
+            else:
+                density = ray_density(curve, self._tables)
+                products = [np.abs(self._boundaries.product(curve, motion)) for motion in (PSV, SH)]
+                real = np.stack([density, *products, curve.sums[TSTAR]])
+                real[:, np.isnan(density)] = np.nan
+                self._samples[curve] = (
+                    real,
+                    self._boundaries.ground[:, curve.courses[-1].leg.wave, curve.rays],
+                )
+        return self._samples[curve]
+
+    def _impedance_factor(self, curve: Curve) -> float:
+        if not curve.courses:
+            return np.nan
+        tables, shells = self._tables, self._tables.model.shells
+        shell, edges_km = tables.shell, shells.edges_km
+        if curve.source_column % 2 and edges_km[shell] == tables.depth_km:
+            shell -= 1
+        source_density = np.interp(
+            tables.depth_km,
+            edges_km[shell : shell + 2],
+            [shells.top[DENSITY, shell], shells.bottom[DENSITY, shell]],
+        )
+        source_speed = shells.radius_at(tables.depth_km) / curve.source_eta
+        station_speed = shells.top[curve.courses[-1].leg.wave, 0]
+        return float((source_density * source_speed**5 * shells.top[DENSITY, 0] * station_speed) ** -0.5)

@@ -1,0 +1,1 @@
+"""Private: Earth models, their files and their geometry."""

@@ -1,0 +1,49 @@
+"""The models that come with the engine."""
+
+from functools import cache
+from importlib import resources
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from phaselens_engine.earth.files import parse_model
+from phaselens_engine.earth.profile import EARTH_RADIUS_KM, P, Profile, S
+
+BUILT_IN = {
+    "iasp91": "iasp91.csv",
+    "ak135": "ak135.nd",
+    "ak135f": "ak135f.nd",
+    "prem": "prem.nd",
+    "jb": "jb.nd",
+    "takagi-murai": "takagi-murai.txt",
+}
+_OCEANS = {
+    "prem": "Upper crust replaces the model's 3 km ocean.",
+    "ak135f": "Upper crust replaces the model's 3 km ocean and 0.3 km of sediment.",
+}
+_ROUNDING_KM_S = 1e-3
+
+
+@cache
+def built_in_profile(name: str) -> Profile:
+    data = resources.files("phaselens_resources").joinpath("models").joinpath(BUILT_IN[name]).read_bytes()
+    profile = _from_polynomials(data) if name == "iasp91" else parse_model(data, BUILT_IN[name])
+    return profile.noting(_OCEANS[name]) if name in _OCEANS else profile
+
+
+def _from_polynomials(data: bytes) -> Profile:
+    """Speeds as cubics in normalised radius (Kennett & Engdahl 1991, Table 1)."""
+    table = np.loadtxt(data.decode().splitlines(), delimiter=",")
+    radius = Polynomial([1, -1 / EARTH_RADIUS_KM])
+    coefficients = np.full((len(table), 5, 4), np.nan)
+    for wave in (P, S):
+        speed_above = np.inf
+        for layer, (top_km, bottom_km, *terms) in enumerate(table):
+            speed = Polynomial(terms[4 * wave : 4 * wave + 4])(radius)
+            # Rounded coefficients leave steps where the model is continuous; each would cast a false shadow.
+            step = speed_above - speed(top_km)
+            if abs(step) < _ROUNDING_KM_S:
+                speed = speed + Polynomial([bottom_km, -1]) * (step / (bottom_km - top_km))
+            coefficients[layer, wave] = np.pad(speed.coef, (0, 4 - len(speed.coef)))
+            speed_above = speed(bottom_km)
+    return Profile(np.append(table[:, 0], table[-1, 1]), coefficients)

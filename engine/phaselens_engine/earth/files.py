@@ -1,0 +1,133 @@
+"""Readers for model files: TauP's .nd and .tvel, and a plain table of layers."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from phaselens_engine._errors import EngineError
+from phaselens_engine.earth import text
+from phaselens_engine.earth.nodes import Node, profile_from
+from phaselens_engine.earth.profile import Profile
+
+MAX_FILE_BYTES = 1_000_000
+MAX_ROWS = 2_000
+
+_MOHO_LABELS = {"mantle", "moho"}
+_CORE_LABELS = {"outer-core", "cmb", "inner-core", "icb", "iocb", "icocb"}
+_NODE_COLUMNS = ("depth", "vp", "vs", "density", "Qp", "Qs")
+
+# Headings of a layer table, in lower case and without units or punctuation.
+_HEADINGS = {
+    "depth": {"depth", "top", "topdepth", "depthtop", "depthtotop", "layertop", "z", "ztop"},
+    "vp": {"vp", "p", "pvelocity", "velocity", "alpha"},
+    "vs": {"vs", "s", "svelocity", "beta"},
+    "vp/vs": {"vpvs", "vpvsratio", "vpovervs", "ratio"},
+    "density": {"density", "rho", "dens"},
+    "Qp": {"qp", "qalpha"},
+    "Qs": {"qs", "qmu", "qbeta"},
+}
+_UNIT = re.compile(r"\(.*?\)|\[.*?\]|[_ ](km|g)([_/ ].*)?$")
+_PLAUSIBLE_RATIO = (1.4, 2.6)
+
+
+def read_model_file(path: Path) -> Profile:
+    try:
+        if not path.is_file():
+            raise EngineError(f"{path}: a model must be a file")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise EngineError(f"{path.name}: a model file may hold at most {MAX_FILE_BYTES:,} bytes")
+        data = path.read_bytes()
+    except OSError as error:
+        raise EngineError(f"{path}: {error.strerror}") from error
+    return parse_model(data, path.name)
+
+
+def parse_model(data: bytes, file: str) -> Profile:
+    rows = text.rows(data, file)
+    if len(rows) > MAX_ROWS:
+        raise rows[MAX_ROWS].error(f"a model may have at most {MAX_ROWS:,} rows")
+    suffix = Path(file).suffix.lower()
+    if suffix == ".tvel":
+        # The format opens with two lines of free text, but people leave them out or add a third.
+        rows = [row for row in rows if row.line > 2 or (row.is_all_numbers and len(row.cells) >= 3)]
+    first = next((index for index, row in enumerate(rows) if row.is_data and len(row.cells) > 1), None)
+    if first is None:
+        raise EngineError(f"{file}: found no rows of numbers; a model needs depth, vp and vs")
+    if suffix in (".nd", ".tvel"):
+        return _read_nodes(rows[first:])
+    return _read_layers(rows[:first], rows[first:])
+
+
+def _read_nodes(rows: list[text.Row]) -> Profile:
+    nodes: list[Node] = []
+    moho_km = None
+    width = len(rows[0].cells)
+    for row in rows:
+        label = row.cells[0].lower()
+        if len(row.cells) == 1 and label in _MOHO_LABELS:
+            moho_km = nodes[-1].depth_km
+        elif len(row.cells) == 1 and not row.is_data and label not in _CORE_LABELS:
+            raise row.error(f"unknown label {row.cells[0][:40]!r}; use mantle, outer-core or inner-core")
+        elif label not in _CORE_LABELS:
+            count = max(3, min(len(row.cells), 6))
+            numbers = [row.number(column, _NODE_COLUMNS[column]) for column in range(count)]
+            if len(row.cells) != width:
+                raise row.error(f"found {len(row.cells)} columns, but line {rows[0].line} has {width}")
+            nodes.append(Node(row, numbers[0], (*numbers[1:], *[math.nan] * (6 - count))))
+    return replace(profile_from(nodes, layered=False), named_moho_km=moho_km)
+
+
+def _read_layers(titles: list[text.Row], rows: list[text.Row]) -> Profile:
+    columns = next(filter(None, map(_named_columns, reversed(titles))), None)
+    notes = []
+    if columns is None:
+        third = _third_column(rows)
+        columns = {name: index for index, name in enumerate(("depth", "vp", third, *_NODE_COLUMNS[3:]))}
+        columns = {name: index for name, index in columns.items() if index < max(3, len(rows[0].cells))}
+        notes.append(f"{rows[0].file} has no header line: its columns were read as {', '.join(columns)}.")
+    nodes = []
+    for row in rows:
+        cell = {name: row.number(index, name) for name, index in columns.items()}
+        if "vs" not in cell:
+            if cell["vp/vs"] <= 1:
+                raise row.error(f"vp/vs must be more than 1, not {cell['vp/vs']:g}")
+            cell["vs"] = cell["vp"] / cell["vp/vs"]
+        nodes.append(Node(row, cell["depth"], tuple(cell.get(name, math.nan) for name in _NODE_COLUMNS[1:])))
+    return profile_from(nodes, layered=True).noting(*notes)
+
+
+def _named_columns(row: text.Row) -> dict[str, int] | None:
+    """Column numbers by meaning, if this row is a header."""
+    headings = [re.sub(r"[^a-z]", "", _UNIT.sub("", cell.lower())) for cell in row.cells]
+    # In a header split at spaces, units and the second word of "top depth" are not columns.
+    headings = [heading for heading, cell in zip(headings, row.cells, strict=True) if heading or not cell]
+    if headings[:2] == ["top", "depth"]:
+        headings.pop(0)
+    columns = {
+        name: index
+        for index, heading in reversed(list(enumerate(headings)))
+        for name, spellings in _HEADINGS.items()
+        if heading in spellings
+    }
+    if "vp" not in columns or not row.cells[1:]:
+        return None
+    if "depth" not in columns or not {"vs", "vp/vs"} & columns.keys():
+        if len(columns) * 2 < len(headings):
+            return None
+        raise row.error("the header must name the columns depth (of each layer's top), vp, and vs or vp/vs")
+    return columns
+
+
+def _third_column(rows: list[text.Row]) -> str:
+    """Whether an unnamed third column is vs or vp/vs, when only one reading gives real rock."""
+    vp = np.array([row.number(1, "vp") for row in rows])
+    third = np.array([row.number(2, "vs or vp/vs") for row in rows])
+    low, high = _PLAUSIBLE_RATIO
+    if not np.all((third >= low) & (third <= high)):
+        return "vs"
+    if not np.all((vp >= low * third) & (vp <= high * third)):
+        return "vp/vs"
+    raise rows[0].error("column 3 could be vs or vp/vs; add a header line, such as 'depth vp vs'")

@@ -1,0 +1,91 @@
+"""An Earth model as its author states it: layers in which each property is a polynomial in depth."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens_engine._arrays import BoolArray, FloatArray, IntArray
+
+EARTH_RADIUS_KM = 6371.0
+KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
+
+# The order of the properties in every array. P and S double as the indices of the two waves.
+P, S, DENSITY, QP, QS = range(5)
+
+_MANTLE_VP_KM_S = 7.5
+_DEEPEST_MOHO_KM = 100.0
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    """Layers from the surface down. A property that the author left out is NaN."""
+
+    edges_km: FloatArray
+    """Depths of the n + 1 tops and bottoms."""
+    coefficients: FloatArray
+    """Shape (n, 5, 4): for each layer and property, a cubic in depth (km), constant term first."""
+    flat: bool = False
+    """A flat model's last layer stands for a half-space."""
+    named_moho_km: float | None = None
+    notes: tuple[str, ...] = ()
+    """Everything assumed on the author's behalf."""
+
+    @property
+    def radius_km(self) -> float:
+        return EARTH_RADIUS_KM if self.flat else float(self.edges_km[-1])
+
+    @property
+    def fluid(self) -> BoolArray:
+        return np.asarray(self.tops()[S] <= 0)
+
+    def values(self, layer: IntArray, depth_km: FloatArray) -> FloatArray:
+        """The five properties, shape (5, m), at depths inside the given layers."""
+        c = self.coefficients[layer].T
+        return np.asarray(c[0] + depth_km * (c[1] + depth_km * (c[2] + depth_km * c[3])))
+
+    def tops(self) -> FloatArray:
+        return self.values(np.arange(len(self.coefficients)), self.edges_km[:-1])
+
+    def bottoms(self) -> FloatArray:
+        return self.values(np.arange(len(self.coefficients)), self.edges_km[1:])
+
+    def layer_at(self, depth_km: FloatArray) -> IntArray:
+        """The layer that holds each depth; the lower one at an edge."""
+        return np.searchsorted(self.edges_km[1:-1], depth_km, side="right")
+
+    def moho_km(self) -> float | None:
+        """The Moho as the file names it, or else the first jump to a mantle speed."""
+        if self.named_moho_km is not None:
+            return self.named_moho_km
+        depth_km = self.edges_km[1:-1]
+        above, below = self.bottoms()[P, :-1], self.tops()[P, 1:]
+        jump = (above < _MANTLE_VP_KM_S - 1e-6) & (below >= _MANTLE_VP_KM_S - 1e-6) & (below > above + 0.01)
+        found = depth_km[jump & (depth_km <= _DEEPEST_MOHO_KM)]
+        return float(found[0]) if len(found) else None
+
+    def core_km(self) -> tuple[float | None, float | None]:
+        """Depths of the top of the fluid core and of the solid inner core, where they exist."""
+        fluid = np.flatnonzero(self.fluid)
+        if not len(fluid):
+            return None, None
+        has_inner_core = fluid[-1] + 1 < len(self.coefficients)
+        return float(self.edges_km[fluid[0]]), float(self.edges_km[fluid[-1] + 1]) if has_inner_core else None
+
+    def noting(self, *notes: str) -> "Profile":
+        return replace(self, notes=self.notes + notes)
+
+
+def linear_layers(
+    top_km: FloatArray, bottom_km: FloatArray, top: FloatArray, bottom: FloatArray
+) -> FloatArray:
+    """Coefficients for layers whose properties, each of shape (n, 5), run straight from top to bottom."""
+    slope = (bottom - top) / (bottom_km - top_km)[:, None]
+    zero = np.zeros_like(slope)
+    return np.stack([top - slope * top_km[:, None], slope, zero, zero], axis=-1)
+
+
+def from_nodes(depth_km: FloatArray, values: FloatArray) -> Profile:
+    """The profile that runs straight between nodes; a repeated depth is a discontinuity."""
+    upper = np.flatnonzero(np.diff(depth_km) > 0)
+    coefficients = linear_layers(depth_km[upper], depth_km[upper + 1], values[upper], values[upper + 1])
+    return Profile(np.append(depth_km[upper], depth_km[-1]), coefficients)

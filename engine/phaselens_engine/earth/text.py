@@ -1,0 +1,85 @@
+"""A text file of numbers, however it was saved, as rows of cells."""
+
+import codecs
+import math
+import re
+from dataclasses import dataclass
+
+from phaselens_engine._errors import EngineError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
+_COMMENT = re.compile(r"#|//")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One line that is neither empty nor a comment."""
+
+    file: str
+    line: int
+    cells: tuple[str, ...]
+
+    @property
+    def is_data(self) -> bool:
+        return _NUMBER.fullmatch(self.cells[0]) is not None
+
+    @property
+    def is_all_numbers(self) -> bool:
+        return all(_NUMBER.fullmatch(cell) for cell in self.cells)
+
+    def error(self, cause: str) -> EngineError:
+        return EngineError(f"{self.file}, line {self.line}: {cause}")
+
+    def number(self, column: int, meaning: str) -> float:
+        if column >= len(self.cells) or not self.cells[column]:
+            raise self.error(f"{meaning} is missing from column {column + 1}")
+        cell = self.cells[column]
+        value = float(cell.lower().replace("d", "e")) if _NUMBER.fullmatch(cell) else math.nan
+        if not math.isfinite(value):
+            raise self.error(f"{meaning} must be a number, not {cell[:40]!r}")
+        return value
+
+
+def decode(data: bytes) -> str:
+    """Text in the encoding that its first bytes show. Numbers read the same in every legacy code page."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    if data[:200].count(0) * 3 > len(data[:200]):
+        return data.decode("utf-16-le" if data[1:200:2].count(0) else "utf-16-be", errors="replace")
+    return data.decode("utf-8-sig", errors="replace")
+
+
+def rows(data: bytes, file: str) -> list[Row]:
+    text = decode(data)
+    if "\0" in text:
+        raise EngineError(f"{file}: this is not a text file")
+    found = []
+    for number, line in enumerate(text.splitlines(), start=1):
+        cells = _cells(_COMMENT.split(line.replace("\u2212", "-").replace("\x1a", ""))[0])
+        if cells:
+            found.append(Row(file, number, cells))
+    return found
+
+
+def _cells(line: str) -> tuple[str, ...]:
+    words = line.split()
+    spaced_numbers = len(words) > 1 and all(
+        _NUMBER.fullmatch(w) or _DECIMAL_COMMA.fullmatch(w) for w in words
+    )
+    separator = None if spaced_numbers else next((mark for mark in ";\t|," if mark in line.strip()), None)
+    # A comma inside quotes is a decimal comma.
+    line = re.sub(r'"([+-]?[0-9]*),([0-9]+)"', r"\1.\2", line)
+    cells = [cell.strip().strip("\"'").strip() for cell in line.split(separator)]
+    while cells and not cells[-1]:
+        cells.pop()
+    while cells and not cells[0]:
+        cells.pop(0)
+    return tuple(cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for cell in cells)

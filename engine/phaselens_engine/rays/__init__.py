@@ -1,0 +1,1 @@
+"""Private: phase names, delay-time tables and the rays that reach a distance."""

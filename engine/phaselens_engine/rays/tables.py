@@ -1,0 +1,77 @@
+"""Delay-time tables, built once for a model (Kennett & Engdahl 1991, Appendix C).
+
+A table holds the arc X(p) and the time T(p) = τ(p) + p X(p) from the surface down to every shell edge, on one
+grid of ray parameters. Any leg of any ray is the difference of two rows.
+"""
+
+import numpy as np
+
+from phaselens_engine._arrays import FloatArray
+from phaselens_engine.earth.levels import critical_slownesses, find_landmarks, level_edges
+from phaselens_engine.earth.profile import Profile
+from phaselens_engine.earth.shells import ShellLaw, cut_into_shells
+
+ARC, TIME, TSTAR = range(3)
+
+_MAX_ARC_STEP_RAD = np.radians(0.4)
+_COSINES = 0.7 * 1.6 ** -np.arange(20.0)
+
+
+class Grid:
+    """Ray parameters in s/rad, in rising order.
+
+    A ray with p exactly equal to η at a level may graze it or just get through, and the two can land far
+    apart. So each such critical p appears twice, and `probe`, a hair lower for the first of the two, stands in
+    for p wherever it is compared with η.
+    """
+
+    def __init__(self, p: FloatArray, probe: FloatArray) -> None:
+        self.p = p
+        self.probe = probe
+
+    @classmethod
+    def around(cls, critical: FloatArray, others: FloatArray) -> "Grid":
+        plain = np.concatenate([critical, others])
+        probe, first = np.unique(np.concatenate([np.nextafter(critical, 0), plain]), return_index=True)
+        return cls(np.concatenate([critical, plain])[first], probe)
+
+
+class ModelTables:
+    def __init__(self, profile: Profile) -> None:
+        self.landmarks = find_landmarks(profile)
+        self.shells = cut_into_shells(profile, (self.landmarks.lid_km,) if self.landmarks.lid_km else ())
+        self.level_edges = level_edges(self.shells, self.landmarks)
+        self.grid = self._choose_grid()
+        self.sums = running_sums(self.shells.law, self.grid.p)
+        """Shape (wave, quantity, shell edge, ray parameter)."""
+
+    def _choose_grid(self) -> Grid:
+        critical = critical_slownesses(self.shells, self.level_edges)
+        # Just below a critical p, distance goes as the cosine of the ray's angle there or as its reciprocal.
+        cosines = _COSINES if self.shells.flat else _COSINES[:13]
+        graded = critical[:, None] * np.sqrt(1 - cosines**2)
+        graded = graded[graded > np.append(0, critical[:-1])[:, None]]
+        even = np.concatenate([np.arange(0, 100, 2.5), 100 * 1.025 ** np.arange(300)])
+        others = np.concatenate([graded, even[even < critical[-1]]])
+        if not self.shells.flat:
+            others = self._refine(np.union1d(others, critical))
+        return Grid.around(critical, others)
+
+    def _refine(self, p: FloatArray) -> FloatArray:
+        """More ray parameters wherever the arc down to some level takes a long step."""
+        arc = running_sums(self.shells.law, p)[:, ARC][:, self.level_edges]
+        step = np.abs(np.diff(np.minimum(arc, np.pi), axis=-1)).max(axis=(0, 1))
+        count = np.clip(np.ceil(step / _MAX_ARC_STEP_RAD), 1, 16).astype(int)
+        interval = np.repeat(np.arange(len(count)), count)
+        part = (np.arange(len(interval)) - (np.cumsum(count) - count)[interval]) / count[interval]
+        return np.asarray(p[interval] + part * np.diff(p)[interval])
+
+
+def running_sums(law: ShellLaw, p: FloatArray) -> FloatArray:
+    sums = np.zeros((2, 3, law.alpha.shape[1] + 1, len(p)))
+    # In blocks that fit the processor's cache.
+    block = max(16, 16_000 // sums.shape[2])
+    for start in range(0, len(p), block):
+        columns = np.s_[start : start + block]
+        np.cumsum(law.integrals(p[columns]), axis=2, out=sums[:, :, 1:, columns])
+    return sums
