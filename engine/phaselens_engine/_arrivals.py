@@ -92,19 +92,10 @@ def describe(
     dt_dh = -source_q / tables.model.shells.radius_at(tables.depth_km)
     with np.errstate(divide="ignore"):
         extended_distance = source_q / rays.p
-    sizes, sized = None, [None] * 7
-    if frequency_hz is not None:
-        sizes = workspace.sizer.sizes(rays)
-        amplitudes = np.abs(sizes.motion) * attenuation(sizes.tstar_s, frequency_hz)
-        sized = [
-            sizes.spreading_per_km,
-            sizes.coefficient_psv,
-            sizes.coefficient_sh,
-            sizes.tstar_s,
-            *amplitudes,
-        ]
+    sizes = None if frequency_hz is None else workspace.sizer.sizes(rays)
+    z, r, t = np.abs(sizes.motion) * attenuation(sizes.tstar_s, frequency_hz or 0) if sizes else (None,) * 3
     return Arrivals(
-        rays.name,
+        rays.names[rays.name_index],
         distances_deg[rays.distance_index],
         rays.time_s - height_km * np.nan_to_num(dt_dh) if height_km else rays.time_s,
         rays.heading * rays.p * (np.pi / 180),
@@ -112,7 +103,13 @@ def describe(
         np.degrees(np.arctan2(rays.p, source_q)),
         np.degrees(np.arctan2(rays.p, vertical(_surface_eta(rays), rays.p))),
         extended_distance,
-        *sized,
+        spreading_per_km=sizes.spreading_per_km if sizes else None,
+        coefficient_psv=sizes.coefficient_psv if sizes else None,
+        coefficient_sh=sizes.coefficient_sh if sizes else None,
+        tstar_s=sizes.tstar_s if sizes else None,
+        amplitude_z=z,
+        amplitude_r=r,
+        amplitude_t=t,
         distance_index=rays.distance_index,
         _rays=rays,
         _sizes=sizes,

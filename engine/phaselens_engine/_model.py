@@ -38,10 +38,9 @@ class EarthModel:
         self._workspace = ModelWorkspace(profile)
         self._landmarks = self._workspace.tables.landmarks
         self._flat = profile.flat
+        self._surface_speeds_km_s: list[float] = profile.tops()[:2, 0].tolist()
         self._km_per_deg = profile.radius_km * np.pi / 180
-        deepest_km = (
-            MAX_REGIONAL_DEPTH_KM if profile.flat else (self._landmarks.cmb_km or profile.radius_km) - 1
-        )
+        deepest_km = MAX_REGIONAL_DEPTH_KM if profile.flat else (self._landmarks.cmb_km or profile.radius_km) - 1
         self._depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km)
         self._routes = lru_cache(maxsize=2000)(lambda phase: routes_for(phase, self._landmarks))
 
@@ -102,9 +101,7 @@ class EarthModel:
         if degrees is not None and kilometres is None:
             return numbers_within(degrees, "a distance", 0, 180, "°")
         if kilometres is not None and degrees is None:
-            return (
-                numbers_within(kilometres, "a distance", 0, 180 * self._km_per_deg, " km") / self._km_per_deg
-            )
+            return numbers_within(kilometres, "a distance", 0, 180 * self._km_per_deg, " km") / self._km_per_deg
         raise EngineError("give the distances either in degrees or in kilometres")
 
 

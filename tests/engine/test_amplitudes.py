@@ -50,9 +50,7 @@ def test_energy_is_conserved_at_every_kind_of_boundary(above, below, sine):
     for arriving in np.flatnonzero(speeds):
         p = np.array(sine / speeds[arriving])
         travels = (speeds > 0) & (speeds * p < 1)
-        psv = coefficients.energy_normalised(
-            coefficients.displacement_coefficients(above, below, p), above, below, p
-        )
+        psv = coefficients.energy_normalised(coefficients.displacement_coefficients(above, below, p), above, below, p)
         assert (np.abs(psv[travels, arriving]) ** 2).sum() == pytest.approx(1, abs=1e-9)
         if arriving in (S_ABOVE, S_BELOW):
             sh = coefficients.sh_coefficients(above, below, p)
@@ -73,9 +71,7 @@ def test_ray_factors_match_taup_and_cake():
 
 def test_a_vertical_ray_in_a_uniform_sphere_has_the_closed_form_amplitude(uniform_sphere):
     arrivals = uniform_sphere.arrivals(500, [0], ["P", "S"], amplitudes=True, frequency_hz=2)
-    p_wave, s_wave = (
-        2 / 500 / (3 * v**3) * np.exp(-np.pi * 2 * 500 / v / q) for v, q in ((8, 1000), (4.5, 500))
-    )
+    p_wave, s_wave = (2 / 500 / (3 * v**3) * np.exp(-np.pi * 2 * 500 / v / q) for v, q in ((8, 1000), (4.5, 500)))
     found = np.array([arrivals.amplitude_z, arrivals.amplitude_r, arrivals.amplitude_t]).T
     assert found == pytest.approx(np.array([[p_wave, 0, 0], [0, s_wave, s_wave]]), rel=0.005, abs=1e-15)
 
@@ -99,9 +95,7 @@ def test_amplitudes_are_finite_except_for_head_and_diffracted_waves(name, depth)
     assert unsized[np.char.endswith(arrivals.phase, "dif")].all()
 
 
-@pytest.mark.parametrize(
-    ("phase", "start", "end"), [("PKPbc", 144.7, 150), ("PKPdf", 170, 180), ("PP", 170, 180)]
-)
+@pytest.mark.parametrize(("phase", "start", "end"), [("PKPbc", 144.7, 150), ("PKPdf", 170, 180), ("PP", 170, 180)])
 def test_spreading_is_smooth_at_the_caustic_and_the_antipode(iasp91, phase, start, end):
     arrivals = iasp91.arrivals(10, np.arange(start, end + 0.01, 0.1).clip(0, 180), [phase], amplitudes=True)
     spreading = arrivals.spreading_per_km[np.unique(arrivals.distance_index, return_index=True)[1]]

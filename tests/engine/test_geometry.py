@@ -25,13 +25,9 @@ PAIRS = [((31.456, 138.072), (34.2623, -116.92075)), ((-45, 10), (80, 15)), ((0,
 def test_distance_is_the_angle_at_the_centre_and_azimuths_are_on_the_ellipsoid(source, station):
     a, b = on_ellipsoid(*source), on_ellipsoid(*station)
     found = separation(source, station)
-    assert found.distance_deg == pytest.approx(
-        np.degrees(np.arccos(a @ b / np.linalg.norm(a) / np.linalg.norm(b)))
-    )
+    assert found.distance_deg == pytest.approx(np.degrees(np.arccos(a @ b / np.linalg.norm(a) / np.linalg.norm(b))))
     metres, *azimuths = gps2dist_azimuth(*source, *station)
-    assert (found.distance_km, found.azimuth_deg, found.back_azimuth_deg) == pytest.approx(
-        (metres / 1000, *azimuths)
-    )
+    assert (found.distance_km, found.azimuth_deg, found.back_azimuth_deg) == pytest.approx((metres / 1000, *azimuths))
 
 
 @pytest.mark.parametrize(("source", "station"), PAIRS)
@@ -46,9 +42,7 @@ def test_the_corrected_time_in_a_uniform_earth_is_the_chord_of_the_ellipsoid(uni
 def test_a_diffracted_wave_round_the_equator_is_late_by_the_bulge_of_the_core(iasp91):
     """The core's flattening is about 1/392, and its equator lies a third of that above its mean radius."""
     arrivals = iasp91.arrivals(10, [110, 150], ["Pdif"])
-    assert np.diff(arrivals.ellipticity_s(0, 90)) == pytest.approx(
-        np.diff(arrivals.time_s) / 392 / 3, rel=0.02
-    )
+    assert np.diff(arrivals.ellipticity_s(0, 90)) == pytest.approx(np.diff(arrivals.time_s) / 392 / 3, rel=0.02)
 
 
 def test_elevation_adds_the_way_through_the_top_layer(iasp91):
@@ -72,9 +66,7 @@ def test_ray_paths_follow_obspys(iasp91, depth, distance, phase):
     reference = TauPyModel("iasp91").get_ray_paths(depth, distance, [phase])[0]
     arrivals = iasp91.arrivals(depth, [distance], [phase])
     legs = arrivals.path(int(np.abs(arrivals.time_s - reference.time).argmin()))
-    arc, depths = (
-        np.concatenate([getattr(leg, name) for leg in legs]) for name in ("distance_deg", "depth_km")
-    )
+    arc, depths = (np.concatenate([getattr(leg, name) for leg in legs]) for name in ("distance_deg", "depth_km"))
     assert (depths[0], depths[-1]) == (depth, 0)
     assert arc[-1] % 360 == pytest.approx(distance)
     expected = np.interp(np.abs(arc), np.degrees(reference.path["dist"]), reference.path["depth"])

@@ -65,9 +65,7 @@ def test_models_say_what_they_borrow_and_replace(iasp91):
     ],
 )
 def test_one_crust_reads_the_same_however_it_is_saved(model_from, text, name, encoding):
-    assert local_times(model_from(text, name, encoding)) == pytest.approx(
-        local_times(model_from(LAYERS, "b.txt"))
-    )
+    assert local_times(model_from(text, name, encoding)) == pytest.approx(local_times(model_from(LAYERS, "b.txt")))
 
 
 @pytest.mark.parametrize(
@@ -108,9 +106,7 @@ def test_a_low_velocity_zone_casts_the_shadow_of_the_closed_form(model_from):
     p = np.linspace(0, 6271 / 8, 200_000)
     beneath = np.degrees(2 * (np.arccos(p * 8 / 6371) - np.arccos(p * 8 / 6271) + np.arccos(p * 7 / 6271)))
     start, end = np.degrees(2 * np.arccos(6271 / 6371)), beneath.min()
-    arrivals = model.arrivals(
-        0, [start - 0.02, start + 0.02, (start + end) / 2, end - 0.02, end + 0.02], ["P"]
-    )
+    arrivals = model.arrivals(0, [start - 0.02, start + 0.02, (start + end) / 2, end - 0.02, end + 0.02], ["P"])
     assert arrivals.distance_index.tolist() == [0, 4, 4]
 
 
@@ -133,9 +129,7 @@ def test_a_spliced_crust_serves_local_and_distant_phases(tmp_path, iasp91):
     (tmp_path / "crust.txt").write_text(LAYERS)
     spliced, flat = load_model(f"{tmp_path / 'crust.txt'}+iasp91"), load_model(tmp_path / "crust.txt")
     for distance in (10, 80):
-        near = [
-            model.arrivals(5, distances_km=[distance], phases=["P"]).time_s[0] for model in (spliced, flat)
-        ]
+        near = [model.arrivals(5, distances_km=[distance], phases=["P"]).time_s[0] for model in (spliced, flat)]
         assert near[0] == pytest.approx(near[1], abs=0.03)
     # PKPdf at the antipode crosses the crust vertically, twice.
     crossing = 12.5 / 5.5 + 17.5 / 6.4 + 90 / 8.025 - (20 / 5.8 + 15 / 6.5 + 85 / 8.045)
@@ -162,11 +156,7 @@ def test_a_bad_number_is_refused_with_the_limits(iasp91, query, cause):
 
 
 def test_no_distances_and_no_phases_give_no_rows(iasp91):
-    assert (
-        len(iasp91.arrivals(10, [], amplitudes=True))
-        == len(iasp91.arrivals(10, [5], [], amplitudes=True))
-        == 0
-    )
+    assert len(iasp91.arrivals(10, [], amplitudes=True)) == len(iasp91.arrivals(10, [5], [], amplitudes=True)) == 0
 
 
 def test_a_source_above_sea_level_adds_its_height_at_the_surface_speed(iasp91):

@@ -8,9 +8,7 @@ from hypothesis import strategies as st
 from phaselens_engine import load_model
 
 MODELS = st.sampled_from(["iasp91", "ak135", "prem", "jb", "ak135f"])
-PHASES = st.sampled_from(
-    ["P", "S", "pP", "sS", "PP", "PS", "PcP", "ScP", "PKP", "SKS", "PKKP", "PmP", "P'P'"]
-)
+PHASES = st.sampled_from(["P", "S", "pP", "sS", "PP", "PS", "PcP", "ScP", "PKP", "SKS", "PKKP", "PmP", "P'P'"])
 DEPTHS, DISTANCES = st.floats(0.5, 700), st.floats(0.05, 179.9)
 
 
@@ -27,9 +25,7 @@ def test_slowness_is_the_slope_of_the_curve(name, phase, depth, distance):
     before, after = (load_model(name).arrivals(depth, [distance + d], [phase]) for d in (0, step))
     for a, b in same_ray(before, after):
         slope = (after.time_s[b] - before.time_s[a]) / step
-        assert slope == pytest.approx(
-            (before.slowness_s_per_deg[a] + after.slowness_s_per_deg[b]) / 2, abs=2e-3
-        )
+        assert slope == pytest.approx((before.slowness_s_per_deg[a] + after.slowness_s_per_deg[b]) / 2, abs=2e-3)
 
 
 @given(PHASES, st.floats(36, 200) | st.floats(220, 400), DISTANCES)

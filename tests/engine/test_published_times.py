@@ -137,6 +137,4 @@ def test_hodgson_allen_worked_example(model_from):
             np.interp(slowness, arrivals.slowness_s_per_deg, column)
             for column in (arrivals.incidence_deg, 180 - arrivals.takeoff_deg, arrivals.distance_deg)
         ]
-        assert found == pytest.approx(
-            [row["takeoff_surface_deg"], row["takeoff_33km_deg"], row["arc_deg"]], abs=0.002
-        )
+        assert found == pytest.approx([row["takeoff_surface_deg"], row["takeoff_33km_deg"], row["arc_deg"]], abs=0.002)

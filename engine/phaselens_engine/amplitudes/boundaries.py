@@ -65,9 +65,7 @@ class Boundaries:
                 crossed = np.arange(course.bottom + 1, len(through))[:, None] * 2 < reach
                 product *= np.where(crossed, through[course.bottom + 1 :, rays], 1).prod(axis=0) ** 2
                 reflected = reach % 2 == 0
-                product[reflected] *= self._at_levels(motion, above, above)[
-                    reach[reflected] // 2, rays[reflected]
-                ]
+                product[reflected] *= self._at_levels(motion, above, above)[reach[reflected] // 2, rays[reflected]]
         for before, after in pairwise(curve.courses):
             arriving = before.leg.wave + (0 if before.leg.arrives_down else 2)
             leaving = after.leg.wave + (2 if after.leg.leaves_down else 0)

@@ -44,9 +44,7 @@ def energy_normalised(
 ) -> ComplexArray:
     """Displacement coefficients rescaled so that their squares are shares of the energy flux."""
     flux = [
-        medium[2] * medium[wave] * _cosine(medium[wave], p_s_per_km)
-        for medium in (above, below)
-        for wave in (0, 1)
+        medium[2] * medium[wave] * _cosine(medium[wave], p_s_per_km) for medium in (above, below) for wave in (0, 1)
     ]
     root = np.sqrt(np.stack(np.broadcast_arrays(*flux)))
     inverse = np.divide(1, root, out=np.zeros_like(root), where=root != 0)
@@ -64,6 +62,11 @@ def sh_coefficients(above: FloatArray, below: FloatArray, p_s_per_km: FloatArray
 def ground_motion(displacement: ComplexArray) -> ComplexArray:
     """From a free surface's coefficients, its motion (up, radial) for an arriving (P, SV) of unit size."""
     return np.stack([-displacement[S_ABOVE, P_BELOW:], displacement[P_ABOVE, P_BELOW:]])
+
+
+def apparent_p_incidence_deg(incidence_deg: FloatArray, vp_km_s: float, vs_km_s: float) -> FloatArray:
+    """A P wave and its two reflections move the ground at twice the angle of the reflected S (Wiechert)."""
+    return np.asarray(2 * np.degrees(np.arcsin(vs_km_s / vp_km_s * np.sin(np.radians(incidence_deg)))))
 
 
 def _cosine(speed_km_s: FloatArray, p_s_per_km: FloatArray) -> ComplexArray:

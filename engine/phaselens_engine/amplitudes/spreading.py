@@ -60,10 +60,8 @@ def spreading_per_km(rays: Rays, density: FloatArray) -> FloatArray:
     sine = rays.arc_rad if shells.flat else np.abs(np.sin(rays.arc_rad))
     least = np.where(rays.arc_rad > np.pi / 2, np.radians(FOCUS_DEG), 1e-9)
     # On the axis p and sin Δ may vanish together; their ratio is then dp/dΔ.
-    p_over_sine = np.where(
-        sine < least, np.maximum(rays.p / least, source_eta * w), rays.p / np.maximum(sine, least)
-    )
-    return np.minimum(np.sqrt(p_over_sine * w / source_eta) / shells.radius_km, 1 / NEAREST_KM)
+    p_over_sine = np.where(sine < least, np.maximum(rays.p / least, source_eta * w), rays.p / np.maximum(sine, least))
+    return np.asarray(np.minimum(np.sqrt(p_over_sine * w / source_eta) / shells.radius_km, 1 / NEAREST_KM))
 
 
 def _is_head_wave(curve: Curve, tables: SourceTables) -> BoolArray:

@@ -16,7 +16,7 @@ _DENSITY_G_CM3 = (2.0, 2.6, 2.9, 3.36, 3.44, 3.54, 3.72, 3.98, 3.99, 4.38, 4.44,
 
 
 def borrowing_notes(profile: Profile) -> tuple[str, ...]:
-    missing = np.isnan(profile.tops()).any(axis=1)
+    missing = [np.isnan(values).any() for values in profile.tops()]
     notes = {DENSITY: "Density is taken from PREM.", QS: "Q is taken from ak135-f."}
     missing[QS] |= missing[QP]
     return tuple(note for index, note in notes.items() if missing[index])
@@ -34,9 +34,7 @@ def complete_values(profile: Profile, layer: IntArray, depth_km: FloatArray) -> 
             density[in_core] = _at_like_depth("prem", profile, layer, depth_km)[DENSITY, in_core]
         values[DENSITY, missing[DENSITY]] = density[missing[DENSITY]]
     if missing[QP:].any():
-        values[QP:] = np.where(
-            missing[QP:], _at_like_depth("ak135f", profile, layer, depth_km)[QP:], values[QP:]
-        )
+        values[QP:] = np.where(missing[QP:], _at_like_depth("ak135f", profile, layer, depth_km)[QP:], values[QP:])
     return values
 
 

@@ -64,7 +64,5 @@ def critical_slownesses(shells: Shells, edges: IntArray) -> FloatArray:
     above, below = law.alpha + law.beta * law.eta_bottom**2, law.alpha + law.beta * law.eta_top**2
     bend = np.abs(above[:, :-1] - below[:, 1:]) > 0.08 * np.abs(below[:, 1:])
     bends = law.eta_top[:, 1:][bend][:: 1 + int(bend.sum()) // 100]
-    found = np.concatenate(
-        [law.eta_top[:, edges[:-1]].ravel(), law.eta_bottom[:, edges[1:] - 1].ravel(), bends]
-    )
+    found = np.concatenate([law.eta_top[:, edges[:-1]].ravel(), law.eta_bottom[:, edges[1:] - 1].ravel(), bends])
     return np.unique(found[found > 0])

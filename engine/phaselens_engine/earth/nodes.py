@@ -38,9 +38,7 @@ def profile_from(nodes: list[Node], *, layered: bool) -> Profile:
     _check_fluids(nodes)
     jumps = [lower for upper, lower in pairwise(nodes) if upper.depth_km == lower.depth_km]
     if len(jumps) > MAX_DISCONTINUITIES:
-        raise jumps[MAX_DISCONTINUITIES].row.error(
-            f"a model may have at most {MAX_DISCONTINUITIES} discontinuities"
-        )
+        raise jumps[MAX_DISCONTINUITIES].row.error(f"a model may have at most {MAX_DISCONTINUITIES} discontinuities")
     last = nodes[-1]
     flat = layered or last.depth_km < _WHOLE_EARTH_KM[0]
     if last.depth_km > (MAX_REGIONAL_DEPTH_KM if flat else _WHOLE_EARTH_KM[1]):
@@ -76,14 +74,10 @@ def _check_values(node: Node) -> None:
 def _check_depths(nodes: list[Node], layered: bool) -> None:
     first = nodes[0]
     if not _HIGHEST_TOP_KM <= first.depth_km <= 0:
-        raise first.row.error(
-            f"the model starts at {first.depth_km:g} km; it must start at the surface, 0 km"
-        )
+        raise first.row.error(f"the model starts at {first.depth_km:g} km; it must start at the surface, 0 km")
     for index, (upper, lower) in enumerate(pairwise(nodes)):
         if lower.depth_km < upper.depth_km:
-            raise lower.row.error(
-                f"depth {lower.depth_km:g} km is above the line before ({upper.depth_km:g} km)"
-            )
+            raise lower.row.error(f"depth {lower.depth_km:g} km is above the line before ({upper.depth_km:g} km)")
         if lower.depth_km == upper.depth_km and layered:
             raise lower.row.error(
                 f"two layers start at {lower.depth_km:g} km; "

@@ -75,9 +75,7 @@ class Profile:
         return replace(self, notes=self.notes + notes)
 
 
-def linear_layers(
-    top_km: FloatArray, bottom_km: FloatArray, top: FloatArray, bottom: FloatArray
-) -> FloatArray:
+def linear_layers(top_km: FloatArray, bottom_km: FloatArray, top: FloatArray, bottom: FloatArray) -> FloatArray:
     """Coefficients for layers whose properties, each of shape (n, 5), run straight from top to bottom."""
     slope = (bottom - top) / (bottom_km - top_km)[:, None]
     zero = np.zeros_like(slope)

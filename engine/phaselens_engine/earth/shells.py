@@ -98,8 +98,7 @@ def cut_into_shells(profile: Profile, cuts_km: tuple[float, ...] = ()) -> Shells
     eta_top, eta_bottom = _with_slightest_gradient(eta(top, top_km), eta(bottom, bottom_km))
     fitted = np.s_[:] if profile.flat else np.s_[:-1]
     thickness = [
-        _log_thickness(top_km[fitted], z[fitted], profile.radius_km, profile.flat)
-        for z in (middle_km, bottom_km)
+        _log_thickness(top_km[fitted], z[fitted], profile.radius_km, profile.flat) for z in (middle_km, bottom_km)
     ]
     # The shell at the centre has no ln r to fit, and is uniform.
     alpha, beta = np.ones_like(eta_top), np.zeros_like(eta_top)
@@ -121,9 +120,7 @@ def _shell_edges(profile: Profile, cuts_km: tuple[float, ...]) -> FloatArray:
     if not profile.flat:
         count = np.maximum(count, np.diff(edges_km) / _MAX_THICKNESS_KM)
     count = np.clip(np.ceil(count), 1, max(4, 2000 // len(count))).astype(int)
-    parts = [
-        np.linspace(a, b, n, endpoint=False) for a, b, n in zip(edges_km, edges_km[1:], count, strict=False)
-    ]
+    parts = [np.linspace(a, b, n, endpoint=False) for a, b, n in zip(edges_km, edges_km[1:], count, strict=False)]
     return np.concatenate([*parts, edges_km[-1:]])
 
 

@@ -15,17 +15,11 @@ def splice(crust: Profile, base: Profile) -> Profile:
     The ramp avoids a false discontinuity, and the false shadow that a step down in speed would cast.
     """
     if not crust.flat or base.flat:
-        raise EngineError(
-            "a splice needs a regional model first and a global one second, as in crust.txt+iasp91"
-        )
+        raise EngineError("a splice needs a regional model first and a global one second, as in crust.txt+iasp91")
     edges_km, layers = list(crust.edges_km[:-1]), list(crust.coefficients[:-1])
     top_km, half_space = edges_km[-1], crust.coefficients[-1]
     moho_km, base_moho_km = crust.moho_km(), base.moho_km()
-    if (
-        moho_km is None
-        and base_moho_km is not None
-        and half_space[P, 0] < _speed_below(base, base_moho_km) - 0.3
-    ):
+    if moho_km is None and base_moho_km is not None and half_space[P, 0] < _speed_below(base, base_moho_km) - 0.3:
         # The half-space is still crust: it reaches down to the Moho of the base model.
         moho_km = join_km = max(base_moho_km, top_km + 1)
         layers.append(half_space)
@@ -64,6 +58,4 @@ def _speed_below(profile: Profile, depth_km: float) -> float:
 def _vertical_times_s(profile: Profile, bottom_km: float) -> np.ndarray:
     edges_km = np.union1d(np.linspace(0, bottom_km, 200), profile.edges_km[profile.edges_km < bottom_km])
     middle_km = (edges_km[1:] + edges_km[:-1]) / 2
-    return np.asarray(
-        np.diff(edges_km) @ (1 / profile.values(profile.layer_at(middle_km), middle_km)[: S + 1]).T
-    )
+    return np.asarray(np.diff(edges_km) @ (1 / profile.values(profile.layer_at(middle_km), middle_km)[: S + 1]).T)

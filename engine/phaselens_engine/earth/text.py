@@ -71,9 +71,7 @@ def rows(data: bytes, file: str) -> list[Row]:
 
 def _cells(line: str) -> tuple[str, ...]:
     words = line.split()
-    spaced_numbers = len(words) > 1 and all(
-        _NUMBER.fullmatch(w) or _DECIMAL_COMMA.fullmatch(w) for w in words
-    )
+    spaced_numbers = len(words) > 1 and all(_NUMBER.fullmatch(w) or _DECIMAL_COMMA.fullmatch(w) for w in words)
     separator = None if spaced_numbers else next((mark for mark in ";\t|," if mark in line.strip()), None)
     # A comma inside quotes is a decimal comma.
     line = re.sub(r'"([+-]?[0-9]*),([0-9]+)"', r"\1.\2", line)

@@ -58,9 +58,7 @@ def marker_curve(tables: SourceTables, marker: Marker) -> Curve:
     p = tables.model.shells.radius_km / marker.speed_km_s
     arc = np.array([0, 2 * np.pi - 1e-6 if marker.both_ways else np.pi])
     zeros = np.zeros(2, np.intp)
-    return Curve(
-        (), zeros, np.full(2, p), np.stack([arc, p * arc, arc * np.nan]), (marker.name,), zeros, True
-    )
+    return Curve((), zeros, np.full(2, p), np.stack([arc, p * arc, arc * np.nan]), (marker.name,), zeros, True)
 
 
 class CurveBuilder:
@@ -72,9 +70,7 @@ class CurveBuilder:
     def curve(self, route: Route | Marker) -> Curve | None:
         """None if no ray from this depth can take the route."""
         if route not in self._curves:
-            self._curves[route] = (
-                marker_curve(self.tables, route) if isinstance(route, Marker) else self._build(route)
-            )
+            self._curves[route] = marker_curve(self.tables, route) if isinstance(route, Marker) else self._build(route)
         return self._curves[route]
 
     def _build(self, route: Route) -> Curve | None:
@@ -102,9 +98,7 @@ class CurveBuilder:
                 sums += 2 * course.dive.sums[:, span]
         rays = np.arange(first, stop)
         if creeps:
-            extent = np.radians(
-                MAX_HEAD_WAVE_DEG if any(c.leg.head for c in courses) else MAX_DIFFRACTION_DEG
-            )
+            extent = np.radians(MAX_HEAD_WAVE_DEG if any(c.leg.head for c in courses) else MAX_DIFFRACTION_DEG)
             rays = rays[[0, 0]]
             sums = sums[:, :1] + np.outer([1, tables.p[first], np.nan], [0, extent])
 
@@ -120,17 +114,13 @@ class CurveBuilder:
         from_below = start.leg.leaves_down and (start.dive is not None or start.start != start.end)
         column = 2 * tables.level - (not from_below)
         source_eta = float(tables.eta[start.leg.wave, column])
-        return Curve(
-            tuple(courses), rays, tables.p[rays], sums, names, name_index, creeps, source_eta, column
-        )
+        return Curve(tuple(courses), rays, tables.p[rays], sums, names, name_index, creeps, source_eta, column)
 
     def _place(self, leg: Leg) -> Course | None:
         tables = self.tables
         start, end = tables.level_at(leg.start_km), tables.level_at(leg.end_km)
         if leg.turns:
-            return Course(
-                leg, start, end, tables.dive(leg.wave, max(start, end), tables.level_at(leg.floor_km))
-            )
+            return Course(leg, start, end, tables.dive(leg.wave, max(start, end), tables.level_at(leg.floor_km)))
         # A source on a discontinuity may be reflected from it at once; nothing goes up from the surface.
         possible = start <= end if leg.leaves_down else start > end
         return Course(leg, start, end, None) if possible else None
@@ -156,9 +146,7 @@ class CurveBuilder:
                 exists = eta_bottom > eta_top and dive.reach[ray] == 2 * level and level > course.bottom
                 return ray, min(stop, ray + 1) if exists else 0
             landmarks = tables.model.landmarks
-            next_km = next(
-                (z for z in landmarks.discontinuities_km if z > leg.beneath_km), landmarks.bottom_km
-            )
+            next_km = next((z for z in landmarks.discontinuities_km if z > leg.beneath_km), landmarks.bottom_km)
             allowed = (dive.reach > 2 * level) & (dive.reach < 2 * tables.level_at(next_km))
             allowed &= leg.beneath_km == 0 or level >= course.bottom
         elif leg.band is not None:
@@ -185,9 +173,7 @@ class CurveBuilder:
         starts[branches[-1][0]] = True
         moho_km = self.tables.model.landmarks.moho_km
         names = tuple(
-            branch_name(
-                route, tuple(bands[:, at].tolist()), branches[-1 if at >= branches[-1][0] else 0][1], moho_km
-            )
+            branch_name(route, tuple(bands[:, at].tolist()), branches[-1 if at >= branches[-1][0] else 0][1], moho_km)
             for at in np.flatnonzero(starts).tolist()
         )
         return names, np.cumsum(starts) - 1

@@ -1,5 +1,6 @@
 """Every ray of a set of curves that reaches each of a set of distances, all at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +31,8 @@ class Rays:
     """The sample before the ray, counting through all the curves end to end."""
     fraction: FloatArray
     """How far the ray lies towards the next sample, in arc."""
-    name: StrArray
+    names: StrArray
+    name_index: IntArray
     arc_rad: FloatArray
     """The whole way travelled, which may be more than π."""
     time_s: FloatArray
@@ -38,7 +40,7 @@ class Rays:
     heading: FloatArray
     """1 for a ray that sets out towards the station, and -1 for one that sets out away from it."""
 
-    def per_curve(self, values: list[float] | list[int]) -> np.ndarray:
+    def per_curve(self, values: Sequence[float]) -> np.ndarray:
         return np.array(values)[self.curve_index]
 
     def between_samples(self, per_curve: list[np.ndarray]) -> np.ndarray:
@@ -89,7 +91,8 @@ def find_rays(tables: SourceTables, curves: tuple[Curve, ...], distance_rad: Flo
         curve_of[sample],
         sample,
         t[order],
-        np.array(names)[name_of[order]],
+        np.array(names),
+        name_of[order],
         target[hit],
         ray_time[order],
         ray_p[order],
@@ -124,4 +127,4 @@ def _in_order_once_each(distance: IntArray, name: IntArray, time_s: FloatArray, 
             break
         same = (name[later] == name[earlier]) & (np.abs(p[later] - p[earlier]) < _SAME_P_S_PER_RAD)
         repeat[later[same]] = True
-    return order[~repeat]
+    return np.asarray(order[~repeat])

@@ -89,18 +89,12 @@ def _routes(name: str, landmarks: Landmarks) -> list[Route]:
 def _head_wave(legs: tuple[Leg, ...], landmarks: Landmarks, direct: bool) -> list[Route]:
     """The route along the boundary itself, which has rays only where none can turn beneath it."""
     along = [
-        leg.beneath_km or (landmarks.moho_km if direct or leg.band is Band.UPPERMOST_MANTLE else None)
-        for leg in legs
+        leg.beneath_km or (landmarks.moho_km if direct or leg.band is Band.UPPERMOST_MANTLE else None) for leg in legs
     ]
     if not any(along):
         return []
     return [
-        Route(
-            tuple(
-                replace(leg, beneath_km=z, head=True) if z else leg
-                for leg, z in zip(legs, along, strict=True)
-            )
-        )
+        Route(tuple(replace(leg, beneath_km=z, head=True) if z else leg for leg, z in zip(legs, along, strict=True)))
     ]
 
 
@@ -110,9 +104,7 @@ def _core_routes(stem: str, legs: tuple[Leg, ...], branch: str, landmarks: Landm
         if branch:
             raise _RefusalError(f"this path has no {branch} branch")
         return [Route(legs)]
-    beside_core = [
-        a if b.letter == "K" else b for a, b in pairwise(legs) if (a.letter == "K") != (b.letter == "K")
-    ]
+    beside_core = [a if b.letter == "K" else b for a, b in pairwise(legs) if (a.letter == "K") != (b.letter == "K")]
     outer = "ac" if all(leg.letter == "S" for leg in beside_core) else "ab bc"
     if branch and branch not in (*outer.split(), "df"):
         raise _RefusalError(f"its branches are {', '.join(outer.split())} and df")
@@ -142,23 +134,20 @@ def _legs(name: str, landmarks: Landmarks, most: int = MAX_LEGS) -> tuple[Leg, .
         if joint.arrives_down and not leaves_down:
             raise _RefusalError(f"a {letter} leg that is going up cannot next meet a boundary from above")
         if start_km is not None and not leg.turns and (joint.depth_km - start_km) * (leaves_down - 0.5) <= 0:
-            raise _RefusalError(
-                f"a {letter} leg cannot get from {start_km:g} km to {joint.depth_km:g} km that way"
-            )
+            raise _RefusalError(f"a {letter} leg cannot get from {start_km:g} km to {joint.depth_km:g} km that way")
         legs.append(_with_manner(leg, token["manner"], landmarks) if token["manner"] else leg)
         start_km, leaves_down = joint.depth_km, joint.leaves_down
     return tuple(legs)
 
 
 def _tokens(name: str) -> list[re.Match[str]]:
-    tokens, position = [], 0
+    tokens: list[re.Match[str]] = []
+    position = 0
     while position < len(name) or not tokens:
         token = _TOKEN.match(name, position)
         if token is None:
             rest = f"cannot read {name[position:]!r}" if name else "the name is empty"
-            raise _RefusalError(
-                f"{rest}; legs are P, S, p, s, K, I and J, as in pP, PcP, SKKS, PmP or P660-P"
-            )
+            raise _RefusalError(f"{rest}; legs are P, S, p, s, K, I and J, as in pP, PcP, SKKS, PmP or P660-P")
         tokens.append(token)
         position = token.end()
     return tokens

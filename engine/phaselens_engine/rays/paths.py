@@ -45,16 +45,12 @@ def ray_path(rays: Rays, row: int) -> list[PathLeg]:
     for course in curve.courses:
         lowest = (int(course.dive.reach[grid[0]]) + 1) // 2 if course.dive else course.bottom
         down, up = (
-            _descent(
-                tables, course, top, lowest, depth_km, arcs[course.leg.wave], float(tables.p[grid] @ weights)
-            )
+            _descent(tables, course, top, lowest, depth_km, arcs[course.leg.wave], float(tables.p[grid] @ weights))
             for top in (course.start, course.end)
         )
         stretch = crept_rad if course.leg.diffracted or course.leg.head else 0.0
         along = np.linspace(0, stretch, 2 + int(stretch / _CREEP_STEP_RAD))
-        arc = angle + np.concatenate(
-            [down[0], down[0, -1] + along, down[0, -1] + stretch + up[0, -1] - up[0, ::-1]]
-        )
+        arc = angle + np.concatenate([down[0], down[0, -1] + along, down[0, -1] + stretch + up[0, -1] - up[0, ::-1]])
         depth = np.concatenate([down[1], np.full(len(along), down[1, -1]), up[1, ::-1]])
         legs.append(PathLeg("PS"[course.leg.wave], np.degrees(arc) * rays.heading[row], depth))
         angle = float(arc[-1])
@@ -78,9 +74,7 @@ def _descent(
     shells, wave = tables.model.shells, course.leg.wave
     shell = shells.edges_km.searchsorted(depth_km[:-1], side="right") - 1
     eta_top, eta_bottom = shells.law.eta_top[wave, shell], shells.law.eta_bottom[wave, shell]
-    turning = np.flatnonzero(
-        (eta_bottom < p) & (shells.edges_km[shell + 1] > tables.levels_km[course.bottom])
-    )
+    turning = np.flatnonzero((eta_bottom < p) & (shells.edges_km[shell + 1] > tables.levels_km[course.bottom]))
     if not len(turning):
         return np.stack([arc, depth_km])
     at = turning[0]

@@ -53,9 +53,7 @@ class SourceTables:
         source_eta = self.eta[:, max(0, 2 * self.level - 1)]
         added = Grid.around(source_eta, np.outer(source_eta, _TAKEOFF_SINES).ravel())
         self.added_p = added.p
-        self.probe, self._order = np.unique(
-            np.concatenate([model.grid.probe, added.probe]), return_index=True
-        )
+        self.probe, self._order = np.unique(np.concatenate([model.grid.probe, added.probe]), return_index=True)
         self.p: FloatArray = self.merge(model.grid.p, added.p)
         self.added_sums = running_sums(shells.law, added.p)
         self.sums = self.at_levels(model.sums, self.added_sums, self.above_source.integrals(self.p)[:, :, 0])
@@ -66,9 +64,7 @@ class SourceTables:
         """One table on this grid, from its parts on the model's grid and on `added_p` (the last axis)."""
         return np.concatenate([on_model_grid, on_added], axis=-1).take(self._order, axis=-1)
 
-    def at_levels(
-        self, on_model_grid: np.ndarray, on_added: np.ndarray, above_source: np.ndarray
-    ) -> np.ndarray:
+    def at_levels(self, on_model_grid: np.ndarray, on_added: np.ndarray, above_source: np.ndarray) -> np.ndarray:
         """Running sums at shell edges (the last axis but one) reduced to the levels, on this grid."""
         edges = self.model.level_edges
         if self.splits_zone:

@@ -1,0 +1,5 @@
+import sys
+
+from phaselens.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,17 @@
+"""phaselens demo"""
+
+import argparse
+from functools import partial
+
+from phaselens.cli.options import add_session, options_from
+from phaselens.cli.window import show
+from phaselens.review.demo import open_demo
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_session(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = options_from(arguments)
+    show(options, partial(open_demo, options))

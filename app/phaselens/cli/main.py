@@ -1,0 +1,78 @@
+"""The `phaselens` command: it finds the subcommand, and turns any failure into one line."""
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from phaselens.data.errors import InputError, reason
+
+# A command's module is imported only when it runs. Each has `configure(parser)` and `run(arguments)`.
+COMMANDS = {
+    "demo": "open a practice earthquake and a real recording; works offline",
+    "times": "print travel times, angles and amplitudes",
+    "plot": "draw the window's views to a PNG, SVG or PDF file; needs no display",
+    "settings": "show where your settings file goes, and the defaults",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"phaselens: {message} (see {self.prog} --help)\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"phaselens {version('phaselens')}")
+        parser.exit()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    name = words.pop(0) if words and words[0] in COMMANDS else "window"
+    if name == "window":
+        parser = _Parser(
+            "phaselens",
+            usage="phaselens [PATH ...] [options]\n       phaselens COMMAND [options]",
+            description="Pick seismic phases, with predicted arrivals and amplitudes over the waveforms.",
+            epilog="commands:\n" + "\n".join(f"  {command:14}{text}" for command, text in COMMANDS.items()),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    else:
+        parser = _Parser(f"phaselens {name}", description=f"{COMMANDS[name].capitalize()}.", allow_abbrev=False)
+    try:
+        command = importlib.import_module(f"phaselens.cli.{name}")
+        command.configure(parser)
+        command.run(parser.parse_intermixed_args(words))
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:  # noqa: BLE001
+        print(f"phaselens: {' '.join(_explain(error).split())}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _explain(error: Exception) -> str:
+    from phaselens.review.logbook import log_path, start_log
+    from phaselens.review.review import CannotError
+    from phaselens_engine import EngineError
+
+    if isinstance(error, InputError | EngineError | CannotError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename}: {reason(error)}" if error.filename else reason(error)
+    if isinstance(error, ImportError) and ".so" in str(error):
+        return f"Qt cannot start, for want of a system library ({reason(error)}); the README lists what it needs"
+    start_log()
+    logging.getLogger(__name__).error("unexpected error", exc_info=error)
+    return f"unexpected {type(error).__name__}: {reason(error)} (details in {log_path()})"

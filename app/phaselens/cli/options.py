@@ -1,0 +1,87 @@
+"""Options that several commands share."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from phaselens.cli.printing import add_model
+from phaselens.data.catalogue import EventEntry
+from phaselens.data.errors import InputError
+from phaselens.data.findings import Note, report_lines
+from phaselens.data.origin_text import parse_origin
+from phaselens.data.times import NS, parse_iso
+from phaselens.review import navigation
+from phaselens.review.review import Review
+from phaselens.review.session import Options, Session
+from phaselens.review.settings import load_settings
+
+
+def add_inputs(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
+    parser.add_argument("paths", metavar="PATH", type=Path, nargs="+" if needed else "*", help="files and folders")
+    parser.add_argument("--origin", metavar="TIME,LAT,LON,DEPTH_KM", help="use this origin, not the files'")
+    add_session(parser)
+
+
+def add_session(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    parser.add_argument("--out", metavar="DIR", type=Path, help="where reviews are kept (phaselens-review/ in PATH)")
+    parser.add_argument("--settings", metavar="FILE", type=Path, help="a settings file other than your usual one")
+
+
+def add_event(parser: argparse.ArgumentParser, otherwise: str) -> None:
+    parser.add_argument("--event", metavar="N|TIME", help=f"one event, by its number from 1 or its time ({otherwise})")
+
+
+def options_from(arguments: argparse.Namespace) -> Options:
+    origin = parse_origin(arguments.origin) if getattr(arguments, "origin", None) else None
+    if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
+        raise InputError(f"--out {arguments.out}: this is not a folder")
+    return Options(arguments.model, origin, arguments.out, load_settings(arguments.settings))
+
+
+def open_session(arguments: argparse.Namespace) -> Session:
+    options = options_from(arguments)
+    for problem in options.settings.problems:
+        warn(problem)
+    session = Session.open(arguments.paths, options)
+    warn_of_skipped(session.dataset.notes)
+    return session
+
+
+def warn(text: str) -> None:
+    print(f"phaselens: {text}", file=sys.stderr)
+
+
+def warn_of_skipped(notes: list[Note]) -> None:
+    for line in report_lines([note for note in notes if note.kind == "skipped"], most=5):
+        warn(line[0].lower() + line[1:])
+
+
+def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
+    entries = session.dataset.entries
+    if wanted is None:
+        return [entry for entry in entries if entry.given_origin] or entries
+    if wanted.isdecimal() and len(wanted) < 8:
+        if not 1 <= int(wanted) <= len(entries):
+            raise InputError(f"--event {wanted}: the events are numbered 1 to {len(entries)}")
+        return [entries[int(wanted) - 1]]
+    time_ns = parse_iso(wanted)
+    nearest = min(entries, key=lambda entry: abs(entry.time_ns - time_ns))
+    if abs(nearest.time_ns - time_ns) > 90 * NS:
+        raise InputError(f"--event {wanted}: no event then; the nearest is {nearest.title}")
+    return [nearest]
+
+
+def load(session: Session, entry: EventEntry, *, waveforms: bool = True) -> Review:
+    review = session.load(entry, waveforms=waveforms)
+    warn_of_skipped(review.notes)
+    return review
+
+
+def select_station(review: Review, wanted: str) -> None:
+    found = [key for key in review.stations if wanted in (key, key.partition(".")[2])]
+    if len(found) != 1:
+        known = [station.label for station in review.stations.values()]
+        listed = ", ".join(found or known[:12]) + (", …" if not found and len(known) > 12 else "")
+        raise InputError(f"--station {wanted}: choose one of {listed or 'none: the event has no waveforms'}")
+    navigation.select_station(review, found[0])

@@ -1,0 +1,69 @@
+"""Columns as a table, CSV or JSON, and the options of the commands that need only the engine."""
+
+import argparse
+import csv
+import json
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from phaselens.data.errors import InputError
+
+_DECIMALS = {"time_s": 3, "slowness_s_per_deg": 4, "dt_dh_s_per_km": 4, "takeoff_deg": 2, "incidence_deg": 2}
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--model",
+        metavar="NAME|FILE",
+        default="iasp91",
+        help="iasp91 (the default), ak135, ak135f, prem, jb, takagi-murai, a file, or CRUST+GLOBAL to splice two",
+    )
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def numbers(words: Sequence[str]) -> list[float]:
+    """Separated by spaces or commas."""
+    found = []
+    for word in ",".join(words).replace(",", " ").split():
+        try:
+            found.append(float(word))
+        except ValueError:
+            raise InputError(f"{word[:40]!r} is not a number") from None
+    return found
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=1, allow_nan=False))
+
+
+def print_columns(columns: Mapping[str, Sequence[Any]], form: str) -> None:
+    """JSON is a list of rows, with null where a number is NaN or infinite."""
+    rows = list(zip(*columns.values(), strict=True))
+    if form == "json":
+        finite = [[None if isinstance(v, float) and not math.isfinite(v) else v for v in row] for row in rows]
+        print_json([dict(zip(columns, row, strict=True)) for row in finite])
+    elif form == "csv":
+        csv.writer(sys.stdout, lineterminator="\n").writerows([list(columns), *rows])
+    else:
+        texts = [[name, *(_cell(name, value) for value in values)] for name, values in columns.items()]
+        align = ["<" if rows and isinstance(value, str) else ">" for value in (rows[0] if rows else columns)]
+        widths = [max(map(len, column)) for column in texts]
+        for line in zip(*texts, strict=True):
+            print("  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(line, align, widths, strict=True)).rstrip())
+
+
+def _cell(name: str, value: Any) -> str:
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if name.startswith(("amplitude", "spreading")):
+        return f"{value:.3e}"
+    return f"{value:.{_DECIMALS[name]}f}" if name in _DECIMALS else f"{round(value, 4):g}"

@@ -1,0 +1,40 @@
+"""phaselens times"""
+
+import argparse
+import sys
+from typing import Any
+
+from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
+from phaselens_engine import load_model
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--depth", metavar="KM", type=float, required=True, help="of the source")
+    distance = parser.add_mutually_exclusive_group(required=True)
+    distance.add_argument("--distance", metavar="DEG", nargs="+")
+    distance.add_argument("--distance-km", metavar="KM", nargs="+")
+    parser.add_argument("--phases", metavar="A,B", type=names, help="all the main ones if not given")
+    parser.add_argument("--amplitudes", action="store_true", help="add spreading, coefficients, t* and amplitudes")
+    parser.add_argument("--frequency", metavar="HZ", type=float, help="attenuate the amplitudes; implies --amplitudes")
+    add_model(parser)
+    add_format(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    model = load_model(arguments.model)
+    where: dict[str, Any] = {
+        "distances_deg": arguments.distance and numbers(arguments.distance),
+        "distances_km": arguments.distance_km and numbers(arguments.distance_km),
+    }
+    sized = arguments.amplitudes or arguments.frequency is not None
+    arrivals = model.arrivals(
+        arguments.depth, phases=arguments.phases, amplitudes=sized, frequency_hz=arguments.frequency, **where
+    )
+    print_columns({name: values.tolist() for name, values in arrivals.columns().items()}, arguments.format)
+    # On standard error, so that the table stays a table.
+    for phase in arguments.phases or ():
+        if not len(model.arrivals(arguments.depth, phases=[phase], **where)):
+            print(f"phaselens: no {phase} ray gets there from this depth", file=sys.stderr)
+    for note in model.notes if arguments.format == "table" else ():
+        if sized or "is taken from" not in note:
+            print(f"phaselens: {model.name}: {note}", file=sys.stderr)

@@ -1,0 +1,27 @@
+"""phaselens [PATH...]"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+from phaselens.cli.options import add_inputs, options_from
+from phaselens.data.dataset import Progress, check_paths
+from phaselens.review.session import Options, Session
+from phaselens_engine import load_model
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_inputs(parser, needed=False)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = options_from(arguments)
+    check_paths(arguments.paths)
+    show(options, partial(Session.open, arguments.paths, options) if arguments.paths else None)
+
+
+def show(options: Options, opener: Callable[[Progress], Session] | None) -> None:
+    load_model(options.model)  # a mistake on the command line belongs on the command line
+    from phaselens.views.application import run_window
+
+    run_window(options, opener)

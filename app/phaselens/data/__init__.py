@@ -1,0 +1,1 @@
+"""Private: from files and services to events, stations and records, and back."""

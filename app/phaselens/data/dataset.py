@@ -1,0 +1,91 @@
+"""A first look at everything that the user points to."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from phaselens.data.catalogue import EventEntry, assemble
+from phaselens.data.errors import InputError
+from phaselens.data.findings import ChannelFacts, Findings, Note, report_lines
+from phaselens.data.guard import reported
+from phaselens.data.readers.sac import channel_in_name
+from phaselens.data.readers.table import scan_file
+from phaselens.data.records import ChannelId, Origin
+from phaselens.data.walk import common_folder, files_in, shown_name
+
+Progress = Callable[[int, int, str], None]
+"""Told how many steps of how many are done, and what is next. It may raise to cancel."""
+
+
+def no_progress(done: int, total: int, doing: str) -> None:
+    return None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Dataset:
+    paths: tuple[Path, ...]
+    root: Path
+    entries: list[EventEntry]
+    """In order of time."""
+    channels: dict[str, list[ChannelFacts]]
+    """From station files, by station code."""
+    notes: list[Note]
+
+
+def check_paths(paths: Sequence[Path]) -> None:
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+
+
+def scan(
+    paths: Sequence[Path], origin: Origin | None = None, out: Path | None = None, progress: Progress = no_progress
+) -> Dataset:
+    check_paths(paths)
+    paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
+    root, found = common_folder(paths), Findings()
+    files = files_in(paths, out.resolve() if out else None, found.notes)
+    for done, path in enumerate(files):
+        name = shown_name(path, root)
+        progress(done, len(files), f"Looking at {name}")
+        with reported(name, found.notes):
+            in_file = scan_file(path)
+            in_file.notes = [replace(note, subject=note.subject or name) for note in in_file.notes]
+            found.extend(in_file)
+    if not found.traces and not found.events:
+        causes = "; ".join(report_lines(found.notes, most=3)[:3])
+        raise InputError(
+            f"found no waveforms or events in {', '.join(map(str, paths[:3]))}" + (f". {causes}" if causes else "")
+        )
+    return dataset_of(tuple(paths), root, found, origin)
+
+
+def dataset_of(paths: tuple[Path, ...], root: Path, found: Findings, origin: Origin | None) -> Dataset:
+    _tell_apart_by_file_name(found, root)
+    channels = defaultdict(list)
+    for facts in found.channels:
+        channels[facts.id.station].append(facts)
+    return Dataset(paths, root, assemble(found, origin), dict(channels), found.notes)
+
+
+def _tell_apart_by_file_name(found: Findings, root: Path) -> None:
+    """Files that claim one channel at one time, but whose names give different components, are those."""
+    claims: dict[tuple[ChannelId, int], list[int]] = defaultdict(list)
+    for index, trace in enumerate(found.traces):
+        claims[trace.facts.id, trace.start_ns // 10**9].append(index)
+    for (channel, _), indices in claims.items():
+        letters = [channel_in_name(found.traces[index].path)[-1:] for index in indices] if len(indices) > 1 else []
+        if not all(letters) or len(set(letters)) < 2:
+            continue
+        for index, letter in zip(indices, letters, strict=True):
+            trace = found.traces[index]
+            if letter != channel.component:
+                renamed = replace(channel, channel=channel.instrument + letter)
+                # A header copied from the vertical has its orientation too.
+                facts = (
+                    trace.facts if trace.facts.dip_deg == 0 else replace(trace.facts, azimuth_deg=None, dip_deg=None)
+                )
+                found.traces[index] = replace(trace, facts=replace(facts, id=renamed))
+                text = f"several files claim to be {channel}, so the file's name gives the component"
+                found.notes.append(Note("assumed", text, shown_name(trace.path, root)))

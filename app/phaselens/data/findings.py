@@ -1,0 +1,97 @@
+"""What a first look at the files finds, before any samples are read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from phaselens.data.records import ChannelId, Origin, Place, Segment
+
+ObsPyEvent = Any
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """A line of the load report."""
+
+    kind: str
+    """One of "skipped", "assumed" and "missing"."""
+    text: str
+    subject: str = ""
+    """The file, station or channel that it is about."""
+
+
+@dataclass(frozen=True, slots=True)
+class ChannelFacts:
+    """What a station file or a waveform header says of a channel, or of a station if the channel is empty."""
+
+    id: ChannelId
+    start_ns: int | None = None
+    end_ns: int | None = None
+    place: Place | None = None
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None
+    gain: float | None = None
+    unit: str = ""
+    response: Callable[[], Any] | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class EventSource:
+    """One file's account of one earthquake."""
+
+    path: Path
+    origin: Origin | None
+    magnitude: float | None
+    name: str
+    document: Callable[[], ObsPyEvent]
+    """Reads all of it."""
+    from_headers: bool = False
+    """Headers hold less, and less exactly, than an event file."""
+    picks_ns: tuple[int, int] | None = None
+    """The first and last pick, of an account that has no origin."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TraceSource:
+    """One channel in one file."""
+
+    path: Path
+    facts: ChannelFacts
+    start_ns: int
+    end_ns: int
+    rate_hz: float
+    read: Callable[["Span | None"], list[Segment]]
+    """Reads the samples, or at least those in a span."""
+    event: EventSource | None = None
+    """The earthquake that its header names."""
+
+
+Span = tuple[int, int]
+
+
+@dataclass(slots=True)
+class Findings:
+    traces: list[TraceSource] = field(default_factory=list)
+    channels: list[ChannelFacts] = field(default_factory=list)
+    events: list[EventSource] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def extend(self, other: "Findings") -> None:
+        self.traces += other.traces
+        self.channels += other.channels
+        self.events += other.events
+        self.notes += other.notes
+
+
+def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
+    """One line for each distinct note, followed by everything that it applies to."""
+    subjects: dict[tuple[str, str], dict[str, None]] = {}
+    for note in sorted(notes, key=lambda note: ("skipped", "missing", "assumed").index(note.kind)):
+        subjects.setdefault((note.kind, note.text), {})[note.subject] = None
+    lines = []
+    for (kind, text), found in subjects.items():
+        names = [name for name in found if name]
+        listed = ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+        lines.append(f"{kind.capitalize()}: {text}" + (f" ({listed})" if names else ""))
+    return lines

@@ -1,0 +1,34 @@
+"""Running a reader so that whatever it complains of ends up in the load report."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from phaselens.data.errors import reason
+from phaselens.data.findings import Note
+
+# Warning filters belong to the whole process, so readers take turns.
+_ONE_READER = threading.RLock()
+_HARMLESS = ("Sample spacing read from SAC file",)
+
+
+@contextmanager
+def reported(subject: str, notes: list[Note]) -> Iterator[None]:
+    """An error skips the rest of the block. Readers raise every kind of error on a damaged file."""
+    with _ONE_READER, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield
+        except Exception as error:  # noqa: BLE001
+            notes.append(Note("skipped", reason(error), subject))
+    complaints = dict.fromkeys(
+        " ".join(str(warning.message).split())[:300]
+        for warning in caught
+        if issubclass(warning.category, UserWarning) and "Deprecation" not in warning.category.__name__
+    )
+    notes += [
+        Note("assumed", f"the reader warns: {text}", subject)
+        for text in list(complaints)[:3]
+        if not text.startswith(_HARMLESS)
+    ]

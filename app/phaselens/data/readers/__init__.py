@@ -1,0 +1,1 @@
+"""One module per family of formats; `table.py` recognises them."""

@@ -1,0 +1,76 @@
+"""QuakeML. A first look takes only each event's summary, so that a long catalogue opens at once."""
+
+import copy
+import io
+from functools import partial
+from pathlib import Path
+
+from lxml import etree
+from obspy import read_events
+
+from phaselens.data import xml
+from phaselens.data.documents import REGION_KINDS
+from phaselens.data.errors import InputError
+from phaselens.data.findings import EventSource, Findings, Note, ObsPyEvent
+from phaselens.data.hypocentre import Candidate, choose_hypocentre
+from phaselens.data.times import parse_iso
+
+
+def scan(path: Path) -> Findings:
+    found = Findings()
+    root = xml.parse(path.read_bytes())
+    for element in root.iterfind("{*}eventParameters/{*}event"):
+        try:
+            found.events.append(_summary(path, element, found.notes))
+        except InputError as error:
+            found.notes.append(Note("skipped", f"the event on line {element.sourceline}: {error}"))
+    if not found.events and not found.notes:
+        raise InputError("it is QuakeML, but holds no event")
+    return found
+
+
+def _summary(path: Path, event: xml.Element, notes: list[Note]) -> EventSource:
+    candidates = [
+        Candidate(
+            origin.get("publicID", ""),
+            xml.text(origin, "type"),
+            parse_iso(time) if (time := xml.text(origin, "time/value")) else None,
+            *(xml.number(origin, f"{name}/value") for name in ("latitude", "longitude", "depth")),
+        )
+        for origin in event.iterfind("{*}origin")
+    ]
+    triggers = {
+        xml.text(mechanism, "triggeringOriginID")
+        for mechanism in event.iterfind("{*}focalMechanism")
+        if mechanism.find("{*}momentTensor") is not None
+    }
+    chosen = choose_hypocentre(candidates, xml.text(event, "preferredOriginID"), triggers, notes)
+    magnitudes = {m.get("publicID"): xml.number(m, "mag/value") for m in event.iterfind("{*}magnitude")}
+    names = {xml.text(d, "type"): xml.text(d, "text") for d in event.iterfind("{*}description")}
+    picks_ns = [] if chosen else [parse_iso(t.text or "") for t in event.iterfind("{*}pick/{*}time/{*}value")]
+    return EventSource(
+        path,
+        chosen[1] if chosen else None,
+        magnitudes.get(xml.text(event, "preferredMagnitudeID"), next(iter(magnitudes.values()), None)),
+        next((names[kind] for kind in REGION_KINDS if names.get(kind)), ""),
+        partial(read_event, event),
+        picks_ns=(min(picks_ns), max(picks_ns)) if picks_ns else None,
+    )
+
+
+def read_event(event: xml.Element) -> ObsPyEvent:
+    """One event element in full, through ObsPy."""
+    parameters = event.getparent()
+    root = etree.Element(parameters.getparent().tag, nsmap=parameters.getparent().nsmap)
+    alone = etree.SubElement(root, parameters.tag, parameters.attrib, nsmap=parameters.nsmap)
+    alone.append(copy.deepcopy(event))
+    # ObsPy drops a whole event whose type is not on QuakeML's list, as some agencies' are not.
+    for attempt in range(2):
+        events = read_events(io.BytesIO(xml.as_bytes(root)), format="QUAKEML")
+        kind = alone[0].find("{*}type")
+        if events or attempt or kind is None:
+            break
+        kind.text = "other event"
+    if not events:
+        raise InputError(f"ObsPy cannot read the event on line {event.sourceline}")
+    return events[0]

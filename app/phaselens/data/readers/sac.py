@@ -1,0 +1,112 @@
+"""SAC, whose headers may also place the station and the earthquake."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from obspy.io.sac.util import SacHeaderTimeError, get_sac_reftime
+
+from phaselens.data.documents import plain_source
+from phaselens.data.errors import InputError
+from phaselens.data.findings import ChannelFacts, EventSource, Findings, Note, TraceSource
+from phaselens.data.readers.streams import Trace, channel_of, read_traces, segment_of
+from phaselens.data.records import ChannelId, Origin, Place
+from phaselens.data.times import from_seconds
+
+_ZERO_IS_ORIGIN = 11
+_DEEPEST_EARTHQUAKE_KM = 800
+_COMPONENT_IN_NAME = re.compile(r"(?:^|[._-])((?:[A-Z][A-Z])?[ZNE12RT])(?:[._-]?SAC)?$", re.IGNORECASE)
+
+
+def scan(name: str, path: Path) -> Findings:
+    [trace] = read_traces(path, name, headonly=True)
+    stats, found = trace.stats, Findings()
+    if not stats.npts:
+        raise InputError("it holds no samples")
+    if stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) != 1:
+        raise InputError("it is SAC, but not an evenly sampled time series")
+    event = _event(path, stats.sac, found.notes)
+    found.events += [event] if event else []
+    found.traces.append(
+        TraceSource(
+            path,
+            _facts(path, trace, found.notes),
+            stats.starttime.ns,
+            stats.endtime.ns,
+            float(stats.sampling_rate),
+            lambda _: [segment_of(whole) for whole in read_traces(path, name)],
+            event,
+        )
+    )
+    return found
+
+
+def channel_in_name(path: Path) -> str:
+    """The channel code, or just the component, with which a file's name ends."""
+    match = _COMPONENT_IN_NAME.search(path.name)
+    return match[1].upper() if match else ""
+
+
+def header_number(header: Any, name: str) -> float | None:
+    """A header value as its author typed it, without the noise digits of single precision."""
+    value = float(str(header[name])) if name in header else math.nan
+    return value if math.isfinite(value) else None
+
+
+def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
+    header, channel = trace.stats.sac, channel_of(trace)
+    azimuth, inclination = header_number(header, "cmpaz"), header_number(header, "cmpinc")
+    if not channel.channel:
+        channel = _named(channel, path, azimuth, inclination, notes)
+    if inclination == 0 and not azimuth and channel.component in set("NERT"):
+        azimuth = inclination = None
+    elif inclination == -90 and channel.component == "Z":
+        notes.append(Note("assumed", "cmpinc is -90, which is a dip: the vertical points up"))
+        inclination = 0.0
+    elif inclination == 0 and channel.component in set("NERT12") and azimuth:
+        notes.append(Note("assumed", "cmpinc is 0 on a horizontal channel, which is a dip: it is horizontal"))
+        inclination = 90.0
+    place = None
+    latitude, longitude = header_number(header, "stla"), header_number(header, "stlo")
+    if latitude is not None and longitude is not None and (latitude or longitude):
+        try:
+            place = Place(latitude, longitude, (header_number(header, "stel") or 0) / 1000)
+        except InputError as error:
+            notes.append(Note("skipped", f"the station's position in the header, because its {error}"))
+    return ChannelFacts(
+        channel, place=place, azimuth_deg=azimuth, dip_deg=None if inclination is None else inclination - 90
+    )
+
+
+def _named(
+    channel: ChannelId, path: Path, azimuth: float | None, inclination: float | None, notes: list[Note]
+) -> ChannelId:
+    code, origin = channel_in_name(path), "the file's name"
+    if not code and inclination is not None:
+        across = {0: "N", 90: "E"}.get(round(azimuth or 0) % 360, "1" if (azimuth or 0) % 180 < 90 else "2")
+        code, origin = "Z" if abs(inclination - 90) > 45 else across, "cmpaz and cmpinc"
+    if code:
+        notes.append(Note("assumed", f"the header has no channel code, so it is taken from {origin}"))
+    return replace(channel, channel=code)
+
+
+def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
+    latitude, longitude, depth, offset_s = (header_number(header, name) for name in ("evla", "evlo", "evdp", "o"))
+    if latitude is None or longitude is None or not (latitude or longitude):
+        return None
+    if offset_s is None:
+        if header.get("iztype") != _ZERO_IS_ORIGIN:
+            notes.append(Note("skipped", "the epicentre in the header, which has no origin time (o)"))
+            return None
+        offset_s = 0.0
+    if depth is not None and (depth > _DEEPEST_EARTHQUAKE_KM or depth < -9):
+        notes.append(Note("assumed", f"evdp is {depth:g}, so it is in metres"))
+        depth /= 1000
+    try:
+        origin = Origin(get_sac_reftime(header).ns + from_seconds(offset_s), latitude, longitude, depth)
+    except (InputError, SacHeaderTimeError) as error:
+        notes.append(Note("skipped", f"the origin in the header: {error}"))
+        return None
+    return plain_source(path, origin, header_number(header, "mag") or None, from_headers=True)

@@ -1,0 +1,65 @@
+"""StationXML. Responses are most of such a file, and are read only when they are needed."""
+
+import io
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+from obspy import read_inventory
+
+from phaselens.data import xml
+from phaselens.data.errors import InputError
+from phaselens.data.findings import ChannelFacts, Findings, Note
+from phaselens.data.records import ChannelId, Place
+from phaselens.data.times import parse_iso
+
+
+def scan(path: Path) -> Findings:
+    found = Findings()
+    for network in xml.parse(path.read_bytes()).iterfind("{*}Network"):
+        for station in network.iterfind("{*}Station"):
+            for element in (station, *station.iterfind("{*}Channel")):
+                code = element.get("code") if element is not station else ""
+                channel = ChannelId.of(network.get("code"), station.get("code"), element.get("locationCode"), code)
+                try:
+                    found.channels.append(_facts(path, channel, element))
+                except InputError as error:
+                    found.notes.append(Note("skipped", f"{channel} on line {element.sourceline}: {error}"))
+    if not found.channels and not found.notes:
+        raise InputError("it is StationXML, but lists no station")
+    return found
+
+
+def _facts(path: Path, channel: ChannelId, element: xml.Element) -> ChannelFacts:
+    start_ns, end_ns = (parse_iso(date) if (date := element.get(name)) else None for name in ("startDate", "endDate"))
+    latitude, longitude = xml.number(element, "Latitude"), xml.number(element, "Longitude")
+    place = None
+    if latitude is not None and longitude is not None and (latitude or longitude):
+        place = Place(latitude, longitude, (xml.number(element, "Elevation") or 0) / 1000)
+    has_stages = element.find("{*}Response/{*}Stage") is not None
+    return ChannelFacts(
+        channel,
+        start_ns,
+        end_ns,
+        place,
+        xml.number(element, "Azimuth"),
+        xml.number(element, "Dip"),
+        xml.number(element, "Response/InstrumentSensitivity/Value") or None,
+        xml.text(element, "Response/InstrumentSensitivity/InputUnits/Name").lower(),
+        partial(_response, path, channel, start_ns) if has_stages else None,
+    )
+
+
+@lru_cache(maxsize=8)
+def _inventory(path: Path) -> Any:
+    return read_inventory(io.BytesIO(xml.as_bytes(xml.parse(path.read_bytes()))), format="STATIONXML")
+
+
+def _response(path: Path, wanted: ChannelId, start_ns: int | None) -> Any:
+    for network in _inventory(path):
+        for station in network:
+            for channel in station:
+                same = ChannelId.of(network.code, station.code, channel.location_code, channel.code) == wanted
+                if same and (start_ns is None or abs(channel.start_date.ns - start_ns) < 10**6):
+                    return channel.response
+    raise InputError(f"{path.name}: ObsPy cannot read the response of {wanted}")

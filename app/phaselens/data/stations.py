@@ -1,0 +1,108 @@
+"""Channels joined with what is known of them, and grouped into sensors and stations."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from phaselens.data.findings import ChannelFacts, Note
+from phaselens.data.records import Channel, ChannelId, Place, Segment, Sensor, Station
+
+_BY_NAME = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
+_BANDS_BEST_FIRST = "HCFEDGBSMLV"
+_ORDER = "ZLN1RQE2T3"
+
+
+def describe(
+    header: ChannelFacts, segments: tuple[Segment, ...], listed: list[ChannelFacts], notes: list[Note]
+) -> tuple[Channel, Place | None]:
+    """`listed` is all that station files say of stations with this code. They overrule the header."""
+    wanted, subject = header.id, str(header.id)
+    time_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
+    ours = [f for f in listed if f.id.network == wanted.network]
+    if not ours and len({f.id.network for f in listed if f.id.network}) <= 1:
+        ours = [f for f in listed if not f.id.network or not wanted.network]
+    current = sorted(
+        (f for f in ours if (f.start_ns or time_ns) <= time_ns <= (f.end_ns or time_ns)),
+        key=lambda f: -(f.start_ns or -(2**63)),
+    )
+    exact = [f for f in current if (f.id.location, f.id.channel) == (wanted.location, wanted.channel)]
+    if not exact and wanted.channel:
+        exact = [f for f in current if f.id.channel == wanted.channel and not (f.id.location and wanted.location)]
+        exact = exact if len({f.id.location for f in exact}) == 1 else []
+        if exact:
+            notes.append(Note("assumed", "its metadata are listed under another location code", subject))
+    known = [*exact, header]
+
+    place = next((f.place for f in (*exact, *current, header) if f.place), None)
+    if place is None and (place := next((f.place for f in ours if f.place), None)):
+        notes.append(Note("assumed", "no epoch covers the record, so coordinates come from another", wanted.station_id))
+    azimuth = next((f.azimuth_deg for f in known if f.azimuth_deg is not None), None)
+    dip = next((f.dip_deg for f in known if f.dip_deg is not None), None)
+    if dip == 0 and not azimuth and wanted.component in ("Z", "E"):
+        notes.append(Note("assumed", "azimuth and dip are both 0, which must mean unknown", subject))
+        azimuth = dip = None
+    if wanted.component in _BY_NAME:
+        if azimuth is None and wanted.component != "Z":
+            notes.append(Note("assumed", "with no azimuth given, N points north and E east", wanted.station_id))
+        named_azimuth, named_dip = _BY_NAME[wanted.component]
+        azimuth, dip = named_azimuth if azimuth is None else azimuth, named_dip if dip is None else dip
+    elif dip is None and (azimuth is not None or wanted.component in ("R", "T")):
+        dip = 0.0
+    gain, unit = next(((f.gain, f.unit) for f in known if f.gain), (None, ""))
+    response = next((f.response for f in known if f.response), None)
+    return Channel(wanted, segments, azimuth, dip, gain, unit, response), place
+
+
+def stations_of(
+    channels: Iterable[tuple[Channel, Place | None]], picked: set[ChannelId], notes: list[Note]
+) -> list[Station]:
+    groups: dict[str, dict[tuple[str, str], list[Channel]]] = defaultdict(lambda: defaultdict(list))
+    places: dict[str, Place] = {}
+    for channel, place in channels:
+        groups[channel.id.station_id][channel.id.location, channel.id.instrument].append(channel)
+        if place:
+            places.setdefault(channel.id.station_id, place)
+    instruments = {(channel.station, channel.instrument) for channel in picked}
+    stations = []
+    for station_id, by_sensor in sorted(groups.items()):
+        sensors = [sensor for key, group in sorted(by_sensor.items()) for sensor in _sensors(key, group, notes)]
+        sensors.sort(key=lambda sensor: _unsuitability(sensor, instruments))
+        if len(sensors) > 1:
+            notes.append(Note("assumed", f"of several sensors, {sensors[0].name} is shown first", station_id))
+        if station_id not in places:
+            notes.append(Note("missing", "no coordinates, so no predictions", station_id))
+        stations.append(Station(station_id, places.get(station_id), tuple(sensors)))
+    return stations
+
+
+def _sensors(key: tuple[str, str], channels: list[Channel], notes: list[Note]) -> list[Sensor]:
+    """Usually one; more if the same sensor comes both as recorded and rotated."""
+    name = ".".join(filter(None, key)) or "sensor"
+    channels = sorted(channels, key=lambda c: (abs(c.dip_deg or 0) < 45, _ORDER.find(c.id.component) % 99, c.id))
+    if len(channels) <= 3:
+        return [Sensor(name, _completed(channels, notes))]
+    by_letter = {channel.id.component: channel for channel in channels}
+    sets = [letters for letters in ("ZNE", "123", "Z12", "ZRT", "LQT", "UVW") if set(letters) <= by_letter.keys()]
+    sets = [letters for letters in sets if letters != "Z12" or "123" not in sets]
+    sets += [letter for letter in by_letter if not any(letter in letters for letters in sets)]
+    return [Sensor(f"{name} {letters}", _completed([by_letter[c] for c in letters], notes)) for letters in sets]
+
+
+def _completed(channels: list[Channel], notes: list[Note]) -> tuple[Channel, ...]:
+    """Say so if the horizontals cannot be rotated."""
+    unknown = [c for c in channels if c.azimuth_deg is None and abs(c.dip_deg or 0) != 90]
+    if any(channel.id.component not in ("R", "T", "L", "Q") for channel in unknown):
+        notes.append(Note("missing", "orientation unknown, so no rotation", channels[0].id.station_id))
+    return tuple(replace(c, azimuth_deg=0.0) if c.azimuth_deg is None and c not in unknown else c for c in channels)
+
+
+def _unsuitability(sensor: Sensor, picked: set[tuple[str, str]]) -> tuple[bool, int, bool, bool, int]:
+    first = sensor.channels[0].id
+    kind = first.instrument[1:2]
+    return (
+        len(first.channel) == 3 and kind not in "HLNPG0",
+        -len(sensor.channels),
+        (first.station, first.instrument) not in picked,
+        kind in ("N", "G"),
+        _BANDS_BEST_FIRST.find(first.channel[:1]) % 99,
+    )

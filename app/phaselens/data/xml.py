@@ -1,0 +1,53 @@
+"""XML from strangers: no entities, no network."""
+
+import re
+from typing import Any
+
+from lxml import etree
+
+from phaselens.data.errors import InputError, reason
+from phaselens_engine.earth.text import decode
+
+Element = Any
+
+_PROLOGUE = re.compile(r"\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>", re.DOTALL)
+_ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)")
+
+
+def root_name(head: bytes) -> str | None:
+    """The name of the outermost element, if these are the first bytes of an XML file."""
+    text, position = decode(head), 0
+    while skipped := _PROLOGUE.match(text, position):
+        position = skipped.end()
+    root = _ROOT.match(text, position)
+    return root[1] if root else None
+
+
+def parse(data: bytes) -> Element:
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
+    try:
+        root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:8] else data, parser)
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"broken XML: {reason(error)}") from None
+    declarations = root.getroottree().docinfo.internalDTD
+    if declarations is not None and any(True for _ in declarations.iterentities()):
+        raise InputError("it declares XML entities, which no seismic format uses")
+    return root
+
+
+def as_bytes(element: Element) -> bytes:
+    return bytes(etree.tostring(element, encoding="utf-8", xml_declaration=True))
+
+
+def text(element: Element, path: str) -> str:
+    """The text at a path such as "time/value", in any namespace; empty if there is none."""
+    return str(element.findtext("{*}" + path.replace("/", "/{*}")) or "").strip()
+
+
+def number(element: Element, path: str) -> float | None:
+    found = text(element, path)
+    try:
+        value = float(found) if found else None
+    except ValueError:
+        raise InputError(f"line {element.sourceline}: {path} must be a number, not {found[:40]!r}") from None
+    return None if value != value else value

@@ -1,0 +1,266 @@
+"""Moving about: stations, cursor, zoom, filters. Each action may return a line for the status bar."""
+
+import math
+
+import numpy as np
+
+from phaselens.data.picks import Pick
+from phaselens.data.times import NS, to_microsecond
+from phaselens.review.overlay import Mark
+from phaselens.review.review import CannotError, Review
+from phaselens.review.section import station_order
+from phaselens.review.view import LASTING, ROTATIONS, SORT_ORDERS, View
+
+_STEPS_PER_WINDOW = 400
+_LEAST_SAMPLES_IN_VIEW = 12
+_DIRECT = {"Pg", "Pb", "Pn", "P"}
+
+
+def begin(review: Review, lasting: View | None = None) -> None:
+    """The nearest station, with the cursor on the first predicted arrival inside its record."""
+    review.view = View(**{name: getattr(lasting, name) for name in LASTING}) if lasting else View()
+    if not review.stations:
+        return
+    by_distance = station_order(review, "distance")
+    located = [key for key in by_distance if review.way(key)] or by_distance
+    review.look(station=by_distance[0], filter=review.suited_filter(located[len(located) // 2]))
+    start_ns, end_ns = review.sensor(by_distance[0]).span_ns
+    marks = [m for m in review.overlay.marks if start_ns <= m.time_ns <= end_ns] if review.overlay else []
+    if marks:
+        # Plain P, unlike Pg or Pn, is the first arrival at the next station too.
+        review.look(armed="P" if marks[0].phase in _DIRECT else marks[0].phase)
+    place_cursor(review, marks[0].time_ns if marks else (start_ns + end_ns) // 2)
+
+
+def place_cursor(review: Review, time_ns: int) -> None:
+    """Keep it inside the record, and the view around it."""
+    first_ns, last_ns = review.sensor(review.view.station).span_ns
+    time_ns = to_microsecond(min(max(time_ns, first_ns), last_ns))
+    review.look(cursor_ns=time_ns)
+    start_ns, end_ns = review.window_ns
+    if not start_ns <= time_ns <= end_ns:
+        width_ns = end_ns - start_ns
+        _show(review, time_ns - width_ns * 2 // 5, width_ns)
+
+
+def _show(review: Review, start_ns: int, width_ns: int) -> None:
+    first_ns, last_ns = review.sensor(review.view.station).span_ns
+    start_ns = min(max(start_ns, first_ns - width_ns // 2), last_ns - width_ns // 2)
+    review.look(window_ns=(start_ns, start_ns + width_ns))
+
+
+def move_cursor(review: Review, steps: int) -> None:
+    start_ns, end_ns = review.window_ns
+    step_ns = max((end_ns - start_ns) // _STEPS_PER_WINDOW, round(NS / review.sensor(review.view.station).rate_hz))
+    place_cursor(review, review.view.cursor_ns + steps * step_ns)
+
+
+def move_by_sample(review: Review, direction: int) -> None:
+    cursor_ns = review.view.cursor_ns
+    times_ns = []
+    for segment in review.traces[review.component].segments:
+        # The cursor holds whole microseconds, so it may be a hair off the sample that it is on.
+        at = segment.index_of(cursor_ns + direction * 1000)
+        index = min(max(math.floor(at) + 1 if direction > 0 else math.ceil(at) - 1, 0), len(segment.samples) - 1)
+        times_ns.append(segment.time_of(index))
+    ahead = [time_ns for time_ns in times_ns if (time_ns - cursor_ns) * direction > 500]
+    place_cursor(review, min(ahead, key=lambda time_ns: time_ns * direction, default=cursor_ns))
+
+
+def jump(review: Review, direction: int) -> None:
+    """To the next or previous predicted arrival or pick, arming its phase."""
+    view, (start_ns, end_ns) = review.view, review.sensor(review.view.station).span_ns
+    stops: dict[tuple[int, str], Pick | None] = {}
+    if review.overlay and view.arrivals:
+        stops |= {(to_microsecond(mark.time_ns), mark.phase): None for mark in review.overlay.marks}
+    stops |= {(to_microsecond(pick.time_ns), pick.phase or view.armed): pick for pick in review.picks}
+    inside = sorted(stop for stop in stops if start_ns <= stop[0] <= end_ns)
+    here = (view.cursor_ns, view.armed)
+    if here not in stops:
+        inside = [stop for stop in inside if stop[0] != view.cursor_ns]
+    ahead = [stop for stop in inside[::direction] if (stop > here if direction > 0 else stop < here)]
+    if not ahead:
+        raise CannotError(f"No {'later' if direction > 0 else 'earlier'} arrival or pick in this record.")
+    if pick := stops[ahead[0]]:
+        review.look(component=lane_of(review, pick))
+    review.look(armed=ahead[0][1])
+    place_cursor(review, ahead[0][0])
+
+
+def lane_of(review: Review, pick: Pick) -> int:
+    """The lane that a pick was made on, or the one that takes its place in this rotation."""
+    labels, letter = [lane.label for lane in review.lanes(review.station_of(pick)).lanes], pick.channel.component
+    if letter in labels:
+        return labels.index(letter)
+    return min(1 if letter in tuple("N1RQ") else 2 if letter in tuple("E2T") else 0, len(labels) - 1)
+
+
+def select_station(review: Review, station_id: str) -> None:
+    """The cursor and the window keep their offsets from the armed phase."""
+    view = review.view
+    shift_ns = 0
+    for phases in ((view.armed,), (view.armed[:1].upper(),) if view.armed[1:] in tuple("gbn") else (), ()):
+        old_ns, new_ns = (review.first_ns(key, *phases) for key in (view.station, station_id))
+        if old_ns is not None and new_ns is not None:
+            shift_ns = new_ns - old_ns
+            break
+    window_ns = view.window_ns and (view.window_ns[0] + shift_ns, view.window_ns[1] + shift_ns)
+    hidden = tuple(key for key in view.hidden if key != station_id)
+    review.look(station=station_id, window_ns=window_ns, hidden=hidden)
+    place_cursor(review, view.cursor_ns + shift_ns)
+
+
+def step_station(review: Review, direction: int) -> None:
+    order = station_order(review)
+    index = order.index(review.view.station) + direction
+    if not 0 <= index < len(order):
+        raise CannotError(f"This is the {'last' if direction > 0 else 'first'} station.")
+    select_station(review, order[index])
+
+
+def go_to_pick(review: Review, pick: Pick) -> None:
+    station_id = review.station_of(pick)
+    if not station_id:
+        raise CannotError(f"{pick.channel.station_id.strip('.')} has no waveforms here.")
+    review.look(armed=pick.phase or review.view.armed)
+    select_station(review, station_id)
+    review.look(component=lane_of(review, pick))
+    place_cursor(review, pick.time_ns)
+
+
+def select_component(review: Review, component: int) -> None:
+    if component >= len(review.traces):
+        raise CannotError(f"This station has no {('second', 'third')[component - 1]} component.")
+    review.look(component=component)
+
+
+def next_sensor(review: Review) -> str:
+    station_id = review.view.station
+    sensors = review.stations[station_id].sensors
+    if len(sensors) == 1:
+        raise CannotError("This station has only one sensor.")
+    chosen = sensors[(sensors.index(review.sensor(station_id)) + 1) % len(sensors)]
+    review.look(sensors=tuple((dict(review.view.sensors) | {station_id: chosen.name}).items()))
+    place_cursor(review, review.view.cursor_ns)
+    return f"Sensor {chosen.name}, {chosen.rate_hz:g} Hz."
+
+
+def hide_station(review: Review) -> str:
+    order, station_id = station_order(review), review.view.station
+    if len(order) == 1:
+        raise CannotError("The last station cannot be hidden.")
+    step_station(review, -1 if station_id == order[-1] else 1)
+    review.look(hidden=(*review.view.hidden, station_id))
+    return f"{review.stations[station_id].label} is hidden; its picks still count."
+
+
+def listed_phase(review: Review, number: int) -> str:
+    if number > len(review.phases):
+        raise CannotError(f"The {review.phase_set} list has only {len(review.phases)} phases.")
+    return review.phases[number - 1]
+
+
+def arm(review: Review, number: int) -> None:
+    review.look(armed=listed_phase(review, number))
+
+
+def zoom(review: Review, factor: float, about_ns: int | None = None) -> None:
+    """About a given time, which stays where it is; or about the cursor, which drifts to the middle."""
+    (start_ns, end_ns), sensor = review.window_ns, review.sensor(review.view.station)
+    least_ns = _LEAST_SAMPLES_IN_VIEW * NS / sensor.rate_hz
+    width_ns = round(max(min((end_ns - start_ns) * factor, 1.2 * (sensor.span_ns[1] - sensor.span_ns[0])), least_ns))
+    pivot_ns = review.view.cursor_ns if about_ns is None else about_ns
+    share = min(max((pivot_ns - start_ns) / (end_ns - start_ns), 0), 1)
+    if about_ns is None and factor < 1:
+        share = (share + 0.4) / 2
+    _show(review, pivot_ns - round(share * width_ns), width_ns)
+
+
+def pan(review: Review, share: float) -> None:
+    start_ns, end_ns = review.window_ns
+    _show(review, start_ns + round(share * (end_ns - start_ns)), end_ns - start_ns)
+
+
+def pan_with_cursor(review: Review, share: float) -> None:
+    start_ns = review.window_ns[0]
+    pan(review, share)
+    place_cursor(review, review.view.cursor_ns + review.window_ns[0] - start_ns)
+
+
+def scale_gain(review: Review, factor: float) -> None:
+    review.look(gain=float(np.clip(review.view.gain * factor, 2**-4, 2**16)))
+
+
+def reset_view(review: Review) -> None:
+    review.look(window_ns=None, gain=1.0)
+    start_ns, end_ns = review.window_ns
+    if not start_ns <= review.view.cursor_ns <= end_ns:
+        due_ns = review.first_ns(review.view.station) or start_ns
+        place_cursor(review, min(max(due_ns, start_ns + 1000), end_ns - 1000))
+
+
+def step_filter(review: Review, direction: int) -> None:
+    rate_hz, current = review.sensor(review.view.station).rate_hz, review.view.filter
+    usable = [band for band in review.settings.filters if band.at_rate(rate_hz) or band == current]
+    if not usable:
+        raise CannotError(f"No filter in the list suits {rate_hz:g} samples a second.")
+    index = usable.index(current) + direction if current in usable else min(direction, 0)
+    review.look(filter=usable[index % len(usable)], filter_on=True)
+
+
+def toggle(review: Review, name: str) -> None:
+    review.look(**{name: not getattr(review.view, name)})
+
+
+def next_rotation(review: Review) -> None:
+    review.look(rotation=ROTATIONS[(ROTATIONS.index(review.view.rotation) + 1) % len(ROTATIONS)])
+
+
+def next_sort_order(review: Review) -> str:
+    review.look(sort=SORT_ORDERS[(SORT_ORDERS.index(review.view.sort) + 1) % len(SORT_ORDERS)])
+    return f"Sorted by {review.view.sort}."
+
+
+def align(review: Review, number: int) -> None:
+    """On a phase of the list, or on the origin time for 0."""
+    if number and review.predictions is None:
+        raise CannotError("Aligning on a predicted phase needs an origin.")
+    review.look(align=listed_phase(review, number) if number else None, align_on_picks=False)
+
+
+def align_on_picks(review: Review) -> None:
+    review.look(align=review.view.armed, align_on_picks=True)
+
+
+def step_depth(review: Review, direction: int) -> None:
+    if review.predictions is None:
+        raise CannotError("A trial depth needs an origin.")
+    depth_km = review.predictions.depth_km
+    step_km = 1 if depth_km + direction / 2 < 40 else 5 if depth_km + direction / 2 < 100 else 10
+    steps = math.floor(depth_km / step_km) + 1 if direction > 0 else math.ceil(depth_km / step_km) - 1
+    review.look(depth_km=float(min(max(steps * step_km, 0), 800)))
+
+
+def close_in(review: Review) -> None:
+    """Centre on the cursor: at the analyst's own zoom, or else close enough to judge an onset."""
+    start_ns, end_ns = review.window_ns
+    width_ns = end_ns - start_ns
+    if review.view.window_ns is None:
+        width_ns = min(width_ns, round(24 * NS / review.band.frequency_hz))
+    _show(review, review.view.cursor_ns - width_ns * 2 // 5, width_ns)
+
+
+def scale_rows(review: Review, factor: float) -> None:
+    review.look(row_height=min(max(round(review.view.row_height * factor), 10), 200))
+
+
+def go_to_mark(review: Review, mark: Mark) -> str | None:
+    review.look(armed=mark.phase)
+    place_cursor(review, mark.time_ns)
+    return None if abs(review.view.cursor_ns - mark.time_ns) < 1000 else f"{mark.phase} is outside this record."
+
+
+def current_mark(review: Review) -> Mark | None:
+    """The predicted arrival of the armed phase nearest to the cursor, or else whichever is nearest."""
+    view, marks = review.view, review.overlay.marks if review.overlay else ()
+    return min(marks, key=lambda mark: (mark.phase != view.armed, abs(mark.time_ns - view.cursor_ns)), default=None)

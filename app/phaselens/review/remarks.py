@@ -1,0 +1,62 @@
+"""What the analyst should know about what is on screen, in words."""
+
+import math
+
+from phaselens.data.findings import Note
+from phaselens.data.times import clock
+from phaselens.review.review import Review
+from phaselens.review.traces import has_gains
+
+_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
+
+
+def what_predictions_need(review: Review) -> str:
+    """Empty if the event has all that it takes."""
+    needs = []
+    if review.origin is None:
+        needs.append("an origin (add a QuakeML file, or use Event ▸ Type an origin)")
+    if review.stations and not any(station.place for station in review.stations.values()):
+        needs.append("station coordinates (add a StationXML file to the folder)")
+    return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""
+
+
+def warnings(review: Review) -> list[str]:
+    """About the selected station."""
+    station_id = review.view.station
+    sensor, found = review.sensor(station_id), []
+    if review.origin and review.stations[station_id].place is None:
+        found.append("no coordinates, so no predictions")
+    if refusal := review.lanes(station_id).refusal:
+        found.append(refusal)
+    if review.filter and not review.filter.at_rate(sensor.rate_hz):
+        found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
+    if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
+        found.append("gains unknown, taken as equal")
+    return found
+
+
+def legend(review: Review) -> list[tuple[str, str]]:
+    """Words to go before and after the three colours, from the fullest wording to the shortest."""
+    return [
+        ("Leaves the source as", "no mechanism: each has its own scale, fitted to this record"),
+        ("Leaves as", "each scaled to this record"),
+        ("", "each scaled to fit"),
+        ("", ""),
+    ]
+
+
+def size_text(size: float, unit: str) -> str:
+    if not unit.startswith("m") or size <= 0:
+        return f"{size:,.0f} {unit}" if 100 <= size < 1e5 else f"{size:.2g} {unit}".replace("e+0", "e")
+    power = min(max(3 * math.floor(math.log10(size) / 3), -12), 0)
+    return f"{float(f'{size / 10**power:.3g}'):g} {_PREFIXES[power]}{unit.replace('**2', '²')}"
+
+
+def skipped_summary(notes: list[Note]) -> str:
+    names = list(dict.fromkeys(note.subject for note in notes if note.kind == "skipped" and note.subject))
+    more = f" and {len(names) - 2} more" if len(names) > 2 else ""
+    return f"Skipped all or part of {', '.join(names[:2])}{more}: see the Report panel." if names else ""
+
+
+def axis_caption(review: Review) -> str:
+    return "s after origin" if review.origin else f"s after {clock(review.zero_ns, 0)}"

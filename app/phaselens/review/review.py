@@ -1,0 +1,297 @@
+"""One event under review: its items, the history of edits, the view, and what follows from them."""
+
+import math
+import time
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from phaselens.data.documents import magnitude_of
+from phaselens.data.findings import Note
+from phaselens.data.hypocentre import hypocentre_of
+from phaselens.data.loading import LoadedEvent
+from phaselens.data.picks import Pick
+from phaselens.data.records import Origin, Sensor, Station
+from phaselens.data.times import NS, from_seconds, to_microsecond
+from phaselens.review.filters import Filter
+from phaselens.review.items import Change, Edit, Item, Solution, Verdict, apply
+from phaselens.review.lanes import Lanes, lanes_for
+from phaselens.review.overlay import Band, Overlay, band_of, overlay
+from phaselens.review.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions
+from phaselens.review.ranges import Range, first_filter, range_at
+from phaselens.review.settings import Settings
+from phaselens.review.store import Store
+from phaselens.review.traces import Trace, Traces
+from phaselens.review.view import View
+from phaselens_engine import EarthModel
+from phaselens_engine.earth.geodesy import Separation
+
+T = TypeVar("T")
+
+
+class CannotError(Exception):
+    """An action does not apply just now. The message says why, and the review is as it was."""
+
+
+class Review:
+    def __init__(self, event: LoadedEvent, store: Store, model: EarthModel, settings: Settings) -> None:
+        self.event, self.store, self.model, self.settings = event, store, model, settings
+        self.stations: dict[str, Station] = {station.id: station for station in event.stations}
+        contents = store.contents
+        self.items = contents.items
+        self.revision = 0
+        """Goes up whenever the items change."""
+        self.undone: list[Edit] = []
+        self.done: list[Edit] = []
+        self.view = View()
+        self.magnitude = magnitude_of(contents.base)
+        found = hypocentre_of(contents.base, [])
+        self._filed_origin = event.entry.given_origin or (found[1] if found else None)
+        self._overruled = set(self.items) if event.entry.given_origin else set()
+        self._traces = Traces()
+        self._memos: dict[str, tuple[Hashable, Any]] = {}
+
+    def memo(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
+        """The last result under this name, unless the key has changed."""
+        if name not in self._memos or self._memos[name][0] != key:
+            self._memos[name] = (key, compute())
+        result: T = self._memos[name][1]
+        return result
+
+    def look(self, **changes: Any) -> None:
+        self.view = replace(self.view, **changes)
+
+    # Edits
+
+    def edit(self, label: str, put: Iterable[Item] = (), remove: Iterable[Item] = ()) -> None:
+        changes = [Change(item.id, item, None) for item in remove]
+        changes += [Change(item.id, self.items.get(item.id), item) for item in put if self.items.get(item.id) != item]
+        if changes:
+            self.done.append(Edit(label, tuple(changes)))
+            self.undone.clear()
+            self.commit(self.done[-1])
+
+    def commit(self, edit: Edit) -> None:
+        apply(self.items, edit.changes)
+        self.revision += 1
+        self.store.record(edit.changes)
+
+    def take_in_other_windows(self) -> bool:
+        items = self.store.items_if_others_wrote()
+        if items is None or items == self.items:
+            return False
+        self.items = items
+        self.revision += 1
+        return True
+
+    def reread(self) -> None:
+        self.store = self.store.reopened()
+        self.items = self.store.contents.items
+        self.revision += 1
+
+    def signature(self) -> dict[str, Any]:
+        """Who made an item, and when: later than any before it, whatever the clocks say."""
+        latest_ns = max(
+            (getattr(item, "created_ns", 0) for item in self.items.values() if not isinstance(item, Pick)), default=0
+        )
+        return {"author": self.settings.author, "created_ns": max(to_microsecond(time.time_ns()), latest_ns + 1000)}
+
+    # The event
+
+    def all_of(self, kind: type[T]) -> list[T]:
+        return self.memo(kind.__name__, self.revision, lambda: [i for i in self.items.values() if isinstance(i, kind)])
+
+    @property
+    def verdict(self) -> Verdict:
+        touched = self.done or self.store.path or self.store.needs_saving
+        return next(iter(self.all_of(Verdict)), Verdict("in progress" if touched else "new"))
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.solution.origin if self.solution else self._filed_origin
+
+    @property
+    def solution(self) -> Solution | None:
+        solutions = (solution for solution in self.all_of(Solution) if solution.id not in self._overruled)
+        return max(solutions, key=lambda solution: solution.created_ns, default=None)
+
+    @property
+    def title(self) -> str:
+        entry = self.event.entry
+        return (
+            entry.title
+            if self.origin or entry.region
+            else f"{entry.title}  {', '.join(list(self.stations)[:2])}{'…' * (len(self.stations) > 2)}"
+        )
+
+    @property
+    def zero_ns(self) -> int:
+        """Where the time axis starts counting."""
+        return self.origin.time_ns if self.origin else self.event.entry.time_ns
+
+    @property
+    def predictions(self) -> Predictions | None:
+        origin = self.origin
+        if origin is None:
+            return None
+        tried = origin if self.view.depth_km is None else replace(origin, depth_km=self.view.depth_km)
+        return self.memo(
+            "predictions", (tried, self.model), lambda: Predictions(self.model, tried, self.event.stations)
+        )
+
+    @property
+    def notes(self) -> list[Note]:
+        notes = [*self.event.notes, *self.store.notes, *(Note("assumed", n, self.model.name) for n in self.model.notes)]
+        if self.origin is None:
+            notes.append(Note("missing", "no origin, so no predictions"))
+        elif self.origin.depth_km is None:
+            notes.append(Note("assumed", f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"))
+        if elsewhere := len(self.picks_by_station.get("", [])):
+            notes.append(Note("missing", f"{elsewhere} picks have no waveform here; they are kept in the review"))
+        return notes
+
+    @property
+    def picks_by_station(self) -> dict[str, list[Pick]]:
+        """In order of time. Picks at stations that have no waveforms are under ""."""
+
+        def group() -> dict[str, list[Pick]]:
+            groups: dict[str, list[Pick]] = {}
+            for pick in sorted(self.all_of(Pick), key=lambda pick: pick.time_ns):
+                groups.setdefault(self.station_of(pick), []).append(pick)
+            return groups
+
+        return self.memo("picks by station", self.revision, group)
+
+    def station_of(self, pick: Pick) -> str:
+        """Where the pick or the record has no network code, the station code alone decides."""
+        if pick.channel.station_id in self.stations:
+            return pick.channel.station_id
+
+        def index() -> dict[str, list[str]]:
+            by_code: dict[str, list[str]] = {}
+            for key in self.stations:
+                by_code.setdefault(key.partition(".")[2], []).append(key)
+            return by_code
+
+        alike = self.memo("station codes", None, index).get(pick.channel.station, [])
+        return alike[0] if len(alike) == 1 and (not pick.channel.network or alike[0].startswith(".")) else ""
+
+    def residual_s(self, pick: Pick) -> float | None:
+        predictions, station_id = self.predictions, self.station_of(pick)
+        return predictions.residual_s(station_id, pick) if predictions and station_id else None
+
+    # A station
+
+    def way(self, station_id: str) -> Separation | None:
+        predictions = self.predictions
+        return predictions.ways.get(station_id) if predictions else None
+
+    def first_ns(self, station_id: str, *phases: str) -> int | None:
+        """The predicted time of the earliest of these phases, or of the very first arrival."""
+        predictions = self.predictions
+        return predictions.first_ns(station_id, *(phases or FIRST_ARRIVALS)) if predictions else None
+
+    def sensor(self, station_id: str) -> Sensor:
+        sensors, chosen = self.stations[station_id].sensors, dict(self.view.sensors).get(station_id)
+        return next((sensor for sensor in sensors if sensor.name == chosen), sensors[0])
+
+    def range(self, station_id: str) -> Range:
+        way = self.way(station_id)
+        return range_at(way.distance_deg if way else None, self.sensor(station_id).rate_hz)
+
+    def suited_filter(self, station_id: str) -> Filter:
+        way = self.way(station_id)
+        return first_filter(way.distance_deg if way else None, self.magnitude, self.sensor(station_id))
+
+    def lanes(self, station_id: str, rotation: str | None = None) -> Lanes:
+        way, rotation, sensor = self.way(station_id), rotation or self.view.rotation, self.sensor(station_id)
+        back_azimuth = way.back_azimuth_deg if way else None
+        incidence = (
+            self.predictions.apparent_incidence_deg.get(station_id) if self.predictions and rotation == "LQT" else None
+        )
+        key = (sensor, rotation, back_azimuth, incidence)
+        return self.memo(f"lanes {station_id} {rotation}", key, lambda: lanes_for(*key))
+
+    def trace(self, station_id: str, component: int) -> Trace | None:
+        """None if the station lacks that component."""
+        lanes = self.lanes(station_id).lanes
+        if component >= len(lanes):
+            return None
+        return self._traces.trace(self.sensor(station_id), lanes[component], self.filter)
+
+    def home_window_ns(self, station_id: str) -> tuple[int, int]:
+        """From the first arrival to the last of the main ones, as far as the record goes."""
+        start_ns, end_ns = self.sensor(station_id).span_ns
+        suited, first_ns = self.range(station_id), self.first_ns(station_id)
+        if first_ns is not None:
+            last_ns = max(self.first_ns(station_id, phase) or first_ns for phase in suited.last_phases)
+            span_s = max((last_ns - first_ns) / NS, 2.0)
+            low = max(start_ns, first_ns - from_seconds(suited.before * span_s))
+            high = min(end_ns, first_ns + from_seconds((1 + suited.after) * span_s))
+            if high - low > min(0.1 * span_s * NS, (end_ns - start_ns) / 2):
+                return low, high
+        return start_ns, max(end_ns, start_ns + NS)
+
+    # The selected station
+
+    @property
+    def filter(self) -> Filter | None:
+        return self.view.filter if self.view.filter_on else None
+
+    @property
+    def window_ns(self) -> tuple[int, int]:
+        return self.view.window_ns or self.home_window_ns(self.view.station)
+
+    @property
+    def traces(self) -> list[Trace]:
+        return [trace for component in range(3) if (trace := self.trace(self.view.station, component))]
+
+    @property
+    def component(self) -> int:
+        """The one chosen, or the last that this station has."""
+        return min(self.view.component, len(self.lanes(self.view.station).lanes) - 1)
+
+    @property
+    def phase_set(self) -> str:
+        return self.view.phase_set or (self.range(self.view.station).name if self.stations else "local")
+
+    @property
+    def phases(self) -> tuple[str, ...]:
+        name = self.phase_set
+        return (self.view.own_phases if name == "own" else ()) or self.settings.phases[name]
+
+    @property
+    def band(self) -> Band:
+        station_id = self.view.station
+        return band_of(self.filter, self.suited_filter(station_id), self.sensor(station_id).rate_hz, self.magnitude)
+
+    @property
+    def overlay(self) -> Overlay | None:
+        predictions, way = self.predictions, self.way(self.view.station)
+        if predictions is None or way is None:
+            return None
+        expected, traces = predictions.at_station(self.view.station, self.phases), self.traces
+        return self.memo(
+            "overlay",
+            (expected, *traces),
+            lambda: overlay(expected, predictions.origin.time_ns, traces, way.back_azimuth_deg, self.band),
+        )
+
+    @property
+    def picks(self) -> list[Pick]:
+        return self.picks_by_station.get(self.view.station, []) if self.stations else []
+
+    @property
+    def current_pick(self) -> Pick | None:
+        """The one that keys act on: under the cursor, or else that of the armed phase."""
+        if not self.picks:
+            return None
+        view, (start_ns, end_ns) = self.view, self.window_ns
+        reach_ns = (end_ns - start_ns) / 150
+
+        def rank(pick: Pick) -> tuple[float, bool, int]:
+            away_ns = abs(pick.time_ns - view.cursor_ns)
+            return away_ns if away_ns <= reach_ns else math.inf, pick.phase != view.armed, away_ns
+
+        pick = min(self.picks, key=rank)
+        return pick if rank(pick)[0] < math.inf or pick.phase == view.armed else None

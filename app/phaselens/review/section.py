@@ -1,0 +1,182 @@
+"""The record section's contents: the order of its rows, its time axis, and its curves and ribbons."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from phaselens.data.times import NS
+from phaselens.review.predictions import GROUPS, Expected, Sites
+from phaselens.review.review import Review
+from phaselens_engine._arrays import FloatArray, IntArray
+
+_SITES = 90
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """An unbroken stretch of one branch."""
+
+    phase: str
+    group: int
+    sized: bool
+    position: FloatArray
+    """Down the section, on the scale of the rows' positions."""
+    time_s: FloatArray
+    """On the section's axis."""
+    width: FloatArray
+    """By group, shape (3, point): from 0 to 1, against the group's largest arrival at that distance."""
+
+    @cached_property
+    def strength(self) -> float:
+        """A wave with no ray amplitude counts as middling."""
+        return float(self.width.max()) if self.sized else 0.3
+
+    @cached_property
+    def shown_group(self) -> int:
+        return int(self.width.sum(axis=1).argmax()) if self.width.max() > 1e-6 else self.group
+
+
+def station_order(review: Review, sort: str | None = None) -> list[str]:
+    """The stations that are not hidden. Those with nothing to be sorted by come last."""
+    sort = sort or review.view.sort
+
+    def key(station_id: str) -> float:
+        way = review.way(station_id)
+        if sort == "name" or way is None:
+            return math.inf
+        if sort == "residual":
+            picks = review.picks_by_station.get(station_id, [])
+            sizes = [abs(r) for pick in picks if pick.enabled and (r := review.residual_s(pick)) is not None]
+            return -max(sizes, default=-1)
+        return way.azimuth_deg if sort == "azimuth" else way.distance_deg
+
+    origin = review.origin
+    inputs = (review.predictions, review.revision) if sort == "residual" else origin
+    return review.memo(
+        f"order by {sort}",
+        (review.view.hidden, inputs),
+        lambda: sorted((s for s in review.stations if s not in review.view.hidden), key=lambda s: (key(s), s)),
+    )
+
+
+def row_zero_ns(review: Review, station_id: str) -> int:
+    """The time that stands at 0 on the section's axis in this station's row."""
+    view = review.view
+    if view.align is None:
+        return review.zero_ns
+    if view.align_on_picks:
+        picks = [p for p in review.picks_by_station.get(station_id, []) if p.phase == view.align and p.enabled]
+        if picks:
+            return picks[0].time_ns
+    return review.first_ns(station_id, view.align) or review.first_ns(station_id) or review.zero_ns
+
+
+def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
+    """Wide enough to show, in every row, what the station view would show there."""
+    view = review.view
+    located = [key for key in station_ids if review.way(key)] or station_ids
+    if view.window_ns is None:
+        spans = [(review.home_window_ns(key), row_zero_ns(review, key)) for key in located]
+    else:
+        phases = (view.armed,) if review.first_ns(view.station, view.armed) else ()
+        here_ns = review.first_ns(view.station, *phases)
+        spans = [(view.window_ns, row_zero_ns(review, view.station))]
+        # Aligned on picks, the rows already stand where the analyst wants them.
+        for key in () if here_ns is None or view.align_on_picks else located:
+            if (due_ns := review.first_ns(key, *phases)) is not None and here_ns is not None:
+                spans.append((view.window_ns, row_zero_ns(review, key) - (due_ns - here_ns)))
+    return min(span[0] - zero for span, zero in spans) / NS, max(span[1] - zero for span, zero in spans) / NS
+
+
+def positions(review: Review, station_ids: Sequence[str]) -> list[float]:
+    """From 0 down to one less than the number of rows: evenly, or in proportion to distance."""
+    even = [float(row) for row in range(len(station_ids))]
+    distances = [way.distance_deg for key in station_ids if (way := review.way(key))]
+    if not (
+        review.view.true_distance and review.view.sort == "distance" and distances and distances[-1] > distances[0]
+    ):
+        return even
+    per_deg = (len(distances) - 1) / (distances[-1] - distances[0])
+    return [(distance - distances[0]) * per_deg for distance in distances] + even[len(distances) :]
+
+
+def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float]) -> list[Curve]:
+    predictions, view = review.predictions, review.view
+    rows = [(key, at) for key, at in zip(station_ids, positions, strict=True) if review.way(key)]
+    if predictions is None or not rows:
+        return []
+    lanes = tuple(_shown_direction(review, key) for key, _ in rows)
+    zeros_ns = tuple(row_zero_ns(review, key) for key, _ in rows)
+    frequency_hz, joined = review.band.frequency_hz, view.sort == "distance"
+    exact = view.align if not view.align_on_picks else None
+
+    def compute() -> list[Curve]:
+        keys, at = [key for key, _ in rows], np.array([at for _, at in rows])
+        position, sites, nearest, run = _sites(predictions.sites(keys), at, joined)
+        zero_s = (np.array(zeros_ns) - predictions.origin.time_ns) / NS
+        zero_s = np.interp(position, at, zero_s) if joined else zero_s[nearest]
+        if exact:
+            aligned = predictions.at(sites, [exact], sized=False)
+            zero_s[aligned.rays.distance_index[::-1]] = aligned.time_s[::-1]
+        expected = predictions.at(sites, review.phases)
+        width = _widths(expected, frequency_hz, np.array(lanes)[nearest], len(position))
+        return _stretches(expected, width, position, zero_s, run)
+
+    key = (predictions, tuple(rows), lanes, zeros_ns, frequency_hz, joined, exact, review.phases)
+    return review.memo("curves", key, compute)
+
+
+def _shown_direction(review: Review, station_id: str) -> tuple[float, float, float]:
+    lanes, way = review.lanes(station_id).lanes, review.way(station_id)
+    if way is None or review.view.component >= len(lanes):
+        return 0.0, 0.0, 0.0
+    return lanes[review.view.component].along(way.back_azimuth_deg)
+
+
+def _sites(stations: Sites, at: FloatArray, joined: bool) -> tuple[FloatArray, Sites, IntArray, IntArray]:
+    """Positions down the section, the sites there, the nearest row of each, and which belong together."""
+    if joined:
+        between = np.linspace(0, len(at) - 1, (len(at) - 1) * max(1, _SITES // len(at)) + 1)
+        index = np.concatenate([[0], between, [len(at) - 1]])
+        position = np.interp(index, np.arange(len(at)), at)
+        position[[0, -1]] += (-0.5, 0.5)
+    else:
+        index = np.repeat(np.arange(len(at)), 2).astype(float)
+        position = np.repeat(at, 2) + np.tile([-0.4, 0.4], len(at))
+    nearest = np.rint(index).astype(np.intp)
+    distance_deg, elevation_km = (
+        np.interp(index, np.arange(len(at)), v) for v in (stations.distance_deg, stations.elevation_km)
+    )
+    sites = Sites(distance_deg, stations.azimuth_deg[nearest], elevation_km)
+    return position, sites, nearest, nearest * (not joined)
+
+
+def _widths(expected: Expected, frequency_hz: float, directions: FloatArray, count: int) -> FloatArray:
+    site = expected.rays.distance_index
+    shown = expected.sizes(frequency_hz, directions[site].T)
+    anywhere = np.maximum(*(expected.sizes(frequency_hz, np.array(along)) for along in ((1, 0, 1), (0, 1, 0))))
+    largest, width = np.full((len(GROUPS), count), 1e-300), np.zeros_like(shown)
+    for group in range(len(GROUPS)):
+        np.maximum.at(largest[group], site, anywhere[group])
+        np.maximum.at(width[group], expected.leader, shown[group])
+    return np.asarray(np.minimum(width / largest[:, site], 1))
+
+
+def _stretches(
+    expected: Expected, width: FloatArray, position: FloatArray, zero_s: FloatArray, run: IntArray
+) -> list[Curve]:
+    rows = np.unique(expected.leader)
+    rows = rows[np.argsort(expected.branch[rows], kind="stable")]
+    site = expected.rays.distance_index[rows]
+    breaks = (np.diff(expected.branch[rows]) != 0) | (np.diff(site) != 1) | (np.diff(run[site]) != 0)
+    found = []
+    for part in np.split(rows, np.flatnonzero(breaks) + 1):
+        if len(part) > 1:
+            at, phase = expected.rays.distance_index[part], expected.name(part[0])
+            group = 2 if phase == "LQ" else int(expected.group[part[0]])
+            sized = expected.rays.tstar_s is not None and bool(np.isfinite(expected.rays.tstar_s[part]).any())
+            found.append(Curve(phase, group, sized, position[at], expected.time_s[part] - zero_s[at], width[:, part]))
+    return found

@@ -1,0 +1,90 @@
+"""From recorded channels to the samples on screen: gain, rotation, filter."""
+
+from collections import OrderedDict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from phaselens.data.records import Samples, Segment, Sensor
+from phaselens.review.filters import Filter
+from phaselens.review.lanes import Lane
+
+_CACHED_SAMPLES = 30_000_000
+_SAME_GRID_SAMPLES = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    lane: Lane
+    segments: tuple[Segment, ...]
+    """May be empty, if the channels of a rotated lane have no time in common."""
+    unit: str
+    extremes: dict[int, list[tuple[Samples, Samples]]] = field(default_factory=dict)
+    """Kept here by whoever draws the trace: for each segment, its least and greatest in ever longer blocks."""
+
+    def peak(self, start_ns: int, end_ns: int) -> float | None:
+        """The largest size in a span; None if it has no samples."""
+        parts = [part for segment in self.segments if len(part := segment.between(start_ns, end_ns).samples)]
+        return max(float(max(part.max(), -part.min())) for part in parts) if parts else None
+
+    def segment_near(self, time_ns: int) -> Segment | None:
+        return min(self.segments, key=lambda s: max(s.start_ns - time_ns, time_ns - s.end_ns), default=None)
+
+
+def has_gains(sensor: Sensor) -> bool:
+    return all(channel.gain for channel in sensor.channels) and len({c.unit for c in sensor.channels}) == 1
+
+
+class Traces:
+    """Keeps the most recently used, up to a fixed amount of memory."""
+
+    def __init__(self) -> None:
+        self._cache: OrderedDict[tuple[Lane, Filter | None], Trace] = OrderedDict()
+        self._samples = 0
+
+    def trace(self, sensor: Sensor, lane: Lane, band: Filter | None) -> Trace:
+        key = (lane, band)
+        if key not in self._cache:
+            self._cache[key] = process(sensor, lane, band)
+            self._samples += _size(self._cache[key])
+            while self._samples > _CACHED_SAMPLES and len(self._cache) > 64:
+                self._samples -= _size(self._cache.popitem(last=False)[1])
+        self._cache.move_to_end(key)
+        return self._cache[key]
+
+
+def _size(trace: Trace) -> int:
+    return sum(len(segment.samples) for segment in trace.segments)
+
+
+def process(sensor: Sensor, lane: Lane, band: Filter | None) -> Trace:
+    calibrated = has_gains(sensor)
+    total: list[Segment] | None = None
+    for channel, weight in lane.parts:
+        gain = channel.gain or 1.0
+        # Gains in unlike units cannot be compared, but their signs still tell up from down.
+        factor = np.float32(weight / gain if calibrated else weight * np.sign(gain))
+        scaled = [Segment(s.start_ns, s.rate_hz, (s.samples - s.samples.mean()) * factor) for s in channel.segments]
+        total = scaled if total is None else _sum(total, scaled)
+    segments = tuple(band.apply(segment) if band else segment for segment in total or ())
+    return Trace(lane, segments, (sensor.channels[0].unit or "units") if calibrated else "counts")
+
+
+def _sum(first: list[Segment], second: list[Segment]) -> list[Segment]:
+    """Over the times that both cover, on the samples of the first: a gap in either is a gap in the sum."""
+    sums = []
+    for a in first:
+        for b in (b for b in second if b.start_ns <= a.end_ns and a.start_ns <= b.end_ns):
+            slack_ns = round(_SAME_GRID_SAMPLES * 1e9 / b.rate_hz)
+            part = a.between(b.start_ns - slack_ns, b.end_ns + slack_ns)
+            count, offset = len(part.samples), b.index_of(part.start_ns)
+            if not count:
+                continue
+            drift = abs(b.rate_hz / a.rate_hz - 1) * count
+            if abs(offset - round(offset)) + drift <= _SAME_GRID_SAMPLES:
+                other = b.samples[round(offset) : round(offset) + count]
+            else:
+                at = offset + np.arange(count) * (b.rate_hz / a.rate_hz)
+                other = np.interp(at, np.arange(len(b.samples)), b.samples).astype(np.float32)
+            sums.append(Segment(part.start_ns, part.rate_hz, part.samples[: len(other)] + other))
+    return sums

@@ -1,0 +1,48 @@
+"""What the analyst is looking at. None of it is an edit."""
+
+from dataclasses import dataclass
+
+from phaselens.review.filters import Filter
+
+ROTATIONS = ("ZNE", "ZRT", "LQT")
+SORT_ORDERS = ("distance", "azimuth", "residual", "name")
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    station: str = ""
+    component: int = 0
+    cursor_ns: int = 0
+    armed: str = "P"
+    window_ns: tuple[int, int] | None = None
+    """Of the station view; None is whatever suits the station's distance."""
+    gain: float = 1.0
+    filter: Filter | None = None
+    filter_on: bool = True
+    sensors: tuple[tuple[str, str], ...] = ()
+    """Stations for which another sensor than the first is chosen."""
+    hidden: tuple[str, ...] = ()
+    depth_km: float | None = None
+    """A trial depth, which moves the predictions but not the origin."""
+
+    # The rest carries over from one event to the next.
+    rotation: str = ROTATIONS[0]
+    envelopes: bool = True
+    arrivals: bool = True
+    phase_set: str | None = None
+    """None follows the distance."""
+    own_phases: tuple[str, ...] = ()
+    sort: str = SORT_ORDERS[0]
+    true_distance: bool = False
+    row_height: int = 24
+    """The least, in the record section; rows that do not fit are scrolled."""
+    common_scale: bool = False
+    align: str | None = None
+    """The phase on which the record section is aligned; None for the origin time."""
+    align_on_picks: bool = False
+
+
+LASTING = (
+    *("rotation", "envelopes", "arrivals", "phase_set", "own_phases"),
+    *("sort", "true_distance", "row_height", "common_scale", "align", "align_on_picks"),
+)

@@ -1,0 +1,1 @@
+"""Private: draws the state, and turns keys and clicks into actions. No science."""

@@ -1,0 +1,145 @@
+"""The one table of actions. Keys, menus, the help sheet and the command palette are all made from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from phaselens.review import navigation as go
+from phaselens.review import picking
+from phaselens.review.review import Review
+from phaselens.views import commands
+from phaselens.views.commands import Desk
+
+Run = Callable[[Desk], object]
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    id: str
+    """Its name in the settings file: never change one."""
+    title: str
+    menu: str
+    """A slash leads to a submenu."""
+    run: Run
+    checked: Callable[[Review], bool] | None = None
+
+
+def _on_station(act: Callable[..., str | None], *arguments: object, **named: object) -> Run:
+    return lambda desk: desk.bench.perform(lambda review: act(review, *arguments, **named))
+
+
+def _on_event(act: Callable[..., str | None], *arguments: object, **named: object) -> Run:
+    return lambda desk: desk.bench.perform(lambda review: act(review, *arguments, **named), needs_station=False)
+
+
+def _switch(action_id: str, title: str, menu: str, field: str) -> Action:
+    return Action(action_id, title, menu, _on_station(go.toggle, field), lambda review: getattr(review.view, field))
+
+
+def _look(**changes: object) -> Run:
+    return _on_station(Review.look, **changes)
+
+
+_NUMBERS = range(1, 10)
+
+ACTIONS = (
+    Action("file.open", "Open a folder…", "File", commands.open_folder),
+    Action("file.open-files", "Open files…", "File", commands.open_files),
+    Action("file.demo", "Open the demo", "File", commands.open_demo),
+    Action("file.save", "Save", "File", commands.save),
+    Action("file.save-in", "Save in another folder…", "File", commands.save_elsewhere),
+    Action("file.quit", "Quit", "File", lambda desk: desk.close()),
+    Action("edit.undo", "Undo", "Edit", _on_event(picking.undo)),
+    Action("edit.redo", "Redo", "Edit", _on_event(picking.redo)),
+    Action("event.previous", "Previous event", "Event", lambda desk: desk.bench.step_event(-1)),
+    Action("event.next", "Next event", "Event", lambda desk: desk.bench.step_event(1)),
+    Action("status.reviewed", "Mark reviewed, and go on", "Event", partial(commands.conclude, status="reviewed")),
+    Action("status.rejected", "Mark rejected, and go on", "Event", partial(commands.conclude, status="rejected")),
+    Action("status.reopen", "Mark in progress", "Event", _on_event(picking.set_verdict, status="in progress")),
+    Action("status.notes", "Notes on the event…", "Event", commands.edit_notes),
+    Action("origin.type", "Type an origin…", "Event", commands.type_origin),
+    Action("station.previous", "Previous station", "Go", _on_station(go.step_station, -1)),
+    Action("station.next", "Next station", "Go", _on_station(go.step_station, 1)),
+    Action("station.find", "Find a station…", "Go", commands.find_station),
+    Action("station.sensor", "Next sensor of the station", "Go", _on_station(go.next_sensor)),
+    Action("cursor.next", "Next arrival or pick", "Go", _on_station(go.jump, 1)),
+    Action("cursor.previous", "Previous arrival or pick", "Go", _on_station(go.jump, -1)),
+    Action("cursor.left", "Cursor left", "Go/Cursor", _on_station(go.move_cursor, -1)),
+    Action("cursor.right", "Cursor right", "Go/Cursor", _on_station(go.move_cursor, 1)),
+    Action("cursor.far-left", "Cursor far left", "Go/Cursor", _on_station(go.move_cursor, -10)),
+    Action("cursor.far-right", "Cursor far right", "Go/Cursor", _on_station(go.move_cursor, 10)),
+    Action("cursor.sample-left", "One sample left", "Go/Cursor", _on_station(go.move_by_sample, -1)),
+    Action("cursor.sample-right", "One sample right", "Go/Cursor", _on_station(go.move_by_sample, 1)),
+    Action("component.1", "First component", "Go", _on_station(go.select_component, 0)),
+    Action("component.2", "Second component", "Go", _on_station(go.select_component, 1)),
+    Action("component.3", "Third component", "Go", _on_station(go.select_component, 2)),
+    Action("pick.armed", "Pick the armed phase", "Pick", _on_station(picking.pick_phase)),
+    Action("pick.and-next", "Pick, and go on", "Pick", _on_station(picking.pick_and_go_on)),
+    Action("pick.p", "Pick P", "Pick", _on_station(picking.pick_phase, "P")),
+    Action("pick.s", "Pick S", "Pick", _on_station(picking.pick_phase, "S")),
+    *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _on_station(go.arm, n)) for n in _NUMBERS),
+    Action("pick.accept", "Accept automatic pick", "Pick", _on_station(picking.judge, "confirmed")),
+    Action("pick.reject", "Reject automatic pick", "Pick", _on_station(picking.judge, "rejected")),
+    Action("pick.move", "Move nearest pick here", "Pick", _on_station(picking.move_to_cursor)),
+    Action("pick.rename", "Rename the pick…", "Pick", commands.rename_pick),
+    Action("pick.comment", "Comment on the pick…", "Pick", commands.comment_on_pick),
+    Action("pick.weight", "Lower the weight", "Pick", _on_station(picking.next_weight)),
+    Action("pick.disable", "Disable or enable the pick", "Pick", _on_station(picking.toggle_enabled)),
+    Action("pick.delete", "Delete the pick", "Pick", _on_station(picking.delete)),
+    Action("polarity.up", "Polarity up", "Pick/Polarity", _on_station(picking.amend, "polarity", polarity="positive")),
+    Action(
+        "polarity.down", "Polarity down", "Pick/Polarity", _on_station(picking.amend, "polarity", polarity="negative")
+    ),
+    Action("polarity.none", "No polarity", "Pick/Polarity", _on_station(picking.amend, "polarity", polarity=None)),
+    *(
+        Action(f"onset.{onset}", f"Onset {onset}", "Pick/Onset", _on_station(picking.set_onset, onset))
+        for onset in ("impulsive", "emergent", "questionable")
+    ),
+    Action(
+        "uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _on_station(picking.step_uncertainty, -1)
+    ),
+    Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _on_station(picking.step_uncertainty, 1)),
+    Action(
+        "uncertainty.to-cursor",
+        "Uncertainty to the cursor",
+        "Pick/Uncertainty",
+        _on_station(picking.uncertainty_to_cursor),
+    ),
+    _switch("filter.toggle", "Filter on or off", "Signal", "filter_on"),
+    Action("filter.next", "Next filter", "Signal", _on_station(go.step_filter, 1)),
+    Action("filter.previous", "Previous filter", "Signal", _on_station(go.step_filter, -1)),
+    Action("filter.edit", "Type a filter…", "Signal", commands.edit_filter),
+    Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _on_station(go.next_rotation)),
+    _switch("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
+    _switch("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
+    Action("phases.choose", "Choose the phases…", "Predictions", commands.choose_phases),
+    Action("model.choose", "Choose the model…", "Predictions", commands.choose_model),
+    Action("model.open", "Open a model file…", "Predictions", commands.open_model),
+    Action("depth.shallower", "Try a shallower source", "Predictions", _on_station(go.step_depth, -1)),
+    Action("depth.deeper", "Try a deeper source", "Predictions", _on_station(go.step_depth, 1)),
+    Action("depth.reset", "Back to the origin's depth", "Predictions", _look(depth_km=None)),
+    Action("zoom.in", "Zoom in", "View", _on_station(go.zoom, 0.5)),
+    Action("zoom.out", "Zoom out", "View", _on_station(go.zoom, 2)),
+    Action("pan.left", "Pan left", "View", _on_station(go.pan_with_cursor, -0.25)),
+    Action("pan.right", "Pan right", "View", _on_station(go.pan_with_cursor, 0.25)),
+    Action("gain.up", "More gain", "View", _on_station(go.scale_gain, 2)),
+    Action("gain.down", "Less gain", "View", _on_station(go.scale_gain, 0.5)),
+    Action("view.reset", "Reset the view", "View", _on_station(go.reset_view)),
+    Action("view.theme", "Light or dark", "View", commands.switch_theme),
+    Action("align.origin", "Align on the origin time", "Section", _on_station(go.align, 0)),
+    *(Action(f"align.{n}", f"Align on phase {n}", "Section/Align on", _on_station(go.align, n)) for n in _NUMBERS),
+    Action("align.pick", "Align on the armed phase's picks", "Section", _on_station(go.align_on_picks)),
+    Action("section.sort", "Next sort order", "Section", _on_station(go.next_sort_order)),
+    _switch("section.spacing", "True distance", "Section", "true_distance"),
+    _switch("section.scale", "Common scale", "Section", "common_scale"),
+    Action("section.more-rows", "More rows", "Section", _on_station(go.scale_rows, 0.75)),
+    Action("section.fewer-rows", "Fewer rows", "Section", _on_station(go.scale_rows, 1 / 0.75)),
+    Action("station.hide", "Hide the station", "Section", _on_station(go.hide_station)),
+    Action("station.unhide", "Show all stations", "Section", _look(hidden=())),
+    *(
+        Action(f"panel.{key}", title, "Panels", partial(commands.toggle_panel, key=key))
+        for key, (title, *_) in commands.PANELS.items()
+    ),
+    Action("help.keys", "Help sheet", "Help", lambda desk: desk.show_help()),
+    Action("help.palette", "Command palette", "Help", lambda desk: desk.show_palette()),
+)

@@ -1,0 +1,136 @@
+"""What every picture needs: a time scale, lines from arrays, and labels that do not collide."""
+
+import math
+from dataclasses import dataclass
+from typing import overload
+
+import numpy as np
+import shiboken6
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from phaselens.views.theme import Theme, colour
+from phaselens_engine._arrays import FloatArray
+
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+CENTRE = Qt.AlignmentFlag.AlignCenter
+
+GUTTER = 132.0
+MARGIN = 12.0
+HEADER = 26.0
+AXIS = 22.0
+
+
+@dataclass(frozen=True, slots=True)
+class TimeScale:
+    """Seconds on an axis against x."""
+
+    start_s: float
+    end_s: float
+    left: float
+    width: float
+
+    @overload
+    def x(self, seconds: float) -> float: ...
+    @overload
+    def x(self, seconds: FloatArray) -> FloatArray: ...
+    def x(self, seconds: FloatArray | float) -> FloatArray | float:
+        return self.left + (seconds - self.start_s) * (self.width / (self.end_s - self.start_s))
+
+    def seconds(self, x: float) -> float:
+        return self.start_s + (x - self.left) / self.width * (self.end_s - self.start_s)
+
+    def holds(self, x: float) -> bool:
+        return self.left - 0.5 <= x <= self.left + self.width + 0.5
+
+
+def polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
+    """Filled through its memory: a Python loop over points would cost more than drawing them."""
+    points = QPolygonF()
+    points.resize(len(x))
+    if len(x):
+        memory = shiboken6.VoidPtr(points.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
+        view = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
+        view[:, 0], view[:, 1] = x, y
+    return points
+
+
+def pen(name: str, opacity: float = 1.0, width: float = 1.0, dashes: tuple[float, ...] = ()) -> QPen:
+    made = QPen(colour(name, opacity), width)
+    made.setCapStyle(Qt.PenCapStyle.FlatCap)
+    if dashes:
+        made.setDashPattern(list(dashes))
+    return made
+
+
+def font(pixels: int = 12, *, bold: bool = False) -> QFont:
+    made = QFont()
+    made.setPixelSize(pixels)
+    made.setBold(bold)
+    return made
+
+
+def text_width(painter: QPainter, text: str) -> float:
+    return QFontMetricsF(painter.font()).horizontalAdvance(text)
+
+
+def write(painter: QPainter, box: QRectF, text: str, ink: str, align: Qt.AlignmentFlag = LEFT) -> float:
+    """One line, cut short with an ellipsis if need be. Returns its width."""
+    width = text_width(painter, text)
+    if width > box.width() + 1:
+        text = QFontMetricsF(painter.font()).elidedText(text, Qt.TextElideMode.ElideRight, max(0, box.width()))
+    painter.setPen(colour(ink))
+    painter.drawText(box, align | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip, text)
+    return min(width, box.width())
+
+
+def upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) -> None:
+    """A vertical line on whole pixels."""
+    painter.setPen(line)
+    painter.drawLine(QLineF(math.floor(x) + 0.5, top, math.floor(x) + 0.5, bottom))
+
+
+class Labels:
+    """Hands out room for labels, first come first served."""
+
+    def __init__(self, bounds: QRectF) -> None:
+        self._bounds = bounds
+        self._taken: list[QRectF] = []
+
+    def place(self, *choices: QRectF) -> QRectF | None:
+        for box in choices:
+            if self._bounds.contains(box) and not any(map(box.intersects, self._taken)):
+                self._taken.append(box)
+                return box
+        return None
+
+
+def nice_step(span: float, count: float) -> float:
+    """1, 2 or 5 times a power of ten, giving at most `count` steps."""
+    power = 10.0 ** math.floor(math.log10(span / max(count, 1)))
+    return next(m * power for m in (1, 2, 5, 10) if span / (m * power) <= max(count, 1))
+
+
+def time_axis(
+    painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str, avoid: QRectF | None = None
+) -> None:
+    painter.setFont(font(11))
+    write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS - 3), caption, theme.quiet)
+    step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    painter.setPen(pen(theme.rule))
+    painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
+    for count in range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1):
+        x, text = scale.x(count * step), f"{count * step:.{decimals}f}".replace("-", "−")
+        upright(painter, x, top, top + 4, pen(theme.quiet))
+        half = text_width(painter, text) / 2
+        covered = avoid is not None and avoid.left() - half - 2 < x < avoid.right() + half + 2
+        if not covered and x - half > scale.left - 5 and x + half < scale.left + scale.width + MARGIN:
+            painter.drawText(QPointF(x - half, top + 16), text)
+
+
+def distance_text(distance_deg: float, distance_km: float) -> str:
+    if distance_km < 1000:
+        return f"{distance_km:.{1 if distance_km < 100 else 0}f} km"
+    return f"{distance_deg:.1f}°"

@@ -1,0 +1,21 @@
+"""Every panel. One is built, and its module imported, only when it is first shown."""
+
+from typing import NamedTuple
+
+
+class PanelEntry(NamedTuple):
+    title: str
+    place: str
+    """One of "upper", "lower" and "wide"."""
+    widget: str
+    """Module and class, within this package."""
+    at_first: bool = True
+
+
+PANELS = {
+    "phases": PanelEntry("Phases", "upper", "phases.PhasePanel"),
+    "path": PanelEntry("Ray path", "lower", "ray_path.RayPathPanel", at_first=False),
+    "picks": PanelEntry("Picks", "lower", "picks.PickPanel"),
+    "events": PanelEntry("Events", "upper", "events.EventPanel"),
+    "report": PanelEntry("Report", "lower", "report.ReportPanel"),
+}

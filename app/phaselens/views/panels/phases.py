@@ -1,0 +1,50 @@
+"""The phases that reach the selected station."""
+
+from collections.abc import Hashable
+from functools import partial
+
+import numpy as np
+
+from phaselens.data.times import NS
+from phaselens.review import navigation
+from phaselens.review.overlay import Mark
+from phaselens.review.review import Review
+from phaselens.views.panels.base import Panel, Row, Table
+from phaselens.views.workbench import Workbench
+
+
+class PhasePanel(Panel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        headings = ("Phase", ">Time s", ">s/deg", ">Take-off", ">Size %", "")
+        self.table = Table(headings, lambda mark: bench.perform(partial(navigation.go_to_mark, mark=mark)))
+        self.column.addWidget(self.table)
+        self.column.addWidget(self.caption)
+
+    def inputs(self, review: Review) -> Hashable:
+        return (review.overlay, review.phases) if review.stations else None
+
+    def fill(self, review: Review) -> None:
+        overlay = review.overlay if review.stations else None
+        if overlay is None:
+            self.table.show_rows([])
+            self.say("Predictions need an origin and the station's coordinates.")
+            return
+        rays, rows = overlay.expected.rays, []
+        for mark in overlay.marks:
+            takeoff, sized = rays.takeoff_deg[mark.row], overlay.sizes[:, :, mark.row].any()
+            cells = (
+                mark.phase,
+                f"{(mark.time_ns - review.zero_ns) / NS:.2f}",
+                f"{rays.slowness_s_per_deg[mark.row]:.2f}".replace("-", "−"),
+                "" if np.isnan(takeoff) else f"{takeoff:.0f}°",
+                "–" if not sized else f"{100 * mark.strength:.0f}" if mark.strength >= 0.005 else "<1",
+                "",
+            )
+            rows.append(Row(mark, cells, ink=self.bench.theme.groups[mark.labels[0][1]]))
+        self.table.show_rows(rows)
+        self.say("   ".join(f"{n}\u00a0{phase}" for n, phase in enumerate(review.phases[:9], start=1)))
+
+    def follow(self, review: Review) -> None:
+        current: Mark | None = navigation.current_mark(review) if review.stations else None
+        self.table.mark(lambda mark: mark == current)

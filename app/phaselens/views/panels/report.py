@@ -1,0 +1,27 @@
+"""The load report: everything skipped, missing or assumed."""
+
+from collections.abc import Hashable
+
+from PySide6.QtWidgets import QPlainTextEdit
+
+from phaselens.data.findings import report_lines
+from phaselens.review.review import Review
+from phaselens.views.panels.base import Panel
+from phaselens.views.workbench import Workbench
+
+
+class ReportPanel(Panel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.text = QPlainTextEdit(readOnly=True)
+        self.text.setFrameShape(QPlainTextEdit.Shape.NoFrame)
+        self.column.addWidget(self.text)
+
+    def inputs(self, review: Review) -> Hashable:
+        return review.model, review.origin
+
+    def fill(self, review: Review) -> None:
+        notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *review.notes]
+        lines = report_lines([note for note in notes if note.kind == "skipped"], most=200)
+        lines += report_lines([note for note in notes if note.kind != "skipped"], most=6)
+        self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

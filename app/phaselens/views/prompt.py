@@ -1,0 +1,121 @@
+"""A line to type in, over the window, with a list to choose from beneath it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+
+from phaselens.data.errors import InputError
+from phaselens.review.review import CannotError
+from phaselens.views.widgets import plain_label
+from phaselens_engine import EngineError
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    title: str
+    answer: Callable[[str], object]
+    """Gets what was typed, or the value chosen. An error for the user keeps the prompt open, showing it."""
+    text: str = ""
+    choices: Sequence[tuple[str, str, str]] = ()
+    """Each a value, its label, and a hint."""
+    only_choices: bool = False
+
+
+class Prompt(QFrame):
+    def __init__(self, parent: QWidget, refocus: QWidget) -> None:
+        super().__init__(parent)
+        self.setObjectName("sheet")
+        self._refocus = refocus
+        self._question: Question | None = None
+        self.title, self.error = plain_label(wrap=True), plain_label(wrap=True)
+        self.error.setObjectName("warning")
+        self.line = QLineEdit()
+        self.list = QTreeWidget(columnCount=2)
+        self.list.setRootIsDecorated(False)
+        self.list.setHeaderHidden(True)
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        layout = QVBoxLayout(self)
+        for widget in (self.title, self.line, self.error, self.list):
+            layout.addWidget(widget)
+        self.line.textEdited.connect(self._narrow)
+        self.line.installEventFilter(self)
+        self.list.itemClicked.connect(self._accept)
+        self.hide()
+
+    def ask(self, question: Question) -> None:
+        self._question = question
+        self.title.setText(question.title)
+        self.line.setText(question.text)
+        self.line.selectAll()
+        self.list.setVisible(bool(question.choices))
+        self._narrow("")
+        self.show()
+        self.raise_()
+        self.line.setFocus()
+
+    def dismiss(self) -> None:
+        self._question = None
+        self.hide()
+        self._refocus.setFocus()
+
+    def _narrow(self, typed: str) -> None:
+        if self._question is None:
+            return
+        words = typed.lower().split()
+        matching = [c for c in self._question.choices if all(word in f"{c[1]} {c[2]}".lower() for word in words)]
+        self.list.clear()
+        for value, label, hint in sorted(matching, key=lambda choice: not choice[1].lower().startswith(typed.lower())):
+            item = QTreeWidgetItem(self.list, [label, hint])
+            item.setData(0, Qt.ItemDataRole.UserRole, value)
+        if self._question.only_choices and (first := self.list.topLevelItem(0)):
+            self.list.setCurrentItem(first)
+        self._show_error("")
+
+    def _show_error(self, text: str) -> None:
+        self.error.setText(text)
+        self.error.setVisible(bool(text))
+        parent = self.parentWidget()
+        if parent and (layout := self.layout()):
+            width = min(560, parent.width() - 40)
+            self.list.setFixedHeight(240)
+            self.setGeometry((parent.width() - width) // 2, 80, width, layout.totalHeightForWidth(width))
+
+    def _accept(self) -> None:
+        question, chosen = self._question, self.list.currentItem()
+        if question is None or (question.only_choices and chosen is None):
+            return
+        answer = chosen.data(0, Qt.ItemDataRole.UserRole) if chosen else self.line.text()
+        self.dismiss()
+        try:
+            question.answer(answer)
+        except (CannotError, InputError, EngineError) as refusal:
+            self.ask(question)
+            self.line.setText(answer)
+            self._show_error(str(refusal)[:1].upper() + str(refusal)[1:])
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            self.take_key(event)
+            return True
+        return False
+
+    def take_key(self, event: QKeyEvent) -> None:
+        """Every key is the prompt's while it is open, so that typing cannot pick."""
+        step = {Qt.Key.Key_Down: 1, Qt.Key.Key_Tab: 1, Qt.Key.Key_Up: -1, Qt.Key.Key_Backtab: -1}
+        key = event.key()
+        if key == Qt.Key.Key_Escape:
+            self.dismiss()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._accept()
+        elif key in step:
+            row = max(self.list.currentIndex().row() + step[Qt.Key(key)], 0)
+            if item := self.list.topLevelItem(row):
+                self.list.setCurrentItem(item)
+        else:
+            self.line.keyPressEvent(event)

@@ -1,0 +1,195 @@
+"""The picture of the record section, on any paint device."""
+
+from collections.abc import Hashable
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from phaselens.data.times import NS, from_seconds
+from phaselens.review import remarks, section
+from phaselens.review.review import Review
+from phaselens.views import canvas, pick_marks
+from phaselens.views.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, font, pen, write
+from phaselens.views.decimation import outlines, peak
+from phaselens.views.theme import Theme, colour
+from phaselens.views.waveform import draw_trace
+
+_LABELS = 16.0
+_RIBBON = 16.0
+_TALLEST_TRACE = 45.0
+
+
+def rows_that_fit(review: Review, height: float) -> int:
+    return max(1, int((height - HEADER - _LABELS - AXIS) // review.view.row_height))
+
+
+class SectionScene:
+    def __init__(self, review: Review, theme: Theme, width: float, height: float, rows: range) -> None:
+        self.review, self.theme, self.rows = review, theme, rows
+        self.box = QRectF(0, 0, width, height)
+        top = HEADER + _LABELS
+        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS, 1))
+        order = section.station_order(review)
+        self.total, self.stations = len(order), order[rows.start : rows.stop]
+        self.half_row = self.plot.height() / len(self.stations) / 2
+        self.positions = section.positions(review, self.stations)
+        self.y = [self._y(position) for position in self.positions]
+        self.zeros_ns = [section.row_zero_ns(review, key) for key in self.stations]
+        self.scale = TimeScale(*section.time_range_s(review, self.stations), self.plot.left(), self.plot.width())
+
+    @property
+    def key(self) -> Hashable:
+        review, view = self.review, self.review.view
+        rows = (*self.stations, *self.y, *self.zeros_ns, self.rows, self.total, view.sort, view.align, view.sensors)
+        shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
+        return self.theme, self.scale, review, review.predictions, review.phases, review.filter, rows, shown
+
+    def row_at(self, y: float) -> int:
+        return int(np.abs(np.array(self.y) - y).argmin())
+
+    def time_at(self, row: int, x: float) -> int:
+        return self.zeros_ns[row] + from_seconds(self.scale.seconds(x))
+
+    def _y(self, position: float) -> float:
+        return self.plot.top() + (2 * position + 1) * self.half_row
+
+    def paint_still(self, painter: QPainter, *, interactive: bool = True) -> None:
+        review, theme, view = self.review, self.theme, self.review.view
+        painter.fillRect(self.box, colour(theme.paper))
+        self._header(painter)
+        self._gutter(painter)
+        curves = section.curves(review, self.stations, self.positions) if view.arrivals or view.envelopes else []
+        lines = [
+            (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position) for curve in curves
+        ]
+        lines = [(curve, x, y) for curve, x, y in lines if x.max() >= self.plot.left() and x.min() <= self.plot.right()]
+        painter.save()
+        painter.setClipRect(self.plot)
+        for curve, x, y in lines:
+            self._curve(painter, curve, x, y)
+        self._traces(painter)
+        painter.restore()
+        if view.arrivals:
+            self._curve_labels(painter, lines)
+        caption = remarks.axis_caption(review)
+        if view.align:
+            caption = f"s after {view.align}{' pick' if view.align_on_picks else ''}"
+        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), caption)
+        if len(self.stations) < self.total:
+            share = self.plot.height() / self.total
+            thumb = QRectF(
+                self.box.right() - 7, self.plot.top() + self.rows.start * share, 4, max(len(self.stations) * share, 8)
+            )
+            painter.fillRect(thumb, colour(theme.quiet, 0.5))
+
+    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
+        review, theme, view = self.review, self.theme, self.review.view
+        half = min(self.half_row, _TALLEST_TRACE)
+        if interactive and view.station in self.stations:
+            row = self.stations.index(view.station)
+            top, zero_ns = self.y[row] - half, self.zeros_ns[row]
+            left, right, cursor = (self.scale.x((t - zero_ns) / NS) for t in (*review.window_ns, view.cursor_ns))
+            shade = colour(theme.selection, 0.14)
+            painter.fillRect(QRectF(0, top, GUTTER - 6, 2 * half), shade)
+            painter.fillRect(QRectF(0, top, 3, 2 * half), colour(theme.selection))
+            painter.fillRect(QRectF(left, top, right - left, 2 * half).intersected(self.plot), shade)
+            if self.scale.holds(cursor):
+                canvas.upright(painter, cursor, top, top + 2 * half, pen(theme.ink, 0.85))
+        painter.setFont(font(10, bold=True))
+        for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
+            free_from = 0.0
+            for pick in review.picks_by_station.get(key, []):
+                at_s = (pick.time_ns - zero_ns) / NS
+                pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1)
+                width = canvas.text_width(painter, pick.phase)
+                left = self.scale.x(at_s) - width - 3
+                if left > max(free_from, self.plot.left()) and self.scale.holds(left + width + 3) and half >= 8:
+                    painter.drawText(QPointF(left, y - half + 9), pick.phase)
+                free_from = self.scale.x(at_s) + 2
+
+    def _header(self, painter: QPainter) -> None:
+        review, view, theme = self.review, self.review.view, self.theme
+        painter.setFont(font(12, bold=True))
+        write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, HEADER), "Record section", theme.ink)
+        painter.setFont(font(12))
+        count = f"{self.total} station{'s' * (self.total != 1)}"
+        if len(self.stations) < self.total:
+            count = f"{self.rows.start + 1}–{self.rows.start + len(self.stations)} of {count}"
+        facts = [view.rotation[view.component], f"{count} by {view.sort if review.origin else 'name'}"]
+        facts += ["common scale"] * view.common_scale + [f"{len(view.hidden)} hidden"] * bool(view.hidden)
+        room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
+        room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
+        painter.setFont(font(11))
+        legend = f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest of its colour"
+        if view.envelopes and review.predictions and canvas.text_width(painter, legend) < room.width():
+            write(painter, room, legend, theme.quiet, RIGHT)
+
+    def _gutter(self, painter: QPainter) -> None:
+        review, theme = self.review, self.theme
+        size = 12 if self.half_row >= 8 else 10
+        painter.setFont(font(size))
+        free_from = -np.inf
+        for key, y in zip(self.stations, self.y, strict=True):
+            if y - free_from < size - 0.01:
+                continue
+            free_from, way = y, review.way(key)
+            box, place = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), ""
+            if way:
+                by_azimuth = review.view.sort == "azimuth"
+                place = (
+                    f"{way.azimuth_deg:.0f}°" if by_azimuth else canvas.distance_text(way.distance_deg, way.distance_km)
+                )
+            painter.setFont(font(size - 1))
+            box.setWidth(box.width() - write(painter, box, place.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2)
+            painter.setFont(font(size))
+            label = review.stations[key].label
+            fits = canvas.text_width(painter, label) <= box.width()
+            write(painter, box, label if fits else label.rpartition(".")[2], theme.ink)
+        painter.setPen(pen(theme.rule))
+        painter.drawLine(QLineF(0, HEADER + 0.5, self.plot.right(), HEADER + 0.5))
+
+    def _traces(self, painter: QPainter) -> None:
+        review, view = self.review, self.review.view
+        density = painter.device().devicePixelRatioF()
+        traces = [review.trace(key, view.component) for key in self.stations]
+        shapes = [
+            outlines(trace, zero_ns, self.scale, density) if trace else []
+            for trace, zero_ns in zip(traces, self.zeros_ns, strict=True)
+        ]
+        peaks = [peak(found) for found in shapes]
+        if view.common_scale:
+            # Counts and ground motion have no common scale, so each unit has one of its own.
+            units = [trace and trace.unit for trace in traces]
+            peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
+        half = min(self.half_row, _TALLEST_TRACE)
+        for found, largest, y in zip(shapes, peaks, self.y, strict=True):
+            draw_trace(painter, found, y, 0.95 * half * view.gain / (largest or 1), 1.3 * half, self.theme.trace)
+
+    def _curve(self, painter: QPainter, curve: section.Curve, x: np.ndarray, y: np.ndarray) -> None:
+        view, inks = self.review.view, self.theme.groups
+        if view.envelopes:
+            painter.setPen(Qt.PenStyle.NoPen)
+            for ink, width in zip(inks, curve.width * _RIBBON, strict=True):
+                if width.max() >= 0.7:
+                    painter.setBrush(colour(ink, 0.3))
+                    painter.drawPolygon(canvas.polygon(np.append(x, (x + width)[::-1]), np.append(y, y[::-1])))
+        if view.arrivals:
+            line = pen(inks[curve.shown_group], 0.3 + 0.55 * min(1, 4 * curve.strength), dashes=(4, 3))
+            line.setCosmetic(painter.device().devicePixelRatioF() == 1)
+            painter.setPen(line)
+            painter.drawPolyline(canvas.polygon(x, y))
+
+    def _curve_labels(self, painter: QPainter, lines: list[tuple[section.Curve, np.ndarray, np.ndarray]]) -> None:
+        painter.setFont(font(11))
+        labels, named = Labels(self.plot.adjusted(0, -_LABELS, 0, 0)), set()
+        for curve, x, y in sorted(lines, key=lambda line: (-round(line[0].strength, 1), line[2][0])):
+            inside = np.flatnonzero((x >= self.plot.left()) & (x <= self.plot.right()))
+            if not len(inside) or curve.phase in named:
+                continue
+            left, top, width = x[inside[0]], y[inside[0]] - _LABELS + 1, canvas.text_width(painter, curve.phase) + 5
+            spot = labels.place(*(QRectF(left - width * side, top, width, _LABELS - 2) for side in (0.5, 0, 1)))
+            if spot:
+                named.add(curve.phase)
+                painter.fillRect(spot, colour(self.theme.paper, 0.8))
+                write(painter, spot, curve.phase, self.theme.groups[curve.shown_group], CENTRE)

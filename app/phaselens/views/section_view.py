@@ -1,0 +1,54 @@
+"""The record section, and what the mouse does in it."""
+
+from collections.abc import Hashable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+
+from phaselens.review import navigation, section
+from phaselens.review.review import Review
+from phaselens.views.scene_view import SceneView
+from phaselens.views.section_scene import SectionScene, rows_that_fit
+from phaselens.views.workbench import Workbench
+
+
+class SectionView(SceneView):
+    """A click selects a station and places the cursor. The wheel scrolls, or with Ctrl zooms."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.setAccessibleName("Record section")
+        self._first_row = 0.0
+        self._followed: Hashable = None
+
+    def scene(self, review: Review) -> SectionScene:
+        order, fit = section.station_order(review), rows_that_fit(review, self.height())
+        row = order.index(review.view.station)
+        if self._followed != (review.event.entry.key, row, fit):
+            self._followed = (review.event.entry.key, row, fit)
+            # Turning a page, not a row at a time, keeps the rows still while the analyst steps through them.
+            if row >= self._first_row + fit:
+                self._first_row = row - fit // 8
+            elif row < self._first_row:
+                self._first_row = row - fit + 1 + fit // 8
+        self._first_row = max(0, min(self._first_row, len(order) - fit))
+        rows = range(int(self._first_row), min(len(order), int(self._first_row) + fit))
+        return SectionScene(review, self.bench.theme, self.width(), self.height(), rows)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.review is None:
+            return
+        scene, at = self.scene(self.review), event.position()
+        row = scene.row_at(at.y())
+        self.bench.perform(partial(navigation.select_station, station_id=scene.stations[row]))
+        if scene.plot.contains(at):
+            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(row, at.x())))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        up = event.angleDelta().y() / 120
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.bench.perform(partial(navigation.zoom, factor=0.75**up))
+        else:
+            self._first_row -= 3 * up
+            self.update()

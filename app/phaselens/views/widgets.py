@@ -1,0 +1,63 @@
+"""Small widgets that several parts of the window use."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy
+
+
+def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
+    """Qt would otherwise take anything that looks like HTML in a file's text for markup."""
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    return label
+
+
+def button(text: str, pressed: Callable[[], object]) -> QPushButton:
+    """It never takes the keyboard from the station view."""
+    made = QPushButton(text)
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    made.clicked.connect(lambda: pressed())
+    return made
+
+
+class ElidedLabel(QLabel):
+    """Takes whatever room is left, and never asks for more."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def sizeHint(self) -> QSize:
+        return QSize(40, self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        box = self.rect().adjusted(8, 0, -8, 0)
+        with QPainter(self) as painter:
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, box.width())
+            painter.drawText(box, self.alignment(), text)
+
+
+class Banner(QFrame):
+    """A line across the top of the views, with at most one button."""
+
+    def __init__(self, button_text: str = "", pressed: Callable[[], object] | None = None) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.label = plain_label(wrap=True)
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(12, 4, 8, 4)
+        layout.addWidget(self.label, 1)
+        if pressed:
+            layout.addWidget(button(button_text, pressed))
+        self.hide()
+
+    def say(self, text: str) -> None:
+        """An empty text hides it."""
+        self.label.setText(text)
+        self.setVisible(bool(text))

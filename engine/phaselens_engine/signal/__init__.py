@@ -1,0 +1,1 @@
+"""Private: operations on evenly sampled records."""

@@ -1,0 +1,78 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtGui import QImage
+
+
+def test_times_prints_the_same_rows_in_every_format(cli):
+    words = ("times", "--depth", 300, "--distance", 50, 150, "--phases", "P,PKPdf", "--amplitudes")
+    rows = json.loads(cli(*words, "--format", "json")[1])
+    assert [(row["phase"], row["distance_deg"]) for row in rows] == [("P", 50), ("Pdif", 150), ("PKPdf", 150)]
+    assert [rows[0]["time_s"], rows[2]["time_s"]] == pytest.approx([504.25, 1149.05], abs=0.06)
+    assert rows[1]["amplitude_z"] is None
+    as_csv = list(csv.DictReader(io.StringIO(cli(*words, "--format", "csv")[1])))
+    assert [float(row["time_s"]) for row in as_csv] == [row["time_s"] for row in rows]
+    heading, first, *_ = cli(*words)[1].splitlines()
+    assert heading.split() == list(rows[0])
+    assert first.split()[:3] == ["P", "50", f"{rows[0]['time_s']:.3f}"]
+
+
+def test_times_reports_a_phase_that_is_absent(cli):
+    status, out, err = cli("times", "--depth", 10, "--distance-km", 100, "--phases", "PKPab", "--format", "json")
+    assert (status, json.loads(out)) == (0, [])
+    assert "no PKPab ray" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("times --depth -50 --distance 3", "depth must be"),
+        ("times --depth 5 --distance far", "not a number"),
+        ("times --depth 5", "--distance"),
+        ("times --depth 5 --distance 3 --model nope", "no model named"),
+        ("plot {folder} -o x.jpg", ".png, .svg, .pdf"),
+        ("plot {folder} -o {folder}/no/such/x.png", "cannot write"),
+        ("plot {folder} -o x.png --station ZZ", "XX.FAR"),
+        ("plot {folder} -o x.png --filter 5", "cannot read the filter"),
+        ("plot {folder} -o x.png --origin 2020-01-01,95,0,0", "latitude"),
+        ("{folder}/nothing", "no such file"),
+    ],
+)
+def test_an_error_is_one_line_and_a_failing_status(cli, folder, words, cause):
+    status, out, err = cli(*(word.format(folder=folder) for word in words.split()))
+    assert status != 0
+    assert (out, err.count("\n")) == ("", 1)
+    assert cause in err
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_plot_writes_each_kind_of_file(cli, folder, tmp_path, suffix, start):
+    figure = tmp_path / f"figure.{suffix}"
+    assert cli("plot", folder, "-o", figure, "--station", "MID", "--component", "T", "--size", "900x600")[0] == 0
+    assert figure.read_bytes().startswith(start)
+    assert not (folder / "phaselens-review").exists()
+    if suffix == "svg":
+        assert all(f">{text}<" in figure.read_text(encoding="utf-8") for text in ("XX.MID", "XX.FAR", "Sg", "T"))
+    if suffix == "png":
+        assert QImage(str(figure)).size().toTuple() == (900, 600)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
+def test_with_no_display_the_window_points_to_plot_and_plot_works(folder, tmp_path):
+    bare = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
+
+    def run(*words):
+        return subprocess.run(
+            [sys.executable, "-m", "phaselens", *words], env=bare, capture_output=True, text=True, cwd=tmp_path
+        )
+
+    refused = run(folder)
+    assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
+    assert "no display" in refused.stderr
+    assert "phaselens plot" in refused.stderr
+    assert run("plot", folder, "-o", "figure.png").returncode == 0

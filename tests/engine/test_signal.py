@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from phaselens_engine.amplitudes.envelopes import pulse, source_duration_s
+from phaselens_engine.signal.butterworth import Butterworth
+
+
+@pytest.mark.parametrize("poles", [1, 2, 3, 4, 8])
+@pytest.mark.parametrize(
+    ("low", "high", "rate"),
+    [(0.02, 0.08, 40), (2, 20, 100), (0.01, 0.04, 250), (1, None, 20), (None, 5, 20), (1, 1.1, 50)],
+)
+def test_the_filter_gives_scipys_samples(low, high, rate, poles):
+    samples = np.random.default_rng(0).normal(size=30_011)
+    kind = "bandpass" if low and high else "highpass" if low else "lowpass"
+    sections = signal.butter(poles, [low, high] if low and high else low or high, kind, fs=rate, output="sos")
+    expected = signal.sosfilt(sections, samples)
+    assert np.abs(Butterworth(low, high, poles, rate).apply(samples) - expected).max() < 1e-6 * np.abs(expected).max()
+
+
+def test_nothing_comes_out_before_an_onset():
+    samples = np.append(np.zeros(1000), np.ones(1000))
+    assert not Butterworth(1, 10, 3, 100).apply(samples)[:1000].any()
+
+
+def test_a_pulse_is_the_envelope_of_the_filters_ringing():
+    ringing = signal.sosfilt(signal.butter(3, [0.02, 0.08], "bandpass", fs=10, output="sos"), signal.unit_impulse(9000))
+    envelope = np.abs(signal.hilbert(ringing))[:600]
+    assert pulse(0.02, 0.08, 3, 0).at(np.arange(600) / 10)[20:] == pytest.approx(
+        envelope[20:] / envelope.max(), abs=0.08
+    )
+
+
+def test_a_pulse_widens_with_the_source_as_global_cmt_durations_do():
+    assert source_duration_s(8.3) == pytest.approx(72.4, rel=0.05)
+    widths = [np.ptp(pulse(0.7, 2, 3, source_duration_s(m)).main_lobe_s) for m in (4, 6.5, 8.3)]
+    assert widths[0] < 3 < widths[1] < 15 < widths[2]
