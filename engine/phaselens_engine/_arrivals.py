@@ -95,7 +95,7 @@ def describe(
     sizes = None if frequency_hz is None else workspace.sizer.sizes(rays)
     z, r, t = np.abs(sizes.motion) * attenuation(sizes.tstar_s, frequency_hz or 0) if sizes else (None,) * 3
     return Arrivals(
-        rays.names[rays.name_index],
+        rays.names.take(rays.name_index),
         distances_deg[rays.distance_index],
         rays.time_s - height_km * np.nan_to_num(dt_dh) if height_km else rays.time_s,
         rays.heading * rays.p * (np.pi / 180),

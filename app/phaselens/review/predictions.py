@@ -69,7 +69,7 @@ class Expected:
     @cached_property
     def branch(self) -> IntArray:
         """A number for each name and way round the Earth."""
-        rays, numbers = self.rays._rays, np.array([self._labels.index(label) for label in self._labels])
+        rays, numbers = self.rays._rays, np.array([self._labels.index(label) for label in self._labels], np.intp)
         return np.asarray(numbers[rays.name_index] * 64 + (rays.arc_rad / np.pi).astype(np.intp))
 
     @cached_property

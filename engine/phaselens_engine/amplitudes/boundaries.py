@@ -8,7 +8,7 @@ import numpy as np
 from phaselens_engine._arrays import ComplexArray, FloatArray
 from phaselens_engine.amplitudes import coefficients
 from phaselens_engine.earth.profile import S
-from phaselens_engine.rays.curves import Curve
+from phaselens_engine.rays.curves import Course, Curve
 from phaselens_engine.rays.source import SourceTables
 from phaselens_engine.rays.tables import ModelTables
 
@@ -17,11 +17,14 @@ PSV, SH = range(2)
 
 @dataclass(frozen=True, slots=True)
 class Scattering:
-    """Coefficients at each of a model's levels but the last; rays are on the last axis."""
+    """Coefficients at each of a model's levels but the last; rays are on the last axis.
 
-    psv: ComplexArray
+    A complex coefficient is kept as its modulus with the sign of its real part.
+    """
+
+    psv: FloatArray
     """Energy-normalised, shape (leaving, arriving, level, ray)."""
-    sh: ComplexArray
+    sh: FloatArray
     ground: ComplexArray
     """Shape (up or radial, arriving wave, ray)."""
 
@@ -33,11 +36,10 @@ def scattering(model: ModelTables, p: FloatArray) -> Scattering:
     # A hair inside each critical p, where a ray of the grid still has a flux to normalise by.
     slowness = p * (1 - 1e-13) / np.array([shells.radius_at(z) for z in shells.edges_km[edges]])[:, None]
     displacement = coefficients.displacement_coefficients(above, below, slowness)
-    return Scattering(
-        coefficients.energy_normalised(displacement, above, below, slowness),
-        coefficients.sh_coefficients(above, below, slowness),
-        coefficients.ground_motion(displacement[:, :, 0]),
-    )
+    psv = coefficients.energy_normalised(displacement, above, below, slowness)
+    sh = coefficients.sh_coefficients(above, below, slowness)
+    ground = coefficients.ground_motion(displacement[:, :, 0])
+    return Scattering(np.copysign(np.abs(psv), psv.real), np.copysign(np.abs(sh), sh.real), ground)
 
 
 class Boundaries:
@@ -47,35 +49,43 @@ class Boundaries:
         self._tables = tables
         self._parts = (on_model_grid, scattering(tables.model, tables.added_p))
         self.ground: ComplexArray = tables.merge(*(part.ground for part in self._parts))
-        self._known: dict[tuple[int, int, int], ComplexArray] = {}
+        self._coefficients: dict[tuple[int, int, int], FloatArray] = {}
+        self._legs: dict[tuple[int, ...], FloatArray] = {}
 
-    def product(self, curve: Curve, motion: int) -> ComplexArray:
-        """At each sample of a curve, for PSV or SH motion, without the free surface at the station."""
-        rays = curve.rays
-        product = np.ones(len(rays), np.complex128)
+    def product(self, curve: Curve, motion: int) -> FloatArray:
+        """At each sample of a curve that does not creep, without the free surface at the station."""
+        rays = np.s_[curve.first : curve.first + len(curve.p)]
         if motion == SH and any(course.leg.wave != S for course in curve.courses):
-            return product * 0
-        for course in curve.courses:
-            above, below = course.leg.wave, 2 + course.leg.wave
-            through = self._at_levels(motion, below, above)
-            # A leg that turns crosses the level of its lower end once, unless both ends lie on it.
-            product *= through[course.top + 1 : course.bottom + (course.dive is not None), rays].prod(axis=0)
-            if course.dive:
-                reach = course.dive.reach[rays]
-                crossed = np.arange(course.bottom + 1, len(through))[:, None] * 2 < reach
-                product *= np.where(crossed, through[course.bottom + 1 :, rays], 1).prod(axis=0) ** 2
-                reflected = reach % 2 == 0
-                product[reflected] *= self._at_levels(motion, above, above)[reach[reflected] // 2, rays[reflected]]
+            return np.zeros(len(curve.p))
+        product = self._along(curve.courses[0], motion)[rays].copy()
         for before, after in pairwise(curve.courses):
             arriving = before.leg.wave + (0 if before.leg.arrives_down else 2)
             leaving = after.leg.wave + (2 if after.leg.leaves_down else 0)
-            product *= self._at_levels(motion, leaving, arriving)[before.end, rays]
+            product *= self._at_levels(motion, leaving, arriving)[before.end, rays] * self._along(after, motion)[rays]
         return product
 
-    def _at_levels(self, motion: int, leaving: int, arriving: int) -> ComplexArray:
+    def _along(self, course: Course, motion: int) -> FloatArray:
+        """What one leg meets between its ends, for every ray of the grid."""
+        leg, _, _, top, bottom, dive = course
+        key = (motion, leg.wave, top, bottom, dive is not None and self._tables.level_at[leg.floor_km])
+        if key not in self._legs:
+            through = self._at_levels(motion, 2 + leg.wave, leg.wave)
+            # A leg that turns crosses the level of its lower end once, unless both ends lie on it.
+            product = through[top + 1 : bottom + (dive is not None)].prod(axis=0)
+            if dive:
+                # Reach falls along the grid, so the rays that cross a level, or are reflected from it, are a run.
+                levels = np.arange(bottom + 1, self._tables.level_at[leg.floor_km])
+                crossing, reaching = (-dive.reach).searchsorted([-2 * levels, 1 - 2 * levels]).tolist()
+                for level, stop, end in zip(levels.tolist(), crossing, reaching, strict=True):
+                    product[:stop] *= through[level, :stop] ** 2
+                    product[stop:end] *= self._at_levels(motion, leg.wave, leg.wave)[level, stop:end]
+            self._legs[key] = product
+        return self._legs[key]
+
+    def _at_levels(self, motion: int, leaving: int, arriving: int) -> FloatArray:
         """One coefficient, shape (level, ray)."""
         key = (motion, leaving, arriving)
-        if key not in self._known:
+        if key not in self._coefficients:
             tables = self._tables
             table = tables.merge(
                 *(
@@ -84,6 +94,7 @@ class Boundaries:
                 )
             )
             if tables.splits_zone:
-                table = np.insert(table, tables.level, abs(leaving - arriving) == 2, axis=0)
-            self._known[key] = table
-        return self._known[key]
+                unchanged = np.full((1, len(tables.p)), abs(leaving - arriving) == 2)
+                table = np.concatenate([table[: tables.level], unchanged, table[tables.level :]])
+            self._coefficients[key] = table
+        return self._coefficients[key]

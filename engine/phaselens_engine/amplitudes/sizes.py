@@ -29,10 +29,16 @@ class Sizes:
 
     The phase between up and radial is right; the phase that the path adds to both is left out.
     """
+    sign: FloatArray
+    """Of the P-SV coefficients' product; it means nothing past a critical angle."""
 
 
 def attenuation(tstar_s: FloatArray, frequency_hz: float) -> FloatArray:
     return np.exp(-np.pi * frequency_hz * tstar_s)
+
+
+def _unsized(curve: Curve) -> tuple[FloatArray, ComplexArray]:
+    return np.full((5, len(curve.p)), np.nan), np.zeros((2, len(curve.p)), np.complex128)
 
 
 class Sizer:
@@ -44,27 +50,27 @@ class Sizer:
         self._samples: dict[Curve, tuple[FloatArray, ComplexArray]] = {}
 
     def sizes(self, rays: Rays) -> Sizes:
-        samples = [self._at_samples(curve) for curve in rays.curves]
-        density, psv, sh, tstar_s = rays.between_samples([real for real, _ in samples])
+        used = np.bincount(rays.curve_index, minlength=len(rays.curves)).tolist()
+        samples = [
+            self._at_samples(c) if n and not c.creeps else _unsized(c) for c, n in zip(rays.curves, used, strict=True)
+        ]
+        density, psv, sh, tstar_s, signed = rays.between_samples([real for real, _ in samples])
         ground = rays.between_samples([motion for _, motion in samples])
         spreading = spreading_per_km(rays, density)
-        size = spreading * rays.per_curve([self._impedance_factor(curve) for curve in rays.curves])
+        size = spreading * rays.per_curve(
+            [self._impedance_factor(c) if n else 0 for c, n in zip(rays.curves, used, strict=True)]
+        )
         motion = np.vstack([ground * (size * psv), _SH_GROUND_MOTION * size * sh])
-        return Sizes(spreading, psv, sh, tstar_s, motion)
+        return Sizes(spreading, psv, sh, tstar_s, motion, np.sign(signed))
 
     def _at_samples(self, curve: Curve) -> tuple[FloatArray, ComplexArray]:
         if curve not in self._samples:
-            if curve.creeps:
-                self._samples[curve] = np.full((4, 2), np.nan), np.full((2, 2), np.nan, np.complex128)
-            else:
-                density = ray_density(curve, self._tables)
-                products = [np.abs(self._boundaries.product(curve, motion)) for motion in (PSV, SH)]
-                real = np.stack([density, *products, curve.sums[TSTAR]])
-                real[:, np.isnan(density)] = np.nan
-                self._samples[curve] = (
-                    real,
-                    self._boundaries.ground[:, curve.courses[-1].leg.wave, curve.rays],
-                )
+            density, boundaries = ray_density(curve, self._tables), self._boundaries
+            psv, sh = boundaries.product(curve, PSV), boundaries.product(curve, SH)
+            real = np.array([density, np.abs(psv), np.abs(sh), curve.sums[TSTAR], psv])
+            real[1:] += 0 * density  # a head wave's NaN
+            ground = boundaries.ground[:, curve.courses[-1].leg.wave, curve.first : curve.first + len(curve.p)]
+            self._samples[curve] = real, ground
         return self._samples[curve]
 
     def _impedance_factor(self, curve: Curve) -> float:

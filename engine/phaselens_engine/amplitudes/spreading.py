@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from phaselens_engine._arrays import BoolArray, FloatArray
+from phaselens_engine._arrays import FloatArray
 from phaselens_engine.earth.shells import vertical
 from phaselens_engine.rays.curves import Curve
 from phaselens_engine.rays.invert import Rays
@@ -24,6 +24,7 @@ FOCUS_DEG = 1.0
 """Rays that meet at the antipode are spread over a cap of this radius."""
 NEAREST_KM = 1.0
 
+_SMOOTHING_RAD = np.radians(SMOOTHING_DEG)
 _GRAZING_HEAD_WAVE_SINE = 0.98
 
 
@@ -33,23 +34,27 @@ def ray_density(curve: Curve, tables: SourceTables) -> FloatArray:
     takeoff = np.arctan2(p, vertical(curve.source_eta, p))
     surface_eta = tables.eta[curve.courses[-1].leg.wave, 0]
     cosine = vertical(surface_eta, p) / surface_eta
-    joined = p[1:] != p[:-1]
-    step = np.abs(np.diff(arc)) * joined
-    weight = np.abs(np.diff(takeoff)) * (time[1:] + time[:-1]) / np.maximum(cosine[1:] + cosine[:-1], 1e-12)
+    step = np.abs(arc[1:] - arc[:-1])
+    along, total = np.zeros((2, len(p)))
+    weight = np.abs(takeoff[1:] - takeoff[:-1]) * (time[1:] + time[:-1]) / (cosine[1:] + cosine[:-1] + 1e-12)
+    weight.cumsum(out=total[1:])
 
     # The average stops at a shadow's edge, and where turning rays give way to reflected ones.
-    breaks = ~joined & (np.abs(np.diff(arc)) > 1e-6)
-    for course in curve.courses:
-        if course.dive:
-            breaks |= np.diff(course.dive.reach[curve.rays] % 2) != 0
-    along = np.append(0, np.cumsum(np.where(breaks, 1.0, step)))
-    total = np.append(0, np.cumsum(weight))
-    run = np.append(0, np.cumsum(breaks))
-    half = np.clip(SMOOTHING_SHARE * arc, 1e-9, np.radians(SMOOTHING_DEG))
-    low = np.maximum(along - half, along[run.searchsorted(run)])
-    high = np.minimum(along + half, along[run.searchsorted(run, side="right") - 1])
-    density = (np.interp(high, along, total) - np.interp(low, along, total)) / np.maximum(high - low, 1e-15)
-    return np.where(_is_head_wave(curve, tables), np.nan, density)
+    reaches = [c.dive.reach[curve.first : curve.first + len(p)] for c in curve.courses if c.dive]
+    seams = np.flatnonzero(p[1:] == p[:-1]).tolist()
+    breaks = [at for at in seams if step[at] > 1e-6 or any((reach[at] - reach[at + 1]) % 2 for reach in reaches)]
+    step[seams], step[breaks] = 0, 1
+    step.cumsum(out=along[1:])
+    half = np.minimum(SMOOTHING_SHARE * arc + 1e-9, _SMOOTHING_RAD)
+    ends = along + np.array([-half, half])
+    for first, last in pairwise([-1, *breaks, len(p) - 1]):
+        run = ends[:, first + 1 : last + 1]
+        np.minimum(np.maximum(run, along[first + 1]), along[last], out=run)
+    low, high = np.interp(ends, along, total)
+    density: FloatArray = (high - low) / (ends[1] - ends[0] + 1e-15)
+    for first, stop in _head_waves(curve, tables):
+        density[max(first - curve.first, 0) : max(stop - curve.first, 0)] = np.nan
+    return density
 
 
 def spreading_per_km(rays: Rays, density: FloatArray) -> FloatArray:
@@ -64,20 +69,23 @@ def spreading_per_km(rays: Rays, density: FloatArray) -> FloatArray:
     return np.asarray(np.minimum(np.sqrt(p_over_sine * w / source_eta) / shells.radius_km, 1 / NEAREST_KM))
 
 
-def _is_head_wave(curve: Curve, tables: SourceTables) -> BoolArray:
-    """Rays whose every turning leg enters a layer of the crust, or the mantle, almost horizontally.
+def _head_waves(curve: Curve, tables: SourceTables) -> list[tuple[int, int]]:
+    """Runs of the grid whose every turning leg enters a layer of the crust, or the mantle, almost horizontally.
 
-    They stay within a wavelength of the boundary, where ray theory does not give their size.
+    Such rays stay within a wavelength of the boundary, where ray theory does not give their size.
     """
     landmarks, flat = tables.model.landmarks, tables.model.shells.flat
-    dives = [(course, course.dive.reach[curve.rays]) for course in curve.courses if course.dive]
-    grazes = np.zeros((len(dives), len(curve.p)), np.bool_)
-    for top_km, bottom_km in pairwise((*landmarks.discontinuities_km, landmarks.bottom_km)):
-        if not flat and top_km > (landmarks.moho_km or 0):
-            break
-        top, bottom = tables.level_at(top_km), tables.level_at(bottom_km)
-        for row, (course, reach) in zip(grazes, dives, strict=True):
-            if course.bottom <= top:
-                shallow = curve.p > _GRAZING_HEAD_WAVE_SINE * tables.eta[course.leg.wave, 2 * top]
-                row |= shallow & (reach > 2 * top) & (reach < 2 * bottom)
-    return np.asarray(grazes.all(axis=0) & bool(dives))
+    layers = [
+        (tables.level_at[top_km], tables.level_at[bottom_km])
+        for top_km, bottom_km in pairwise((*landmarks.discontinuities_km, landmarks.bottom_km))
+        if flat or top_km <= (landmarks.moho_km or 0)
+    ]
+    turning = [course for course in curve.courses if course.dive]
+    runs = [(0, len(tables.p))] if turning else []
+    for course in turning:
+        wave, grazing = course.leg.wave, []
+        for top, bottom in (layer for layer in layers if course.bottom <= layer[0]):
+            shallow = int(tables.p.searchsorted(_GRAZING_HEAD_WAVE_SINE * tables.eta[wave, 2 * top]))
+            grazing.append((max(shallow, tables.rays_through(wave, top, bottom)), tables.passing[wave][2 * top]))
+        runs = [(max(a, c), min(b, d)) for a, b in runs for c, d in grazing if max(a, c) < min(b, d)]
+    return runs

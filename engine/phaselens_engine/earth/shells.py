@@ -31,6 +31,10 @@ class ShellLaw:
     beta: FloatArray
     inverse_q: FloatArray
 
+    def top(self, count: int) -> "ShellLaw":
+        parts = (self.eta_top, self.eta_bottom, self.alpha, self.beta, self.inverse_q)
+        return ShellLaw(*(part[:, :count] for part in parts))
+
     def integrals(self, p: FloatArray) -> FloatArray:
         """Arc (rad), time and t* (s) for one crossing, or for the part of it above the turning point.
 
@@ -64,11 +68,11 @@ class Shells:
         top, bottom, alpha, beta = law.eta_top[one], law.eta_bottom[one], law.alpha[one], law.beta[one]
         thickness = _log_thickness(self.edges_km[shell], np.array(depth_km), self.radius_km, self.flat)
         log_ratio = thickness / (alpha + beta * top**2)
-        for _ in range(4):
+        for _ in range(2):
             squared = top**2 * np.exp(-2 * log_ratio)
             excess = alpha * log_ratio - beta * top**2 * np.expm1(-2 * log_ratio) / 2 - thickness
             log_ratio = log_ratio - excess / (alpha + beta * squared)
-        eta = np.clip(top * np.exp(-log_ratio), np.minimum(top, bottom), np.maximum(top, bottom))
+        eta = np.minimum(np.maximum(top * np.exp(-log_ratio), np.minimum(top, bottom)), np.maximum(top, bottom))
         return ShellLaw(top, eta, alpha, beta, law.inverse_q[one])
 
 

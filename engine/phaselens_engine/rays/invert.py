@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -9,14 +10,14 @@ from phaselens_engine._arrays import FloatArray, IntArray, StrArray
 from phaselens_engine.rays.curves import Curve, marker_curve
 from phaselens_engine.rays.legs import Marker
 from phaselens_engine.rays.source import SourceTables
-from phaselens_engine.rays.tables import ARC, TIME
+from phaselens_engine.rays.tables import TIME
 
 MAX_LAPS = 12
 
 # Two rays of one name that are closer than this are one: found twice, or split by a wrinkle in a table.
 _SAME_TIME_S = 1e-3
 _SAME_P_S_PER_RAD = 1.0
-_ROUNDING_RAD = 1e-11
+_HAIR_RAD = 1e-12
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,45 +55,56 @@ def find_rays(tables: SourceTables, curves: tuple[Curve, ...], distance_rad: Flo
     if not curves:
         # One curve and no distances give the same empty arrays as no curves would.
         curves, distance_rad = (marker_curve(tables, Marker("", 1.0, both_ways=False)),), distance_rad[:0]
-    sums = np.concatenate([curve.sums for curve in curves], axis=1)
-    arc, time, p = sums[ARC], sums[TIME], np.concatenate([curve.p for curve in curves])
-    curve_of = np.repeat(np.arange(len(curves)), [len(curve.p) for curve in curves])
-    # Neighbours with one p lie on the two sides of a shadow, unless the ray creeps from one to the other.
-    joined = (p[1:] != p[:-1]) | np.array([curve.creeps for curve in curves])[curve_of[1:]]
-    joined &= (curve_of[1:] == curve_of[:-1]) & (arc[1:] != arc[:-1])
-
-    laps = 0 if tables.model.shells.flat else min(MAX_LAPS, int(arc.max() / np.pi + _ROUNDING_RAD))
+    arc, time = np.concatenate([curve.sums[: TIME + 1] for curve in curves], axis=1)
+    p = np.concatenate([curve.p for curve in curves])
+    starts = [0, *accumulate(len(curve.p) for curve in curves)]
+    laps = 0 if tables.model.shells.flat else min(MAX_LAPS, int(arc.max() / np.pi))
     target, target_index, target_heading = _arcs_to_reach(distance_rad, laps)
+
     # Each stretch between two samples holds a run of the sorted targets, whichever way it is heading.
-    below, up_to = target.searchsorted(arc - _ROUNDING_RAD), target.searchsorted(arc + _ROUNDING_RAD)
-    first = np.minimum(below[1:], below[:-1])
-    count = (np.maximum(up_to[1:], up_to[:-1]) - first) * joined
-    sample = np.repeat(np.arange(len(count)), count)
-    hit = np.arange(len(sample)) + np.repeat(first + count - np.cumsum(count), count)
+    passed = target.searchsorted(arc)
+    holds = passed[1:] != passed[:-1]
+    # Neighbours with one p lie on the two sides of a shadow, unless the ray creeps from one to the other.
+    holds &= p[1:] != p[:-1]
+    holds[[start for start, curve in zip(starts, curves, strict=False) if curve.creeps]] = True
+    holds[[start - 1 for start in starts[1:-1]]] = False
+    stretch = np.flatnonzero(holds)
+    after = stretch + 1
+    count = np.abs(passed[after] - passed[stretch])
+    within = np.arange(len(stretch)).repeat(count)
+    hit = np.arange(len(within)) + (np.maximum(passed[after], passed[stretch]) - count.cumsum())[within]
 
     # Cubic Hermite interpolation of T(Δ), whose slope at the samples is p.
-    p0, p1, step = p[sample], p[sample + 1], arc[sample + 1] - arc[sample]
-    t = np.clip((target[hit] - arc[sample]) / step, 0, 1)
+    p0, p1, step = p[stretch], p[after], arc[after] - arc[stretch]
     low, high = np.minimum(p0, p1), np.maximum(p0, p1)
-    slope = np.clip((time[sample + 1] - time[sample]) / step, low, high)
-    square, cube = 3 * slope - 2 * p0 - p1, p0 + p1 - 2 * slope
-    ray_time = time[sample] + step * t * (p0 + t * (square + t * cube))
-    ray_p = np.clip(p0 + t * (2 * square + 3 * t * cube), low, high)
+    slope = np.minimum(np.maximum((time[after] - time[stretch]) / step, low), high)
+    terms = np.array([arc[stretch], step, time[stretch], p0, 3 * slope - 2 * p0 - p1, p0 + p1 - 2 * slope, low, high])
+    arc0, step, time0, p0, square, cube, low, high = terms.repeat(count, axis=1)
+    gone = target[hit] - arc0
+    t = gone / step
+    ray_time = time0 + gone * (p0 + t * (square + t * cube))
+    ray_p = np.minimum(np.maximum(p0 + t * (2 * square + 3 * t * cube), low), high)
 
-    names = list(dict.fromkeys(name for curve in curves for name in curve.names))
-    number = {name: index for index, name in enumerate(names)}
-    name_of = np.concatenate([np.array([number[n] for n in c.names])[c.name_index] for c in curves])[sample]
-    order = _in_order_once_each(target_index[hit], name_of, ray_time, ray_p)
-    sample, hit = sample[order], hit[order]
+    numbers: dict[str, int] = {}
+    named = [
+        (starts[index] + at, numbers.setdefault(name, len(numbers)), index)
+        for index, (before, through) in enumerate(pairwise(stretch.searchsorted(starts).tolist()))
+        if through > before
+        for at, name in curves[index].names()
+    ]
+    named_from, name_of, curve_of = np.array(named, np.intp).reshape(-1, 3).T
+    run = named_from.searchsorted(stretch, side="right") - 1
+    order = _in_order_once_each(target_index[hit], name_of[run][within], ray_time, ray_p)
+    within, hit = within[order], hit[order]
     return Rays(
         tables,
         curves,
         target_index[hit],
-        curve_of[sample],
-        sample,
+        curve_of[run][within],
+        stretch[within],
         t[order],
-        np.array(names),
-        name_of[order],
+        np.array(list(numbers), np.str_),
+        name_of[run][within],
         target[hit],
         ray_time[order],
         ray_p[order],
@@ -102,29 +114,26 @@ def find_rays(tables: SourceTables, curves: tuple[Curve, ...], distance_rad: Flo
 
 def _arcs_to_reach(distance_rad: FloatArray, laps: int) -> tuple[FloatArray, IntArray, FloatArray]:
     """Δ, 2π - Δ, 2π + Δ and so on in rising order, each with the index of its distance and its heading."""
-    half_turns = np.arange(laps + 1)[:, None]
-    heading = 1.0 - 2 * (half_turns % 2)
-    arcs = (2 * np.pi * ((half_turns + 1) // 2) + heading * distance_rad).ravel()
-    order = arcs.argsort(kind="stable")
-    lap, index = np.divmod(order, max(1, len(distance_rad)))
-    return arcs[order], index, heading[lap, 0]
+    # Curves end at 0 and at π, so those two are sought a hair inside.
+    inside = np.minimum(np.maximum(distance_rad, _HAIR_RAD), np.pi - _HAIR_RAD)
+    order = inside.argsort()
+    arcs = [
+        2 * np.pi * ((lap + 1) // 2) + (-inside[order][::-1] if lap % 2 else inside[order]) for lap in range(laps + 1)
+    ]
+    indices = [order[::-1] if lap % 2 else order for lap in range(laps + 1)]
+    return np.concatenate(arcs), np.concatenate(indices), np.resize([1.0, -1.0], laps + 1).repeat(len(order))
 
 
 def _in_order_once_each(distance: IntArray, name: IntArray, time_s: FloatArray, p: FloatArray) -> IntArray:
-    if not len(distance):
-        return distance
-    order = (distance * (time_s.max() + 1) + time_s).argsort()
-    distance, name, time_s, p = distance[order], name[order], time_s[order], p[order]
-    repeat = np.zeros(len(order), np.bool_)
+    key = distance * (time_s.max(initial=0) + 1) + time_s
+    order = key.argsort()
+    key = key[order]
     # Rays of other names may share the very same time, so look further back for as long as any do.
-    later = np.arange(1, len(order))
-    for back in range(1, len(order)):
-        later = later[later >= back]
-        earlier = later - back
-        together = (time_s[later] - time_s[earlier] < _SAME_TIME_S) & (distance[later] == distance[earlier])
-        later, earlier = later[together], earlier[together]
-        if not len(later):
-            break
-        same = (name[later] == name[earlier]) & (np.abs(p[later] - p[earlier]) < _SAME_P_S_PER_RAD)
-        repeat[later[same]] = True
-    return np.asarray(order[~repeat])
+    later = np.flatnonzero(key[1:] - key[:-1] < _SAME_TIME_S) + 1
+    repeats: list[IntArray] = []
+    while len(later):
+        ours, theirs = order[later], order[later - len(repeats) - 1]
+        repeats.append(later[(name[ours] == name[theirs]) & (np.abs(p[ours] - p[theirs]) < _SAME_P_S_PER_RAD)])
+        later = later[later > len(repeats)]
+        later = later[key[later] - key[later - len(repeats) - 1] < _SAME_TIME_S]
+    return np.delete(order, np.concatenate(repeats)) if repeats else order

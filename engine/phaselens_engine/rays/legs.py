@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 
 class Band(IntEnum):
@@ -17,7 +18,7 @@ class Band(IntEnum):
 BAND_LETTERS = {Band.UPPER_CRUST: "g", Band.LOWER_CRUST: "b", Band.UPPERMOST_MANTLE: "n"}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Leg:
     """A stretch of one wave type between two reflections or conversions."""
 
@@ -41,20 +42,27 @@ class Leg:
     head: bool = False
     """Runs along the underside of the discontinuity at `beneath_km`."""
 
-    @property
+    @cached_property
     def wave(self) -> int:
         return int(self.letter in "SsJ")
 
-    @property
+    @cached_property
     def turns(self) -> bool:
         return self.leaves_down and not self.arrives_down
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Route:
     legs: tuple[Leg, ...]
     branch: str = ""
     """Of a ray that turns in the core: ab, bc, ac or df; or "ab bc" for both sides of the caustic."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.legs, self.branch))
+
+    def __hash__(self) -> int:
+        return self._hash
 
 
 @dataclass(frozen=True, slots=True)

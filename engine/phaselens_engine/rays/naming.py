@@ -1,32 +1,27 @@
 """The IASPEI name of each branch of a route."""
 
+import math
 import re
 from functools import lru_cache
 
-import numpy as np
-
-from phaselens_engine._arrays import FloatArray, IntArray
 from phaselens_engine.earth.levels import Landmarks
 from phaselens_engine.rays.legs import BAND_LETTERS, Band, Route
 
 
-def bands_by_reach(levels_km: FloatArray, landmarks: Landmarks, flat: bool) -> IntArray:
+def bands_by_reach(levels_km: list[float], landmarks: Landmarks, flat: bool) -> list[int]:
     """The band of a leg for each value of `Dive.reach`."""
-    top_km = levels_km[:-1]
-    moho_km = landmarks.moho_km if landmarks.moho_km is not None else np.inf if flat else 0.0
-    zones = np.select(
-        [
-            top_km < min(moho_km, landmarks.conrad_km or np.inf),
-            top_km < moho_km,
-            top_km < (landmarks.lid_km or 0),
-        ],
-        [Band.UPPER_CRUST, Band.LOWER_CRUST, Band.UPPERMOST_MANTLE],
-        Band.DEEP,
+    moho_km = landmarks.moho_km if landmarks.moho_km is not None else math.inf if flat else 0.0
+    floors = (
+        (min(moho_km, landmarks.conrad_km or math.inf), Band.UPPER_CRUST),
+        (moho_km, Band.LOWER_CRUST),
+        (landmarks.lid_km or 0, Band.UPPERMOST_MANTLE),
+        (math.inf, Band.DEEP),
     )
+    zones = [next(band.value for floor_km, band in floors if top_km < floor_km) for top_km in levels_km[:-1]]
     # A ray reflected from the top of a zone has bottomed in the zone above.
-    bands = np.append(zones[0], np.repeat(zones, 2))
+    bands = [zones[0], *(band for band in zones for _ in range(2))]
     if landmarks.moho_km is not None:
-        bands[2 * levels_km.searchsorted(landmarks.moho_km)] = Band.OFF_THE_MOHO
+        bands[2 * levels_km.index(landmarks.moho_km)] = Band.OFF_THE_MOHO.value
     return bands
 
 

@@ -14,6 +14,7 @@ from phaselens_engine.earth.shells import ShellLaw, cut_into_shells
 ARC, TIME, TSTAR = range(3)
 
 _MAX_ARC_STEP_RAD = np.radians(0.4)
+_BLOCK = 128
 _COSINES = 0.7 * 1.6 ** -np.arange(20.0)
 
 
@@ -41,6 +42,9 @@ class ModelTables:
         self.landmarks = find_landmarks(profile)
         self.shells = cut_into_shells(profile, (self.landmarks.lid_km,) if self.landmarks.lid_km else ())
         self.level_edges = level_edges(self.shells, self.landmarks)
+        law, edges = self.shells.law, self.level_edges
+        self.eta = np.stack([law.eta_top[:, edges[:-1]], law.eta_bottom[:, edges[1:] - 1]], axis=-1).reshape(2, -1)
+        """Per wave, η at the top and the bottom of each zone in turn."""
         self.grid = self._choose_grid()
         self.sums = running_sums(self.shells.law, self.grid.p)
         """Shape (wave, quantity, shell edge, ray parameter)."""
@@ -68,10 +72,14 @@ class ModelTables:
 
 
 def running_sums(law: ShellLaw, p: FloatArray) -> FloatArray:
-    sums = np.zeros((2, 3, law.alpha.shape[1] + 1, len(p)))
-    # In blocks that fit the processor's cache.
-    block = max(16, 16_000 // sums.shape[2])
-    for start in range(0, len(p), block):
-        columns = np.s_[start : start + block]
-        np.cumsum(law.integrals(p[columns]), axis=2, out=sums[:, :, 1:, columns])
+    """For ray parameters in rising order."""
+    sums = np.empty((2, 3, law.alpha.shape[1] + 1, len(p)))
+    sums[:, :, 0] = 0
+    widest = np.maximum(law.eta_top, law.eta_bottom).max(axis=0)
+    # In blocks that fit the processor's cache, each down to the deepest shell that any of its rays can be in.
+    for start in range(0, len(p), _BLOCK):
+        columns = np.s_[start : start + _BLOCK]
+        count = len(widest) - int((widest[::-1] > p[start]).argmax())
+        np.cumsum(law.top(count).integrals(p[columns]), axis=2, out=sums[:, :, 1 : count + 1, columns])
+        sums[:, :, count + 1 :, columns] = sums[:, :, count, None, columns]
     return sums

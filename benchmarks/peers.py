@@ -1,0 +1,37 @@
+"""An environment of its own for Pyrocko, which needs an older numpy and PyQt5. Run this file to make it."""
+
+import json
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+FOLDER = Path(__file__).parents[1] / ".venv-peers"
+PYTHON = FOLDER / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def ensure(*packages: str) -> None:
+    if not PYTHON.exists():
+        venv.create(FOLDER, with_pip=True)
+    subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *packages], check=True)
+
+
+def measure(python: Path | str, script: str, *arguments: object, **environment: str) -> dict[str, float]:
+    """Run one of the scripts beside this file, and return the JSON on its last line of output."""
+    command = [python, Path(__file__).parent / script, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    if done.returncode:
+        sys.exit(f"{script} failed:\n{done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def print_table(rows: list[tuple[str, ...]]) -> None:
+    for index, row in enumerate(rows):
+        print("| " + " | ".join(row) + " |")
+        if index == 0:
+            print("|" + "---|" * len(row))
+
+
+if __name__ == "__main__":
+    ensure("pyrocko")
