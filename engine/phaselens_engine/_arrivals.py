@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phaselens_engine._arrays import FloatArray, IntArray, StrArray
-from phaselens_engine._checks import numbers_within
+from phaselens_engine._checks import numbers_within, one_each
 from phaselens_engine._workspace import DepthWorkspace
+from phaselens_engine.amplitudes.radiation import radiation
 from phaselens_engine.amplitudes.sizes import Sizes, attenuation
 from phaselens_engine.earth.shells import vertical
 from phaselens_engine.rays.invert import Rays
@@ -46,6 +47,9 @@ class Arrivals:
     _rays: Rays = field(repr=False)
     _sizes: Sizes | None = field(repr=False)
     _workspace: DepthWorkspace = field(repr=False)
+    _distances: int = field(repr=False)
+    _radiation: FloatArray | None = field(repr=False)
+    """F of the motion in the vertical plane and of SH, shape (2, ray), if there is a mechanism."""
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -58,14 +62,14 @@ class Arrivals:
     def ellipticity_s(self, source_latitude_deg: float, azimuths_deg: ArrayLike) -> FloatArray:
         """What to add to `time_s` for the Earth's flattening; one azimuth per distance. 0 in a flat model."""
         latitude = float(numbers_within(source_latitude_deg, "the latitude", -90, 90, "°")[0])
-        azimuths = self._per_ray(numbers_within(azimuths_deg, "an azimuth", -360, 360, "°"))
+        azimuths = one_each(azimuths_deg, self._distances, "an azimuth", -360, 360, "°")[self.distance_index]
         if self._rays.tables.model.shells.flat:
             return np.zeros(len(self))
         return self._workspace.ellipticity.corrections_s(self._rays, latitude, azimuths)
 
     def elevation_s(self, elevations_km: ArrayLike) -> FloatArray:
         """What to add to `time_s` for stations above sea level; one elevation per distance."""
-        elevations = self._per_ray(numbers_within(elevations_km, "an elevation", -12, 9, " km"))
+        elevations = one_each(elevations_km, self._distances, "an elevation", -12, 9, " km")[self.distance_index]
         rays = self._rays
         slowness = np.nan_to_num(vertical(_surface_eta(rays), rays.p)) / rays.tables.model.shells.radius_km
         return elevations * slowness
@@ -74,9 +78,6 @@ class Arrivals:
         """The legs of one ray, each with its `wave` and arrays of `distance_deg` and `depth_km`."""
         return ray_path(self._rays, row)
 
-    def _per_ray(self, values: FloatArray) -> FloatArray:
-        return np.full(len(self), values[0]) if len(values) == 1 else values[self.distance_index]
-
 
 def describe(
     workspace: DepthWorkspace,
@@ -84,8 +85,12 @@ def describe(
     distances_deg: FloatArray,
     height_km: float,
     frequency_hz: float | None,
+    source: tuple[FloatArray, FloatArray] | None,
 ) -> Arrivals:
-    """`height_km` is that of a source above sea level; with a frequency, the rays are sized too."""
+    """`height_km` is that of a source above sea level; with a frequency, the rays are sized too.
+
+    `source` is a moment tensor, and the azimuth at each distance.
+    """
     tables = rays.tables
     source_q = vertical(rays.per_curve([curve.source_eta for curve in rays.curves]), rays.p)
     source_q *= rays.per_curve([1 if c.courses and c.courses[0].leg.leaves_down else -1 for c in rays.curves])
@@ -93,14 +98,19 @@ def describe(
     with np.errstate(divide="ignore"):
         extended_distance = source_q / rays.p
     sizes = None if frequency_hz is None else workspace.sizer.sizes(rays)
-    z, r, t = np.abs(sizes.motion) * attenuation(sizes.tstar_s, frequency_hz or 0) if sizes else (None,) * 3
+    takeoff_deg, radiated = np.degrees(np.arctan2(rays.p, source_q)), None
+    if source:
+        p, sv, sh = radiation(source[0], takeoff_deg, source[1][rays.distance_index] + 90 * (1 - rays.heading))
+        radiated = np.array([np.where(rays.source_wave, sv, p), sh])
+    factor = 1.0 if radiated is None else np.abs(radiated[[0, 0, 1]])
+    z, r, t = np.abs(sizes.motion) * factor * attenuation(sizes.tstar_s, frequency_hz or 0) if sizes else (None,) * 3
     return Arrivals(
         rays.names.take(rays.name_index),
         distances_deg[rays.distance_index],
         rays.time_s - height_km * np.nan_to_num(dt_dh) if height_km else rays.time_s,
         rays.heading * rays.p * (np.pi / 180),
         dt_dh,
-        np.degrees(np.arctan2(rays.p, source_q)),
+        takeoff_deg,
         np.degrees(np.arctan2(rays.p, vertical(_surface_eta(rays), rays.p))),
         extended_distance,
         spreading_per_km=sizes.spreading_per_km if sizes else None,
@@ -114,6 +124,8 @@ def describe(
         _rays=rays,
         _sizes=sizes,
         _workspace=workspace,
+        _distances=len(distances_deg),
+        _radiation=radiated,
     )
 
 

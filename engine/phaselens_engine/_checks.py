@@ -21,3 +21,11 @@ def numbers_within(values: ArrayLike, meaning: str, low: float, high: float, uni
     if not within.all():
         raise EngineError(f"{meaning} must be from {low:g} to {high:g}{unit}, not {array[~within][0]:g}")
     return array
+
+
+def one_each(values: ArrayLike, count: int, meaning: str, low: float, high: float, unit: str) -> FloatArray:
+    """A value for each of `count` distances; a single one serves for all."""
+    array = numbers_within(values, meaning, low, high, unit)
+    if len(array) not in (1, count):
+        raise EngineError(f"give {meaning} for each of the {count} distances, not {len(array)}")
+    return np.broadcast_to(array, count)

@@ -1,7 +1,7 @@
 """An Earth model that answers queries."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from phaselens_engine._arrays import FloatArray
 from phaselens_engine._arrivals import Arrivals, describe
-from phaselens_engine._checks import numbers_within
+from phaselens_engine._checks import numbers_within, one_each
 from phaselens_engine._errors import EngineError
 from phaselens_engine._workspace import ModelWorkspace
+from phaselens_engine.amplitudes.radiation import moment_tensor
 from phaselens_engine.earth.borrowed import borrowing_notes
 from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
 from phaselens_engine.earth.files import read_model_file
@@ -56,11 +57,14 @@ class EarthModel:
         distances_km: ArrayLike | None = None,
         amplitudes: bool = False,
         frequency_hz: float | None = None,
+        mechanism: Sequence[float] | None = None,
+        azimuths_deg: ArrayLike | None = None,
     ) -> Arrivals:
         """Every ray of the phases that reaches each distance, on a sphere and at sea level.
 
-        With no `phases`, the main ones. A phase that does not reach a distance has no row there. Amplitudes
-        are for a source that radiates equally in all directions, and are attenuated if given a frequency.
+        With no `phases`, the main ones. A phase that does not reach a distance has no row there. Amplitudes are
+        attenuated if given a frequency. They are for a source that radiates equally in all directions, unless
+        given a `mechanism` (strike, dip and rake, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp) and the stations' azimuths.
         """
         depths_km = numbers_within(depth_km, "the source depth", *self._depth_range_km, f" km in {self.name}")
         if len(depths_km) != 1:
@@ -68,12 +72,17 @@ class EarthModel:
         distances = self._distances_deg(distances_deg, distances_km)
         frequency = float(numbers_within(frequency_hz or 0.0, "the frequency", 0, 1000, " Hz")[0])
         routes = self._all_routes(phases)
+        source = None
+        if mechanism is not None:
+            if azimuths_deg is None:
+                raise EngineError("a mechanism needs the azimuth of each station")
+            source = moment_tensor(mechanism), one_each(azimuths_deg, len(distances), "an azimuth", -360, 360, "°")
 
         depth = float(depths_km[0])
         workspace = self._workspace.at_depth(max(depth, 0.0))
         curves = tuple(filter(None, map(workspace.curves.curve, routes)))
         rays = find_rays(workspace.tables, curves, np.radians(distances))
-        return describe(workspace, rays, distances, max(-depth, 0.0), frequency if amplitudes else None)
+        return describe(workspace, rays, distances, max(-depth, 0.0), frequency if amplitudes else None, source)
 
     def _possible(self, phases: Iterable[str]) -> list[str]:
         """Those of the phases for which this model has the boundaries."""

@@ -76,3 +76,32 @@ def test_with_no_display_the_window_points_to_plot_and_plot_works(folder, tmp_pa
     assert "no display" in refused.stderr
     assert "phaselens plot" in refused.stderr
     assert run("plot", folder, "-o", "figure.png").returncode == 0
+
+
+def test_coefficients_for_given_media_and_for_a_boundary_of_the_model(cli):
+    words = ("coefficients", "--above", "6,3.5,3", "--below", "7,4.2,4", "--angle", 36.8699, 70, "--format", "json")
+    before, past = json.loads(cli(*words, "--energy")[1])
+    assert [value for name, value in before.items() if "real" in name] == pytest.approx(
+        [0.1065, -0.1766, 0.9701, -0.1277], abs=1e-4
+    )
+    assert past["reflected_p_imag"] != 0
+    [core] = json.loads(
+        cli("coefficients", "--boundary", "cmb", "--incident", "SH", "--angle", 30, "--format", "json")[1]
+    )
+    assert core == {"angle_deg": 30, "reflected_sh_real": 1, "reflected_sh_imag": 0}
+    assert "carries no SV" in cli("coefficients", "--boundary", "cmb", "--incident", "SV", "--from", "below")[2]
+
+
+def test_curves_gives_the_sendai_table_and_the_modern_one(cli):
+    [ps, sp] = json.loads(cli("curves", "--sendai", "--phases", "PS,SP", "--distance", 60, "--format", "json")[1])
+    assert (ps["amplitude_horizontal"], sp["amplitude_vertical"]) == pytest.approx((2.40, 0.803), rel=0.02)
+    [ps, _] = json.loads(cli("curves", "--phases", "PS,SP", "--distance", 135, "--format", "json")[1])
+    assert ps["ps_over_sp_vertical"] < 1 < ps["ps_over_sp_horizontal"]
+
+
+@pytest.mark.parametrize(
+    "words", ["curves", "curves --sendai", "curves --model takagi-murai --depth 5", "coefficients"]
+)
+def test_curves_and_coefficients_as_figures(cli, tmp_path, words):
+    assert cli(*words.split(), "-o", tmp_path / "figure.svg")[0] == 0
+    assert "incidence" in (tmp_path / "figure.svg").read_text(encoding="utf-8")

@@ -14,6 +14,9 @@ from phaselens.data.errors import InputError, reason
 COMMANDS = {
     "demo": "open a practice earthquake and a real recording; works offline",
     "times": "print travel times, angles and amplitudes",
+    "curves": "print or plot amplitude and incidence against distance",
+    "coefficients": "print or plot reflection and transmission coefficients against angle",
+    "identify": "rank the phases that an arrival could be",
     "plot": "draw the window's views to a PNG, SVG or PDF file; needs no display",
     "settings": "show where your settings file goes, and the defaults",
 }
@@ -46,7 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     else:
-        parser = _Parser(f"phaselens {name}", description=f"{COMMANDS[name].capitalize()}.", allow_abbrev=False)
+        parser = _Parser(
+            f"phaselens {name}", description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.", allow_abbrev=False
+        )
     try:
         command = importlib.import_module(f"phaselens.cli.{name}")
         command.configure(parser)

@@ -9,8 +9,11 @@ from phaselens.data.catalogue import EventEntry
 from phaselens.data.errors import InputError
 from phaselens.data.findings import Note, report_lines
 from phaselens.data.origin_text import parse_origin
+from phaselens.data.picks import new_id
 from phaselens.data.times import NS, parse_iso
 from phaselens.review import navigation
+from phaselens.review.items import Mechanism
+from phaselens.review.mechanisms import parse_mechanism
 from phaselens.review.review import Review
 from phaselens.review.session import Options, Session
 from phaselens.review.settings import load_settings
@@ -85,3 +88,17 @@ def select_station(review: Review, wanted: str) -> None:
         listed = ", ".join(found or known[:12]) + (", …" if not found and len(known) > 12 else "")
         raise InputError(f"--station {wanted}: choose one of {listed or 'none: the event has no waveforms'}")
     navigation.select_station(review, found[0])
+
+
+def add_mechanism(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--mechanism", metavar="STRIKE,DIP,RAKE|none", help="or six tensor components (the event's own)"
+    )
+
+
+def set_mechanism(review: Review, arguments: argparse.Namespace) -> None:
+    """For this run only: nothing is saved."""
+    if arguments.mechanism == "none":
+        review.look(use_mechanism=False)
+    elif arguments.mechanism:
+        review.suppose(Mechanism(new_id("mechanism"), parse_mechanism(arguments.mechanism), **review.signature()))

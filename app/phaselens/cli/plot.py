@@ -2,10 +2,10 @@
 
 import argparse
 import math
-import re
 from pathlib import Path
 
 from phaselens.cli import options
+from phaselens.cli.figures import add_figure, figure_size
 from phaselens.cli.printing import names
 from phaselens.data.errors import InputError
 from phaselens.data.times import from_seconds
@@ -23,7 +23,6 @@ _COMPONENTS = {letter: index for rotation in ROTATIONS for index, letter in enum
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser)
     parser.epilog = "The PATH `demo` stands for the demo, unless there is a file or folder of that name."
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help="*.png, *.svg or *.pdf")
     options.add_event(parser, "the first")
     parser.add_argument("--station", metavar="NET.STA", help="for the station view (the nearest)")
     parser.add_argument("--view", choices=("both", "station", "section"), default="both")
@@ -33,19 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--window", metavar=("START", "END"), nargs=2, type=float, help="seconds after the origin")
     parser.add_argument("--phases", metavar="A,B", type=names, help="(as suits the distance)")
     parser.add_argument("--align", metavar="PHASE", help="align the record section on a predicted phase")
-    add_figure_style(parser, "1600x1000")
-
-
-def add_figure_style(parser: argparse.ArgumentParser, size: str) -> None:
-    parser.add_argument("--size", metavar="WxH", default=size, help=f"in pixels ({size})")
-    parser.add_argument("--theme", choices=THEMES, default="light")
-
-
-def figure_size(text: str) -> tuple[int, int]:
-    size = re.fullmatch(r"([0-9]{3,5})x([0-9]{3,5})", text)
-    if size is None or not all(300 <= int(side) <= 12_000 for side in size.groups()):
-        raise InputError(f"--size {text}: give a width and a height from 300 to 12000, like 1600x1000")
-    return int(size[1]), int(size[2])
+    options.add_mechanism(parser)
+    add_figure(parser, "1600x1000", required=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -69,6 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _set_view(review: Review, arguments: argparse.Namespace) -> None:
     if arguments.station:
         options.select_station(review, arguments.station)
+    options.set_mechanism(review, arguments)
     rotation = arguments.rotation
     if arguments.component not in rotation:
         rotation = next(name for name in ROTATIONS if arguments.component in name)

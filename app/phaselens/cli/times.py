@@ -16,6 +16,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--phases", metavar="A,B", type=names, help="all the main ones if not given")
     parser.add_argument("--amplitudes", action="store_true", help="add spreading, coefficients, t* and amplitudes")
     parser.add_argument("--frequency", metavar="HZ", type=float, help="attenuate the amplitudes; implies --amplitudes")
+    parser.add_argument(
+        "--mechanism", metavar="STRIKE,DIP,RAKE", help="or Mrr,Mtt,Mpp,Mrt,Mrp,Mtp; implies --amplitudes"
+    )
+    parser.add_argument("--azimuth", metavar="DEG", nargs="+", help="of each station, for --mechanism")
     add_model(parser)
     add_format(parser)
 
@@ -26,9 +30,15 @@ def run(arguments: argparse.Namespace) -> None:
         "distances_deg": arguments.distance and numbers(arguments.distance),
         "distances_km": arguments.distance_km and numbers(arguments.distance_km),
     }
-    sized = arguments.amplitudes or arguments.frequency is not None
+    sized = arguments.amplitudes or arguments.frequency is not None or arguments.mechanism is not None
     arrivals = model.arrivals(
-        arguments.depth, phases=arguments.phases, amplitudes=sized, frequency_hz=arguments.frequency, **where
+        arguments.depth,
+        phases=arguments.phases,
+        amplitudes=sized,
+        frequency_hz=arguments.frequency,
+        mechanism=arguments.mechanism and numbers([arguments.mechanism]),
+        azimuths_deg=arguments.azimuth and numbers(arguments.azimuth),
+        **where,
     )
     print_columns({name: values.tolist() for name, values in arrivals.columns().items()}, arguments.format)
     # On standard error, so that the table stays a table.

@@ -6,7 +6,7 @@ from typing import Any
 from phaselens.data.picks import Pick
 from phaselens.data.records import ChannelId, Origin
 from phaselens.review.filters import Filter
-from phaselens.review.items import Change, Solution, Verdict
+from phaselens.review.items import Change, Mechanism, Solution, Verdict
 from phaselens.review.view import View
 
 # These names are in users' files: never change one.
@@ -14,6 +14,7 @@ _KINDS: dict[str, type] = {
     "change": Change,
     "channel": ChannelId,
     "filter": Filter,
+    "mechanism": Mechanism,
     "origin": Origin,
     "pick": Pick,
     "solution": Solution,

@@ -10,7 +10,7 @@ from phaselens.data.documents import ELEMENT_LISTS, editable, origin_element
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.picks import ID_PREFIX, Pick
 from phaselens.data.quakeml_picks import with_picks, xml_safe
-from phaselens.review.items import Items, Solution, Verdict
+from phaselens.review.items import Items, Mechanism, Solution, Verdict
 
 _VERDICT_ID = f"{ID_PREFIX}/verdict"
 
@@ -50,4 +50,23 @@ def _solution(event: ObsPyEvent, solution: Solution) -> None:
     event.preferred_origin_id = solution.id
 
 
-_WRITERS: dict[type, Callable[[ObsPyEvent, Any], None]] = {Verdict: _verdict, Solution: _solution}
+def _mechanism(event: ObsPyEvent, mechanism: Mechanism) -> None:
+    element = quakeml.FocalMechanism(resource_id=mechanism.id, evaluation_mode="manual", creation_info=_made(mechanism))
+    if len(mechanism.values) == 3:
+        plane = dict(zip(("strike", "dip", "rake"), mechanism.values, strict=True))
+        element.nodal_planes = quakeml.NodalPlanes(nodal_plane_1=quakeml.NodalPlane(**plane))
+    else:
+        tensor = dict(zip(("m_rr", "m_tt", "m_pp", "m_rt", "m_rp", "m_tp"), mechanism.values, strict=True))
+        origin_id = event.preferred_origin_id or f"{ID_PREFIX}/origin/unknown"
+        element.moment_tensor = quakeml.MomentTensor(
+            resource_id=f"{mechanism.id}/tensor", derived_origin_id=origin_id, tensor=quakeml.Tensor(**tensor)
+        )
+    event.focal_mechanisms.append(element)
+    event.preferred_focal_mechanism_id = mechanism.id
+
+
+_WRITERS: dict[type, Callable[[ObsPyEvent, Any], None]] = {
+    Verdict: _verdict,
+    Solution: _solution,
+    Mechanism: _mechanism,
+}

@@ -26,7 +26,18 @@ class Solution:
     created_ns: int = 0
 
 
-Item = Pick | Verdict | Solution
+@dataclass(frozen=True, slots=True)
+class Mechanism:
+    """One typed or found in the review. The newest is the preferred one."""
+
+    id: str
+    values: tuple[float, ...]
+    """Strike, dip and rake; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp."""
+    author: str = ""
+    created_ns: int = 0
+
+
+Item = Pick | Verdict | Solution | Mechanism
 Items = dict[str, Item]
 
 

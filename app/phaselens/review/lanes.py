@@ -1,10 +1,12 @@
 """The three traces to show for a sensor, each as a weighted sum of its channels."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phaselens.data.picks import Pick
 from phaselens.data.records import Channel, ChannelId, Sensor
 
 Direction = tuple[float, float, float]
@@ -78,6 +80,14 @@ def lanes_for(sensor: Sensor, rotation: str, back_azimuth_deg: float | None, inc
         named = main if main.component == label else replace(main, channel=main.instrument + label)
         lanes.append(Lane(label, named, parts, direction))
     return Lanes(tuple(lanes), refusal)
+
+
+def lane_index(pick: Pick, lanes: Sequence[Lane]) -> int:
+    """The lane that a pick was made on, or the one that takes its place in this rotation."""
+    labels, letter = [lane.label for lane in lanes], pick.channel.component
+    if letter in labels:
+        return labels.index(letter)
+    return min(1 if letter in tuple("N1RQ") else 2 if letter in tuple("E2T") else 0, len(labels) - 1)
 
 
 def _towards(azimuth_deg: float, dip_deg: float = 0.0) -> Direction:

@@ -6,6 +6,7 @@ import numpy as np
 
 from phaselens.data.picks import Pick
 from phaselens.data.times import NS, to_microsecond
+from phaselens.review.lanes import lane_index
 from phaselens.review.overlay import Mark
 from phaselens.review.review import CannotError, Review
 from phaselens.review.section import station_order
@@ -88,11 +89,7 @@ def jump(review: Review, direction: int) -> None:
 
 
 def lane_of(review: Review, pick: Pick) -> int:
-    """The lane that a pick was made on, or the one that takes its place in this rotation."""
-    labels, letter = [lane.label for lane in review.lanes(review.station_of(pick)).lanes], pick.channel.component
-    if letter in labels:
-        return labels.index(letter)
-    return min(1 if letter in tuple("N1RQ") else 2 if letter in tuple("E2T") else 0, len(labels) - 1)
+    return lane_index(pick, review.lanes(review.station_of(pick)).lanes)
 
 
 def select_station(review: Review, station_id: str) -> None:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phaselens.data.picks import Pick
 from phaselens.data.times import from_seconds
 from phaselens.review.filters import Filter
-from phaselens.review.predictions import GROUPS, Expected
+from phaselens.review.lanes import lane_index
+from phaselens.review.predictions import GROUPS, Expected, same_family
 from phaselens.review.traces import Trace
 from phaselens_engine._arrays import FloatArray
 from phaselens_engine.amplitudes.envelopes import Pulse, fit_scale, pulse, source_duration_s
@@ -56,6 +58,8 @@ class Overlay:
     """For each group; None if none of its arrivals is in the record."""
     marks: tuple[Mark, ...]
     envelopes: tuple[Envelope, ...]
+    anchored: dict[str, Pick]
+    """The groups whose scale is set by one pick, not fitted."""
 
 
 def band_of(shown: Filter | None, suited: Filter, rate_hz: float, magnitude: float | None) -> Band:
@@ -79,7 +83,12 @@ def slack_s(travel_time_s: float) -> float:
 
 
 def overlay(
-    expected: Expected, origin_ns: int, traces: Sequence[Trace], back_azimuth_deg: float, band: Band
+    expected: Expected,
+    origin_ns: int,
+    traces: Sequence[Trace],
+    back_azimuth_deg: float,
+    band: Band,
+    anchors: Sequence[Pick] = (),
 ) -> Overlay:
     shape, time_s = band.pulse, expected.time_s
     times_ns = [origin_ns + from_seconds(t) for t in time_s.tolist()]
@@ -90,7 +99,29 @@ def overlay(
     arrivals = list(zip(times_ns, map(slack_s, time_s.tolist()), strict=True))
     observed = np.array([[observed_peak(trace, t, band, slack) or 0.0 for t, slack in arrivals] for trace in traces])
     own = sizes**2 / np.maximum(at_peaks, 1e-300)
-    scales = tuple(fit_scale(at_peaks[:, g].ravel(), observed.ravel(), own[:, g].ravel()) for g in range(len(GROUPS)))
+    common = expected.rays._radiation is not None
+    if common:
+        together = np.sqrt((at_peaks**2).sum(axis=1))
+        scales = [fit_scale(together.ravel(), observed.ravel(), own.sum(axis=1).ravel())] * len(GROUPS)
+    else:
+        scales = [fit_scale(at_peaks[:, g].ravel(), observed.ravel(), own[:, g].ravel()) for g in range(len(GROUPS))]
+    anchored = {}
+    for pick in anchors:
+        rows = [
+            row for row in range(len(time_s)) if same_family(expected.name(row), pick.phase) and sizes[..., row].any()
+        ]
+        if rows:
+            row, lane = (
+                min(rows, key=lambda row: abs(times_ns[row] - pick.time_ns)),
+                lane_index(pick, [t.lane for t in traces]),
+            )
+            group = int(sizes[lane, :, row].argmax())
+            predicted = np.linalg.norm(at_peaks[lane, :, row]) if common else at_peaks[lane, group, row]
+            if sizes[lane, group, row] > 1e-3 * sizes[..., row].max() and (
+                peak := observed_peak(traces[lane], pick.time_ns, band)
+            ):
+                for index in range(len(GROUPS)) if common else [group]:
+                    scales[index], anchored[GROUPS[index]] = peak / float(predicted), pick
 
     scaled = sizes * np.array([scale or 0.0 for scale in scales])[:, None]
     grid_s = np.unique(time_s[:, None] + shape.lag_s[np.linspace(0, len(shape.lag_s) - 1, 48).astype(int)])
@@ -100,7 +131,14 @@ def overlay(
         for lane, group in np.ndindex(heights.shape[:2])
         if heights[lane, group].any()
     )
-    return Overlay(expected, sizes, scales, _marks(expected, times_ns, scaled if scaled.any() else sizes), envelopes)
+    return Overlay(
+        expected,
+        sizes,
+        tuple(scales),
+        _marks(expected, times_ns, scaled if scaled.any() else sizes),
+        envelopes,
+        anchored,
+    )
 
 
 def _marks(expected: Expected, times_ns: list[int], sizes: FloatArray) -> tuple[Mark, ...]:

@@ -117,6 +117,19 @@ def toggle_enabled(review: Review) -> str:
     return f"{'Disabled' if pick.enabled else 'Enabled'} {describe(pick)}."
 
 
+def toggle_anchor(review: Review) -> str:
+    """Scale the envelopes of the pick's group so that they match the trace there."""
+    pick, before = current(review), review.view.anchors
+    review.look(anchors=tuple(key for key in before if key != pick.id) if pick.id in before else (*before, pick.id))
+    if pick.id in before:
+        return "The scale is fitted to the whole record again."
+    groups = [group for group, anchor in review.overlay.anchored.items() if anchor is pick] if review.overlay else []
+    if not groups:
+        review.look(anchors=before)
+        raise CannotError(f"{pick.phase or 'This pick'} has no predicted amplitude on its component to anchor to.")
+    return f"The scale of {', '.join(groups)} is anchored on {describe(pick)}."
+
+
 def set_onset(review: Review, onset: str) -> None:
     """The same key again takes it off."""
     amend(review, "onset", onset=None if current(review).onset == onset else onset)

@@ -12,7 +12,12 @@ from phaselens.data.records import Origin, Place, Station
 from phaselens.data.times import NS, from_seconds
 from phaselens_engine import Arrivals, EarthModel, EngineError
 from phaselens_engine._arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from phaselens_engine.amplitudes.coefficients import apparent_p_incidence_deg
+from phaselens_engine.amplitudes.coefficients import (
+    VACUUM,
+    apparent_p_incidence_deg,
+    displacement_coefficients,
+    ground_motion,
+)
 from phaselens_engine.amplitudes.sizes import attenuation
 from phaselens_engine.earth.geodesy import Separation, separation
 
@@ -45,8 +50,29 @@ class Expected:
     @cached_property
     def group(self) -> IntArray:
         """P or SV, for each ray's motion in the vertical plane."""
+        return self.rays._rays.source_wave
+
+    @cached_property
+    def radiation(self) -> FloatArray:
+        """Of the motion in the vertical plane and of SH; all 1 with no mechanism."""
+        return np.ones((2, len(self.rays))) if self.rays._radiation is None else self.rays._radiation
+
+    def has_sh(self, row: int) -> bool:
+        return all(
+            course.leg.letter in "Ss" for course in self.rays._rays.curves[self.rays._rays.curve_index[row]].courses
+        )
+
+    def surface_motion(self, row: int) -> ComplexArray:
+        """The direction of motion alone, which a head wave or a diffracted wave has too. NaN for a marker."""
         rays = self.rays._rays
-        return rays.per_curve([c.courses[0].leg.wave if c.courses else 1 for c in rays.curves])
+        if not rays.curves[rays.curve_index[row]].courses:
+            return np.full(3, np.nan, np.complex128)
+        shells = rays.tables.model.shells
+        ground = ground_motion(
+            displacement_coefficients(VACUUM, shells.top[:, 0], np.array(rays.p[row] / shells.radius_km))
+        )
+        up, radial = ground[:, int(not self.arrives_as_p[row])]
+        return np.array([up, radial * rays.heading[row], 2 * self.has_sh(row)])
 
     @cached_property
     def arrives_as_p(self) -> BoolArray:
@@ -84,7 +110,7 @@ class Expected:
         sizes = self.rays._sizes
         assert sizes is not None
         heading = self.rays._rays.heading
-        motion = sizes.motion * attenuation(sizes.tstar_s, frequency_hz)
+        motion = sizes.motion * (self.radiation[[0, 0, 1]] * attenuation(sizes.tstar_s, frequency_hz))
         motion[1:] *= heading
         return motion
 
@@ -95,9 +121,25 @@ class Expected:
         return np.stack([in_plane * (self.group == 0), in_plane * (self.group == 1), np.abs(along[2] * transverse)])
 
 
+def same_family(branch: str, phase: str) -> bool:
+    """Whether a pick's name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
+    return branch.startswith(phase) and branch.removeprefix(phase) in ("", "g", "b", "n", "dif", "ab", "bc", "ac", "df")
+
+
+def uncertainty_s(time_s: FloatArray, slowness_s_per_deg: FloatArray) -> FloatArray:
+    """How well a one-dimensional model and a catalogue's origin predict a time, as one standard deviation.
+
+    Rays in the crust are good to some 8%, and deep ones to a second plus a little for their length.
+    """
+    shallow = np.clip((np.abs(slowness_s_per_deg) - 12) / 12, 0, 1)
+    return np.asarray(np.minimum(0.15 + 0.08 * time_s, 1 + time_s * (0.0015 + 0.003 * shallow) + shallow))
+
+
 class Predictions:
-    def __init__(self, model: EarthModel, origin: Origin, stations: Sequence[Station]) -> None:
-        self.model, self.origin = model, origin
+    def __init__(
+        self, model: EarthModel, origin: Origin, stations: Sequence[Station], mechanism: tuple[float, ...] | None = None
+    ) -> None:
+        self.model, self.origin, self.mechanism = model, origin, mechanism
         low_km, high_km = model._depth_range_km
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
         self._places: dict[str, Place] = {station.id: station.place for station in stations if station.place}
@@ -119,7 +161,14 @@ class Predictions:
         )
 
     def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:
-        rays = self.model.arrivals(self.depth_km, sites.distance_deg, self.model._possible(phases), amplitudes=sized)
+        rays = self.model.arrivals(
+            self.depth_km,
+            sites.distance_deg,
+            self.model._possible(phases),
+            amplitudes=sized,
+            mechanism=self.mechanism if sized else None,
+            azimuths_deg=sites.azimuth_deg,
+        )
         time_s = rays.time_s
         if len(rays):
             time_s = time_s + rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg)

@@ -30,6 +30,8 @@ def warnings(review: Review) -> list[str]:
         found.append(refusal)
     if review.filter and not review.filter.at_rate(sensor.rate_hz):
         found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
+    if review.is_clipped(station_id):
+        found.append("clipped")
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
         found.append("gains unknown, taken as equal")
     return found
@@ -37,12 +39,20 @@ def warnings(review: Review) -> list[str]:
 
 def legend(review: Review) -> list[tuple[str, str]]:
     """Words to go before and after the three colours, from the fullest wording to the shortest."""
-    return [
-        ("Leaves the source as", "no mechanism: each has its own scale, fitted to this record"),
-        ("Leaves as", "each scaled to this record"),
-        ("", "each scaled to fit"),
-        ("", ""),
-    ]
+    anchored = review.overlay.anchored if review.overlay else {}
+    if review.predictions and review.predictions.mechanism:
+        how = f"anchored on {anchored['P'].phase}" if anchored else "fitted to this record"
+        after = (f"with the mechanism: one scale, {how}", f"mechanism, one scale {how.split()[0]}", "one scale")
+    elif anchored:
+        how = ", ".join(f"{group} on {pick.phase}" for group, pick in anchored.items())
+        after = (f"no mechanism: anchored {how}, any others fitted", f"anchored {how}", "anchored")
+    else:
+        after = (
+            "no mechanism: each has its own scale, fitted to this record",
+            "each scaled to this record",
+            "each fitted",
+        )
+    return [*zip(("Leaves the source as", "Leaves as", ""), after, strict=True), ("", "")]
 
 
 def size_text(size: float, unit: str) -> str:

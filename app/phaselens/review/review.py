@@ -1,6 +1,5 @@
 """One event under review: its items, the history of edits, the view, and what follows from them."""
 
-import math
 import time
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
@@ -14,8 +13,9 @@ from phaselens.data.picks import Pick
 from phaselens.data.records import Origin, Sensor, Station
 from phaselens.data.times import NS, from_seconds, to_microsecond
 from phaselens.review.filters import Filter
-from phaselens.review.items import Change, Edit, Item, Solution, Verdict, apply
+from phaselens.review.items import Change, Edit, Item, Mechanism, Solution, Verdict, apply
 from phaselens.review.lanes import Lanes, lanes_for
+from phaselens.review.mechanisms import filed_mechanism
 from phaselens.review.overlay import Band, Overlay, band_of, overlay
 from phaselens.review.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions
 from phaselens.review.ranges import Range, first_filter, range_at
@@ -25,6 +25,7 @@ from phaselens.review.traces import Trace, Traces
 from phaselens.review.view import View
 from phaselens_engine import EarthModel
 from phaselens_engine.earth.geodesy import Separation
+from phaselens_engine.signal.motion import is_clipped
 
 T = TypeVar("T")
 
@@ -47,6 +48,7 @@ class Review:
         self.magnitude = magnitude_of(contents.base)
         found = hypocentre_of(contents.base, [])
         self._filed_origin = event.entry.given_origin or (found[1] if found else None)
+        self._filed_mechanism = filed_mechanism(contents.base)
         self._overruled = set(self.items) if event.entry.given_origin else set()
         self._traces = Traces()
         self._memos: dict[str, tuple[Hashable, Any]] = {}
@@ -75,6 +77,11 @@ class Review:
         apply(self.items, edit.changes)
         self.revision += 1
         self.store.record(edit.changes)
+
+    def suppose(self, *items: Item) -> None:
+        """Hold items without saving them, for a command that must leave the review on disk as it is."""
+        self.items |= {item.id: item for item in items}
+        self.revision += 1
 
     def take_in_other_windows(self) -> bool:
         items = self.store.items_if_others_wrote()
@@ -116,6 +123,12 @@ class Review:
         return max(solutions, key=lambda solution: solution.created_ns, default=None)
 
     @property
+    def mechanism(self) -> tuple[float, ...] | None:
+        """The newest made in the review, or else the event's own."""
+        made = max(self.all_of(Mechanism), key=lambda mechanism: mechanism.created_ns, default=None)
+        return made.values if made else self._filed_mechanism
+
+    @property
     def title(self) -> str:
         entry = self.event.entry
         return (
@@ -134,9 +147,12 @@ class Review:
         origin = self.origin
         if origin is None:
             return None
+        mechanism = self.mechanism if self.view.use_mechanism else None
         tried = origin if self.view.depth_km is None else replace(origin, depth_km=self.view.depth_km)
         return self.memo(
-            "predictions", (tried, self.model), lambda: Predictions(self.model, tried, self.event.stations)
+            "predictions",
+            (tried, self.model, mechanism),
+            lambda: Predictions(self.model, tried, self.event.stations, mechanism),
         )
 
     @property
@@ -219,6 +235,15 @@ class Review:
             return None
         return self._traces.trace(self.sensor(station_id), lanes[component], self.filter)
 
+    def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]:
+        key = station_id or self.view.station
+        return [self._traces.trace(self.sensor(key), lane, self.filter) for lane in self.lanes(key, rotation).lanes]
+
+    def is_clipped(self, station_id: str) -> bool:
+        sensor = self.sensor(station_id)
+        segments = (segment for channel in sensor.channels for segment in channel.segments)
+        return self.memo(f"clipped {station_id}", sensor, lambda: any(is_clipped(s.samples) for s in segments))
+
     def home_window_ns(self, station_id: str) -> tuple[int, int]:
         """From the first arrival to the last of the main ones, as far as the record goes."""
         start_ns, end_ns = self.sensor(station_id).span_ns
@@ -244,7 +269,7 @@ class Review:
 
     @property
     def traces(self) -> list[Trace]:
-        return [trace for component in range(3) if (trace := self.trace(self.view.station, component))]
+        return self.traces_in(self.view.rotation)
 
     @property
     def component(self) -> int:
@@ -271,10 +296,11 @@ class Review:
         if predictions is None or way is None:
             return None
         expected, traces = predictions.at_station(self.view.station, self.phases), self.traces
+        anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
         return self.memo(
             "overlay",
-            (expected, *traces),
-            lambda: overlay(expected, predictions.origin.time_ns, traces, way.back_azimuth_deg, self.band),
+            (expected, *traces, anchors),
+            lambda: overlay(expected, predictions.origin.time_ns, traces, way.back_azimuth_deg, self.band, anchors),
         )
 
     @property
@@ -284,14 +310,11 @@ class Review:
     @property
     def current_pick(self) -> Pick | None:
         """The one that keys act on: under the cursor, or else that of the armed phase."""
-        if not self.picks:
-            return None
-        view, (start_ns, end_ns) = self.view, self.window_ns
-        reach_ns = (end_ns - start_ns) / 150
+        view = self.view
+        fitting = [pick for pick in self.picks if self.is_under_cursor(pick)]
+        fitting = fitting or [pick for pick in self.picks if pick.phase == view.armed]
+        return min(fitting, key=lambda p: (abs(p.time_ns - view.cursor_ns), p.phase != view.armed), default=None)
 
-        def rank(pick: Pick) -> tuple[float, bool, int]:
-            away_ns = abs(pick.time_ns - view.cursor_ns)
-            return away_ns if away_ns <= reach_ns else math.inf, pick.phase != view.armed, away_ns
-
-        pick = min(self.picks, key=rank)
-        return pick if rank(pick)[0] < math.inf or pick.phase == view.armed else None
+    def is_under_cursor(self, pick: Pick) -> bool:
+        start_ns, end_ns = self.window_ns
+        return abs(pick.time_ns - self.view.cursor_ns) <= (end_ns - start_ns) / 150

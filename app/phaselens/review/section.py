@@ -162,6 +162,8 @@ def _widths(expected: Expected, frequency_hz: float, directions: FloatArray, cou
     for group in range(len(GROUPS)):
         np.maximum.at(largest[group], site, anywhere[group])
         np.maximum.at(width[group], expected.leader, shown[group])
+    if expected.rays._radiation is not None:
+        largest[:] = largest.max(axis=0)
     return np.asarray(np.minimum(width / largest[:, site], 1))
 
 

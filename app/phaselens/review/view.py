@@ -24,6 +24,9 @@ class View:
     hidden: tuple[str, ...] = ()
     depth_km: float | None = None
     """A trial depth, which moves the predictions but not the origin."""
+    anchors: tuple[str, ...] = ()
+    """Picks that set the scale of the envelopes at their station."""
+    use_mechanism: bool = True
 
     # The rest carries over from one event to the next.
     rotation: str = ROTATIONS[0]

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from phaselens.review import navigation as go
-from phaselens.review import picking
+from phaselens.review import origins, picking
 from phaselens.review.review import Review
 from phaselens.views import commands
 from phaselens.views.commands import Desk
+from phaselens.views.identify_list import show_identification
+from phaselens.views.panels.index import PANELS
 
 Run = Callable[[Desk], object]
 
@@ -78,6 +80,7 @@ ACTIONS = (
     Action("pick.p", "Pick P", "Pick", _on_station(picking.pick_phase, "P")),
     Action("pick.s", "Pick S", "Pick", _on_station(picking.pick_phase, "S")),
     *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _on_station(go.arm, n)) for n in _NUMBERS),
+    Action("pick.identify", "Identify the arrival…", "Pick", show_identification),
     Action("pick.accept", "Accept automatic pick", "Pick", _on_station(picking.judge, "confirmed")),
     Action("pick.reject", "Reject automatic pick", "Pick", _on_station(picking.judge, "rejected")),
     Action("pick.move", "Move nearest pick here", "Pick", _on_station(picking.move_to_cursor)),
@@ -112,6 +115,15 @@ ACTIONS = (
     Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _on_station(go.next_rotation)),
     _switch("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
     _switch("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
+    Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _on_station(picking.toggle_anchor)),
+    Action(
+        "mechanism.toggle",
+        "Use the mechanism",
+        "Predictions",
+        _on_event(origins.toggle_mechanism),
+        lambda review: review.view.use_mechanism and review.mechanism is not None,
+    ),
+    Action("mechanism.type", "Type a mechanism…", "Predictions", commands.type_mechanism),
     Action("phases.choose", "Choose the phases…", "Predictions", commands.choose_phases),
     Action("model.choose", "Choose the model…", "Predictions", commands.choose_model),
     Action("model.open", "Open a model file…", "Predictions", commands.open_model),
@@ -138,8 +150,10 @@ ACTIONS = (
     Action("station.unhide", "Show all stations", "Section", _look(hidden=())),
     *(
         Action(f"panel.{key}", title, "Panels", partial(commands.toggle_panel, key=key))
-        for key, (title, *_) in commands.PANELS.items()
+        for key, (title, *_) in PANELS.items()
     ),
+    Action("panel.option", "Next option in the panels", "Panels", lambda desk: desk.docks.next_option()),
+    Action("panel.all", "Hide or show the panels", "Panels", lambda desk: desk.docks.toggle_all()),
     Action("help.keys", "Help sheet", "Help", lambda desk: desk.show_help()),
     Action("help.palette", "Command palette", "Help", lambda desk: desk.show_palette()),
 )

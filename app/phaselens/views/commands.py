@@ -9,19 +9,17 @@ from typing import Protocol
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from phaselens.data.origin_text import FORM, origin_text, parse_origin
-from phaselens.review import navigation, origins, picking
+from phaselens.review import mechanisms, navigation, origins, picking
 from phaselens.review.filters import Filter
 from phaselens.review.review import Review
 from phaselens.review.session import Session
 from phaselens.review.settings import check_phases
 from phaselens.views.canvas import distance_text
-from phaselens.views.panels.index import PANELS
+from phaselens.views.panels.docks import Docks
 from phaselens.views.prompt import Prompt, Question
 from phaselens.views.theme import THEMES, Theme
 from phaselens.views.workbench import Workbench
 from phaselens_engine.earth.builtin import BUILT_IN
-
-__all__ = ["PANELS", "Desk"]
 
 
 class Desk(Protocol):
@@ -29,12 +27,12 @@ class Desk(Protocol):
 
     bench: Workbench
     prompt: Prompt
+    docks: Docks
 
     def window(self) -> QWidget: ...
     def close(self) -> bool: ...
     def show_help(self) -> None: ...
     def show_palette(self) -> None: ...
-    def toggle_panel(self, key: str) -> None: ...
     def set_theme(self, theme: Theme) -> None: ...
 
 
@@ -116,6 +114,19 @@ def type_origin(desk: Desk) -> None:
         desk,
         lambda review: (f"The origin, as {FORM}", origin_text(review.origin) if review.origin else "", ()),
         lambda review, text: origins.set_origin(review, parse_origin(text)),
+        needs_station=False,
+    )
+
+
+def type_mechanism(desk: Desk) -> None:
+    ask(
+        desk,
+        lambda r: (
+            f"The mechanism: {mechanisms.FORM}",
+            mechanisms.mechanism_text(r.mechanism) if r.mechanism else "",
+            (),
+        ),
+        lambda review, text: origins.set_mechanism(review, mechanisms.parse_mechanism(text)),
         needs_station=False,
     )
 
@@ -202,4 +213,4 @@ def switch_theme(desk: Desk) -> None:
 
 
 def toggle_panel(desk: Desk, key: str) -> None:
-    desk.toggle_panel(key)
+    desk.bench.perform(lambda _: desk.docks.toggle(key), needs_station=False)

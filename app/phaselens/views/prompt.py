@@ -19,9 +19,11 @@ class Question:
     answer: Callable[[str], object]
     """Gets what was typed, or the value chosen. An error for the user keeps the prompt open, showing it."""
     text: str = ""
-    choices: Sequence[tuple[str, str, str]] = ()
-    """Each a value, its label, and a hint."""
+    choices: Sequence[tuple[str, ...]] = ()
+    """Each a value, and then what its columns show."""
     only_choices: bool = False
+    headings: Sequence[str] = ()
+    """With these there is nothing to type: a number key chooses, and the prompt keeps clear of the traces."""
 
 
 class Prompt(QFrame):
@@ -35,11 +37,8 @@ class Prompt(QFrame):
         self.line = QLineEdit()
         self.list = QTreeWidget(columnCount=2)
         self.list.setRootIsDecorated(False)
-        self.list.setHeaderHidden(True)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.header().setStretchLastSection(False)
-        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         layout = QVBoxLayout(self)
         for widget in (self.title, self.line, self.error, self.list):
             layout.addWidget(widget)
@@ -54,10 +53,16 @@ class Prompt(QFrame):
         self.line.setText(question.text)
         self.line.selectAll()
         self.list.setVisible(bool(question.choices))
+        self.line.setVisible(not question.headings)
+        self.list.setColumnCount(len(question.headings) or 2)
+        self.list.setHeaderLabels(list(question.headings))
+        self.list.setHeaderHidden(not question.headings)
+        self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.list.header().setSectionResizeMode(int(bool(question.headings)), QHeaderView.ResizeMode.Stretch)
         self._narrow("")
         self.show()
         self.raise_()
-        self.line.setFocus()
+        (self._refocus if question.headings else self.line).setFocus()
 
     def dismiss(self) -> None:
         self._question = None
@@ -68,10 +73,10 @@ class Prompt(QFrame):
         if self._question is None:
             return
         words = typed.lower().split()
-        matching = [c for c in self._question.choices if all(word in f"{c[1]} {c[2]}".lower() for word in words)]
+        matching = [c for c in self._question.choices if all(word in " ".join(c[1:]).lower() for word in words)]
         self.list.clear()
-        for value, label, hint in sorted(matching, key=lambda choice: not choice[1].lower().startswith(typed.lower())):
-            item = QTreeWidgetItem(self.list, [label, hint])
+        for value, *cells in sorted(matching, key=lambda choice: not choice[1].lower().startswith(typed.lower())):
+            item = QTreeWidgetItem(self.list, cells)
             item.setData(0, Qt.ItemDataRole.UserRole, value)
         if self._question.only_choices and (first := self.list.topLevelItem(0)):
             self.list.setCurrentItem(first)
@@ -82,9 +87,16 @@ class Prompt(QFrame):
         self.error.setVisible(bool(text))
         parent = self.parentWidget()
         if parent and (layout := self.layout()):
-            width = min(560, parent.width() - 40)
-            self.list.setFixedHeight(240)
-            self.setGeometry((parent.width() - width) // 2, 80, width, layout.totalHeightForWidth(width))
+            listed = bool(self._question and self._question.headings)
+            width = min(720 if listed else 560, parent.width() - 40)
+            rows_height = (
+                self.list.sizeHintForRow(0) * self.list.topLevelItemCount() + self.list.header().sizeHint().height()
+            )
+            self.list.setFixedHeight(rows_height + 6 if listed else 240)
+            height = layout.totalHeightForWidth(width)
+            self.setGeometry(
+                (parent.width() - width) // 2, parent.height() - height - 50 if listed else 80, width, height
+            )
 
     def _accept(self) -> None:
         question, chosen = self._question, self.list.currentItem()
@@ -117,5 +129,8 @@ class Prompt(QFrame):
             row = max(self.list.currentIndex().row() + step[Qt.Key(key)], 0)
             if item := self.list.topLevelItem(row):
                 self.list.setCurrentItem(item)
-        else:
+        elif not (self._question and self._question.headings):
             self.line.keyPressEvent(event)
+        elif item := self.list.topLevelItem(key - int(Qt.Key.Key_1)):
+            self.list.setCurrentItem(item)
+            self._accept()

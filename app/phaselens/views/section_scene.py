@@ -121,7 +121,8 @@ class SectionScene:
         room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
         room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
         painter.setFont(font(11))
-        legend = f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest of its colour"
+        against = "at that station" if review.predictions and review.predictions.mechanism else "of its colour"
+        legend = f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest {against}"
         if view.envelopes and review.predictions and canvas.text_width(painter, legend) < room.width():
             write(painter, room, legend, theme.quiet, RIGHT)
 

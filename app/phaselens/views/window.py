@@ -95,9 +95,6 @@ class MainWindow(QMainWindow):
         self.setStyleSheet(style_sheet(theme))
         self.bench.changed.emit()
 
-    def toggle_panel(self, key: str) -> None:
-        self.bench.perform(lambda _: self.docks.toggle(key), needs_station=False)
-
     def show_help(self) -> None:
         self.help_sheet.show_keys(self.keymap, self.bench.theme)
 

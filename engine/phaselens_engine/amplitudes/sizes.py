@@ -8,10 +8,11 @@ from phaselens_engine._arrays import ComplexArray, FloatArray
 from phaselens_engine.amplitudes.boundaries import PSV, SH, Boundaries
 from phaselens_engine.amplitudes.spreading import ray_density, spreading_per_km
 from phaselens_engine.earth.profile import DENSITY
+from phaselens_engine.earth.shells import vertical
 from phaselens_engine.rays.curves import Curve
 from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.source import SourceTables
-from phaselens_engine.rays.tables import TSTAR
+from phaselens_engine.rays.tables import ARC, TSTAR
 
 _SH_GROUND_MOTION = 2.0
 
@@ -31,6 +32,10 @@ class Sizes:
     """
     sign: FloatArray
     """Of the P-SV coefficients' product; it means nothing past a critical angle."""
+    incidence_rate: FloatArray
+    """The change in the angle of incidence with distance, smoothed like the spreading."""
+    source_stiffness: FloatArray
+    """ρs vs³: a source of unit moment gives the wave an amplitude of 1 over this, 1 km away."""
 
 
 def attenuation(tstar_s: FloatArray, frequency_hz: float) -> FloatArray:
@@ -38,7 +43,7 @@ def attenuation(tstar_s: FloatArray, frequency_hz: float) -> FloatArray:
 
 
 def _unsized(curve: Curve) -> tuple[FloatArray, ComplexArray]:
-    return np.full((5, len(curve.p)), np.nan), np.zeros((2, len(curve.p)), np.complex128)
+    return np.full((6, len(curve.p)), np.nan), np.zeros((2, len(curve.p)), np.complex128)
 
 
 class Sizer:
@@ -54,28 +59,45 @@ class Sizer:
         samples = [
             self._at_samples(c) if n and not c.creeps else _unsized(c) for c, n in zip(rays.curves, used, strict=True)
         ]
-        density, psv, sh, tstar_s, signed = rays.between_samples([real for real, _ in samples])
+        density, psv, sh, tstar_s, signed, rate = rays.between_samples([real for real, _ in samples])
         ground = rays.between_samples([motion for _, motion in samples])
         spreading = spreading_per_km(rays, density)
+        media = [
+            self._media(curve) if n and curve.courses else (np.nan,) * 3
+            for curve, n in zip(rays.curves, used, strict=True)
+        ]
+        stiffness = rays.per_curve([density * speed**3 for density, speed, _ in media])
         size = spreading * rays.per_curve(
-            [self._impedance_factor(c) if n else 0 for c, n in zip(rays.curves, used, strict=True)]
+            [(density * speed**5 * at_station) ** -0.5 for density, speed, at_station in media]
         )
         motion = np.vstack([ground * (size * psv), _SH_GROUND_MOTION * size * sh])
-        return Sizes(spreading, psv, sh, tstar_s, motion, np.sign(signed))
+        return Sizes(
+            spreading,
+            psv,
+            sh,
+            tstar_s,
+            motion,
+            np.sign(signed),
+            rate * rays.heading / np.maximum(rays.time_s, 1e-9),
+            stiffness,
+        )
 
     def _at_samples(self, curve: Curve) -> tuple[FloatArray, ComplexArray]:
         if curve not in self._samples:
             density, boundaries = ray_density(curve, self._tables), self._boundaries
             psv, sh = boundaries.product(curve, PSV), boundaries.product(curve, SH)
-            real = np.array([density, np.abs(psv), np.abs(sh), curve.sums[TSTAR], psv])
+            arc, surface_eta = curve.sums[ARC], self._tables.eta[curve.courses[-1].leg.wave, 0]
+            rate = density * vertical(curve.source_eta, curve.p) / surface_eta
+            rate[:-1] *= np.where(arc[1:] > arc[:-1], 1, -1)
+            rate[-1] = np.copysign(rate[-1], rate[-2])
+            real = np.array([density, np.abs(psv), np.abs(sh), curve.sums[TSTAR], psv, rate])
             real[1:] += 0 * density  # a head wave's NaN
             ground = boundaries.ground[:, curve.courses[-1].leg.wave, curve.first : curve.first + len(curve.p)]
             self._samples[curve] = real, ground
         return self._samples[curve]
 
-    def _impedance_factor(self, curve: Curve) -> float:
-        if not curve.courses:
-            return np.nan
+    def _media(self, curve: Curve) -> tuple[float, ...]:
+        """Density and speed at the source, and their product at the station."""
         tables, shells = self._tables, self._tables.model.shells
         shell, edges_km = tables.shell, shells.edges_km
         if curve.source_column % 2 and edges_km[shell] == tables.depth_km:
@@ -87,4 +109,4 @@ class Sizer:
         )
         source_speed = shells.radius_at(tables.depth_km) / curve.source_eta
         station_speed = shells.top[curve.courses[-1].leg.wave, 0]
-        return float((source_density * source_speed**5 * shells.top[DENSITY, 0] * station_speed) ** -0.5)
+        return float(source_density), source_speed, float(shells.top[DENSITY, 0] * station_speed)

@@ -26,6 +26,11 @@ class Landmarks:
     discontinuities_km: tuple[float, ...]
     """Jumps in speed."""
 
+    def discontinuity_near(self, depth_km: float) -> float | None:
+        """Within 3%, so that 660 km serves for PREM's 670 km too."""
+        nearest = min(self.discontinuities_km, key=lambda z: abs(z - depth_km), default=None)
+        return nearest if nearest and abs(nearest - depth_km) <= max(0.5, 0.03 * nearest) else None
+
 
 def find_landmarks(profile: Profile) -> Landmarks:
     depth_km = profile.edges_km[1:-1]

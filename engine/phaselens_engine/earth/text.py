@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from phaselens_engine._errors import EngineError
@@ -15,7 +16,7 @@ _MARKS = (
 )
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
-_COMMENT = re.compile(r"#|//")
+_COMMENT = re.compile(r"#|//|```")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +29,9 @@ class Row:
 
     @property
     def is_data(self) -> bool:
-        return _NUMBER.fullmatch(self.cells[0]) is not None
+        """Whether it starts with a number, or is mostly numbers; a title or a header is neither."""
+        numbers = [_NUMBER.match(cell) is not None for cell in self.cells]
+        return _NUMBER.fullmatch(self.cells[0]) is not None or 2 * sum(numbers) > len(numbers) > 2
 
     @property
     def is_all_numbers(self) -> bool:
@@ -58,7 +61,7 @@ def decode(data: bytes) -> str:
 
 
 def rows(data: bytes, file: str) -> list[Row]:
-    text = decode(data)
+    text = unicodedata.normalize("NFKC", decode(data))
     if "\0" in text:
         raise EngineError(f"{file}: this is not a text file")
     found = []
@@ -66,7 +69,9 @@ def rows(data: bytes, file: str) -> list[Row]:
         cells = _cells(_COMMENT.split(line.replace("\u2212", "-").replace("\x1a", ""))[0])
         if cells:
             found.append(Row(file, number, cells))
-    return found
+    # A spreadsheet may have a column with nothing in it.
+    used = {column for row in found for column, cell in enumerate(row.cells) if cell}
+    return [Row(file, row.line, tuple(c for column, c in enumerate(row.cells) if column in used)) for row in found]
 
 
 def _cells(line: str) -> tuple[str, ...]:

@@ -41,6 +41,11 @@ class Rays:
     heading: FloatArray
     """1 for a ray that sets out towards the station, and -1 for one that sets out away from it."""
 
+    @property
+    def source_wave(self) -> IntArray:
+        """0 for a ray that leaves the source as P, and 1 for S or a marker."""
+        return self.per_curve([curve.courses[0].leg.wave if curve.courses else 1 for curve in self.curves])
+
     def per_curve(self, values: Sequence[float]) -> np.ndarray:
         return np.array(values)[self.curve_index]
 

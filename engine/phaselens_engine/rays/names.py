@@ -201,14 +201,13 @@ def _top_of(region: int, landmarks: Landmarks) -> float:
 
 
 def _discontinuity(place: str, landmarks: Landmarks) -> float:
-    """The Moho, or the discontinuity within 3% of a depth, so that P660P serves for PREM's 670 km too."""
     if place == "m":
         if landmarks.moho_km is None:
             raise _RefusalError("the model has no Moho", model_lacks=True)
         return landmarks.moho_km
     known = [z for z in landmarks.discontinuities_km if z < (landmarks.cmb_km or landmarks.bottom_km)]
-    nearest = min(known, key=lambda z: abs(z - float(place)), default=None)
-    if nearest is None or abs(nearest - float(place)) > max(0.5, 0.03 * nearest):
+    nearest = landmarks.discontinuity_near(float(place))
+    if nearest is None or nearest not in known:
         listed = ", ".join(f"{z:g}" for z in known[:12]) + " km" if known else "none"
         raise _RefusalError(
             f"the model has no discontinuity at {place} km (above the core: {listed})", model_lacks=True

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QAbstractScrollArea, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QAbstractScrollArea, QComboBox, QTableView, QVBoxLayout, QWidget
 
 from phaselens.review.review import Review
 from phaselens.views.canvas import LEFT, RIGHT
@@ -26,10 +26,17 @@ class Panel(QWidget):
         self.caption = plain_label(wrap=True)
         self.caption.setObjectName("caption")
         self.caption.setMinimumWidth(1)
+        self.choices: list[QComboBox] = []
         self._shown: Hashable = None
 
     def refresh(self, review: Review) -> None:
-        inputs = (id(review), review.event.entry.key, self.bench.theme, self.inputs(review))
+        inputs = (
+            id(review),
+            review.event.entry.key,
+            self.bench.theme,
+            self.inputs(review),
+            *(c.currentIndex() for c in self.choices),
+        )
         if inputs != self._shown:
             self._shown = inputs
             self.fill(review)
@@ -44,6 +51,11 @@ class Panel(QWidget):
 
     def follow(self, review: Review) -> None:
         """Mark what is selected; this is called on every change, so it must be quick."""
+
+    def next_choice(self, which: int) -> None:
+        """What a click on one of the panel's lists would do, for the keyboard."""
+        for combo in self.choices[which : which + 1]:
+            combo.setCurrentIndex((combo.currentIndex() + 1) % combo.count())
 
     def key_takers(self) -> list[QWidget]:
         return list(self.findChildren(QAbstractScrollArea))

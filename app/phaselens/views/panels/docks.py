@@ -22,6 +22,7 @@ class Docks(QObject):
         self.docks: dict[str, QDockWidget] = {}
         self._panels: dict[str, Panel] = {}
         self._in_front: set[str] = set()
+        self._were_in_front: list[str] = []
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self.refresh)
         bench.changed.connect(self._refresh_soon)
@@ -41,10 +42,27 @@ class Docks(QObject):
         self._window.resizeDocks([upper, lower], [1000, 1000], Qt.Orientation.Vertical)
 
     def toggle(self, key: str) -> None:
-        if key in self._in_front:
+        """Bring a panel to the front; if it is there already, step through its first choice, or close a wide one."""
+        if key not in self._in_front:
+            self.show(key)
+        elif PANELS[key].place == "wide":
             self.docks[key].hide()
         else:
+            self.panel(key).next_choice(0)
+
+    def next_option(self) -> None:
+        """Step through the second choice of the panels in front."""
+        for key in sorted(self._in_front):
+            self.panel(key).next_choice(1)
+
+    def toggle_all(self) -> None:
+        beside = [dock for key, dock in self.docks.items() if PANELS[key].place != "wide"]
+        showing, front = any(dock.isVisible() for dock in beside), sorted(self._in_front)
+        for dock in beside:
+            dock.setVisible(not showing)
+        for key in () if showing else self._were_in_front:
             self.show(key)
+        self._were_in_front = front
 
     def show(self, key: str) -> None:
         if key not in self.docks:

@@ -14,8 +14,9 @@ class PanelEntry(NamedTuple):
 
 PANELS = {
     "phases": PanelEntry("Phases", "upper", "phases.PhasePanel"),
-    "path": PanelEntry("Ray path", "lower", "ray_path.RayPathPanel", at_first=False),
     "picks": PanelEntry("Picks", "lower", "picks.PickPanel"),
+    "amplitudes": PanelEntry("Amplitudes", "lower", "amplitudes.AmplitudePanel"),
+    "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel"),
     "events": PanelEntry("Events", "upper", "events.EventPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),
 }

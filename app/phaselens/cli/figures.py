@@ -1,0 +1,40 @@
+"""Options and output for the commands that can draw a figure."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phaselens.data.errors import InputError
+from phaselens.review.charts import Chart
+
+if TYPE_CHECKING:
+    from PySide6.QtGui import QPainter
+
+
+def add_figure(parser: argparse.ArgumentParser, size: str, *, required: bool = False) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=required, help="a *.png, *.svg or *.pdf")
+    parser.add_argument("--size", metavar="WxH", default=size, help=f"of the figure, in pixels ({size})")
+    parser.add_argument("--theme", choices=("light", "dark"), default="light")
+
+
+def figure_size(text: str) -> tuple[int, int]:
+    size = re.fullmatch(r"([0-9]{3,5})x([0-9]{3,5})", text)
+    if size is None or not all(300 <= int(side) <= 12_000 for side in size.groups()):
+        raise InputError(f"--size {text}: give a width and a height from 300 to 12000, like 1600x1000")
+    return int(size[1]), int(size[2])
+
+
+def write_charts(arguments: argparse.Namespace, charts: Sequence[Chart], columns: int) -> None:
+    from phaselens.views.chart_view import ChartView
+    from phaselens.views.figure import write_figure
+    from phaselens.views.theme import THEMES
+
+    def paint(painter: "QPainter") -> None:
+        view = ChartView()
+        view.show_charts(charts, THEMES[arguments.theme], columns=columns, titles=True)
+        view.paint_at(painter, size)
+
+    size = figure_size(arguments.size)
+    write_figure(arguments.output, size, paint)

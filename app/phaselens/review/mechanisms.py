@@ -1,0 +1,43 @@
+"""A source's mechanism: from the event's files, or as typed."""
+
+import math
+
+from phaselens.data.documents import preferred
+from phaselens.data.errors import InputError
+from phaselens.data.findings import ObsPyEvent
+from phaselens_engine import EngineError
+from phaselens_engine.amplitudes.radiation import moment_tensor
+
+FORM = "strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp"
+
+
+def filed_mechanism(event: ObsPyEvent) -> tuple[float, ...] | None:
+    """The preferred one that is complete: its moment tensor, or else its first nodal plane."""
+    first = preferred(event.focal_mechanisms, event.preferred_focal_mechanism_id)
+    for element in sorted(event.focal_mechanisms, key=lambda element: element is not first):
+        tensor = element.moment_tensor.tensor if element.moment_tensor else None
+        planes = element.nodal_planes
+        for source, names in (
+            (tensor, ("m_rr", "m_tt", "m_pp", "m_rt", "m_rp", "m_tp")),
+            (planes.nodal_plane_1 or planes.nodal_plane_2 if planes else None, ("strike", "dip", "rake")),
+        ):
+            values = tuple(math.nan if (v := getattr(source, name, None)) is None else float(v) for name in names)
+            try:
+                moment_tensor(values)
+            except EngineError:
+                continue
+            return values
+    return None
+
+
+def parse_mechanism(text: str) -> tuple[float, ...]:
+    try:
+        values = tuple(float(word) for word in text.replace(",", " ").replace("/", " ").split())
+    except ValueError:
+        raise InputError(f"a mechanism is {FORM}") from None
+    moment_tensor(values)
+    return values
+
+
+def mechanism_text(values: tuple[float, ...]) -> str:
+    return "/".join(f"{value:.0f}" for value in values) if len(values) == 3 else " ".join(f"{v:.4g}" for v in values)

@@ -1,0 +1,60 @@
+"""Amplitude curves, with the selected station and the picks' own amplitudes on them."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from phaselens.review import amplitude_charts
+from phaselens.review.amplitude_charts import FAMILIES, Axis, phases_for
+from phaselens.review.review import Review
+from phaselens.views.panels.charted import ChartPanel
+from phaselens.views.workbench import Workbench
+from phaselens_engine._distance_curves import model_curves
+from phaselens_engine.amplitudes.sendai import sendai_curves
+
+
+class AmplitudePanel(ChartPanel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.family, self.source = self.add_choice(FAMILIES), self.add_choice(("Earth model", "Sendai 1942"))
+        self._axis = Axis()
+
+    def inputs(self, review: Review) -> Hashable:
+        return review.predictions, review.revision, review.filter, review.view.station, review.view.sensors
+
+    def fill(self, review: Review) -> None:
+        predictions, way = review.predictions, review.way(review.view.station)
+        if predictions is None or not predictions.ways:
+            self.show_charts([], "Amplitude curves need an origin and station coordinates.")
+            return
+        family, frequency_hz = self.family.currentText(), review.band.frequency_hz
+        if self.source.currentIndex():
+            self._axis, curves = Axis(), sendai_curves()
+            caption = "The paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
+        else:
+            farthest_deg = max(way.distance_deg for way in predictions.ways.values())
+            self._axis, distances_deg = amplitude_charts.axis_for(review.model, farthest_deg)
+            curves = review.memo(
+                "amplitude curves",
+                (predictions, frequency_hz),
+                lambda: model_curves(
+                    review.model,
+                    predictions.depth_km,
+                    distances_deg,
+                    frequency_hz,
+                    phases_for(review.model, self._axis),
+                ),
+            )
+            caption = f"{predictions.depth_km:.0f} km deep, {frequency_hz:.2g} Hz, equal P and S at the source."
+        phases = {curve.phase for curve in curves if amplitude_charts.family_of(curve) == family}
+        measured = amplitude_charts.measurements(review, phases)
+        charts = amplitude_charts.charts(family, curves, self._axis, measured)
+        for chart in charts:
+            chart.upright_at = way.distance_deg * self._axis.per_deg if way else None
+        self.show_charts(charts, caption + " Points are picks, scaled to fit." * bool(measured))
+
+    def choose(self, subject: Any) -> None:
+        review = self.bench.review
+        if isinstance(subject, float) and review and review.predictions:
+            ways, distance_deg = review.predictions.ways, subject / self._axis.per_deg
+            subject = min(ways, key=lambda key: abs(ways[key].distance_deg - distance_deg), default=None)
+        super().choose(subject)

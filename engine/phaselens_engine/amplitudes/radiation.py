@@ -1,0 +1,51 @@
+"""How strongly a moment tensor radiates P, SV and SH in each direction (Aki & Richards, eq. 4.29 and 4.89)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phaselens_engine._arrays import FloatArray
+from phaselens_engine._checks import numbers_within
+from phaselens_engine._errors import EngineError
+
+
+def moment_tensor(mechanism: Sequence[float]) -> FloatArray:
+    """North, east and down, with a scalar moment of 1.
+
+    `mechanism` is strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp at any scale.
+    """
+    values = numbers_within(mechanism, "each number of a mechanism", -1e35, 1e35, "")
+    if len(values) == 3:
+        numbers_within(values[1], "the dip", 0, 90, "°")
+        numbers_within(values[[0, 2]], "the strike or rake", -360, 360, "°")
+        normal, slip = fault_vectors(*values)
+        return np.asarray(np.outer(normal, slip) + np.outer(slip, normal))
+    if len(values) != 6 or not values.any():
+        raise EngineError("a mechanism is strike, dip and rake, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, not all 0")
+    rr, tt, pp, rt, rp, tp = values / np.abs(values).max()
+    tensor = np.array([[tt, -tp, rt], [-tp, pp, -rp], [rt, -rp, rr]])
+    return np.asarray(tensor / np.sqrt((tensor**2).sum() / 2))
+
+
+def fault_vectors(
+    strike_deg: FloatArray | float, dip_deg: FloatArray | float, rake_deg: FloatArray | float
+) -> tuple[FloatArray, FloatArray]:
+    """The fault's normal and its slip, with north, east and down on the first axis."""
+    strike, dip, rake = np.radians(np.broadcast_arrays(strike_deg, dip_deg, rake_deg))
+    normal = np.array([-np.sin(dip) * np.sin(strike), np.sin(dip) * np.cos(strike), -np.cos(dip)])
+    along = np.array([np.cos(strike), np.sin(strike), 0 * strike])
+    up_dip = np.array([np.cos(dip) * np.sin(strike), -np.cos(dip) * np.cos(strike), -np.sin(dip)])
+    return normal, np.cos(rake) * along + np.sin(rake) * up_dip
+
+
+def ray_direction(takeoff_deg: FloatArray, azimuth_deg: FloatArray) -> FloatArray:
+    takeoff, azimuth = np.radians(np.broadcast_arrays(takeoff_deg, azimuth_deg))
+    return np.array([np.sin(takeoff) * np.cos(azimuth), np.sin(takeoff) * np.sin(azimuth), np.cos(takeoff)])
+
+
+def radiation(tensor: FloatArray, takeoff_deg: FloatArray, azimuth_deg: FloatArray) -> FloatArray:
+    """F for P, SV and SH on the first axis. P is positive away from the source."""
+    ray = ray_direction(takeoff_deg, azimuth_deg)
+    motions = (ray, ray_direction(takeoff_deg + 90, azimuth_deg), ray_direction(0 * takeoff_deg + 90, azimuth_deg + 90))
+    traction = np.tensordot(tensor, ray, axes=1)
+    return np.array([(motion * traction).sum(axis=0) for motion in motions])

@@ -1,0 +1,78 @@
+"""The amplitude curves of the Sendai paper (1942), from its own angles and through our coefficients.
+
+They are for a surface focus in a Poisson solid with vp = 3.2 km/s at the surface, with no attenuation and no
+loss inside the Earth. The paper's rates are in arc-minutes per degree, and its scale is kept. Its PS and SP leave
+out the change in the width of the ray tube on conversion, and so do these.
+"""
+
+from importlib import resources
+
+import numpy as np
+
+from phaselens_engine._arrays import FloatArray
+from phaselens_engine.amplitudes import coefficients
+from phaselens_engine.amplitudes.coefficients import P_BELOW, S_BELOW
+from phaselens_engine.amplitudes.distance_curves import MULTIPLES, DistanceCurve, apparent_angle_deg
+
+_K = np.sqrt(3.0)
+_POISSON_SOLID = np.array([_K, 1.0, 1.0])
+
+
+def sendai_curves() -> list[DistanceCurve]:
+    distance_deg, angle_deg, rate = _table("incidence")
+    curves = []
+    for wave, phases in MULTIPLES.items():
+        index = int(wave != "P")
+        # The paper gives S the angle of P at the same distance.
+        scattered, ground = _free_surface(np.sin(np.radians(angle_deg)) / _POISSON_SOLID[index])
+        for reflections, phase in enumerate(phases):
+            whole_deg, slope = distance_deg * (reflections + 1), rate / (reflections + 1)
+            size = _spreading(np.tan(np.radians(angle_deg)) * slope, whole_deg)
+            if wave == "SH":
+                motion = np.array([0 * size, 2 * size])
+            else:
+                motion = ground[:, index] * scattered[2 + index, 2 + index] ** reflections * size
+            curves.append(_curve(phase, wave, whole_deg, motion, angle_deg, slope))
+
+    whole_deg, p_leg_deg, slope = _table("converted_rays")
+    p_angle = np.radians(np.interp(p_leg_deg, distance_deg, angle_deg))
+    s_angle = np.arcsin(np.sin(p_angle) / _K)
+    scattered, ground = _free_surface(np.sin(s_angle))
+    size = _spreading(np.tan(p_angle) * slope, whole_deg)
+    ps = ground[:, 1] * scattered[S_BELOW, P_BELOW] * size * np.sqrt(_K)
+    sp = ground[:, 0] * scattered[P_BELOW, S_BELOW] * size / np.sqrt(_K)
+    p_slope = slope * _K * np.cos(s_angle) / np.cos(p_angle)
+    return [
+        *curves,
+        _curve("PS", "SV", whole_deg, ps, np.degrees(s_angle), slope),
+        _curve("SP", "P", whole_deg, sp, np.degrees(p_angle), p_slope),
+    ]
+
+
+def _table(name: str) -> FloatArray:
+    file = resources.files("phaselens_resources").joinpath("sendai").joinpath(f"{name}.csv")
+    return np.loadtxt(file.read_text(encoding="utf-8").splitlines(), delimiter=",").T
+
+
+def _free_surface(p: FloatArray) -> tuple[FloatArray, FloatArray]:
+    displacement = coefficients.displacement_coefficients(coefficients.VACUUM, _POISSON_SOLID, p)
+    return np.abs(displacement), np.abs(coefficients.ground_motion(displacement))
+
+
+def _spreading(numerator: FloatArray, distance_deg: FloatArray) -> FloatArray:
+    """NaN at the antipode, where the paper prints infinity."""
+    sine = np.where(distance_deg % 180 == 0, np.nan, np.abs(np.sin(np.radians(distance_deg))))
+    return np.sqrt(numerator / sine)
+
+
+def _curve(
+    phase: str,
+    wave: str,
+    distance_deg: FloatArray,
+    motion: FloatArray,
+    angle_deg: FloatArray,
+    arcmin_per_deg: FloatArray,
+) -> DistanceCurve:
+    vertical, horizontal = motion
+    apparent_deg = apparent_angle_deg(wave, vertical, horizontal, angle_deg)
+    return DistanceCurve(phase, wave, distance_deg, horizontal, vertical, angle_deg, apparent_deg, -arcmin_per_deg / 60)
