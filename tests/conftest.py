@@ -38,3 +38,13 @@ def cli(capsys, qapp):
         return (status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def server(monkeypatch):
+    from fdsn_server import Server
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    running = Server()
+    yield running
+    running.stop()

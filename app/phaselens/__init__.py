@@ -3,4 +3,6 @@
 The names in ``__all__`` are the public interface. Every submodule is private.
 """
 
-__all__: list[str] = []
+from phaselens._script import pick
+
+__all__ = ["pick"]

@@ -80,11 +80,12 @@ def test_s_and_sks_are_told_apart_at_equal_times(cli, tmp_path, phase, sh, seed)
     assert ranked(cli, tmp_path, rays["S"].time)["candidates"][0]["phase"] == phase
 
 
-def test_with_only_a_vertical_ps_and_sp_cannot_be_separated(cli, tmp_path):
+def test_on_a_short_vertical_record_ps_and_sp_cannot_be_separated(cli, tmp_path):
     ray = TauPyModel("iasp91").get_travel_times(1, 110, ["PS"])[0]
     write_station(tmp_path, 1, 110, ray.time, [1, 0, 0], 0)
     for letter in "NE":
         (tmp_path / f"{letter}.sac").unlink()
+    obspy.read(tmp_path / "Z.sac").slice(T0 + ray.time - 80, T0 + ray.time + 80).write(str(tmp_path / "Z.sac"), "SAC")
     found = ranked(cli, tmp_path, ray.time)
     assert found["outcome"] == "ambiguous"
     assert "Polarisation is not used" in found["verdict"]

@@ -107,6 +107,8 @@ def test_the_amplitude_panel_shows_picks_and_selects_stations(analyst):
     assert "paper's own" in panel.caption.text()
     analyst.press("F5")
     assert analyst.panel("amplitudes").charts[0].y_label == "incidence, degrees"
+    analyst.press("F5")
+    assert not analyst.window.docks.docks["amplitudes"].isVisible()
 
 
 def test_function_keys_bring_panels_forward_and_hide_them(analyst):

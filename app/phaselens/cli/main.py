@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import logging
 import os
 import sys
@@ -17,6 +18,9 @@ COMMANDS = {
     "curves": "print or plot amplitude and incidence against distance",
     "coefficients": "print or plot reflection and transmission coefficients against angle",
     "identify": "rank the phases that an arrival could be",
+    "inspect": "show what would be loaded, and everything skipped or assumed",
+    "export": "write the picks as QuakeML, CSV, Nordic, NonLinLoc, hypoDD, Snuffler markers or SAC",
+    "fetch": "download an event with its stations and waveforms from FDSN services",
     "plot": "draw the window's views to a PNG, SVG or PDF file; needs no display",
     "settings": "show where your settings file goes, and the defaults",
 }
@@ -36,6 +40,9 @@ class _Version(argparse.Action):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a terminal may not know a name's script
     words = list(sys.argv[1:] if argv is None else argv)
     name = words.pop(0) if words and words[0] in COMMANDS else "window"
     if name == "window":

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from phaselens.data.findings import ChannelFacts, EventSource, Findings, Note, Span, TraceSource
+from phaselens.data.picks import Pick
 from phaselens.data.records import Origin, Place
 from phaselens.data.times import NS, date_and_time, from_seconds, iso
 
 _SAME_TIME_S = 5.0
 _LONGEST_RECORD_NS = 6 * 3600 * NS
+_HOURLY_NS = 3500 * NS
 _SLOWEST_WAVE_KM_S = 2.5
 
 
@@ -23,6 +25,8 @@ class EventEntry:
     """The fullest account first."""
     traces: list[tuple[TraceSource, Span | None]] = field(default_factory=list)
     """Each with the part of it to read, or None for all."""
+    picks: list[Pick] = field(default_factory=list)
+    """From files that give picks but no event."""
     given_origin: Origin | None = None
     """From the command line; it overrules the files."""
 
@@ -40,7 +44,8 @@ class EventEntry:
 
     @property
     def region(self) -> str:
-        return " ".join(next((source.name for source in self.sources if source.name), "").split())[:80]
+        name = " ".join(next((source.name for source in self.sources if source.name), "").split())
+        return "".join(filter(str.isprintable, name))[:80]
 
     @property
     def span_ns(self) -> Span | None:
@@ -52,7 +57,11 @@ class EventEntry:
         """What the files alone say, so that the name of the review does not depend on options."""
         if origin := self.filed_origin:
             return origin.time_ns
-        spans = [self.span_ns, *(source.picks_ns for source in self.sources)]
+        spans = [
+            self.span_ns,
+            *(source.picks_ns for source in self.sources),
+            *((p.time_ns, p.time_ns) for p in self.picks[:1]),
+        ]
         return next((span[0] for span in spans if span), self.given_origin.time_ns if self.given_origin else 0)
 
     @property
@@ -79,12 +88,26 @@ def assemble(found: Findings, given: Origin | None) -> list[EventEntry]:
         _overrule(entries, given, found)
     left_over = _share_out(found.traces, entries, found.channels)
     if left_over and entries:
+        # The rest of a continuous archive is no event.
+        archived = {t.facts.id for t, _ in (pair for entry in entries for pair in entry.traces)}
+        rest = {
+            t
+            for t in left_over
+            if (length := t.end_ns - t.start_ns) > _LONGEST_RECORD_NS
+            or (length > _HOURLY_NS and t.facts.id in archived)
+        }
+        left_over = [trace for trace in left_over if trace not in rest]
+        found.notes += [
+            Note("assumed", f"{len(rest)} long records lie outside every event's window, and are not read")
+        ] * bool(rest)
         found.notes += [
             Note("assumed", "records that fit no event are listed by their own time", str(trace.facts.id))
             for trace in left_over
         ]
     entries += _stretches(left_over)
-    _attach_loose_picks([source for source in found.events if not source.origin], entries, found.notes)
+    _attach_unlocated([source for source in found.events if not source.origin], entries, found.notes)
+    entries.sort(key=lambda entry: entry.time_ns)
+    _attach_picks(found.picks, entries)
     return sorted(entries, key=lambda entry: entry.time_ns)
 
 
@@ -163,6 +186,7 @@ def _share_out(traces: list[TraceSource], entries: list[EventEntry], channels: l
         if not fits and len(near) == 1:
             origin, entry = near[0]
             close = trace.end_ns > origin.time_ns - 3600 * NS and trace.start_ns < origin.time_ns + _LONGEST_RECORD_NS
+            close &= trace.end_ns - trace.start_ns < _HOURLY_NS
             fits = [(entry, (trace.start_ns, trace.end_ns))] if close or trace.event else []
         whole = len(fits) == 1 and trace.end_ns - trace.start_ns <= _LONGEST_RECORD_NS
         for entry, span in fits:
@@ -195,8 +219,8 @@ def _stretches(traces: list[TraceSource]) -> list[EventEntry]:
     return entries
 
 
-def _attach_loose_picks(sources: list[EventSource], entries: list[EventEntry], notes: list[Note]) -> None:
-    """Picks that come with no origin join the event whose records hold them."""
+def _attach_unlocated(sources: list[EventSource], entries: list[EventEntry], notes: list[Note]) -> None:
+    """An event with picks but no origin joins the one whose records hold them."""
     spans = [(entry, span) for entry in entries if (span := entry.span_ns)] if sources else []
     for source in sources:
         if source.picks_ns is None:
@@ -209,3 +233,21 @@ def _attach_loose_picks(sources: list[EventSource], entries: list[EventEntry], n
             (max(before, key=lambda entry: entry.time_ns) if before else holding[0]).sources.append(source)
         else:
             entries.append(EventEntry([source]))
+
+
+def _attach_picks(picks: list[Pick], entries: list[EventEntry]) -> None:
+    """Each joins the latest event before it whose records hold it. The rest are kept, as events of their own."""
+    starts_ns, spans = [entry.time_ns for entry in entries], [entry.span_ns for entry in entries] if picks else []
+    strays: list[EventEntry] = []
+    for pick in sorted(picks, key=lambda pick: pick.time_ns):
+        after = bisect.bisect(starts_ns, pick.time_ns)
+        near = [*range(after - 1, max(after - 20, -1), -1), *range(after, min(after + 1, len(starts_ns)))]
+        holding = [index for index in near if (span := spans[index]) and span[0] <= pick.time_ns <= span[1]]
+        holding += [index for index in near if 0 <= pick.time_ns - starts_ns[index] < 3600 * NS]
+        if holding:
+            entries[holding[0]].picks.append(pick)
+        elif strays and pick.time_ns - strays[-1].picks[-1].time_ns < 600 * NS:
+            strays[-1].picks.append(pick)
+        else:
+            strays.append(EventEntry(picks=[pick]))
+    entries += strays

@@ -9,8 +9,8 @@ from phaselens.data.catalogue import EventEntry, assemble
 from phaselens.data.errors import InputError
 from phaselens.data.findings import ChannelFacts, Findings, Note, report_lines
 from phaselens.data.guard import reported
+from phaselens.data.readers.formats import scan_file
 from phaselens.data.readers.sac import channel_in_name
-from phaselens.data.readers.table import scan_file
 from phaselens.data.records import ChannelId, Origin
 from phaselens.data.walk import common_folder, files_in, shown_name
 
@@ -31,6 +31,8 @@ class Dataset:
     channels: dict[str, list[ChannelFacts]]
     """From station files, by station code."""
     notes: list[Note]
+    files: frozenset[Path]
+    """Those that something was read from."""
 
 
 def check_paths(paths: Sequence[Path]) -> None:
@@ -46,6 +48,7 @@ def scan(
     paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
     root, found = common_folder(paths), Findings()
     files = files_in(paths, out.resolve() if out else None, found.notes)
+    read = []
     for done, path in enumerate(files):
         name = shown_name(path, root)
         progress(done, len(files), f"Looking at {name}")
@@ -53,20 +56,25 @@ def scan(
             in_file = scan_file(path)
             in_file.notes = [replace(note, subject=note.subject or name) for note in in_file.notes]
             found.extend(in_file)
-    if not found.traces and not found.events:
+            read.append(path)
+    if not (found.traces or found.events or found.picks):
         causes = "; ".join(report_lines(found.notes, most=3)[:3])
         raise InputError(
             f"found no waveforms or events in {', '.join(map(str, paths[:3]))}" + (f". {causes}" if causes else "")
         )
-    return dataset_of(tuple(paths), root, found, origin)
-
-
-def dataset_of(paths: tuple[Path, ...], root: Path, found: Findings, origin: Origin | None) -> Dataset:
     _tell_apart_by_file_name(found, root)
-    channels = defaultdict(list)
-    for facts in found.channels:
-        channels[facts.id.station].append(facts)
-    return Dataset(paths, root, assemble(found, origin), dict(channels), found.notes)
+    entries = assemble(found, origin)
+    if not entries:
+        raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
+    return Dataset(tuple(paths), root, entries, by_station_code(found.channels), found.notes, frozenset(read))
+
+
+def by_station_code(channels: list[ChannelFacts]) -> dict[str, list[ChannelFacts]]:
+    """Station files with network codes come before those without."""
+    grouped = defaultdict(list)
+    for facts in sorted(channels, key=lambda facts: not facts.id.network):
+        grouped[facts.id.station].append(facts)
+    return dict(grouped)
 
 
 def _tell_apart_by_file_name(found: Findings, root: Path) -> None:

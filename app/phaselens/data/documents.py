@@ -12,6 +12,7 @@ from phaselens.data.findings import EventSource, Note, ObsPyEvent
 from phaselens.data.hypocentre import hypocentre_of
 from phaselens.data.picks import ID_PREFIX
 from phaselens.data.records import Origin
+from phaselens.data.xml import valid_id, xml_safe
 
 REGION_KINDS = ("region name", "Flinn-Engdahl region", "earthquake name", "")
 ELEMENT_LISTS = ("picks", "origins", "magnitudes", "amplitudes", "station_magnitudes", "focal_mechanisms")
@@ -34,19 +35,23 @@ def origin_element(origin: Origin, origin_id: str) -> Any:
     )
 
 
-def new_document(origin: Origin | None, magnitude: float | None = None, name: str = "", kind: str = "") -> ObsPyEvent:
-    event = quakeml.Event(resource_id=stable_id("event", origin, name))
+def new_document(
+    origin: Origin | None, magnitude: float | None = None, name: str = "", kind: str = "", code: str = ""
+) -> ObsPyEvent:
+    event = quakeml.Event(resource_id=valid_id(code) if len(code) > 5 else stable_id("event", origin, name))
     if origin:
         event.origins.append(origin_element(origin, stable_id("origin", origin)))
         event.preferred_origin_id = event.origins[0].resource_id
     if magnitude is not None:
         element = quakeml.Magnitude(
-            resource_id=stable_id("magnitude", origin, magnitude), mag=magnitude, magnitude_type=kind[:32] or None
+            resource_id=stable_id("magnitude", origin, magnitude),
+            mag=magnitude,
+            magnitude_type=xml_safe(kind)[:32] or None,
         )
         event.magnitudes.append(element)
         event.preferred_magnitude_id = element.resource_id
     if name:
-        event.event_descriptions.append(quakeml.EventDescription(text=name, type="region name"))
+        event.event_descriptions.append(quakeml.EventDescription(text=xml_safe(name), type="region name"))
     return event
 
 
@@ -64,7 +69,7 @@ def source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
         path,
         found[1] if found else None,
         magnitude_of(event),
-        next((names[kind] for kind in REGION_KINDS if names.get(kind)), ""),
+        next((names[kind] for kind in REGION_KINDS if len(names.get(kind) or "") > 2), ""),
         lambda: event,
         picks_ns=(min(times), max(times)) if times and not found else None,
     )
@@ -82,7 +87,9 @@ def magnitude_of(event: ObsPyEvent) -> float | None:
 
 def shallow_copy(element: Any, *lists: str) -> Any:
     """A copy whose own fields and named lists can be changed without touching the original."""
-    duplicate = copy.copy(element)
+    # copy.copy would have ObsPy bind every id in an event anew, which takes as long as reading it.
+    duplicate = object.__new__(type(element))
+    vars(duplicate).update(vars(element))
     for name in lists:
         setattr(duplicate, name, list(getattr(element, name)))
     return duplicate

@@ -5,9 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from phaselens.data.records import ChannelId, Origin, Place, Segment
+from phaselens.data.picks import Pick
+from phaselens.data.records import ChannelId, Origin, Place, Response, Segment
 
 ObsPyEvent = Any
+Span = tuple[int, int]
+Piece = tuple[ChannelId, Segment]
+Reader = Callable[[Span | None], list[Piece]]
+"""Reads a file's samples, or at least those in a span."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +38,7 @@ class ChannelFacts:
     dip_deg: float | None = None
     gain: float | None = None
     unit: str = ""
-    response: Callable[[], Any] | None = None
+    response: Response | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -57,17 +62,16 @@ class TraceSource:
     """One channel in one file."""
 
     path: Path
+    filed_as: ChannelId
     facts: ChannelFacts
+    """Its id may correct or complete the one that the file gives."""
     start_ns: int
     end_ns: int
     rate_hz: float
-    read: Callable[["Span | None"], list[Segment]]
-    """Reads the samples, or at least those in a span."""
+    read: Reader
+    """The same object for every channel of the file, which is read only once."""
     event: EventSource | None = None
     """The earthquake that its header names."""
-
-
-Span = tuple[int, int]
 
 
 @dataclass(slots=True)
@@ -75,12 +79,15 @@ class Findings:
     traces: list[TraceSource] = field(default_factory=list)
     channels: list[ChannelFacts] = field(default_factory=list)
     events: list[EventSource] = field(default_factory=list)
+    picks: list[Pick] = field(default_factory=list)
+    """Those that come with no event."""
     notes: list[Note] = field(default_factory=list)
 
     def extend(self, other: "Findings") -> None:
         self.traces += other.traces
         self.channels += other.channels
         self.events += other.events
+        self.picks += other.picks
         self.notes += other.notes
 
 

@@ -1,16 +1,16 @@
 """Reading one event in full."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 from phaselens.data.catalogue import EventEntry
 from phaselens.data.dataset import Dataset, Progress, no_progress
-from phaselens.data.documents import merged, new_document
+from phaselens.data.documents import editable, merged, new_document
 from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Note, ObsPyEvent
+from phaselens.data.findings import ChannelFacts, Note, ObsPyEvent, Reader, Span, TraceSource
 from phaselens.data.guard import reported
-from phaselens.data.quakeml_picks import picks_in
+from phaselens.data.quakeml_picks import picks_in, with_picks
 from phaselens.data.records import ChannelId, Segment, Station
 from phaselens.data.segments import tidied
 from phaselens.data.stations import describe, stations_of
@@ -41,12 +41,22 @@ def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_prog
         )
     pieces: dict[ChannelId, list[Segment]] = defaultdict(list)
     headers: dict[ChannelId, ChannelFacts] = {}
-    for done, (trace, span) in enumerate(entry.traces):
-        name = shown_name(trace.path, dataset.root)
-        progress(done, len(entry.traces), f"Reading {name}")
+    files: dict[Reader, list[tuple[TraceSource, Span]]] = defaultdict(list)
+    for trace, span in entry.traces:
+        # Widened, because a file's first look may have missed a few samples at its ends.
+        files[trace.read].append((trace, span or (trace.start_ns - 60 * NS, trace.end_ns + 60 * NS)))
+    for done, (read, wanted) in enumerate(files.items()):
+        name = shown_name(wanted[0][0].path, dataset.root)
+        progress(done, len(files), f"Reading {name}")
         with reported(name, notes):
-            pieces[trace.facts.id] += [piece.between(*span) if span else piece for piece in trace.read(span)]
-            headers.setdefault(trace.facts.id, trace.facts)
+            in_file = defaultdict(list)
+            for channel, segment in read((min(s[0] for _, s in wanted), max(s[1] for _, s in wanted))):
+                in_file[channel].append(segment)
+            for trace, span in wanted:
+                pieces[trace.facts.id] += [_cut(segment, span) for segment in in_file[trace.filed_as]]
+                headers.setdefault(trace.facts.id, trace.facts)
+            if any(in_file.values()) and not any(in_file[trace.filed_as] for trace, _ in wanted):
+                raise InputError(f"it holds {next(iter(in_file))}, not the channel that its name gives")
     channels = [
         describe(header, segments, dataset.channels.get(channel.station, []), notes)
         for channel, header in headers.items()
@@ -54,6 +64,12 @@ def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_prog
     ]
     picked = {pick.channel for pick in picks_in(document).values()}
     return LoadedEvent(entry, document, stations_of(channels, picked, notes), notes)
+
+
+def _cut(segment: Segment, span: Span) -> Segment:
+    """A small part is copied, so that it does not keep the whole in memory."""
+    part = segment.between(*span)
+    return replace(part, samples=part.samples.copy()) if 2 * len(part.samples) < len(segment.samples) else part
 
 
 def read_document(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> ObsPyEvent:
@@ -68,4 +84,14 @@ def read_document(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> Obs
         documents.insert(0, new_document(entry.filed_origin, entry.magnitude, entry.region))
         if not entry.filed_origin:
             documents[0].resource_id = f"{documents[0].resource_id}/{entry.key}"
-    return reduce(merged, documents)
+    document = editable(reduce(merged, documents))
+    if entry.picks:
+        # An export that lies beside the data repeats picks that are already there, to its own precision.
+        picks = picks_in(document)
+        known = {(p.channel.station, p.phase, round(p.time_ns, -6)) for p in picks.values()}
+        for pick in entry.picks:
+            if (likeness := (pick.channel.station, pick.phase, round(pick.time_ns, -6))) not in known:
+                known.add(likeness)
+                picks.setdefault(pick.id, pick)
+        with_picks(document, picks)
+    return document

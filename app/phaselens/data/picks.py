@@ -1,11 +1,14 @@
 """An arrival time that someone, or some program, has read."""
 
+import re
 import uuid
 from dataclasses import dataclass
 
 from phaselens.data.records import ChannelId
 
 ID_PREFIX = "smi:local/phaselens"
+
+_NO_ONSET = re.compile(r"I?[AV][Mm].*|A[PS]?|END|[Cc]oda|MAX|MLR?")
 
 
 def new_id(kind: str) -> str:
@@ -41,6 +44,11 @@ class Pick:
         return self.status != "rejected"
 
     @property
+    def is_amplitude(self) -> bool:
+        """Marks where an amplitude or the end of the coda was read, and is no onset."""
+        return _NO_ONSET.fullmatch(self.phase) is not None
+
+    @property
     def unchecked(self) -> bool:
         """Made by a program, and not yet accepted or rejected by anyone."""
-        return self.automatic and self.status in (None, "preliminary")
+        return self.automatic and self.status in (None, "preliminary") and not self.is_amplitude

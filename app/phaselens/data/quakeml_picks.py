@@ -1,7 +1,6 @@
 """Picks to and from QuakeML's elements."""
 
 import math
-import re
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -12,13 +11,9 @@ from phaselens.data.documents import preferred, shallow_copy
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.picks import ID_PREFIX, Pick
 from phaselens.data.records import ChannelId
+from phaselens.data.xml import xml_safe
 
 _FILTER_PREFIX = f"{ID_PREFIX}/filter/"
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-
-
-def xml_safe(text: str) -> str:
-    return _NOT_XML.sub("\ufffd", text)
 
 
 def picks_in(event: ObsPyEvent) -> dict[str, Pick]:
@@ -113,14 +108,15 @@ def _element(pick: Pick, original: Any, before: Pick | None) -> Any:
     if before is None or (pick.author, pick.created_ns) != (before.author, before.created_ns):
         created = None if pick.created_ns is None else UTCDateTime(ns=pick.created_ns)
         element.creation_info = quakeml.CreationInfo(author=xml_safe(pick.author)[:128] or None, creation_time=created)
+    overrules_weight = (before and before.weight != 1) or any(
+        str(c.resource_id) == f"{pick.id}/weight" for c in element.comments
+    )
     # QuakeML's pick has no field for these.
     extra = {
         f"{pick.id}/comment": xml_safe(pick.comment),
-        f"{pick.id}/weight": repr(pick.weight) if pick.weight != 1 or (before and before.weight != 1) else "",
+        f"{pick.id}/weight": repr(pick.weight) if pick.weight != 1 or overrules_weight else "",
         f"{pick.id}/snr": "" if pick.snr is None else repr(pick.snr),
     }
-    keeps_weight = any(str(comment.resource_id) == f"{pick.id}/weight" for comment in element.comments)
-    extra[f"{pick.id}/weight"] = repr(pick.weight) if keeps_weight else extra[f"{pick.id}/weight"]
     element.comments = [comment for comment in element.comments if str(comment.resource_id) not in extra]
     element.comments += [quakeml.Comment(text=text, resource_id=key) for key, text in extra.items() if text]
     return element

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,8 @@ from phaselens.data.errors import InputError
 from phaselens.data.times import NS, from_seconds
 
 Samples = NDArray[np.float32]
+Response = Callable[[NDArray[np.float64]], NDArray[np.complex128]]
+"""Counts per metre of displacement at each frequency in Hz."""
 
 _TWO_LETTER_COMPONENTS = {"UD": "Z", "NS": "N", "EW": "E"}
 
@@ -114,8 +115,7 @@ class Channel:
     gain: float | None = None
     """Counts per `unit`."""
     unit: str = ""
-    response: Callable[[], Any] | None = None
-    """Reads the channel's ObsPy Response."""
+    response: Response | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -19,11 +19,13 @@ def describe(
     wanted, subject = header.id, str(header.id)
     time_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
     ours = [f for f in listed if f.id.network == wanted.network]
-    if not ours and len({f.id.network for f in listed if f.id.network}) <= 1:
-        ours = [f for f in listed if not f.id.network or not wanted.network]
+    if not wanted.network and len({f.id.network for f in listed if f.id.network}) <= 1:
+        ours = listed
+    elif wanted.network:
+        ours += [f for f in listed if not f.id.network]
     current = sorted(
         (f for f in ours if (f.start_ns or time_ns) <= time_ns <= (f.end_ns or time_ns)),
-        key=lambda f: -(f.start_ns or -(2**63)),
+        key=lambda f: (not f.id.network, -(f.start_ns or -(2**63))),
     )
     exact = [f for f in current if (f.id.location, f.id.channel) == (wanted.location, wanted.channel)]
     if not exact and wanted.channel:
@@ -31,6 +33,10 @@ def describe(
         exact = exact if len({f.id.location for f in exact}) == 1 else []
         if exact:
             notes.append(Note("assumed", "its metadata are listed under another location code", subject))
+    if not exact and any(f.id.channel == wanted.channel for f in ours if f not in current):
+        notes.append(
+            Note("missing", "no epoch covers the record, so its orientation and response are not used", subject)
+        )
     known = [*exact, header]
 
     place = next((f.place for f in (*exact, *current, header) if f.place), None)

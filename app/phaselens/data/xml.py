@@ -14,6 +14,20 @@ _PROLOGUE = re.compile(r"\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)")
 
 
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_VALID_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*")
+
+
+def xml_safe(text: str) -> str:
+    return _NOT_XML.sub("\ufffd", text)
+
+
+def valid_id(text: str) -> str:
+    """As it is if QuakeML allows it, and otherwise mended in the same way every time."""
+    text = text.strip()
+    return text if _VALID_ID.fullmatch(text) else "smi:local/" + re.sub(r"[^\w\-.*()+?~'=,;#/&]|^[^\w]|^$", "-", text)
+
+
 def root_name(head: bytes) -> str | None:
     """The name of the outermost element, if these are the first bytes of an XML file."""
     text, position = decode(head), 0

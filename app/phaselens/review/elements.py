@@ -9,7 +9,8 @@ from obspy.core import event as quakeml
 from phaselens.data.documents import ELEMENT_LISTS, editable, origin_element
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.picks import ID_PREFIX, Pick
-from phaselens.data.quakeml_picks import with_picks, xml_safe
+from phaselens.data.quakeml_picks import with_picks
+from phaselens.data.xml import xml_safe
 from phaselens.review.items import Items, Mechanism, Solution, Verdict
 
 _VERDICT_ID = f"{ID_PREFIX}/verdict"

@@ -20,7 +20,7 @@ NOISE_BELOW_SNR = 2.0
 
 _WITHIN_SIGMAS = 6.0
 _MOST_LISTED = 9
-_SIZE_SIGMA = 1.0
+_SIZE_SIGMA = 1.2
 """Of the natural logarithm of observed over predicted size."""
 _SCATTERED_SHARE = 0.035
 """Of an arrival's energy, on each component, that no ray accounts for."""
@@ -85,7 +85,7 @@ def identify(review: Review) -> Identification:
         )
         size = _predicted_size(fitted, row, band)
         ratio = size / peak if size is not None and peak else None
-        score += -1.5 if ratio is None else -2.5 * math.log1p((math.log(max(ratio, 1e-6)) / _SIZE_SIGMA) ** 2 / 4)
+        score += -1.5 if ratio is None else -1.2 * math.log1p((math.log(max(ratio, 1e-6)) / _SIZE_SIGMA) ** 2)
         shares = explained = None
         if seen.oriented and (shape := _expected_shape(expected, row)) is not None:
             score += _INDEPENDENT_LOOKS * _polarisation_score(seen, shape)

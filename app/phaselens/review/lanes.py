@@ -85,6 +85,8 @@ def lanes_for(sensor: Sensor, rotation: str, back_azimuth_deg: float | None, inc
 def lane_index(pick: Pick, lanes: Sequence[Lane]) -> int:
     """The lane that a pick was made on, or the one that takes its place in this rotation."""
     labels, letter = [lane.label for lane in lanes], pick.channel.component
+    if not letter or pick.channel.channel in ("BH", "HH", "EH", "SH", "HN", "LH"):
+        letter = "N" if pick.phase.endswith(("S", "Sg", "Sn")) else "Z"
     if letter in labels:
         return labels.index(letter)
     return min(1 if letter in tuple("N1RQ") else 2 if letter in tuple("E2T") else 0, len(labels) - 1)

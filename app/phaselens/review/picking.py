@@ -6,8 +6,8 @@ from typing import Any
 
 from phaselens.data.errors import InputError
 from phaselens.data.picks import Pick, new_id
-from phaselens.data.quakeml_picks import xml_safe
 from phaselens.data.times import NS, clock, to_microsecond
+from phaselens.data.xml import xml_safe
 from phaselens.review import navigation
 from phaselens.review.items import Edit
 from phaselens.review.review import CannotError, Review

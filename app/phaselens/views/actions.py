@@ -47,9 +47,11 @@ _NUMBERS = range(1, 10)
 ACTIONS = (
     Action("file.open", "Open a folder…", "File", commands.open_folder),
     Action("file.open-files", "Open files…", "File", commands.open_files),
+    Action("file.fetch", "Fetch an event…", "File", commands.fetch_event),
     Action("file.demo", "Open the demo", "File", commands.open_demo),
     Action("file.save", "Save", "File", commands.save),
     Action("file.save-in", "Save in another folder…", "File", commands.save_elsewhere),
+    Action("file.export", "Export…", "File", commands.export_picks),
     Action("file.quit", "Quit", "File", lambda desk: desk.close()),
     Action("edit.undo", "Undo", "Edit", _on_event(picking.undo)),
     Action("edit.redo", "Redo", "Edit", _on_event(picking.redo)),

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from phaselens.data.dataset import Progress
 from phaselens.data.errors import InputError
 from phaselens.review.logbook import start_log
+from phaselens.review.review import Review
 from phaselens.review.session import Options, Session
 from phaselens.views.canvas import font
 
@@ -28,7 +29,7 @@ def application(*, offscreen: bool = False) -> QApplication:
     return made
 
 
-def has_display() -> bool:
+def _has_display() -> bool:
     if sys.platform in ("win32", "darwin"):
         return True
     platform = os.environ.get("QT_QPA_PLATFORM", "")
@@ -39,21 +40,29 @@ def has_display() -> bool:
     )
 
 
-def run_window(options: Options, opener: Callable[[Progress], Session] | None) -> None:
-    """Returns when the window has closed."""
-    from phaselens.views.window import MainWindow
-
-    if QApplication.instance() is None and not has_display():
+def check_display() -> None:
+    if QApplication.instance() is None and not _has_display():
         raise InputError(
             "there is no display to open a window on. `phaselens plot PATH -o FILE.png` draws the same views "
             "to a file; try `phaselens plot demo -o demo.png`"
         )
+
+
+def run_window(
+    options: Options, opener: Callable[[Progress], Session] | None = None, review: tuple[Session, Review] | None = None
+) -> None:
+    """On something to open, or already open, or on the start page. Returns when the window has closed."""
+    from phaselens.views.window import MainWindow
+
+    check_display()
     application()
     start_log()
     window, loop = MainWindow(options), QEventLoop()
     window.closed.connect(loop.quit)
     if opener:
         window.bench.open(opener)
+    if review:
+        window.bench.enter(*review)
     window.show()
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -1,5 +1,6 @@
 """Charts, drawn by pyqtgraph. Importing it is slow, so only what shows a chart imports this."""
 
+import html
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -13,9 +14,12 @@ from PySide6.QtWidgets import QApplication
 from phaselens.review.charts import Chart, Line, Points, Words
 from phaselens.review.predictions import GROUPS
 from phaselens.views.canvas import font
-from phaselens.views.theme import Theme, colour
+from phaselens.views.theme import Theme
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
+
+_LINE_SAMPLES = ("──", "╌╌", "···", "─·")
+_POINT_SAMPLES = {"o": "●○", "s": "■□", "t1": "▲△", "t": "▼▽", "d": "◆◇", "x": "××", "star": "★☆"}
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -47,7 +51,9 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for index, (plot, chart) in enumerate(zip(self.plots, charts, strict=True)):
             below = charts[index + columns] if index + columns < len(charts) else None
             shares_axis = not titles and below is not None and below.x_label == chart.x_label
-            plot.setTitle(chart.title if titles else None, color=theme.ink, size="10pt")
+            plot.setTitle(_heading(chart, theme, titles) or None, color=theme.ink, size="11px")
+            plot.titleLabel.setMinimumWidth(1)
+            plot.titleLabel.setPreferredWidth(1)
             _frame(plot, chart, theme, "" if shares_axis else chart.x_label)
             _draw(plot, chart, theme)
 
@@ -55,7 +61,6 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         plot = self.addPlot(row, column, enableMenu=False, axisItems={"left": _Axis("left")})
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
-        plot.addLegend(offset=(-1, 1), horSpacing=3, verSpacing=-6, labelTextSize="8pt").setEnabled(False)
         return plot
 
     def _clicked(self, event: Any) -> None:
@@ -86,14 +91,18 @@ def _ink(theme: Theme, name: str) -> str:
     return theme.groups[GROUPS.index(name)] if name in GROUPS else str(getattr(theme, name))
 
 
+def _heading(chart: Chart, theme: Theme, titled: bool) -> str:
+    """The legend stands above the plot, where it can cover nothing."""
+    parts = [f"<b>{html.escape(chart.title)}</b>"] * bool(titled and chart.title)
+    for mark in chart.marks:
+        if not isinstance(mark, Words) and mark.label:
+            sample = _LINE_SAMPLES[mark.style] if isinstance(mark, Line) else _POINT_SAMPLES[mark.symbol][mark.hollow]
+            parts.append(f'<span style="color: {_ink(theme, mark.ink)}">{sample}</span>&nbsp;{html.escape(mark.label)}')
+    return "&nbsp;&nbsp; ".join(parts)
+
+
 def _frame(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) -> None:
     plot.clear()
-    plot.legend.clear()
-    plot.legend.setLabelTextColor(theme.ink)
-    plot.legend.setBrush(colour(theme.paper, 0.75))
-    plot.legend.setColumnCount(
-        4 if max((len(getattr(mark, "label", "")) for mark in chart.marks), default=0) <= 4 else 2
-    )
     plot.setAspectLocked(chart.equal)
     plot.invertY(chart.downward)
     for side, label in (("bottom", x_label), ("left", chart.y_label)):
@@ -137,8 +146,6 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         else:
             item = _scatter(mark, ordinate(mark.y), ink, theme)
         plot.addItem(item, ignoreBounds=isinstance(mark, Words) or (isinstance(mark, Line) and mark.guide))
-        if label := getattr(mark, "label", ""):
-            plot.legend.addItem(item, label)
     plot.enableAutoRange()
     plot.vb.setDefaultPadding(0.08)
     if chart.x_range:

@@ -8,8 +8,10 @@ from typing import Protocol
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from phaselens.data.errors import InputError
 from phaselens.data.origin_text import FORM, origin_text, parse_origin
 from phaselens.review import mechanisms, navigation, origins, picking
+from phaselens.review.exporting import subject_of
 from phaselens.review.filters import Filter
 from phaselens.review.review import Review
 from phaselens.review.session import Session
@@ -92,6 +94,38 @@ def save_elsewhere(desk: Desk) -> bool:
         return False
     folder = QFileDialog.getExistingDirectory(desk.window(), "Save reviews in", str(Path.home()))
     return bool(folder) and desk.bench.save_in(Path(folder))
+
+
+def export_picks(desk: Desk) -> None:
+    from phaselens.data.exports.formats import EXPORTS, export
+
+    review, session = desk.bench.review, desk.bench.session
+    if not desk.bench.perform(lambda review: None, needs_station=False) or review is None or session is None:
+        return
+    kinds = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}
+    start = str(Path(start_folder(desk)).parent / review.event.entry.key[:15])
+    chosen, kind = QFileDialog.getSaveFileName(desk.window(), "Export this event", start, ";;".join(kinds))
+    if chosen:
+        path = Path(chosen)
+        name = next((n for n, form in EXPORTS.items() if path.suffix.lower() in form.suffixes), None)
+        if name is None:
+            name, path = kinds[kind], Path(chosen + EXPORTS[kinds[kind]].suffixes[0])
+            if path.exists():
+                raise InputError(f"{path} exists; to replace it, choose it by its full name")
+        subject = subject_of(review)
+        desk.bench.run(
+            f"Writing {path.name}",
+            lambda _: export([subject], path, name, session.dataset.files),
+            lambda losses: (desk.bench.alerted if losses else desk.bench.said).emit(
+                " ".join([f"Wrote {path}.", *losses[:5]])
+            ),
+        )
+
+
+def fetch_event(desk: Desk) -> None:
+    from phaselens.views.fetch_dialog import show_fetch_dialog
+
+    show_fetch_dialog(desk)
 
 
 def conclude(desk: Desk, status: str) -> None:

@@ -13,7 +13,12 @@ _INTRODUCTION = (
     "Open a folder of waveforms, or drop one here.\n"
     "With an origin and station coordinates beside them, you also see when each phase should arrive, and how large."
 )
-_BUTTONS = {"file.open": "Open a folder…", "file.open-files": "Open files…", "file.demo": "Try the demo"}
+_BUTTONS = {
+    "file.open": "Open a folder…",
+    "file.open-files": "Open files…",
+    "file.fetch": "Fetch an event…",
+    "file.demo": "Try the demo",
+}
 
 
 class StartPage(QWidget):

@@ -5,11 +5,13 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import shiboken6
 from PySide6.QtCore import QObject, Qt, Signal
 
 from phaselens.data.dataset import Progress
 
 _PROGRESS_EVERY_S = 0.05
+_PATIENCE_S = 3.0
 
 
 class Cancelled(BaseException):
@@ -41,7 +43,8 @@ class Task(QObject):
         self._cancelled.set()
 
     def wait(self) -> None:
-        self._thread.join()
+        """For a cancelled task; one that is stuck on the network is left behind."""
+        self._thread.join(_PATIENCE_S)
 
     def _progress(self, done: int, total: int, doing: str) -> None:
         if self._cancelled.is_set():
@@ -57,7 +60,8 @@ class Task(QObject):
             pass
         except Exception as error:  # noqa: BLE001 - handed to the window, which shows it
             self._outcome = (None, error)
-        self._ended.emit()
+        if shiboken6.isValid(self):
+            self._ended.emit()
 
     def _deliver(self) -> None:
         (result, error), self._outcome = self._outcome, (None, None)

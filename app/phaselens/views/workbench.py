@@ -98,6 +98,8 @@ class Workbench(QObject):
     def report(self, error: BaseException) -> None:
         if isinstance(error, CannotError | InputError | EngineError):
             self.alerted.emit(str(error)[:1].upper() + str(error)[1:])
+        elif isinstance(error, OSError) and error.filename:
+            self.alerted.emit(f"{error.filename}: {reason(error)}")
         else:
             _log.error("unexpected error", exc_info=error)
             self.alerted.emit(
@@ -113,7 +115,7 @@ class Workbench(QObject):
             return session, session.load(session.first_entry(), progress)
 
         if self._may_leave():
-            self.run("Opening…", work, lambda opened: self._enter(*opened))
+            self.run("Opening…", work, lambda opened: self.enter(*opened))
 
     def go_to(self, entry: EventEntry) -> None:
         session = self.session
@@ -121,11 +123,9 @@ class Workbench(QObject):
             return
         self.cancel()
         if self._ahead and self._ahead.event.entry is entry:
-            self._enter(session, self._ahead)
+            self.enter(session, self._ahead)
         elif self.review is None or entry is not self.review.event.entry:
-            self.run(
-                f"Opening {entry.title}", lambda told: session.load(entry, told), lambda r: self._enter(session, r)
-            )
+            self.run(f"Opening {entry.title}", lambda told: session.load(entry, told), lambda r: self.enter(session, r))
             self._heading_for = entry
 
     def step_event(self, direction: int) -> None:
@@ -139,7 +139,7 @@ class Workbench(QObject):
         else:
             self.said.emit(f"This is the {'last' if direction > 0 else 'first'} event.")
 
-    def _enter(self, session: Session, review: Review) -> None:
+    def enter(self, session: Session, review: Review) -> None:
         if not self._may_leave():
             return
         previous = self.review

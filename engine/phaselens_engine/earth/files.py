@@ -1,4 +1,4 @@
-"""Readers for model files: TauP's .nd and .tvel, and a plain table of layers."""
+"""Readers for model files: TauP's .nd and .tvel, SEISAN's STATION0.HYP, and a plain table of layers."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth import text
+from phaselens_engine.earth import seisan, text
 from phaselens_engine.earth.nodes import Node, profile_from
 from phaselens_engine.earth.profile import Profile
 
@@ -46,6 +46,8 @@ def read_model_file(path: Path) -> Profile:
 
 
 def parse_model(data: bytes, file: str) -> Profile:
+    if seisan.is_station0(text.decode(data)):
+        return seisan.read_model(text.decode(data), file)
     rows = text.rows(data, file)
     if len(rows) > MAX_ROWS:
         raise rows[MAX_ROWS].error(f"a model may have at most {MAX_ROWS:,} rows")

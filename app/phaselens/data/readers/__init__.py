@@ -1,1 +1,1 @@
-"""One module per family of formats; `table.py` recognises them."""
+"""One module per family of formats; `formats.py` recognises them."""

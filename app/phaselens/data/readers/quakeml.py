@@ -6,14 +6,26 @@ from functools import partial
 from pathlib import Path
 
 from lxml import etree
-from obspy import read_events
+from obspy import Catalog, read_events
 
 from phaselens.data import xml
-from phaselens.data.documents import REGION_KINDS
+from phaselens.data.documents import REGION_KINDS, stable_id
 from phaselens.data.errors import InputError
 from phaselens.data.findings import EventSource, Findings, Note, ObsPyEvent
 from phaselens.data.hypocentre import Candidate, choose_hypocentre
 from phaselens.data.times import parse_iso
+
+_HAVE_PUBLIC_IDS = {
+    "event",
+    "origin",
+    "arrival",
+    "pick",
+    "magnitude",
+    "stationMagnitude",
+    "amplitude",
+    "focalMechanism",
+    "momentTensor",
+}
 
 
 def scan(path: Path) -> Findings:
@@ -64,6 +76,7 @@ def read_event(event: xml.Element) -> ObsPyEvent:
     root = etree.Element(parameters.getparent().tag, nsmap=parameters.getparent().nsmap)
     alone = etree.SubElement(root, parameters.tag, parameters.attrib, nsmap=parameters.nsmap)
     alone.append(copy.deepcopy(event))
+    _mend_ids(alone[0])
     # ObsPy drops a whole event whose type is not on QuakeML's list, as some agencies' are not.
     for attempt in range(2):
         events = read_events(io.BytesIO(xml.as_bytes(root)), format="QUAKEML")
@@ -74,3 +87,21 @@ def read_event(event: xml.Element) -> ObsPyEvent:
     if not events:
         raise InputError(f"ObsPy cannot read the event on line {event.sourceline}")
     return events[0]
+
+
+def with_valid_ids(event: ObsPyEvent) -> ObsPyEvent:
+    """A copy of an event that was made in memory."""
+    Catalog([event]).write(buffer := io.BytesIO(), "QUAKEML")
+    return read_event(xml.parse(buffer.getvalue()).find("{*}eventParameters/{*}event"))
+
+
+def _mend_ids(event: xml.Element) -> None:
+    """ObsPy would mend a bad id only on writing, and the saved review would then not match its input."""
+    for element in event.iter(f"{{{etree.QName(event).namespace or ''}}}*"):
+        name = etree.QName(element).localname
+        if name in _HAVE_PUBLIC_IDS:
+            element.set("publicID", xml.valid_id(element.get("publicID") or stable_id(name, etree.tostring(element))))
+        elif name == "comment" and element.get("id"):
+            element.set("id", xml.valid_id(element.get("id")))
+        elif name.endswith("ID") and name != "agencyID" and (element.text or "").strip():
+            element.text = xml.valid_id(element.text)

@@ -11,7 +11,8 @@ from obspy.io.sac.util import SacHeaderTimeError, get_sac_reftime
 from phaselens.data.documents import plain_source
 from phaselens.data.errors import InputError
 from phaselens.data.findings import ChannelFacts, EventSource, Findings, Note, TraceSource
-from phaselens.data.readers.streams import Trace, channel_of, read_traces, segment_of
+from phaselens.data.readers.sac_markers import SLOTS, picks_in_header
+from phaselens.data.readers.streams import Trace, channel_of, extent_of, pieces_of, read_traces
 from phaselens.data.records import ChannelId, Origin, Place
 from phaselens.data.times import from_seconds
 
@@ -27,20 +28,24 @@ def scan(name: str, path: Path) -> Findings:
         raise InputError("it holds no samples")
     if stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) != 1:
         raise InputError("it is SAC, but not an evenly sampled time series")
-    event = _event(path, stats.sac, found.notes)
+    facts, event = header_facts(path, trace, found.notes)
+    channel, start_ns, end_ns, rate_hz = extent_of(trace)
     found.events += [event] if event else []
     found.traces.append(
         TraceSource(
-            path,
-            _facts(path, trace, found.notes),
-            stats.starttime.ns,
-            stats.endtime.ns,
-            float(stats.sampling_rate),
-            lambda _: [segment_of(whole) for whole in read_traces(path, name)],
-            event,
+            path, channel, facts, start_ns, end_ns, rate_hz, lambda _: pieces_of(read_traces(path, name)), event
         )
     )
+    times = {
+        slot: value for slot in SLOTS if (value := header_number(stats.sac, slot)) is not None and abs(value) < 1e9
+    }
+    zero_ns = start_ns - from_seconds(float(stats.sac.get("b", 0)))
+    found.picks = picks_in_header(stats.sac, times, zero_ns, facts.id, (start_ns, end_ns), found.notes)
     return found
+
+
+def header_facts(path: Path, trace: Trace, notes: list[Note]) -> tuple[ChannelFacts, EventSource | None]:
+    return _facts(path, trace, notes), _event(path, trace.stats.sac, notes)
 
 
 def channel_in_name(path: Path) -> str:
@@ -58,6 +63,9 @@ def header_number(header: Any, name: str) -> float | None:
 def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
     header, channel = trace.stats.sac, channel_of(trace)
     azimuth, inclination = header_number(header, "cmpaz"), header_number(header, "cmpinc")
+    if not channel.station:
+        notes.append(Note("assumed", "the header has no station code, so the file's name serves"))
+        channel = replace(channel, station=path.name.partition(".")[0][:8].upper())
     if not channel.channel:
         channel = _named(channel, path, azimuth, inclination, notes)
     if inclination == 0 and not azimuth and channel.component in set("NERT"):
@@ -98,7 +106,7 @@ def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
         return None
     if offset_s is None:
         if header.get("iztype") != _ZERO_IS_ORIGIN:
-            notes.append(Note("skipped", "the epicentre in the header, which has no origin time (o)"))
+            notes.append(Note("assumed", "the header has no origin time (o), so its epicentre is not used"))
             return None
         offset_s = 0.0
     if depth is not None and (depth > _DEEPEST_EARTHQUAKE_KM or depth < -9):

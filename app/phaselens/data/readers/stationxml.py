@@ -10,8 +10,10 @@ from obspy import read_inventory
 from phaselens.data import xml
 from phaselens.data.errors import InputError
 from phaselens.data.findings import ChannelFacts, Findings, Note
+from phaselens.data.readers.inventories import displacement_response
 from phaselens.data.records import ChannelId, Place
 from phaselens.data.times import parse_iso
+from phaselens_engine._arrays import ComplexArray, FloatArray
 
 
 def scan(path: Path) -> Findings:
@@ -55,11 +57,11 @@ def _inventory(path: Path) -> Any:
     return read_inventory(io.BytesIO(xml.as_bytes(xml.parse(path.read_bytes()))), format="STATIONXML")
 
 
-def _response(path: Path, wanted: ChannelId, start_ns: int | None) -> Any:
+def _response(path: Path, wanted: ChannelId, start_ns: int | None, frequency_hz: FloatArray) -> ComplexArray:
     for network in _inventory(path):
         for station in network:
             for channel in station:
                 same = ChannelId.of(network.code, station.code, channel.location_code, channel.code) == wanted
                 if same and (start_ns is None or abs(channel.start_date.ns - start_ns) < 10**6):
-                    return channel.response
+                    return displacement_response(channel.response, frequency_hz)
     raise InputError(f"{path.name}: ObsPy cannot read the response of {wanted}")

@@ -1,21 +1,25 @@
 """Waveform files that ObsPy reads."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from obspy import UTCDateTime
 from obspy.core.util.base import ENTRY_POINTS
 from obspy.core.util.misc import buffered_load_entry_point
 
+from phaselens.data.documents import plain_source
 from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Findings, Note, Span, TraceSource
-from phaselens.data.records import ChannelId, Segment
+from phaselens.data.findings import ChannelFacts, Findings, Note, Piece, Reader, Span, TraceSource
+from phaselens.data.records import ChannelId, Origin, Place, Segment
 from phaselens.data.times import NS
 
 Trace = Any
+Extent = tuple[ChannelId, int, int, float]
+"""A channel, its first and last time, and its rate."""
 
 _SEPARATE_RECORDS_NS = 1800 * NS
 
@@ -37,54 +41,85 @@ def channel_of(trace: Trace) -> ChannelId:
     return ChannelId.of(stats.network, stats.station, stats.location, stats.channel)
 
 
-def segment_of(trace: Trace) -> Segment:
+def piece_of(trace: Trace) -> Piece:
     samples = np.ma.filled(trace.data.astype(np.float32, copy=False), np.nan)
-    return Segment(trace.stats.starttime.ns, float(trace.stats.sampling_rate), samples)
+    return channel_of(trace), Segment(trace.stats.starttime.ns, float(trace.stats.sampling_rate), samples)
 
 
-def scan(name: str, path: Path) -> Findings:
-    return sources_of(path, read_traces(path, name, headonly=True), partial(_read, path, name))
+def pieces_of(traces: list[Trace]) -> list[Piece]:
+    """Empties the list as it goes, so that the samples are never held twice."""
+    pieces = []
+    while traces:
+        trace = traces.pop()
+        pieces += [piece_of(trace)] if trace.data.dtype.kind in "iuf" else []
+    return pieces[::-1]
 
 
-def sources_of(
-    path: Path, traces: list[Trace], read: Callable[[ChannelId, Span, Span | None], list[Segment]]
-) -> Findings:
+def extent_of(trace: Trace) -> Extent:
+    stats = trace.stats
+    return channel_of(trace), stats.starttime.ns, stats.endtime.ns, float(stats.sampling_rate) if stats.npts else 0.0
+
+
+def sources_of(path: Path, extents: Iterable[Extent], read: Reader) -> Findings:
     """One source for each channel, or for each of its records if a file holds several events."""
     found = Findings()
     runs: dict[ChannelId, list[tuple[int, int, float]]] = {}
-    for trace in sorted(traces, key=lambda trace: trace.stats.starttime.ns):
-        stats, channel = trace.stats, channel_of(trace)
-        if not stats.npts or not 0 < stats.sampling_rate < np.inf:
+    for channel, start_ns, end_ns, rate_hz in sorted(extents, key=lambda extent: extent[1]):
+        if not 0 < rate_hz < np.inf:
             found.notes.append(Note("skipped", f"{channel} holds no samples in time"))
-            continue
-        spans = runs.setdefault(channel, [])
-        if spans and stats.starttime.ns - spans[-1][1] < _SEPARATE_RECORDS_NS:
-            spans[-1] = (spans[-1][0], max(spans[-1][1], stats.endtime.ns), max(spans[-1][2], stats.sampling_rate))
+        elif (spans := runs.setdefault(channel, [])) and start_ns - spans[-1][1] < _SEPARATE_RECORDS_NS:
+            spans[-1] = (spans[-1][0], max(spans[-1][1], end_ns), max(spans[-1][2], rate_hz))
         else:
-            spans.append((stats.starttime.ns, stats.endtime.ns, stats.sampling_rate))
-    if not traces:
+            spans.append((start_ns, end_ns, rate_hz))
+    if not runs:
         raise InputError("it holds no samples")
     found.traces = [
-        TraceSource(path, ChannelFacts(channel), start, end, float(rate), partial(read, channel, (start, end)))
+        TraceSource(path, channel, ChannelFacts(channel), *span, read)
         for channel, spans in runs.items()
-        for start, end, rate in spans
+        for span in spans
     ]
     return found
 
 
-def segments_in(traces: list[Trace], channel: ChannelId, whole: Span) -> list[Segment]:
-    return [
-        segment_of(trace)
-        for trace in traces
-        if channel_of(trace) == channel and trace.stats.starttime.ns <= whole[1] and trace.stats.endtime.ns >= whole[0]
-    ]
+def scan(name: str, path: Path) -> Findings:
+    """For the formats with no reader of their own here. Few of them can be read in part, so none is."""
+    notes: list[Note] = []
+    traces = _named_traces(name, path, notes)
+    found = sources_of(path, map(extent_of, traces), partial(_read, name, path))
+    found.notes += notes
+    if name == "KNET":
+        _add_knet_header(found, traces[0].stats)
+    return found
 
 
-def _read(path: Path, name: str, channel: ChannelId, whole: Span, span: Span | None) -> list[Segment]:
-    options = {}
-    if name == "MSEED":
-        start, end = span or (whole[0] - NS, whole[1] + NS)
-        options = {"starttime": UTCDateTime(ns=start), "endtime": UTCDateTime(ns=end)}
-        if str(channel).replace(".", "").isalnum():
-            options["sourcename"] = f"{channel.station_id}.*.{channel.channel}"
-    return segments_in(read_traces(path, name, **options), channel, whole)
+def _read(name: str, path: Path, span: Span | None) -> list[Piece]:
+    return pieces_of(_named_traces(name, path, []))
+
+
+def _named_traces(name: str, path: Path, notes: list[Note]) -> list[Trace]:
+    """Exploration and audio formats name no station, and their traces must not be merged as one."""
+    traces = read_traces(path, name)
+    for number, trace in enumerate(traces, start=1):
+        if not trace.stats.station.strip():
+            numbered = len(traces) > 1 and len({other.stats.channel for other in traces}) == 1
+            trace.stats.station = f"{number:04d}" if numbered else re.sub(r"\W", "", path.stem)[:8].upper()
+            notes.append(
+                Note("assumed", f"no station codes, so {'traces are numbered' if numbered else 'the name serves'}")
+            )
+    return traces
+
+
+def _add_knet_header(found: Findings, stats: Any) -> None:
+    header, [trace] = stats.knet, found.traces
+    origin = Origin(header.evot.ns, header.evla, header.evlo, header.evdp)
+    event = plain_source(trace.path, origin, header.mag, from_headers=True)
+    if origin.time_ns % (60 * NS) == 0:
+        found.notes.append(Note("assumed", "the origin time is given to the minute only, so predictions may be early"))
+    facts = replace(
+        trace.facts,
+        place=Place(header.stla, header.stlo, header.stel / 1000),
+        gain=1 / stats.calib,
+        unit="m/s**2",
+        response=lambda frequency_hz: (2j * np.pi * frequency_hz) ** 2 / stats.calib,
+    )
+    found.events, found.traces = [event], [replace(trace, facts=facts, event=event)]

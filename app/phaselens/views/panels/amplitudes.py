@@ -50,7 +50,7 @@ class AmplitudePanel(ChartPanel):
         charts = amplitude_charts.charts(family, curves, self._axis, measured)
         for chart in charts:
             chart.upright_at = way.distance_deg * self._axis.per_deg if way else None
-        self.show_charts(charts, caption + " Points are picks, scaled to fit." * bool(measured))
+        self.show_charts(charts, caption + " Points are picks, scaled to fit." * bool(measured), columns=len(charts))
 
     def choose(self, subject: Any) -> None:
         review = self.bench.review

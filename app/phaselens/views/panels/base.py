@@ -5,12 +5,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QAbstractScrollArea, QComboBox, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QAbstractScrollArea,
+    QComboBox,
+    QHBoxLayout,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
 
 from phaselens.review.review import Review
-from phaselens.views.canvas import LEFT, RIGHT
+from phaselens.views.canvas import LEFT, RIGHT, font
 from phaselens.views.theme import colour
-from phaselens.views.widgets import plain_label
+from phaselens.views.widgets import button, plain_label
 from phaselens.views.workbench import Workbench
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -23,6 +31,8 @@ class Panel(QWidget):
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
+        self.bar = QHBoxLayout()
+        self.column.addLayout(self.bar)
         self.caption = plain_label(wrap=True)
         self.caption.setObjectName("caption")
         self.caption.setMinimumWidth(1)
@@ -52,10 +62,32 @@ class Panel(QWidget):
     def follow(self, review: Review) -> None:
         """Mark what is selected; this is called on every change, so it must be quick."""
 
-    def next_choice(self, which: int) -> None:
-        """What a click on one of the panel's lists would do, for the keyboard."""
+    def add_choice(self, options: Sequence[str]) -> QComboBox:
+        combo = QComboBox()
+        combo.addItems(list(options))
+        combo.currentIndexChanged.connect(self.bench.changed)
+        self.bar.setContentsMargins(6, 3, 4, 3)
+        self.bar.addWidget(combo)
+        self.choices.append(combo)
+        return combo
+
+    def add_title(self, title: str, close: Callable[[], object]) -> None:
+        """A wide panel has no tab, and little height: its name, choices and caption share one line."""
+        label = plain_label(title)
+        label.setFont(font(12, bold=True))
+        self.bar.setContentsMargins(12, 3, 4, 3)
+        self.bar.setSpacing(8)
+        self.bar.insertWidget(0, label)
+        self.column.removeWidget(self.caption)
+        self.bar.addWidget(self.caption, 1)
+        self.bar.addWidget(button("Close", close))
+
+    def next_choice(self, which: int) -> bool:
+        """What a click on one of the panel's lists would do, for the keyboard. False once it is back at the first."""
         for combo in self.choices[which : which + 1]:
             combo.setCurrentIndex((combo.currentIndex() + 1) % combo.count())
+            return combo.currentIndex() > 0
+        return False
 
     def key_takers(self) -> list[QWidget]:
         return list(self.findChildren(QAbstractScrollArea))

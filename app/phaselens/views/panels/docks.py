@@ -42,13 +42,12 @@ class Docks(QObject):
         self._window.resizeDocks([upper, lower], [1000, 1000], Qt.Orientation.Vertical)
 
     def toggle(self, key: str) -> None:
-        """Bring a panel to the front; if it is there already, step through its first choice, or close a wide one."""
+        """Bring a panel to the front; if it is there already, step through its first choice. After the last choice,
+        a wide one closes."""
         if key not in self._in_front:
             self.show(key)
-        elif PANELS[key].place == "wide":
+        elif not self.panel(key).next_choice(0) and PANELS[key].place == "wide":
             self.docks[key].hide()
-        else:
-            self.panel(key).next_choice(0)
 
     def next_option(self) -> None:
         """Step through the second choice of the panels in front."""
@@ -67,6 +66,9 @@ class Docks(QObject):
     def show(self, key: str) -> None:
         if key not in self.docks:
             self._add(key)
+        for other, dock in self.docks.items():
+            if other != key and PANELS[other].place == PANELS[key].place == "wide":
+                dock.hide()
         self.docks[key].show()
         # A dock that has just joined a group of tabs cannot be raised until the layout has seen it.
         if layout := self._window.layout():
@@ -79,6 +81,8 @@ class Docks(QObject):
         if key not in self._panels:
             module, name = PANELS[key].widget.split(".")
             panel = getattr(importlib.import_module(f"{__package__}.{module}"), name)(self._bench)
+            if PANELS[key].place == "wide":
+                panel.add_title(PANELS[key].title, self.docks[key].hide)
             for widget in (panel, *panel.findChildren(QWidget)):
                 widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             for widget in panel.key_takers():
@@ -101,8 +105,7 @@ class Docks(QObject):
         dock.setObjectName(key)
         # A floating dock would be a window of its own, and keep the keys from this one.
         dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
-        if entry.place != "wide":
-            dock.setTitleBarWidget(QWidget())
+        dock.setTitleBarWidget(QWidget())
         dock.setWidget(QWidget())
         dock.visibilityChanged.connect(lambda visible: self._seen(key, visible))
         beside = next((other for name, other in self.docks.items() if PANELS[name].place == entry.place), None)
@@ -110,7 +113,7 @@ class Docks(QObject):
             Qt.DockWidgetArea.BottomDockWidgetArea if entry.place == "wide" else Qt.DockWidgetArea.RightDockWidgetArea
         )
         self._window.addDockWidget(area, dock)
-        if beside:
+        if beside and entry.place != "wide":
             self._window.tabifyDockWidget(beside, dock)
         self.docks[key] = dock
 

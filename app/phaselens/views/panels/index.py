@@ -15,7 +15,7 @@ class PanelEntry(NamedTuple):
 PANELS = {
     "phases": PanelEntry("Phases", "upper", "phases.PhasePanel"),
     "picks": PanelEntry("Picks", "lower", "picks.PickPanel"),
-    "amplitudes": PanelEntry("Amplitudes", "lower", "amplitudes.AmplitudePanel"),
+    "amplitudes": PanelEntry("Amplitudes", "wide", "amplitudes.AmplitudePanel", at_first=False),
     "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel"),
     "events": PanelEntry("Events", "upper", "events.EventPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),

@@ -1,0 +1,37 @@
+"""ObsPy objects from a script, as a dataset of one event."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from phaselens.data.catalogue import EventEntry
+from phaselens.data.dataset import Dataset, by_station_code
+from phaselens.data.documents import source_of
+from phaselens.data.errors import InputError
+from phaselens.data.findings import ChannelFacts, Findings, Piece, Span, TraceSource
+from phaselens.data.readers import inventories, sac, streams
+from phaselens.data.readers.quakeml import with_valid_ids
+
+
+def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Dataset:
+    """None of the three is changed. `folder` stands in for where the files would be."""
+    found = inventories.findings_of(inventory) if inventory is not None else Findings()
+    entry = EventEntry()
+    for trace in (trace for trace in stream if trace.stats.npts):
+        channel, start_ns, end_ns, rate_hz = streams.extent_of(trace)
+        facts, named = (
+            sac.header_facts(folder, trace, found.notes) if "sac" in trace.stats else (ChannelFacts(channel), None)
+        )
+        entry.sources += [named] if named else []
+        entry.traces.append(
+            (TraceSource(folder, channel, facts, start_ns, end_ns, rate_hz, partial(_read, trace)), None)
+        )
+    if not entry.traces:
+        raise InputError("the stream holds no samples")
+    if event is not None:
+        entry.sources.insert(0, source_of(folder, with_valid_ids(event), found.notes))
+    return Dataset((folder,), folder, [entry], by_station_code(found.channels), found.notes, frozenset())
+
+
+def _read(trace: Any, span: Span | None) -> list[Piece]:
+    return [streams.piece_of(trace)]

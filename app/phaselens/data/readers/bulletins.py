@@ -1,0 +1,111 @@
+"""Event files that ObsPy reads, other than QuakeML."""
+
+import codecs
+import io
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from obspy import Catalog
+
+from phaselens.data import xml
+from phaselens.data.documents import source_of, stable_id
+from phaselens.data.findings import Findings, ObsPyEvent
+from phaselens.data.readers import inventories, quakeml
+from phaselens.data.readers.streams import plugin
+from phaselens_engine.earth.text import decode
+
+TEXT_FORMATS = (
+    "NORDIC",
+    "NDK",
+    "NLLOC_HYP",
+    "IMS10BULLETIN",
+    "GSE2",
+    "HYPODDPHA",
+    "MCHEDR",
+    "FNETMT",
+    "SCARDEC",
+    "EVT",
+)
+
+_CMT_FIRST_LINE = re.compile(
+    r"^ *([A-Za-z]*) *([12][0-9]{3})((?: +[0-9]{1,2}){4}) +([0-9.]+) +(.*)$(?=\nevent name:)", re.MULTILINE
+)
+_RANDOM_ID = re.compile(rb"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+
+
+def is_cmtsolution(path: Path, head: bytes) -> bool:
+    return _CMT_FIRST_LINE.search("\n".join(decode(head).splitlines())) is not None
+
+
+def scan_cmtsolution(path: Path) -> Findings:
+    """ObsPy reads the first line by columns, and takes 2015 for 15 where the catalogue's name is short."""
+
+    def in_columns(line: re.Match[str]) -> str:
+        month_to_minute = "".join(f"{int(number):3d}" for number in line[3].split())
+        return f" {line[1][:4] or 'PDE':4}{line[2]}{month_to_minute}{float(line[4]):6.2f} {line[5]}"
+
+    text = _CMT_FIRST_LINE.sub(in_columns, "\n".join(decode(path.read_bytes()).splitlines()))
+    return _findings(path, plugin("event", "CMTSOLUTION", "readFormat")(io.BytesIO(text.encode("ascii", "replace"))))
+
+
+def recognises(name: str, path: Path, head: bytes) -> bool:
+    with _plain_copy(path, head) as plain:
+        return bool(plugin("event", name, "isFormat")(str(plain)))
+
+
+def scan(name: str, path: Path) -> Findings:
+    with path.open("rb") as file, _plain_copy(path, file.read(4)) as plain:
+        return _findings(path, plugin("event", name, "readFormat")(str(plain)))
+
+
+def scan_seiscomp(path: Path) -> Findings:
+    """One file may hold events, stations or both."""
+    root, found = xml.parse(path.read_bytes()), Findings()
+    if root.find("{*}EventParameters") is not None:
+        found.extend(_findings(path, plugin("event", "SCML", "readFormat")(io.BytesIO(xml.as_bytes(root)))))
+    if root.find("{*}Inventory") is not None:
+        found.extend(inventories.scan("SCML", path))
+    return found
+
+
+@contextmanager
+def _plain_copy(path: Path, head: bytes) -> Iterator[Path]:
+    """ObsPy's readers do not expect a byte-order mark or UTF-16."""
+    if not head.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "copy").write_bytes(decode(path.read_bytes()).replace("\r\n", "\n").encode("ascii", "replace"))
+        yield Path(folder) / "copy"
+
+
+def _findings(path: Path, catalogue: Catalog) -> Findings:
+    found = Findings()
+    for event in catalogue:
+        found.events.append(replace(source_of(path, event, found.notes), document=partial(with_stable_ids, event)))
+    return found
+
+
+def with_stable_ids(event: ObsPyEvent) -> ObsPyEvent:
+    """ObsPy invents ids at random, and a saved review must find the same pick under the same id next time."""
+    first = event.origins[0] if event.origins else None
+    seed = (str(first.time), first.latitude, first.longitude) if first else [str(pick.time) for pick in event.picks[:1]]
+    by_content: dict[bytes, tuple[object, ...]] = {}
+    for pick in event.picks:
+        if random := _RANDOM_ID.search(str(pick.resource_id).encode()):
+            facts = (pick.waveform_id and pick.waveform_id.get_seed_string(), pick.phase_hint, str(pick.time))
+            by_content[random[0]] = (*facts, sum(other[:3] == facts for other in by_content.values()))
+    buffer, numbers = io.BytesIO(), dict[bytes, int]()
+    Catalog([event]).write(buffer, "QUAKEML")
+
+    def lasting(random: re.Match[bytes]) -> bytes:
+        facts = by_content.get(random[0]) or (seed, numbers.setdefault(random[0], len(numbers)))
+        return stable_id("", *facts).rpartition("/")[2].encode()
+
+    root = xml.parse(_RANDOM_ID.sub(lasting, buffer.getvalue()))
+    return quakeml.read_event(root.find("{*}eventParameters/{*}event"))

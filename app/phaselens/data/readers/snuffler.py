@@ -1,0 +1,61 @@
+"""Snuffler's marker files."""
+
+import shlex
+from pathlib import Path
+
+from phaselens.data.documents import plain_source, stable_id
+from phaselens.data.errors import InputError, reason
+from phaselens.data.findings import Findings, Note
+from phaselens.data.picks import Pick
+from phaselens.data.records import ChannelId, Origin
+from phaselens.data.times import NS, parse_iso, to_microsecond
+from phaselens_engine.earth.text import decode
+
+HEADER = "# Snuffler Markers File Version"
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    return decode(head).lstrip().startswith(HEADER)
+
+
+def scan(path: Path) -> Findings:
+    found = Findings()
+    for number, line in enumerate(decode(path.read_bytes()).splitlines(), start=1):
+        if line.strip() and not line.lstrip().startswith("#"):
+            try:
+                _read_line(path, [None if word == "None" else word for word in shlex.split(line)], found)
+            except (ValueError, IndexError, TypeError) as error:
+                found.notes.append(Note("skipped", f"line {number}: {reason(error)}"))
+    return found
+
+
+def _read_line(path: Path, words: list[str | None], found: Findings) -> None:
+    kind = words.pop(0) if words[0] in ("event:", "phase:") else ""
+    start_ns = end_ns = parse_iso(f"{words[0]}T{words[1]}")
+    spans = "-" in (words[2] or "")[1:]
+    if spans:
+        end_ns = parse_iso(f"{words[2]}T{words[3]}")
+    rest = words[6 if spans else 3 :]
+    if kind == "event:":
+        latitude, longitude, depth_m, magnitude = (None if word is None else float(word) for word in rest[1:5])
+        if latitude is None or longitude is None or not (latitude or longitude):
+            raise InputError("an event marker with no position")
+        origin = Origin(start_ns, latitude, longitude, None if depth_m is None else depth_m / 1000)
+        found.events.append(plain_source(path, origin, magnitude, rest[7] or rest[6] or ""))
+        return
+    if not rest[0]:
+        raise InputError("a marker on no channel")
+    channel = ChannelId.of(*rest[0].split(",")[0].replace("*", "").split("."))
+    phase, polarity, automatic = rest[4:7] if kind else (None, None, None)
+    time_ns, half_s = to_microsecond((start_ns + end_ns) // 2), (end_ns - start_ns) / NS / 2 or None
+    pick = Pick(
+        stable_id("pick", str(channel), phase, time_ns),
+        channel,
+        phase or "",
+        time_ns,
+        automatic=automatic == "True",
+        polarity={"1": "positive", "-1": "negative"}.get(polarity or ""),
+        earlier_s=half_s,
+        later_s=half_s,
+    )
+    found.picks.append(pick)

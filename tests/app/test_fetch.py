@@ -1,0 +1,52 @@
+import pytest
+
+from samples import T0, open_review
+
+
+@pytest.fixture
+def fetch(cli, server, tmp_path):
+    return lambda *words: cli("fetch", "--service", server.url, "--out", tmp_path / "new", "--timeout", 0.5, *words)
+
+
+@pytest.mark.parametrize("which", [("--event-id", "ev1"), ("--origin", f"{T0},10,20,10")])
+def test_an_event_arrives_as_an_ordinary_folder(fetch, tmp_path, which):
+    status, out, _ = fetch(*which)
+    assert status == 0
+    assert "XX.FAR (3 of 3)" in out
+    review = open_review(tmp_path / "new")
+    assert (review.origin.time_ns, len(review.stations)) == (T0.ns, 3)
+    assert all(channel.response for channel in review.sensor("XX.MID").channels)
+
+
+@pytest.mark.parametrize("fault", [500, 503, 429, 400, "silence", "nonsense"])
+def test_a_station_that_fails_is_named_and_fetched_on_the_next_run(fetch, server, tmp_path, fault):
+    server.faults = {("dataselect", "MID"): fault, ("dataselect", "FAR"): 204}
+    status, out, err = fetch("--event-id", "ev1")
+    assert (status, err.count("\n")) == (1, 1)
+    assert "XX.MID)" in out
+    assert list(open_review(tmp_path / "new").stations) == ["XX.NEAR"]
+    server.faults, server.asked = {}, []
+    assert fetch("--event-id", "ev1")[0] == 0
+    assert server.asked == [("dataselect", "MID"), ("station", "MID")]
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [
+        ({("event", "ev1"): 204}, "no event with the id"),
+        ({("station", "*"): 204}, "no such station"),
+        ({("event", "ev1"): 500}, "failed"),
+    ],
+)
+def test_nothing_to_fetch_is_one_clear_line_and_leaves_the_folder_usable(fetch, server, faults, cause):
+    server.faults = faults
+    status, _, err = fetch("--event-id", "ev1")
+    assert (status, err.count("\n")) == (1, 1)
+    assert cause in err
+    server.faults = {}
+    assert fetch("--event-id", "ev1", "--max-stations", 1)[0] == 0
+
+
+def test_a_folder_is_not_mixed_with_another_fetch(fetch):
+    fetch("--event-id", "ev1")
+    assert "other choices" in fetch("--event-id", "ev2")[2]

@@ -1,0 +1,47 @@
+"""A stand-in for a data centre, on this machine's loopback address."""
+
+import io
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+from samples import local_event, local_inventory, local_stream
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        service, query = urlsplit(self.path).path.split("/")[2], dict(parse_qsl(urlsplit(self.path).query))
+        station = query.get("station", query.get("eventid"))
+        self.server.asked.append((service, station))
+        fault = self.server.faults.get((service, station))
+        if fault == "silence":
+            self.server.done.wait(10)
+            return
+        buffer = io.BytesIO(b"<html>We have moved</html>" if fault == "nonsense" else b"Error 500: trouble")
+        if fault is None:
+            buffer = io.BytesIO()
+            content, form = {
+                "event": (local_event(), "QUAKEML"),
+                "station": (local_inventory().select(station=station), "STATIONXML"),
+                "dataselect": (local_stream().select(station=station), "MSEED"),
+            }[service]
+            content.write(buffer, form)
+        self.send_response(fault if isinstance(fault, int) else 200)
+        self.end_headers()
+        self.wfile.write(b"" if fault == 204 else buffer.getvalue())
+
+    def log_message(self, *_):
+        pass
+
+
+class Server(ThreadingHTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.asked, self.faults, self.done = [], {}, threading.Event()
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+
+    def stop(self):
+        self.done.set()
+        self.shutdown()
+        self.server_close()
