@@ -123,7 +123,7 @@ def test_pyrocko_reads_the_same_markers(cli, reviewed, tmp_path):
         "for x in ms if isinstance(x, m.PhaseMarker)]))"
     )
     markers = json.loads(subprocess.check_output([python, "-c", code, exported(cli, reviewed, tmp_path / "a.markers")]))
-    theirs = {(station, phase): time for station, phase, time, origin in markers if origin == T0.timestamp}
+    theirs = {(station, phase): time for station, phase, time, origin in markers if abs(origin - T0.timestamp) < 1e-3}
     assert theirs == pytest.approx({key: time_ns / 1e9 for key, time_ns in expected(reviewed).items()}, abs=1e-6, rel=0)
 
 

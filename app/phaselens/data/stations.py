@@ -1,6 +1,6 @@
 """Channels joined with what is known of them, and grouped into sensors and stations."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -68,11 +68,11 @@ def stations_of(
         groups[channel.id.station_id][channel.id.location, channel.id.instrument].append(channel)
         if place:
             places.setdefault(channel.id.station_id, place)
-    instruments = {(channel.station, channel.instrument) for channel in picked}
+    picked_on = Counter((c.station, code) for c in picked for code in (c.instrument, c.component, c.channel[:1] + c.component))
     stations = []
     for station_id, by_sensor in sorted(groups.items()):
         sensors = [sensor for key, group in sorted(by_sensor.items()) for sensor in _sensors(key, group, notes)]
-        sensors.sort(key=lambda sensor: _unsuitability(sensor, instruments))
+        sensors.sort(key=lambda sensor: _unsuitability(sensor, picked_on))
         if len(sensors) > 1:
             notes.append(Note("assumed", f"of several sensors, {sensors[0].name} is shown first", station_id))
         if station_id not in places:
@@ -102,13 +102,13 @@ def _completed(channels: list[Channel], notes: list[Note]) -> tuple[Channel, ...
     return tuple(replace(c, azimuth_deg=0.0) if c.azimuth_deg is None and c not in unknown else c for c in channels)
 
 
-def _unsuitability(sensor: Sensor, picked: set[tuple[str, str]]) -> tuple[bool, int, bool, bool, int]:
+def _unsuitability(sensor: Sensor, picked_on: Counter[tuple[str, str]]) -> tuple[bool, int, int, bool, int]:
     first = sensor.channels[0].id
     kind = first.instrument[1:2]
     return (
         len(first.channel) == 3 and kind not in "HLNPG0",
         -len(sensor.channels),
-        (first.station, first.instrument) not in picked,
+        -sum(picked_on[first.station, code] for c in sensor.channels for code in (c.id.instrument, c.id.component, c.id.channel[:1] + c.id.component)),
         kind in ("N", "G"),
         _BANDS_BEST_FIRST.find(first.channel[:1]) % 99,
     )
