@@ -20,6 +20,7 @@ from phaselens_engine.earth.files import read_model_file
 from phaselens_engine.earth.nodes import MAX_REGIONAL_DEPTH_KM
 from phaselens_engine.earth.profile import Profile
 from phaselens_engine.earth.splice import splice
+from phaselens_engine.rays.aliases import stand_ins
 from phaselens_engine.rays.invert import find_rays
 from phaselens_engine.rays.legs import Marker, Route
 from phaselens_engine.rays.main_phases import MAIN_PHASES
@@ -94,6 +95,15 @@ class EarthModel:
                 continue
             possible.append(phase)
         return possible
+
+    def _is_body_wave(self, phase: str) -> bool:
+        """Whether a pick of this name has a ray in this model to be located with."""
+        try:
+            return any(
+                isinstance(route, Route) for name in self._possible(stand_ins(phase)) for route in self._routes(name)
+            )
+        except EngineError:
+            return False
 
     def _all_routes(self, phases: Iterable[str] | None) -> list[Route | Marker]:
         if phases is None:

@@ -9,10 +9,8 @@ from phaselens.data.catalogue import EventEntry
 from phaselens.data.errors import InputError
 from phaselens.data.findings import Note, report_lines
 from phaselens.data.origin_text import parse_origin
-from phaselens.data.picks import new_id
 from phaselens.data.times import NS, parse_iso
-from phaselens.review import navigation
-from phaselens.review.items import Mechanism
+from phaselens.review import navigation, origins
 from phaselens.review.mechanisms import parse_mechanism
 from phaselens.review.review import Review
 from phaselens.review.session import Options, Session
@@ -77,6 +75,7 @@ def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
 
 def load(session: Session, entry: EventEntry, *, waveforms: bool = True) -> Review:
     review = session.load(entry, waveforms=waveforms)
+    review.stop_saving()
     warn_of_skipped(review.notes)
     return review
 
@@ -97,8 +96,7 @@ def add_mechanism(parser: argparse.ArgumentParser) -> None:
 
 
 def set_mechanism(review: Review, arguments: argparse.Namespace) -> None:
-    """For this run only: nothing is saved."""
     if arguments.mechanism == "none":
         review.look(use_mechanism=False)
     elif arguments.mechanism:
-        review.suppose(Mechanism(new_id("mechanism"), parse_mechanism(arguments.mechanism), **review.signature()))
+        origins.set_mechanism(review, parse_mechanism(arguments.mechanism))

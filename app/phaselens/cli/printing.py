@@ -10,7 +10,15 @@ from typing import Any
 
 from phaselens.data.errors import InputError
 
-_DECIMALS = {"time_s": 3, "slowness_s_per_deg": 4, "dt_dh_s_per_km": 4, "takeoff_deg": 2, "incidence_deg": 2}
+_DECIMALS = {
+    "distance_km": 1,
+    "ml": 2,
+    "time_s": 3,
+    "slowness_s_per_deg": 4,
+    "dt_dh_s_per_km": 4,
+    "takeoff_deg": 2,
+    "incidence_deg": 2,
+}
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:

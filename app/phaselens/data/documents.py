@@ -1,6 +1,5 @@
 """ObsPy events: making them, summing them up and merging them."""
 
-import copy
 import hashlib
 from pathlib import Path
 from typing import Any

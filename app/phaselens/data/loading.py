@@ -1,7 +1,7 @@
 """Reading one event in full."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from phaselens.data.catalogue import EventEntry
@@ -11,9 +11,9 @@ from phaselens.data.errors import InputError
 from phaselens.data.findings import ChannelFacts, Note, ObsPyEvent, Reader, Span, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.quakeml_picks import picks_in, with_picks
-from phaselens.data.records import ChannelId, Segment, Station
+from phaselens.data.records import ChannelId, Place, Segment, Station
 from phaselens.data.segments import tidied
-from phaselens.data.stations import describe, stations_of
+from phaselens.data.stations import describe, listed_place, stations_of
 from phaselens.data.times import NS
 from phaselens.data.walk import shown_name
 
@@ -27,6 +27,8 @@ class LoadedEvent:
     """Everything that the input files say of the earthquake."""
     stations: list[Station]
     notes: list[Note]
+    other_places: dict[str, Place] = field(default_factory=dict)
+    """Of the stations that picks name, by NET.STA as they name it, whether or not those have waveforms."""
 
 
 def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_progress) -> LoadedEvent:
@@ -63,7 +65,9 @@ def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_prog
         if (segments := tidied(pieces.pop(channel), str(channel), notes))
     ]
     picked = {pick.channel for pick in picks_in(document).values()}
-    return LoadedEvent(entry, document, stations_of(channels, picked, notes), notes)
+    places = {c.station_id: listed_place(c, dataset.channels.get(c.station, []), entry.time_ns) for c in picked}
+    known = {key: place for key, place in places.items() if place}
+    return LoadedEvent(entry, document, stations_of(channels, picked, notes), notes, known)
 
 
 def _cut(segment: Segment, span: Span) -> Segment:

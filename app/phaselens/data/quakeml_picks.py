@@ -16,6 +16,17 @@ from phaselens.data.xml import xml_safe
 _FILTER_PREFIX = f"{ID_PREFIX}/filter/"
 
 
+def stream_id(channel: ChannelId) -> Any:
+    codes = (channel.network, channel.station, channel.location, channel.channel)
+    return quakeml.WaveformStreamID(*(xml_safe(code)[:8] for code in codes))
+
+
+def channel_of(stream: Any) -> ChannelId:
+    return ChannelId.of(
+        *(getattr(stream, f"{code}_code", None) for code in ("network", "station", "location", "channel"))
+    )
+
+
 def picks_in(event: ObsPyEvent) -> dict[str, Pick]:
     """A pick with no phase or weight of its own takes them from its arrival."""
     main = preferred(event.origins, event.preferred_origin_id)
@@ -30,7 +41,6 @@ def picks_in(event: ObsPyEvent) -> dict[str, Pick]:
 
 def _pick(element: Any, arrival: Any) -> Pick:
     pick_id, stream, errors = str(element.resource_id), element.waveform_id, element.time_errors
-    codes = (getattr(stream, f"{code}_code", None) for code in ("network", "station", "location", "channel"))
     ours = {str(comment.resource_id).removeprefix(pick_id): comment.text or "" for comment in element.comments}
     weight = _number(ours.get("/weight"))
     if weight is None and arrival is not None and arrival.time_weight is not None:
@@ -38,7 +48,7 @@ def _pick(element: Any, arrival: Any) -> Pick:
     created, filter_id = element.creation_info, str(element.filter_id)
     return Pick(
         pick_id,
-        ChannelId.of(*codes),
+        channel_of(stream),
         (element.phase_hint or (arrival.phase if arrival is not None else "") or "").strip(),
         element.time.ns,
         automatic=element.evaluation_mode == "automatic",
@@ -91,9 +101,7 @@ def _element(pick: Pick, original: Any, before: Pick | None) -> Any:
     element = quakeml.Pick(resource_id=pick.id) if original is None else shallow_copy(original)
     element.time = UTCDateTime(ns=pick.time_ns)
     if before is None or pick.channel != before.channel:
-        channel = pick.channel
-        codes = (channel.network, channel.station, channel.location, channel.channel)
-        element.waveform_id = quakeml.WaveformStreamID(*(xml_safe(code)[:8] for code in codes))
+        element.waveform_id = stream_id(pick.channel)
     element.phase_hint = xml_safe(pick.phase) or None
     element.evaluation_mode = "automatic" if pick.automatic else "manual"
     element.evaluation_status, element.polarity, element.onset = pick.status, pick.polarity, pick.onset

@@ -12,12 +12,10 @@ _BANDS_BEST_FIRST = "HCFEDGBSMLV"
 _ORDER = "ZLN1RQE2T3"
 
 
-def describe(
-    header: ChannelFacts, segments: tuple[Segment, ...], listed: list[ChannelFacts], notes: list[Note]
-) -> tuple[Channel, Place | None]:
-    """`listed` is all that station files say of stations with this code. They overrule the header."""
-    wanted, subject = header.id, str(header.id)
-    time_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
+def _listings(
+    wanted: ChannelId, listed: list[ChannelFacts], time_ns: int
+) -> tuple[list[ChannelFacts], list[ChannelFacts]]:
+    """Those that are of this station, and of them those that hold at this time, the likeliest first."""
     ours = [f for f in listed if f.id.network == wanted.network]
     if not wanted.network and len({f.id.network for f in listed if f.id.network}) <= 1:
         ours = listed
@@ -27,6 +25,20 @@ def describe(
         (f for f in ours if (f.start_ns or time_ns) <= time_ns <= (f.end_ns or time_ns)),
         key=lambda f: (not f.id.network, -(f.start_ns or -(2**63))),
     )
+    return ours, current
+
+
+def listed_place(wanted: ChannelId, listed: list[ChannelFacts], time_ns: int) -> Place | None:
+    return next((facts.place for facts in _listings(wanted, listed, time_ns)[1] if facts.place), None)
+
+
+def describe(
+    header: ChannelFacts, segments: tuple[Segment, ...], listed: list[ChannelFacts], notes: list[Note]
+) -> tuple[Channel, Place | None]:
+    """`listed` is all that station files say of stations with this code. They overrule the header."""
+    wanted, subject = header.id, str(header.id)
+    time_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
+    ours, current = _listings(wanted, listed, time_ns)
     exact = [f for f in current if (f.id.location, f.id.channel) == (wanted.location, wanted.channel)]
     if not exact and wanted.channel:
         exact = [f for f in current if f.id.channel == wanted.channel and not (f.id.location and wanted.location)]
@@ -68,7 +80,9 @@ def stations_of(
         groups[channel.id.station_id][channel.id.location, channel.id.instrument].append(channel)
         if place:
             places.setdefault(channel.id.station_id, place)
-    picked_on = Counter((c.station, code) for c in picked for code in (c.instrument, c.component, c.channel[:1] + c.component))
+    picked_on = Counter(
+        (c.station, code) for c in picked for code in (c.instrument, c.component, c.channel[:1] + c.component)
+    )
     stations = []
     for station_id, by_sensor in sorted(groups.items()):
         sensors = [sensor for key, group in sorted(by_sensor.items()) for sensor in _sensors(key, group, notes)]
@@ -108,7 +122,11 @@ def _unsuitability(sensor: Sensor, picked_on: Counter[tuple[str, str]]) -> tuple
     return (
         len(first.channel) == 3 and kind not in "HLNPG0",
         -len(sensor.channels),
-        -sum(picked_on[first.station, code] for c in sensor.channels for code in (c.id.instrument, c.id.component, c.id.channel[:1] + c.id.component)),
+        -sum(
+            picked_on[first.station, code]
+            for c in sensor.channels
+            for code in (c.id.instrument, c.id.component, c.id.channel[:1] + c.id.component)
+        ),
         kind in ("N", "G"),
         _BANDS_BEST_FIRST.find(first.channel[:1]) % 99,
     )

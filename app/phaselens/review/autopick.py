@@ -57,14 +57,23 @@ def targets(review: Review) -> list[Target]:
     if predictions is None or not predictions.ways:
         raise CannotError("Automatic picks need an origin and station coordinates.")
     found = []
-    for key, way in predictions.ways.items():
-        names = {"P": "PKPdf"} if way.distance_deg > 115 else {"P": "P"} | ({"S": "S"} if way.distance_deg < 100 else {})
+    for key, way in ((key, way) for key, way in predictions.ways.items() if key in review.stations):
+        names = (
+            {"P": "PKPdf"} if way.distance_deg > 115 else {"P": "P"} | ({"S": "S"} if way.distance_deg < 100 else {})
+        )
         due_s = {wave: (ns - review.zero_ns) / NS for wave, name in names.items() if (ns := review.first_ns(key, name))}
         next_ns = review.first_ns(key, "S", "PKPbc", "PKPab")
-        next_s = max((next_ns - review.zero_ns) / NS, due_s.get("P", 0) + 3 * (way.distance_deg > 115)) if next_ns else np.inf
+        next_s = (
+            max((next_ns - review.zero_ns) / NS, due_s.get("P", 0) + 3 * (way.distance_deg > 115))
+            if next_ns
+            else np.inf
+        )
         rotation, chosen = "ZRT" if way.distance_deg > 15 else "ZNE", review.sensor(key)
         # One sensor may be dead or noisy, so any other that is as fast gets its chance.
-        sensors = [chosen, *(s for s in review.stations[key].sensors if s is not chosen and s.rate_hz >= chosen.rate_hz)]
+        sensors = [
+            chosen,
+            *(s for s in review.stations[key].sensors if s is not chosen and s.rate_hz >= chosen.rate_hz),
+        ]
         lanes = {sensor: lanes_for(sensor, rotation, way.back_azimuth_deg, None).lanes for sensor in sensors}
         found.append(Target(key, lanes, review.range(key).name, review.zero_ns, names, due_s, next_s))
     return found
@@ -88,7 +97,9 @@ def propose(wanted: Sequence[Target], progress: Progress = no_progress) -> dict[
             sigmas[wave].append((at.time_s - target.due_s[wave]) / _sigma_s(target.due_s[wave], wave))
     if len(both := sigmas["P"] + sigmas["S"]) >= 3:
         found = look({wave: float(np.median(own if len(own) >= 2 else both)) for wave, own in sigmas.items()})
-    return {t.station_id: [_as_pick(t, *pair) for pair in waves.items()] for t, waves in zip(wanted, found, strict=True)}
+    return {
+        t.station_id: [_as_pick(t, *pair) for pair in waves.items()] for t, waves in zip(wanted, found, strict=True)
+    }
 
 
 def _sigma_s(travel_s: float, wave: str) -> float:
@@ -106,7 +117,10 @@ def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | No
     found: dict[str, _Found] = {}
     for wave, expected_s in due_s.items():
         sigma_s = _sigma_s(target.due_s[wave], wave) / (2 if lateness else 1)
-        reach_s, judged_s = _WITHIN_SIGMAS * sigma_s, (0.4 if wave == "P" else 0.3) * max(1.0, target.due_s[wave] / 12) ** 0.6
+        reach_s, judged_s = (
+            _WITHIN_SIGMAS * sigma_s,
+            (0.4 if wave == "P" else 0.3) * max(1.0, target.due_s[wave] / 12) ** 0.6,
+        )
         if wave == "P":
             weights = tuple(1.0 if up or not any(upright) else 0.3 for up in upright)
             limits_s = expected_s - reach_s, expected_s + min(reach_s, apart_s / 2)
@@ -115,7 +129,9 @@ def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | No
             p_s = found["P"].time_s if "P" in found else due_s.get("P", 0)
             expected_s += float(np.clip(p_s - due_s.get("P", 0), -sigma_s, sigma_s))  # what delays P delays S too
             # SKS and the coda of P are on R, and S alone is on T.
-            weights = tuple(0.15 if up else 0.3 if lane.label == "R" else 1.0 for up, lane in zip(upright, lanes, strict=True))
+            weights = tuple(
+                0.15 if up else 0.3 if lane.label == "R" else 1.0 for up, lane in zip(upright, lanes, strict=True)
+            )
             limits_s = max(expected_s - reach_s, p_s + 0.45 * apart_s), expected_s + reach_s
             if target.range == "teleseismic":
                 band_hz, judged_s = _DISTANT_S_BAND_HZ, 2 * judged_s
@@ -152,7 +168,7 @@ def _search(traces: Sequence[Trace], zero_ns: int, search: Search) -> _Found | N
         weights=tuple(weights),
     )
     onset = find_onset(np.nan_to_num(samples), part.rate_hz, shifted)
-    return onset and _Found(start_s + onset.time_s, onset, traces[onset.component].lane.channel)
+    return _Found(start_s + onset.time_s, onset, traces[onset.component].lane.channel) if onset else None
 
 
 def _as_pick(target: Target, wave: str, found: _Found) -> Pick:
@@ -178,7 +194,9 @@ def adopt(review: Review, proposals: dict[str, list[Pick]]) -> str:
     put, remove, created_ns = [], [], review.signature()["created_ns"]
     for key, picks in proposals.items():
         for pick in picks:
-            there = [p for p in review.picks_by_station.get(key, []) if same_family(p.phase, pick.phase.removesuffix("df"))]
+            there = [
+                p for p in review.picks_by_station.get(key, []) if same_family(p.phase, pick.phase.removesuffix("df"))
+            ]
             if all(p.unchecked and p.author == AUTHOR for p in there):
                 put.append(replace(pick, created_ns=created_ns))
                 remove += there
@@ -201,7 +219,9 @@ def go_to_onset(review: Review) -> str:
     traces = [process(sensor, trace.lane, None) for trace in review.traces]
     weights = tuple(1.0 if lane == review.component else 0.1 for lane in range(len(traces)))
     judged_s = min(2.5 / np.sqrt(low_hz * min(high_hz, sensor.rate_hz / 2)), 2 * reach_s)
-    found = _search(traces, review.view.cursor_ns, Search(0, reach_s / 3, -reach_s, reach_s, weights, (low_hz, high_hz), judged_s))
+    found = _search(
+        traces, review.view.cursor_ns, Search(0, reach_s / 3, -reach_s, reach_s, weights, (low_hz, high_hz), judged_s)
+    )
     if found is None or found.onset.evidence < _LIKELY["S"] / 2:
         raise CannotError("No onset near the cursor.")
     navigation.place_cursor(review, review.view.cursor_ns + from_seconds(found.time_s))

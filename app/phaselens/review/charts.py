@@ -50,6 +50,9 @@ class Chart:
     y_label: str = ""
     marks: list[Line | Points | Words] = field(default_factory=list)
     title: str = ""
+    titled: bool = False
+    """Shows its title in a panel too, and not only in a figure."""
+    stretch: int = 1
     log_y: bool = False
     downward: bool = False
     equal: bool = False
@@ -61,3 +64,4 @@ class Chart:
     level_at: float | None = None
     shading: tuple[ArrayLike, tuple[float, float, float, float]] | None = None
     """Values from 0 to 1 by x and y, and their left, bottom, width and height."""
+    colourful: bool = False

@@ -6,12 +6,29 @@ from typing import Any
 from phaselens.data.picks import Pick
 from phaselens.data.records import ChannelId, Origin
 from phaselens.review.filters import Filter
-from phaselens.review.items import Change, Mechanism, Solution, Verdict
+from phaselens.review.items import (
+    Amplitude,
+    Change,
+    Magnitude,
+    Mechanism,
+    Quality,
+    Solution,
+    StationMagnitude,
+    Use,
+    Verdict,
+)
 from phaselens.review.view import View
+from phaselens_engine.source.uncertainty import Ellipse
 
 # These names are in users' files: never change one.
 _KINDS: dict[str, type] = {
+    "amplitude": Amplitude,
     "change": Change,
+    "ellipse": Ellipse,
+    "magnitude": Magnitude,
+    "quality": Quality,
+    "station magnitude": StationMagnitude,
+    "use": Use,
     "channel": ChannelId,
     "filter": Filter,
     "mechanism": Mechanism,

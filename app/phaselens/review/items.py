@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from phaselens.data.picks import Pick
-from phaselens.data.records import Origin
+from phaselens.data.records import ChannelId, Origin
+from phaselens_engine.source.uncertainty import Ellipse
 
 STATUSES = ("new", "in progress", "reviewed", "rejected")
 
@@ -17,6 +18,32 @@ class Verdict:
 
 
 @dataclass(frozen=True, slots=True)
+class Use:
+    """What a location made of one pick."""
+
+    pick_id: str
+    phase: str
+    residual_s: float | None
+    weight: float
+    distance_deg: float
+    azimuth_deg: float
+    takeoff_deg: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Quality:
+    model: str
+    rms_s: float
+    gap_deg: float
+    stations: int
+    ellipse: Ellipse
+    shift_km: tuple[float, float] | None
+    """From the origin before: across and down."""
+    uses: tuple[Use, ...]
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Solution:
     """An origin made in the review. The newest is the preferred one."""
 
@@ -24,6 +51,8 @@ class Solution:
     origin: Origin
     author: str = ""
     created_ns: int = 0
+    quality: Quality | None = None
+    """None for one that was typed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,9 +64,50 @@ class Mechanism:
     """Strike, dip and rake; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp."""
     author: str = ""
     created_ns: int = 0
+    polarities: int = 0
+    """How many it was fitted to; 0 for one that was typed."""
+    misfits: int = 0
+    spread_deg: float | None = None
 
 
-Item = Pick | Verdict | Solution | Mechanism
+@dataclass(frozen=True, slots=True)
+class Amplitude:
+    """The largest swing of a Wood-Anderson trace, zero to peak, divided by the instrument's gain."""
+
+    id: str
+    channel: ChannelId
+    time_ns: int
+    metres: float
+    period_s: float | None = None
+    automatic: bool = True
+    rejected: bool = False
+    author: str = ""
+    created_ns: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class StationMagnitude:
+    channel: ChannelId
+    value: float
+    amplitude_id: str
+    """The first of those that it is from."""
+
+
+@dataclass(frozen=True, slots=True)
+class Magnitude:
+    """The network's ML for one origin. The newest is the preferred one."""
+
+    id: str
+    value: float
+    spread: float
+    calibration: str
+    origin_id: str
+    stations: tuple[StationMagnitude, ...]
+    author: str = ""
+    created_ns: int = 0
+
+
+Item = Pick | Verdict | Solution | Mechanism | Amplitude | Magnitude
 Items = dict[str, Item]
 
 

@@ -38,7 +38,7 @@ def pick_and_go_on(review: Review) -> str:
     corrected = next((p for p in review.picks if p.phase == review.view.armed and p.unchecked), None)
     said = pick_phase(review)
     if corrected:
-        return f"{said} {_to_next_unchecked(review, corrected)}"
+        return f"{said} {go_to_next_unchecked(review, corrected)}"
     try:
         navigation.step_station(review, 1)
     except CannotError as last:
@@ -174,19 +174,19 @@ def judge(review: Review, status: str) -> str:
     pick = review.current_pick
     start_ns, end_ns = review.window_ns
     if pick is None or not pick.unchecked or not start_ns <= pick.time_ns <= end_ns:
-        return _to_next_unchecked(review, None)
+        return go_to_next_unchecked(review)
     review.edit(
         f"{'accept' if status == 'confirmed' else 'reject'} {describe(pick)}", put=[replace(pick, status=status)]
     )
-    return f"{status.capitalize()} {describe(pick)}. {_to_next_unchecked(review, pick)}"
+    return f"{status.capitalize()} {describe(pick)}. {go_to_next_unchecked(review, pick)}"
 
 
-def _to_next_unchecked(review: Review, after: Pick | None) -> str:
+def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:
     rank = {key: index for index, key in enumerate(station_order(review))}
     waiting = [((rank[key], p.time_ns), p) for key in rank for p in review.picks_by_station.get(key, []) if p.unchecked]
     if not waiting:
         return "No automatic picks are left to check."
-    here = (rank[review.view.station], after.time_ns if after else 0)
+    here = (-1 if from_the_start else rank[review.view.station], after.time_ns if after else -(2**63))
     navigation.go_to_pick(review, next((pick for place, pick in waiting if place >= here), waiting[0][1]))
     navigation.close_in(review)
     return f"{len(waiting)} left to check."

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from phaselens.data.picks import Pick
-from phaselens.data.records import Origin, Place, Station
+from phaselens.data.records import Origin, Place
 from phaselens.data.times import NS, from_seconds
 from phaselens_engine import Arrivals, EarthModel, EngineError
 from phaselens_engine._arrays import BoolArray, ComplexArray, FloatArray, IntArray
@@ -20,6 +20,7 @@ from phaselens_engine.amplitudes.coefficients import (
 )
 from phaselens_engine.amplitudes.sizes import attenuation
 from phaselens_engine.earth.geodesy import Separation, separation
+from phaselens_engine.rays.aliases import stand_ins
 
 DEPTH_IF_UNKNOWN_KM = 10.0
 GROUPS = ("P", "SV", "SH")
@@ -137,12 +138,12 @@ def uncertainty_s(time_s: FloatArray, slowness_s_per_deg: FloatArray) -> FloatAr
 
 class Predictions:
     def __init__(
-        self, model: EarthModel, origin: Origin, stations: Sequence[Station], mechanism: tuple[float, ...] | None = None
+        self, model: EarthModel, origin: Origin, places: dict[str, Place], mechanism: tuple[float, ...] | None = None
     ) -> None:
         self.model, self.origin, self.mechanism = model, origin, mechanism
         low_km, high_km = model._depth_range_km
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
-        self._places: dict[str, Place] = {station.id: station.place for station in stations if station.place}
+        self._places = places
         self.ways: dict[str, Separation] = {
             key: _separation((origin.latitude, origin.longitude), (place.latitude, place.longitude))
             for key, place in self._places.items()
@@ -183,10 +184,12 @@ class Predictions:
     def residual_s(self, station_id: str, pick: Pick) -> float | None:
         """P and S mean the first arrival; any other name, its nearest ray."""
         observed_s = (pick.time_ns - self.origin.time_ns) / NS
-        times_s = self.times_s((pick.phase,)).get(station_id)
+        name, times_s = next(
+            ((n, t) for n in stand_ins(pick.phase) if (t := self.times_s((n,)).get(station_id))), ("", [])
+        )
         if not times_s:
             return None
-        return observed_s - min(times_s, key=None if pick.phase in ("P", "S") else lambda t: abs(t - observed_s))
+        return observed_s - min(times_s, key=None if name in ("P", "S") else lambda t: abs(t - observed_s))
 
     @cached_property
     def apparent_incidence_deg(self) -> dict[str, float]:

@@ -5,7 +5,7 @@ import math
 from phaselens.data.findings import Note
 from phaselens.data.times import clock
 from phaselens.review.review import Review
-from phaselens.review.traces import has_gains
+from phaselens.review.traces import has_gains, has_responses
 
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
@@ -30,6 +30,8 @@ def warnings(review: Review) -> list[str]:
         found.append(refusal)
     if review.filter and not review.filter.at_rate(sensor.rate_hz):
         found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
+    if review.view.instrument and not has_responses(sensor):
+        found.append("no response, so shown as recorded")
     if review.is_clipped(station_id):
         found.append("clipped")
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):

@@ -13,7 +13,7 @@ from phaselens.data.picks import Pick
 from phaselens.data.records import Origin, Sensor, Station
 from phaselens.data.times import NS, from_seconds, to_microsecond
 from phaselens.review.filters import Filter
-from phaselens.review.items import Change, Edit, Item, Mechanism, Solution, Verdict, apply
+from phaselens.review.items import Amplitude, Change, Edit, Item, Magnitude, Mechanism, Solution, Verdict, apply
 from phaselens.review.lanes import Lanes, lanes_for
 from phaselens.review.mechanisms import filed_mechanism
 from phaselens.review.overlay import Band, Overlay, band_of, overlay
@@ -45,13 +45,19 @@ class Review:
         self.undone: list[Edit] = []
         self.done: list[Edit] = []
         self.view = View()
-        self.magnitude = magnitude_of(contents.base)
+        self.places = {station.id: station.place for station in event.stations if station.place}
+        self._filed_magnitude = magnitude_of(contents.base)
+        self._saving = True
         found = hypocentre_of(contents.base, [])
         self._filed_origin = event.entry.given_origin or (found[1] if found else None)
         self._filed_mechanism = filed_mechanism(contents.base)
         self._overruled = set(self.items) if event.entry.given_origin else set()
         self._traces = Traces()
         self._memos: dict[str, tuple[Hashable, Any]] = {}
+        self._filed_origin_id = found[0] if found else ""
+        for pick in self.all_of(Pick):
+            if place := event.other_places.get(pick.channel.station_id):
+                self.places.setdefault(self.place_key(pick), place)
 
     def memo(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
         """The last result under this name, unless the key has changed."""
@@ -76,12 +82,12 @@ class Review:
     def commit(self, edit: Edit) -> None:
         apply(self.items, edit.changes)
         self.revision += 1
-        self.store.record(edit.changes)
+        if self._saving:
+            self.store.record(edit.changes)
 
-    def suppose(self, *items: Item) -> None:
-        """Hold items without saving them, for a command that must leave the review on disk as it is."""
-        self.items |= {item.id: item for item in items}
-        self.revision += 1
+    def stop_saving(self) -> None:
+        """For a command that writes a file of its own, and must leave the review on disk as it is."""
+        self._saving = False
 
     def take_in_other_windows(self) -> bool:
         items = self.store.items_if_others_wrote()
@@ -123,6 +129,15 @@ class Review:
         return max(solutions, key=lambda solution: solution.created_ns, default=None)
 
     @property
+    def origin_id(self) -> str:
+        return self.solution.id if self.solution else self._filed_origin_id
+
+    @property
+    def magnitude(self) -> float | None:
+        made = max(self.all_of(Magnitude), key=lambda magnitude: magnitude.created_ns, default=None)
+        return made.value if made else self._filed_magnitude
+
+    @property
     def mechanism(self) -> tuple[float, ...] | None:
         """The newest made in the review, or else the event's own."""
         made = max(self.all_of(Mechanism), key=lambda mechanism: mechanism.created_ns, default=None)
@@ -152,7 +167,7 @@ class Review:
         return self.memo(
             "predictions",
             (tried, self.model, mechanism),
-            lambda: Predictions(self.model, tried, self.event.stations, mechanism),
+            lambda: Predictions(self.model, tried, self.places, mechanism),
         )
 
     @property
@@ -178,7 +193,7 @@ class Review:
 
         return self.memo("picks by station", self.revision, group)
 
-    def station_of(self, pick: Pick) -> str:
+    def station_of(self, pick: Pick | Amplitude) -> str:
         """Where the pick or the record has no network code, the station code alone decides."""
         if pick.channel.station_id in self.stations:
             return pick.channel.station_id
@@ -193,8 +208,12 @@ class Review:
         return alike[0] if len(alike) == 1 and (not pick.channel.network or alike[0].startswith(".")) else ""
 
     def residual_s(self, pick: Pick) -> float | None:
-        predictions, station_id = self.predictions, self.station_of(pick)
-        return predictions.residual_s(station_id, pick) if predictions and station_id else None
+        predictions = self.predictions
+        return predictions.residual_s(self.place_key(pick), pick) if predictions else None
+
+    def place_key(self, pick: Pick | Amplitude) -> str:
+        """Its station, even if that has no waveforms."""
+        return self.station_of(pick) or pick.channel.station_id
 
     # A station
 
@@ -233,11 +252,18 @@ class Review:
         lanes = self.lanes(station_id).lanes
         if component >= len(lanes):
             return None
-        return self._traces.trace(self.sensor(station_id), lanes[component], self.filter)
+        return self._traces.trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
 
     def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]:
         key = station_id or self.view.station
-        return [self._traces.trace(self.sensor(key), lane, self.filter) for lane in self.lanes(key, rotation).lanes]
+        return [
+            self._traces.trace(self.sensor(key), lane, self.filter, self.view.instrument)
+            for lane in self.lanes(key, rotation).lanes
+        ]
+
+    def unfiltered_trace(self) -> Trace:
+        key = self.view.station
+        return self._traces.trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
 
     def is_clipped(self, station_id: str) -> bool:
         sensor = self.sensor(station_id)

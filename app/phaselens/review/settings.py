@@ -15,6 +15,7 @@ from phaselens.data.errors import InputError, reason
 from phaselens.review.filters import Filter
 from phaselens_engine import EngineError, load_model
 from phaselens_engine.earth.text import decode
+from phaselens_engine.source.magnitude import calibration
 
 SETTINGS_VERSION = 1
 
@@ -22,6 +23,7 @@ SETTINGS_VERSION = 1
 @dataclass(slots=True)
 class Settings:
     author: str = ""
+    calibration: str = ""
     filters: list[Filter] = field(default_factory=list)
     phases: dict[str, tuple[str, ...]] = field(default_factory=dict)
     default_keys: dict[str, list[str]] = field(default_factory=dict)
@@ -57,6 +59,7 @@ def load_settings(path: Path | None = None) -> Settings:
     defaults = tomllib.loads(default_text())
     settings = Settings(
         _login_name(),
+        defaults["calibration"],
         [Filter.parse(text) for text in defaults["filters"]],
         {name: tuple(phases) for name, phases in defaults["phases"].items()},
         defaults["keys"],
@@ -71,7 +74,7 @@ def load_settings(path: Path | None = None) -> Settings:
     for name, value in _flattened(own):
         try:
             _SETTERS.get(name.partition(".")[0], _unknown)(settings, name.partition(".")[2], value)
-        except InputError as error:
+        except (InputError, EngineError) as error:
             settings.problems.append(f"{file.name}, {name}: {error}")
     return settings
 
@@ -102,6 +105,10 @@ def _set_author(settings: Settings, name: str, value: Any) -> None:
     settings.author = value.strip() or settings.author
 
 
+def _set_calibration(settings: Settings, name: str, value: Any) -> None:
+    settings.calibration = calibration(str(value)).name
+
+
 def _set_filters(settings: Settings, name: str, value: Any) -> None:
     settings.filters = [Filter.parse(text) for text in _texts(value)]
 
@@ -123,6 +130,7 @@ def _unknown(settings: Settings, name: str, value: Any) -> None:
 _SETTERS: dict[str, Callable[[Settings, str, Any], None]] = {
     "version": _set_version,
     "author": _set_author,
+    "calibration": _set_calibration,
     "filters": _set_filters,
     "phases": _set_phases,
     "keys": _set_keys,

@@ -1,13 +1,19 @@
-"""From recorded channels to the samples on screen: gain, rotation, filter."""
+"""From recorded channels to the samples on screen: gain or response, rotation, filter."""
 
 from collections import OrderedDict
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from phaselens.data.records import Samples, Segment, Sensor
+from phaselens.data.dataset import Progress
+from phaselens.data.errors import InputError
+from phaselens.data.findings import Note
+from phaselens.data.guard import reported
+from phaselens.data.records import Channel, Samples, Segment, Sensor
 from phaselens.review.filters import Filter
 from phaselens.review.lanes import Lane
+from phaselens_engine.signal.instruments import INSTRUMENTS, simulate
 
 _CACHED_SAMPLES = 30_000_000
 _SAME_GRID_SAMPLES = 0.05
@@ -35,17 +41,28 @@ def has_gains(sensor: Sensor) -> bool:
     return all(channel.gain for channel in sensor.channels) and len({c.unit for c in sensor.channels}) == 1
 
 
+def has_responses(sensor: Sensor) -> bool:
+    return all(channel.response for channel in sensor.channels)
+
+
+def prepare_responses(sensors: Sequence[Sensor], progress: Progress) -> None:
+    for done, sensor in enumerate(sensors):
+        for channel in sensor.channels:
+            progress(done, len(sensors), f"Reading the response of {channel.id}")
+            _simulated(channel, replace(channel.segments[0], samples=channel.segments[0].samples[:8]), "velocity")
+
+
 class Traces:
     """Keeps the most recently used, up to a fixed amount of memory."""
 
     def __init__(self) -> None:
-        self._cache: OrderedDict[tuple[Lane, Filter | None], Trace] = OrderedDict()
+        self._cache: OrderedDict[tuple[Lane, Filter | None, str | None], Trace] = OrderedDict()
         self._samples = 0
 
-    def trace(self, sensor: Sensor, lane: Lane, band: Filter | None) -> Trace:
-        key = (lane, band)
+    def trace(self, sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None) -> Trace:
+        key = (lane, band, instrument)
         if key not in self._cache:
-            self._cache[key] = process(sensor, lane, band)
+            self._cache[key] = process(sensor, lane, band, instrument)
             self._samples += _size(self._cache[key])
             while self._samples > _CACHED_SAMPLES and len(self._cache) > 64:
                 self._samples -= _size(self._cache.popitem(last=False)[1])
@@ -57,17 +74,32 @@ def _size(trace: Trace) -> int:
     return sum(len(segment.samples) for segment in trace.segments)
 
 
-def process(sensor: Sensor, lane: Lane, band: Filter | None) -> Trace:
-    calibrated = has_gains(sensor)
+def process(sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None = None) -> Trace:
+    """A sensor with no response is shown as recorded, whatever the instrument."""
+    calibrated, instrument = has_gains(sensor), instrument if has_responses(sensor) else None
     total: list[Segment] | None = None
     for channel, weight in lane.parts:
-        gain = channel.gain or 1.0
-        # Gains in unlike units cannot be compared, but their signs still tell up from down.
-        factor = np.float32(weight / gain if calibrated else weight * np.sign(gain))
-        scaled = [Segment(s.start_ns, s.rate_hz, (s.samples - s.samples.mean()) * factor) for s in channel.segments]
+        if instrument:
+            scaled = [_simulated(channel, segment, instrument, weight) for segment in channel.segments]
+        else:
+            # Gains in unlike units cannot be compared, but their signs still tell up from down.
+            factor = np.float32(weight / (channel.gain or 1) if calibrated else weight * np.sign(channel.gain or 1))
+            scaled = [replace(s, samples=(s.samples - s.samples.mean()) * factor) for s in channel.segments]
         total = scaled if total is None else _sum(total, scaled)
     segments = tuple(band.apply(segment) if band else segment for segment in total or ())
-    return Trace(lane, segments, (sensor.channels[0].unit or "units") if calibrated else "counts")
+    unit = (
+        INSTRUMENTS[instrument].unit if instrument else (sensor.channels[0].unit or "units") if calibrated else "counts"
+    )
+    return Trace(lane, segments, unit)
+
+
+def _simulated(channel: Channel, segment: Segment, instrument: str, weight: float = 1.0) -> Segment:
+    assert channel.response is not None
+    notes: list[Note] = []
+    with reported(str(channel.id), notes):
+        samples = weight * simulate(segment.samples, segment.rate_hz, channel.response, INSTRUMENTS[instrument])
+        return replace(segment, samples=samples.astype(np.float32))
+    raise InputError(f"the response of {channel.id} cannot be used: {notes[0].text}")
 
 
 def _sum(first: list[Segment], second: list[Segment]) -> list[Segment]:

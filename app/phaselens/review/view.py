@@ -27,6 +27,8 @@ class View:
     anchors: tuple[str, ...] = ()
     """Picks that set the scale of the envelopes at their station."""
     use_mechanism: bool = True
+    instrument: str | None = None
+    """What the records are corrected to; None for as recorded."""
 
     # The rest carries over from one event to the next.
     rotation: str = ROTATIONS[0]
@@ -43,9 +45,10 @@ class View:
     align: str | None = None
     """The phase on which the record section is aligned; None for the origin time."""
     align_on_picks: bool = False
+    calibration: str | None = None
 
 
 LASTING = (
     *("rotation", "envelopes", "arrivals", "phase_set", "own_phases"),
-    *("sort", "true_distance", "row_height", "common_scale", "align", "align_on_picks"),
+    *("sort", "true_distance", "row_height", "common_scale", "align", "align_on_picks", "calibration"),
 )

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from phaselens.review import autopick, magnitudes, origins, picking, residuals
 from phaselens.review import navigation as go
-from phaselens.review import origins, picking
 from phaselens.review.review import Review
-from phaselens.views import commands
+from phaselens.views import analysis, commands
 from phaselens.views.commands import Desk
 from phaselens.views.identify_list import show_identification
 from phaselens.views.panels.index import PANELS
@@ -52,6 +52,7 @@ ACTIONS = (
     Action("file.save", "Save", "File", commands.save),
     Action("file.save-in", "Save in another folder…", "File", commands.save_elsewhere),
     Action("file.export", "Export…", "File", commands.export_picks),
+    Action("file.bulletin", "Write a bulletin…", "File", analysis.write_bulletin),
     Action("file.quit", "Quit", "File", lambda desk: desk.close()),
     Action("edit.undo", "Undo", "Edit", _on_event(picking.undo)),
     Action("edit.redo", "Redo", "Edit", _on_event(picking.redo)),
@@ -68,6 +69,7 @@ ACTIONS = (
     Action("station.sensor", "Next sensor of the station", "Go", _on_station(go.next_sensor)),
     Action("cursor.next", "Next arrival or pick", "Go", _on_station(go.jump, 1)),
     Action("cursor.previous", "Previous arrival or pick", "Go", _on_station(go.jump, -1)),
+    Action("cursor.onset", "Nearest onset", "Go", _on_station(autopick.go_to_onset)),
     Action("cursor.left", "Cursor left", "Go/Cursor", _on_station(go.move_cursor, -1)),
     Action("cursor.right", "Cursor right", "Go/Cursor", _on_station(go.move_cursor, 1)),
     Action("cursor.far-left", "Cursor far left", "Go/Cursor", _on_station(go.move_cursor, -10)),
@@ -83,6 +85,7 @@ ACTIONS = (
     Action("pick.s", "Pick S", "Pick", _on_station(picking.pick_phase, "S")),
     *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _on_station(go.arm, n)) for n in _NUMBERS),
     Action("pick.identify", "Identify the arrival…", "Pick", show_identification),
+    Action("pick.automatically", "Propose P and S everywhere", "Pick", analysis.pick_automatically),
     Action("pick.accept", "Accept automatic pick", "Pick", _on_station(picking.judge, "confirmed")),
     Action("pick.reject", "Reject automatic pick", "Pick", _on_station(picking.judge, "rejected")),
     Action("pick.move", "Move nearest pick here", "Pick", _on_station(picking.move_to_cursor)),
@@ -115,6 +118,7 @@ ACTIONS = (
     Action("filter.previous", "Previous filter", "Signal", _on_station(go.step_filter, -1)),
     Action("filter.edit", "Type a filter…", "Signal", commands.edit_filter),
     Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _on_station(go.next_rotation)),
+    Action("view.instrument", "Next ground motion or instrument", "Signal", analysis.next_instrument),
     _switch("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
     _switch("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
     Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _on_station(picking.toggle_anchor)),
@@ -132,6 +136,14 @@ ACTIONS = (
     Action("depth.shallower", "Try a shallower source", "Predictions", _on_station(go.step_depth, -1)),
     Action("depth.deeper", "Try a deeper source", "Predictions", _on_station(go.step_depth, 1)),
     Action("depth.reset", "Back to the origin's depth", "Predictions", _look(depth_km=None)),
+    Action("locate.free", "Locate", "Source", analysis.locate),
+    Action("locate.fixed", "Locate at a fixed depth…", "Source", analysis.locate_at_depth),
+    Action("locate.worst", "Go to the worst residual", "Source", _on_station(residuals.go_to_worst)),
+    Action("magnitude.measure", "Measure the magnitude", "Source", analysis.measure_magnitude),
+    Action("magnitude.here", "Amplitude at the cursor", "Source", _on_station(magnitudes.measure_at_cursor)),
+    Action("magnitude.station", "Station in or out of ML", "Source", _on_station(magnitudes.toggle_station)),
+    Action("magnitude.calibration", "Choose the calibration…", "Source", analysis.choose_calibration),
+    Action("mechanism.search", "Fit the first motions…", "Source", analysis.search_mechanisms),
     Action("zoom.in", "Zoom in", "View", _on_station(go.zoom, 0.5)),
     Action("zoom.out", "Zoom out", "View", _on_station(go.zoom, 2)),
     Action("pan.left", "Pan left", "View", _on_station(go.pan_with_cursor, -0.25)),

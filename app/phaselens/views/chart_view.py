@@ -54,6 +54,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             plot.setTitle(_heading(chart, theme, titles) or None, color=theme.ink, size="11px")
             plot.titleLabel.setMinimumWidth(1)
             plot.titleLabel.setPreferredWidth(1)
+            self.ci.layout.setColumnStretchFactor(index % columns, chart.stretch)
             _frame(plot, chart, theme, "" if shares_axis else chart.x_label)
             _draw(plot, chart, theme)
 
@@ -68,7 +69,9 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             if self._chosen and plot.vb.sceneBoundingRect().contains(event.scenePos()):
                 at = plot.vb.mapSceneToView(event.scenePos())
                 scatters = (item for item in plot.items if isinstance(item, pg.ScatterPlotItem))
-                subjects = [spot.data() for item in scatters for spot in item.pointsAt(at) if spot.data()]
+                subjects = [
+                    spot.data() for item in scatters for spot in item.pointsAt(at) if spot.data() and spot.data()[0]
+                ]
                 self._chosen(subjects[0][0] if subjects else float(at.x()))
 
     def paint_at(self, painter: QPainter, size: tuple[int, int]) -> None:
@@ -93,7 +96,7 @@ def _ink(theme: Theme, name: str) -> str:
 
 def _heading(chart: Chart, theme: Theme, titled: bool) -> str:
     """The legend stands above the plot, where it can cover nothing."""
-    parts = [f"<b>{html.escape(chart.title)}</b>"] * bool(titled and chart.title)
+    parts = [f"<b>{html.escape(chart.title)}</b>"] * bool((titled or chart.titled) and chart.title)
     for mark in chart.marks:
         if not isinstance(mark, Words) and mark.label:
             sample = _LINE_SAMPLES[mark.style] if isinstance(mark, Line) else _POINT_SAMPLES[mark.symbol][mark.hollow]
@@ -123,14 +126,18 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         return np.log10(np.where(values > 0, values, np.nan)) if chart.log_y else values
 
     if chart.shading:
-        shades = pg.ColorMap([0, 1], [theme.paper, theme.selection]).getLookupTable(nPts=256)
+        colours = pg.colormap.get("viridis") if chart.colourful else pg.ColorMap([0, 1], [theme.paper, theme.groups[0]])
+        shades = colours.getLookupTable(nPts=256)
         plot.addItem(
             pg.ImageItem(np.asarray(chart.shading[0]), lut=shades, levels=(0, 1), rect=QRectF(*chart.shading[1]))
         )
     if chart.level_at is not None:
         plot.addItem(pg.InfiniteLine(float(ordinate(chart.level_at)), angle=0, pen=theme.rule), ignoreBounds=True)
     if chart.upright_at is not None:
-        plot.addItem(pg.InfiniteLine(chart.upright_at, pen=pg.mkPen(theme.selection, width=2)), ignoreBounds=True)
+        plot.addItem(
+            pg.InfiniteLine(chart.upright_at, pen=pg.mkPen("#ffffff" if chart.colourful else theme.selection, width=2)),
+            ignoreBounds=True,
+        )
     for mark in chart.marks:
         ink = _ink(theme, mark.ink)
         if isinstance(mark, Words):

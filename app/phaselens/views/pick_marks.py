@@ -17,7 +17,7 @@ def caption(pick: Pick) -> str:
 
 
 def ink_of(pick: Pick, theme: Theme) -> str:
-    return theme.quiet if not pick.enabled else theme.automatic if pick.unchecked else theme.pick
+    return theme.quiet if not pick.enabled or pick.is_amplitude else theme.automatic if pick.unchecked else theme.pick
 
 
 def draw_stem(
@@ -30,7 +30,7 @@ def draw_stem(
         if right > left:
             painter.fillRect(QRectF(left, top, right - left, bottom - top), colour(ink, 0.13))
     if scale.holds(scale.x(at_s)):
-        upright(painter, scale.x(at_s), top, bottom, pen(ink, width=1 if pick.unchecked or not pick.enabled else 2))
+        upright(painter, scale.x(at_s), top, bottom, pen(ink, width=2 if ink == theme.pick else 1))
 
 
 def draw_flag(
@@ -43,7 +43,7 @@ def draw_flag(
     width, ink = text_width(painter, text) + 10, ink_of(pick, theme)
     box = labels.place(*(QRectF(x - side, bottom - 19 * row, width, 17) for row in (1, 2, 3) for side in (0, width)))
     if box:
-        hollow = pick.unchecked or not pick.enabled
+        hollow = ink != theme.pick
         painter.setPen(pen(ink))
         painter.setBrush(colour(theme.paper if hollow else ink))
         painter.drawRoundedRect(box, 2, 2)

@@ -24,6 +24,7 @@ class Question:
     only_choices: bool = False
     headings: Sequence[str] = ()
     """With these there is nothing to type: a number key chooses, and the prompt keeps clear of the traces."""
+    at_top: bool = False
 
 
 class Prompt(QFrame):
@@ -95,7 +96,10 @@ class Prompt(QFrame):
             self.list.setFixedHeight(rows_height + 6 if listed else 240)
             height = layout.totalHeightForWidth(width)
             self.setGeometry(
-                (parent.width() - width) // 2, parent.height() - height - 50 if listed else 80, width, height
+                (parent.width() - width) // 2,
+                parent.height() - height - 50 if listed and not (self._question and self._question.at_top) else 80,
+                width,
+                height,
             )
 
     def _accept(self) -> None:

@@ -43,7 +43,17 @@ class SectionScene:
         review, view = self.review, self.review.view
         rows = (*self.stations, *self.y, *self.zeros_ns, self.rows, self.total, view.sort, view.align, view.sensors)
         shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
-        return self.theme, self.scale, review, review.predictions, review.phases, review.filter, rows, shown
+        return (
+            self.theme,
+            self.scale,
+            review,
+            review.predictions,
+            review.phases,
+            review.filter,
+            view.instrument,
+            rows,
+            shown,
+        )
 
     def row_at(self, y: float) -> int:
         return int(np.abs(np.array(self.y) - y).argmin())
@@ -99,7 +109,7 @@ class SectionScene:
         painter.setFont(font(10, bold=True))
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             free_from = 0.0
-            for pick in review.picks_by_station.get(key, []):
+            for pick in (pick for pick in review.picks_by_station.get(key, []) if not pick.is_amplitude):
                 at_s = (pick.time_ns - zero_ns) / NS
                 pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1)
                 width = canvas.text_width(painter, pick.phase)

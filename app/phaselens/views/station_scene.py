@@ -6,8 +6,10 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from phaselens.data.picks import Pick
 from phaselens.data.times import NS, from_seconds
 from phaselens.review import navigation, remarks
+from phaselens.review.items import Amplitude
 from phaselens.review.overlay import Overlay
 from phaselens.review.predictions import GROUPS
 from phaselens.review.review import Review
@@ -78,6 +80,7 @@ class StationScene:
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
         review, theme, plot = self.review, self.theme, self.plot
+        flags = list(review.picks)
         labels, current = Labels(plot), review.current_pick if interactive else None
         for pick in review.picks:
             lane, x = self.lane_box(navigation.lane_of(review, pick)), self.x_of(pick.time_ns)
@@ -85,6 +88,16 @@ class StationScene:
                 canvas.upright(painter, x, plot.top(), plot.bottom(), pen(pick_marks.ink_of(pick, theme), 0.45))
             at_s = (pick.time_ns - review.zero_ns) / NS
             pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, lane.top(), lane.bottom())
+        for amplitude in review.all_of(Amplitude):
+            if review.station_of(amplitude) == review.view.station and self.scale.holds(
+                x := self.x_of(amplitude.time_ns)
+            ):
+                shown = Pick(
+                    "", amplitude.channel, "AML", amplitude.time_ns, status="rejected" if amplitude.rejected else None
+                )
+                lane = self.lane_box(navigation.lane_of(review, shown))
+                canvas.upright(painter, x, lane.top(), lane.bottom(), pen(theme.quiet))
+                flags.append(shown)
         x, chip = self.x_of(review.view.cursor_ns), None
         if interactive and self.scale.holds(x):
             canvas.upright(painter, x, plot.top(), plot.bottom() + 3, pen(theme.ink, 0.85))
@@ -96,7 +109,7 @@ class StationScene:
             painter.drawRoundedRect(chip, 3, 3)
             write(painter, chip, review.view.armed, theme.paper, CENTRE)
         canvas.time_axis(painter, theme, self.scale, plot.bottom(), remarks.axis_caption(review), avoid=chip)
-        for pick in sorted(review.picks, key=lambda pick: pick is not current):
+        for pick in sorted(flags, key=lambda pick: pick is not current):
             if self.scale.holds(x := self.x_of(pick.time_ns)):
                 bottom = self.lane_box(navigation.lane_of(review, pick)).bottom() - 1
                 pick_marks.draw_flag(painter, theme, pick, x, bottom, labels, current=pick is current)

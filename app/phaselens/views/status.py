@@ -48,7 +48,9 @@ class StatusLine(QStatusBar):
             texts |= {
                 "cursor": clock(view.cursor_ns) + after,
                 "armed": f"armed {view.armed}",
-                "filter": review.filter.label if review.filter else "no filter",
+                "filter": ", ".join(
+                    filter(None, (view.instrument, review.filter.label if review.filter else "no filter"))
+                ),
                 "rotation": "".join(lane.label for lane in review.lanes(view.station).lanes),
             }
         for name, label in self.fields.items():

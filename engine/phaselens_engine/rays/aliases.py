@@ -34,3 +34,13 @@ def takagi_murai_spellings(name: str, interfaces_km: tuple[float, ...]) -> list[
     depths = [f"{interfaces_km[number - 1]:g}" for number in numbers]
     path = "".join(f"{wave}{z}{wave}" for z in depths) if family.startswith("t") else f"{wave}{depths[0]}n"
     return [wave.lower() * bool(upward) + path]
+
+
+def stand_ins(phase: str) -> tuple[str, ...]:
+    """The name, and then what an analyst must have meant by it where the model has no such ray.
+
+    Pg is said of the direct wave even from the lower crust, and Pn of the first arrival just inside its range.
+    """
+    if len(phase) == 2 and phase[0] in "PS" and phase[1] in "gbn*":
+        return (phase, phase[0]) if phase[1] == "n" else (phase, phase[0].lower(), phase[0])
+    return (phase, phase[0]) if phase in ("Pdif", "Pdiff", "Sdif", "Sdiff") else (phase,)

@@ -60,8 +60,14 @@ class Onset:
 def find_onset(samples: FloatArray, rate_hz: float, search: Search) -> Onset | None:
     """`samples` has components on its first axis. None if the search does not fit in them."""
     low_hz, high_hz = search.band_hz[0], min(search.band_hz[1], 0.45 * rate_hz)
-    after, quiet_from = max(_LEAST_SAMPLES, round(search.after_s * rate_hz)), round(max(0, search.quiet_from_s) * rate_hz)
-    at = np.arange(max(round(search.earliest_s * rate_hz), quiet_from + after // 2), min(round(search.latest_s * rate_hz), samples.shape[1] - after))
+    after, quiet_from = (
+        max(_LEAST_SAMPLES, round(search.after_s * rate_hz)),
+        round(max(0, search.quiet_from_s) * rate_hz),
+    )
+    at = np.arange(
+        max(round(search.earliest_s * rate_hz), quiet_from + after // 2),
+        min(round(search.latest_s * rate_hz), samples.shape[1] - after),
+    )
     if not len(at) or high_hz < 1.05 * low_hz:
         return None
     edges_hz = np.geomspace(low_hz, high_hz, max(1, round(np.log2(high_hz / low_hz))) + 1)
@@ -71,12 +77,18 @@ def find_onset(samples: FloatArray, rate_hz: float, search: Search) -> Onset | N
     energy = np.pad(np.cumsum(octaves**2, axis=-1), [(0, 0), (0, 0), (1, 0)])
     start = np.maximum(at - after * _BACKGROUND_WINDOWS, quiet_from)
     floor = 1e-9 * energy[..., -1:] / samples.shape[1] + 1e-300
-    ratio = ((energy[..., at + after] - energy[..., at]) / after + floor) / ((energy[..., at] - energy[..., start]) / (at - start) + floor)
+    ratio = ((energy[..., at + after] - energy[..., at]) / after + floor) / (
+        (energy[..., at] - energy[..., start]) / (at - start) + floor
+    )
     ratio = np.maximum(ratio, 1)
     # Twice a band's width times a duration is the number of independent samples in it.
     freedom = np.minimum(2 * np.diff(edges_hz) * after / rate_hz, _MOST_FREEDOM)[:, None, None] / 2
     longer = (at - start) / after
-    gains = freedom * ((1 + longer) * np.log((longer + ratio) / (1 + longer)) - np.log(ratio)) * np.array(search.weights)[:, None]
+    gains = (
+        freedom
+        * ((1 + longer) * np.log((longer + ratio) / (1 + longer)) - np.log(ratio))
+        * np.array(search.weights)[:, None]
+    )
     total = gains.sum(axis=(0, 1))
     offset = (at / rate_hz - search.expected_s) / search.sigma_s
     cost = 4 * np.log1p(offset**2 / 4)
@@ -94,7 +106,7 @@ def find_onset(samples: FloatArray, rate_hz: float, search: Search) -> Onset | N
     clear = np.array(search.weights) * (by_component >= _CLEAR_SHARE * by_component.max())
     # A first arrival may emerge slowly, and has nothing but noise before it.
     first = max(int(at[best]) - round((2.2 if search.first else 1.3) * after), quiet_from)
-    window = _filtered(samples, band_hz, rate_hz)[:, first : at[best] + max(4,round(0.7 * after))]
+    window = _filtered(samples, band_hz, rate_hz)[:, first : at[best] + max(4, round(0.7 * after))]
     index, earlier, later, snr = _variance_change(window, clear, band_hz, rate_hz)
     # A causal filter holds an onset back by a fraction of its shortest period.
     lag_s = 0.12 / band_hz[1]
@@ -123,7 +135,11 @@ def _variance_change(
     split = np.arange(count // 6 + 1, count - 2)
     energy = np.cumsum(window**2, axis=1) + 1e-12 * (window**2).mean() * np.arange(1, count + 1) + 1e-300
     before, after = energy[:, split] / (split + 1), (energy[:, -1:] - energy[:, split]) / (count - split - 1)
-    criterion = weights @ ((split + 1) * np.log(before) + (count - split - 1) * np.log(np.maximum(after, before))) / weights.max()
+    criterion = (
+        weights
+        @ ((split + 1) * np.log(before) + (count - split - 1) * np.log(np.maximum(after, before)))
+        / weights.max()
+    )
     best = int(criterion.argmin())
     independent = min(1.0, 2 * (band_hz[1] - band_hz[0]) / rate_hz)
     close = np.flatnonzero((criterion - criterion[best]) * independent < 4)

@@ -56,5 +56,9 @@ class AmplitudePanel(ChartPanel):
         review = self.bench.review
         if isinstance(subject, float) and review and review.predictions:
             ways, distance_deg = review.predictions.ways, subject / self._axis.per_deg
-            subject = min(ways, key=lambda key: abs(ways[key].distance_deg - distance_deg), default=None)
+            subject = min(
+                ways.keys() & review.stations.keys(),
+                key=lambda key: abs(ways[key].distance_deg - distance_deg),
+                default=None,
+            )
         super().choose(subject)

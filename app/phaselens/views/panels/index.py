@@ -17,6 +17,10 @@ PANELS = {
     "picks": PanelEntry("Picks", "lower", "picks.PickPanel"),
     "amplitudes": PanelEntry("Amplitudes", "wide", "amplitudes.AmplitudePanel", at_first=False),
     "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel"),
+    "signal": PanelEntry("Spectrogram and motion", "wide", "signal.SignalPanel", at_first=False),
+    "residuals": PanelEntry("Residuals", "wide", "residuals.ResidualPanel", at_first=False),
+    "motions": PanelEntry("First motions", "wide", "first_motions.FirstMotionPanel", at_first=False),
+    "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "events.EventPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),
 }

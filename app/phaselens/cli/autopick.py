@@ -1,0 +1,24 @@
+"""phaselens autopick"""
+
+import argparse
+from dataclasses import replace
+
+from phaselens.cli import export
+from phaselens.data.exports.subject import Subject
+from phaselens.review import autopick
+from phaselens.review.exporting import subject_of
+from phaselens.review.review import Review
+
+configure = export.configure
+
+
+def run(arguments: argparse.Namespace) -> None:
+    def pick(review: Review) -> Subject:
+        picks = [pick for picks in autopick.propose(autopick.targets(review)).values() for pick in picks]
+        print(
+            f"{review.title}: {len(picks)} picks at {len({pick.channel.station_id for pick in picks})} "
+            f"of {len(review.stations)} stations"
+        )
+        return subject_of(review, only=[replace(pick, created_ns=review.signature()["created_ns"]) for pick in picks])
+
+    export.each_event(arguments, pick)

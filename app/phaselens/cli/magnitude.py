@@ -1,0 +1,37 @@
+"""phaselens magnitude"""
+
+import argparse
+
+from phaselens.cli import export
+from phaselens.cli.printing import print_columns
+from phaselens.data.exports.subject import Subject
+from phaselens.review import magnitudes
+from phaselens.review.exporting import subject_of
+from phaselens.review.review import CannotError, Review
+from phaselens_engine.source.magnitude import calibration, calibrations
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    export.configure(parser, required=False)
+    parser.add_argument("--calibration", metavar="NAME|A,R_REF,B,R_OFFSET,C", help=", ".join(calibrations()))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    name = arguments.calibration and calibration(arguments.calibration).name
+
+    def measure(review: Review) -> Subject:
+        review.look(calibration=name)
+        said, values = (
+            magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review))),
+            magnitudes.station_values(review),
+        )
+        if magnitudes.network_value(values) is None:
+            raise CannotError(said)
+        print(f"{review.title}: {said}")
+        fields = {"station": "key", "distance_km": "distance_km", "ml": "value", "note": "reason"}
+        print_columns(
+            {heading: [getattr(value, field) for value in values] for heading, field in fields.items()}, "table"
+        )
+        return subject_of(review)
+
+    export.each_event(arguments, measure)

@@ -1,0 +1,32 @@
+"""Polarities on the focal sphere, with the mechanism."""
+
+from collections.abc import Hashable
+
+from phaselens.review import focal_sphere
+from phaselens.review.mechanisms import mechanism_text
+from phaselens.review.review import Review
+from phaselens.views.panels.charted import ChartPanel
+from phaselens_engine.source.first_motions import LEAST_POLARITIES
+
+
+class FirstMotionPanel(ChartPanel):
+    def inputs(self, review: Review) -> Hashable:
+        return review.revision, review.predictions
+
+    def fill(self, review: Review) -> None:
+        motions, mechanism = focal_sphere.first_motions(review), review.mechanism
+        fits = focal_sphere.search(review) if len(motions) >= LEAST_POLARITIES else []
+        said = [f"{len(motions)} polarities."]
+        if mechanism:
+            wrong = sorted({motion.pick.channel.station for motion in focal_sphere.misfitting(motions, mechanism)})
+            name = mechanism_text(mechanism) if len(mechanism) == 3 else "the moment tensor"
+            said.append(
+                f"Shaded: {name}"
+                + (f", which misfits {', '.join(wrong[:8])}{' …' * (len(wrong) > 8)}." if wrong else ".")
+            )
+        if fits:
+            said.append(f"Lines: double couples that fit, spread {fits[0].spread_deg:.0f}°; Ctrl+G chooses one.")
+        else:
+            said.append(f"A search needs {LEAST_POLARITIES}, on P picks on the vertical (Shift+Up, Shift+Down).")
+        others = [plane for fit in fits for plane in fit.others[: round(15 * fit.share) + 1]]
+        self.show_charts(focal_sphere.charts(motions, mechanism, others), " ".join(said), columns=2)

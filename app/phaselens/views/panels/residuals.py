@@ -1,0 +1,21 @@
+"""Residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
+
+from collections.abc import Hashable
+
+from phaselens.review import locating, residuals
+from phaselens.review.review import Review
+from phaselens.views.panels.charted import ChartPanel
+
+
+class ResidualPanel(ChartPanel):
+    def inputs(self, review: Review) -> Hashable:
+        return review.revision, review.predictions, review.current_pick, review.view.station
+
+    def fill(self, review: Review) -> None:
+        if review.solution:
+            caption = " ".join(locating.describe(review.solution))
+        elif review.origin:
+            caption = "Against the origin that came with the event. L locates from the picks."
+        else:
+            caption = "There is no origin yet. L locates from four picks at three stations, or more."
+        self.show_charts(residuals.charts(review), caption, columns=4)

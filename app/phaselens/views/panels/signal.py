@@ -1,0 +1,22 @@
+"""The spectrogram and the particle motion."""
+
+from collections.abc import Hashable
+
+from phaselens.review import signal_charts
+from phaselens.review.review import Review
+from phaselens.views.panels.charted import ChartPanel
+
+
+class SignalPanel(ChartPanel):
+    def inputs(self, review: Review) -> Hashable:
+        return review.view, review.predictions
+
+    def fill(self, review: Review) -> None:
+        if not review.stations:
+            self.show_charts([], "This event has no waveforms.")
+            return
+        motion = signal_charts.motion_charts(review)
+        caption = "Particle motion needs three components."
+        if motion:
+            caption = "The ground's motion from the cursor (the dot) on, as filtered, over that predicted."
+        self.show_charts([signal_charts.spectrogram_chart(review), *motion], caption, columns=3)

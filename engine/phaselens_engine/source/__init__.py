@@ -1,0 +1,1 @@
+"""Private: from readings to the source: location, magnitude and mechanism."""

@@ -1,0 +1,119 @@
+"""Predicted times of a set of readings from a trial hypocentre, and how they change as it moves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens_engine._arrays import FloatArray, IntArray
+from phaselens_engine._arrivals import Arrivals
+from phaselens_engine._model import EarthModel
+from phaselens_engine.earth.geodesy import FLATTENING, separation
+from phaselens_engine.rays.aliases import stand_ins
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Readings:
+    """One value for each pick."""
+
+    phase: Sequence[str]
+    time_s: FloatArray
+    """From any common zero."""
+    latitude: FloatArray
+    longitude: FloatArray
+    elevation_km: FloatArray
+    uncertainty_s: FloatArray
+    """NaN where the analyst gave none."""
+    weight: FloatArray
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Hypocentre:
+    time_s: float
+    latitude: float
+    longitude: float
+    depth_km: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Predicted:
+    """NaN for a reading whose phase does not reach its station."""
+
+    travel_s: FloatArray
+    slopes: FloatArray
+    """Of the arrival time, by origin time and by km north, east and down; shape (reading, 4)."""
+    takeoff_deg: FloatArray
+    distance_deg: FloatArray
+    azimuth_deg: FloatArray
+
+
+def unit_vectors(latitude: FloatArray | float, longitude: FloatArray | float) -> FloatArray:
+    """From the Earth's centre towards geographic positions, with x, y and z on the last axis."""
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    phi = np.arctan2((1 - FLATTENING) ** 2 * np.sin(phi), np.cos(phi))
+    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def position_of(vector: FloatArray) -> tuple[float, float]:
+    latitude = np.arctan2(vector[2], (1 - FLATTENING) ** 2 * np.hypot(vector[0], vector[1]))
+    return float(np.degrees(latitude)), float(np.degrees(np.arctan2(vector[1], vector[0])))
+
+
+def north_and_east(vector: FloatArray) -> FloatArray:
+    longitude, across = np.arctan2(vector[1], vector[0]), np.hypot(vector[0], vector[1])
+    north = [-vector[2] * np.cos(longitude), -vector[2] * np.sin(longitude), across]
+    return np.array([north, [-np.sin(longitude), np.cos(longitude), 0]])
+
+
+class Forward:
+    def __init__(self, model: EarthModel, readings: Readings) -> None:
+        self.model, self.readings = model, readings
+        self.stations = unit_vectors(readings.latitude, readings.longitude)
+        self.groups = {
+            phase: np.flatnonzero(np.array(readings.phase) == phase) for phase in dict.fromkeys(readings.phase)
+        }
+        self._ellipticity_s = np.zeros(len(readings.phase))
+        self._stretch = np.ones(len(readings.phase))
+
+    def at(self, source: Hypocentre, *, exact: bool = False) -> Predicted:
+        """The small corrections for the Earth's shape are worked out when `exact`, and otherwise kept from then."""
+        centre = unit_vectors(source.latitude, source.longitude)
+        north, east = north_and_east(centre) @ self.stations.T
+        distance_deg = np.degrees(np.arctan2(np.hypot(north, east), self.stations @ centre))
+        azimuth_deg = np.degrees(np.arctan2(east, north)) % 360
+        if exact and self.model._flat:
+            places = list(zip(self.readings.latitude.tolist(), self.readings.longitude.tolist(), strict=True))
+            ways = {place: separation((source.latitude, source.longitude), place) for place in set(places)}
+            ratios = {
+                place: w.distance_km / max(w.distance_deg * self.model._km_per_deg, 1e-9) for place, w in ways.items()
+            }
+            self._stretch = np.array([ratios[place] or 1.0 for place in places])
+
+        values = np.full((4, len(distance_deg)), np.nan)
+        for phase, members in self.groups.items():
+            for name in stand_ins(phase):
+                distances = np.minimum(distance_deg[members] * self._stretch[members], 180)
+                rays = self.model.arrivals(source.depth_km, distances, self.model._possible([name]))
+                rows = self._chosen_rows(rays, name, self.readings.time_s[members] - source.time_s)
+                found = members[rays.distance_index[rows]]
+                if exact and len(rows):
+                    self._ellipticity_s[found] = rays.ellipticity_s(source.latitude, azimuth_deg[members])[rows]
+                time_s = rays.time_s + rays.elevation_s(self.readings.elevation_km[members])
+                values[:, found] = np.array([time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])[
+                    :, rows
+                ]
+                members = members[np.isnan(values[0, members])]
+                if not len(members):
+                    break
+        per_km, azimuth = -values[1] / self.model._km_per_deg, np.radians(azimuth_deg)
+        slopes = np.column_stack([np.ones(len(per_km)), per_km * np.cos(azimuth), per_km * np.sin(azimuth), values[2]])
+        return Predicted(values[0] + self._ellipticity_s, np.nan_to_num(slopes), values[3], distance_deg, azimuth_deg)
+
+    @staticmethod
+    def _chosen_rows(rays: Arrivals, phase: str, observed_s: FloatArray) -> IntArray:
+        """P and S mean the first arrival; any other name, its nearest ray."""
+        site = rays.distance_index
+        order = (
+            np.arange(len(site)) if phase in ("P", "S") else np.lexsort((np.abs(rays.time_s - observed_s[site]), site))
+        )
+        return np.asarray(order[np.flatnonzero(np.diff(site, prepend=-1))])

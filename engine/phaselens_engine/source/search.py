@@ -1,0 +1,52 @@
+"""Places to start a location from, when there is no origin: a coarse look at the whole Earth."""
+
+import numpy as np
+
+from phaselens_engine._arrays import FloatArray
+from phaselens_engine.rays.aliases import stand_ins
+from phaselens_engine.source.forward import Forward, Hypocentre, north_and_east, position_of
+
+_DEPTHS_KM = (8.0, 30.0, 120.0, 350.0, 580.0)
+_DISTANCES_DEG = np.concatenate([[0], np.geomspace(0.01, 12, 70), np.arange(13, 181.0)])
+_AROUND_THE_EARTH = 2500
+_MOST_READINGS = 120
+
+
+def starting_points(forward: Forward, depth_km: float | None, count: int) -> list[Hypocentre]:
+    """The best few that lie well apart, by a misfit that a few wrong picks cannot sway."""
+    readings, model = forward.readings, forward.model
+    trials = _trial_epicentres(forward.stations[readings.time_s.argmin()], model._flat)
+    used = np.argsort(readings.time_s)[:: 1 + len(readings.time_s) // _MOST_READINGS]
+    distance_deg = np.degrees(np.arccos(np.clip(trials @ forward.stations[used].T, -1, 1)))
+    phases, ranked = np.array(readings.phase)[used], []
+    for depth in _DEPTHS_KM[: 3 if model._flat else None] if depth_km is None else (depth_km,):
+        travel_s = np.full(distance_deg.shape, np.nan)
+        for phase in set(phases.tolist()):
+            rays = model.arrivals(depth, _DISTANCES_DEG, model._possible(stand_ins(phase)[:2]))
+            table = np.full(len(_DISTANCES_DEG), np.nan)
+            table[rays.distance_index[::-1]] = rays.time_s[::-1]
+            travel_s[:, phases == phase] = np.interp(distance_deg[:, phases == phase], _DISTANCES_DEG, table)
+        origins_s = np.sort(readings.time_s[used] - travel_s, axis=1)
+        reached = np.isfinite(origins_s).sum(axis=1)
+        middle_s = np.nan_to_num(origins_s[np.arange(len(trials)), np.maximum(reached - 1, 0) // 2])
+        misfit = np.nan_to_num(np.log1p(np.abs(origins_s - middle_s[:, None]) / 0.5), nan=6.0).sum(axis=1)
+        ranked += [(misfit[n], n, depth, middle_s[n]) for n in misfit.argsort()[:40]]
+
+    chosen: list[tuple[int, float, float]] = []
+    for _, trial, depth, time_s in sorted(ranked):
+        apart = 0.3 * np.radians(np.median(distance_deg[trial]))
+        if all(np.linalg.norm(trials[trial] - trials[other]) > apart or depth != z for other, z, _ in chosen):
+            chosen.append((trial, depth, time_s))
+    return [Hypocentre(float(time_s), *position_of(trials[trial]), depth) for trial, depth, time_s in chosen[:count]]
+
+
+def _trial_epicentres(first_station: FloatArray, flat: bool) -> FloatArray:
+    """Rings about the station that felt it first, and an even scatter over the globe."""
+    radius, turn = np.meshgrid(np.radians(np.geomspace(0.01, 12, 28)), np.radians(np.arange(0, 360, 12.0)))
+    headings = np.stack([np.cos(turn), np.sin(turn)], axis=-1) @ north_and_east(first_station)
+    rings = (np.cos(radius)[..., None] * first_station + np.sin(radius)[..., None] * headings).reshape(-1, 3)
+    if flat:
+        return np.asarray(rings)
+    height = np.linspace(-1, 1, _AROUND_THE_EARTH + 2)[1:-1]
+    longitude, across = np.pi * (3 - np.sqrt(5)) * np.arange(_AROUND_THE_EARTH), np.sqrt(1 - height**2)
+    return np.concatenate([rings, np.column_stack([across * np.cos(longitude), across * np.sin(longitude), height])])
