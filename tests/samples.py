@@ -1,5 +1,6 @@
 """Input for tests: the shared recordings where they exist, and small made-up folders that always do."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -113,3 +114,15 @@ def saved_events(folder):
 
 def pick_times(event):
     return {(pick.waveform_id.station_code, pick.phase_hint): pick.time.ns for pick in event.picks}
+
+
+@cache
+def reviews_of(name, model="iasp91"):
+    """Every event of a set of recordings. Tests share them, and must not edit them."""
+    session = Session.open([recording(name)], Options(model=model))
+    return [session.load(entry) for entry in session.dataset.entries]
+
+
+def alpine_reviews():
+    name = "C_local_2013_alpine_fault"
+    return reviews_of(name, str(min(recording(name).rglob("STATION0.HYP"))))

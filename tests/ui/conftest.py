@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from phaselens.review.session import Options, Session
+from phaselens.views.chart_view import ChartView
 from phaselens.views.window import MainWindow
 
 
@@ -72,6 +73,9 @@ class Analyst:
         docks.refresh()
         QApplication.processEvents()
         return docks.panel(key)
+
+    def charts(self, key):
+        return self.panel(key).findChild(ChartView)
 
     def table(self, key):
         return [row.cells for row in self.panel(key).table.rows.rows]

@@ -24,9 +24,10 @@ _POINT_SAMPLES = {"o": "●○", "s": "■□", "t1": "▲△", "t": "▼▽", "
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        """Only whole decades: pyqtgraph's labels between them run into each other."""
-        wide = abs(self.range[1] - self.range[0]) > 1.1
-        return [f"{10**v:.3g}" if not wide or abs(v - round(v)) < 1e-6 else "" for v in values]
+        """Fewer than pyqtgraph gives, whose labels run into each other."""
+        decades = abs(self.range[1] - self.range[0])
+        labelled = "123456789" if decades <= 1.1 else "13" if decades <= 3 else "1"
+        return [f"{10**v:.3g}" if f"{10**v:.0e}"[0] in labelled else "" for v in values]
 
 
 class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]

@@ -26,6 +26,7 @@ _OUTLIER_SIGMAS = 4.5
 _UNREACHED_SIGMAS = 10.0
 _MOST_STEPS = 60
 _WORST_FIT_SIGMAS = 8.0
+_IN_LINE = "the stations lie along one line, so the source could be on either side of it"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -58,9 +59,12 @@ def locate(model: EarthModel, readings: Readings, start: Hypocentre | None, fixe
             f"too few picks to locate: it takes at least 4, from 3 stations, and there are {count} from {places}"
         )
     forward = Forward(model, readings)
+    if is_mirrored(forward.stations):
+        raise EngineError(_IN_LINE)
     if fixed_depth_km is not None:
         return _checked(forward, _locate(forward, start, fixed_depth_km))
-    free = _locate(forward, start, None) if count > 4 else None
+    # Four picks fit some depth exactly, so an origin's depth is worth more than theirs; a mere guess is not.
+    free = _locate(forward, start, None) if count > 4 or start is None else None
     if free and (free.ellipse.depth_km or 0) < max(150, 0.5 * free.source.depth_km) and not _why_not(forward, free):
         return _checked(forward, free)
     depth_km = start.depth_km if start else USUAL_DEPTH_KM
@@ -209,7 +213,7 @@ def _why_not(forward: Forward, found: Location) -> str:
         fit = f"RMS {found.rms_s:.2g} s from {used.sum()} of {len(used)}"
         return f"the picks do not agree on one source ({fit}); check their phases"
     if is_mirrored(forward.stations[used]):
-        return "the stations lie along one line, so the source could be on either side of it"
+        return _IN_LINE
     if not found.ellipse.major_km < min(max(25.0, 0.5 * typical_km), 1000.0):
         return (
             f"the geometry is too poor to locate: with an azimuthal gap of {found.gap_deg:.0f}°, the epicentre "
@@ -222,6 +226,8 @@ def _checked(forward: Forward, found: Location) -> Location:
     if cause := _why_not(forward, found):
         raise EngineError(cause)
     remarks = []
+    if (found.weight > 0).sum() <= 4 - found.depth_is_fixed:
+        remarks.append("There is no pick to spare, so a wrong one would not show.")
     if found.gap_deg > 180:
         remarks.append(
             "The source is outside the network, where errors in the model matter more than the ellipse shows."
