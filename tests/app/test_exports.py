@@ -8,11 +8,17 @@ from pathlib import Path
 
 import obspy
 import pytest
+from obspy.core import event as quakeml
 from obspy.io.quakeml.core import _validate
+from obspy.io.sac import SACTrace
 
-from phaselens.data.picks import Pick
-from phaselens.review import navigation, picking
-from samples import T0, local_event, open_review, pick_times, recording, write_local
+from phaselens.data.exports.formats import export
+from phaselens.data.picks import Pick, new_id
+from phaselens.data.records import Origin
+from phaselens.review import magnitudes, navigation, picking
+from phaselens.review.exporting import subject_of
+from phaselens.review.items import Amplitude, Mechanism
+from samples import T0, local_event, local_stream, open_review, pick_times, recording, write_local
 
 
 @pytest.fixture
@@ -161,3 +167,89 @@ def test_an_input_file_is_never_the_output(cli, folder):
     before = (folder / "event.xml").read_bytes()
     assert "never changed" in cli("export", folder, "-o", folder / "event.xml")[2]
     assert (folder / "event.xml").read_bytes() == before
+
+
+def review_of(event, tmp_path):
+    folder = write_local(tmp_path / "data", event.origins[0].time)
+    event.write(str(folder / "event.xml"), "QUAKEML")
+    return open_review(folder)
+
+
+def read_back(review, tmp_path, form):
+    losses = export([subject_of(review)], tmp_path / "export", form, [])
+    return obspy.read_events(tmp_path / "export")[0], " ".join(losses)
+
+
+@pytest.mark.parametrize("fraction_s", [0, 0.004, 0.05, 0.999])
+def test_nordic_has_the_origin_time(tmp_path, fraction_s):
+    time = T0 - 0.25 + fraction_s
+    event, _ = read_back(review_of(local_event(time, "manual"), tmp_path), tmp_path, "nordic")
+    assert event.origins[0].time == time
+    assert (tmp_path / "export").read_text()[16:20] == f" 7.{int(10 * fraction_s)}"
+
+
+def test_nordic_has_amplitudes_in_nanometres_on_lines_of_their_own(tmp_path):
+    event = local_event(picks="manual")
+    event.amplitudes = [
+        quakeml.Amplitude(generic_amplitude=size, type=kind, unit=unit, pick_id=event.picks[0].resource_id)
+        for size, kind, unit in ((1e-6, "AML", "m"), (1.5, "ML", None), (7, None, None))
+    ]
+    review = review_of(event, tmp_path)
+    magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review)))
+    theirs, losses = read_back(review, tmp_path, "nordic")
+    assert pick_times(event).items() <= pick_times(theirs).items()
+    sizes = [1e-6, *(amplitude.metres for amplitude in review.all_of(Amplitude))]
+    assert len(sizes) == 5
+    assert sorted(a.generic_amplitude for a in theirs.amplitudes) == pytest.approx(sorted(sizes), rel=1e-4)
+    assert "type ML are left out" in losses
+
+
+def test_nordic_names_what_its_columns_cannot_hold_and_invents_no_magnitude_type(tmp_path):
+    event = local_event(obspy.UTCDateTime(2020, 1, 2, 0, 0, 1), "manual")
+    event.picks[0].time = event.origins[0].time - 2
+    event.picks[1].waveform_id.network_code = "XX2020"
+    event.magnitudes[0].magnitude_type = None
+    theirs, losses = read_back(review_of(event, tmp_path), tmp_path, "nordic")
+    assert [pick.time for pick in theirs.picks] == [pick.time for pick in event.picks[1:]]
+    assert all(cause in losses for cause in ("origin's day", "'XX2020'"))
+    assert (tmp_path / "export").read_text()[55:60] == " 2.5 "
+
+
+def test_quakeml_keeps_a_confidence_level_and_has_angles_in_their_usual_ranges(tmp_path):
+    event = local_event(picks="manual")
+    event.picks[0].time_errors = quakeml.QuantityError(0.1, confidence_level=95)
+    review = review_of(event, tmp_path)
+    mechanism = Mechanism(new_id("mechanism"), (-30, 40, 270))
+    review.edit("both", put=[replace(review.items[str(event.picks[0].resource_id)], polarity="positive"), mechanism])
+    theirs, _ = read_back(review, tmp_path, "quakeml")
+    plane = theirs.focal_mechanisms[0].nodal_planes.nodal_plane_1
+    assert (theirs.picks[0].time_errors, plane.strike, plane.rake) == (event.picks[0].time_errors, 330, -90)
+
+
+def sac_copy(folder, tmp_path, **options):
+    export([subject_of(open_review(folder, **options))], tmp_path / "copies", "sac", [])
+    [path] = (tmp_path / "copies").iterdir()
+    return SACTrace.read(str(path), checksize=True)
+
+
+def test_a_sac_copy_has_all_of_a_record_that_came_in_two_files(tmp_path):
+    (tmp_path / "in").mkdir()
+    trace = local_stream()[0]
+    trace.slice(None, T0).write(str(tmp_path / "in" / "1.sac"), "SAC")
+    trace.slice(T0 + 0.01).write(str(tmp_path / "in" / "2.sac"), "SAC")
+    assert sac_copy(tmp_path / "in", tmp_path).data == pytest.approx(trace.data)
+
+
+def test_a_sac_copy_has_the_distance_of_its_own_origin_and_promises_no_footer(tmp_path):
+    sac = SACTrace.from_obspy_trace(local_stream()[0])
+    sac.stla, sac.stlo, sac.gcarc, sac.baz, sac.kevnm, sac.nvhdr = 11, 20, 50, 33, "kept", 7
+    sac.write(str(tmp_path / "a.sac"))
+    copy = sac_copy(tmp_path / "a.sac", tmp_path, origin=Origin(T0.ns, 10, 20, 10))
+    assert (copy.gcarc, copy.baz, copy.kevnm, copy.nvhdr) == (pytest.approx(1, abs=0.01), 180, "kept", 6)
+
+
+def test_sac_with_no_reference_time_can_be_exported(tmp_path):
+    sac = SACTrace.from_obspy_trace(local_stream()[0])
+    sac.nzyear, sac.a, sac.ka = None, 24.0, "P"
+    sac.write(str(tmp_path / "a.sac"))
+    assert sac_copy(tmp_path / "a.sac", tmp_path).a == 24

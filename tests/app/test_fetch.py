@@ -1,6 +1,12 @@
-import pytest
+import threading
 
-from samples import T0, open_review
+import pytest
+import shiboken6
+from PySide6.QtCore import QObject
+
+import fdsn_server
+from phaselens.views.tasks import Task
+from samples import T0, local_inventory, open_review
 
 
 @pytest.fixture
@@ -50,3 +56,49 @@ def test_nothing_to_fetch_is_one_clear_line_and_leaves_the_folder_usable(fetch, 
 def test_a_folder_is_not_mixed_with_another_fetch(fetch):
     fetch("--event-id", "ev1")
     assert "other choices" in fetch("--event-id", "ev2")[2]
+
+
+@pytest.mark.parametrize("status", [401, 403])
+def test_restricted_data_are_missing_and_no_failure(fetch, server, tmp_path, status):
+    server.faults = {("dataselect", "NEAR"): status}
+    code, out, _ = fetch("--event-id", "ev1")
+    assert (code, "restricted (XX.NEAR)" in out) == (0, True)
+    assert set(open_review(tmp_path / "new").stations) == {"XX.MID", "XX.FAR"}
+
+
+def test_a_closed_station_does_not_take_the_place_of_an_open_one(fetch, tmp_path, monkeypatch):
+    inventory = local_inventory()
+    inventory[0][0].restricted_status = "closed"
+    monkeypatch.setattr(fdsn_server, "local_inventory", lambda: inventory)
+    assert fetch("--event-id", "ev1", "--max-stations", 2)[0] == 0
+    assert set(open_review(tmp_path / "new").stations) == {"XX.MID", "XX.FAR"}
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_progress_that_is_on_its_way_is_dropped_when_a_task_is_cancelled(qapp, cancelled):
+    parent, told = QObject(), []
+    task = Task(parent, lambda progress: progress(1, 2, "Fetching"))
+    task.progressed.connect(lambda *step: told.append(step))
+    task.start().wait()
+    if cancelled:
+        task.cancel()
+    qapp.processEvents()
+    assert told == ([] if cancelled else [(1, 2, "Fetching")])
+
+
+def test_a_task_stops_when_its_parent_is_deleted(qapp):
+    parent, deleted, met = QObject(), threading.Event(), []
+
+    def work(progress):
+        deleted.wait(5)
+        try:
+            progress(1, 2, "Fetching")
+        except Exception as error:  # noqa: BLE001 - as readers do
+            met.append(error)
+        met.append("went on")
+
+    task = Task(parent, work).start()
+    shiboken6.delete(parent)
+    deleted.set()
+    task.wait()
+    assert met == []

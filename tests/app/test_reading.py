@@ -1,8 +1,9 @@
-"""Each format and each kind of quirk, on files made here or installed with ObsPy."""
+"""Recordings, station files and bulletins in each format, on files made here or installed with ObsPy."""
 
 import os
 import pickle
 import shutil
+import struct
 import sys
 from pathlib import Path
 
@@ -15,9 +16,8 @@ from phaselens.data.dataset import scan
 from phaselens.data.errors import InputError
 from phaselens.data.findings import report_lines
 from phaselens.data.loading import load_event
-from phaselens.data.picks import Pick
 from phaselens.data.readers.formats import scan_file
-from phaselens.data.records import Origin, Place
+from phaselens.data.records import Origin
 from phaselens.review import navigation
 from samples import T0, local_event, local_inventory, local_stream, open_review, write_local
 
@@ -124,6 +124,23 @@ def test_a_pole_zero_file_gives_the_response_that_it_was_made_from(tmp_path):
     assert found[0].gain == pytest.approx(response.instrument_sensitivity.value, rel=0.02)
 
 
+@pytest.mark.parametrize(
+    ("unit", "per_metre", "order"),
+    [("nm/s", 1e9, 1), ("um/s", 1e6, 1), ("M/S^2", 1, 2), ("m/s2", 1, 2), ("NM/SEC**2", 1e9, 2), ("Pa", 1, None)],
+)
+def test_a_response_is_in_metres_however_its_unit_is_spelt(tmp_path, unit, per_metre, order):
+    folder, inventory = write_local(tmp_path), local_inventory()
+    response = inventory[0][0][0].response
+    response.response_stages[0].input_units = response.instrument_sensitivity.input_units = unit
+    inventory.write(str(folder / "stations.xml"), "STATIONXML")
+    channel = open_review(folder).sensor("XX.MID").channels[0]
+    assert (channel.gain, channel.unit) == (pytest.approx(1e9 * per_metre), {1: "m/s", 2: "m/s**2", None: "pa"}[order])
+    if order is None:
+        assert channel.response is None
+    else:
+        assert abs(channel.response(np.ones(1))) == pytest.approx(channel.gain * (2 * np.pi) ** order)
+
+
 @pytest.mark.parametrize("form", ["STATIONXML", "STATIONTXT"])
 def test_the_epoch_of_the_event_is_used(tmp_path, form):
     folder, inventory = write_local(tmp_path, stations=False), local_inventory()
@@ -197,6 +214,31 @@ def test_several_sensors_can_be_switched(tmp_path):
     assert review.traces[0].lane.channel.channel == "HNZ"
 
 
+@pytest.mark.parametrize("form", ["SAC", "SACXY"])
+@pytest.mark.parametrize("rate_hz", [0.1, 30, 100, 128, 6000, 1 / 0.0133])
+def test_sac_keeps_its_sampling_rate(tmp_path, form, rate_hz):
+    trace = local_stream()[0]
+    trace.stats.sampling_rate = rate_hz
+    trace.write(str(tmp_path / "a"), form)
+    assert open_review(tmp_path).sensor("XX.NEAR").rate_hz == rate_hz
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_sac_version_7_gives_the_times_in_its_footer(tmp_path, order):
+    trace, path, zero = local_stream()[0], tmp_path / "a.sac", obspy.UTCDateTime(2020, 1, 1)
+    begin_s = trace.stats.starttime - zero
+    midnight = {"nzyear": 2020, "nzjday": 1, "nzhour": 0, "nzmin": 0, "nzsec": 0, "nzmsec": 0}
+    trace.stats.sac = midnight | {"a": begin_s + 24.123, "ka": "P"}
+    trace.write(str(path), "SAC", byteorder=order)
+    data = bytearray(path.read_bytes())
+    struct.pack_into(f"{order}i", data, 304, 7)
+    path.write_bytes(data + struct.pack(f"{order}22d", 0.01, begin_s, -12345, -12345, begin_s + 24.123, *[-12345] * 17))
+    review = open_review(tmp_path)
+    [segment] = review.sensor("XX.NEAR").channels[0].segments
+    assert (segment.start_ns, review.picks[0].time_ns) == ((T0 - 20).ns, (T0 + 4.123).ns)
+    assert np.array_equal(segment.samples, trace.data)
+
+
 def test_sac_markers_are_picks_only_when_labelled_and_not_predicted(tmp_path):
     trace = local_stream()[0]
     labels = {"ka": "IPU1", "kt1": "S", "kt2": "PmP", "user2": 3.5, "kt4": "Lg"}
@@ -207,16 +249,6 @@ def test_sac_markers_are_picks_only_when_labelled_and_not_predicted(tmp_path):
         ("P", 4e9, "positive", 0.75),
         ("S", 7e9, None, 1),
     ]
-
-
-def test_one_earthquake_in_two_files_is_one_event_and_aftershocks_are_not(tmp_path):
-    folder = write_local(tmp_path, picks="manual")
-    (folder / "catalogue.csv").write_text(
-        f"time,latitude,longitude,depth,mag\n{T0 + 0.8},10.05,20,8,2.4\n{T0 + 4},10,20,9,1\n"
-    )
-    dataset = scan([folder])
-    assert [(len(entry.sources), len(entry.traces)) for entry in dataset.entries] == [(2, 9), (1, 9)]
-    assert dataset.entries[0].origin.time_ns == T0.ns
 
 
 @pytest.mark.parametrize("layout", ["SDS", "day files"])
@@ -247,80 +279,6 @@ def test_an_archive_is_read_only_in_the_events_window(tmp_path, monkeypatch, lay
     (tmp_path / "event.xml").unlink()
     with pytest.raises(InputError, match="give an origin"):
         open_review(tmp_path)
-
-
-TABLES = {
-    "stations": "network,station,latitude,longitude,elevation\nXX,MID,10.4,-20.25,1250.5\n",
-    "events": "time,latitude,longitude,depth,mag,place\n2020-03-24T05:06:07.25Z,10.4,-20.25,12.5,2.5,Querétaro\n",
-    "picks": "network,station,channel,phase,time\nXX,MID,HHZ,Pg,2020-03-24T05:06:07.25Z\n",
-}
-SAVED_AS = {
-    "plain": lambda text: text.encode(),
-    "BOM and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
-    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
-    "a European spreadsheet": lambda text: (
-        text.replace(",", ";")
-        .replace(".", ",")
-        .replace("2020-03-24T", "24.03.2020 ")
-        .replace("Z\n", "\n")
-        .replace("Z;1", ";1")
-        .encode("cp1252")
-    ),
-    "an American date": lambda text: text.replace("2020-03-24T05:06:07.25Z", "3/24/2020 5:06:07.25 AM").encode(),
-    "another zone": lambda text: text.replace("T05:06:07.25Z", " 07:06:07.25+02:00").encode(),
-    "title, capitals, empty rows": lambda text: (
-        "My table\n\n" + text[: text.index("\n")].upper() + "\n,,\n" + text.split("\n")[1]
-    ).encode(),
-}
-
-
-@pytest.mark.parametrize("saved_as", SAVED_AS)
-def test_tables_read_the_same_however_they_are_saved(tmp_path, saved_as):
-    found = {}
-    for kind, text in TABLES.items():
-        (tmp_path / kind).write_bytes(SAVED_AS[saved_as](text))
-        found[kind] = scan_file(tmp_path / kind)
-    time_ns = obspy.UTCDateTime("2020-03-24T05:06:07.25").ns
-    assert [(f.id.station_id, f.place) for f in found["stations"].channels] == [("XX.MID", Place(10.4, -20.25, 1.2505))]
-    assert [(e.origin, e.name) for e in found["events"].events] == [(Origin(time_ns, 10.4, -20.25, 12.5), "Querétaro")]
-    assert [(str(p.channel), p.phase, p.time_ns) for p in found["picks"].picks] == [("XX.MID..HHZ", "Pg", time_ns)]
-
-
-@pytest.mark.parametrize(
-    ("row", "cause"),
-    [
-        ("03/04/2020 05:06:07,10,20,5", "line 2: the date '03/04/2020' can be read in two ways"),
-        ("06:07.3,10,20,5", "needs hours, minutes and seconds"),
-        ("2020-03-04T05:06:07,120,20,5", "latitude must be"),
-        ("2020-03-04T05:06:07,10,20,12500", "depth must be"),
-        ("2020-03-04T05:06:07,10,5,20,5,7", "has 6 cells"),
-    ],
-)
-def test_an_ambiguous_or_impossible_row_is_named(tmp_path, row, cause):
-    (tmp_path / "a.csv").write_text(f"time,latitude,longitude,depth\n{row}\n")
-    with pytest.raises(InputError, match=cause):
-        scan_file(tmp_path / "a.csv")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "trace_id,start_time,end_time,peak_time,peak_value,phase\nXX.MID.,{early},{late},{time},0.93,P\n",
-        "station,time,probability,phase\nXX.MID.,{time},0.93,P\n",
-        "station_id,begin_time,phase_index,phase_time,phase_score,phase_type,file_name\nXX.MID..HH,{early},5,{time},0.93,P,a\n",
-        "id\ttimestamp\tprob\tamp\ttype\nXX.MID..HH\t{time}\t0.93\t1e-6\tp\n",
-    ],
-    ids=["SeisBench picks", "SeisBench frame", "PhaseNet", "older PhaseNet"],
-)
-def test_a_programs_picks_come_in_as_automatic(folder, text):
-    (folder / "picks.csv").write_text(text.format(early=T0 + 7, time=T0 + 7.82, late=T0 + 9))
-    [pick] = open_review(folder).picks_by_station["XX.MID"]
-    assert (pick.phase, pick.time_ns, pick.unchecked, pick.comment) == ("P", (T0 + 7.82).ns, True, "probability 0.93")
-
-
-def test_fdsn_text_gives_its_events(tmp_path):
-    obspy.read_events().write(str(tmp_path / "events"), "EVENTTXT")
-    assert [source.magnitude for source in scan_file(tmp_path / "events").events] == [4.4, 4.3, 3.0]
 
 
 class Explosive:
@@ -368,15 +326,3 @@ def test_link_loops_pipes_and_deep_folders_do_no_harm(folder):
     said = report(folder)
     assert all(cause in said for cause in ("dangling", "not a regular file (pipe)", "24 folders deep"))
     assert "repeated" not in said
-
-
-def test_picks_with_no_phase_no_waveform_or_a_bad_id_are_kept_and_not_doubled(tmp_path):
-    folder, event = write_local(tmp_path), local_event(picks="manual")
-    event.origins[0].arrivals = []
-    event.picks[0].phase_hint, event.picks[1].waveform_id.station_code = None, "GONE"
-    event.write(str(folder / "event.xml"), "QUAKEML")
-    (folder / "event.xml").write_text((folder / "event.xml").read_text().replace("smi:test/", "no good "))
-    review = open_review(folder)
-    assert review.store.save()
-    assert open_review(folder).all_of(Pick) == review.all_of(Pick)
-    assert len(review.all_of(Pick)) == 6

@@ -10,6 +10,7 @@ from typing import Any
 
 from obspy import Catalog, UTCDateTime
 
+from phaselens.data import xml
 from phaselens.data.atomic import write_atomically
 from phaselens.data.catalogue import rough_km, window_ns
 from phaselens.data.dataset import Progress
@@ -17,7 +18,7 @@ from phaselens.data.documents import new_document
 from phaselens.data.errors import InputError, reason
 from phaselens.data.findings import ChannelFacts, EventSource, Note
 from phaselens.data.readers import formats, quakeml, stationxml
-from phaselens.data.records import Origin
+from phaselens.data.records import ChannelId, Origin
 
 FETCH_VERSION = 1
 _RECORD = ".fetch.json"
@@ -42,6 +43,10 @@ class Request:
 
 class _NoDataError(Exception):
     """The service answered 204: it has nothing that matches."""
+
+
+class _RestrictedError(InputError):
+    """The service answered 401 or 403, as it does for data that are not open to everyone."""
 
 
 def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float = 60) -> tuple[list[Note], int]:
@@ -79,6 +84,8 @@ def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float =
         except _NoDataError:
             notes.append(Note("missing", "the service has no waveforms or no response for it", name))
             _note_down(request, folder, empty := empty | {name})
+        except _RestrictedError:
+            notes.append(Note("missing", "its data are restricted", name))
         except InputError as error:
             notes.append(Note("skipped", str(error), name))
             failed, in_a_row = failed + 1, in_a_row + 1
@@ -146,12 +153,13 @@ def _stations(request: Request, event: EventSource, folder: Path, client: Any) -
     nearest, farthest = request.radius_deg or (0, 180 if magnitude >= 6 else 20 if magnitude >= 4.5 else 3)
     when = UTCDateTime(ns=origin.time_ns)
     query = {"network": request.networks, "station": request.stations, "channel": request.channels, "level": "channel"}
-    query |= {"latitude": origin.latitude, "longitude": (origin.longitude + 180) % 360 - 180}  # type: ignore[dict-item]
+    # Services need not accept an exponent, with which Python writes anything below 0.0001.
+    centre = {"latitude": round(origin.latitude, 4), "longitude": round((origin.longitude + 180) % 360 - 180, 4)}
     try:
         _download(
             path,
             client.get_stations,
-            query | {"minradius": nearest, "maxradius": farthest, "starttime": when, "endtime": when + 1},
+            query | centre | {"minradius": nearest, "maxradius": farthest, "starttime": when, "endtime": when + 1},
             stationxml.scan,
         )
     except _NoDataError:
@@ -166,12 +174,25 @@ def _stations(request: Request, event: EventSource, folder: Path, client: Any) -
         _note_down(request, folder, set())
     wanted = [code[:2] for code in request.channels.split(",")]
     listed = [facts for facts in stationxml.scan(path).channels if facts.id.channel and facts.place]
+    closed = _closed_channels(path)
+    listed = [facts for facts in listed if facts.id not in closed] or listed
     listed.sort(
         key=lambda f: (wanted.index(f.id.instrument) if f.id.instrument in wanted else len(wanted), f.id), reverse=True
     )
     best = sorted({f.id.station_id: f for f in listed}.values(), key=lambda f: rough_km(origin, f.place or origin))
     count = min(request.most_stations, len(best))
     return [best[index * (len(best) - 1) // max(count - 1, 1)] for index in range(count)]
+
+
+def _closed_channels(path: Path) -> set[ChannelId]:
+    """Services list them unless told not to, and not every service can be told."""
+    return {
+        ChannelId.of(network.get("code"), station.get("code"), channel.get("locationCode"), channel.get("code"))
+        for network in xml.parse(path.read_bytes()).iterfind("{*}Network")
+        for station in network.iterfind("{*}Station")
+        for channel in station.iterfind("{*}Channel")
+        if channel.get("restrictedStatus", station.get("restrictedStatus")) == "closed"
+    }
 
 
 def _check_waveforms(path: Path) -> None:
@@ -181,7 +202,7 @@ def _check_waveforms(path: Path) -> None:
 
 def _download(path: Path, ask: Callable[..., None], query: dict[str, Any], check: Callable[[Path], object]) -> None:
     """A file appears only once it is whole and readable, so one that exists needs no second request."""
-    from obspy.clients.fdsn.header import FDSNNoDataException
+    from obspy.clients.fdsn.header import FDSNForbiddenException, FDSNNoDataException, FDSNUnauthorizedException
 
     if path.exists():
         return
@@ -190,6 +211,8 @@ def _download(path: Path, ask: Callable[..., None], query: dict[str, Any], check
         ask(**query, filename=buffer)
     except FDSNNoDataException:
         raise _NoDataError from None
+    except (FDSNForbiddenException, FDSNUnauthorizedException) as error:
+        raise _RestrictedError(f"the service refused: {reason(error)}") from None
     except Exception as error:  # noqa: BLE001 - sockets, HTTP and ObsPy each have errors of their own
         raise InputError(f"the service failed: {reason(error)}") from None
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,9 +8,14 @@ from contextlib import contextmanager
 from phaselens.data.errors import reason
 from phaselens.data.findings import Note
 
-# Warning filters belong to the whole process, so readers take turns.
+# Warning filters belong to the whole process, so readers and writers take turns.
 _ONE_READER = threading.RLock()
-_HARMLESS = ("Sample spacing read from SAC file",)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    with _ONE_READER, warnings.catch_warnings(action="ignore"):
+        yield
 
 
 @contextmanager
@@ -27,8 +32,4 @@ def reported(subject: str, notes: list[Note]) -> Iterator[None]:
         for warning in caught
         if issubclass(warning.category, UserWarning) and "Deprecation" not in warning.category.__name__
     )
-    notes += [
-        Note("assumed", f"the reader warns: {text}", subject)
-        for text in list(complaints)[:3]
-        if not text.startswith(_HARMLESS)
-    ]
+    notes += [Note("assumed", f"the reader warns: {text}", subject) for text in list(complaints)[:3]]

@@ -45,6 +45,8 @@ def _pick(element: Any, arrival: Any) -> Pick:
     weight = _number(ours.get("/weight"))
     if weight is None and arrival is not None and arrival.time_weight is not None:
         weight = min(max(float(arrival.time_weight), 0.0), 1.0)
+    if weight is None:
+        weight = _nordic_weight(element)
     created, filter_id = element.creation_info, str(element.filter_id)
     return Pick(
         pick_id,
@@ -64,6 +66,12 @@ def _pick(element: Any, arrival: Any) -> Pick:
         author=(created.author or "") if created else "",
         created_ns=created.creation_time.ns if created and created.creation_time else None,
     )
+
+
+def _nordic_weight(element: Any) -> float | None:
+    """ObsPy keeps the analyst's code, from 0 for full weight to 4 for none, in a field of its own."""
+    code = _number(getattr(element, "extra", {}).get("nordic_pick_weight", {}).get("value"))
+    return 1 - code / 4 if code is not None and 0 <= code <= 4 else None
 
 
 def with_picks(event: ObsPyEvent, picks: dict[str, Pick]) -> None:
@@ -106,11 +114,12 @@ def _element(pick: Pick, original: Any, before: Pick | None) -> Any:
     element.evaluation_mode = "automatic" if pick.automatic else "manual"
     element.evaluation_status, element.polarity, element.onset = pick.status, pick.polarity, pick.onset
     sides = [side for side in (pick.earlier_s, pick.later_s) if side is not None]
-    element.time_errors = quakeml.QuantityError(
-        uncertainty=sum(sides) / 2 if len(sides) == 2 else None,
-        lower_uncertainty=pick.earlier_s,
-        upper_uncertainty=pick.later_s,
-    )
+    if before is None or (pick.earlier_s, pick.later_s) != (before.earlier_s, before.later_s):
+        element.time_errors = quakeml.QuantityError(
+            uncertainty=sum(sides) / 2 if len(sides) == 2 else None,
+            lower_uncertainty=pick.earlier_s,
+            upper_uncertainty=pick.later_s,
+        )
     if pick.filter or (before and before.filter):
         element.filter_id = _FILTER_PREFIX + _encoded(pick.filter) if pick.filter else None
     if before is None or (pick.author, pick.created_ns) != (before.author, before.created_ns):

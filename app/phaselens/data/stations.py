@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from phaselens.data.findings import ChannelFacts, Note
 from phaselens.data.records import Channel, ChannelId, Place, Segment, Sensor, Station
+from phaselens.data.units import ground_motion
 
 _BY_NAME = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 _BANDS_BEST_FIRST = "HCFEDGBSMLV"
@@ -67,6 +68,8 @@ def describe(
     elif dip is None and (azimuth is not None or wanted.component in ("R", "T")):
         dip = 0.0
     gain, unit = next(((f.gain, f.unit) for f in known if f.gain), (None, ""))
+    if gain and (motion := ground_motion(unit)):
+        gain, unit = gain * motion[1], motion[0]
     response = next((f.response for f in known if f.response), None)
     return Channel(wanted, segments, azimuth, dip, gain, unit, response), place
 

@@ -149,7 +149,10 @@ def _mechanism(event: ObsPyEvent, mechanism: Mechanism) -> None:
     element = quakeml.FocalMechanism(resource_id=mechanism.id, evaluation_mode="manual", creation_info=_made(mechanism))
     if len(mechanism.values) == 3:
         planes = (mechanism.values, other_plane(mechanism.values))
-        first, second = (quakeml.NodalPlane(strike=strike, dip=dip, rake=rake) for strike, dip, rake in planes)
+        first, second = (
+            quakeml.NodalPlane(strike=strike % 360, dip=dip, rake=rake - 360 * round(rake / 360))
+            for strike, dip, rake in planes
+        )
         element.nodal_planes = quakeml.NodalPlanes(nodal_plane_1=first, nodal_plane_2=second)
         if mechanism.polarities:
             element.triggering_origin_id, element.method_id = event.preferred_origin_id, f"{ID_PREFIX}/first-motions"

@@ -3,9 +3,9 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-import shiboken6
 from PySide6.QtCore import QObject, Qt, Signal
 
 from phaselens.data.dataset import Progress
@@ -24,6 +24,7 @@ class Task(QObject):
     progressed = Signal(int, int, str)
     succeeded = Signal(object)
     failed = Signal(object)
+    _stepped = Signal(int, int, str)
     _ended = Signal()
 
     def __init__(self, parent: QObject, work: Callable[[Progress], Any]) -> None:
@@ -33,6 +34,7 @@ class Task(QObject):
         self._outcome: tuple[Any, Exception | None] = (None, None)
         self._reported = 0.0
         self._thread = threading.Thread(target=self._run, daemon=True)
+        self._stepped.connect(self._relay, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(self) -> "Task":
@@ -51,6 +53,13 @@ class Task(QObject):
             raise Cancelled
         if time.monotonic() - self._reported > _PROGRESS_EVERY_S:
             self._reported = time.monotonic()
+            try:
+                self._stepped.emit(done, total, doing)
+            except RuntimeError:  # Qt has deleted the task with its parent
+                raise Cancelled from None
+
+    def _relay(self, done: int, total: int, doing: str) -> None:
+        if not self._cancelled.is_set():
             self.progressed.emit(done, total, doing)
 
     def _run(self) -> None:
@@ -60,7 +69,7 @@ class Task(QObject):
             pass
         except Exception as error:  # noqa: BLE001 - handed to the window, which shows it
             self._outcome = (None, error)
-        if shiboken6.isValid(self):
+        with suppress(RuntimeError):
             self._ended.emit()
 
     def _deliver(self) -> None:

@@ -1,14 +1,14 @@
 """Every format that can be written, and what each cannot hold."""
 
-import warnings
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from phaselens.data.atomic import write_output
 from phaselens.data.errors import InputError
-from phaselens.data.exports import sac_copies, texts
+from phaselens.data.exports import nordic, sac_copies, texts
 from phaselens.data.exports.subject import Subject
+from phaselens.data.guard import silenced
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +25,7 @@ EXPORTS = {
     "nordic": Export(
         "Nordic",
         (".nordic", ".nor", ".sfile", ".out"),
-        texts.nordic_bytes,
+        nordic.nordic_bytes,
         "uncertainties, filters, comments, picks with no phase, more than one origin, or times finer than 1 ms",
     ),
     "nonlinloc": Export(
@@ -72,7 +72,7 @@ def export(subjects: Sequence[Subject], path: Path, name: str, inputs: Collectio
     """Returns what could not be written, in sentences. SAC makes `path` a folder."""
     form, losses = EXPORTS[name], list[str]()
     # ObsPy's writers warn of each field that they lack, and `cannot_hold` says it once.
-    with warnings.catch_warnings(action="ignore"):
+    with silenced():
         made = form.write(subjects, losses)
     files = {path: made} if isinstance(made, bytes) else {path / part: data for part, data in made.items()}
     for file in files:

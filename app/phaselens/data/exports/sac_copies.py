@@ -8,6 +8,7 @@ from typing import Any
 
 from obspy import Trace, UTCDateTime
 from obspy.io.sac import SACTrace
+from obspy.io.sac.util import SacHeaderTimeError
 
 from phaselens.data.exports.subject import Subject
 from phaselens.data.picks import Pick
@@ -29,7 +30,7 @@ def sac_files(subjects: Sequence[Subject], losses: list[str]) -> dict[Path, byte
             for channel in (channel for sensor in station.sensors for channel in sensor.channels):
                 for number, segment in enumerate(channel.segments):
                     whole = len(channel.segments) == 1
-                    sac = _copy(originals.get(channel.id) if whole else None) or _new(channel, segment)
+                    sac = _copy(originals.get(channel.id), segment) or _new(channel, segment)
                     _describe(sac, subject, station, channel)
                     written |= _mark(sac, [p for p in picks if segment.start_ns <= p.time_ns <= segment.end_ns])
                     name = re.sub(r"[^\w.-]|^\.", "_", str(channel.id)) + ("" if whole else f".{number + 1}")
@@ -40,12 +41,17 @@ def sac_files(subjects: Sequence[Subject], losses: list[str]) -> dict[Path, byte
     return files
 
 
-def _copy(path: Path | None) -> Any:
-    return (
-        SACTrace.read(str(path))
-        if path and path.is_file() and plugin("waveform", "SAC", "isFormat")(str(path))
-        else None
-    )
+def _copy(path: Path | None, segment: Segment) -> Any:
+    """None unless the file holds just these samples, and has a time to count the picks from."""
+    if not (path and path.is_file() and plugin("waveform", "SAC", "isFormat")(str(path))):
+        return None
+    sac = SACTrace.read(str(path))
+    sac.nvhdr = 6  # version 7 promises a footer, which ObsPy does not write
+    try:
+        start_ns = (sac.reftime + (sac.b or 0)).ns
+    except SacHeaderTimeError:
+        return None
+    return sac if sac.npts == len(segment.samples) and abs(segment.index_of(start_ns)) < 0.5 else None
 
 
 def _new(channel: Channel, segment: Segment) -> Any:
@@ -65,6 +71,8 @@ def _describe(sac: Any, subject: Subject, station: Station, channel: Channel) ->
     if origin := subject.origin:
         sac.evla, sac.evlo, sac.evdp = origin.latitude, origin.longitude, origin.depth_km
         sac.o = (origin.time_ns - sac.reftime.ns) / 1e9
+        if place:
+            sac.lcalda = True  # fills in dist, az, baz and gcarc, which may be those of another origin
 
 
 def _mark(sac: Any, picks: list[Pick]) -> set[str]:

@@ -1,21 +1,14 @@
-"""QuakeML, CSV, Nordic, NonLinLoc, hypoDD and Snuffler. Each writer adds to `losses` what it had to leave out."""
+"""QuakeML, CSV, NonLinLoc, hypoDD and Snuffler. Each writer adds to `losses` what it had to leave out."""
 
 import csv
 import io
 import shlex
-import tempfile
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 
 from obspy import Catalog
-from obspy.core import event as quakeml
 
-from phaselens.data.documents import new_document, preferred, shallow_copy
 from phaselens.data.exports.subject import Subject
-from phaselens.data.findings import ObsPyEvent
 from phaselens.data.picks import ID_PREFIX, Pick
-from phaselens.data.quakeml_picks import with_picks
 from phaselens.data.readers.snuffler import HEADER
 from phaselens.data.sheets import as_text
 from phaselens.data.times import NS, as_datetime, iso
@@ -49,39 +42,11 @@ def csv_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
     return text.getvalue().encode()
 
 
-def nordic_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
-    from obspy.io.nordic.core import write_select
-
-    events = [_for_nordic(subject, losses) for subject in subjects if subject.origin or subject.picks]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "select.out"
-        write_select(Catalog(events), str(path), nordic_format="NEW")
-        return path.read_bytes()
-
-
-def _for_nordic(subject: Subject, losses: list[str]) -> ObsPyEvent:
-    """ObsPy's writer takes the first origin, whichever is preferred, and a weight of 0 to 4 from an extra field."""
-    picks = _fitting([p for p in subject.picks if p.phase], losses, "Nordic", station=5, phase=8)
-    event = new_document(subject.origin)
-    if subject.origin is None:
-        event.origins = [quakeml.Origin(time=min(pick.time for pick in subject.event.picks))]
-    with_picks(event, {pick.id: replace(pick, author="") for pick in picks})
-    for element, pick in zip(event.picks, picks, strict=True):
-        code = round(4 * (1 - pick.weight * pick.enabled))
-        element.extra = {"nordic_pick_weight": {"value": str(code or " "), "namespace": ID_PREFIX}}
-    written = {pick.id for pick in picks}
-    event.amplitudes = [amplitude for amplitude in subject.event.amplitudes if str(amplitude.pick_id) in written]
-    if magnitude := preferred(subject.event.magnitudes, subject.event.preferred_magnitude_id):
-        event.magnitudes = [shallow_copy(magnitude)]
-        event.magnitudes[0].origin_id = event.origins[0].resource_id
-    return event
-
-
 def nonlinloc_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
     """ObsPy's writer holds one event, and drops the weights."""
     lines = []
     for subject in subjects:
-        for pick in _fitting(subject.arrivals, losses, "NonLinLoc"):
+        for pick in that_fit(subject.arrivals, losses, "NonLinLoc"):
             sides = [side for side in (pick.earlier_s, pick.later_s) if side]
             if not sides:
                 losses.append(f"Picks with no uncertainty are given {_USUAL_UNCERTAINTY_S} s, as NonLinLoc needs one.")
@@ -113,7 +78,7 @@ def hypodd_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
             f"# {moment:%Y %m %d %H %M} {moment.second + moment.microsecond / 1e6:7.4f} {origin.latitude:.5f} "
             f"{origin.longitude:.5f} {origin.depth_km or 0:.3f} {subject.magnitude or 0:.2f} 0.0 0.0 0.0 {number}"
         )
-        for pick in _fitting(sorted(subject.arrivals, key=lambda pick: pick.time_ns), losses, "hypoDD", station=7):
+        for pick in that_fit(sorted(subject.arrivals, key=lambda pick: pick.time_ns), losses, "hypoDD", station=7):
             if pick.phase[0] in "PS" and pick.phase[1:] in ("", "g", "b", "n"):
                 firsts.setdefault((pick.channel.station, pick.phase[0]), pick)
         lines += [
@@ -137,7 +102,7 @@ def snuffler_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
                 f"event: {when(origin.time_ns)} 0 {subject.entry.key} {place} None {subject.entry.key} {region}"
             )
             of_event = f"{subject.entry.key} {when(origin.time_ns)}"
-        for pick in _fitting([pick for pick in subject.picks if pick.enabled], losses, "Snuffler"):
+        for pick in that_fit([pick for pick in subject.picks if pick.enabled], losses, "Snuffler"):
             polarity = {"positive": 1, "negative": -1}.get(pick.polarity or "")
             lines.append(
                 f"phase: {when(pick.time_ns)} 0 {pick.channel} {of_event} "
@@ -146,7 +111,7 @@ def snuffler_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
     return "".join(f"{line}\n" for line in lines).encode()
 
 
-def _fitting(picks: list[Pick], losses: list[str], form: str, station: int = 64, phase: int = 32) -> list[Pick]:
+def that_fit(picks: list[Pick], losses: list[str], form: str, station: int = 64, phase: int = 32) -> list[Pick]:
     """Those whose codes fit the format's columns, and hold nothing that would break a line apart."""
     fitting = []
     for pick in picks:

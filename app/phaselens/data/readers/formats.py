@@ -1,6 +1,5 @@
 """Every format that can be read, recognised by its content."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +10,7 @@ from obspy.core.util.base import ENTRY_POINTS
 from phaselens.data import xml
 from phaselens.data.errors import InputError
 from phaselens.data.findings import Findings
+from phaselens.data.guard import silenced
 from phaselens.data.readers import (
     bulletins,
     inventories,
@@ -118,7 +118,7 @@ def scan_file(path: Path) -> Findings:
 
 def _says_yes(known: Format, path: Path, head: bytes) -> bool:
     """Several of ObsPy's tests warn or raise on a file of another format, which is their way of saying no."""
-    with warnings.catch_warnings(action="ignore"):
+    with silenced():
         try:
             return known.recognises(path, head)
         except Exception:  # noqa: BLE001

@@ -2,6 +2,7 @@
 
 import math
 import re
+import struct
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,11 +19,14 @@ from phaselens.data.times import from_seconds
 
 _ZERO_IS_ORIGIN = 11
 _DEEPEST_EARTHQUAKE_KM = 800
+_HEADER_BYTES, _VERSION_AT = 632, 304
+_FOOTER = ("delta", "b", "e", "o", *SLOTS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
+_SINGLE_PRECISION = 1e-6
 _COMPONENT_IN_NAME = re.compile(r"(?:^|[._-])((?:[A-Z][A-Z])?[ZNE12RT])(?:[._-]?SAC)?$", re.IGNORECASE)
 
 
 def scan(name: str, path: Path) -> Findings:
-    [trace] = read_traces(path, name, headonly=True)
+    trace = _read(name, path, headonly=True)
     stats, found = trace.stats, Findings()
     if not stats.npts:
         raise InputError("it holds no samples")
@@ -32,9 +36,7 @@ def scan(name: str, path: Path) -> Findings:
     channel, start_ns, end_ns, rate_hz = extent_of(trace)
     found.events += [event] if event else []
     found.traces.append(
-        TraceSource(
-            path, channel, facts, start_ns, end_ns, rate_hz, lambda _: pieces_of(read_traces(path, name)), event
-        )
+        TraceSource(path, channel, facts, start_ns, end_ns, rate_hz, lambda _: pieces_of([_read(name, path)]), event)
     )
     times = {
         slot: value for slot in SLOTS if (value := header_number(stats.sac, slot)) is not None and abs(value) < 1e9
@@ -42,6 +44,40 @@ def scan(name: str, path: Path) -> Findings:
     zero_ns = start_ns - from_seconds(float(stats.sac.get("b", 0)))
     found.picks = picks_in_header(stats.sac, times, zero_ns, facts.id, (start_ns, end_ns), found.notes)
     return found
+
+
+def _read(name: str, path: Path, **options: Any) -> Trace:
+    """ObsPy would round the interval to a microsecond, which puts an hour at 128 Hz out by 0.2 s."""
+    footer = _footer(path) if name == "SAC" else {}
+    [trace] = read_traces(path, name, round_sampling_interval=False, fsize=not footer, **options)
+    stats, header = trace.stats, trace.stats.sac
+    begin_s = float(header.get("b", 0))
+    for field, value in footer.items():
+        # A program that knows of no footer may have changed the header alone.
+        if field in header and math.isclose(value, header[field], rel_tol=_SINGLE_PRECISION):
+            header[field] = value
+    stats.starttime += float(header.get("b", 0)) - begin_s
+    stats.sampling_rate = _rate_hz(float(header["delta"]))
+    return trace
+
+
+def _footer(path: Path) -> dict[str, float]:
+    """Version 7 repeats times and positions in double precision after the samples. ObsPy refuses such a file."""
+    with path.open("rb") as file:
+        head = file.read(_HEADER_BYTES)
+        for order in "<>":
+            version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
+            if version == 7 and count > 0 and path.stat().st_size == _HEADER_BYTES + 4 * count + 8 * len(_FOOTER):
+                file.seek(_HEADER_BYTES + 4 * count)
+                return dict(zip(_FOOTER, struct.unpack(f"{order}{len(_FOOTER)}d", file.read()), strict=True))
+    return {}
+
+
+def _rate_hz(interval_s: float) -> float:
+    """The round rate or round interval that single precision has blurred, if there is one."""
+    rate_hz = 1 / interval_s
+    plain = (float(round(rate_hz)), 1 / float(f"{interval_s:.4g}"))
+    return next((rate for rate in plain if math.isclose(rate, rate_hz, rel_tol=_SINGLE_PRECISION)), rate_hz)
 
 
 def header_facts(path: Path, trace: Trace, notes: list[Note]) -> tuple[ChannelFacts, EventSource | None]:

@@ -13,6 +13,7 @@ from phaselens.data.findings import ChannelFacts, Findings, Note
 from phaselens.data.readers.inventories import displacement_response
 from phaselens.data.records import ChannelId, Place
 from phaselens.data.times import parse_iso
+from phaselens.data.units import ground_motion
 from phaselens_engine._arrays import ComplexArray, FloatArray
 
 
@@ -38,7 +39,9 @@ def _facts(path: Path, channel: ChannelId, element: xml.Element) -> ChannelFacts
     place = None
     if latitude is not None and longitude is not None and (latitude or longitude):
         place = Place(latitude, longitude, (xml.number(element, "Elevation") or 0) / 1000)
-    has_stages = element.find("{*}Response/{*}Stage") is not None
+    sensor = element.find("{*}Response/{*}Stage")
+    unit = xml.text(element, "Response/InstrumentSensitivity/InputUnits/Name").lower()
+    has_response = sensor is not None and ground_motion(xml.text(sensor, "*/InputUnits/Name") or unit)
     return ChannelFacts(
         channel,
         start_ns,
@@ -47,8 +50,8 @@ def _facts(path: Path, channel: ChannelId, element: xml.Element) -> ChannelFacts
         xml.number(element, "Azimuth"),
         xml.number(element, "Dip"),
         xml.number(element, "Response/InstrumentSensitivity/Value") or None,
-        xml.text(element, "Response/InstrumentSensitivity/InputUnits/Name").lower(),
-        partial(_response, path, channel, start_ns) if has_stages else None,
+        unit,
+        partial(_response, path, channel, start_ns) if has_response else None,
     )
 
 
