@@ -13,7 +13,9 @@ import peers
 from obspy.taup import TauPyModel
 
 import phaselens_engine
-from phaselens_engine import load_model
+from phaselens_engine import EarthModel, load_model
+from phaselens_engine.source.forward import Hypocentre, Readings
+from phaselens_engine.source.location import locate
 
 PHASES = "P,pP,sP,PcP,PP,PPP,S,sS,ScS,SS,SSS,SKS,PS,SP,PKP,PKIKP,PKiKP,Pdiff,Sdiff,ScP"
 DISTANCES = np.linspace(1, 179, 1000)
@@ -37,6 +39,22 @@ def in_new_process(setup: str, timed: str) -> float:
     return statistics.median(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(7))
 
 
+def relocation(model: EarthModel, taup: TauPyModel) -> Callable[[float], object]:
+    """P and S from 15 km deep at 25 regional stations, with fresh noise each time, started 10 km away and 5 km too deep."""
+    distances, azimuths = np.linspace(0.2, 8, 25).repeat(2), (2.4 * np.arange(25)).repeat(2)
+    names = ["P", "S"] * 25
+    times = np.array(
+        [taup.get_travel_times(15, d, [n, n.lower()])[0].time for d, n in zip(distances, names, strict=True)]
+    )
+    places = distances * np.cos(azimuths) * 1.0067, distances * np.sin(azimuths), np.zeros(50)
+
+    def relocate(_: float) -> object:
+        readings = Readings(names, times + RNG.normal(0, 0.2, 50), *places, np.full(50, np.nan), np.ones(50))
+        return locate(model, readings, Hypocentre(0, 0.09, 0, RNG.uniform(19, 21)), None)
+
+    return relocate
+
+
 def main() -> None:
     ours, theirs, phases = load_model("iasp91"), TauPyModel("iasp91"), PHASES.split(",")
     peers.ensure("pyrocko")
@@ -57,6 +75,10 @@ def main() -> None:
     )
     for (job, peer_s, cake_text, target), seconds in zip(jobs, our_s, strict=True):
         rows.append((job, f"{seconds * 1e3:.1f} ms", f"{peer_s:.3g} s", cake_text, f"{peer_s / seconds:,.0f}", target))
+
+    located_s, call_s = side_by_side(relocation(ours, theirs), lambda z: theirs.get_travel_times(z, 57, phases))
+    job = "Relocate from 50 picks; against one call for 20 phases"
+    rows.append((job, f"{located_s * 1e3:.0f} ms", f"{call_s:.3g} s", "", f"{call_s / located_s:.1f}", "1"))
 
     # An installed package has its bytecode compiled, and a checkout may not.
     compileall.compile_dir(Path(phaselens_engine.__file__).parent, quiet=1)

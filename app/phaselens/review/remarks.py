@@ -58,7 +58,7 @@ def legend(review: Review) -> list[tuple[str, str]]:
 
 
 def size_text(size: float, unit: str) -> str:
-    if not unit.startswith("m") or size <= 0:
+    if unit not in ("m", "m/s", "m/s**2") or size <= 0:
         return f"{size:,.0f} {unit}" if 100 <= size < 1e5 else f"{size:.2g} {unit}".replace("e+0", "e")
     power = min(max(3 * math.floor(math.log10(size) / 3), -12), 0)
     return f"{float(f'{size / 10**power:.3g}'):g} {_PREFIXES[power]}{unit.replace('**2', '²')}"

@@ -54,6 +54,7 @@ class Review:
         self._overruled = set(self.items) if event.entry.given_origin else set()
         self._traces = Traces()
         self._memos: dict[str, tuple[Hashable, Any]] = {}
+        self._predicted: tuple[Hashable, Predictions | None] = (None, None)
         self._filed_origin_id = found[0] if found else ""
         for pick in self.all_of(Pick):
             if place := event.other_places.get(pick.channel.station_id):
@@ -159,6 +160,13 @@ class Review:
 
     @property
     def predictions(self) -> Predictions | None:
+        # Asked for hundreds of times a frame.
+        key = (self.revision, self.model, self.view.depth_km, self.view.use_mechanism)
+        if key != self._predicted[0]:
+            self._predicted = key, self._predict()
+        return self._predicted[1]
+
+    def _predict(self) -> Predictions | None:
         origin = self.origin
         if origin is None:
             return None

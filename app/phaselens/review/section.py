@@ -104,6 +104,13 @@ def positions(review: Review, station_ids: Sequence[str]) -> list[float]:
 
 
 def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float]) -> list[Curve]:
+    view = review.view
+    key = (review.predictions, *station_ids, *positions, review.band, review.phases, view.sort, view.sensors)
+    shown = (view.component, view.rotation, view.align, view.align_on_picks and review.revision)
+    return review.memo("curves", (key, shown), lambda: _curves(review, station_ids, positions))
+
+
+def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[float]) -> list[Curve]:
     predictions, view = review.predictions, review.view
     rows = [(key, at) for key, at in zip(station_ids, positions, strict=True) if review.way(key)]
     if predictions is None or not rows:
@@ -113,7 +120,7 @@ def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float
     frequency_hz, joined = review.band.frequency_hz, view.sort == "distance"
     exact = view.align if not view.align_on_picks else None
 
-    def compute() -> list[Curve]:
+    def rays() -> tuple[Expected, FloatArray, FloatArray, IntArray, IntArray]:
         keys, at = [key for key, _ in rows], np.array([at for _, at in rows])
         position, sites, nearest, run = _sites(predictions.sites(keys), at, joined)
         zero_s = (np.array(zeros_ns) - predictions.origin.time_ns) / NS
@@ -121,12 +128,12 @@ def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float
         if exact:
             aligned = predictions.at(sites, [exact], sized=False)
             zero_s[aligned.rays.distance_index[::-1]] = aligned.time_s[::-1]
-        expected = predictions.at(sites, review.phases)
-        width = _widths(expected, frequency_hz, np.array(lanes)[nearest], len(position))
-        return _stretches(expected, width, position, zero_s, run)
+        return predictions.at(sites, review.phases), position, zero_s, nearest, run
 
-    key = (predictions, tuple(rows), lanes, zeros_ns, frequency_hz, joined, exact, review.phases)
-    return review.memo("curves", key, compute)
+    key = (predictions, tuple(rows), zeros_ns, joined, exact, review.phases)
+    expected, position, zero_s, nearest, run = review.memo("section's rays", key, rays)
+    width = _widths(expected, frequency_hz, np.array(lanes)[nearest], len(position))
+    return _stretches(expected, width, position, zero_s, run)
 
 
 def _shown_direction(review: Review, station_id: str) -> tuple[float, float, float]:

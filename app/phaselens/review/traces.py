@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from phaselens.data.guard import reported
 from phaselens.data.records import Channel, Samples, Segment, Sensor
 from phaselens.review.filters import Filter
 from phaselens.review.lanes import Lane
-from phaselens_engine.signal.instruments import INSTRUMENTS, simulate
+from phaselens_engine.signal.instruments import INSTRUMENTS, Spectrum, sampled, simulate
 
 _CACHED_SAMPLES = 30_000_000
 _SAME_GRID_SAMPLES = 0.05
+
+_spectra: WeakKeyDictionary[Channel, dict[float, Spectrum]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,8 @@ def prepare_responses(sensors: Sequence[Sensor], progress: Progress) -> None:
     for done, sensor in enumerate(sensors):
         for channel in sensor.channels:
             progress(done, len(sensors), f"Reading the response of {channel.id}")
-            _simulated(channel, replace(channel.segments[0], samples=channel.segments[0].samples[:8]), "velocity")
+            for rate_hz in {segment.rate_hz for segment in channel.segments}:
+                _read_response(channel, rate_hz)
 
 
 class Traces:
@@ -94,11 +98,20 @@ def process(sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | N
 
 
 def _simulated(channel: Channel, segment: Segment, instrument: str, weight: float = 1.0) -> Segment:
+    samples = simulate(
+        segment.samples, segment.rate_hz, _read_response(channel, segment.rate_hz), INSTRUMENTS[instrument]
+    )
+    return replace(segment, samples=(weight * samples).astype(np.float32))
+
+
+def _read_response(channel: Channel, rate_hz: float) -> Spectrum:
+    """Kept with the channel: reading it takes the readers' lock, for which a frame must not wait."""
     assert channel.response is not None
-    notes: list[Note] = []
+    known, notes = _spectra.setdefault(channel, {}), list[Note]()
+    if rate_hz in known:
+        return known[rate_hz]
     with reported(str(channel.id), notes):
-        samples = weight * simulate(segment.samples, segment.rate_hz, channel.response, INSTRUMENTS[instrument])
-        return replace(segment, samples=samples.astype(np.float32))
+        return known.setdefault(rate_hz, sampled(channel.response, rate_hz))
     raise InputError(f"the response of {channel.id} cannot be used: {notes[0].text}")
 
 

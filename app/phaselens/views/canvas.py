@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import overload
 
 import numpy as np
@@ -15,6 +16,7 @@ from phaselens_engine._arrays import FloatArray
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
+_ONE_LINE = (Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip).value
 
 GUTTER = 132.0
 MARGIN = 12.0
@@ -64,6 +66,7 @@ def pen(name: str, opacity: float = 1.0, width: float = 1.0, dashes: tuple[float
     return made
 
 
+@cache
 def font(pixels: int = 12, *, bold: bool = False) -> QFont:
     made = QFont()
     made.setPixelSize(pixels)
@@ -72,7 +75,14 @@ def font(pixels: int = 12, *, bold: bool = False) -> QFont:
 
 
 def text_width(painter: QPainter, text: str) -> float:
-    return QFontMetricsF(painter.font()).horizontalAdvance(text)
+    return _width(painter.font().toString(), text)
+
+
+@lru_cache(maxsize=4096)
+def _width(described: str, text: str) -> float:
+    chosen = QFont()
+    chosen.fromString(described)
+    return QFontMetricsF(chosen).horizontalAdvance(text)
 
 
 def write(painter: QPainter, box: QRectF, text: str, ink: str, align: Qt.AlignmentFlag = LEFT) -> float:
@@ -81,7 +91,7 @@ def write(painter: QPainter, box: QRectF, text: str, ink: str, align: Qt.Alignme
     if width > box.width() + 1:
         text = QFontMetricsF(painter.font()).elidedText(text, Qt.TextElideMode.ElideRight, max(0, box.width()))
     painter.setPen(colour(ink))
-    painter.drawText(box, align | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip, text)
+    painter.drawText(box, align.value | _ONE_LINE, text)
     return min(width, box.width())
 
 
@@ -121,9 +131,10 @@ def time_axis(
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     painter.setPen(pen(theme.rule))
     painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
+    painter.setPen(pen(theme.quiet))
     for count in range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1):
         x, text = scale.x(count * step), f"{count * step:.{decimals}f}".replace("-", "−")
-        upright(painter, x, top, top + 4, pen(theme.quiet))
+        painter.drawLine(QLineF(math.floor(x) + 0.5, top, math.floor(x) + 0.5, top + 4))
         half = text_width(painter, text) / 2
         covered = avoid is not None and avoid.left() - half - 2 < x < avoid.right() + half + 2
         if not covered and x - half > scale.left - 5 and x + half < scale.left + scale.width + MARGIN:

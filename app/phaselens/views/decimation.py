@@ -10,7 +10,7 @@ from phaselens.review.traces import Trace
 from phaselens.views.canvas import TimeScale
 from phaselens_engine._arrays import FloatArray
 
-_BLOCK = 8
+_FIRST_LEVEL = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,37 +37,35 @@ def outlines(trace: Trace, zero_ns: int, scale: TimeScale, density: float) -> li
             found.append(Outline(scale.x(offset_s + np.arange(first, stop) / segment.rate_hz), samples, samples))
             continue
         # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
-        level = max(0, math.floor(math.log(per_column, _BLOCK)))
+        level = math.floor(math.log2(per_column)) if per_column >= 2**_FIRST_LEVEL else 0
         low, high = _extremes(trace, index, segment, level)
         start = (scale.start_s - offset_s) * segment.rate_hz
-        columns = np.arange(math.floor((first - start) / per_column), math.floor((stop - 1 - start) / per_column) + 1)
-        edges = np.ceil(start + columns * per_column).clip(first, stop - 1).astype(np.intp) // _BLOCK**level
-        last = (stop - 1) // _BLOCK**level + 1
-        x = scale.left + (columns + 0.5) / density
-        found.append(Outline(x, _reduce(np.minimum, low, edges, last), _reduce(np.maximum, high, edges, last)))
+        columns = np.arange(math.floor((first - start) / per_column), math.floor((stop - 1 - start) / per_column) + 2)
+        edges = np.ceil(start + columns * per_column).astype(np.intp)
+        edges[0], edges[-1] = first, stop - 1 + 2**level
+        edges >>= level
+        # `reduceat` is slow for many short runs, so each run is padded with its last block, and all go at once.
+        steps = np.arange(math.ceil(per_column / 2**level) + 1)[:, None]
+        runs = np.minimum(edges[:-1] + steps, np.maximum(edges[1:] - 1, edges[:-1]))
+        x = (columns[:-1] + (0.5 + scale.left * density)) / density
+        found.append(Outline(x, low.take(runs, mode="clip").min(axis=0), high.take(runs, mode="clip").max(axis=0)))
     return found
 
 
-def _reduce(extreme: np.ufunc, values: Samples, edges: np.ndarray, stop: int) -> Samples:
-    """`extreme.reduceat`, which is slow for many short runs, as a few gathers."""
-    last = np.maximum(np.append(edges[1:], stop) - 1, edges)
-    reduced: Samples = values[last]
-    for step in range(int((last - edges).max())):
-        extreme(reduced, values[np.minimum(edges + step, last)], out=reduced)
-    return reduced
-
-
 def _extremes(trace: Trace, index: int, segment: Segment, level: int) -> tuple[Samples, Samples]:
-    """The least and the greatest of each block of 8 ** level samples."""
-    levels = trace.extremes.setdefault(index, [(segment.samples, segment.samples)])
-    while len(levels) <= level:
-        low, high = levels[-1]
-        levels.append((_by_blocks(np.minimum, low), _by_blocks(np.maximum, high)))
-    return levels[level]
+    """The least and the greatest of each block of 2 ** level samples."""
+    if not level:
+        return segment.samples, segment.samples
+    levels = trace.extremes.setdefault(index, [])
+    while len(levels) <= level - _FIRST_LEVEL:
+        low, high = levels[-1] if levels else (segment.samples, segment.samples)
+        halvings = 1 if levels else _FIRST_LEVEL
+        levels.append((_halved(np.minimum, low, halvings), _halved(np.maximum, high, halvings)))
+    return levels[level - _FIRST_LEVEL]
 
 
-def _by_blocks(extreme: np.ufunc, values: Samples) -> Samples:
-    for _ in range(_BLOCK.bit_length() - 1):
+def _halved(extreme: np.ufunc, values: Samples, times: int) -> Samples:
+    for _ in range(times):
         odd = values[1::2] if len(values) % 2 == 0 else np.append(values[1::2], values[-1])
         values = extreme(values[::2], odd)
     return values

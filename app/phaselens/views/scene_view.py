@@ -8,15 +8,19 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from phaselens.review.review import Review
-from phaselens.views.canvas import CENTRE, font
+from phaselens.views.canvas import CENTRE, TimeScale, font
 from phaselens.views.theme import colour
 from phaselens.views.workbench import Workbench
 
 
 class Scene(Protocol):
+    """`framed` says that only the scale has changed, so the header and the rows' names are there already."""
+
+    scale: TimeScale
+
     @property
     def key(self) -> Hashable: ...
-    def paint_still(self, painter: QPainter, *, interactive: bool = True) -> None: ...
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None: ...
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None: ...
 
 
@@ -30,6 +34,7 @@ class SceneView(QWidget):
         self.setMinimumSize(320, 130)
         self._still = QImage()
         self._still_key: Hashable = None
+        self._still_scale: TimeScale | None = None
         bench.changed.connect(self.update)
 
     def scene(self, review: Review) -> Scene:
@@ -51,14 +56,15 @@ class SceneView(QWidget):
                 return
             scene, density = self.scene(self.review), self.devicePixelRatioF()
             key = (scene.key, self.width(), self.height(), density)
-            if key != self._still_key:
+            if key != self._still_key or scene.scale != self._still_scale:
                 if self._still.size() != self.size() * density:
                     self._still = QImage(self.size() * density, QImage.Format.Format_RGB32)
                 self._still.setDevicePixelRatio(density)
                 with QPainter(self._still) as still:
                     still.setRenderHint(QPainter.RenderHint.Antialiasing)
-                    scene.paint_still(still)
-                self._still_key = key
+                    framed, self._still_key = key == self._still_key, None
+                    scene.paint_still(still, framed=framed)
+                self._still_key, self._still_scale = key, scene.scale
             painter.drawImage(0, 0, self._still)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             scene.paint_live(painter)

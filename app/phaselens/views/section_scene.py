@@ -45,7 +45,6 @@ class SectionScene:
         shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
         return (
             self.theme,
-            self.scale,
             review,
             review.predictions,
             review.phases,
@@ -53,6 +52,7 @@ class SectionScene:
             view.instrument,
             rows,
             shown,
+            len(view.hidden),
         )
 
     def row_at(self, y: float) -> int:
@@ -64,11 +64,15 @@ class SectionScene:
     def _y(self, position: float) -> float:
         return self.plot.top() + (2 * position + 1) * self.half_row
 
-    def paint_still(self, painter: QPainter, *, interactive: bool = True) -> None:
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
         review, theme, view = self.review, self.theme, self.review.view
-        painter.fillRect(self.box, colour(theme.paper))
-        self._header(painter)
-        self._gutter(painter)
+        if framed:
+            painter.fillRect(QRectF(GUTTER - 6, HEADER + 1, self.box.width(), self.box.height()), colour(theme.paper))
+            painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS), colour(theme.paper))
+        else:
+            painter.fillRect(self.box, colour(theme.paper))
+            self._header(painter)
+            self._gutter(painter)
         curves = section.curves(review, self.stations, self.positions) if view.arrivals or view.envelopes else []
         lines = [
             (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position) for curve in curves

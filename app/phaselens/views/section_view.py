@@ -1,6 +1,7 @@
 """The record section, and what the mouse does in it."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -21,6 +22,8 @@ class SectionView(SceneView):
         self.setAccessibleName("Record section")
         self._first_row = 0.0
         self._followed: Hashable = None
+        self._scene: SectionScene | None = None
+        self._made_of: object = None
 
     def scene(self, review: Review) -> SectionScene:
         order, fit = section.station_order(review), rows_that_fit(review, self.height())
@@ -34,7 +37,16 @@ class SectionView(SceneView):
                 self._first_row = row - fit + 1 + fit // 8
         self._first_row = max(0, min(self._first_row, len(order) - fit))
         rows = range(int(self._first_row), min(len(order), int(self._first_row) + fit))
-        return SectionScene(review, self.bench.theme, self.width(), self.height(), rows)
+        made_of = (self.bench.theme, self.width(), self.height(), rows)
+        inputs = (
+            replace(review.view, cursor_ns=0),
+            review.predictions,
+            review.view.align_on_picks and review.revision,
+            order,
+        )
+        if self._scene is None or self._scene.review is not review or self._made_of != (made_of, inputs):
+            self._scene, self._made_of = SectionScene(review, *made_of), (made_of, inputs)
+        return self._scene
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.review is None:

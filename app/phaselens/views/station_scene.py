@@ -37,10 +37,10 @@ class StationScene:
 
     @property
     def key(self) -> Hashable:
-        """Equal keys, equal still pictures."""
+        """Equal keys and scales, equal still pictures."""
         review, view = self.review, self.review.view
         shown = (view.gain, review.component, view.envelopes, view.arrivals, view.rotation)
-        return self.theme, self.scale, review.overlay, *self.traces, shown
+        return self.theme, review.overlay, *self.traces, shown
 
     def lane_box(self, lane: int) -> QRectF:
         height = self.plot.height() / len(self.traces)
@@ -55,9 +55,9 @@ class StationScene:
     def time_at(self, x: float) -> int:
         return self.review.zero_ns + from_seconds(self.scale.seconds(x))
 
-    def paint_still(self, painter: QPainter, *, interactive: bool = True) -> None:
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
         review, theme, view = self.review, self.theme, self.review.view
-        painter.fillRect(self.box, colour(theme.paper))
+        painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
         density = painter.device().devicePixelRatioF()
         shapes = [outlines(trace, review.zero_ns, self.scale, density) for trace in self.traces]
         # One scale for all components, so that their sizes can be compared.
@@ -65,7 +65,8 @@ class StationScene:
         reach = self.lane_box(0).height() / 2
         per_unit = _FILL * reach / full_scale
 
-        self._header(painter)
+        if not framed:
+            self._header(painter)
         for lane, found in enumerate(shapes):
             self._lane_frame(painter, lane, peak(found) if found else None, interactive and lane == review.component)
         painter.save()

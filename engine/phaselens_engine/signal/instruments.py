@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,15 +44,17 @@ INSTRUMENTS = {
 }
 
 
-@lru_cache(maxsize=4096)
-def sampled(response: Response, rate_hz: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+Spectrum = tuple[FloatArray, FloatArray, FloatArray]
+
+
+def sampled(response: Response, rate_hz: float) -> Spectrum:
     """Log frequency, log size and phase: enough to interpolate, as a full response is slow to evaluate."""
     frequency_hz = np.union1d(np.geomspace(1e-4, rate_hz / 2, 300), np.linspace(0, rate_hz / 2, 201)[1:])
     values = response(frequency_hz)
     return np.log(frequency_hz), np.log(np.maximum(np.abs(values), 1e-300)), np.unwrap(np.angle(values))
 
 
-def simulate(counts: NDArray[np.floating], rate_hz: float, response: Response, wanted: Instrument) -> FloatArray:
+def simulate(counts: NDArray[np.floating], rate_hz: float, recorder: Spectrum, wanted: Instrument) -> FloatArray:
     """What `wanted` would have recorded.
 
     Periods longer than a third of the record, frequencies near the Nyquist, and those at which the recorder is
@@ -66,7 +67,7 @@ def simulate(counts: NDArray[np.floating], rate_hz: float, response: Response, w
     samples *= _fade((1 - np.abs(position)) / 0.04)
     padded = 2 ** int(np.ceil(np.log2(1.3 * count + 2)))
     frequency_hz = np.arange(1, padded // 2 + 1) * (rate_hz / padded)
-    known_at, log_size, phase = sampled(response, rate_hz)
+    known_at, log_size, phase = recorder
     size, at = np.exp(np.interp(np.log(frequency_hz), known_at, log_size)), np.log(frequency_hz)
     level = np.maximum(*(size / frequency_hz**n / np.exp(log_size - n * known_at).max() for n in (1, 2)))
     kept = level**2 / (level**2 + _WATER_LEVEL**2) * _fade(frequency_hz * count / rate_hz / 3 - 0.5)

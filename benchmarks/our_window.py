@@ -1,0 +1,120 @@
+"""One of our measurements, in a process of its own: our_window.py JOB FOLDER"""
+
+import json
+import resource
+import statistics
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+
+from phaselens.review.filters import Filter
+from phaselens.review.session import Options, Session
+from phaselens.views.application import application
+from phaselens.views.window import MainWindow
+
+
+class Bench(QObject):
+    def __init__(self, folder: Path) -> None:
+        self.app, options = application(), Options(out=Path(tempfile.mkdtemp(dir=folder.parent)))
+        super().__init__()
+        self.window, self.painted = MainWindow(options), 0
+        self.window.resize(1600, 900)
+        self.window.section_view.installEventFilter(self)
+        self.window.show()
+        start = time.perf_counter()
+        self.window.bench.open(partial(Session.open, [folder], options))
+        self.until_painted()
+        self.open_s = time.perf_counter() - start
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        self.painted += event.type() == QEvent.Type.Paint
+        return False
+
+    @property
+    def review(self):
+        return self.window.bench.review
+
+    def until_painted(self) -> None:
+        while self.window.bench.busy:
+            self.app.processEvents()
+            time.sleep(0.002)
+        before, deadline = self.painted, time.perf_counter() + 0.1
+        self.window.section_view.update()
+        while self.painted == before and time.perf_counter() < deadline:
+            self.app.processEvents()
+
+    def timed(self, act) -> float:
+        """Until the frame has been painted and handed to the X server. The panels catch up between keys."""
+        QTest.qWait(70)
+        before, start = (self.review.view, self.review.revision, self.review.model), time.perf_counter()
+        act()
+        self.until_painted()
+        taken = time.perf_counter() - start
+        assert before != (self.review.view, self.review.revision, self.review.model), "nothing changed"
+        return taken
+
+    def key(self, name: str) -> None:
+        combination = QKeySequence(name)[0]
+        QTest.keyClick(self.window, combination.key(), combination.keyboardModifiers())
+
+    def keys(self, names: str, rounds: int) -> list[float]:
+        return [self.timed(partial(self.key, name)) for name in names.split() * rounds]
+
+    def show_rows(self, seconds: int) -> None:
+        """30 rows that fill most of the window, with the station view above and the panels beside them."""
+        self.window.splitter.setSizes([190, 630])
+        QTest.qWait(200)
+        start_ns = self.review.zero_ns + (300 if seconds > 600 else 330) * 10**9
+        window_ns = (start_ns, start_ns + seconds * 10**9)
+        self.review.look(
+            row_height=18, align="P", window_ns=window_ns, cursor_ns=sum(window_ns) // 2, filter=Filter(0.5, 5)
+        )
+        self.until_painted()
+        assert len(self.window.section_view.scene(self.review).stations) >= 30
+        assert self.review.view.envelopes
+        assert self.review.view.arrivals
+
+
+def frames(bench: Bench) -> dict[str, float]:
+    median, moves = statistics.median, "Alt+Right Alt+Left + -"
+    bench.show_rows(120)
+    found = {"open": bench.open_s, "short": median(bench.keys(moves, 10))}
+    bench.show_rows(3000)
+    found["long"] = median(bench.keys(moves, 10))
+    found["cursor"] = median(bench.keys("Right", 20))
+    found["pick"] = median(bench.keys("Right P", 15)[1::2])
+    found["station"] = median(bench.keys("Down", 20))
+    found["depth"] = median(bench.keys("Alt+Down", 12))
+    workbench = bench.window.bench
+    changes = (
+        partial(workbench.perform, partial(workbench.change_model, name=n)) for n in ["ak135", "prem", "iasp91"] * 3
+    )
+    found["model"] = median(map(bench.timed, changes))
+    found["filter"] = median(bench.keys("G", 7))
+    # Every station comes into view once, which fills every cache.
+    for _ in range(len(bench.review.stations) - 21):
+        bench.key("Down")
+        bench.until_painted()
+    return found | {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+
+
+def queue(bench: Bench) -> dict[str, float]:
+    found = {"open": bench.open_s, "events": len(bench.window.bench.session.dataset.entries)}
+    for step in range(1, 201):
+        bench.timed(partial(bench.key, "Ctrl+PgDown"))
+        if step in (20, 200):
+            found[f"mb_{step}"] = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
+    return found
+
+
+if __name__ == "__main__":
+    bench = Bench(Path(sys.argv[2]))
+    figures = {"frames": frames, "queue": queue}[sys.argv[1]](bench)
+    bench.window.bench.close(discard=True)
+    print(json.dumps(figures))
