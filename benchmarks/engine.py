@@ -40,7 +40,7 @@ def in_new_process(setup: str, timed: str) -> float:
 
 
 def relocation(model: EarthModel, taup: TauPyModel) -> Callable[[float], object]:
-    """P and S from 15 km deep at 25 regional stations, with fresh noise each time, started 10 km away and 5 km too deep."""
+    """P and S at 25 regional stations, with fresh noise each time, started 10 km away and 5 km too deep."""
     distances, azimuths = np.linspace(0.2, 8, 25).repeat(2), (2.4 * np.arange(25)).repeat(2)
     names = ["P", "S"] * 25
     times = np.array(

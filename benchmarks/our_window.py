@@ -97,11 +97,15 @@ def frames(bench: Bench) -> dict[str, float]:
     )
     found["model"] = median(map(bench.timed, changes))
     found["filter"] = median(bench.keys("G", 7))
-    # Every station comes into view once, which fills every cache.
-    for _ in range(len(bench.review.stations) - 21):
+    return found
+
+
+def memory(bench: Bench) -> dict[str, float]:
+    """Every station comes into view once, which fills every cache."""
+    for _ in bench.review.stations:
         bench.key("Down")
         bench.until_painted()
-    return found | {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+    return {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
 
 
 def queue(bench: Bench) -> dict[str, float]:
@@ -115,6 +119,6 @@ def queue(bench: Bench) -> dict[str, float]:
 
 if __name__ == "__main__":
     bench = Bench(Path(sys.argv[2]))
-    figures = {"frames": frames, "queue": queue}[sys.argv[1]](bench)
+    figures = {"frames": frames, "memory": memory, "queue": queue}[sys.argv[1]](bench)
     bench.window.bench.close(discard=True)
     print(json.dumps(figures))

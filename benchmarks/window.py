@@ -31,10 +31,18 @@ def start_up_s(folder: Path, scratch: Path) -> list[float]:
 
 def measure(event: Path, scratch: Path) -> None:
     usual, large = (network.write_event(scratch / str(count), count) for count in (50, 500))
-    ours = peers.measure(sys.executable, "our_window.py", "frames", usual)
-    plain = peers.measure(sys.executable, "peer_pyqtgraph.py", usual)
-    snuffler = peers.measure(peers.PYTHON, "peer_snuffler.py", usual, HOME=str(scratch))
-    big = peers.measure(sys.executable, "our_window.py", "frames", large)
+    jobs = (
+        (sys.executable, "peer_pyqtgraph.py", usual),
+        (sys.executable, "our_window.py", "frames", usual),
+        (peers.PYTHON, "peer_snuffler.py", usual),
+        (sys.executable, "our_window.py", "frames", large),
+    )
+    # The jobs take turns, so that a busy machine slows them alike.
+    rounds = [[peers.measure(*job, HOME=str(scratch)) for job in jobs] for _ in range(3)]
+    plain, ours, snuffler, big = (
+        {key: statistics.median(run[key] for run in runs) for key in runs[0]} for runs in zip(*rounds, strict=True)
+    )
+    big |= peers.measure(sys.executable, "our_window.py", "memory", large)
     queue = peers.measure(sys.executable, "our_window.py", "queue", network.write_queue(scratch / "queue", 5000))
     start_s, script_s = start_up_s(event, scratch)
 

@@ -105,3 +105,13 @@ def test_curves_gives_the_sendai_table_and_the_modern_one(cli):
 def test_curves_and_coefficients_as_figures(cli, tmp_path, words):
     assert cli(*words.split(), "-o", tmp_path / "figure.svg")[0] == 0
     assert "incidence" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="desktop entries are for Linux")
+def test_the_desktop_entry_starts_this_installation(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    assert cli("desktop")[0] == 0
+    assert f'Exec="{sys.executable}" -P -m phaselens %F' in (tmp_path / "applications/phaselens.desktop").read_text()
+    assert list(tmp_path.rglob("phaselens.svg"))
+    assert cli("desktop", "--remove")[0] == 0
+    assert not list(tmp_path.rglob("phaselens.*"))

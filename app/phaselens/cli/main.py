@@ -27,6 +27,7 @@ COMMANDS = {
     "fetch": "download an event with its stations and waveforms from FDSN services",
     "plot": "draw the window's views to a PNG, SVG or PDF file; needs no display",
     "settings": "show where your settings file goes, and the defaults",
+    "desktop": "add Phaselens to your Linux desktop's menu",
 }
 
 

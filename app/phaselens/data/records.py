@@ -104,7 +104,7 @@ class Segment:
         return Segment(self.time_of(first), self.rate_hz, self.samples[first:stop])
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Channel:
     id: ChannelId
     segments: tuple[Segment, ...]

@@ -8,7 +8,7 @@ import numpy as np
 from phaselens.data.picks import Pick
 from phaselens.data.times import NS
 from phaselens.review import navigation
-from phaselens.review.charts import Chart, Line, Points, Words
+from phaselens.review.charts import Chart, Line, Points
 from phaselens.review.predictions import same_family
 from phaselens.review.review import CannotError, Review
 from phaselens_engine.earth.geodesy import Separation
@@ -152,7 +152,8 @@ def _map(review: Review, found: list[Residual], in_km: bool) -> Chart:
             subjects = [key if key in review.stations else None for key in keys]
             chart.marks.append(Points(x, y, ink, label, "t1", 9, ink == "quiet", subjects))
     if way := ways.get(review.view.station):
-        chart.marks.append(Words(*position(way), review.stations[review.view.station].label, "ink"))
+        east, north = position(way)
+        chart.marks.append(Points([east], [north], "ink", review.view.station.rpartition(".")[2], "d", 19, True))
     chart.marks.append(Points([0], [0], "pick", symbol="star", size=13))
     if review.solution and (quality := review.solution.quality):
         ellipse = quality.ellipse

@@ -1,6 +1,7 @@
 """Colours. P, SV and SH have Okabe and Ito's blue, vermilion and green, which colour-blind eyes tell apart."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
@@ -38,7 +39,9 @@ def system_theme() -> str:
     return "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
 
 
+@lru_cache(maxsize=512)
 def colour(name: str, opacity: float = 1.0) -> QColor:
+    """Shared, so not to be changed."""
     found = QColor(name)
     found.setAlphaF(opacity)
     return found

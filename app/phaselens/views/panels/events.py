@@ -15,7 +15,7 @@ _NEW = Verdict("new")
 class EventPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.table = Table(("Time", ">M", "Status", "Region and notes"), bench.go_to)
+        self.table = Table(("Time", ">M", "Status", "Notes"), bench.go_to)
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
