@@ -9,7 +9,8 @@ from phaselens.review import autopick
 from phaselens.review.ground import resampled
 from samples import reviews_of
 
-# The analysts' common offset from the onsets, and a time before the origin that holds only noise; in seconds.
+# The analysts' common offset from the onsets, and how long before the origin to look for noise; in seconds.
+# Corinth has no such stretch: a foreshock comes 6 s before it.
 SETS = {"C_local_2013_alpine_fault": (0.12, 25), "C_local_2010_corinth": (0.0, 11)}
 
 
@@ -52,7 +53,19 @@ def share_picked_in_noise(name):
     return picked / tried, tried
 
 
+def picked_in_gaussian_noise(name):
+    """Overwrites the samples of the set."""
+    rng, picked = np.random.default_rng(0), 0
+    for review in reviews_of(name):
+        for sensor in (sensor for station in review.stations.values() for sensor in station.sensors):
+            for segment in (segment for channel in sensor.channels for segment in channel.segments):
+                segment.samples[:] = rng.normal(size=len(segment.samples))
+        picked += sum(map(len, autopick.propose(autopick.targets(review)).values()))
+    return picked
+
+
 if __name__ == "__main__":
     for name in SETS:
         print(name, "ours", share_within_a_tenth(name, ours), "ar_pick", share_within_a_tenth(name, obspys))
         print(name, "in noise", share_picked_in_noise(name))
+        print(name, "in Gaussian noise", picked_in_gaussian_noise(name))

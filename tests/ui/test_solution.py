@@ -56,6 +56,7 @@ def test_the_worst_residual_by_key_and_a_pick_by_its_point(picked):
     charts, near = picked.charts("residuals"), picked.picks()["NEAR", "P"]
     assert "vp/vs" in " ".join(plot.titleLabel.text for plot in charts.plots)
     picked.window.grab()
+    assert all(plot.getAxis(side).autoSIPrefixScale == 1 for plot in charts.plots for side in ("left", "bottom"))
     point = QPointF(picked.review.way("XX.NEAR").distance_km, picked.review.residual_s(near))
     QTest.mouseClick(
         charts.viewport(), Qt.MouseButton.LeftButton, pos=charts.mapFromScene(charts.plots[0].vb.mapViewToScene(point))

@@ -12,7 +12,7 @@ from phaselens.data.atomic import write_atomically
 from phaselens.data.dataset import Progress
 from phaselens.data.documents import new_document
 
-_NAME = "SYNTHETIC practice earthquake"
+_NAME = "SYNTHETIC"
 _DIRECTIONS = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
 
 

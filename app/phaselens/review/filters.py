@@ -63,9 +63,9 @@ class Filter:
         # Starting from the level of the first samples keeps the filter from ringing at the start.
         lead = max(1, round(segment.rate_hz / (self.low_hz or self.high_hz or 1) / 4))
         level = segment.samples[:lead].mean()
-        samples = band.apply(segment.samples - level)
+        samples = band.apply(segment.samples, float(level))
         if not self.causal:
             samples = band.apply(samples[::-1])[::-1]
         if not self.low_hz:
             samples += level
-        return Segment(segment.start_ns, segment.rate_hz, samples.astype(np.float32))
+        return Segment(segment.start_ns, segment.rate_hz, np.ascontiguousarray(samples, np.float32))

@@ -23,6 +23,9 @@ _POINT_SAMPLES = {"o": "●○", "s": "■□", "t1": "▲△", "t": "▼▽", "
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def updateAutoSIPrefix(self) -> None:
+        """Never: pyqtgraph would show 0.5 s as 500, even with its prefixes switched off."""
+
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         """Fewer than pyqtgraph gives, whose labels run into each other."""
         decades = abs(self.range[1] - self.range[0])
@@ -60,7 +63,7 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             _draw(plot, chart, theme)
 
     def _new_plot(self, row: int, column: int) -> pg.PlotItem:
-        plot = self.addPlot(row, column, enableMenu=False, axisItems={"left": _Axis("left")})
+        plot = self.addPlot(row, column, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         return plot

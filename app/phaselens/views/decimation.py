@@ -57,18 +57,23 @@ def _extremes(trace: Trace, index: int, segment: Segment, level: int) -> tuple[S
     if not level:
         return segment.samples, segment.samples
     levels = trace.extremes.setdefault(index, [])
+    if not levels:
+        blocks = _blocks(segment.samples, 2**_FIRST_LEVEL)
+        levels.append((blocks.min(axis=0), blocks.max(axis=0)))
     while len(levels) <= level - _FIRST_LEVEL:
-        low, high = levels[-1] if levels else (segment.samples, segment.samples)
-        halvings = 1 if levels else _FIRST_LEVEL
-        levels.append((_halved(np.minimum, low, halvings), _halved(np.maximum, high, halvings)))
+        low, high = levels[-1]
+        levels.append((_blocks(low, 2).min(axis=0), _blocks(high, 2).max(axis=0)))
     return levels[level - _FIRST_LEVEL]
 
 
-def _halved(extreme: np.ufunc, values: Samples, times: int) -> Samples:
-    for _ in range(times):
-        odd = values[1::2] if len(values) % 2 == 0 else np.append(values[1::2], values[-1])
-        values = extreme(values[::2], odd)
-    return values
+def _blocks(values: Samples, size: int) -> Samples:
+    """One block a column, as numpy compares whole rows far faster than short runs. The last is padded."""
+    whole, rest = divmod(len(values), size)
+    blocks = np.empty((size, whole + bool(rest)), values.dtype)
+    blocks[:, :whole] = values[: whole * size].reshape(-1, size).T
+    if rest:
+        blocks[:rest, -1], blocks[rest:, -1] = values[-rest:], values[-1]
+    return blocks
 
 
 def peak(found: list[Outline]) -> float:

@@ -32,7 +32,7 @@ def show_identification(desk: Desk) -> None:
             return found.verdict
         seen = f"Observed energy on Z R T: {_shares(found.shares)}. " if found.shares else ""
         does = "renames the pick" if pick and review.is_under_cursor(pick) else "picks"
-        title = f"{found.verdict}\n{seen}Signal to noise {found.snr:.3g}. A number or Enter {does}; Esc closes."
+        title = f"{found.verdict}\n{seen}Signal to noise {found.snr:,.1f}. A number or Enter {does}; Esc closes."
         choices = [(c.phase, *_cells(number, c)) for number, c in enumerate(found.candidates, start=1)]
         desk.prompt.ask(
             Question(

@@ -7,13 +7,17 @@ samples at a time, as matrix products.
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phaselens_engine._arrays import ComplexArray, FloatArray
 
-_BLOCK = 64
+_BLOCK = 32
+_STRETCH = 1024 * _BLOCK
+
+_Float = TypeVar("_Float", bound=np.floating)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,20 +29,34 @@ class Butterworth:
     poles: int
     rate_hz: float
 
-    def apply(self, samples: NDArray[np.floating]) -> FloatArray:
-        """The filtered samples, starting from rest."""
-        within, into_state, from_state, decay = _block_form(self)
-        blocks = np.zeros((-(-len(samples) // _BLOCK), _BLOCK))
-        blocks.ravel()[: len(samples)] = samples
-        # The state of each mode at the end of each block, summed over ever longer runs of earlier blocks.
-        state = np.ascontiguousarray((blocks @ into_state).view(np.complex128).T)
-        run = 1
-        while run < len(blocks) and np.abs(decay).max() > 1e-17:
-            state[:, run:] += decay[:, None] * state[:, :-run]
-            decay, run = decay * decay, 2 * run
-        filtered = blocks @ within
-        filtered[1:] += np.ascontiguousarray(state[:, :-1].T).view(np.float64) @ from_state
-        return np.asarray(filtered.ravel()[: len(samples)])
+    def apply(self, samples: NDArray[_Float], level: float = 0.0) -> NDArray[_Float]:
+        """The filtered samples, less `level`, starting from rest. The work is in double precision.
+
+        It goes a stretch at a time, because fresh memory for a whole record costs more than the arithmetic.
+        """
+        into_samples, into_state, block_decay = _block_form(self)
+        filtered = np.empty(len(samples), samples.dtype)
+        # Each row is a block of samples, and then the state of each mode that the block starts from.
+        room = np.zeros((min(len(samples), _STRETCH) // _BLOCK + 1, len(into_samples)))
+        for start in range(0, len(samples), _STRETCH):
+            part = samples[start : start + _STRETCH]
+            whole, rest = divmod(len(part), _BLOCK)
+            rows, states = room[: whole + 1], room[: whole + 1, _BLOCK:].view(np.complex128)
+            rows[:whole, :_BLOCK], rows[whole, :rest] = (
+                part[: whole * _BLOCK].reshape(-1, _BLOCK),
+                part[whole * _BLOCK :],
+            )
+            rows[:, :_BLOCK] -= level
+            # Summed over ever longer runs of earlier blocks.
+            state = np.vstack([states[:1], (rows[:-1, :_BLOCK] @ into_state).view(np.complex128)]).T.copy()
+            run, decay = 1, block_decay
+            while run < len(rows) and np.abs(decay).max() > 1e-17:
+                state[:, run:] += decay[:, None] * state[:, :-run]
+                decay, run = decay * decay, 2 * run
+            states[:] = state.T
+            filtered[start : start + _STRETCH] = (rows @ into_samples).ravel()[: len(part)]
+            states[0] = states[-1]
+        return filtered
 
     def response(self, frequency_hz: FloatArray) -> ComplexArray:
         zeros, poles, gain = _design(self)
@@ -63,7 +81,7 @@ def _design(band: Butterworth) -> tuple[FloatArray, ComplexArray, float]:
 
 
 @lru_cache(maxsize=64)
-def _block_form(band: Butterworth) -> tuple[FloatArray, FloatArray, FloatArray, ComplexArray]:
+def _block_form(band: Butterworth) -> tuple[FloatArray, FloatArray, ComplexArray]:
     zeros, poles, gain = _design(band)
     apart = poles[:, None] - poles + np.eye(len(poles))
     residues = gain * (poles[:, None] - zeros).prod(axis=1) / apart.prod(axis=1)
@@ -74,8 +92,7 @@ def _block_form(band: Butterworth) -> tuple[FloatArray, FloatArray, FloatArray, 
     impulse = np.append(gain, (powers[:-1] @ residues).real)
     lag = np.arange(_BLOCK) - np.arange(_BLOCK)[:, None]
     return (
-        np.where(lag >= 0, impulse[lag], 0.0),
+        np.vstack([np.where(lag >= 0, impulse[lag], 0.0), np.conj(powers * residues).view(np.float64).T]),
         np.ascontiguousarray(powers[::-1]).view(np.float64),
-        np.ascontiguousarray(np.conj(powers * residues).view(np.float64).T),
         poles**_BLOCK,
     )
