@@ -12,7 +12,7 @@ from phaselens_engine.signal.butterworth import Butterworth
     [(0.02, 0.08, 40), (2, 20, 100), (0.01, 0.04, 250), (1, None, 20), (None, 5, 20), (1, 1.1, 50)],
 )
 def test_the_filter_gives_scipys_samples(low, high, rate, poles):
-    samples = np.random.default_rng(0).normal(size=30_011)
+    samples = np.random.default_rng(0).normal(size=100_003)
     kind = "bandpass" if low and high else "highpass" if low else "lowpass"
     sections = signal.butter(poles, [low, high] if low and high else low or high, kind, fs=rate, output="sos")
     expected = signal.sosfilt(sections, samples)
