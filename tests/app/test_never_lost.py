@@ -117,7 +117,8 @@ def test_no_acknowledged_edit_is_lost_to_sigkill(cli, folder, tmp_path):
                 numbers.append(ours.recv())
         number = numbers[-1]
         acknowledged |= {("NEAR", f"x{n % 20}"): n for n in numbers}
-        found = held(open_review(folder))
+        found = held(review := open_review(folder))
+        assert len(review.all_of(Pick)) == len(found)
         # The one edit that was on its way may be there too.
         if found.get(in_flight := ("NEAR", f"x{(number + 1) % 20}")) == number + 1:
             acknowledged[in_flight] = number + 1
@@ -200,3 +201,16 @@ def test_a_damaged_review_is_kept_and_a_newer_one_untouched(folder):
     with pytest.raises(NewerFormatError):
         open_review(folder)
     assert path.read_text() == newer != text
+
+
+def test_journals_that_outlive_their_save_bring_back_no_old_pick(folder):
+    """As when a writer dies between replacing the QuakeML file and removing the journals."""
+    for ms in (1000, 2000):
+        review = open_review(folder)
+        pick(review, "NEAR", "P", ms)
+        review.store.close()
+    journals = {path: path.read_bytes() for path in folder.rglob("*.journal")}
+    assert open_review(folder).store.save()
+    for path, data in journals.items():
+        path.write_bytes(data)
+    assert [p.time_ns - T0.ns for p in open_review(folder).all_of(Pick)] == [2 * 10**9]

@@ -11,6 +11,7 @@ import uuid
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import accumulate
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -58,7 +59,7 @@ def writer_of(path: Path) -> str:
 
 
 def remove_if_abandoned(path: Path) -> None:
-    """For a journal whose edits are all in a QuakeML file. One that stays is merely replayed again."""
+    """For a journal whose edits are all in a QuakeML file. One that stays does no harm."""
     lock = _lock_of(path)
     with suppress(Timeout, OSError):
         with lock:
@@ -66,13 +67,16 @@ def remove_if_abandoned(path: Path) -> None:
         Path(lock.lock_file).unlink(missing_ok=True)
 
 
-def read_journal(path: Path, notes: list[Note]) -> list[Change]:
+def read_journal(path: Path, notes: list[Note], saved_bytes: int = 0) -> list[Change]:
+    """The edits after the first `saved_bytes`, which a QuakeML file holds already."""
     try:
         lines = path.read_bytes().split(b"\n")
     except FileNotFoundError:  # its writer has just finished with it
         return []
     changes: list[Change] = []
-    for line in filter(None, lines):
+    for line, end in zip(lines, accumulate(len(line) + 1 for line in lines), strict=True):
+        if not line or end - 1 <= saved_bytes:
+            continue
         version = line.removeprefix(_HEADER)
         if version.isdigit() and line.startswith(_HEADER):
             if int(version) > JOURNAL_VERSION:

@@ -5,7 +5,7 @@ What QuakeML has no place for stands as JSON in one comment of the file, which a
 
 import io
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,8 @@ class Contents:
     base: ObsPyEvent
     """Never changed, so that undoing a deletion brings back the pick's arrivals too."""
     items: Items
+    journals: dict[str, int] = field(default_factory=dict)
+    """Of a file as read: how many bytes of each journal it holds."""
 
     @classmethod
     def of(cls, event: ObsPyEvent) -> "Contents":
@@ -84,7 +86,8 @@ def read(path: Path, imported: ObsPyEvent) -> Contents:
         setattr(saved, name, value)
     base = merged(saved, imported)
     deleted = set(header.get("deleted", []))
-    return Contents(base, {key: pick for key, pick in picks_in(base).items() if key not in deleted} | others)
+    picks = {key: pick for key, pick in picks_in(base).items() if key not in deleted}
+    return Contents(base, picks | others, header.get("journals", {}))
 
 
 def _header(comment: xml.Element, path: Path) -> dict[str, Any]:

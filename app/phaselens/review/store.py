@@ -128,6 +128,9 @@ class Store:
         with FileLock(folder / ".lock", timeout=_LOCK_WAIT_S):
             with self._mutex:
                 changes, on_disk = list(self._pending), self._on_disk()
+                marks = on_disk | _signature(self._own_journals)
+            # Should this process die before it removes them, they must not be replayed over later edits.
+            journals = {path.name: size for path, (_, size, _) in marks.items() if path.suffix == journal.SUFFIX}
             others_wrote = on_disk != self._seen and bool(on_disk)
             contents = Contents(self._saved.base, dict(self._saved.items))
             if others_wrote:
@@ -138,7 +141,7 @@ class Store:
             else:
                 apply(contents.items, changes)
             path = folder / f"{self.shelf.stem}.xml"
-            data = review_file.as_bytes(contents, self.shelf.about)
+            data = review_file.as_bytes(contents, self.shelf.about | {"journals": journals})
             if path in self._damaged and path.exists():
                 path.rename(path.with_suffix(f".damaged-{time.time_ns()}"))
                 self._damaged.remove(path)
@@ -171,9 +174,11 @@ class Store:
 
     def _read(self, on_disk: _Signature, contents: Contents) -> Contents:
         """The newest readable QuakeML file, or else `contents`, with the journals replayed over it."""
+        saved_bytes: dict[str, int] = {}
         for path in sorted((p for p in on_disk if p.suffix == ".xml"), key=lambda p: on_disk[p], reverse=True):
             try:
                 contents, self.path = review_file.read(path, self._imported), path
+                saved_bytes = contents.journals
                 break
             except NewerFormatError:
                 raise
@@ -182,7 +187,8 @@ class Store:
                 text = f"a saved review that cannot be read; it is kept, as *.damaged-*: {reason(error)}"
                 self.notes.append(Note("skipped", text, str(path)))
         for path in sorted((p for p in on_disk if p.suffix == journal.SUFFIX), key=lambda p: p.name):
-            absorb(contents.items, journal.read_journal(path, self.notes), journal.writer_of(path))
+            changes = journal.read_journal(path, self.notes, saved_bytes.get(path.name, 0))
+            absorb(contents.items, changes, journal.writer_of(path))
         return contents
 
 
