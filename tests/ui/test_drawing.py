@@ -7,8 +7,8 @@ from PySide6.QtGui import QImage, QPainter
 from phaselens.data.records import Segment
 from phaselens.review.traces import Trace
 from phaselens.views.canvas import TimeScale
-from phaselens.views.decimation import outlines
-from phaselens.views.waveform import draw_trace
+from phaselens.views.decimation import Outlines
+from phaselens.views.waveform import draw_traces
 
 WIDTH, HEIGHT = 400, 200
 
@@ -20,8 +20,8 @@ def inked(samples, start_s, end_s, density):
     image.fill("white")
     trace = Trace(None, (Segment(0, 1.0, samples.astype(np.float32)),), "counts")
     with QPainter(image) as painter:
-        found = outlines(trace, 0, TimeScale(start_s, end_s, 0, WIDTH), density)
-        draw_trace(painter, found, HEIGHT / 2, 1.0, HEIGHT / 2, "#000000")
+        found = Outlines([trace], [0], TimeScale(start_s, end_s, 0, WIDTH), density)
+        draw_traces(painter, found, [HEIGHT / 2], [1.0], HEIGHT / 2, "#000000")
     dark = np.frombuffer(image.constBits(), np.uint8).reshape(HEIGHT * density, -1, 4)[..., 0] < 200
     assert dark.any(axis=0).all()
     return HEIGHT / 2 - dark.argmax(axis=0) / density, dark[::-1].argmax(axis=0) / density - HEIGHT / 2
@@ -49,6 +49,30 @@ def test_one_sample_in_a_million_shows(qapp, at):
     samples = np.zeros(10**6)
     samples[at] = 80
     assert inked(samples, -0.5, 10**6 - 0.5, 1)[0].max() == pytest.approx(80, abs=1)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_each_row_keeps_its_own_gaps_and_the_peak_of_every_segment(seed):
+    rng, scale = np.random.default_rng(seed), TimeScale(0, 4000, 0, WIDTH)
+    traces = []
+    for rate_hz in (1.0, 0.37, 40.0):
+        starts_s = np.array([0, 1400, 2800]) + rng.uniform(0, 200, 3)
+        lengths = (rng.uniform(1, 1000, 3) * rate_hz).astype(int) + 1
+        segments = [
+            Segment(int(s * 1e9), rate_hz, np.zeros(n, np.float32)) for s, n in zip(starts_s, lengths, strict=True)
+        ]
+        segments[0].samples[0], segments[1].samples[-1], segments[2].samples[0] = rng.uniform(1, 9, 3)
+        traces.append(Trace(None, tuple(segments), "counts"))
+    found = Outlines([*traces, None], [0] * 4, scale, 1)
+    assert found.peaks[-1] is None
+    for trace, high in zip(traces, found.high, strict=False):
+        near = np.zeros(WIDTH, bool)
+        for segment in trace.segments:
+            left, right = (int(scale.x(t / 1e9)) for t in (segment.start_ns, segment.end_ns))
+            near[max(left - 1, 0) : right + 2] = True
+            assert np.nanmax(high[max(left - 1, 0) : right + 2]) == segment.samples.max()
+            assert not np.isnan(high[left + 1 : right]).any()
+        assert np.isnan(high[~near]).all()
 
 
 def test_a_pan_draws_what_a_fresh_picture_would(analyst):

@@ -1,55 +1,75 @@
 """Samples reduced to what a row of pixels can show, keeping every extreme."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from phaselens.data.records import Samples, Segment
 from phaselens.review.traces import Trace
 from phaselens.views.canvas import TimeScale
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine._arrays import FloatArray, IntArray
 
 _FIRST_LEVEL = 3
 
 
-@dataclass(frozen=True, slots=True)
-class Outline:
-    """One segment in view. If `low is high` these are the samples themselves, and otherwise one pair a column."""
+class Outlines:
+    """Several traces on one time scale. They are kept in one array, as a numpy call costs more than a row of pixels."""
 
-    x: FloatArray
-    low: Samples
-    high: Samples
+    def __init__(
+        self, traces: Sequence[Trace | None], zeros_ns: Sequence[int], scale: TimeScale, density: float
+    ) -> None:
+        """`density` is device pixels per unit of x."""
+        self.scale, self.density = scale, density
+        self.samples: list[tuple[int, FloatArray, Samples]] = []
+        """The row, x and values of each segment that has room for its samples one by one."""
+        # A spare column takes what rounding pushes over the right edge.
+        self._ends = np.full((2, len(traces), math.ceil(scale.width * density) + 1), np.nan, np.float32)
+        for row, (trace, zero_ns) in enumerate(zip(traces, zeros_ns, strict=True)):
+            if trace:
+                for index in range(len(trace.segments)):
+                    self._add(row, trace, index, zero_ns)
+        low, high = self._ends
+        low[:, -2], high[:, -2] = np.fmin(low[:, -2], low[:, -1]), np.fmax(high[:, -2], high[:, -1])
+        self.low, self.high = low[:, :-1], high[:, :-1]
+        """Of the other segments, shape (row, column of pixels); NaN where there is no sample."""
+        peaks = np.fmax(np.fmax.reduce(high, axis=1), -np.fmin.reduce(low, axis=1))
+        for row, _, values in self.samples:
+            peaks[row] = np.fmax(peaks[row], np.abs(values).max())
+        self.peaks: list[float | None] = [None if math.isnan(peak) else peak for peak in peaks.tolist()]
+        """The largest size in each row; None if it has no samples in view."""
 
-
-def outlines(trace: Trace, zero_ns: int, scale: TimeScale, density: float) -> list[Outline]:
-    """`density` is device pixels per unit of x."""
-    found = []
-    for index, segment in enumerate(trace.segments):
-        offset_s = (segment.start_ns - zero_ns) / 1e9
-        first = max(0, math.floor((scale.start_s - offset_s) * segment.rate_hz))
-        stop = min(len(segment.samples), math.ceil((scale.end_s - offset_s) * segment.rate_hz) + 1)
+    def _add(self, row: int, trace: Trace, index: int, zero_ns: int) -> None:
+        segment, scale = trace.segments[index], self.scale
+        offset_s, rate_hz, count = (segment.start_ns - zero_ns) / 1e9, segment.rate_hz, len(segment.samples)
+        start, end = (scale.start_s - offset_s) * rate_hz, (scale.end_s - offset_s) * rate_hz
+        first, stop = max(0, math.floor(start)), min(count, math.ceil(end) + 1)
         if stop <= first:
-            continue
-        per_column = (scale.end_s - scale.start_s) * segment.rate_hz / (scale.width * density)
+            return
+        per_column = (scale.end_s - scale.start_s) * rate_hz / (scale.width * self.density)
         if per_column <= 2:
-            samples = segment.samples[first:stop]
-            found.append(Outline(scale.x(offset_s + np.arange(first, stop) / segment.rate_hz), samples, samples))
-            continue
+            x = scale.x(offset_s + np.arange(first, stop) / rate_hz)
+            self.samples.append((row, x, segment.samples[first:stop]))
+            return
         # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
         level = math.floor(math.log2(per_column)) if per_column >= 2**_FIRST_LEVEL else 0
         low, high = _extremes(trace, index, segment, level)
-        start = (scale.start_s - offset_s) * segment.rate_hz
-        columns = np.arange(math.floor((first - start) / per_column), math.floor((stop - 1 - start) / per_column) + 2)
-        edges = np.ceil(start + columns * per_column).astype(np.intp)
-        edges[0], edges[-1] = first, stop - 1 + 2**level
-        edges >>= level
-        # `reduceat` is slow for many short runs, so each run is padded with its last block, and all go at once.
-        steps = np.arange(math.ceil(per_column / 2**level) + 1)[:, None]
-        runs = np.minimum(edges[:-1] + steps, np.maximum(edges[1:] - 1, edges[:-1]))
-        x = (columns[:-1] + (0.5 + scale.left * density)) / density
-        found.append(Outline(x, low.take(runs, mode="clip").min(axis=0), high.take(runs, mode="clip").max(axis=0)))
-    return found
+        per_column, base, columns = per_column / 2**level, math.floor(start) >> level, self._ends.shape[2]
+        left, right = max(0, int(-base / per_column)), min(columns, int((len(low) - 1 - base) / per_column) + 1)
+        runs = _runs(per_column, columns)[:, left:right] + base
+        lows = low.take(runs, mode="clip")
+        highs = lows if high is low else high.take(runs, mode="clip")
+        least, greatest = self._ends[0, row, left:right], self._ends[1, row, left:right]
+        np.fmin(least, np.minimum.reduce(lows), out=least)
+        np.fmax(greatest, np.maximum.reduce(highs), out=greatest)
+
+
+@lru_cache(maxsize=16)
+def _runs(per_column: float, columns: int) -> IntArray:
+    """The blocks of each column, padded with its last one: `reduceat` is slow for many short runs."""
+    edges = np.ceil(np.arange(columns + 1) * per_column).astype(np.intp)
+    return np.asarray(np.minimum(edges[:-1] + np.arange(math.ceil(per_column))[:, None], edges[1:] - 1))
 
 
 def _extremes(trace: Trace, index: int, segment: Segment, level: int) -> tuple[Samples, Samples]:
@@ -74,7 +94,3 @@ def _blocks(values: Samples, size: int) -> Samples:
     if rest:
         blocks[:rest, -1], blocks[rest:, -1] = values[-rest:], values[-1]
     return blocks
-
-
-def peak(found: list[Outline]) -> float:
-    return max((float(max(outline.high.max(), -outline.low.min())) for outline in found), default=0.0)

@@ -11,9 +11,9 @@ from phaselens.review import remarks, section
 from phaselens.review.review import Review
 from phaselens.views import canvas, pick_marks
 from phaselens.views.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, font, pen, write
-from phaselens.views.decimation import outlines, peak
+from phaselens.views.decimation import Outlines
 from phaselens.views.theme import Theme, colour
-from phaselens.views.waveform import draw_trace
+from phaselens.views.waveform import draw_traces
 
 _LABELS = 16.0
 _RIBBON = 16.0
@@ -168,18 +168,15 @@ class SectionScene:
         review, view = self.review, self.review.view
         density = painter.device().devicePixelRatioF()
         traces = [review.trace(key, view.component) for key in self.stations]
-        shapes = [
-            outlines(trace, zero_ns, self.scale, density) if trace else []
-            for trace, zero_ns in zip(traces, self.zeros_ns, strict=True)
-        ]
-        peaks = [peak(found) for found in shapes]
+        found = Outlines(traces, self.zeros_ns, self.scale, density)
+        peaks = [peak or 0.0 for peak in found.peaks]
         if view.common_scale:
             # Counts and ground motion have no common scale, so each unit has one of its own.
             units = [trace and trace.unit for trace in traces]
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
         half = min(self.half_row, _TALLEST_TRACE)
-        for found, largest, y in zip(shapes, peaks, self.y, strict=True):
-            draw_trace(painter, found, y, 0.95 * half * view.gain / (largest or 1), 1.3 * half, self.theme.trace)
+        per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
+        draw_traces(painter, found, self.y, per_unit, 1.3 * half, self.theme.trace)
 
     def _curve(self, painter: QPainter, curve: section.Curve, x: np.ndarray, y: np.ndarray) -> None:
         view, inks = self.review.view, self.theme.groups

@@ -15,9 +15,9 @@ from phaselens.review.predictions import GROUPS
 from phaselens.review.review import Review
 from phaselens.views import canvas, pick_marks
 from phaselens.views.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, font, pen, write
-from phaselens.views.decimation import outlines, peak
+from phaselens.views.decimation import Outlines
 from phaselens.views.theme import Theme, colour
-from phaselens.views.waveform import draw_trace
+from phaselens.views.waveform import draw_traces
 
 _LABEL_HEIGHT = 15.0
 _FEW_MARKS = 6
@@ -59,22 +59,22 @@ class StationScene:
         review, theme, view = self.review, self.theme, self.review.view
         painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
         density = painter.device().devicePixelRatioF()
-        shapes = [outlines(trace, review.zero_ns, self.scale, density) for trace in self.traces]
+        found = Outlines(self.traces, [review.zero_ns] * len(self.traces), self.scale, density)
         # One scale for all components, so that their sizes can be compared.
-        full_scale = (max(map(peak, shapes)) or 1.0) / view.gain
+        full_scale = max(filter(None, found.peaks), default=1.0) / view.gain
         reach = self.lane_box(0).height() / 2
         per_unit = _FILL * reach / full_scale
 
         if not framed:
             self._header(painter)
-        for lane, found in enumerate(shapes):
-            self._lane_frame(painter, lane, peak(found) if found else None, interactive and lane == review.component)
+        for lane, peak in enumerate(found.peaks):
+            self._lane_frame(painter, lane, peak, interactive and lane == review.component)
         painter.save()
         painter.setClipRect(self.plot)
         if review.overlay and view.envelopes:
             self._envelopes(painter, review.overlay, per_unit, reach - 1)
-        for lane, found in enumerate(shapes):
-            draw_trace(painter, found, self.lane_box(lane).center().y(), per_unit, reach - 1, theme.trace)
+        middles = [self.lane_box(lane).center().y() for lane in range(len(self.traces))]
+        draw_traces(painter, found, middles, [per_unit] * len(middles), reach - 1, theme.trace)
         if review.overlay and view.arrivals:
             self._marks(painter, review.overlay)
         painter.restore()

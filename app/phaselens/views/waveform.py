@@ -1,14 +1,17 @@
-"""Drawing a trace."""
+"""Drawing traces."""
 
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage, QPaintEngine, QPainter
 
 from phaselens.views.canvas import pen, polygon
-from phaselens.views.decimation import Outline
+from phaselens.views.decimation import Outlines
 from phaselens.views.theme import colour
+from phaselens_engine._arrays import FloatArray
 
 _DOTS_FROM_PIXELS = 7.0
 _SHADES = 15
@@ -18,64 +21,91 @@ def is_on_pixels(painter: QPainter) -> bool:
     return painter.paintEngine().type() == QPaintEngine.Type.Raster
 
 
-def draw_trace(painter: QPainter, found: list[Outline], middle: float, per_unit: float, reach: float, ink: str) -> None:
-    """Up is positive. What would go farther than `reach` from the middle is cut off."""
-    for outline in found:
-        if outline.low is not outline.high and is_on_pixels(painter):
-            _fill_columns(painter, outline, middle, per_unit, reach, ink)
-        else:
-            _stroke(painter, outline, middle, per_unit, reach, ink)
+def draw_traces(
+    painter: QPainter, found: Outlines, middles: Sequence[float], per_unit: Sequence[float], reach: float, ink: str
+) -> None:
+    """Up is positive. What would go farther than `reach` from a row's middle is cut off."""
+    lines = list(found.samples)
+    if is_on_pixels(painter):
+        _fill_columns(painter, found, middles, per_unit, reach, ink)
+    else:
+        lines += _zigzags(found)
+    for index, (row, x, values) in enumerate(lines):
+        y = middles[row] - np.clip(values.astype(np.float64) * per_unit[row], -reach, reach)
+        _stroke(painter, x, y, ink, are_samples=index < len(found.samples))
 
 
-def _fill_columns(painter: QPainter, outline: Outline, middle: float, per_unit: float, reach: float, ink: str) -> None:
+def _fill_columns(
+    painter: QPainter, found: Outlines, middles: Sequence[float], per_unit: Sequence[float], reach: float, ink: str
+) -> None:
     """Each column of pixels from its least sample to its greatest, several times faster than Qt strokes a zigzag."""
-    density = painter.device().devicePixelRatioF()
+    density = found.density
     scale, limit = density * _SHADES, reach * density * _SHADES
-    ends = np.array((outline.high, outline.low)) * (-per_unit * scale)
-    top, bottom = np.maximum(np.minimum(ends, limit, out=ends), -limit, out=ends)
+    ends = np.array((found.high, found.low))
+    ends *= (np.array(per_unit, np.float32) * -scale)[:, None]
+    top, bottom = ends.clip(-limit, limit, out=ends)
     # Neighbours that do not overlap meet half way, so that the line has no breaks.
-    falling, rising = (bottom[:-1] + top[1:]) / 2, (top[:-1] + bottom[1:]) / 2
-    for extreme, edge, ahead, behind in ((np.minimum, top, rising, falling), (np.maximum, bottom, falling, rising)):
-        extreme(edge[:-1], ahead, out=edge[:-1])
-        extreme(edge[1:], behind, out=edge[1:])
-    half_line = 0.5 * scale
-    first, stop = (
-        math.floor(middle * density + (float(top.min()) - half_line) / _SHADES),
-        math.ceil(middle * density + (float(bottom.max()) + half_line) / _SHADES),
-    )
-    zero = (middle * density - first) * _SHADES + 0.5
-    kind = np.int16 if (stop - first) * _SHADES < 2**15 else np.int32
-    rows = np.arange(0, (stop - first) * _SHADES, _SHADES, dtype=kind)[:, None]
-    covered = np.minimum((bottom + (zero + half_line)).astype(kind), rows + _SHADES)
-    covered -= np.maximum((top + (zero - half_line)).astype(kind), rows)
-    covered *= covered > 0
+    falling, rising = (bottom[:, :-1] + top[:, 1:]) * 0.5, (top[:, :-1] + bottom[:, 1:]) * 0.5
+    for extreme, edge, ahead, behind in ((np.fmin, top, rising, falling), (np.fmax, bottom, falling, rising)):
+        extreme(edge[:, :-1], ahead, out=edge[:, :-1])
+        extreme(edge[:, 1:], behind, out=edge[:, 1:])
+
+    # From here on, in shades from the top of each row's image.
+    centres, half_line = np.array(middles) * scale, 0.5 * scale
+    firsts = np.floor((centres + np.fmin.reduce(top, axis=1) - half_line) / _SHADES)
+    heights = np.ceil((centres + np.fmax.reduce(bottom, axis=1) + half_line) / _SHADES) - firsts
+    ends += (centres - firsts * _SHADES + 0.5 + np.array([[-half_line], [half_line]])).astype(np.float32)[..., None]
+    ends[np.isnan(ends)] = 0
+    uppers, lowers = _pixel_edges(math.ceil(2 * (limit + half_line) / _SHADES) + 2, ends.shape[2])
+    top, bottom = ends.astype(uppers.dtype)
     # One shade of premultiplied ink, all four channels in one number.
     shade = sum(round(part / _SHADES) << 8 * n for n, part in enumerate(colour(ink).rgba().to_bytes(4, "little")))
-    pixels = covered.astype(np.uint32)
-    pixels *= shade
-    image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_ARGB32_Premultiplied)
-    image.setDevicePixelRatio(density)
-    painter.drawImage(QPointF(math.floor(outline.x[0] * density) / density, first / density), image)
+    pixels = np.empty(uppers.shape, np.uint32)
+    left, kind = round(found.scale.left * density) / density, QImage.Format.Format_ARGB32_Premultiplied
+    for row in np.flatnonzero(heights > 0).tolist():
+        height = int(heights[row])
+        start, covered = np.maximum(top[row], uppers[:height]), np.minimum(bottom[row], lowers[:height])
+        np.maximum(covered, start, out=covered)
+        inked = pixels[:height]
+        inked[:] = np.subtract(covered, start, out=covered)
+        inked *= shade
+        image = QImage(inked.data, inked.shape[1], height, kind)
+        image.setDevicePixelRatio(density)
+        painter.drawImage(QPointF(left, float(firsts[row]) / density), image)
 
 
-def _stroke(painter: QPainter, outline: Outline, middle: float, per_unit: float, reach: float, ink: str) -> None:
+@lru_cache(maxsize=4)
+def _pixel_edges(height: int, width: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where each pixel of an image starts and ends, in shades from its top."""
+    kind = np.int16 if (height + 1) * _SHADES < 2**15 else np.int32
+    edges = np.arange(0, (height + 1) * _SHADES, _SHADES, dtype=kind)[:, None].repeat(width, axis=1)
+    return edges[:-1], edges[1:]
+
+
+def _zigzags(found: Outlines) -> list[tuple[int, FloatArray, np.ndarray]]:
+    """A line through each unbroken run of columns, crossing each in the direction in which the trace is heading."""
+    lines = []
+    for row, (low, high) in enumerate(zip(found.low, found.high, strict=True)):
+        for first, stop in np.flatnonzero(np.diff(np.isnan(low), prepend=True, append=True)).reshape(-1, 2):
+            least, greatest = low[first:stop], high[first:stop]
+            rising = np.gradient(least + greatest) > 0 if stop - first > 1 else True
+            values = np.stack([np.where(rising, least, greatest), np.where(rising, greatest, least)], axis=1)
+            x = found.scale.left + np.add.outer(np.arange(first, stop), [0.25, 0.75]) / found.density
+            lines.append((row, x.ravel(), values.ravel()))
+    return lines
+
+
+def _stroke(painter: QPainter, x: FloatArray, y: FloatArray, ink: str, *, are_samples: bool) -> None:
     density = painter.device().devicePixelRatioF()
     # Qt strokes a line of one device pixel many times faster than a wider one, so a dense screen gets two.
     line, passes = pen(ink, width=0.8), [0.0]
     if is_on_pixels(painter):
         line.setWidth(0)
         passes += [0.7 / density] * (density > 1.4)
-    x, values = outline.x, outline.low
-    if outline.low is not outline.high:
-        # Each column is drawn in the direction in which the trace is heading.
-        rising = np.gradient(outline.low + outline.high) > 0 if len(x) > 1 else True
-        pairs = np.where(rising, outline.low, outline.high), np.where(rising, outline.high, outline.low)
-        x, values = np.add.outer(x, np.array([-0.25, 0.25]) / density).ravel(), np.stack(pairs, axis=1).ravel()
-    y = middle - np.clip(values.astype(np.float64) * per_unit, -reach, reach)
     painter.setPen(line)
     for nudge in passes:
         painter.drawPolyline(polygon(x + nudge, y + nudge))
-    if outline.low is outline.high and (len(x) == 1 or x[1] - x[0] >= _DOTS_FROM_PIXELS):
+    if are_samples and (len(x) == 1 or x[1] - x[0] >= _DOTS_FROM_PIXELS):
         dots = pen(ink, width=3.5)
         dots.setCapStyle(Qt.PenCapStyle.RoundCap)
         painter.setPen(dots)
