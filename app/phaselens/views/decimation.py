@@ -82,8 +82,14 @@ def _extremes(trace: Trace, index: int, segment: Segment, level: int) -> tuple[S
         levels.append((blocks.min(axis=0), blocks.max(axis=0)))
     while len(levels) <= level - _FIRST_LEVEL:
         low, high = levels[-1]
-        levels.append((_blocks(low, 2).min(axis=0), _blocks(high, 2).max(axis=0)))
+        levels.append((_halved(low, np.minimum), _halved(high, np.maximum)))
     return levels[level - _FIRST_LEVEL]
+
+
+def _halved(values: Samples, extreme: np.ufunc) -> Samples:
+    halved, odd = values[::2].copy(), values[1::2]
+    extreme(halved[: len(odd)], odd, out=halved[: len(odd)])
+    return halved
 
 
 def _blocks(values: Samples, size: int) -> Samples:

@@ -11,7 +11,7 @@ from phaselens_engine._arrays import ComplexArray, FloatArray, IntArray
 from phaselens_engine.earth.geodesy import FLATTENING, geocentric_latitude_rad
 from phaselens_engine.earth.profile import DENSITY
 from phaselens_engine.earth.shells import ShellLaw, Shells, vertical
-from phaselens_engine.rays.curves import Curve
+from phaselens_engine.rays.curves import Course
 from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.source import SourceTables
 from phaselens_engine.rays.tables import ARC, TIME
@@ -71,37 +71,46 @@ class Ellipticity:
         self._sums = tables.at_levels(on_model_grid, added, above_source[:, :, 0])
 
     def corrections_s(self, rays: Rays, source_latitude_deg: float, azimuth_deg: FloatArray) -> FloatArray:
-        terms = np.zeros((2, len(rays.p)), np.complex128)
-        offset = 0
-        for index, curve in enumerate(rays.curves):
-            rows = np.flatnonzero(rays.curve_index == index)
-            if len(rows) and curve.courses:
-                sample, fraction = rays.sample[rows] - offset, rays.fraction[rows]
-                crept = (rays.arc_rad[rows] - curve.sums[ARC, 0]) * curve.creeps
-                both = self._along(curve, curve.rays[np.stack([sample, sample + 1])], crept)
-                terms[:, rows] = both[:, 0] + fraction * (both[:, 1] - both[:, 0])
-            offset += len(curve.p)
+        curves = rays.curves
+        creeps, counts = rays.per_curve([curve.creeps for curve in curves]), [len(curve.p) for curve in curves]
+        before = rays.per_curve([curve.first for curve in curves])
+        before += (rays.sample - (np.cumsum(counts) - counts)[rays.curve_index]) * ~creeps
+        crept_rad = (rays.arc_rad - rays.per_curve([curve.sums[ARC, 0] for curve in curves])) * creeps
+        both = self._along(rays, np.stack([before, before + ~creeps]), crept_rad)
+        terms = both[:, 0] + rays.fraction * (both[:, 1] - both[:, 0])
         latitude = geocentric_latitude_rad(source_latitude_deg)
         pole = np.sin(latitude) - 1j * np.cos(latitude) * np.cos(np.radians(azimuth_deg)) * rays.heading
         return np.asarray(((1 / 3 - np.abs(pole) ** 2 / 2) * terms[0] - pole**2 / 2 * terms[1]).real)
 
-    def _along(self, curve: Curve, rays: IntArray, crept_rad: FloatArray) -> ComplexArray:
-        total = np.zeros((2, *rays.shape), np.complex128)
-        angle = np.zeros(rays.shape)
-        creeping = [course for course in curve.courses if course.leg.diffracted or course.leg.head]
-        for course in curve.courses:
-            sums, arc = self._sums[course.leg.wave], self._tables.sums[course.leg.wave, ARC]
-            lowest = (course.dive.reach[rays] + 1) // 2 if course.dive else np.full(rays.shape, course.bottom)
-            down = sums[:, lowest, rays] - sums[:, course.start, rays]
-            down[1] *= np.exp(2j * (angle - arc[course.start, rays]))
-            angle = angle + arc[lowest, rays] - arc[course.start, rays]
-            if any(course is other for other in creeping):
-                stretch, weight = crept_rad / len(creeping), self._flattening[lowest] * self._tables.p[rays]
-                total[0] += weight * stretch
-                total[1] += weight * np.exp(2j * angle + 1j * stretch) * np.sin(stretch)
-                angle = angle + stretch
-            up = np.conj(sums[:, lowest, rays] - sums[:, course.end, rays])
-            up[1] *= np.exp(2j * (angle + arc[lowest, rays]))
-            angle = angle + arc[lowest, rays] - arc[course.end, rays]
-            total += down + up
+    def _along(self, rays: Rays, on_grid: IntArray, crept_rad: FloatArray) -> ComplexArray:
+        """The two sums for the rays of the grid on either side of each ray: all first legs at once, and so on."""
+        sums, arc, p = self._sums, self._tables.sums[:, ARC], self._tables.p
+        total, reached = np.zeros((2, *on_grid.shape), np.complex128), np.zeros(on_grid.shape)
+        legs = rays.per_curve([len(curve.courses) for curve in rays.curves])
+        creeping = rays.per_curve([sum(map(_creeps, curve.courses)) for curve in rays.curves])
+        for leg in range(legs.max(initial=0)):
+            rows = np.flatnonzero(legs > leg)
+            present, which = np.unique(rays.curve_index[rows], return_inverse=True)
+            courses, at = [rays.curves[index].courses[leg] for index in present.tolist()], on_grid[:, rows]
+            wave, start, end, creeps = np.array([(c.leg.wave, c.start, c.end, _creeps(c)) for c in courses])[which].T
+            reach = np.array([c.dive.reach if c.dive else np.full(len(p), 2 * c.bottom) for c in courses])
+            lowest = (reach[which, at] + 1) // 2
+            turn = reached[:, rows] + arc[wave, lowest, at] - arc[wave, start, at]
+            deepest = [sums[wave, term, lowest, at] for term in (0, 1)]
+            down, up = ([deepest[term] - sums[wave, term, level, at] for term in (0, 1)] for level in (start, end))
+            down[1] *= np.exp(2j * (turn - arc[wave, lowest, at]))
+            if creeps.any():
+                stretch = creeps * crept_rad[rows] / np.maximum(creeping[rows], 1)
+                weight = self._flattening[lowest] * p[at]
+                down[0] += weight * stretch
+                down[1] += weight * np.exp(2j * turn + 1j * stretch) * np.sin(stretch)
+                turn += stretch
+            turn += arc[wave, lowest, at]
+            total[0][:, rows] += down[0] + np.conj(up[0])
+            total[1][:, rows] += down[1] + np.conj(up[1]) * np.exp(2j * turn)
+            reached[:, rows] = turn - arc[wave, end, at]
         return total
+
+
+def _creeps(course: Course) -> bool:
+    return bool(course.leg.diffracted or course.leg.head)

@@ -34,25 +34,21 @@ class Butterworth:
 
         It goes a stretch at a time, because fresh memory for a whole record costs more than the arithmetic.
         """
-        into_samples, into_state, block_decay = _block_form(self)
+        into_samples, into_state, decays = _block_form(self)
         filtered = np.empty(len(samples), samples.dtype)
-        # Each row is a block of samples, and then the state of each mode that the block starts from.
+        # Each row is a block of samples, the level, and then the state of each mode that the block starts from.
         room = np.zeros((min(len(samples), _STRETCH) // _BLOCK + 1, len(into_samples)))
+        room[:, _BLOCK] = level
         for start in range(0, len(samples), _STRETCH):
             part = samples[start : start + _STRETCH]
             whole, rest = divmod(len(part), _BLOCK)
-            rows, states = room[: whole + 1], room[: whole + 1, _BLOCK:].view(np.complex128)
-            rows[:whole, :_BLOCK], rows[whole, :rest] = (
-                part[: whole * _BLOCK].reshape(-1, _BLOCK),
-                part[whole * _BLOCK :],
-            )
-            rows[:, :_BLOCK] -= level
+            rows, states = room[: whole + 1], room[: whole + 1, _BLOCK + 1 :].view(np.complex128)
+            rows[:whole, :_BLOCK] = part[: whole * _BLOCK].reshape(-1, _BLOCK)
+            rows[whole, :rest] = part[whole * _BLOCK :]
+            state = np.vstack([states[:1], (rows[:-1, : _BLOCK + 1] @ into_state).view(np.complex128)]).T.copy()
             # Summed over ever longer runs of earlier blocks.
-            state = np.vstack([states[:1], (rows[:-1, :_BLOCK] @ into_state).view(np.complex128)]).T.copy()
-            run, decay = 1, block_decay
-            while run < len(rows) and np.abs(decay).max() > 1e-17:
-                state[:, run:] += decay[:, None] * state[:, :-run]
-                decay, run = decay * decay, 2 * run
+            for run, decay in decays:
+                state[:, run:] += decay * state[:, :-run]
             states[:] = state.T
             filtered[start : start + _STRETCH] = (rows @ into_samples).ravel()[: len(part)]
             states[0] = states[-1]
@@ -81,7 +77,8 @@ def _design(band: Butterworth) -> tuple[FloatArray, ComplexArray, float]:
 
 
 @lru_cache(maxsize=64)
-def _block_form(band: Butterworth) -> tuple[FloatArray, FloatArray, ComplexArray]:
+def _block_form(band: Butterworth) -> tuple[FloatArray, FloatArray, list[tuple[int, ComplexArray]]]:
+    """From a row to its filtered samples and to the state it adds; and what is left of a state some blocks on."""
     zeros, poles, gain = _design(band)
     apart = poles[:, None] - poles + np.eye(len(poles))
     residues = gain * (poles[:, None] - zeros).prod(axis=1) / apart.prod(axis=1)
@@ -91,8 +88,12 @@ def _block_form(band: Butterworth) -> tuple[FloatArray, FloatArray, ComplexArray
     powers = poles ** np.arange(_BLOCK)[:, None]
     impulse = np.append(gain, (powers[:-1] @ residues).real)
     lag = np.arange(_BLOCK) - np.arange(_BLOCK)[:, None]
-    return (
-        np.vstack([np.where(lag >= 0, impulse[lag], 0.0), np.conj(powers * residues).view(np.float64).T]),
-        np.ascontiguousarray(powers[::-1]).view(np.float64),
-        poles**_BLOCK,
+    into_samples, into_state = (
+        np.vstack([weights, -weights.sum(axis=0)])
+        for weights in (np.where(lag >= 0, impulse[lag], 0.0), np.ascontiguousarray(powers[::-1]).view(np.float64))
     )
+    decays, run, decay = [], 1, poles[:, None] ** _BLOCK
+    while run <= _STRETCH // _BLOCK and np.abs(decay).max() > 1e-17:
+        decays.append((run, decay))
+        run, decay = 2 * run, decay * decay
+    return np.vstack([into_samples, np.conj(powers * residues).view(np.float64).T]), into_state, decays
