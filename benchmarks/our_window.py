@@ -28,8 +28,7 @@ class Bench(QObject):
         self.window.section_view.installEventFilter(self)
         self.window.show()
         start = time.perf_counter()
-        self.window.bench.open(partial(Session.open, [folder], options))
-        self.until_painted()
+        self.until_painted(partial(self.window.bench.open, partial(Session.open, [folder], options)))
         self.open_s = time.perf_counter() - start
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -40,21 +39,23 @@ class Bench(QObject):
     def review(self):
         return self.window.bench.review
 
-    def until_painted(self) -> None:
+    def until_painted(self, act) -> None:
+        before = self.painted
+        act()
         while self.window.bench.busy:
-            self.app.processEvents()
+            before = self.painted
             time.sleep(0.002)
-        before, deadline = self.painted, time.perf_counter() + 0.1
-        self.window.section_view.update()
-        while self.painted == before and time.perf_counter() < deadline:
+            self.app.processEvents()
+        deadline = time.perf_counter() + 5
+        while self.painted == before:
+            assert time.perf_counter() < deadline, "nothing was painted"
             self.app.processEvents()
 
     def timed(self, act) -> float:
         """Until the frame has been painted and handed to the X server. The panels catch up between keys."""
         QTest.qWait(70)
         before, start = (self.review.view, self.review.revision, self.review.model), time.perf_counter()
-        act()
-        self.until_painted()
+        self.until_painted(act)
         taken = time.perf_counter() - start
         assert before != (self.review.view, self.review.revision, self.review.model), "nothing changed"
         return taken
@@ -75,7 +76,7 @@ class Bench(QObject):
         self.review.look(
             row_height=18, align="P", window_ns=window_ns, cursor_ns=sum(window_ns) // 2, filter=Filter(0.5, 5)
         )
-        self.until_painted()
+        self.until_painted(self.window.bench.changed.emit)
         assert len(self.window.section_view.scene(self.review).stations) >= 30
         assert self.review.view.envelopes
         assert self.review.view.arrivals
@@ -103,8 +104,7 @@ def frames(bench: Bench) -> dict[str, float]:
 def memory(bench: Bench) -> dict[str, float]:
     """Every station comes into view once, which fills every cache."""
     for _ in bench.review.stations:
-        bench.key("Down")
-        bench.until_painted()
+        bench.until_painted(partial(bench.key, "Down"))
     return {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
 
 

@@ -83,3 +83,14 @@ def test_a_pan_draws_what_a_fresh_picture_would(analyst):
             kept = view.grab().toImage()
             view._still_key = view._scene = None
             assert view.grab().toImage() == kept
+
+
+def test_the_rows_that_an_edit_repaints_are_all_that_change(analyst):
+    window, view = analyst.window, analyst.window.section_view
+    corner = view.mapTo(window, view.rect().topLeft())
+    keys = "Right P ] Shift+Right S Down P Down Ctrl+Z Ctrl+Z Ctrl+Shift+Z Delete Down P Right V"
+    for key in keys.split():
+        analyst.press(key)
+        on_screen = window.screen().grabWindow(window.winId(), corner.x(), corner.y(), view.width(), view.height())
+        kind = QImage.Format.Format_RGB32
+        assert on_screen.toImage().convertToFormat(kind) == view.grab().toImage().convertToFormat(kind), key

@@ -95,10 +95,14 @@ class Ledger:
 
     @property
     def origin(self) -> Origin | None:
-        return self.solution.origin if self.solution else self._filed_origin
+        solution = self.solution
+        return solution.origin if solution else self._filed_origin
 
     @property
     def solution(self) -> Solution | None:
+        return self.memo("solution", self.revision, self._newest_solution)
+
+    def _newest_solution(self) -> Solution | None:
         solutions = (solution for solution in self.all_of(Solution) if solution.id not in self._overruled)
         return max(solutions, key=lambda solution: solution.created_ns, default=None)
 

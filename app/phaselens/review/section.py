@@ -30,13 +30,21 @@ class Curve:
     """By group, shape (3, point): from 0 to 1, against the group's largest arrival at that distance."""
 
     @cached_property
+    def span_s(self) -> tuple[float, float]:
+        return float(self.time_s.min()), float(self.time_s.max())
+
+    @cached_property
+    def widest(self) -> list[float]:
+        return [float(width) for width in self.width.max(axis=1)]
+
+    @cached_property
     def strength(self) -> float:
         """A wave with no ray amplitude counts as middling."""
-        return float(self.width.max()) if self.sized else 0.3
+        return max(self.widest) if self.sized else 0.3
 
     @cached_property
     def shown_group(self) -> int:
-        return int(self.width.sum(axis=1).argmax()) if self.width.max() > 1e-6 else self.group
+        return int(self.width.sum(axis=1).argmax()) if max(self.widest) > 1e-6 else self.group
 
 
 def station_order(review: Review, sort: str | None = None) -> list[str]:
@@ -77,18 +85,29 @@ def row_zero_ns(review: Review, station_id: str) -> int:
 def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
     """Wide enough to show, in every row, what the station view would show there."""
     view = review.view
-    located = [key for key in station_ids if review.way(key)] or station_ids
+    rows = (*station_ids, review.predictions, view.align, view.align_on_picks and review.revision, view.sensors)
     if view.window_ns is None:
-        spans = [(review.home_window_ns(key), row_zero_ns(review, key)) for key in located]
-    else:
-        phases = (view.armed,) if review.first_ns(view.station, view.armed) else ()
-        here_ns = review.first_ns(view.station, *phases)
-        spans = [(view.window_ns, row_zero_ns(review, view.station))]
-        # Aligned on picks, the rows already stand where the analyst wants them.
-        for key in () if here_ns is None or view.align_on_picks else located:
-            if (due_ns := review.first_ns(key, *phases)) is not None and here_ns is not None:
-                spans.append((view.window_ns, row_zero_ns(review, key) - (due_ns - here_ns)))
+        return review.memo("section's home", rows, lambda: _home_range_s(review, station_ids))
+    zeros_ns = review.memo("section's zeros", (rows, view.station, view.armed), lambda: _zeros_ns(review, station_ids))
+    return (view.window_ns[0] - max(zeros_ns)) / NS, (view.window_ns[1] - min(zeros_ns)) / NS
+
+
+def _home_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
+    located = [key for key in station_ids if review.way(key)] or station_ids
+    spans = [(review.home_window_ns(key), row_zero_ns(review, key)) for key in located]
     return min(span[0] - zero for span, zero in spans) / NS, max(span[1] - zero for span, zero in spans) / NS
+
+
+def _zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
+    """Each row's zero, moved to the selected station along the curve of the armed phase."""
+    view = review.view
+    phases = (view.armed,) if review.first_ns(view.station, view.armed) else ()
+    here_ns, zeros_ns = review.first_ns(view.station, *phases), [row_zero_ns(review, view.station)]
+    # Aligned on picks, the rows already stand where the analyst wants them.
+    if here_ns is not None and not view.align_on_picks:
+        due = ((key, review.first_ns(key, *phases)) for key in station_ids)
+        zeros_ns += [row_zero_ns(review, key) - (due_ns - here_ns) for key, due_ns in due if due_ns is not None]
+    return zeros_ns
 
 
 def positions(review: Review, station_ids: Sequence[str]) -> list[float]:

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import overload
+from typing import NamedTuple, overload
 
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
 
 from phaselens.views.theme import Theme, colour
 from phaselens_engine._arrays import FloatArray
@@ -58,47 +58,75 @@ def polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
     return points
 
 
-def pen(name: str, opacity: float = 1.0, width: float = 1.0, dashes: tuple[float, ...] = ()) -> QPen:
+@lru_cache(maxsize=512)
+def pen(
+    name: str, opacity: float = 1.0, width: float = 1.0, dashes: tuple[float, ...] = (), *, rounded: bool = False
+) -> QPen:
+    """Shared, so not to be changed. A width of 0 is one pixel of the device."""
     made = QPen(colour(name, opacity), width)
-    made.setCapStyle(Qt.PenCapStyle.FlatCap)
+    made.setCapStyle(Qt.PenCapStyle.RoundCap if rounded else Qt.PenCapStyle.FlatCap)
     if dashes:
         made.setDashPattern(list(dashes))
     return made
 
 
 @cache
-def font(pixels: int = 12, *, bold: bool = False) -> QFont:
+def font(pixels: int = 12, *, bold: bool = False, struck: bool = False) -> QFont:
+    """Shared, so not to be changed."""
     made = QFont()
     made.setPixelSize(pixels)
     made.setBold(bold)
+    made.setStrikeOut(struck)
     return made
 
 
+def is_on_pixels(painter: QPainter) -> bool:
+    return painter.paintEngine().type() == QPaintEngine.Type.Raster
+
+
 def text_width(painter: QPainter, text: str) -> float:
-    return _width(painter.font().toString(), text)
+    return _laid_out(painter.font(), text).width
+
+
+class _Line(NamedTuple):
+    glyphs: QStaticText
+    width: float
+    height: float
 
 
 @lru_cache(maxsize=4096)
-def _width(described: str, text: str) -> float:
-    chosen = QFont()
-    chosen.fromString(described)
-    return QFontMetricsF(chosen).horizontalAdvance(text)
+def _laid_out(lettering: QFont, text: str) -> _Line:
+    """Laying a text out takes longer than drawing it."""
+    glyphs, metrics = QStaticText(text), QFontMetricsF(lettering)
+    glyphs.setTextFormat(Qt.TextFormat.PlainText)
+    return _Line(glyphs, metrics.horizontalAdvance(text), metrics.height())
 
 
 def write(painter: QPainter, box: QRectF, text: str, ink: str, align: Qt.AlignmentFlag = LEFT) -> float:
     """One line, cut short with an ellipsis if need be. Returns its width."""
-    width = text_width(painter, text)
-    if width > box.width() + 1:
-        text = QFontMetricsF(painter.font()).elidedText(text, Qt.TextElideMode.ElideRight, max(0, box.width()))
-    painter.setPen(colour(ink))
-    painter.drawText(box, align.value | _ONE_LINE, text)
-    return min(width, box.width())
+    lettering, (left, top, room, height) = painter.font(), (box.x(), box.y(), box.width(), box.height())
+    text = text.replace("\n", " ")
+    line = whole = _laid_out(lettering, text)
+    if whole.width > room + 1:
+        text = QFontMetricsF(lettering).elidedText(text, Qt.TextElideMode.ElideRight, max(0, room))
+        line = _laid_out(lettering, text)
+    painter.setPen(pen(ink))
+    if is_on_pixels(painter):
+        left += (room - line.width) * (1 if align is RIGHT else 0.5 if align is CENTRE else 0)
+        painter.drawStaticText(QPointF(left, top + (height - line.height) / 2), line.glyphs)
+    else:
+        painter.drawText(box, align.value | _ONE_LINE, text)
+    return min(whole.width, room)
 
 
 def upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) -> None:
     """A vertical line on whole pixels."""
+    x, width = math.floor(x) + 0.5, line.widthF()
     painter.setPen(line)
-    painter.drawLine(QLineF(math.floor(x) + 0.5, top, math.floor(x) + 0.5, bottom))
+    if line.style() == Qt.PenStyle.SolidLine:
+        painter.fillRect(QRectF(x - width / 2, top, width, bottom - top), line.color())
+    else:
+        painter.drawLine(QLineF(x, top, x, bottom))
 
 
 class Labels:
@@ -138,7 +166,7 @@ def time_axis(
         half = text_width(painter, text) / 2
         covered = avoid is not None and avoid.left() - half - 2 < x < avoid.right() + half + 2
         if not covered and x - half > scale.left - 5 and x + half < scale.left + scale.width + MARGIN:
-            painter.drawText(QPointF(x - half, top + 16), text)
+            write(painter, QRectF(x - half, top + 3, 2 * half, AXIS - 3), text, theme.quiet)
 
 
 def distance_text(distance_deg: float, distance_km: float) -> str:

@@ -36,9 +36,7 @@ def draw_stem(
 def draw_flag(
     painter: QPainter, theme: Theme, pick: Pick, x: float, bottom: float, labels: Labels, *, current: bool
 ) -> None:
-    lettering = font(12, bold=True)
-    lettering.setStrikeOut(not pick.enabled)
-    painter.setFont(lettering)
+    painter.setFont(font(12, bold=True, struck=not pick.enabled))
     text = caption(pick) + (" auto" if pick.unchecked else "")
     width, ink = text_width(painter, text) + 10, ink_of(pick, theme)
     box = labels.place(*(QRectF(x - side, bottom - 19 * row, width, 17) for row in (1, 2, 3) for side in (0, width)))

@@ -35,7 +35,10 @@ class SceneView(QWidget):
         self._still = QImage()
         self._still_key: Hashable = None
         self._still_scale: TimeScale | None = None
-        bench.changed.connect(self.update)
+        bench.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        self.update()
 
     def scene(self, review: Review) -> Scene:
         raise NotImplementedError

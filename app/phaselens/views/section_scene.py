@@ -1,6 +1,7 @@
 """The picture of the record section, on any paint device."""
 
 from collections.abc import Hashable
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -9,6 +10,7 @@ from PySide6.QtGui import QPainter
 from phaselens.data.times import NS, from_seconds
 from phaselens.review import remarks, section
 from phaselens.review.review import Review
+from phaselens.review.traces import Trace
 from phaselens.views import canvas, pick_marks
 from phaselens.views.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, font, pen, write
 from phaselens.views.decimation import Outlines
@@ -36,7 +38,20 @@ class SectionScene:
         self.positions = section.positions(review, self.stations)
         self.y = [self._y(position) for position in self.positions]
         self.zeros_ns = [section.row_zero_ns(review, key) for key in self.stations]
-        self.scale = TimeScale(*section.time_range_s(review, self.stations), self.plot.left(), self.plot.width())
+        self.fit_scale()
+
+    def fit_scale(self) -> None:
+        """All that a pan or a zoom changes."""
+        self.scale = TimeScale(*section.time_range_s(self.review, self.stations), self.plot.left(), self.plot.width())
+
+    @cached_property
+    def _shown(self) -> list[Trace | None]:
+        return [self.review.trace(key, self.review.view.component) for key in self.stations]
+
+    @cached_property
+    def _curves(self) -> list[section.Curve]:
+        view = self.review.view
+        return section.curves(self.review, self.stations, self.positions) if view.arrivals or view.envelopes else []
 
     @property
     def key(self) -> Hashable:
@@ -58,6 +73,10 @@ class SectionScene:
     def row_at(self, y: float) -> int:
         return int(np.abs(np.array(self.y) - y).argmin())
 
+    def row_box(self, row: int) -> QRectF:
+        """All that `paint_live` may draw for it."""
+        return QRectF(0, self.y[row] - self.half_row - 3, self.box.width(), 2 * self.half_row + 6)
+
     def time_at(self, row: int, x: float) -> int:
         return self.zeros_ns[row] + from_seconds(self.scale.seconds(x))
 
@@ -73,11 +92,11 @@ class SectionScene:
             painter.fillRect(self.box, colour(theme.paper))
             self._header(painter)
             self._gutter(painter)
-        curves = section.curves(review, self.stations, self.positions) if view.arrivals or view.envelopes else []
         lines = [
-            (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position) for curve in curves
+            (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
+            for curve in self._curves
+            if curve.span_s[1] >= self.scale.start_s and curve.span_s[0] <= self.scale.end_s
         ]
-        lines = [(curve, x, y) for curve, x, y in lines if x.max() >= self.plot.left() and x.min() <= self.plot.right()]
         painter.save()
         painter.setClipRect(self.plot)
         for curve, x, y in lines:
@@ -165,9 +184,7 @@ class SectionScene:
         painter.drawLine(QLineF(0, HEADER + 0.5, self.plot.right(), HEADER + 0.5))
 
     def _traces(self, painter: QPainter) -> None:
-        review, view = self.review, self.review.view
-        density = painter.device().devicePixelRatioF()
-        traces = [review.trace(key, view.component) for key in self.stations]
+        view, traces, density = self.review.view, self._shown, painter.device().devicePixelRatioF()
         found = Outlines(traces, self.zeros_ns, self.scale, density)
         peaks = [peak or 0.0 for peak in found.peaks]
         if view.common_scale:
@@ -182,14 +199,14 @@ class SectionScene:
         view, inks = self.review.view, self.theme.groups
         if view.envelopes:
             painter.setPen(Qt.PenStyle.NoPen)
-            for ink, width in zip(inks, curve.width * _RIBBON, strict=True):
-                if width.max() >= 0.7:
+            for ink, width, widest in zip(inks, curve.width, curve.widest, strict=True):
+                if widest * _RIBBON >= 0.7:
                     painter.setBrush(colour(ink, 0.3))
-                    painter.drawPolygon(canvas.polygon(np.append(x, (x + width)[::-1]), np.append(y, y[::-1])))
+                    far = (x + width * _RIBBON)[::-1]
+                    painter.drawPolygon(canvas.polygon(np.concatenate([x, far]), np.concatenate([y, y[::-1]])))
         if view.arrivals:
-            line = pen(inks[curve.shown_group], 0.3 + 0.55 * min(1, 4 * curve.strength), dashes=(4, 3))
-            line.setCosmetic(painter.device().devicePixelRatioF() == 1)
-            painter.setPen(line)
+            opacity = round(0.3 + 0.55 * min(1, 4 * curve.strength), 2)
+            painter.setPen(pen(inks[curve.shown_group], opacity, dashes=(4, 3)))
             painter.drawPolyline(canvas.polygon(x, y))
 
     def _curve_labels(self, painter: QPainter, lines: list[tuple[section.Curve, np.ndarray, np.ndarray]]) -> None:

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
+from phaselens.data.picks import Pick
 from phaselens.review import navigation, section
 from phaselens.review.review import Review
 from phaselens.views.scene_view import SceneView
@@ -24,6 +25,21 @@ class SectionView(SceneView):
         self._followed: Hashable = None
         self._scene: SectionScene | None = None
         self._made_of: object = None
+        self._seen: object = None
+        self._picks: dict[str, list[Pick]] = {}
+
+    def refresh(self) -> None:
+        """A move of the cursor or a pick repaints its own row alone."""
+        review, scene = self.review, self._scene
+        seen = review and (review, self.bench.theme, review.view.window_ns, _inputs(review))
+        picks, before = review.picks_by_station if review else {}, self._picks
+        if review is None or scene is None or seen != self._seen:
+            self.update()
+        else:
+            for row, key in enumerate(scene.stations):
+                if key == review.view.station or picks.get(key) != before.get(key):
+                    self.update(scene.row_box(row).toAlignedRect())
+        self._seen, self._picks = seen, picks
 
     def scene(self, review: Review) -> SectionScene:
         order, fit = section.station_order(review), rows_that_fit(review, self.height())
@@ -37,15 +53,10 @@ class SectionView(SceneView):
                 self._first_row = row - fit + 1 + fit // 8
         self._first_row = max(0, min(self._first_row, len(order) - fit))
         rows = range(int(self._first_row), min(len(order), int(self._first_row) + fit))
-        made_of = (self.bench.theme, self.width(), self.height(), rows)
-        inputs = (
-            replace(review.view, cursor_ns=0),
-            review.predictions,
-            review.view.align_on_picks and review.revision,
-            order,
-        )
+        made_of, inputs = (self.bench.theme, self.width(), self.height(), rows), _inputs(review)
         if self._scene is None or self._scene.review is not review or self._made_of != (made_of, inputs):
             self._scene, self._made_of = SectionScene(review, *made_of), (made_of, inputs)
+        self._scene.fit_scale()
         return self._scene
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -64,3 +75,11 @@ class SectionView(SceneView):
         else:
             self._first_row -= 3 * up
             self.update()
+
+
+def _inputs(review: Review) -> Hashable:
+    """What a scene depends on, but for the cursor, the time window and the picks drawn on it."""
+    view = review.view
+    follows_picks = view.align_on_picks or view.sort == "residual"
+    others = (review.predictions, review.magnitude, follows_picks and review.revision)
+    return replace(view, cursor_ns=0, window_ns=None), others

@@ -1,6 +1,7 @@
 """The picture of the selected station, on any paint device."""
 
 from collections.abc import Hashable
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
@@ -31,16 +32,20 @@ class StationScene:
         self.review, self.theme = review, theme
         self.box = QRectF(0, 0, width, height)
         self.plot = QRectF(GUTTER, HEADER, max(width - GUTTER - MARGIN, 1), max(height - HEADER - AXIS, 3))
-        self.traces = review.traces
-        start_s, end_s = ((time_ns - review.zero_ns) / NS for time_ns in review.window_ns)
+        self.traces, self.zero_ns = review.traces, review.zero_ns
+        start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in review.window_ns)
         self.scale = TimeScale(start_s, end_s, self.plot.left(), self.plot.width())
+
+    @cached_property
+    def overlay(self) -> Overlay | None:
+        return self.review.overlay
 
     @property
     def key(self) -> Hashable:
         """Equal keys and scales, equal still pictures."""
         review, view = self.review, self.review.view
         shown = (view.gain, review.component, view.envelopes, view.arrivals, view.rotation)
-        return self.theme, review.overlay, *self.traces, shown
+        return self.theme, self.overlay, *self.traces, shown
 
     def lane_box(self, lane: int) -> QRectF:
         height = self.plot.height() / len(self.traces)
@@ -50,16 +55,16 @@ class StationScene:
         return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), len(self.traces) - 1)
 
     def x_of(self, time_ns: int) -> float:
-        return self.scale.x((time_ns - self.review.zero_ns) / NS)
+        return self.scale.x((time_ns - self.zero_ns) / NS)
 
     def time_at(self, x: float) -> int:
-        return self.review.zero_ns + from_seconds(self.scale.seconds(x))
+        return self.zero_ns + from_seconds(self.scale.seconds(x))
 
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
         review, theme, view = self.review, self.theme, self.review.view
         painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
         density = painter.device().devicePixelRatioF()
-        found = Outlines(self.traces, [review.zero_ns] * len(self.traces), self.scale, density)
+        found = Outlines(self.traces, [self.zero_ns] * len(self.traces), self.scale, density)
         # One scale for all components, so that their sizes can be compared.
         full_scale = max(filter(None, found.peaks), default=1.0) / view.gain
         reach = self.lane_box(0).height() / 2
@@ -71,12 +76,12 @@ class StationScene:
             self._lane_frame(painter, lane, peak, interactive and lane == review.component)
         painter.save()
         painter.setClipRect(self.plot)
-        if review.overlay and view.envelopes:
-            self._envelopes(painter, review.overlay, per_unit, reach - 1)
+        if self.overlay and view.envelopes:
+            self._envelopes(painter, self.overlay, per_unit, reach - 1)
         middles = [self.lane_box(lane).center().y() for lane in range(len(self.traces))]
         draw_traces(painter, found, middles, [per_unit] * len(middles), reach - 1, theme.trace)
-        if review.overlay and view.arrivals:
-            self._marks(painter, review.overlay)
+        if self.overlay and view.arrivals:
+            self._marks(painter, self.overlay)
         painter.restore()
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
@@ -87,7 +92,7 @@ class StationScene:
             lane, x = self.lane_box(navigation.lane_of(review, pick)), self.x_of(pick.time_ns)
             if self.scale.holds(x):
                 canvas.upright(painter, x, plot.top(), plot.bottom(), pen(pick_marks.ink_of(pick, theme), 0.45))
-            at_s = (pick.time_ns - review.zero_ns) / NS
+            at_s = (pick.time_ns - self.zero_ns) / NS
             pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, lane.top(), lane.bottom())
         for amplitude in review.all_of(Amplitude):
             if review.station_of(amplitude) == review.view.station and self.scale.holds(
@@ -127,7 +132,7 @@ class StationScene:
         room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
         if warnings := remarks.warnings(review):
             room.setLeft(room.left() + write(painter, room, "; ".join(warnings), theme.warning) + 18)
-        if review.overlay and review.view.envelopes:
+        if self.overlay and review.view.envelopes:
             self._legend(painter, room)
 
     def _legend(self, painter: QPainter, room: QRectF) -> None:
@@ -164,10 +169,12 @@ class StationScene:
     def _envelopes(self, painter: QPainter, overlay: Overlay, per_unit: float, reach: float) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
         for envelope in overlay.envelopes:
-            time_s = np.clip(envelope.time_s, self.scale.start_s, self.scale.end_s)
+            time_s = envelope.time_s.clip(self.scale.start_s, self.scale.end_s)
             half = np.minimum(np.interp(time_s, envelope.time_s, envelope.height) * per_unit, reach)
             # Stretches too thin to see are left out, and with them most of the work.
             seen = np.convolve(half > 0.3, np.ones(3), "same") > 0
+            if not seen.any():
+                continue
             x, half, middle = self.scale.x(time_s[seen]), half[seen], self.lane_box(envelope.lane).center().y()
             half[half <= 0.3] = 0
             painter.setBrush(colour(self.theme.groups[envelope.group], 0.3))

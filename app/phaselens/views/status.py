@@ -1,5 +1,7 @@
 """The status line."""
 
+import re
+
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from phaselens.data.times import NS, clock
@@ -54,4 +56,9 @@ class StatusLine(QStatusBar):
                 "rotation": "".join(lane.label for lane in review.lanes(view.station).lanes),
             }
         for name, label in self.fields.items():
-            label.setText(texts.get(name, ""))
+            text = texts.get(name, "")
+            if name == "cursor":
+                # With a fixed size, a move of the cursor does not lay out and repaint the whole line.
+                metrics = label.fontMetrics()
+                label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
+            label.setText(text)

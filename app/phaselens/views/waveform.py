@@ -5,20 +5,16 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QImage, QPaintEngine, QPainter
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QImage, QPainter
 
-from phaselens.views.canvas import pen, polygon
+from phaselens.views.canvas import is_on_pixels, pen, polygon
 from phaselens.views.decimation import Outlines
 from phaselens.views.theme import colour
 from phaselens_engine._arrays import FloatArray
 
 _DOTS_FROM_PIXELS = 7.0
 _SHADES = 15
-
-
-def is_on_pixels(painter: QPainter) -> bool:
-    return painter.paintEngine().type() == QPaintEngine.Type.Raster
 
 
 def draw_traces(
@@ -100,13 +96,11 @@ def _stroke(painter: QPainter, x: FloatArray, y: FloatArray, ink: str, *, are_sa
     # Qt strokes a line of one device pixel many times faster than a wider one, so a dense screen gets two.
     line, passes = pen(ink, width=0.8), [0.0]
     if is_on_pixels(painter):
-        line.setWidth(0)
+        line = pen(ink, width=0)
         passes += [0.7 / density] * (density > 1.4)
     painter.setPen(line)
     for nudge in passes:
         painter.drawPolyline(polygon(x + nudge, y + nudge))
     if are_samples and (len(x) == 1 or x[1] - x[0] >= _DOTS_FROM_PIXELS):
-        dots = pen(ink, width=3.5)
-        dots.setCapStyle(Qt.PenCapStyle.RoundCap)
-        painter.setPen(dots)
+        painter.setPen(pen(ink, width=3.5, rounded=True))
         painter.drawPoints(polygon(x, y))
