@@ -124,7 +124,7 @@ def upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) 
     x, width = math.floor(x) + 0.5, line.widthF()
     painter.setPen(line)
     if line.style() == Qt.PenStyle.SolidLine:
-        painter.fillRect(QRectF(x - width / 2, top, width, bottom - top), line.color())
+        painter.fillRect(QRectF(math.floor(x - width / 2), round(top), width, round(bottom) - round(top)), line.color())
     else:
         painter.drawLine(QLineF(x, top, x, bottom))
 

@@ -121,14 +121,14 @@ class SectionScene:
         half = min(self.half_row, _TALLEST_TRACE)
         if interactive and view.station in self.stations:
             row = self.stations.index(view.station)
-            top, zero_ns = self.y[row] - half, self.zeros_ns[row]
+            top, height, zero_ns = round(self.y[row] - half), round(2 * half), self.zeros_ns[row]
             left, right, cursor = (self.scale.x((t - zero_ns) / NS) for t in (*review.window_ns, view.cursor_ns))
             shade = colour(theme.selection, 0.14)
-            painter.fillRect(QRectF(0, top, GUTTER - 6, 2 * half), shade)
-            painter.fillRect(QRectF(0, top, 3, 2 * half), colour(theme.selection))
-            painter.fillRect(QRectF(left, top, right - left, 2 * half).intersected(self.plot), shade)
+            painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)
+            painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
+            painter.fillRect(QRectF(left, top, right - left, height).intersected(self.plot), shade)
             if self.scale.holds(cursor):
-                canvas.upright(painter, cursor, top, top + 2 * half, pen(theme.ink, 0.85))
+                canvas.upright(painter, cursor, top, top + height, pen(theme.ink, 0.85))
         painter.setFont(font(10, bold=True))
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             free_from = 0.0
