@@ -14,14 +14,16 @@ class Handler(BaseHTTPRequestHandler):
         station = query.get("station", query.get("eventid"))
         self.server.asked.append((service, station))
         fault = self.server.faults.get((service, station))
+        with_picks = query.get("includearrivals") == "true"
+        fault = fault or (self.server.faults.get("picks") if with_picks else None)
         if fault == "silence":
-            self.server.done.wait(10)
+            self.server.done.wait(60)
             return
         buffer = io.BytesIO(b"<html>We have moved</html>" if fault == "nonsense" else b"Error 500: trouble")
         if fault is None:
             buffer = io.BytesIO()
             content, form = {
-                "event": (local_event(), "QUAKEML"),
+                "event": (local_event(picks="manual") if with_picks else local_event(), "QUAKEML"),
                 "station": (local_inventory().select(station=station), "STATIONXML"),
                 "dataselect": (local_stream().select(station=station), "MSEED"),
             }[service]

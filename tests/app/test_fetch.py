@@ -11,7 +11,11 @@ from samples import T0, local_inventory, open_review
 
 @pytest.fixture
 def fetch(cli, server, tmp_path):
-    return lambda *words: cli("fetch", "--service", server.url, "--out", tmp_path / "new", "--timeout", 0.5, *words)
+    def run(*words):
+        timeout_s = 4 if "silence" in server.faults.values() else 60
+        return cli("fetch", "--service", server.url, "--out", tmp_path / "new", "--timeout", timeout_s, *words)
+
+    return run
 
 
 @pytest.mark.parametrize("which", [("--event-id", "ev1"), ("--origin", f"{T0},10,20,10")])
@@ -22,6 +26,14 @@ def test_an_event_arrives_as_an_ordinary_folder(fetch, tmp_path, which):
     review = open_review(tmp_path / "new")
     assert (review.origin.time_ns, len(review.stations)) == (T0.ns, 3)
     assert all(channel.response for channel in review.sensor("XX.MID").channels)
+
+
+@pytest.mark.parametrize("refusal", [None, 400, 501])
+def test_the_agencys_picks_come_if_its_service_can_be_asked_for_them(fetch, server, tmp_path, refusal):
+    server.faults = {"picks": refusal}
+    status, out, _ = fetch("--event-id", "ev1")
+    assert (status, "cannot be asked for its picks" in out) == (0, bool(refusal))
+    assert len(open_review(tmp_path / "new").picks) == (0 if refusal else 2)
 
 
 @pytest.mark.parametrize("fault", [500, 503, 429, 400, "silence", "nonsense"])

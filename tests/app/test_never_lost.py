@@ -16,6 +16,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from killed_writer import pick, write_until_killed
 from phaselens.data.picks import Pick
 from phaselens.review import navigation, picking
+from phaselens.review.items import Verdict
 from phaselens.review.review import CannotError
 from phaselens.review.review_file import NewerFormatError
 from phaselens.review.session import Options, Session
@@ -214,3 +215,14 @@ def test_journals_that_outlive_their_save_bring_back_no_old_pick(folder):
     for path, data in journals.items():
         path.write_bytes(data)
     assert [p.time_ns - T0.ns for p in open_review(folder).all_of(Pick)] == [2 * 10**9]
+
+
+def test_a_journal_that_outlives_its_save_brings_back_no_old_status(folder):
+    review = open_review(folder)
+    review.edit("status", [Verdict("rejected")])
+    journals = {path: path.read_bytes() for path in folder.rglob("*.journal")}
+    review.edit("status", [Verdict("reviewed")])
+    assert review.store.save()
+    for path, data in journals.items():
+        path.write_bytes(data)
+    assert list(Session.open([folder], Options()).shelves.verdicts().values()) == [Verdict("reviewed")]

@@ -49,6 +49,10 @@ class _RestrictedError(InputError):
     """The service answered 401 or 403, as it does for data that are not open to everyone."""
 
 
+class _NotUnderstoodError(InputError):
+    """The service answered 400 or 501, as it does to an optional parameter that it lacks."""
+
+
 def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float = 60) -> tuple[list[Note], int]:
     """Returns notes, and how many stations failed. Running it again fetches only what is still missing."""
     if bool(request.event_id) == bool(request.origin):
@@ -60,13 +64,14 @@ def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float =
         raise InputError("ask for at least one station, between two distances from 0° to 180°, the nearer first")
     empty = _resume(request, folder)
     progress(0, 0, "Fetching the event")
-    event = _event(request, folder, timeout_s)
+    notes: list[Note] = []
+    event = _event(request, folder, timeout_s, notes)
     assert event.origin is not None
     progress(0, 0, "Looking for stations")
     client = _client(request.service, timeout_s)
     chosen = _stations(request, event, folder, client)
 
-    notes, failed, in_a_row = [], 0, 0
+    failed, in_a_row = 0, 0
     for done, facts in enumerate(chosen):
         name = re.sub(r"[^\w.-]|^\.", "_", facts.id.station_id)
         progress(done, len(chosen), f"Fetching {name}")
@@ -126,7 +131,7 @@ def _client(service: str, timeout_s: float) -> Any:
         raise InputError(f"service {service[:80]!r}: {reason(error)}") from None
 
 
-def _event(request: Request, folder: Path, timeout_s: float) -> EventSource:
+def _event(request: Request, folder: Path, timeout_s: float, notes: list[Note]) -> EventSource:
     path = folder / "event.xml"
     if request.origin and not path.exists():
         Catalog([new_document(request.origin)]).write(buffer := io.BytesIO(), "QUAKEML")
@@ -134,8 +139,13 @@ def _event(request: Request, folder: Path, timeout_s: float) -> EventSource:
         write_atomically(path, buffer.getvalue())
     elif not path.exists():
         service = request.event_service or (request.service if "://" in request.service else "USGS")
+        ask, query = _client(service, timeout_s).get_events, {"eventid": request.event_id}
         try:
-            _download(path, _client(service, timeout_s).get_events, {"eventid": request.event_id}, quakeml.scan)
+            try:
+                _download(path, ask, query | {"includearrivals": True}, quakeml.scan)
+            except _NotUnderstoodError:
+                _download(path, ask, query, quakeml.scan)
+                notes.append(Note("missing", "the service cannot be asked for its picks", service))
         except _NoDataError:
             raise InputError(f"{service} has no event with the id {request.event_id!r}") from None
     located = [source for source in quakeml.scan(path).events if source.origin]
@@ -202,16 +212,18 @@ def _check_waveforms(path: Path) -> None:
 
 def _download(path: Path, ask: Callable[..., None], query: dict[str, Any], check: Callable[[Path], object]) -> None:
     """A file appears only once it is whole and readable, so one that exists needs no second request."""
-    from obspy.clients.fdsn.header import FDSNForbiddenException, FDSNNoDataException, FDSNUnauthorizedException
+    from obspy.clients.fdsn import header
 
     if path.exists():
         return
     buffer, arriving = io.BytesIO(), path.with_name(f".{path.name}.arriving")
     try:
         ask(**query, filename=buffer)
-    except FDSNNoDataException:
+    except header.FDSNNoDataException:
         raise _NoDataError from None
-    except (FDSNForbiddenException, FDSNUnauthorizedException) as error:
+    except (header.FDSNBadRequestException, header.FDSNNotImplementedException) as error:
+        raise _NotUnderstoodError(f"the service failed: {reason(error)}") from None
+    except (header.FDSNForbiddenException, header.FDSNUnauthorizedException) as error:
         raise _RestrictedError(f"the service refused: {reason(error)}") from None
     except Exception as error:  # noqa: BLE001 - sockets, HTTP and ObsPy each have errors of their own
         raise InputError(f"the service failed: {reason(error)}") from None

@@ -133,9 +133,11 @@ def _verdict_in(files: list[Path]) -> Verdict:
     """For the queue alone: opening the event reports whatever is wrong with its files."""
     try:
         saved = sorted((file for file in files if file.suffix == ".xml"), key=lambda file: file.stat().st_mtime_ns)
-        items = [item for file in saved[-1:] for item in codec.decode(read_header(file).get("items", []))]
+        header = read_header(saved[-1]) if saved else {}
+        items = list(codec.decode(header.get("items", [])))
         for file in (file for file in files if file.suffix == journal.SUFFIX):
-            items += [c.after or Verdict() for c in journal.read_journal(file, []) if c.id == Verdict().id]
+            changes = journal.read_journal(file, [], header.get("journals", {}).get(file.name, 0))
+            items += [change.after or Verdict() for change in changes if change.id == Verdict().id]
     except (OSError, ValueError):
         return Verdict()
     return next((item for item in reversed(items) if isinstance(item, Verdict)), Verdict())
