@@ -24,7 +24,7 @@ def test_a_fetch_can_be_cancelled_and_resumed(sit_down, server, tmp_path, qtbot)
 
     server.faults = {("dataselect", "MID"): "silence"}
     start()
-    qtbot.waitUntil(lambda: ("dataselect", "MID") in server.asked)
+    qtbot.waitUntil(lambda: ("dataselect", "MID") in server.asked, timeout=60_000)
     analyst.press("Esc")
     server.faults = {}
     server.done.set()

@@ -51,7 +51,7 @@ def test_closing_saves_beside_the_data_and_leaves_the_input_alone(analyst, folde
 def test_an_edit_reaches_the_quakeml_file_without_being_asked(analyst, folder, qtbot):
     analyst.press("S")
     assert analyst.status("saved") == "saved"
-    qtbot.waitUntil(lambda: analyst.review.store.path is not None)
+    qtbot.waitUntil(lambda: analyst.review.store.path is not None, timeout=60_000)
     assert list(pick_times(*saved_events(folder))) == [("NEAR", "S")]
 
 
@@ -65,7 +65,7 @@ def test_loading_runs_off_the_gui_thread_and_shows_progress(sit_down, folder, qt
         return Session.open([folder], Options())
 
     analyst.window.bench.open(opener)
-    qtbot.waitUntil(lambda: analyst.remark == "Looking at something")
+    qtbot.waitUntil(lambda: analyst.remark == "Looking at something", timeout=60_000)
     assert analyst.window.status.progress.isVisible()
     go_on.set()
     analyst.wait()

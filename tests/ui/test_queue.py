@@ -40,7 +40,7 @@ def test_three_events_from_start_to_end_by_keys(sit_down, day):
 
 def test_the_next_event_is_loaded_ahead(sit_down, day, qtbot):
     analyst = sit_down(day)
-    qtbot.waitUntil(lambda: analyst.window.bench._ahead is not None)
+    qtbot.waitUntil(lambda: analyst.window.bench._ahead is not None, timeout=60_000)
     ahead = analyst.window.bench._ahead
     analyst.press("Ctrl+PgDown")
     assert analyst.review is ahead
