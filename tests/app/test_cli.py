@@ -115,3 +115,8 @@ def test_the_desktop_entry_starts_this_installation(cli, tmp_path, monkeypatch):
     assert list(tmp_path.rglob("phaselens.svg"))
     assert cli("desktop", "--remove")[0] == 0
     assert not list(tmp_path.rglob("phaselens.*"))
+
+
+def test_a_mistyped_command_is_named(cli):
+    status, _, err = cli("tims", "--depth", 10)
+    assert (status, "did you mean times?" in err) == (2, True)

@@ -4,6 +4,7 @@ import os
 import pytest
 
 from phaselens.review import navigation
+from phaselens.review.settings import load_settings
 from samples import T0, onsets_s, pick_times, saved_events, write_local
 
 
@@ -93,3 +94,12 @@ def test_a_full_disk_is_shown_and_keeps_the_analyst_on_the_event(sit_down, day, 
         assert analyst.review is review
     analyst.press("Ctrl+S")
     assert not analyst.window.save_problem.isVisible()
+
+
+def test_the_settings_choose_the_theme_to_start_in(sit_down, folder, tmp_path):
+    (path := tmp_path / "own.toml").write_text('version = 1\ntheme = "dark"\n')
+    analyst = sit_down(folder, settings=load_settings(path))
+    assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() < 60
+    analyst.command("light or dark")
+    assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() > 200
+    assert 'theme = "light"' in analyst.remark

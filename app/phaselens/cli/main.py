@@ -7,6 +7,8 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
+from pathlib import Path
 from typing import NoReturn
 
 from phaselens.data.errors import InputError, reason
@@ -64,6 +66,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser = _Parser(
             f"phaselens {name}", description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.", allow_abbrev=False
         )
+    for meant in get_close_matches(words[0], COMMANDS, n=1, cutoff=0.8) if name == "window" and words else ():
+        if not Path(words[0]).exists():
+            parser.error(f"{words[0]}: no such file, folder or command; did you mean {meant}?")
     try:
         command = importlib.import_module(f"phaselens.cli.{name}")
         command.configure(parser)

@@ -1,7 +1,7 @@
 """The predictions as they lie over one station's traces: a mark for each arrival, and the envelopes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,8 +63,8 @@ class Overlay:
 
 
 def band_of(shown: Filter | None, suited: Filter, rate_hz: float, magnitude: float | None) -> Band:
-    """An unfiltered record is taken to be dominated by the band that suits its distance."""
-    band = shown if shown and shown.at_rate(rate_hz) else suited
+    """An unfiltered record is taken to be dominated by the band that suits its distance, widened up to 1 Hz."""
+    band = shown if shown and shown.at_rate(rate_hz) else replace(suited, high_hz=max(suited.high_hz or 1, 1))
     high_hz = min(band.high_hz or 10 * (band.low_hz or 1), rate_hz / 2)
     low_hz = min(band.low_hz or high_hz / 10, high_hz / 1.05)
     shape = pulse(low_hz, high_hz, band.poles, source_duration_s(magnitude), causal=band.causal)

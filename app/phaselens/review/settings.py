@@ -28,6 +28,7 @@ class Settings:
     phases: dict[str, tuple[str, ...]] = field(default_factory=dict)
     default_keys: dict[str, list[str]] = field(default_factory=dict)
     own_keys: dict[str, list[str]] = field(default_factory=dict)
+    theme: str = "system"
     problems: list[str] = field(default_factory=list)
     """Mistakes in the user's file. The default stands in for each."""
 
@@ -109,6 +110,12 @@ def _set_calibration(settings: Settings, name: str, value: Any) -> None:
     settings.calibration = calibration(str(value)).name
 
 
+def _set_theme(settings: Settings, name: str, value: Any) -> None:
+    if value not in ("system", "light", "dark"):
+        raise InputError('expected "system", "light" or "dark"')
+    settings.theme = value
+
+
 def _set_filters(settings: Settings, name: str, value: Any) -> None:
     settings.filters = [Filter.parse(text) for text in _texts(value)]
 
@@ -131,6 +138,7 @@ _SETTERS: dict[str, Callable[[Settings, str, Any], None]] = {
     "version": _set_version,
     "author": _set_author,
     "calibration": _set_calibration,
+    "theme": _set_theme,
     "filters": _set_filters,
     "phases": _set_phases,
     "keys": _set_keys,

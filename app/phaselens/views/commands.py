@@ -15,7 +15,7 @@ from phaselens.review.exporting import subject_of
 from phaselens.review.filters import Filter
 from phaselens.review.review import Review
 from phaselens.review.session import Session
-from phaselens.review.settings import check_phases
+from phaselens.review.settings import check_phases, settings_path
 from phaselens.views.canvas import distance_text
 from phaselens.views.panels.docks import Docks
 from phaselens.views.prompt import Prompt, Question
@@ -243,7 +243,9 @@ def open_model(desk: Desk) -> None:
 
 
 def switch_theme(desk: Desk) -> None:
-    desk.set_theme(THEMES["light" if desk.bench.theme is THEMES["dark"] else "dark"])
+    name = "light" if desk.bench.theme is THEMES["dark"] else "dark"
+    desk.set_theme(THEMES[name])
+    desk.bench.said.emit(f'To start like this, put theme = "{name}" in {settings_path()}')
 
 
 def toggle_panel(desk: Desk, key: str) -> None:

@@ -18,7 +18,7 @@ def _cells(number: int, c: Candidate) -> tuple[str, ...]:
         str(number),
         c.phase,
         f"{c.probability:.0%}",
-        f"{c.residual_s:+.1f} s".replace("-", "−"),
+        f"{c.residual_s:+z.1f} s".replace("-", "−"),
         "no ray amplitude" if c.size is None else f"{c.size:.2g} × observed" if c.size >= 0.01 else "next to none",
         _shares(c.shares),
         "–" if c.explained is None else f"{c.explained:.0%} of the motion",

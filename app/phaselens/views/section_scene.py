@@ -194,6 +194,11 @@ class SectionScene:
         half = min(self.half_row, _TALLEST_TRACE)
         per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
         draw_traces(painter, found, self.y, per_unit, 1.3 * half, self.theme.trace)
+        painter.setFont(font(10))
+        for trace, peak, y in zip(traces, found.peaks, self.y, strict=True):
+            if peak is None and self.half_row >= 5:
+                lack = "no data at this time" if trace else f"no {view.rotation[view.component]} component"
+                write(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), lack, self.theme.quiet)
 
     def _curve(self, painter: QPainter, curve: section.Curve, x: np.ndarray, y: np.ndarray) -> None:
         view, inks = self.review.view, self.theme.groups

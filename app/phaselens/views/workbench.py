@@ -36,7 +36,7 @@ class Workbench(QObject):
     def __init__(self, parent: QObject, options: Options) -> None:
         super().__init__(parent)
         self.options = options
-        self.theme = THEMES[system_theme()]
+        self.theme = THEMES.get(options.settings.theme) or THEMES[system_theme()]
         self.session: Session | None = None
         self.review: Review | None = None
         self._busy: Task | None = None

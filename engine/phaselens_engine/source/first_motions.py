@@ -46,7 +46,7 @@ def fit_polarities(
 ) -> list[Fit]:
     """The largest group first. A double couple is acceptable if it fits within 3% of the readings of the best."""
     if len(signs) < LEAST_POLARITIES:
-        raise EngineError(f"a mechanism needs at least {LEAST_POLARITIES} polarities, and there are {len(signs)}")
+        raise EngineError(f"a mechanism needs at least {LEAST_POLARITIES} polarities, not {len(signs)}")
     rays, (normal, slip) = ray_direction(takeoff_deg, azimuth_deg), _grid()
     misfit = np.zeros(normal.shape[1])
     for ray, sign, weight in zip(rays.T, signs, weights / weights.mean(), strict=True):

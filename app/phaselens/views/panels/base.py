@@ -1,5 +1,6 @@
 """What all panels share, and a table for those that are one."""
 
+import html
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -142,6 +143,8 @@ class RowModel(QAbstractTableModel):
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == _DISPLAY:
             return self.rows[index.row()].cells[index.column()]
+        if role == _TOOL_TIP and (text := self.rows[index.row()].cells[-1]) and not self.headings[-1].startswith(">"):
+            return f"<p>{html.escape(text)}</p>"
         if role == _ALIGNMENT:
             return self._alignment(index.column())
         if role == _FOREGROUND and (ink := self.rows[index.row()].ink):
@@ -152,10 +155,8 @@ class RowModel(QAbstractTableModel):
         return RIGHT if self.headings[column].startswith(">") else LEFT
 
 
-_DISPLAY, _ALIGNMENT, _FOREGROUND = (
-    int(role)
-    for role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.TextAlignmentRole, Qt.ItemDataRole.ForegroundRole)
-)
+_DISPLAY, _ALIGNMENT = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.TextAlignmentRole)
+_FOREGROUND, _TOOL_TIP = int(Qt.ItemDataRole.ForegroundRole), int(Qt.ItemDataRole.ToolTipRole)
 
 
 class Table(QTableView):
@@ -182,7 +183,9 @@ class Table(QTableView):
         self.rows.set_rows(rows)
         # Qt's own fitting would call back into Python for every cell.
         for column, heading in enumerate(self.rows.headings):
-            longest = sorted({heading.lstrip(">"), *(row.cells[column] for row in rows)}, key=len)[-3:]
+            # The last column takes the room that is left, and its tool tip has what does not fit.
+            cells = (row.cells[column] for row in rows if column < len(row.cells) - 1)
+            longest = sorted({heading.lstrip(">"), *cells}, key=len)[-3:]
             self.setColumnWidth(column, min(220, max(map(self.fontMetrics().horizontalAdvance, longest)) + 11))
         self.verticalScrollBar().setValue(scrolled)
 

@@ -16,7 +16,7 @@ class FirstMotionPanel(ChartPanel):
     def fill(self, review: Review) -> None:
         motions, mechanism = focal_sphere.first_motions(review), review.mechanism
         fits = focal_sphere.search(review) if len(motions) >= LEAST_POLARITIES else []
-        said = [f"{len(motions)} polarities."]
+        said = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
         if mechanism:
             wrong = sorted({motion.pick.channel.station for motion in focal_sphere.misfitting(motions, mechanism)})
             name = mechanism_text(mechanism) if len(mechanism) == 3 else "the moment tensor"

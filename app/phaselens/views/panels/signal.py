@@ -18,5 +18,5 @@ class SignalPanel(ChartPanel):
         motion = signal_charts.motion_charts(review)
         caption = "Particle motion needs three components."
         if motion:
-            caption = "The ground's motion from the cursor (the dot) on, as filtered, over that predicted."
+            caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
         self.show_charts([signal_charts.spectrogram_chart(review), *motion], caption, columns=3)
