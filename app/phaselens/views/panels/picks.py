@@ -11,6 +11,7 @@ from phaselens.review.picking import uncertainty_text
 from phaselens.review.review import Review
 from phaselens.views.panels.base import Panel, Row, Table
 from phaselens.views.pick_marks import caption
+from phaselens.views.widgets import ElidedLabel
 from phaselens.views.workbench import Workbench
 
 
@@ -20,6 +21,9 @@ class PickPanel(Panel):
         headings = ("Station", "Phase", "Time", ">Resid. s", " Details")
         self.table = Table(headings, lambda pick: bench.perform(partial(navigation.go_to_pick, pick=pick)), sorts=True)
         self.column.addWidget(self.table)
+        self._current = ElidedLabel()
+        self._current.setMinimumHeight(self.fontMetrics().height() + 6)
+        self.column.addWidget(self._current)
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
@@ -38,16 +42,21 @@ class PickPanel(Panel):
     def follow(self, review: Review) -> None:
         current = review.current_pick
         self.table.mark(lambda pick: pick is current)
+        self._current.setText(f"{current.phase}: {_details(current)}" if current else "")
 
     def _row(self, review: Review, pick: Pick, has_waveform: bool) -> Row:
         theme, residual_s = self.bench.theme, review.residual_s(pick)
-        state = "disabled" if not pick.enabled else "auto" if pick.unchecked else "accepted" * pick.automatic
-        weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
-        details = " ".join(filter(None, (pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)))
-        residual = "" if residual_s is None else f"{residual_s:+.2f}".replace("-", "−")
+        details = _details(pick)
+        residual = "" if residual_s is None else f"{residual_s:+z.2f}".replace("-", "−")
         return Row(
             pick,
             (pick.channel.station, caption(pick), clock(pick.time_ns, 2), residual, f" {details}"),
             (pick.channel.station, pick.phase, pick.time_ns, math.inf if residual_s is None else residual_s, details),
             theme.quiet if not (pick.enabled and has_waveform) else theme.automatic if pick.unchecked else None,
         )
+
+
+def _details(pick: Pick) -> str:
+    state = "disabled" if not pick.enabled else "auto" if pick.unchecked else "accepted" * pick.automatic
+    weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
+    return " ".join(filter(None, (pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)))
