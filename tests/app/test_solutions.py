@@ -126,3 +126,13 @@ def test_the_commands_keep_the_origin_that_came_in(cli, tmp_path):
     )
     assert all(word in (tmp_path / "b.txt").read_text() for word in ("NEAR", "2020-03-04", "2.5"))
     assert (tmp_path / "b.pdf").read_bytes().count(b"/Type /Page\n") == 1
+
+
+@pytest.mark.parametrize(("name", "doubted"), [("B_regional_2019_california", True), ("C_local_2010_corinth", False)])
+def test_a_depth_from_distant_stations_alone_is_doubted(cli, tmp_path, name, doubted):
+    inputs = [recording(name)]
+    if doubted:
+        assert cli("autopick", *inputs, "-o", tmp_path / "picks.csv", "--out", tmp_path / "out")[0] == 0
+        inputs.append(tmp_path / "picks.csv")
+    status, out, _ = cli("locate", *inputs, "-o", tmp_path / "located.xml", "--out", tmp_path / "out")
+    assert (status, "the depth rests on the model" in out) == (0, doubted)

@@ -26,6 +26,7 @@ _OUTLIER_SIGMAS = 4.5
 _UNREACHED_SIGMAS = 10.0
 _MOST_STEPS = 60
 _WORST_FIT_SIGMAS = 8.0
+_DEPTH_PHASES = ("pP", "sP", "pS", "sS")
 _IN_LINE = "the stations lie along one line, so the source could be on either side of it"
 
 
@@ -66,7 +67,8 @@ def locate(model: EarthModel, readings: Readings, start: Hypocentre | None, fixe
     # Four picks fit some depth exactly, so an origin's depth is worth more than theirs; a mere guess is not.
     free = _locate(forward, start, None) if count > 4 or start is None else None
     if free and (free.ellipse.depth_km or 0) < max(150, 0.5 * free.source.depth_km) and not _why_not(forward, free):
-        return _checked(forward, free)
+        found = _checked(forward, free)
+        return replace(found, remarks=(*found.remarks, *_doubt_of_depth(forward, found, start)))
     depth_km = start.depth_km if start else USUAL_DEPTH_KM
     held = _checked(forward, _locate(forward, start, depth_km))
     return replace(
@@ -235,3 +237,14 @@ def _checked(forward: Forward, found: Location) -> Location:
     if not found.depth_is_fixed and not 10 * _DEPTH_KM[0] < found.source.depth_km < _DEPTH_KM[1] - 1:
         remarks.append("The depth has run to its limit; consider fixing it.")
     return replace(found, remarks=tuple(remarks))
+
+
+def _doubt_of_depth(forward: Forward, found: Location, start: Hypocentre | None) -> list[str]:
+    """From afar, depth trades off against the model's speeds, and a depth that has run away hides how far that is."""
+    used = found.weight > 0
+    nearest_km = float(found.predicted.distance_deg[used].min()) * forward.model._km_per_deg
+    depth_km = min(found.source.depth_km, (start or found.source).depth_km)
+    phases = (phase for phase, use in zip(forward.readings.phase, used, strict=True) if use)
+    if nearest_km <= 2 * max(depth_km, USUAL_DEPTH_KM) or any(phase[:2] in _DEPTH_PHASES for phase in phases):
+        return []
+    return [f"With no depth phase, and no station within {int(nearest_km):,} km, the depth rests on the model."]
