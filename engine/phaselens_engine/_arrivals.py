@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from phaselens_engine._arrays import FloatArray, IntArray, StrArray
 from phaselens_engine._checks import numbers_within, one_each
+from phaselens_engine._errors import EngineError
 from phaselens_engine._workspace import DepthWorkspace
 from phaselens_engine.amplitudes.radiation import radiation
 from phaselens_engine.amplitudes.sizes import Sizes, attenuation
@@ -76,6 +77,8 @@ class Arrivals:
 
     def path(self, row: int) -> list[PathLeg]:
         """The legs of one ray, each with its `wave` and arrays of `distance_deg` and `depth_km`."""
+        if not -len(self) <= row < len(self):
+            raise EngineError(f"there is no row {row} among {len(self)} rays")
         return ray_path(self._rays, row)
 
 

@@ -8,6 +8,8 @@ import sys
 import pytest
 from PySide6.QtGui import QImage
 
+from samples import T0, write_local
+
 
 def test_times_prints_the_same_rows_in_every_format(cli):
     words = ("times", "--depth", 300, "--distance", 50, 150, "--phases", "P,PKPdf", "--amplitudes")
@@ -120,3 +122,16 @@ def test_the_desktop_entry_starts_this_installation(cli, tmp_path, monkeypatch):
 def test_a_mistyped_command_is_named(cli):
     status, _, err = cli("tims", "--depth", 10)
     assert (status, "did you mean times?" in err) == (2, True)
+
+
+def test_phases_may_be_parted_by_spaces_and_a_mechanism_asks_for_its_azimuth(cli):
+    words = ("times", "--depth", 10, "--distance", 50)
+    assert cli(*words, "--phases", "P", "S") == cli(*words, "--phases", "P,S")
+    assert "--azimuth" in cli(*words, "--mechanism", "0,90,0")[2]
+
+
+def test_locate_needs_no_output_file_and_a_date_chooses_its_event(cli, tmp_path):
+    write_local(tmp_path / "data" / "a", picks="manual")
+    write_local(tmp_path / "data" / "b", t0=T0 + 86400, picks="manual")
+    status, out, _ = cli("locate", tmp_path / "data", "--event", (T0 + 86400).date)
+    assert (status, out.count("RMS"), out[:10]) == (0, 1, str((T0 + 86400).date))

@@ -1,3 +1,4 @@
+import copy
 from dataclasses import replace
 
 import numpy as np
@@ -6,7 +7,16 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from phaselens.review import locating, magnitudes, traces
-from samples import alpine_reviews, local_stream, open_review, recording, reviews_of, saved_events, write_local
+from samples import (
+    alpine_reviews,
+    local_inventory,
+    local_stream,
+    open_review,
+    recording,
+    reviews_of,
+    saved_events,
+    write_local,
+)
 
 GERMANY = "B_regional_2001-2004_germany_5events"
 
@@ -136,3 +146,33 @@ def test_a_depth_from_distant_stations_alone_is_doubted(cli, tmp_path, name, dou
         inputs.append(tmp_path / "picks.csv")
     status, out, _ = cli("locate", *inputs, "-o", tmp_path / "located.xml", "--out", tmp_path / "out")
     assert (status, "the depth rests on the model" in out) == (0, doubted)
+
+
+def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_path):
+    folder = recording("B_regional_2019_california")
+    review = open_review(folder, out=tmp_path)
+    magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review)))
+    values = {value.key: value for value in magnitudes.station_values(review)}
+    named = {key for key, value in values.items() if "FIR" in value.reason}
+    assert named == {"BK.QRDG", "BK.RUSS", "BK.OAKV", "BK.WELL", "BK.BUCR"}
+    # The sensors are flat in velocity over the Wood-Anderson's band, so their sensitivity alone gives the answer.
+    wood_anderson = {"poles": [-5.49779 + 5.60886j, -5.49779 - 5.60886j], "zeros": [0j], "gain": 1, "sensitivity": 1}
+    for key in named:
+        for amplitude in values[key].amplitudes:
+            [trace] = obspy.read(next(folder.glob(f"**/{amplitude.channel}*"))).detrend().taper(0.02)
+            trace.remove_sensitivity(obspy.read_inventory(next(folder.glob(f"**/{key}*.xml"))))
+            assert amplitude.metres == pytest.approx(abs(trace.simulate(paz_simulate=wood_anderson).max()), rel=0.1)
+
+
+def test_stages_that_miss_the_stated_sensitivity_are_named(tmp_path):
+    folder, stations = write_local(tmp_path / "data"), local_inventory()
+    for channel in stations.select(station="MID")[0][0]:
+        channel.response = copy.deepcopy(channel.response)
+        channel.response.instrument_sensitivity.value *= 2
+    [path] = (path for path in folder.glob("*.xml") if b"FDSNStationXML" in path.read_bytes())
+    stations.write(str(path), "STATIONXML")
+    review = open_review(folder)
+    magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review)))
+    notes = [note for note in review.notes if "response" in note.text]
+    assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "NE"}
+    assert "0.5 times the stated sensitivity" in notes[0].text

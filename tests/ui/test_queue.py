@@ -2,8 +2,11 @@ import errno
 import os
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from phaselens.review import navigation
+from phaselens.review.items import Magnitude
 from phaselens.review.settings import load_settings
 from samples import T0, onsets_s, pick_times, saved_events, write_local
 
@@ -103,3 +106,26 @@ def test_the_settings_choose_the_theme_to_start_in(sit_down, folder, tmp_path):
     analyst.command("light or dark")
     assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() > 200
     assert 'theme = "light"' in analyst.remark
+
+
+def test_a_long_job_waits_for_the_one_before_it(analyst):
+    QTest.keyClick(analyst.window, Qt.Key.Key_M)
+    analyst.press("B")
+    assert (len(analyst.review.all_of(Magnitude)), analyst.view.instrument) == (1, "displacement")
+
+
+def test_a_name_typed_for_no_pick_acts_as_no_keys(analyst):
+    analyst.press("Shift+R")
+    analyst.type("Ps")
+    assert (analyst.picks(), analyst.view.station) == ({}, "XX.NEAR")
+
+
+def test_leaving_an_event_clears_its_refusal_and_counts_unchecked_picks(sit_down, tmp_path):
+    write_local(tmp_path / "data" / "a")
+    write_local(tmp_path / "data" / "b", t0=T0 + 86400)
+    analyst = sit_down(tmp_path / "data")
+    analyst.press("L")
+    assert "Too few picks" in analyst.window.alert.label.text()
+    analyst.press("Ctrl+A Ctrl+Return")
+    assert not analyst.window.alert.isVisible()
+    assert "Marked reviewed, with 6 automatic picks unchecked" in analyst.remark

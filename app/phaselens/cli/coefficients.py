@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--incident", choices=("P", "SV", "SH"), type=str.upper, default="P")
     parser.add_argument("--from", dest="side", choices=("above", "below"), help="(above, except at the surface)")
     parser.add_argument("--angle", metavar="DEG", nargs="+", help="of incidence (0 to 90)")
-    parser.add_argument("--energy", action="store_true", help="energy-normalised, not ratios of displacement")
+    parser.add_argument("--energy", action="store_true", help="scaled so that their squares are shares of the energy")
     add_model(parser)
     add_format(parser)
     add_figure(parser, "1000x800")

@@ -10,7 +10,7 @@ from phaselens.review.review import Review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    export.configure(parser)
+    export.configure(parser, required=False)
     parser.add_argument("--fix-depth", metavar="KM", type=float, help="hold the depth there")
     parser.add_argument("--from-picks", action="store_true", help="start from the picks alone, not from the origin")
 

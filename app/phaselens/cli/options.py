@@ -9,7 +9,7 @@ from phaselens.data.catalogue import EventEntry
 from phaselens.data.errors import InputError
 from phaselens.data.findings import Note, report_lines
 from phaselens.data.origin_text import parse_origin
-from phaselens.data.times import NS, parse_iso
+from phaselens.data.times import NS, iso, parse_iso
 from phaselens.review import navigation, origins
 from phaselens.review.mechanisms import parse_mechanism
 from phaselens.review.review import Review
@@ -67,6 +67,9 @@ def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
             raise InputError(f"--event {wanted}: the events are numbered 1 to {len(entries)}")
         return [entries[int(wanted) - 1]]
     time_ns = parse_iso(wanted)
+    same_day = [entry for entry in entries if iso(entry.time_ns)[:10] == wanted]
+    if len(same_day) == 1:
+        return same_day
     nearest = min(entries, key=lambda entry: abs(entry.time_ns - time_ns))
     if abs(nearest.time_ns - time_ns) > 90 * NS:
         raise InputError(f"--event {wanted}: no event then; the nearest is {nearest.title}")

@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
+from phaselens.data.errors import InputError
 from phaselens_engine import load_model
 
 
@@ -13,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     distance = parser.add_mutually_exclusive_group(required=True)
     distance.add_argument("--distance", metavar="DEG", nargs="+")
     distance.add_argument("--distance-km", metavar="KM", nargs="+")
-    parser.add_argument("--phases", metavar="A,B", type=names, help="all the main ones if not given")
+    parser.add_argument("--phases", metavar="A,B", nargs="+", help="all the main ones if not given")
     parser.add_argument("--amplitudes", action="store_true", help="add spreading, coefficients, t* and amplitudes")
     parser.add_argument("--frequency", metavar="HZ", type=float, help="attenuate the amplitudes; implies --amplitudes")
     parser.add_argument(
@@ -25,7 +26,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.mechanism and not arguments.azimuth:
+        raise InputError("--mechanism needs --azimuth, for each station or one for all")
     model = load_model(arguments.model)
+    phases = arguments.phases and names(",".join(word.strip(",") for word in arguments.phases))
     where: dict[str, Any] = {
         "distances_deg": arguments.distance and numbers(arguments.distance),
         "distances_km": arguments.distance_km and numbers(arguments.distance_km),
@@ -33,7 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     sized = arguments.amplitudes or arguments.frequency is not None or arguments.mechanism is not None
     arrivals = model.arrivals(
         arguments.depth,
-        phases=arguments.phases,
+        phases=phases,
         amplitudes=sized,
         frequency_hz=arguments.frequency,
         mechanism=arguments.mechanism and numbers([arguments.mechanism]),
@@ -42,9 +46,9 @@ def run(arguments: argparse.Namespace) -> None:
     )
     print_columns({name: values.tolist() for name, values in arrivals.columns().items()}, arguments.format)
     # On standard error, so that the table stays a table.
-    for phase in arguments.phases or ():
+    for phase in phases or ():
         if not len(model.arrivals(arguments.depth, phases=[phase], **where)):
-            print(f"phaselens: no {phase} ray gets there from this depth", file=sys.stderr)
+            print(f"phaselens: no {phase} ray arrives at that distance from this depth", file=sys.stderr)
     for note in model.notes if arguments.format == "table" else ():
         if sized or "is taken from" not in note:
             print(f"phaselens: {model.name}: {note}", file=sys.stderr)

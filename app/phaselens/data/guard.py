@@ -12,6 +12,10 @@ from phaselens.data.findings import Note
 _ONE_READER = threading.RLock()
 
 
+class Doubt(UserWarning):
+    """A warning of our own, in words for the analyst."""
+
+
 @contextmanager
 def silenced() -> Iterator[None]:
     with _ONE_READER, warnings.catch_warnings(action="ignore"):
@@ -28,8 +32,8 @@ def reported(subject: str, notes: list[Note]) -> Iterator[None]:
         except Exception as error:  # noqa: BLE001
             notes.append(Note("skipped", reason(error), subject))
     complaints = dict.fromkeys(
-        " ".join(str(warning.message).split())[:300]
+        ("" if warning.category is Doubt else "the reader warns: ") + " ".join(str(warning.message).split())[:300]
         for warning in caught
         if issubclass(warning.category, UserWarning) and "Deprecation" not in warning.category.__name__
     )
-    notes += [Note("assumed", f"the reader warns: {text}", subject) for text in list(complaints)[:3]]
+    notes += [Note("assumed", text, subject) for text in list(complaints)[:3]]

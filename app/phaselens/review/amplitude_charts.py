@@ -141,7 +141,7 @@ def _ratio(ps: DistanceCurve, sp: DistanceCurve, axis: Axis) -> Chart:
 
 def _incidence(curves: Sequence[DistanceCurve], axis: Axis) -> list[Chart]:
     angles = Chart(y_label="incidence, degrees", title="Angle of incidence", y_range=(0, 90))
-    rates = Chart(y_label="its fall per degree", title="Its rate of change", log_y=True)
+    rates = Chart(y_label="degrees lost per degree", title="Its rate of change", log_y=True)
     for curve in curves:
         x = curve.distance_deg * axis.per_deg
         angles.marks.append(Line(x, curve.incidence_deg, _ink(curve), curve.phase))

@@ -102,14 +102,15 @@ def charts(
         rim = float(np.clip(1.15 * np.hypot(x, y).max(initial=0), 1.5, _FARTHEST_EXTENDED)) if extended else 1.0
         # A ray that is too steep for the picture stands on its rim.
         x, y = np.array([x, y]) * np.minimum(1, rim / np.maximum(np.hypot(x, y), 1e-9))
-        chart = Chart(title=f"Extended distance, to {rim:.1f}" if extended else "Equal area", equal=True, titled=True)
+        title = f"Extended distance: cot(take-off), {rim:.1f} at the rim" if extended else "Equal area"
+        chart = Chart(title=title, equal=True, titled=True)
         if mechanism:
             east, north = np.meshgrid(*[np.linspace(-rim, rim, 301)] * 2, indexing="ij")
             radius = np.hypot(east, north)
             angle = np.arctan2(1, radius) if extended else 2 * np.arcsin(np.minimum(radius / np.sqrt(2), 1))
             pushed = radiation(moment_tensor(mechanism), np.degrees(angle), np.degrees(np.arctan2(east, north)))[0] > 0
             chart.shading = (0.4 * (pushed & (radius <= rim)), (-rim, -rim, 2 * rim, 2 * rim))
-        chart.marks += [Line(*_nodal_lines(plane, extended, rim), "rule", width=1, guide=True) for plane in others]
+        chart.marks += [Line(*_nodal_lines(plane, extended, rim), "quiet", width=0.5, guide=True) for plane in others]
         chart.marks += [Line(rim * np.sin(turn), rim * np.cos(turn), "quiet", width=1), Words(0, rim, "N")]
         for label, ink, size, chosen in (
             ("up", "ink", 8, [m.sign > 0 for m in motions]),

@@ -201,7 +201,7 @@ def _conclude(scored: list[tuple[float, Candidate]], seen: _Observation, period_
         outcome, verdict = "unexplained", "No phase that is due now fits this arrival well."
     elif masked := [c.phase for c in ranked[1:] if _is_masked(c, ranked[0], period_s)]:
         outcome = "ambiguous"
-        verdict = f"{ranked[0].phase} dominates, but {masked[0]} fits the time better; a higher band may part them."
+        verdict = f"{ranked[0].phase} fits the motion better, and {masked[0]} the time; a higher band may part them."
     elif len(rivals) > 1:
         outcome, verdict = "ambiguous", f"The evidence cannot separate {', '.join(rivals[:-1])} and {rivals[-1]}."
     else:

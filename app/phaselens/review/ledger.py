@@ -29,7 +29,7 @@ class Ledger:
         self.done: list[Edit] = []
         self._saving = True
         found = hypocentre_of(contents.base, [])
-        self._filed_origin = event.entry.given_origin or (found[1] if found else None)
+        self.filed_origin = event.entry.given_origin or (found[1] if found else None)
         self._filed_origin_id = found[0] if found else ""
         self._filed_magnitude = magnitude_of(contents.base)
         self._filed_mechanism = filed_mechanism(contents.base)
@@ -96,7 +96,7 @@ class Ledger:
     @property
     def origin(self) -> Origin | None:
         solution = self.solution
-        return solution.origin if solution else self._filed_origin
+        return solution.origin if solution else self.filed_origin
 
     @property
     def solution(self) -> Solution | None:

@@ -1,6 +1,7 @@
 """Local magnitude: Wood-Anderson amplitudes, the stations' values and the network's."""
 
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,13 +15,14 @@ from phaselens.data.times import NS, from_seconds, to_microsecond
 from phaselens.review.items import Amplitude, Item, Magnitude, Solution, StationMagnitude
 from phaselens.review.lanes import Lane
 from phaselens.review.review import CannotError, Review
-from phaselens.review.traces import Trace, has_responses, process
+from phaselens.review.traces import Trace, has_responses, process, response_notes
 from phaselens_engine.earth.geodesy import separation
 from phaselens_engine.signal.instruments import WOOD_ANDERSON_GAIN
 from phaselens_engine.source.magnitude import Calibration, calibration
 
 WOOD_ANDERSON = "Wood-Anderson"
-_SLOWEST_KM_S = 2.5
+_SLOWEST_KM_S = 1.8
+"""Across sediments, the largest swing comes well after Lg."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,9 +117,11 @@ def station_values(
         distance_km = separation((origin.latitude, origin.longitude), (place.latitude, place.longitude)).distance_km
         each = [wanted.magnitude(1e3 * WOOD_ANDERSON_GAIN * a.metres, distance_km, origin.depth_km or 0) for a in used]
         if not wanted.covers(distance_km, origin.depth_km or 0):
-            reason = "outside {:g}-{:g} km".format(*wanted.range_km)
+            reason = f"outside {wanted.range_km[0]:g}-{wanted.range_km[1]:g} km {wanted.range_distance}"
         elif used:
             reason = "" if own and all(a.automatic for a in used) else "by hand" if own else "imported"
+            if own and key in review.stations and (doubts := response_notes(review.sensor(key))):
+                reason = ", ".join(filter(None, (reason, doubts[0].text)))
         else:
             reason = "rejected" if listed else _obstacle(review, key, wanted) or "not measured"
         known = [value for value in each if value is not None]
@@ -138,14 +142,15 @@ def network_value(values: Sequence[StationValue]) -> tuple[float, float] | None:
 def summary(review: Review, values: Sequence[StationValue]) -> str:
     network, used = network_value(values), sum(station.value is not None for station in values)
     if network is None:
-        reasons = dict.fromkeys(station.reason for station in values)
+        counts = Counter(station.reason for station in values)
+        reasons = [f"{reason} at {count} station{'s' * (count > 1)}" for reason, count in counts.items()]
         return f"No ML: {', '.join(reasons) or 'no stations'}."
     spread = f" ± {network[1]:.2f}" if used > 1 else ""
     return f"ML {network[0]:.2f}{spread} from {used} of {len(values)} stations ({calibration_of(review).name})."
 
 
 def jobs(review: Review) -> list[Job]:
-    """From P until the Lg waves have passed, wherever no one has read or rejected an amplitude."""
+    """From P until the surface waves have passed, wherever no one has read or rejected an amplitude."""
     origin, wanted = review.origin, calibration_of(review)
     if origin is None:
         raise CannotError("A magnitude needs an origin; L locates one from the picks.")

@@ -15,6 +15,7 @@ from phaselens_engine._arrays import FloatArray
 from phaselens_engine.amplitudes.envelopes import Pulse, fit_scale, pulse, source_duration_s
 
 _WORTH_A_LABEL = 0.4
+_LARGE_ON_ITS_LANE = 0.6
 _UNSIZED_STRENGTH = 0.3
 
 
@@ -158,6 +159,9 @@ def _marks(expected: Expected, times_ns: list[int], sizes: FloatArray) -> tuple[
             labels = {1 + lane: g for lane, g in parts if across[lane, g] >= _WORTH_A_LABEL * across.max()}
         else:
             labels = {len(sizes) - 1: group}
+        # An S wave that is among the largest on the vertical is named there too.
+        if size[0].max() > _LARGE_ON_ITS_LANE * by_branch[0].max():
+            labels.setdefault(0, int(size[0].argmax()))
         strength = float(size.max() / largest) if size.any() else _UNSIZED_STRENGTH
         marks.append(Mark(phase, times_ns[row], row, strength, tuple(sorted(labels.items()))))
     return tuple(sorted(marks, key=lambda mark: mark.time_ns))

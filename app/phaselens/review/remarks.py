@@ -5,7 +5,7 @@ import math
 from phaselens.data.findings import Note
 from phaselens.data.times import clock
 from phaselens.review.review import Review
-from phaselens.review.traces import has_gains, has_responses
+from phaselens.review.traces import has_gains, has_responses, response_notes
 
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
@@ -32,6 +32,8 @@ def warnings(review: Review) -> list[str]:
         found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
     if review.view.instrument and not has_responses(sensor):
         found.append("no response, so shown as recorded")
+    if review.view.instrument and response_notes(sensor):
+        found.append("doubtful response: see the Report")
     if review.is_clipped(station_id):
         found.append("clipped")
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
@@ -52,7 +54,7 @@ def legend(review: Review) -> list[tuple[str, str]]:
         after = (
             "no mechanism: each has its own scale, fitted to this record",
             "each scaled to this record",
-            "each fitted",
+            "three scales",
         )
     return [*zip(("Leaves the source as", "Leaves as", ""), after, strict=True), ("", "")]
 

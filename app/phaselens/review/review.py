@@ -18,7 +18,7 @@ from phaselens.review.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Pr
 from phaselens.review.ranges import Range, first_filter, range_at
 from phaselens.review.settings import Settings
 from phaselens.review.store import Store
-from phaselens.review.traces import Trace, Traces
+from phaselens.review.traces import Trace, Traces, response_notes
 from phaselens.review.view import View
 from phaselens_engine import EarthModel
 from phaselens_engine.earth.geodesy import Separation
@@ -81,6 +81,7 @@ class Review(Ledger):
     @property
     def notes(self) -> list[Note]:
         notes = [*self.event.notes, *self.store.notes, *(Note("assumed", n, self.model.name) for n in self.model.notes)]
+        notes += [note for key in self.stations for note in response_notes(self.sensor(key))]
         if self.origin is None:
             notes.append(Note("missing", "no origin, so no predictions"))
         elif self.origin.depth_km is None:

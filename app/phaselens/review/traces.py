@@ -20,6 +20,7 @@ _CACHED_SAMPLES = 30_000_000
 _SAME_GRID_SAMPLES = 0.05
 
 _spectra: WeakKeyDictionary[Channel, dict[float, Spectrum]] = WeakKeyDictionary()
+_doubts: WeakKeyDictionary[Channel, list[Note]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,11 @@ def has_gains(sensor: Sensor) -> bool:
 
 def has_responses(sensor: Sensor) -> bool:
     return all(channel.response for channel in sensor.channels)
+
+
+def response_notes(sensor: Sensor) -> list[Note]:
+    """What had to be assumed of those of its responses that have been read."""
+    return [note for channel in sensor.channels for note in _doubts.get(channel, ())]
 
 
 def prepare_responses(sensors: Sequence[Sensor], progress: Progress) -> None:
@@ -111,8 +117,11 @@ def _read_response(channel: Channel, rate_hz: float) -> Spectrum:
     if rate_hz in known:
         return known[rate_hz]
     with reported(str(channel.id), notes):
-        return known.setdefault(rate_hz, sampled(channel.response, rate_hz))
-    raise InputError(f"the response of {channel.id} cannot be used: {notes[0].text}")
+        known[rate_hz] = sampled(channel.response, rate_hz)
+    if rate_hz not in known:
+        raise InputError(f"the response of {channel.id} cannot be used: {notes[0].text}")
+    _doubts[channel] = [replace(note, text=f"response: {note.text}") for note in notes]
+    return known[rate_hz]
 
 
 def _sum(first: list[Segment], second: list[Segment]) -> list[Segment]:

@@ -11,7 +11,7 @@ from phaselens.data.errors import InputError
 from phaselens.review import autopick, focal_sphere, locating, magnitudes, picking, traces
 from phaselens.review.mechanisms import mechanism_text
 from phaselens.review.review import CannotError, Review
-from phaselens.views.commands import Desk, ask, start_folder
+from phaselens.views.commands import Desk, ask, output_folder
 from phaselens.views.prompt import Question
 from phaselens_engine.signal.instruments import INSTRUMENTS
 from phaselens_engine.source.first_motions import other_plane
@@ -42,7 +42,8 @@ def _in_background(
         bench.run(doing, lambda progress: work(job, progress), done)
         return doing
 
-    bench.perform(start, needs_station=False)
+    asked_in = bench.review
+    bench.in_turn(lambda: bench.review is asked_in and bench.perform(start, needs_station=False))
 
 
 def pick_automatically(desk: Desk) -> None:
@@ -69,7 +70,7 @@ def locate_at_depth(desk: Desk) -> None:
     def question(review: Review) -> _Choices:
         return (
             "Locate with the depth fixed at, in km",
-            f"{review.predictions.depth_km if review.predictions else USUAL_DEPTH_KM:g}",
+            f"{round(review.predictions.depth_km, 1) if review.predictions else USUAL_DEPTH_KM:g}",
             (),
         )
 
@@ -155,7 +156,7 @@ def write_bulletin(desk: Desk) -> None:
     from phaselens.views import bulletin_pdf
 
     def write(review: Review) -> str | None:
-        start = str(Path(start_folder(desk)).parent / f"{review.event.entry.key[:15]}.pdf")
+        start = str(output_folder(desk) / f"{review.event.entry.key[:15]}.pdf")
         chosen = QFileDialog.getSaveFileName(desk.window(), "Write a bulletin", start, "PDF (*.pdf);;Text (*.txt)")[0]
         if chosen and desk.bench.session:
             check_not_input(Path(chosen), desk.bench.session.dataset.files)

@@ -13,7 +13,7 @@ from phaselens.data.origin_text import FORM, origin_text, parse_origin
 from phaselens.review import mechanisms, navigation, origins, picking
 from phaselens.review.exporting import subject_of
 from phaselens.review.filters import Filter
-from phaselens.review.review import Review
+from phaselens.review.review import CannotError, Review
 from phaselens.review.session import Session
 from phaselens.review.settings import check_phases, settings_path
 from phaselens.views.canvas import distance_text
@@ -52,8 +52,13 @@ def ask(
         def answer(text: str) -> None:
             desk.bench.settle(act(review, text) or "")
 
-        title, text, choices = question(review)
-        desk.prompt.ask(Question(title, answer, text, choices, only_choices))
+        try:
+            title, text, choices = question(review)
+        except CannotError as refusal:
+            # The analyst is about to type an answer, whose letters must not act as keys.
+            desk.prompt.ask(Question(f"{refusal} Enter or Esc closes this.", lambda _: None))
+        else:
+            desk.prompt.ask(Question(title, answer, text, choices, only_choices))
 
     desk.bench.perform(open_prompt, needs_station=needs_station)
 
@@ -67,6 +72,12 @@ def open_paths(desk: Desk, paths: Sequence[str | Path]) -> None:
 
 def start_folder(desk: Desk) -> str:
     return str(desk.bench.session.dataset.root if desk.bench.session else Path.cwd())
+
+
+def output_folder(desk: Desk) -> Path:
+    """Not among the data, where an export would be read back as more picks."""
+    data, here = Path(start_folder(desk)), Path.cwd()
+    return data.parent if here.is_relative_to(data) else here
 
 
 def open_folder(desk: Desk) -> None:
@@ -103,7 +114,7 @@ def export_picks(desk: Desk) -> None:
     if not desk.bench.perform(lambda review: None, needs_station=False) or review is None or session is None:
         return
     kinds = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}
-    start = str(Path(start_folder(desk)).parent / review.event.entry.key[:15])
+    start = str(output_folder(desk) / review.event.entry.key[:15])
     chosen, kind = QFileDialog.getSaveFileName(desk.window(), "Export this event", start, ";;".join(kinds))
     if chosen:
         path = Path(chosen)
@@ -130,8 +141,12 @@ def fetch_event(desk: Desk) -> None:
 
 def conclude(desk: Desk, status: str) -> None:
     if desk.bench.perform(partial(picking.set_verdict, status=status), needs_station=False):
-        desk.bench.said.emit(f"Marked {status}.")
-        desk.bench.step_event(1)
+        bench, review = desk.bench, desk.bench.review
+        groups = review.picks_by_station if review and status == "reviewed" else {}
+        left = sum(pick.unchecked for key, picks in groups.items() if key for pick in picks)
+        unchecked = f", with {left} automatic pick{'s' * (left > 1)} unchecked" if left else ""
+        bench.parting_remark = f"Marked {status}{unchecked}."
+        bench.step_event(1)
 
 
 def edit_notes(desk: Desk) -> None:

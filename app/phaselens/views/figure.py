@@ -59,7 +59,7 @@ def paint_review(painter: QPainter, review: Review, theme: Theme, size: tuple[in
     width, height = size
     painter.fillRect(QRectF(0, 0, width, height), colour(theme.paper))
     top = QRectF(MARGIN, 2, width - 2 * MARGIN, HEADER)
-    depth = f"{review.predictions.depth_km:g} km deep, {review.model.name}" if review.predictions else "no origin"
+    depth = f"{review.predictions.depth_km:.4g} km deep, {review.model.name}" if review.predictions else "no origin"
     painter.setFont(font(12))
     facts = f"{depth}, {review.filter.label if review.filter else 'no filter'}"
     if remarks.what_predictions_need(review) and review.origin:

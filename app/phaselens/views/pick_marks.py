@@ -12,7 +12,7 @@ _ONSETS = {"impulsive": "i", "emergent": "e", "questionable": "?"}
 
 
 def caption(pick: Pick) -> str:
-    name = pick.phase or "pick"
+    name = pick.phase or "unnamed"
     return " ".join(filter(None, (_ONSETS.get(pick.onset or ""), name, _POLARITIES.get(pick.polarity or ""))))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
@@ -78,10 +78,12 @@ class Prompt(QFrame):
         self.list.clear()
         for value, *cells in sorted(matching, key=lambda choice: not choice[1].lower().startswith(typed.lower())):
             item = QTreeWidgetItem(self.list, cells)
+            for column, cell in enumerate(cells if self._question.headings else ()):
+                item.setSizeHint(column, self.fontMetrics().size(0, cell) + QSize(22, 3))
             item.setData(0, Qt.ItemDataRole.UserRole, value)
         if self._question.only_choices and (first := self.list.topLevelItem(0)):
             self.list.setCurrentItem(first)
-        self._show_error("")
+        self._show_error("Nothing matches." if self._question.only_choices and not matching else "")
 
     def _show_error(self, text: str) -> None:
         self.error.setText(text)
@@ -89,14 +91,15 @@ class Prompt(QFrame):
         parent = self.parentWidget()
         if parent and (layout := self.layout()):
             listed = bool(self._question and self._question.headings)
-            width = min(720 if listed else 560, parent.width() - 40)
+            views = self._refocus.width() if self._refocus.isVisible() else parent.width()
+            width = min(800 if listed else 560, parent.width() - 40)
             rows_height = (
                 self.list.sizeHintForRow(0) * self.list.topLevelItemCount() + self.list.header().sizeHint().height()
             )
             self.list.setFixedHeight(rows_height + 6 if listed else 240)
             height = layout.totalHeightForWidth(width)
             self.setGeometry(
-                (parent.width() - width) // 2,
+                max(20, (views - width) // 2),
                 parent.height() - height - 50 if listed and not (self._question and self._question.at_top) else 80,
                 width,
                 height,

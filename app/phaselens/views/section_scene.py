@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 
 from phaselens.data.times import NS, from_seconds
 from phaselens.review import remarks, section
+from phaselens.review.predictions import same_family
 from phaselens.review.review import Review
 from phaselens.review.traces import Trace
 from phaselens.views import canvas, pick_marks
@@ -124,6 +125,10 @@ class SectionScene:
             top, height, zero_ns = round(self.y[row] - half), round(2 * half), self.zeros_ns[row]
             left, right, cursor = (self.scale.x((t - zero_ns) / NS) for t in (*review.window_ns, view.cursor_ns))
             shade = colour(theme.selection, 0.14)
+            if view.true_distance:
+                # Its name may have given way to a neighbour's.
+                painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.paper))
+                self._name(painter, view.station, self.y[row])
             painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)
             painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
             painter.fillRect(QRectF(left, top, right - left, height).intersected(self.plot), shade)
@@ -159,29 +164,32 @@ class SectionScene:
         if view.envelopes and review.predictions and canvas.text_width(painter, legend) < room.width():
             write(painter, room, legend, theme.quiet, RIGHT)
 
+    @property
+    def _name_size(self) -> int:
+        return 12 if self.half_row >= 8 else 10
+
     def _gutter(self, painter: QPainter) -> None:
-        review, theme = self.review, self.theme
-        size = 12 if self.half_row >= 8 else 10
-        painter.setFont(font(size))
         free_from = -np.inf
         for key, y in zip(self.stations, self.y, strict=True):
-            if y - free_from < size - 0.01:
-                continue
-            free_from, way = y, review.way(key)
-            box, place = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), ""
-            if way:
-                by_azimuth = review.view.sort == "azimuth"
-                place = (
-                    f"{way.azimuth_deg:.0f}°" if by_azimuth else canvas.distance_text(way.distance_deg, way.distance_km)
-                )
-            painter.setFont(font(size - 1))
-            box.setWidth(box.width() - write(painter, box, place.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2)
-            painter.setFont(font(size))
-            label = review.stations[key].label
-            fits = canvas.text_width(painter, label) <= box.width()
-            write(painter, box, label if fits else label.rpartition(".")[2], theme.ink)
-        painter.setPen(pen(theme.rule))
+            if y - free_from >= self._name_size - 0.01:
+                free_from = y
+                self._name(painter, key, y)
+        painter.setPen(pen(self.theme.rule))
         painter.drawLine(QLineF(0, HEADER + 0.5, self.plot.right(), HEADER + 0.5))
+
+    def _name(self, painter: QPainter, key: str, y: float) -> None:
+        review, theme, way = self.review, self.theme, self.review.way(key)
+        box, place = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), ""
+        if way and review.view.sort == "azimuth":
+            place = f"{way.azimuth_deg:.0f}°"
+        elif way:
+            place = canvas.distance_text(way.distance_deg, way.distance_km)
+        painter.setFont(font(self._name_size - 1))
+        box.setWidth(box.width() - write(painter, box, place.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2)
+        painter.setFont(font(self._name_size))
+        label = review.stations[key].label
+        fits = canvas.text_width(painter, label) <= box.width()
+        write(painter, box, label if fits else label.rpartition(".")[2], theme.ink)
 
     def _traces(self, painter: QPainter) -> None:
         view, traces, density = self.review.view, self._shown, painter.device().devicePixelRatioF()
@@ -221,8 +229,17 @@ class SectionScene:
             inside = np.flatnonzero((x >= self.plot.left()) & (x <= self.plot.right()))
             if not len(inside) or curve.phase in named:
                 continue
-            left, top, width = x[inside[0]], y[inside[0]] - _LABELS + 1, canvas.text_width(painter, curve.phase) + 5
-            spot = labels.place(*(QRectF(left - width * side, top, width, _LABELS - 2) for side in (0.5, 0, 1)))
+            width = canvas.text_width(painter, curve.phase) + 5
+            # P and S are always named, if need be farther down their curves.
+            is_main = same_family(curve.phase, "P") or same_family(curve.phase, "S")
+            places = inside[:: max(1, len(inside) // 6)] if is_main else inside[:1]
+            spot = labels.place(
+                *(
+                    QRectF(x[at] - width * side, y[at] - _LABELS + 1, width, _LABELS - 2)
+                    for at in places
+                    for side in (0.5, 0, 1)
+                )
+            )
             if spot:
                 named.add(curve.phase)
                 painter.fillRect(spot, colour(self.theme.paper, 0.8))

@@ -183,6 +183,7 @@ class StationScene:
     def _marks(self, painter: QPainter, overlay: Overlay) -> None:
         painter.setFont(font(12))
         labels, placed = Labels(self.plot), []
+        named_at: list[list[float]] = [[] for _ in self.traces]
         marks = [mark for mark in overlay.marks if self.scale.holds(self.x_of(mark.time_ns))]
         for mark in sorted(marks, key=lambda mark: -mark.strength):
             x = self.x_of(mark.time_ns)
@@ -194,16 +195,20 @@ class StationScene:
             for lane, group in mark.labels:
                 box, ink = self.lane_box(lane), self.theme.groups[group]
                 rows = range(1 + (box.height() > 70))
+                # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
+                crowded = any(x - width < other < x - 1 for other in named_at[lane])
                 spots = (
                     QRectF(x + side, box.top() + 2 + row * _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
                     for row in rows
-                    for side in (1, -width)
+                    for side in ((1,) if crowded else (1, -width))
                 )
                 spot = labels.place(*spots)
                 opacity = 0.9 if spot and mark.strength > 0.05 else 0.5
                 bottom = box.bottom() if spot else box.top() + 7
                 canvas.upright(painter, x, box.top() + 1, bottom, pen(ink, opacity, dashes=(4, 3)))
-                placed += [(spot, mark.phase, ink)] if spot else []
+                if spot:
+                    placed.append((spot, mark.phase, ink))
+                    named_at[lane].append(x)
         for spot, phase, ink in placed:
             painter.fillRect(spot, colour(self.theme.paper, 0.8))
             write(painter, spot, phase, ink, CENTRE)

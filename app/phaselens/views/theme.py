@@ -74,6 +74,8 @@ def style_sheet(theme: Theme) -> str:
         #quiet {{ color: {theme.quiet}; }}
         #caption {{ color: {theme.quiet}; padding: 4px 6px; }}
         QToolBar {{ border: none; border-bottom: 1px solid {theme.rule}; padding: 2px; spacing: 3px; }}
+        QSlider::groove:horizontal {{ background: {theme.quiet}; height: 2px; }}
+        QSlider::handle:horizontal {{ background: {theme.selection}; width: 12px; margin: -5px 0; border-radius: 6px; }}
         QStatusBar::item {{ border: none; }}
         QSplitter::handle, QMainWindow::separator {{ background: {theme.rule}; width: 3px; height: 3px; }}
         QHeaderView::section {{ background: {theme.paper}; color: {theme.quiet}; padding: 2px 3px;

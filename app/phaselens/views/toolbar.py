@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QSlider, QToolBar, QWidget
 
+from phaselens.review.items import Magnitude
 from phaselens.review.review import Review
 from phaselens.review.view import ROTATIONS
 from phaselens.views.canvas import RIGHT, font
@@ -95,7 +96,8 @@ class Toolbar(QToolBar):
         self.setVisible(review is not None)
         if review is None:
             return
-        self._title.setText(review.title)
+        measured = f"  (now ML {review.magnitude:.1f})" if review.all_of(Magnitude) else ""
+        self._title.setText(review.title + measured)
         view, depth_km = review.view, review.predictions.depth_km if review.predictions else None
         suited = review.range(view.station).name if review.stations else "by distance"
         shown = (review.filter, view.rotation, view.phase_set, suited, review.model, depth_km, view.depth_km)

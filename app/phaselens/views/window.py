@@ -57,6 +57,8 @@ class MainWindow(QMainWindow):
         self.bench.opened.connect(self._show_event)
         self.bench.changed.connect(self._refresh)
         self.bench.alerted.connect(self.alert.say)
+        self._refusal = ""
+        self.bench.refused.connect(self._show_refusal)
         self.bench.progressed.connect(self.start_page.show_progress)
         icon = QPixmap()
         icon.loadFromData(resources.files("phaselens_resources").joinpath("icon.svg").read_bytes())
@@ -105,6 +107,10 @@ class MainWindow(QMainWindow):
         ]
         self.prompt.ask(Question("Type part of a command's name", self.trigger, choices=choices, only_choices=True))
 
+    def _show_refusal(self, text: str) -> None:
+        self._refusal = text
+        self.alert.say(text)
+
     def _show_event(self) -> None:
         session, review = self.bench.session, self.bench.review
         if session is None or review is None:
@@ -114,7 +120,11 @@ class MainWindow(QMainWindow):
         self.docks.show_first(many_events=len(session.dataset.entries) > 1)
         self.prompt.dismiss()
         notes = [*(session.dataset.notes if session.is_fresh else []), *review.notes]
-        self.bench.said.emit(remarks.skipped_summary(notes) or ("Press ? for the keys." if first_time else ""))
+        if self.alert.label.text() == self._refusal:
+            self.alert.say("")
+        parting, self.bench.parting_remark = self.bench.parting_remark, ""
+        greeting = remarks.skipped_summary(notes) or ("Press ? for the keys." if first_time else "")
+        self.bench.said.emit(f"{parting} {greeting}".strip())
 
     def _refresh(self) -> None:
         session, review = self.bench.session, self.bench.review

@@ -30,6 +30,8 @@ class Workbench(QObject):
     """A passing remark."""
     alerted = Signal(str)
     """Something that stays on screen until it is dismissed."""
+    refused = Signal(str)
+    """The same, but about this event alone."""
     progressed = Signal(int, int, str)
     """An empty text ends it."""
 
@@ -40,6 +42,9 @@ class Workbench(QObject):
         self.session: Session | None = None
         self.review: Review | None = None
         self._busy: Task | None = None
+        self._waiting: list[Callable[[], object]] = []
+        self.parting_remark = ""
+        """About the event just left, for when the next is on screen."""
         self._heading_for: EventEntry | None = None
         self._ahead: Review | None = None
         self._looking_ahead: Task | None = None
@@ -75,15 +80,25 @@ class Workbench(QObject):
         task = self._busy = Task(self, work)
 
         def finish(handler: Callable[[Any], object], outcome: Any) -> None:
+            waiting = self._waiting
             self.cancel()
             handler(outcome)
             self.changed.emit()
+            for start in waiting:
+                self.in_turn(start)
 
         task.progressed.connect(self._relay_progress)
         task.succeeded.connect(lambda result: finish(then, result))
         task.failed.connect(lambda error: finish(self.report, error))
         self.progressed.emit(0, 0, doing)
         task.start()
+
+    def in_turn(self, start: Callable[[], object]) -> None:
+        """Now, or once the work in hand is done. Cancelling that drops this too."""
+        if self._busy:
+            self._waiting.append(start)
+        else:
+            start()
 
     def _relay_progress(self, done: int, total: int, doing: str) -> None:
         if self.sender() is self._busy:
@@ -93,10 +108,13 @@ class Workbench(QObject):
         if self._busy:
             self._busy.cancel()
             self._busy = self._heading_for = None
+            self._waiting = []
             self.progressed.emit(0, 0, "")
 
     def report(self, error: BaseException) -> None:
-        if isinstance(error, CannotError | InputError | EngineError):
+        if isinstance(error, CannotError | EngineError):
+            self.refused.emit(str(error)[:1].upper() + str(error)[1:])
+        elif isinstance(error, InputError):
             self.alerted.emit(str(error)[:1].upper() + str(error)[1:])
         elif isinstance(error, OSError) and error.filename:
             self.alerted.emit(f"{error.filename}: {reason(error)}")
@@ -137,7 +155,8 @@ class Workbench(QObject):
         if 0 <= index < len(entries):
             self.go_to(entries[index])
         else:
-            self.said.emit(f"This is the {'last' if direction > 0 else 'first'} event.")
+            parting, self.parting_remark = self.parting_remark, ""
+            self.said.emit(f"{parting} This is the {'last' if direction > 0 else 'first'} event.".strip())
 
     def enter(self, session: Session, review: Review) -> None:
         if not self._may_leave():

@@ -56,9 +56,7 @@ def locate(model: EarthModel, readings: Readings, start: Hypocentre | None, fixe
     """Raises EngineError, in plain words, if the readings do not settle where the earthquake was."""
     count, places = len(readings.phase), len(set(zip(readings.latitude, readings.longitude, strict=True)))
     if count < 4 or places < 3:
-        raise EngineError(
-            f"too few picks to locate: it takes at least 4, from 3 stations, and there are {count} from {places}"
-        )
+        raise EngineError(f"too few picks to locate: it takes at least 4, from 3 stations, not {count} from {places}")
     forward = Forward(model, readings)
     if is_mirrored(forward.stations):
         raise EngineError(_IN_LINE)
@@ -217,9 +215,10 @@ def _why_not(forward: Forward, found: Location) -> str:
     if is_mirrored(forward.stations[used]):
         return _IN_LINE
     if not found.ellipse.major_km < min(max(25.0, 0.5 * typical_km), 1000.0):
+        has_s = any(phase[:1] == "S" for phase in forward.readings.phase)
         return (
             f"the geometry is too poor to locate: with an azimuthal gap of {found.gap_deg:.0f}°, the epicentre "
-            "could be almost anywhere. Add S picks, or stations on other sides"
+            f"could be almost anywhere. Add {'' if has_s else 'S picks, or '}stations on other sides"
         )
     return ""
 

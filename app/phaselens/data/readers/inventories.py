@@ -1,6 +1,5 @@
 """Station files that ObsPy reads: dataless SEED, RESP, XSEED and SeisComP's inventories."""
 
-import copy
 import io
 from functools import partial
 from pathlib import Path
@@ -9,10 +8,9 @@ from typing import Any
 from phaselens.data import xml
 from phaselens.data.errors import InputError
 from phaselens.data.findings import ChannelFacts, Findings, Note
+from phaselens.data.readers.responses import displacement_response, motion_of
 from phaselens.data.readers.streams import plugin
 from phaselens.data.records import ChannelId, Place
-from phaselens.data.units import ground_motion
-from phaselens_engine._arrays import ComplexArray, FloatArray
 
 _NO_ELEVATION_M = 123456
 
@@ -37,26 +35,6 @@ def findings_of(inventory: Any, *, placed: bool = True) -> Findings:
     return found
 
 
-def displacement_response(response: Any, frequency_hz: FloatArray) -> ComplexArray:
-    """ObsPy takes any unit that it does not know for m/s, and scales only some of those that it knows."""
-    motion = _motion(response)
-    if motion is None:
-        raise InputError("it is not a response to ground motion")
-    unit, per_unit = motion
-    in_si, (sensor, *rest) = copy.copy(response), response.response_stages
-    in_si.response_stages = [copy.copy(sensor), *rest]
-    in_si.response_stages[0].input_units = unit.upper()
-    found: ComplexArray = in_si.get_evalresp_response_for_frequencies(frequency_hz, output="DISP")
-    return found * per_unit
-
-
-def _motion(response: Any) -> tuple[str, float] | None:
-    if not response or not response.response_stages:
-        return None
-    overall = response.instrument_sensitivity
-    return ground_motion(response.response_stages[0].input_units or (overall and overall.input_units))
-
-
 def _facts(channel: ChannelId, element: Any, placed: bool) -> ChannelFacts:
     place = None
     if placed and (element.latitude or element.longitude):
@@ -76,5 +54,5 @@ def _facts(channel: ChannelId, element: Any, placed: bool) -> ChannelFacts:
         dip,
         float(overall.value) if overall and overall.value else None,
         (overall.input_units or "").lower() if overall else "",
-        partial(displacement_response, response) if _motion(response) else None,
+        partial(displacement_response, response) if motion_of(response) else None,
     )

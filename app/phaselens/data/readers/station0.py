@@ -27,7 +27,7 @@ def scan(path: Path) -> Findings:
             except (ValueError, InputError) as error:
                 found.notes.append(Note("skipped", f"line {number}: {error}"))
     found.channels = [ChannelFacts(ChannelId("", code, "", ""), place=place) for code, place in places.items()]
-    found.notes.append(Note("assumed", "its velocity model is used only if it is given as the model (--model)"))
+    found.notes.append(Note("assumed", "a station file's velocity model is used only if given as --model"))
     return found
 
 

@@ -10,7 +10,7 @@ from obspy import read_inventory
 from phaselens.data import xml
 from phaselens.data.errors import InputError
 from phaselens.data.findings import ChannelFacts, Findings, Note
-from phaselens.data.readers.inventories import displacement_response
+from phaselens.data.readers.responses import displacement_response
 from phaselens.data.records import ChannelId, Place
 from phaselens.data.times import parse_iso
 from phaselens.data.units import ground_motion

@@ -29,7 +29,7 @@ class AmplitudePanel(ChartPanel):
         family, frequency_hz = self.family.currentText(), review.band.frequency_hz
         if self.source.currentIndex():
             self._axis, curves = Axis(), sendai_curves()
-            caption = "The paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
+            caption = "The 1942 Sendai paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
         else:
             farthest_deg = max(way.distance_deg for way in predictions.ways.values())
             self._axis, distances_deg = amplitude_charts.axis_for(review.model, farthest_deg)

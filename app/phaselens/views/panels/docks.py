@@ -23,6 +23,7 @@ class Docks(QObject):
         self._panels: dict[str, Panel] = {}
         self._in_front: set[str] = set()
         self._were_in_front: list[str] = []
+        self._heights: dict[QDockWidget, int] = {}
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self.refresh)
         bench.changed.connect(self._refresh_soon)
@@ -57,10 +58,14 @@ class Docks(QObject):
     def toggle_all(self) -> None:
         beside = [dock for key, dock in self.docks.items() if PANELS[key].place != "wide"]
         showing, front = any(dock.isVisible() for dock in beside), sorted(self._in_front)
+        if showing:
+            self._heights = {dock: dock.height() for dock in beside if dock.objectName() in front}
         for dock in beside:
             dock.setVisible(not showing)
         for key in () if showing else self._were_in_front:
             self.show(key)
+        if not showing:
+            self._window.resizeDocks(list(self._heights), list(self._heights.values()), Qt.Orientation.Vertical)
         self._were_in_front = front
 
     def show(self, key: str) -> None:

@@ -30,7 +30,7 @@ class EventPanel(Panel):
         for entry in session.dataset.entries:
             verdict = verdicts.get(entry, _NEW)
             counts[verdict.status] += 1
-            about = "; ".join(filter(None, (entry.region, "no waveforms" * (not entry.traces), verdict.notes)))
+            about = "; ".join(filter(None, (verdict.notes, "no waveforms" * (not entry.traces), entry.region)))
             magnitude = "" if entry.magnitude is None else f"{entry.magnitude:.1f}"
             done = verdict.status in ("reviewed", "rejected")
             cells = (date_and_time(entry.time_ns), magnitude, verdict.status, about)

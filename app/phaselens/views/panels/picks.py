@@ -57,6 +57,8 @@ class PickPanel(Panel):
 
 
 def _details(pick: Pick) -> str:
-    state = "disabled" if not pick.enabled else "auto" if pick.unchecked else "accepted" * pick.automatic
+    state = "auto" if pick.unchecked else "accepted" * pick.automatic
+    if not pick.enabled:
+        state = "rejected" if pick.automatic else "disabled"
     weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
     return " ".join(filter(None, (pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)))

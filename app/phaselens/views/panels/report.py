@@ -18,7 +18,7 @@ class ReportPanel(Panel):
         self.column.addWidget(self.text)
 
     def inputs(self, review: Review) -> Hashable:
-        return review.model, review.origin
+        return review.model, review.origin, review.magnitude, review.view.instrument
 
     def fill(self, review: Review) -> None:
         notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *review.notes]

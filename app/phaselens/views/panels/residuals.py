@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 
+from phaselens.data.origin_text import origin_text
 from phaselens.review import locating, residuals
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel
@@ -14,6 +15,8 @@ class ResidualPanel(ChartPanel):
     def fill(self, review: Review) -> None:
         if review.solution:
             caption = " ".join(locating.describe(review.solution))
+            if filed := review.filed_origin:
+                caption += f" Came in as {origin_text(filed)[11:]}."
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
         else:
