@@ -140,10 +140,10 @@ class SectionScene:
             for pick in (pick for pick in review.picks_by_station.get(key, []) if not pick.is_amplitude):
                 at_s = (pick.time_ns - zero_ns) / NS
                 pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1)
-                width = canvas.text_width(painter, pick.phase)
+                width = canvas.text_width(painter, name := pick.phase or "?")
                 left = self.scale.x(at_s) - width - 3
                 if left > max(free_from, self.plot.left()) and self.scale.holds(left + width + 3) and half >= 8:
-                    painter.drawText(QPointF(left, y - half + 9), pick.phase)
+                    painter.drawText(QPointF(left, y - half + 9), name)
                 free_from = self.scale.x(at_s) + 2
 
     def _header(self, painter: QPainter) -> None:

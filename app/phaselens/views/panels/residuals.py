@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from phaselens.data.origin_text import origin_text
+from phaselens.data.times import clock
 from phaselens.review import locating, residuals
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel
@@ -16,7 +16,10 @@ class ResidualPanel(ChartPanel):
         if review.solution:
             caption = " ".join(locating.describe(review.solution))
             if filed := review.filed_origin:
-                caption += f" Came in as {origin_text(filed)[11:]}."
+                depth = "" if filed.depth_km is None else f", {filed.depth_km:.1f} km deep"
+                caption += (
+                    f" Came in as {clock(filed.time_ns, 2)}, {filed.latitude:.3f}°, {filed.longitude:.3f}°{depth}."
+                )
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
         else:
