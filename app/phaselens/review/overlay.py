@@ -45,7 +45,7 @@ class Envelope:
     lane: int
     group: int
     time_s: FloatArray
-    """After the origin time."""
+    """After the origin time, and the same for all the envelopes of an overlay."""
     height: FloatArray
     """In the trace's unit."""
 

@@ -1,6 +1,7 @@
 """What every picture needs: a time scale, lines from arrays, and labels that do not collide."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple, overload
@@ -136,7 +137,7 @@ class Labels:
         self._bounds = bounds
         self._taken: list[QRectF] = []
 
-    def place(self, *choices: QRectF) -> QRectF | None:
+    def place(self, choices: Iterable[QRectF]) -> QRectF | None:
         for box in choices:
             if self._bounds.contains(box) and not any(map(box.intersects, self._taken)):
                 self._taken.append(box)
@@ -150,23 +151,34 @@ def nice_step(span: float, count: float) -> float:
     return next(m * power for m in (1, 2, 5, 10) if span / (m * power) <= max(count, 1))
 
 
-def time_axis(
-    painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str, avoid: QRectF | None = None
-) -> None:
+def time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str) -> None:
     painter.setFont(font(11))
     write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS - 3), caption, theme.quiet)
-    step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
-    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     painter.setPen(pen(theme.rule))
     painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
-    painter.setPen(pen(theme.quiet))
+    ink = colour(theme.quiet)
+    for x, text, box in _ticks(scale, top):
+        painter.fillRect(math.floor(x), round(top), 1, 4, ink)
+        if box.left() > scale.left - 5 and box.right() < scale.left + scale.width + MARGIN:
+            write(painter, box, text, theme.quiet)
+
+
+def clear_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, room: QRectF) -> None:
+    """Blank the whole of each number that would show from under something drawn in this room."""
+    for _, _, box in _ticks(scale, top):
+        if box.intersects(room):
+            painter.fillRect(box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.paper))
+
+
+@lru_cache(maxsize=4)
+def _ticks(scale: TimeScale, top: float) -> list[tuple[float, str, QRectF]]:
+    step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
+    decimals, ticks = max(0, -math.floor(math.log10(step) + 1e-9)), []
     for count in range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1):
         x, text = scale.x(count * step), f"{count * step:.{decimals}f}".replace("-", "−")
-        painter.drawLine(QLineF(math.floor(x) + 0.5, top, math.floor(x) + 0.5, top + 4))
-        half = text_width(painter, text) / 2
-        covered = avoid is not None and avoid.left() - half - 2 < x < avoid.right() + half + 2
-        if not covered and x - half > scale.left - 5 and x + half < scale.left + scale.width + MARGIN:
-            write(painter, QRectF(x - half, top + 3, 2 * half, AXIS - 3), text, theme.quiet)
+        width = _laid_out(font(11), text).width
+        ticks.append((x, text, QRectF(x - width / 2, top + 3, width, AXIS - 3)))
+    return ticks
 
 
 def distance_text(distance_deg: float, distance_km: float) -> str:

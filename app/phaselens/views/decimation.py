@@ -61,8 +61,10 @@ class Outlines:
         lows = low.take(runs, mode="clip")
         highs = lows if high is low else high.take(runs, mode="clip")
         least, greatest = self._ends[0, row, left:right], self._ends[1, row, left:right]
-        np.fmin(least, np.minimum.reduce(lows), out=least)
-        np.fmax(greatest, np.maximum.reduce(highs), out=greatest)
+        if index:  # it may share a column with the segment before
+            lows, highs = np.fmin(lows, least), np.fmax(highs, greatest)
+        np.minimum.reduce(lows, out=least)
+        np.maximum.reduce(highs, out=greatest)
 
 
 @lru_cache(maxsize=16)

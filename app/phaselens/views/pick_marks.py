@@ -39,7 +39,7 @@ def draw_flag(
     painter.setFont(font(12, bold=True, struck=not pick.enabled))
     text = caption(pick) + (" auto" if pick.unchecked else "")
     width, ink = text_width(painter, text) + 10, ink_of(pick, theme)
-    box = labels.place(*(QRectF(x - side, bottom - 19 * row, width, 17) for row in (1, 2, 3) for side in (0, width)))
+    box = labels.place(QRectF(x - side, bottom - 19 * row, width, 17) for row in (1, 2, 3) for side in (0, width))
     if box:
         hollow = ink != theme.pick
         painter.setPen(pen(ink))

@@ -234,11 +234,9 @@ class SectionScene:
             is_main = same_family(curve.phase, "P") or same_family(curve.phase, "S")
             places = inside[:: max(1, len(inside) // 6)] if is_main else inside[:1]
             spot = labels.place(
-                *(
-                    QRectF(x[at] - width * side, y[at] - _LABELS + 1, width, _LABELS - 2)
-                    for at in places
-                    for side in (0.5, 0, 1)
-                )
+                QRectF(x[at] - width * side, y[at] - _LABELS + 1, width, _LABELS - 2)
+                for at in places
+                for side in (0.5, 0, 1)
             )
             if spot:
                 named.add(curve.phase)

@@ -45,7 +45,7 @@ class StationScene:
         """Equal keys and scales, equal still pictures."""
         review, view = self.review, self.review.view
         shown = (view.gain, review.component, view.envelopes, view.arrivals, view.rotation)
-        return self.theme, self.overlay, *self.traces, shown
+        return self.theme, self.overlay, *self.traces, shown, self.zero_ns, review.origin is None
 
     def lane_box(self, lane: int) -> QRectF:
         height = self.plot.height() / len(self.traces)
@@ -83,6 +83,7 @@ class StationScene:
         if self.overlay and view.arrivals:
             self._marks(painter, self.overlay)
         painter.restore()
+        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), remarks.axis_caption(review))
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
         review, theme, plot = self.review, self.theme, self.plot
@@ -104,17 +105,17 @@ class StationScene:
                 lane = self.lane_box(navigation.lane_of(review, shown))
                 canvas.upright(painter, x, lane.top(), lane.bottom(), pen(theme.quiet))
                 flags.append(shown)
-        x, chip = self.x_of(review.view.cursor_ns), None
+        x = self.x_of(review.view.cursor_ns)
         if interactive and self.scale.holds(x):
             canvas.upright(painter, x, plot.top(), plot.bottom() + 3, pen(theme.ink, 0.85))
             painter.setFont(font(11, bold=True))
             width = canvas.text_width(painter, review.view.armed) + 14
             chip = QRectF(min(x - width / 2, self.box.right() - width), plot.bottom() + 3, width, AXIS - 5)
+            canvas.clear_axis(painter, theme, self.scale, plot.bottom(), chip.adjusted(-2, 0, 2, 0))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(colour(theme.ink))
             painter.drawRoundedRect(chip, 3, 3)
             write(painter, chip, review.view.armed, theme.paper, CENTRE)
-        canvas.time_axis(painter, theme, self.scale, plot.bottom(), remarks.axis_caption(review), avoid=chip)
         for pick in sorted(flags, key=lambda pick: pick is not current):
             if self.scale.holds(x := self.x_of(pick.time_ns)):
                 bottom = self.lane_box(navigation.lane_of(review, pick)).bottom() - 1
@@ -168,17 +169,26 @@ class StationScene:
 
     def _envelopes(self, painter: QPainter, overlay: Overlay, per_unit: float, reach: float) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
-        for envelope in overlay.envelopes:
-            time_s = envelope.time_s.clip(self.scale.start_s, self.scale.end_s)
-            half = np.minimum(np.interp(time_s, envelope.time_s, envelope.height) * per_unit, reach)
-            # Stretches too thin to see are left out, and with them most of the work.
-            seen = np.convolve(half > 0.3, np.ones(3), "same") > 0
-            if not seen.any():
-                continue
-            x, half, middle = self.scale.x(time_s[seen]), half[seen], self.lane_box(envelope.lane).center().y()
-            half[half <= 0.3] = 0
+        if not overlay.envelopes:
+            return
+        grid_s = overlay.envelopes[0].time_s
+        first, last = grid_s.searchsorted((self.scale.start_s, self.scale.end_s))
+        time_s = grid_s[max(first - 1, 0) : last + 1].clip(self.scale.start_s, self.scale.end_s)
+        halves = np.minimum([np.interp(time_s, grid_s, e.height) * per_unit for e in overlay.envelopes], reach)
+        # Stretches too thin to see are left out, and with them most of the work.
+        thick = halves > 0.3
+        halves *= thick
+        seen = thick.copy()
+        seen[:, 1:] |= thick[:, :-1]
+        seen[:, :-1] |= thick[:, 1:]
+        all_x = self.scale.x(time_s)
+        for row in np.flatnonzero(thick.any(axis=1)).tolist():
+            envelope, x, half = overlay.envelopes[row], all_x[seen[row]], halves[row, seen[row]]
+            middle = self.lane_box(envelope.lane).center().y()
             painter.setBrush(colour(self.theme.groups[envelope.group], 0.3))
-            painter.drawPolygon(canvas.polygon(np.append(x, x[::-1]), middle + np.append(-half, half[::-1])))
+            painter.drawPolygon(
+                canvas.polygon(np.concatenate([x, x[::-1]]), middle + np.concatenate([-half, half[::-1]]))
+            )
 
     def _marks(self, painter: QPainter, overlay: Overlay) -> None:
         painter.setFont(font(12))
@@ -202,7 +212,7 @@ class StationScene:
                     for row in rows
                     for side in ((1,) if crowded else (1, -width))
                 )
-                spot = labels.place(*spots)
+                spot = labels.place(spots)
                 opacity = 0.9 if spot and mark.strength > 0.05 else 0.5
                 bottom = box.bottom() if spot else box.top() + 7
                 canvas.upright(painter, x, box.top() + 1, bottom, pen(ink, opacity, dashes=(4, 3)))
