@@ -35,7 +35,7 @@ class Trace:
     def peak(self, start_ns: int, end_ns: int) -> float | None:
         """The largest size in a span; None if it has no samples."""
         parts = [part for segment in self.segments if len(part := segment.between(start_ns, end_ns).samples)]
-        return max(float(max(part.max(), -part.min())) for part in parts) if parts else None
+        return float(max(np.abs(part).max() for part in parts)) if parts else None
 
     def segment_near(self, time_ns: int) -> Segment | None:
         return min(self.segments, key=lambda s: max(s.start_ns - time_ns, time_ns - s.end_ns), default=None)

@@ -1,7 +1,7 @@
 """The shape that one arrival takes in a filtered record, and the scale that fits arrivals to a record."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _FAINT = 0.06
 _MAIN_LOBE = 0.35
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Pulse:
     """An envelope with a peak of 1."""
 
@@ -27,7 +27,7 @@ class Pulse:
     def peak_s(self) -> float:
         return float(self.lag_s[self.height.argmax()])
 
-    @property
+    @cached_property
     def main_lobe_s(self) -> tuple[float, float]:
         start, end = self.lag_s[self.height >= _MAIN_LOBE][[0, -1]]
         return float(start), float(end)

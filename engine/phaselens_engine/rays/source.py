@@ -57,6 +57,8 @@ class SourceTables:
         added = Grid.around(source_eta, (source_eta[:, None] * sines).ravel())
         self.added_p = added.p
         self.probe, self._order = np.unique(np.concatenate([model.grid.probe, added.probe]), return_index=True)
+        self._added_at = np.flatnonzero(self._order >= len(model.grid.p))
+        self._added_from = self._order[self._added_at] - len(model.grid.p)
         self.p: FloatArray = self.merge(model.grid.p, added.p)
         self.added_sums = running_sums(shells.law, added.p)
         self.sums = self.at_levels(model.sums, self.added_sums, self.above_source.integrals(self.p)[:, :, 0])
@@ -67,7 +69,9 @@ class SourceTables:
 
     def merge(self, on_model_grid: np.ndarray, on_added: np.ndarray) -> np.ndarray:
         """One table on this grid, from its parts on the model's grid and on `added_p` (the last axis)."""
-        return np.concatenate([on_model_grid, on_added], axis=-1).take(self._order, axis=-1)
+        merged = on_model_grid.take(self._order, axis=-1, mode="clip")
+        merged[..., self._added_at] = on_added.take(self._added_from, axis=-1)
+        return merged
 
     def at_levels(self, on_model_grid: np.ndarray, on_added: np.ndarray, above_source: np.ndarray) -> np.ndarray:
         """Running sums at shell edges (the last axis but one) reduced to the levels, on this grid."""

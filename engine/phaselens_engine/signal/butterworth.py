@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from phaselens_engine._arrays import ComplexArray, FloatArray
 
-_BLOCK = 32
-_STRETCH = 1024 * _BLOCK
+_BLOCK = 64
+_STRETCH = 512 * _BLOCK
 
 _Float = TypeVar("_Float", bound=np.floating)
 
