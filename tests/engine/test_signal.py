@@ -4,6 +4,7 @@ from scipy import signal
 
 from phaselens_engine.amplitudes.envelopes import pulse, source_duration_s
 from phaselens_engine.signal.butterworth import Butterworth
+from phaselens_engine.signal.instruments import INSTRUMENTS, sampled, simulate
 
 
 @pytest.mark.parametrize("poles", [1, 2, 3, 4, 8])
@@ -36,3 +37,19 @@ def test_a_pulse_widens_with_the_source_as_global_cmt_durations_do():
     assert source_duration_s(8.3) == pytest.approx(72.4, rel=0.05)
     widths = [np.ptp(pulse(0.7, 2, 3, source_duration_s(m)).main_lobe_s) for m in (4, 6.5, 8.3)]
     assert widths[0] < 3 < widths[1] < 15 < widths[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "period_s", "poles", "gain"),
+    [
+        ("WWSSN-SP", 1, [-3.725 + 6.22j, -3.725 - 6.22j, -5.612, -13.24, -21.08], 532.14),
+        ("WWSSN-LP", 25, [-0.4018 + 0.08559j, -0.4018 - 0.08559j, -0.04841, -0.08816], 0.97866),
+    ],
+)
+def test_a_velocity_record_becomes_what_scipy_integrates_for_a_wwssn_instrument(name, period_s, poles, gain):
+    rate_hz, time_s = 200 / period_s, np.arange(20_000) * period_s / 200
+    ground = signal.gausspulse(time_s - 40 * period_s, 1 / period_s)
+    recorder = sampled(lambda hz: 1e9 * 2j * np.pi * hz, rate_hz)
+    found = simulate(1e9 * np.gradient(ground, time_s), rate_hz, recorder, INSTRUMENTS[name])
+    _, expected, _ = signal.lsim(([0, 0, 0], poles, gain), ground, time_s)
+    assert np.abs(found - expected).max() < 0.005 * np.abs(expected).max()
