@@ -1,0 +1,120 @@
+"""What users stored with an earlier release opens whole."""
+
+import hashlib
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from phaselens.review import codec
+from phaselens.review.session import Options, Session
+from phaselens.review.settings import load_settings
+from phaselens.views.actions import ACTIONS
+from phaselens.views.keymap import Keymap
+from samples import open_review, saved_events, write_local
+
+RELEASE = Path(__file__).parent / "0.1.0"
+REVIEWS = sorted(path.parent.name for path in RELEASE.glob("*/expected.json"))
+
+
+def lay_out(name, folder, reviews=None):
+    write_local(folder, origin=False)
+    if (RELEASE / name / "input").exists():
+        shutil.copytree(RELEASE / name / "input", folder, dirs_exist_ok=True)
+    shutil.copytree(RELEASE / name / "review", reviews or folder / "phaselens-review")
+    return json.loads((RELEASE / name / "expected.json").read_text())
+
+
+def as_released(now, then):
+    """`now` without the fields that records have gained since."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return {name: as_released(now.get(name), value) for name, value in then.items()}
+    if isinstance(then, list) and isinstance(now, list | tuple) and len(now) == len(then):
+        return [as_released(*pair) for pair in zip(now, then, strict=True)]
+    return now
+
+
+def assert_whole(review, expected):
+    found = {
+        "items": codec.encode(sorted(review.items.values(), key=lambda item: item.id)),
+        "origin": codec.encode(review.origin),
+        "magnitude": review.magnitude,
+        "mechanism": review.mechanism,
+        "status": review.verdict.status,
+    }
+    assert as_released(found, expected) == expected
+    assert not [note for note in review.notes if note.kind == "skipped"]
+
+
+def digest(*paths):
+    """How release 0.1.0 names a file after the folders that it is about."""
+    return hashlib.sha256(b"\0".join(os.fsencode(path.resolve()) for path in paths)).hexdigest()[:16]
+
+
+def test_no_fixture_is_missing():
+    assert len(REVIEWS) == 6
+
+
+@pytest.mark.parametrize("name", REVIEWS)
+def test_a_review_opens_whole_and_stays_whole_once_saved_again(tmp_path, name):
+    expected = lay_out(name, tmp_path / "event")
+    session = Session.open([tmp_path / "event"], Options())
+    [entry] = session.dataset.entries
+    assert session.verdicts[entry].status == expected["status"]
+    assert_whole(review := session.load(entry), expected)
+    assert review.store.save()
+    assert len(saved_events(tmp_path)) == 1
+    assert_whole(open_review(tmp_path / "event"), expected)
+
+
+@pytest.mark.parametrize("place", ["--out", "rescued", "chosen"])
+def test_a_review_that_was_kept_elsewhere_is_found(tmp_path, home, place):
+    folder, elsewhere = tmp_path / "event", tmp_path / "elsewhere"
+    rescue = home / "data" / "rescued" / digest(folder / "phaselens-review")
+    expected = lay_out("every-item", folder, rescue if place == "rescued" else elsewhere)
+    if place == "chosen":
+        rescue.mkdir(parents=True)
+        (rescue / "other-folders.txt").write_bytes(os.fsencode(elsewhere) + b"\n")
+    assert_whole(open_review(folder, out=elsewhere if place == "--out" else None), expected)
+
+
+def test_the_last_position_comes_back(tmp_path, home):
+    lay_out("every-item", folder := tmp_path / "event")
+    (positions := home / "state" / "positions").mkdir(parents=True)
+    shutil.copy(RELEASE / "position.json", positions / f"{digest(folder, folder / 'phaselens-review')}.json")
+    session = Session.open([folder], Options())
+    session.enter(review := session.load(session.first_entry()), None)
+    saved = json.loads((RELEASE / "position.json").read_text())["view"]
+    assert str(review.view.filter) == "1-10 Hz 4 poles zero-phase"
+    for name in saved.keys() - {"is", "filter"}:
+        assert json.loads(json.dumps(getattr(review.view, name))) == saved[name], name
+
+
+def test_the_settings_apply_with_every_key():
+    settings = load_settings(RELEASE / "settings.toml")
+    keymap = Keymap(settings, [action.id for action in ACTIONS])
+    assert settings.problems + keymap.problems == []
+    assert (settings.author, settings.calibration, settings.theme) == ("duty analyst", "richter", "dark")
+    assert list(map(str, settings.filters)) == ["1-10 Hz", "2-20 Hz 4 poles", "0.5- Hz zero-phase"]
+    assert (settings.phases["local"], settings.phases["own"]) == (("P", "S", "PmP"), ("PKP", "SKS"))
+    own = {
+        "pick.accept": ["Y", "Q"],
+        "file.bulletin": ["Ctrl+B"],
+        "pick.p": ["F9"],
+        "status.reopen": ["Ctrl+R", "Shift+N"],
+        "station.unhide": ["Shift+P", "Ctrl+J"],
+        "zoom.in": ["PageUp"],
+        "view.reset": [],
+    }
+    assert {name: keymap.keys[name] for name in own} == own
+
+
+def test_a_half_finished_fetch_goes_on_where_it_stopped(cli, server, tmp_path):
+    shutil.copytree(RELEASE / "fetch", folder := tmp_path / "fetched")
+    record = folder / ".fetch.json"
+    record.write_text(record.read_text().replace("http://127.0.0.1:PORT", server.url))
+    assert cli("fetch", "--service", server.url, "--out", folder, "--event-id", "ev1")[0] == 0
+    assert {station for _, station in server.asked} == {"MID", "FAR"}
+    assert sorted(open_review(folder).stations) == ["XX.FAR", "XX.MID", "XX.NEAR"]
