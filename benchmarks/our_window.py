@@ -13,10 +13,10 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
-from phaselens.review.filters import Filter
-from phaselens.review.session import Options, Session
-from phaselens.views.application import application
-from phaselens.views.window import MainWindow
+from phaselens.records.filters import Filter
+from phaselens.review.queue.session import Options, Session
+from phaselens.views.common.application import application
+from phaselens.views.window.main_window import MainWindow
 
 
 class Bench(QObject):

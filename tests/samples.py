@@ -1,8 +1,5 @@
 """Input for tests: the shared recordings where they exist, and small made-up folders that always do."""
 
-from functools import cache
-from pathlib import Path
-
 import numpy as np
 import obspy
 import pytest
@@ -10,9 +7,9 @@ from obspy.core import event as quakeml
 from obspy.core import inventory
 from obspy.io.quakeml.core import _validate
 
-from phaselens.review.session import Options, Session
+from phaselens.review.queue.session import Options, Session
+from recordings import RECORDINGS, reviews_in
 
-RECORDINGS = Path(__file__).parents[2] / "shared" / "recordings"
 T0 = obspy.UTCDateTime("2020-03-04T05:06:07.25")
 STATIONS = {"NEAR": (10.0, 20.2), "MID": (10.4, 20.0), "FAR": (9.5, 19.5)}
 DIRECTIONS = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
@@ -116,11 +113,8 @@ def pick_times(event):
     return {(pick.waveform_id.station_code, pick.phase_hint): pick.time.ns for pick in event.picks}
 
 
-@cache
 def reviews_of(name, model="iasp91"):
-    """Every event of a set of recordings. Tests share them, and must not edit them."""
-    session = Session.open([recording(name)], Options(model=model))
-    return [session.load(entry) for entry in session.dataset.entries]
+    return reviews_in(recording(name), model)
 
 
 def alpine_reviews():

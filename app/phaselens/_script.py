@@ -20,9 +20,10 @@ def pick(stream: "Stream", inventory: "Inventory | None" = None, event: "Event |
 
     from phaselens.data.in_memory import dataset_from
     from phaselens.review.exporting import subject_of
-    from phaselens.review.session import Options, Session
-    from phaselens.review.settings import own_folder
-    from phaselens.views.application import check_display, run_window
+    from phaselens.review.queue.session import Options, Session
+    from phaselens.storage.own_folders import own_folder
+    from phaselens.views.common.application import check_display
+    from phaselens.views.window.running import run_window
     from phaselens_engine import load_model
 
     stream = obspy.Stream([stream]) if isinstance(stream, obspy.Trace) else stream

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phaselens_engine._arrays import FloatArray, IntArray, StrArray
+from phaselens_engine._boundary import boundary_in
 from phaselens_engine._checks import numbers_within, one_each
 from phaselens_engine._errors import EngineError
 from phaselens_engine._workspace import DepthWorkspace
-from phaselens_engine.amplitudes.radiation import radiation
+from phaselens_engine.amplitudes.radiation import radiation_pattern
 from phaselens_engine.amplitudes.sizes import Sizes, attenuation
+from phaselens_engine.arrays import FloatArray, IntArray, StrArray
 from phaselens_engine.earth.shells import vertical
 from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.paths import PathLeg, ray_path
@@ -60,6 +61,17 @@ class Arrivals:
         names = (f.name for f in fields(self) if not f.name.startswith("_") and f.name != "distance_index")
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
+    @property
+    def apparent_incidence_deg(self) -> FloatArray:
+        """The angle that one would infer from the ground's motion in the vertical plane; NaN for a surface wave."""
+        rays, tables = self._rays, self._rays.tables.model
+        ground, found = boundary_in(tables.shells, tables.landmarks, "surface").below, np.full(len(self), np.nan)
+        for index, wave in enumerate(("P", "SV")):
+            rows = (rays.station_wave == index) & np.isfinite(self.incidence_deg)
+            if rows.any():
+                found[rows] = ground.apparent_incidence_deg(wave, self.incidence_deg[rows])
+        return found
+
     def ellipticity_s(self, source_latitude_deg: float, azimuths_deg: ArrayLike) -> FloatArray:
         """What to add to `time_s` for the Earth's flattening; one azimuth per distance. 0 in a flat model."""
         latitude = float(numbers_within(source_latitude_deg, "the latitude", -90, 90, "°")[0])
@@ -103,7 +115,7 @@ def describe(
     sizes = None if frequency_hz is None else workspace.sizer.sizes(rays)
     takeoff_deg, radiated = np.degrees(np.arctan2(rays.p, source_q)), None
     if source:
-        p, sv, sh = radiation(source[0], takeoff_deg, source[1][rays.distance_index] + 90 * (1 - rays.heading))
+        p, sv, sh = radiation_pattern(source[0], takeoff_deg, source[1][rays.distance_index] + 90 * (1 - rays.heading))
         radiated = np.array([np.where(rays.source_wave, sv, p), sh])
     factor = 1.0 if radiated is None else np.abs(radiated[[0, 0, 1]])
     z, r, t = np.abs(sizes.motion) * factor * attenuation(sizes.tstar_s, frequency_hz or 0) if sizes else (None,) * 3

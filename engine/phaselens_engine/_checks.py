@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phaselens_engine._arrays import FloatArray
 from phaselens_engine._errors import EngineError
+from phaselens_engine.arrays import FloatArray
 
 MAX_VALUES = 1_000_000
 

@@ -8,19 +8,19 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phaselens_engine._arrays import FloatArray
 from phaselens_engine._arrivals import Arrivals, describe
+from phaselens_engine._boundary import Boundary, boundary_in
 from phaselens_engine._checks import numbers_within, one_each
 from phaselens_engine._errors import EngineError
 from phaselens_engine._workspace import ModelWorkspace
 from phaselens_engine.amplitudes.radiation import moment_tensor
-from phaselens_engine.earth.borrowed import borrowing_notes
+from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
+from phaselens_engine.earth.default_properties import borrowing_notes
 from phaselens_engine.earth.files import read_model_file
 from phaselens_engine.earth.nodes import MAX_REGIONAL_DEPTH_KM
 from phaselens_engine.earth.profile import Profile
 from phaselens_engine.earth.splice import splice
-from phaselens_engine.rays.aliases import stand_ins
 from phaselens_engine.rays.invert import find_rays
 from phaselens_engine.rays.legs import Marker, Route
 from phaselens_engine.rays.main_phases import MAIN_PHASES
@@ -39,11 +39,15 @@ class EarthModel:
         """Everything that was assumed or borrowed in building the model."""
         self._workspace = ModelWorkspace(profile)
         self._landmarks = self._workspace.tables.landmarks
-        self._flat = profile.flat
-        self._surface_speeds_km_s: list[float] = profile.tops()[:2, 0].tolist()
-        self._km_per_deg = profile.radius_km * np.pi / 180
+        self.is_flat = profile.flat
+        """Whether it is a regional model, of flat layers."""
+        self.radius_km = profile.radius_km
+        self.km_per_deg = profile.radius_km * np.pi / 180
+        self.discontinuities_km = self._landmarks.discontinuities_km
+        """The depths at which a speed jumps."""
         deepest_km = MAX_REGIONAL_DEPTH_KM if profile.flat else (self._landmarks.cmb_km or profile.radius_km) - 1
-        self._depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km)
+        self.depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km)
+        """Within which a source may lie."""
         self._routes = lru_cache(maxsize=2000)(lambda phase: routes_for(phase, self._landmarks))
 
     def __repr__(self) -> str:
@@ -67,7 +71,7 @@ class EarthModel:
         attenuated if given a frequency. They are for a source that radiates equally in all directions, unless
         given a `mechanism` (strike, dip and rake, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp) and the stations' azimuths.
         """
-        depths_km = numbers_within(depth_km, "the source depth", *self._depth_range_km, f" km in {self.name}")
+        depths_km = numbers_within(depth_km, "the source depth", *self.depth_range_km, f" km in {self.name}")
         if len(depths_km) != 1:
             raise EngineError("give one source depth at a time")
         distances = self._distances_deg(distances_deg, distances_km)
@@ -85,7 +89,11 @@ class EarthModel:
         rays = find_rays(workspace.tables, curves, np.radians(distances))
         return describe(workspace, rays, distances, max(-depth, 0.0), frequency if amplitudes else None, source)
 
-    def _possible(self, phases: Iterable[str]) -> list[str]:
+    def boundary(self, name: str | float = "surface") -> Boundary:
+        """The "surface", "moho", "cmb" or "icb", or the discontinuity within 3% of a depth in km."""
+        return boundary_in(self._workspace.tables.shells, self._landmarks, name)
+
+    def possible_phases(self, phases: Iterable[str]) -> list[str]:
         """Those of the phases for which this model has the boundaries."""
         possible = []
         for phase in phases:
@@ -96,18 +104,9 @@ class EarthModel:
             possible.append(phase)
         return possible
 
-    def _is_body_wave(self, phase: str) -> bool:
-        """Whether a pick of this name has a ray in this model to be located with."""
-        try:
-            return any(
-                isinstance(route, Route) for name in self._possible(stand_ins(phase)) for route in self._routes(name)
-            )
-        except EngineError:
-            return False
-
     def _all_routes(self, phases: Iterable[str] | None) -> list[Route | Marker]:
         if phases is None:
-            phases = self._possible(MAIN_PHASES)
+            phases = self.possible_phases(MAIN_PHASES)
         names = phases.split(",") if isinstance(phases, str) else list(phases)
         if len(names) > MAX_PHASES:
             raise EngineError(f"ask for at most {MAX_PHASES} phases at a time, not {len(names)}")
@@ -120,7 +119,7 @@ class EarthModel:
         if degrees is not None and kilometres is None:
             return numbers_within(degrees, "a distance", 0, 180, "°")
         if kilometres is not None and degrees is None:
-            return numbers_within(kilometres, "a distance", 0, 180 * self._km_per_deg, " km") / self._km_per_deg
+            return numbers_within(kilometres, "a distance", 0, 180 * self.km_per_deg, " km") / self.km_per_deg
         raise EngineError("give the distances either in degrees or in kilometres")
 
 

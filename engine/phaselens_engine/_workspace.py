@@ -2,9 +2,9 @@
 
 from functools import cached_property, lru_cache
 
-from phaselens_engine._arrays import ComplexArray
 from phaselens_engine.amplitudes.boundaries import Boundaries, Scattering, scattering
 from phaselens_engine.amplitudes.sizes import Sizer
+from phaselens_engine.arrays import ComplexArray
 from phaselens_engine.earth.profile import Profile
 from phaselens_engine.rays.curves import CurveBuilder
 from phaselens_engine.rays.ellipticity import Ellipticity, flattening_sums

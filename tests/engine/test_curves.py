@@ -5,9 +5,10 @@ import pytest
 from obspy.core.event.source import farfield
 
 from phaselens_engine import EngineError
-from phaselens_engine._distance_curves import model_curves
+from phaselens_engine._amplitude_curves import amplitude_curves
+from phaselens_engine.amplitudes import radiation_pattern
 from phaselens_engine.amplitudes.coefficients import apparent_p_incidence_deg
-from phaselens_engine.amplitudes.radiation import moment_tensor, radiation, ray_direction
+from phaselens_engine.amplitudes.radiation import moment_tensor, ray_direction
 from phaselens_engine.amplitudes.sendai import sendai_curves
 from published import table
 
@@ -19,7 +20,7 @@ def sendai():
 
 @pytest.fixture(scope="module")
 def modern(iasp91):
-    return {(c.phase, c.wave): c for c in model_curves(iasp91, 0, np.arange(25, 138.5, 0.5), None)}
+    return {(c.phase, c.wave): c for c in amplitude_curves(iasp91, 0, np.arange(25, 138.5, 0.5), None)}
 
 
 @pytest.mark.parametrize(
@@ -97,7 +98,7 @@ def test_radiation_matches_obspy_whose_s_has_the_other_sign():
     takeoff, azimuth, components = rng.uniform(0, 180, 50), rng.uniform(0, 360, 50), rng.normal(size=6)
     tensor, ray = moment_tensor(components), ray_direction(takeoff, azimuth)
     rr, tt, pp, rt, rp, tp = components * tensor[2, 2] / components[0]
-    p, sv, sh = radiation(tensor, takeoff, azimuth)
+    p, sv, sh = radiation_pattern(tensor, takeoff, azimuth)
     north_east_down = [tt, pp, rr, -tp, rt, -rp]
     assert p * ray == pytest.approx(farfield(north_east_down, ray, "P"))
     s = sv * ray_direction(takeoff + 90, azimuth) + sh * ray_direction(90 + 0 * takeoff, azimuth + 90)
@@ -125,7 +126,7 @@ def test_a_thrust_on_a_north_south_fault_squeezes_east_west_and_extends_upward()
 
 def test_p_is_strongest_along_the_axes_that_global_cmt_lists_for_okhotsk():
     okhotsk = moment_tensor([-1.75, 0.411, 1.34, -0.896, -3.69, 0.199])
-    tension, pressure = radiation(okhotsk, 90 - np.array([34, 56]), np.array([103, 284]))[0]
+    tension, pressure = radiation_pattern(okhotsk, 90 - np.array([34, 56]), np.array([103, 284]))[0]
     assert (tension, pressure) == pytest.approx((3.922 / 4.107, -4.292 / 4.107), abs=0.005)
 
 

@@ -40,7 +40,7 @@ def test_dt_dh_is_the_change_with_depth(iasp91, phase, depth, distance):
 @given(MODELS, st.sampled_from(["PS", "PcS", "PKS", "PPS", "PKKS", "PmS", "PKiKS", "P400S"]), DISTANCES)
 def test_a_ray_from_the_surface_takes_as_long_backwards(name, phase, distance):
     model = load_model(name)
-    if not model._possible([phase]):
+    if not model.possible_phases([phase]):
         phase = "PS"
     backwards = "S400P" if phase == "P400S" else phase[::-1]
     there, back = (model.arrivals(0, [distance], [p]).time_s for p in (phase, backwards))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from phaselens_engine.amplitudes.envelopes import pulse, source_duration_s
+from phaselens_engine.motion.envelopes import pulse, source_duration_s
 from phaselens_engine.signal.butterworth import Butterworth
 from phaselens_engine.signal.instruments import INSTRUMENTS, sampled, simulate
 

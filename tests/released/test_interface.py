@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from phaselens.cli.main import COMMANDS
-from phaselens.review.settings import load_settings
-from phaselens.views.actions import ACTIONS
-from phaselens.views.keymap import Keymap
+from phaselens.storage.settings import load_settings
+from phaselens.views.actions.table import ACTIONS
+from phaselens.views.window.keymap import Keymap
 from phaselens_engine import load_model
 from phaselens_engine.source.magnitude import calibrations
 from samples import write_local

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from phaselens.review import codec
-from phaselens.review.session import Options, Session
-from phaselens.review.settings import load_settings
-from phaselens.views.actions import ACTIONS
-from phaselens.views.keymap import Keymap
+from phaselens.review.queue.session import Options, Session
+from phaselens.storage import codec
+from phaselens.storage.settings import load_settings
+from phaselens.views.actions.table import ACTIONS
+from phaselens.views.window.keymap import Keymap
 from samples import open_review, saved_events, write_local
 
 RELEASE = Path(__file__).parent / "0.1.0"

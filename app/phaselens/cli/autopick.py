@@ -3,9 +3,9 @@
 import argparse
 from dataclasses import replace
 
+from phaselens.analysis import autopick
 from phaselens.cli import export
 from phaselens.data.exports.subject import Subject
-from phaselens.review import autopick
 from phaselens.review.exporting import subject_of
 from phaselens.review.review import Review
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from phaselens.cli import options
 from phaselens.data.exports.formats import check_not_input
-from phaselens.views.bulletin_pdf import write_bulletin
+from phaselens.views.printed.bulletin_pdf import write_bulletin
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

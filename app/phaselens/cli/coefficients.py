@@ -4,15 +4,11 @@ import argparse
 
 import numpy as np
 
+from phaselens.charts.coefficients import coefficient_charts
 from phaselens.cli.figures import add_figure, write_charts
 from phaselens.cli.printing import add_format, add_model, numbers, print_columns
-from phaselens.data.errors import InputError
-from phaselens.review.charts import Chart, Line
-from phaselens_engine import load_model
-from phaselens_engine._arrays import FloatArray
-from phaselens_engine._checks import numbers_within
-from phaselens_engine.amplitudes.boundary_table import media_at, outgoing_waves
-from phaselens_engine.amplitudes.coefficients import VACUUM
+from phaselens.records.errors import InputError
+from phaselens_engine import Boundary, Medium, load_model
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,43 +27,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.above or arguments.below:
-        if not arguments.below or arguments.boundary:
-            raise InputError("give --below, with or without --above; or else a --boundary of the model")
-        above, below = _medium(arguments.above) if arguments.above else VACUUM, _medium(arguments.below)
-    else:
-        tables = load_model(arguments.model)._workspace.tables
-        above, below = media_at(arguments.boundary or "surface", tables.shells, tables.landmarks)
-    angles = np.linspace(0, 90, 901 if arguments.output else 91)
-    if arguments.angle:
-        angles = numbers_within(numbers(arguments.angle), "an angle", 0, 90, "°")
-    from_above = arguments.side == "above" if arguments.side else bool(above[0])
-    waves = outgoing_waves(above, below, arguments.incident, angles, from_above=from_above, energy=arguments.energy)
-    if not arguments.output:
-        parts = {
-            f"{name}_{part}": (getattr(c, part) + 0.0).tolist()
-            for name, c in waves.items()
-            for part in ("real", "imag")
-        }
-        print_columns({"angle_deg": angles.tolist()} | parts, arguments.format)
+    boundary = _boundary(arguments)
+    angles = numbers(arguments.angle) if arguments.angle else np.linspace(0, 90, 901 if arguments.output else 91)
+    from_above = arguments.side == "above" if arguments.side else boundary.above is not None
+    found = boundary.coefficients(arguments.incident, angles, from_above=from_above, energy=arguments.energy)
+    if arguments.output:
+        arriving = f"{arguments.incident} from {'above' if from_above else 'below'}"
+        write_charts(arguments, coefficient_charts(boundary, arriving, found, energy=arguments.energy), columns=1)
         return
-    media = " over ".join("/".join(f"{value:.3g}" for value in m) if m[0] else "vacuum" for m in (above, below))
-    title = f"{arguments.incident} from {'above' if from_above else 'below'}; vp/vs/density {media}"
-    kind = "energy-normalised" if arguments.energy else "displacement"
-    size = Chart("angle of incidence, degrees", f"modulus, {kind}", title=title, x_range=(0, 90))
-    phase = Chart("angle of incidence, degrees", "phase, degrees", x_range=(0, 90), y_range=(-190, 190))
-    for name, values in waves.items():
-        way, _, wave = name.partition("_")
-        ink, style = ("ink", 2 + (wave == "up")) if way == "ground" else (wave.upper(), int(way == "transmitted"))
-        size.marks.append(
-            Line(angles, np.abs(values), ink, f"{way} {wave if way == 'ground' else wave.upper()}", style)
-        )
-        phase.marks.append(Line(angles, np.degrees(np.angle(values + 1e-12j)), ink, style=style))
-    write_charts(arguments, [size, phase], columns=1)
+    columns = {"angle_deg": found.angle_deg.tolist()}
+    for name, values in found.waves().items():
+        # Adding 0 turns a negative zero into a plain one.
+        columns |= {f"{name}_real": (values.real + 0.0).tolist(), f"{name}_imag": (values.imag + 0.0).tolist()}
+    print_columns(columns, arguments.format)
 
 
-def _medium(text: str) -> FloatArray:
+def _boundary(arguments: argparse.Namespace) -> Boundary:
+    if not (arguments.above or arguments.below):
+        return load_model(arguments.model).boundary(arguments.boundary or "surface")
+    if not arguments.below or arguments.boundary:
+        raise InputError("give --below, with or without --above; or else a --boundary of the model")
+    return Boundary(_medium(arguments.above) if arguments.above else None, _medium(arguments.below))
+
+
+def _medium(text: str) -> Medium:
     values = numbers([text])
     if len(values) != 3 or not (0 <= values[1] < values[0] < 1e5 and 0 < values[2] < 1e5):
         raise InputError(f"medium {text[:40]!r}: give vp, vs and density, with vs from 0 to less than vp")
-    return np.array(values)
+    return Medium(*values)

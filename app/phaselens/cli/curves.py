@@ -2,17 +2,19 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from phaselens.charts import amplitudes
 from phaselens.cli.figures import add_figure, write_charts
 from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
-from phaselens.data.errors import InputError
-from phaselens_engine import load_model
-from phaselens_engine._distance_curves import CLASSIC_PHASES, model_curves
-from phaselens_engine.amplitudes.distance_curves import DistanceCurve
-from phaselens_engine.amplitudes.sendai import sendai_curves
+from phaselens.records.errors import InputError
+from phaselens_engine import DistanceCurve, amplitude_curves, load_model
+from phaselens_engine.amplitudes import CLASSIC_PHASES, sendai_curves
+from phaselens_engine.arrays import FloatArray
 
 _VALUES = {
     "amplitude_horizontal": "horizontal",
@@ -35,39 +37,48 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from phaselens.review import amplitude_charts
-
     asked = None if arguments.distance is None else np.array(numbers(arguments.distance))
-    if arguments.sendai or arguments.model == "sendai":
-        if arguments.depth or arguments.frequency:
-            raise InputError("the Sendai curves are for a surface focus with no attenuation")
-        curves = [c for c in sendai_curves() if c.phase in (arguments.phases or CLASSIC_PHASES)]
-        axis, curves = amplitude_charts.Axis(), curves if asked is None else [_at(c, asked) for c in curves]
-    else:
-        model = load_model(arguments.model)
-        axis, distances = amplitude_charts.axis_for(model, 4 if model._flat else 180)
-        if asked is not None:
-            axis, distances = replace(axis, limit_deg=None), asked
-        elif not arguments.output:
-            distances = distances[1::2]
-        curves = model_curves(
-            model,
-            arguments.depth,
-            distances,
-            arguments.frequency,
-            arguments.phases or amplitude_charts.phases_for(model, axis),
-        )
-        for note in model.notes if arguments.format == "table" else ():
-            print(f"phaselens: {model.name}: {note}", file=sys.stderr)
+    is_sendai = arguments.sendai or arguments.model == "sendai"
+    axis, curves = (_sendai if is_sendai else _of_model)(arguments, asked)
     if not curves:
         raise InputError("none of these phases has a ray amplitude at these distances")
     if arguments.output:
-        families = [f for f in ("P", "SV", "PS and SP", "SH") if f in map(amplitude_charts.family_of, curves)]
-        charts = [c for family in (*families, "Incidence") for c in amplitude_charts.charts(family, curves, axis)]
+        families = [f for f in ("P", "SV", "PS and SP", "SH") if f in map(amplitudes.family_of, curves)]
+        charts = [c for family in (*families, "Incidence") for c in amplitudes.charts(family, curves, axis)]
         write_charts(arguments, charts, columns=2)
-        return
+    else:
+        print_columns(_columns(curves), arguments.format)
+
+
+def _sendai(arguments: argparse.Namespace, asked: FloatArray | None) -> tuple[amplitudes.Axis, list[DistanceCurve]]:
+    if arguments.depth or arguments.frequency:
+        raise InputError("the Sendai curves are for a surface focus with no attenuation")
+    curves = [c for c in sendai_curves() if c.phase in (arguments.phases or CLASSIC_PHASES)]
+    return amplitudes.Axis(), curves if asked is None else [_at(c, asked) for c in curves]
+
+
+def _of_model(arguments: argparse.Namespace, asked: FloatArray | None) -> tuple[amplitudes.Axis, list[DistanceCurve]]:
+    model = load_model(arguments.model)
+    axis, distances = amplitudes.axis_for(model, 4 if model.is_flat else 180)
+    if asked is not None:
+        axis, distances = replace(axis, limit_deg=None), asked
+    elif not arguments.output:
+        distances = distances[1::2]
+    curves = amplitude_curves(
+        model,
+        arguments.depth,
+        distances,
+        arguments.frequency,
+        arguments.phases or amplitudes.phases_for(model, axis),
+    )
+    for note in model.notes if arguments.format == "table" else ():
+        print(f"phaselens: {model.name}: {note}", file=sys.stderr)
+    return axis, curves
+
+
+def _columns(curves: list[DistanceCurve]) -> dict[str, Sequence[Any]]:
     by_phase = {curve.phase: curve for curve in curves}
-    ratios = amplitude_charts.ratios(by_phase["PS"], by_phase["SP"]) if {"PS", "SP"} <= by_phase.keys() else {}
+    ratios = amplitudes.ratios(by_phase["PS"], by_phase["SP"]) if {"PS", "SP"} <= by_phase.keys() else {}
     rows = [(curve, at) for curve in curves for at in np.flatnonzero(np.isfinite(curve.incidence_deg))]
     columns = {"phase": [c.phase for c, _ in rows], "wave": [c.wave for c, _ in rows]}
     numeric = {
@@ -78,7 +89,7 @@ def run(arguments: argparse.Namespace) -> None:
         f"ps_over_sp_{name}": [float(ratio[at]) if c.phase in ("PS", "SP") else None for c, at in rows]
         for name, ratio in ratios.items()
     }
-    print_columns({**columns, **numeric, **shares}, arguments.format)
+    return {**columns, **numeric, **shares}
 
 
 def _at(curve: DistanceCurve, distances_deg: np.ndarray) -> DistanceCurve:

@@ -8,7 +8,7 @@ from importlib import resources
 from platformdirs import user_data_path
 
 from phaselens.data.atomic import write_atomically
-from phaselens.data.errors import InputError
+from phaselens.records.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

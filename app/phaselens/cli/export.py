@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from phaselens.cli import options
-from phaselens.data.errors import InputError
 from phaselens.data.exports.formats import EXPORTS, check_not_input, export, format_for
 from phaselens.data.exports.subject import Subject
+from phaselens.records.errors import CannotError, InputError
 from phaselens.review.exporting import subject_of
-from phaselens.review.review import CannotError, Review
+from phaselens.review.review import Review
 from phaselens_engine import EngineError
 
 

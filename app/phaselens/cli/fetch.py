@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from phaselens.data.errors import InputError
 from phaselens.data.fetch import Request, fetch
-from phaselens.data.findings import report_lines
-from phaselens.data.origin_text import parse_origin
+from phaselens.records.errors import InputError
+from phaselens.records.notes import report_lines
+from phaselens.records.origins import parse_origin
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phaselens.data.errors import InputError
-from phaselens.review.charts import Chart
+from phaselens.charts.chart import Chart
+from phaselens.records.errors import InputError
 
 if TYPE_CHECKING:
     from PySide6.QtGui import QPainter
@@ -27,9 +27,9 @@ def figure_size(text: str) -> tuple[int, int]:
 
 
 def write_charts(arguments: argparse.Namespace, charts: Sequence[Chart], columns: int) -> None:
-    from phaselens.views.chart_view import ChartView
-    from phaselens.views.figure import write_figure
-    from phaselens.views.theme import THEMES
+    from phaselens.views.common.theme import THEMES
+    from phaselens.views.printed.figure import write_figure
+    from phaselens.views.scenes.chart_view import ChartView
 
     def paint(painter: "QPainter") -> None:
         view = ChartView()

@@ -4,12 +4,12 @@ import argparse
 import math
 from dataclasses import asdict
 
+from phaselens.analysis.identify import NOISE_BELOW_SNR, Identification, identify
 from phaselens.cli import options
 from phaselens.cli.printing import add_format, print_columns, print_json
-from phaselens.data.errors import InputError
-from phaselens.data.times import iso, parse_iso
-from phaselens.review.filters import Filter
-from phaselens.review.identify import NOISE_BELOW_SNR, Identification, identify
+from phaselens.records.errors import InputError
+from phaselens.records.filters import Filter
+from phaselens.records.times import iso, parse_iso
 from phaselens.review.review import Review
 
 

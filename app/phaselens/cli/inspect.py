@@ -5,14 +5,14 @@ from typing import Any
 
 from phaselens.cli import options
 from phaselens.cli.printing import add_format, print_columns, print_json
-from phaselens.data.errors import InputError
-from phaselens.data.findings import Note, report_lines
-from phaselens.data.picks import Pick
 from phaselens.data.sheets import as_text
-from phaselens.data.times import iso
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note, report_lines
+from phaselens.records.picks import Pick
+from phaselens.records.times import iso
 from phaselens.review import section
+from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
-from phaselens.review.session import Session
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -79,7 +79,7 @@ def _event(review: Review) -> dict[str, Any]:
 
 
 def _station(review: Review, key: str) -> dict[str, Any]:
-    station, way = review.stations[key], review.way(key)
+    station, way = review.stations[key], review.distance_azimuth(key)
     ids = list(dict.fromkeys(channel.id for sensor in station.sensors for channel in sensor.channels))
     several = len({channel.location for channel in ids}) > 1
     return {

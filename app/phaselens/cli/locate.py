@@ -2,9 +2,9 @@
 
 import argparse
 
+from phaselens.analysis import locating
 from phaselens.cli import export
 from phaselens.data.exports.subject import Subject
-from phaselens.review import locating
 from phaselens.review.exporting import subject_of
 from phaselens.review.review import Review
 

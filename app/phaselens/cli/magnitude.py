@@ -2,13 +2,14 @@
 
 import argparse
 
+from phaselens.analysis import magnitudes
 from phaselens.cli import export
 from phaselens.cli.printing import print_columns
 from phaselens.data.exports.subject import Subject
-from phaselens.review import magnitudes
+from phaselens.records.errors import CannotError
 from phaselens.review.exporting import subject_of
-from phaselens.review.review import CannotError, Review
-from phaselens_engine.source.magnitude import calibration, calibrations
+from phaselens.review.review import Review
+from phaselens_engine.source import calibration, calibrations
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

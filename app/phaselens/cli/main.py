@@ -11,7 +11,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
-from phaselens.data.errors import InputError, reason
+from phaselens.records.errors import InputError, reason
 
 # A command's module is imported only when it runs. Each has `configure(parser)` and `run(arguments)`.
 COMMANDS = {
@@ -85,8 +85,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _explain(error: Exception) -> str:
-    from phaselens.review.logbook import log_path, start_log
-    from phaselens.review.review import CannotError
+    from phaselens.records.errors import CannotError
+    from phaselens.storage.error_log import log_path, start_log
     from phaselens_engine import EngineError
 
     if isinstance(error, InputError | EngineError | CannotError):

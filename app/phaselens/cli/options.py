@@ -6,15 +6,15 @@ from pathlib import Path
 
 from phaselens.cli.printing import add_model
 from phaselens.data.catalogue import EventEntry
-from phaselens.data.errors import InputError
-from phaselens.data.findings import Note, report_lines
-from phaselens.data.origin_text import parse_origin
-from phaselens.data.times import NS, iso, parse_iso
+from phaselens.records.errors import InputError
+from phaselens.records.mechanisms import parse_mechanism
+from phaselens.records.notes import Note, report_lines
+from phaselens.records.origins import parse_origin
+from phaselens.records.times import NS, iso, parse_iso
 from phaselens.review import navigation, origins
-from phaselens.review.mechanisms import parse_mechanism
+from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
-from phaselens.review.session import Options, Session
-from phaselens.review.settings import load_settings
+from phaselens.storage.settings import load_settings
 
 
 def add_inputs(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
@@ -78,7 +78,7 @@ def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
 
 def load(session: Session, entry: EventEntry, *, waveforms: bool = True) -> Review:
     review = session.load(entry, waveforms=waveforms)
-    review.stop_saving()
+    review.history.stop_saving()
     warn_of_skipped(review.notes)
     return review
 

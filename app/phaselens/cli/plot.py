@@ -7,15 +7,15 @@ from pathlib import Path
 from phaselens.cli import options
 from phaselens.cli.figures import add_figure, figure_size
 from phaselens.cli.printing import names
-from phaselens.data.errors import InputError
-from phaselens.data.times import from_seconds
-from phaselens.review.demo import open_demo
-from phaselens.review.filters import Filter
+from phaselens.records.errors import InputError
+from phaselens.records.filters import Filter
+from phaselens.records.times import from_seconds
+from phaselens.review.queue.demo import open_demo
 from phaselens.review.review import Review
-from phaselens.review.settings import check_phases
 from phaselens.review.view import ROTATIONS
-from phaselens.views import figure
-from phaselens.views.theme import THEMES
+from phaselens.storage.settings import check_phases
+from phaselens.views.common.theme import THEMES
+from phaselens.views.printed import figure
 
 _COMPONENTS = {letter: index for rotation in ROTATIONS for index, letter in enumerate(rotation)}
 

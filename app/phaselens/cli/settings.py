@@ -3,9 +3,9 @@
 import argparse
 
 from phaselens.cli.options import warn
-from phaselens.review.settings import default_text, load_settings, settings_path
-from phaselens.views.actions import ACTIONS
-from phaselens.views.keymap import Keymap
+from phaselens.storage.settings import default_text, load_settings, settings_path
+from phaselens.views.actions.table import ACTIONS
+from phaselens.views.window.keymap import Keymap
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from phaselens.cli.options import add_inputs, options_from
-from phaselens.data.dataset import Progress, check_paths
-from phaselens.review.session import Options, Session
+from phaselens.data.dataset import check_paths
+from phaselens.records.progress import Progress
+from phaselens.review.queue.session import Options, Session
 from phaselens_engine import load_model
 
 
@@ -22,6 +23,6 @@ def run(arguments: argparse.Namespace) -> None:
 
 def show(options: Options, opener: Callable[[Progress], Session] | None) -> None:
     load_model(options.model)  # a mistake on the command line belongs on the command line
-    from phaselens.views.application import run_window
+    from phaselens.views.window.running import run_window
 
     run_window(options, opener)

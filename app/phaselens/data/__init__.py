@@ -1,1 +1,4 @@
-"""Private: from files and services to events, stations and records, and back."""
+"""From files and services to events, stations and samples, and back.
+
+The modules here put files together into events. It may use `records`, the engine and ObsPy, and knows no review.
+"""

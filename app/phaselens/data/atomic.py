@@ -4,7 +4,7 @@ import os
 import uuid
 from pathlib import Path
 
-from phaselens.data.errors import InputError, reason
+from phaselens.records.errors import InputError, reason
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -6,10 +6,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from phaselens.data.findings import ChannelFacts, EventSource, Findings, Note, Span, TraceSource
-from phaselens.data.picks import Pick
-from phaselens.data.records import Origin, Place
-from phaselens.data.times import NS, date_and_time, from_seconds, iso
+from phaselens.data.findings import ChannelFacts, EventSource, Findings, Span, TraceSource
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Place
+from phaselens.records.times import NS, date_and_time, from_seconds, iso
 
 _SAME_TIME_S = 5.0
 _LONGEST_RECORD_NS = 6 * 3600 * NS

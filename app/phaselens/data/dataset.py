@@ -1,25 +1,21 @@
 """A first look at everything that the user points to."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phaselens.data.catalogue import EventEntry, assemble
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Findings, Note, report_lines
+from phaselens.data.findings import ChannelFacts, Findings
 from phaselens.data.guard import reported
 from phaselens.data.readers.formats import scan_file
 from phaselens.data.readers.sac import channel_in_name
-from phaselens.data.records import ChannelId, Origin
 from phaselens.data.walk import common_folder, files_in, shown_name
-
-Progress = Callable[[int, int, str], None]
-"""Told how many steps of how many are done, and what is next. It may raise to cancel."""
-
-
-def no_progress(done: int, total: int, doing: str) -> None:
-    return None
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note, report_lines
+from phaselens.records.origins import Origin
+from phaselens.records.progress import Progress, no_progress
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -13,12 +13,14 @@ from obspy import Catalog, UTCDateTime
 from phaselens.data import xml
 from phaselens.data.atomic import write_atomically
 from phaselens.data.catalogue import rough_km, window_ns
-from phaselens.data.dataset import Progress
-from phaselens.data.documents import new_document
-from phaselens.data.errors import InputError, reason
-from phaselens.data.findings import ChannelFacts, EventSource, Note
+from phaselens.data.findings import ChannelFacts, EventSource
+from phaselens.data.quakeml.documents import new_document
 from phaselens.data.readers import formats, quakeml, stationxml
-from phaselens.data.records import ChannelId, Origin
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError, reason
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.progress import Progress
 
 FETCH_VERSION = 1
 _RECORD = ".fetch.json"

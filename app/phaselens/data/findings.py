@@ -5,25 +5,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from phaselens.data.picks import Pick
-from phaselens.data.records import ChannelId, Origin, Place, Response, Segment
+from phaselens.records.channels import ChannelId, Response, Segment
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Place
 
 ObsPyEvent = Any
 Span = tuple[int, int]
 Piece = tuple[ChannelId, Segment]
 Reader = Callable[[Span | None], list[Piece]]
 """Reads a file's samples, or at least those in a span."""
-
-
-@dataclass(frozen=True, slots=True)
-class Note:
-    """A line of the load report."""
-
-    kind: str
-    """One of "skipped", "assumed" and "missing"."""
-    text: str
-    subject: str = ""
-    """The file, station or channel that it is about."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,16 +81,3 @@ class Findings:
         self.events += other.events
         self.picks += other.picks
         self.notes += other.notes
-
-
-def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
-    """One line for each distinct note, followed by everything that it applies to."""
-    subjects: dict[tuple[str, str], dict[str, None]] = {}
-    for note in sorted(notes, key=lambda note: ("skipped", "missing", "assumed").index(note.kind)):
-        subjects.setdefault((note.kind, note.text), {})[note.subject] = None
-    lines = []
-    for (kind, text), found in subjects.items():
-        names = [name for name in found if name]
-        listed = ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-        lines.append(f"{kind.capitalize()}: {text}" + (f" ({listed})" if names else ""))
-    return lines

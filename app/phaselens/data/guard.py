@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from phaselens.data.errors import reason
-from phaselens.data.findings import Note
+from phaselens.records.errors import reason
+from phaselens.records.notes import Note
 
 # Warning filters belong to the whole process, so readers and writers take turns.
 _ONE_READER = threading.RLock()

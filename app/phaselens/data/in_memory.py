@@ -6,11 +6,11 @@ from typing import Any
 
 from phaselens.data.catalogue import EventEntry
 from phaselens.data.dataset import Dataset, by_station_code
-from phaselens.data.documents import source_of
-from phaselens.data.errors import InputError
 from phaselens.data.findings import ChannelFacts, Findings, Piece, Span, TraceSource
+from phaselens.data.quakeml.documents import source_of
 from phaselens.data.readers import inventories, sac, streams
 from phaselens.data.readers.quakeml import with_valid_ids
+from phaselens.records.errors import InputError
 
 
 def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Dataset:

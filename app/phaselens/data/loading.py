@@ -3,19 +3,23 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import reduce
+from pathlib import Path
 
 from phaselens.data.catalogue import EventEntry
-from phaselens.data.dataset import Dataset, Progress, no_progress
-from phaselens.data.documents import editable, merged, new_document
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Note, ObsPyEvent, Reader, Span, TraceSource
+from phaselens.data.dataset import Dataset
+from phaselens.data.findings import ChannelFacts, ObsPyEvent, Reader, Span, TraceSource
 from phaselens.data.guard import reported
-from phaselens.data.quakeml_picks import picks_in, with_picks
-from phaselens.data.records import ChannelId, Place, Segment, Station
+from phaselens.data.quakeml.documents import editable, merged, new_document
+from phaselens.data.quakeml.picks import picks_in, with_picks
 from phaselens.data.segments import tidied
 from phaselens.data.stations import describe, listed_place, stations_of
-from phaselens.data.times import NS
 from phaselens.data.walk import shown_name
+from phaselens.records.channels import ChannelId, Segment
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.progress import Progress, no_progress
+from phaselens.records.stations import Place, Station
+from phaselens.records.times import NS
 
 MAX_SAMPLES = 2_000_000_000
 
@@ -34,6 +38,20 @@ class LoadedEvent:
 def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_progress) -> LoadedEvent:
     notes: list[Note] = []
     document = read_document(dataset, entry, notes)
+    _check_size(entry)
+    pieces, headers = _read_pieces(entry, dataset.root, progress, notes)
+    channels = [
+        describe(header, segments, dataset.channels.get(channel.station, []), notes)
+        for channel, header in headers.items()
+        if (segments := tidied(pieces.pop(channel), str(channel), notes))
+    ]
+    picked = {pick.channel for pick in picks_in(document).values()}
+    places = {c.station_id: listed_place(c, dataset.channels.get(c.station, []), entry.time_ns) for c in picked}
+    known = {key: place for key, place in places.items() if place}
+    return LoadedEvent(entry, document, stations_of(channels, picked, notes), notes, known)
+
+
+def _check_size(entry: EventEntry) -> None:
     spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in entry.traces]
     count = sum((min(end, t.end_ns) - max(start, t.start_ns)) / NS * t.rate_hz for t, (start, end) in spans)
     if count > MAX_SAMPLES:
@@ -41,6 +59,12 @@ def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_prog
             f"{entry.title} has {count:,.0f} samples, and the limit is {MAX_SAMPLES:,}; "
             "open fewer files, or give an origin so that only its window is read"
         )
+
+
+def _read_pieces(
+    entry: EventEntry, root: Path, progress: Progress, notes: list[Note]
+) -> tuple[dict[ChannelId, list[Segment]], dict[ChannelId, ChannelFacts]]:
+    """Each channel's samples, and what its first header says. A file is read once, whatever it holds."""
     pieces: dict[ChannelId, list[Segment]] = defaultdict(list)
     headers: dict[ChannelId, ChannelFacts] = {}
     files: dict[Reader, list[tuple[TraceSource, Span]]] = defaultdict(list)
@@ -48,7 +72,7 @@ def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_prog
         # Widened, because a file's first look may have missed a few samples at its ends.
         files[trace.read].append((trace, span or (trace.start_ns - 60 * NS, trace.end_ns + 60 * NS)))
     for done, (read, wanted) in enumerate(files.items()):
-        name = shown_name(wanted[0][0].path, dataset.root)
+        name = shown_name(wanted[0][0].path, root)
         progress(done, len(files), f"Reading {name}")
         with reported(name, notes):
             in_file = defaultdict(list)
@@ -59,15 +83,7 @@ def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_prog
                 headers.setdefault(trace.facts.id, trace.facts)
             if any(in_file.values()) and not any(in_file[trace.filed_as] for trace, _ in wanted):
                 raise InputError(f"it holds {next(iter(in_file))}, not the channel that its name gives")
-    channels = [
-        describe(header, segments, dataset.channels.get(channel.station, []), notes)
-        for channel, header in headers.items()
-        if (segments := tidied(pieces.pop(channel), str(channel), notes))
-    ]
-    picked = {pick.channel for pick in picks_in(document).values()}
-    places = {c.station_id: listed_place(c, dataset.channels.get(c.station, []), entry.time_ns) for c in picked}
-    known = {key: place for key, place in places.items() if place}
-    return LoadedEvent(entry, document, stations_of(channels, picked, notes), notes, known)
+    return pieces, headers
 
 
 def _cut(segment: Segment, span: Span) -> Segment:

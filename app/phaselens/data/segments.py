@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from phaselens.data.findings import Note
-from phaselens.data.records import Segment
+from phaselens.records.channels import Segment
+from phaselens.records.notes import Note
 
 
 def tidied(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[Segment, ...]:

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from phaselens.data.errors import InputError
-from phaselens.data.findings import Note
-from phaselens.data.times import from_datetime
-from phaselens_engine.earth.text import decode
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.times import from_datetime
+from phaselens_engine.earth import decode
 
 _TITLE_LINES = 30
 _NOTHING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}

@@ -4,9 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from phaselens.data.findings import ChannelFacts, Note
-from phaselens.data.records import Channel, ChannelId, Place, Segment, Sensor, Station
-from phaselens.data.units import ground_motion
+from phaselens.data.findings import ChannelFacts
+from phaselens.records.channels import Channel, ChannelId, Segment
+from phaselens.records.notes import Note
+from phaselens.records.stations import Place, Sensor, Station
+from phaselens.records.units import ground_motion
 
 _BY_NAME = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 _BANDS_BEST_FIRST = "HCFEDGBSMLV"
@@ -37,9 +39,27 @@ def describe(
     header: ChannelFacts, segments: tuple[Segment, ...], listed: list[ChannelFacts], notes: list[Note]
 ) -> tuple[Channel, Place | None]:
     """`listed` is all that station files say of stations with this code. They overrule the header."""
-    wanted, subject = header.id, str(header.id)
+    wanted = header.id
     time_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
     ours, current = _listings(wanted, listed, time_ns)
+    exact = _listings_of_channel(wanted, ours, current, notes)
+    known = [*exact, header]
+
+    place = next((f.place for f in (*exact, *current, header) if f.place), None)
+    if place is None and (place := next((f.place for f in ours if f.place), None)):
+        notes.append(Note("assumed", "no epoch covers the record, so coordinates come from another", wanted.station_id))
+    azimuth, dip = _orientation(wanted, known, notes)
+    gain, unit = next(((f.gain, f.unit) for f in known if f.gain), (None, ""))
+    if gain and (motion := ground_motion(unit)):
+        gain, unit = gain * motion[1], motion[0]
+    response = next((f.response for f in known if f.response), None)
+    return Channel(wanted, segments, azimuth, dip, gain, unit, response), place
+
+
+def _listings_of_channel(
+    wanted: ChannelId, ours: list[ChannelFacts], current: list[ChannelFacts], notes: list[Note]
+) -> list[ChannelFacts]:
+    subject = str(wanted)
     exact = [f for f in current if (f.id.location, f.id.channel) == (wanted.location, wanted.channel)]
     if not exact and wanted.channel:
         exact = [f for f in current if f.id.channel == wanted.channel and not (f.id.location and wanted.location)]
@@ -50,15 +70,15 @@ def describe(
         notes.append(
             Note("missing", "no epoch covers the record, so its orientation and response are not used", subject)
         )
-    known = [*exact, header]
+    return exact
 
-    place = next((f.place for f in (*exact, *current, header) if f.place), None)
-    if place is None and (place := next((f.place for f in ours if f.place), None)):
-        notes.append(Note("assumed", "no epoch covers the record, so coordinates come from another", wanted.station_id))
+
+def _orientation(wanted: ChannelId, known: list[ChannelFacts], notes: list[Note]) -> tuple[float | None, float | None]:
+    """Azimuth and dip as stated, or else as the channel's name implies."""
     azimuth = next((f.azimuth_deg for f in known if f.azimuth_deg is not None), None)
     dip = next((f.dip_deg for f in known if f.dip_deg is not None), None)
     if dip == 0 and not azimuth and wanted.component in ("Z", "E"):
-        notes.append(Note("assumed", "azimuth and dip are both 0, which must mean unknown", subject))
+        notes.append(Note("assumed", "azimuth and dip are both 0, which must mean unknown", str(wanted)))
         azimuth = dip = None
     if wanted.component in _BY_NAME:
         if azimuth is None and wanted.component != "Z":
@@ -67,11 +87,7 @@ def describe(
         azimuth, dip = named_azimuth if azimuth is None else azimuth, named_dip if dip is None else dip
     elif dip is None and (azimuth is not None or wanted.component in ("R", "T")):
         dip = 0.0
-    gain, unit = next(((f.gain, f.unit) for f in known if f.gain), (None, ""))
-    if gain and (motion := ground_motion(unit)):
-        gain, unit = gain * motion[1], motion[0]
-    response = next((f.response for f in known if f.response), None)
-    return Channel(wanted, segments, azimuth, dip, gain, unit, response), place
+    return azimuth, dip
 
 
 def stations_of(

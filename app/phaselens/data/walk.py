@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from phaselens.data.errors import InputError, reason
-from phaselens.data.findings import Note
+from phaselens.records.errors import InputError, reason
+from phaselens.records.notes import Note
 
 REVIEW_FOLDER = "phaselens-review"
 MAX_FOLDER_DEPTH = 24

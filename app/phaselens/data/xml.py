@@ -5,8 +5,8 @@ from typing import Any
 
 from lxml import etree
 
-from phaselens.data.errors import InputError, reason
-from phaselens_engine.earth.text import decode
+from phaselens.records.errors import InputError, reason
+from phaselens_engine.earth import decode
 
 Element = Any
 

@@ -1,1 +1,4 @@
-"""Private: the state of a review and every edit to it. No Qt."""
+"""One event's state and every edit to it, and in `queue` the events that are open.
+
+An action is a function of a `Review`. It may use `traces`, `storage` and the rooms below them, and no Qt.
+"""

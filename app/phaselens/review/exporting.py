@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from phaselens.data.documents import new_document
 from phaselens.data.exports.subject import Subject
-from phaselens.data.picks import Pick
-from phaselens.review.elements import event_of
-from phaselens.review.items import Item
+from phaselens.data.quakeml.documents import new_document
+from phaselens.records.items import Item
+from phaselens.records.picks import Pick
 from phaselens.review.review import Review
+from phaselens.storage.quakeml_items import event_of
 
 
 def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:

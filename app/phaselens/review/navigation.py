@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from phaselens.data.picks import Pick
-from phaselens.data.times import NS, to_microsecond
-from phaselens.review.lanes import lane_index
-from phaselens.review.overlay import Mark
-from phaselens.review.review import CannotError, Review
+from phaselens.records.errors import CannotError
+from phaselens.records.picks import Pick
+from phaselens.records.times import NS, to_microsecond
+from phaselens.review.review import Review
 from phaselens.review.section import station_order
 from phaselens.review.view import LASTING, ROTATIONS, SORT_ORDERS, View
+from phaselens.traces.lanes import lane_index
+from phaselens.traces.overlay import Mark
 
 _STEPS_PER_WINDOW = 400
 _LEAST_SAMPLES_IN_VIEW = 12
@@ -23,7 +24,7 @@ def begin(review: Review, lasting: View | None = None) -> None:
     if not review.stations:
         return
     by_distance = station_order(review, "distance")
-    located = [key for key in by_distance if review.way(key)] or by_distance
+    located = [key for key in by_distance if review.distance_azimuth(key)] or by_distance
     review.look(station=by_distance[0], filter=review.suited_filter(located[len(located) // 2]))
     start_ns, end_ns = review.sensor(by_distance[0]).span_ns
     marks = [m for m in review.overlay.marks if start_ns <= m.time_ns <= end_ns] if review.overlay else []

@@ -1,9 +1,10 @@
 """Giving an event a new origin or mechanism."""
 
-from phaselens.data.picks import new_id
-from phaselens.data.records import Origin
-from phaselens.review.items import Mechanism, Solution
-from phaselens.review.review import CannotError, Review
+from phaselens.records.errors import CannotError
+from phaselens.records.items import Mechanism, Solution
+from phaselens.records.origins import Origin
+from phaselens.records.picks import new_id
+from phaselens.review.review import Review
 
 
 def set_origin(review: Review, origin: Origin) -> str:

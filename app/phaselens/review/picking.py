@@ -4,13 +4,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from phaselens.data.errors import InputError
-from phaselens.data.picks import Pick, new_id
-from phaselens.data.times import NS, clock, to_microsecond
 from phaselens.data.xml import xml_safe
+from phaselens.records.edits import Edit
+from phaselens.records.errors import CannotError, InputError
+from phaselens.records.picks import Pick, new_id
+from phaselens.records.times import NS, clock, to_microsecond
 from phaselens.review import navigation
-from phaselens.review.items import Edit
-from phaselens.review.review import CannotError, Review
+from phaselens.review.review import Review
 from phaselens.review.section import station_order
 
 _UNCERTAINTIES_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0)
@@ -193,28 +193,20 @@ def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_
 
 
 def undo(review: Review) -> str:
-    if not review.done:
-        raise CannotError("Nothing to undo.")
-    review.undone.append(review.done.pop())
-    _replay(review, review.undone[-1].reversed())
-    return f"Undid: {review.undone[-1].label}."
+    return f"Undid: {_shown(review, review.history.undo())}."
 
 
 def redo(review: Review) -> str:
-    if not review.undone:
-        raise CannotError("Nothing to redo.")
-    review.done.append(review.undone.pop())
-    _replay(review, review.done[-1])
-    return f"Redid: {review.done[-1].label}."
+    return f"Redid: {_shown(review, review.history.redo())}."
 
 
-def _replay(review: Review, edit: Edit) -> None:
-    """An edit to one pick brings that pick into view, so that nothing changes unseen."""
-    review.commit(edit)
+def _shown(review: Review, edit: Edit) -> str:
+    """An edit to one pick brings that pick into view, so that nothing changes unseen. Returns its label."""
     item = edit.changes[0].after or edit.changes[0].before
     if len(edit.changes) == 1 and isinstance(item, Pick):
         with suppress(CannotError):
             navigation.go_to_pick(review, item)
+    return edit.label
 
 
 def set_verdict(review: Review, **changes: str) -> None:

@@ -2,10 +2,10 @@
 
 import math
 
-from phaselens.data.findings import Note
-from phaselens.data.times import clock
+from phaselens.records.notes import Note
+from phaselens.records.times import clock
 from phaselens.review.review import Review
-from phaselens.review.traces import has_gains, has_responses, response_notes
+from phaselens.traces.processing import has_gains, has_responses, response_notes
 
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 

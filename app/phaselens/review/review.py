@@ -1,45 +1,80 @@
-"""One event under review: the view of it, and the traces and predictions that follow."""
+"""One event under review. Its parts hold the state, and it answers what follows from them together."""
 
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from phaselens.data.findings import Note
 from phaselens.data.loading import LoadedEvent
-from phaselens.data.picks import Pick
-from phaselens.data.records import Sensor, Station
-from phaselens.data.times import NS, from_seconds
-from phaselens.review.filters import Filter
-from phaselens.review.items import Amplitude
-from phaselens.review.lanes import Lanes, lanes_for
-from phaselens.review.ledger import Ledger
-from phaselens.review.overlay import Band, Overlay, band_of, overlay
-from phaselens.review.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions
-from phaselens.review.ranges import Range, first_filter, range_at
-from phaselens.review.settings import Settings
-from phaselens.review.store import Store
-from phaselens.review.traces import Trace, Traces, response_notes
+from phaselens.records.filters import Filter
+from phaselens.records.items import Amplitude, Items, Solution, Verdict
+from phaselens.records.memo import Memo
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Sensor
+from phaselens.records.times import NS, from_seconds
+from phaselens.review.history import History
+from phaselens.review.network import Network
+from phaselens.review.results import Results
 from phaselens.review.view import View
+from phaselens.storage.settings import Settings
+from phaselens.storage.store import Store
+from phaselens.traces.cache import TraceCache
+from phaselens.traces.lanes import Lanes
+from phaselens.traces.overlay import Band, Overlay, band_of
+from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions
+from phaselens.traces.processing import Trace, response_notes
+from phaselens.traces.ranges import Range, first_filter, range_at
 from phaselens_engine import EarthModel
-from phaselens_engine.earth.geodesy import Separation
-from phaselens_engine.signal.motion import is_clipped
+from phaselens_engine.earth import Separation
 
 
-class CannotError(Exception):
-    """An action does not apply just now. The message says why, and the review is as it was."""
-
-
-class Review(Ledger):
+class Review:
     def __init__(self, event: LoadedEvent, store: Store, model: EarthModel, settings: Settings) -> None:
-        super().__init__(event, store, settings)
-        self.model, self.view = model, View()
-        self.stations: dict[str, Station] = {station.id: station for station in event.stations}
-        self.places = {station.id: station.place for station in event.stations if station.place}
-        self._traces = Traces()
+        self.event, self.model, self.settings = event, model, settings
+        self.history = History(store, settings.author)
+        self.results = Results(self.history, event.entry.given_origin)
+        self.network = Network(event, self.history.all_of(Pick))
+        self.view = View()
+        self.memo = Memo()
+        """For whatever other modules derive from this review."""
+        self._cache = TraceCache()
         self._predicted: tuple[Hashable, Predictions | None] = (None, None)
-        for pick in self.all_of(Pick):
-            if place := event.other_places.get(pick.channel.station_id):
-                self.places.setdefault(self.place_key(pick), place)
+        self.stations, self.all_of = self.network.stations, self.history.all_of
+        self.edit, self.signature = self.history.edit, self.history.signature
+
+    @property
+    def store(self) -> Store:
+        return self.history.store
+
+    @property
+    def items(self) -> Items:
+        return self.history.items
+
+    @property
+    def revision(self) -> int:
+        return self.history.revision
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.results.origin
+
+    @property
+    def solution(self) -> Solution | None:
+        return self.results.solution
+
+    @property
+    def magnitude(self) -> float | None:
+        return self.results.magnitude
+
+    @property
+    def mechanism(self) -> tuple[float, ...] | None:
+        return self.results.mechanism
+
+    @property
+    def verdict(self) -> Verdict:
+        touched = self.history.done or self.store.path or self.store.needs_saving
+        return next(iter(self.all_of(Verdict)), Verdict("in progress" if touched else "new"))
 
     def look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
@@ -67,16 +102,12 @@ class Review(Ledger):
         return self._predicted[1]
 
     def _predict(self) -> Predictions | None:
-        origin = self.origin
+        origin, view = self.origin, self.view
         if origin is None:
             return None
-        mechanism = self.mechanism if self.view.use_mechanism else None
-        tried = origin if self.view.depth_km is None else replace(origin, depth_km=self.view.depth_km)
-        return self.memo(
-            "predictions",
-            (tried, self.model, mechanism),
-            lambda: Predictions(self.model, tried, self.places, mechanism),
-        )
+        tried = origin if view.depth_km is None else replace(origin, depth_km=view.depth_km)
+        mechanism = self.mechanism if view.use_mechanism else None
+        return self._cache.predictions(self.model, tried, self.network.places, mechanism)
 
     @property
     def notes(self) -> list[Note]:
@@ -92,43 +123,23 @@ class Review(Ledger):
 
     @property
     def picks_by_station(self) -> dict[str, list[Pick]]:
-        """In order of time. Picks at stations that have no waveforms are under ""."""
-
-        def group() -> dict[str, list[Pick]]:
-            groups: dict[str, list[Pick]] = {}
-            for pick in sorted(self.all_of(Pick), key=lambda pick: pick.time_ns):
-                groups.setdefault(self.station_of(pick), []).append(pick)
-            return groups
-
-        return self.memo("picks by station", self.revision, group)
+        return self.memo("picks by station", self.revision, lambda: self.network.grouped(self.all_of(Pick)))
 
     def station_of(self, pick: Pick | Amplitude) -> str:
-        """Where the pick or the record has no network code, the station code alone decides."""
-        if pick.channel.station_id in self.stations:
-            return pick.channel.station_id
-
-        def index() -> dict[str, list[str]]:
-            by_code: dict[str, list[str]] = {}
-            for key in self.stations:
-                by_code.setdefault(key.partition(".")[2], []).append(key)
-            return by_code
-
-        alike = self.memo("station codes", None, index).get(pick.channel.station, [])
-        return alike[0] if len(alike) == 1 and (not pick.channel.network or alike[0].startswith(".")) else ""
+        return self.network.station_of(pick.channel)
 
     def residual_s(self, pick: Pick) -> float | None:
         predictions = self.predictions
         return predictions.residual_s(self.place_key(pick), pick) if predictions else None
 
     def place_key(self, pick: Pick | Amplitude) -> str:
-        """Its station, even if that has no waveforms."""
-        return self.station_of(pick) or pick.channel.station_id
+        return self.network.place_key(pick.channel)
 
     # A station
 
-    def way(self, station_id: str) -> Separation | None:
+    def distance_azimuth(self, station_id: str) -> Separation | None:
         predictions = self.predictions
-        return predictions.ways.get(station_id) if predictions else None
+        return predictions.separations.get(station_id) if predictions else None
 
     def first_ns(self, station_id: str, *phases: str) -> int | None:
         """The predicted time of the earliest of these phases, or of the very first arrival."""
@@ -140,44 +151,45 @@ class Review(Ledger):
         return next((sensor for sensor in sensors if sensor.name == chosen), sensors[0])
 
     def range(self, station_id: str) -> Range:
-        way = self.way(station_id)
+        way = self.distance_azimuth(station_id)
         return range_at(way.distance_deg if way else None, self.sensor(station_id).rate_hz)
 
     def suited_filter(self, station_id: str) -> Filter:
-        way = self.way(station_id)
+        way = self.distance_azimuth(station_id)
         return first_filter(way.distance_deg if way else None, self.magnitude, self.sensor(station_id))
 
     def lanes(self, station_id: str, rotation: str | None = None) -> Lanes:
-        way, rotation, sensor = self.way(station_id), rotation or self.view.rotation, self.sensor(station_id)
+        way, rotation, sensor = (
+            self.distance_azimuth(station_id),
+            rotation or self.view.rotation,
+            self.sensor(station_id),
+        )
         back_azimuth = way.back_azimuth_deg if way else None
         incidence = (
             self.predictions.apparent_incidence_deg.get(station_id) if self.predictions and rotation == "LQT" else None
         )
-        key = (sensor, rotation, back_azimuth, incidence)
-        return self.memo(f"lanes {station_id} {rotation}", key, lambda: lanes_for(*key))
+        return self._cache.lanes(sensor, rotation, back_azimuth, incidence)
 
     def trace(self, station_id: str, component: int) -> Trace | None:
         """None if the station lacks that component."""
         lanes = self.lanes(station_id).lanes
         if component >= len(lanes):
             return None
-        return self._traces.trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
+        return self._cache.trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
 
     def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]:
         key = station_id or self.view.station
         return [
-            self._traces.trace(self.sensor(key), lane, self.filter, self.view.instrument)
+            self._cache.trace(self.sensor(key), lane, self.filter, self.view.instrument)
             for lane in self.lanes(key, rotation).lanes
         ]
 
     def unfiltered_trace(self) -> Trace:
         key = self.view.station
-        return self._traces.trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
+        return self._cache.trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
 
     def is_clipped(self, station_id: str) -> bool:
-        sensor = self.sensor(station_id)
-        segments = (segment for channel in sensor.channels for segment in channel.segments)
-        return self.memo(f"clipped {station_id}", sensor, lambda: any(is_clipped(s.samples) for s in segments))
+        return self._cache.is_clipped(self.sensor(station_id))
 
     def home_window_ns(self, station_id: str) -> tuple[int, int]:
         """From the first arrival to the last of the main ones, as far as the record goes."""
@@ -227,16 +239,11 @@ class Review(Ledger):
 
     @property
     def overlay(self) -> Overlay | None:
-        predictions, way = self.predictions, self.way(self.view.station)
-        if predictions is None or way is None:
+        predictions, station_id = self.predictions, self.view.station
+        if predictions is None or station_id not in predictions.separations:
             return None
-        expected, traces = predictions.at_station(self.view.station, self.phases), self.traces
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
-        return self.memo(
-            "overlay",
-            (expected, *traces, anchors),
-            lambda: overlay(expected, predictions.origin.time_ns, traces, way.back_azimuth_deg, self.band, anchors),
-        )
+        return self._cache.overlay(predictions, station_id, self.phases, self.traces, lambda: self.band, anchors)
 
     @property
     def picks(self) -> list[Pick]:

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from phaselens.data.times import NS
-from phaselens.review.predictions import GROUPS, Expected, Sites
+from phaselens.records.times import NS
 from phaselens.review.review import Review
-from phaselens_engine._arrays import FloatArray, IntArray
+from phaselens.traces.predictions import GROUPS, Expected, Sites
+from phaselens_engine.arrays import FloatArray, IntArray
 
 _SITES = 90
 
@@ -52,7 +52,7 @@ def station_order(review: Review, sort: str | None = None) -> list[str]:
     sort = sort or review.view.sort
 
     def key(station_id: str) -> float:
-        way = review.way(station_id)
+        way = review.distance_azimuth(station_id)
         if sort == "name" or way is None:
             return math.inf
         if sort == "residual":
@@ -93,7 +93,7 @@ def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, flo
 
 
 def _home_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
-    located = [key for key in station_ids if review.way(key)] or station_ids
+    located = [key for key in station_ids if review.distance_azimuth(key)] or station_ids
     spans = [(review.home_window_ns(key), row_zero_ns(review, key)) for key in located]
     return min(span[0] - zero for span, zero in spans) / NS, max(span[1] - zero for span, zero in spans) / NS
 
@@ -113,7 +113,7 @@ def _zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
 def positions(review: Review, station_ids: Sequence[str]) -> list[float]:
     """From 0 down to one less than the number of rows: evenly, or in proportion to distance."""
     even = [float(row) for row in range(len(station_ids))]
-    distances = [way.distance_deg for key in station_ids if (way := review.way(key))]
+    distances = [way.distance_deg for key in station_ids if (way := review.distance_azimuth(key))]
     if not (
         review.view.true_distance and review.view.sort == "distance" and distances and distances[-1] > distances[0]
     ):
@@ -131,7 +131,7 @@ def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float
 
 def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[float]) -> list[Curve]:
     predictions, view = review.predictions, review.view
-    rows = [(key, at) for key, at in zip(station_ids, positions, strict=True) if review.way(key)]
+    rows = [(key, at) for key, at in zip(station_ids, positions, strict=True) if review.distance_azimuth(key)]
     if predictions is None or not rows:
         return []
     lanes = tuple(_shown_direction(review, key) for key, _ in rows)
@@ -156,7 +156,7 @@ def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[floa
 
 
 def _shown_direction(review: Review, station_id: str) -> tuple[float, float, float]:
-    lanes, way = review.lanes(station_id).lanes, review.way(station_id)
+    lanes, way = review.lanes(station_id).lanes, review.distance_azimuth(station_id)
     if way is None or review.view.component >= len(lanes):
         return 0.0, 0.0, 0.0
     return lanes[review.view.component].along(way.back_azimuth_deg)
@@ -188,7 +188,7 @@ def _widths(expected: Expected, frequency_hz: float, directions: FloatArray, cou
     for group in range(len(GROUPS)):
         np.maximum.at(largest[group], site, anywhere[group])
         np.maximum.at(width[group], expected.leader, shown[group])
-    if expected.rays._radiation is not None:
+    if expected.has_mechanism:
         largest[:] = largest.max(axis=0)
     return np.asarray(np.minimum(width / largest[:, site], 1))
 

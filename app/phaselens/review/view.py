@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from phaselens.review.filters import Filter
+from phaselens.records.filters import Filter
 
 ROTATIONS = ("ZNE", "ZRT", "LQT")
 SORT_ORDERS = ("distance", "azimuth", "residual", "name")

@@ -1,1 +1,4 @@
-"""Private: draws the state, and turns keys and clicks into actions. No science."""
+"""Everything that needs Qt. It may use every room but `cli`.
+
+Its own imports point down this list: `window`, `actions`, `dialogs` and `panels` and `printed`, `scenes`, `common`.
+"""

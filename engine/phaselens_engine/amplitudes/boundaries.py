@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from phaselens_engine._arrays import ComplexArray, FloatArray
 from phaselens_engine.amplitudes import coefficients
+from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth.profile import S
 from phaselens_engine.rays.curves import Course, Curve
 from phaselens_engine.rays.source import SourceTables

@@ -7,7 +7,7 @@ exp(-iωt). A medium is (vp, vs, density) on the first axis; vs = 0 is a fluid a
 
 import numpy as np
 
-from phaselens_engine._arrays import ComplexArray, FloatArray
+from phaselens_engine.arrays import ComplexArray, FloatArray
 
 VACUUM = np.zeros(3)
 

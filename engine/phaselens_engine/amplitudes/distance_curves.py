@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine.arrays import FloatArray
 
 MULTIPLES = {"P": ("P", "PP", "PPP", "PPPP"), "SV": ("S", "SS", "SSS", "SSSS"), "SH": ("S", "SS", "SSS", "SSSS")}
+
+CLASSIC_PHASES = (*MULTIPLES["P"], *MULTIPLES["SV"], "PS", "SP")
+CRUSTAL_PHASES = ("P", "PmP", "S", "SmS", "PS", "SP")
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
 from phaselens_engine._checks import numbers_within
 from phaselens_engine._errors import EngineError
+from phaselens_engine.arrays import FloatArray
 
 
 def moment_tensor(mechanism: Sequence[float]) -> FloatArray:
@@ -43,7 +43,7 @@ def ray_direction(takeoff_deg: FloatArray, azimuth_deg: FloatArray) -> FloatArra
     return np.array([np.sin(takeoff) * np.cos(azimuth), np.sin(takeoff) * np.sin(azimuth), np.cos(takeoff)])
 
 
-def radiation(tensor: FloatArray, takeoff_deg: FloatArray, azimuth_deg: FloatArray) -> FloatArray:
+def radiation_pattern(tensor: FloatArray, takeoff_deg: FloatArray, azimuth_deg: FloatArray) -> FloatArray:
     """F for P, SV and SH on the first axis. P is positive away from the source."""
     ray = ray_direction(takeoff_deg, azimuth_deg)
     motions = (ray, ray_direction(takeoff_deg + 90, azimuth_deg), ray_direction(0 * takeoff_deg + 90, azimuth_deg + 90))

@@ -9,10 +9,10 @@ from importlib import resources
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
 from phaselens_engine.amplitudes import coefficients
 from phaselens_engine.amplitudes.coefficients import P_BELOW, S_BELOW
 from phaselens_engine.amplitudes.distance_curves import MULTIPLES, DistanceCurve, apparent_angle_deg
+from phaselens_engine.arrays import FloatArray
 
 _K = np.sqrt(3.0)
 _POISSON_SOLID = np.array([_K, 1.0, 1.0])

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrays import ComplexArray, FloatArray
 from phaselens_engine.amplitudes.boundaries import PSV, SH, Boundaries
 from phaselens_engine.amplitudes.spreading import ray_density, spreading_per_km
+from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth.profile import DENSITY
 from phaselens_engine.earth.shells import vertical
 from phaselens_engine.rays.curves import Curve

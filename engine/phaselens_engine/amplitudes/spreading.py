@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.shells import vertical
 from phaselens_engine.rays.curves import Curve
 from phaselens_engine.rays.invert import Rays

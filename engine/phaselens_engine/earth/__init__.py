@@ -1,1 +1,11 @@
-"""Private: Earth models, their files and their geometry."""
+"""Earth models, their files, and distances on the ellipsoid.
+
+It uses no other package.
+"""
+
+from phaselens_engine.earth.builtin import BUILT_IN
+from phaselens_engine.earth.geodesy import Separation, destination, separation
+from phaselens_engine.earth.seisan import STATION_LINE, is_station0
+from phaselens_engine.earth.text import decode
+
+__all__ = ["BUILT_IN", "STATION_LINE", "Separation", "decode", "destination", "is_station0", "separation"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray, IntArray
+from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.earth.profile import P, Profile, S
 from phaselens_engine.earth.shells import Shells
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens_engine._arrays import BoolArray, FloatArray, IntArray
+from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 
 EARTH_RADIUS_KM = 6371.0
 KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray, IntArray
-from phaselens_engine.earth.borrowed import Q_STEPS_KM, complete_values
+from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.earth.default_properties import Q_STEPS_KM, complete_values
 from phaselens_engine.earth.profile import DENSITY, QP, P, Profile, S
 
 _MAX_THICKNESS_KM = 60.0

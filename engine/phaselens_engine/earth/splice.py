@@ -3,7 +3,7 @@
 import numpy as np
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth.borrowed import complete_values
+from phaselens_engine.earth.default_properties import complete_values
 from phaselens_engine.earth.profile import P, Profile, S, linear_layers
 
 _LEAST_RAMP_KM = 50.0

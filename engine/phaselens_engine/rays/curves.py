@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray, IntArray
+from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.rays.legs import Band, Leg, Marker, Route
 from phaselens_engine.rays.naming import bands_by_reach, branch_name
 from phaselens_engine.rays.source import Dive, SourceTables

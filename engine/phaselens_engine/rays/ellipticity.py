@@ -7,7 +7,7 @@ plus a term in exp(2iθ), so two running sums, tabulated like the delay times, s
 
 import numpy as np
 
-from phaselens_engine._arrays import ComplexArray, FloatArray, IntArray
+from phaselens_engine.arrays import ComplexArray, FloatArray, IntArray
 from phaselens_engine.earth.geodesy import FLATTENING, geocentric_latitude_rad
 from phaselens_engine.earth.profile import DENSITY
 from phaselens_engine.earth.shells import ShellLaw, Shells, vertical

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray, IntArray, StrArray
+from phaselens_engine.arrays import FloatArray, IntArray, StrArray
 from phaselens_engine.rays.curves import Curve, marker_curve
 from phaselens_engine.rays.legs import Marker
 from phaselens_engine.rays.source import SourceTables
@@ -46,6 +46,11 @@ class Rays:
         """0 for a ray that leaves the source as P, and 1 for S or a marker."""
         return self.per_curve([curve.courses[0].leg.wave if curve.courses else 1 for curve in self.curves])
 
+    @property
+    def station_wave(self) -> IntArray:
+        """0 for a ray that arrives as P, and 1 for S or a marker."""
+        return self.per_curve([curve.courses[-1].leg.wave if curve.courses else 1 for curve in self.curves])
+
     def per_curve(self, values: Sequence[float]) -> np.ndarray:
         return np.array(values)[self.curve_index]
 
@@ -66,7 +71,37 @@ def find_rays(tables: SourceTables, curves: tuple[Curve, ...], distance_rad: Flo
     laps = 0 if tables.model.shells.flat else min(MAX_LAPS, int(arc.max() / np.pi))
     target, target_index, target_heading = _arcs_to_reach(distance_rad, laps)
 
-    # Each stretch between two samples holds a run of the sorted targets, whichever way it is heading.
+    stretch, count, last_hit = _stretches_that_hold(target, arc, p, curves, starts)
+    within = np.arange(len(stretch)).repeat(count)
+    hit = np.arange(len(within)) + (last_hit - count.cumsum())[within]
+    t, ray_time, ray_p = _interpolate(arc, time, p, stretch, count, target[hit])
+    names, name_of, curve_of = _names_of(stretch, curves, starts)
+
+    order = _in_order_once_each(target_index[hit], name_of[within], ray_time, ray_p)
+    within, hit = within[order], hit[order]
+    return Rays(
+        tables,
+        curves,
+        target_index[hit],
+        curve_of[within],
+        stretch[within],
+        t[order],
+        names,
+        name_of[within],
+        target[hit],
+        ray_time[order],
+        ray_p[order],
+        target_heading[hit],
+    )
+
+
+def _stretches_that_hold(
+    target: FloatArray, arc: FloatArray, p: FloatArray, curves: tuple[Curve, ...], starts: list[int]
+) -> tuple[IntArray, IntArray, IntArray]:
+    """A stretch between two samples holds a run of the sorted targets, whichever way it is heading.
+
+    Returns the first sample of each such stretch, the length of its run, and where that run ends.
+    """
     passed = target.searchsorted(arc)
     holds = passed[1:] != passed[:-1]
     # Neighbours with one p lie on the two sides of a shadow, unless the ray creeps from one to the other.
@@ -74,22 +109,29 @@ def find_rays(tables: SourceTables, curves: tuple[Curve, ...], distance_rad: Flo
     holds[[start for start, curve in zip(starts, curves, strict=False) if curve.creeps]] = True
     holds[[start - 1 for start in starts[1:-1]]] = False
     stretch = np.flatnonzero(holds)
-    after = stretch + 1
-    count = np.abs(passed[after] - passed[stretch])
-    within = np.arange(len(stretch)).repeat(count)
-    hit = np.arange(len(within)) + (np.maximum(passed[after], passed[stretch]) - count.cumsum())[within]
+    before, after = passed[stretch], passed[stretch + 1]
+    return stretch, np.abs(after - before), np.maximum(after, before)
 
-    # Cubic Hermite interpolation of T(Δ), whose slope at the samples is p.
+
+def _interpolate(
+    arc: FloatArray, time: FloatArray, p: FloatArray, stretch: IntArray, count: IntArray, wanted: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Cubic Hermite interpolation of T(Δ), whose slope at the samples is p: the fraction, time and p of each ray."""
+    after = stretch + 1
     p0, p1, step = p[stretch], p[after], arc[after] - arc[stretch]
     low, high = np.minimum(p0, p1), np.maximum(p0, p1)
     slope = np.minimum(np.maximum((time[after] - time[stretch]) / step, low), high)
     terms = np.array([arc[stretch], step, time[stretch], p0, 3 * slope - 2 * p0 - p1, p0 + p1 - 2 * slope, low, high])
     arc0, step, time0, p0, square, cube, low, high = terms.repeat(count, axis=1)
-    gone = target[hit] - arc0
+    gone = wanted - arc0
     t = gone / step
     ray_time = time0 + gone * (p0 + t * (square + t * cube))
     ray_p = np.minimum(np.maximum(p0 + t * (2 * square + 3 * t * cube), low), high)
+    return t, ray_time, ray_p
 
+
+def _names_of(stretch: IntArray, curves: tuple[Curve, ...], starts: list[int]) -> tuple[StrArray, IntArray, IntArray]:
+    """The distinct names; and for each stretch, the index of its name and of its curve."""
     numbers: dict[str, int] = {}
     named = [
         (starts[index] + at, numbers.setdefault(name, len(numbers)), index)
@@ -99,22 +141,7 @@ def find_rays(tables: SourceTables, curves: tuple[Curve, ...], distance_rad: Flo
     ]
     named_from, name_of, curve_of = np.array(named, np.intp).reshape(-1, 3).T
     run = named_from.searchsorted(stretch, side="right") - 1
-    order = _in_order_once_each(target_index[hit], name_of[run][within], ray_time, ray_p)
-    within, hit = within[order], hit[order]
-    return Rays(
-        tables,
-        curves,
-        target_index[hit],
-        curve_of[run][within],
-        stretch[within],
-        t[order],
-        np.array(list(numbers), np.str_),
-        name_of[run][within],
-        target[hit],
-        ray_time[order],
-        ray_p[order],
-        target_heading[hit],
-    )
+    return np.array(list(numbers), np.str_), name_of[run], curve_of[run]
 
 
 def _arcs_to_reach(distance_rad: FloatArray, laps: int) -> tuple[FloatArray, IntArray, FloatArray]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine.arrays import FloatArray
 from phaselens_engine.rays.curves import Course
 from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.source import SourceTables

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray, IntArray
+from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.earth.shells import ShellLaw
 from phaselens_engine.rays.tables import Grid, ModelTables, running_sums
 

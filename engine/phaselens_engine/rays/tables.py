@@ -6,7 +6,7 @@ grid of ray parameters. Any leg of any ray is the difference of two rows.
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.levels import critical_slownesses, find_landmarks, level_edges
 from phaselens_engine.earth.profile import Profile
 from phaselens_engine.earth.shells import ShellLaw, cut_into_shells

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from phaselens_engine._arrays import ComplexArray, FloatArray
+from phaselens_engine.arrays import ComplexArray, FloatArray
 
 _BLOCK = 64
 _STRETCH = 512 * _BLOCK

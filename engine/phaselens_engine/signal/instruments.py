@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from phaselens_engine._arrays import ComplexArray, FloatArray
+from phaselens_engine.arrays import ComplexArray, FloatArray
 
 Response = Callable[[FloatArray], ComplexArray]
 """Output per metre of displacement, at frequencies in Hz."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine.arrays import FloatArray
 
 _FULL_SCALE_24_BIT = 2.0**23
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.signal.butterworth import Butterworth
 
 _POLES = 2
@@ -74,40 +74,19 @@ def find_onset(samples: FloatArray, rate_hz: float, search: Search) -> Onset | N
     samples = samples - samples[:, : max(1, round(rate_hz / low_hz))].mean(axis=1)[:, None]
     octaves = np.array([_filtered(samples, band, rate_hz) for band in pairwise(edges_hz)])
 
-    energy = np.pad(np.cumsum(octaves**2, axis=-1), [(0, 0), (0, 0), (1, 0)])
-    start = np.maximum(at - after * _BACKGROUND_WINDOWS, quiet_from)
-    floor = 1e-9 * energy[..., -1:] / samples.shape[1] + 1e-300
-    ratio = ((energy[..., at + after] - energy[..., at]) / after + floor) / (
-        (energy[..., at] - energy[..., start]) / (at - start) + floor
-    )
-    ratio = np.maximum(ratio, 1)
-    # Twice a band's width times a duration is the number of independent samples in it.
-    freedom = np.minimum(2 * np.diff(edges_hz) * after / rate_hz, _MOST_FREEDOM)[:, None, None] / 2
-    longer = (at - start) / after
-    gains = (
-        freedom
-        * ((1 + longer) * np.log((longer + ratio) / (1 + longer)) - np.log(ratio))
-        * np.array(search.weights)[:, None]
-    )
+    gains = _gains(octaves, np.diff(edges_hz) / rate_hz, at, after, quiet_from) * np.array(search.weights)[:, None]
     total = gains.sum(axis=(0, 1))
     offset = (at / rate_hz - search.expected_s) / search.sigma_s
     cost = 4 * np.log1p(offset**2 / 4)
-    score = _CONVINCING * np.log1p(total / _CONVINCING) - cost
-    best = int(score.argmax())
+    best = int((_CONVINCING * np.log1p(total / _CONVINCING) - cost).argmax())
     if search.first:
-        early = at < at[best] - after // 2
-        peak = int((total - cost)[early].argmax()) if early.any() else best
-        if peak < early.sum() - 1 and (total - cost)[peak] > _CONVINCING:
-            best = peak
+        best = _earlier_clear_onset(total - cost, at < at[best] - after // 2, best)
 
-    by_octave, by_component = gains[..., best].sum(axis=1), gains[..., best].sum(axis=0)
-    used = np.flatnonzero(by_octave >= min(_CLEAR_SHARE * by_octave.max(), _CLEAR_SHARE * _CONVINCING))
-    band_hz = float(edges_hz[used[0]]), float(edges_hz[used[-1] + 1])
-    clear = np.array(search.weights) * (by_component >= _CLEAR_SHARE * by_component.max())
+    band_hz, clear = _where_it_stands_out(gains[..., best], edges_hz)
     # A first arrival may emerge slowly, and has nothing but noise before it.
     first = max(int(at[best]) - round((2.2 if search.first else 1.3) * after), quiet_from)
     window = _filtered(samples, band_hz, rate_hz)[:, first : at[best] + max(4, round(0.7 * after))]
-    index, earlier, later, snr = _variance_change(window, clear, band_hz, rate_hz)
+    index, earlier, later, snr = _variance_change(window, clear * np.array(search.weights), band_hz, rate_hz)
     # A causal filter holds an onset back by a fraction of its shortest period.
     lag_s = 0.12 / band_hz[1]
     least_s = max(1 / rate_hz, 0.25 / np.sqrt(band_hz[0] * band_hz[1] * snr))
@@ -117,9 +96,40 @@ def find_onset(samples: FloatArray, rate_hz: float, search: Search) -> Onset | N
         max(later / rate_hz, least_s),
         snr,
         band_hz,
-        int(by_component.argmax()),
+        int(gains[..., best].sum(axis=0).argmax()),
         float(total[best] - cost[best]),
     )
+
+
+def _gains(octaves: FloatArray, widths: FloatArray, at: IntArray, after: int, quiet_from: int) -> FloatArray:
+    """The log-likelihood ratio of a rise in variance at each sample of `at`, shape (octave, component, sample).
+
+    `widths` are those of the octaves, in cycles per sample.
+    """
+    energy = np.pad(np.cumsum(octaves**2, axis=-1), [(0, 0), (0, 0), (1, 0)])
+    start = np.maximum(at - after * _BACKGROUND_WINDOWS, quiet_from)
+    floor = 1e-9 * energy[..., -1:] / octaves.shape[-1] + 1e-300
+    power_after = (energy[..., at + after] - energy[..., at]) / after + floor
+    power_before = (energy[..., at] - energy[..., start]) / (at - start) + floor
+    ratio = np.maximum(power_after / power_before, 1)
+    # Twice a band's width times a duration is the number of independent samples in it.
+    freedom = np.minimum(2 * widths * after, _MOST_FREEDOM)[:, None, None] / 2
+    longer = (at - start) / after
+    return np.asarray(freedom * ((1 + longer) * np.log((longer + ratio) / (1 + longer)) - np.log(ratio)))
+
+
+def _earlier_clear_onset(evidence: FloatArray, early: BoolArray, best: int) -> int:
+    """A convincing peak of its own among the early samples, or else `best`."""
+    peak = int(evidence[early].argmax()) if early.any() else best
+    return peak if peak < early.sum() - 1 and evidence[peak] > _CONVINCING else best
+
+
+def _where_it_stands_out(gains: FloatArray, edges_hz: FloatArray) -> tuple[tuple[float, float], BoolArray]:
+    """The band and the components in which an onset is clear, from its gains by octave and component."""
+    by_octave, by_component = gains.sum(axis=1), gains.sum(axis=0)
+    used = np.flatnonzero(by_octave >= min(_CLEAR_SHARE * by_octave.max(), _CLEAR_SHARE * _CONVINCING))
+    band_hz = float(edges_hz[used[0]]), float(edges_hz[used[-1] + 1])
+    return band_hz, by_component >= _CLEAR_SHARE * by_component.max()
 
 
 def _filtered(samples: FloatArray, band_hz: tuple[float, float], rate_hz: float) -> FloatArray:

@@ -1,1 +1,29 @@
-"""Private: from readings to the source: location, magnitude and mechanism."""
+"""From readings to the source: location, magnitude and mechanism.
+
+It may use all the rest of the engine.
+"""
+
+from phaselens_engine.source.first_motions import LEAST_POLARITIES, Fit, fit_polarities, other_plane
+from phaselens_engine.source.forward import Hypocentre, Readings, is_body_wave
+from phaselens_engine.source.location import USUAL_DEPTH_KM, Location, locate
+from phaselens_engine.source.magnitude import OWN_FORM, Calibration, calibration, calibrations
+from phaselens_engine.source.uncertainty import CONFIDENCE, Ellipse
+
+__all__ = [
+    "CONFIDENCE",
+    "LEAST_POLARITIES",
+    "OWN_FORM",
+    "USUAL_DEPTH_KM",
+    "Calibration",
+    "Ellipse",
+    "Fit",
+    "Hypocentre",
+    "Location",
+    "Readings",
+    "calibration",
+    "calibrations",
+    "fit_polarities",
+    "is_body_wave",
+    "locate",
+    "other_plane",
+]

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
 from phaselens_engine._errors import EngineError
 from phaselens_engine.amplitudes.radiation import fault_vectors, ray_direction
+from phaselens_engine.arrays import BoolArray, FloatArray
 
 LEAST_POLARITIES = 6
 _STEP_DEG = 5.0
@@ -47,22 +47,11 @@ def fit_polarities(
     """The largest group first. A double couple is acceptable if it fits within 3% of the readings of the best."""
     if len(signs) < LEAST_POLARITIES:
         raise EngineError(f"a mechanism needs at least {LEAST_POLARITIES} polarities, not {len(signs)}")
-    rays, (normal, slip) = ray_direction(takeoff_deg, azimuth_deg), _grid()
-    misfit = np.zeros(normal.shape[1])
-    for ray, sign, weight in zip(rays.T, signs, weights / weights.mean(), strict=True):
-        misfit += weight * (sign * (ray @ normal) * (ray @ slip) < 0)
-    allowance = 0.03 * len(signs) + (misfit.min() > 0)
-    good = misfit <= misfit.min() + allowance
-    normal, slip, belief = normal[:, good], slip[:, good], np.exp(-1.5 * (misfit[good] - misfit.min()))
-    belief /= belief.sum()
-
+    rays = ray_direction(takeoff_deg, azimuth_deg)
+    normal, slip, belief = _acceptable(rays, signs, weights)
     fits: list[Fit] = []
     while belief.sum() > 0.1 and len(fits) < 4:
-        nearest = int(np.argmin(rotation_deg(*_mean(normal, slip, belief), normal, slip) + 360 * (belief == 0)))
-        centre = normal[:, nearest], slip[:, nearest]
-        for _ in range(5):
-            member = (rotation_deg(*centre, normal, slip) < _ONE_GROUP_DEG) & (belief > 0)
-            centre = _mean(normal, slip, belief * member) if member.any() else centre
+        centre, member = _densest_group(normal, slip, belief)
         if not member.any():
             break
         spread_deg = np.sqrt(np.average(rotation_deg(*centre, normal, slip)[member] ** 2, weights=belief[member]))
@@ -74,6 +63,30 @@ def fit_polarities(
         )
         belief = belief * ~member
     return sorted(fits, key=lambda fit: -fit.share)
+
+
+def _acceptable(rays: FloatArray, signs: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The normals and slips of the grid that fit well enough, and how likely each is."""
+    normal, slip = _grid()
+    misfit = np.zeros(normal.shape[1])
+    for ray, sign, weight in zip(rays.T, signs, weights / weights.mean(), strict=True):
+        misfit += weight * (sign * (ray @ normal) * (ray @ slip) < 0)
+    allowance = 0.03 * len(signs) + (misfit.min() > 0)
+    good = misfit <= misfit.min() + allowance
+    normal, slip, belief = normal[:, good], slip[:, good], np.exp(-1.5 * (misfit[good] - misfit.min()))
+    return normal, slip, belief / belief.sum()
+
+
+def _densest_group(
+    normal: FloatArray, slip: FloatArray, belief: FloatArray
+) -> tuple[tuple[FloatArray, FloatArray], BoolArray]:
+    """Its mean and its members, among those in which some belief is left."""
+    nearest = int(np.argmin(rotation_deg(*_mean(normal, slip, belief), normal, slip) + 360 * (belief == 0)))
+    centre = normal[:, nearest], slip[:, nearest]
+    for _ in range(5):
+        member = (rotation_deg(*centre, normal, slip) < _ONE_GROUP_DEG) & (belief > 0)
+        centre = _mean(normal, slip, belief * member) if member.any() else centre
+    return centre, member
 
 
 def _mean(normal: FloatArray, slip: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:

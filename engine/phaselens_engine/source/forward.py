@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray, IntArray
 from phaselens_engine._arrivals import Arrivals
+from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
+from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.earth.geodesy import FLATTENING, separation
 from phaselens_engine.rays.aliases import stand_ins
+from phaselens_engine.rays.legs import Route
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -81,33 +83,48 @@ class Forward:
         north, east = north_and_east(centre) @ self.stations.T
         distance_deg = np.degrees(np.arctan2(np.hypot(north, east), self.stations @ centre))
         azimuth_deg = np.degrees(np.arctan2(east, north)) % 360
-        if exact and self.model._flat:
-            places = list(zip(self.readings.latitude.tolist(), self.readings.longitude.tolist(), strict=True))
-            ways = {place: separation((source.latitude, source.longitude), place) for place in set(places)}
-            ratios = {
-                place: w.distance_km / max(w.distance_deg * self.model._km_per_deg, 1e-9) for place, w in ways.items()
-            }
-            self._stretch = np.array([ratios[place] or 1.0 for place in places])
+        if exact and self.model.is_flat:
+            self._stretch = self._ground_over_arc(source)
 
         values = np.full((4, len(distance_deg)), np.nan)
+        distances = np.minimum(distance_deg * self._stretch, 180)
         for phase, members in self.groups.items():
             for name in stand_ins(phase):
-                distances = np.minimum(distance_deg[members] * self._stretch[members], 180)
-                rays = self.model.arrivals(source.depth_km, distances, self.model._possible([name]))
-                rows = self._chosen_rows(rays, name, self.readings.time_s[members] - source.time_s)
-                found = members[rays.distance_index[rows]]
-                if exact and len(rows):
-                    self._ellipticity_s[found] = rays.ellipticity_s(source.latitude, azimuth_deg[members])[rows]
-                time_s = rays.time_s + rays.elevation_s(self.readings.elevation_km[members])
-                values[:, found] = np.array([time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])[
-                    :, rows
-                ]
+                found, columns = self._trace(source, name, members, distances, azimuth_deg if exact else None)
+                values[:, found] = columns
                 members = members[np.isnan(values[0, members])]
                 if not len(members):
                     break
-        per_km, azimuth = -values[1] / self.model._km_per_deg, np.radians(azimuth_deg)
+        per_km, azimuth = -values[1] / self.model.km_per_deg, np.radians(azimuth_deg)
         slopes = np.column_stack([np.ones(len(per_km)), per_km * np.cos(azimuth), per_km * np.sin(azimuth), values[2]])
         return Predicted(values[0] + self._ellipticity_s, np.nan_to_num(slopes), values[3], distance_deg, azimuth_deg)
+
+    def _ground_over_arc(self, source: Hypocentre) -> FloatArray:
+        """A flat model stands for the true distance along the ground, which the angle at the centre misses a little."""
+        places = list(zip(self.readings.latitude.tolist(), self.readings.longitude.tolist(), strict=True))
+        ways = {place: separation((source.latitude, source.longitude), place) for place in set(places)}
+        ratios = {place: w.distance_km / max(w.distance_deg * self.model.km_per_deg, 1e-9) for place, w in ways.items()}
+        return np.array([ratios[place] or 1.0 for place in places])
+
+    def _trace(
+        self,
+        source: Hypocentre,
+        phase: str,
+        members: IntArray,
+        distance_deg: FloatArray,
+        azimuth_deg: FloatArray | None,
+    ) -> tuple[IntArray, FloatArray]:
+        """The members that the phase reaches, and their times, slopes with distance and depth, and take-off angles.
+
+        Given the azimuths, their corrections for ellipticity are worked out anew.
+        """
+        rays = self.model.arrivals(source.depth_km, distance_deg[members], self.model.possible_phases([phase]))
+        rows = self._chosen_rows(rays, phase, self.readings.time_s[members] - source.time_s)
+        found = members[rays.distance_index[rows]]
+        if azimuth_deg is not None and len(rows):
+            self._ellipticity_s[found] = rays.ellipticity_s(source.latitude, azimuth_deg[members])[rows]
+        time_s = rays.time_s + rays.elevation_s(self.readings.elevation_km[members])
+        return found, np.array([time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])[:, rows]
 
     @staticmethod
     def _chosen_rows(rays: Arrivals, phase: str, observed_s: FloatArray) -> IntArray:
@@ -117,3 +134,12 @@ class Forward:
             np.arange(len(site)) if phase in ("P", "S") else np.lexsort((np.abs(rays.time_s - observed_s[site]), site))
         )
         return np.asarray(order[np.flatnonzero(np.diff(site, prepend=-1))])
+
+
+def is_body_wave(model: EarthModel, phase: str) -> bool:
+    """Whether a pick of this name has a ray in this model to be located with."""
+    try:
+        names = model.possible_phases(stand_ins(phase))
+    except EngineError:
+        return False
+    return any(isinstance(route, Route) for name in names for route in model._routes(name))

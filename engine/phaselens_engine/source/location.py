@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from phaselens_engine._arrays import BoolArray, FloatArray
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
+from phaselens_engine.arrays import BoolArray, FloatArray
 from phaselens_engine.source.forward import (
     Forward,
     Hypocentre,
@@ -75,37 +75,42 @@ def locate(model: EarthModel, readings: Readings, start: Hypocentre | None, fixe
 
 
 def _locate(forward: Forward, start: Hypocentre | None, fixed_km: float | None) -> Location:
-    def robust(source: Hypocentre) -> _Fit:
-        depth_km = float(np.clip(source.depth_km, 1, _DEPTH_KM[1] - 1)) if fixed_km is None else fixed_km
-        predicted = forward.at(source := replace(source, depth_km=depth_km), exact=True)
-        residual_s = forward.readings.time_s - source.time_s - predicted.travel_s
-        if np.isfinite(residual_s).any():
-            source = replace(source, time_s=source.time_s + float(np.nanmedian(residual_s)))
-        # Far from the answer every residual is large, and a harsh loss would see nothing but outliers.
-        sigma_s = _sigmas_s(forward.readings, predicted)
-        scale = max(1.5, float(np.median(np.nan_to_num(np.abs(_residual_s(forward, source, predicted)) / sigma_s))))
-        fit = _descend(forward, source, predicted, sigma_s * scale, fixed_km is None, "cauchy")
-        if scale > 3:
-            fit = _descend(
-                forward,
-                fit.source,
-                fit.predicted,
-                2 * _sigmas_s(forward.readings, fit.predicted),
-                fixed_km is None,
-                "cauchy",
-            )
-        return fit
-
-    def misfit(fit: _Fit) -> float:
-        sigmas = np.nan_to_num(fit.residual_s / _sigmas_s(forward.readings, fit.predicted), nan=_UNREACHED_SIGMAS)
-        return float(np.mean(np.log1p((sigmas / 2) ** 2) + np.log(_sigmas_s(forward.readings, fit.predicted))))
-
-    fits = [robust(start)] if start else []
+    fits = [_robust_fit(forward, start, fixed_km)] if start else []
     if not fits or not _fits_well(forward, fits[0]):
-        fits += [robust(source) for source in starting_points(forward, fixed_km, 4)]
-    fit = min(fits, key=misfit)
+        fits += [_robust_fit(forward, source, fixed_km) for source in starting_points(forward, fixed_km, 4)]
+    return _without_outliers(forward, min(fits, key=lambda fit: _misfit(forward, fit)), fixed_km)
 
-    # Without the outliers, and with plain weights, so that the usual statistics hold.
+
+def _robust_fit(forward: Forward, source: Hypocentre, fixed_km: float | None) -> _Fit:
+    depth_km = float(np.clip(source.depth_km, 1, _DEPTH_KM[1] - 1)) if fixed_km is None else fixed_km
+    predicted = forward.at(source := replace(source, depth_km=depth_km), exact=True)
+    residual_s = forward.readings.time_s - source.time_s - predicted.travel_s
+    if np.isfinite(residual_s).any():
+        source = replace(source, time_s=source.time_s + float(np.nanmedian(residual_s)))
+    # Far from the answer every residual is large, and a harsh loss would see nothing but outliers.
+    sigma_s = _sigmas_s(forward.readings, predicted)
+    scale = max(1.5, float(np.median(np.nan_to_num(np.abs(_residual_s(forward, source, predicted)) / sigma_s))))
+    fit = _descend(forward, source, predicted, sigma_s * scale, fixed_km is None, "cauchy")
+    if scale > 3:
+        fit = _descend(
+            forward,
+            fit.source,
+            fit.predicted,
+            2 * _sigmas_s(forward.readings, fit.predicted),
+            fixed_km is None,
+            "cauchy",
+        )
+    return fit
+
+
+def _misfit(forward: Forward, fit: _Fit) -> float:
+    sigma_s = _sigmas_s(forward.readings, fit.predicted)
+    sigmas = np.nan_to_num(fit.residual_s / sigma_s, nan=_UNREACHED_SIGMAS)
+    return float(np.mean(np.log1p((sigmas / 2) ** 2) + np.log(sigma_s)))
+
+
+def _without_outliers(forward: Forward, fit: _Fit, fixed_km: float | None) -> Location:
+    """Fitted again with plain weights, so that the usual statistics hold."""
     sigma_s, used = _sigmas_s(forward.readings, fit.predicted), np.zeros(len(fit.residual_s), np.bool_)
     for _ in range(3):
         before, used = used, _inliers(fit.residual_s / sigma_s, 4 if fixed_km is None else 3)
@@ -163,7 +168,7 @@ def _descend(
     from scipy.optimize import least_squares
 
     centre = unit_vectors(start.latitude, start.longitude)
-    axes = north_and_east(centre) / np.degrees(forward.model._km_per_deg)
+    axes = north_and_east(centre) / np.degrees(forward.model.km_per_deg)
     x0 = np.array([0.0, 0.0, 0.0, start.depth_km][: 3 + free])
     seen = {x0.tobytes(): (start, first)}
 
@@ -185,9 +190,9 @@ def _descend(
         found[:, 1:3] = found[:, 1:3] @ turned / np.linalg.norm(centre + x[1:3] @ axes)
         return np.asarray(-found[:, : len(x)] / sigma_s[:, None])
 
-    deepest_km = min(_DEPTH_KM[1], forward.model._depth_range_km[1])
+    deepest_km = min(_DEPTH_KM[1], forward.model.depth_range_km[1])
     bounds = ([-np.inf] * 3 + [_DEPTH_KM[0]] * free, [np.inf] * 3 + [deepest_km] * free)
-    reach_km = max(10.0, 0.1 * float(np.median(first.distance_deg)) * forward.model._km_per_deg)
+    reach_km = max(10.0, 0.1 * float(np.median(first.distance_deg)) * forward.model.km_per_deg)
     scale = np.array([reach_km / 6, reach_km, reach_km, max(start.depth_km, reach_km / 4)][: len(x0)])
     found = least_squares(
         residuals,
@@ -207,7 +212,7 @@ def _descend(
 
 def _why_not(forward: Forward, found: Location) -> str:
     used, predicted = found.weight > 0, found.predicted
-    typical_km = float(np.median(predicted.distance_deg[used])) * forward.model._km_per_deg
+    typical_km = float(np.median(predicted.distance_deg[used])) * forward.model.km_per_deg
     sigmas = found.residual_s[used] / _sigmas_s(forward.readings, predicted)[used]
     if used.mean() < 0.55 or np.sqrt(np.mean(sigmas**2)) > _WORST_FIT_SIGMAS:
         fit = f"RMS {found.rms_s:.2g} s from {used.sum()} of {len(used)}"
@@ -241,7 +246,7 @@ def _checked(forward: Forward, found: Location) -> Location:
 def _doubt_of_depth(forward: Forward, found: Location, start: Hypocentre | None) -> list[str]:
     """From afar, depth trades off against the model's speeds, and a depth that has run away hides how far that is."""
     used = found.weight > 0
-    nearest_km = float(found.predicted.distance_deg[used].min()) * forward.model._km_per_deg
+    nearest_km = float(found.predicted.distance_deg[used].min()) * forward.model.km_per_deg
     depth_km = min(found.source.depth_km, (start or found.source).depth_km)
     phases = (phase for phase, use in zip(forward.readings.phase, used, strict=True) if use)
     if nearest_km <= 2 * max(depth_km, USUAL_DEPTH_KM) or any(phase[:2] in _DEPTH_PHASES for phase in phases):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine._model import EarthModel
+from phaselens_engine.arrays import FloatArray, StrArray
 from phaselens_engine.rays.aliases import stand_ins
 from phaselens_engine.source.forward import Forward, Hypocentre, north_and_east, position_of
 
@@ -15,17 +16,12 @@ _MOST_READINGS = 120
 def starting_points(forward: Forward, depth_km: float | None, count: int) -> list[Hypocentre]:
     """The best few that lie well apart, by a misfit that a few wrong picks cannot sway."""
     readings, model = forward.readings, forward.model
-    trials = _trial_epicentres(forward.stations[readings.time_s.argmin()], model._flat)
+    trials = _trial_epicentres(forward.stations[readings.time_s.argmin()], model.is_flat)
     used = np.argsort(readings.time_s)[:: 1 + len(readings.time_s) // _MOST_READINGS]
     distance_deg = np.degrees(np.arccos(np.clip(trials @ forward.stations[used].T, -1, 1)))
     phases, ranked = np.array(readings.phase)[used], []
-    for depth in _DEPTHS_KM[: 3 if model._flat else None] if depth_km is None else (depth_km,):
-        travel_s = np.full(distance_deg.shape, np.nan)
-        for phase in set(phases.tolist()):
-            rays = model.arrivals(depth, _DISTANCES_DEG, model._possible(stand_ins(phase)[:2]))
-            table = np.full(len(_DISTANCES_DEG), np.nan)
-            table[rays.distance_index[::-1]] = rays.time_s[::-1]
-            travel_s[:, phases == phase] = np.interp(distance_deg[:, phases == phase], _DISTANCES_DEG, table)
+    for depth in _DEPTHS_KM[: 3 if model.is_flat else None] if depth_km is None else (depth_km,):
+        travel_s = _travel_times_s(model, depth, phases, distance_deg)
         origins_s = np.sort(readings.time_s[used] - travel_s, axis=1)
         reached = np.isfinite(origins_s).sum(axis=1)
         middle_s = np.nan_to_num(origins_s[np.arange(len(trials)), np.maximum(reached - 1, 0) // 2])
@@ -38,6 +34,17 @@ def starting_points(forward: Forward, depth_km: float | None, count: int) -> lis
         if all(np.linalg.norm(trials[trial] - trials[other]) > apart or depth != z for other, z, _ in chosen):
             chosen.append((trial, depth, time_s))
     return [Hypocentre(float(time_s), *position_of(trials[trial]), depth) for trial, depth, time_s in chosen[:count]]
+
+
+def _travel_times_s(model: EarthModel, depth: float, phases: StrArray, distance_deg: FloatArray) -> FloatArray:
+    """Of each phase's first ray, shape (trial, reading)."""
+    travel_s = np.full(distance_deg.shape, np.nan)
+    for phase in set(phases.tolist()):
+        rays = model.arrivals(depth, _DISTANCES_DEG, model.possible_phases(stand_ins(phase)[:2]))
+        table = np.full(len(_DISTANCES_DEG), np.nan)
+        table[rays.distance_index[::-1]] = rays.time_s[::-1]
+        travel_s[:, phases == phase] = np.interp(distance_deg[:, phases == phase], _DISTANCES_DEG, table)
+    return travel_s
 
 
 def _trial_epicentres(first_station: FloatArray, flat: bool) -> FloatArray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrays import FloatArray
+from phaselens_engine.arrays import FloatArray
 
 CONFIDENCE = 0.9
 _LEAST_FREEDOM = 4

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phaselens.data.atomic import write_output
-from phaselens.data.errors import InputError
 from phaselens.data.exports import nordic, sac_copies, texts
 from phaselens.data.exports.subject import Subject
 from phaselens.data.guard import silenced
+from phaselens.records.errors import InputError
 
 
 @dataclass(frozen=True, slots=True)

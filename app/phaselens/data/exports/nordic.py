@@ -9,13 +9,13 @@ from typing import Any
 from obspy import Catalog, UTCDateTime
 from obspy.core import event as quakeml
 
-from phaselens.data.documents import new_document, preferred, shallow_copy
 from phaselens.data.exports.subject import Subject
 from phaselens.data.exports.texts import that_fit
 from phaselens.data.findings import ObsPyEvent
-from phaselens.data.picks import ID_PREFIX, Pick
-from phaselens.data.quakeml_picks import channel_of, with_picks
-from phaselens.data.times import NS
+from phaselens.data.quakeml.documents import new_document, preferred, shallow_copy
+from phaselens.data.quakeml.picks import channel_of, with_picks
+from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.records.times import NS
 
 _DAY_NS = 86_400 * NS
 _CODE_WIDTHS = {"network": 2, "location": 2, "channel": 3}

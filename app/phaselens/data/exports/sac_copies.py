@@ -11,10 +11,11 @@ from obspy.io.sac import SACTrace
 from obspy.io.sac.util import SacHeaderTimeError
 
 from phaselens.data.exports.subject import Subject
-from phaselens.data.picks import Pick
 from phaselens.data.readers.sac_markers import SLOTS
 from phaselens.data.readers.streams import plugin
-from phaselens.data.records import Channel, Segment, Station
+from phaselens.records.channels import Channel, Segment
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Station
 
 
 def sac_files(subjects: Sequence[Subject], losses: list[str]) -> dict[Path, bytes]:

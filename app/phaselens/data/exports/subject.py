@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from phaselens.data.catalogue import EventEntry
 from phaselens.data.findings import ObsPyEvent
-from phaselens.data.picks import Pick
-from phaselens.data.records import Origin, Station
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Station
 
 
 @dataclass(frozen=True, slots=True)

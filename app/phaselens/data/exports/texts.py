@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from obspy import Catalog
 
 from phaselens.data.exports.subject import Subject
-from phaselens.data.picks import ID_PREFIX, Pick
 from phaselens.data.readers.snuffler import HEADER
 from phaselens.data.sheets import as_text
-from phaselens.data.times import NS, as_datetime, iso
+from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.records.times import NS, as_datetime, iso
 
 _USUAL_UNCERTAINTY_S = 0.1
 _CSV_HEADINGS = (

@@ -13,11 +13,11 @@ from pathlib import Path
 from obspy import Catalog
 
 from phaselens.data import xml
-from phaselens.data.documents import source_of, stable_id
 from phaselens.data.findings import Findings, ObsPyEvent
+from phaselens.data.quakeml.documents import source_of, stable_id
 from phaselens.data.readers import inventories, quakeml
 from phaselens.data.readers.streams import plugin
-from phaselens_engine.earth.text import decode
+from phaselens_engine.earth import decode
 
 TEXT_FORMATS = (
     "NORDIC",

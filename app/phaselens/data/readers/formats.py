@@ -8,7 +8,6 @@ from pathlib import Path
 from obspy.core.util.base import ENTRY_POINTS
 
 from phaselens.data import xml
-from phaselens.data.errors import InputError
 from phaselens.data.findings import Findings
 from phaselens.data.guard import silenced
 from phaselens.data.readers import (
@@ -24,7 +23,8 @@ from phaselens.data.readers import (
     streams,
     tables,
 )
-from phaselens_engine.earth.text import decode
+from phaselens.records.errors import InputError
+from phaselens_engine.earth import decode
 
 MAX_TEXT_BYTES = 1_000_000_000
 MAX_FILE_BYTES = 8_000_000_000

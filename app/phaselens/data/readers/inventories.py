@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.data import xml
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Findings, Note
+from phaselens.data.findings import ChannelFacts, Findings
 from phaselens.data.readers.responses import displacement_response, motion_of
 from phaselens.data.readers.streams import plugin
-from phaselens.data.records import ChannelId, Place
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.stations import Place
 
 _NO_ELEVATION_M = 123456
 

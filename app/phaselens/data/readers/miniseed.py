@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from obspy import UTCDateTime
 
-from phaselens.data.findings import Findings, Note, Piece, Span
+from phaselens.data.findings import Findings, Piece, Span
 from phaselens.data.readers.streams import Extent, extent_of, pieces_of, read_traces, sources_of
-from phaselens.data.records import ChannelId, Segment
-from phaselens.data.times import NS, from_datetime, iso
+from phaselens.records.channels import ChannelId, Segment
+from phaselens.records.notes import Note
+from phaselens.records.times import NS, from_datetime, iso
 
 _SDS_NAME = re.compile(r"(\w*)\.(\w+)\.(\w*|--)\.(\w{3})\.D\.([12][0-9]{3})\.([0-3][0-9]{2})")
 _DAY_NS = 86_400 * NS

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Findings, Note
-from phaselens.data.records import ChannelId, Place
-from phaselens.data.times import parse_iso
-from phaselens_engine._arrays import ComplexArray, FloatArray
-from phaselens_engine.earth.text import decode
+from phaselens.data.findings import ChannelFacts, Findings
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.stations import Place
+from phaselens.records.times import parse_iso
+from phaselens_engine.arrays import ComplexArray, FloatArray
+from phaselens_engine.earth import decode
 
 _KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)\s+(\S+)", re.MULTILINE | re.IGNORECASE)
 _COMMENT = re.compile(r"^\*\s*([A-Z ]+?)\s*(?:\(.*?\))?\s*:(.*)$", re.MULTILINE)

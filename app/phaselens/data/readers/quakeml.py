@@ -9,11 +9,12 @@ from lxml import etree
 from obspy import Catalog, read_events
 
 from phaselens.data import xml
-from phaselens.data.documents import REGION_KINDS, stable_id
-from phaselens.data.errors import InputError
-from phaselens.data.findings import EventSource, Findings, Note, ObsPyEvent
-from phaselens.data.hypocentre import Candidate, choose_hypocentre
-from phaselens.data.times import parse_iso
+from phaselens.data.findings import EventSource, Findings, ObsPyEvent
+from phaselens.data.quakeml.documents import REGION_KINDS, stable_id
+from phaselens.data.quakeml.hypocentre import Candidate, choose_hypocentre
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.times import parse_iso
 
 _HAVE_PUBLIC_IDS = {
     "event",

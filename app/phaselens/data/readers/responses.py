@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from obspy.core.inventory.response import CoefficientsTypeResponseStage
 
-from phaselens.data.errors import InputError
 from phaselens.data.guard import Doubt
-from phaselens.data.units import ground_motion
-from phaselens_engine._arrays import ComplexArray, FloatArray
+from phaselens.records.errors import InputError
+from phaselens.records.units import ground_motion
+from phaselens_engine.arrays import ComplexArray, FloatArray
 
 _PASSBAND = np.geomspace(0.002, 0.25, 24)
 """As shares of the sampling rate. A digitiser's FIR filters are flat here."""

@@ -9,13 +9,16 @@ from typing import Any
 
 from obspy.io.sac.util import SacHeaderTimeError, get_sac_reftime
 
-from phaselens.data.documents import plain_source
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, EventSource, Findings, Note, TraceSource
+from phaselens.data.findings import ChannelFacts, EventSource, Findings, TraceSource
+from phaselens.data.quakeml.documents import plain_source
 from phaselens.data.readers.sac_markers import SLOTS, picks_in_header
 from phaselens.data.readers.streams import Trace, channel_of, extent_of, pieces_of, read_traces
-from phaselens.data.records import ChannelId, Origin, Place
-from phaselens.data.times import from_seconds
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.stations import Place
+from phaselens.records.times import from_seconds
 
 _ZERO_IS_ORIGIN = 11
 _DEEPEST_EARTHQUAKE_KM = 800

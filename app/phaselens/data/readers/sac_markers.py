@@ -3,11 +3,12 @@
 import re
 from typing import Any
 
-from phaselens.data.documents import stable_id
-from phaselens.data.findings import Note, Span
-from phaselens.data.picks import Pick
-from phaselens.data.records import ChannelId
-from phaselens.data.times import from_seconds, to_microsecond
+from phaselens.data.findings import Span
+from phaselens.data.quakeml.documents import stable_id
+from phaselens.records.channels import ChannelId
+from phaselens.records.notes import Note
+from phaselens.records.picks import Pick
+from phaselens.records.times import from_seconds, to_microsecond
 
 SLOTS = ("a", *(f"t{number}" for number in range(10)))
 

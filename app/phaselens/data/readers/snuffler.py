@@ -3,13 +3,15 @@
 import shlex
 from pathlib import Path
 
-from phaselens.data.documents import plain_source, stable_id
-from phaselens.data.errors import InputError, reason
-from phaselens.data.findings import Findings, Note
-from phaselens.data.picks import Pick
-from phaselens.data.records import ChannelId, Origin
-from phaselens.data.times import NS, parse_iso, to_microsecond
-from phaselens_engine.earth.text import decode
+from phaselens.data.findings import Findings
+from phaselens.data.quakeml.documents import plain_source, stable_id
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError, reason
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.times import NS, parse_iso, to_microsecond
+from phaselens_engine.earth import decode
 
 HEADER = "# Snuffler Markers File Version"
 

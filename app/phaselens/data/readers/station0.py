@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Findings, Note
-from phaselens.data.records import ChannelId, Place
-from phaselens_engine.earth.seisan import STATION_LINE, is_station0
-from phaselens_engine.earth.text import decode
+from phaselens.data.findings import ChannelFacts, Findings
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.stations import Place
+from phaselens_engine.earth import STATION_LINE, decode, is_station0
 
 
 def recognises(path: Path, head: bytes) -> bool:

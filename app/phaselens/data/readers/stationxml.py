@@ -8,13 +8,15 @@ from typing import Any
 from obspy import read_inventory
 
 from phaselens.data import xml
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Findings, Note
+from phaselens.data.findings import ChannelFacts, Findings
 from phaselens.data.readers.responses import displacement_response
-from phaselens.data.records import ChannelId, Place
-from phaselens.data.times import parse_iso
-from phaselens.data.units import ground_motion
-from phaselens_engine._arrays import ComplexArray, FloatArray
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.stations import Place
+from phaselens.records.times import parse_iso
+from phaselens.records.units import ground_motion
+from phaselens_engine.arrays import ComplexArray, FloatArray
 
 
 def scan(path: Path) -> Findings:

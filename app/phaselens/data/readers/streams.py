@@ -11,11 +11,14 @@ import numpy as np
 from obspy.core.util.base import ENTRY_POINTS
 from obspy.core.util.misc import buffered_load_entry_point
 
-from phaselens.data.documents import plain_source
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, Findings, Note, Piece, Reader, Span, TraceSource
-from phaselens.data.records import ChannelId, Origin, Place, Segment
-from phaselens.data.times import NS
+from phaselens.data.findings import ChannelFacts, Findings, Piece, Reader, Span, TraceSource
+from phaselens.data.quakeml.documents import plain_source
+from phaselens.records.channels import ChannelId, Segment
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.stations import Place
+from phaselens.records.times import NS
 
 Trace = Any
 Extent = tuple[ChannelId, int, int, float]

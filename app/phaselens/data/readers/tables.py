@@ -7,14 +7,17 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from phaselens.data.documents import new_document, stable_id
-from phaselens.data.errors import InputError
-from phaselens.data.findings import ChannelFacts, EventSource, Findings, Note
-from phaselens.data.picks import Pick
-from phaselens.data.records import ChannelId, Origin, Place
+from phaselens.data.findings import ChannelFacts, EventSource, Findings
+from phaselens.data.quakeml.documents import new_document, stable_id
 from phaselens.data.sheets import Header, Row, Sheet, find_header, text_of
-from phaselens.data.times import from_datetime, from_seconds, to_microsecond
 from phaselens.data.xml import valid_id
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Place
+from phaselens.records.times import from_datetime, from_seconds, to_microsecond
 
 _CODES = {
     "network": "network net networkcode stationnetworkcode",

@@ -1,1 +1,1 @@
-"""The docks."""
+"""The panels and their docks; `index.py` lists them. They may use `views.scenes` and `views.common`."""

@@ -3,13 +3,13 @@
 from collections.abc import Hashable
 from typing import Any
 
-from phaselens.review import amplitude_charts
-from phaselens.review.amplitude_charts import FAMILIES, Axis, phases_for
+from phaselens.charts import amplitudes
+from phaselens.charts.amplitudes import FAMILIES, Axis, phases_for
 from phaselens.review.review import Review
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.charted import ChartPanel
-from phaselens.views.workbench import Workbench
-from phaselens_engine._distance_curves import model_curves
-from phaselens_engine.amplitudes.sendai import sendai_curves
+from phaselens_engine import amplitude_curves
+from phaselens_engine.amplitudes import sendai_curves
 
 
 class AmplitudePanel(ChartPanel):
@@ -22,8 +22,8 @@ class AmplitudePanel(ChartPanel):
         return review.predictions, review.revision, review.filter, review.view.station, review.view.sensors
 
     def fill(self, review: Review) -> None:
-        predictions, way = review.predictions, review.way(review.view.station)
-        if predictions is None or not predictions.ways:
+        predictions, way = review.predictions, review.distance_azimuth(review.view.station)
+        if predictions is None or not predictions.separations:
             self.show_charts([], "Amplitude curves need an origin and station coordinates.")
             return
         family, frequency_hz = self.family.currentText(), review.band.frequency_hz
@@ -31,12 +31,12 @@ class AmplitudePanel(ChartPanel):
             self._axis, curves = Axis(), sendai_curves()
             caption = "The 1942 Sendai paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
         else:
-            farthest_deg = max(way.distance_deg for way in predictions.ways.values())
-            self._axis, distances_deg = amplitude_charts.axis_for(review.model, farthest_deg)
+            farthest_deg = max(way.distance_deg for way in predictions.separations.values())
+            self._axis, distances_deg = amplitudes.axis_for(review.model, farthest_deg)
             curves = review.memo(
                 "amplitude curves",
                 (predictions, frequency_hz),
-                lambda: model_curves(
+                lambda: amplitude_curves(
                     review.model,
                     predictions.depth_km,
                     distances_deg,
@@ -45,9 +45,9 @@ class AmplitudePanel(ChartPanel):
                 ),
             )
             caption = f"{predictions.depth_km:.0f} km deep, {frequency_hz:.2g} Hz, equal P and S at the source."
-        phases = {curve.phase for curve in curves if amplitude_charts.family_of(curve) == family}
-        measured = amplitude_charts.measurements(review, phases)
-        charts = amplitude_charts.charts(family, curves, self._axis, measured)
+        phases = {curve.phase for curve in curves if amplitudes.family_of(curve) == family}
+        measured = amplitudes.measurements(review, phases)
+        charts = amplitudes.charts(family, curves, self._axis, measured)
         for chart in charts:
             chart.upright_at = way.distance_deg * self._axis.per_deg if way else None
         self.show_charts(charts, caption + " Points are picks, scaled to fit." * bool(measured), columns=len(charts))
@@ -55,7 +55,7 @@ class AmplitudePanel(ChartPanel):
     def choose(self, subject: Any) -> None:
         review = self.bench.review
         if isinstance(subject, float) and review and review.predictions:
-            ways, distance_deg = review.predictions.ways, subject / self._axis.per_deg
+            ways, distance_deg = review.predictions.separations, subject / self._axis.per_deg
             subject = min(
                 ways.keys() & review.stations.keys(),
                 key=lambda key: abs(ways[key].distance_deg - distance_deg),

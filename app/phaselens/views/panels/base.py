@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
 )
 
 from phaselens.review.review import Review
-from phaselens.views.canvas import LEFT, RIGHT, font
-from phaselens.views.theme import colour
-from phaselens.views.widgets import button, plain_label
-from phaselens.views.workbench import Workbench
+from phaselens.views.common.theme import colour, font
+from phaselens.views.common.widgets import button, plain_label
+from phaselens.views.common.workbench import Workbench
+from phaselens.views.scenes.canvas import LEFT, RIGHT
 
 _Index = QModelIndex | QPersistentModelIndex
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from phaselens.data.picks import Pick
+from phaselens.charts.chart import Chart
+from phaselens.records.picks import Pick
 from phaselens.review import navigation
-from phaselens.review.charts import Chart
-from phaselens.views.chart_view import ChartView
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
-from phaselens.views.workbench import Workbench
+from phaselens.views.scenes.chart_view import ChartView
 
 
 class ChartPanel(Panel):

@@ -5,9 +5,9 @@ import importlib
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
 from phaselens.views.panels.index import PANELS
-from phaselens.views.workbench import Workbench
 
 _WIDTH = 330
 _SETTLE_MS = 40

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from phaselens.data.times import date_and_time
-from phaselens.review.items import STATUSES, Verdict
+from phaselens.records.items import STATUSES, Verdict
+from phaselens.records.times import date_and_time
 from phaselens.review.review import Review
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
-from phaselens.views.workbench import Workbench
 
 _NEW = Verdict("new")
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Hashable
 
-from phaselens.review import focal_sphere
-from phaselens.review.mechanisms import mechanism_text
+from phaselens.analysis import first_motions
+from phaselens.charts import focal_sphere
+from phaselens.records.mechanisms import mechanism_text, misfitting
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel
-from phaselens_engine.source.first_motions import LEAST_POLARITIES
+from phaselens_engine.source import LEAST_POLARITIES
 
 
 class FirstMotionPanel(ChartPanel):
@@ -14,11 +15,11 @@ class FirstMotionPanel(ChartPanel):
         return review.revision, review.predictions
 
     def fill(self, review: Review) -> None:
-        motions, mechanism = focal_sphere.first_motions(review), review.mechanism
-        fits = focal_sphere.search(review) if len(motions) >= LEAST_POLARITIES else []
+        motions, mechanism = first_motions.polarities(review), review.mechanism
+        fits = first_motions.search(review) if len(motions) >= LEAST_POLARITIES else []
         said = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
         if mechanism:
-            wrong = sorted({motion.pick.channel.station for motion in focal_sphere.misfitting(motions, mechanism)})
+            wrong = sorted({motion.pick.channel.station for motion in misfitting(motions, mechanism)})
             name = mechanism_text(mechanism) if len(mechanism) == 3 else "the moment tensor"
             said.append(
                 f"Shaded: {name}"

@@ -3,11 +3,12 @@
 from collections.abc import Hashable
 from functools import partial
 
-from phaselens.review import magnitudes, navigation
+from phaselens.analysis import magnitudes
+from phaselens.review import navigation
 from phaselens.review.review import Review
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
-from phaselens.views.workbench import Workbench
-from phaselens_engine.signal.instruments import WOOD_ANDERSON_GAIN
+from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
 
 class MagnitudePanel(Panel):

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from phaselens.data.times import NS
+from phaselens.records.times import NS
 from phaselens.review import navigation
-from phaselens.review.overlay import Mark
 from phaselens.review.review import Review
+from phaselens.traces.overlay import Mark
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
-from phaselens.views.workbench import Workbench
 
 
 class PhasePanel(Panel):

@@ -4,15 +4,15 @@ import math
 from collections.abc import Hashable
 from functools import partial
 
-from phaselens.data.picks import Pick
-from phaselens.data.times import clock
+from phaselens.records.picks import Pick
+from phaselens.records.times import clock
 from phaselens.review import navigation, section
 from phaselens.review.picking import uncertainty_text
 from phaselens.review.review import Review
+from phaselens.views.common.widgets import ElidedLabel
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
-from phaselens.views.pick_marks import caption
-from phaselens.views.widgets import ElidedLabel
-from phaselens.views.workbench import Workbench
+from phaselens.views.scenes.pick_marks import caption
 
 
 class PickPanel(Panel):

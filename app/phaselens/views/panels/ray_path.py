@@ -2,8 +2,8 @@
 
 from collections.abc import Hashable
 
+from phaselens.charts.ray_path import path_chart
 from phaselens.review import navigation
-from phaselens.review.path_chart import path_chart
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel
 

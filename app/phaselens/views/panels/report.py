@@ -4,10 +4,10 @@ from collections.abc import Hashable
 
 from PySide6.QtWidgets import QPlainTextEdit
 
-from phaselens.data.findings import report_lines
+from phaselens.records.notes import report_lines
 from phaselens.review.review import Review
+from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
-from phaselens.views.workbench import Workbench
 
 
 class ReportPanel(Panel):

@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable
 
-from phaselens.data.times import clock
-from phaselens.review import locating, residuals
+from phaselens.analysis import locating
+from phaselens.charts import residuals
+from phaselens.records.times import clock
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel
 
@@ -15,7 +16,7 @@ class ResidualPanel(ChartPanel):
     def fill(self, review: Review) -> None:
         if review.solution:
             caption = " ".join(locating.describe(review.solution))
-            if filed := review.filed_origin:
+            if filed := review.results.filed_origin:
                 depth = "" if filed.depth_km is None else f", {filed.depth_km:.1f} km deep"
                 caption += (
                     f" Came in as {clock(filed.time_ns, 2)}, {filed.latitude:.3f}°, {filed.longitude:.3f}°{depth}."

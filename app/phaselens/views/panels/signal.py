@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from phaselens.review import signal_charts
+from phaselens.charts import signal
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel
 
@@ -15,8 +15,8 @@ class SignalPanel(ChartPanel):
         if not review.stations:
             self.show_charts([], "This event has no waveforms.")
             return
-        motion = signal_charts.motion_charts(review)
+        motion = signal.motion_charts(review)
         caption = "Particle motion needs three components."
         if motion:
             caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
-        self.show_charts([signal_charts.spectrogram_chart(review), *motion], caption, columns=3)
+        self.show_charts([signal.spectrogram_chart(review), *motion], caption, columns=3)

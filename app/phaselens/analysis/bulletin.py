@@ -1,0 +1,108 @@
+"""One event on one page, in plain text."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from phaselens.analysis import locating, magnitudes
+from phaselens.records.items import Magnitude
+from phaselens.records.mechanisms import mechanism_text
+from phaselens.records.picks import Pick
+from phaselens.records.times import NS, clock, iso
+from phaselens.review import section
+from phaselens.review.review import Review
+
+PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes"
+_SHADES = " .:-=+*#"
+_SECTION_COLUMNS = 64
+
+
+def heading_lines(review: Review) -> list[str]:
+    origin, lines = review.origin, []
+    if origin:
+        depth = "depth unknown" if origin.depth_km is None else f"{origin.depth_km:.1f} km deep"
+        lines.append(
+            f"Origin     {iso(origin.time_ns)[:22]}Z  {origin.latitude:.4f}°  {origin.longitude:.4f}°  {depth}"
+        )
+    else:
+        lines.append("Origin     none")
+    if review.solution and (quality := review.solution.quality):
+        error = "fixed" if quality.ellipse.depth_km is None else f"± {quality.ellipse.depth_km:.1f} km"
+        sentences = locating.describe(review.solution)[1:]
+        lines += [
+            f"           {' '.join([f'Depth {error}.', *sentences[:2]])}",
+            *(f"           {s}" for s in sentences[2:]),
+        ]
+    if review.all_of(Magnitude):
+        lines.append(f"Magnitude  {magnitudes.summary(review, magnitudes.station_values(review))}")
+    else:
+        lines.append(
+            "Magnitude  "
+            + ("none" if review.magnitude is None else f"{review.magnitude:.1f}, as it came with the event")
+        )
+    if review.mechanism:
+        lines.append(f"Mechanism  {mechanism_text(review.mechanism)}")
+    verdict = review.verdict
+    return [
+        *lines,
+        f"Review     {verdict.status}; residuals in {review.model.name}. {' '.join(verdict.notes.split())}".rstrip(),
+    ]
+
+
+def pick_lines(review: Review) -> list[str]:
+    """By distance, and those with no coordinates last."""
+    rows = []
+    for pick in (pick for pick in review.all_of(Pick) if not pick.is_amplitude):
+        way, residual_s = review.distance_azimuth(review.place_key(pick)), review.residual_s(pick)
+        distance = (
+            "" if way is None else f"{way.distance_km:.1f}km" if way.distance_km < 1000 else f"{way.distance_deg:.1f}°"
+        )
+        notes = (
+            (pick.onset or "")[:1].replace("q", "?"),
+            {"positive": "up", "negative": "down"}.get(pick.polarity or "", ""),
+            "off" if not pick.enabled else "auto" * pick.unchecked,
+        )
+        text = (
+            f"{pick.channel.station_id.strip('.'):9.9} {distance:>7} {f'{way.azimuth_deg:.0f}' if way else '':>4} "
+            f"{pick.phase:8.8} {clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+.2f}':>5} "
+        )
+        rows.append(
+            (
+                way.distance_km if way else np.inf,
+                pick.channel.station,
+                pick.time_ns,
+                text + " ".join(filter(None, notes)),
+            )
+        )
+    return ["".join(filter(str.isprintable, row[-1])).rstrip() for row in sorted(rows)]
+
+
+def section_lines(review: Review) -> list[str]:
+    """Each station's vertical as shades of print, with its picks' first letters."""
+    order = section.station_order(review, "distance")
+    if not order:
+        return []
+    windows = [review.home_window_ns(key) for key in order]
+    edges = (
+        np.linspace(min(w[0] for w in windows), max(w[1] for w in windows), _SECTION_COLUMNS + 1).astype(int).tolist()
+    )
+    lines = []
+    for key in order:
+        trace = review.trace(key, 0)
+        peaks = np.array([(trace and trace.peak(a, b)) or 0.0 for a, b in pairwise(edges)])
+        marks = [_SHADES[int(share * (len(_SHADES) - 0.01))] for share in peaks / (peaks.max() or 1)]
+        for pick in review.picks_by_station.get(key, []):
+            if pick.enabled and not pick.is_amplitude and edges[0] <= pick.time_ns < edges[-1]:
+                marks[int(np.searchsorted(edges, pick.time_ns, side="right")) - 1] = pick.phase[:1] or "?"
+        lines.append(f"{review.stations[key].label:9.9} |{''.join(marks)}|")
+    start, end = (f"{(time_ns - review.zero_ns) / NS:.1f} s" for time_ns in (edges[0], edges[-1]))
+    return [
+        f"Record section, {review.filter.label if review.filter else 'no filter'}",
+        *lines,
+        f"{'':10}{start}{end:>{_SECTION_COLUMNS + 2 - len(start)}}",
+    ]
+
+
+def text_page(review: Review) -> str:
+    parts = ([review.title], heading_lines(review), [PICK_HEADING, *pick_lines(review)], section_lines(review))
+    return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"

@@ -1,0 +1,55 @@
+"""The demo as an ordinary folder: the practice earthquake, and the recording that ObsPy installs."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import obspy
+from obspy.core import inventory
+
+from phaselens.data.atomic import write_atomically
+from phaselens.data.demo import synthetic
+from phaselens.data.quakeml.documents import new_document
+from phaselens.records.progress import Progress
+
+_NAME = "SYNTHETIC"
+_DIRECTIONS = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
+
+
+def write_demo(folder: Path, progress: Progress) -> None:
+    """Whatever is there from an earlier run is kept."""
+    practice, real = folder / "synthetic-teleseism", folder / "real-recording"
+    if not (practice / "event.xml").exists():
+        _write_practice(practice, progress)
+    if not (real / "stations.xml").exists():
+        _write(real / "BW.RJOB.mseed", obspy.read(), "MSEED")
+        _write(real / "stations.xml", obspy.read_inventory().select(station="RJOB"), "STATIONXML")
+
+
+def _write_practice(folder: Path, progress: Progress) -> None:
+    network, start = inventory.Network("XX"), obspy.UTCDateTime(ns=synthetic.ORIGIN.time_ns)
+    gain = inventory.InstrumentSensitivity(synthetic.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS")
+    for done, station in enumerate(synthetic.stations()):
+        progress(done, synthetic.STATIONS, "Making the synthetic records…")
+        header = {"network": "XX", "station": station.code, "starttime": start, "sampling_rate": synthetic.RATE_HZ}
+        traces = [
+            obspy.Trace(c, header | {"channel": f"BH{d}"}) for d, c in zip(_DIRECTIONS, station.counts, strict=True)
+        ]
+        _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
+        place = (station.place.latitude, station.place.longitude, 0)
+        response = inventory.Response(instrument_sensitivity=gain)
+        channels = [
+            inventory.Channel(f"BH{letter}", "", *place, 0, azimuth=azimuth, dip=dip, response=response)
+            for letter, (azimuth, dip) in _DIRECTIONS.items()
+        ]
+        network.stations.append(inventory.Station(station.code, *place, channels=channels))
+    _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
+    event = new_document(synthetic.ORIGIN, synthetic.MAGNITUDE, _NAME)
+    _write(folder / "event.xml", obspy.Catalog([event]), "QUAKEML")
+
+
+def _write(path: Path, content: Any, form: str) -> None:
+    buffer = io.BytesIO()
+    content.write(buffer, format=form)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, buffer.getvalue())

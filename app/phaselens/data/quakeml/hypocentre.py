@@ -1,0 +1,69 @@
+"""Which of an event's origins to predict from."""
+
+import re
+from dataclasses import dataclass
+
+from phaselens.data.findings import ObsPyEvent
+from phaselens.records.errors import InputError
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    id: str
+    kind: str
+    """QuakeML's origin type, or empty."""
+    time_ns: int | None
+    latitude: float | None
+    longitude: float | None
+    depth_m: float | None
+
+
+def choose_hypocentre(
+    candidates: list[Candidate], preferred_id: str, trigger_ids: set[str], notes: list[Note]
+) -> tuple[str, Origin] | None:
+    """The preferred origin, unless it is a centroid, which can be minutes later than the first motion.
+
+    `trigger_ids` are the origins from which the event's moment tensors were started.
+    """
+    usable: list[tuple[Candidate, Origin]] = []
+    for c in candidates:
+        if c.time_ns is not None and c.latitude is not None and c.longitude is not None:
+            try:
+                depth_km = None if c.depth_m is None else c.depth_m / 1000
+                usable.append((c, Origin(c.time_ns, c.latitude, c.longitude, depth_km)))
+            except InputError as error:
+                notes.append(Note("skipped", f"an origin, because its {error}"))
+    if not usable:
+        return None
+    triggers_ns = [origin.time_ns for c, origin in usable if c.id in trigger_ids]
+
+    def is_centroid(c: Candidate, origin: Origin) -> bool:
+        if c.kind:
+            return c.kind == "centroid"
+        follows_trigger = c.id not in trigger_ids and any(origin.time_ns > time + 10**9 for time in triggers_ns)
+        return follows_trigger or re.search("cmtorigin|centroid", c.id, re.IGNORECASE) is not None
+
+    chosen, origin = min(
+        usable, key=lambda pair: (is_centroid(*pair), pair[0].id != preferred_id, pair[0].id not in trigger_ids)
+    )
+    if is_centroid(chosen, origin):
+        notes.append(Note("assumed", "the only origin is a centroid, so predicted times may be late"))
+    elif any(c.id == preferred_id and c is not chosen for c, _ in usable):
+        notes.append(Note("assumed", "the preferred origin is a centroid; predictions start from the hypocentre"))
+    return chosen.id, origin
+
+
+def hypocentre_of(event: ObsPyEvent, notes: list[Note]) -> tuple[str, Origin] | None:
+    candidates = [
+        Candidate(
+            str(o.resource_id),
+            o.origin_type or "",
+            None if o.time is None else o.time.ns,
+            *(None if value is None else float(value) for value in (o.latitude, o.longitude, o.depth)),
+        )
+        for o in event.origins
+    ]
+    triggers = {str(m.triggering_origin_id) for m in event.focal_mechanisms if m.moment_tensor}
+    return choose_hypocentre(candidates, str(event.preferred_origin_id), triggers, notes)

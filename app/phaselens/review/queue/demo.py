@@ -1,0 +1,29 @@
+"""Opening the demo."""
+
+import tempfile
+from pathlib import Path
+
+from phaselens.data.demo.files import write_demo
+from phaselens.records.notes import Note
+from phaselens.records.progress import Progress, no_progress
+from phaselens.review.queue.session import Options, Session
+from phaselens.storage.own_folders import own_folder
+
+
+def open_demo(options: Options, progress: Progress = no_progress) -> Session:
+    """Its files are made on first use, in the user's data folder, so that practice picks come back too."""
+    folder, notes = own_folder("data") / "demo", []
+    try:
+        write_demo(folder, progress)
+    except OSError:
+        notes.append(Note("assumed", f"cannot write to {folder}, so the demo is in a temporary folder"))
+        folder = Path(tempfile.mkdtemp(prefix="phaselens-demo-"))
+        write_demo(folder, progress)
+    session = Session.open([folder], options, progress)
+    session.dataset.notes[:] = [*notes, *(note for note in session.dataset.notes if "fit no event" not in note.text)]
+    practice, real = session.dataset.entries[0], session.dataset.entries[-1]
+    session.prefaces = {
+        practice: "SYNTHETIC records, made up for practice. The next event is a real recording.",
+        real: "A real local earthquake at BayernNetz station RJOB, which comes with ObsPy.",
+    }
+    return session

@@ -1,0 +1,60 @@
+"""Our frozen records as JSON. A field that is absent takes its default, so fields can be added."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from phaselens.records.channels import ChannelId
+from phaselens.records.edits import Change
+from phaselens.records.filters import Filter
+from phaselens.records.items import Amplitude, Magnitude, Mechanism, Quality, Solution, StationMagnitude, Use, Verdict
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens_engine.source import Ellipse
+
+# These names are in users' files: never change one.
+_KINDS: dict[str, type] = {
+    "amplitude": Amplitude,
+    "change": Change,
+    "ellipse": Ellipse,
+    "magnitude": Magnitude,
+    "quality": Quality,
+    "station magnitude": StationMagnitude,
+    "use": Use,
+    "channel": ChannelId,
+    "filter": Filter,
+    "mechanism": Mechanism,
+    "origin": Origin,
+    "pick": Pick,
+    "solution": Solution,
+    "verdict": Verdict,
+}
+
+
+class Codec:
+    def __init__(self, kinds: Mapping[str, type]) -> None:
+        """`kinds` are the records that a file holds besides the usual ones, by the name that it gives each."""
+        self._kinds = {**_KINDS, **kinds}
+        self._names = {kind: name for name, kind in self._kinds.items()}
+
+    def encode(self, value: Any) -> Any:
+        if is_dataclass(value):
+            return {"is": self._names[type(value)]} | {
+                f.name: self.encode(getattr(value, f.name)) for f in fields(value)
+            }
+        return [self.encode(part) for part in value] if isinstance(value, tuple | list) else value
+
+    def decode(self, value: Any) -> Any:
+        """Raises ValueError for anything that `encode` could not have written."""
+        if isinstance(value, list):
+            return tuple(self.decode(part) for part in value)
+        if not isinstance(value, dict):
+            return value
+        try:
+            return self._kinds[value["is"]](**{name: self.decode(part) for name, part in value.items() if name != "is"})
+        except (KeyError, TypeError) as error:
+            raise ValueError(f"unknown record: {error}") from None
+
+
+_USUAL = Codec({})
+encode, decode = _USUAL.encode, _USUAL.decode

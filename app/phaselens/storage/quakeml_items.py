@@ -1,0 +1,178 @@
+"""A review's items as elements of a QuakeML event."""
+
+from collections.abc import Callable
+from typing import Any
+
+from obspy import UTCDateTime
+from obspy.core import event as quakeml
+
+from phaselens.data.findings import ObsPyEvent
+from phaselens.data.quakeml.documents import ELEMENT_LISTS, editable, origin_element
+from phaselens.data.quakeml.picks import stream_id, with_picks
+from phaselens.data.xml import valid_id, xml_safe
+from phaselens.records.items import Amplitude, Items, Magnitude, Mechanism, Quality, Solution, Verdict
+from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens_engine.source import CONFIDENCE, other_plane
+
+_VERDICT_ID = f"{ID_PREFIX}/verdict"
+
+
+def event_of(base: ObsPyEvent, items: Items) -> ObsPyEvent:
+    """Everything in `base`, and the items. Newer origins and the like come later, and are preferred."""
+    event = editable(base)
+    others: Items = {key: item for key, item in items.items() if not isinstance(item, Pick)}
+    remove_elements(event, others)
+    with_picks(event, {key: item for key, item in items.items() if isinstance(item, Pick)})
+    for item in sorted(others.values(), key=lambda item: (isinstance(item, Magnitude), getattr(item, "created_ns", 0))):
+        _WRITERS[type(item)](event, item)
+    return event
+
+
+def remove_elements(event: ObsPyEvent, items: Items) -> None:
+    """Take out what `event_of` wrote for these items. An element's id starts with that of its item."""
+    ids = tuple(_VERDICT_ID if isinstance(item, Verdict) else key for key, item in items.items())
+    for name in (*ELEMENT_LISTS, "comments"):
+        setattr(event, name, [e for e in getattr(event, name) if not str(e.resource_id).startswith(ids)])
+
+
+def _made(item: Any) -> Any:
+    author = xml_safe(item.author)[:128] or None
+    return quakeml.CreationInfo(author=author, creation_time=UTCDateTime(ns=item.created_ns))
+
+
+def _verdict(event: ObsPyEvent, verdict: Verdict) -> None:
+    text = f"Review: {verdict.status}. {verdict.notes}".strip()
+    event.comments.append(quakeml.Comment(text=xml_safe(text), resource_id=_VERDICT_ID))
+
+
+def _solution(event: ObsPyEvent, solution: Solution) -> None:
+    element = origin_element(solution.origin, solution.id)
+    element.evaluation_mode, element.creation_info = "manual", _made(solution)
+    if solution.quality:
+        _add_quality(element, solution.quality, {str(pick.resource_id) for pick in event.picks})
+    event.origins.append(element)
+    event.preferred_origin_id = solution.id
+
+
+def _add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
+    """A pick that has since been deleted gets no arrival."""
+    ellipse, level, used = quality.ellipse, 100 * CONFIDENCE, [use for use in quality.uses if use.weight]
+    origin.method_id, origin.earth_model_id = f"{ID_PREFIX}/locator", valid_id(f"phaselens/model/{quality.model}")
+    origin.depth_type = "operator assigned" if ellipse.depth_km is None else "from location"
+    origin.time_errors = quakeml.QuantityError(ellipse.time_s, confidence_level=level)
+    if ellipse.depth_km is not None:
+        origin.depth_errors = quakeml.QuantityError(1000 * ellipse.depth_km, confidence_level=level)
+    origin.quality = quakeml.OriginQuality(
+        associated_phase_count=len(quality.uses),
+        used_phase_count=len(used),
+        used_station_count=quality.stations,
+        standard_error=quality.rms_s,
+        azimuthal_gap=quality.gap_deg,
+        minimum_distance=min(use.distance_deg for use in used),
+        maximum_distance=max(use.distance_deg for use in used),
+    )
+    origin.origin_uncertainty = quakeml.OriginUncertainty(
+        min_horizontal_uncertainty=1000 * ellipse.minor_km,
+        max_horizontal_uncertainty=1000 * ellipse.major_km,
+        azimuth_max_horizontal_uncertainty=ellipse.azimuth_deg,
+        preferred_description="uncertainty ellipse",
+        confidence_level=level,
+    )
+    origin.comments = [quakeml.Comment(text=remark, force_resource_id=False) for remark in quality.remarks]
+    origin.arrivals = [
+        quakeml.Arrival(
+            resource_id=f"{origin.resource_id}/arrival/{number}",
+            pick_id=use.pick_id,
+            phase=use.phase,
+            time_residual=use.residual_s,
+            time_weight=use.weight,
+            distance=use.distance_deg,
+            azimuth=use.azimuth_deg,
+            takeoff_angle=use.takeoff_deg,
+        )
+        for number, use in enumerate(quality.uses)
+        if use.pick_id in pick_ids
+    ]
+
+
+def _amplitude(event: ObsPyEvent, amplitude: Amplitude) -> None:
+    element = quakeml.Amplitude(
+        resource_id=amplitude.id,
+        generic_amplitude=amplitude.metres,
+        unit="m",
+        type="AML",
+        category="point",
+        magnitude_hint="ML",
+        period=amplitude.period_s,
+        time_window=quakeml.TimeWindow(begin=0, end=0, reference=UTCDateTime(ns=amplitude.time_ns)),
+        waveform_id=stream_id(amplitude.channel),
+        evaluation_mode="automatic" if amplitude.automatic else "manual",
+        evaluation_status="rejected" if amplitude.rejected else None,
+        creation_info=_made(amplitude),
+    )
+    event.amplitudes.append(element)
+
+
+def _magnitude(event: ObsPyEvent, magnitude: Magnitude) -> None:
+    common = {"origin_id": magnitude.origin_id, "method_id": valid_id(f"phaselens/calibration/{magnitude.calibration}")}
+    known = {str(amplitude.resource_id) for amplitude in event.amplitudes}
+    stations = [
+        quakeml.StationMagnitude(
+            resource_id=f"{magnitude.id}/station/{number}",
+            mag=station.value,
+            station_magnitude_type="ML",
+            amplitude_id=station.amplitude_id if station.amplitude_id in known else None,
+            waveform_id=stream_id(station.channel),
+            **common,
+        )
+        for number, station in enumerate(magnitude.stations)
+    ]
+    element = quakeml.Magnitude(
+        resource_id=magnitude.id,
+        mag=magnitude.value,
+        mag_errors=quakeml.QuantityError(magnitude.spread if len(stations) > 1 else None),
+        magnitude_type="ML",
+        station_count=len(stations),
+        creation_info=_made(magnitude),
+        **common,
+    )
+    element.station_magnitude_contributions = [
+        quakeml.StationMagnitudeContribution(s.resource_id, round(s.mag - magnitude.value, 3), 1.0) for s in stations
+    ]
+    event.station_magnitudes += stations
+    event.magnitudes.append(element)
+    event.preferred_magnitude_id = magnitude.id
+
+
+def _mechanism(event: ObsPyEvent, mechanism: Mechanism) -> None:
+    element = quakeml.FocalMechanism(resource_id=mechanism.id, evaluation_mode="manual", creation_info=_made(mechanism))
+    if len(mechanism.values) == 3:
+        planes = (mechanism.values, other_plane(mechanism.values))
+        first, second = (
+            quakeml.NodalPlane(strike=strike % 360, dip=dip, rake=rake - 360 * round(rake / 360))
+            for strike, dip, rake in planes
+        )
+        element.nodal_planes = quakeml.NodalPlanes(nodal_plane_1=first, nodal_plane_2=second)
+        if mechanism.polarities:
+            element.triggering_origin_id, element.method_id = event.preferred_origin_id, f"{ID_PREFIX}/first-motions"
+            element.station_polarity_count, element.misfit = (
+                mechanism.polarities,
+                mechanism.misfits / mechanism.polarities,
+            )
+    else:
+        tensor = dict(zip(("m_rr", "m_tt", "m_pp", "m_rt", "m_rp", "m_tp"), mechanism.values, strict=True))
+        origin_id = event.preferred_origin_id or f"{ID_PREFIX}/origin/unknown"
+        element.moment_tensor = quakeml.MomentTensor(
+            resource_id=f"{mechanism.id}/tensor", derived_origin_id=origin_id, tensor=quakeml.Tensor(**tensor)
+        )
+    event.focal_mechanisms.append(element)
+    event.preferred_focal_mechanism_id = mechanism.id
+
+
+_WRITERS: dict[type, Callable[[ObsPyEvent, Any], None]] = {
+    Verdict: _verdict,
+    Solution: _solution,
+    Mechanism: _mechanism,
+    Amplitude: _amplitude,
+    Magnitude: _magnitude,
+}

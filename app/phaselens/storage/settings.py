@@ -1,0 +1,143 @@
+"""The default settings, overlaid with the user's TOML file."""
+
+import getpass
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from phaselens.records.errors import InputError, reason
+from phaselens.records.filters import Filter
+from phaselens.storage.own_folders import own_folder
+from phaselens_engine import EngineError, load_model
+from phaselens_engine.earth import decode
+from phaselens_engine.source import calibration
+
+SETTINGS_VERSION = 1
+
+
+@dataclass(slots=True)
+class Settings:
+    author: str = ""
+    calibration: str = ""
+    filters: list[Filter] = field(default_factory=list)
+    phases: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    default_keys: dict[str, list[str]] = field(default_factory=dict)
+    own_keys: dict[str, list[str]] = field(default_factory=dict)
+    theme: str = "system"
+    problems: list[str] = field(default_factory=list)
+    """Mistakes in the user's file. The default stands in for each."""
+
+
+def settings_path() -> Path:
+    return own_folder("config") / "settings.toml"
+
+
+def default_text() -> str:
+    return resources.files("phaselens_resources").joinpath("settings.toml").read_text(encoding="utf-8")
+
+
+def check_phases(phases: list[str]) -> tuple[str, ...]:
+    try:
+        load_model("iasp91").possible_phases(phases)
+    except EngineError as error:
+        raise InputError(str(error)) from None
+    return tuple(phases)
+
+
+def load_settings(path: Path | None = None) -> Settings:
+    defaults = tomllib.loads(default_text())
+    settings = Settings(
+        _login_name(),
+        defaults["calibration"],
+        [Filter.parse(text) for text in defaults["filters"]],
+        {name: tuple(phases) for name, phases in defaults["phases"].items()},
+        defaults["keys"],
+    )
+    file = path or settings_path()
+    try:
+        own = tomllib.loads(decode(file.read_bytes()).replace("\r\n", "\n"))
+    except (OSError, tomllib.TOMLDecodeError) as error:
+        if path or not isinstance(error, FileNotFoundError):
+            settings.problems.append(f"{file}: {reason(error)}")
+        return settings
+    for name, value in _flattened(own):
+        try:
+            _SETTERS.get(name.partition(".")[0], _unknown)(settings, name.partition(".")[2], value)
+        except (InputError, EngineError) as error:
+            settings.problems.append(f"{file.name}, {name}: {error}")
+    return settings
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
+    """TOML reads an unquoted pick.delete as a table within a table."""
+    pairs = []
+    for name, value in table.items():
+        pairs += _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
+    return pairs
+
+
+def _texts(value: Any, *, may_be_empty: bool = False) -> list[str]:
+    values = [value] if isinstance(value, str) else value
+    if not isinstance(values, list) or not all(isinstance(v, str) for v in values) or not (values or may_be_empty):
+        raise InputError('expected a list of text in quotes, like ["a", "b"]')
+    return values
+
+
+def _set_version(settings: Settings, name: str, value: Any) -> None:
+    if value != SETTINGS_VERSION:
+        raise InputError(f"this Phaselens knows version {SETTINGS_VERSION}, and reads the file as that")
+
+
+def _set_author(settings: Settings, name: str, value: Any) -> None:
+    if not isinstance(value, str) or len(value) > 128 or not value.isprintable():
+        raise InputError("expected a name in quotes, of at most 128 characters")
+    settings.author = value.strip() or settings.author
+
+
+def _set_calibration(settings: Settings, name: str, value: Any) -> None:
+    settings.calibration = calibration(str(value)).name
+
+
+def _set_theme(settings: Settings, name: str, value: Any) -> None:
+    if value not in ("system", "light", "dark"):
+        raise InputError('expected "system", "light" or "dark"')
+    settings.theme = value
+
+
+def _set_filters(settings: Settings, name: str, value: Any) -> None:
+    settings.filters = [Filter.parse(text) for text in _texts(value)]
+
+
+def _set_phases(settings: Settings, name: str, value: Any) -> None:
+    if name not in settings.phases:
+        raise InputError(f"the lists are {', '.join(settings.phases)}")
+    settings.phases[name] = check_phases(_texts(value))
+
+
+def _set_keys(settings: Settings, name: str, value: Any) -> None:
+    settings.own_keys[name] = _texts(value, may_be_empty=True)
+
+
+def _unknown(settings: Settings, name: str, value: Any) -> None:
+    raise InputError(f"no such setting; there are {', '.join(_SETTERS)}")
+
+
+_SETTERS: dict[str, Callable[[Settings, str, Any], None]] = {
+    "version": _set_version,
+    "author": _set_author,
+    "calibration": _set_calibration,
+    "theme": _set_theme,
+    "filters": _set_filters,
+    "phases": _set_phases,
+    "keys": _set_keys,
+}
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):  # an account with no name, as in some containers
+        return ""

@@ -1,0 +1,133 @@
+"""What one origin predicts at the stations, with corrections for ellipticity and elevation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Place
+from phaselens.records.times import NS, from_seconds
+from phaselens_engine import EarthModel, EngineError
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.earth import Separation, separation
+from phaselens_engine.motion import RayMotion
+from phaselens_engine.rays import stand_ins
+
+DEPTH_IF_UNKNOWN_KM = 10.0
+GROUPS = ("P", "SV", "SH")
+"""The wave that leaves the source. With no mechanism, the three have no common scale."""
+FIRST_ARRIVALS = ("P", "PKP", "PKiKP")
+
+_separation = lru_cache(maxsize=20_000)(separation)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sites:
+    """Points at which to predict: stations, or the spaces between them in the record section."""
+
+    distance_deg: FloatArray
+    azimuth_deg: FloatArray
+    elevation_km: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Expected(RayMotion):
+    """The rays at some sites; `rays.distance_index` says which."""
+
+    time_s: FloatArray
+    """After the origin time, corrected."""
+
+
+def same_family(branch: str, phase: str) -> bool:
+    """Whether a pick's name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
+    return branch.startswith(phase) and branch.removeprefix(phase) in ("", "g", "b", "n", "dif", "ab", "bc", "ac", "df")
+
+
+def uncertainty_s(time_s: FloatArray, slowness_s_per_deg: FloatArray) -> FloatArray:
+    """How well a one-dimensional model and a catalogue's origin predict a time, as one standard deviation.
+
+    Rays in the crust are good to some 8%, and deep ones to a second plus a little for their length.
+    """
+    shallow = np.clip((np.abs(slowness_s_per_deg) - 12) / 12, 0, 1)
+    return np.asarray(np.minimum(0.15 + 0.08 * time_s, 1 + time_s * (0.0015 + 0.003 * shallow) + shallow))
+
+
+class Predictions:
+    def __init__(
+        self, model: EarthModel, origin: Origin, places: dict[str, Place], mechanism: tuple[float, ...] | None = None
+    ) -> None:
+        self.model, self.origin, self.mechanism = model, origin, mechanism
+        low_km, high_km = model.depth_range_km
+        self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
+        self._places = places
+        self.separations: dict[str, Separation] = {
+            key: _separation((origin.latitude, origin.longitude), (place.latitude, place.longitude))
+            for key, place in self._places.items()
+        }
+        self.at_station = lru_cache(maxsize=64)(self._at_station)
+        self.times_s = lru_cache(maxsize=64)(self._times_s)
+
+    def sites(self, station_ids: Sequence[str]) -> Sites:
+        ways = [self.separations[key] for key in station_ids]
+        # A flat model stands for the true distance along the ground.
+        distances = [w.distance_km / self.model.km_per_deg if self.model.is_flat else w.distance_deg for w in ways]
+        return Sites(
+            np.minimum(distances, 180.0),
+            np.array([way.azimuth_deg for way in ways]),
+            np.array([self._places[key].elevation_km for key in station_ids]),
+        )
+
+    def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:
+        rays = self.model.arrivals(
+            self.depth_km,
+            sites.distance_deg,
+            self.model.possible_phases(phases),
+            amplitudes=sized,
+            mechanism=self.mechanism if sized else None,
+            azimuths_deg=sites.azimuth_deg,
+        )
+        time_s = rays.time_s
+        if len(rays):
+            time_s = time_s + rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg)
+            time_s += rays.elevation_s(sites.elevation_km)
+        return Expected(phases, rays, time_s)
+
+    def first_ns(self, station_id: str, *phases: str) -> int | None:
+        """When the earliest ray of these phases gets to a station."""
+        times_s = self.times_s(phases).get(station_id)
+        return self.origin.time_ns + from_seconds(min(times_s)) if times_s else None
+
+    def residual_s(self, station_id: str, pick: Pick) -> float | None:
+        """P and S mean the first arrival; any other name, its nearest ray."""
+        observed_s = (pick.time_ns - self.origin.time_ns) / NS
+        name, times_s = next(
+            ((n, t) for n in stand_ins(pick.phase) if (t := self.times_s((n,)).get(station_id))), ("", [])
+        )
+        if not times_s:
+            return None
+        return observed_s - min(times_s, key=None if name in ("P", "S") else lambda t: abs(t - observed_s))
+
+    @cached_property
+    def apparent_incidence_deg(self) -> dict[str, float]:
+        """The angle from the vertical at which the first P wave moves the ground, by station."""
+        station_ids = list(self.separations)
+        rays = self.at(self.sites(station_ids), FIRST_ARRIVALS, sized=False).rays
+        angles = rays.apparent_incidence_deg
+        return {station_ids[index]: float(a) for index, a in zip(rays.distance_index[::-1], angles[::-1], strict=True)}
+
+    def _at_station(self, station_id: str, phases: tuple[str, ...]) -> Expected:
+        return self.at(self.sites([station_id]), phases)
+
+    def _times_s(self, phases: tuple[str, ...]) -> dict[str, list[float]]:
+        station_ids = list(self.separations)
+        try:
+            expected = self.at(self.sites(station_ids), phases, sized=False)
+        except EngineError:  # picks may be named anything, such as IAML
+            return {}
+        found: dict[str, list[float]] = {}
+        for index, time_s in zip(expected.rays.distance_index.tolist(), expected.time_s.tolist(), strict=True):
+            found.setdefault(station_ids[index], []).append(time_s)
+        return found

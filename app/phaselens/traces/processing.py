@@ -1,0 +1,121 @@
+"""From recorded channels to the samples on screen: gain or response, rotation, filter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from phaselens.data.guard import reported
+from phaselens.records.channels import Channel, Samples, Segment
+from phaselens.records.errors import InputError
+from phaselens.records.filters import Filter
+from phaselens.records.notes import Note
+from phaselens.records.progress import Progress
+from phaselens.records.stations import Sensor
+from phaselens.traces.lanes import Lane
+from phaselens_engine.signal import INSTRUMENTS, Spectrum, sampled, simulate
+
+_SAME_GRID_SAMPLES = 0.05
+
+_spectra: WeakKeyDictionary[Channel, dict[float, Spectrum]] = WeakKeyDictionary()
+_doubts: WeakKeyDictionary[Channel, list[Note]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    lane: Lane
+    segments: tuple[Segment, ...]
+    """May be empty, if the channels of a rotated lane have no time in common."""
+    unit: str
+    extremes: dict[int, list[tuple[Samples, Samples]]] = field(default_factory=dict)
+    """Kept here by whoever draws the trace: for each segment, its least and greatest in ever longer blocks."""
+
+    def peak(self, start_ns: int, end_ns: int) -> float | None:
+        """The largest size in a span; None if it has no samples."""
+        parts = [part for segment in self.segments if len(part := segment.between(start_ns, end_ns).samples)]
+        return float(max(np.abs(part).max() for part in parts)) if parts else None
+
+    def segment_near(self, time_ns: int) -> Segment | None:
+        return min(self.segments, key=lambda s: max(s.start_ns - time_ns, time_ns - s.end_ns), default=None)
+
+
+def has_gains(sensor: Sensor) -> bool:
+    return all(channel.gain for channel in sensor.channels) and len({c.unit for c in sensor.channels}) == 1
+
+
+def has_responses(sensor: Sensor) -> bool:
+    return all(channel.response for channel in sensor.channels)
+
+
+def response_notes(sensor: Sensor) -> list[Note]:
+    """What had to be assumed of those of its responses that have been read."""
+    return [note for channel in sensor.channels for note in _doubts.get(channel, ())]
+
+
+def prepare_responses(sensors: Sequence[Sensor], progress: Progress) -> None:
+    for done, sensor in enumerate(sensors):
+        for channel in sensor.channels:
+            progress(done, len(sensors), f"Reading the response of {channel.id}")
+            for rate_hz in {segment.rate_hz for segment in channel.segments}:
+                _read_response(channel, rate_hz)
+
+
+def process(sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None = None) -> Trace:
+    """A sensor with no response is shown as recorded, whatever the instrument."""
+    calibrated, instrument = has_gains(sensor), instrument if has_responses(sensor) else None
+    total: list[Segment] | None = None
+    for channel, weight in lane.parts:
+        if instrument:
+            scaled = [_simulated(channel, segment, instrument, weight) for segment in channel.segments]
+        else:
+            # Gains in unlike units cannot be compared, but their signs still tell up from down.
+            factor = np.float32(weight / (channel.gain or 1) if calibrated else weight * np.sign(channel.gain or 1))
+            scaled = [replace(s, samples=(s.samples - s.samples.mean()) * factor) for s in channel.segments]
+        total = scaled if total is None else _sum(total, scaled)
+    segments = tuple(band.apply(segment) if band else segment for segment in total or ())
+    unit = (
+        INSTRUMENTS[instrument].unit if instrument else (sensor.channels[0].unit or "units") if calibrated else "counts"
+    )
+    return Trace(lane, segments, unit)
+
+
+def _simulated(channel: Channel, segment: Segment, instrument: str, weight: float = 1.0) -> Segment:
+    samples = simulate(
+        segment.samples, segment.rate_hz, _read_response(channel, segment.rate_hz), INSTRUMENTS[instrument]
+    )
+    return replace(segment, samples=(weight * samples).astype(np.float32))
+
+
+def _read_response(channel: Channel, rate_hz: float) -> Spectrum:
+    """Kept with the channel: reading it takes the readers' lock, for which a frame must not wait."""
+    assert channel.response is not None
+    known, notes = _spectra.setdefault(channel, {}), list[Note]()
+    if rate_hz in known:
+        return known[rate_hz]
+    with reported(str(channel.id), notes):
+        known[rate_hz] = sampled(channel.response, rate_hz)
+    if rate_hz not in known:
+        raise InputError(f"the response of {channel.id} cannot be used: {notes[0].text}")
+    _doubts[channel] = [replace(note, text=f"response: {note.text}") for note in notes]
+    return known[rate_hz]
+
+
+def _sum(first: list[Segment], second: list[Segment]) -> list[Segment]:
+    """Over the times that both cover, on the samples of the first: a gap in either is a gap in the sum."""
+    sums = []
+    for a in first:
+        for b in (b for b in second if b.start_ns <= a.end_ns and a.start_ns <= b.end_ns):
+            slack_ns = round(_SAME_GRID_SAMPLES * 1e9 / b.rate_hz)
+            part = a.between(b.start_ns - slack_ns, b.end_ns + slack_ns)
+            count, offset = len(part.samples), b.index_of(part.start_ns)
+            if not count:
+                continue
+            drift = abs(b.rate_hz / a.rate_hz - 1) * count
+            if abs(offset - round(offset)) + drift <= _SAME_GRID_SAMPLES:
+                other = b.samples[round(offset) : round(offset) + count]
+            else:
+                at = offset + np.arange(count) * (b.rate_hz / a.rate_hz)
+                other = np.interp(at, np.arange(len(b.samples)), b.samples).astype(np.float32)
+            sums.append(Segment(part.start_ns, part.rate_hz, part.samples[: len(other)] + other))
+    return sums

@@ -1,0 +1,148 @@
+"""Actions that take long enough to run in the background: automatic picks, location, magnitude, responses."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from phaselens.analysis import autopick, first_motions, locating, magnitudes
+from phaselens.records.errors import CannotError, InputError
+from phaselens.records.mechanisms import mechanism_text
+from phaselens.records.progress import Progress
+from phaselens.review import picking
+from phaselens.review.review import Review
+from phaselens.traces import processing
+from phaselens.views.actions.desk import Desk, ask
+from phaselens.views.dialogs.prompt import Question
+from phaselens_engine.signal import INSTRUMENTS
+from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
+
+T = TypeVar("T")
+_Choices = tuple[str, str, Sequence[tuple[str, str, str]]]
+
+
+def _in_background(
+    desk: Desk,
+    doing: str,
+    prepare: Callable[[Review], T],
+    work: Callable[[T, Progress], Any],
+    finish: Callable[[Review, T, Any], str | None],
+) -> None:
+    """Only `work` leaves the GUI thread, and it gets nothing that the analyst could change meanwhile."""
+    bench = desk.bench
+
+    def start(review: Review) -> str:
+        job = prepare(review)
+
+        def done(result: Any) -> None:
+            if bench.review is review:
+                bench.perform(lambda _: finish(review, job, result), needs_station=False)
+
+        bench.run(doing, lambda progress: work(job, progress), done)
+        return doing
+
+    asked_in = bench.review
+    bench.in_turn(lambda: bench.review is asked_in and bench.perform(start, needs_station=False))
+
+
+def pick_automatically(desk: Desk) -> None:
+    def finish(review: Review, _: object, proposals: Any) -> str:
+        said = autopick.adopt(review, proposals)
+        picking.go_to_next_unchecked(review, from_the_start=True)
+        return said
+
+    _in_background(desk, "Picking…", autopick.targets, autopick.propose, finish)
+
+
+def locate(desk: Desk, depth_km: float | None = None) -> None:
+    def finish(review: Review, posed: locating.Problem, found: Any) -> str:
+        desk.docks.show("residuals")
+        desk.bench.alerted.emit("")
+        return locating.adopt(review, posed, found)
+
+    _in_background(
+        desk, "Locating…", lambda review: locating.problem(review, depth_km), lambda posed, _: posed.solve(), finish
+    )
+
+
+def locate_at_depth(desk: Desk) -> None:
+    def question(review: Review) -> _Choices:
+        return (
+            "Locate with the depth fixed at, in km",
+            f"{round(review.predictions.depth_km, 1) if review.predictions else USUAL_DEPTH_KM:g}",
+            (),
+        )
+
+    def answer(review: Review, text: str) -> None:
+        try:
+            depth_km = float(text.replace(",", "."))
+        except ValueError:
+            raise InputError("the depth must be a number of km") from None
+        review.model.arrivals(depth_km, [], [])
+        locate(desk, depth_km)
+
+    ask(desk, question, answer, needs_station=False)
+
+
+def measure_magnitude(desk: Desk) -> None:
+    def finish(review: Review, _: object, measured: Any) -> str:
+        desk.docks.show("magnitude")
+        return magnitudes.adopt(review, measured)
+
+    _in_background(desk, "Measuring…", magnitudes.jobs, magnitudes.measure, finish)
+
+
+def choose_calibration(desk: Desk) -> None:
+    def question(review: Review) -> _Choices:
+        choices = [(name, name, "{}, {:g}-{:g} km".format(c.source, *c.range_km)) for name, c in calibrations().items()]
+        return f"Choose a calibration for ML, or type {OWN_FORM}", magnitudes.calibration_of(review).name, choices
+
+    ask(desk, question, magnitudes.choose_calibration, needs_station=False)
+
+
+def next_instrument(desk: Desk) -> None:
+    """Reading the responses is slow the first time."""
+
+    def prepare(review: Review) -> list[Any]:
+        sensors = [sensor for key in review.stations if processing.has_responses(sensor := review.sensor(key))]
+        if not sensors:
+            raise CannotError("No station has a response; add StationXML, RESP or pole-zero files to the folder.")
+        return sensors
+
+    def finish(review: Review, *_: object) -> str:
+        names = [None, *INSTRUMENTS]
+        review.look(instrument=names[(names.index(review.view.instrument) + 1) % len(names)])
+        return f"Showing {review.view.instrument or 'the records as recorded'}."
+
+    _in_background(desk, "Reading the responses…", prepare, processing.prepare_responses, finish)
+
+
+def search_mechanisms(desk: Desk) -> None:
+    def offer(review: Review) -> None:
+        fits, motions = first_motions.search(review), first_motions.polarities(review)
+        choices = [
+            (
+                *(str(number), str(number + 1), mechanism_text(fit.plane), mechanism_text(other_plane(fit.plane))),
+                *(f"{fit.share:.0%}", f"{fit.spread_deg:.0f}°"),
+                " ".join(motions[n].pick.channel.station for n in fit.misfits)[:40] or "none",
+            )
+            for number, fit in enumerate(fits)
+        ]
+        loose = len(fits) > 1 or fits[0].spread_deg > 25
+        title = (
+            f"Double couples that fit {len(motions)} polarities."
+            + " The polarities do not settle the mechanism." * loose
+        )
+        headings = ("Key", "Strike/dip/rake", "Other plane", "Share", "Spread", "Misfits")
+        desk.docks.show("motions")
+        desk.prompt.ask(
+            Question(
+                title,
+                lambda n: desk.bench.settle(first_motions.adopt(review, fits[int(n)])),
+                "",
+                choices,
+                True,
+                headings,
+                at_top=True,
+            )
+        )
+
+    desk.bench.perform(offer, needs_station=False)

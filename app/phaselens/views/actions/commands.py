@@ -1,0 +1,145 @@
+"""Actions that ask the analyst something first, or that concern the window itself."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QFileDialog
+
+from phaselens.records import mechanisms
+from phaselens.records.filters import Filter
+from phaselens.records.origins import FORM, origin_text, parse_origin
+from phaselens.review import navigation, origins, picking
+from phaselens.review.review import Review
+from phaselens.storage.settings import check_phases, settings_path
+from phaselens.views.actions.desk import Desk, ask, start_folder
+from phaselens.views.common.theme import THEMES
+from phaselens.views.scenes.canvas import distance_text
+from phaselens_engine.earth import BUILT_IN
+
+
+def conclude(desk: Desk, status: str) -> None:
+    if desk.bench.perform(partial(picking.set_verdict, status=status), needs_station=False):
+        bench, review = desk.bench, desk.bench.review
+        groups = review.picks_by_station if review and status == "reviewed" else {}
+        left = sum(pick.unchecked for key, picks in groups.items() if key for pick in picks)
+        unchecked = f", with {left} automatic pick{'s' * (left > 1)} unchecked" if left else ""
+        bench.parting_remark = f"Marked {status}{unchecked}."
+        bench.step_event(1)
+
+
+def edit_notes(desk: Desk) -> None:
+    ask(
+        desk,
+        lambda review: ("Notes on this event", review.verdict.notes, ()),
+        lambda review, text: picking.set_verdict(review, notes=text.strip()),
+        needs_station=False,
+    )
+
+
+def type_origin(desk: Desk) -> None:
+    ask(
+        desk,
+        lambda review: (f"The origin, as {FORM}", origin_text(review.origin) if review.origin else "", ()),
+        lambda review, text: origins.set_origin(review, parse_origin(text)),
+        needs_station=False,
+    )
+
+
+def type_mechanism(desk: Desk) -> None:
+    ask(
+        desk,
+        lambda r: (
+            f"The mechanism: {mechanisms.FORM}",
+            mechanisms.mechanism_text(r.mechanism) if r.mechanism else "",
+            (),
+        ),
+        lambda review, text: origins.set_mechanism(review, mechanisms.parse_mechanism(text)),
+        needs_station=False,
+    )
+
+
+def find_station(desk: Desk) -> None:
+    def hint(review: Review, key: str) -> str:
+        way = review.distance_azimuth(key)
+        return "hidden " * (key in review.view.hidden) + (
+            distance_text(way.distance_deg, way.distance_km) if way else ""
+        )
+
+    ask(
+        desk,
+        lambda review: ("Find a station", "", [(k, s.label, hint(review, k)) for k, s in review.stations.items()]),
+        navigation.select_station,
+        only_choices=True,
+    )
+
+
+def rename_pick(desk: Desk) -> None:
+    def question(review: Review) -> tuple[str, str, Sequence[tuple[str, str, str]]]:
+        pick = picking.current(review)
+        return f"Rename {picking.describe(pick)}", pick.phase, [(phase, phase, "") for phase in review.phases]
+
+    ask(desk, question, picking.rename)
+
+
+def comment_on_pick(desk: Desk) -> None:
+    ask(
+        desk,
+        lambda review: (f"Comment on {picking.describe(picking.current(review))}", picking.current(review).comment, ()),
+        picking.set_comment,
+    )
+
+
+def edit_filter(desk: Desk) -> None:
+    title = "Corners in Hz: 1-10, 1- (high-pass) or -5 (low-pass). You may add “4 poles” and “zero-phase”."
+    ask(
+        desk,
+        lambda review: (title, str(review.view.filter or ""), ()),
+        lambda review, text: review.look(filter=Filter.parse(text), filter_on=True),
+    )
+
+
+def choose_phases(desk: Desk) -> None:
+    def question(review: Review) -> tuple[str, str, Sequence[tuple[str, str, str]]]:
+        sets = [
+            (name, name, " ".join(phases[:7]) + " …")
+            for name, phases in review.settings.phases.items()
+            if name != "own"
+        ]
+        return (
+            "Choose a list of phases, or type your own",
+            " ".join(review.phases),
+            [("auto", "auto", "by distance"), *sets],
+        )
+
+    def choose(review: Review, text: str) -> None:
+        if text.strip() in ("", "auto", *review.settings.phases):
+            review.look(phase_set=None if text.strip() in ("", "auto") else text.strip())
+        else:
+            review.look(phase_set="own", own_phases=check_phases(text.replace(",", " ").split()))
+
+    ask(desk, question, choose)
+
+
+def choose_model(desk: Desk) -> None:
+    title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
+    ask(
+        desk,
+        lambda review: (title, "", [(name, name, "") for name in BUILT_IN]),
+        desk.bench.change_model,
+        needs_station=False,
+    )
+
+
+def open_model(desk: Desk) -> None:
+    if path := QFileDialog.getOpenFileName(desk.window(), "Open a model", start_folder(desk))[0]:
+        desk.bench.perform(lambda review: desk.bench.change_model(review, path), needs_station=False)
+
+
+def switch_theme(desk: Desk) -> None:
+    name = "light" if desk.bench.theme is THEMES["dark"] else "dark"
+    desk.set_theme(THEMES[name])
+    desk.bench.said.emit(f'To start like this, put theme = "{name}" in {settings_path()}')
+
+
+def toggle_panel(desk: Desk, key: str) -> None:
+    desk.bench.perform(lambda _: desk.docks.toggle(key), needs_station=False)

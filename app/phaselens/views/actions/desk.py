@@ -1,0 +1,63 @@
+"""What an action may ask of the window, and asking the analyst through it."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Protocol
+
+from PySide6.QtWidgets import QWidget
+
+from phaselens.records.errors import CannotError
+from phaselens.review.review import Review
+from phaselens.views.common.theme import Theme
+from phaselens.views.common.workbench import Workbench
+from phaselens.views.dialogs.prompt import Prompt, Question
+from phaselens.views.panels.docks import Docks
+
+
+class Desk(Protocol):
+    """What an action may ask of the window."""
+
+    bench: Workbench
+    prompt: Prompt
+    docks: Docks
+
+    def window(self) -> QWidget: ...
+    def close(self) -> bool: ...
+    def show_help(self) -> None: ...
+    def show_palette(self) -> None: ...
+    def set_theme(self, theme: Theme) -> None: ...
+
+
+def ask(
+    desk: Desk,
+    question: Callable[[Review], tuple[str, str, Sequence[tuple[str, str, str]]]],
+    act: Callable[[Review, str], str | None],
+    *,
+    only_choices: bool = False,
+    needs_station: bool = True,
+) -> None:
+    """`question` gives the title, the first text and the choices."""
+
+    def open_prompt(review: Review) -> None:
+        def answer(text: str) -> None:
+            desk.bench.settle(act(review, text) or "")
+
+        try:
+            title, text, choices = question(review)
+        except CannotError as refusal:
+            # The analyst is about to type an answer, whose letters must not act as keys.
+            desk.prompt.ask(Question(f"{refusal} Enter or Esc closes this.", lambda _: None))
+        else:
+            desk.prompt.ask(Question(title, answer, text, choices, only_choices))
+
+    desk.bench.perform(open_prompt, needs_station=needs_station)
+
+
+def start_folder(desk: Desk) -> str:
+    return str(desk.bench.session.dataset.root if desk.bench.session else Path.cwd())
+
+
+def output_folder(desk: Desk) -> Path:
+    """Not among the data, where an export would be read back as more picks."""
+    data, here = Path(start_folder(desk)), Path.cwd()
+    return data.parent if here.is_relative_to(data) else here

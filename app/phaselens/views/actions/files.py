@@ -1,0 +1,95 @@
+"""Actions that open, save, export or fetch."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from phaselens.records.errors import InputError
+from phaselens.review.exporting import subject_of
+from phaselens.review.queue.session import Session
+from phaselens.review.review import Review
+from phaselens.views.actions.desk import Desk, output_folder, start_folder
+
+
+def open_paths(desk: Desk, paths: Sequence[str | Path]) -> None:
+    """An origin given on the command line was for the files named there."""
+    if paths:
+        options = replace(desk.bench.options, origin=None)
+        desk.bench.open(partial(Session.open, [Path(path) for path in paths], options))
+
+
+def open_folder(desk: Desk) -> None:
+    folder = QFileDialog.getExistingDirectory(desk.window(), "Open a folder", start_folder(desk))
+    open_paths(desk, [folder] if folder else [])
+
+
+def open_files(desk: Desk) -> None:
+    open_paths(desk, QFileDialog.getOpenFileNames(desk.window(), "Open files", start_folder(desk))[0])
+
+
+def open_demo(desk: Desk) -> None:
+    from phaselens.review.queue.demo import open_demo
+
+    desk.bench.open(partial(open_demo, replace(desk.bench.options, origin=None)))
+
+
+def save(desk: Desk) -> None:
+    if desk.bench.perform(lambda review: None, needs_station=False):
+        desk.bench.save()
+
+
+def save_elsewhere(desk: Desk) -> bool:
+    if not desk.bench.perform(lambda review: None, needs_station=False):
+        return False
+    folder = QFileDialog.getExistingDirectory(desk.window(), "Save reviews in", str(Path.home()))
+    return bool(folder) and desk.bench.save_in(Path(folder))
+
+
+def export_picks(desk: Desk) -> None:
+    from phaselens.data.exports.formats import EXPORTS, export
+
+    review, session = desk.bench.review, desk.bench.session
+    if not desk.bench.perform(lambda review: None, needs_station=False) or review is None or session is None:
+        return
+    kinds = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}
+    start = str(output_folder(desk) / review.event.entry.key[:15])
+    chosen, kind = QFileDialog.getSaveFileName(desk.window(), "Export this event", start, ";;".join(kinds))
+    if chosen:
+        path = Path(chosen)
+        name = next((n for n, form in EXPORTS.items() if path.suffix.lower() in form.suffixes), None)
+        if name is None:
+            name, path = kinds[kind], Path(chosen + EXPORTS[kinds[kind]].suffixes[0])
+            if path.exists():
+                raise InputError(f"{path} exists; to replace it, choose it by its full name")
+        subject = subject_of(review)
+        desk.bench.run(
+            f"Writing {path.name}",
+            lambda _: export([subject], path, name, session.dataset.files),
+            lambda losses: (desk.bench.alerted if losses else desk.bench.said).emit(
+                " ".join([f"Wrote {path}.", *losses[:5]])
+            ),
+        )
+
+
+def fetch_event(desk: Desk) -> None:
+    from phaselens.views.dialogs.fetch_dialog import show_fetch_dialog
+
+    show_fetch_dialog(desk.window(), desk.bench)
+
+
+def write_bulletin(desk: Desk) -> None:
+    from phaselens.data.exports.formats import check_not_input
+    from phaselens.views.printed import bulletin_pdf
+
+    def write(review: Review) -> str | None:
+        start = str(output_folder(desk) / f"{review.event.entry.key[:15]}.pdf")
+        chosen = QFileDialog.getSaveFileName(desk.window(), "Write a bulletin", start, "PDF (*.pdf);;Text (*.txt)")[0]
+        if chosen and desk.bench.session:
+            check_not_input(Path(chosen), desk.bench.session.dataset.files)
+            bulletin_pdf.write_bulletin(Path(chosen), [review])
+        return chosen and f"Wrote {chosen}"
+
+    desk.bench.perform(write, needs_station=False)

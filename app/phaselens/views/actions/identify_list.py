@@ -1,0 +1,49 @@
+"""The answer to Identify, as a list to choose from with one key."""
+
+from phaselens.analysis import identify
+from phaselens.analysis.identify import Candidate
+from phaselens.review.review import Review
+from phaselens.views.actions.desk import Desk
+from phaselens.views.dialogs.prompt import Question
+
+_HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains")
+
+
+def _shares(shares: tuple[float, ...] | None) -> str:
+    return " / ".join(f"{100 * share:.0f}" for share in shares) + "%" if shares else "–"
+
+
+def _cells(number: int, c: Candidate, is_noise: bool) -> tuple[str, ...]:
+    return (
+        str(number),
+        c.phase,
+        "–" if is_noise else f"{c.probability:.0%}",
+        f"{c.residual_s:+z.1f} s".replace("-", "−"),
+        "no ray amplitude" if c.size is None else f"{c.size:.2g} × observed" if c.size >= 0.01 else "next to none",
+        _shares(c.shares),
+        "–" if c.explained is None else f"{c.explained:.0%} of the motion",
+    )
+
+
+def show_identification(desk: Desk) -> None:
+    def ask(review: Review) -> str | None:
+        found, pick = identify.identify(review), review.current_pick
+        if not found.candidates:
+            return found.verdict
+        seen = f"Observed energy on Z/R/T: {_shares(found.shares)}. " if found.shares else ""
+        does = "renames the pick" if pick and review.is_under_cursor(pick) else "picks"
+        title = f"{found.verdict}\n{seen}Signal to noise {found.snr:,.1f}. A number or Enter {does}; Esc closes."
+        is_noise = found.outcome == "noise"
+        choices = [(c.phase, *_cells(number, c, is_noise)) for number, c in enumerate(found.candidates, start=1)]
+        desk.prompt.ask(
+            Question(
+                title,
+                lambda phase: desk.bench.settle(identify.choose(review, phase)),
+                choices=choices,
+                only_choices=True,
+                headings=_HEADINGS,
+            )
+        )
+        return None
+
+    desk.bench.perform(ask)

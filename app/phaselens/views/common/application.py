@@ -1,0 +1,40 @@
+"""Starting Qt, with or without a screen."""
+
+import os
+import sys
+
+from PySide6.QtWidgets import QApplication
+
+from phaselens.records.errors import InputError
+from phaselens.views.common.theme import font
+
+
+def application(*, offscreen: bool = False) -> QApplication:
+    existing = QApplication.instance()
+    if isinstance(existing, QApplication):
+        return existing
+    made = QApplication(["phaselens", *(["-platform", "offscreen"] if offscreen else [])])
+    made.setApplicationName("Phaselens")
+    made.setDesktopFileName("phaselens")
+    made.setStyle("Fusion")
+    made.setFont(font(12))
+    return made
+
+
+def _has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")) or platform[:3] not in (
+        "",
+        "xcb",
+        "way",
+    )
+
+
+def check_display() -> None:
+    if QApplication.instance() is None and not _has_display():
+        raise InputError(
+            "there is no display to open a window on. `phaselens plot PATH -o FILE.png` draws the same views "
+            "to a file; try `phaselens plot demo -o demo.png`"
+        )

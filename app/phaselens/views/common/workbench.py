@@ -1,0 +1,260 @@
+"""What a window has open, and the comings and goings of loading and saving. It draws nothing."""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from phaselens.data.catalogue import EventEntry
+from phaselens.records.errors import CannotError, InputError, reason
+from phaselens.records.progress import Progress
+from phaselens.review.queue.session import Options, Session
+from phaselens.review.review import Review
+from phaselens.storage.error_log import log_path
+from phaselens.views.common.tasks import Task
+from phaselens.views.common.theme import THEMES, system_theme
+from phaselens_engine import EngineError
+
+_SAVE_AFTER_MS = 1500
+
+_log = logging.getLogger(__name__)
+
+
+class Workbench(QObject):
+    changed = Signal()
+    opened = Signal()
+    """Another event is under review."""
+    said = Signal(str)
+    """A passing remark."""
+    alerted = Signal(str)
+    """Something that stays on screen until it is dismissed."""
+    refused = Signal(str)
+    """The same, but about this event alone."""
+    progressed = Signal(int, int, str)
+    """An empty text ends it."""
+
+    def __init__(self, parent: QObject, options: Options) -> None:
+        super().__init__(parent)
+        self.options = options
+        self.theme = THEMES.get(options.settings.theme) or THEMES[system_theme()]
+        self.session: Session | None = None
+        self.review: Review | None = None
+        self._busy: Task | None = None
+        self._waiting: list[Callable[[], object]] = []
+        self.parting_remark = ""
+        """About the event just left, for when the next is on screen."""
+        self._heading_for: EventEntry | None = None
+        self._ahead: Review | None = None
+        self._looking_ahead: Task | None = None
+        self._save_timer = QTimer(self, singleShot=True, interval=_SAVE_AFTER_MS)
+        self._save_timer.timeout.connect(self._save_in_background)
+
+    @property
+    def busy(self) -> bool:
+        return self._busy is not None
+
+    def perform(self, action: Callable[[Review], str | None], *, needs_station: bool = True) -> bool:
+        review = self.review
+        revision = review and review.revision
+        try:
+            if review is None or (needs_station and not review.stations):
+                raise CannotError("This event has no waveforms." if review else "Open an event first.")
+            remark, done = action(review) or "", True
+        except (CannotError, InputError, EngineError) as refusal:
+            remark, done = str(refusal)[:1].upper() + str(refusal)[1:], False
+        self.settle(remark, edited=review is not None and review.revision != revision)
+        return done
+
+    def settle(self, remark: str, *, edited: bool = True) -> None:
+        """After anything has been done to the review."""
+        if edited:
+            self._save_timer.start()
+        self.said.emit(remark)
+        self.changed.emit()
+
+    def run(self, doing: str, work: Callable[[Progress], Any], then: Callable[[Any], object]) -> None:
+        """Work that the analyst waits for. Starting more calls the last off."""
+        self.cancel()
+        task = self._busy = Task(self, work)
+
+        def finish(handler: Callable[[Any], object], outcome: Any) -> None:
+            waiting = self._waiting
+            self.cancel()
+            handler(outcome)
+            self.changed.emit()
+            for start in waiting:
+                self.in_turn(start)
+
+        task.progressed.connect(self._relay_progress)
+        task.succeeded.connect(lambda result: finish(then, result))
+        task.failed.connect(lambda error: finish(self.report, error))
+        self.progressed.emit(0, 0, doing)
+        task.start()
+
+    def in_turn(self, start: Callable[[], object]) -> None:
+        """Now, or once the work in hand is done. Cancelling that drops this too."""
+        if self._busy:
+            self._waiting.append(start)
+        else:
+            start()
+
+    def _relay_progress(self, done: int, total: int, doing: str) -> None:
+        if self.sender() is self._busy:
+            self.progressed.emit(done, total, doing)
+
+    def cancel(self) -> None:
+        if self._busy:
+            self._busy.cancel()
+            self._busy = self._heading_for = None
+            self._waiting = []
+            self.progressed.emit(0, 0, "")
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, CannotError | EngineError):
+            self.refused.emit(str(error)[:1].upper() + str(error)[1:])
+        elif isinstance(error, InputError):
+            self.alerted.emit(str(error)[:1].upper() + str(error)[1:])
+        elif isinstance(error, OSError) and error.filename:
+            self.alerted.emit(f"{error.filename}: {reason(error)}")
+        else:
+            _log.error("unexpected error", exc_info=error)
+            self.alerted.emit(
+                f"Something went wrong ({type(error).__name__}: {reason(error)}). "
+                f"Your picks are unharmed. The details are in {log_path()}."
+            )
+
+    # Opening
+
+    def open(self, opener: Callable[[Progress], Session]) -> None:
+        def work(progress: Progress) -> tuple[Session, Review]:
+            session = opener(progress)
+            return session, session.load(session.first_entry(), progress)
+
+        if self._may_leave():
+            self.run("Opening…", work, lambda opened: self.enter(*opened))
+
+    def go_to(self, entry: EventEntry) -> None:
+        session = self.session
+        if session is None or not self._may_leave():
+            return
+        self.cancel()
+        if self._ahead and self._ahead.event.entry is entry:
+            self.enter(session, self._ahead)
+        elif self.review is None or entry is not self.review.event.entry:
+            self.run(f"Opening {entry.title}", lambda told: session.load(entry, told), lambda r: self.enter(session, r))
+            self._heading_for = entry
+
+    def step_event(self, direction: int) -> None:
+        if self.session is None or self.review is None:
+            self.said.emit("Open an event first.")
+            return
+        entries = self.session.dataset.entries
+        index = entries.index(self._heading_for or self.review.event.entry) + direction
+        if 0 <= index < len(entries):
+            self.go_to(entries[index])
+        else:
+            parting, self.parting_remark = self.parting_remark, ""
+            self.said.emit(f"{parting} This is the {'last' if direction > 0 else 'first'} event.".strip())
+
+    def enter(self, session: Session, review: Review) -> None:
+        if not self._may_leave():
+            return
+        previous = self.review
+        if self.session and previous:
+            self.session.leave(previous)
+            if previous.store.paths.stem == review.store.paths.stem:
+                # The same event opened again: it may have been edited while it was loading.
+                review.history.reread()
+        session.enter(review, previous.view if previous else None)
+        self.session, self.review = session, review
+        if review.store.needs_saving:
+            self._save_timer.start()
+        self.opened.emit()
+        self.changed.emit()
+        self._ahead = None
+        if self._looking_ahead:
+            self._looking_ahead.cancel()
+        self._looking_ahead = None
+        QTimer.singleShot(150, self, lambda: self._look_ahead(review.event.entry))
+
+    def _look_ahead(self, after: EventEntry) -> None:
+        """A failure here is met again, and shown, when the analyst goes to that event."""
+        session = self.session
+        if session and self.review and self.review.event.entry is after and not (self._looking_ahead or self._ahead):
+            entries = session.dataset.entries
+            for entry in entries[entries.index(after) + 1 :][:1]:
+                self._looking_ahead = Task(self, lambda told, entry=entry: session.load(entry, told))  # type: ignore[misc]
+                self._looking_ahead.succeeded.connect(self._keep_ahead)
+                self._looking_ahead.start()
+
+    def _keep_ahead(self, review: Review) -> None:
+        self._ahead, self._looking_ahead = review, None
+
+    def change_model(self, review: Review, name: str) -> str:
+        if self.session:
+            review.model = self.session.use_model(name)
+        return " ".join((f"Model {review.model.name}.", *review.model.notes))
+
+    # Saving
+
+    def save(self) -> bool:
+        """Write the QuakeML file now."""
+        self._save_timer.stop()
+        saved = self.review is not None and self.review.store.save()
+        if saved and self.review:
+            self.said.emit(f"Saved {self.review.store.path}")
+        self._after_saving()
+        return saved
+
+    def save_in(self, folder: Path) -> bool:
+        if self.review is None or self.session is None:
+            return False
+        moved = self.review.store.move_to(folder)
+        if moved:
+            self._ahead = None
+            self.said.emit(f"Saved {self.review.store.path}")
+            try:
+                self.session.review_folders.choose(folder)
+            except OSError as error:
+                self.alerted.emit(f"Saved, but cannot note where ({reason(error)}): next time, use --out {folder}")
+        self._after_saving()
+        return moved
+
+    def _save_in_background(self) -> None:
+        if self.review and self.review.store.needs_saving:
+            store = self.review.store
+            task = Task(self, lambda _: store.save())
+            task.succeeded.connect(self._after_saving)
+            task.failed.connect(self.report)
+            task.start()
+
+    def _after_saving(self) -> None:
+        if self.review and self.review.history.take_in_other_windows():
+            self.alerted.emit("This event is also open elsewhere. The edits made there have been merged with yours.")
+        self.changed.emit()
+
+    def _may_leave(self) -> bool:
+        if self.review and self.review.store.needs_saving:
+            self.save()
+        if self.review and not self.review.store.safe:
+            self.said.emit("Save this event's picks in another folder first.")
+            return False
+        return True
+
+    def close(self, *, discard: bool = False) -> bool:
+        """False if that would lose an edit."""
+        if not discard and not self._may_leave():
+            return False
+        self._save_timer.stop()
+        tasks = self.findChildren(Task)
+        for task in tasks:
+            task.cancel()
+        for task in tasks:
+            task.wait()
+        if self.session and self.review:
+            self.session.remember_position(self.review)
+            self.session.leave(self.review)
+        self.session = self.review = self._ahead = None
+        return True

@@ -1,0 +1,177 @@
+"""What every picture needs: a time scale, lines from arrays, and labels that do not collide."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple, overload
+
+import numpy as np
+import shiboken6
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
+
+from phaselens.views.common.theme import Theme, colour, font
+from phaselens_engine.arrays import FloatArray
+
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+CENTRE = Qt.AlignmentFlag.AlignCenter
+_ONE_LINE = (Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip).value
+
+GUTTER = 132.0
+MARGIN = 12.0
+HEADER = 26.0
+AXIS = 22.0
+
+
+@dataclass(frozen=True, slots=True)
+class TimeScale:
+    """Seconds on an axis against x."""
+
+    start_s: float
+    end_s: float
+    left: float
+    width: float
+
+    @overload
+    def x(self, seconds: float) -> float: ...
+    @overload
+    def x(self, seconds: FloatArray) -> FloatArray: ...
+    def x(self, seconds: FloatArray | float) -> FloatArray | float:
+        return self.left + (seconds - self.start_s) * (self.width / (self.end_s - self.start_s))
+
+    def seconds(self, x: float) -> float:
+        return self.start_s + (x - self.left) / self.width * (self.end_s - self.start_s)
+
+    def holds(self, x: float) -> bool:
+        return self.left - 0.5 <= x <= self.left + self.width + 0.5
+
+
+def polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
+    """Filled through its memory: a Python loop over points would cost more than drawing them."""
+    points = QPolygonF()
+    points.resize(len(x))
+    if len(x):
+        memory = shiboken6.VoidPtr(points.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
+        view = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
+        view[:, 0], view[:, 1] = x, y
+    return points
+
+
+@lru_cache(maxsize=512)
+def pen(
+    name: str, opacity: float = 1.0, width: float = 1.0, dashes: tuple[float, ...] = (), *, rounded: bool = False
+) -> QPen:
+    """Shared, so not to be changed. A width of 0 is one pixel of the device."""
+    made = QPen(colour(name, opacity), width)
+    made.setCapStyle(Qt.PenCapStyle.RoundCap if rounded else Qt.PenCapStyle.FlatCap)
+    if dashes:
+        made.setDashPattern(list(dashes))
+    return made
+
+
+def is_on_pixels(painter: QPainter) -> bool:
+    return painter.paintEngine().type() == QPaintEngine.Type.Raster
+
+
+def text_width(painter: QPainter, text: str) -> float:
+    return _laid_out(painter.font(), text).width
+
+
+class _Line(NamedTuple):
+    glyphs: QStaticText
+    width: float
+    height: float
+
+
+@lru_cache(maxsize=4096)
+def _laid_out(lettering: QFont, text: str) -> _Line:
+    """Laying a text out takes longer than drawing it."""
+    glyphs, metrics = QStaticText(text), QFontMetricsF(lettering)
+    glyphs.setTextFormat(Qt.TextFormat.PlainText)
+    return _Line(glyphs, metrics.horizontalAdvance(text), metrics.height())
+
+
+def write(painter: QPainter, box: QRectF, text: str, ink: str, align: Qt.AlignmentFlag = LEFT) -> float:
+    """One line, cut short with an ellipsis if need be. Returns its width."""
+    lettering, (left, top, room, height) = painter.font(), (box.x(), box.y(), box.width(), box.height())
+    text = text.replace("\n", " ")
+    line = whole = _laid_out(lettering, text)
+    if whole.width > room + 1:
+        text = QFontMetricsF(lettering).elidedText(text, Qt.TextElideMode.ElideRight, max(0, room))
+        line = _laid_out(lettering, text)
+    painter.setPen(pen(ink))
+    if is_on_pixels(painter):
+        left += (room - line.width) * (1 if align is RIGHT else 0.5 if align is CENTRE else 0)
+        painter.drawStaticText(QPointF(left, top + (height - line.height) / 2), line.glyphs)
+    else:
+        painter.drawText(box, align.value | _ONE_LINE, text)
+    return min(whole.width, room)
+
+
+def upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) -> None:
+    """A vertical line on whole pixels."""
+    x, width = math.floor(x) + 0.5, line.widthF()
+    painter.setPen(line)
+    if line.style() == Qt.PenStyle.SolidLine:
+        painter.fillRect(QRectF(math.floor(x - width / 2), round(top), width, round(bottom) - round(top)), line.color())
+    else:
+        painter.drawLine(QLineF(x, top, x, bottom))
+
+
+class Labels:
+    """Hands out room for labels, first come first served."""
+
+    def __init__(self, bounds: QRectF) -> None:
+        self._bounds = bounds
+        self._taken: list[QRectF] = []
+
+    def place(self, choices: Iterable[QRectF]) -> QRectF | None:
+        for box in choices:
+            if self._bounds.contains(box) and not any(map(box.intersects, self._taken)):
+                self._taken.append(box)
+                return box
+        return None
+
+
+def nice_step(span: float, count: float) -> float:
+    """1, 2 or 5 times a power of ten, giving at most `count` steps."""
+    power = 10.0 ** math.floor(math.log10(span / max(count, 1)))
+    return next(m * power for m in (1, 2, 5, 10) if span / (m * power) <= max(count, 1))
+
+
+def time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str) -> None:
+    painter.setFont(font(11))
+    write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS - 3), caption, theme.quiet)
+    painter.setPen(pen(theme.rule))
+    painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
+    ink = colour(theme.quiet)
+    for x, text, box in _ticks(scale, top):
+        painter.fillRect(math.floor(x), round(top), 1, 4, ink)
+        if box.left() > scale.left - 5 and box.right() < scale.left + scale.width + MARGIN:
+            write(painter, box, text, theme.quiet)
+
+
+def clear_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, room: QRectF) -> None:
+    """Blank the whole of each number that would show from under something drawn in this room."""
+    for _, _, box in _ticks(scale, top):
+        if box.intersects(room):
+            painter.fillRect(box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.paper))
+
+
+@lru_cache(maxsize=4)
+def _ticks(scale: TimeScale, top: float) -> list[tuple[float, str, QRectF]]:
+    step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
+    decimals, ticks = max(0, -math.floor(math.log10(step) + 1e-9)), []
+    for count in range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1):
+        x, text = scale.x(count * step), f"{count * step:.{decimals}f}".replace("-", "−")
+        width = _laid_out(font(11), text).width
+        ticks.append((x, text, QRectF(x - width / 2, top + 3, width, AXIS - 3)))
+    return ticks
+
+
+def distance_text(distance_deg: float, distance_km: float) -> str:
+    if distance_km < 1000:
+        return f"{distance_km:.{1 if distance_km < 100 else 0}f} km"
+    return f"{distance_deg:.1f}°"

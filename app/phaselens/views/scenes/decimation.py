@@ -1,0 +1,104 @@
+"""Samples reduced to what a row of pixels can show, keeping every extreme."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from phaselens.records.channels import Samples, Segment
+from phaselens.traces.processing import Trace
+from phaselens.views.scenes.canvas import TimeScale
+from phaselens_engine.arrays import FloatArray, IntArray
+
+_FIRST_LEVEL = 3
+
+
+class Outlines:
+    """Several traces on one time scale. They are kept in one array, as a numpy call costs more than a row of pixels."""
+
+    def __init__(
+        self, traces: Sequence[Trace | None], zeros_ns: Sequence[int], scale: TimeScale, density: float
+    ) -> None:
+        """`density` is device pixels per unit of x."""
+        self.scale, self.density = scale, density
+        self.samples: list[tuple[int, FloatArray, Samples]] = []
+        """The row, x and values of each segment that has room for its samples one by one."""
+        # A spare column takes what rounding pushes over the right edge.
+        self._ends = np.full((2, len(traces), math.ceil(scale.width * density) + 1), np.nan, np.float32)
+        for row, (trace, zero_ns) in enumerate(zip(traces, zeros_ns, strict=True)):
+            if trace:
+                for index in range(len(trace.segments)):
+                    self._add(row, trace, index, zero_ns)
+        low, high = self._ends
+        low[:, -2], high[:, -2] = np.fmin(low[:, -2], low[:, -1]), np.fmax(high[:, -2], high[:, -1])
+        self.low, self.high = low[:, :-1], high[:, :-1]
+        """Of the other segments, shape (row, column of pixels); NaN where there is no sample."""
+        peaks = np.fmax(np.fmax.reduce(high, axis=1), -np.fmin.reduce(low, axis=1))
+        for row, _, values in self.samples:
+            peaks[row] = np.fmax(peaks[row], np.abs(values).max())
+        self.peaks: list[float | None] = [None if math.isnan(peak) else peak for peak in peaks.tolist()]
+        """The largest size in each row; None if it has no samples in view."""
+
+    def _add(self, row: int, trace: Trace, index: int, zero_ns: int) -> None:
+        segment, scale = trace.segments[index], self.scale
+        offset_s, rate_hz, count = (segment.start_ns - zero_ns) / 1e9, segment.rate_hz, len(segment.samples)
+        start, end = (scale.start_s - offset_s) * rate_hz, (scale.end_s - offset_s) * rate_hz
+        first, stop = max(0, math.floor(start)), min(count, math.ceil(end) + 1)
+        if stop <= first:
+            return
+        per_column = (scale.end_s - scale.start_s) * rate_hz / (scale.width * self.density)
+        if per_column <= 2:
+            x = scale.x(offset_s + np.arange(first, stop) / rate_hz)
+            self.samples.append((row, x, segment.samples[first:stop]))
+            return
+        # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
+        level = math.floor(math.log2(per_column)) if per_column >= 2**_FIRST_LEVEL else 0
+        low, high = _extremes(trace, index, segment, level)
+        per_column, base, columns = per_column / 2**level, math.floor(start) >> level, self._ends.shape[2]
+        left, right = max(0, int(-base / per_column)), min(columns, int((len(low) - 1 - base) / per_column) + 1)
+        runs = _runs(per_column, columns)[:, left:right] + base
+        lows = low.take(runs, mode="clip")
+        highs = lows if high is low else high.take(runs, mode="clip")
+        least, greatest = self._ends[0, row, left:right], self._ends[1, row, left:right]
+        if index:  # it may share a column with the segment before
+            lows, highs = np.fmin(lows, least), np.fmax(highs, greatest)
+        np.minimum.reduce(lows, out=least)
+        np.maximum.reduce(highs, out=greatest)
+
+
+@lru_cache(maxsize=16)
+def _runs(per_column: float, columns: int) -> IntArray:
+    """The blocks of each column, padded with its last one: `reduceat` is slow for many short runs."""
+    edges = np.ceil(np.arange(columns + 1) * per_column).astype(np.intp)
+    return np.asarray(np.minimum(edges[:-1] + np.arange(math.ceil(per_column))[:, None], edges[1:] - 1))
+
+
+def _extremes(trace: Trace, index: int, segment: Segment, level: int) -> tuple[Samples, Samples]:
+    """The least and the greatest of each block of 2 ** level samples."""
+    if not level:
+        return segment.samples, segment.samples
+    levels = trace.extremes.setdefault(index, [])
+    if not levels:
+        blocks = _blocks(segment.samples, 2**_FIRST_LEVEL)
+        levels.append((blocks.min(axis=0), blocks.max(axis=0)))
+    while len(levels) <= level - _FIRST_LEVEL:
+        low, high = levels[-1]
+        levels.append((_halved(low, np.minimum), _halved(high, np.maximum)))
+    return levels[level - _FIRST_LEVEL]
+
+
+def _halved(values: Samples, extreme: np.ufunc) -> Samples:
+    halved, odd = values[::2].copy(), values[1::2]
+    extreme(halved[: len(odd)], odd, out=halved[: len(odd)])
+    return halved
+
+
+def _blocks(values: Samples, size: int) -> Samples:
+    """One block a column, as numpy compares whole rows far faster than short runs. The last is padded."""
+    whole, rest = divmod(len(values), size)
+    blocks = np.empty((size, whole + bool(rest)), values.dtype)
+    blocks[:, :whole] = values[: whole * size].reshape(-1, size).T
+    if rest:
+        blocks[:rest, -1], blocks[rest:, -1] = values[-rest:], values[-1]
+    return blocks

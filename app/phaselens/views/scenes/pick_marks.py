@@ -1,0 +1,52 @@
+"""How a pick looks: solid and flagged, unlike any prediction. An automatic one has a hollow flag."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from phaselens.records.picks import Pick
+from phaselens.views.common.theme import Theme, colour, font
+from phaselens.views.scenes.canvas import CENTRE, Labels, TimeScale, pen, text_width, upright, write
+
+_POLARITIES = {"positive": "↑", "negative": "↓", "undecidable": "↕"}
+_ONSETS = {"impulsive": "i", "emergent": "e", "questionable": "?"}
+
+
+def caption(pick: Pick) -> str:
+    name = pick.phase or "unnamed"
+    return " ".join(filter(None, (_ONSETS.get(pick.onset or ""), name, _POLARITIES.get(pick.polarity or ""))))
+
+
+def ink_of(pick: Pick, theme: Theme) -> str:
+    return theme.quiet if not pick.enabled or pick.is_amplitude else theme.automatic if pick.unchecked else theme.pick
+
+
+def draw_stem(
+    painter: QPainter, theme: Theme, pick: Pick, scale: TimeScale, at_s: float, top: float, bottom: float
+) -> None:
+    ink = ink_of(pick, theme)
+    if pick.earlier_s or pick.later_s:
+        left = max(scale.x(at_s - (pick.earlier_s or 0)), scale.left)
+        right = min(scale.x(at_s + (pick.later_s or 0)), scale.left + scale.width)
+        if right > left:
+            painter.fillRect(QRectF(left, top, right - left, bottom - top), colour(ink, 0.13))
+    if scale.holds(scale.x(at_s)):
+        upright(painter, scale.x(at_s), top, bottom, pen(ink, width=2 if ink == theme.pick else 1))
+
+
+def draw_flag(
+    painter: QPainter, theme: Theme, pick: Pick, x: float, bottom: float, labels: Labels, *, current: bool
+) -> None:
+    painter.setFont(font(12, bold=True, struck=not pick.enabled))
+    text = caption(pick) + (" auto" if pick.unchecked else "")
+    width, ink = text_width(painter, text) + 10, ink_of(pick, theme)
+    box = labels.place(QRectF(x - side, bottom - 19 * row, width, 17) for row in (1, 2, 3) for side in (0, width))
+    if box:
+        hollow = ink != theme.pick
+        painter.setPen(pen(ink))
+        painter.setBrush(colour(theme.paper if hollow else ink))
+        painter.drawRoundedRect(box, 2, 2)
+        write(painter, box, text, ink if hollow else theme.paper, CENTRE)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        if current:
+            painter.setPen(pen(theme.ink, width=1.5))
+            painter.drawRoundedRect(box.adjusted(-1.5, -1.5, 1.5, 1.5), 3, 3)

@@ -1,0 +1,252 @@
+"""The picture of the record section, on any paint device."""
+
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from phaselens.records.times import NS, from_seconds
+from phaselens.review import remarks, section
+from phaselens.review.review import Review
+from phaselens.traces.predictions import same_family
+from phaselens.traces.processing import Trace
+from phaselens.views.common.theme import Theme, colour, font
+from phaselens.views.scenes import canvas, pick_marks
+from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
+from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.waveform import draw_traces
+
+_LABELS = 16.0
+_RIBBON = 16.0
+_TALLEST_TRACE = 45.0
+
+
+def rows_that_fit(review: Review, height: float) -> int:
+    return max(1, int((height - HEADER - _LABELS - AXIS) // review.view.row_height))
+
+
+class SectionScene:
+    def __init__(self, review: Review, theme: Theme, width: float, height: float, rows: range) -> None:
+        self.review, self.theme, self.rows = review, theme, rows
+        self.box = QRectF(0, 0, width, height)
+        top = HEADER + _LABELS
+        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS, 1))
+        order = section.station_order(review)
+        self.total, self.stations = len(order), order[rows.start : rows.stop]
+        self.half_row = self.plot.height() / len(self.stations) / 2
+        self.positions = section.positions(review, self.stations)
+        self.y = [self._y(position) for position in self.positions]
+        self.zeros_ns = [section.row_zero_ns(review, key) for key in self.stations]
+        self.fit_scale()
+
+    def fit_scale(self) -> None:
+        """All that a pan or a zoom changes."""
+        self.scale = TimeScale(*section.time_range_s(self.review, self.stations), self.plot.left(), self.plot.width())
+
+    @cached_property
+    def _shown(self) -> list[Trace | None]:
+        return [self.review.trace(key, self.review.view.component) for key in self.stations]
+
+    @cached_property
+    def _curves(self) -> list[section.Curve]:
+        view = self.review.view
+        return section.curves(self.review, self.stations, self.positions) if view.arrivals or view.envelopes else []
+
+    @property
+    def key(self) -> Hashable:
+        review, view = self.review, self.review.view
+        rows = (*self.stations, *self.y, *self.zeros_ns, self.rows, self.total, view.sort, view.align, view.sensors)
+        shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
+        return (
+            self.theme,
+            review,
+            review.predictions,
+            review.phases,
+            review.filter,
+            view.instrument,
+            rows,
+            shown,
+            len(view.hidden),
+        )
+
+    def row_at(self, y: float) -> int:
+        return int(np.abs(np.array(self.y) - y).argmin())
+
+    def row_box(self, row: int) -> QRectF:
+        """All that `paint_live` may draw for it."""
+        return QRectF(0, self.y[row] - self.half_row - 3, self.box.width(), 2 * self.half_row + 6)
+
+    def time_at(self, row: int, x: float) -> int:
+        return self.zeros_ns[row] + from_seconds(self.scale.seconds(x))
+
+    def _y(self, position: float) -> float:
+        return self.plot.top() + (2 * position + 1) * self.half_row
+
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
+        review, theme, view = self.review, self.theme, self.review.view
+        if framed:
+            painter.fillRect(QRectF(GUTTER - 6, HEADER + 1, self.box.width(), self.box.height()), colour(theme.paper))
+            painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS), colour(theme.paper))
+        else:
+            painter.fillRect(self.box, colour(theme.paper))
+            self._header(painter)
+            self._gutter(painter)
+        lines = [
+            (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
+            for curve in self._curves
+            if curve.span_s[1] >= self.scale.start_s and curve.span_s[0] <= self.scale.end_s
+        ]
+        painter.save()
+        painter.setClipRect(self.plot)
+        for curve, x, y in lines:
+            self._curve(painter, curve, x, y)
+        self._traces(painter)
+        painter.restore()
+        if view.arrivals:
+            self._curve_labels(painter, lines)
+        caption = remarks.axis_caption(review)
+        if view.align:
+            caption = f"s after {view.align}{' pick' if view.align_on_picks else ''}"
+        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), caption)
+        if len(self.stations) < self.total:
+            share = self.plot.height() / self.total
+            thumb = QRectF(
+                self.box.right() - 7, self.plot.top() + self.rows.start * share, 4, max(len(self.stations) * share, 8)
+            )
+            painter.fillRect(thumb, colour(theme.quiet, 0.5))
+
+    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
+        half = min(self.half_row, _TALLEST_TRACE)
+        if interactive and self.review.view.station in self.stations:
+            self._selection(painter, half)
+        self._picks(painter, half)
+
+    def _selection(self, painter: QPainter, half: float) -> None:
+        """The selected row, the part of it that the station view shows, and the cursor."""
+        review, theme, view = self.review, self.theme, self.review.view
+        row = self.stations.index(view.station)
+        top, height, zero_ns = round(self.y[row] - half), round(2 * half), self.zeros_ns[row]
+        left, right, cursor = (self.scale.x((t - zero_ns) / NS) for t in (*review.window_ns, view.cursor_ns))
+        shade = colour(theme.selection, 0.14)
+        if view.true_distance:
+            # Its name may have given way to a neighbour's.
+            painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.paper))
+            self._name(painter, view.station, self.y[row])
+        painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)
+        painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
+        painter.fillRect(QRectF(left, top, right - left, height).intersected(self.plot), shade)
+        if self.scale.holds(cursor):
+            canvas.upright(painter, cursor, top, top + height, pen(theme.ink, 0.85))
+
+    def _picks(self, painter: QPainter, half: float) -> None:
+        review, theme = self.review, self.theme
+        painter.setFont(font(10, bold=True))
+        for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
+            free_from = 0.0
+            for pick in (pick for pick in review.picks_by_station.get(key, []) if not pick.is_amplitude):
+                at_s = (pick.time_ns - zero_ns) / NS
+                pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1)
+                width = canvas.text_width(painter, name := pick.phase or "?")
+                left = self.scale.x(at_s) - width - 3
+                if left > max(free_from, self.plot.left()) and self.scale.holds(left + width + 3) and half >= 8:
+                    painter.drawText(QPointF(left, y - half + 9), name)
+                free_from = self.scale.x(at_s) + 2
+
+    def _header(self, painter: QPainter) -> None:
+        review, view, theme = self.review, self.review.view, self.theme
+        painter.setFont(font(12, bold=True))
+        write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, HEADER), "Record section", theme.ink)
+        painter.setFont(font(12))
+        count = f"{self.total} station{'s' * (self.total != 1)}"
+        if len(self.stations) < self.total:
+            count = f"{self.rows.start + 1}–{self.rows.start + len(self.stations)} of {count}"
+        facts = [view.rotation[view.component], f"{count} by {view.sort if review.origin else 'name'}"]
+        facts += ["common scale"] * view.common_scale + [f"{len(view.hidden)} hidden"] * bool(view.hidden)
+        room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
+        room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
+        painter.setFont(font(11))
+        against = "at that station" if review.predictions and review.predictions.mechanism else "of its colour"
+        legend = f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest {against}"
+        if view.envelopes and review.predictions and canvas.text_width(painter, legend) < room.width():
+            write(painter, room, legend, theme.quiet, RIGHT)
+
+    @property
+    def _name_size(self) -> int:
+        return 12 if self.half_row >= 8 else 10
+
+    def _gutter(self, painter: QPainter) -> None:
+        free_from = -np.inf
+        for key, y in zip(self.stations, self.y, strict=True):
+            if y - free_from >= self._name_size - 0.01:
+                free_from = y
+                self._name(painter, key, y)
+        painter.setPen(pen(self.theme.rule))
+        painter.drawLine(QLineF(0, HEADER + 0.5, self.plot.right(), HEADER + 0.5))
+
+    def _name(self, painter: QPainter, key: str, y: float) -> None:
+        review, theme, way = self.review, self.theme, self.review.distance_azimuth(key)
+        box, place = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), ""
+        if way and review.view.sort == "azimuth":
+            place = f"{way.azimuth_deg:.0f}°"
+        elif way:
+            place = canvas.distance_text(way.distance_deg, way.distance_km)
+        painter.setFont(font(self._name_size - 1))
+        box.setWidth(box.width() - write(painter, box, place.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2)
+        painter.setFont(font(self._name_size))
+        label = review.stations[key].label
+        fits = canvas.text_width(painter, label) <= box.width()
+        write(painter, box, label if fits else label.rpartition(".")[2], theme.ink)
+
+    def _traces(self, painter: QPainter) -> None:
+        view, traces, density = self.review.view, self._shown, painter.device().devicePixelRatioF()
+        found = Outlines(traces, self.zeros_ns, self.scale, density)
+        peaks = [peak or 0.0 for peak in found.peaks]
+        if view.common_scale:
+            # Counts and ground motion have no common scale, so each unit has one of its own.
+            units = [trace and trace.unit for trace in traces]
+            peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
+        half = min(self.half_row, _TALLEST_TRACE)
+        per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
+        draw_traces(painter, found, self.y, per_unit, 1.3 * half, self.theme.trace)
+        painter.setFont(font(10))
+        for trace, peak, y in zip(traces, found.peaks, self.y, strict=True):
+            if peak is None and self.half_row >= 5:
+                lack = "no data at this time" if trace else f"no {view.rotation[view.component]} component"
+                write(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), lack, self.theme.quiet)
+
+    def _curve(self, painter: QPainter, curve: section.Curve, x: np.ndarray, y: np.ndarray) -> None:
+        view, inks = self.review.view, self.theme.groups
+        if view.envelopes:
+            painter.setPen(Qt.PenStyle.NoPen)
+            for ink, width, widest in zip(inks, curve.width, curve.widest, strict=True):
+                if widest * _RIBBON >= 0.7:
+                    painter.setBrush(colour(ink, 0.3))
+                    far = (x + width * _RIBBON)[::-1]
+                    painter.drawPolygon(canvas.polygon(np.concatenate([x, far]), np.concatenate([y, y[::-1]])))
+        if view.arrivals:
+            opacity = round(0.3 + 0.55 * min(1, 4 * curve.strength), 2)
+            painter.setPen(pen(inks[curve.shown_group], opacity, dashes=(4, 3)))
+            painter.drawPolyline(canvas.polygon(x, y))
+
+    def _curve_labels(self, painter: QPainter, lines: list[tuple[section.Curve, np.ndarray, np.ndarray]]) -> None:
+        painter.setFont(font(11))
+        labels, named = Labels(self.plot.adjusted(0, -_LABELS, 0, 0)), set()
+        for curve, x, y in sorted(lines, key=lambda line: (-round(line[0].strength, 1), line[2][0])):
+            inside = np.flatnonzero((x >= self.plot.left()) & (x <= self.plot.right()))
+            if not len(inside) or curve.phase in named:
+                continue
+            width = canvas.text_width(painter, curve.phase) + 5
+            # P and S are always named, if need be farther down their curves.
+            is_main = same_family(curve.phase, "P") or same_family(curve.phase, "S")
+            places = inside[:: max(1, len(inside) // 6)] if is_main else inside[:1]
+            spot = labels.place(
+                QRectF(x[at] - width * side, y[at] - _LABELS + 1, width, _LABELS - 2)
+                for at in places
+                for side in (0.5, 0, 1)
+            )
+            if spot:
+                named.add(curve.phase)
+                painter.fillRect(spot, colour(self.theme.paper, 0.8))
+                write(painter, spot, curve.phase, self.theme.groups[curve.shown_group], CENTRE)

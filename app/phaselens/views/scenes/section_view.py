@@ -1,0 +1,85 @@
+"""The record section, and what the mouse does in it."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+
+from phaselens.records.picks import Pick
+from phaselens.review import navigation, section
+from phaselens.review.review import Review
+from phaselens.views.common.workbench import Workbench
+from phaselens.views.scenes.scene_view import SceneView
+from phaselens.views.scenes.section_scene import SectionScene, rows_that_fit
+
+
+class SectionView(SceneView):
+    """A click selects a station and places the cursor. The wheel scrolls, or with Ctrl zooms."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.setAccessibleName("Record section")
+        self._first_row = 0.0
+        self._followed: Hashable = None
+        self._scene: SectionScene | None = None
+        self._made_of: object = None
+        self._seen: object = None
+        self._picks: dict[str, list[Pick]] = {}
+
+    def refresh(self) -> None:
+        """A move of the cursor or a pick repaints its own row alone."""
+        review, scene = self.review, self._scene
+        seen = review and (review, self.bench.theme, review.view.window_ns, _inputs(review))
+        picks, before = review.picks_by_station if review else {}, self._picks
+        if review is None or scene is None or seen != self._seen:
+            self.update()
+        else:
+            for row, key in enumerate(scene.stations):
+                if key == review.view.station or picks.get(key) != before.get(key):
+                    self.update(scene.row_box(row).toAlignedRect())
+        self._seen, self._picks = seen, picks
+
+    def scene(self, review: Review) -> SectionScene:
+        order, fit = section.station_order(review), rows_that_fit(review, self.height())
+        row = order.index(review.view.station)
+        if self._followed != (review.event.entry.key, row, fit):
+            self._followed = (review.event.entry.key, row, fit)
+            # Turning a page, not a row at a time, keeps the rows still while the analyst steps through them.
+            if row >= self._first_row + fit:
+                self._first_row = row - fit // 8
+            elif row < self._first_row:
+                self._first_row = row - fit + 1 + fit // 8
+        self._first_row = max(0, min(self._first_row, len(order) - fit))
+        rows = range(int(self._first_row), min(len(order), int(self._first_row) + fit))
+        made_of, inputs = (self.bench.theme, self.width(), self.height(), rows), _inputs(review)
+        if self._scene is None or self._scene.review is not review or self._made_of != (made_of, inputs):
+            self._scene, self._made_of = SectionScene(review, *made_of), (made_of, inputs)
+        self._scene.fit_scale()
+        return self._scene
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.review is None:
+            return
+        scene, at = self.scene(self.review), event.position()
+        row = scene.row_at(at.y())
+        self.bench.perform(partial(navigation.select_station, station_id=scene.stations[row]))
+        if scene.plot.contains(at):
+            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(row, at.x())))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        up = event.angleDelta().y() / 120
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.bench.perform(partial(navigation.zoom, factor=0.75**up))
+        else:
+            self._first_row -= 3 * up
+            self.update()
+
+
+def _inputs(review: Review) -> Hashable:
+    """What a scene depends on, but for the cursor, the time window and the picks drawn on it."""
+    view = review.view
+    follows_picks = view.align_on_picks or view.sort == "residual"
+    others = (review.predictions, review.magnitude, follows_picks and review.revision)
+    return replace(view, cursor_ns=0, window_ns=None), others

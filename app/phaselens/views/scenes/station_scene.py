@@ -1,0 +1,243 @@
+"""The picture of the selected station, on any paint device."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from phaselens.records.items import Amplitude
+from phaselens.records.picks import Pick
+from phaselens.records.times import NS, from_seconds
+from phaselens.review import navigation, remarks
+from phaselens.review.review import Review
+from phaselens.traces.overlay import Overlay
+from phaselens.traces.predictions import GROUPS
+from phaselens.views.common.theme import Theme, colour, font
+from phaselens.views.scenes import canvas, pick_marks
+from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
+from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.waveform import draw_traces
+
+_LABEL_HEIGHT = 15.0
+_FEW_MARKS = 6
+_FILL = 0.86
+
+
+class StationScene:
+    """`paint_still` draws what a move of the cursor or a pick leaves alone, and `paint_live` the rest."""
+
+    def __init__(self, review: Review, theme: Theme, width: float, height: float) -> None:
+        self.review, self.theme = review, theme
+        self.box = QRectF(0, 0, width, height)
+        self.plot = QRectF(GUTTER, HEADER, max(width - GUTTER - MARGIN, 1), max(height - HEADER - AXIS, 3))
+        self.traces, self.zero_ns = review.traces, review.zero_ns
+        start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in review.window_ns)
+        self.scale = TimeScale(start_s, end_s, self.plot.left(), self.plot.width())
+
+    @cached_property
+    def overlay(self) -> Overlay | None:
+        return self.review.overlay
+
+    @property
+    def key(self) -> Hashable:
+        """Equal keys and scales, equal still pictures."""
+        review, view = self.review, self.review.view
+        shown = (view.gain, review.component, view.envelopes, view.arrivals, view.rotation)
+        return self.theme, self.overlay, *self.traces, shown, self.zero_ns, review.origin is None
+
+    def lane_box(self, lane: int) -> QRectF:
+        height = self.plot.height() / len(self.traces)
+        return QRectF(self.plot.left(), self.plot.top() + lane * height, self.plot.width(), height)
+
+    def lane_at(self, y: float) -> int:
+        return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), len(self.traces) - 1)
+
+    def x_of(self, time_ns: int) -> float:
+        return self.scale.x((time_ns - self.zero_ns) / NS)
+
+    def time_at(self, x: float) -> int:
+        return self.zero_ns + from_seconds(self.scale.seconds(x))
+
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
+        review, theme, view = self.review, self.theme, self.review.view
+        painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
+        density = painter.device().devicePixelRatioF()
+        found = Outlines(self.traces, [self.zero_ns] * len(self.traces), self.scale, density)
+        # One scale for all components, so that their sizes can be compared.
+        full_scale = max(filter(None, found.peaks), default=1.0) / view.gain
+        reach = self.lane_box(0).height() / 2
+        per_unit = _FILL * reach / full_scale
+
+        if not framed:
+            self._header(painter)
+        for lane, peak in enumerate(found.peaks):
+            self._lane_frame(painter, lane, peak, interactive and lane == review.component)
+        painter.save()
+        painter.setClipRect(self.plot)
+        if self.overlay and view.envelopes:
+            self._envelopes(painter, self.overlay, per_unit, reach - 1)
+        middles = [self.lane_box(lane).center().y() for lane in range(len(self.traces))]
+        draw_traces(painter, found, middles, [per_unit] * len(middles), reach - 1, theme.trace)
+        if self.overlay and view.arrivals:
+            self._marks(painter, self.overlay)
+        painter.restore()
+        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), remarks.axis_caption(review))
+
+    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
+        review = self.review
+        self._stems(painter, review.picks)
+        readings = self._amplitude_readings(painter)
+        if interactive:
+            self._cursor(painter)
+        self._flags(painter, [*review.picks, *readings], review.current_pick if interactive else None)
+
+    def _lane_of(self, pick: Pick) -> QRectF:
+        return self.lane_box(navigation.lane_of(self.review, pick))
+
+    def _stems(self, painter: QPainter, picks: Sequence[Pick]) -> None:
+        theme, plot = self.theme, self.plot
+        for pick in picks:
+            lane, x = self._lane_of(pick), self.x_of(pick.time_ns)
+            if self.scale.holds(x):
+                canvas.upright(painter, x, plot.top(), plot.bottom(), pen(pick_marks.ink_of(pick, theme), 0.45))
+            at_s = (pick.time_ns - self.zero_ns) / NS
+            pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, lane.top(), lane.bottom())
+
+    def _amplitude_readings(self, painter: QPainter) -> list[Pick]:
+        """Returns each as a pick, to be given a flag."""
+        review, shown = self.review, []
+        for amplitude in review.all_of(Amplitude):
+            x = self.x_of(amplitude.time_ns)
+            if review.station_of(amplitude) == review.view.station and self.scale.holds(x):
+                status = "rejected" if amplitude.rejected else None
+                shown.append(Pick("", amplitude.channel, "AML", amplitude.time_ns, status=status))
+                lane = self._lane_of(shown[-1])
+                canvas.upright(painter, x, lane.top(), lane.bottom(), pen(self.theme.quiet))
+        return shown
+
+    def _cursor(self, painter: QPainter) -> None:
+        """With the armed phase at its foot."""
+        theme, plot, view = self.theme, self.plot, self.review.view
+        x = self.x_of(view.cursor_ns)
+        if not self.scale.holds(x):
+            return
+        canvas.upright(painter, x, plot.top(), plot.bottom() + 3, pen(theme.ink, 0.85))
+        painter.setFont(font(11, bold=True))
+        width = canvas.text_width(painter, view.armed) + 14
+        chip = QRectF(min(x - width / 2, self.box.right() - width), plot.bottom() + 3, width, AXIS - 5)
+        canvas.clear_axis(painter, theme, self.scale, plot.bottom(), chip.adjusted(-2, 0, 2, 0))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour(theme.ink))
+        painter.drawRoundedRect(chip, 3, 3)
+        write(painter, chip, view.armed, theme.paper, CENTRE)
+
+    def _flags(self, painter: QPainter, picks: Sequence[Pick], current: Pick | None) -> None:
+        labels = Labels(self.plot)
+        for pick in sorted(picks, key=lambda pick: pick is not current):
+            if self.scale.holds(x := self.x_of(pick.time_ns)):
+                bottom = self._lane_of(pick).bottom() - 1
+                pick_marks.draw_flag(painter, self.theme, pick, x, bottom, labels, current=pick is current)
+
+    def _header(self, painter: QPainter) -> None:
+        review, theme, station_id = self.review, self.theme, self.review.view.station
+        painter.setFont(font(14, bold=True))
+        write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER), review.stations[station_id].label, theme.ink)
+        painter.setFont(font(12))
+        way, sensors = review.distance_azimuth(station_id), review.stations[station_id].sensors
+        facts = [canvas.distance_text(way.distance_deg, way.distance_km), f"az {way.azimuth_deg:.0f}°"] if way else []
+        facts.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
+        room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
+        room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
+        if warnings := remarks.warnings(review):
+            room.setLeft(room.left() + write(painter, room, "; ".join(warnings), theme.warning) + 18)
+        if self.overlay and review.view.envelopes:
+            self._legend(painter, room)
+
+    def _legend(self, painter: QPainter, room: QRectF) -> None:
+        """As many of its words as there is room for."""
+        theme = self.theme
+        painter.setFont(font(11))
+        swatches = sum(canvas.text_width(painter, group) + 26 for group in GROUPS)
+        for before, after in remarks.legend(self.review):
+            needed = canvas.text_width(painter, before + after) + swatches + 8
+            if needed <= room.width():
+                x = room.right() - needed
+                x += write(painter, QRectF(x, 0, needed, HEADER), before, theme.quiet) + 8
+                for group, ink in zip(GROUPS, theme.groups, strict=True):
+                    painter.fillRect(QRectF(x, HEADER / 2 - 4, 14, 8), colour(ink, 0.5))
+                    x += write(painter, QRectF(x + 18, 0, needed, HEADER), group, ink) + 26
+                write(painter, QRectF(x, 0, needed, HEADER), after, theme.quiet)
+                return
+
+    def _lane_frame(self, painter: QPainter, lane: int, largest: float | None, chosen: bool) -> None:
+        theme, box, trace = self.theme, self.lane_box(lane), self.traces[lane]
+        if chosen:
+            painter.fillRect(QRectF(0, box.top(), GUTTER - 6, box.height()), colour(theme.selection, 0.14))
+            painter.fillRect(QRectF(0, box.top(), 3, box.height()), colour(theme.selection))
+        painter.setPen(pen(theme.rule))
+        painter.drawLine(QLineF(0, round(box.top()) + 0.5, box.right(), round(box.top()) + 0.5))
+        painter.setFont(font(16, bold=True))
+        write(
+            painter, QRectF(MARGIN, box.top(), 24, box.height()), trace.lane.label, theme.ink if chosen else theme.quiet
+        )
+        painter.setFont(font(11))
+        size = "no data here" if largest is None else remarks.size_text(largest, trace.unit)
+        write(painter, QRectF(34, box.top(), GUTTER - 46, box.height()), size, theme.quiet, RIGHT)
+
+    def _envelopes(self, painter: QPainter, overlay: Overlay, per_unit: float, reach: float) -> None:
+        painter.setPen(Qt.PenStyle.NoPen)
+        if not overlay.envelopes:
+            return
+        grid_s = overlay.envelopes[0].time_s
+        first, last = grid_s.searchsorted((self.scale.start_s, self.scale.end_s))
+        time_s = grid_s[max(first - 1, 0) : last + 1].clip(self.scale.start_s, self.scale.end_s)
+        halves = np.minimum([np.interp(time_s, grid_s, e.height) * per_unit for e in overlay.envelopes], reach)
+        # Stretches too thin to see are left out, and with them most of the work.
+        thick = halves > 0.3
+        halves *= thick
+        seen = thick.copy()
+        seen[:, 1:] |= thick[:, :-1]
+        seen[:, :-1] |= thick[:, 1:]
+        all_x = self.scale.x(time_s)
+        for row in np.flatnonzero(thick.any(axis=1)).tolist():
+            envelope, x, half = overlay.envelopes[row], all_x[seen[row]], halves[row, seen[row]]
+            middle = self.lane_box(envelope.lane).center().y()
+            painter.setBrush(colour(self.theme.groups[envelope.group], 0.3))
+            painter.drawPolygon(
+                canvas.polygon(np.concatenate([x, x[::-1]]), middle + np.concatenate([-half, half[::-1]]))
+            )
+
+    def _marks(self, painter: QPainter, overlay: Overlay) -> None:
+        painter.setFont(font(12))
+        labels, placed = Labels(self.plot), []
+        named_at: list[list[float]] = [[] for _ in self.traces]
+        marks = [mark for mark in overlay.marks if self.scale.holds(self.x_of(mark.time_ns))]
+        for mark in sorted(marks, key=lambda mark: -mark.strength):
+            x = self.x_of(mark.time_ns)
+            if len(marks) <= _FEW_MARKS:
+                faint = pen(self.theme.groups[mark.labels[0][1]], 0.3, dashes=(4, 3))
+                for lane in set(range(len(self.traces))) - {lane for lane, _ in mark.labels}:
+                    canvas.upright(painter, x, self.lane_box(lane).top() + 1, self.lane_box(lane).bottom(), faint)
+            width = canvas.text_width(painter, mark.phase) + 6
+            for lane, group in mark.labels:
+                box, ink = self.lane_box(lane), self.theme.groups[group]
+                rows = range(1 + (box.height() > 70))
+                # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
+                crowded = any(x - width < other < x - 1 for other in named_at[lane])
+                spots = (
+                    QRectF(x + side, box.top() + 2 + row * _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
+                    for row in rows
+                    for side in ((1,) if crowded else (1, -width))
+                )
+                spot = labels.place(spots)
+                opacity = 0.9 if spot and mark.strength > 0.05 else 0.5
+                bottom = box.bottom() if spot else box.top() + 7
+                canvas.upright(painter, x, box.top() + 1, bottom, pen(ink, opacity, dashes=(4, 3)))
+                if spot:
+                    placed.append((spot, mark.phase, ink))
+                    named_at[lane].append(x)
+        for spot, phase, ink in placed:
+            painter.fillRect(spot, colour(self.theme.paper, 0.8))
+            write(painter, spot, phase, ink, CENTRE)

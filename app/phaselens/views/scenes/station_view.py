@@ -1,0 +1,88 @@
+"""The station view, and what the mouse does in it."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+
+from phaselens.records.picks import Pick
+from phaselens.review import navigation, picking
+from phaselens.review.review import Review
+from phaselens.views.common.workbench import Workbench
+from phaselens.views.scenes.scene_view import SceneView
+from phaselens.views.scenes.station_scene import StationScene
+
+_GRAB_PIXELS = 5
+_DRAG_PIXELS = 3
+
+
+class StationView(SceneView):
+    """A click places the cursor and a double click picks. A drag moves a pick, or else pans."""
+
+    empty_text = "This event has no waveforms.\nAdd its records to the folder, or go to another event."
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.setAccessibleName("Station view")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self._last_x: float | None = None
+        self._held: Pick | None = None
+        self._dragged = False
+
+    def scene(self, review: Review) -> StationScene:
+        return StationScene(review, self.bench.theme, self.width(), self.height())
+
+    def _pick_at(self, scene: StationScene, x: float) -> Pick | None:
+        nearest = min(scene.review.picks, key=lambda pick: abs(scene.x_of(pick.time_ns) - x), default=None)
+        return nearest if nearest and abs(scene.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.review is None:
+            return
+        scene, x = self.scene(self.review), event.position().x()
+        self._held, self._dragged = self._pick_at(scene, x), False
+        self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.holds(x) else None
+        self.review.look(component=scene.lane_at(event.position().y()))
+        if self._held:
+            self.bench.perform(partial(navigation.go_to_pick, pick=self._held))
+        elif scene.scale.holds(x):
+            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(x)))
+        self.bench.changed.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.review is None:
+            return
+        scene, x = self.scene(self.review), event.position().x()
+        if self._last_x is None:
+            self.setCursor(Qt.CursorShape.SizeHorCursor if self._pick_at(scene, x) else Qt.CursorShape.ArrowCursor)
+        elif self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
+            if self._held:
+                inside = min(max(x, scene.plot.left() + 1), scene.plot.right() - 1)
+                self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(inside)))
+            else:
+                self.bench.perform(partial(navigation.pan, share=(self._last_x - x) / scene.scale.width))
+            self._last_x, self._dragged = x, True
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._held and self._dragged and self.review and self._held in self.review.picks:
+            self.bench.perform(partial(picking.move_to_cursor, pick=self._held))
+        self._last_x, self._held, self._dragged = None, None, False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+        if self._last_x is not None and not self._held:
+            self.bench.perform(picking.pick_phase)
+        self._last_x = None
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.review is None:
+            return
+        across, up = event.angleDelta().x() / 120, event.angleDelta().y() / 120
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.bench.perform(partial(navigation.scale_gain, factor=1.25**up))
+        elif abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.bench.perform(partial(navigation.pan, share=-0.1 * (across or up)))
+        else:
+            about_ns = self.scene(self.review).time_at(event.position().x())
+            self.bench.perform(partial(navigation.zoom, factor=0.75**up, about_ns=about_ns))

@@ -1,0 +1,183 @@
+"""The main window: it lays out the parts, and hands keys to the table of actions."""
+
+from importlib import resources
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from phaselens.review import remarks
+from phaselens.review.queue.session import Options
+from phaselens.views.actions import files
+from phaselens.views.actions.table import ACTIONS
+from phaselens.views.common.theme import Theme, palette, style_sheet
+from phaselens.views.common.widgets import Banner
+from phaselens.views.common.workbench import Workbench
+from phaselens.views.dialogs.prompt import Prompt, Question
+from phaselens.views.panels.docks import Docks
+from phaselens.views.scenes.section_view import SectionView
+from phaselens.views.scenes.station_view import StationView
+from phaselens.views.window.help_sheet import HelpSheet
+from phaselens.views.window.keymap import Keymap
+from phaselens.views.window.menus import Menus, title_of
+from phaselens.views.window.start_page import StartPage
+from phaselens.views.window.status import StatusLine
+from phaselens.views.window.toolbar import Toolbar
+
+_ACTIONS = {action.id: action for action in ACTIONS}
+_MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
+
+
+class MainWindow(QMainWindow):
+    closed = Signal()
+
+    def __init__(self, options: Options) -> None:
+        super().__init__()
+        self.bench = Workbench(self, options)
+        self.keymap = Keymap(options.settings, _ACTIONS)
+        self.station_view, self.section_view = StationView(self.bench), SectionView(self.bench)
+        self.start_page = StartPage(self.trigger)
+        self.alert = Banner("Dismiss (Esc)", lambda: self.alert.say(""))
+        self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
+        self.hint = Banner()
+        self._lay_out()
+        self.status = StatusLine(self.bench)
+        self.setStatusBar(self.status)
+        self.toolbar = Toolbar(self.bench, self.station_view, self.trigger)
+        self.addToolBar(self.toolbar)
+        self.menus = Menus(self.menuBar(), self.keymap, self.bench, self.trigger)
+        self.docks = Docks(self, self.bench)
+        self.prompt, self.help_sheet = Prompt(self, self.station_view), HelpSheet(self)
+        self.help_sheet.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+        self._refusal = ""
+        self._connect()
+        icon = QPixmap()
+        icon.loadFromData(resources.files("phaselens_resources").joinpath("icon.svg").read_bytes())
+        self.setWindowIcon(QIcon(icon))
+        self.setAcceptDrops(True)
+        self.set_theme(self.bench.theme)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
+        if problems := [*options.settings.problems, *self.keymap.problems]:
+            self.alert.say("Mistakes in your settings; the defaults stand in for them.\n" + "\n".join(problems[:8]))
+
+    def _connect(self) -> None:
+        for view in (self.station_view, self.section_view):
+            view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
+            view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
+        self.bench.opened.connect(self._show_event)
+        self.bench.changed.connect(self._refresh)
+        self.bench.alerted.connect(self.alert.say)
+        self.bench.refused.connect(self._show_refusal)
+        self.bench.progressed.connect(self.start_page.show_progress)
+
+    def _lay_out(self) -> None:
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.splitter.addWidget(self.station_view)
+        self.splitter.addWidget(self.section_view)
+        self.splitter.setSizes([5400, 4600])
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(self.splitter)
+        self.setCentralWidget(centre := QWidget())
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for banner in (self.save_problem, self.alert, self.hint):
+            column.addWidget(banner)
+        column.addWidget(self._pages, 1)
+
+    def trigger(self, action_id: str) -> None:
+        try:
+            _ACTIONS[action_id].run(self)
+        except Exception as error:  # noqa: BLE001 - logged and shown; the review goes on
+            self.bench.report(error)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.bench.theme = theme
+        QApplication.setPalette(palette(theme))
+        self.setStyleSheet(style_sheet(theme))
+        self.bench.changed.emit()
+
+    def show_help(self) -> None:
+        self.help_sheet.show_keys(self.keymap, self.bench.theme)
+
+    def show_palette(self) -> None:
+        choices = [
+            (a.id, f"{a.menu.partition('/')[0]}: {title_of(a, self.bench.review)}", "  ".join(self.keymap.keys[a.id]))
+            for a in ACTIONS
+        ]
+        self.prompt.ask(Question("Type part of a command's name", self.trigger, choices=choices, only_choices=True))
+
+    def _show_refusal(self, text: str) -> None:
+        self._refusal = text
+        self.alert.say(text)
+
+    def _show_event(self) -> None:
+        session, review = self.bench.session, self.bench.review
+        if session is None or review is None:
+            return
+        first_time = self._pages.currentWidget() is self.start_page
+        self._pages.setCurrentWidget(self.splitter)
+        self.docks.show_first(many_events=len(session.dataset.entries) > 1)
+        self.prompt.dismiss()
+        notes = [*(session.dataset.notes if session.is_fresh else []), *review.notes]
+        if self.alert.label.text() == self._refusal:
+            self.alert.say("")
+        parting, self.bench.parting_remark = self.bench.parting_remark, ""
+        greeting = remarks.skipped_summary(notes) or ("Press ? for the keys." if first_time else "")
+        self.bench.said.emit(f"{parting} {greeting}".strip())
+
+    def _refresh(self) -> None:
+        session, review = self.bench.session, self.bench.review
+        self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
+        self.save_problem.say(review.store.problem if review else "")
+        preface = session.prefaces.get(review.event.entry, "") if session and review else ""
+        self.hint.say(f"{preface} {remarks.what_predictions_need(review)}".strip() if review else "")
+
+    # Keys reach the window from whichever part has the focus.
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        return False
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            self.keyPressEvent(event)
+            return True
+        return False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _MODIFIER_KEYS:
+            return
+        if self.prompt.isVisible():
+            self.prompt.take_key(event)
+        elif self.help_sheet.isVisible():
+            self.help_sheet.hide()
+        elif action_id := self.keymap.action_for(event):
+            self.trigger(action_id)
+        elif event.key() == Qt.Key.Key_Escape:
+            self.bench.cancel()
+            self.alert.say("")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        files.open_paths(self, [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        choice = QMessageBox.StandardButton
+        while not self.bench.close():
+            question = "Your latest picks could not be saved. Save them in another folder?"
+            answer = QMessageBox.warning(self, "Phaselens", question, choice.Save | choice.Discard | choice.Cancel)
+            if answer == choice.Discard:
+                self.bench.close(discard=True)
+            elif answer == choice.Save:
+                files.save_elsewhere(self)
+            else:
+                event.ignore()
+                return
+        event.accept()
+        self.closed.emit()

@@ -1,0 +1,51 @@
+"""Running the window until it is closed."""
+
+import signal
+import sys
+from collections.abc import Callable
+from types import TracebackType
+
+from PySide6.QtCore import QEventLoop, QTimer
+
+from phaselens.records.progress import Progress
+from phaselens.review.queue.session import Options, Session
+from phaselens.review.review import Review
+from phaselens.storage.error_log import start_log
+from phaselens.views.common.application import application, check_display
+from phaselens.views.window.main_window import MainWindow
+
+
+def run_window(
+    options: Options, opener: Callable[[Progress], Session] | None = None, review: tuple[Session, Review] | None = None
+) -> None:
+    """On something to open, or already open, or on the start page. Returns when the window has closed."""
+    check_display()
+    application()
+    start_log()
+    window, loop = MainWindow(options), QEventLoop()
+    window.closed.connect(loop.quit)
+    if opener:
+        window.bench.open(opener)
+    if review:
+        window.bench.enter(*review)
+    window.show()
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        window.bench.report(error)
+
+    # Python runs a signal's handler only between its own instructions, so a timer keeps it awake.
+    awake = QTimer(window, interval=250)
+    awake.timeout.connect(lambda: None)
+    awake.start()
+    hook, sys.excepthook = sys.excepthook, report
+    handlers = {
+        n: signal.signal(n, lambda *_: QTimer.singleShot(0, window.close)) for n in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        loop.exec()
+    finally:
+        sys.excepthook = hook
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        awake.stop()
+        window.deleteLater()

@@ -1,0 +1,64 @@
+"""The status line."""
+
+import re
+
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from phaselens.records.times import NS, clock
+from phaselens.views.common.widgets import ElidedLabel, button, plain_label
+from phaselens.views.common.workbench import Workbench
+
+
+class StatusLine(QStatusBar):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._bench = bench
+        self.remark = ElidedLabel()
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedSize(140, 10)
+        self._cancel = button("Cancel", bench.cancel)
+        self._cancel.setFixedHeight(self.fontMetrics().height() + 4)
+        self.addWidget(self.remark, 1)
+        self.addPermanentWidget(self.progress)
+        self.addPermanentWidget(self._cancel)
+        self.fields = {name: plain_label() for name in ("cursor", "armed", "filter", "rotation", "model", "saved")}
+        for label in self.fields.values():
+            label.setContentsMargins(7, 1, 7, 1)
+            self.addPermanentWidget(label)
+        self._show_progress(0, 0, "")
+        bench.said.connect(self.remark.setText)
+        bench.progressed.connect(self._show_progress)
+        bench.changed.connect(self.refresh)
+
+    def _show_progress(self, done: int, total: int, doing: str) -> None:
+        self.progress.setRange(0, total)
+        self.progress.setValue(done)
+        self.progress.setVisible(bool(doing))
+        self._cancel.setVisible(bool(doing))
+        self.remark.setText(doing)
+
+    def refresh(self) -> None:
+        review, texts = self._bench.review, {}
+        if review:
+            store, view = review.store, review.view
+            trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
+            saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
+            texts = {"model": review.model.name + trial, "saved": saved}
+        if review and review.stations:
+            view = review.view
+            after = f"  {(view.cursor_ns - review.zero_ns) / NS:+.2f} s" if review.origin else ""
+            texts |= {
+                "cursor": clock(view.cursor_ns) + after,
+                "armed": f"armed {view.armed}",
+                "filter": ", ".join(
+                    filter(None, (view.instrument, review.filter.label if review.filter else "no filter"))
+                ),
+                "rotation": "".join(lane.label for lane in review.lanes(view.station).lanes),
+            }
+        for name, label in self.fields.items():
+            text = texts.get(name, "")
+            if name == "cursor":
+                # With a fixed size, a move of the cursor does not lay out and repaint the whole line.
+                metrics = label.fontMetrics()
+                label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
+            label.setText(text)

@@ -1,0 +1,121 @@
+"""The choices that the mouse reaches most often: filter, rotation, phases, model and depth."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QSlider, QToolBar, QWidget
+
+from phaselens.records.items import Magnitude
+from phaselens.review.review import Review
+from phaselens.review.view import ROTATIONS
+from phaselens.views.common.theme import font
+from phaselens.views.common.widgets import ElidedLabel, button, plain_label
+from phaselens.views.common.workbench import Workbench
+from phaselens.views.scenes.canvas import RIGHT
+from phaselens_engine.earth import BUILT_IN
+
+_DEEPEST_KM = 800.0
+_SLIDER_STEPS = 1000
+
+
+class _DepthBox(QDoubleSpinBox):
+    def __init__(self, refocus: QWidget) -> None:
+        super().__init__(suffix=" km", decimals=1, minimum=-9, maximum=1000)
+        self._refocus = refocus
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter must not go on to the window, where it would pick."""
+        super().keyPressEvent(event)
+        event.accept()
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape, Qt.Key.Key_Tab):
+            self._refocus.setFocus()
+
+
+class Toolbar(QToolBar):
+    def __init__(self, bench: Workbench, refocus: QWidget, trigger: Callable[[str], None]) -> None:
+        super().__init__("Choices", movable=False)
+        self.toggleViewAction().setVisible(False)
+        self._bench = bench
+        self._values: dict[QComboBox, list[Any]] = {}
+        self._shown: object = None
+        self.filter = self._combo("Filter", lambda r, band: r.look(filter=band or r.view.filter, filter_on=bool(band)))
+        self.rotation = self._combo("Rotation", lambda review, rotation: review.look(rotation=rotation))
+        self.phases = self._combo("Phases", lambda review, name: review.look(phase_set=name))
+        self.model = self._combo("Model", bench.change_model)
+        self._label("Depth")
+        self.depth_box = _DepthBox(refocus)
+        self.depth_box.valueChanged.connect(self._try_depth)
+        # Depth goes as the square of the slider, which leaves room for the crust.
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_SLIDER_STEPS)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.slider.setFixedWidth(150)
+        self.slider.valueChanged.connect(lambda at: self._try_depth(round(_DEEPEST_KM * (at / _SLIDER_STEPS) ** 2, 1)))
+        self.addWidget(self.depth_box)
+        self.addWidget(self.slider)
+        self._reset = self.addWidget(button("Origin's depth", lambda: trigger("depth.reset")))
+        self._title = ElidedLabel()
+        self._title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self._title.setAlignment(RIGHT)
+        self._title.setFont(font(12, bold=True))
+        self.addWidget(self._title)
+        bench.changed.connect(self.refresh)
+
+    def _label(self, text: str) -> None:
+        label = plain_label(text)
+        label.setObjectName("quiet")
+        label.setContentsMargins(10, 0, 3, 0)
+        self.addWidget(label)
+
+    def _combo(self, title: str, choose: Callable[[Review, Any], str | None]) -> QComboBox:
+        self._label(title)
+        combo = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        combo.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        combo.setAccessibleName(title)
+        combo.activated.connect(lambda at: self._bench.perform(lambda review: choose(review, self._values[combo][at])))
+        self.addWidget(combo)
+        return combo
+
+    def _try_depth(self, depth_km: float) -> None:
+        self._bench.perform(lambda review: review.look(depth_km=depth_km))
+
+    def _offer(self, combo: QComboBox, choices: Sequence[tuple[str, Any]], current: Any) -> None:
+        labels, self._values[combo] = [label for label, _ in choices], [value for _, value in choices]
+        if labels != [combo.itemText(index) for index in range(combo.count())]:
+            combo.clear()
+            combo.addItems(labels)
+        combo.setCurrentIndex(self._values[combo].index(current))
+
+    def refresh(self) -> None:
+        review = self._bench.review
+        self.setVisible(review is not None)
+        if review is None:
+            return
+        measured = f"  (now ML {review.magnitude:.1f})" if review.all_of(Magnitude) else ""
+        self._title.setText(review.title + measured)
+        view, depth_km = review.view, review.predictions.depth_km if review.predictions else None
+        suited = review.range(view.station).name if review.stations else "by distance"
+        shown = (review.filter, view.rotation, view.phase_set, suited, review.model, depth_km, view.depth_km)
+        if shown == self._shown:
+            return
+        self._shown = shown
+        filters = dict.fromkeys([*review.settings.filters, *filter(None, [view.filter])])
+        self._offer(self.filter, [("off", None), *((band.label, band) for band in filters)], review.filter)
+        self._offer(self.rotation, [(name, name) for name in ROTATIONS], view.rotation)
+        sets = [(f"auto: {suited}", None), *((name, name) for name in review.settings.phases)]
+        self._offer(self.phases, sets, view.phase_set)
+        own = self._bench.session.own_models if self._bench.session else {}
+        self._offer(self.model, [(name, name) for name in (*BUILT_IN, *own)], review.model.name)
+        self._reset.setVisible(view.depth_km is not None)
+        with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
+            self.depth_box.setEnabled(depth_km is not None)
+            self.slider.setEnabled(depth_km is not None)
+            self.depth_box.setValue(depth_km or 0)
+            if not self.slider.isSliderDown():
+                self.slider.setValue(round(_SLIDER_STEPS * math.sqrt(max(depth_km or 0, 0) / _DEEPEST_KM)))

@@ -1,0 +1,72 @@
+"""The shape that one arrival takes in a filtered record, and the scale that fits arrivals to a record."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.signal.butterworth import Butterworth
+
+_FAINT = 0.06
+_MAIN_LOBE = 0.35
+
+
+@dataclass(frozen=True, eq=False)
+class Pulse:
+    """An envelope with a peak of 1."""
+
+    lag_s: FloatArray
+    """After the ray's arrival time."""
+    height: FloatArray
+
+    def at(self, lag_s: FloatArray) -> FloatArray:
+        return np.interp(lag_s, self.lag_s, self.height, left=0, right=0)
+
+    @property
+    def peak_s(self) -> float:
+        return float(self.lag_s[self.height.argmax()])
+
+    @cached_property
+    def main_lobe_s(self) -> tuple[float, float]:
+        start, end = self.lag_s[self.height >= _MAIN_LOBE][[0, -1]]
+        return float(start), float(end)
+
+
+def source_duration_s(magnitude: float | None) -> float:
+    """Twice the half duration that scales with moment, 1.05e-8 M0^(1/3) for M0 in dyne cm."""
+    return 0.0 if magnitude is None else float(2.1e-8 * 10 ** ((1.5 * min(magnitude, 9.6) + 16.1) / 3))
+
+
+@lru_cache(maxsize=64)
+def pulse(low_hz: float, high_hz: float, poles: int, duration_s: float, *, causal: bool = True) -> Pulse:
+    """The envelope of a band-pass's ringing, with its energy spread over the duration of the source."""
+    rate_hz = 16 * high_hz
+    count = 2 ** int(np.ceil(np.log2(min(2**17, rate_hz * 24 / min(high_hz - low_hz, 2 * low_hz)))))
+    response = Butterworth(low_hz, high_hz, poles, rate_hz).response(np.linspace(0, rate_hz / 2, count // 2 + 1))
+    analytic = np.fft.ifft(response if causal else np.abs(response) ** 2, count)
+    power = np.abs(np.fft.fftshift(analytic)) ** 2
+    lag_s = (np.arange(count) - count // 2) / rate_hz
+    kept = np.flatnonzero((power > _FAINT**2 * power.max()) & ((lag_s >= 0) | (not causal)))
+    lag_s, power = lag_s[kept[0] : kept[-1] + 1], power[kept[0] : kept[-1] + 1]
+
+    step_s = (lag_s[-1] - lag_s[0] + duration_s) / 200
+    energy = np.interp(np.arange(lag_s[0] - step_s, lag_s[-1] + 2 * step_s, step_s), lag_s, np.cumsum(power))
+    triangle = np.bartlett(int(duration_s / step_s) + 3)[1:-1]
+    height = np.sqrt(np.convolve(np.maximum(np.diff(energy), 0), triangle))
+    height[0] = height[-1] = 0
+    return Pulse(lag_s[0] + step_s * np.arange(len(height)), height / height.max())
+
+
+def fit_scale(predicted: FloatArray, observed: FloatArray, weight: FloatArray) -> float | None:
+    """The weighted median of observed over predicted.
+
+    A median shrugs off the arrival that sits on a surface wave or near a node of the source.
+    """
+    usable = (predicted > 0) & (observed > 0) & (weight > 0)
+    if not usable.any():
+        return None
+    ratio, weight = np.log(observed[usable] / predicted[usable]), weight[usable]
+    order = ratio.argsort()
+    share = (np.cumsum(weight[order]) - weight[order] / 2) / weight.sum()
+    return float(np.exp(np.interp(0.5, share, ratio[order])))

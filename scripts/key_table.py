@@ -1,0 +1,22 @@
+"""The table of docs/keys.md, from the table of actions. Run this file to bring the page up to date."""
+
+import tomllib
+from pathlib import Path
+
+from phaselens.storage.settings import default_text
+from phaselens.views.actions.table import ACTIONS
+
+PAGE = Path(__file__).parents[1] / "docs" / "keys.md"
+HEADING = "## Every action\n\n"
+
+
+def page():
+    keys = tomllib.loads(default_text())["keys"]
+    shown = {name: " ".join(f"`{key}`" for key in bound) for name, bound in keys.items()}
+    rows = [f"| {a.menu.partition('/')[0]} | {a.title} | {shown.get(a.id, '')} | `{a.id}` |\n" for a in ACTIONS]
+    before = PAGE.read_text(encoding="utf-8").partition(HEADING)[0]
+    return before + HEADING + "| Menu | Action | Keys | Name in the settings |\n|---|---|---|---|\n" + "".join(rows)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

@@ -1,0 +1,72 @@
+"""Automatic picks beside the analysts', and beside ObsPy's ar_pick. Run this file to print the figures."""
+
+from dataclasses import replace
+
+import numpy as np
+from obspy.signal.trigger import ar_pick
+
+from phaselens.analysis import autopick
+from phaselens.traces.ground_motion import resampled
+from recordings import RECORDINGS, reviews_in
+
+# The analysts' common offset from the onsets, and how long before the origin to look for noise; in seconds.
+# Corinth has no such stretch: a foreshock comes 6 s before it.
+SETS = {"C_local_2013_alpine_fault": (0.12, 25), "C_local_2010_corinth": (0.0, 11)}
+
+
+def ours(review):
+    proposals = autopick.propose(autopick.targets(review))
+    return {(key, pick.phase): pick.time_ns for key, picks in proposals.items() for pick in picks}
+
+
+def obspys(review):
+    """With the parameters of ObsPy's tutorial, from 5 s before the origin to 25 s after."""
+    review.look(filter_on=False)
+    found, start_ns = {}, review.zero_ns - 5 * 10**9
+    for key in review.stations:
+        traces, rate = review.traces_in("ZNE", key), review.sensor(key).rate_hz
+        motion = np.nan_to_num(resampled(traces, start_ns, 1 / rate, int(30 * rate)))
+        z, n, e = (motion[min(i, len(motion) - 1)] / (np.abs(motion).max() or 1) * 1e4 for i in range(3))
+        for phase, seconds in zip("PS", ar_pick(z, n, e, rate, 1, 20, 1, 0.1, 4, 1, 2, 8, 0.1, 0.2), strict=True):
+            found[key, phase] = start_ns + seconds * 1e9
+    return found
+
+
+def share_within_a_tenth(folder, picker):
+    """Of the analysts' picks that have a waveform. No proposal is a miss."""
+    hits = {"P": [], "S": []}
+    for review in reviews_in(folder):
+        proposed = picker(review)
+        for key in review.stations:
+            for pick in (pick for pick in review.picks_by_station.get(key, []) if pick.phase in hits):
+                error_s = (proposed.get((key, pick.phase), np.inf) - pick.time_ns) / 1e9 - SETS[folder.name][0]
+                hits[pick.phase].append(abs(error_s) <= 0.1)
+    return {phase: (float(np.mean(values)), len(values)) for phase, values in hits.items()}
+
+
+def share_picked_in_noise(folder):
+    """The origin is moved into the noise before the event."""
+    picked = tried = 0
+    for review in reviews_in(folder):
+        early = [replace(t, origin_ns=t.origin_ns - SETS[folder.name][1] * 10**9) for t in autopick.targets(review)]
+        picked, tried = picked + sum(map(len, autopick.propose(early).values())), tried + 2 * len(early)
+    return picked / tried, tried
+
+
+def picked_in_gaussian_noise(folder):
+    """Overwrites the samples of the set."""
+    rng, picked = np.random.default_rng(0), 0
+    for review in reviews_in(folder):
+        for sensor in (sensor for station in review.stations.values() for sensor in station.sensors):
+            for segment in (segment for channel in sensor.channels for segment in channel.segments):
+                segment.samples[:] = rng.normal(size=len(segment.samples))
+        picked += sum(map(len, autopick.propose(autopick.targets(review)).values()))
+    return picked
+
+
+if __name__ == "__main__":
+    for name in SETS:
+        folder = RECORDINGS / name
+        print(name, "ours", share_within_a_tenth(folder, ours), "ar_pick", share_within_a_tenth(folder, obspys))
+        print(name, "in noise", share_picked_in_noise(folder))
+        print(name, "in Gaussian noise", picked_in_gaussian_noise(folder))

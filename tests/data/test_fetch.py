@@ -1,0 +1,81 @@
+import pytest
+
+import fdsn_server
+from samples import T0, local_inventory, open_review
+
+
+@pytest.fixture
+def fetch(cli, server, tmp_path):
+    def run(*words):
+        timeout_s = 4 if "silence" in server.faults.values() else 60
+        return cli("fetch", "--service", server.url, "--out", tmp_path / "new", "--timeout", timeout_s, *words)
+
+    return run
+
+
+@pytest.mark.parametrize("which", [("--event-id", "ev1"), ("--origin", f"{T0},10,20,10")])
+def test_an_event_arrives_as_an_ordinary_folder(fetch, tmp_path, which):
+    status, out, _ = fetch(*which)
+    assert status == 0
+    assert "XX.FAR (3 of 3)" in out
+    review = open_review(tmp_path / "new")
+    assert (review.origin.time_ns, len(review.stations)) == (T0.ns, 3)
+    assert all(channel.response for channel in review.sensor("XX.MID").channels)
+
+
+@pytest.mark.parametrize("refusal", [None, 400, 501])
+def test_the_agencys_picks_come_if_its_service_can_be_asked_for_them(fetch, server, tmp_path, refusal):
+    server.faults = {"picks": refusal}
+    status, out, _ = fetch("--event-id", "ev1")
+    assert (status, "cannot be asked for its picks" in out) == (0, bool(refusal))
+    assert len(open_review(tmp_path / "new").picks) == (0 if refusal else 2)
+
+
+@pytest.mark.parametrize("fault", [500, 503, 429, 400, "silence", "nonsense"])
+def test_a_station_that_fails_is_named_and_fetched_on_the_next_run(fetch, server, tmp_path, fault):
+    server.faults = {("dataselect", "MID"): fault, ("dataselect", "FAR"): 204}
+    status, out, err = fetch("--event-id", "ev1")
+    assert (status, err.count("\n")) == (1, 1)
+    assert "XX.MID)" in out
+    assert list(open_review(tmp_path / "new").stations) == ["XX.NEAR"]
+    server.faults, server.asked = {}, []
+    assert fetch("--event-id", "ev1")[0] == 0
+    assert server.asked == [("dataselect", "MID"), ("station", "MID")]
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [
+        ({("event", "ev1"): 204}, "no event with the id"),
+        ({("station", "*"): 204}, "no such station"),
+        ({("event", "ev1"): 500}, "failed"),
+    ],
+)
+def test_nothing_to_fetch_is_one_clear_line_and_leaves_the_folder_usable(fetch, server, faults, cause):
+    server.faults = faults
+    status, _, err = fetch("--event-id", "ev1")
+    assert (status, err.count("\n")) == (1, 1)
+    assert cause in err
+    server.faults = {}
+    assert fetch("--event-id", "ev1", "--max-stations", 1)[0] == 0
+
+
+def test_a_folder_is_not_mixed_with_another_fetch(fetch):
+    fetch("--event-id", "ev1")
+    assert "other choices" in fetch("--event-id", "ev2")[2]
+
+
+@pytest.mark.parametrize("status", [401, 403])
+def test_restricted_data_are_missing_and_no_failure(fetch, server, tmp_path, status):
+    server.faults = {("dataselect", "NEAR"): status}
+    code, out, _ = fetch("--event-id", "ev1")
+    assert (code, "restricted (XX.NEAR)" in out) == (0, True)
+    assert set(open_review(tmp_path / "new").stations) == {"XX.MID", "XX.FAR"}
+
+
+def test_a_closed_station_does_not_take_the_place_of_an_open_one(fetch, tmp_path, monkeypatch):
+    inventory = local_inventory()
+    inventory[0][0].restricted_status = "closed"
+    monkeypatch.setattr(fdsn_server, "local_inventory", lambda: inventory)
+    assert fetch("--event-id", "ev1", "--max-stations", 2)[0] == 0
+    assert set(open_review(tmp_path / "new").stations) == {"XX.MID", "XX.FAR"}

@@ -1,0 +1,43 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import key_table
+from phaselens.storage.settings import load_settings
+from samples import write_local
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_key_table_is_that_of_the_actions():
+    assert key_table.PAGE.read_text(encoding="utf-8") == key_table.page()
+
+
+@pytest.mark.parametrize("line", "".join(blocks("command-line.md", "sh")).splitlines())
+def test_the_commands_of_the_manual_run(cli, line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_local(tmp_path / "FOLDER", picks="manual")
+    status, _, errors = cli(*shlex.split(line)[1:])
+    assert status == 0, errors
+
+
+@pytest.mark.parametrize("number", range(len(blocks("python.md", "python"))))
+def test_a_python_example_prints_what_the_page_says(capsys, number):
+    code = blocks("python.md", "python")[number]
+    exec(code, {})
+    printed = capsys.readouterr().out
+    expected = re.findall(r"# prints (.*)", code)
+    assert expected
+    assert [text for text in expected if text not in printed] == []
+
+
+def test_the_example_settings_have_no_mistake(tmp_path):
+    (tmp_path / "s.toml").write_text(blocks("keys.md", "toml")[0])
+    settings = load_settings(tmp_path / "s.toml")
+    assert (settings.problems, settings.calibration) == ([], "richter")

@@ -1,0 +1,96 @@
+"""The fast drawing against the samples themselves."""
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QImage, QPainter
+
+from phaselens.records.channels import Segment
+from phaselens.traces.processing import Trace
+from phaselens.views.scenes.canvas import TimeScale
+from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.waveform import draw_traces
+
+WIDTH, HEIGHT = 400, 200
+
+
+def inked(samples, start_s, end_s, density):
+    """For each column of device pixels, the greatest and the least value that has ink."""
+    image = QImage(WIDTH * density, HEIGHT * density, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(density)
+    image.fill("white")
+    trace = Trace(None, (Segment(0, 1.0, samples.astype(np.float32)),), "counts")
+    with QPainter(image) as painter:
+        found = Outlines([trace], [0], TimeScale(start_s, end_s, 0, WIDTH), density)
+        draw_traces(painter, found, [HEIGHT / 2], [1.0], HEIGHT / 2, "#000000")
+    dark = np.frombuffer(image.constBits(), np.uint8).reshape(HEIGHT * density, -1, 4)[..., 0] < 200
+    assert dark.any(axis=0).all()
+    return HEIGHT / 2 - dark.argmax(axis=0) / density, dark[::-1].argmax(axis=0) / density - HEIGHT / 2
+
+
+@pytest.mark.parametrize("density", [1, 2])
+@pytest.mark.parametrize("per_column", [2.3, 4.6, 7.9, 8, 15.9, 33, 700.7])
+def test_every_column_spans_its_samples_and_no_more(qapp, per_column, density):
+    rng, count = np.random.default_rng(0), int(per_column * WIDTH * density)
+    samples = rng.normal(0, 3, count + 2000)
+    samples[rng.integers(len(samples), size=40)] = rng.uniform(-90, 90, 40)
+    start_s = 1000.3
+    drawn = inked(samples, start_s, start_s + per_column * WIDTH * density, density)
+    edges = np.ceil(start_s + per_column * np.arange(-1, WIDTH * density + 2)).astype(int)
+    for sign, ink in zip((1, -1), drawn, strict=True):
+        true = np.maximum.reduceat(sign * samples[: edges[-1]], edges[:-1])
+        for column in range(1, len(ink) - 1):
+            # An extreme may stand one column off, and the line is one pixel thick.
+            assert (sign * ink[column - 1 : column + 2]).max() >= true[column + 1] - 1
+            assert sign * ink[column] <= true[column : column + 3].max() + 1.5
+
+
+@pytest.mark.parametrize("at", [0, 1, 499_999, 999_998, 999_999])
+def test_one_sample_in_a_million_shows(qapp, at):
+    samples = np.zeros(10**6)
+    samples[at] = 80
+    assert inked(samples, -0.5, 10**6 - 0.5, 1)[0].max() == pytest.approx(80, abs=1)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_each_row_keeps_its_own_gaps_and_the_peak_of_every_segment(seed):
+    rng, scale = np.random.default_rng(seed), TimeScale(0, 4000, 0, WIDTH)
+    traces = []
+    for rate_hz in (1.0, 0.37, 40.0):
+        starts_s = np.array([0, 1400, 2800]) + rng.uniform(0, 200, 3)
+        lengths = (rng.uniform(1, 1000, 3) * rate_hz).astype(int) + 1
+        segments = [
+            Segment(int(s * 1e9), rate_hz, np.zeros(n, np.float32)) for s, n in zip(starts_s, lengths, strict=True)
+        ]
+        segments[0].samples[0], segments[1].samples[-1], segments[2].samples[0] = rng.uniform(1, 9, 3)
+        traces.append(Trace(None, tuple(segments), "counts"))
+    found = Outlines([*traces, None], [0] * 4, scale, 1)
+    assert found.peaks[-1] is None
+    for trace, high in zip(traces, found.high, strict=False):
+        near = np.zeros(WIDTH, bool)
+        for segment in trace.segments:
+            left, right = (int(scale.x(t / 1e9)) for t in (segment.start_ns, segment.end_ns))
+            near[max(left - 1, 0) : right + 2] = True
+            assert np.nanmax(high[max(left - 1, 0) : right + 2]) == segment.samples.max()
+            assert not np.isnan(high[left + 1 : right]).any()
+        assert np.isnan(high[~near]).all()
+
+
+def test_a_pan_draws_what_a_fresh_picture_would(analyst):
+    analyst.window.grab()
+    for key in ("+", "Alt+Right", "-", "Right", "P", "Ctrl+P", "V"):
+        analyst.press(key)
+        for view in (analyst.window.station_view, analyst.window.section_view):
+            kept = view.grab().toImage()
+            view._still_key = view._scene = None
+            assert view.grab().toImage() == kept
+
+
+def test_the_rows_that_an_edit_repaints_are_all_that_change(analyst):
+    window, view = analyst.window, analyst.window.section_view
+    corner = view.mapTo(window, view.rect().topLeft())
+    keys = "Right P ] Shift+Right S Down P Down Ctrl+Z Ctrl+Z Ctrl+Shift+Z Delete Down P Right V"
+    for key in keys.split():
+        analyst.press(key)
+        on_screen = window.screen().grabWindow(window.winId(), corner.x(), corner.y(), view.width(), view.height())
+        kind = QImage.Format.Format_RGB32
+        assert on_screen.toImage().convertToFormat(kind) == view.grab().toImage().convertToFormat(kind), key
