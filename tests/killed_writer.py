@@ -1,13 +1,7 @@
 """A process that edits a review until it is killed."""
 
-from phaselens.review import navigation, picking
-from samples import T0, open_review
-
-
-def pick(review, station, phase, ms):
-    navigation.select_station(review, f"XX.{station}")
-    review.look(cursor_ns=T0.ns + ms * 10**6)
-    picking.pick_phase(review, phase)
+from reviewing import pick
+from samples import open_review
 
 
 def write_until_killed(folder, first, pipe):

@@ -37,7 +37,7 @@ def pick(stream: "Stream", inventory: "Inventory | None" = None, event: "Event |
     keep_in.mkdir(parents=True, exist_ok=True)
     folder = Path(tempfile.mkdtemp(dir=keep_in))
     options = Options(out=folder)
-    session = Session(dataset_from(stream, inventory, event, folder), options, load_model())
+    session = Session(dataset_from(stream, inventory, event, folder), options, load_model(), alone=True)
     review = session.load(session.dataset.entries[0])
     run_window(Options(), review=(session, review))
     picked: Event = subject_of(review).event.copy()

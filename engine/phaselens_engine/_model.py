@@ -37,6 +37,7 @@ class EarthModel:
         self.name = name
         self.notes = (*profile.notes, *borrowing_notes(profile))
         """Everything that was assumed or borrowed in building the model."""
+        self._profile = profile
         self._workspace = ModelWorkspace(profile)
         self._landmarks = self._workspace.tables.landmarks
         self.is_flat = profile.flat

@@ -93,7 +93,6 @@ def test_what_cannot_be_located_is_explained(distances, azimuths, cause):
         locate(MODEL, readings(CASES["local"][0], distances, azimuths), None, None)
 
 
-def test_times_that_fit_no_source_get_no_number():
+def test_times_that_fit_no_source_get_an_objection():
     times = np.random.default_rng(0).uniform(0, 3000, len(exact("local").time_s))
-    with pytest.raises(EngineError, match=r"agree|converge|geometry"):
-        locate(MODEL, replace(exact("local"), time_s=times), None, None)
+    assert "do not agree" in locate(MODEL, replace(exact("local"), time_s=times), None, None).objection

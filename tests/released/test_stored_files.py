@@ -118,3 +118,13 @@ def test_a_half_finished_fetch_goes_on_where_it_stopped(cli, server, tmp_path):
     assert cli("fetch", "--service", server.url, "--out", folder, "--event-id", "ev1")[0] == 0
     assert {station for _, station in server.asked} == {"MID", "FAR"}
     assert sorted(open_review(folder).stations) == ["XX.FAR", "XX.MID", "XX.NEAR"]
+
+
+def test_a_default_key_that_came_later_gives_way_to_the_users_own(tmp_path):
+    released = json.loads((RELEASE / "interface.json").read_text())["actions"]
+    later = [
+        key for name, keys in load_settings().default_keys.items() for key in keys if key not in released.get(name, [])
+    ]
+    (tmp_path / "s.toml").write_text(f'version = 1\n[keys]\n"status.reopen" = {json.dumps(later)}\n')
+    keymap = Keymap(load_settings(tmp_path / "s.toml"), [action.id for action in ACTIONS])
+    assert (keymap.problems, keymap.keys["status.reopen"]) == ([], later)

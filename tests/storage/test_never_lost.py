@@ -13,13 +13,14 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from killed_writer import pick, write_until_killed
+from killed_writer import write_until_killed
 from phaselens.records.errors import CannotError
 from phaselens.records.items import Verdict
 from phaselens.records.picks import Pick
 from phaselens.review import navigation, picking
 from phaselens.review.queue.session import Options, Session
-from phaselens.storage.review_file import NewerFormatError
+from phaselens.storage.reviews.holding import NewerFormatError
+from reviewing import pick
 from samples import STATIONS, T0, open_review, pick_times
 
 STATION, PHASE = st.sampled_from(list(STATIONS)), st.sampled_from(["P", "S"])
@@ -29,10 +30,12 @@ def held(review):
     return {(p.channel.station, p.phase): (p.time_ns - T0.ns) // 10**6 for p in review.all_of(Pick)}
 
 
-def test_edits_undo_save_and_reopening_agree_with_a_plain_model(folder, tmp_path):
+def test_edits_undo_save_and_reopening_agree_with_a_plain_model(folder, tmp_path, monkeypatch):
     class Machine(RuleBasedStateMachine):
         def __init__(self):
             super().__init__()
+            # A home of its own, or the reviews of earlier runs would be found through the index.
+            monkeypatch.setenv("PHASELENS_HOME", tempfile.mkdtemp(dir=tmp_path))
             self.session = Session.open([folder], Options(out=Path(tempfile.mkdtemp(dir=tmp_path))))
             self.review, self.history, self.at = self.session.load(self.session.dataset.entries[0]), [{}], 0
 
@@ -197,7 +200,7 @@ def test_a_damaged_review_is_kept_and_a_newer_one_untouched(folder):
     again.store.save()
     assert [kept.read_text() for kept in path.parent.glob("*.damaged-*")] == [text[: len(text) // 2]]
 
-    newer = text.replace('"phaselens_review": 1', '"phaselens_review": 2')
+    newer = text.replace('"phaselens_review": 2', '"phaselens_review": 3')
     path.write_text(newer)
     with pytest.raises(NewerFormatError):
         open_review(folder)
@@ -225,4 +228,4 @@ def test_a_journal_that_outlives_its_save_brings_back_no_old_status(folder):
     assert review.store.save()
     for path, data in journals.items():
         path.write_bytes(data)
-    assert list(Session.open([folder], Options()).review_folders.verdicts().values()) == [Verdict("reviewed")]
+    assert list(Session.open([folder], Options()).verdicts.values()) == [Verdict("reviewed")]

@@ -1,5 +1,6 @@
 """One event on one page, in plain text."""
 
+import textwrap
 from itertools import pairwise
 
 import numpy as np
@@ -9,12 +10,13 @@ from phaselens.records.items import Magnitude
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, clock, iso
-from phaselens.review import section
+from phaselens.review import residuals, section
 from phaselens.review.review import Review
 
 PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes"
 _SHADES = " .:-=+*#"
 _SECTION_COLUMNS = 64
+_PAGE_COLUMNS = 96
 
 
 def heading_lines(review: Review) -> list[str]:
@@ -31,9 +33,12 @@ def heading_lines(review: Review) -> list[str]:
         sentences = locating.describe(review.solution)[1:]
         lines += [
             f"           {' '.join([f'Depth {error}.', *sentences[:2]])}",
-            *(f"           {s}" for s in sentences[2:]),
+            *(f"           {part}" for s in sentences[2:] for part in textwrap.wrap(s, _PAGE_COLUMNS)),
         ]
-    if review.all_of(Magnitude):
+    made = review.items.get(review.results.preferred.magnitude_id)
+    if isinstance(made, Magnitude) and any(result.kind == "magnitude" for result in review.out_of_date):
+        lines.append(f"Magnitude  ML {made.value:.2f} from {len(made.stations)} stations ({made.calibration}).")
+    elif isinstance(made, Magnitude):
         lines.append(f"Magnitude  {magnitudes.summary(review, magnitudes.station_values(review))}")
     else:
         lines.append(
@@ -42,6 +47,7 @@ def heading_lines(review: Review) -> list[str]:
         )
     if review.mechanism:
         lines.append(f"Mechanism  {mechanism_text(review.mechanism)}")
+    lines += [f"OUT OF DATE  The {result.kind}: {result.reason}." for result in review.out_of_date]
     verdict = review.verdict
     return [
         *lines,
@@ -60,7 +66,11 @@ def pick_lines(review: Review) -> list[str]:
         notes = (
             (pick.onset or "")[:1].replace("q", "?"),
             {"positive": "up", "negative": "down"}.get(pick.polarity or "", ""),
-            "off" if not pick.enabled else "auto" * pick.unchecked,
+            "off"
+            if not pick.enabled
+            else "unused"
+            if pick.id in residuals.left_out(review)
+            else "auto" * pick.unchecked,
         )
         text = (
             f"{pick.channel.station_id.strip('.'):9.9} {distance:>7} {f'{way.azimuth_deg:.0f}' if way else '':>4} "

@@ -5,9 +5,11 @@ import numpy as np
 from phaselens.records.errors import CannotError
 from phaselens.records.items import Mechanism
 from phaselens.records.mechanisms import FirstMotion
+from phaselens.records.phases import standard_name
 from phaselens.records.picks import Pick, new_id
 from phaselens.records.times import NS
 from phaselens.review.review import Review
+from phaselens.storage.out_of_date import basis_of_mechanism
 from phaselens_engine.rays import stand_ins
 from phaselens_engine.source import Fit, fit_polarities, is_body_wave
 
@@ -17,18 +19,19 @@ def polarities(review: Review) -> list[FirstMotion]:
     predictions, found = review.predictions, []
     for pick in review.all_of(Pick) if predictions else ():
         way, key = review.distance_azimuth(review.place_key(pick)), review.place_key(pick)
+        phase = standard_name(pick.phase)
         readable = pick.enabled and pick.weight > 0 and pick.polarity in ("positive", "negative")
-        if not (predictions and way and readable and is_body_wave(review.model, pick.phase)):
+        if not (predictions and way and readable and is_body_wave(review.model, phase)):
             continue
-        if set(pick.phase) & set("SsJ") or pick.channel.component in tuple("NE12RTQ"):
+        if set(phase) & set("SsJ") or pick.channel.component in tuple("NE12RTQ"):
             continue
         expected = next(
-            filter(lambda e: len(e.rays), (predictions.at_station(key, (n,)) for n in stand_ins(pick.phase))), None
+            filter(lambda e: len(e.rays), (predictions.at_station(key, (n,)) for n in stand_ins(phase))), None
         )
         if expected:
             observed_s = (pick.time_ns - review.zero_ns) / NS
-            row = 0 if pick.phase == "P" else int(np.abs(expected.time_s - observed_s).argmin())
-            flipped = pick.phase[1:] not in ("", "g", "b", "n") and expected.path_sign[row] < 0
+            row = 0 if phase == "P" else int(np.abs(expected.time_s - observed_s).argmin())
+            flipped = phase[1:] not in ("", "g", "b", "n") and expected.path_sign[row] < 0
             azimuth_deg = way.azimuth_deg + 180 * (expected.rays.slowness_s_per_deg[row] < 0)
             sign = 1.0 if (pick.polarity == "positive") != flipped else -1.0
             found.append(FirstMotion(pick, float(expected.rays.takeoff_deg[row]), float(azimuth_deg), sign))
@@ -50,6 +53,9 @@ def adopt(review: Review, fit: Fit) -> str:
         polarities=len(polarities(review)),
         misfits=len(fit.misfits),
         spread_deg=round(fit.spread_deg, 1),
+        origin=review.origin,
+        model=review.model.name,
+        basis=basis_of_mechanism(review.all_of(Pick)),
         **review.signature(),
     )
     review.edit("choose a mechanism", put=[mechanism])

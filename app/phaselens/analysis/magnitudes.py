@@ -17,6 +17,7 @@ from phaselens.records.progress import Progress, no_progress
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds, to_microsecond
 from phaselens.review.review import Review
+from phaselens.storage.out_of_date import basis_of_magnitude
 from phaselens.traces.lanes import Lane
 from phaselens.traces.processing import Trace, has_responses, process, response_notes
 from phaselens_engine.earth import separation
@@ -214,16 +215,28 @@ def adopt(review: Review, measured: Sequence[Amplitude], label: str = "measure t
     superseded = [
         magnitude for magnitude in review.all_of(Magnitude) if magnitude.origin_id == review.results.origin_id
     ]
-    review.edit(label, put=[*fresh, *_magnitude(review, review.results.origin_id, values)], remove=[*old, *superseded])
+    review.edit(
+        label,
+        put=[*fresh, *_magnitude(review, review.results.origin_id, review.origin, values, ours)],
+        remove=[*old, *superseded],
+    )
     return summary(review, values)
 
 
 def refreshed(review: Review, solution: Solution) -> list[Item]:
     """A magnitude for a new origin, if the review has made one before."""
-    return _magnitude(review, solution.id, station_values(review, solution.origin)) if review.all_of(Magnitude) else []
+    return (
+        _magnitude(
+            review, solution.id, solution.origin, station_values(review, solution.origin), review.all_of(Amplitude)
+        )
+        if review.all_of(Magnitude)
+        else []
+    )
 
 
-def _magnitude(review: Review, origin_id: str, values: Sequence[StationValue]) -> list[Item]:
+def _magnitude(
+    review: Review, origin_id: str, origin: Origin | None, values: Sequence[StationValue], ours: Sequence[Amplitude]
+) -> list[Item]:
     network = network_value(values)
     stations = tuple(
         StationMagnitude(s.amplitudes[0].channel, round(s.value, 3), s.amplitudes[0].id)
@@ -235,7 +248,15 @@ def _magnitude(review: Review, origin_id: str, values: Sequence[StationValue]) -
     value, spread = (round(number, 3) for number in network)
     return [
         Magnitude(
-            new_id("magnitude"), value, spread, calibration_of(review).name, origin_id, stations, **review.signature()
+            new_id("magnitude"),
+            value,
+            spread,
+            calibration_of(review).name,
+            origin_id,
+            stations,
+            origin=origin,
+            basis=basis_of_magnitude(review.all_of(Pick), ours),
+            **review.signature(),
         )
     ]
 

@@ -46,12 +46,13 @@ def run(arguments: argparse.Namespace) -> None:
             )
             print(
                 f"{event['title']}: {place}; {len(event['stations'])} stations,",
-                "{picks} picks; {status}".format(**event),
+                "{picks} picks; {status}".format(**event)
+                + "".join(f"; {kind} out of date" for kind in event["out_of_date"]),
             )
             _print_stations(event["stations"], "table")
             print()
-        lines = report_lines([n for n in notes if n.kind == "skipped"]) + report_lines(
-            [n for n in notes if n.kind != "skipped"], 6
+        lines = report_lines([n for n in notes if n.kind in ("skipped", "changed")]) + report_lines(
+            [n for n in notes if n.kind not in ("skipped", "changed")], 6
         )
         print("\n".join(lines))
 
@@ -73,6 +74,8 @@ def _event(review: Review) -> dict[str, Any]:
         **{name: origin and getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
         "magnitude": review.magnitude,
         "status": review.verdict.status,
+        "out_of_date": [result.kind for result in review.out_of_date],
+        "model": review.model.name,
         "picks": len(review.all_of(Pick)),
         "stations": [_station(review, key) for key in section.station_order(review)],
     }

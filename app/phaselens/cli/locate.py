@@ -3,8 +3,9 @@
 import argparse
 
 from phaselens.analysis import locating
-from phaselens.cli import export
+from phaselens.cli import export, options
 from phaselens.data.exports.subject import Subject
+from phaselens.records.errors import CannotError
 from phaselens.review.exporting import subject_of
 from phaselens.review.review import Review
 
@@ -13,14 +14,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     export.configure(parser, required=False)
     parser.add_argument("--fix-depth", metavar="KM", type=float, help="hold the depth there")
     parser.add_argument("--from-picks", action="store_true", help="start from the picks alone, not from the origin")
+    parser.add_argument("--force", action="store_true", help="prefer the solution even if the picks cannot support it")
 
 
 def run(arguments: argparse.Namespace) -> None:
+    refusals, adopted = list[str](), list[str]()
+
     def locate(review: Review) -> Subject:
         posed = locating.problem(review, arguments.fix_depth, afresh=arguments.from_picks)
-        locating.adopt(review, posed, posed.solve())
-        assert review.solution is not None
-        print(f"{review.title}: {' '.join(locating.describe(review.solution))}")
+        solution = locating.adopt(review, posed, posed.solve(), regardless=arguments.force)
+        if solution is review.solution:
+            doubt = [f"Doubted: {solution.objection}."] if solution.objection else []
+            print(f"{review.title}: {' '.join([*locating.describe(solution), *doubt])}")
+            adopted.append(solution.id)
+        else:
+            refusals.append(f"{review.title}: {locating.refusal(solution)} --force adopts it.")
         return subject_of(review)
 
     export.each_event(arguments, locate)
+    for refusal in refusals if adopted else refusals[:-1]:
+        options.warn(refusal)
+    if not adopted:
+        raise CannotError(refusals[-1])

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from phaselens.cli.printing import add_model
-from phaselens.data.catalogue import EventEntry
+from phaselens.data.events.entry import EventEntry
 from phaselens.records.errors import InputError
 from phaselens.records.mechanisms import parse_mechanism
 from phaselens.records.notes import Note, report_lines
@@ -24,7 +24,7 @@ def add_inputs(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
 
 
 def add_session(parser: argparse.ArgumentParser) -> None:
-    add_model(parser)
+    add_model(parser, None)
     parser.add_argument("--out", metavar="DIR", type=Path, help="where reviews are kept (phaselens-review/ in PATH)")
     parser.add_argument("--settings", metavar="FILE", type=Path, help="a settings file other than your usual one")
 
@@ -45,7 +45,7 @@ def open_session(arguments: argparse.Namespace) -> Session:
     for problem in options.settings.problems:
         warn(problem)
     session = Session.open(arguments.paths, options)
-    warn_of_skipped(session.dataset.notes)
+    warn_of_surprises(session.dataset.notes)
     return session
 
 
@@ -53,8 +53,8 @@ def warn(text: str) -> None:
     print(f"phaselens: {text}", file=sys.stderr)
 
 
-def warn_of_skipped(notes: list[Note]) -> None:
-    for line in report_lines([note for note in notes if note.kind == "skipped"], most=5):
+def warn_of_surprises(notes: list[Note]) -> None:
+    for line in report_lines([note for note in notes if note.kind in ("skipped", "changed")], most=5):
         warn(line[0].lower() + line[1:])
 
 
@@ -79,7 +79,7 @@ def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
 def load(session: Session, entry: EventEntry, *, waveforms: bool = True) -> Review:
     review = session.load(entry, waveforms=waveforms)
     review.history.stop_saving()
-    warn_of_skipped(review.notes)
+    warn_of_surprises(review.notes)
     return review
 
 

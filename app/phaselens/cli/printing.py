@@ -21,12 +21,13 @@ _DECIMALS = {
 }
 
 
-def add_model(parser: argparse.ArgumentParser) -> None:
+def add_model(parser: argparse.ArgumentParser, default: str | None = "iasp91") -> None:
     parser.add_argument(
         "--model",
         metavar="NAME|FILE",
-        default="iasp91",
-        help="iasp91 (the default), ak135, ak135f, prem, jb, takagi-murai, a file, or CRUST+GLOBAL to splice two",
+        default=default,
+        help="iasp91, ak135, ak135f, prem, jb, takagi-murai, a file, or CRUST+GLOBAL to splice two "
+        f"({default or 'the one that located the event, or else iasp91'})",
     )
 
 

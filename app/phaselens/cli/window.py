@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def show(options: Options, opener: Callable[[Progress], Session] | None) -> None:
-    load_model(options.model)  # a mistake on the command line belongs on the command line
+    load_model(options.model or "iasp91")  # a mistake on the command line belongs on the command line
     from phaselens.views.window.running import run_window
 
     run_window(options, opener)

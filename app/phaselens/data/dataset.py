@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from phaselens.data.catalogue import EventEntry, assemble
-from phaselens.data.findings import ChannelFacts, Findings
+from phaselens.data.events.assembly import assemble
+from phaselens.data.events.entry import EventEntry
+from phaselens.data.events.pick_sharing import loose_picks
+from phaselens.data.findings import ChannelFacts, Findings, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.readers.formats import scan_file
 from phaselens.data.readers.sac import channel_in_name
@@ -29,6 +31,10 @@ class Dataset:
     notes: list[Note]
     files: frozenset[Path]
     """Those that something was read from."""
+    traces: Sequence[TraceSource] = ()
+    """All of them, whether or not they belong to an event."""
+    review_folders: Sequence[Path] = ()
+    """Those met on the way through the folders that were opened."""
 
 
 def check_paths(paths: Sequence[Path]) -> None:
@@ -43,8 +49,8 @@ def scan(
     check_paths(paths)
     paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
     root, found = common_folder(paths), Findings()
-    files = files_in(paths, out.resolve() if out else None, found.notes)
-    read = []
+    files, review_folders = files_in(paths, out.resolve() if out else None, found.notes)
+    read, picks = [], []
     for done, path in enumerate(files):
         name = shown_name(path, root)
         progress(done, len(files), f"Looking at {name}")
@@ -53,16 +59,18 @@ def scan(
             in_file.notes = [replace(note, subject=note.subject or name) for note in in_file.notes]
             found.extend(in_file)
             read.append(path)
+            picks += loose_picks(path, in_file)
     if not (found.traces or found.events or found.picks):
         causes = "; ".join(report_lines(found.notes, most=3)[:3])
         raise InputError(
             f"found no waveforms or events in {', '.join(map(str, paths[:3]))}" + (f". {causes}" if causes else "")
         )
     _tell_apart_by_file_name(found, root)
-    entries = assemble(found, origin)
+    entries = assemble(found, picks, origin)
     if not entries:
         raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
-    return Dataset(tuple(paths), root, entries, by_station_code(found.channels), found.notes, frozenset(read))
+    channels = by_station_code(found.channels)
+    return Dataset(tuple(paths), root, entries, channels, found.notes, frozenset(read), found.traces, review_folders)
 
 
 def by_station_code(channels: list[ChannelFacts]) -> dict[str, list[ChannelFacts]]:

@@ -12,14 +12,14 @@ from obspy import Catalog, UTCDateTime
 
 from phaselens.data import xml
 from phaselens.data.atomic import write_atomically
-from phaselens.data.catalogue import rough_km, window_ns
+from phaselens.data.events.trace_sharing import window_ns
 from phaselens.data.findings import ChannelFacts, EventSource
 from phaselens.data.quakeml.documents import new_document
 from phaselens.data.readers import formats, quakeml, stationxml
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError, reason
 from phaselens.records.notes import Note
-from phaselens.records.origins import Origin
+from phaselens.records.origins import Origin, rough_km
 from phaselens.records.progress import Progress
 
 FETCH_VERSION = 1

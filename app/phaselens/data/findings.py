@@ -13,6 +13,8 @@ from phaselens.records.stations import Place
 
 ObsPyEvent = Any
 Span = tuple[int, int]
+Onset = tuple[str, str, int]
+"""A station's code, a phase and a time."""
 Piece = tuple[ChannelId, Segment]
 Reader = Callable[[Span | None], list[Piece]]
 """Reads a file's samples, or at least those in a span."""
@@ -47,6 +49,32 @@ class EventSource:
     """Headers hold less, and less exactly, than an event file."""
     picks_ns: tuple[int, int] | None = None
     """The first and last pick, of an account that has no origin."""
+    id: str = ""
+    """That of its document, if it is known without reading that."""
+    label: str = ""
+    """What picks in other rows or files call it."""
+    other_origins: tuple[Origin, ...] = ()
+    onsets: Callable[[], list[Onset]] = list
+    """Its picks, more cheaply than from the document."""
+    is_our_export: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class EventName:
+    """How a file says which event a pick belongs to."""
+
+    label: str
+    time_ns: int | None = None
+    """The event's own time, if the file gives that too."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class LoosePicks:
+    """Those of one file that name the same event, or none."""
+
+    path: Path
+    picks: list[Pick]
+    name: EventName | EventSource | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -72,12 +100,15 @@ class Findings:
     channels: list[ChannelFacts] = field(default_factory=list)
     events: list[EventSource] = field(default_factory=list)
     picks: list[Pick] = field(default_factory=list)
-    """Those that come with no event."""
+    """Those that stand outside any event."""
+    event_names: dict[int, EventName] = field(default_factory=dict)
+    """Of one file: by their place in `picks`, for those that name their event."""
     notes: list[Note] = field(default_factory=list)
 
     def extend(self, other: "Findings") -> None:
         self.traces += other.traces
         self.channels += other.channels
         self.events += other.events
+        self.event_names |= {len(self.picks) + at: name for at, name in other.event_names.items()}
         self.picks += other.picks
         self.notes += other.notes

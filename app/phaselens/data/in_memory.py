@@ -4,8 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from phaselens.data.catalogue import EventEntry
 from phaselens.data.dataset import Dataset, by_station_code
+from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import ChannelFacts, Findings, Piece, Span, TraceSource
 from phaselens.data.quakeml.documents import source_of
 from phaselens.data.readers import inventories, sac, streams
@@ -30,7 +30,8 @@ def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Datas
         raise InputError("the stream holds no samples")
     if event is not None:
         entry.sources.insert(0, source_of(folder, with_valid_ids(event), found.notes))
-    return Dataset((folder,), folder, [entry], by_station_code(found.channels), found.notes, frozenset())
+    traces = [trace for trace, _ in entry.traces]
+    return Dataset((folder,), folder, [entry], by_station_code(found.channels), found.notes, frozenset(), traces)
 
 
 def _read(trace: Any, span: Span | None) -> list[Piece]:

@@ -1,16 +1,16 @@
 """Reading one event in full."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
-from functools import reduce
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from phaselens.data.catalogue import EventEntry
 from phaselens.data.dataset import Dataset
-from phaselens.data.findings import ChannelFacts, ObsPyEvent, Reader, Span, TraceSource
+from phaselens.data.event_input import EventInput, read_input
+from phaselens.data.events.entry import EventEntry
+from phaselens.data.findings import ChannelFacts, Reader, Span, TraceSource
 from phaselens.data.guard import reported
-from phaselens.data.quakeml.documents import editable, merged, new_document
-from phaselens.data.quakeml.picks import picks_in, with_picks
+from phaselens.data.quakeml.picks import picks_in
 from phaselens.data.segments import tidied
 from phaselens.data.stations import describe, listed_place, stations_of
 from phaselens.data.walk import shown_name
@@ -27,17 +27,24 @@ MAX_SAMPLES = 2_000_000_000
 @dataclass(frozen=True, slots=True, eq=False)
 class LoadedEvent:
     entry: EventEntry
-    document: ObsPyEvent
-    """Everything that the input files say of the earthquake."""
+    input: EventInput
     stations: list[Station]
     notes: list[Note]
-    other_places: dict[str, Place] = field(default_factory=dict)
-    """Of the stations that picks name, by NET.STA as they name it, whether or not those have waveforms."""
+    place_of: Callable[[ChannelId], Place | None]
+    """From the station files, whether or not the station has waveforms."""
 
 
-def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_progress) -> LoadedEvent:
+def load_event(
+    dataset: Dataset, entry: EventEntry, progress: Progress = no_progress, *, waveforms: bool = True
+) -> LoadedEvent:
     notes: list[Note] = []
-    document = read_document(dataset, entry, notes)
+    given = read_input(dataset, entry, notes)
+
+    def place_of(channel: ChannelId) -> Place | None:
+        return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns)
+
+    if not waveforms:
+        return LoadedEvent(entry, given, [], notes, place_of)
     _check_size(entry)
     pieces, headers = _read_pieces(entry, dataset.root, progress, notes)
     channels = [
@@ -45,10 +52,8 @@ def load_event(dataset: Dataset, entry: EventEntry, progress: Progress = no_prog
         for channel, header in headers.items()
         if (segments := tidied(pieces.pop(channel), str(channel), notes))
     ]
-    picked = {pick.channel for pick in picks_in(document).values()}
-    places = {c.station_id: listed_place(c, dataset.channels.get(c.station, []), entry.time_ns) for c in picked}
-    known = {key: place for key, place in places.items() if place}
-    return LoadedEvent(entry, document, stations_of(channels, picked, notes), notes, known)
+    picked = {pick.channel for pick in picks_in(given.document).values()}
+    return LoadedEvent(entry, given, stations_of(channels, picked, notes), notes, place_of)
 
 
 def _check_size(entry: EventEntry) -> None:
@@ -90,28 +95,3 @@ def _cut(segment: Segment, span: Span) -> Segment:
     """A small part is copied, so that it does not keep the whole in memory."""
     part = segment.between(*span)
     return replace(part, samples=part.samples.copy()) if 2 * len(part.samples) < len(segment.samples) else part
-
-
-def read_document(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> ObsPyEvent:
-    documents = []
-    has_origin = False
-    for source in entry.sources:
-        if not (source.from_headers and source.origin and has_origin):
-            with reported(shown_name(source.path, dataset.root), notes):
-                documents.append(source.document())
-                has_origin |= source.origin is not None
-    if not documents or (entry.filed_origin and not has_origin):
-        documents.insert(0, new_document(entry.filed_origin, entry.magnitude, entry.region))
-        if not entry.filed_origin:
-            documents[0].resource_id = f"{documents[0].resource_id}/{entry.key}"
-    document = editable(reduce(merged, documents))
-    if entry.picks:
-        # An export that lies beside the data repeats picks that are already there, to its own precision.
-        picks = picks_in(document)
-        known = {(p.channel.station, p.phase, round(p.time_ns, -6)) for p in picks.values()}
-        for pick in entry.picks:
-            if (likeness := (pick.channel.station, pick.phase, round(pick.time_ns, -6))) not in known:
-                known.add(likeness)
-                picks.setdefault(pick.id, pick)
-        with_picks(document, picks)
-    return document

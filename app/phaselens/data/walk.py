@@ -25,9 +25,10 @@ def common_folder(paths: Sequence[Path]) -> Path:
         return folders[0]
 
 
-def files_in(paths: Sequence[Path], leave_out: Path | None, notes: list[Note]) -> list[Path]:
-    """Each regular file once, in a fixed order. Hidden files and our own reviews are not input."""
+def files_in(paths: Sequence[Path], leave_out: Path | None, notes: list[Note]) -> tuple[list[Path], list[Path]]:
+    """Each regular file once, in a fixed order; and our review folders. Those and hidden files are not input."""
     root, seen = common_folder(paths), set[tuple[int, int] | str]()
+    review_folders = []
 
     def visit(path: Path, depth: int) -> Iterator[Path]:
         try:
@@ -46,9 +47,11 @@ def files_in(paths: Sequence[Path], leave_out: Path | None, notes: list[Note]) -
                 notes.append(Note("skipped", f"more than {MAX_FOLDER_DEPTH} folders deep", shown_name(path, root)))
             else:
                 for child in sorted(path.iterdir()):
-                    if not child.name.startswith(".") and child.name != REVIEW_FOLDER and child != leave_out:
+                    if child.name == REVIEW_FOLDER:
+                        review_folders.append(child)
+                    elif not child.name.startswith(".") and child != leave_out:
                         yield from visit(child, depth + 1)
         except OSError as error:
             notes.append(Note("skipped", reason(error), shown_name(path, root)))
 
-    return [file for path in paths for file in visit(path, 0)]
+    return [file for path in paths for file in visit(path, 0)], review_folders

@@ -37,8 +37,11 @@ def root_name(head: bytes) -> str | None:
     return root[1] if root else None
 
 
-def parse(data: bytes) -> Element:
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
+def parse(data: bytes, *, long_texts: bool = False) -> Element:
+    """`long_texts` lifts the limit of 10 MB on one text, for a file of our own."""
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, huge_tree=long_texts
+    )
     try:
         root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:8] else data, parser)
     except etree.XMLSyntaxError as error:

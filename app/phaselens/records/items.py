@@ -15,6 +15,8 @@ class Verdict:
     status: str = "in progress"
     notes: str = ""
     id: str = "verdict"
+    status_ns: int = 0
+    """When the status was last set, so that a note from another window does not take it back."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +30,9 @@ class Use:
     distance_deg: float
     azimuth_deg: float
     takeoff_deg: float | None
+    station: str = ""
+    time_ns: int = 0
+    """With the station, how the pick is known if the input gives it a new id."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,11 +46,19 @@ class Quality:
     """From the origin before: across and down."""
     uses: tuple[Use, ...]
     remarks: tuple[str, ...] = ()
+    basis: str = ""
+    """A digest of the picks as they were."""
+    model_text: str = ""
+    """The whole model, unless it is a built-in one."""
+    left_out: tuple[tuple[str, str, str], ...] = ()
+    """The id, the name and the reason, for each enabled pick that did not count."""
+    doubt: str = ""
+    """What the analyst must know before relying on it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Solution:
-    """An origin made in the review. The newest is the preferred one."""
+    """An origin made in the review."""
 
     id: str
     origin: Origin
@@ -53,11 +66,13 @@ class Solution:
     created_ns: int = 0
     quality: Quality | None = None
     """None for one that was typed."""
+    objection: str = ""
+    """Why it is only listed, unless the analyst chooses it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Mechanism:
-    """One typed or found in the review. The newest is the preferred one."""
+    """One typed or found in the review."""
 
     id: str
     values: tuple[float, ...]
@@ -68,6 +83,10 @@ class Mechanism:
     """How many it was fitted to; 0 for one that was typed."""
     misfits: int = 0
     spread_deg: float | None = None
+    origin: Origin | None = None
+    model: str = ""
+    basis: str = ""
+    """With the origin and the model, what a fitted one rests on: a digest of the polarities."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +114,7 @@ class StationMagnitude:
 
 @dataclass(frozen=True, slots=True)
 class Magnitude:
-    """The network's ML for one origin. The newest is the preferred one."""
+    """The network's ML for one origin."""
 
     id: str
     value: float
@@ -105,7 +124,39 @@ class Magnitude:
     stations: tuple[StationMagnitude, ...]
     author: str = ""
     created_ns: int = 0
+    origin: Origin | None = None
+    basis: str = ""
+    """With the origin, what it rests on: a digest of the amplitudes."""
 
 
-Item = Pick | Verdict | Solution | Mechanism | Amplitude | Magnitude
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """The origin, magnitude or mechanism that counts, until a newer one is made."""
+
+    id: str
+    """One of "preferred origin", "preferred magnitude" and "preferred mechanism"."""
+    chosen_id: str
+    """Empty for whichever the input prefers."""
+    author: str = ""
+    created_ns: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Start:
+    """Marks an event that is in no input file: the analyst began it at this time in a record."""
+
+    time_ns: int
+    id: str = "start"
+
+
+@dataclass(frozen=True, slots=True)
+class Removal:
+    """Takes an event out of the queue. Its review stays on disk."""
+
+    merged_into: str = ""
+    """The other event's title; empty if this one was discarded."""
+    id: str = "removal"
+
+
+Item = Pick | Verdict | Solution | Mechanism | Amplitude | Magnitude | Choice | Start | Removal
 Items = dict[str, Item]

@@ -8,7 +8,7 @@ class Note:
     """A line of the load report."""
 
     kind: str
-    """One of "skipped", "assumed" and "missing"."""
+    """One of "skipped", "changed", "missing" and "assumed"."""
     text: str
     subject: str = ""
     """The file, station or channel that it is about."""
@@ -17,7 +17,7 @@ class Note:
 def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
     """One line for each distinct note, followed by everything that it applies to."""
     subjects: dict[tuple[str, str], dict[str, None]] = {}
-    for note in sorted(notes, key=lambda note: ("skipped", "missing", "assumed").index(note.kind)):
+    for note in sorted(notes, key=lambda note: ("skipped", "changed", "missing", "assumed").index(note.kind)):
         subjects.setdefault((note.kind, note.text), {})[note.subject] = None
     lines = []
     for (kind, text), found in subjects.items():

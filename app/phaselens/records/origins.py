@@ -1,11 +1,12 @@
 """When and where an earthquake began, and that as someone types it."""
 
+import math
 import re
 from dataclasses import dataclass
 
 from phaselens.records.errors import InputError
-from phaselens.records.stations import check_coordinates
-from phaselens.records.times import iso, parse_iso
+from phaselens.records.stations import Place, check_coordinates
+from phaselens.records.times import NS, iso, parse_iso
 
 FORM = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
 
@@ -36,3 +37,19 @@ def parse_origin(text: str) -> Origin:
 
 def origin_text(origin: Origin) -> str:
     return f"{iso(origin.time_ns)[:23]}, {origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km or 0:g}"
+
+
+def rough_km(a: Origin, b: Origin | Place) -> float:
+    """On a sphere: enough to tell earthquakes apart and to size a window."""
+    lat_a, lat_b, turn = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
+    cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(turn)
+    return 6371 * math.acos(max(-1.0, min(1.0, cosine)))
+
+
+def is_same_origin(a: Origin, b: Origin) -> bool:
+    """As far as the coarsest formats can tell."""
+    return (
+        abs(a.time_ns - b.time_ns) < NS // 10
+        and rough_km(a, b) < 0.2
+        and abs((a.depth_km or 0) - (b.depth_km or 0)) < 0.1
+    )

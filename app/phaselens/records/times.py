@@ -30,6 +30,11 @@ def iso(time_ns: int) -> str:
     return as_datetime(time_ns).isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
+def time_key(time_ns: int) -> str:
+    """To the millisecond, and fit for a file's name."""
+    return iso(time_ns)[:23].replace("-", "").replace(":", "")
+
+
 def date_and_time(time_ns: int) -> str:
     return iso(time_ns)[:19].replace("T", " ")
 

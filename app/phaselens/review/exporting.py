@@ -7,15 +7,23 @@ from phaselens.data.quakeml.documents import new_document
 from phaselens.records.items import Item
 from phaselens.records.picks import Pick
 from phaselens.review.review import Review
-from phaselens.storage.quakeml_items import event_of
+from phaselens.storage.preferences import Preferred
+from phaselens.storage.reviews.quakeml_items import event_of
 
 
 def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
     """With `only`, just those items, beside the origin and magnitude."""
-    base, items = review.store.contents.base, dict(review.items)
-    if only is not None:
-        base, items = new_document(review.origin, review.magnitude, review.event.entry.region), {i.id: i for i in only}
+    if only is None:
+        items, stale = dict(review.items), review.results.out_of_date(review.model)
+        event = event_of(review.store.contents.base, items, review.results.preferred, stale)
+    else:
+        items, base = (
+            {item.id: item for item in only},
+            new_document(review.origin, review.magnitude, review.event.entry.region),
+        )
+        ids = {"origin": base.preferred_origin_id, "magnitude": base.preferred_magnitude_id}
+        stale = {str(ids[result.kind]): result for result in review.out_of_date if result.kind in ids}
+        event = event_of(base, items, Preferred(), stale)
     picks = sorted((item for item in items.values() if isinstance(item, Pick)), key=lambda pick: pick.time_ns)
-    return Subject(
-        review.event.entry, event_of(base, items), review.origin, review.magnitude, picks, review.event.stations
-    )
+    warnings = tuple(str(result) for result in stale.values() if result.counts)
+    return Subject(review.event.entry, event, review.origin, review.magnitude, picks, review.event.stations, warnings)

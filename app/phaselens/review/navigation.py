@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from phaselens.records.errors import CannotError
-from phaselens.records.picks import Pick
+from phaselens.records.phases import direct_wave
+from phaselens.records.picks import Pick, pick_called
 from phaselens.records.times import NS, to_microsecond
 from phaselens.review.review import Review
 from phaselens.review.section import station_order
@@ -19,19 +20,53 @@ _DIRECT = {"Pg", "Pb", "Pn", "P"}
 
 
 def begin(review: Review, lasting: View | None = None) -> None:
-    """The nearest station, with the cursor on the first predicted arrival inside its record."""
+    """The nearest station, with the cursor on its P pick, or else on the first predicted arrival inside its record."""
     review.view = View(**{name: getattr(lasting, name) for name in LASTING}) if lasting else View()
     if not review.stations:
         return
     by_distance = station_order(review, "distance")
     located = [key for key in by_distance if review.distance_azimuth(key)] or by_distance
-    review.look(station=by_distance[0], filter=review.suited_filter(located[len(located) // 2]))
+    typical = located[len(located) // 2]
+    review.look(station=by_distance[0], filter=review.suited_filter(typical))
+    review.numbered_set, review.focus_ns = review.range(typical).name, _focus_ns(review, typical)
     start_ns, end_ns = review.sensor(by_distance[0]).span_ns
     marks = [m for m in review.overlay.marks if start_ns <= m.time_ns <= end_ns] if review.overlay else []
     if marks:
         # Plain P, unlike Pg or Pn, is the first arrival at the next station too.
         review.look(armed="P" if marks[0].phase in _DIRECT else marks[0].phase)
-    place_cursor(review, marks[0].time_ns if marks else (start_ns + end_ns) // 2)
+    place_cursor(review, marks[0].time_ns if marks else review.event.entry.own_time_ns or sum(review.window_ns) // 2)
+    _land_on_pick(review)
+
+
+def _focus_ns(review: Review, station_id: str) -> tuple[int, int] | None:
+    """Around the event's picks, or where it was begun; None if the records are hardly longer than that."""
+    entry, sensor = review.event.entry, review.sensor(station_id)
+    times_ns = [pick.time_ns for pick in review.all_of(Pick)]
+    times_ns += filter(None, [review.origin.time_ns if review.origin else entry.own_time_ns])
+    if not times_ns:
+        return None
+    unit_ns = NS * (10 if review.range(station_id).name == "local" else 60)
+    start_ns, end_ns = min(times_ns) - unit_ns, max(max(times_ns) + 2 * unit_ns, min(times_ns) + 5 * unit_ns)
+    is_much_longer = sensor.span_ns[1] - sensor.span_ns[0] > 5 * (end_ns - start_ns)
+    # Far from an origin alone, the waves may come at any time after it.
+    is_placed = len(times_ns) > 1 or not review.origin or review.range(station_id).name == "local"
+    return (start_ns, end_ns) if entry.own_time_ns is not None or (is_much_longer and is_placed) else None
+
+
+def _land_on_pick(review: Review) -> None:
+    """On the armed phase's pick, if the station has one, with the view moving along."""
+    view, (first_ns, last_ns) = review.view, review.sensor(review.view.station).span_ns
+    pick = pick_called(review.picks, view.armed, view.cursor_ns)
+    if pick and pick.enabled and first_ns <= pick.time_ns <= last_ns:
+        shift_ns = pick.time_ns - view.cursor_ns
+        window_ns = view.window_ns and (view.window_ns[0] + shift_ns, view.window_ns[1] + shift_ns)
+        review.look(window_ns=window_ns, component=lane_of(review, pick))
+        place_cursor(review, pick.time_ns)
+
+
+def arm_for(review: Review, pick: Pick) -> None:
+    if pick.phase and not pick.is_amplitude:
+        review.look(armed=pick.phase)
 
 
 def place_cursor(review: Review, time_ns: int) -> None:
@@ -75,7 +110,9 @@ def jump(review: Review, direction: int) -> None:
     stops: dict[tuple[int, str], Pick | None] = {}
     if review.overlay and view.arrivals:
         stops |= {(to_microsecond(mark.time_ns), mark.phase): None for mark in review.overlay.marks}
-    stops |= {(to_microsecond(pick.time_ns), pick.phase or view.armed): pick for pick in review.picks}
+    stops |= {
+        (to_microsecond(pick.time_ns), pick.phase or view.armed): pick for pick in review.picks if not pick.is_amplitude
+    }
     inside = sorted(stop for stop in stops if start_ns <= stop[0] <= end_ns)
     here = (view.cursor_ns, view.armed)
     if here not in stops:
@@ -97,7 +134,7 @@ def select_station(review: Review, station_id: str) -> None:
     """The cursor and the window keep their offsets from the armed phase."""
     view = review.view
     shift_ns = 0
-    for phases in ((view.armed,), (view.armed[:1].upper(),) if view.armed[1:] in tuple("gbn") else (), ()):
+    for phases in ((view.armed,), tuple(direct_wave(view.armed)), ()):
         old_ns, new_ns = (review.first_ns(key, *phases) for key in (view.station, station_id))
         if old_ns is not None and new_ns is not None:
             shift_ns = new_ns - old_ns
@@ -108,19 +145,25 @@ def select_station(review: Review, station_id: str) -> None:
     place_cursor(review, view.cursor_ns + shift_ns)
 
 
+def go_to_station(review: Review, station_id: str) -> None:
+    """So that a pick which is there already can be confirmed with one key."""
+    select_station(review, station_id)
+    _land_on_pick(review)
+
+
 def step_station(review: Review, direction: int) -> None:
     order = station_order(review)
     index = order.index(review.view.station) + direction
     if not 0 <= index < len(order):
         raise CannotError(f"This is the {'last' if direction > 0 else 'first'} station.")
-    select_station(review, order[index])
+    go_to_station(review, order[index])
 
 
 def go_to_pick(review: Review, pick: Pick) -> None:
     station_id = review.station_of(pick)
     if not station_id:
         raise CannotError(f"{pick.channel.station_id.strip('.')} has no waveforms here.")
-    review.look(armed=pick.phase or review.view.armed)
+    arm_for(review, pick)
     select_station(review, station_id)
     review.look(component=lane_of(review, pick))
     place_cursor(review, pick.time_ns)
@@ -153,9 +196,10 @@ def hide_station(review: Review) -> str:
 
 
 def listed_phase(review: Review, number: int) -> str:
-    if number > len(review.phases):
-        raise CannotError(f"The {review.phase_set} list has only {len(review.phases)} phases.")
-    return review.phases[number - 1]
+    phases = review.numbered_phases
+    if number > len(phases):
+        raise CannotError(f"The {review.view.phase_set or review.numbered_set} list has only {len(phases)} phases.")
+    return phases[number - 1]
 
 
 def arm(review: Review, number: int) -> None:

@@ -9,17 +9,22 @@ from phaselens.records.stations import Station
 
 
 class Network:
-    def __init__(self, event: LoadedEvent, picks: Iterable[Pick]) -> None:
+    def __init__(self, event: LoadedEvent) -> None:
         self.stations: dict[str, Station] = {station.id: station for station in event.stations}
         """Those that have waveforms."""
         self.places = {station.id: station.place for station in event.stations if station.place}
         """Also of stations that have only picks."""
+        self._place_of = event.place_of
+        self._looked_up: set[str] = set()
         self._by_code: dict[str, list[str]] = {}
         for key in self.stations:
             self._by_code.setdefault(key.partition(".")[2], []).append(key)
-        for pick in picks:
-            if place := event.other_places.get(pick.channel.station_id):
-                self.places.setdefault(self.place_key(pick.channel), place)
+
+    def add_places_of(self, picks: Iterable[Pick]) -> None:
+        for channel in {pick.channel.station_id: pick.channel for pick in picks}.values():
+            if channel.station_id not in self._looked_up and (place := self._place_of(channel)):
+                self.places.setdefault(self.place_key(channel), place)
+            self._looked_up.add(channel.station_id)
 
     def station_of(self, channel: ChannelId) -> str:
         """Empty if it has no waveforms. Where either side has no network code, the station code alone decides."""

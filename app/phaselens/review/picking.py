@@ -1,15 +1,18 @@
 """Every edit to the picks. Each action may return a line for the status bar."""
 
+import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from phaselens.data.xml import xml_safe
 from phaselens.records.edits import Edit
 from phaselens.records.errors import CannotError, InputError
-from phaselens.records.picks import Pick, new_id
+from phaselens.records.phases import is_same_arrival
+from phaselens.records.picks import Pick, is_amplitude_name, new_id, pick_called, pick_name
 from phaselens.records.times import NS, clock, to_microsecond
-from phaselens.review import navigation
+from phaselens.review import arrivals, navigation
 from phaselens.review.review import Review
 from phaselens.review.section import station_order
 
@@ -18,26 +21,55 @@ _WEIGHTS = (1.0, 0.75, 0.5, 0.25, 0.0)
 _LONGEST_NAME = 32
 
 
-def describe(pick: Pick) -> str:
-    return f"{pick.phase or 'the pick'} at {pick.channel.station or 'this station'}"
+def pick_phase(review: Review, phase: str | None = None, *, careful: bool = False) -> str:
+    """Pick at the cursor. An arrival has one pick, so this may move, rename or just confirm an earlier one.
+
+    With `careful`, raises FarPickError in place of a pick that looks like one of another earthquake.
+    """
+    phase = phase or review.view.armed
+    if is_amplitude_name(phase):
+        raise CannotError(f"{phase} is an amplitude reading, not a phase; Ctrl+M measures one.")
+    review.look(armed=phase)
+    earlier = arrivals.pick_of_the_arrival(review, phase)
+    if earlier and _is_at_the_cursor(review, earlier) and arrivals.name_for(phase, earlier) == earlier.phase:
+        return _confirm(review, earlier)
+    fresh = _at_cursor(review, Pick(new_id("pick"), review.traces[0].lane.channel, phase, 0))
+    pick = replace(_at_cursor(review, earlier), phase=arrivals.name_for(phase, earlier)) if earlier else fresh
+    if careful:
+        arrivals.check_not_far(review, earlier, fresh, partial(pick_phase, phase=phase))
+    review.edit(f"{'move' if earlier else 'pick'} {pick_name(pick)}", put=[pick])
+    said = f"Picked {pick_name(pick)}, {clock(pick.time_ns)}"
+    if earlier is None:
+        return f"{said}."
+    was = f" from {earlier.phase}" * (earlier.phase != pick.phase)
+    return f"{said}: moved {(pick.time_ns - earlier.time_ns) / NS:+.3g} s{was}."
 
 
-def pick_phase(review: Review, phase: str | None = None) -> str:
-    """Pick at the cursor. A station has one pick of each phase, so this may move an earlier one."""
-    view = review.view
-    review.look(armed=phase or view.armed)
-    same = [pick for pick in review.picks if pick.phase == review.view.armed]
-    earlier = min(same, key=lambda pick: (not pick.enabled, abs(pick.time_ns - view.cursor_ns)), default=None)
-    pick = _at_cursor(review, earlier or Pick(new_id("pick"), review.traces[0].lane.channel, review.view.armed, 0))
-    review.edit(f"{'move' if earlier else 'pick'} {describe(pick)}", put=[pick])
-    return f"Picked {describe(pick)}, {clock(pick.time_ns)}."
+def pick_by_mouse(review: Review) -> str:
+    """The armed phase; but a click well after a P pick is its S, and one well before an S pick its P."""
+    armed = review.view.armed
+    try:
+        return pick_phase(review, arrivals.phase_clicked(review), careful=True)
+    finally:
+        review.look(armed=armed)
+
+
+def _is_at_the_cursor(review: Review, pick: Pick) -> bool:
+    on_its_lane = navigation.lane_of(review, pick) == review.component
+    return pick.enabled and on_its_lane and to_microsecond(pick.time_ns) == review.view.cursor_ns
+
+
+def _confirm(review: Review, pick: Pick) -> str:
+    if pick.unchecked:
+        review.edit(f"accept {pick_name(pick)}", put=[replace(pick, status="confirmed")])
+    return f"Confirmed {pick_name(pick)}; its time is unchanged."
 
 
 def pick_and_go_on(review: Review) -> str:
     """On to the next automatic pick if this corrects one, and otherwise to the next station."""
-    corrected = next((p for p in review.picks if p.phase == review.view.armed and p.unchecked), None)
-    said = pick_phase(review)
-    if corrected:
+    corrected = arrivals.pick_of_the_arrival(review, review.view.armed)
+    said = pick_phase(review, careful=True)
+    if corrected and corrected.unchecked:
         return f"{said} {go_to_next_unchecked(review, corrected)}"
     try:
         navigation.step_station(review, 1)
@@ -69,36 +101,47 @@ def current(review: Review) -> Pick:
 
 
 def move_to_cursor(review: Review, pick: Pick | None = None) -> str:
-    """The given pick, or the one nearest to the cursor."""
-    if not review.picks:
+    """The given pick, or else the one nearest to the cursor, if that is not very far. Never an amplitude reading."""
+    onsets = (other for other in review.picks if not other.is_amplitude)
+    earlier = pick or min(onsets, key=lambda other: abs(other.time_ns - review.view.cursor_ns), default=None)
+    if earlier is None:
         raise CannotError("This station has no pick to move.")
-    pick = _at_cursor(review, pick or min(review.picks, key=lambda p: abs(p.time_ns - review.view.cursor_ns)))
-    review.edit(f"move {describe(pick)}", put=[pick])
-    review.look(armed=pick.phase or review.view.armed)
-    return f"Moved {describe(pick)} to {clock(pick.time_ns)}."
+    moved = _at_cursor(review, earlier)
+    if pick is None:
+        arrivals.check_not_far(
+            review, earlier, replace(moved, id=new_id("pick")), partial(move_to_cursor, pick=earlier)
+        )
+    review.edit(f"move {pick_name(moved)}", put=[moved])
+    navigation.arm_for(review, moved)
+    return f"Moved {pick_name(moved)} to {clock(moved.time_ns)}."
 
 
 def delete(review: Review) -> str:
     pick = current(review)
-    review.edit(f"delete {describe(pick)}", remove=[pick])
-    return f"Deleted {describe(pick)}."
+    review.edit(f"delete {pick_name(pick)}", remove=[pick])
+    return f"Deleted {pick_name(pick)}."
 
 
 def amend(review: Review, what: str, **changes: Any) -> None:
     pick = current(review)
-    review.edit(f"{what} of {describe(pick)}", put=[replace(pick, **changes)])
+    review.edit(f"{what} of {pick_name(pick)}", put=[replace(pick, **changes)])
 
 
 def rename(review: Review, phase: str) -> str:
     phase, pick = phase.strip(), current(review)
     if not 0 < len(phase) <= _LONGEST_NAME or not phase.isprintable() or " " in phase:
         raise InputError(f"a phase name has 1 to {_LONGEST_NAME} characters and no spaces")
-    rivals = [other for other in review.picks if other.phase == phase and other is not pick]
-    if any(other.enabled and not other.unchecked for other in rivals):
-        raise CannotError(f"This station already has a {phase} pick; rename or delete that one first.")
-    review.edit(f"rename {describe(pick)}", put=[replace(pick, phase=phase)], remove=[r for r in rivals if r.unchecked])
+    if pick.is_amplitude or is_amplitude_name(phase):
+        raise CannotError("An amplitude reading is not a phase, and neither can be renamed to the other.")
+    others = (other for other in review.picks if other is not pick)
+    rivals = [other for other in others if is_same_arrival(phase, other.phase, pick.time_ns - other.time_ns)]
+    if rival := next((other for other in rivals if other.enabled and not other.unchecked), None):
+        raise CannotError(f"This station already has a {rival.phase} pick; rename or delete that one first.")
+    review.edit(
+        f"rename {pick_name(pick)}", put=[replace(pick, phase=phase)], remove=[r for r in rivals if r.unchecked]
+    )
     review.look(armed=phase)
-    return f"Renamed {describe(pick)} to {phase}."
+    return f"Renamed {pick_name(pick)} to {phase}."
 
 
 def set_comment(review: Review, text: str) -> None:
@@ -114,7 +157,7 @@ def next_weight(review: Review) -> str:
 def toggle_enabled(review: Review) -> str:
     pick = current(review)
     amend(review, "use", status="rejected" if pick.enabled else "confirmed" if pick.automatic else None)
-    return f"{'Disabled' if pick.enabled else 'Enabled'} {describe(pick)}."
+    return f"{'Disabled' if pick.enabled else 'Enabled'} {pick_name(pick)}."
 
 
 def toggle_anchor(review: Review) -> str:
@@ -127,7 +170,7 @@ def toggle_anchor(review: Review) -> str:
     if not groups:
         review.look(anchors=before)
         raise CannotError(f"{pick.phase or 'This pick'} has no predicted amplitude on its component to anchor to.")
-    return f"The scale of {', '.join(groups)} is anchored on {describe(pick)}."
+    return f"The scale of {', '.join(groups)} is anchored on {pick_name(pick)}."
 
 
 def set_onset(review: Review, onset: str) -> None:
@@ -152,14 +195,13 @@ def step_uncertainty(review: Review, direction: int) -> str:
 
 def uncertainty_to_cursor(review: Review) -> str:
     """The side on which the cursor stands reaches to it."""
-    armed = [pick for pick in review.picks if pick.phase == review.view.armed]
-    pick = min(armed, key=lambda p: abs(p.time_ns - review.view.cursor_ns)) if armed else current(review)
+    pick = pick_called(review.picks, review.view.armed, review.view.cursor_ns) or current(review)
     offset_s = round((review.view.cursor_ns - pick.time_ns) / NS, 6)
     if not offset_s:
         raise CannotError("Move the cursor to the earliest or the latest time that the onset could be.")
     earlier_s, later_s = (-offset_s, pick.later_s) if offset_s < 0 else (pick.earlier_s, offset_s)
     amended = replace(pick, earlier_s=earlier_s or abs(offset_s), later_s=later_s or abs(offset_s))
-    review.edit(f"uncertainty of {describe(pick)}", put=[amended])
+    review.edit(f"uncertainty of {pick_name(pick)}", put=[amended])
     return f"Uncertainty {uncertainty_text(amended)} s."
 
 
@@ -176,9 +218,9 @@ def judge(review: Review, status: str) -> str:
     if pick is None or not pick.unchecked or not start_ns <= pick.time_ns <= end_ns:
         return go_to_next_unchecked(review)
     review.edit(
-        f"{'accept' if status == 'confirmed' else 'reject'} {describe(pick)}", put=[replace(pick, status=status)]
+        f"{'accept' if status == 'confirmed' else 'reject'} {pick_name(pick)}", put=[replace(pick, status=status)]
     )
-    return f"{status.capitalize()} {describe(pick)}. {go_to_next_unchecked(review, pick)}"
+    return f"{status.capitalize()} {pick_name(pick)}. {go_to_next_unchecked(review, pick)}"
 
 
 def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:
@@ -209,7 +251,11 @@ def _shown(review: Review, edit: Edit) -> str:
     return edit.label
 
 
-def set_verdict(review: Review, **changes: str) -> None:
+def set_verdict(review: Review, *, status: str | None = None, notes: str | None = None) -> None:
     verdict = review.verdict
     verdict = replace(verdict, status="in progress") if verdict.status == "new" else verdict
-    review.edit(f"event's {' and '.join(changes)}", put=[replace(verdict, **changes)])
+    if status is not None and (status != verdict.status or verdict.id not in review.items):
+        verdict = replace(verdict, status=status, status_ns=max(time.time_ns(), verdict.status_ns + 1))
+    if notes is not None:
+        verdict = replace(verdict, notes=notes)
+    review.edit(f"event's {'notes' if status is None else 'status'}", put=[verdict])

@@ -2,7 +2,7 @@
 
 import math
 
-from phaselens.records.notes import Note
+from phaselens.records.notes import Note, report_lines
 from phaselens.records.times import clock
 from phaselens.review.review import Review
 from phaselens.traces.processing import has_gains, has_responses, response_notes
@@ -14,7 +14,7 @@ def what_predictions_need(review: Review) -> str:
     """Empty if the event has all that it takes."""
     needs = []
     if review.origin is None:
-        needs.append("an origin (add a QuakeML file, or use Event ▸ Type an origin)")
+        needs.append("an origin (add a QuakeML file, pick and press L, or use Event ▸ Type an origin)")
     if review.stations and not any(station.place for station in review.stations.values()):
         needs.append("station coordinates (add a StationXML file to the folder)")
     return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""
@@ -70,6 +70,11 @@ def skipped_summary(notes: list[Note]) -> str:
     names = list(dict.fromkeys(note.subject for note in notes if note.kind == "skipped" and note.subject))
     more = f" and {len(names) - 2} more" if len(names) > 2 else ""
     return f"Skipped all or part of {', '.join(names[:2])}{more}: see the Report panel." if names else ""
+
+
+def changes_summary(notes: list[Note]) -> str:
+    lines = report_lines([note for note in notes if note.kind == "changed"], most=2)
+    return "\n".join([*lines[:3], *["The Report panel has more."] * (len(lines) > 3)])
 
 
 def axis_caption(review: Review) -> str:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.records.errors import CannotError
+from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS
 from phaselens.review import navigation
 from phaselens.review.review import Review
-from phaselens.traces.predictions import same_family
 from phaselens_engine.earth import Separation
 
 _OUTLIER_SPREADS = 4.0
@@ -72,7 +72,7 @@ def wadati(review: Review) -> tuple[list[tuple[Pick, float, float]], tuple[float
     firsts: dict[tuple[str, str], Pick] = {}
     for pick in sorted(review.all_of(Pick), key=lambda pick: pick.time_ns):
         for wave in "PS":
-            if pick.enabled and same_family(pick.phase, wave):
+            if pick.enabled and direct_wave(pick.phase) == wave:
                 firsts.setdefault((review.place_key(pick), wave), pick)
     pairs = [
         (s, (p.time_ns - review.zero_ns) / NS, (s.time_ns - p.time_ns) / NS)
@@ -86,3 +86,18 @@ def wadati(review: Review) -> tuple[list[tuple[Pick, float, float]], tuple[float
         return pairs, None
     slope = float(np.median(rise[apart] / run[apart]))
     return pairs, (slope, float(np.median(y - slope * x)))
+
+
+def left_out(review: Review) -> dict[str, str]:
+    """By id, why the preferred location did not use a pick that is enabled and has not been moved since."""
+
+    def work_out() -> dict[str, str]:
+        solution = review.solution
+        if solution is None or solution.quality is None:
+            return {}
+        reasons = {use.pick_id: "outlier" for use in solution.quality.uses if not use.weight}
+        reasons |= {pick_id: why for pick_id, _, why in solution.quality.left_out}
+        picks = (pick for key in reasons if isinstance(pick := review.items.get(key), Pick))
+        return {p.id: reasons[p.id] for p in picks if p.enabled and (p.created_ns or 0) <= solution.created_ns}
+
+    return review.memo("left out", review.revision, work_out)

@@ -1,49 +1,112 @@
-"""Which origin, magnitude and mechanism count now: the review's newest, or else those that came with the event."""
+"""Which origin, magnitude and mechanism count now, and whether they are up to date."""
 
+from dataclasses import astuple, dataclass
+from functools import partial
+
+from phaselens.data.events.entry import EventEntry
 from phaselens.data.quakeml.documents import magnitude_of
 from phaselens.data.quakeml.hypocentre import hypocentre_of
 from phaselens.data.quakeml.mechanisms import filed_mechanism
-from phaselens.records.items import Magnitude, Mechanism, Solution
+from phaselens.records.items import Choice, Magnitude, Mechanism, Solution
 from phaselens.records.memo import Memo
 from phaselens.records.origins import Origin
+from phaselens.records.times import NS
 from phaselens.review.history import History
+from phaselens.storage.out_of_date import OutOfDate, out_of_date
+from phaselens.storage.preferences import ORIGIN, Preferred, origin_in, preferred_among
+from phaselens.storage.reviews.quakeml_items import model_named_in
+from phaselens_engine import EarthModel
+
+_FARTHEST_NS = 86_400 * NS
+
+
+@dataclass(frozen=True, slots=True)
+class _Values:
+    preferred: Preferred
+    origin_id: str
+    origin: Origin | None
+    solution: Solution | None
+    magnitude: float | None
+    mechanism: tuple[float, ...] | None
+    model: tuple[str, str]
 
 
 class Results:
-    def __init__(self, history: History, given_origin: Origin | None) -> None:
-        """`given_origin` is from the command line, and overrules all that there is so far."""
+    def __init__(self, history: History, entry: EventEntry) -> None:
         self._history, self._memo = history, Memo()
-        base = history.store.contents.base
-        found = hypocentre_of(base, [])
-        self.filed_origin = given_origin or (found[1] if found else None)
-        self._filed_origin_id = found[0] if found else ""
-        self._filed_magnitude = magnitude_of(base)
-        self._filed_mechanism = filed_mechanism(base)
-        self._overruled = set(history.items) if given_origin else set()
+        self._span_ns = entry.span_ns or (entry.time_ns, entry.time_ns)
+        # An origin from the command line overrules all that there is so far.
+        chosen = (item for item in history.items.values() if isinstance(item, Solution) or item.id == ORIGIN)
+        self._overruled = frozenset(chosen if entry.given_origin else ())
+        self._known: tuple[int, _Values] | None = None
+
+    def fits_the_records(self, origin: Origin) -> bool:
+        return self._span_ns[0] - _FARTHEST_NS < origin.time_ns < self._span_ns[1] + _FARTHEST_NS
+
+    @property
+    def _values(self) -> _Values:
+        # Asked for hundreds of times a frame.
+        if self._known is None or self._known[0] != self._history.revision:
+            self._known = self._history.revision, self._work_out()
+        return self._known[1]
+
+    def _work_out(self) -> _Values:
+        base, items = self._history.store.contents.base, self._history.items
+        made = [item for item in items.values() if isinstance(item, Solution | Choice)]
+        astray = (item.id for item in made if isinstance(item, Solution) and not self.fits_the_records(item.origin))
+        preferred = preferred_among(base, items, {*astray, *(item.id for item in made if item in self._overruled)})
+        origin_id, origin = origin_in(base, items, preferred.origin_id) or ("", None)
+        solution, magnitude, mechanism = (items.get(key) for key in astuple(preferred))
+        solution = solution if isinstance(solution, Solution) else None
+        model = next((model_named_in(e) for e in base.origins if str(e.resource_id) == origin_id), ("", ""))
+        if solution:
+            model = (solution.quality.model, solution.quality.model_text) if solution.quality else ("", "")
+        return _Values(
+            preferred,
+            origin_id,
+            origin,
+            solution,
+            magnitude.value if isinstance(magnitude, Magnitude) else magnitude_of(base, preferred.magnitude_id),
+            mechanism.values if isinstance(mechanism, Mechanism) else filed_mechanism(base, preferred.mechanism_id),
+            model,
+        )
+
+    @property
+    def preferred(self) -> Preferred:
+        return self._values.preferred
 
     @property
     def solution(self) -> Solution | None:
-        return self._memo("solution", self._history.revision, self._newest_solution)
-
-    def _newest_solution(self) -> Solution | None:
-        solutions = (solution for solution in self._history.all_of(Solution) if solution.id not in self._overruled)
-        return max(solutions, key=lambda solution: solution.created_ns, default=None)
+        """The preferred origin, if it was made in the review."""
+        return self._values.solution
 
     @property
     def origin(self) -> Origin | None:
-        solution = self.solution
-        return solution.origin if solution else self.filed_origin
+        return self._values.origin
 
     @property
     def origin_id(self) -> str:
-        return self.solution.id if self.solution else self._filed_origin_id
+        return self._values.origin_id
 
     @property
     def magnitude(self) -> float | None:
-        made = max(self._history.all_of(Magnitude), key=lambda magnitude: magnitude.created_ns, default=None)
-        return made.value if made else self._filed_magnitude
+        return self._values.magnitude
 
     @property
     def mechanism(self) -> tuple[float, ...] | None:
-        made = max(self._history.all_of(Mechanism), key=lambda mechanism: mechanism.created_ns, default=None)
-        return made.values if made else self._filed_mechanism
+        return self._values.mechanism
+
+    @property
+    def located_in(self) -> tuple[str, str]:
+        """If we located the preferred origin: its model's name, and the model itself unless it is built in."""
+        return self._values.model
+
+    @property
+    def filed_origin(self) -> tuple[str, Origin] | None:
+        """The one that the input prefers, with its id."""
+        return hypocentre_of(self._history.store.contents.base, [])
+
+    def out_of_date(self, model: EarthModel) -> dict[str, OutOfDate]:
+        history, contents = self._history, self._history.store.contents
+        work_out = partial(out_of_date, contents.base, contents.given, history.items, self.preferred, model)
+        return self._memo("out of date", (history.revision, model), work_out)

@@ -10,15 +10,17 @@ from phaselens.records.items import Amplitude, Items, Solution, Verdict
 from phaselens.records.memo import Memo
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
-from phaselens.records.picks import Pick
+from phaselens.records.picks import Pick, pick_called
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds
 from phaselens.review.history import History
+from phaselens.review.models import Models
 from phaselens.review.network import Network
 from phaselens.review.results import Results
 from phaselens.review.view import View
+from phaselens.storage.out_of_date import OutOfDate
+from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings
-from phaselens.storage.store import Store
 from phaselens.traces.cache import TraceCache
 from phaselens.traces.lanes import Lanes
 from phaselens.traces.overlay import Band, Overlay, band_of
@@ -31,17 +33,34 @@ from phaselens_engine.earth import Separation
 
 class Review:
     def __init__(self, event: LoadedEvent, store: Store, model: EarthModel, settings: Settings) -> None:
-        self.event, self.model, self.settings = event, model, settings
+        self.event, self.settings = event, settings
         self.history = History(store, settings.author)
-        self.results = Results(self.history, event.entry.given_origin)
-        self.network = Network(event, self.history.all_of(Pick))
+        self.results = Results(self.history, event.entry)
+        self.models = Models(self.results, model)
+        self.network = Network(event)
+        self.network.add_places_of(self.history.all_of(Pick))
         self.view = View()
+        self.neighbours: dict[str, list[Pick]] = {}
+        """By station, the picks of other events in the same records. They are only shown."""
+        self.focus_ns: tuple[int, int] | None = None
+        """Where the event is in its records, for a station that has no predictions."""
+        self.numbered_set = "local"
+        """The list of phases on the number keys, unless the analyst chooses one. It never changes within an event."""
         self.memo = Memo()
         """For whatever other modules derive from this review."""
         self._cache = TraceCache()
         self._predicted: tuple[Hashable, Predictions | None] = (None, None)
         self.stations, self.all_of = self.network.stations, self.history.all_of
         self.edit, self.signature = self.history.edit, self.history.signature
+
+    @property
+    def model(self) -> EarthModel:
+        return self.models.in_use
+
+    @property
+    def out_of_date(self) -> list[OutOfDate]:
+        """Of the preferred origin, magnitude and mechanism."""
+        return [result for result in self.results.out_of_date(self.model).values() if result.counts]
 
     @property
     def store(self) -> Store:
@@ -73,8 +92,7 @@ class Review:
 
     @property
     def verdict(self) -> Verdict:
-        touched = self.history.done or self.store.path or self.store.needs_saving
-        return next(iter(self.all_of(Verdict)), Verdict("in progress" if touched else "new"))
+        return next(iter(self.all_of(Verdict)), Verdict("in progress" if self.store.is_begun else "new"))
 
     def look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
@@ -105,6 +123,7 @@ class Review:
         origin, view = self.origin, self.view
         if origin is None:
             return None
+        self.network.add_places_of(self.all_of(Pick))
         tried = origin if view.depth_km is None else replace(origin, depth_km=view.depth_km)
         mechanism = self.mechanism if view.use_mechanism else None
         return self._cache.predictions(self.model, tried, self.network.places, mechanism)
@@ -119,7 +138,9 @@ class Review:
             notes.append(Note("assumed", f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"))
         if elsewhere := len(self.picks_by_station.get("", [])):
             notes.append(Note("missing", f"{elsewhere} picks have no waveform here; they are kept in the review"))
-        return notes
+        if astray := sum(not self.results.fits_the_records(solution.origin) for solution in self.all_of(Solution)):
+            notes.append(Note("changed", f"{astray} typed origins are days from the records, and are not used"))
+        return [*notes, *self.models.notes]
 
     @property
     def picks_by_station(self) -> dict[str, list[Pick]]:
@@ -202,6 +223,8 @@ class Review:
             high = min(end_ns, first_ns + from_seconds((1 + suited.after) * span_s))
             if high - low > min(0.1 * span_s * NS, (end_ns - start_ns) / 2):
                 return low, high
+        if self.focus_ns and self.focus_ns[0] < end_ns - NS and start_ns + NS < self.focus_ns[1]:
+            return max(start_ns, self.focus_ns[0]), min(end_ns, self.focus_ns[1])
         return start_ns, max(end_ns, start_ns + NS)
 
     # The selected station
@@ -229,7 +252,14 @@ class Review:
 
     @property
     def phases(self) -> tuple[str, ...]:
-        name = self.phase_set
+        """Those that are predicted at the selected station."""
+        return self._listed(self.phase_set)
+
+    @property
+    def numbered_phases(self) -> tuple[str, ...]:
+        return self._listed(self.view.phase_set or self.numbered_set)
+
+    def _listed(self, name: str) -> tuple[str, ...]:
         return (self.view.own_phases if name == "own" else ()) or self.settings.phases[name]
 
     @property
@@ -254,7 +284,7 @@ class Review:
         """The one that keys act on: under the cursor, or else that of the armed phase."""
         view = self.view
         fitting = [pick for pick in self.picks if self.is_under_cursor(pick)]
-        fitting = fitting or [pick for pick in self.picks if pick.phase == view.armed]
+        fitting = fitting or ([armed] if (armed := pick_called(self.picks, view.armed, view.cursor_ns)) else [])
         return min(fitting, key=lambda p: (abs(p.time_ns - view.cursor_ns), p.phase != view.armed), default=None)
 
     def is_under_cursor(self, pick: Pick) -> bool:

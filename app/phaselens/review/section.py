@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from phaselens.records.picks import pick_called
 from phaselens.records.times import NS
 from phaselens.review.review import Review
 from phaselens.traces.predictions import GROUPS, Expected, Sites
@@ -76,9 +77,9 @@ def row_zero_ns(review: Review, station_id: str) -> int:
     if view.align is None:
         return review.zero_ns
     if view.align_on_picks:
-        picks = [p for p in review.picks_by_station.get(station_id, []) if p.phase == view.align and p.enabled]
-        if picks:
-            return picks[0].time_ns
+        pick = pick_called(review.picks_by_station.get(station_id, []), view.align, review.zero_ns)
+        if pick and pick.enabled:
+            return pick.time_ns
     return review.first_ns(station_id, view.align) or review.first_ns(station_id) or review.zero_ns
 
 

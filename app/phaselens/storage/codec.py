@@ -7,7 +7,19 @@ from typing import Any
 from phaselens.records.channels import ChannelId
 from phaselens.records.edits import Change
 from phaselens.records.filters import Filter
-from phaselens.records.items import Amplitude, Magnitude, Mechanism, Quality, Solution, StationMagnitude, Use, Verdict
+from phaselens.records.items import (
+    Amplitude,
+    Choice,
+    Magnitude,
+    Mechanism,
+    Quality,
+    Removal,
+    Solution,
+    Start,
+    StationMagnitude,
+    Use,
+    Verdict,
+)
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens_engine.source import Ellipse
@@ -16,6 +28,9 @@ from phaselens_engine.source import Ellipse
 _KINDS: dict[str, type] = {
     "amplitude": Amplitude,
     "change": Change,
+    "choice": Choice,
+    "removal": Removal,
+    "start": Start,
     "ellipse": Ellipse,
     "magnitude": Magnitude,
     "quality": Quality,

@@ -146,6 +146,8 @@ def _anchored_scales(rays: _SizedRays, traces: Sequence[Trace], band: Band, pick
     group, peak = int(sizes[lane, :, row].argmax()), observed_peak(traces[lane], pick.time_ns, band)
     if not peak or sizes[lane, group, row] <= 1e-3 * sizes[..., row].max():
         return {}
+    if not rays.at_peaks[lane, group, row] > 1e-100:  # absorbed altogether, in a band too high for it
+        return {}
     if expected.has_mechanism:
         return dict.fromkeys(range(len(GROUPS)), peak / float(np.linalg.norm(rays.at_peaks[lane, :, row])))
     return {group: peak / float(rays.at_peaks[lane, group, row])}

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from phaselens.records.origins import Origin
+from phaselens.records.phases import standard_name
 from phaselens.records.picks import Pick
 from phaselens.records.stations import Place
 from phaselens.records.times import NS, from_seconds
@@ -43,6 +44,7 @@ class Expected(RayMotion):
 
 def same_family(branch: str, phase: str) -> bool:
     """Whether a pick's name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
+    branch, phase = standard_name(branch), standard_name(phase)
     return branch.startswith(phase) and branch.removeprefix(phase) in ("", "g", "b", "n", "dif", "ab", "bc", "ac", "df")
 
 
@@ -104,7 +106,8 @@ class Predictions:
         """P and S mean the first arrival; any other name, its nearest ray."""
         observed_s = (pick.time_ns - self.origin.time_ns) / NS
         name, times_s = next(
-            ((n, t) for n in stand_ins(pick.phase) if (t := self.times_s((n,)).get(station_id))), ("", [])
+            ((n, t) for n in stand_ins(standard_name(pick.phase)) if (t := self.times_s((n,)).get(station_id))),
+            ("", []),
         )
         if not times_s:
             return None

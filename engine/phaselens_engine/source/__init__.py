@@ -7,6 +7,7 @@ from phaselens_engine.source.first_motions import LEAST_POLARITIES, Fit, fit_pol
 from phaselens_engine.source.forward import Hypocentre, Readings, is_body_wave
 from phaselens_engine.source.location import USUAL_DEPTH_KM, Location, locate
 from phaselens_engine.source.magnitude import OWN_FORM, Calibration, calibration, calibrations
+from phaselens_engine.source.packed_models import pack_model, unpack_model
 from phaselens_engine.source.uncertainty import CONFIDENCE, Ellipse
 
 __all__ = [
@@ -26,4 +27,6 @@ __all__ = [
     "is_body_wave",
     "locate",
     "other_plane",
+    "pack_model",
+    "unpack_model",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import BoolArray, FloatArray
+from phaselens_engine.earth.geodesy import separation
 from phaselens_engine.source.forward import (
     Forward,
     Hypocentre,
@@ -26,6 +27,7 @@ _OUTLIER_SIGMAS = 4.5
 _UNREACHED_SIGMAS = 10.0
 _MOST_STEPS = 60
 _WORST_FIT_SIGMAS = 8.0
+_BOUNDLESS_KM = 1000.0
 _DEPTH_PHASES = ("pP", "sP", "pS", "sS")
 _IN_LINE = "the stations lie along one line, so the source could be on either side of it"
 
@@ -42,6 +44,10 @@ class Location:
     gap_deg: float
     ellipse: Ellipse
     remarks: tuple[str, ...] = ()
+    doubt: str = ""
+    """The one of the remarks that must not be missed, if there is one."""
+    objection: str = ""
+    """Why the picks cannot support it; empty if they can."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -53,7 +59,7 @@ class _Fit:
 
 
 def locate(model: EarthModel, readings: Readings, start: Hypocentre | None, fixed_depth_km: float | None) -> Location:
-    """Raises EngineError, in plain words, if the readings do not settle where the earthquake was."""
+    """Raises EngineError, in plain words, if there is no solution at all. `start` is the origin in hand, if any."""
     count, places = len(readings.phase), len(set(zip(readings.latitude, readings.longitude, strict=True)))
     if count < 4 or places < 3:
         raise EngineError(f"too few picks to locate: it takes at least 4, from 3 stations, not {count} from {places}")
@@ -61,14 +67,15 @@ def locate(model: EarthModel, readings: Readings, start: Hypocentre | None, fixe
     if is_mirrored(forward.stations):
         raise EngineError(_IN_LINE)
     if fixed_depth_km is not None:
-        return _checked(forward, _locate(forward, start, fixed_depth_km))
+        return _judged(forward, _locate(forward, start, fixed_depth_km), start)
     # Four picks fit some depth exactly, so an origin's depth is worth more than theirs; a mere guess is not.
     free = _locate(forward, start, None) if count > 4 or start is None else None
-    if free and (free.ellipse.depth_km or 0) < max(150, 0.5 * free.source.depth_km) and not _why_not(forward, free):
-        found = _checked(forward, free)
-        return replace(found, remarks=(*found.remarks, *_doubt_of_depth(forward, found, start)))
+    if free and (free.ellipse.depth_km or 0) < max(150, 0.5 * free.source.depth_km):
+        found = _judged(forward, free, start)
+        if not found.objection and not _is_loose(forward, found):
+            return _with_doubt_of_depth(forward, found, start)
     depth_km = start.depth_km if start else USUAL_DEPTH_KM
-    held = _checked(forward, _locate(forward, start, depth_km))
+    held = _judged(forward, _locate(forward, start, depth_km), start)
     return replace(
         held, remarks=(f"The picks do not settle the depth, so it is held at {depth_km:g} km.", *held.remarks)
     )
@@ -210,28 +217,48 @@ def _descend(
     return _Fit(source, predicted, _residual_s(forward, source, predicted), bool(found.status > 0))
 
 
-def _why_not(forward: Forward, found: Location) -> str:
-    used, predicted = found.weight > 0, found.predicted
-    typical_km = float(np.median(predicted.distance_deg[used])) * forward.model.km_per_deg
-    sigmas = found.residual_s[used] / _sigmas_s(forward.readings, predicted)[used]
+def _typical_km(forward: Forward, found: Location) -> float:
+    return float(np.median(found.predicted.distance_deg[found.weight > 0])) * forward.model.km_per_deg
+
+
+def _is_loose(forward: Forward, found: Location) -> bool:
+    return not found.ellipse.major_km < min(max(25.0, 0.5 * _typical_km(forward, found)), 1000.0)
+
+
+def _objection(forward: Forward, found: Location, start: Hypocentre | None) -> str:
+    """A loose epicentre is better than none, but no reason to give up an origin."""
+    used, major_km = found.weight > 0, found.ellipse.major_km
+    sigmas = found.residual_s[used] / _sigmas_s(forward.readings, found.predicted)[used]
     if used.mean() < 0.55 or np.sqrt(np.mean(sigmas**2)) > _WORST_FIT_SIGMAS:
         fit = f"RMS {found.rms_s:.2g} s from {used.sum()} of {len(used)}"
         return f"the picks do not agree on one source ({fit}); check their phases"
     if is_mirrored(forward.stations[used]):
         return _IN_LINE
-    if not found.ellipse.major_km < min(max(25.0, 0.5 * typical_km), 1000.0):
+    is_boundless = not major_km < _BOUNDLESS_KM
+    moved_km = (
+        separation((start.latitude, start.longitude), (found.source.latitude, found.source.longitude)).distance_km
+        if start
+        else 0
+    )
+    is_one_sided = found.gap_deg > 300 and min(moved_km, major_km) > 25
+    if is_boundless or is_one_sided or (start and _is_loose(forward, found)):
         has_s = any(phase[:1] == "S" for phase in forward.readings.phase)
+        where = "could be almost anywhere" if is_boundless else f"is uncertain by {major_km:,.0f} km"
         return (
-            f"the geometry is too poor to locate: with an azimuthal gap of {found.gap_deg:.0f}°, the epicentre "
-            f"could be almost anywhere. Add {'' if has_s else 'S picks, or '}stations on other sides"
+            f"the geometry is too poor: with an azimuthal gap of {found.gap_deg:.0f}°, the epicentre {where}. "
+            f"Add {'' if has_s else 'S picks, or '}stations on other sides"
         )
     return ""
 
 
-def _checked(forward: Forward, found: Location) -> Location:
-    if cause := _why_not(forward, found):
-        raise EngineError(cause)
-    remarks = []
+def _judged(forward: Forward, found: Location, start: Hypocentre | None) -> Location:
+    objection, doubt, remarks = _objection(forward, found, start), "", []
+    if not objection and _is_loose(forward, found):
+        doubt = f"This is only a start: the epicentre is uncertain by {found.ellipse.major_km:,.0f} km."
+        remarks.append(doubt)
+    elif not objection and found.gap_deg > 330:
+        doubt = f"With a gap of {found.gap_deg:.0f}°, the source may be much farther off than its ellipse shows."
+        remarks.append(doubt)
     if (found.weight > 0).sum() <= 4 - found.depth_is_fixed:
         remarks.append("There is no pick to spare, so a wrong one would not show.")
     if found.gap_deg > 180:
@@ -240,15 +267,20 @@ def _checked(forward: Forward, found: Location) -> Location:
         )
     if not found.depth_is_fixed and not 10 * _DEPTH_KM[0] < found.source.depth_km < _DEPTH_KM[1] - 1:
         remarks.append("The depth has run to its limit; consider fixing it.")
-    return replace(found, remarks=tuple(remarks))
+    return replace(found, remarks=tuple(remarks), doubt=doubt, objection=objection)
 
 
-def _doubt_of_depth(forward: Forward, found: Location, start: Hypocentre | None) -> list[str]:
+def _with_doubt_of_depth(forward: Forward, found: Location, start: Hypocentre | None) -> Location:
     """From afar, depth trades off against the model's speeds, and a depth that has run away hides how far that is."""
     used = found.weight > 0
     nearest_km = float(found.predicted.distance_deg[used].min()) * forward.model.km_per_deg
     depth_km = min(found.source.depth_km, (start or found.source).depth_km)
     phases = (phase for phase, use in zip(forward.readings.phase, used, strict=True) if use)
     if nearest_km <= 2 * max(depth_km, USUAL_DEPTH_KM) or any(phase[:2] in _DEPTH_PHASES for phase in phases):
-        return []
-    return [f"With no depth phase, and no station within {int(nearest_km):,} km, the depth rests on the model."]
+        return found
+    remark = f"With no depth phase, and no station within {int(nearest_km):,} km, the depth rests on the model."
+    before_km = start.depth_km if start else USUAL_DEPTH_KM
+    if abs(found.source.depth_km - before_km) <= max(15.0, 0.25 * before_km):
+        return replace(found, remarks=(*found.remarks, remark))
+    doubt = f"The depth of {found.source.depth_km:.0f} km is doubtful. {remark}"
+    return replace(found, remarks=(doubt, *found.remarks), doubt=doubt)

@@ -9,6 +9,7 @@ from phaselens.data.exports import nordic, sac_copies, texts
 from phaselens.data.exports.subject import Subject
 from phaselens.data.guard import silenced
 from phaselens.records.errors import InputError
+from phaselens.records.picks import pick_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +18,7 @@ class Export:
     suffixes: tuple[str, ...]
     write: Callable[[Sequence[Subject], list[str]], bytes | dict[Path, bytes]]
     cannot_hold: str
+    for_a_locator: bool = False
 
 
 EXPORTS = {
@@ -27,18 +29,21 @@ EXPORTS = {
         (".nordic", ".nor", ".sfile", ".out"),
         nordic.nordic_bytes,
         "uncertainties, filters, comments, picks with no phase, more than one origin, or times finer than 1 ms",
+        for_a_locator=True,
     ),
     "nonlinloc": Export(
         "NonLinLoc",
         (".obs", ".nll"),
         texts.nonlinloc_bytes,
         "origins, networks, one-sided uncertainties, disabled or unnamed picks, or times finer than 0.1 ms",
+        for_a_locator=True,
     ),
     "hypodd": Export(
         "hypoDD",
         (".pha",),
         texts.hypodd_bytes,
         "anything but the time and weight of each station's first P and S, or times finer than 0.1 ms",
+        for_a_locator=True,
     ),
     "snuffler": Export(
         "Snuffler",
@@ -51,6 +56,7 @@ EXPORTS = {
         (".sac",),
         sac_copies.sac_files,
         "more than 11 picks a file, anything but their phases and times, or more than 7 digits of a time",
+        for_a_locator=True,
     ),
 }
 
@@ -74,6 +80,10 @@ def export(subjects: Sequence[Subject], path: Path, name: str, inputs: Collectio
     # ObsPy's writers warn of each field that they lack, and `cannot_hold` says it once.
     with silenced():
         made = form.write(subjects, losses)
+    for subject in subjects:
+        losses += [f"{subject.entry.title}: {sentence}" for sentence in subject.out_of_date]
+        if form.for_a_locator and (repeats := subject.repeats):
+            losses.append(f"Second picks of one arrival are not used: {', '.join(map(pick_name, repeats[:8]))}.")
     files = {path: made} if isinstance(made, bytes) else {path / part: data for part, data in made.items()}
     for file in files:
         check_not_input(file, inputs)

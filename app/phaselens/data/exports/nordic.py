@@ -52,8 +52,12 @@ def _event(subject: Subject, losses: list[str]) -> ObsPyEvent:
     amplitudes, readings = _amplitudes(subject, losses)
     picks = _in_columns([*subject.picks, *readings], event.origins[0].time.ns, losses)
     with_picks(event, {pick.id: replace(pick, author="") for pick in picks})
+    repeats = {pick.id for pick in subject.repeats}
+    event.comments = [
+        quakeml.Comment(text=sentence[:78].encode("ascii", "replace").decode()) for sentence in subject.out_of_date
+    ]
     for element, pick in zip(event.picks, picks, strict=True):
-        code = round(4 * (1 - pick.weight * pick.enabled))
+        code = 4 if pick.id in repeats else round(4 * (1 - pick.weight * pick.enabled))
         element.extra = {"nordic_pick_weight": {"value": str(code or " "), "namespace": ID_PREFIX}}
     event.amplitudes = amplitudes
     magnitudes = [magnitude for magnitude in subject.event.magnitudes if magnitude.mag is not None]

@@ -72,6 +72,8 @@ def _describe(sac: Any, subject: Subject, station: Station, channel: Channel) ->
     if origin := subject.origin:
         sac.evla, sac.evlo, sac.evdp = origin.latitude, origin.longitude, origin.depth_km
         sac.o = (origin.time_ns - sac.reftime.ns) / 1e9
+        if subject.out_of_date and not sac.kuser0:
+            sac.kuser0 = "OUTDATED"
         if place:
             sac.lcalda = True  # fills in dist, az, baz and gcarc, which may be those of another origin
 

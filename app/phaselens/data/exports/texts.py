@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from obspy import Catalog
 
 from phaselens.data.exports.subject import Subject
+from phaselens.data.quakeml.documents import EXPORT_ID
 from phaselens.data.readers.snuffler import HEADER
 from phaselens.data.sheets import as_text
-from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.records.phases import direct_wave, standard_name
+from phaselens.records.picks import Pick
 from phaselens.records.times import NS, as_datetime, iso
 
 _USUAL_UNCERTAINTY_S = 0.1
@@ -22,7 +24,7 @@ _CSV_HEADINGS = (
 
 def quakeml_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
     buffer = io.BytesIO()
-    Catalog([subject.event for subject in subjects], resource_id=f"{ID_PREFIX}/export").write(buffer, "QUAKEML")
+    Catalog([subject.event for subject in subjects], resource_id=EXPORT_ID).write(buffer, "QUAKEML")
     return buffer.getvalue()
 
 
@@ -56,7 +58,8 @@ def nonlinloc_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
                 {"positive": "u", "negative": "d"}.get(pick.polarity or "", "?"),
             )
             lines.append(
-                f"{pick.channel.station:6} ?    {pick.channel.component or '?':4} {onset} {pick.phase:6} {motion} "
+                f"{pick.channel.station:6} ?    {pick.channel.component or '?':4} {onset} "
+                f"{standard_name(pick.phase):6} {motion} "
                 f"{moment:%Y%m%d %H%M} {moment.second + moment.microsecond / 1e6:7.4f} GAU "
                 f"{sum(sides) / len(sides) if sides else _USUAL_UNCERTAINTY_S:9.2e} "
                 f"-1.00e+00 -1.00e+00 -1.00e+00 {pick.weight:9.2e}"
@@ -79,8 +82,8 @@ def hypodd_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
             f"{origin.longitude:.5f} {origin.depth_km or 0:.3f} {subject.magnitude or 0:.2f} 0.0 0.0 0.0 {number}"
         )
         for pick in that_fit(sorted(subject.arrivals, key=lambda pick: pick.time_ns), losses, "hypoDD", station=7):
-            if pick.phase[0] in "PS" and pick.phase[1:] in ("", "g", "b", "n"):
-                firsts.setdefault((pick.channel.station, pick.phase[0]), pick)
+            if wave := direct_wave(pick.phase):
+                firsts.setdefault((pick.channel.station, wave), pick)
         lines += [
             f"{code:7} {(p.time_ns - origin_ns) / NS:9.4f} {p.weight:.3f} {wave}" for (code, wave), p in firsts.items()
         ]
@@ -94,6 +97,7 @@ def snuffler_bytes(subjects: Sequence[Subject], losses: list[str]) -> bytes:
     lines = [f"{HEADER} 0.2"]
     for subject in subjects:
         origin, of_event = subject.origin, "None None None"
+        lines += [f"# {sentence}" for sentence in subject.out_of_date]
         if origin:
             depth_m = None if origin.depth_km is None else origin.depth_km * 1000
             region = shlex.quote(subject.entry.region.replace("'", "") or "None")

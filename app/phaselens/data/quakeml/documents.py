@@ -1,19 +1,20 @@
 """ObsPy events: making them, summing them up and merging them."""
 
-import hashlib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from obspy import UTCDateTime
 from obspy.core import event as quakeml
 
-from phaselens.data.findings import EventSource, ObsPyEvent
+from phaselens.data.findings import EventSource, ObsPyEvent, Onset
 from phaselens.data.quakeml.hypocentre import hypocentre_of
 from phaselens.data.xml import valid_id, xml_safe
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
-from phaselens.records.picks import ID_PREFIX
+from phaselens.records.picks import ID_PREFIX, digest
 
+EXPORT_ID = f"{ID_PREFIX}/export"
 REGION_KINDS = ("region name", "Flinn-Engdahl region", "earthquake name", "")
 ELEMENT_LISTS = ("picks", "origins", "magnitudes", "amplitudes", "station_magnitudes", "focal_mechanisms")
 PREFERRED = ("preferred_origin_id", "preferred_magnitude_id", "preferred_focal_mechanism_id")
@@ -21,7 +22,7 @@ PREFERRED = ("preferred_origin_id", "preferred_magnitude_id", "preferred_focal_m
 
 def stable_id(kind: str, *facts: object) -> str:
     """The same id every time that the same thing is read from a format which has no ids."""
-    return f"{ID_PREFIX}/{kind}/{hashlib.sha256(repr(facts).encode()).hexdigest()[:24]}"
+    return f"{ID_PREFIX}/{kind}/{digest(*facts)}"
 
 
 def origin_element(origin: Origin, origin_id: str) -> Any:
@@ -35,10 +36,15 @@ def origin_element(origin: Origin, origin_id: str) -> Any:
     )
 
 
+def event_id(origin: Origin | None, name: str = "", code: str = "") -> str:
+    """From the file's own code for the event, unless that is too short to be more than a row's number."""
+    return valid_id(code) if len(code) > 5 else stable_id("event", origin, name)
+
+
 def new_document(
     origin: Origin | None, magnitude: float | None = None, name: str = "", kind: str = "", code: str = ""
 ) -> ObsPyEvent:
-    event = quakeml.Event(resource_id=valid_id(code) if len(code) > 5 else stable_id("event", origin, name))
+    event = quakeml.Event(resource_id=event_id(origin, name, code))
     if origin:
         event.origins.append(origin_element(origin, stable_id("origin", origin)))
         event.preferred_origin_id = event.origins[0].resource_id
@@ -58,7 +64,8 @@ def new_document(
 def plain_source(
     path: Path, origin: Origin, magnitude: float | None = None, name: str = "", *, from_headers: bool = False
 ) -> EventSource:
-    return EventSource(path, origin, magnitude, name, lambda: new_document(origin, magnitude, name), from_headers)
+    document = partial(new_document, origin, magnitude, name)
+    return EventSource(path, origin, magnitude, name, document, from_headers, id=event_id(origin, name))
 
 
 def source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
@@ -72,7 +79,14 @@ def source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
         next((names[kind] for kind in REGION_KINDS if len(names.get(kind) or "") > 2), ""),
         lambda: event,
         picks_ns=(min(times), max(times)) if times and not found else None,
+        id=str(event.resource_id),
+        onsets=partial(_onsets, event),
     )
+
+
+def _onsets(event: ObsPyEvent) -> list[Onset]:
+    picks = (pick for pick in event.picks if pick.time is not None and pick.waveform_id)
+    return [(pick.waveform_id.station_code or "", pick.phase_hint or "", pick.time.ns) for pick in picks]
 
 
 def preferred(elements: list[Any], wanted: object) -> Any:
@@ -80,8 +94,8 @@ def preferred(elements: list[Any], wanted: object) -> Any:
     return next((e for e in elements if str(e.resource_id) == str(wanted)), elements[0] if elements else None)
 
 
-def magnitude_of(event: ObsPyEvent) -> float | None:
-    chosen = preferred([m for m in event.magnitudes if m.mag is not None], event.preferred_magnitude_id)
+def magnitude_of(event: ObsPyEvent, wanted_id: str = "") -> float | None:
+    chosen = preferred([m for m in event.magnitudes if m.mag is not None], wanted_id or event.preferred_magnitude_id)
     return None if chosen is None else float(chosen.mag)
 
 
@@ -97,18 +111,3 @@ def shallow_copy(element: Any, *lists: str) -> Any:
 
 def editable(event: ObsPyEvent) -> ObsPyEvent:
     return shallow_copy(event, *ELEMENT_LISTS, "comments", "event_descriptions")
-
-
-def merged(first: ObsPyEvent, second: ObsPyEvent) -> ObsPyEvent:
-    """All that either says. Where both have an element with one id, or a preference, the first wins."""
-    event = editable(first)
-    for name in ELEMENT_LISTS:
-        known = {str(element.resource_id) for element in getattr(event, name)}
-        getattr(event, name).extend(e for e in getattr(second, name) if str(e.resource_id) not in known)
-    for name in ("comments", "event_descriptions"):
-        known = {element.text for element in getattr(event, name)}
-        getattr(event, name).extend(e for e in getattr(second, name) if e.text not in known)
-    for name in (*PREFERRED, "event_type"):
-        if getattr(event, name) is None:
-            setattr(event, name, getattr(second, name))
-    return event

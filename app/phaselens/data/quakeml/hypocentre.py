@@ -20,13 +20,7 @@ class Candidate:
     depth_m: float | None
 
 
-def choose_hypocentre(
-    candidates: list[Candidate], preferred_id: str, trigger_ids: set[str], notes: list[Note]
-) -> tuple[str, Origin] | None:
-    """The preferred origin, unless it is a centroid, which can be minutes later than the first motion.
-
-    `trigger_ids` are the origins from which the event's moment tensors were started.
-    """
+def usable_origins(candidates: list[Candidate], notes: list[Note]) -> list[tuple[Candidate, Origin]]:
     usable: list[tuple[Candidate, Origin]] = []
     for c in candidates:
         if c.time_ns is not None and c.latitude is not None and c.longitude is not None:
@@ -35,6 +29,17 @@ def choose_hypocentre(
                 usable.append((c, Origin(c.time_ns, c.latitude, c.longitude, depth_km)))
             except InputError as error:
                 notes.append(Note("skipped", f"an origin, because its {error}"))
+    return usable
+
+
+def choose_hypocentre(
+    candidates: list[Candidate], preferred_id: str, trigger_ids: set[str], notes: list[Note]
+) -> tuple[str, Origin] | None:
+    """The preferred origin, unless it is a centroid, which can be minutes later than the first motion.
+
+    `trigger_ids` are the origins from which the event's moment tensors were started.
+    """
+    usable = usable_origins(candidates, notes)
     if not usable:
         return None
     triggers_ns = [origin.time_ns for c, origin in usable if c.id in trigger_ids]
@@ -55,8 +60,8 @@ def choose_hypocentre(
     return chosen.id, origin
 
 
-def hypocentre_of(event: ObsPyEvent, notes: list[Note]) -> tuple[str, Origin] | None:
-    candidates = [
+def _candidates(event: ObsPyEvent) -> list[Candidate]:
+    return [
         Candidate(
             str(o.resource_id),
             o.origin_type or "",
@@ -65,5 +70,13 @@ def hypocentre_of(event: ObsPyEvent, notes: list[Note]) -> tuple[str, Origin] | 
         )
         for o in event.origins
     ]
+
+
+def origins_of(event: ObsPyEvent) -> dict[str, Origin]:
+    """By id, those that are complete."""
+    return {candidate.id: origin for candidate, origin in usable_origins(_candidates(event), [])}
+
+
+def hypocentre_of(event: ObsPyEvent, notes: list[Note]) -> tuple[str, Origin] | None:
     triggers = {str(m.triggering_origin_id) for m in event.focal_mechanisms if m.moment_tensor}
-    return choose_hypocentre(candidates, str(event.preferred_origin_id), triggers, notes)
+    return choose_hypocentre(_candidates(event), str(event.preferred_origin_id), triggers, notes)

@@ -8,9 +8,9 @@ from phaselens_engine import EngineError
 from phaselens_engine.amplitudes import moment_tensor
 
 
-def filed_mechanism(event: ObsPyEvent) -> tuple[float, ...] | None:
+def filed_mechanism(event: ObsPyEvent, wanted_id: str = "") -> tuple[float, ...] | None:
     """The preferred one that is complete: its moment tensor, or else its first nodal plane."""
-    first = preferred(event.focal_mechanisms, event.preferred_focal_mechanism_id)
+    first = preferred(event.focal_mechanisms, wanted_id or event.preferred_focal_mechanism_id)
     for element in sorted(event.focal_mechanisms, key=lambda element: element is not first):
         tensor = element.moment_tensor.tensor if element.moment_tensor else None
         planes = element.nodal_planes

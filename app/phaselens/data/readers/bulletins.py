@@ -17,6 +17,7 @@ from phaselens.data.findings import Findings, ObsPyEvent
 from phaselens.data.quakeml.documents import source_of, stable_id
 from phaselens.data.readers import inventories, quakeml
 from phaselens.data.readers.streams import plugin
+from phaselens.data.xml import valid_id
 from phaselens_engine.earth import decode
 
 TEXT_FORMATS = (
@@ -87,7 +88,9 @@ def _plain_copy(path: Path, head: bytes) -> Iterator[Path]:
 def _findings(path: Path, catalogue: Catalog) -> Findings:
     found = Findings()
     for event in catalogue:
-        found.events.append(replace(source_of(path, event, found.notes), document=partial(with_stable_ids, event)))
+        source = source_of(path, event, found.notes)
+        own_id = "" if _RANDOM_ID.search(source.id.encode()) else valid_id(source.id)
+        found.events.append(replace(source, document=partial(with_stable_ids, event), id=own_id))
     return found
 
 

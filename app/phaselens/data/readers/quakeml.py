@@ -2,6 +2,7 @@
 
 import copy
 import io
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -9,9 +10,9 @@ from lxml import etree
 from obspy import Catalog, read_events
 
 from phaselens.data import xml
-from phaselens.data.findings import EventSource, Findings, ObsPyEvent
-from phaselens.data.quakeml.documents import REGION_KINDS, stable_id
-from phaselens.data.quakeml.hypocentre import Candidate, choose_hypocentre
+from phaselens.data.findings import EventSource, Findings, ObsPyEvent, Onset
+from phaselens.data.quakeml.documents import EXPORT_ID, REGION_KINDS, stable_id
+from phaselens.data.quakeml.hypocentre import Candidate, choose_hypocentre, usable_origins
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.times import parse_iso
@@ -34,7 +35,7 @@ def scan(path: Path) -> Findings:
     root = xml.parse(path.read_bytes())
     for element in root.iterfind("{*}eventParameters/{*}event"):
         try:
-            found.events.append(_summary(path, element, found.notes))
+            found.events.append(summary(path, element, found.notes))
         except InputError as error:
             found.notes.append(Note("skipped", f"the event on line {element.sourceline}: {error}"))
     if not found.events and not found.notes:
@@ -42,7 +43,8 @@ def scan(path: Path) -> Findings:
     return found
 
 
-def _summary(path: Path, event: xml.Element, notes: list[Note]) -> EventSource:
+def summary(path: Path, event: xml.Element, notes: list[Note], preferred_id: str = "") -> EventSource:
+    """`preferred_id` stands in for the origin that the event itself prefers."""
     candidates = [
         Candidate(
             origin.get("publicID", ""),
@@ -57,7 +59,7 @@ def _summary(path: Path, event: xml.Element, notes: list[Note]) -> EventSource:
         for mechanism in event.iterfind("{*}focalMechanism")
         if mechanism.find("{*}momentTensor") is not None
     }
-    chosen = choose_hypocentre(candidates, xml.text(event, "preferredOriginID"), triggers, notes)
+    chosen = choose_hypocentre(candidates, preferred_id or xml.text(event, "preferredOriginID"), triggers, notes)
     magnitudes = {m.get("publicID"): xml.number(m, "mag/value") for m in event.iterfind("{*}magnitude")}
     names = {xml.text(d, "type"): xml.text(d, "text") for d in event.iterfind("{*}description")}
     picks_ns = [] if chosen else [parse_iso(t.text or "") for t in event.iterfind("{*}pick/{*}time/{*}value")]
@@ -68,7 +70,23 @@ def _summary(path: Path, event: xml.Element, notes: list[Note]) -> EventSource:
         next((names[kind] for kind in REGION_KINDS if names.get(kind)), ""),
         partial(read_event, event),
         picks_ns=(min(picks_ns), max(picks_ns)) if picks_ns else None,
+        id=xml.valid_id(event.get("publicID")) if event.get("publicID") else "",
+        other_origins=tuple(origin for c, origin in usable_origins(candidates, []) if chosen and c.id != chosen[0]),
+        onsets=partial(_onsets, event),
+        is_our_export=event.getparent().get("publicID") == EXPORT_ID,
     )
+
+
+def _onsets(event: xml.Element) -> list[Onset]:
+    onsets = []
+    for pick in event.iterfind("{*}pick"):
+        stream = pick.find("{*}waveformID")
+        with suppress(InputError):  # reading the event in full names a pick that has no time
+            time_ns = parse_iso(xml.text(pick, "time/value"))
+            onsets.append(
+                ("" if stream is None else stream.get("stationCode", ""), xml.text(pick, "phaseHint"), time_ns)
+            )
+    return onsets
 
 
 def read_event(event: xml.Element) -> ObsPyEvent:

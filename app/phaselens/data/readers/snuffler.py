@@ -1,9 +1,10 @@
 """Snuffler's marker files."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
-from phaselens.data.findings import Findings
+from phaselens.data.findings import EventName, Findings
 from phaselens.data.quakeml.documents import plain_source, stable_id
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError, reason
@@ -43,7 +44,8 @@ def _read_line(path: Path, words: list[str | None], found: Findings) -> None:
         if latitude is None or longitude is None or not (latitude or longitude):
             raise InputError("an event marker with no position")
         origin = Origin(start_ns, latitude, longitude, None if depth_m is None else depth_m / 1000)
-        found.events.append(plain_source(path, origin, magnitude, rest[7] or rest[6] or ""))
+        name = rest[7] or (rest[6] if rest[6] != rest[0] else "") or ""
+        found.events.append(replace(plain_source(path, origin, magnitude, name), label=rest[0] or ""))
         return
     if not rest[0]:
         raise InputError("a marker on no channel")
@@ -60,4 +62,7 @@ def _read_line(path: Path, words: list[str | None], found: Findings) -> None:
         earlier_s=half_s,
         later_s=half_s,
     )
+    if kind and rest[1]:
+        event_ns = parse_iso(f"{rest[2]}T{rest[3]}") if rest[2] and rest[3] else None
+        found.event_names[len(found.picks)] = EventName(rest[1], event_ns)
     found.picks.append(pick)

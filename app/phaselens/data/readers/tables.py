@@ -7,8 +7,8 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from phaselens.data.findings import ChannelFacts, EventSource, Findings
-from phaselens.data.quakeml.documents import new_document, stable_id
+from phaselens.data.findings import ChannelFacts, EventName, EventSource, Findings
+from phaselens.data.quakeml.documents import event_id, new_document, stable_id
 from phaselens.data.sheets import Header, Row, Sheet, find_header, text_of
 from phaselens.data.xml import valid_id
 from phaselens.records.channels import ChannelId
@@ -17,7 +17,7 @@ from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens.records.stations import Place
-from phaselens.records.times import from_datetime, from_seconds, to_microsecond
+from phaselens.records.times import from_datetime, from_seconds, parse_iso, to_microsecond
 
 _CODES = {
     "network": "network net networkcode stationnetworkcode",
@@ -34,6 +34,8 @@ _PARTS_OF_A_TIME = {
     "minute": "minute min",
     "second": "second sec seconds",
 }
+_EVENT_COLUMN = "eventindex eventidx eventid event evid"
+_OUR_EVENT_NAME = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{3}")
 _STATIONS = {
     **_CODES,
     **_POSITION,
@@ -55,6 +57,7 @@ _EVENTS = {
     "kind": "magtype magnitudetype",
     "name": "place eventlocationname region",
     "id": "eventid id",
+    "label": f"{_EVENT_COLUMN} idx index id",
 }
 _PICKS = {
     **_CODES,
@@ -63,6 +66,7 @@ _PICKS = {
     "date": "date",
     "score": "peakvalue phasescore probability prob score",
     "id": "pickid",
+    "event": _EVENT_COLUMN,
     "mode": "mode evaluationmode",
     "status": "status",
     "polarity": "polarity",
@@ -130,7 +134,16 @@ def _event(path: Path, found: Findings, row: Row) -> None:
     origin = Origin(time_ns, row.number("latitude"), row.number("longitude"), row.length_km("depth", "km"))
     magnitude, name = row.optional("magnitude"), row.text("name")
     document = partial(new_document, origin, magnitude, name, row.text("kind"), row.text("id"))
-    found.events.append(EventSource(path, origin, magnitude, name, document))
+    own_id = event_id(origin, name, row.text("id"))
+    found.events.append(
+        EventSource(path, origin, magnitude, name, document, id=own_id, label=_label(row.text("label")))
+    )
+
+
+def _label(cell: str) -> str:
+    """A spreadsheet may turn 3 into 3.0. Associators give -1 to a pick that is in no event."""
+    label = re.sub(r"^(-?[0-9]+)[.,]0+$", r"\1", cell)
+    return "" if label.lower() in ("-1", "nan", "none") else label
 
 
 def _pick(path: Path, found: Findings, row: Row) -> None:
@@ -159,6 +172,9 @@ def _pick(path: Path, found: Findings, row: Row) -> None:
             row.time_ns("created") if row.text("created") else None,
         )
     )
+    if label := _label(row.text("event")):
+        event_ns = parse_iso(label) if _OUR_EVENT_NAME.fullmatch(label) else None
+        found.event_names[len(found.picks) - 1] = EventName(label, event_ns)
 
 
 def _labels(path: Path, found: Findings, row: Row) -> None:

@@ -21,8 +21,9 @@ def open_demo(options: Options, progress: Progress = no_progress) -> Session:
         write_demo(folder, progress)
     session = Session.open([folder], options, progress)
     session.dataset.notes[:] = [*notes, *(note for note in session.dataset.notes if "fit no event" not in note.text)]
-    practice, real = session.dataset.entries[0], session.dataset.entries[-1]
-    session.prefaces = {
+    filed = [entry for entry in session.dataset.entries if entry.own_time_ns is None] or session.dataset.entries
+    practice, real = filed[0], filed[-1]
+    session.prefaces |= {
         practice: "SYNTHETIC records, made up for practice. The next event is a real recording.",
         real: "A real local earthquake at BayernNetz station RJOB, which comes with ObsPy.",
     }

@@ -1,103 +1,208 @@
-"""Everything that is open: the queue of events, the model, the settings, and where the analyst left off."""
+"""Everything that is open: the queue of events, their reviews, the model, and where the analyst left off."""
 
+import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from phaselens.data.catalogue import EventEntry
 from phaselens.data.dataset import Dataset, scan
-from phaselens.data.loading import LoadedEvent, load_event, read_document
-from phaselens.data.quakeml.documents import merged, new_document
+from phaselens.data.event_input import EventInput
+from phaselens.data.events.entry import EventEntry
+from phaselens.data.findings import Span
+from phaselens.data.guard import reported
+from phaselens.data.loading import load_event
+from phaselens.data.quakeml.documents import editable, origin_element, stable_id
+from phaselens.data.quakeml.hypocentre import origins_of
 from phaselens.records.edits import Edit
+from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
 from phaselens.records.progress import Progress, no_progress
 from phaselens.review import navigation
 from phaselens.review.queue.position import LastPosition
+from phaselens.review.queue.standings import Standings
 from phaselens.review.review import Review
 from phaselens.review.view import View
-from phaselens.storage.review_paths import ReviewFolders
+from phaselens.storage.reviews.library import ReviewLibrary
+from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings, load_settings
-from phaselens.storage.store import Store
-from phaselens_engine import EarthModel, load_model
+from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN
+
+_MOST_NEIGHBOURS = 40
+_UNMATCHED = "This review matches no event in the input. If it is one of them, open that and use Event ▸ Merge."
 
 
 @dataclass(frozen=True, slots=True)
 class Options:
-    model: str = "iasp91"
+    model: str | None = None
+    """None is the model that located each event, or else iasp91."""
     origin: Origin | None = None
     out: Path | None = None
     settings: Settings = field(default_factory=load_settings)
 
 
+@dataclass(slots=True)
+class Left:
+    """How the analyst left an event."""
+
+    view: View | None = None
+    done: list[Edit] = field(default_factory=list)
+    undone: list[Edit] = field(default_factory=list)
+    model: EarthModel | None = None
+
+
 class Session:
-    def __init__(self, dataset: Dataset, options: Options, model: EarthModel) -> None:
+    def __init__(self, dataset: Dataset, options: Options, model: EarthModel, *, alone: bool = False) -> None:
+        """With `alone`, the only reviews are those in `options.out`."""
         self.dataset, self.options, self.model = dataset, options, model
         self.own_models = {} if model.name in BUILT_IN else {model.name: model}
-        self.review_folders = ReviewFolders(dataset, options.out)
-        self.verdicts = self.review_folders.verdicts()
-        self.prefaces: dict[EventEntry, str] = {}
+        self.library = ReviewLibrary(dataset, options.out, alone=alone)
+        self.standings = Standings(dataset, self.library)
+        self.verdicts = self.standings.verdicts
+        self.prefaces: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
         """Words to show above an event."""
-        self._left: dict[EventEntry, tuple[View, list[Edit], list[Edit]]] = {}
-        self._position = LastPosition([*dataset.paths, self.review_folders.folder])
+        self.left: dict[EventEntry, Left] = {}
+        self.is_fresh = True
+        """Whether no event has been left yet."""
+        self._picks: dict[EventEntry, list[Pick]] = {}
+        self._spans: dict[EventEntry, Span | None] = {}
+        self._position = LastPosition([*dataset.paths, self.library.folder])
 
     @classmethod
     def open(cls, paths: Sequence[Path], options: Options, progress: Progress = no_progress) -> "Session":
-        model = load_model(options.model)
+        model = load_model(options.model or "iasp91")
         return cls(scan(paths, options.origin, options.out, progress), options, model)
 
-    @property
-    def is_fresh(self) -> bool:
-        """Whether no event has been left yet."""
-        return not self._left
-
-    def use_model(self, name: str) -> EarthModel:
-        self.model = self.own_models.get(name) or load_model(name.strip())
-        if self.model.name not in BUILT_IN:
-            self.own_models[self.model.name] = self.model
-        return self.model
+    def use_model(self, review: Review, name: str) -> None:
+        """For this event, and from now on for every event that has none of its own."""
+        located = review.models.located
+        model = located if located and located.name == name else self.own_models.get(name) or load_model(name.strip())
+        self.model = review.models.usual = review.models.chosen = model
+        review.models.given = review.models.given and model
+        if model.name not in BUILT_IN:
+            self.own_models[model.name] = model
 
     def load(self, entry: EventEntry, progress: Progress = no_progress, *, waveforms: bool = True) -> Review:
         """Slow, and safe on any thread."""
-        if waveforms:
-            event = load_event(self.dataset, entry, progress)
-        else:
-            notes: list[Note] = []
-            event = LoadedEvent(entry, read_document(self.dataset, entry, notes), [], notes)
-        document = event.document
-        paths = self.review_folders.paths_of(entry, str(document.resource_id))
-        if entry.given_origin:
-            given = new_document(entry.given_origin)
-            document = merged(document, given)
-            document.preferred_origin_id = given.preferred_origin_id
-        review = Review(event, Store(paths, document), self.model, self.options.settings)
+        event = load_event(self.dataset, entry, progress, waveforms=waveforms)
+        given = _with_origin(event.input, entry.given_origin) if entry.given_origin else event.input
+        review = Review(event, Store(self.library.paths_of(entry), given), self.model, self.options.settings)
+        review.models.given = self.model if self.options.model else None
+        self._find_model_by_name(review)
         navigation.begin(review)
         return review
 
+    def load_to_show(self, entry: EventEntry, progress: Progress = no_progress) -> Review:
+        """With the picks of the events that share its records."""
+        review = self.load(entry, progress)
+        for other in self.neighbours_of(entry):
+            if other not in self._picks:
+                progress(0, 0, f"Reading the picks of {other.title}")
+                with reported(other.title, review.event.notes):
+                    self._picks.setdefault(other, self.load(other, waveforms=False).all_of(Pick))
+        self.show_neighbours(review)
+        return review
+
+    def neighbours_of(self, entry: EventEntry) -> list[EventEntry]:
+        """The nearest in time first."""
+        entries, ours = list(self.dataset.entries), self._span_of(entry)
+        at = bisect.bisect(entries, entry.time_ns, key=lambda other: other.time_ns)
+        # A stretch of records with no origin may have begun long before.
+        near = [
+            *entries[max(0, at - _MOST_NEIGHBOURS) : at + _MOST_NEIGHBOURS],
+            *(e for e in entries[:at] if not e.sources),
+        ]
+        sharing = [
+            other
+            for other in dict.fromkeys(near)
+            if other is not entry
+            and ours
+            and (theirs := self._span_of(other))
+            and theirs[0] < ours[1]
+            and ours[0] < theirs[1]
+        ]
+        return sorted(
+            sharing, key=lambda other: (bool(other.sources or other.own_time_ns), abs(other.time_ns - entry.time_ns))
+        )[:_MOST_NEIGHBOURS]
+
+    def show_neighbours(self, review: Review) -> None:
+        others = self.neighbours_of(review.event.entry)
+        picks = (
+            pick for other in others for pick in self._picks.get(other, ()) if pick.enabled and not pick.is_amplitude
+        )
+        review.neighbours = review.network.grouped(picks)
+
     def enter(self, review: Review, previous: View | None) -> None:
         """As the analyst left this event, or else in the manner of the one before."""
-        review.model = self.model
-        view, review.history.done, review.history.undone = self._left.pop(review.event.entry, (None, [], []))
-        if view and view.station in review.stations:
-            review.view = view
+        if review.store.is_behind():  # it was loaded ahead, or is open in another window
+            review.history.reread()
+        left = self.left.pop(review.event.entry, Left())
+        review.history.done, review.history.undone = left.done, left.undone
+        review.models.usual, review.models.chosen = self.model, left.model
+        review.models.given = review.models.given and self.model
+        if left.view and left.view.station in review.stations:
+            review.view = left.view
         elif previous:
             navigation.begin(review, previous)
+        self.show_neighbours(review)
 
     def leave(self, review: Review) -> None:
-        self._left[review.event.entry] = (review.view, review.history.done, review.history.undone)
-        self.verdicts[review.event.entry] = review.verdict
+        history = review.history
+        self.left[review.event.entry] = Left(review.view, history.done, history.undone, review.models.chosen)
+        self.is_fresh = False
+        self.take_note_of(review)
         review.store.close()
 
+    def take_note_of(self, review: Review) -> None:
+        self._picks[review.event.entry] = review.all_of(Pick)
+        self.standings.update(review)
+
+    def check_standings(self, progress: Progress = no_progress) -> None:
+        """Work out whether results are out of date, for the events whose files could not say. Slow."""
+        for done, entry in enumerate(unsure := list(self.standings.unsure)):
+            progress(done, len(unsure), entry.title)
+            # Opening the event says what is wrong with it.
+            with suppress(InputError, OSError):
+                review = self.load(entry, waveforms=False)
+                if entry in self.standings.unsure:
+                    self.standings.update_results(review)
+
     def first_entry(self) -> EventEntry:
-        """Where the analyst was last time, or else the first event that has records."""
-        entries = self.dataset.entries
+        """That of the origin given, or where the analyst was last time, or else the first event that has records."""
+        entries = [entry for entry in self.dataset.entries if entry.given_origin] or self.dataset.entries
         if last := self._position.read():
             key, view = last
             if entry := next((entry for entry in entries if entry.key == key), None):
-                self._left[entry] = (view, [], [])
+                self.left[entry] = Left(view)
                 return entry
         return next((entry for entry in entries if entry.traces), entries[0])
 
     def remember_position(self, review: Review) -> None:
         self._position.write(review.event.entry.key, review.view)
+
+    def _span_of(self, entry: EventEntry) -> Span | None:
+        if entry not in self._spans:
+            self._spans[entry] = entry.span_ns
+        return self._spans[entry]
+
+    def _find_model_by_name(self, review: Review) -> None:
+        name, text = review.results.located_in
+        if not name or text or name in BUILT_IN or Path(name).name != name:
+            return
+        beside = (source.path.parent for source in review.event.entry.sources)
+        for path in (folder / name for folder in (*beside, self.dataset.root)):
+            with suppress(EngineError):  # the review's notes say if there is none
+                review.models.found_by_name[name] = load_model(path)
+                review.event.notes.append(Note("assumed", "this is the model that located the event", str(path)))
+                return
+
+
+def _with_origin(given: EventInput, origin: Origin) -> EventInput:
+    document, origin_id = editable(given.document), stable_id("origin", origin)
+    if origin_id not in origins_of(document):
+        document.origins.append(origin_element(origin, origin_id))
+    document.preferred_origin_id = origin_id
+    return replace(given, document=document)

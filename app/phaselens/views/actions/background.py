@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from phaselens.analysis import autopick, first_motions, locating, magnitudes
+from PySide6.QtCore import QTimer
+
+from phaselens.analysis import autopick, first_motions, locating, magnitudes, updating
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.progress import Progress
@@ -12,6 +14,7 @@ from phaselens.review.review import Review
 from phaselens.traces import processing
 from phaselens.views.actions.desk import Desk, ask
 from phaselens.views.dialogs.prompt import Question
+from phaselens_engine import EngineError
 from phaselens_engine.signal import INSTRUMENTS
 from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
 
@@ -54,13 +57,35 @@ def pick_automatically(desk: Desk) -> None:
 
 def locate(desk: Desk, depth_km: float | None = None) -> None:
     def finish(review: Review, posed: locating.Problem, found: Any) -> str:
-        desk.docks.show("residuals")
-        desk.bench.alerted.emit("")
-        return locating.adopt(review, posed, found)
+        solution = locating.adopt(review, posed, found)
+        if solution.objection:
+            desk.docks.show("origins")
+            desk.bench.refused.emit(f"{locating.refusal(solution)} Source ▸ Prefer an origin takes it all the same.")
+            return ""
+        if not desk.docks.is_in_front("origins"):
+            desk.docks.show("residuals")
+        desk.bench.refused.emit(solution.quality.doubt if solution.quality else "")
+        return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
 
     _in_background(
         desk, "Locating…", lambda review: locating.problem(review, depth_km), lambda posed, _: posed.solve(), finish
     )
+
+
+def update_results(desk: Desk, then: Callable[[str], object] | None = None) -> None:
+    """`then` follows if nothing is left out of date, and is told what was done."""
+
+    def finish(review: Review, posed: locating.Problem | None, found: Any) -> str:
+        try:
+            said = updating.update(review, posed, found)
+        except (CannotError, EngineError) as refusal:
+            desk.bench.report(refusal)
+            return ""
+        if then:
+            QTimer.singleShot(0, desk.bench, lambda: desk.bench.review is review and then(said))
+        return said
+
+    _in_background(desk, "Updating…", updating.location_due, lambda posed, _: posed and posed.solve(), finish)
 
 
 def locate_at_depth(desk: Desk) -> None:

@@ -1,30 +1,23 @@
 """Actions that ask the analyst something first, or that concern the window itself."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from PySide6.QtWidgets import QFileDialog
 
 from phaselens.records import mechanisms
+from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
 from phaselens.records.origins import FORM, origin_text, parse_origin
+from phaselens.records.picks import pick_name
 from phaselens.review import navigation, origins, picking
 from phaselens.review.review import Review
 from phaselens.storage.settings import check_phases, settings_path
 from phaselens.views.actions.desk import Desk, ask, start_folder
 from phaselens.views.common.theme import THEMES
+from phaselens.views.dialogs.prompt import Question
+from phaselens.views.panels.origins import origin_summary
 from phaselens.views.scenes.canvas import distance_text
 from phaselens_engine.earth import BUILT_IN
-
-
-def conclude(desk: Desk, status: str) -> None:
-    if desk.bench.perform(partial(picking.set_verdict, status=status), needs_station=False):
-        bench, review = desk.bench, desk.bench.review
-        groups = review.picks_by_station if review and status == "reviewed" else {}
-        left = sum(pick.unchecked for key, picks in groups.items() if key for pick in picks)
-        unchecked = f", with {left} automatic pick{'s' * (left > 1)} unchecked" if left else ""
-        bench.parting_remark = f"Marked {status}{unchecked}."
-        bench.step_event(1)
 
 
 def edit_notes(desk: Desk) -> None:
@@ -68,7 +61,7 @@ def find_station(desk: Desk) -> None:
     ask(
         desk,
         lambda review: ("Find a station", "", [(k, s.label, hint(review, k)) for k, s in review.stations.items()]),
-        navigation.select_station,
+        navigation.go_to_station,
         only_choices=True,
     )
 
@@ -76,7 +69,7 @@ def find_station(desk: Desk) -> None:
 def rename_pick(desk: Desk) -> None:
     def question(review: Review) -> tuple[str, str, Sequence[tuple[str, str, str]]]:
         pick = picking.current(review)
-        return f"Rename {picking.describe(pick)}", pick.phase, [(phase, phase, "") for phase in review.phases]
+        return f"Rename {pick_name(pick)}", pick.phase, [(phase, phase, "") for phase in review.phases]
 
     ask(desk, question, picking.rename)
 
@@ -84,7 +77,7 @@ def rename_pick(desk: Desk) -> None:
 def comment_on_pick(desk: Desk) -> None:
     ask(
         desk,
-        lambda review: (f"Comment on {picking.describe(picking.current(review))}", picking.current(review).comment, ()),
+        lambda review: (f"Comment on {pick_name(picking.current(review))}", picking.current(review).comment, ()),
         picking.set_comment,
     )
 
@@ -143,3 +136,28 @@ def switch_theme(desk: Desk) -> None:
 
 def toggle_panel(desk: Desk, key: str) -> None:
     desk.bench.perform(lambda _: desk.docks.toggle(key), needs_station=False)
+
+
+def prefer_origin(desk: Desk) -> None:
+    def open_prompt(review: Review) -> None:
+        listed = origins.listed_origins(review)
+        if not listed:
+            raise CannotError("This event has no origin yet; L locates one from the picks.")
+        # The newest must be within reach of a number key.
+        shown = (
+            list(enumerate(listed, start=1))
+            if len(listed) <= 9
+            else [(1, listed[0]), *list(enumerate(listed, start=1))[-8:]]
+        )
+        choices = [
+            (o.id, str(key), *origin_summary(review, number, o)) for key, (number, o) in enumerate(shown, start=1)
+        ]
+        headings = ("Key", "Origin", "Depth", "RMS", "Gap", "Shift")
+        desk.docks.show("origins")
+
+        def answer(origin_id: str) -> None:
+            desk.bench.settle(origins.prefer(review, origin_id))
+
+        desk.prompt.ask(Question("Prefer which origin?", answer, "", choices, True, headings, at_top=True))
+
+    desk.bench.perform(open_prompt, needs_station=False)

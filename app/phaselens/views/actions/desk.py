@@ -1,6 +1,6 @@
 """What an action may ask of the window, and asking the analyst through it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -61,3 +61,11 @@ def output_folder(desk: Desk) -> Path:
     """Not among the data, where an export would be read back as more picks."""
     data, here = Path(start_folder(desk)), Path.cwd()
     return data.parent if here.is_relative_to(data) else here
+
+
+def offer(desk: Desk, title: str, options: Mapping[str, Callable[[], object]]) -> None:
+    """A few things to do, each on a number key."""
+    choices = [(text, str(number), text) for number, text in enumerate(options, start=1)]
+    desk.prompt.ask(
+        Question(title, lambda text: options[text](), "", choices, True, ("Key", "Enter takes the first, and Esc none"))
+    )

@@ -8,7 +8,7 @@ from phaselens.analysis import autopick, magnitudes
 from phaselens.review import navigation as go
 from phaselens.review import origins, picking, residuals
 from phaselens.review.review import Review
-from phaselens.views.actions import background, commands, files
+from phaselens.views.actions import background, commands, events, files
 from phaselens.views.actions.desk import Desk
 from phaselens.views.actions.identify_list import show_identification
 from phaselens.views.panels.index import PANELS
@@ -55,15 +55,20 @@ ACTIONS = (
     Action("file.export", "Export…", "File", files.export_picks),
     Action("file.bulletin", "Write a bulletin…", "File", files.write_bulletin),
     Action("file.quit", "Quit", "File", lambda desk: desk.close()),
-    Action("edit.undo", "Undo", "Edit", _on_event(picking.undo)),
-    Action("edit.redo", "Redo", "Edit", _on_event(picking.redo)),
+    Action("edit.undo", "Undo", "Edit", events.undo),
+    Action("edit.redo", "Redo", "Edit", events.redo),
     Action("event.previous", "Previous event", "Event", lambda desk: desk.bench.step_event(-1)),
     Action("event.next", "Next event", "Event", lambda desk: desk.bench.step_event(1)),
-    Action("status.reviewed", "Mark reviewed, and go on", "Event", partial(commands.conclude, status="reviewed")),
-    Action("status.rejected", "Mark rejected, and go on", "Event", partial(commands.conclude, status="rejected")),
+    Action("status.reviewed", "Mark reviewed, and go on", "Event", partial(events.conclude, status="reviewed")),
+    Action("status.rejected", "Mark rejected, and go on", "Event", partial(events.conclude, status="rejected")),
     Action("status.reopen", "Mark in progress", "Event", _on_event(picking.set_verdict, status="in progress")),
     Action("status.notes", "Notes on the event…", "Event", commands.edit_notes),
     Action("origin.type", "Type an origin…", "Event", commands.type_origin),
+    Action("event.start", "Start an event at the cursor", "Event", events.start),
+    Action("event.split", "Split at the cursor", "Event", events.split),
+    Action("event.merge", "Merge another event into this…", "Event", events.merge),
+    Action("event.discard", "Discard this event", "Event", events.discard),
+    Action("event.restore", "Restore an event…", "Event", events.restore),
     Action("station.previous", "Previous station", "Go", _on_station(go.step_station, -1)),
     Action("station.next", "Next station", "Go", _on_station(go.step_station, 1)),
     Action("station.find", "Find a station…", "Go", commands.find_station),
@@ -80,10 +85,10 @@ ACTIONS = (
     Action("component.1", "First component", "Go", _on_station(go.select_component, 0)),
     Action("component.2", "Second component", "Go", _on_station(go.select_component, 1)),
     Action("component.3", "Third component", "Go", _on_station(go.select_component, 2)),
-    Action("pick.armed", "Pick the armed phase", "Pick", _on_station(picking.pick_phase)),
+    Action("pick.armed", "Pick the armed phase", "Pick", _on_station(picking.pick_phase, careful=True)),
     Action("pick.and-next", "Pick, and go on", "Pick", _on_station(picking.pick_and_go_on)),
-    Action("pick.p", "Pick P", "Pick", _on_station(picking.pick_phase, "P")),
-    Action("pick.s", "Pick S", "Pick", _on_station(picking.pick_phase, "S")),
+    Action("pick.p", "Pick P", "Pick", _on_station(picking.pick_phase, "P", careful=True)),
+    Action("pick.s", "Pick S", "Pick", _on_station(picking.pick_phase, "S", careful=True)),
     *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _on_station(go.arm, n)) for n in _NUMBERS),
     Action("pick.identify", "Identify the arrival…", "Pick", show_identification),
     Action("pick.automatically", "Propose P and S everywhere", "Pick", background.pick_automatically),
@@ -140,6 +145,8 @@ ACTIONS = (
     Action("locate.free", "Locate", "Source", background.locate),
     Action("locate.fixed", "Locate at a fixed depth…", "Source", background.locate_at_depth),
     Action("locate.worst", "Go to the worst residual", "Source", _on_station(residuals.go_to_worst)),
+    Action("origin.prefer", "Prefer an origin…", "Source", commands.prefer_origin),
+    Action("results.update", "Bring results up to date", "Source", background.update_results),
     Action("magnitude.measure", "Measure the magnitude", "Source", background.measure_magnitude),
     Action("magnitude.here", "Amplitude at the cursor", "Source", _on_station(magnitudes.measure_at_cursor)),
     Action("magnitude.station", "Station in or out of ML", "Source", _on_station(magnitudes.toggle_station)),

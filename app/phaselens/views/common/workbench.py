@@ -7,9 +7,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from phaselens.data.catalogue import EventEntry
+from phaselens.data.events.entry import EventEntry
 from phaselens.records.errors import CannotError, InputError, reason
 from phaselens.records.progress import Progress
+from phaselens.review import arrivals
+from phaselens.review.arrivals import FarPickError
+from phaselens.review.queue.rearranging import Outcome
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
 from phaselens.storage.error_log import log_path
@@ -32,6 +35,10 @@ class Workbench(QObject):
     """Something that stays on screen until it is dismissed."""
     refused = Signal(str)
     """The same, but about this event alone."""
+    noticed = Signal(str)
+    """The same, but about the last edit alone; empty for an ordinary one."""
+    hesitated = Signal(object)
+    """With a FarPickError, about which the analyst must be asked."""
     progressed = Signal(int, int, str)
     """An empty text ends it."""
 
@@ -47,6 +54,7 @@ class Workbench(QObject):
         """About the event just left, for when the next is on screen."""
         self._heading_for: EventEntry | None = None
         self._ahead: Review | None = None
+        self._noticed: tuple[Review, int] | None = None
         self._looking_ahead: Task | None = None
         self._save_timer = QTimer(self, singleShot=True, interval=_SAVE_AFTER_MS)
         self._save_timer.timeout.connect(self._save_in_background)
@@ -62,6 +70,9 @@ class Workbench(QObject):
             if review is None or (needs_station and not review.stations):
                 raise CannotError("This event has no waveforms." if review else "Open an event first.")
             remark, done = action(review) or "", True
+        except FarPickError as doubt:
+            remark, done = "", False
+            self.hesitated.emit(doubt)
         except (CannotError, InputError, EngineError) as refusal:
             remark, done = str(refusal)[:1].upper() + str(refusal)[1:], False
         self.settle(remark, edited=review is not None and review.revision != revision)
@@ -69,8 +80,12 @@ class Workbench(QObject):
 
     def settle(self, remark: str, *, edited: bool = True) -> None:
         """After anything has been done to the review."""
-        if edited:
+        # A timer that began again with each edit would never fire for a quick analyst.
+        if edited and not self._save_timer.isActive():
             self._save_timer.start()
+        if self.review and self._noticed != (self.review, self.review.revision):
+            self._noticed, edit = (self.review, self.review.revision), self.review.history.latest
+            self.noticed.emit(arrivals.notice_of(self.review, edit) if edit else "")
         self.said.emit(remark)
         self.changed.emit()
 
@@ -130,7 +145,7 @@ class Workbench(QObject):
     def open(self, opener: Callable[[Progress], Session]) -> None:
         def work(progress: Progress) -> tuple[Session, Review]:
             session = opener(progress)
-            return session, session.load(session.first_entry(), progress)
+            return session, session.load_to_show(session.first_entry(), progress)
 
         if self._may_leave():
             self.run("Opening…", work, lambda opened: self.enter(*opened))
@@ -143,20 +158,43 @@ class Workbench(QObject):
         if self._ahead and self._ahead.event.entry is entry:
             self.enter(session, self._ahead)
         elif self.review is None or entry is not self.review.event.entry:
-            self.run(f"Opening {entry.title}", lambda told: session.load(entry, told), lambda r: self.enter(session, r))
+            self.run(
+                f"Opening {entry.title}",
+                lambda told: session.load_to_show(entry, told),
+                lambda r: self.enter(session, r),
+            )
             self._heading_for = entry
 
     def step_event(self, direction: int) -> None:
         if self.session is None or self.review is None:
             self.said.emit("Open an event first.")
             return
-        entries = self.session.dataset.entries
-        index = entries.index(self._heading_for or self.review.event.entry) + direction
-        if 0 <= index < len(entries):
-            self.go_to(entries[index])
+        if entry := self.session.standings.next_to(self._heading_for or self.review.event.entry, direction):
+            self.go_to(entry)
         else:
             parting, self.parting_remark = self.parting_remark, ""
             self.said.emit(f"{parting} This is the {'last' if direction > 0 else 'first'} event.".strip())
+
+    def rearrange(self, act: Callable[[Session, Review], Outcome], *, needs_station: bool = False) -> None:
+        """For an action that may change the queue."""
+        outcomes: list[Outcome] = []
+
+        def action(review: Review) -> str:
+            assert self.session is not None
+            if self._heading_for or not review.store.safe:
+                raise CannotError(
+                    "Another event is opening." if self._heading_for else "Save this event's picks first."
+                )
+            outcomes.append(act(self.session, review))
+            return outcomes[0].said
+
+        if (
+            self.perform(action, needs_station=needs_station)
+            and self.review
+            and outcomes[0].entry is not self.review.event.entry
+        ):
+            self.parting_remark = outcomes[0].said
+            self.go_to(outcomes[0].entry)
 
     def enter(self, session: Session, review: Review) -> None:
         if not self._may_leave():
@@ -164,11 +202,12 @@ class Workbench(QObject):
         previous = self.review
         if self.session and previous:
             self.session.leave(previous)
-            if previous.store.paths.stem == review.store.paths.stem:
-                # The same event opened again: it may have been edited while it was loading.
-                review.history.reread()
         session.enter(review, previous.view if previous else None)
-        self.session, self.review = session, review
+        if session is not self.session and session.standings.unsure:
+            checking = Task(self, session.check_standings)
+            checking.succeeded.connect(self.changed)
+            checking.start()
+        self.session, self.review, self._noticed = session, review, (review, review.revision)
         if review.store.needs_saving:
             self._save_timer.start()
         self.opened.emit()
@@ -183,9 +222,8 @@ class Workbench(QObject):
         """A failure here is met again, and shown, when the analyst goes to that event."""
         session = self.session
         if session and self.review and self.review.event.entry is after and not (self._looking_ahead or self._ahead):
-            entries = session.dataset.entries
-            for entry in entries[entries.index(after) + 1 :][:1]:
-                self._looking_ahead = Task(self, lambda told, entry=entry: session.load(entry, told))  # type: ignore[misc]
+            for entry in filter(None, [session.standings.next_to(after, 1)]):
+                self._looking_ahead = Task(self, lambda told, entry=entry: session.load_to_show(entry, told))  # type: ignore[misc]
                 self._looking_ahead.succeeded.connect(self._keep_ahead)
                 self._looking_ahead.start()
 
@@ -194,7 +232,7 @@ class Workbench(QObject):
 
     def change_model(self, review: Review, name: str) -> str:
         if self.session:
-            review.model = self.session.use_model(name)
+            self.session.use_model(review, name)
         return " ".join((f"Model {review.model.name}.", *review.model.notes))
 
     # Saving
@@ -215,10 +253,7 @@ class Workbench(QObject):
         if moved:
             self._ahead = None
             self.said.emit(f"Saved {self.review.store.path}")
-            try:
-                self.session.review_folders.choose(folder)
-            except OSError as error:
-                self.alerted.emit(f"Saved, but cannot note where ({reason(error)}): next time, use --out {folder}")
+            self.session.library.choose(folder)
         self._after_saving()
         return moved
 
@@ -232,7 +267,7 @@ class Workbench(QObject):
 
     def _after_saving(self) -> None:
         if self.review and self.review.history.take_in_other_windows():
-            self.alerted.emit("This event is also open elsewhere. The edits made there have been merged with yours.")
+            self.alerted.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
         self.changed.emit()
 
     def _may_leave(self) -> bool:

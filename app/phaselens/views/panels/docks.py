@@ -50,6 +50,9 @@ class Docks(QObject):
         elif not self.panel(key).next_choice(0) and PANELS[key].place == "wide":
             self.docks[key].hide()
 
+    def is_in_front(self, key: str) -> bool:
+        return key in self._in_front
+
     def next_option(self) -> None:
         """Step through the second choice of the panels in front."""
         for key in sorted(self._in_front):

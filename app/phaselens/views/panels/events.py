@@ -20,23 +20,41 @@ class EventPanel(Panel):
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
-        return review.verdict
+        session = self.bench.session
+        return review.verdict, bool(review.out_of_date), session and session.standings.revision
 
     def fill(self, review: Review) -> None:
         session, rows, counts = self.bench.session, [], Counter[str]()
         if session is None:
             return
         verdicts = session.verdicts | {review.event.entry: review.verdict}
+        stale = session.standings.out_of_date - {review.event.entry} | (
+            {review.event.entry} if review.out_of_date else set()
+        )
         for entry in session.dataset.entries:
             verdict = verdicts.get(entry, _NEW)
             counts[verdict.status] += 1
-            about = "; ".join(filter(None, (verdict.notes, "no waveforms" * (not entry.traces), entry.region)))
+            about = "; ".join(
+                filter(
+                    None,
+                    (
+                        "out of date" * (entry in stale),
+                        verdict.notes,
+                        "no waveforms" * (not entry.traces),
+                        entry.region,
+                    ),
+                )
+            )
             magnitude = "" if entry.magnitude is None else f"{entry.magnitude:.1f}"
             done = verdict.status in ("reviewed", "rejected")
             cells = (date_and_time(entry.time_ns), magnitude, verdict.status, about)
-            rows.append(Row(entry, cells, ink=self.bench.theme.quiet if done else None))
+            theme = self.bench.theme
+            rows.append(Row(entry, cells, ink=theme.warning if entry in stale else theme.quiet if done else None))
         self.table.show_rows(rows)
         summary = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+        summary += f"; {len(stale)} out of date" * bool(stale) + f"; {len(session.standings.removed)} removed" * bool(
+            session.standings.removed
+        )
         self.say(summary + (f"\nNotes: {review.verdict.notes[:300]}" if review.verdict.notes else ""))
 
     def follow(self, review: Review) -> None:

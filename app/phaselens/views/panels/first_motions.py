@@ -25,6 +25,7 @@ class FirstMotionPanel(ChartPanel):
                 f"Shaded: {name}"
                 + (f", which misfits {', '.join(wrong[:8])}{' …' * (len(wrong) > 8)}." if wrong else ".")
             )
+        said += [str(result) for result in review.out_of_date if result.kind == "mechanism"]
         if fits:
             said.append(f"Lines: double couples that fit, spread {fits[0].spread_deg:.0f}°; Ctrl+G chooses one.")
         else:

@@ -19,6 +19,7 @@ PANELS = {
     "path": PanelEntry("Ray path", "upper", "ray_path.RayPathPanel"),
     "signal": PanelEntry("Spectrogram and motion", "wide", "signal.SignalPanel", at_first=False),
     "residuals": PanelEntry("Residuals", "wide", "residuals.ResidualPanel", at_first=False),
+    "origins": PanelEntry("Origins", "wide", "origins.OriginPanel", at_first=False),
     "motions": PanelEntry("First motions", "wide", "first_motions.FirstMotionPanel", at_first=False),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "events.EventPanel"),

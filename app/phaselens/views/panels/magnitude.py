@@ -35,7 +35,11 @@ class MagnitudePanel(Panel):
             rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
         self.table.show_rows(rows)
         waiting = any(station.reason == "not measured" for station in values)
-        self.say(magnitudes.summary(review, values) + " M measures." * waiting)
+        stale = (result for result in review.out_of_date if result.kind == "magnitude")
+        kept = "".join(
+            f"The saved ML {review.magnitude:.2f} is out of date: {result.reason}. Now: " for result in stale
+        )
+        self.say(kept + magnitudes.summary(review, values) + " M measures." * waiting)
 
     def follow(self, review: Review) -> None:
         self.table.mark(lambda key: key == review.view.station)

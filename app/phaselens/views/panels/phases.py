@@ -22,7 +22,7 @@ class PhasePanel(Panel):
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
-        return (review.overlay, review.phases) if review.stations else None
+        return (review.overlay, review.numbered_phases) if review.stations else None
 
     def fill(self, review: Review) -> None:
         overlay = review.overlay if review.stations else None
@@ -43,7 +43,7 @@ class PhasePanel(Panel):
             )
             rows.append(Row(mark, cells, ink=self.bench.theme.groups[mark.labels[0][1]]))
         self.table.show_rows(rows)
-        self.say("   ".join(f"{n}\u00a0{phase}" for n, phase in enumerate(review.phases[:9], start=1)))
+        self.say("   ".join(f"{n}\u00a0{phase}" for n, phase in enumerate(review.numbered_phases[:9], start=1)))
 
     def follow(self, review: Review) -> None:
         current: Mark | None = navigation.current_mark(review) if review.stations else None

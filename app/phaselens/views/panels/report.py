@@ -18,10 +18,10 @@ class ReportPanel(Panel):
         self.column.addWidget(self.text)
 
     def inputs(self, review: Review) -> Hashable:
-        return review.model, review.origin, review.magnitude, review.view.instrument
+        return review.model, review.origin, review.magnitude, review.view.instrument, len(review.store.notes)
 
     def fill(self, review: Review) -> None:
         notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *review.notes]
-        lines = report_lines([note for note in notes if note.kind == "skipped"], most=200)
-        lines += report_lines([note for note in notes if note.kind != "skipped"], most=6)
+        lines = report_lines([note for note in notes if note.kind in ("skipped", "changed")], most=200)
+        lines += report_lines([note for note in notes if note.kind not in ("skipped", "changed")], most=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

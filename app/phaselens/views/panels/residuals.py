@@ -16,7 +16,8 @@ class ResidualPanel(ChartPanel):
     def fill(self, review: Review) -> None:
         if review.solution:
             caption = " ".join(locating.describe(review.solution))
-            if filed := review.results.filed_origin:
+            if came_in := review.results.filed_origin:
+                filed = came_in[1]
                 depth = "" if filed.depth_km is None else f", {filed.depth_km:.1f} km deep"
                 caption += (
                     f" Came in as {clock(filed.time_ns, 2)}, {filed.latitude:.3f}°, {filed.longitude:.3f}°{depth}."
@@ -25,4 +26,5 @@ class ResidualPanel(ChartPanel):
             caption = "Against the origin that came with the event. L locates from the picks."
         else:
             caption = "There is no origin yet. L locates from four picks at three stations, or more."
-        self.show_charts(residuals.charts(review), caption, columns=4)
+        stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
+        self.show_charts(residuals.charts(review), " ".join([*stale, caption]), columns=4)

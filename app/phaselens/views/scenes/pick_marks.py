@@ -16,14 +16,24 @@ def caption(pick: Pick) -> str:
     return " ".join(filter(None, (_ONSETS.get(pick.onset or ""), name, _POLARITIES.get(pick.polarity or ""))))
 
 
-def ink_of(pick: Pick, theme: Theme) -> str:
+def ink_of(pick: Pick, theme: Theme, *, left_out: bool = False) -> str:
+    if left_out:
+        return theme.warning
     return theme.quiet if not pick.enabled or pick.is_amplitude else theme.automatic if pick.unchecked else theme.pick
 
 
 def draw_stem(
-    painter: QPainter, theme: Theme, pick: Pick, scale: TimeScale, at_s: float, top: float, bottom: float
+    painter: QPainter,
+    theme: Theme,
+    pick: Pick,
+    scale: TimeScale,
+    at_s: float,
+    top: float,
+    bottom: float,
+    *,
+    left_out: bool = False,
 ) -> None:
-    ink = ink_of(pick, theme)
+    ink = ink_of(pick, theme, left_out=left_out)
     if pick.earlier_s or pick.later_s:
         left = max(scale.x(at_s - (pick.earlier_s or 0)), scale.left)
         right = min(scale.x(at_s + (pick.later_s or 0)), scale.left + scale.width)
@@ -34,11 +44,19 @@ def draw_stem(
 
 
 def draw_flag(
-    painter: QPainter, theme: Theme, pick: Pick, x: float, bottom: float, labels: Labels, *, current: bool
+    painter: QPainter,
+    theme: Theme,
+    pick: Pick,
+    x: float,
+    bottom: float,
+    labels: Labels,
+    *,
+    current: bool,
+    left_out: bool = False,
 ) -> None:
     painter.setFont(font(12, bold=True, struck=not pick.enabled))
-    text = caption(pick) + (" auto" if pick.unchecked else "")
-    width, ink = text_width(painter, text) + 10, ink_of(pick, theme)
+    text = caption(pick) + (" left out" if left_out else " auto" if pick.unchecked else "")
+    width, ink = text_width(painter, text) + 10, ink_of(pick, theme, left_out=left_out)
     box = labels.place(QRectF(x - side, bottom - 19 * row, width, 17) for row in (1, 2, 3) for side in (0, width))
     if box:
         hollow = ink != theme.pick
@@ -50,3 +68,8 @@ def draw_flag(
         if current:
             painter.setPen(pen(theme.ink, width=1.5))
             painter.drawRoundedRect(box.adjusted(-1.5, -1.5, 1.5, 1.5), 3, 3)
+
+
+def draw_neighbour(painter: QPainter, theme: Theme, x: float, top: float, bottom: float) -> None:
+    """A pick of another event in the same record."""
+    upright(painter, x, top, bottom, pen(theme.pick, 0.3))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from phaselens.records.times import NS, from_seconds
-from phaselens.review import remarks, section
+from phaselens.review import remarks, residuals, section
 from phaselens.review.review import Review
 from phaselens.traces.predictions import same_family
 from phaselens.traces.processing import Trace
@@ -141,13 +141,18 @@ class SectionScene:
             canvas.upright(painter, cursor, top, top + height, pen(theme.ink, 0.85))
 
     def _picks(self, painter: QPainter, half: float) -> None:
-        review, theme = self.review, self.theme
+        review, theme, unused = self.review, self.theme, residuals.left_out(self.review)
         painter.setFont(font(10, bold=True))
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
+            for pick in review.neighbours.get(key, ()):
+                if self.scale.holds(x := self.scale.x((pick.time_ns - zero_ns) / NS)):
+                    pick_marks.draw_neighbour(painter, theme, x, y - half + 1, y + half - 1)
             free_from = 0.0
             for pick in (pick for pick in review.picks_by_station.get(key, []) if not pick.is_amplitude):
                 at_s = (pick.time_ns - zero_ns) / NS
-                pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1)
+                pick_marks.draw_stem(
+                    painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1, left_out=pick.id in unused
+                )
                 width = canvas.text_width(painter, name := pick.phase or "?")
                 left = self.scale.x(at_s) - width - 3
                 if left > max(free_from, self.plot.left()) and self.scale.holds(left + width + 3) and half >= 8:

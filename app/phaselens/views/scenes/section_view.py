@@ -31,7 +31,14 @@ class SectionView(SceneView):
     def refresh(self) -> None:
         """A move of the cursor or a pick repaints its own row alone."""
         review, scene = self.review, self._scene
-        seen = review and (review, self.bench.theme, review.view.window_ns, _inputs(review))
+        seen = review and (
+            review,
+            self.bench.theme,
+            review.view.window_ns,
+            _inputs(review),
+            review.solution,
+            id(review.neighbours),
+        )
         picks, before = review.picks_by_station if review else {}, self._picks
         if review is None or scene is None or seen != self._seen:
             self.update()

@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter
 from phaselens.records.items import Amplitude
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, from_seconds
-from phaselens.review import navigation, remarks
+from phaselens.review import navigation, remarks, residuals
 from phaselens.review.review import Review
 from phaselens.traces.overlay import Overlay
 from phaselens.traces.predictions import GROUPS
@@ -87,6 +87,7 @@ class StationScene:
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
         review = self.review
+        self._neighbours(painter)
         self._stems(painter, review.picks)
         readings = self._amplitude_readings(painter)
         if interactive:
@@ -96,14 +97,32 @@ class StationScene:
     def _lane_of(self, pick: Pick) -> QRectF:
         return self.lane_box(navigation.lane_of(self.review, pick))
 
+    def _neighbours(self, painter: QPainter) -> None:
+        painter.setFont(font(11))
+        labels = Labels(self.plot)
+        for pick in self.review.neighbours.get(self.review.view.station, ()):
+            if self.scale.holds(x := self.x_of(pick.time_ns)):
+                lane, text = self._lane_of(pick), f"{pick.phase or '?'}, other event"
+                pick_marks.draw_neighbour(painter, self.theme, x, lane.top(), lane.bottom())
+                if box := labels.place([QRectF(x + 3, lane.bottom() - 16, canvas.text_width(painter, text) + 2, 14)]):
+                    write(painter, box, text, self.theme.quiet)
+
     def _stems(self, painter: QPainter, picks: Sequence[Pick]) -> None:
-        theme, plot = self.theme, self.plot
+        theme, plot, unused = self.theme, self.plot, residuals.left_out(self.review)
         for pick in picks:
             lane, x = self._lane_of(pick), self.x_of(pick.time_ns)
             if self.scale.holds(x):
-                canvas.upright(painter, x, plot.top(), plot.bottom(), pen(pick_marks.ink_of(pick, theme), 0.45))
+                canvas.upright(
+                    painter,
+                    x,
+                    plot.top(),
+                    plot.bottom(),
+                    pen(pick_marks.ink_of(pick, theme, left_out=pick.id in unused), 0.45),
+                )
             at_s = (pick.time_ns - self.zero_ns) / NS
-            pick_marks.draw_stem(painter, theme, pick, self.scale, at_s, lane.top(), lane.bottom())
+            pick_marks.draw_stem(
+                painter, theme, pick, self.scale, at_s, lane.top(), lane.bottom(), left_out=pick.id in unused
+            )
 
     def _amplitude_readings(self, painter: QPainter) -> list[Pick]:
         """Returns each as a pick, to be given a flag."""
@@ -134,11 +153,13 @@ class StationScene:
         write(painter, chip, view.armed, theme.paper, CENTRE)
 
     def _flags(self, painter: QPainter, picks: Sequence[Pick], current: Pick | None) -> None:
-        labels = Labels(self.plot)
+        labels, unused = Labels(self.plot), residuals.left_out(self.review)
         for pick in sorted(picks, key=lambda pick: pick is not current):
             if self.scale.holds(x := self.x_of(pick.time_ns)):
                 bottom = self._lane_of(pick).bottom() - 1
-                pick_marks.draw_flag(painter, self.theme, pick, x, bottom, labels, current=pick is current)
+                pick_marks.draw_flag(
+                    painter, self.theme, pick, x, bottom, labels, current=pick is current, left_out=pick.id in unused
+                )
 
     def _header(self, painter: QPainter) -> None:
         review, theme, station_id = self.review, self.theme, self.review.view.station

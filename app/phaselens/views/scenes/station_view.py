@@ -34,7 +34,11 @@ class StationView(SceneView):
         return StationScene(review, self.bench.theme, self.width(), self.height())
 
     def _pick_at(self, scene: StationScene, x: float) -> Pick | None:
-        nearest = min(scene.review.picks, key=lambda pick: abs(scene.x_of(pick.time_ns) - x), default=None)
+        nearest = min(
+            (pick for pick in scene.review.picks if not pick.is_amplitude),
+            key=lambda pick: abs(scene.x_of(pick.time_ns) - x),
+            default=None,
+        )
         return nearest if nearest and abs(scene.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -72,7 +76,7 @@ class StationView(SceneView):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
         if self._last_x is not None and not self._held:
-            self.bench.perform(picking.pick_phase)
+            self.bench.perform(picking.pick_by_mouse)
         self._last_x = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:

@@ -20,6 +20,17 @@ _LETTER_AT = {
     for offset, letter in enumerate(row)
 }
 
+_LATER_ACTIONS = (
+    "event.start",
+    "event.split",
+    "event.merge",
+    "event.discard",
+    "origin.prefer",
+    "results.update",
+    "panel.origins",
+)
+"""Their default keys are newer than settings of version 1, so they give way to any key of the user's own."""
+
 
 def _stroke(key: int, modifiers: Qt.KeyboardModifier) -> _Stroke:
     modifiers &= _Modifier.ShiftModifier | _Modifier.ControlModifier | _Modifier.AltModifier | _Modifier.MetaModifier
@@ -55,6 +66,9 @@ class Keymap:
                 self.problems.append(f"keys.{action_id}: cannot read the key {unreadable[0]!r}")
             else:
                 own[action_id] = keys
+        taken = {parse_key(key) for keys in own.values() for key in keys}
+        for action_id in self.keys.keys() & set(_LATER_ACTIONS):
+            self.keys[action_id] = [key for key in self.keys[action_id] if parse_key(key) not in taken]
         # An action that loses its own keys gets its defaults back, and those may clash in turn.
         while clash := _first_clash(self.keys | own, own):
             action_id, key, other = clash

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QSplitter,
 
 from phaselens.review import remarks
 from phaselens.review.queue.session import Options
-from phaselens.views.actions import files
+from phaselens.views.actions import events, files
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.common.theme import Theme, palette, style_sheet
 from phaselens.views.common.widgets import Banner
@@ -39,6 +39,7 @@ class MainWindow(QMainWindow):
         self.start_page = StartPage(self.trigger)
         self.alert = Banner("Dismiss (Esc)", lambda: self.alert.say(""))
         self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
+        self.notice = Banner("Undo", lambda: self.trigger("edit.undo"))
         self.hint = Banner()
         self._lay_out()
         self.status = StatusLine(self.bench)
@@ -70,6 +71,8 @@ class MainWindow(QMainWindow):
         self.bench.changed.connect(self._refresh)
         self.bench.alerted.connect(self.alert.say)
         self.bench.refused.connect(self._show_refusal)
+        self.bench.noticed.connect(self.notice.say)
+        self.bench.hesitated.connect(lambda doubt: events.ask_about_far_pick(self, doubt))
         self.bench.progressed.connect(self.start_page.show_progress)
 
     def _lay_out(self) -> None:
@@ -84,7 +87,7 @@ class MainWindow(QMainWindow):
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for banner in (self.save_problem, self.alert, self.hint):
+        for banner in (self.save_problem, self.alert, self.notice, self.hint):
             column.addWidget(banner)
         column.addWidget(self._pages, 1)
 
@@ -125,6 +128,9 @@ class MainWindow(QMainWindow):
         notes = [*(session.dataset.notes if session.is_fresh else []), *review.notes]
         if self.alert.label.text() == self._refusal:
             self.alert.say("")
+        self.notice.say("")
+        if changes := remarks.changes_summary(notes):
+            self._show_refusal("\n".join(filter(None, (self.alert.label.text(), changes))))
         parting, self.bench.parting_remark = self.bench.parting_remark, ""
         greeting = remarks.skipped_summary(notes) or ("Press ? for the keys." if first_time else "")
         self.bench.said.emit(f"{parting} {greeting}".strip())
@@ -159,6 +165,7 @@ class MainWindow(QMainWindow):
         elif event.key() == Qt.Key.Key_Escape:
             self.bench.cancel()
             self.alert.say("")
+            self.notice.say("")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -14,7 +14,7 @@ from phaselens.views.window.keymap import Keymap
 
 def title_of(action: Action, review: Review | None) -> str:
     """With "phase 3" spelled out, where an event is open."""
-    phases = review.phases if review else ()
+    phases = review.numbered_phases if review else ()
     return re.sub(
         r"phase ([1-9])$", lambda n: phases[int(n[1]) - 1] if int(n[1]) <= len(phases) else n[0], action.title
     )

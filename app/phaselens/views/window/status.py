@@ -21,7 +21,10 @@ class StatusLine(QStatusBar):
         self.addWidget(self.remark, 1)
         self.addPermanentWidget(self.progress)
         self.addPermanentWidget(self._cancel)
-        self.fields = {name: plain_label() for name in ("cursor", "armed", "filter", "rotation", "model", "saved")}
+        self.fields = {
+            name: plain_label() for name in ("cursor", "armed", "filter", "rotation", "model", "stale", "saved")
+        }
+        self.fields["stale"].setObjectName("warning")
         for label in self.fields.values():
             label.setContentsMargins(7, 1, 7, 1)
             self.addPermanentWidget(label)
@@ -43,7 +46,8 @@ class StatusLine(QStatusBar):
             store, view = review.store, review.view
             trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
             saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
-            texts = {"model": review.model.name + trial, "saved": saved}
+            kinds = " and ".join(result.kind for result in review.out_of_date)
+            texts = {"model": review.model.name + trial, "stale": kinds and f"{kinds} out of date", "saved": saved}
         if review and review.stations:
             view = review.view
             after = f"  {(view.cursor_ns - review.zero_ns) / NS:+.2f} s" if review.origin else ""
@@ -62,3 +66,4 @@ class StatusLine(QStatusBar):
                 metrics = label.fontMetrics()
                 label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
             label.setText(text)
+        self.fields["stale"].setVisible(bool(texts.get("stale")))

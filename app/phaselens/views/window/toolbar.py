@@ -111,7 +111,8 @@ class Toolbar(QToolBar):
         sets = [(f"auto: {suited}", None), *((name, name) for name in review.settings.phases)]
         self._offer(self.phases, sets, view.phase_set)
         own = self._bench.session.own_models if self._bench.session else {}
-        self._offer(self.model, [(name, name) for name in (*BUILT_IN, *own)], review.model.name)
+        stored = [model.name for model in (review.models.located, review.model) if model]
+        self._offer(self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *own, *stored))], review.model.name)
         self._reset.setVisible(view.depth_km is not None)
         with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
             self.depth_box.setEnabled(depth_km is not None)

@@ -1,36 +1,76 @@
 """A review's items as elements of a QuakeML event."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import astuple
 from typing import Any
 
 from obspy import UTCDateTime
 from obspy.core import event as quakeml
 
 from phaselens.data.findings import ObsPyEvent
-from phaselens.data.quakeml.documents import ELEMENT_LISTS, editable, origin_element
+from phaselens.data.quakeml.documents import ELEMENT_LISTS, PREFERRED, editable, origin_element, shallow_copy
 from phaselens.data.quakeml.picks import stream_id, with_picks
 from phaselens.data.xml import valid_id, xml_safe
-from phaselens.records.items import Amplitude, Items, Magnitude, Mechanism, Quality, Solution, Verdict
+from phaselens.records.items import STATUSES, Amplitude, Items, Magnitude, Mechanism, Quality, Solution, Verdict
 from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.storage.out_of_date import COMMENT_SUFFIX, PREFIX, OutOfDate
+from phaselens.storage.preferences import Preferred
 from phaselens_engine.source import CONFIDENCE, other_plane
 
-_VERDICT_ID = f"{ID_PREFIX}/verdict"
+VERDICT_ID = f"{ID_PREFIX}/verdict"
+_LOCATOR_ID = f"{ID_PREFIX}/locator"
+_MODEL_SUFFIX = "/model"
 
 
-def event_of(base: ObsPyEvent, items: Items) -> ObsPyEvent:
-    """Everything in `base`, and the items. Newer origins and the like come later, and are preferred."""
+def event_of(base: ObsPyEvent, items: Items, preferred: Preferred, stale: Mapping[str, OutOfDate]) -> ObsPyEvent:
+    """Everything in `base`, and the items, with a comment on each result that is out of date."""
     event = editable(base)
-    others: Items = {key: item for key, item in items.items() if not isinstance(item, Pick)}
+    others: Items = {key: item for key, item in items.items() if type(item) in _WRITERS}
     remove_elements(event, others)
     with_picks(event, {key: item for key, item in items.items() if isinstance(item, Pick)})
+    for name, key in zip(PREFERRED, astuple(preferred), strict=True):
+        if key:
+            setattr(event, name, key)
     for item in sorted(others.values(), key=lambda item: (isinstance(item, Magnitude), getattr(item, "created_ns", 0))):
         _WRITERS[type(item)](event, item)
+    mark_out_of_date(event, stale)
     return event
+
+
+def mark_out_of_date(event: ObsPyEvent, stale: Mapping[str, OutOfDate]) -> None:
+    """In an editable event, these and no others."""
+    for elements in (event.origins, event.magnitudes, event.focal_mechanisms):
+        for at, element in enumerate(elements):
+            key = str(element.resource_id)
+            comments = [c for c in element.comments if not str(c.resource_id).endswith(COMMENT_SUFFIX)]
+            if key in stale:
+                comments.append(
+                    quakeml.Comment(text=xml_safe(f"{PREFIX}{stale[key].reason}."), resource_id=key + COMMENT_SUFFIX)
+                )
+            elif len(comments) == len(element.comments):
+                continue
+            elements[at] = shallow_copy(element)
+            elements[at].comments = comments
+
+
+def model_named_in(origin: Any) -> tuple[str, str]:
+    """Of an origin that we located: its model's name, and the model itself unless it is built in."""
+    if str(origin.method_id) != _LOCATOR_ID:
+        return "", ""
+    texts = (comment.text or "" for comment in origin.comments if str(comment.resource_id).endswith(_MODEL_SUFFIX))
+    name, _, text = next(texts, "").rpartition(" ")
+    return name or str(origin.earth_model_id).rpartition("/")[2], text
+
+
+def verdict_from(comment: str) -> Verdict | None:
+    found = re.fullmatch(rf"Review: ({'|'.join(STATUSES)})\.\s*(.*)", comment.strip(), re.DOTALL)
+    return Verdict(found[1], found[2]) if found else None
 
 
 def remove_elements(event: ObsPyEvent, items: Items) -> None:
     """Take out what `event_of` wrote for these items. An element's id starts with that of its item."""
-    ids = tuple(_VERDICT_ID if isinstance(item, Verdict) else key for key, item in items.items())
+    ids = tuple(VERDICT_ID if isinstance(item, Verdict) else key for key, item in items.items())
     for name in (*ELEMENT_LISTS, "comments"):
         setattr(event, name, [e for e in getattr(event, name) if not str(e.resource_id).startswith(ids)])
 
@@ -42,7 +82,7 @@ def _made(item: Any) -> Any:
 
 def _verdict(event: ObsPyEvent, verdict: Verdict) -> None:
     text = f"Review: {verdict.status}. {verdict.notes}".strip()
-    event.comments.append(quakeml.Comment(text=xml_safe(text), resource_id=_VERDICT_ID))
+    event.comments.append(quakeml.Comment(text=xml_safe(text), resource_id=VERDICT_ID))
 
 
 def _solution(event: ObsPyEvent, solution: Solution) -> None:
@@ -50,14 +90,16 @@ def _solution(event: ObsPyEvent, solution: Solution) -> None:
     element.evaluation_mode, element.creation_info = "manual", _made(solution)
     if solution.quality:
         _add_quality(element, solution.quality, {str(pick.resource_id) for pick in event.picks})
+    if solution.objection:
+        element.evaluation_status = None if str(event.preferred_origin_id) == solution.id else "rejected"
+        element.comments.append(quakeml.Comment(text=f"Doubted: {solution.objection}.", force_resource_id=False))
     event.origins.append(element)
-    event.preferred_origin_id = solution.id
 
 
 def _add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
     """A pick that has since been deleted gets no arrival."""
     ellipse, level, used = quality.ellipse, 100 * CONFIDENCE, [use for use in quality.uses if use.weight]
-    origin.method_id, origin.earth_model_id = f"{ID_PREFIX}/locator", valid_id(f"phaselens/model/{quality.model}")
+    origin.method_id, origin.earth_model_id = _LOCATOR_ID, valid_id(f"phaselens/model/{quality.model}")
     origin.depth_type = "operator assigned" if ellipse.depth_km is None else "from location"
     origin.time_errors = quakeml.QuantityError(ellipse.time_s, confidence_level=level)
     if ellipse.depth_km is not None:
@@ -79,6 +121,9 @@ def _add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
         confidence_level=level,
     )
     origin.comments = [quakeml.Comment(text=remark, force_resource_id=False) for remark in quality.remarks]
+    if quality.model_text:
+        text = f"{xml_safe(quality.model)} {quality.model_text}"
+        origin.comments.append(quakeml.Comment(text=text, resource_id=f"{origin.resource_id}{_MODEL_SUFFIX}"))
     origin.arrivals = [
         quakeml.Arrival(
             resource_id=f"{origin.resource_id}/arrival/{number}",
@@ -141,7 +186,6 @@ def _magnitude(event: ObsPyEvent, magnitude: Magnitude) -> None:
     ]
     event.station_magnitudes += stations
     event.magnitudes.append(element)
-    event.preferred_magnitude_id = magnitude.id
 
 
 def _mechanism(event: ObsPyEvent, mechanism: Mechanism) -> None:
@@ -166,7 +210,6 @@ def _mechanism(event: ObsPyEvent, mechanism: Mechanism) -> None:
             resource_id=f"{mechanism.id}/tensor", derived_origin_id=origin_id, tensor=quakeml.Tensor(**tensor)
         )
     event.focal_mechanisms.append(element)
-    event.preferred_focal_mechanism_id = mechanism.id
 
 
 _WRITERS: dict[type, Callable[[ObsPyEvent, Any], None]] = {

@@ -1,0 +1,46 @@
+"""Bringing the results that are out of date up to date, each in the way that it was first worked out."""
+
+from phaselens.analysis import first_motions, locating, magnitudes
+from phaselens.analysis.locating import Problem
+from phaselens.records.errors import CannotError
+from phaselens.records.mechanisms import mechanism_text
+from phaselens.review.review import Review
+from phaselens.storage.out_of_date import OutOfDate
+from phaselens_engine.amplitudes import moment_tensor
+from phaselens_engine.source import Location
+
+
+def own_out_of_date(review: Review) -> list[OutOfDate]:
+    """Those that were made in the review, and so can be made again."""
+    stale = review.results.out_of_date(review.model)
+    return [result for key, result in stale.items() if result.counts and key in review.items]
+
+
+def location_due(review: Review) -> Problem | None:
+    """A depth that the analyst fixed stays fixed."""
+    if not any(result.kind == "origin" for result in review.out_of_date):
+        return None
+    quality = review.solution.quality if review.solution else None
+    was_fixed = quality and quality.ellipse.depth_km is None and not any("held at" in r for r in quality.remarks)
+    return locating.problem(review, review.origin.depth_km if was_fixed and review.origin else None)
+
+
+def update(review: Review, posed: Problem | None, found: Location | None) -> str:
+    """Raises CannotError if something stays out of date."""
+    said = []
+    if posed and found:
+        solution = locating.adopt(review, posed, found)
+        if solution.objection:
+            raise CannotError(locating.refusal(solution))
+        said += locating.describe(solution)[:2]
+    stale = {result.kind for result in own_out_of_date(review)}
+    if "magnitude" in stale:
+        said.append(magnitudes.adopt(review, [], "bring the magnitude up to date"))
+    if "mechanism" in stale and review.mechanism:
+        before = moment_tensor(review.mechanism)
+        nearest = max(first_motions.search(review), key=lambda fit: float((moment_tensor(fit.plane) * before).sum()))
+        first_motions.adopt(review, nearest)
+        said.append(f"Mechanism {mechanism_text(nearest.plane)}.")
+    if still := own_out_of_date(review):
+        raise CannotError(" ".join([*said, *map(str, still)]))
+    return " ".join(said) or "Everything is up to date."

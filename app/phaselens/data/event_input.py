@@ -1,0 +1,103 @@
+"""All that the input files say of one earthquake, as one document."""
+
+from dataclasses import dataclass
+
+from phaselens.data.dataset import Dataset
+from phaselens.data.events.entry import EventEntry
+from phaselens.data.findings import EventSource, ObsPyEvent
+from phaselens.data.guard import reported
+from phaselens.data.quakeml.documents import PREFERRED, editable, new_document
+from phaselens.data.quakeml.merging import merged
+from phaselens.data.quakeml.picks import picks_in, with_picks
+from phaselens.data.quakeml.same_picks import pair_up, rounding_ns
+from phaselens.data.walk import shown_name
+from phaselens.records.notes import Note
+from phaselens.records.picks import Pick
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class EventInput:
+    document: ObsPyEvent
+    pick_ids_by_file: tuple[tuple[str, ...], ...] = ()
+
+
+def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventInput:
+    """A pick that two files give is one pick, as the first of them has it."""
+    documents = _documents(dataset, entry, notes)
+    accounts = _Accounts()
+    document = editable(documents[0][1])
+    accounts.add(list(picks_in(document).values()))
+    for source, other in documents[1:]:
+        document, renamed = merged(
+            _with_newer_picks(document, other), other, accounts.add(list(picks_in(other).values()))
+        )
+        if source and source is entry.relocation:
+            for name in (name for name in PREFERRED if getattr(other, name)):
+                setattr(document, name, renamed.get(str(getattr(other, name)), str(getattr(other, name))))
+    if entry.loose_picks:
+        picks = picks_in(document)
+        for in_file in entry.loose_picks.values():
+            # A table may repeat a pick for each component.
+            distinct = {(p.channel.station_id, p.phase, round(p.time_ns, -6)): p for p in reversed(in_file)}
+            in_order = list(distinct.values())[::-1]
+            known = accounts.add(in_order)
+            picks |= {pick.id: pick for pick in in_order if pick.id not in known}
+        with_picks(document, picks)
+    # The components of a station repeat a pick in their headers as a matter of course.
+    if accounts.repeats and (
+        len(documents) > 1 or entry.loose_picks.keys() - {trace.path for trace, _ in entry.traces}
+    ):
+        notes.append(Note("assumed", f"{accounts.repeats} picks are in more than one file, and count once"))
+    return EventInput(document, tuple(accounts.ids))
+
+
+class _Accounts:
+    """The picks of each file so far. Each is compared with the next by its own rounding."""
+
+    def __init__(self) -> None:
+        self._new_in_each: list[tuple[list[Pick], int]] = []
+        self.ids: list[tuple[str, ...]] = []
+        self.repeats = 0
+
+    def add(self, picks: list[Pick]) -> dict[str, str]:
+        """Returns, for each that an earlier file has, the id that it has there."""
+        known: dict[str, str] = {}
+        own_ns, stations = rounding_ns([pick.time_ns for pick in picks]), {pick.channel.station for pick in picks}
+        for earlier, their_ns in self._new_in_each:
+            if any(pick.channel.station in stations for pick in earlier):
+                known |= pair_up([pick for pick in picks if pick.id not in known], earlier, max(own_ns, their_ns))
+        if picks:
+            self._new_in_each.append(([pick for pick in picks if pick.id not in known], own_ns))
+            self.ids.append(tuple(known.get(pick.id, pick.id) for pick in picks))
+        self.repeats += len(known)
+        return known
+
+
+def _documents(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> list[tuple[EventSource | None, ObsPyEvent]]:
+    """Never empty. The headers of waveforms count only if nothing before them has an origin."""
+    documents: list[tuple[EventSource | None, ObsPyEvent]] = []
+    has_origin = False
+    for source in entry.sources:
+        if not (source.from_headers and source.origin and has_origin):
+            with reported(shown_name(source.path, dataset.root), notes):
+                documents.append((source, source.document()))
+                has_origin |= source.origin is not None
+    if not documents or (entry.filed_origin and not has_origin):
+        stand_in = new_document(entry.filed_origin, entry.magnitude, entry.region)
+        if not entry.filed_origin:
+            stand_in.resource_id = f"{stand_in.resource_id}/{entry.key}"
+        documents.insert(0, (None, stand_in))
+    return documents
+
+
+def _with_newer_picks(document: ObsPyEvent, other: ObsPyEvent) -> ObsPyEvent:
+    """Where both have a pick under one id, the one that was made later counts."""
+    ours, theirs = picks_in(document), picks_in(other)
+    newer = {
+        key: pick
+        for key, pick in theirs.items()
+        if key in ours and (pick.created_ns or 0) > (ours[key].created_ns or 0)
+    }
+    if newer:
+        with_picks(document := editable(document), ours | newer)
+    return document

@@ -1,0 +1,48 @@
+"""From findings to a list of events, each with the traces that recorded it and its picks."""
+
+from phaselens.data.events.earthquakes import distinct_earthquakes, is_telling, overrule
+from phaselens.data.events.entry import EventEntry
+from phaselens.data.events.pick_sharing import PickSharing
+from phaselens.data.events.trace_sharing import share_traces, stretches, traces_around, without_the_archive
+from phaselens.data.findings import EventSource, Findings, LoosePicks
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+
+
+def assemble(found: Findings, picks: list[LoosePicks], given: Origin | None) -> list[EventEntry]:
+    entries = distinct_earthquakes([source for source in found.events if source.origin], found.notes)
+    if given:
+        overrule(entries, given, found.notes)
+    places = {facts.id.station_id: facts.place for facts in found.channels if facts.place}
+    left_over = share_traces(found.traces, entries, places)
+    entries += stretches(without_the_archive(left_over, entries, found.notes))
+    _attach_unlocated([source for source in found.events if not source.origin], entries, found)
+    if picks:
+        in_headers = {trace.facts.id.station_id: trace.facts.place for trace in found.traces if trace.facts.place}
+        PickSharing(entries, found, in_headers | places).share(picks)
+    return sorted(entries, key=lambda entry: entry.time_ns)
+
+
+def _attach_unlocated(sources: list[EventSource], entries: list[EventEntry], found: Findings) -> None:
+    """An event with picks but no origin joins the one with its id, or else the one whose records hold them."""
+    spans = [(entry, span) for entry in entries if (span := entry.span_ns)] if sources else []
+    by_id = {source.id: entry for entry in entries for source in entry.sources if is_telling(source.id)}
+    for source in sources:
+        if source.picks_ns is None:
+            found.notes.append(Note("skipped", "an event with neither an origin nor picks", source.path.name))
+            continue
+        first_ns, last_ns = source.picks_ns
+        holding = [entry for entry, (start, end) in spans if start <= last_ns and first_ns <= end]
+        before = [entry for entry in holding if entry.time_ns <= first_ns]
+        entry = by_id.get(source.id) or max(before, key=lambda entry: entry.time_ns, default=next(iter(holding), None))
+        if entry and not any(_are_two_events(source, other) for other in entry.sources):
+            entry.sources.append(source)
+        else:
+            entries.append(EventEntry([source], traces_around(found.traces, first_ns), own_time_ns=first_ns))
+
+
+def _are_two_events(source: EventSource, other: EventSource) -> bool:
+    """One file does not list an event twice, and two sets of picks of one event overlap in time."""
+    ours, theirs = source.picks_ns, other.picks_ns
+    apart = ours is not None and theirs is not None and (ours[1] < theirs[0] or theirs[1] < ours[0])
+    return source.path == other.path or (apart and source.id != other.id)

@@ -1,0 +1,95 @@
+"""One event of the queue, before its samples are read."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from phaselens.data.findings import EventSource, Onset, Span, TraceSource
+from phaselens.records.origins import Origin, is_same_origin
+from phaselens.records.picks import Pick
+from phaselens.records.times import date_and_time, time_key
+
+
+@dataclass(slots=True, eq=False)
+class EventEntry:
+    """An earthquake, or a stretch of records that belongs to none, before its samples are read."""
+
+    sources: list[EventSource] = field(default_factory=list)
+    """The fullest account first."""
+    traces: list[tuple[TraceSource, Span | None]] = field(default_factory=list)
+    """Each with the part of it to read, or None for all."""
+    loose_picks: dict[Path, list[Pick]] = field(default_factory=dict)
+    """By file, those that stand outside any event there."""
+    given_origin: Origin | None = None
+    """From the command line; it overrules the files."""
+    own_time_ns: int | None = None
+    """Of an event that no file describes, and that is only a part of its records."""
+    own_origin: Origin | None = None
+    own_magnitude: float | None = None
+    own_region: str = ""
+    """Of an event that only its review describes."""
+
+    @property
+    def picks(self) -> list[Pick]:
+        return [pick for picks in self.loose_picks.values() for pick in picks]
+
+    @property
+    def onsets(self) -> list[Onset]:
+        loose = [(pick.channel.station, pick.phase, pick.time_ns) for pick in self.picks]
+        return [*(onset for source in self.sources for onset in source.onsets()), *loose]
+
+    @property
+    def relocation(self) -> EventSource | None:
+        """An export of ours that has gone on from the origin in the other files, and so overrules it."""
+        first = next((source.origin for source in self.sources if source.origin), None)
+        if first is None or len(self.sources) < 2:
+            return None
+        later = (s for s in self.sources if s.is_our_export and any(is_same_origin(first, o) for o in s.other_origins))
+        return max(later, key=lambda source: len(source.other_origins), default=None)
+
+    @property
+    def filed_origin(self) -> Origin | None:
+        if relocation := self.relocation:
+            return relocation.origin
+        return next((source.origin for source in self.sources if source.origin), None)
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.given_origin or self.filed_origin or self.own_origin
+
+    @property
+    def magnitude(self) -> float | None:
+        return next((source.magnitude for source in self.sources if source.magnitude is not None), self.own_magnitude)
+
+    @property
+    def region(self) -> str:
+        name = " ".join(next((source.name for source in self.sources if source.name), self.own_region).split())
+        return "".join(filter(str.isprintable, name))[:80]
+
+    @property
+    def span_ns(self) -> Span | None:
+        spans = [span or (trace.start_ns, trace.end_ns) for trace, span in self.traces]
+        return (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
+
+    @property
+    def time_ns(self) -> int:
+        """What the files alone say, so that the key does not depend on options."""
+        if self.own_time_ns is not None:
+            return self.own_time_ns
+        if origin := self.filed_origin:
+            return origin.time_ns
+        spans = [
+            self.span_ns,
+            *(source.picks_ns for source in self.sources),
+            *((p.time_ns, p.time_ns) for p in self.picks[:1]),
+        ]
+        return next((span[0] for span in spans if span), self.given_origin.time_ns if self.given_origin else 0)
+
+    @property
+    def key(self) -> str:
+        return time_key(self.time_ns)
+
+    @property
+    def title(self) -> str:
+        parts = [date_and_time(self.origin.time_ns if self.origin else self.time_ns)]
+        parts += [f"M{self.magnitude:.1f}"] if self.magnitude is not None else []
+        return "  ".join([*parts, self.region]).strip()

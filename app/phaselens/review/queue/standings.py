@@ -1,0 +1,79 @@
+"""Which events are in the queue, and how far the review of each has come."""
+
+import bisect
+
+from phaselens.data.dataset import Dataset
+from phaselens.data.events.entry import EventEntry
+from phaselens.records.items import Magnitude, Mechanism, Removal, Solution, Verdict
+from phaselens.records.notes import Note
+from phaselens.review.review import Review
+from phaselens.storage.reviews.finding import FoundReview
+from phaselens.storage.reviews.library import ReviewLibrary, fingerprint
+from phaselens.storage.reviews.versions import live, removal_among, resolve
+
+_RESULTS = (Solution, Magnitude, Mechanism)
+
+
+class Standings:
+    def __init__(self, dataset: Dataset, library: ReviewLibrary) -> None:
+        """Adds to the dataset's events those that only a review describes, and takes out those that were removed."""
+        self._entries = dataset.entries
+        self.verdicts: dict[EventEntry, Verdict] = {}
+        """Of the events that have a review."""
+        self.out_of_date: set[EventEntry] = set()
+        self.unsure: set[EventEntry] = set()
+        """Those that must be read in full to know whether they are out of date."""
+        self.removed: dict[EventEntry, Removal] = {}
+        self.revision = 0
+        for entry, reviews in library.reviews.items():
+            self._read_off(entry, reviews)
+        listed = [
+            entry for entry in (*self._entries, *library.own_entries) if entry not in self.removed or entry.given_origin
+        ]
+        self._entries[:] = sorted(listed or self.removed, key=lambda entry: entry.time_ns)
+        dataset.notes.extend(dict.fromkeys(library.notes))
+        for entry, removal in self.removed.items():
+            how = f"merged into {removal.merged_into}" if removal.merged_into else "discarded"
+            dataset.notes.append(Note("assumed", f"{how}; Event ▸ Restore brings it back", entry.title))
+
+    def _read_off(self, entry: EventEntry, reviews: list[FoundReview]) -> None:
+        items = resolve({}, live(version for review in reviews for version in review.versions).values()).items
+        verdict = items.get(Verdict().id)
+        self.verdicts[entry] = verdict if isinstance(verdict, Verdict) else Verdict()
+        if all(review.removal for review in reviews) and (removal := reviews[0].removal):
+            self.removed[entry] = removal
+        newest, *others = (holding for review in reviews for holding in review.holdings)
+        if newest.header.get("out_of_date"):
+            self.out_of_date.add(entry)
+        has_results = any(isinstance(item, _RESULTS) for item in items.values())
+        if others or newest.is_journal or (has_results and newest.header.get("input") != fingerprint(entry)):
+            self.unsure.add(entry)
+
+    def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
+        """Also for one that has just left the queue."""
+        if entry in self._entries:
+            at = self._entries.index(entry) + direction
+        else:
+            at = bisect.bisect(self._entries, entry.time_ns, key=lambda other: other.time_ns) - (direction < 0)
+        return self._entries[at] if 0 <= at < len(self._entries) else None
+
+    def update(self, review: Review) -> None:
+        """After it has been edited. That may put its event in the queue, or take it out."""
+        entry, items = review.event.entry, review.items
+        self.verdicts[entry] = review.verdict
+        self.update_results(review)
+        was_never_begun = entry.own_time_ns is not None and not (items or entry.sources or entry.own_origin)
+        if removal := removal_among(review.store.contents.versions.values()):
+            self.removed[entry] = removal
+        else:
+            self.removed.pop(entry, None)
+        if entry in self.removed or was_never_begun:
+            self._entries[:] = [other for other in self._entries if other is not entry] or self._entries
+        elif entry not in self._entries:
+            bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
+
+    def update_results(self, review: Review) -> None:
+        entry = review.event.entry
+        (self.out_of_date.add if review.out_of_date else self.out_of_date.discard)(entry)
+        self.unsure.discard(entry)
+        self.revision += 1

@@ -1,0 +1,141 @@
+"""What each result rests on, and whether that still stands."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from phaselens.data.findings import ObsPyEvent
+from phaselens.records.items import Amplitude, Items, Magnitude, Mechanism, Quality, Solution
+from phaselens.records.origins import Origin
+from phaselens.records.phases import standard_name
+from phaselens.records.picks import Pick, digest
+from phaselens.records.times import to_microsecond
+from phaselens.storage.preferences import Preferred, origin_in
+from phaselens_engine import EarthModel
+from phaselens_engine.source import pack_model
+
+COMMENT_SUFFIX = "/out-of-date"
+PREFIX = "Out of date: "
+_PICKS_CHANGED = "its picks have changed"
+_ORIGIN_CHANGED = "the origin has changed"
+
+
+@dataclass(frozen=True, slots=True)
+class OutOfDate:
+    kind: str
+    """One of "origin", "magnitude" and "mechanism"."""
+    reason: str
+    counts: bool
+    """Whether it is the preferred one of its kind."""
+
+    def __str__(self) -> str:
+        return f"The {self.kind} is out of date: {self.reason}."
+
+
+def _reading(pick: Pick) -> tuple[str, str, int, float]:
+    return pick.channel.station, standard_name(pick.phase), to_microsecond(pick.time_ns), round(float(pick.weight), 4)
+
+
+def basis_of_origin(picks: Iterable[Pick]) -> str:
+    """Neither ids nor the acceptance of an automatic pick change a location."""
+    return digest(sorted((*_reading(p), float(p.earlier_s or 0), float(p.later_s or 0)) for p in picks if p.is_usable))
+
+
+def basis_of_mechanism(picks: Iterable[Pick]) -> str:
+    read = (p for p in picks if p.is_usable and p.polarity in ("positive", "negative"))
+    return digest(sorted((p.channel.station, standard_name(p.phase), str(p.polarity), float(p.weight)) for p in read))
+
+
+def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude]) -> str:
+    """An imported amplitude counts for as long as its pick is there and enabled."""
+    readings = sorted((p.channel.station, p.channel.component, p.phase) for p in picks if p.is_amplitude and p.enabled)
+    return digest(readings, sorted((str(a.channel), a.metres) for a in amplitudes if not a.rejected))
+
+
+def out_of_date(
+    base: ObsPyEvent, given: Mapping[str, Pick], items: Items, preferred: Preferred, model: EarthModel | None = None
+) -> dict[str, OutOfDate]:
+    """By id. `given` are the input's picks, and `model` is the one in use, if that is known.
+
+    Only the preferred results are held to the model and the origin: the others never claimed to be for them.
+    """
+    picks = [item for item in items.values() if isinstance(item, Pick)]
+    origin_id, origin = origin_in(base, items, preferred.origin_id) or ("", None)
+    reasons = {str(e.resource_id): _of_filed_origin(e, given, items) for e in base.origins}
+    solutions = [item for item in items.values() if isinstance(item, Solution)]
+    basis = basis_of_origin(picks) if solutions else ""
+    reasons |= {s.id: _of_solution(s, picks, basis, model if s.id == origin_id else None) for s in solutions}
+    found = {key: OutOfDate("origin", reason, key == origin_id) for key, reason in reasons.items() if reason}
+    magnitude, mechanism = items.get(preferred.magnitude_id), items.get(preferred.mechanism_id)
+    if isinstance(magnitude, Magnitude) and (reason := _of_magnitude(magnitude, origin_id, origin, picks, items)):
+        found[magnitude.id] = OutOfDate("magnitude", reason, counts=True)
+    if isinstance(mechanism, Mechanism) and (reason := _of_mechanism(mechanism, origin, picks, items, model)):
+        found[mechanism.id] = OutOfDate("mechanism", reason, counts=True)
+    for kind, elements, wanted in (
+        ("magnitude", base.magnitudes, preferred.magnitude_id or base.preferred_magnitude_id),
+        ("mechanism", base.focal_mechanisms, preferred.mechanism_id or base.preferred_focal_mechanism_id),
+    ):
+        for element in (e for e in elements if str(e.resource_id) == str(wanted) and str(wanted) not in items):
+            found |= {str(wanted): OutOfDate(kind, reason, counts=True)} if (reason := _as_marked(element)) else {}
+    return found
+
+
+def _as_marked(element: Any) -> str:
+    """An export of ours that is opened again still says so."""
+    marks = (comment.text or "" for comment in element.comments if str(comment.resource_id).endswith(COMMENT_SUFFIX))
+    return next(marks, "").removeprefix(PREFIX).rstrip(".")
+
+
+def _of_filed_origin(element: Any, given: Mapping[str, Pick], items: Items) -> str:
+    for arrival in element.arrivals:
+        then, now = given.get(str(arrival.pick_id)), items.get(str(arrival.pick_id))
+        if then is now or then is None or not then.is_usable:
+            continue
+        if not (isinstance(now, Pick) and now.enabled and _reading(now) == _reading(then)):
+            return _PICKS_CHANGED
+    return _as_marked(element)
+
+
+def _of_solution(solution: Solution, picks: list[Pick], basis: str, model: EarthModel | None) -> str:
+    quality = solution.quality
+    if quality is None:
+        return ""
+    if quality.basis != basis and (quality.basis or _picked_since(solution, quality, picks)):
+        return _PICKS_CHANGED
+    if model and (pack_model(model) != quality.model_text if quality.model_text else model.name != quality.model):
+        now = "that model has changed" if model.name == quality.model else f"the model is now {model.name}"
+        return f"it was located in {quality.model}, and {now}"
+    return ""
+
+
+def _picked_since(solution: Solution, quality: Quality, picks: list[Pick]) -> bool:
+    """For a solution of review format 1, which noted only the picks that it used."""
+    usable = {pick.id: pick for pick in picks if pick.is_usable}
+    lost = any(use.pick_id not in usable or usable[use.pick_id].phase != use.phase for use in quality.uses)
+    return lost or any((pick.created_ns or 0) > solution.created_ns for pick in usable.values())
+
+
+def _of_magnitude(magnitude: Magnitude, origin_id: str, origin: Origin | None, picks: list[Pick], items: Items) -> str:
+    if magnitude.origin != origin if magnitude.origin else magnitude.origin_id != origin_id:
+        return _ORIGIN_CHANGED
+    amplitudes = (item for item in items.values() if isinstance(item, Amplitude))
+    return "its amplitudes have changed" * (magnitude.basis not in ("", basis_of_magnitude(picks, amplitudes)))
+
+
+def _of_mechanism(
+    mechanism: Mechanism, origin: Origin | None, picks: list[Pick], items: Items, model: EarthModel | None
+) -> str:
+    if not mechanism.polarities:
+        return ""
+    if not mechanism.basis:  # of review format 1
+        solutions = (item for item in items.values() if isinstance(item, Solution) and item.origin == origin)
+        return _ORIGIN_CHANGED * any(solution.created_ns > mechanism.created_ns for solution in solutions)
+    if mechanism.basis != basis_of_mechanism(picks):
+        return "its polarities have changed"
+    if mechanism.origin != origin:
+        return _ORIGIN_CHANGED
+    return (
+        f"it was fitted in {mechanism.model}, and the model is now {model.name}"
+        if model and model.name != mechanism.model
+        else ""
+    )

@@ -1,0 +1,135 @@
+"""A review as QuakeML: the event as it came in, with the review's items written into it.
+
+What QuakeML has no place for stands as JSON in a comment of the event, where it survives a round trip through ObsPy.
+A comment of the file repeats the format's version, so that a reader of format 1 refuses it.
+"""
+
+import io
+import json
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+from obspy.core import event as quakeml
+
+from phaselens.data import xml
+from phaselens.data.findings import ObsPyEvent
+from phaselens.data.quakeml.documents import PREFERRED, editable
+from phaselens.data.readers.quakeml import read_event
+from phaselens.records.errors import InputError, reason
+from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.storage.out_of_date import out_of_date
+from phaselens.storage.preferences import preferred_among
+from phaselens.storage.reviews import version_1
+from phaselens.storage.reviews.contents import Contents
+from phaselens.storage.reviews.holding import CODEC, Holding, known_by_name, time_in_name
+from phaselens.storage.reviews.outside_edits import OutsideEdits, digests_of, outside_edits
+from phaselens.storage.reviews.quakeml_items import event_of, mark_out_of_date, remove_elements
+from phaselens.storage.reviews.versions import resolve
+
+REVIEW_VERSION = 2
+_HEADER_ID = f"{ID_PREFIX}/review"
+_OWN_HEADER_ID = f"{_HEADER_ID}/header"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class SavedReview:
+    """A review file, read in full."""
+
+    holding: Holding
+    base: ObsPyEvent
+    """Without what was written for the items other than picks."""
+    outside: OutsideEdits
+
+
+def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
+    """`about` says which review it is, and of what."""
+    items = contents.items
+    preferred = preferred_among(contents.base, items)
+    stale = out_of_date(contents.base, contents.given, items, preferred)
+    event = event_of(contents.base, items, preferred, stale)
+    event.comments.insert(0, quakeml.Comment(text="{}", resource_id=_OWN_HEADER_ID))
+    version = quakeml.Comment(text=json.dumps({"phaselens_review": REVIEW_VERSION}), resource_id=_HEADER_ID)
+    quakeml.Catalog([event], resource_id=f"{_HEADER_ID}/file", comments=[version]).write(
+        buffer := io.BytesIO(), "QUAKEML"
+    )
+    element = _event_in(buffer.getvalue())
+    header = {
+        "phaselens_review": REVIEW_VERSION,
+        **about,
+        "written_ns": max(time.time_ns(), *(getattr(item, "created_ns", 0) or 0 for item in items.values()), 0),
+        "out_of_date": any(result.counts for result in stale.values()),
+        "preferred": {name: (value := getattr(contents.base, name)) and str(value) for name in PREFERRED},
+        "picks": {
+            key: number for number, ids in enumerate(contents.pick_ids_by_file) for key in ids if key in contents.given
+        },
+        "changed_outside": sorted(contents.changed_outside),
+        "removed_outside": sorted(contents.removed_outside),
+        "digests": digests_of(element),
+        "versions": CODEC.encode(list(contents.versions.values())),
+    }
+    element.find("{*}comment/{*}text").text = json.dumps(header)
+    return xml.as_bytes(element.getroottree().getroot())
+
+
+def _event_in(data: bytes) -> xml.Element:
+    element = xml.parse(data, long_texts=True).find("{*}eventParameters/{*}event")
+    if element is None:
+        raise InputError("it holds no event")
+    return element
+
+
+def holding_of(path: Path) -> Holding | None:
+    """None for a file that is no review. Of one in the present format, only the start is parsed."""
+    has_our_name = time_in_name(path.name) is not None
+    try:
+        header = _header(path, to_the_end=has_our_name)
+        version = header.get("phaselens_review", 0)
+        if version > REVIEW_VERSION:
+            return known_by_name(path, is_newer=True)
+        if "versions" in header:
+            identity, versions = CODEC.decode(header["identity"]), CODEC.decode(header["versions"])
+            return Holding(path, tuple(header["review_ids"]), identity, versions, header["written_ns"], header)
+        if header or has_our_name:
+            return version_1.holding_of_file(path, header if version == 1 else {}, _event_in(path.read_bytes()))
+    except (ValueError, KeyError, TypeError, AttributeError, etree.XMLSyntaxError) as error:
+        return known_by_name(path, reason(error)) if has_our_name else None
+    return None
+
+
+def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    with path.open("rb") as file:
+        tags = ("{*}comment", "{*}origin", "{*}pick")
+        for _, element in etree.iterparse(file, tag=tags, resolve_entities=False, huge_tree=True):
+            if element.get("id") in (_HEADER_ID, _OWN_HEADER_ID):
+                found = json.loads(xml.text(element, "text"))
+                if element.get("id") == _OWN_HEADER_ID or found["phaselens_review"] != REVIEW_VERSION:
+                    break
+            elif not (to_the_end or found or element.tag.endswith("comment")):
+                break
+    return found
+
+
+def read(holding: Holding) -> SavedReview:
+    element = _event_in(holding.path.read_bytes())
+    for comment in element.findall(f"{{*}}comment[@id='{_OWN_HEADER_ID}']"):
+        element.remove(comment)
+    event = read_event(element)
+    outside = outside_edits(holding, element, event) if "digests" in holding.header else OutsideEdits()
+    written = resolve({}, holding.versions).items
+    remove_elements(event, {k: i for k, i in written.items() if not isinstance(i, Pick) and k not in outside.changed})
+    for name, value in holding.header.get("preferred", {}).items():
+        setattr(event, name, value)
+    mark_out_of_date(event, {})
+    return SavedReview(holding, event, outside)
+
+
+def without_header(event: ObsPyEvent) -> ObsPyEvent:
+    """For a review file that is opened as input."""
+    event = editable(event)
+    event.comments = [comment for comment in event.comments if str(comment.resource_id) != _OWN_HEADER_ID]
+    return event

@@ -1,0 +1,132 @@
+"""Actions on whole events: concluding, starting, splitting, merging and discarding them, and undoing that."""
+
+from collections.abc import Callable
+from functools import partial
+
+from phaselens.analysis import updating
+from phaselens.data.events.entry import EventEntry
+from phaselens.records.errors import CannotError
+from phaselens.records.times import NS
+from phaselens.review import picking
+from phaselens.review.arrivals import FarPickError, duration_text
+from phaselens.review.queue import rearranging
+from phaselens.review.queue.rearranging import Outcome, Rearrangement
+from phaselens.review.queue.session import Session
+from phaselens.review.review import Review
+from phaselens.views.actions import background
+from phaselens.views.actions.desk import Desk, offer
+from phaselens.views.dialogs.prompt import Question
+
+_MOST_OFFERED = 60
+
+
+def undo(desk: Desk) -> None:
+    review = desk.bench.review
+    if review and review.history.done[-1:] and isinstance(review.history.done[-1], Rearrangement):
+        desk.bench.rearrange(rearranging.undo)
+    else:
+        desk.bench.perform(picking.undo, needs_station=False)
+
+
+def redo(desk: Desk) -> None:
+    review = desk.bench.review
+    if review and review.history.undone[-1:] and isinstance(review.history.undone[-1], Rearrangement):
+        desk.bench.rearrange(rearranging.redo)
+    else:
+        desk.bench.perform(picking.redo, needs_station=False)
+
+
+def conclude(desk: Desk, status: str) -> None:
+    """Marking an event reviewed first offers to bring its results up to date."""
+    review = desk.bench.review
+    stale = updating.own_out_of_date(review) if review and status == "reviewed" else []
+    if not stale:
+        _mark(desk, status)
+        return
+    options: dict[str, Callable[[], object]] = {
+        "Bring it up to date, and mark the event reviewed": lambda: background.update_results(
+            desk, partial(_mark, desk, status)
+        ),
+        "Mark it reviewed as it is": partial(_mark, desk, status),
+    }
+    offer(desk, " ".join(map(str, stale)), options)
+
+
+def _mark(desk: Desk, status: str, said: str = "") -> None:
+    bench, review = desk.bench, desk.bench.review
+    if not (bench.perform(partial(picking.set_verdict, status=status), needs_station=False) and review):
+        return
+    groups = review.picks_by_station if status == "reviewed" else {}
+    left = sum(pick.unchecked for key, picks in groups.items() if key for pick in picks)
+    caveats = [f"{left} automatic pick{'s' * (left > 1)} unchecked"] * bool(left)
+    caveats += [f"its {result.kind} out of date" for result in review.out_of_date if status == "reviewed"]
+    bench.parting_remark = f"{said} Marked {status}{', with ' * bool(caveats)}{' and '.join(caveats)}.".strip()
+    bench.step_event(1)
+
+
+def ask_about_far_pick(desk: Desk, doubt: FarPickError) -> None:
+    """The first choice changes nothing, since Enter is also a key that picks."""
+    bench = desk.bench
+    options: dict[str, Callable[[], object]] = {
+        "Leave everything as it is": lambda: None,
+        f"Start a new event with this {doubt.pick.phase or 'pick'}": lambda: bench.rearrange(
+            partial(rearranging.start_event, first_pick=doubt.pick)
+        ),
+        doubt.does: lambda: bench.perform(doubt.proceed),
+    }
+    offer(desk, str(doubt), options)
+
+
+def start(desk: Desk) -> None:
+    desk.bench.rearrange(rearranging.start_event, needs_station=True)
+
+
+def split(desk: Desk) -> None:
+    desk.bench.rearrange(rearranging.split, needs_station=True)
+
+
+def discard(desk: Desk) -> None:
+    desk.bench.rearrange(rearranging.discard)
+
+
+def merge(desk: Desk) -> None:
+    def others(session: Session, review: Review) -> list[EventEntry]:
+        here = review.event.entry
+        return sorted(
+            (e for e in session.dataset.entries if e is not here), key=lambda e: abs(e.time_ns - here.time_ns)
+        )[:_MOST_OFFERED]
+
+    _choose_event(desk, "Merge which event into this one?", "There is no other event.", others, rearranging.merge)
+
+
+def restore(desk: Desk) -> None:
+    def removed(session: Session, review: Review) -> list[EventEntry]:
+        return [entry for entry in session.standings.removed if entry is not review.event.entry]
+
+    _choose_event(desk, "Restore which event?", "No event has been discarded or merged.", removed, rearranging.restore)
+
+
+def _choose_event(
+    desk: Desk,
+    title: str,
+    if_none: str,
+    listed: Callable[[Session, Review], list[EventEntry]],
+    act: Callable[[Session, Review, EventEntry], Outcome],
+) -> None:
+    def open_prompt(review: Review) -> None:
+        session = desk.bench.session
+        entries = listed(session, review) if session else []
+        if not entries:
+            raise CannotError(if_none)
+        apart_s = [(entry.time_ns - review.event.entry.time_ns) / NS for entry in entries]
+        choices = [
+            (str(at), entry.title, f"{duration_text(abs(apart_s[at]))} {'later' if apart_s[at] > 0 else 'earlier'}")
+            for at, entry in enumerate(entries)
+        ]
+
+        def answer(at: str) -> None:
+            desk.bench.rearrange(lambda session, review: act(session, review, entries[int(at)]))
+
+        desk.prompt.ask(Question(title, answer, choices=choices, only_choices=True))
+
+    desk.bench.perform(open_prompt, needs_station=False)

@@ -1,0 +1,226 @@
+"""Random keys, clicks and answers over the real window: python scripts/random_walk.py FOLDER --steps 2000
+
+It ends with no exception, and with the same reviews after reopening. The folder is not written to.
+"""
+
+import argparse
+import os
+import random
+import sys
+import tempfile
+import time
+import traceback
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QTableView
+
+from phaselens.review.queue.session import Options, Session
+from phaselens.views.actions.table import ACTIONS
+from phaselens.views.common.application import application
+from phaselens.views.window.main_window import MainWindow
+
+# These open a dialog of the system's, or end the walk.
+LEFT_OUT = ("file.", "model.open")
+OFTEN = "Down Down Up Tab Tab Right Shift+Right R P S Space Return Y X L Ctrl+Z Ctrl+Z Ctrl+Y Esc"
+NUMBERS = [
+    "0",
+    "-0",
+    "1",
+    "-1",
+    "0.0001",
+    "7",
+    "90",
+    "-90",
+    "180",
+    "360",
+    "799",
+    "1000",
+    "1e5",
+    "1e-300",
+    "1e300",
+    "nan",
+    "inf",
+]
+WORDS = [
+    *(
+        "",
+        " ",
+        "P",
+        "S",
+        "Pg",
+        "PN",
+        "PKP",
+        "SSS",
+        "LR",
+        "IAML",
+        "P" * 24,
+        "4kmps",
+        "0kmps",
+        "PvmP",
+        "é<b>&",
+        "auto",
+        "core",
+    ),
+    *("1-10", "10-19", "0.0001-0.0002", "-0.0001", "40-", "99999-", "1-1.06 8 poles", "0.01- 1 pole zero-phase"),
+    *("prem", "jb", "takagi-murai", "takagi-murai+iasp91", "richter", "kim", "kim-vertical", "PKP SKS", "LQ"),
+]
+
+
+class Walk:
+    def __init__(self, paths: list[Path], options: Options, seed: int) -> None:
+        self.paths, self.options, self.rng = paths, options, random.Random(seed)
+        self.steps: list[str] = []
+        self.errors: list[str] = []
+        self.window = MainWindow(options)
+        self.window.resize(1366, 768)
+        self.window.show()
+        self.window.bench.alerted.connect(lambda text: self.errors.append(text) if "went wrong" in text else None)
+        self.window.bench.open(partial(Session.open, paths, options))
+        self.wait()
+        self.actions = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
+
+    def wait(self) -> None:
+        QApplication.processEvents()
+        while self.window.bench.busy:
+            time.sleep(0.001)
+            QApplication.processEvents()
+        self.window.docks.refresh()
+        QApplication.processEvents()
+
+    def press(self, key: str) -> str:
+        combination = QKeySequence(key.replace("Delete", "Del"))[0]
+        QTest.keyClick(self.window.focusWidget() or self.window, combination.key(), combination.keyboardModifiers())
+        return key
+
+    def step(self) -> None:
+        moves = (self.usual_key, self.any_action, self.mouse, self.click_in_a_table, self.toolbar)
+        move = self.answer if self.window.prompt.isVisible() else self.rng.choices(moves, (30, 52, 12, 4, 2))[0]
+        self.steps.append(move())
+        self.wait()
+
+    def usual_key(self) -> str:
+        return self.press(self.rng.choice(OFTEN.split()))
+
+    def any_action(self) -> str:
+        action_id = self.rng.choice(self.actions)
+        keys = self.window.keymap.keys[action_id]
+        return self.press(self.rng.choice(keys)) if keys else self.window.trigger(action_id) or action_id
+
+    def answer(self) -> str:
+        prompt, rng = self.window.prompt, self.rng
+        if "command's name" in prompt.title.text() or rng.random() < 0.15:
+            return self.press("Esc")
+        if not prompt.line.isVisible():
+            return self.press(rng.choice(["1", "2", "3", "Return"]))
+        if prompt.list.isVisible() and rng.random() < 0.6:
+            return " ".join(self.press(key) for key in [*["Down"] * rng.randrange(4), "Return"])
+        text = self.typed(prompt.line.text())
+        prompt.line.setText(text)
+        return f"{text!r} {self.press('Return')}"
+
+    def typed(self, offered: str) -> str:
+        """A word, some numbers, or what was offered with one number changed."""
+        rng, parts = self.rng, offered.split(", ")
+        if len(parts) == 4 and rng.random() < 0.8:
+            at = rng.randrange(4)
+            parts[at] = rng.choice(NUMBERS) if at else rng.choice(["0001", "2919", parts[0][:4]]) + parts[0][4:]
+            return ", ".join(parts)
+        return (
+            rng.choice(WORDS) if rng.random() < 0.6 else " ".join(rng.choices(NUMBERS, k=rng.choice([1, 1, 3, 5, 6])))
+        )
+
+    def mouse(self) -> str:
+        rng, left = self.rng, Qt.MouseButton.LeftButton
+        view = rng.choice([self.window.station_view] * 3 + [self.window.section_view])
+        a, b = (QPoint(rng.randrange(view.width()), rng.randrange(view.height())) for _ in range(2))
+        how = rng.choice(["click", "double click", "drag", "wheel"])
+        if how == "wheel":
+            held, turn = (
+                rng.choice([Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier]),
+                rng.randint(-12, 12),
+            )
+            phase = Qt.ScrollPhase.NoScrollPhase
+            QApplication.sendEvent(
+                view, QWheelEvent(a, a, QPoint(), QPoint(0, 120 * turn), Qt.MouseButton.NoButton, held, phase, False)
+            )
+        elif how == "drag":
+            QTest.mousePress(view, left, pos=a)
+            QTest.mouseMove(view, b)
+            QTest.mouseRelease(view, left, pos=b)
+        else:
+            (QTest.mouseClick if how == "click" else QTest.mouseDClick)(view, left, pos=a)
+        return f"{how} in {view.accessibleName()} at {a.x()},{a.y()}"
+
+    def click_in_a_table(self) -> str:
+        for table in self.rng.sample(
+            tables := [t for t in self.window.findChildren(QTableView) if t.isVisible()], min(1, len(tables))
+        ):
+            QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(20, self.rng.randrange(120)))
+        return "click in a table"
+
+    def toolbar(self) -> str:
+        depth_km = self.rng.choice([-9, 0, 0.1, 35, 700, 1000])
+        self.window.toolbar.depth_box.setValue(depth_km)
+        return f"depth {depth_km}"
+
+    def run(self, steps: int) -> list[str]:
+        """What went wrong, with the steps before it."""
+        hook, sys.excepthook = (
+            sys.excepthook,
+            lambda *error: self.errors.append("".join(traceback.format_exception(*error))),
+        )
+        try:
+            while len(self.steps) < steps and not self.errors:
+                self.step()
+            self.errors += [] if self.errors else self.differences_on_reopening()
+        finally:
+            sys.excepthook = hook
+            self.window.bench.close(discard=True)
+            self.window.deleteLater()
+        return [*self.errors[:2], f"after {len(self.steps)} steps, ending {self.steps[-12:]}"] if self.errors else []
+
+    def differences_on_reopening(self) -> list[str]:
+        session, review = self.window.bench.session, self.window.bench.review
+        edited = [
+            entry for entry in session.dataset.entries if entry in session.verdicts or entry is review.event.entry
+        ]
+        ours = {e.key: (review if e is review.event.entry else session.load(e, waveforms=False)) for e in edited}
+        keys = [entry.key for entry in session.dataset.entries]
+        self.window.close()
+        self.window.bench.open(partial(Session.open, self.paths, self.options))
+        self.window.show()
+        self.wait()
+        self.window.grab()
+        again = self.window.bench.session
+        if [entry.key for entry in again.dataset.entries] != keys:
+            return [f"the queue was {keys}, and is {[entry.key for entry in again.dataset.entries]}"]
+        theirs = {entry.key: again.load(entry, waveforms=False) for entry in again.dataset.entries if entry.key in ours}
+        return [
+            f"{key} differs in {set(one.items.values()) ^ set(theirs[key].items.values())}, or in its results"
+            for key, one in ours.items()
+            if (one.items, one.origin, one.magnitude) != (theirs[key].items, theirs[key].origin, theirs[key].magnitude)
+        ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", type=Path, nargs="+", help="each gets a walk of its own")
+    parser.add_argument("--steps", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments, failed = parser.parse_args(), False
+    application(offscreen=True)
+    for folder in arguments.folders:
+        with tempfile.TemporaryDirectory() as home:
+            os.environ["PHASELENS_HOME"] = home
+            errors = Walk([folder], Options(out=Path(home) / "out"), arguments.seed).run(arguments.steps)
+        print(folder.name, *errors or ["is fine"], sep="\n" if errors else " ", flush=True)
+        failed |= bool(errors)
+    sys.exit(failed)
+
+
+if __name__ == "__main__":
+    main()

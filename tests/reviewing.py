@@ -1,0 +1,63 @@
+"""What tests of reviews do again and again, with no window."""
+
+import numpy as np
+
+from phaselens.records.picks import Pick
+from phaselens.review import navigation, picking
+from phaselens.review.queue.session import Options, Session
+from samples import T0, local_inventory, local_stream
+
+
+def ms_of(pick):
+    return round((pick.time_ns - T0.ns) / 10**6)
+
+
+def held(review):
+    """Sorted, so that a pick which is there twice shows."""
+    return sorted((pick.channel.station, pick.phase, ms_of(pick)) for pick in review.all_of(Pick))
+
+
+def pick(review, station, phase, ms):
+    navigation.select_station(review, f"XX.{station}")
+    review.look(cursor_ns=T0.ns + ms * 10**6)
+    picking.pick_phase(review, phase)
+
+
+def go_to(review, station, phase):
+    navigation.go_to_pick(
+        review, next(p for p in review.all_of(Pick) if (p.channel.station, p.phase) == (station, phase))
+    )
+
+
+def finish(review):
+    assert review.store.save(), review.store.problem
+    review.store.close()
+    return review
+
+
+def every_review(*paths, **options):
+    session = Session.open(paths, Options(**options))
+    return [session.load(entry) for entry in session.dataset.entries]
+
+
+def changes(review):
+    return " ".join(note.text for note in review.notes if note.kind == "changed")
+
+
+def write_catalogue(path, *after_s):
+    rows = "".join(f"{T0 + seconds},10,20,10\n" for seconds in after_s)
+    path.write_text(f"time,latitude,longitude,depth_km\n{rows}")
+
+
+def write_long_record(folder, minutes=150, quakes_s=(1200, 8900)):
+    """The local earthquake again and again at these seconds after T0, in noise at 50 Hz."""
+    folder.mkdir(parents=True, exist_ok=True)
+    stream, rng = local_stream(), np.random.default_rng(1)
+    for trace in stream:
+        short, data = trace.data[::2], rng.normal(0, 10, minutes * 3000).astype(np.int32)
+        for seconds in quakes_s:
+            data[(seconds - 20) * 50 :][: len(short)] += short
+        trace.data, trace.stats.sampling_rate, trace.stats.starttime = data, 50, T0
+    stream.write(str(folder / "records.mseed"), "MSEED")
+    local_inventory().write(str(folder / "stations.xml"), "STATIONXML")
+    return folder
