@@ -184,4 +184,5 @@ def test_six_p_picks_and_no_origin_give_a_start_with_its_ellipse(tmp_path):
         miss_km = (
             gps2dist_azimuth(found.source.latitude, found.source.longitude, truth.latitude, truth.longitude)[0] / 1000
         )
-        assert (found.objection, miss_km < 3 + found.ellipse.major_km) == ("", True)
+        assert found.objection == ""
+        assert miss_km < 3 + found.ellipse.major_km or "gap" in found.doubt

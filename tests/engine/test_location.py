@@ -93,6 +93,12 @@ def test_what_cannot_be_located_is_explained(distances, azimuths, cause):
         locate(MODEL, readings(CASES["local"][0], distances, azimuths), None, None)
 
 
-def test_times_that_fit_no_source_get_an_objection():
+def test_times_that_fit_no_source_get_no_number():
     times = np.random.default_rng(0).uniform(0, 3000, len(exact("local").time_s))
+    with pytest.raises(EngineError, match=r"agree|converge|geometry"):
+        locate(MODEL, replace(exact("local"), time_s=times), None, None)
+
+
+def test_times_that_fit_a_source_badly_get_an_objection():
+    times = np.random.default_rng(0).uniform(0, 60, len(exact("local").time_s))
     assert "do not agree" in locate(MODEL, replace(exact("local"), time_s=times), None, None).objection

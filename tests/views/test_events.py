@@ -41,7 +41,9 @@ def test_a_pick_hours_from_the_last_asks_and_enter_changes_nothing(sit_down, lon
     assert "2.1 h from here" in analyst.window.prompt.title.text()
     analyst.press("3")
     assert all(words in analyst.window.notice.label.text() for words in ("2.1 h later", "marked reviewed"))
-    analyst.press("Ctrl+Z P 2")
+    analyst.press("Ctrl+Z")
+    put_cursor(analyst, 8904.2)
+    analyst.press("P 2")
     assert (held(analyst.review), analyst.review.verdict.status) == ([("FAR", "P", 8_904_200)], "in progress")
     assert on_disk(long_record) == [[("FAR", "P", 1_204_200)], [("FAR", "P", 8_904_200)]]
 

@@ -79,7 +79,8 @@ def test_the_model_comes_back_for_its_own_event_alone(sit_down, tmp_path):
 def test_a_pick_that_the_locator_left_out_is_named_and_looks_so(sit_down, tmp_path):
     folder = recording("C_local_2013_alpine_fault/2013-09-01-2040-51")
     analyst = sit_down(folder, out=tmp_path, model=str(folder / "STATION0.HYP"))
-    wrong = analyst.review.current_pick
+    while not (wrong := analyst.review.current_pick):
+        analyst.press("Down")
     analyst.review.edit("late", put=[replace(wrong, time_ns=wrong.time_ns + 15 * 10**8)])
     before = analyst.window.station_view.grab().toImage()
     analyst.press("L")

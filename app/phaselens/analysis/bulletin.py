@@ -74,7 +74,7 @@ def pick_lines(review: Review) -> list[str]:
         )
         text = (
             f"{pick.channel.station_id.strip('.'):9.9} {distance:>7} {f'{way.azimuth_deg:.0f}' if way else '':>4} "
-            f"{pick.phase:8.8} {clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+.2f}':>5} "
+            f"{pick.phase:8.8} {clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+z.2f}':>5} "
         )
         rows.append(
             (

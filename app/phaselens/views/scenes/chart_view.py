@@ -153,8 +153,10 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
             if not np.isfinite(y).any():
                 continue
             item = pg.PlotCurveItem(np.asarray(mark.x, float), y, pen=line, connect="finite", antialias=True)
-        else:
+        elif (np.isfinite(np.asarray(mark.x, float)) & np.isfinite(ordinate(mark.y))).any():
             item = _scatter(mark, ordinate(mark.y), ink, theme)
+        else:
+            continue
         plot.addItem(item, ignoreBounds=isinstance(mark, Words) or (isinstance(mark, Line) and mark.guide))
     plot.enableAutoRange()
     plot.vb.setDefaultPadding(0.08)
