@@ -80,13 +80,11 @@ def _travel_s(review: Review, pick: Pick) -> float:
 
 
 def duration_text(seconds: float) -> str:
-    return (
-        f"{seconds:.3g} s"
-        if seconds < 120
-        else f"{seconds / 60:.0f} min"
-        if seconds < 7200
-        else f"{seconds / 3600:.1f} h"
-    )
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    if seconds < 7200:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} days"
 
 
 def check_not_far(review: Review, earlier: Pick | None, pick: Pick, proceed: Callable[[Review], str]) -> None:

@@ -42,7 +42,8 @@ def pick_phase(review: Review, phase: str | None = None, *, careful: bool = Fals
     if earlier is None:
         return f"{said}."
     was = f" from {earlier.phase}" * (earlier.phase != pick.phase)
-    return f"{said}: moved {(pick.time_ns - earlier.time_ns) / NS:+.3g} s{was}."
+    later_s = (pick.time_ns - earlier.time_ns) / NS
+    return f"{said}: moved {'+' if later_s >= 0 else '-'}{arrivals.duration_text(abs(later_s))}{was}."
 
 
 def pick_by_mouse(review: Review) -> str:

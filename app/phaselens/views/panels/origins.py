@@ -7,6 +7,7 @@ from phaselens.records.times import NS, clock
 from phaselens.review import origins
 from phaselens.review.origins import ListedOrigin
 from phaselens.review.review import Review
+from phaselens.storage.out_of_date import PREFIX
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
 from phaselens_engine.earth import separation
@@ -64,10 +65,11 @@ class OriginPanel(Panel):
 
 def origin_summary(review: Review, number: int, listed: ListedOrigin) -> tuple[str, ...]:
     """For a list to choose from: its name, depth, RMS, gap and shift."""
-    mark = " ●" if listed.id == review.results.origin_id else " (doubted)" * listed.is_doubted
+    state = "out of date" if listed.remark.startswith(PREFIX) else "doubted"
+    mark = " ●" if listed.id == review.results.origin_id else f" ({state})" * listed.is_doubted
     depth, rms, gap, shift = _figures(review, listed)
     return (
-        f"{number}: {', '.join(filter(None, (listed.author, listed.model)))}{mark}",
+        f"#{number} {', '.join(filter(None, (listed.author, listed.model)))}{mark}",
         depth and f"{depth} km",
         rms and f"{rms} s",
         gap,
