@@ -167,3 +167,13 @@ def test_changed_input_is_said_on_opening(sit_down, folder):
     (revised := local_event()).origins[0].time += 0.3
     revised.write(str(folder / "event.xml"), "QUAKEML")
     assert "origin has moved by +0.3 s" in sit_down(folder).window.alert.label.text()
+
+
+def test_the_catalogues_event_merged_into_a_started_one_stays_merged(sit_down, long_record):
+    write_catalogue(long_record / "catalogue.csv", 1200)
+    analyst = sit_down(long_record)
+    put_cursor(analyst, 1230)
+    analyst.press("Ins P Ctrl+Shift+J Return")
+    [key] = [entry.key for entry in analyst.window.bench.session.dataset.entries]
+    analyst.press("Ctrl+Q")
+    assert [(review.event.entry.key, len(held(review))) for review in every_review(long_record)] == [(key, 1)]

@@ -41,6 +41,7 @@ class ReviewLibrary:
         self._taken_ids = {key for review in found for key in review.review_ids}
         claims, entries = [review.claim for review in found], self._entries_near(found)
         matched = match(claims, [KnownEvent(self.identity_of(entry), self._reach_ns(entry)) for entry in entries])
+        matched = _without_rejoining(matched, found)
         self.own_entries: list[EventEntry] = []
         """For the reviews that match nothing in the input."""
         self.unmatched: list[EventEntry] = []
@@ -206,3 +207,13 @@ class ReviewLibrary:
 
 def fingerprint(entry: EventEntry) -> str:
     return digest(entry.filed_origin, sorted(entry.onsets))
+
+
+def _without_rejoining(matched: dict[int, int], found: list[FoundReview]) -> dict[int, int]:
+    """After a merge, the analyst's own event and the input's have one origin. Joined, both would count as removed."""
+    removed = {at for number, at in matched.items() if found[number].removal}
+
+    def is_started_here(review: FoundReview) -> bool:
+        return review.claim.identity.is_own and not review.claim.identity.origin and Start(0).id in review.items
+
+    return {number: at for number, at in matched.items() if not (at in removed and is_started_here(found[number]))}
