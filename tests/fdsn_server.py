@@ -2,6 +2,7 @@
 
 import io
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -13,6 +14,7 @@ class Handler(BaseHTTPRequestHandler):
         service, query = urlsplit(self.path).path.split("/")[2], dict(parse_qsl(urlsplit(self.path).query))
         station = query.get("station", query.get("eventid"))
         self.server.asked.append((service, station))
+        self.server.asked_at.append(time.monotonic())
         fault = self.server.faults.get((service, station))
         with_picks = query.get("includearrivals") == "true"
         fault = fault or (self.server.faults.get("picks") if with_picks else None)
@@ -20,7 +22,16 @@ class Handler(BaseHTTPRequestHandler):
             self.server.done.wait(60)
             return
         buffer = io.BytesIO(b"<html>We have moved</html>" if fault == "nonsense" else b"Error 500: trouble")
-        if fault is None:
+        if isinstance(fault, list):
+            fault = fault.pop(0) if fault else None
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header("Retry-After", fault[1])
+            self.end_headers()
+            return
+        if query.get("channel") == "oops":
+            fault = 400
+        if fault is None or callable(fault):
             buffer = io.BytesIO()
             content, form = {
                 "event": (local_event(picks="manual") if with_picks else local_event(), "QUAKEML"),
@@ -30,7 +41,7 @@ class Handler(BaseHTTPRequestHandler):
             content.write(buffer, form)
         self.send_response(fault if isinstance(fault, int) else 200)
         self.end_headers()
-        self.wfile.write(b"" if fault == 204 else buffer.getvalue())
+        self.wfile.write(fault(buffer.getvalue()) if callable(fault) else b"" if fault == 204 else buffer.getvalue())
 
     def log_message(self, *_):
         pass
@@ -41,6 +52,7 @@ class Server(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.asked, self.faults, self.done = [], {}, threading.Event()
+        self.asked_at = []
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def stop(self):

@@ -7,6 +7,7 @@ from obspy.core import event as quakeml
 from obspy.core import inventory
 from obspy.io.quakeml.core import _validate
 
+from phaselens.records.notes import report_lines
 from phaselens.review.queue.session import Options, Session
 from recordings import RECORDINGS, reviews_in
 
@@ -120,3 +121,15 @@ def reviews_of(name, model="iasp91"):
 def alpine_reviews():
     name = "C_local_2013_alpine_fault"
     return reviews_of(name, str(min(recording(name).rglob("STATION0.HYP"))))
+
+
+def report_of(*paths, **options):
+    """All that the Report panel would say of the first event."""
+    session = Session.open(paths, Options(**options))
+    return "\n".join(report_lines([*session.dataset.notes, *session.load(session.dataset.entries[0]).notes]))
+
+
+def saved(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path

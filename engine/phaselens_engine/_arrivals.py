@@ -16,6 +16,9 @@ from phaselens_engine.earth.shells import vertical
 from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.paths import PathLeg, ray_path
 
+_DIRECT = ("P", "Pg", "Pb", "Pn", "p", "S", "Sg", "Sb", "Sn", "s")
+_CURVED_WITHIN_KM = 150
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Arrivals:
@@ -50,6 +53,8 @@ class Arrivals:
     _sizes: Sizes | None = field(repr=False)
     _workspace: DepthWorkspace = field(repr=False)
     _distances: int = field(repr=False)
+    _depth_km: float = field(repr=False)
+    _datum_km: float = field(repr=False)
     _radiation: FloatArray | None = field(repr=False)
     """F of the motion in the vertical plane and of SH, shape (2, ray), if there is a mechanism."""
 
@@ -82,10 +87,35 @@ class Arrivals:
 
     def elevation_s(self, elevations_km: ArrayLike) -> FloatArray:
         """What to add to `time_s` for stations above sea level; one elevation per distance."""
+        return np.asarray(self._at_elevations(elevations_km)[0])
+
+    def _at_elevations(self, elevations_km: ArrayLike) -> FloatArray:
+        """What to add to the time, the slowness and dT/dh; shape (3, ray).
+
+        Most rays reach the station as a plane wave. The front of a direct wave is still curved: it is taken as a
+        sphere about the point that the ray seems to come from, which is exact in a uniform top layer.
+        """
         elevations = one_each(elevations_km, self._distances, "an elevation", -12, 9, " km")[self.distance_index]
-        rays = self._rays
-        slowness = np.nan_to_num(vertical(_surface_eta(rays), rays.p)) / rays.tables.model.shells.radius_km
-        return elevations * slowness
+        rays, up_km = self._rays, elevations - self._datum_km
+        radius_km, eta = rays.tables.model.shells.radius_km, _surface_eta(rays)
+        found = np.zeros((3, len(self)))
+        found[0] = up_km * np.nan_to_num(vertical(eta, rays.p)) / radius_km
+        across_km = np.radians(self.distance_deg) * radius_km
+        is_near = (across_km < _CURVED_WITHIN_KM) & np.isin(self.phase, _DIRECT)
+        is_level = (self._depth_km <= 0) & (self.incidence_deg > 87)
+        rows = np.flatnonzero(is_near & ((self.takeoff_deg > 90) | is_level))
+        if len(rows):
+            x_km, incidence, slowness = across_km[rows], np.radians(self.incidence_deg[rows]), eta[rows] / radius_km
+            seen_km = np.where(x_km > 1e-6, x_km / np.tan(np.maximum(incidence, 1e-12)), max(self._depth_km, 0))
+            seen_km = np.where(is_level[rows], 0.0, seen_km)
+            height_km = max(-self._depth_km, 0.0)
+            below_km = seen_km - height_km + up_km[rows]
+            before_km, after_km = (np.maximum(np.hypot(x_km, z_km), 1e-9) for z_km in (seen_km, below_km))
+            # The time already has a first-order term for the source's height.
+            found[0, rows] = (after_km - before_km) * slowness + height_km * self.dt_dh_s_per_km[rows]
+            found[1, rows] = (x_km / after_km - x_km / before_km) * slowness * np.radians(radius_km)
+            found[2, rows] = (below_km / after_km - seen_km / before_km) * slowness
+        return found
 
     def path(self, row: int) -> list[PathLeg]:
         """The legs of one ray, each with its `wave` and arrays of `distance_deg` and `depth_km`."""
@@ -98,15 +128,16 @@ def describe(
     workspace: DepthWorkspace,
     rays: Rays,
     distances_deg: FloatArray,
-    height_km: float,
+    depth_km: float,
+    datum_km: float,
     frequency_hz: float | None,
     source: tuple[FloatArray, FloatArray] | None,
 ) -> Arrivals:
-    """`height_km` is that of a source above sea level; with a frequency, the rays are sized too.
+    """`depth_km` is negative above the model's surface, which is at `datum_km`. A frequency sizes the rays too.
 
     `source` is a moment tensor, and the azimuth at each distance.
     """
-    tables = rays.tables
+    tables, height_km = rays.tables, max(-depth_km, 0.0)
     source_q = vertical(rays.per_curve([curve.source_eta for curve in rays.curves]), rays.p)
     source_q *= rays.per_curve([1 if c.courses and c.courses[0].leg.leaves_down else -1 for c in rays.curves])
     dt_dh = -source_q / tables.model.shells.radius_at(tables.depth_km)
@@ -140,6 +171,8 @@ def describe(
         _sizes=sizes,
         _workspace=workspace,
         _distances=len(distances_deg),
+        _depth_km=depth_km,
+        _datum_km=datum_km,
         _radiation=radiated,
     )
 

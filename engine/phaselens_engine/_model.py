@@ -38,6 +38,7 @@ class EarthModel:
         self.notes = (*profile.notes, *borrowing_notes(profile))
         """Everything that was assumed or borrowed in building the model."""
         self._profile = profile
+        self._options = profile.options
         self._workspace = ModelWorkspace(profile)
         self._landmarks = self._workspace.tables.landmarks
         self.is_flat = profile.flat
@@ -88,7 +89,9 @@ class EarthModel:
         workspace = self._workspace.at_depth(max(depth, 0.0))
         curves = tuple(filter(None, map(workspace.curves.curve, routes)))
         rays = find_rays(workspace.tables, curves, np.radians(distances))
-        return describe(workspace, rays, distances, max(-depth, 0.0), frequency if amplitudes else None, source)
+        return describe(
+            workspace, rays, distances, depth, self._options.datum_km, frequency if amplitudes else None, source
+        )
 
     def boundary(self, name: str | float = "surface") -> Boundary:
         """The "surface", "moho", "cmb" or "icb", or the discontinuity within 3% of a depth in km."""

@@ -44,7 +44,7 @@ def expected(review):
 def exported(cli, review, path, *words):
     status, _, err = cli("export", review.event.entry.sources[0].path.parents[1], "-o", path, *words)
     assert status == 0, err
-    assert ("cannot hold" in err) == (path.suffix != ".xml")
+    assert ("cannot hold" in err) == (path.suffix != ".xml"), err
     return path
 
 
@@ -202,7 +202,7 @@ def test_nordic_has_amplitudes_in_nanometres_on_lines_of_their_own(tmp_path):
     sizes = [1e-6, *(amplitude.metres for amplitude in review.all_of(Amplitude))]
     assert len(sizes) == 5
     assert sorted(a.generic_amplitude for a in theirs.amplitudes) == pytest.approx(sorted(sizes), rel=1e-4)
-    assert "type ML are left out" in losses
+    assert "2 amplitudes" in losses
 
 
 def test_nordic_names_what_its_columns_cannot_hold_and_invents_no_magnitude_type(tmp_path):
@@ -212,7 +212,7 @@ def test_nordic_names_what_its_columns_cannot_hold_and_invents_no_magnitude_type
     event.magnitudes[0].magnitude_type = None
     theirs, losses = read_back(review_of(event, tmp_path), tmp_path, "nordic")
     assert [pick.time for pick in theirs.picks] == [pick.time for pick in event.picks[1:]]
-    assert all(cause in losses for cause in ("origin's day", "'XX2020'"))
+    assert all(cause in losses for cause in ("origin's day", "the network of 1 pick (NEAR)"))
     assert (tmp_path / "export").read_text()[55:60] == " 2.5 "
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import fdsn_server
-from samples import T0, local_inventory, open_review
+from samples import STATIONS, T0, local_inventory, open_review
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def test_a_station_that_fails_is_named_and_fetched_on_the_next_run(fetch, server
     assert list(open_review(tmp_path / "new").stations) == ["XX.NEAR"]
     server.faults, server.asked = {}, []
     assert fetch("--event-id", "ev1")[0] == 0
-    assert server.asked == [("dataselect", "MID"), ("station", "MID")]
+    assert server.asked == [(kind, code) for code in ("MID", "FAR") for kind in ("dataselect", "station")]
 
 
 @pytest.mark.parametrize(
@@ -79,3 +79,54 @@ def test_a_closed_station_does_not_take_the_place_of_an_open_one(fetch, tmp_path
     monkeypatch.setattr(fdsn_server, "local_inventory", lambda: inventory)
     assert fetch("--event-id", "ev1", "--max-stations", 2)[0] == 0
     assert set(open_review(tmp_path / "new").stations) == {"XX.MID", "XX.FAR"}
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda data: data[:4096] + b"#STREAMERROR" * 21 + b"####", lambda data: data[:-700], lambda data: data[:-512]],
+)
+def test_a_broken_stream_is_fetched_again(fetch, server, tmp_path, spoil):
+    server.faults = {("dataselect", "MID"): spoil}
+    status, out, _ = fetch("--event-id", "ev1")
+    assert (status, "cut short (XX.MID)" in out) == (1, True)
+    server.faults = {}
+    assert fetch("--event-id", "ev1")[0] == 0
+    assert len(open_review(tmp_path / "new").sensor("XX.MID").channels) == 3
+
+
+@pytest.mark.parametrize("status", [204, 404])
+def test_no_data_is_said_and_asked_for_again(fetch, server, tmp_path, status):
+    server.faults = {("dataselect", code): status for code in STATIONS}
+    code, out, err = fetch("--event-id", "ev1")
+    assert (code, "Done" in out, "gave no waveforms" in err, "failed" in err) == (1, False, True, False)
+    server.faults = {("dataselect", "FAR"): status}
+    assert fetch("--event-id", "ev1")[0] == 0
+    assert len(open_review(tmp_path / "new").stations) == 2
+
+
+def test_a_station_with_no_data_gives_way_to_another(fetch, server, tmp_path):
+    server.faults = {("dataselect", "NEAR"): 204}
+    assert fetch("--event-id", "ev1", "--max-stations", 2)[0] == 0
+    assert set(open_review(tmp_path / "new").stations) == {"XX.MID", "XX.FAR"}
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_a_service_that_asks_for_a_wait_gets_it(fetch, server, status):
+    server.faults = {("dataselect", "NEAR"): [(status, "1")]}
+    assert fetch("--event-id", "ev1")[0] == 0
+    first = server.asked.index(("dataselect", "NEAR"))
+    assert (server.asked[first + 1], server.asked_at[first + 1] - server.asked_at[first] >= 1) == (
+        server.asked[first],
+        True,
+    )
+
+
+def test_a_long_wait_ends_the_fetch(fetch, server):
+    server.faults = {("dataselect", "NEAR"): (429, "3600")}
+    status, out, _ = fetch("--event-id", "ev1")
+    assert (status, "60 min" in out, server.asked[-1]) == (1, True, ("dataselect", "NEAR"))
+
+
+def test_a_mistyped_channel_can_be_corrected(fetch):
+    assert fetch("--event-id", "ev1", "--channel", "oops")[0] == 1
+    assert fetch("--event-id", "ev1", "--channel", "HH?")[0] == 0

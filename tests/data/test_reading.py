@@ -59,10 +59,6 @@ def test_waveforms_are_recognised_by_content(tmp_path, form):
 )
 def test_other_waveform_formats_give_obspys_samples(name):
     path = obspy_sample(name)
-    if path.suffix == ".gz":
-        with pytest.raises(InputError, match="unpack it"):
-            scan([path])
-        return
     dataset = scan([path])
     ours = [
         s

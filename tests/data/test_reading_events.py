@@ -113,4 +113,4 @@ def test_a_nordic_weight_counts_before_the_event_is_located(tmp_path):
     for pick, code in zip(event.picks, "012349", strict=True):
         pick.extra = {"nordic_pick_weight": {"value": code, "namespace": "smi:test"}}
     event.write(str(tmp_path / "sfile"), "NORDIC")
-    assert [pick.weight for pick in open_review(tmp_path).all_of(Pick)] == [1, 0.75, 0.5, 0.25, 0, 1]
+    assert [pick.weight for pick in open_review(tmp_path).all_of(Pick)] == [1, 0.75, 0.5, 0.25, 0, 0]

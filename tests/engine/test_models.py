@@ -82,7 +82,6 @@ def test_one_crust_reads_the_same_however_it_is_saved(model_from, text, name, en
         ("0 5 6\n", "a.nd", "line 1: vs .* less than vp"),
         ("0 5000 3000\n", "a.txt", "line 1: .*km/s"),
         ("5 5 3\n20 6 3\n", "a.nd", "line 1: .*start at the surface"),
-        ("0 5 3\nmantel\n20 6 3\n", "a.nd", "line 2: unknown label"),
         ("0 5 3\n3000 12 7\n", "a.nd", "line 2: the model ends at 3000 km"),
         ("0 5 3\n3000 12 7\n3100 8 0\n6371 9 0\n", "a.nd", "line 3: solid and fluid"),
         ("0 3.2 1.8\n", "a.txt", "could be vs or vp/vs"),
@@ -171,3 +170,10 @@ def test_a_source_on_a_discontinuity_sends_rays_down_from_below_it_and_up_from_a
         assert on.time_s == pytest.approx(near.time_s, abs=1e-3)
         assert on.takeoff_deg == pytest.approx(near.takeoff_deg, abs=1e-2)
         assert on.amplitude_z == pytest.approx(near.amplitude_z, rel=1e-2)
+
+
+def test_labels_are_passed_over_as_taup_does_and_an_unknown_one_is_named(tmp_path):
+    (tmp_path / "a.nd").write_text("0 5 3\ncrust\n10 5 3\nmantel\n20 6 3\n")
+    assert [note for note in load_model(tmp_path / "a.nd").notes if "label" in note] == [
+        "The label 'mantel' is passed over."
+    ]

@@ -55,6 +55,10 @@ def heading_lines(review: Review) -> list[str]:
     ]
 
 
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
 def pick_lines(review: Review) -> list[str]:
     """By distance, and those with no coordinates last."""
     rows = []
@@ -72,9 +76,10 @@ def pick_lines(review: Review) -> list[str]:
             if pick.id in residuals.left_out(review)
             else "auto" * pick.unchecked,
         )
+        station, phase = _printable(pick.channel.station_id.strip(".")), _printable(pick.phase)
         text = (
-            f"{pick.channel.station_id.strip('.'):9.9} {distance:>7} {f'{way.azimuth_deg:.0f}' if way else '':>4} "
-            f"{pick.phase:8.8} {clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+z.2f}':>5} "
+            f"{station:9.9} {distance:>7} {f'{way.azimuth_deg:.0f}' if way else '':>4} "
+            f"{phase:8.8} {clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+z.2f}':>5} "
         )
         rows.append(
             (

@@ -18,7 +18,7 @@ from phaselens.storage.out_of_date import basis_of_origin
 from phaselens.storage.preferences import ORIGIN
 from phaselens_engine import EarthModel
 from phaselens_engine.earth import separation
-from phaselens_engine.source import Hypocentre, Location, Readings, is_body_wave, locate, pack_model
+from phaselens_engine.source import Hypocentre, Location, Readings, is_body_wave, locate, options_of, pack_model
 
 _NO_COORDINATES = "no coordinates"
 _MOST_NAMED = 12
@@ -50,14 +50,14 @@ def problem(review: Review, fixed_depth_km: float | None = None, *, afresh: bool
         raise CannotError(
             f"Too few picks to locate: only {len(picks)} of {len(picks) + unplaced} are at stations with coordinates."
         )
-    places = [review.network.places[review.place_key(pick)] for pick in picks]
+    places = [review.network.places[review.network.sensor_key(pick.channel)] for pick in picks]
     sides = [[side for side in (pick.earlier_s, pick.later_s) if side] for pick in picks]
     readings = Readings(
         [standard_name(pick.phase) for pick in picks],
         np.array([(pick.time_ns - review.zero_ns) / NS for pick in picks]),
         *np.array([(place.latitude, place.longitude, place.elevation_km) for place in places]).reshape(-1, 3).T,
         uncertainty_s=np.array([sum(pair) / len(pair) if pair else np.nan for pair in sides]),  # type: ignore[misc]
-        weight=np.array([pick.weight for pick in picks]),
+        weight=np.array([pick.weight * _distance_weight(review, pick) for pick in picks]),
     )
     origin, predictions = review.origin, None if afresh else review.predictions
     start = Hypocentre(0.0, origin.latitude, origin.longitude, predictions.depth_km) if origin and predictions else None
@@ -68,7 +68,9 @@ def problem(review: Review, fixed_depth_km: float | None = None, *, afresh: bool
 def _choose_picks(review: Review) -> tuple[list[Pick], list[tuple[Pick, str]]]:
     def obstacle(pick: Pick) -> str:
         if not pick.weight:
-            return "weight 0"
+            return "its clock is wrong" if pick.relative else "weight 0"
+        if not _distance_weight(review, pick):
+            return "beyond the model's limit of distance"
         if not is_body_wave(review.model, standard_name(pick.phase)):
             return "no ray in the model" if pick.phase else "no phase"
         return "" if review.place_key(pick) in review.network.places else _NO_COORDINATES
@@ -77,6 +79,12 @@ def _choose_picks(review: Review) -> tuple[list[Pick], list[tuple[Pick, str]]]:
     judged = [(pick, obstacle(pick)) for pick in review.all_of(Pick) if pick.enabled and not pick.is_amplitude]
     picks, repeats = one_for_each_arrival(pick for pick, why in judged if not why)
     return picks, [*((pick, why) for pick, why in judged if why), *((pick, "picked twice") for pick in repeats)]
+
+
+def _distance_weight(review: Review, pick: Pick) -> float:
+    """As the model's file asks, by the distance from the origin in hand."""
+    taper_km, way = options_of(review.model).taper_km, review.distance_azimuth(review.place_key(pick))
+    return float(np.interp(way.distance_km, taper_km, (1, 0))) if taper_km and way else 1.0
 
 
 def _solution(review: Review, posed: Problem, found: Location) -> Solution:

@@ -22,7 +22,7 @@ from phaselens.traces.lanes import Lane
 from phaselens.traces.processing import Trace, has_responses, process, response_notes
 from phaselens_engine.earth import separation
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
-from phaselens_engine.source import Calibration, calibration
+from phaselens_engine.source import Calibration, calibration, options_of
 
 WOOD_ANDERSON = "Wood-Anderson"
 _SLOWEST_KM_S = 1.8
@@ -49,34 +49,25 @@ class Job:
 
 
 def calibration_of(review: Review) -> Calibration:
+    """The analyst's choice counts first, then a locator's file, and then the default."""
     made = max(review.all_of(Magnitude), key=lambda magnitude: magnitude.created_ns, default=None)
-    return calibration(review.view.calibration or (made.calibration if made else review.settings.calibration))
+    filed = (
+        "" if review.settings.has_own_calibration else options_of(review.model).calibration or review.event.calibration
+    )
+    return calibration(review.view.calibration or (made.calibration if made else filed or review.settings.calibration))
 
 
 def imported_amplitudes(review: Review) -> list[Amplitude]:
-    """IAML readings, as Nordic files hold them: in metres of ground, without the Wood-Anderson's gain."""
+    """Those that came with the event, and agree with its own magnitude."""
     found = []
     for element in review.store.contents.base.amplitudes:
-        pick, stream = review.items.get(str(element.pick_id)), element.waveform_id
-        usable = (
-            element.type in ("AML", "IAML") and element.unit in ("m", None) and (element.generic_amplitude or 0) > 0
-        )
-        if usable and (isinstance(pick, Pick) or (stream and not element.pick_id)):
+        key, pick, stream = str(element.resource_id), review.items.get(str(element.pick_id)), element.waveform_id
+        if (metres := review.amplitudes_m.get(key)) and (isinstance(pick, Pick) or (stream and not element.pick_id)):
             channel, time_ns = (
                 (pick.channel, pick.time_ns) if isinstance(pick, Pick) else (channel_of(stream), review.zero_ns)
             )
             rejected = element.evaluation_status == "rejected" or (isinstance(pick, Pick) and not pick.enabled)
-            found.append(
-                Amplitude(
-                    str(element.resource_id),
-                    channel,
-                    time_ns,
-                    element.generic_amplitude,
-                    element.period,
-                    False,
-                    rejected,
-                )
-            )
+            found.append(Amplitude(key, channel, time_ns, metres, element.period, False, rejected))
     return found
 
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from phaselens.data.fetch import Request, fetch
+from phaselens.data.fetching.fetch import Request, fetch
 from phaselens.records.errors import InputError
 from phaselens.records.notes import report_lines
 from phaselens.records.origins import parse_origin
@@ -28,8 +28,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    said = [""]
+
     def progress(done: int, total: int, doing: str) -> None:
-        print(f"{doing} ({done + 1} of {total})" if total else doing, flush=True)
+        if doing != said[-1]:
+            print(f"{doing} ({done + 1} of {total})" if total else doing, flush=True)
+        said.append(doing)
 
     if not 0 < arguments.timeout < 1e5:
         raise InputError("--timeout must be a number of seconds above 0")

@@ -5,7 +5,7 @@ from typing import Any
 
 from phaselens.cli import options
 from phaselens.cli.printing import add_format, print_columns, print_json
-from phaselens.data.sheets import as_text
+from phaselens.data.readers.tables.sheet import as_text
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note, report_lines
 from phaselens.records.picks import Pick

@@ -1,21 +1,24 @@
 """A first look at everything that the user points to."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from phaselens.data.archives import Unpacker
 from phaselens.data.events.assembly import assemble
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.events.pick_sharing import loose_picks
 from phaselens.data.findings import ChannelFacts, Findings, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.readers.formats import scan_file
+from phaselens.data.readers.miniseed import scan_sds_name
 from phaselens.data.readers.sac import channel_in_name
+from phaselens.data.station_codes import KnownStations
 from phaselens.data.walk import common_folder, files_in, shown_name
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
-from phaselens.records.notes import Note, report_lines
+from phaselens.records.notes import Note, counted, report_lines
 from phaselens.records.origins import Origin
 from phaselens.records.progress import Progress, no_progress
 
@@ -35,6 +38,11 @@ class Dataset:
     """All of them, whether or not they belong to an event."""
     review_folders: Sequence[Path] = ()
     """Those met on the way through the folders that were opened."""
+    models: Sequence[Path] = ()
+    """Files that hold a velocity model."""
+    calibrations: Mapping[Path, str] = field(default_factory=dict)
+    """Of ML, as locators' files give them."""
+    known_stations: KnownStations = field(default_factory=lambda: KnownStations(()))
 
 
 def check_paths(paths: Sequence[Path]) -> None:
@@ -50,27 +58,68 @@ def scan(
     paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
     root, found = common_folder(paths), Findings()
     files, review_folders = files_in(paths, out.resolve() if out else None, found.notes)
-    read, picks = [], []
+    read, picks, unpacker = [], [], Unpacker()
     for done, path in enumerate(files):
         name = shown_name(path, root)
         progress(done, len(files), f"Looking at {name}")
-        with reported(name, found.notes):
-            in_file = scan_file(path)
-            in_file.notes = [replace(note, subject=note.subject or name) for note in in_file.notes]
-            found.extend(in_file)
-            read.append(path)
-            picks += loose_picks(path, in_file)
+        for member in _unpacked(path, name, unpacker, found.notes):
+            with reported(shown := shown_name(member, root), found.notes):
+                in_file = scan_file(member)
+                in_file.notes = [replace(note, subject=note.subject or shown) for note in dict.fromkeys(in_file.notes)]
+                found.extend(in_file)
+                read.append(path)
+                picks += loose_picks(member, in_file)
     if not (found.traces or found.events or found.picks):
-        causes = "; ".join(report_lines(found.notes, most=3)[:3])
+        stations = {facts.id.station_id for facts in found.channels}
+        alone = [f"There are only the particulars of {counted(len(stations), 'station')}; open them with their records"]
+        causes = "; ".join(alone * bool(stations) + report_lines(found.notes, most=3)[:3])
         raise InputError(
             f"found no waveforms or events in {', '.join(map(str, paths[:3]))}" + (f". {causes}" if causes else "")
         )
     _tell_apart_by_file_name(found, root)
+    _match_codes_to_records(found)
     entries = assemble(found, picks, origin)
     if not entries:
         raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
     channels = by_station_code(found.channels)
-    return Dataset(tuple(paths), root, entries, channels, found.notes, frozenset(read), found.traces, review_folders)
+    known = KnownStations((trace.facts.id for trace in found.traces), (facts.id for facts in found.channels))
+    return Dataset(
+        tuple(paths),
+        root,
+        entries,
+        channels,
+        found.notes,
+        frozenset(read),
+        found.traces,
+        review_folders,
+        found.models,
+        found.calibrations,
+        known,
+    )
+
+
+def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> list[Path]:
+    """A day file of an SDS tree is not opened at all."""
+    files, said = [], list[Note]()
+    with reported(name, notes):
+        files = [path] if scan_sds_name(path) else unpacker.files_in(path, said)
+    notes += [replace(note, subject=name) for note in said]
+    return files
+
+
+def _match_codes_to_records(found: Findings) -> None:
+    """For station files that spell a code otherwise than the records do."""
+    recorded = KnownStations(trace.facts.id for trace in found.traces)
+    for facts in list(found.channels) if found.traces else ():
+        if (channel := recorded.resolved(facts.id, is_a_site=True)) != facts.id:
+            found.channels.append(replace(facts, id=channel))
+            found.notes.append(
+                Note(
+                    "assumed",
+                    "station codes are matched to those of the records",
+                    f"{facts.id.station} as {channel.station}",
+                )
+            )
 
 
 def by_station_code(channels: list[ChannelFacts]) -> dict[str, list[ChannelFacts]]:

@@ -1,6 +1,6 @@
 """All that the input files say of one earthquake, as one document."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from phaselens.data.dataset import Dataset
 from phaselens.data.events.entry import EventEntry
@@ -8,7 +8,7 @@ from phaselens.data.findings import EventSource, ObsPyEvent
 from phaselens.data.guard import reported
 from phaselens.data.quakeml.documents import PREFERRED, editable, new_document
 from phaselens.data.quakeml.merging import merged
-from phaselens.data.quakeml.picks import picks_in, with_picks
+from phaselens.data.quakeml.picks import channel_of, picks_in, with_picks
 from phaselens.data.quakeml.same_picks import pair_up, rounding_ns
 from phaselens.data.walk import shown_name
 from phaselens.records.notes import Note
@@ -23,7 +23,7 @@ class EventInput:
 
 def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventInput:
     """A pick that two files give is one pick, as the first of them has it."""
-    documents = _documents(dataset, entry, notes)
+    documents = [(source, _with_known_codes(d, dataset, notes)) for source, d in _documents(dataset, entry, notes)]
     accounts = _Accounts()
     document = editable(documents[0][1])
     accounts.add(list(picks_in(document).values()))
@@ -38,8 +38,8 @@ def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventI
         picks = picks_in(document)
         for in_file in entry.loose_picks.values():
             # A table may repeat a pick for each component.
-            distinct = {(p.channel.station_id, p.phase, round(p.time_ns, -6)): p for p in reversed(in_file)}
-            in_order = list(distinct.values())[::-1]
+            resolved = (_at_known_station(pick, dataset, notes) for pick in reversed(in_file))
+            in_order = list({(p.channel.station_id, p.phase, round(p.time_ns, -6)): p for p in resolved}.values())[::-1]
             known = accounts.add(in_order)
             picks |= {pick.id: pick for pick in in_order if pick.id not in known}
         with_picks(document, picks)
@@ -49,6 +49,22 @@ def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventI
     ):
         notes.append(Note("assumed", f"{accounts.repeats} picks are in more than one file, and count once"))
     return EventInput(document, tuple(accounts.ids))
+
+
+def _at_known_station(pick: Pick, dataset: Dataset, notes: list[Note]) -> Pick:
+    channel = dataset.known_stations.resolved(pick.channel)
+    if channel != pick.channel:
+        names = (f"{one.network} {one.station}".strip() for one in (pick.channel, channel))
+        notes.append(Note("assumed", "the picks' codes are matched to the stations that are known", " as ".join(names)))
+    return replace(pick, channel=channel)
+
+
+def _with_known_codes(document: ObsPyEvent, dataset: Dataset, notes: list[Note]) -> ObsPyEvent:
+    channels = {channel_of(element.waveform_id) for element in document.picks}
+    if any(dataset.known_stations.resolved(channel) != channel for channel in channels):
+        picks = {key: _at_known_station(pick, dataset, notes) for key, pick in picks_in(document).items()}
+        with_picks(document := editable(document), picks)
+    return document
 
 
 class _Accounts:

@@ -33,6 +33,8 @@ class ChannelFacts:
     gain: float | None = None
     unit: str = ""
     response: Response | None = None
+    corrected: bool = False
+    """Whether the header says that the samples are already ground motion, in `unit`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -57,6 +59,8 @@ class EventSource:
     onsets: Callable[[], list[Onset]] = list
     """Its picks, more cheaply than from the document."""
     is_our_export: bool = False
+    nordic_text: bytes = b""
+    """Its lines in a Nordic file, as they came."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +108,12 @@ class Findings:
     event_names: dict[int, EventName] = field(default_factory=dict)
     """Of one file: by their place in `picks`, for those that name their event."""
     notes: list[Note] = field(default_factory=list)
+    epicentres: dict[Path, Origin] = field(default_factory=dict)
+    """Of files that say where the earthquake was but not when. The time of each is 0."""
+    models: list[Path] = field(default_factory=list)
+    """Files that hold a velocity model."""
+    calibrations: dict[Path, str] = field(default_factory=dict)
+    """Of ML, as locators' files give them."""
 
     def extend(self, other: "Findings") -> None:
         self.traces += other.traces
@@ -112,3 +122,6 @@ class Findings:
         self.event_names |= {len(self.picks) + at: name for at, name in other.event_names.items()}
         self.picks += other.picks
         self.notes += other.notes
+        self.epicentres |= other.epicentres
+        self.models += other.models
+        self.calibrations |= other.calibrations

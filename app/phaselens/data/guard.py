@@ -1,15 +1,20 @@
 """Running a reader so that whatever it complains of ends up in the load report."""
 
+import logging
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from phaselens.records.errors import reason
+from phaselens.records.errors import InputError, reason
 from phaselens.records.notes import Note
+from phaselens_engine import EngineError
 
 # Warning filters belong to the whole process, so readers and writers take turns.
 _ONE_READER = threading.RLock()
+_DAMAGED = "it is damaged, cut short, or of a variant that cannot be read"
+
+_log = logging.getLogger(__name__)
 
 
 class Doubt(UserWarning):
@@ -30,7 +35,9 @@ def reported(subject: str, notes: list[Note]) -> Iterator[None]:
         try:
             yield
         except Exception as error:  # noqa: BLE001
-            notes.append(Note("skipped", reason(error), subject))
+            is_in_words = isinstance(error, InputError | EngineError) or (isinstance(error, OSError) and error.errno)
+            _log.info("%s cannot be read", subject, exc_info=True)
+            notes.append(Note("skipped", reason(error) if is_in_words else _DAMAGED, subject))
     complaints = dict.fromkeys(
         ("" if warning.category is Doubt else "the reader warns: ") + " ".join(str(warning.message).split())[:300]
         for warning in caught

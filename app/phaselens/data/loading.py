@@ -32,6 +32,8 @@ class LoadedEvent:
     notes: list[Note]
     place_of: Callable[[ChannelId], Place | None]
     """From the station files, whether or not the station has waveforms."""
+    calibration: str
+    """Of ML, from a locator's file beside the event; empty if there is none."""
 
 
 def load_event(
@@ -43,8 +45,9 @@ def load_event(
     def place_of(channel: ChannelId) -> Place | None:
         return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns)
 
+    calibration = _calibration_for(entry, dataset)
     if not waveforms:
-        return LoadedEvent(entry, given, [], notes, place_of)
+        return LoadedEvent(entry, given, [], notes, place_of, calibration)
     _check_size(entry)
     pieces, headers = _read_pieces(entry, dataset.root, progress, notes)
     channels = [
@@ -53,7 +56,15 @@ def load_event(
         if (segments := tidied(pieces.pop(channel), str(channel), notes))
     ]
     picked = {pick.channel for pick in picks_in(given.document).values()}
-    return LoadedEvent(entry, given, stations_of(channels, picked, notes), notes, place_of)
+    return LoadedEvent(entry, given, stations_of(channels, picked, notes), notes, place_of, calibration)
+
+
+def _calibration_for(entry: EventEntry, dataset: Dataset) -> str:
+    """The only one, or else the one that lies nearest above the event's files."""
+    if len(set(dataset.calibrations.values())) < 2:
+        return next(iter(dataset.calibrations.values()), "")
+    by_folder = {path.parent: text for path, text in dataset.calibrations.items()}
+    return next((by_folder[folder] for s in entry.sources for folder in s.path.parents if folder in by_folder), "")
 
 
 def _check_size(entry: EventEntry) -> None:

@@ -3,6 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
 
 from phaselens.data.findings import ChannelFacts
 from phaselens.records.channels import Channel, ChannelId, Segment
@@ -12,6 +16,7 @@ from phaselens.records.units import ground_motion
 
 _BY_NAME = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 _BANDS_BEST_FIRST = "HCFEDGBSMLV"
+_LEAST_PEAK_NM = 0.5
 _ORDER = "ZLN1RQE2T3"
 
 
@@ -32,7 +37,14 @@ def _listings(
 
 
 def listed_place(wanted: ChannelId, listed: list[ChannelFacts], time_ns: int) -> Place | None:
-    return next((facts.place for facts in _listings(wanted, listed, time_ns)[1] if facts.place), None)
+    """That of the channel's own sensor, if it is listed, and else the station's."""
+    current = [facts for facts in _listings(wanted, listed, time_ns)[1] if facts.place]
+    own = (
+        f
+        for f in current
+        if wanted.channel and (f.id.location, f.id.instrument) == (wanted.location, wanted.instrument)
+    )
+    return next((facts.place for facts in (*own, *current)), None)
 
 
 def describe(
@@ -53,7 +65,32 @@ def describe(
     if gain and (motion := ground_motion(unit)):
         gain, unit = gain * motion[1], motion[0]
     response = next((f.response for f in known if f.response), None)
+    if header.corrected and (per_metre := _scale_of_corrected(segments, str(wanted), notes, has_gain=bool(gain))):
+        gain, unit, response = per_metre, header.unit, partial(_flat_response, per_metre, header.unit)
     return Channel(wanted, segments, azimuth, dip, gain, unit, response), place
+
+
+def _scale_of_corrected(
+    segments: tuple[Segment, ...], subject: str, notes: list[Note], *, has_gain: bool
+) -> float | None:
+    """SAC's ground motion is in nm by its manual, but in m after many a script, and idep is often set on counts."""
+    samples = segments[0].samples[:100_000]
+    if not np.any(samples % 1):
+        instead = "the station file's gain is used" if has_gain else "they are shown as counts"
+        notes.append(
+            Note("assumed", f"idep says ground motion, but the samples are whole numbers, so {instead}", subject)
+        )
+        return None
+    is_in_metres = max(float(np.abs(segment.samples).max()) for segment in segments) < _LEAST_PEAK_NM
+    unit = "m, as they are too small for nm" if is_in_metres else "nm"
+    notes.append(
+        Note("assumed", f"by idep, the samples are already ground motion, in {unit}; no response is removed", subject)
+    )
+    return 1.0 if is_in_metres else 1e9
+
+
+def _flat_response(per_metre: float, unit: str, frequency_hz: NDArray[np.float64]) -> NDArray[np.complex128]:
+    return np.asarray(per_metre * (2j * np.pi * frequency_hz) ** ("m", "m/s", "m/s**2").index(unit))
 
 
 def _listings_of_channel(
@@ -77,7 +114,7 @@ def _orientation(wanted: ChannelId, known: list[ChannelFacts], notes: list[Note]
     """Azimuth and dip as stated, or else as the channel's name implies."""
     azimuth = next((f.azimuth_deg for f in known if f.azimuth_deg is not None), None)
     dip = next((f.dip_deg for f in known if f.dip_deg is not None), None)
-    if dip == 0 and not azimuth and wanted.component in ("Z", "E"):
+    if dip == 0 and not azimuth and wanted.component == "Z":
         notes.append(Note("assumed", "azimuth and dip are both 0, which must mean unknown", str(wanted)))
         azimuth = dip = None
     if wanted.component in _BY_NAME:
@@ -94,11 +131,11 @@ def stations_of(
     channels: Iterable[tuple[Channel, Place | None]], picked: set[ChannelId], notes: list[Note]
 ) -> list[Station]:
     groups: dict[str, dict[tuple[str, str], list[Channel]]] = defaultdict(lambda: defaultdict(list))
-    places: dict[str, Place] = {}
+    places: dict[ChannelId, Place] = {}
     for channel, place in channels:
         groups[channel.id.station_id][channel.id.location, channel.id.instrument].append(channel)
         if place:
-            places.setdefault(channel.id.station_id, place)
+            places[channel.id] = place
     picked_on = Counter(
         (c.station, code) for c in picked for code in (c.instrument, c.component, c.channel[:1] + c.component)
     )
@@ -108,9 +145,11 @@ def stations_of(
         sensors.sort(key=lambda sensor: _unsuitability(sensor, picked_on))
         if len(sensors) > 1:
             notes.append(Note("assumed", f"of several sensors, {sensors[0].name} is shown first", station_id))
-        if station_id not in places:
+        sensors = [replace(s, place=next(filter(None, (places.get(c.id) for c in s.channels)), None)) for s in sensors]
+        place = next((sensor.place for sensor in sensors if sensor.place), None)
+        if place is None:
             notes.append(Note("missing", "no coordinates, so no predictions", station_id))
-        stations.append(Station(station_id, places.get(station_id), tuple(sensors)))
+        stations.append(Station(station_id, place, tuple(sensors)))
     return stations
 
 
@@ -129,6 +168,12 @@ def _sensors(key: tuple[str, str], channels: list[Channel], notes: list[Note]) -
 
 def _completed(channels: list[Channel], notes: list[Note]) -> tuple[Channel, ...]:
     """Say so if the horizontals cannot be rotated."""
+    # An E that points north is real beside an N that points west, and otherwise a field that nobody filled in.
+    is_turned = any((c.azimuth_deg or 0) % 180 and c.id.component == "N" for c in channels)
+    for at, channel in enumerate(channels):
+        if channel.id.component == "E" and channel.azimuth_deg == 0 and not is_turned:
+            notes.append(Note("assumed", "azimuth and dip are both 0, which must mean unknown", str(channel.id)))
+            channels[at] = replace(channel, azimuth_deg=90.0)
     unknown = [c for c in channels if c.azimuth_deg is None and abs(c.dip_deg or 0) != 90]
     if any(channel.id.component not in ("R", "T", "L", "Q") for channel in unknown):
         notes.append(Note("missing", "orientation unknown, so no rotation", channels[0].id.station_id))

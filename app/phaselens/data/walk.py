@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from phaselens.data.scratch import origin_of
 from phaselens.records.errors import InputError, reason
 from phaselens.records.notes import Note
 
@@ -13,6 +14,7 @@ MAX_FILES = 2_000_000
 
 
 def shown_name(path: Path, root: Path) -> str:
+    path = origin_of(path)
     name = str(path.relative_to(root)) if path.is_relative_to(root) and path != root else str(path)
     return name.encode(errors="replace").decode()
 

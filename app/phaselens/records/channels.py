@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from phaselens.records.errors import InputError
 from phaselens.records.times import NS, from_seconds
 
 Samples = NDArray[np.float32]
@@ -28,6 +29,14 @@ class ChannelId:
         """Codes as files write them: padded, missing, or "--" for no location."""
         codes = [(code or "").strip(" \0") for code in (network, station, location, channel)]
         return cls(codes[0], codes[1], "" if codes[2] == "--" else codes[2], codes[3])
+
+    @classmethod
+    def parse(cls, text: str) -> "ChannelId":
+        """NET.STA.LOC.CHA, in which the station's code may hold dots."""
+        network, *rest = text.split(".")
+        if len(rest) < 3:
+            raise InputError(f"{text[:40]!r} is no channel; write it as NET.STA.LOC.CHA")
+        return cls.of(network, ".".join(rest[:-2]), *rest[-2:])
 
     def __str__(self) -> str:
         return f"{self.network}.{self.station}.{self.location}.{self.channel}"

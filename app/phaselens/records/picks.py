@@ -56,6 +56,8 @@ class Pick:
     snr: float | None = None
     author: str = ""
     created_ns: int | None = None
+    relative: bool = False
+    """Its station's clock is wrong, so only its distance from the station's other picks holds. Its weight is 0."""
 
     @property
     def enabled(self) -> bool:

@@ -30,6 +30,8 @@ class Sensor:
     name: str
     channels: tuple[Channel, ...]
     """At most three, the vertical first."""
+    place: Place | None = None
+    """Its own, which in a borehole is not the station's."""
 
     @property
     def rate_hz(self) -> float:

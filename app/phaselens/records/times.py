@@ -1,5 +1,6 @@
 """Absolute times are whole nanoseconds since 1970, UTC."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 from phaselens.records.errors import InputError
@@ -44,7 +45,20 @@ def clock(time_ns: int, decimals: int = 3) -> str:
 
 
 def parse_iso(text: str) -> int:
+    """A 60th second, whether a leap second or a rounding, is carried into the next minute."""
+    plain, carried = re.subn(r"(?<=[0-9]:[0-9]{2}:)60", "59", text.strip(), count=1)
     try:
-        return from_datetime(datetime.fromisoformat(text.strip()))
+        return from_datetime(datetime.fromisoformat(plain)) + carried * NS
     except ValueError:
         raise InputError(f"cannot read {text[:40]!r} as a time; write it like 2012-01-01T05:27:55.98") from None
+
+
+def from_parts(year: float, month: float, day: float, hour: float = 0, minute: float = 0, seconds: float = 0) -> int:
+    """Hours, minutes and seconds may run over, as they do in phase files."""
+    try:
+        midnight_ns = from_datetime(datetime(int(year), int(month), int(day)))
+    except (ValueError, OverflowError):
+        raise InputError(f"there is no date {year:g}-{month:02g}-{day:02g}") from None
+    if not (0 <= hour <= 48 and 0 <= minute <= 99 and -600 < seconds < 10_000 and 1000 < year < 9000):
+        raise InputError(f"there is no time {year:g}-{month:02g}-{day:02g} {hour:02g}:{minute:02g}:{seconds:g}")
+    return midnight_ns + to_microsecond(from_seconds(3600 * hour + 60 * minute + seconds))

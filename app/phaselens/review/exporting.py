@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from phaselens.data.exports.subject import Subject
 from phaselens.data.quakeml.documents import new_document
-from phaselens.records.items import Item
+from phaselens.records.items import Amplitude, Item
 from phaselens.records.picks import Pick
 from phaselens.review.review import Review
 from phaselens.storage.preferences import Preferred
@@ -26,4 +26,13 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
         event = event_of(base, items, Preferred(), stale)
     picks = sorted((item for item in items.values() if isinstance(item, Pick)), key=lambda pick: pick.time_ns)
     warnings = tuple(str(result) for result in stale.values() if result.counts)
-    return Subject(review.event.entry, event, review.origin, review.magnitude, picks, review.event.stations, warnings)
+    ours = [item for item in items.values() if isinstance(item, Amplitude)]
+    network, channels = review.network, [*(pick.channel for pick in picks), *(amplitude.channel for amplitude in ours)]
+    network.add_places_of(picks)
+    return Subject(
+        *(review.event.entry, event, review.origin, review.magnitude, picks, review.event.stations, warnings),
+        origin_id=review.results.origin_id if only is None else str(event.preferred_origin_id),
+        places={channel: place for channel in channels if (place := network.places.get(network.sensor_key(channel)))},
+        amplitudes_m=review.amplitudes_m | {amplitude.id: amplitude.metres for amplitude in ours},
+        author=review.settings.author,
+    )

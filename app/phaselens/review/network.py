@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from phaselens.data.loading import LoadedEvent
 from phaselens.records.channels import ChannelId
 from phaselens.records.picks import Pick
-from phaselens.records.stations import Station
+from phaselens.records.stations import Place, Station
+
+_ONE_LEVEL_KM = 0.02
 
 
 class Network:
@@ -15,16 +17,31 @@ class Network:
         self.places = {station.id: station.place for station in event.stations if station.place}
         """Also of stations that have only picks."""
         self._place_of = event.place_of
-        self._looked_up: set[str] = set()
+        self._sensor_keys: dict[ChannelId, str] = {}
         self._by_code: dict[str, list[str]] = {}
         for key in self.stations:
             self._by_code.setdefault(key.partition(".")[2], []).append(key)
 
     def add_places_of(self, picks: Iterable[Pick]) -> None:
-        for channel in {pick.channel.station_id: pick.channel for pick in picks}.values():
-            if channel.station_id not in self._looked_up and (place := self._place_of(channel)):
-                self.places.setdefault(self.place_key(channel), place)
-            self._looked_up.add(channel.station_id)
+        for channel in [channel for pick in picks if (channel := pick.channel) not in self._sensor_keys]:
+            key, place = self.place_key(channel), self._place_of_sensor(channel)
+            if place and abs(self.places.setdefault(key, place).elevation_km - place.elevation_km) > _ONE_LEVEL_KM:
+                key = f"{key} at {place.elevation_km * 1000:.0f} m"
+                self.places[key] = place
+            self._sensor_keys[channel] = key
+
+    def _place_of_sensor(self, channel: ChannelId) -> Place | None:
+        """A pick that names no sensor is on the one that is shown first."""
+        station = self.stations.get(self.station_of(channel))
+        if station is None or station.place is None:
+            return self._place_of(channel)
+        wanted = (channel.location, channel.instrument)
+        own = (s.place for s in station.sensors if (s.channels[0].id.location, s.channels[0].id.instrument) == wanted)
+        return next(filter(None, own), None) or (channel.location and self._place_of(channel)) or station.place
+
+    def sensor_key(self, channel: ChannelId) -> str:
+        """Its key in `places`: the station's, unless its sensor is at another level, as in a borehole."""
+        return self._sensor_keys.get(channel) or self.place_key(channel)
 
     def station_of(self, channel: ChannelId) -> str:
         """Empty if it has no waveforms. Where either side has no network code, the station code alone decides."""

@@ -13,7 +13,9 @@ _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 def what_predictions_need(review: Review) -> str:
     """Empty if the event has all that it takes."""
     needs = []
-    if review.origin is None:
+    if review.origin is None and review.event.entry.epicentre:
+        needs += [] if review.predictions else ["an origin time, which the first pick gives"]
+    elif review.origin is None:
         needs.append("an origin (add a QuakeML file, pick and press L, or use Event ▸ Type an origin)")
     if review.stations and not any(station.place for station in review.stations.values()):
         needs.append("station coordinates (add a StationXML file to the folder)")

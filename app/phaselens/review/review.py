@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from phaselens.data.loading import LoadedEvent
+from phaselens.data.quakeml.amplitudes import metres_of_ground
 from phaselens.records.filters import Filter
 from phaselens.records.items import Amplitude, Items, Solution, Verdict
 from phaselens.records.memo import Memo
@@ -12,7 +13,7 @@ from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick, pick_called
 from phaselens.records.stations import Sensor
-from phaselens.records.times import NS, from_seconds
+from phaselens.records.times import NS, clock, from_seconds
 from phaselens.review.history import History
 from phaselens.review.models import Models
 from phaselens.review.network import Network
@@ -24,7 +25,7 @@ from phaselens.storage.settings import Settings
 from phaselens.traces.cache import TraceCache
 from phaselens.traces.lanes import Lanes
 from phaselens.traces.overlay import Band, Overlay, band_of
-from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions
+from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
 from phaselens.traces.processing import Trace, response_notes
 from phaselens.traces.ranges import Range, first_filter, range_at
 from phaselens_engine import EarthModel
@@ -39,6 +40,8 @@ class Review:
         self.models = Models(self.results, model)
         self.network = Network(event)
         self.network.add_places_of(self.history.all_of(Pick))
+        self.amplitudes_m = metres_of_ground(store.contents.base, event.place_of, event.notes)
+        """By id, the input's amplitudes for ML that can be used, as the ground's motion."""
         self.view = View()
         self.neighbours: dict[str, list[Pick]] = {}
         """By station, the picks of other events in the same records. They are only shown."""
@@ -120,10 +123,13 @@ class Review:
         return self._predicted[1]
 
     def _predict(self) -> Predictions | None:
-        origin, view = self.origin, self.view
+        self.network.add_places_of(self.all_of(Pick))
+        origin, view, epicentre = self.origin, self.view, self.event.entry.epicentre
+        if origin is None and epicentre:
+            picks = [(self.network.sensor_key(pick.channel), pick) for pick in self.all_of(Pick) if pick.is_usable]
+            origin = timed_by_picks(self.model, epicentre, self.network.places, picks)
         if origin is None:
             return None
-        self.network.add_places_of(self.all_of(Pick))
         tried = origin if view.depth_km is None else replace(origin, depth_km=view.depth_km)
         mechanism = self.mechanism if view.use_mechanism else None
         return self._cache.predictions(self.model, tried, self.network.places, mechanism)
@@ -132,8 +138,12 @@ class Review:
     def notes(self) -> list[Note]:
         notes = [*self.event.notes, *self.store.notes, *(Note("assumed", n, self.model.name) for n in self.model.notes)]
         notes += [note for key in self.stations for note in response_notes(self.sensor(key))]
-        if self.origin is None:
-            notes.append(Note("missing", "no origin, so no predictions"))
+        if self.origin is None and (predictions := self.predictions):
+            notes.append(
+                Note("assumed", f"the picks give the epicentre a time of {clock(predictions.origin.time_ns, 2)}")
+            )
+        elif self.origin is None:
+            notes.append(Note("missing", f"no origin{' time' * bool(self.event.entry.epicentre)}, so no predictions"))
         elif self.origin.depth_km is None:
             notes.append(Note("assumed", f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"))
         if elsewhere := len(self.picks_by_station.get("", [])):
@@ -151,7 +161,7 @@ class Review:
 
     def residual_s(self, pick: Pick) -> float | None:
         predictions = self.predictions
-        return predictions.residual_s(self.place_key(pick), pick) if predictions else None
+        return predictions.residual_s(self.network.sensor_key(pick.channel), pick) if predictions else None
 
     def place_key(self, pick: Pick | Amplitude) -> str:
         return self.network.place_key(pick.channel)
@@ -159,8 +169,10 @@ class Review:
     # A station
 
     def distance_azimuth(self, station_id: str) -> Separation | None:
-        predictions = self.predictions
-        return predictions.separations.get(station_id) if predictions else None
+        if predictions := self.predictions:
+            return predictions.separations.get(station_id)
+        epicentre, place = self.event.entry.epicentre, self.network.places.get(station_id)
+        return separation_of(epicentre, place) if epicentre and place else None
 
     def first_ns(self, station_id: str, *phases: str) -> int | None:
         """The predicted time of the earliest of these phases, or of the very first arrival."""

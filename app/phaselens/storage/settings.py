@@ -27,6 +27,7 @@ class Settings:
     default_keys: dict[str, list[str]] = field(default_factory=dict)
     own_keys: dict[str, list[str]] = field(default_factory=dict)
     theme: str = "system"
+    has_own_calibration: bool = False
     problems: list[str] = field(default_factory=list)
     """Mistakes in the user's file. The default stands in for each."""
 
@@ -58,7 +59,11 @@ def load_settings(path: Path | None = None) -> Settings:
     )
     file = path or settings_path()
     try:
-        own = tomllib.loads(decode(file.read_bytes()).replace("\r\n", "\n"))
+        text = decode(data := file.read_bytes())
+        if "\ufffd" in text and b"\0" not in data[:200]:
+            settings.problems.append(f"{file.name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8")
+            text = data.decode("cp1252", errors="replace")
+        own = tomllib.loads(text.replace("\r\n", "\n"))
     except (OSError, tomllib.TOMLDecodeError) as error:
         if path or not isinstance(error, FileNotFoundError):
             settings.problems.append(f"{file}: {reason(error)}")
@@ -99,6 +104,7 @@ def _set_author(settings: Settings, name: str, value: Any) -> None:
 
 def _set_calibration(settings: Settings, name: str, value: Any) -> None:
     settings.calibration = calibration(str(value)).name
+    settings.has_own_calibration = settings.calibration != tomllib.loads(default_text())["calibration"]
 
 
 def _set_theme(settings: Settings, name: str, value: Any) -> None:

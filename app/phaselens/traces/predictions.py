@@ -1,7 +1,7 @@
 """What one origin predicts at the stations, with corrections for ellipticity and elevation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -23,6 +23,10 @@ GROUPS = ("P", "SV", "SH")
 FIRST_ARRIVALS = ("P", "PKP", "PKiKP")
 
 _separation = lru_cache(maxsize=20_000)(separation)
+
+
+def separation_of(origin: Origin, place: Place) -> Separation:
+    return _separation((origin.latitude, origin.longitude), (place.latitude, place.longitude))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -66,8 +70,7 @@ class Predictions:
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
         self._places = places
         self.separations: dict[str, Separation] = {
-            key: _separation((origin.latitude, origin.longitude), (place.latitude, place.longitude))
-            for key, place in self._places.items()
+            key: separation_of(origin, place) for key, place in self._places.items()
         }
         self.at_station = lru_cache(maxsize=64)(self._at_station)
         self.times_s = lru_cache(maxsize=64)(self._times_s)
@@ -134,3 +137,16 @@ class Predictions:
         for index, time_s in zip(expected.rays.distance_index.tolist(), expected.time_s.tolist(), strict=True):
             found.setdefault(station_ids[index], []).append(time_s)
         return found
+
+
+def timed_by_picks(
+    model: EarthModel, epicentre: Origin, places: dict[str, Place], picks: list[tuple[str, Pick]]
+) -> Origin | None:
+    """An epicentre that has no time, with the one that the picks give it. Each pick comes with its key in `places`."""
+    if not picks:
+        return None
+    trial = Predictions(model, replace(epicentre, time_ns=picks[0][1].time_ns), places)
+    residuals_s = [residual_s for key, pick in picks if (residual_s := trial.residual_s(key, pick)) is not None]
+    if not residuals_s:
+        return None
+    return replace(epicentre, time_ns=trial.origin.time_ns + from_seconds(float(np.median(residuals_s))))

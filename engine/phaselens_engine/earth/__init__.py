@@ -5,7 +5,17 @@ It uses no other package.
 
 from phaselens_engine.earth.builtin import BUILT_IN
 from phaselens_engine.earth.geodesy import Separation, destination, separation
-from phaselens_engine.earth.seisan import STATION_LINE, is_station0
+from phaselens_engine.earth.seisan import STATION_LINE, elevation_m, is_station0, read_options
 from phaselens_engine.earth.text import decode
 
-__all__ = ["BUILT_IN", "STATION_LINE", "Separation", "decode", "destination", "is_station0", "separation"]
+__all__ = [
+    "BUILT_IN",
+    "STATION_LINE",
+    "Separation",
+    "decode",
+    "destination",
+    "elevation_m",
+    "is_station0",
+    "read_options",
+    "separation",
+]

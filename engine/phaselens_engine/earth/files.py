@@ -1,4 +1,4 @@
-"""Readers for model files: TauP's .nd and .tvel, SEISAN's STATION0.HYP, and a plain table of layers."""
+"""Readers for model files: TauP's .nd and .tvel, the files of three locators, and a plain table of layers."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth import seisan, text
+from phaselens_engine.earth import seisan, text, usgs
 from phaselens_engine.earth.nodes import Node, profile_from
 from phaselens_engine.earth.profile import Profile
 
@@ -16,7 +16,7 @@ MAX_FILE_BYTES = 1_000_000
 MAX_ROWS = 2_000
 
 _MOHO_LABELS = {"mantle", "moho"}
-_CORE_LABELS = {"outer-core", "cmb", "inner-core", "icb", "iocb", "icocb"}
+_OTHER_LABELS = {"crust", "ocean", "outer-core", "cmb", "inner-core", "icb", "iocb", "icocb"}
 _NODE_COLUMNS = ("depth", "vp", "vs", "density", "Qp", "Qs")
 
 # Headings of a layer table, in lower case and without units or punctuation.
@@ -46,8 +46,11 @@ def read_model_file(path: Path) -> Profile:
 
 
 def parse_model(data: bytes, file: str) -> Profile:
-    if seisan.is_station0(text.decode(data)):
-        return seisan.read_model(text.decode(data), file)
+    whole = text.decode(data)
+    if seisan.is_station0(whole):
+        return seisan.read_model(whole, file)
+    if usgs.is_usgs_model(whole):
+        return usgs.read_model(whole, file)
     rows = text.rows(data, file)
     if len(rows) > MAX_ROWS:
         raise rows[MAX_ROWS].error(f"a model may have at most {MAX_ROWS:,} rows")
@@ -65,21 +68,22 @@ def parse_model(data: bytes, file: str) -> Profile:
 
 def _read_nodes(rows: list[text.Row]) -> Profile:
     nodes: list[Node] = []
-    moho_km = None
+    moho_km, passed_over = None, list[str]()
     width = len(rows[0].cells)
     for row in rows:
         label = row.cells[0].lower()
         if len(row.cells) == 1 and label in _MOHO_LABELS:
             moho_km = nodes[-1].depth_km
-        elif len(row.cells) == 1 and not row.is_data and label not in _CORE_LABELS:
-            raise row.error(f"unknown label {row.cells[0][:40]!r}; use mantle, outer-core or inner-core")
-        elif label not in _CORE_LABELS:
+        elif len(row.cells) == 1 and not row.is_data:
+            passed_over += [] if label in _OTHER_LABELS else [row.cells[0][:40]]
+        else:
             count = max(3, min(len(row.cells), 6))
             numbers = [row.number(column, _NODE_COLUMNS[column]) for column in range(count)]
             if len(row.cells) != width:
                 raise row.error(f"found {len(row.cells)} columns, but line {rows[0].line} has {width}")
             nodes.append(Node(row, numbers[0], (*numbers[1:], *[math.nan] * (6 - count))))
-    return replace(profile_from(nodes, layered=False), named_moho_km=moho_km)
+    notes = [f"The label {label!r} is passed over." for label in passed_over[:5]]
+    return replace(profile_from(nodes, layered=False), named_moho_km=moho_km).noting(*notes)
 
 
 def _read_layers(titles: list[text.Row], rows: list[text.Row]) -> Profile:

@@ -17,6 +17,18 @@ _DEEPEST_MOHO_KM = 100.0
 
 
 @dataclass(frozen=True, slots=True)
+class LocatorOptions:
+    """What a locator's own file says beside the speeds."""
+
+    datum_km: float = 0.0
+    """The height above sea level from which depths count."""
+    taper_km: tuple[float, ...] = ()
+    """The distances between which a pick's weight falls from full to none."""
+    calibration: str = ""
+    """Of ML, as `calibration` reads it."""
+
+
+@dataclass(frozen=True, slots=True)
 class Profile:
     """Layers from the surface down. A property that the author left out is NaN."""
 
@@ -29,6 +41,7 @@ class Profile:
     named_moho_km: float | None = None
     notes: tuple[str, ...] = ()
     """Everything assumed on the author's behalf."""
+    options: LocatorOptions = LocatorOptions()
 
     @property
     def radius_km(self) -> float:

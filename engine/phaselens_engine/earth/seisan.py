@@ -6,13 +6,20 @@ from dataclasses import replace
 
 from phaselens_engine._errors import EngineError
 from phaselens_engine.earth.nodes import Node, profile_from
-from phaselens_engine.earth.profile import Profile
+from phaselens_engine.earth.profile import LocatorOptions, Profile
 from phaselens_engine.earth.text import Row
 
 STATION_LINE = re.compile(
     r"(?P<minus>.)(?P<code>.{5})(?P<lat>[ 0-9]{2})(?P<lat_min>[ 0-9.]{5})(?P<north>[NS])"
     r"(?P<lon>[ 0-9]{3})(?P<lon_min>[ 0-9.]{5})(?P<east>[EW])(?P<elevation>[ 0-9-]{0,4})"
 )
+_TEST = re.compile(
+    r"^RESET TEST\( *([0-9]+)\) *= *([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)", re.MULTILINE
+)
+_DATUM = 40
+_ML_DEFAULTS = {75: 1.0, 76: 1.11, 77: 0.00189, 78: -2.09}
+"""ML = TEST(75) lg A + TEST(76) lg r + TEST(77) r + TEST(78), with A in nm of ground and r hypocentral, in km."""
+_LG_NM_PER_TRACE_MM = math.log10(1e6 / 2080)
 
 
 def is_station0(text: str) -> bool:
@@ -38,7 +45,39 @@ def read_model(text: str, file: str) -> Profile:
         vs = row.number(2, "vs") if row.cells[2].strip("NB") else 0.0
         nodes.append(Node(row, depth_km, (vp, vs or vp / _ratio(blocks, row), math.nan, math.nan, math.nan)))
         moho_km = depth_km if "N" in line[14:23] else moho_km
-    return replace(profile_from(nodes, layered=True), named_moho_km=moho_km or None)
+    options, notes = read_options(text)
+    profile = replace(profile_from(nodes, layered=True), named_moho_km=moho_km or None).noting(*notes)
+    return replace(profile, options=replace(options, taper_km=_taper_km(blocks)))
+
+
+def elevation_m(station: re.Match[str]) -> int:
+    """Four columns cannot hold -1000 m or less, so the sign may stand at the start of the line."""
+    digits = station["elevation"].strip()
+    return (int(digits) if re.fullmatch("-?[0-9]+", digits) else 0) * (-1 if station["minus"] == "-" else 1)
+
+
+def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
+    """From the RESET TEST lines (SEISAN manual, "RESET TEST parameters"), with a sentence on what became of each."""
+    tests = {int(number): float(value) for number, value in _TEST.findall(text)}
+    options, notes = LocatorOptions(), []
+    if tests.pop(_DATUM, 0) == 1:
+        stations = filter(None, map(STATION_LINE.match, text.splitlines()))
+        options = replace(options, datum_km=max([0, *map(elevation_m, stations)]) / 1000)
+        notes.append(f"Depths count from the highest station, {options.datum_km * 1000:,.0f} m up, as TEST(40) says.")
+    if tests.keys() & _ML_DEFAULTS.keys() and tests.get(75, 1) == 1:
+        _, a, b, c = (tests.pop(number, default) for number, default in _ML_DEFAULTS.items())
+        options = replace(options, calibration=f"{a:g} 1 {b:g} 0 {c + _LG_NM_PER_TRACE_MM:.4g}")
+    if tests:
+        notes.append(f"These RESET TEST lines are not used: {', '.join(map(str, sorted(tests)))}.")
+    return options, notes
+
+
+def _taper_km(blocks: list[list[tuple[int, str]]]) -> tuple[float, ...]:
+    """The control line's xnear and xfar."""
+    line = blocks[1][0][1] if len(blocks) > 1 and blocks[1] else ""
+    cells = [line[start : start + 5].strip() for start in (5, 10)]
+    ends_km = tuple(float(cell) for cell in cells if re.fullmatch(r"[0-9]+\.?[0-9]*", cell))
+    return ends_km if len(ends_km) == 2 and ends_km[0] < ends_km[1] else ()
 
 
 def _ratio(blocks: list[list[tuple[int, str]]], layer: Row) -> float:

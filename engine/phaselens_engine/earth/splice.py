@@ -39,6 +39,7 @@ def splice(crust: Profile, base: Profile) -> Profile:
         np.concatenate([edges_km, [join_km], base.edges_km[first + 1 :]]),
         np.concatenate([layers, base.coefficients[first:]]),
         named_moho_km=moho_km,
+        options=crust.options,
         notes=tuple(note for note in crust.notes if "half-space" not in note),
     )
     if spliced.core_km() != base.core_km():

@@ -4,7 +4,7 @@ It may use all the rest of the engine.
 """
 
 from phaselens_engine.source.first_motions import LEAST_POLARITIES, Fit, fit_polarities, other_plane
-from phaselens_engine.source.forward import Hypocentre, Readings, is_body_wave
+from phaselens_engine.source.forward import Hypocentre, Readings, is_body_wave, options_of
 from phaselens_engine.source.location import USUAL_DEPTH_KM, Location, locate
 from phaselens_engine.source.magnitude import OWN_FORM, Calibration, calibration, calibrations
 from phaselens_engine.source.packed_models import pack_model, unpack_model
@@ -26,6 +26,7 @@ __all__ = [
     "fit_polarities",
     "is_body_wave",
     "locate",
+    "options_of",
     "other_plane",
     "pack_model",
     "unpack_model",

@@ -10,6 +10,7 @@ from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.earth.geodesy import FLATTENING, separation
+from phaselens_engine.earth.profile import LocatorOptions
 from phaselens_engine.rays.aliases import stand_ins
 from phaselens_engine.rays.legs import Route
 
@@ -74,6 +75,9 @@ class Forward:
         self.groups = {
             phase: np.flatnonzero(np.array(readings.phase) == phase) for phase in dict.fromkeys(readings.phase)
         }
+        highest_km = float(np.max(readings.elevation_km, initial=0)) - model._options.datum_km
+        self.top_km = max(-highest_km, model.depth_range_km[0]) if highest_km > 0 else 0.001
+        """The least depth of a source: that of the highest station."""
         self._ellipticity_s = np.zeros(len(readings.phase))
         self._stretch = np.ones(len(readings.phase))
 
@@ -123,8 +127,9 @@ class Forward:
         found = members[rays.distance_index[rows]]
         if azimuth_deg is not None and len(rows):
             self._ellipticity_s[found] = rays.ellipticity_s(source.latitude, azimuth_deg[members])[rows]
-        time_s = rays.time_s + rays.elevation_s(self.readings.elevation_km[members])
-        return found, np.array([time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])[:, rows]
+        columns = np.array([rays.time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])
+        columns[:3] += rays._at_elevations(self.readings.elevation_km[members])
+        return found, columns[:, rows]
 
     @staticmethod
     def _chosen_rows(rays: Arrivals, phase: str, observed_s: FloatArray) -> IntArray:
@@ -143,3 +148,7 @@ def is_body_wave(model: EarthModel, phase: str) -> bool:
     except EngineError:
         return False
     return any(isinstance(route, Route) for name in names for route in model._routes(name))
+
+
+def options_of(model: EarthModel) -> LocatorOptions:
+    return model._options

@@ -15,6 +15,7 @@ from phaselens_engine.source.forward import (
     Predicted,
     Readings,
     north_and_east,
+    options_of,
     position_of,
     unit_vectors,
 )
@@ -22,7 +23,7 @@ from phaselens_engine.source.search import starting_points
 from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, confidence, is_mirrored
 
 USUAL_DEPTH_KM = 10.0
-_DEPTH_KM = (0.001, 800.0)
+_DEEPEST_KM = 800.0
 _OUTLIER_SIGMAS = 4.5
 _UNREACHED_SIGMAS = 10.0
 _MOST_STEPS = 60
@@ -89,7 +90,7 @@ def _locate(forward: Forward, start: Hypocentre | None, fixed_km: float | None) 
 
 
 def _robust_fit(forward: Forward, source: Hypocentre, fixed_km: float | None) -> _Fit:
-    depth_km = float(np.clip(source.depth_km, 1, _DEPTH_KM[1] - 1)) if fixed_km is None else fixed_km
+    depth_km = float(np.clip(source.depth_km, 1, _DEEPEST_KM - 1)) if fixed_km is None else fixed_km
     predicted = forward.at(source := replace(source, depth_km=depth_km), exact=True)
     residual_s = forward.readings.time_s - source.time_s - predicted.travel_s
     if np.isfinite(residual_s).any():
@@ -151,7 +152,7 @@ def _residual_s(forward: Forward, source: Hypocentre, predicted: Predicted) -> F
 
 def _fits_well(forward: Forward, fit: _Fit) -> bool:
     sigmas = np.nan_to_num(np.abs(fit.residual_s) / _sigmas_s(forward.readings, fit.predicted), nan=np.inf)
-    return fit.converged and float(np.mean(sigmas < 2.5)) >= 0.8 and fit.source.depth_km > 0.05
+    return fit.converged and float(np.mean(sigmas < 2.5)) >= 0.8 and fit.source.depth_km > forward.top_km + 0.05
 
 
 def _inliers(sigmas: FloatArray, unknowns: int) -> BoolArray:
@@ -197,8 +198,8 @@ def _descend(
         found[:, 1:3] = found[:, 1:3] @ turned / np.linalg.norm(centre + x[1:3] @ axes)
         return np.asarray(-found[:, : len(x)] / sigma_s[:, None])
 
-    deepest_km = min(_DEPTH_KM[1], forward.model.depth_range_km[1])
-    bounds = ([-np.inf] * 3 + [_DEPTH_KM[0]] * free, [np.inf] * 3 + [deepest_km] * free)
+    deepest_km = min(_DEEPEST_KM, forward.model.depth_range_km[1])
+    bounds = ([-np.inf] * 3 + [forward.top_km] * free, [np.inf] * 3 + [deepest_km] * free)
     reach_km = max(10.0, 0.1 * float(np.median(first.distance_deg)) * forward.model.km_per_deg)
     scale = np.array([reach_km / 6, reach_km, reach_km, max(start.depth_km, reach_km / 4)][: len(x0)])
     found = least_squares(
@@ -265,8 +266,10 @@ def _judged(forward: Forward, found: Location, start: Hypocentre | None) -> Loca
         remarks.append(
             "The source is outside the network, where errors in the model matter more than the ellipse shows."
         )
-    if not found.depth_is_fixed and not 10 * _DEPTH_KM[0] < found.source.depth_km < _DEPTH_KM[1] - 1:
+    if not found.depth_is_fixed and not forward.top_km + 0.01 < found.source.depth_km < _DEEPEST_KM - 1:
         remarks.append("The depth has run to its limit; consider fixing it.")
+    if datum_km := options_of(forward.model).datum_km:
+        remarks.append(f"The depth counts from {1000 * datum_km:,.0f} m above sea level, the datum of the model.")
     return replace(found, remarks=tuple(remarks), doubt=doubt, objection=objection)
 
 

@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from dataclasses import astuple
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
-from phaselens_engine.earth.profile import Profile
+from phaselens_engine.earth.profile import LocatorOptions, Profile
 
 _MARK = "phaselens-model-1:"
 _MOST_BYTES = 4_000_000
@@ -28,6 +29,7 @@ def pack_model(model: EarthModel) -> str:
         profile.flat,
         profile.named_moho_km,
         profile.notes,
+        astuple(profile.options),
     ]
     return _MARK + base64.b64encode(zlib.compress(json.dumps(facts).encode())).decode()
 
@@ -38,13 +40,14 @@ def unpack_model(name: str, text: str) -> EarthModel:
         if not text.startswith(_MARK):
             raise ValueError("it is from a newer Phaselens")
         data = zlib.decompressobj().decompress(base64.b64decode(text.removeprefix(_MARK)), _MOST_BYTES)
-        edges_km, coefficients, flat, moho_km, notes = json.loads(data)
+        edges_km, coefficients, flat, moho_km, notes, (datum_km, taper_km, calibration) = json.loads(data)
         profile = Profile(
             np.array(edges_km, np.float64),
             np.array(coefficients, np.float64).reshape(len(edges_km) - 1, 5, 4),
             bool(flat),
             None if moho_km is None else float(moho_km),
             tuple(map(str, notes)),
+            LocatorOptions(float(datum_km), tuple(map(float, taper_km)), str(calibration)),
         )
         _check(profile)
     except (ValueError, TypeError, zlib.error) as error:

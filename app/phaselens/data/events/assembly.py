@@ -20,6 +20,8 @@ def assemble(found: Findings, picks: list[LoosePicks], given: Origin | None) -> 
     if picks:
         in_headers = {trace.facts.id.station_id: trace.facts.place for trace in found.traces if trace.facts.place}
         PickSharing(entries, found, in_headers | places).share(picks)
+    for entry in (entry for entry in entries if not entry.origin and found.epicentres):
+        entry.epicentre = _epicentre_of(entry, found)
     return sorted(entries, key=lambda entry: entry.time_ns)
 
 
@@ -29,7 +31,8 @@ def _attach_unlocated(sources: list[EventSource], entries: list[EventEntry], fou
     by_id = {source.id: entry for entry in entries for source in entry.sources if is_telling(source.id)}
     for source in sources:
         if source.picks_ns is None:
-            found.notes.append(Note("skipped", "an event with neither an origin nor picks", source.path.name))
+            if source.path not in found.epicentres:
+                found.notes.append(Note("skipped", "an event with neither an origin nor picks", source.path.name))
             continue
         first_ns, last_ns = source.picks_ns
         holding = [entry for entry, (start, end) in spans if start <= last_ns and first_ns <= end]
@@ -46,3 +49,16 @@ def _are_two_events(source: EventSource, other: EventSource) -> bool:
     ours, theirs = source.picks_ns, other.picks_ns
     apart = ours is not None and theirs is not None and (ours[1] < theirs[0] or theirs[1] < ours[0])
     return source.path == other.path or (apart and source.id != other.id)
+
+
+def _epicentre_of(entry: EventEntry, found: Findings) -> Origin | None:
+    """That in its own files, or else in a file of its own beside them."""
+    files = [*(source.path for source in entry.sources), *(trace.path for trace, _ in entry.traces)]
+    headers = {trace.path for trace in found.traces}
+    beside = [path for path in found.epicentres.keys() - headers if any(path.parent in file.parents for file in files)]
+    path = next((file for file in files if file in found.epicentres), beside[0] if len(beside) == 1 else None)
+    if path is None:
+        return None
+    text = "the epicentre has no origin time; it gives distances and rotation, and the first pick gives it a time"
+    found.notes.append(Note("assumed", text, path.name))
+    return found.epicentres[path]

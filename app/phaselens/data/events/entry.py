@@ -27,6 +27,8 @@ class EventEntry:
     own_magnitude: float | None = None
     own_region: str = ""
     """Of an event that only its review describes."""
+    epicentre: Origin | None = None
+    """Where the files say where it was but not when. Its time is 0."""
 
     @property
     def picks(self) -> list[Pick]:

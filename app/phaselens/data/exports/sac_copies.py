@@ -1,6 +1,7 @@
 """A folder of SAC files with the picks in their headers: copies of SAC input, and new files for the rest."""
 
 import io
+import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,36 +11,44 @@ from obspy import Trace, UTCDateTime
 from obspy.io.sac import SACTrace
 from obspy.io.sac.util import SacHeaderTimeError
 
+from phaselens.data.exports.remarks import Remarks
 from phaselens.data.exports.subject import Subject
 from phaselens.data.readers.sac_markers import SLOTS
 from phaselens.data.readers.streams import plugin
 from phaselens.records.channels import Channel, Segment
-from phaselens.records.picks import Pick
-from phaselens.records.stations import Station
+from phaselens.records.picks import Pick, is_same_station
+from phaselens.records.stations import Place
 
 
-def sac_files(subjects: Sequence[Subject], losses: list[str]) -> dict[Path, bytes]:
+def sac_files(subjects: Sequence[Subject], remarks: Remarks) -> dict[Path, bytes]:
     """By their names within the folder. Each of a station's files gets all of the station's picks."""
-    files = {}
+    files, taken = {}, set[str]()
     for subject in subjects:
         folder = Path(subject.entry.key if len(subjects) > 1 else "")
         originals = {trace.facts.id: trace.path for trace, span in subject.entry.traces if span is None}
-        written = set()
+        remarks.reasons |= {pick.id: "no record or no free field has room" for pick in subject.arrivals}
         for station in subject.stations:
-            code = station.id.partition(".")[2]
-            picks = [p for p in subject.arrivals if p.channel.station_id in (station.id, f".{code}")]
-            for channel in (channel for sensor in station.sensors for channel in sensor.channels):
-                for number, segment in enumerate(channel.segments):
-                    whole = len(channel.segments) == 1
+            picks = [p for p in subject.arrivals if is_same_station(p.channel, station.sensors[0].channels[0].id)]
+            channels = {
+                channel.id: (channel, s.place or station.place) for s in station.sensors for channel in s.channels
+            }
+            for channel, place in channels.values():
+                for number, segment in enumerate(channel.segments, start=1):
                     sac = _copy(originals.get(channel.id), segment) or _new(channel, segment)
-                    _describe(sac, subject, station, channel)
-                    written |= _mark(sac, [p for p in picks if segment.start_ns <= p.time_ns <= segment.end_ns])
-                    name = re.sub(r"[^\w.-]|^\.", "_", str(channel.id)) + ("" if whole else f".{number + 1}")
+                    _describe(sac, subject, place, channel)
+                    _mark(sac, [p for p in picks if segment.start_ns <= p.time_ns <= segment.end_ns])
+                    name = re.sub(r"[^\w.-]|^\.", "_", str(channel.id)) + f".{number}" * (len(channel.segments) > 1)
                     sac.write(buffer := io.BytesIO())
-                    files[folder / f"{name}.sac"] = buffer.getvalue()
-        if left_out := len(subject.arrivals) - len(written):
-            losses.append(f"{left_out} picks of {subject.entry.title} have no record, or no free field, to go in.")
+                    files[_free_name(folder / name, taken)] = buffer.getvalue()
     return files
+
+
+def _free_name(stem: Path, taken: set[str]) -> Path:
+    """Codes that differ in a sign, or only in case, would share a name."""
+    names = (f"{stem}{f'~{number}' * (number > 1)}.sac" for number in itertools.count(1))
+    name = next(name for name in names if name.casefold() not in taken)
+    taken.add(name.casefold())
+    return Path(name)
 
 
 def _copy(path: Path | None, segment: Segment) -> Any:
@@ -60,17 +69,18 @@ def _new(channel: Channel, segment: Segment) -> Any:
     return SACTrace.from_obspy_trace(Trace(segment.samples, header))
 
 
-def _describe(sac: Any, subject: Subject, station: Station, channel: Channel) -> None:
+def _describe(sac: Any, subject: Subject, place: Place | None, channel: Channel) -> None:
     sac.knetwk, sac.kstnm, sac.khole, sac.kcmpnm = (
         code.encode("ascii", "replace").decode()[:8] or None
         for code in (channel.id.network, channel.id.station, channel.id.location, channel.id.channel)
     )
     if channel.azimuth_deg is not None and channel.dip_deg is not None:
         sac.cmpaz, sac.cmpinc = channel.azimuth_deg, channel.dip_deg + 90
-    if place := station.place:
-        sac.stla, sac.stlo, sac.stel = place.latitude, place.longitude, place.elevation_km * 1000
+    if place:
+        sac.stla, sac.stlo, sac.stel = place.latitude, place.longitude, place.elevation_km * 1000 + (sac.stdp or 0)
     if origin := subject.origin:
         sac.evla, sac.evlo, sac.evdp = origin.latitude, origin.longitude, origin.depth_km
+        sac.mag = subject.magnitude
         sac.o = (origin.time_ns - sac.reftime.ns) / 1e9
         if subject.out_of_date and not sac.kuser0:
             sac.kuser0 = "OUTDATED"
@@ -78,19 +88,16 @@ def _describe(sac: Any, subject: Subject, station: Station, channel: Channel) ->
             sac.lcalda = True  # fills in dist, az, baz and gcarc, which may be those of another origin
 
 
-def _mark(sac: Any, picks: list[Pick]) -> set[str]:
-    """Fields that hold something other than picks are left alone. Returns the ids of the picks written."""
+def _mark(sac: Any, picks: list[Pick]) -> None:
+    """Fields that hold something other than picks are left alone."""
     for name in SLOTS:
         if getattr(sac, f"k{name}") and getattr(sac, f"user{name[1:]}", None) is None:
             setattr(sac, name, None)
             setattr(sac, f"k{name}", None)
     free = [slot for slot in SLOTS if getattr(sac, slot) is None and getattr(sac, f"user{slot[1:]}", None) is None]
-    written = set()
     for pick in sorted(picks, key=lambda pick: pick.time_ns):
         slot = next((slot for slot in free if slot != "a" or pick.phase[0] == "P"), None)
         if slot and len(pick.phase) <= 8 and pick.phase.isascii():
             free = free[free.index(slot) + 1 :]
             setattr(sac, slot, (pick.time_ns - sac.reftime.ns) / 1e9)
             setattr(sac, f"k{slot}", pick.phase)
-            written.add(pick.id)
-    return written

@@ -42,9 +42,14 @@ def event_id(origin: Origin | None, name: str = "", code: str = "") -> str:
 
 
 def new_document(
-    origin: Origin | None, magnitude: float | None = None, name: str = "", kind: str = "", code: str = ""
+    origin: Origin | None,
+    magnitude: float | None = None,
+    name: str = "",
+    kind: str = "",
+    code: str = "",
+    event_type: str | None = None,
 ) -> ObsPyEvent:
-    event = quakeml.Event(resource_id=event_id(origin, name, code))
+    event = quakeml.Event(resource_id=event_id(origin, name, code), event_type=event_type)
     if origin:
         event.origins.append(origin_element(origin, stable_id("origin", origin)))
         event.preferred_origin_id = event.origins[0].resource_id

@@ -14,6 +14,7 @@ class Candidate:
     id: str
     kind: str
     """QuakeML's origin type, or empty."""
+    status: str
     time_ns: int | None
     latitude: float | None
     longitude: float | None
@@ -51,8 +52,16 @@ def choose_hypocentre(
         return follows_trigger or re.search("cmtorigin|centroid", c.id, re.IGNORECASE) is not None
 
     chosen, origin = min(
-        usable, key=lambda pair: (is_centroid(*pair), pair[0].id != preferred_id, pair[0].id not in trigger_ids)
+        usable,
+        key=lambda pair: (
+            is_centroid(*pair),
+            pair[0].id != preferred_id,
+            pair[0].status == "rejected",
+            pair[0].id not in trigger_ids,
+        ),
     )
+    if chosen.status == "rejected":
+        notes.append(Note("assumed", "the origin is marked rejected, but the file prefers it or has no other"))
     if is_centroid(chosen, origin):
         notes.append(Note("assumed", "the only origin is a centroid, so predicted times may be late"))
     elif any(c.id == preferred_id and c is not chosen for c, _ in usable):
@@ -65,6 +74,7 @@ def _candidates(event: ObsPyEvent) -> list[Candidate]:
         Candidate(
             str(o.resource_id),
             o.origin_type or "",
+            o.evaluation_status or "",
             None if o.time is None else o.time.ns,
             *(None if value is None else float(value) for value in (o.latitude, o.longitude, o.depth)),
         )

@@ -28,7 +28,7 @@ def channel_of(stream: Any) -> ChannelId:
 
 
 def picks_in(event: ObsPyEvent) -> dict[str, Pick]:
-    """A pick with no phase or weight of its own takes them from its arrival."""
+    """The arrival's phase counts before the pick's hint, and its weight if the pick has none of its own."""
     main = preferred(event.origins, event.preferred_origin_id)
     # Weights in our own origins are the locator's, not the analyst's.
     origins = [
@@ -43,15 +43,17 @@ def _pick(element: Any, arrival: Any) -> Pick:
     pick_id, stream, errors = str(element.resource_id), element.waveform_id, element.time_errors
     ours = {str(comment.resource_id).removeprefix(pick_id): comment.text or "" for comment in element.comments}
     weight = _number(ours.get("/weight"))
-    if weight is None and arrival is not None and arrival.time_weight is not None:
-        weight = min(max(float(arrival.time_weight), 0.0), 1.0)
-    if weight is None:
-        weight = _nordic_weight(element)
+    code = _number(getattr(element, "extra", {}).get("nordic_pick_weight", {}).get("value"))
+    if weight is None and code is not None:  # ObsPy keeps a Nordic analyst's code in a field of its own
+        weight = min(max(1 - code / 4, 0.0), 1.0)
+    # Some programs write -1 for a weight that they do not know.
+    if weight is None and arrival is not None and arrival.time_weight is not None and arrival.time_weight >= 0:
+        weight = min(float(arrival.time_weight), 1.0)
     created, filter_id = element.creation_info, str(element.filter_id)
     return Pick(
         pick_id,
         channel_of(stream),
-        (element.phase_hint or (arrival.phase if arrival is not None else "") or "").strip(),
+        ((arrival.phase if arrival is not None else "") or element.phase_hint or "").strip(),
         element.time.ns,
         automatic=element.evaluation_mode == "automatic",
         status=element.evaluation_status,
@@ -65,13 +67,8 @@ def _pick(element: Any, arrival: Any) -> Pick:
         snr=_number(ours.get("/snr")),
         author=(created.author or "") if created else "",
         created_ns=created.creation_time.ns if created and created.creation_time else None,
+        relative="/relative" in ours or code == 9,
     )
-
-
-def _nordic_weight(element: Any) -> float | None:
-    """ObsPy keeps the analyst's code, from 0 for full weight to 4 for none, in a field of its own."""
-    code = _number(getattr(element, "extra", {}).get("nordic_pick_weight", {}).get("value"))
-    return 1 - code / 4 if code is not None and 0 <= code <= 4 else None
 
 
 def with_picks(event: ObsPyEvent, picks: dict[str, Pick]) -> None:
@@ -105,7 +102,12 @@ def _following(arrival: Any, before: Pick, after: Pick) -> Any:
     return arrival
 
 
-def _element(pick: Pick, original: Any, before: Pick | None) -> Any:
+def pick_element(pick: Pick, *, with_weight: bool = False) -> Any:
+    """`with_weight` states even a full weight."""
+    return _element(pick, None, None, with_weight=with_weight)
+
+
+def _element(pick: Pick, original: Any, before: Pick | None, *, with_weight: bool = False) -> Any:
     element = quakeml.Pick(resource_id=pick.id) if original is None else shallow_copy(original)
     element.time = UTCDateTime(ns=pick.time_ns)
     if before is None or pick.channel != before.channel:
@@ -131,7 +133,8 @@ def _element(pick: Pick, original: Any, before: Pick | None) -> Any:
     # QuakeML's pick has no field for these.
     extra = {
         f"{pick.id}/comment": xml_safe(pick.comment),
-        f"{pick.id}/weight": repr(pick.weight) if pick.weight != 1 or overrules_weight else "",
+        f"{pick.id}/weight": repr(pick.weight) if pick.weight != 1 or overrules_weight or with_weight else "",
+        f"{pick.id}/relative": "The station's clock is wrong." * pick.relative,
         f"{pick.id}/snr": "" if pick.snr is None else repr(pick.snr),
     }
     element.comments = [comment for comment in element.comments if str(comment.resource_id) not in extra]

@@ -15,23 +15,19 @@ from obspy import Catalog
 from phaselens.data import xml
 from phaselens.data.findings import Findings, ObsPyEvent
 from phaselens.data.quakeml.documents import source_of, stable_id
-from phaselens.data.readers import inventories, quakeml
+from phaselens.data.readers import quakeml
 from phaselens.data.readers.streams import plugin
 from phaselens.data.xml import valid_id
 from phaselens_engine.earth import decode
 
-TEXT_FORMATS = (
-    "NORDIC",
-    "NDK",
-    "NLLOC_HYP",
-    "IMS10BULLETIN",
-    "GSE2",
-    "HYPODDPHA",
-    "MCHEDR",
-    "FNETMT",
-    "SCARDEC",
-    "EVT",
-)
+TEXT_FORMATS = {
+    "NDK": "an NDK catalogue",
+    "GSE2": "a GSE2 bulletin",
+    "MCHEDR": "a bulletin of the NEIC",
+    "FNETMT": "a catalogue of F-net",
+    "SCARDEC": "a SCARDEC file",
+    "EVT": "a Seismic Handler file",
+}
 
 _CMT_FIRST_LINE = re.compile(
     r"^ *([A-Za-z]*) *([12][0-9]{3})((?: +[0-9]{1,2}){4}) +([0-9.]+) +(.*)$(?=\nevent name:)", re.MULTILINE
@@ -51,7 +47,7 @@ def scan_cmtsolution(path: Path) -> Findings:
         return f" {line[1][:4] or 'PDE':4}{line[2]}{month_to_minute}{float(line[4]):6.2f} {line[5]}"
 
     text = _CMT_FIRST_LINE.sub(in_columns, "\n".join(decode(path.read_bytes()).splitlines()))
-    return _findings(path, plugin("event", "CMTSOLUTION", "readFormat")(io.BytesIO(text.encode("ascii", "replace"))))
+    return findings_of(path, plugin("event", "CMTSOLUTION", "readFormat")(io.BytesIO(text.encode("ascii", "replace"))))
 
 
 def recognises(name: str, path: Path, head: bytes) -> bool:
@@ -61,17 +57,7 @@ def recognises(name: str, path: Path, head: bytes) -> bool:
 
 def scan(name: str, path: Path) -> Findings:
     with path.open("rb") as file, _plain_copy(path, file.read(4)) as plain:
-        return _findings(path, plugin("event", name, "readFormat")(str(plain)))
-
-
-def scan_seiscomp(path: Path) -> Findings:
-    """One file may hold events, stations or both."""
-    root, found = xml.parse(path.read_bytes()), Findings()
-    if root.find("{*}EventParameters") is not None:
-        found.extend(_findings(path, plugin("event", "SCML", "readFormat")(io.BytesIO(xml.as_bytes(root)))))
-    if root.find("{*}Inventory") is not None:
-        found.extend(inventories.scan("SCML", path))
-    return found
+        return findings_of(path, plugin("event", name, "readFormat")(str(plain)))
 
 
 @contextmanager
@@ -85,7 +71,7 @@ def _plain_copy(path: Path, head: bytes) -> Iterator[Path]:
         yield Path(folder) / "copy"
 
 
-def _findings(path: Path, catalogue: Catalog) -> Findings:
+def findings_of(path: Path, catalogue: Catalog) -> Findings:
     found = Findings()
     for event in catalogue:
         source = source_of(path, event, found.notes)

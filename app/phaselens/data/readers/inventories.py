@@ -1,6 +1,7 @@
 """Station files that ObsPy reads: dataless SEED, RESP, XSEED and SeisComP's inventories."""
 
 import io
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,31 @@ from phaselens.records.notes import Note
 from phaselens.records.stations import Place
 
 _NO_ELEVATION_M = 123456
+_WORTH_A_NOTE_M = 20
 
 
 def scan(name: str, path: Path) -> Findings:
-    source = str(path) if name in ("SEED", "RESP") else io.BytesIO(xml.as_bytes(xml.parse(path.read_bytes())))
+    if name not in ("SEED", "RESP"):
+        return scan_bytes(name, xml.as_bytes(xml.parse(path.read_bytes())))
     # RESP holds responses alone; ObsPy makes up the rest.
-    return findings_of(plugin("inventory", name, "readFormat")(source), placed=name != "RESP")
+    return findings_of(plugin("inventory", name, "readFormat")(str(path)), placed=name != "RESP")
+
+
+def scan_bytes(name: str, data: bytes) -> Findings:
+    return findings_of(plugin("inventory", name, "readFormat")(io.BytesIO(data)))
+
+
+def at_its_depth(facts: ChannelFacts, station: ChannelFacts, depth_m: float | None, notes: list[Note]) -> ChannelFacts:
+    """A channel's elevation should be its sensor's, but many files repeat the ground's there."""
+    place, ground = facts.place, station.place
+    if (
+        not (place and ground and depth_m and depth_m != _NO_ELEVATION_M)
+        or abs(place.elevation_km - ground.elevation_km) > 1e-4
+    ):
+        return facts
+    if abs(depth_m) >= _WORTH_A_NOTE_M:
+        notes.append(Note("assumed", "a sensor that has its station's elevation lies its depth below that"))
+    return replace(facts, place=replace(place, elevation_km=place.elevation_km - depth_m / 1000))
 
 
 def findings_of(inventory: Any, *, placed: bool = True) -> Findings:
@@ -31,7 +51,8 @@ def findings_of(inventory: Any, *, placed: bool = True) -> Findings:
                 codes = (getattr(element, "location_code", ""), "" if element is station else element.code)
                 channel = ChannelId.of(network.code, station.code, *codes)
                 try:
-                    found.channels.append(_facts(channel, element, placed))
+                    facts, depth_m = _facts(channel, element, placed), getattr(element, "depth", None)
+                    found.channels.append(at_its_depth(facts, _facts(channel, station, placed), depth_m, found.notes))
                 except InputError as error:
                     found.notes.append(Note("skipped", f"{channel}: {error}"))
     return found

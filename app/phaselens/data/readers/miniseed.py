@@ -106,8 +106,8 @@ def _segments_of_version_3(path: Path, notes: list[Note], **options: Any) -> lis
     traces = pymseed.MS3TraceList()
     try:
         traces.add_file(path, **options)
-    except pymseed.MiniSEEDError as error:
+    except pymseed.MiniSEEDError:
         if not len(traces):
             raise
-        notes.append(Note("skipped", f"the rest of the file from a damaged record on: {error}"))
+        notes.append(Note("skipped", "the rest of the file from a damaged record on"))
     return [(ChannelId.of(*pymseed.sourceid2nslc(trace.sourceid)), segment) for trace in traces for segment in trace]

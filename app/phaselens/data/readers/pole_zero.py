@@ -1,5 +1,6 @@
 """SAC pole-zero files. Their channel is named in comments, or else only by the file's name."""
 
+import math
 import re
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.stations import Place
 from phaselens.records.times import parse_iso
+from phaselens.records.units import ground_motion
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth import decode
 
@@ -55,25 +57,40 @@ def _facts(path: Path, lines: list[str], notes: list[Note]) -> ChannelFacts:
         notes.append(Note("assumed", "a pole-zero file is matched to its channel by its name alone"))
     else:
         raise InputError("a pole-zero file that names no channel; name it like SAC_PZs_IU_ANMO_BHZ_00")
-    zeros, poles, constant = _roots(lines)
-    unit = said.get("INPUT UNIT", "M").upper()
-    if not re.fullmatch(r"N?M(/S(\*\*2)?)?", unit):
-        raise InputError(f"its input unit, {unit[:20]}, is not one of ground motion")
-    zeros += [0j] * (("/S" in unit) + ("**2" in unit))
-    response = partial(_response, np.array(zeros), np.array(poles), constant * (1e9 if unit[0] == "N" else 1))
+    zeros, poles, constant = _roots(lines, notes)
+    motion = ground_motion(said.get("INPUT UNIT") or "M")
+    if motion is None:
+        raise InputError(f"its input unit, {said['INPUT UNIT'][:20]}, is not one of ground motion")
+    zeros += [0j] * ("m", "m/s", "m/s**2").index(motion[0])
+    response = partial(_response, np.array(zeros), np.array(poles), constant * motion[1])
 
     # The gain is read where this kind of channel is flat.
     order = 2 if channel.channel[1:2] == "N" else 1
     flat_hz = 0.05 if channel.channel[:1] in tuple("LV") else 8.0 if channel.channel[:1] in tuple("ES") else 1.0
-    gain = float(np.sign(constant) * abs(response(np.array([flat_hz]))[0]) / (2 * np.pi * flat_hz) ** order)
+    flat = complex(response(np.array([flat_hz]))[0] / (2j * np.pi * flat_hz) ** order)
+    # The polarity is that of the phase there: a zero in the right half-plane makes the constant negative.
+    gain = math.copysign(abs(flat), flat.real)
     start_ns, end_ns = (
         parse_iso(said[name]) if said.get(name, "")[:1].isdigit() else None for name in ("START", "END")
     )
-    numbers = [_leading_number(said.get(name, "")) for name in ("LATITUDE", "LONGITUDE", "ELEVATION")]
-    place = Place(numbers[0], numbers[1], (numbers[2] or 0) / 1000) if numbers[0] and numbers[1] else None
-    return ChannelFacts(
-        channel, start_ns, end_ns, place, gain=gain, unit=("m/s", "m/s**2")[order - 1], response=response
+    latitude, longitude, elevation_m = (
+        _leading_number(said.get(name, "")) for name in ("LATITUDE", "LONGITUDE", "ELEVATION")
     )
+    place = Place(latitude, longitude, (elevation_m or 0) / 1000) if latitude and longitude else None
+    angles = _leading_number(said.get("AZIMUTH", "")), _dip_deg(lines, channel, notes)
+    return ChannelFacts(channel, start_ns, end_ns, place, *angles, gain, ("m/s", "m/s**2")[order - 1], response)
+
+
+def _dip_deg(lines: list[str], channel: ChannelId, notes: list[Note]) -> float | None:
+    """Most files count DIP from the upward vertical, as SAC does; some from the horizontal, as SEED does."""
+    line = next((line for line in lines if re.match(r"\*\s*DIP\b.*:", line)), ":")
+    angle, is_vertical = _leading_number(line.partition(":")[2].strip()), channel.component == "Z"
+    if angle is None or "SEED" in line or angle < 0:
+        return angle
+    if (is_vertical and angle == 90) or (channel.component in set("NE12RT") and angle == 0):
+        notes += [Note("assumed", "a DIP of 90 on a vertical counts from the horizontal: it points down")] * is_vertical
+        return angle
+    return angle - 90
 
 
 def _leading_number(text: str) -> float | None:
@@ -81,7 +98,7 @@ def _leading_number(text: str) -> float | None:
     return float(match[0]) if match else None
 
 
-def _roots(lines: list[str]) -> tuple[list[complex], list[complex], float]:
+def _roots(lines: list[str], notes: list[Note]) -> tuple[list[complex], list[complex], float]:
     """Roots that are counted but not listed lie at 0."""
     roots: dict[str, list[complex]] = {"ZEROS": [], "POLES": []}
     counts, constant, section = {"ZEROS": 0, "POLES": 0}, None, ""
@@ -96,8 +113,13 @@ def _roots(lines: list[str]) -> tuple[list[complex], list[complex], float]:
                 roots[section].append(complex(*map(float, line.split()[:2])))
         except (ValueError, KeyError):
             raise InputError(f"cannot read the line {line.strip()[:60]!r}") from None
+    if constant is None:
+        notes.append(
+            Note("assumed", "there is no CONSTANT, so it is 1, as in SAC; amplitudes are probably not to scale")
+        )
+        constant = 1.0
     if not constant or not np.isfinite(constant):
-        raise InputError("it has no CONSTANT")
+        raise InputError(f"its CONSTANT is {constant:g}")
     zeros, poles = (roots[name] + [0j] * (counts[name] - len(roots[name])) for name in roots)
     return zeros, poles, constant
 

@@ -2,12 +2,14 @@
 
 import copy
 import io
+import re
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from lxml import etree
 from obspy import Catalog, read_events
+from obspy.core.event.header import EventType
 
 from phaselens.data import xml
 from phaselens.data.findings import EventSource, Findings, ObsPyEvent, Onset
@@ -15,7 +17,8 @@ from phaselens.data.quakeml.documents import EXPORT_ID, REGION_KINDS, stable_id
 from phaselens.data.quakeml.hypocentre import Candidate, choose_hypocentre, usable_origins
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
-from phaselens.records.times import parse_iso
+from phaselens.records.origins import Origin
+from phaselens.records.times import iso, parse_iso
 
 _HAVE_PUBLIC_IDS = {
     "event",
@@ -31,11 +34,16 @@ _HAVE_PUBLIC_IDS = {
 
 
 def scan(path: Path) -> Findings:
-    found = Findings()
-    root = xml.parse(path.read_bytes())
+    return scan_bytes(path, path.read_bytes())
+
+
+def scan_bytes(path: Path, data: bytes) -> Findings:
+    found, root = Findings(), xml.parse(data)
     for element in root.iterfind("{*}eventParameters/{*}event"):
         try:
             found.events.append(summary(path, element, found.notes))
+            if not found.events[-1].origin and (epicentre := _epicentre(element)):
+                found.epicentres[path] = epicentre
         except InputError as error:
             found.notes.append(Note("skipped", f"the event on line {element.sourceline}: {error}"))
     if not found.events and not found.notes:
@@ -49,6 +57,7 @@ def summary(path: Path, event: xml.Element, notes: list[Note], preferred_id: str
         Candidate(
             origin.get("publicID", ""),
             xml.text(origin, "type"),
+            xml.text(origin, "evaluationStatus"),
             parse_iso(time) if (time := xml.text(origin, "time/value")) else None,
             *(xml.number(origin, f"{name}/value") for name in ("latitude", "longitude", "depth")),
         )
@@ -60,6 +69,12 @@ def summary(path: Path, event: xml.Element, notes: list[Note], preferred_id: str
         if mechanism.find("{*}momentTensor") is not None
     }
     chosen = choose_hypocentre(candidates, preferred_id or xml.text(event, "preferredOriginID"), triggers, notes)
+    if stated := _odd_type(event):
+        notes.append(
+            Note("changed", f"QuakeML has no event type {stated[:40]!r}: it becomes 'other event', with a comment")
+        )
+    if xml.text(event, "type") == "not existing":
+        notes.append(Note("assumed", "an event that its agency has deleted, as not existing, is listed all the same"))
     magnitudes = {m.get("publicID"): xml.number(m, "mag/value") for m in event.iterfind("{*}magnitude")}
     names = {xml.text(d, "type"): xml.text(d, "text") for d in event.iterfind("{*}description")}
     picks_ns = [] if chosen else [parse_iso(t.text or "") for t in event.iterfind("{*}pick/{*}time/{*}value")]
@@ -75,6 +90,13 @@ def summary(path: Path, event: xml.Element, notes: list[Note], preferred_id: str
         onsets=partial(_onsets, event),
         is_our_export=event.getparent().get("publicID") == EXPORT_ID,
     )
+
+
+def _epicentre(event: xml.Element) -> Origin | None:
+    latitude, longitude, depth_m = (
+        xml.number(event, f"origin/{name}/value") for name in ("latitude", "longitude", "depth")
+    )
+    return None if latitude is None or longitude is None else Origin(0, latitude, longitude, depth_m and depth_m / 1000)
 
 
 def _onsets(event: xml.Element) -> list[Onset]:
@@ -96,13 +118,9 @@ def read_event(event: xml.Element) -> ObsPyEvent:
     alone = etree.SubElement(root, parameters.tag, parameters.attrib, nsmap=parameters.nsmap)
     alone.append(copy.deepcopy(event))
     _mend_ids(alone[0])
-    # ObsPy drops a whole event whose type is not on QuakeML's list, as some agencies' are not.
-    for attempt in range(2):
-        events = read_events(io.BytesIO(xml.as_bytes(root)), format="QUAKEML")
-        kind = alone[0].find("{*}type")
-        if events or attempt or kind is None:
-            break
-        kind.text = "other event"
+    _mend_type(alone[0])
+    carry_sixtieth_seconds(alone[0])
+    events = read_events(io.BytesIO(xml.as_bytes(root)), format="QUAKEML")
     if not events:
         raise InputError(f"ObsPy cannot read the event on line {event.sourceline}")
     return events[0]
@@ -124,3 +142,26 @@ def _mend_ids(event: xml.Element) -> None:
             element.set("id", xml.valid_id(element.get("id")))
         elif name.endswith("ID") and name != "agencyID" and (element.text or "").strip():
             element.text = xml.valid_id(element.text)
+
+
+def _odd_type(event: xml.Element) -> str:
+    """The event's type, if it is not on QuakeML's list, as some agencies' are not."""
+    stated = xml.text(event, "type")
+    return stated if stated not in ("", "null") and stated.replace("_", " ") not in EventType else ""
+
+
+def _mend_type(event: xml.Element) -> None:
+    """ObsPy would drop the whole event."""
+    if stated := _odd_type(event):
+        kind = event.find("{*}type")
+        kind.text, namespace = "other event", kind.tag.removesuffix("type")
+        comment = etree.Element(f"{namespace}comment")
+        etree.SubElement(comment, f"{namespace}text").text = f"Event type: {stated}"
+        kind.addnext(comment)
+
+
+def carry_sixtieth_seconds(element: xml.Element) -> None:
+    """ObsPy cannot read a time whose second is 60."""
+    for value in element.iterfind(".//{*}time/{*}value"):
+        if re.search("T[0-9:]{6}60", value.text or ""):
+            value.text = iso(parse_iso(value.text))

@@ -21,6 +21,8 @@ from phaselens.records.stations import Place
 from phaselens.records.times import from_seconds
 
 _ZERO_IS_ORIGIN = 11
+_GROUND_MOTION = {6: "m", 7: "m/s", 8: "m/s**2"}
+"""By idep: IDISP, IVEL and IACC."""
 _DEEPEST_EARTHQUAKE_KM = 800
 _HEADER_BYTES, _VERSION_AT = 632, 304
 _FOOTER = ("delta", "b", "e", "o", *SLOTS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
@@ -38,6 +40,8 @@ def scan(name: str, path: Path) -> Findings:
     facts, event = header_facts(path, trace, found.notes)
     channel, start_ns, end_ns, rate_hz = extent_of(trace)
     found.events += [event] if event else []
+    if not event and (epicentre := _epicentre(stats.sac, [])):
+        found.epicentres[path] = epicentre
     found.traces.append(
         TraceSource(path, channel, facts, start_ns, end_ns, rate_hz, lambda _: pieces_of([_read(name, path)]), event)
     )
@@ -119,12 +123,15 @@ def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
     latitude, longitude = header_number(header, "stla"), header_number(header, "stlo")
     if latitude is not None and longitude is not None and (latitude or longitude):
         try:
-            place = Place(latitude, longitude, (header_number(header, "stel") or 0) / 1000)
+            place = Place(
+                latitude,
+                longitude,
+                ((header_number(header, "stel") or 0) - (header_number(header, "stdp") or 0)) / 1000,
+            )
         except InputError as error:
             notes.append(Note("skipped", f"the station's position in the header, because its {error}"))
-    return ChannelFacts(
-        channel, place=place, azimuth_deg=azimuth, dip_deg=None if inclination is None else inclination - 90
-    )
+    dip_deg, unit = None if inclination is None else inclination - 90, _GROUND_MOTION.get(header.get("idep"), "")
+    return ChannelFacts(channel, place=place, azimuth_deg=azimuth, dip_deg=dip_deg, unit=unit, corrected=bool(unit))
 
 
 def _named(
@@ -139,21 +146,30 @@ def _named(
     return replace(channel, channel=code)
 
 
-def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
-    latitude, longitude, depth, offset_s = (header_number(header, name) for name in ("evla", "evlo", "evdp", "o"))
+def _epicentre(header: Any, notes: list[Note]) -> Origin | None:
+    """Its time is 0."""
+    latitude, longitude, depth = (header_number(header, name) for name in ("evla", "evlo", "evdp"))
     if latitude is None or longitude is None or not (latitude or longitude):
         return None
-    if offset_s is None:
-        if header.get("iztype") != _ZERO_IS_ORIGIN:
-            notes.append(Note("assumed", "the header has no origin time (o), so its epicentre is not used"))
-            return None
-        offset_s = 0.0
     if depth is not None and (depth > _DEEPEST_EARTHQUAKE_KM or depth < -9):
         notes.append(Note("assumed", f"evdp is {depth:g}, so it is in metres"))
         depth /= 1000
     try:
-        origin = Origin(get_sac_reftime(header).ns + from_seconds(offset_s), latitude, longitude, depth)
-    except (InputError, SacHeaderTimeError) as error:
+        return Origin(0, latitude, longitude, depth)
+    except InputError as error:
         notes.append(Note("skipped", f"the origin in the header: {error}"))
+        return None
+
+
+def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
+    epicentre, offset_s = _epicentre(header, notes), header_number(header, "o")
+    if epicentre is None or (offset_s is None and header.get("iztype") != _ZERO_IS_ORIGIN):
+        return None
+    if offset_s is None:
+        notes.append(Note("assumed", "the header has no origin time (o), so by iztype its zero time is taken for that"))
+    try:
+        origin = replace(epicentre, time_ns=get_sac_reftime(header).ns + from_seconds(offset_s or 0))
+    except SacHeaderTimeError:
+        notes.append(Note("skipped", "the origin time, as the header has no date"))
         return None
     return plain_source(path, origin, header_number(header, "mag") or None, from_headers=True)

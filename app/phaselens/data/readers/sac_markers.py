@@ -5,6 +5,7 @@ from typing import Any
 
 from phaselens.data.findings import Span
 from phaselens.data.quakeml.documents import stable_id
+from phaselens.data.readers import codes
 from phaselens.records.channels import ChannelId
 from phaselens.records.notes import Note
 from phaselens.records.picks import Pick
@@ -12,7 +13,7 @@ from phaselens.records.times import from_seconds, to_microsecond
 
 SLOTS = ("a", *(f"t{number}" for number in range(10)))
 
-_HYPO71_LABEL = re.compile(r"([IE]?)([PS])([UDC+\- ]?)([0-4]?)")
+_HYPO71_LABEL = re.compile(r"([IE]?)([PS])([UDC+\- ]?)([0-49]?)")
 
 
 def picks_in_header(
@@ -47,7 +48,8 @@ def _pick(channel: ChannelId, label: str, time_ns: int) -> Pick:
         phase,
         time_ns,
         automatic=not label,
-        polarity="positive" if polarity in tuple("UC+") else "negative" if polarity in tuple("D-") else None,
-        onset={"I": "impulsive", "E": "emergent"}.get(onset),
-        weight=1 - int(quality or 0) / 4,
+        polarity=codes.polarity_of(polarity),
+        onset=codes.onset_of(onset),
+        weight=codes.weight_of(int(quality or 0)),
+        relative=quality == "9",
     )

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from phaselens.data.findings import EventName, Findings
 from phaselens.data.quakeml.documents import plain_source, stable_id
+from phaselens.data.readers.lines import lines_of, skipping
 from phaselens.records.channels import ChannelId
-from phaselens.records.errors import InputError, reason
-from phaselens.records.notes import Note
+from phaselens.records.errors import InputError
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, parse_iso, to_microsecond
@@ -23,12 +23,15 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def scan(path: Path) -> Findings:
     found = Findings()
-    for number, line in enumerate(decode(path.read_bytes()).splitlines(), start=1):
-        if line.strip() and not line.lstrip().startswith("#"):
-            try:
-                _read_line(path, [None if word == "None" else word for word in shlex.split(line)], found)
-            except (ValueError, IndexError, TypeError) as error:
-                found.notes.append(Note("skipped", f"line {number}: {reason(error)}"))
+    for line in lines_of(path.read_bytes()):
+        if line.raw.strip() and not line.raw.lstrip().startswith("#"):
+            with skipping(line, found.notes):
+                try:
+                    _read_line(path, [None if word == "None" else word for word in shlex.split(line.raw)], found)
+                except InputError:
+                    raise
+                except (ValueError, IndexError):
+                    raise InputError("it does not have the fields of a marker") from None
     return found
 
 
@@ -49,7 +52,7 @@ def _read_line(path: Path, words: list[str | None], found: Findings) -> None:
         return
     if not rest[0]:
         raise InputError("a marker on no channel")
-    channel = ChannelId.of(*rest[0].split(",")[0].replace("*", "").split("."))
+    channel = ChannelId.parse(rest[0].split(",")[0].replace("*", ""))
     phase, polarity, automatic = rest[4:7] if kind else (None, None, None)
     time_ns, half_s = to_microsecond((start_ns + end_ns) // 2), (end_ns - start_ns) / NS / 2 or None
     pick = Pick(

@@ -9,6 +9,7 @@ from obspy import read_inventory
 
 from phaselens.data import xml
 from phaselens.data.findings import ChannelFacts, Findings
+from phaselens.data.readers.inventories import at_its_depth
 from phaselens.data.readers.responses import displacement_response
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
@@ -27,7 +28,10 @@ def scan(path: Path) -> Findings:
                 code = element.get("code") if element is not station else ""
                 channel = ChannelId.of(network.get("code"), station.get("code"), element.get("locationCode"), code)
                 try:
-                    found.channels.append(_facts(path, channel, element))
+                    facts = _facts(path, channel, element)
+                    if depth_m := xml.number(element, "Depth"):
+                        facts = at_its_depth(facts, _facts(path, channel, station), depth_m, found.notes)
+                    found.channels.append(facts)
                 except InputError as error:
                     found.notes.append(Note("skipped", f"{channel} on line {element.sourceline}: {error}"))
     if not found.channels and not found.notes:

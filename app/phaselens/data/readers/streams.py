@@ -1,6 +1,7 @@
 """Waveform files that ObsPy reads."""
 
 import re
+import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, partial
@@ -21,6 +22,7 @@ from phaselens.records.stations import Place
 from phaselens.records.times import NS
 
 Trace = Any
+Mend = Callable[[bytes], bytes]
 Extent = tuple[ChannelId, int, int, float]
 """A channel, its first and last time, and its rate."""
 
@@ -84,24 +86,29 @@ def sources_of(path: Path, extents: Iterable[Extent], read: Reader) -> Findings:
     return found
 
 
-def scan(name: str, path: Path) -> Findings:
+def scan(name: str, path: Path, mend: Mend | None = None) -> Findings:
     """For the formats with no reader of their own here. Few of them can be read in part, so none is."""
     notes: list[Note] = []
-    traces = _named_traces(name, path, notes)
-    found = sources_of(path, map(extent_of, traces), partial(_read, name, path))
+    traces = _named_traces(name, path, mend, notes)
+    found = sources_of(path, map(extent_of, traces), partial(_read, name, path, mend))
     found.notes += notes
     if name == "KNET":
         _add_knet_header(found, traces[0].stats)
     return found
 
 
-def _read(name: str, path: Path, span: Span | None) -> list[Piece]:
-    return pieces_of(_named_traces(name, path, []))
+def _read(name: str, path: Path, mend: Mend | None, span: Span | None) -> list[Piece]:
+    return pieces_of(_named_traces(name, path, mend, []))
 
 
-def _named_traces(name: str, path: Path, notes: list[Note]) -> list[Trace]:
+def _named_traces(name: str, path: Path, mend: Mend | None, notes: list[Note]) -> list[Trace]:
     """Exploration and audio formats name no station, and their traces must not be merged as one."""
-    traces = read_traces(path, name)
+    if mend:
+        with tempfile.TemporaryDirectory() as folder:
+            (Path(folder) / "copy").write_bytes(mend(path.read_bytes()))
+            traces = read_traces(Path(folder) / "copy", name)
+    else:
+        traces = read_traces(path, name)
     for number, trace in enumerate(traces, start=1):
         if not trace.stats.station.strip():
             numbered = len(traces) > 1 and len({other.stats.channel for other in traces}) == 1

@@ -79,11 +79,21 @@ class Session:
     def use_model(self, review: Review, name: str) -> None:
         """For this event, and from now on for every event that has none of its own."""
         located = review.models.located
-        model = located if located and located.name == name else self.own_models.get(name) or load_model(name.strip())
+        model = (
+            located
+            if located and located.name == name
+            else self.own_models.get(name) or load_model(self._model_file(name, review))
+        )
         self.model = review.models.usual = review.models.chosen = model
         review.models.given = review.models.given and model
         if model.name not in BUILT_IN:
             self.own_models[model.name] = model
+
+    def _model_file(self, name: str, review: Review) -> Path | str:
+        """Of several with one name, the one beside the event."""
+        beside = {source.path.parent for source in review.event.entry.sources}
+        files = [path for path in self.dataset.models if path.name == name]
+        return min(files, key=lambda path: path.parent not in beside) if files else name.strip()
 
     def load(self, entry: EventEntry, progress: Progress = no_progress, *, waveforms: bool = True) -> Review:
         """Slow, and safe on any thread."""

@@ -12,6 +12,7 @@ from phaselens.data.dataset import Dataset
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.events.trace_sharing import traces_within
 from phaselens.data.findings import TraceSource
+from phaselens.data.scratch import origin_of
 from phaselens.data.walk import REVIEW_FOLDER
 from phaselens.records.items import Start
 from phaselens.records.notes import Note
@@ -81,7 +82,7 @@ class ReviewLibrary:
             entry.span_ns or ((min(times_ns), max(times_ns)) if times_ns else None),
             tuple(sorted(stations)),
             self._neighbours(entry),
-            tuple(map(str, files or list(entry.loose_picks)[:1])),
+            tuple(str(origin_of(file)) for file in files or list(entry.loose_picks)[:1]),
             entry.own_time_ns is not None,
         )
 
@@ -192,7 +193,7 @@ class ReviewLibrary:
     def _beside(self, entry: EventEntry) -> list[Path]:
         """Where a window that opened the event by another path would put its review."""
         files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
-        return [folder / REVIEW_FOLDER for file in files for folder in file.parents]
+        return [folder / REVIEW_FOLDER for file in files for folder in origin_of(file).parents if folder.is_dir()]
 
     def _folder_for(self, holdings: list[Holding]) -> Path:
         """Where its newest file is, if that lies with the data and can be written."""

@@ -49,7 +49,7 @@ def save_elsewhere(desk: Desk) -> bool:
 
 
 def export_picks(desk: Desk) -> None:
-    from phaselens.data.exports.formats import EXPORTS, export
+    from phaselens.data.exports.formats import EXPORTS, export, format_of
 
     review, session = desk.bench.review, desk.bench.session
     if not desk.bench.perform(lambda review: None, needs_station=False) or review is None or session is None:
@@ -59,7 +59,7 @@ def export_picks(desk: Desk) -> None:
     chosen, kind = QFileDialog.getSaveFileName(desk.window(), "Export this event", start, ";;".join(kinds))
     if chosen:
         path = Path(chosen)
-        name = next((n for n, form in EXPORTS.items() if path.suffix.lower() in form.suffixes), None)
+        name = format_of(path)
         if name is None:
             name, path = kinds[kind], Path(chosen + EXPORTS[kinds[kind]].suffixes[0])
             if path.exists():
@@ -69,7 +69,7 @@ def export_picks(desk: Desk) -> None:
             f"Writing {path.name}",
             lambda _: export([subject], path, name, session.dataset.files),
             lambda losses: (desk.bench.alerted if losses else desk.bench.said).emit(
-                " ".join([f"Wrote {path}.", *losses[:5]])
+                " ".join([f"Wrote {path}.", *losses])
             ),
         )
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
-from phaselens.data.fetch import Request, fetch
+from phaselens.data.fetching.fetch import Request, fetch
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.origins import parse_origin
@@ -14,7 +14,7 @@ from phaselens.review.queue.session import Session
 from phaselens.views.common.widgets import plain_label
 from phaselens.views.common.workbench import Workbench
 
-_SERVICES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "RESIF", "INGV", "ETH", "NCEDC", "SCEDC", "GEONET")
+_SERVICES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "EPOSFR", "INGV", "ETH", "NCEDC", "SCEDC", "GEONET")
 _EVENT_SERVICES = ("", "USGS", "EMSC", "ISC", "GEOFON", "INGV", "GEONET")
 
 

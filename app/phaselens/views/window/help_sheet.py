@@ -23,9 +23,9 @@ def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
     """By menu, the keys and the title of each action that has a key. Those for phases 1 to 9 share a line."""
     groups: dict[str, list[tuple[str, str]]] = {}
     for action in ACTIONS:
-        keys, title = keymap.keys[action.id], action.title.rstrip("…")
+        keys, title = keymap.shown(action.id), action.title.rstrip("…")
         if _NUMBERED.fullmatch(action.id):
-            run = [keymap.keys[f"{action.id[:-1]}{n}"] for n in range(1, 10)]
+            run = [keymap.shown(f"{action.id[:-1]}{n}") for n in range(1, 10)]
             if all(len(own) == 1 and own[0] == f"{run[0][0][:-1]}{n}" for n, own in enumerate(run, start=1)):
                 keys, title = [f"{keys[0]}…9"] * action.id.endswith("1"), f"{title}…9"
         if keys:

@@ -1,5 +1,6 @@
 """Which action a key press means, on any keyboard layout."""
 
+import re
 import sys
 from collections.abc import Iterable
 
@@ -20,6 +21,18 @@ _LETTER_AT = {
     for offset, letter in enumerate(row)
 }
 
+_MAC_LETTER_AT = {
+    code: letter for code, letter in enumerate("ASDFHGZXCV BQWERYT            ]OU[IP LJ K  , NM.") if letter != " "
+}
+"""By the virtual key codes of macOS, kVK_ANSI_A and so on."""
+_MAC_KEYS = {
+    "magnitude.here": "Meta+M",
+    "magnitude.station": "Meta+Shift+M",
+    "status.rejected": "Ctrl+Backspace",
+    "event.discard": "Ctrl+Shift+Backspace",
+    "panel.option": "Ctrl+Shift+O",
+}
+"""More default keys there, since the system takes Cmd+M and F11, and a laptop has no Delete."""
 _LATER_ACTIONS = (
     "event.start",
     "event.split",
@@ -42,7 +55,32 @@ def _stroke(key: int, modifiers: Qt.KeyboardModifier) -> _Stroke:
     return next((int(same) for other, same in _SAME_KEYS.items() if other == key), key), modifiers.value
 
 
+def _latin_letter(event: QKeyEvent) -> str | None:
+    """What a US keyboard has at that position. Windows numbers its virtual keys by those letters."""
+    if sys.platform == "darwin":
+        return _MAC_LETTER_AT.get(event.nativeVirtualKey())
+    if sys.platform == "win32":
+        return chr(code) if ord("A") <= (code := event.nativeVirtualKey()) <= ord("Z") else None
+    return _LETTER_AT.get(event.nativeScanCode())
+
+
+def shown_key(key: str) -> str:
+    """On macOS, Qt's Ctrl is the Command key, its Meta is Control, and its Alt is Option."""
+    if sys.platform != "darwin":
+        return key
+    return key.replace("Ctrl+", "Cmd+").replace("Meta+", "Control+").replace("Alt+", "Option+")
+
+
+def _modifier_called(name: str) -> str:
+    if name == "control":
+        return "Meta" if sys.platform == "darwin" else "Ctrl"
+    return "Alt" if name.startswith("opt") else "Ctrl"
+
+
 def parse_key(text: str) -> _Stroke | None:
+    text = re.sub(
+        r"(?i)\b(cmd|command|control|option|opt)(?= *\+)", lambda name: _modifier_called(name[1].lower()), text
+    )
     head, plus, last = text.replace(" ", "").rpartition("+") if text[-1:] != "+" else (text[:-1], "", "+")
     sequence = QKeySequence.fromString(head + plus + _SPELLINGS.get(last.lower(), last))
     if sequence.count() != 1:
@@ -69,6 +107,9 @@ class Keymap:
         taken = {parse_key(key) for keys in own.values() for key in keys}
         for action_id in self.keys.keys() & set(_LATER_ACTIONS):
             self.keys[action_id] = [key for key in self.keys[action_id] if parse_key(key) not in taken]
+        for action_id, key in _MAC_KEYS.items() if sys.platform == "darwin" else ():
+            if action_id in self.keys and parse_key(key) not in taken:
+                self.keys[action_id].insert(0, key)
         # An action that loses its own keys gets its defaults back, and those may clash in turn.
         while clash := _first_clash(self.keys | own, own):
             action_id, key, other = clash
@@ -77,6 +118,9 @@ class Keymap:
         self.keys |= own
         self._actions = {parse_key(key): action_id for action_id, keys in self.keys.items() for key in keys}
 
+    def shown(self, action_id: str) -> list[str]:
+        return [shown_key(key) for key in self.keys[action_id]]
+
     def action_for(self, event: QKeyEvent) -> str | None:
         key, modifiers = event.key(), event.modifiers()
         strokes = [_stroke(key, modifiers)]
@@ -84,8 +128,7 @@ class Keymap:
         if modifiers & alt_gr == alt_gr and event.text().isprintable() and len(event.text()) == 1:
             strokes.append(_stroke(ord(event.text().upper()[0]), modifiers & ~alt_gr))
         if 0x24F < key < int(Qt.Key.Key_Escape):  # a letter of another script than Latin
-            letter = _LETTER_AT.get(event.nativeScanCode()) if sys.platform == "linux" else None
-            strokes.append(_stroke(ord(letter) if letter else event.nativeVirtualKey(), modifiers))
+            strokes += [_stroke(ord(letter), modifiers)] if (letter := _latin_letter(event)) else []
         return next((self._actions[stroke] for stroke in strokes if stroke in self._actions), None)
 
 

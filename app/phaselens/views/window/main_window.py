@@ -108,7 +108,7 @@ class MainWindow(QMainWindow):
 
     def show_palette(self) -> None:
         choices = [
-            (a.id, f"{a.menu.partition('/')[0]}: {title_of(a, self.bench.review)}", "  ".join(self.keymap.keys[a.id]))
+            (a.id, f"{a.menu.partition('/')[0]}: {title_of(a, self.bench.review)}", "  ".join(self.keymap.shown(a.id)))
             for a in ACTIONS
         ]
         self.prompt.ask(Question("Type part of a command's name", self.trigger, choices=choices, only_choices=True))

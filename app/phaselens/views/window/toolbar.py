@@ -110,7 +110,8 @@ class Toolbar(QToolBar):
         self._offer(self.rotation, [(name, name) for name in ROTATIONS], view.rotation)
         sets = [(f"auto: {suited}", None), *((name, name) for name in review.settings.phases)]
         self._offer(self.phases, sets, view.phase_set)
-        own = self._bench.session.own_models if self._bench.session else {}
+        session = self._bench.session
+        own = [*session.own_models, *(path.name for path in session.dataset.models)] if session else []
         stored = [model.name for model in (review.models.located, review.model) if model]
         self._offer(self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *own, *stored))], review.model.name)
         self._reset.setVisible(view.depth_km is not None)

@@ -1,0 +1,133 @@
+"""What an export lost of origins, magnitudes, amplitudes and mechanisms."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from phaselens.data.exports import flat
+from phaselens.data.exports.subject import Subject
+from phaselens.data.findings import ObsPyEvent
+from phaselens.data.quakeml.hypocentre import origins_of
+from phaselens.data.readers.drafts import Located
+from phaselens.records.notes import counted, in_words
+from phaselens.records.origins import Origin, rough_km
+from phaselens.records.times import NS
+
+_ORIGIN_FIELDS: dict[str, Callable[[Located], object]] = {
+    "depth": lambda located: located.origin.depth_km,
+    "RMS": lambda located: located.rms_s,
+    "gap": lambda located: located.gap_deg,
+    "horizontal error": lambda located: located.horizontal_error_km,
+    "depth error": lambda located: located.depth_error_km,
+    "fixed depth": lambda located: located.depth_is_fixed or None,
+}
+
+
+def _counterpart(origin: Origin, events: list[tuple[ObsPyEvent, str, Origin]]) -> tuple[ObsPyEvent, str, Origin] | None:
+    near = (
+        one for one in events if abs(one[2].time_ns - origin.time_ns) <= NS // 10 and rough_km(one[2], origin) < 0.2
+    )
+    return min(near, key=lambda one: (abs(one[2].time_ns - origin.time_ns), rough_km(one[2], origin)), default=None)
+
+
+def _by_second(events: list[ObsPyEvent]) -> dict[int, list[tuple[ObsPyEvent, str, Origin]]]:
+    index: dict[int, list[tuple[ObsPyEvent, str, Origin]]] = {}
+    for event in events:
+        for key, origin in origins_of(event).items():
+            for step in (-1, 0, 1):
+                index.setdefault(origin.time_ns // NS + step, []).append((event, key, origin))
+    return index
+
+
+def lost_of_events(subjects: Sequence[Subject], events: list[ObsPyEvent]) -> list[str]:
+    index, lost, details = _by_second(events), Counter[str](), Counter[str]()
+    unlocated = [event for event in events if not origins_of(event)]
+    for subject in subjects:
+        found = _counterpart(subject.origin, index.get(subject.origin.time_ns // NS, [])) if subject.origin else None
+        theirs = [found[0]] if found else unlocated
+        lost["origin"] += sum(
+            not _counterpart(o, index.get(o.time_ns // NS, [])) for o in origins_of(subject.event).values()
+        )
+        for noun, count in _lost_results(subject, theirs).items():
+            lost[noun] += count
+        if found:
+            details.update(_lost_details(subject, *found))
+    texts = [in_words([counted(count, noun) for noun, count in lost.items() if count])] if +lost else []
+    for count in dict.fromkeys(details.values()):
+        texts.append(
+            f"the {in_words([name for name in details if details[name] == count])} of {counted(count, 'event')}"
+        )
+    return texts
+
+
+def _lost_results(subject: Subject, theirs: list[ObsPyEvent]) -> dict[str, int]:
+    event = subject.event
+    magnitudes = [m.value for other in theirs for m in flat.magnitudes_of(other)]
+    mechanisms = [values for other in theirs for values in flat.mechanisms_of(other)]
+    sizes = [a.generic_amplitude for other in theirs for a in other.amplitudes if a.generic_amplitude]
+    text = "".join("".join(text.split()) for other in theirs for text in flat.comments_of(other))
+    ours = [
+        (a.generic_amplitude, subject.amplitudes_m.get(str(a.resource_id), a.generic_amplitude))
+        for a in event.amplitudes
+        if a.generic_amplitude
+    ]
+    return {
+        "magnitude": _unmatched(
+            [m.value for m in flat.magnitudes_of(event)], magnitudes, lambda a, b: abs(a - b) < 0.0501
+        ),
+        "station magnitude": max(
+            0, len(event.station_magnitudes) - sum(len(other.station_magnitudes) for other in theirs)
+        ),
+        "amplitude": _unmatched(ours, sizes, lambda both, b: any(math.isclose(a, b, rel_tol=0.01) for a in both)),
+        "mechanism": _unmatched(flat.mechanisms_of(event), mechanisms, _is_same_mechanism),
+        "comment": sum("".join(comment.split()) not in text for comment in flat.comments_of(event)),
+    }
+
+
+def _unmatched(ours: Sequence[Any], theirs: list[Any], is_same: Callable[[Any, Any], bool]) -> int:
+    left = list(theirs)
+    for value in ours:
+        at = next((at for at, other in enumerate(left) if is_same(value, other)), None)
+        left = left if at is None else left[:at] + left[at + 1 :]
+    return len(ours) - (len(theirs) - len(left))
+
+
+def _is_same_mechanism(a: tuple[float, ...], b: tuple[float, ...]) -> bool:
+    if len(a) != len(b):
+        return False
+    if len(a) == 3:
+        return all(abs((x - y + 180) % 360 - 180) < 0.1 for x, y in zip(a, b, strict=True))
+    return math.dist(a, b) < 0.005 * math.hypot(*a)
+
+
+def _lost_details(subject: Subject, event: ObsPyEvent, origin_id: str, origin: Origin) -> list[str]:
+    """Of the preferred origin and magnitude, and of the event."""
+    ours, element = flat.located_of(subject), next(o for o in event.origins if str(o.resource_id) == origin_id)
+    theirs, own = flat.located_from(origin, element), flat.origin_element_of(subject)
+    names = [name for name, value in _ORIGIN_FIELDS.items() if ours and value(ours) and value(theirs) is None]
+    has_residuals = [any(a.time_residual is not None for a in one.arrivals) if one else False for one in (own, element)]
+    kinds = [[m.kind.lower() for m in flat.magnitudes_of(one)[:1]] for one in (subject.event, event)]
+    checks = {
+        "residuals": has_residuals[0] and not has_residuals[1],
+        "magnitude's type": all(kinds) and kinds[0] != kinds[1] and kinds[0] != [""],
+        "type": subject.event.event_type not in (None, "earthquake", "not reported", event.event_type),
+    }
+    return names + [name for name, is_lost in checks.items() if is_lost]
+
+
+def rounding_of_origins(title: str, subjects: Sequence[Subject], events: list[ObsPyEvent]) -> list[str]:
+    index, shifts = _by_second(events), []
+    for origin in (subject.origin for subject in subjects if subject.origin):
+        if found := _counterpart(origin, index.get(origin.time_ns // NS, [])):
+            theirs = found[2]
+            across_km = 111.2 * math.hypot(
+                origin.latitude - theirs.latitude, (origin.longitude - theirs.longitude + 180) % 360 - 180
+            )
+            down_km = 0 if origin.depth_km is None or theirs.depth_km is None else origin.depth_km - theirs.depth_km
+            shift = (abs(origin.time_ns - theirs.time_ns) / 1e6, 1000 * math.hypot(across_km, down_km))
+            shifts += [shift] if shift[0] > 0.5 or shift[1] > 1 else []
+    if not shifts:
+        return []
+    most_ms, most_m = (max(values) for values in zip(*shifts, strict=True))
+    return [f"{title} rounds {counted(len(shifts), 'origin')}, by up to {most_ms:.0f} ms and {most_m:.0f} m."]

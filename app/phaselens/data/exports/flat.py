@@ -1,0 +1,123 @@
+"""An event as a phase file has it: one origin, and a row for each pick with what the locator made of it."""
+
+import math
+from typing import Any
+
+from phaselens.data.exports.subject import Subject
+from phaselens.data.findings import ObsPyEvent
+from phaselens.data.quakeml.documents import preferred
+from phaselens.data.quakeml.mechanisms import filed_mechanism
+from phaselens.data.quakeml.picks import channel_of
+from phaselens.data.readers.drafts import KM_PER_DEG, FiledMagnitude, Located, Reading, Size
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens_engine.earth import separation
+
+
+def origin_element_of(subject: Subject) -> Any:
+    return next((origin for origin in subject.event.origins if str(origin.resource_id) == subject.origin_id), None)
+
+
+def _km(metres: float | None) -> float | None:
+    return None if metres is None else metres / 1000
+
+
+def _error(errors: Any) -> float | None:
+    return None if errors is None or errors.uncertainty is None else float(errors.uncertainty)
+
+
+def _agency(element: Any) -> str:
+    return str((element.creation_info and element.creation_info.agency_id) or "")
+
+
+def located_from(origin: Origin, element: Any) -> Located:
+    if element is None:
+        return Located(origin)
+    found = Located(origin, _agency(element), depth_is_fixed=element.depth_type == "operator assigned")
+    if quality := element.quality:
+        found.rms_s, found.gap_deg = quality.standard_error, quality.azimuthal_gap
+        found.stations, found.phases = quality.used_station_count, quality.used_phase_count
+    found.time_error_s, found.depth_error_km = _error(element.time_errors), _km(_error(element.depth_errors))
+    north_deg, east_deg = _error(element.latitude_errors), _error(element.longitude_errors)
+    if north_deg and east_deg:
+        found.north_error_km = north_deg * KM_PER_DEG
+        found.east_error_km = east_deg * KM_PER_DEG * math.cos(math.radians(origin.latitude))
+    if spread := element.origin_uncertainty:
+        major_km, minor_km = _km(spread.max_horizontal_uncertainty), _km(spread.min_horizontal_uncertainty)
+        found.horizontal_error_km = _km(spread.horizontal_uncertainty) or major_km
+        if major_km and minor_km:
+            found.ellipse = (major_km, minor_km, spread.azimuth_max_horizontal_uncertainty or 0.0)
+    if found.north_error_km and found.east_error_km and not found.horizontal_error_km:
+        found.horizontal_error_km = max(found.north_error_km, found.east_error_km)
+    return found
+
+
+def located_of(subject: Subject) -> Located | None:
+    return located_from(subject.origin, origin_element_of(subject)) if subject.origin else None
+
+
+def magnitudes_of(event: ObsPyEvent, *, superseded: bool = True) -> list[FiledMagnitude]:
+    """The preferred one first. The `superseded` are those that we worked out for earlier origins."""
+    elements = [element for element in event.magnitudes if element.mag is not None]
+    first = preferred(elements, event.preferred_magnitude_id)
+    others = [e for e in elements if e is not first and (superseded or "phaselens/calibration" not in str(e.method_id))]
+    return [FiledMagnitude(float(e.mag), e.magnitude_type or "", _agency(e)) for e in (first, *others) if e is not None]
+
+
+def mechanisms_of(event: ObsPyEvent) -> list[tuple[float, ...]]:
+    """The preferred one first."""
+    ids = [str(event.preferred_focal_mechanism_id), *(str(m.resource_id) for m in event.focal_mechanisms)]
+    return list(dict.fromkeys(filter(None, (filed_mechanism(event, key) for key in ids))))
+
+
+def comments_of(event: ObsPyEvent) -> list[str]:
+    """That a review is under way is no news."""
+    texts = (" ".join((comment.text or "").split()) for comment in event.comments)
+    return [text for text in texts if text not in ("", "Review: in progress.")]
+
+
+def readings_of(subject: Subject) -> list[Reading]:
+    """In order of time. An amplitude for ML gets a row of its own, called IAML, unless it has one."""
+    origin, elements = origin_element_of(subject), {str(pick.resource_id): pick for pick in subject.event.picks}
+    arrivals = {str(arrival.pick_id): arrival for arrival in origin.arrivals} if origin else {}
+    rows = {pick.id: _reading(subject, pick, arrivals.get(pick.id), elements.get(pick.id)) for pick in subject.picks}
+    for amplitude in subject.event.amplitudes:
+        key, row, kind = str(amplitude.resource_id), rows.get(str(amplitude.pick_id)), amplitude.type or ""
+        if amplitude.evaluation_status == "rejected" or amplitude.generic_amplitude is None:
+            continue
+        if key in subject.amplitudes_m:
+            if not (row and "AML" in row.pick.phase) and (pick := _pick_for(amplitude, row.pick if row else None)):
+                row = rows[pick.id] = _reading(subject, pick, None, None)
+            if row and row.pick.is_amplitude:
+                row.sizes.append(Size(subject.amplitudes_m[key], "AML", "m", amplitude.period))
+        elif row and "AML" not in kind:
+            row.sizes.append(Size(amplitude.generic_amplitude, kind, amplitude.unit, amplitude.period))
+    return sorted(rows.values(), key=lambda row: row.pick.time_ns)
+
+
+def _reading(subject: Subject, pick: Pick, arrival: Any, element: Any) -> Reading:
+    reading, origin, place = Reading(pick), subject.origin, subject.places.get(pick.channel)
+    if origin and place:
+        way = separation((origin.latitude, origin.longitude), (place.latitude, place.longitude))
+        reading.distance_km, reading.azimuth_deg = way.distance_km, way.azimuth_deg
+    elif arrival is not None:
+        reading.distance_km, reading.azimuth_deg = arrival.distance and arrival.distance * KM_PER_DEG, arrival.azimuth
+    if arrival is not None:
+        reading.residual_s, reading.used_weight, reading.takeoff_deg = (
+            arrival.time_residual,
+            arrival.time_weight,
+            arrival.takeoff_angle,
+        )
+    if element is not None:
+        reading.back_azimuth_deg = element.backazimuth
+        reading.speed_km_s = KM_PER_DEG / element.horizontal_slowness if element.horizontal_slowness else None
+    return reading
+
+
+def _pick_for(amplitude: Any, onset: Pick | None) -> Pick | None:
+    window = amplitude.time_window
+    time_ns = window.reference.ns if window and window.reference else onset.time_ns if onset else None
+    channel = channel_of(amplitude.waveform_id) if amplitude.waveform_id else onset.channel if onset else None
+    if time_ns is None or channel is None or (onset and not onset.enabled):
+        return None
+    return Pick(f"{amplitude.resource_id}/reading", channel, "IAML", time_ns, amplitude.evaluation_mode == "automatic")

@@ -1,0 +1,230 @@
+"""An event as a phase file gives it, in plain values. It becomes an ObsPy event only when it is opened."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from obspy.core import event as quakeml
+
+from phaselens.data.findings import EventSource, ObsPyEvent
+from phaselens.data.quakeml.documents import origin_element, stable_id
+from phaselens.data.quakeml.picks import pick_element, stream_id
+from phaselens.data.xml import xml_safe
+from phaselens.records.origins import Origin
+from phaselens.records.picks import ID_PREFIX, Pick, digest
+from phaselens.records.times import iso
+
+KM_PER_DEG = 111.19493
+
+
+@dataclass(frozen=True, slots=True)
+class Size:
+    """An amplitude or a duration, in SI units if `unit` names any."""
+
+    value: float
+    kind: str
+    unit: str | None = None
+    period_s: float | None = None
+
+
+@dataclass(slots=True)
+class Reading:
+    """A pick, and what the file's locator made of it."""
+
+    pick: Pick
+    line: int = 0
+    residual_s: float | None = None
+    used_weight: float | None = None
+    distance_km: float | None = None
+    azimuth_deg: float | None = None
+    takeoff_deg: float | None = None
+    back_azimuth_deg: float | None = None
+    speed_km_s: float | None = None
+    sizes: list[Size] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class FiledMagnitude:
+    value: float
+    kind: str = ""
+    agency: str = ""
+
+
+@dataclass(slots=True)
+class Located:
+    origin: Origin
+    agency: str = ""
+    rms_s: float | None = None
+    gap_deg: float | None = None
+    stations: float | None = None
+    phases: float | None = None
+    time_error_s: float | None = None
+    north_error_km: float | None = None
+    east_error_km: float | None = None
+    depth_error_km: float | None = None
+    horizontal_error_km: float | None = None
+    ellipse: tuple[float, float, float] | None = None
+    """The major and minor half-axes in km, and the azimuth of the major."""
+    depth_is_fixed: bool = False
+    status: str | None = None
+    kind: str | None = None
+
+
+@dataclass(slots=True)
+class Draft:
+    located: list[Located] = field(default_factory=list)
+    """The preferred one first."""
+    readings: list[Reading] = field(default_factory=list)
+    magnitudes: list[FiledMagnitude] = field(default_factory=list)
+    mechanisms: list[tuple[float, ...]] = field(default_factory=list)
+    """Strike, dip and rake; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m."""
+    comments: list[str] = field(default_factory=list)
+    kind: str | None = None
+    certainty: str | None = None
+    id: str = ""
+    name: str = ""
+
+    def with_pick_ids(self) -> list[Reading]:
+        """The ids follow from what the picks say, and are those that stored reviews know them by."""
+        seen, readings = Counter[tuple[str, str, str]](), []
+        for reading in self.readings:
+            pick = reading.pick
+            facts = (str(pick.channel), pick.phase, iso(pick.time_ns))
+            readings.append(replace(reading, pick=replace(pick, id=f"smi:local/{digest(*facts, seen[facts])}")))
+            seen[facts] += 1
+        return readings
+
+    def source(self, path: Path) -> EventSource:
+        origins = [located.origin for located in self.located]
+        onsets = [(r.pick.channel.station, r.pick.phase, r.pick.time_ns) for r in self.readings]
+        times_ns = [time_ns for _, _, time_ns in onsets]
+        return EventSource(
+            path,
+            origins[0] if origins else None,
+            self.magnitudes[0].value if self.magnitudes else None,
+            self.name,
+            partial(_document, self),
+            picks_ns=(min(times_ns), max(times_ns)) if times_ns and not origins else None,
+            id=self.id,
+            other_origins=tuple(origins[1:]),
+            onsets=onsets.copy,
+        )
+
+
+def _document(draft: Draft) -> ObsPyEvent:
+    readings = draft.with_pick_ids()
+    seed = draft.located[0].origin if draft.located else [reading.pick.id for reading in readings[:1]]
+    event = quakeml.Event(
+        resource_id=draft.id or stable_id("event", seed, ""),
+        event_type=draft.kind,
+        event_type_certainty=draft.certainty,
+    )
+    event.comments = [quakeml.Comment(text=xml_safe(text), force_resource_id=False) for text in draft.comments]
+    if draft.name:
+        event.event_descriptions = [quakeml.EventDescription(text=xml_safe(draft.name), type="region name")]
+    event.picks = [_pick(reading) for reading in readings]
+    event.amplitudes = [_amplitude(r.pick, size) for r in readings for size in r.sizes]
+    event.origins = [_origin(located, number) for number, located in enumerate(draft.located)]
+    if event.origins:
+        event.preferred_origin_id = event.origins[0].resource_id
+        event.origins[0].arrivals = [_arrival(r) for r in readings if r.pick.phase and not r.pick.is_amplitude]
+    event.magnitudes = [
+        quakeml.Magnitude(
+            resource_id=stable_id("magnitude", seed, number, magnitude),
+            mag=magnitude.value,
+            magnitude_type=magnitude.kind or None,
+            origin_id=event.preferred_origin_id,
+            creation_info=_by(magnitude.agency),
+        )
+        for number, magnitude in enumerate(draft.magnitudes)
+    ]
+    event.preferred_magnitude_id = event.magnitudes[0].resource_id if event.magnitudes else None
+    event.focal_mechanisms = [_mechanism(values, event, n) for n, values in enumerate(draft.mechanisms)]
+    return event
+
+
+def _by(agency: str) -> Any:
+    return quakeml.CreationInfo(agency_id=xml_safe(agency)) if agency else None
+
+
+def _pick(reading: Reading) -> Any:
+    # The analyst's weight is stated wherever the locator's could be taken for it.
+    element = pick_element(reading.pick, with_weight=reading.used_weight not in (None, reading.pick.weight))
+    element.backazimuth = reading.back_azimuth_deg
+    element.horizontal_slowness = KM_PER_DEG / reading.speed_km_s if reading.speed_km_s else None
+    return element
+
+
+def _amplitude(pick: Pick, size: Size) -> Any:
+    return quakeml.Amplitude(
+        resource_id=stable_id("amplitude", pick.id, size.kind),
+        generic_amplitude=size.value,
+        type=xml_safe(size.kind),
+        unit=size.unit,
+        period=size.period_s,
+        category="duration" if size.unit == "s" else "point",
+        magnitude_hint={"AML": "ML", "END": "Mc"}.get(size.kind),
+        pick_id=pick.id,
+        waveform_id=stream_id(pick.channel),
+    )
+
+
+def _arrival(reading: Reading) -> Any:
+    return quakeml.Arrival(
+        resource_id=stable_id("arrival", reading.pick.id),
+        pick_id=reading.pick.id,
+        phase=xml_safe(reading.pick.phase),
+        time_residual=reading.residual_s,
+        time_weight=reading.used_weight,
+        distance=None if reading.distance_km is None else reading.distance_km / KM_PER_DEG,
+        azimuth=reading.azimuth_deg,
+        takeoff_angle=reading.takeoff_deg,
+    )
+
+
+def _origin(located: Located, number: int) -> Any:
+    def scaled(value: float | None, factor: float) -> float | None:
+        return None if value is None else value * factor
+
+    origin = origin_element(located.origin, stable_id("origin", located.origin, *[number][:number]))
+    origin.creation_info, origin.evaluation_status = _by(located.agency), located.status
+    origin.origin_type = located.kind or "hypocenter"
+    origin.depth_type = "operator assigned" if located.depth_is_fixed else None
+    origin.quality = quakeml.OriginQuality(
+        standard_error=located.rms_s,
+        azimuthal_gap=located.gap_deg,
+        used_station_count=located.stations and int(located.stations),
+        used_phase_count=located.phases and int(located.phases),
+    )
+    east_km_per_deg = KM_PER_DEG * max(math.cos(math.radians(located.origin.latitude)), 1e-3)
+    origin.time_errors = quakeml.QuantityError(located.time_error_s)
+    origin.latitude_errors = quakeml.QuantityError(scaled(located.north_error_km, 1 / KM_PER_DEG))
+    origin.longitude_errors = quakeml.QuantityError(scaled(located.east_error_km, 1 / east_km_per_deg))
+    origin.depth_errors = quakeml.QuantityError(scaled(located.depth_error_km, 1000))
+    if located.ellipse or located.horizontal_error_km:
+        major_km, minor_km, azimuth_deg = located.ellipse or (None, None, None)
+        origin.origin_uncertainty = quakeml.OriginUncertainty(
+            horizontal_uncertainty=scaled(located.horizontal_error_km, 1000),
+            max_horizontal_uncertainty=scaled(major_km, 1000),
+            min_horizontal_uncertainty=scaled(minor_km, 1000),
+            azimuth_max_horizontal_uncertainty=azimuth_deg,
+            preferred_description="uncertainty ellipse" if located.ellipse else "horizontal uncertainty",
+        )
+    return origin
+
+
+def _mechanism(values: tuple[float, ...], event: ObsPyEvent, number: int) -> Any:
+    element = quakeml.FocalMechanism(resource_id=stable_id("mechanism", str(event.resource_id), number))
+    if len(values) == 3:
+        strike, dip, rake = values
+        element.nodal_planes = quakeml.NodalPlanes(nodal_plane_1=quakeml.NodalPlane(strike=strike, dip=dip, rake=rake))
+    else:
+        element.moment_tensor = quakeml.MomentTensor(
+            resource_id=f"{element.resource_id}/tensor",
+            derived_origin_id=event.preferred_origin_id or f"{ID_PREFIX}/origin/unknown",
+            tensor=quakeml.Tensor(**dict(zip(("m_rr", "m_tt", "m_pp", "m_rt", "m_rp", "m_tp"), values, strict=True))),
+        )
+    return element

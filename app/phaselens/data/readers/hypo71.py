@@ -1,0 +1,179 @@
+"""Phase cards of HYPO71, and Hypoinverse's Y2000 archives, after Klein's user's guide to HYPOINVERSE-2000."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from phaselens.data.findings import Findings
+from phaselens.data.readers import codes
+from phaselens.data.readers.drafts import Draft, FiledMagnitude, Located, Reading, Size
+from phaselens.data.readers.hypodd import EVENT_ID_PREFIX
+from phaselens.data.readers.lines import Line, lines_of, skipping
+from phaselens.records.channels import ChannelId
+from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.times import from_parts, from_seconds, to_microsecond
+
+_CARD = re.compile(r".{4}[ A-Za-z?][ PpSs].[ 0-9].[ 0-9]{10}[ 0-9.-]{5}")
+_ARCHIVE_LINE = re.compile(r"\S.{6} .{4} .{3}[ 0-9][12][0-9]{3}[ 0-9]{8}[ 0-9.-]{5}")
+_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{8}")
+_LOCATED_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{13}[0-9][ NS][ 0-9]{6}[0-9][ EW][ 0-9]{3}[0-9][ 0-9-]{5}")
+_NO_P_SECONDS = 99.99
+_MAGNITUDE_TYPES = {"L": "ML", "W": "Mw", "D": "Md", "B": "mb", "S": "Ms", "X": "Mx", "Z": "Mz"}
+
+
+@dataclass(frozen=True, slots=True)
+class WaveColumns:
+    """Where a line keeps one wave: the first column of each field."""
+
+    remark: int
+    """The onset, and then the phase."""
+    motion: int
+    weight: int
+    seconds: int
+    residual: int = 0
+    used_weight: int = 0
+
+
+CARD_WAVES = {"P": WaveColumns(5, 7, 8, 20), "S": WaveColumns(37, 39, 40, 32)}
+ARCHIVE_WAVES = {"P": WaveColumns(14, 16, 17, 30, 35, 39), "S": WaveColumns(47, 49, 50, 42, 51, 64)}
+
+
+def _is_card(line: Line) -> bool:
+    return bool(
+        _CARD.match(line.raw) and line.text(1, 4) and 1 <= (line.loose(12, 13) or 0) <= 12 and line.loose(14, 15)
+    )
+
+
+def is_cards(path: Path, head: bytes) -> bool:
+    lines = [line for line in lines_of(head) if line.raw.strip()]
+    return any(_is_card(line) and line.text(6).upper() == "P" for line in lines[:200])
+
+
+def is_archive(path: Path, head: bytes) -> bool:
+    lines = lines_of(head)[:8]
+    has_picks = any(_ARCHIVE_LINE.match(line.raw) and line.text(14, 15) + line.text(47, 48) for line in lines)
+    return has_picks or _LOCATED_SUMMARY.match(lines[0].raw) is not None
+
+
+def scan_cards(path: Path) -> Findings:
+    """A card with no station ends an event. A whole deck has its stations and model before the first."""
+    found, drafts, has_begun = Findings(), [Draft()], False
+    for line in lines_of(path.read_bytes()):
+        has_begun |= _is_card(line)
+        if not line.text(1, 4):
+            drafts += [Draft()] if drafts[-1].readings else []
+        elif has_begun and not line.raw.startswith(("$", "#", "*")):
+            with skipping(line, found.notes):
+                drafts[-1].readings += _card(line, found.notes)
+    found.events = [draft.source(path) for draft in drafts if draft.readings]
+    return found
+
+
+def scan_archive(path: Path) -> Findings:
+    """A summary line begins an event, and a line with no station ends it."""
+    found, drafts = Findings(), [Draft()]
+    for line in (line for line in lines_of(path.read_bytes()) if not line.raw.startswith("$")):
+        with skipping(line, found.notes):
+            if not line.text(1, 4):
+                number = line.loose(63, 72)
+                drafts[-1].id = f"{EVENT_ID_PREFIX}{number:.0f}" if number else drafts[-1].id
+                drafts.append(Draft())
+            elif _SUMMARY.match(line.raw) and not _ARCHIVE_LINE.match(line.raw):
+                drafts.append(Draft())
+                _summary(line, drafts[-1])
+            else:
+                drafts[-1].readings += _archive_line(line, found.notes)
+    found.events = [draft.source(path) for draft in drafts if draft.readings or draft.located]
+    return found
+
+
+def _minute_ns(line: Line, year: float, first: int) -> int:
+    return from_parts(year, *(line.value(at, at + 1, "the date and time") for at in range(first, first + 8, 2)))
+
+
+def _card(line: Line, notes: list[Note]) -> list[Reading]:
+    minute_ns = _minute_ns(line, codes.full_year(line.value(10, 11, "the year")), 12)
+    if correction_s := line.value(66, 70, "the clock correction", 2):
+        notes.append(Note("assumed", "the cards' clock corrections are added to their times"))
+    station = line.text(1, 4) + line.text(78)
+    channel = ChannelId.of(line.text(82, 83), station, line.text(84, 85), line.text(79, 81) or line.text(9))
+    readings = _waves(line, CARD_WAVES, channel, minute_ns + from_seconds(correction_s), notes)
+    for reading in readings[:1]:
+        reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.loose(71, 75)) else []
+    if line.loose(44, 47):
+        notes.append(Note("unused", "the amplitudes, which are in mm on a record of unknown gain"))
+    return readings
+
+
+def _archive_line(line: Line, notes: list[Note]) -> list[Reading]:
+    channel = ChannelId.of(line.text(6, 7), line.text(1, 5), line.text(112, 113), line.text(10, 12) or line.text(9))
+    readings = _waves(line, ARCHIVE_WAVES, channel, _minute_ns(line, line.value(18, 21, "the year"), 22), notes)
+    for reading in readings:
+        reading.distance_km, reading.takeoff_deg, reading.azimuth_deg = (
+            line.loose(75, 78, 1),
+            line.loose(79, 81),
+            line.loose(92, 94),
+        )
+    for reading in readings[:1]:
+        reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.loose(88, 91)) else []
+    if line.loose(55, 61):
+        notes.append(Note("unused", "the amplitudes, which are in mm or counts on a record of unknown gain"))
+    return readings
+
+
+def _waves(
+    line: Line, waves: dict[str, WaveColumns], channel: ChannelId, minute_ns: int, notes: list[Note]
+) -> list[Reading]:
+    """A P time counts if it has a remark, and an S time if it has a remark or is not 0."""
+    readings, codes_read = [], {wave: int(line.value(at.weight, at.weight, "the weight")) for wave, at in waves.items()}
+    for wave, at in waves.items():
+        seconds, remark = (
+            line.optional(at.seconds, at.seconds + 4, f"the {wave} time", 2),
+            line.text(at.remark, at.remark + 1),
+        )
+        is_stand_in = wave == "P" and codes_read["P"] in (4, 9) and seconds in (0, _NO_P_SECONDS) and len(remark) < 2
+        if seconds is None or is_stand_in or not (remark or (wave == "S" and seconds)):
+            continue
+        # On a card, 9 for P asks for the time from P to S alone.
+        relative = waves is CARD_WAVES and codes_read["P"] == 9
+        motion, second = line.text(at.motion), line.text(at.remark + 1)
+        if motion and not codes.polarity_of(motion) and motion not in "?.":
+            notes.append(Note("skipped", f"the first motion {motion!r}, which is not understood"))
+        pick = Pick(
+            "",
+            channel,
+            wave + second.lower()
+            if line.text(at.remark).upper() == wave and second.lower() in ("g", "n", "b")
+            else wave,
+            minute_ns + to_microsecond(from_seconds(seconds)),
+            polarity=codes.polarity_of(motion),
+            onset=codes.onset_of(line.text(at.remark)),
+            weight=0.0 if relative else codes.weight_of(codes_read[wave]),
+            relative=relative,
+        )
+        readings.append(Reading(pick, line.number))
+        if at.residual:
+            readings[-1].residual_s = line.loose(at.residual, at.residual + 3, 2)
+            readings[-1].used_weight = line.loose(at.used_weight, at.used_weight + 2, 2)
+    return readings
+
+
+def _summary(line: Line, draft: Draft) -> None:
+    """A longitude is west unless it says E."""
+    time_ns = _minute_ns(line, line.value(1, 4, "the year"), 5) + from_seconds(line.value(13, 16, "the seconds", 2))
+    latitude = line.value(17, 18, "the latitude") + line.value(20, 23, "the latitude", 2) / 60
+    longitude = line.value(24, 26, "the longitude") + line.value(28, 31, "the longitude", 2) / 60
+    if number := line.loose(137, 146):
+        draft.id = f"{EVENT_ID_PREFIX}{number:.0f}"
+    for first, kind in ((148, _MAGNITUDE_TYPES.get(line.text(147), "")), (37, "Mx"), (71, "Md")):
+        if (value := line.loose(first, first + 2, 2)) and all(value != other.value for other in draft.magnitudes):
+            draft.magnitudes.append(FiledMagnitude(value, kind))
+    if latitude or longitude:
+        north, east = -1 if line.text(19) == "S" else 1, 1 if line.text(27) == "E" else -1
+        origin = Origin(time_ns, north * latitude, east * longitude, line.optional(32, 36, "the depth", 2))
+        located = Located(origin, "", line.loose(49, 52, 2), line.loose(43, 45), phases=line.loose(40, 42))
+        located.horizontal_error_km, located.depth_error_km = line.loose(86, 89, 2), line.loose(90, 93, 2)
+        located.depth_is_fixed = line.text(82) == "-"
+        draft.located.append(located)

@@ -1,0 +1,62 @@
+"""The phase file that ph2dt reads for hypoDD."""
+
+import re
+from pathlib import Path
+
+from phaselens.data.findings import Findings
+from phaselens.data.readers.drafts import Draft, FiledMagnitude, Located, Reading
+from phaselens.data.readers.lines import Line, lines_of, skipping
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import InputError
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.times import from_parts, from_seconds, to_microsecond
+
+ALWAYS_KEPT = "always kept by ph2dt"
+"""The comment of a pick whose weight is negative, which is what that sign means."""
+EVENT_ID_PREFIX = "smi:local/event/"
+
+_HEADER = re.compile(r"\s*#\s*[0-9]{4}(\s+[0-9]{1,2}){4}(\s+[-+0-9.eE]+){9}\s*$")
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    return any(_HEADER.match(line.raw) for line in lines_of(head)[:60])
+
+
+def scan(path: Path) -> Findings:
+    found, drafts, is_open = Findings(), list[Draft](), False
+    for line in (line for line in lines_of(path.read_bytes()) if line.raw.strip()):
+        with skipping(line, found.notes):
+            if line.raw.lstrip().startswith("#"):
+                is_open = False
+                drafts.append(_event(Line(line.number, line.raw.replace("#", " ", 1))))
+                is_open = True
+            elif is_open:
+                drafts[-1].readings.append(_reading(line, drafts[-1].located[0].origin.time_ns))
+            else:
+                raise InputError("a travel time with no origin before it")
+    found.events = [draft.source(path) for draft in drafts]
+    return found
+
+
+def _event(line: Line) -> Draft:
+    """A magnitude, an error or an RMS of 0 stands for none."""
+    time_ns = from_parts(*(line.word(index, "the origin time") for index in range(6)))
+    origin = Origin(time_ns, line.word(6, "the latitude"), line.word(7, "the longitude"), line.word(8, "the depth"))
+    magnitude, across_km, down_km, rms_s = (
+        line.word(index, "a figure of the origin") or None for index in range(9, 13)
+    )
+    located = Located(origin, rms_s=rms_s, horizontal_error_km=across_km, depth_error_km=down_km)
+    magnitudes = [FiledMagnitude(magnitude)] if magnitude else []
+    return Draft([located], magnitudes=magnitudes, id=f"{EVENT_ID_PREFIX}{line.word(13, 'the id'):.0f}")
+
+
+def _reading(line: Line, origin_ns: int) -> Reading:
+    words, travel_s, weight = line.raw.split(), line.word(1, "the travel time"), line.word(2, "the weight")
+    if len(words) < 4 or abs(travel_s) > 10_000:
+        raise InputError("a pick needs a station, a travel time, a weight and a phase")
+    time_ns = to_microsecond(origin_ns + from_seconds(travel_s))
+    channel = ChannelId("", words[0], "", {"P": "Z", "S": "N"}.get(words[3], ""))
+    return Reading(
+        Pick("", channel, words[3], time_ns, weight=min(abs(weight), 1.0), comment=ALWAYS_KEPT * (weight < 0))
+    )

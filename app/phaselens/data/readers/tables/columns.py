@@ -1,0 +1,118 @@
+"""The headings that each kind of table may have: our name for a column, and its spellings, best first."""
+
+_LATITUDE, _LONGITUDE = ("latitude", "lat"), ("longitude", "lon", "long", "lng")
+
+
+def _with(stems: tuple[str, ...], *endings: str) -> str:
+    return " ".join(stem + ending for stem in stems for ending in endings)
+
+
+_CODES = {
+    "network": "network net networkcode stationnetworkcode",
+    "station": "station sta stationcode stationid traceid seedid code stn stationname name id",
+    "location": "location loc locationcode stationlocationcode",
+    "channel": "channel cha chan channelcode tracechannel component comp",
+}
+POSITION = {
+    "latitude": "latitude lat stla evla",
+    "longitude": "longitude lon long lng stlo evlo",
+    "latitude minutes": _with(_LATITUDE, "min", "minutes", "minute"),
+    "longitude minutes": _with(_LONGITUDE, "min", "minutes", "minute"),
+    "latitude seconds": _with(_LATITUDE, "sec", "seconds"),
+    "longitude seconds": _with(_LONGITUDE, "sec", "seconds"),
+    "latitude side": f"ns {_with(_LATITUDE, 'ns', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
+    "longitude side": f"ew {_with(_LONGITUDE, 'ew', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
+}
+_ZONE = {"zone": "timezone tz utcoffset"}
+_PARTS_OF_A_TIME = {
+    "year": "year yr",
+    "month": "month mo",
+    "day": "day",
+    "hour": "hour hr",
+    "minute": "minute min",
+    "second": "second sec seconds",
+}
+_EVENT_COLUMN = "eventindex eventidx eventid event evid"
+DEPTH = {"depth": "depth dep evdp", "depth unit": "depthunit depthunits"}
+
+# A column called id or name may be an event's, so it counts as a station's only when nothing else fits.
+PLAINLY_STATION = {"station": "station sta stationcode stationid traceid seedid stn stationname"}
+STATIONS = {
+    **_CODES,
+    **POSITION,
+    "elevation": "elevation elev altitude alt height stel",
+    "elevation unit": "elevationunit elevationunits elevunit",
+    "depth": "depth sensordepth localdepth burial burialdepth stdp",
+    "azimuth": "azimuth",
+    "dip": "dip",
+    "start": "starttime start startdate",
+    "end": "endtime end enddate",
+    "gain": "scale sensitivity",
+    "unit": "scaleunits",
+}
+_OF_AN_EVENT = {
+    **POSITION,
+    **DEPTH,
+    "magnitude": "magnitude mag ml mw mb ms md",
+    "kind": "magtype magnitudetype",
+    "name": "place eventlocationname region",
+}
+EVENTS = {
+    **_OF_AN_EVENT,
+    **_PARTS_OF_A_TIME,
+    **_ZONE,
+    "origin time": "origintime time datetime eventtime ot timestamp",
+    "date": "date origindate",
+    "event type": "eventtype type",
+    "event id": "eventid id",
+    "event": f"{_EVENT_COLUMN} idx index id",
+}
+QUAKEMIGRATE_EVENTS = EVENTS | {"origin time": "dt", "longitude": "x", "latitude": "y", "depth": "z", "coa": "coa"}
+PICKS = {
+    **_CODES,
+    **_ZONE,
+    "phase": "phase phasetype phasehint type phasename",
+    "time": "peaktime phasetime picktime timepick arrivaltime time timestamp datetime starttime",
+    "date": "date",
+    "score": "peakvalue phasescore probability prob score",
+    "id": "pickid",
+    "event": _EVENT_COLUMN,
+    "mode": "mode evaluationmode",
+    "status": "status evaluationstatus",
+    "polarity": "polarity phasepolarity firstmotion pol fm",
+    "onset": "onset",
+    "earlier": "loweruncertainty uncertainty pickerror timeuncertainty error",
+    "later": "upperuncertainty uncertainty pickerror timeuncertainty error",
+    "weight": "timeweight weight weightcode wt",
+    "used": "timeused used enabled",
+    "comment": "comment",
+    "filter": "filter",
+    "snr": "snr",
+    "author": "author",
+    "created": "created",
+}
+PICKS_WITH_ORIGINS = (
+    PICKS
+    | PLAINLY_STATION
+    | _OF_AN_EVENT
+    | {
+        "origin time": "origintime eventtime timeevent ot time",
+        "event id": "eventid",
+    }
+)
+PHASES = ("P", "S", "Pg", "Sg", "Pn", "Sn")
+PICKS_SIDE_BY_SIDE = {
+    **_CODES,
+    **PLAINLY_STATION,
+    **_ZONE,
+    "date": "date",
+    "event": _EVENT_COLUMN,
+    **{phase: _with((phase.lower(),), "arrivaltime", "time", "arrival", "pick") for phase in PHASES},
+    **{f"{phase} score": f"{phase.lower()}probability" for phase in PHASES},
+}
+PICKS_IN_SAMPLES = {
+    **_CODES,
+    "start": "tracestarttime",
+    "rate": "tracesamplingratehz",
+    **{phase: f"trace{phase.lower()}arrivalsample" for phase in PHASES},
+}

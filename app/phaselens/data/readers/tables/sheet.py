@@ -1,0 +1,131 @@
+"""A table in a text file, however a person or a spreadsheet has saved it."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from phaselens.data.readers.tables.headings import Header
+from phaselens.records.errors import InputError
+from phaselens.records.memo import Memo
+from phaselens.records.notes import Note
+from phaselens_engine.earth import decode
+
+NOTHING = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "#n/a"}
+
+
+def as_text(cell: str) -> str:
+    """So that a spreadsheet does not take it for a formula."""
+    return f"'{cell}" if cell.lstrip("'")[:1] in tuple("=+-@\t\r") else cell
+
+
+def text_of(data: bytes, notes: list[Note]) -> str:
+    text = decode(data)
+    if "\ufffd" in text and b"\0" not in data[:200]:
+        notes.append(Note("assumed", "the text is not Unicode, so it is read as Windows-1252; names may look wrong"))
+        text = data.decode("cp1252", errors="replace")
+    return re.sub(r"\r*\n|\r", "\n", re.sub(r"\x1b\[[0-9;]*m|[\x00\x1a]", "", text))
+
+
+class Sheet:
+    def __init__(self, text: str, header: Header) -> None:
+        self.header = header
+        lines = text.split("\n")
+        body = "\n".join(lines[header.line + 1 :])
+        if header.separator == " ":
+            numbered = [(number, line.split()) for number, line in enumerate(body.split("\n"), start=1)]
+        else:
+            reader = csv.reader(io.StringIO(body), delimiter=header.separator, skipinitialspace=True)
+            numbered = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        heading = lines[header.line].replace(" ", "")
+        self._rows = [
+            (header.line + 1 + number, cells)
+            for number, cells in numbered
+            if "".join(cells).strip("-:") and not cells[0].startswith(("#", "```"))
+            if header.separator.join(cells).replace(" ", "") != heading
+        ]
+        used = [cells[i] for _, cells in self._rows[:500] for i in header.columns.values() if i < len(cells)]
+        # 1,234 could be either; other numbers in the file tell which.
+        points, commas = (
+            sum(re.fullmatch(rf"[+-]?[0-9]*{m}([0-9]{{1,2}}|[0-9]{{4,}})", c) is not None for c in used)
+            for m in (r"\.", ",")
+        )
+        self.thousands = "." if commas and not points else "," if points and not commas else ""
+        self._assumed: dict[str, None] = {}
+        self.memo = Memo()
+        """For what a whole column says of each of its cells."""
+
+    @property
+    def rows(self) -> list["Row"]:
+        return [Row(self, line, cells) for line, cells in self._rows]
+
+    def assume(self, text: str) -> None:
+        """For the report, once however many rows it applies to."""
+        self._assumed[text] = None
+
+    def numbers(self, name: str) -> list[float]:
+        """Those of a column that can be read."""
+
+        def read() -> list[float]:
+            values = []
+            for row in self.rows:
+                with suppress(InputError):  # named when its row is read
+                    values += [] if (value := row.optional(name)) is None else [value]
+            return values
+
+        return self.memo(name, None, read)
+
+    def each_row(self, read: Callable[["Row"], None], notes: list[Note]) -> None:
+        """A row that cannot be read is skipped and named, and the rest are read."""
+        causes = []
+        for row in self.rows:
+            try:
+                if any(row.cells[len(self.header.headings) :]):
+                    raise InputError(f"it has {len(row.cells)} cells, but the header has {len(self.header.headings)}")
+                read(row)
+            except InputError as error:
+                causes.append(f"line {row.line}: {error}")
+        if len(causes) == len(self._rows):
+            raise InputError(causes[0] if causes else "it has a header but no rows")
+        notes += [Note("skipped", cause) for cause in causes[:20]]
+        notes += [Note("skipped", f"{len(causes) - 20} more lines")] if len(causes) > 20 else []
+        notes += [Note("assumed", text) for text in list(self._assumed)[:20]]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    sheet: Sheet
+    line: int
+    cells: list[str]
+
+    def text(self, name: str) -> str:
+        index = self.sheet.header.columns.get(name, len(self.cells))
+        cell = self.cells[index] if index < len(self.cells) else ""
+        return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell
+
+    def optional(self, name: str) -> float | None:
+        cell = text = unicodedata.normalize("NFKC", self.text(name)).replace("\u2212", "-")
+        if cell.lower() in NOTHING:
+            return None
+        text = re.sub(r"(?<=[0-9])[ '’](?=[0-9]{3})|\s*°$", "", text)
+        if self.sheet.thousands and re.fullmatch(
+            rf"[+-]?[1-9][0-9]{{0,2}}(\{self.sheet.thousands}[0-9]{{3}})+([.,][0-9]+)?", text
+        ):
+            text = text.replace(self.sheet.thousands, "")
+        try:
+            value = float(text.replace(",", ".")) if "_" not in text else math.nan
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{name} must be a number, not {cell[:40]!r}")
+        return value
+
+    def number(self, name: str) -> float:
+        value = self.optional(name)
+        if value is None:
+            raise InputError(f"{name} is missing")
+        return value
