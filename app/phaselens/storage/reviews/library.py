@@ -211,10 +211,13 @@ def fingerprint(entry: EventEntry) -> str:
 
 
 def _without_rejoining(matched: dict[int, int], found: list[FoundReview]) -> dict[int, int]:
-    """After a merge, the analyst's own event and the input's have one origin. Joined, both would count as removed."""
-    removed = {at for number, at in matched.items() if found[number].removal}
+    """An event that the analyst started joins one of the input only if that has no review, and neither was removed.
+
+    Otherwise the analyst has seen both, and they may have one origin only because of a merge.
+    """
 
     def is_started_here(review: FoundReview) -> bool:
         return review.claim.identity.is_own and not review.claim.identity.origin and Start(0).id in review.items
 
-    return {number: at for number, at in matched.items() if not (at in removed and is_started_here(found[number]))}
+    seen = {at for number, at in matched.items() if found[number].removal or not is_started_here(found[number])}
+    return {number: at for number, at in matched.items() if not (at in seen and is_started_here(found[number]))}
