@@ -13,6 +13,7 @@ from phaselens.storage import codec
 from phaselens.storage.settings import load_settings
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.window.keymap import Keymap
+from reviewing import held
 from samples import open_review, saved_events, write_local
 
 RELEASE = Path(__file__).parent / "0.1.0"
@@ -128,3 +129,15 @@ def test_a_default_key_that_came_later_gives_way_to_the_users_own(tmp_path):
     (tmp_path / "s.toml").write_text(f'version = 1\n[keys]\n"status.reopen" = {json.dumps(later)}\n')
     keymap = Keymap(load_settings(tmp_path / "s.toml"), [action.id for action in ACTIONS])
     assert (keymap.problems, keymap.keys["status.reopen"]) == ([], later)
+
+
+def test_a_moved_and_a_deleted_pick_stay_so_though_the_reader_now_gives_other_ids(tmp_path):
+    shutil.copytree(RELEASE / "from-ims" / "input", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(RELEASE / "from-ims" / "review", tmp_path / "phaselens-review")
+    assert sorted(held(open_review(tmp_path))) == [
+        ("FAR", "P", 13540),
+        ("FAR", "S", 23370),
+        ("MID", "P", 7820),
+        ("MID", "S", 13500),
+        ("NEAR", "P", 4360),
+    ]

@@ -77,10 +77,12 @@ def _is_same_amplitude(a: Any, b: Any) -> bool:
 
 def _is_same_magnitude(a: Any, b: Any) -> bool:
     kinds = {(m.magnitude_type or "").lower() for m in (a, b)} - {""}
+    agencies = [m.creation_info and m.creation_info.agency_id for m in (a, b)]
+    is_of_one_origin = str(a.origin_id or b.origin_id) == str(b.origin_id or a.origin_id)
     return (
         len(kinds) < 2
         and _is_close(a.mag, b.mag, 0.05)
-        and str(a.origin_id or b.origin_id) == str(b.origin_id or a.origin_id)
+        and (is_of_one_origin or (all(agencies) and agencies[0] == agencies[1]))
     )
 
 

@@ -131,12 +131,15 @@ def _document(draft: Draft) -> ObsPyEvent:
     if event.origins:
         event.preferred_origin_id = event.origins[0].resource_id
         event.origins[0].arrivals = [_arrival(r) for r in readings if r.pick.phase and not r.pick.is_amplitude]
+    by_agency = {
+        one.agency: origin.resource_id for one, origin in zip(draft.located[::-1], event.origins[::-1], strict=True)
+    }
     event.magnitudes = [
         quakeml.Magnitude(
             resource_id=stable_id("magnitude", seed, number, magnitude),
             mag=magnitude.value,
             magnitude_type=magnitude.kind or None,
-            origin_id=event.preferred_origin_id,
+            origin_id=by_agency.get(magnitude.agency),
             creation_info=_by(magnitude.agency),
         )
         for number, magnitude in enumerate(draft.magnitudes)

@@ -78,20 +78,9 @@ def _implied_by(file: SavedReview, given: dict[str, Pick]) -> list[Version]:
     """Edits that show only in a file's QuakeML."""
     if "digests" in file.holding.header:
         return list(file.outside.versions)
-    saved = picks_in(file.base)
     deleted = {version.id for version in file.holding.versions if version.item is None}
-    imported = [pick for pick in saved.values() if not is_made_here(pick.id)]
-    pairs = pair_up(imported, [pick for pick in given.values() if pick.id not in deleted])
-    theirs = {key: given[same] for key, same in pairs.items()}
-    versions = [
-        version_1.version_of(key, pick, theirs.get(key))
-        for key, pick in saved.items()
-        if key not in theirs or version_1.was_touched(pick, theirs[key])
-    ]
+    versions = version_1.edits_of_picks(file.base, given, deleted, has_header=bool(file.holding.header))
     if not file.holding.header:
-        # With its header gone, the file is all that is known of what the analyst wants.
-        gone = given.keys() - set(pairs.values()) if pairs else ()
-        versions += [version_1.version_of(key, None, given[key]) for key in gone]
         for name, kind in zip(PREFERRED, (ORIGIN, MAGNITUDE, MECHANISM), strict=True):
             if chosen := getattr(file.base, name):
                 versions.append(Version(stamp_at(0, digest(kind, str(chosen))), kind, Choice(kind, str(chosen))))

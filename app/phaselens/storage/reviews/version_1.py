@@ -9,9 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.data import xml
+from phaselens.data.findings import ObsPyEvent
+from phaselens.data.quakeml.picks import picks_in
+from phaselens.data.quakeml.same_picks import pair_up
 from phaselens.data.readers.quakeml import summary
 from phaselens.records.edits import Change
 from phaselens.records.items import Item, Verdict
+from phaselens.records.phases import family
 from phaselens.records.picks import Pick, digest, is_made_here
 from phaselens.records.times import to_microsecond
 from phaselens.storage.reviews.holding import CODEC, KEY_LENGTH, Holding, known_by_name, time_in_name
@@ -94,7 +98,56 @@ def _versions_of(changes: list[Change], path: Path, made: dict[tuple[str, str], 
     return tuple(versions)
 
 
-def was_touched(saved: Pick, given: Pick) -> bool:
+def edits_of_picks(event: ObsPyEvent, given: dict[str, Pick], deleted: set[str], *, has_header: bool) -> list[Version]:
+    """Those that show against the input, whose picks may have other ids by now. `deleted` are the ids in the header."""
+    saved = picks_in(event)
+    theirs = _counterparts(
+        [p for p in saved.values() if not is_made_here(p.id)], [p for p in given.values() if p.id not in deleted]
+    )
+    comment_ids = {str(comment.resource_id) for element in event.picks for comment in element.comments}
+    saved |= {
+        key: _as_read_now(saved[key], pick, has_own_weight=f"{key}/weight" in comment_ids)
+        for key, pick in theirs.items()
+    }
+    versions = [
+        version_of(key, pick, theirs.get(key))
+        for key, pick in saved.items()
+        if key not in theirs or _was_touched(pick, theirs[key])
+    ]
+    # With its header gone, the file is all that is known of what the analyst wants.
+    gone = given.keys() - deleted - {pick.id for pick in theirs.values()} if theirs else set()
+    is_deletion = not has_header or len(gone) <= len(deleted - given.keys())
+    return versions + [version_of(key, None, given[key]) for key in gone if is_deletion]
+
+
+def _counterparts(saved: list[Pick], given: list[Pick]) -> dict[str, Pick]:
+    """By id or by time; and for one that was moved or renamed, by what is left at its station."""
+    pairs, left = pair_up(saved, given), {pick.id: pick for pick in given}
+    found = {key: left.pop(same) for key, same in pairs.items()}
+    for pick in (pick for pick in saved if pick.id not in found):
+        alike = [
+            other
+            for other in left.values()
+            if other.channel.station == pick.channel.station
+            if other.time_ns == pick.time_ns or (pick.created_ns and family(other.phase) == family(pick.phase))
+        ]
+        if alike:
+            found[pick.id] = left.pop(min(alike, key=lambda other: abs(other.time_ns - pick.time_ns)).id)
+    return found
+
+
+def _as_read_now(saved: Pick, given: Pick, *, has_own_weight: bool) -> Pick:
+    """Format 1 holds the input as ObsPy read it. These differences come from the readers, as no key could make them."""
+    saved = replace(saved, snr=given.snr, relative=given.relative)
+    if not has_own_weight:
+        saved = replace(saved, weight=given.weight)
+    if saved.polarity == "undecidable":
+        saved = replace(saved, polarity=given.polarity)
+    is_no_uncertainty = saved.earlier_s is not None and not 0 < saved.earlier_s < 999
+    return replace(saved, earlier_s=given.earlier_s, later_s=given.later_s) if is_no_uncertainty else saved
+
+
+def _was_touched(saved: Pick, given: Pick) -> bool:
     """Whether the analyst changed a pick, and not the agency. Moving one gave it a new time of creation."""
     if (saved.created_ns or 0) > (given.created_ns or 0):
         return True
