@@ -239,3 +239,35 @@ def test_station0_weights_by_distance_and_names_the_lines_that_it_does_not_use(t
     posed = locating.problem(open_review(folder, model=str(folder / "STATION0.HYP")))
     assert posed.readings.weight == pytest.approx([1, 1, 0.525, 0.525], abs=0.01)
     assert {pick.channel.station for pick, _ in posed.left_out} == {"FAR"}
+
+
+@pytest.mark.parametrize("last", [" 8.00100.0", "8.000100.0", " 8.00 100.0 Moho", "  8.000100.000"])
+def test_fields_of_a_model_may_touch(tmp_path, last):
+    assert load_model(saved(tmp_path / "a.crh", f"A model\n 4.00 0.00\n 6.00 4.00\n{last}\n")).discontinuities_km == (
+        4,
+        100,
+    )
+
+
+@pytest.mark.parametrize(("last", "cause"), [(" 4.50 30.0", "S speeds"), (" 8.00 2.00", "line 4")])
+def test_a_model_that_would_be_misread_is_refused(tmp_path, last, cause):
+    with pytest.raises(ValueError, match=cause):
+        load_model(saved(tmp_path / "a.crh", f"A model\n 2.75 0.00\n 3.10 4.00\n{last}\n"))
+
+
+def test_degrees_with_two_decimals_are_not_minutes(tmp_path):
+    assert scan_file(saved(tmp_path / "list", "ABC     42.58     12.77\n")).channels[0].place.latitude == 42.58
+
+
+def test_cards_keep_the_hour_of_the_first_and_nan_is_no_magnitude(tmp_path, cli):
+    path = saved(tmp_path / "a.pha", "# 2016 10 14 00 59 55.00 5.8 13.2 6.5 NaN 0 0 0 1\nAAA 3.0 1 P\nBBB 6.0 1 P\n")
+    cli("export", path, "-o", tmp_path / "a.phs")
+    assert (tmp_path / "a.phs").read_text().splitlines()[1] == "BBB  P 0 1610140060 1.00"
+    assert picks_of(tmp_path / "a.phs") == picks_of(path)
+
+
+def test_another_programs_summary_is_not_read_by_hypoinverses_columns(tmp_path):
+    path = saved(
+        tmp_path / "a", "199812312358123461N1234150W1234 451223 12\nSPU IPU0 981231235820.52       26.30ES 2\n"
+    )
+    assert (len(picks_of(path)), open_review(path).magnitude, "summary lines" in report_of(path)) == (2, None, True)

@@ -16,7 +16,7 @@ from phaselens.records.picks import Pick
 from phaselens.records.times import NS, as_datetime
 
 _USUAL_UNCERTAINTY_S = 0.1
-_MINUTE_NS = 60 * NS
+_MINUTE_NS, _HOUR_NS = 60 * NS, 3600 * NS
 
 
 def nonlinloc_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
@@ -92,10 +92,16 @@ def hypo71_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
     lines = []
     for subject in subjects:
         firsts = _firsts(subject, remarks, station=4)
+        # HYPO71 drops a card whose hour differs from the first's, so the minutes run on past 59.
+        hour_ns = min((round(pick.time_ns, -7) for pick in firsts.values()), default=0) // _HOUR_NS * _HOUR_NS
         for code in dict.fromkeys(code for code, _ in firsts):
             picks = {wave: firsts[code, wave] for wave in "PS" if (code, wave) in firsts}
             minute_ns = min(round(pick.time_ns, -7) for pick in picks.values()) // _MINUTE_NS * _MINUTE_NS
-            line = f"{code:4} P 4 {as_datetime(minute_ns):%y%m%d%H%M} 0.00"
+            minute = (minute_ns - hour_ns) // _MINUTE_NS
+            if minute > 99:
+                remarks.reasons |= {pick.id: "too long after the event's first" for pick in picks.values()}
+                continue
+            line = f"{code:4} P 4 {as_datetime(hour_ns):%y%m%d%H}{minute:02d} 0.00"
             for wave, pick in picks.items():
                 seconds = figure((round(pick.time_ns, -7) - minute_ns) / NS, 5, 2)
                 # HYPO71 needs the S of a card with a 9 to have weight.
@@ -130,7 +136,7 @@ def _summary(subject: Subject) -> str:
             (longitude, 3, " E"[longitude > 0]),
         ):
             degrees, minutes = degrees_and_minutes(angle, 2)
-            line += f"{degrees:{width}d}{letter}{whole(minutes, 4, 100)}"
+            line += f"{degrees:0{width}d}{letter}{whole(minutes, 4, 100)}"
         line = put(
             line + whole(origin.depth_km, 5, 100), (40, 45), whole(located.phases, 3) + whole(located.gap_deg, 3)
         )

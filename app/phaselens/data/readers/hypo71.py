@@ -18,7 +18,8 @@ from phaselens.records.times import from_parts, from_seconds, to_microsecond
 _CARD = re.compile(r".{4}[ A-Za-z?][ PpSs].[ 0-9].[ 0-9]{10}[ 0-9.-]{5}")
 _ARCHIVE_LINE = re.compile(r"\S.{6} .{4} .{3}[ 0-9][12][0-9]{3}[ 0-9]{8}[ 0-9.-]{5}")
 _SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{8}")
-_LOCATED_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{13}[0-9][ NS][ 0-9]{6}[0-9][ EW][ 0-9]{3}[0-9][ 0-9-]{5}")
+_LOCATED_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{13}[0-9][ S][ 0-9]{6}[0-9][ E][ 0-9]{3}[0-9][ 0-9-]{5}")
+_OTHER_SUMMARY = re.compile(r"[0-9][ 0-9]{13}")
 _NO_P_SECONDS = 99.99
 _MAGNITUDE_TYPES = {"L": "ML", "W": "Mw", "D": "Md", "B": "mb", "S": "Ms", "X": "Mx", "Z": "Mz"}
 
@@ -54,13 +55,20 @@ def is_cards(path: Path, head: bytes) -> bool:
 def is_archive(path: Path, head: bytes) -> bool:
     lines = lines_of(head)[:8]
     has_picks = any(_ARCHIVE_LINE.match(line.raw) and line.text(14, 15) + line.text(47, 48) for line in lines)
-    return has_picks or _LOCATED_SUMMARY.match(lines[0].raw) is not None
+    # HYPOELLIPSE has a like summary, with other columns further on, above phase cards.
+    return has_picks or (_LOCATED_SUMMARY.match(lines[0].raw) is not None and not any(map(_is_card, lines)))
 
 
 def scan_cards(path: Path) -> Findings:
     """A card with no station ends an event. A whole deck has its stations and model before the first."""
     found, drafts, has_begun = Findings(), [Draft()], False
     for line in lines_of(path.read_bytes()):
+        if _OTHER_SUMMARY.match(line.raw) and not _is_card(line):
+            found.notes.append(
+                Note("skipped", "the summary lines among the cards, whose columns differ from program to program")
+            )
+            drafts += [Draft()] if drafts[-1].readings else []
+            continue
         has_begun |= _is_card(line)
         if not line.text(1, 4):
             drafts += [Draft()] if drafts[-1].readings else []

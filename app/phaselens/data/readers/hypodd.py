@@ -16,7 +16,7 @@ ALWAYS_KEPT = "always kept by ph2dt"
 """The comment of a pick whose weight is negative, which is what that sign means."""
 EVENT_ID_PREFIX = "smi:local/event/"
 
-_HEADER = re.compile(r"\s*#\s*[0-9]{4}(\s+[0-9]{1,2}){4}(\s+[-+0-9.eE]+){9}\s*$")
+_HEADER = re.compile(r"\s*#\s*[0-9]{4}(\s+[0-9]{1,2}){4}(\s+([-+0-9.eE]+|NaN|nan)){9}\s*$")
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -29,7 +29,13 @@ def scan(path: Path) -> Findings:
         with skipping(line, found.notes):
             if line.raw.lstrip().startswith("#"):
                 is_open = False
-                drafts.append(_event(Line(line.number, line.raw.replace("#", " ", 1))))
+                drafts.append(
+                    _event(
+                        Line(
+                            line.number, re.sub("(?i)(?<= )nan(?=( +\\S+){1,4} *$)", "0", line.raw.replace("#", " ", 1))
+                        )
+                    )
+                )
                 is_open = True
             elif is_open:
                 drafts[-1].readings.append(_reading(line, drafts[-1].located[0].origin.time_ns))
@@ -40,7 +46,7 @@ def scan(path: Path) -> Findings:
 
 
 def _event(line: Line) -> Draft:
-    """A magnitude, an error or an RMS of 0 stands for none."""
+    """A magnitude, an error or an RMS of 0 or NaN stands for none."""
     time_ns = from_parts(*(line.word(index, "the origin time") for index in range(6)))
     origin = Origin(time_ns, line.word(6, "the latitude"), line.word(7, "the longitude"), line.word(8, "the depth"))
     magnitude, across_km, down_km, rms_s = (

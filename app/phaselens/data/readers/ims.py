@@ -31,7 +31,7 @@ _BLOCKS = {("date", "time"): "origins", ("magnitude", "err"): "magnitudes", ("st
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    return re.search(rb"(?im)^DATA_TYPE +BULLETIN +(IMS1\.0|ISF)", head.replace(b"\0", b"")) is not None
+    return re.search(rb"(?im)^DATA_TYPE +(BULLETIN|EVENT) +(IMS1\.0|ISF)", head.replace(b"\0", b"")) is not None
 
 
 def scan(path: Path) -> Findings:

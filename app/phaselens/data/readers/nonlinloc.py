@@ -94,11 +94,11 @@ def _result(lines: list[Line], notes: list[Note]) -> Draft:
 
 
 def _add_location(draft: Draft, by_keyword: dict[str, Line], status: str) -> None:
-    def stated(keyword: str, name: str) -> float | None:
+    def stated(keyword: str, name: str, least: float = 0) -> float | None:
         """NonLinLoc writes a negative number for one that it does not have."""
         words = by_keyword[keyword].raw.split() if keyword in by_keyword else []
         value = number_in(words[words.index(name) + 1]) if name in words[:-1] else None
-        return value if value is not None and value >= 0 else None
+        return value if value is not None and value >= least else None
 
     line = by_keyword["GEOGRAPHIC"]
     time_ns = from_parts(*(line.word(index, "the origin time") for index in range(2, 8)))
@@ -116,7 +116,7 @@ def _add_location(draft: Draft, by_keyword: dict[str, Line], status: str) -> Non
     draft.magnitudes = [
         FiledMagnitude(value, kind)
         for name, kind in (("Mamp", "ML"), ("Mdur", "Md"))
-        if (value := stated("QUALITY", name))
+        if (value := stated("QUALITY", name, least=-9))
     ]
 
 
