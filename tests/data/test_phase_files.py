@@ -271,3 +271,24 @@ def test_another_programs_summary_is_not_read_by_hypoinverses_columns(tmp_path):
         tmp_path / "a", "199812312358123461N1234150W1234 451223 12\nSPU IPU0 981231235820.52       26.30ES 2\n"
     )
     assert (len(picks_of(path)), open_review(path).magnitude, "summary lines" in report_of(path)) == (2, None, True)
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda line: f" {line}", lambda line: line[1:], lambda line: "\t".join(["", *line.split()])]
+)
+def test_a_nordic_line_out_of_its_columns_is_named(tmp_path, spoil):
+    path = saved(
+        tmp_path / "event",
+        s_file(spoil(" NEAR HZ IP        5 6 11.25".ljust(76) + "123"), " FAR  HZ EP        5 6 20.25"),
+    )
+    assert (len(picks_of(path)), "line 3: it is out of its columns" in report_of(path)) == (1, True)
+
+
+def test_one_bad_line_in_a_bulletin_that_obspy_reads(tmp_path):
+    lines = (SAMPLES / "gse2/tests/data/bulletin/gse_2.0_standard.txt").read_text().splitlines()
+    whole = scan_file(saved(tmp_path / "a", "\n".join(lines))).events
+    at = next(at for at, line in enumerate(lines) if line.startswith("NORES"))
+    lines[at] = lines[at][:31] + "**/**" + lines[at][36:]
+    found = scan_file(saved(tmp_path / "b", "\n".join(lines)))
+    assert sum(len(source.onsets()) for source in found.events) == sum(len(source.onsets()) for source in whole) - 1
+    assert f"line {at + 1}," in found.notes[-1].text

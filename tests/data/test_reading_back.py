@@ -2,6 +2,7 @@
 
 import random
 import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pytest
 from obspy.io.quakeml.core import _validate
 
 from phaselens.analysis import locating, magnitudes
-from phaselens.data.exports.formats import EXPORTS, export
+from phaselens.data.exports.formats import EXPORTS, export, format_of
 from phaselens.data.readers.formats import scan_file
 from phaselens.records.channels import ChannelId
 from phaselens.records.items import Amplitude, Mechanism
@@ -255,3 +256,21 @@ def test_each_difference_in_a_random_review_is_one_that_was_reported(tmp_path, f
         assert any(other.origin for other in again) != is_said("1 origin", "cannot hold")
         assert any(other.magnitude for other in again) != any(re.search(r"\b1 magnitude", text) for text in sentences)
         assert form != "quakeml" or (_validate(str(path)) and not sentences)
+
+
+@pytest.mark.parametrize("suffix", ["pha", "ims", "phs", "arc", "obs", "markers", "csv", "xml"])
+def test_an_export_left_among_the_data_changes_nothing(tmp_path, suffix):
+    folder = tmp_path / "data"
+    [path] = shutil.copytree(
+        recording("B_regional_norway_seisan/1996-06-25"), folder, copy_function=shutil.copyfile
+    ).glob("*.S*")
+    folder.chmod(0o755)
+    written(open_review(folder), folder / f"a.{suffix}", format_of(Path(f"a.{suffix}")))
+    written(open_review(folder), tmp_path / "back", "nordic")
+    assert (tmp_path / "back").read_text().splitlines() == path.read_text().splitlines()
+
+
+def test_positions_that_only_sac_headers_give_reach_the_station_file(located, tmp_path, cli):
+    written(located, tmp_path / "copies", "sac")
+    cli("export", tmp_path / "copies", "-o", tmp_path / "a.pha")
+    assert len((tmp_path / "a.pha.sta").read_text().splitlines()) == 3

@@ -9,7 +9,7 @@ from phaselens.data.readers.formats import scan_file
 from phaselens.records.errors import InputError
 from phaselens.records.picks import Pick
 from reviewing import every_review
-from samples import T0, saved
+from samples import T0, report_of, saved
 
 WHEN = "2020-03-04T05:06:07.25"
 
@@ -175,3 +175,17 @@ def test_each_sheet_of_a_workbook_is_a_table(tmp_path):
     [review] = every_review(tmp_path)
     assert (review.origin.time_ns, [pick.time_ns - T0.ns for pick in review.all_of(Pick)]) == (T0.ns, [2_250_000_000])
     assert "on the sheet remarks" in said(scan_file(tmp_path / "book.xlsx"))
+
+
+def test_a_quote_left_open_does_not_swallow_the_rows_after_it(table):
+    assert [pick.comment for pick in picks_with(table, "comment", ['"noisy', "a", '"two\nlines"']).picks][:2] == [
+        "noisy",
+        "a",
+    ]
+    assert picks_with(table, "comment", ['"two\nlines"']).picks[0].comment == "two\nlines"
+
+
+def test_a_short_row_and_a_station_at_two_places_are_said(tmp_path):
+    saved(tmp_path / "events.csv", f"time,lat,lon,depth_km,mag\n{WHEN},10,5,3\n")
+    saved(tmp_path / "stations.csv", "station,lat,lon\nA,10,20\nA,12,20\n")
+    assert all(words in report_of(tmp_path) for words in ("line 2 is short of cells", "at two places"))

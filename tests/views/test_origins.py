@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
 
 from phaselens.review.queue.session import Options, Session
 from samples import T0, open_review, recording, saved_events, write_local
@@ -121,3 +123,14 @@ def test_anchoring_on_a_phase_that_the_band_has_absorbed_is_refused(sit_down, tm
     analyst.press("Space Shift+A")
     assert "no predicted amplitude" in analyst.remark
     analyst.window.grab()
+
+
+def test_a_model_among_the_data_is_offered_and_not_used_until_chosen(sit_down, tmp_path):
+    folder = write_local(tmp_path / "event", picks="manual")
+    (folder / "crust.txt").write_text("depth vp vs\n0 5 2.9\n30 8 4.6\n")
+    analyst = sit_down(folder)
+    box = analyst.window.toolbar.model
+    assert (box.currentText(), box.itemText(box.count() - 1)) == ("iasp91", "crust.txt")
+    QTest.keyClick(box, Qt.Key.Key_End)
+    analyst.press("W")
+    assert analyst.review.model.name == "crust.txt"

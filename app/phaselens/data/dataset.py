@@ -19,8 +19,9 @@ from phaselens.data.walk import common_folder, files_in, shown_name
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note, counted, report_lines
-from phaselens.records.origins import Origin
+from phaselens.records.origins import Origin, rough_km
 from phaselens.records.progress import Progress, no_progress
+from phaselens.records.stations import Place
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -78,6 +79,7 @@ def scan(
         )
     _tell_apart_by_file_name(found, root)
     _match_codes_to_records(found)
+    _note_rival_positions(found)
     entries = assemble(found, picks, origin)
     if not entries:
         raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
@@ -107,9 +109,18 @@ def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> l
     return files
 
 
+def _note_rival_positions(found: Findings) -> None:
+    first: dict[tuple[ChannelId, int | None], Place] = {}
+    for facts in found.channels:
+        if facts.place and (place := first.setdefault((facts.id, facts.start_ns), facts.place)) is not facts.place:
+            is_far = rough_km(Origin(0, place.latitude, place.longitude, 0), facts.place) > 1
+            text = "a station is listed at two places, over 1 km apart, and the first counts"
+            found.notes += [Note("assumed", text, facts.id.station)] * is_far
+
+
 def _match_codes_to_records(found: Findings) -> None:
     """For station files that spell a code otherwise than the records do."""
-    recorded = KnownStations(trace.facts.id for trace in found.traces)
+    recorded = KnownStations((trace.facts.id for trace in found.traces), (facts.id for facts in found.channels))
     for facts in list(found.channels) if found.traces else ():
         if (channel := recorded.resolved(facts.id, is_a_site=True)) != facts.id:
             found.channels.append(replace(facts, id=channel))

@@ -59,6 +59,8 @@ class EventSource:
     onsets: Callable[[], list[Onset]] = list
     """Its picks, more cheaply than from the document."""
     is_our_export: bool = False
+    rank: int = 0
+    """Of several accounts of one earthquake, the lowest counts first: its format holds the most."""
     nordic_text: bytes = b""
     """Its lines in a Nordic file, as they came."""
 

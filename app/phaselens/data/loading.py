@@ -17,6 +17,7 @@ from phaselens.data.walk import shown_name
 from phaselens.records.channels import ChannelId, Segment
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
+from phaselens.records.picks import is_same_station
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.stations import Place, Station
 from phaselens.records.times import NS
@@ -31,7 +32,7 @@ class LoadedEvent:
     stations: list[Station]
     notes: list[Note]
     place_of: Callable[[ChannelId], Place | None]
-    """From the station files, whether or not the station has waveforms."""
+    """From the station files or else the headers, whether or not the station has waveforms."""
     calibration: str
     """Of ML, from a locator's file beside the event; empty if there is none."""
 
@@ -43,7 +44,8 @@ def load_event(
     given = read_input(dataset, entry, notes)
 
     def place_of(channel: ChannelId) -> Place | None:
-        return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns)
+        in_headers = (t.facts.place for t, _ in entry.traces if t.facts.place and is_same_station(channel, t.facts.id))
+        return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns) or next(in_headers, None)
 
     calibration = _calibration_for(entry, dataset)
     if not waveforms:

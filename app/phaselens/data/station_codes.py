@@ -20,7 +20,8 @@ class KnownStations:
         A code that has a position of its own, `is_a_site`, is never taken to end in a component.
         """
         is_a_site |= channel.station in self._listed_codes
-        if channel.station in self._recorded_codes:
+        # SEISAN's lists have codes like whym beside WHYM, for other positions.
+        if channel.station in self._recorded_codes or (is_a_site and channel.station.swapcase() in self._listed_codes):
             return channel
         for known, codes in ((self._recorded, self._recorded_codes), (self._listed, self._listed_codes)):
             fitting = [
@@ -39,6 +40,8 @@ class KnownStations:
 
 def _readings(channel: ChannelId, *, is_a_site: bool) -> Iterator[ChannelId]:
     network, code = channel.network, channel.station
+    if code != code.upper():
+        yield replace(channel, network=network.upper(), station=code.upper())
     if network:
         yield replace(channel, network="", station=f"{network}.{code}")  # Hi-net's N.IWEH
         yield replace(channel, network="", station=f"{network}_{code}")

@@ -147,7 +147,14 @@ class Review:
         elif self.origin.depth_km is None:
             notes.append(Note("assumed", f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"))
         if elsewhere := len(self.picks_by_station.get("", [])):
-            notes.append(Note("missing", f"{elsewhere} picks have no waveform here; they are kept in the review"))
+            notes.append(
+                Note(
+                    "missing",
+                    "1 pick has no waveform here; it is kept in the review"
+                    if elsewhere == 1
+                    else f"{elsewhere} picks have no waveform here; they are kept in the review",
+                )
+            )
         if astray := sum(not self.results.fits_the_records(solution.origin) for solution in self.all_of(Solution)):
             notes.append(Note("changed", f"{astray} typed origins are days from the records, and are not used"))
         return [*notes, *self.models.notes]

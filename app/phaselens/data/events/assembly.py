@@ -29,7 +29,7 @@ def _attach_unlocated(sources: list[EventSource], entries: list[EventEntry], fou
     """An event with picks but no origin joins the one with its id, or else the one whose records hold them."""
     spans = [(entry, span) for entry in entries if (span := entry.span_ns)] if sources else []
     by_id = {source.id: entry for entry in entries for source in entry.sources if is_telling(source.id)}
-    for source in sources:
+    for source in sorted(sources, key=lambda source: source.rank):
         if source.picks_ns is None:
             if source.path not in found.epicentres:
                 found.notes.append(Note("skipped", "an event with neither an origin nor picks", source.path.name))

@@ -39,7 +39,7 @@ def distinct_earthquakes(sources: list[EventSource], notes: list[Note]) -> list[
             same.sources.append(source)
         by_id[source.id] = same
     for entry in entries:
-        entry.sources.sort(key=lambda source: (source.is_our_export, source.from_headers, not source.id))
+        entry.sources.sort(key=lambda source: (source.is_our_export, source.from_headers, source.rank, not source.id))
         files = [source.path.name for source in entry.sources if not source.from_headers]
         if len(files) > 1:
             giver = entry.relocation.path.name if entry.relocation else "the first"

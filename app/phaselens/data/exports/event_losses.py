@@ -130,4 +130,5 @@ def rounding_of_origins(title: str, subjects: Sequence[Subject], events: list[Ob
     if not shifts:
         return []
     most_ms, most_m = (max(values) for values in zip(*shifts, strict=True))
-    return [f"{title} rounds {counted(len(shifts), 'origin')}, by up to {most_ms:.0f} ms and {most_m:.0f} m."]
+    sizes = [f"{most_ms:.0f} ms"] * (most_ms > 0.5) + [f"{most_m:.0f} m"] * (most_m > 1)
+    return [f"{title} rounds {counted(len(shifts), 'origin')}, by up to {in_words(sizes)}."]

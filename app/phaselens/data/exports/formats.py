@@ -89,5 +89,6 @@ def export(subjects: Sequence[Subject], path: Path, name: str, inputs: Collectio
         if file.parent != path.parent:
             file.parent.mkdir(parents=True, exist_ok=True)
         write_output(file, data)
+    remarks.sentences += ["The file is empty, as there was nothing that it can hold."] * (not any(files.values()))
     stale = [f"{subject.entry.title}: {sentence}" for subject in subjects for sentence in subject.out_of_date]
     return [*stale, *losses(form.title, subjects, back, remarks.reasons), *dict.fromkeys(remarks.sentences)]

@@ -103,7 +103,9 @@ def hypo71_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
                 continue
             line = f"{code:4} P 4 {as_datetime(hour_ns):%y%m%d%H}{minute:02d} 0.00"
             for wave, pick in picks.items():
-                seconds = figure((round(pick.time_ns, -7) - minute_ns) / NS, 5, 2)
+                after_s = (round(pick.time_ns, -7) - minute_ns) / NS
+                # From 100 s on, the hundredths fit only with the point that the format implies.
+                seconds = whole(after_s, 5, 100) if 100 <= after_s < 1000 else figure(after_s, 5, 2)
                 # HYPO71 needs the S of a card with a 9 to have weight.
                 is_relative = all(other.relative and not other.weight for other in picks.values()) and len(picks) == 2
                 weight_code = {"P": 9, "S": 0}[wave] if is_relative else codes.code_of(pick.weight)

@@ -26,9 +26,10 @@ def sac_files(subjects: Sequence[Subject], remarks: Remarks) -> dict[Path, bytes
     for subject in subjects:
         folder = Path(subject.entry.key if len(subjects) > 1 else "")
         originals = {trace.facts.id: trace.path for trace, span in subject.entry.traces if span is None}
-        remarks.reasons |= {pick.id: "no record or no free field has room" for pick in subject.arrivals}
+        remarks.reasons |= {pick.id: "no record at that station" for pick in subject.arrivals}
         for station in subject.stations:
             picks = [p for p in subject.arrivals if is_same_station(p.channel, station.sensors[0].channels[0].id)]
+            remarks.reasons |= {pick.id: "outside the record, or no field has room" for pick in picks}
             channels = {
                 channel.id: (channel, s.place or station.place) for s in station.sensors for channel in s.channels
             }

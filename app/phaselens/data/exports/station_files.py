@@ -26,7 +26,8 @@ def station_file(subjects: Sequence[Subject], line_of: StationLine, remarks: Rem
         if lines.setdefault(key, line) != line:
             remarks.sentences.append(f"The station file has only one of the positions of {channel.station}.")
     if unplaced := sorted(written - {channel.station for channel in places}):
-        remarks.sentences += [f"The station file lacks {listed(unplaced)}, for want of coordinates."] * bool(lines)
+        lack = f"The station file lacks {listed(unplaced)}" if lines else "No station file is written"
+        remarks.sentences.append(f"{lack}, for want of coordinates.")
     return as_file(list(lines.values()))
 
 

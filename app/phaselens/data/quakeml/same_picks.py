@@ -19,7 +19,7 @@ def rounding_ns(times_ns: Collection[int]) -> int:
 
 def is_same_pick(a: Pick, b: Pick, within_ns: int) -> bool:
     """Amplitudes are read on each component, and may be at one time on two."""
-    same_trace = not a.is_amplitude or a.channel.component == b.channel.component
+    same_trace = not a.is_amplitude or len({a.channel.component, b.channel.component} - {""}) < 2
     close = abs(a.time_ns - b.time_ns) < within_ns
     return close and same_trace and family(a.phase) == family(b.phase) and is_same_station(a.channel, b.channel)
 

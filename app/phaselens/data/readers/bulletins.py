@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -14,10 +14,12 @@ from obspy import Catalog
 
 from phaselens.data import xml
 from phaselens.data.findings import Findings, ObsPyEvent
+from phaselens.data.guard import silenced
 from phaselens.data.quakeml.documents import source_of, stable_id
 from phaselens.data.readers import quakeml
 from phaselens.data.readers.streams import plugin
 from phaselens.data.xml import valid_id
+from phaselens.records.notes import Note
 from phaselens_engine.earth import decode
 
 TEXT_FORMATS = {
@@ -32,6 +34,9 @@ TEXT_FORMATS = {
 _CMT_FIRST_LINE = re.compile(
     r"^ *([A-Za-z]*) *([12][0-9]{3})((?: +[0-9]{1,2}){4}) +([0-9.]+) +(.*)$(?=\nevent name:)", re.MULTILINE
 )
+_MOST_LINES_TRIED = 300
+_BEGINS_AN_EVENT = re.compile(rb"(?i)\s*(event|HY|--- End)")
+"""Without such a line, one event's picks would go to another."""
 _RANDOM_ID = re.compile(rb"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
@@ -47,7 +52,16 @@ def scan_cmtsolution(path: Path) -> Findings:
         return f" {line[1][:4] or 'PDE':4}{line[2]}{month_to_minute}{float(line[4]):6.2f} {line[5]}"
 
     text = _CMT_FIRST_LINE.sub(in_columns, "\n".join(decode(path.read_bytes()).splitlines()))
-    return findings_of(path, plugin("event", "CMTSOLUTION", "readFormat")(io.BytesIO(text.encode("ascii", "replace"))))
+    starts, found = [line.start() for line in _CMT_FIRST_LINE.finditer(text)], Findings()
+    for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
+        block = text[start:end].strip("\n").encode("ascii", "replace")
+        if catalogue := _read_or_none(plugin("event", "CMTSOLUTION", "readFormat"), [block]):
+            found.extend(findings_of(path, catalogue))
+        else:
+            found.notes.append(
+                Note("skipped", f"the event on line {text.count(chr(10), 0, start) + 1}, which is damaged")
+            )
+    return found
 
 
 def recognises(name: str, path: Path, head: bytes) -> bool:
@@ -56,8 +70,30 @@ def recognises(name: str, path: Path, head: bytes) -> bool:
 
 
 def scan(name: str, path: Path) -> Findings:
+    """ObsPy does not say which line it failed on, so a short file is tried without each in turn."""
+    read = plugin("event", name, "readFormat")
     with path.open("rb") as file, _plain_copy(path, file.read(4)) as plain:
-        return findings_of(path, plugin("event", name, "readFormat")(str(plain)))
+        try:
+            return findings_of(path, read(str(plain)))
+        except Exception:
+            lines = plain.read_bytes().splitlines(keepends=True)
+            for at in range(len(lines)) if len(lines) <= _MOST_LINES_TRIED else ():
+                if not _BEGINS_AN_EVENT.match(lines[at]) and (
+                    catalogue := _read_or_none(read, lines[:at] + lines[at + 1 :])
+                ):
+                    found = findings_of(path, catalogue)
+                    found.notes.append(Note("skipped", f"line {at + 1}, which cannot be read"))
+                    return found
+            raise
+
+
+def _read_or_none(read: Callable[[str], Catalog], lines: list[bytes]) -> Catalog | None:
+    with tempfile.TemporaryDirectory() as folder, silenced():
+        (Path(folder) / "copy").write_bytes(b"".join(lines))
+        try:
+            return read(str(Path(folder) / "copy"))
+        except Exception:  # noqa: BLE001 - the caller reports the file if no attempt works
+            return None
 
 
 @contextmanager

@@ -97,7 +97,7 @@ class Draft:
             seen[facts] += 1
         return readings
 
-    def source(self, path: Path) -> EventSource:
+    def source(self, path: Path, rank: int = 3) -> EventSource:
         origins = [located.origin for located in self.located]
         onsets = [(r.pick.channel.station, r.pick.phase, r.pick.time_ns) for r in self.readings]
         times_ns = [time_ns for _, _, time_ns in onsets]
@@ -111,6 +111,7 @@ class Draft:
             id=self.id,
             other_origins=tuple(origins[1:]),
             onsets=onsets.copy,
+            rank=rank,
         )
 
 

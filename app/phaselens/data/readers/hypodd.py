@@ -41,7 +41,7 @@ def scan(path: Path) -> Findings:
                 drafts[-1].readings.append(_reading(line, drafts[-1].located[0].origin.time_ns))
             else:
                 raise InputError("a travel time with no origin before it")
-    found.events = [draft.source(path) for draft in drafts]
+    found.events = [draft.source(path, rank=4) for draft in drafts]
     return found
 
 

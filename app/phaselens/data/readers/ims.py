@@ -44,7 +44,7 @@ def scan(path: Path) -> Findings:
             events[-1].append(line)
     if not events:
         raise InputError("it is an IMS1.0 bulletin, but holds no event")
-    found.events = [_Event(found.notes).read(lines).source(path) for lines in events]
+    found.events = [_Event(found.notes).read(lines).source(path, rank=2) for lines in events]
     return found
 
 

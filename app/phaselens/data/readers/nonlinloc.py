@@ -59,7 +59,7 @@ def scan_result(path: Path) -> Findings:
         blocks += [[]] if line.raw.startswith("NLLOC ") else []
         if blocks and line.raw.strip():
             blocks[-1].append(line)
-    found.events = [_result(lines, found.notes).source(path) for lines in blocks]
+    found.events = [_result(lines, found.notes).source(path, rank=2) for lines in blocks]
     return found
 
 

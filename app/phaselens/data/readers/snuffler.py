@@ -48,7 +48,7 @@ def _read_line(path: Path, words: list[str | None], found: Findings) -> None:
             raise InputError("an event marker with no position")
         origin = Origin(start_ns, latitude, longitude, None if depth_m is None else depth_m / 1000)
         name = rest[7] or (rest[6] if rest[6] != rest[0] else "") or ""
-        found.events.append(replace(plain_source(path, origin, magnitude, name), label=rest[0] or ""))
+        found.events.append(replace(plain_source(path, origin, magnitude, name), label=rest[0] or "", rank=3))
         return
     if not rest[0]:
         raise InputError("a marker on no channel")

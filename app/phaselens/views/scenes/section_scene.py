@@ -167,7 +167,8 @@ class SectionScene:
         count = f"{self.total} station{'s' * (self.total != 1)}"
         if len(self.stations) < self.total:
             count = f"{self.rows.start + 1}–{self.rows.start + len(self.stations)} of {count}"
-        facts = [view.rotation[view.component], f"{count} by {view.sort if review.origin else 'name'}"]
+        sort = view.sort if review.origin or review.event.entry.epicentre else "name"
+        facts = [view.rotation[view.component], f"{count} by {sort}"]
         facts += ["common scale"] * view.common_scale + [f"{len(view.hidden)} hidden"] * bool(view.hidden)
         room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
         room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)

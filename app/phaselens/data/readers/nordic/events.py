@@ -15,6 +15,7 @@ from phaselens.records.notes import Note, counted
 from phaselens.records.origins import Origin, is_same_origin
 from phaselens.records.times import from_parts
 
+_SLIPPED = re.compile(r"  +[A-Za-z].{14,30}[0-9]\.[0-9]")
 _PROGRAMS_COMMENT = re.compile(r"OLDACT:|SPEC |XNEAR|ARC ")
 
 
@@ -39,7 +40,7 @@ def scan(path: Path) -> Findings:
     for lines in events:
         with skipping(lines[0], found.notes):
             text = "".join(line.raw + end for line in lines).encode(encoding)
-            found.events.append(replace(read_event(lines, found.notes).source(path), nordic_text=text))
+            found.events.append(replace(read_event(lines, found.notes).source(path, rank=1), nordic_text=text))
     found.notes = list(dict.fromkeys(found.notes))
     return found
 
@@ -56,7 +57,9 @@ def read_event(lines: list[Line], notes: list[Note]) -> Draft:
     draft, first = Draft(), lines[0]
     by_kind: dict[str, list[Line]] = {}
     for line in (line for line in lines if line.raw.strip()):
-        by_kind.setdefault(layout.kind_of(line, first), []).append(line)
+        # A phase line that has slipped to the right has a digit in column 80.
+        has_slipped = "7" in by_kind and line.text(80).isdecimal() and _SLIPPED.match(line.raw)
+        by_kind.setdefault("4" if has_slipped else layout.kind_of(line, first), []).append(line)
     header_ns = header_time_ns(first)
     if first.text(23) not in layout.EVENT_TYPES:
         notes.append(Note("skipped", f"the event type {first.text(23)!r}, which is not understood"))

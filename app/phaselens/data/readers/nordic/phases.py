@@ -32,6 +32,8 @@ def read_phases(
 
 
 def _reading(line: Line, dialect: Dialect, header_ns: int, notes: list[Note]) -> Reading:
+    if line.text(1) or not line.text(2) or "\t" in line.raw.rstrip():
+        raise InputError("it is out of its columns: the station must start in the second, and there must be no tabs")
     is_long = dialect is NORDIC1 and layout.has_long_phase(line)
     phase = line.text(*layout.LONG_PHASE if is_long else dialect.phase)
     code = line.text(layout.LONG_PHASE_WEIGHT if is_long else dialect.weight)
@@ -41,8 +43,6 @@ def _reading(line: Line, dialect: Dialect, header_ns: int, notes: list[Note]) ->
     motion = "" if is_long or (dialect is NORDIC2 and is_reading) else line.text(dialect.polarity)
     if motion and not codes.polarity_of(motion):
         notes.append(Note("skipped", f"the first motion {motion!r}, which is not understood"))
-    if not line.text(2, 6):
-        raise InputError("the station is missing")
     pick = Pick(
         "",
         _channel(line, dialect),

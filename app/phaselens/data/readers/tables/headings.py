@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 _TITLE_LINES = 30
 _BRACKETS = re.compile(r"[(\[]\s*(.*?)\s*[)\]]")
@@ -27,6 +28,7 @@ class Heading:
         return not {"utc", "gmt", "ut", "z"}.isdisjoint(self.qualifiers)
 
 
+@lru_cache(maxsize=4096)
 def heading_of(cell: str) -> Heading:
     shown = " ".join(unicodedata.normalize("NFKC", cell).strip().lstrip("#").split())
     text = shown.lower().replace("\u2212", "-")

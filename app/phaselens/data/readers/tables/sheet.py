@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from phaselens.data.readers.tables.headings import Header
 from phaselens.records.errors import InputError
@@ -31,6 +32,18 @@ def text_of(data: bytes, notes: list[Note]) -> str:
     return re.sub(r"\r*\n|\r", "\n", re.sub(r"\x1b\[[0-9;]*m|[\x00\x1a]", "", text))
 
 
+def _numbered_cells(body: str, header: Header) -> list[tuple[int, list[str]]]:
+    """A quoted cell may span lines, unless the quote was left open and has swallowed whole rows."""
+    split = partial(csv.reader, delimiter=header.separator, skipinitialspace=True)
+    with suppress(csv.Error):
+        reader = split(io.StringIO(body))
+        numbered = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        inner = (line for _, cells in numbered for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
+        if not any(line.count(header.separator) >= len(header.headings) - 1 for line in inner):
+            return numbered
+    return [(n, [cell.strip() for cell in next(split([line]), [])]) for n, line in enumerate(body.split("\n"), start=1)]
+
+
 class Sheet:
     def __init__(self, text: str, header: Header) -> None:
         self.header = header
@@ -39,8 +52,7 @@ class Sheet:
         if header.separator == " ":
             numbered = [(number, line.split()) for number, line in enumerate(body.split("\n"), start=1)]
         else:
-            reader = csv.reader(io.StringIO(body), delimiter=header.separator, skipinitialspace=True)
-            numbered = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+            numbered = _numbered_cells(body, header)
         heading = lines[header.line].replace(" ", "")
         self._rows = [
             (header.line + 1 + number, cells)
@@ -87,6 +99,8 @@ class Sheet:
                 if any(row.cells[len(self.header.headings) :]):
                     raise InputError(f"it has {len(row.cells)} cells, but the header has {len(self.header.headings)}")
                 read(row)
+                if len(row.cells) <= max(self.header.columns.values()):
+                    self.assume(f"line {row.line} is short of cells, so its last columns are empty")
             except InputError as error:
                 causes.append(f"line {row.line}: {error}")
         if len(causes) == len(self._rows):
