@@ -87,3 +87,9 @@ def test_asdf_gives_its_raw_records_stations_and_event(data, tmp_path, monkeypat
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(InputError, match=r"phaselens\[asdf\]"):
         open_review(tmp_path / "opened")
+
+
+def test_a_record_that_happens_to_hold_the_mark_of_tar_is_no_archive(tmp_path):
+    local_stream()[0].write(buffer := io.BytesIO(), "MSEED")
+    (tmp_path / "a").write_bytes(buffer.getvalue()[:257] + b"ustar" + buffer.getvalue()[262:])
+    assert archives.Unpacker().files_in(tmp_path / "a", []) == [tmp_path / "a"]

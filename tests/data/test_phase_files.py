@@ -284,11 +284,8 @@ def test_a_nordic_line_out_of_its_columns_is_named(tmp_path, spoil):
     assert (len(picks_of(path)), "line 3: it is out of its columns" in report_of(path)) == (1, True)
 
 
-def test_one_bad_line_in_a_bulletin_that_obspy_reads(tmp_path):
-    lines = (SAMPLES / "gse2/tests/data/bulletin/gse_2.0_standard.txt").read_text().splitlines()
-    whole = scan_file(saved(tmp_path / "a", "\n".join(lines))).events
-    at = next(at for at, line in enumerate(lines) if line.startswith("NORES"))
-    lines[at] = lines[at][:31] + "**/**" + lines[at][36:]
-    found = scan_file(saved(tmp_path / "b", "\n".join(lines)))
-    assert sum(len(source.onsets()) for source in found.events) == sum(len(source.onsets()) for source in whole) - 1
-    assert f"line {at + 1}," in found.notes[-1].text
+def test_one_bad_line_in_a_file_that_obspy_reads(tmp_path):
+    lines = (SAMPLES / "pde/tests/data/mchedr.dat").read_text().splitlines()
+    lines[23] = lines[23][:15] + "*" * 9 + lines[23][24:]
+    found = scan_file(saved(tmp_path / "a", "\n".join(lines)))
+    assert (len(found.events[0].onsets()), found.notes[-1].text) == (51, "line 24, which cannot be read")

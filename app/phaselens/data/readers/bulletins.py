@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import itertools
 import re
 import tempfile
 from collections.abc import Callable, Iterator
@@ -34,9 +35,9 @@ TEXT_FORMATS = {
 _CMT_FIRST_LINE = re.compile(
     r"^ *([A-Za-z]*) *([12][0-9]{3})((?: +[0-9]{1,2}){4}) +([0-9.]+) +(.*)$(?=\nevent name:)", re.MULTILINE
 )
-_MOST_LINES_TRIED = 300
-_BEGINS_AN_EVENT = re.compile(rb"(?i)\s*(event|HY|--- End)")
-"""Without such a line, one event's picks would go to another."""
+_MOST_TRIED = 300
+_SEPARABLE = {"MCHEDR": re.compile(rb"(?m)^P .*\n?(?:[MS] .*\n?)*"), "FNETMT": re.compile(rb"(?m)^[0-9]{4}/.*\n?")}
+"""The parts that can be left out with no harm to the rest. The other readers pass over a bad reading themselves."""
 _RANDOM_ID = re.compile(rb"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
@@ -55,7 +56,7 @@ def scan_cmtsolution(path: Path) -> Findings:
     starts, found = [line.start() for line in _CMT_FIRST_LINE.finditer(text)], Findings()
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         block = text[start:end].strip("\n").encode("ascii", "replace")
-        if catalogue := _read_or_none(plugin("event", "CMTSOLUTION", "readFormat"), [block]):
+        if catalogue := _read_or_none(plugin("event", "CMTSOLUTION", "readFormat"), block):
             found.extend(findings_of(path, catalogue))
         else:
             found.notes.append(
@@ -70,26 +71,24 @@ def recognises(name: str, path: Path, head: bytes) -> bool:
 
 
 def scan(name: str, path: Path) -> Findings:
-    """ObsPy does not say which line it failed on, so a short file is tried without each in turn."""
+    """ObsPy does not say which line it failed on, so the file is tried without each reading in turn."""
     read = plugin("event", name, "readFormat")
     with path.open("rb") as file, _plain_copy(path, file.read(4)) as plain:
         try:
             return findings_of(path, read(str(plain)))
         except Exception:
-            lines = plain.read_bytes().splitlines(keepends=True)
-            for at in range(len(lines)) if len(lines) <= _MOST_LINES_TRIED else ():
-                if not _BEGINS_AN_EVENT.match(lines[at]) and (
-                    catalogue := _read_or_none(read, lines[:at] + lines[at + 1 :])
-                ):
-                    found = findings_of(path, catalogue)
-                    found.notes.append(Note("skipped", f"line {at + 1}, which cannot be read"))
+            data = plain.read_bytes()
+            for part in itertools.islice(_SEPARABLE[name].finditer(data), _MOST_TRIED) if name in _SEPARABLE else ():
+                if catalogue := _read_or_none(read, data[: part.start()] + data[part.end() :]):
+                    found, number = findings_of(path, catalogue), data.count(b"\n", 0, part.start()) + 1
+                    found.notes.append(Note("skipped", f"line {number}, which cannot be read"))
                     return found
             raise
 
 
-def _read_or_none(read: Callable[[str], Catalog], lines: list[bytes]) -> Catalog | None:
+def _read_or_none(read: Callable[[str], Catalog], data: bytes) -> Catalog | None:
     with tempfile.TemporaryDirectory() as folder, silenced():
-        (Path(folder) / "copy").write_bytes(b"".join(lines))
+        (Path(folder) / "copy").write_bytes(data)
         try:
             return read(str(Path(folder) / "copy"))
         except Exception:  # noqa: BLE001 - the caller reports the file if no attempt works

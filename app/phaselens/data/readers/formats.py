@@ -180,7 +180,8 @@ def _with_the_rest_of_a_deck(found: Findings, known: Format, path: Path, head: b
 def _tried(known: Format, path: Path) -> Findings | str:
     """Or else why it failed. Libraries raise every kind of error on a damaged file, in words meant for programmers."""
     try:
-        return known.scan(path)
+        found = known.scan(path)
+        return found if found != Findings() else f"it is {known.title}, but holds nothing that can be used"
     except InputError as error:
         return str(error)
     except Exception as error:
