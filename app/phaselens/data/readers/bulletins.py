@@ -81,7 +81,9 @@ def scan(name: str, path: Path) -> Findings:
             for part in itertools.islice(_SEPARABLE[name].finditer(data), _MOST_TRIED) if name in _SEPARABLE else ():
                 if catalogue := _read_or_none(read, data[: part.start()] + data[part.end() :]):
                     found, number = findings_of(path, catalogue), data.count(b"\n", 0, part.start()) + 1
-                    found.notes.append(Note("skipped", f"line {number}, which cannot be read"))
+                    found.notes.append(
+                        Note("skipped", f"line {number} and any that continue it, as they cannot be read")
+                    )
                     return found
             raise
 
