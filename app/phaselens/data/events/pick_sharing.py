@@ -44,6 +44,8 @@ class PickSharing:
         self._by_time = sorted(entries, key=_start_ns)
         self._starts_ns = [_start_ns(entry) for entry in self._by_time]
         self._spans = {entry: entry.span_ns for entry in entries}
+        self._folders = {entry: _folders_of(entry) for entry in entries}
+        self._starts = {entry: (entry.origin, _start_ns(entry)) for entry in entries}
 
     def share(self, groups: list[LoosePicks]) -> None:
         by_source = {source: entry for entry in self._entries for source in entry.sources}
@@ -69,7 +71,9 @@ class PickSharing:
         ]
         if named or name.time_ns is None:
             return min(
-                named, key=lambda e: (not _lies_beside(e, group.path), self._misfit(e, group.picks)), default=None
+                named,
+                key=lambda e: (group.path.parent not in self._folders[e], self._misfit(e, group.picks)),
+                default=None,
             )
         time_ns = name.time_ns
 
@@ -135,7 +139,7 @@ class PickSharing:
         """The latest first. Those whose records hold the time come before all others, and then those of its folder."""
         after = bisect.bisect(self._starts_ns, time_ns + _BEFORE_ORIGIN_NS)
         before = self._by_time[max(0, after - _MOST_CANDIDATES) : after][::-1]
-        recent = [entry for entry in before if time_ns - _start_ns(entry) < _AFTER_ORIGIN_NS]
+        recent = before[: after - bisect.bisect(self._starts_ns, time_ns - _AFTER_ORIGIN_NS)]
 
         def holding(entries: list[EventEntry]) -> list[EventEntry]:
             return [entry for entry in entries if (span := self._spans[entry]) and span[0] <= time_ns <= span[1]]
@@ -145,13 +149,15 @@ class PickSharing:
             # An event that has no records here may still be the one.
             found += [entry for entry in recent if self._spans[entry] is None]
         found = found or recent
-        return [entry for entry in found if _lies_beside(entry, path)] or found
+        folder = path.parent
+        return [entry for entry in found if folder in self._folders[entry]] or found
 
     def _place_of(self, pick: Pick) -> Place | None:
         return self._places.get(pick.channel.station_id) or self._places.get(pick.channel.station)
 
     def _misfit(self, entry: EventEntry, picks: list[Pick]) -> float:
-        return statistics.median(_misfit(entry, pick, self._place_of(pick)) for pick in picks)
+        misfits = [_misfit(*self._starts[entry], pick, self._place_of(pick)) for pick in picks]
+        return misfits[0] if len(misfits) == 1 else statistics.median(misfits)
 
     def _note(self, path: Path, text: str) -> None:
         if (note := Note("assumed", text, path.name)) not in self._found.notes[-8:]:
@@ -170,14 +176,15 @@ def _start_ns(entry: EventEntry) -> int:
     return entry.origin.time_ns if entry.origin else entry.time_ns
 
 
-def _lies_beside(entry: EventEntry, path: Path) -> bool:
-    files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces]
-    return any(file.parent == path.parent for file in files)
+def _folders_of(entry: EventEntry) -> set[Path]:
+    return {
+        file.parent for file in [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces]
+    }
 
 
-def _misfit(entry: EventEntry, pick: Pick, place: Place | None) -> float:
+def _misfit(origin: Origin | None, start_ns: int, pick: Pick, place: Place | None) -> float:
     """In units of what a model that knows nothing of the place may miss by. With no prediction, later is likelier."""
-    after_s, origin = (pick.time_ns - _start_ns(entry)) / NS, entry.origin
+    after_s = (pick.time_ns - start_ns) / NS
     if origin is None or place is None:
         return 10 + (after_s / 1e4 if after_s >= 0 else 100)
     distance_deg = rough_km(origin, place) / 111.195

@@ -2,39 +2,21 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-
-from obspy.core.util.base import ENTRY_POINTS
 
 from phaselens.data import xml
 from phaselens.data.findings import Findings
 from phaselens.data.guard import silenced
 from phaselens.data.readers import (
-    asdf,
-    bulletins,
-    hypo71,
-    hypodd,
-    ims,
     inventories,
-    mended,
     miniseed,
-    models,
-    nonlinloc,
-    pole_zero,
     quakeml,
     sac,
     seiscomp,
-    snuffler,
-    station0,
-    station_lists,
     stationxml,
-    streams,
 )
-from phaselens.data.readers.nordic import events as nordic_events
-from phaselens.data.readers.tables import kinds
-from phaselens.data.readers.tables.sheet import text_of
+from phaselens.data.readers.recognising import Format, waveforms
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens_engine.earth import decode
@@ -44,7 +26,6 @@ MAX_FILE_BYTES = 8_000_000_000
 _HEAD_BYTES = 16_384
 _LARGEST_GUESSED_BYTES = 500_000_000
 
-_LARGEST_MODEL_BYTES = 200_000
 _REFUSED = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a Python pickle is never opened, since it can run code",
     (b"\xd0\xcf\x11\xe0", b"PK\x03\x04"): "it is an office document, but not .xlsx; save it as that, or as CSV",
@@ -54,26 +35,9 @@ _REFUSED = {
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True, slots=True)
-class Format:
-    title: str
-    recognises: Callable[[Path, bytes], bool]
-    """Given the file and its first bytes."""
-    scan: Callable[[Path], Findings]
-
-
-def _obspy_recognises(kind: str, name: str, path: Path, head: bytes) -> bool:
-    return bool(streams.plugin(kind, name, "isFormat")(str(path)))
-
-
-def _waveforms(name: str, scan: Callable[[Path], Findings] | None = None) -> Format:
-    title = {"MSEED": "miniSEED", "SACXY": "SAC as text"}.get(name, name)
-    return Format(title, partial(_obspy_recognises, "waveform", name), scan or partial(streams.scan, name))
-
-
 def _scan_seed(path: Path) -> Findings:
     """A full SEED volume has samples after its station headers, and they do not depend on those."""
-    has_samples = _says_yes(_waveforms("MSEED"), path, b"")
+    has_samples = _says_yes(waveforms("MSEED"), path, b"")
     found = _tried(Format("SEED", _is_seed, partial(inventories.scan, "SEED")), path)
     if isinstance(found, str) and not has_samples:
         raise InputError(found)
@@ -98,37 +62,8 @@ _XML: dict[str, tuple[str, Callable[[Path], Findings]]] = {
 _COMMON = (
     Format("miniSEED 3", miniseed.is_version_3, miniseed.scan_version_3),
     Format("SEED", _is_seed, _scan_seed),
-    _waveforms("MSEED", miniseed.scan_version_2),
-    _waveforms("SAC", partial(sac.scan, "SAC")),
-    Format("ASDF", asdf.recognises, asdf.scan),
-    Format("a spreadsheet", kinds.is_workbook, kinds.scan_workbook),
-)
-# ObsPy's tests claim files that are not theirs, so they come after our own.
-_TEXT = (
-    Format("Snuffler's markers", snuffler.recognises, snuffler.scan),
-    Format("a pole-zero file", pole_zero.recognises, pole_zero.scan),
-    Format("RESP", lambda path, head: b"B050F03" in head, partial(inventories.scan, "RESP")),
-    Format("CMTSOLUTION", bulletins.is_cmtsolution, bulletins.scan_cmtsolution),
-    Format("a Nordic file", nordic_events.recognises, nordic_events.scan),
-    Format("an IMS1.0 bulletin", ims.recognises, ims.scan),
-    Format("a result of NonLinLoc", nonlinloc.is_result, nonlinloc.scan_result),
-    Format("NonLinLoc's observations", nonlinloc.is_observations, nonlinloc.scan_observations),
-    Format("hypoDD's phases", hypodd.recognises, hypodd.scan),
-    Format("STATION0.HYP", station0.recognises, station0.scan),
-    Format("a table", kinds.recognises, kinds.scan),
-    Format("a Hypoinverse archive", hypo71.is_archive, hypo71.scan_archive),
-    Format("HYPO71's phases", hypo71.is_cards, hypo71.scan_cards),
-    Format("a list of stations", station_lists.recognises, station_lists.scan),
-    *(
-        Format(title, partial(bulletins.recognises, name), partial(bulletins.scan, name))
-        for name, title in bulletins.TEXT_FORMATS.items()
-    ),
-    Format("GSE2", mended.is_gse2_at_sixty, partial(streams.scan, "GSE2", mend=mended.carried_gse2)),
-    _waveforms("SACXY", partial(sac.scan, "SACXY")),
-)
-_OTHER_WAVEFORMS = (
-    Format("SEISAN", mended.is_wide_seisan, partial(streams.scan, "SEISAN", mend=mended.narrowed_seisan)),
-    *(_waveforms(name) for name in ENTRY_POINTS["waveform"] if name not in ("MSEED", "SAC", "SACXY", "PICKLE")),
+    waveforms("MSEED", miniseed.scan_version_2),
+    waveforms("SAC", partial(sac.scan, "SAC")),
 )
 
 
@@ -146,12 +81,14 @@ def scan_file(path: Path) -> Findings:
     for known in _candidates(path, head, is_text=is_text, is_large=size >= _LARGEST_GUESSED_BYTES):
         found = _tried(known, path)
         if isinstance(found, Findings):
-            return _with_the_rest_of_a_deck(found, known, path, head)
+            return found
         failures.append(found)
-    if is_text and size < _LARGEST_MODEL_BYTES and (model := models.scan(path)).models:
+    from phaselens.data.readers import rarer_formats
+
+    if is_text and (model := rarer_formats.as_a_model(path)).models:
         return model
     cause = next((cause for starts, cause in _REFUSED.items() if head.startswith(starts)), None)
-    hint = kinds.what_it_lacks(text_of(head, [])) if is_text else ""
+    hint = rarer_formats.hint_for(head) if is_text else ""
     raise InputError(failures[0] if failures else cause or f"not in a format that Phaselens reads{hint}")
 
 
@@ -161,20 +98,12 @@ def _candidates(path: Path, head: bytes, *, is_text: bool, is_large: bool) -> It
             raise InputError(f"XML of a kind that Phaselens does not read (<{root[:40]}>)")
         yield Format(_XML[root][0], lambda path, head: True, _XML[root][1])
         return
+    yield from (known for known in _COMMON if _says_yes(known, path, head))
+    from phaselens.data.readers.rarer_formats import CONTAINERS, OTHER_WAVEFORMS, TEXT
+
     # Some of ObsPy's tests for the rarer formats read a whole file.
-    rarer = () if is_large else (*(_TEXT if is_text else ()), *_OTHER_WAVEFORMS)
-    yield from (known for known in (*_COMMON, *rarer) if _says_yes(known, path, head))
-
-
-def _with_the_rest_of_a_deck(found: Findings, known: Format, path: Path, head: bytes) -> Findings:
-    """A locator's input may hold stations, a model and phases together."""
-    if known.scan in (station0.scan, hypo71.scan_cards, station_lists.scan):
-        found.extend(models.scan(path))
-    if known.scan is station0.scan and hypo71.is_cards(path, head):
-        found.extend(hypo71.scan_cards(path))
-    if known.scan is hypo71.scan_cards and station_lists.recognises(path, head):
-        found.extend(station_lists.scan(path))
-    return found
+    guessed = () if is_large else (*(TEXT if is_text else ()), *OTHER_WAVEFORMS)
+    yield from (known for known in (*CONTAINERS, *guessed) if _says_yes(known, path, head))
 
 
 def _tried(known: Format, path: Path) -> Findings | str:

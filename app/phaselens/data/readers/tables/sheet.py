@@ -117,11 +117,15 @@ class Row:
     cells: list[str]
 
     def text(self, name: str) -> str:
-        index = self.sheet.header.columns.get(name, len(self.cells))
-        cell = self.cells[index] if index < len(self.cells) else ""
+        index = self.sheet.header.columns.get(name)
+        if index is None or index >= len(self.cells):
+            return ""
+        cell = self.cells[index]
         return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell
 
     def optional(self, name: str) -> float | None:
+        if name not in self.sheet.header.columns:
+            return None
         cell = text = unicodedata.normalize("NFKC", self.text(name)).replace("\u2212", "-")
         if cell.lower() in NOTHING:
             return None
