@@ -292,3 +292,9 @@ def test_one_bad_line_in_a_file_that_obspy_reads(tmp_path):
         50,
         "line 24 ",
     )  # of 52: that station's P and S
+
+
+def test_a_nordic_amplitude_with_weight_code_4_is_not_in_the_magnitude(tmp_path):
+    lines = (" NEAR HN  IAML     5 6 15.25       300.0  0.3", " MID  HN  IAML4    5 6 25.25       150.0  0.3")
+    review = open_review(saved(tmp_path / "event", s_file(*lines)))
+    assert [amplitude.rejected for amplitude in magnitudes.imported_amplitudes(review)] == [False, True]

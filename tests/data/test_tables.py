@@ -65,6 +65,7 @@ def test_a_time_in_whatever_zone_is_stated(table, heading, row):
         ("time_local,lat,lon", f"{WHEN},10,20", "in LOCAL, not UTC"),
         ("time,lat,lon,depth (fathoms)", f"{WHEN},10,20,5", "fathoms"),
         ("time,lat,lon (W)", f"{WHEN},10,-20", "two ways"),
+        ("time,lat,lat_min,lon", f"{WHEN},10,,20", "minutes is missing"),
         ("time,lat (rad),lon", f"{WHEN},0.1,20", "in degrees"),
         ("idx,time,x,y,z,picks", "0,1583298367.25,1,2,3,8", "latitude and longitude"),
     ],

@@ -66,7 +66,11 @@ def imported_amplitudes(review: Review) -> list[Amplitude]:
             channel, time_ns = (
                 (pick.channel, pick.time_ns) if isinstance(pick, Pick) else (channel_of(stream), review.zero_ns)
             )
-            rejected = element.evaluation_status == "rejected" or (isinstance(pick, Pick) and not pick.enabled)
+            # In SEISAN, weight code 4 on its own line takes an amplitude out of the magnitude.
+            is_off = isinstance(pick, Pick) and (
+                not pick.enabled or (pick.is_amplitude and not pick.weight and not pick.relative)
+            )
+            rejected = element.evaluation_status == "rejected" or is_off
             found.append(Amplitude(key, channel, time_ns, metres, element.period, False, rejected))
     return found
 

@@ -48,7 +48,9 @@ def basis_of_mechanism(picks: Iterable[Pick]) -> str:
 
 def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude]) -> str:
     """An imported amplitude counts for as long as its pick is there and enabled."""
-    readings = sorted((p.channel.station, p.channel.component, p.phase) for p in picks if p.is_amplitude and p.enabled)
+    readings = sorted(
+        (p.channel.station, p.channel.component, p.phase) for p in picks if p.is_amplitude and p.enabled and p.weight
+    )
     return digest(readings, sorted((str(a.channel), a.metres) for a in amplitudes if not a.rejected))
 
 

@@ -34,7 +34,9 @@ def degrees(row: Row, name: str) -> float:
         is_negative, words = parts[2] == "-", [*filter(None, (parts[1].lower(), parts[6].lower()))] or words
     else:
         whole = row.number(name)
-        size = _sixtieths(name, abs(whole), row.optional(f"{name} minutes") or 0, row.optional(f"{name} seconds") or 0)
+        has_minutes = f"{name} minutes" in row.sheet.header.columns and not whole % 1
+        minutes = (row.number if has_minutes else row.optional)(f"{name} minutes")
+        size = _sixtieths(name, abs(whole), minutes or 0, row.optional(f"{name} seconds") or 0)
         is_negative = math.copysign(1, whole) < 0
     word = row.text(f"{name} side").lower() or next(iter(words), "")
     if word and word.strip("+") not in signs:
