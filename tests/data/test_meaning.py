@@ -229,3 +229,8 @@ def test_settings_in_an_old_code_page(tmp_path):
 def test_a_new_line_in_a_code_does_not_split_the_bulletins_row(tmp_path):
     saved(tmp_path / "picks.csv", f'station,phase,time\n"A\nB",P,{T0}\n')
     assert not any("\n" in line for line in bulletin.pick_lines(open_review(tmp_path)))
+
+
+def test_seiscomp_keeps_an_event_of_a_type_that_quakeml_lacks():
+    found = scan_file(SAMPLES / "seiscomp/tests/data/usgs_event.sc3ml")
+    assert (len(found.events), "'quarry'" in found.notes[0].text) == (2, True)

@@ -19,7 +19,7 @@ from phaselens.records.picks import Pick, new_id
 from phaselens.review.exporting import subject_of
 from recordings import RECORDINGS
 from reviewing import every_review
-from samples import STATIONS, T0, local_stream, open_review, recording, write_local
+from samples import STATIONS, T0, local_stream, open_review, recording, saved, write_local
 
 SAMPLES = Path(obspy.__file__).parent / "io"
 
@@ -274,3 +274,27 @@ def test_positions_that_only_sac_headers_give_reach_the_station_file(located, tm
     written(located, tmp_path / "copies", "sac")
     cli("export", tmp_path / "copies", "-o", tmp_path / "a.pha")
     assert len((tmp_path / "a.pha.sta").read_text().splitlines()) == 3
+
+
+@pytest.mark.parametrize(
+    ("kind", "letter"), [("mww", "W"), ("Mwr", "W"), ("MLv", "L"), ("md", "C"), ("mb_Lg", "G"), ("mB", "B")]
+)
+def test_nordic_has_a_letter_for_each_spelling_of_a_magnitudes_type(tmp_path, kind, letter):
+    path = saved(tmp_path / "a.csv", f"time,lat,lon,depth_km,mag,magType\n{T0},10,20,5,4.5,{kind}\n")
+    written(open_review(path), tmp_path / "back", "nordic")
+    assert (tmp_path / "back").read_text()[55:60] == f" 4.5{letter}"
+
+
+def test_phases_in_capitals_reach_hypodd_and_one_with_no_ray_is_named(tmp_path):
+    review = open_review(write_local(tmp_path / "data", picks="manual"))
+    names = iter(["PG", "SG", "PN", "SN", "P*", "pwP"])
+    review.edit(
+        "rename",
+        put=[replace(pick, phase=next(names)) for pick in sorted(review.all_of(Pick), key=lambda p: p.time_ns)],
+    )
+    said = written(review, tmp_path / "a.pha", "hypodd")
+    assert ([line[-1] for line in (tmp_path / "a.pha").read_text().splitlines()[1:]], "pwP at FAR" in said) == (
+        list("PSPSP"),
+        True,
+    )
+    assert [pick.phase for pick, _ in locating.problem(review).left_out] == ["pwP"]

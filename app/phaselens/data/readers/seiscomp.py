@@ -1,9 +1,12 @@
 """SeisComP's XML, through ObsPy's conversion, with what that drops put back."""
 
 import io
+import warnings
 from pathlib import Path
 
 from lxml import etree
+from obspy import Catalog
+from obspy.core.event.header import EventType
 
 from phaselens.data import xml
 from phaselens.data.findings import Findings
@@ -24,7 +27,12 @@ def scan(path: Path) -> Findings:
         carry_sixtieth_seconds(parameters)
         _zero_unused_weights(parameters)
         _give_origins_an_event(parameters)
-        catalogue = plugin("event", "SCML", "readFormat")(io.BytesIO(xml.as_bytes(root)))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Event type")
+            catalogue = _converted(root)
+        if len(catalogue) < len(parameters.findall("{*}event")):
+            _mend_types(parameters, found.notes)
+            catalogue = _converted(root)
         found.extend(bulletins.findings_of(path, catalogue))
         converted = {(pick.waveform_id.station_code, pick.time.ns) for event in catalogue for pick in event.picks}
         for element in parameters.iterfind("{*}pick"):
@@ -40,6 +48,23 @@ def scan(path: Path) -> Findings:
     if root.find("{*}Inventory") is not None:
         found.extend(inventories.scan("SCML", path))
     return found
+
+
+def _converted(root: xml.Element) -> Catalog:
+    return plugin("event", "SCML", "readFormat")(io.BytesIO(xml.as_bytes(root)))
+
+
+def _mend_types(parameters: xml.Element, notes: list[Note]) -> None:
+    """The conversion translates most of SeisComP's event types, and drops an event that has another."""
+    for kind in (kind for kind in parameters.iterfind("{*}event/{*}type") if kind.text not in EventType):
+        notes.append(
+            Note(
+                "changed",
+                f"QuakeML has no event type {str(kind.text)[:40]!r}: it becomes 'other event', with a comment",
+            )
+        )
+        _child(_child(kind.getparent(), "comment"), "text").text = f"Event type: {kind.text}"
+        kind.text = "other event"
 
 
 def _child(parent: xml.Element, name: str) -> xml.Element:
