@@ -298,3 +298,18 @@ def test_a_nordic_amplitude_with_weight_code_4_is_not_in_the_magnitude(tmp_path)
     lines = (" NEAR HN  IAML     5 6 15.25       300.0  0.3", " MID  HN  IAML4    5 6 25.25       150.0  0.3")
     review = open_review(saved(tmp_path / "event", s_file(*lines)))
     assert [amplitude.rejected for amplitude in magnitudes.imported_amplitudes(review)] == [False, True]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_bad_origin_line_in_a_gse2_bulletin_costs_only_its_event(tmp_path):
+    text = (SAMPLES / "gse2/tests/data/bulletin/gse_2.0_2_events.txt").read_text()
+    whole = scan_file(saved(tmp_path / "a", text)).events
+    found = scan_file(saved(tmp_path / "b", text.replace("39.45", "**.**", 1)))
+    assert [(event.origin, event.onsets()) for event in found.events] == [(whole[1].origin, whole[1].onsets())]
+    assert "line 10" in report_of(tmp_path / "b")
+
+
+def test_a_bad_origin_line_in_a_bulletin_of_the_neic_costs_only_its_event(tmp_path):
+    text = (SAMPLES / "pde/tests/data/mchedr.dat").read_text()
+    found = scan_file(saved(tmp_path / "a", f"{text.rstrip()}\nHY{'*' * 8}{text[10:]}"))
+    assert (len(found.events), "the rest of the event" in found.notes[0].text) == (1, True)

@@ -6,7 +6,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from hypothesis import settings
+import pytest
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
@@ -143,5 +144,18 @@ def test_ordinary_habits_lose_no_pick(tmp_path, monkeypatch):
     runs = int(os.environ.get("PHASELENS_HABITS", "12"))
     run_state_machine_as_test(
         lambda: Habits(tmp_path, tmp_path / "template", monkeypatch),
-        settings=settings(max_examples=runs, stateful_step_count=30),
+        # Shrinking a failure would take many minutes.
+        settings=settings(max_examples=runs, stateful_step_count=30, phases=[Phase.generate]),
     )
+
+
+@pytest.mark.parametrize("delete", [False, True])
+def test_an_edit_that_is_only_in_a_journal_outlasts_two_reissues(tmp_path, monkeypatch, delete):
+    for event, seconds in STARTS_S.items():
+        write_local(tmp_path / "template" / event, T0 + seconds, picks="manual")
+    habits = Habits(tmp_path, tmp_path / "template", monkeypatch)
+    for window, finish in enumerate((habits.close, habits.kill)):
+        habits.edit(window=window, station="MID", second=False, ms=6000 + 9000 * window, delete=delete)
+        finish(window=window)
+        habits.revise(event="one", later_s=0, new_ids=True)
+    habits.every_pick_is_there_once()

@@ -36,8 +36,9 @@ _CMT_FIRST_LINE = re.compile(
     r"^ *([A-Za-z]*) *([12][0-9]{3})((?: +[0-9]{1,2}){4}) +([0-9.]+) +(.*)$(?=\nevent name:)", re.MULTILINE
 )
 _MOST_TRIED = 300
-_SEPARABLE = {"MCHEDR": re.compile(rb"(?m)^P .*\n?(?:[MS] .*\n?)*"), "FNETMT": re.compile(rb"(?m)^[0-9]{4}/.*\n?")}
-"""The parts that can be left out with no harm to the rest. The other readers pass over a bad reading themselves."""
+_EVENT_STARTS = {"GSE2": rb"(?m)^EVENT ", "MCHEDR": rb"(?m)^HY", "FNETMT": rb"(?m)^[0-9]{4}/"}
+_READINGS = {"MCHEDR": rb"(?m)^P .*\n?(?:[MS] .*\n?)*", "EVT": rb"(?ms)^Event ID.*?^--- End of Phase ---"}
+"""What can be left out with no harm to the rest. The other readers pass over a bad reading themselves."""
 _RANDOM_ID = re.compile(rb"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
@@ -71,21 +72,36 @@ def recognises(name: str, path: Path, head: bytes) -> bool:
 
 
 def scan(name: str, path: Path) -> Findings:
-    """ObsPy does not say which line it failed on, so the file is tried without each reading in turn."""
+    """ObsPy does not say which line it failed on, so a file that fails is read event by event."""
     read = plugin("event", name, "readFormat")
     with path.open("rb") as file, _plain_copy(path, file.read(4)) as plain:
         try:
             return findings_of(path, read(str(plain)))
         except Exception:
-            data = plain.read_bytes()
-            for part in itertools.islice(_SEPARABLE[name].finditer(data), _MOST_TRIED) if name in _SEPARABLE else ():
-                if catalogue := _read_or_none(read, data[: part.start()] + data[part.end() :]):
-                    found, number = findings_of(path, catalogue), data.count(b"\n", 0, part.start()) + 1
-                    found.notes.append(
-                        Note("skipped", f"line {number} and any that continue it, as they cannot be read")
-                    )
-                    return found
-            raise
+            if not (found := _event_by_event(name, path, plain.read_bytes())).events:
+                raise
+            return found
+
+
+def _event_by_event(name: str, path: Path, data: bytes) -> Findings:
+    """One that fails is tried without each of its readings in turn."""
+    found, read = Findings(), plugin("event", name, "readFormat")
+    starts = [match.start() for match in re.finditer(_EVENT_STARTS.get(name, rb"\A"), data)]
+    for start, end in zip(starts, [*starts[1:], len(data)], strict=False):
+        readings = re.compile(_READINGS[name]).finditer(data, start, end) if name in _READINGS else ()
+        gaps = [(end, end), *(reading.span() for reading in itertools.islice(readings, _MOST_TRIED))]
+        for first, stop in gaps:
+            text = data[: starts[0]] + data[start:first] + data[stop:end] + b"\nSTOP\n" * (name == "GSE2")
+            if catalogue := _read_or_none(read, text):
+                found.extend(findings_of(path, catalogue))
+                damaged = ("the reading", first) if first < stop else None
+                break
+        else:
+            damaged = ("the event", start)
+        if damaged:
+            number = data.count(b"\n", 0, damaged[1]) + 1
+            found.notes.append(Note("skipped", f"line {number} and the rest of {damaged[0]} there, which is damaged"))
+    return found
 
 
 def _read_or_none(read: Callable[[str], Catalog], data: bytes) -> Catalog | None:

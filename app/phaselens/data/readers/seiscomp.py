@@ -56,7 +56,9 @@ def _converted(root: xml.Element) -> Catalog:
 
 def _mend_types(parameters: xml.Element, notes: list[Note]) -> None:
     """The conversion translates most of SeisComP's event types, and drops an event that has another."""
-    for kind in (kind for kind in parameters.iterfind("{*}event/{*}type") if kind.text not in EventType):
+    for kind in (
+        kind for kind in parameters.iterfind("{*}event/{*}type") if str(kind.text).replace("_", " ") not in EventType
+    ):
         notes.append(
             Note(
                 "changed",

@@ -220,7 +220,9 @@ def _accepted(ranked: list[tuple[int, int]], claims: Sequence[Claim], event: Ide
         ours = claims[number].identity
         known = [o for o in (ours.origin, *ours.other_origins, claims[number].own_origin) if o]
         is_close = any(_apart_s(a, b) < 1 for a in known for b in (event.origin, first.identity.origin) if b)
-        by_origin = is_close and not _are_declared_apart(ours, first.identity)
+        # An agency that reissues an event gives it a new id, so two reviews may know it by two.
+        has_its_picks = how == BY_ORIGIN and share_their_picks(ours.onsets, event.onsets)
+        by_origin = has_its_picks or (is_close and not _are_declared_apart(ours, first.identity))
         by_records = how == BY_RECORDS and not ours.is_own and _are_at_one_time(first, claims[number])
         accepted += [number] * (how == BY_ID or by_origin or by_records)
     return accepted

@@ -108,6 +108,10 @@ def _groups(files: Sequence[SavedReview], before: dict[str, Pick]) -> list[list[
 def _pair_up(before: dict[str, Pick], given: dict[str, Pick], own: list[Version]) -> tuple[dict[str, str], set[str]]:
     """The present id of each of the input's picks; and the input's picks that only repeat the analyst's own."""
     pairs = pair_up(before.values(), given.values())
+    # After two reissues, the file and a later journal know one pick by two ids, and neither is the present one.
+    reissued = [given[same] for key, same in pairs.items() if key != same]
+    for old in [pick for key, pick in before.items() if key not in pairs] if reissued else ():
+        pairs |= pair_up([old], reissued)
     taken = {*pairs.values(), *(version.id for version in own)}
     fresh: dict[str, list[Pick]] = {}
     for pick in (pick for pick in given.values() if pick.id not in taken):
