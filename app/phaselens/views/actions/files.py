@@ -69,7 +69,7 @@ def export_picks(desk: Desk) -> None:
             f"Writing {path.name}",
             lambda _: export([subject], path, name, session.dataset.files),
             lambda losses: (desk.bench.alerted if losses else desk.bench.said).emit(
-                " ".join([f"Wrote {path}.", *losses])
+                "\n".join([f"Wrote {path}.", *losses])
             ),
         )
 
