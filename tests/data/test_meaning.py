@@ -234,3 +234,9 @@ def test_a_new_line_in_a_code_does_not_split_the_bulletins_row(tmp_path):
 def test_seiscomp_keeps_an_event_of_a_type_that_quakeml_lacks():
     found = scan_file(SAMPLES / "seiscomp/tests/data/usgs_event.sc3ml")
     assert (len(found.events), "'quarry'" in found.notes[0].text) == (2, True)
+
+
+@pytest.mark.parametrize(("form", "words"), [("SAC", "scale"), ("GSE2", "calibration factor")])
+def test_a_factor_in_a_waveforms_header_is_named(tmp_path, form, words):
+    obspy.Trace(np.arange(100, dtype=np.int32), {"station": "A", "calib": 2.5}).write(str(tmp_path / "a"), form)
+    assert f"Unused: the header's {words}" in report_of(tmp_path / "a")

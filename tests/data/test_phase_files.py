@@ -313,3 +313,17 @@ def test_a_bad_origin_line_in_a_bulletin_of_the_neic_costs_only_its_event(tmp_pa
     text = (SAMPLES / "pde/tests/data/mchedr.dat").read_text()
     found = scan_file(saved(tmp_path / "a", f"{text.rstrip()}\nHY{'*' * 8}{text[10:]}"))
     assert (len(found.events), "the rest of the event" in found.notes[0].text) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (s_file().replace("3 4 0506", "3 4F0506"), "fixes the origin's time"),
+        (s_file().replace("10.0  TES", "10.0 *TES"), "forbids locating"),
+        ("NEAR  XX  HHZ 033 30.0000S 70 45.0000W1200\n", "stations' own weights"),
+        ("XX.NEAR.  -33.5 -70.75 1300.0 0.0\n  HHZ 0 -90 -1\n", "gains"),
+        ("* STATION : A\n* CHANNEL : HHZ\n* LATITUDE : 1\n* LONGITUDE : 2\n* DEPTH : 90\nZEROS 1\nPOLES 0\n", "depth"),
+    ],
+)
+def test_a_field_that_would_steer_another_program_is_named(tmp_path, text, words):
+    assert any(words in note.text for note in scan_file(saved(tmp_path / "a", text)).notes if note.kind == "unused")

@@ -77,6 +77,8 @@ def _facts(path: Path, lines: list[str], notes: list[Note]) -> ChannelFacts:
         _leading_number(said.get(name, "")) for name in ("LATITUDE", "LONGITUDE", "ELEVATION")
     )
     place = Place(latitude, longitude, (elevation_m or 0) / 1000) if latitude and longitude else None
+    if place and _leading_number(said.get("DEPTH", "")):
+        notes.append(Note("unused", "the sensor's depth; its elevation is taken as the sensor's own"))
     angles = _leading_number(said.get("AZIMUTH", "")), _dip_deg(lines, channel, notes)
     return ChannelFacts(channel, start_ns, end_ns, place, *angles, gain, ("m/s", "m/s**2")[order - 1], response)
 

@@ -119,6 +119,8 @@ def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
     elif inclination == 0 and channel.component in set("NERT12") and azimuth:
         notes.append(Note("assumed", "cmpinc is 0 on a horizontal channel, which is a dip: it is horizontal"))
         inclination = 90.0
+    if header_number(header, "scale") not in (None, 0, 1):
+        notes.append(Note("unused", "the header's scale, which programs use as a gain or as its inverse"))
     place = None
     latitude, longitude = header_number(header, "stla"), header_number(header, "stlo")
     if latitude is not None and longitude is not None and (latitude or longitude):

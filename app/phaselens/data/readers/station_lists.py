@@ -32,12 +32,19 @@ def _place(latitude: float, north: str, longitude: float, east: str, elevation_m
     return Place(-latitude if north == "S" else latitude, longitude if east == "E" else -longitude, elevation_m / 1000)
 
 
+def _note_weight(code: str, found: Findings) -> None:
+    """A digit scales the weights of the station's picks, and a star turns them off."""
+    if code == "*" or code.isdecimal():
+        found.notes.append(Note("unused", "the stations' own weights; each pick keeps its weight"))
+
+
 def _add(found: Findings, channel: ChannelId, place: Place, delay_s: float | None = None) -> None:
     found.channels.append(ChannelFacts(channel, place=place))
     found.notes += [Note("unused", _NO_DELAYS)] * bool(delay_s)
 
 
 def _hypo71(line: Line, found: Findings) -> None:
+    _note_weight(line.text(2), found)
     latitude, longitude = (
         _degrees(line, (7, 8), (9, 13), 2, "the latitude"),
         _degrees(line, (15, 17), (18, 22), 2, "the longitude"),
@@ -47,6 +54,7 @@ def _hypo71(line: Line, found: Findings) -> None:
 
 
 def _hypoinverse_1(line: Line, found: Findings) -> None:
+    _note_weight(line.text(5), found)
     latitude, longitude = (
         _degrees(line, (6, 7), (9, 13), 2, "the latitude"),
         _degrees(line, (15, 17), (19, 23), 2, "the longitude"),
@@ -56,6 +64,7 @@ def _hypoinverse_1(line: Line, found: Findings) -> None:
 
 
 def _hypoinverse_2(line: Line, found: Findings) -> None:
+    _note_weight(line.text(15), found)
     latitude, longitude = (
         _degrees(line, (16, 17), (19, 25), 4, "the latitude"),
         _degrees(line, (27, 29), (31, 37), 4, "the longitude"),
@@ -103,6 +112,7 @@ def _pyrocko(line: Line, found: Findings) -> None:
         _add(found, ChannelId.of(network, ".".join(station), location, ""), place)
     elif found.channels and len(words) == 4:
         last = found.channels[-1]
+        found.notes += [Note("unused", "the channels' gains")] * (number_in(words[3]) != 1)
         channel = replace(last.id, channel=words[0])
         found.channels.append(replace(last, id=channel, azimuth_deg=number_in(words[1]), dip_deg=number_in(words[2])))
     else:

@@ -94,6 +94,8 @@ def scan(name: str, path: Path, mend: Mend | None = None) -> Findings:
     found.notes += notes
     if name == "KNET":
         _add_knet_header(found, traces[0].stats)
+    elif any(trace.stats.calib != 1 for trace in traces):
+        found.notes.append(Note("unused", "the header's calibration factor"))
     return found
 
 

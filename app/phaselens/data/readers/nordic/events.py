@@ -70,6 +70,7 @@ def read_event(lines: list[Line], notes: list[Note]) -> Draft:
                 read(line, draft, first)
     if draft.located and not first.text(24, 38):
         notes.append(Note("assumed", "the first line has no epicentre, so another agency's is used"))
+    notes += _unused(first, by_kind)
     is_from_obspy = any("OP:OBSP" in line.raw for line in by_kind.get("I", []))
     dialect = layout.dialect_of(lines) or layout.NORDIC1
     draft.readings = read_phases(by_kind.get("4", []), dialect, header_ns, notes, is_from_obspy=is_from_obspy)
@@ -79,6 +80,20 @@ def read_event(lines: list[Line], notes: list[Note]) -> Draft:
     if any(reading.pick.relative for reading in draft.readings):
         notes.append(Note("assumed", "picks with weight code 9 are from a wrong clock, and are not located with"))
     return draft
+
+
+def _unused(first: Line, by_kind: dict[str, list[Line]]) -> list[Note]:
+    """What would steer SEISAN's location, and does not steer ours."""
+    has = {
+        "the flag that fixes the origin's time": first.text(11) == "F",
+        "the flag that fixes the epicentre, or forbids locating": first.text(45) in ("F", "*"),
+        "the letter that chooses another STATION file": first.text(21) != "",
+        "the event's own distance weights, in its XNEAR line": any(
+            line.text(2, 6) == "XNEAR" for line in by_kind.get("3", [])
+        ),
+        "the errors in lines of type 5": "5" in by_kind,
+    }
+    return [Note("unused", text) for text, is_there in has.items() if is_there]
 
 
 def _hypocentre(line: Line, draft: Draft, first: Line) -> None:
