@@ -57,7 +57,8 @@ def test_the_csv_export_keeps_its_columns_in_their_places(cli, folder, tmp_path)
 
 def test_actions_keep_their_names_and_default_keys():
     keys = Keymap(load_settings(), [action.id for action in ACTIONS]).keys
-    for name, released in RELEASED["actions"].items():
+    later = json.loads((Path(__file__).parent / "fa58a94" / "actions.json").read_text())
+    for name, released in (*RELEASED["actions"].items(), *later.items()):
         assert set(released) <= set(keys[name]), name
 
 

@@ -17,7 +17,7 @@ from reviewing import held
 from samples import open_review, saved_events, write_local
 
 RELEASE = Path(__file__).parent / "0.1.0"
-REVIEWS = sorted(path.parent.name for path in RELEASE.glob("*/expected.json"))
+REVIEWS = sorted(f"../{path.parts[-3]}/{path.parent.name}" for path in RELEASE.parent.glob("*/*/expected.json"))
 
 
 def lay_out(name, folder, reviews=None):
@@ -55,7 +55,7 @@ def digest(*paths):
 
 
 def test_no_fixture_is_missing():
-    assert len(REVIEWS) == 6
+    assert len(REVIEWS) == 8
 
 
 @pytest.mark.parametrize("name", REVIEWS)
