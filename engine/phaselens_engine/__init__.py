@@ -9,6 +9,7 @@ from phaselens_engine._arrivals import Arrivals
 from phaselens_engine._boundary import Boundary, Coefficients, Medium
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel, load_model
+from phaselens_engine._synthetics import synthetics
 from phaselens_engine.amplitudes.distance_curves import DistanceCurve
 
 __all__ = [
@@ -21,4 +22,5 @@ __all__ = [
     "Medium",
     "amplitude_curves",
     "load_model",
+    "synthetics",
 ]

@@ -3,6 +3,7 @@
 from functools import cached_property, lru_cache
 
 from phaselens_engine.amplitudes.boundaries import Boundaries, Scattering, scattering
+from phaselens_engine.amplitudes.signed import SignedSizer
 from phaselens_engine.amplitudes.sizes import Sizer
 from phaselens_engine.arrays import ComplexArray
 from phaselens_engine.earth.profile import Profile
@@ -33,8 +34,16 @@ class DepthWorkspace:
         self.curves = CurveBuilder(self.tables)
 
     @cached_property
+    def _boundaries(self) -> Boundaries:
+        return Boundaries(self.tables, self._model.scattering)
+
+    @cached_property
     def sizer(self) -> Sizer:
-        return Sizer(self.tables, Boundaries(self.tables, self._model.scattering))
+        return Sizer(self.tables, self._boundaries)
+
+    @cached_property
+    def signed(self) -> SignedSizer:
+        return SignedSizer(self.curves, self._boundaries)
 
     @cached_property
     def ellipticity(self) -> Ellipticity:

@@ -17,14 +17,11 @@ PSV, SH = range(2)
 
 @dataclass(frozen=True, slots=True)
 class Scattering:
-    """Coefficients at each of a model's levels but the last; rays are on the last axis.
+    """Coefficients at each of a model's levels but the last; rays are on the last axis."""
 
-    A complex coefficient is kept as its modulus with the sign of its real part.
-    """
-
-    psv: FloatArray
+    psv: ComplexArray
     """Energy-normalised, shape (leaving, arriving, level, ray)."""
-    sh: FloatArray
+    sh: ComplexArray
     ground: ComplexArray
     """Shape (up or radial, arriving wave, ray)."""
 
@@ -39,7 +36,7 @@ def scattering(model: ModelTables, p: FloatArray) -> Scattering:
     psv = coefficients.energy_normalised(displacement, above, below, slowness)
     sh = coefficients.sh_coefficients(above, below, slowness)
     ground = coefficients.ground_motion(displacement[:, :, 0])
-    return Scattering(np.copysign(np.abs(psv), psv.real), np.copysign(np.abs(sh), sh.real), ground)
+    return Scattering(psv, sh, ground)
 
 
 class Boundaries:
@@ -49,27 +46,27 @@ class Boundaries:
         self._tables = tables
         self._parts = (on_model_grid, scattering(tables.model, tables.added_p))
         self.ground: ComplexArray = tables.merge(*(part.ground for part in self._parts))
-        self._coefficients: dict[tuple[int, int, int], FloatArray] = {}
-        self._legs: dict[tuple[int, ...], FloatArray] = {}
+        self._coefficients: dict[tuple[int, int, int], ComplexArray] = {}
+        self._legs: dict[tuple[int, ...], ComplexArray] = {}
 
-    def product(self, curve: Curve, motion: int) -> FloatArray:
+    def product(self, curve: Curve, motion: int) -> ComplexArray:
         """At each sample of a curve that does not creep, without the free surface at the station."""
         rays = np.s_[curve.first : curve.first + len(curve.p)]
         if motion == SH and any(course.leg.wave != S for course in curve.courses):
-            return np.zeros(len(curve.p))
+            return np.zeros(len(curve.p), np.complex128)
         product = self._along(curve.courses[0], motion)[rays].copy()
         for before, after in pairwise(curve.courses):
             arriving = before.leg.wave + (0 if before.leg.arrives_down else 2)
             leaving = after.leg.wave + (2 if after.leg.leaves_down else 0)
-            product *= self._at_levels(motion, leaving, arriving)[before.end, rays] * self._along(after, motion)[rays]
+            product *= self.at_levels(motion, leaving, arriving)[before.end, rays] * self._along(after, motion)[rays]
         return product
 
-    def _along(self, course: Course, motion: int) -> FloatArray:
+    def _along(self, course: Course, motion: int) -> ComplexArray:
         """What one leg meets between its ends, for every ray of the grid."""
         leg, _, _, top, bottom, dive = course
         key = (motion, leg.wave, top, bottom, dive is not None and self._tables.level_at[leg.floor_km])
         if key not in self._legs:
-            through = self._at_levels(motion, 2 + leg.wave, leg.wave)
+            through = self.at_levels(motion, 2 + leg.wave, leg.wave)
             # A leg that turns crosses the level of its lower end once, unless both ends lie on it.
             product = through[top + 1 : bottom + (dive is not None)].prod(axis=0)
             if dive:
@@ -78,11 +75,11 @@ class Boundaries:
                 crossing, reaching = (-dive.reach).searchsorted([-2 * levels, 1 - 2 * levels]).tolist()
                 for level, stop, end in zip(levels.tolist(), crossing, reaching, strict=True):
                     product[:stop] *= through[level, :stop] ** 2
-                    product[stop:end] *= self._at_levels(motion, leg.wave, leg.wave)[level, stop:end]
+                    product[stop:end] *= self.at_levels(motion, leg.wave, leg.wave)[level, stop:end]
             self._legs[key] = product
         return self._legs[key]
 
-    def _at_levels(self, motion: int, leaving: int, arriving: int) -> FloatArray:
+    def at_levels(self, motion: int, leaving: int, arriving: int) -> ComplexArray:
         """One coefficient, shape (level, ray)."""
         key = (motion, leaving, arriving)
         if key not in self._coefficients:

@@ -27,6 +27,25 @@ def moment_tensor(mechanism: Sequence[float]) -> FloatArray:
     return np.asarray(tensor / np.sqrt((tensor**2).sum() / 2))
 
 
+def scalar_moment(components: Sequence[float]) -> float:
+    """Of Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, in their unit (Silver & Jordan 1982)."""
+    return float(np.sqrt(np.square(np.asarray(components, float)) @ [0.5, 0.5, 0.5, 1, 1, 1]))
+
+
+def tensor_components(tensor: FloatArray) -> tuple[float, ...]:
+    """Mrr, Mtt, Mpp, Mrt, Mrp and Mtp of a tensor whose axes are north, east and down."""
+    return tuple((tensor[[2, 0, 1, 0, 1, 0], [2, 0, 1, 2, 2, 1]] * [1, 1, 1, 1, -1, -1]).tolist())
+
+
+def moment_magnitude(moment_nm: float) -> float:
+    """IASPEI's standard form."""
+    return float((np.log10(moment_nm) - 9.1) / 1.5)
+
+
+def moment_nm_of(magnitude: float) -> float:
+    return float(10 ** (1.5 * magnitude + 9.1))
+
+
 def fault_vectors(
     strike_deg: FloatArray | float, dip_deg: FloatArray | float, rake_deg: FloatArray | float
 ) -> tuple[FloatArray, FloatArray]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens_engine.amplitudes.boundaries import PSV, SH, Boundaries
-from phaselens_engine.amplitudes.spreading import ray_density, spreading_per_km
+from phaselens_engine.amplitudes.spreading import grazing_runs, ray_density, spreading_per_km
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth.profile import DENSITY
 from phaselens_engine.earth.shells import vertical
@@ -14,7 +14,7 @@ from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.source import SourceTables
 from phaselens_engine.rays.tables import ARC, TSTAR
 
-_SH_GROUND_MOTION = 2.0
+SH_GROUND_MOTION = 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,14 +63,14 @@ class Sizer:
         ground = rays.between_samples([motion for _, motion in samples])
         spreading = spreading_per_km(rays, density)
         media = [
-            self._media(curve) if n and curve.courses else (np.nan,) * 3
+            media_of(curve, self._tables) if n and curve.courses else (np.nan,) * 3
             for curve, n in zip(rays.curves, used, strict=True)
         ]
         stiffness = rays.per_curve([density * speed**3 for density, speed, _ in media])
         size = spreading * rays.per_curve(
             [(density * speed**5 * at_station) ** -0.5 for density, speed, at_station in media]
         )
-        motion = np.vstack([ground * (size * psv), _SH_GROUND_MOTION * size * sh])
+        motion = np.vstack([ground * (size * psv), SH_GROUND_MOTION * size * sh])
         return Sizes(
             spreading,
             psv,
@@ -85,28 +85,31 @@ class Sizer:
     def _at_samples(self, curve: Curve) -> tuple[FloatArray, ComplexArray]:
         if curve not in self._samples:
             density, boundaries = ray_density(curve, self._tables), self._boundaries
+            for first, stop in grazing_runs(curve, self._tables):
+                density[max(first - curve.first, 0) : max(stop - curve.first, 0)] = np.nan
             psv, sh = boundaries.product(curve, PSV), boundaries.product(curve, SH)
             arc, surface_eta = curve.sums[ARC], self._tables.eta[curve.courses[-1].leg.wave, 0]
             rate = density * vertical(curve.source_eta, curve.p) / surface_eta
             rate[:-1] *= np.where(arc[1:] > arc[:-1], 1, -1)
             rate[-1] = np.copysign(rate[-1], rate[-2])
-            real = np.array([density, np.abs(psv), np.abs(sh), curve.sums[TSTAR], psv, rate])
+            real = np.array([density, np.abs(psv), np.abs(sh), curve.sums[TSTAR], psv.real, rate])
             real[1:] += 0 * density  # a head wave's NaN
             ground = boundaries.ground[:, curve.courses[-1].leg.wave, curve.first : curve.first + len(curve.p)]
             self._samples[curve] = real, ground
         return self._samples[curve]
 
-    def _media(self, curve: Curve) -> tuple[float, ...]:
-        """Density and speed at the source, and their product at the station."""
-        tables, shells = self._tables, self._tables.model.shells
-        shell, edges_km = tables.shell, shells.edges_km
-        if curve.source_column % 2 and edges_km[shell] == tables.depth_km:
-            shell -= 1
-        source_density = np.interp(
-            tables.depth_km,
-            edges_km[shell : shell + 2],
-            [shells.top[DENSITY, shell], shells.bottom[DENSITY, shell]],
-        )
-        source_speed = shells.radius_at(tables.depth_km) / curve.source_eta
-        station_speed = shells.top[curve.courses[-1].leg.wave, 0]
-        return float(source_density), source_speed, float(shells.top[DENSITY, 0] * station_speed)
+
+def media_of(curve: Curve, tables: SourceTables) -> tuple[float, ...]:
+    """Density and speed at the source, and their product at the station."""
+    shells = tables.model.shells
+    shell, edges_km = tables.shell, shells.edges_km
+    if curve.source_column % 2 and edges_km[shell] == tables.depth_km:
+        shell -= 1
+    source_density = np.interp(
+        tables.depth_km,
+        edges_km[shell : shell + 2],
+        [shells.top[DENSITY, shell], shells.bottom[DENSITY, shell]],
+    )
+    source_speed = shells.radius_at(tables.depth_km) / curve.source_eta
+    station_speed = shells.top[curve.courses[-1].leg.wave, 0]
+    return float(source_density), source_speed, float(shells.top[DENSITY, 0] * station_speed)

@@ -29,7 +29,7 @@ _GRAZING_HEAD_WAVE_SINE = 0.98
 
 
 def ray_density(curve: Curve, tables: SourceTables) -> FloatArray:
-    """W T at each sample of a curve; NaN for a head wave."""
+    """W T at each sample of a curve."""
     p, arc, time = curve.p, curve.sums[ARC], curve.sums[TIME]
     takeoff = np.arctan2(p, vertical(curve.source_eta, p))
     surface_eta = tables.eta[curve.courses[-1].leg.wave, 0]
@@ -51,10 +51,7 @@ def ray_density(curve: Curve, tables: SourceTables) -> FloatArray:
         run = ends[:, first + 1 : last + 1]
         np.minimum(np.maximum(run, along[first + 1]), along[last], out=run)
     low, high = np.interp(ends, along, total)
-    density: FloatArray = (high - low) / (ends[1] - ends[0] + 1e-15)
-    for first, stop in _head_waves(curve, tables):
-        density[max(first - curve.first, 0) : max(stop - curve.first, 0)] = np.nan
-    return density
+    return np.asarray((high - low) / (ends[1] - ends[0] + 1e-15))
 
 
 def spreading_per_km(rays: Rays, density: FloatArray) -> FloatArray:
@@ -69,7 +66,7 @@ def spreading_per_km(rays: Rays, density: FloatArray) -> FloatArray:
     return np.asarray(np.minimum(np.sqrt(p_over_sine * w / source_eta) / shells.radius_km, 1 / NEAREST_KM))
 
 
-def _head_waves(curve: Curve, tables: SourceTables) -> list[tuple[int, int]]:
+def grazing_runs(curve: Curve, tables: SourceTables) -> list[tuple[int, int]]:
     """Runs of the grid whose every turning leg enters a layer of the crust, or the mantle, almost horizontally.
 
     Such rays stay within a wavelength of the boundary, where ray theory does not give their size.

@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from geographiclib.geodesic import Geodesic
+
+from phaselens_engine.arrays import FloatArray
 
 FLATTENING: float = Geodesic.WGS84.f
 
@@ -44,3 +47,17 @@ def separation(source: tuple[float, float], station: tuple[float, float]) -> Sep
 def destination(source: tuple[float, float], azimuth_deg: float, distance_km: float) -> tuple[float, float]:
     end = Geodesic.WGS84.Direct(*source, azimuth_deg, 1000 * distance_km)
     return end["lat2"], end["lon2"]
+
+
+def along_great_circle(
+    source: tuple[float, float], azimuth_deg: FloatArray, arc_rad: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Latitudes and longitudes on a sphere: for many points that need not be exact."""
+    sine, cosine, azimuth = (
+        math.sin(math.radians(source[0])),
+        math.cos(math.radians(source[0])),
+        np.radians(azimuth_deg),
+    )
+    north, up = np.sin(arc_rad) * np.cos(azimuth), np.cos(arc_rad)
+    turn = np.arctan2(np.sin(arc_rad) * np.sin(azimuth), cosine * up - sine * north)
+    return np.degrees(np.arcsin(np.clip(sine * up + cosine * north, -1, 1))), source[1] + np.degrees(turn)

@@ -99,7 +99,7 @@ class CurveBuilder:
         if stop - first < (1 if extent_deg else 2):
             return None
 
-        p, sums = tables.p[first:stop], self._sums(courses, first, stop)
+        p, sums = tables.p[first:stop], self.sums(courses, first, stop)
         if extent_deg:
             extent = np.radians(extent_deg)
             p, sums = p.repeat(2), sums + np.array([[0, extent], [0, p[0] * extent], [np.nan, np.nan]])
@@ -112,7 +112,8 @@ class CurveBuilder:
         column = 2 * start - (not (leg.leaves_down and (dive is not None or start != end)))
         return Curve(courses, first, p, sums, names, bool(extent_deg), float(tables.eta[leg.wave, column]), column)
 
-    def _sums(self, courses: list[Course], first: int, stop: int) -> FloatArray:
+    def sums(self, courses: list[Course], first: int, stop: int) -> FloatArray:
+        """Arc, time and t* of some rays of the grid."""
         sums = np.zeros((3, stop - first))
         for leg, _, _, top, bottom, dive in courses:
             if top != bottom:

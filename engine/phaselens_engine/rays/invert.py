@@ -1,7 +1,7 @@
 """Every ray of a set of curves that reaches each of a set of distances, all at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -53,6 +53,14 @@ class Rays:
 
     def per_curve(self, values: Sequence[float]) -> np.ndarray:
         return np.array(values)[self.curve_index]
+
+    def rows_by_curve(self) -> list[IntArray]:
+        ends = np.bincount(self.curve_index, minlength=len(self.curves)).cumsum()
+        return np.split(self.curve_index.argsort(kind="stable"), ends[:-1])
+
+    def chosen(self, rows: IntArray) -> "Rays":
+        per_ray = (f.name for f in fields(self) if f.name not in ("tables", "curves", "names"))
+        return replace(self, **{name: getattr(self, name)[rows] for name in per_ray})
 
     def between_samples(self, per_curve: list[np.ndarray]) -> np.ndarray:
         """Values known at the samples (the last axis) of each curve, at the rays."""
