@@ -9,7 +9,7 @@ from phaselens_engine._checks import numbers_within, one_each
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.amplitudes.radiation import moment_tensor, scalar_moment
-from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield
+from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, inside_a_layer
 
 _MOST_SAMPLES = 500_000_000
 
@@ -49,6 +49,8 @@ def synthetics(
             (rate_hz, "the sampling rate", 1e-3, 1e6, " Hz"),
         )
     )
+    model.arrivals(depth_km, [], [])  # refuses a depth that is none
+    depth_km = inside_a_layer(model, float(np.ravel(depth_km)[0]))
     rays = model.arrivals(depth_km, distances_deg, model.possible_phases(WAVEFORM_PHASES) if phases is None else phases)
     sites, count = rays._distances, max(1, round(length * rate))
     if 3 * sites * count > _MOST_SAMPLES:

@@ -28,7 +28,10 @@ def test_envelopes_follow_the_rotation(analyst):
     assert [zrt[key] for key in ((0, 0), (1, 0), (1, 1), (2, 2))] == pytest.approx(
         [zne[key] for key in ((0, 0), (1, 0), (1, 1), (2, 2))]
     )
-    assert max(zrt.get(key, 0) for key in ((2, 0), (2, 1), (0, 2), (1, 2))) < 1e-9 * zrt[2, 2]
+    assert max(zrt.get(key, 0) for key in ((2, 1), (0, 2), (1, 2))) < 1e-6 * zrt[2, 2]
+    # Only its coda puts P on T.
+    assert analyst.review.overlay.sizes[2, 0].max() < 1e-9 * analyst.review.overlay.sizes.max()
+    assert 0 < zrt[2, 0] < zrt[0, 0]
     analyst.press("O")
     on_l, on_q = analyst.review.overlay.sizes[:2, 0, analyst.review.overlay.marks[0].row]
     assert on_q < 0.01 * on_l
@@ -41,9 +44,9 @@ def test_a_lower_band_widens_the_envelopes(analyst):
 
 
 def test_anchoring_makes_the_envelope_meet_the_trace_at_the_pick(analyst):
-    analyst.press("Left Left Left Left Left Left Left Left Left Left Left Left P Shift+A")
+    analyst.press("Shift+Left Shift+Left Shift+Left Shift+Left P Shift+A")
     review, pick = analyst.review, analyst.picks()["NEAR", "P"]
-    start_s, end_s = review.band.pulse.main_lobe_s
+    start_s, [end_s, *_] = review.overlay.expected.trains(review.band.frequency_hz, review.band.pulse).main_part_s()
     observed = review.traces[0].peak(pick.time_ns + int(start_s * 1e9), pick.time_ns + int(end_s * 1e9))
     assert peaks(review)[0, 0] == pytest.approx(observed, rel=0.02)
     assert "anchored P on P" in remarks.legend(review)[0][1]
@@ -59,7 +62,9 @@ def test_a_typed_mechanism_gives_one_scale_is_saved_and_can_be_switched_off(anal
     analyst.press("Ctrl+S")
     assert len(set(analyst.review.overlay.scales)) == 1
     # Due east of a north-south strike-slip fault there is SH and no P.
-    assert peaks(analyst.review).get((0, 0), 0) < 0.01 * peaks(analyst.review)[1, 2]
+    sizes = analyst.review.overlay.sizes
+    assert sizes[0, 0].max() < 0.01 * sizes[1, 2].max()
+    assert peaks(analyst.review)[0, 0] < 0.2 * peaks(analyst.review)[1, 2]
     assert saved_events(folder)[0].preferred_focal_mechanism().nodal_planes.nodal_plane_1.dip == 90
     analyst.press("Shift+M")
     assert len(set(analyst.review.overlay.scales)) == 3

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from phaselens.analysis import locating, magnitudes
+from phaselens.analysis.waveforms import fit_report
 from phaselens.records.items import Magnitude
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.picks import Pick
@@ -47,6 +48,9 @@ def heading_lines(review: Review) -> list[str]:
         )
     if review.mechanism:
         lines.append(f"Mechanism  {mechanism_text(review.mechanism)}")
+    if review.mechanism and (fit := review.results.waveform_fit):
+        said = f"{fit_report.summary(review.mechanism, fit)} {fit_report.doubts_text(fit)}"
+        lines += textwrap.wrap(said, 96, initial_indent=" " * 11, subsequent_indent=" " * 11)
     lines += [f"OUT OF DATE  The {result.kind}: {result.reason}." for result in review.out_of_date]
     verdict = review.verdict
     return [

@@ -1,26 +1,28 @@
 """Which phase the arrival at the cursor could be, by its time, its size and its polarisation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phaselens.analysis.observation import Observation, observe
+from phaselens.analysis.waveforms.sliding import shape_at_cursor
 from phaselens.records.errors import CannotError
-from phaselens.records.times import NS, from_seconds
+from phaselens.records.times import NS
 from phaselens.review import picking
 from phaselens.review.review import Review
-from phaselens.traces.ground_motion import resampled
-from phaselens.traces.overlay import Band, Overlay, observed_peak, overlay
+from phaselens.traces.band import Band
+from phaselens.traces.overlay import Overlay, observed_peak, overlay
 from phaselens.traces.predictions import Expected, uncertainty_s
-from phaselens.traces.processing import Trace
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.motion import WAVEFORM_PHASES
 from phaselens_engine.rays import MAIN_PHASES
-from phaselens_engine.signal import covariance, polarisation_fit
+from phaselens_engine.signal import polarisation_fit
 
 NOISE_BELOW_SNR = 2.0
 
 _WITHIN_SIGMAS = 6.0
-_MOST_LISTED = 9
+_MOST_LISTED = 8
 _SIZE_SIGMA = 1.2
 """Of the natural logarithm of observed over predicted size."""
 _SCATTERED_SHARE = 0.035
@@ -28,6 +30,13 @@ _SCATTERED_SHARE = 0.035
 _INDEPENDENT_LOOKS = 1.5
 _SOMETHING_ELSE = math.log(0.004)
 _CLEAR_ODDS = 3.0
+_MARKER_SHARE = 0.02
+"""Of a surface wave's time, by which it strays from its marker."""
+_DRAWN_SHARE = 0.02
+_SHAPE_WEIGHT = 2.5
+_CHANCE_FIT = 0.5
+_UNEXPLAINED_ODDS = 8.0
+"""How quickly "none of these" gains with the share of the motion that the best phase cannot make."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +50,10 @@ class Candidate:
     """Of its predicted energy on Z, R and T."""
     explained: float | None
     """The share of the observed energy that it could move the ground with."""
+    shape: float | None = None
+    """The correlation of its predicted waveform with the record, if it begins at the cursor."""
+    is_under_way: bool = False
+    """It began earlier, and the cursor would be in its later part."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,15 +66,8 @@ class Identification:
     snr: float
     shares: tuple[float, ...] | None
     """Of the observed energy on Z, R and T; None without three oriented components."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class _Observation:
-    looks: list[FloatArray]
-    """Covariances over ever longer windows from the cursor. The shortest is the least mixed with a later phase."""
-    before: FloatArray
-    snr: float
-    oriented: bool
+    none_of_these: float = 0.0
+    """The chance that is left over."""
 
 
 def identify(review: Review) -> Identification:
@@ -70,26 +76,57 @@ def identify(review: Review) -> Identification:
     if predictions is None or way is None:
         raise CannotError("Identifying a phase needs an origin and the station's coordinates.")
     traces = review.traces_in("ZRT")
-    seen = _observe(review, traces, band)
-    expected = predictions.at_station(station_id, tuple(dict.fromkeys((*review.phases, *MAIN_PHASES))))
+    seen = observe(review, traces, band)
+    summed = WAVEFORM_PHASES if review.waveforms.are_shown or (review.overlay and review.overlay.is_coherent) else ()
+    expected = predictions.at_station(station_id, tuple(dict.fromkeys((*review.phases, *MAIN_PHASES, *summed))))
     fitted = overlay(expected, review.zero_ns, traces, way.back_azimuth_deg, band)
     peak = math.hypot(*(observed_peak(trace, cursor_ns, band) or 0 for trace in traces))
-
     residuals_s = (cursor_ns - review.zero_ns) / NS - expected.time_s
     sigmas_s = np.hypot(uncertainty_s(expected.time_s, expected.rays.slowness_s_per_deg), 0.1 / band.frequency_hz)
+    sigmas_s = np.where(np.isnan(expected.rays.takeoff_deg), _MARKER_SHARE * expected.time_s + sigmas_s, sigmas_s)
+    under_way = _under_way(fitted, residuals_s, band)
+    is_due = np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s
     best: dict[str, tuple[float, Candidate]] = {}
-    for row in np.flatnonzero(np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s).tolist():
+    for row in np.flatnonzero((is_due | (under_way > _DRAWN_SHARE)) & expected.is_possible).tolist():
         size = _predicted_size(fitted, row, band)
         ratio = size / peak if size is not None and peak else None
-        score = _time_score(residuals_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
-        shares = explained = None
+        as_onset = _time_score(residuals_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
+        as_later_part = math.log(_later_part_odds(seen) * under_way[row] + 1e-300)
+        score, shares, explained = float(np.logaddexp(as_onset, as_later_part)), None, None
         if seen.oriented and (shape := _expected_shape(expected, row)) is not None:
             score += _INDEPENDENT_LOOKS * _polarisation_score(seen, shape)
             shares, explained = _shares(shape), _explained(seen.looks[-1], shape)
         name = expected.name(row)
         if score > best.get(name, (-math.inf,))[0]:
-            best[name] = score, Candidate(name, 0.0, float(residuals_s[row]), ratio, shares, explained)
-    return _conclude(sorted(best.values(), key=lambda scored: -scored[0]), seen, 1 / band.frequency_hz)
+            is_later = bool(as_later_part > as_onset and residuals_s[row] > 2 * sigmas_s[row])
+            best[name] = score, Candidate(name, 0.0, float(residuals_s[row]), ratio, shares, explained, None, is_later)
+    unscattered = float(expected.trains(band.frequency_hz, band.pulse).direct[is_due].max(initial=0))
+    scored = sorted(best.values(), key=lambda pair: -pair[0])
+    scored[:_MOST_LISTED] = [_with_shape(review, *pair) for pair in scored[:_MOST_LISTED]]
+    return _conclude(sorted(scored, key=lambda pair: -pair[0]), seen, 1 / band.frequency_hz, unscattered)
+
+
+def _under_way(fitted: Overlay, lags_s: FloatArray, band: Band) -> FloatArray:
+    """Each ray's share of the energy that the envelopes have at the cursor."""
+    trains, energy = fitted.expected.trains(band.frequency_hz, band.pulse), (fitted.peaks**2).sum(axis=(0, 1))
+    at_peak = np.maximum(trains.direct, trains.scattered_power(trains.rise_s[:, None])[:, 0])
+    power = trains.direct * band.pulse.at(lags_s) ** 2 + trains.scattered_power(lags_s[:, None])[:, 0]
+    power = np.where(power > _DRAWN_SHARE * at_peak, energy * power / at_peak, 0) * (lags_s > 0)
+    return np.asarray(power / (power.sum() + 1e-300))
+
+
+def _later_part_odds(seen: Observation) -> float:
+    """Against an onset that is right on time. They are short if the motion hardly grows at the cursor."""
+    return 0.5 * min(1.0, float(np.trace(seen.before) / (np.trace(seen.looks[-1]) + 1e-300))) ** 2
+
+
+def _with_shape(review: Review, score: float, candidate: Candidate) -> tuple[float, Candidate]:
+    """A shape that fits counts for much. One that does not counts for less, as the source may be wrong."""
+    fit = None if candidate.is_under_way else shape_at_cursor(review, candidate.phase)
+    if fit is None:
+        return score, candidate
+    evidence = _SHAPE_WEIGHT * math.log((1 - _CHANCE_FIT**2) / (1 - 0.95 * max(fit, 0) ** 2))
+    return score + evidence, replace(candidate, shape=fit)
 
 
 def choose(review: Review, phase: str) -> str:
@@ -98,40 +135,6 @@ def choose(review: Review, phase: str) -> str:
     if pick is not None and review.is_under_cursor(pick) and pick.phase != phase:
         return picking.rename(review, phase)
     return picking.pick_phase(review, phase)
-
-
-def _observe(review: Review, traces: list[Trace], band: Band) -> _Observation:
-    station_id, cursor_ns = review.view.station, review.view.cursor_ns
-    length_s = max(band.pulse.main_lobe_s[1], 1 / band.frequency_hz)
-    step_s = max(1 / review.sensor(station_id).rate_hz, 1 / (16 * band.frequency_hz))
-    count = max(4, round(length_s / step_s))
-    around = resampled(traces, cursor_ns - from_seconds(2 * count * step_s), step_s, 4 * count)
-    if np.isnan(around[:, 2 * count : 2 * count + count // 2]).any(axis=1).all():
-        raise CannotError("There are no samples after the cursor.")
-    whole = not np.isnan(around[:, 2 * count : 2 * count + count // 2]).any()
-    motion = np.nan_to_num(around)
-    looks = [covariance(motion[:, 2 * count : 2 * count + max(2, count // part)]) for part in (4, 2, 1)]
-    before = covariance(motion[:, count + count // 4 : 2 * count - count // 8])
-
-    noise = _noise_power(review, traces, length_s, step_s, count)
-    noise = float(np.trace(before)) if noise is None else noise
-    level = float(np.nanmean(np.nansum(around[:, 2 * count : 3 * count] ** 2, axis=0)))
-    snr = math.sqrt(level / max(noise, 1e-12 * level)) if level else 0.0
-    oriented = whole and level > 0 and [trace.lane.label for trace in traces] == ["Z", "R", "T"]
-    return _Observation(looks, before, snr, oriented)
-
-
-def _noise_power(review: Review, traces: list[Trace], length_s: float, step_s: float, count: int) -> float | None:
-    """Before the first arrival, or failing that in the quietest part of the record; in windows of `count` steps."""
-    station_id, cursor_ns = review.view.station, review.view.cursor_ns
-    start_ns, end_ns = review.sensor(station_id).span_ns
-    first_ns = min(review.first_ns(station_id) or cursor_ns, end_ns)
-    quiet = (first_ns - start_ns) / NS > 3 * length_s
-    windows = min(40, int(((first_ns if quiet else end_ns) - start_ns) / NS / (count * step_s)))
-    from_ns = first_ns - from_seconds(windows * count * step_s) if quiet else start_ns
-    power = (resampled(traces, from_ns, step_s, windows * count) ** 2).sum(axis=0).reshape(windows, count).mean(axis=1)
-    power = power[np.isfinite(power)]
-    return float(np.percentile(power, 50 if quiet else 25)) if len(power) else None
 
 
 def _time_score(residual_s: float, sigma_s: float, least_sigma_s: float) -> float:
@@ -157,7 +160,7 @@ def _predicted_size(fitted: Overlay, row: int, band: Band) -> float | None:
 def _expected_shape(expected: Expected, row: int) -> FloatArray | None:
     """The covariance of its motion, of trace 1. SV and SH each keep a fair share, as the source may be unknown."""
     up, radial, transverse = expected.motion(0)[:, row]
-    if np.isnan(up):
+    if not (up or radial or transverse):
         up, radial, transverse = expected.surface_motion(row)
     in_plane = np.array([up, radial, 0])
     power = float(np.linalg.norm(in_plane) ** 2)
@@ -168,7 +171,7 @@ def _expected_shape(expected: Expected, row: int) -> FloatArray | None:
     return np.asarray(shape.real + np.diag([0, 0, share]))
 
 
-def _polarisation_score(seen: _Observation, shape: FloatArray) -> float:
+def _polarisation_score(seen: Observation, shape: FloatArray) -> float:
     """What was moving just before the cursor is expected to go on, and is held against no candidate."""
     scores, weights = [], []
     for look in (look for look in seen.looks if look.any()):
@@ -197,13 +200,21 @@ def _is_masked(early: Candidate, late: Candidate, period_s: float) -> bool:
     return due_now and (early.size or 0) > 0.25 * (late.size or 1)
 
 
-def _conclude(scored: list[tuple[float, Candidate]], seen: _Observation, period_s: float) -> Identification:
-    scores = np.array([*(score for score, _ in scored), _SOMETHING_ELSE])
+def _conclude(
+    scored: list[tuple[float, Candidate]], seen: Observation, period_s: float, unscattered: float
+) -> Identification:
+    """`unscattered` is the share of a wave that keeps its polarisation at this time and in this band."""
+    something_else = _SOMETHING_ELSE
+    if scored and (explained := scored[0][1].explained) is not None:
+        # Even odds with the best phase, if that explains only half of what it should.
+        something_else = float(
+            np.logaddexp(something_else, scored[0][0] + _UNEXPLAINED_ODDS * (0.5 * unscattered - explained))
+        )
+    scores = np.array([*(score for score, _ in scored), something_else])
     odds = np.exp(scores - scores.max())
     *chances, other = (odds / odds.sum()).tolist()
     ranked = tuple(
-        Candidate(c.phase, chance, c.residual_s, c.size, c.shares, c.explained)
-        for chance, (_, c) in zip(chances[:_MOST_LISTED], scored, strict=False)
+        replace(c, probability=chance) for chance, (_, c) in zip(chances[:_MOST_LISTED], scored, strict=False)
     )
     rivals = [c.phase for c in ranked if c.probability * _CLEAR_ODDS > ranked[0].probability]
     if seen.snr < NOISE_BELOW_SNR:
@@ -217,10 +228,21 @@ def _conclude(scored: list[tuple[float, Candidate]], seen: _Observation, period_
         verdict = f"{ranked[0].phase} fits the motion better, and {masked[0]} the time; a higher band may part them."
     elif len(rivals) > 1:
         outcome, verdict = "ambiguous", f"The evidence cannot separate {', '.join(rivals[:-1])} and {rivals[-1]}."
+    elif other * _CLEAR_ODDS > ranked[0].probability:
+        outcome, verdict = "ambiguous", f"{ranked[0].phase} fits best, but it may well be none of these."
+    elif ranked[0].is_under_way:
+        outcome, verdict = "ambiguous", f"Most likely no onset, but the later part of {ranked[0].phase}."
     else:
         outcome, verdict = "clear", f"Most likely {ranked[0].phase}."
     if not seen.oriented:
         verdict += " Polarisation is not used: that needs three components of known orientation."
     elif outcome != "noise" and np.trace(seen.looks[-1]) < np.trace(seen.before):
         verdict += " It is no larger than what comes before it."
-    return Identification(ranked, outcome, verdict, seen.snr, _shares(seen.looks[-1]) if seen.oriented else None)
+    return Identification(
+        ranked,
+        outcome,
+        verdict,
+        seen.snr,
+        _shares(seen.looks[-1]) if seen.oriented else None,
+        1 - sum(c.probability for c in ranked),
+    )

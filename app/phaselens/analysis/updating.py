@@ -16,6 +16,11 @@ def own_out_of_date(review: Review) -> list[OutOfDate]:
     return [result for key, result in stale.items() if result.counts and key in review.items]
 
 
+def needs_refit(review: Review) -> bool:
+    """A fit to waveforms takes too long to be done with the rest."""
+    return bool(review.results.waveform_fit) and any(result.kind == "mechanism" for result in own_out_of_date(review))
+
+
 def location_due(review: Review) -> Problem | None:
     """A depth that the analyst fixed stays fixed."""
     if not any(result.kind == "origin" for result in review.out_of_date):
@@ -26,7 +31,7 @@ def location_due(review: Review) -> Problem | None:
 
 
 def update(review: Review, posed: Problem | None, found: Location | None) -> str:
-    """Raises CannotError if something stays out of date."""
+    """Raises CannotError if something stays out of date, other than a fit to waveforms."""
     said = []
     if posed and found:
         solution = locating.adopt(review, posed, found)
@@ -36,11 +41,11 @@ def update(review: Review, posed: Problem | None, found: Location | None) -> str
     stale = {result.kind for result in own_out_of_date(review)}
     if "magnitude" in stale:
         said.append(magnitudes.adopt(review, [], "bring the magnitude up to date"))
-    if "mechanism" in stale and review.mechanism:
+    if "mechanism" in stale and review.mechanism and not needs_refit(review):
         before = moment_tensor(review.mechanism)
         nearest = max(first_motions.search(review), key=lambda fit: float((moment_tensor(fit.plane) * before).sum()))
         first_motions.adopt(review, nearest)
         said.append(f"Mechanism {mechanism_text(nearest.plane)}.")
-    if still := own_out_of_date(review):
+    if still := [r for r in own_out_of_date(review) if not (r.kind == "mechanism" and needs_refit(review))]:
         raise CannotError(" ".join([*said, *map(str, still)]))
     return " ".join(said) or "Everything is up to date."

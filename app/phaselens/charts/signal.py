@@ -9,7 +9,7 @@ from phaselens.records.times import NS, from_seconds
 from phaselens.review import navigation, remarks
 from phaselens.review.review import Review
 from phaselens.traces.ground_motion import resampled
-from phaselens.traces.overlay import Mark
+from phaselens.traces.marks import Mark
 from phaselens.traces.predictions import Expected
 from phaselens.traces.processing import Trace
 from phaselens_engine.arrays import FloatArray

@@ -43,11 +43,14 @@ def run(arguments: argparse.Namespace) -> None:
         row["predicted_over_observed_size"], row["explained_share"] = row.pop("size"), row.pop("explained")
         row |= dict(zip(("predicted_z", "predicted_r", "predicted_t"), row.pop("shares") or [None] * 3, strict=True))
         row |= dict(zip(("observed_z", "observed_r", "observed_t"), found.shares or [None] * 3, strict=True))
-    summary = f"{found.verdict} (Filter {review.filter}; signal to noise {found.snr:.1f}.)"
+        row |= {"shape_correlation": row.pop("shape"), "under_way": row.pop("is_under_way")}
+    facts = f"None of these: {found.none_of_these:.0%}. Filter {review.filter}; signal to noise {found.snr:.1f}."
+    summary = f"{found.verdict} ({facts})"
     if arguments.format == "json":
         print_json(
             {
                 "candidates": rows,
+                "none_of_these": found.none_of_these,
                 "outcome": found.outcome,
                 "verdict": found.verdict,
                 "snr": found.snr,

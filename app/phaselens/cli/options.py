@@ -2,11 +2,13 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from phaselens.cli.printing import add_model
 from phaselens.data.events.entry import EventEntry
-from phaselens.records.errors import InputError
+from phaselens.records.errors import CannotError, InputError
 from phaselens.records.mechanisms import parse_mechanism
 from phaselens.records.notes import Note, report_lines
 from phaselens.records.origins import parse_origin
@@ -15,6 +17,9 @@ from phaselens.review import navigation, origins
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
 from phaselens.storage.settings import load_settings
+from phaselens_engine import EngineError
+
+T = TypeVar("T")
 
 
 def add_inputs(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
@@ -83,13 +88,35 @@ def load(session: Session, entry: EventEntry, *, waveforms: bool = True) -> Revi
     return review
 
 
-def select_station(review: Review, wanted: str) -> None:
+def for_each_event(
+    session: Session, arguments: argparse.Namespace, work: Callable[[Review], T], *, waveforms: bool = True
+) -> list[T]:
+    """An event for which the work cannot be done is named and left out. If that is all of them, it is an error."""
+    entries, results = chosen_entries(session, arguments.event), []
+    for entry in entries:
+        review = load(session, entry, waveforms=waveforms)
+        try:
+            results.append(work(review))
+        except (CannotError, EngineError) as refusal:
+            if len(entries) == 1:
+                raise
+            warn(f"{entry.title} is left out: {refusal}")
+    if not results:
+        raise InputError("that could not be done for any of the events")
+    return results
+
+
+def station_called(review: Review, wanted: str, flag: str) -> str:
     found = [key for key in review.stations if wanted in (key, key.partition(".")[2])]
     if len(found) != 1:
         known = [station.label for station in review.stations.values()]
         listed = ", ".join(found or known[:12]) + (", …" if not found and len(known) > 12 else "")
-        raise InputError(f"--station {wanted}: choose one of {listed or 'none: the event has no waveforms'}")
-    navigation.select_station(review, found[0])
+        raise InputError(f"{flag} {wanted}: choose one of {listed or 'none: the event has no waveforms'}")
+    return found[0]
+
+
+def select_station(review: Review, wanted: str) -> None:
+    navigation.select_station(review, station_called(review, wanted, "--station"))
 
 
 def add_mechanism(parser: argparse.ArgumentParser) -> None:

@@ -4,6 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
+from phaselens.analysis.waveforms.sliding import need_source
 from phaselens.cli import options
 from phaselens.cli.figures import add_figure, figure_size
 from phaselens.cli.printing import names
@@ -33,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--phases", metavar="A,B", type=names, help="(as suits the distance)")
     parser.add_argument("--align", metavar="PHASE", help="align the record section on a predicted phase")
     options.add_mechanism(parser)
+    parser.add_argument("--waveforms", action="store_true", help="draw the predicted waveforms too")
     add_figure(parser, "1600x1000", required=True)
 
 
@@ -58,6 +60,9 @@ def _set_view(review: Review, arguments: argparse.Namespace) -> None:
     if arguments.station:
         options.select_station(review, arguments.station)
     options.set_mechanism(review, arguments)
+    if arguments.waveforms:
+        need_source(review)
+        review.look(waveforms=True)
     rotation = arguments.rotation
     if arguments.component not in rotation:
         rotation = next(name for name in ROTATIONS if arguments.component in name)

@@ -71,6 +71,32 @@ class Solution:
 
 
 @dataclass(frozen=True, slots=True)
+class WaveformFit:
+    """How a tensor was fitted to waveforms, and what came with it."""
+
+    centroid: Origin
+    duration_s: float
+    has_size: bool
+    """Whether the tensor is in N m. Without responses it is scaled to 1."""
+    band_hz: tuple[float, float]
+    explained: float
+    """The share of the records' variance."""
+    used: tuple[tuple[str, str], ...]
+    """The station and the wave, P or SH, of each window."""
+    left_out: tuple[tuple[str, str, str], ...]
+    """The same, with the reason."""
+    excluded: tuple[tuple[str, str], ...]
+    """Those that the analyst left out."""
+    gap_deg: float
+    depths_km: tuple[float, ...]
+    misfits: tuple[float, ...]
+    """At each depth that was tried, the share of the variance that is left."""
+    depth_range_km: tuple[float, float]
+    """Of those that fit about as well."""
+    doubts: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Mechanism:
     """One typed or found in the review."""
 
@@ -87,6 +113,7 @@ class Mechanism:
     model: str = ""
     basis: str = ""
     """With the origin and the model, what a fitted one rests on: a digest of the polarities."""
+    fit: WaveformFit | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ class Note:
     """A line of the load report."""
 
     kind: str
-    """One of "skipped", "changed", "missing", "assumed" and "unused"."""
+    """One of "suspect", "skipped", "changed", "missing", "assumed" and "unused"."""
     text: str
     subject: str = ""
     """The file, station or channel that it is about."""
@@ -27,7 +27,9 @@ def counted(number: int, noun: str) -> str:
 def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
     """One line for each distinct note, followed by everything that it applies to."""
     subjects: dict[tuple[str, str], dict[str, None]] = {}
-    for note in sorted(notes, key=lambda note: ("skipped", "changed", "missing", "assumed", "unused").index(note.kind)):
+    for note in sorted(
+        notes, key=lambda note: ("suspect", "skipped", "changed", "missing", "assumed", "unused").index(note.kind)
+    ):
         subjects.setdefault((note.kind, note.text), {})[note.subject] = None
     lines = []
     for (kind, text), found in subjects.items():

@@ -12,7 +12,7 @@ from phaselens.review.review import Review
 from phaselens.review.section import station_order
 from phaselens.review.view import LASTING, ROTATIONS, SORT_ORDERS, View
 from phaselens.traces.lanes import lane_index
-from phaselens.traces.overlay import Mark
+from phaselens.traces.marks import Mark
 
 _STEPS_PER_WINDOW = 400
 _LEAST_SAMPLES_IN_VIEW = 12

@@ -5,7 +5,9 @@ import math
 from phaselens.records.notes import Note, report_lines
 from phaselens.records.times import clock
 from phaselens.review.review import Review
+from phaselens.traces.predicted import Predicted
 from phaselens.traces.processing import has_gains, has_responses, response_notes
+from phaselens_engine.amplitudes import moment_magnitude
 
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
@@ -25,7 +27,10 @@ def what_predictions_need(review: Review) -> str:
 def warnings(review: Review) -> list[str]:
     """About the selected station."""
     station_id = review.view.station
-    sensor, found = review.sensor(station_id), []
+    sensor, found = (
+        review.sensor(station_id),
+        [f"suspect: {fault}"] if (fault := fault_text(review, station_id)) else [],
+    )
     if review.origin and review.stations[station_id].place is None:
         found.append("no coordinates, so no predictions")
     if refusal := review.lanes(station_id).refusal:
@@ -34,13 +39,48 @@ def warnings(review: Review) -> list[str]:
         found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
     if review.view.instrument and not has_responses(sensor):
         found.append("no response, so shown as recorded")
-    if review.view.instrument and response_notes(sensor):
+    if (review.view.instrument or review.view.waveforms) and response_notes(sensor):
         found.append("doubtful response: see the Report")
     if review.is_clipped(station_id):
         found.append("clipped")
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
         found.append("gains unknown, taken as equal")
     return found
+
+
+def fault_text(review: Review, station_id: str) -> str:
+    return ", ".join(fault.brief for fault in review.waveforms.faults.get(station_id, ()) if fault.brief)
+
+
+def source_text(review: Review) -> str:
+    synthesis = review.waveforms.synthesis
+    if synthesis is None:
+        return ""
+    where = "the centroid" if synthesis.is_at_centroid else "the origin, as no centroid is known"
+    moment_nm = synthesis.source.moment_nm
+    size = f"Mw {moment_magnitude(moment_nm):.1f}" if moment_nm else "of unknown moment"
+    depth_km, duration_s = synthesis.predictions.depth_km, synthesis.duration_s
+    return f"Waveforms from {where}: {size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s. Shift+V slides one."
+
+
+def waveform_legend(waveform: Predicted | None) -> list[str]:
+    """From the fullest wording to the shortest."""
+    if waveform is None:
+        return ["no waveform is predicted here", "no waveform"]
+    size = "absolute size" if waveform.is_absolute else "size fitted"
+    why = "where" if waveform.trust.until_s else "because"
+    faded = [f"Predicted waveform, {size}; faint {why} {waveform.trust.reason}"] * bool(waveform.trust.reason)
+    return [*faded, f"Predicted waveform, {size}", size]
+
+
+def match_text(waveform: Predicted, lane: int) -> str:
+    if not waveform.wanted.traces[lane].lane.direction:
+        return "direction unknown, so no waveform"
+    if not (found := waveform.matches[lane]):
+        return ""
+    wave, match = found
+    size = f", recorded {match.size:#.2g} × predicted".replace(". ", " ") * waveform.is_absolute
+    return f"{wave} fits {match.correlation:.2f} at {match.lag_s:+z.1f} s{size}".replace("-", "−")
 
 
 def legend(review: Review) -> list[tuple[str, str]]:

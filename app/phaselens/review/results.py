@@ -1,13 +1,14 @@
 """Which origin, magnitude and mechanism count now, and whether they are up to date."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.quakeml.documents import magnitude_of
 from phaselens.data.quakeml.hypocentre import hypocentre_of
-from phaselens.data.quakeml.mechanisms import filed_mechanism
-from phaselens.records.items import Choice, Magnitude, Mechanism, Solution
+from phaselens.data.quakeml.mechanisms import filed_source
+from phaselens.records.items import Choice, Magnitude, Mechanism, Solution, WaveformFit
+from phaselens.records.mechanisms import Source, moment_of
 from phaselens.records.memo import Memo
 from phaselens.records.origins import Origin
 from phaselens.records.times import NS
@@ -16,6 +17,7 @@ from phaselens.storage.out_of_date import OutOfDate, out_of_date
 from phaselens.storage.preferences import ORIGIN, Preferred, origin_in, preferred_among
 from phaselens.storage.reviews.quakeml_items import model_named_in
 from phaselens_engine import EarthModel
+from phaselens_engine.amplitudes import scalar_moment
 
 _FARTHEST_NS = 86_400 * NS
 
@@ -27,7 +29,7 @@ class _Values:
     origin: Origin | None
     solution: Solution | None
     magnitude: float | None
-    mechanism: tuple[float, ...] | None
+    source: Source | None
     model: tuple[str, str]
 
 
@@ -38,6 +40,7 @@ class Results:
         # An origin from the command line overrules all that there is so far.
         chosen = (item for item in history.items.values() if isinstance(item, Solution) or item.id == ORIGIN)
         self._overruled = frozenset(chosen if entry.given_origin else ())
+        self._has_given_origin = bool(entry.given_origin)
         self._known: tuple[int, _Values] | None = None
 
     def fits_the_records(self, origin: Origin) -> bool:
@@ -61,13 +64,20 @@ class Results:
         model = next((model_named_in(e) for e in base.origins if str(e.resource_id) == origin_id), ("", ""))
         if solution:
             model = (solution.quality.model, solution.quality.model_text) if solution.quality else ("", "")
+        size = magnitude.value if isinstance(magnitude, Magnitude) else magnitude_of(base, preferred.magnitude_id)
+        source = _source_of(mechanism, size) if isinstance(mechanism, Mechanism) else None
+        if source is None:
+            source = filed_source(base, size, preferred.mechanism_id)
+            # Whoever types an origin means the waves to start from it.
+            if source and (self._has_given_origin or (solution and solution.quality is None)):
+                source = replace(source, centroid=None)
         return _Values(
             preferred,
             origin_id,
             origin,
             solution,
-            magnitude.value if isinstance(magnitude, Magnitude) else magnitude_of(base, preferred.magnitude_id),
-            mechanism.values if isinstance(mechanism, Mechanism) else filed_mechanism(base, preferred.mechanism_id),
+            size,
+            source,
             model,
         )
 
@@ -94,7 +104,17 @@ class Results:
 
     @property
     def mechanism(self) -> tuple[float, ...] | None:
-        return self._values.mechanism
+        return self.source.mechanism if self.source else None
+
+    @property
+    def source(self) -> Source | None:
+        return self._values.source
+
+    @property
+    def waveform_fit(self) -> WaveformFit | None:
+        """If the preferred mechanism is from one of ours."""
+        mechanism = self._history.items.get(self.preferred.mechanism_id)
+        return mechanism.fit if isinstance(mechanism, Mechanism) else None
 
     @property
     def located_in(self) -> tuple[str, str]:
@@ -110,3 +130,13 @@ class Results:
         history, contents = self._history, self._history.store.contents
         work_out = partial(out_of_date, contents.base, contents.given, history.items, self.preferred, model)
         return self._memo("out of date", (history.revision, model), work_out)
+
+
+def _source_of(mechanism: Mechanism, magnitude: float | None) -> Source:
+    if mechanism.fit:
+        return source_of_fit(mechanism.values, mechanism.fit)
+    return Source(mechanism.values, moment_of(mechanism.values, magnitude))
+
+
+def source_of_fit(values: tuple[float, ...], fit: WaveformFit) -> Source:
+    return Source(values, scalar_moment(values) if fit.has_size else None, fit.centroid, fit.duration_s)

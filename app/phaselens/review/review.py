@@ -19,12 +19,14 @@ from phaselens.review.models import Models
 from phaselens.review.network import Network
 from phaselens.review.results import Results
 from phaselens.review.view import View
+from phaselens.review.waveforms import Waveforms
 from phaselens.storage.out_of_date import OutOfDate
 from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings
+from phaselens.traces.band import Band, band_of
 from phaselens.traces.cache import TraceCache
 from phaselens.traces.lanes import Lanes
-from phaselens.traces.overlay import Band, Overlay, band_of
+from phaselens.traces.overlay import Overlay
 from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
 from phaselens.traces.processing import Trace, response_notes
 from phaselens.traces.ranges import Range, first_filter, range_at
@@ -52,6 +54,7 @@ class Review:
         self.memo = Memo()
         """For whatever other modules derive from this review."""
         self._cache = TraceCache()
+        self.waveforms = Waveforms(self)
         self._predicted: tuple[Hashable, Predictions | None] = (None, None)
         self.stations, self.all_of = self.network.stations, self.history.all_of
         self.edit, self.signature = self.history.edit, self.history.signature
@@ -157,6 +160,13 @@ class Review:
             )
         if astray := sum(not self.results.fits_the_records(solution.origin) for solution in self.all_of(Solution)):
             notes.append(Note("changed", f"{astray} typed origins are days from the records, and are not used"))
+        if fit := self.results.waveform_fit:
+            notes += [Note("suspect", f"the fitted source is unsettled: {doubt}") for doubt in fit.doubts]
+            notes += [
+                Note("unused", f"in the waveform fit, as {why}", f"{key} {wave}") for key, wave, why in fit.left_out
+            ]
+        faults = (fault for own in self.waveforms.faults.values() for fault in own)
+        notes += [Note("suspect", f"{fault.station_id.strip('.')}: {fault.text}") for fault in faults]
         return [*notes, *self.models.notes]
 
     @property
@@ -292,7 +302,10 @@ class Review:
         if predictions is None or station_id not in predictions.separations:
             return None
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
-        return self._cache.overlay(predictions, station_id, self.phases, self.traces, lambda: self.band, anchors)
+        waveform = self.waveforms.for_envelopes(station_id)
+        return self._cache.overlay(
+            predictions, station_id, self.phases, self.traces, lambda: self.band, anchors, waveform
+        )
 
     @property
     def picks(self) -> list[Pick]:

@@ -197,7 +197,7 @@ def _widths(expected: Expected, frequency_hz: float, directions: FloatArray, cou
 def _stretches(
     expected: Expected, width: FloatArray, position: FloatArray, zero_s: FloatArray, run: IntArray
 ) -> list[Curve]:
-    rows = np.unique(expected.leader)
+    rows = np.unique(expected.leader[expected.is_possible])
     rows = rows[np.argsort(expected.branch[rows], kind="stable")]
     site = expected.rays.distance_index[rows]
     breaks = (np.diff(expected.branch[rows]) != 0) | (np.diff(site) != 1) | (np.diff(run[site]) != 0)
@@ -206,6 +206,6 @@ def _stretches(
         if len(part) > 1:
             at, phase = expected.rays.distance_index[part], expected.name(part[0])
             group = 2 if phase == "LQ" else int(expected.group[part[0]])
-            sized = expected.rays.tstar_s is not None and bool(np.isfinite(expected.rays.tstar_s[part]).any())
+            sized = bool(expected.has_size[part].any())
             found.append(Curve(phase, group, sized, position[at], expected.time_s[part] - zero_s[at], width[:, part]))
     return found

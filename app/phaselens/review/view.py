@@ -27,6 +27,9 @@ class View:
     anchors: tuple[str, ...] = ()
     """Picks that set the scale of the envelopes at their station."""
     use_mechanism: bool = True
+    waveforms: bool = False
+    slides: tuple[tuple[str, str, float], ...] = ()
+    """The station, the phase and the lag in seconds, for each predicted wave that was slid onto its record."""
     instrument: str | None = None
     """What the records are corrected to; None for as recorded."""
 

@@ -19,6 +19,7 @@ from phaselens.records.items import (
     StationMagnitude,
     Use,
     Verdict,
+    WaveformFit,
 )
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
@@ -43,6 +44,7 @@ _KINDS: dict[str, type] = {
     "pick": Pick,
     "solution": Solution,
     "verdict": Verdict,
+    "waveform fit": WaveformFit,
 }
 
 

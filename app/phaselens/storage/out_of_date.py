@@ -127,12 +127,12 @@ def _of_magnitude(magnitude: Magnitude, origin_id: str, origin: Origin | None, p
 def _of_mechanism(
     mechanism: Mechanism, origin: Origin | None, picks: list[Pick], items: Items, model: EarthModel | None
 ) -> str:
-    if not mechanism.polarities:
+    if not (mechanism.polarities or mechanism.fit):
         return ""
-    if not mechanism.basis:  # of review format 1
+    if not (mechanism.basis or mechanism.fit):  # of review format 1
         solutions = (item for item in items.values() if isinstance(item, Solution) and item.origin == origin)
         return _ORIGIN_CHANGED * any(solution.created_ns > mechanism.created_ns for solution in solutions)
-    if mechanism.basis != basis_of_mechanism(picks):
+    if mechanism.polarities and mechanism.basis != basis_of_mechanism(picks):
         return "its polarities have changed"
     if mechanism.origin != origin:
         return _ORIGIN_CHANGED

@@ -8,8 +8,10 @@ from phaselens.records.memo import Memo
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens.records.stations import Place, Sensor
+from phaselens.traces.band import Band
 from phaselens.traces.lanes import Lane, Lanes, lanes_for
-from phaselens.traces.overlay import Band, Overlay, overlay
+from phaselens.traces.overlay import Overlay, overlay
+from phaselens.traces.predicted import Predicted
 from phaselens.traces.predictions import Predictions
 from phaselens.traces.processing import Trace, process
 from phaselens_engine import EarthModel
@@ -65,6 +67,7 @@ class TraceCache:
         traces: Sequence[Trace],
         band: Callable[[], Band],
         anchors: tuple[Pick, ...],
+        waveform: Predicted | None,
     ) -> Overlay:
         expected, back_azimuth_deg = (
             predictions.at_station(station_id, phases),
@@ -72,8 +75,8 @@ class TraceCache:
         )
         return self._memo(
             "overlay",
-            (expected, *traces, anchors),
-            lambda: overlay(expected, predictions.origin.time_ns, traces, back_azimuth_deg, band(), anchors),
+            (expected, *traces, anchors, waveform),
+            lambda: overlay(expected, predictions.origin.time_ns, traces, back_azimuth_deg, band(), anchors, waveform),
         )
 
 

@@ -46,7 +46,7 @@ def lanes_for(sensor: Sensor, rotation: str, back_azimuth_deg: float | None, inc
     """R points away from the source and T to its right. L lies along the P wave's motion, and Q, at right
     angles to it, tends to R as L tends to Z."""
     directions = [_direction(channel, back_azimuth_deg) for channel in sensor.channels]
-    recorded = tuple(_as_recorded(*pair) for pair in zip(sensor.channels, directions, strict=True))
+    recorded = recorded_lanes(sensor, back_azimuth_deg)
     wanted, refusal = _axes(rotation, back_azimuth_deg, incidence_deg)
     known = [direction for direction in directions if direction]
     if len(known) < len(directions):
@@ -62,6 +62,11 @@ def lanes_for(sensor: Sensor, rotation: str, back_azimuth_deg: float | None, inc
     return Lanes(
         tuple(_rotated(sensor, *axis, row) for axis, row in zip(wanted.items(), weights, strict=True)), refusal
     )
+
+
+def recorded_lanes(sensor: Sensor, back_azimuth_deg: float | None) -> tuple[Lane, ...]:
+    """One for each channel."""
+    return tuple(_as_recorded(channel, _direction(channel, back_azimuth_deg)) for channel in sensor.channels)
 
 
 def _axes(

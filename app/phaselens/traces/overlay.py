@@ -1,43 +1,21 @@
 """The predictions as they lie over one station's traces: a mark for each arrival, and the envelopes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens.records.filters import Filter
 from phaselens.records.picks import Pick
 from phaselens.records.times import from_seconds
+from phaselens.traces.band import Band
+from phaselens.traces.envelopes import Heights, from_energies, from_waveform
 from phaselens.traces.lanes import lane_index
+from phaselens.traces.marks import Mark, marks
+from phaselens.traces.predicted import Predicted
 from phaselens.traces.predictions import GROUPS, Expected, same_family
 from phaselens.traces.processing import Trace
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.motion import Pulse, fit_scale, pulse, source_duration_s
-
-_WORTH_A_LABEL = 0.4
-_LARGE_ON_ITS_LANE = 0.6
-_UNSIZED_STRENGTH = 0.3
-
-
-@dataclass(frozen=True, slots=True)
-class Band:
-    """The frequencies on screen, which set the width of an arrival and how much of it is absorbed."""
-
-    frequency_hz: float
-    pulse: Pulse
-
-
-@dataclass(frozen=True, slots=True)
-class Mark:
-    """The earliest ray of one branch."""
-
-    phase: str
-    time_ns: int
-    row: int
-    strength: float
-    """From 0 to 1, against the station's largest arrival."""
-    labels: tuple[tuple[int, int], ...]
-    """The lanes on which it is named, each with the group that it mostly has there."""
+from phaselens_engine.motion import fit_scale
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -61,15 +39,10 @@ class Overlay:
     envelopes: tuple[Envelope, ...]
     anchored: dict[str, Pick]
     """The groups whose scale is set by one pick, not fitted."""
-
-
-def band_of(shown: Filter | None, suited: Filter, rate_hz: float, magnitude: float | None) -> Band:
-    """An unfiltered record is taken to be dominated by the band that suits its distance, widened up to 1 Hz."""
-    band = shown if shown and shown.at_rate(rate_hz) else replace(suited, high_hz=max(suited.high_hz or 1, 1))
-    high_hz = min(band.high_hz or 10 * (band.low_hz or 1), rate_hz / 2)
-    low_hz = min(band.low_hz or high_hz / 10, high_hz / 1.05)
-    shape = pulse(low_hz, high_hz, band.poles, source_duration_s(magnitude), causal=band.causal)
-    return Band(float(np.sqrt(low_hz * high_hz)), shape)
+    peaks: FloatArray
+    """Like `sizes`, the height that each ray alone gives the scaled envelope."""
+    is_coherent: bool
+    """Whether the envelopes are those of the predicted waveform."""
 
 
 def observed_peak(trace: Trace, arrival_ns: int, band: Band, slack_s: float = 0.0) -> float | None:
@@ -87,10 +60,16 @@ def slack_s(travel_time_s: float) -> float:
 class _SizedRays:
     expected: Expected
     times_ns: list[int]
-    sizes: FloatArray
-    """Of each ray alone, shape (lane, group, ray)."""
+    heights: Heights
+    own_peaks: FloatArray
     at_peaks: FloatArray
-    """The same with the energy of the rays that overlap it."""
+    """The envelopes' greatest heights where each ray has its own, shape (lane, group, ray)."""
+    whole_at_peaks: FloatArray
+    """The same for all groups together, shape (lane, ray)."""
+
+    def observed(self, trace: Trace, row: int, time_ns: int, slack: float = 0.0) -> float | None:
+        start_s, ends_s = self.heights.lags_s
+        return trace.peak(time_ns + from_seconds(start_s - slack / 3), time_ns + from_seconds(ends_s[row] + slack))
 
 
 def overlay(
@@ -100,90 +79,76 @@ def overlay(
     back_azimuth_deg: float,
     band: Band,
     anchors: Sequence[Pick] = (),
+    waveform: Predicted | None = None,
 ) -> Overlay:
-    rays = _size_rays(expected, origin_ns, traces, back_azimuth_deg, band)
-    scales, anchored = _fit_scales(rays, traces, band), {}
-    for pick in anchors:
-        for group, scale in _anchored_scales(rays, traces, band, pick).items():
-            scales[group], anchored[GROUPS[group]] = scale, pick
-    scaled = rays.sizes * np.array([scale or 0.0 for scale in scales])[:, None]
-    marks = _marks(expected, rays.times_ns, scaled if scaled.any() else rays.sizes)
-    return Overlay(
-        expected, rays.sizes, tuple(scales), marks, _envelopes(expected.time_s, scaled, band.pulse), anchored
-    )
-
-
-def _size_rays(
-    expected: Expected, origin_ns: int, traces: Sequence[Trace], back_azimuth_deg: float, band: Band
-) -> _SizedRays:
-    shape, time_s = band.pulse, expected.time_s
-    directions = (np.array(trace.lane.along(back_azimuth_deg)) for trace in traces)
+    """With a `waveform` by groups, the envelopes are its own."""
+    directions = [np.array(trace.lane.along(back_azimuth_deg)) for trace in traces]
     sizes = np.array([expected.sizes(band.frequency_hz, along) for along in directions])
-    at_peaks = np.sqrt(sizes**2 @ shape.at(time_s + shape.peak_s - time_s[:, None]) ** 2)
-    return _SizedRays(expected, [origin_ns + from_seconds(t) for t in time_s.tolist()], sizes, at_peaks)
+    heights = (
+        from_waveform(waveform, expected, sizes, origin_ns)
+        if waveform
+        else from_energies(expected, sizes, directions, band)
+    )
+    rays = _at_peaks(expected, origin_ns, heights, is_coherent=waveform is not None)
+    scales, anchored = _fit_scales(rays, traces), {}
+    for pick in anchors:
+        for group, scale in _anchored_scales(rays, traces, pick).items():
+            scales[group], anchored[GROUPS[group]] = scale, pick
+    factors = np.array([scale or 0.0 for scale in scales])[:, None]
+    peaks = rays.own_peaks * factors
+    scaled = heights.by_group * factors
+    if waveform:
+        # The wave that has most of the energy shows the height of the whole.
+        scaled = scaled * (np.linalg.norm(scaled, axis=1) / np.maximum(scaled.max(axis=1), 1e-300))[:, None]
+    envelopes = tuple(
+        Envelope(lane, group, heights.time_s, scaled[lane, group])
+        for lane, group in np.ndindex(scaled.shape[:2])
+        if scaled[lane, group].any()
+    )
+    named = marks(expected, rays.times_ns, peaks if peaks.any() else sizes, directions)
+    return Overlay(expected, sizes, tuple(scales), named, envelopes, anchored, peaks, waveform is not None)
 
 
-def _fit_scales(rays: _SizedRays, traces: Sequence[Trace], band: Band) -> list[float | None]:
+def _at_peaks(expected: Expected, origin_ns: int, heights: Heights, *, is_coherent: bool) -> _SizedRays:
+    start_s, ends_s = heights.lags_s
+    firsts, stops = (heights.time_s.searchsorted(expected.time_s + lag_s) for lag_s in (start_s, ends_s))
+    with_whole = np.concatenate([heights.by_group, np.linalg.norm(heights.by_group, axis=1, keepdims=True)], axis=1)
+    found = np.zeros((*with_whole.shape[:2], len(firsts)))
+    for row, (first, stop) in enumerate(zip(firsts.tolist(), stops.tolist(), strict=True)):
+        found[..., row] = with_whole[..., first:stop].max(axis=-1, initial=0)
+    times_ns = [origin_ns + from_seconds(t) for t in expected.time_s.tolist()]
+    own = heights.own_peaks
+    if is_coherent:  # a waveform is in the trace's unit, and the rays' sizes are not
+        whole = np.linalg.norm(own, axis=1).ravel()
+        own = own * (fit_scale(whole, found[:, -1].ravel(), whole) or 0.0)
+    return _SizedRays(expected, times_ns, heights, own, found[:, :-1], found[:, -1])
+
+
+def _fit_scales(rays: _SizedRays, traces: Sequence[Trace]) -> list[float | None]:
     """One for each group, or with a mechanism the same for all. A ray counts by its own share of its peak."""
-    arrivals = list(zip(rays.times_ns, map(slack_s, rays.expected.time_s.tolist()), strict=True))
-    peaks = [[observed_peak(trace, time_ns, band, slack) or 0.0 for time_ns, slack in arrivals] for trace in traces]
-    observed, own = np.ravel(peaks), rays.sizes**2 / np.maximum(rays.at_peaks, 1e-300)
+    arrivals = list(enumerate(zip(rays.times_ns, map(slack_s, rays.expected.time_s.tolist()), strict=True)))
+    observed = np.ravel([[rays.observed(trace, row, *due) or 0.0 for row, due in arrivals] for trace in traces])
+    # Where rays cancel, the envelope is lower than any one of them.
+    own = np.minimum(rays.own_peaks**2 / np.maximum(rays.at_peaks, 1e-150), rays.at_peaks)
     if rays.expected.has_mechanism:
-        together = np.sqrt((rays.at_peaks**2).sum(axis=1))
-        return [fit_scale(together.ravel(), observed, own.sum(axis=1).ravel())] * len(GROUPS)
+        return [fit_scale(rays.whole_at_peaks.ravel(), observed, own.sum(axis=1).ravel())] * len(GROUPS)
     return [fit_scale(rays.at_peaks[:, g].ravel(), observed, own[:, g].ravel()) for g in range(len(GROUPS))]
 
 
-def _anchored_scales(rays: _SizedRays, traces: Sequence[Trace], band: Band, pick: Pick) -> dict[int, float]:
+def _anchored_scales(rays: _SizedRays, traces: Sequence[Trace], pick: Pick) -> dict[int, float]:
     """By group, the scales at which the envelope meets the trace at a pick; empty if it has no size there."""
-    expected, sizes = rays.expected, rays.sizes
+    expected, sizes = rays.expected, rays.own_peaks
     rows = [row for row in range(len(rays.times_ns)) if same_family(expected.name(row), pick.phase)]
     rows = [row for row in rows if sizes[..., row].any()]
     if not rows:
         return {}
     row = min(rows, key=lambda row: abs(rays.times_ns[row] - pick.time_ns))
     lane = lane_index(pick, [trace.lane for trace in traces])
-    group, peak = int(sizes[lane, :, row].argmax()), observed_peak(traces[lane], pick.time_ns, band)
+    group, peak = int(sizes[lane, :, row].argmax()), rays.observed(traces[lane], row, pick.time_ns)
     if not peak or sizes[lane, group, row] <= 1e-3 * sizes[..., row].max():
         return {}
     if not rays.at_peaks[lane, group, row] > 1e-100:  # absorbed altogether, in a band too high for it
         return {}
     if expected.has_mechanism:
-        return dict.fromkeys(range(len(GROUPS)), peak / float(np.linalg.norm(rays.at_peaks[lane, :, row])))
+        return dict.fromkeys(range(len(GROUPS)), peak / float(rays.whole_at_peaks[lane, row]))
     return {group: peak / float(rays.at_peaks[lane, group, row])}
-
-
-def _envelopes(time_s: FloatArray, scaled: FloatArray, shape: Pulse) -> tuple[Envelope, ...]:
-    lags_s = shape.lag_s[np.linspace(0, len(shape.lag_s) - 1, 48).astype(int)]
-    grid_s = np.unique(time_s[:, None] + lags_s)
-    heights = np.sqrt(scaled**2 @ shape.at(grid_s - time_s[:, None]) ** 2)
-    return tuple(
-        Envelope(lane, group, grid_s, heights[lane, group])
-        for lane, group in np.ndindex(heights.shape[:2])
-        if heights[lane, group].any()
-    )
-
-
-def _marks(expected: Expected, times_ns: list[int], sizes: FloatArray) -> tuple[Mark, ...]:
-    by_branch = np.zeros_like(sizes)
-    np.maximum.at(by_branch.T, expected.leader, sizes.T)
-    largest = max(float(by_branch.max(initial=0)), 1e-300)
-    marks = []
-    for row in np.unique(expected.leader).tolist():
-        size, phase = by_branch[:, :, row], expected.name(row)
-        group = 2 if phase == "LQ" else int(expected.group[row])
-        if len(sizes) == 1 or expected.arrives_as_p[row] or phase in ("LR", "Rg"):
-            labels = {0: group}
-        elif size[1:].any():
-            # On the horizontal where it is largest, and where its SH part is too.
-            across = size[1:]
-            parts = [(int(across[:, g].argmax()), g) for g in np.argsort(across.max(axis=0)).tolist()]
-            labels = {1 + lane: g for lane, g in parts if across[lane, g] >= _WORTH_A_LABEL * across.max()}
-        else:
-            labels = {len(sizes) - 1: group}
-        # An S wave that is among the largest on the vertical is named there too.
-        if size[0].max() > _LARGE_ON_ITS_LANE * by_branch[0].max():
-            labels.setdefault(0, int(size[0].argmax()))
-        strength = float(size.max() / largest) if size.any() else _UNSIZED_STRENGTH
-        marks.append(Mark(phase, times_ns[row], row, strength, tuple(sorted(labels.items()))))
-    return tuple(sorted(marks, key=lambda mark: mark.time_ns))

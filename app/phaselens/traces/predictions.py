@@ -68,9 +68,9 @@ class Predictions:
         self.model, self.origin, self.mechanism = model, origin, mechanism
         low_km, high_km = model.depth_range_km
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
-        self._places = places
+        self.places = places
         self.separations: dict[str, Separation] = {
-            key: separation_of(origin, place) for key, place in self._places.items()
+            key: separation_of(origin, place) for key, place in self.places.items()
         }
         self.at_station = lru_cache(maxsize=64)(self._at_station)
         self.times_s = lru_cache(maxsize=64)(self._times_s)
@@ -82,7 +82,7 @@ class Predictions:
         return Sites(
             np.minimum(distances, 180.0),
             np.array([way.azimuth_deg for way in ways]),
-            np.array([self._places[key].elevation_km for key in station_ids]),
+            np.array([self.places[key].elevation_km for key in station_ids]),
         )
 
     def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:
@@ -90,7 +90,6 @@ class Predictions:
             self.depth_km,
             sites.distance_deg,
             self.model.possible_phases(phases),
-            amplitudes=sized,
             mechanism=self.mechanism if sized else None,
             azimuths_deg=sites.azimuth_deg,
         )

@@ -14,9 +14,11 @@ from phaselens.records.notes import Note
 from phaselens.records.progress import Progress
 from phaselens.records.stations import Sensor
 from phaselens.traces.lanes import Lane
-from phaselens_engine.signal import INSTRUMENTS, Spectrum, sampled, simulate
+from phaselens_engine.arrays import ComplexArray, FloatArray
+from phaselens_engine.signal import INSTRUMENTS, Spectrum, response_at, sampled, simulate
 
 _SAME_GRID_SAMPLES = 0.05
+_ORDERS = {"m": 0, "m/s": 1, "m/s**2": 2}
 
 _spectra: WeakKeyDictionary[Channel, dict[float, Spectrum]] = WeakKeyDictionary()
 _doubts: WeakKeyDictionary[Channel, list[Note]] = WeakKeyDictionary()
@@ -119,3 +121,35 @@ def _sum(first: list[Segment], second: list[Segment]) -> list[Segment]:
                 other = np.interp(at, np.arange(len(b.samples)), b.samples).astype(np.float32)
             sums.append(Segment(part.start_ns, part.rate_hz, part.samples[: len(other)] + other))
     return sums
+
+
+def transfer(
+    sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None, frequency_hz: FloatArray, *, read: bool
+) -> tuple[ComplexArray, bool]:
+    """What `process` makes of the ground's displacement along a lane, and whether that is in the trace's true unit.
+
+    Without `read`, which is slow the first time, the sensor is taken to be flat.
+    """
+    channel = max(lane.parts, key=lambda part: abs(part[1]))[0]
+    rate_hz, code = channel.segments[0].rate_hz, channel.id.channel
+    if instrument and has_responses(sensor):
+        found, is_true = INSTRUMENTS[instrument].response(frequency_hz), True
+    elif read and has_responses(sensor):
+        gain = (channel.gain or 1) if has_gains(sensor) else np.sign(channel.gain or 1)
+        found, is_true = response_at(_read_response(channel, rate_hz), frequency_hz) / gain, True
+    else:
+        order = derivative_of(channel)
+        is_broadband = order != 1 or code[:1] not in tuple("SEDG")
+        found, is_true = (
+            (2j * np.pi * frequency_hz) ** order,
+            has_gains(sensor) and channel.unit in _ORDERS and is_broadband,
+        )
+    if band and (design := band.at_rate(rate_hz)):
+        passed = design.response(frequency_hz)
+        found = found * (passed if band.causal else np.abs(passed) ** 2)
+    return found * (frequency_hz < rate_hz / 2), is_true
+
+
+def derivative_of(channel: Channel) -> int:
+    """0 for displacement, 1 for velocity and 2 for acceleration: by its unit, or else by its code."""
+    return _ORDERS.get(channel.unit, 2 if channel.id.channel[1:2] in tuple("NGL") else 1)

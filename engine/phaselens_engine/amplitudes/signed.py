@@ -14,10 +14,11 @@ from phaselens_engine.amplitudes.creeping import head_wave, shadow_decay
 from phaselens_engine.amplitudes.sizes import SH_GROUND_MOTION, media_of
 from phaselens_engine.amplitudes.spreading import ray_density, spreading_per_km
 from phaselens_engine.arrays import ComplexArray, FloatArray, IntArray
-from phaselens_engine.earth.profile import S
+from phaselens_engine.earth.profile import DENSITY, S
 from phaselens_engine.rays.curves import Curve, CurveBuilder
 from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.legs import Route
+from phaselens_engine.rays.source import SourceTables
 from phaselens_engine.rays.tables import ARC, TIME, TSTAR
 
 _TO_SI = 1 / (4 * np.pi * 1e15)
@@ -148,6 +149,12 @@ class SignedSizer:
             corner_hz = head.corner_hz(own.arc_rad, own.time_s / curve.source_eta)
             found.append(replace(_terms(rays, rows[head.among], values, tstar_s), corner_hz=corner_hz))
         return found
+
+
+def unit_size(tables: SourceTables, wave: int) -> float:
+    """In m s, of a wave from 1 N m that has spread for 1 km and reaches the surface with no loss."""
+    at_source, at_station = tables.model.shells.top[:, tables.shell], tables.model.shells.top[:, 0]
+    return float(_TO_SI / np.sqrt(at_source[DENSITY] * at_source[wave] ** 5 * at_station[DENSITY] * at_station[wave]))
 
 
 def _terms(rays: Rays, rows: IntArray, values: ComplexArray, tstar_s: FloatArray) -> Terms:

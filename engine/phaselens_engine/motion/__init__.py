@@ -1,9 +1,24 @@
-"""From rays to what a record shows of them: branches, ground motion and envelopes.
+"""From rays to what a record shows of them: branches, ground motion, waveforms and envelopes.
 
-It may use `Arrivals`, and every package but `source`.
+It may use `EarthModel` and `Arrivals`, and every package but `source`.
 """
 
 from phaselens_engine.motion.envelopes import Pulse, fit_scale, pulse, source_duration_s
 from phaselens_engine.motion.ray_motion import RayMotion
+from phaselens_engine.motion.scattering import Trains
+from phaselens_engine.motion.spectra import below_nyquist, triangle
+from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, inside_a_layer
 
-__all__ = ["Pulse", "RayMotion", "fit_scale", "pulse", "source_duration_s"]
+__all__ = [
+    "WAVEFORM_PHASES",
+    "Pulse",
+    "RayMotion",
+    "Trains",
+    "Wavefield",
+    "below_nyquist",
+    "fit_scale",
+    "inside_a_layer",
+    "pulse",
+    "source_duration_s",
+    "triangle",
+]

@@ -28,6 +28,11 @@ class Pulse:
         return float(self.lag_s[self.height.argmax()])
 
     @cached_property
+    def energy_s(self) -> float:
+        """How long a steady wave of its peak's size takes to bring as much energy."""
+        return float(np.trapezoid(self.height**2, self.lag_s))
+
+    @cached_property
     def main_lobe_s(self) -> tuple[float, float]:
         start, end = self.lag_s[self.height >= _MAIN_LOBE][[0, -1]]
         return float(start), float(end)

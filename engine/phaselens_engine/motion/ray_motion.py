@@ -8,10 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from phaselens_engine._arrivals import Arrivals
-from phaselens_engine._errors import EngineError
 from phaselens_engine.amplitudes.coefficients import VACUUM, displacement_coefficients, ground_motion
-from phaselens_engine.amplitudes.sizes import Sizes, attenuation
+from phaselens_engine.amplitudes.signed import Terms, unit_size
 from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from phaselens_engine.motion.envelopes import Pulse
+from phaselens_engine.motion.scattering import DIFFUSE_SHARES, Trains, guided_spreading_per_km, trains
+from phaselens_engine.motion.surface_waves import can_be
+
+_MEAN_SQUARE_RADIATION = (4 / 15, 1 / 5)
+"""Of a double couple's P, and of each of its SV and SH."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +32,29 @@ class RayMotion:
     @property
     def path_sign(self) -> FloatArray:
         """-1 for a ray whose P or SV motion is turned over by the boundaries that it meets."""
-        return self._sizes.sign
+        return self.rays._workspace.sizer.sizes(self.rays._rays).sign
 
-    @property
-    def tstar_s(self) -> FloatArray:
-        return self._sizes.tstar_s
+    @cached_property
+    def _terms(self) -> Terms:
+        return self.rays._workspace.signed.terms(self.rays._rays)
 
-    @property
-    def _sizes(self) -> Sizes:
-        if self.rays._sizes is None:
-            raise EngineError("these rays were found without their amplitudes")
-        return self.rays._sizes
+    @cached_property
+    def _distance_km(self) -> FloatArray:
+        return self.rays._rays.arc_rad * self.rays._rays.tables.model.shells.radius_km
+
+    @cached_property
+    def is_possible(self) -> BoolArray:
+        """False for the marker of a surface wave that this source cannot send so far, or so near."""
+        tables = self.rays._rays.tables
+        return can_be(self.rays.phase, self._distance_km, tables.depth_km, tables.model.landmarks.moho_km)
+
+    @cached_property
+    def is_lg(self) -> BoolArray:
+        return np.asarray((self.rays.phase == "Lg") & self.is_possible)
+
+    @cached_property
+    def has_size(self) -> BoolArray:
+        return np.asarray((np.bincount(self._terms.row, minlength=len(self.rays)) > 0) | self.is_lg)
 
     @cached_property
     def group(self) -> IntArray:
@@ -47,7 +64,7 @@ class RayMotion:
     @cached_property
     def radiation(self) -> FloatArray:
         """Of the motion in the vertical plane and of SH; all 1 with no mechanism."""
-        return np.ones((2, len(self.rays))) if self.rays._radiation is None else self.rays._radiation
+        return np.ones((2, len(self.rays))) if self.rays._radiation is None else np.nan_to_num(self.rays._radiation)
 
     def has_sh(self, row: int) -> bool:
         return all(
@@ -97,14 +114,51 @@ class RayMotion:
         return first[inverse]
 
     def motion(self, frequency_hz: float) -> ComplexArray:
-        """Up, away from the source and to its right, shape (3, ray); NaN where there is no ray amplitude."""
-        sizes, heading = self._sizes, self.rays._rays.heading
-        motion = sizes.motion * (self.radiation[[0, 0, 1]] * attenuation(sizes.tstar_s, frequency_hz))
-        motion[1:] *= heading
-        return motion
+        """Up, away from the source and to its right, shape (3, ray); 0 for a marker. In m s for each N m."""
+        terms, motion = self._terms, np.zeros((3, len(self.rays)), np.complex128)
+        np.add.at(motion.T, terms.row, (terms.motion * np.exp(terms.log_loss(np.array([frequency_hz])))).T)
+        return np.asarray(motion * self.radiation[[0, 0, 1]])
 
     def sizes(self, frequency_hz: float, along: FloatArray) -> FloatArray:
         """Amplitudes by group, shape (3, ray), along a direction (up, radial, transverse) or one for each ray."""
-        up, radial, transverse = np.nan_to_num(self.motion(frequency_hz))
+        up, radial, transverse = self.motion(frequency_hz)
         in_plane = np.abs(along[0] * up + along[1] * radial)
-        return np.stack([in_plane * (self.group == 0), in_plane * (self.group == 1), np.abs(along[2] * transverse)])
+        sizes = np.stack([in_plane * (self.group == 0), in_plane * (self.group == 1), np.abs(along[2] * transverse)])
+        return np.where(self.is_lg, self.diffuse_sizes(frequency_hz, along), sizes) if self.is_lg.any() else sizes
+
+    def diffuse_sizes(self, frequency_hz: float, along: FloatArray) -> FloatArray:
+        """Like `sizes`, for waves that scattering has left no direction. They blur the source's nodes too."""
+        terms = self._terms
+        power = (terms.free_field * np.exp(terms.log_loss(np.array([frequency_hz])).real)) ** 2
+        by_ray = np.array([np.bincount(terms.row, part, len(self.rays)) for part in power])
+        energy = (by_ray * self._blurred_radiation).sum(axis=0) + self._guided_energy(frequency_hz)
+        # A free surface doubles the motion.
+        shares = 4 * energy * DIFFUSE_SHARES[(~self.arrives_as_p).astype(np.intp)].T * np.reshape(along, (3, -1)) ** 2
+        # After S, what is on T counts as SH and the rest as SV.
+        across = shares[2] * ((self.group == 1) & ~self.arrives_as_p)
+        rest = shares.sum(axis=0) - across
+        return np.sqrt(np.maximum([rest * (self.group == 0), rest * (self.group == 1), across], 0))
+
+    @property
+    def _blurred_radiation(self) -> FloatArray:
+        """Its square, half way to the mean over all directions."""
+        if not self.has_mechanism:
+            return self.radiation
+        mean = np.where(self.group == 0, _MEAN_SQUARE_RADIATION[0], _MEAN_SQUARE_RADIATION[1])
+        return np.asarray((self.radiation**2 + mean) / 2)
+
+    def _guided_energy(self, frequency_hz: float) -> FloatArray:
+        """Of Lg, and of the P waves that follow the first of Pg's kind in the same way."""
+        rays, energy = self.rays._rays, np.zeros(len(self.rays))
+        crustal_p = np.flatnonzero(np.isin(self.rays.phase, ("Pg", "Pb", "PmP")))
+        first_p = crustal_p[np.unique(rays.distance_index[crustal_p], return_index=True)[1]]
+        for wave, rows in enumerate((first_p, np.flatnonzero(self.is_lg))):
+            spreading = guided_spreading_per_km(self._distance_km[rows], rays.time_s[rows], frequency_hz)
+            radiated = (1 + wave) * (_MEAN_SQUARE_RADIATION[wave] if self.has_mechanism else 1)
+            energy[rows] = radiated * (spreading * unit_size(rays.tables, wave)) ** 2
+        return energy
+
+    def trains(self, frequency_hz: float, pulse: Pulse) -> Trains:
+        names = self.rays._rays.names.tolist()
+        in_crust = np.array([re.search("[PSL][gb]$|m[PS]$", name) is not None for name in names], bool)
+        return trains(self.rays.time_s, in_crust[self.rays._rays.name_index], self.is_lg, frequency_hz, pulse)

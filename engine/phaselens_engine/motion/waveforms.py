@@ -13,6 +13,7 @@ from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray, IntArra
 from phaselens_engine.earth.builtin import BUILT_IN
 from phaselens_engine.motion.bounces import bounces
 from phaselens_engine.motion.spectra import Spectra, below_nyquist, summed, triangle
+from phaselens_engine.signal.instruments import Response
 
 _FAMILIES = (
     *("P", "PP", "PPP", "PcP", "PcS", "PS", "PPS", "PKP", "PKiKP", "PKS"),
@@ -26,6 +27,11 @@ WAVEFORM_PHASES = (
 _TAILS_S = 200.0
 _NEGLIGIBLE = 0.002
 """Of the largest term at a site."""
+
+
+def inside_a_layer(model: EarthModel, depth_km: float) -> float:
+    """A source on a boundary would send rays up in one rock and down in another. It is put a metre beneath."""
+    return next((z + 1e-3 for z in model.discontinuities_km if abs(z - depth_km) < 1e-3), max(depth_km, 1e-3))
 
 
 class Wavefield:
@@ -97,9 +103,15 @@ class Wavefield:
         return worth
 
     def displacement(
-        self, sizes: ComplexArray, duration_s: float, starts_s: FloatArray, rate_hz: float, count: int
+        self,
+        sizes: ComplexArray,
+        duration_s: float,
+        starts_s: FloatArray,
+        rate_hz: float,
+        count: int,
+        through: Response | None = None,
     ) -> NDArray[np.float32]:
-        """Shape (site, channel, sample). Times count from the middle of the source's duration."""
+        """Shape (site, channel, sample). Times count from the middle of the source. `through` is a filter."""
         from scipy import fft  # slow to import, and the first picture does without it
 
         # Rays just outside the time reach into it, and nothing may wrap round from its far end.
@@ -107,7 +119,8 @@ class Wavefield:
         total = 2 * fft.next_fast_len((count + 1) // 2 + margin, real=True)
         frequency_hz = np.linspace(0, rate_hz / 2, total // 2 + 1)
         shape = rate_hz * triangle(frequency_hz, duration_s) * below_nyquist(frequency_hz / rate_hz)
+        shaping = (shape * (through(frequency_hz) if through else 1)).astype(np.complex64)
         found = np.empty((len(starts_s), len(sizes), count), np.float32)
         for part, spectra in self.spectra(sizes, starts_s - margin / rate_hz, total / rate_hz, len(frequency_hz)):
-            found[part] = fft.irfft(spectra * shape.astype(np.float32), total)[..., margin : margin + count]
+            found[part] = fft.irfft(spectra * shaping, total)[..., margin : margin + count]
         return found

@@ -4,7 +4,15 @@ It uses no other package.
 """
 
 from phaselens_engine.signal.butterworth import Butterworth
-from phaselens_engine.signal.instruments import INSTRUMENTS, WOOD_ANDERSON_GAIN, Spectrum, sampled, simulate
+from phaselens_engine.signal.instruments import (
+    INSTRUMENTS,
+    WOOD_ANDERSON_GAIN,
+    Spectrum,
+    response_at,
+    sampled,
+    simulate,
+)
+from phaselens_engine.signal.matching import Match, best_match, correlations
 from phaselens_engine.signal.motion import covariance, is_clipped, polarisation_fit
 from phaselens_engine.signal.onsets import Onset, Search, find_onset
 from phaselens_engine.signal.time_frequency import spectrogram
@@ -13,13 +21,17 @@ __all__ = [
     "INSTRUMENTS",
     "WOOD_ANDERSON_GAIN",
     "Butterworth",
+    "Match",
     "Onset",
     "Search",
     "Spectrum",
+    "best_match",
+    "correlations",
     "covariance",
     "find_onset",
     "is_clipped",
     "polarisation_fit",
+    "response_at",
     "sampled",
     "simulate",
     "spectrogram",

@@ -54,6 +54,14 @@ def sampled(response: Response, rate_hz: float) -> Spectrum:
     return np.log(frequency_hz), np.log(np.maximum(np.abs(values), 1e-300)), np.unwrap(np.angle(values))
 
 
+def response_at(recorder: Spectrum, frequency_hz: FloatArray) -> ComplexArray:
+    known_at, log_size, phase = recorder
+    at = np.log(np.maximum(frequency_hz, 1e-30))
+    return np.asarray(
+        np.exp(np.interp(at, known_at, log_size) + 1j * np.interp(at, known_at, phase)) * (frequency_hz > 0)
+    )
+
+
 def simulate(counts: NDArray[np.floating], rate_hz: float, recorder: Spectrum, wanted: Instrument) -> FloatArray:
     """What `wanted` would have recorded.
 

@@ -8,11 +8,21 @@ from phaselens_engine.source.forward import Hypocentre, Readings, is_body_wave, 
 from phaselens_engine.source.location import USUAL_DEPTH_KM, Location, locate
 from phaselens_engine.source.magnitude import OWN_FORM, Calibration, calibration, calibrations
 from phaselens_engine.source.packed_models import pack_model, unpack_model
+from phaselens_engine.source.tensor_fit import (
+    ELEMENTARY,
+    MOST_LAG,
+    TensorFit,
+    TensorProblem,
+    Window,
+    best_double_couple,
+)
 from phaselens_engine.source.uncertainty import CONFIDENCE, Ellipse
 
 __all__ = [
     "CONFIDENCE",
+    "ELEMENTARY",
     "LEAST_POLARITIES",
+    "MOST_LAG",
     "OWN_FORM",
     "USUAL_DEPTH_KM",
     "Calibration",
@@ -21,6 +31,10 @@ __all__ = [
     "Hypocentre",
     "Location",
     "Readings",
+    "TensorFit",
+    "TensorProblem",
+    "Window",
+    "best_double_couple",
     "calibration",
     "calibrations",
     "fit_polarities",

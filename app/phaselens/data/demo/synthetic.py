@@ -13,20 +13,25 @@ from phaselens.records.origins import Origin
 from phaselens.records.stations import Place
 from phaselens.records.times import parse_iso
 from phaselens_engine import load_model
+from phaselens_engine.amplitudes import moment_nm_of
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth import destination, separation
 from phaselens_engine.motion import RayMotion
 
 ORIGIN = Origin(parse_iso("2000-01-01T12:00:00"), -18.0, -69.0, 150.0)
 MAGNITUDE = 6.6
+MECHANISM = (330.0, 50.0, -70.0)
+"""It is left out of the event's file, for the analyst to find."""
 RATE_HZ = 10.0
 COUNTS_PER_M_S = 6e8
 STATIONS = 24
 
 _SAMPLES = 43_200
-_PHASES = "P pP sP PcP PP pPP sPP PPP S sS ScS ScP SS sSS SSS PS SP SKS PKiKP"
+_PHASES = (
+    *("P", "pP", "sP", "PcP", "PP", "pPP", "sPP", "PPP", "PKiKP"),
+    *("S", "sS", "ScS", "ScP", "SS", "sSS", "SSS", "PS", "SP", "SKS"),
+)
 _CORNER_HZ = 0.12
-_BODY_WAVE_SCALE = 260.0
 _FREQUENCY_HZ = np.fft.rfftfreq(_SAMPLES, 1 / RATE_HZ)
 _OMEGA = 2 * np.pi * _FREQUENCY_HZ
 
@@ -56,19 +61,20 @@ def stations() -> Iterator[SyntheticStation]:
 
 
 def _body_waves(distance_deg: float, azimuth_deg: float, rng: np.random.Generator) -> ComplexArray:
-    rays = load_model("iasp91").arrivals(ORIGIN.depth_km or 0, [distance_deg], _PHASES.split(), amplitudes=True)
-    moving = RayMotion(_PHASES.split(), rays)
+    rays = load_model("iasp91").arrivals(
+        ORIGIN.depth_km or 0, [distance_deg], _PHASES, amplitudes=True, mechanism=MECHANISM, azimuths_deg=azimuth_deg
+    )
+    assert rays.tstar_s is not None
     spectra = np.zeros((3, len(_OMEGA)), np.complex128)
     source = 1j * _OMEGA / (1 + 1j * _FREQUENCY_HZ / _CORNER_HZ) ** 2
     times_s = rays.time_s + rays.ellipticity_s(ORIGIN.latitude, azimuth_deg) + rng.normal(0, 0.5)
-    for time_s, tstar_s, motion in zip(times_s, moving.tstar_s, moving.motion(0).T, strict=True):
-        if np.isfinite(motion).all():
-            in_plane, across = rng.choice([-1, 1], 2) * rng.lognormal(0, 0.25, 2)
+    for time_s, tstar_s, motion in zip(times_s, rays.tstar_s, RayMotion(_PHASES, rays).motion(0).T, strict=True):
+        if np.isfinite(tstar_s):
             # A one-sided pulse with about the high-frequency loss of this t*, so that onsets stay on time.
             absorbed = 1 / (1 + 1j * _OMEGA * tstar_s / 4) ** 3
             wave = source * absorbed * np.exp(-1j * _OMEGA * time_s)
-            spectra += np.outer(np.conj(motion) * [in_plane, in_plane, across], wave)
-    return _BODY_WAVE_SCALE * spectra
+            spectra += np.outer(motion * rng.lognormal(0, 0.15), wave)
+    return moment_nm_of(MAGNITUDE) * spectra
 
 
 def _surface_waves(distance_km: float) -> ComplexArray:

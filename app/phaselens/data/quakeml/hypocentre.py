@@ -49,7 +49,7 @@ def choose_hypocentre(
         if c.kind:
             return c.kind == "centroid"
         follows_trigger = c.id not in trigger_ids and any(origin.time_ns > time + 10**9 for time in triggers_ns)
-        return follows_trigger or re.search("cmtorigin|centroid", c.id, re.IGNORECASE) is not None
+        return follows_trigger or _is_named_centroid(c)
 
     chosen, origin = min(
         usable,
@@ -90,3 +90,18 @@ def origins_of(event: ObsPyEvent) -> dict[str, Origin]:
 def hypocentre_of(event: ObsPyEvent, notes: list[Note]) -> tuple[str, Origin] | None:
     triggers = {str(m.triggering_origin_id) for m in event.focal_mechanisms if m.moment_tensor}
     return choose_hypocentre(_candidates(event), str(event.preferred_origin_id), triggers, notes)
+
+
+def centroid_of(event: ObsPyEvent, derived_id: str) -> Origin | None:
+    """The origin that a tensor names. Some files name the hypocentre there, and give the centroid beside it."""
+    usable, hypocentre = usable_origins(_candidates(event), []), hypocentre_of(event, [])
+    centroids = {c.id: origin for c, origin in usable if c.kind == "centroid" or (not c.kind and _is_named_centroid(c))}
+    if derived_id in centroids:
+        return centroids[derived_id]
+    if hypocentre and derived_id != hypocentre[0]:
+        return next((origin for c, origin in usable if c.id == derived_id and c.kind != "hypocenter"), None)
+    return next(iter(centroids.values())) if len(centroids) == 1 else None
+
+
+def _is_named_centroid(candidate: Candidate) -> bool:
+    return re.search("cmtorigin|centroid", candidate.id, re.IGNORECASE) is not None

@@ -39,11 +39,11 @@ class LastPosition:
         return None
 
     def write(self, key: str, view: View) -> None:
-        # A trial depth that came back days later would pass for the origin's.
+        # A trial depth that came back days later would pass for the origin's, and waveforms wait for responses.
         saved = {
             "phaselens_position": POSITION_VERSION,
             "event": key,
-            "view": _CODEC.encode(replace(view, depth_km=None)),
+            "view": _CODEC.encode(replace(view, depth_km=None, waveforms=False, slides=())),
         }
         try:
             self._file.parent.mkdir(parents=True, exist_ok=True)

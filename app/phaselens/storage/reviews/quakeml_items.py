@@ -10,6 +10,7 @@ from obspy.core import event as quakeml
 
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.documents import ELEMENT_LISTS, PREFERRED, editable, origin_element, shallow_copy
+from phaselens.data.quakeml.mechanisms import add_waveform_fit
 from phaselens.data.quakeml.picks import stream_id, with_picks
 from phaselens.data.xml import valid_id, xml_safe
 from phaselens.records.items import STATUSES, Amplitude, Items, Magnitude, Mechanism, Quality, Solution, Verdict
@@ -209,6 +210,8 @@ def _mechanism(event: ObsPyEvent, mechanism: Mechanism) -> None:
         element.moment_tensor = quakeml.MomentTensor(
             resource_id=f"{mechanism.id}/tensor", derived_origin_id=origin_id, tensor=quakeml.Tensor(**tensor)
         )
+        if mechanism.fit:
+            add_waveform_fit(event, element, mechanism.values, mechanism.fit)
     event.focal_mechanisms.append(element)
 
 

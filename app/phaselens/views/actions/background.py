@@ -3,9 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QTimer
-
-from phaselens.analysis import autopick, first_motions, locating, magnitudes, updating
+from phaselens.analysis import autopick, first_motions, locating, magnitudes
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.progress import Progress
@@ -14,7 +12,6 @@ from phaselens.review.review import Review
 from phaselens.traces import processing
 from phaselens.views.actions.desk import Desk, ask
 from phaselens.views.dialogs.prompt import Question
-from phaselens_engine import EngineError
 from phaselens_engine.signal import INSTRUMENTS
 from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
 
@@ -22,7 +19,7 @@ T = TypeVar("T")
 _Choices = tuple[str, str, Sequence[tuple[str, str, str]]]
 
 
-def _in_background(
+def in_background(
     desk: Desk,
     doing: str,
     prepare: Callable[[Review], T],
@@ -52,7 +49,7 @@ def pick_automatically(desk: Desk) -> None:
         picking.go_to_next_unchecked(review, from_the_start=True)
         return said
 
-    _in_background(desk, "Picking…", autopick.targets, autopick.propose, finish)
+    in_background(desk, "Picking…", autopick.targets, autopick.propose, finish)
 
 
 def locate(desk: Desk, depth_km: float | None = None) -> None:
@@ -67,25 +64,9 @@ def locate(desk: Desk, depth_km: float | None = None) -> None:
         desk.bench.refused.emit(solution.quality.doubt if solution.quality else "")
         return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
 
-    _in_background(
+    in_background(
         desk, "Locating…", lambda review: locating.problem(review, depth_km), lambda posed, _: posed.solve(), finish
     )
-
-
-def update_results(desk: Desk, then: Callable[[str], object] | None = None) -> None:
-    """`then` follows if nothing is left out of date, and is told what was done."""
-
-    def finish(review: Review, posed: locating.Problem | None, found: Any) -> str:
-        try:
-            said = updating.update(review, posed, found)
-        except (CannotError, EngineError) as refusal:
-            desk.bench.report(refusal)
-            return ""
-        if then:
-            QTimer.singleShot(0, desk.bench, lambda: desk.bench.review is review and then(said))
-        return said
-
-    _in_background(desk, "Updating…", updating.location_due, lambda posed, _: posed and posed.solve(), finish)
 
 
 def locate_at_depth(desk: Desk) -> None:
@@ -112,7 +93,7 @@ def measure_magnitude(desk: Desk) -> None:
         desk.docks.show("magnitude")
         return magnitudes.adopt(review, measured)
 
-    _in_background(desk, "Measuring…", magnitudes.jobs, magnitudes.measure, finish)
+    in_background(desk, "Measuring…", magnitudes.jobs, magnitudes.measure, finish)
 
 
 def choose_calibration(desk: Desk) -> None:
@@ -137,7 +118,7 @@ def next_instrument(desk: Desk) -> None:
         review.look(instrument=names[(names.index(review.view.instrument) + 1) % len(names)])
         return f"Showing {review.view.instrument or 'the records as recorded'}."
 
-    _in_background(desk, "Reading the responses…", prepare, processing.prepare_responses, finish)
+    in_background(desk, "Reading the responses…", prepare, processing.prepare_responses, finish)
 
 
 def search_mechanisms(desk: Desk) -> None:

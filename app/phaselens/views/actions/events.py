@@ -13,8 +13,8 @@ from phaselens.review.queue import rearranging
 from phaselens.review.queue.rearranging import Outcome, Rearrangement
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
-from phaselens.views.actions import background
 from phaselens.views.actions.desk import Desk, offer
+from phaselens.views.actions.updating import update_results
 from phaselens.views.dialogs.prompt import Question
 
 _MOST_OFFERED = 60
@@ -44,9 +44,7 @@ def conclude(desk: Desk, status: str) -> None:
         _mark(desk, status)
         return
     options: dict[str, Callable[[], object]] = {
-        "Bring it up to date, and mark the event reviewed": lambda: background.update_results(
-            desk, partial(_mark, desk, status)
-        ),
+        "Bring it up to date, and mark the event reviewed": lambda: update_results(desk, partial(_mark, desk, status)),
         "Mark it reviewed as it is": partial(_mark, desk, status),
     }
     offer(desk, " ".join(map(str, stale)), options)

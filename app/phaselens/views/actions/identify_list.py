@@ -6,7 +6,8 @@ from phaselens.review.review import Review
 from phaselens.views.actions.desk import Desk
 from phaselens.views.dialogs.prompt import Question
 
-_HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains")
+_HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains", "Shape")
+_NONE = "None of these"
 
 
 def _shares(shares: tuple[float, ...] | None) -> str:
@@ -19,9 +20,10 @@ def _cells(number: int, c: Candidate, is_noise: bool) -> tuple[str, ...]:
         c.phase,
         "–" if is_noise else f"{c.probability:.0%}",
         f"{c.residual_s:+z.1f} s".replace("-", "−"),
-        "no ray amplitude" if c.size is None else f"{c.size:.2g} × observed" if c.size >= 0.01 else "next to none",
+        "no size" if c.size is None else f"{c.size:.2g} × observed" if c.size >= 0.01 else "next to none",
         _shares(c.shares),
         "–" if c.explained is None else f"{c.explained:.0%} of the motion",
+        "under way" if c.is_under_way else "–" if c.shape is None else f"{c.shape:z.2f}".replace("-", "−"),
     )
 
 
@@ -35,10 +37,18 @@ def show_identification(desk: Desk) -> None:
         title = f"{found.verdict}\n{seen}Signal to noise {found.snr:,.1f}. A number or Enter {does}; Esc closes."
         is_noise = found.outcome == "noise"
         choices = [(c.phase, *_cells(number, c, is_noise)) for number, c in enumerate(found.candidates, start=1)]
+        chance = "–" if is_noise else f"{found.none_of_these:.0%}"
+        choices.append((_NONE, str(len(choices) + 1), _NONE, chance, *[""] * (len(_HEADINGS) - 3)))
+        # Enter takes the first, which must not be a name that the verdict speaks against.
+        if found.outcome == "unexplained":
+            choices.insert(0, choices.pop())
+            choices = [(value, str(number), *cells) for number, (value, _, *cells) in enumerate(choices, start=1)]
         desk.prompt.ask(
             Question(
                 title,
-                lambda phase: desk.bench.settle(identify.choose(review, phase)),
+                lambda phase: desk.bench.settle(
+                    "Nothing is picked." if phase == _NONE else identify.choose(review, phase)
+                ),
                 choices=choices,
                 only_choices=True,
                 headings=_HEADINGS,

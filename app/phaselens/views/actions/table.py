@@ -8,9 +8,10 @@ from phaselens.analysis import autopick, magnitudes
 from phaselens.review import navigation as go
 from phaselens.review import origins, picking, residuals
 from phaselens.review.review import Review
-from phaselens.views.actions import background, commands, events, files
+from phaselens.views.actions import background, commands, events, files, waveforms
 from phaselens.views.actions.desk import Desk
 from phaselens.views.actions.identify_list import show_identification
+from phaselens.views.actions.updating import update_results
 from phaselens.views.panels.index import PANELS
 
 Run = Callable[[Desk], object]
@@ -76,6 +77,7 @@ ACTIONS = (
     Action("cursor.next", "Next arrival or pick", "Go", _on_station(go.jump, 1)),
     Action("cursor.previous", "Previous arrival or pick", "Go", _on_station(go.jump, -1)),
     Action("cursor.onset", "Nearest onset", "Go", _on_station(autopick.go_to_onset)),
+    Action("cursor.slide", "Slide the armed phase's shape", "Go", waveforms.slide),
     Action("cursor.left", "Cursor left", "Go/Cursor", _on_station(go.move_cursor, -1)),
     Action("cursor.right", "Cursor right", "Go/Cursor", _on_station(go.move_cursor, 1)),
     Action("cursor.far-left", "Cursor far left", "Go/Cursor", _on_station(go.move_cursor, -10)),
@@ -127,6 +129,13 @@ ACTIONS = (
     Action("view.instrument", "Next ground motion or instrument", "Signal", background.next_instrument),
     _switch("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
     _switch("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
+    Action(
+        "view.waveforms",
+        "Predicted waveforms",
+        "Predictions",
+        waveforms.toggle,
+        lambda review: review.waveforms.are_shown,
+    ),
     Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _on_station(picking.toggle_anchor)),
     Action(
         "mechanism.toggle",
@@ -146,12 +155,15 @@ ACTIONS = (
     Action("locate.fixed", "Locate at a fixed depth…", "Source", background.locate_at_depth),
     Action("locate.worst", "Go to the worst residual", "Source", _on_station(residuals.go_to_worst)),
     Action("origin.prefer", "Prefer an origin…", "Source", commands.prefer_origin),
-    Action("results.update", "Bring results up to date", "Source", background.update_results),
+    Action("results.update", "Bring results up to date", "Source", update_results),
     Action("magnitude.measure", "Measure the magnitude", "Source", background.measure_magnitude),
     Action("magnitude.here", "Amplitude at the cursor", "Source", _on_station(magnitudes.measure_at_cursor)),
     Action("magnitude.station", "Station in or out of ML", "Source", _on_station(magnitudes.toggle_station)),
     Action("magnitude.calibration", "Choose the calibration…", "Source", background.choose_calibration),
     Action("mechanism.search", "Fit the first motions…", "Source", background.search_mechanisms),
+    Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),
+    Action("waveforms.exclude", "Trace in or out of the fit", "Source", waveforms.exclude),
+    Action("station.check", "Check the stations", "Source", waveforms.check),
     Action("zoom.in", "Zoom in", "View", _on_station(go.zoom, 0.5)),
     Action("zoom.out", "Zoom out", "View", _on_station(go.zoom, 2)),
     Action("pan.left", "Pan left", "View", _on_station(go.pan_with_cursor, -0.25)),

@@ -39,6 +39,8 @@ class Workbench(QObject):
     """The same, but about the last edit alone; empty for an ordinary one."""
     hesitated = Signal(object)
     """With a FarPickError, about which the analyst must be asked."""
+    asked_for = Signal(str)
+    """An action, by its name, that a panel wants done."""
     progressed = Signal(int, int, str)
     """An empty text ends it."""
 

@@ -21,6 +21,7 @@ PANELS = {
     "residuals": PanelEntry("Residuals", "wide", "residuals.ResidualPanel", at_first=False),
     "origins": PanelEntry("Origins", "wide", "origins.OriginPanel", at_first=False),
     "motions": PanelEntry("First motions", "wide", "first_motions.FirstMotionPanel", at_first=False),
+    "fit": PanelEntry("Waveform fit", "wide", "waveform_fit.FitPanel", at_first=False),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "events.EventPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),

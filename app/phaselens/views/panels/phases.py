@@ -8,7 +8,7 @@ import numpy as np
 from phaselens.records.times import NS
 from phaselens.review import navigation
 from phaselens.review.review import Review
-from phaselens.traces.overlay import Mark
+from phaselens.traces.marks import Mark
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
 

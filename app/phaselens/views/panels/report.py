@@ -9,6 +9,8 @@ from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
 
+_IN_FULL = ("suspect", "skipped", "changed")
+
 
 class ReportPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
@@ -18,10 +20,11 @@ class ReportPanel(Panel):
         self.column.addWidget(self.text)
 
     def inputs(self, review: Review) -> Hashable:
-        return review.model, review.origin, review.magnitude, review.view.instrument, len(review.store.notes)
+        compared = review.results.waveform_fit, id(review.waveforms.faults or None), review.view.waveforms
+        return review.model, review.origin, review.magnitude, review.view.instrument, len(review.store.notes), compared
 
     def fill(self, review: Review) -> None:
         notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *review.notes]
-        lines = report_lines([note for note in notes if note.kind in ("skipped", "changed")], most=200)
-        lines += report_lines([note for note in notes if note.kind not in ("skipped", "changed")], most=6)
+        lines = report_lines([note for note in notes if note.kind in _IN_FULL], most=200)
+        lines += report_lines([note for note in notes if note.kind not in _IN_FULL], most=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

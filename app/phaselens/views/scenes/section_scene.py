@@ -10,17 +10,21 @@ from PySide6.QtGui import QPainter
 from phaselens.records.times import NS, from_seconds
 from phaselens.review import remarks, residuals, section
 from phaselens.review.review import Review
+from phaselens.traces.marks import by_precedence
 from phaselens.traces.predictions import same_family
 from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
 from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.predicted_lines import draw_predicted
 from phaselens.views.scenes.waveform import draw_traces
 
 _LABELS = 16.0
 _RIBBON = 16.0
+_ONE_GROUP_PIXELS = 30.0
 _TALLEST_TRACE = 45.0
+_Line = tuple[section.Curve, np.ndarray, np.ndarray]
 
 
 def rows_that_fit(review: Review, height: float) -> int:
@@ -59,6 +63,7 @@ class SectionScene:
         review, view = self.review, self.review.view
         rows = (*self.stations, *self.y, *self.zeros_ns, self.rows, self.total, view.sort, view.align, view.sensors)
         shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
+        compared = (view.waveforms and review.waveforms.synthesis, view.slides, *review.waveforms.faults)
         return (
             self.theme,
             review,
@@ -68,6 +73,7 @@ class SectionScene:
             view.instrument,
             rows,
             shown,
+            compared,
             len(view.hidden),
         )
 
@@ -175,7 +181,13 @@ class SectionScene:
         painter.setFont(font(11))
         against = "at that station" if review.predictions and review.predictions.mechanism else "of its colour"
         legend = f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest {against}"
-        if view.envelopes and review.predictions and canvas.text_width(painter, legend) < room.width():
+        if review.waveforms.are_shown:
+            legend = "Coloured lines: predicted waveforms, faint where rays do not hold"
+        if (
+            (view.envelopes or view.waveforms)
+            and review.predictions
+            and canvas.text_width(painter, legend) < room.width()
+        ):
             write(painter, room, legend, theme.quiet, RIGHT)
 
     @property
@@ -201,9 +213,15 @@ class SectionScene:
         painter.setFont(font(self._name_size - 1))
         box.setWidth(box.width() - write(painter, box, place.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2)
         painter.setFont(font(self._name_size))
-        label = review.stations[key].label
-        fits = canvas.text_width(painter, label) <= box.width()
-        write(painter, box, label if fits else label.rpartition(".")[2], theme.ink)
+        is_suspect, label = key in review.waveforms.faults, review.stations[key].label
+        mark = "! " * is_suspect
+        fits = canvas.text_width(painter, mark + label) <= box.width()
+        write(
+            painter,
+            box,
+            mark + (label if fits else label.rpartition(".")[2]),
+            theme.warning if is_suspect else theme.ink,
+        )
 
     def _traces(self, painter: QPainter) -> None:
         view, traces, density = self.review.view, self._shown, painter.device().devicePixelRatioF()
@@ -215,6 +233,10 @@ class SectionScene:
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
         half = min(self.half_row, _TALLEST_TRACE)
         per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
+        waveforms = self.review.waveforms.in_section(self.stations) if self.review.waveforms.are_shown else {}
+        for key, zero_ns, y, own in zip(self.stations, self.zeros_ns, self.y, per_unit, strict=True):
+            if key in waveforms:
+                draw_predicted(painter, self.theme, waveforms[key], 0, self.scale, zero_ns, (y, own, 1.3 * half))
         draw_traces(painter, found, self.y, per_unit, 1.3 * half, self.theme.trace)
         painter.setFont(font(10))
         for trace, peak, y in zip(traces, found.peaks, self.y, strict=True):
@@ -224,7 +246,7 @@ class SectionScene:
 
     def _curve(self, painter: QPainter, curve: section.Curve, x: np.ndarray, y: np.ndarray) -> None:
         view, inks = self.review.view, self.theme.groups
-        if view.envelopes:
+        if view.envelopes and not self.review.waveforms.are_shown:
             painter.setPen(Qt.PenStyle.NoPen)
             for ink, width, widest in zip(inks, curve.width, curve.widest, strict=True):
                 if widest * _RIBBON >= 0.7:
@@ -236,10 +258,21 @@ class SectionScene:
             painter.setPen(pen(inks[curve.shown_group], opacity, dashes=(4, 3)))
             painter.drawPolyline(canvas.polygon(x, y))
 
-    def _curve_labels(self, painter: QPainter, lines: list[tuple[section.Curve, np.ndarray, np.ndarray]]) -> None:
+    def _by_precedence(self, lines: list[_Line]) -> list[_Line]:
+        """Curves that start together are headed by their first arrival. Those that start higher come first."""
+        by_start: dict[float, list[_Line]] = {}
+        for line in sorted(lines, key=lambda line: line[2][0]):
+            by_start.setdefault(float(line[2][0]), []).append(line)
+        return [
+            own[index]
+            for own in by_start.values()
+            for index in by_precedence([x[0] for _, x, _ in own], [c.strength for c, _, _ in own], _ONE_GROUP_PIXELS)
+        ]
+
+    def _curve_labels(self, painter: QPainter, lines: list[_Line]) -> None:
         painter.setFont(font(11))
         labels, named = Labels(self.plot.adjusted(0, -_LABELS, 0, 0)), set()
-        for curve, x, y in sorted(lines, key=lambda line: (-round(line[0].strength, 1), line[2][0])):
+        for curve, x, y in self._by_precedence(lines):
             inside = np.flatnonzero((x >= self.plot.left()) & (x <= self.plot.right()))
             if not len(inside) or curve.phase in named:
                 continue

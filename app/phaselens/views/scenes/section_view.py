@@ -88,5 +88,11 @@ def _inputs(review: Review) -> Hashable:
     """What a scene depends on, but for the cursor, the time window and the picks drawn on it."""
     view = review.view
     follows_picks = view.align_on_picks or view.sort == "residual"
-    others = (review.predictions, review.magnitude, follows_picks and review.revision)
+    others = (
+        review.predictions,
+        review.magnitude,
+        review.results.source,
+        *review.waveforms.faults,
+        follows_picks and review.revision,
+    )
     return replace(view, cursor_ns=0, window_ns=None), others

@@ -12,16 +12,20 @@ from phaselens.records.picks import Pick
 from phaselens.records.times import NS, from_seconds
 from phaselens.review import navigation, remarks, residuals
 from phaselens.review.review import Review
+from phaselens.traces.marks import by_precedence
 from phaselens.traces.overlay import Overlay
+from phaselens.traces.predicted import Predicted
 from phaselens.traces.predictions import GROUPS
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
 from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.predicted_lines import draw_predicted
 from phaselens.views.scenes.waveform import draw_traces
 
 _LABEL_HEIGHT = 15.0
 _FEW_MARKS = 6
+_ONE_GROUP_PIXELS = 30.0
 _FILL = 0.86
 
 
@@ -40,12 +44,18 @@ class StationScene:
     def overlay(self) -> Overlay | None:
         return self.review.overlay
 
+    @cached_property
+    def waveform(self) -> Predicted | None:
+        waveforms = self.review.waveforms
+        return waveforms.at_station(self.review.view.station) if waveforms.are_shown else None
+
     @property
     def key(self) -> Hashable:
         """Equal keys and scales, equal still pictures."""
         review, view = self.review, self.review.view
         shown = (view.gain, review.component, view.envelopes, view.arrivals, view.rotation)
-        return self.theme, self.overlay, *self.traces, shown, self.zero_ns, review.origin is None
+        compared = (view.waveforms, self.waveform, remarks.fault_text(review, view.station))
+        return self.theme, self.overlay, *self.traces, shown, compared, self.zero_ns, review.origin is None
 
     def lane_box(self, lane: int) -> QRectF:
         height = self.plot.height() / len(self.traces)
@@ -79,9 +89,16 @@ class StationScene:
         if self.overlay and view.envelopes:
             self._envelopes(painter, self.overlay, per_unit, reach - 1)
         middles = [self.lane_box(lane).center().y() for lane in range(len(self.traces))]
+        # Beneath the record, which nothing may hide.
+        if waveform := self.waveform:
+            for lane, middle in enumerate(middles):
+                place = (middle, per_unit, reach - 1)
+                draw_predicted(painter, theme, waveform, lane, self.scale, self.zero_ns, place, bold=True)
         draw_traces(painter, found, middles, [per_unit] * len(middles), reach - 1, theme.trace)
         if self.overlay and view.arrivals:
             self._marks(painter, self.overlay)
+        if self.waveform:
+            self._matches(painter, self.waveform)
         painter.restore()
         canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), remarks.axis_caption(review))
 
@@ -173,7 +190,15 @@ class StationScene:
         room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
         if warnings := remarks.warnings(review):
             room.setLeft(room.left() + write(painter, room, "; ".join(warnings), theme.warning) + 18)
-        if self.overlay and review.view.envelopes:
+        if review.waveforms.are_shown and self.overlay:
+            painter.setFont(font(11))
+            fitting = (
+                text
+                for text in remarks.waveform_legend(self.waveform)
+                if canvas.text_width(painter, text) < room.width()
+            )
+            write(painter, room, next(fitting, ""), theme.quiet, RIGHT)
+        elif self.overlay and review.view.envelopes:
             self._legend(painter, room)
 
     def _legend(self, painter: QPainter, room: QRectF) -> None:
@@ -225,17 +250,28 @@ class StationScene:
         for row in np.flatnonzero(thick.any(axis=1)).tolist():
             envelope, x, half = overlay.envelopes[row], all_x[seen[row]], halves[row, seen[row]]
             middle = self.lane_box(envelope.lane).center().y()
-            painter.setBrush(colour(self.theme.groups[envelope.group], 0.3))
+            painter.setBrush(colour(self.theme.groups[envelope.group], 0.12 if self.waveform else 0.3))
             painter.drawPolygon(
                 canvas.polygon(np.concatenate([x, x[::-1]]), middle + np.concatenate([-half, half[::-1]]))
             )
+
+    def _matches(self, painter: QPainter, waveform: Predicted) -> None:
+        painter.setFont(font(11))
+        for lane in range(len(self.traces)):
+            box = self.lane_box(lane)
+            if text := remarks.match_text(waveform, lane):
+                width = canvas.text_width(painter, text) + 8
+                spot = QRectF(box.right() - width, box.bottom() - _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
+                painter.fillRect(spot, colour(self.theme.paper, 0.85))
+                write(painter, spot, text, self.theme.quiet, CENTRE)
 
     def _marks(self, painter: QPainter, overlay: Overlay) -> None:
         painter.setFont(font(12))
         labels, placed = Labels(self.plot), []
         named_at: list[list[float]] = [[] for _ in self.traces]
         marks = [mark for mark in overlay.marks if self.scale.holds(self.x_of(mark.time_ns))]
-        for mark in sorted(marks, key=lambda mark: -mark.strength):
+        order = by_precedence([self.x_of(m.time_ns) for m in marks], [m.strength for m in marks], _ONE_GROUP_PIXELS)
+        for mark in (marks[index] for index in order):
             x = self.x_of(mark.time_ns)
             if len(marks) <= _FEW_MARKS:
                 faint = pen(self.theme.groups[mark.labels[0][1]], 0.3, dashes=(4, 3))

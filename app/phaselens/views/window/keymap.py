@@ -41,6 +41,12 @@ _LATER_ACTIONS = (
     "origin.prefer",
     "results.update",
     "panel.origins",
+    "view.waveforms",
+    "cursor.slide",
+    "waveforms.fit",
+    "waveforms.exclude",
+    "station.check",
+    "panel.fit",
 )
 """Their default keys are newer than settings of version 1, so they give way to any key of the user's own."""
 

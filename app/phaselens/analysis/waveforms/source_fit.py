@@ -1,0 +1,222 @@
+"""Depth, moment tensor and Mw from the P and SH waves of distant stations."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens.analysis.waveforms.fit_report import LITTLE_EXPLAINED, doubts, left_out_text, summary
+from phaselens.analysis.waveforms.long_period import LongPeriod, band_for, broadest, long_period
+from phaselens.analysis.waveforms.source_search import (
+    LEAST_WINDOWS,
+    SHALLOWEST_KM,
+    SourceSearch,
+    Trial,
+    depths_about,
+    is_at_an_open_end,
+)
+from phaselens.analysis.waveforms.windows import cut_windows, moved_to
+from phaselens.records.errors import CannotError
+from phaselens.records.filters import Filter
+from phaselens.records.items import Mechanism, WaveformFit
+from phaselens.records.picks import new_id
+from phaselens.records.progress import Progress, no_progress
+from phaselens.records.stations import Sensor
+from phaselens.records.times import from_seconds, to_microsecond
+from phaselens.review.comparisons import TraceFit
+from phaselens.review.review import Review
+from phaselens.traces.predictions import Predictions
+from phaselens.traces.processing import has_responses
+from phaselens_engine.amplitudes import moment_magnitude, scalar_moment, tensor_components
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.motion import source_duration_s
+from phaselens_engine.signal import is_clipped
+
+NEAREST_DEG, FARTHEST_DEG = 30.0, 90.0
+EXCLUDED = "you excluded it"
+_USUAL_MAGNITUDE = 6.5
+_MOST_SEARCHES = 6
+_OTHER_STARTS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
+_AS_GOOD = 1.1
+"""A misfit within this factor of the least."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Job:
+    start: Predictions
+    sensors: dict[str, Sensor]
+    magnitude: float | None
+    excluded: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Fitted:
+    job: Job
+    values: tuple[float, ...]
+    fit: WaveformFit
+    traces: tuple[TraceFit, ...]
+
+
+def job_for(review: Review, excluded: Sequence[tuple[str, str]] | None = None) -> Job:
+    """Whatever the analyst excluded from the last fit stays out, unless told otherwise."""
+    if review.origin is None or review.predictions is None:
+        raise CannotError("Fitting the waveforms needs an origin.")
+    if review.model.is_flat:
+        raise CannotError(f"Fitting the waveforms needs a global model, and {review.model.name} is a regional one.")
+    ways = {key: way for key in review.stations if (way := review.distance_azimuth(key))}
+    keys = [key for key, way in ways.items() if NEAREST_DEG <= round(way.distance_deg) <= FARTHEST_DEG]
+    if not keys:
+        raise CannotError(
+            f"Fitting the waveforms needs stations at {NEAREST_DEG:g}-{FARTHEST_DEG:g}°, and there are none."
+        )
+    start = Predictions(review.model, review.predictions.origin, {key: review.network.places[key] for key in keys})
+    keys.sort(key=lambda key: ways[key].azimuth_deg)
+    last = review.results.waveform_fit
+    return Job(
+        start,
+        {key: broadest(review.stations[key].sensors, review.sensor(key)) for key in keys},
+        review.magnitude,
+        tuple(excluded if excluded is not None else last.excluded if last else ()),
+    )
+
+
+def fit_source(job: Job, progress: Progress = no_progress) -> Fitted:
+    """If nothing near the origin's depth fits well, the whole range is searched."""
+    records: dict[Filter, list[LongPeriod]] = {}
+    found = _from(job, job.start, records, progress)
+    if found.fit.explained < LITTLE_EXPLAINED:
+        others = []
+        for depth_km in (z for z in _OTHER_STARTS_KM if abs(z - job.start.depth_km) > 20):
+            with suppress(CannotError):  # longer windows may not fit in the records
+                others.append(_from(job, moved_to(job.start, depth_km), records, progress, searches=1))
+        best = max(others, key=lambda other: other.fit.explained, default=found)
+        if best.fit.explained > max(found.fit.explained + 0.1, LITTLE_EXPLAINED):
+            found = _from(job, moved_to(job.start, best.fit.centroid.depth_km or 0), records, progress)
+    return found
+
+
+def _from(
+    job: Job,
+    start: Predictions,
+    records: dict[Filter, list[LongPeriod]],
+    progress: Progress,
+    searches: int = _MOST_SEARCHES,
+) -> Fitted:
+    """It starts again if the best depth is the last that was tried, or the size is far from the one supposed."""
+    magnitude = job.magnitude or _USUAL_MAGNITUDE
+    for _ in range(searches):
+        band = _band(job, magnitude)
+        records[band] = records.get(band) or _records(job, band, progress)
+        found = _search(job, start, records[band], band, source_duration_s(magnitude), progress)
+        depth_km, size = found.fit.centroid.depth_km or 0, moment_magnitude(scalar_moment(found.values))
+        if found.fit.has_size and abs(size - magnitude) > 0.4 and found.fit.explained > 0.3:
+            magnitude = size
+        elif is_at_an_open_end(depth_km, found.fit.depths_km):
+            start = moved_to(start, depth_km)
+        else:
+            break
+    return found
+
+
+def _band(job: Job, magnitude: float) -> Filter:
+    """An unknown sensor is nearer to flat at shorter periods."""
+    is_known = any(map(has_responses, job.sensors.values()))
+    return band_for(magnitude if is_known or magnitude >= 7.3 else 0)
+
+
+def _records(job: Job, band: Filter, progress: Progress) -> list[LongPeriod]:
+    found: list[LongPeriod] = []
+    for key, sensor in job.sensors.items():
+        progress(len(found), len(job.sensors), f"Preparing {key}")
+        back_azimuth_deg = job.start.separations[key].back_azimuth_deg
+        found.append(long_period(key, sensor, back_azimuth_deg, job.start.origin.time_ns, band, rotated=True))
+    return found
+
+
+def _search(
+    job: Job, start: Predictions, records: list[LongPeriod], band: Filter, duration_s: float, progress: Progress
+) -> Fitted:
+    records = [record.counted_from(start.origin.time_ns - job.start.origin.time_ns) for record in records]
+    cuts, left_out = cut_windows(records, start, float(depths_about(start.depth_km)[-1]), band, duration_s)
+    excluded = {index: EXCLUDED for index, cut in enumerate(cuts) if cut.key in job.excluded}
+    for index, cut in enumerate(cuts):
+        if _is_clipped(
+            job.sensors[cut.station_id], start.origin.time_ns + from_seconds(cut.start_s), len(cut.window.observed)
+        ):
+            excluded.setdefault(index, "it is clipped")
+    if len(cuts) - len(excluded) < LEAST_WINDOWS:
+        reasons = [*left_out, *((*cuts[index].key, reason) for index, reason in excluded.items())]
+        raise CannotError(
+            f"The records cannot settle the source: it takes {LEAST_WINDOWS} usable windows of P or SH, and they have "
+            f"{len(cuts) - len(excluded)}. {left_out_text(reasons)}".strip()
+        )
+    search = SourceSearch(cuts, start, band, duration_s, progress)
+    return _outcome(job, start, search, search.run(excluded, progress), band, left_out)
+
+
+def _is_clipped(sensor: Sensor, start_ns: int, length_s: float) -> bool:
+    parts = (s.between(start_ns, start_ns + from_seconds(length_s)) for c in sensor.channels for s in c.segments)
+    return any(is_clipped(part.samples) for part in parts if len(part.samples) > 8)
+
+
+def _outcome(
+    job: Job,
+    start: Predictions,
+    search: SourceSearch,
+    trials: list[Trial],
+    band: Filter,
+    left_out: list[tuple[str, str, str]],
+) -> Fitted:
+    best = min(trials, key=lambda trial: trial.fit.misfit)
+    pairs, cuts, used = search.pairs(best), search.cuts, np.flatnonzero(search.used).tolist()
+    # Least squares shrinks the tensor by whatever the rays cannot explain. The sizes of the waves do not.
+    sizes = [np.linalg.norm(pairs[n][0]) / np.linalg.norm(pairs[n][1]) for n in used if cuts[n].window.is_calibrated]
+    growth = float(np.median(sizes)) if sizes else 1.0
+    shift_s = float(np.median([best.fit.lags[n] for n in used if cuts[n].window.wave == "P"] or [best.fit.shift]))
+    traces = tuple(
+        TraceFit(*cut.key, seen, due * growth, _correlation(seen, due), lag - shift_s, search.reasons.get(index, ""))
+        for index, (cut, (seen, due), lag) in enumerate(zip(cuts, pairs, best.fit.lags.tolist(), strict=True))
+    )
+    as_good_km = [trial.depth_km for trial in trials if trial.fit.misfit <= _AS_GOOD * best.fit.misfit]
+    azimuths_deg = sorted(start.separations[cuts[n].station_id].azimuth_deg for n in used)
+    time_ns = to_microsecond(start.origin.time_ns + from_seconds(best.later_s + shift_s))
+    fit = WaveformFit(
+        centroid=replace(start.origin, time_ns=time_ns, depth_km=best.depth_km),
+        duration_s=round(best.duration_s, 1),
+        has_size=bool(sizes),
+        band_hz=(band.low_hz or 0, band.high_hz or 0),
+        explained=round(max(1 - best.fit.misfit, 0), 3),
+        used=tuple(cuts[n].key for n in used),
+        left_out=(*left_out, *((t.station_id, t.wave, t.reason) for t in traces if t.reason)),
+        excluded=job.excluded,
+        gap_deg=round(float(np.diff(azimuths_deg, append=azimuths_deg[0] + 360).max())),
+        depths_km=tuple(trial.depth_km for trial in trials),
+        misfits=tuple(round(trial.fit.misfit, 4) for trial in trials),
+        depth_range_km=(min(as_good_km) * (min(as_good_km) > SHALLOWEST_KM), max(as_good_km)),
+    )
+    tensor = best.fit.tensor * (growth if sizes else 1 / np.linalg.norm(best.fit.weights))
+    fit = replace(fit, doubts=doubts(fit, search.least_agreement(best), best.fit.firmness))
+    return Fitted(job, tuple(float(f"{part:.5g}") for part in tensor_components(tensor)), fit, traces)
+
+
+def _correlation(seen: FloatArray, due: FloatArray) -> float:
+    return float(seen @ due / (np.linalg.norm(seen) * np.linalg.norm(due) + 1e-300))
+
+
+def adopt(review: Review, fitted: Fitted) -> str:
+    start = fitted.job.start
+    if review.origin is None or replace(start.origin, depth_km=review.origin.depth_km) != review.origin:
+        raise CannotError("The origin has changed meanwhile; fit the waveforms again.")
+    mechanism = Mechanism(
+        new_id("mechanism"),
+        fitted.values,
+        origin=review.origin,
+        model=start.model.name,
+        fit=fitted.fit,
+        **review.signature(),
+    )
+    review.edit("fit the waveforms", put=[mechanism])
+    review.look(use_mechanism=True, depth_km=None, slides=())
+    review.waveforms.fits[fitted.fit] = fitted.traces
+    return summary(fitted.values, fitted.fit)
