@@ -1,11 +1,12 @@
 """Amplitude and incidence against distance, as charts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from phaselens.charts.chart import Chart, Line, Points
+from phaselens.charts.labels import label_directly
 from phaselens.records.picks import Pick
 from phaselens.review.review import Review
 from phaselens.traces.overlay import observed_peak
@@ -17,7 +18,10 @@ from phaselens_engine.motion import fit_scale
 FAMILIES = ("P", "SV", "SH", "PS and SP", "Incidence")
 
 _SYMBOLS = ("o", "s", "t1", "d")
+_WIDTHS = (2.2, 1.7, 1.7, 1.1)
 _MOST_MEASURED = 60
+_FRESNEL_DEG_AT_1_HZ = 1.0
+"""The standard deviation of a smoothing that spans a Fresnel zone, where slowness changes by 0.06 s/deg a degree."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +56,23 @@ def family_of(curve: DistanceCurve) -> str:
     return "PS and SP" if curve.phase in ("PS", "SP") else curve.wave
 
 
+def as_resolved(curves: Sequence[DistanceCurve], frequency_hz: float | None) -> list[DistanceCurve]:
+    """PS and SP smoothed to what this frequency can tell apart. Each triplication of their P leg makes a saw tooth."""
+    return [_smoothed(c, frequency_hz) if frequency_hz and c.phase in ("PS", "SP") else c for c in curves]
+
+
+def _smoothed(curve: DistanceCurve, frequency_hz: float) -> DistanceCurve:
+    distance_deg = curve.distance_deg
+    width_deg = np.minimum(_FRESNEL_DEG_AT_1_HZ / np.sqrt(frequency_hz), 0.07 * distance_deg + 1e-9)
+    weights = np.exp(-0.5 * np.minimum(((distance_deg - distance_deg[:, None]) / width_deg[:, None]) ** 2, 100))
+
+    def smoothed(sizes: FloatArray) -> FloatArray:
+        known = np.isfinite(sizes)
+        return np.where(known, np.sqrt(weights @ np.nan_to_num(sizes) ** 2 / (weights @ known + 1e-300)), np.nan)
+
+    return replace(curve, horizontal=smoothed(curve.horizontal), vertical=smoothed(curve.vertical))
+
+
 def measurements(review: Review, phases: set[str]) -> list[Measured]:
     """Peaks after the picks, through the filter on screen; in one unit only, the commonest."""
     picks = [
@@ -84,6 +105,7 @@ def charts(family: str, curves: Sequence[DistanceCurve], axis: Axis, measured: S
         chart.x_label = axis.label
         if axis.limit_deg:
             chart.x_range = (0, axis.limit_deg * axis.per_deg)
+        label_directly(chart)
     return made
 
 
@@ -101,9 +123,15 @@ def _amplitudes(family: str, curves: list[DistanceCurve], axis: Axis, measured: 
         chart = Chart(y_label=f"{name} ({letter})", title=family, log_y=True, y_range=(0.005, 30))
         for index, curve in enumerate(curves):
             ink, kind = _ink(curve), index % len(_SYMBOLS)
-            style = 0 if family == "PS and SP" else kind
             chart.marks.append(
-                Line(curve.distance_deg * axis.per_deg, getattr(curve, name) / unit, ink, curve.phase, style)
+                Line(
+                    curve.distance_deg * axis.per_deg,
+                    getattr(curve, name) / unit,
+                    ink,
+                    curve.phase,
+                    kind,
+                    _WIDTHS[kind],
+                )
             )
             own = _measured_on(curve, letter, measured)
             if own and (scale := scales[ink]):

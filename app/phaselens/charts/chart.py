@@ -42,6 +42,7 @@ class Words:
     y: float
     text: str
     ink: str = "quiet"
+    below: bool = False
 
 
 @dataclass(slots=True)

@@ -43,6 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not curves:
         raise InputError("none of these phases has a ray amplitude at these distances")
     if arguments.output:
+        curves = amplitudes.as_resolved(curves, arguments.frequency)
         families = [f for f in ("P", "SV", "PS and SP", "SH") if f in map(amplitudes.family_of, curves)]
         charts = [c for family in (*families, "Incidence") for c in amplitudes.charts(family, curves, axis)]
         write_charts(arguments, charts, columns=2)

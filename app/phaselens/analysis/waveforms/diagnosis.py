@@ -12,11 +12,13 @@ from phaselens_engine.arrays import BoolArray, FloatArray
 
 _ENOUGH_STATIONS = 5
 """With fewer, a station is held to the prediction alone, and given more room."""
+_POOR_SHAPE = 0.5
 _NO_RISE = 2.5
 _TOO_NOISY = 4.5
 """A channel that rises less above its noise cannot show which way round it is."""
 _WRONG_GAIN = {"vertical": 3.0, "horizontal": 4.0, "sensor": 2.5}
 _TRIPLICATED_KM = 2800
+_TRAPPED_S_KM = 4400
 _SOUND_TURN_DEG = 10
 _LEAST_TURN_DEG = 25
 """Paths bend by nearly as much."""
@@ -38,6 +40,8 @@ class Usual:
     room: float
     """The factor by which limits are widened."""
     period_s: float
+    source_fits: bool
+    """Whether the first wave has the predicted shape and sign at most stations."""
 
 
 def usual_of(comparisons: Sequence[Comparison], period_s: float, *, has_size: bool) -> Usual:
@@ -47,9 +51,16 @@ def usual_of(comparisons: Sequence[Comparison], period_s: float, *, has_size: bo
     shifts_s = [
         SHIFTS_S[near][c.scores(np.ones(len(c.record.names)))[0, 0, as_stated, near].argmax()] for c in comparisons
     ]
+    shapes = np.array([found[near] for c in comparisons if (found := c.first_wave_fits()) is not None]).reshape(
+        -1, near.sum()
+    )
+    upright, upturned = (np.median((sign * shapes).max(axis=1)) for sign in (1, -1)) if len(shapes) > 2 else (1, 0)
+    source_fits = bool(upright > max(upturned, _POOR_SHAPE))
     is_enough = len(comparisons) >= _ENOUGH_STATIONS
     ratio = float(np.median(ratios)) if len(ratios) >= _ENOUGH_STATIONS else 1.0 if has_size else np.nan
-    return Usual(ratio, float(np.median(shifts_s)) if is_enough else 0.0, 1.0 if is_enough else 1.5, period_s)
+    return Usual(
+        ratio, float(np.median(shifts_s)) if is_enough else 0.0, 1.0 if is_enough else 1.5, period_s, source_fits
+    )
 
 
 def diagnose(comparison: Comparison, usual: Usual) -> list[Fault]:
@@ -102,6 +113,7 @@ def _gains(comparison: Comparison, levels: Levels, sizes: FloatArray, dead: Bool
     room = usual.room * (1 if _TRIPLICATED_KM < comparison.distance_km < _CORE_CAUSTIC_KM else 1.8)
     is_vertical, logs = np.abs(comparison.record.along[:, 0]) > 0.7, np.log(np.maximum(sizes, 1e-30))
     limits = np.log(room * np.where(is_vertical, _WRONG_GAIN["vertical"], _WRONG_GAIN["horizontal"]))
+    limits += np.log(1.5) * (~is_vertical & (logs > 0) & (_TRIPLICATED_KM < comparison.distance_km < _TRAPPED_S_KM))
     wrong, counts = (np.abs(logs) > limits) & ~dead, levels.is_clear & ~dead
     if counts.sum() == 3:  # the ground under a station changes all its channels alike
         wrong |= (np.abs(logs) > 0.7 * limits) & (np.abs(logs - (logs.sum() - logs) / 2) > 1.1 * limits)

@@ -39,7 +39,7 @@ def predicted_channels(review: Review, rate_hz: float | None = None) -> tuple[li
         channels += _at_station(synthesis, key, review.sensor(key), rate_hz)
     if unplaced := [key for key in review.stations if key not in ways]:
         remarks.append(f"left out, with no coordinates: {listed(unplaced, 8)}")
-    if near := [key for key in review.stations if key in ways and not synthesis.trust(key, 0, 0).until_s]:
+    if near := [key for key in review.stations if key in ways and not synthesis.trust(key, 0.04, 0).until_s]:
         remarks.append(f"rays give only a part of the motion this near: {listed(near, 8)}")
     if not channels:
         raise CannotError("Predicted waveforms need stations with records and coordinates.")

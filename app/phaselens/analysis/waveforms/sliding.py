@@ -57,11 +57,12 @@ def slide(review: Review) -> str:
 
 
 def shape_at_cursor(review: Review, phase: str) -> float | None:
-    """How a phase's shape fits Z, R and T if it begins at the cursor; None where rays do not give one."""
+    """How a phase that begins at the cursor fits the components where it is large; None if rays give no shape."""
     shape = review.waveforms.at_station(review.view.station, "ZRT", only=phase)
     if shape is None or phase not in shape.waves_s or shape.waves_s[phase][0] > shape.trust.until_s:
         return None
-    lanes = [n for n, trace in enumerate(shape.wanted.traces) if trace.lane.direction]
+    peaks = np.abs(shape.unscaled).max(axis=1)
+    lanes = np.flatnonzero(peaks >= 0.6 * peaks.max()).tolist()
     later_s = (review.view.cursor_ns - shape.onset_ns(phase)) / NS
     windows = shape.windows(*shape.span_s(phase), lanes, 0.25 / shape.band.frequency_hz, later_s)
     return best_match(*windows, shape.step_s).correlation if windows else None

@@ -110,11 +110,10 @@ def _diagnosed(
     for done, comparison in enumerate(compared):
         progress(done, len(compared), f"Checking {comparison.record.station_id}")
         found += diagnose(comparison, usual)
-    if len({fault.station_id for fault in found if fault.kind in _BY_SHAPE}) > max(1, _MOST_AT_FAULT * len(compared)):
-        remarks.append(
-            "So many stations disagree that the source must be wrong: polarities, azimuths and clocks are not judged."
-        )
-        return [fault for fault in found if fault.kind not in _BY_SHAPE]
+    wired_wrong = {fault.station_id for fault in found if fault.kind in _BY_SHAPE}
+    if not usual.source_fits or len(wired_wrong) > max(1, _MOST_AT_FAULT * len(compared)):
+        remarks.append("So many stations disagree that the source must be wrong: only dead channels are named.")
+        return [fault for fault in found if fault.kind == "dead"]
     if usual.room > 1:
         remarks.append("With so few stations, only gross faults show, and a wrong source may pass for one.")
     return found

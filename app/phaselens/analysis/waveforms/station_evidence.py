@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from phaselens.analysis.waveforms.long_period import START_S, LongPeriod
 from phaselens_engine.arrays import BoolArray, FloatArray
+from phaselens_engine.signal import correlations
 
 MOST_SHIFT_S = 300
 SHIFTS_S = np.arange(-MOST_SHIFT_S, MOST_SHIFT_S + 1.0)
@@ -87,6 +88,14 @@ class Comparison:
         expected = ((own + _SCATTERED * (due**2).sum(axis=0)) * is_there).sum(axis=1) / count
         noise = self.record.noise(start_s + min(shift_s, 0) - _WELL_BEFORE_S)
         return Levels(np.sqrt(np.nansum(seen**2, axis=1) / count), np.sqrt(expected), noise)
+
+    def first_wave_fits(self) -> FloatArray | None:
+        """On the vertical, the correlation at each shift."""
+        first, stop = (round(at_s) - START_S for at_s in self.waves[0][:2])
+        for samples in self.record.samples[self.record.along[:, 0] > 0.9]:
+            around = np.pad(np.nan_to_num(samples), MOST_SHIFT_S)[first : stop + 2 * MOST_SHIFT_S]
+            return correlations(self.predicted[0, first:stop], around)[0][::-1]
+        return None
 
     def scores(self, factors: FloatArray) -> FloatArray:
         """How well the records fit, once each channel is multiplied by its factor; 0 leaves one out.

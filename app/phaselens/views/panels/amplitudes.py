@@ -44,7 +44,9 @@ class AmplitudePanel(ChartPanel):
                     phases_for(review.model, self._axis),
                 ),
             )
+            curves = amplitudes.as_resolved(curves, frequency_hz)
             caption = f"{predictions.depth_km:.0f} km deep, {frequency_hz:.2g} Hz, equal P and S at the source."
+            caption += " Smoothed to what the band resolves." * (family == "PS and SP")
         phases = {curve.phase for curve in curves if amplitudes.family_of(curve) == family}
         measured = amplitudes.measurements(review, phases)
         charts = amplitudes.charts(family, curves, self._axis, measured)

@@ -144,7 +144,7 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
     for mark in chart.marks:
         ink = _ink(theme, mark.ink)
         if isinstance(mark, Words):
-            item = pg.TextItem(mark.text, ink, anchor=(0.5, 1))
+            item = pg.TextItem(mark.text, ink, anchor=(0.5, 0 if mark.below else 1))
             item.setFont(font(10))
             item.setPos(mark.x, float(ordinate(mark.y)))
         elif isinstance(mark, Line):
