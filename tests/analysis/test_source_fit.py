@@ -61,13 +61,14 @@ def test_the_fit_agrees_with_global_cmt(cli, tmp_path, name, wrong_km, within_km
         assert any(line.startswith("IC.ENH") and " P " in line and "noise" in line for line in out.splitlines())
 
 
-def test_without_responses_it_fits_shapes_and_gives_no_mw(cli, tmp_path):
-    stations = obspy.read_inventory(recording(PRIMORYE) / "stations" / "*")
+@pytest.mark.parametrize("name", [PRIMORYE, LOYALTY])
+def test_without_responses_it_fits_shapes_and_gives_no_mw(cli, tmp_path, name):
+    stations = obspy.read_inventory(recording(name) / "stations" / "*")
     for channel in (channel for network in stations for station in network for channel in station):
         channel.response = None
     stations.write(tmp_path / "stations.xml", "STATIONXML")
-    event, out, _ = fitted(cli, tmp_path, PRIMORYE, recording(PRIMORYE) / "waveforms", tmp_path / "stations.xml")
-    assert agreement(event, PRIMORYE) > 0.9
+    event, out, _ = fitted(cli, tmp_path, name, recording(name) / "waveforms", tmp_path / "stations.xml")
+    assert agreement(event, name) > 0.9
     assert "No Mw" in out
     assert not event.magnitudes
     assert event.preferred_focal_mechanism().moment_tensor.scalar_moment is None
@@ -78,7 +79,7 @@ def test_a_fit_is_an_edit_that_is_kept_undone_and_outdated(tmp_path):
     folder = shutil.copytree(recording(PRIMORYE), tmp_path / "event")
     review = open_review(folder)
     theirs = review.results.source
-    source_fit.adopt(review, source_fit.fit_source(source_fit.job_for(review)))
+    source_fit.adopt(review, job := source_fit.job_for(review), source_fit.fit_source(job))
     ours = review.results.source
     assert ours != theirs
     assert review.waveforms.synthesis.predictions.depth_km == ours.centroid.depth_km

@@ -26,7 +26,7 @@ def test_the_broken_stations_of_loyalty_are_named_and_those_near_a_node_are_not(
 def test_nine_in_ten_planted_faults_are_named(tmp_path):
     recording(LOYALTY)
     right = []
-    for seed in (1, 2):
+    for seed in range(4):
         (tmp_path / str(seed)).mkdir()
         planted, named = trial(tmp_path / str(seed), seed)
         right += [kind in named.get(station, ()) for station, kind in planted.items()]

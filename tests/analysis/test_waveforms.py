@@ -100,7 +100,7 @@ def test_identify_does_not_call_motion_on_t_ps(tmp_path):
     assert sum(chances.values()) + found.none_of_these == pytest.approx(1)
 
 
-@pytest.mark.parametrize(("phase", "after_s"), [("P", 655), ("pP", 738), ("sP", 779), ("SS", 1487)])
+@pytest.mark.parametrize(("phase", "after_s"), [("P", 655), ("pP", 736), ("sP", 779), ("SS", 1487)])
 def test_identify_knows_a_wave_by_its_shape(tmp_path, phase, after_s):
     review = at_station("A_tele_deep_2009_primorye", "IU.AFI", tmp_path, waveforms=True)
     review.look(cursor_ns=review.zero_ns + after_s * 10**9)

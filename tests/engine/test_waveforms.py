@@ -208,7 +208,7 @@ def test_a_depth_phase_comes_early_under_an_ocean_and_late_under_tibet(iasp91):
         return np.abs(u[0, 2]).argmax() / 5
 
     assert crust_at(np.array([32.0, 0.0]), np.array([88.0, -150.0])).top_km == pytest.approx([-5, 4.4], abs=0.5)
-    assert -6 < peak_s((0, -150)) - peak_s(None) < -2
+    assert -8 < peak_s((0, -150)) - peak_s(None) < -3
     assert 3 < peak_s((32, 88)) - peak_s(None) < 9
 
 

@@ -228,8 +228,9 @@ def test_the_phase_list_follows_the_distance_until_one_is_chosen(analyst):
     analyst.type("PmS, Xq")
     assert "Xq" in analyst.window.prompt.error.text()
     analyst.press("Ctrl+A")
-    analyst.type("PmS, Lg")
-    assert [cells[0] for cells in analyst.table("phases")] == ["Lg", "PmS"]
+    analyst.type("PmS, Lg, 3.5kmps")
+    # Lg has not formed so near.
+    assert [cells[0] for cells in analyst.table("phases")] == ["3.5kmps", "PmS"]
 
 
 @pytest.mark.parametrize("key", ["?", "F10"])

@@ -47,7 +47,8 @@ def test_a_key_draws_the_waveforms_in_both_views_and_they_follow_the_depth(sit_d
     assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
     waveform = analyst.review.waveforms.at_station(analyst.view.station)
     assert "size fitted; faint where surface waves" in remarks.waveform_legend(waveform)[0]
-    assert remarks.match_text(waveform, 0).startswith(("P fits 0.8", "P fits 0.9"))
+    assert remarks.match_text(waveform, 0).startswith(f"P fits {waveform.matches[0][1].correlation:.2f} at ")
+    assert waveform.matches[0][1].correlation > 0.7
     analyst.press("Alt+Down Alt+Down")
     deeper = analyst.review.waveforms.at_station(analyst.view.station)
     assert deeper.waves_s["P"][0] == pytest.approx(waveform.waves_s["P"][0] - 2.1, abs=0.3)

@@ -20,8 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     def fit(review: Review) -> Subject:
         excluded = arguments.exclude and [window for name in arguments.exclude for window in _windows(review, name)]
-        fitted = source_fit.fit_source(source_fit.job_for(review, excluded))
-        print(f"{review.title}: {source_fit.adopt(review, fitted)}")
+        fitted = source_fit.fit_source(job := source_fit.job_for(review, excluded))
+        print(f"{review.title}: {source_fit.adopt(review, job, fitted)}")
         rows: list[tuple[object, ...]] = [
             (t.station_id, t.wave, round(t.correlation, 2), t.lag_s, t.reason) for t in fitted.traces
         ]

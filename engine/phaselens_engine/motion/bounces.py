@@ -19,6 +19,10 @@ from phaselens_engine.rays.tables import ARC
 _NEAREST_DEG = 20.0
 """Nearer rays cross the crust at too low an angle for a correction by its vertical time."""
 _BELOW_ANY_MOHO_KM = 75.0
+_LOWER_CRUST = 0.87
+"""Its speeds, as a share of the mantle's."""
+_PERIOD_S = 25.0
+"""The middle of the band in which waveforms are compared."""
 _WATER_KM_S = 1.5
 _WATER_IMPEDANCE = 0.1
 """As a share of the crust's."""
@@ -59,13 +63,29 @@ def bounces(arrivals: Arrivals, epicentre: tuple[float, float], azimuths_deg: Fl
     moho_km = np.minimum(crust.moho_km, from_km)
     for wave, legs, speed_km_s in ((0, 2 - s_legs, crust.vp_km_s), (1, s_legs, crust.vs_km_s)):
         in_model_s, mantle_km_s = _vertical_time(tables.model.shells, wave, from_km)
-        really_s = (moho_km - top_km) / speed_km_s + (from_km - moho_km) / mantle_km_s
+        # A source in the crust lies in faster rock the deeper it is.
+        lowness = np.clip(2 * (from_km - top_km) / (crust.moho_km - top_km) - 1, 0, 1)
+        inside_km_s = speed_km_s + lowness * np.maximum(_LOWER_CRUST * mantle_km_s - speed_km_s, 0)
+        beneath_km_s = np.where(from_km > crust.moho_km, mantle_km_s, inside_km_s)
+        really_s = (
+            _felt_s((moho_km - top_km) / speed_km_s, speed_km_s / beneath_km_s) + (from_km - moho_km) / mantle_km_s
+        )
         found.delay_s[:] += np.bincount(row, legs * (really_s - in_model_s), len(arrivals))
     found.loading[row[is_depth_phase]] = s_legs[is_depth_phase] - 2
     # Of a site's depth phases, the first ray counts.
     first = np.flatnonzero(is_depth_phase)[np.argsort(-row[is_depth_phase])]
     found.water_km[site[first]] = np.maximum(top_km[first], 0)
     return found
+
+
+def _felt_s(crossing_s: FloatArray, speed_ratio: FloatArray) -> FloatArray:
+    """Half the delay of a long wave that bounces off a slow layer. One that is thin delays it by its mass alone.
+
+    Density is taken to go as the fourth root of the speed.
+    """
+    omega = 2 * np.pi / _PERIOD_S
+    angle = omega * crossing_s
+    return np.asarray((np.arctan(speed_ratio**1.25 * np.tan(angle)) + np.pi * np.rint(angle / np.pi)) / omega)
 
 
 def _points(arrivals: Arrivals) -> FloatArray:

@@ -11,10 +11,12 @@ from phaselens_engine.source.packed_models import pack_model, unpack_model
 from phaselens_engine.source.tensor_fit import (
     ELEMENTARY,
     MOST_LAG,
+    QUITE_DIFFERENT,
     TensorFit,
     TensorProblem,
     Window,
     best_double_couple,
+    likeness,
 )
 from phaselens_engine.source.uncertainty import CONFIDENCE, Ellipse
 
@@ -24,6 +26,7 @@ __all__ = [
     "LEAST_POLARITIES",
     "MOST_LAG",
     "OWN_FORM",
+    "QUITE_DIFFERENT",
     "USUAL_DEPTH_KM",
     "Calibration",
     "Ellipse",
@@ -39,6 +42,7 @@ __all__ = [
     "calibrations",
     "fit_polarities",
     "is_body_wave",
+    "likeness",
     "locate",
     "options_of",
     "other_plane",

@@ -26,6 +26,8 @@ ELEMENTARY = np.array(
 """North, east and down. They are orthogonal, and each has a scalar moment of 1."""
 MOST_LAG = 8
 """In samples, about the shift that all windows share."""
+QUITE_DIFFERENT = 0.6
+"""Tensors that correlate less."""
 
 _NEVER_EXPLAINED = 0.1
 """Rays leave about this share of the best record, so a fit that is closer still gains little."""
@@ -57,6 +59,8 @@ class TensorFit:
     """What each window's record is multiplied by: 1 if it is calibrated."""
     firmness: float
     """How well the worst-known combination of the tensor's parts is known, against the best-known; from 0 to 1."""
+    rival_misfit: float
+    """The least of any quite different tensor, as the opposite one is that fits half a cycle away."""
 
     @property
     def tensor(self) -> FloatArray:
@@ -81,8 +85,8 @@ class TensorProblem:
         self._is_free = np.array([not window.is_calibrated for window in windows])
         self._same_station = np.equal.outer(*[[window.station for window in windows]] * 2).astype(float)
 
-    def solve(self, shifts: IntArray, used: FloatArray) -> TensorFit:
-        """The best of these common shifts. `used` is 1 or 0 for each window."""
+    def solve(self, shifts: IntArray, used: FloatArray, unlikeliness: FloatArray | float = 0.0) -> TensorFit:
+        """The best of these common shifts, each as unlikely as given. `used` is 1 or 0 for each window."""
         middle, windows = self._normal.shape[1] // 2, np.arange(len(used))
         choices = middle + shifts[:, None] + np.arange(-MOST_LAG, MOST_LAG + 1)
         normals, projections = (values[:, choices].swapaxes(0, 1) for values in (self._normal, self._projected))
@@ -105,12 +109,19 @@ class TensorProblem:
             costs = np.log(left) + self._lag_cost
             chosen = costs.argmin(axis=2)
             weights = used / (left[trials, windows, chosen] * energy[..., 0])
-        misfits = np.exp(costs[trials, windows, chosen] @ used / used.sum()) - _NEVER_EXPLAINED
+        misfits = np.exp(costs[trials, windows, chosen] @ used / used.sum() + unlikeliness) - _NEVER_EXPLAINED
         best = int(misfits.argmin())
+        rivals = misfits[likeness(parts, parts[best]) < QUITE_DIFFERENT]
         least, most = np.linalg.eigvalsh(normal[best])[[0, -1]]
         lags = shifts[best] + chosen[best] - MOST_LAG
         return TensorFit(
-            parts[best], float(misfits[best]), int(shifts[best]), lags, gains[best], float(np.sqrt(least / most))
+            parts[best],
+            float(misfits[best]),
+            int(shifts[best]),
+            lags,
+            gains[best],
+            float(np.sqrt(least / most)),
+            float(rivals.min(initial=np.inf)),
         )
 
     def _first_gains(self, used: FloatArray) -> FloatArray:
@@ -121,6 +132,11 @@ class TensorProblem:
         return np.where(
             self._is_free, np.sqrt(level * (usual @ self._same_station) / (self._energy @ self._same_station)), 1.0
         )
+
+
+def likeness(weights: FloatArray, other: FloatArray) -> FloatArray:
+    """The correlation of tensors, given by the weights of their elementary parts on the last axis."""
+    return np.asarray(weights @ other / (np.linalg.norm(weights, axis=-1) * np.linalg.norm(other) + 1e-300))
 
 
 def best_double_couple(tensor: FloatArray) -> tuple[tuple[float, float, float], float]:

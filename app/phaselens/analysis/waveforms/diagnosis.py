@@ -1,7 +1,7 @@
 """What is wrong with a station, judged against the prediction and against the other stations."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ _SOUND_SHIFT_S = 4.0
 _CONVINCING = 0.9
 """By how much the score of a fault must beat that of a sound station."""
 _TURNED = 0.35
+_UNDECIDED = 0.3
 _FLAT = 1e-6
 _SECOND_FAULT = 1.2
 
@@ -139,22 +140,24 @@ def _times(log: float) -> str:
 
 def _wiring(comparison: Comparison, factors: FloatArray, usual: Usual) -> tuple[list[Fault], float, float]:
     """Faults of polarity, orientation and clock; and the shift and the turn that go with them."""
-    scores = comparison.scores(factors)
-    sound_s = (
-        usual.room * max(_SOUND_SHIFT_S, usual.period_s / 10) * (2 if comparison.distance_km < _TRIPLICATED_KM else 1)
-    )
-    on_time = np.abs(SHIFTS_S - usual.shift_s) <= sound_s
-    best = (-np.inf, list[Fault](), usual.shift_s, 0.0)
+    scores, is_near = comparison.scores(factors), comparison.distance_km < _TRIPLICATED_KM
+    sound_s = usual.room * max(_SOUND_SHIFT_S, usual.period_s / 10) * (2 if is_near else 1)
+    on_time, tried = np.abs(SHIFTS_S - usual.shift_s) <= sound_s, []
     for fault, cost, up, mirror, turns in _hypotheses(comparison, factors):
         for is_late in (False, True):
             own = np.where(turns[:, None] & (on_time != is_late), scores[up, mirror], -np.inf)
             turn, shift = np.unravel_index(own.argmax(), own.shape)
             late_cost = (_SECOND_FAULT if fault else 0) + _CONVINCING if is_late else 0
-            if (score := own[turn, shift] - usual.room * (cost + late_cost)) > best[0]:
-                faults = [fault(TURNS_DEG[turn])] if fault else []
-                faults += [_clock(comparison, SHIFTS_S[shift] - usual.shift_s)] * is_late
-                best = (score, faults, SHIFTS_S[shift], 0.0 if mirror else TURNS_DEG[turn])
-    return best[1:]
+            faults = [fault(TURNS_DEG[turn])] if fault else []
+            faults += [_clock(comparison, SHIFTS_S[shift] - usual.shift_s)] * is_late
+            score = own[turn, shift] - usual.room * (cost + late_cost)
+            tried.append((score, faults, SHIFTS_S[shift], 0.0 if mirror else TURNS_DEG[turn]))
+    tried.sort(key=lambda one: -one[0])
+    (best, faults, shift_s, turn_deg), (next_best, others, _, _) = tried[:2]
+    # Only T tells a turn from one reversed horizontal, and T may be faint.
+    if best - next_best < _UNDECIDED and {fault.kind for fault in (*faults, *others)} == {"polarity", "orientation"}:
+        faults = [*faults, replace(others[0], brief="", text=f"or else {others[0].text}")]
+    return faults, shift_s, turn_deg
 
 
 _Hypothesis = tuple[Callable[[float], Fault] | None, float, int, int, BoolArray]

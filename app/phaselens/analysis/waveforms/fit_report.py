@@ -18,13 +18,14 @@ _UNSTEADY = 0.9
 _LONGEST_POINT_SOURCE_S = 40
 
 
-def doubts(fit: WaveformFit, agreement: float, firmness: float) -> tuple[str, ...]:
+def doubts(fit: WaveformFit, agreement: float, firmness: float, *, has_rival: bool) -> tuple[str, ...]:
     """`agreement` is the least correlation with the tensors that come of leaving out one station."""
     stations, (low_km, high_km) = len({station for station, _ in fit.used}), fit.depth_range_km
     said = {
         f"the best source explains only {fit.explained:.0%} of the waveforms": fit.explained < LITTLE_EXPLAINED,
         f"it rests on {counted(stations, 'station')}": stations < _FEW_STATIONS,
         f"the stations leave a gap of {fit.gap_deg:.0f}° in azimuth": fit.gap_deg > _WIDE_GAP_DEG,
+        "a quite different tensor fits about as well": has_rival,
         "parts of the tensor hardly show in these windows": firmness < _LOOSE,
         "the tensor changes when one station is left out": agreement < _UNSTEADY and stations >= _FEW_STATIONS,
         f"any depth from {low_km:g} to {high_km:g} km fits about as well": high_km - low_km > 30,

@@ -4,32 +4,27 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from phaselens.analysis.waveforms.fit_report import LITTLE_EXPLAINED, doubts, left_out_text, summary
+from phaselens.analysis.waveforms.fit_outcome import Fitted, outcome
+from phaselens.analysis.waveforms.fit_report import LITTLE_EXPLAINED, left_out_text, summary
 from phaselens.analysis.waveforms.long_period import LongPeriod, band_for, broadest, long_period
 from phaselens.analysis.waveforms.source_search import (
     LEAST_WINDOWS,
-    SHALLOWEST_KM,
     SourceSearch,
-    Trial,
     depths_about,
     is_at_an_open_end,
 )
 from phaselens.analysis.waveforms.windows import cut_windows, moved_to
 from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
-from phaselens.records.items import Mechanism, WaveformFit
+from phaselens.records.items import Mechanism
 from phaselens.records.picks import new_id
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.stations import Sensor
-from phaselens.records.times import from_seconds, to_microsecond
-from phaselens.review.comparisons import TraceFit
+from phaselens.records.times import from_seconds
 from phaselens.review.review import Review
 from phaselens.traces.predictions import Predictions
 from phaselens.traces.processing import has_responses
-from phaselens_engine.amplitudes import moment_magnitude, scalar_moment, tensor_components
-from phaselens_engine.arrays import FloatArray
+from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
 from phaselens_engine.motion import source_duration_s
 from phaselens_engine.signal import is_clipped
 
@@ -38,8 +33,6 @@ EXCLUDED = "you excluded it"
 _USUAL_MAGNITUDE = 6.5
 _MOST_SEARCHES = 6
 _OTHER_STARTS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
-_AS_GOOD = 1.1
-"""A misfit within this factor of the least."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -48,14 +41,6 @@ class Job:
     sensors: dict[str, Sensor]
     magnitude: float | None
     excluded: tuple[tuple[str, str], ...]
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Fitted:
-    job: Job
-    values: tuple[float, ...]
-    fit: WaveformFit
-    traces: tuple[TraceFit, ...]
 
 
 def job_for(review: Review, excluded: Sequence[tuple[str, str]] | None = None) -> Job:
@@ -152,7 +137,7 @@ def _search(
             f"{len(cuts) - len(excluded)}. {left_out_text(reasons)}".strip()
         )
     search = SourceSearch(cuts, start, band, duration_s, progress)
-    return _outcome(job, start, search, search.run(excluded, progress), band, left_out)
+    return outcome(start, search, search.run(excluded, progress), band, left_out, job.excluded)
 
 
 def _is_clipped(sensor: Sensor, start_ns: int, length_s: float) -> bool:
@@ -160,52 +145,8 @@ def _is_clipped(sensor: Sensor, start_ns: int, length_s: float) -> bool:
     return any(is_clipped(part.samples) for part in parts if len(part.samples) > 8)
 
 
-def _outcome(
-    job: Job,
-    start: Predictions,
-    search: SourceSearch,
-    trials: list[Trial],
-    band: Filter,
-    left_out: list[tuple[str, str, str]],
-) -> Fitted:
-    best = min(trials, key=lambda trial: trial.fit.misfit)
-    pairs, cuts, used = search.pairs(best), search.cuts, np.flatnonzero(search.used).tolist()
-    # Least squares shrinks the tensor by whatever the rays cannot explain. The sizes of the waves do not.
-    sizes = [np.linalg.norm(pairs[n][0]) / np.linalg.norm(pairs[n][1]) for n in used if cuts[n].window.is_calibrated]
-    growth = float(np.median(sizes)) if sizes else 1.0
-    shift_s = float(np.median([best.fit.lags[n] for n in used if cuts[n].window.wave == "P"] or [best.fit.shift]))
-    traces = tuple(
-        TraceFit(*cut.key, seen, due * growth, _correlation(seen, due), lag - shift_s, search.reasons.get(index, ""))
-        for index, (cut, (seen, due), lag) in enumerate(zip(cuts, pairs, best.fit.lags.tolist(), strict=True))
-    )
-    as_good_km = [trial.depth_km for trial in trials if trial.fit.misfit <= _AS_GOOD * best.fit.misfit]
-    azimuths_deg = sorted(start.separations[cuts[n].station_id].azimuth_deg for n in used)
-    time_ns = to_microsecond(start.origin.time_ns + from_seconds(best.later_s + shift_s))
-    fit = WaveformFit(
-        centroid=replace(start.origin, time_ns=time_ns, depth_km=best.depth_km),
-        duration_s=round(best.duration_s, 1),
-        has_size=bool(sizes),
-        band_hz=(band.low_hz or 0, band.high_hz or 0),
-        explained=round(max(1 - best.fit.misfit, 0), 3),
-        used=tuple(cuts[n].key for n in used),
-        left_out=(*left_out, *((t.station_id, t.wave, t.reason) for t in traces if t.reason)),
-        excluded=job.excluded,
-        gap_deg=round(float(np.diff(azimuths_deg, append=azimuths_deg[0] + 360).max())),
-        depths_km=tuple(trial.depth_km for trial in trials),
-        misfits=tuple(round(trial.fit.misfit, 4) for trial in trials),
-        depth_range_km=(min(as_good_km) * (min(as_good_km) > SHALLOWEST_KM), max(as_good_km)),
-    )
-    tensor = best.fit.tensor * (growth if sizes else 1 / np.linalg.norm(best.fit.weights))
-    fit = replace(fit, doubts=doubts(fit, search.least_agreement(best), best.fit.firmness))
-    return Fitted(job, tuple(float(f"{part:.5g}") for part in tensor_components(tensor)), fit, traces)
-
-
-def _correlation(seen: FloatArray, due: FloatArray) -> float:
-    return float(seen @ due / (np.linalg.norm(seen) * np.linalg.norm(due) + 1e-300))
-
-
-def adopt(review: Review, fitted: Fitted) -> str:
-    start = fitted.job.start
+def adopt(review: Review, job: Job, fitted: Fitted) -> str:
+    start = job.start
     if review.origin is None or replace(start.origin, depth_km=review.origin.depth_km) != review.origin:
         raise CannotError("The origin has changed meanwhile; fit the waveforms again.")
     mechanism = Mechanism(

@@ -10,7 +10,7 @@ from phaselens.records.filters import Filter
 from phaselens.records.progress import Progress
 from phaselens.traces.predictions import Predictions
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.source import MOST_LAG, TensorFit, TensorProblem
+from phaselens_engine.source import MOST_LAG, TensorFit, TensorProblem, likeness
 
 LEAST_WINDOWS = 3
 SHALLOWEST_KM = 6.0
@@ -20,6 +20,7 @@ _EITHER_WAY_KM = 50.0
 _DURATIONS = (1.0, 0.6, 1.6)
 """Against the one that scales with the magnitude."""
 _EARLIEST_S = 10
+_TIME_COST = 0.08
 _WRONG_SIZE = 4.0
 _POOR_CORRELATION = 0.4
 _NEAR_A_NODE = 0.3
@@ -79,7 +80,11 @@ class SourceSearch:
         sudden, later_s = self._sudden[depth_km]
         records = lasting(sudden, duration_s)
         problem = TensorProblem([cut.window for cut in self.cuts], records)
-        return Trial(depth_km, later_s, duration_s, records, problem, problem.solve(self._shifts, self.used))
+        # A centroid comes about half the duration after the origin. Half a cycle from there, the opposite tensor fits.
+        unlikeliness = _TIME_COST * np.log1p(((self._shifts - duration_s / 2) / (4 + duration_s / 4)) ** 2)
+        return Trial(
+            depth_km, later_s, duration_s, records, problem, problem.solve(self._shifts, self.used, unlikeliness)
+        )
 
     def pairs(self, trial: Trial) -> list[tuple[FloatArray, FloatArray]]:
         """Each window's record and prediction."""
@@ -110,4 +115,4 @@ class SourceSearch:
         stations, whole = np.array([cut.window.station for cut in self.cuts]), trial.fit.weights
         without = [self.used * (stations != station) for station in np.unique(stations[self.used > 0])]
         others = [trial.problem.solve(np.array([trial.fit.shift]), used).weights for used in without if used.any()]
-        return min((float(w @ whole / np.linalg.norm(w) / np.linalg.norm(whole)) for w in others), default=0.0)
+        return min((float(likeness(w, whole)) for w in others), default=0.0)

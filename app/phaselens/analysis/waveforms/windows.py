@@ -19,7 +19,7 @@ WAVES = {"P": ("Z", "P", "sP"), "SH": ("T", "S", "sS")}
 """The component of each, its first phase and its last depth phase."""
 _PHASES = tuple(start + phase for phase in ("P", "PcP", "PP", "S", "ScS", "SS") for start in ("", "p", "s"))
 _LEAD_S = 15.0
-_LEAST_SIGNAL = 2.0
+_LEAST_SIGNAL = 1.5
 """Of a window's strongest half minute, against the noise before P."""
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QTimer
 
 from phaselens.analysis.waveforms import fit_report, sliding, source_fit, station_checks
+from phaselens.analysis.waveforms.fit_outcome import Fitted
 from phaselens.records.errors import CannotError
 from phaselens.records.stations import Sensor
 from phaselens.review import remarks
@@ -45,8 +46,8 @@ def slide(desk: Desk) -> None:
 def fit(
     desk: Desk, excluded: Sequence[tuple[str, str]] | None = None, then: Callable[[str], object] | None = None
 ) -> None:
-    def finish(review: Review, _: object, fitted: source_fit.Fitted) -> str:
-        said = source_fit.adopt(review, fitted)
+    def finish(review: Review, job: source_fit.Job, fitted: Fitted) -> str:
+        said = source_fit.adopt(review, job, fitted)
         desk.docks.show("fit")
         desk.bench.refused.emit(fit_report.doubts_text(fitted.fit))
         if then:
