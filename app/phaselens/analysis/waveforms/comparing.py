@@ -32,13 +32,13 @@ def comparisons(synthesis: Synthesis, sensors: dict[str, Sensor], band: Filter, 
         way, field = synthesis.predictions.separations[key], wavefield(synthesis.predictions, [key])
         record = long_period(key, sensors[key], way.back_azimuth_deg, synthesis.zero_ns, band, rotated=False)
         waves = _waves(field, band, synthesis.duration_s, way.distance_km)
-        if waves and np.isfinite(record.between(waves[0].start_s - 30, waves[0].end_s)).all(axis=1).any():
+        if waves and record.names:
             through, start_s = partial(response_of, band), np.array([float(START_S)])
             [due] = field.displacement(
                 synthesis.motion(field), synthesis.duration_s, start_s, 1.0, END_S - START_S, through
             )
             found.append(Comparison(record, due.astype(float), waves, way.distance_km))
-    return found
+    return [comparison for comparison in found if comparison.holds_the_onset.any()]
 
 
 def _waves(field: Wavefield, band: Filter, duration_s: float, distance_km: float) -> tuple[Wave, ...]:

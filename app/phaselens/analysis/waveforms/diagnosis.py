@@ -70,7 +70,7 @@ def diagnose(comparison: Comparison, usual: Usual) -> list[Fault]:
     rough = _sizes(comparison, comparison.levels(), usual)
     rough = np.maximum(rough / max(np.median(rough), 1e-30), 1e-30)
     factors = np.where(dead, 0, np.where(np.abs(np.log(rough)) > np.log(_WRONG_GAIN["horizontal"]), 1 / rough, 1))
-    factors *= ~(comparison.rises() < _TOO_NOISY)
+    factors *= ~(comparison.rises() < _TOO_NOISY) & comparison.holds_the_onset
     wiring, shift_s, turn_deg = _wiring(comparison, factors, usual) if factors.any() else ([], 0.0, 0.0)
     levels = comparison.levels(shift_s, turn_deg)
     sizes = _sizes(comparison, levels, usual)

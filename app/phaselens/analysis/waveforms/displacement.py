@@ -30,7 +30,7 @@ def predicted_channels(review: Review, rate_hz: float | None = None) -> tuple[li
         raise CannotError("Predicted waveforms need a mechanism.")
     if synthesis.source.moment_nm is None:
         if review.magnitude is None:
-            raise CannotError("The mechanism has no moment in N m and the event no magnitude, so the size is unknown.")
+            raise CannotError("The source's size is unknown: give the mechanism as six components in N m.")
         remarks.append(f"the mechanism has no moment in N m, so the magnitude, {review.magnitude:.1f}, is taken as Mw")
     if not synthesis.is_at_centroid:
         remarks.append(f"with no centroid, the source starts at the origin and lasts {synthesis.duration_s:.2g} s")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.records.channels import Segment
+from phaselens.records.channels import Channel, Segment
 from phaselens.records.errors import InputError
 from phaselens.records.filters import Filter
 from phaselens.records.stations import Sensor
@@ -12,6 +12,7 @@ from phaselens.records.times import NS
 from phaselens.traces.ground_motion import resampled
 from phaselens.traces.lanes import Lane, lanes_for, recorded_lanes
 from phaselens.traces.processing import derivative_of, has_responses, process
+from phaselens.traces.runs import moving_parts
 from phaselens_engine.arrays import ComplexArray, FloatArray
 
 START_S, END_S = -600, 3600
@@ -94,7 +95,7 @@ def long_period(
 ) -> LongPeriod:
     """Z, R and T as far as they can be had, or else each channel as it is. A response that is no use is left out."""
     span_ns = origin_ns + 2 * START_S * NS, origin_ns + (END_S - START_S) * NS
-    channels = [replace(c, segments=tuple(_thinned(s.between(*span_ns)) for s in c.segments)) for c in sensor.channels]
+    channels = [replace(c, segments=tuple(map(_thinned, _recorded_parts(c, span_ns)))) for c in sensor.channels]
     channels = [replace(c, segments=tuple(s for s in c.segments if len(s.samples) > 30)) for c in channels]
     slow = replace(sensor, channels=tuple(channel for channel in channels if channel.segments))
     if not slow.channels:
@@ -126,6 +127,12 @@ def _processed(
 
 def _along(lane: Lane, back_azimuth_deg: float) -> tuple[float, float, float]:
     return lane.along(back_azimuth_deg) if lane.direction else (np.nan,) * 3
+
+
+def _recorded_parts(channel: Channel, span_ns: tuple[int, int]) -> list[Segment]:
+    """A gap that was filled with one value is a gap, but a channel that is flat throughout stays so."""
+    parts = [segment.between(*span_ns) for segment in channel.segments]
+    return [moving for part in parts for moving in moving_parts(part)] or parts
 
 
 def _thinned(segment: Segment) -> Segment:

@@ -46,13 +46,14 @@ def slide(review: Review) -> str:
     others = tuple(slid for slid in review.view.slides if slid[:2] != (station_id, phase))
     review.look(slides=(*others, (station_id, phase, match.lag_s)))
     navigation.place_cursor(review, shape.onset_ns(phase) + from_seconds(match.lag_s))
+    late_s = (review.view.cursor_ns - (review.first_ns(station_id, phase) or shape.onset_ns(phase))) / NS
     is_peak = np.r_[False, (values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]), False]
     cautions = {
         "Another cycle fits nearly as well.": (values[is_peak] > _NEARLY_AS_GOOD * values.max()).sum() > 1,
         "It fits better upside down.": -values.min() > values.max() + 0.05,
         f"Rays are doubtful here: {shape.trust.reason}.": first_s > shape.trust.until_s,
     }
-    said = f"{phase} fits at {match.correlation:.2f}, slid by {match.lag_s:+.1f} s: this is its onset."
+    said = f"{phase} fits at {match.correlation:.2f}, and begins here, {late_s:+.1f} s from its line."
     return " ".join([said, *(text for text, is_so in cautions.items() if is_so)])
 
 

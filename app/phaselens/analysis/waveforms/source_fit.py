@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 
 from phaselens.analysis.waveforms.fit_outcome import Fitted, outcome
 from phaselens.analysis.waveforms.fit_report import LITTLE_EXPLAINED, left_out_text, summary
@@ -13,7 +14,7 @@ from phaselens.analysis.waveforms.source_search import (
     depths_about,
     is_at_an_open_end,
 )
-from phaselens.analysis.waveforms.windows import cut_windows, moved_to
+from phaselens.analysis.waveforms.windows import at_depth, cut_windows, moved_to
 from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
 from phaselens.records.items import Mechanism
@@ -32,6 +33,7 @@ NEAREST_DEG, FARTHEST_DEG = 30.0, 90.0
 EXCLUDED = "you excluded it"
 _USUAL_MAGNITUDE = 6.5
 _MOST_SEARCHES = 6
+_NOTHING_EXPLAINED = 0.15
 _OTHER_STARTS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
 
 
@@ -72,12 +74,15 @@ def fit_source(job: Job, progress: Progress = no_progress) -> Fitted:
     found = _from(job, job.start, records, progress)
     if found.fit.explained < LITTLE_EXPLAINED:
         others = []
-        for depth_km in (z for z in _OTHER_STARTS_KM if abs(z - job.start.depth_km) > 20):
+        # An origin's time is wrong along with its depth, unless the depth alone was mistyped or held.
+        for move, depth_km in product((moved_to, at_depth), _OTHER_STARTS_KM):
             with suppress(CannotError):  # longer windows may not fit in the records
-                others.append(_from(job, moved_to(job.start, depth_km), records, progress, searches=1))
-        best = max(others, key=lambda other: other.fit.explained, default=found)
+                others.append((_from(job, move(job.start, depth_km), records, progress, searches=1), move))
+        best, move = max(others, key=lambda other: other[0].fit.explained, default=(found, moved_to))
         if best.fit.explained > max(found.fit.explained + 0.1, LITTLE_EXPLAINED):
-            found = _from(job, moved_to(job.start, best.fit.centroid.depth_km or 0), records, progress)
+            found = _from(job, move(job.start, best.fit.centroid.depth_km or 0), records, progress)
+    if found.fit.explained < _NOTHING_EXPLAINED:
+        raise CannotError("No source at any depth fits these waveforms; check the origin's time and place.")
     return found
 
 

@@ -10,6 +10,7 @@ from phaselens.records.filters import Filter
 from phaselens.records.progress import Progress
 from phaselens.traces.predictions import Predictions
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.signal import correlations
 from phaselens_engine.source import MOST_LAG, TensorFit, TensorProblem, likeness
 
 LEAST_WINDOWS = 3
@@ -107,8 +108,17 @@ class SourceSearch:
                 continue
             if not 1 / _WRONG_SIZE < size[index] < _WRONG_SIZE:
                 self.reasons[index] = f"it is {size[index]:.2g} times the size that the others give"
+            elif self._upside_down(trial, index) > max(correlation[index], _POOR_CORRELATION):
+                self.reasons[index] = "it fits better upside down"
             elif correlation[index] < _POOR_CORRELATION:
-                self.reasons[index] = f"its shape does not fit (correlation {correlation[index]:z.2f})"
+                self.reasons[index] = "its shape does not fit"
+
+    def _upside_down(self, trial: Trial, index: int) -> float:
+        """A reversed P wave fits tolerably at the limit of its lag, and bends the whole source to do so."""
+        window, due = self.cuts[index].window, trial.fit.weights @ trial.records[index]
+        values = correlations(window.observed, due)[0]
+        middle = len(values) // 2 + int(np.median(trial.fit.lags))
+        return -float(values[max(middle - MOST_LAG // 2, 0) : middle + MOST_LAG // 2 + 1].min()) * (window.wave == "P")
 
     def least_agreement(self, trial: Trial) -> float:
         """The least correlation with the tensors that come of leaving out one station."""

@@ -67,6 +67,8 @@ def check(job: CheckJob, progress: Progress = no_progress) -> Checked:
     ways, remarks, found, compared = job.predictions.separations, list[str](), list[Fault](), list[Comparison]()
     far = {key: sensor for key, sensor in job.sensors.items() if key in ways and ways[key].distance_deg >= _NEAREST_DEG}
     try:
+        if job.predictions.model.is_flat:
+            raise CannotError(f"Waveforms need a global model, and {job.predictions.model.name} is a regional one.")
         if not far:
             raise CannotError(f"Rays do not predict waveforms within {_NEAREST_DEG:g}°, and no station is farther.")
         synthesis = _synthesis(job, remarks, progress)
@@ -83,9 +85,15 @@ def check(job: CheckJob, progress: Progress = no_progress) -> Checked:
     if not (compared or found):
         raise CannotError(f"No channel is flat, and nothing else could be checked. {' '.join(remarks)}")
     if others:
-        remarks.append(f"Only looked at for flat channels, as too near, too short or unplaced: {listed(others, 8)}.")
+        remarks.append(
+            f"Too near, unplaced or with no record of P, so only checked for flat channels: {listed(others, 8)}."
+        )
     if bare := [c.record.station_id for c in compared if not c.record.is_calibrated]:
         remarks.append(f"With no response, gains are only compared within a sensor: {listed(bare, 8)}.")
+    if upright := [c.record.station_id for c in compared if (np.abs(c.record.along[:, 0]) < 0.3).sum() < 2]:
+        remarks.append(
+            f"With no two horizontals of known direction, a wrong polarity may go unseen: {listed(upright, 8)}."
+        )
     return Checked(tuple(found), len(compared), tuple(remarks))
 
 

@@ -58,6 +58,12 @@ class Comparison:
     def first_s(self) -> float:
         return self.waves[0].start_s
 
+    @property
+    def holds_the_onset(self) -> BoolArray:
+        """For each channel. The end of a gap there would pass for a late first wave."""
+        around = self.record.between(self.first_s - _WELL_BEFORE_S, self.waves[0].end_s)
+        return np.asarray(np.isfinite(around).all(axis=1))
+
     def rises(self) -> FloatArray:
         """For each channel, its strongest 100 s against the noise before the first wave."""
         power = np.nan_to_num(self.record.between(self.first_s, np.inf)) ** 2
@@ -112,7 +118,7 @@ class Comparison:
 
     def _motion(self, factors: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Z, R and T by the stated orientations; and the projection on the directions that the channels cover."""
-        used = (factors > 0) & np.isfinite(self.record.along).all(axis=1)
+        used = (factors > 0) & np.isfinite(self.record.along).all(axis=1) & self.holds_the_onset
         inverse = np.linalg.pinv(self.record.along[used], rcond=0.2)
         return inverse @ np.nan_to_num(self.record.samples[used] * factors[used, None]), inverse @ self.record.along[
             used

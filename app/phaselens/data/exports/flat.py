@@ -6,7 +6,7 @@ from typing import Any
 from phaselens.data.exports.subject import Subject
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.documents import preferred
-from phaselens.data.quakeml.mechanisms import filed_mechanism
+from phaselens.data.quakeml.mechanisms import filed_mechanism, filed_source
 from phaselens.data.quakeml.picks import channel_of
 from phaselens.data.readers.drafts import KM_PER_DEG, FiledMagnitude, Located, Reading, Size
 from phaselens.records.origins import Origin
@@ -68,6 +68,11 @@ def mechanisms_of(event: ObsPyEvent) -> list[tuple[float, ...]]:
     """The preferred one first."""
     ids = [str(event.preferred_focal_mechanism_id), *(str(m.resource_id) for m in event.focal_mechanisms)]
     return list(dict.fromkeys(filter(None, (filed_mechanism(event, key) for key in ids))))
+
+
+def centroid_with(event: ObsPyEvent, values: tuple[float, ...]) -> Origin | None:
+    sources = (filed_source(event, None, str(element.resource_id)) for element in event.focal_mechanisms)
+    return next((source.centroid for source in sources if source and source.mechanism == values), None)
 
 
 def comments_of(event: ObsPyEvent) -> list[str]:

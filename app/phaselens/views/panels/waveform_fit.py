@@ -127,7 +127,7 @@ class FitPanel(ChartPanel):
         charts = [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)]
         self.show_charts(
             charts,
-            " ".join([*said, f"The Report has {len(unseen)} that could not be cut." * bool(traces and unseen)]),
+            " ".join([*said, f"The Report names {len(unseen)} more left out." * bool(traces and unseen)]),
             columns=2,
         )
 
@@ -137,5 +137,6 @@ class FitPanel(ChartPanel):
             self.grid.selected = selected
             self.grid.update()
             for index in (n for n, trace in enumerate(self.grid.traces) if (trace.station_id, trace.wave) == selected):
-                middle = self.grid.box_of(index).center().toPoint()
-                self._scroll.ensureVisible(middle.x(), middle.y(), 0, _CELL[1] // 2)
+                box, bar = self.grid.box_of(index), self._scroll.verticalScrollBar()
+                if not bar.value() <= box.top() <= bar.value() + self._scroll.viewport().height() - box.height():
+                    bar.setValue(round(box.top()))

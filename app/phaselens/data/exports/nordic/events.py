@@ -143,7 +143,7 @@ class _SFile:
         subject, head = self._subject, self._head
         for values in reversed([m for m in flat.mechanisms_of(subject.event) if m not in self._was.mechanisms]):
             at = self._at("F" if len(values) == 3 else "M") or len(head)
-            head[at:at] = headers.mechanism_lines(values, head[0])
+            head[at:at] = headers.mechanism_lines(values, head[0], flat.centroid_with(subject.event, values))
         if self._is_relocated:
             head[:] = [line for line in head if not _OUT_OF_DATE.match(line)]
         known = " ".join(" ".join(self._was.comments).split())

@@ -7,6 +7,7 @@ import time
 from phaselens.data.exports.fields import east_of, figure, in_ascii, put, whole
 from phaselens.data.readers.drafts import FiledMagnitude, Located
 from phaselens.data.readers.nordic import layout
+from phaselens.records.origins import Origin
 from phaselens.records.times import as_datetime
 
 _LOCAL_KM, _REGIONAL_KM = 1000, 3000
@@ -37,9 +38,12 @@ def with_time(line: str, time_ns: int) -> str:
     return put(line, (12, 22 if is_fine else 20), f"{moment:%H%M} {seconds}")
 
 
+def _place(origin: Origin) -> str:
+    return figure(origin.latitude, 7, 3) + figure(east_of(origin.longitude), 8, 3) + figure(origin.depth_km, 5, 1)
+
+
 def with_location(line: str, located: Located) -> str:
-    origin = located.origin
-    place = figure(origin.latitude, 7, 3) + figure(east_of(origin.longitude), 8, 3) + figure(origin.depth_km, 5, 1)
+    origin, place = located.origin, _place(located.origin)
     line = put(with_time(line, origin.time_ns), (24, 44), place + "F" * located.depth_is_fixed)
     return put(
         line, (49, 55), whole(located.stations, 3) + figure(located.rms_s, 4, 2 if (located.rms_s or 0) < 0.995 else 1)
@@ -93,10 +97,12 @@ def with_magnitudes(first: str, fields: list[str]) -> list[str]:
     return lines + [put(more, (56, 79), "".join(fields[at : at + 3])) for at in range(3, len(fields), 3)]
 
 
-def mechanism_lines(values: tuple[float, ...], first: str) -> list[str]:
+def mechanism_lines(values: tuple[float, ...], first: str, centroid: Origin | None) -> list[str]:
     if len(values) == 3:
         strike, dip, rake = values
         return [put(f"{strike % 360:10.1f}{dip:10.1f}{east_of(rake):10.1f}", (71, 80), "PHASELE  F")]
+    if centroid:
+        first = put(with_time(first, centroid.time_ns), (24, 44), _place(centroid) + " ")
     exponent = min(max(math.floor(math.log10(max(map(abs, values)))), 0), 99)
     moment = math.sqrt(sum(value**2 for value in (*values, *values[3:])) / 2)
     tensor = "MT" + " ".join(figure(value / 10**exponent, 6, 3) for value in values)

@@ -1,0 +1,77 @@
+"""A sensor's record as unbroken runs, with its channels on one grid of samples."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phaselens.records.channels import Channel, Segment
+from phaselens.records.stations import Sensor
+from phaselens.records.times import NS
+from phaselens.traces.processing import has_gains
+from phaselens_engine.arrays import BoolArray
+
+_STUCK_S = 1.0
+"""A channel whose samples are all the same for this long has a gap that was filled."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Run:
+    start_ns: int
+    rate_hz: float
+    channels: tuple[Channel, ...]
+    samples: NDArray[np.float32]
+    """Shape (channel, sample). Up is positive."""
+
+    @property
+    def is_vertical(self) -> BoolArray:
+        return np.array([is_vertical(channel) for channel in self.channels])
+
+    @property
+    def end_ns(self) -> int:
+        return self.start_ns + round((len(self.samples[0]) - 1) / self.rate_hz * NS)
+
+
+def is_vertical(channel: Channel) -> bool:
+    return abs(channel.dip_deg) > 45 if channel.dip_deg is not None else channel.id.component in ("Z", "3", "")
+
+
+def runs_of(sensor: Sensor) -> Iterator[Run]:
+    """A new one starts wherever a channel comes or goes, so that a gap in one does not silence the others."""
+    live = {
+        channel: [part for segment in channel.segments for part in moving_parts(segment)] for channel in sensor.channels
+    }
+    # Channels that start or end a moment apart do so together.
+    edges_ns = sorted(time_ns for parts in live.values() for part in parts for time_ns in (part.start_ns, part.end_ns))
+    for start_ns, end_ns in (pair for pair in pairwise(edges_ns) if pair[1] - pair[0] > NS):
+        covering = {c: p for c, parts in live.items() for p in parts if p.start_ns <= start_ns and end_ns <= p.end_ns}
+        if covering:
+            yield _on_one_grid(covering, start_ns, end_ns, calibrated=has_gains(sensor))
+
+
+def moving_parts(segment: Segment) -> list[Segment]:
+    """Without the gaps that were filled with one value."""
+    length = max(round(_STUCK_S * segment.rate_hz), 20)
+    is_same = segment.samples[1:] == segment.samples[:-1]
+    edges = np.flatnonzero(np.diff(is_same, prepend=False, append=False)).reshape(-1, 2)
+    stuck = edges[edges[:, 1] - edges[:, 0] >= length] + [0, 1]
+    moving = np.concatenate([[0], stuck.ravel(), [len(segment.samples)]]).reshape(-1, 2).tolist()
+    return [Segment(segment.time_of(a), segment.rate_hz, segment.samples[a:b]) for a, b in moving if b - a > 1]
+
+
+def _on_one_grid(parts: dict[Channel, Segment], start_ns: int, end_ns: int, *, calibrated: bool) -> Run:
+    main = next(iter(parts.values())).between(start_ns, end_ns)
+    samples = np.empty((len(parts), len(main.samples)), np.float32)
+    for row, (channel, part) in zip(samples, parts.items(), strict=True):
+        first = part.index_of(main.start_ns)
+        if part.rate_hz == main.rate_hz and 0 <= round(first) <= len(part.samples) - len(row):
+            row[:] = part.samples[round(first) :][: len(row)]
+        else:
+            at = first + np.arange(len(row)) * (part.rate_hz / main.rate_hz)
+            row[:] = np.interp(at, np.arange(len(part.samples)), part.samples)
+        gain = channel.gain or 1.0
+        row -= row[0]
+        row *= np.float32((1 / gain if calibrated else np.sign(gain)) * (-1 if (channel.dip_deg or 0) > 45 else 1))
+    return Run(main.start_ns, main.rate_hz, tuple(parts), samples)

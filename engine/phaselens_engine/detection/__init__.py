@@ -1,0 +1,13 @@
+"""From continuous samples to onsets, and from onsets to earthquakes.
+
+It may use all the rest of the engine.
+"""
+
+from phaselens_engine.detection.association import Associator, Found
+from phaselens_engine.detection.listening import Onsets, listen
+from phaselens_engine.detection.naming import proposals
+from phaselens_engine.detection.network import Network
+from phaselens_engine.detection.octaves import LEAST_RATE_HZ
+from phaselens_engine.detection.pool import Heard
+
+__all__ = ["LEAST_RATE_HZ", "Associator", "Found", "Heard", "Network", "Onsets", "listen", "proposals"]

@@ -1,0 +1,119 @@
+"""Which onsets belong together as earthquakes. The best supported take their onsets first."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.detection.clusters import Trial, busy_places, trials_at
+from phaselens_engine.detection.fitting import Quake, Start, fit_quake
+from phaselens_engine.detection.network import Network
+from phaselens_engine.detection.pool import Heard, Pool
+from phaselens_engine.detection.trials import Trials
+from phaselens_engine.source.forward import Hypocentre, north_and_east, position_of
+from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, confidence
+
+_FREEDOM = 6.0
+"""A trial's coarse score must exceed the least score by this much to be worth fitting."""
+_CLEAR = 2.0
+_IN_CODA = 0.15
+_PLANE_KM_S = 7.0
+"""A plane wave that is faster has come up from the mantle."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Found:
+    source: Hypocentre
+    score: float
+    onsets: IntArray
+    """Its picks, as are the arrays that follow."""
+    is_s: IntArray
+    residual_s: FloatArray
+    weight: FloatArray
+    distance_km: FloatArray
+    azimuth_deg: FloatArray
+    rms_s: float
+    gap_deg: float
+    ellipse: Ellipse
+
+
+class Associator:
+    def __init__(self, network: Network) -> None:
+        self.network, self._trials = network, Trials(network)
+        # The longer S takes to follow P, the more it looks like a first arrival.
+        self._misnamed = float(np.interp(network.aperture_km, (50, 400), (0.12, 0.4)))
+
+    def associate(self, heard: Heard, least_score: float) -> tuple[list[Found], list[float]]:
+        """The earthquakes in order of time; and the times of the waves that came from beyond the network's reach."""
+        if not len(heard.time_s):
+            return [], []
+        network, pool = self.network, Pool(heard, len(self.network.stations), self._misnamed)
+        trials, quakes, distant_s = self._trials.best(pool), list[Quake](), list[float]()
+
+        def take_up(trials: Iterable[Trial], least: float) -> None:
+            for onset, start, time_s in trials:
+                quake = fit_quake(network, pool, start, time_s) if pool.worth[0, onset] else None
+                if quake and quake.score >= least:
+                    if self._is_distant(heard, quake):
+                        distant_s.append(float(heard.time_s[quake.onsets[quake.is_picked]].min()))
+                    else:
+                        quakes.append(quake)
+                    _withdraw(pool, quake)
+
+        def anywhere(least: float) -> Iterator[Trial]:
+            for onset, node, rough in zip(*(values.tolist() for values in trials), strict=True):
+                if rough >= least + _FREEDOM:
+                    start = Start(
+                        network.nodes[node], network.node_depth_km[node], network.cell_km[node], network.aperture_km / 2
+                    )
+                    travel_s = network.node_s[0, node][network.nearest[node] == heard.station[onset]][0]
+                    yield onset, start, heard.time_s[onset] - travel_s
+
+        # The clearest earthquakes show where others are likely, before a doubtful one can take their onsets.
+        take_up(anywhere(least_score + _CLEAR), least_score + _CLEAR)
+        for start in busy_places(network, heard, quakes):
+            take_up(trials_at(network, pool, start, least_score + _FREEDOM / 2), least_score)
+        take_up(anywhere(least_score), least_score)
+        return sorted((_described(heard, quake) for quake in quakes), key=lambda one: one.source.time_s), sorted(
+            distant_s
+        )
+
+    def _is_distant(self, heard: Heard, quake: Quake) -> bool:
+        """Out of reach; or with hardly any S, and a front that is as flat as it is curved."""
+        has_p, network = quake.is_picked[0], self.network
+        if quake.distance_km.min() > 1.2 * network.reach_km:
+            return True
+        if quake.gains[1, quake.is_picked[1]].sum() > 0.4 * quake.gains[0, has_p].sum():
+            return False
+        across_km = network.stations[has_p] @ north_and_east(quake.place).T * network.radius_km
+        times_s, sigma_s = heard.time_s[quake.onsets[0, has_p]], quake.sigma_s[0, has_p]
+        design = np.c_[np.ones(len(times_s)), across_km] / sigma_s[:, None]
+        plane = np.linalg.lstsq(design, (times_s - quake.time_s) / sigma_s)[0]
+        flat = float((((times_s - quake.time_s) / sigma_s - design @ plane) ** 2).sum())
+        curved = float((((times_s - quake.due_s[0, has_p]) / sigma_s) ** 2).sum())
+        return flat < curved + 6 and bool(np.hypot(*plane[1:]) < 1 / _PLANE_KM_S)
+
+
+def _withdraw(pool: Pool, quake: Quake) -> None:
+    pool.take(quake.onsets[quake.is_picked])
+    levels = (pool.heard.level[quake.onsets] * quake.is_picked).max(axis=0)
+    for station in np.flatnonzero(levels).tolist():
+        p_s, s_s = quake.due_s[:, station].tolist()
+        pool.doubt_coda(
+            station, p_s - quake.sigma_s[0, station], s_s + 0.5 * (s_s - p_s) + 1, 1.2 * levels[station], _IN_CODA
+        )
+
+
+def _described(heard: Heard, quake: Quake) -> Found:
+    is_s, station = np.nonzero(quake.is_picked)
+    onsets, sigma_s = quake.onsets[quake.is_picked], quake.sigma_s[quake.is_picked]
+    residual_s, weight = heard.time_s[onsets] - quake.due_s[quake.is_picked], sigma_s.min() / sigma_s
+    azimuth_deg = np.degrees(quake.azimuth_rad[station]) % 360
+    return Found(
+        Hypocentre(quake.time_s, *position_of(quake.place), quake.depth_km),
+        *(quake.score, onsets, is_s, residual_s, weight, quake.distance_km[station], azimuth_deg),
+        float(np.sqrt(np.average(residual_s**2, weights=weight**2))),
+        azimuthal_gap_deg(azimuth_deg),
+        confidence(quake.slopes[quake.is_picked], residual_s, sigma_s),
+    )

@@ -1,0 +1,104 @@
+"""A network's travel times as tables, and the trial sources that cover it."""
+
+import numpy as np
+
+from phaselens_engine._model import EarthModel
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.source.forward import north_and_east, options_of, unit_vectors
+
+_DEPTHS_KM = np.array([0.001, 1, 2, 3.5, 5, 7, 9, 12, 15, 18, 22, 26, 30, 34, 38, 45, 55, 70, 90, 120, 160, 220])
+_DISTANCES = 800
+_CELL = 0.11
+"""A trial source stands for a cell of this share of its distance from its third nearest station."""
+_LEAST_REACH_KM = 15.0
+_MOST_REACH_KM = 350.0
+_LATER_SHARE = 0.4
+_MOST_LEAD_S = 8.0
+_MOST_SCORED = 12
+"""Only so many of its nearest stations speak for a trial source."""
+
+
+class Network:
+    """Everything follows from where the stations are: how far out and how deep to look, and how finely."""
+
+    def __init__(
+        self, model: EarthModel, latitude: FloatArray, longitude: FloatArray, elevation_km: FloatArray
+    ) -> None:
+        self.stations, self.radius_km = unit_vectors(latitude, longitude), model.radius_km
+        self._up_km = elevation_km - options_of(model).datum_km
+        self.aperture_km = max(float(self.distances_km(self.stations).max()), 1.0)
+        self.reach_km = float(np.clip(0.8 * self.aperture_km, _LEAST_REACH_KM, _MOST_REACH_KM))
+        """From the nearest station."""
+        self.deepest_km = float(np.clip(0.6 * self.aperture_km, 22, _DEPTHS_KM[-1]))
+        self._depths_km = _DEPTHS_KM[: _DEPTHS_KM.searchsorted(self.deepest_km) + 1]
+        self._step_km = min(self.aperture_km + 1.5 * self.reach_km, 2000) / (_DISTANCES - 2)
+        first_s = np.array([[self._first_s(model, wave, z) for z in self._depths_km] for wave in "PS"])
+        direct_s = np.array([self._first_s(model, wave, self._depths_km[5]) for wave in "ps"])
+        # The waves beneath the Moho are weak, and only as early as the crust is thin: what is heard is often later.
+        self._doubt_s = _LATER_SHARE * np.minimum(np.maximum(direct_s - first_s[:, 5], 0), _MOST_LEAD_S)
+        self._table_s = first_s + self._doubt_s[:, None] * (self._depths_km < 36)[:, None]
+        ground = model.boundary("surface").below
+        self._surface_s_per_km = 1 / np.array([[ground.vp_km_s], [ground.vs_km_s]])
+        self.nodes, self.node_depth_km, self.cell_km = self._trial_sources()
+        distance_km = self.distances_km(self.nodes)
+        self.nearest = distance_km.argsort(axis=1)[:, :_MOST_SCORED]
+        """For each trial source, its stations."""
+        near_km, self.node_s = np.take_along_axis(distance_km, self.nearest, axis=1), np.empty((2, *self.nearest.shape))
+        for depth_km in np.unique(self.node_depth_km).tolist():
+            rows = self.node_depth_km == depth_km
+            self.node_s[:, rows] = self.travel(near_km[rows].ravel(), depth_km, self.nearest[rows].ravel())[0].reshape(
+                2, rows.sum(), -1
+            )
+        self.node_error_s = self.error_s(self.node_s, near_km)
+        self.longest_s = float(self.node_s.max())
+
+    def _first_s(self, model: EarthModel, wave: str, depth_km: float) -> FloatArray:
+        distances_km, times_s = self._step_km * np.arange(_DISTANCES, dtype=float), np.full(_DISTANCES, np.inf)
+        rays = model.arrivals(depth_km, phases=[wave], distances_km=distances_km)
+        np.minimum.at(times_s, rays.distance_index, rays.time_s)
+        known_km, known_s = distances_km[np.isfinite(times_s)], times_s[np.isfinite(times_s)]
+        beyond_s = np.maximum(distances_km - known_km[-1], 0) * known_s[-1] / max(known_km[-1], 1e-9)
+        return np.asarray(np.interp(distances_km, known_km, known_s) + beyond_s)
+
+    def distances_km(self, places: FloatArray) -> FloatArray:
+        """From unit vectors to each station, on the last axis."""
+        return np.asarray(self.radius_km * np.arccos(np.minimum(places @ self.stations.T, 1)))
+
+    def error_s(self, travel_s: FloatArray, distance_km: FloatArray) -> FloatArray:
+        """Of a model that knows nothing of the place, once the source is fitted. P and S are on the first axis."""
+        index = np.minimum((distance_km / self._step_km).astype(np.intp), _DISTANCES - 1)
+        return np.asarray(np.hypot(0.1 + 0.018 * travel_s, 0.6 * self._doubt_s[:, index]))
+
+    def travel(self, distance_km: FloatArray, depth_km: float, stations: np.ndarray | slice) -> tuple[FloatArray, ...]:
+        """The times of P and S, and their slopes with distance and with depth; each of shape (wave, station)."""
+        level = min(max(int(self._depths_km.searchsorted(depth_km)) - 1, 0), len(self._depths_km) - 2)
+        upper_km, lower_km = self._depths_km[level : level + 2].tolist()
+        at = distance_km / self._step_km
+        index = np.minimum(at.astype(np.intp), _DISTANCES - 2)
+        pair = self._table_s[:, level : level + 2]
+        near = pair.take(index, axis=2)
+        rise = pair.take(index + 1, axis=2) - near
+        times_s, share = near + rise * (at - index), (depth_km - upper_km) / (lower_km - upper_km)
+        deeper_s = times_s[:, 1] - times_s[:, 0]
+        slowness = (rise[:, 0] + share * (rise[:, 1] - rise[:, 0])) / self._step_km
+        climb_s = self._up_km[stations] * np.sqrt(np.maximum(self._surface_s_per_km**2 - slowness**2, 0))
+        return times_s[:, 0] + share * deeper_s + climb_s, slowness, deeper_s / (lower_km - upper_km)
+
+    def _trial_sources(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Cubes, each halved until it is small enough for where it is. Returns their places, depths and sizes."""
+        centre = self.stations.mean(axis=0) / np.linalg.norm(self.stations.mean(axis=0))
+        axes, size_km = north_and_east(centre) / self.radius_km, 2 * (self.aperture_km + self.reach_km)
+        cubes, found = np.array([[0.0, 0.0, size_km / 2]]), []
+        corners = np.array(np.meshgrid([-1, 1], [-1, 1], [-1, 1])).reshape(3, 8).T / 4
+        while len(cubes):
+            places = centre + cubes[:, :2] @ axes
+            places /= np.linalg.norm(places, axis=1, keepdims=True)
+            near_km = np.partition(self.distances_km(places), (0, 2), axis=1)
+            is_wanted = (near_km[:, 0] < self.reach_km + size_km) & (cubes[:, 2] - size_km / 2 < self.deepest_km)
+            # Far down and far out, a larger cell makes no more difference between the stations.
+            is_small = size_km < 1.4 * _CELL * np.hypot(np.maximum(near_km[:, 2], 3), 2.5 * cubes[:, 2] + near_km[:, 0])
+            done = is_wanted & is_small
+            found.append((places[done], np.minimum(cubes[done, 2], self.deepest_km), np.full(done.sum(), size_km)))
+            cubes, size_km = (cubes[is_wanted & ~is_small, None] + corners * size_km).reshape(-1, 3), size_km / 2
+        places, depths_km, sizes_km = (np.concatenate(parts) for parts in zip(*found, strict=True))
+        return places, depths_km, sizes_km

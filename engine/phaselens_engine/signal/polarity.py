@@ -1,0 +1,34 @@
+"""The direction of the first motion, where it is clear."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phaselens_engine.arrays import FloatArray
+
+_NOISE_S = 1.0
+_FIRST_SWING_S = 0.3
+_CLEAR = 5.0
+"""A swing must be so many times the noise..."""
+_DOUBTFUL = 2.5
+"""...and no swing the other way may come before it that is so many times."""
+
+
+def first_motions(samples: NDArray[np.floating], rate_hz: float, times_s: FloatArray) -> FloatArray:
+    """1 for up, -1 for down, and 0 where it is not clear. No filter is used, as any would add swings of its own."""
+    noise, swing, lead = (
+        round(_NOISE_S * rate_hz),
+        max(round(_FIRST_SWING_S * rate_hz), 4),
+        max(round(0.04 * rate_hz), 1),
+    )
+    firsts = np.rint(times_s * rate_hz).astype(np.intp) - lead
+    window = samples[np.clip(firsts[:, None] + np.arange(-noise, swing), 0, len(samples) - 1)].astype(float)
+    # The microseism is taken out as a parabola through the second before.
+    powers = (np.arange(-noise, swing) / noise)[:, None] ** np.arange(3)
+    window -= window[:, :noise] @ np.linalg.pinv(powers[:noise]).T @ powers.T
+    motion = window[:, noise:] / (window[:, :noise].std(axis=1, keepdims=True) + 1e-300)
+    motion /= 1 + np.arange(swing) / swing  # the parabola strays from the noise as time goes on
+    is_clear = np.abs(motion) > _CLEAR
+    at, rows = is_clear.argmax(axis=1), np.arange(len(motion))
+    sign = np.sign(motion[rows, at])
+    is_contradicted = ((motion * sign[:, None] < -_DOUBTFUL) & (np.arange(swing) < at[:, None])).any(axis=1)
+    return np.asarray(sign * (is_clear.any(axis=1) & ~is_contradicted & (firsts >= noise) & (at < lead + swing // 2)))
