@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 
 from phaselens.records.phases import direct_wave
 from phaselens.traces.runs import runs_of
-from phaselens_engine.detection.listening import candidates
+from phaselens_engine.detection.listening import Candidates, candidates, with_s_retimed
 from phaselens_engine.detection.naming import evaluate, proposals
 from recordings import RECORDINGS, each_folder
 
@@ -30,18 +30,19 @@ class Record(NamedTuple):
     fold: int
     has_both_parts: bool
     is_as_recorded: bool
-    time_s: np.ndarray
-    features: np.ndarray
+    found: Candidates
     picks_s: dict
 
     @property
     def labels(self):
         """0 for P, 1 for S and 2 for neither; -1 for an onset that the analyst may just have left unpicked."""
-        found = np.full(len(self.time_s), 2)
+        found = np.full(len(self.found.time_s), 2)
         p_s, s_s = self.picks_s.get("P", np.inf), self.picks_s.get("S")
-        found[(self.time_s < p_s - 12) | (self.time_s > (s_s + max(4, s_s - p_s) if s_s else p_s + 0.5))] = -1
+        found[
+            (self.found.time_s < p_s - 12) | (self.found.time_s > (s_s + max(4, s_s - p_s) if s_s else p_s + 0.5))
+        ] = -1
         for label, wave in enumerate("PS"):
-            apart_s = np.abs(self.time_s - self.picks_s.get(wave, np.inf))
+            apart_s = np.abs(self.found.time_s - self.picks_s.get(wave, np.inf))
             found[apart_s.argmin() if (apart_s < RIGHT_WITHIN_S).any() else []] = label
         return found
 
@@ -64,12 +65,12 @@ def records():
                         if any(rows) and run.samples.shape[1] > 20 * run.rate_hz:
                             own = candidates(run.samples[list(rows), cut:], run.rate_hz, run.is_vertical[list(rows)])
                             kind = len(own.octaves.channels) == 2, all(rows)
-                            found.append(Record(name, fold, *kind, own.time_s, own.features, waves))
+                            found.append(Record(name, fold, *kind, own, waves))
     return found
 
 
 def fit(chosen):
-    features, labels = np.vstack([r.features for r in chosen]), np.concatenate([r.labels for r in chosen])
+    features, labels = np.vstack([r.found.features for r in chosen]), np.concatenate([r.labels for r in chosen])
     features, labels = features[labels >= 0], labels[labels >= 0]
     middle, spread = features.mean(axis=0), features.std(axis=0)
     inputs, wanted = np.c_[(features - middle) / spread, np.ones(len(labels))], np.eye(3)[labels]
@@ -96,18 +97,19 @@ def held_out():
     for fold, both in np.ndindex(5, 2):
         alike = [record for record in records() if record.has_both_parts == both]
         weights = fit([record for record in alike if record.fold != fold])
-        yield from ((r, evaluate(weights, r.features)[1]) for r in alike if r.fold == fold and r.is_as_recorded)
+        yield from ((r, evaluate(weights, r.found.features)[1]) for r in alike if r.fold == fold and r.is_as_recorded)
 
 
 def report():
     errors_s, stated = {(name, wave): [] for name in SETS for wave in "PS"}, []
     for record, chances in held_out():
-        proposed, labels = proposals(record.time_s, chances[:, 0], chances[:, 1], 0.3), record.labels
+        time_s = with_s_retimed(record.found, chances[:, 0], chances[:, 1])
+        proposed, labels = proposals(record.found.time_s, chances[:, 0], chances[:, 1], 0.3), record.labels
         stated += [
             (chances[n, "PS".index(wave)], labels[n] == "PS".index(wave)) for n, wave in proposed if labels[n] >= 0
         ]
         for wave in record.picks_s.keys() & set("PS"):
-            apart_s = [record.time_s[n] - record.picks_s[wave] for n, name in proposed if name == wave]
+            apart_s = [time_s[n] - record.picks_s[wave] for n, name in proposed if name == wave]
             errors_s[record.set, wave].append(min(apart_s, key=abs, default=np.inf))
     for key, values in errors_s.items():
         print(*key, len(values), *(f"{np.mean(np.abs(values) <= s):.0%} within {s} s" for s in (0.1, 0.5)), sep=", ")

@@ -1,13 +1,16 @@
 """Automatic picks beside the analysts', and beside ObsPy's ar_pick. Run this file to print the figures."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from obspy.signal.trigger import ar_pick
 
-from phaselens.analysis import autopick
+from phaselens.analysis import autopick, unguided
+from phaselens.analysis.detection.hearing import probability_of
 from phaselens.traces.ground_motion import resampled
-from recordings import RECORDINGS, reviews_in
+from phaselens.traces.runs import cut_to
+from recordings import RECORDINGS, each_folder, reviews_in
 
 # The analysts' common offset from the onsets, and how long before the origin to look for noise; in seconds.
 # Corinth has no such stretch: a foreshock comes 6 s before it.
@@ -64,7 +67,69 @@ def picked_in_gaussian_noise(folder):
     return picked
 
 
+def unguided_shares(seed=0):
+    """NCEDC's records, each cut at random so that P is 5 to 30 s in. Only one P and one S are proposed for each."""
+    rng, hits = np.random.default_rng(seed), {"P": [], "S": []}
+    for _, review in each_folder(RECORDINGS / "C_local_ncedc_single_stations"):
+        [key], (start_ns, end_ns) = review.stations, review.event.entry.span_ns
+        sensor = cut_to(review.sensor(key), (start_ns + int(rng.uniform(0, 25e9)), end_ns))
+        proposed = {
+            p.phase: p.time_ns for p in unguided.propose(unguided.Search({key: sensor}, None, True, None), "")[key]
+        }
+        for pick in review.picks_by_station[key]:
+            hits[pick.phase].append(abs(proposed.get(pick.phase, np.inf) - pick.time_ns) <= 1e8)
+    return {phase: float(np.mean(values)) for phase, values in hits.items()}
+
+
+@cache
+def beside_the_analysts(name):
+    """With the origin: each analyst's pick, and our proposal for it or None."""
+    pairs = []
+    for review in (
+        [own for _, own in each_folder(RECORDINGS / name)] if "sichuan" in name else reviews_in(RECORDINGS / name)
+    ):
+        for key, picks in autopick.propose(autopick.targets(review)).items():
+            theirs = (pick for pick in review.picks_by_station.get(key, []) if pick.phase in ("P", "S"))
+            pairs += [(pick, next((p for p in picks if p.phase == pick.phase), None)) for pick in theirs]
+    return pairs
+
+
+def s_on_verticals():
+    pairs = [pair for pair in beside_the_analysts("C_local_sichuan_Z") if pair[0].phase == "S"]
+    return float(np.mean([ours is not None and abs(ours.time_ns - theirs.time_ns) <= 5e8 for theirs, ours in pairs]))
+
+
+def polarities(name):
+    """How many the analysts gave, how many of those we give too, and how many agree."""
+    given = [
+        (theirs, ours) for theirs, ours in beside_the_analysts(name) if theirs.polarity in ("positive", "negative")
+    ]
+    both = [theirs.polarity == ours.polarity for theirs, ours in given if ours and ours.polarity]
+    return len(given), len(both), sum(both)
+
+
+def stated_and_right():
+    """Of proposals with an origin, by thirds of their stated probability."""
+    early_s = {**{name: offset_s for name, (offset_s, _) in SETS.items()}, "C_local_sichuan_Z": 0.1}
+    found = sorted(
+        (probability_of(ours), abs((ours.time_ns - theirs.time_ns) / 1e9 - offset_s) < 0.25)
+        for name, offset_s in early_s.items()
+        for theirs, ours in beside_the_analysts(name)
+        if ours
+    )
+    return [part.mean(axis=0).round(2).tolist() for part in np.array_split(np.array(found), 3)]
+
+
 if __name__ == "__main__":
+    print(
+        "With no origin",
+        unguided_shares(),
+        "; S on verticals",
+        s_on_verticals(),
+        "; stated and right",
+        stated_and_right(),
+    )
+    print("Polarities", {name: polarities(name) for name in ("B_regional_2015_cadiz_Z", "C_local_2010_corinth")})
     for name in SETS:
         folder = RECORDINGS / name
         print(name, "ours", share_within_a_tenth(folder, ours), "ar_pick", share_within_a_tenth(folder, obspys))

@@ -3,7 +3,7 @@ import obspy
 import pytest
 
 import picker_scores
-from phaselens.analysis import autopick
+from phaselens.analysis import autopick, proposing
 from samples import STATIONS, T0, local_stream, onsets_s, open_review, pick_times, recording, write_local
 
 
@@ -39,5 +39,6 @@ def test_the_command_writes_picks_with_their_errors(cli, folder, tmp_path):
 def test_manual_picks_are_never_replaced(tmp_path):
     review = open_review(write_local(tmp_path, picks="manual"))
     before = dict(review.items)
-    assert "already" in autopick.adopt(review, autopick.propose(autopick.targets(review)))
+    job = proposing.job_for(review)
+    assert "already" in proposing.adopt(review, job, proposing.propose(job))
     assert review.items == before

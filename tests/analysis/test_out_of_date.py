@@ -10,7 +10,7 @@ import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
-from phaselens.analysis import autopick, first_motions, locating, magnitudes, updating
+from phaselens.analysis import first_motions, locating, magnitudes, proposing, updating
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick, new_id
 from phaselens.review import origins, picking
@@ -166,7 +166,8 @@ def test_depth_phases_at_one_distant_network_do_not_displace_the_origin(tmp_path
 
 def test_a_depth_that_runs_away_is_plainly_doubted(tmp_path):
     review = open_review(recording("B_regional_2019_california"), out=tmp_path)
-    autopick.adopt(review, autopick.propose(autopick.targets(review)))
+    job = proposing.job_for(review)
+    proposing.adopt(review, job, proposing.propose(job))
     assert "km is doubtful" in locate(review).quality.doubt
 
 

@@ -229,8 +229,8 @@ def test_the_phase_list_follows_the_distance_until_one_is_chosen(analyst):
     assert "Xq" in analyst.window.prompt.error.text()
     analyst.press("Ctrl+A")
     analyst.type("PmS, Lg, 3.5kmps")
-    # Lg has not formed so near.
-    assert [cells[0] for cells in analyst.table("phases")] == ["3.5kmps", "PmS"]
+    # Lg has not formed so near. A plain speed also comes the long way round.
+    assert [cells[0] for cells in analyst.table("phases")] == ["3.5kmps", "PmS", "3.5kmps"]
 
 
 @pytest.mark.parametrize("key", ["?", "F10"])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phaselens.analysis.detection.hearing import POLARITIES, hear
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
@@ -17,9 +18,9 @@ from phaselens.review import navigation
 from phaselens.review.review import Review
 from phaselens.traces.ground_motion import resampled
 from phaselens.traces.lanes import Lane, lanes_for
-from phaselens.traces.predictions import same_family
 from phaselens.traces.processing import Trace, process
-from phaselens_engine.signal import Onset, Search, find_onset
+from phaselens.traces.runs import cut_to
+from phaselens_engine.signal import Onset, Search, find_onset, first_motions
 
 AUTHOR = "Phaselens autopick"
 
@@ -27,6 +28,9 @@ _BANDS_HZ = {"local": (2.0, 64.0), "regional": (0.5, 16.0), "teleseismic": (0.06
 _DISTANT_S_BAND_HZ = (0.03, 0.5)
 _WITHIN_SIGMAS = 3.0
 _SURE = 14.0
+_LEAST_S_ODDS = 0.004
+_CHANCE_WEIGHTS = {"P": (-0.37, -0.31, -0.47, 1.5), "S": (-2.5, -0.04, -1.09, 0.7)}
+"""Of 1 and of the logarithms of the evidence, the uncertainty and the signal-to-noise ratio."""
 _LIKELY = {"P": 9.0, "S": 6.5}
 """Enough evidence, once sure onsets at other stations have shown that there is an earthquake and how late it is."""
 
@@ -52,6 +56,7 @@ class _Found(NamedTuple):
     """After the origin time."""
     onset: Onset
     channel: ChannelId
+    polarity: str | None = None
 
 
 def targets(review: Review) -> list[Target]:
@@ -126,8 +131,43 @@ def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | No
             search = _search_for_s(target, lanes, due_s["S"] + delay_s, sigma_s, apart_s, p_s)
         at = _search(traces, target.origin_ns, search)
         if at and at.onset.evidence >= (_LIKELY[wave] if lateness else _SURE):
-            found[wave] = at
+            found[wave] = at._replace(polarity=_polarity(traces, target.origin_ns, at.time_s)) if wave == "P" else at
+        if wave == "S" and "P" in found and target.range in ("local", "regional") and all(map(_is_upright, lanes)):
+            found |= {"S": at} if (at := _s_on_a_vertical(sensor, target.origin_ns, search)) else {}
     return found
+
+
+def _polarity(traces: Sequence[Trace], zero_ns: int, time_s: float) -> str | None:
+    time_ns = zero_ns + from_seconds(time_s)
+    for trace in (trace for trace in traces if trace.lane.label == "Z"):
+        if segment := trace.segment_near(time_ns):
+            at_s = np.array([(time_ns - segment.start_ns) / NS])
+            return POLARITIES.get(int(first_motions(segment.samples, segment.rate_hz, at_s)[0]))
+    return None
+
+
+def chance_of(wave: str, onset: Onset) -> float:
+    """That it is within 0.25 s of an analyst's pick of a local earthquake."""
+    logs = np.log([max(onset.evidence, 1.0), (onset.earlier_s + onset.later_s) / 2, onset.snr])
+    return float(1 / (1 + np.exp(-np.array(_CHANCE_WEIGHTS[wave]) @ [1, *logs])))
+
+
+def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: Search) -> _Found | None:
+    """There it hardly stands out from the coda of P, and is known by its frequency and its place among the onsets."""
+    span_ns = zero_ns + from_seconds(search.quiet_from_s - 25), zero_ns + from_seconds(search.latest_s + 20)
+    best: tuple[float, _Found | None] = (_LEAST_S_ODDS, None)
+    for stretch in hear(cut_to(sensor, span_ns)):
+        onsets = stretch.onsets
+        time_s = (stretch.start_ns - zero_ns) / NS + onsets.time_s
+        odds = (onsets.s_chance + 0.3 * onsets.p_chance) * (
+            1 + ((time_s - search.expected_s) / search.sigma_s) ** 2
+        ) ** -2.5
+        odds *= (search.earliest_s <= time_s) & (time_s <= search.latest_s)
+        if len(odds) and odds[row := int(odds.argmax())] > best[0]:
+            error_s, snr, evidence = (float(values[row]) for values in (onsets.error_s, onsets.snr, onsets.evidence))
+            onset = Onset(0.0, error_s, error_s, snr, (1.5, min(12.0, 0.45 * sensor.rate_hz)), 0, evidence)
+            best = odds[row], _Found(float(time_s[row]), onset, stretch.channels["S"])
+    return best[1]
 
 
 def _is_upright(lane: Lane) -> bool:
@@ -189,7 +229,7 @@ def _search(traces: Sequence[Trace], zero_ns: int, search: Search) -> _Found | N
 
 
 def _as_pick(target: Target, wave: str, found: _Found) -> Pick:
-    time_s, onset, channel = found
+    time_s, onset, channel, polarity = found
     low_hz, high_hz = (float(f"{hz:.2g}") for hz in onset.band_hz)
     return Pick(
         new_id("pick"),
@@ -198,30 +238,14 @@ def _as_pick(target: Target, wave: str, found: _Found) -> Pick:
         to_microsecond(target.origin_ns + from_seconds(time_s)),
         automatic=True,
         status="preliminary",
+        polarity=polarity,
+        comment=f"probability {chance_of(wave, onset):.2f}",
         earlier_s=round(onset.earlier_s, 3),
         later_s=round(onset.later_s, 3),
         filter=str(Filter(low_hz, high_hz, poles=2)),
         snr=round(onset.snr, 1),
         author=AUTHOR,
     )
-
-
-def adopt(review: Review, proposals: dict[str, list[Pick]]) -> str:
-    """A proposal takes the place of our own earlier one, but of no other pick."""
-    put, remove, created_ns = [], [], review.signature()["created_ns"]
-    for key, picks in proposals.items():
-        for pick in picks:
-            there = [
-                p for p in review.picks_by_station.get(key, []) if same_family(p.phase, pick.phase.removesuffix("df"))
-            ]
-            if all(p.unchecked and p.author == AUTHOR for p in there):
-                put.append(replace(pick, created_ns=created_ns))
-                remove += there
-    review.edit("automatic picks", put, remove)
-    found = sum(map(len, proposals.values()))
-    if not put:
-        return "Every onset that was found has a pick already." if found else "Found no onset near any prediction."
-    return f"Proposed {len(put)} picks; Y accepts each and X rejects it."
 
 
 def go_to_onset(review: Review) -> str:

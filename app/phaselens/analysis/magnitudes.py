@@ -25,7 +25,7 @@ from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import Calibration, calibration, options_of
 
 WOOD_ANDERSON = "Wood-Anderson"
-_SLOWEST_KM_S = 1.8
+SLOWEST_KM_S = 1.8
 """Across sediments, the largest swing comes well after Lg."""
 
 
@@ -170,7 +170,7 @@ def jobs(review: Review) -> list[Job]:
         if distance_km is None or station.reason == "imported" or _obstacle(review, key, wanted):
             continue
         if wanted.covers(distance_km, origin.depth_km or 0):
-            end_ns = origin.time_ns + from_seconds(10 + np.hypot(distance_km, origin.depth_km or 0) / _SLOWEST_KM_S)
+            end_ns = origin.time_ns + from_seconds(10 + np.hypot(distance_km, origin.depth_km or 0) / SLOWEST_KM_S)
             span_ns = ((review.first_ns(key) or origin.time_ns) - NS, end_ns)
             lanes = (lane for lane in review.lanes(key, "ZNE").lanes if _suits(lane.channel, wanted))
             found += [Job(review.sensor(key), lane, span_ns) for lane in lanes if lane.channel not in by_hand]

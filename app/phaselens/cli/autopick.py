@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import replace
 
-from phaselens.analysis import autopick
+from phaselens.analysis import proposing
 from phaselens.cli import export
 from phaselens.data.exports.subject import Subject
 from phaselens.review.exporting import subject_of
@@ -14,7 +14,7 @@ configure = export.configure
 
 def run(arguments: argparse.Namespace) -> None:
     def pick(review: Review) -> Subject:
-        picks = [pick for picks in autopick.propose(autopick.targets(review)).values() for pick in picks]
+        picks = [pick for picks in proposing.propose(proposing.job_for(review)).values() for pick in picks]
         print(
             f"{review.title}: {len(picks)} picks at {len({pick.channel.station_id for pick in picks})} "
             f"of {len(review.stations)} stations"

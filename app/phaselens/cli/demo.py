@@ -5,13 +5,14 @@ from functools import partial
 
 from phaselens.cli.options import add_session, options_from
 from phaselens.cli.window import show
-from phaselens.review.queue.demo import open_demo
+from phaselens.review.queue.demo import open_continuous_demo, open_demo
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_session(parser)
+    parser.add_argument("--continuous", action="store_true", help="records with no catalogue, to detect earthquakes in")
 
 
 def run(arguments: argparse.Namespace) -> None:
     options = options_from(arguments)
-    show(options, partial(open_demo, options))
+    show(options, partial(open_continuous_demo if arguments.continuous else open_demo, options))

@@ -8,6 +8,7 @@ from pathlib import Path
 from phaselens.cli import options
 from phaselens.data.exports.formats import EXPORTS, check_not_input, export, format_for
 from phaselens.data.exports.subject import Subject
+from phaselens.records.items import STATUSES
 from phaselens.review.exporting import subject_of
 from phaselens.review.review import Review
 
@@ -18,6 +19,7 @@ def configure(parser: argparse.ArgumentParser, *, required: bool = True) -> None
     suffixes = ", ".join(f"{form.suffixes[0]} {form.title}" for form in EXPORTS.values())
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=required, help=f"{suffixes} (a folder)")
     parser.add_argument("--to", choices=EXPORTS, type=str.lower, help="the format, whatever the file is called")
+    parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -93,6 +93,10 @@ def for_each_event(
 ) -> list[T]:
     """An event for which the work cannot be done is named and left out. If that is all of them, it is an error."""
     entries, results = chosen_entries(session, arguments.event), []
+    if status := vars(arguments).get("status"):
+        marked = set(session.standings.with_status(status))
+        if not (entries := [entry for entry in entries if entry in marked]):
+            raise InputError(f"--status {status}: no event is marked so")
     for entry in entries:
         review = load(session, entry, waveforms=waveforms)
         try:

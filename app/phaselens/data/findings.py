@@ -63,6 +63,8 @@ class EventSource:
     """Of several accounts of one earthquake, the lowest counts first: its format holds the most."""
     nordic_text: bytes = b""
     """Its lines in a Nordic file, as they came."""
+    score: float | None = None
+    """Of an earthquake that our detector found, how sure that was."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,13 +1,14 @@
 """Reading one event in full."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phaselens.data.dataset import Dataset
 from phaselens.data.event_input import EventInput, read_input
 from phaselens.data.events.entry import EventEntry
+from phaselens.data.events.trace_sharing import traces_within
 from phaselens.data.findings import ChannelFacts, Reader, Span, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.quakeml.picks import picks_in
@@ -23,6 +24,8 @@ from phaselens.records.stations import Place, Station
 from phaselens.records.times import NS
 
 MAX_SAMPLES = 2_000_000_000
+Wanted = Sequence[tuple[TraceSource, Span | None]]
+"""Each with the part of it to read, or None for all."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -35,10 +38,17 @@ class LoadedEvent:
     """From the station files or else the headers, whether or not the station has waveforms."""
     calibration: str
     """Of ML, from a locator's file beside the event; empty if there is none."""
+    page: Span | None = None
+    """The part that was read, of records that are too long to hold at once."""
 
 
 def load_event(
-    dataset: Dataset, entry: EventEntry, progress: Progress = no_progress, *, waveforms: bool = True
+    dataset: Dataset,
+    entry: EventEntry,
+    progress: Progress = no_progress,
+    *,
+    waveforms: bool = True,
+    page: Span | None = None,
 ) -> LoadedEvent:
     notes: list[Note] = []
     given = read_input(dataset, entry, notes)
@@ -50,15 +60,29 @@ def load_event(
     calibration = _calibration_for(entry, dataset)
     if not waveforms:
         return LoadedEvent(entry, given, [], notes, place_of, calibration)
-    _check_size(entry)
-    pieces, headers = _read_pieces(entry, dataset.root, progress, notes)
+    traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
+    _check_size(entry.title, traces)
+    picked = {pick.channel for pick in picks_in(given.document).values()}
+    return LoadedEvent(
+        entry, given, read_stations(dataset, traces, notes, progress, picked), notes, place_of, calibration, page
+    )
+
+
+def read_stations(
+    dataset: Dataset,
+    traces: Wanted,
+    notes: list[Note],
+    progress: Progress = no_progress,
+    picked: Collection[ChannelId] = (),
+) -> list[Station]:
+    """Of a station's sensors, one that was `picked` on comes first."""
+    pieces, headers = _read_pieces(traces, dataset.root, progress, notes)
     channels = [
         describe(header, segments, dataset.channels.get(channel.station, []), notes)
         for channel, header in headers.items()
         if (segments := tidied(pieces.pop(channel), str(channel), notes))
     ]
-    picked = {pick.channel for pick in picks_in(given.document).values()}
-    return LoadedEvent(entry, given, stations_of(channels, picked, notes), notes, place_of, calibration)
+    return stations_of(channels, set(picked), notes)
 
 
 def _calibration_for(entry: EventEntry, dataset: Dataset) -> str:
@@ -69,24 +93,24 @@ def _calibration_for(entry: EventEntry, dataset: Dataset) -> str:
     return next((by_folder[folder] for s in entry.sources for folder in s.path.parents if folder in by_folder), "")
 
 
-def _check_size(entry: EventEntry) -> None:
-    spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in entry.traces]
+def _check_size(title: str, traces: Wanted) -> None:
+    spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in traces]
     count = sum((min(end, t.end_ns) - max(start, t.start_ns)) / NS * t.rate_hz for t, (start, end) in spans)
     if count > MAX_SAMPLES:
         raise InputError(
-            f"{entry.title} has {count:,.0f} samples, and the limit is {MAX_SAMPLES:,}; "
+            f"{title} has {count:,.0f} samples, and the limit is {MAX_SAMPLES:,}; "
             "open fewer files, or give an origin so that only its window is read"
         )
 
 
 def _read_pieces(
-    entry: EventEntry, root: Path, progress: Progress, notes: list[Note]
+    traces: Wanted, root: Path, progress: Progress, notes: list[Note]
 ) -> tuple[dict[ChannelId, list[Segment]], dict[ChannelId, ChannelFacts]]:
     """Each channel's samples, and what its first header says. A file is read once, whatever it holds."""
     pieces: dict[ChannelId, list[Segment]] = defaultdict(list)
     headers: dict[ChannelId, ChannelFacts] = {}
     files: dict[Reader, list[tuple[TraceSource, Span]]] = defaultdict(list)
-    for trace, span in entry.traces:
+    for trace, span in traces:
         # Widened, because a file's first look may have missed a few samples at its ends.
         files[trace.read].append((trace, span or (trace.start_ns - 60 * NS, trace.end_ns + 60 * NS)))
     for done, (read, wanted) in enumerate(files.items()):

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from phaselens.records.errors import InputError
 
 NS = 1_000_000_000
+DAY_NS = 86_400 * NS
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

@@ -17,8 +17,10 @@ def what_predictions_need(review: Review) -> str:
     needs = []
     if review.origin is None and review.event.entry.epicentre:
         needs += [] if review.predictions else ["an origin time, which the first pick gives"]
+    elif review.origin is None and review.event.entry.is_continuous and review.stations:
+        return "Continuous records. Ctrl+Shift+D detects earthquakes, PgDown turns the page, and Ins starts an event."
     elif review.origin is None:
-        needs.append("an origin (add a QuakeML file, pick and press L, or use Event ▸ Type an origin)")
+        needs.append("an origin (pick, or Ctrl+A, then L; add a QuakeML file; or Event ▸ Type an origin)")
     if review.stations and not any(station.place for station in review.stations.values()):
         needs.append("station coordinates (add a StationXML file to the folder)")
     return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""

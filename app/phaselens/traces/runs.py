@@ -1,7 +1,7 @@
 """A sensor's record as unbroken runs, with its channels on one grid of samples."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -36,6 +36,12 @@ class Run:
 
 def is_vertical(channel: Channel) -> bool:
     return abs(channel.dip_deg) > 45 if channel.dip_deg is not None else channel.id.component in ("Z", "3", "")
+
+
+def cut_to(sensor: Sensor, span_ns: tuple[int, int]) -> Sensor:
+    """It may be left with no channel."""
+    parts = {c: tuple(part for s in c.segments if len((part := s.between(*span_ns)).samples)) for c in sensor.channels}
+    return replace(sensor, channels=tuple(replace(channel, segments=own) for channel, own in parts.items() if own))
 
 
 def runs_of(sensor: Sensor) -> Iterator[Run]:

@@ -84,7 +84,9 @@ class Associator:
         has_p, network = quake.is_picked[0], self.network
         if quake.distance_km.min() > 1.2 * network.reach_km:
             return True
-        if quake.gains[1, quake.is_picked[1]].sum() > 0.4 * quake.gains[0, has_p].sum():
+        # A plane fits a few P picks whatever they are.
+        is_s_telling = quake.is_picked[1].sum() > 1 and has_p.sum() < 6
+        if is_s_telling or quake.gains[1, quake.is_picked[1]].sum() > 0.4 * quake.gains[0, has_p].sum():
             return False
         across_km = network.stations[has_p] @ north_and_east(quake.place).T * network.radius_km
         times_s, sigma_s = heard.time_s[quake.onsets[0, has_p]], quake.sigma_s[0, has_p]

@@ -17,6 +17,7 @@ _SCALES = ((0.3, 7.0), (1.2, 11.0))
 """How long a sharp and an emergent onset are judged over, and the least evidence for each."""
 _ONE_ONSET_S = 0.15
 _FASTEST_HZ = 200.0
+_S_OCTAVES = 3
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -69,7 +70,25 @@ def listen(samples: Singles, rate_hz: float, is_vertical: BoolArray) -> Onsets:
         polarity[likely] = first_motions(samples[is_vertical.argmax()], rate_hz, found.time_s[likely])
     snr = np.sqrt((after / (before + 1e-30)).max(axis=(0, 1), initial=1))
     level = np.sqrt(octaves.mean(at, 0, 2).sum(axis=(0, 1)))
-    return Onsets(found.time_s, found.error_s, found.evidence, snr, level, p_chance, s_chance, polarity)
+    time_s = with_s_retimed(found, p_chance, s_chance)
+    return Onsets(time_s, found.error_s, found.evidence, snr, level, p_chance, s_chance, polarity).chosen(
+        time_s.argsort()
+    )
+
+
+def with_s_retimed(found: Candidates, p_chance: FloatArray, s_chance: FloatArray) -> FloatArray:
+    """S is read on the horizontals and in the lower octaves, where the coda of P is weakest; if P leaves room."""
+    octaves, time_s = found.octaves, found.time_s.copy()
+    last_p_s = np.maximum.accumulate(np.where(p_chance > np.maximum(s_chance, 0.3), time_s, -np.inf))
+    is_s = s_chance > np.maximum(p_chance, 0.1)
+    for before_s, least_s, most_s in ((0.8, 1.15, np.inf), (0.4, 0.55, 1.15)):
+        rows = np.flatnonzero(is_s & (time_s - last_p_s >= least_s) & (time_s - last_p_s < most_s))
+        at = np.rint(time_s[rows] / octaves.block_s).astype(np.intp)
+        rises = 10 * np.log(np.maximum(octaves.mean(at, 0, 0.4) / (octaves.mean(at, -before_s, 0) + 1e-30), 1.001))
+        rises[_S_OCTAVES:] = 0
+        rises[:, :-1] *= 0.1
+        time_s[rows] = exact_times_s(octaves, at, rises, before_s, 0.4)[0]
+    return time_s
 
 
 def candidates(samples: Singles, rate_hz: float, is_vertical: BoolArray) -> Candidates:

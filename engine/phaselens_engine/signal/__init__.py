@@ -15,6 +15,7 @@ from phaselens_engine.signal.instruments import (
 from phaselens_engine.signal.matching import Match, best_match, correlations
 from phaselens_engine.signal.motion import covariance, is_clipped, polarisation_fit
 from phaselens_engine.signal.onsets import Onset, Search, find_onset
+from phaselens_engine.signal.polarity import first_motions
 from phaselens_engine.signal.time_frequency import spectrogram
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "correlations",
     "covariance",
     "find_onset",
+    "first_motions",
     "is_clipped",
     "polarisation_fit",
     "response_at",

@@ -8,9 +8,10 @@ import obspy
 from obspy.core import inventory
 
 from phaselens.data.atomic import write_atomically
-from phaselens.data.demo import synthetic
+from phaselens.data.demo import continuous, synthetic
 from phaselens.data.quakeml.documents import new_document
 from phaselens.records.progress import Progress
+from phaselens.records.stations import Place
 
 _NAME = "SYNTHETIC"
 _DIRECTIONS = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
@@ -36,16 +37,43 @@ def _write_practice(folder: Path, progress: Progress) -> None:
             obspy.Trace(c, header | {"channel": f"BH{d}"}) for d, c in zip(_DIRECTIONS, station.counts, strict=True)
         ]
         _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
-        place = (station.place.latitude, station.place.longitude, 0)
-        response = inventory.Response(instrument_sensitivity=gain)
-        channels = [
-            inventory.Channel(f"BH{letter}", "", *place, 0, azimuth=azimuth, dip=dip, response=response)
-            for letter, (azimuth, dip) in _DIRECTIONS.items()
-        ]
-        network.stations.append(inventory.Station(station.code, *place, channels=channels))
+        network.stations.append(
+            _station(station.code, station.place, "BH", inventory.Response(instrument_sensitivity=gain))
+        )
     _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
     event = new_document(synthetic.ORIGIN, synthetic.MAGNITUDE, _NAME)
     _write(folder / "event.xml", obspy.Catalog([event]), "QUAKEML")
+
+
+def write_continuous_demo(folder: Path, progress: Progress) -> None:
+    if (folder / "stations.xml").exists():
+        return
+    network, response = (
+        inventory.Network("XX"),
+        inventory.Response.from_paz(
+            [0j, 0j], [-0.148 + 0.148j, -0.148 - 0.148j], continuous.COUNTS_PER_M_S, 5.0, "M/S", "COUNTS", 5.0
+        ),
+    )
+    for done, station in enumerate(continuous.stations()):
+        progress(done, continuous.STATIONS, "Making the synthetic records…")
+        header = {"network": "XX", "station": station.code, "sampling_rate": continuous.RATE_HZ}
+        traces = [
+            obspy.Trace(row.copy(), header | {"channel": f"HH{letter}", "starttime": obspy.UTCDateTime(ns=start_ns)})
+            for start_ns, counts in station.parts
+            for letter, row in zip(_DIRECTIONS, counts, strict=True)
+        ]
+        _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
+        network.stations.append(_station(station.code, station.place, "HH", response))
+    _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
+
+
+def _station(code: str, place: Place, band: str, response: Any) -> Any:
+    where = (place.latitude, place.longitude, 0)
+    channels = [
+        inventory.Channel(band + letter, "", *where, 0, azimuth=azimuth, dip=dip, response=response)
+        for letter, (azimuth, dip) in _DIRECTIONS.items()
+    ]
+    return inventory.Station(code, *where, channels=channels)
 
 
 def _write(path: Path, content: Any, form: str) -> None:

@@ -8,6 +8,9 @@ from phaselens.records.origins import Origin, is_same_origin
 from phaselens.records.picks import Pick
 from phaselens.records.times import date_and_time, time_key
 
+_ONE_EVENT_NS = 1200 * 10**9
+_LOCAL_RATE_HZ = 50
+
 
 @dataclass(slots=True, eq=False)
 class EventEntry:
@@ -66,6 +69,20 @@ class EventEntry:
     def region(self) -> str:
         name = " ".join(next((source.name for source in self.sources if source.name), self.own_region).split())
         return "".join(filter(str.isprintable, name))[:80]
+
+    @property
+    def score(self) -> float | None:
+        return self.sources[0].score if self.sources else None
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it is a stretch of records that is too long to be about one earthquake."""
+        span = self.span_ns if not (self.origin or self.sources or self.own_time_ns) else None
+        return span is not None and span[1] - span[0] > _ONE_EVENT_NS * (1 if self._is_fast else 8)
+
+    @property
+    def _is_fast(self) -> bool:
+        return max(trace.rate_hz for trace, _ in self.traces) >= _LOCAL_RATE_HZ
 
     @property
     def span_ns(self) -> Span | None:

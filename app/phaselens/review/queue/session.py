@@ -4,27 +4,32 @@ import bisect
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from phaselens.data.dataset import Dataset, scan
 from phaselens.data.event_input import EventInput
 from phaselens.data.events.entry import EventEntry
-from phaselens.data.findings import Span
+from phaselens.data.events.trace_sharing import stretches
+from phaselens.data.findings import Onset, Span
 from phaselens.data.guard import reported
 from phaselens.data.loading import load_event
 from phaselens.data.quakeml.documents import editable, origin_element, stable_id
 from phaselens.data.quakeml.hypocentre import origins_of
+from phaselens.data.walk import REVIEW_FOLDER
 from phaselens.records.edits import Edit
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens.records.progress import Progress, no_progress
+from phaselens.records.times import NS
 from phaselens.review import navigation
 from phaselens.review.queue.position import LastPosition
 from phaselens.review.queue.standings import Standings
 from phaselens.review.review import Review
 from phaselens.review.view import View
+from phaselens.storage.detections import FOLDER, add_to_queue, read_pieces
 from phaselens.storage.reviews.library import ReviewLibrary
 from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings, load_settings
@@ -32,6 +37,8 @@ from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN
 
 _MOST_NEIGHBOURS = 40
+_LONGEST_UNPAGED_NS = 4 * 3600 * NS
+_PAGE_NS = 2 * 3600 * NS
 _UNMATCHED = "This review matches no event in the input. If it is one of them, open that and use Event ▸ Merge."
 
 
@@ -59,14 +66,23 @@ class Session:
         """With `alone`, the only reviews are those in `options.out`."""
         self.dataset, self.options, self.model = dataset, options, model
         self.own_models = {} if model.name in BUILT_IN else {model.name: model}
+        own = self.usual_folder = options.out or dataset.root / REVIEW_FOLDER
+        folders = [own] if alone or options.out else [own, *dataset.review_folders]
+        self.pieces = read_pieces((folder / FOLDER for folder in folders), dataset.notes)
+        """What the detector has been through."""
+        add_to_queue(dataset, self.pieces)
         self.library = ReviewLibrary(dataset, options.out, alone=alone)
         self.standings = Standings(dataset, self.library)
         self.verdicts = self.standings.verdicts
         self.prefaces: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
         """Words to show above an event."""
+        self.preface = ""
+        """The same, for every event that has none."""
         self.left: dict[EventEntry, Left] = {}
         self.is_fresh = True
         """Whether no event has been left yet."""
+        self.pages: dict[EventEntry, Span] = {}
+        """Of a stretch of records that is too long to hold at once, the part that the window shows."""
         self._picks: dict[EventEntry, list[Pick]] = {}
         self._spans: dict[EventEntry, Span | None] = {}
         self._position = LastPosition([*dataset.paths, self.library.folder])
@@ -95,9 +111,11 @@ class Session:
         files = [path for path in self.dataset.models if path.name == name]
         return min(files, key=lambda path: path.parent not in beside) if files else name.strip()
 
-    def load(self, entry: EventEntry, progress: Progress = no_progress, *, waveforms: bool = True) -> Review:
+    def load(
+        self, entry: EventEntry, progress: Progress = no_progress, *, waveforms: bool = True, page: Span | None = None
+    ) -> Review:
         """Slow, and safe on any thread."""
-        event = load_event(self.dataset, entry, progress, waveforms=waveforms)
+        event = load_event(self.dataset, entry, progress, waveforms=waveforms, page=page)
         given = _with_origin(event.input, entry.given_origin) if entry.given_origin else event.input
         review = Review(event, Store(self.library.paths_of(entry), given), self.model, self.options.settings)
         review.models.given = self.model if self.options.model else None
@@ -107,9 +125,11 @@ class Session:
 
     def load_to_show(self, entry: EventEntry, progress: Progress = no_progress) -> Review:
         """With the picks of the events that share its records."""
-        review = self.load(entry, progress)
+        review = self.load(entry, progress, page=self.page_of(entry))
         for other in self.neighbours_of(entry):
-            if other not in self._picks:
+            if other not in self._picks and other.score is not None and other not in self.standings.begun:
+                self._picks[other] = self._detected_picks(other)
+            elif other not in self._picks:
                 progress(0, 0, f"Reading the picks of {other.title}")
                 with reported(other.title, review.event.notes):
                     self._picks.setdefault(other, self.load(other, waveforms=False).all_of(Pick))
@@ -118,7 +138,13 @@ class Session:
 
     def neighbours_of(self, entry: EventEntry) -> list[EventEntry]:
         """The nearest in time first."""
-        entries, ours = list(self.dataset.entries), self._span_of(entry)
+        entries, ours = list(self.dataset.entries), self.page_of(entry) or self._span_of(entry)
+        if entry.is_continuous and ours:
+            return [
+                e
+                for e in entries
+                if e is not entry and ours[0] - 120 * NS < e.time_ns < ours[1] and not e.is_continuous
+            ]
         at = bisect.bisect(entries, entry.time_ns, key=lambda other: other.time_ns)
         # A stretch of records with no origin may have begun long before.
         near = [
@@ -138,6 +164,35 @@ class Session:
             sharing, key=lambda other: (bool(other.sources or other.own_time_ns), abs(other.time_ns - entry.time_ns))
         )[:_MOST_NEIGHBOURS]
 
+    @cached_property
+    def stretches(self) -> list[tuple[EventEntry, Span]]:
+        """All the records, in runs with no long gap. One that is not in the queue joins it if it is picked on."""
+        listed = {entry.key: entry for entry in self.dataset.entries if not (entry.sources or entry.origin)}
+        found = [listed.get(entry.key, entry) for entry in stretches(list(self.dataset.traces))]
+        return [(entry, span) for entry in found if (span := self._span_of(entry))]
+
+    def page_of(self, entry: EventEntry) -> Span | None:
+        if entry not in self.pages and (span := self._span_of(entry)):
+            self.turn_to(entry, span[0])
+        return self.pages.get(entry)
+
+    def turn_to(self, entry: EventEntry, time_ns: int) -> None:
+        """The page that is loaded next holds this time, with room on both sides."""
+        span = self._span_of(entry)
+        if span and entry.is_continuous and span[1] - span[0] > _LONGEST_UNPAGED_NS:
+            start_ns = min(max(time_ns - _PAGE_NS // 2, span[0]), span[1] - _PAGE_NS)
+            self.pages[entry] = start_ns, start_ns + _PAGE_NS
+
+    def _detected_picks(self, entry: EventEntry) -> list[Pick]:
+        """Far quicker than reading the event."""
+        source = entry.sources[0]
+        return next(list(one.picks) for one in self.pieces[source.path].detections if one.origin == source.origin)
+
+    def origin_and_onsets(self, entry: EventEntry) -> tuple[Origin | None, list[Onset]]:
+        """As its review has them."""
+        review = self.load(entry, waveforms=False)
+        return review.origin, [(pick.channel.station, pick.phase, pick.time_ns) for pick in review.all_of(Pick)]
+
     def show_neighbours(self, review: Review) -> None:
         others = self.neighbours_of(review.event.entry)
         picks = (
@@ -155,6 +210,8 @@ class Session:
         review.models.given = review.models.given and self.model
         if left.view and left.view.station in review.stations:
             review.view = left.view
+            if review.event.page:
+                navigation.place_cursor(review, left.view.cursor_ns)
         elif previous:
             navigation.begin(review, previous)
         self.show_neighbours(review)
@@ -185,10 +242,17 @@ class Session:
         entries = [entry for entry in self.dataset.entries if entry.given_origin] or self.dataset.entries
         if last := self._position.read():
             key, view = last
-            if entry := next((entry for entry in entries if entry.key == key), None):
+            browsed = [entry for entry, _ in self.stretches] if self.pieces and not self.options.origin else []
+            if entry := next((entry for entry in (*entries, *browsed) if entry.key == key), None):
                 self.left[entry] = Left(view)
+                self.turn_to(entry, view.cursor_ns)
                 return entry
-        return next((entry for entry in entries if entry.traces), entries[0])
+        first = next((entry for entry in entries if entry.traces), entries[0])
+        return (first.is_continuous and self.first_automatic()) or first
+
+    def first_automatic(self) -> EventEntry | None:
+        """The first that the detector found and that has no review yet."""
+        return next((e for e in self.dataset.entries if e.score is not None and e not in self.standings.begun), None)
 
     def remember_position(self, review: Review) -> None:
         self._position.write(review.event.entry.key, review.view)

@@ -1,6 +1,7 @@
 """Which events are in the queue, and how far the review of each has come."""
 
 import bisect
+import math
 
 from phaselens.data.dataset import Dataset
 from phaselens.data.events.entry import EventEntry
@@ -12,6 +13,7 @@ from phaselens.storage.reviews.library import ReviewLibrary, fingerprint
 from phaselens.storage.reviews.versions import live, removal_among, resolve
 
 _RESULTS = (Solution, Magnitude, Mechanism)
+ORDERS = ("time", "size", "quality")
 
 
 class Standings:
@@ -24,12 +26,17 @@ class Standings:
         self.unsure: set[EventEntry] = set()
         """Those that must be read in full to know whether they are out of date."""
         self.removed: dict[EventEntry, Removal] = {}
+        self.begun: set[EventEntry] = set(library.reviews)
+        """Those that have a review on disk. The verdicts also have those that were only looked at."""
+        self.order = ORDERS[0]
         self.revision = 0
         for entry, reviews in library.reviews.items():
             self._read_off(entry, reviews)
         listed = [
             entry for entry in (*self._entries, *library.own_entries) if entry not in self.removed or entry.given_origin
         ]
+        found_ns = sorted(entry.time_ns for entry in listed if entry.score is not None)
+        listed = [entry for entry in listed if entry in self.begun or not _has_given_way(entry, found_ns)]
         self._entries[:] = sorted(listed or self.removed, key=lambda entry: entry.time_ns)
         dataset.notes.extend(dict.fromkeys(library.notes))
         for entry, removal in self.removed.items():
@@ -51,18 +58,39 @@ class Standings:
 
     def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
         """Also for one that has just left the queue."""
-        if entry in self._entries:
-            at = self._entries.index(entry) + direction
+        entries = self.in_order()
+        if entry in entries:
+            at = entries.index(entry) + direction
         else:
-            at = bisect.bisect(self._entries, entry.time_ns, key=lambda other: other.time_ns) - (direction < 0)
-        return self._entries[at] if 0 <= at < len(self._entries) else None
+            at = bisect.bisect(entries, self._rank(entry), key=self._rank) - (direction < 0)
+        return entries[at] if 0 <= at < len(entries) else None
+
+    def in_order(self) -> list[EventEntry]:
+        """As the queue is shown and stepped through: the earliest, the largest or the surest first."""
+        return self._entries if self.order == "time" else sorted(self._entries, key=self._rank)
+
+    def _rank(self, entry: EventEntry) -> tuple[float, int, int]:
+        """With no magnitude, the number of a detection's picks stands for its size."""
+        value = {"time": 0.0, "size": entry.magnitude, "quality": entry.score}[self.order]
+        picks = len(entry.onsets) if self.order == "size" and value is None and entry.score is not None else 0
+        return math.inf if value is None else -value, -picks, entry.time_ns
+
+    def sort(self, order: str) -> None:
+        self.order, self.revision = order, self.revision + 1
+
+    def with_status(self, status: str) -> list[EventEntry]:
+        return [entry for entry in self._entries if self.verdicts.get(entry, Verdict("new")).status == status]
 
     def update(self, review: Review) -> None:
         """After it has been edited. That may put its event in the queue, or take it out."""
         entry, items = review.event.entry, review.items
         self.verdicts[entry] = review.verdict
         self.update_results(review)
-        was_never_begun = entry.own_time_ns is not None and not (items or entry.sources or entry.own_origin)
+        self.begun |= {entry} if review.store.is_begun else set()
+        is_only_browsed = not (entry.sources or entry.origin or items or entry in self._entries)
+        was_never_begun = is_only_browsed or (
+            entry.own_time_ns is not None and not (items or entry.sources or entry.own_origin)
+        )
         if removal := removal_among(review.store.contents.versions.values()):
             self.removed[entry] = removal
         else:
@@ -77,3 +105,9 @@ class Standings:
         (self.out_of_date.add if review.out_of_date else self.out_of_date.discard)(entry)
         self.unsure.discard(entry)
         self.revision += 1
+
+
+def _has_given_way(entry: EventEntry, found_ns: list[int]) -> bool:
+    """Bare continuous records leave the queue once earthquakes have been found in them. They can still be browsed."""
+    span = entry.span_ns if found_ns and entry.is_continuous and not entry.loose_picks else None
+    return span is not None and bisect.bisect(found_ns, span[0]) < bisect.bisect(found_ns, span[1])

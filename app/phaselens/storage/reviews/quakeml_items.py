@@ -90,14 +90,14 @@ def _solution(event: ObsPyEvent, solution: Solution) -> None:
     element = origin_element(solution.origin, solution.id)
     element.evaluation_mode, element.creation_info = "manual", _made(solution)
     if solution.quality:
-        _add_quality(element, solution.quality, {str(pick.resource_id) for pick in event.picks})
+        add_quality(element, solution.quality, {str(pick.resource_id) for pick in event.picks})
     if solution.objection:
         element.evaluation_status = None if str(event.preferred_origin_id) == solution.id else "rejected"
         element.comments.append(quakeml.Comment(text=f"Doubted: {solution.objection}.", force_resource_id=False))
     event.origins.append(element)
 
 
-def _add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
+def add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
     """A pick that has since been deleted gets no arrival."""
     ellipse, level, used = quality.ellipse, 100 * CONFIDENCE, [use for use in quality.uses if use.weight]
     origin.method_id, origin.earth_model_id = _LOCATOR_ID, valid_id(f"phaselens/model/{quality.model}")

@@ -1,9 +1,10 @@
 """Actions that take long enough to run in the background: automatic picks, location, magnitude, responses."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
-from phaselens.analysis import autopick, first_motions, locating, magnitudes
+from phaselens.analysis import first_motions, locating, magnitudes, proposing
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.progress import Progress
@@ -44,12 +45,12 @@ def in_background(
 
 
 def pick_automatically(desk: Desk) -> None:
-    def finish(review: Review, _: object, proposals: Any) -> str:
-        said = autopick.adopt(review, proposals)
+    def finish(review: Review, job: proposing.Job, proposals: Any) -> str:
+        said = proposing.adopt(review, job, proposals)
         picking.go_to_next_unchecked(review, from_the_start=True)
         return said
 
-    in_background(desk, "Picking…", autopick.targets, autopick.propose, finish)
+    in_background(desk, "Picking…", partial(proposing.job_for, in_view=True), proposing.propose, finish)
 
 
 def locate(desk: Desk, depth_km: float | None = None) -> None:

@@ -1,13 +1,16 @@
 """Actions that open, save, export or fetch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
-from phaselens.records.errors import InputError
+from phaselens.data.exports.subject import Subject
+from phaselens.records.errors import CannotError, InputError
+from phaselens.records.notes import counted
+from phaselens.records.progress import Progress
 from phaselens.review.exporting import subject_of
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
@@ -30,10 +33,12 @@ def open_files(desk: Desk) -> None:
     open_paths(desk, QFileDialog.getOpenFileNames(desk.window(), "Open files", start_folder(desk))[0])
 
 
-def open_demo(desk: Desk) -> None:
-    from phaselens.review.queue.demo import open_demo
+def open_demo(desk: Desk, *, continuous: bool = False) -> None:
+    from phaselens.review.queue import demo
 
-    desk.bench.open(partial(open_demo, replace(desk.bench.options, origin=None)))
+    desk.bench.open(
+        partial(demo.open_continuous_demo if continuous else demo.open_demo, replace(desk.bench.options, origin=None))
+    )
 
 
 def save(desk: Desk) -> None:
@@ -49,25 +54,51 @@ def save_elsewhere(desk: Desk) -> bool:
 
 
 def export_picks(desk: Desk) -> None:
+    def start(review: Review) -> None:
+        subject = subject_of(review)
+        _export(desk, "Export this event", review.event.entry.key[:15], lambda *_: [subject])
+
+    desk.bench.perform(start, needs_station=False)
+
+
+def export_reviewed(desk: Desk) -> None:
+    def start(review: Review) -> None:
+        session = desk.bench.session
+        assert session is not None
+        if review.store.needs_saving and not desk.bench.save():
+            raise CannotError("Save this event's picks in another folder first.")
+        session.take_note_of(review)
+        if not (entries := session.standings.with_status("reviewed")):
+            raise CannotError("No event is marked reviewed yet; Ctrl+Enter marks one.")
+
+        def subjects(form: str, progress: Progress) -> list[Subject]:
+            found = list[Subject]()
+            for entry in entries:
+                progress(len(found), len(entries), f"Reading {entry.title}")
+                found.append(subject_of(session.load(entry, waveforms=form == "sac")))
+            return found
+
+        _export(desk, f"Export {counted(len(entries), 'reviewed event')}", "catalogue", subjects)
+
+    desk.bench.perform(start, needs_station=False)
+
+
+def _export(desk: Desk, title: str, stem: str, subjects: Callable[[str, Progress], list[Subject]]) -> None:
+    """`subjects` is given the format's name, and runs in the background."""
     from phaselens.data.exports.formats import EXPORTS, export, format_of
 
-    review, session = desk.bench.review, desk.bench.session
-    if not desk.bench.perform(lambda review: None, needs_station=False) or review is None or session is None:
-        return
-    kinds = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}
-    start = str(output_folder(desk) / review.event.entry.key[:15])
-    chosen, kind = QFileDialog.getSaveFileName(desk.window(), "Export this event", start, ";;".join(kinds))
-    if chosen:
+    kinds, session = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}, desk.bench.session
+    chosen, kind = QFileDialog.getSaveFileName(desk.window(), title, str(output_folder(desk) / stem), ";;".join(kinds))
+    if chosen and session:
         path = Path(chosen)
         name = format_of(path)
         if name is None:
             name, path = kinds[kind], Path(chosen + EXPORTS[kinds[kind]].suffixes[0])
             if path.exists():
                 raise InputError(f"{path} exists; to replace it, choose it by its full name")
-        subject = subject_of(review)
         desk.bench.run(
             f"Writing {path.name}",
-            lambda _: export([subject], path, name, session.dataset.files),
+            lambda progress: export(subjects(name, progress), path, name, session.dataset.files),
             lambda losses: (desk.bench.alerted if losses else desk.bench.said).emit(
                 "\n".join([f"Wrote {path}.", *losses])
             ),

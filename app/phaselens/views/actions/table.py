@@ -8,7 +8,7 @@ from phaselens.analysis import autopick, magnitudes
 from phaselens.review import navigation as go
 from phaselens.review import origins, picking, residuals
 from phaselens.review.review import Review
-from phaselens.views.actions import background, commands, events, files, waveforms
+from phaselens.views.actions import background, commands, continuous, events, files, waveforms
 from phaselens.views.actions.desk import Desk
 from phaselens.views.actions.identify_list import show_identification
 from phaselens.views.actions.updating import update_results
@@ -51,15 +51,20 @@ ACTIONS = (
     Action("file.open-files", "Open files…", "File", files.open_files),
     Action("file.fetch", "Fetch an event…", "File", files.fetch_event),
     Action("file.demo", "Open the demo", "File", files.open_demo),
+    Action("file.demo-continuous", "Open the continuous demo", "File", partial(files.open_demo, continuous=True)),
     Action("file.save", "Save", "File", files.save),
     Action("file.save-in", "Save in another folder…", "File", files.save_elsewhere),
     Action("file.export", "Export…", "File", files.export_picks),
+    Action("file.export-reviewed", "Export the reviewed events…", "File", files.export_reviewed),
     Action("file.bulletin", "Write a bulletin…", "File", files.write_bulletin),
     Action("file.quit", "Quit", "File", lambda desk: desk.close()),
     Action("edit.undo", "Undo", "Edit", events.undo),
     Action("edit.redo", "Redo", "Edit", events.redo),
     Action("event.previous", "Previous event", "Event", lambda desk: desk.bench.step_event(-1)),
     Action("event.next", "Next event", "Event", lambda desk: desk.bench.step_event(1)),
+    Action("event.first", "First event", "Event", continuous.go_to_first),
+    Action("event.sort", "Sort by time, size or quality", "Event", continuous.sort_queue),
+    Action("event.detect", "Detect earthquakes…", "Event", continuous.detect),
     Action("status.reviewed", "Mark reviewed, and go on", "Event", partial(events.conclude, status="reviewed")),
     Action("status.rejected", "Mark rejected, and go on", "Event", partial(events.conclude, status="rejected")),
     Action("status.reopen", "Mark in progress", "Event", _on_event(picking.set_verdict, status="in progress")),
@@ -74,6 +79,9 @@ ACTIONS = (
     Action("station.next", "Next station", "Go", _on_station(go.step_station, 1)),
     Action("station.find", "Find a station…", "Go", commands.find_station),
     Action("station.sensor", "Next sensor of the station", "Go", _on_station(go.next_sensor)),
+    Action("page.next", "Next page of the records", "Go", partial(continuous.turn_page, direction=1)),
+    Action("page.previous", "Previous page", "Go", partial(continuous.turn_page, direction=-1)),
+    Action("page.time", "Browse the records at a time…", "Go", continuous.go_to_time),
     Action("cursor.next", "Next arrival or pick", "Go", _on_station(go.jump, 1)),
     Action("cursor.previous", "Previous arrival or pick", "Go", _on_station(go.jump, -1)),
     Action("cursor.onset", "Nearest onset", "Go", _on_station(autopick.go_to_onset)),

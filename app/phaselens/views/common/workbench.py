@@ -12,6 +12,7 @@ from phaselens.records.errors import CannotError, InputError, reason
 from phaselens.records.progress import Progress
 from phaselens.review import arrivals
 from phaselens.review.arrivals import FarPickError
+from phaselens.review.queue.browsing import Visit
 from phaselens.review.queue.rearranging import Outcome
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
@@ -51,6 +52,7 @@ class Workbench(QObject):
         self.session: Session | None = None
         self.review: Review | None = None
         self._busy: Task | None = None
+        self._if_stopped = ""
         self._waiting: list[Callable[[], object]] = []
         self.parting_remark = ""
         """About the event just left, for when the next is on screen."""
@@ -91,13 +93,16 @@ class Workbench(QObject):
         self.said.emit(remark)
         self.changed.emit()
 
-    def run(self, doing: str, work: Callable[[Progress], Any], then: Callable[[Any], object]) -> None:
+    def run(
+        self, doing: str, work: Callable[[Progress], Any], then: Callable[[Any], object], if_stopped: str = ""
+    ) -> None:
         """Work that the analyst waits for. Starting more calls the last off."""
         self.cancel()
         task = self._busy = Task(self, work)
+        self._if_stopped = if_stopped
 
         def finish(handler: Callable[[Any], object], outcome: Any) -> None:
-            waiting = self._waiting
+            waiting, self._if_stopped = self._waiting, ""
             self.cancel()
             handler(outcome)
             self.changed.emit()
@@ -127,6 +132,8 @@ class Workbench(QObject):
             self._busy = self._heading_for = None
             self._waiting = []
             self.progressed.emit(0, 0, "")
+            if self._if_stopped:
+                self.alerted.emit(self._if_stopped)
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, CannotError | EngineError):
@@ -144,10 +151,12 @@ class Workbench(QObject):
 
     # Opening
 
-    def open(self, opener: Callable[[Progress], Session]) -> None:
+    def open(
+        self, opener: Callable[[Progress], Session], first: Callable[[Session], EventEntry] = Session.first_entry
+    ) -> None:
         def work(progress: Progress) -> tuple[Session, Review]:
             session = opener(progress)
-            return session, session.load_to_show(session.first_entry(), progress)
+            return session, session.load_to_show(first(session), progress)
 
         if self._may_leave():
             self.run("Opening…", work, lambda opened: self.enter(*opened))
@@ -166,6 +175,29 @@ class Workbench(QObject):
                 lambda r: self.enter(session, r),
             )
             self._heading_for = entry
+
+    def visit(self, find: Callable[[Session, Review], Visit]) -> None:
+        """Another time in the records. They are read if they are not in memory."""
+
+        def action(review: Review) -> str:
+            session = self.session
+            assert session is not None
+            visit = find(session, review)
+            if visit.is_within(review):
+                return visit.arrive(review)
+
+            def show(loaded: Review) -> None:
+                self.enter(session, loaded)
+                if self.review is loaded:
+                    self.perform(visit.arrive, needs_station=False)
+
+            if not self._may_leave():
+                raise CannotError("Save this event's picks in another folder first.")
+            session.turn_to(visit.entry, visit.view.cursor_ns)
+            self.run("Reading the records…", lambda told: session.load_to_show(visit.entry, told), show)
+            return "Reading the records…"
+
+        self.perform(action, needs_station=False)
 
     def step_event(self, direction: int) -> None:
         if self.session is None or self.review is None:
@@ -224,7 +256,8 @@ class Workbench(QObject):
         """A failure here is met again, and shown, when the analyst goes to that event."""
         session = self.session
         if session and self.review and self.review.event.entry is after and not (self._looking_ahead or self._ahead):
-            for entry in filter(None, [session.standings.next_to(after, 1)]):
+            following = session.standings.next_to(after, 1)
+            for entry in [following] if following and not following.is_continuous else []:
                 self._looking_ahead = Task(self, lambda told, entry=entry: session.load_to_show(entry, told))  # type: ignore[misc]
                 self._looking_ahead.succeeded.connect(self._keep_ahead)
                 self._looking_ahead.start()

@@ -87,7 +87,7 @@ class Docks(QObject):
 
     def panel(self, key: str) -> Panel:
         if key not in self._panels:
-            module, name = PANELS[key].widget.split(".")
+            module, name = PANELS[key].widget.rsplit(".", 1)
             panel = getattr(importlib.import_module(f"{__package__}.{module}"), name)(self._bench)
             if PANELS[key].place == "wide":
                 panel.add_title(PANELS[key].title, self.docks[key].hide)

@@ -22,7 +22,9 @@ PANELS = {
     "origins": PanelEntry("Origins", "wide", "origins.OriginPanel", at_first=False),
     "motions": PanelEntry("First motions", "wide", "first_motions.FirstMotionPanel", at_first=False),
     "fit": PanelEntry("Waveform fit", "wide", "waveform_fit.FitPanel", at_first=False),
+    "timeline": PanelEntry("Timeline", "wide", "queue.timeline.TimelinePanel", at_first=False),
+    "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel", at_first=False),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
-    "events": PanelEntry("Events", "upper", "events.EventPanel"),
+    "events": PanelEntry("Events", "upper", "queue.events.EventPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),
 }

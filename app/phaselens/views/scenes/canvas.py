@@ -11,6 +11,7 @@ import shiboken6
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
 
+from phaselens.records.times import DAY_NS, NS, clock, date_and_time, from_seconds
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens_engine.arrays import FloatArray
 
@@ -23,6 +24,7 @@ GUTTER = 132.0
 MARGIN = 12.0
 HEADER = 26.0
 AXIS = 22.0
+_CLOCK_STEPS_S = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +35,8 @@ class TimeScale:
     end_s: float
     left: float
     width: float
+    clock_ns: int | None = None
+    """The time at 0, if the axis is to read like a clock."""
 
     @overload
     def x(self, seconds: float) -> float: ...
@@ -141,6 +145,12 @@ def nice_step(span: float, count: float) -> float:
     return next(m * power for m in (1, 2, 5, 10) if span / (m * power) <= max(count, 1))
 
 
+def axis_caption(scale: TimeScale) -> str:
+    if scale.clock_ns is None:
+        return "s after origin"
+    return f"{date_and_time(scale.clock_ns + from_seconds(scale.start_s))[:10]} UTC"
+
+
 def time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str) -> None:
     painter.setFont(font(11))
     write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS - 3), caption, theme.quiet)
@@ -162,13 +172,44 @@ def clear_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, ro
 
 @lru_cache(maxsize=4)
 def _ticks(scale: TimeScale, top: float) -> list[tuple[float, str, QRectF]]:
-    step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
-    decimals, ticks = max(0, -math.floor(math.log10(step) + 1e-9)), []
-    for count in range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1):
-        x, text = scale.x(count * step), f"{count * step:.{decimals}f}".replace("-", "−")
-        width = _laid_out(font(11), text).width
+    ticks = []
+    for seconds, text in _numbers(scale) if scale.clock_ns is None else _clock_times(scale, scale.clock_ns):
+        x, width = scale.x(seconds), _laid_out(font(11), text).width
         ticks.append((x, text, QRectF(x - width / 2, top + 3, width, AXIS - 3)))
     return ticks
+
+
+def _decimals(step: float) -> int:
+    return max(0, -math.floor(math.log10(step) + 1e-9))
+
+
+def _numbers(scale: TimeScale) -> list[tuple[float, str]]:
+    step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
+    counts = range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1)
+    return [(count * step, f"{count * step:.{_decimals(step)}f}".replace("-", "−")) for count in counts]
+
+
+def _clock_times(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:
+    """On whole minutes, hours or days, whatever the zero."""
+    span_s, most = scale.end_s - scale.start_s, max(scale.width / 105, 1)
+    step_s = nice_step(span_s, most)
+    if step_s > 10:
+        days_s = 86_400 * nice_step(max(span_s / 86_400, most), most)
+        step_s = next((step for step in _CLOCK_STEPS_S if span_s / step <= most), days_s)
+
+    def text(time_ns: int) -> str:
+        if step_s >= 3600 and time_ns % DAY_NS == 0:
+            return date_and_time(time_ns)[:10]
+        return clock(time_ns, min(_decimals(step_s), 6))[: 5 if step_s >= 60 else None]
+
+    step_ns, (start_ns, end_ns) = (
+        from_seconds(step_s),
+        (zero_ns + from_seconds(s) for s in (scale.start_s, scale.end_s)),
+    )
+    return [
+        ((time_ns - zero_ns) / NS, text(time_ns))
+        for time_ns in range(start_ns + -start_ns % step_ns, end_ns + 1, step_ns)
+    ]
 
 
 def distance_text(distance_deg: float, distance_km: float) -> str:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from phaselens.records.times import NS, from_seconds
-from phaselens.review import remarks, residuals, section
+from phaselens.review import residuals, section
 from phaselens.review.review import Review
 from phaselens.traces.marks import by_precedence
 from phaselens.traces.predictions import same_family
@@ -47,7 +47,9 @@ class SectionScene:
 
     def fit_scale(self) -> None:
         """All that a pan or a zoom changes."""
-        self.scale = TimeScale(*section.time_range_s(self.review, self.stations), self.plot.left(), self.plot.width())
+        review, plot = self.review, self.plot
+        clock_ns = None if review.origin or review.view.align else review.zero_ns
+        self.scale = TimeScale(*section.time_range_s(review, self.stations), plot.left(), plot.width(), clock_ns)
 
     @cached_property
     def _shown(self) -> list[Trace | None]:
@@ -91,7 +93,7 @@ class SectionScene:
         return self.plot.top() + (2 * position + 1) * self.half_row
 
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
-        review, theme, view = self.review, self.theme, self.review.view
+        theme, view = self.theme, self.review.view
         if framed:
             painter.fillRect(QRectF(GUTTER - 6, HEADER + 1, self.box.width(), self.box.height()), colour(theme.paper))
             painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS), colour(theme.paper))
@@ -112,7 +114,7 @@ class SectionScene:
         painter.restore()
         if view.arrivals:
             self._curve_labels(painter, lines)
-        caption = remarks.axis_caption(review)
+        caption = canvas.axis_caption(self.scale)
         if view.align:
             caption = f"s after {view.align}{' pick' if view.align_on_picks else ''}"
         canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), caption)

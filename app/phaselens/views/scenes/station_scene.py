@@ -38,7 +38,9 @@ class StationScene:
         self.plot = QRectF(GUTTER, HEADER, max(width - GUTTER - MARGIN, 1), max(height - HEADER - AXIS, 3))
         self.traces, self.zero_ns = review.traces, review.zero_ns
         start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in review.window_ns)
-        self.scale = TimeScale(start_s, end_s, self.plot.left(), self.plot.width())
+        self.scale = TimeScale(
+            start_s, end_s, self.plot.left(), self.plot.width(), None if review.origin else self.zero_ns
+        )
 
     @cached_property
     def overlay(self) -> Overlay | None:
@@ -100,7 +102,7 @@ class StationScene:
         if self.waveform:
             self._matches(painter, self.waveform)
         painter.restore()
-        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), remarks.axis_caption(review))
+        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), canvas.axis_caption(self.scale))
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
         review = self.review

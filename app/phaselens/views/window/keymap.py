@@ -47,6 +47,15 @@ _LATER_ACTIONS = (
     "waveforms.exclude",
     "station.check",
     "panel.fit",
+    "event.first",
+    "event.sort",
+    "event.detect",
+    "page.next",
+    "page.previous",
+    "page.time",
+    "panel.timeline",
+    "panel.day",
+    "file.export-reviewed",
 )
 """Their default keys are newer than settings of version 1, so they give way to any key of the user's own."""
 

@@ -140,7 +140,7 @@ class MainWindow(QMainWindow):
         session, review = self.bench.session, self.bench.review
         self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
         self.save_problem.say(review.store.problem if review else "")
-        preface = session.prefaces.get(review.event.entry, "") if session and review else ""
+        preface = session.prefaces.get(review.event.entry, session.preface) if session and review else ""
         self.hint.say(f"{preface} {remarks.what_predictions_need(review)}".strip() if review else "")
 
     # Keys reach the window from whichever part has the focus.
@@ -164,9 +164,9 @@ class MainWindow(QMainWindow):
         elif action_id := self.keymap.action_for(event):
             self.trigger(action_id)
         elif event.key() == Qt.Key.Key_Escape:
-            self.bench.cancel()
             self.alert.say("")
             self.notice.say("")
+            self.bench.cancel()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

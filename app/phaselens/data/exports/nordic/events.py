@@ -17,11 +17,10 @@ from phaselens.data.readers.lines import Line, encoding_of, lines_of
 from phaselens.data.readers.nordic import layout
 from phaselens.data.readers.nordic.events import header_time_ns, read_event
 from phaselens.data.readers.nordic.layout import Dialect
-from phaselens.data.readers.nordic.phases import DAY_NS
 from phaselens.data.scratch import origin_of
 from phaselens.records.origins import is_same_origin
 from phaselens.records.picks import ID_PREFIX
-from phaselens.records.times import NS, as_datetime
+from phaselens.records.times import DAY_NS, NS, as_datetime
 
 S_FILE_NAME = re.compile(r"[0-9]{2}-[0-9]{4}-[0-9]{2}[LRD]\.S[0-9]{6}")
 _OUT_OF_DATE = re.compile(r" The \w+ is out of date")

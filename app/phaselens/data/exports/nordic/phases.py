@@ -6,9 +6,9 @@ from phaselens.data.readers.drafts import Reading, Size
 from phaselens.data.readers.lines import Line
 from phaselens.data.readers.nordic import layout
 from phaselens.data.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
-from phaselens.data.readers.nordic.phases import DAY_NS
 from phaselens.records.channels import ChannelId
 from phaselens.records.picks import Pick
+from phaselens.records.times import DAY_NS
 
 _BLANK = " " * 80
 _MOTIONS = {"positive": "C", "negative": "D"}

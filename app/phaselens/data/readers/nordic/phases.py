@@ -11,9 +11,8 @@ from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.picks import Pick, is_amplitude_name
-from phaselens.records.times import NS, as_datetime, from_parts
+from phaselens.records.times import DAY_NS, NS, as_datetime, from_parts
 
-DAY_NS = 86_400 * NS
 _RELATIVE_CODE = 9
 
 

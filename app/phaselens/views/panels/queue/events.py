@@ -5,6 +5,7 @@ from collections.abc import Hashable
 
 from phaselens.records.items import STATUSES, Verdict
 from phaselens.records.times import date_and_time
+from phaselens.review.queue.standings import ORDERS
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
@@ -15,13 +16,19 @@ _NEW = Verdict("new")
 class EventPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.table = Table(("Time", ">M", "Status", "Notes"), bench.go_to)
+        self.table = Table(("Time", ">M", ">Score", "Status", "Notes"), bench.go_to)
+        self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
+    def _sort_by(self, column: int) -> None:
+        if self.bench.session and column < len(ORDERS):
+            self.bench.session.standings.sort(ORDERS[column])
+            self.bench.changed.emit()
+
     def inputs(self, review: Review) -> Hashable:
         session = self.bench.session
-        return review.verdict, bool(review.out_of_date), session and session.standings.revision
+        return review.verdict, bool(review.out_of_date), session, session and session.standings.revision
 
     def fill(self, review: Review) -> None:
         session, rows, counts = self.bench.session, [], Counter[str]()
@@ -31,9 +38,10 @@ class EventPanel(Panel):
         stale = session.standings.out_of_date - {review.event.entry} | (
             {review.event.entry} if review.out_of_date else set()
         )
-        for entry in session.dataset.entries:
+        for entry in session.standings.in_order():
             verdict = verdicts.get(entry, _NEW)
-            counts[verdict.status] += 1
+            status = "automatic" if verdict.status == "new" and entry.score is not None else verdict.status
+            counts[status] += 1
             about = "; ".join(
                 filter(
                     None,
@@ -41,17 +49,21 @@ class EventPanel(Panel):
                         "out of date" * (entry in stale),
                         verdict.notes,
                         "no waveforms" * (not entry.traces),
-                        entry.region,
+                        entry.region or "continuous records" * entry.is_continuous,
                     ),
                 )
             )
             magnitude = "" if entry.magnitude is None else f"{entry.magnitude:.1f}"
             done = verdict.status in ("reviewed", "rejected")
-            cells = (date_and_time(entry.time_ns), magnitude, verdict.status, about)
+            score = "" if entry.score is None else f"{entry.score:z.0f}"
+            cells = (date_and_time(entry.time_ns), magnitude, score, status, about)
             theme = self.bench.theme
             rows.append(Row(entry, cells, ink=theme.warning if entry in stale else theme.quiet if done else None))
         self.table.show_rows(rows)
-        summary = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+        self.table.setColumnHidden(1, not any(row.cells[1] for row in rows))
+        self.table.setColumnHidden(2, not any(row.cells[2] for row in rows))
+        summary = ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status])
+        summary += f"; by {session.standings.order}" * (session.standings.order != "time")
         summary += f"; {len(stale)} out of date" * bool(stale) + f"; {len(session.standings.removed)} removed" * bool(
             session.standings.removed
         )

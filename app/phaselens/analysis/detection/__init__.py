@@ -1,0 +1,1 @@
+"""From continuous records, or picks that belong to no event, to located earthquakes."""

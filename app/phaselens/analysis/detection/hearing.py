@@ -1,0 +1,83 @@
+"""One sensor's onsets, and the picks that they make."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens.records.channels import ChannelId
+from phaselens.records.picks import ID_PREFIX, Pick, digest
+from phaselens.records.stations import Sensor, Station
+from phaselens.records.times import from_seconds, to_microsecond
+from phaselens.traces.runs import Run, runs_of
+from phaselens_engine.detection import LEAST_RATE_HZ, Onsets, listen
+
+_FAINTEST_CHANCE = 0.02
+POLARITIES = {1: "positive", -1: "negative"}
+_LONGEST_RUN_S = 3600
+_OVERLAP_S = 45
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Stretch:
+    """What was heard in an unbroken run. Its samples are not kept."""
+
+    start_ns: int
+    end_ns: int
+    channels: dict[str, ChannelId]
+    """For P and for S."""
+    onsets: Onsets
+
+    def pick(self, row: int, wave: str, author: str) -> Pick:
+        """Its id follows from its place and time."""
+        onsets, channel = self.onsets, self.channels[wave]
+        time_ns, error_s = (
+            to_microsecond(self.start_ns + from_seconds(onsets.time_s[row])),
+            round(float(onsets.error_s[row]), 3),
+        )
+        chance = (onsets.p_chance if wave == "P" else onsets.s_chance)[row]
+        return Pick(
+            f"{ID_PREFIX}/pick/{digest(str(channel), wave, round(time_ns, -7))}",
+            *(channel, wave, time_ns),
+            automatic=True,
+            status="preliminary",
+            polarity=POLARITIES.get(int(onsets.polarity[row])) if wave == "P" else None,
+            earlier_s=error_s,
+            later_s=error_s,
+            comment=f"probability {chance:.2f}",
+            snr=round(float(onsets.snr[row]), 1),
+            author=author,
+        )
+
+
+def hear(sensor: Sensor) -> list[Stretch]:
+    return [_heard(run) for run in runs_of(sensor) if run.rate_hz >= LEAST_RATE_HZ]
+
+
+def _heard(run: Run) -> Stretch:
+    """A long run goes an hour at a time, as its octaves take ten times the memory of its samples."""
+    step, overlap, parts = round(_LONGEST_RUN_S * run.rate_hz), round(_OVERLAP_S * run.rate_hz), []
+    firsts = range(0, max(run.samples.shape[1] - step // 4, 1), step)
+    for first in firsts:
+        start, stop = max(first - overlap, 0), None if first == firsts[-1] else first + step + overlap
+        found = listen(run.samples[:, start:stop], run.rate_hz, run.is_vertical)
+        found = replace(found, time_s=found.time_s + start / run.rate_hz)
+        is_own = (found.time_s >= first / run.rate_hz) & (stop is None or found.time_s < (first + step) / run.rate_hz)
+        parts.append(found.chosen(is_own & (np.maximum(found.p_chance, found.s_chance) > _FAINTEST_CHANCE)))
+    upright = [channel.id for channel, is_it in zip(run.channels, run.is_vertical, strict=True) if is_it]
+    level = [channel.id for channel in run.channels if channel.id not in upright]
+    return Stretch(
+        run.start_ns, run.end_ns, {"P": (upright or level)[0], "S": (level or upright)[0]}, Onsets.joined(parts)
+    )
+
+
+def best_sensor(station: Station) -> Sensor:
+    """The first that is fast enough and not dead."""
+    alive = (s for s in station.sensors if any(np.ptp(part.samples) for c in s.channels for part in c.segments))
+    return next((sensor for sensor in alive if sensor.rate_hz >= LEAST_RATE_HZ), station.sensors[0])
+
+
+def probability_of(pick: Pick) -> float | None:
+    """As a picking program gave it, ours or another."""
+    found = re.fullmatch(r"probability ([01]\.[0-9]+)", pick.comment)
+    return float(found[1]) if found else None

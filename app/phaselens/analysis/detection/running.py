@@ -1,0 +1,140 @@
+"""A run of the detector over a whole archive: piece by piece, each on disk as soon as it is done."""
+
+import bisect
+import os
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from phaselens.analysis.detection.detector import Detector
+from phaselens.analysis.detection.survey import survey
+from phaselens.data.events.detections import Detection
+from phaselens.data.findings import Onset
+from phaselens.records.errors import InputError, reason
+from phaselens.records.notes import counted, listed
+from phaselens.records.origins import Origin
+from phaselens.records.progress import Progress, no_progress
+from phaselens.records.times import NS, date_and_time
+from phaselens.review.queue.session import Session
+from phaselens.storage.detections import FOLDER, Piece, path_of, read_piece, write_piece
+from phaselens_engine.source import calibration, options_of
+
+_NEAR_NS = 120 * NS
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Run:
+    detector: Detector
+    folder: Path
+    reviewed: frozenset[str]
+    """The ids of detections that have a review. They stay, whatever a later run finds."""
+    known: tuple[tuple[int, Origin | None, list[Onset]], ...]
+    """The events that the analyst started, in order of time. None of them is found again."""
+
+
+@dataclass(slots=True)
+class Tally:
+    found: int = 0
+    distant: int = 0
+    done_before: int = 0
+    """Pieces that an earlier run had finished."""
+    skipped: list[str] = field(default_factory=list)
+
+
+def prepare(
+    session: Session,
+    sensitivity: str,
+    start_ns: int | None = None,
+    end_ns: int | None = None,
+    folder: Path | None = None,
+) -> Run:
+    """With no `folder`, the run is for the queue. Whatever would stop it is refused here."""
+    surveyed, settings, model = survey(session.dataset, start_ns, end_ns), session.options.settings, session.model
+    filed = options_of(model).calibration or next(iter(session.dataset.calibrations.values()), "")
+    detector = Detector(
+        surveyed,
+        model,
+        calibration(settings.calibration if settings.has_own_calibration else filed or settings.calibration),
+        sensitivity,
+    )
+    reviewed = frozenset(entry.sources[0].id for entry in session.standings.begun if entry.score is not None)
+    started = [
+        entry for entry in (*session.dataset.entries, *session.standings.removed) if entry.own_time_ns and not folder
+    ]
+    known = tuple(
+        (entry.time_ns, *session.origin_and_onsets(entry)) for entry in sorted(started, key=lambda e: e.time_ns)
+    )
+    run = Run(detector, folder or session.library.folder / FOLDER, frozenset() if folder else reviewed, known)
+    try:
+        run.folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=run.folder).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {run.folder}: {reason(error)}; choose another place for the results"
+        ) from None
+    return run
+
+
+def detect(run: Run, progress: Progress = no_progress) -> Tally:
+    detector, tally = run.detector, Tally()
+    spans, latest = detector.survey.pieces, list[Detection]()
+    with ThreadPoolExecutor(_cores()) as threads:
+        for done, span in enumerate(spans):
+            check = partial(
+                progress, done, len(spans), f"Detecting at {date_and_time(span[0])[:16]}: {tally.found} found"
+            )
+            check()
+            piece = before = read_piece(path_of(run.folder, span), [])
+            if piece is not None and piece.basis == detector.basis(span) and not piece.skipped:
+                tally.done_before += 1
+            else:
+                write_piece(run.folder, piece := _beside_the_old(run, detector.piece(span, threads, check), before))
+            latest = _not_among(latest, piece)
+            tally.found += len(latest)
+            tally.distant += piece.distant
+            tally.skipped += [text for text in piece.skipped if text not in tally.skipped]
+    return tally
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _beside_the_old(run: Run, piece: Piece, before: Piece | None) -> Piece:
+    kept = [one for one in before.detections if one.id in run.reviewed] if before else []
+    first, stop = (
+        bisect.bisect(run.known, t, key=lambda one: one[0])
+        for t in (piece.start_ns - _NEAR_NS, piece.end_ns + _NEAR_NS)
+    )
+    known = [
+        *((origin, onsets) for _, origin, onsets in run.known[first:stop]),
+        *((one.origin, one.onsets) for one in kept),
+    ]
+    new = [one for one in piece.detections if not any(one.is_known_as(*other) for other in known)]
+    return replace(piece, detections=tuple(sorted([*kept, *new], key=lambda one: one.origin.time_ns)))
+
+
+def detections_of(run: Run) -> list[Detection]:
+    """Of this run's pieces, each once."""
+    found: list[Detection] = []
+    for piece in filter(None, (read_piece(path_of(run.folder, span), []) for span in run.detector.survey.pieces)):
+        found += _not_among(found, piece)
+    return found
+
+
+def _not_among(before: list[Detection], piece: Piece) -> list[Detection]:
+    earlier = [one for one in before[-20:] if piece.start_ns - one.origin.time_ns < _NEAR_NS]
+    return [one for one in piece.detections if not any(one.is_known_as(o.origin, o.onsets) for o in earlier)]
+
+
+def summary(run: Run, tally: Tally) -> str:
+    surveyed = run.detector.survey
+    said = [f"Found {counted(tally.found, 'earthquake')} with {counted(len(surveyed.places), 'station')}."]
+    said += [f"Left out {counted(tally.distant, 'wave')} from beyond the network's reach."] * bool(tally.distant)
+    said += [f"{tally.done_before} of {counted(len(surveyed.pieces), 'hour')} had been done before."] * bool(
+        tally.done_before
+    )
+    said += [f"Skipped {listed(tally.skipped, 5)}."] * bool(tally.skipped)
+    return " ".join([*said, *surveyed.remarks])

@@ -1,0 +1,136 @@
+"""What there is to detect in: the stations, their files and their loose picks, and the pieces of time."""
+
+import bisect
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from phaselens.data.dataset import Dataset
+from phaselens.data.findings import Span, TraceSource
+from phaselens.data.stations import listed_place
+from phaselens.data.walk import shown_name
+from phaselens.records.channels import ChannelId
+from phaselens.records.errors import CannotError
+from phaselens.records.notes import counted, listed
+from phaselens.records.phases import direct_wave
+from phaselens.records.picks import Pick, digest, is_same_station
+from phaselens.records.stations import Place
+from phaselens.records.times import DAY_NS, NS, date_and_time
+from phaselens_engine.detection import LEAST_RATE_HZ
+
+PIECE_NS = 3600 * NS
+_LEAST_STATIONS = 3
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Survey:
+    dataset: Dataset
+    places: dict[str, Place]
+    """By station, of those that take part."""
+    traces: dict[int, list[TraceSource]]
+    """By the number of each day that they reach into."""
+    picks: list[tuple[str, Pick]]
+    """Each with its station, in order of time."""
+    pieces: list[Span]
+    """Whole hours of the clock, but for the first and the last, so that every run cuts the time alike."""
+    remarks: tuple[str, ...]
+
+    def traces_in(self, span: Span) -> list[TraceSource]:
+        near = (trace for day in range(span[0] // DAY_NS, span[1] // DAY_NS + 1) for trace in self.traces.get(day, ()))
+        return [trace for trace in dict.fromkeys(near) if trace.start_ns < span[1] and span[0] < trace.end_ns]
+
+    def picks_in(self, span: Span) -> list[tuple[str, Pick]]:
+        first, stop = (bisect.bisect(self.picks, time_ns, key=lambda pair: pair[1].time_ns) for time_ns in span)
+        return self.picks[first:stop]
+
+    def basis(self, span: Span) -> str:
+        files = {(shown_name(t.path, self.dataset.root), _size(t.path)) for t in self.traces_in(span)}
+        return digest(
+            sorted(files), [pick.id for _, pick in self.picks_in(span)], sorted(map(repr, self.places.items()))
+        )
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:  # reading it will say what is wrong
+        return -1
+
+
+def survey(dataset: Dataset, start_ns: int | None = None, end_ns: int | None = None) -> Survey:
+    """Raises CannotError, before any samples are read, if no earthquake could be located."""
+    if start_ns is not None and end_ns is not None and end_ns <= start_ns:
+        raise CannotError("The end must come after the start.")
+    traces = [trace for trace in dataset.traces if trace.rate_hz >= LEAST_RATE_HZ and _is_of_the_ground(trace.facts.id)]
+    picks = _loose_picks(dataset, {trace.facts.id.station: trace.facts.id.station_id for trace in traces})
+    found = {trace.facts.id.station_id: trace.facts.place for trace in traces if trace.facts.place}
+    channels = {
+        **{key: (pick.channel, pick.time_ns) for key, pick in picks},
+        **{t.facts.id.station_id: (t.facts.id, t.start_ns) for t in traces},
+    }
+    for key, (channel, time_ns) in channels.items():
+        facts = dataset.channels.get(channel.station, [])
+        any_epoch = (f.place for f in facts if f.place and is_same_station(f.id, channel))
+        found |= {key: place} if (place := listed_place(channel, facts, time_ns) or next(any_epoch, None)) else {}
+    places, unplaced = dict(sorted(found.items())), sorted(channels.keys() - found.keys())
+    _check_stations(places, unplaced, is_too_slow=bool(dataset.traces) and not traces)
+    traces, picks = (
+        [t for t in traces if t.facts.id.station_id in places],
+        [pair for pair in picks if pair[0] in places],
+    )
+    by_day: dict[int, list[TraceSource]] = {}
+    for trace in traces:
+        for day in range(trace.start_ns // DAY_NS, trace.end_ns // DAY_NS + 1):
+            by_day.setdefault(day, []).append(trace)
+    spans = [*((trace.start_ns, trace.end_ns) for trace in traces), *((p.time_ns, p.time_ns) for _, p in picks)]
+    remarks = [f"Left out, with no coordinates: {listed(unplaced, 8)}."] * bool(unplaced)
+    remarks += [
+        f"{counted(len(picks), 'pick')} came with no event; where a station has some, they stand in for our own."
+    ] * bool(picks and traces)
+    return Survey(dataset, places, by_day, picks, _pieces(spans, start_ns, end_ns), tuple(remarks))
+
+
+def _is_of_the_ground(channel: ChannelId) -> bool:
+    """SEED's codes tell a seismometer from a barometer or a mass position."""
+    return len(channel.channel) != 3 or not channel.channel.isupper() or channel.channel[1] in "HLNPG0X "
+
+
+def _loose_picks(dataset: Dataset, recorded: dict[str, str]) -> list[tuple[str, Pick]]:
+    """`recorded` gives the station of each code that has records, for picks that name no network."""
+    picks = (pick for entry in dataset.entries if not entry.origin for pick in entry.picks)
+    usable = [
+        replace(pick, channel=dataset.known_stations.resolved(pick.channel))
+        for pick in picks
+        if pick.enabled and pick.weight > 0 and (direct_wave(pick.phase) or not pick.phase)
+    ]
+    keyed = [
+        (p.channel.station_id if p.channel.network else recorded.get(p.channel.station, p.channel.station_id), p)
+        for p in usable
+    ]
+    return sorted(keyed, key=lambda pair: pair[1].time_ns)
+
+
+def _check_stations(places: dict[str, Place], unplaced: list[str], *, is_too_slow: bool) -> None:
+    sites = {(round(place.latitude, 3), round(place.longitude, 3)) for place in places.values()}
+    if len(sites) >= _LEAST_STATIONS:
+        return
+    if unplaced:
+        raise CannotError(
+            f"Detection needs the coordinates of at least {_LEAST_STATIONS} stations, and there are none for "
+            f"{listed(unplaced, 6)}; add a StationXML file or a table of stations. Automatic picks work without."
+        )
+    cause = f"no channel has {LEAST_RATE_HZ:g} samples a second" if is_too_slow else f"these are at {len(sites)}"
+    raise CannotError(f"Detection needs records or picks from at least {_LEAST_STATIONS} places, and {cause}.")
+
+
+def _pieces(spans: list[Span], start_ns: int | None, end_ns: int | None) -> list[Span]:
+    # An origin comes before its first wave.
+    hours = sorted(
+        {hour for first, last in spans for hour in range((first - 60 * NS) // PIECE_NS, last // PIECE_NS + 1)}
+    )
+    low, high = -math.inf if start_ns is None else start_ns, math.inf if end_ns is None else end_ns
+    cut = [(int(max(hour * PIECE_NS, low)), int(min((hour + 1) * PIECE_NS, high))) for hour in hours]
+    if not (pieces := [(first, last) for first, last in cut if first < last]):
+        whole = " to ".join(date_and_time(time_ns) for time_ns in (min(spans)[0], max(last for _, last in spans)))
+        raise CannotError(f"There is nothing in that time: the records run from {whole}.")
+    return pieces

@@ -1,0 +1,53 @@
+"""Proposing picks at every station of an event, with predictions where there are any."""
+
+from dataclasses import dataclass, replace
+
+from phaselens.analysis import autopick, unguided
+from phaselens.analysis.autopick import AUTHOR
+from phaselens.records.errors import CannotError
+from phaselens.records.picks import Pick, new_id
+from phaselens.records.progress import Progress, no_progress
+from phaselens.records.times import NS
+from phaselens.review.review import Review
+from phaselens.traces.predictions import same_family
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Job:
+    targets: list[autopick.Target]
+    search: unguided.Search
+
+
+def job_for(review: Review, *, in_view: bool = False) -> Job:
+    if not review.stations:
+        raise CannotError("Automatic picks need waveforms.")
+    is_placed = review.predictions is not None and bool(review.predictions.separations)
+    targets = autopick.targets(review) if is_placed else []
+    others = sorted(review.stations.keys() - {target.station_id for target in targets})
+    # With an origin, the onsets of a local earthquake say nothing of a distant one.
+    others = [] if any(target.range not in ("local", "regional") for target in targets) else others
+    return Job(targets, unguided.search_for(review, others, in_view=in_view))
+
+
+def propose(job: Job, progress: Progress = no_progress) -> dict[str, list[Pick]]:
+    return autopick.propose(job.targets, progress) | unguided.propose(job.search, AUTHOR, progress)
+
+
+def adopt(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> str:
+    """A proposal takes the place of our own earlier one, but of no other pick."""
+    put, remove, created_ns = [], [], review.signature()["created_ns"]
+    for key, picks in proposals.items():
+        is_one = key not in job.search.sensors or job.search.is_one_earthquake
+        for pick in picks:
+            kin = (
+                p for p in review.picks_by_station.get(key, []) if same_family(p.phase, pick.phase.removesuffix("df"))
+            )
+            there = [p for p in kin if is_one or abs(p.time_ns - pick.time_ns) < NS]
+            if all(p.unchecked and p.author == AUTHOR for p in there):
+                put.append(replace(pick, id=new_id("pick"), created_ns=created_ns))
+                remove += [p for p in there if p not in remove]
+    review.edit("automatic picks", put, remove)
+    if not put:
+        nothing = "Found no onset near any prediction." if job.targets else "Found no onset."
+        return "Every onset that was found has a pick already." if any(proposals.values()) else nothing
+    return f"Proposed {len(put)} picks; Y accepts each and X rejects it."

@@ -1,0 +1,103 @@
+"""Actions on continuous records: detecting earthquakes, browsing, and ordering the queue."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from phaselens.data.events.entry import EventEntry
+from phaselens.records.errors import CannotError
+from phaselens.records.progress import Progress
+from phaselens.records.times import date_and_time, parse_iso
+from phaselens.review.queue import browsing
+from phaselens.review.queue.session import Session
+from phaselens.review.queue.standings import ORDERS
+from phaselens.review.review import Review
+from phaselens.views.actions.desk import Desk, ask, offer
+
+_SENSITIVITIES = {
+    "normal": "Normal sensitivity",
+    "high": "High: more small earthquakes, and more false ones",
+    "low": "Low: only the clear ones",
+}
+
+
+def detect(desk: Desk) -> None:
+    options: dict[str, Callable[[], object]] = {
+        text: partial(_detect, desk, name) for name, text in _SENSITIVITIES.items()
+    }
+    desk.bench.perform(lambda _: offer(desk, "Detect earthquakes in all the records", options), needs_station=False)
+
+
+def _detect(desk: Desk, sensitivity: str) -> None:
+    from phaselens.analysis.detection import running
+
+    bench, session, review = desk.bench, desk.bench.session, desk.bench.review
+    if session is None or review is None or (review.store.needs_saving and not bench.save()):
+        return
+    session.take_note_of(review)
+
+    def work(progress: Progress) -> tuple[str, bool]:
+        run = running.prepare(session, sensitivity)
+        tally = running.detect(run, progress)
+        return running.summary(run, tally), bool(tally.skipped or run.detector.survey.remarks or not tally.found)
+
+    def reopen(progress: Progress) -> Session:
+        # The analyst may have chosen another folder for the reviews.
+        options = (
+            session.options
+            if session.library.folder == session.usual_folder
+            else replace(session.options, out=session.library.folder)
+        )
+        fresh = Session.open(session.dataset.paths, options, progress)
+        fresh.model, fresh.own_models, fresh.preface = session.model, session.own_models, session.preface
+        return fresh
+
+    def first(fresh: Session) -> EventEntry:
+        same = (entry for entry in fresh.dataset.entries if entry.key == review.event.entry.key)
+        return fresh.first_automatic() or next(same, None) or fresh.first_entry()
+
+    def show(outcome: tuple[str, bool]) -> None:
+        said, is_to_be_noted = outcome
+        bench.alerted.emit(said * is_to_be_noted)
+        bench.parting_remark = said * (not is_to_be_noted)
+        desk.docks.show("events")
+        bench.open(reopen, first)
+
+    bench.run("Detecting…", work, show, "Detection was stopped. Start it again, and it goes on from where it was.")
+
+
+def turn_page(desk: Desk, direction: int) -> None:
+    def find(session: Session, review: Review) -> browsing.Visit:
+        if not review.stations:
+            raise CannotError("This event has no waveforms.")
+        return browsing.turn_page(session, review, direction)
+
+    # A key that is held down must not call off the reading of the next page.
+    if not desk.bench.busy:
+        desk.bench.visit(find)
+
+
+def go_to_time(desk: Desk) -> None:
+    def question(review: Review) -> tuple[str, str, tuple[()]]:
+        return "Browse the records at this time, in UTC", date_and_time(review.view.cursor_ns or review.zero_ns), ()
+
+    def answer(review: Review, text: str) -> None:
+        desk.bench.visit(partial(browsing.at_time, time_ns=parse_iso(text)))
+
+    ask(desk, question, answer, needs_station=False)
+
+
+def sort_queue(desk: Desk) -> None:
+    def step(review: Review) -> str:
+        assert desk.bench.session is not None
+        standings = desk.bench.session.standings
+        standings.sort(ORDERS[(ORDERS.index(standings.order) + 1) % len(ORDERS)])
+        desk.docks.show("events")
+        return f"The queue is sorted by {standings.order}. Ctrl+Home goes to its first event."
+
+    desk.bench.perform(step, needs_station=False)
+
+
+def go_to_first(desk: Desk) -> None:
+    if desk.bench.perform(lambda _: None, needs_station=False) and (session := desk.bench.session):
+        desk.bench.go_to(session.standings.in_order()[0])

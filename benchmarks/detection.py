@@ -1,0 +1,102 @@
+"""The detector beside ObsPy's coincidence trigger, and over ten times the span: python benchmarks/detection.py FOLDER
+
+The folder holds a few hours of miniSEED, and stations.xml.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import obspy
+import peers
+from obspy.signal.trigger import coincidence_trigger
+
+from phaselens.analysis.detection import running
+from phaselens.review.queue.session import Options, Session
+
+
+def obspy_s(stream: obspy.Stream) -> float:
+    verticals, start = stream.select(component="Z").copy(), time.perf_counter()
+    verticals.detrend("demean").filter("bandpass", freqmin=2, freqmax=15)
+    coincidence_trigger("recstalta", 3.5, 1, verticals, 3, sta=0.5, lta=10)
+    return time.perf_counter() - start
+
+
+def in_memory(folder: Path, out: Path) -> Session:
+    """Each file is read once, and after that only cut."""
+    session = Session.open([folder], Options(out=out))
+    traces = session.dataset.traces
+    readers = {read: cache(read) for read in {trace.read for trace in traces}}
+    session.dataset = replace(session.dataset, traces=[replace(trace, read=readers[trace.read]) for trace in traces])
+    return session
+
+
+def our_s(session: Session) -> float:
+    with tempfile.TemporaryDirectory() as out:
+        start = time.perf_counter()
+        running.detect(running.prepare(session, "normal", folder=Path(out)))
+        return time.perf_counter() - start
+
+
+def repeated(stream: obspy.Stream, folder: Path, times: int, into: Path) -> Path:
+    """As an SDS tree."""
+    (into / "sds").mkdir(parents=True)
+    shutil.copy(folder / "stations.xml", into / "sds")
+    for trace in stream.copy().merge(fill_value="interpolate"):
+        trace.data = np.tile(trace.data, times)
+        for day in range(
+            int(trace.stats.starttime.timestamp // 86_400), int(trace.stats.endtime.timestamp // 86_400) + 1
+        ):
+            start, stats = obspy.UTCDateTime(86_400 * day), trace.stats
+            path = into / "sds" / f"{start.year}/{stats.network}/{stats.station}/{stats.channel}.D"
+            path.mkdir(parents=True, exist_ok=True)
+            trace.slice(start, start + 86_399.999).write(str(path / f"{trace.id}.D.{start.strftime('%Y.%j')}"), "MSEED")
+    return into / "sds"
+
+
+def whole_process(archive: Path) -> tuple[float, float]:
+    """Seconds, and the most memory in MB."""
+    words, start = (
+        [sys.executable, "-m", "phaselens", "detect", archive, "--out", archive.parent / "out"],
+        time.perf_counter(),
+    )
+    _, status, used = os.wait4(subprocess.Popen(words, stdout=subprocess.DEVNULL).pid, 0)
+    assert status == 0
+    return time.perf_counter() - start, used.ru_maxrss / 1024
+
+
+def main(folder: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        # A child inherits its parent's peak of memory, so the archives are made by another.
+        for times in (1, 10):
+            subprocess.run([sys.executable, __file__, folder, str(times), f"{scratch}/{times}"], check=True)
+        (short_s, short_mb), (long_s, long_mb) = (whole_process(Path(scratch) / f"{n}/sds") for n in (1, 10))
+        stream, session = obspy.read(str(folder / "*.mseed")), in_memory(folder, Path(scratch))
+        ours, theirs = np.median([(our_s(session), obspy_s(stream)) for _ in range(6)][1:], axis=0)
+    peers.table(
+        [
+            ("Job", "Phaselens", "Against", "Ratio"),
+            ("Records in memory, against ObsPy's trigger", f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}"),
+            (
+                "Ten times the span, against once: time",
+                f"{long_s:.1f} s",
+                f"{short_s:.1f} s",
+                f"{long_s / short_s:.1f}",
+            ),
+            ("The same: memory", f"{long_mb:.0f} MB", f"{short_mb:.0f} MB", f"{long_mb / short_mb:.2f}"),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 2:
+        repeated(obspy.read(sys.argv[1] + "/*.mseed"), Path(sys.argv[1]), int(sys.argv[2]), Path(sys.argv[3]))
+    else:
+        main(Path(sys.argv[1]))

@@ -1,0 +1,73 @@
+"""The detector on real records, through the command's own steps. Run this file to print the figures."""
+
+import csv
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import obspy
+
+from phaselens.analysis.detection import running
+from phaselens.data.events.detections import Detection
+from phaselens.records.origins import Origin, rough_km
+from phaselens.records.times import parse_iso
+from phaselens.review.queue.session import Options, Session
+from recordings import RECORDINGS, each_folder
+
+MESETAS = RECORDINGS / "E_continuous_2019_mesetas"
+
+
+def detect_in(folder: Path, model: str = "iasp91", sensitivity: str = "normal") -> list[Detection]:
+    with tempfile.TemporaryDirectory() as out:
+        session = Session.open([folder], Options(model=model, out=Path(out)))
+        run = running.prepare(session, sensitivity, folder=Path(out) / "found")
+        running.detect(run)
+        return running.detections_of(run)
+
+
+def reference() -> list[Origin]:
+    with (RECORDINGS.parent / "tables" / "mesetas_reference_catalogue.csv").open() as file:
+        return [
+            Origin(parse_iso(e["time"]), float(e["latitude"]), float(e["longitude"]), 0) for e in csv.DictReader(file)
+        ]
+
+
+def misses_km(found: list[Detection], origins: list[Origin], within_s: float) -> list[float]:
+    """For each origin that has a detection within that time, how far off it is."""
+    pairs = [(min(found, key=lambda one: abs(one.origin.time_ns - o.time_ns)).origin, o) for o in origins if found]
+    return [rough_km(ours, theirs) for ours, theirs in pairs if abs(ours.time_ns - theirs.time_ns) <= within_s * 1e9]
+
+
+def altered_mesetas(seed: int | None = None, components: str = "ZNE") -> list[Detection]:
+    """With a seed, each station's clock is wrong by a different few minutes."""
+    stream = obspy.read(str(MESETAS / f"*HH[{components}]__*"))
+    codes = sorted({trace.stats.station for trace in stream})
+    shifts_s = dict(
+        zip(codes, np.random.default_rng(seed).permutation(len(codes)) * 127.0 * (seed is not None), strict=True)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(MESETAS / "stations.xml", folder)
+        for number, trace in enumerate(stream):
+            trace.stats.starttime += shifts_s[trace.stats.station]
+            trace.write(f"{folder}/{number}.mseed", "MSEED")
+        return detect_in(Path(folder))
+
+
+def alpine_misses_km(model: str = "iasp91") -> list[float]:
+    """The detector takes no notice of the agency's origins and picks."""
+    return [
+        next(iter(misses_km(detect_in(folder, model), [review.origin], 3)), np.inf)
+        for folder, review in each_folder(RECORDINGS / "C_local_2013_alpine_fault")
+    ]
+
+
+if __name__ == "__main__":
+    runs = {name: detect_in(MESETAS, sensitivity=name) for name in ("normal", "low", "high")}
+    for name, found in {**runs, "verticals alone": altered_mesetas(components="Z")}.items():
+        apart_km = misses_km(found, reference(), 6)
+        print(f"Mesetas, {name}: {len(found)} found, {len(apart_km)} of the list, at {np.median(apart_km):.1f} km")
+    for components in ("ZNE", "Z"):
+        print(f"With shifted clocks, {components}:", [len(altered_mesetas(seed, components)) for seed in range(4)])
+    apart_km = np.array(alpine_misses_km())
+    print(f"Alpine Fault: {(apart_km <= 3).sum()} of {len(apart_km)} within 3 km;", np.sort(apart_km).round(1))
