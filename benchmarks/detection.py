@@ -24,7 +24,7 @@ from phaselens.review.queue.session import Options, Session
 
 def obspy_s(stream: obspy.Stream) -> float:
     verticals, start = stream.select(component="Z").copy(), time.perf_counter()
-    verticals.detrend("demean").filter("bandpass", freqmin=2, freqmax=15)
+    verticals.filter("bandpass", freqmin=2, freqmax=15)
     coincidence_trigger("recstalta", 3.5, 1, verticals, 3, sta=0.5, lta=10)
     return time.perf_counter() - start
 
@@ -80,7 +80,7 @@ def main(folder: Path) -> None:
         (short_s, short_mb), (long_s, long_mb) = (whole_process(Path(scratch) / f"{n}/sds") for n in (1, 10))
         stream, session = obspy.read(str(folder / "*.mseed")), in_memory(folder, Path(scratch))
         ours, theirs = np.median([(our_s(session), obspy_s(stream)) for _ in range(6)][1:], axis=0)
-    peers.table(
+    peers.print_table(
         [
             ("Job", "Phaselens", "Against", "Ratio"),
             ("Records in memory, against ObsPy's trigger", f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}"),
