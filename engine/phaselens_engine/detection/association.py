@@ -7,7 +7,7 @@ import numpy as np
 
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.detection.clusters import Trial, busy_places, trials_at
-from phaselens_engine.detection.fitting import Quake, Start, fit_quake
+from phaselens_engine.detection.fitting import Quake, Start, fit_quakes
 from phaselens_engine.detection.network import Network
 from phaselens_engine.detection.pool import Heard, Pool
 from phaselens_engine.detection.trials import Trials
@@ -17,6 +17,7 @@ from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, conf
 _FREEDOM = 6.0
 """A trial's coarse score must exceed the least score by this much to be worth fitting."""
 _CLEAR = 2.0
+_AT_ONCE = 64
 _IN_CODA = 0.15
 _PLANE_KM_S = 7.0
 """A plane wave that is faster has come up from the mantle."""
@@ -52,18 +53,15 @@ class Associator:
         trials, quakes, distant_s = self._trials.best(pool), list[Quake](), list[float]()
 
         def take_up(trials: Iterable[Trial], least: float) -> None:
-            for onset, start, time_s in trials:
-                quake = fit_quake(network, pool, start, time_s) if pool.worth[0, onset] else None
-                if quake and quake.score >= least:
-                    if self._is_distant(heard, quake):
-                        distant_s.append(float(heard.time_s[quake.onsets[quake.is_picked]].min()))
-                    else:
-                        quakes.append(quake)
-                    _withdraw(pool, quake)
+            for quake in self._best_first(pool, list(trials), least):
+                if self._is_distant(heard, quake):
+                    distant_s.append(float(heard.time_s[quake.onsets[quake.is_picked]].min()))
+                else:
+                    quakes.append(quake)
 
         def anywhere(least: float) -> Iterator[Trial]:
             for onset, node, rough in zip(*(values.tolist() for values in trials), strict=True):
-                if rough >= least + _FREEDOM:
+                if rough >= least + _FREEDOM and pool.worth[0, onset]:
                     start = Start(
                         network.nodes[node], network.node_depth_km[node], network.cell_km[node], network.aperture_km / 2
                     )
@@ -78,6 +76,21 @@ class Associator:
         return sorted((_described(heard, quake) for quake in quakes), key=lambda one: one.source.time_s), sorted(
             distant_s
         )
+
+    def _best_first(self, pool: Pool, trials: list[Trial], least: float) -> Iterator[Quake]:
+        """Each takes its onsets. Trials are fitted many at once, and one that may have lost some is fitted again."""
+        for first in range(0, len(trials), _AT_ONCE):
+            some, taken_s = [t for t in trials[first : first + _AT_ONCE] if pool.worth[0, t[0]]], list[float]()
+            fitted = fit_quakes(self.network, pool, [t[1] for t in some], [t[2] for t in some]) if some else []
+            for (onset, start, time_s), alone in zip(some, fitted, strict=True):
+                if not (alone and alone.score >= least - _CLEAR and pool.worth[0, onset]):
+                    continue
+                is_touched = any(abs(time_s - other_s) < self.network.longest_s for other_s in taken_s)
+                quake = fit_quakes(self.network, pool, [start], [time_s])[0] if is_touched else alone
+                if quake and quake.score >= least:
+                    _withdraw(pool, quake)
+                    taken_s.append(quake.time_s)
+                    yield quake
 
     def _is_distant(self, heard: Heard, quake: Quake) -> bool:
         """Out of reach; or with hardly any S, and a front that is as flat as it is curved."""

@@ -57,9 +57,8 @@ def trials_at(network: Network, pool: Pool, start: Start, least: float) -> list[
     is_start = (
         np.isin(heard.station, distance_km.argsort()[:3]) & (heard.chances[0] > _LEAST_P_CHANCE) & (pool.worth[0] > 0)
     )
-    found = []
-    for onset in np.flatnonzero(is_start).tolist():
-        time_s = float(heard.time_s[onset] - travel_s[0, heard.station[onset]])
-        gains = pool.best(time_s + travel_s, sigma_s)[1]
-        found.append(((gains.sum(axis=0) - 2 * MISSED)[distance_km.argsort()].cumsum().max(), onset, time_s))
-    return [(onset, start, time_s) for score, onset, time_s in sorted(found, reverse=True) if score >= least]
+    onsets = np.flatnonzero(is_start)
+    times_s = heard.time_s[onsets] - travel_s[0, heard.station[onsets]]
+    gains = pool.best(times_s[:, None] + travel_s[:, None], sigma_s[:, None])[1]
+    scores = (gains.sum(axis=0) - 2 * MISSED)[:, distance_km.argsort()].cumsum(axis=1).max(axis=1)
+    return [(int(onsets[row]), start, float(times_s[row])) for row in np.argsort(-scores) if scores[row] >= least]

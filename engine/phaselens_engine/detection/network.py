@@ -69,20 +69,25 @@ class Network:
         index = np.minimum((distance_km / self._step_km).astype(np.intp), _DISTANCES - 1)
         return np.asarray(np.hypot(0.1 + 0.018 * travel_s, 0.6 * self._doubt_s[:, index]))
 
-    def travel(self, distance_km: FloatArray, depth_km: float, stations: np.ndarray | slice) -> tuple[FloatArray, ...]:
-        """The times of P and S, and their slopes with distance and with depth; each of shape (wave, station)."""
-        level = min(max(int(self._depths_km.searchsorted(depth_km)) - 1, 0), len(self._depths_km) - 2)
-        upper_km, lower_km = self._depths_km[level : level + 2].tolist()
-        at = distance_km / self._step_km
+    def travel(
+        self, distance_km: FloatArray, depth_km: FloatArray | float, stations: np.ndarray | slice
+    ) -> tuple[FloatArray, ...]:
+        """The times of P and S, and their slopes with distance and with depth; each with the wave as a first axis."""
+        level = np.clip(self._depths_km.searchsorted(depth_km) - 1, 0, len(self._depths_km) - 2)
+        upper_km, thickness_km = self._depths_km[level], self._depths_km[level + 1] - self._depths_km[level]
+        at, share = distance_km / self._step_km, (depth_km - upper_km) / thickness_km
         index = np.minimum(at.astype(np.intp), _DISTANCES - 2)
-        pair = self._table_s[:, level : level + 2]
-        near = pair.take(index, axis=2)
-        rise = pair.take(index + 1, axis=2) - near
-        times_s, share = near + rise * (at - index), (depth_km - upper_km) / (lower_km - upper_km)
-        deeper_s = times_s[:, 1] - times_s[:, 0]
-        slowness = (rise[:, 0] + share * (rise[:, 1] - rise[:, 0])) / self._step_km
-        climb_s = self._up_km[stations] * np.sqrt(np.maximum(self._surface_s_per_km**2 - slowness**2, 0))
-        return times_s[:, 0] + share * deeper_s + climb_s, slowness, deeper_s / (lower_km - upper_km)
+        table_s, cell = self._table_s.reshape(2, -1), level * _DISTANCES + index
+        upper_s, lower_s = table_s.take(cell, axis=1), table_s.take(cell + _DISTANCES, axis=1)
+        upper_rise, lower_rise = (
+            table_s.take(cell + 1, axis=1) - upper_s,
+            table_s.take(cell + _DISTANCES + 1, axis=1) - lower_s,
+        )
+        deeper_s = lower_s - upper_s + (lower_rise - upper_rise) * (at - index)
+        slowness = (upper_rise + share * (lower_rise - upper_rise)) / self._step_km
+        at_surface = self._surface_s_per_km.reshape(2, *[1] * at.ndim)
+        climb_s = self._up_km[stations] * np.sqrt(np.maximum(at_surface**2 - slowness**2, 0))
+        return upper_s + upper_rise * (at - index) + share * deeper_s + climb_s, slowness, deeper_s / thickness_km
 
     def _trial_sources(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Cubes, each halved until it is small enough for where it is. Returns their places, depths and sizes."""

@@ -17,6 +17,7 @@ _RATE_OVER_S = 300.0
 _LEAST_RATE = 1 / 300
 _APART_S = 1e7
 _NEIGHBOURS = np.arange(-3, 3)
+_WAVES = np.arange(2).reshape(2, 1, 1, 1)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,22 +48,23 @@ class Pool:
         """In seconds, shape (wave, onset); 0 once an earthquake has taken it."""
 
     def listening(self, time_s: FloatArray) -> BoolArray:
-        """For each station, at its own time."""
+        """Each station at its own time; both have shape (source, station)."""
         station, start_s, end_s = self.heard.spans_s.T
-        own_s, found = time_s[station.astype(np.intp)], np.zeros(self._stations, bool)
-        found[station[(start_s <= own_s) & (own_s <= end_s)].astype(np.intp)] = True
+        own_s, found = time_s[:, station.astype(np.intp)], np.zeros(time_s.shape, bool)
+        source, span = np.nonzero((start_s <= own_s) & (own_s <= end_s))
+        found[source, station[span].astype(np.intp)] = True
         return found
 
     def best(self, due_s: FloatArray, sigma_s: FloatArray) -> tuple[IntArray, FloatArray]:
-        """For each wave and station, the onset that fits best and the logarithm of its likelihood ratio."""
+        """For each wave, source and station, the onset that fits best and the logarithm of its likelihood ratio."""
         wanted = np.arange(self._stations) * _APART_S + due_s
         near = np.minimum(np.maximum(self._key.searchsorted(wanted)[..., None] + _NEIGHBOURS, 0), len(self._key) - 1)
         variance = sigma_s[..., None] ** 2 + self.heard.error_s[near] ** 2
         # Student's t with four degrees of freedom, since the Earth has its outliers.
         spread = 1 + (self._key[near] - wanted[..., None]) ** 2 / (4 * variance)
-        odds = self.worth[[[[0]], [[1]]], near] * 0.375 / (spread**2 * np.sqrt(spread * variance))
-        chosen = near.reshape(-1, len(_NEIGHBOURS))[np.arange(wanted.size), odds.argmax(axis=2).ravel()]
-        return chosen.reshape(wanted.shape), np.log1p(odds.max(axis=2) + 0.5 * (odds.sum(axis=2) - odds.max(axis=2)))
+        odds = self.worth[_WAVES, near] * 0.375 / (spread**2 * np.sqrt(spread * variance))
+        chosen = near.reshape(-1, len(_NEIGHBOURS))[np.arange(wanted.size), odds.argmax(axis=3).ravel()]
+        return chosen.reshape(wanted.shape), np.log1p((odds.max(axis=3) + odds.sum(axis=3)) / 2)
 
     def take(self, onsets: IntArray) -> None:
         self.worth[:, onsets] = 0

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from phaselens.analysis.detection.detector import Detector
 from phaselens.analysis.detection.survey import survey
 from phaselens.data.events.detections import Detection
@@ -80,7 +82,8 @@ def prepare(
 def detect(run: Run, progress: Progress = no_progress) -> Tally:
     detector, tally = run.detector, Tally()
     spans, latest = detector.survey.pieces, list[Detection]()
-    with ThreadPoolExecutor(_cores()) as threads:
+    # The stations have a core each, so the linear algebra must not spread over them too.
+    with ThreadPoolExecutor(_cores()) as threads, threadpool_limits(1, "blas"):
         for done, span in enumerate(spans):
             check = partial(
                 progress, done, len(spans), f"Detecting at {date_and_time(span[0])[:16]}: {tally.found} found"
