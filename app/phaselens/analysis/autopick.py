@@ -239,7 +239,7 @@ def _as_pick(target: Target, wave: str, found: _Found) -> Pick:
         automatic=True,
         status="preliminary",
         polarity=polarity,
-        comment=f"probability {chance_of(wave, onset):.2f}",
+        comment=f"probability {min(chance_of(wave, onset), 0.99):.2f}",
         earlier_s=round(onset.earlier_s, 3),
         later_s=round(onset.later_s, 3),
         filter=str(Filter(low_hz, high_hz, poles=2)),

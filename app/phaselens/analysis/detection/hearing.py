@@ -44,7 +44,7 @@ class Stretch:
             polarity=POLARITIES.get(int(onsets.polarity[row])) if wave == "P" else None,
             earlier_s=error_s,
             later_s=error_s,
-            comment=f"probability {chance:.2f}",
+            comment=f"probability {min(chance, 0.99):.2f}",
             snr=round(float(onsets.snr[row]), 1),
             author=author,
         )

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Hashable
 
+from PySide6.QtCore import Qt
+
 from phaselens.records.items import STATUSES, Verdict
 from phaselens.records.times import date_and_time
 from phaselens.review.queue.standings import ORDERS
@@ -17,6 +19,7 @@ class EventPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.table = Table(("Time", ">M", ">Score", "Status", "Notes"), bench.go_to)
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
