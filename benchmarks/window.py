@@ -10,8 +10,9 @@ import tempfile
 import time
 from pathlib import Path
 
-import network
 import peers
+
+import network
 
 HERE = Path(__file__).parent
 

@@ -12,7 +12,9 @@ from phaselens_engine._workspace import DepthWorkspace
 from phaselens_engine.amplitudes.radiation import radiation_pattern
 from phaselens_engine.amplitudes.sizes import Sizes, attenuation
 from phaselens_engine.arrays import FloatArray, IntArray, StrArray
+from phaselens_engine.earth.profile import Profile
 from phaselens_engine.earth.shells import vertical
+from phaselens_engine.rays import heights
 from phaselens_engine.rays.invert import Rays
 from phaselens_engine.rays.paths import PathLeg, ray_path
 
@@ -54,7 +56,7 @@ class Arrivals:
     _workspace: DepthWorkspace = field(repr=False)
     _distances: int = field(repr=False)
     _depth_km: float = field(repr=False)
-    _datum_km: float = field(repr=False)
+    _profile: Profile = field(repr=False)
     _radiation: FloatArray | None = field(repr=False)
     """F of the motion in the vertical plane and of SH, shape (2, ray), if there is a mechanism."""
 
@@ -92,30 +94,36 @@ class Arrivals:
     def _at_elevations(self, elevations_km: ArrayLike) -> FloatArray:
         """What to add to the time, the slowness and dT/dh; shape (3, ray).
 
-        Most rays reach the station as a plane wave. The front of a direct wave is still curved: it is taken as a
-        sphere about the point that the ray seems to come from, which is exact in a uniform top layer.
+        Most rays reach the station as a plane wave. A direct one near the source is traced again to the sensor itself.
         """
         elevations = one_each(elevations_km, self._distances, "an elevation", -12, 9, " km")[self.distance_index]
-        rays, up_km = self._rays, elevations - self._datum_km
-        radius_km, eta = rays.tables.model.shells.radius_km, _surface_eta(rays)
-        found = np.zeros((3, len(self)))
-        found[0] = up_km * np.nan_to_num(vertical(eta, rays.p)) / radius_km
-        across_km = np.radians(self.distance_deg) * radius_km
-        is_near = (across_km < _CURVED_WITHIN_KM) & np.isin(self.phase, _DIRECT)
-        is_level = (self._depth_km <= 0) & (self.incidence_deg > 87)
-        rows = np.flatnonzero(is_near & ((self.takeoff_deg > 90) | is_level))
-        if len(rows):
-            x_km, incidence, slowness = across_km[rows], np.radians(self.incidence_deg[rows]), eta[rows] / radius_km
-            seen_km = np.where(x_km > 1e-6, x_km / np.tan(np.maximum(incidence, 1e-12)), max(self._depth_km, 0))
-            seen_km = np.where(is_level[rows], 0.0, seen_km)
-            height_km = max(-self._depth_km, 0.0)
-            below_km = seen_km - height_km + up_km[rows]
-            before_km, after_km = (np.maximum(np.hypot(x_km, z_km), 1e-9) for z_km in (seen_km, below_km))
-            # The time already has a first-order term for the source's height.
-            found[0, rows] = (after_km - before_km) * slowness + height_km * self.dt_dh_s_per_km[rows]
-            found[1, rows] = (x_km / after_km - x_km / before_km) * slowness * np.radians(radius_km)
-            found[2, rows] = (below_km / after_km - seen_km / before_km) * slowness
+        rays, profile, wave = self._rays, self._profile, self._rays.station_wave.astype(np.intp)
+        sensor_km, radius_km = profile.options.datum_km - elevations, profile.radius_km
+        found, slowness = np.zeros((3, len(self))), rays.p / radius_km
+        found[0] = -sensor_km * np.nan_to_num(vertical(_surface_eta(rays), rays.p)) / radius_km
+        is_out_of_reach = np.zeros(len(self), bool)
+        if len(rows := np.flatnonzero((sensor_km > 0) & np.isfinite(self.incidence_deg))):
+            thickness_km, speed_km_s = heights.column(profile, wave[rows], np.zeros(len(rows)), sensor_km[rows])
+            found[0, rows] = -heights.delay_s(thickness_km, speed_km_s, slowness[rows])
+            is_out_of_reach[rows] = (speed_km_s * (thickness_km > 0)).max(axis=1) * slowness[rows] > 0.9999
+        across_km, depth_km = np.radians(self.distance_deg) * radius_km, self._depth_km
+        is_near = (profile.flat or across_km < _CURVED_WITHIN_KM) & np.isin(self.phase, _DIRECT)
+        is_level = (depth_km <= 0) & (self.incidence_deg > 87)
+        is_moved = (sensor_km != 0) | (depth_km < 0)
+        if len(rows := np.flatnonzero(is_near & is_moved & ((self.takeoff_deg > 90) | is_level | is_out_of_reach))):
+            true = heights.direct(profile, wave[rows], depth_km, sensor_km[rows], across_km[rows])
+            known = np.array([self.time_s, slowness, self.dt_dh_s_per_km])[:, rows]
+            found[:, rows] = (true - known) * [[1], [np.radians(radius_km)], [1]]
+            if not profile.flat:
+                # A flattened sphere misses a little, and as much on the way to the surface.
+                plain_s = heights.direct(profile, wave[rows], max(depth_km, 0), 0 * sensor_km[rows], across_km[rows])[0]
+                found[0, rows] += (rays.time_s[rows] - plain_s) * ~is_out_of_reach[rows]
         return found
+
+    def _delayed_s(self, delays_s: FloatArray) -> FloatArray:
+        """Each ray's share of the corrections for P and S, which have shape (2, distance). A surface wave has none."""
+        wave = self._rays.station_wave.astype(np.intp)
+        return np.asarray(delays_s[wave, self.distance_index] * np.isfinite(self.incidence_deg))
 
     def path(self, row: int) -> list[PathLeg]:
         """The legs of one ray, each with its `wave` and arrays of `distance_deg` and `depth_km`."""
@@ -129,11 +137,11 @@ def describe(
     rays: Rays,
     distances_deg: FloatArray,
     depth_km: float,
-    datum_km: float,
+    profile: Profile,
     frequency_hz: float | None,
     source: tuple[FloatArray, FloatArray] | None,
 ) -> Arrivals:
-    """`depth_km` is negative above the model's surface, which is at `datum_km`. A frequency sizes the rays too.
+    """`depth_km` is negative above the model's surface. A frequency sizes the rays too.
 
     `source` is a moment tensor, and the azimuth at each distance.
     """
@@ -172,7 +180,7 @@ def describe(
         _workspace=workspace,
         _distances=len(distances_deg),
         _depth_km=depth_km,
-        _datum_km=datum_km,
+        _profile=profile,
         _radiation=radiated,
     )
 

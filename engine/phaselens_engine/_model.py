@@ -89,9 +89,7 @@ class EarthModel:
         workspace = self._workspace.at_depth(max(depth, 0.0))
         curves = tuple(filter(None, map(workspace.curves.curve, routes)))
         rays = find_rays(workspace.tables, curves, np.radians(distances))
-        return describe(
-            workspace, rays, distances, depth, self._options.datum_km, frequency if amplitudes else None, source
-        )
+        return describe(workspace, rays, distances, depth, self._profile, frequency if amplitudes else None, source)
 
     def boundary(self, name: str | float = "surface") -> Boundary:
         """The "surface", "moho", "cmb" or "icb", or the discontinuity within 3% of a depth in km."""

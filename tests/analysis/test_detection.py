@@ -218,3 +218,20 @@ def test_single_stations_with_no_origin():
 def test_s_on_verticals():
     recording("C_local_sichuan_Z")
     assert picker_scores.s_on_verticals() >= 0.6
+
+
+def test_an_export_among_the_data_is_not_taken_for_more_earthquakes(cli, archive):
+    cli("detect", archive)
+    assert cli("export", archive, "-o", archive / "picks.csv")[0] == 0
+    assert "Found 3" in cli("detect", archive, "--sensitivity", "low")[1]
+    assert [bool(entry.origin) for entry in Session.open([archive], Options()).dataset.entries] == [True] * 3
+
+
+def test_a_catalogue_beside_the_records_is_not_repeated(cli, archive):
+    (archive / "catalogue.csv").write_text(f"time,latitude,longitude,depth_km\n{START + 100},40.03,30.04,8\n")
+    assert "The input lists 1 of them" in cli("detect", archive)[1]
+    assert len(queue(archive)[1]) == 3
+
+
+def test_a_core_phase_across_a_dense_network_is_no_local_earthquake():
+    assert detection_scores.detect_in(recording("A_pkp_deep_1993_fiji_Z")) == []

@@ -11,6 +11,7 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from phaselens.analysis import first_motions, locating, magnitudes, proposing, updating
+from phaselens.analysis.sizing import measuring
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick, new_id
 from phaselens.review import origins, picking
@@ -83,7 +84,7 @@ def test_every_export_says_so(event, cli, tmp_path, name):
 
 def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):
     locate(review := open_review(event), fixed_depth_km=7)
-    magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review)))
+    magnitudes.adopt(review, measuring.measure(measuring.jobs(review)))
     located, measured = review.solution, review.magnitude
     origins.set_origin(review, Origin(T0.ns, 10.3, 20, 30))
     assert stale(review) == {"magnitude": "the origin has changed"}

@@ -7,6 +7,8 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from phaselens.analysis import locating, magnitudes
+from phaselens.analysis.sizing import measuring
+from phaselens.analysis.sizing.values import network_value, station_values
 from phaselens.traces import processing as traces
 from samples import (
     alpine_reviews,
@@ -50,6 +52,11 @@ def test_the_corinth_epicentre(tmp_path):
     assert max(misses) <= 1.5
 
 
+def half_swing(samples):
+    peaks = [np.abs(lobe).max() for lobe in np.split(samples, np.flatnonzero(np.diff(samples > 0)) + 1)]
+    return max(np.add(peaks[1:], peaks[:-1])) / 2
+
+
 def obspys_magnitude(stream, inventory, origin):
     wood_anderson = {
         "poles": [-5.49779 - 5.60886j, -5.49779 + 5.60886j],
@@ -65,7 +72,7 @@ def obspys_magnitude(stream, inventory, origin):
         place = inventory.get_coordinates(trace.id, origin.time)
         metres = gps2dist_azimuth(origin.latitude, origin.longitude, place["latitude"], place["longitude"])[0]
         r = np.hypot(metres, origin.depth) / 1000
-        values.append(np.log10(1000 * np.abs(trace.data).max()) + 1.11 * np.log10(r / 100) + 0.00189 * (r - 100) + 3)
+        values.append(np.log10(1000 * half_swing(trace.data)) + 1.11 * np.log10(r / 100) + 0.00189 * (r - 100) + 3)
     return np.median(values)
 
 
@@ -79,8 +86,8 @@ def test_the_german_magnitudes():
         (event.origins[0] for event in obspy.read_events(folder / "example_events.xml")), key=lambda o: o.time
     )
     for review, origin in zip(reviews_of(GERMANY), origins, strict=True):
-        values = magnitudes.station_values(review, ours=magnitudes.measure(magnitudes.jobs(review)))
-        ours, theirs = magnitudes.network_value(values)[0], obspys_magnitude(stream, inventory, origin)
+        values = station_values(review, ours=measuring.measure(measuring.jobs(review)))
+        ours, theirs = network_value(values)[0], obspys_magnitude(stream, inventory, origin)
         print(f"ML {ours:.2f}, ObsPy {theirs:.2f}")
         assert ours == pytest.approx(theirs, abs=0.1)
 
@@ -113,9 +120,9 @@ def test_stations_are_left_out_of_the_magnitude_with_the_reason(cli, folder, tmp
 
 
 def test_nordic_amplitudes_count():
-    values = magnitudes.station_values(alpine_reviews()[0])
+    values = station_values(alpine_reviews()[0])
     assert {value.reason for value in values if value.value is not None} == {"imported"}
-    unread = magnitudes.station_values(reviews_of("C_local_2010_corinth")[0])
+    unread = station_values(reviews_of("C_local_2010_corinth")[0])
     assert "no response" in {value.reason for value in unread}
 
 
@@ -152,8 +159,8 @@ def test_a_depth_from_distant_stations_alone_is_doubted(cli, tmp_path, name, dou
 def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_path):
     folder = recording("B_regional_2019_california")
     review = open_review(folder, out=tmp_path)
-    magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review)))
-    values = {value.key: value for value in magnitudes.station_values(review)}
+    magnitudes.adopt(review, measuring.measure(measuring.jobs(review)))
+    values = {value.key: value for value in station_values(review)}
     named = {key for key, value in values.items() if "FIR" in value.reason}
     assert named == {"BK.QRDG", "BK.RUSS", "BK.OAKV", "BK.WELL", "BK.BUCR"}
     # The sensors are flat in velocity over the Wood-Anderson's band, so their sensitivity alone gives the answer.
@@ -162,7 +169,9 @@ def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_pa
         for amplitude in values[key].amplitudes:
             [trace] = obspy.read(next(folder.glob(f"**/{amplitude.channel}*"))).detrend().taper(0.02)
             trace.remove_sensitivity(obspy.read_inventory(next(folder.glob(f"**/{key}*.xml"))))
-            assert amplitude.metres == pytest.approx(abs(trace.simulate(paz_simulate=wood_anderson).max()), rel=0.1)
+            assert amplitude.metres == pytest.approx(
+                half_swing(trace.simulate(paz_simulate=wood_anderson).data), rel=0.1
+            )
 
 
 def test_stages_that_miss_the_stated_sensitivity_are_named(tmp_path):
@@ -173,7 +182,7 @@ def test_stages_that_miss_the_stated_sensitivity_are_named(tmp_path):
     [path] = (path for path in folder.glob("*.xml") if b"FDSNStationXML" in path.read_bytes())
     stations.write(str(path), "STATIONXML")
     review = open_review(folder)
-    magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review)))
+    magnitudes.adopt(review, measuring.measure(measuring.jobs(review)))
     notes = [note for note in review.notes if "response" in note.text]
     assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "NE"}
     assert "0.5 times the stated sensitivity" in notes[0].text

@@ -13,6 +13,7 @@ from obspy.io.quakeml.core import _validate
 from obspy.io.sac import SACTrace
 
 from phaselens.analysis import magnitudes
+from phaselens.analysis.sizing import measuring
 from phaselens.data.exports.formats import export
 from phaselens.records.items import Amplitude, Mechanism
 from phaselens.records.origins import Origin
@@ -196,7 +197,7 @@ def test_nordic_has_amplitudes_in_nanometres_on_lines_of_their_own(tmp_path):
         for size, kind, unit in ((1e-6, "AML", "m"), (1.5, "ML", None), (7, None, None))
     ]
     review = review_of(event, tmp_path)
-    magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review)))
+    magnitudes.adopt(review, measuring.measure(measuring.jobs(review)))
     theirs, losses = read_back(review, tmp_path, "nordic")
     assert pick_times(event).items() <= pick_times(theirs).items()
     sizes = [1e-6, *(amplitude.metres for amplitude in review.all_of(Amplitude))]

@@ -10,7 +10,8 @@ import pytest
 from obspy.core import event as quakeml
 from obspy.io.sac import SACTrace
 
-from phaselens.analysis import bulletin, locating, magnitudes
+from phaselens.analysis import bulletin, locating
+from phaselens.analysis.sizing.values import network_value, station_values
 from phaselens.data.readers.formats import scan_file
 from phaselens.records.errors import InputError
 from phaselens.records.picks import Pick
@@ -28,7 +29,7 @@ def with_event(folder, event):
 
 
 def ml_of(review):
-    return (magnitudes.network_value(magnitudes.station_values(review)) or [None])[0]
+    return (network_value(station_values(review)) or [None])[0]
 
 
 @pytest.mark.parametrize(

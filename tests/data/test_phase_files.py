@@ -5,7 +5,8 @@ from pathlib import Path
 import obspy
 import pytest
 
-from phaselens.analysis import locating, magnitudes
+from phaselens.analysis import locating
+from phaselens.analysis.sizing.values import imported_amplitudes, network_value, station_values
 from phaselens.data.readers.formats import scan_file
 from phaselens.records.errors import InputError
 from phaselens.records.picks import Pick
@@ -224,7 +225,7 @@ def test_with_the_datum_of_station0_our_residuals_and_magnitudes_are_seisans():
         arrivals = {str(a.pick_id): a.time_residual for a in review.store.contents.base.origins[0].arrivals}
         placed = [(p, review.residual_s(p)) for p in review.all_of(Pick) if arrivals.get(p.id) is not None]
         misses_s += [abs(ours - arrivals[pick.id]) for pick, ours in placed if ours is not None]
-        magnitude_misses.append(abs(magnitudes.network_value(magnitudes.station_values(review))[0] - review.magnitude))
+        magnitude_misses.append(abs(network_value(station_values(review))[0] - review.magnitude))
     assert sorted(misses_s)[len(misses_s) // 2] < 0.04  # the origin's time is rounded to 0.1 s
     assert sorted(magnitude_misses)[len(magnitude_misses) // 2] < 0.1
 
@@ -297,7 +298,7 @@ def test_one_bad_line_in_a_file_that_obspy_reads(tmp_path):
 def test_a_nordic_amplitude_with_weight_code_4_is_not_in_the_magnitude(tmp_path):
     lines = (" NEAR HN  IAML     5 6 15.25       300.0  0.3", " MID  HN  IAML4    5 6 25.25       150.0  0.3")
     review = open_review(saved(tmp_path / "event", s_file(*lines)))
-    assert [amplitude.rejected for amplitude in magnitudes.imported_amplitudes(review)] == [False, True]
+    assert [amplitude.rejected for amplitude in imported_amplitudes(review)] == [False, True]
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
+from phaselens.records.items import Amplitude, Magnitude
 from samples import recording, saved_events, write_local
 
 
@@ -80,7 +81,7 @@ def test_the_magnitude_is_measured_adjusted_and_saved(picked, tmp_path):
     assert "richter" in picked.remark
     picked.press("Ctrl+S")
     [event] = saved_events(tmp_path)
-    assert (len(event.magnitudes), len(event.station_magnitudes), len(event.amplitudes)) == (2, 2, 6)
+    assert (len(event.magnitudes), len(event.station_magnitudes), len(event.amplitudes)) == (2, 4, 6)
     assert event.preferred_magnitude().mag == picked.review.magnitude
     assert picked.review.store.reopened().contents.items == picked.review.items
     picked.press("Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z")
@@ -103,3 +104,36 @@ def test_a_bulletin_from_the_window(picked, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "b.txt"), ""))
     picked.command("bulletin")
     assert (tmp_path / "b.txt").read_text().count("NEAR") >= 3
+
+
+def test_a_location_holds_what_is_chosen(picked):
+    filed = picked.review.origin
+    picked.press("Ctrl+L 2")
+    assert picked.review.solution.quality.holds == ("epicentre",)
+    assert (picked.review.origin.latitude, picked.review.origin.depth_km) == (filed.latitude, filed.depth_km)
+    picked.command("correct the stations")
+    assert "take at least 3" in picked.window.alert.label.text()
+
+
+def test_the_coda_is_ended_moved_and_rejected_by_key(picked, tmp_path):
+    picked.press("M Shift+Right Shift+Right Tab Tab Shift+K")
+    first = picked.table("magnitude")[0]
+    picked.press("Shift+Right Shift+K")
+    moved = picked.table("magnitude")[0]
+    assert (float(moved[2]) > float(first[2]), moved[-1].strip(), picked.remark[:4]) == (True, "by hand", "Coda")
+    picked.press("Ctrl+S")
+    [event] = saved_events(tmp_path)
+    [coda] = [amplitude for amplitude in event.amplitudes if amplitude.type == "END"]
+    assert (coda.pick_id.get_referred_object().phase_hint, event.preferred_magnitude().magnitude_type) == ("P", "ML")
+    picked.press("Ctrl+Shift+M Shift+N")
+    assert picked.remark.startswith("ML ")
+    assert [magnitude.kind for magnitude in picked.review.all_of(Magnitude)] == ["ML"]
+    assert len(picked.panel("magnitude").plot.points()) == 6
+
+
+def test_a_swing_is_read_on_any_instrument(picked):
+    picked.press("B Ctrl+M Ctrl+M")
+    [reading] = picked.review.all_of(Amplitude)
+    assert (reading.kind, picked.remark[:2]) == ("displacement", "A ")
+    assert reading.metres == pytest.approx(abs(reading.swing[1] - reading.swing[3]) / 2)
+    assert not picked.window.station_view.grab().isNull()

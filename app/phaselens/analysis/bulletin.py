@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from phaselens.analysis import locating, magnitudes
+from phaselens.analysis import locating
+from phaselens.analysis.sizing.scales import latest
 from phaselens.analysis.waveforms import fit_report
-from phaselens.records.items import Magnitude
 from phaselens.records.mechanisms import mechanism_text
+from phaselens.records.notes import counted
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, clock, iso
 from phaselens.review import residuals, section
@@ -36,16 +37,7 @@ def heading_lines(review: Review) -> list[str]:
             f"           {' '.join([f'Depth {error}.', *sentences[:2]])}",
             *(f"           {part}" for s in sentences[2:] for part in textwrap.wrap(s, _PAGE_COLUMNS)),
         ]
-    made = review.items.get(review.results.preferred.magnitude_id)
-    if isinstance(made, Magnitude) and any(result.kind == "magnitude" for result in review.out_of_date):
-        lines.append(f"Magnitude  ML {made.value:.2f} from {len(made.stations)} stations ({made.calibration}).")
-    elif isinstance(made, Magnitude):
-        lines.append(f"Magnitude  {magnitudes.summary(review, magnitudes.station_values(review))}")
-    else:
-        lines.append(
-            "Magnitude  "
-            + ("none" if review.magnitude is None else f"{review.magnitude:.1f}, as it came with the event")
-        )
+    lines += [f"{'' if at else 'Magnitude':11}{text}" for at, text in enumerate(_magnitude_texts(review))]
     if review.mechanism:
         lines.append(f"Mechanism  {mechanism_text(review.mechanism)}")
     if review.mechanism and (fit := review.results.waveform_fit):
@@ -57,6 +49,16 @@ def heading_lines(review: Review) -> list[str]:
         *lines,
         f"Review     {verdict.status}; residuals in {review.model.name}. {' '.join(verdict.notes.split())}".rstrip(),
     ]
+
+
+def _magnitude_texts(review: Review) -> list[str]:
+    """The preferred one first."""
+    made, preferred = latest(review).values(), review.items.get(review.results.preferred.magnitude_id)
+    texts = [] if preferred or review.magnitude is None else [f"{review.magnitude:.1f}, as it came with the event"]
+    for one in sorted(made, key=lambda magnitude: magnitude is not preferred):
+        spread, count = f" ± {one.spread:.2f}" * (one.station_count > 1), counted(one.station_count, "station")
+        texts.append(f"{one.kind} {one.value:.2f}{spread} from {count} ({one.calibration}).")
+    return texts or ["none"]
 
 
 def _printable(text: str) -> str:

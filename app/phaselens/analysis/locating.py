@@ -1,24 +1,36 @@
 """Locating the event under review from its picks."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from phaselens.analysis import magnitudes
 from phaselens.records.errors import CannotError
-from phaselens.records.items import Choice, Quality, Solution, Use
+from phaselens.records.items import SCATTER_ALONE, Choice, Quality, Solution, Use
+from phaselens.records.notes import listed
 from phaselens.records.origins import Origin
 from phaselens.records.phases import standard_name
 from phaselens.records.picks import Pick, new_id, one_for_each_arrival, pick_name
 from phaselens.records.times import NS, clock, from_seconds, to_microsecond
-from phaselens.review import navigation
+from phaselens.review import navigation, remarks
 from phaselens.review.review import Review
 from phaselens.storage.out_of_date import basis_of_origin
 from phaselens.storage.preferences import ORIGIN
 from phaselens_engine import EarthModel
 from phaselens_engine.earth import separation
-from phaselens_engine.source import Hypocentre, Location, Readings, is_body_wave, locate, options_of, pack_model
+from phaselens_engine.source import (
+    Hypocentre,
+    Location,
+    Readings,
+    delays_at,
+    is_body_wave,
+    locate,
+    options_of,
+    pack_model,
+)
 
 _NO_COORDINATES = "no coordinates"
 _MOST_NAMED = 12
@@ -37,40 +49,84 @@ class Problem:
     basis: str = ""
     left_out: tuple[tuple[Pick, str], ...] = ()
     """Enabled picks that cannot be used, each with the reason."""
+    hold: frozenset[str] = frozenset()
+    """Of "time" and "epicentre"."""
+    taper_km: tuple[float, ...] = ()
 
     def solve(self) -> Location:
-        return locate(self.model, self.readings, self.start, self.fixed_depth_km)
+        held = {"hold_time": "time" in self.hold, "hold_epicentre": "epicentre" in self.hold}
+        return locate(self.model, self.readings, self.start, self.fixed_depth_km, taper_km=self.taper_km, **held)
+
+    def in_model(self, model: EarthModel) -> "Problem":
+        delays_s = delays_at(model, [pick.channel.station for pick in self.picks])
+        return replace(self, model=model, readings=replace(self.readings, delays_s=delays_s))
 
 
-def problem(review: Review, fixed_depth_km: float | None = None, *, afresh: bool = False) -> Problem:
-    """From one enabled pick of each body wave at each station with coordinates. `afresh` ignores the origin."""
+def problem(
+    review: Review,
+    fixed_depth_km: float | None = None,
+    *,
+    afresh: bool = False,
+    hold: Collection[str] = (),
+    taper_km: tuple[float, ...] = (),
+) -> Problem:
+    """From one enabled pick of each body wave at each station with coordinates.
+
+    `afresh` ignores the origin. `hold` keeps any of its "time", "epicentre" and "depth".
+    """
+    if hold and (afresh or review.origin is None):
+        raise CannotError(f"There is no origin whose {' and '.join(sorted(hold))} could be held.")
     picks, left_out = _choose_picks(review)
     unplaced = sum(why == _NO_COORDINATES for _, why in left_out)
-    if unplaced and len(picks) < 4:
+    if not hold and len({review.place_key(pick) for pick in picks}) < 3 and (told := _distances(review)):
+        raise CannotError(f"Too few picks to locate: it takes 3 stations with coordinates. {told}")
+    if unplaced and len(picks) < 4 and "epicentre" not in hold:
         raise CannotError(
             f"Too few picks to locate: only {len(picks)} of {len(picks) + unplaced} are at stations with coordinates."
         )
     places = [review.network.places[review.network.sensor_key(pick.channel)] for pick in picks]
+    keys = [review.place_key(pick) for pick in picks]
     sides = [[side for side in (pick.earlier_s, pick.later_s) if side] for pick in picks]
     readings = Readings(
         [standard_name(pick.phase) for pick in picks],
         np.array([(pick.time_ns - review.zero_ns) / NS for pick in picks]),
         *np.array([(place.latitude, place.longitude, place.elevation_km) for place in places]).reshape(-1, 3).T,
         uncertainty_s=np.array([sum(pair) / len(pair) if pair else np.nan for pair in sides]),  # type: ignore[misc]
-        weight=np.array([pick.weight * _distance_weight(review, pick) for pick in picks]),
+        weight=np.array([pick.weight or 1.0 for pick in picks]),
+        clock=np.array(
+            [0 if pick.weight else 1 + keys.index(key) for pick, key in zip(picks, keys, strict=True)], np.intp
+        ),
     )
     origin, predictions = review.origin, None if afresh else review.predictions
     start = Hypocentre(0.0, origin.latitude, origin.longitude, predictions.depth_km) if origin and predictions else None
     basis = basis_of_origin(review.all_of(Pick))
-    return Problem(review.model, tuple(picks), readings, review.zero_ns, start, fixed_depth_km, basis, tuple(left_out))
+    depth_km = start.depth_km if start and "depth" in hold and fixed_depth_km is None else fixed_depth_km
+    taper_km = taper_km or review.settings.distance_weighting or options_of(review.model).taper_km
+    posed = Problem(review.model, tuple(picks), readings, review.zero_ns, start, depth_km, basis, tuple(left_out))
+    return replace(posed, hold=frozenset(hold) - {"depth"}, taper_km=taper_km).in_model(review.model)
+
+
+def same_again(review: Review) -> Problem:
+    """What the analyst held in the preferred origin stays held."""
+    quality = review.solution.quality if review.solution else None
+    if quality is None:
+        return problem(review)
+    hold = ["depth"] * (quality.ellipse.depth_km is None and not any("held at" in r for r in quality.remarks))
+    return problem(review, hold=[*hold, *quality.holds])
+
+
+def _distances(review: Review) -> str:
+    by_station: dict[str, list[Pick]] = {}
+    for pick in review.all_of(Pick):
+        by_station.setdefault(pick.channel.station, []).append(pick)
+    texts = [f"At {code}, {text}." for code, own in by_station.items() for text in remarks.s_minus_p_texts(review, own)]
+    return " ".join(texts[:3])
 
 
 def _choose_picks(review: Review) -> tuple[list[Pick], list[tuple[Pick, str]]]:
     def obstacle(pick: Pick) -> str:
-        if not pick.weight:
-            return "its clock is wrong" if pick.relative else "weight 0"
-        if not _distance_weight(review, pick):
-            return "beyond the model's limit of distance"
+        if not (pick.weight or pick.relative):
+            return "weight 0"
         if not is_body_wave(review.model, standard_name(pick.phase)):
             return "no ray in the model" if pick.phase else "no phase"
         return "" if review.place_key(pick) in review.network.places else _NO_COORDINATES
@@ -78,16 +134,27 @@ def _choose_picks(review: Review) -> tuple[list[Pick], list[tuple[Pick, str]]]:
     review.network.add_places_of(review.all_of(Pick))
     judged = [(pick, obstacle(pick)) for pick in review.all_of(Pick) if pick.enabled and not pick.is_amplitude]
     picks, repeats = one_for_each_arrival(pick for pick, why in judged if not why)
+    sharing = Counter(review.place_key(pick) for pick in picks if not pick.weight)
+    judged += [
+        (pick, "its clock is wrong") for pick in picks if not pick.weight and sharing[review.place_key(pick)] < 2
+    ]
+    picks = [pick for pick in picks if pick.weight or sharing[review.place_key(pick)] > 1]
     return picks, [*((pick, why) for pick, why in judged if why), *((pick, "picked twice") for pick in repeats)]
 
 
-def _distance_weight(review: Review, pick: Pick) -> float:
-    """As the model's file asks, by the distance from the origin in hand."""
-    taper_km, way = options_of(review.model).taper_km, review.distance_azimuth(review.place_key(pick))
-    return float(np.interp(way.distance_km, taper_km, (1, 0))) if taper_km and way else 1.0
+def _why_unused(posed: Problem, use: Use) -> str:
+    if posed.taper_km and use.distance_deg * posed.model.km_per_deg > 0.98 * posed.taper_km[1]:
+        return "beyond the limit of distance"
+    if use.residual_s is None:
+        return "no ray reaches it"
+    return (
+        "no part in the depth"
+        if len(posed.hold) == 2 and abs(use.residual_s) < 3
+        else f"outlier, {use.residual_s:+.2f} s"
+    )
 
 
-def _solution(review: Review, posed: Problem, found: Location) -> Solution:
+def solution_of(review: Review, posed: Problem, found: Location) -> Solution:
     def finite(value: float, decimals: int) -> float | None:
         return round(float(value), decimals) if math.isfinite(value) else None
 
@@ -113,17 +180,25 @@ def _solution(review: Review, posed: Problem, found: Location) -> Solution:
         across_km = separation((before.latitude, before.longitude), (origin.latitude, origin.longitude)).distance_km
         shift_km = (across_km, source.depth_km - (source.depth_km if before.depth_km is None else before.depth_km))
     stations = len({review.place_key(pick) for pick, use in zip(posed.picks, uses, strict=True) if use.weight})
-    set_aside = [
-        (pick, "no ray reaches it" if use.residual_s is None else f"outlier, {use.residual_s:+.2f} s")
-        for pick, use in zip(posed.picks, uses, strict=True)
-        if not use.weight
-    ]
+    set_aside = [(pick, _why_unused(posed, use)) for pick, use in zip(posed.picks, uses, strict=True) if not use.weight]
+    paired = sorted({pick.channel.station for pick in posed.picks if not pick.weight})
+    by_differences = [f"Only the differences of times count at {listed(paired, 8)}, for a wrong clock."] * bool(paired)
     quality = Quality(
-        *(posed.model.name, found.rms_s, found.gap_deg, stations, found.ellipse, shift_km, uses, found.remarks),
+        *(
+            posed.model.name,
+            found.rms_s,
+            found.gap_deg,
+            stations,
+            found.ellipse,
+            shift_km,
+            uses,
+            (*found.remarks, *by_differences),
+        ),
         basis=posed.basis,
         model_text=pack_model(posed.model),
         left_out=tuple((pick.id, pick_name(pick), why) for pick, why in (*set_aside, *posed.left_out)),
         doubt=found.doubt,
+        holds=tuple(sorted(posed.hold)),
     )
     return Solution(new_id("solution"), origin, quality=quality, objection=found.objection, **review.signature())
 
@@ -133,7 +208,7 @@ def adopt(review: Review, posed: Problem, found: Location, *, regardless: bool =
 
     A magnitude made in the review is worked out again for the new origin, in the same edit.
     """
-    solution, unlocated = _solution(review, posed, found), review.origin is None
+    solution, unlocated = solution_of(review, posed, found), review.origin is None
     if solution.objection and not regardless:
         review.edit("locate", put=[solution])
         return solution
@@ -177,11 +252,16 @@ def describe(solution: Solution) -> list[str]:
     if quality.shift_km:
         across_km, down_km = quality.shift_km
         said.append(f"Moved {across_km:.1f} km, and {abs(down_km):.1f} km {'down' if down_km > 0 else 'up'}.")
-    said.append(f"90% ellipse {ellipse.major_km:.1f} × {ellipse.minor_km:.1f} km towards {ellipse.azimuth_deg:.0f}°.")
+    if "epicentre" not in quality.holds:
+        said.append(
+            f"90% ellipse {ellipse.major_km:.1f} × {ellipse.minor_km:.1f} km towards {ellipse.azimuth_deg:.0f}°."
+        )
+    said += [f"Held: the {' and the '.join(quality.holds)}."] * bool(quality.holds)
     offered = max(used + len(quality.left_out), len(quality.uses))
     return [
         *said,
         f"{used} of {offered} picks, at {quality.stations} stations, in {quality.model}.",
         *filter(None, [left_out_text(solution)]),
         *quality.remarks,
+        *[SCATTER_ALONE] * ("epicentre" not in quality.holds),
     ]

@@ -22,12 +22,9 @@ def needs_refit(review: Review) -> bool:
 
 
 def location_due(review: Review) -> Problem | None:
-    """A depth that the analyst fixed stays fixed."""
     if not any(result.kind == "origin" for result in review.out_of_date):
         return None
-    quality = review.solution.quality if review.solution else None
-    was_fixed = quality and quality.ellipse.depth_km is None and not any("held at" in r for r in quality.remarks)
-    return locating.problem(review, review.origin.depth_km if was_fixed and review.origin else None)
+    return locating.same_again(review)
 
 
 def update(review: Review, posed: Problem | None, found: Location | None) -> str:

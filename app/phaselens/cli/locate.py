@@ -8,20 +8,38 @@ from phaselens.data.exports.subject import Subject
 from phaselens.records.errors import CannotError
 from phaselens.review.exporting import subject_of
 from phaselens.review.review import Review
+from phaselens.storage.settings import check_taper
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     export.configure(parser, required=False)
     parser.add_argument("--fix-depth", metavar="KM", type=float, help="hold the depth there")
+    parser.add_argument(
+        "--hold",
+        nargs="+",
+        choices=("time", "epicentre", "depth"),
+        default=[],
+        help="keep the origin's; with the epicentre, pP, sP and sS give the depth",
+    )
+    parser.add_argument(
+        "--distance-weighting",
+        nargs=2,
+        metavar=("NEAR_KM", "FAR_KM"),
+        type=float,
+        help="weights fall from full to none between these",
+    )
     parser.add_argument("--from-picks", action="store_true", help="start from the picks alone, not from the origin")
     parser.add_argument("--force", action="store_true", help="prefer the solution even if the picks cannot support it")
 
 
 def run(arguments: argparse.Namespace) -> None:
     refusals, adopted = list[str](), list[str]()
+    taper_km = check_taper(arguments.distance_weighting or [])
 
     def locate(review: Review) -> Subject:
-        posed = locating.problem(review, arguments.fix_depth, afresh=arguments.from_picks)
+        posed = locating.problem(
+            review, arguments.fix_depth, afresh=arguments.from_picks, hold=arguments.hold, taper_km=taper_km
+        )
         solution = locating.adopt(review, posed, posed.solve(), regardless=arguments.force)
         if solution is review.solution:
             doubt = [f"Doubted: {solution.objection}."] if solution.objection else []

@@ -3,17 +3,23 @@
 import argparse
 
 from phaselens.analysis import magnitudes
+from phaselens.analysis.sizing import measuring, scales, values
 from phaselens.cli import export
 from phaselens.cli.printing import print_columns
 from phaselens.data.exports.subject import Subject
 from phaselens.records.errors import CannotError
+from phaselens.records.items import MAGNITUDES, Choice
 from phaselens.review.exporting import subject_of
 from phaselens.review.review import Review
+from phaselens.storage.preferences import MAGNITUDE
 from phaselens_engine.source import calibration, calibrations
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     export.configure(parser, required=False)
+    parser.add_argument(
+        "--type", choices=(*MAGNITUDES, "all"), default="ML", help="all means those that suit the event"
+    )
     parser.add_argument("--calibration", metavar="NAME|A,R_REF,B,R_OFFSET,C", help=", ".join(calibrations()))
 
 
@@ -22,17 +28,19 @@ def run(arguments: argparse.Namespace) -> None:
 
     def measure(review: Review) -> Subject:
         review.look(calibration=name)
-        said, values = (
-            magnitudes.adopt(review, magnitudes.measure(magnitudes.jobs(review))),
-            magnitudes.station_values(review),
-        )
-        if magnitudes.network_value(values) is None:
+        kinds = scales.suited(review, review.origin) if arguments.type == "all" else [arguments.type]
+        said = magnitudes.adopt(review, measuring.measure(measuring.jobs(review, kinds)), kinds=kinds)
+        by_kind = {kind: values.station_values(review, kind=kind) for kind in kinds}
+        if not any(map(values.network_value, by_kind.values())):
             raise CannotError(said)
-        print(f"{review.title}: {said}")
-        fields = {"station": "key", "distance_km": "distance_km", "ml": "value", "note": "reason"}
-        print_columns(
-            {heading: [getattr(value, field) for value in values] for heading, field in fields.items()}, "table"
-        )
+        if len(kinds) == 1:
+            review.edit("prefer it", [Choice(MAGNITUDE, scales.latest(review)[kinds[0]].id, **review.signature())])
+        for kind, stations in by_kind.items():
+            print(f"{review.title}: {values.summary(review, stations, kind)}")
+            fields = {"station": "key", "distance_km": "distance_km", kind.lower(): "value", "note": "reason"}
+            print_columns(
+                {heading: [getattr(one, field) for one in stations] for heading, field in fields.items()}, "table"
+            )
         return subject_of(review)
 
     export.each_event(arguments, measure)

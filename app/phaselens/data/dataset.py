@@ -21,7 +21,7 @@ from phaselens.records.errors import InputError
 from phaselens.records.notes import Note, counted, report_lines
 from phaselens.records.origins import Origin, rough_km
 from phaselens.records.progress import Progress, no_progress
-from phaselens.records.stations import Place
+from phaselens.records.stations import Place, Terms
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -44,6 +44,10 @@ class Dataset:
     calibrations: Mapping[Path, str] = field(default_factory=dict)
     """Of ML, as locators' files give them."""
     known_stations: KnownStations = field(default_factory=lambda: KnownStations(()))
+    terms: Mapping[str, Terms] = field(default_factory=dict)
+    """The stations' corrections, by code."""
+    coda: str = ""
+    """The coefficients of the coda magnitude, from a locator's file."""
 
 
 def check_paths(paths: Sequence[Path]) -> None:
@@ -97,6 +101,8 @@ def scan(
         found.models,
         found.calibrations,
         known,
+        found.terms,
+        found.coda,
     )
 
 

@@ -9,7 +9,7 @@ from phaselens.records.channels import ChannelId, Response, Segment
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
-from phaselens.records.stations import Place
+from phaselens.records.stations import Place, Terms
 
 ObsPyEvent = Any
 Span = tuple[int, int]
@@ -118,6 +118,10 @@ class Findings:
     """Files that hold a velocity model."""
     calibrations: dict[Path, str] = field(default_factory=dict)
     """Of ML, as locators' files give them."""
+    terms: dict[str, Terms] = field(default_factory=dict)
+    """By station code."""
+    coda: str = ""
+    """The coefficients of the coda magnitude."""
 
     def extend(self, other: "Findings") -> None:
         self.traces += other.traces
@@ -129,3 +133,8 @@ class Findings:
         self.epicentres |= other.epicentres
         self.models += other.models
         self.calibrations |= other.calibrations
+        rivals = [code for code, terms in other.terms.items() if self.terms.get(code, terms) != terms]
+        self.notes += [
+            Note("assumed", "a station has two sets of corrections, and the first counts", c) for c in rivals
+        ]
+        self.terms, self.coda = other.terms | self.terms, self.coda or other.coda

@@ -1,8 +1,8 @@
 """Reading one event in full."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from phaselens.data.dataset import Dataset
@@ -20,7 +20,7 @@ from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.picks import is_same_station
 from phaselens.records.progress import Progress, no_progress
-from phaselens.records.stations import Place, Station
+from phaselens.records.stations import Place, Station, Terms
 from phaselens.records.times import NS
 
 MAX_SAMPLES = 2_000_000_000
@@ -40,6 +40,8 @@ class LoadedEvent:
     """Of ML, from a locator's file beside the event; empty if there is none."""
     page: Span | None = None
     """The part that was read, of records that are too long to hold at once."""
+    terms: Mapping[str, Terms] = field(default_factory=dict)
+    coda: str = ""
 
 
 def load_event(
@@ -59,12 +61,20 @@ def load_event(
 
     calibration = _calibration_for(entry, dataset)
     if not waveforms:
-        return LoadedEvent(entry, given, [], notes, place_of, calibration)
+        return LoadedEvent(entry, given, [], notes, place_of, calibration, None, dataset.terms, dataset.coda)
     traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
     _check_size(entry.title, traces)
     picked = {pick.channel for pick in picks_in(given.document).values()}
     return LoadedEvent(
-        entry, given, read_stations(dataset, traces, notes, progress, picked), notes, place_of, calibration, page
+        entry,
+        given,
+        read_stations(dataset, traces, notes, progress, picked),
+        notes,
+        place_of,
+        calibration,
+        page,
+        dataset.terms,
+        dataset.coda,
     )
 
 

@@ -8,6 +8,21 @@ from phaselens.records.picks import Pick
 from phaselens_engine.source import Ellipse
 
 STATUSES = ("new", "in progress", "reviewed", "rejected")
+SCATTER_ALONE = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
+READINGS = {
+    "ML": ("IAML", "m", "Wood-Anderson"),
+    "mb": ("IAmb", "m", "WWSSN-SP"),
+    "mB_BB": ("IVmB_BB", "m/s", "velocity"),
+    "Ms_20": ("IAMs_20", "m", "WWSSN-LP"),
+    "Ms_BB": ("IVMs_BB", "m/s", "velocity"),
+    "mb_Lg": ("IAmb_Lg", "m", "WWSSN-SP"),
+    "Mc": ("END", "s", ""),
+    "displacement": ("A", "m", "displacement"),
+    "velocity": ("V", "m/s", "velocity"),
+    "acceleration": ("Acc", "m/(s*s)", "acceleration"),
+}
+"""By the magnitude that it is for, if any: a reading's IASPEI name, its unit, and the instrument that it is read on."""
+MAGNITUDES = tuple(READINGS)[:7]
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +69,8 @@ class Quality:
     """The id, the name and the reason, for each enabled pick that did not count."""
     doubt: str = ""
     """What the analyst must know before relying on it."""
+    holds: tuple[str, ...] = ()
+    """Of "epicentre" and "time", those that were not solved for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,17 +135,27 @@ class Mechanism:
 
 @dataclass(frozen=True, slots=True)
 class Amplitude:
-    """The largest swing of a Wood-Anderson trace, zero to peak, divided by the instrument's gain."""
+    """Half the swing from a peak to a trough, as the ground's motion; or the length of a coda.
+
+    One with no `swing` that is for ML was read from zero to peak, by an earlier release.
+    """
 
     id: str
     channel: ChannelId
     time_ns: int
     metres: float
+    """Or m/s, or seconds, as its kind says. 0 if nothing could be read."""
     period_s: float | None = None
     automatic: bool = True
     rejected: bool = False
     author: str = ""
     created_ns: int = 0
+    kind: str = "ML"
+    """A key of `READINGS`."""
+    swing: tuple[int, float, int, float] | None = None
+    """The time and the value of each extreme, on the simulated instrument."""
+    flaw: str = ""
+    """Why the program rejected it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,7 +168,7 @@ class StationMagnitude:
 
 @dataclass(frozen=True, slots=True)
 class Magnitude:
-    """The network's ML for one origin."""
+    """The network's, of one kind, for one origin."""
 
     id: str
     value: float
@@ -154,6 +181,11 @@ class Magnitude:
     origin: Origin | None = None
     basis: str = ""
     """With the origin, what it rests on: a digest of the amplitudes."""
+    kind: str = "ML"
+
+    @property
+    def station_count(self) -> int:
+        return len({station.channel.station_id for station in self.stations})
 
 
 @dataclass(frozen=True, slots=True)

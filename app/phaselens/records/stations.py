@@ -25,6 +25,17 @@ class Place:
             raise InputError(f"elevation must be from -12000 to 9000 m, not {self.elevation_km * 1000:g}")
 
 
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """A station's corrections. The times are added to the model's, and the others to its magnitudes."""
+
+    p_s: float = 0.0
+    s_s: float = 0.0
+    ml: float = 0.0
+    mb: float = 0.0
+    ms: float = 0.0
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Sensor:
     name: str

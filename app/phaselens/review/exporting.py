@@ -33,6 +33,7 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
         *(review.event.entry, event, review.origin, review.magnitude, picks, review.event.stations, warnings),
         origin_id=review.results.origin_id if only is None else str(event.preferred_origin_id),
         places={channel: place for channel in channels if (place := network.places.get(network.sensor_key(channel)))},
-        amplitudes_m=review.amplitudes_m | {amplitude.id: amplitude.metres for amplitude in ours},
+        amplitudes_m=review.amplitudes_m
+        | {amplitude.id: amplitude.metres for amplitude in ours if amplitude.kind == "ML" and amplitude.metres},
         author=review.settings.author,
     )

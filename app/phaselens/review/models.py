@@ -1,15 +1,35 @@
 """The Earth model of one event: the one that the analyst chose, or else the one that located it."""
 
+from collections.abc import Mapping
+
 from phaselens.records.notes import Note
+from phaselens.records.stations import Terms
 from phaselens.review.results import Results
 from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN
-from phaselens_engine.source import pack_model, unpack_model
+from phaselens_engine.source import (
+    LISTED,
+    WORKED_OUT,
+    Delays,
+    corrected,
+    delays_of,
+    options_of,
+    pack_model,
+    unpack_model,
+)
+
+
+def _delays(terms: Mapping[str, Terms]) -> Delays:
+    return delays_of({code: (own.p_s, own.s_s) for code, own in terms.items()})
+
+
+def with_terms(model: EarthModel, terms: Mapping[str, Terms]) -> EarthModel:
+    return corrected(model, _delays(terms), LISTED)
 
 
 class Models:
-    def __init__(self, results: Results, usual: EarthModel) -> None:
-        self._results = results
+    def __init__(self, results: Results, usual: EarthModel, terms: Mapping[str, Terms]) -> None:
+        self._results, self._listed = results, _delays(terms)
         self.usual = usual
         """For an event that we have not located."""
         self.given: EarthModel | None = None
@@ -22,7 +42,14 @@ class Models:
 
     @property
     def in_use(self) -> EarthModel:
-        return self.chosen or self.given or self.located or self.usual
+        """With the corrections that were fitted for its location, or else the files', or else those that it had."""
+        located = self.located
+        model, had = self.chosen or self.given or located or self.usual, options_of(located).delays_s if located else ()
+        if not (had or self._listed):
+            return model
+        is_fitted = located is not None and located.name.endswith(WORKED_OUT)
+        delays_s = had if is_fitted else self._listed or had
+        return corrected(model, delays_s, WORKED_OUT if is_fitted else LISTED)
 
     @property
     def located(self) -> EarthModel | None:

@@ -1,13 +1,18 @@
 """What the analyst should know about what is on screen, in words."""
 
 import math
+from collections.abc import Sequence
 
 from phaselens.records.notes import Note, report_lines
-from phaselens.records.times import clock
+from phaselens.records.phases import direct_wave
+from phaselens.records.picks import Pick
+from phaselens.records.times import NS, clock
 from phaselens.review.review import Review
 from phaselens.traces.predicted import Predicted
+from phaselens.traces.predictions import code_of
 from phaselens.traces.processing import has_gains, has_responses, response_notes
 from phaselens_engine.amplitudes import moment_magnitude
+from phaselens_engine.source import delays_at, distance_km_of, options_of
 
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
@@ -48,6 +53,27 @@ def warnings(review: Review) -> list[str]:
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
         found.append("gains unknown, taken as equal")
     return found
+
+
+def station_facts(review: Review) -> list[str]:
+    """The selected station's corrections; and with no origin, how far its picks put the source."""
+    key, model = review.view.station, review.model
+    p_s, s_s = delays_at(model, [code_of(key)])[:, 0] if options_of(model).delays_s else (0, 0)
+    facts = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] * bool(p_s or s_s)
+    if review.origin is None and not review.event.entry.is_continuous:
+        facts += review.memo("S-P", (key, review.revision, model), lambda: s_minus_p_texts(review, review.picks))
+    return facts
+
+
+def s_minus_p_texts(review: Review, picks: Sequence[Pick]) -> list[str]:
+    """For the picks of one station; none unless it has both waves."""
+    times_ns = {wave: [p.time_ns for p in picks if p.enabled and direct_wave(p.phase) == wave] for wave in "PS"}
+    apart_s = (min(times_ns["S"]) - min(times_ns["P"])) / NS if all(times_ns.values()) else 0
+    km = distance_km_of(review.model, apart_s) if apart_s > 0 else None
+    if km is None:
+        return []
+    how_far = f"{km:.{int(km < 10)}f} km" if km < 1000 else f"{km / review.model.km_per_deg:.0f}°"
+    return [f"S−P {apart_s:.2f} s: {how_far} if shallow"]
 
 
 def fault_text(review: Review, station_id: str) -> str:

@@ -39,7 +39,7 @@ class Review:
         self.event, self.settings = event, settings
         self.history = History(store, settings.author)
         self.results = Results(self.history, event.entry)
-        self.models = Models(self.results, model)
+        self.models = Models(self.results, model, event.terms)
         self.network = Network(event)
         self.network.add_places_of(self.history.all_of(Pick))
         self.amplitudes_m = metres_of_ground(store.contents.base, event.place_of, event.notes)
@@ -66,7 +66,7 @@ class Review:
     @property
     def out_of_date(self) -> list[OutOfDate]:
         """Of the preferred origin, magnitude and mechanism."""
-        return [result for result in self.results.out_of_date(self.model).values() if result.counts]
+        return list({r.kind: r for r in self.results.out_of_date(self.model).values() if r.counts}.values())
 
     @property
     def store(self) -> Store:

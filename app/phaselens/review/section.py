@@ -177,7 +177,12 @@ def _sites(stations: Sites, at: FloatArray, joined: bool) -> tuple[FloatArray, S
     distance_deg, elevation_km = (
         np.interp(index, np.arange(len(at)), v) for v in (stations.distance_deg, stations.elevation_km)
     )
-    sites = Sites(distance_deg, stations.azimuth_deg[nearest], elevation_km)
+    sites = Sites(
+        distance_deg,
+        stations.azimuth_deg[nearest],
+        elevation_km,
+        None if stations.delays_s is None else stations.delays_s[:, nearest],
+    )
     return position, sites, nearest, nearest * (not joined)
 
 

@@ -32,6 +32,8 @@ class View:
     """The station, the phase and the lag in seconds, for each predicted wave that was slid onto its record."""
     instrument: str | None = None
     """What the records are corrected to; None for as recorded."""
+    scale: str | None = None
+    """The magnitude that the panel shows and the keys act on; None for the preferred one."""
 
     # The rest carries over from one event to the next.
     rotation: str = ROTATIONS[0]

@@ -38,7 +38,8 @@ def _reading(pick: Pick) -> tuple[str, str, int, float]:
 
 def basis_of_origin(picks: Iterable[Pick]) -> str:
     """Neither ids nor the acceptance of an automatic pick change a location."""
-    return digest(sorted((*_reading(p), float(p.earlier_s or 0), float(p.later_s or 0)) for p in picks if p.is_usable))
+    used = (p for p in picks if p.is_usable or (p.relative and p.enabled and not p.is_amplitude))
+    return digest(sorted((*_reading(p), float(p.earlier_s or 0), float(p.later_s or 0)) for p in used))
 
 
 def basis_of_mechanism(picks: Iterable[Pick]) -> str:
@@ -46,12 +47,12 @@ def basis_of_mechanism(picks: Iterable[Pick]) -> str:
     return digest(sorted((p.channel.station, standard_name(p.phase), str(p.polarity), float(p.weight)) for p in read))
 
 
-def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude]) -> str:
+def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
     """An imported amplitude counts for as long as its pick is there and enabled."""
     readings = sorted(
         (p.channel.station, p.channel.component, p.phase) for p in picks if p.is_amplitude and p.enabled and p.weight
     )
-    return digest(readings, sorted((str(a.channel), a.metres) for a in amplitudes if not a.rejected))
+    return digest(readings, sorted((str(a.channel), a.metres) for a in amplitudes if a.kind == kind and not a.rejected))
 
 
 def out_of_date(
@@ -69,8 +70,18 @@ def out_of_date(
     reasons |= {s.id: _of_solution(s, picks, basis, model if s.id == origin_id else None) for s in solutions}
     found = {key: OutOfDate("origin", reason, key == origin_id) for key, reason in reasons.items() if reason}
     magnitude, mechanism = items.get(preferred.magnitude_id), items.get(preferred.mechanism_id)
-    if isinstance(magnitude, Magnitude) and (reason := _of_magnitude(magnitude, origin_id, origin, picks, items)):
-        found[magnitude.id] = OutOfDate("magnitude", reason, counts=True)
+    # The kinds are made together, so the preferred one stands for all that were made for its origin.
+    made = [item for item in items.values() if isinstance(item, Magnitude)]
+    newest = (
+        magnitude
+        if isinstance(magnitude, Magnitude)
+        else max((m for m in made if m.kind != "ML"), key=lambda m: m.created_ns, default=None)
+    )
+    for one in (
+        m for m in made if newest and (m is newest or (m.origin_id == newest.origin_id and m.kind != newest.kind))
+    ):
+        if reason := _of_magnitude(one, origin_id, origin, picks, items):
+            found[one.id] = OutOfDate("magnitude", reason, counts=True)
     if isinstance(mechanism, Mechanism) and (reason := _of_mechanism(mechanism, origin, picks, items, model)):
         found[mechanism.id] = OutOfDate("mechanism", reason, counts=True)
     for kind, elements, wanted in (
@@ -102,7 +113,9 @@ def _of_solution(solution: Solution, picks: list[Pick], basis: str, model: Earth
     quality = solution.quality
     if quality is None:
         return ""
-    if quality.basis != basis and (quality.basis or _picked_since(solution, quality, picks)):
+    # Earlier releases left out the picks of a wrong clock.
+    has_changed = quality.basis != basis and quality.basis != basis_of_origin(p for p in picks if p.is_usable)
+    if has_changed and (quality.basis or _picked_since(solution, quality, picks)):
         return _PICKS_CHANGED
     if model and (pack_model(model) != quality.model_text if quality.model_text else model.name != quality.model):
         now = "that model has changed" if model.name == quality.model else f"the model is now {model.name}"
@@ -121,7 +134,9 @@ def _of_magnitude(magnitude: Magnitude, origin_id: str, origin: Origin | None, p
     if magnitude.origin != origin if magnitude.origin else magnitude.origin_id != origin_id:
         return _ORIGIN_CHANGED
     amplitudes = (item for item in items.values() if isinstance(item, Amplitude))
-    return "its amplitudes have changed" * (magnitude.basis not in ("", basis_of_magnitude(picks, amplitudes)))
+    return "its amplitudes have changed" * (
+        magnitude.basis not in ("", basis_of_magnitude(picks, amplitudes, magnitude.kind))
+    )
 
 
 def _of_mechanism(

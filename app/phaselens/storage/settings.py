@@ -13,7 +13,7 @@ from phaselens.records.filters import Filter
 from phaselens.storage.own_folders import own_folder
 from phaselens_engine import EngineError, load_model
 from phaselens_engine.earth import decode
-from phaselens_engine.source import calibration
+from phaselens_engine.source import calibration, coda_scale
 
 SETTINGS_VERSION = 1
 
@@ -28,6 +28,11 @@ class Settings:
     own_keys: dict[str, list[str]] = field(default_factory=dict)
     theme: str = "system"
     has_own_calibration: bool = False
+    distance_weighting: tuple[float, ...] = ()
+    coda: str = ""
+    lg_gamma_per_km: float | None = None
+    ml_terms: dict[str, float] = field(default_factory=dict)
+    """By station code."""
     problems: list[str] = field(default_factory=list)
     """Mistakes in the user's file. The default stands in for each."""
 
@@ -107,6 +112,37 @@ def _set_calibration(settings: Settings, name: str, value: Any) -> None:
     settings.has_own_calibration = settings.calibration != tomllib.loads(default_text())["calibration"]
 
 
+def _is_number(value: Any, low: float, high: float) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
+
+
+def check_taper(value: Any) -> tuple[float, ...]:
+    is_pair = isinstance(value, list) and len(value) == 2 and all(_is_number(km, 0, 30_000) for km in value)
+    if value != [] and not (is_pair and value[0] < value[1]):
+        raise InputError("distance weighting takes two distances in km, the nearer first")
+    return tuple(map(float, value))
+
+
+def _set_taper(settings: Settings, name: str, value: Any) -> None:
+    settings.distance_weighting = check_taper(value)
+
+
+def _set_coda(settings: Settings, name: str, value: Any) -> None:
+    settings.coda = coda_scale(str(value)).name if value else ""
+
+
+def _set_gamma(settings: Settings, name: str, value: Any) -> None:
+    if not _is_number(value, 0, 0.02):
+        raise InputError("expected a number from 0 to 0.02, like 0.00063")
+    settings.lg_gamma_per_km = float(value)
+
+
+def _set_ml_term(settings: Settings, name: str, value: Any) -> None:
+    if not (name and _is_number(value, -3, 3)):
+        raise InputError("expected a station's code and a number from -3 to 3, like KONO = 0.15")
+    settings.ml_terms[name.rpartition(".")[2]] = float(value)
+
+
 def _set_theme(settings: Settings, name: str, value: Any) -> None:
     if value not in ("system", "light", "dark"):
         raise InputError('expected "system", "light" or "dark"')
@@ -135,6 +171,10 @@ _SETTERS: dict[str, Callable[[Settings, str, Any], None]] = {
     "version": _set_version,
     "author": _set_author,
     "calibration": _set_calibration,
+    "distance_weighting": _set_taper,
+    "coda": _set_coda,
+    "lg_gamma_per_km": _set_gamma,
+    "ml_terms": _set_ml_term,
     "theme": _set_theme,
     "filters": _set_filters,
     "phases": _set_phases,

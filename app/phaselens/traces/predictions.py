@@ -1,4 +1,4 @@
-"""What one origin predicts at the stations, with corrections for ellipticity and elevation."""
+"""What one origin predicts at the stations, with corrections for ellipticity, elevation and the station."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +16,7 @@ from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth import Separation, separation
 from phaselens_engine.motion import RayMotion
 from phaselens_engine.rays import stand_ins
+from phaselens_engine.source import delays_along, delays_at, options_of
 
 DEPTH_IF_UNKNOWN_KM = 10.0
 GROUPS = ("P", "SV", "SH")
@@ -23,6 +24,11 @@ GROUPS = ("P", "SV", "SH")
 FIRST_ARRIVALS = ("P", "PKP", "PKiKP")
 
 _separation = lru_cache(maxsize=20_000)(separation)
+
+
+def code_of(key: str) -> str:
+    """The station's code in a key of `Predictions.places`."""
+    return key.partition(".")[2].partition(" at ")[0]
 
 
 def separation_of(origin: Origin, place: Place) -> Separation:
@@ -36,6 +42,8 @@ class Sites:
     distance_deg: FloatArray
     azimuth_deg: FloatArray
     elevation_km: FloatArray
+    delays_s: FloatArray | None = None
+    """The corrections for P and S, shape (2, site)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +91,7 @@ class Predictions:
             np.minimum(distances, 180.0),
             np.array([way.azimuth_deg for way in ways]),
             np.array([self.places[key].elevation_km for key in station_ids]),
+            delays_at(self.model, list(map(code_of, station_ids))) if options_of(self.model).delays_s else None,
         )
 
     def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:
@@ -97,6 +106,7 @@ class Predictions:
         if len(rays):
             time_s = time_s + rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg)
             time_s += rays.elevation_s(sites.elevation_km)
+            time_s += 0 if sites.delays_s is None else delays_along(rays, sites.delays_s)
         return Expected(phases, rays, time_s)
 
     def first_ns(self, station_id: str, *phases: str) -> int | None:

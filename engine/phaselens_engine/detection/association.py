@@ -19,6 +19,8 @@ _FREEDOM = 6.0
 _CLEAR = 2.0
 _AT_ONCE = 64
 _IN_CODA = 0.15
+_AMONG_DISTANT = 8.0
+"""The least score while a distant earthquake's waves pass."""
 _PLANE_KM_S = 7.0
 """A plane wave that is faster has come up from the mantle."""
 
@@ -51,11 +53,13 @@ class Associator:
             return [], []
         network, pool = self.network, Pool(heard, len(self.network.stations), self._misnamed)
         trials, quakes, distant_s = self._trials.best(pool), list[Quake](), list[float]()
+        sure_s = list[float]()
 
         def take_up(trials: Iterable[Trial], least: float) -> None:
             for quake in self._best_first(pool, list(trials), least):
                 if self._is_distant(heard, quake):
                     distant_s.append(float(heard.time_s[quake.onsets[quake.is_picked]].min()))
+                    sure_s.extend(distant_s[-1:] * int(quake.is_picked[0].sum() >= 6))
                 else:
                     quakes.append(quake)
 
@@ -73,9 +77,13 @@ class Associator:
         for start in busy_places(network, heard, quakes):
             take_up(trials_at(network, pool, start, least_score + _FREEDOM / 2), least_score)
         take_up(anywhere(least_score), least_score)
-        return sorted((_described(heard, quake) for quake in quakes), key=lambda one: one.source.time_s), sorted(
-            distant_s
-        )
+        kept = [q for q in quakes if q.score >= _AMONG_DISTANT or not any(_is_among(heard, q, s) for s in sure_s)]
+        waves_s = [
+            s
+            for s, before_s in zip(sorted(distant_s), [-np.inf, *sorted(distant_s)], strict=False)
+            if s - before_s > 60
+        ]
+        return sorted((_described(heard, quake) for quake in kept), key=lambda one: one.source.time_s), waves_s
 
     def _best_first(self, pool: Pool, trials: list[Trial], least: float) -> Iterator[Quake]:
         """Each takes its onsets. Trials are fitted many at once, and one that may have lost some is fitted again."""
@@ -107,7 +115,17 @@ class Associator:
         plane = np.linalg.lstsq(design, (times_s - quake.time_s) / sigma_s)[0]
         flat = float((((times_s - quake.time_s) / sigma_s - design @ plane) ** 2).sum())
         curved = float((((times_s - quake.due_s[0, has_p]) / sigma_s) ** 2).sum())
-        return flat < curved + 6 and bool(np.hypot(*plane[1:]) < 1 / _PLANE_KM_S)
+        # An emergent wave's picks scatter, and a deep source then fits them better; but that would have sent S too.
+        is_deep = (
+            quake.depth_km > max(0.25 * quake.distance_km[has_p].max(), 30)
+            and 2 * quake.is_picked[1].sum() < has_p.sum()
+        )
+        return (flat < curved + 6 or bool(is_deep)) and bool(np.hypot(*plane[1:]) < 1 / _PLANE_KM_S)
+
+
+def _is_among(heard: Heard, quake: Quake, distant_s: float) -> bool:
+    """Whether it falls in a distant earthquake's train of P waves."""
+    return bool(-30 < heard.time_s[quake.onsets[quake.is_picked]].min() - distant_s < 180)
 
 
 def _withdraw(pool: Pool, quake: Quake) -> None:

@@ -1,9 +1,12 @@
 """A network's travel times as tables, and the trial sources that cover it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.source.corrections import delays_at
 from phaselens_engine.source.forward import north_and_east, options_of, unit_vectors
 
 _DEPTHS_KM = np.array([0.001, 1, 2, 3.5, 5, 7, 9, 12, 15, 18, 22, 26, 30, 34, 38, 45, 55, 70, 90, 120, 160, 220])
@@ -22,8 +25,14 @@ class Network:
     """Everything follows from where the stations are: how far out and how deep to look, and how finely."""
 
     def __init__(
-        self, model: EarthModel, latitude: FloatArray, longitude: FloatArray, elevation_km: FloatArray
+        self,
+        model: EarthModel,
+        latitude: FloatArray,
+        longitude: FloatArray,
+        elevation_km: FloatArray,
+        codes: Sequence[str] = (),
     ) -> None:
+        self._delays_s = delays_at(model, codes or [""] * len(latitude))
         self.stations, self.radius_km = unit_vectors(latitude, longitude), model.radius_km
         self._up_km = elevation_km - options_of(model).datum_km
         self.aperture_km = max(float(self.distances_km(self.stations).max()), 1.0)
@@ -87,6 +96,7 @@ class Network:
         slowness = (upper_rise + share * (lower_rise - upper_rise)) / self._step_km
         at_surface = self._surface_s_per_km.reshape(2, *[1] * at.ndim)
         climb_s = self._up_km[stations] * np.sqrt(np.maximum(at_surface**2 - slowness**2, 0))
+        climb_s += self._delays_s[:, stations].reshape(2, *[1] * (at.ndim - 1), -1)
         return upper_s + upper_rise * (at - index) + share * deeper_s + climb_s, slowness, deeper_s / thickness_km
 
     def _trial_sources(self) -> tuple[FloatArray, FloatArray, FloatArray]:

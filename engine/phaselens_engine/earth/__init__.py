@@ -5,13 +5,14 @@ It uses no other package.
 
 from phaselens_engine.earth.builtin import BUILT_IN
 from phaselens_engine.earth.geodesy import Separation, destination, separation
-from phaselens_engine.earth.seisan import STATION_LINE, elevation_m, is_station0, read_options
+from phaselens_engine.earth.seisan import STATION_LINE, coda_coefficients, elevation_m, is_station0, read_options
 from phaselens_engine.earth.text import decode
 
 __all__ = [
     "BUILT_IN",
     "STATION_LINE",
     "Separation",
+    "coda_coefficients",
     "decode",
     "destination",
     "elevation_m",

@@ -42,7 +42,19 @@ def read_model_file(path: Path) -> Profile:
         data = path.read_bytes()
     except OSError as error:
         raise EngineError(f"{path}: {error.strerror}") from error
-    return parse_model(data, path.name)
+    return _with_datum(parse_model(data, path.name), text.decode(data), path.name)
+
+
+def _with_datum(profile: Profile, whole: str, file: str) -> Profile:
+    """From a comment such as "# datum: 1500 m"."""
+    stated = re.search(r"(?im)^\s*#\s*datum\s*[:=]?\s*([+-]?[0-9]+\.?[0-9]*)\s*(km\b|m\b)?", whole)
+    if stated is None:
+        return profile
+    datum_km = float(stated[1]) / (1 if (stated[2] or "").lower() == "km" else 1000)
+    if not (stated[2] and -12 <= datum_km <= 9):
+        raise EngineError(f"{file}: write the datum as a height above sea level with its unit, like # datum: 1500 m")
+    noted = profile.noting(f"Depths count from {1000 * datum_km:,.0f} m above sea level, the model's datum.")
+    return replace(noted, options=replace(profile.options, datum_km=datum_km))
 
 
 def parse_model(data: bytes, file: str) -> Profile:

@@ -26,6 +26,8 @@ class LocatorOptions:
     """The distances between which a pick's weight falls from full to none."""
     calibration: str = ""
     """Of ML, as `calibration` reads it."""
+    delays_s: tuple[tuple[str, float, float], ...] = ()
+    """Station corrections: a code, and what to add to the model's times of P and of S there."""
 
 
 @dataclass(frozen=True, slots=True)

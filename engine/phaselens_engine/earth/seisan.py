@@ -17,6 +17,7 @@ _TEST = re.compile(
     r"^RESET TEST\( *([0-9]+)\) *= *([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)", re.MULTILINE
 )
 _DATUM = 40
+_CODA_DEFAULTS = {7: -0.87, 8: 2.0, 9: 0.0035}
 _ML_DEFAULTS = {75: 1.0, 76: 1.11, 77: 0.00189, 78: -2.09}
 """ML = TEST(75) lg A + TEST(76) lg r + TEST(77) r + TEST(78), with A in nm of ground and r hypocentral, in km."""
 _LG_NM_PER_TRACE_MM = math.log10(1e6 / 2080)
@@ -67,9 +68,17 @@ def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
     if tests.keys() & _ML_DEFAULTS.keys() and tests.get(75, 1) == 1:
         _, a, b, c = (tests.pop(number, default) for number, default in _ML_DEFAULTS.items())
         options = replace(options, calibration=f"{a:g} 1 {b:g} 0 {c + _LG_NM_PER_TRACE_MM:.4g}")
+    tests = {number: value for number, value in tests.items() if number not in _CODA_DEFAULTS}
     if tests:
         notes.append(f"These RESET TEST lines are not used: {', '.join(map(str, sorted(tests)))}.")
     return options, notes
+
+
+def coda_coefficients(text: str) -> str:
+    """Empty if the file sets none. A negative TEST(8) asks for the square of the logarithm."""
+    tests = {int(number): float(value) for number, value in _TEST.findall(text)}
+    a, b, c = (tests.get(number, default) for number, default in _CODA_DEFAULTS.items())
+    return f"{a:g} {abs(b):g} {c:g} hypocentral{' squared' * (b < 0)}" if tests.keys() & _CODA_DEFAULTS.keys() else ""
 
 
 def _taper_km(blocks: list[list[tuple[int, str]]]) -> tuple[float, ...]:

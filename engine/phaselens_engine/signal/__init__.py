@@ -15,6 +15,7 @@ from phaselens_engine.signal.instruments import (
 from phaselens_engine.signal.matching import Match, best_match, correlations
 from phaselens_engine.signal.motion import covariance, is_clipped, polarisation_fit
 from phaselens_engine.signal.onsets import Onset, Search, find_onset
+from phaselens_engine.signal.peak_to_trough import swings
 from phaselens_engine.signal.polarity import first_motions
 from phaselens_engine.signal.time_frequency import spectrogram
 
@@ -37,4 +38,5 @@ __all__ = [
     "sampled",
     "simulate",
     "spectrogram",
+    "swings",
 ]

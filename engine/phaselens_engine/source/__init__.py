@@ -3,11 +3,30 @@
 It may use all the rest of the engine.
 """
 
+from phaselens_engine.source.corrections import (
+    LISTED,
+    WORKED_OUT,
+    Delays,
+    corrected,
+    delays_along,
+    delays_at,
+    delays_of,
+    plain_name,
+)
 from phaselens_engine.source.first_motions import LEAST_POLARITIES, Fit, fit_polarities, other_plane
-from phaselens_engine.source.forward import Hypocentre, Readings, is_body_wave, options_of
-from phaselens_engine.source.location import USUAL_DEPTH_KM, Location, locate
+from phaselens_engine.source.forward import Hypocentre, Readings, distance_km_of, is_body_wave, options_of
+from phaselens_engine.source.least_squares import Location
+from phaselens_engine.source.location import USUAL_DEPTH_KM, locate
 from phaselens_engine.source.magnitude import OWN_FORM, Calibration, calibration, calibrations
 from phaselens_engine.source.packed_models import pack_model, unpack_model
+from phaselens_engine.source.scales import (
+    USUAL_CODA,
+    USUAL_GAMMA_PER_KM,
+    body_wave_magnitude,
+    coda_scale,
+    lg_magnitude,
+    surface_wave_magnitude,
+)
 from phaselens_engine.source.tensor_fit import (
     ELEMENTARY,
     MOST_LAG,
@@ -24,11 +43,16 @@ __all__ = [
     "CONFIDENCE",
     "ELEMENTARY",
     "LEAST_POLARITIES",
+    "LISTED",
     "MOST_LAG",
     "OWN_FORM",
     "QUITE_DIFFERENT",
+    "USUAL_CODA",
     "USUAL_DEPTH_KM",
+    "USUAL_GAMMA_PER_KM",
+    "WORKED_OUT",
     "Calibration",
+    "Delays",
     "Ellipse",
     "Fit",
     "Hypocentre",
@@ -38,14 +62,24 @@ __all__ = [
     "TensorProblem",
     "Window",
     "best_double_couple",
+    "body_wave_magnitude",
     "calibration",
     "calibrations",
+    "coda_scale",
+    "corrected",
+    "delays_along",
+    "delays_at",
+    "delays_of",
+    "distance_km_of",
     "fit_polarities",
     "is_body_wave",
+    "lg_magnitude",
     "likeness",
     "locate",
     "options_of",
     "other_plane",
     "pack_model",
+    "plain_name",
+    "surface_wave_magnitude",
     "unpack_model",
 ]

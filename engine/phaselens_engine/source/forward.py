@@ -28,6 +28,10 @@ class Readings:
     uncertainty_s: FloatArray
     """NaN where the analyst gave none."""
     weight: FloatArray
+    delays_s: FloatArray | None = None
+    """The stations' corrections for P and S, shape (2, reading)."""
+    clock: IntArray | None = None
+    """0 where the time holds. Readings that share another number count only by their differences."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -80,6 +84,18 @@ class Forward:
         """The least depth of a source: that of the highest station."""
         self._ellipticity_s = np.zeros(len(readings.phase))
         self._stretch = np.ones(len(readings.phase))
+        self.clock = np.zeros(len(readings.phase), np.intp) if readings.clock is None else readings.clock
+        self._sharing = [np.flatnonzero(self.clock == number) for number in set(self.clock.tolist()) - {0}]
+
+    def residual_s(self, source: Hypocentre, predicted: Predicted) -> FloatArray:
+        return self._by_differences(self.readings.time_s - source.time_s - predicted.travel_s, predicted.travel_s)
+
+    def _by_differences(self, values: FloatArray, travel_s: FloatArray) -> FloatArray:
+        """Readings that share a wrong clock lose what they have in common."""
+        for members in self._sharing:
+            if len(reached := members[np.isfinite(travel_s[members])]):
+                values[members] -= values[reached].mean(axis=0)
+        return values
 
     def at(self, source: Hypocentre, *, exact: bool = False) -> Predicted:
         """The small corrections for the Earth's shape are worked out when `exact`, and otherwise kept from then."""
@@ -101,7 +117,13 @@ class Forward:
                     break
         per_km, azimuth = -values[1] / self.model.km_per_deg, np.radians(azimuth_deg)
         slopes = np.column_stack([np.ones(len(per_km)), per_km * np.cos(azimuth), per_km * np.sin(azimuth), values[2]])
-        return Predicted(values[0] + self._ellipticity_s, np.nan_to_num(slopes), values[3], distance_deg, azimuth_deg)
+        return Predicted(
+            values[0] + self._ellipticity_s,
+            self._by_differences(np.nan_to_num(slopes), values[0]),
+            values[3],
+            distance_deg,
+            azimuth_deg,
+        )
 
     def _ground_over_arc(self, source: Hypocentre) -> FloatArray:
         """A flat model stands for the true distance along the ground, which the angle at the centre misses a little."""
@@ -129,6 +151,8 @@ class Forward:
             self._ellipticity_s[found] = rays.ellipticity_s(source.latitude, azimuth_deg[members])[rows]
         columns = np.array([rays.time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])
         columns[:3] += rays._at_elevations(self.readings.elevation_km[members])
+        if self.readings.delays_s is not None:
+            columns[0] += rays._delayed_s(self.readings.delays_s[:, members])
         return found, columns[:, rows]
 
     @staticmethod
@@ -148,6 +172,22 @@ def is_body_wave(model: EarthModel, phase: str) -> bool:
     except EngineError:
         return False
     return any(isinstance(route, Route) for name in names for route in model._routes(name))
+
+
+def distance_km_of(model: EarthModel, s_minus_p_s: float) -> float | None:
+    """How far from a source at the surface the first S is so long after the first P; None if nowhere."""
+    distances_deg, first_s = (
+        np.append(0, np.geomspace(0.002, 15 if model.is_flat else 95, 300)),
+        np.full((2, 301), np.inf),
+    )
+    for row, wave in zip(first_s, "PS", strict=True):
+        rays = model.arrivals(0.001, distances_deg, [wave])
+        np.minimum.at(row, rays.distance_index, rays.time_s)
+    has_both = np.isfinite(first_s).all(axis=0)
+    apart_s = np.maximum.accumulate(first_s[1, has_both] - first_s[0, has_both])
+    if not len(apart_s) or s_minus_p_s > apart_s[-1]:
+        return None
+    return float(np.interp(s_minus_p_s, apart_s, distances_deg[has_both])) * model.km_per_deg
 
 
 def options_of(model: EarthModel) -> LocatorOptions:

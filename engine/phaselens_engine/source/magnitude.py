@@ -46,7 +46,7 @@ class Calibration:
         return self.range_km[0] <= _distance(self.range_distance, epicentral_km, depth_km) <= self.range_km[1]
 
     def magnitude(self, trace_mm: float, epicentral_km: float, depth_km: float) -> float | None:
-        """From the trace's amplitude, zero to peak. None outside the range."""
+        """From the trace's amplitude. None outside the range."""
         if not self.covers(epicentral_km, depth_km):
             return None
         r_km, within_km = (_distance(kind, epicentral_km, depth_km) for kind in (self.distance, self.range_distance))

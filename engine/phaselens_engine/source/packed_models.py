@@ -20,7 +20,7 @@ _MOST_BYTES = 4_000_000
 @lru_cache(maxsize=16)
 def pack_model(model: EarthModel) -> str:
     """Empty for a built-in one, whose name is enough."""
-    profile = model._profile
+    profile, options = model._profile, model._options
     if model.name in BUILT_IN and profile is built_in_profile(model.name):
         return ""
     facts = [
@@ -29,7 +29,7 @@ def pack_model(model: EarthModel) -> str:
         profile.flat,
         profile.named_moho_km,
         profile.notes,
-        astuple(profile.options),
+        astuple(options)[: 4 if options.delays_s else 3],
     ]
     return _MARK + base64.b64encode(zlib.compress(json.dumps(facts).encode())).decode()
 
@@ -40,14 +40,15 @@ def unpack_model(name: str, text: str) -> EarthModel:
         if not text.startswith(_MARK):
             raise ValueError("it is from a newer Phaselens")
         data = zlib.decompressobj().decompress(base64.b64decode(text.removeprefix(_MARK)), _MOST_BYTES)
-        edges_km, coefficients, flat, moho_km, notes, (datum_km, taper_km, calibration) = json.loads(data)
+        edges_km, coefficients, flat, moho_km, notes, (datum_km, taper_km, calibration, *more) = json.loads(data)
+        delays_s = tuple((str(code), float(p_s), float(s_s)) for delays in more for code, p_s, s_s in delays)
         profile = Profile(
             np.array(edges_km, np.float64),
             np.array(coefficients, np.float64).reshape(len(edges_km) - 1, 5, 4),
             bool(flat),
             None if moho_km is None else float(moho_km),
             tuple(map(str, notes)),
-            LocatorOptions(float(datum_km), tuple(map(float, taper_km)), str(calibration)),
+            LocatorOptions(float(datum_km), tuple(map(float, taper_km)), str(calibration), delays_s),
         )
         _check(profile)
     except (ValueError, TypeError, zlib.error) as error:

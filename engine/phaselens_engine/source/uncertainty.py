@@ -1,5 +1,6 @@
 """How well a location is known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,27 +23,32 @@ class Ellipse:
     """None if the depth was fixed."""
 
 
-def confidence(slopes: FloatArray, residual_s: FloatArray, sigma_s: FloatArray) -> Ellipse:
+def confidence(
+    slopes: FloatArray, residual_s: FloatArray, sigma_s: FloatArray, free: Sequence[int] = (0, 1, 2, 3), clocks: int = 0
+) -> Ellipse:
     """The residuals set the size of the errors, and the F and t distributions allow for how few they are.
 
-    With fewer than four to spare, the errors assumed for the picks make up the number.
+    With fewer than four to spare, the errors assumed for the picks make up the number. `free` are those of time,
+    north, east and depth that were solved for, and each of the `clocks` takes up a reading too.
     """
     from scipy.special import stdtrit
 
-    spare = max(0, len(residual_s) - slopes.shape[1])
+    spare = max(0, len(residual_s) - len(free) - clocks)
     freedom = max(spare, _LEAST_FREEDOM)
     variance = (freedom - spare + float(((residual_s / sigma_s) ** 2).sum())) / freedom
-    weighted = slopes / sigma_s[:, None]
+    weighted, covariance = slopes[:, free] / sigma_s[:, None], np.zeros((4, 4))
     strengths, directions = np.linalg.eigh(weighted.T @ weighted)
-    unit = directions / np.maximum(strengths, 1e-14 * strengths.max()) @ directions.T
+    unit = directions / np.maximum(strengths, 1e-14 * strengths.max() + 1e-30) @ directions.T
     # Perfect picks must not hide a direction in which nothing is known.
-    covariance = unit * (variance if strengths.min() > 1e-9 * strengths.max() else max(variance, 1.0))
+    covariance[np.ix_(free, free)] = unit * (
+        variance if strengths.min() > 1e-9 * strengths.max() else max(variance, 1.0)
+    )
     squares, axes = np.linalg.eigh(covariance[1:3, 1:3])
     minor_km, major_km = np.sqrt(np.maximum(squares, 0) * freedom * ((1 - CONFIDENCE) ** (-2 / freedom) - 1))
     widths = np.sqrt(covariance.diagonal()) * stdtrit(freedom, (1 + CONFIDENCE) / 2)
     azimuth_deg = float(np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180)
     return Ellipse(
-        float(major_km), float(minor_km), azimuth_deg, float(widths[0]), float(widths[3]) if len(widths) > 3 else None
+        float(major_km), float(minor_km), azimuth_deg, float(widths[0]), float(widths[3]) if 3 in free else None
     )
 
 

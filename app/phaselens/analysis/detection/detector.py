@@ -1,6 +1,6 @@
 """The earthquakes in one piece of time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -22,6 +22,7 @@ from phaselens.records.picks import Pick, digest
 from phaselens.records.stations import Station
 from phaselens.records.times import NS, from_seconds, to_microsecond
 from phaselens.storage.detections import Piece
+from phaselens.traces.predictions import code_of
 from phaselens_engine import EarthModel
 from phaselens_engine.detection import Associator, Found, Heard, Network
 from phaselens_engine.source import Calibration, pack_model
@@ -51,14 +52,29 @@ _Maker = Callable[[str], Pick]
 
 
 class Detector:
-    def __init__(self, survey: Survey, model: EarthModel, calibration: Calibration, sensitivity: str) -> None:
+    def __init__(
+        self,
+        survey: Survey,
+        model: EarthModel,
+        calibration: Calibration,
+        sensitivity: str,
+        ml_terms: Mapping[str, float],
+    ) -> None:
+        self._ml_terms = ml_terms
         self.survey, self._model, self._calibration, self._least_score = (
             survey,
             model,
             calibration,
             SENSITIVITIES[sensitivity],
         )
-        self._settings = (_METHOD, model.name, pack_model(model), calibration.name, sensitivity)
+        self._settings = (
+            _METHOD,
+            model.name,
+            pack_model(model),
+            calibration.name,
+            sensitivity,
+            sorted(ml_terms.items()),
+        )
         self._numbers = {key: number for number, key in enumerate(survey.places)}
 
     @cached_property
@@ -66,7 +82,9 @@ class Detector:
         places = np.array(
             [(place.latitude, place.longitude, place.elevation_km) for place in self.survey.places.values()]
         )
-        return Associator(Network(self._model, *places.T))
+        return Associator(
+            Network(self._model, places[:, 0], places[:, 1], places[:, 2], list(map(code_of, self.survey.places)))
+        )
 
     def _with_margins(self, span: Span) -> Span:
         """An earthquake just before the piece must take its own onsets, and one just inside it needs all of its."""
@@ -86,11 +104,19 @@ class Detector:
         found, distant_s = self._associator.associate(heard, self._least_score)
         swings = {key: one.swings for key, one in listened.items() if one.swings}
         every = sized(
-            [self._detection(span[0], one, makers) for one in found], swings, self._calibration, self._model.km_per_deg
+            [self._detection(span[0], one, makers) for one in found],
+            swings,
+            self._calibration,
+            self._model.km_per_deg,
+            self._ml_terms,
+        )
+        first_ns, last_ns = (
+            max(span[0] - _SLACK_NS, self.survey.limits_ns[0]),
+            min(span[1] + _SLACK_NS, self.survey.limits_ns[1]),
         )
         return Piece(
             *(*span, self.basis(span)),
-            tuple(one for one in every if span[0] - _SLACK_NS <= one.origin.time_ns < span[1] + _SLACK_NS),
+            tuple(one for one in every if first_ns <= one.origin.time_ns < last_ns),
             tuple((key, *cut) for key, one in listened.items() for cut in _covered(one.stretches, span)),
             sum(0 <= from_seconds(time_s) < span[1] - span[0] for time_s in distant_s),
             tuple(dict.fromkeys(f"{note.subject}: {note.text}" for note in notes if note.kind == "skipped")),

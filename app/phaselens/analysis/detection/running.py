@@ -13,12 +13,14 @@ from threadpoolctl import threadpool_limits
 from phaselens.analysis.detection.detector import Detector
 from phaselens.analysis.detection.survey import survey
 from phaselens.data.events.detections import Detection
+from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Onset
 from phaselens.records.errors import InputError, reason
 from phaselens.records.notes import counted, listed
 from phaselens.records.origins import Origin
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.times import NS, date_and_time
+from phaselens.review.models import with_terms
 from phaselens.review.queue.session import Session
 from phaselens.storage.detections import FOLDER, Piece, path_of, read_piece, write_piece
 from phaselens_engine.source import calibration, options_of
@@ -34,12 +36,18 @@ class Run:
     """The ids of detections that have a review. They stay, whatever a later run finds."""
     known: tuple[tuple[int, Origin | None, list[Onset]], ...]
     """The events that the analyst started, in order of time. None of them is found again."""
+    listed: tuple[EventEntry, ...]
+    """The input's, which the queue shows in place of ours."""
 
 
 @dataclass(slots=True)
 class Tally:
     found: int = 0
     distant: int = 0
+    outside: int = 0
+    """Of those found, how many lie outside the network."""
+    listed: int = 0
+    """And how many the input has already."""
     done_before: int = 0
     """Pieces that an earlier run had finished."""
     skipped: list[str] = field(default_factory=list)
@@ -53,22 +61,32 @@ def prepare(
     folder: Path | None = None,
 ) -> Run:
     """With no `folder`, the run is for the queue. Whatever would stop it is refused here."""
-    surveyed, settings, model = survey(session.dataset, start_ns, end_ns), session.options.settings, session.model
+    surveyed, settings, model = (
+        survey(session.dataset, start_ns, end_ns),
+        session.options.settings,
+        with_terms(session.model, session.dataset.terms),
+    )
     filed = options_of(model).calibration or next(iter(session.dataset.calibrations.values()), "")
     detector = Detector(
         surveyed,
         model,
         calibration(settings.calibration if settings.has_own_calibration else filed or settings.calibration),
         sensitivity,
+        {code: own.ml for code, own in session.dataset.terms.items() if own.ml} | settings.ml_terms,
     )
     reviewed = frozenset(entry.sources[0].id for entry in session.standings.begun if entry.score is not None)
     started = [
-        entry for entry in (*session.dataset.entries, *session.standings.removed) if entry.own_time_ns and not folder
+        entry
+        for entry in (*session.dataset.entries, *session.standings.removed)
+        if entry.own_time_ns and entry in session.standings.begun and not folder
     ]
     known = tuple(
         (entry.time_ns, *session.origin_and_onsets(entry)) for entry in sorted(started, key=lambda e: e.time_ns)
     )
-    run = Run(detector, folder or session.library.folder / FOLDER, frozenset() if folder else reviewed, known)
+    filed_entries = tuple(e for e in session.dataset.entries if e.filed_origin and e.score is None and not folder)
+    run = Run(
+        detector, folder or session.library.folder / FOLDER, frozenset() if folder else reviewed, known, filed_entries
+    )
     try:
         run.folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=run.folder).close()
@@ -96,9 +114,18 @@ def detect(run: Run, progress: Progress = no_progress) -> Tally:
                 write_piece(run.folder, piece := _beside_the_old(run, detector.piece(span, threads, check), before))
             latest = _not_among(latest, piece)
             tally.found += len(latest)
+            tally.outside += sum(bool(one.quality.remarks) for one in latest)
+            tally.listed += sum(_is_listed(run, one) for one in latest)
             tally.distant += piece.distant
             tally.skipped += [text for text in piece.skipped if text not in tally.skipped]
     return tally
+
+
+def _is_listed(run: Run, one: Detection) -> bool:
+    first, stop = (
+        bisect.bisect(run.listed, one.origin.time_ns + side * _NEAR_NS, key=lambda e: e.time_ns) for side in (-1, 1)
+    )
+    return any(one.is_known_as(entry.origin, entry.onsets) for entry in run.listed[first:stop])
 
 
 def _cores() -> int:
@@ -135,6 +162,8 @@ def _not_among(before: list[Detection], piece: Piece) -> list[Detection]:
 def summary(run: Run, tally: Tally) -> str:
     surveyed = run.detector.survey
     said = [f"Found {counted(tally.found, 'earthquake')} with {counted(len(surveyed.places), 'station')}."]
+    said += [f"The input lists {tally.listed} of them, and the queue keeps its version."] * bool(tally.listed)
+    said += [f"With {tally.outside} outside the network, the place may be far off."] * bool(tally.outside)
     said += [f"Left out {counted(tally.distant, 'wave')} from beyond the network's reach."] * bool(tally.distant)
     said += [f"{tally.done_before} of {counted(len(surveyed.pieces), 'hour')} had been done before."] * bool(
         tally.done_before

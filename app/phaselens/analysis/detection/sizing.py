@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.analysis.magnitudes import SLOWEST_KM_S, WOOD_ANDERSON
+from phaselens.analysis.sizing.measuring import SLOWEST_KM_S
 from phaselens.data.events.detections import Detection
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds
 from phaselens.traces.lanes import lanes_for
+from phaselens.traces.predictions import code_of
 from phaselens.traces.processing import has_responses, process
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.signal import is_clipped
+from phaselens_engine.signal import is_clipped, swings
 from phaselens_engine.source import Calibration
 
 
@@ -37,10 +38,10 @@ def swings_of(sensor: Sensor, calibration: Calibration) -> Swings | None:
     start_ns, end_ns = sensor.span_ns
     metres = np.full((len(lanes), (end_ns - start_ns) // NS + 2), np.nan)
     for row, lane in zip(metres, lanes, strict=True):
-        for segment in process(sensor, lane, None, WOOD_ANDERSON).segments:
-            first = (segment.start_ns - start_ns) // NS
-            edges = np.arange(0, len(segment.samples), segment.rate_hz).astype(np.intp)
-            row[first : first + len(edges)] = np.maximum.reduceat(np.abs(segment.samples), edges)
+        for segment in process(sensor, lane, None, "Wood-Anderson").segments:
+            first_s, each = (segment.start_ns - start_ns) / NS, swings(segment.samples, segment.rate_hz)
+            row[int(first_s) : (segment.end_ns - start_ns) // NS + 1] = 0
+            np.maximum.at(row, (first_s + each.crossing_s).astype(np.intp), each.amplitude)
     for segment in (s for channel in sensor.channels for s in channel.segments if is_clipped(s.samples)):
         at_limit = np.flatnonzero(np.abs(segment.samples) >= 0.98 * np.abs(segment.samples).max())
         metres[:, (segment.start_ns - start_ns) // NS + (at_limit / segment.rate_hz).astype(np.intp)] = np.nan
@@ -48,7 +49,11 @@ def swings_of(sensor: Sensor, calibration: Calibration) -> Swings | None:
 
 
 def sized(
-    detections: Sequence[Detection], swings: Mapping[str, Swings], calibration: Calibration, km_per_deg: float
+    detections: Sequence[Detection],
+    heard: Mapping[str, Swings],
+    calibration: Calibration,
+    km_per_deg: float,
+    terms: Mapping[str, float],
 ) -> list[Detection]:
     """At the stations that heard it, up to the next earthquake's first wave there."""
     arrivals_ns: dict[str, list[tuple[int, int]]] = {}
@@ -62,20 +67,22 @@ def sized(
             p.channel.station_id: use.distance_deg * km_per_deg
             for p, use in zip(one.picks, one.quality.uses, strict=True)
         }
-        for key in distances_km.keys() & swings.keys():
+        for key in distances_km.keys() & heard.keys():
             own_ns = [time_ns for time_ns, owner in arrivals_ns[key] if owner == number]
             end_ns = one.origin.time_ns + from_seconds(10 + math.hypot(distances_km[key], depth_km) / SLOWEST_KM_S)
             end_ns = min(
                 [end_ns, *(t - NS for t, owner in arrivals_ns[key] if owner != number and t > max(own_ns) + 2 * NS)]
             )
-            first, last = ((time_ns - swings[key].start_ns) // NS for time_ns in (min(own_ns), end_ns))
-            peaks_m = swings[key].metres[:, max(first, 0) : last + 1].max(axis=1, initial=0)
+            first, last = ((time_ns - heard[key].start_ns) // NS for time_ns in (min(own_ns), end_ns))
+            peaks_m = heard[key].metres[:, max(first, 0) : last + 1].max(axis=1, initial=0)
             each = [
                 calibration.magnitude(1e3 * peak, distances_km[key], depth_km) for peak in peaks_m.tolist() if peak > 0
             ]
-            values += [statistics.fmean(known)] if (known := [value for value in each if value is not None]) else []
+            values += [(key, value + terms.get(code_of(key), 0.0)) for value in each if value is not None]
         found.append(
-            replace(one, magnitude=round(statistics.median(values), 2), magnitude_stations=len(values))
+            replace(
+                one, magnitude=round(statistics.median(v for _, v in values), 2), magnitude_stations=len(dict(values))
+            )
             if values
             else one
         )

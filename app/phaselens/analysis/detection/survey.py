@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phaselens.data.dataset import Dataset
+from phaselens.data.events.detections import AUTHOR
 from phaselens.data.findings import Span, TraceSource
 from phaselens.data.stations import listed_place
 from phaselens.data.walk import shown_name
@@ -34,6 +35,8 @@ class Survey:
     pieces: list[Span]
     """Whole hours of the clock, but for the first and the last, so that every run cuts the time alike."""
     remarks: tuple[str, ...]
+    limits_ns: tuple[float, float]
+    """Of the origin times that are wanted."""
 
     def traces_in(self, span: Span) -> list[TraceSource]:
         near = (trace for day in range(span[0] // DAY_NS, span[1] // DAY_NS + 1) for trace in self.traces.get(day, ()))
@@ -85,9 +88,18 @@ def survey(dataset: Dataset, start_ns: int | None = None, end_ns: int | None = N
     spans = [*((trace.start_ns, trace.end_ns) for trace in traces), *((p.time_ns, p.time_ns) for _, p in picks)]
     remarks = [f"Left out, with no coordinates: {listed(unplaced, 8)}."] * bool(unplaced)
     remarks += [
-        f"{counted(len(picks), 'pick')} came with no event; where a station has some, they stand in for our own."
+        f"{counted(len(picks), 'pick')} came with no event. In their hours, they stand in for our own at "
+        f"{listed(sorted({key for key, _ in picks}), 8)}."
     ] * bool(picks and traces)
-    return Survey(dataset, places, by_day, picks, _pieces(spans, start_ns, end_ns), tuple(remarks))
+    return Survey(
+        dataset,
+        places,
+        by_day,
+        picks,
+        _pieces(spans, start_ns, end_ns),
+        tuple(remarks),
+        (start_ns or -math.inf, end_ns or math.inf),
+    )
 
 
 def _is_of_the_ground(channel: ChannelId) -> bool:
@@ -101,7 +113,7 @@ def _loose_picks(dataset: Dataset, recorded: dict[str, str]) -> list[tuple[str, 
     usable = [
         replace(pick, channel=dataset.known_stations.resolved(pick.channel))
         for pick in picks
-        if pick.enabled and pick.weight > 0 and (direct_wave(pick.phase) or not pick.phase)
+        if pick.author != AUTHOR and pick.enabled and pick.weight > 0 and (direct_wave(pick.phase) or not pick.phase)
     ]
     keyed = [
         (p.channel.station_id if p.channel.network else recorded.get(p.channel.station, p.channel.station_id), p)

@@ -60,7 +60,19 @@ def magnitudes_of(event: ObsPyEvent, *, superseded: bool = True) -> list[FiledMa
     """The preferred one first. The `superseded` are those that we worked out for earlier origins."""
     elements = [element for element in event.magnitudes if element.mag is not None]
     first = preferred(elements, event.preferred_magnitude_id)
-    others = [e for e in elements if e is not first and (superseded or "phaselens/calibration" not in str(e.method_id))]
+    ours = [e for e in elements if "phaselens/calibration" in str(e.method_id)]
+    is_ours_first = any(e is first for e in ours)
+    current = {
+        e.magnitude_type: e
+        for e in ours
+        if str(e.origin_id) == str(first.origin_id if is_ours_first else event.preferred_origin_id)
+    }
+    current |= {first.magnitude_type: first} if is_ours_first else {}
+    others = [
+        e
+        for e in elements
+        if e is not first and (superseded or not any(e is o for o in ours) or current.get(e.magnitude_type) is e)
+    ]
     return [FiledMagnitude(float(e.mag), e.magnitude_type or "", _agency(e)) for e in (first, *others) if e is not None]
 
 
@@ -82,7 +94,7 @@ def comments_of(event: ObsPyEvent) -> list[str]:
 
 
 def readings_of(subject: Subject) -> list[Reading]:
-    """In order of time. An amplitude for ML gets a row of its own, called IAML, unless it has one."""
+    """In order of time. An amplitude for a magnitude gets a row of its own, such as IAML, unless it has one."""
     origin, elements = origin_element_of(subject), {str(pick.resource_id): pick for pick in subject.event.picks}
     arrivals = {str(arrival.pick_id): arrival for arrival in origin.arrivals} if origin else {}
     rows = {pick.id: _reading(subject, pick, arrivals.get(pick.id), elements.get(pick.id)) for pick in subject.picks}
@@ -96,7 +108,11 @@ def readings_of(subject: Subject) -> list[Reading]:
             if row and row.pick.is_amplitude:
                 row.sizes.append(Size(subject.amplitudes_m[key], "AML", "m", amplitude.period))
         elif row and "AML" not in kind:
+            row.sizes = [size for size in row.sizes if not size.kind == kind == "END"]
             row.sizes.append(Size(amplitude.generic_amplitude, kind, amplitude.unit, amplitude.period))
+        elif kind.startswith(("IA", "IV")) and "AML" not in kind and (pick := _pick_for(amplitude, None, kind)):
+            rows[pick.id] = _reading(subject, pick, None, None)
+            rows[pick.id].sizes.append(Size(amplitude.generic_amplitude, kind[1:], amplitude.unit, amplitude.period))
     return sorted(rows.values(), key=lambda row: row.pick.time_ns)
 
 
@@ -119,10 +135,10 @@ def _reading(subject: Subject, pick: Pick, arrival: Any, element: Any) -> Readin
     return reading
 
 
-def _pick_for(amplitude: Any, onset: Pick | None) -> Pick | None:
+def _pick_for(amplitude: Any, onset: Pick | None, name: str = "IAML") -> Pick | None:
     window = amplitude.time_window
     time_ns = window.reference.ns if window and window.reference else onset.time_ns if onset else None
     channel = channel_of(amplitude.waveform_id) if amplitude.waveform_id else onset.channel if onset else None
     if time_ns is None or channel is None or (onset and not onset.enabled):
         return None
-    return Pick(f"{amplitude.resource_id}/reading", channel, "IAML", time_ns, amplitude.evaluation_mode == "automatic")
+    return Pick(f"{amplitude.resource_id}/reading", channel, name, time_ns, amplitude.evaluation_mode == "automatic")

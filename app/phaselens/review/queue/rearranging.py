@@ -71,8 +71,12 @@ def merge(session: Session, review: Review, entry: EventEntry) -> Outcome:
     solutions = [replace(solution, objection=solution.objection or objection) for solution in other.all_of(Solution)]
     if filed := other.results.filed_origin:
         solutions.insert(0, Solution(new_id("solution"), filed[1], "input", objection=objection))
-    channels = {amplitude.channel for amplitude in review.all_of(Amplitude)}
-    incoming: list[Item] = [*picks, *solutions, *(a for a in other.all_of(Amplitude) if a.channel not in channels)]
+    channels = {(amplitude.kind, amplitude.channel) for amplitude in review.all_of(Amplitude)}
+    incoming: list[Item] = [
+        *picks,
+        *solutions,
+        *(a for a in other.all_of(Amplitude) if (a.kind, a.channel) not in channels),
+    ]
     incoming += [] if review.mechanism else other.all_of(Mechanism)
     if other.verdict.notes:
         notes = f"{review.verdict.notes}\n{other.verdict.notes}".strip()
@@ -126,6 +130,18 @@ def restore(session: Session, review: Review, entry: EventEntry) -> Outcome:
     changes = (Change(Removal().id, session.standings.removed[entry], None),)
     _do(session, review, Rearrangement("restore an event", (), ((entry, changes),), review.event.entry, entry))
     return Outcome(entry, f"Restored {entry.title}.")
+
+
+def edit_many(
+    session: Session, review: Review, label: str, parts: Sequence[tuple[EventEntry, tuple[Change, ...]]]
+) -> None:
+    """As one step, which is undone from the event that is open."""
+    here = review.event.entry
+    _do(
+        session,
+        review,
+        Rearrangement(label, (), tuple(sorted(parts, key=lambda part: part[0] is not here)), here, here),
+    )
 
 
 def undo(session: Session, review: Review) -> Outcome:

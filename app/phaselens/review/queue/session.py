@@ -35,6 +35,7 @@ from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings, load_settings
 from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN
+from phaselens_engine.source import corrected, plain_name
 
 _MOST_NEIGHBOURS = 40
 _LONGEST_UNPAGED_NS = 4 * 3600 * NS
@@ -97,9 +98,10 @@ class Session:
         located = review.models.located
         model = (
             located
-            if located and located.name == name
+            if located and plain_name(located) == name and name not in BUILT_IN
             else self.own_models.get(name) or load_model(self._model_file(name, review))
         )
+        model = corrected(model, (), "")
         self.model = review.models.usual = review.models.chosen = model
         review.models.given = review.models.given and model
         if model.name not in BUILT_IN:

@@ -4,9 +4,11 @@ import bisect
 import math
 
 from phaselens.data.dataset import Dataset
+from phaselens.data.events.detections import AUTHOR
 from phaselens.data.events.entry import EventEntry
 from phaselens.records.items import Magnitude, Mechanism, Removal, Solution, Verdict
 from phaselens.records.notes import Note
+from phaselens.records.times import NS
 from phaselens.review.review import Review
 from phaselens.storage.reviews.finding import FoundReview
 from phaselens.storage.reviews.library import ReviewLibrary, fingerprint
@@ -108,6 +110,14 @@ class Standings:
 
 
 def _has_given_way(entry: EventEntry, found_ns: list[int]) -> bool:
-    """Bare continuous records leave the queue once earthquakes have been found in them. They can still be browsed."""
-    span = entry.span_ns if found_ns and entry.is_continuous and not entry.loose_picks else None
-    return span is not None and bisect.bisect(found_ns, span[0]) < bisect.bisect(found_ns, span[1])
+    """Bare records leave the queue once earthquakes have been found in them, and can still be browsed.
+
+    So does an exported table of the detector's own picks, which would list each earthquake twice.
+    """
+    if not found_ns or entry.sources or entry.origin:
+        return False
+    if picks := entry.picks:
+        is_found = bisect.bisect(found_ns, picks[0].time_ns - 300 * NS) < bisect.bisect(found_ns, picks[0].time_ns)
+        return is_found and 2 * sum(pick.author == AUTHOR for pick in picks) >= len(picks)
+    span = entry.span_ns if entry.own_time_ns is None else None
+    return span is not None and bisect.bisect(found_ns, span[0] - 60 * NS) < bisect.bisect(found_ns, span[1])

@@ -13,7 +13,20 @@ from phaselens.data.quakeml.documents import ELEMENT_LISTS, PREFERRED, editable,
 from phaselens.data.quakeml.mechanisms import add_waveform_fit
 from phaselens.data.quakeml.picks import stream_id, with_picks
 from phaselens.data.xml import valid_id, xml_safe
-from phaselens.records.items import STATUSES, Amplitude, Items, Magnitude, Mechanism, Quality, Solution, Verdict
+from phaselens.records.items import (
+    MAGNITUDES,
+    READINGS,
+    SCATTER_ALONE,
+    STATUSES,
+    Amplitude,
+    Items,
+    Magnitude,
+    Mechanism,
+    Quality,
+    Solution,
+    Verdict,
+)
+from phaselens.records.phases import direct_wave
 from phaselens.records.picks import ID_PREFIX, Pick
 from phaselens.storage.out_of_date import COMMENT_SUFFIX, PREFIX, OutOfDate
 from phaselens.storage.preferences import Preferred
@@ -122,6 +135,17 @@ def add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
         confidence_level=level,
     )
     origin.comments = [quakeml.Comment(text=remark, force_resource_id=False) for remark in quality.remarks]
+    origin.time_fixed, origin.epicenter_fixed = (
+        ("time" in quality.holds or None),
+        ("epicentre" in quality.holds or None),
+    )
+    if origin.epicenter_fixed:
+        origin.origin_uncertainty = None
+        origin.depth_type = (
+            "constrained by depth phases" if any("is from" in r for r in quality.remarks) else origin.depth_type
+        )
+    else:
+        origin.comments.append(quakeml.Comment(text=SCATTER_ALONE, force_resource_id=False))
     if quality.model_text:
         text = f"{xml_safe(quality.model)} {quality.model_text}"
         origin.comments.append(quakeml.Comment(text=text, resource_id=f"{origin.resource_id}{_MODEL_SUFFIX}"))
@@ -142,21 +166,35 @@ def add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
 
 
 def _amplitude(event: ObsPyEvent, amplitude: Amplitude) -> None:
+    if not amplitude.metres:
+        return
+    (name, unit, _), is_coda = READINGS[amplitude.kind], amplitude.kind == "Mc"
     element = quakeml.Amplitude(
         resource_id=amplitude.id,
         generic_amplitude=amplitude.metres,
-        unit="m",
-        type="AML",
-        category="point",
-        magnitude_hint="ML",
+        unit=unit,
+        type="AML" if amplitude.kind == "ML" else name,
+        category="duration" if is_coda else "point",
+        magnitude_hint=amplitude.kind if amplitude.kind in MAGNITUDES else None,
+        pick_id=_start_of_coda(event, amplitude) if is_coda else None,
         period=amplitude.period_s,
-        time_window=quakeml.TimeWindow(begin=0, end=0, reference=UTCDateTime(ns=amplitude.time_ns)),
+        time_window=quakeml.TimeWindow(
+            begin=amplitude.metres * is_coda, end=0, reference=UTCDateTime(ns=amplitude.time_ns)
+        ),
         waveform_id=stream_id(amplitude.channel),
         evaluation_mode="automatic" if amplitude.automatic else "manual",
         evaluation_status="rejected" if amplitude.rejected else None,
         creation_info=_made(amplitude),
     )
     event.amplitudes.append(element)
+
+
+def _start_of_coda(event: ObsPyEvent, coda: Amplitude) -> str | None:
+    start = UTCDateTime(ns=coda.time_ns) - coda.metres
+    own = (p for p in event.picks if p.waveform_id and p.waveform_id.station_code == coda.channel.station and p.time)
+    return next(
+        (str(p.resource_id) for p in own if direct_wave(p.phase_hint or "") == "P" and abs(p.time - start) < 2), None
+    )
 
 
 def _magnitude(event: ObsPyEvent, magnitude: Magnitude) -> None:
@@ -166,7 +204,7 @@ def _magnitude(event: ObsPyEvent, magnitude: Magnitude) -> None:
         quakeml.StationMagnitude(
             resource_id=f"{magnitude.id}/station/{number}",
             mag=station.value,
-            station_magnitude_type="ML",
+            station_magnitude_type=magnitude.kind,
             amplitude_id=station.amplitude_id if station.amplitude_id in known else None,
             waveform_id=stream_id(station.channel),
             **common,
@@ -177,8 +215,8 @@ def _magnitude(event: ObsPyEvent, magnitude: Magnitude) -> None:
         resource_id=magnitude.id,
         mag=magnitude.value,
         mag_errors=quakeml.QuantityError(magnitude.spread if len(stations) > 1 else None),
-        magnitude_type="ML",
-        station_count=len(stations),
+        magnitude_type=magnitude.kind,
+        station_count=magnitude.station_count,
         creation_info=_made(magnitude),
         **common,
     )

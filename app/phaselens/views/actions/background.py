@@ -4,14 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from phaselens.analysis import first_motions, locating, magnitudes, proposing
+from phaselens.analysis import corrections, first_motions, locating, magnitudes, proposing
+from phaselens.analysis.sizing import measuring, scales
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.progress import Progress
 from phaselens.review import picking
+from phaselens.review.queue import rearranging
+from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.traces import processing
-from phaselens.views.actions.desk import Desk, ask
+from phaselens.views.actions.desk import Desk, ask, offer
 from phaselens.views.dialogs.prompt import Question
 from phaselens_engine.signal import INSTRUMENTS
 from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
@@ -53,7 +56,7 @@ def pick_automatically(desk: Desk) -> None:
     in_background(desk, "Picking…", partial(proposing.job_for, in_view=True), proposing.propose, finish)
 
 
-def locate(desk: Desk, depth_km: float | None = None) -> None:
+def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) -> None:
     def finish(review: Review, posed: locating.Problem, found: Any) -> str:
         solution = locating.adopt(review, posed, found)
         if solution.objection:
@@ -66,8 +69,44 @@ def locate(desk: Desk, depth_km: float | None = None) -> None:
         return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
 
     in_background(
-        desk, "Locating…", lambda review: locating.problem(review, depth_km), lambda posed, _: posed.solve(), finish
+        desk,
+        "Locating…",
+        lambda review: locating.problem(review, depth_km, hold=hold),
+        lambda posed, _: posed.solve(),
+        finish,
     )
+
+
+def locate_holding(desk: Desk) -> None:
+    choices = {
+        "The epicentre: the depth from pP, sP and sS": ("epicentre",),
+        "The epicentre and the depth": ("epicentre", "depth"),
+        "The epicentre and the time": ("epicentre", "time"),
+        "The time": ("time",),
+        "The time and the depth": ("time", "depth"),
+        "The depth": ("depth",),
+    }
+    options: dict[str, Callable[[], object]] = {
+        text: partial(locate, desk, None, hold) for text, hold in choices.items()
+    }
+    desk.bench.perform(lambda _: offer(desk, "Locate, holding which part of the origin?", options), needs_station=False)
+
+
+def correct_stations(desk: Desk) -> None:
+    bench = desk.bench
+
+    def prepare(review: Review) -> Session:
+        assert bench.session is not None
+        if review.store.needs_saving and not bench.save():
+            raise CannotError("Save this event's picks in another folder first.")
+        bench.session.take_note_of(review)
+        return bench.session
+
+    def finish(review: Review, session: Session, outcome: Any) -> str:
+        rearranging.edit_many(session, review, "relocate the queue with station corrections", outcome[0])
+        return str(outcome[1])
+
+    in_background(desk, "Working out the corrections…", prepare, corrections.for_the_queue, finish)
 
 
 def locate_at_depth(desk: Desk) -> None:
@@ -90,17 +129,28 @@ def locate_at_depth(desk: Desk) -> None:
 
 
 def measure_magnitude(desk: Desk) -> None:
-    def finish(review: Review, _: object, measured: Any) -> str:
-        desk.docks.show("magnitude")
-        return magnitudes.adopt(review, measured)
+    """Those that suit the event, and the one that the analyst has turned the panel to."""
 
-    in_background(desk, "Measuring…", magnitudes.jobs, magnitudes.measure, finish)
+    def prepare(review: Review) -> tuple[list[str], list[measuring.Job]]:
+        kinds = list(dict.fromkeys([*scales.suited(review, review.origin), *filter(None, [review.view.scale])]))
+        return kinds, measuring.jobs(review, kinds)
+
+    def finish(review: Review, job: tuple[list[str], Any], measured: Any) -> str:
+        desk.docks.show("magnitude")
+        return magnitudes.adopt(review, measured, kinds=job[0])
+
+    in_background(desk, "Measuring…", prepare, lambda job, progress: measuring.measure(job[1], progress), finish)
+
+
+def next_magnitude(desk: Desk) -> None:
+    if desk.bench.perform(magnitudes.next_kind, needs_station=False):
+        desk.docks.show("magnitude")
 
 
 def choose_calibration(desk: Desk) -> None:
     def question(review: Review) -> _Choices:
         choices = [(name, name, "{}, {:g}-{:g} km".format(c.source, *c.range_km)) for name, c in calibrations().items()]
-        return f"Choose a calibration for ML, or type {OWN_FORM}", magnitudes.calibration_of(review).name, choices
+        return f"Choose a calibration for ML, or type {OWN_FORM}", scales.calibration_of(review).name, choices
 
     ask(desk, question, magnitudes.choose_calibration, needs_station=False)
 
@@ -123,7 +173,7 @@ def next_instrument(desk: Desk) -> None:
 
 
 def search_mechanisms(desk: Desk) -> None:
-    def offer(review: Review) -> None:
+    def list_them(review: Review) -> None:
         fits, motions = first_motions.search(review), first_motions.polarities(review)
         choices = [
             (
@@ -152,4 +202,4 @@ def search_mechanisms(desk: Desk) -> None:
             )
         )
 
-    desk.bench.perform(offer, needs_station=False)
+    desk.bench.perform(list_them, needs_station=False)

@@ -1,49 +1,125 @@
-"""The stations' local magnitudes, and why any is left out."""
+"""The stations' magnitudes, against distance and as a list, and why any is left out."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import partial
 
-from phaselens.analysis import magnitudes
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from phaselens.analysis.sizing import scales, values
+from phaselens.analysis.sizing.values import StationValue
+from phaselens.records.items import READINGS
 from phaselens.review import navigation
 from phaselens.review.review import Review
+from phaselens.views.common.theme import colour, font
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel, Row, Table
+from phaselens.views.scenes.canvas import RIGHT, pen, write
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
+
+_KM_PER_DEG = 111.195
+_LEFT, _BOTTOM = 34, 15
+
+
+def _choose(bench: Workbench, key: str) -> None:
+    if bench.review and key in bench.review.stations:
+        bench.perform(partial(navigation.select_station, station_id=key))
+
+
+class DistancePlot(QWidget):
+    """Each reading's magnitude, about a line at the network's. A click goes to a station."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self.bench, self.network, self.unit = bench, 0.0, "km"
+        self.data: list[tuple[str, float, float]] = []
+        self.setFixedHeight(92)
+
+    def show_values(self, stations: Sequence[StationValue], km_per_unit: float) -> None:
+        self.data = [(s.key, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.data]
+        self.network, self.unit = (values.network_value(stations) or (0, 0))[0], " km" if km_per_unit == 1 else "°"
+        self.setVisible(len(self.data) > 1)
+
+    def _limits(self) -> tuple[float, float, float]:
+        """The nearest and the farthest distance, and how far from the network's value the plot reaches."""
+        distances = [distance for _, distance, _ in self.data]
+        return min(distances), max(distances), max(0.3, *(abs(value - self.network) for _, _, value in self.data))
+
+    def points(self) -> list[QPointF]:
+        (near, far, reach), half = self._limits(), (self.height() - _BOTTOM) / 2
+        per_unit = (self.width() - _LEFT - 18) / (far - near or 1)
+        return [
+            QPointF(_LEFT + 6 + (d - near) * per_unit, half - (v - self.network) / reach * (half - 8))
+            for _, d, v in self.data
+        ]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, review, bottom = self.bench.theme, self.bench.review, self.height() - _BOTTOM
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colour(theme.paper))
+            if not (self.data and review):
+                return
+            near, far, reach = self._limits()
+            painter.setFont(font(10))
+            for y, value in ((8, self.network + reach), (bottom / 2, self.network), (bottom - 8, self.network - reach)):
+                write(painter, QRectF(0, y - 6, _LEFT - 5, 12), f"{value:z.1f}".replace("-", "−"), theme.quiet, RIGHT)
+                painter.setPen(pen(theme.quiet if value == self.network else theme.rule))
+                painter.drawLine(QLineF(_LEFT, y, self.width() - 6, y))
+            axis = QRectF(_LEFT, bottom - 2, self.width() - _LEFT - 6, _BOTTOM)
+            write(painter, axis, f"{near:.0f}{self.unit}", theme.quiet)
+            write(painter, axis, f"{far:.0f}{self.unit}", theme.quiet, RIGHT)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for (key, _, _), point in zip(self.data, self.points(), strict=True):
+                is_selected = key == review.view.station
+                painter.setPen(
+                    pen(theme.pick if is_selected else theme.selection, width=8 if is_selected else 5, rounded=True)
+                )
+                painter.drawPoint(point)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.data:
+            apart = [(point - event.position()).manhattanLength() for point in self.points()]
+            _choose(self.bench, self.data[apart.index(min(apart))][0])
 
 
 class MagnitudePanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.table = Table(("Station", ">km", ">mm", ">ML", " Note"), self._choose)
-        self.column.addWidget(self.table)
-        self.column.addWidget(self.caption)
+        self.plot, self.table = (
+            DistancePlot(bench),
+            Table(("Station", ">km", ">mm", ">ML", " Note"), partial(_choose, bench)),
+        )
+        for widget in (self.plot, self.table, self.caption):
+            self.column.addWidget(widget)
 
     def inputs(self, review: Review) -> Hashable:
-        return review.revision, review.view.calibration, review.view.sensors
+        return review.revision, review.view.calibration, review.view.sensors, review.view.scale
 
     def fill(self, review: Review) -> None:
-        values, rows = magnitudes.station_values(review), []
-        for station in values:
-            largest = max((amplitude.metres for amplitude in station.amplitudes), default=None)
+        kind, rows = scales.shown_kind(review), []
+        stations = values.station_values(review, kind=kind)
+        km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else _KM_PER_DEG
+        unit, factor = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}[READINGS[kind][1]]
+        unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else (unit, factor)
+        for station in stations:
+            largest = factor * max((amplitude.metres for amplitude in station.amplitudes), default=0)
             cells = (
                 station.key.rpartition(".")[2],
-                "" if station.distance_km is None else f"{station.distance_km:.0f}",
-                "" if largest is None else f"{1e3 * WOOD_ANDERSON_GAIN * largest:.3g}",
+                "" if station.distance_km is None else f"{station.distance_km / km_per_unit:.0f}",
+                "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
                 "" if station.value is None else f"{station.value:.2f}",
                 f" {station.reason}",
             )
             rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
+        self.table.rows.headings = ("Station", ">km" if km_per_unit == 1 else ">°", f">{unit}", f">{kind}", " Note")
         self.table.show_rows(rows)
-        waiting = any(station.reason == "not measured" for station in values)
-        stale = (result for result in review.out_of_date if result.kind == "magnitude")
-        kept = "".join(
-            f"The saved ML {review.magnitude:.2f} is out of date: {result.reason}. Now: " for result in stale
-        )
-        self.say(kept + magnitudes.summary(review, values) + " M measures." * waiting)
+        self.plot.show_values(stations, km_per_unit)
+        waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)
+        stale = review.results.out_of_date(review.model).get(saved.id) if saved else None
+        kept = f"The saved {kind} {saved.value:.2f} is out of date: {stale.reason}. Now: " if saved and stale else ""
+        self.say(kept + values.summary(review, stations, kind) + " M measures." * waiting)
 
     def follow(self, review: Review) -> None:
         self.table.mark(lambda key: key == review.view.station)
-
-    def _choose(self, key: str) -> None:
-        if self.bench.review and key in self.bench.review.stations:
-            self.bench.perform(partial(navigation.select_station, station_id=key))
+        self.plot.update()

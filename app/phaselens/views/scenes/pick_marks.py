@@ -1,6 +1,6 @@
 """How a pick looks: solid and flagged, unlike any prediction. An automatic one has a hollow flag."""
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from phaselens.records.picks import Pick
@@ -73,3 +73,13 @@ def draw_flag(
 def draw_neighbour(painter: QPainter, theme: Theme, x: float, top: float, bottom: float) -> None:
     """A pick of another event in the same record."""
     upright(painter, x, top, bottom, pen(theme.pick, 0.3))
+
+
+def draw_swing(painter: QPainter, ink: str, lane: QRectF, xs: list[float], heights: list[float]) -> None:
+    """A bar at the peak and one at the trough, and the line between. `heights` count up from the lane's middle."""
+    reach = lane.height() / 2 - 1
+    ys = [lane.center().y() - min(max(height, -reach), reach) for height in heights]
+    painter.setPen(pen(ink, width=2))
+    painter.drawLines(
+        [QLineF(xs[0], ys[0], xs[1], ys[1]), *(QLineF(x - 7, y, x + 7, y) for x, y in zip(xs, ys, strict=True))]
+    )

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from phaselens.records.items import Amplitude
+from phaselens.records.items import READINGS, Amplitude
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, from_seconds
 from phaselens.review import navigation, remarks, residuals
@@ -36,7 +36,7 @@ class StationScene:
         self.review, self.theme = review, theme
         self.box = QRectF(0, 0, width, height)
         self.plot = QRectF(GUTTER, HEADER, max(width - GUTTER - MARGIN, 1), max(height - HEADER - AXIS, 3))
-        self.traces, self.zero_ns = review.traces, review.zero_ns
+        self.traces, self.zero_ns, self._density = review.traces, review.zero_ns, 1.0
         start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in review.window_ns)
         self.scale = TimeScale(
             start_s, end_s, self.plot.left(), self.plot.width(), None if review.origin else self.zero_ns
@@ -56,7 +56,12 @@ class StationScene:
         """Equal keys and scales, equal still pictures."""
         review, view = self.review, self.review.view
         shown = (view.gain, review.component, view.envelopes, view.arrivals, view.rotation)
-        compared = (view.waveforms, self.waveform, remarks.fault_text(review, view.station))
+        compared = (
+            view.waveforms,
+            self.waveform,
+            remarks.fault_text(review, view.station),
+            *remarks.station_facts(review),
+        )
         return self.theme, self.overlay, *self.traces, shown, compared, self.zero_ns, review.origin is None
 
     def lane_box(self, lane: int) -> QRectF:
@@ -75,12 +80,8 @@ class StationScene:
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
         review, theme, view = self.review, self.theme, self.review.view
         painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
-        density = painter.device().devicePixelRatioF()
-        found = Outlines(self.traces, [self.zero_ns] * len(self.traces), self.scale, density)
-        # One scale for all components, so that their sizes can be compared.
-        full_scale = max(filter(None, found.peaks), default=1.0) / view.gain
-        reach = self.lane_box(0).height() / 2
-        per_unit = _FILL * reach / full_scale
+        self._density = painter.device().devicePixelRatioF()
+        found, reach, per_unit = self._outlines, self.lane_box(0).height() / 2, self._per_unit
 
         if not framed:
             self._header(painter)
@@ -144,16 +145,44 @@ class StationScene:
             )
 
     def _amplitude_readings(self, painter: QPainter) -> list[Pick]:
-        """Returns each as a pick, to be given a flag."""
+        """On its own instrument, each shows the swing that it measured. Returns each as a pick, to be given a flag."""
         review, shown = self.review, []
-        for amplitude in review.all_of(Amplitude):
-            x = self.x_of(amplitude.time_ns)
-            if review.station_of(amplitude) == review.view.station and self.scale.holds(x):
-                status = "rejected" if amplitude.rejected else None
-                shown.append(Pick("", amplitude.channel, "AML", amplitude.time_ns, status=status))
-                lane = self._lane_of(shown[-1])
+        for amplitude in (
+            a for a in review.all_of(Amplitude) if a.metres and review.station_of(a) == review.view.station
+        ):
+            (name, _, instrument), x = READINGS[amplitude.kind], self.x_of(amplitude.time_ns)
+            if not self.scale.holds(x) or (instrument and review.view.instrument not in (None, instrument)):
+                continue
+            shown.append(
+                Pick("", amplitude.channel, name, amplitude.time_ns, status="rejected" if amplitude.rejected else None)
+            )
+            lane, ink = self._lane_of(shown[-1]), self.theme.quiet if amplitude.rejected else self.theme.pick
+            if amplitude.swing and review.view.instrument and review.filter is None and review.view.rotation == "ZNE":
+                pick_marks.draw_swing(
+                    painter,
+                    ink,
+                    lane,
+                    [self.x_of(t) for t in (amplitude.swing[0], amplitude.swing[2])],
+                    [value * self._per_unit for value in (amplitude.swing[1], amplitude.swing[3])],
+                )
+            else:
                 canvas.upright(painter, x, lane.top(), lane.bottom(), pen(self.theme.quiet))
         return shown
+
+    @cached_property
+    def _outlines(self) -> Outlines:
+        return Outlines(self.traces, [self.zero_ns] * len(self.traces), self.scale, self._density)
+
+    @property
+    def _per_unit(self) -> float:
+        """Pixels for a unit of the traces. All components have one scale, so that their sizes can be compared."""
+        return (
+            _FILL
+            * self.lane_box(0).height()
+            / 2
+            * self.review.view.gain
+            / max(filter(None, self._outlines.peaks), default=1.0)
+        )
 
     def _cursor(self, painter: QPainter) -> None:
         """With the armed phase at its foot."""
@@ -188,6 +217,7 @@ class StationScene:
         way, sensors = review.distance_azimuth(station_id), review.stations[station_id].sensors
         facts = [canvas.distance_text(way.distance_deg, way.distance_km), f"az {way.azimuth_deg:.0f}°"] if way else []
         facts.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
+        facts += remarks.station_facts(review)
         room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
         room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
         if warnings := remarks.warnings(review):

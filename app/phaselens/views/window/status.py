@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 from phaselens.records.times import NS, clock
 from phaselens.views.common.widgets import ElidedLabel, button, plain_label
 from phaselens.views.common.workbench import Workbench
+from phaselens_engine.source import options_of, plain_name
 
 
 class StatusLine(QStatusBar):
@@ -47,7 +48,11 @@ class StatusLine(QStatusBar):
             trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
             saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
             kinds = " and ".join(result.kind for result in review.out_of_date)
-            texts = {"model": review.model.name + trial, "stale": kinds and f"{kinds} out of date", "saved": saved}
+            texts = {
+                "model": plain_name(review.model) + ", corrected" * bool(options_of(review.model).delays_s) + trial,
+                "stale": kinds and f"{kinds} out of date",
+                "saved": saved,
+            }
         if review and review.stations:
             view = review.view
             after = f"  {(view.cursor_ns - review.zero_ns) / NS:+.2f} s" if review.origin else ""

@@ -16,6 +16,7 @@ from phaselens.views.common.widgets import ElidedLabel, button, plain_label
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.scenes.canvas import RIGHT
 from phaselens_engine.earth import BUILT_IN
+from phaselens_engine.source import plain_name
 
 _DEEPEST_KM = 800.0
 _SLIDER_STEPS = 1000
@@ -97,7 +98,8 @@ class Toolbar(QToolBar):
         self.setVisible(review is not None)
         if review is None:
             return
-        measured = f"  (now ML {review.magnitude:.1f})" if review.all_of(Magnitude) else ""
+        made = review.items.get(review.results.preferred.magnitude_id)
+        measured = f"  (now {made.kind} {made.value:.1f})" if isinstance(made, Magnitude) else ""
         self._title.setText(review.title + measured)
         view, depth_km = review.view, review.predictions.depth_km if review.predictions else None
         suited = review.range(view.station).name if review.stations else "by distance"
@@ -112,8 +114,8 @@ class Toolbar(QToolBar):
         self._offer(self.phases, sets, view.phase_set)
         session = self._bench.session
         own = [*session.own_models, *(path.name for path in session.dataset.models)] if session else []
-        stored = [model.name for model in (review.models.located, review.model) if model]
-        self._offer(self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *own, *stored))], review.model.name)
+        stored = [plain_name(model) for model in (review.models.located, review.model) if model]
+        self._offer(self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *own, *stored))], stored[-1])
         self._reset.setVisible(view.depth_km is not None)
         with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
             self.depth_box.setEnabled(depth_km is not None)

@@ -117,7 +117,7 @@ class _SFile:
         head[at_e or 1 : (at_e or 0) + 1] = filter(None, [headers.errors(located, head[at_e] if at_e else "")])
 
     def _put_magnitudes(self) -> None:
-        """A new preferred one comes first, and takes the place of the same agency's of its type."""
+        """A new preferred one comes first. Each takes the place of the same agency's of its type."""
         first, old = self._head[0].ljust(80), self._was.magnitudes
         agency, magnitudes = first[45:48], flat.magnitudes_of(self._subject.event, superseded=False)
         new = [
@@ -131,9 +131,9 @@ class _SFile:
             return
         fields = [field for at in layout.MAGNITUDE_COLUMNS if (field := first[at - 1 : at + 7]).strip()]
         added = [headers.magnitude_field(magnitude, agency) for magnitude in new]
+        fields = [field for field in fields if field[4:] not in {other[4:] for other in added}]
         if new[0] is magnitudes[0]:
             fields = [added.pop(0), *fields]
-            fields[1:] = [field for field in fields[1:] if field[4:] != fields[0][4:]]
         lines = headers.with_magnitudes(first, fields + added)
         self._head[0] = lines[0]
         self._head[(self._at("E") or 0) + 1 : (self._at("E") or 0) + 1] = lines[1:]

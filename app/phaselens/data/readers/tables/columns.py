@@ -37,8 +37,15 @@ DEPTH = {"depth": "depth dep evdp", "depth unit": "depthunit depthunits"}
 
 # A column called id or name may be an event's, so it counts as a station's only when nothing else fits.
 PLAINLY_STATION = {"station": "station sta stationcode stationid traceid seedid stn stationname"}
+TERMS = {
+    "P correction": _with(("p",), "correction", "corr", "delay", "term"),
+    "S correction": _with(("s",), "correction", "corr", "delay", "term"),
+    **{f"{scale} correction": _with((scale.lower(),), "correction", "corr", "term") for scale in ("ML", "mb", "Ms")},
+}
+CORRECTIONS = {**_CODES, **TERMS, "P picks": "ppicks", "S picks": "spicks"}
 STATIONS = {
     **_CODES,
+    **TERMS,
     **POSITION,
     "elevation": "elevation elev altitude alt height stel",
     "elevation unit": "elevationunit elevationunits elevunit",

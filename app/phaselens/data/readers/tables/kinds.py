@@ -54,6 +54,7 @@ _KINDS = (
     _Kind("", columns.STATIONS, "station, latitude, longitude", rows.station),
     _Kind("", columns.PICKS, "station, time, phase", rows.pick),
     _Kind("", columns.PICKS | _PLAIN | {"time": "picktime arrivaltime time"}, "station, time, channel", rows.pick),
+    *(_Kind("", columns.CORRECTIONS, f"station, {name}", rows.corrections) for name in columns.TERMS),
     _Kind("", columns.POSITION | columns.DEPTH, "latitude, longitude, depth", rows.epicentre),
 )
 

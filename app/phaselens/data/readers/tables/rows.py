@@ -11,14 +11,14 @@ from phaselens.data.findings import ChannelFacts, EventName, EventSource, Findin
 from phaselens.data.quakeml.documents import event_id, new_document, stable_id
 from phaselens.data.readers import codes
 from phaselens.data.readers.tables import dates, measures
-from phaselens.data.readers.tables.columns import PHASES
+from phaselens.data.readers.tables.columns import PHASES, TERMS
 from phaselens.data.readers.tables.sheet import NOTHING, Row
 from phaselens.data.xml import valid_id
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
-from phaselens.records.stations import Place
+from phaselens.records.stations import Place, Terms
 from phaselens.records.times import from_seconds, parse_iso, to_microsecond
 
 _OUR_EVENT_NAME = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{3}")
@@ -44,7 +44,17 @@ def _channel(row: Row) -> ChannelId:
     )
 
 
+def corrections(path: Path, found: Findings, row: Row) -> None:
+    in_ms = [name for name in TERMS if name[0] in "PS" and "ms" in row.sheet.header.qualifiers(name)]
+    terms = Terms(*((row.optional(name) or 0.0) / (1000 if name in in_ms else 1) for name in TERMS))
+    if max(abs(terms.p_s), abs(terms.s_s)) > 30 or max(abs(terms.ml), abs(terms.mb), abs(terms.ms)) > 3:
+        raise InputError("a correction is at most 30 s, or 3 units of magnitude")
+    if terms != Terms():
+        found.terms.setdefault(_channel(row).station, terms)
+
+
 def station(path: Path, found: Findings, row: Row) -> None:
+    corrections(path, found, row)
     elevation_km = measures.length_km(row, "elevation", _unit_of_elevations(row), is_upward=True) or 0.0
     depth_km = measures.length_km(row, "depth", "m") or 0.0
     place = Place(measures.degrees(row, "latitude"), measures.degrees(row, "longitude"), elevation_km)

@@ -1,0 +1,116 @@
+"""Each magnitude: where it holds, its constants for this network, and its value from one reading."""
+
+import math
+from dataclasses import dataclass
+
+from phaselens.records.items import MAGNITUDES, Amplitude, Magnitude
+from phaselens.records.origins import Origin
+from phaselens.review.review import Review
+from phaselens.traces.predictions import separation_of
+from phaselens_engine.earth import Separation
+from phaselens_engine.signal import WOOD_ANDERSON_GAIN
+from phaselens_engine.source import (
+    USUAL_CODA,
+    USUAL_GAMMA_PER_KM,
+    Calibration,
+    body_wave_magnitude,
+    calibration,
+    coda_scale,
+    lg_magnitude,
+    options_of,
+    surface_wave_magnitude,
+)
+
+PERIODS_S = {"mb": (0.2, 3.0), "mB_BB": (0.2, 30.0), "Ms_20": (18.0, 22.0), "Ms_BB": (3.0, 60.0), "mb_Lg": (0.7, 1.3)}
+_RANGES_DEG = {
+    "mb": (20, 100),
+    "mB_BB": (20, 100),
+    "Ms_20": (20, 160),
+    "Ms_BB": (2, 160),
+    "mb_Lg": (1, 20),
+    "Mc": (0, 10),
+}
+_DEEPEST_KM = {"Ms_20": 60, "Ms_BB": 60, "mb_Lg": 40}
+
+
+def calibration_of(review: Review) -> Calibration:
+    """The analyst's choice counts first, then a locator's file, and then the default."""
+    made = latest(review).get("ML")
+    filed = (
+        "" if review.settings.has_own_calibration else options_of(review.model).calibration or review.event.calibration
+    )
+    return calibration(review.view.calibration or (made.calibration if made else filed or review.settings.calibration))
+
+
+def latest(review: Review) -> dict[str, Magnitude]:
+    """Of each kind that has been made in the review; one for the preferred origin comes before a newer one."""
+    made = sorted(review.all_of(Magnitude), key=lambda m: (m.origin_id == review.results.origin_id, m.created_ns))
+    return {magnitude.kind: magnitude for magnitude in made}
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    kind: str
+    constants: str
+    """As they are stored with a magnitude, and shown."""
+    ml: Calibration
+    terms: dict[str, float]
+    """What to add, by station code."""
+
+    def why_not(self, way: Separation, depth_km: float) -> str:
+        """Empty where it holds."""
+        if self.kind == "ML":
+            low_km, high_km = self.ml.range_km
+            return f"outside {low_km:g}-{high_km:g} km {self.ml.range_distance}" * (
+                not self.ml.covers(way.distance_km, depth_km)
+            )
+        if depth_km > _DEEPEST_KM.get(self.kind, math.inf):
+            return f"the source is below {_DEEPEST_KM[self.kind]} km"
+        low, high = _RANGES_DEG[self.kind]
+        return f"outside {low}-{high}°" * (not low <= way.distance_deg <= high)
+
+    def value(self, reading: Amplitude, way: Separation, depth_km: float) -> float | None:
+        """None if the reading's period is not one of the scale's."""
+        low_s, high_s = PERIODS_S.get(self.kind, (0, 0))
+        if reading.metres <= 0 or (high_s and not 0.999 * low_s <= (reading.period_s or 0) <= 1.001 * high_s):
+            return None
+        nm, plain = 1e9 * reading.metres, None
+        per_s = nm / (2 * math.pi if self.kind.endswith("_BB") else reading.period_s or 1)
+        if self.kind == "ML":
+            plain = self.ml.magnitude(1e3 * WOOD_ANDERSON_GAIN * reading.metres, way.distance_km, depth_km)
+        elif self.kind == "Mc":
+            plain = coda_scale(self.constants).magnitude(reading.metres, way.distance_km, depth_km)
+        elif self.kind == "mb_Lg":
+            plain = lg_magnitude(nm, way.distance_km, float(self.constants.split()[-1]))
+        elif self.kind.startswith("Ms"):
+            plain = surface_wave_magnitude(per_s, way.distance_deg)
+        else:
+            plain = body_wave_magnitude(per_s, way.distance_deg, depth_km)
+        return None if plain is None else plain + self.terms.get(reading.channel.station, 0.0)
+
+
+def scale_of(review: Review, kind: str) -> Scale:
+    settings, ml = review.settings, calibration_of(review)
+    gamma = USUAL_GAMMA_PER_KM if settings.lg_gamma_per_km is None else settings.lg_gamma_per_km
+    constants = {"ML": ml.name, "Mc": settings.coda or review.event.coda or USUAL_CODA, "mb_Lg": f"gamma {gamma:g}"}
+    field = {"ML": "ml", "mb": "mb", "mB_BB": "mb", "Ms_20": "ms", "Ms_BB": "ms"}.get(kind)
+    terms = {code: getattr(own, field) for code, own in review.event.terms.items()} if field else {}
+    return Scale(kind, constants.get(kind, "IASPEI"), ml, terms | (settings.ml_terms if kind == "ML" else {}))
+
+
+def suited(review: Review, origin: Origin | None) -> list[str]:
+    """Those that hold at some station, the most usual first. Mc and mb_Lg must have the region's own constants."""
+    if origin is None:
+        return ["ML"]
+    ways, settings = [separation_of(origin, place) for place in review.network.places.values()], review.settings
+    is_ready = {"Mc": bool(settings.coda or review.event.coda), "mb_Lg": settings.lg_gamma_per_km is not None}
+    scales = [scale_of(review, kind) for kind in MAGNITUDES if is_ready.get(kind, True)]
+    return [s.kind for s in scales if any(not s.why_not(way, origin.depth_km or 0) for way in ways)] or ["ML"]
+
+
+def shown_kind(review: Review) -> str:
+    """The one that the panel shows, and that the keys act on."""
+    preferred = review.items.get(review.results.preferred.magnitude_id)
+    return review.view.scale or (
+        preferred.kind if isinstance(preferred, Magnitude) else suited(review, review.origin)[0]
+    )

@@ -1,0 +1,163 @@
+"""The stations' magnitudes and the network's, and why a station is left out."""
+
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens.analysis.sizing.scales import PERIODS_S, Scale, scale_of
+from phaselens.data.quakeml.picks import channel_of
+from phaselens.records.channels import ChannelId
+from phaselens.records.items import READINGS, Amplitude
+from phaselens.records.origins import Origin
+from phaselens.records.picks import Pick
+from phaselens.records.stations import Sensor
+from phaselens.review.review import Review
+from phaselens.traces.lanes import Lane, lanes_for
+from phaselens.traces.predictions import separation_of
+from phaselens.traces.processing import has_responses, response_notes
+
+_LEAST_RATE_HZ = {"mb": 4, "mb_Lg": 4, "Mc": 10, "mB_BB": 0.9}
+
+
+@dataclass(frozen=True, slots=True)
+class StationValue:
+    key: str
+    distance_km: float | None
+    amplitudes: tuple[Amplitude, ...]
+    value: float | None
+    """The mean of its data."""
+    reason: str
+    """Why it is left out, or where its amplitudes are from."""
+    data: tuple[tuple[Amplitude, float], ...] = ()
+    """Each reading that counts, with its magnitude."""
+
+
+def imported_amplitudes(review: Review, kind: str = "ML") -> list[Amplitude]:
+    """Those that came with the event. For ML, they must agree with its own magnitude."""
+    found, (name, unit, _) = [], READINGS[kind]
+    for element in review.store.contents.base.amplitudes:
+        key, pick, stream = str(element.resource_id), review.items.get(str(element.pick_id)), element.waveform_id
+        is_standard = element.type in (name, name.removeprefix("I")) and element.unit == unit
+        metres = review.amplitudes_m.get(key) if kind == "ML" else is_standard and element.generic_amplitude
+        if metres and key not in review.items and (isinstance(pick, Pick) or (stream and not element.pick_id)):
+            channel, time_ns = (
+                (pick.channel, pick.time_ns) if isinstance(pick, Pick) else (channel_of(stream), review.zero_ns)
+            )
+            # In SEISAN, weight code 4 on its own line takes an amplitude out of the magnitude.
+            is_off = isinstance(pick, Pick) and (
+                not pick.enabled or (pick.is_amplitude and not pick.weight and not pick.relative)
+            )
+            rejected = element.evaluation_status == "rejected" or is_off
+            found.append(Amplitude(key, channel, time_ns, metres, element.period, False, rejected, kind=kind))
+    return found
+
+
+def component_of(scale: Scale) -> str:
+    return scale.ml.component if scale.kind == "ML" else "vertical"
+
+
+def suits(channel: ChannelId, scale: Scale) -> bool:
+    return (channel.component == "Z") == (component_of(scale) == "vertical")
+
+
+def sensor_for(review: Review, key: str, kind: str) -> Sensor:
+    """The one on screen, unless only another will do."""
+    sensors = [review.sensor(key), *review.stations[key].sensors]
+    able = (s for s in sensors if (kind == "Mc" or has_responses(s)) and s.rate_hz >= _LEAST_RATE_HZ.get(kind, 0))
+    return sensors[0] if kind == "ML" else next(able, sensors[0])
+
+
+def lanes_of(review: Review, key: str, scale: Scale) -> list[Lane]:
+    lanes = (
+        review.lanes(key, "ZNE")
+        if scale.kind == "ML"
+        else lanes_for(sensor_for(review, key, scale.kind), "ZNE", None, None)
+    )
+    return [lane for lane in lanes.lanes if suits(lane.channel, scale)]
+
+
+def obstacle(review: Review, key: str, scale: Scale) -> str:
+    """Why a station's amplitudes cannot be measured; empty if they can."""
+    if key not in review.stations:
+        return "no waveforms"
+    sensor = sensor_for(review, key, scale.kind)
+    if scale.kind != "Mc" and not has_responses(sensor):
+        return "no response"
+    if sensor.rate_hz < _LEAST_RATE_HZ.get(scale.kind, 0):
+        return f"only {sensor.rate_hz:g} samples a second"
+    if scale.kind == "ML" and review.is_clipped(key):
+        return "clipped"
+    return "" if lanes_of(review, key, scale) else f"no {component_of(scale)}"
+
+
+def station_values(
+    review: Review, origin: Origin | None = None, ours: Sequence[Amplitude] | None = None, kind: str = "ML"
+) -> list[StationValue]:
+    """By distance. Ours count before imported ones."""
+    origin, scale = origin or review.origin, scale_of(review, kind)
+    ours = review.all_of(Amplitude) if ours is None else ours
+    own = _by_station(review, [a for a in ours if a.kind == kind and suits(a.channel, scale)])
+    # An imported reading counts on whichever component its analyst chose.
+    imported = _by_station(review, imported_amplitudes(review, kind))
+    values = [
+        _station_value(review, key, origin, scale, own.get(key) or imported.get(key, []), are_ours=key in own)
+        for key in dict.fromkeys([*review.stations, *imported, *own])
+    ]
+    return sorted(values, key=lambda value: (value.distance_km is None, value.distance_km))
+
+
+def _by_station(review: Review, amplitudes: Sequence[Amplitude]) -> dict[str, list[Amplitude]]:
+    groups: dict[str, list[Amplitude]] = {}
+    for amplitude in amplitudes:
+        groups.setdefault(review.place_key(amplitude), []).append(amplitude)
+    return groups
+
+
+def _station_value(
+    review: Review, key: str, origin: Origin | None, scale: Scale, listed: list[Amplitude], *, are_ours: bool
+) -> StationValue:
+    place = review.network.places.get(key)
+    if origin is None or place is None:
+        return StationValue(key, None, tuple(listed), None, "no coordinates" if origin else "no origin")
+    way, depth_km, used = separation_of(origin, place), origin.depth_km or 0, [a for a in listed if not a.rejected]
+    if reason := scale.why_not(way, depth_km):
+        return StationValue(key, way.distance_km, tuple(used or listed), None, reason)
+    data = tuple((a, value) for a in used if (value := scale.value(a, way, depth_km)) is not None)
+    if used and not data and scale.kind in PERIODS_S:
+        reason = "its period is outside {:g}-{:g} s".format(*PERIODS_S[scale.kind])
+    elif used:
+        term = scale.terms.get(used[0].channel.station)
+        remarks = [_remark_on_ours(review, key, used) if are_ours else "imported", f"term {term:+.2f}" if term else ""]
+        reason = ", ".join(filter(None, remarks))
+    else:
+        reason = (listed[0].flaw or "rejected") if listed else obstacle(review, key, scale) or "not measured"
+    mean = statistics.fmean(value for _, value in data) if data else None
+    return StationValue(key, way.distance_km, tuple(used or listed), mean, reason, data)
+
+
+def _remark_on_ours(review: Review, key: str, used: Sequence[Amplitude]) -> str:
+    doubts = response_notes(review.sensor(key)) if key in review.stations else []
+    by_hand = not all(amplitude.automatic for amplitude in used)
+    return ", ".join(["by hand"] * by_hand + [doubt.text for doubt in doubts[:1]])
+
+
+def network_value(values: Sequence[StationValue]) -> tuple[float, float] | None:
+    """The median of all readings, and their median deviation, scaled to match a standard deviation."""
+    known = np.array([value for station in values for _, value in station.data])
+    return (
+        (float(np.median(known)), 1.4826 * float(np.median(np.abs(known - np.median(known))))) if len(known) else None
+    )
+
+
+def summary(review: Review, values: Sequence[StationValue], kind: str = "ML") -> str:
+    network, used = network_value(values), sum(station.value is not None for station in values)
+    if network is None:
+        counts = Counter(station.reason for station in values)
+        reasons = [f"{reason} at {count} station{'s' * (count > 1)}" for reason, count in counts.items()]
+        return f"No {kind}: {', '.join(reasons) or 'no stations'}."
+    spread = f" ± {network[1]:.2f}" if used > 1 else ""
+    constants = scale_of(review, kind).constants
+    return f"{kind} {network[0]:.2f}{spread} from {used} of {len(values)} stations ({constants})."

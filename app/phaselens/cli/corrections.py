@@ -1,0 +1,40 @@
+"""phaselens corrections"""
+
+import argparse
+from pathlib import Path
+
+from phaselens.analysis import corrections
+from phaselens.cli import options
+from phaselens.data.atomic import write_output
+from phaselens.data.exports.formats import check_not_input
+from phaselens.records.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_inputs(parser)
+    parser.add_argument("--all", action="store_true", help="from every event that is not rejected, reviewed or not")
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help="a CSV table, to open with the data")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    session = options.open_session(arguments)
+    rejected = set(session.standings.with_status("rejected"))
+    entries = (
+        [e for e in session.dataset.entries if e not in rejected]
+        if arguments.all
+        else session.standings.with_status("reviewed")
+    )
+    if not entries:
+        raise InputError("no event is marked reviewed; --all takes the others too")
+    if arguments.output:
+        check_not_input(arguments.output, session.dataset.files)
+    problems = (corrections.problem_of(options.load(session, entry, waveforms=False)) for entry in entries)
+    found = corrections.work_out([posed for posed in problems if posed])
+    lines = ["station,p_correction_s,s_correction_s,p_picks,s_picks"]
+    for code, p_s, s_s in found.delays_s:
+        lines.append(f"{code},{p_s:.3f},{s_s:.3f},{found.picks.get((code, 'P'), 0)},{found.picks.get((code, 'S'), 0)}")
+    if arguments.output:
+        write_output(arguments.output, "\n".join([*lines, ""]).encode())
+        print(found)
+    else:
+        print("\n".join(lines))
