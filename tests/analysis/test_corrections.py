@@ -151,6 +151,12 @@ def test_what_is_held_stays(cli, tmp_path, hold):
     }
     assert {name for name, is_same in same.items() if is_same} == set(hold)
     assert (bool(new.time_fixed), bool(new.epicenter_fixed)) == ("time" in hold, "epicentre" in hold)
+    assert "rounds" not in cli("locate", folder, "--hold", *hold, "-o", tmp_path / "out.xml")[2]
+    cli("locate", folder, "--hold", *hold, "-o", tmp_path / "out.nordic")
+    first = (tmp_path / "out.nordic").read_text()
+    assert {
+        name for name, column in (("time", 11), ("depth", 44), ("epicentre", 45)) if first[column - 1] == "F"
+    } == set(hold)
 
 
 def test_depth_phases_give_the_depth_whatever_the_paths_add(tmp_path):
@@ -171,7 +177,7 @@ def test_far_stations_lose_their_weight(cli, tmp_path):
     folder = write_events(tmp_path, [(0, 40.0, 30.0, 8)], {"F": (0.2, 0.3)})
     said = cli("locate", folder, "--distance-weighting", 16, 18)[1]
     assert "RMS 0.00 s" in said
-    assert "F S (beyond the limit of distance)" in said
+    assert "P at F, S at F (beyond the limit of distance)" in said
     assert "the nearer first" in cli("locate", folder, "--distance-weighting", 50, 20)[2]
 
 

@@ -95,6 +95,19 @@ def test_readings_reach_nordic_and_come_back(cli, distant, tmp_path):
     assert network_value(station_values(again, kind="mb"))[0] == pytest.approx(np.log10(500 / 1.2) + 3.78, abs=0.03)
 
 
+def test_an_export_among_the_data_is_not_measured_twice(cli, distant, tmp_path):
+    cli("magnitude", distant, "--origin", FAR, "--type", "all", "-o", tmp_path / "first.nordic")
+    cli("magnitude", distant, tmp_path / "first.nordic", "--type", "all", "-o", tmp_path / "second.nordic")
+    assert [(tmp_path / name).read_text().count("IAmb") for name in ("first.nordic", "second.nordic")] == [1, 1]
+
+
+def test_an_mw_stays_preferred_though_the_file_prefers_none(cli, tmp_path):
+    cli(
+        "magnitude", recording("A_tele_deep_2013_okhotsk"), "--type", "all", "--out", tmp_path, "-o", tmp_path / "a.xml"
+    )
+    assert open_review(tmp_path / "a.xml").magnitude == pytest.approx(8.3, abs=0.05)
+
+
 def test_a_deep_source_has_no_ms(cli, distant):
     assert "below 60 km" in cli("magnitude", distant, "--origin", FAR.replace(",20", ",200"), "--type", "Ms_20")[2]
 

@@ -1,5 +1,6 @@
 """The files of locators, from inputs typed to their manuals' columns, and against ObsPy where it reads them too."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import obspy
@@ -238,8 +239,9 @@ def test_station0_weights_by_distance_and_names_the_lines_that_it_does_not_use(t
     saved(folder / "STATION0.HYP", text)
     assert all(words in report_of(folder) for words in ("RESET TEST lines: 2", "a velocity model, until you choose it"))
     posed = locating.problem(open_review(folder, model=str(folder / "STATION0.HYP")))
-    assert posed.readings.weight == pytest.approx([1, 1, 0.525, 0.525], abs=0.01)
-    assert {pick.channel.station for pick, _ in posed.left_out} == {"FAR"}
+    held = replace(posed, hold=frozenset({"epicentre"}), fixed_depth_km=10)
+    weights = held.solve().weight / replace(held, taper_km=()).solve().weight
+    assert weights == pytest.approx([1, 1, 0.525, 0.525, 0, 0], abs=0.01)
 
 
 @pytest.mark.parametrize("last", [" 8.00100.0", "8.000100.0", " 8.00 100.0 Moho", "  8.000100.000"])

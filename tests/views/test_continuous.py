@@ -35,10 +35,10 @@ def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tm
     analyst.press("Ctrl+Shift+D 1")
     assert analyst.remark == "Found 10 earthquakes with 8 stations."
     assert "SYNTHETIC" in analyst.window.hint.label.text()
-    assert [cells[3] for cells in analyst.table("events")] == ["automatic"] * 10
+    assert [cells[2] for cells in analyst.table("events")] == ["automatic"] * 10
     analyst.press("Ctrl+Shift+S Ctrl+Home Y Y L M Ctrl+Return Ctrl+Return Ctrl+Delete")
     rows = analyst.table("events")
-    assert [cells[3] for cells in rows[:4]] == ["reviewed", "reviewed", "rejected", "automatic"]
+    assert [cells[2] for cells in rows[:4]] == ["reviewed", "reviewed", "rejected", "automatic"]
     assert [float(cells[1]) for cells in rows] == sorted((float(cells[1]) for cells in rows), reverse=True)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "catalogue.xml"), ""))
     analyst.press("Ctrl+Shift+E")
@@ -46,7 +46,7 @@ def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tm
     assert largest.preferred_origin().time - obspy.UTCDateTime("2000-01-02T03:53:10") == pytest.approx(0, abs=0.2)
     assert largest.preferred_magnitude().mag - first.preferred_magnitude().mag == pytest.approx(0.7, abs=0.15)
     analyst.press("Ctrl+Shift+S")
-    scores = [int(cells[2]) for cells in analyst.table("events")]
+    scores = [int(cells[3]) for cells in analyst.table("events")]
     assert scores == sorted(scores, reverse=True)
 
 
@@ -90,7 +90,7 @@ def test_an_event_that_was_missed_is_started_by_hand_and_not_found_again(browser
     browser.press("Ins Ctrl+A L")
     assert seconds(browser.review.origin.time_ns) == [900]
     browser.press("Ctrl+Shift+D Return")
-    assert [cells[3] for cells in browser.table("events")] == ["automatic", "automatic", "in progress"]
+    assert [cells[2] for cells in browser.table("events")] == ["automatic", "automatic", "in progress"]
     browser.press("Shift+B Return")
     assert browser.review.event.entry.is_continuous
     assert len(browser.review.neighbours["XX.A"]) == 6

@@ -5,7 +5,7 @@ import argparse
 from phaselens.analysis import locating
 from phaselens.cli import export, options
 from phaselens.data.exports.subject import Subject
-from phaselens.records.errors import CannotError
+from phaselens.records.errors import CannotError, InputError
 from phaselens.review.exporting import subject_of
 from phaselens.review.review import Review
 from phaselens.storage.settings import check_taper
@@ -34,6 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     refusals, adopted = list[str](), list[str]()
+    if arguments.hold and arguments.from_picks:
+        raise InputError("--hold keeps a part of the origin, which --from-picks ignores; give one or the other")
     taper_km = check_taper(arguments.distance_weighting or [])
 
     def locate(review: Review) -> Subject:

@@ -32,7 +32,8 @@ def run(arguments: argparse.Namespace) -> None:
         said = magnitudes.adopt(review, measuring.measure(measuring.jobs(review, kinds)), kinds=kinds)
         by_kind = {kind: values.station_values(review, kind=kind) for kind in kinds}
         if not any(map(values.network_value, by_kind.values())):
-            raise CannotError(said)
+            others = [kind for kind in scales.suited(review, review.origin) if kind not in ("ML", *kinds)]
+            raise CannotError(said + f" --type all tries {', '.join(others)}." * bool(others))
         if len(kinds) == 1:
             review.edit("prefer it", [Choice(MAGNITUDE, scales.latest(review)[kinds[0]].id, **review.signature())])
         for kind, stations in by_kind.items():

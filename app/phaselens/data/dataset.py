@@ -84,6 +84,7 @@ def scan(
     _tell_apart_by_file_name(found, root)
     _match_codes_to_records(found)
     _note_rival_positions(found)
+    _drop_stray_terms(found)
     entries = assemble(found, picks, origin)
     if not entries:
         raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
@@ -113,6 +114,13 @@ def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> l
         files = [path] if scan_sds_name(path) else unpacker.files_in(path, said)
     notes += [replace(note, subject=name) for note in said]
     return files
+
+
+def _drop_stray_terms(found: Findings) -> None:
+    codes = {facts.id.station for facts in (*found.channels, *(trace.facts for trace in found.traces))}
+    for code in found.terms.keys() - codes:
+        found.notes.append(Note("skipped", "corrections for a station that is in no other file", code))
+        del found.terms[code]
 
 
 def _note_rival_positions(found: Findings) -> None:

@@ -68,6 +68,8 @@ class Models:
                 Note("changed", f"the origin was located in {name}, but {found}; residuals are in {self.in_use.name}")
             ]
         same = self.in_use.name == name and pack_model(self.in_use) == pack_model(found)
+        if not same and self.in_use.name == name and options_of(found).delays_s != options_of(self.in_use).delays_s:
+            return [Note("changed", "the station corrections are not those with which the origin was located")]
         return (
             []
             if same

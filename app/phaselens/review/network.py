@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from phaselens.data.loading import LoadedEvent
 from phaselens.records.channels import ChannelId
+from phaselens.records.items import Amplitude
 from phaselens.records.picks import Pick
 from phaselens.records.stations import Place, Station
 
@@ -22,7 +23,7 @@ class Network:
         for key in self.stations:
             self._by_code.setdefault(key.partition(".")[2], []).append(key)
 
-    def add_places_of(self, picks: Iterable[Pick]) -> None:
+    def add_places_of(self, picks: Iterable[Pick | Amplitude]) -> None:
         for channel in [channel for pick in picks if (channel := pick.channel) not in self._sensor_keys]:
             key, place = self.place_key(channel), self._place_of_sensor(channel)
             if place and abs(self.places.setdefault(key, place).elevation_km - place.elevation_km) > _ONE_LEVEL_KM:

@@ -28,11 +28,8 @@ def preferred_among(base: ObsPyEvent, items: Items, ignored: Collection[str] = (
     solutions = [item for item in made if isinstance(item, Solution) and not item.objection]
     origin_id = _newest(solutions, ORIGIN, made, base.origins)
     # The scales for large earthquakes saturate, so they do not push aside an agency's Mw.
-    has_mw = any(
-        (m.magnitude_type or "").lower().startswith("mw")
-        for m in base.magnitudes
-        if m.resource_id == base.preferred_magnitude_id
-    )
+    filed = next((m for m in base.magnitudes if m.resource_id == base.preferred_magnitude_id), None)
+    has_mw = any((m.magnitude_type or "").lower().startswith("mw") for m in ([filed] if filed else base.magnitudes[:1]))
     magnitudes = [item for item in made if isinstance(item, Magnitude) and (item.kind == "ML" or not has_mw)]
     own = [m for m in magnitudes if m.origin_id == origin_id or (not origin_id and m.origin_id not in items)]
     mechanisms = [item for item in made if isinstance(item, Mechanism)]

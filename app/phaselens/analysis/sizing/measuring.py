@@ -79,7 +79,7 @@ def _windows_ns(review: Review, key: str, kind: str) -> tuple[Span, Span]:
 
 
 def jobs(review: Review, kinds: Sequence[str] = ("ML",)) -> list[Job]:
-    """Wherever no one has read or rejected an amplitude. Imported ones for ML and Mc stand, as their analyst's."""
+    """Wherever no one has read or rejected an amplitude. Imported ones stand for ML and Mc, or if automatic."""
     if review.origin is None:
         raise CannotError("A magnitude needs an origin; L locates one from the picks.")
     by_hand = {(a.kind, a.channel) for a in review.all_of(Amplitude) if not a.automatic or (a.rejected and not a.flaw)}
@@ -87,7 +87,8 @@ def jobs(review: Review, kinds: Sequence[str] = ("ML",)) -> list[Job]:
     for kind in kinds:
         scale = scale_of(review, kind)
         for station in station_values(review, kind=kind):
-            key, stands = station.key, kind in ("ML", "Mc") and station.reason.startswith("imported")
+            key, is_programs = station.key, all(amplitude.automatic for amplitude in station.amplitudes)
+            stands = station.reason.startswith("imported") and (kind in ("ML", "Mc") or is_programs)
             if station.distance_km is None or stands or obstacle(review, key, scale):
                 continue
             if not scale.why_not(separation_of(review.origin, review.network.places[key]), review.origin.depth_km or 0):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from phaselens.data.quakeml.picks import channel_of
 from phaselens.records.items import MAGNITUDES, Amplitude, Magnitude
 from phaselens.records.origins import Origin
 from phaselens.review.review import Review
@@ -102,6 +103,11 @@ def suited(review: Review, origin: Origin | None) -> list[str]:
     """Those that hold at some station, the most usual first. Mc and mb_Lg must have the region's own constants."""
     if origin is None:
         return ["ML"]
+    review.network.add_places_of(
+        Amplitude("", channel_of(a.waveform_id), 0, 0, None)
+        for a in review.store.contents.base.amplitudes
+        if a.waveform_id
+    )
     ways, settings = [separation_of(origin, place) for place in review.network.places.values()], review.settings
     is_ready = {"Mc": bool(settings.coda or review.event.coda), "mb_Lg": settings.lg_gamma_per_km is not None}
     scales = [scale_of(review, kind) for kind in MAGNITUDES if is_ready.get(kind, True)]

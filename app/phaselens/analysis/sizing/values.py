@@ -50,8 +50,9 @@ def imported_amplitudes(review: Review, kind: str = "ML") -> list[Amplitude]:
             is_off = isinstance(pick, Pick) and (
                 not pick.enabled or (pick.is_amplitude and not pick.weight and not pick.relative)
             )
+            automatic = pick.automatic if isinstance(pick, Pick) else element.evaluation_mode == "automatic"
             rejected = element.evaluation_status == "rejected" or is_off
-            found.append(Amplitude(key, channel, time_ns, metres, element.period, False, rejected, kind=kind))
+            found.append(Amplitude(key, channel, time_ns, metres, element.period, automatic, rejected, kind=kind))
     return found
 
 
@@ -101,7 +102,8 @@ def station_values(
     ours = review.all_of(Amplitude) if ours is None else ours
     own = _by_station(review, [a for a in ours if a.kind == kind and suits(a.channel, scale)])
     # An imported reading counts on whichever component its analyst chose.
-    imported = _by_station(review, imported_amplitudes(review, kind))
+    review.network.add_places_of(filed := imported_amplitudes(review, kind))
+    imported = _by_station(review, filed)
     values = [
         _station_value(review, key, origin, scale, own.get(key) or imported.get(key, []), are_ours=key in own)
         for key in dict.fromkeys([*review.stations, *imported, *own])

@@ -20,6 +20,8 @@ _ORIGIN_FIELDS: dict[str, Callable[[Located], object]] = {
     "gap": lambda located: located.gap_deg,
     "horizontal error": lambda located: located.horizontal_error_km,
     "depth error": lambda located: located.depth_error_km,
+    "fixed time": lambda located: located.time_is_fixed or None,
+    "fixed epicentre": lambda located: located.epicentre_is_fixed or None,
     "fixed depth": lambda located: located.depth_is_fixed or None,
 }
 
@@ -28,7 +30,15 @@ def _counterpart(origin: Origin, events: list[tuple[ObsPyEvent, str, Origin]]) -
     near = (
         one for one in events if abs(one[2].time_ns - origin.time_ns) <= NS // 10 and rough_km(one[2], origin) < 0.2
     )
-    return min(near, key=lambda one: (abs(one[2].time_ns - origin.time_ns), rough_km(one[2], origin)), default=None)
+
+    def apart(other: Origin) -> tuple[float, ...]:
+        return (
+            abs(other.time_ns - origin.time_ns),
+            round(rough_km(other, origin), 3),
+            abs((other.depth_km or 0) - (origin.depth_km or 0)),
+        )
+
+    return min(near, key=lambda one: apart(one[2]), default=None)
 
 
 def _by_second(events: list[ObsPyEvent]) -> dict[int, list[tuple[ObsPyEvent, str, Origin]]]:

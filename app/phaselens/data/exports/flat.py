@@ -34,6 +34,7 @@ def located_from(origin: Origin, element: Any) -> Located:
     if element is None:
         return Located(origin)
     found = Located(origin, _agency(element), depth_is_fixed=element.depth_type == "operator assigned")
+    found.time_is_fixed, found.epicentre_is_fixed = bool(element.time_fixed), bool(element.epicenter_fixed)
     if quality := element.quality:
         found.rms_s, found.gap_deg = quality.standard_error, quality.azimuthal_gap
         found.stations, found.phases = quality.used_station_count, quality.used_phase_count

@@ -61,6 +61,8 @@ def _origin_line(subject: Subject, readings: list[Reading], number: int) -> str:
         origin, (major_km, minor_km, azimuth_deg) = located.origin, located.ellipse or (None, None, None)
         used_deg = [r.distance_km / KM_PER_DEG for r in readings if r.used_weight and r.distance_km is not None]
         fields = {
+            (23, 23): "f" * located.time_is_fixed,
+            (55, 55): "f" * located.epicentre_is_fixed,
             (25, 35): f"{figure(located.time_error_s, 5, 2)} {figure(located.rms_s, 5, 2)}",
             (37, 54): f"{figure(origin.latitude, 8, 4)} {figure(east_of(origin.longitude), 9, 4)}",
             (56, 70): f"{figure(major_km, 5, 1)} {figure(minor_km, 5, 1)} {whole(azimuth_deg, 3)}",

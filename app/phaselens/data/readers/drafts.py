@@ -71,6 +71,8 @@ class Located:
     depth_is_fixed: bool = False
     status: str | None = None
     kind: str | None = None
+    time_is_fixed: bool = False
+    epicentre_is_fixed: bool = False
 
 
 @dataclass(slots=True)
@@ -196,6 +198,7 @@ def _origin(located: Located, number: int) -> Any:
     origin = origin_element(located.origin, stable_id("origin", located.origin, *[number][:number]))
     origin.creation_info, origin.evaluation_status = _by(located.agency), located.status
     origin.origin_type = located.kind or "hypocenter"
+    origin.time_fixed, origin.epicenter_fixed = located.time_is_fixed or None, located.epicentre_is_fixed or None
     origin.depth_type = "operator assigned" if located.depth_is_fixed else None
     origin.quality = quakeml.OriginQuality(
         standard_error=located.rms_s,

@@ -108,6 +108,7 @@ class _Event:
         )
         major_km, minor_km = line.loose(56, 60), line.loose(62, 66)
         located.ellipse = (major_km, minor_km, line.loose(68, 70) or 0.0) if major_km and minor_km else None
+        located.time_is_fixed, located.epicentre_is_fixed = line.text(23) == "f", line.text(55) == "f"
         located.depth_is_fixed = line.text(77) == "f"
         self._draft.located.append(located)
         self._origin_ids.append(line.text(129, 139))

@@ -45,6 +45,8 @@ def _place(origin: Origin) -> str:
 def with_location(line: str, located: Located) -> str:
     origin, place = located.origin, _place(located.origin)
     line = put(with_time(line, origin.time_ns), (24, 44), place + "F" * located.depth_is_fixed)
+    for column, is_fixed in ((11, located.time_is_fixed), (45, located.epicentre_is_fixed)):
+        line = put(line, column, "F") if is_fixed else line
     return put(
         line, (49, 55), whole(located.stations, 3) + figure(located.rms_s, 4, 2 if (located.rms_s or 0) < 0.995 else 1)
     )

@@ -107,7 +107,15 @@ def _hypocentre(line: Line, draft: Draft, first: Line) -> None:
         origin = Origin(header_time_ns(line), latitude, longitude, line.optional(39, 43, "the depth", 1))
         rms_s, stations = line.loose(52, 55), line.loose(49, 51)
         draft.located.append(
-            Located(origin, line.text(46, 48), rms_s, stations=stations, depth_is_fixed=line.text(44) == "F")
+            Located(
+                origin,
+                line.text(46, 48),
+                rms_s,
+                stations=stations,
+                depth_is_fixed=line.text(44) == "F",
+                time_is_fixed=line.text(11) == "F",
+                epicentre_is_fixed=line.text(45) == "F",
+            )
         )
 
 

@@ -18,15 +18,15 @@ _NEW = Verdict("new")
 class EventPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.table = Table(("Time", ">M", ">Score", "Status", "Notes"), bench.go_to)
+        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), bench.go_to)
         self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
     def _sort_by(self, column: int) -> None:
-        if self.bench.session and column < len(ORDERS):
-            self.bench.session.standings.sort(ORDERS[column])
+        if self.bench.session and (order := dict(zip((0, 1, 3), ORDERS, strict=True)).get(column)):
+            self.bench.session.standings.sort(order)
             self.bench.changed.emit()
 
     def inputs(self, review: Review) -> Hashable:
@@ -59,12 +59,12 @@ class EventPanel(Panel):
             magnitude = "" if entry.magnitude is None else f"{entry.magnitude:.1f}"
             done = verdict.status in ("reviewed", "rejected")
             score = "" if entry.score is None else f"{entry.score:z.0f}"
-            cells = (date_and_time(entry.time_ns), magnitude, score, status, about)
+            cells = (date_and_time(entry.time_ns), magnitude, status, score, about)
             theme = self.bench.theme
             rows.append(Row(entry, cells, ink=theme.warning if entry in stale else theme.quiet if done else None))
         self.table.show_rows(rows)
         self.table.setColumnHidden(1, not any(row.cells[1] for row in rows))
-        self.table.setColumnHidden(2, not any(row.cells[2] for row in rows))
+        self.table.setColumnHidden(3, not any(row.cells[3] for row in rows))
         summary = ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status])
         summary += f"; by {session.standings.order}" * (session.standings.order != "time")
         summary += f"; {len(stale)} out of date" * bool(stale) + f"; {len(session.standings.removed)} removed" * bool(
