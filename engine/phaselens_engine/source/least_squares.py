@@ -25,6 +25,8 @@ _UNREACHED_SIGMAS = 10.0
 _MOST_STEPS = 60
 NO_WEIGHT = 1e-6
 _NEAR_KM = 300.0
+_MANY_PICKS = 40
+"""So many, if they fit well, leave no second minimum."""
 _CRUSTAL_DEPTHS_KM = (2.0, 9.0, 18.0, 32.0)
 _DEEP_DEPTHS_KM = (15.0, 100.0, 300.0, 550.0)
 
@@ -79,7 +81,8 @@ def best_fit(forward: Forward, start: Hypocentre | None, held: Held) -> Location
         ]
     best = min(fits, key=lambda fit: _misfit(forward, fit))
     is_near = float(best.predicted.distance_deg.min()) * forward.model.km_per_deg < _NEAR_KM
-    if held.depth_km is None and (is_near or held.epicentre):
+    is_sure = len(forward.readings.phase) >= _MANY_PICKS and _fits_well(forward, best)
+    if held.depth_km is None and ((is_near and not is_sure) or held.epicentre):
         depths_km = _CRUSTAL_DEPTHS_KM if is_near else _DEEP_DEPTHS_KM
         fits += [_robust_fit(forward, replace(best.source, depth_km=depth_km), held) for depth_km in depths_km]
     return _without_outliers(forward, min(fits, key=lambda fit: _misfit(forward, fit)), held)
