@@ -5,11 +5,12 @@ import obspy
 import pytest
 
 from network import QUAKES, START, onsets_s, records, write_archive, write_stations
-from phaselens.analysis import magnitudes
+from phaselens.analysis import bulletin, magnitudes
 from phaselens.analysis.sizing import measuring
 from phaselens.analysis.sizing.values import network_value, station_values
+from phaselens.records.origins import parse_origin
 from phaselens_engine.signal import swings
-from samples import alpine_reviews, open_review, recording
+from samples import alpine_reviews, open_review, recording, write_local
 
 FAR = "2021-06-30T23:52:00,-10,30,20"
 """About 50° from the network, where Q is 6.76."""
@@ -106,6 +107,32 @@ def test_an_mw_stays_preferred_though_the_file_prefers_none(cli, tmp_path):
         "magnitude", recording("A_tele_deep_2013_okhotsk"), "--type", "all", "--out", tmp_path, "-o", tmp_path / "a.xml"
     )
     assert open_review(tmp_path / "a.xml").magnitude == pytest.approx(8.3, abs=0.05)
+
+
+def test_the_bulletin_has_each_magnitude_and_reading(distant):
+    review = open_review(distant, origin=parse_origin(FAR))
+    magnitudes.adopt(review, measuring.measure(measuring.jobs(review, ["mb", "Ms_20"])))
+    page = bulletin.text_page(review)
+    assert all(words in page for words in ("Magnitude  mb 6.4", "Ms_20 6.1", " IAmb ", " IAMs_20 ", "nm 1.2 s"))
+
+
+@pytest.mark.parametrize("from_an_s_file", [False, True])
+@pytest.mark.parametrize("form", ["nordic1", "nordic2"])
+def test_a_coda_reaches_nordic(cli, tmp_path, form, from_an_s_file):
+    folder = write_local(tmp_path / "data", picks="manual")
+    if from_an_s_file:
+        cli("export", folder, "-o", tmp_path / "first", "--to", form)
+        (tmp_path / "first").replace(folder / "event.xml")
+    review = open_review(folder)
+    review.look(cursor_ns=review.view.cursor_ns + 12 * 10**9)
+    magnitudes.end_coda_at_cursor(review)
+    review.store.save()
+    assert cli("export", folder, "-o", tmp_path / "out", "--to", form)[0] == 0
+    [event] = obspy.read_events(str(tmp_path / "out"), "NORDIC")
+    # ObsPy skips the second dialect's END lines, so they are read by the manual's columns.
+    codas_s = [float(line[37:44]) for line in (tmp_path / "out").read_text().splitlines() if line[16:19] == "END"]
+    assert codas_s + [a.generic_amplitude for a in event.amplitudes if a.type == "END"] == pytest.approx([12], abs=0.5)
+    assert "Mc" in {magnitude.magnitude_type for magnitude in event.magnitudes}
 
 
 def test_a_deep_source_has_no_ms(cli, distant):

@@ -8,11 +8,12 @@ import numpy as np
 from phaselens.analysis import locating
 from phaselens.analysis.sizing.scales import latest
 from phaselens.analysis.waveforms import fit_report
+from phaselens.records.items import MAGNITUDES, READINGS, Amplitude
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.notes import counted
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, clock, iso
-from phaselens.review import residuals, section
+from phaselens.review import remarks, residuals, section
 from phaselens.review.review import Review
 
 PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes"
@@ -95,7 +96,21 @@ def pick_lines(review: Review) -> list[str]:
                 text + " ".join(filter(None, notes)),
             )
         )
+    rows += _reading_rows(review)
     return ["".join(filter(str.isprintable, row[-1])).rstrip() for row in sorted(rows)]
+
+
+def _reading_rows(review: Review) -> list[tuple[float, str, int, str]]:
+    """The amplitudes that were read in the review and count, under their IASPEI names."""
+    rows = []
+    for reading in (a for a in review.all_of(Amplitude) if not a.rejected and a.kind in MAGNITUDES):
+        (name, unit, _), way = READINGS[reading.kind], review.distance_azimuth(review.place_key(reading))
+        size = f"{reading.metres:.0f} s" if unit == "s" else remarks.size_text(reading.metres, unit)
+        period = f" {reading.period_s:.3g} s" if reading.period_s else ""
+        station, channel = _printable(reading.channel.station_id.strip(".")), _printable(reading.channel.channel)
+        text = f"{station:9.9} {channel:>12.12} {name:8} {clock(reading.time_ns, 2)} {size}{period}"
+        rows.append((way.distance_km if way else np.inf, reading.channel.station, reading.time_ns, text))
+    return rows
 
 
 def section_lines(review: Review) -> list[str]:

@@ -19,7 +19,7 @@ from phaselens.data.readers.nordic.events import header_time_ns, read_event
 from phaselens.data.readers.nordic.layout import Dialect
 from phaselens.data.scratch import origin_of
 from phaselens.records.origins import is_same_origin
-from phaselens.records.picks import ID_PREFIX
+from phaselens.records.picks import ID_PREFIX, Pick
 from phaselens.records.times import DAY_NS, NS, as_datetime
 
 S_FILE_NAME = re.compile(r"[0-9]{2}-[0-9]{4}-[0-9]{2}[LRD]\.S[0-9]{6}")
@@ -161,6 +161,8 @@ class _SFile:
         was = {reading.line: reading.pick for reading in self._was.with_pick_ids()}
         waiting = self._to_write(remarks, midnights_ns[1], set(pair_up(self._subject.picks, was.values())))
         same = {theirs: ours for ours, theirs in pair_up([r.pick for r in waiting.values()], was.values()).items()}
+        codas_s = {reading.line: _coda_s(reading) for reading in self._was.with_pick_ids()}
+        new_codas: list[Pick] = []
         lines = [] if old_dialect is dialect or not (waiting or body) else [dialect.heading]
         for line in body:
             reading = waiting.get(same.get(was[line.number].id, "")) if line.number in was else None
@@ -178,7 +180,10 @@ class _SFile:
                         is_relocated=self._is_relocated,
                     )
                 )
-            elif line.number not in was:
+                if (coda_s := _coda_s(reading)) and abs(coda_s - codas_s[line.number]) >= 0.05:
+                    new_codas.append(reading.pick)
+                    lines[-1:] = phases.with_coda(lines[-1], reading.pick, coda_s, midnights_ns[1], dialect)
+            elif line.number not in was and not any(phases.is_coda_of(line, pick) for pick in new_codas):
                 lines.append(line.raw)
         for reading in waiting.values():
             own = [
@@ -212,3 +217,7 @@ class _SFile:
         )
         self.lines[at or len(self._head) : at + 1 if at else len(self._head)] = [line]
         self.lines += [" " * 80] if self.lines[-1].strip() else []
+
+
+def _coda_s(reading: Reading) -> float:
+    return next((size.value for size in reading.sizes if size.kind == "END"), 0.0)

@@ -146,3 +146,14 @@ def changed_line(
         return _with_results(line, reading, dialect)
     is_refitted = (has_moved or pick.phase != was.phase) and not pick.is_amplitude
     return put(line, layout.RESIDUAL, figure(reading.residual_s, 5, 2)) if is_refitted else line
+
+
+def with_coda(line: str, pick: Pick, coda_s: float, midnight_ns: int, dialect: Dialect) -> list[str]:
+    """An onset's line, and in the second dialect the coda's own after it."""
+    if dialect is NORDIC1:
+        return [put(line, (30, 33), whole(coda_s, 4))]
+    return [line, *new_lines(Reading(pick, sizes=[Size(coda_s, "END", "s")]), midnight_ns, dialect)[1:]]
+
+
+def is_coda_of(line: Line, pick: Pick) -> bool:
+    return line.text(2, 6) == pick.channel.station and line.text(*NORDIC2.phase) == "END"
