@@ -15,7 +15,7 @@ from phaselens.review import picking, remarks
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Options, Session
 from phaselens_engine.source import WORKED_OUT, corrected
-from samples import alpine_reviews, open_review, recording
+from samples import alpine_reviews, open_review, recording, report_of
 
 LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
 QUAKES = [(3600 * n, 40 + 0.08 * np.sin(2.4 * n), 30 + 0.09 * np.cos(2.4 * n), 5 + n) for n in range(6)]
@@ -185,3 +185,11 @@ def test_one_station_gives_a_distance(cli, tmp_path):
     write_stations(tmp_path)
     (tmp_path / "picks.csv").write_text(f"station,phase,time\nA,P,{START + 30 / 5.8}\nA,S,{START + 30 / 3.36}\n")
     assert "At A, S−P 3.76 s: 30 km" in cli("locate", tmp_path)[2]
+
+
+def test_what_cannot_be_used_is_named(cli, tmp_path):
+    folder = write_events(tmp_path, QUAKES[:1])
+    (folder / "STATION0.HYP").write_text("\n  B   40 6.00N 30 4.80E   0  0.30 0.50  0.0  0.0  0.0  0.2\n")
+    (folder / "terms.csv").write_text("station,p_correction\nb,0.1\n")
+    assert all(words in report_of(folder) for words in ("terms for Mw", "a station that is in no other file"))
+    assert "one or the other" in cli("locate", folder, "--hold", "depth", "--fix-depth", 3)[2]

@@ -36,6 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
     refusals, adopted = list[str](), list[str]()
     if arguments.hold and arguments.from_picks:
         raise InputError("--hold keeps a part of the origin, which --from-picks ignores; give one or the other")
+    if "depth" in arguments.hold and arguments.fix_depth is not None:
+        raise InputError("--hold depth keeps the origin's depth, and --fix-depth sets another; give one or the other")
     taper_km = check_taper(arguments.distance_weighting or [])
 
     def locate(review: Review) -> Subject:

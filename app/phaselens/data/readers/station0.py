@@ -39,6 +39,8 @@ def scan(path: Path) -> Findings:
 def _terms(line: Line, notes: list[Note]) -> Terms:
     """In the format f6.2, 4f5.2. Older files had a term for the coda where the delay of S now is."""
     p_s, s_s, ml, mb, ms = (line.loose(*columns, 2) for columns in ((28, 33), (34, 38), (39, 43), (44, 48), (49, 53)))
+    if line.loose(54, 58, 2):
+        notes.append(Note("unused", "the stations' terms for Mw"))
     if p_s and s_s is None:
         notes.append(Note("assumed", f"a station with a delay for P alone has {_S_PER_P} times that for S"))
     return Terms(p_s or 0.0, (p_s or 0.0) * _S_PER_P if s_s is None else s_s, ml or 0.0, mb or 0.0, ms or 0.0)
