@@ -96,6 +96,11 @@ def test_spikes_gaps_a_noisy_station_and_a_distant_earthquake_make_no_event(cli,
     assert "1 wave from beyond" in said
 
 
+@pytest.mark.parametrize("name", ["A_tele_norway_seisan_Z/1996-06-03", "A_pkp_deep_1993_fiji_Z"])
+def test_a_real_distant_earthquake_makes_no_local_one(name):
+    assert detection_scores.detect_in(recording(name)) == []
+
+
 def test_start_and_end_bound_the_origins(found, archive, cli):
     check(found(archive, "--start", START + 200, "--end", START + 800), QUAKES[1:2])
     assert "the records run from 2021-06-30 23:52:00" in cli("detect", archive, "--start", "2030-01-01")[2]

@@ -57,8 +57,8 @@ def test_the_csv_export_keeps_its_columns_in_their_places(cli, folder, tmp_path)
 
 def test_actions_keep_their_names_and_default_keys():
     keys = Keymap(load_settings(), [action.id for action in ACTIONS]).keys
-    later = json.loads((Path(__file__).parent / "fa58a94" / "actions.json").read_text())
-    for name, released in (*RELEASED["actions"].items(), *later.items()):
+    later = [json.loads(path.read_text()) for path in Path(__file__).parent.glob("*/actions.json")]
+    for name, released in (pair for actions in (RELEASED["actions"], *later) for pair in actions.items()):
         assert set(released) <= set(keys[name]), name
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from network import QUAKES, START, write_archive
+from phaselens.records.picks import Pick
 from phaselens.review.queue.session import Options, Session
 from phaselens.storage import codec
 from phaselens.storage.settings import load_settings
@@ -55,7 +57,7 @@ def digest(*paths):
 
 
 def test_no_fixture_is_missing():
-    assert len(REVIEWS) == 8
+    assert len(REVIEWS) == 9
 
 
 @pytest.mark.parametrize("name", REVIEWS)
@@ -91,6 +93,14 @@ def test_the_last_position_comes_back(tmp_path, home):
     assert str(review.view.filter) == "1-10 Hz 4 poles zero-phase"
     for name in saved.keys() - {"is", "filter"}:
         assert json.loads(json.dumps(getattr(review.view, name))) == saved[name], name
+
+
+def test_detections_are_in_the_queue_with_their_picks(tmp_path):
+    shutil.copytree(RELEASE.parent / "d2c5e65" / "detected", write_archive(tmp_path) / "phaselens-review")
+    session = Session.open([tmp_path], Options())
+    reviews = [session.load(entry, waveforms=False) for entry in session.dataset.entries]
+    assert [(r.origin.time_ns - START.ns) / 1e9 for r in reviews] == pytest.approx([q[0] for q in QUAKES], abs=0.25)
+    assert [len(review.all_of(Pick)) for review in reviews] == [12, 12, 12]
 
 
 def test_the_settings_apply_with_every_key():

@@ -21,6 +21,7 @@ _AT_ONCE = 64
 _IN_CODA = 0.15
 _AMONG_DISTANT = 8.0
 """The least score while a distant earthquake's waves pass."""
+_DULL = 0.8
 _PLANE_KM_S = 7.0
 """A plane wave that is faster has come up from the mantle."""
 
@@ -101,7 +102,7 @@ class Associator:
                     yield quake
 
     def _is_distant(self, heard: Heard, quake: Quake) -> bool:
-        """Out of reach; or with hardly any S, and a front that is as flat as it is curved."""
+        """Out of reach; or with hardly any S, and a fast front that is as flat as it is curved, or dull."""
         has_p, network = quake.is_picked[0], self.network
         if quake.distance_km.min() > 1.2 * network.reach_km:
             return True
@@ -120,7 +121,13 @@ class Associator:
             quake.depth_km > max(0.25 * quake.distance_km[has_p].max(), 30)
             and 2 * quake.is_picked[1].sum() < has_p.sum()
         )
-        return (flat < curved + 6 or bool(is_deep)) and bool(np.hypot(*plane[1:]) < 1 / _PLANE_KM_S)
+        is_flat = flat < curved + 6 or bool(is_deep) or _is_dull(heard, quake)
+        return is_flat and bool(np.hypot(*plane[1:]) < 1 / _PLANE_KM_S)
+
+
+def _is_dull(heard: Heard, quake: Quake) -> bool:
+    """The mantle takes the high frequencies out of a wave. That shows even where a wrong clock has bent its front."""
+    return heard.dullness is not None and bool(np.median(heard.dullness[quake.onsets[quake.is_picked]]) > _DULL)
 
 
 def _is_among(heard: Heard, quake: Quake, distant_s: float) -> bool:

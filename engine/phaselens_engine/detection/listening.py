@@ -18,6 +18,7 @@ _SCALES = ((0.3, 7.0), (1.2, 11.0))
 _ONE_ONSET_S = 0.15
 _FASTEST_HZ = 200.0
 _S_OCTAVES = 3
+_DULL_HZ = 3.4
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,6 +37,8 @@ class Onsets:
     """That an analyst would pick it as such."""
     polarity: FloatArray
     """1 for up, -1 for down, and 0 unless it is clear."""
+    dullness: FloatArray
+    """The share of its rise that lies below 3 Hz; 0 if the sampling shows too little above that."""
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -71,9 +74,10 @@ def listen(samples: Singles, rate_hz: float, is_vertical: BoolArray) -> Onsets:
     snr = np.sqrt((after / (before + 1e-30)).max(axis=(0, 1), initial=1))
     level = np.sqrt(octaves.mean(at, 0, 2).sum(axis=(0, 1)))
     time_s = with_s_retimed(found, p_chance, s_chance)
-    return Onsets(time_s, found.error_s, found.evidence, snr, level, p_chance, s_chance, polarity).chosen(
-        time_s.argsort()
-    )
+    rise = np.maximum(octaves.mean(at, 0, 1.5) - before, 1e-30).sum(axis=1)
+    dullness = rise[octaves.edges_hz[1:] < _DULL_HZ].sum(axis=0) / rise.sum(axis=0) * (octaves.edges_hz[-1] > 8)
+    onsets = Onsets(time_s, found.error_s, found.evidence, snr, level, p_chance, s_chance, polarity, dullness)
+    return onsets.chosen(time_s.argsort())
 
 
 def with_s_retimed(found: Candidates, p_chance: FloatArray, s_chance: FloatArray) -> FloatArray:

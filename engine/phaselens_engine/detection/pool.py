@@ -33,6 +33,8 @@ class Heard:
     """Comparable within a station; 0 if unknown."""
     spans_s: FloatArray
     """When stations were listening: a row of station, start and end for each span."""
+    dullness: FloatArray | None = None
+    """As `Onsets` has it; 0 if unknown."""
 
 
 class Pool:

@@ -29,7 +29,7 @@ from phaselens_engine.source import Calibration, pack_model
 
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
 """The least score of an earthquake."""
-_METHOD = 1
+_METHOD = 2
 """Goes up when a change to the detector makes old pieces worth doing again."""
 _LEAD_S = 45
 """For the filters and the background, before the first onset that counts."""
@@ -151,22 +151,19 @@ class Detector:
         self, zero_ns: int, span: Span, listened: dict[str, _Listened], imported: list[tuple[str, Pick]]
     ) -> tuple[Heard, list[_Maker]]:
         """Our own onsets and other programs' picks alike."""
-        rows, makers, spans_s = [np.zeros((6, 0))], list[_Maker](), []
+        rows, makers, spans_s = [np.zeros((7, 0))], list[_Maker](), []
         for key, stretch in ((key, stretch) for key, one in listened.items() for stretch in one.stretches):
             onsets, start_s = stretch.onsets, (stretch.start_ns - zero_ns) / NS
             number = np.full(len(onsets), self._numbers[key])
-            rows.append(
-                np.array(
-                    [number, start_s + onsets.time_s, onsets.error_s, onsets.p_chance, onsets.s_chance, onsets.level]
-                )
-            )
+            traits = (onsets.error_s, onsets.p_chance, onsets.s_chance, onsets.level, onsets.dullness)
+            rows.append(np.array([number, start_s + onsets.time_s, *traits]))
             makers += [partial(stretch.pick, row, author=AUTHOR) for row in range(len(onsets))]
             spans_s.append((self._numbers[key], start_s, (stretch.end_ns - zero_ns) / NS))
         for key, pick in imported:
             chance, wave = probability_of(pick) or _UNSTATED_CHANCE, direct_wave(pick.phase)
             chances = {"P": (chance, 0.0), "S": (0.0, chance), "": (chance / 2, chance / 2)}[wave]
             rows.append(
-                np.array([[self._numbers[key], (pick.time_ns - zero_ns) / NS, _IMPORTED_ERROR_S, *chances, 0.0]]).T
+                np.array([[self._numbers[key], (pick.time_ns - zero_ns) / NS, _IMPORTED_ERROR_S, *chances, 0, 0]]).T
             )
             makers.append(partial(_as_wave, pick))
         spans_s += [
@@ -175,7 +172,7 @@ class Detector:
         ]
         every = np.hstack(rows)
         order = np.lexsort((every[1], every[0]))
-        station, time_s, error_s, p_chance, s_chance, level = every[:, order]
+        station, time_s, error_s, p_chance, s_chance, level, dullness = every[:, order]
         heard = Heard(
             station.astype(np.intp),
             time_s,
@@ -183,6 +180,7 @@ class Detector:
             np.array([p_chance, s_chance]),
             level,
             np.reshape(spans_s, (-1, 3)),
+            dullness,
         )
         return heard, [makers[row] for row in order.tolist()]
 
