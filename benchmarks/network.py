@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import obspy
 from obspy.core import event as quakeml
+from obspy.geodetics import locations2degrees
+from obspy.taup import TauPyModel
 
 T0 = obspy.UTCDateTime(2020, 1, 1)
 RATE_HZ = 40
@@ -56,4 +58,24 @@ def write_queue(folder: Path, events: int) -> Path:
             for trace in stream:
                 trace.stats.starttime = time + 400
             stream.write(str(folder / f"{number}.mseed"), "MSEED")
+    return folder
+
+
+def write_picks(folder: Path, count: int) -> Path:
+    """P and S at half as many stations, by TauP with some scatter. Twenty of the stations have records."""
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        write_stations(folder, count // 2)
+        places = np.loadtxt(folder / "stations.csv", delimiter=",", skiprows=1, usecols=(2, 3))
+        distances, grid, rng = locations2degrees(80, 0, *places.T), np.arange(30, 96), np.random.default_rng(0)
+        model, picks = TauPyModel(), []
+        for wave in "PS":
+            times_s = np.interp(distances, grid, [model.get_travel_times(150, d, [wave])[0].time for d in grid])
+            for station, time_s in enumerate(times_s + rng.normal(0, 0.5, len(times_s))):
+                channel = quakeml.WaveformStreamID("XX", f"S{station:03}", "", "BHZ" if wave == "P" else "BHN")
+                picks.append(quakeml.Pick(time=T0 + time_s, phase_hint=wave, waveform_id=channel))
+        origin = quakeml.Origin(time=T0, latitude=80, longitude=0, depth=150e3)
+        obspy.Catalog([quakeml.Event(origins=[origin], picks=picks)]).write(str(folder / "event.xml"), "QUAKEML")
+        for station in range(0, count // 2, count // 40):
+            records(station, T0, 1800).write(str(folder / f"{station}.mseed"), "MSEED")
     return folder

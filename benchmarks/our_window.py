@@ -119,6 +119,8 @@ def queue(bench: Bench) -> dict[str, float]:
 
 if __name__ == "__main__":
     bench = Bench(Path(sys.argv[2]))
-    figures = {"frames": frames, "memory": memory, "queue": queue}[sys.argv[1]](bench)
+    figures = {"frames": frames, "memory": memory, "queue": queue, "open": lambda bench: {"s": bench.open_s}}[
+        sys.argv[1]
+    ](bench)
     bench.window.bench.close(discard=True)
     print(json.dumps(figures))

@@ -21,10 +21,11 @@ from PySide6.QtWidgets import QApplication, QTableView
 from phaselens.review.queue.session import Options, Session
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.common.application import application
+from phaselens.views.window.keymap import parse_key
 from phaselens.views.window.main_window import MainWindow
 
 # These open a dialog of the system's, or end the walk.
-LEFT_OUT = ("file.", "model.open")
+LEFT_OUT = ("file.", "model.open", "map.open-layer")
 OFTEN = "Down Down Up Tab Tab Right Shift+Right R P S Space Return Y X L Ctrl+Z Ctrl+Z Ctrl+Y Esc"
 NUMBERS = [
     "0",
@@ -75,6 +76,9 @@ class Walk:
         self.paths, self.options, self.rng = paths, options, random.Random(seed)
         self.steps: list[str] = []
         self.errors: list[str] = []
+        self.stalls: dict[str, float] = {}
+        """By action, the longest that the window could not answer, in seconds."""
+        self.doing = "opening"
         self.window = MainWindow(options)
         self.window.resize(1366, 768)
         self.window.show()
@@ -84,12 +88,22 @@ class Walk:
         self.actions = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
 
     def wait(self) -> None:
-        QApplication.processEvents()
-        while self.window.bench.busy:
-            time.sleep(0.001)
-            QApplication.processEvents()
-        self.window.docks.refresh()
-        QApplication.processEvents()
+        """Until all that a step set off has ended. The panels take their steps as they would, but with no pause."""
+        bench, docks = self.window.bench, self.window.docks
+        self.timed(QApplication.processEvents)
+        while bench.busy or bench.waiting_views or docks.is_behind:
+            self.timed(QApplication.processEvents)
+            self.timed(docks.catch_up)
+            self.timed(partial(time.sleep, 0.001))
+            self.timed(QApplication.processEvents)
+        self.timed(QApplication.processEvents)
+
+    def timed(self, work):
+        """By the clock, so that a wait for another thread counts too."""
+        start = time.perf_counter()
+        result = work()
+        self.stalls[self.doing] = max(self.stalls.get(self.doing, 0), time.perf_counter() - start)
+        return result
 
     def press(self, key: str) -> str:
         combination = QKeySequence(key.replace("Delete", "Del"))[0]
@@ -99,14 +113,19 @@ class Walk:
     def step(self) -> None:
         moves = (self.usual_key, self.any_action, self.mouse, self.click_in_a_table, self.toolbar)
         move = self.answer if self.window.prompt.isVisible() else self.rng.choices(moves, (30, 52, 12, 4, 2))[0]
-        self.steps.append(move())
+        if move != self.answer:
+            self.doing = move.__name__.replace("_", " ")
+        self.steps.append(self.timed(move))
         self.wait()
 
     def usual_key(self) -> str:
-        return self.press(self.rng.choice(OFTEN.split()))
+        key = self.rng.choice(OFTEN.split())
+        keymap = self.window.keymap
+        self.doing = next((a for a, keys in keymap.keys.items() if parse_key(key) in map(parse_key, keys)), key)
+        return self.press(key)
 
     def any_action(self) -> str:
-        action_id = self.rng.choice(self.actions)
+        action_id = self.doing = self.rng.choice(self.actions)
         keys = self.window.keymap.keys[action_id]
         return self.press(self.rng.choice(keys)) if keys else self.window.trigger(action_id) or action_id
 
@@ -176,6 +195,7 @@ class Walk:
         try:
             while len(self.steps) < steps and not self.errors:
                 self.step()
+            self.doing = "opening"
             self.errors += [] if self.errors else self.differences_on_reopening()
         finally:
             sys.excepthook = hook

@@ -44,8 +44,11 @@ class Analyst:
         return {(p.channel.station, p.phase): p for group in self.review.picks_by_station.values() for p in group}
 
     def wait(self):
-        self.qtbot.waitUntil(lambda: not self.window.bench.busy, timeout=60_000)
+        bench = self.window.bench
+        self.qtbot.waitUntil(lambda: not (bench.busy or bench.is_saving or bench.waiting_views), timeout=60_000)
         QApplication.processEvents()
+        if bench.waiting_views:
+            self.wait()
 
     def press(self, keys, widget=None):
         for key in keys.split():

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from phaselens.review import section
 from phaselens.storage.settings import load_settings, settings_path
 from phaselens.views.actions.table import ACTIONS
+from phaselens.views.window.help_sheet import SHIFT
 from phaselens.views.window.keymap import parse_key
 from samples import T0, onsets_s, write_local
 
@@ -234,7 +235,13 @@ def test_the_phase_list_follows_the_distance_until_one_is_chosen(analyst):
 
 
 @pytest.mark.parametrize("key", ["?", "F10"])
-def test_the_help_sheet_lists_every_key_and_any_key_closes_it(analyst, key):
+def test_the_help_sheet_has_a_shifts_keys_and_then_every_key_and_any_other_closes_it(analyst, key):
+    analyst.press(key)
+    text = analyst.window.help_sheet.toPlainText()
+    titles = [title for step in SHIFT.values() for title in step.values()]
+    assert len(titles) == 20
+    assert all(title in text for title in titles)
+    assert "Fit the waveforms" not in text
     analyst.press(key)
     text = analyst.window.help_sheet.toPlainText()
     keyed = [a for a in ACTIONS if analyst.window.keymap.keys[a.id] and not a.title[-1].isdigit()]

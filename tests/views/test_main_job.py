@@ -35,7 +35,7 @@ def test_an_event_opens_on_the_nearest_station_with_the_cursor_on_p(analyst):
     assert analyst.view.armed == "P"
     assert analyst.view.cursor_ns / 1e9 == pytest.approx(T0.timestamp + onsets_s("NEAR")[0], abs=0.02)
     assert analyst.window.focusWidget() is analyst.window.station_view
-    assert analyst.window.windowTitle() == "2020-03-04 05:06:07  M2.5 – Phaselens"
+    assert analyst.window.windowTitle() == "2020-03-04 05:06:07  M2.5  Chad region – Phaselens"
 
 
 def test_closing_saves_beside_the_data_and_leaves_the_input_alone(analyst, folder):

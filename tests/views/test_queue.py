@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from phaselens.records.items import Magnitude
 from phaselens.review import navigation
 from phaselens.storage.settings import load_settings
+from phaselens.views.common.theme import THEMES
 from samples import T0, onsets_s, pick_times, saved_events, write_local
 
 
@@ -99,13 +100,16 @@ def test_a_full_disk_is_shown_and_keeps_the_analyst_on_the_event(sit_down, day, 
     assert not analyst.window.save_problem.isVisible()
 
 
-def test_the_settings_choose_the_theme_to_start_in(sit_down, folder, tmp_path):
+def test_the_theme_is_the_one_last_chosen_in_the_settings_or_the_window(sit_down, folder, tmp_path):
     (path := tmp_path / "own.toml").write_text('version = 1\ntheme = "dark"\n')
     analyst = sit_down(folder, settings=load_settings(path))
     assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() < 60
     analyst.command("light or dark")
     assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() > 200
-    assert 'theme = "light"' in analyst.remark
+    assert sit_down(folder, settings=load_settings(path)).window.bench.theme is THEMES["light"]
+    analyst.command("light or dark")
+    path.write_text('version = 1\ntheme = "light"\n')
+    assert sit_down(folder, settings=load_settings(path)).window.bench.theme is THEMES["light"]
 
 
 def test_a_long_job_waits_for_the_one_before_it(analyst):

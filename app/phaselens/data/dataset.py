@@ -9,7 +9,7 @@ from phaselens.data.archives import Unpacker
 from phaselens.data.events.assembly import assemble
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.events.pick_sharing import loose_picks
-from phaselens.data.findings import ChannelFacts, Findings, TraceSource
+from phaselens.data.findings import ChannelFacts, Findings, Layer, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.readers.formats import scan_file
 from phaselens.data.readers.miniseed import scan_sds_name
@@ -48,6 +48,7 @@ class Dataset:
     """The stations' corrections, by code."""
     coda: str = ""
     """The coefficients of the coda magnitude, from a locator's file."""
+    layers: Sequence[Layer] = ()
 
 
 def check_paths(paths: Sequence[Path]) -> None:
@@ -104,6 +105,7 @@ def scan(
         known,
         found.terms,
         found.coda,
+        found.layers,
     )
 
 

@@ -10,6 +10,7 @@ from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens.records.stations import Place, Terms
+from phaselens_engine.arrays import FloatArray
 
 ObsPyEvent = Any
 Span = tuple[int, int]
@@ -102,6 +103,16 @@ class TraceSource:
     """The earthquake that its header names."""
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Layer:
+    """Shapes to lay over the map."""
+
+    path: Path
+    lines: list[FloatArray]
+    """Each is rows of longitude and latitude, as are the points. A polygon gives its rings."""
+    points: FloatArray
+
+
 @dataclass(slots=True)
 class Findings:
     traces: list[TraceSource] = field(default_factory=list)
@@ -122,6 +133,7 @@ class Findings:
     """By station code."""
     coda: str = ""
     """The coefficients of the coda magnitude."""
+    layers: list[Layer] = field(default_factory=list)
 
     def extend(self, other: "Findings") -> None:
         self.traces += other.traces
@@ -132,6 +144,7 @@ class Findings:
         self.notes += other.notes
         self.epicentres |= other.epicentres
         self.models += other.models
+        self.layers += other.layers
         self.calibrations |= other.calibrations
         rivals = [code for code, terms in other.terms.items() if self.terms.get(code, terms) != terms]
         self.notes += [

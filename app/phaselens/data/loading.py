@@ -9,7 +9,7 @@ from phaselens.data.dataset import Dataset
 from phaselens.data.event_input import EventInput, read_input
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.events.trace_sharing import traces_within
-from phaselens.data.findings import ChannelFacts, Reader, Span, TraceSource
+from phaselens.data.findings import ChannelFacts, Layer, Reader, Span, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.quakeml.picks import picks_in
 from phaselens.data.segments import tidied
@@ -42,6 +42,7 @@ class LoadedEvent:
     """The part that was read, of records that are too long to hold at once."""
     terms: Mapping[str, Terms] = field(default_factory=dict)
     coda: str = ""
+    layers: Sequence[Layer] = ()
 
 
 def load_event(
@@ -61,7 +62,9 @@ def load_event(
 
     calibration = _calibration_for(entry, dataset)
     if not waveforms:
-        return LoadedEvent(entry, given, [], notes, place_of, calibration, None, dataset.terms, dataset.coda)
+        return LoadedEvent(
+            entry, given, [], notes, place_of, calibration, None, dataset.terms, dataset.coda, dataset.layers
+        )
     traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
     _check_size(entry.title, traces)
     picked = {pick.channel for pick in picks_in(given.document).values()}
@@ -75,6 +78,7 @@ def load_event(
         page,
         dataset.terms,
         dataset.coda,
+        dataset.layers,
     )
 
 

@@ -4,11 +4,14 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+_Kept = dict[str, tuple[Hashable, Any]]
 
 
 class Memo:
-    def __init__(self) -> None:
-        self._kept: dict[str, tuple[Hashable, Any]] = {}
+    def __init__(self, source: "Memo | None" = None) -> None:
+        """With a `source`, it is a branch for another thread, and starts with what that has."""
+        self._kept: _Kept = dict(source._kept) if source else {}  # noqa: SLF001
+        self._inherited = dict(self._kept)
 
     def __call__(self, name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
         """The last result under this name, unless the inputs have changed."""
@@ -16,3 +19,10 @@ class Memo:
             self._kept[name] = (inputs, compute())
         result: T = self._kept[name][1]
         return result
+
+    def hand_back(self, source: "Memo") -> None:
+        """What this branch has worked out, wherever the source has nothing newer."""
+        theirs = source._kept  # noqa: SLF001
+        theirs.update(
+            {name: kept for name, kept in self._kept.items() if theirs.get(name) is self._inherited.get(name)}
+        )

@@ -1,5 +1,6 @@
 """An event's items and the edits that led to them, each on disk as it is made."""
 
+import copy
 import time
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
@@ -31,6 +32,11 @@ class History:
 
     def all_of(self, kind: type[T]) -> list[T]:
         return self._memo(kind.__name__, self.revision, lambda: [i for i in self.items.values() if isinstance(i, kind)])
+
+    def snapshot(self) -> "History":
+        made = copy.copy(self)
+        made.items, made._memo = dict(self.items), Memo(self._memo)  # noqa: SLF001
+        return made
 
     def edit(self, label: str, put: Iterable[Item] = (), remove: Iterable[Item] = ()) -> None:
         if changes := changes_to(self.items, put, remove):

@@ -1,5 +1,6 @@
 """The Earth model of one event: the one that the analyst chose, or else the one that located it."""
 
+import copy
 from collections.abc import Mapping
 
 from phaselens.records.notes import Note
@@ -39,6 +40,11 @@ class Models:
         self.found_by_name: dict[str, EarthModel] = {}
         """For a location of review format 1, which kept only its model's name."""
         self._stored: dict[tuple[str, str], EarthModel | str] = {}
+
+    def of(self, snapshot: Results) -> "Models":
+        made = copy.copy(self)
+        made._results = snapshot  # noqa: SLF001
+        return made
 
     @property
     def in_use(self) -> EarthModel:

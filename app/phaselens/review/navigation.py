@@ -141,7 +141,8 @@ def select_station(review: Review, station_id: str) -> None:
             break
     window_ns = view.window_ns and (view.window_ns[0] + shift_ns, view.window_ns[1] + shift_ns)
     hidden = tuple(key for key in view.hidden if key != station_id)
-    review.look(station=station_id, window_ns=window_ns, hidden=hidden)
+    before = view.before_zoom and (view.before_zoom[0] and tuple(t + shift_ns for t in view.before_zoom[0]),)
+    review.look(station=station_id, window_ns=window_ns, before_zoom=before, hidden=hidden)
     place_cursor(review, view.cursor_ns + shift_ns)
 
 
@@ -170,7 +171,7 @@ def go_to_pick(review: Review, pick: Pick) -> None:
 
 
 def select_component(review: Review, component: int) -> None:
-    if component >= len(review.traces):
+    if component >= len(review.lanes(review.view.station).lanes):
         raise CannotError(f"This station has no {('second', 'third')[component - 1]} component.")
     review.look(component=component)
 
@@ -290,6 +291,25 @@ def close_in(review: Review) -> None:
     if review.view.window_ns is None:
         width_ns = min(width_ns, round(24 * NS / review.band.frequency_hz))
     _show(review, review.view.cursor_ns - width_ns * 2 // 5, width_ns)
+
+
+def toggle_picking_scale(review: Review) -> None:
+    """Close in on the cursor, or go back to the view before."""
+    view, (start_ns, end_ns), picking_ns = review.view, review.window_ns, _picking_width_ns(review)
+    if end_ns - start_ns > 1.5 * picking_ns:
+        review.look(before_zoom=(view.window_ns,))
+        _show(review, view.cursor_ns - picking_ns * 2 // 5, picking_ns)
+    elif view.window_ns is None:  # the station's usual view is that close already
+        review.look(before_zoom=(None,))
+        _show(review, view.cursor_ns - (end_ns - start_ns) // 10, (end_ns - start_ns) // 4)
+    else:
+        review.look(window_ns=view.before_zoom[0] if view.before_zoom else None, before_zoom=None)
+        place_cursor(review, view.cursor_ns)
+
+
+def _picking_width_ns(review: Review) -> int:
+    """A dozen periods of the band on screen, and at least 100 samples."""
+    return round(NS * max(12 / review.band.frequency_hz, 100 / review.sensor(review.view.station).rate_hz))
 
 
 def scale_rows(review: Review, factor: float) -> None:

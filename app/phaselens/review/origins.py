@@ -12,6 +12,7 @@ from phaselens.records.times import date_and_time
 from phaselens.review.review import Review
 from phaselens.storage.out_of_date import PREFIX
 from phaselens.storage.preferences import ORIGIN
+from phaselens_engine.source import Ellipse
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,21 @@ def listed_origins(review: Review) -> list[ListedOrigin]:
         replace(o, remark=f"{PREFIX}{stale[o.id].reason}. {o.remark}", is_doubted=True) if o.id in stale else o
         for o in listed
     ]
+
+
+def preferred_ellipse(review: Review) -> Ellipse | None:
+    """Ours, or the one that came with the origin. Of that, only the axes and their azimuth mean anything."""
+    if review.solution:
+        return review.solution.quality.ellipse if review.solution.quality else None
+    filed = (o for o in review.store.contents.base.origins if str(o.resource_id) == review.results.origin_id)
+    stated = next((element.origin_uncertainty for element in filed), None)
+    if stated is None:
+        return None
+    major_m, minor_m = stated.max_horizontal_uncertainty, stated.min_horizontal_uncertainty
+    if major_m and minor_m and stated.azimuth_max_horizontal_uncertainty is not None:
+        return Ellipse(major_m / 1000, minor_m / 1000, stated.azimuth_max_horizontal_uncertainty, 0.0, None)
+    radius_m = stated.horizontal_uncertainty
+    return Ellipse(radius_m / 1000, radius_m / 1000, 0.0, 0.0, None) if radius_m else None
 
 
 def _of_the_input(element: Any, origin: Origin, *, is_preferred: bool) -> ListedOrigin:

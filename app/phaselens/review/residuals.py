@@ -101,3 +101,38 @@ def left_out(review: Review) -> dict[str, str]:
         return {p.id: reasons[p.id] for p in picks if p.enabled and (p.created_ns or 0) <= solution.created_ns}
 
     return review.memo("left out", review.revision, work_out)
+
+
+def _weights(review: Review) -> dict[str, float]:
+    """By the picks' ids, what the preferred origin gave them: ours, or the input's in its arrivals."""
+
+    def work_out() -> dict[str, float]:
+        if solution := review.solution:
+            return {use.pick_id: use.weight for use in solution.quality.uses} if solution.quality else {}
+        filed = (o for o in review.store.contents.base.origins if str(o.resource_id) == review.results.origin_id)
+        arrivals = (arrival for origin in filed for arrival in origin.arrivals)
+        return {str(a.pick_id): 1.0 if a.time_weight is None else float(a.time_weight) for a in arrivals}
+
+    return review.memo("weights", (review.results.origin_id, review.store.contents), work_out)
+
+
+def _is_in_the_origin(review: Review, pick: Pick) -> bool:
+    """As it is now: a pick that has been moved or disabled since is not."""
+    solution, given = review.solution, review.store.contents.given.get(pick.id)
+    if solution:
+        return pick.enabled and pick.id in _weights(review) and (pick.created_ns or 0) <= solution.created_ns
+    return pick.enabled and pick.id in _weights(review) and given is not None and given.time_ns == pick.time_ns
+
+
+def weight_of(review: Review, pick: Pick) -> float:
+    """In the preferred origin; or else the pick's own."""
+    return _weights(review)[pick.id] if _is_in_the_origin(review, pick) else pick.weight * pick.enabled
+
+
+def use_of(review: Review, pick: Pick) -> str:
+    """Whether the preferred origin rests on it: "yes" or "no", "off" if it is disabled, and "–" if there is no telling."""
+    if not pick.enabled:
+        return "off"
+    if not _weights(review):
+        return "–"
+    return "yes" if _is_in_the_origin(review, pick) and _weights(review)[pick.id] > 0 else "no"

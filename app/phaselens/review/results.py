@@ -1,5 +1,6 @@
 """Which origin, magnitude and mechanism count now, and whether they are up to date."""
 
+import copy
 from dataclasses import astuple, dataclass, replace
 from functools import partial
 
@@ -45,6 +46,11 @@ class Results:
 
     def fits_the_records(self, origin: Origin) -> bool:
         return self._span_ns[0] - _FARTHEST_NS < origin.time_ns < self._span_ns[1] + _FARTHEST_NS
+
+    def of(self, snapshot: History) -> "Results":
+        made = copy.copy(self)
+        made._history, made._memo = snapshot, Memo(self._memo)  # noqa: SLF001
+        return made
 
     @property
     def _values(self) -> _Values:

@@ -1,11 +1,13 @@
 """One event under review. Its parts hold the state, and it answers what follows from them together."""
 
-from collections.abc import Hashable
+import copy
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
 from phaselens.data.loading import LoadedEvent
 from phaselens.data.quakeml.amplitudes import metres_of_ground
+from phaselens.data.regions import region_of
 from phaselens.records.filters import Filter
 from phaselens.records.items import Amplitude, Items, Solution, Verdict
 from phaselens.records.memo import Memo
@@ -25,8 +27,8 @@ from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings
 from phaselens.traces.band import Band, band_of
 from phaselens.traces.cache import TraceCache
-from phaselens.traces.lanes import Lanes
-from phaselens.traces.overlay import Overlay
+from phaselens.traces.lanes import Lane, Lanes
+from phaselens.traces.overlay import Overlay, overlay
 from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
 from phaselens.traces.processing import Trace, response_notes
 from phaselens.traces.ranges import Range, first_filter, range_at
@@ -56,6 +58,8 @@ class Review:
         self._cache = TraceCache()
         self.waveforms = Waveforms(self)
         self._predicted: tuple[Hashable, Predictions | None] = (None, None)
+        self.check: Callable[[], object] = lambda: None
+        """Called before each trace. That of a snapshot raises once its work is no longer wanted."""
         self.stations, self.all_of = self.network.stations, self.history.all_of
         self.edit, self.signature = self.history.edit, self.history.signature
 
@@ -103,13 +107,21 @@ class Review:
     def look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
 
+    def snapshot(self) -> "Review":
+        """As it is now, for another thread to read. `memo.hand_back` brings back what was worked out there."""
+        self.predictions  # noqa: B018 - both must have the same ones, as later results are kept by them
+        made = copy.copy(self)
+        made.memo, made.history = Memo(self.memo), self.history.snapshot()
+        made.all_of, made.results = made.history.all_of, self.results.of(made.history)
+        made.models, made.waveforms = self.models.of(made.results), self.waveforms.of(made)
+        return made
+
     @property
     def title(self) -> str:
-        entry = self.event.entry
+        """Where the input names no region, Flinn and Engdahl do; or else the stations."""
+        entry, stations = self.event.entry, ", ".join(list(self.stations)[:2]) + "…" * (len(self.stations) > 2)
         return (
-            entry.title
-            if self.origin or entry.region
-            else f"{entry.title}  {', '.join(list(self.stations)[:2])}{'…' * (len(self.stations) > 2)}"
+            entry.title if entry.region else f"{entry.title}  {region_of(self.origin or entry.epicentre) or stations}"
         )
 
     @property
@@ -135,7 +147,9 @@ class Review:
             return None
         tried = origin if view.depth_km is None else replace(origin, depth_km=view.depth_km)
         mechanism = self.mechanism if view.use_mechanism else None
-        return self._cache.predictions(self.model, tried, self.network.places, mechanism)
+        model, places = self.model, self.network.places
+        inputs = (model, tried, mechanism, len(places))
+        return self.memo("predictions", inputs, lambda: Predictions(model, tried, places, mechanism))
 
     @property
     def notes(self) -> list[Note]:
@@ -225,18 +239,22 @@ class Review:
         lanes = self.lanes(station_id).lanes
         if component >= len(lanes):
             return None
-        return self._cache.trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
+        return self._trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
+
+    def _trace(self, sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None) -> Trace:
+        self.check()
+        return self._cache.trace(sensor, lane, band, instrument)
 
     def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]:
         key = station_id or self.view.station
         return [
-            self._cache.trace(self.sensor(key), lane, self.filter, self.view.instrument)
+            self._trace(self.sensor(key), lane, self.filter, self.view.instrument)
             for lane in self.lanes(key, rotation).lanes
         ]
 
     def unfiltered_trace(self) -> Trace:
         key = self.view.station
-        return self._cache.trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
+        return self._trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
 
     def is_clipped(self, station_id: str) -> bool:
         return self._cache.is_clipped(self.sensor(station_id))
@@ -303,8 +321,17 @@ class Review:
             return None
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
         waveform = self.waveforms.for_envelopes(station_id)
-        return self._cache.overlay(
-            predictions, station_id, self.phases, self.traces, lambda: self.band, anchors, waveform
+        expected, traces, way = (
+            predictions.at_station(station_id, self.phases),
+            self.traces,
+            predictions.separations[station_id],
+        )
+        return self.memo(
+            "overlay",
+            (expected, *traces, anchors, waveform),
+            lambda: overlay(
+                expected, predictions.origin.time_ns, traces, way.back_azimuth_deg, self.band, anchors, waveform
+            ),
         )
 
     @property

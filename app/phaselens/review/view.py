@@ -1,6 +1,7 @@
 """What the analyst is looking at. None of it is an edit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from operator import attrgetter
 
 from phaselens.records.filters import Filter
 
@@ -16,6 +17,8 @@ class View:
     armed: str = "P"
     window_ns: tuple[int, int] | None = None
     """Of the station view; None is whatever suits the station's distance."""
+    before_zoom: tuple[tuple[int, int] | None] | None = None
+    """While the view is zoomed to picking scale by its key, the window to go back to."""
     gain: float = 1.0
     filter: Filter | None = None
     filter_on: bool = True
@@ -52,7 +55,14 @@ class View:
     align_on_picks: bool = False
     calibration: str | None = None
 
+    @property
+    def apart_from_the_scale(self) -> tuple[object, ...]:
+        """Equal for views that differ only in the cursor, the armed phase, the time window and the gain."""
+        return _APART_FROM_THE_SCALE(self)
 
+
+_SCALE = ("cursor_ns", "armed", "window_ns", "before_zoom", "gain")
+_APART_FROM_THE_SCALE = attrgetter(*(field.name for field in fields(View) if field.name not in _SCALE))
 LASTING = (
     *("rotation", "envelopes", "arrivals", "phase_set", "own_phases"),
     *("sort", "true_distance", "row_height", "common_scale", "align", "align_on_picks", "calibration"),

@@ -1,5 +1,6 @@
 """The predicted waveforms of one event, for the view that the analyst has."""
 
+import copy
 from collections.abc import Hashable, Sequence
 from typing import Protocol
 
@@ -28,6 +29,7 @@ class _Reviewed(Protocol):
     view: View
     results: Results
     network: Network
+    memo: Memo
 
     @property
     def origin(self) -> Origin | None: ...
@@ -44,10 +46,15 @@ class _Reviewed(Protocol):
 
 class Waveforms:
     def __init__(self, review: _Reviewed) -> None:
-        self._review, self._memo = review, Memo()
+        self._review = review
         self.fits: dict[WaveformFit, tuple[TraceFit, ...]] = {}
         """The windows of each fit that was made since the event was opened. They are not stored."""
         self._checked: tuple[Hashable, dict[str, list[Fault]]] = (None, {})
+
+    def of(self, snapshot: _Reviewed) -> "Waveforms":
+        made = copy.copy(self)
+        made._review = snapshot  # noqa: SLF001
+        return made
 
     @property
     def synthesis(self) -> Synthesis | None:
@@ -57,7 +64,7 @@ class Waveforms:
         if predictions is None or source is None or predictions.mechanism is None:
             return None
         model, origin, depth_km = predictions.model, review.origin or predictions.origin, review.view.depth_km
-        return self._memo(
+        return review.memo(
             "synthesis",
             (predictions, source, magnitude),
             lambda: Synthesis(model, source, origin, review.network.places, magnitude, depth_km),
@@ -125,4 +132,4 @@ class Waveforms:
             found = predicted(synthesis, wanted, showing, by_group=name == "station", only=only) if wanted else []
             return {made.wanted.station_id: made for made in found if made}
 
-        return self._memo(name, (synthesis, wanted, showing, only), work_out)
+        return review.memo(f"{name} waveforms", (synthesis, wanted, showing, only), work_out)

@@ -87,6 +87,10 @@ class Predicted:
         peaks = [t.peak(*(self.zero_ns + from_seconds(s) for s in self.time_s[[0, -1]])) for t in self.wanted.traces]
         return max(filter(None, peaks), default=0.0) / (float(np.abs(self.unscaled).max()) or 1.0)
 
+    def prepare(self) -> None:
+        """Work out now what drawing it needs."""
+        _ = self.time_s, self.unscaled, self.scale
+
     def wave_on(self, lane: int) -> str:
         """The one by which a lane is judged."""
         up, _, _ = self.wanted.traces[lane].lane.along(self.wanted.back_azimuth_deg)

@@ -13,7 +13,7 @@ from phaselens.records.stations import Place
 from phaselens.records.times import NS, from_seconds
 from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.earth import Separation, separation
+from phaselens_engine.earth import Separation, separation, separations
 from phaselens_engine.motion import RayMotion
 from phaselens_engine.rays import stand_ins
 from phaselens_engine.source import delays_along, delays_at, options_of
@@ -33,6 +33,27 @@ def code_of(key: str) -> str:
 
 def separation_of(origin: Origin, place: Place) -> Separation:
     return _separation((origin.latitude, origin.longitude), (place.latitude, place.longitude))
+
+
+class _Places:
+    """As a key for a cache. Places are only ever added, so their number tells whether they have changed."""
+
+    def __init__(self, by_key: dict[str, Place]) -> None:
+        self.by_key, self._identity = by_key, (id(by_key), len(by_key))
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Places) and self._identity == other._identity
+
+
+@lru_cache(maxsize=8)
+def _separations(epicentre: tuple[float, float], places: _Places) -> dict[str, Separation]:
+    """Shared, so not to be changed."""
+    by_key = dict(places.by_key)
+    positions = np.reshape([(place.latitude, place.longitude) for place in by_key.values()], (-1, 2)).astype(float)
+    return dict(zip(by_key, separations(epicentre, *positions.T), strict=True))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -77,9 +98,7 @@ class Predictions:
         low_km, high_km = model.depth_range_km
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
         self.places = places
-        self.separations: dict[str, Separation] = {
-            key: separation_of(origin, place) for key, place in self.places.items()
-        }
+        self.separations = _separations((origin.latitude, origin.longitude), _Places(places))
         self.at_station = lru_cache(maxsize=64)(self._at_station)
         self.times_s = lru_cache(maxsize=64)(self._times_s)
 

@@ -1,18 +1,20 @@
 """From recorded channels to the samples on screen: gain or response, rotation, filter."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from phaselens.data.guard import reported
-from phaselens.records.channels import Channel, Samples, Segment
+from phaselens.records.channels import Channel, Segment
 from phaselens.records.errors import InputError
 from phaselens.records.filters import Filter
 from phaselens.records.notes import Note
 from phaselens.records.progress import Progress
 from phaselens.records.stations import Sensor
+from phaselens.traces.extremes import FIRST_LEVEL, Extremes
 from phaselens.traces.lanes import Lane
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.signal import INSTRUMENTS, Spectrum, response_at, sampled, simulate
@@ -30,8 +32,15 @@ class Trace:
     segments: tuple[Segment, ...]
     """May be empty, if the channels of a rotated lane have no time in common."""
     unit: str
-    extremes: dict[int, list[tuple[Samples, Samples]]] = field(default_factory=dict)
-    """Kept here by whoever draws the trace: for each segment, its least and greatest in ever longer blocks."""
+
+    @cached_property
+    def extremes(self) -> list[Extremes]:
+        """Of each segment."""
+        return [Extremes(segment.samples) for segment in self.segments]
+
+    def prepare_extremes(self) -> None:
+        for extremes in self.extremes:
+            extremes.at(FIRST_LEVEL + 2)
 
     def peak(self, start_ns: int, end_ns: int) -> float | None:
         """The largest size in a span; None if it has no samples."""

@@ -4,7 +4,7 @@ It uses no other package.
 """
 
 from phaselens_engine.earth.builtin import BUILT_IN
-from phaselens_engine.earth.geodesy import Separation, destination, separation
+from phaselens_engine.earth.geodesy import Separation, destination, separation, separations
 from phaselens_engine.earth.seisan import STATION_LINE, coda_coefficients, elevation_m, is_station0, read_options
 from phaselens_engine.earth.text import decode
 
@@ -19,4 +19,5 @@ __all__ = [
     "is_station0",
     "read_options",
     "separation",
+    "separations",
 ]

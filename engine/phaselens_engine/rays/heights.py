@@ -8,6 +8,8 @@ from phaselens_engine.earth.profile import Profile
 _STEP_KM = 0.5
 """A layer with a gradient is cut at least this finely, near the surface."""
 _NEWTON_STEPS = 12
+_LEVEL = 1e30
+"""A tangent that stands for a horizontal ray, and does not overflow."""
 
 
 def column(profile: Profile, wave: IntArray, from_km: FloatArray, to_km: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -44,7 +46,7 @@ def direct(
     for _ in range(_NEWTON_STEPS):
         root = np.sqrt(1 + (1 - share**2) * tangent[:, None] ** 2)
         missed_km = across_km - tangent * (thickness_km * share / root).sum(axis=1)
-        tangent = tangent + missed_km / (thickness_km * share / root**3).sum(axis=1)
+        tangent = np.minimum(tangent + missed_km / (thickness_km * share / root**3).sum(axis=1), _LEVEL)
         if np.abs(missed_km).max(initial=0) < 1e-4:
             break
     slowness = tangent / np.hypot(1, tangent) / fastest

@@ -10,6 +10,7 @@ from phaselens.data.findings import Findings
 from phaselens.data.readers import (
     asdf,
     bulletins,
+    geojson,
     hypo71,
     hypodd,
     ims,
@@ -57,6 +58,7 @@ CONTAINERS = (
 )
 # ObsPy's tests claim files that are not theirs, so they come after our own.
 TEXT = (
+    Format("GeoJSON", geojson.recognises, geojson.scan),
     Format("Snuffler's markers", snuffler.recognises, snuffler.scan),
     Format("a pole-zero file", pole_zero.recognises, pole_zero.scan),
     Format("RESP", lambda path, head: b"B050F03" in head, partial(inventories.scan, "RESP")),

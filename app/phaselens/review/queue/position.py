@@ -43,7 +43,7 @@ class LastPosition:
         saved = {
             "phaselens_position": POSITION_VERSION,
             "event": key,
-            "view": _CODEC.encode(replace(view, depth_km=None, waveforms=False, slides=())),
+            "view": _CODEC.encode(replace(view, depth_km=None, before_zoom=None, waveforms=False, slides=())),
         }
         try:
             self._file.parent.mkdir(parents=True, exist_ok=True)

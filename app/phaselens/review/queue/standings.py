@@ -2,19 +2,25 @@
 
 import bisect
 import math
+from types import SimpleNamespace
 
 from phaselens.data.dataset import Dataset
 from phaselens.data.events.detections import AUTHOR
 from phaselens.data.events.entry import EventEntry
 from phaselens.records.items import Magnitude, Mechanism, Removal, Solution, Verdict
 from phaselens.records.notes import Note
+from phaselens.records.origins import Origin
 from phaselens.records.times import NS
+from phaselens.review.queue.listing import Listing, QueueFilter
 from phaselens.review.review import Review
+from phaselens.storage.preferences import preferred_among
 from phaselens.storage.reviews.finding import FoundReview
 from phaselens.storage.reviews.library import ReviewLibrary, fingerprint
 from phaselens.storage.reviews.versions import live, removal_among, resolve
 
 _RESULTS = (Solution, Magnitude, Mechanism)
+_NO_INPUT = SimpleNamespace(origins=[], magnitudes=[], focal_mechanisms=[], preferred_magnitude_id=None)
+_NEW = Verdict("new")
 ORDERS = ("time", "size", "quality")
 
 
@@ -30,7 +36,10 @@ class Standings:
         self.removed: dict[EventEntry, Removal] = {}
         self.begun: set[EventEntry] = set(library.reviews)
         """Those that have a review on disk. The verdicts also have those that were only looked at."""
-        self.order = ORDERS[0]
+        self.order, self.filter = ORDERS[0], QueueFilter()
+        self._results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
+        """The origin and the magnitude that a review prefers; None for the input's."""
+        self._listings: dict[EventEntry, Listing] = {}
         self.revision = 0
         for entry, reviews in library.reviews.items():
             self._read_off(entry, reviews)
@@ -51,6 +60,15 @@ class Standings:
         self.verdicts[entry] = verdict if isinstance(verdict, Verdict) else Verdict()
         if all(review.removal for review in reviews) and (removal := reviews[0].removal):
             self.removed[entry] = removal
+        preferred = preferred_among(_NO_INPUT, items)
+        solution, magnitude = items.get(preferred.origin_id), items.get(preferred.magnitude_id)
+        self._results[entry] = (
+            solution.origin if isinstance(solution, Solution) and not entry.given_origin else None,
+            # Only ML displaces an agency's Mw, and what kind the input's is shows only when it is read.
+            magnitude.value
+            if isinstance(magnitude, Magnitude) and (magnitude.kind == "ML" or entry.magnitude is None)
+            else None,
+        )
         newest, *others = (holding for review in reviews for holding in review.holdings)
         if newest.header.get("out_of_date"):
             self.out_of_date.add(entry)
@@ -59,7 +77,7 @@ class Standings:
             self.unsure.add(entry)
 
     def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
-        """Also for one that has just left the queue."""
+        """Also for one that has just left the queue, or that the filter hides."""
         entries = self.in_order()
         if entry in entries:
             at = entries.index(entry) + direction
@@ -69,11 +87,30 @@ class Standings:
 
     def in_order(self) -> list[EventEntry]:
         """As the queue is shown and stepped through: the earliest, the largest or the surest first."""
-        return self._entries if self.order == "time" else sorted(self._entries, key=self._rank)
+        entries = (
+            [e for e in self._entries if self.filter.passes(self.listing(e))] if self.filter.text else self._entries
+        )
+        return entries if self.order == "time" else sorted(entries, key=self._rank)
+
+    def listing(self, entry: EventEntry) -> Listing:
+        """As the event was when it was last left."""
+        if entry not in self._listings:
+            origin, magnitude = self._results.get(entry, (None, None))
+            self._listings[entry] = _listing(
+                entry,
+                origin or entry.origin,
+                entry.magnitude if magnitude is None else magnitude,
+                self.verdicts.get(entry, _NEW),
+                entry in self.out_of_date,
+            )
+        return self._listings[entry]
+
+    def narrow(self, to: QueueFilter) -> None:
+        self.filter, self.revision = to, self.revision + 1
 
     def _rank(self, entry: EventEntry) -> tuple[float, int, int]:
         """With no magnitude, the number of a detection's picks stands for its size."""
-        value = {"time": 0.0, "size": entry.magnitude, "quality": entry.score}[self.order]
+        value = {"time": 0.0, "size": self.listing(entry).magnitude, "quality": entry.score}[self.order]
         picks = len(entry.onsets) if self.order == "size" and value is None and entry.score is not None else 0
         return math.inf if value is None else -value, -picks, entry.time_ns
 
@@ -106,7 +143,21 @@ class Standings:
         entry = review.event.entry
         (self.out_of_date.add if review.out_of_date else self.out_of_date.discard)(entry)
         self.unsure.discard(entry)
+        self._results[entry] = review.origin, review.magnitude
+        self._listings.pop(entry, None)
         self.revision += 1
+
+
+def listing_of(review: Review) -> Listing:
+    """Of an event that is open."""
+    return _listing(review.event.entry, review.origin, review.magnitude, review.verdict, bool(review.out_of_date))
+
+
+def _listing(
+    entry: EventEntry, origin: Origin | None, magnitude: float | None, verdict: Verdict, is_out_of_date: bool
+) -> Listing:
+    status = "automatic" if verdict.status == "new" and entry.score is not None else verdict.status
+    return Listing(entry, origin, magnitude, status, verdict.notes, is_out_of_date)
 
 
 def _has_given_way(entry: EventEntry, found_ns: list[int]) -> bool:

@@ -40,11 +40,32 @@ def in_background(
             if bench.review is review:
                 bench.perform(lambda _: finish(review, job, result), needs_station=False)
 
-        bench.run(doing, lambda progress: work(job, progress), done)
+        bench.run(doing, lambda progress: work(job, progress), done, reads_reviews=False)
         return doing
 
     asked_in = bench.review
     bench.in_turn(lambda: bench.review is asked_in and bench.perform(start, needs_station=False))
+
+
+def on_a_snapshot(
+    desk: Desk, doing: str, work: Callable[[Review], T], finish: Callable[[Review, T], str | None]
+) -> None:
+    """For a question whose choices take time to work out. It is dropped if the analyst has gone on meanwhile."""
+
+    def run(snapshot: Review, progress: Progress) -> T | CannotError:
+        try:
+            return work(snapshot)
+        except CannotError as refusal:
+            return refusal
+
+    def end(review: Review, snapshot: Review, result: T | CannotError) -> str | None:
+        if isinstance(result, CannotError):
+            raise result
+        snapshot.memo.hand_back(review.memo)
+        is_as_it_was = (review.view, review.revision) == (snapshot.view, snapshot.revision)
+        return finish(review, result) if is_as_it_was else None
+
+    in_background(desk, doing, Review.snapshot, run, end)
 
 
 def pick_automatically(desk: Desk) -> None:
@@ -97,7 +118,7 @@ def correct_stations(desk: Desk) -> None:
 
     def prepare(review: Review) -> Session:
         assert bench.session is not None
-        if review.store.needs_saving and not bench.save():
+        if not bench.may_leave():
             raise CannotError("Save this event's picks in another folder first.")
         bench.session.take_note_of(review)
         return bench.session
@@ -173,8 +194,8 @@ def next_instrument(desk: Desk) -> None:
 
 
 def search_mechanisms(desk: Desk) -> None:
-    def list_them(review: Review) -> None:
-        fits, motions = first_motions.search(review), first_motions.polarities(review)
+    def list_them(review: Review, found: tuple[list[Any], list[Any]]) -> None:
+        fits, motions = found
         choices = [
             (
                 *(str(number), str(number + 1), mechanism_text(fit.plane), mechanism_text(other_plane(fit.plane))),
@@ -202,4 +223,4 @@ def search_mechanisms(desk: Desk) -> None:
             )
         )
 
-    desk.bench.perform(list_them, needs_station=False)
+    on_a_snapshot(desk, "Searching…", lambda r: (first_motions.search(r), first_motions.polarities(r)), list_them)

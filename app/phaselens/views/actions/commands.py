@@ -11,7 +11,7 @@ from phaselens.records.origins import FORM, origin_text, parse_origin
 from phaselens.records.picks import pick_name
 from phaselens.review import navigation, origins, picking
 from phaselens.review.review import Review
-from phaselens.storage.settings import check_phases, settings_path
+from phaselens.storage.settings import check_phases
 from phaselens.views.actions.desk import Desk, ask, start_folder
 from phaselens.views.common.theme import THEMES
 from phaselens.views.dialogs.prompt import Question
@@ -131,7 +131,8 @@ def open_model(desk: Desk) -> None:
 def switch_theme(desk: Desk) -> None:
     name = "light" if desk.bench.theme is THEMES["dark"] else "dark"
     desk.set_theme(THEMES[name])
-    desk.bench.said.emit(f'To start like this, put theme = "{name}" in {settings_path()}')
+    desk.bench.layout.theme, desk.bench.layout.theme_in_settings = name, desk.bench.options.settings.theme
+    desk.remember_layout()
 
 
 def toggle_panel(desk: Desk, key: str) -> None:

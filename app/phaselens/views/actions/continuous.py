@@ -1,4 +1,4 @@
-"""Actions on continuous records: detecting earthquakes, browsing, and ordering the queue."""
+"""Actions on continuous records: detecting earthquakes, browsing, and ordering and filtering the queue."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,14 +6,23 @@ from functools import partial
 
 from phaselens.data.events.entry import EventEntry
 from phaselens.records.errors import CannotError
+from phaselens.records.notes import counted
 from phaselens.records.progress import Progress
 from phaselens.records.times import date_and_time, parse_iso
 from phaselens.review.queue import browsing
+from phaselens.review.queue.listing import QueueFilter
 from phaselens.review.queue.session import Session
 from phaselens.review.queue.standings import ORDERS
 from phaselens.review.review import Review
 from phaselens.views.actions.desk import Desk, ask, offer
 
+_FILTERS = {
+    "All events": "",
+    "Still to do": "-reviewed -rejected",
+    "Reviewed": "reviewed",
+    "Out of date": "out of date",
+    "Magnitude 3 and above": "M>=3",
+}
 _SENSITIVITIES = {
     "normal": "Normal sensitivity",
     "high": "High: more small earthquakes, and more false ones",
@@ -32,7 +41,7 @@ def _detect(desk: Desk, sensitivity: str) -> None:
     from phaselens.analysis.detection import running
 
     bench, session, review = desk.bench, desk.bench.session, desk.bench.review
-    if session is None or review is None or (review.store.needs_saving and not bench.save()):
+    if session is None or review is None or not bench.may_leave():
         return
     session.take_note_of(review)
 
@@ -98,6 +107,32 @@ def sort_queue(desk: Desk) -> None:
     desk.bench.perform(step, needs_station=False)
 
 
+def filter_queue(desk: Desk) -> None:
+    def question(review: Review) -> tuple[str, str, list[tuple[str, str, str]]]:
+        assert desk.bench.session is not None
+        title = "Show the events that match. Type words, -words, or comparisons of M, depth, lat, lon, score and time."
+        return title, desk.bench.session.standings.filter.text, [(text, name, text) for name, text in _FILTERS.items()]
+
+    def answer(review: Review, text: str) -> str:
+        assert desk.bench.session is not None
+        standings = desk.bench.session.standings
+        desk.bench.session.take_note_of(review)
+        standings.narrow(QueueFilter(text))
+        desk.docks.show("events")
+        count = counted(len(standings.in_order()), "event")
+        return (
+            f"The queue shows {count}. Ctrl+Home goes to the first."
+            if text.strip()
+            else f"The queue shows all {count}."
+        )
+
+    ask(desk, question, answer, needs_station=False)
+
+
 def go_to_first(desk: Desk) -> None:
-    if desk.bench.perform(lambda _: None, needs_station=False) and (session := desk.bench.session):
+    def first(review: Review) -> None:
+        if desk.bench.session and not desk.bench.session.standings.in_order():
+            raise CannotError("No event matches the queue's filter.")
+
+    if desk.bench.perform(first, needs_station=False) and (session := desk.bench.session):
         desk.bench.go_to(session.standings.in_order()[0])

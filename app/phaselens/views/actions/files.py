@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog
 
 from phaselens.data.exports.subject import Subject
+from phaselens.data.findings import Layer
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.notes import counted
 from phaselens.records.progress import Progress
@@ -43,7 +44,7 @@ def open_demo(desk: Desk, *, continuous: bool = False) -> None:
 
 def save(desk: Desk) -> None:
     if desk.bench.perform(lambda review: None, needs_station=False):
-        desk.bench.save()
+        desk.bench.save_soon()
 
 
 def save_elsewhere(desk: Desk) -> bool:
@@ -65,7 +66,7 @@ def export_reviewed(desk: Desk) -> None:
     def start(review: Review) -> None:
         session = desk.bench.session
         assert session is not None
-        if review.store.needs_saving and not desk.bench.save():
+        if not desk.bench.may_leave():
             raise CannotError("Save this event's picks in another folder first.")
         session.take_note_of(review)
         if not (entries := session.standings.with_status("reviewed")):
@@ -112,15 +113,19 @@ def fetch_event(desk: Desk) -> None:
 
 
 def write_bulletin(desk: Desk) -> None:
+    def choose(review: Review) -> None:
+        start = str(output_folder(desk) / f"{review.event.entry.key[:15]}.pdf")
+        chosen = QFileDialog.getSaveFileName(desk.window(), "Write a bulletin", start, "PDF (*.pdf);;Text (*.txt)")[0]
+        if chosen and (session := desk.bench.session):
+            work = partial(_write_bulletin, Path(chosen), session, review.snapshot(), list(desk.bench.layers))
+            desk.bench.run("Writing the bulletin…", work, lambda _: desk.bench.said.emit(f"Wrote {chosen}"))
+
+    desk.bench.perform(choose, needs_station=False)
+
+
+def _write_bulletin(path: Path, session: Session, review: Review, layers: list[Layer], progress: Progress) -> None:
     from phaselens.data.exports.formats import check_not_input
     from phaselens.views.printed import bulletin_pdf
 
-    def write(review: Review) -> str | None:
-        start = str(output_folder(desk) / f"{review.event.entry.key[:15]}.pdf")
-        chosen = QFileDialog.getSaveFileName(desk.window(), "Write a bulletin", start, "PDF (*.pdf);;Text (*.txt)")[0]
-        if chosen and desk.bench.session:
-            check_not_input(Path(chosen), desk.bench.session.dataset.files)
-            bulletin_pdf.write_bulletin(Path(chosen), [review])
-        return chosen and f"Wrote {chosen}"
-
-    desk.bench.perform(write, needs_station=False)
+    check_not_input(path, session.dataset.files)
+    bulletin_pdf.write_bulletin(path, [review], layers)

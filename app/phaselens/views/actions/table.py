@@ -8,7 +8,7 @@ from phaselens.analysis import autopick, magnitudes
 from phaselens.review import navigation as go
 from phaselens.review import origins, picking, residuals
 from phaselens.review.review import Review
-from phaselens.views.actions import background, commands, continuous, events, files, waveforms
+from phaselens.views.actions import background, commands, continuous, events, files, maps, waveforms
 from phaselens.views.actions.desk import Desk
 from phaselens.views.actions.identify_list import show_identification
 from phaselens.views.actions.updating import update_results
@@ -64,6 +64,7 @@ ACTIONS = (
     Action("event.next", "Next event", "Event", lambda desk: desk.bench.step_event(1)),
     Action("event.first", "First event", "Event", continuous.go_to_first),
     Action("event.sort", "Sort by time, size or quality", "Event", continuous.sort_queue),
+    Action("event.filter", "Filter the queue…", "Event", continuous.filter_queue),
     Action("event.detect", "Detect earthquakes…", "Event", continuous.detect),
     Action("status.reviewed", "Mark reviewed, and go on", "Event", partial(events.conclude, status="reviewed")),
     Action("status.rejected", "Mark rejected, and go on", "Event", partial(events.conclude, status="rejected")),
@@ -178,6 +179,7 @@ ACTIONS = (
     Action("station.check", "Check the stations", "Source", waveforms.check),
     Action("zoom.in", "Zoom in", "View", _on_station(go.zoom, 0.5)),
     Action("zoom.out", "Zoom out", "View", _on_station(go.zoom, 2)),
+    Action("zoom.picking", "Zoom to picking scale, and back", "View", _on_station(go.toggle_picking_scale)),
     Action("pan.left", "Pan left", "View", _on_station(go.pan_with_cursor, -0.25)),
     Action("pan.right", "Pan right", "View", _on_station(go.pan_with_cursor, 0.25)),
     Action("gain.up", "More gain", "View", _on_station(go.scale_gain, 2)),
@@ -194,6 +196,10 @@ ACTIONS = (
     Action("section.fewer-rows", "Fewer rows", "Section", _on_station(go.scale_rows, 1 / 0.75)),
     Action("station.hide", "Hide the station", "Section", _on_station(go.hide_station)),
     Action("station.unhide", "Show all stations", "Section", _look(hidden=())),
+    Action("map.zoom-in", "Zoom the map in", "Map", partial(maps.zoom, factor=0.5)),
+    Action("map.zoom-out", "Zoom the map out", "Map", partial(maps.zoom, factor=2)),
+    Action("map.open-layer", "Lay GeoJSON over the map…", "Map", maps.open_layers),
+    Action("map.clear-layers", "Take the layers off", "Map", maps.clear_layers),
     *(
         Action(f"panel.{key}", title, "Panels", partial(commands.toggle_panel, key=key))
         for key, (title, *_) in PANELS.items()

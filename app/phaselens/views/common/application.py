@@ -8,8 +8,12 @@ from PySide6.QtWidgets import QApplication
 from phaselens.records.errors import InputError
 from phaselens.views.common.theme import font
 
+_SWITCH_S = 0.0002
+
 
 def application(*, offscreen: bool = False) -> QApplication:
+    # Each time that the window gives way to a busy thread, it gets its turn back only after this long.
+    sys.setswitchinterval(_SWITCH_S)
     existing = QApplication.instance()
     if isinstance(existing, QApplication):
         return existing

@@ -44,9 +44,9 @@ class Task(QObject):
     def cancel(self) -> None:
         self._cancelled.set()
 
-    def wait(self) -> None:
-        """For a cancelled task; one that is stuck on the network is left behind."""
-        self._thread.join(_PATIENCE_S)
+    def wait(self, patience_s: float | None = _PATIENCE_S) -> None:
+        """Safe on any thread. By default, a cancelled task that is stuck on the network is left behind."""
+        self._thread.join(patience_s)
 
     def _progress(self, done: int, total: int, doing: str) -> None:
         if self._cancelled.is_set():

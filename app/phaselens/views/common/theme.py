@@ -24,16 +24,21 @@ class Theme:
     warning: str
     warning_paper: str
     groups: tuple[str, str, str]
+    sea: str
+    land: str
+    coast: str
 
 
 THEMES = {
     "light": Theme(
         *("#ffffff", "#f2f3f5", "#1b2026", "#646d78", "#dadde2", "#20262d", "#5b6f8a"),
         *("#a61e7a", "#6f5bb5", "#8a5200", "#fff3d6", ("#0072b2", "#d55e00", "#009e73")),
+        *("#e6eff6", "#faf8f2", "#9aa7b3"),
     ),
     "dark": Theme(
         *("#14181d", "#1e242b", "#e4e8ec", "#97a1ad", "#323a44", "#d3d9df", "#8fa6c4"),
         *("#f58ccb", "#b4a4f5", "#f2c063", "#3a2f14", ("#56b4e9", "#f08c3c", "#2fc79b")),
+        *("#111922", "#232a30", "#5d6b78"),
     ),
 }
 

@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from phaselens.data.events.entry import EventEntry
+from phaselens.data.findings import Layer
 from phaselens.records.errors import CannotError, InputError, reason
 from phaselens.records.progress import Progress
 from phaselens.review import arrivals
@@ -17,6 +18,7 @@ from phaselens.review.queue.rearranging import Outcome
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
 from phaselens.storage.error_log import log_path
+from phaselens.storage.window_layout import read_layout
 from phaselens.views.common.tasks import Task
 from phaselens.views.common.theme import THEMES, system_theme
 from phaselens_engine import EngineError
@@ -28,6 +30,7 @@ _log = logging.getLogger(__name__)
 
 class Workbench(QObject):
     changed = Signal()
+    closing = Signal()
     opened = Signal()
     """Another event is under review."""
     said = Signal(str)
@@ -48,10 +51,17 @@ class Workbench(QObject):
     def __init__(self, parent: QObject, options: Options) -> None:
         super().__init__(parent)
         self.options = options
-        self.theme = THEMES.get(options.settings.theme) or THEMES[system_theme()]
+        self.layout = read_layout()
+        chosen = self.layout.theme if self.layout.theme_in_settings == options.settings.theme else ""
+        self.theme = THEMES.get(chosen) or THEMES.get(options.settings.theme) or THEMES[system_theme()]
+        self.layers: list[Layer] = []
+        """Those that the analyst has laid over the map, whatever is open."""
         self.session: Session | None = None
         self.review: Review | None = None
+        self.waiting_views: set[object] = set()
+        """Those whose picture is still being worked out. The panels come after them."""
         self._busy: Task | None = None
+        self._saves: list[Task] = []
         self._if_stopped = ""
         self._waiting: list[Callable[[], object]] = []
         self.parting_remark = ""
@@ -66,6 +76,10 @@ class Workbench(QObject):
     @property
     def busy(self) -> bool:
         return self._busy is not None
+
+    @property
+    def is_saving(self) -> bool:
+        return bool(self._saves)
 
     def perform(self, action: Callable[[Review], str | None], *, needs_station: bool = True) -> bool:
         review = self.review
@@ -94,11 +108,24 @@ class Workbench(QObject):
         self.changed.emit()
 
     def run(
-        self, doing: str, work: Callable[[Progress], Any], then: Callable[[Any], object], if_stopped: str = ""
+        self,
+        doing: str,
+        work: Callable[[Progress], Any],
+        then: Callable[[Any], object],
+        if_stopped: str = "",
+        *,
+        reads_reviews: bool = True,
     ) -> None:
         """Work that the analyst waits for. Starting more calls the last off."""
         self.cancel()
-        task = self._busy = Task(self, work)
+        saves = list(self._saves)
+
+        def after_the_saves(progress: Progress) -> Any:
+            for save in saves:
+                save.wait(None)
+            return work(progress)
+
+        task = self._busy = Task(self, after_the_saves if reads_reviews else work)
         self._if_stopped = if_stopped
 
         def finish(handler: Callable[[Any], object], outcome: Any) -> None:
@@ -158,12 +185,13 @@ class Workbench(QObject):
             session = opener(progress)
             return session, session.load_to_show(first(session), progress)
 
-        if self._may_leave():
+        if self.may_leave():
+            self._save_in_background()
             self.run("Opening…", work, lambda opened: self.enter(*opened))
 
     def go_to(self, entry: EventEntry) -> None:
         session = self.session
-        if session is None or not self._may_leave():
+        if session is None or not self.may_leave():
             return
         self.cancel()
         if self._ahead and self._ahead.event.entry is entry:
@@ -191,7 +219,7 @@ class Workbench(QObject):
                 if self.review is loaded:
                     self.perform(visit.arrive, needs_station=False)
 
-            if not self._may_leave():
+            if not self.may_leave():
                 raise CannotError("Save this event's picks in another folder first.")
             session.turn_to(visit.entry, visit.view.cursor_ns)
             self.run("Reading the records…", lambda told: session.load_to_show(visit.entry, told), show)
@@ -231,10 +259,12 @@ class Workbench(QObject):
             self.go_to(outcomes[0].entry)
 
     def enter(self, session: Session, review: Review) -> None:
-        if not self._may_leave():
+        if not self.may_leave():
             return
         previous = self.review
         if self.session and previous:
+            self._save_timer.stop()
+            self._save_in_background()
             self.session.leave(previous)
         session.enter(review, previous.view if previous else None)
         if session is not self.session and session.standings.unsure:
@@ -292,21 +322,38 @@ class Workbench(QObject):
         self._after_saving()
         return moved
 
-    def _save_in_background(self) -> None:
-        if self.review and self.review.store.needs_saving:
+    def save_soon(self) -> None:
+        """Write the QuakeML file, and say so when it is written."""
+        self._save_timer.stop()
+        self._save_in_background(always=True)
+
+    def _save_in_background(self, *, always: bool = False) -> None:
+        if self.review and (always or self.review.store.needs_saving):
             store = self.review.store
-            task = Task(self, lambda _: store.save())
-            task.succeeded.connect(self._after_saving)
-            task.failed.connect(self.report)
-            task.start()
+            task = Task(self, lambda _: (store.needs_saving or always) and store.save())
+
+            def end(outcome: bool | Exception) -> None:
+                self._saves.remove(task)
+                if isinstance(outcome, Exception):
+                    self.report(outcome)
+                elif store.problem and not (self.review and self.review.store is store):
+                    self.alerted.emit(f"About the event before: {store.problem}")
+                elif outcome and always:
+                    self.said.emit(f"Saved {store.path}")
+                self._after_saving()
+
+            task.succeeded.connect(end)
+            task.failed.connect(end)
+            self._saves.append(task.start())
 
     def _after_saving(self) -> None:
         if self.review and self.review.history.take_in_other_windows():
             self.alerted.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
         self.changed.emit()
 
-    def _may_leave(self) -> bool:
-        if self.review and self.review.store.needs_saving:
+    def may_leave(self) -> bool:
+        """Edits that are in the journal are safe, and their QuakeML file can follow."""
+        if self.review and not self.review.store.safe:
             self.save()
         if self.review and not self.review.store.safe:
             self.said.emit("Save this event's picks in another folder first.")
@@ -315,9 +362,15 @@ class Workbench(QObject):
 
     def close(self, *, discard: bool = False) -> bool:
         """False if that would lose an edit."""
-        if not discard and not self._may_leave():
+        for save in self._saves:
+            save.wait(None)
+        if not discard and self.review and self.review.store.needs_saving:
+            self.save()
+        if not discard and not self.may_leave():
             return False
         self._save_timer.stop()
+        self._saves = []
+        self.closing.emit()
         tasks = self.findChildren(Task)
         for task in tasks:
             task.cancel()

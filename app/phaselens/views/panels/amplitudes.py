@@ -1,33 +1,34 @@
 """Amplitude curves, with the selected station and the picks' own amplitudes on them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from phaselens.charts import amplitudes
 from phaselens.charts.amplitudes import FAMILIES, Axis, phases_for
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.charted import ChartPanel
+from phaselens.views.panels.charted import ChartPanel, Figure
 from phaselens_engine import amplitude_curves
 from phaselens_engine.amplitudes import sendai_curves
+
+_SOURCES = ("Earth model", "Sendai 1942")
 
 
 class AmplitudePanel(ChartPanel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.family, self.source = self.add_choice(FAMILIES), self.add_choice(("Earth model", "Sendai 1942"))
+        self.family, self.source = self.add_choice(FAMILIES), self.add_choice(_SOURCES)
         self._axis = Axis()
 
     def inputs(self, review: Review) -> Hashable:
         return review.predictions, review.revision, review.filter, review.view.station, review.view.sensors
 
-    def fill(self, review: Review) -> None:
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         predictions, way = review.predictions, review.distance_azimuth(review.view.station)
         if predictions is None or not predictions.separations:
-            self.show_charts([], "Amplitude curves need an origin and station coordinates.")
-            return
-        family, frequency_hz = self.family.currentText(), review.band.frequency_hz
-        if self.source.currentIndex():
+            return Figure([], "Amplitude curves need an origin and station coordinates.")
+        family, frequency_hz = choices[0], review.band.frequency_hz
+        if choices[1] == _SOURCES[1]:
             self._axis, curves = Axis(), sendai_curves()
             caption = "The 1942 Sendai paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
         else:
@@ -52,7 +53,7 @@ class AmplitudePanel(ChartPanel):
         charts = amplitudes.charts(family, curves, self._axis, measured)
         for chart in charts:
             chart.upright_at = way.distance_deg * self._axis.per_deg if way else None
-        self.show_charts(charts, caption + " Points are picks, scaled to fit." * bool(measured), columns=len(charts))
+        return Figure(charts, caption + " Points are picks, scaled to fit." * bool(measured))
 
     def choose(self, subject: Any) -> None:
         review = self.bench.review

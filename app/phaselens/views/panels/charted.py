@@ -1,15 +1,22 @@
 """A panel that shows charts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from phaselens.charts.chart import Chart
 from phaselens.records.picks import Pick
 from phaselens.review import navigation
+from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
 from phaselens.views.scenes.chart_view import ChartView
+
+
+class Figure(NamedTuple):
+    charts: Sequence[Chart]
+    """Side by side."""
+    caption: str
 
 
 class ChartPanel(Panel):
@@ -20,10 +27,20 @@ class ChartPanel(Panel):
         self.column.addWidget(self.view, 1)
         self.column.addWidget(self.caption)
 
-    def show_charts(self, charts: Sequence[Chart], caption: str, *, columns: int = 1) -> None:
-        self.charts = charts
-        self.view.show_charts(charts, self.bench.theme, columns=columns)
-        self.say(caption)
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+        """On another thread, so it must touch no widget."""
+        raise NotImplementedError
+
+    def preparation(self, review: Review) -> Callable[[Review], Figure]:
+        return partial(self.figure, choices=[combo.currentText() for combo in self.choices])
+
+    def fill(self, review: Review) -> None:
+        self.charts = self.prepared.charts
+        self.say(self.prepared.caption)
+
+    def steps(self, review: Review) -> Iterator[object]:
+        yield from super().steps(review)
+        yield from self.view.steps(self.charts, self.bench.theme, columns=max(len(self.charts), 1))
 
     def choose(self, subject: Any) -> None:
         if isinstance(subject, Pick):

@@ -1,12 +1,12 @@
 """Polarities on the focal sphere, with the mechanism."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from phaselens.analysis import first_motions
 from phaselens.charts import focal_sphere
 from phaselens.records.mechanisms import mechanism_text, misfitting
 from phaselens.review.review import Review
-from phaselens.views.panels.charted import ChartPanel
+from phaselens.views.panels.charted import ChartPanel, Figure
 from phaselens_engine.source import LEAST_POLARITIES
 
 
@@ -14,7 +14,7 @@ class FirstMotionPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.predictions
 
-    def fill(self, review: Review) -> None:
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         motions, mechanism = first_motions.polarities(review), review.mechanism
         fits = first_motions.search(review) if len(motions) >= LEAST_POLARITIES else []
         said = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
@@ -31,4 +31,4 @@ class FirstMotionPanel(ChartPanel):
         else:
             said.append(f"A search needs {LEAST_POLARITIES}, on P picks on the vertical (Shift+Up, Shift+Down).")
         others = [plane for fit in fits for plane in fit.others[: round(15 * fit.share) + 1]]
-        self.show_charts(focal_sphere.charts(motions, mechanism, others), " ".join(said), columns=2)
+        return Figure(focal_sphere.charts(motions, mechanism, others), " ".join(said))

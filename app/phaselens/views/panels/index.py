@@ -26,5 +26,6 @@ PANELS = {
     "day": PanelEntry("Day plot", "wide", "queue.day_plot.DayPanel", at_first=False),
     "magnitude": PanelEntry("Magnitude", "lower", "magnitude.MagnitudePanel"),
     "events": PanelEntry("Events", "upper", "queue.events.EventPanel"),
+    "map": PanelEntry("Map", "upper", "map.MapPanel"),
     "report": PanelEntry("Report", "lower", "report.ReportPanel"),
 }

@@ -1,6 +1,6 @@
 """The stations' magnitudes, against distance and as a list, and why any is left out."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
@@ -14,8 +14,9 @@ from phaselens.review import navigation
 from phaselens.review.review import Review
 from phaselens.views.common.theme import colour, font
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.base import Panel, Row, Table
+from phaselens.views.panels.base import Panel
 from phaselens.views.scenes.canvas import RIGHT, pen, write
+from phaselens.views.scenes.table import Row, Table
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
 _KM_PER_DEG = 111.195
@@ -96,9 +97,12 @@ class MagnitudePanel(Panel):
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.view.calibration, review.view.sensors, review.view.scale
 
+    def preparation(self, review: Review) -> Callable[[Review], object]:
+        return lambda snapshot: values.station_values(snapshot, kind=scales.shown_kind(snapshot))
+
     def fill(self, review: Review) -> None:
         kind, rows = scales.shown_kind(review), []
-        stations = values.station_values(review, kind=kind)
+        stations: list[StationValue] = self.prepared
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else _KM_PER_DEG
         unit, factor = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}[READINGS[kind][1]]
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else (unit, factor)
@@ -112,8 +116,7 @@ class MagnitudePanel(Panel):
                 f" {station.reason}",
             )
             rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
-        self.table.rows.headings = ("Station", ">km" if km_per_unit == 1 else ">°", f">{unit}", f">{kind}", " Note")
-        self.table.show_rows(rows)
+        self.table.show_rows(rows, ("Station", ">km" if km_per_unit == 1 else ">°", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)
         waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)
         stale = review.results.out_of_date(review.model).get(saved.id) if saved else None

@@ -9,7 +9,8 @@ from phaselens.review.origins import ListedOrigin
 from phaselens.review.review import Review
 from phaselens.storage.out_of_date import PREFIX
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.base import Panel, Row, Table
+from phaselens.views.panels.base import Panel
+from phaselens.views.scenes.table import Row, Table
 from phaselens_engine.earth import separation
 
 _HEADINGS = (
@@ -32,7 +33,7 @@ class OriginPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.table = Table(_HEADINGS, lambda _: bench.changed.emit())
-        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows[index.row()].subject))
+        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows.subjects[index.row()]))
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 

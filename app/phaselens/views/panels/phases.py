@@ -10,7 +10,8 @@ from phaselens.review import navigation
 from phaselens.review.review import Review
 from phaselens.traces.marks import Mark
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.base import Panel, Row, Table
+from phaselens.views.panels.base import Panel
+from phaselens.views.scenes.table import Row, Table
 
 
 class PhasePanel(Panel):

@@ -1,8 +1,9 @@
-"""The picks and their residuals."""
+"""The picks, their residuals, and what the location made of each."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
+from typing import Any
 
 from phaselens.records.picks import Pick
 from phaselens.records.times import clock
@@ -11,56 +12,99 @@ from phaselens.review.picking import uncertainty_text
 from phaselens.review.review import Review
 from phaselens.views.common.widgets import ElidedLabel
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.base import Panel, Row, Table
+from phaselens.views.panels.base import Panel
+from phaselens.views.scenes.canvas import distance_text
 from phaselens.views.scenes.pick_marks import caption
+from phaselens.views.scenes.table import Row, Rows, Table
+
+_HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "Used", "Details")
 
 
 class PickPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        headings = ("Station", "Phase", "Time", ">Resid. s", " Details")
-        self.table = Table(headings, lambda pick: bench.perform(partial(navigation.go_to_pick, pick=pick)), sorts=True)
+        go_to = navigation.go_to_pick
+        self.table = Table(_HEADINGS, lambda pick: bench.perform(partial(go_to, pick=pick)), last_if_it_fits=True)
+        self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
+        self._sorting: tuple[int, bool] | None = None
+        """The column, and whether it descends."""
+        self._entry: object = None
         self.column.addWidget(self.table)
         self._current = ElidedLabel()
         self._current.setMinimumHeight(self.fontMetrics().height() + 6)
         self.column.addWidget(self._current)
         self.column.addWidget(self.caption)
 
+    def _sort_by(self, column: int) -> None:
+        """Up, down, and then as the record section again."""
+        self._sorting = {(column, False): (column, True), (column, True): None}.get(self._sorting, (column, False))  # type: ignore[arg-type]
+        self.bench.changed.emit()
+
     def inputs(self, review: Review) -> Hashable:
-        return review.revision, review.predictions, review.view.sort
+        return review.revision, review.predictions if review.all_of(Pick) else None, review.view.sort, self._sorting
 
     def fill(self, review: Review) -> None:
         groups = review.picks_by_station
         order = dict.fromkeys([*section.station_order(review), *review.stations, ""])
-        self.table.show_rows([self._row(review, pick, bool(key)) for key in order for pick in groups.get(key, [])])
-        picks = review.all_of(Pick)
+        picks = [pick for key in order for pick in groups.get(key, ())]
         counts = [f"{len(picks)} pick{'s' * (len(picks) != 1)}"]
-        counts += [f"{n} to check"] if (n := sum(p.unchecked for p in picks if review.station_of(p))) else []
+        counts += (
+            [f"{n} to check"] if (n := sum(p.unchecked for key in order if key for p in groups.get(key, ()))) else []
+        )
         counts += [f"{n} left out"] if (n := len(residuals.left_out(review))) else []
         counts += [f"{len(groups[''])} with no waveform"] if "" in groups else []
-        self.say(", ".join(counts) if picks else "No picks yet. P or S picks at the cursor; ? shows all keys.")
+        said = ", ".join(counts)
+        if self._sorting:
+            picks.sort(key=_sort_key(review, self._sorting[0]), reverse=self._sorting[1])
+            said += f"; by {_HEADINGS[self._sorting[0]].lstrip('>')} {'↑↓'[self._sorting[1]]}"
+        if review.event.entry is not self._entry:
+            self._entry = review.event.entry
+            self.table.forget_widths()
+        self.table.show_rows(Rows(picks, partial(self._row, review)))
+        self.say(said if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
 
     def follow(self, review: Review) -> None:
         current = review.current_pick
         self.table.mark(lambda pick: pick is current)
-        self._current.setText(f"{current.phase}: {_details(review, current)}" if current else "")
+        details = current and _details(review, current)
+        self._current.setText(f"{current.phase}: {details}" if current and details else "")
 
-    def _row(self, review: Review, pick: Pick, has_waveform: bool) -> Row:
-        residual_s = review.residual_s(pick)
-        details = _details(review, pick)
-        residual = "" if residual_s is None else f"{residual_s:+z.2f}".replace("-", "−")
-        return Row(
-            pick,
-            (pick.channel.station, caption(pick), clock(pick.time_ns, 2), residual, f" {details}"),
-            (pick.channel.station, pick.phase, pick.time_ns, math.inf if residual_s is None else residual_s, details),
-            self._ink(review, pick, has_waveform),
+    def _row(self, review: Review, pick: Pick) -> Row:
+        residual_s, way = review.residual_s(pick), review.distance_azimuth(review.place_key(pick))
+        cells = (
+            *(pick.channel.station, caption(pick), clock(pick.time_ns, 2)),
+            "" if residual_s is None else f"{residual_s:+z.2f}".replace("-", "−"),
+            distance_text(way.distance_deg, way.distance_km).replace(" ", "\u200a") if way else "",
+            f"{round(way.azimuth_deg) % 360}°" if way else "",
+            f"{residuals.weight_of(review, pick):.2f}".rstrip("0").rstrip("."),
+            residuals.use_of(review, pick),
+            _details(review, pick),
         )
+        return Row(pick, cells, self._ink(review, pick))
 
-    def _ink(self, review: Review, pick: Pick, has_waveform: bool) -> str | None:
+    def _ink(self, review: Review, pick: Pick) -> str | None:
         theme = self.bench.theme
-        if not (pick.enabled and has_waveform):
+        if not (pick.enabled and review.station_of(pick)):
             return theme.quiet
         return theme.warning if pick.id in residuals.left_out(review) else theme.automatic if pick.unchecked else None
+
+
+def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
+    def way(name: str) -> Callable[[Pick], float]:
+        return lambda pick: getattr(review.distance_azimuth(review.place_key(pick)), name, math.inf)
+
+    keys: tuple[Callable[[Pick], Any], ...] = (
+        lambda pick: pick.channel.station,
+        lambda pick: pick.phase,
+        lambda pick: pick.time_ns,
+        lambda pick: math.inf if (residual_s := review.residual_s(pick)) is None else residual_s,
+        way("distance_km"),
+        way("azimuth_deg"),
+        partial(residuals.weight_of, review),
+        partial(residuals.use_of, review),
+        partial(_details, review),
+    )
+    return keys[column]
 
 
 def _details(review: Review, pick: Pick) -> str:
@@ -69,9 +113,5 @@ def _details(review: Review, pick: Pick) -> str:
         state = "rejected" if pick.automatic else "disabled"
     weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
     why = residuals.left_out(review).get(pick.id)
-    return " ".join(
-        filter(
-            None,
-            (why and f"left out ({why})", pick.channel.component, state, uncertainty_text(pick), weight, pick.comment),
-        )
-    )
+    parts = (why and f"left out ({why})", pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)
+    return " ".join(filter(None, parts))

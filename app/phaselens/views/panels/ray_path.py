@@ -1,28 +1,26 @@
 """The selected phase's way through the Earth."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from phaselens.charts.ray_path import path_chart
 from phaselens.review import navigation
 from phaselens.review.review import Review
-from phaselens.views.panels.charted import ChartPanel
+from phaselens.views.panels.charted import ChartPanel, Figure
 
 
 class RayPathPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return (review.overlay, navigation.current_mark(review)) if review.stations else None
 
-    def fill(self, review: Review) -> None:
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         mark = navigation.current_mark(review) if review.stations else None
         if mark is None or review.overlay is None:
-            self.show_charts([], "A ray path needs an origin and the station's coordinates.")
-            return
+            return Figure([], "A ray path needs an origin and the station's coordinates.")
         rays = review.overlay.expected.rays
         drawn = path_chart(review.model, rays, mark.row, as_sh=mark.labels[0][1] == 2)
         if drawn is None:
-            self.show_charts([], f"{mark.phase} runs along the surface.")
-            return
-        self.show_charts(
+            return Figure([], f"{mark.phase} runs along the surface.")
+        return Figure(
             drawn[:1],
             f"{mark.phase}: leaves at {rays.takeoff_deg[mark.row]:.0f}°, reaches {drawn[1]:.0f} km, "
             f"arrives at {rays.incidence_deg[mark.row]:.0f}° from the vertical.",

@@ -1,19 +1,19 @@
 """Residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from phaselens.analysis import locating
 from phaselens.charts import residuals
 from phaselens.records.times import clock
 from phaselens.review.review import Review
-from phaselens.views.panels.charted import ChartPanel
+from phaselens.views.panels.charted import ChartPanel, Figure
 
 
 class ResidualPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.predictions, review.current_pick, review.view.station
 
-    def fill(self, review: Review) -> None:
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         if review.solution:
             caption = " ".join(locating.describe(review.solution))
             if came_in := review.results.filed_origin:
@@ -27,4 +27,4 @@ class ResidualPanel(ChartPanel):
         else:
             caption = "There is no origin yet. L locates from four picks at three stations, or more."
         stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
-        self.show_charts(residuals.charts(review), " ".join([*stale, caption]), columns=4)
+        return Figure(residuals.charts(review), " ".join([*stale, caption]))

@@ -1,6 +1,6 @@
 """The source that was fitted to the waveforms: misfit against depth, the focal sphere, and each window."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from phaselens.review.comparisons import TraceFit
 from phaselens.review.review import Review
 from phaselens.views.common.theme import colour, font
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.charted import ChartPanel
+from phaselens.views.panels.charted import ChartPanel, Figure
 from phaselens.views.scenes.canvas import RIGHT, pen, polygon, write
 
 _CELL = (104, 44)
@@ -105,13 +105,11 @@ class FitPanel(ChartPanel):
     def inputs(self, review: Review) -> Hashable:
         return review.results.waveform_fit, review.origin, review.model
 
-    def fill(self, review: Review) -> None:
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         fit, values, predictions = review.results.waveform_fit, review.mechanism, review.predictions
         traces = review.waveforms.fits.get(fit, ()) if fit else ()
-        self.grid.show_traces(traces)
         if not (fit and values and predictions):
-            self.show_charts([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
-            return
+            return Figure([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
         used, rays = {station for station, _ in fit.used}, {}
         for key in (
             (used | {station for station, _, _ in fit.left_out})
@@ -125,11 +123,14 @@ class FitPanel(ChartPanel):
         unseen = [out for out in fit.left_out if not any((t.station_id, t.wave) == out[:2] for t in traces)]
         said.append("Ctrl+D excludes a trace." if traces else "Ctrl+Shift+G fits again, and shows the traces.")
         charts = [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)]
-        self.show_charts(
-            charts,
-            " ".join([*said, f"The Report names {len(unseen)} more left out." * bool(traces and unseen)]),
-            columns=2,
+        return Figure(
+            charts, " ".join([*said, f"The Report names {len(unseen)} more left out." * bool(traces and unseen)])
         )
+
+    def fill(self, review: Review) -> None:
+        super().fill(review)
+        fit = review.results.waveform_fit
+        self.grid.show_traces(review.waveforms.fits.get(fit, ()) if fit else ())
 
     def follow(self, review: Review) -> None:
         selected = (review.view.station, "SH" if review.stations and review.component else "P")

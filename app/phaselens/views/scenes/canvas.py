@@ -80,7 +80,11 @@ def is_on_pixels(painter: QPainter) -> bool:
 
 
 def text_width(painter: QPainter, text: str) -> float:
-    return _laid_out(painter.font(), text).width
+    return width_of(painter.font(), text)
+
+
+def width_of(lettering: QFont, text: str) -> float:
+    return _laid_out(lettering, text).width
 
 
 class _Line(NamedTuple):
@@ -130,6 +134,15 @@ class Labels:
     def __init__(self, bounds: QRectF) -> None:
         self._bounds = bounds
         self._taken: list[QRectF] = []
+
+    def reserve(self, box: QRectF) -> None:
+        self._taken.append(box)
+
+    def copy(self) -> "Labels":
+        made = Labels(self._bounds)
+        for box in self._taken:
+            made.reserve(box)
+        return made
 
     def place(self, choices: Iterable[QRectF]) -> QRectF | None:
         for box in choices:

@@ -1,7 +1,7 @@
 """Charts, drawn by pyqtgraph. Importing it is slow, so only what shows a chart imports this."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,10 +47,19 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.scene().sigMouseClicked.connect(self._clicked)
 
     def show_charts(self, charts: Sequence[Chart], theme: Theme, *, columns: int = 1, titles: bool = False) -> None:
+        for _ in self.steps(charts, theme, columns=columns, titles=titles):
+            pass
+
+    def steps(self, charts: Sequence[Chart], theme: Theme, *, columns: int, titles: bool = False) -> Iterator[None]:
+        """One plot at a time. Nothing is painted until the last is ready."""
         self.setBackground(theme.paper)
+        self.setUpdatesEnabled(False)
         if (len(charts), columns) != (len(self.plots), self._columns):
             self.ci.clear()
-            self.plots, self._columns = [self._new_plot(*divmod(n, columns)) for n in range(len(charts))], columns
+            self.plots, self._columns = [], columns
+            for number in range(len(charts)):
+                self.plots.append(self._new_plot(*divmod(number, columns)))
+                yield
         for index, (plot, chart) in enumerate(zip(self.plots, charts, strict=True)):
             below = charts[index + columns] if index + columns < len(charts) else None
             shares_axis = not titles and below is not None and below.x_label == chart.x_label
@@ -60,6 +69,8 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             self.ci.layout.setColumnStretchFactor(index % columns, chart.stretch)
             _frame(plot, chart, theme, "" if shares_axis else chart.x_label)
             _draw(plot, chart, theme)
+            yield
+        self.setUpdatesEnabled(True)
 
     def _new_plot(self, row: int, column: int) -> pg.PlotItem:
         plot = self.addPlot(row, column, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
@@ -72,10 +83,8 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             if self._chosen and plot.vb.sceneBoundingRect().contains(event.scenePos()):
                 at = plot.vb.mapSceneToView(event.scenePos())
                 scatters = (item for item in plot.items if isinstance(item, pg.ScatterPlotItem))
-                subjects = [
-                    spot.data() for item in scatters for spot in item.pointsAt(at) if spot.data() and spot.data()[0]
-                ]
-                self._chosen(subjects[0][0] if subjects else float(at.x()))
+                subjects = (s.subjects[spot.index()] for s in scatters if s.subjects for spot in s.pointsAt(at))
+                self._chosen(next(filter(None, subjects), float(at.x())))
 
     def paint_at(self, painter: QPainter, size: tuple[int, int]) -> None:
         """Without ever being on a screen."""
@@ -176,6 +185,5 @@ def _scatter(points: Points, y: Any, ink: str, theme: Theme) -> pg.ScatterPlotIt
         brush=None if points.hollow else ink,
         antialias=True,
     )
-    for spot, subject in zip(item.points() if points.subjects else (), points.subjects, strict=False):
-        spot.setData([subject])
+    item.subjects = points.subjects
     return item

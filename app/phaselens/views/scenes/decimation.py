@@ -6,12 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from phaselens.records.channels import Samples, Segment
+from phaselens.records.channels import Samples
+from phaselens.traces.extremes import FIRST_LEVEL
 from phaselens.traces.processing import Trace
 from phaselens.views.scenes.canvas import TimeScale
 from phaselens_engine.arrays import FloatArray, IntArray
-
-_FIRST_LEVEL = 3
 
 
 class Outlines:
@@ -53,8 +52,8 @@ class Outlines:
             self.samples.append((row, x, segment.samples[first:stop]))
             return
         # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
-        level = math.floor(math.log2(per_column)) if per_column >= 2**_FIRST_LEVEL else 0
-        low, high = _extremes(trace, index, segment, level)
+        level = math.floor(math.log2(per_column)) if per_column >= 2**FIRST_LEVEL else 0
+        low, high = trace.extremes[index].at(level)
         per_column, base, columns = per_column / 2**level, math.floor(start) >> level, self._ends.shape[2]
         left, right = max(0, int(-base / per_column)), min(columns, int((len(low) - 1 - base) / per_column) + 1)
         runs = _runs(per_column, columns)[:, left:right] + base
@@ -72,33 +71,3 @@ def _runs(per_column: float, columns: int) -> IntArray:
     """The blocks of each column, padded with its last one: `reduceat` is slow for many short runs."""
     edges = np.ceil(np.arange(columns + 1) * per_column).astype(np.intp)
     return np.asarray(np.minimum(edges[:-1] + np.arange(math.ceil(per_column))[:, None], edges[1:] - 1))
-
-
-def _extremes(trace: Trace, index: int, segment: Segment, level: int) -> tuple[Samples, Samples]:
-    """The least and the greatest of each block of 2 ** level samples."""
-    if not level:
-        return segment.samples, segment.samples
-    levels = trace.extremes.setdefault(index, [])
-    if not levels:
-        blocks = _blocks(segment.samples, 2**_FIRST_LEVEL)
-        levels.append((blocks.min(axis=0), blocks.max(axis=0)))
-    while len(levels) <= level - _FIRST_LEVEL:
-        low, high = levels[-1]
-        levels.append((_halved(low, np.minimum), _halved(high, np.maximum)))
-    return levels[level - _FIRST_LEVEL]
-
-
-def _halved(values: Samples, extreme: np.ufunc) -> Samples:
-    halved, odd = values[::2].copy(), values[1::2]
-    extreme(halved[: len(odd)], odd, out=halved[: len(odd)])
-    return halved
-
-
-def _blocks(values: Samples, size: int) -> Samples:
-    """One block a column, as numpy compares whole rows far faster than short runs. The last is padded."""
-    whole, rest = divmod(len(values), size)
-    blocks = np.empty((size, whole + bool(rest)), values.dtype)
-    blocks[:, :whole] = values[: whole * size].reshape(-1, size).T
-    if rest:
-        blocks[:rest, -1], blocks[rest:, -1] = values[-rest:], values[-1]
-    return blocks

@@ -57,8 +57,11 @@ def draw_flag(
     painter.setFont(font(12, bold=True, struck=not pick.enabled))
     text = caption(pick) + (" left out" if left_out else " auto" if pick.unchecked else "")
     width, ink = text_width(painter, text) + 10, ink_of(pick, theme, left_out=left_out)
-    box = labels.place(QRectF(x - side, bottom - 19 * row, width, 17) for row in (1, 2, 3) for side in (0, width))
-    if box:
+    # One that has no room at its stem stands aside, with a line to it.
+    lefts = (left for aside in range(0, 240, 8) for left in (x + aside, x - width - aside))
+    if box := labels.place(QRectF(left, bottom - 19, width, 16) for left in lefts):
+        painter.setPen(pen(ink))
+        painter.drawLine(QLineF(min(max(x, box.left()), box.right()), box.bottom() - 1, x, bottom))
         hollow = ink != theme.pick
         painter.setPen(pen(ink))
         painter.setBrush(colour(theme.paper if hollow else ink))

@@ -11,6 +11,7 @@ from phaselens.records.times import NS, from_seconds
 from phaselens.review import residuals, section
 from phaselens.review.review import Review
 from phaselens.traces.marks import by_precedence
+from phaselens.traces.predicted import Predicted
 from phaselens.traces.predictions import same_family
 from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
@@ -59,6 +60,18 @@ class SectionScene:
     def _curves(self) -> list[section.Curve]:
         view = self.review.view
         return section.curves(self.review, self.stations, self.positions) if view.arrivals or view.envelopes else []
+
+    def prepare(self) -> None:
+        """Work out all that is slow about it. The review keeps that for the next scene of these rows."""
+        for trace in filter(None, self._shown):
+            trace.prepare_extremes()
+        for waveform in self._waveforms.values():
+            waveform.prepare()
+        _ = self._curves
+
+    @cached_property
+    def _waveforms(self) -> dict[str, Predicted]:
+        return self.review.waveforms.in_section(self.stations) if self.review.waveforms.are_shown else {}
 
     @property
     def key(self) -> Hashable:
@@ -110,10 +123,14 @@ class SectionScene:
         painter.setClipRect(self.plot)
         for curve, x, y in lines:
             self._curve(painter, curve, x, y)
-        self._traces(painter)
         painter.restore()
         if view.arrivals:
             self._curve_labels(painter, lines)
+        # Last, so that no label hides an onset.
+        painter.save()
+        painter.setClipRect(self.plot)
+        self._traces(painter)
+        painter.restore()
         caption = canvas.axis_caption(self.scale)
         if view.align:
             caption = f"s after {view.align}{' pick' if view.align_on_picks else ''}"
@@ -235,7 +252,7 @@ class SectionScene:
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
         half = min(self.half_row, _TALLEST_TRACE)
         per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
-        waveforms = self.review.waveforms.in_section(self.stations) if self.review.waveforms.are_shown else {}
+        waveforms = self._waveforms
         for key, zero_ns, y, own in zip(self.stations, self.zeros_ns, self.y, per_unit, strict=True):
             if key in waveforms:
                 draw_predicted(painter, self.theme, waveforms[key], 0, self.scale, zero_ns, (y, own, 1.3 * half))

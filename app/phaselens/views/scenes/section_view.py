@@ -1,7 +1,6 @@
 """The record section, and what the mouse does in it."""
 
-from collections.abc import Hashable
-from dataclasses import replace
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -18,8 +17,8 @@ from phaselens.views.scenes.section_scene import SectionScene, rows_that_fit
 class SectionView(SceneView):
     """A click selects a station and places the cursor. The wheel scrolls, or with Ctrl zooms."""
 
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    def __init__(self, bench: Workbench, after: SceneView) -> None:
+        super().__init__(bench, after)
         self.setAccessibleName("Record section")
         self._first_row = 0.0
         self._followed: Hashable = None
@@ -35,6 +34,8 @@ class SectionView(SceneView):
             review,
             self.bench.theme,
             review.view.window_ns,
+            review.view.armed,
+            review.view.gain,
             _inputs(review),
             review.solution,
             id(review.neighbours),
@@ -48,7 +49,14 @@ class SectionView(SceneView):
                     self.update(scene.row_box(row).toAlignedRect())
         self._seen, self._picks = seen, picks
 
-    def scene(self, review: Review) -> SectionScene:
+    def inputs(self, review: Review) -> Hashable:
+        return self._rows(review), _inputs(review)
+
+    def preparation(self, review: Review) -> Callable[[Review], object]:
+        made_of = (self.bench.theme, self.width(), self.height(), self._rows(review))
+        return lambda snapshot: SectionScene(snapshot, *made_of).prepare()
+
+    def _rows(self, review: Review) -> range:
         order, fit = section.station_order(review), rows_that_fit(review, self.height())
         row = order.index(review.view.station)
         if self._followed != (review.event.entry.key, row, fit):
@@ -59,8 +67,10 @@ class SectionView(SceneView):
             elif row < self._first_row:
                 self._first_row = row - fit + 1 + fit // 8
         self._first_row = max(0, min(self._first_row, len(order) - fit))
-        rows = range(int(self._first_row), min(len(order), int(self._first_row) + fit))
-        made_of, inputs = (self.bench.theme, self.width(), self.height(), rows), _inputs(review)
+        return range(int(self._first_row), min(len(order), int(self._first_row) + fit))
+
+    def scene(self, review: Review) -> SectionScene:
+        made_of, inputs = (self.bench.theme, self.width(), self.height(), self._rows(review)), _inputs(review)
         if self._scene is None or self._scene.review is not review or self._made_of != (made_of, inputs):
             self._scene, self._made_of = SectionScene(review, *made_of), (made_of, inputs)
         self._scene.fit_scale()
@@ -85,7 +95,7 @@ class SectionView(SceneView):
 
 
 def _inputs(review: Review) -> Hashable:
-    """What a scene depends on, but for the cursor, the time window and the picks drawn on it."""
+    """What a scene depends on, but for the cursor, the scale and the picks drawn on it."""
     view = review.view
     follows_picks = view.align_on_picks or view.sort == "residual"
     others = (
@@ -95,4 +105,4 @@ def _inputs(review: Review) -> Hashable:
         *review.waveforms.faults,
         follows_picks and review.revision,
     )
-    return replace(view, cursor_ns=0, window_ns=None), others
+    return view.apart_from_the_scale, others

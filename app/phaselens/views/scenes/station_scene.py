@@ -27,6 +27,19 @@ _LABEL_HEIGHT = 15.0
 _FEW_MARKS = 6
 _ONE_GROUP_PIXELS = 30.0
 _FILL = 0.86
+_FLAGS = 20.0
+"""The strip above the traces where the picks have their flags, clear of every onset."""
+FRAME_HEIGHT = HEADER + _FLAGS + AXIS
+
+
+def prepare(review: Review) -> None:
+    """Work out all that is slow about the scene. The review keeps it."""
+    for trace in review.traces:
+        trace.prepare_extremes()
+    remarks.warnings(review)
+    remarks.station_facts(review)
+    if review.waveforms.are_shown and (waveform := review.waveforms.at_station(review.view.station)):
+        waveform.prepare()
 
 
 class StationScene:
@@ -35,7 +48,7 @@ class StationScene:
     def __init__(self, review: Review, theme: Theme, width: float, height: float) -> None:
         self.review, self.theme = review, theme
         self.box = QRectF(0, 0, width, height)
-        self.plot = QRectF(GUTTER, HEADER, max(width - GUTTER - MARGIN, 1), max(height - HEADER - AXIS, 3))
+        self.plot = QRectF(GUTTER, HEADER + _FLAGS, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3))
         self.traces, self.zero_ns, self._density = review.traces, review.zero_ns, 1.0
         start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in review.window_ns)
         self.scale = TimeScale(
@@ -92,16 +105,16 @@ class StationScene:
         if self.overlay and view.envelopes:
             self._envelopes(painter, self.overlay, per_unit, reach - 1)
         middles = [self.lane_box(lane).center().y() for lane in range(len(self.traces))]
-        # Beneath the record, which nothing may hide.
+        # Lines and labels alike lie beneath the record, which nothing may hide.
         if waveform := self.waveform:
             for lane, middle in enumerate(middles):
                 place = (middle, per_unit, reach - 1)
                 draw_predicted(painter, theme, waveform, lane, self.scale, self.zero_ns, place, bold=True)
-        draw_traces(painter, found, middles, [per_unit] * len(middles), reach - 1, theme.trace)
         if self.overlay and view.arrivals:
             self._marks(painter, self.overlay)
         if self.waveform:
             self._matches(painter, self.waveform)
+        draw_traces(painter, found, middles, [per_unit] * len(middles), reach - 1, theme.trace)
         painter.restore()
         canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), canvas.axis_caption(self.scale))
 
@@ -201,10 +214,10 @@ class StationScene:
         write(painter, chip, view.armed, theme.paper, CENTRE)
 
     def _flags(self, painter: QPainter, picks: Sequence[Pick], current: Pick | None) -> None:
-        labels, unused = Labels(self.plot), residuals.left_out(self.review)
+        labels, unused = Labels(QRectF(2, HEADER, self.box.width() - 4, _FLAGS)), residuals.left_out(self.review)
         for pick in sorted(picks, key=lambda pick: pick is not current):
             if self.scale.holds(x := self.x_of(pick.time_ns)):
-                bottom = self._lane_of(pick).bottom() - 1
+                bottom = self.plot.top()
                 pick_marks.draw_flag(
                     painter, self.theme, pick, x, bottom, labels, current=pick is current, left_out=pick.id in unused
                 )
@@ -318,7 +331,7 @@ class StationScene:
                 spots = (
                     QRectF(x + side, box.top() + 2 + row * _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
                     for row in rows
-                    for side in ((1,) if crowded else (1, -width))
+                    for side in ((1,) if crowded else (-width, 1))
                 )
                 spot = labels.place(spots)
                 opacity = 0.9 if spot and mark.strength > 0.05 else 0.5

@@ -1,5 +1,6 @@
 """The station view, and what the mouse does in it."""
 
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -10,7 +11,7 @@ from phaselens.review import navigation, picking
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.scenes.scene_view import SceneView
-from phaselens.views.scenes.station_scene import StationScene
+from phaselens.views.scenes.station_scene import StationScene, prepare
 
 _GRAB_PIXELS = 5
 _DRAG_PIXELS = 3
@@ -32,6 +33,14 @@ class StationView(SceneView):
 
     def scene(self, review: Review) -> StationScene:
         return StationScene(review, self.bench.theme, self.width(), self.height())
+
+    def inputs(self, review: Review) -> Hashable:
+        view = review.view
+        anchors = [pick for pick in review.picks if pick.id in view.anchors]
+        return view.apart_from_the_scale, review.predictions, review.magnitude, review.results.source, *anchors
+
+    def preparation(self, review: Review) -> Callable[[Review], object]:
+        return prepare
 
     def _pick_at(self, scene: StationScene, x: float) -> Pick | None:
         nearest = min(

@@ -59,6 +59,11 @@ _LATER_ACTIONS = (
     "panel.timeline",
     "panel.day",
     "file.export-reviewed",
+    "zoom.picking",
+    "event.filter",
+    "panel.map",
+    "map.zoom-in",
+    "map.zoom-out",
 )
 """Their default keys are newer than settings of version 1, so they give way to any key of the user's own."""
 

@@ -1,14 +1,16 @@
 """The main window: it lays out the parts, and hands keys to the table of actions."""
 
 from importlib import resources
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
-from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
 
 from phaselens.review import remarks
 from phaselens.review.queue.session import Options
-from phaselens.views.actions import events, files
+from phaselens.storage.window_layout import write_layout
+from phaselens.views.actions import events, files, maps
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.common.theme import Theme, palette, style_sheet
 from phaselens.views.common.widgets import Banner
@@ -17,12 +19,14 @@ from phaselens.views.dialogs.prompt import Prompt, Question
 from phaselens.views.panels.docks import Docks
 from phaselens.views.scenes.section_view import SectionView
 from phaselens.views.scenes.station_view import StationView
+from phaselens.views.window.button_bar import ButtonBar
 from phaselens.views.window.help_sheet import HelpSheet
 from phaselens.views.window.keymap import Keymap
 from phaselens.views.window.menus import Menus, title_of
 from phaselens.views.window.start_page import StartPage
 from phaselens.views.window.status import StatusLine
 from phaselens.views.window.toolbar import Toolbar
+from phaselens.views.window.trace_area import TraceArea
 
 _ACTIONS = {action.id: action for action in ACTIONS}
 _MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
@@ -35,7 +39,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.bench = Workbench(self, options)
         self.keymap = Keymap(options.settings, _ACTIONS)
-        self.station_view, self.section_view = StationView(self.bench), SectionView(self.bench)
+        self.station_view = StationView(self.bench)
+        self.section_view = SectionView(self.bench, after=self.station_view)
         self.start_page = StartPage(self.trigger)
         self.alert = Banner("Dismiss (Esc)", lambda: self.alert.say(""))
         self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
@@ -46,6 +51,9 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.toolbar = Toolbar(self.bench, self.station_view, self.trigger)
         self.addToolBar(self.toolbar)
+        self.button_bar = ButtonBar(self.bench, self.keymap, self._press)
+        self.addToolBarBreak()
+        self.addToolBar(self.button_bar)
         self.menus = Menus(self.menuBar(), self.keymap, self.bench, self.trigger)
         self.docks = Docks(self, self.bench)
         self.prompt, self.help_sheet = Prompt(self, self.station_view), HelpSheet(self)
@@ -58,7 +66,12 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(icon))
         self.setAcceptDrops(True)
         self.set_theme(self.bench.theme)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
+        layout = self.bench.layout
+        wanted = QSize(layout.pixels.get("width", 1600), layout.pixels.get("height", 900))
+        self.resize(self.screen().availableSize().boundedTo(wanted))
+        if layout.is_maximised:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        maps.restore_layers(self)
         if problems := [*options.settings.problems, *self.keymap.problems]:
             self.alert.say("Mistakes in your settings; the defaults stand in for them.\n" + "\n".join(problems[:8]))
 
@@ -67,6 +80,7 @@ class MainWindow(QMainWindow):
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
             view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
+        self.docks.crowded.connect(self.splitter.set_crowded)
         self.bench.opened.connect(self._show_event)
         self.bench.changed.connect(self._refresh)
         self.bench.alerted.connect(self.alert.say)
@@ -77,10 +91,7 @@ class MainWindow(QMainWindow):
         self.bench.progressed.connect(self.start_page.show_progress)
 
     def _lay_out(self) -> None:
-        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.splitter.addWidget(self.station_view)
-        self.splitter.addWidget(self.section_view)
-        self.splitter.setSizes([5400, 4600])
+        self.splitter = TraceArea(self.station_view, self.section_view, self.bench.layout)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self.splitter)
@@ -98,14 +109,33 @@ class MainWindow(QMainWindow):
         except Exception as error:  # noqa: BLE001 - logged and shown; the review goes on
             self.bench.report(error)
 
+    def _press(self, action_id: str) -> None:
+        """A button, like a key, must not act behind a question or the help sheet."""
+        self.prompt.dismiss()
+        if action_id != "help.keys":
+            self.help_sheet.hide()
+        self.trigger(action_id)
+
     def set_theme(self, theme: Theme) -> None:
         self.bench.theme = theme
         QApplication.setPalette(palette(theme))
         self.setStyleSheet(style_sheet(theme))
         self.bench.changed.emit()
 
+    def remember_layout(self) -> None:
+        layout = self.bench.layout
+        layout.is_maximised = self.isMaximized()
+        if not layout.is_maximised:
+            layout.pixels |= {"width": self.width(), "height": self.height()}
+        self.docks.note_layout()
+        write_layout(layout)
+
     def show_help(self) -> None:
-        self.help_sheet.show_keys(self.keymap, self.bench.theme)
+        """The keys of a shift, then all of them, and then none."""
+        if self.help_sheet.isVisible() and self.help_sheet.shows_all:
+            self.help_sheet.hide()
+        else:
+            self.help_sheet.show_keys(self.keymap, self.bench.theme, every=self.help_sheet.isVisible())
 
     def show_palette(self) -> None:
         choices = [
@@ -159,11 +189,13 @@ class MainWindow(QMainWindow):
             return
         if self.prompt.isVisible():
             self.prompt.take_key(event)
-        elif self.help_sheet.isVisible():
+        elif self.help_sheet.isVisible() and self.keymap.action_for(event) != "help.keys":
             self.help_sheet.hide()
         elif action_id := self.keymap.action_for(event):
             self.trigger(action_id)
         elif event.key() == Qt.Key.Key_Escape:
+            if not (self.bench.busy or self.alert.isVisible() or self.notice.isVisible()):
+                self.docks.close_wide()
             self.alert.say("")
             self.notice.say("")
             self.bench.cancel()
@@ -173,7 +205,11 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        files.open_paths(self, [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if self.bench.review and all(path.suffix.lower() in maps.SUFFIXES for path in paths):
+            maps.add_layers(self, paths)
+        else:
+            files.open_paths(self, paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         choice = QMessageBox.StandardButton
@@ -187,5 +223,6 @@ class MainWindow(QMainWindow):
             else:
                 event.ignore()
                 return
+        self.remember_layout()
         event.accept()
         self.closed.emit()

@@ -122,7 +122,7 @@ class DayPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         session = self.bench.session
-        channel = review.stations and review.traces[review.component].lane.channel
+        channel = review.stations and review.lanes(review.view.station).lanes[review.component].channel
         return (
             session,
             session and session.standings.revision,
@@ -138,7 +138,7 @@ class DayPanel(Panel):
             self._show(None, "")
             return
         channel, day, band = (
-            review.traces[review.component].lane.channel,
+            review.lanes(review.view.station).lanes[review.component].channel,
             review.view.cursor_ns // DAY_NS,
             review.filter,
         )

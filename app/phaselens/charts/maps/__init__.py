@@ -1,0 +1,1 @@
+"""Maps as plain data: the projection, the lines on the ground, and what an event puts there."""

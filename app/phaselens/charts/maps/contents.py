@@ -1,0 +1,118 @@
+"""What an event puts on the map."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens.charts.maps.projection import Position, Projection, positions_of, unit_vectors
+from phaselens.data.findings import Layer
+from phaselens.records.origins import Origin
+from phaselens.records.phases import direct_wave
+from phaselens.records.picks import Pick
+from phaselens.review import origins, residuals
+from phaselens.review.queue.listing import Listing
+from phaselens.review.review import Review
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.source import Ellipse
+
+_FULL_RESIDUALS_S = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
+_FIRST_P = ("PKP", "PKiKP", "PKIKP", "Pdif")
+
+
+@dataclass(frozen=True, slots=True)
+class MapStation:
+    key: str
+    position: Position
+    has_waveforms: bool
+    is_picked: bool
+    residual_s: float | None
+    """Of its first P, or else of its first pick."""
+    is_used: bool
+    polarity: str | None
+
+    @property
+    def code(self) -> str:
+        return self.key.rpartition(".")[2]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class MapContents:
+    epicentre: Position | None
+    ellipse: Ellipse | None
+    stations: Sequence[MapStation]
+    other_origins: Sequence[tuple[int, Origin]]
+    """Each with its number in the list of origins."""
+    events: Sequence[Listing] = ()
+    """Of the queue; each has an origin."""
+    layers: Sequence[Layer] = ()
+
+    @property
+    def station_vectors(self) -> FloatArray:
+        return vectors_of([station.position for station in self.stations])
+
+    @property
+    def event_vectors(self) -> FloatArray:
+        return vectors_of([(at.latitude, at.longitude) for event in self.events if (at := event.origin)])
+
+    @property
+    def centre(self) -> Position | None:
+        """The epicentre, or else the middle of the stations or of the queue."""
+        vectors = self.station_vectors if self.stations else self.event_vectors
+        if self.epicentre or not len(vectors):
+            return self.epicentre
+        latitude, longitude = positions_of(vectors.mean(axis=0))
+        return float(latitude), float(longitude)
+
+    @property
+    def ellipse_vectors(self) -> FloatArray:
+        if not (self.ellipse and self.epicentre and np.isfinite(self.ellipse.major_km)):
+            return np.zeros((0, 3))
+        turn = np.linspace(0, 2 * np.pi, 73)
+        upright = self.ellipse.minor_km * np.sin(turn) + 1j * self.ellipse.major_km * np.cos(turn)
+        return Projection(self.epicentre).onto_sphere(upright * np.exp(-1j * np.radians(self.ellipse.azimuth_deg)))
+
+    @property
+    def full_residual_s(self) -> float:
+        """The one that gets the full colour."""
+        sizes_s = [abs(s.residual_s) for s in self.stations if s.is_used and s.residual_s is not None]
+        most_s = np.percentile(sizes_s or [0], 90)
+        return next((full_s for full_s in _FULL_RESIDUALS_S if full_s >= most_s), 10.0)
+
+
+def vectors_of(positions: Sequence[Position]) -> FloatArray:
+    return unit_vectors(*np.reshape(positions, (-1, 2)).T)
+
+
+def contents_of(review: Review, events: Sequence[Listing] = (), layers: Sequence[Layer] = ()) -> MapContents:
+    origin = review.origin or review.event.entry.epicentre
+    others = [
+        (number, listed.origin)
+        for number, listed in enumerate(origins.listed_origins(review), start=1)
+        if listed.id != review.results.origin_id
+    ]
+    epicentre = (origin.latitude, origin.longitude) if origin else None
+    shown = [*review.event.layers, *layers]
+    return MapContents(epicentre, origins.preferred_ellipse(review), _stations(review), others, events, shown)
+
+
+def _stations(review: Review) -> list[MapStation]:
+    by_station: dict[str, list[Pick]] = {}
+    for pick in (pick for picks in review.picks_by_station.values() for pick in picks):
+        if pick.enabled and not pick.is_amplitude:
+            by_station.setdefault(review.place_key(pick), []).append(pick)
+    found, left_out = [], residuals.left_out(review)
+    for key, place in review.network.places.items():
+        if key in review.stations or key in by_station:
+            picks = by_station.get(key, [])
+            p_picks = [pick for pick in picks if direct_wave(pick.phase) == "P" or pick.phase.startswith(_FIRST_P)]
+            first = next(iter(p_picks or picks), None)
+            found.append(
+                MapStation(
+                    *(key, (place.latitude, place.longitude), key in review.stations, bool(picks)),
+                    review.residual_s(first) if first else None,
+                    first is not None and first.weight > 0 and first.id not in left_out,
+                    p_picks[0].polarity if p_picks else None,
+                )
+            )
+    return found

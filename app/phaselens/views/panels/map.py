@@ -1,0 +1,83 @@
+"""The map: stations, origins and the queue's events."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+
+from PySide6.QtWidgets import QComboBox
+
+from phaselens.charts.maps.contents import MapContents, MapStation, contents_of
+from phaselens.charts.maps.extents import EXTENTS
+from phaselens.charts.maps.outlines import natural_earth, outlines_of
+from phaselens.records.errors import CannotError
+from phaselens.review import navigation
+from phaselens.review.queue.listing import Listing
+from phaselens.review.review import Review
+from phaselens.views.common.widgets import button
+from phaselens.views.common.workbench import Workbench
+from phaselens.views.panels.base import Panel
+from phaselens.views.scenes.maps.map_view import MapView
+
+natural_earth()  # with the import, which the window does off its own thread
+
+
+class MapPanel(Panel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.view = MapView(self._choose)
+        self.extent: QComboBox = self.add_choice(EXTENTS)
+        self.symbols = self.add_choice(("Residuals", "Polarities"))
+        for signal in (self.extent.activated, self.extent.currentIndexChanged):
+            signal.connect(lambda _: self.view.fit(self.extent.currentText()))
+        self.bar.setSpacing(4)
+        self.bar.addStretch(1)
+        for text, factor in (("+", 0.5), ("−", 2.0)):
+            self.bar.addWidget(zoom := button(text, partial(self.view.zoom, factor)))
+            zoom.setFixedWidth(28)
+        self.column.addWidget(self.view, 1)
+        self._entry: object = None
+        self._events: tuple[Hashable, list[Listing]] = (None, [])
+
+    def inputs(self, review: Review) -> Hashable:
+        session = self.bench.session
+        return review.revision, review.predictions, session and session.standings.revision, *self.bench.layers
+
+    def preparation(self, review: Review) -> Callable[[Review], MapContents]:
+        events, layers = self._other_events(review), list(self.bench.layers)
+
+        def work(snapshot: Review) -> MapContents:
+            contents = contents_of(snapshot, events, layers)
+            for layer in contents.layers:
+                outlines_of(layer)
+            return contents
+
+        return work
+
+    def fill(self, review: Review) -> None:
+        if review.event.entry is not self._entry:
+            self._entry = review.event.entry
+            self.view.fit(self.extent.currentText())
+        self.view.show_map(self.prepared, self.bench.theme, by_polarity=bool(self.symbols.currentIndex()))
+
+    def follow(self, review: Review) -> None:
+        self.view.select(review.view.station)
+
+    def zoom(self, factor: float) -> None:
+        self.view.zoom(factor)
+
+    def _other_events(self, review: Review) -> list[Listing]:
+        session = self.bench.session
+        if session and (key := (session, session.standings.revision, review.event.entry)) != self._events[0]:
+            listed = (session.standings.listing(e) for e in session.standings.in_order() if e is not review.event.entry)
+            self._events = key, [one for one in listed if one.origin and one.status != "rejected"]
+        return self._events[1]
+
+    def _choose(self, subject: MapStation | Listing) -> None:
+        def select(review: Review, station: MapStation) -> None:
+            if not station.has_waveforms:
+                raise CannotError(f"{station.key.strip('.')} has no waveforms here.")
+            navigation.go_to_station(review, station.key)
+
+        if isinstance(subject, MapStation):
+            self.bench.perform(partial(select, station=subject), needs_station=False)
+        else:
+            self.bench.go_to(subject.entry)

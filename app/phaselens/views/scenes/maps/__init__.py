@@ -1,0 +1,1 @@
+"""The map: its ground, what stands on it, and the widget."""

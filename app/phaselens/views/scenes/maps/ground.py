@@ -1,0 +1,95 @@
+"""What lies under a map's symbols: sea and land, borders, the graticule, and the user's layers."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+
+from phaselens.charts.maps.graticule import GridLine, graticule
+from phaselens.charts.maps.outlines import is_inside_out, natural_earth, outlines_of
+from phaselens.charts.maps.projection import RIM_KM, Frame, unit_vectors
+from phaselens.data.findings import Layer
+from phaselens.views.common.theme import Theme, colour, font
+from phaselens.views.scenes.canvas import Labels, is_on_pixels, pen, polygon, text_width, write
+
+RINGS_FROM_KM = 5000.0
+"""In a frame that reaches farther, circles of distance say more than a scale."""
+
+
+def shape(pixels: np.ndarray) -> QPolygonF:
+    return polygon(pixels.real, pixels.imag)
+
+
+def point(pixel: complex) -> QPointF:
+    return QPointF(pixel.real, pixel.imag)
+
+
+def paint_ground(painter: QPainter, frame: Frame, theme: Theme, layers: Sequence[Layer], labels: Labels) -> None:
+    (coasts, borders), box = natural_earth(), QRectF(0, 0, frame.width, frame.height)
+    rings, grid = [shape(ring) for ring in coasts.on(frame).values()], graticule(frame)
+    outside, inside = (theme.land, theme.sea) if is_inside_out(frame) else (theme.sea, theme.land)
+    centre, rim = point(complex(frame.pixels_of(np.zeros(())))), RIM_KM / frame.km_per_pixel
+    has_rim = abs(frame.middle) + frame.reach_km > RIM_KM
+    painter.fillRect(box, colour(theme.paper if has_rim else outside))
+    if has_rim:
+        painter.setPen(pen(theme.coast))
+        painter.setBrush(colour(outside))
+        painter.drawEllipse(centre, rim, rim)
+    enclosed = QPainterPath()
+    for ring in rings:
+        enclosed.addPolygon(ring)
+    painter.fillPath(enclosed, colour(inside))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    _stroke(painter, (shape(line.pixels) for line in grid), theme.coast, 0.35)
+    _stroke(painter, map(shape, borders.on(frame).values()), theme.coast, 0.65)
+    _stroke(painter, rings, theme.coast, 1.0)
+    for layer in layers:
+        _stroke(painter, map(shape, outlines_of(layer).on(frame).values()), theme.groups[2], 1.0)
+        painter.setPen(pen(theme.groups[2], width=4, rounded=True))
+        painter.drawPoints(shape(within(frame, frame.pixels(unit_vectors(*layer.points.T[::-1])))))
+    painter.setFont(font(10))
+    if frame.reach_km > RINGS_FROM_KM:
+        _distance_rings(painter, theme, centre, rim, labels)
+    if not has_rim:
+        _name_the_lines(painter, frame, theme, grid, labels)
+
+
+def is_within(frame: Frame, pixels: np.ndarray) -> np.ndarray:
+    return np.asarray(
+        (np.abs(pixels.real - frame.width / 2) < frame.width / 2 + 8)
+        & (np.abs(pixels.imag - frame.height / 2) < frame.height / 2 + 8)
+    )
+
+
+def within(frame: Frame, pixels: np.ndarray) -> np.ndarray:
+    return np.asarray(pixels[is_within(frame, pixels)])
+
+
+def _stroke(painter: QPainter, lines: Iterable[QPolygonF], ink: str, opacity: float) -> None:
+    # Qt strokes a line of one device pixel many times faster than a wider one.
+    painter.setPen(pen(ink, opacity, width=0 if is_on_pixels(painter) else 0.7))
+    for line in lines:
+        painter.drawPolyline(line)
+
+
+def _distance_rings(painter: QPainter, theme: Theme, centre: QPointF, rim: float, labels: Labels) -> None:
+    for degrees in range(30, 180, 30):
+        radius = rim * degrees / 180
+        painter.setPen(pen(theme.pick, 0.4, width=0, dashes=(4, 4)))
+        painter.drawEllipse(centre, radius, radius)
+        ends = (centre + QPointF(x, y) * radius for x, y in ((0, 1), (0, -1), (1, 0), (-1, 0)))
+        if spot := labels.place(QRectF(end.x() + 2, end.y() - 12, 28, 12) for end in ends):
+            write(painter, spot, f"{degrees}°", theme.pick)
+
+
+def _name_the_lines(painter: QPainter, frame: Frame, theme: Theme, grid: list[GridLine], labels: Labels) -> None:
+    """Parallels where they leave by the left edge, and meridians by the top."""
+    for line in grid:
+        across, along = (line.pixels.real, line.pixels.imag)[:: 1 if line.is_parallel else -1]
+        width = text_width(painter, line.text) + 2
+        for at in np.flatnonzero(np.diff(across > 0))[:1].tolist():
+            where = along[at] + (along[at + 1] - along[at]) * across[at] / (across[at] - across[at + 1])
+            box = QRectF(3, where - 12, width, 12) if line.is_parallel else QRectF(where + 2, 1, width, 12)
+            if spot := labels.place([box]):
+                write(painter, spot, line.text, theme.quiet)
