@@ -12,9 +12,9 @@ T0 = obspy.UTCDateTime(2020, 1, 1)
 RATE_HZ = 40
 
 
-def write_origins(path: Path, times: list[obspy.UTCDateTime]) -> None:
+def write_origins(path: Path, times: list[obspy.UTCDateTime], **more: list) -> None:
     origins = (quakeml.Origin(time=time, latitude=80, longitude=0, depth=150e3) for time in times)
-    obspy.Catalog([quakeml.Event(origins=[origin]) for origin in origins]).write(str(path), "QUAKEML")
+    obspy.Catalog([quakeml.Event(origins=[origin], **more) for origin in origins]).write(str(path), "QUAKEML")
 
 
 def write_stations(folder: Path, count: int) -> None:
@@ -39,7 +39,12 @@ def write_event(folder: Path, stations: int) -> Path:
     """One hour of three components at each station."""
     if not folder.exists():
         folder.mkdir(parents=True)
-        write_origins(folder / "event.xml", [T0])
+        planes = quakeml.NodalPlanes(nodal_plane_1=quakeml.NodalPlane(30, 50, 80))
+        source = {
+            "magnitudes": [quakeml.Magnitude(mag=6.5)],
+            "focal_mechanisms": [quakeml.FocalMechanism(nodal_planes=planes)],
+        }
+        write_origins(folder / "event.xml", [T0], **source)
         write_stations(folder, stations)
         for station in range(stations):
             records(station, T0, 3600).write(str(folder / f"{station}.mseed"), "MSEED")

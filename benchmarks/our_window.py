@@ -9,7 +9,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
@@ -24,6 +24,8 @@ class Bench(QObject):
         self.app, options = application(), Options(out=Path(tempfile.mkdtemp(dir=folder.parent)))
         super().__init__()
         self.window, self.painted = MainWindow(options), 0
+        self.in_full: list[float] = []
+        """For each timed act, the time until its predicted waveforms had followed."""
         self.window.resize(1600, 900)
         self.window.section_view.installEventFilter(self)
         self.window.show()
@@ -34,6 +36,18 @@ class Bench(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         self.painted += event.type() == QEvent.Type.Paint
         return False
+
+    def pause(self, seconds: float) -> None:
+        """As between an analyst's keys. QTest.qWait would keep the other threads from running."""
+        loop = QEventLoop()
+        QTimer.singleShot(round(1000 * seconds), loop.quit)
+        loop.exec()
+
+    def settle(self) -> None:
+        """Until the predicted waveforms and the panels have followed."""
+        while self.window.bench.waiting_views or self.window.docks.is_behind:
+            time.sleep(0.0005)
+            self.app.processEvents()
 
     @property
     def review(self):
@@ -46,17 +60,26 @@ class Bench(QObject):
             before = self.painted
             time.sleep(0.002)
             self.app.processEvents()
-        deadline = time.perf_counter() + 5
-        while self.painted == before:
+        deadline, views = time.perf_counter() + 5, (self.window.station_view, self.window.section_view)
+        while self.painted == before or any(view.is_waiting for view in views):
             assert time.perf_counter() < deadline, "nothing was painted"
             self.app.processEvents()
+            if any(view.is_waiting for view in views):
+                time.sleep(0.001)
 
-    def timed(self, act) -> float:
-        """Until the frame has been painted and handed to the X server. The panels catch up between keys."""
-        QTest.qWait(70)
+    def timed(self, act, pause_s: float = 0.07) -> float:
+        """Until the frame and the panels have been painted and handed to the X server."""
+        self.settle()
+        self.pause(pause_s)
         before, start = (self.review.view, self.review.revision, self.review.model), time.perf_counter()
         self.until_painted(act)
+        self.window.docks.refresh()
+        self.app.processEvents()
         taken = time.perf_counter() - start
+        while self.window.bench.waiting_views:
+            time.sleep(0.0005)
+            self.app.processEvents()
+        self.in_full.append(time.perf_counter() - start)
         assert before != (self.review.view, self.review.revision, self.review.model), "nothing changed"
         return taken
 
@@ -64,40 +87,55 @@ class Bench(QObject):
         combination = QKeySequence(name)[0]
         QTest.keyClick(self.window, combination.key(), combination.keyboardModifiers())
 
-    def keys(self, names: str, rounds: int) -> list[float]:
-        return [self.timed(partial(self.key, name)) for name in names.split() * rounds]
+    def keys(self, names: str, rounds: int, pause_s: float = 0.07) -> list[float]:
+        return [self.timed(partial(self.key, name), pause_s) for name in names.split() * rounds]
 
-    def show_rows(self, seconds: int) -> None:
+    def choose_model(self, name: str) -> float:
+        """From Enter, a second after the list has opened."""
+        self.settle()
+        self.window.trigger("model.choose")
+        self.window.prompt.line.setText(name)
+        return self.timed(partial(self.key, "Return"), 1.0)
+
+    def show_rows(self, seconds: int, *, waveforms: bool) -> None:
         """30 rows that fill most of the window, with the station view above and the panels beside them."""
-        self.window.splitter.setSizes([190, 630])
+        self.window.splitter.setSizes([180, 620])
         QTest.qWait(200)
         start_ns = self.review.zero_ns + (300 if seconds > 600 else 330) * 10**9
         window_ns = (start_ns, start_ns + seconds * 10**9)
         self.review.look(
-            row_height=18, align="P", window_ns=window_ns, cursor_ns=sum(window_ns) // 2, filter=Filter(0.5, 5)
+            waveforms=waveforms,
+            row_height=18,
+            align="P",
+            window_ns=window_ns,
+            cursor_ns=sum(window_ns) // 2,
+            filter=Filter(0.5, 5),
         )
         self.until_painted(self.window.bench.changed.emit)
         assert len(self.window.section_view.scene(self.review).stations) >= 30
         assert self.review.view.envelopes
         assert self.review.view.arrivals
+        assert self.review.waveforms.are_shown == waveforms
 
 
-def frames(bench: Bench) -> dict[str, float]:
+def frames(bench: Bench, *, every_overlay: bool = True) -> dict[str, float]:
+    """With the picks' panel, and above it the map; or without predicted waveforms, and with the list of phases."""
+    bench.window.docks.show("map" if every_overlay else "phases")
     median, moves = statistics.median, "Alt+Right Alt+Left + -"
-    bench.show_rows(120)
+    bench.show_rows(120, waveforms=every_overlay)
     found = {"open": bench.open_s, "short": median(bench.keys(moves, 10))}
-    bench.show_rows(3000)
+    bench.show_rows(3000, waveforms=every_overlay)
     found["long"] = median(bench.keys(moves, 10))
     found["cursor"] = median(bench.keys("Right", 20))
     found["pick"] = median(bench.keys("Right P", 15)[1::2])
-    found["station"] = median(bench.keys("Down", 20))
-    found["depth"] = median(bench.keys("Alt+Down", 12))
-    workbench = bench.window.bench
-    changes = (
-        partial(workbench.perform, partial(workbench.change_model, name=n)) for n in ["ak135", "prem", "iasp91"] * 3
-    )
-    found["model"] = median(map(bench.timed, changes))
+    found["station"] = median(bench.keys("Down", 20, 0.25))
+    found["depth"] = median(bench.keys("Alt+Down", 12, 0.25))
+    found["depth in full"] = median(bench.in_full[-12:])
+    depths = (partial(bench.window.toolbar.depth_box.setValue, km) for km in range(303, 600, 41))
+    found["typed depth"] = median(map(bench.timed, depths))
+    found["model"] = median(bench.choose_model(name) for name in ["ak135", "prem", "iasp91"] * 2)
     found["filter"] = median(bench.keys("G", 7))
+    found["filter in full"] = median(bench.in_full[-7:])
     return found
 
 
@@ -119,8 +157,12 @@ def queue(bench: Bench) -> dict[str, float]:
 
 if __name__ == "__main__":
     bench = Bench(Path(sys.argv[2]))
-    figures = {"frames": frames, "memory": memory, "queue": queue, "open": lambda bench: {"s": bench.open_s}}[
-        sys.argv[1]
-    ](bench)
+    figures = {
+        "frames": frames,
+        "plain": partial(frames, every_overlay=False),
+        "memory": memory,
+        "queue": queue,
+        "open": lambda bench: {"s": bench.open_s},
+    }[sys.argv[1]](bench)
     bench.window.bench.close(discard=True)
     print(json.dumps(figures))

@@ -79,6 +79,8 @@ class Walk:
         self.stalls: dict[str, float] = {}
         """By action, the longest that the window could not answer, in seconds."""
         self.doing = "opening"
+        self.planned: list[str] = []
+        """Actions to take before the random ones."""
         self.window = MainWindow(options)
         self.window.resize(1366, 768)
         self.window.show()
@@ -112,7 +114,8 @@ class Walk:
 
     def step(self) -> None:
         moves = (self.usual_key, self.any_action, self.mouse, self.click_in_a_table, self.toolbar)
-        move = self.answer if self.window.prompt.isVisible() else self.rng.choices(moves, (30, 52, 12, 4, 2))[0]
+        move = self.any_action if self.planned else self.rng.choices(moves, (30, 52, 12, 4, 2))[0]
+        move = self.answer if self.window.prompt.isVisible() else move
         if move != self.answer:
             self.doing = move.__name__.replace("_", " ")
         self.steps.append(self.timed(move))
@@ -125,8 +128,9 @@ class Walk:
         return self.press(key)
 
     def any_action(self) -> str:
-        action_id = self.doing = self.rng.choice(self.actions)
+        action_id = self.doing = self.planned.pop(0) if self.planned else self.rng.choice(self.actions)
         keys = self.window.keymap.keys[action_id]
+        self.window.help_sheet.hide()
         return self.press(self.rng.choice(keys)) if keys else self.window.trigger(action_id) or action_id
 
     def answer(self) -> str:

@@ -1,9 +1,10 @@
 """A first look at everything that the user points to."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol
 
 from phaselens.data.archives import Unpacker
 from phaselens.data.events.assembly import assemble
@@ -51,6 +52,14 @@ class Dataset:
     layers: Sequence[Layer] = ()
 
 
+class Index(Protocol):
+    """What was found in the files when they were last opened."""
+
+    def recall(self, path: Path) -> Findings | None: ...
+    def keep(self, path: Path, found: Findings) -> None: ...
+    def write(self) -> None: ...
+
+
 def check_paths(paths: Sequence[Path]) -> None:
     for path in paths:
         if not path.exists():
@@ -58,7 +67,11 @@ def check_paths(paths: Sequence[Path]) -> None:
 
 
 def scan(
-    paths: Sequence[Path], origin: Origin | None = None, out: Path | None = None, progress: Progress = no_progress
+    paths: Sequence[Path],
+    origin: Origin | None = None,
+    out: Path | None = None,
+    progress: Progress = no_progress,
+    index: Index | None = None,
 ) -> Dataset:
     check_paths(paths)
     paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
@@ -66,15 +79,16 @@ def scan(
     files, review_folders = files_in(paths, out.resolve() if out else None, found.notes)
     read, picks, unpacker = [], [], Unpacker()
     for done, path in enumerate(files):
-        name = shown_name(path, root)
-        progress(done, len(files), f"Looking at {name}")
-        for member in _unpacked(path, name, unpacker, found.notes):
-            with reported(shown := shown_name(member, root), found.notes):
-                in_file = scan_file(member)
-                in_file.notes = [replace(note, subject=note.subject or shown) for note in dict.fromkeys(in_file.notes)]
-                found.extend(in_file)
-                read.append(path)
-                picks += loose_picks(member, in_file)
+        progress(done, len(files), f"Looking at {path.name}".encode(errors="replace").decode())
+        recalled = index and index.recall(path)
+        for member, in_file in [(path, recalled)] if recalled else _look_at(path, root, unpacker, found.notes):
+            found.extend(in_file)
+            read.append(path)
+            picks += loose_picks(member, in_file)
+            if index and not recalled and member == path and not scan_sds_name(path):
+                index.keep(path, in_file)
+    if index:
+        index.write()
     if not (found.traces or found.events or found.picks):
         stations = {facts.id.station_id for facts in found.channels}
         alone = [f"There are only the particulars of {counted(len(stations), 'station')}; open them with their records"]
@@ -107,6 +121,19 @@ def scan(
         found.coda,
         found.layers,
     )
+
+
+def _look_at(path: Path, root: Path, unpacker: Unpacker, notes: list[Note]) -> Iterator[tuple[Path, Findings]]:
+    """The file, or those in an archive. `notes` gets what is said of one that cannot be read."""
+    for member in _unpacked(path, shown_name(path, root), unpacker, notes):
+        in_file, said = None, list[Note]()
+        with reported(shown := shown_name(member, root), said):
+            in_file = scan_file(member)
+        if in_file is None:
+            notes += said
+        else:
+            own = (replace(note, subject=note.subject or shown) for note in dict.fromkeys(in_file.notes))
+            yield member, replace(in_file, notes=[*own, *said])
 
 
 def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> list[Path]:
@@ -160,8 +187,10 @@ def by_station_code(channels: list[ChannelFacts]) -> dict[str, list[ChannelFacts
 def _tell_apart_by_file_name(found: Findings, root: Path) -> None:
     """Files that claim one channel at one time, but whose names give different components, are those."""
     claims: dict[tuple[ChannelId, int], list[int]] = defaultdict(list)
+    files_at = Counter(second for second, _ in {(trace.start_ns // 10**9, id(trace.path)) for trace in found.traces})
     for index, trace in enumerate(found.traces):
-        claims[trace.facts.id, trace.start_ns // 10**9].append(index)
+        if files_at[second := trace.start_ns // 10**9] > 1:
+            claims[trace.facts.id, second].append(index)
     for (channel, _), indices in claims.items():
         letters = [channel_in_name(found.traces[index].path)[-1:] for index in indices] if len(indices) > 1 else []
         if not all(letters) or len(set(letters)) < 2:

@@ -11,7 +11,7 @@ from phaselens.data.events.entry import EventEntry
 from phaselens.data.events.trace_sharing import traces_within
 from phaselens.data.findings import ChannelFacts, Layer, Reader, Span, TraceSource
 from phaselens.data.guard import reported
-from phaselens.data.quakeml.picks import picks_in
+from phaselens.data.quakeml.picks import channel_of
 from phaselens.data.segments import tidied
 from phaselens.data.stations import describe, listed_place, stations_of
 from phaselens.data.walk import shown_name
@@ -67,7 +67,7 @@ def load_event(
         )
     traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
     _check_size(entry.title, traces)
-    picked = {pick.channel for pick in picks_in(given.document).values()}
+    picked = {channel_of(pick.waveform_id) for pick in given.document.picks}
     return LoadedEvent(
         entry,
         given,

@@ -1,6 +1,8 @@
 """XML from strangers: no entities, no network."""
 
 import re
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from lxml import etree
@@ -46,10 +48,29 @@ def parse(data: bytes, *, long_texts: bool = False) -> Element:
         root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:8] else data, parser)
     except etree.XMLSyntaxError as error:
         raise InputError(f"broken XML: {reason(error)}") from None
-    declarations = root.getroottree().docinfo.internalDTD
+    _refuse_entities(root)
+    return root
+
+
+def each(path: Path, name: str) -> Iterator[Element]:
+    """The elements of that name, in a file too large to hold. Each is emptied when the next is asked for."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+        file.seek(0 if b"\0" in head[:8] else len(head) - len(head.lstrip(b" \t\r\n")))
+        options = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
+        try:
+            for _, element in etree.iterparse(file, tag=f"{{*}}{name}", remove_blank_text=True, **options):
+                _refuse_entities(element)
+                yield element
+                element.clear()
+        except etree.XMLSyntaxError as error:
+            raise InputError(f"broken XML: {reason(error)}") from None
+
+
+def _refuse_entities(element: Element) -> None:
+    declarations = element.getroottree().docinfo.internalDTD
     if declarations is not None and any(True for _ in declarations.iterentities()):
         raise InputError("it declares XML entities, which no seismic format uses")
-    return root
 
 
 def as_bytes(element: Element) -> bytes:

@@ -20,9 +20,10 @@ class Memo:
         result: T = self._kept[name][1]
         return result
 
-    def hand_back(self, source: "Memo") -> None:
-        """What this branch has worked out, wherever the source has nothing newer."""
+    def hand_back(self, source: "Memo", *, over_newer: bool = False) -> None:
+        """What this branch has worked out; unless told otherwise, only where the source has nothing newer."""
         theirs = source._kept  # noqa: SLF001
-        theirs.update(
-            {name: kept for name, kept in self._kept.items() if theirs.get(name) is self._inherited.get(name)}
-        )
+        for name, kept in self._kept.items():
+            inherited = self._inherited.get(name)
+            if kept is not inherited and (over_newer or theirs.get(name) is inherited):
+                theirs[name] = kept

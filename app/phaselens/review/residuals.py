@@ -130,7 +130,7 @@ def weight_of(review: Review, pick: Pick) -> float:
 
 
 def use_of(review: Review, pick: Pick) -> str:
-    """Whether the preferred origin rests on it: "yes" or "no", "off" if it is disabled, and "–" if there is no telling."""
+    """Whether the preferred origin rests on it: "yes", "no", "off" if it is disabled, or "–" if that is unknown."""
     if not pick.enabled:
         return "off"
     if not _weights(review):

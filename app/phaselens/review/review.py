@@ -57,15 +57,21 @@ class Review:
         """For whatever other modules derive from this review."""
         self._cache = TraceCache()
         self.waveforms = Waveforms(self)
+        self._model: tuple[Hashable, EarthModel] | None = None
         self._predicted: tuple[Hashable, Predictions | None] = (None, None)
-        self.check: Callable[[], object] = lambda: None
+        self.check: Callable[[], None] = lambda: None
         """Called before each trace. That of a snapshot raises once its work is no longer wanted."""
         self.stations, self.all_of = self.network.stations, self.history.all_of
         self.edit, self.signature = self.history.edit, self.history.signature
 
     @property
     def model(self) -> EarthModel:
-        return self.models.in_use
+        models = self.models
+        # Asked for hundreds of times a frame.
+        key = (self.history.revision, models.chosen, models.given, models.usual, len(models.found_by_name))
+        if self._model is None or key != self._model[0]:
+            self._model = key, models.in_use
+        return self._model[1]
 
     @property
     def out_of_date(self) -> list[OutOfDate]:
@@ -116,9 +122,17 @@ class Review:
         made.models, made.waveforms = self.models.of(made.results), self.waveforms.of(made)
         return made
 
+    def take_over(self, snapshot: "Review") -> None:
+        """All that was worked out for a snapshot which was put in the state that this review is now in."""
+        snapshot.memo.hand_back(self.memo, over_newer=True)
+        self._predicted = (None, None)
+
     @property
     def title(self) -> str:
         """Where the input names no region, Flinn and Engdahl do; or else the stations."""
+        return self.memo("title", self.origin, self._title)
+
+    def _title(self) -> str:
         entry, stations = self.event.entry, ", ".join(list(self.stations)[:2]) + "…" * (len(self.stations) > 2)
         return (
             entry.title if entry.region else f"{entry.title}  {region_of(self.origin or entry.epicentre) or stations}"
@@ -311,11 +325,23 @@ class Review:
 
     @property
     def band(self) -> Band:
-        station_id = self.view.station
-        return band_of(self.filter, self.suited_filter(station_id), self.sensor(station_id).rate_hz, self.magnitude)
+        key = self.view.station
+        return self.memo(
+            "band",
+            (key, self.filter, self.view.sensors, self.predictions, self.magnitude),
+            lambda: band_of(self.filter, self.suited_filter(key), self.sensor(key).rate_hz, self.magnitude),
+        )
 
     @property
     def overlay(self) -> Overlay | None:
+        return self.memo("overlay in view", self.state, self._overlay)
+
+    @property
+    def state(self) -> Hashable:
+        """All that the pictures are worked out from; the cursor and the scale only change how they are drawn."""
+        return self.revision, self.model, self.view.apart_from_the_scale
+
+    def _overlay(self) -> Overlay | None:
         predictions, station_id = self.predictions, self.view.station
         if predictions is None or station_id not in predictions.separations:
             return None

@@ -1,7 +1,8 @@
 """The predicted waveforms of one event, for the view that the analyst has."""
 
 import copy
-from collections.abc import Hashable, Sequence
+import weakref
+from collections.abc import Callable, Hashable, Sequence
 from typing import Protocol
 
 from phaselens.records.filters import Filter
@@ -30,6 +31,7 @@ class _Reviewed(Protocol):
     results: Results
     network: Network
     memo: Memo
+    check: Callable[[], None]
 
     @property
     def origin(self) -> Origin | None: ...
@@ -46,14 +48,15 @@ class _Reviewed(Protocol):
 
 class Waveforms:
     def __init__(self, review: _Reviewed) -> None:
-        self._review = review
+        self._review: _Reviewed = weakref.proxy(review)
+        """Weak, so that an event's samples are freed as soon as it is left."""
         self.fits: dict[WaveformFit, tuple[TraceFit, ...]] = {}
         """The windows of each fit that was made since the event was opened. They are not stored."""
         self._checked: tuple[Hashable, dict[str, list[Fault]]] = (None, {})
 
     def of(self, snapshot: _Reviewed) -> "Waveforms":
         made = copy.copy(self)
-        made._review = snapshot  # noqa: SLF001
+        made._review = weakref.proxy(snapshot)  # noqa: SLF001
         return made
 
     @property
@@ -129,7 +132,11 @@ class Waveforms:
         )
 
         def work_out() -> dict[str, Predicted]:
-            found = predicted(synthesis, wanted, showing, by_group=name == "station", only=only) if wanted else []
+            found = (
+                predicted(synthesis, wanted, showing, by_group=name == "station", only=only, check=review.check)
+                if wanted
+                else []
+            )
             return {made.wanted.station_id: made for made in found if made}
 
         return review.memo(f"{name} waveforms", (synthesis, wanted, showing, only), work_out)

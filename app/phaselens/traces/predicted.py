@@ -1,11 +1,12 @@
 """Predicted waveforms as traces: through the same rotation, instrument and filter as the records."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from phaselens.records.channels import Segment
 from phaselens.records.filters import Filter
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds
@@ -89,7 +90,26 @@ class Predicted:
 
     def prepare(self) -> None:
         """Work out now what drawing it needs."""
-        _ = self.time_s, self.unscaled, self.scale
+        for trace in self.traces:
+            trace.prepare_extremes()
+
+    @cached_property
+    def traces(self) -> list[Trace]:
+        """Scaled, for each lane. One whose direction is unknown has no samples."""
+        start_ns, samples = self.zero_ns + from_seconds(self.start_s), (self.unscaled * self.scale).astype(np.float32)
+        return [
+            Trace(trace.lane, (Segment(start_ns, 1 / self.step_s, own),) * bool(trace.lane.direction), trace.unit)
+            for trace, own in zip(self.wanted.traces, samples, strict=True)
+        ]
+
+    @cached_property
+    def s_from_s(self) -> float:
+        return self.waves_s["S"][0] - self.duration_s if "S" in self.waves_s else np.inf
+
+    @cached_property
+    def is_across(self) -> list[bool]:
+        """For each lane, whether it is mostly transverse."""
+        return [abs(trace.lane.along(self.wanted.back_azimuth_deg)[2]) > 0.7 for trace in self.wanted.traces]
 
     def wave_on(self, lane: int) -> str:
         """The one by which a lane is judged."""
@@ -135,9 +155,15 @@ class Predicted:
 
 
 def predicted(
-    synthesis: Synthesis, stations: Sequence[Wanted], showing: Showing, *, by_group: bool = False, only: str = ""
+    synthesis: Synthesis,
+    stations: Sequence[Wanted],
+    showing: Showing,
+    *,
+    by_group: bool = False,
+    only: str = "",
+    check: Callable[[], None] = lambda: None,
 ) -> list[Predicted | None]:
-    """None where no ray comes within the record. With `only`, that phase's wave alone."""
+    """None where no ray comes within the record. With `only`, that phase's wave alone. `check` may cancel."""
     field = synthesis.field(tuple(wanted.station_id for wanted in stations))
     motion = synthesis.motion(field) * (is_with(field, only) if only else 1)
     starts_s, length_s, count = _grid(synthesis, field, stations, showing.band)
@@ -147,9 +173,14 @@ def predicted(
         for phase, lag_s in wanted.slides:
             lags_s[is_with(field, phase) & (field.site == site)] = lag_s
     parts = field.spectra(sizes.reshape(-1, len(field.row)), starts_s, length_s, len(frequency_hz), lags_s)
-    spectra = np.concatenate([part for _, part in parts]).reshape(len(stations), *sizes.shape[:2], -1)
+    summed = list[np.ndarray]()
+    for _, part in parts:
+        check()
+        summed.append(part)
+    spectra = np.concatenate(summed).reshape(len(stations), *sizes.shape[:2], -1)
     waves, found = {wave: is_with(field, wave) for wave in ([only] if only else "PS")}, list[Predicted | None]()
     for site, wanted in enumerate(stations):
+        check()
         through = [
             transfer(
                 wanted.sensor, trace.lane, showing.filter, showing.instrument, frequency_hz, read=showing.with_responses

@@ -96,22 +96,33 @@ def contents_of(review: Review, events: Sequence[Listing] = (), layers: Sequence
     return MapContents(epicentre, origins.preferred_ellipse(review), _stations(review), others, events, shown)
 
 
+def _unpicked(review: Review) -> dict[str, MapStation]:
+    return {
+        key: MapStation(key, (place.latitude, place.longitude), True, False, None, False, None)
+        for key, station in review.stations.items()
+        if (place := station.place)
+    }
+
+
 def _stations(review: Review) -> list[MapStation]:
     by_station: dict[str, list[Pick]] = {}
     for pick in (pick for picks in review.picks_by_station.values() for pick in picks):
         if pick.enabled and not pick.is_amplitude:
             by_station.setdefault(review.place_key(pick), []).append(pick)
     found, left_out = [], residuals.left_out(review)
-    for key, place in review.network.places.items():
-        if key in review.stations or key in by_station:
-            picks = by_station.get(key, [])
+    unpicked = review.memo("unpicked stations", None, lambda: _unpicked(review))
+    for key, place in list(review.network.places.items()):
+        if key in unpicked and key not in by_station:
+            found.append(unpicked[key])
+        elif key in by_station:
+            picks = by_station[key]
             p_picks = [pick for pick in picks if direct_wave(pick.phase) == "P" or pick.phase.startswith(_FIRST_P)]
-            first = next(iter(p_picks or picks), None)
+            first = (p_picks or picks)[0]
             found.append(
                 MapStation(
-                    *(key, (place.latitude, place.longitude), key in review.stations, bool(picks)),
-                    review.residual_s(first) if first else None,
-                    first is not None and first.weight > 0 and first.id not in left_out,
+                    *(key, (place.latitude, place.longitude), key in review.stations, True),
+                    review.residual_s(first),
+                    first.weight > 0 and first.id not in left_out,
                     p_picks[0].polarity if p_picks else None,
                 )
             )

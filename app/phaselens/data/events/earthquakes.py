@@ -29,9 +29,11 @@ def have_one_id(ours: Iterable[str], theirs: Collection[str], apart_ns: int) -> 
 def distinct_earthquakes(sources: list[EventSource], notes: list[Note]) -> list[EventEntry]:
     entries: list[EventEntry] = []
     by_id: dict[str, EventEntry] = {}
+    paths = {source.path for source in sources}
     # An export goes last, as it may be known only by an earlier origin, far from the one that it prefers.
     for source in sorted(sources, key=lambda source: (source.is_our_export, _time_ns(source))):
         near = _near(entries, source) if source.is_our_export else reversed(entries[-20:])
+        near = [] if len(paths) == 1 else near
         same = next((entry for entry in (by_id.get(source.id), *near) if entry and _describes(source, entry)), None)
         if same is None:
             bisect.insort(entries, same := EventEntry([source]), key=lambda entry: _time_ns(entry.sources[0]))

@@ -3,7 +3,11 @@
 import bisect
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Span, TraceSource
@@ -17,6 +21,15 @@ _HOURLY_NS = 3500 * NS
 _SLOWEST_WAVE_KM_S = 2.5
 _LOCAL_RATE_HZ = 50
 _SHORT_RECORD_NS = 1200 * NS
+_TIME = attrgetter("time_ns")
+_WHAT_DECIDES = attrgetter("facts.id.station_id", "facts.place", "start_ns", "end_ns", "event")
+
+
+class _Located(NamedTuple):
+    time_ns: int
+    origin: Origin
+    magnitude: float | None
+    entry: EventEntry
 
 
 def window_ns(origin: Origin, magnitude: float | None, place: Place | None) -> Span:
@@ -31,44 +44,46 @@ def window_ns(origin: Origin, magnitude: float | None, place: Place | None) -> S
 def share_traces(traces: list[TraceSource], entries: list[EventEntry], places: dict[str, Place]) -> list[TraceSource]:
     """Give each trace to the earthquakes that it may have recorded, and return those that fit none."""
     by_source = {source: entry for entry in entries for source in entry.sources}
-    located = sorted(((e.origin, e) for e in entries if e.origin), key=lambda pair: pair[0].time_ns)
+    located = sorted((_Located(o.time_ns, o, e.magnitude, e) for e in entries if (o := e.origin)), key=_TIME)
     # With a folder for each event, a trace belongs to the events described nearest to it.
-    beneath: dict[Path, list[tuple[Origin, EventEntry]]] = defaultdict(list)
-    for origin, entry in located:
-        for folder in {folder for path in {s.path.parent for s in entry.sources} for folder in (path, *path.parents)}:
-            beneath[folder].append((origin, entry))
-
-    given = [(origin, entry) for origin, entry in located if not entry.sources]
-    left_over = []
-    for trace in traces:
-        near = next((beneath[folder] for folder in trace.path.parents if folder in beneath), located)
-        place = trace.facts.place or places.get(trace.facts.id.station_id)
-        if trace.event:
-            owner = by_source[trace.event]
-            near = [(owner.origin, owner)] if owner.origin else near
-        fits = _overlapping(trace, place, near) or _overlapping(trace, place, located)
-        # An origin from the command line lies in no folder.
-        fits += [fit for fit in _overlapping(trace, place, given) if fit not in fits]
-        if not fits and len(near) == 1:
-            origin, entry = near[0]
-            close = trace.end_ns > origin.time_ns - 3600 * NS and trace.start_ns < origin.time_ns + _LONGEST_RECORD_NS
-            close &= trace.end_ns - trace.start_ns < _HOURLY_NS
-            fits = [(entry, (trace.start_ns, trace.end_ns))] if close or trace.event else []
-        whole = len(fits) == 1 and trace.end_ns - trace.start_ns <= _LONGEST_RECORD_NS
-        for entry, span in fits:
-            entry.traces.append((trace, None if whole else span))
-        left_over += [] if fits else [trace]
+    beneath: dict[Path, list[_Located]] = defaultdict(list)
+    folders_of = cache(lambda path: tuple(path.parents))
+    for one in located:
+        for folder in {folder for source in one.entry.sources for folder in folders_of(source.path)}:
+            beneath[folder].append(one)
+    given = [one for one in located if not one.entry.sources]
+    by_entry, left_over = {one.entry: one for one in located}, []
+    for path, in_file in groupby(traces, key=attrgetter("path")):
+        in_folder = next((beneath[folder] for folder in path.parents if folder in beneath), located)
+        # A station's components mostly share all that decides it.
+        for (station_id, place, *_), alike in groupby(in_file, key=_WHAT_DECIDES):
+            trace, *others = alike
+            owner = by_entry.get(by_source[trace.event]) if trace.event else None
+            fits = _fits(trace, place or places.get(station_id), [owner] if owner else in_folder, located, given)
+            whole = len(fits) == 1 and trace.end_ns - trace.start_ns <= _LONGEST_RECORD_NS
+            for entry, span in fits:
+                entry.traces += [(one, None if whole else span) for one in (trace, *others)]
+            left_over += [] if fits else [trace, *others]
     return left_over
 
 
-def _overlapping(
-    trace: TraceSource, place: Place | None, candidates: list[tuple[Origin, EventEntry]]
+def _fits(
+    trace: TraceSource, place: Place | None, near: list[_Located], located: list[_Located], given: list[_Located]
 ) -> list[tuple[EventEntry, Span]]:
-    first, stop = (
-        bisect.bisect(candidates, time_ns, key=lambda pair: pair[0].time_ns)
-        for time_ns in (trace.start_ns - 9000 * NS, trace.end_ns)
-    )
-    spans = ((entry, window_ns(origin, entry.magnitude, place)) for origin, entry in candidates[first:stop])
+    fits = _overlapping(trace, place, near) or _overlapping(trace, place, located)
+    # An origin from the command line lies in no folder.
+    fits += [fit for fit in _overlapping(trace, place, given) if fit not in fits] if given else []
+    if fits or len(near) != 1:
+        return fits
+    close = trace.end_ns > near[0].time_ns - 3600 * NS and trace.start_ns < near[0].time_ns + _LONGEST_RECORD_NS
+    close &= trace.end_ns - trace.start_ns < _HOURLY_NS
+    return [(near[0].entry, (trace.start_ns, trace.end_ns))] if close or trace.event else []
+
+
+def _overlapping(trace: TraceSource, place: Place | None, candidates: list[_Located]) -> list[tuple[EventEntry, Span]]:
+    first = bisect.bisect(candidates, trace.start_ns - 9000 * NS, key=_TIME)
+    before = candidates[first : bisect.bisect(candidates, trace.end_ns, first, key=_TIME)]
+    spans = [(one.entry, window_ns(one.origin, one.magnitude, place)) for one in before]
     return [(entry, span) for entry, span in spans if span[1] >= trace.start_ns]
 
 

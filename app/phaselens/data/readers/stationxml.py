@@ -5,12 +5,13 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from obspy import read_inventory
+from lxml import etree
 
 from phaselens.data import xml
 from phaselens.data.findings import ChannelFacts, Findings
 from phaselens.data.readers.inventories import at_its_depth
 from phaselens.data.readers.responses import displacement_response
+from phaselens.data.readers.streams import plugin
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
@@ -19,27 +20,38 @@ from phaselens.records.times import parse_iso
 from phaselens.records.units import ground_motion
 from phaselens_engine.arrays import ComplexArray, FloatArray
 
+_PLACE = b"<Latitude>0</Latitude><Longitude>0</Longitude><Elevation>0</Elevation>"
+_DOCUMENT = (
+    b'<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2">'
+    b'<Source/><Created>2000-01-01T00:00:00</Created><Network code="XX"><Station code="X">'
+    + _PLACE
+    + b'<Site><Name/></Site><Channel code="X" locationCode="">'
+    + _PLACE
+    + b"<Depth>0</Depth>%s</Channel></Station></Network></FDSNStationXML>"
+)
+
 
 def scan(path: Path) -> Findings:
-    found = Findings()
-    for network in xml.parse(path.read_bytes()).iterfind("{*}Network"):
-        for station in network.iterfind("{*}Station"):
-            for element in (station, *station.iterfind("{*}Channel")):
-                code = element.get("code") if element is not station else ""
-                channel = ChannelId.of(network.get("code"), station.get("code"), element.get("locationCode"), code)
-                try:
-                    facts = _facts(path, channel, element)
-                    if depth_m := xml.number(element, "Depth"):
-                        facts = at_its_depth(facts, _facts(path, channel, station), depth_m, found.notes)
-                    found.channels.append(facts)
-                except InputError as error:
-                    found.notes.append(Note("skipped", f"{channel} on line {element.sourceline}: {error}"))
+    found, responses = Findings(), dict[bytes, bytes]()
+    for station in xml.each(path, "Station"):
+        network = station.getparent()
+        for element in (station, *station.iterfind("{*}Channel")) if network.tag.endswith("Network") else ():
+            code = element.get("code") if element is not station else ""
+            channel = ChannelId.of(network.get("code"), station.get("code"), element.get("locationCode"), code)
+            try:
+                facts = _facts(channel, element, responses)
+                if depth_m := xml.number(element, "Depth"):
+                    facts = at_its_depth(facts, _facts(channel, station, responses), depth_m, found.notes)
+                found.channels.append(facts)
+            except InputError as error:
+                found.notes.append(Note("skipped", f"{channel} on line {element.sourceline}: {error}"))
     if not found.channels and not found.notes:
         raise InputError("it is StationXML, but lists no station")
     return found
 
 
-def _facts(path: Path, channel: ChannelId, element: xml.Element) -> ChannelFacts:
+def _facts(channel: ChannelId, element: xml.Element, responses: dict[bytes, bytes]) -> ChannelFacts:
+    """A response is kept as its text, and `responses` sees to it that equal ones are kept once."""
     start_ns, end_ns = (parse_iso(date) if (date := element.get(name)) else None for name in ("startDate", "endDate"))
     latitude, longitude = xml.number(element, "Latitude"), xml.number(element, "Longitude")
     place = None
@@ -48,6 +60,7 @@ def _facts(path: Path, channel: ChannelId, element: xml.Element) -> ChannelFacts
     sensor = element.find("{*}Response/{*}Stage")
     unit = xml.text(element, "Response/InstrumentSensitivity/InputUnits/Name").lower()
     has_response = sensor is not None and ground_motion(xml.text(sensor, "*/InputUnits/Name") or unit)
+    text = etree.tostring(sensor.getparent(), with_tail=False) if has_response else b""
     return ChannelFacts(
         channel,
         start_ns,
@@ -57,20 +70,16 @@ def _facts(path: Path, channel: ChannelId, element: xml.Element) -> ChannelFacts
         xml.number(element, "Dip"),
         xml.number(element, "Response/InstrumentSensitivity/Value") or None,
         unit,
-        partial(_response, path, channel, start_ns) if has_response else None,
+        partial(_evaluated, responses.setdefault(text, text)) if text else None,
     )
 
 
-@lru_cache(maxsize=8)
-def _inventory(path: Path) -> Any:
-    return read_inventory(io.BytesIO(xml.as_bytes(xml.parse(path.read_bytes()))), format="STATIONXML")
+def _evaluated(text: bytes, frequency_hz: FloatArray) -> ComplexArray:
+    return displacement_response(_response(text), frequency_hz)
 
 
-def _response(path: Path, wanted: ChannelId, start_ns: int | None, frequency_hz: FloatArray) -> ComplexArray:
-    for network in _inventory(path):
-        for station in network:
-            for channel in station:
-                same = ChannelId.of(network.code, station.code, channel.location_code, channel.code) == wanted
-                if same and (start_ns is None or abs(channel.start_date.ns - start_ns) < 10**6):
-                    return displacement_response(channel.response, frequency_hz)
-    raise InputError(f"{path.name}: ObsPy cannot read the response of {wanted}")
+@lru_cache(maxsize=64)
+def _response(text: bytes) -> Any:
+    """ObsPy reads only whole documents."""
+    document = io.BytesIO(_DOCUMENT % text)
+    return plugin("inventory", "STATIONXML", "readFormat")(document)[0][0][0].response

@@ -30,6 +30,7 @@ from phaselens.review.queue.standings import Standings
 from phaselens.review.review import Review
 from phaselens.review.view import View
 from phaselens.storage.detections import FOLDER, add_to_queue, read_pieces
+from phaselens.storage.file_index import FileIndex
 from phaselens.storage.reviews.library import ReviewLibrary
 from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings, load_settings
@@ -91,7 +92,7 @@ class Session:
     @classmethod
     def open(cls, paths: Sequence[Path], options: Options, progress: Progress = no_progress) -> "Session":
         model = load_model(options.model or "iasp91")
-        return cls(scan(paths, options.origin, options.out, progress), options, model)
+        return cls(scan(paths, options.origin, options.out, progress, FileIndex(paths)), options, model)
 
     def use_model(self, review: Review, name: str) -> None:
         """For this event, and from now on for every event that has none of its own."""

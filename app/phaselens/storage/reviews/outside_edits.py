@@ -47,8 +47,9 @@ class OutsideEdits:
     removed: frozenset[str] = frozenset()
 
 
-def outside_edits(holding: Holding, element: xml.Element, event: ObsPyEvent) -> OutsideEdits:
-    then, now = holding.header["digests"], digests_of(element)
+def outside_edits(holding: Holding, now: dict[str, str], event: ObsPyEvent) -> OutsideEdits:
+    """`now` are the digests of the event as it is."""
+    then = holding.header["digests"]
     if then == now:
         return OutsideEdits()
     changed = frozenset(key for key in now if now[key] != then.get(key))

@@ -118,9 +118,13 @@ def read(holding: Holding) -> SavedReview:
     element = _event_in(holding.path.read_bytes())
     for comment in element.findall(f"{{*}}comment[@id='{_OWN_HEADER_ID}']"):
         element.remove(comment)
+    written, then, now = resolve({}, holding.versions).items, holding.header.get("digests"), digests_of(element)
+    # An origin of ours is known from the header, and ObsPy would be long in reading its arrivals.
+    for origin in element.iterfind("{*}origin"):
+        if then and (key := origin.get("publicID")) in written and then.get(key) == now[key]:
+            etree.strip_elements(origin, "{*}arrival")
     event = read_event(element)
-    outside = outside_edits(holding, element, event) if "digests" in holding.header else OutsideEdits()
-    written = resolve({}, holding.versions).items
+    outside = OutsideEdits() if then is None else outside_edits(holding, now, event)
     remove_elements(event, {k: i for k, i in written.items() if not isinstance(i, Pick) and k not in outside.changed})
     for name, value in holding.header.get("preferred", {}).items():
         setattr(event, name, value)

@@ -115,6 +115,7 @@ def choose_phases(desk: Desk) -> None:
 
 def choose_model(desk: Desk) -> None:
     title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
+    desk.expect_another_model()
     ask(
         desk,
         lambda review: (title, "", [(name, name, "") for name in BUILT_IN]),

@@ -58,8 +58,8 @@ class Workbench(QObject):
         """Those that the analyst has laid over the map, whatever is open."""
         self.session: Session | None = None
         self.review: Review | None = None
-        self.waiting_views: set[object] = set()
-        """Those whose picture is still being worked out. The panels come after them."""
+        self.waiting_views: dict[object, bool] = {}
+        """Those whose picture is being worked out: True until they have their records, which the panels wait for."""
         self._busy: Task | None = None
         self._saves: list[Task] = []
         self._if_stopped = ""

@@ -4,7 +4,8 @@ The window waits a moment for it, so that quick work shows in the same frame, an
 """
 
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Generic, TypeVar
 
@@ -16,22 +17,27 @@ T = TypeVar("T")
 
 class Job(Generic[T]):
     def __init__(self, thread: ThreadPoolExecutor, review: Review, work: Callable[[Review], T]) -> None:
-        self._review, self._snapshot, unwanted = review, review.snapshot(), threading.Event()
+        self.review, self.snapshot, unwanted = review, review.snapshot(), threading.Event()
 
         def check() -> None:
             if unwanted.is_set():
                 raise Cancelled
 
-        self._snapshot.check, self._unwanted = check, unwanted
-        self._future = thread.submit(work, self._snapshot)
+        self.snapshot.check, self._unwanted = check, unwanted
+        self._future = thread.submit(work, self.snapshot)
 
     def is_done(self, patience_s: float) -> bool:
         return self._future.done() or bool(wait([self._future], patience_s).done)
 
     def result(self) -> T:
         """Raises what the work raised."""
-        self._snapshot.memo.hand_back(self._review.memo)
+        self.snapshot.memo.hand_back(self.review.memo)
         return self._future.result()
+
+    def outcome(self) -> T | None:
+        """None unless it has ended well. Nothing is handed back."""
+        future = self._future
+        return future.result() if future.done() and not (future.cancelled() or future.exception()) else None
 
     def cancel(self) -> None:
         self._unwanted.set()
@@ -55,3 +61,32 @@ class Worker:
         if self._last:
             self._last.cancel()
         self._last = None
+
+
+class Stage:
+    """Work whose results the review keeps, to be done again whenever its inputs change."""
+
+    def __init__(self) -> None:
+        self.inputs: Hashable = None
+        self.took_s = 0.0
+        """The last time that it was finished."""
+        self._worker, self._started = Worker(), 0.0
+        self._job: Job[object] | None = None
+
+    def start(self, inputs: Hashable, review: Review, work: Callable[[Review], object]) -> None:
+        self.inputs, self._started, self._job = inputs, time.monotonic(), self._worker.start(review, work)
+
+    def is_done(self, patience_s: float) -> bool:
+        if self._job and self._job.is_done(patience_s):
+            job, self._job, self.took_s = self._job, None, self.age_s
+            self._worker.cancel()
+            job.result()
+        return self._job is None
+
+    @property
+    def age_s(self) -> float:
+        return time.monotonic() - self._started
+
+    def stop(self) -> None:
+        self._worker.cancel()
+        self.inputs = self._job = None

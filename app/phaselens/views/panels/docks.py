@@ -153,7 +153,7 @@ class Docks(QObject):
     def catch_up(self) -> None:
         """One step of `refresh`, and then the keys and the screen have their turn."""
         self._timer.stop()
-        if self._due and self._bench.waiting_views:
+        if self._due and any(self._bench.waiting_views.values()):
             self._timer.start(_SETTLE_MS // 4)
         elif self._due and self._bench.review:
             self._due.pop(0)()

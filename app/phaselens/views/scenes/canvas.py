@@ -75,6 +75,7 @@ def pen(
     return made
 
 
+@lru_cache(maxsize=1)
 def is_on_pixels(painter: QPainter) -> bool:
     return painter.paintEngine().type() == QPaintEngine.Type.Raster
 

@@ -17,10 +17,16 @@ class Outlines:
     """Several traces on one time scale. They are kept in one array, as a numpy call costs more than a row of pixels."""
 
     def __init__(
-        self, traces: Sequence[Trace | None], zeros_ns: Sequence[int], scale: TimeScale, density: float
+        self,
+        traces: Sequence[Trace | None],
+        zeros_ns: Sequence[int],
+        scale: TimeScale,
+        density: float,
+        *,
+        are_smooth: bool = False,
     ) -> None:
-        """`density` is device pixels per unit of x."""
-        self.scale, self.density = scale, density
+        """`density` is device pixels per unit of x. Traces that `are_smooth` need not be drawn sample by sample."""
+        self.scale, self.density, self._are_smooth = scale, density, are_smooth
         self.samples: list[tuple[int, FloatArray, Samples]] = []
         """The row, x and values of each segment that has room for its samples one by one."""
         # A spare column takes what rounding pushes over the right edge.
@@ -47,6 +53,10 @@ class Outlines:
         if stop <= first:
             return
         per_column = (scale.end_s - scale.start_s) * rate_hz / (scale.width * self.density)
+        if self._are_smooth and per_column <= 2:
+            at = start + per_column * _middles(self._ends.shape[2])
+            self._ends[:, row] = np.interp(at, np.arange(first, stop), segment.samples[first:stop], np.nan, np.nan)
+            return
         if per_column <= 2:
             x = scale.x(offset_s + np.arange(first, stop) / rate_hz)
             self.samples.append((row, x, segment.samples[first:stop]))
@@ -64,6 +74,11 @@ class Outlines:
             lows, highs = np.fmin(lows, least), np.fmax(highs, greatest)
         np.minimum.reduce(lows, out=least)
         np.maximum.reduce(highs, out=greatest)
+
+
+@lru_cache(maxsize=4)
+def _middles(columns: int) -> FloatArray:
+    return np.arange(0.5, columns, dtype=float)
 
 
 @lru_cache(maxsize=16)

@@ -11,10 +11,12 @@ from PySide6.QtWidgets import QWidget
 from phaselens.review.review import Review
 from phaselens.views.common.theme import colour, font
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.common.worker import Job, Worker
+from phaselens.views.common.worker import Stage
 from phaselens.views.scenes.canvas import CENTRE, TimeScale
 
 _PATIENCE_S = 0.025
+_QUICK_S = 0.012
+_WAVEFORMS_AFTER_S = 0.06
 _ASK_AGAIN_MS = 4
 _FADE_AFTER_S = 0.2
 
@@ -23,9 +25,13 @@ class Scene(Protocol):
     """`framed` says that only the scale has changed, so the header and the rows' names are there already."""
 
     scale: TimeScale
+    has_waveforms: bool
+    """False while the predicted ones are being worked out."""
 
     @property
     def key(self) -> Hashable: ...
+    def prepare(self) -> None: ...
+    def prepare_waveforms(self) -> None: ...
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None: ...
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None: ...
 
@@ -44,9 +50,8 @@ class SceneView(QWidget):
         self._still = QImage()
         self._still_key: Hashable = None
         self._still_scale: TimeScale | None = None
-        self._worker = Worker()
-        self._job: Job[object] | None = None
-        self._prepared_for: Hashable = None
+        self._records, self._waveforms = Stage(), Stage()
+        """The records come first. Predicted waveforms, which may take much longer, follow."""
         self._waiting_since = 0.0
         self._asking = QTimer(self, interval=_ASK_AGAIN_MS)
         self._asking.timeout.connect(self._ask_again)
@@ -64,8 +69,8 @@ class SceneView(QWidget):
         """Whatever the slow part of the scene depends on. It must be quick itself."""
         raise NotImplementedError
 
-    def preparation(self, review: Review) -> Callable[[Review], object]:
-        """For another thread: it works out that slow part on a snapshot, where the scene then finds it."""
+    def scene_maker(self, review: Review) -> Callable[[Review], Scene]:
+        """For another thread, which prepares the same scene of a snapshot."""
         raise NotImplementedError
 
     @property
@@ -74,33 +79,56 @@ class SceneView(QWidget):
         review = self.bench.review
         return review if review and review.stations else None
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it still shows an earlier picture."""
+        return bool(self._waiting_since)
+
     def is_ready(self, review: Review) -> bool:
         if self._after and not self._after.is_ready(review):
             return False
-        patience_s = 0.0
-        if (inputs := (review, self.inputs(review))) != self._prepared_for:
-            self._job, patience_s = self._worker.start(review, self.preparation(review)), _PATIENCE_S
-            self._prepared_for = inputs
-        if self._job and self._job.is_done(patience_s):
-            job, self._job = self._job, None
-            job.result()
-        return self._job is None
+        if (inputs := (review, self.inputs(review))) == self._records.inputs:
+            return self._records.is_done(0)
+        self._waveforms.stop()
+        make = self.scene_maker(review)
+        self._records.start(inputs, review, lambda snapshot: make(snapshot).prepare())
+        return self._records.is_done(_PATIENCE_S)
+
+    def _has_waveforms(self, review: Review) -> bool:
+        """Or needs none. They are waited for only if they were quick last time."""
+        if not review.waveforms.are_shown:
+            return True
+        if self._waveforms.inputs == self._records.inputs:
+            return self._waveforms.is_done(0)
+        if self._waveforms.took_s > _QUICK_S and self._records.age_s < _WAVEFORMS_AFTER_S:
+            return False  # they would slow this frame and the panels down
+        make = self.scene_maker(review)
+        self._waveforms.start(self._records.inputs, review, lambda snapshot: make(snapshot).prepare_waveforms())
+        return self._waveforms.is_done(_QUICK_S * (self._waveforms.took_s <= _QUICK_S))
 
     def _ask_again(self) -> None:
         review = self.review
         if review is None or not self.isVisible():
             self._end_waiting()
             self.update()
-        elif self.is_ready(review) or (not self._is_faded and time.monotonic() > self._waiting_since + _FADE_AFTER_S):
+        elif self.is_ready(review):
+            if self._waiting_since or self._has_waveforms(review):
+                self.update()
+        elif not self._is_faded and self._waiting_since and time.monotonic() > self._waiting_since + _FADE_AFTER_S:
             self.update()
 
+    def _keep_asking(self) -> None:
+        self._asking.start()
+        self.bench.waiting_views[self] = self.is_waiting
+
     def _end_waiting(self) -> None:
+        self._waiting_since = 0.0
         self._asking.stop()
-        self.bench.waiting_views.discard(self)
+        self.bench.waiting_views.pop(self, None)
 
     def _stop(self) -> None:
-        self._worker.cancel()
-        self._job = self._prepared_for = None
+        self._records.stop()
+        self._waveforms.stop()
         self._end_waiting()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -113,16 +141,16 @@ class SceneView(QWidget):
             elif self.is_ready(self.review):
                 if self._asking.isActive() and event.rect() != self.rect():
                     self.update()
-                self._end_waiting()
-                self._paint(painter, self.scene(self.review))
+                scene, self._waiting_since = self.scene(self.review), 0.0
+                scene.has_waveforms = self._has_waveforms(self.review)
+                self._end_waiting() if scene.has_waveforms else self._keep_asking()
+                self._paint(painter, scene)
             else:
                 self._wait(painter)
 
     def _wait(self, painter: QPainter) -> None:
-        if not self._asking.isActive():
-            self._waiting_since = time.monotonic()
-            self._asking.start()
-            self.bench.waiting_views.add(self)
+        self._waiting_since = self._waiting_since or time.monotonic()
+        self._keep_asking()
         self._is_faded = time.monotonic() > self._waiting_since + _FADE_AFTER_S
         if self._is_faded or self._still.size() != self.size() * self.devicePixelRatioF():
             painter.fillRect(self.rect(), colour(self.bench.theme.paper))
@@ -131,7 +159,7 @@ class SceneView(QWidget):
 
     def _paint(self, painter: QPainter, scene: Scene) -> None:
         density = self.devicePixelRatioF()
-        key = (scene.key, self.width(), self.height(), density)
+        key = (scene.key, scene.has_waveforms, self.width(), self.height(), density)
         if key != self._still_key or scene.scale != self._still_scale:
             if self._still.size() != self.size() * density:
                 self._still = QImage(self.size() * density, QImage.Format.Format_RGB32)

@@ -34,7 +34,7 @@ def rows_that_fit(review: Review, height: float) -> int:
 
 class SectionScene:
     def __init__(self, review: Review, theme: Theme, width: float, height: float, rows: range) -> None:
-        self.review, self.theme, self.rows = review, theme, rows
+        self.review, self.theme, self.rows, self.has_waveforms = review, theme, rows, True
         self.box = QRectF(0, 0, width, height)
         top = HEADER + _LABELS
         self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS, 1))
@@ -65,9 +65,11 @@ class SectionScene:
         """Work out all that is slow about it. The review keeps that for the next scene of these rows."""
         for trace in filter(None, self._shown):
             trace.prepare_extremes()
+        _ = self._curves
+
+    def prepare_waveforms(self) -> None:
         for waveform in self._waveforms.values():
             waveform.prepare()
-        _ = self._curves
 
     @cached_property
     def _waveforms(self) -> dict[str, Predicted]:
@@ -252,10 +254,10 @@ class SectionScene:
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
         half = min(self.half_row, _TALLEST_TRACE)
         per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
-        waveforms = self._waveforms
-        for key, zero_ns, y, own in zip(self.stations, self.zeros_ns, self.y, per_unit, strict=True):
-            if key in waveforms:
-                draw_predicted(painter, self.theme, waveforms[key], 0, self.scale, zero_ns, (y, own, 1.3 * half))
+        waveforms = self._waveforms if self.has_waveforms else {}
+        places = zip(self.stations, self.zeros_ns, self.y, per_unit, strict=True)
+        rows = [(waveforms[key], 0, zero_ns, y, own) for key, zero_ns, y, own in places if key in waveforms]
+        draw_predicted(painter, self.theme, rows, self.scale, 1.3 * half)
         draw_traces(painter, found, self.y, per_unit, 1.3 * half, self.theme.trace)
         painter.setFont(font(10))
         for trace, peak, y in zip(traces, found.peaks, self.y, strict=True):

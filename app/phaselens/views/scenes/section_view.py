@@ -1,6 +1,7 @@
 """The record section, and what the mouse does in it."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -25,6 +26,7 @@ class SectionView(SceneView):
         self._scene: SectionScene | None = None
         self._made_of: object = None
         self._seen: object = None
+        self._selected = ""
         self._picks: dict[str, list[Pick]] = {}
 
     def refresh(self) -> None:
@@ -33,10 +35,11 @@ class SectionView(SceneView):
         seen = review and (
             review,
             self.bench.theme,
-            review.view.window_ns,
+            review.view.window_ns and (review.view.window_ns, review.view.station),
+            bool(review.stations) and self._rows(review),
             review.view.armed,
             review.view.gain,
-            _inputs(review),
+            bool(review.stations) and _inputs(review),
             review.solution,
             id(review.neighbours),
         )
@@ -45,16 +48,16 @@ class SectionView(SceneView):
             self.update()
         else:
             for row, key in enumerate(scene.stations):
-                if key == review.view.station or picks.get(key) != before.get(key):
+                if key in (review.view.station, self._selected) or picks.get(key) != before.get(key):
                     self.update(scene.row_box(row).toAlignedRect())
-        self._seen, self._picks = seen, picks
+        self._seen, self._picks, self._selected = seen, picks, review.view.station if review else ""
 
     def inputs(self, review: Review) -> Hashable:
         return self._rows(review), _inputs(review)
 
-    def preparation(self, review: Review) -> Callable[[Review], object]:
+    def scene_maker(self, review: Review) -> Callable[[Review], SectionScene]:
         made_of = (self.bench.theme, self.width(), self.height(), self._rows(review))
-        return lambda snapshot: SectionScene(snapshot, *made_of).prepare()
+        return lambda snapshot: SectionScene(snapshot, *made_of)
 
     def _rows(self, review: Review) -> range:
         order, fit = section.station_order(review), rows_that_fit(review, self.height())
@@ -105,4 +108,5 @@ def _inputs(review: Review) -> Hashable:
         *review.waveforms.faults,
         follows_picks and review.revision,
     )
-    return view.apart_from_the_scale, others
+    # The selected station matters only through its band and its phases.
+    return replace(view, station="").apart_from_the_scale, review.band, review.phases, others

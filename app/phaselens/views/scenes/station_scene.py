@@ -16,6 +16,7 @@ from phaselens.traces.marks import by_precedence
 from phaselens.traces.overlay import Overlay
 from phaselens.traces.predicted import Predicted
 from phaselens.traces.predictions import GROUPS
+from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
@@ -26,20 +27,10 @@ from phaselens.views.scenes.waveform import draw_traces
 _LABEL_HEIGHT = 15.0
 _FEW_MARKS = 6
 _ONE_GROUP_PIXELS = 30.0
-_FILL = 0.86
+_FILL = 0.94
 _FLAGS = 20.0
 """The strip above the traces where the picks have their flags, clear of every onset."""
 FRAME_HEIGHT = HEADER + _FLAGS + AXIS
-
-
-def prepare(review: Review) -> None:
-    """Work out all that is slow about the scene. The review keeps it."""
-    for trace in review.traces:
-        trace.prepare_extremes()
-    remarks.warnings(review)
-    remarks.station_facts(review)
-    if review.waveforms.are_shown and (waveform := review.waveforms.at_station(review.view.station)):
-        waveform.prepare()
 
 
 class StationScene:
@@ -49,11 +40,27 @@ class StationScene:
         self.review, self.theme = review, theme
         self.box = QRectF(0, 0, width, height)
         self.plot = QRectF(GUTTER, HEADER + _FLAGS, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3))
-        self.traces, self.zero_ns, self._density = review.traces, review.zero_ns, 1.0
+        self.zero_ns, self._density, self.has_waveforms = review.zero_ns, 1.0, True
+        self._lanes = len(review.lanes(review.view.station).lanes)
         start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in review.window_ns)
         self.scale = TimeScale(
             start_s, end_s, self.plot.left(), self.plot.width(), None if review.origin else self.zero_ns
         )
+
+    def prepare(self) -> None:
+        """Work out what is slow about it. The review keeps that for the next scene."""
+        for trace in self.traces:
+            trace.prepare_extremes()
+        remarks.warnings(self.review)
+        remarks.station_facts(self.review)
+
+    def prepare_waveforms(self) -> None:
+        if self.waveform:
+            self.waveform.prepare()
+
+    @cached_property
+    def traces(self) -> list[Trace]:
+        return self.review.traces
 
     @cached_property
     def overlay(self) -> Overlay | None:
@@ -62,7 +69,7 @@ class StationScene:
     @cached_property
     def waveform(self) -> Predicted | None:
         waveforms = self.review.waveforms
-        return waveforms.at_station(self.review.view.station) if waveforms.are_shown else None
+        return waveforms.at_station(self.review.view.station) if waveforms.are_shown and self.has_waveforms else None
 
     @property
     def key(self) -> Hashable:
@@ -78,11 +85,16 @@ class StationScene:
         return self.theme, self.overlay, *self.traces, shown, compared, self.zero_ns, review.origin is None
 
     def lane_box(self, lane: int) -> QRectF:
-        height = self.plot.height() / len(self.traces)
+        height = self.plot.height() / self._lanes
         return QRectF(self.plot.left(), self.plot.top() + lane * height, self.plot.width(), height)
 
+    def trace_box(self, lane: int) -> QRectF:
+        """Beneath a line for the names of the arrivals, which the trace leaves clear."""
+        box = self.lane_box(lane)
+        return box.adjusted(0, min(_LABEL_HEIGHT - 1, box.height() / 4), 0, 0)
+
     def lane_at(self, y: float) -> int:
-        return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), len(self.traces) - 1)
+        return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), self._lanes - 1)
 
     def x_of(self, time_ns: int) -> float:
         return self.scale.x((time_ns - self.zero_ns) / NS)
@@ -94,7 +106,7 @@ class StationScene:
         review, theme, view = self.review, self.theme, self.review.view
         painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
         self._density = painter.device().devicePixelRatioF()
-        found, reach, per_unit = self._outlines, self.lane_box(0).height() / 2, self._per_unit
+        found, reach, per_unit = self._outlines, self.trace_box(0).height() / 2, self._per_unit
 
         if not framed:
             self._header(painter)
@@ -104,12 +116,11 @@ class StationScene:
         painter.setClipRect(self.plot)
         if self.overlay and view.envelopes:
             self._envelopes(painter, self.overlay, per_unit, reach - 1)
-        middles = [self.lane_box(lane).center().y() for lane in range(len(self.traces))]
+        middles = [self.trace_box(lane).center().y() for lane in range(len(self.traces))]
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if waveform := self.waveform:
-            for lane, middle in enumerate(middles):
-                place = (middle, per_unit, reach - 1)
-                draw_predicted(painter, theme, waveform, lane, self.scale, self.zero_ns, place, bold=True)
+            rows = [(waveform, lane, self.zero_ns, middle, per_unit) for lane, middle in enumerate(middles)]
+            draw_predicted(painter, theme, rows, self.scale, reach - 1, bold=True)
         if self.overlay and view.arrivals:
             self._marks(painter, self.overlay)
         if self.waveform:
@@ -174,7 +185,7 @@ class StationScene:
                 pick_marks.draw_swing(
                     painter,
                     ink,
-                    lane,
+                    self.trace_box(navigation.lane_of(review, shown[-1])),
                     [self.x_of(t) for t in (amplitude.swing[0], amplitude.swing[2])],
                     [value * self._per_unit for value in (amplitude.swing[1], amplitude.swing[3])],
                 )
@@ -191,7 +202,7 @@ class StationScene:
         """Pixels for a unit of the traces. All components have one scale, so that their sizes can be compared."""
         return (
             _FILL
-            * self.lane_box(0).height()
+            * self.trace_box(0).height()
             / 2
             * self.review.view.gain
             / max(filter(None, self._outlines.peaks), default=1.0)
@@ -239,7 +250,7 @@ class StationScene:
             painter.setFont(font(11))
             fitting = (
                 text
-                for text in remarks.waveform_legend(self.waveform)
+                for text in (remarks.waveform_legend(self.waveform) if self.has_waveforms else ["predicting…"])
                 if canvas.text_width(painter, text) < room.width()
             )
             write(painter, room, next(fitting, ""), theme.quiet, RIGHT)
@@ -294,8 +305,10 @@ class StationScene:
         all_x = self.scale.x(time_s)
         for row in np.flatnonzero(thick.any(axis=1)).tolist():
             envelope, x, half = overlay.envelopes[row], all_x[seen[row]], halves[row, seen[row]]
-            middle = self.lane_box(envelope.lane).center().y()
-            painter.setBrush(colour(self.theme.groups[envelope.group], 0.12 if self.waveform else 0.3))
+            middle = self.trace_box(envelope.lane).center().y()
+            painter.setBrush(
+                colour(self.theme.groups[envelope.group], 0.12 if self.review.waveforms.are_shown else 0.3)
+            )
             painter.drawPolygon(
                 canvas.polygon(np.concatenate([x, x[::-1]]), middle + np.concatenate([-half, half[::-1]]))
             )
@@ -309,6 +322,16 @@ class StationScene:
                 spot = QRectF(box.right() - width, box.bottom() - _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
                 painter.fillRect(spot, colour(self.theme.paper, 0.85))
                 write(painter, spot, text, self.theme.quiet, CENTRE)
+
+    def _is_clear(self, lane: int, spot: QRectF) -> bool:
+        """Whether the trace stays beneath it."""
+        box, found = self.trace_box(lane), self._outlines
+        if spot.bottom() <= box.top() + 2 or spot.top() < self.lane_box(lane).top() + 3:
+            return True
+        first, stop = (max(round((x - self.plot.left()) * found.density), 0) for x in (spot.left(), spot.right()))
+        parts = [v[(x >= spot.left()) & (x <= spot.right())] for row, x, v in found.samples if row == lane]
+        highest = np.fmax.reduce(np.concatenate([found.high[lane, first:stop], *parts]), initial=0)
+        return bool(box.center().y() - highest * self._per_unit > spot.bottom())
 
     def _marks(self, painter: QPainter, overlay: Overlay) -> None:
         painter.setFont(font(12))
@@ -329,11 +352,11 @@ class StationScene:
                 # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
                 crowded = any(x - width < other < x - 1 for other in named_at[lane])
                 spots = (
-                    QRectF(x + side, box.top() + 2 + row * _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
+                    QRectF(x + side, box.top() + 1 + row * _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
                     for row in rows
                     for side in ((1,) if crowded else (-width, 1))
                 )
-                spot = labels.place(spots)
+                spot = labels.place(spot for spot in spots if self._is_clear(lane, spot))
                 opacity = 0.9 if spot and mark.strength > 0.05 else 0.5
                 bottom = box.bottom() if spot else box.top() + 7
                 canvas.upright(painter, x, box.top() + 1, bottom, pen(ink, opacity, dashes=(4, 3)))

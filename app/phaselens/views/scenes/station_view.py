@@ -11,7 +11,7 @@ from phaselens.review import navigation, picking
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.scenes.scene_view import SceneView
-from phaselens.views.scenes.station_scene import StationScene, prepare
+from phaselens.views.scenes.station_scene import StationScene
 
 _GRAB_PIXELS = 5
 _DRAG_PIXELS = 3
@@ -39,8 +39,8 @@ class StationView(SceneView):
         anchors = [pick for pick in review.picks if pick.id in view.anchors]
         return view.apart_from_the_scale, review.predictions, review.magnitude, review.results.source, *anchors
 
-    def preparation(self, review: Review) -> Callable[[Review], object]:
-        return prepare
+    def scene_maker(self, review: Review) -> Callable[[Review], StationScene]:
+        return partial(StationScene, theme=self.bench.theme, width=self.width(), height=self.height())
 
     def _pick_at(self, scene: StationScene, x: float) -> Pick | None:
         nearest = min(

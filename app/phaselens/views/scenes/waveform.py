@@ -17,22 +17,44 @@ _DOTS_FROM_PIXELS = 7.0
 _SHADES = 15
 
 
+Stretch = tuple[float, str, float]
+"""From this x on, a trace has this colour and opacity."""
+
+
 def draw_traces(
-    painter: QPainter, found: Outlines, middles: Sequence[float], per_unit: Sequence[float], reach: float, ink: str
+    painter: QPainter,
+    found: Outlines,
+    middles: Sequence[float],
+    per_unit: Sequence[float],
+    reach: float,
+    ink: str | Sequence[Sequence[Stretch]],
+    *,
+    bold: bool = False,
 ) -> None:
     """Up is positive. What would go farther than `reach` from a row's middle is cut off."""
-    lines = list(found.samples)
+    lines, inks = list(found.samples), [[(-math.inf, ink, 1.0)]] * len(middles) if isinstance(ink, str) else ink
     if is_on_pixels(painter):
-        _fill_columns(painter, found, middles, per_unit, reach, ink)
+        _fill_columns(painter, found, middles, per_unit, reach, inks, 0.8 if bold else 0.5)
     else:
         lines += _zigzags(found)
     for index, (row, x, values) in enumerate(lines):
         y = middles[row] - np.clip(values.astype(np.float64) * per_unit[row], -reach, reach)
-        _stroke(painter, x, y, ink, are_samples=index < len(found.samples))
+        starts = x.searchsorted([from_x for from_x, _, _ in inks[row]]).tolist()
+        has_dots = isinstance(ink, str) and index < len(found.samples)
+        for (_, name, opacity), first, stop in zip(inks[row], starts, [*starts[1:], len(x)], strict=True):
+            if stop > first:
+                part = np.s_[max(first - 1, 0) : stop]
+                _stroke(painter, x[part], y[part], name, opacity, bold=bold and opacity == 1, has_dots=has_dots)
 
 
 def _fill_columns(
-    painter: QPainter, found: Outlines, middles: Sequence[float], per_unit: Sequence[float], reach: float, ink: str
+    painter: QPainter,
+    found: Outlines,
+    middles: Sequence[float],
+    per_unit: Sequence[float],
+    reach: float,
+    inks: Sequence[Sequence[Stretch]],
+    half_width: float,
 ) -> None:
     """Each column of pixels from its least sample to its greatest, several times faster than Qt strokes a zigzag."""
     density = found.density
@@ -43,26 +65,28 @@ def _fill_columns(
     _join_neighbours(top, bottom)
 
     # From here on, in shades from the top of each row's image.
-    centres, half_line = np.array(middles) * scale, 0.5 * scale
+    centres, half_line = np.array(middles) * scale, half_width * scale
     firsts = np.floor((centres + np.fmin.reduce(top, axis=1) - half_line) / _SHADES)
     heights = np.ceil((centres + np.fmax.reduce(bottom, axis=1) + half_line) / _SHADES) - firsts
     ends += (centres - firsts * _SHADES + 0.5 + np.array([[-half_line], [half_line]])).astype(np.float32)[..., None]
     ends[np.isnan(ends)] = 0
     uppers, lowers = _pixel_edges(math.ceil(2 * (limit + half_line) / _SHADES) + 2, ends.shape[2])
     top, bottom = ends.astype(uppers.dtype)
-    shade = _one_shade(ink)
     pixels = np.empty(uppers.shape, np.uint32)
     left, kind = round(found.scale.left * density) / density, QImage.Format.Format_ARGB32_Premultiplied
-    for row in np.flatnonzero(heights > 0).tolist():
-        height = int(heights[row])
+    for row, height, first in zip(range(len(inks)), heights.tolist(), (firsts / density).tolist(), strict=True):
+        if not height > 0:
+            continue
+        height = int(height)
         start, covered = np.maximum(top[row], uppers[:height]), np.minimum(bottom[row], lowers[:height])
         np.maximum(covered, start, out=covered)
         inked = pixels[:height]
         inked[:] = np.subtract(covered, start, out=covered)
-        inked *= shade
+        inked *= _shades(inks[row], found)
         image = QImage(inked.data, inked.shape[1], height, kind)
-        image.setDevicePixelRatio(density)
-        painter.drawImage(QPointF(left, float(firsts[row]) / density), image)
+        if density != 1:
+            image.setDevicePixelRatio(density)
+        painter.drawImage(QPointF(left, first), image)
 
 
 def _join_neighbours(top: np.ndarray, bottom: np.ndarray) -> None:
@@ -73,9 +97,22 @@ def _join_neighbours(top: np.ndarray, bottom: np.ndarray) -> None:
         extreme(edge[:, 1:], behind, out=edge[:, 1:])
 
 
-def _one_shade(ink: str) -> int:
+def _shades(stretches: Sequence[Stretch], found: Outlines) -> np.ndarray | int:
+    """For each column of pixels, or for all."""
+    if len(stretches) == 1:
+        return _one_shade(*stretches[0][1:])
+    shades = np.empty(found.low.shape[1], np.uint32)
+    for from_x, ink, opacity in stretches:
+        shades[int(min(max((from_x - found.scale.left) * found.density, 0), len(shades))) :] = _one_shade(ink, opacity)
+    return shades
+
+
+@lru_cache(maxsize=32)
+def _one_shade(ink: str, opacity: float) -> int:
     """Premultiplied, with all four channels in one number."""
-    return sum(round(part / _SHADES) << 8 * n for n, part in enumerate(colour(ink).rgba().to_bytes(4, "little")))
+    return sum(
+        round(part * opacity / _SHADES) << 8 * n for n, part in enumerate(colour(ink).rgba().to_bytes(4, "little"))
+    )
 
 
 @lru_cache(maxsize=4)
@@ -99,16 +136,18 @@ def _zigzags(found: Outlines) -> list[tuple[int, FloatArray, np.ndarray]]:
     return lines
 
 
-def _stroke(painter: QPainter, x: FloatArray, y: FloatArray, ink: str, *, are_samples: bool) -> None:
+def _stroke(
+    painter: QPainter, x: FloatArray, y: FloatArray, ink: str, opacity: float, *, bold: bool, has_dots: bool
+) -> None:
     density = painter.device().devicePixelRatioF()
     # Qt strokes a line of one device pixel many times faster than a wider one, so a dense screen gets two.
-    line, passes = pen(ink, width=0.8), [0.0]
+    line, passes = pen(ink, opacity, width=1.1 if bold else 0.8), [0.0]
     if is_on_pixels(painter):
-        line = pen(ink, width=0)
-        passes += [0.7 / density] * (density > 1.4)
+        line = pen(ink, opacity, width=0)
+        passes = [-0.4, 0.4] if bold else passes + [0.7 / density] * (density > 1.4)
     painter.setPen(line)
     for nudge in passes:
         painter.drawPolyline(polygon(x + nudge, y + nudge))
-    if are_samples and (len(x) == 1 or x[1] - x[0] >= _DOTS_FROM_PIXELS):
+    if has_dots and (len(x) == 1 or x[1] - x[0] >= _DOTS_FROM_PIXELS):
         painter.setPen(pen(ink, width=3.5, rounded=True))
         painter.drawPoints(polygon(x, y))

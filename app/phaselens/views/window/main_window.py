@@ -12,6 +12,7 @@ from phaselens.review.queue.session import Options
 from phaselens.storage.window_layout import write_layout
 from phaselens.views.actions import events, files, maps
 from phaselens.views.actions.table import ACTIONS
+from phaselens.views.common.collector import Collector
 from phaselens.views.common.theme import Theme, palette, style_sheet
 from phaselens.views.common.widgets import Banner
 from phaselens.views.common.workbench import Workbench
@@ -20,6 +21,7 @@ from phaselens.views.panels.docks import Docks
 from phaselens.views.scenes.section_view import SectionView
 from phaselens.views.scenes.station_view import StationView
 from phaselens.views.window.button_bar import ButtonBar
+from phaselens.views.window.foresight import Foresight
 from phaselens.views.window.help_sheet import HelpSheet
 from phaselens.views.window.keymap import Keymap
 from phaselens.views.window.menus import Menus, title_of
@@ -39,8 +41,10 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.bench = Workbench(self, options)
         self.keymap = Keymap(options.settings, _ACTIONS)
+        self.foresight = Foresight(self.bench)
         self.station_view = StationView(self.bench)
         self.section_view = SectionView(self.bench, after=self.station_view)
+        self.foresight.views = (self.station_view, self.section_view)
         self.start_page = StartPage(self.trigger)
         self.alert = Banner("Dismiss (Esc)", lambda: self.alert.say(""))
         self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
@@ -80,6 +84,10 @@ class MainWindow(QMainWindow):
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
             view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
+        collector = Collector(self)
+        self.bench.opened.connect(collector.note_garbage)
+        self.bench.changed.connect(collector.put_off)
+        self.toolbar.model.highlighted.connect(lambda _: self.expect_another_model())
         self.docks.crowded.connect(self.splitter.set_crowded)
         self.bench.opened.connect(self._show_event)
         self.bench.changed.connect(self._refresh)
@@ -129,6 +137,9 @@ class MainWindow(QMainWindow):
             layout.pixels |= {"width": self.width(), "height": self.height()}
         self.docks.note_layout()
         write_layout(layout)
+
+    def expect_another_model(self) -> None:
+        self.foresight.expect_another_model()
 
     def show_help(self) -> None:
         """The keys of a shift, then all of them, and then none."""

@@ -66,6 +66,8 @@ class StatusLine(QStatusBar):
             }
         for name, label in self.fields.items():
             text = texts.get(name, "")
+            if text == label.text():
+                continue
             if name == "cursor":
                 # With a fixed size, a move of the cursor does not lay out and repaint the whole line.
                 metrics = label.fontMetrics()

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from phaselens.charts.maps.contents import MapContents, MapStation, vectors_of
 from phaselens.charts.maps.outlines import Outlines
@@ -58,7 +58,8 @@ class MapScene:
         self._events(painter)
         shown = np.flatnonzero(is_within(self.frame, self.station_pixels)).tolist()
         size = 7.5 if len(shown) <= _MOST_NAMED else 5
-        for row in sorted(shown, key=lambda row: self.contents.stations[row].is_picked):
+        self._unpicked(painter, [row for row in shown if not self.contents.stations[row].is_picked], 0.8 * size)
+        for row in (row for row in shown if self.contents.stations[row].is_picked):
             self._station(painter, self.contents.stations[row], self.station_pixels[row], size)
         self._origins(painter, labels)
         if len(shown) <= _MOST_NAMED:
@@ -96,6 +97,10 @@ class MapScene:
         for size in np.unique(sizes[is_shown]).tolist():
             painter.setPen(pen(self.theme.selection, 0.45, size, rounded=True))
             painter.drawPoints(shape(np.unique(np.round(self.event_pixels[is_shown & (sizes == size)]))))
+
+    def _unpicked(self, painter: QPainter, rows: list[int], size: float) -> None:
+        """As one shape, since they may be most of a large network."""
+        painter.strokePath(_triangles(self.station_pixels[rows].tobytes(), size), pen(self.theme.quiet, width=0))
 
     def _station(self, painter: QPainter, station: MapStation, pixel: complex, size: float) -> None:
         theme, is_down = self.theme, self.by_polarity and station.polarity == "negative"
@@ -159,6 +164,15 @@ class MapScene:
             sample = MapStation("", (0, 0), True, text != "no pick", residual_s, bool(residual_s), polarity)
             self._station(painter, sample, complex(x, top + LEGEND / 2 + 1), 6)
             x += 24 + write(painter, QRectF(x + 9, top, self.frame.width - x - 9, LEGEND), text, theme.quiet)
+
+
+@lru_cache(maxsize=2)
+def _triangles(pixels: bytes, size: float) -> QPainterPath:
+    path, triangle = QPainterPath(), _triangle(size, False)
+    for pixel in np.frombuffer(pixels, complex).tolist():
+        path.addPolygon(triangle.translated(pixel.real, pixel.imag))
+        path.closeSubpath()
+    return path
 
 
 @lru_cache(maxsize=16)
