@@ -26,6 +26,7 @@ from phaselens.views.window.main_window import MainWindow
 
 # These open a dialog of the system's, or end the walk.
 LEFT_OUT = ("file.", "model.open", "map.open-layer")
+_LONG_WORK = ("waveforms.fit", "station.check", "event.detect", "locate.corrections", "pick.automatically")
 OFTEN = "Down Down Up Tab Tab Right Shift+Right R P S Space Return Y X L Ctrl+Z Ctrl+Z Ctrl+Y Esc"
 NUMBERS = [
     "0",
@@ -79,6 +80,8 @@ class Walk:
         self.stalls: dict[str, float] = {}
         """By action, the longest that the window could not answer, in seconds."""
         self.doing = "opening"
+        self.patience_s = 8.0
+        """Long work that takes more is called off, as an analyst would."""
         self.planned: list[str] = []
         """Actions to take before the random ones."""
         self.window = MainWindow(options)
@@ -93,8 +96,11 @@ class Walk:
         """Until all that a step set off has ended. The panels take their steps as they would, but with no pause."""
         bench, docks = self.window.bench, self.window.docks
         self.timed(QApplication.processEvents)
+        deadline = time.monotonic() + self.patience_s
         while bench.busy or bench.waiting_views or docks.is_behind:
             self.timed(QApplication.processEvents)
+            if time.monotonic() > deadline and self.doing in _LONG_WORK:
+                self.timed(bench.cancel)
             self.timed(docks.catch_up)
             self.timed(partial(time.sleep, 0.001))
             self.timed(QApplication.processEvents)

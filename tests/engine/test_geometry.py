@@ -3,6 +3,7 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 from obspy.taup import TauPyModel
 
+from phaselens_engine.earth import separations
 from phaselens_engine.earth.geodesy import FLATTENING, separation
 
 
@@ -72,3 +73,15 @@ def test_ray_paths_follow_obspys(iasp91, depth, distance, phase):
     expected = np.interp(np.abs(arc), np.degrees(reference.path["dist"]), reference.path["depth"])
     assert np.percentile(np.abs(depths - expected), 95) < 10
     assert depths.max() == pytest.approx(reference.path["depth"].max(), abs=3)
+
+
+@pytest.mark.parametrize("source", [(0, 0), (90, 0), (-31.6, -71.7), (52, 179.9)])
+def test_many_separations_at_once_are_geographiclibs(source):
+    places = np.random.default_rng(0).uniform((-90, -180), (90, 360), (200, 2))
+    special = [source, (-source[0], source[1] + 180), (0, 90), (-90, 0), (source[0] - 1e-4, source[1]), (0.3, 179.6)]
+    places = np.vstack([places, special])
+    for place, found in zip(places.tolist(), separations(source, *places.T), strict=True):
+        one = separation(source, place)
+        assert (found.distance_km, found.distance_deg) == pytest.approx((one.distance_km, one.distance_deg), abs=1e-6)
+        for name in ("azimuth_deg", "back_azimuth_deg"):
+            assert abs((getattr(found, name) - getattr(one, name) + 180) % 360 - 180) < 1e-5

@@ -33,7 +33,7 @@ def pick_phase(review: Review, phase: str | None = None, *, careful: bool = Fals
     earlier = arrivals.pick_of_the_arrival(review, phase)
     if earlier and _is_at_the_cursor(review, earlier) and arrivals.name_for(phase, earlier) == earlier.phase:
         return _confirm(review, earlier)
-    fresh = _at_cursor(review, Pick(new_id("pick"), review.traces[0].lane.channel, phase, 0))
+    fresh = _at_cursor(review, Pick(new_id("pick"), review.lanes(review.view.station).lanes[0].channel, phase, 0))
     pick = replace(_at_cursor(review, earlier), phase=arrivals.name_for(phase, earlier)) if earlier else fresh
     if careful:
         arrivals.check_not_far(review, earlier, fresh, partial(pick_phase, phase=phase))
@@ -80,7 +80,7 @@ def pick_and_go_on(review: Review) -> str:
 
 
 def _at_cursor(review: Review, pick: Pick) -> Pick:
-    channel = review.traces[review.component].lane.channel
+    channel = review.lanes(review.view.station).lanes[review.component].channel
     if pick.automatic:
         pick = replace(pick, earlier_s=None, later_s=None, snr=None)
     return replace(

@@ -7,6 +7,7 @@ from typing import Any
 
 from phaselens.data.loading import LoadedEvent
 from phaselens.data.quakeml.amplitudes import metres_of_ground
+from phaselens.data.quakeml.picks import channel_of
 from phaselens.data.regions import region_of
 from phaselens.records.filters import Filter
 from phaselens.records.items import Amplitude, Items, Solution, Verdict
@@ -44,6 +45,8 @@ class Review:
         self.models = Models(self.results, model, event.terms)
         self.network = Network(event)
         self.network.add_places_of(self.history.all_of(Pick))
+        read = (amplitude.waveform_id for amplitude in store.contents.base.amplitudes if amplitude.waveform_id)
+        self.network.add_places_of(Amplitude("", channel_of(where), 0, 0) for where in read)
         self.amplitudes_m = metres_of_ground(store.contents.base, event.place_of, event.notes)
         """By id, the input's amplitudes for ML that can be used, as the ground's motion."""
         self.view = View()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any
 
 from phaselens.records.channels import ChannelId
@@ -48,6 +49,14 @@ _KINDS: dict[str, type] = {
 }
 
 
+_PLAIN = frozenset((str, int, float, bool, type(None)))
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else ()
+
+
 class Codec:
     def __init__(self, kinds: Mapping[str, type]) -> None:
         """`kinds` are the records that a file holds besides the usual ones, by the name that it gives each."""
@@ -55,11 +64,16 @@ class Codec:
         self._names = {kind: name for name, kind in self._kinds.items()}
 
     def encode(self, value: Any) -> Any:
-        if is_dataclass(value):
-            return {"is": self._names[type(value)]} | {
-                f.name: self.encode(getattr(value, f.name)) for f in fields(value)
-            }
-        return [self.encode(part) for part in value] if isinstance(value, tuple | list) else value
+        if isinstance(value, tuple | list):
+            return [part if type(part) in _PLAIN else self.encode(part) for part in value]
+        kind: type = type(value)
+        if not (names := _field_names(kind)):
+            return value
+        record = {"is": self._names[kind]}
+        for name in names:
+            part = getattr(value, name)
+            record[name] = part if type(part) in _PLAIN else self.encode(part)
+        return record
 
     def decode(self, value: Any) -> Any:
         """Raises ValueError for anything that `encode` could not have written."""

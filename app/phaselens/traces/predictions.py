@@ -48,9 +48,13 @@ class _Places:
         return isinstance(other, _Places) and self._identity == other._identity
 
 
+def separations_from(origin: Origin, places: dict[str, Place]) -> dict[str, Separation]:
+    """Shared, so not to be changed."""
+    return _separations((origin.latitude, origin.longitude), _Places(places))
+
+
 @lru_cache(maxsize=8)
 def _separations(epicentre: tuple[float, float], places: _Places) -> dict[str, Separation]:
-    """Shared, so not to be changed."""
     by_key = dict(places.by_key)
     positions = np.reshape([(place.latitude, place.longitude) for place in by_key.values()], (-1, 2)).astype(float)
     return dict(zip(by_key, separations(epicentre, *positions.T), strict=True))
@@ -98,7 +102,7 @@ class Predictions:
         low_km, high_km = model.depth_range_km
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
         self.places = places
-        self.separations = _separations((origin.latitude, origin.longitude), _Places(places))
+        self.separations = separations_from(origin, places)
         self.at_station = lru_cache(maxsize=64)(self._at_station)
         self.times_s = lru_cache(maxsize=64)(self._times_s)
 

@@ -3,11 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from phaselens.data.quakeml.picks import channel_of
 from phaselens.records.items import MAGNITUDES, Amplitude, Magnitude
 from phaselens.records.origins import Origin
 from phaselens.review.review import Review
-from phaselens.traces.predictions import separation_of
+from phaselens.traces.predictions import separations_from
 from phaselens_engine.earth import Separation
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import (
@@ -103,12 +102,7 @@ def suited(review: Review, origin: Origin | None) -> list[str]:
     """Those that hold at some station, the most usual first. Mc and mb_Lg must have the region's own constants."""
     if origin is None:
         return ["ML"]
-    review.network.add_places_of(
-        Amplitude("", channel_of(a.waveform_id), 0, 0, None)
-        for a in review.store.contents.base.amplitudes
-        if a.waveform_id
-    )
-    ways, settings = [separation_of(origin, place) for place in review.network.places.values()], review.settings
+    ways, settings = separations_from(origin, review.network.places).values(), review.settings
     is_ready = {"Mc": bool(settings.coda or review.event.coda), "mb_Lg": settings.lg_gamma_per_km is not None}
     scales = [scale_of(review, kind) for kind in MAGNITUDES if is_ready.get(kind, True)]
     return [s.kind for s in scales if any(not s.why_not(way, origin.depth_km or 0) for way in ways)] or ["ML"]

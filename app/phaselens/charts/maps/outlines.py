@@ -45,7 +45,7 @@ class Outlines:
 
     def on(self, frame: Frame) -> dict[int, np.ndarray]:
         """By number, in pixels. What lies outside runs along the edges, just out of sight, so rings stay rings."""
-        points, lines = self.on_plane(frame)
+        points, lines = _on_plane(self, frame)
         pixels, lines = _pressed_to_the_edges(frame.pixels_of(points), lines, frame)
         is_inside = (np.abs(pixels.real - frame.width / 2) < frame.width / 2 + _OFF_SCREEN) & (
             np.abs(pixels.imag - frame.height / 2) < frame.height / 2 + _OFF_SCREEN
@@ -58,11 +58,7 @@ class Outlines:
         bounds = np.c_[lines[firsts], firsts, np.append(firsts[1:], len(lines))][is_seen]
         return {number: pixels[first:stop] for number, first, stop in bounds.tolist()}
 
-    def on_plane(self, frame: Frame) -> tuple[np.ndarray, IntArray]:
-        rows = self._needed(frame)
-        return _along_the_rim(frame.projection.onto_plane(self.vectors[rows]), self.lines[rows])
-
-    def _needed(self, frame: Frame) -> IntArray | slice:
+    def needed(self, frame: Frame) -> IntArray | slice:
         """Within half a pixel where the frame looks, and at their coarsest elsewhere."""
         if self.levels is None:
             return np.s_[:]
@@ -70,6 +66,12 @@ class Outlines:
         middle = frame.projection.onto_sphere(frame.middle).astype(self.vectors.dtype)
         is_near = self.vectors @ middle > math.cos(min((frame.reach_km + _MARGIN_KM) / RADIUS_KM, math.pi))
         return np.flatnonzero(is_near & (self.levels >= level) | (self.levels == len(TOLERANCES_KM) - 1))
+
+
+@lru_cache(maxsize=1)
+def _on_plane(outlines: Outlines, frame: Frame) -> tuple[np.ndarray, IntArray]:
+    rows = outlines.needed(frame)
+    return _along_the_rim(frame.projection.onto_plane(outlines.vectors[rows]), outlines.lines[rows])
 
 
 @cache
@@ -88,7 +90,7 @@ def natural_earth() -> tuple[Outlines, Outlines]:
 
 def is_inside_out(frame: Frame) -> bool:
     """Whether the antipode is on land. The coast around it then encloses the sea, and not its own land."""
-    points, lines = natural_earth()[0].on_plane(frame)
+    points, lines = _on_plane(natural_earth()[0], frame)
     # Of two places in the open ocean, one is well clear of the rim.
     at_sea = min(frame.projection.onto_plane(unit_vectors(*_AT_SEA)).tolist(), key=abs)
     turns = np.angle((np.roll(points, -1) - at_sea) / (points - at_sea)) * _is_joined(lines)

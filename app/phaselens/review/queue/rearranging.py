@@ -64,7 +64,7 @@ def split(session: Session, review: Review) -> Outcome:
 
 def merge(session: Session, review: Review, entry: EventEntry) -> Outcome:
     """Another event into this one. Where both have a pick of one arrival, the other's is kept, disabled."""
-    other = session.load(entry, waveforms=False)
+    other = session.to_edit(entry)
     picks, disabled = _incoming_picks(review, other.all_of(Pick))
     # Its origins are listed, and count only if this event has none.
     objection = "it is that of an event which was merged into this one" * bool(review.origin)
@@ -187,14 +187,17 @@ def _do(session: Session, review: Review, edit: Rearrangement) -> None:
 
 def _apply(session: Session, review: Review, parts: Sequence[tuple[EventEntry, Sequence[Change]]]) -> None:
     """The first review's journal takes the changes to both in one write, so that a crash cannot part them."""
-    reviews = [review if entry is review.event.entry else session.load(entry, waveforms=False) for entry, _ in parts]
+    reviews = [review if entry is review.event.entry else session.to_edit(entry) for entry, _ in parts]
+    session.at_hand = {}
     steps = [(one, changes, one.store.versions_for(changes)) for one, (_, changes) in zip(reviews, parts, strict=True)]
     if any(one.items.get(change.id) != change.before for one, changes, _ in steps for change in changes):
         raise CannotError("One of the two events has been edited since, so this can no longer be done.")
     for_others = [replace(v, review=one.store.paths.review_ids[0]) for one, _, versions in steps[1:] for v in versions]
     for one, changes, versions in steps:
         one.history.commit(changes, [*versions, *for_others] if one is reviews[0] else versions)
-        if one is not review and not one.store.save() and not one.store.safe and one is reviews[0]:
+        if one is not review and session.save_later and one.store.safe:
+            session.save_later(one.store)
+        elif one is not review and not one.store.save() and not one.store.safe and one is reviews[0]:
             raise CannotError(
                 f"Nothing was changed. {one.store.problem.removesuffix('The picks are still in memory.')}"
             )

@@ -1,7 +1,7 @@
 """Everything that is open: the queue of events, their reviews, the model, and where the analyst left off."""
 
 import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -85,6 +85,10 @@ class Session:
         """Whether no event has been left yet."""
         self.pages: dict[EventEntry, Span] = {}
         """Of a stretch of records that is too long to hold at once, the part that the window shows."""
+        self.at_hand: dict[EventEntry, Review] = {}
+        """Loaded without waveforms for the next edit of several events, which then need not wait for them."""
+        self.save_later: Callable[[Store], None] | None = None
+        """For the other events of such an edit, once it is in their journals. Without this they are saved at once."""
         self._picks: dict[EventEntry, list[Pick]] = {}
         self._spans: dict[EventEntry, Span | None] = {}
         self._position = LastPosition([*dataset.paths, self.library.folder])
@@ -139,6 +143,19 @@ class Session:
         self.show_neighbours(review)
         return review
 
+    def load_for_editing(self, entries: Iterable[EventEntry], progress: Progress = no_progress) -> None:
+        """Slow, and safe on any thread."""
+        loaded, entries = {}, list(entries)
+        for done, entry in enumerate(entries):
+            progress(done, len(entries), f"Reading {entry.title}")
+            loaded[entry] = self.load(entry, waveforms=False)
+        self.at_hand = loaded
+
+    def to_edit(self, entry: EventEntry) -> Review:
+        """Of an event that is not on screen."""
+        review = self.at_hand.get(entry)
+        return review if review and not review.store.is_behind() else self.load(entry, waveforms=False)
+
     def neighbours_of(self, entry: EventEntry) -> list[EventEntry]:
         """The nearest in time first."""
         entries, ours = list(self.dataset.entries), self.page_of(entry) or self._span_of(entry)
@@ -170,7 +187,8 @@ class Session:
     @cached_property
     def stretches(self) -> list[tuple[EventEntry, Span]]:
         """All the records, in runs with no long gap. One that is not in the queue joins it if it is picked on."""
-        listed = {entry.key: entry for entry in self.dataset.entries if not (entry.sources or entry.origin)}
+        known = (*self.standings.removed, *self.dataset.entries)
+        listed = {entry.key: entry for entry in known if not (entry.sources or entry.origin)}
         found = [listed.get(entry.key, entry) for entry in stretches(list(self.dataset.traces))]
         return [(entry, span) for entry in found if (span := self._span_of(entry))]
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from phaselens.analysis import corrections, first_motions, locating, magnitudes, proposing
 from phaselens.analysis.sizing import measuring, scales
 from phaselens.records.errors import CannotError, InputError
+from phaselens.records.items import Amplitude
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.progress import Progress
 from phaselens.review import picking
@@ -15,6 +16,7 @@ from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.traces import processing
 from phaselens.views.actions.desk import Desk, ask, offer
+from phaselens.views.actions.thinking import think
 from phaselens.views.dialogs.prompt import Question
 from phaselens_engine.signal import INSTRUMENTS
 from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
@@ -47,27 +49,6 @@ def in_background(
     bench.in_turn(lambda: bench.review is asked_in and bench.perform(start, needs_station=False))
 
 
-def on_a_snapshot(
-    desk: Desk, doing: str, work: Callable[[Review], T], finish: Callable[[Review, T], str | None]
-) -> None:
-    """For a question whose choices take time to work out. It is dropped if the analyst has gone on meanwhile."""
-
-    def run(snapshot: Review, progress: Progress) -> T | CannotError:
-        try:
-            return work(snapshot)
-        except CannotError as refusal:
-            return refusal
-
-    def end(review: Review, snapshot: Review, result: T | CannotError) -> str | None:
-        if isinstance(result, CannotError):
-            raise result
-        snapshot.memo.hand_back(review.memo)
-        is_as_it_was = (review.view, review.revision) == (snapshot.view, snapshot.revision)
-        return finish(review, result) if is_as_it_was else None
-
-    in_background(desk, doing, Review.snapshot, run, end)
-
-
 def pick_automatically(desk: Desk) -> None:
     def finish(review: Review, job: proposing.Job, proposals: Any) -> str:
         said = proposing.adopt(review, job, proposals)
@@ -78,8 +59,8 @@ def pick_automatically(desk: Desk) -> None:
 
 
 def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) -> None:
-    def finish(review: Review, posed: locating.Problem, found: Any) -> str:
-        solution = locating.adopt(review, posed, found)
+    def finish(review: Review, _: Review, solved: tuple[locating.Problem, Any]) -> str:
+        solution = locating.adopt(review, *solved)
         if solution.objection:
             desk.docks.show("origins")
             desk.bench.refused.emit(f"{locating.refusal(solution)} Source ▸ Prefer an origin takes it all the same.")
@@ -89,13 +70,11 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) 
         desk.bench.refused.emit(solution.quality.doubt if solution.quality else "")
         return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
 
-    in_background(
-        desk,
-        "Locating…",
-        lambda review: locating.problem(review, depth_km, hold=hold),
-        lambda posed, _: posed.solve(),
-        finish,
-    )
+    def work(snapshot: Review, _: Progress) -> tuple[locating.Problem, Any]:
+        posed = locating.problem(snapshot, depth_km, hold=hold)
+        return posed, posed.solve()
+
+    in_background(desk, "Locating…", Review.snapshot, work, finish)
 
 
 def locate_holding(desk: Desk) -> None:
@@ -127,7 +106,12 @@ def correct_stations(desk: Desk) -> None:
         rearranging.edit_many(session, review, "relocate the queue with station corrections", outcome[0])
         return str(outcome[1])
 
-    in_background(desk, "Working out the corrections…", prepare, corrections.for_the_queue, finish)
+    def work(session: Session, progress: Progress) -> Any:
+        outcome = corrections.for_the_queue(session, progress)
+        session.load_for_editing((entry for entry, _ in outcome[0]), progress)
+        return outcome
+
+    in_background(desk, "Working out the corrections…", prepare, work, finish)
 
 
 def locate_at_depth(desk: Desk) -> None:
@@ -152,15 +136,15 @@ def locate_at_depth(desk: Desk) -> None:
 def measure_magnitude(desk: Desk) -> None:
     """Those that suit the event, and the one that the analyst has turned the panel to."""
 
-    def prepare(review: Review) -> tuple[list[str], list[measuring.Job]]:
-        kinds = list(dict.fromkeys([*scales.suited(review, review.origin), *filter(None, [review.view.scale])]))
-        return kinds, measuring.jobs(review, kinds)
+    def work(snapshot: Review, progress: Progress) -> tuple[list[str], list[Amplitude]]:
+        kinds = list(dict.fromkeys([*scales.suited(snapshot, snapshot.origin), *filter(None, [snapshot.view.scale])]))
+        return kinds, measuring.measure(measuring.jobs(snapshot, kinds), progress)
 
-    def finish(review: Review, job: tuple[list[str], Any], measured: Any) -> str:
+    def finish(review: Review, _: Review, measured: tuple[list[str], list[Amplitude]]) -> str:
         desk.docks.show("magnitude")
-        return magnitudes.adopt(review, measured, kinds=job[0])
+        return magnitudes.adopt(review, measured[1], kinds=measured[0])
 
-    in_background(desk, "Measuring…", prepare, lambda job, progress: measuring.measure(job[1], progress), finish)
+    in_background(desk, "Measuring…", Review.snapshot, work, finish)
 
 
 def next_magnitude(desk: Desk) -> None:
@@ -223,4 +207,4 @@ def search_mechanisms(desk: Desk) -> None:
             )
         )
 
-    on_a_snapshot(desk, "Searching…", lambda r: (first_motions.search(r), first_motions.polarities(r)), list_them)
+    think(desk, lambda r: (first_motions.search(r), first_motions.polarities(r)), list_them, needs_station=False)

@@ -38,14 +38,14 @@ def detect(desk: Desk) -> None:
 
 
 def _detect(desk: Desk, sensitivity: str) -> None:
-    from phaselens.analysis.detection import running
-
     bench, session, review = desk.bench, desk.bench.session, desk.bench.review
     if session is None or review is None or not bench.may_leave():
         return
     session.take_note_of(review)
 
     def work(progress: Progress) -> tuple[str, bool]:
+        from phaselens.analysis.detection import running
+
         run = running.prepare(session, sensitivity)
         tally = running.detect(run, progress)
         return running.summary(run, tally), bool(tally.skipped or run.detector.survey.remarks or not tally.found)

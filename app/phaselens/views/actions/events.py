@@ -22,16 +22,16 @@ _MOST_OFFERED = 60
 
 def undo(desk: Desk) -> None:
     review = desk.bench.review
-    if review and review.history.done[-1:] and isinstance(review.history.done[-1], Rearrangement):
-        desk.bench.rearrange(rearranging.undo)
+    if review and review.history.done[-1:] and isinstance(edit := review.history.done[-1], Rearrangement):
+        desk.bench.rearrange(rearranging.undo, [entry for entry, _ in edit.parts])
     else:
         desk.bench.perform(picking.undo, needs_station=False)
 
 
 def redo(desk: Desk) -> None:
     review = desk.bench.review
-    if review and review.history.undone[-1:] and isinstance(review.history.undone[-1], Rearrangement):
-        desk.bench.rearrange(rearranging.redo)
+    if review and review.history.undone[-1:] and isinstance(edit := review.history.undone[-1], Rearrangement):
+        desk.bench.rearrange(rearranging.redo, [entry for entry, _ in edit.parts])
     else:
         desk.bench.perform(picking.redo, needs_station=False)
 
@@ -123,7 +123,7 @@ def _choose_event(
         ]
 
         def answer(at: str) -> None:
-            desk.bench.rearrange(lambda session, review: act(session, review, entries[int(at)]))
+            desk.bench.rearrange(lambda session, review: act(session, review, entries[int(at)]), [entries[int(at)]])
 
         desk.prompt.ask(Question(title, answer, choices=choices, only_choices=True))
 

@@ -17,6 +17,8 @@ from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.views.actions.desk import Desk, output_folder, start_folder
 
+_S_FILES = "A folder of S-files (*)"
+
 
 def open_paths(desk: Desk, paths: Sequence[str | Path]) -> None:
     """An origin given on the command line was for the files named there."""
@@ -89,11 +91,15 @@ def _export(desk: Desk, title: str, stem: str, subjects: Callable[[str, Progress
     from phaselens.data.exports.formats import EXPORTS, export, format_of
 
     kinds, session = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}, desk.bench.session
+    kinds[_S_FILES] = "nordic"
     chosen, kind = QFileDialog.getSaveFileName(desk.window(), title, str(output_folder(desk) / stem), ";;".join(kinds))
     if chosen and session:
         path = Path(chosen)
         name = format_of(path)
-        if name is None:
+        if kind == _S_FILES:
+            name = "nordic"
+            path.mkdir(exist_ok=True)
+        elif name is None:
             name, path = kinds[kind], Path(chosen + EXPORTS[kinds[kind]].suffixes[0])
             if path.exists():
                 raise InputError(f"{path} exists; to replace it, choose it by its full name")

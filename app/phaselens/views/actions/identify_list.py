@@ -4,6 +4,7 @@ from phaselens.analysis import identify
 from phaselens.analysis.identify import Candidate
 from phaselens.review.review import Review
 from phaselens.views.actions.desk import Desk
+from phaselens.views.actions.thinking import think
 from phaselens.views.dialogs.prompt import Question
 
 _HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains", "Shape")
@@ -28,8 +29,8 @@ def _cells(number: int, c: Candidate, is_noise: bool) -> tuple[str, ...]:
 
 
 def show_identification(desk: Desk) -> None:
-    def ask(review: Review) -> str | None:
-        found, pick = identify.identify(review), review.current_pick
+    def ask(review: Review, found: identify.Identification) -> str | None:
+        pick = review.current_pick
         if not found.candidates:
             return found.verdict
         seen = f"Observed energy on Z/R/T: {_shares(found.shares)}. " if found.shares else ""
@@ -56,4 +57,4 @@ def show_identification(desk: Desk) -> None:
         )
         return None
 
-    desk.bench.perform(ask)
+    think(desk, identify.identify, ask)

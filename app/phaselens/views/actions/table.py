@@ -11,6 +11,7 @@ from phaselens.review.review import Review
 from phaselens.views.actions import background, commands, continuous, events, files, maps, waveforms
 from phaselens.views.actions.desk import Desk
 from phaselens.views.actions.identify_list import show_identification
+from phaselens.views.actions.thinking import move_the_view
 from phaselens.views.actions.updating import update_results
 from phaselens.views.panels.index import PANELS
 
@@ -83,9 +84,11 @@ ACTIONS = (
     Action("page.next", "Next page of the records", "Go", partial(continuous.turn_page, direction=1)),
     Action("page.previous", "Previous page", "Go", partial(continuous.turn_page, direction=-1)),
     Action("page.time", "Browse the records at a time…", "Go", continuous.go_to_time),
-    Action("cursor.next", "Next arrival or pick", "Go", _on_station(go.jump, 1)),
-    Action("cursor.previous", "Previous arrival or pick", "Go", _on_station(go.jump, -1)),
-    Action("cursor.onset", "Nearest onset", "Go", _on_station(autopick.go_to_onset)),
+    Action("cursor.next", "Next arrival or pick", "Go", partial(move_the_view, act=partial(go.jump, direction=1))),
+    Action(
+        "cursor.previous", "Previous arrival or pick", "Go", partial(move_the_view, act=partial(go.jump, direction=-1))
+    ),
+    Action("cursor.onset", "Nearest onset", "Go", partial(move_the_view, act=autopick.go_to_onset)),
     Action("cursor.slide", "Slide the armed phase's shape", "Go", waveforms.slide),
     Action("cursor.left", "Cursor left", "Go/Cursor", _on_station(go.move_cursor, -1)),
     Action("cursor.right", "Cursor right", "Go/Cursor", _on_station(go.move_cursor, 1)),

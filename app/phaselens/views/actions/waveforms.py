@@ -13,6 +13,7 @@ from phaselens.review.review import Review
 from phaselens.traces import processing
 from phaselens.views.actions.background import in_background
 from phaselens.views.actions.desk import Desk
+from phaselens.views.actions.thinking import move_the_view
 
 
 def _with_responses(desk: Desk, then: Callable[[Review], str | None]) -> None:
@@ -40,7 +41,12 @@ def toggle(desk: Desk) -> None:
 
 
 def slide(desk: Desk) -> None:
-    _with_responses(desk, lambda review: sliding.slide(review) if review.stations else "This event has no waveforms.")
+    if desk.bench.review and desk.bench.review.waveforms.are_shown:
+        move_the_view(desk, sliding.slide)
+    else:
+        _with_responses(
+            desk, lambda review: sliding.slide(review) if review.stations else "This event has no waveforms."
+        )
 
 
 def fit(

@@ -1,7 +1,8 @@
 """What a window has open, and the comings and goings of loading and saving. It draws nothing."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from phaselens.review.queue.rearranging import Outcome
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
 from phaselens.storage.error_log import log_path
+from phaselens.storage.reviews.store import Store
 from phaselens.storage.window_layout import read_layout
 from phaselens.views.common.tasks import Task
 from phaselens.views.common.theme import THEMES, system_theme
@@ -63,6 +65,7 @@ class Workbench(QObject):
         self._busy: Task | None = None
         self._saves: list[Task] = []
         self._if_stopped = ""
+        self._holds_keys = False
         self._waiting: list[Callable[[], object]] = []
         self.parting_remark = ""
         """About the event just left, for when the next is on screen."""
@@ -115,8 +118,12 @@ class Workbench(QObject):
         if_stopped: str = "",
         *,
         reads_reviews: bool = True,
+        holds_keys: bool = False,
     ) -> None:
-        """Work that the analyst waits for. Starting more calls the last off."""
+        """Work that the analyst waits for. Starting more calls the last off.
+
+        It `holds_keys` if what they mean depends on its result. They then take effect in turn.
+        """
         self.cancel()
         saves = list(self._saves)
 
@@ -126,7 +133,7 @@ class Workbench(QObject):
             return work(progress)
 
         task = self._busy = Task(self, after_the_saves if reads_reviews else work)
-        self._if_stopped = if_stopped
+        self._if_stopped, self._holds_keys = if_stopped, holds_keys
 
         def finish(handler: Callable[[Any], object], outcome: Any) -> None:
             waiting, self._if_stopped = self._waiting, ""
@@ -141,6 +148,9 @@ class Workbench(QObject):
         task.failed.connect(lambda error: finish(self.report, error))
         self.progressed.emit(0, 0, doing)
         task.start()
+
+    def take_key(self, act: Callable[[], object]) -> None:
+        self.in_turn(act) if self._holds_keys else act()
 
     def in_turn(self, start: Callable[[], object]) -> None:
         """Now, or once the work in hand is done. Cancelling that drops this too."""
@@ -157,7 +167,7 @@ class Workbench(QObject):
         if self._busy:
             self._busy.cancel()
             self._busy = self._heading_for = None
-            self._waiting = []
+            self._waiting, self._holds_keys = [], False
             self.progressed.emit(0, 0, "")
             if self._if_stopped:
                 self.alerted.emit(self._if_stopped)
@@ -237,8 +247,19 @@ class Workbench(QObject):
             parting, self.parting_remark = self.parting_remark, ""
             self.said.emit(f"{parting} This is the {'last' if direction > 0 else 'first'} event.".strip())
 
-    def rearrange(self, act: Callable[[Session, Review], Outcome], *, needs_station: bool = False) -> None:
-        """For an action that may change the queue."""
+    def rearrange(
+        self,
+        act: Callable[[Session, Review], Outcome],
+        others: Sequence[EventEntry] = (),
+        *,
+        needs_station: bool = False,
+    ) -> None:
+        """For an action that may change the queue. The `others` that it edits are read first."""
+        here = self.review and self.review.event.entry
+        if self.session and not self._heading_for and (wanted := [entry for entry in others if entry is not here]):
+            load = partial(self.session.load_for_editing, wanted)
+            self.run("Reading the events…", load, lambda _: self.rearrange(act), holds_keys=True)
+            return
         outcomes: list[Outcome] = []
 
         def action(review: Review) -> str:
@@ -267,6 +288,7 @@ class Workbench(QObject):
             self._save_in_background()
             self.session.leave(previous)
         session.enter(review, previous.view if previous else None)
+        session.save_later = self._save_store
         if session is not self.session and session.standings.unsure:
             checking = Task(self, session.check_standings)
             checking.succeeded.connect(self.changed)
@@ -329,22 +351,30 @@ class Workbench(QObject):
 
     def _save_in_background(self, *, always: bool = False) -> None:
         if self.review and (always or self.review.store.needs_saving):
-            store = self.review.store
-            task = Task(self, lambda _: (store.needs_saving or always) and store.save())
+            self._save_store(self.review.store, always=always)
 
-            def end(outcome: bool | Exception) -> None:
-                self._saves.remove(task)
-                if isinstance(outcome, Exception):
-                    self.report(outcome)
-                elif store.problem and not (self.review and self.review.store is store):
-                    self.alerted.emit(f"About the event before: {store.problem}")
-                elif outcome and always:
-                    self.said.emit(f"Saved {store.path}")
-                self._after_saving()
+    def _save_store(self, store: Store, *, always: bool = False) -> None:
+        earlier = self._saves[-1:]
 
-            task.succeeded.connect(end)
-            task.failed.connect(end)
-            self._saves.append(task.start())
+        def work(progress: Progress) -> bool:
+            for save in earlier:
+                save.wait(None)
+            return (store.needs_saving or always) and store.save()
+
+        def end(outcome: bool | Exception) -> None:
+            self._saves = [save for save in self._saves if save is not task]
+            if isinstance(outcome, Exception):
+                self.report(outcome)
+            elif store.problem and not (self.review and self.review.store is store):
+                self.alerted.emit(f"About the event before: {store.problem}")
+            elif outcome and always:
+                self.said.emit(f"Saved {store.path}")
+            self._after_saving()
+
+        task = Task(self, work)
+        task.succeeded.connect(end)
+        task.failed.connect(end)
+        self._saves.append(task.start())
 
     def _after_saving(self) -> None:
         if self.review and self.review.history.take_in_other_windows():

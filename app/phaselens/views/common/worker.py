@@ -26,7 +26,7 @@ class Job(Generic[T]):
         self.snapshot.check, self._unwanted = check, unwanted
         self._future = thread.submit(work, self.snapshot)
 
-    def is_done(self, patience_s: float) -> bool:
+    def is_done(self, patience_s: float | None) -> bool:
         return self._future.done() or bool(wait([self._future], patience_s).done)
 
     def result(self) -> T:

@@ -52,13 +52,14 @@ def draw_flag(
     labels: Labels,
     *,
     current: bool,
+    may_stand_aside: bool = True,
     left_out: bool = False,
 ) -> None:
     painter.setFont(font(12, bold=True, struck=not pick.enabled))
     text = caption(pick) + (" left out" if left_out else " auto" if pick.unchecked else "")
     width, ink = text_width(painter, text) + 10, ink_of(pick, theme, left_out=left_out)
     # One that has no room at its stem stands aside, with a line to it.
-    lefts = (left for aside in range(0, 240, 8) for left in (x + aside, x - width - aside))
+    lefts = (left for aside in range(0, 240 if may_stand_aside else 1, 8) for left in (x + aside, x - width - aside))
     if box := labels.place(QRectF(left, bottom - 19, width, 16) for left in lefts):
         painter.setPen(pen(ink))
         painter.drawLine(QLineF(min(max(x, box.left()), box.right()), box.bottom() - 1, x, bottom))

@@ -26,6 +26,7 @@ from phaselens.views.scenes.waveform import draw_traces
 
 _LABEL_HEIGHT = 15.0
 _FEW_MARKS = 6
+_MOST_FLAGS = 200
 _ONE_GROUP_PIXELS = 30.0
 _FILL = 0.94
 _FLAGS = 20.0
@@ -226,12 +227,14 @@ class StationScene:
 
     def _flags(self, painter: QPainter, picks: Sequence[Pick], current: Pick | None) -> None:
         labels, unused = Labels(QRectF(2, HEADER, self.box.width() - 4, _FLAGS)), residuals.left_out(self.review)
-        for pick in sorted(picks, key=lambda pick: pick is not current):
-            if self.scale.holds(x := self.x_of(pick.time_ns)):
-                bottom = self.plot.top()
-                pick_marks.draw_flag(
-                    painter, self.theme, pick, x, bottom, labels, current=pick is current, left_out=pick.id in unused
-                )
+        picks = [pick for pick in picks if self.scale.holds(self.x_of(pick.time_ns))]
+        for pick in sorted(picks, key=lambda pick: pick is not current)[:_MOST_FLAGS]:
+            pick_marks.draw_flag(
+                *(painter, self.theme, pick, self.x_of(pick.time_ns), self.plot.top(), labels),
+                current=pick is current,
+                may_stand_aside=len(picks) <= _FEW_MARKS,
+                left_out=pick.id in unused,
+            )
 
     def _header(self, painter: QPainter) -> None:
         review, theme, station_id = self.review, self.theme, self.review.view.station

@@ -163,8 +163,9 @@ class Table(QTableView):
         self.setMinimumWidth(fixed + min(self._needed[last], 90) * has_words)
         room = self.width() - fixed
         if self._last_if_it_fits:
+            self.horizontalHeader().setStretchLastSection(False)
             self.setColumnHidden(last, room < self._needed[last])
-            self.horizontalHeader().setStretchLastSection(room >= self._needed[last])
+            self.setColumnWidth(last, max(room, self._needed[last]))
         for at in near if has_words else ():
             height = 5 + self._line_height * _lines_of(rows[at].cells[last].strip(), room - 2 * _PADDING)
             if height != self.rowHeight(at):

@@ -1,5 +1,6 @@
 """The main window: it lays out the parts, and hands keys to the table of actions."""
 
+from functools import partial
 from importlib import resources
 from pathlib import Path
 
@@ -122,7 +123,7 @@ class MainWindow(QMainWindow):
         self.prompt.dismiss()
         if action_id != "help.keys":
             self.help_sheet.hide()
-        self.trigger(action_id)
+        self.bench.take_key(partial(self.trigger, action_id))
 
     def set_theme(self, theme: Theme) -> None:
         self.bench.theme = theme
@@ -203,7 +204,7 @@ class MainWindow(QMainWindow):
         elif self.help_sheet.isVisible() and self.keymap.action_for(event) != "help.keys":
             self.help_sheet.hide()
         elif action_id := self.keymap.action_for(event):
-            self.trigger(action_id)
+            self.bench.take_key(partial(self.trigger, action_id))
         elif event.key() == Qt.Key.Key_Escape:
             if not (self.bench.busy or self.alert.isVisible() or self.notice.isVisible()):
                 self.docks.close_wide()

@@ -27,8 +27,9 @@ def point(pixel: complex) -> QPointF:
 
 def paint_ground(painter: QPainter, frame: Frame, theme: Theme, layers: Sequence[Layer], labels: Labels) -> None:
     (coasts, borders), box = natural_earth(), QRectF(0, 0, frame.width, frame.height)
-    rings, grid = [shape(ring) for ring in coasts.on(frame).values()], graticule(frame)
+    rings = [shape(ring) for ring in coasts.on(frame).values()]
     outside, inside = (theme.land, theme.sea) if is_inside_out(frame) else (theme.sea, theme.land)
+    grid = graticule(frame)
     centre, rim = point(complex(frame.pixels_of(np.zeros(())))), RIM_KM / frame.km_per_pixel
     has_rim = abs(frame.middle) + frame.reach_km > RIM_KM
     painter.fillRect(box, colour(theme.paper if has_rim else outside))

@@ -18,6 +18,7 @@ from phaselens.views.scenes.maps.ground import RINGS_FROM_KM, is_within, paint_g
 LEGEND = 20.0
 """The height of the line beneath the map."""
 _MOST_NAMED = 80
+_MOST_OUTLINED = 600
 _GRAB_PIXELS = 9
 _UP = np.exp(1j * np.radians([-90, 30, 150]))
 _STAR = np.exp(1j * np.radians(36 * np.arange(10) - 90)) * np.tile([1, 0.42], 5)
@@ -59,7 +60,10 @@ class MapScene:
         shown = np.flatnonzero(is_within(self.frame, self.station_pixels)).tolist()
         size = 7.5 if len(shown) <= _MOST_NAMED else 5
         self._unpicked(painter, [row for row in shown if not self.contents.stations[row].is_picked], 0.8 * size)
-        for row in (row for row in shown if self.contents.stations[row].is_picked):
+        picked = [row for row in shown if self.contents.stations[row].is_picked]
+        if len(picked) > _MOST_OUTLINED:
+            self._dots(painter, picked)
+        for row in picked if len(picked) <= _MOST_OUTLINED else ():
             self._station(painter, self.contents.stations[row], self.station_pixels[row], size)
         self._origins(painter, labels)
         if len(shown) <= _MOST_NAMED:
@@ -102,15 +106,24 @@ class MapScene:
         """As one shape, since they may be most of a large network."""
         painter.strokePath(_triangles(self.station_pixels[rows].tobytes(), size), pen(self.theme.quiet, width=0))
 
+    def _fill(self, station: MapStation) -> str | None:
+        theme = self.theme
+        if self.by_polarity:
+            return {"positive": theme.groups[1], "negative": theme.groups[0]}.get(station.polarity or "")
+        if station.is_used and station.residual_s is not None:
+            share = round(min(max(station.residual_s / self._full_s, -1), 1), 1)
+            return _residual_colour(theme.groups[share > 0], abs(share))
+        return theme.quiet if station.is_used else None
+
+    def _dots(self, painter: QPainter, rows: list[int]) -> None:
+        """Where there are too many for a triangle each."""
+        for row, pixel in zip(rows, self.station_pixels[rows].tolist(), strict=True):
+            fill = self._fill(self.contents.stations[row]) or self.theme.quiet
+            painter.fillRect(round(pixel.real) - 1, round(pixel.imag) - 1, 3, 3, colour(fill))
+
     def _station(self, painter: QPainter, station: MapStation, pixel: complex, size: float) -> None:
         theme, is_down = self.theme, self.by_polarity and station.polarity == "negative"
-        if self.by_polarity:
-            fill = {"positive": theme.groups[1], "negative": theme.groups[0]}.get(station.polarity or "")
-            brush = colour(fill) if fill else None
-        elif station.is_used and station.residual_s is not None:
-            brush = _residual_colour(theme, round(min(max(station.residual_s / self._full_s, -1), 1), 1))
-        else:
-            brush = colour(theme.quiet) if station.is_used else None
+        brush = colour(fill) if (fill := self._fill(station)) else None
         is_left_out = station.is_picked and not station.is_used and not self.by_polarity
         painter.setPen(pen(theme.ink if brush else theme.warning if is_left_out else theme.quiet, width=0))
         painter.setBrush(brush or Qt.BrushStyle.NoBrush)
@@ -181,7 +194,7 @@ def _triangle(size: float, is_down: bool) -> QPolygonF:
 
 
 @lru_cache(maxsize=64)
-def _residual_colour(theme: Theme, share: float) -> QColor:
-    """From blue for early, through white, to vermilion for late."""
-    full = colour(theme.groups[share > 0])
-    return QColor.fromRgbF(*(1 + abs(share) * (part - 1) for part in (full.redF(), full.greenF(), full.blueF())))
+def _residual_colour(ink: str, share: float) -> str:
+    """From white for none to the full ink."""
+    full = colour(ink)
+    return QColor.fromRgbF(*(1 + share * (part - 1) for part in (full.redF(), full.greenF(), full.blueF()))).name()

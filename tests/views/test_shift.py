@@ -1,0 +1,223 @@
+"""What a whole shift needs at hand: buttons, tables, room to pick, and a window that stays as it was left."""
+
+import json
+import threading
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from phaselens.analysis import autopick
+from phaselens.records.picks import Pick
+from phaselens.review.queue.session import Options, Session
+from phaselens.storage.settings import load_settings
+from phaselens.storage.window_layout import layout_path
+from phaselens.traces import cache
+from phaselens.views.common.theme import font
+from phaselens.views.scenes.canvas import width_of
+from samples import STATIONS, T0, onsets_s, saved_events, write_local
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def click(analyst, action_id):
+    QTest.mouseClick(analyst.window.button_bar.buttons[action_id], LEFT)
+    analyst.wait()
+
+
+def lane_height(analyst):
+    QApplication.processEvents()
+    return analyst.window.station_view.scene(analyst.review).lane_box(0).height()
+
+
+@pytest.fixture
+def picked(sit_down, tmp_path):
+    return sit_down(write_local(tmp_path / "event", picks="manual"))
+
+
+def test_an_event_is_finished_with_the_mouse_alone(analyst, folder):
+    view = analyst.window.station_view
+    for code in STATIONS:
+        for action_id, at_s in zip(("pick.p", "pick.s"), onsets_s(code), strict=True):
+            x = view.scene(analyst.review).x_of(T0.ns + round(at_s * 1e9))
+            QTest.mouseClick(view, LEFT, pos=QPoint(round(x), 100))
+            click(analyst, action_id)
+        click(analyst, "station.next")
+    for action_id in ("locate.free", "magnitude.measure", "status.reviewed"):
+        click(analyst, action_id)
+    analyst.window.close()
+    [event] = saved_events(folder)
+    assert (len(event.picks), event.preferred_magnitude().magnitude_type) == (6, "ML")
+    assert event.preferred_origin().latitude == pytest.approx(10, abs=0.03)
+    assert [verdict.status for verdict in Session.open([folder], Options()).verdicts.values()] == ["reviewed"]
+
+
+def test_buttons_show_the_analysts_own_keys_and_fit_a_laptop(sit_down, folder, tmp_path):
+    (path := tmp_path / "own.toml").write_text('version = 1\n[keys]\n"locate.free" = ["Q"]\n"pick.s" = ["Shift+Z"]\n')
+    buttons = sit_down(folder, settings=load_settings(path)).window.button_bar.buttons
+    shown = [buttons[name].key for name in ("pick.p", "pick.s", "locate.free", "zoom.picking", "status.reviewed")]
+    assert shown == ["P", "Shift+Z", "Q", "", "Ctrl+Enter"]
+    assert all(button.isVisible() for button in buttons.values())
+
+
+def test_the_pick_table_says_what_the_location_made_of_each_pick(picked):
+    picked.press("L Down Shift+D")
+    rows = {(cells[0], cells[1][-1]): cells for cells in picked.table("picks")}
+    uses = {(use.station, use.phase): use for use in picked.review.solution.quality.uses}
+    assert rows["NEAR", "P"][4:6] == ("21.9\u200akm", "90°")
+    assert float(rows["FAR", "S"][6]) == pytest.approx(uses["FAR", "S"].weight, abs=0.005)
+    assert (rows["FAR", "S"][7], rows["MID", "P"][7]) == ("yes", "off")
+    picked.press("Up Shift+Right V")
+    assert picked.table("picks")[0][7] == "no"
+
+
+@pytest.mark.parametrize("key", ["picks", "events", "origins", "magnitude", "phases"])
+def test_no_column_is_cut_short(picked, key):
+    picked.press("L M Ctrl+N")
+    picked.type("a long note on this event, which needs more than one line")
+    table = picked.panel(key).table
+    QApplication.processEvents()
+    for at, row in enumerate(table.rows.rows):
+        for column, cell in enumerate(row.cells):
+            lines = table.rowHeight(at) // table.fontMetrics().height()
+            assert table.isColumnHidden(column) or width_of(font(12), cell.strip()) <= lines * table.columnWidth(column)
+    assert table.horizontalHeader().length() <= table.viewport().width()
+
+
+def test_the_queue_is_filtered_and_stepped_through_as_shown(sit_down, tmp_path):
+    rows = "".join(f"{T0 + 86400 * n},{place},10,{size}\n" for n, (place, size) in enumerate(EVENTS, start=1))
+    (folder := write_local(tmp_path / "event")).joinpath("more.csv").write_text(f"time,lat,lon,depth_km,mag\n{rows}")
+    analyst = sit_down(folder)
+
+    def sizes(text):
+        analyst.press("Ctrl+Shift+F Backspace")
+        analyst.type(text)
+        return [cells[1] for cells in analyst.table("events")]
+
+    assert sizes("M >= 3") == ["4.1", "3.0"]
+    assert "2 of 4 match" in analyst.panel("events").caption.text()
+    analyst.press("Ctrl+PgDown Ctrl+Return")
+    assert analyst.review.magnitude == 3.0
+    assert sizes("-reviewed -chad") == ["1.2", "3.0"]
+    assert sizes("chile time>2020-03-06") == ["3.0"]
+    assert sizes("nowhere") == []
+    analyst.press("Ctrl+Home")
+    assert "No event matches" in analyst.remark
+    sizes("size>3")
+    assert "what can be compared" in analyst.window.prompt.error.text()
+    analyst.press("Esc")
+    assert len(sizes("")) == 4
+
+
+EVENTS = (("38.3,142.4", 4.1), ("38.3,142.4", 1.2), ("-31.6,-71.7", 3.0))
+
+
+def test_the_queue_has_the_reviews_magnitude_next_time_too(picked, sit_down, tmp_path):
+    picked.press("L M")
+    shown = picked.table("events")[0][1]
+    assert shown == f"{picked.review.magnitude:.1f}" != "2.5"
+    picked.window.close()
+    session = Session.open([tmp_path / "event"], Options())
+    assert f"{session.standings.listing(session.dataset.entries[0]).magnitude:.1f}" == shown
+
+
+def test_a_wide_panel_leaves_room_to_pick_on_a_laptop(picked):
+    picked.press("F7")
+    assert lane_height(picked) >= 100
+    assert not picked.window.section_view.isVisible()
+    picked.press("Esc")
+    assert lane_height(picked) >= 100
+    assert picked.window.section_view.isVisible()
+
+
+def test_no_tag_covers_the_traces(picked):
+    view = picked.window.station_view
+    scene, ink = view.scene(picked.review), picked.window.bench.theme.pick
+    picture = view.grab().toImage()
+    rows = [
+        y for y in range(view.height()) if sum(picture.pixelColor(x, y).name() == ink for x in range(view.width())) > 8
+    ]
+    assert rows
+    assert max(rows) < scene.plot.top()
+
+
+def test_one_key_zooms_to_picking_scale_and_back(analyst):
+    analyst.press("Down Down")
+    wide, cursor_ns = analyst.review.window_ns, analyst.view.cursor_ns
+    analyst.press("Shift+Z")
+    start_ns, end_ns = analyst.review.window_ns
+    assert start_ns < cursor_ns < end_ns < start_ns + 5 * 10**9 < start_ns + (wide[1] - wide[0]) / 2
+    analyst.press("Shift+Z")
+    assert (analyst.review.window_ns, analyst.view.cursor_ns) == (wide, cursor_ns)
+    analyst.press("-")
+    wider = analyst.review.window_ns
+    analyst.press("Shift+Z Right Shift+Z")
+    assert analyst.review.window_ns == wider
+
+
+def test_the_panels_and_their_sizes_are_remembered(analyst, sit_down, folder):
+    analyst.press("Shift+F7 F9")
+    docks = analyst.window.docks.docks
+    analyst.window.resizeDocks([docks["map"]], [520], Qt.Orientation.Horizontal)
+    analyst.window.resizeDocks([docks["origins"]], [150], Qt.Orientation.Vertical)
+    QApplication.processEvents()
+    sizes = [docks["map"].width(), docks["map"].height(), docks["origins"].height()]
+    analyst.window.close()
+    again = sit_down(folder).window.docks
+    assert all(again.is_in_front(key) for key in ("map", "origins", "picks"))
+    now = [again.docks["map"].width(), again.docks["map"].height(), again.docks["origins"].height()]
+    assert now == pytest.approx(sizes, abs=12)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["{", "[]", json.dumps({"phaselens_window": 1, "pixels": {"side": "x"}, "in_front": [3], "station_share": 7.0})],
+)
+def test_a_damaged_layout_gives_the_usual_one(sit_down, folder, text):
+    layout_path().parent.mkdir(parents=True)
+    layout_path().write_text(text)
+    assert sit_down(folder).window.docks.is_in_front("picks")
+
+
+def test_the_window_answers_keys_while_a_picture_is_worked_out(analyst, monkeypatch, qtbot):
+    gate, process = threading.Event(), cache.process
+    monkeypatch.setattr(cache, "process", lambda *arguments: gate.wait(20) and process(*arguments))
+    before = analyst.window.station_view.grab().toImage()
+    QTest.keyClick(analyst.window, Qt.Key.Key_G)
+    qtbot.waitUntil(lambda: analyst.window.station_view.is_waiting)
+    QTest.keyClick(analyst.window, Qt.Key.Key_P)
+    assert len(analyst.review.all_of(Pick)) == 1
+    gate.set()
+    analyst.wait()
+    analyst.press("Ctrl+Z")
+    assert not analyst.window.station_view.is_waiting
+    assert analyst.window.station_view.grab().toImage() != before
+
+
+def test_a_pick_waits_for_a_slow_search_for_the_onset(analyst, monkeypatch):
+    gate, process = threading.Event(), autopick.process
+    monkeypatch.setattr(autopick, "process", lambda *arguments: gate.wait(20) and process(*arguments))
+    analyst.press("Shift+Right")
+    QTest.keyClick(analyst.window, Qt.Key.Key_R)
+    QTest.keyClick(analyst.window, Qt.Key.Key_P)
+    assert analyst.picks() == {}
+    gate.set()
+    analyst.wait()
+    assert (analyst.picks()["NEAR", "P"].time_ns - T0.ns) / 1e9 == pytest.approx(onsets_s("NEAR")[0], abs=0.03)
+
+
+@pytest.mark.parametrize("keys", [("Down", "Down"), ("Alt+Down", "Alt+Down"), ("Alt+Down", "Alt+Up"), ("Down", "G")])
+def test_a_foreseen_picture_is_the_same_as_one_that_was_not(sit_down, tmp_path, qtbot, keys):
+    pictures = []
+    for is_foreseen in (True, False):
+        analyst = sit_down(write_local(tmp_path / str(is_foreseen), picks="manual"))
+        foresight = analyst.window.foresight
+        analyst.press(keys[0])
+        if is_foreseen:
+            qtbot.waitUntil(lambda foresight=foresight: any(job.outcome() for job in foresight._jobs))
+        else:
+            foresight._drop()
+        analyst.press(keys[1])
+        pictures.append([view.grab().toImage() for view in (analyst.window.station_view, analyst.window.section_view)])
+    assert pictures[0] == pictures[1]
