@@ -67,25 +67,25 @@ def main() -> None:
         lambda z: ours.arrivals(z, DISTANCES, phases, amplitudes=True),
         lambda z: ours.arrivals(z, [57], phases),
     )
-    rows = [("Job", "Phaselens", "ObsPy", "cake", "Times ObsPy's rate", "Target")]
+    rows = [("Job", "Phaselens", "ObsPy", "cake", "Times ObsPy's rate")]
     jobs = (
-        ("1,000 distances, 20 phases", 100 * many_s, f"{cake['thousand']:.3g} s", "10,000"),
-        ("The same with amplitudes, against times alone", 100 * many_s, "", "3,000"),
-        ("One distance, 20 phases", one_s, f"{cake['one']:.3g} s", "30"),
+        ("1,000 distances, 20 phases", 100 * many_s, f"{cake['thousand']:.3g} s"),
+        ("The same with amplitudes, against times alone", 100 * many_s, ""),
+        ("One distance, 20 phases", one_s, f"{cake['one']:.3g} s"),
     )
-    for (job, peer_s, cake_text, target), seconds in zip(jobs, our_s, strict=True):
-        rows.append((job, f"{seconds * 1e3:.1f} ms", f"{peer_s:.3g} s", cake_text, f"{peer_s / seconds:,.0f}", target))
+    for (job, peer_s, cake_text), seconds in zip(jobs, our_s, strict=True):
+        rows.append((job, f"{seconds * 1e3:.1f} ms", f"{peer_s:.3g} s", cake_text, f"{peer_s / seconds:,.0f}"))
 
     located_s, call_s = side_by_side(relocation(ours, theirs), lambda z: theirs.get_travel_times(z, 57, phases))
     job = "Relocate from 50 picks; against one call for 20 phases"
-    rows.append((job, f"{located_s * 1e3:.0f} ms", f"{call_s:.3g} s", "", f"{call_s / located_s:.1f}", "1"))
+    rows.append((job, f"{located_s * 1e3:.0f} ms", f"{call_s:.3g} s", "", f"{call_s / located_s:.1f}"))
 
     # An installed package has its bytecode compiled, and a checkout may not.
     compileall.compile_dir(Path(phaselens_engine.__file__).parent, quiet=1)
     import_s = in_new_process("pass", "import obspy.taup")
     load_s = in_new_process("pass", "from phaselens_engine import load_model; load_model('iasp91')")
     job = "Import, with numpy, and load iasp91; against `import obspy.taup`"
-    rows.append((job, f"{load_s * 1e3:.0f} ms", f"{import_s:.3g} s", "", f"{import_s / load_s:.1f}", "4"))
+    rows.append((job, f"{load_s * 1e3:.0f} ms", f"{import_s:.3g} s", "", f"{import_s / load_s:.1f}"))
     peers.print_table(rows)
 
 

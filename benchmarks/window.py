@@ -32,54 +32,62 @@ def start_up_s(folder: Path, scratch: Path) -> list[float]:
 
 def measure(event: Path, scratch: Path) -> None:
     usual, large = (network.write_event(scratch / str(count), count) for count in (50, 500))
-    jobs = (
-        (sys.executable, "peer_pyqtgraph.py", usual),
-        (sys.executable, "our_window.py", "frames", usual),
-        (peers.PYTHON, "peer_snuffler.py", usual),
-        (sys.executable, "our_window.py", "frames", large),
-    )
+    jobs = {
+        "pyqtgraph": (sys.executable, "peer_pyqtgraph.py", usual),
+        "all": (sys.executable, "our_window.py", "frames", usual),
+        "snuffler": (peers.PYTHON, "peer_snuffler.py", usual),
+        "plain": (sys.executable, "our_window.py", "plain", usual),
+        "large all": (sys.executable, "our_window.py", "frames", large),
+        "large plain": (sys.executable, "our_window.py", "plain", large),
+    }
+
+    def run(job: tuple) -> dict[str, float]:
+        with tempfile.TemporaryDirectory() as home:
+            return peers.measure(*job, HOME=str(scratch), PHASELENS_HOME=home)
+
     # The jobs take turns, so that a busy machine slows them alike.
-    rounds = [[peers.measure(*job, HOME=str(scratch)) for job in jobs] for _ in range(3)]
-    plain, ours, snuffler, big = (
-        {key: statistics.median(run[key] for run in runs) for key in runs[0]} for runs in zip(*rounds, strict=True)
-    )
-    big |= peers.measure(sys.executable, "our_window.py", "memory", large)
-    queue = peers.measure(sys.executable, "our_window.py", "queue", network.write_queue(scratch / "queue", 5000))
+    rounds = [{name: run(job) for name, job in jobs.items()} for _ in range(3)]
+
+    def cells(ours: tuple[str, str], theirs: tuple[str, str], *, inverted: bool = False) -> tuple[str, str]:
+        """The median time, and the range of the ratio over the rounds."""
+        pairs = [(found[ours[0]][ours[1]], found[theirs[0]][theirs[1]]) for found in rounds]
+        ratios = sorted(a / b if inverted else b / a for a, b in pairs)
+        return f"{1e3 * statistics.median(a for a, _ in pairs):.0f} ms", f"{ratios[0]:.1f} to {ratios[-1]:.1f}"
+
+    rows = [("Job", "Against", "With every overlay", "Times as fast", "Without waveforms", "Times as fast")]
+    for title, key, peer, name in (
+        ("Pan or zoom 30 rows of 50 min", "long", "snuffler", "Snuffler"),
+        ("The same", "long", "pyqtgraph", "PlotDataItem"),
+        ("The same rows, 2 min in view", "short", "snuffler", "Snuffler"),
+        ("Change the filter", "filter", "pyqtgraph", "ObsPy, all traces"),
+    ):
+        rows.append((title, name, *cells(("all", key), (peer, key)), *cells(("plain", key), (peer, key))))
+    peers.print_table(rows)
+    rows = [("At 500 stations", "With every overlay", "In frames", "Without waveforms", "In frames")]
+    for title, key in (
+        ("Move the cursor", "cursor"),
+        ("Make a pick, and put it on disk", "pick"),
+        ("Next station", "station"),
+        ("Next depth", "depth"),
+        ("A model from the list", "model"),
+        ("A typed depth", "typed depth"),
+        ("Next depth, until its waveforms have followed", "depth in full"),
+    ):
+        both = (cells((kind, key), (kind, "long"), inverted=True) for kind in ("large all", "large plain"))
+        rows.append((title, *(cell for pair in both for cell in pair)))
+    print()
+    peers.print_table(rows)
+    peak_mb = run((sys.executable, "our_window.py", "memory", large))["peak_mb"]
+    queue = run((sys.executable, "our_window.py", "queue", network.write_queue(scratch / "queue", 5000)))
     start_s, script_s = start_up_s(event, scratch)
-
-    def row(job: str, seconds: float, peer: str, peer_s: float, target: float) -> tuple[str, ...]:
-        return (
-            job,
-            f"{seconds * 1e3:,.1f} ms",
-            f"{peer}: {peer_s * 1e3:,.1f} ms",
-            f"{peer_s / seconds:.2f}",
-            f"{target:g}",
-        )
-
-    pan = "our pan frame"
-    peers.print_table(
-        [
-            ("Job", "Phaselens", "Against", "Times as fast", "Target"),
-            row("Pan or zoom 30 rows of 50 min", ours["long"], "PlotDataItem", plain["long"], 10),
-            row("The same", ours["long"], "Snuffler", snuffler["long"], 15),
-            row("The same rows, 2 min in view", ours["short"], "Snuffler", snuffler["short"], 2),
-            row("Move the cursor", ours["cursor"], pan, ours["long"], 3),
-            row("Make a pick, and put it on disk", ours["pick"], pan, ours["long"], 3),
-            row("Next station, of 500", big["station"], pan, big["long"], 0.5),
-            row("Change the depth, 500 stations", big["depth"], pan, big["long"], 0.5),
-            row("Change the model, 500 stations", big["model"], pan, big["long"], 0.5),
-            row("Change the filter", ours["filter"], "ObsPy, all traces", plain["filter"], 5),
-            row("Start to first waveforms", start_s, "import and read", script_s, 0.5),
-            row("Pan or zoom, 500 stations", big["long"], "50 stations", ours["long"], 1),
-            row("Load 500 stations", big["open"], "50 stations", ours["open"], 0.1),
-        ]
-    )
-    limit_mb = 400 + 3 * 4 * 500 * 3 * 3600 * network.RATE_HZ / 2**20
-    print(f"\nPeak memory with 500 stations: {big['peak_mb']:,.0f} MB, of {limit_mb:,.0f} MB allowed.")
+    print(f"\nStart to first waveforms: {start_s:.2f} s; importing pyqtgraph and reading with ObsPy: {script_s:.2f} s.")
     print(
-        f"A queue of {queue['events']:,} events opens in {queue['open']:.1f} s. "
-        f"Memory after 20 events: {queue['mb_20']:.0f} MB; after 200: {queue['mb_200']:.0f} MB."
+        "A frame at 500 stations: {}, {} times one at 50.".format(
+            *cells(("large all", "long"), ("all", "long"), inverted=True)
+        )
     )
+    print(f"Peak memory with 500 stations: {peak_mb:,.0f} MB.")
+    print(f"Memory after 20 events of a queue: {queue['mb_20']:.0f} MB; after 200: {queue['mb_200']:.0f} MB.")
 
 
 def main() -> None:

@@ -1,0 +1,105 @@
+"""The manual's pictures, from the window itself at 1366x768. Run this file to make them again."""
+
+import os
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import obspy
+from obspy.core import event as quakeml
+from obspy.core.util import get_example_file
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+
+from phaselens.records.filters import Filter
+from phaselens.review.queue import demo
+from phaselens.review.queue.session import Options, Session
+from phaselens.storage.settings import load_settings
+from phaselens.views.common.application import application
+from phaselens.views.window.main_window import MainWindow
+from phaselens_engine.amplitudes import moment_nm_of, moment_tensor
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+
+
+class Sitter:
+    def __init__(self, opener):
+        self.home = tempfile.TemporaryDirectory()
+        os.environ["PHASELENS_HOME"] = self.home.name
+        options = Options(settings=load_settings())
+        options.settings.author = "analyst"
+        self.window = MainWindow(options)
+        self.window.resize(1366, 768)
+        self.window.show()
+        self.window.bench.open(partial(opener, options))
+        self.wait()
+
+    def wait(self):
+        bench, quiet = self.window.bench, 0
+        while quiet < 10:
+            time.sleep(0.005)
+            application().processEvents()
+            quiet = 0 if bench.busy or bench.waiting_views or self.window.docks.is_behind else quiet + 1
+
+    def press(self, keys):
+        for key in keys.split():
+            combination = QKeySequence(key)[0]
+            QTest.keyClick(self.window.focusWidget() or self.window, combination.key(), combination.keyboardModifiers())
+            self.wait()
+
+    def save(self, name):
+        self.wait()
+        self.window.grab().save(str(IMAGES / f"{name}.png"), quality=0)
+
+
+def el_salvador(folder):
+    """The USGS's origin, and Global CMT's fault plane and Mw, as GEM's earthquake scenarios list them.
+
+    The duration was chosen for this record, among 8 to 24 s.
+    """
+    stream = obspy.read(get_example_file("2001-01-13-1742-24S.KONO__004")).select(channel="L*")
+    for trace in stream:
+        trace.stats.network, trace.stats.location, trace.stats.channel = "IU", "", "LH" + trace.stats.channel[-1]
+    stream.write(str(folder / "KONO.mseed"), "MSEED")
+    (folder / "stations.csv").write_text("network,station,latitude,longitude,elevation_m\nIU,KONO,59.649,9.598,216\n")
+    origin = quakeml.Origin(time="2001-01-13T17:33:32", latitude=13.049, longitude=-88.66, depth=60e3)
+    mechanism = quakeml.FocalMechanism(nodal_planes=quakeml.NodalPlanes(quakeml.NodalPlane(307, 56, -86)))
+    (nn, ne, nd), (_, ee, ed), (_, _, dd) = moment_nm_of(7.7) * moment_tensor((307, 56, -86))
+    tensor = quakeml.Tensor(m_rr=dd, m_tt=nn, m_pp=ee, m_rt=nd, m_rp=-ed, m_tp=-ne)
+    mechanism.moment_tensor = quakeml.MomentTensor(
+        tensor=tensor, source_time_function=quakeml.SourceTimeFunction("triangle", 20)
+    )
+    size = quakeml.Magnitude(mag=7.7, magnitude_type="Mw")
+    event = quakeml.Event(origins=[origin], magnitudes=[size], focal_mechanisms=[mechanism])
+    obspy.Catalog([event]).write(str(folder / "event.xml"), "QUAKEML")
+    return partial(Session.open, [folder])
+
+
+def main():
+    application(offscreen=True)
+    with tempfile.TemporaryDirectory() as folder:
+        sitter = Sitter(el_salvador(Path(folder)))
+        review = sitter.window.bench.review
+        review.look(filter=Filter(0.01, 0.04), window_ns=tuple(review.zero_ns + s * 10**9 for s in (660, 1660)))
+        sitter.window.splitter.setSizes([560, 130])
+        sitter.press("O Shift+Y Shift+F7")
+        sitter.window.resizeDocks([sitter.window.docks.docks["map"]], [520], Qt.Orientation.Vertical)
+        sitter.save("real-recording")
+    sitter = Sitter(demo.open_demo)
+    sitter.press("O F3")
+    sitter.save("overlays")
+    sitter.press("Tab Tab I")
+    sitter.save("identify")
+    sitter.press("Esc Ctrl+A Y Y Y Y L T Shift+F7")
+    sitter.save("residuals")
+    sitter.window.close()
+    sitter = Sitter(demo.open_continuous_demo)
+    sitter.press("Ctrl+Shift+D Return Shift+F5")
+    sitter.save("detected")
+    sitter.window.close()
+
+
+if __name__ == "__main__":
+    main()
