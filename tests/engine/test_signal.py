@@ -3,6 +3,7 @@ import pytest
 from scipy import signal
 
 from phaselens_engine.motion.envelopes import pulse, source_duration_s
+from phaselens_engine.signal import first_motions
 from phaselens_engine.signal.butterworth import Butterworth
 from phaselens_engine.signal.instruments import INSTRUMENTS, sampled, simulate
 
@@ -53,3 +54,9 @@ def test_a_velocity_record_becomes_what_scipy_integrates_for_a_wwssn_instrument(
     found = simulate(1e9 * np.gradient(ground, time_s), rate_hz, recorder, INSTRUMENTS[name])
     _, expected, _ = signal.lsim(([0, 0, 0], poles, gain), ground, time_s)
     assert np.abs(found - expected).max() < 0.005 * np.abs(expected).max()
+
+
+@pytest.mark.parametrize("rate_hz", [1, 2, 5, 10, 20, 100])
+def test_noise_has_next_to_no_first_motions_at_any_rate(rate_hz):
+    samples = np.random.default_rng(0).normal(size=1000 * rate_hz)
+    assert np.mean(first_motions(samples, rate_hz, np.arange(10.0, 990)) != 0) < 0.05

@@ -3,10 +3,11 @@
 import json
 import threading
 
+import obspy
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from phaselens.analysis import autopick
 from phaselens.records.picks import Pick
@@ -16,7 +17,8 @@ from phaselens.storage.window_layout import layout_path
 from phaselens.traces import cache
 from phaselens.views.common.theme import font
 from phaselens.views.scenes.canvas import width_of
-from samples import STATIONS, T0, onsets_s, saved_events, write_local
+from phaselens.views.scenes.maps.map_scene import MapScene
+from samples import STATIONS, T0, onsets_s, recording, saved_events, write_local
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -221,3 +223,67 @@ def test_a_foreseen_picture_is_the_same_as_one_that_was_not(sit_down, tmp_path, 
         analyst.press(keys[1])
         pictures.append([view.grab().toImage() for view in (analyst.window.station_view, analyst.window.section_view)])
     assert pictures[0] == pictures[1]
+
+
+def test_a_pick_is_dragged_by_its_flag(picked):
+    view, before_ns = picked.window.station_view, picked.picks()["NEAR", "P"].time_ns
+    scene = view.scene(picked.review)
+    at = QPoint(round(scene.x_of(before_ns)) + 12, round(scene.plot.top()) - 10)
+    QTest.mousePress(view, LEFT, pos=at)
+    QTest.mouseMove(view, at + QPoint(30, 0))
+    QTest.mouseRelease(view, LEFT, pos=at + QPoint(30, 0))
+    assert scene.x_of(picked.picks()["NEAR", "P"].time_ns) - scene.x_of(before_ns) == pytest.approx(30, abs=1)
+
+
+def test_a_double_click_on_p_is_no_s_and_a_p_after_s_is_pointed_out(analyst):
+    view = analyst.window.station_view
+    analyst.press("2")
+    QTest.mouseDClick(view, LEFT, pos=QPoint(round(view.scene(analyst.review).x_of(analyst.view.cursor_ns)), 100))
+    assert list(analyst.picks()) == [("NEAR", "P")]
+    analyst.press("Shift+Left S")
+    assert "P is now later than S" in analyst.window.notice.label.text()
+
+
+def test_a_question_is_answered_or_closed_by_mouse(picked):
+    prompt = picked.window.prompt
+    picked.press("Shift+L")
+    QTest.mouseClick(prompt.cancel, LEFT)
+    assert not prompt.isVisible()
+    picked.press("Shift+L")
+    QTest.mouseClick(prompt.ok, LEFT)
+    picked.wait()
+    assert picked.review.solution.quality.ellipse.depth_km is None
+
+
+def test_a_doubtful_depth_stays_doubtful(sit_down, tmp_path):
+    analyst = sit_down(recording("B_regional_2015_cadiz_Z"), out=tmp_path)
+    for _ in range(2):
+        analyst.press("L")
+        assert "doubtful" in analyst.window.alert.label.text()
+    analyst.press("Shift+L")
+    analyst.type("36")
+    assert not analyst.window.alert.isVisible()
+
+
+def test_s_files_go_into_a_folder_and_an_earlier_version_there_is_named(picked, tmp_path, monkeypatch):
+    (folder := tmp_path / "checked").mkdir()
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder))
+    picked.press("Ctrl+Return")
+    picked.command("as s-files")
+    [first] = folder.glob("*.S202003")
+    assert len(obspy.read_events(str(first))[0].picks) == 6
+    picked.press("Shift+O")
+    picked.type(f"{T0 + 2},10,20,10")
+    picked.command("as s-files")
+    assert f"{first.name} there is an earlier version" in picked.window.alert.label.text()
+
+
+def test_a_bulletin_has_the_map_and_the_region(picked, tmp_path, monkeypatch):
+    for name in ("a.txt", "a.pdf"):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, name=name: (str(tmp_path / name), ""))
+        painted = []
+        monkeypatch.setattr(MapScene, "paint_symbols", lambda scene, *_, into=painted, **__: into.append(scene))
+        picked.command("write a bulletin")
+    assert "Chad region" in (tmp_path / "a.txt").read_text()
+    assert [len(scene.contents.stations) for scene in painted] == [3, 3]
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")

@@ -31,6 +31,8 @@ _SURE = 14.0
 _LEAST_S_ODDS = 0.004
 _CHANCE_WEIGHTS = {"P": (-0.37, -0.31, -0.47, 1.5), "S": (-2.5, -0.04, -1.09, 0.7)}
 """Of 1 and of the logarithms of the evidence, the uncertainty and the signal-to-noise ratio."""
+_POLARITY_WITHIN_S = 240.0
+"""Of travel, or some 18°. A distant P begins too slowly: on a real one, the proposals were no better than chance."""
 _LIKELY = {"P": 9.0, "S": 6.5}
 """Enough evidence, once sure onsets at other stations have shown that there is an earthquake and how late it is."""
 
@@ -138,6 +140,8 @@ def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | No
 
 
 def _polarity(traces: Sequence[Trace], zero_ns: int, time_s: float) -> str | None:
+    if time_s > _POLARITY_WITHIN_S:
+        return None
     time_ns = zero_ns + from_seconds(time_s)
     for trace in (trace for trace in traces if trace.lane.label == "Z"):
         if segment := trace.segment_near(time_ns):

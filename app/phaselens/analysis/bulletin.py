@@ -33,14 +33,15 @@ def heading_lines(review: Review) -> list[str]:
         lines.append("Origin     none")
     if review.solution and (quality := review.solution.quality):
         error = "fixed" if quality.ellipse.depth_km is None else f"± {quality.ellipse.depth_km:.1f} km"
-        sentences = locating.describe(review.solution)[1:]
+        sentences = [s for s in locating.describe(review.solution)[1:] if not s.startswith("Moved ")]
         lines += [
             f"           {' '.join([f'Depth {error}.', *sentences[:2]])}",
             *(f"           {part}" for s in sentences[2:] for part in textwrap.wrap(s, _PAGE_COLUMNS)),
         ]
     lines += [f"{'' if at else 'Magnitude':11}{text}" for at, text in enumerate(_magnitude_texts(review))]
     if review.mechanism:
-        lines.append(f"Mechanism  {mechanism_text(review.mechanism)}")
+        parts = "strike/dip/rake" if len(review.mechanism) == 3 else "Mrr, Mtt, Mpp, Mrt, Mrp, Mtp"
+        lines.append(f"Mechanism  {mechanism_text(review.mechanism)} ({parts})")
     if review.mechanism and (fit := review.results.waveform_fit):
         said = f"{fit_report.summary(review.mechanism, fit)} {fit_report.doubts_text(fit)}"
         lines += textwrap.wrap(said, 96, initial_indent=" " * 11, subsequent_indent=" " * 11)

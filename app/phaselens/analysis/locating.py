@@ -34,6 +34,7 @@ from phaselens_engine.source import (
 
 _NO_COORDINATES = "no coordinates"
 _MOST_NAMED = 12
+_NEAR_ENOUGH_KM = 20.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,6 +155,21 @@ def _why_unused(posed: Problem, use: Use) -> str:
     )
 
 
+def _doubt_of_depth(review: Review, found: Location) -> str:
+    """Locating again from a doubtful depth does not make it sound."""
+    depth_km, before = found.source.depth_km, review.solution
+    nearest_km = float(found.predicted.distance_deg.min()) * review.model.km_per_deg
+    was_doubted = before and before.quality and before.quality.doubt.startswith("The depth of")
+    if found.depth_is_fixed or nearest_km < _NEAR_ENOUGH_KM:
+        return ""
+    if depth_km < 0:
+        return f"The depth of {depth_km:.1f} km is doubtful: it is above sea level, and no station is near."
+    if before and was_doubted and abs(depth_km - (before.origin.depth_km or 0)) < 5 and not before.objection:
+        has_depth_phase = any(pick.is_usable and pick.phase[:2] in ("pP", "sP", "sS") for pick in review.all_of(Pick))
+        return "" if has_depth_phase else f"The depth of {depth_km:.0f} km is still doubtful: no station is near."
+    return ""
+
+
 def solution_of(review: Review, posed: Problem, found: Location) -> Solution:
     def finite(value: float, decimals: int) -> float | None:
         return round(float(value), decimals) if math.isfinite(value) else None
@@ -197,7 +213,7 @@ def solution_of(review: Review, posed: Problem, found: Location) -> Solution:
         basis=posed.basis,
         model_text=pack_model(posed.model),
         left_out=tuple((pick.id, pick_name(pick), why) for pick, why in (*set_aside, *posed.left_out)),
-        doubt=found.doubt,
+        doubt=found.doubt or _doubt_of_depth(review, found),
         holds=tuple(sorted(posed.hold)),
     )
     return Solution(new_id("solution"), origin, quality=quality, objection=found.objection, **review.signature())

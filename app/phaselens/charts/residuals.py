@@ -23,7 +23,7 @@ def charts(review: Review) -> list[Chart]:
         groups = (
             ("P", "P", "o", 7, [r for r in found if not _arrives_as_s(r.pick)]),
             ("S", "SV", "s", 7, [r for r in found if _arrives_as_s(r.pick)]),
-            ("outlier", "warning", "o", 15, [r for r in found if r.is_outlier]),
+            ("stands out", "warning", "o", 15, [r for r in found if r.is_outlier]),
             ("", "ink", "d", 17, [r for r in found if r.pick is current]),
         )
         for label, ink, symbol, size, group in (group for group in groups if group[-1]):

@@ -6,6 +6,7 @@ from typing import Any
 
 from phaselens.records.origins import Origin
 
+_NO_REGION = re.compile(r"|\S*[0-9]{4}\S*")
 _SMALL_WORDS = re.compile(r"(?<= )(Of|The|And|De|Del|To|Border|Region|Coast|Area)\b")
 
 
@@ -26,3 +27,8 @@ def region_of(origin: Origin | None) -> str:
 @cache
 def _in_lower_case(name: str) -> str:
     return _SMALL_WORDS.sub(lambda word: word[0].lower(), name.title()).replace("'S ", "'s ").replace("Usa", "USA")
+
+
+def named(given: str, origin: Origin | None) -> str:
+    """The input's name for an event; and its region, if that name is none or only a catalogue's code."""
+    return f"{given}  {region_of(origin)}".strip() if _NO_REGION.fullmatch(given) else given

@@ -62,10 +62,13 @@ def phase_clicked(review: Review) -> str:
     view = review.view
     wave = direct_wave(view.armed)
     own = pick_of_the_arrival(review, view.armed)
-    if not wave or own is None:
+    if not wave:
         return view.armed
     other, towards = ("S", 1) if wave == "P" else ("P", -1)
     p_ns, s_ns = (review.first_ns(view.station, name) for name in "PS")
+    if own is None:
+        is_on_p = p_ns is not None and s_ns is not None and view.cursor_ns < p_ns + 0.25 * (s_ns - p_ns)
+        return "P" if wave == "S" and is_on_p and not pick_called(review.picks, "P", view.cursor_ns) else view.armed
     if picked := pick_called(review.picks, other, view.cursor_ns):
         halfway_ns = abs(picked.time_ns - own.time_ns) / 2
     elif p_ns is not None and s_ns is not None:
@@ -106,6 +109,14 @@ def check_not_far(review: Review, earlier: Pick | None, pick: Pick, proceed: Cal
         raise FarPickError(said, pick, proceed, "Pick it in this event")
 
 
+def _has_s_before_p(review: Review, pick: Pick) -> bool:
+    """Whether this pick and one of the other wave at its station are in the wrong order."""
+    own = [other for other in review.picks_by_station.get(review.station_of(pick), ()) if other.enabled]
+    own = [other for other in own if other.channel.station == pick.channel.station]
+    p_ns, s_ns = (min((o.time_ns for o in own if direct_wave(o.phase) == wave), default=None) for wave in "PS")
+    return p_ns is not None and s_ns is not None and s_ns < p_ns and pick.time_ns in (p_ns, s_ns)
+
+
 def notice_of(review: Review, edit: Edit) -> str:
     """What must not go unseen of an edit that has just been made; empty for an ordinary one."""
     said = []
@@ -115,7 +126,9 @@ def notice_of(review: Review, edit: Edit) -> str:
             if abs(moved_s) > min(max(0.1 * _travel_s(review, change.before), 1.0), 10.0):
                 way = "later" if moved_s > 0 else "earlier"
                 said.append(f"Moved {pick_name(change.before)} {duration_text(abs(moved_s))} {way}.")
+        if isinstance(change.after, Pick) and change.after.enabled and _has_s_before_p(review, change.after):
+            said.append(f"At {change.after.channel.station}, P is now later than S.")
     status = review.verdict.status
     if status in ("reviewed", "rejected") and not any(isinstance(change.after, Verdict) for change in edit.changes):
-        said.append(f"This event is marked {status}, and you have changed it: {edit.label}.")
+        said.append(f"This event is marked {status}, and you have changed it ({edit.label}).")
     return " ".join(said)

@@ -168,6 +168,9 @@ def go_to_pick(review: Review, pick: Pick) -> None:
     select_station(review, station_id)
     review.look(component=lane_of(review, pick))
     place_cursor(review, pick.time_ns)
+    start_ns, end_ns = review.window_ns
+    if 10 * (end_ns - review.view.cursor_ns) < end_ns - start_ns:  # the wave after it would be out of sight
+        _show(review, review.view.cursor_ns - (end_ns - start_ns) * 2 // 5, end_ns - start_ns)
 
 
 def select_component(review: Review, component: int) -> None:

@@ -1,5 +1,6 @@
 """Every edit to the picks. Each action may return a line for the status bar."""
 
+import re
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -82,7 +83,9 @@ def pick_and_go_on(review: Review) -> str:
 def _at_cursor(review: Review, pick: Pick) -> Pick:
     channel = review.lanes(review.view.station).lanes[review.component].channel
     if pick.automatic:
-        pick = replace(pick, earlier_s=None, later_s=None, snr=None)
+        # What the picker said of its own onset does not hold for another.
+        comment = "" if re.fullmatch(r"probability [0-9.]+", pick.comment) else pick.comment
+        pick = replace(pick, earlier_s=None, later_s=None, snr=None, comment=comment)
     return replace(
         pick,
         channel=channel,
@@ -259,4 +262,4 @@ def set_verdict(review: Review, *, status: str | None = None, notes: str | None 
         verdict = replace(verdict, status=status, status_ns=max(time.time_ns(), verdict.status_ns + 1))
     if notes is not None:
         verdict = replace(verdict, notes=notes)
-    review.edit(f"event's {'notes' if status is None else 'status'}", put=[verdict])
+    review.edit("edit the notes" if status is None else f"mark the event {status}", put=[verdict])

@@ -5,10 +5,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
+from phaselens.data import regions
 from phaselens.data.loading import LoadedEvent
 from phaselens.data.quakeml.amplitudes import metres_of_ground
 from phaselens.data.quakeml.picks import channel_of
-from phaselens.data.regions import region_of
 from phaselens.records.filters import Filter
 from phaselens.records.items import Amplitude, Items, Solution, Verdict
 from phaselens.records.memo import Memo
@@ -22,7 +22,7 @@ from phaselens.review.models import Models
 from phaselens.review.network import Network
 from phaselens.review.results import Results
 from phaselens.review.view import View
-from phaselens.review.waveforms import Waveforms
+from phaselens.review.waveforms import Found, Waveforms
 from phaselens.storage.out_of_date import OutOfDate
 from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings
@@ -59,7 +59,7 @@ class Review:
         self.memo = Memo()
         """For whatever other modules derive from this review."""
         self._cache = TraceCache()
-        self.waveforms = Waveforms(self)
+        self._found = Found()
         self._model: tuple[Hashable, EarthModel] | None = None
         self._predicted: tuple[Hashable, Predictions | None] = (None, None)
         self.check: Callable[[], None] = lambda: None
@@ -75,6 +75,10 @@ class Review:
         if self._model is None or key != self._model[0]:
             self._model = key, models.in_use
         return self._model[1]
+
+    @property
+    def waveforms(self) -> Waveforms:
+        return Waveforms(self, self._found)
 
     @property
     def out_of_date(self) -> list[OutOfDate]:
@@ -122,7 +126,7 @@ class Review:
         made = copy.copy(self)
         made.memo, made.history = Memo(self.memo), self.history.snapshot()
         made.all_of, made.results = made.history.all_of, self.results.of(made.history)
-        made.models, made.waveforms = self.models.of(made.results), self.waveforms.of(made)
+        made.models = self.models.of(made.results)
         return made
 
     def take_over(self, snapshot: "Review") -> None:
@@ -137,9 +141,7 @@ class Review:
 
     def _title(self) -> str:
         entry, stations = self.event.entry, ", ".join(list(self.stations)[:2]) + "…" * (len(self.stations) > 2)
-        return (
-            entry.title if entry.region else f"{entry.title}  {region_of(self.origin or entry.epicentre) or stations}"
-        )
+        return entry.title_for(self.origin, regions.named(entry.region, self.origin or entry.epicentre) or stations)
 
     @property
     def zero_ns(self) -> int:

@@ -1,8 +1,7 @@
 """The predicted waveforms of one event, for the view that the analyst has."""
 
-import copy
-import weakref
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from phaselens.records.filters import Filter
@@ -46,18 +45,20 @@ class _Reviewed(Protocol):
     def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]: ...
 
 
-class Waveforms:
-    def __init__(self, review: _Reviewed) -> None:
-        self._review: _Reviewed = weakref.proxy(review)
-        """Weak, so that an event's samples are freed as soon as it is left."""
-        self.fits: dict[WaveformFit, tuple[TraceFit, ...]] = {}
-        """The windows of each fit that was made since the event was opened. They are not stored."""
-        self._checked: tuple[Hashable, dict[str, list[Fault]]] = (None, {})
+@dataclass(slots=True)
+class Found:
+    """By the fits and checks since the event was opened. It is not stored."""
 
-    def of(self, snapshot: _Reviewed) -> "Waveforms":
-        made = copy.copy(self)
-        made._review = weakref.proxy(snapshot)  # noqa: SLF001
-        return made
+    fits: dict[WaveformFit, tuple[TraceFit, ...]] = field(default_factory=dict)
+    """The windows of each."""
+    checked: tuple[Hashable, dict[str, list[Fault]]] = field(default_factory=lambda: (None, {}))
+
+
+class Waveforms:
+    """Made whenever it is asked for: a review that held it would be in a cycle, and keep its samples for long."""
+
+    def __init__(self, review: _Reviewed, found: Found) -> None:
+        self._review, self._found, self.fits = review, found, found.fits
 
     @property
     def synthesis(self) -> Synthesis | None:
@@ -91,12 +92,12 @@ class Waveforms:
     @property
     def faults(self) -> dict[str, list[Fault]]:
         """By station, from the last check, for as long as its basis stands."""
-        return self._checked[1] if self._checked[1] and self._checked[0] == self.basis else {}
+        return self._found.checked[1] if self._found.checked[1] and self._found.checked[0] == self.basis else {}
 
     def keep_faults(self, basis: Hashable, faults: Sequence[Fault]) -> None:
-        self._checked = basis, {}
+        self._found.checked = basis, {}
         for fault in faults:
-            self._checked[1].setdefault(fault.station_id, []).append(fault)
+            self._found.checked[1].setdefault(fault.station_id, []).append(fault)
 
     def at_station(self, station_id: str, rotation: str | None = None, only: str = "") -> Predicted | None:
         """With `only`, that phase's wave alone, where the model puts it."""

@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 from phaselens_engine.arrays import FloatArray
 
 _NOISE_S = 1.0
+_FEWEST_OF_NOISE = 16
+"""A parabola all but passes through fewer samples, and anything would then stand clear of them."""
 _FIRST_SWING_S = 0.3
 _CLEAR = 5.0
 """A swing must be so many times the noise..."""
@@ -20,6 +22,8 @@ def first_motions(samples: NDArray[np.floating], rate_hz: float, times_s: FloatA
         max(round(_FIRST_SWING_S * rate_hz), 4),
         max(round(0.04 * rate_hz), 1),
     )
+    if noise < _FEWEST_OF_NOISE:
+        return np.zeros(len(times_s))
     firsts = np.rint(times_s * rate_hz).astype(np.intp) - lead
     window = samples[np.clip(firsts[:, None] + np.arange(-noise, swing), 0, len(samples) - 1)].astype(float)
     # The microseism is taken out as a parabola through the second before.

@@ -223,5 +223,5 @@ def _with_doubt_of_depth(forward: Forward, found: Location, start: Hypocentre | 
     before_km = start.depth_km if start else USUAL_DEPTH_KM
     if abs(found.source.depth_km - before_km) <= max(15.0, 0.25 * before_km):
         return replace(found, remarks=(*found.remarks, remark))
-    doubt = f"The depth of {found.source.depth_km:.0f} km is doubtful. {remark}"
+    doubt = f"The depth of {found.source.depth_km:.{int(found.source.depth_km < 10)}f} km is doubtful. {remark}"
     return replace(found, remarks=(doubt, *found.remarks), doubt=doubt)

@@ -163,7 +163,7 @@ def summary(run: Run, tally: Tally) -> str:
     surveyed = run.detector.survey
     said = [f"Found {counted(tally.found, 'earthquake')} with {counted(len(surveyed.places), 'station')}."]
     said += [f"The input lists {tally.listed} of them, and the queue keeps its version."] * bool(tally.listed)
-    said += [f"With {tally.outside} outside the network, the place may be far off."] * bool(tally.outside)
+    said += [f"Outside the network, and so perhaps far off: {tally.outside} of them."] * bool(tally.outside)
     said += [f"Left out {counted(tally.distant, 'wave')} from beyond the network's reach."] * bool(tally.distant)
     said += [f"{tally.done_before} of {counted(len(surveyed.pieces), 'hour')} had been done before."] * bool(
         tally.done_before

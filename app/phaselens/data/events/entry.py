@@ -109,6 +109,9 @@ class EventEntry:
 
     @property
     def title(self) -> str:
-        parts = [date_and_time(self.origin.time_ns if self.origin else self.time_ns)]
+        return self.title_for(self.origin, self.region)
+
+    def title_for(self, origin: Origin | None, place: str) -> str:
+        parts = [date_and_time(origin.time_ns if origin else self.time_ns)]
         parts += [f"M{self.magnitude:.1f}"] if self.magnitude is not None else []
-        return "  ".join([*parts, self.region]).strip()
+        return "  ".join([*parts, place]).strip()

@@ -11,7 +11,10 @@ from phaselens.data.exports.losses import losses, read_back
 from phaselens.data.exports.nordic import events as nordic
 from phaselens.data.exports.remarks import Remarks
 from phaselens.data.exports.subject import Subject
-from phaselens.data.guard import silenced
+from phaselens.data.findings import Onset
+from phaselens.data.guard import reported, silenced
+from phaselens.data.quakeml.same_picks import share_their_picks
+from phaselens.data.readers.formats import scan_file
 from phaselens.data.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
 from phaselens.records.errors import InputError
 
@@ -90,5 +93,26 @@ def export(subjects: Sequence[Subject], path: Path, name: str, inputs: Collectio
             file.parent.mkdir(parents=True, exist_ok=True)
         write_output(file, data)
     remarks.sentences += ["The file is empty, as there was nothing that it can hold."] * (not any(files.values()))
+    remarks.sentences += _earlier_s_files(path, files) if form.write_folder and path.is_dir() else []
     stale = [f"{subject.entry.title}: {sentence}" for subject in subjects for sentence in subject.out_of_date]
     return [*stale, *losses(form.title, subjects, back, remarks.reasons), *dict.fromkeys(remarks.sentences)]
+
+
+def _earlier_s_files(folder: Path, written: Collection[Path]) -> list[str]:
+    """An S-file is named after its origin time, so a relocated event does not replace its own earlier file."""
+
+    def onsets_in(path: Path) -> list[Onset]:
+        found: list[Onset] = []
+        with reported(path.name, []):  # one that cannot be read is no duplicate
+            found += [onset for event in scan_file(path).events for onset in event.onsets()]
+        return found
+
+    names = [path for path in folder.iterdir() if nordic.S_FILE_NAME.fullmatch(path.name)]
+    names.sort(key=lambda path: (path.suffix, path.name))
+    return [
+        f"{old.name} there is an earlier version of {new.name}; remove it, or the event is there twice."
+        for at, new in enumerate(names)
+        if new in written
+        for old in names[max(at - 3, 0) : at + 4]
+        if old not in written and share_their_picks(onsets_in(old), onsets_in(new))
+    ]

@@ -65,7 +65,7 @@ def choose_hypocentre(
     if is_centroid(chosen, origin):
         notes.append(Note("assumed", "the only origin is a centroid, so predicted times may be late"))
     elif any(c.id == preferred_id and c is not chosen for c, _ in usable):
-        notes.append(Note("assumed", "the preferred origin is a centroid; predictions start from the hypocentre"))
+        notes.append(Note("assumed", "the input's preferred origin is a centroid; its hypocentre counts instead"))
     return chosen.id, origin
 
 

@@ -39,7 +39,9 @@ def at_its_depth(facts: ChannelFacts, station: ChannelFacts, depth_m: float | No
     ):
         return facts
     if abs(depth_m) >= _WORTH_A_NOTE_M:
-        notes.append(Note("assumed", "a sensor that has its station's elevation lies its depth below that"))
+        notes.append(
+            Note("assumed", "a buried sensor is listed with the ground's elevation, so its depth is subtracted")
+        )
     return replace(facts, place=replace(place, elevation_km=place.elevation_km - depth_m / 1000))
 
 

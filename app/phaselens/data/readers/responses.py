@@ -35,7 +35,7 @@ def displacement_response(response: Any, frequency_hz: FloatArray) -> ComplexArr
     stages = [copy.copy(response.response_stages[0]), *response.response_stages[1:]]
     stages[0].input_units = unit.upper()
     if _has_broken_filters(response, stages):
-        warnings.warn(Doubt("its FIR stages are not flat in the passband, so they are left out"), stacklevel=2)
+        warnings.warn(Doubt("its FIR stages are not flat in the passband, so only their gain is used"), stacklevel=2)
         stages = _without_filters(stages)
     _check_sensitivity(response, stages, per_unit)
     return _evaluate(response, stages, frequency_hz) * per_unit

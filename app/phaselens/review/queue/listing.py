@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from phaselens.data import regions
 from phaselens.data.events.entry import EventEntry
-from phaselens.data.regions import region_of
 from phaselens.records.errors import InputError
 from phaselens.records.origins import Origin
 from phaselens.records.times import date_and_time, parse_iso
@@ -28,11 +28,11 @@ class Listing:
 
     @property
     def time_ns(self) -> int:
-        return self.entry.time_ns
+        return self.origin.time_ns if self.origin else self.entry.time_ns
 
     @property
     def region(self) -> str:
-        return self.entry.region or region_of(self.origin or self.entry.epicentre)
+        return regions.named(self.entry.region, self.origin or self.entry.epicentre)
 
     @property
     def title(self) -> str:

@@ -58,6 +58,12 @@ def pick_automatically(desk: Desk) -> None:
     in_background(desk, "Picking…", partial(proposing.job_for, in_view=True), proposing.propose, finish)
 
 
+def show_doubt(desk: Desk, review: Review) -> None:
+    """Of the preferred origin, in place of any that was shown of the one before."""
+    doubt = review.solution.quality.doubt if review.solution and review.solution.quality else ""
+    desk.bench.refused.emit(doubt + " Source ▸ Locate at a fixed depth holds it." * doubt.startswith("The depth of"))
+
+
 def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) -> None:
     def finish(review: Review, _: Review, solved: tuple[locating.Problem, Any]) -> str:
         solution = locating.adopt(review, *solved)
@@ -67,7 +73,7 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) 
             return ""
         if not desk.docks.is_in_front("origins"):
             desk.docks.show("residuals")
-        desk.bench.refused.emit(solution.quality.doubt if solution.quality else "")
+        show_doubt(desk, review)
         return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
 
     def work(snapshot: Review, _: Progress) -> tuple[locating.Problem, Any]:
@@ -116,10 +122,14 @@ def correct_stations(desk: Desk) -> None:
 
 def locate_at_depth(desk: Desk) -> None:
     def question(review: Review) -> _Choices:
+        filed = review.results.filed_origin
+        offered = {USUAL_DEPTH_KM: "the usual depth in the crust"}
+        if filed and filed[1].depth_km is not None:
+            offered = {round(filed[1].depth_km, 1): "as the event came in"} | offered
         return (
             "Locate with the depth fixed at, in km",
             f"{round(review.predictions.depth_km, 1) if review.predictions else USUAL_DEPTH_KM:g}",
-            (),
+            [(f"{km:g}", f"{km:g} km", why) for km, why in offered.items()],
         )
 
     def answer(review: Review, text: str) -> None:

@@ -54,6 +54,7 @@ def _mark(desk: Desk, status: str, said: str = "") -> None:
     bench, review = desk.bench, desk.bench.review
     if not (bench.perform(partial(picking.set_verdict, status=status), needs_station=False) and review):
         return
+    bench.noticed.emit("")
     groups = review.picks_by_station if status == "reviewed" else {}
     left = sum(pick.unchecked for key, picks in groups.items() if key for pick in picks)
     caveats = [f"{left} automatic pick{'s' * (left > 1)} unchecked"] * bool(left)

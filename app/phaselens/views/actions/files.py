@@ -17,8 +17,6 @@ from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.views.actions.desk import Desk, output_folder, start_folder
 
-_S_FILES = "A folder of S-files (*)"
-
 
 def open_paths(desk: Desk, paths: Sequence[str | Path]) -> None:
     """An origin given on the command line was for the files named there."""
@@ -64,7 +62,7 @@ def export_picks(desk: Desk) -> None:
     desk.bench.perform(start, needs_station=False)
 
 
-def export_reviewed(desk: Desk) -> None:
+def export_reviewed(desk: Desk, *, as_s_files: bool = False) -> None:
     def start(review: Review) -> None:
         session = desk.bench.session
         assert session is not None
@@ -81,35 +79,43 @@ def export_reviewed(desk: Desk) -> None:
                 found.append(subject_of(session.load(entry, waveforms=form == "sac")))
             return found
 
-        _export(desk, f"Export {counted(len(entries), 'reviewed event')}", "catalogue", subjects)
+        title = f"Export {counted(len(entries), 'reviewed event')}"
+        if not as_s_files:
+            _export(desk, title, "catalogue", subjects)
+        elif folder := QFileDialog.getExistingDirectory(desk.window(), f"{title} into", str(output_folder(desk))):
+            _write(desk, Path(folder), "nordic", subjects, f"{counted(len(entries), 'S-file')} into {folder}")
 
     desk.bench.perform(start, needs_station=False)
 
 
 def _export(desk: Desk, title: str, stem: str, subjects: Callable[[str, Progress], list[Subject]]) -> None:
     """`subjects` is given the format's name, and runs in the background."""
-    from phaselens.data.exports.formats import EXPORTS, export, format_of
+    from phaselens.data.exports.formats import EXPORTS, format_of
 
     kinds, session = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}, desk.bench.session
-    kinds[_S_FILES] = "nordic"
     chosen, kind = QFileDialog.getSaveFileName(desk.window(), title, str(output_folder(desk) / stem), ";;".join(kinds))
     if chosen and session:
         path = Path(chosen)
         name = format_of(path)
-        if kind == _S_FILES:
-            name = "nordic"
-            path.mkdir(exist_ok=True)
-        elif name is None:
+        if name is None:
             name, path = kinds[kind], Path(chosen + EXPORTS[kinds[kind]].suffixes[0])
             if path.exists():
                 raise InputError(f"{path} exists; to replace it, choose it by its full name")
-        desk.bench.run(
-            f"Writing {path.name}",
-            lambda progress: export(subjects(name, progress), path, name, session.dataset.files),
-            lambda losses: (desk.bench.alerted if losses else desk.bench.said).emit(
-                "\n".join([f"Wrote {path}.", *losses])
-            ),
-        )
+        _write(desk, path, name, subjects, str(path))
+
+
+def _write(desk: Desk, path: Path, name: str, subjects: Callable[[str, Progress], list[Subject]], what: str) -> None:
+    bench, inputs = desk.bench, desk.bench.session.dataset.files if desk.bench.session else ()
+
+    def work(progress: Progress) -> list[str]:
+        from phaselens.data.exports.formats import export
+
+        return export(subjects(name, progress), path, name, inputs)
+
+    def tell(losses: list[str]) -> None:
+        (bench.alerted if losses else bench.said).emit("\n".join([f"Wrote {what}.", *losses]))
+
+    bench.run(f"Writing {path.name}", work, tell)
 
 
 def fetch_event(desk: Desk) -> None:
@@ -134,4 +140,5 @@ def _write_bulletin(path: Path, session: Session, review: Review, layers: list[L
     from phaselens.views.printed import bulletin_pdf
 
     check_not_input(path, session.dataset.files)
+    review.look(window_ns=None, gain=1.0, depth_km=None)
     bulletin_pdf.write_bulletin(path, [review], layers)

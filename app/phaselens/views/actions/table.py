@@ -57,6 +57,12 @@ ACTIONS = (
     Action("file.save-in", "Save in another folder…", "File", files.save_elsewhere),
     Action("file.export", "Export…", "File", files.export_picks),
     Action("file.export-reviewed", "Export the reviewed events…", "File", files.export_reviewed),
+    Action(
+        "file.export-s-files",
+        "Export the reviewed events as S-files…",
+        "File",
+        partial(files.export_reviewed, as_s_files=True),
+    ),
     Action("file.bulletin", "Write a bulletin…", "File", files.write_bulletin),
     Action("file.quit", "Quit", "File", lambda desk: desk.close()),
     Action("edit.undo", "Undo", "Edit", events.undo),

@@ -9,7 +9,7 @@ from phaselens.analysis import locating, updating
 from phaselens.records.errors import CannotError
 from phaselens.review.review import Review
 from phaselens.views.actions import waveforms
-from phaselens.views.actions.background import in_background
+from phaselens.views.actions.background import in_background, show_doubt
 from phaselens.views.actions.desk import Desk
 from phaselens_engine import EngineError
 
@@ -23,6 +23,8 @@ def update_results(desk: Desk, then: Callable[[str], object] | None = None) -> N
         except (CannotError, EngineError) as refusal:
             desk.bench.report(refusal)
             return ""
+        if posed:
+            show_doubt(desk, review)
         if updating.needs_refit(review):
             QTimer.singleShot(
                 0, desk.bench, lambda: waveforms.fit(desk, then=then) if desk.bench.review is review else None

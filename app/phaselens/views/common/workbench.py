@@ -21,6 +21,7 @@ from phaselens.review.review import Review
 from phaselens.storage.error_log import log_path
 from phaselens.storage.reviews.store import Store
 from phaselens.storage.window_layout import read_layout
+from phaselens.views.common.saves import Saves, wait_for
 from phaselens.views.common.tasks import Task
 from phaselens.views.common.theme import THEMES, system_theme
 from phaselens_engine import EngineError
@@ -63,7 +64,9 @@ class Workbench(QObject):
         self.waiting_views: dict[object, bool] = {}
         """Those whose picture is being worked out: True until they have their records, which the panels wait for."""
         self._busy: Task | None = None
-        self._saves: list[Task] = []
+        self._saves = Saves(self)
+        self._saves.ended.connect(self._after_a_save)
+        self._saves.failed.connect(self.report)
         self._if_stopped = ""
         self._holds_keys = False
         self._waiting: list[Callable[[], object]] = []
@@ -82,7 +85,7 @@ class Workbench(QObject):
 
     @property
     def is_saving(self) -> bool:
-        return bool(self._saves)
+        return bool(self._saves.under_way)
 
     def perform(self, action: Callable[[Review], str | None], *, needs_station: bool = True) -> bool:
         review = self.review
@@ -125,11 +128,10 @@ class Workbench(QObject):
         It `holds_keys` if what they mean depends on its result. They then take effect in turn.
         """
         self.cancel()
-        saves = list(self._saves)
+        saves = list(self._saves.under_way)
 
         def after_the_saves(progress: Progress) -> Any:
-            for save in saves:
-                save.wait(None)
+            wait_for(saves)
             return work(progress)
 
         task = self._busy = Task(self, after_the_saves if reads_reviews else work)
@@ -288,7 +290,7 @@ class Workbench(QObject):
             self._save_in_background()
             self.session.leave(previous)
         session.enter(review, previous.view if previous else None)
-        session.save_later = self._save_store
+        session.save_later = self._saves.start
         if session is not self.session and session.standings.unsure:
             checking = Task(self, session.check_standings)
             checking.succeeded.connect(self.changed)
@@ -351,30 +353,14 @@ class Workbench(QObject):
 
     def _save_in_background(self, *, always: bool = False) -> None:
         if self.review and (always or self.review.store.needs_saving):
-            self._save_store(self.review.store, always=always)
+            self._saves.start(self.review.store, is_asked_for=always)
 
-    def _save_store(self, store: Store, *, always: bool = False) -> None:
-        earlier = self._saves[-1:]
-
-        def work(progress: Progress) -> bool:
-            for save in earlier:
-                save.wait(None)
-            return (store.needs_saving or always) and store.save()
-
-        def end(outcome: bool | Exception) -> None:
-            self._saves = [save for save in self._saves if save is not task]
-            if isinstance(outcome, Exception):
-                self.report(outcome)
-            elif store.problem and not (self.review and self.review.store is store):
-                self.alerted.emit(f"About the event before: {store.problem}")
-            elif outcome and always:
-                self.said.emit(f"Saved {store.path}")
-            self._after_saving()
-
-        task = Task(self, work)
-        task.succeeded.connect(end)
-        task.failed.connect(end)
-        self._saves.append(task.start())
+    def _after_a_save(self, store: Store, was_asked_for: bool) -> None:
+        if store.problem and not (self.review and self.review.store is store):
+            self.alerted.emit(f"About the event before: {store.problem}")
+        elif was_asked_for:
+            self.said.emit(f"Saved {store.path}")
+        self._after_saving()
 
     def _after_saving(self) -> None:
         if self.review and self.review.history.take_in_other_windows():
@@ -392,14 +378,13 @@ class Workbench(QObject):
 
     def close(self, *, discard: bool = False) -> bool:
         """False if that would lose an edit."""
-        for save in self._saves:
-            save.wait(None)
+        wait_for(self._saves.under_way)
         if not discard and self.review and self.review.store.needs_saving:
             self.save()
         if not discard and not self.may_leave():
             return False
         self._save_timer.stop()
-        self._saves = []
+        self._saves.under_way = []
         self.closing.emit()
         tasks = self.findChildren(Task)
         for task in tasks:

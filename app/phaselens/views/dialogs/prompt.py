@@ -5,10 +5,19 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QHeaderView,
+    QLineEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from phaselens.records.errors import CannotError, InputError
-from phaselens.views.common.widgets import plain_label
+from phaselens.views.common.widgets import button, plain_label
 from phaselens_engine import EngineError
 
 
@@ -42,6 +51,12 @@ class Prompt(QFrame):
         layout = QVBoxLayout(self)
         for widget in (self.title, self.line, self.error, self.list):
             layout.addWidget(widget)
+        self._buttons = QHBoxLayout()
+        self.ok, self.cancel = button("OK", self._accept), button("Cancel", self.dismiss)
+        self._buttons.addStretch(1)
+        self._buttons.addWidget(self.ok)
+        self._buttons.addWidget(self.cancel)
+        layout.addLayout(self._buttons)
         self.line.textEdited.connect(self._narrow)
         self.line.installEventFilter(self)
         self.list.itemClicked.connect(self._accept)
@@ -54,6 +69,7 @@ class Prompt(QFrame):
         self.line.selectAll()
         self.list.setVisible(bool(question.choices))
         self.line.setVisible(not question.headings)
+        self.ok.setVisible(not question.headings)
         self.list.setColumnCount(len(question.headings) or 2)
         self.list.setHeaderLabels(list(question.headings))
         self.list.setHeaderHidden(not question.headings)
@@ -93,9 +109,10 @@ class Prompt(QFrame):
             views = self._refocus.width() if self._refocus.isVisible() else parent.width()
             width = min(800 if listed else 560, parent.width() - 40)
             rows_height = (
-                self.list.sizeHintForRow(0) * self.list.topLevelItemCount() + self.list.header().sizeHint().height()
+                max(self.list.sizeHintForRow(0), 18) * (len(self._question.choices) if self._question else 0)
+                + self.list.header().sizeHint().height()
             )
-            self.list.setFixedHeight(rows_height + 6 if listed else 240)
+            self.list.setFixedHeight(rows_height + 6 if listed else min(rows_height + 6, 240))
             height = layout.totalHeightForWidth(width)
             self.setGeometry(
                 max(20, (views - width) // 2),

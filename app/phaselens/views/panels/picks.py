@@ -67,7 +67,7 @@ class PickPanel(Panel):
         current = review.current_pick
         self.table.mark(lambda pick: pick is current)
         details = current and _details(review, current)
-        self._current.setText(f"{current.phase}: {details}" if current and details else "")
+        self._current.setText(f"{current.phase} at {current.channel.station}: {details}" if current and details else "")
 
     def _row(self, review: Review, pick: Pick) -> Row:
         residual_s, way = review.residual_s(pick), review.distance_azimuth(review.place_key(pick))

@@ -1,10 +1,10 @@
-"""A bulletin as a PDF, with one page for each event."""
+"""A bulletin as a PDF, with a page for each event, and more if its readings need them."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF
-from PySide6.QtGui import QFontDatabase, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QFont, QFontDatabase, QPageSize, QPainter, QPdfWriter
 
 from phaselens.analysis import bulletin
 from phaselens.charts.maps.contents import MapContents, contents_of
@@ -21,7 +21,8 @@ from phaselens.views.scenes.canvas import MARGIN, RIGHT, text_width, write
 from phaselens.views.scenes.maps.map_scene import LEGEND, MapScene
 from phaselens.views.scenes.section_scene import SectionScene
 
-_MOST_ROWS = 36
+_MOST_ROWS = 32
+_ROWS_OF_A_PAGE = 88
 _MAP_HEIGHT = 320.0
 _PICK_COLUMNS = 62
 _CREDIT = "Coasts and borders: Natural Earth"
@@ -45,41 +46,63 @@ def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer
             if number:
                 writer.newPage()
             painter.save()
-            _page(painter, review, layers, writer.width(), writer.height())
+            _page(painter, review, picks := bulletin.pick_lines(review), layers, writer.width(), writer.height())
             painter.restore()
+            for first in range(0, len(picks), 2 * _ROWS_OF_A_PAGE) if len(picks) > 2 * _MOST_ROWS else ():
+                writer.newPage()
+                _title(painter, review, writer.width())
+                _table(painter, picks[first : first + 2 * _ROWS_OF_A_PAGE], 40, writer.width())
     return write_output(path, bytes(buffer.data().data()))
 
 
-def _page(painter: QPainter, review: Review, layers: Sequence[Layer], width: int, height: int) -> None:
+def _page(
+    painter: QPainter, review: Review, picks: list[str], layers: Sequence[Layer], width: int, height: int
+) -> None:
     theme, y = THEMES["light"], 50.0
-    painter.setFont(font(20, bold=True))
-    write(painter, QRectF(MARGIN, 0, width - MARGIN, 30), review.title, theme.ink)
-    fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-    fixed.setPixelSize(13)
-    painter.setFont(fixed)
+    _title(painter, review, width)
+    painter.setFont(_fixed(13))
     for line in bulletin.heading_lines(review):
         write(painter, QRectF(MARGIN, y - 13, width - MARGIN, 17), line, theme.ink)
         y += 17
 
-    picks = bulletin.pick_lines(review)
-    columns = 2 if len(picks) <= 2 * _MOST_ROWS else 3
-    if len(picks) > columns * _MOST_ROWS:
-        picks[columns * _MOST_ROWS - 1 :] = [
-            f"… and {len(picks) - columns * _MOST_ROWS + 1} more, in the text bulletin"
-        ]
-    rows, room = -(-len(picks) // columns), (width - MARGIN) / columns
-    fixed.setPixelSize(int(13 * room / text_width(painter, "0" * _PICK_COLUMNS)))
-    painter.setFont(fixed)
-    step = 1.25 * fixed.pixelSize()
-    for column in range(columns if picks else 0):
-        for row, line in enumerate([bulletin.PICK_HEADING, *picks[column * rows : (column + 1) * rows]]):
-            painter.setPen(theme.ink if row else theme.quiet)
-            painter.drawText(QPointF(MARGIN + column * room, y + 12 + row * step), line)
-    y += 20 + (rows + 1) * step
+    if len(picks) <= 2 * _MOST_ROWS:
+        y += _table(painter, picks, y, width)
+    else:
+        write(
+            painter,
+            QRectF(MARGIN, y - 8, width, 17),
+            f"The {len(picks)} readings follow on the next page.",
+            theme.quiet,
+        )
+        y += 24
     y += _maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
         painter.translate(0, y)
         paint_scene(painter, SectionScene(review, theme, width, min(height - y, 80 + 70 * count), range(count)))
+
+
+def _title(painter: QPainter, review: Review, width: int) -> None:
+    painter.setFont(font(20, bold=True))
+    write(painter, QRectF(MARGIN, 0, width - MARGIN, 30), review.title, THEMES["light"].ink)
+
+
+def _fixed(pixels: int) -> QFont:
+    lettering = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    lettering.setPixelSize(pixels)
+    return lettering
+
+
+def _table(painter: QPainter, lines: list[str], top: float, width: int) -> float:
+    """In two columns. Returns the height taken."""
+    theme, rows, room = THEMES["light"], -(-len(lines) // 2), (width - MARGIN) / 2
+    painter.setFont(_fixed(13))
+    pixels = min(int(13 * room / text_width(painter, "0" * _PICK_COLUMNS)), 11)
+    painter.setFont(_fixed(pixels))
+    for column in range(2 if lines else 0):
+        for row, line in enumerate([bulletin.PICK_HEADING, *lines[column * rows : (column + 1) * rows]]):
+            painter.setPen(theme.ink if row else theme.quiet)
+            painter.drawText(QPointF(MARGIN + column * room, top + 12 + row * 1.25 * pixels), line)
+    return 20 + (rows + 1) * 1.25 * pixels
 
 
 def _maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:

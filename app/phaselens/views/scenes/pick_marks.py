@@ -54,7 +54,8 @@ def draw_flag(
     current: bool,
     may_stand_aside: bool = True,
     left_out: bool = False,
-) -> None:
+) -> QRectF | None:
+    """Returns where, if there was room."""
     painter.setFont(font(12, bold=True, struck=not pick.enabled))
     text = caption(pick) + (" left out" if left_out else " auto" if pick.unchecked else "")
     width, ink = text_width(painter, text) + 10, ink_of(pick, theme, left_out=left_out)
@@ -72,6 +73,7 @@ def draw_flag(
         if current:
             painter.setPen(pen(theme.ink, width=1.5))
             painter.drawRoundedRect(box.adjusted(-1.5, -1.5, 1.5, 1.5), 3, 3)
+    return box
 
 
 def draw_neighbour(painter: QPainter, theme: Theme, x: float, top: float, bottom: float) -> None:

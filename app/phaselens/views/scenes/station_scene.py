@@ -4,8 +4,8 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter
 
 from phaselens.records.items import READINGS, Amplitude
 from phaselens.records.picks import Pick
@@ -15,13 +15,13 @@ from phaselens.review.review import Review
 from phaselens.traces.marks import by_precedence
 from phaselens.traces.overlay import Overlay
 from phaselens.traces.predicted import Predicted
-from phaselens.traces.predictions import GROUPS
 from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
 from phaselens.views.scenes.decimation import Outlines
 from phaselens.views.scenes.predicted_lines import draw_predicted
+from phaselens.views.scenes.station_header import draw_header
 from phaselens.views.scenes.waveform import draw_traces
 
 _LABEL_HEIGHT = 15.0
@@ -110,7 +110,8 @@ class StationScene:
         found, reach, per_unit = self._outlines, self.trace_box(0).height() / 2, self._per_unit
 
         if not framed:
-            self._header(painter)
+            legends = remarks.waveform_legend(self.waveform) if self.has_waveforms else ["predicting…"]
+            draw_header(painter, review, theme, self.plot.width(), legends)
         for lane, peak in enumerate(found.peaks):
             self._lane_frame(painter, lane, peak, interactive and lane == review.component)
         painter.save()
@@ -225,56 +226,27 @@ class StationScene:
         painter.drawRoundedRect(chip, 3, 3)
         write(painter, chip, view.armed, theme.paper, CENTRE)
 
-    def _flags(self, painter: QPainter, picks: Sequence[Pick], current: Pick | None) -> None:
+    def flagged_at(self, point: QPointF) -> Pick | None:
+        """Found by drawing the flags again, on nothing."""
+        with QPainter(_ := QImage(1, 1, QImage.Format.Format_RGB32)) as painter:
+            boxes = self._flags(painter, self.review.picks, self.review.current_pick)
+        return next((pick for pick, box in boxes if box and box.contains(point) and not pick.is_amplitude), None)
+
+    def _flags(
+        self, painter: QPainter, picks: Sequence[Pick], current: Pick | None
+    ) -> list[tuple[Pick, QRectF | None]]:
         labels, unused = Labels(QRectF(2, HEADER, self.box.width() - 4, _FLAGS)), residuals.left_out(self.review)
         picks = [pick for pick in picks if self.scale.holds(self.x_of(pick.time_ns))]
+        boxes = []
         for pick in sorted(picks, key=lambda pick: pick is not current)[:_MOST_FLAGS]:
-            pick_marks.draw_flag(
+            box = pick_marks.draw_flag(
                 *(painter, self.theme, pick, self.x_of(pick.time_ns), self.plot.top(), labels),
                 current=pick is current,
                 may_stand_aside=len(picks) <= _FEW_MARKS,
                 left_out=pick.id in unused,
             )
-
-    def _header(self, painter: QPainter) -> None:
-        review, theme, station_id = self.review, self.theme, self.review.view.station
-        painter.setFont(font(14, bold=True))
-        write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER), review.stations[station_id].label, theme.ink)
-        painter.setFont(font(12))
-        way, sensors = review.distance_azimuth(station_id), review.stations[station_id].sensors
-        facts = [canvas.distance_text(way.distance_deg, way.distance_km), f"az {way.azimuth_deg:.0f}°"] if way else []
-        facts.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
-        facts += remarks.station_facts(review)
-        room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
-        room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
-        if warnings := remarks.warnings(review):
-            room.setLeft(room.left() + write(painter, room, "; ".join(warnings), theme.warning) + 18)
-        if review.waveforms.are_shown and self.overlay:
-            painter.setFont(font(11))
-            fitting = (
-                text
-                for text in (remarks.waveform_legend(self.waveform) if self.has_waveforms else ["predicting…"])
-                if canvas.text_width(painter, text) < room.width()
-            )
-            write(painter, room, next(fitting, ""), theme.quiet, RIGHT)
-        elif self.overlay and review.view.envelopes:
-            self._legend(painter, room)
-
-    def _legend(self, painter: QPainter, room: QRectF) -> None:
-        """As many of its words as there is room for."""
-        theme = self.theme
-        painter.setFont(font(11))
-        swatches = sum(canvas.text_width(painter, group) + 26 for group in GROUPS)
-        for before, after in remarks.legend(self.review):
-            needed = canvas.text_width(painter, before + after) + swatches + 8
-            if needed <= room.width():
-                x = room.right() - needed
-                x += write(painter, QRectF(x, 0, needed, HEADER), before, theme.quiet) + 8
-                for group, ink in zip(GROUPS, theme.groups, strict=True):
-                    painter.fillRect(QRectF(x, HEADER / 2 - 4, 14, 8), colour(ink, 0.5))
-                    x += write(painter, QRectF(x + 18, 0, needed, HEADER), group, ink) + 26
-                write(painter, QRectF(x, 0, needed, HEADER), after, theme.quiet)
-                return
+            boxes.append((pick, box))
+        return boxes
 
     def _lane_frame(self, painter: QPainter, lane: int, largest: float | None, chosen: bool) -> None:
         theme, box, trace = self.theme, self.lane_box(lane), self.traces[lane]

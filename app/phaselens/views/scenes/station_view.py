@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from phaselens.records.picks import Pick
@@ -30,6 +30,8 @@ class StationView(SceneView):
         self._last_x: float | None = None
         self._held: Pick | None = None
         self._dragged = False
+        self._grip = 0.0
+        """How far from its stem a pick's flag was taken hold of."""
 
     def scene(self, review: Review) -> StationScene:
         return StationScene(review, self.bench.theme, self.width(), self.height())
@@ -42,7 +44,11 @@ class StationView(SceneView):
     def scene_maker(self, review: Review) -> Callable[[Review], StationScene]:
         return partial(StationScene, theme=self.bench.theme, width=self.width(), height=self.height())
 
-    def _pick_at(self, scene: StationScene, x: float) -> Pick | None:
+    def _pick_at(self, scene: StationScene, at: QPointF) -> Pick | None:
+        """By its flag or its stem."""
+        x = at.x()
+        if at.y() < scene.plot.top():
+            return scene.flagged_at(at)
         nearest = min(
             (pick for pick in scene.review.picks if not pick.is_amplitude),
             key=lambda pick: abs(scene.x_of(pick.time_ns) - x),
@@ -54,7 +60,8 @@ class StationView(SceneView):
         if self.review is None:
             return
         scene, x = self.scene(self.review), event.position().x()
-        self._held, self._dragged = self._pick_at(scene, x), False
+        self._held, self._dragged = self._pick_at(scene, event.position()), False
+        self._grip = x - scene.x_of(self._held.time_ns) if self._held and event.position().y() < scene.plot.top() else 0
         self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.holds(x) else None
         self.review.look(component=scene.lane_at(event.position().y()))
         if self._held:
@@ -68,10 +75,12 @@ class StationView(SceneView):
             return
         scene, x = self.scene(self.review), event.position().x()
         if self._last_x is None:
-            self.setCursor(Qt.CursorShape.SizeHorCursor if self._pick_at(scene, x) else Qt.CursorShape.ArrowCursor)
+            self.setCursor(
+                Qt.CursorShape.SizeHorCursor if self._pick_at(scene, event.position()) else Qt.CursorShape.ArrowCursor
+            )
         elif self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
             if self._held:
-                inside = min(max(x, scene.plot.left() + 1), scene.plot.right() - 1)
+                inside = min(max(x - self._grip, scene.plot.left() + 1), scene.plot.right() - 1)
                 self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(inside)))
             else:
                 self.bench.perform(partial(navigation.pan, share=(self._last_x - x) / scene.scale.width))

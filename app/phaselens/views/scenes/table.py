@@ -18,7 +18,7 @@ _DISPLAY, _ALIGNMENT = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.Tex
 _TOOL_TIP = int(Qt.ItemDataRole.ToolTipRole)
 _WRAPPED = LEFT.value | Qt.TextFlag.TextWordWrap.value
 _PADDING = 4
-_MOST_LINES = 6
+_MOST_LINES = 14
 _MEASURED_AHEAD = 40
 
 
@@ -146,6 +146,8 @@ class Table(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit()
+        if self.marked is not None:
+            self.scrollTo(self.rows.index(self.marked, 0))
 
     def _fit(self) -> None:
         """The columns to the rows in and near the view, and those rows to their words."""

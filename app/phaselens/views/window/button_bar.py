@@ -17,7 +17,7 @@ _GROUPS = (
     {"pick.p": "Pick P", "pick.s": "Pick S", "pick.accept": "Accept", "pick.delete": "Delete", "edit.undo": "Undo"},
     {"station.previous": "Previous", "station.next": "Next station"},
     {"locate.free": "Locate", "magnitude.measure": "Magnitude"},
-    {"status.reviewed": "Reviewed", "status.rejected": "Reject"},
+    {"status.reviewed": "Reviewed", "status.rejected": "Reject event"},
     {"help.keys": "Keys"},
 )
 _SHORT_KEYS = {"Up": "↑", "Down": "↓", "Delete": "Del"}

@@ -13,7 +13,8 @@ from phaselens.views.window.keymap import Keymap
 
 _MOUSE = [
     ("Click", "Place the cursor"),
-    ("Double click", "Pick the armed phase"),
+    ("Double click", "Pick the armed phase; after a P, S"),
+    ("Right click", "The Pick menu"),
     ("Drag", "Move a pick, or pan"),
     ("Wheel", "Zoom; with Ctrl, gain"),
 ]

@@ -98,9 +98,10 @@ class Toolbar(QToolBar):
         self.setVisible(review is not None)
         if review is None:
             return
+        status = review.verdict.status
         made = review.items.get(review.results.preferred.magnitude_id)
         measured = f"  (now {made.kind} {made.value:.1f})" if isinstance(made, Magnitude) else ""
-        self._title.setText(review.title + measured)
+        self._title.setText(review.title + measured + f"  ({status})" * (status in ("reviewed", "rejected")))
         view, depth_km = review.view, review.predictions.depth_km if review.predictions else None
         suited = review.range(view.station).name if review.stations else "by distance"
         shown = (review.filter, view.rotation, view.phase_set, suited, review.model, depth_km, view.depth_km)

@@ -58,7 +58,7 @@ class EventPanel(Panel):
         magnitude = "" if one.magnitude is None else f"{one.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
         ink = theme.warning if one.is_out_of_date else theme.quiet if one.status in ("reviewed", "rejected") else None
-        return Row(entry, (date_and_time(entry.time_ns), magnitude, one.status, score, one.about), ink)
+        return Row(entry, (date_and_time(one.time_ns), magnitude, one.status, score, one.about), ink)
 
 
 def _summary(standings: Standings, listed: list[Listing], total: int) -> str:

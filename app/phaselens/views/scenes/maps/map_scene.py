@@ -160,7 +160,7 @@ class MapScene:
         for row in rows:
             station, at = self.contents.stations[row], point(self.station_pixels[row])
             width = text_width(painter, station.code) + 1
-            offsets = ((10, -7), (-10 - width, -7), (-width / 2, 8), (-width / 2, -21))
+            offsets = ((12, -7), (-12 - width, -7), (-width / 2, 11), (-width / 2, -23))
             if spot := labels.place(QRectF(at.x() + x, at.y() + y, width, 12) for x, y in offsets):
                 write(painter, spot, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet)
 
@@ -195,6 +195,6 @@ def _triangle(size: float, is_down: bool) -> QPolygonF:
 
 @lru_cache(maxsize=64)
 def _residual_colour(ink: str, share: float) -> str:
-    """From white for none to the full ink."""
+    """From light grey for none to the full ink."""
     full = colour(ink)
-    return QColor.fromRgbF(*(1 + share * (part - 1) for part in (full.redF(), full.greenF(), full.blueF()))).name()
+    return QColor.fromRgbF(*(0.8 + share * (part - 0.8) for part in (full.redF(), full.greenF(), full.blueF()))).name()
