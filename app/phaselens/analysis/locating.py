@@ -219,12 +219,16 @@ def solution_of(review: Review, posed: Problem, found: Location) -> Solution:
     return Solution(new_id("solution"), origin, quality=quality, objection=found.objection, **review.signature())
 
 
-def adopt(review: Review, posed: Problem, found: Location, *, regardless: bool = False) -> Solution:
+def adopt(
+    review: Review, posed: Problem, found: Location, *, regardless: bool = False, ready: Solution | None = None
+) -> Solution:
     """One that the picks cannot support is only listed, unless it is wanted `regardless`.
 
-    A magnitude made in the review is worked out again for the new origin, in the same edit.
+    A magnitude made in the review is worked out again for the new origin, in the same edit. `ready` is
+    what `solution_of` has made of it, if that was done on another thread.
     """
-    solution, unlocated = solution_of(review, posed, found), review.origin is None
+    solution = replace(ready, **review.signature()) if ready else solution_of(review, posed, found)
+    unlocated = review.origin is None
     if solution.objection and not regardless:
         review.edit("locate", put=[solution])
         return solution

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 from phaselens.data.findings import ObsPyEvent
@@ -38,8 +39,24 @@ def _reading(pick: Pick) -> tuple[str, str, int, float]:
 
 def basis_of_origin(picks: Iterable[Pick]) -> str:
     """Neither ids nor the acceptance of an automatic pick change a location."""
-    used = (p for p in picks if p.is_usable or (p.relative and p.enabled and not p.is_amplitude))
-    return digest(sorted((*_reading(p), float(p.earlier_s or 0), float(p.later_s or 0)) for p in used))
+    return digest(sorted(filter(None, map(_as_located, picks))))
+
+
+class _Written(tuple[object, ...]):
+    """Keeps its own text, as every edit takes a digest of thousands."""
+
+    @cached_property
+    def _text(self) -> str:
+        return super().__repr__()
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+@lru_cache(maxsize=30_000)
+def _as_located(pick: Pick) -> _Written | None:
+    is_used = pick.is_usable or (pick.relative and pick.enabled and not pick.is_amplitude)
+    return _Written((*_reading(pick), float(pick.earlier_s or 0), float(pick.later_s or 0))) if is_used else None
 
 
 def basis_of_mechanism(picks: Iterable[Pick]) -> str:
@@ -114,7 +131,9 @@ def _of_solution(solution: Solution, picks: list[Pick], basis: str, model: Earth
     if quality is None:
         return ""
     # Earlier releases left out the picks of a wrong clock.
-    has_changed = quality.basis != basis and quality.basis != basis_of_origin(p for p in picks if p.is_usable)
+    has_changed = quality.basis != basis
+    if has_changed and any(pick.relative for pick in picks):
+        has_changed = quality.basis != basis_of_origin(p for p in picks if p.is_usable)
     if has_changed and (quality.basis or _picked_since(solution, quality, picks)):
         return _PICKS_CHANGED
     if model and (pack_model(model) != quality.model_text if quality.model_text else model.name != quality.model):

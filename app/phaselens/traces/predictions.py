@@ -23,6 +23,7 @@ GROUPS = ("P", "SV", "SH")
 """The wave that leaves the source. With no mechanism, the three have no common scale."""
 FIRST_ARRIVALS = ("P", "PKP", "PKiKP")
 
+_RING = 128
 _separation = lru_cache(maxsize=20_000)(separation)
 
 
@@ -104,7 +105,7 @@ class Predictions:
         self.places = places
         self.separations = separations_from(origin, places)
         self.at_station = lru_cache(maxsize=64)(self._at_station)
-        self.times_s = lru_cache(maxsize=64)(self._times_s)
+        self._in_ring = lru_cache(maxsize=1024)(self._times_in_ring)
 
     def sites(self, station_ids: Sequence[str]) -> Sites:
         ways = [self.separations[key] for key in station_ids]
@@ -134,14 +135,14 @@ class Predictions:
 
     def first_ns(self, station_id: str, *phases: str) -> int | None:
         """When the earliest ray of these phases gets to a station."""
-        times_s = self.times_s(phases).get(station_id)
+        times_s = self.times_s(station_id, phases)
         return self.origin.time_ns + from_seconds(min(times_s)) if times_s else None
 
     def residual_s(self, station_id: str, pick: Pick) -> float | None:
         """P and S mean the first arrival; any other name, its nearest ray."""
         observed_s = (pick.time_ns - self.origin.time_ns) / NS
         name, times_s = next(
-            ((n, t) for n in stand_ins(standard_name(pick.phase)) if (t := self.times_s((n,)).get(station_id))),
+            ((n, t) for n in stand_ins(standard_name(pick.phase)) if (t := self.times_s(station_id, (n,)))),
             ("", []),
         )
         if not times_s:
@@ -159,8 +160,19 @@ class Predictions:
     def _at_station(self, station_id: str, phases: tuple[str, ...]) -> Expected:
         return self.at(self.sites([station_id]), phases)
 
-    def _times_s(self, phases: tuple[str, ...]) -> dict[str, list[float]]:
-        station_ids = list(self.separations)
+    def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
+        """Stations are worked out in rings of distance, so that those on screen need not wait for all the others."""
+        ring = self._rings[1].get(station_id)
+        return [] if ring is None else self._in_ring(phases, ring).get(station_id, [])
+
+    @cached_property
+    def _rings(self) -> tuple[list[str], dict[str, int]]:
+        """The stations by distance, and the ring of each."""
+        order = sorted(self.separations, key=lambda key: self.separations[key].distance_deg)
+        return order, {key: at // _RING for at, key in enumerate(order)}
+
+    def _times_in_ring(self, phases: tuple[str, ...], ring: int) -> dict[str, list[float]]:
+        station_ids = self._rings[0][ring * _RING : (ring + 1) * _RING]
         try:
             expected = self.at(self.sites(station_ids), phases, sized=False)
         except EngineError:  # picks may be named anything, such as IAML

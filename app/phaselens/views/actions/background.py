@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from phaselens.analysis import corrections, first_motions, locating, magnitudes, proposing
 from phaselens.analysis.sizing import measuring, scales
 from phaselens.records.errors import CannotError, InputError
-from phaselens.records.items import Amplitude
+from phaselens.records.items import Amplitude, Solution
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.progress import Progress
 from phaselens.review import picking
@@ -15,6 +15,7 @@ from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.traces import processing
+from phaselens.traces.predictions import separations_from
 from phaselens.views.actions.desk import Desk, ask, offer
 from phaselens.views.actions.thinking import think
 from phaselens.views.dialogs.prompt import Question
@@ -65,8 +66,8 @@ def show_doubt(desk: Desk, review: Review) -> None:
 
 
 def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) -> None:
-    def finish(review: Review, _: Review, solved: tuple[locating.Problem, Any]) -> str:
-        solution = locating.adopt(review, *solved)
+    def finish(review: Review, _: Review, solved: tuple[locating.Problem, Any, Solution]) -> str:
+        solution = locating.adopt(review, *solved[:2], ready=solved[2])
         if solution.objection:
             desk.docks.show("origins")
             desk.bench.refused.emit(f"{locating.refusal(solution)} Source ▸ Prefer an origin takes it all the same.")
@@ -76,9 +77,11 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) 
         show_doubt(desk, review)
         return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
 
-    def work(snapshot: Review, _: Progress) -> tuple[locating.Problem, Any]:
+    def work(snapshot: Review, _: Progress) -> tuple[locating.Problem, Any, Solution]:
         posed = locating.problem(snapshot, depth_km, hold=hold)
-        return posed, posed.solve()
+        solution = locating.solution_of(snapshot, posed, found := posed.solve())
+        separations_from(solution.origin, snapshot.network.places)  # kept, for the next frame
+        return posed, found, solution
 
     in_background(desk, "Locating…", Review.snapshot, work, finish)
 

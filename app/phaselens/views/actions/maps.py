@@ -15,9 +15,11 @@ SUFFIXES = (".geojson", ".json")
 
 
 def zoom(desk: Desk, factor: float) -> None:
-    if desk.bench.perform(lambda _: desk.docks.show("map"), needs_station=False):
-        desk.docks.refresh()
+    """The first press shows the map, if it is not in front."""
+    if desk.docks.is_in_front("map"):
         desk.docks.panel("map").zoom(factor)
+    else:
+        desk.bench.perform(lambda _: desk.docks.show("map"), needs_station=False)
 
 
 def open_layers(desk: Desk) -> None:

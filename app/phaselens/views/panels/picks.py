@@ -17,6 +17,7 @@ from phaselens.views.scenes.canvas import distance_text
 from phaselens.views.scenes.pick_marks import caption
 from phaselens.views.scenes.table import Row, Rows, Table
 
+_FEW = 200
 _HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "Used", "Details")
 
 
@@ -42,6 +43,9 @@ class PickPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.predictions if review.all_of(Pick) else None, review.view.sort, self._sorting
+
+    def preparation(self, review: Review) -> Callable[[Review], object] | None:
+        return residuals.residuals if len(review.all_of(Pick)) > _FEW else None
 
     def fill(self, review: Review) -> None:
         groups = review.picks_by_station

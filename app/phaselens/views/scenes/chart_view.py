@@ -17,6 +17,7 @@ from phaselens.views.common.theme import Theme, font
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
+_MOST_POINTS = 800
 _LINE_SAMPLES = ("──", "╌╌", "···", "─·")
 _POINT_SAMPLES = {"o": "●○", "s": "■□", "t1": "▲△", "t": "▼▽", "d": "◆◇", "x": "××", "star": "★☆"}
 
@@ -176,14 +177,24 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
 
 
 def _scatter(points: Points, y: Any, ink: str, theme: Theme) -> pg.ScatterPlotItem:
+    x = np.asarray(points.x, float)
+    rows = _apart(x, y)
     item = pg.ScatterPlotItem(
-        np.asarray(points.x, float),
-        y,
+        x[rows],
+        y[rows],
         symbol=points.symbol,
         size=points.size,
         pen=pg.mkPen(ink, width=1.3) if points.hollow else pg.mkPen(theme.paper, width=0.5),
         brush=None if points.hollow else ink,
         antialias=True,
     )
-    item.subjects = points.subjects
+    item.subjects = [points.subjects[row] for row in rows.tolist()] if points.subjects else []
     return item
+
+
+def _apart(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """The rows to draw: of very many points, one from each cell of a grid finer than a symbol."""
+    if len(x) <= _MOST_POINTS:
+        return np.arange(len(x))
+    across, up = (np.nan_to_num((v - np.nanmin(v)) / (np.nanmax(v) - np.nanmin(v) or 1)) for v in (x, y))
+    return np.asarray(np.unique(np.rint(56 * across) * 64 + np.rint(28 * up), return_index=True)[1])

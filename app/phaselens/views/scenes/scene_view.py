@@ -14,7 +14,7 @@ from phaselens.views.common.workbench import Workbench
 from phaselens.views.common.worker import Stage
 from phaselens.views.scenes.canvas import CENTRE, TimeScale
 
-_PATIENCE_S = 0.025
+_PATIENCE_S = 0.02
 _QUICK_S = 0.012
 _WAVEFORMS_AFTER_S = 0.06
 _ASK_AGAIN_MS = 4
