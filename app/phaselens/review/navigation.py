@@ -311,8 +311,8 @@ def toggle_picking_scale(review: Review) -> None:
 
 
 def _picking_width_ns(review: Review) -> int:
-    """A dozen periods of the band on screen, and at least 100 samples."""
-    return round(NS * max(12 / review.band.frequency_hz, 100 / review.sensor(review.view.station).rate_hz))
+    """Twenty periods of the band on screen, and at least 100 samples."""
+    return round(NS * max(20 / review.band.frequency_hz, 100 / review.sensor(review.view.station).rate_hz))
 
 
 def scale_rows(review: Review, factor: float) -> None:

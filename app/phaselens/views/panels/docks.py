@@ -14,6 +14,7 @@ from phaselens.views.panels.base import Panel
 from phaselens.views.panels.index import PANELS
 
 _WIDTH = 400
+_WIDE_HEIGHT = 290
 _SETTLE_MS = 40
 
 
@@ -122,7 +123,7 @@ class Docks(QObject):
         self.docks[key].raise_()
         self._last_shown[PANELS[key].place] = key
         if PANELS[key].place == "wide":
-            height = self._bench.layout.pixels.get(key, self._window.height() // 3)
+            height = self._bench.layout.pixels.get(key, min(self._window.height() // 3, _WIDE_HEIGHT))
             self._window.resizeDocks([self.docks[key]], [height], Qt.Orientation.Vertical)
 
     def panel(self, key: str) -> Panel:

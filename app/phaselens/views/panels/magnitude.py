@@ -113,7 +113,9 @@ class MagnitudePanel(Panel):
                 "" if station.distance_km is None else f"{station.distance_km / km_per_unit:.0f}",
                 "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
                 "" if station.value is None else f"{station.value:.2f}",
-                f" {station.reason}",
+                " doubtful response: see the Report"
+                if station.reason.startswith("response: ")
+                else f" {station.reason}",
             )
             rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
         self.table.show_rows(rows, ("Station", ">km" if km_per_unit == 1 else ">°", f">{unit}", f">{kind}", " Note"))

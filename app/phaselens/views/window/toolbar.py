@@ -56,7 +56,7 @@ class Toolbar(QToolBar):
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(_SLIDER_STEPS)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.slider.setFixedWidth(150)
+        self.slider.setFixedWidth(90)
         self.slider.valueChanged.connect(lambda at: self._try_depth(round(_DEEPEST_KM * (at / _SLIDER_STEPS) ** 2, 1)))
         self.addWidget(self.depth_box)
         self.addWidget(self.slider)
@@ -101,7 +101,9 @@ class Toolbar(QToolBar):
         status = review.verdict.status
         made = review.items.get(review.results.preferred.magnitude_id)
         measured = f"  (now {made.kind} {made.value:.1f})" if isinstance(made, Magnitude) else ""
-        self._title.setText(review.title + measured + f"  ({status})" * (status in ("reviewed", "rejected")))
+        self._title.setText(
+            f"{status.capitalize()}:  " * (status in ("reviewed", "rejected")) + review.title + measured
+        )
         view, depth_km = review.view, review.predictions.depth_km if review.predictions else None
         suited = review.range(view.station).name if review.stations else "by distance"
         shown = (review.filter, view.rotation, view.phase_set, suited, review.model, depth_km, view.depth_km)
