@@ -1,5 +1,6 @@
 """What a whole shift needs at hand: buttons, tables, room to pick, and a window that stays as it was left."""
 
+import gc
 import json
 import threading
 
@@ -287,3 +288,9 @@ def test_a_bulletin_has_the_map_and_the_region(picked, tmp_path, monkeypatch):
     assert "Chad region" in (tmp_path / "a.txt").read_text()
     assert [len(scene.contents.stations) for scene in painted] == [3, 3]
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_closing_the_window_leaves_the_collector_as_it_was(analyst):
+    analyst.window.close()
+    gc.collect()
+    assert gc.get_freeze_count() == 0

@@ -32,6 +32,13 @@ class Collector(QObject):
         if self._pause.isActive():
             self._pause.start()
 
+    def stop(self) -> None:
+        """A script that opened the window gets its collector back as it was."""
+        self._pause.stop()
+        if _set_aside in gc.callbacks:
+            gc.callbacks.remove(_set_aside)
+        gc.unfreeze()
+
     def _collect(self) -> None:
         gc.unfreeze()
         gc.collect()

@@ -88,6 +88,7 @@ class MainWindow(QMainWindow):
         collector = Collector(self)
         self.bench.opened.connect(collector.note_garbage)
         self.bench.changed.connect(collector.put_off)
+        self.closed.connect(collector.stop)
         self.toolbar.model.highlighted.connect(lambda _: self.expect_another_model())
         self.docks.crowded.connect(self.splitter.set_crowded)
         self.bench.opened.connect(self._show_event)

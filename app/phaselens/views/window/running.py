@@ -20,6 +20,7 @@ def run_window(
 ) -> None:
     """On something to open, or already open, or on the start page. Returns when the window has closed."""
     check_display()
+    switch_s = sys.getswitchinterval()
     application()
     start_log()
     window, loop = MainWindow(options), QEventLoop()
@@ -45,6 +46,7 @@ def run_window(
         loop.exec()
     finally:
         sys.excepthook = hook
+        sys.setswitchinterval(switch_s)
         for number, handler in handlers.items():
             signal.signal(number, handler)
         awake.stop()
