@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from PySide6.QtWidgets import QPlainTextEdit
 
+from phaselens.records.items import Amplitude
 from phaselens.records.notes import report_lines
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
@@ -21,7 +22,17 @@ class ReportPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         compared = review.results.waveform_fit, id(review.waveforms.faults or None), review.view.waveforms
-        return review.model, review.origin, review.magnitude, review.view.instrument, len(review.store.notes), compared
+        # Measuring reads the responses, and finds what is doubtful in them.
+        measured = len(review.all_of(Amplitude))
+        return (
+            measured,
+            review.model,
+            review.origin,
+            review.magnitude,
+            review.view.instrument,
+            len(review.store.notes),
+            compared,
+        )
 
     def fill(self, review: Review) -> None:
         notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *review.notes]

@@ -101,9 +101,10 @@ class Toolbar(QToolBar):
         status = review.verdict.status
         made = review.items.get(review.results.preferred.magnitude_id)
         measured = f"  (now {made.kind} {made.value:.1f})" if isinstance(made, Magnitude) else ""
-        self._title.setText(
-            f"{status.capitalize()}:  " * (status in ("reviewed", "rejected")) + review.title + measured
-        )
+        # The place comes last, as it is what a narrow window can best do without.
+        first, _, place = review.title.rpartition("  ")
+        concluded = f"{status.capitalize()}:  " * (status in ("reviewed", "rejected"))
+        self._title.setText(f"{concluded}{first}{measured}  {place}".strip())
         view, depth_km = review.view, review.predictions.depth_km if review.predictions else None
         suited = review.range(view.station).name if review.stations else "by distance"
         shown = (review.filter, view.rotation, view.phase_set, suited, review.model, depth_km, view.depth_km)
