@@ -17,6 +17,18 @@ def cell(latitude, longitude):
     return top / 100, (top - total) / 100, total / (thickness / vp).sum() / 10, total / (thickness / vs).sum() / 10
 
 
+def layers(latitude, longitude):
+    """Of the upper, middle and lower crust: their thicknesses in 100 m, and their P and S speeds in 10 m/s."""
+    profile = crust2x2.get_profile(latitude, longitude)
+    rock = [profile.get_layer(n)[:3] for n in (crust2x2.LUPPERCRUST, crust2x2.LMIDDLECRUST, crust2x2.LLOWERCRUST)]
+    return np.array(rock).T / [[100], [10], [10]]
+
+
+def table(of):
+    """With latitude and longitude as the last two axes."""
+    cells = np.array([[of(lat, lon) for lon in range(-179, 180, 2)] for lat in range(-89, 90, 2)])
+    return np.moveaxis(np.rint(cells).astype(np.int16), (0, 1), (-2, -1)).copy()
+
+
 if __name__ == "__main__":
-    cells = np.array([[cell(lat, lon) for lon in range(-179, 180, 2)] for lat in range(-89, 90, 2)])
-    np.savez_compressed(TARGET, cells=np.rint(cells).astype(np.int16).transpose(2, 0, 1).copy())
+    np.savez_compressed(TARGET, cells=table(cell), layers=table(layers))

@@ -18,7 +18,7 @@ from recordings import RECORDINGS, each_folder
 MESETAS = RECORDINGS / "E_continuous_2019_mesetas"
 
 
-def detect_in(folder: Path, model: str = "iasp91", sensitivity: str = "normal") -> list[Detection]:
+def detect_in(folder: Path, model: str | None = None, sensitivity: str = "normal") -> list[Detection]:
     with tempfile.TemporaryDirectory() as out:
         session = Session.open([folder], Options(model=model, out=Path(out)))
         run = running.prepare(session, sensitivity, folder=Path(out) / "found")
@@ -54,7 +54,7 @@ def altered_mesetas(seed: int | None = None, components: str = "ZNE") -> list[De
         return detect_in(Path(folder))
 
 
-def alpine_misses_km(model: str = "iasp91") -> list[float]:
+def alpine_misses_km(model: str | None = None) -> list[float]:
     """The detector takes no notice of the agency's origins and picks."""
     return [
         next(iter(misses_km(detect_in(folder, model), [review.origin], 3)), np.inf)
@@ -64,7 +64,8 @@ def alpine_misses_km(model: str = "iasp91") -> list[float]:
 
 if __name__ == "__main__":
     runs = {name: detect_in(MESETAS, sensitivity=name) for name in ("normal", "low", "high")}
-    for name, found in {**runs, "verticals alone": altered_mesetas(components="Z")}.items():
+    runs |= {"verticals alone": altered_mesetas(components="Z"), "in iasp91": detect_in(MESETAS, "iasp91")}
+    for name, found in runs.items():
         apart_km = misses_km(found, reference(), 6)
         print(f"Mesetas, {name}: {len(found)} found, {len(apart_km)} of the list, at {np.median(apart_km):.1f} km")
     for components in ("ZNE", "Z"):

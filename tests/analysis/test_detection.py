@@ -16,6 +16,7 @@ from phaselens.records.picks import Pick
 from phaselens.review import picking
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Options, Session
+from phaselens_engine.detection import model_beneath
 from samples import recording
 
 
@@ -208,9 +209,37 @@ def test_picks_need_no_origin_and_no_coordinates(cli, tmp_path):
 def test_the_mesetas_aftershocks():
     found = detection_scores.detect_in(recording("E_continuous_2019_mesetas"))
     apart_km = detection_scores.misses_km(found, detection_scores.reference(), 6)
-    assert len(apart_km) >= 27
-    assert np.median(apart_km) < 14
+    assert len(apart_km) >= 29
+    assert np.median(apart_km) < 12
     assert len(detection_scores.altered_mesetas(seed=0)) <= len(found) / 10
+
+
+def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, tmp_path):
+    folder, span = recording("E_continuous_2019_mesetas"), ("--start", "2019-12-24T21:15", "--end", "2019-12-24T21:20")
+    assert "they are in CRUST2.0_3N_75W" in cli("detect", folder, "--out", tmp_path / "own", *span)[1]
+    session = Session.open([folder], Options(out=tmp_path / "own"))
+    review = session.load(session.first_automatic(), waveforms=False)
+    assert review.model.name == "CRUST2.0_3N_75W"
+    assert any("Moho at 47 km" in note for note in review.model.notes)
+
+    session.use_model(review, "iasp91")
+    assert not running.prepare(session, "normal").assumed
+    assert "CRUST" not in cli("detect", folder, "--model", "iasp91", "-o", tmp_path / "found.xml", *span)[1]
+    events = obspy.read_events(str(tmp_path / "found.xml"))
+    assert {str(event.origins[0].earth_model_id).rpartition("/")[2] for event in events} == {"iasp91"}
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "least_km", "most_km"),
+    [(33, 88, 62, 78), (-25, -130, 9, 13), (49, 9, 27, 34), (-17, 179.5, 10, 32), (89.5, 0, 8, 30)],
+    ids=["Tibet", "Pacific", "Germany", "date line", "pole"],
+)
+def test_the_crust_beneath_a_network_has_the_known_moho(latitude, longitude, least_km, most_km):
+    north, east = np.array([latitude, latitude - 2, latitude - 1]), (longitude + np.array([0, 0, 2]) + 180) % 360 - 180
+    moho = model_beneath(north, east).boundary("moho")
+    assert least_km < moho.depth_km < most_km
+    assert 6.6 <= moho.above.vp_km_s < moho.below.vp_km_s
+    assert model_beneath(latitude - np.array([0, 0.5, 1]), east[[0, 0, 0]]) is None
 
 
 def test_single_stations_with_no_origin():

@@ -8,6 +8,7 @@ from phaselens_engine.detection.listening import Onsets, listen
 from phaselens_engine.detection.naming import proposals
 from phaselens_engine.detection.network import Network
 from phaselens_engine.detection.octaves import LEAST_RATE_HZ
+from phaselens_engine.detection.own_crust import model_beneath
 from phaselens_engine.detection.pool import Heard
 
-__all__ = ["LEAST_RATE_HZ", "Associator", "Found", "Heard", "Network", "Onsets", "listen", "proposals"]
+__all__ = ["LEAST_RATE_HZ", "Associator", "Found", "Heard", "Network", "Onsets", "listen", "model_beneath", "proposals"]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from phaselens.analysis.detection.detector import Detector
@@ -23,6 +24,7 @@ from phaselens.records.times import NS, date_and_time
 from phaselens.review.models import with_terms
 from phaselens.review.queue.session import Session
 from phaselens.storage.detections import FOLDER, Piece, path_of, read_piece, write_piece
+from phaselens_engine.detection import model_beneath
 from phaselens_engine.source import calibration, options_of
 
 _NEAR_NS = 120 * NS
@@ -38,6 +40,8 @@ class Run:
     """The events that the analyst started, in order of time. None of them is found again."""
     listed: tuple[EventEntry, ...]
     """The input's, which the queue shows in place of ours."""
+    assumed: str = ""
+    """In words, the model that nobody chose."""
 
 
 @dataclass(slots=True)
@@ -61,11 +65,13 @@ def prepare(
     folder: Path | None = None,
 ) -> Run:
     """With no `folder`, the run is for the queue. Whatever would stop it is refused here."""
-    surveyed, settings, model = (
-        survey(session.dataset, start_ns, end_ns),
-        session.options.settings,
-        with_terms(session.model, session.dataset.terms),
-    )
+    surveyed, settings = survey(session.dataset, start_ns, end_ns), session.options.settings
+    model, assumed = with_terms(session.model, session.dataset.terms), ""
+    # Station corrections belong to the model in which they were measured.
+    if not (session.is_model_chosen or options_of(model).delays_s):
+        latitude, longitude = np.array([(place.latitude, place.longitude) for place in surveyed.places.values()]).T
+        if beneath := model_beneath(latitude, longitude):
+            model, assumed = beneath, f"No model was chosen, so they are in {beneath.name}, the crust beneath them."
     filed = options_of(model).calibration or next(iter(session.dataset.calibrations.values()), "")
     detector = Detector(
         surveyed,
@@ -85,7 +91,12 @@ def prepare(
     )
     filed_entries = tuple(e for e in session.dataset.entries if e.filed_origin and e.score is None and not folder)
     run = Run(
-        detector, folder or session.library.folder / FOLDER, frozenset() if folder else reviewed, known, filed_entries
+        detector,
+        folder or session.library.folder / FOLDER,
+        frozenset() if folder else reviewed,
+        known,
+        filed_entries,
+        assumed,
     )
     try:
         run.folder.mkdir(parents=True, exist_ok=True)
@@ -162,6 +173,7 @@ def _not_among(before: list[Detection], piece: Piece) -> list[Detection]:
 def summary(run: Run, tally: Tally) -> str:
     surveyed = run.detector.survey
     said = [f"Found {counted(tally.found, 'earthquake')} with {counted(len(surveyed.places), 'station')}."]
+    said += [run.assumed] * bool(run.assumed and tally.found)
     said += [f"The input lists {tally.listed} of them, and the queue keeps its version."] * bool(tally.listed)
     said += [f"Outside the network, and so perhaps far off: {tally.outside} of them."] * bool(tally.outside)
     said += [f"Left out {counted(tally.distant, 'wave')} from beyond the network's reach."] * bool(tally.distant)

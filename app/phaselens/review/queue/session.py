@@ -67,6 +67,7 @@ class Session:
     def __init__(self, dataset: Dataset, options: Options, model: EarthModel, *, alone: bool = False) -> None:
         """With `alone`, the only reviews are those in `options.out`."""
         self.dataset, self.options, self.model = dataset, options, model
+        self.is_model_chosen = bool(options.model)
         self.own_models = {} if model.name in BUILT_IN else {model.name: model}
         own = self.usual_folder = options.out or dataset.root / REVIEW_FOLDER
         folders = [own] if alone or options.out else [own, *dataset.review_folders]
@@ -108,6 +109,7 @@ class Session:
         )
         model = corrected(model, (), "")
         self.model = review.models.usual = review.models.chosen = model
+        self.is_model_chosen = True
         review.models.given = review.models.given and model
         if model.name not in BUILT_IN:
             self.own_models[model.name] = model

@@ -59,6 +59,7 @@ def _detect(desk: Desk, sensitivity: str) -> None:
         )
         fresh = Session.open(session.dataset.paths, options, progress)
         fresh.model, fresh.own_models, fresh.preface = session.model, session.own_models, session.preface
+        fresh.is_model_chosen = session.is_model_chosen
         return fresh
 
     def first(fresh: Session) -> EventEntry:
