@@ -11,6 +11,8 @@ from phaselens.views.scenes.decimation import Outlines
 from phaselens.views.scenes.waveform import draw_traces
 
 WIDTH, HEIGHT = 400, 200
+SMOOTH = ((0.0, 1), (10.37, 2), (-7.01, 1))
+"""Start in seconds, and samples a second."""
 
 
 def inked(samples, start_s, end_s, density):
@@ -94,3 +96,14 @@ def test_the_rows_that_an_edit_repaints_are_all_that_change(analyst):
         on_screen = window.screen().grabWindow(window.winId(), corner.x(), corner.y(), view.width(), view.height())
         kind = QImage.Format.Format_RGB32
         assert on_screen.toImage().convertToFormat(kind) == view.grab().toImage().convertToFormat(kind), key
+
+
+@pytest.mark.parametrize("start_s", [-30.0, 3.3, 95.0])
+def test_smooth_traces_are_interpolated_where_they_have_samples(start_s):
+    rng, scale = np.random.default_rng(1), TimeScale(start_s, start_s + 60, 0, WIDTH)
+    segments = [Segment(round(at_s * 1e9), hz, rng.normal(size=100 * hz).astype(np.float32)) for at_s, hz in SMOOTH]
+    found = Outlines([Trace(None, (one,), "m") for one in segments], [0] * len(segments), scale, 1, are_smooth=True)
+    middles_s = start_s + (np.arange(WIDTH) + 0.5) * 60 / WIDTH
+    for row, (at_s, hz) in enumerate(SMOOTH):
+        wanted = np.interp(middles_s, at_s + np.arange(100 * hz) / hz, segments[row].samples, np.nan, np.nan)
+        np.testing.assert_allclose(found.low[row, :-1], wanted[:-1], atol=1e-3)

@@ -80,6 +80,7 @@ class Expected(RayMotion):
     """After the origin time, corrected."""
 
 
+@lru_cache(maxsize=4096)
 def same_family(branch: str, phase: str) -> bool:
     """Whether a pick's name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
     branch, phase = standard_name(branch), standard_name(phase)

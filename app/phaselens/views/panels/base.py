@@ -48,7 +48,7 @@ class Panel(QWidget):
         """One step towards showing the review; True once it is shown."""
         inputs = (
             id(review),
-            review.event.entry.key,
+            review.event.entry.time_ns,
             self.bench.theme,
             self.inputs(review),
             *(c.currentIndex() for c in self.choices),

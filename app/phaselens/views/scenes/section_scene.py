@@ -170,12 +170,13 @@ class SectionScene:
     def _picks(self, painter: QPainter, half: float) -> None:
         review, theme, unused = self.review, self.theme, residuals.left_out(self.review)
         painter.setFont(font(10, bold=True))
+        by_station = review.picks_by_station
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             for pick in review.neighbours.get(key, ()):
                 if self.scale.holds(x := self.scale.x((pick.time_ns - zero_ns) / NS)):
                     pick_marks.draw_neighbour(painter, theme, x, y - half + 1, y + half - 1)
             free_from = 0.0
-            for pick in (pick for pick in review.picks_by_station.get(key, []) if not pick.is_amplitude):
+            for pick in (pick for pick in by_station.get(key, []) if not pick.is_amplitude):
                 at_s = (pick.time_ns - zero_ns) / NS
                 pick_marks.draw_stem(
                     painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1, left_out=pick.id in unused
@@ -293,9 +294,9 @@ class SectionScene:
     def _curve_labels(self, painter: QPainter, lines: list[_Line]) -> None:
         painter.setFont(font(11))
         labels, named = Labels(self.plot.adjusted(0, -_LABELS, 0, 0)), set()
+        left, right = self.plot.left(), self.plot.right()
         for curve, x, y in self._by_precedence(lines):
-            inside = np.flatnonzero((x >= self.plot.left()) & (x <= self.plot.right()))
-            if not len(inside) or curve.phase in named:
+            if curve.phase in named or not (inside := ((x >= left) & (x <= right)).nonzero()[0].tolist()):
                 continue
             width = canvas.text_width(painter, curve.phase) + 5
             # P and S are always named, if need be farther down their curves.

@@ -62,8 +62,8 @@ class SectionView(SceneView):
     def _rows(self, review: Review) -> range:
         order, fit = section.station_order(review), rows_that_fit(review, self.height())
         row = order.index(review.view.station)
-        if self._followed != (review.event.entry.key, row, fit):
-            self._followed = (review.event.entry.key, row, fit)
+        if self._followed != (review.event.entry.time_ns, row, fit):
+            self._followed = (review.event.entry.time_ns, row, fit)
             # Turning a page, not a row at a time, keeps the rows still while the analyst steps through them.
             if row >= self._first_row + fit:
                 self._first_row = row - fit // 8
@@ -99,6 +99,10 @@ class SectionView(SceneView):
 
 def _inputs(review: Review) -> Hashable:
     """What a scene depends on, but for the cursor, the scale and the picks drawn on it."""
+    return review.memo("section's inputs", (review.state, *review.waveforms.faults), partial(_inputs_now, review))
+
+
+def _inputs_now(review: Review) -> Hashable:
     view = review.view
     follows_picks = view.align_on_picks or view.sort == "residual"
     others = (

@@ -69,8 +69,10 @@ class StationScene:
 
     @cached_property
     def waveform(self) -> Predicted | None:
-        waveforms = self.review.waveforms
-        return waveforms.at_station(self.review.view.station) if waveforms.are_shown and self.has_waveforms else None
+        review, waveforms = self.review, self.review.waveforms
+        if not (self.has_waveforms and waveforms.are_shown):
+            return None
+        return review.memo("waveform in view", review.state, lambda: waveforms.at_station(review.view.station))
 
     @property
     def key(self) -> Hashable:
@@ -86,8 +88,12 @@ class StationScene:
         return self.theme, self.overlay, *self.traces, shown, compared, self.zero_ns, review.origin is None
 
     def lane_box(self, lane: int) -> QRectF:
-        height = self.plot.height() / self._lanes
-        return QRectF(self.plot.left(), self.plot.top() + lane * height, self.plot.width(), height)
+        return self._lane_boxes[lane]
+
+    @cached_property
+    def _lane_boxes(self) -> list[QRectF]:
+        left, top, width, height = self.plot.x(), self.plot.y(), self.plot.width(), self.plot.height() / self._lanes
+        return [QRectF(left, top + lane * height, width, height) for lane in range(self._lanes)]
 
     def trace_box(self, lane: int) -> QRectF:
         """Beneath a line for the names of the arrivals, which the trace leaves clear."""
@@ -271,19 +277,18 @@ class StationScene:
         first, last = grid_s.searchsorted((self.scale.start_s, self.scale.end_s))
         time_s = grid_s[max(first - 1, 0) : last + 1].clip(self.scale.start_s, self.scale.end_s)
         halves = np.minimum([np.interp(time_s, grid_s, e.height) * per_unit for e in overlay.envelopes], reach)
+        all_x = self.scale.x(time_s)
         # Stretches too thin to see are left out, and with them most of the work.
         thick = halves > 0.3
         halves *= thick
         seen = thick.copy()
         seen[:, 1:] |= thick[:, :-1]
         seen[:, :-1] |= thick[:, 1:]
-        all_x = self.scale.x(time_s)
+        opacity = 0.12 if self.review.waveforms.are_shown else 0.3
         for row in np.flatnonzero(thick.any(axis=1)).tolist():
             envelope, x, half = overlay.envelopes[row], all_x[seen[row]], halves[row, seen[row]]
             middle = self.trace_box(envelope.lane).center().y()
-            painter.setBrush(
-                colour(self.theme.groups[envelope.group], 0.12 if self.review.waveforms.are_shown else 0.3)
-            )
+            painter.setBrush(colour(self.theme.groups[envelope.group], opacity))
             painter.drawPolygon(
                 canvas.polygon(np.concatenate([x, x[::-1]]), middle + np.concatenate([-half, half[::-1]]))
             )
