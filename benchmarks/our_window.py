@@ -9,7 +9,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
@@ -97,6 +97,14 @@ class Bench(QObject):
         self.window.prompt.line.setText(name)
         return self.timed(partial(self.key, "Return"), 1.0)
 
+    def type_depth(self, km: int) -> float:
+        """From Enter, a quarter of a second after the last digit."""
+        self.settle()
+        box = self.window.toolbar.depth_box
+        box.selectAll()
+        QTest.keyClicks(box, str(km))
+        return self.timed(partial(QTest.keyClick, box, Qt.Key.Key_Return), 0.25)
+
     def show_rows(self, seconds: int, *, waveforms: bool) -> None:
         """30 rows that fill most of the window, with the station view above and the panels beside them."""
         self.window.splitter.setSizes([180, 620])
@@ -131,8 +139,9 @@ def frames(bench: Bench, *, every_overlay: bool = True) -> dict[str, float]:
     found["station"] = median(bench.keys("Down", 20, 0.25))
     found["depth"] = median(bench.keys("Alt+Down", 12, 0.25))
     found["depth in full"] = median(bench.in_full[-12:])
-    depths = (partial(bench.window.toolbar.depth_box.setValue, km) for km in range(303, 600, 41))
-    found["typed depth"] = median(map(bench.timed, depths))
+    found["typed depth"] = median(map(bench.type_depth, range(303, 600, 41)))
+    depths = (partial(bench.window.toolbar.slider.setValue, at) for at in range(500, 900, 53))
+    found["slid depth"] = median(map(bench.timed, depths))
     found["model"] = median(bench.choose_model(name) for name in ["ak135", "prem", "iasp91"] * 2)
     found["filter"] = median(bench.keys("G", 7))
     found["filter in full"] = median(bench.in_full[-7:])

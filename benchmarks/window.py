@@ -71,6 +71,7 @@ def measure(event: Path, scratch: Path) -> None:
         ("Next depth", "depth"),
         ("A model from the list", "model"),
         ("A typed depth", "typed depth"),
+        ("A depth from the slider", "slid depth"),
         ("Next depth, until its waveforms have followed", "depth in full"),
     ):
         both = (cells((kind, key), (kind, "long"), inverted=True) for kind in ("large all", "large plain"))

@@ -226,6 +226,18 @@ def test_a_foreseen_picture_is_the_same_as_one_that_was_not(sit_down, tmp_path, 
     assert pictures[0] == pictures[1]
 
 
+def test_a_depth_is_worked_out_while_it_is_typed_and_tried_only_on_enter(picked, qtbot):
+    box, foresight = picked.window.toolbar.depth_box, picked.window.foresight
+    box.selectAll()
+    QTest.keyClicks(box, "23")
+    qtbot.waitUntil(lambda: any(job.outcome() and job.snapshot.view.depth_km == 23 for job in foresight._jobs))
+    foreseen = foresight._jobs[0].snapshot.predictions
+    assert picked.review.view.depth_km is None
+    QTest.keyClick(box, Qt.Key.Key_Return)
+    assert picked.review.predictions is foreseen
+    assert foreseen.depth_km == 23
+
+
 def test_a_pick_is_dragged_by_its_flag(picked):
     view, before_ns = picked.window.station_view, picked.picks()["NEAR", "P"].time_ns
     scene = view.scene(picked.review)

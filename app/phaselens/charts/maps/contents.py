@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class MapStation:
         return self.key.rpartition(".")[2]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class MapContents:
     epicentre: Position | None
     ellipse: Ellipse | None
@@ -47,11 +48,11 @@ class MapContents:
     """Of the queue; each has an origin."""
     layers: Sequence[Layer] = ()
 
-    @property
+    @cached_property
     def station_vectors(self) -> FloatArray:
         return vectors_of([station.position for station in self.stations])
 
-    @property
+    @cached_property
     def event_vectors(self) -> FloatArray:
         return vectors_of([(at.latitude, at.longitude) for event in self.events if (at := event.origin)])
 

@@ -115,7 +115,9 @@ def _maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
         painter.save()
         painter.translate(box.left() + column * (width + MARGIN), box.top())
         scene = MapScene(contents, frame, THEMES["light"])
-        scene.paint_symbols(painter, scene.paint_ground(painter), with_legend=not column)
+        labels = scene.paint_ground(painter)
+        scene.paint_backdrop(painter)
+        scene.paint_symbols(painter, labels, with_legend=not column)
         painter.restore()
     painter.setFont(font(10))
     write(

@@ -44,6 +44,12 @@ class Foresight(QObject):
             self._guesses = [partial(_use_model, name=name) for name in BUILT_IN if name != review.model.name]
             self._timer.start()
 
+    def expect_depth(self, depth_km: float) -> None:
+        """For while it is being typed."""
+        self._drop()
+        self._guesses = [lambda snapshot: snapshot.look(depth_km=depth_km)]
+        self._timer.start()
+
     def _follow(self) -> None:
         review = self._bench.review
         if not (review and review.stations) or (state := (id(review), review.state)) == self._state:

@@ -90,6 +90,7 @@ class MainWindow(QMainWindow):
         self.bench.changed.connect(collector.put_off)
         self.closed.connect(collector.stop)
         self.toolbar.model.highlighted.connect(lambda _: self.expect_another_model())
+        self.toolbar.depth_box.typed.connect(self.foresight.expect_depth)
         self.docks.crowded.connect(self.splitter.set_crowded)
         self.bench.opened.connect(self._show_event)
         self.bench.changed.connect(self._refresh)

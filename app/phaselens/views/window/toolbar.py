@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QSlider, QToolBar, QWidget
 
@@ -23,12 +23,20 @@ _SLIDER_STEPS = 1000
 
 
 class _DepthBox(QDoubleSpinBox):
+    typed = Signal(float)
+    """What Enter would make the depth."""
+
     def __init__(self, refocus: QWidget) -> None:
         super().__init__(suffix=" km", decimals=1, minimum=-9, maximum=1000)
         self._refocus = refocus
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        self.lineEdit().textEdited.connect(self._tell)
+
+    def _tell(self, text: str) -> None:
+        if self.hasAcceptableInput():
+            self.typed.emit(self.valueFromText(text))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter must not go on to the window, where it would pick."""

@@ -1,6 +1,7 @@
 """The picture of a map, on any paint device."""
 
 import math
+from collections.abc import Hashable
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +15,7 @@ from phaselens.review.queue.listing import Listing
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes.canvas import Labels, nice_step, pen, text_width, write
 from phaselens.views.scenes.maps.ground import RINGS_FROM_KM, is_within, paint_ground, point, shape
+from phaselens_engine.arrays import ComplexArray
 
 LEGEND = 20.0
 """The height of the line beneath the map."""
@@ -33,6 +35,9 @@ class MapScene:
         self.station_pixels = frame.pixels(contents.station_vectors)
         self.event_pixels = frame.pixels(contents.event_vectors)
         self._full_s = contents.full_residual_s
+        self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
+        self._size = 7.5 if len(self._shown) <= _MOST_NAMED else 5
+        self._unpicked_pixels = self.station_pixels[[n for n in self._shown if not contents.stations[n].is_picked]]
 
     def subject_at(self, pixel: complex) -> MapStation | Listing | None:
         """A station comes before an event."""
@@ -53,13 +58,24 @@ class MapScene:
         painter.restore()
         return labels
 
-    def paint_symbols(self, painter: QPainter, labels: Labels, *, with_legend: bool = True) -> None:
+    @property
+    def backdrop_key(self) -> Hashable:
+        """On one ground, equal keys give equal backdrops."""
+        magnitudes = tuple(event.magnitude for event in self.contents.events)
+        return magnitudes, self.event_pixels.tobytes(), self._unpicked_pixels.tobytes(), self._size
+
+    def paint_backdrop(self, painter: QPainter) -> None:
+        """The other events and the stations with no picks, which may be many, and seldom change."""
         painter.save()
         painter.setClipRect(self.box)
         self._events(painter)
-        shown = np.flatnonzero(is_within(self.frame, self.station_pixels)).tolist()
-        size = 7.5 if len(shown) <= _MOST_NAMED else 5
-        self._unpicked(painter, [row for row in shown if not self.contents.stations[row].is_picked], 0.8 * size)
+        painter.strokePath(_triangles(self._unpicked_pixels, 0.8 * self._size), pen(self.theme.quiet, width=0))
+        painter.restore()
+
+    def paint_symbols(self, painter: QPainter, labels: Labels, *, with_legend: bool = True) -> None:
+        painter.save()
+        painter.setClipRect(self.box)
+        shown, size = self._shown, self._size
         picked = [row for row in shown if self.contents.stations[row].is_picked]
         if len(picked) > _MOST_OUTLINED:
             self._dots(painter, picked)
@@ -101,10 +117,6 @@ class MapScene:
         for size in np.unique(sizes[is_shown]).tolist():
             painter.setPen(pen(self.theme.selection, 0.45, size, rounded=True))
             painter.drawPoints(shape(np.unique(np.round(self.event_pixels[is_shown & (sizes == size)]))))
-
-    def _unpicked(self, painter: QPainter, rows: list[int], size: float) -> None:
-        """As one shape, since they may be most of a large network."""
-        painter.strokePath(_triangles(self.station_pixels[rows].tobytes(), size), pen(self.theme.quiet, width=0))
 
     def _fill(self, station: MapStation) -> str | None:
         theme = self.theme
@@ -179,10 +191,10 @@ class MapScene:
             x += 24 + write(painter, QRectF(x + 9, top, self.frame.width - x - 9, LEGEND), text, theme.quiet)
 
 
-@lru_cache(maxsize=2)
-def _triangles(pixels: bytes, size: float) -> QPainterPath:
+def _triangles(pixels: ComplexArray, size: float) -> QPainterPath:
+    """As one shape, since they may be most of a large network."""
     path, triangle = QPainterPath(), _triangle(size, False)
-    for pixel in np.frombuffer(pixels, complex).tolist():
+    for pixel in pixels.tolist():
         path.addPolygon(triangle.translated(pixel.real, pixel.imag))
         path.closeSubpath()
     return path

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -35,6 +36,7 @@ class MapView(QWidget):
         """Where the analyst has panned or zoomed to."""
         self._scene: tuple[Hashable, MapScene | None] = (None, None)
         self._ground: tuple[Hashable, QImage, Labels] = (None, QImage(), Labels(QRectF()))
+        self._backdrop: tuple[Hashable, QImage] = (None, QImage())
         self._picture: tuple[Hashable, QImage] = (None, QImage())
         self._held: complex | None = None
         self._dragged = False
@@ -100,10 +102,10 @@ class MapView(QWidget):
                 labels = scene.paint_ground(painter)
             self._ground = key, image, labels
         if (scene, density) != self._picture[0]:
-            with QPainter(image := self._ground[1].copy()) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                scene.paint_symbols(painter, self._ground[2].copy())
-            self._picture = (scene, density), image
+            if (beneath := (key, scene.backdrop_key)) != self._backdrop[0]:
+                self._backdrop = beneath, _over(self._ground[1], scene.paint_backdrop)
+            symbols = partial(scene.paint_symbols, labels=self._ground[2].copy())
+            self._picture = (scene, density), _over(self._backdrop[1], symbols)
         return self._picture[1]
 
     def _subject_at(self, position: QPointF) -> MapStation | Listing | None:
@@ -138,6 +140,13 @@ class MapView(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(0.7 ** (event.angleDelta().y() / 120), _pixel(event.position()))
+
+
+def _over(image: QImage, paint: Callable[[QPainter], None]) -> QImage:
+    with QPainter(made := image.copy()) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        paint(painter)
+    return made
 
 
 def _pixel(position: QPointF) -> complex:
