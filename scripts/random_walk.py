@@ -205,7 +205,6 @@ class Walk:
         try:
             while len(self.steps) < steps and not self.errors:
                 self.step()
-            self.doing = "opening"
             self.errors += [] if self.errors else self.differences_on_reopening()
         finally:
             sys.excepthook = hook

@@ -1,11 +1,12 @@
 """What is worth keeping between queries: for one model, and for one source depth in it."""
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 from phaselens_engine.amplitudes.boundaries import Boundaries, Scattering, scattering
 from phaselens_engine.amplitudes.signed import SignedSizer
 from phaselens_engine.amplitudes.sizes import Sizer
 from phaselens_engine.arrays import ComplexArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.earth.profile import Profile
 from phaselens_engine.rays.curves import CurveBuilder
 from phaselens_engine.rays.ellipticity import Ellipticity, flattening_sums

@@ -1,10 +1,54 @@
-"""How long work says how far it has come."""
+"""How long work says how far it has come, and how it gives way to the window."""
 
-from collections.abc import Callable
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 Progress = Callable[[int, int, str], None]
 """Told how many steps of how many are done, and what is next. It may raise to cancel."""
 
+_LONGEST_TURN_S = 0.15
+"""Beyond this the window is taken to be waiting, in a dialog or for a lock, and the others go on."""
+_NAP_S = 0.004
+_WINDOWS_THREAD = threading.main_thread().ident
+
 
 def no_progress(done: int, total: int, doing: str) -> None:
     return None
+
+
+@dataclass(slots=True)
+class _Turn:
+    since: float = 0.0
+    """When the window began what it is doing; 0 while it is idle or waiting."""
+
+
+_turn = _Turn()
+
+
+def give_way() -> None:
+    """For long work to call every millisecond or so. On another thread, it pauses while the window is at work.
+
+    Python runs one thread at a time, and a busy one makes each of the window's calls to Qt wait for its turn again.
+    """
+    while _turn.since and threading.get_ident() != _WINDOWS_THREAD and 0 < turn_age_s() < _LONGEST_TURN_S:
+        time.sleep(_NAP_S)
+
+
+def turn_age_s() -> float:
+    since = _turn.since
+    return since and time.monotonic() - since
+
+
+@contextmanager
+def windows_turn(*, is_waiting: bool = False) -> Iterator[None]:
+    """Around the window's work; or, within that, around its wait for another thread."""
+    before = _turn.since
+    is_running = 0 < turn_age_s() < _LONGEST_TURN_S
+    _turn.since = 0.0 if is_waiting else before if is_running else time.monotonic()
+    try:
+        yield
+    finally:
+        _turn.since = before

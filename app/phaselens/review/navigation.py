@@ -30,7 +30,11 @@ def begin(review: Review, lasting: View | None = None) -> None:
     review.look(station=by_distance[0], filter=review.suited_filter(typical))
     review.numbered_set, review.focus_ns = review.range(typical).name, _focus_ns(review, typical)
     start_ns, end_ns = review.sensor(by_distance[0]).span_ns
+    # Unrotated, as when the event was read, so that no trace is worked out again here.
+    rotation = review.view.rotation
+    review.look(rotation=View().rotation)
     marks = [m for m in review.overlay.marks if start_ns <= m.time_ns <= end_ns] if review.overlay else []
+    review.look(rotation=rotation)
     if marks:
         # Plain P, unlike Pg or Pn, is the first arrival at the next station too.
         review.look(armed="P" if marks[0].phase in _DIRECT else marks[0].phase)

@@ -40,7 +40,7 @@ class Results:
         self._span_ns = entry.span_ns or (entry.time_ns, entry.time_ns)
         # An origin from the command line overrules all that there is so far.
         chosen = (item for item in history.items.values() if isinstance(item, Solution) or item.id == ORIGIN)
-        self._overruled = frozenset(chosen if entry.given_origin else ())
+        self._overruled = tuple(chosen if entry.given_origin else ())
         self._has_given_origin = bool(entry.given_origin)
         self._known: tuple[int, _Values] | None = None
 
@@ -63,7 +63,8 @@ class Results:
         base, items = self._history.store.contents.base, self._history.items
         made = [item for item in items.values() if isinstance(item, Solution | Choice)]
         astray = (item.id for item in made if isinstance(item, Solution) and not self.fits_the_records(item.origin))
-        preferred = preferred_among(base, items, {*astray, *(item.id for item in made if item in self._overruled)})
+        overruled = (item.id for item in made if item in self._overruled)
+        preferred = preferred_among(base, items, {*astray, *overruled})
         origin_id, origin = origin_in(base, items, preferred.origin_id) or ("", None)
         solution, magnitude, mechanism = (items.get(key) for key in astuple(preferred))
         solution = solution if isinstance(solution, Solution) else None

@@ -204,7 +204,11 @@ class Review:
 
     @property
     def picks_by_station(self) -> dict[str, list[Pick]]:
-        return self.memo("picks by station", self.revision, lambda: self.network.grouped(self.all_of(Pick)))
+        return self.memo("picks by station", self.revision, self._grouped_picks)
+
+    def _grouped_picks(self) -> dict[str, list[Pick]]:
+        picks = self.all_of(Pick)
+        return self.memo("grouped picks", tuple(picks), lambda: self.network.grouped(picks))
 
     def station_of(self, pick: Pick | Amplitude) -> str:
         return self.network.station_of(pick.channel)
@@ -249,7 +253,7 @@ class Review:
         )
         back_azimuth = way.back_azimuth_deg if way else None
         incidence = (
-            self.predictions.apparent_incidence_deg.get(station_id) if self.predictions and rotation == "LQT" else None
+            self.predictions.apparent_incidence_deg(station_id) if self.predictions and rotation == "LQT" else None
         )
         return self._cache.lanes(sensor, rotation, back_azimuth, incidence)
 

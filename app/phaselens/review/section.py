@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from phaselens.records.times import NS
 from phaselens.review.review import Review
 from phaselens.traces.predictions import GROUPS, Expected, Sites
 from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.caching import cached_property
 
 _SITES = 90
 

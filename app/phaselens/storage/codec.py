@@ -1,5 +1,6 @@
 """Our frozen records as JSON. A field that is absent takes its default, so fields can be added."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
@@ -24,6 +25,7 @@ from phaselens.records.items import (
 )
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
+from phaselens.records.progress import give_way
 from phaselens_engine.source import Ellipse
 
 # These names are in users' files: never change one.
@@ -69,6 +71,7 @@ class Codec:
         kind: type = type(value)
         if not (names := _field_names(kind)):
             return value
+        give_way()
         record = {"is": self._names[kind]}
         for name in names:
             part = getattr(value, name)
@@ -81,10 +84,21 @@ class Codec:
             return tuple(self.decode(part) for part in value)
         if not isinstance(value, dict):
             return value
+        give_way()
         try:
             return self._kinds[value["is"]](**{name: self.decode(part) for name, part in value.items() if name != "is"})
         except (KeyError, TypeError) as error:
             raise ValueError(f"unknown record: {error}") from None
+
+
+def as_json(value: Any) -> str:
+    """As `json.dumps` gives it, but a record at a time: in one go, it would keep every other thread waiting."""
+    give_way()
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return f"[{', '.join(map(as_json, value))}]"
+    if isinstance(value, dict) and not _PLAIN.issuperset(map(type, value.values())):
+        return "{" + ", ".join(f"{json.dumps(key)}: {as_json(part)}" for key, part in value.items()) + "}"
+    return json.dumps(value)
 
 
 _USUAL = Codec({})

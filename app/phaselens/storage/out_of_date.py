@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from phaselens.data.findings import ObsPyEvent
@@ -13,6 +13,7 @@ from phaselens.records.picks import Pick, digest
 from phaselens.records.times import to_microsecond
 from phaselens.storage.preferences import Preferred, origin_in
 from phaselens_engine import EarthModel
+from phaselens_engine.caching import cached_property
 from phaselens_engine.source import pack_model
 
 COMMENT_SUFFIX = "/out-of-date"
@@ -39,7 +40,15 @@ def _reading(pick: Pick) -> tuple[str, str, int, float]:
 
 def basis_of_origin(picks: Iterable[Pick]) -> str:
     """Neither ids nor the acceptance of an automatic pick change a location."""
-    return digest(sorted(filter(None, map(_as_located, picks))))
+    picks = list(picks)
+    # Comparing with the last is far quicker than hashing thousands, as most are the very same objects.
+    before, readings, found = _last_basis[0]
+    if picks != before:
+        known = dict(zip(map(id, before), readings, strict=True))
+        readings = [known[id(pick)] if id(pick) in known else _as_located(pick) for pick in picks]
+        found = digest(sorted(filter(None, readings)))
+        _last_basis[0] = picks, readings, found
+    return found
 
 
 class _Written(tuple[object, ...]):
@@ -51,6 +60,9 @@ class _Written(tuple[object, ...]):
 
     def __repr__(self) -> str:
         return self._text
+
+
+_last_basis: list[tuple[list[Pick], list[_Written | None], str]] = [([], [], digest([]))]
 
 
 @lru_cache(maxsize=30_000)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from phaselens.traces.ground_motion import resampled
 from phaselens.traces.processing import Trace, transfer
 from phaselens.traces.synthesis import Synthesis, Trust, is_with
 from phaselens_engine.arrays import ComplexArray, FloatArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.motion import Wavefield, triangle
 from phaselens_engine.signal import Match, best_match
 

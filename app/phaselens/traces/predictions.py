@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from phaselens.records.origins import Origin
 from phaselens.records.phases import standard_name
 from phaselens.records.picks import Pick
+from phaselens.records.progress import give_way
 from phaselens.records.stations import Place
 from phaselens.records.times import NS, from_seconds
 from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.earth import Separation, separation, separations
 from phaselens_engine.motion import RayMotion
 from phaselens_engine.rays import stand_ins
@@ -107,6 +109,7 @@ class Predictions:
         self.separations = separations_from(origin, places)
         self.at_station = lru_cache(maxsize=64)(self._at_station)
         self._in_ring = lru_cache(maxsize=1024)(self._times_in_ring)
+        self._angles = cache(self._angles_in_ring)
 
     def sites(self, station_ids: Sequence[str]) -> Sites:
         ways = [self.separations[key] for key in station_ids]
@@ -120,6 +123,7 @@ class Predictions:
         )
 
     def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:
+        give_way()
         rays = self.model.arrivals(
             self.depth_km,
             sites.distance_deg,
@@ -129,6 +133,7 @@ class Predictions:
         )
         time_s = rays.time_s
         if len(rays):
+            give_way()
             time_s = time_s + rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg)
             time_s += rays.elevation_s(sites.elevation_km)
             time_s += 0 if sites.delays_s is None else delays_along(rays, sites.delays_s)
@@ -150,10 +155,13 @@ class Predictions:
             return None
         return observed_s - min(times_s, key=None if name in ("P", "S") else lambda t: abs(t - observed_s))
 
-    @cached_property
-    def apparent_incidence_deg(self) -> dict[str, float]:
-        """The angle from the vertical at which the first P wave moves the ground, by station."""
-        station_ids = list(self.separations)
+    def apparent_incidence_deg(self, station_id: str) -> float | None:
+        """The angle from the vertical at which the first P wave moves the ground."""
+        ring = self._rings[1].get(station_id)
+        return None if ring is None else self._angles(ring).get(station_id)
+
+    def _angles_in_ring(self, ring: int) -> dict[str, float]:
+        station_ids = self._rings[0][ring * _RING : (ring + 1) * _RING]
         rays = self.at(self.sites(station_ids), FIRST_ARRIVALS, sized=False).rays
         angles = rays.apparent_incidence_deg
         return {station_ids[index]: float(a) for index, a in zip(rays.distance_index[::-1], angles[::-1], strict=True)}

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,6 +16,7 @@ from phaselens.records.stations import Sensor
 from phaselens.traces.extremes import FIRST_LEVEL, Extremes
 from phaselens.traces.lanes import Lane
 from phaselens_engine.arrays import ComplexArray, FloatArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.signal import INSTRUMENTS, Spectrum, response_at, sampled, simulate
 
 _SAME_GRID_SAMPLES = 0.05

@@ -1,11 +1,12 @@
 """The shape that one arrival takes in a filtered record, and the scale that fits arrivals to a record."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.signal.butterworth import Butterworth
 
 _FAINT = 0.06

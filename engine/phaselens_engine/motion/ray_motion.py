@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from phaselens_engine._arrivals import Arrivals
 from phaselens_engine.amplitudes.coefficients import VACUUM, displacement_coefficients, ground_motion
 from phaselens_engine.amplitudes.signed import Terms, unit_size
 from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.motion.envelopes import Pulse
 from phaselens_engine.motion.scattering import DIFFUSE_SHARES, Trains, guided_spreading_per_km, trains
 from phaselens_engine.motion.surface_waves import can_be

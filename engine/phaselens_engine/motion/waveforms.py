@@ -1,7 +1,6 @@
 """The ground's motion that a set of rays makes, for a point source."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ from phaselens_engine._arrivals import Arrivals
 from phaselens_engine._model import EarthModel
 from phaselens_engine.amplitudes.radiation import radiation_pattern
 from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.earth.builtin import BUILT_IN
 from phaselens_engine.motion.bounces import bounces
 from phaselens_engine.motion.spectra import Spectra, below_nyquist, summed, triangle

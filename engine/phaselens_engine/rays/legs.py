@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+
+from phaselens_engine.caching import cached_property
 
 
 class Band(IntEnum):

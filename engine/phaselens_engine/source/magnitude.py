@@ -43,7 +43,8 @@ class Calibration:
         return min(ends), max(ends)
 
     def covers(self, epicentral_km: float, depth_km: float) -> bool:
-        return self.range_km[0] <= _distance(self.range_distance, epicentral_km, depth_km) <= self.range_km[1]
+        low_km, high_km = self.range_km
+        return low_km <= _distance(self.range_distance, epicentral_km, depth_km) <= high_km
 
     def magnitude(self, trace_mm: float, epicentral_km: float, depth_km: float) -> float | None:
         """From the trace's amplitude. None outside the range."""

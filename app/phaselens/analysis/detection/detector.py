@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from phaselens.records.times import NS, from_seconds, to_microsecond
 from phaselens.storage.detections import Piece
 from phaselens.traces.predictions import code_of
 from phaselens_engine import EarthModel
+from phaselens_engine.caching import cached_property
 from phaselens_engine.detection import Associator, Found, Heard, Network
 from phaselens_engine.source import Calibration, pack_model
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from phaselens.review import origins, residuals
 from phaselens.review.queue.listing import Listing
 from phaselens.review.review import Review
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.caching import cached_property
 from phaselens_engine.source import Ellipse
 
 _FULL_RESIDUALS_S = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0)

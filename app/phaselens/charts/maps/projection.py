@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from phaselens_engine.arrays import FloatArray
+from phaselens_engine.caching import cached_property
 
 RADIUS_KM = 6371.0
 RIM_KM = math.pi * RADIUS_KM

@@ -1,6 +1,5 @@
 """QuakeML that follows the schema, whatever the input lacked or overdid."""
 
-import io
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -14,6 +13,7 @@ from phaselens.data import xml
 from phaselens.data.exports.remarks import Remarks
 from phaselens.data.exports.subject import Subject
 from phaselens.data.quakeml.documents import EXPORT_ID
+from phaselens.data.quakeml.through_obspy import catalogue_bytes
 
 _REQUIRED = {
     "origin": ("time", "latitude", "longitude"),
@@ -56,10 +56,10 @@ _BED = "{http://quakeml.org/xmlns/bed/1.2}"
 
 
 def quakeml_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
-    Catalog([subject.event for subject in subjects], resource_id=EXPORT_ID).write(buffer := io.BytesIO(), "QUAKEML")
-    root = xml.parse(buffer.getvalue(), long_texts=True)
+    data = catalogue_bytes(Catalog([subject.event for subject in subjects], resource_id=EXPORT_ID))
+    root = xml.parse(data, long_texts=True)
     if _schema().validate(root):
-        return buffer.getvalue()
+        return data
     for element in reversed(list(root.iter(f"{_BED}*"))):
         _mend(element, remarks)
     known = set(root.xpath("//@publicID"))

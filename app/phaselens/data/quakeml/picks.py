@@ -12,6 +12,7 @@ from phaselens.data.quakeml.documents import preferred, shallow_copy
 from phaselens.data.xml import xml_safe
 from phaselens.records.channels import ChannelId
 from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.records.progress import give_way
 
 _FILTER_PREFIX = f"{ID_PREFIX}/filter/"
 
@@ -40,6 +41,7 @@ def picks_in(event: ObsPyEvent) -> dict[str, Pick]:
 
 
 def _pick(element: Any, arrival: Any) -> Pick:
+    give_way()
     pick_id, stream, errors = str(element.resource_id), element.waveform_id, element.time_errors
     ours = {str(comment.resource_id).removeprefix(pick_id): comment.text or "" for comment in element.comments}
     weight = _number(ours.get("/weight"))
@@ -108,6 +110,7 @@ def pick_element(pick: Pick, *, with_weight: bool = False) -> Any:
 
 
 def _element(pick: Pick, original: Any, before: Pick | None, *, with_weight: bool = False) -> Any:
+    give_way()
     element = quakeml.Pick(resource_id=pick.id) if original is None else shallow_copy(original)
     element.time = UTCDateTime(ns=pick.time_ns)
     if before is None or pick.channel != before.channel:

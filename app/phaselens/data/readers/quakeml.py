@@ -1,23 +1,24 @@
 """QuakeML. A first look takes only each event's summary, so that a long catalogue opens at once."""
 
 import copy
-import io
 import re
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from lxml import etree
-from obspy import Catalog, read_events
+from obspy import Catalog
 from obspy.core.event.header import EventType
 
 from phaselens.data import xml
 from phaselens.data.findings import EventSource, Findings, ObsPyEvent, Onset
 from phaselens.data.quakeml.documents import EXPORT_ID, REGION_KINDS, stable_id
 from phaselens.data.quakeml.hypocentre import Candidate, choose_hypocentre, usable_origins
+from phaselens.data.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
+from phaselens.records.progress import give_way
 from phaselens.records.times import iso, parse_iso
 
 _HAVE_PUBLIC_IDS = {
@@ -120,7 +121,7 @@ def read_event(event: xml.Element) -> ObsPyEvent:
     _mend_ids(alone[0])
     _mend_type(alone[0])
     carry_sixtieth_seconds(alone[0])
-    events = read_events(io.BytesIO(xml.as_bytes(root)), format="QUAKEML")
+    events = catalogue_from(xml.as_bytes(root))
     if not events:
         raise InputError(f"ObsPy cannot read the event on line {event.sourceline}")
     return events[0]
@@ -128,13 +129,13 @@ def read_event(event: xml.Element) -> ObsPyEvent:
 
 def with_valid_ids(event: ObsPyEvent) -> ObsPyEvent:
     """A copy of an event that was made in memory."""
-    Catalog([event]).write(buffer := io.BytesIO(), "QUAKEML")
-    return read_event(xml.parse(buffer.getvalue()).find("{*}eventParameters/{*}event"))
+    return read_event(xml.parse(catalogue_bytes(Catalog([event]))).find("{*}eventParameters/{*}event"))
 
 
 def _mend_ids(event: xml.Element) -> None:
     """ObsPy would mend a bad id only on writing, and the saved review would then not match its input."""
     for element in event.iter(f"{{{etree.QName(event).namespace or ''}}}*"):
+        give_way()
         name = etree.QName(element).localname
         if name in _HAVE_PUBLIC_IDS:
             element.set("publicID", xml.valid_id(element.get("publicID") or stable_id(name, etree.tostring(element))))

@@ -97,14 +97,16 @@ def merge(session: Session, review: Review, entry: EventEntry) -> Outcome:
 def _incoming_picks(review: Review, theirs: list[Pick]) -> tuple[list[Pick], int]:
     """And how many of them had to be disabled."""
     ours, picks, disabled = review.all_of(Pick), [], 0
-    same = pair_up(theirs, ours)
+    same, by_code = pair_up(theirs, ours), dict[str, list[Pick]]()
+    for pick in ours:
+        by_code.setdefault(pick.channel.station, []).append(pick)
     for pick in theirs:
         twin = review.items.get(same.get(pick.id, ""))
         if isinstance(twin, Pick) and replace(pick, id=twin.id) == twin:
             continue
         rivals = [
             rival
-            for rival in ours
+            for rival in by_code.get(pick.channel.station, ())
             if rival.enabled and is_same_station(pick.channel, rival.channel)
             if is_same_arrival(pick.phase, rival.phase, pick.time_ns - rival.time_ns)
         ]

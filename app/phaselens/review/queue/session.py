@@ -4,7 +4,6 @@ import bisect
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 
 from phaselens.data.dataset import Dataset, scan
@@ -35,6 +34,7 @@ from phaselens.storage.reviews.library import ReviewLibrary
 from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings, load_settings
 from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine.caching import cached_property
 from phaselens_engine.earth import BUILT_IN
 from phaselens_engine.source import corrected, plain_name
 
@@ -143,6 +143,7 @@ class Session:
                 with reported(other.title, review.event.notes):
                     self._picks.setdefault(other, self.load(other, waveforms=False).all_of(Pick))
         self.show_neighbours(review)
+        review.results.out_of_date(review.model)  # kept, for the first frame
         return review
 
     def load_for_editing(self, entries: Iterable[EventEntry], progress: Progress = no_progress) -> None:

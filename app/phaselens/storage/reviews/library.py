@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 
 from phaselens.data.dataset import Dataset
@@ -24,6 +24,7 @@ from phaselens.storage.reviews.folder_index import rescue_folder
 from phaselens.storage.reviews.holding import KEY_LENGTH, Holding, time_in_name
 from phaselens.storage.reviews.identity import Identity, KnownEvent, match, sample_of
 from phaselens.storage.reviews.review_paths import ReviewPaths
+from phaselens_engine.caching import cached_property
 
 _NEIGHBOUR_NS = 120 * NS
 _DAY_NS = 86_400 * NS

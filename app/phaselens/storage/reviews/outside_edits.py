@@ -10,6 +10,7 @@ from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.picks import picks_in
 from phaselens.records.items import Choice, Item
 from phaselens.records.picks import digest
+from phaselens.records.progress import give_way
 from phaselens.storage.preferences import MAGNITUDE, MECHANISM, ORIGIN
 from phaselens.storage.reviews.holding import Holding
 from phaselens.storage.reviews.quakeml_items import VERDICT_ID, verdict_from
@@ -27,6 +28,7 @@ def digests_of(event: xml.Element) -> dict[str, str]:
 
 def _digest(element: xml.Element) -> str:
     """An origin stays the same origin when a pick, and with it an arrival, is taken away."""
+    give_way()
     parts = [child for child in element if not child.tag.endswith("}arrival")]
     leaves = [(node.tag, _plain(node.text), sorted(node.items())) for part in parts for node in part.iter("{*}*")]
     return digest(sorted(leaf for leaf in leaves if leaf[1] or leaf[2]))[:10]

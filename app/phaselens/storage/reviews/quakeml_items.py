@@ -24,10 +24,12 @@ from phaselens.records.items import (
     Mechanism,
     Quality,
     Solution,
+    Use,
     Verdict,
 )
 from phaselens.records.phases import direct_wave
 from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.records.progress import give_way
 from phaselens.storage.out_of_date import COMMENT_SUFFIX, PREFIX, OutOfDate
 from phaselens.storage.preferences import Preferred
 from phaselens_engine.source import CONFIDENCE, other_plane
@@ -150,19 +152,24 @@ def add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
         text = f"{xml_safe(quality.model)} {quality.model_text}"
         origin.comments.append(quakeml.Comment(text=text, resource_id=f"{origin.resource_id}{_MODEL_SUFFIX}"))
     origin.arrivals = [
-        quakeml.Arrival(
-            resource_id=f"{origin.resource_id}/arrival/{number}",
-            pick_id=use.pick_id,
-            phase=use.phase,
-            time_residual=use.residual_s,
-            time_weight=use.weight,
-            distance=use.distance_deg,
-            azimuth=use.azimuth_deg,
-            takeoff_angle=use.takeoff_deg,
-        )
+        _arrival(f"{origin.resource_id}/arrival/{number}", use)
         for number, use in enumerate(quality.uses)
         if use.pick_id in pick_ids
     ]
+
+
+def _arrival(key: str, use: Use) -> Any:
+    give_way()
+    return quakeml.Arrival(
+        resource_id=key,
+        pick_id=use.pick_id,
+        phase=use.phase,
+        time_residual=use.residual_s,
+        time_weight=use.weight,
+        distance=use.distance_deg,
+        azimuth=use.azimuth_deg,
+        takeoff_angle=use.takeoff_deg,
+    )
 
 
 def _amplitude(event: ObsPyEvent, amplitude: Amplitude) -> None:

@@ -4,7 +4,6 @@ What QuakeML has no place for stands as JSON in a comment of the event, where it
 A comment of the file repeats the format's version, so that a reader of format 1 refuses it.
 """
 
-import io
 import json
 import time
 from collections.abc import Mapping
@@ -18,9 +17,11 @@ from obspy.core import event as quakeml
 from phaselens.data import xml
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.documents import PREFERRED, editable
+from phaselens.data.quakeml.through_obspy import catalogue_bytes
 from phaselens.data.readers.quakeml import read_event
 from phaselens.records.errors import InputError, reason
 from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.storage.codec import as_json
 from phaselens.storage.out_of_date import out_of_date
 from phaselens.storage.preferences import preferred_among
 from phaselens.storage.reviews import version_1
@@ -53,10 +54,7 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
     event = event_of(contents.base, items, preferred, stale)
     event.comments.insert(0, quakeml.Comment(text="{}", resource_id=_OWN_HEADER_ID))
     version = quakeml.Comment(text=json.dumps({"phaselens_review": REVIEW_VERSION}), resource_id=_HEADER_ID)
-    quakeml.Catalog([event], resource_id=f"{_HEADER_ID}/file", comments=[version]).write(
-        buffer := io.BytesIO(), "QUAKEML"
-    )
-    element = _event_in(buffer.getvalue())
+    element = _event_in(catalogue_bytes(quakeml.Catalog([event], resource_id=f"{_HEADER_ID}/file", comments=[version])))
     header = {
         "phaselens_review": REVIEW_VERSION,
         **about,
@@ -71,7 +69,7 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
         "digests": digests_of(element),
         "versions": CODEC.encode(list(contents.versions.values())),
     }
-    element.find("{*}comment/{*}text").text = json.dumps(header)
+    element.find("{*}comment/{*}text").text = as_json(header)
     return xml.as_bytes(element.getroottree().getroot())
 
 

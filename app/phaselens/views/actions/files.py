@@ -47,17 +47,17 @@ def save(desk: Desk) -> None:
         desk.bench.save_soon()
 
 
-def save_elsewhere(desk: Desk) -> bool:
-    if not desk.bench.perform(lambda review: None, needs_station=False):
-        return False
-    folder = QFileDialog.getExistingDirectory(desk.window(), "Save reviews in", str(Path.home()))
-    return bool(folder) and desk.bench.save_in(Path(folder))
+def save_elsewhere(desk: Desk, *, at_once: bool = False) -> None:
+    if desk.bench.perform(lambda review: None, needs_station=False) and (
+        folder := QFileDialog.getExistingDirectory(desk.window(), "Save reviews in", str(Path.home()))
+    ):
+        (desk.bench.save_in if at_once else desk.bench.save_soon_in)(Path(folder))
 
 
 def export_picks(desk: Desk) -> None:
     def start(review: Review) -> None:
-        subject = subject_of(review)
-        _export(desk, "Export this event", review.event.entry.key[:15], lambda *_: [subject])
+        snapshot = review.snapshot()
+        _export(desk, "Export this event", review.event.entry.key[:15], lambda *_: [subject_of(snapshot)])
 
     desk.bench.perform(start, needs_station=False)
 

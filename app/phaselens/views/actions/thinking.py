@@ -29,11 +29,11 @@ def think(
         if job.is_done(_PATIENCE_S):
             return end(review)
         if bench.busy:  # that work must not be called off, and the next key must not overtake this one
-            job.is_done(None)
-            return end(review)
+            bench.hold_keys(job.wait, lambda: bench.perform(end, needs_station=False))
+            return "Working…"
         bench.run(
             "Working…",
-            lambda _: job.is_done(None),
+            lambda _: job.wait(),
             lambda _: bench.perform(end, needs_station=False),
             reads_reviews=False,
             holds_keys=True,

@@ -44,9 +44,7 @@ def slide(desk: Desk) -> None:
     if desk.bench.review and desk.bench.review.waveforms.are_shown:
         move_the_view(desk, sliding.slide)
     else:
-        _with_responses(
-            desk, lambda review: sliding.slide(review) if review.stations else "This event has no waveforms."
-        )
+        _with_responses(desk, lambda _: move_the_view(desk, sliding.slide))
 
 
 def fit(

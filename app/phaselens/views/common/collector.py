@@ -5,10 +5,14 @@ whatever survives one is set aside, and looked at again only when the analyst ha
 """
 
 import gc
+from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer
 
 _PAUSE_MS = 15_000
+_USUAL = gc.get_threshold()
+_YOUNG_COLLECTIONS = 1
+"""Between two full ones, which then have few objects to look at."""
 
 
 def _set_aside(phase: str, about: dict[str, int]) -> None:
@@ -17,11 +21,13 @@ def _set_aside(phase: str, about: dict[str, int]) -> None:
 
 
 class Collector(QObject):
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, is_busy: Callable[[], bool]) -> None:
         super().__init__(parent)
+        self._is_busy = is_busy
         if _set_aside not in gc.callbacks:
             gc.freeze()
             gc.callbacks.append(_set_aside)
+            gc.set_threshold(*_USUAL[:2], _YOUNG_COLLECTIONS)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._collect)
 
@@ -37,8 +43,12 @@ class Collector(QObject):
         self._pause.stop()
         if _set_aside in gc.callbacks:
             gc.callbacks.remove(_set_aside)
+            gc.set_threshold(*_USUAL)
         gc.unfreeze()
 
     def _collect(self) -> None:
-        gc.unfreeze()
-        gc.collect()
+        if self._is_busy():  # waiting for a result is no pause
+            self._pause.start()
+        else:
+            gc.unfreeze()
+            gc.collect()

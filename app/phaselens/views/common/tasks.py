@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from phaselens.records.progress import Progress
+from phaselens.records.progress import Progress, give_way, windows_turn
 
 _PROGRESS_EVERY_S = 0.05
 _PATIENCE_S = 3.0
@@ -49,6 +49,7 @@ class Task(QObject):
         self._thread.join(patience_s)
 
     def _progress(self, done: int, total: int, doing: str) -> None:
+        give_way()
         if self._cancelled.is_set():
             raise Cancelled
         if time.monotonic() - self._reported > _PROGRESS_EVERY_S:
@@ -77,4 +78,5 @@ class Task(QObject):
         self._thread.join()
         self.deleteLater()
         if not self._cancelled.is_set():
-            self.failed.emit(error) if error else self.succeeded.emit(result)
+            with windows_turn():
+                self.failed.emit(error) if error else self.succeeded.emit(result)

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Layer
 from phaselens.records.errors import CannotError, InputError, reason
-from phaselens.records.progress import Progress
+from phaselens.records.progress import Progress, windows_turn
 from phaselens.review import arrivals
 from phaselens.review.arrivals import FarPickError
 from phaselens.review.queue.browsing import Visit
@@ -70,6 +70,7 @@ class Workbench(QObject):
         self._if_stopped = ""
         self._holds_keys = False
         self._waiting: list[Callable[[], object]] = []
+        self._held: list[Callable[[], object]] | None = None
         self.parting_remark = ""
         """About the event just left, for when the next is on screen."""
         self._heading_for: EventEntry | None = None
@@ -81,12 +82,13 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._busy is not None
+        return self._busy is not None or self._held is not None
 
     @property
     def is_saving(self) -> bool:
         return bool(self._saves.under_way)
 
+    @windows_turn()
     def perform(self, action: Callable[[Review], str | None], *, needs_station: bool = True) -> bool:
         review = self.review
         revision = review and review.revision
@@ -102,6 +104,7 @@ class Workbench(QObject):
         self.settle(remark, edited=review is not None and review.revision != revision)
         return done
 
+    @windows_turn()
     def settle(self, remark: str, *, edited: bool = True) -> None:
         """After anything has been done to the review."""
         # A timer that began again with each edit would never fire for a quick analyst.
@@ -152,7 +155,25 @@ class Workbench(QObject):
         task.start()
 
     def take_key(self, act: Callable[[], object]) -> None:
-        self.in_turn(act) if self._holds_keys else act()
+        if self._held is not None:
+            self._held.append(act)
+        else:
+            self.in_turn(act) if self._holds_keys else act()
+
+    def hold_keys(self, wait: Callable[[], object], then: Callable[[], object]) -> None:
+        """Until a short wait is over, beside any work in hand."""
+
+        def finish(_: object) -> None:
+            held, self._held = self._held or [], None
+            then()
+            for act in held:
+                self.take_key(act)
+
+        self._held, task = self._held or [], Task(self, lambda _: wait())
+        task.succeeded.connect(finish)
+        task.failed.connect(self.report)
+        task.failed.connect(finish)
+        task.start()
 
     def in_turn(self, start: Callable[[], object]) -> None:
         """Now, or once the work in hand is done. Cancelling that drops this too."""
@@ -338,11 +359,22 @@ class Workbench(QObject):
     def save_in(self, folder: Path) -> bool:
         if self.review is None or self.session is None:
             return False
-        moved = self.review.store.move_to(folder)
+        return self._after_moving(self.session, self.review.store, self.review.store.move_to(folder))
+
+    def save_soon_in(self, folder: Path) -> None:
+        """Keys wait for it, as they may go on to another event."""
+        if (session := self.session) and self.review:
+            store, moved = self.review.store, list[bool]()
+            self.said.emit("Saving…")
+            self.hold_keys(
+                lambda: moved.append(store.move_to(folder)), lambda: self._after_moving(session, store, any(moved))
+            )
+
+    def _after_moving(self, session: Session, store: Store, moved: bool) -> bool:
         if moved:
             self._ahead = None
-            self.said.emit(f"Saved {self.review.store.path}")
-            self.session.library.choose(folder)
+            self.said.emit(f"Saved {store.path}")
+            session.library.choose(store.paths.folder)
         self._after_saving()
         return moved
 

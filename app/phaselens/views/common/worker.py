@@ -9,10 +9,12 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Generic, TypeVar
 
+from phaselens.records.progress import give_way, turn_age_s, windows_turn
 from phaselens.review.review import Review
 from phaselens.views.common.tasks import Cancelled
 
 T = TypeVar("T")
+_MOST_WAITED_S = 0.03
 
 
 class Job(Generic[T]):
@@ -20,14 +22,24 @@ class Job(Generic[T]):
         self.review, self.snapshot, unwanted = review, review.snapshot(), threading.Event()
 
         def check() -> None:
+            give_way()
             if unwanted.is_set():
                 raise Cancelled
 
         self.snapshot.check, self._unwanted = check, unwanted
         self._future = thread.submit(work, self.snapshot)
 
-    def is_done(self, patience_s: float | None) -> bool:
-        return self._future.done() or bool(wait([self._future], patience_s).done)
+    def is_done(self, patience_s: float) -> bool:
+        """For the window. All its waits for one key or one frame share a limit."""
+        patience_s = min(patience_s, _MOST_WAITED_S - turn_age_s())
+        if patience_s > 0 and not self._future.done():
+            with windows_turn(is_waiting=True):
+                wait([self._future], patience_s)
+        return self._future.done()
+
+    def wait(self) -> None:
+        """For another thread."""
+        wait([self._future])
 
     def result(self) -> T:
         """Raises what the work raised."""

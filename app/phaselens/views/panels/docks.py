@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from phaselens.records.progress import windows_turn
 from phaselens.views.common.tasks import Task
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
@@ -157,7 +158,8 @@ class Docks(QObject):
         if self._due and any(self._bench.waiting_views.values()):
             self._timer.start(_SETTLE_MS // 4)
         elif self._due and self._bench.review:
-            self._due.pop(0)()
+            with windows_turn():
+                self._due.pop(0)()
             if self._due:
                 self._timer.start(0)
 

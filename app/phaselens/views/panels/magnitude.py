@@ -98,11 +98,11 @@ class MagnitudePanel(Panel):
         return review.revision, review.view.calibration, review.view.sensors, review.view.scale
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
-        return lambda snapshot: values.station_values(snapshot, kind=scales.shown_kind(snapshot))
+        return lambda snapshot: (kind := scales.shown_kind(snapshot), values.station_values(snapshot, kind=kind))
 
     def fill(self, review: Review) -> None:
-        kind, rows = scales.shown_kind(review), []
-        stations: list[StationValue] = self.prepared
+        stations: list[StationValue]
+        (kind, stations), rows = self.prepared, []
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else _KM_PER_DEG
         unit, factor = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}[READINGS[kind][1]]
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else (unit, factor)

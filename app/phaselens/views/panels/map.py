@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox
 
 from phaselens.charts.maps.contents import MapContents, MapStation, contents_of
-from phaselens.charts.maps.extents import EXTENTS
+from phaselens.charts.maps.extents import EXTENTS, frame_for
 from phaselens.charts.maps.outlines import natural_earth, outlines_of
 from phaselens.records.errors import CannotError
 from phaselens.review import navigation
@@ -15,6 +15,7 @@ from phaselens.review.review import Review
 from phaselens.views.common.widgets import button
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
+from phaselens.views.scenes.maps.ground import ground_in
 from phaselens.views.scenes.maps.map_view import MapView
 
 natural_earth()  # with the import, which the window does off its own thread
@@ -43,11 +44,14 @@ class MapPanel(Panel):
 
     def preparation(self, review: Review) -> Callable[[Review], MapContents]:
         events, layers = self._other_events(review), list(self.bench.layers)
+        extent, size = self.extent.currentText(), self.view.map_size
 
         def work(snapshot: Review) -> MapContents:
             contents = contents_of(snapshot, events, layers)
             for layer in contents.layers:
                 outlines_of(layer)
+            if frame := frame_for(contents, extent, *size):
+                ground_in(frame)
             return contents
 
         return work

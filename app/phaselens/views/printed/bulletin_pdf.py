@@ -41,7 +41,8 @@ def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer
     writer.setResolution(120)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(12, 14, 12, 14))
-    with QPainter(writer) as painter:
+    painter = QPainter(writer)
+    try:
         for number, review in enumerate(reviews):
             if number:
                 writer.newPage()
@@ -52,6 +53,8 @@ def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer
                 writer.newPage()
                 _title(painter, review, writer.width())
                 _table(painter, picks[first : first + 2 * _ROWS_OF_A_PAGE], 40, writer.width())
+    finally:
+        painter.end()  # unlike the end of a `with`, this lets other threads run while it packs the pages
     return write_output(path, bytes(buffer.data().data()))
 
 

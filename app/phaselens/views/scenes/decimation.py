@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from phaselens.traces.extremes import FIRST_LEVEL
 from phaselens.traces.processing import Trace
 from phaselens.views.scenes.canvas import TimeScale
 from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.caching import cached_property
 
 
 class Outlines:

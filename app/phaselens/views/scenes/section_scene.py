@@ -1,7 +1,6 @@
 """The picture of the record section, on any paint device."""
 
 from collections.abc import Hashable
-from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -20,6 +19,7 @@ from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, 
 from phaselens.views.scenes.decimation import Outlines
 from phaselens.views.scenes.predicted_lines import draw_predicted
 from phaselens.views.scenes.waveform import draw_traces
+from phaselens_engine.caching import cached_property
 
 _LABELS = 16.0
 _RIBBON = 16.0

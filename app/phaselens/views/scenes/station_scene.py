@@ -1,7 +1,6 @@
 """The picture of the selected station, on any paint device."""
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -23,6 +22,7 @@ from phaselens.views.scenes.decimation import Outlines
 from phaselens.views.scenes.predicted_lines import draw_predicted
 from phaselens.views.scenes.station_header import draw_header
 from phaselens.views.scenes.waveform import draw_traces
+from phaselens_engine.caching import cached_property
 
 _LABEL_HEIGHT = 15.0
 _FEW_MARKS = 6

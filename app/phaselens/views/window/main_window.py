@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
 
+from phaselens.records.progress import windows_turn
 from phaselens.review import remarks
 from phaselens.review.queue.session import Options
 from phaselens.storage.window_layout import write_layout
@@ -85,7 +86,7 @@ class MainWindow(QMainWindow):
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
             view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
-        collector = Collector(self)
+        collector = Collector(self, lambda: self.bench.busy)
         self.bench.opened.connect(collector.note_garbage)
         self.bench.changed.connect(collector.put_off)
         self.closed.connect(collector.stop)
@@ -116,7 +117,8 @@ class MainWindow(QMainWindow):
 
     def trigger(self, action_id: str) -> None:
         try:
-            _ACTIONS[action_id].run(self)
+            with windows_turn():
+                _ACTIONS[action_id].run(self)
         except Exception as error:  # noqa: BLE001 - logged and shown; the review goes on
             self.bench.report(error)
 
@@ -187,6 +189,13 @@ class MainWindow(QMainWindow):
         preface = session.prefaces.get(review.event.entry, session.preface) if session and review else ""
         self.hint.say(f"{preface} {remarks.what_predictions_need(review)}".strip() if review else "")
 
+    def event(self, event: QEvent) -> bool:
+        """All the window's parts are painted in answer to an update request."""
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        with windows_turn():
+            return super().event(event)
+
     # Keys reach the window from whichever part has the focus.
 
     def focusNextPrevChild(self, forward: bool) -> bool:
@@ -233,7 +242,7 @@ class MainWindow(QMainWindow):
             if answer == choice.Discard:
                 self.bench.close(discard=True)
             elif answer == choice.Save:
-                files.save_elsewhere(self)
+                files.save_elsewhere(self, at_once=True)
             else:
                 event.ignore()
                 return

@@ -1,6 +1,8 @@
 """What lies under a map's symbols: sea and land, borders, the graticule, and the user's layers."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -25,11 +27,26 @@ def point(pixel: complex) -> QPointF:
     return QPointF(pixel.real, pixel.imag)
 
 
+class Ground(NamedTuple):
+    """In pixels."""
+
+    coasts: list[np.ndarray]
+    is_inside_out: bool
+    borders: list[np.ndarray]
+    grid: list[GridLine]
+
+
+@lru_cache(maxsize=4)
+def ground_in(frame: Frame) -> Ground:
+    """Half the work of painting it, which another thread may do beforehand."""
+    coasts, borders = natural_earth()
+    return Ground([*coasts.on(frame).values()], is_inside_out(frame), [*borders.on(frame).values()], graticule(frame))
+
+
 def paint_ground(painter: QPainter, frame: Frame, theme: Theme, layers: Sequence[Layer], labels: Labels) -> None:
-    (coasts, borders), box = natural_earth(), QRectF(0, 0, frame.width, frame.height)
-    rings = [shape(ring) for ring in coasts.on(frame).values()]
-    outside, inside = (theme.land, theme.sea) if is_inside_out(frame) else (theme.sea, theme.land)
-    grid = graticule(frame)
+    ground, box = ground_in(frame), QRectF(0, 0, frame.width, frame.height)
+    rings, grid = list(map(shape, ground.coasts)), ground.grid
+    outside, inside = (theme.land, theme.sea) if ground.is_inside_out else (theme.sea, theme.land)
     centre, rim = point(complex(frame.pixels_of(np.zeros(())))), RIM_KM / frame.km_per_pixel
     has_rim = abs(frame.middle) + frame.reach_km > RIM_KM
     painter.fillRect(box, colour(theme.paper if has_rim else outside))
@@ -43,7 +60,7 @@ def paint_ground(painter: QPainter, frame: Frame, theme: Theme, layers: Sequence
     painter.fillPath(enclosed, colour(inside))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     _stroke(painter, (shape(line.pixels) for line in grid), theme.coast, 0.35)
-    _stroke(painter, map(shape, borders.on(frame).values()), theme.coast, 0.65)
+    _stroke(painter, map(shape, ground.borders), theme.coast, 0.65)
     _stroke(painter, rings, theme.coast, 1.0)
     for layer in layers:
         _stroke(painter, map(shape, outlines_of(layer).on(frame).values()), theme.groups[2], 1.0)

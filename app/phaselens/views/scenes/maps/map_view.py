@@ -64,8 +64,12 @@ class MapView(QWidget):
             self._move_to(frame.zoomed(factor, pixel))
 
     @property
+    def map_size(self) -> tuple[float, float]:
+        return self.width(), self.height() - LEGEND
+
+    @property
     def scene(self) -> MapScene | None:
-        contents, size = self._contents, (self.width(), self.height() - LEGEND)
+        contents, size = self._contents, self.map_size
         key = (contents, self._theme, self._by_polarity, self._extent, self._own_frame, size)
         if key != self._scene[0]:
             frame = frame_for(contents, self._extent, *size) if contents else None
