@@ -35,7 +35,7 @@ def propose(job: Job, progress: Progress = no_progress) -> dict[str, list[Pick]]
 
 def adopt(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> str:
     """A proposal takes the place of our own earlier one, but of no other pick."""
-    put, remove, created_ns = [], [], review.signature()["created_ns"]
+    put, remove, created_ns = [], dict[str, Pick](), review.signature()["created_ns"]
     for key, picks in proposals.items():
         is_one = key not in job.search.sensors or job.search.is_one_earthquake
         for pick in picks:
@@ -45,8 +45,8 @@ def adopt(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> str:
             there = [p for p in kin if is_one or abs(p.time_ns - pick.time_ns) < NS]
             if all(p.unchecked and p.author == AUTHOR for p in there):
                 put.append(replace(pick, id=new_id("pick"), created_ns=created_ns))
-                remove += [p for p in there if p not in remove]
-    review.edit("automatic picks", put, remove)
+                remove |= {p.id: p for p in there}
+    review.edit("automatic picks", put, remove.values())
     if not put:
         nothing = "Found no onset near any prediction." if job.targets else "Found no onset."
         return "Every onset that was found has a pick already." if any(proposals.values()) else nothing

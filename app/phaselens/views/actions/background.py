@@ -9,6 +9,7 @@ from phaselens.analysis.sizing import measuring, scales
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.items import Amplitude, Solution
 from phaselens.records.mechanisms import mechanism_text
+from phaselens.records.picks import Pick
 from phaselens.records.progress import Progress
 from phaselens.review import picking
 from phaselens.review.queue import rearranging
@@ -51,12 +52,15 @@ def in_background(
 
 
 def pick_automatically(desk: Desk) -> None:
-    def finish(review: Review, job: proposing.Job, proposals: Any) -> str:
-        said = proposing.adopt(review, job, proposals)
+    def work(snapshot: Review, progress: Progress) -> tuple[proposing.Job, dict[str, list[Pick]]]:
+        return (job := proposing.job_for(snapshot, in_view=True)), proposing.propose(job, progress)
+
+    def finish(review: Review, _: Review, found: tuple[proposing.Job, dict[str, list[Pick]]]) -> str:
+        said = proposing.adopt(review, *found)
         picking.go_to_next_unchecked(review, from_the_start=True)
         return said
 
-    in_background(desk, "Picking…", partial(proposing.job_for, in_view=True), proposing.propose, finish)
+    in_background(desk, "Picking…", Review.snapshot, work, finish)
 
 
 def show_doubt(desk: Desk, review: Review) -> None:

@@ -41,10 +41,12 @@ def toggle(desk: Desk) -> None:
 
 
 def slide(desk: Desk) -> None:
-    if desk.bench.review and desk.bench.review.waveforms.are_shown:
+    review = desk.bench.review
+    if review and review.waveforms.are_shown:
         move_the_view(desk, sliding.slide)
     else:
-        _with_responses(desk, lambda _: move_the_view(desk, sliding.slide))
+        _with_responses(desk, lambda _: None)
+        desk.bench.in_turn(lambda: desk.bench.review is review and move_the_view(desk, sliding.slide))
 
 
 def fit(

@@ -17,7 +17,7 @@ from phaselens.review.review import Review
 from phaselens.views.common.application import application
 from phaselens.views.common.theme import THEMES, font
 from phaselens.views.printed.figure import paint_scene
-from phaselens.views.scenes.canvas import MARGIN, RIGHT, text_width, write
+from phaselens.views.scenes.canvas import MARGIN, RIGHT, PagePainter, text_width, write
 from phaselens.views.scenes.maps.map_scene import LEGEND, MapScene
 from phaselens.views.scenes.section_scene import SectionScene
 
@@ -41,8 +41,7 @@ def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer
     writer.setResolution(120)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(12, 14, 12, 14))
-    painter = QPainter(writer)
-    try:
+    with PagePainter(writer) as painter:
         for number, review in enumerate(reviews):
             if number:
                 writer.newPage()
@@ -53,8 +52,6 @@ def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer
                 writer.newPage()
                 _title(painter, review, writer.width())
                 _table(painter, picks[first : first + 2 * _ROWS_OF_A_PAGE], 40, writer.width())
-    finally:
-        painter.end()  # unlike the end of a `with`, this lets other threads run while it packs the pages
     return write_output(path, bytes(buffer.data().data()))
 
 
@@ -80,6 +77,9 @@ def _page(
         y += 24
     y += _maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
+        # The phases that suit the network, and not only the selected station.
+        review = review.snapshot()
+        review.look(phase_set=review.view.phase_set or review.numbered_set)
         painter.translate(0, y)
         paint_scene(painter, SectionScene(review, theme, width, min(height - y, 80 + 70 * count), range(count)))
 

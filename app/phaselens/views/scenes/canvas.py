@@ -9,7 +9,7 @@ from typing import NamedTuple, overload
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
+from PySide6.QtGui import QFont, QFontMetricsF, QPaintDevice, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
 
 from phaselens.records.times import DAY_NS, NS, clock, date_and_time, from_seconds
 from phaselens.views.common.theme import Theme, colour, font
@@ -24,6 +24,7 @@ GUTTER = 132.0
 MARGIN = 12.0
 HEADER = 26.0
 AXIS = 22.0
+_PAGE_DENSITY = 3.0
 _CLOCK_STEPS_S = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 
 
@@ -78,6 +79,19 @@ def pen(
 @lru_cache(maxsize=1)
 def is_on_pixels(painter: QPainter) -> bool:
     return painter.paintEngine().type() == QPaintEngine.Type.Raster
+
+
+class PagePainter(QPainter):
+    """Puts dense traces on a page as images. As lines, hundreds would stop every thread while Qt packs the page."""
+
+    def __init__(self, device: QPaintDevice) -> None:
+        super().__init__(device)
+        self.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+
+
+def density_of(painter: QPainter) -> float:
+    """Columns of a dense trace for each unit of x."""
+    return _PAGE_DENSITY if isinstance(painter, PagePainter) else painter.device().devicePixelRatioF()
 
 
 def text_width(painter: QPainter, text: str) -> float:

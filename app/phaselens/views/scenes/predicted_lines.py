@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from phaselens.records.times import NS
 from phaselens.traces.predicted import Predicted
 from phaselens.views.common.theme import Theme
-from phaselens.views.scenes.canvas import TimeScale
+from phaselens.views.scenes.canvas import TimeScale, density_of
 from phaselens.views.scenes.decimation import Outlines
 from phaselens.views.scenes.waveform import Stretch, draw_traces
 
@@ -30,7 +30,7 @@ def draw_predicted(
         return
     _, _, zeros_ns, middles, per_unit = zip(*rows, strict=True)
     traces = [waveform.traces[lane] for waveform, lane, *_ in rows]
-    found = Outlines(traces, zeros_ns, scale, painter.device().devicePixelRatioF(), are_smooth=not bold)
+    found = Outlines(traces, zeros_ns, scale, density_of(painter), are_smooth=not bold)
     inks = [
         [
             (scale.x(from_s + (waveform.zero_ns - zero_ns) / NS), ink, opacity)

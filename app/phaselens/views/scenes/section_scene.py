@@ -246,7 +246,7 @@ class SectionScene:
         )
 
     def _traces(self, painter: QPainter) -> None:
-        view, traces, density = self.review.view, self._shown, painter.device().devicePixelRatioF()
+        view, traces, density = self.review.view, self._shown, canvas.density_of(painter)
         found = Outlines(traces, self.zeros_ns, self.scale, density)
         peaks = [peak or 0.0 for peak in found.peaks]
         if view.common_scale:

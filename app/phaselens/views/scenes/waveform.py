@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtGui import QImage, QPainter
 
 from phaselens.views.common.theme import colour
-from phaselens.views.scenes.canvas import is_on_pixels, pen, polygon
+from phaselens.views.scenes.canvas import PagePainter, is_on_pixels, pen, polygon
 from phaselens.views.scenes.decimation import Outlines
 from phaselens_engine.arrays import FloatArray, IntArray
 
@@ -33,7 +33,7 @@ def draw_traces(
 ) -> None:
     """Up is positive. What would go farther than `reach` from a row's middle is cut off."""
     lines, inks = list(found.samples), [[(-math.inf, ink, 1.0)]] * len(middles) if isinstance(ink, str) else ink
-    if not is_on_pixels(painter):
+    if not (is_on_pixels(painter) or isinstance(painter, PagePainter)):
         lines += _zigzags(found)
     elif found.has_columns:
         shades = np.full(len(inks), _one_shade(ink, 1.0), np.uint32) if isinstance(ink, str) else _shades(inks, found)
