@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from phaselens.records.picks import Pick
 from phaselens.review.queue.session import Options, Session
 from phaselens.storage import codec
 from phaselens.storage.settings import load_settings
+from phaselens.storage.window_layout import layout_path, read_layout
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.window.keymap import Keymap
 from reviewing import held
@@ -151,3 +153,10 @@ def test_a_moved_and_a_deleted_pick_stay_so_though_the_reader_now_gives_other_id
         ("MID", "S", 13500),
         ("NEAR", "P", 4360),
     ]
+
+
+def test_the_window_is_laid_out_as_it_was_left():
+    saved = (RELEASE.parent / "055a600" / "window.json").read_bytes()
+    layout_path().parent.mkdir(parents=True, exist_ok=True)
+    layout_path().write_bytes(saved)
+    assert json.loads(saved).items() <= {"phaselens_window": 1, **asdict(read_layout())}.items()

@@ -16,6 +16,7 @@ from phaselens.review.queue.session import Options, Session
 from phaselens.storage.settings import load_settings
 from phaselens.storage.window_layout import layout_path
 from phaselens.traces import cache
+from phaselens.views.actions import thinking
 from phaselens.views.common.theme import font
 from phaselens.views.scenes.canvas import width_of
 from phaselens.views.scenes.maps.map_scene import MapScene
@@ -306,3 +307,30 @@ def test_closing_the_window_leaves_the_collector_as_it_was(analyst):
     analyst.window.close()
     gc.collect()
     assert gc.get_freeze_count() == 0
+
+
+def test_a_slow_key_beside_long_work_stops_neither_that_nor_the_window(analyst, qtbot):
+    bench, work_ends, onset_ends, results = analyst.window.bench, threading.Event(), threading.Event(), []
+    thinking._WORKER._thread.submit(onset_ends.wait, 20)
+    bench.run("Long work", lambda _: work_ends.wait(20), results.append)
+    QTest.keyClick(analyst.window, Qt.Key.Key_R)
+    QTest.keyClick(analyst.window, Qt.Key.Key_P)
+    assert analyst.picks() == {}
+    onset_ends.set()
+    qtbot.waitUntil(lambda: bool(analyst.picks()))
+    assert (analyst.picks()["NEAR", "P"].time_ns - T0.ns) / 1e9 == pytest.approx(onsets_s("NEAR")[0], abs=0.03)
+    assert bench.busy
+    work_ends.set()
+    analyst.wait()
+    assert results == [True]
+
+
+def test_saving_in_another_folder_keeps_a_pick_that_is_made_meanwhile(analyst, tmp_path, monkeypatch):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(elsewhere))
+    analyst.press("P")
+    analyst.window.trigger("file.save-in")
+    analyst.press("Down P Ctrl+S")
+    [saved] = elsewhere.glob("*.xml")
+    assert len(obspy.read_events(str(saved))[0].picks) == 2
+    assert analyst.remark == f"Saved {saved}"

@@ -46,7 +46,7 @@ def slide(desk: Desk) -> None:
         move_the_view(desk, sliding.slide)
     else:
         _with_responses(desk, lambda _: None)
-        desk.bench.in_turn(lambda: desk.bench.review is review and move_the_view(desk, sliding.slide))
+        desk.bench.in_turn(lambda: move_the_view(desk, sliding.slide) if desk.bench.review is review else None)
 
 
 def fit(

@@ -21,6 +21,7 @@ from phaselens.review.review import Review
 from phaselens.storage.error_log import log_path
 from phaselens.storage.reviews.store import Store
 from phaselens.storage.window_layout import read_layout
+from phaselens.views.common.errands import Errands
 from phaselens.views.common.saves import Saves, wait_for
 from phaselens.views.common.tasks import Task
 from phaselens.views.common.theme import THEMES, system_theme
@@ -63,14 +64,16 @@ class Workbench(QObject):
         self.review: Review | None = None
         self.waiting_views: dict[object, bool] = {}
         """Those whose picture is being worked out: True until they have their records, which the panels wait for."""
-        self._busy: Task | None = None
+        errands = self._errands = Errands(self)
+        errands.progressed.connect(self.progressed)
+        errands.ended.connect(self._after_an_errand)
+        errands.delivered.connect(self.changed)
+        errands.failed.connect(self.report)
+        self.cancel, self.in_turn = errands.cancel, errands.in_turn
+        self.take_key, self.hold_keys = errands.take_key, errands.hold_keys
         self._saves = Saves(self)
         self._saves.ended.connect(self._after_a_save)
         self._saves.failed.connect(self.report)
-        self._if_stopped = ""
-        self._holds_keys = False
-        self._waiting: list[Callable[[], object]] = []
-        self._held: list[Callable[[], object]] | None = None
         self.parting_remark = ""
         """About the event just left, for when the next is on screen."""
         self._heading_for: EventEntry | None = None
@@ -82,7 +85,7 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._busy is not None or self._held is not None
+        return self._errands.busy
 
     @property
     def is_saving(self) -> bool:
@@ -126,74 +129,19 @@ class Workbench(QObject):
         reads_reviews: bool = True,
         holds_keys: bool = False,
     ) -> None:
-        """Work that the analyst waits for. Starting more calls the last off.
-
-        It `holds_keys` if what they mean depends on its result. They then take effect in turn.
-        """
-        self.cancel()
+        """Work that the analyst waits for, as in `Errands.run`. If it `reads_reviews`, the saves end first."""
         saves = list(self._saves.under_way)
 
         def after_the_saves(progress: Progress) -> Any:
             wait_for(saves)
             return work(progress)
 
-        task = self._busy = Task(self, after_the_saves if reads_reviews else work)
-        self._if_stopped, self._holds_keys = if_stopped, holds_keys
+        self._errands.run(doing, after_the_saves if reads_reviews else work, then, if_stopped, holds_keys=holds_keys)
 
-        def finish(handler: Callable[[Any], object], outcome: Any) -> None:
-            waiting, self._if_stopped = self._waiting, ""
-            self.cancel()
-            handler(outcome)
-            self.changed.emit()
-            for start in waiting:
-                self.in_turn(start)
-
-        task.progressed.connect(self._relay_progress)
-        task.succeeded.connect(lambda result: finish(then, result))
-        task.failed.connect(lambda error: finish(self.report, error))
-        self.progressed.emit(0, 0, doing)
-        task.start()
-
-    def take_key(self, act: Callable[[], object]) -> None:
-        if self._held is not None:
-            self._held.append(act)
-        else:
-            self.in_turn(act) if self._holds_keys else act()
-
-    def hold_keys(self, wait: Callable[[], object], then: Callable[[], object]) -> None:
-        """Until a short wait is over, beside any work in hand."""
-
-        def finish(_: object) -> None:
-            held, self._held = self._held or [], None
-            then()
-            for act in held:
-                self.take_key(act)
-
-        self._held, task = self._held or [], Task(self, lambda _: wait())
-        task.succeeded.connect(finish)
-        task.failed.connect(self.report)
-        task.failed.connect(finish)
-        task.start()
-
-    def in_turn(self, start: Callable[[], object]) -> None:
-        """Now, or once the work in hand is done. Cancelling that drops this too."""
-        if self._busy:
-            self._waiting.append(start)
-        else:
-            start()
-
-    def _relay_progress(self, done: int, total: int, doing: str) -> None:
-        if self.sender() is self._busy:
-            self.progressed.emit(done, total, doing)
-
-    def cancel(self) -> None:
-        if self._busy:
-            self._busy.cancel()
-            self._busy = self._heading_for = None
-            self._waiting, self._holds_keys = [], False
-            self.progressed.emit(0, 0, "")
-            if self._if_stopped:
-                self.alerted.emit(self._if_stopped)
+    def _after_an_errand(self, if_stopped: str) -> None:
+        self._heading_for = None
+        if if_stopped:
+            self.alerted.emit(if_stopped)
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, CannotError | EngineError):
