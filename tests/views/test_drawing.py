@@ -79,11 +79,11 @@ def test_each_row_keeps_its_own_gaps_and_the_peak_of_every_segment(seed):
 
 def test_a_pan_draws_what_a_fresh_picture_would(analyst):
     analyst.window.grab()
-    for key in ("+", "Alt+Right", "-", "Right", "P", "Ctrl+P", "V"):
+    for key in ("+", "Alt+Right", "-", "Right", "P", "Alt+Down", "Ctrl+P", "Alt+Up", "G", "R", "V"):
         analyst.press(key)
         for view in (analyst.window.station_view, analyst.window.section_view):
             kept = view.grab().toImage()
-            view._still_key = view._scene = None
+            view._still_key = view._still_frame = view._scene = None
             assert view.grab().toImage() == kept
 
 

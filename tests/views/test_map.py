@@ -10,7 +10,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from phaselens.charts.maps.contents import MapContents
+from phaselens.charts.maps.contents import MapContents, MapStation
+from phaselens.charts.maps.extents import EXTENTS, frame_for
 from phaselens.charts.maps.graticule import graticule
 from phaselens.charts.maps.outlines import Outlines
 from phaselens.charts.maps.projection import Frame, Projection, unit_vectors
@@ -205,3 +206,18 @@ def test_a_layer_that_cannot_be_drawn_says_why(tmp_path, document, said):
 )
 def test_regions_have_flinn_and_engdahls_names(latitude, longitude, name):
     assert region_of(Origin(0, latitude, longitude, 10)).lower() == name.lower()
+
+
+@pytest.mark.parametrize(("stations", "is_added"), [(3, False), (200, True)])
+def test_the_selected_station_is_named_however_crowded_the_map(qapp, stations, is_added):
+    listed = [MapStation(f"XX.S{n}", (0, n * 30 / stations), True, False, None, False, None) for n in range(stations)]
+    frame = frame_for(contents := MapContents(None, None, listed, []), EXTENTS[0], 400, 300)
+    scene, image = MapScene(contents, frame, LIGHT), QImage(400, 320, QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        scene.paint_symbols(painter, scene.paint_ground(painter))
+    at = scene.station_pixels[1]
+    beside = (int(at.real) + 13, int(at.imag) - 7, 20, 14)
+    before = image.copy(*beside)
+    with QPainter(image) as painter:
+        scene.paint_selection(painter, "XX.S1")
+    assert (image.copy(*beside) != before) == is_added

@@ -285,10 +285,13 @@ def align_on_picks(review: Review) -> None:
 def step_depth(review: Review, direction: int) -> None:
     if review.predictions is None:
         raise CannotError("A trial depth needs an origin.")
-    depth_km = review.predictions.depth_km
+    review.look(depth_km=stepped_depth_km(review.predictions.depth_km, direction))
+
+
+def stepped_depth_km(depth_km: float, direction: int) -> float:
     step_km = 1 if depth_km + direction / 2 < 40 else 5 if depth_km + direction / 2 < 100 else 10
     steps = math.floor(depth_km / step_km) + 1 if direction > 0 else math.ceil(depth_km / step_km) - 1
-    review.look(depth_km=float(min(max(steps * step_km, 0), 800)))
+    return float(min(max(steps * step_km, 0), 800))
 
 
 def close_in(review: Review) -> None:

@@ -119,8 +119,8 @@ def _maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
         painter.translate(box.left() + column * (width + MARGIN), box.top())
         scene = MapScene(contents, frame, THEMES["light"])
         labels = scene.paint_ground(painter)
-        scene.paint_backdrop(painter)
-        scene.paint_symbols(painter, labels, with_legend=not column)
+        scene.paint_backdrop(painter, with_legend=not column)
+        scene.paint_symbols(painter, labels)
         painter.restore()
     painter.setFont(font(10))
     write(

@@ -22,7 +22,7 @@ _FADE_AFTER_S = 0.2
 
 
 class Scene(Protocol):
-    """`framed` says that only the scale has changed, so the header and the rows' names are there already."""
+    """`framed` says that its `frame`, the header and the rows' names, is on the picture already."""
 
     scale: TimeScale
     has_waveforms: bool
@@ -30,6 +30,8 @@ class Scene(Protocol):
 
     @property
     def key(self) -> Hashable: ...
+    @property
+    def frame(self) -> Hashable: ...
     def prepare(self) -> None: ...
     def prepare_waveforms(self) -> None: ...
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None: ...
@@ -49,7 +51,7 @@ class SceneView(QWidget):
         self.setMinimumSize(320, 130)
         self._still = QImage()
         self._still_key: Hashable = None
-        self._still_scale: TimeScale | None = None
+        self._still_frame: Hashable = None
         self._records, self._waveforms = Stage(), Stage()
         """The records come first. Predicted waveforms, which may take much longer, follow."""
         self._waiting_since = 0.0
@@ -159,16 +161,17 @@ class SceneView(QWidget):
 
     def _paint(self, painter: QPainter, scene: Scene) -> None:
         density = self.devicePixelRatioF()
-        key = (scene.key, scene.has_waveforms, self.width(), self.height(), density)
-        if key != self._still_key or scene.scale != self._still_scale:
+        key = (scene.scale, scene.key, scene.has_waveforms, size := (self.width(), self.height(), density))
+        if key != self._still_key:
             if self._still.size() != self.size() * density:
                 self._still = QImage(self.size() * density, QImage.Format.Format_RGB32)
             self._still.setDevicePixelRatio(density)
             with QPainter(self._still) as still:
                 still.setRenderHint(QPainter.RenderHint.Antialiasing)
-                framed, self._still_key = key == self._still_key, None
+                framed = (frame := (scene.frame, size)) == self._still_frame
+                self._still_key = self._still_frame = None
                 scene.paint_still(still, framed=framed)
-            self._still_key, self._still_scale = key, scene.scale
+            self._still_key, self._still_frame = key, frame
         painter.drawImage(0, 0, self._still)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         scene.paint_live(painter)

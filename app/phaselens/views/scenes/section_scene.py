@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from phaselens.records.times import NS, from_seconds
@@ -15,9 +15,10 @@ from phaselens.traces.predictions import same_family
 from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
-from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
+from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, Labels, TimeScale, pen, write
 from phaselens.views.scenes.decimation import Outlines
 from phaselens.views.scenes.predicted_lines import draw_predicted
+from phaselens.views.scenes.section_frame import frame_of
 from phaselens.views.scenes.waveform import draw_traces
 from phaselens_engine.caching import cached_property
 
@@ -43,6 +44,7 @@ class SectionScene:
         self.half_row = self.plot.height() / len(self.stations) / 2
         self.positions = section.positions(review, self.stations)
         self.y = [self._y(position) for position in self.positions]
+        self.frame = frame_of(review, theme, order, rows, self.y, 2 * self.half_row)
         self.zeros_ns = [section.row_zero_ns(review, key) for key in self.stations]
         self.fit_scale()
 
@@ -82,7 +84,7 @@ class SectionScene:
         shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
         compared = (view.waveforms and review.waveforms.synthesis, view.slides, *review.waveforms.faults)
         return (
-            self.theme,
+            self.frame,
             review,
             review.predictions,
             review.phases,
@@ -91,7 +93,6 @@ class SectionScene:
             rows,
             shown,
             compared,
-            len(view.hidden),
         )
 
     def row_at(self, y: float) -> int:
@@ -114,8 +115,7 @@ class SectionScene:
             painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS), colour(theme.paper))
         else:
             painter.fillRect(self.box, colour(theme.paper))
-            self._header(painter)
-            self._gutter(painter)
+            self.frame.paint(painter, self.plot.right())
         lines = [
             (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
             for curve in self._curves
@@ -160,7 +160,7 @@ class SectionScene:
         if view.true_distance:
             # Its name may have given way to a neighbour's.
             painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.paper))
-            self._name(painter, view.station, self.y[row])
+            self.frame.paint_name(painter, row)
         painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)
         painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
         painter.fillRect(QRectF(left, top, right - left, height).intersected(self.plot), shade)
@@ -186,64 +186,6 @@ class SectionScene:
                 if left > max(free_from, self.plot.left()) and self.scale.holds(left + width + 3) and half >= 8:
                     painter.drawText(QPointF(left, y - half + 9), name)
                 free_from = self.scale.x(at_s) + 2
-
-    def _header(self, painter: QPainter) -> None:
-        review, view, theme = self.review, self.review.view, self.theme
-        painter.setFont(font(12, bold=True))
-        write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, HEADER), "Record section", theme.ink)
-        painter.setFont(font(12))
-        count = f"{self.total} station{'s' * (self.total != 1)}"
-        if len(self.stations) < self.total:
-            count = f"{self.rows.start + 1}–{self.rows.start + len(self.stations)} of {count}"
-        sort = view.sort if review.origin or review.event.entry.epicentre else "name"
-        facts = [view.rotation[view.component], f"{count} by {sort}"]
-        facts += ["common scale"] * view.common_scale + [f"{len(view.hidden)} hidden"] * bool(view.hidden)
-        room = QRectF(GUTTER, 0, self.plot.width(), HEADER)
-        room.setLeft(room.left() + write(painter, room, "   ".join(facts), theme.ink) + 18)
-        painter.setFont(font(11))
-        against = "at that station" if review.predictions and review.predictions.mechanism else "of its colour"
-        legend = f"Ribbon width: predicted size on {view.rotation[view.component]}, against the largest {against}"
-        if review.waveforms.are_shown:
-            legend = "Coloured lines: predicted waveforms, faint where rays do not hold"
-        if (
-            (view.envelopes or view.waveforms)
-            and review.predictions
-            and canvas.text_width(painter, legend) < room.width()
-        ):
-            write(painter, room, legend, theme.quiet, RIGHT)
-
-    @property
-    def _name_size(self) -> int:
-        return 12 if self.half_row >= 8 else 10
-
-    def _gutter(self, painter: QPainter) -> None:
-        free_from = -np.inf
-        for key, y in zip(self.stations, self.y, strict=True):
-            if y - free_from >= self._name_size - 0.01:
-                free_from = y
-                self._name(painter, key, y)
-        painter.setPen(pen(self.theme.rule))
-        painter.drawLine(QLineF(0, HEADER + 0.5, self.plot.right(), HEADER + 0.5))
-
-    def _name(self, painter: QPainter, key: str, y: float) -> None:
-        review, theme, way = self.review, self.theme, self.review.distance_azimuth(key)
-        box, place = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), ""
-        if way and review.view.sort == "azimuth":
-            place = f"{way.azimuth_deg:.0f}°"
-        elif way:
-            place = canvas.distance_text(way.distance_deg, way.distance_km)
-        painter.setFont(font(self._name_size - 1))
-        box.setWidth(box.width() - write(painter, box, place.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2)
-        painter.setFont(font(self._name_size))
-        is_suspect, label = key in review.waveforms.faults, review.stations[key].label
-        mark = "! " * is_suspect
-        fits = canvas.text_width(painter, mark + label) <= box.width()
-        write(
-            painter,
-            box,
-            mark + (label if fits else label.rpartition(".")[2]),
-            theme.warning if is_suspect else theme.ink,
-        )
 
     def _traces(self, painter: QPainter) -> None:
         view, traces, density = self.review.view, self._shown, canvas.density_of(painter)

@@ -87,6 +87,10 @@ class StationScene:
         )
         return self.theme, self.overlay, *self.traces, shown, compared, self.zero_ns, review.origin is None
 
+    @property
+    def frame(self) -> Hashable:
+        return self.key, self.has_waveforms
+
     def lane_box(self, lane: int) -> QRectF:
         return self._lane_boxes[lane]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QToolBar
 
@@ -32,10 +32,8 @@ class KeyButton(QPushButton):
         self._bench, self.name, self.key = bench, name, key
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-
-    def sizeHint(self) -> QSize:
-        width = width_of(font(12), self.name) + (width_of(font(11), self.key) + 6) * bool(self.key)
-        return QSize(round(width) + 2 * _MARGIN, self.fontMetrics().height() + 8)
+        width = width_of(font(12), name) + (width_of(font(11), key) + 6) * bool(key)
+        self.setFixedSize(round(width) + 2 * _MARGIN, self.fontMetrics().height() + 8)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

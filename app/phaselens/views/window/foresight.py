@@ -21,7 +21,7 @@ Guess = Callable[[Review], object]
 
 
 class Foresight(QObject):
-    """It must hear of a change before the views do. A wrong guess costs only idle time."""
+    """It must hear of a change before the views do. A wrong guess costs idle time, and little else."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
@@ -62,7 +62,10 @@ class Foresight(QObject):
         row, depth_km = self._before or now
         self._state, self._before = state, now
         if now[1] != depth_km and review.view.depth_km is not None:
-            self._guesses = [partial(navigation.step_depth, direction=1 if now[1] > depth_km else -1)]
+            # The slider's next depth cannot be guessed, and a wrong guess would only hold it up.
+            direction = 1 if now[1] > depth_km else -1
+            was_a_step = now[1] == navigation.stepped_depth_km(depth_km, direction)
+            self._guesses = [partial(navigation.step_depth, direction=direction)] * was_a_step
         else:
             self._guesses = [partial(navigation.step_station, direction=-1 if now[0] == row - 1 else 1)]
         self._timer.start()

@@ -68,9 +68,8 @@ class StatusLine(QStatusBar):
             text = texts.get(name, "")
             if text == label.text():
                 continue
-            if name == "cursor":
-                # With a fixed size, a move of the cursor does not lay out and repaint the whole line.
-                metrics = label.fontMetrics()
-                label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
+            # With a fixed size, another cursor or depth does not lay out and repaint the whole line.
+            metrics = label.fontMetrics()
+            label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
             label.setText(text)
         self.fields["stale"].setVisible(bool(texts.get("stale")))

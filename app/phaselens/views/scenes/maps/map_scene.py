@@ -13,7 +13,7 @@ from phaselens.charts.maps.outlines import Outlines
 from phaselens.charts.maps.projection import Frame
 from phaselens.review.queue.listing import Listing
 from phaselens.views.common.theme import Theme, colour, font
-from phaselens.views.scenes.canvas import Labels, nice_step, pen, text_width, write
+from phaselens.views.scenes.canvas import CENTRE, Labels, nice_step, pen, text_width, write
 from phaselens.views.scenes.maps.ground import RINGS_FROM_KM, is_within, paint_ground, point, shape
 from phaselens_engine.arrays import ComplexArray
 
@@ -34,6 +34,7 @@ class MapScene:
         self.box = QRectF(0, 0, frame.width, frame.height)
         self.station_pixels = frame.pixels(contents.station_vectors)
         self.event_pixels = frame.pixels(contents.event_vectors)
+        self._named: set[int] = set()
         self._full_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
         self._size = 7.5 if len(self._shown) <= _MOST_NAMED else 5
@@ -62,17 +63,20 @@ class MapScene:
     def backdrop_key(self) -> Hashable:
         """On one ground, equal keys give equal backdrops."""
         magnitudes = tuple(event.magnitude for event in self.contents.events)
-        return magnitudes, self.event_pixels.tobytes(), self._unpicked_pixels.tobytes(), self._size
+        legend = self.by_polarity, self._full_s
+        return magnitudes, self.event_pixels.tobytes(), self._unpicked_pixels.tobytes(), self._size, legend
 
-    def paint_backdrop(self, painter: QPainter) -> None:
-        """The other events and the stations with no picks, which may be many, and seldom change."""
+    def paint_backdrop(self, painter: QPainter, *, with_legend: bool = True) -> None:
+        """What seldom changes: the legend, the other events, and the stations with no picks, which may be many."""
         painter.save()
         painter.setClipRect(self.box)
         self._events(painter)
         painter.strokePath(_triangles(self._unpicked_pixels, 0.8 * self._size), pen(self.theme.quiet, width=0))
         painter.restore()
+        if with_legend:
+            self._legend(painter)
 
-    def paint_symbols(self, painter: QPainter, labels: Labels, *, with_legend: bool = True) -> None:
+    def paint_symbols(self, painter: QPainter, labels: Labels) -> None:
         painter.save()
         painter.setClipRect(self.box)
         shown, size = self._shown, self._size
@@ -85,15 +89,19 @@ class MapScene:
         if len(shown) <= _MOST_NAMED:
             self._names(painter, shown, labels)
         painter.restore()
-        if with_legend:
-            self._legend(painter)
 
     def paint_selection(self, painter: QPainter, key: str) -> None:
         for row in (row for row, station in enumerate(self.contents.stations) if station.key == key):
             painter.setClipRect(self.box)
             painter.setPen(pen(self.theme.ink, width=1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawEllipse(point(self.station_pixels[row]), 10, 10)
+            painter.drawEllipse(at := point(self.station_pixels[row]), 10, 10)
+            if row in self._shown and row not in self._named:  # there was no room for its name
+                painter.setFont(font(10, bold=True))
+                width = text_width(painter, code := self.contents.stations[row].code) + 6
+                left = at.x() + 12 if at.x() + 12 + width < self.box.right() else at.x() - 12 - width
+                painter.fillRect(spot := QRectF(left, at.y() - 7, width, 14), colour(self.theme.paper, 0.9))
+                write(painter, spot, code, self.theme.ink, CENTRE)
 
     def _keep_clear(self, labels: Labels) -> None:
         if self.frame.reach_km <= RINGS_FROM_KM:
@@ -147,16 +155,19 @@ class MapScene:
 
     def _origins(self, painter: QPainter, labels: Labels) -> None:
         theme, contents, frame = self.theme, self.contents, self.frame
-        ellipse = contents.ellipse_vectors
         painter.setPen(pen(theme.pick))
-        painter.setBrush(colour(theme.pick, 0.12))
-        for ring in Outlines(ellipse, np.zeros(len(ellipse), np.intp)).on(frame).values():
-            painter.drawPolygon(shape(ring))
-        others = frame.pixels(vectors_of([(origin.latitude, origin.longitude) for _, origin in contents.other_origins]))
+        if contents.ellipse:
+            painter.setBrush(colour(theme.pick, 0.12))
+            ellipse = contents.ellipse_vectors
+            for ring in Outlines(ellipse, np.zeros(len(ellipse), np.intp)).on(frame).values():
+                painter.drawPolygon(shape(ring))
+        places = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
+        stars = frame.pixels(vectors_of(places + ([contents.epicentre] if contents.epicentre else [])))
+        others = stars[: len(places)]
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for pixel in others[is_within(frame, others)]:
             painter.drawPolygon(shape(pixel + 7 * _STAR))
-        for pixel in frame.pixels(vectors_of([contents.epicentre] if contents.epicentre else [])):
+        for pixel in stars[len(places) :]:
             painter.setPen(pen(theme.paper, width=0.8))
             painter.setBrush(colour(theme.pick))
             painter.drawPolygon(shape(pixel + 9 * _STAR))
@@ -174,6 +185,7 @@ class MapScene:
             width = text_width(painter, station.code) + 1
             offsets = ((12, -7), (-12 - width, -7), (-width / 2, 11), (-width / 2, -23))
             if spot := labels.place(QRectF(at.x() + x, at.y() + y, width, 12) for x, y in offsets):
+                self._named.add(row)
                 write(painter, spot, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet)
 
     def _legend(self, painter: QPainter) -> None:
