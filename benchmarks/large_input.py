@@ -6,7 +6,6 @@ The folder holds a local event with its StationXML. Each figure is from a proces
 import argparse
 import copy
 import json
-import resource
 import shutil
 import statistics
 import sys
@@ -50,7 +49,7 @@ def magnitude(folder: Path) -> dict[str, float]:
 
     with tempfile.TemporaryDirectory() as out, redirect_stdout(sys.stderr):
         assert not main(["magnitude", str(folder), "--out", out])
-    return {"s": time.perf_counter() - start, "mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+    return {"s": time.perf_counter() - start, "mb": peers.peak_mb()}
 
 
 def locate(folder: Path) -> dict[str, float]:

@@ -9,6 +9,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import peers
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -21,7 +22,8 @@ from phaselens.views.window.main_window import MainWindow
 
 class Bench(QObject):
     def __init__(self, folder: Path) -> None:
-        self.app, options = application(), Options(out=Path(tempfile.mkdtemp(dir=folder.parent)))
+        out = self._out = tempfile.TemporaryDirectory(dir=folder.parent)
+        self.app, options = application(), Options(out=Path(out.name))
         super().__init__()
         self.window, self.painted = MainWindow(options), 0
         self.in_full: list[float] = []
@@ -152,7 +154,7 @@ def memory(bench: Bench) -> dict[str, float]:
     """Every station comes into view once, which fills every cache."""
     for _ in bench.review.stations:
         bench.until_painted(partial(bench.key, "Down"))
-    return {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+    return {"peak_mb": peers.peak_mb()}
 
 
 def queue(bench: Bench) -> dict[str, float]:

@@ -26,6 +26,12 @@ def measure(python: Path | str, script: str, *arguments: object, **environment: 
     return json.loads(done.stdout.splitlines()[-1])
 
 
+def peak_mb() -> float:
+    """Of this program alone, on Linux. `ru_maxrss` starts from the size of the process that started it."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) / 1024
+
+
 def print_table(rows: list[tuple[str, ...]]) -> None:
     for index, row in enumerate(rows):
         print("| " + " | ".join(row) + " |")
