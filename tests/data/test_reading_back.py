@@ -12,6 +12,7 @@ from obspy.io.quakeml.core import _validate
 
 from phaselens.analysis import locating, magnitudes
 from phaselens.data.exports.formats import EXPORTS, export, format_of
+from phaselens.data.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.data.readers.formats import scan_file
 from phaselens.records.channels import ChannelId
 from phaselens.records.items import Amplitude, Mechanism
@@ -298,3 +299,51 @@ def test_phases_in_capitals_reach_hypodd_and_one_with_no_ray_is_named(tmp_path):
         True,
     )
     assert [pick.phase for pick, _ in locating.problem(review).left_out] == ["pwP"]
+
+
+def test_an_accepted_automatic_pick_loses_its_flag(tmp_path):
+    review = open_review(write_local(tmp_path / "data", picks="manual"))
+    first, second, *_ = sorted(review.all_of(Pick), key=lambda pick: pick.time_ns)
+    review.edit("", [replace(first, automatic=True, status="confirmed"), replace(second, automatic=True, status=None)])
+    written(review, tmp_path / "back", "nordic")
+    picks = sorted(obspy.read_events(tmp_path / "back")[0].picks, key=lambda pick: pick.time)
+    assert [pick.evaluation_mode for pick in picks[:2]] == ["manual", "automatic"]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_agency_goes_to_what_was_made_here_and_to_nothing_else(located, tmp_path):
+    located.settings.agency = "NORSAR"
+    written(located, tmp_path / "back.xml", "quakeml")
+    [event] = obspy.read_events(tmp_path / "back.xml")
+    assert [o.creation_info and o.creation_info.agency_id for o in event.origins] == [None, "NORSAR"]
+    assert event.preferred_origin().creation_info.author == located.settings.author
+    written(located, tmp_path / "back", "nordic")
+    assert (tmp_path / "back").read_text()[45:48] == "NOR"
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_relocated_s_file_names_the_agency_that_relocated_it(tmp_path):
+    folder = recording("B_regional_norway_seisan")
+    review = open_review(folder / "2021-02-23", out=tmp_path, model=str(folder / "model.txt"))
+    review.settings.agency = "NAO"
+    written(review, tmp_path / "before", "nordic")
+    posed = locating.problem(review)
+    locating.adopt(review, posed, posed.solve(), regardless=True)
+    written(review, tmp_path / "after", "nordic")
+    before, after = (obspy.read_events(tmp_path / name)[0] for name in ("before", "after"))
+    assert [event.origins[0].creation_info.agency_id for event in (before, after)] == ["BER", "NAO"]
+    assert len(after.origins) == len(before.origins)
+    assert after.origins[0].quality.azimuthal_gap == round(review.solution.quality.gap_deg)
+    assert [m.creation_info.agency_id for m in after.magnitudes] == [
+        m.creation_info.agency_id for m in before.magnitudes
+    ]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_our_quicker_lookup_reads_quakeml_as_obspy_does():
+    paths = [path for path in sorted((SAMPLES / "quakeml/tests/data").glob("*.xml")) if "invalid" not in path.name]
+    assert len(paths) > 10
+    for path in paths:
+        ours, theirs = catalogue_from(path.read_bytes()), obspy.read_events(path, "QUAKEML")
+        unnamed = re.compile(rb"smi:local/[0-9a-f-]{36}")
+        assert unnamed.sub(b"", catalogue_bytes(ours)) == unnamed.sub(b"", catalogue_bytes(theirs)), path.name

@@ -13,7 +13,7 @@ from phaselens.records.picks import Pick, new_id
 from phaselens.review import remarks
 from phaselens.review.review import Review
 from phaselens.storage.out_of_date import basis_of_magnitude
-from phaselens.traces.processing import has_responses
+from phaselens.traces.processing import has_responses, lack_of_response
 from phaselens_engine.source import calibration
 
 _PREFERENCE = ("ML", "mb_Lg", "mb", "Ms_20", "mB_BB", "Ms_BB", "Mc")
@@ -100,7 +100,7 @@ def measure_at_cursor(review: Review) -> str:
     """The largest swing close to the cursor, on the chosen component of the instrument on screen."""
     view, key = review.view, review.view.station
     if not has_responses(review.sensor(key)):
-        raise CannotError("Cannot measure here: no response.")
+        raise CannotError(f"Cannot measure here: {lack_of_response(review.sensor(key))}.")
     instrument = view.instrument or READINGS[shown_kind(review)][2] or "Wood-Anderson"
     kind, lane = _kind_at_cursor(review, instrument), review.lanes(key, "ZNE").lanes[review.component]
     if kind == "ML" and review.is_clipped(key):

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 
+from obspy.core.event import CreationInfo
+
 from phaselens.data.exports.subject import Subject
-from phaselens.data.quakeml.documents import new_document
-from phaselens.records.items import Amplitude, Item
+from phaselens.data.findings import ObsPyEvent
+from phaselens.data.quakeml.documents import new_document, shallow_copy
+from phaselens.records.items import Amplitude, Item, Magnitude, Mechanism, Solution
 from phaselens.records.picks import Pick
 from phaselens.review.review import Review
 from phaselens.storage.preferences import Preferred
@@ -16,6 +19,8 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
     if only is None:
         items, stale = dict(review.items), review.results.out_of_date(review.model)
         event = event_of(review.store.contents.base, items, review.results.preferred, stale)
+        if review.settings.agency:
+            _give_agency(event, review)
     else:
         items, base = (
             {item.id: item for item in only},
@@ -37,3 +42,19 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
         | {amplitude.id: amplitude.metres for amplitude in ours if amplitude.kind == "ML" and amplitude.metres},
         author=review.settings.author,
     )
+
+
+def _give_agency(event: ObsPyEvent, review: Review) -> None:
+    """To the results of this review and of the detector. What was typed or read may be somebody else's."""
+    ids = (
+        *(solution.id for solution in review.all_of(Solution) if solution.quality),
+        *(magnitude.id for magnitude in review.all_of(Magnitude)),
+        *(mechanism.id for mechanism in review.all_of(Mechanism) if mechanism.polarities or mechanism.fit),
+    )
+    is_detected = review.event.entry.score is not None
+    for elements in (event.origins, event.magnitudes, event.focal_mechanisms):
+        for at, element in enumerate(elements):
+            about = element.creation_info or CreationInfo()
+            if not about.agency_id and (is_detected or str(element.resource_id).startswith(ids)):
+                signed = elements[at] = shallow_copy(element)
+                signed.creation_info = CreationInfo(**{**about, "agency_id": review.settings.agency})

@@ -10,7 +10,7 @@ from phaselens.records.times import NS, clock
 from phaselens.review.review import Review
 from phaselens.traces.predicted import Predicted
 from phaselens.traces.predictions import code_of
-from phaselens.traces.processing import has_gains, has_responses, response_notes
+from phaselens.traces.processing import has_gains, has_responses, lack_of_response, response_notes
 from phaselens_engine.amplitudes import moment_magnitude
 from phaselens_engine.source import delays_at, distance_km_of, options_of
 
@@ -45,7 +45,7 @@ def warnings(review: Review) -> list[str]:
     if review.filter and not review.filter.at_rate(sensor.rate_hz):
         found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
     if review.view.instrument and not has_responses(sensor):
-        found.append("no response, so shown as recorded")
+        found.append(f"{lack_of_response(sensor)}, so shown as recorded")
     if (review.view.instrument or review.view.waveforms) and response_notes(sensor):
         found.append("doubtful response: see the Report")
     if review.is_clipped(station_id):

@@ -1,6 +1,7 @@
 """The default settings, overlaid with the user's TOML file."""
 
 import getpass
+import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -35,6 +36,7 @@ class Settings:
     """By station code."""
     problems: list[str] = field(default_factory=list)
     """Mistakes in the user's file. The default stands in for each."""
+    agency: str = ""
 
 
 def settings_path() -> Path:
@@ -107,6 +109,12 @@ def _set_author(settings: Settings, name: str, value: Any) -> None:
     settings.author = value.strip() or settings.author
 
 
+def _set_agency(settings: Settings, name: str, value: Any) -> None:
+    if not isinstance(value, str) or not re.fullmatch(r"[!-~]{0,64}", value):
+        raise InputError('expected a code in quotes, in ASCII and with no spaces, like "BER"')
+    settings.agency = value
+
+
 def _set_calibration(settings: Settings, name: str, value: Any) -> None:
     settings.calibration = calibration(str(value)).name
     settings.has_own_calibration = settings.calibration != tomllib.loads(default_text())["calibration"]
@@ -170,6 +178,7 @@ def _unknown(settings: Settings, name: str, value: Any) -> None:
 _SETTERS: dict[str, Callable[[Settings, str, Any], None]] = {
     "version": _set_version,
     "author": _set_author,
+    "agency": _set_agency,
     "calibration": _set_calibration,
     "distance_weighting": _set_taper,
     "coda": _set_coda,

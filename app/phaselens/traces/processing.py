@@ -55,6 +55,11 @@ def has_gains(sensor: Sensor) -> bool:
     return all(channel.gain for channel in sensor.channels) and len({c.unit for c in sensor.channels}) == 1
 
 
+def lack_of_response(sensor: Sensor) -> str:
+    """In words. A file that states a sensitivity is easily taken to hold a response."""
+    return "no response" + ", only a gain" * all(channel.gain for channel in sensor.channels)
+
+
 def has_responses(sensor: Sensor) -> bool:
     return all(channel.response for channel in sensor.channels)
 

@@ -17,7 +17,7 @@ from phaselens.records.stations import Sensor
 from phaselens.review.review import Review
 from phaselens.traces.lanes import Lane, lanes_for
 from phaselens.traces.predictions import separation_of
-from phaselens.traces.processing import has_responses, response_notes
+from phaselens.traces.processing import has_responses, lack_of_response, response_notes
 
 _LEAST_RATE_HZ = {"mb": 4, "mb_Lg": 4, "Mc": 10, "mB_BB": 0.9}
 
@@ -86,7 +86,7 @@ def obstacle(review: Review, key: str, scale: Scale) -> str:
         return "no waveforms"
     sensor = sensor_for(review, key, scale.kind)
     if scale.kind != "Mc" and not has_responses(sensor):
-        return "no response"
+        return lack_of_response(sensor)
     if sensor.rate_hz < _LEAST_RATE_HZ.get(scale.kind, 0):
         return f"only {sensor.rate_hz:g} samples a second"
     if scale.kind == "ML" and review.is_clipped(key):

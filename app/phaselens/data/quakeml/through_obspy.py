@@ -13,6 +13,12 @@ class _Reader(Unpickler):  # type: ignore[misc]
         give_way()
         return super()._comments(*arguments)
 
+    def _xpath(self, xpath: str, element: Any = None, namespace: str | None = None) -> Any:
+        """ObsPy asks for each child by a query, which takes a third of its time."""
+        if element is not None and xpath.isalpha() and (space := namespace or element.nsmap.get(None)):
+            return list(element.iterchildren(f"{{{space}}}{xpath}"))
+        return super()._xpath(xpath, element, namespace)
+
 
 class _Writer(Pickler):  # type: ignore[misc]
     def _comments(self, *arguments: Any) -> Any:

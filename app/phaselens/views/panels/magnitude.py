@@ -107,15 +107,17 @@ class MagnitudePanel(Panel):
         unit, factor = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}[READINGS[kind][1]]
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else (unit, factor)
         for station in stations:
-            largest = factor * max((amplitude.metres for amplitude in station.amplitudes), default=0)
+            reading = max(station.amplitudes, key=lambda amplitude: amplitude.metres, default=None)
+            largest = factor * reading.metres if reading else 0
+            period = f"at {reading.period_s:.3g} s" if reading and reading.period_s and kind != "ML" else ""
+            is_doubted = station.reason.startswith("response: ")
+            note = "doubtful response: see the Report" if is_doubted else station.reason
             cells = (
                 station.key.rpartition(".")[2],
                 "" if station.distance_km is None else f"{station.distance_km / km_per_unit:.0f}",
                 "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
                 "" if station.value is None else f"{station.value:.2f}",
-                " doubtful response: see the Report"
-                if station.reason.startswith("response: ")
-                else f" {station.reason}",
+                " " + "; ".join(filter(None, (note, period))),
             )
             rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
         self.table.show_rows(rows, ("Station", ">km" if km_per_unit == 1 else ">°", f">{unit}", f">{kind}", " Note"))

@@ -83,7 +83,7 @@ class _SFile:
         kind = headers.distance_class(distances_km) + headers.event_letter(event.event_type, event.event_type_certainty)
         first = put(headers.with_time(headers.of_kind("1"), time_ns), (22, 23), kind)
         names = dict.fromkeys(in_ascii(origin_of(trace.path).name) for trace, _ in subject.entry.traces)
-        agency = in_ascii(self._located.agency) if self._located else ""
+        agency = in_ascii(self._located.agency)[:3] if self._located else ""
         return [put(first, (46, 48), agency), *(headers.of_kind("6", name) for name in names if len(name) <= 78)]
 
     def _has_another_origin(self) -> bool:
@@ -101,19 +101,23 @@ class _SFile:
             return
         head, before, located = self._head, self._head[0], self._located
         head[0] = put(headers.with_location(before, located), 80, "1")
+        agency = in_ascii(located.agency)[:3]
+        head[0] = put(head[0], (46, 48), agency) if agency else head[0]
         for at, line in enumerate(head[1:], start=1):
             if (
                 line[79:80] == "1"
                 and (line[:23], line[45:48]) == (before[:23], before[45:48])
                 and not line[23:38].strip()
             ):
-                head[at] = head[0][:23] + line[23:]
+                head[at] = head[0][:23] + line[23:45] + head[0][45:48] + line[48:]
         at_h = self._at("H")
         if at_h or not self._given:
             head[at_h or 1 : (at_h or 0) + 1] = [headers.more_digits(located)]
         at_e = self._at("E")
         is_another_agencys = at_e and head[at_e][11:14].strip() not in ("", before[45:48].strip())
         at_e = None if is_another_agencys else at_e
+        if at_e and agency and head[at_e][11:14].strip():
+            head[at_e] = put(head[at_e], (12, 14), agency)
         head[at_e or 1 : (at_e or 0) + 1] = filter(None, [headers.errors(located, head[at_e] if at_e else "")])
 
     def _put_magnitudes(self) -> None:

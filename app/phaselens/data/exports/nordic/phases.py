@@ -25,6 +25,11 @@ def _weight_code(pick: Pick) -> str:
     return str(codes.code_of(pick.weight * pick.enabled) or "")
 
 
+def _is_flagged(pick: Pick) -> bool:
+    """SEISAN takes the flag of an automatic pick away once an analyst has seen to it."""
+    return pick.automatic and pick.status not in ("confirmed", "reviewed", "final")
+
+
 def _with_channel(line: str, channel: ChannelId, dialect: Dialect) -> str:
     line = put(line, (2, 6), channel.station)
     if dialect is NORDIC1:
@@ -45,7 +50,7 @@ def _with_name(line: str, pick: Pick, dialect: Dialect) -> str:
     if dialect is NORDIC1:
         line = put(put(line, layout.LONG_PHASE, ""), layout.LONG_PHASE_WEIGHT, "")
     line = put(put(line, dialect.phase, pick.phase), dialect.weight, _weight_code(pick))
-    line = put(line, dialect.automatic, "A" * pick.automatic)
+    line = put(line, dialect.automatic, "A" * _is_flagged(pick))
     return line if pick.is_amplitude else put(line, dialect.polarity, _MOTIONS.get(pick.polarity or "", ""))
 
 
@@ -128,10 +133,10 @@ def changed_line(
     line, pick = old.raw, reading.pick
     if pick.channel.station == was.channel.station and pick.channel.component not in ("", was.channel.component):
         line = _with_channel(line, pick.channel, dialect)
-    if (pick.phase, _weight_code(pick), pick.automatic, _MOTIONS.get(pick.polarity or "")) != (
+    if (pick.phase, _weight_code(pick), _is_flagged(pick), _MOTIONS.get(pick.polarity or "")) != (
         was.phase,
         _weight_code(was),
-        was.automatic,
+        _is_flagged(was),
         _MOTIONS.get(was.polarity or ""),
     ):
         line = _with_name(line, pick, dialect)
