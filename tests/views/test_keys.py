@@ -302,6 +302,13 @@ def test_other_keyboard_layouts(analyst, monkeypatch, key, modifiers, scan_code,
     assert triggered == [action]
 
 
+@pytest.mark.parametrize(("value", "agency"), [('"BER"', "BER"), ('"my own"', ""), ("3", "")])
+def test_an_agency_is_a_code(tmp_path, value, agency):
+    (path := tmp_path / "settings.toml").write_text(f"version = 1\nagency = {value}\n")
+    settings = load_settings(path)
+    assert (settings.agency, len(settings.problems)) == (agency, int(not agency))
+
+
 def test_own_settings_apply_and_each_mistake_is_named_while_the_defaults_work(sit_down, tmp_path):
     settings_path().parent.mkdir(parents=True)
     settings_path().write_text(

@@ -109,7 +109,7 @@ class MagnitudePanel(Panel):
         for station in stations:
             reading = max(station.amplitudes, key=lambda amplitude: amplitude.metres, default=None)
             largest = factor * reading.metres if reading else 0
-            period = f"at {reading.period_s:.3g} s" if reading and reading.period_s and kind != "ML" else ""
+            period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
             is_doubted = station.reason.startswith("response: ")
             note = "doubtful response: see the Report" if is_doubted else station.reason
             cells = (
