@@ -11,6 +11,7 @@ from phaselens.review.queue import session
 from phaselens.review.queue.demo import open_continuous_demo
 from phaselens.review.queue.session import Options
 from phaselens.views.scenes import canvas
+from samples import recording
 
 
 @pytest.fixture
@@ -48,6 +49,17 @@ def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tm
     analyst.press("Ctrl+Shift+S")
     scores = [int(cells[3]) for cells in analyst.table("events")]
     assert scores == sorted(scores, reverse=True)
+
+
+def test_with_gains_alone_the_queue_shows_the_picks_that_stand_for_size(sit_down, tmp_path):
+    analyst = sit_down(recording("E_continuous_2019_mesetas"), out=tmp_path)
+    analyst.press("Ctrl+Shift+D 1")
+    analyst.press("Ctrl+Shift+S")
+    counts = [int(cells[4].partition(" picks")[0]) for cells in analyst.table("events")]
+    assert counts == sorted(counts, reverse=True)
+    assert counts[0] > counts[-1]
+    analyst.press("M")
+    assert {cells[4].strip() for cells in analyst.table("magnitude")} == {"no response (only a gain)"}
 
 
 def test_the_axis_reads_like_a_clock(browser):

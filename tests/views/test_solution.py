@@ -137,3 +137,12 @@ def test_a_swing_is_read_on_any_instrument(picked):
     assert (reading.kind, picked.remark[:2]) == ("displacement", "A ")
     assert reading.metres == pytest.approx(abs(reading.swing[1] - reading.swing[3]) / 2)
     assert not picked.window.station_view.grab().isNull()
+
+
+def test_the_panel_gives_the_period_of_a_reading_for_mb(sit_down, tmp_path):
+    analyst = sit_down(recording("A_tele_shallow_2015_illapel_BH"), out=tmp_path)
+    analyst.press("M")
+    periods_s = {a.channel.station: a.period_s for a in analyst.review.all_of(Amplitude) if a.kind == "mb"}
+    notes = {cells[0]: cells[4] for cells in analyst.table("magnitude") if cells[3]}
+    assert len(notes) > 3
+    assert all(note.endswith(f"at {periods_s[code]:.2f} s") for code, note in notes.items())

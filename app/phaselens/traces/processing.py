@@ -57,7 +57,7 @@ def has_gains(sensor: Sensor) -> bool:
 
 def lack_of_response(sensor: Sensor) -> str:
     """In words. A file that states a sensitivity is easily taken to hold a response."""
-    return "no response" + ", only a gain" * all(channel.gain for channel in sensor.channels)
+    return "no response" + " (only a gain)" * all(channel.gain for channel in sensor.channels)
 
 
 def has_responses(sensor: Sensor) -> bool:

@@ -109,10 +109,13 @@ class Standings:
         self.filter, self.revision = to, self.revision + 1
 
     def _rank(self, entry: EventEntry) -> tuple[float, int, int]:
-        """With no magnitude, the number of a detection's picks stands for its size."""
         value = {"time": 0.0, "size": self.listing(entry).magnitude, "quality": entry.score}[self.order]
-        picks = len(entry.onsets) if self.order == "size" and value is None and entry.score is not None else 0
+        picks = self.picks_for_size(entry) if value is None else 0
         return math.inf if value is None else -value, -picks, entry.time_ns
+
+    def picks_for_size(self, entry: EventEntry) -> int:
+        """In the order by size, the number of a detection's picks stands in for a magnitude that it lacks."""
+        return len(entry.onsets) if self.order == "size" and entry.score is not None else 0
 
     def sort(self, order: str) -> None:
         self.order, self.revision = order, self.revision + 1

@@ -58,7 +58,9 @@ class EventPanel(Panel):
         magnitude = "" if one.magnitude is None else f"{one.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
         ink = theme.warning if one.is_out_of_date else theme.quiet if one.status in ("reviewed", "rejected") else None
-        return Row(entry, (date_and_time(one.time_ns), magnitude, one.status, score, one.about), ink)
+        picks = standings.picks_for_size(entry) if one.magnitude is None else 0
+        notes = "; ".join(filter(None, (f"{picks} picks" * bool(picks), one.about)))
+        return Row(entry, (date_and_time(one.time_ns), magnitude, one.status, score, notes), ink)
 
 
 def _summary(standings: Standings, listed: list[Listing], total: int) -> str:
