@@ -4,6 +4,7 @@ import numpy as np
 
 from phaselens.records.picks import Pick
 from phaselens.review import navigation, picking
+from phaselens.review.queue import joint_edits
 from phaselens.review.queue.session import Options, Session
 from samples import T0, local_inventory, local_stream
 
@@ -61,3 +62,8 @@ def write_long_record(folder, minutes=150, quakes_s=(1200, 8900)):
     stream.write(str(folder / "records.mseed"), "MSEED")
     local_inventory().write(str(folder / "stations.xml"), "STATIONXML")
     return folder
+
+
+def carry_out(planner, session, review, *more):
+    """An edit of several events, as the window makes it."""
+    joint_edits.take_in(session, review, joint_edits.write(session, review, planner(session, review, *more)))

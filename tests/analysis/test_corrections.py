@@ -15,6 +15,7 @@ from phaselens.review import picking, remarks
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Options, Session
 from phaselens_engine.source import WORKED_OUT, corrected
+from reviewing import carry_out
 from samples import alpine_reviews, open_review, recording, report_of
 
 LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
@@ -89,13 +90,13 @@ def test_the_queue_is_relocated_in_one_step_that_can_be_undone(tmp_path, cli):
     assert (tmp_path / "terms.csv").read_text().startswith("station,p_correction_s")
     review = session.load(session.dataset.entries[0])
     parts, said = corrections.for_the_queue(session)
-    rearranging.edit_many(session, review, "relocate", parts)
+    carry_out(rearranging.edit_many, session, review, "relocate", parts, said)
     assert "from 5 events" in said
     assert "Relocated 6 of 6" in said
     unseen = open_review(tmp_path / "data", index=5)
     assert (unseen.model.name, unseen.out_of_date) == ("iasp91 with fitted corrections", [])
     assert np.abs(residuals_s(unseen)).max() < 0.1
-    rearranging.undo(session, review)
+    carry_out(rearranging.undo, session, review)
     assert (review.solution, open_review(tmp_path / "data", index=5).model.name) == (None, "iasp91")
     assert solve(open_review(tmp_path / "data", tmp_path / "terms.csv", index=5)).quality.rms_s < 0.06
 

@@ -17,6 +17,7 @@ from phaselens.review import picking
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Options, Session
 from phaselens_engine.detection import model_beneath
+from reviewing import carry_out
 from samples import recording
 
 
@@ -126,7 +127,7 @@ def test_a_second_run_repeats_nothing_and_leaves_the_analysts_work(cli, archive)
     picking.set_verdict(review, status="reviewed")
     left = review.all_of(Pick)
     session.leave(review) if review.store.save() else pytest.fail("not saved")
-    rearranging.discard(session, other := session.load(entries[1]))
+    carry_out(rearranging.discard, session, other := session.load(entries[1]))
     other.store.save()
     session.leave(other)
     stored = {path: path.read_bytes() for path in (archive / "phaselens-review").glob("*.xml")}

@@ -1,14 +1,19 @@
 """Starting, splitting, merging and discarding events, by keys."""
 
 import sys
+import threading
 from functools import partial
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from phaselens.records.picks import Pick
 from phaselens.review import navigation
-from phaselens.review.queue import rearranging
-from reviewing import every_review, finish, held, ms_of, pick, write_catalogue, write_long_record
+from phaselens.review.queue import joint_edits, rearranging
+from reviewing import carry_out, every_review, finish, held, ms_of, pick, write_catalogue, write_long_record
 from samples import STATIONS, T0, local_event, onsets_s, open_review, write_local
 
 
@@ -119,7 +124,46 @@ def test_a_crash_between_the_two_writes_of_a_split_doubles_nothing(doublet, monk
     put_cursor(analyst, 20)
     monkeypatch.setattr(analyst.review.store, "record", lambda versions: sys.exit())
     with pytest.raises(SystemExit):
-        rearranging.split(analyst.window.bench.session, analyst.review)
+        carry_out(rearranging.split, analyst.window.bench.session, analyst.review)
+    assert [len(picks) for picks in on_disk(folder)] == [6, 2]
+
+
+@pytest.fixture
+def slow_split(doublet, monkeypatch):
+    """Asked for, and held up just before it is written until the returned flag is set."""
+    analyst, may_write, write = doublet[0], threading.Event(), joint_edits.write
+    monkeypatch.setattr(joint_edits, "write", lambda *given: may_write.wait(20) and write(*given))
+    put_cursor(analyst, 20)
+    QTest.keySequence(analyst.window, QKeySequence("Ctrl+Shift+X"))
+    yield may_write
+    may_write.set()
+
+
+def test_a_slow_split_is_shown_once_it_is_on_disk_and_keys_act_on_the_new_event(doublet, slow_split):
+    analyst, folder = doublet
+    QTest.keyClick(analyst.window, Qt.Key.Key_S)
+    QApplication.processEvents()
+    assert (analyst.remark, len(held(analyst.review)), len(on_disk(folder))) == ("Writing…", 8, 1)
+    slow_split.set()
+    analyst.wait()
+    earlier, later = on_disk(folder)
+    assert (len(earlier), len(later), held(analyst.review)) == (6, 3, later)
+
+
+def test_the_mouse_can_neither_edit_nor_leave_an_event_that_is_being_split(doublet, slow_split):
+    analyst, folder = doublet
+    QTest.mouseDClick(analyst.window.station_view, Qt.MouseButton.LeftButton)
+    assert "still being written" in analyst.remark
+    assert not analyst.window.bench.may_leave()
+    slow_split.set()
+    analyst.wait()
+    assert [len(picks) for picks in on_disk(folder)] == [6, 2]
+
+
+def test_closing_the_window_during_a_split_ends_it_first(doublet, slow_split):
+    analyst, folder = doublet
+    threading.Timer(0.05, slow_split.set).start()
+    assert analyst.window.close()
     assert [len(picks) for picks in on_disk(folder)] == [6, 2]
 
 

@@ -3,6 +3,7 @@
 import gc
 import json
 import threading
+from functools import partial
 
 import obspy
 import pytest
@@ -17,6 +18,7 @@ from phaselens.storage.settings import load_settings
 from phaselens.storage.window_layout import layout_path
 from phaselens.traces import cache
 from phaselens.views.actions import thinking
+from phaselens.views.common import collector
 from phaselens.views.common.theme import font
 from phaselens.views.scenes.canvas import width_of
 from phaselens.views.scenes.maps.map_scene import MapScene
@@ -307,6 +309,18 @@ def test_closing_the_window_leaves_the_collector_as_it_was(analyst):
     analyst.window.close()
     gc.collect()
     assert gc.get_freeze_count() == 0
+
+
+@pytest.mark.parametrize(("state", "collects"), [("ApplicationActive", False), ("ApplicationInactive", True)])
+def test_cycles_are_collected_in_a_short_pause_only_behind_another_window(qtbot, monkeypatch, state, collects):
+    monkeypatch.setattr(collector, "_PAUSE_MS", 1)
+    monkeypatch.setattr(collector.QGuiApplication, "applicationState", lambda: Qt.ApplicationState[state])
+    monkeypatch.setattr(gc, "collect", partial((collected := []).append, True))
+    made = collector.Collector(None, lambda: False)
+    made.note_garbage()
+    qtbot.wait(30)
+    made.stop()
+    assert bool(collected) == collects
 
 
 def test_a_slow_key_beside_long_work_stops_neither_that_nor_the_window(analyst, qtbot):

@@ -12,7 +12,6 @@ from phaselens.records.memo import Memo
 from phaselens.records.picks import Pick
 from phaselens.records.times import to_microsecond
 from phaselens.storage.reviews.store import Store
-from phaselens.storage.reviews.versions import Version
 
 T = TypeVar("T")
 
@@ -60,12 +59,15 @@ class History:
         self.commit(self.done[-1].changes)
         return self.done[-1]
 
-    def commit(self, changes: Sequence[Change], versions: Sequence[Version] | None = None) -> None:
-        """`versions` are those of the changes, if they have been made already."""
+    def commit(self, changes: Sequence[Change]) -> None:
+        self.apply_stored(changes)
+        if self._saving:
+            self.store.record(self.store.versions_for(changes))
+
+    def apply_stored(self, changes: Sequence[Change]) -> None:
+        """Changes that the caller sees into the store."""
         apply(self.items, changes)
         self.revision, self.latest = self.revision + 1, None
-        if self._saving:
-            self.store.record(self.store.versions_for(changes) if versions is None else versions)
 
     def stop_saving(self) -> None:
         """For a command that writes a file of its own, and must leave the review on disk as it is."""

@@ -35,13 +35,15 @@ class Journal:
         self._lock = _lock_of(self.path)
         self._lock.acquire()
         about = {"review_ids": list(review_ids), "identity": CODEC.encode(identity)}
-        self._header = _HEADER + b"%d\n" % JOURNAL_VERSION + _line(about)
+        self._header = _HEADER + b"%d\n" % JOURNAL_VERSION + _line(json.dumps(about))
 
     def append(self, versions: Sequence[Version]) -> None:
         """Returns once the edit is on disk. A file that has gone with its folder is an error, and is not remade."""
         flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0) | (os.O_CREAT if self._header else 0)
         with os.fdopen(os.open(self.path, flags, 0o666), "ab") as file:
-            file.write(self._header + _line(CODEC.encode(versions)))
+            # A version at a time: thousands in one call would keep every other thread waiting.
+            encoded = (json.dumps(CODEC.encode(version)) for version in versions)
+            file.write(self._header + _line(f"[{', '.join(encoded)}]"))
             file.flush()
             os.fsync(file.fileno())
         if self._header:
@@ -52,9 +54,9 @@ class Journal:
         self._lock.release()
 
 
-def _line(value: Any) -> bytes:
+def _line(text: str) -> bytes:
     """The leading newline parts this record from one that was cut short by a full disk."""
-    record = json.dumps(value).encode()
+    record = text.encode()
     return b"\n%08x %s\n" % (zlib.crc32(record), record)
 
 

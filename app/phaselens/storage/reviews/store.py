@@ -22,6 +22,7 @@ from phaselens.records.errors import reason
 from phaselens.records.items import Items
 from phaselens.records.notes import Note
 from phaselens.records.picks import Pick, pick_name
+from phaselens.records.progress import give_way
 from phaselens.storage.reviews import journal, review_file
 from phaselens.storage.reviews.contents import Contents
 from phaselens.storage.reviews.folder_index import add_to_index
@@ -91,6 +92,7 @@ class Store:
                 touched = {twin: found.items[twin] for twin in twins} | touched
         versions = []
         for key, item in touched.items():
+            give_way()
             heads = found.heads.get(key, [])
             # Later than what it replaces, whatever the clocks say.
             self._last_ns = max(time.time_ns(), self._last_ns + 1000, *(time_of(head) + 1000 for head in heads))

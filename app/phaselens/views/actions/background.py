@@ -18,6 +18,7 @@ from phaselens.review.review import Review
 from phaselens.traces import processing
 from phaselens.traces.predictions import separations_from
 from phaselens.views.actions.desk import Desk, ask, offer
+from phaselens.views.actions.joint_edits import Planner, rearrange
 from phaselens.views.actions.thinking import think
 from phaselens.views.dialogs.prompt import Question
 from phaselens_engine.signal import INSTRUMENTS
@@ -108,23 +109,27 @@ def locate_holding(desk: Desk) -> None:
 def correct_stations(desk: Desk) -> None:
     bench = desk.bench
 
-    def prepare(review: Review) -> Session:
+    def work(session: Session, progress: Progress) -> Planner:
+        parts, said = corrections.for_the_queue(session, progress)
+        session.load_for_editing((entry for entry, _ in parts), progress)
+        label = "relocate the queue with station corrections"
+        return partial(rearranging.edit_many, label=label, parts=parts, said=said)
+
+    def start(review: Review) -> str:
         assert bench.session is not None
         if not bench.may_leave():
             raise CannotError("Save this event's picks in another folder first.")
         bench.session.take_note_of(review)
-        return bench.session
+        bench.run(
+            doing := "Working out the corrections…",
+            partial(work, bench.session),
+            lambda planner: rearrange(bench, planner) if bench.review is review else None,
+            reads_reviews=False,
+        )
+        return doing
 
-    def finish(review: Review, session: Session, outcome: Any) -> str:
-        rearranging.edit_many(session, review, "relocate the queue with station corrections", outcome[0])
-        return str(outcome[1])
-
-    def work(session: Session, progress: Progress) -> Any:
-        outcome = corrections.for_the_queue(session, progress)
-        session.load_for_editing((entry for entry, _ in outcome[0]), progress)
-        return outcome
-
-    in_background(desk, "Working out the corrections…", prepare, work, finish)
+    asked_in = bench.review
+    bench.in_turn(lambda: bench.review is asked_in and bench.perform(start, needs_station=False))
 
 
 def locate_at_depth(desk: Desk) -> None:

@@ -10,10 +10,11 @@ from phaselens.records.times import NS
 from phaselens.review import picking
 from phaselens.review.arrivals import FarPickError, duration_text
 from phaselens.review.queue import rearranging
-from phaselens.review.queue.rearranging import Outcome, Rearrangement
+from phaselens.review.queue.joint_edits import Plan, Rearrangement
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.views.actions.desk import Desk, offer
+from phaselens.views.actions.joint_edits import rearrange
 from phaselens.views.actions.updating import update_results
 from phaselens.views.dialogs.prompt import Question
 
@@ -23,7 +24,7 @@ _MOST_OFFERED = 60
 def undo(desk: Desk) -> None:
     review = desk.bench.review
     if review and review.history.done[-1:] and isinstance(edit := review.history.done[-1], Rearrangement):
-        desk.bench.rearrange(rearranging.undo, [entry for entry, _ in edit.parts])
+        rearrange(desk.bench, rearranging.undo, [entry for entry, _ in edit.parts])
     else:
         desk.bench.perform(picking.undo, needs_station=False)
 
@@ -31,7 +32,7 @@ def undo(desk: Desk) -> None:
 def redo(desk: Desk) -> None:
     review = desk.bench.review
     if review and review.history.undone[-1:] and isinstance(edit := review.history.undone[-1], Rearrangement):
-        desk.bench.rearrange(rearranging.redo, [entry for entry, _ in edit.parts])
+        rearrange(desk.bench, rearranging.redo, [entry for entry, _ in edit.parts])
     else:
         desk.bench.perform(picking.redo, needs_station=False)
 
@@ -68,8 +69,8 @@ def ask_about_far_pick(desk: Desk, doubt: FarPickError) -> None:
     bench = desk.bench
     options: dict[str, Callable[[], object]] = {
         "Leave everything as it is": lambda: None,
-        f"Start a new event with this {doubt.pick.phase or 'pick'}": lambda: bench.rearrange(
-            partial(rearranging.start_event, first_pick=doubt.pick)
+        f"Start a new event with this {doubt.pick.phase or 'pick'}": lambda: rearrange(
+            bench, partial(rearranging.start_event, first_pick=doubt.pick)
         ),
         doubt.does: lambda: bench.perform(doubt.proceed),
     }
@@ -77,15 +78,15 @@ def ask_about_far_pick(desk: Desk, doubt: FarPickError) -> None:
 
 
 def start(desk: Desk) -> None:
-    desk.bench.rearrange(rearranging.start_event, needs_station=True)
+    rearrange(desk.bench, rearranging.start_event, needs_station=True)
 
 
 def split(desk: Desk) -> None:
-    desk.bench.rearrange(rearranging.split, needs_station=True)
+    rearrange(desk.bench, rearranging.split, needs_station=True)
 
 
 def discard(desk: Desk) -> None:
-    desk.bench.rearrange(rearranging.discard)
+    rearrange(desk.bench, rearranging.discard)
 
 
 def merge(desk: Desk) -> None:
@@ -110,7 +111,7 @@ def _choose_event(
     title: str,
     if_none: str,
     listed: Callable[[Session, Review], list[EventEntry]],
-    act: Callable[[Session, Review, EventEntry], Outcome],
+    act: Callable[[Session, Review, EventEntry], Plan],
 ) -> None:
     def open_prompt(review: Review) -> None:
         session = desk.bench.session
@@ -124,7 +125,7 @@ def _choose_event(
         ]
 
         def answer(at: str) -> None:
-            desk.bench.rearrange(lambda session, review: act(session, review, entries[int(at)]), [entries[int(at)]])
+            rearrange(desk.bench, lambda session, review: act(session, review, entries[int(at)]), [entries[int(at)]])
 
         desk.prompt.ask(Question(title, answer, choices=choices, only_choices=True))
 

@@ -1,15 +1,19 @@
 """Keeps Python's collector of cycles from stopping the window.
 
 A full collection looks at every object, which with thousands of picks or events takes longer than a key may wait. So
-whatever survives one is set aside, and looked at again only when the analyst has paused.
+whatever survives one is set aside, and looked at again only when the analyst has gone away.
 """
 
 import gc
+import time
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtGui import QGuiApplication
 
 _PAUSE_MS = 15_000
+_LONG_PAUSE_S = 300
+"""While the window is in front: one who studies a record for a minute has not gone away."""
 _USUAL = gc.get_threshold()
 _YOUNG_COLLECTIONS = 1
 """Between two full ones, which then have few objects to look at."""
@@ -28,6 +32,7 @@ class Collector(QObject):
             gc.freeze()
             gc.callbacks.append(_set_aside)
             gc.set_threshold(*_USUAL[:2], _YOUNG_COLLECTIONS)
+        self._last_action = time.monotonic()
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._collect)
 
@@ -35,6 +40,7 @@ class Collector(QObject):
         self._pause.start()
 
     def put_off(self) -> None:
+        self._last_action = time.monotonic()
         if self._pause.isActive():
             self._pause.start()
 
@@ -47,7 +53,9 @@ class Collector(QObject):
         gc.unfreeze()
 
     def _collect(self) -> None:
-        if self._is_busy():  # waiting for a result is no pause
+        is_in_front = QGuiApplication.applicationState() == Qt.ApplicationState.ApplicationActive
+        # Waiting for a result is no pause.
+        if self._is_busy() or (is_in_front and time.monotonic() < self._last_action + _LONG_PAUSE_S):
             self._pause.start()
         else:
             gc.unfreeze()

@@ -72,7 +72,9 @@ class Errands(QObject):
 
     def in_turn(self, start: _Act) -> None:
         """Now, or once the work in hand is done. Cancelling that drops this too."""
-        if self._task:
+        if self._held is not None:
+            self._held.append(lambda: self.in_turn(start))
+        elif self._task:
             self._waiting.append(start)
         else:
             start()

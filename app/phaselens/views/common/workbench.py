@@ -1,8 +1,7 @@
 """What a window has open, and the comings and goings of loading and saving. It draws nothing."""
 
 import logging
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,6 @@ from phaselens.records.progress import Progress, windows_turn
 from phaselens.review import arrivals
 from phaselens.review.arrivals import FarPickError
 from phaselens.review.queue.browsing import Visit
-from phaselens.review.queue.rearranging import Outcome
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
 from phaselens.storage.error_log import log_path
@@ -28,6 +26,7 @@ from phaselens.views.common.theme import THEMES, system_theme
 from phaselens_engine import EngineError
 
 _SAVE_AFTER_MS = 1500
+_STILL_WRITING = "The last edit is still being written. Try again in a moment."
 
 _log = logging.getLogger(__name__)
 
@@ -76,6 +75,8 @@ class Workbench(QObject):
         self._saves.failed.connect(self.report)
         self.parting_remark = ""
         """About the event just left, for when the next is on screen."""
+        self.finish_writing: Callable[[], None] | None = None
+        """Set while another thread writes an edit of the review, which nothing else may then edit or leave."""
         self._heading_for: EventEntry | None = None
         self._ahead: Review | None = None
         self._noticed: tuple[Review, int] | None = None
@@ -88,6 +89,10 @@ class Workbench(QObject):
         return self._errands.busy
 
     @property
+    def is_opening(self) -> bool:
+        return self._heading_for is not None
+
+    @property
     def is_saving(self) -> bool:
         return bool(self._saves.under_way)
 
@@ -96,6 +101,8 @@ class Workbench(QObject):
         review = self.review
         revision = review and review.revision
         try:
+            if self.finish_writing:
+                raise CannotError(_STILL_WRITING)
             if review is None or (needs_station and not review.stations):
                 raise CannotError("This event has no waveforms." if review else "Open an event first.")
             remark, done = action(review) or "", True
@@ -170,7 +177,7 @@ class Workbench(QObject):
             self._save_in_background()
             self.run("Opening…", work, lambda opened: self.enter(*opened))
 
-    def go_to(self, entry: EventEntry) -> None:
+    def go_to(self, entry: EventEntry, *, holds_keys: bool = False) -> None:
         session = self.session
         if session is None or not self.may_leave():
             return
@@ -182,6 +189,7 @@ class Workbench(QObject):
                 f"Opening {entry.title}",
                 lambda told: session.load_to_show(entry, told),
                 lambda r: self.enter(session, r),
+                holds_keys=holds_keys,
             )
             self._heading_for = entry
 
@@ -217,38 +225,6 @@ class Workbench(QObject):
         else:
             parting, self.parting_remark = self.parting_remark, ""
             self.said.emit(f"{parting} This is the {'last' if direction > 0 else 'first'} event.".strip())
-
-    def rearrange(
-        self,
-        act: Callable[[Session, Review], Outcome],
-        others: Sequence[EventEntry] = (),
-        *,
-        needs_station: bool = False,
-    ) -> None:
-        """For an action that may change the queue. The `others` that it edits are read first."""
-        here = self.review and self.review.event.entry
-        if self.session and not self._heading_for and (wanted := [entry for entry in others if entry is not here]):
-            load = partial(self.session.load_for_editing, wanted)
-            self.run("Reading the events…", load, lambda _: self.rearrange(act), holds_keys=True)
-            return
-        outcomes: list[Outcome] = []
-
-        def action(review: Review) -> str:
-            assert self.session is not None
-            if self._heading_for or not review.store.safe:
-                raise CannotError(
-                    "Another event is opening." if self._heading_for else "Save this event's picks first."
-                )
-            outcomes.append(act(self.session, review))
-            return outcomes[0].said
-
-        if (
-            self.perform(action, needs_station=needs_station)
-            and self.review
-            and outcomes[0].entry is not self.review.event.entry
-        ):
-            self.parting_remark = outcomes[0].said
-            self.go_to(outcomes[0].entry)
 
     def enter(self, session: Session, review: Review) -> None:
         if not self.may_leave():
@@ -343,12 +319,18 @@ class Workbench(QObject):
         self._after_saving()
 
     def _after_saving(self) -> None:
-        if self.review and self.review.history.take_in_other_windows():
-            self.alerted.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
+        self.take_in_other_windows()
         self.changed.emit()
+
+    def take_in_other_windows(self) -> None:
+        if self.review and not self.finish_writing and self.review.history.take_in_other_windows():
+            self.alerted.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
 
     def may_leave(self) -> bool:
         """Edits that are in the journal are safe, and their QuakeML file can follow."""
+        if self.finish_writing:
+            self.said.emit(_STILL_WRITING)
+            return False
         if self.review and not self.review.store.safe:
             self.save()
         if self.review and not self.review.store.safe:
@@ -358,6 +340,8 @@ class Workbench(QObject):
 
     def close(self, *, discard: bool = False) -> bool:
         """False if that would lose an edit."""
+        if self.finish_writing:
+            self.finish_writing()
         wait_for(self._saves.under_way)
         if not discard and self.review and self.review.store.needs_saving:
             self.save()

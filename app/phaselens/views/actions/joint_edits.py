@@ -1,0 +1,66 @@
+"""Carrying out an edit of several events. It is written off the window's thread, and shown once it is on disk."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
+
+from phaselens.data.events.entry import EventEntry
+from phaselens.records.errors import CannotError
+from phaselens.records.progress import windows_turn
+from phaselens.review.queue import joint_edits
+from phaselens.review.queue.joint_edits import Plan
+from phaselens.review.queue.session import Session
+from phaselens.review.review import Review
+from phaselens.views.common.workbench import Workbench
+
+_PATIENCE_S = 0.03
+_THREAD = ThreadPoolExecutor(1)
+Planner = Callable[[Session, Review], Plan]
+
+
+def rearrange(
+    bench: Workbench, planner: Planner, others: Sequence[EventEntry] = (), *, needs_station: bool = False
+) -> None:
+    """The `others` that it edits are read first, which the analyst may still call off."""
+    here = bench.review and bench.review.event.entry
+    if bench.session and not bench.is_opening and (wanted := [entry for entry in others if entry is not here]):
+        load = partial(bench.session.load_for_editing, wanted)
+        bench.run("Reading the events…", load, lambda _: rearrange(bench, planner), holds_keys=True)
+    elif bench.perform(partial(_check, bench), needs_station=needs_station) and bench.session and bench.review:
+        _write(bench, bench.session, bench.review, planner)
+
+
+def _check(bench: Workbench, review: Review) -> None:
+    if bench.is_opening:
+        raise CannotError("Another event is opening.")
+    if not review.store.safe:
+        raise CannotError("Save this event's picks first.")
+
+
+def _write(bench: Workbench, session: Session, review: Review, planner: Planner) -> None:
+    snapshot = review.snapshot()
+    writing = _THREAD.submit(lambda: joint_edits.write(session, snapshot, planner(session, snapshot)))
+
+    def take_in(_: Review) -> str:
+        joint_edits.take_in(session, review, written := writing.result())
+        return written.plan.said
+
+    def finish() -> None:
+        if bench.finish_writing is not finish:  # the window has closed meanwhile
+            return
+        bench.finish_writing = None
+        is_done = bench.perform(take_in, needs_station=False)
+        bench.take_in_other_windows()
+        if is_done and (plan := writing.result().plan).entry is not review.event.entry:
+            bench.parting_remark = plan.said
+            bench.go_to(plan.entry, holds_keys=True)
+
+    bench.finish_writing = finish
+    with windows_turn(is_waiting=True):
+        is_quick = bool(wait([writing], _PATIENCE_S).done)
+    if is_quick:
+        finish()
+    else:
+        bench.cancel()  # its result would be for the review as it was
+        bench.said.emit("Writing…")
+        bench.hold_keys(partial(wait, [writing]), finish)
