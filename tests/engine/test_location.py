@@ -10,7 +10,7 @@ from geographiclib.geodesic import Geodesic
 from obspy.taup import TauPyModel
 
 from phaselens_engine import EngineError, load_model
-from phaselens_engine.source.forward import Hypocentre, Readings
+from phaselens_engine.source.forward import Forward, Hypocentre, Readings
 from phaselens_engine.source.location import locate
 
 MODEL, SPHERE, SQUASH = load_model("iasp91"), Geodesic(6371.0, 0), (1 - 1 / 298.257223563) ** 2
@@ -102,3 +102,25 @@ def test_times_that_fit_no_source_get_no_number():
 def test_times_that_fit_a_source_badly_get_an_objection():
     times = np.random.default_rng(0).uniform(0, 60, len(exact("local").time_s))
     assert "do not agree" in locate(MODEL, replace(exact("local"), time_s=times), None, None).objection
+
+
+@pytest.mark.parametrize(("origins_km", "held_km"), [(13, 13), (400, 10)])
+def test_from_afar_a_source_is_not_put_in_the_air(origins_km, held_km):
+    truth = Hypocentre(3, -21.5, 168.6, 1)
+    given = readings(truth, np.linspace(10, 44, 14))
+    late_s = 0.01 * given.time_s * (np.array(given.phase) == "S")
+    given = replace(given, time_s=given.time_s + late_s, elevation_km=given.elevation_km + 1)
+    found = locate(MODEL, given, replace(truth, depth_km=origins_km), None)
+    assert (found.source.depth_km, found.depth_is_fixed) == (held_km, True)
+    assert "above the surface" in found.remarks[0]
+
+
+def test_the_first_arrival_is_the_first_at_the_sensor_and_not_at_sea_level(tmp_path):
+    (tmp_path / "crust.txt").write_text("0 5.0 2.9\n10 8.0 4.6\n")
+    model, across_km, up_km, depth_km = load_model(tmp_path / "crust.txt"), np.linspace(20, 45, 26), 3, 5
+    longitude = across_km / 111.3195
+    given = Readings(["P"] * 26, *np.broadcast_arrays(0.0, 0.0, longitude, float(up_km), np.nan, 1.0))
+    direct_s = np.hypot(across_km, depth_km + up_km) / 5
+    head_s = across_km / 8 + (20 - depth_km + up_km) * np.sqrt(1 / 5**2 - 1 / 8**2)
+    found = Forward(model, given).at(Hypocentre(0, 0, 0, depth_km), exact=True)
+    np.testing.assert_allclose(found.travel_s, np.minimum(direct_s, head_s), atol=0.003)

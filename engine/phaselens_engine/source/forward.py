@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens_engine._arrivals import Arrivals
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, IntArray
@@ -145,24 +144,24 @@ class Forward:
         Given the azimuths, their corrections for ellipticity are worked out anew.
         """
         rays = self.model.arrivals(source.depth_km, distance_deg[members], self.model.possible_phases([phase]))
-        rows = self._chosen_rows(rays, phase, self.readings.time_s[members] - source.time_s)
-        found = members[rays.distance_index[rows]]
-        if azimuth_deg is not None and len(rows):
-            self._ellipticity_s[found] = rays.ellipticity_s(source.latitude, azimuth_deg[members])[rows]
         columns = np.array([rays.time_s, rays.slowness_s_per_deg, rays.dt_dh_s_per_km, rays.takeoff_deg])
         columns[:3] += rays._at_elevations(self.readings.elevation_km[members])
         if self.readings.delays_s is not None:
             columns[0] += rays._delayed_s(self.readings.delays_s[:, members])
+        rows = _chosen_rows(rays.distance_index, columns[0], phase, self.readings.time_s[members] - source.time_s)
+        found = members[rays.distance_index[rows]]
+        if azimuth_deg is not None and len(rows):
+            self._ellipticity_s[found] = rays.ellipticity_s(source.latitude, azimuth_deg[members])[rows]
         return found, columns[:, rows]
 
-    @staticmethod
-    def _chosen_rows(rays: Arrivals, phase: str, observed_s: FloatArray) -> IntArray:
-        """P and S mean the first arrival; any other name, its nearest ray."""
-        site = rays.distance_index
-        order = (
-            np.arange(len(site)) if phase in ("P", "S") else np.lexsort((np.abs(rays.time_s - observed_s[site]), site))
-        )
-        return np.asarray(order[np.flatnonzero(np.diff(site, prepend=-1))])
+
+def _chosen_rows(site: IntArray, time_s: FloatArray, phase: str, observed_s: FloatArray) -> IntArray:
+    """P and S mean the first arrival; any other name, its nearest ray.
+
+    The times are those at the sensors: near a crossover, another ray may be first there than at sea level.
+    """
+    order = np.lexsort((time_s if phase in ("P", "S") else np.abs(time_s - observed_s[site]), site))
+    return np.asarray(order[np.flatnonzero(np.diff(site[order], prepend=-1))])
 
 
 def is_body_wave(model: EarthModel, phase: str) -> bool:

@@ -21,6 +21,10 @@ from phaselens_engine.source.uncertainty import is_mirrored
 USUAL_DEPTH_KM = 10.0
 _WORST_FIT_SIGMAS = 8.0
 _BOUNDLESS_KM = 1000.0
+_FAR_KM = 1000.0
+_NEAR_KM = 20.0
+_AT_THE_SURFACE_KM = 0.01
+_CRUST_KM = 35.0
 _SPEEDS_WRONG_BY = 0.02
 _DEPTH_PHASES = ("pP", "sP", "pS", "sS")
 _IN_LINE = "the stations lie along one line, so the source could be on either side of it"
@@ -83,11 +87,13 @@ def _solve(forward: Forward, start: Hypocentre | None, held: Held) -> Location:
     # Four picks fit some depth exactly, so an origin's depth is worth more than theirs; a mere guess is not.
     has_spare = len(forward.readings.phase) > len(held.free)
     free = _judged(forward, best_fit(forward, start, held), start) if has_spare or start is None else None
+    if free and not free.objection and _is_in_the_air(forward, free):
+        return _held_in_the_crust(forward, start, held)
     is_bound = free is not None and (free.ellipse.depth_km or 0) < max(150, 0.5 * free.source.depth_km)
     if free and is_bound and not free.objection and not _is_loose(forward, free):
         return _with_doubt_of_depth(forward, free, start)
     # From afar, picks that say nothing of the depth leave the origin's as it is.
-    keeps_depth = free is None or (not is_bound and _typical_km(forward, free) > 1000)
+    keeps_depth = free is None or (not is_bound and _typical_km(forward, free) > _FAR_KM)
     depth_km = start.depth_km if start and keeps_depth else USUAL_DEPTH_KM
     fixed = _judged(forward, best_fit(forward, start, replace(held, depth_km=depth_km)), start)
     if free and has_spare and (fixed.objection or not free.objection) and _fits_much_better(free, fixed):
@@ -98,6 +104,20 @@ def _solve(forward: Forward, start: Hypocentre | None, held: Held) -> Location:
     return replace(
         fixed, remarks=(f"The picks do not settle the depth, so it is held at {depth_km:g} km.", *fixed.remarks)
     )
+
+
+def _is_in_the_air(forward: Forward, found: Location) -> bool:
+    """From afar, that says only that the source is shallow, and that the model is too fast for some of the waves."""
+    nearest_km = float(found.predicted.distance_deg[found.weight > 0].min()) * forward.model.km_per_deg
+    is_far = nearest_km > _NEAR_KM and _typical_km(forward, found) > _FAR_KM
+    return is_far and found.source.depth_km < _AT_THE_SURFACE_KM
+
+
+def _held_in_the_crust(forward: Forward, start: Hypocentre | None, held: Held) -> Location:
+    depth_km = start.depth_km if start and 0 <= start.depth_km <= _CRUST_KM else USUAL_DEPTH_KM
+    fixed = _judged(forward, best_fit(forward, start, replace(held, depth_km=depth_km)), start)
+    remark = f"The picks would put the source at or above the surface, so its depth is held at {depth_km:g} km."
+    return replace(fixed, remarks=(remark, *fixed.remarks))
 
 
 def _fits_much_better(free: Location, fixed: Location) -> bool:

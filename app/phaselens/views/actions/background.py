@@ -138,9 +138,11 @@ def locate_at_depth(desk: Desk) -> None:
         offered = {USUAL_DEPTH_KM: "the usual depth in the crust"}
         if filed and filed[1].depth_km is not None:
             offered = {round(filed[1].depth_km, 1): "as the event came in"} | offered
+        quality = review.solution and review.solution.quality
+        is_sound = not (quality and quality.doubt.startswith("The depth of"))
         return (
             "Locate with the depth fixed at, in km",
-            f"{round(review.predictions.depth_km, 1) if review.predictions else USUAL_DEPTH_KM:g}",
+            f"{round(review.predictions.depth_km, 1) if review.predictions and is_sound else next(iter(offered)):g}",
             [(f"{km:g}", f"{km:g} km", why) for km, why in offered.items()],
         )
 
