@@ -62,6 +62,18 @@ def test_each_earthquake_is_found_once_also_across_midnight(found, tmp_path, sds
     assert not (tmp_path / "archive" / "phaselens-review").exists()
 
 
+def test_a_detections_residuals_are_those_that_the_window_shows(cli, tmp_path):
+    folder, out = recording("E_continuous_2019_mesetas"), tmp_path / "out"
+    assert cli("detect", folder, "--out", out, "--end", "2019-12-24T21:12")[0] == 0
+    session = Session.open([folder], Options(out=out))
+    reviews = [session.load(entry, waveforms=False) for entry in session.dataset.entries if entry.score is not None]
+    assert len(reviews) > 5
+    for review in reviews:
+        [origin] = review.store.contents.base.origins
+        shown_s = [review.residual_s(review.items[str(arrival.pick_id)]) for arrival in origin.arrivals]
+        assert [arrival.time_residual for arrival in origin.arrivals] == pytest.approx(shown_s, abs=0.002)
+
+
 def test_the_size_agrees_with_a_wood_anderson_record_by_obspy(found, archive):
     event, stations = found(archive)[2], obspy.read_inventory(str(archive / "stations.xml"))
     stream = records().select(component="[NE]").slice(START + 880, START + 940).remove_response(stations, "DISP")

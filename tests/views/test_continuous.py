@@ -82,6 +82,18 @@ def test_pages_overlap_and_end_with_the_records(browser):
     assert browser.remark == "This is the end of the records."
 
 
+def test_pages_from_an_event_pass_over_nothing_at_the_selected_station(browser):
+    browser.press("Ctrl+Shift+D Return")
+    for _ in range(5):
+        browser.press("PgDown")
+        (start_ns, end_ns), (first_ns, last_ns) = (
+            browser.review.window_ns,
+            browser.review.sensor(browser.view.station).span_ns,
+        )
+        assert first_ns <= start_ns < end_ns <= last_ns
+    assert browser.review.event.entry.is_continuous
+
+
 def test_long_records_are_read_a_part_at_a_time(sit_down, tmp_path, monkeypatch):
     monkeypatch.setattr(session, "_LONGEST_UNPAGED_NS", 600 * 10**9)
     monkeypatch.setattr(session, "_PAGE_NS", 400 * 10**9)

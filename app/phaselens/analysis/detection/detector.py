@@ -1,6 +1,6 @@
 """The earthquakes in one piece of time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,15 +22,16 @@ from phaselens.records.picks import Pick, digest
 from phaselens.records.stations import Station
 from phaselens.records.times import NS, from_seconds, to_microsecond
 from phaselens.storage.detections import Piece
-from phaselens.traces.predictions import code_of
+from phaselens.traces.predictions import Predictions, code_of
 from phaselens_engine import EarthModel
+from phaselens_engine.arrays import FloatArray
 from phaselens_engine.caching import cached_property
 from phaselens_engine.detection import Associator, Found, Heard, Network
 from phaselens_engine.source import Calibration, pack_model
 
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
 """The least score of an earthquake."""
-_METHOD = 2
+_METHOD = 3
 """Goes up when a change to the detector makes old pieces worth doing again."""
 _LEAD_S = 45
 """For the filters and the background, before the first onset that counts."""
@@ -76,7 +77,8 @@ class Detector:
             sensitivity,
             sorted(ml_terms.items()),
         )
-        self._numbers = {key: number for number, key in enumerate(survey.places)}
+        self._keys = list(survey.places)
+        self._numbers = {key: number for number, key in enumerate(self._keys)}
 
     @cached_property
     def _associator(self) -> Associator:
@@ -105,7 +107,7 @@ class Detector:
         found, distant_s = self._associator.associate(heard, self._least_score)
         swings = {key: one.swings for key, one in listened.items() if one.swings}
         every = sized(
-            [self._detection(span[0], one, makers) for one in found],
+            [self._detection(span[0], one, heard, makers) for one in found],
             swings,
             self._calibration,
             self._model.km_per_deg,
@@ -185,16 +187,16 @@ class Detector:
         )
         return heard, [makers[row] for row in order.tolist()]
 
-    def _detection(self, zero_ns: int, found: Found, makers: list[_Maker]) -> Detection:
+    def _detection(self, zero_ns: int, found: Found, heard: Heard, makers: list[_Maker]) -> Detection:
         source, model = found.source, self._model
         time_ns = to_microsecond(zero_ns + from_seconds(source.time_s))
         origin = Origin(time_ns, round(source.latitude, 5), round(source.longitude, 5), round(source.depth_km, 2))
         picks = tuple(
             makers[row]("PS"[is_s]) for row, is_s in zip(found.onsets.tolist(), found.is_s.tolist(), strict=True)
         )
-        columns = np.round(
-            [found.residual_s, found.weight, found.distance_km / model.km_per_deg, found.azimuth_deg], 5
-        ).T
+        residuals_s = self._residuals_s(origin, picks, [self._keys[n] for n in heard.station[found.onsets].tolist()])
+        residuals_s = np.where(np.isnan(residuals_s), found.residual_s, residuals_s)
+        columns = np.round([residuals_s, found.weight, found.distance_km / model.km_per_deg, found.azimuth_deg], 5).T
         uses = tuple(
             Use(
                 pick.id,
@@ -215,7 +217,7 @@ class Detector:
         )
         quality = Quality(
             model.name,
-            round(found.rms_s, 3),
+            round(float(np.sqrt(np.average(residuals_s**2, weights=found.weight**2))), 3),
             round(found.gap_deg, 1),
             stations,
             found.ellipse,
@@ -225,6 +227,11 @@ class Detector:
             model_text=pack_model(model),
         )
         return Detection(origin, picks, quality, round(found.score, 1))
+
+    def _residuals_s(self, origin: Origin, picks: Sequence[Pick], keys: Sequence[str]) -> FloatArray:
+        """In the model that the origin names, as the window has them. Ours are with a cluster's corrections."""
+        predictions = Predictions(self._model, origin, {key: self.survey.places[key] for key in keys})
+        return np.array([predictions.residual_s(key, pick) for key, pick in zip(keys, picks, strict=True)], float)
 
 
 def _as_wave(pick: Pick, wave: str) -> Pick:

@@ -16,6 +16,8 @@ from phaselens.records.times import NS
 
 DETECTION_PREFIX = f"{ID_PREFIX}/detection/"
 AUTHOR = "Phaselens detect"
+_CODA_NS = 240 * NS
+"""Also at the nearest station, whose direct waves are over long before."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,4 +76,4 @@ def give_traces(
         first, stop = bisect.bisect(times_ns, trace.start_ns - 3600 * NS), bisect.bisect(times_ns, trace.end_ns)
         for entry in entries[first:stop]:
             if entry.origin and (span := window_ns(entry.origin, None, place))[1] > trace.start_ns:
-                entry.traces.append((trace, span))
+                entry.traces.append((trace, (span[0], max(span[1], entry.time_ns + _CODA_NS))))

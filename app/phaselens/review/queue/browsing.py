@@ -70,8 +70,11 @@ def turn_page(session: Session, review: Review, direction: int) -> Visit:
         for e, span in _stretches(session)[::direction]
         if (span[1] > edge_ns if direction > 0 else span[0] < edge_ns)
     ]
-    own = entry.span_ns
-    if not (own and own[0] <= edge_ns <= own[1]) or entry.is_continuous:
+    own, needed_ns = entry.span_ns, edge_ns
+    if ahead and ahead[0][0].is_continuous and not entry.is_continuous and ahead[0][1][0] <= edge_ns <= ahead[0][1][1]:
+        # The event must fill the page at this station, or else what lies beyond its cut would be passed over.
+        own, needed_ns = review.sensor(review.view.station).span_ns, start_ns + width_ns * (direction > 0)
+    if not (own and own[0] <= needed_ns <= own[1]) or entry.is_continuous:
         if not ahead or not (entry.is_continuous or ahead[0][0].is_continuous):
             raise CannotError(f"This is the {'end' if direction > 0 else 'start'} of the records.")
         entry, span = ahead[0]

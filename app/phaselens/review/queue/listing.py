@@ -41,9 +41,13 @@ class Listing:
 
     @property
     def about(self) -> str:
+        return "; ".join(filter(None, (self.remarks, self.region)))
+
+    @property
+    def remarks(self) -> str:
         entry = self.entry
         parts = ("out of date" * self.is_out_of_date, self.notes, "no waveforms" * (not entry.traces))
-        return "; ".join(filter(None, (*parts, self.region or "continuous records" * entry.is_continuous)))
+        return "; ".join(filter(None, (*parts, "continuous records" * (entry.is_continuous and not self.region))))
 
 
 _VALUES: dict[str, Callable[[Listing], float | None]] = {

@@ -48,7 +48,9 @@ def _detect(desk: Desk, sensitivity: str) -> None:
 
         run = running.prepare(session, sensitivity)
         tally = running.detect(run, progress)
-        return running.summary(run, tally), bool(tally.skipped or run.detector.survey.remarks or not tally.found)
+        # The status line would cut such a summary short.
+        is_to_be_noted = any((tally.skipped, run.detector.survey.remarks, run.assumed, tally.outside, not tally.found))
+        return running.summary(run, tally), is_to_be_noted
 
     def reopen(progress: Progress) -> Session:
         # The analyst may have chosen another folder for the reviews.

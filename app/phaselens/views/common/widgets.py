@@ -1,8 +1,9 @@
 """Small widgets that several parts of the window use."""
 
+import html
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy
 
@@ -23,7 +24,7 @@ def button(text: str, pressed: Callable[[], object]) -> QPushButton:
 
 
 class ElidedLabel(QLabel):
-    """Takes whatever room is left, and never asks for more."""
+    """Takes whatever room is left, and never asks for more. Text that is cut short shows whole under the mouse."""
 
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -34,6 +35,12 @@ class ElidedLabel(QLabel):
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip:
+            is_cut = self.fontMetrics().horizontalAdvance(self.text()) > self.width() - 16
+            self.setToolTip(f"<p>{html.escape(self.text())}</p>" if is_cut else "")
+        return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         box = self.rect().adjusted(8, 0, -8, 0)

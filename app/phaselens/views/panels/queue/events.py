@@ -59,7 +59,8 @@ class EventPanel(Panel):
         score = "" if entry.score is None else f"{entry.score:z.0f}"
         ink = theme.warning if one.is_out_of_date else theme.quiet if one.status in ("reviewed", "rejected") else None
         picks = standings.picks_for_size(entry) if one.magnitude is None else 0
-        notes = "; ".join(filter(None, (f"{picks} picks" * bool(picks), one.about)))
+        # The picks take the region's place, as both would put each row on two lines.
+        notes = "; ".join(filter(None, (f"{picks} picks" * bool(picks), one.remarks if picks else one.about)))
         return Row(entry, (date_and_time(one.time_ns), magnitude, one.status, score, notes), ink)
 
 
