@@ -37,5 +37,6 @@ def each_event(arguments: argparse.Namespace, work: Callable[[Review], Subject],
         return work(review) if form == "sac" else replace(work(review), stations=())
 
     subjects = options.for_each_event(session, arguments, kept, waveforms=waveforms)
-    for loss in export(subjects, arguments.output, form, session.dataset.files) if form else ():
+    withdrawn = session.standings.withdrawn()
+    for loss in export(subjects, arguments.output, form, session.dataset.files, withdrawn) if form else ():
         options.warn(loss)

@@ -33,7 +33,7 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
     warnings = tuple(str(result) for result in stale.values() if result.counts)
     ours = [item for item in items.values() if isinstance(item, Amplitude)]
     network, channels = review.network, [*(pick.channel for pick in picks), *(amplitude.channel for amplitude in ours)]
-    network.add_places_of(picks)
+    network.add_places_of((*picks, *ours))
     return Subject(
         *(review.event.entry, event, review.origin, review.magnitude, picks, review.event.stations, warnings),
         origin_id=review.results.origin_id if only is None else str(event.preferred_origin_id),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from phaselens.data.exports import flat
+from phaselens.data.exports.fields import in_ascii
 from phaselens.data.exports.subject import Subject
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.hypocentre import origins_of
@@ -56,13 +57,15 @@ def lost_of_events(subjects: Sequence[Subject], events: list[ObsPyEvent]) -> lis
     for subject in subjects:
         found = _counterpart(subject.origin, index.get(subject.origin.time_ns // NS, [])) if subject.origin else None
         theirs = [found[0]] if found else unlocated
-        lost["origin"] += sum(
+        lost["origin" if subject.origin and not found else "other origin"] += sum(
             not _counterpart(o, index.get(o.time_ns // NS, [])) for o in origins_of(subject.event).values()
         )
         for noun, count in _lost_results(subject, theirs).items():
             lost[noun] += count
         if found:
             details.update(_lost_details(subject, *found))
+        text, altered = _altered_comments(subject.event, theirs)
+        details.update(["special letters in the comments"] * any(_is_among(in_ascii(c), text) for c in altered))
     texts = [in_words([counted(count, noun) for noun, count in lost.items() if count])] if +lost else []
     for count in dict.fromkeys(details.values()):
         texts.append(
@@ -76,23 +79,41 @@ def _lost_results(subject: Subject, theirs: list[ObsPyEvent]) -> dict[str, int]:
     magnitudes = [m.value for other in theirs for m in flat.magnitudes_of(other)]
     mechanisms = [values for other in theirs for values in flat.mechanisms_of(other)]
     sizes = [a.generic_amplitude for other in theirs for a in other.amplitudes if a.generic_amplitude]
-    text = "".join("".join(text.split()) for other in theirs for text in flat.comments_of(other))
+    text, altered = _altered_comments(event, theirs)
     ours = [
         (a.generic_amplitude, subject.amplitudes_m.get(str(a.resource_id), a.generic_amplitude))
         for a in event.amplitudes
         if a.generic_amplitude
     ]
+    # What has been superseded is told apart, lest its loss be taken for that of the result.
+    (lost_magnitudes, lost_mechanisms), (all_magnitudes, all_mechanisms) = (
+        (
+            _unmatched([m.value for m in flat.magnitudes_of(event, superseded=with_old)], magnitudes, _is_same_size),
+            _unmatched(flat.mechanisms_of(event, superseded=with_old), mechanisms, _is_same_mechanism),
+        )
+        for with_old in (False, True)
+    )
     return {
-        "magnitude": _unmatched(
-            [m.value for m in flat.magnitudes_of(event)], magnitudes, lambda a, b: abs(a - b) < 0.0501
-        ),
+        "magnitude": lost_magnitudes,
+        "superseded magnitude": all_magnitudes - lost_magnitudes,
         "station magnitude": max(
             0, len(event.station_magnitudes) - sum(len(other.station_magnitudes) for other in theirs)
         ),
         "amplitude": _unmatched(ours, sizes, lambda both, b: any(math.isclose(a, b, rel_tol=0.01) for a in both)),
-        "mechanism": _unmatched(flat.mechanisms_of(event), mechanisms, _is_same_mechanism),
-        "comment": sum("".join(comment.split()) not in text for comment in flat.comments_of(event)),
+        "mechanism": lost_mechanisms,
+        "superseded mechanism": all_mechanisms - lost_mechanisms,
+        "comment": sum(not _is_among(in_ascii(comment), text) for comment in altered),
     }
+
+
+def _altered_comments(event: ObsPyEvent, theirs: list[ObsPyEvent]) -> tuple[str, list[str]]:
+    """All the text of theirs, without spaces; and those of ours that are not in it."""
+    text = "".join("".join(text.split()) for other in theirs for text in flat.comments_of(other))
+    return text, [comment for comment in flat.comments_of(event) if not _is_among(comment, text)]
+
+
+def _is_among(comment: str, text: str) -> bool:
+    return "".join(comment.split()) in text
 
 
 def _unmatched(ours: Sequence[Any], theirs: list[Any], is_same: Callable[[Any, Any], bool]) -> int:
@@ -101,6 +122,10 @@ def _unmatched(ours: Sequence[Any], theirs: list[Any], is_same: Callable[[Any, A
         at = next((at for at, other in enumerate(left) if is_same(value, other)), None)
         left = left if at is None else left[:at] + left[at + 1 :]
     return len(ours) - (len(theirs) - len(left))
+
+
+def _is_same_size(a: float, b: float) -> bool:
+    return abs(a - b) < 0.0501
 
 
 def _is_same_mechanism(a: tuple[float, ...], b: tuple[float, ...]) -> bool:

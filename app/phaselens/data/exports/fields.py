@@ -1,5 +1,7 @@
 """Writing in fixed columns, which count from 1 and include both ends, as in the manuals."""
 
+import unicodedata
+
 
 def put(line: str, columns: tuple[int, int] | int, text: str) -> str:
     """Text is set to the left, and cut to fit."""
@@ -29,7 +31,9 @@ def whole(value: float | None, width: int, scale: float = 1) -> str:
 
 
 def in_ascii(text: str) -> str:
-    return " ".join(text.split()).encode("ascii", "replace").decode()
+    """Letters lose their accents, and whatever else ASCII lacks becomes a question mark."""
+    bare = "".join(char for char in unicodedata.normalize("NFD", text) if not unicodedata.combining(char))
+    return " ".join(bare.split()).encode("ascii", "replace").decode()
 
 
 def degrees_and_minutes(angle: float, decimals: int) -> tuple[int, float]:

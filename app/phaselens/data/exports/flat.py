@@ -10,7 +10,7 @@ from phaselens.data.quakeml.mechanisms import filed_mechanism, filed_source
 from phaselens.data.quakeml.picks import channel_of
 from phaselens.data.readers.drafts import KM_PER_DEG, FiledMagnitude, Located, Reading, Size
 from phaselens.records.origins import Origin
-from phaselens.records.picks import Pick
+from phaselens.records.picks import ID_PREFIX, Pick
 from phaselens_engine.earth import separation
 
 
@@ -57,29 +57,53 @@ def located_of(subject: Subject) -> Located | None:
     return located_from(subject.origin, origin_element_of(subject)) if subject.origin else None
 
 
-def magnitudes_of(event: ObsPyEvent, *, superseded: bool = True) -> list[FiledMagnitude]:
-    """The preferred one first. The `superseded` are those that we worked out for earlier origins."""
+def _is_ours(element: Any) -> bool:
+    """Whether a magnitude or a mechanism was worked out here."""
+    method = str(element.method_id)
+    return "phaselens/calibration" in method or method.startswith(ID_PREFIX)
+
+
+def _superseded_mechanisms(event: ObsPyEvent) -> list[Any]:
+    """Of ours, all but the preferred one, or else the last, of each method."""
+    ours = [element for element in event.focal_mechanisms if _is_ours(element)]
+    by_rank = sorted(ours, key=lambda element: str(element.resource_id) == str(event.preferred_focal_mechanism_id))
+    current = {str(element.method_id): element for element in by_rank}
+    return [element for element in ours if current[str(element.method_id)] is not element]
+
+
+def _superseded_magnitudes(event: ObsPyEvent, first: Any) -> list[Any]:
+    """Those that we worked out for earlier origins, or with a tensor that has been fitted again."""
+    measured = [e for e in event.magnitudes if "phaselens/calibration" in str(e.method_id)]
+    is_ours_first = any(e is first for e in measured)
+    origin_id = str(first.origin_id if is_ours_first else event.preferred_origin_id)
+    current = {e.magnitude_type: e for e in measured if str(e.origin_id) == origin_id}
+    current |= {first.magnitude_type: first} if is_ours_first else {}
+    refitted = {str(e.moment_tensor.moment_magnitude_id) for e in _superseded_mechanisms(event) if e.moment_tensor}
+    return [
+        *(e for e in measured if current.get(e.magnitude_type) is not e),
+        *(e for e in event.magnitudes if str(e.resource_id) in refitted),
+    ]
+
+
+def magnitudes_of(
+    event: ObsPyEvent, *, superseded: bool = True, ours_by: str = "", others_by: str = ""
+) -> list[FiledMagnitude]:
+    """The preferred one first, and then ours. One that names no agency is `ours_by` or `others_by`."""
     elements = [element for element in event.magnitudes if element.mag is not None]
     first = preferred(elements, event.preferred_magnitude_id)
-    ours = [e for e in elements if "phaselens/calibration" in str(e.method_id)]
-    is_ours_first = any(e is first for e in ours)
-    current = {
-        e.magnitude_type: e
-        for e in ours
-        if str(e.origin_id) == str(first.origin_id if is_ours_first else event.preferred_origin_id)
-    }
-    current |= {first.magnitude_type: first} if is_ours_first else {}
-    others = [
-        e
-        for e in elements
-        if e is not first and (superseded or not any(e is o for o in ours) or current.get(e.magnitude_type) is e)
+    left_out = set() if superseded else set(map(id, _superseded_magnitudes(event, first)))
+    kept = [e for e in elements if e is first or id(e) not in left_out]
+    return [
+        FiledMagnitude(float(e.mag), e.magnitude_type or "", _agency(e) or (ours_by if _is_ours(e) else others_by))
+        for e in sorted(kept, key=lambda e: (e is not first, not _is_ours(e)))
     ]
-    return [FiledMagnitude(float(e.mag), e.magnitude_type or "", _agency(e)) for e in (first, *others) if e is not None]
 
 
-def mechanisms_of(event: ObsPyEvent) -> list[tuple[float, ...]]:
+def mechanisms_of(event: ObsPyEvent, *, superseded: bool = True) -> list[tuple[float, ...]]:
     """The preferred one first."""
-    ids = [str(event.preferred_focal_mechanism_id), *(str(m.resource_id) for m in event.focal_mechanisms)]
+    left_out = set() if superseded else set(map(id, _superseded_mechanisms(event)))
+    others = (str(m.resource_id) for m in event.focal_mechanisms if id(m) not in left_out)
+    ids = [str(event.preferred_focal_mechanism_id), *others]
     return list(dict.fromkeys(filter(None, (filed_mechanism(event, key) for key in ids))))
 
 

@@ -1,6 +1,6 @@
 """Every format that can be written."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,12 +9,10 @@ from phaselens.data.atomic import write_output
 from phaselens.data.exports import ims, locators, quakeml, sac_copies, station_files, texts
 from phaselens.data.exports.losses import losses, read_back
 from phaselens.data.exports.nordic import events as nordic
+from phaselens.data.exports.nordic.folder import left_behind
 from phaselens.data.exports.remarks import Remarks
 from phaselens.data.exports.subject import Subject
-from phaselens.data.findings import Onset
-from phaselens.data.guard import reported, silenced
-from phaselens.data.quakeml.same_picks import share_their_picks
-from phaselens.data.readers.formats import scan_file
+from phaselens.data.guard import silenced
 from phaselens.data.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
 from phaselens.records.errors import InputError
 
@@ -73,8 +71,17 @@ def check_not_input(path: Path, inputs: Collection[Path]) -> None:
         raise InputError(f"{path} is one of the input files, which are never changed; choose another name")
 
 
-def export(subjects: Sequence[Subject], path: Path, name: str, inputs: Collection[Path]) -> list[str]:
-    """Returns, in sentences, what the file turns out to have lost. SAC makes `path` a folder."""
+def export(
+    subjects: Sequence[Subject],
+    path: Path,
+    name: str,
+    inputs: Collection[Path],
+    withdrawn: Mapping[int, str] | None = None,
+) -> list[str]:
+    """Returns, in sentences, what the file turns out to have lost. SAC makes `path` a folder.
+
+    The `withdrawn` events, by their origin times, are looked for among a folder's other S-files.
+    """
     form, remarks = EXPORTS[name], Remarks()
     with silenced():  # ObsPy's writers warn of what reading back will show anyway
         made = (form.write_folder if form.write_folder and path.is_dir() else form.write)(subjects, remarks)
@@ -93,26 +100,6 @@ def export(subjects: Sequence[Subject], path: Path, name: str, inputs: Collectio
             file.parent.mkdir(parents=True, exist_ok=True)
         write_output(file, data)
     remarks.sentences += ["The file is empty, as there was nothing that it can hold."] * (not any(files.values()))
-    remarks.sentences += _earlier_s_files(path, files) if form.write_folder and path.is_dir() else []
+    remarks.sentences += left_behind(path, files, withdrawn or {}) if form.write_folder and path.is_dir() else []
     stale = [f"{subject.entry.title}: {sentence}" for subject in subjects for sentence in subject.out_of_date]
     return [*stale, *losses(form.title, subjects, back, remarks.reasons), *dict.fromkeys(remarks.sentences)]
-
-
-def _earlier_s_files(folder: Path, written: Collection[Path]) -> list[str]:
-    """An S-file is named after its origin time, so a relocated event does not replace its own earlier file."""
-
-    def onsets_in(path: Path) -> list[Onset]:
-        found: list[Onset] = []
-        with reported(path.name, []):  # one that cannot be read is no duplicate
-            found += [onset for event in scan_file(path).events for onset in event.onsets()]
-        return found
-
-    names = [path for path in folder.iterdir() if nordic.S_FILE_NAME.fullmatch(path.name)]
-    names.sort(key=lambda path: (path.suffix, path.name))
-    return [
-        f"{old.name} there is an earlier version of {new.name}; remove it, or the event is there twice."
-        for at, new in enumerate(names)
-        if new in written
-        for old in names[max(at - 3, 0) : at + 4]
-        if old not in written and share_their_picks(onsets_in(old), onsets_in(new))
-    ]

@@ -29,7 +29,7 @@ def ims_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
         lines += [f"Event {number:8d} {in_ascii(subject.entry.region)[:65]}".rstrip(), "", _ORIGINS]
         lines += [_origin_line(subject, readings, number), " (#PRIME)"]
         lines += [f" ({in_ascii(text)})" for text in (*subject.out_of_date, *flat.comments_of(subject.event))]
-        if magnitudes := flat.magnitudes_of(subject.event, superseded=False):
+        if magnitudes := flat.magnitudes_of(subject.event, superseded=False, ours_by=subject.author):
             lines += ["", _MAGNITUDES]
             lines += [
                 f"{in_ascii(m.kind):5.5} {figure(m.value, 4, 1)}{'':10}{in_ascii(m.agency):9.9} {number:8d}"

@@ -123,6 +123,12 @@ class Standings:
     def with_status(self, status: str) -> list[EventEntry]:
         return [entry for entry in self._entries if self.verdicts.get(entry, Verdict("new")).status == status]
 
+    def withdrawn(self) -> dict[int, str]:
+        """By origin time, the events that were rejected or removed, and which."""
+        fates = dict.fromkeys(self.with_status("rejected"), "rejected")
+        fates |= {entry: "merged" if how.merged_into else "discarded" for entry, how in self.removed.items()}
+        return {self.listing(entry).time_ns: fate for entry, fate in fates.items()}
+
     def update(self, review: Review) -> None:
         """After it has been edited. That may put its event in the queue, or take it out."""
         entry, items = review.event.entry, review.items

@@ -106,11 +106,12 @@ def _export(desk: Desk, title: str, stem: str, subjects: Callable[[str, Progress
 
 def _write(desk: Desk, path: Path, name: str, subjects: Callable[[str, Progress], list[Subject]], what: str) -> None:
     bench, inputs = desk.bench, desk.bench.session.dataset.files if desk.bench.session else ()
+    withdrawn = bench.session.standings.withdrawn() if bench.session else {}
 
     def work(progress: Progress) -> list[str]:
         from phaselens.data.exports.formats import export
 
-        return export(subjects(name, progress), path, name, inputs)
+        return export(subjects(name, progress), path, name, inputs, withdrawn)
 
     def tell(losses: list[str]) -> None:
         (bench.alerted if losses else bench.said).emit("\n".join([f"Wrote {what}.", *losses]))

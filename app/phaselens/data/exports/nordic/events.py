@@ -123,7 +123,10 @@ class _SFile:
     def _put_magnitudes(self) -> None:
         """A new preferred one comes first. Each takes the place of the same agency's of its type."""
         first, old = self._head[0].ljust(80), self._was.magnitudes
-        agency, magnitudes = first[45:48], flat.magnitudes_of(self._subject.event, superseded=False)
+        agency, is_our_origin = first[45:48], self._subject.origin_id.startswith(f"{ID_PREFIX}/solution/")
+        # Our agency in the first line must not lay claim to a magnitude that came with the event.
+        others_by = "" if is_our_origin and not self._given else agency
+        magnitudes = flat.magnitudes_of(self._subject.event, superseded=False, ours_by=agency, others_by=others_by)
         new = [
             m
             for m in magnitudes
@@ -134,7 +137,7 @@ class _SFile:
         if not new:
             return
         fields = [field for at in layout.MAGNITUDE_COLUMNS if (field := first[at - 1 : at + 7]).strip()]
-        added = [headers.magnitude_field(magnitude, agency) for magnitude in new]
+        added = [headers.magnitude_field(magnitude) for magnitude in new]
         fields = [field for field in fields if field[4:] not in {other[4:] for other in added}]
         if new[0] is magnitudes[0]:
             fields = [added.pop(0), *fields]
@@ -144,7 +147,8 @@ class _SFile:
 
     def _put_the_rest(self) -> None:
         subject, head = self._subject, self._head
-        for values in reversed([m for m in flat.mechanisms_of(subject.event) if m not in self._was.mechanisms]):
+        mechanisms = flat.mechanisms_of(subject.event, superseded=False)
+        for values in reversed([m for m in mechanisms if m not in self._was.mechanisms]):
             at = self._at("F" if len(values) == 3 else "M") or len(head)
             head[at:at] = headers.mechanism_lines(values, head[0], flat.centroid_with(subject.event, values))
         if self._is_relocated:

@@ -88,8 +88,8 @@ def letter_of(kind: str) -> str:
     return exact or next((letter for prefix, letter in _BY_PREFIX.items() if plain.startswith(prefix)), "")
 
 
-def magnitude_field(magnitude: FiledMagnitude, agency: str) -> str:
-    return f"{figure(magnitude.value, 4, 1)}{letter_of(magnitude.kind):1}{in_ascii(magnitude.agency or agency):3.3}"
+def magnitude_field(magnitude: FiledMagnitude) -> str:
+    return f"{figure(magnitude.value, 4, 1)}{letter_of(magnitude.kind):1}{in_ascii(magnitude.agency):3.3}"
 
 
 def with_magnitudes(first: str, fields: list[str]) -> list[str]:
