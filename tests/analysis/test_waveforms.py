@@ -89,6 +89,13 @@ def test_the_envelope_of_a_shallow_source_shrinks_as_p_and_pp_cancel(tmp_path):
     assert unscaled_peak(1.0) < 0.5 * unscaled_peak(12.0)
 
 
+def test_no_envelope_stands_where_only_a_ray_through_2000_km_of_crust_is_due(tmp_path):
+    review = at_station("A_tele_shallow_2017_loyalty", "IU.CTAO", tmp_path, filter=Filter(0.02, 0.08))
+    on_t = max((e for e in review.overlay.envelopes if e.lane == 2), key=lambda e: e.height.max())
+    at_s, at_sg_sg_sg = (on_t.height[np.abs(on_t.time_s - due_s) < 25].max() for due_s in (530, 690))
+    assert at_sg_sg_sg < 0.1 * at_s
+
+
 def test_identify_does_not_call_motion_on_t_ps(tmp_path):
     review = at_station("A_tele_shallow_2015_illapel_BH", "IU.MACI", tmp_path)
     review.look(cursor_ns=review.zero_ns + 1370 * 10**9)

@@ -24,6 +24,8 @@ _TRAPPED_S_TO_DEG = 40.0
 SURFACE_WAVES_KM_S = 4.6
 _HIGHEST_HZ = 0.5
 _ONE_WAVE_S = 35.0
+_CRUSTAL_RAYS_TO_DEG = 15.0
+_CRUSTAL = re.compile("[ps]?([PS][gb]|[PS]m[PS])+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +66,12 @@ class Synthesis:
         return wavefield(self.predictions, station_ids)
 
     def motion(self, field: Wavefield) -> ComplexArray:
-        return field.motion(self.moment_nm * moment_tensor(self.source.mechanism))
+        """Far off, without the rays that never leave the crust: a real one scatters them into Pg and Lg."""
+        motion = field.motion(self.moment_nm * moment_tensor(self.source.mechanism))
+        is_far = field.rays.distance_deg[field.row] > _CRUSTAL_RAYS_TO_DEG
+        names, which = np.unique(field.rays.phase[field.row], return_inverse=True)
+        is_crustal = np.array([bool(_CRUSTAL.fullmatch(name)) for name in names.tolist()], bool)[which]
+        return np.asarray(motion * ~(is_far & is_crustal))
 
     def trust(self, station_id: str, frequency_hz: float, low_hz: float) -> Trust:
         """For a band with this middle and this lower corner."""

@@ -26,6 +26,8 @@ _CORE_CAUSTIC_KM = 15_000
 _SOUND_SHIFT_S = 4.0
 _CONVINCING = 0.9
 """By how much the score of a fault must beat that of a sound station."""
+_LEAST_LATE_SCORE = 0.9
+"""For each channel. A sound one scores 1.3 or more."""
 _TURNED = 0.35
 _UNDECIDED = 0.3
 _FLAT = 1e-6
@@ -147,13 +149,16 @@ def _wiring(comparison: Comparison, factors: FloatArray, usual: Usual) -> tuple[
         for is_late in (False, True):
             own = np.where(turns[:, None] & (on_time != is_late), scores[up, mirror], -np.inf)
             turn, shift = np.unravel_index(own.argmax(), own.shape)
+            # Among hundreds of shifts, one fits noise a little.
+            if is_late and own[turn, shift] < _LEAST_LATE_SCORE * (factors > 0).sum():
+                continue
             late_cost = (_SECOND_FAULT if fault else 0) + _CONVINCING if is_late else 0
             faults = [fault(TURNS_DEG[turn])] if fault else []
             faults += [_clock(comparison, SHIFTS_S[shift] - usual.shift_s)] * is_late
             score = own[turn, shift] - usual.room * (cost + late_cost)
             tried.append((score, faults, SHIFTS_S[shift], 0.0 if mirror else TURNS_DEG[turn]))
     tried.sort(key=lambda one: -one[0])
-    (best, faults, shift_s, turn_deg), (next_best, others, _, _) = tried[:2]
+    (best, faults, shift_s, turn_deg), (next_best, others, _, _) = tried[0], tried[min(1, len(tried) - 1)]
     # Only T tells a turn from one reversed horizontal, and T may be faint.
     if best - next_best < _UNDECIDED and {fault.kind for fault in (*faults, *others)} == {"polarity", "orientation"}:
         faults = [*faults, replace(others[0], brief="", text=f"or else {others[0].text}")]
