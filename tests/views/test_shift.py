@@ -8,11 +8,13 @@ from functools import partial
 import obspy
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from phaselens.analysis import autopick
 from phaselens.records.picks import Pick
+from phaselens.review import picking
 from phaselens.review.queue.session import Options, Session
 from phaselens.storage.settings import load_settings
 from phaselens.storage.window_layout import layout_path
@@ -22,6 +24,7 @@ from phaselens.views.common import collector
 from phaselens.views.common.theme import font
 from phaselens.views.scenes.canvas import width_of
 from phaselens.views.scenes.maps.map_scene import MapScene
+from reviewing import every_review
 from samples import STATIONS, T0, onsets_s, recording, saved_events, write_local
 
 LEFT = Qt.MouseButton.LeftButton
@@ -292,6 +295,30 @@ def test_s_files_go_into_a_folder_and_an_earlier_version_there_is_named(picked, 
     picked.type(f"{T0 + 2},10,20,10")
     picked.command("as s-files")
     assert f"{first.name} there is an earlier version" in picked.window.alert.label.text()
+
+
+def test_the_s_file_of_an_event_that_has_been_rejected_since_is_named(cli, tmp_path):
+    for hour in (0, 1):
+        write_local(tmp_path / "day" / str(hour), T0 + 3600 * hour, picks="manual")
+    (folder := tmp_path / "checked").mkdir()
+    for statuses in (("reviewed", "reviewed"), ("reviewed", "rejected")):
+        for review, status in zip(every_review(tmp_path / "day"), statuses, strict=True):
+            picking.set_verdict(review, status=status)
+            review.store.save()
+        said = cli("export", tmp_path / "day", "--status", "reviewed", "--to", "nordic", "-o", folder)[2]
+        named = [path.name for path in sorted(folder.iterdir()) if f"{path.name} there" in said]
+        assert (len(named), "now rejected" in said) == (statuses.count("rejected"), "rejected" in statuses)
+    assert named == [max(folder.iterdir()).name]
+
+
+def test_a_right_click_on_a_pick_in_the_table_offers_its_menu(picked):
+    table, menu = picked.panel("picks").table, picked.window.menus.menus["Pick"]
+    at, doomed = QPoint(20, table.rowViewportPosition(3) + 4), table.rows.rows.subjects[3]
+    QApplication.sendEvent(table.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, at))
+    assert menu.isVisible()
+    entry = next(action for action in menu.actions() if action.text().startswith("Delete the pick"))
+    QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(entry).center())
+    assert (doomed.id in picked.review.items, len(picked.picks())) == (False, 5)
 
 
 def test_a_bulletin_has_the_map_and_the_region(picked, tmp_path, monkeypatch):

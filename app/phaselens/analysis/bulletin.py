@@ -14,12 +14,18 @@ from phaselens.records.notes import counted
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, clock, iso
 from phaselens.review import remarks, residuals, section
+from phaselens.review.queue.standings import listing_of
 from phaselens.review.review import Review
 
 PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes"
 _SHADES = " .:-=+*#"
 _SECTION_COLUMNS = 64
 _PAGE_COLUMNS = 96
+
+
+def title(review: Review) -> str:
+    """With the magnitude that counts now; the window's has the input's."""
+    return listing_of(review).title if review.origin else review.title
 
 
 def heading_lines(review: Review) -> list[str]:
@@ -141,5 +147,5 @@ def section_lines(review: Review) -> list[str]:
 
 
 def text_page(review: Review) -> str:
-    parts = ([review.title], heading_lines(review), [PICK_HEADING, *pick_lines(review)], section_lines(review))
+    parts = ([title(review)], heading_lines(review), [PICK_HEADING, *pick_lines(review)], section_lines(review))
     return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"

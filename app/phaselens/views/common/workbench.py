@@ -48,6 +48,8 @@ class Workbench(QObject):
     """With a FarPickError, about which the analyst must be asked."""
     asked_for = Signal(str)
     """An action, by its name, that a panel wants done."""
+    menu_asked_for = Signal(str, object)
+    """One of the window's, by its title, at a point of the screen."""
     progressed = Signal(int, int, str)
     """An empty text ends it."""
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import QPoint, Qt
+
 from phaselens.records.picks import Pick
 from phaselens.records.times import clock
 from phaselens.review import navigation, residuals, section
@@ -27,6 +29,8 @@ class PickPanel(Panel):
         go_to = navigation.go_to_pick
         self.table = Table(_HEADINGS, lambda pick: bench.perform(partial(go_to, pick=pick)), last_if_it_fits=True)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.table.customContextMenuRequested.connect(self._offer_menu)
         self._sorting: tuple[int, bool] | None = None
         """The column, and whether it descends."""
         self._entry: object = None
@@ -35,6 +39,13 @@ class PickPanel(Panel):
         self._current.setMinimumHeight(self.fontMetrics().height() + 6)
         self.column.addWidget(self._current)
         self.column.addWidget(self.caption)
+
+    def _offer_menu(self, at: QPoint) -> None:
+        if (row := self.table.rowAt(at.y())) >= 0:
+            pick = self.table.rows.rows.subjects[row]
+            self.bench.perform(partial(navigation.go_to_pick, pick=pick))
+            if self.bench.review and self.bench.review.current_pick == pick:
+                self.bench.menu_asked_for.emit("Pick", self.table.viewport().mapToGlobal(at))
 
     def _sort_by(self, column: int) -> None:
         """Up, down, and then as the record section again."""

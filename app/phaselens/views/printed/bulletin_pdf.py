@@ -86,7 +86,7 @@ def _page(
 
 def _title(painter: QPainter, review: Review, width: int) -> None:
     painter.setFont(font(20, bold=True))
-    write(painter, QRectF(MARGIN, 0, width - MARGIN, 30), review.title, THEMES["light"].ink)
+    write(painter, QRectF(MARGIN, 0, width - MARGIN, 30), bulletin.title(review), THEMES["light"].ink)
 
 
 def _fixed(pixels: int) -> QFont:

@@ -98,6 +98,7 @@ class MainWindow(QMainWindow):
         self.bench.alerted.connect(self.alert.say)
         self.bench.refused.connect(self._show_refusal)
         self.bench.asked_for.connect(self.trigger)
+        self.bench.menu_asked_for.connect(lambda title, at: self.menus.menus[title].popup(at))
         self.bench.noticed.connect(self.notice.say)
         self.bench.hesitated.connect(lambda doubt: events.ask_about_far_pick(self, doubt))
         self.bench.progressed.connect(self.start_page.show_progress)
