@@ -64,11 +64,11 @@ def test_with_gains_alone_the_queue_shows_the_picks_that_stand_for_size(sit_down
 
 def test_the_axis_reads_like_a_clock(browser):
     scale = browser.window.station_view.scene(browser.review).scale
-    labels = {text: scale.seconds(x) for x, text, _ in canvas._ticks(scale, 0)}
+    labels = {text: scale.seconds(x) for x, text, _ in canvas._ticks(scale)}
     assert (labels["00:00"], canvas.axis_caption(scale)) == (pytest.approx(480), "2021-06-30 UTC")
     browser.press("PgDown + + + + + + +")
     scale = browser.window.section_view.scene(browser.review).scale
-    assert all(text.startswith("23:5") and "." in text for _, text, _ in canvas._ticks(scale, 0))
+    assert all(text.startswith("23:5") and "." in text for _, text, _ in canvas._ticks(scale))
 
 
 def test_pages_overlap_and_end_with_the_records(browser):

@@ -10,24 +10,27 @@ FIRST_LEVEL = 3
 class Extremes:
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
-        self._levels: list[tuple[Samples, Samples]] = []
+        self._levels: list[Samples] = []
 
-    def at(self, level: int) -> tuple[Samples, Samples]:
-        """In blocks of 2 ** level samples. A level is 0, or else at least the first."""
+    def at(self, level: int) -> Samples:
+        """In blocks of 2 ** level samples, a line of the least and one of the greatest; at level 0, one for both.
+
+        There are no levels between 0 and the first.
+        """
         if not level:
-            return self._samples, self._samples
+            return self._samples[None]
         if not self._levels:
             blocks = _blocks(self._samples, 2**FIRST_LEVEL)
-            self._levels.append((blocks.min(axis=0), blocks.max(axis=0)))
+            self._levels.append(np.array([blocks.min(axis=0), blocks.max(axis=0)]))
         while len(self._levels) <= level - FIRST_LEVEL:
-            low, high = self._levels[-1]
-            self._levels.append((_halved(low, np.minimum), _halved(high, np.maximum)))
+            self._levels.append(_halved(self._levels[-1]))
         return self._levels[level - FIRST_LEVEL]
 
 
-def _halved(values: Samples, extreme: np.ufunc) -> Samples:
-    halved, odd = values[::2].copy(), values[1::2]
-    extreme(halved[: len(odd)], odd, out=halved[: len(odd)])
+def _halved(ends: Samples) -> Samples:
+    halved, pairs = ends[:, ::2].copy(), ends.shape[1] // 2
+    for side, extreme in enumerate((np.minimum, np.maximum)):
+        extreme(halved[side, :pairs], ends[side, 1::2], out=halved[side, :pairs])
     return halved
 
 

@@ -88,6 +88,11 @@ class Stage:
     def start(self, inputs: Hashable, review: Review, work: Callable[[Review], object]) -> None:
         self.inputs, self._started, self._job = inputs, time.monotonic(), self._worker.start(review, work)
 
+    def skip(self, inputs: Hashable) -> None:
+        """It has been done for these elsewhere."""
+        self.stop()
+        self.inputs, self._started = inputs, time.monotonic()
+
     def is_done(self, patience_s: float) -> bool:
         if self._job and self._job.is_done(patience_s):
             job, self._job, self.took_s = self._job, None, self.age_s

@@ -49,19 +49,42 @@ class TimeScale:
     def seconds(self, x: float) -> float:
         return self.start_s + (x - self.left) / self.width * (self.end_s - self.start_s)
 
+    def within(self, first_s: float, last_s: float, density: float) -> "TimeScale | None":
+        """The whole pixels of it that hold these times. `density` is device pixels per unit of x."""
+        left = max(math.floor((self.x(first_s) - self.left) * density) - 1, 0) / density
+        right = min((math.ceil((self.x(last_s) - self.left) * density) + 1) / density, self.width)
+        if right <= left:
+            return None
+        return TimeScale(
+            self.seconds(self.left + left), self.seconds(self.left + right), self.left + left, right - left
+        )
+
     def holds(self, x: float) -> bool:
         return self.left - 0.5 <= x <= self.left + self.width + 0.5
 
 
 def polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
     """Filled through its memory: a Python loop over points would cost more than drawing them."""
-    points = QPolygonF()
-    points.resize(len(x))
-    if len(x):
-        memory = shiboken6.VoidPtr(points.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
-        view = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
-        view[:, 0], view[:, 1] = x, y
+    points, view = _blank_polygon(len(x))
+    view[::2], view[1::2] = x, y
     return points
+
+
+def outline(there: tuple[FloatArray, FloatArray], back: tuple[FloatArray, FloatArray]) -> QPolygonF:
+    """Of the area between two lines of as many points, each as x and y."""
+    points, view = _blank_polygon(half := 2 * len(there[0]))
+    view[:half:2], view[1:half:2] = there
+    view[-2 : half - 1 : -2], view[:half:-2] = back
+    return points
+
+
+def _blank_polygon(count: int) -> tuple[QPolygonF, FloatArray]:
+    points = QPolygonF()
+    if not count:
+        return points, np.empty(0)
+    points.resize(count)
+    memory = shiboken6.VoidPtr(points.data(), 16 * count, True)  # type: ignore[call-arg, arg-type]
+    return points, np.frombuffer(memory, np.float64)  # type: ignore[call-overload]
 
 
 @lru_cache(maxsize=512)
@@ -134,34 +157,37 @@ def write(painter: QPainter, box: QRectF, text: str, ink: str, align: Qt.Alignme
 
 
 def upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) -> None:
-    """A vertical line on whole pixels."""
+    """A solid vertical line on whole pixels."""
     x, width = math.floor(x) + 0.5, line.widthF()
     painter.setPen(line)
-    if line.style() == Qt.PenStyle.SolidLine:
-        painter.fillRect(QRectF(math.floor(x - width / 2), round(top), width, round(bottom) - round(top)), line.color())
-    else:
-        painter.drawLine(QLineF(x, top, x, bottom))
+    painter.fillRect(QRectF(math.floor(x - width / 2), round(top), width, round(bottom) - round(top)), line.color())
+
+
+def dashed_upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) -> None:
+    x = math.floor(x) + 0.5
+    painter.setPen(line)
+    painter.drawLine(QLineF(x, top, x, bottom))
 
 
 class Labels:
     """Hands out room for labels, first come first served."""
 
     def __init__(self, bounds: QRectF) -> None:
-        self._bounds = bounds
+        self.bounds = bounds
         self._taken: list[QRectF] = []
 
     def reserve(self, box: QRectF) -> None:
         self._taken.append(box)
 
     def copy(self) -> "Labels":
-        made = Labels(self._bounds)
+        made = Labels(self.bounds)
         for box in self._taken:
             made.reserve(box)
         return made
 
     def place(self, choices: Iterable[QRectF]) -> QRectF | None:
         for box in choices:
-            if self._bounds.contains(box) and not any(map(box.intersects, self._taken)):
+            if self.bounds.contains(box) and not any(map(box.intersects, self._taken)):
                 self._taken.append(box)
                 return box
         return None
@@ -184,27 +210,32 @@ def time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, cap
     write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS - 3), caption, theme.quiet)
     painter.setPen(pen(theme.rule))
     painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
-    ink = colour(theme.quiet)
-    for x, text, box in _ticks(scale, top):
+    painter.setPen(pen(theme.quiet))
+    ink, on_pixels = colour(theme.quiet), is_on_pixels(painter)
+    for x, text, line in _ticks(scale):
         painter.fillRect(math.floor(x), round(top), 1, 4, ink)
-        if box.left() > scale.left - 5 and box.right() < scale.left + scale.width + MARGIN:
-            write(painter, box, text, theme.quiet)
+        left = x - line.width / 2
+        if left > scale.left - 5 and left + line.width < scale.left + scale.width + MARGIN:
+            if on_pixels:
+                painter.drawStaticText(QPointF(left, top + (AXIS + 3 - line.height) / 2), line.glyphs)
+            else:
+                write(painter, QRectF(left, top + 3, line.width, AXIS - 3), text, theme.quiet)
 
 
 def clear_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, room: QRectF) -> None:
     """Blank the whole of each number that would show from under something drawn in this room."""
-    for _, _, box in _ticks(scale, top):
-        if box.intersects(room):
+    left, right = room.left(), room.right()
+    for x, _, line in _ticks(scale):
+        if left - line.width / 2 < x < right + line.width / 2:
+            box = QRectF(x - line.width / 2, top + 3, line.width, AXIS - 3)
             painter.fillRect(box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.paper))
 
 
 @lru_cache(maxsize=4)
-def _ticks(scale: TimeScale, top: float) -> list[tuple[float, str, QRectF]]:
-    ticks = []
-    for seconds, text in _numbers(scale) if scale.clock_ns is None else _clock_times(scale, scale.clock_ns):
-        x, width = scale.x(seconds), _laid_out(font(11), text).width
-        ticks.append((x, text, QRectF(x - width / 2, top + 3, width, AXIS - 3)))
-    return ticks
+def _ticks(scale: TimeScale) -> list[tuple[float, str, _Line]]:
+    times = _numbers(scale) if scale.clock_ns is None else _clock_times(scale, scale.clock_ns)
+    lettering = font(11)
+    return [(scale.x(seconds), text, _laid_out(lettering, text)) for seconds, text in times]
 
 
 def _decimals(step: float) -> int:
@@ -214,7 +245,8 @@ def _decimals(step: float) -> int:
 def _numbers(scale: TimeScale) -> list[tuple[float, str]]:
     step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
     counts = range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1)
-    return [(count * step, f"{count * step:.{_decimals(step)}f}".replace("-", "−")) for count in counts]
+    form = f".{_decimals(step)}f"
+    return [(count * step, format(count * step, form).replace("-", "−")) for count in counts]
 
 
 def _clock_times(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:

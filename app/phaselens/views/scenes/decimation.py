@@ -1,6 +1,7 @@
 """Samples reduced to what a row of pixels can show, keeping every extreme."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -12,6 +13,9 @@ from phaselens.traces.processing import Trace
 from phaselens.views.scenes.canvas import TimeScale
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.caching import cached_property
+
+_Piece = tuple[int, int, Samples]
+"""A segment's row, the index of its block at the left edge, which may lie outside it, and its `Extremes`."""
 
 
 class Outlines:
@@ -30,14 +34,14 @@ class Outlines:
         self.scale, self.density, self._are_smooth = scale, density, are_smooth
         self.samples: list[tuple[int, FloatArray, Samples]] = []
         """The row, x and values of each segment that has room for its samples one by one."""
-        self.has_columns = False
         self._smooth: list[tuple[int, float, float, Samples]] = []
+        self._dense: dict[tuple[float, bool], list[_Piece]] = defaultdict(list)
         self.ends = np.full((2, len(traces), math.ceil(scale.width * density) + 1), np.nan, np.float32)
         """`low` and `high`, with a spare column. It takes what rounding pushes over the edge, and ends as NaN."""
-        for row, (trace, zero_ns) in enumerate(zip(traces, zeros_ns, strict=True)):
-            if trace:
-                for index in range(len(trace.segments)):
-                    self._add(row, trace, index, zero_ns)
+        self._gather(traces, zeros_ns)
+        self.has_columns = bool(self._dense or self._smooth)
+        for kind, pieces in self._dense.items():
+            self._reduce(pieces, *kind)
         if self._smooth:
             self._interpolate()
         low, high = self.ends
@@ -47,46 +51,73 @@ class Outlines:
         """Of the other segments, shape (row, column of pixels); NaN where there is no sample."""
 
     @cached_property
+    def bounds(self) -> Samples:
+        """The least of `low` and the greatest of `high`, shape (2, row)."""
+        return np.array([np.fmin.reduce(self.ends[0], axis=1), np.fmax.reduce(self.ends[1], axis=1)])
+
+    @cached_property
     def peaks(self) -> list[float | None]:
         """The largest size in each row; None if it has no samples in view."""
-        peaks = np.fmax(np.fmax.reduce(self.high, axis=1), -np.fmin.reduce(self.low, axis=1))
+        peaks = np.fmax(self.bounds[1], -self.bounds[0])
         for row, _, values in self.samples:
             peaks[row] = np.fmax(peaks[row], np.abs(values).max())
         return [None if math.isnan(peak) else peak for peak in peaks.tolist()]
 
-    def _add(self, row: int, trace: Trace, index: int, zero_ns: int) -> None:
-        segment, scale = trace.segments[index], self.scale
-        offset_s, rate_hz, count = (segment.start_ns - zero_ns) / 1e9, segment.rate_hz, len(segment.samples)
-        start, end = (scale.start_s - offset_s) * rate_hz, (scale.end_s - offset_s) * rate_hz
-        first, stop = max(0, math.floor(start)), min(count, math.ceil(end) + 1)
-        if stop <= first:
-            return
-        per_column = (scale.end_s - scale.start_s) * rate_hz / (scale.width * self.density)
-        if per_column <= 2 and not self._are_smooth:
-            x = scale.x(offset_s + np.arange(first, stop) / rate_hz)
-            self.samples.append((row, x, segment.samples[first:stop]))
-            return
-        self.has_columns = True
-        if per_column <= 2:
-            self._smooth.append((row, start - first, per_column, segment.samples[first:stop]))
-            return
-        # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
-        level = math.floor(math.log2(per_column)) if per_column >= 2**FIRST_LEVEL else 0
-        low, high = trace.extremes[index].at(level)
-        per_column, base, columns = per_column / 2**level, math.floor(start) >> level, self.ends.shape[2]
-        left, right = max(0, int(-base / per_column)), min(columns, int((len(low) - 1 - base) / per_column) + 1)
-        runs = _runs(per_column, columns)
-        if base >= 0 and 2 * right > columns:
-            low, high = low[base:], high[base:]
-        else:
-            runs = runs[:, left:right] + base
-        lows = low.take(runs, mode="clip")[:, :right]
-        highs = high.take(runs, mode="clip")[:, :right] if level else lows
-        least, greatest = self.ends[0, row, left:right], self.ends[1, row, left:right]
-        if index:  # it may share a column with the segment before
-            lows, highs = np.fmin(lows, least), np.fmax(highs, greatest)
-        np.minimum.reduce(lows, out=least)
-        np.maximum.reduce(highs, out=greatest)
+    def _gather(self, traces: Sequence[Trace | None], zeros_ns: Sequence[int]) -> None:
+        """Sorts the segments in view by the way in which they are to be drawn."""
+        start_s, end_s = self.scale.start_s, self.scale.end_s
+        column_s = (end_s - start_s) / (self.scale.width * self.density)
+        for row, (trace, zero_ns) in enumerate(zip(traces, zeros_ns, strict=True)):
+            for segment, extremes in zip(trace.segments, trace.extremes, strict=True) if trace else ():
+                offset_s, rate_hz, samples = (segment.start_ns - zero_ns) / 1e9, segment.rate_hz, segment.samples
+                start, end, per_column = (
+                    (start_s - offset_s) * rate_hz,
+                    (end_s - offset_s) * rate_hz,
+                    column_s * rate_hz,
+                )
+                if end <= -1 or start >= len(samples):
+                    continue
+                if per_column > 2:
+                    # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
+                    level = int(per_column).bit_length() - 1 if per_column >= 2**FIRST_LEVEL else 0
+                    piece = row, math.floor(start) >> level, extremes.at(level)
+                    self._dense[per_column / 2**level, level > 0].append(piece)
+                    continue
+                first = int(start) if start > 0 else 0
+                part = samples[first : math.ceil(end) + 1]
+                if self._are_smooth:
+                    self._smooth.append((row, start - first, per_column, part))
+                else:
+                    self.samples.append(
+                        (row, self.scale.x(offset_s + np.arange(first, first + len(part)) / rate_hz), part)
+                    )
+
+    def _reduce(self, pieces: list[_Piece], per_column: float, are_blocks: bool) -> None:
+        """Pieces with as many values in a column are laid on one sheet, a line for each row, and reduced together."""
+        runs, rows = _runs(per_column, self.ends.shape[2]), list(dict.fromkeys(row for row, _, _ in pieces))
+        length = int(runs[-1, -1]) + 1
+        sides = 2 if are_blocks or len(pieces) > len(rows) else 1
+        sheet, line = np.empty((sides, len(rows), length), np.float32), -1
+        for row, base, values in pieces:
+            left = -base if base < 0 else 0
+            part = values[:, base + left : max(base + length, 0)]
+            spot = np.s_[left : left + part.shape[1]]
+            if line >= 0 and row == rows[line]:  # it may share a block with the segment before
+                np.fmin(sheet[0, line, spot], part[0], out=sheet[0, line, spot])
+                np.fmax(sheet[-1, line, spot], part[-1], out=sheet[-1, line, spot])
+                continue
+            line += 1
+            if part.shape[1] < length:
+                sheet[:, line] = np.nan
+            sheet[:, line, spot] = part
+        where = np.s_[:] if len(rows) == self.ends.shape[1] else rows
+        least, greatest = ends = self.ends[:, where]
+        for run in runs:
+            taken = sheet.take(run, axis=2, mode="clip")
+            np.fmin(least, taken[0], out=least)
+            np.fmax(greatest, taken[-1], out=greatest)
+        if where is rows:
+            self.ends[:, rows] = ends
 
     def _interpolate(self) -> None:
         """The smooth traces at the middle of each column, all at once. They lie end to end, with NaN between."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 from PySide6.QtGui import QPainter
 
@@ -10,44 +9,49 @@ from phaselens.records.times import NS
 from phaselens.traces.predicted import Predicted
 from phaselens.views.common.theme import Theme
 from phaselens.views.scenes.canvas import TimeScale, density_of
+from phaselens.views.scenes.columns import Stretch
 from phaselens.views.scenes.decimation import Outlines
-from phaselens.views.scenes.waveform import Stretch, draw_traces
+from phaselens.views.scenes.waveform import draw_traces
 
 _FAINT = 0.3
 
 
-def draw_predicted(
-    painter: QPainter,
-    theme: Theme,
-    rows: Sequence[tuple[Predicted, int, int, float, float]],
-    scale: TimeScale,
-    reach: float,
-    *,
-    bold: bool = False,
-) -> None:
-    """Each row is a waveform, its lane, the time at 0 on the axis, the row's middle, and its pixels per unit."""
-    if not rows:
-        return
-    _, _, zeros_ns, middles, per_unit = zip(*rows, strict=True)
-    traces = [waveform.traces[lane] for waveform, lane, *_ in rows]
-    found = Outlines(traces, zeros_ns, scale, density_of(painter), are_smooth=not bold)
-    inks = [
-        [
-            (scale.x(from_s + (waveform.zero_ns - zero_ns) / NS), ink, opacity)
-            for from_s, ink, opacity in _stretches(
-                theme, waveform.s_from_s, waveform.trust.until_s, waveform.is_across[lane]
-            )
+class PredictedLines:
+    """It holds what a pan or a zoom leaves alone."""
+
+    def __init__(self, theme: Theme, rows: Sequence[tuple[Predicted, int, int]]) -> None:
+        """Each row is a waveform, its lane, and the time at 0 on the axis."""
+        self._traces = [waveform.traces[lane] for waveform, lane, _ in rows]
+        self._zeros_ns = [zero_ns for _, _, zero_ns in rows]
+        self._inks = [_stretches(theme, *row) for row in rows]
+        times_s = [
+            (time_ns - zero_ns) / NS
+            for trace, zero_ns in zip(self._traces, self._zeros_ns, strict=True)
+            for segment in trace.segments
+            for time_ns in (segment.start_ns, segment.end_ns)
         ]
-        for waveform, lane, zero_ns, *_ in rows
-    ]
-    draw_traces(painter, found, middles, per_unit, reach, inks, bold=bold)
+        self._span_s = (min(times_s), max(times_s)) if times_s else None
+
+    def draw(
+        self,
+        painter: QPainter,
+        scale: TimeScale,
+        middles: Sequence[float],
+        per_unit: Sequence[float],
+        reach: float,
+        *,
+        bold: bool = False,
+    ) -> None:
+        density = density_of(painter)
+        if self._span_s and (part := scale.within(*self._span_s, density)):
+            found = Outlines(self._traces, self._zeros_ns, part, density, are_smooth=not bold)
+            draw_traces(painter, found, middles, per_unit, reach, self._inks, bold=bold)
 
 
-@lru_cache(maxsize=256)
-def _stretches(theme: Theme, s_from_s: float, until_s: float, is_across: bool) -> list[Stretch]:
-    """Each from a time after the waveform's zero."""
-    s_ink = theme.groups[2 if is_across else 1]
+def _stretches(theme: Theme, waveform: Predicted, lane: int, zero_ns: int) -> list[Stretch]:
+    s_from_s, until_s, later_s = waveform.s_from_s, waveform.trust.until_s, (waveform.zero_ns - zero_ns) / NS
+    s_ink = theme.groups[2 if waveform.is_across[lane] else 1]
     return [
-        (from_s, s_ink if from_s >= s_from_s else theme.groups[0], _FAINT if from_s >= until_s else 1.0)
+        (from_s + later_s, s_ink if from_s >= s_from_s else theme.groups[0], _FAINT if from_s >= until_s else 1.0)
         for from_s in sorted({-math.inf, s_from_s, until_s} - {math.inf})
     ]

@@ -1,8 +1,9 @@
 """A widget that shows a scene, keeping its still part as an image."""
 
 import time
-from collections.abc import Callable, Hashable
-from typing import Protocol
+from collections.abc import Hashable
+from functools import partial
+from typing import Any, Generic, Protocol, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
@@ -24,6 +25,7 @@ _FADE_AFTER_S = 0.2
 class Scene(Protocol):
     """`framed` says that its `frame`, the header and the rows' names, is on the picture already."""
 
+    review: Review
     scale: TimeScale
     has_waveforms: bool
     """False while the predicted ones are being worked out."""
@@ -32,23 +34,29 @@ class Scene(Protocol):
     def key(self) -> Hashable: ...
     @property
     def frame(self) -> Hashable: ...
+    def fit_scale(self) -> None: ...
     def prepare(self) -> None: ...
     def prepare_waveforms(self) -> None: ...
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None: ...
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None: ...
 
 
-class SceneView(QWidget):
+S = TypeVar("S", bound=Scene)
+
+
+class SceneView(QWidget, Generic[S]):
     """While the next picture is being worked out the last one stays, and fades if that takes long."""
 
     empty_text = ""
 
-    def __init__(self, bench: Workbench, after: "SceneView | None" = None) -> None:
+    def __init__(self, bench: Workbench, after: "SceneView[Any] | None" = None) -> None:
         """It is worked out `after` another view, whose results it may need."""
         super().__init__()
         self.bench, self._after = bench, after
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 130)
+        self._scene: S | None = None
+        self._scene_inputs: Hashable = None
         self._still = QImage()
         self._still_key: Hashable = None
         self._still_frame: Hashable = None
@@ -64,15 +72,38 @@ class SceneView(QWidget):
     def refresh(self) -> None:
         self.update()
 
-    def scene(self, review: Review) -> Scene:
+    def scene(self, review: Review) -> S:
+        """The same one for as long as only the scale, the cursor or the gain changes."""
+        setting = self.setting(review)
+        inputs = (review, setting, self.scene_inputs(review))
+        if self._scene is None or inputs != self._scene_inputs:
+            self._scene, self._scene_inputs = self.make_scene(review, setting), inputs
+        self._scene.fit_scale()
+        return self._scene
+
+    def take_over(self, review: Review, setting: Hashable, scene: S) -> None:
+        """A scene that was prepared for a snapshot, in the state that the review is now in."""
+        if setting == self.setting(review) and (inputs := (review, self.inputs(review))) != self._records.inputs:
+            scene.review = review
+            self._scene, self._scene_inputs = scene, (review, setting, self.scene_inputs(review))
+            self._waveforms.stop()
+            self._records.skip(inputs)
+
+    def setting(self, review: Review) -> tuple[Any, ...]:
+        """What a scene is made of, besides the review."""
+        return self.bench.theme, self.width(), self.height()
+
+    @staticmethod
+    def make_scene(review: Review, setting: tuple[Any, ...]) -> S:
+        """Also called on other threads, for a snapshot."""
+        raise NotImplementedError
+
+    def scene_inputs(self, review: Review) -> Hashable:
+        """Whatever a scene keeps of the review."""
         raise NotImplementedError
 
     def inputs(self, review: Review) -> Hashable:
         """Whatever the slow part of the scene depends on. It must be quick itself."""
-        raise NotImplementedError
-
-    def scene_maker(self, review: Review) -> Callable[[Review], Scene]:
-        """For another thread, which prepares the same scene of a snapshot."""
         raise NotImplementedError
 
     @property
@@ -92,7 +123,7 @@ class SceneView(QWidget):
         if (inputs := (review, self.inputs(review))) == self._records.inputs:
             return self._records.is_done(0)
         self._waveforms.stop()
-        make = self.scene_maker(review)
+        make = partial(self.make_scene, setting=self.setting(review))
         self._records.start(inputs, review, lambda snapshot: make(snapshot).prepare())
         return self._records.is_done(_PATIENCE_S)
 
@@ -104,7 +135,7 @@ class SceneView(QWidget):
             return self._waveforms.is_done(0)
         if self._waveforms.took_s > _QUICK_S and self._records.age_s < _WAVEFORMS_AFTER_S:
             return False  # they would slow this frame and the panels down
-        make = self.scene_maker(review)
+        make = partial(self.make_scene, setting=self.setting(review))
         self._waveforms.start(self._records.inputs, review, lambda snapshot: make(snapshot).prepare_waveforms())
         return self._waveforms.is_done(_QUICK_S * (self._waveforms.took_s <= _QUICK_S))
 
@@ -132,6 +163,7 @@ class SceneView(QWidget):
         self._records.stop()
         self._waveforms.stop()
         self._end_waiting()
+        self._scene = self._scene_inputs = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -17,7 +17,7 @@ from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, Labels, TimeScale, pen, write
 from phaselens.views.scenes.decimation import Outlines
-from phaselens.views.scenes.predicted_lines import draw_predicted
+from phaselens.views.scenes.predicted_lines import PredictedLines
 from phaselens.views.scenes.section_frame import frame_of
 from phaselens.views.scenes.waveform import draw_traces
 from phaselens_engine.caching import cached_property
@@ -67,15 +67,28 @@ class SectionScene:
         """Work out all that is slow about it. The review keeps that for the next scene of these rows."""
         for trace in filter(None, self._shown):
             trace.prepare_extremes()
-        _ = self._curves
+        for curve in self._curves:
+            _ = curve.span_s, curve.strength, curve.shown_group
 
     def prepare_waveforms(self) -> None:
         for waveform in self._waveforms.values():
             waveform.prepare()
 
     @cached_property
+    def _shows_waveforms(self) -> bool:
+        return self.review.waveforms.are_shown
+
+    @cached_property
     def _waveforms(self) -> dict[str, Predicted]:
-        return self.review.waveforms.in_section(self.stations) if self.review.waveforms.are_shown else {}
+        return self.review.waveforms.in_section(self.stations) if self._shows_waveforms else {}
+
+    @cached_property
+    def _predicted(self) -> tuple[list[int], PredictedLines]:
+        """The rows that have a predicted waveform, and their lines."""
+        rows = [row for row, key in enumerate(self.stations) if key in self._waveforms]
+        return rows, PredictedLines(
+            self.theme, [(self._waveforms[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
+        )
 
     @property
     def key(self) -> Hashable:
@@ -197,10 +210,9 @@ class SectionScene:
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
         half = min(self.half_row, _TALLEST_TRACE)
         per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
-        waveforms = self._waveforms if self.has_waveforms else {}
-        places = zip(self.stations, self.zeros_ns, self.y, per_unit, strict=True)
-        rows = [(waveforms[key], 0, zero_ns, y, own) for key, zero_ns, y, own in places if key in waveforms]
-        draw_predicted(painter, self.theme, rows, self.scale, 1.3 * half)
+        if self.has_waveforms and self._waveforms:
+            rows, lines = self._predicted
+            lines.draw(painter, self.scale, [self.y[row] for row in rows], [per_unit[row] for row in rows], 1.3 * half)
         draw_traces(painter, found, self.y, per_unit, 1.3 * half, self.theme.trace)
         painter.setFont(font(10))
         for trace, peak, y in zip(traces, found.peaks, self.y, strict=True):
@@ -210,13 +222,12 @@ class SectionScene:
 
     def _curve(self, painter: QPainter, curve: section.Curve, x: np.ndarray, y: np.ndarray) -> None:
         view, inks = self.review.view, self.theme.groups
-        if view.envelopes and not self.review.waveforms.are_shown:
+        if view.envelopes and not self._shows_waveforms:
             painter.setPen(Qt.PenStyle.NoPen)
             for ink, width, widest in zip(inks, curve.width, curve.widest, strict=True):
                 if widest * _RIBBON >= 0.7:
                     painter.setBrush(colour(ink, 0.3))
-                    far = (x + width * _RIBBON)[::-1]
-                    painter.drawPolygon(canvas.polygon(np.concatenate([x, far]), np.concatenate([y, y[::-1]])))
+                    painter.drawPolygon(canvas.outline((x, y), (x + width * _RIBBON, y)))
         if view.arrivals:
             opacity = round(0.3 + 0.55 * min(1, 4 * curve.strength), 2)
             painter.setPen(pen(inks[curve.shown_group], opacity, dashes=(4, 3)))

@@ -1,8 +1,9 @@
 """The record section, and what the mouse does in it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
@@ -15,16 +16,14 @@ from phaselens.views.scenes.scene_view import SceneView
 from phaselens.views.scenes.section_scene import SectionScene, rows_that_fit
 
 
-class SectionView(SceneView):
+class SectionView(SceneView[SectionScene]):
     """A click selects a station and places the cursor. The wheel scrolls, or with Ctrl zooms."""
 
-    def __init__(self, bench: Workbench, after: SceneView) -> None:
+    def __init__(self, bench: Workbench, after: SceneView[Any]) -> None:
         super().__init__(bench, after)
         self.setAccessibleName("Record section")
         self._first_row = 0.0
         self._followed: Hashable = None
-        self._scene: SectionScene | None = None
-        self._made_of: object = None
         self._seen: object = None
         self._selected = ""
         self._picks: dict[str, list[Pick]] = {}
@@ -55,9 +54,15 @@ class SectionView(SceneView):
     def inputs(self, review: Review) -> Hashable:
         return self._rows(review), _inputs(review)
 
-    def scene_maker(self, review: Review) -> Callable[[Review], SectionScene]:
-        made_of = (self.bench.theme, self.width(), self.height(), self._rows(review))
-        return lambda snapshot: SectionScene(snapshot, *made_of)
+    def setting(self, review: Review) -> tuple[Any, ...]:
+        return *super().setting(review), self._rows(review)
+
+    @staticmethod
+    def make_scene(review: Review, setting: tuple[Any, ...]) -> SectionScene:
+        return SectionScene(review, *setting)
+
+    def scene_inputs(self, review: Review) -> Hashable:
+        return _inputs(review)
 
     def _rows(self, review: Review) -> range:
         order, fit = section.station_order(review), rows_that_fit(review, self.height())
@@ -71,13 +76,6 @@ class SectionView(SceneView):
                 self._first_row = row - fit + 1 + fit // 8
         self._first_row = max(0, min(self._first_row, len(order) - fit))
         return range(int(self._first_row), min(len(order), int(self._first_row) + fit))
-
-    def scene(self, review: Review) -> SectionScene:
-        made_of, inputs = (self.bench.theme, self.width(), self.height(), self._rows(review)), _inputs(review)
-        if self._scene is None or self._scene.review is not review or self._made_of != (made_of, inputs):
-            self._scene, self._made_of = SectionScene(review, *made_of), (made_of, inputs)
-        self._scene.fit_scale()
-        return self._scene
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.review is None:

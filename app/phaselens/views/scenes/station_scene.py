@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 
 from phaselens.records.items import READINGS, Amplitude
@@ -11,7 +11,6 @@ from phaselens.records.picks import Pick
 from phaselens.records.times import NS, from_seconds
 from phaselens.review import navigation, remarks, residuals
 from phaselens.review.review import Review
-from phaselens.traces.marks import by_precedence
 from phaselens.traces.overlay import Overlay
 from phaselens.traces.predicted import Predicted
 from phaselens.traces.processing import Trace
@@ -19,15 +18,14 @@ from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
 from phaselens.views.scenes.decimation import Outlines
-from phaselens.views.scenes.predicted_lines import draw_predicted
+from phaselens.views.scenes.predicted_lines import PredictedLines
 from phaselens.views.scenes.station_header import draw_header
+from phaselens.views.scenes.station_overlay import LABEL_HEIGHT, draw_envelopes, draw_marks, draw_matches
 from phaselens.views.scenes.waveform import draw_traces
 from phaselens_engine.caching import cached_property
 
-_LABEL_HEIGHT = 15.0
-_FEW_MARKS = 6
+_FEW_FLAGS = 6
 _MOST_FLAGS = 200
-_ONE_GROUP_PIXELS = 30.0
 _FILL = 0.94
 _FLAGS = 20.0
 """The strip above the traces where the picks have their flags, clear of every onset."""
@@ -42,11 +40,20 @@ class StationScene:
         self.box = QRectF(0, 0, width, height)
         self.plot = QRectF(GUTTER, HEADER + _FLAGS, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3))
         self.zero_ns, self._density, self.has_waveforms = review.zero_ns, 1.0, True
-        self._lanes = len(review.lanes(review.view.station).lanes)
-        start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in review.window_ns)
-        self.scale = TimeScale(
-            start_s, end_s, self.plot.left(), self.plot.width(), None if review.origin else self.zero_ns
-        )
+        self._lanes, self._component = len(review.lanes(review.view.station).lanes), review.component
+        top, each = self.plot.top(), self.plot.height() / self._lanes
+        self._lane_boxes = [QRectF(GUTTER, top + lane * each, self.plot.width(), each) for lane in range(self._lanes)]
+        # Each trace leaves a line clear above it, for the names of the arrivals.
+        self._half_height = (each - min(LABEL_HEIGHT - 1, each / 4)) / 2
+        self._middles = [top + (lane + 1) * each - self._half_height for lane in range(self._lanes)]
+        self._clock_ns = None if review.origin else self.zero_ns
+        self._found: Outlines | None = None
+        self.fit_scale()
+
+    def fit_scale(self) -> None:
+        """All that a pan or a zoom changes."""
+        start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in self.review.window_ns)
+        self.scale = TimeScale(start_s, end_s, GUTTER, self.plot.width(), self._clock_ns)
 
     def prepare(self) -> None:
         """Work out what is slow about it. The review keeps that for the next scene."""
@@ -68,24 +75,37 @@ class StationScene:
         return self.review.overlay
 
     @cached_property
+    def _shows_waveforms(self) -> bool:
+        return self.review.waveforms.are_shown
+
+    @property
     def waveform(self) -> Predicted | None:
-        review, waveforms = self.review, self.review.waveforms
-        if not (self.has_waveforms and waveforms.are_shown):
-            return None
-        return review.memo("waveform in view", review.state, lambda: waveforms.at_station(review.view.station))
+        return self._waveform if self.has_waveforms and self._shows_waveforms else None
+
+    @cached_property
+    def _waveform(self) -> Predicted | None:
+        review = self.review
+        return review.memo("waveform in view", review.state, lambda: review.waveforms.at_station(review.view.station))
+
+    @cached_property
+    def _predicted(self) -> tuple[PredictedLines, list[str]]:
+        """Its lines, and how well each fits."""
+        waveform, lanes = self._waveform, range(self._lanes)
+        assert waveform
+        lines = PredictedLines(self.theme, [(waveform, lane, self.zero_ns) for lane in lanes])
+        return lines, [remarks.match_text(waveform, lane) for lane in lanes]
 
     @property
     def key(self) -> Hashable:
         """Equal keys and scales, equal still pictures."""
+        return self._lasting_key, self.waveform, self.review.view.gain
+
+    @cached_property
+    def _lasting_key(self) -> Hashable:
         review, view = self.review, self.review.view
-        shown = (view.gain, review.component, view.envelopes, view.arrivals, view.rotation)
-        compared = (
-            view.waveforms,
-            self.waveform,
-            remarks.fault_text(review, view.station),
-            *remarks.station_facts(review),
-        )
-        return self.theme, self.overlay, *self.traces, shown, compared, self.zero_ns, review.origin is None
+        shown = (self._component, view.envelopes, view.arrivals, view.rotation, view.waveforms)
+        said = (remarks.fault_text(review, view.station), *remarks.station_facts(review))
+        return self.theme, self.overlay, *self.traces, shown, said, self.zero_ns, review.origin is None
 
     @property
     def frame(self) -> Hashable:
@@ -93,16 +113,6 @@ class StationScene:
 
     def lane_box(self, lane: int) -> QRectF:
         return self._lane_boxes[lane]
-
-    @cached_property
-    def _lane_boxes(self) -> list[QRectF]:
-        left, top, width, height = self.plot.x(), self.plot.y(), self.plot.width(), self.plot.height() / self._lanes
-        return [QRectF(left, top + lane * height, width, height) for lane in range(self._lanes)]
-
-    def trace_box(self, lane: int) -> QRectF:
-        """Beneath a line for the names of the arrivals, which the trace leaves clear."""
-        box = self.lane_box(lane)
-        return box.adjusted(0, min(_LABEL_HEIGHT - 1, box.height() / 4), 0, 0)
 
     def lane_at(self, y: float) -> int:
         return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), self._lanes - 1)
@@ -116,30 +126,28 @@ class StationScene:
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
         review, theme, view = self.review, self.theme, self.review.view
         painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
-        self._density = painter.device().devicePixelRatioF()
-        found, reach, per_unit = self._outlines, self.trace_box(0).height() / 2, self._per_unit
-
+        if self._density != (density := painter.device().devicePixelRatioF()):
+            self._density, self._found = density, None
         if not framed:
             legends = remarks.waveform_legend(self.waveform) if self.has_waveforms else ["predicting…"]
             draw_header(painter, review, theme, self.plot.width(), legends)
-        for lane, peak in enumerate(found.peaks):
-            self._lane_frame(painter, lane, peak, interactive and lane == review.component)
+        self._lane_frames(painter, self._component if interactive else None)
         painter.save()
         painter.setClipRect(self.plot)
+        scale, middles, per_unit, reach = self.scale, self._middles, self._per_unit, self._half_height - 1
         if self.overlay and view.envelopes:
-            self._envelopes(painter, self.overlay, per_unit, reach - 1)
-        middles = [self.trace_box(lane).center().y() for lane in range(len(self.traces))]
+            draw_envelopes(painter, theme, self.overlay, scale, middles, per_unit, reach, faint=self._shows_waveforms)
         # Lines and labels alike lie beneath the record, which nothing may hide.
-        if waveform := self.waveform:
-            rows = [(waveform, lane, self.zero_ns, middle, per_unit) for lane, middle in enumerate(middles)]
-            draw_predicted(painter, theme, rows, self.scale, reach - 1, bold=True)
-        if self.overlay and view.arrivals:
-            self._marks(painter, self.overlay)
         if self.waveform:
-            self._matches(painter, self.waveform)
-        draw_traces(painter, found, middles, [per_unit] * len(middles), reach - 1, theme.trace)
+            self._predicted[0].draw(painter, scale, middles, [per_unit] * self._lanes, reach, bold=True)
+        rooms = [Labels(box) for box in self._lane_boxes]
+        if self.overlay and view.arrivals:
+            draw_marks(painter, theme, self.overlay.marks, scale, self.zero_ns, rooms, self._is_clear)
+        if self.waveform:
+            draw_matches(painter, theme, self._predicted[1], rooms)
+        draw_traces(painter, self._outlines, middles, [per_unit] * self._lanes, reach, theme.trace)
         painter.restore()
-        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), canvas.axis_caption(self.scale))
+        canvas.time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
         review = self.review
@@ -197,7 +205,7 @@ class StationScene:
                 pick_marks.draw_swing(
                     painter,
                     ink,
-                    self.trace_box(navigation.lane_of(review, shown[-1])),
+                    lane.adjusted(0, lane.height() - 2 * self._half_height, 0, 0),
                     [self.x_of(t) for t in (amplitude.swing[0], amplitude.swing[2])],
                     [value * self._per_unit for value in (amplitude.swing[1], amplitude.swing[3])],
                 )
@@ -205,20 +213,16 @@ class StationScene:
                 canvas.upright(painter, x, lane.top(), lane.bottom(), pen(self.theme.quiet))
         return shown
 
-    @cached_property
+    @property
     def _outlines(self) -> Outlines:
-        return Outlines(self.traces, [self.zero_ns] * len(self.traces), self.scale, self._density)
+        if self._found is None or self._found.scale != self.scale:
+            self._found = Outlines(self.traces, [self.zero_ns] * self._lanes, self.scale, self._density)
+        return self._found
 
     @property
     def _per_unit(self) -> float:
         """Pixels for a unit of the traces. All components have one scale, so that their sizes can be compared."""
-        return (
-            _FILL
-            * self.trace_box(0).height()
-            / 2
-            * self.review.view.gain
-            / max(filter(None, self._outlines.peaks), default=1.0)
-        )
+        return _FILL * self._half_height * self.review.view.gain / max(filter(None, self._outlines.peaks), default=1.0)
 
     def _cursor(self, painter: QPainter) -> None:
         """With the armed phase at its foot."""
@@ -252,101 +256,33 @@ class StationScene:
             box = pick_marks.draw_flag(
                 *(painter, self.theme, pick, self.x_of(pick.time_ns), self.plot.top(), labels),
                 current=pick is current,
-                may_stand_aside=len(picks) <= _FEW_MARKS,
+                may_stand_aside=len(picks) <= _FEW_FLAGS,
                 left_out=pick.id in unused,
             )
             boxes.append((pick, box))
         return boxes
 
-    def _lane_frame(self, painter: QPainter, lane: int, largest: float | None, chosen: bool) -> None:
-        theme, box, trace = self.theme, self.lane_box(lane), self.traces[lane]
-        if chosen:
-            painter.fillRect(QRectF(0, box.top(), GUTTER - 6, box.height()), colour(theme.selection, 0.14))
-            painter.fillRect(QRectF(0, box.top(), 3, box.height()), colour(theme.selection))
-        painter.setPen(pen(theme.rule))
-        painter.drawLine(QLineF(0, round(box.top()) + 0.5, box.right(), round(box.top()) + 0.5))
+    def _lane_frames(self, painter: QPainter, chosen: int | None) -> None:
+        theme, right = self.theme, self.plot.right()
+        lanes = [(box.top(), box.height()) for box in self._lane_boxes]
+        if chosen is not None:
+            painter.fillRect(QRectF(0, lanes[chosen][0], GUTTER - 6, lanes[chosen][1]), colour(theme.selection, 0.14))
+            painter.fillRect(QRectF(0, lanes[chosen][0], 3, lanes[chosen][1]), colour(theme.selection))
         painter.setFont(font(16, bold=True))
-        write(
-            painter, QRectF(MARGIN, box.top(), 24, box.height()), trace.lane.label, theme.ink if chosen else theme.quiet
-        )
-        painter.setFont(font(11))
-        size = "no data here" if largest is None else remarks.size_text(largest, trace.unit)
-        write(painter, QRectF(34, box.top(), GUTTER - 46, box.height()), size, theme.quiet, RIGHT)
-
-    def _envelopes(self, painter: QPainter, overlay: Overlay, per_unit: float, reach: float) -> None:
-        painter.setPen(Qt.PenStyle.NoPen)
-        if not overlay.envelopes:
-            return
-        grid_s = overlay.envelopes[0].time_s
-        first, last = grid_s.searchsorted((self.scale.start_s, self.scale.end_s))
-        time_s = grid_s[max(first - 1, 0) : last + 1].clip(self.scale.start_s, self.scale.end_s)
-        halves = np.minimum([np.interp(time_s, grid_s, e.height) * per_unit for e in overlay.envelopes], reach)
-        all_x = self.scale.x(time_s)
-        # Stretches too thin to see are left out, and with them most of the work.
-        thick = halves > 0.3
-        halves *= thick
-        seen = thick.copy()
-        seen[:, 1:] |= thick[:, :-1]
-        seen[:, :-1] |= thick[:, 1:]
-        opacity = 0.12 if self.review.waveforms.are_shown else 0.3
-        for row in np.flatnonzero(thick.any(axis=1)).tolist():
-            envelope, x, half = overlay.envelopes[row], all_x[seen[row]], halves[row, seen[row]]
-            middle = self.trace_box(envelope.lane).center().y()
-            painter.setBrush(colour(self.theme.groups[envelope.group], opacity))
-            painter.drawPolygon(
-                canvas.polygon(np.concatenate([x, x[::-1]]), middle + np.concatenate([-half, half[::-1]]))
+        for lane, ((top, height), trace) in enumerate(zip(lanes, self.traces, strict=True)):
+            painter.fillRect(QRectF(0, round(top), right, 1), colour(theme.rule))
+            write(
+                painter, QRectF(MARGIN, top, 24, height), trace.lane.label, theme.ink if lane == chosen else theme.quiet
             )
-
-    def _matches(self, painter: QPainter, waveform: Predicted) -> None:
         painter.setFont(font(11))
-        for lane in range(len(self.traces)):
-            box = self.lane_box(lane)
-            if text := remarks.match_text(waveform, lane):
-                width = canvas.text_width(painter, text) + 8
-                spot = QRectF(box.right() - width, box.bottom() - _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
-                painter.fillRect(spot, colour(self.theme.paper, 0.85))
-                write(painter, spot, text, self.theme.quiet, CENTRE)
+        for (top, height), trace, largest in zip(lanes, self.traces, self._outlines.peaks, strict=True):
+            size = "no data here" if largest is None else remarks.size_text(largest, trace.unit)
+            write(painter, QRectF(34, top, GUTTER - 46, height), size, theme.quiet, RIGHT)
 
     def _is_clear(self, lane: int, spot: QRectF) -> bool:
         """Whether the trace stays beneath it."""
-        box, found = self.trace_box(lane), self._outlines
-        if spot.bottom() <= box.top() + 2 or spot.top() < self.lane_box(lane).top() + 3:
-            return True
+        found = self._outlines
         first, stop = (max(round((x - self.plot.left()) * found.density), 0) for x in (spot.left(), spot.right()))
         parts = [v[(x >= spot.left()) & (x <= spot.right())] for row, x, v in found.samples if row == lane]
         highest = np.fmax.reduce(np.concatenate([found.high[lane, first:stop], *parts]), initial=0)
-        return bool(box.center().y() - highest * self._per_unit > spot.bottom())
-
-    def _marks(self, painter: QPainter, overlay: Overlay) -> None:
-        painter.setFont(font(12))
-        labels, placed = Labels(self.plot), []
-        named_at: list[list[float]] = [[] for _ in self.traces]
-        marks = [mark for mark in overlay.marks if self.scale.holds(self.x_of(mark.time_ns))]
-        order = by_precedence([self.x_of(m.time_ns) for m in marks], [m.strength for m in marks], _ONE_GROUP_PIXELS)
-        for mark in (marks[index] for index in order):
-            x = self.x_of(mark.time_ns)
-            if len(marks) <= _FEW_MARKS:
-                faint = pen(self.theme.groups[mark.labels[0][1]], 0.3, dashes=(4, 3))
-                for lane in set(range(len(self.traces))) - {lane for lane, _ in mark.labels}:
-                    canvas.upright(painter, x, self.lane_box(lane).top() + 1, self.lane_box(lane).bottom(), faint)
-            width = canvas.text_width(painter, mark.phase) + 6
-            for lane, group in mark.labels:
-                box, ink = self.lane_box(lane), self.theme.groups[group]
-                rows = range(1 + (box.height() > 70))
-                # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
-                crowded = any(x - width < other < x - 1 for other in named_at[lane])
-                spots = (
-                    QRectF(x + side, box.top() + 1 + row * _LABEL_HEIGHT, width, _LABEL_HEIGHT - 1)
-                    for row in rows
-                    for side in ((1,) if crowded else (-width, 1))
-                )
-                spot = labels.place(spot for spot in spots if self._is_clear(lane, spot))
-                opacity = 0.9 if spot and mark.strength > 0.05 else 0.5
-                bottom = box.bottom() if spot else box.top() + 7
-                canvas.upright(painter, x, box.top() + 1, bottom, pen(ink, opacity, dashes=(4, 3)))
-                if spot:
-                    placed.append((spot, mark.phase, ink))
-                    named_at[lane].append(x)
-        for spot, phase, ink in placed:
-            painter.fillRect(spot, colour(self.theme.paper, 0.8))
-            write(painter, spot, phase, ink, CENTRE)
+        return bool(self._middles[lane] - highest * self._per_unit > spot.bottom())

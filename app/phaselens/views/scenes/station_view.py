@@ -1,13 +1,14 @@
 """The station view, and what the mouse does in it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from phaselens.records.picks import Pick
-from phaselens.review import navigation, picking
+from phaselens.review import navigation, picking, remarks
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.scenes.scene_view import SceneView
@@ -17,7 +18,7 @@ _GRAB_PIXELS = 5
 _DRAG_PIXELS = 3
 
 
-class StationView(SceneView):
+class StationView(SceneView[StationScene]):
     """A click places the cursor and a double click picks. A drag moves a pick, or else pans."""
 
     empty_text = "This event has no waveforms.\nAdd its records to the folder, or go to another event."
@@ -33,16 +34,17 @@ class StationView(SceneView):
         self._grip = 0.0
         """How far from its stem a pick's flag was taken hold of."""
 
-    def scene(self, review: Review) -> StationScene:
-        return StationScene(review, self.bench.theme, self.width(), self.height())
+    @staticmethod
+    def make_scene(review: Review, setting: tuple[Any, ...]) -> StationScene:
+        return StationScene(review, *setting)
+
+    def scene_inputs(self, review: Review) -> Hashable:
+        return review.state, remarks.fault_text(review, review.view.station)
 
     def inputs(self, review: Review) -> Hashable:
         view = review.view
         anchors = [pick for pick in review.picks if pick.id in view.anchors]
         return view.apart_from_the_scale, review.predictions, review.magnitude, review.results.source, *anchors
-
-    def scene_maker(self, review: Review) -> Callable[[Review], StationScene]:
-        return partial(StationScene, theme=self.bench.theme, width=self.width(), height=self.height())
 
     def _pick_at(self, scene: StationScene, at: QPointF) -> Pick | None:
         """By its flag or its stem."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -20,14 +21,22 @@ Guess = Callable[[Review], object]
 """Does to a snapshot what the analyst may do to the review."""
 
 
+_Setting = tuple[SceneView[Any], tuple[Any, ...]]
+
+
+class _Foreseen(NamedTuple):
+    state: Hashable
+    scenes: list[tuple[_Setting, Scene]]
+
+
 class Foresight(QObject):
     """It must hear of a change before the views do. A wrong guess costs idle time, and little else."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._bench, self._thread = bench, ThreadPoolExecutor(1)
-        self.views: Sequence[SceneView] = ()
-        self._jobs: list[Job[Hashable]] = []
+        self.views: Sequence[SceneView[Any]] = ()
+        self._jobs: list[Job[_Foreseen]] = []
         self._guesses: list[Guess] = []
         self._state: Hashable = None
         self._before: tuple[int, float] | None = None
@@ -55,8 +64,10 @@ class Foresight(QObject):
         if not (review and review.stations) or (state := (id(review), review.state)) == self._state:
             return
         for job in self._jobs:
-            if job.review is review and job.outcome() == review.state:
+            if job.review is review and (foreseen := job.outcome()) and foreseen.state == _state_of(review):
                 review.take_over(job.snapshot)
+                for (view, setting), scene in foreseen.scenes:
+                    view.take_over(review, setting, scene)
         self._drop()
         now = station_order(review).index(review.view.station), review.predictions.depth_km if review.predictions else 0
         row, depth_km = self._before or now
@@ -75,8 +86,8 @@ class Foresight(QObject):
         if self._bench.waiting_views or self._bench.busy:
             self._timer.start()
         elif review and review.stations:
-            makers = [view.scene_maker(review) for view in self.views if view.isVisible()]
-            self._jobs = [Job(self._thread, review, partial(_prepared, guess, makers)) for guess in self._guesses]
+            settings = [(view, view.setting(review)) for view in self.views if view.isVisible()]
+            self._jobs = [Job(self._thread, review, partial(_prepared, guess, settings)) for guess in self._guesses]
 
     def _drop(self) -> None:
         self._timer.stop()
@@ -89,8 +100,14 @@ def _use_model(snapshot: Review, name: str) -> None:
     snapshot.models.chosen = load_model(name)
 
 
-def _prepared(guess: Guess, makers: list[Callable[[Review], Scene]], snapshot: Review) -> Hashable:
+def _state_of(review: Review) -> Hashable:
+    return review.state, *(fault for own in review.waveforms.faults.values() for fault in own)
+
+
+def _prepared(guess: Guess, settings: list[_Setting], snapshot: Review) -> _Foreseen:
     guess(snapshot)
-    for make in makers:
-        make(snapshot).prepare()
-    return snapshot.state
+    foreseen = _Foreseen(_state_of(snapshot), [])
+    for view, setting in settings:
+        foreseen.scenes.append(((view, setting), scene := view.make_scene(snapshot, setting)))
+        scene.prepare()
+    return foreseen

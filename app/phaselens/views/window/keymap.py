@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable
+from functools import cache
 
 from PySide6.QtCore import QKeyCombination, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -10,6 +11,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from phaselens.storage.settings import Settings
 
 _Modifier = Qt.KeyboardModifier
+_ALT_GR = _Modifier.ControlModifier | _Modifier.AltModifier
 _Stroke = tuple[int, int]
 
 _SAME_KEYS = {Qt.Key.Key_Backtab: Qt.Key.Key_Tab, Qt.Key.Key_Return: Qt.Key.Key_Enter}
@@ -68,6 +70,7 @@ _LATER_ACTIONS = (
 """Their default keys are newer than settings of version 1, so they give way to any key of the user's own."""
 
 
+@cache
 def _stroke(key: int, modifiers: Qt.KeyboardModifier) -> _Stroke:
     modifiers &= _Modifier.ShiftModifier | _Modifier.ControlModifier | _Modifier.AltModifier | _Modifier.MetaModifier
     if key == Qt.Key.Key_Backtab:
@@ -147,9 +150,8 @@ class Keymap:
     def action_for(self, event: QKeyEvent) -> str | None:
         key, modifiers = event.key(), event.modifiers()
         strokes = [_stroke(key, modifiers)]
-        alt_gr = _Modifier.ControlModifier | _Modifier.AltModifier
-        if modifiers & alt_gr == alt_gr and event.text().isprintable() and len(event.text()) == 1:
-            strokes.append(_stroke(ord(event.text().upper()[0]), modifiers & ~alt_gr))
+        if _ALT_GR in modifiers and event.text().isprintable() and len(event.text()) == 1:
+            strokes.append(_stroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
         if 0x24F < key < int(Qt.Key.Key_Escape):  # a letter of another script than Latin
             strokes += [_stroke(ord(letter), modifiers)] if (letter := _latin_letter(event)) else []
         return next((self._actions[stroke] for stroke in strokes if stroke in self._actions), None)
