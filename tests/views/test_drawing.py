@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QPainter
 from phaselens.records.channels import Segment
 from phaselens.traces.processing import Trace
 from phaselens.views.scenes.canvas import TimeScale
-from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.decimation import Outlines, Rows
 from phaselens.views.scenes.waveform import draw_traces
 
 WIDTH, HEIGHT = 400, 200
@@ -22,7 +22,7 @@ def inked(samples, start_s, end_s, density):
     image.fill("white")
     trace = Trace(None, (Segment(0, 1.0, samples.astype(np.float32)),), "counts")
     with QPainter(image) as painter:
-        found = Outlines([trace], [0], TimeScale(start_s, end_s, 0, WIDTH), density)
+        found = Outlines(Rows([trace], [0]), TimeScale(start_s, end_s, 0, WIDTH), density)
         draw_traces(painter, found, [HEIGHT / 2], [1.0], HEIGHT / 2, "#000000")
     dark = np.frombuffer(image.constBits(), np.uint8).reshape(HEIGHT * density, -1, 4)[..., 0] < 200
     assert dark.any(axis=0).all()
@@ -65,7 +65,7 @@ def test_each_row_keeps_its_own_gaps_and_the_peak_of_every_segment(seed):
         ]
         segments[0].samples[0], segments[1].samples[-1], segments[2].samples[0] = rng.uniform(1, 9, 3)
         traces.append(Trace(None, tuple(segments), "counts"))
-    found = Outlines([*traces, None], [0] * 4, scale, 1)
+    found = Outlines(Rows([*traces, None], [0] * 4), scale, 1)
     assert found.peaks[-1] is None
     for trace, high in zip(traces, found.high, strict=False):
         near = np.zeros(WIDTH, bool)
@@ -91,6 +91,7 @@ def test_the_rows_that_an_edit_repaints_are_all_that_change(analyst):
     window, view = analyst.window, analyst.window.section_view
     corner = view.mapTo(window, view.rect().topLeft())
     keys = "Right P ] Shift+Right S Down P Down Ctrl+Z Ctrl+Z Ctrl+Shift+Z Delete Down P Right V"
+    keys += " + Alt+Right Down Alt+Left P + - Up 2 Home"
     for key in keys.split():
         analyst.press(key)
         on_screen = window.screen().grabWindow(window.winId(), corner.x(), corner.y(), view.width(), view.height())
@@ -102,7 +103,8 @@ def test_the_rows_that_an_edit_repaints_are_all_that_change(analyst):
 def test_smooth_traces_are_interpolated_where_they_have_samples(start_s):
     rng, scale = np.random.default_rng(1), TimeScale(start_s, start_s + 60, 0, WIDTH)
     segments = [Segment(round(at_s * 1e9), hz, rng.normal(size=100 * hz).astype(np.float32)) for at_s, hz in SMOOTH]
-    found = Outlines([Trace(None, (one,), "m") for one in segments], [0] * len(segments), scale, 1, are_smooth=True)
+    rows = Rows([Trace(None, (one,), "m") for one in segments], [0] * len(segments))
+    found = Outlines(rows, scale, 1, are_smooth=True)
     middles_s = start_s + (np.arange(WIDTH) + 0.5) * 60 / WIDTH
     for row, (at_s, hz) in enumerate(SMOOTH):
         wanted = np.interp(middles_s, at_s + np.arange(100 * hz) / hz, segments[row].samples, np.nan, np.nan)

@@ -18,27 +18,38 @@ _Piece = tuple[int, int, Samples]
 """A segment's row, the index of its block at the left edge, which may lie outside it, and its `Extremes`."""
 
 
+class Rows:
+    """Traces on one time axis, each with its own time at 0. A pan or a zoom leaves this alone."""
+
+    def __init__(self, traces: Sequence[Trace | None], zeros_ns: Sequence[int]) -> None:
+        self.count = len(traces)
+        self.segments = [
+            (row, (segment.start_ns - zero_ns) / 1e9, segment.rate_hz, segment.samples, extremes)
+            for row, (trace, zero_ns) in enumerate(zip(traces, zeros_ns, strict=True))
+            if trace
+            for segment, extremes in zip(trace.segments, trace.extremes, strict=True)
+        ]
+        """Each one's row, start on the axis, rate, samples and their extremes."""
+
+    @cached_property
+    def span_s(self) -> tuple[float, float] | None:
+        times_s = [at_s + n / rate_hz for _, at_s, rate_hz, samples, _ in self.segments for n in (0, len(samples))]
+        return (min(times_s), max(times_s)) if times_s else None
+
+
 class Outlines:
     """Several traces on one time scale. They are kept in one array, as a numpy call costs more than a row of pixels."""
 
-    def __init__(
-        self,
-        traces: Sequence[Trace | None],
-        zeros_ns: Sequence[int],
-        scale: TimeScale,
-        density: float,
-        *,
-        are_smooth: bool = False,
-    ) -> None:
+    def __init__(self, rows: Rows, scale: TimeScale, density: float, *, are_smooth: bool = False) -> None:
         """`density` is device pixels per unit of x. Traces that `are_smooth` have one segment, and show no samples."""
         self.scale, self.density, self._are_smooth = scale, density, are_smooth
         self.samples: list[tuple[int, FloatArray, Samples]] = []
         """The row, x and values of each segment that has room for its samples one by one."""
         self._smooth: list[tuple[int, float, float, Samples]] = []
         self._dense: dict[tuple[float, bool], list[_Piece]] = defaultdict(list)
-        self.ends = np.full((2, len(traces), math.ceil(scale.width * density) + 1), np.nan, np.float32)
+        self.ends = np.full((2, rows.count, math.ceil(scale.width * density) + 1), np.nan, np.float32)
         """`low` and `high`, with a spare column. It takes what rounding pushes over the edge, and ends as NaN."""
-        self._gather(traces, zeros_ns)
+        self._gather(rows)
         self.has_columns = bool(self._dense or self._smooth)
         for kind, pieces in self._dense.items():
             self._reduce(pieces, *kind)
@@ -63,34 +74,26 @@ class Outlines:
             peaks[row] = np.fmax(peaks[row], np.abs(values).max())
         return [None if math.isnan(peak) else peak for peak in peaks.tolist()]
 
-    def _gather(self, traces: Sequence[Trace | None], zeros_ns: Sequence[int]) -> None:
+    def _gather(self, rows: Rows) -> None:
         """Sorts the segments in view by the way in which they are to be drawn."""
         start_s, end_s = self.scale.start_s, self.scale.end_s
         column_s = (end_s - start_s) / (self.scale.width * self.density)
-        for row, (trace, zero_ns) in enumerate(zip(traces, zeros_ns, strict=True)):
-            for segment, extremes in zip(trace.segments, trace.extremes, strict=True) if trace else ():
-                offset_s, rate_hz, samples = (segment.start_ns - zero_ns) / 1e9, segment.rate_hz, segment.samples
-                start, end, per_column = (
-                    (start_s - offset_s) * rate_hz,
-                    (end_s - offset_s) * rate_hz,
-                    column_s * rate_hz,
-                )
-                if end <= -1 or start >= len(samples):
-                    continue
-                if per_column > 2:
-                    # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
-                    level = int(per_column).bit_length() - 1 if per_column >= 2**FIRST_LEVEL else 0
-                    piece = row, math.floor(start) >> level, extremes.at(level)
-                    self._dense[per_column / 2**level, level > 0].append(piece)
-                    continue
-                first = int(start) if start > 0 else 0
-                part = samples[first : math.ceil(end) + 1]
-                if self._are_smooth:
-                    self._smooth.append((row, start - first, per_column, part))
-                else:
-                    self.samples.append(
-                        (row, self.scale.x(offset_s + np.arange(first, first + len(part)) / rate_hz), part)
-                    )
+        for row, offset_s, rate_hz, samples, extremes in rows.segments:
+            start, end, per_column = (start_s - offset_s) * rate_hz, (end_s - offset_s) * rate_hz, column_s * rate_hz
+            if end <= -1 or start >= len(samples):
+                continue
+            if per_column > 2:
+                # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
+                level = int(per_column).bit_length() - 1 if per_column >= 2**FIRST_LEVEL else 0
+                piece = row, math.floor(start) >> level, extremes.at(level)
+                self._dense[per_column / (1 << level), level > 0].append(piece)
+                continue
+            first = int(start) if start > 0 else 0
+            part = samples[first : math.ceil(end) + 1]
+            if self._are_smooth:
+                self._smooth.append((row, start - first, per_column, part))
+            else:
+                self.samples.append((row, self.scale.x(offset_s + np.arange(first, first + len(part)) / rate_hz), part))
 
     def _reduce(self, pieces: list[_Piece], per_column: float, are_blocks: bool) -> None:
         """Pieces with as many values in a column are laid on one sheet, a line for each row, and reduced together."""
@@ -101,7 +104,7 @@ class Outlines:
         for row, base, values in pieces:
             left = -base if base < 0 else 0
             part = values[:, base + left : max(base + length, 0)]
-            spot = np.s_[left : left + part.shape[1]]
+            spot = slice(left, left + part.shape[1])
             if line >= 0 and row == rows[line]:  # it may share a block with the segment before
                 np.fmin(sheet[0, line, spot], part[0], out=sheet[0, line, spot])
                 np.fmax(sheet[-1, line, spot], part[-1], out=sheet[-1, line, spot])
@@ -110,7 +113,7 @@ class Outlines:
             if part.shape[1] < length:
                 sheet[:, line] = np.nan
             sheet[:, line, spot] = part
-        where = np.s_[:] if len(rows) == self.ends.shape[1] else rows
+        where = slice(None) if len(rows) == self.ends.shape[1] else rows
         least, greatest = ends = self.ends[:, where]
         for run in runs:
             taken = sheet.take(run, axis=2, mode="clip")

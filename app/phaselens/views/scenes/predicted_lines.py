@@ -10,7 +10,7 @@ from phaselens.traces.predicted import Predicted
 from phaselens.views.common.theme import Theme
 from phaselens.views.scenes.canvas import TimeScale, density_of
 from phaselens.views.scenes.columns import Stretch
-from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.decimation import Outlines, Rows
 from phaselens.views.scenes.waveform import draw_traces
 
 _FAINT = 0.3
@@ -21,16 +21,8 @@ class PredictedLines:
 
     def __init__(self, theme: Theme, rows: Sequence[tuple[Predicted, int, int]]) -> None:
         """Each row is a waveform, its lane, and the time at 0 on the axis."""
-        self._traces = [waveform.traces[lane] for waveform, lane, _ in rows]
-        self._zeros_ns = [zero_ns for _, _, zero_ns in rows]
+        self._rows = Rows([waveform.traces[lane] for waveform, lane, _ in rows], [zero_ns for *_, zero_ns in rows])
         self._inks = [_stretches(theme, *row) for row in rows]
-        times_s = [
-            (time_ns - zero_ns) / NS
-            for trace, zero_ns in zip(self._traces, self._zeros_ns, strict=True)
-            for segment in trace.segments
-            for time_ns in (segment.start_ns, segment.end_ns)
-        ]
-        self._span_s = (min(times_s), max(times_s)) if times_s else None
 
     def draw(
         self,
@@ -43,8 +35,8 @@ class PredictedLines:
         bold: bool = False,
     ) -> None:
         density = density_of(painter)
-        if self._span_s and (part := scale.within(*self._span_s, density)):
-            found = Outlines(self._traces, self._zeros_ns, part, density, are_smooth=not bold)
+        if self._rows.span_s and (part := scale.within(*self._rows.span_s, density)):
+            found = Outlines(self._rows, part, density, are_smooth=not bold)
             draw_traces(painter, found, middles, per_unit, reach, self._inks, bold=bold)
 
 

@@ -1,10 +1,11 @@
 """The picture of the record section, on any paint device."""
 
+import math
 from collections.abc import Hashable
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QPainter, QRegion
 
 from phaselens.records.times import NS, from_seconds
 from phaselens.review import residuals, section
@@ -16,7 +17,7 @@ from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, Labels, TimeScale, pen, write
-from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.decimation import Outlines, Rows
 from phaselens.views.scenes.predicted_lines import PredictedLines
 from phaselens.views.scenes.section_frame import frame_of
 from phaselens.views.scenes.waveform import draw_traces
@@ -57,6 +58,10 @@ class SectionScene:
     @cached_property
     def _shown(self) -> list[Trace | None]:
         return [self.review.trace(key, self.review.view.component) for key in self.stations]
+
+    @cached_property
+    def _laid_out(self) -> Rows:
+        return Rows(self._shown, self.zeros_ns)
 
     @cached_property
     def _curves(self) -> list[section.Curve]:
@@ -114,6 +119,13 @@ class SectionScene:
     def row_box(self, row: int) -> QRectF:
         """All that `paint_live` may draw for it."""
         return QRectF(0, self.y[row] - self.half_row - 3, self.box.width(), 2 * self.half_row + 6)
+
+    @cached_property
+    def scaled_region(self) -> QRegion:
+        """All but its `frame`."""
+        width, height = math.ceil(self.box.width()), math.ceil(self.box.height())
+        plot = QRegion(int(GUTTER) - 6, int(HEADER) + 1, width, height)
+        return plot.united(QRect(0, int(self.plot.bottom()) + 3, width, height))
 
     def time_at(self, row: int, x: float) -> int:
         return self.zeros_ns[row] + from_seconds(self.scale.seconds(x))
@@ -202,7 +214,7 @@ class SectionScene:
 
     def _traces(self, painter: QPainter) -> None:
         view, traces, density = self.review.view, self._shown, canvas.density_of(painter)
-        found = Outlines(traces, self.zeros_ns, self.scale, density)
+        found = Outlines(self._laid_out, self.scale, density)
         peaks = [peak or 0.0 for peak in found.peaks]
         if view.common_scale:
             # Counts and ground motion have no common scale, so each unit has one of its own.

@@ -25,30 +25,34 @@ class SectionView(SceneView[SectionScene]):
         self._first_row = 0.0
         self._followed: Hashable = None
         self._seen: object = None
+        self._scaled: object = None
         self._selected = ""
         self._picks: dict[str, list[Pick]] = {}
 
     def refresh(self) -> None:
-        """A move of the cursor or a pick repaints its own row alone."""
+        """A move of the cursor or a pick repaints its own row alone, and a pan leaves the rows' names."""
         review, scene = self.review, self._scene
         seen = review and (
             review,
             self.bench.theme,
-            review.view.window_ns and (review.view.window_ns, review.view.station),
             bool(review.stations) and self._rows(review),
-            review.view.armed,
-            review.view.gain,
             bool(review.stations) and _inputs(review),
             review.solution,
             id(review.neighbours),
         )
+        view = review and review.view
+        scaled = view and (view.window_ns and (view.window_ns, view.station), view.armed, view.gain)
         picks, before = review.picks_by_station if review else {}, self._picks
         if review is None or scene is None or seen != self._seen:
             self.update()
         else:
-            for row, key in enumerate(scene.stations):
-                if key in (review.view.station, self._selected) or picks.get(key) != before.get(key):
-                    self.update(scene.row_box(row).toAlignedRect())
+            if scaled != self._scaled:
+                self.update(scene.scaled_region)
+            if scaled == self._scaled or picks is not before or review.view.station != self._selected:
+                for row, key in enumerate(scene.stations):
+                    if key in (review.view.station, self._selected) or picks.get(key) != before.get(key):
+                        self.update(scene.row_box(row).toAlignedRect())
+        self._scaled = scaled
         self._seen, self._picks, self._selected = seen, picks, review.view.station if review else ""
 
     def inputs(self, review: Review) -> Hashable:
@@ -65,8 +69,8 @@ class SectionView(SceneView[SectionScene]):
         return _inputs(review)
 
     def _rows(self, review: Review) -> range:
-        order, fit = section.station_order(review), rows_that_fit(review, self.height())
-        row = order.index(review.view.station)
+        place = partial(_place, review)
+        (row, count), fit = review.memo("section's place", review.state, place), rows_that_fit(review, self.height())
         if self._followed != (review.event.entry.time_ns, row, fit):
             self._followed = (review.event.entry.time_ns, row, fit)
             # Turning a page, not a row at a time, keeps the rows still while the analyst steps through them.
@@ -74,8 +78,8 @@ class SectionView(SceneView[SectionScene]):
                 self._first_row = row - fit // 8
             elif row < self._first_row:
                 self._first_row = row - fit + 1 + fit // 8
-        self._first_row = max(0, min(self._first_row, len(order) - fit))
-        return range(int(self._first_row), min(len(order), int(self._first_row) + fit))
+        self._first_row = max(0, min(self._first_row, count - fit))
+        return range(int(self._first_row), min(count, int(self._first_row) + fit))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.review is None:
@@ -93,6 +97,12 @@ class SectionView(SceneView[SectionScene]):
         else:
             self._first_row -= 3 * up
             self.update()
+
+
+def _place(review: Review) -> tuple[int, int]:
+    """The selected station's row, and the number of rows."""
+    order = section.station_order(review)
+    return order.index(review.view.station), len(order)
 
 
 def _inputs(review: Review) -> Hashable:

@@ -17,7 +17,7 @@ from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
-from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.decimation import Outlines, Rows
 from phaselens.views.scenes.predicted_lines import PredictedLines
 from phaselens.views.scenes.station_header import draw_header
 from phaselens.views.scenes.station_overlay import LABEL_HEIGHT, draw_envelopes, draw_marks, draw_matches
@@ -27,6 +27,8 @@ from phaselens_engine.caching import cached_property
 _FEW_FLAGS = 6
 _MOST_FLAGS = 200
 _FILL = 0.94
+_SIZES = 34.0
+"""Where the lanes' letters end, and their sizes begin."""
 _FLAGS = 20.0
 """The strip above the traces where the picks have their flags, clear of every onset."""
 FRAME_HEIGHT = HEADER + _FLAGS + AXIS
@@ -69,6 +71,10 @@ class StationScene:
     @cached_property
     def traces(self) -> list[Trace]:
         return self.review.traces
+
+    @cached_property
+    def _rows(self) -> Rows:
+        return Rows(self.traces, [self.zero_ns] * self._lanes)
 
     @cached_property
     def overlay(self) -> Overlay | None:
@@ -125,13 +131,19 @@ class StationScene:
 
     def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
         review, theme, view = self.review, self.theme, self.review.view
-        painter.fillRect(self.box.adjusted(0, HEADER * framed, 0, 0), colour(theme.paper))
+        paper, chosen = colour(theme.paper), self._component if interactive else None
+        if framed:
+            painter.fillRect(self.box.adjusted(_SIZES, HEADER, 0, 0), paper)
+            painter.fillRect(QRectF(0, self.plot.bottom() + 3, _SIZES, AXIS), paper)
+        else:
+            painter.fillRect(self.box, paper)
         if self._density != (density := painter.device().devicePixelRatioF()):
             self._density, self._found = density, None
         if not framed:
             legends = remarks.waveform_legend(self.waveform) if self.has_waveforms else ["predicting…"]
             draw_header(painter, review, theme, self.plot.width(), legends)
-        self._lane_frames(painter, self._component if interactive else None)
+            self._lane_names(painter, chosen)
+        self._lane_sizes(painter, chosen)
         painter.save()
         painter.setClipRect(self.plot)
         scale, middles, per_unit, reach = self.scale, self._middles, self._per_unit, self._half_height - 1
@@ -216,7 +228,7 @@ class StationScene:
     @property
     def _outlines(self) -> Outlines:
         if self._found is None or self._found.scale != self.scale:
-            self._found = Outlines(self.traces, [self.zero_ns] * self._lanes, self.scale, self._density)
+            self._found = Outlines(self._rows, self.scale, self._density)
         return self._found
 
     @property
@@ -249,6 +261,8 @@ class StationScene:
     def _flags(
         self, painter: QPainter, picks: Sequence[Pick], current: Pick | None
     ) -> list[tuple[Pick, QRectF | None]]:
+        if not picks:
+            return []
         labels, unused = Labels(QRectF(2, HEADER, self.box.width() - 4, _FLAGS)), residuals.left_out(self.review)
         picks = [pick for pick in picks if self.scale.holds(self.x_of(pick.time_ns))]
         boxes = []
@@ -262,22 +276,30 @@ class StationScene:
             boxes.append((pick, box))
         return boxes
 
-    def _lane_frames(self, painter: QPainter, chosen: int | None) -> None:
-        theme, right = self.theme, self.plot.right()
-        lanes = [(box.top(), box.height()) for box in self._lane_boxes]
+    def _lane_backs(self, painter: QPainter, chosen: int | None, left: float, right: float) -> None:
+        """The shade behind the chosen lane's name, and the rule above each lane."""
         if chosen is not None:
-            painter.fillRect(QRectF(0, lanes[chosen][0], GUTTER - 6, lanes[chosen][1]), colour(theme.selection, 0.14))
-            painter.fillRect(QRectF(0, lanes[chosen][0], 3, lanes[chosen][1]), colour(theme.selection))
+            box, width = self._lane_boxes[chosen], min(right, GUTTER - 6) - left
+            painter.fillRect(QRectF(left, box.top(), width, box.height()), colour(self.theme.selection, 0.14))
+        for box in self._lane_boxes:
+            painter.fillRect(QRectF(left, round(box.top()), right - left, 1), colour(self.theme.rule))
+
+    def _lane_names(self, painter: QPainter, chosen: int | None) -> None:
+        theme = self.theme
+        self._lane_backs(painter, chosen, 0, _SIZES)
         painter.setFont(font(16, bold=True))
-        for lane, ((top, height), trace) in enumerate(zip(lanes, self.traces, strict=True)):
-            painter.fillRect(QRectF(0, round(top), right, 1), colour(theme.rule))
-            write(
-                painter, QRectF(MARGIN, top, 24, height), trace.lane.label, theme.ink if lane == chosen else theme.quiet
-            )
+        for lane, (box, trace) in enumerate(zip(self._lane_boxes, self.traces, strict=True)):
+            if lane == chosen:
+                painter.fillRect(QRectF(0, box.top(), 3, box.height()), colour(theme.selection))
+            room = QRectF(MARGIN, box.top(), _SIZES - MARGIN, box.height())
+            write(painter, room, trace.lane.label, theme.ink if lane == chosen else theme.quiet)
+
+    def _lane_sizes(self, painter: QPainter, chosen: int | None) -> None:
+        self._lane_backs(painter, chosen, _SIZES, self.plot.right())
         painter.setFont(font(11))
-        for (top, height), trace, largest in zip(lanes, self.traces, self._outlines.peaks, strict=True):
+        for box, trace, largest in zip(self._lane_boxes, self.traces, self._outlines.peaks, strict=True):
             size = "no data here" if largest is None else remarks.size_text(largest, trace.unit)
-            write(painter, QRectF(34, top, GUTTER - 46, height), size, theme.quiet, RIGHT)
+            write(painter, QRectF(_SIZES, box.top(), GUTTER - 12 - _SIZES, box.height()), size, self.theme.quiet, RIGHT)
 
     def _is_clear(self, lane: int, spot: QRectF) -> bool:
         """Whether the trace stays beneath it."""

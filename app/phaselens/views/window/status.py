@@ -1,10 +1,12 @@
 """The status line."""
 
 import re
+from functools import partial
 
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from phaselens.records.times import NS, clock
+from phaselens.review.review import Review
 from phaselens.views.common.widgets import ElidedLabel, button, plain_label
 from phaselens.views.common.workbench import Workbench
 from phaselens_engine.source import options_of, plain_name
@@ -25,6 +27,7 @@ class StatusLine(QStatusBar):
         self.fields = {
             name: plain_label() for name in ("cursor", "armed", "filter", "rotation", "model", "stale", "saved")
         }
+        self._texts: dict[str, str] = {}
         self.fields["stale"].setObjectName("warning")
         for label in self.fields.values():
             label.setContentsMargins(7, 1, 7, 1)
@@ -44,32 +47,33 @@ class StatusLine(QStatusBar):
     def refresh(self) -> None:
         review, texts = self._bench.review, {}
         if review:
-            store, view = review.store, review.view
-            trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
+            store = review.store
             saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
-            kinds = " and ".join(result.kind for result in review.out_of_date)
-            texts = {
-                "model": plain_name(review.model) + ", corrected" * bool(options_of(review.model).delays_s) + trial,
-                "stale": kinds and f"{kinds} out of date",
-                "saved": saved,
-            }
+            texts = {"saved": saved} | review.memo("status line", review.state, partial(_choices, review))
         if review and review.stations:
             view = review.view
             after = f"  {(view.cursor_ns - review.zero_ns) / NS:+.2f} s" if review.origin else ""
-            texts |= {
-                "cursor": clock(view.cursor_ns) + after,
-                "armed": f"armed {view.armed}",
-                "filter": ", ".join(
-                    filter(None, (view.instrument, review.filter.label if review.filter else "no filter"))
-                ),
-                "rotation": "".join(lane.label for lane in review.lanes(view.station).lanes),
-            }
+            texts |= {"cursor": clock(view.cursor_ns) + after, "armed": f"armed {view.armed}"}
         for name, label in self.fields.items():
-            text = texts.get(name, "")
-            if text == label.text():
-                continue
-            # With a fixed size, another cursor or depth does not lay out and repaint the whole line.
-            metrics = label.fontMetrics()
-            label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
-            label.setText(text)
-        self.fields["stale"].setVisible(bool(texts.get("stale")))
+            if (text := texts.get(name, "")) != self._texts.get(name):
+                # With a fixed size, another cursor or depth does not lay out and repaint the whole line.
+                metrics = label.fontMetrics()
+                label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
+                label.setText(text)
+                label.setVisible(bool(text) or name != "stale")
+                self._texts[name] = text
+
+
+def _choices(review: Review) -> dict[str, str]:
+    view, model = review.view, review.model
+    trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
+    kinds = " and ".join(result.kind for result in review.out_of_date)
+    texts = {
+        "model": plain_name(model) + ", corrected" * bool(options_of(model).delays_s) + trial,
+        "stale": kinds and f"{kinds} out of date",
+    }
+    if review.stations:
+        band = review.filter.label if review.filter else "no filter"
+        texts["filter"] = ", ".join(filter(None, (view.instrument, band)))
+        texts["rotation"] = "".join(lane.label for lane in review.lanes(view.station).lanes)
+    return texts

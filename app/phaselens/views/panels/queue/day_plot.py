@@ -18,7 +18,7 @@ from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
 from phaselens.views.scenes import canvas
 from phaselens.views.scenes.canvas import AXIS, GUTTER, MARGIN, TimeScale, pen, write
-from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.decimation import Outlines, Rows
 from phaselens.views.scenes.waveform import draw_traces
 
 _LINES_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 240, 480)
@@ -81,9 +81,8 @@ class DayPlot(QWidget):
         painter.setClipRect(QRectF(GUTTER, 0, scale.width, self.height() - AXIS))
         for first, ink in enumerate((theme.trace, theme.selection)):
             if numbers := range(first, len(lines), 2):
-                found = Outlines(
-                    [day.trace] * len(numbers), [lines[n] for n in numbers], scale, self.devicePixelRatioF()
-                )
+                rows = Rows([day.trace] * len(numbers), [lines[n] for n in numbers])
+                found = Outlines(rows, scale, self.devicePixelRatioF())
                 per_unit = gain * row / day.large
                 draw_traces(
                     painter, found, [(n + 0.5) * row for n in numbers], [per_unit] * len(numbers), 0.9 * row, ink
