@@ -77,6 +77,41 @@ def test_each_row_keeps_its_own_gaps_and_the_peak_of_every_segment(seed):
         assert np.isnan(high[~near]).all()
 
 
+def darkness(trace, scale, reach, *, are_smooth=False):
+    image = QImage(WIDTH, HEIGHT, QImage.Format.Format_RGB32)
+    image.fill("white")
+    with QPainter(image) as painter:
+        found = Outlines(Rows([trace], [0]), scale, 1, are_smooth=are_smooth)
+        draw_traces(painter, found, [100.3], [1.0], reach, "#000000")
+    return 1 - np.frombuffer(image.constBits(), np.uint8).reshape(HEIGHT, WIDTH, 4)[..., 0] / 255
+
+
+@pytest.mark.parametrize("size", [0.0, 1.7, 7.4, 8.2, 9.9, 11.6, 12.4, 30.5, 500.0])
+def test_a_row_of_any_height_is_inked_between_its_extremes(qapp, size):
+    trace = Trace(None, (Segment(0, 1.0, np.tile(np.float32([size, -size / 2]), 5 * WIDTH)),), "m")
+    top, bottom = 100.3 - min(size, 60) - 0.5, 100.3 + min(size / 2, 60) + 0.5
+    covered = np.diff(np.arange(HEIGHT + 1).clip(top, bottom))
+    assert np.abs(darkness(trace, TimeScale(0, 5 * WIDTH, 0, WIDTH), 60) - covered[:, None]).max() < 0.1
+
+
+def test_segments_that_nearly_touch_both_keep_their_extremes():
+    before, after = Segment(0, 1.0, np.float32([0] * 900 + [-7])), Segment(9001 * 10**8, 1.0, np.float32([5] + [0] * 9))
+    found = Outlines(Rows([Trace(None, (before, after), "m")], [0]), TimeScale(0.5, 1600.5, 0, WIDTH), 1)
+    assert found.bounds.ravel().tolist() == [-7, 5]
+
+
+@pytest.mark.parametrize("start_s", [-130.3, -20.7, 55.1])
+def test_a_trace_is_the_same_on_the_part_of_the_scale_that_holds_it(qapp, start_s):
+    trace = Trace(None, (Segment(0, 1.0, 30 * np.sin(np.arange(100, dtype=np.float32) / 3)),), "m")
+    scale = TimeScale(start_s, start_s + 170, 0, WIDTH)
+    part = scale.within(*Rows([trace], [0]).span_s, 1)
+    assert part.width < 0.7 * WIDTH
+    whole = darkness(trace, scale, 60, are_smooth=True)
+    assert whole.any()
+    assert np.abs(darkness(trace, part, 60, are_smooth=True) - whole).max() < 0.1
+    assert scale.within(500, 600, 1) is None
+
+
 def test_a_pan_draws_what_a_fresh_picture_would(analyst):
     analyst.window.grab()
     for key in ("+", "Alt+Right", "-", "Right", "P", "Alt+Down", "Ctrl+P", "Alt+Up", "G", "R", "V"):

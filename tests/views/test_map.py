@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from phaselens.charts.maps.contents import MapContents, MapStation
+from phaselens.charts.maps.contents import MapContents, MapStation, contents_of
 from phaselens.charts.maps.extents import EXTENTS, frame_for
 from phaselens.charts.maps.graticule import graticule
 from phaselens.charts.maps.outlines import Outlines
@@ -146,6 +146,16 @@ def test_stations_show_their_residual_or_their_polarity(sit_down, tmp_path):
     contents = analyst.panel("map").view.scene.contents
     assert contents.ellipse == analyst.review.solution.quality.ellipse
     assert [(number, o.latitude, o.longitude) for number, o in contents.other_origins] == [(1, 10, 20)]
+
+
+def test_a_trial_depth_recolours_the_stations(sit_down, tmp_path):
+    analyst = sit_down(write_local(tmp_path / "event", picks="manual"))
+    view = analyst.panel("map").view
+    before = view.grab().toImage()
+    analyst.press("Alt+Down Alt+Down Alt+Down")
+    recoloured = analyst.panel("map").view.grab().toImage()
+    view.show_map(contents_of(analyst.review), LIGHT, by_polarity=False)
+    assert before != recoloured == view.grab().toImage()
 
 
 def test_a_double_click_opens_an_event_of_the_queue(sit_down, tmp_path):

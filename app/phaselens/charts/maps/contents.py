@@ -1,7 +1,8 @@
 """What an event puts on the map."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from statistics import quantiles
 
 import numpy as np
 
@@ -47,6 +48,8 @@ class MapContents:
     events: Sequence[Listing] = ()
     """Of the queue; each has an origin."""
     layers: Sequence[Layer] = ()
+    places: object = field(default_factory=object)
+    """The same for contents that differ only in their stations' residuals."""
 
     @cached_property
     def station_vectors(self) -> FloatArray:
@@ -77,7 +80,7 @@ class MapContents:
     def full_residual_s(self) -> float:
         """The one that gets the full colour."""
         sizes_s = [abs(s.residual_s) for s in self.stations if s.is_used and s.residual_s is not None]
-        most_s = np.percentile(sizes_s or [0], 90)
+        most_s = quantiles(sizes_s, n=10, method="inclusive")[-1] if len(sizes_s) > 1 else sum(sizes_s)
         return next((full_s for full_s in _FULL_RESIDUALS_S if full_s >= most_s), 10.0)
 
 
@@ -95,6 +98,11 @@ def contents_of(review: Review, events: Sequence[Listing] = (), layers: Sequence
     epicentre = (origin.latitude, origin.longitude) if origin else None
     shown = [*review.event.layers, *layers]
     return MapContents(epicentre, origins.preferred_ellipse(review), _stations(review), others, events, shown)
+
+
+def with_new_residuals(contents: MapContents, review: Review) -> MapContents:
+    """After another depth or model, which moves nothing on the map."""
+    return replace(contents, stations=_stations(review))
 
 
 def _unpicked(review: Review) -> dict[str, MapStation]:

@@ -17,6 +17,8 @@ from phaselens.views.common.widgets import button, plain_label
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.common.worker import Worker
 
+FEW_PICKS = 200
+"""Their residuals take less time than handing the work to another thread."""
 _DONE = object()
 _PATIENCE_S = 0.012
 

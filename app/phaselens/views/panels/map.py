@@ -1,20 +1,22 @@
 """The map: stations, origins and the queue's events."""
 
+import weakref
 from collections.abc import Callable, Hashable
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox
 
-from phaselens.charts.maps.contents import MapContents, MapStation, contents_of
+from phaselens.charts.maps.contents import MapContents, MapStation, contents_of, with_new_residuals
 from phaselens.charts.maps.extents import EXTENTS, frame_for
 from phaselens.charts.maps.outlines import natural_earth, outlines_of
 from phaselens.records.errors import CannotError
+from phaselens.records.picks import Pick
 from phaselens.review import navigation
 from phaselens.review.queue.listing import Listing
 from phaselens.review.review import Review
 from phaselens.views.common.widgets import button
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.base import Panel
+from phaselens.views.panels.base import FEW_PICKS, Panel
 from phaselens.views.scenes.maps.ground import ground_in
 from phaselens.views.scenes.maps.map_view import MapView
 
@@ -36,13 +38,22 @@ class MapPanel(Panel):
             zoom.setFixedWidth(28)
         self.column.addWidget(self.view, 1)
         self._entry: object = None
+        self._placed: Hashable = None
         self._events: tuple[Hashable, list[Listing]] = (None, [])
 
     def inputs(self, review: Review) -> Hashable:
-        session = self.bench.session
-        return review.revision, review.predictions, session and session.standings.revision, *self.bench.layers
+        return review.predictions, self._places_in(review)
 
-    def preparation(self, review: Review) -> Callable[[Review], MapContents]:
+    def _places_in(self, review: Review) -> Hashable:
+        """All that decides where things are."""
+        session = self.bench.session
+        others = (session and session.standings.revision, *self.bench.layers)
+        return weakref.ref(review), review.revision, len(review.network.places), self.extent.currentIndex(), others
+
+    def preparation(self, review: Review) -> Callable[[Review], MapContents] | None:
+        if self._placed == self._places_in(review) and len(review.all_of(Pick)) <= FEW_PICKS:
+            self.prepared = with_new_residuals(self.prepared, review)
+            return None
         events, layers = self._other_events(review), list(self.bench.layers)
         extent, size = self.extent.currentText(), self.view.map_size
 
@@ -60,6 +71,7 @@ class MapPanel(Panel):
         if review.event.entry is not self._entry:
             self._entry = review.event.entry
             self.view.fit(self.extent.currentText())
+        self._placed = self._places_in(review)
         self.view.show_map(self.prepared, self.bench.theme, by_polarity=bool(self.symbols.currentIndex()))
 
     def follow(self, review: Review) -> None:

@@ -14,12 +14,11 @@ from phaselens.review.picking import uncertainty_text
 from phaselens.review.review import Review
 from phaselens.views.common.widgets import ElidedLabel
 from phaselens.views.common.workbench import Workbench
-from phaselens.views.panels.base import Panel
+from phaselens.views.panels.base import FEW_PICKS, Panel
 from phaselens.views.scenes.canvas import distance_text
 from phaselens.views.scenes.pick_marks import caption
 from phaselens.views.scenes.table import Row, Rows, Table
 
-_FEW = 200
 _HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "Used", "Details")
 
 
@@ -56,7 +55,7 @@ class PickPanel(Panel):
         return review.revision, review.predictions if review.all_of(Pick) else None, review.view.sort, self._sorting
 
     def preparation(self, review: Review) -> Callable[[Review], object] | None:
-        return residuals.residuals if len(review.all_of(Pick)) > _FEW else None
+        return residuals.residuals if len(review.all_of(Pick)) > FEW_PICKS else None
 
     def fill(self, review: Review) -> None:
         groups = review.picks_by_station

@@ -37,6 +37,8 @@ class Foresight(QObject):
         self._bench, self._thread = bench, ThreadPoolExecutor(1)
         self.views: Sequence[SceneView[Any]] = ()
         self._jobs: list[Job[_Foreseen]] = []
+        self._spent: list[Job[_Foreseen]] = []
+        """Freeing what they hold takes time, so it waits until the frame has been shown."""
         self._guesses: list[Guess] = []
         self._state: Hashable = None
         self._before: tuple[int, float] | None = None
@@ -44,7 +46,7 @@ class Foresight(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_AFTER_MS)
         self._timer.timeout.connect(self._start)
         bench.changed.connect(self._follow)
-        bench.closing.connect(self._drop)
+        bench.closing.connect(self._stop)
 
     def expect_another_model(self) -> None:
         """For when a list of the models opens."""
@@ -82,18 +84,22 @@ class Foresight(QObject):
         self._timer.start()
 
     def _start(self) -> None:
-        review = self._bench.review
+        review, self._spent = self._bench.review, []
         if self._bench.waiting_views or self._bench.busy:
             self._timer.start()
         elif review and review.stations:
             settings = [(view, view.setting(review)) for view in self.views if view.isVisible()]
             self._jobs = [Job(self._thread, review, partial(_prepared, guess, settings)) for guess in self._guesses]
 
+    def _stop(self) -> None:
+        self._drop()
+        self._spent = []
+
     def _drop(self) -> None:
         self._timer.stop()
         for job in self._jobs:
             job.cancel()
-        self._jobs = []
+        self._spent, self._jobs = self._jobs, []
 
 
 def _use_model(snapshot: Review, name: str) -> None:

@@ -11,6 +11,8 @@ from phaselens.views.common.widgets import ElidedLabel, button, plain_label
 from phaselens.views.common.workbench import Workbench
 from phaselens_engine.source import options_of, plain_name
 
+_SLACK = 16
+
 
 class StatusLine(QStatusBar):
     def __init__(self, bench: Workbench) -> None:
@@ -56,9 +58,11 @@ class StatusLine(QStatusBar):
             texts |= {"cursor": clock(view.cursor_ns) + after, "armed": f"armed {view.armed}"}
         for name, label in self.fields.items():
             if (text := texts.get(name, "")) != self._texts.get(name):
-                # With a fixed size, another cursor or depth does not lay out and repaint the whole line.
+                # With a size that holds, another cursor, depth or model does not lay out and repaint the whole line.
                 metrics = label.fontMetrics()
-                label.setFixedSize(metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18, metrics.height() + 2)
+                width = metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18
+                if not width <= label.minimumWidth() <= width + _SLACK:
+                    label.setFixedSize(width, metrics.height() + 2)
                 label.setText(text)
                 label.setVisible(bool(text) or name != "stale")
                 self._texts[name] = text

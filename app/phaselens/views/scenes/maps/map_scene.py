@@ -1,5 +1,6 @@
 """The picture of a map, on any paint device."""
 
+import copy
 import math
 from collections.abc import Hashable
 from functools import lru_cache
@@ -39,6 +40,12 @@ class MapScene:
         self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
         self._size = 7.5 if len(self._shown) <= _MOST_NAMED else 5
         self._unpicked_pixels = self.station_pixels[[n for n in self._shown if not contents.stations[n].is_picked]]
+
+    def recoloured(self, contents: MapContents) -> "MapScene":
+        """For contents with the same `places`."""
+        made = copy.copy(self)
+        made.contents, made._full_s = contents, contents.full_residual_s  # noqa: SLF001
+        return made
 
     def subject_at(self, pixel: complex) -> MapStation | Listing | None:
         """A station comes before an event."""

@@ -70,13 +70,15 @@ class MapView(QWidget):
     @property
     def scene(self) -> MapScene | None:
         contents, size = self._contents, self.map_size
-        key = (contents, self._theme, self._by_polarity, self._extent, self._own_frame, size)
+        key = (contents and contents.places, self._theme, self._by_polarity, self._extent, self._own_frame, size)
         if key != self._scene[0]:
             frame = frame_for(contents, self._extent, *size) if contents else None
             if frame and self._own_frame:
                 frame = replace(self._own_frame, width=size[0], height=size[1]).bounded()
             made = MapScene(contents, frame, self._theme, by_polarity=self._by_polarity) if contents and frame else None
             self._scene = key, made
+        elif contents and (last := self._scene[1]) and last.contents is not contents:
+            self._scene = key, last.recoloured(contents)
         return self._scene[1]
 
     def _move_to(self, frame: Frame) -> None:
