@@ -19,6 +19,8 @@ from phaselens.review.queue.session import Options, Session
 from phaselens.views.common.application import application
 from phaselens.views.window.main_window import MainWindow
 
+MOVES = "Alt+Right Alt+Left + -"
+
 
 class Bench(QObject):
     def __init__(self, folder: Path) -> None:
@@ -109,6 +111,7 @@ class Bench(QObject):
 
     def show_rows(self, seconds: int, *, waveforms: bool) -> None:
         """30 rows that fill most of the window, with the station view above and the panels beside them."""
+        self.window.bench.layout.station_share = 0.224
         self.window.splitter.setSizes([180, 620])
         QTest.qWait(200)
         start_ns = self.review.zero_ns + (300 if seconds > 600 else 330) * 10**9
@@ -128,25 +131,43 @@ class Bench(QObject):
         assert self.review.waveforms.are_shown == waveforms
 
 
+def turns(bench: Bench, *, every_overlay: bool = True) -> dict[str, float]:
+    """As peer_snuffler.py: four frames for each line of input, of the span that it names."""
+    bench.window.docks.show("map" if every_overlay else "phases")
+    shown = None
+    for line in sys.stdin:
+        if line != shown:
+            bench.show_rows(int(shown := line), waveforms=every_overlay)
+        frames = bench.keys(MOVES, 1)
+        bench.settle()
+        print(json.dumps(frames), flush=True)
+    return {}
+
+
 def frames(bench: Bench, *, every_overlay: bool = True) -> dict[str, float]:
     """With the picks' panel, and above it the map; or without predicted waveforms, and with the list of phases."""
     bench.window.docks.show("map" if every_overlay else "phases")
-    median, moves = statistics.median, "Alt+Right Alt+Left + -"
-    bench.show_rows(120, waveforms=every_overlay)
-    found = {"open": bench.open_s, "short": median(bench.keys(moves, 10))}
     bench.show_rows(3000, waveforms=every_overlay)
-    found["long"] = median(bench.keys(moves, 10))
-    found["cursor"] = median(bench.keys("Right", 20))
-    found["pick"] = median(bench.keys("Right P", 15)[1::2])
-    found["station"] = median(bench.keys("Down", 20, 0.25))
-    found["depth"] = median(bench.keys("Alt+Down", 12, 0.25))
-    found["depth in full"] = median(bench.in_full[-12:])
-    found["typed depth"] = median(map(bench.type_depth, range(303, 600, 41)))
-    depths = (partial(bench.window.toolbar.slider.setValue, at) for at in range(500, 900, 53))
-    found["slid depth"] = median(map(bench.timed, depths))
-    found["model"] = median(bench.choose_model(name) for name in ["ak135", "prem", "iasp91"] * 2)
-    found["filter"] = median(bench.keys("G", 7))
-    found["filter in full"] = median(bench.in_full[-7:])
+    median, slide = statistics.median, bench.window.toolbar.slider.setValue
+    found, before = {"open": bench.open_s}, bench.keys(MOVES, 10)
+    found["long"], before = median(before), before[-12:]
+    for name, times in {
+        "cursor": lambda: bench.keys("Right", 20),
+        "pick": lambda: bench.keys("Right P", 15)[1::2],
+        "station": lambda: bench.keys("Down", 20, 0.25),
+        "depth": lambda: bench.keys("Alt+Down", 12, 0.25),
+        "typed depth": lambda: [bench.type_depth(km) for km in range(303, 600, 41)],
+        "slid depth": lambda: [bench.timed(partial(slide, at)) for at in range(500, 900, 53)],
+        "model": lambda: [bench.choose_model(model) for model in ["ak135", "prem", "iasp91"] * 3],
+        "filter": lambda: bench.keys("G", 7),
+    }.items():
+        taken = times()
+        found[name], found[f"{name} in full"] = median(taken), median(bench.in_full[-len(taken) :])
+        # The machine's speed drifts, so each is set against the frames just before and after it.
+        after = bench.keys(MOVES, 3)
+        found[f"frame at {name}"] = found[f"frame at {name} in full"] = median(before + after)
+        before = after
+        assert len(bench.window.section_view.scene(bench.review).stations) >= 30
     return found
 
 
@@ -169,6 +190,8 @@ def queue(bench: Bench) -> dict[str, float]:
 if __name__ == "__main__":
     bench = Bench(Path(sys.argv[2]))
     figures = {
+        "turns": turns,
+        "plain turns": partial(turns, every_overlay=False),
         "frames": frames,
         "plain": partial(frames, every_overlay=False),
         "memory": memory,

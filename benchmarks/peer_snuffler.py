@@ -1,8 +1,10 @@
-"""Snuffler with 30 rows, its limit on the samples in view lifted: peer_snuffler.py FOLDER"""
+"""Snuffler with 30 rows, its limit on the samples in view lifted: peer_snuffler.py FOLDER
+
+It reads a span in seconds from each line of its input, and answers with the times of four frames.
+"""
 
 import json
 import os
-import statistics
 import sys
 import time
 from pathlib import Path
@@ -23,17 +25,15 @@ viewer = window.get_view()
 viewer.visible_length = 10**9
 viewer.set_tracks_range((0, 30))
 
-found = {}
-for name, span_s in (("long", 3000), ("short", 120)):
-    frames = []
-    for shift, share in [(0, 1), (0.25, 1), (0, 1), (0.25, 0.5)] * 5:
+for line in sys.stdin:
+    frames, span_s = [], int(line)
+    for shift, share in [(0, 1), (0.25, 1), (0, 1), (0.25, 0.5)]:
         time.sleep(0.07)
         start, first = time.perf_counter(), traces[0].tmin + 300 + shift * span_s
         viewer.set_time_range(first, first + share * span_s)
         viewer.repaint()
         app.processEvents()
         frames.append(time.perf_counter() - start)
-    found[name] = statistics.median(frames[4:])
     assert len(viewer.cached_processed_traces) >= 30, "Snuffler drew no waveforms"
-print(json.dumps(found), flush=True)
+    print(json.dumps(frames), flush=True)
 os._exit(0)

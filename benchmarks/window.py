@@ -2,12 +2,15 @@
 
 import argparse
 import compileall
+import json
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import peers
@@ -30,12 +33,47 @@ def start_up_s(folder: Path, scratch: Path) -> list[float]:
     return [statistics.median(taken) for taken in times]
 
 
+@contextmanager
+def screen() -> Iterator[str]:
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24"]
+    # It complains of each display that is taken.
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            yield f":{server.stdout.readline().strip()}"
+        finally:
+            server.terminate()
+
+
+def pans(folder: Path, scratch: Path) -> dict[str, dict[str, float]]:
+    """Ours and Snuffler's. The windows stay open, each on its own screen, and take turns of four frames."""
+    commands = {
+        "all pans": (sys.executable, HERE / "our_window.py", "turns", folder),
+        "snuffler": (peers.PYTHON, HERE / "peer_snuffler.py", folder),
+        "plain pans": (sys.executable, HERE / "our_window.py", "plain turns", folder),
+    }
+    found = {name: {} for name in commands}
+    with ExitStack() as stack:
+        windows = {}
+        for name, command in commands.items():
+            home, display = stack.enter_context(tempfile.TemporaryDirectory()), stack.enter_context(screen())
+            own = os.environ | {"HOME": str(scratch), "PHASELENS_HOME": home, "DISPLAY": display}
+            windows[name] = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=own)
+            stack.callback(windows[name].communicate)
+        for key, span_s in (("short", 120), ("long", 3000)):
+            times = {name: [] for name in windows}
+            for name, window in list(windows.items()) * 21:
+                print(span_s, file=window.stdin, flush=True)
+                times[name] += json.loads(window.stdout.readline() or sys.exit(f"{name} failed"))
+            for name, taken in times.items():
+                found[name][key] = statistics.median(taken[4:])
+    return found
+
+
 def measure(event: Path, scratch: Path) -> None:
     usual, large = (network.write_event(scratch / str(count), count) for count in (50, 500))
     jobs = {
-        "pyqtgraph": (sys.executable, "peer_pyqtgraph.py", usual),
         "all": (sys.executable, "our_window.py", "frames", usual),
-        "snuffler": (peers.PYTHON, "peer_snuffler.py", usual),
+        "pyqtgraph": (sys.executable, "peer_pyqtgraph.py", usual),
         "plain": (sys.executable, "our_window.py", "plain", usual),
         "large all": (sys.executable, "our_window.py", "frames", large),
         "large plain": (sys.executable, "our_window.py", "plain", large),
@@ -46,7 +84,7 @@ def measure(event: Path, scratch: Path) -> None:
             return peers.measure(*job, HOME=str(scratch), PHASELENS_HOME=home)
 
     # The jobs take turns, so that a busy machine slows them alike.
-    rounds = [{name: run(job) for name, job in jobs.items()} for _ in range(3)]
+    rounds = [pans(usual, scratch) | {name: run(job) for name, job in jobs.items()} for _ in range(3)]
 
     def cells(ours: tuple[str, str], theirs: tuple[str, str], *, inverted: bool = False) -> tuple[str, str]:
         """The median time, and the range of the ratio over the rounds."""
@@ -61,7 +99,8 @@ def measure(event: Path, scratch: Path) -> None:
         ("The same rows, 2 min in view", "short", "snuffler", "Snuffler"),
         ("Change the filter", "filter", "pyqtgraph", "ObsPy, all traces"),
     ):
-        rows.append((title, name, *cells(("all", key), (peer, key)), *cells(("plain", key), (peer, key))))
+        ours = ("all pans", "plain pans") if peer == "snuffler" else ("all", "plain")
+        rows.append((title, name, *(cell for kind in ours for cell in cells((kind, key), (peer, key)))))
     peers.print_table(rows)
     rows = [("At 500 stations", "With every overlay", "In frames", "Without waveforms", "In frames")]
     for title, key in (
@@ -74,7 +113,7 @@ def measure(event: Path, scratch: Path) -> None:
         ("A depth from the slider", "slid depth"),
         ("Next depth, until its waveforms have followed", "depth in full"),
     ):
-        both = (cells((kind, key), (kind, "long"), inverted=True) for kind in ("large all", "large plain"))
+        both = (cells((kind, key), (kind, f"frame at {key}"), inverted=True) for kind in ("large all", "large plain"))
         rows.append((title, *(cell for pair in both for cell in pair)))
     print()
     peers.print_table(rows)
@@ -99,15 +138,9 @@ def main() -> None:
     peers.ensure("pyrocko", "PyQt5")
     for package in ("app", "engine"):
         compileall.compile_dir(HERE.parent / package, quiet=1)
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24"]
-    with tempfile.TemporaryDirectory() as home, subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as screen:
-        try:
-            os.environ.update(
-                DISPLAY=f":{screen.stdout.readline().strip()}", PHASELENS_HOME=home, QT_QPA_PLATFORM="xcb"
-            )
-            measure(arguments.event, arguments.scratch or Path(home))
-        finally:
-            screen.terminate()
+    with tempfile.TemporaryDirectory() as home, screen() as display:
+        os.environ.update(DISPLAY=display, PHASELENS_HOME=home, QT_QPA_PLATFORM="xcb")
+        measure(arguments.event, arguments.scratch or Path(home))
 
 
 if __name__ == "__main__":
