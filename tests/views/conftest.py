@@ -47,6 +47,10 @@ class Analyst:
         bench = self.window.bench
         self.qtbot.waitUntil(lambda: not (bench.busy or bench.is_saving or bench.waiting_views), timeout=60_000)
         QApplication.processEvents()
+        if bench.review and bench.review.store.is_flushing:
+            self.qtbot.waitUntil(lambda: not bench.review.store.is_flushing, timeout=20_000)
+        if self.status("saved") == "saving…":
+            bench.changed.emit()
         if bench.waiting_views:
             self.wait()
 

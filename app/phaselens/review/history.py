@@ -26,6 +26,8 @@ class History:
         self.undone: list[Edit] = []
         self.latest: Edit | None = None
         """The edit that led to this revision, unless an undo or another window did."""
+        self.patience_s: float | None = None
+        """How long an edit waits for the disk; None is for as long as it takes."""
         self._saving = True
         self._memo = Memo()
 
@@ -62,7 +64,7 @@ class History:
     def commit(self, changes: Sequence[Change]) -> None:
         self.apply_stored(changes)
         if self._saving:
-            self.store.record(self.store.versions_for(changes))
+            self.store.record(self.store.versions_for(changes), self.patience_s)
 
     def apply_stored(self, changes: Sequence[Change]) -> None:
         """Changes that the caller sees into the store."""

@@ -10,9 +10,10 @@ import os
 import time
 import uuid
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -37,21 +38,32 @@ class Journal:
         about = {"review_ids": list(review_ids), "identity": CODEC.encode(identity)}
         self._header = _HEADER + b"%d\n" % JOURNAL_VERSION + _line(json.dumps(about))
 
-    def append(self, versions: Sequence[Version]) -> None:
-        """Returns once the edit is on disk. A file that has gone with its folder is an error, and is not remade."""
+    def append(self, versions: Sequence[Version]) -> Callable[[], None]:
+        """The edit outlasts this program at once, and a power cut once the result has been called, on any thread.
+
+        A file that has gone with its folder is an error, and is not remade.
+        """
         flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0) | (os.O_CREAT if self._header else 0)
         with os.fdopen(os.open(self.path, flags, 0o666), "ab") as file:
             # A version at a time: thousands in one call would keep every other thread waiting.
             encoded = (json.dumps(CODEC.encode(version)) for version in versions)
             file.write(self._header + _line(f"[{', '.join(encoded)}]"))
             file.flush()
-            os.fsync(file.fileno())
-        if self._header:
-            sync_folder(self.path.parent)
-            self._header = b""
+            descriptor = os.dup(file.fileno())
+        is_new, self._header = bool(self._header), b""
+        return partial(_flush, descriptor, self.path.parent if is_new else None)
 
     def release(self) -> None:
         self._lock.release()
+
+
+def _flush(descriptor: int, folder: Path | None) -> None:
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+    if folder:
+        sync_folder(folder)
 
 
 def _line(text: str) -> bytes:

@@ -8,7 +8,9 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,7 @@ from phaselens.storage.reviews.reconciling import reconcile
 from phaselens.storage.reviews.review_paths import ReviewPaths
 from phaselens.storage.reviews.versions import Resolved, Version, live, resolve, stamp_at, successor, time_of
 
+_FLUSHER = ThreadPoolExecutor(1)
 _LOCK_WAIT_S = 10
 
 
@@ -57,6 +60,7 @@ class Store:
         self._mutex, self._saving = threading.Lock(), threading.Lock()
         self._pending: list[Version] = []
         self._journal: journal.Journal | None = None
+        self._slow_flushes: set[Future[None]] = set()
         self._own_journals: list[Path] = []
         self._identity, self._review_ids = paths.identity, paths.review_ids
         self._seen, self.contents = self._read(self._signature(), paths.owed)
@@ -81,6 +85,11 @@ class Store:
         return bool(self._pending) or self._recovered
 
     @property
+    def is_flushing(self) -> bool:
+        """Whether the last edit is written, but not yet safe from a power cut."""
+        return bool(self._pending and self._slow_flushes)
+
+    @property
     def is_begun(self) -> bool:
         return bool(self.path or self.contents.versions)
 
@@ -101,8 +110,8 @@ class Store:
             )
         return versions
 
-    def record(self, versions: Sequence[Version]) -> None:
-        """Put an edit on disk, or else set `safe` and `problem`."""
+    def record(self, versions: Sequence[Version], patience_s: float | None = None) -> None:
+        """Put an edit on disk, or else set `safe` and `problem`. Once the patience is spent, it `is_flushing`."""
         with self._mutex:
             self._pending += versions
             for version in versions:
@@ -116,10 +125,10 @@ class Store:
                 self._resolved = resolve(self.contents.given, self.contents.versions.values())
             if self._journal and self.safe:
                 try:
-                    return self._journal.append(versions)
+                    return self._wait_for(self._journal.append(versions), patience_s)
                 except OSError:
                     self._drop_journal()  # the attempts below report the cause
-            self.safe = self._in_any_folder(self._start_journal)
+            self.safe = self._in_any_folder(partial(self._start_journal, patience_s=patience_s))
             self.problem += "" if self.safe else " The picks are still in memory."
         return None
 
@@ -181,19 +190,32 @@ class Store:
                 return f"Saved, but cannot note where ({reason(error)}): next time, use --out {folder}"
         return ""
 
-    def _start_journal(self, folder: Path) -> None:
+    def _start_journal(self, folder: Path, patience_s: float | None) -> None:
         self._drop_journal()
         self._index(folder)  # before the edit, which must not be acknowledged in a place that nothing leads to
         self._journal = journal.Journal(folder, self.paths.stems[0], self._review_ids, self._identity)
         self._own_journals.append(self._journal.path)
         try:
             # Away from the review's other files, the journal must stand alone.
-            self._journal.append(
-                self._pending if folder == self.paths.folder else list(self.contents.versions.values())
-            )
+            versions = self._pending if folder == self.paths.folder else list(self.contents.versions.values())
+            self._wait_for(self._journal.append(versions), patience_s)
         except OSError:
             self._drop_journal()
             raise
+
+    def _wait_for(self, flush: Callable[[], None], patience_s: float | None) -> None:
+        if patience_s is None:
+            return flush()
+        if wait([flushing := _FLUSHER.submit(flush)], patience_s).done:
+            return flushing.result()
+        self._slow_flushes.add(flushing)
+        return flushing.add_done_callback(self._after_slow_flush)
+
+    def _after_slow_flush(self, flush: Future[None]) -> None:
+        """If it failed, the next edit or save tries again, and if need be elsewhere."""
+        if isinstance(error := flush.exception(), OSError) and self._pending:
+            self.safe, self.problem = False, f"Cannot save: {reason(error)}. The picks are still in memory."
+        self._slow_flushes.discard(flush)
 
     def _drop_journal(self) -> None:
         if self._journal:

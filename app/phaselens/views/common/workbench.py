@@ -26,6 +26,7 @@ from phaselens.views.common.theme import THEMES, system_theme
 from phaselens_engine import EngineError
 
 _SAVE_AFTER_MS = 1500
+_DISK_PATIENCE_S = 0.03
 _STILL_WRITING = "The last edit is still being written. Try again in a moment."
 
 _log = logging.getLogger(__name__)
@@ -243,6 +244,7 @@ class Workbench(QObject):
             checking.succeeded.connect(self.changed)
             checking.start()
         self.session, self.review, self._noticed = session, review, (review, review.revision)
+        review.history.patience_s = _DISK_PATIENCE_S
         if review.store.needs_saving:
             self._save_timer.start()
         self.opened.emit()

@@ -3,6 +3,7 @@
 import re
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from phaselens.records.times import NS, clock
@@ -12,6 +13,7 @@ from phaselens.views.common.workbench import Workbench
 from phaselens_engine.source import options_of, plain_name
 
 _SLACK = 16
+_ASK_AGAIN_MS = 100
 
 
 class StatusLine(QStatusBar):
@@ -34,6 +36,8 @@ class StatusLine(QStatusBar):
         for label in self.fields.values():
             label.setContentsMargins(7, 1, 7, 1)
             self.addPermanentWidget(label)
+        self._asking = QTimer(self, singleShot=True, interval=_ASK_AGAIN_MS)
+        self._asking.timeout.connect(bench.changed)
         self._show_progress(0, 0, "")
         bench.said.connect(self.remark.setText)
         bench.progressed.connect(self._show_progress)
@@ -51,6 +55,9 @@ class StatusLine(QStatusBar):
         if review:
             store = review.store
             saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
+            if store.safe and store.is_flushing:
+                saved = "saving…"
+                self._asking.start()
             texts = {"saved": saved} | review.memo("status line", review.state, partial(_choices, review))
         if review and review.stations:
             view = review.view
