@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import partial
 
 from phaselens.data.events.entry import EventEntry
@@ -12,6 +13,7 @@ from phaselens.review.queue.joint_edits import Plan
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
+from phaselens_engine import EngineError
 
 _PATIENCE_S = 0.03
 _THREAD = ThreadPoolExecutor(1)
@@ -39,10 +41,22 @@ def _check(bench: Workbench, review: Review) -> None:
 
 def _write(bench: Workbench, session: Session, review: Review, planner: Planner) -> None:
     snapshot = review.snapshot()
-    writing = _THREAD.submit(lambda: joint_edits.write(session, snapshot, planner(session, snapshot)))
+
+    def write() -> joint_edits.Written:
+        written = joint_edits.write(session, snapshot, planner(session, snapshot))
+        if written.own_changes is not None:
+            # What the window would have to work out first, which takes long with thousands of picks.
+            snapshot.history.apply_stored(written.own_changes)
+            with suppress(EngineError):  # the window meets it again, and reports it
+                _ = snapshot.predictions, snapshot.picks_by_station, snapshot.out_of_date
+        return written
+
+    writing = _THREAD.submit(write)
 
     def take_in(_: Review) -> str:
-        joint_edits.take_in(session, review, written := writing.result())
+        written = writing.result()
+        review.take_over(snapshot)
+        joint_edits.take_in(session, review, written)
         return written.plan.said
 
     def finish() -> None:

@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QImage, QPainter
 
-from phaselens.views.scenes.canvas import PagePainter, is_on_pixels, pen, polygon
+from phaselens.views.scenes.canvas import PagePainter, density_of, is_on_pixels, pen, polygon
 from phaselens.views.scenes.columns import Stretch, fill_columns
 from phaselens.views.scenes.decimation import Outlines
 from phaselens_engine.arrays import FloatArray
 
 _DOTS_FROM_PIXELS = 7.0
+_MOST_POINTS_ON_A_PAGE = 6000
 
 
 def draw_traces(
@@ -30,6 +32,8 @@ def draw_traces(
         lines += _zigzags(found)
     elif found.has_columns:
         fill_columns(painter, found, middles, per_unit, reach, inks, 0.8 if bold else 0.5)
+    is_crowded = isinstance(painter, PagePainter) and sum(len(x) for _, x, _ in lines) > _MOST_POINTS_ON_A_PAGE
+    stroke = _stroke_as_image if is_crowded else _stroke
     for index, (row, x, values) in enumerate(lines):
         y = middles[row] - np.clip(values.astype(np.float64) * per_unit[row], -reach, reach)
         starts = x.searchsorted([found.scale.x(from_s) for from_s, _, _ in inks[row]]).tolist()
@@ -37,7 +41,7 @@ def draw_traces(
         for (_, name, opacity), first, stop in zip(inks[row], starts, [*starts[1:], len(x)], strict=True):
             if stop > first:
                 part = np.s_[max(first - 1, 0) : stop]
-                _stroke(painter, x[part], y[part], name, opacity, bold=bold and opacity == 1, has_dots=has_dots)
+                stroke(painter, x[part], y[part], name, opacity, bold=bold and opacity == 1, has_dots=has_dots)
 
 
 def _zigzags(found: Outlines) -> list[tuple[int, FloatArray, np.ndarray]]:
@@ -68,3 +72,16 @@ def _stroke(
     if has_dots and (len(x) == 1 or x[1] - x[0] >= _DOTS_FROM_PIXELS):
         painter.setPen(pen(ink, width=3.5, rounded=True))
         painter.drawPoints(polygon(x, y))
+
+
+def _stroke_as_image(
+    painter: QPainter, x: FloatArray, y: FloatArray, ink: str, opacity: float, *, bold: bool, has_dots: bool
+) -> None:
+    box, density = QRectF(polygon(x, y).boundingRect().adjusted(-2, -2, 2, 2).toAlignedRect()), density_of(painter)
+    image = QImage((box.size() * density).toSize(), QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(density)
+    image.fill(0)
+    with QPainter(image) as own:
+        own.setRenderHint(QPainter.RenderHint.Antialiasing)
+        _stroke(own, x - box.left(), y - box.top(), ink, opacity, bold=bold, has_dots=has_dots)
+    painter.drawImage(box, image)

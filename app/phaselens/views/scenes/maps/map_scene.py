@@ -144,9 +144,15 @@ class MapScene:
 
     def _dots(self, painter: QPainter, rows: list[int]) -> None:
         """Where there are too many for a triangle each."""
-        for row, pixel in zip(rows, self.station_pixels[rows].tolist(), strict=True):
-            fill = self._fill(self.contents.stations[row]) or self.theme.quiet
-            painter.fillRect(round(pixel.real) - 1, round(pixel.imag) - 1, 3, 3, colour(fill))
+        by_fill: dict[str | None, list[int]] = {}
+        for row in rows:
+            by_fill.setdefault(self._fill(self.contents.stations[row]), []).append(row)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for fill, own in by_fill.items():
+            painter.setPen(pen(fill or self.theme.quiet, width=3))
+            painter.drawPoints(shape(np.unique(np.round(self.station_pixels[own]))))
+        painter.restore()
 
     def _station(self, painter: QPainter, station: MapStation, pixel: complex, size: float) -> None:
         theme, is_down = self.theme, self.by_polarity and station.polarity == "negative"
