@@ -2,10 +2,12 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypeVar
 
+T = TypeVar("T")
 Progress = Callable[[int, int, str], None]
 """Told how many steps of how many are done, and what is next. It may raise to cancel."""
 
@@ -35,6 +37,12 @@ def give_way() -> None:
     """
     while _turn.since and threading.get_ident() != _WINDOWS_THREAD and 0 < turn_age_s() < _LONGEST_TURN_S:
         time.sleep(_NAP_S)
+
+
+def giving_way(items: Iterable[T]) -> Iterator[T]:
+    for item in items:
+        give_way()
+        yield item
 
 
 def turn_age_s() -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from phaselens.records.errors import CannotError
 from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick
+from phaselens.records.progress import giving_way
 from phaselens.records.times import NS
 from phaselens.review import navigation
 from phaselens.review.review import Review
@@ -28,7 +29,7 @@ def residuals(review: Review) -> list[Residual]:
     """Of the enabled picks. An outlier lies far from the others, or else the last location set it aside."""
     found = [
         (pick, way, seconds)
-        for pick in review.all_of(Pick)
+        for pick in giving_way(review.all_of(Pick))
         if pick.enabled
         and (way := review.distance_azimuth(review.place_key(pick)))
         and (seconds := review.residual_s(pick)) is not None
@@ -48,7 +49,7 @@ def residuals(review: Review) -> list[Residual]:
             )
             or abs(seconds - (aside.get(pick.id) or math.inf)) < 0.02,
         )
-        for pick, way, seconds in found
+        for pick, way, seconds in giving_way(found)
     ]
 
 

@@ -103,6 +103,7 @@ def _epicentre(event: xml.Element) -> Origin | None:
 def _onsets(event: xml.Element) -> list[Onset]:
     onsets = []
     for pick in event.iterfind("{*}pick"):
+        give_way()
         stream = pick.find("{*}waveformID")
         with suppress(InputError):  # reading the event in full names a pick that has no time
             time_ns = parse_iso(xml.text(pick, "time/value"))

@@ -105,7 +105,7 @@ def is_on_pixels(painter: QPainter) -> bool:
 
 
 class PagePainter(QPainter):
-    """Puts dense traces on a page as images. As lines, hundreds would stop every thread while Qt packs the page."""
+    """It gets dense traces and long coasts as images. As lines, they would stop every thread while Qt packs them."""
 
     def __init__(self, device: QPaintDevice) -> None:
         super().__init__(device)

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+from PySide6.QtGui import QImage, QPainter, QPainterPath, QPolygonF
 
 from phaselens.charts.maps.graticule import GridLine, graticule
 from phaselens.charts.maps.outlines import is_inside_out, natural_earth, outlines_of
 from phaselens.charts.maps.projection import RIM_KM, Frame, unit_vectors
 from phaselens.data.findings import Layer
 from phaselens.views.common.theme import Theme, colour, font
-from phaselens.views.scenes.canvas import Labels, is_on_pixels, pen, polygon, text_width, write
+from phaselens.views.scenes.canvas import Labels, PagePainter, is_on_pixels, pen, polygon, text_width, write
 
+_MOST_POINTS_ON_A_PAGE = 3000
+_PAGE_DENSITY = 2.0
 RINGS_FROM_KM = 5000.0
 """In a frame that reaches farther, circles of distance say more than a scale."""
 
@@ -45,23 +47,20 @@ def ground_in(frame: Frame) -> Ground:
 
 def paint_ground(painter: QPainter, frame: Frame, theme: Theme, layers: Sequence[Layer], labels: Labels) -> None:
     ground, box = ground_in(frame), QRectF(0, 0, frame.width, frame.height)
-    rings, grid = list(map(shape, ground.coasts)), ground.grid
-    outside, inside = (theme.land, theme.sea) if ground.is_inside_out else (theme.sea, theme.land)
     centre, rim = point(complex(frame.pixels_of(np.zeros(())))), RIM_KM / frame.km_per_pixel
     has_rim = abs(frame.middle) + frame.reach_km > RIM_KM
-    painter.fillRect(box, colour(theme.paper if has_rim else outside))
-    if has_rim:
-        painter.setPen(pen(theme.coast))
-        painter.setBrush(colour(outside))
-        painter.drawEllipse(centre, rim, rim)
-    enclosed = QPainterPath()
-    for ring in rings:
-        enclosed.addPolygon(ring)
-    painter.fillPath(enclosed, colour(inside))
+    globe = (centre, rim) if has_rim else None
+    if isinstance(painter, PagePainter) and sum(map(len, ground.coasts)) > _MOST_POINTS_ON_A_PAGE:
+        image = QImage((box.size() * _PAGE_DENSITY).toSize(), QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_PAGE_DENSITY)
+        image.fill(colour(theme.paper))
+        with QPainter(image) as own:
+            own.setRenderHint(QPainter.RenderHint.Antialiasing)
+            _land_and_sea(own, ground, theme, box, globe)
+        painter.drawImage(box, image)
+    else:
+        _land_and_sea(painter, ground, theme, box, globe)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    _stroke(painter, (shape(line.pixels) for line in grid), theme.coast, 0.35)
-    _stroke(painter, map(shape, ground.borders), theme.coast, 0.65)
-    _stroke(painter, rings, theme.coast, 1.0)
     for layer in layers:
         _stroke(painter, map(shape, outlines_of(layer).on(frame).values()), theme.groups[2], 1.0)
         painter.setPen(pen(theme.groups[2], width=4, rounded=True))
@@ -70,7 +69,28 @@ def paint_ground(painter: QPainter, frame: Frame, theme: Theme, layers: Sequence
     if frame.reach_km > RINGS_FROM_KM:
         _distance_rings(painter, theme, centre, rim, labels)
     if not has_rim:
-        _name_the_lines(painter, frame, theme, grid, labels)
+        _name_the_lines(painter, frame, theme, ground.grid, labels)
+
+
+def _land_and_sea(
+    painter: QPainter, ground: Ground, theme: Theme, box: QRectF, globe: tuple[QPointF, float] | None
+) -> None:
+    """`globe` is its centre and radius, if its rim is in view."""
+    rings = list(map(shape, ground.coasts))
+    outside, inside = (theme.land, theme.sea) if ground.is_inside_out else (theme.sea, theme.land)
+    painter.fillRect(box, colour(theme.paper if globe else outside))
+    if globe:
+        painter.setPen(pen(theme.coast))
+        painter.setBrush(colour(outside))
+        painter.drawEllipse(globe[0], globe[1], globe[1])
+    enclosed = QPainterPath()
+    for ring in rings:
+        enclosed.addPolygon(ring)
+    painter.fillPath(enclosed, colour(inside))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    _stroke(painter, (shape(line.pixels) for line in ground.grid), theme.coast, 0.35)
+    _stroke(painter, map(shape, ground.borders), theme.coast, 0.65)
+    _stroke(painter, rings, theme.coast, 1.0)
 
 
 def is_within(frame: Frame, pixels: np.ndarray) -> np.ndarray:
