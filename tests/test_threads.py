@@ -2,15 +2,24 @@
 
 import json
 import threading
+import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor, wait
 
+import obspy
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from phaselens.data.quakeml.documents import editable
+from phaselens.data.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.records import progress
+from phaselens.records.items import Quality, Solution, Use
 from phaselens.records.memo import Memo
-from phaselens.storage.codec import as_json
+from phaselens.records.origins import Origin
+from phaselens.storage.codec import Codec
 from phaselens_engine.caching import cached_property
+from phaselens_engine.source import Ellipse
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
@@ -68,4 +77,38 @@ def test_a_branch_that_was_overtaken_still_spares_the_work():
 
 @given(JSON)
 def test_json_in_pieces_is_the_same_text(value):
-    assert as_json(value) == json.dumps(value)
+    assert Codec({}).as_json(value) == json.dumps(value)
+
+
+def solution_with(count, residual_s):
+    uses = tuple(Use(f'<"é{n}">', "P", residual_s, 1.0, 2.0, 3.0, None) for n in range(count))
+    return Solution(
+        "id", Origin(0, 1.0, 2.0, 3.0), quality=Quality("prem", 1.0, 2.0, 3, Ellipse(2, 1, 0, 1, None), None, uses)
+    )
+
+
+@pytest.mark.parametrize("count", [0, 3, 300])
+def test_the_kept_text_of_arrivals_is_never_that_of_others(count):
+    codec = Codec({})
+    for residual_s in range(20):
+        solution = solution_with(count, residual_s)
+        assert codec.as_json([solution]) == codec.as_json([solution]) == json.dumps(codec.encode([solution]))
+
+
+def test_a_large_event_is_freed_on_another_thread_and_its_copy_stays_whole():
+    picks = [obspy.core.event.Pick(time=obspy.UTCDateTime(n)) for n in range(1200)]
+    arrivals = [obspy.core.event.Arrival(pick_id=pick.resource_id, phase="P") for pick in picks]
+    made = obspy.core.event.Event(picks=picks, origins=[obspy.core.event.Origin(arrivals=arrivals)])
+    event = catalogue_from(catalogue_bytes(obspy.Catalog([made]))).events.pop()
+    copy, freed_by = editable(event), []
+    for part in (event.picks[0], event.origins[0].arrivals[0]):
+        weakref.finalize(part, lambda: freed_by.append(threading.current_thread()))
+    del event, part
+    time.sleep(0.05)
+    assert (len(copy.picks), len(copy.origins[0].arrivals), freed_by) == (1200, 1200, [])
+    del copy
+    deadline = time.monotonic() + 20
+    while len(freed_by) < 2 and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert len(freed_by) == 2
+    assert threading.main_thread() not in freed_by

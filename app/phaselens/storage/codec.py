@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
-from functools import cache
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cache, lru_cache
 from typing import Any
 
 from phaselens.records.channels import ChannelId
@@ -52,6 +52,7 @@ _KINDS: dict[str, type] = {
 
 
 _PLAIN = frozenset((str, int, float, bool, type(None)))
+_MANY = 200
 
 
 @cache
@@ -90,15 +91,64 @@ class Codec:
         except (KeyError, TypeError) as error:
             raise ValueError(f"unknown record: {error}") from None
 
+    def as_json(self, value: Any) -> str:
+        """The JSON of what `encode` gives, a record at a time: in one go, it would keep every other thread waiting.
 
-def as_json(value: Any) -> str:
-    """As `json.dumps` gives it, but a record at a time: in one go, it would keep every other thread waiting."""
+        The text of the last few long tuples is kept, so another thread can write an origin's arrivals beforehand.
+        """
+        give_way()
+        if isinstance(value, list):
+            return self._list_text(value)
+        if isinstance(value, dict):
+            return self._dict_text(value)
+        if not _holds_many(value):
+            return json.dumps(self.encode(value))
+        if isinstance(value, tuple):
+            return _kept_text(self, _TheSame(value))
+        kind: type = type(value)
+        return self._dict_text({"is": self._names[kind], **{name: getattr(value, name) for name in _field_names(kind)}})
+
+    def _list_text(self, parts: list[Any]) -> str:
+        return f"[{', '.join(map(self.as_json, parts))}]"
+
+    def _dict_text(self, parts: dict[str, Any]) -> str:
+        return "{" + ", ".join(f"{json.dumps(key)}: {self.as_json(part)}" for key, part in parts.items()) + "}"
+
+
+@dataclass(frozen=True, slots=True)
+class _TheSame:
+    """A key that stands for one tuple, which is quicker than comparing thousands of records."""
+
+    parts: tuple[Any, ...]
+
+    def __hash__(self) -> int:
+        return id(self.parts)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _TheSame) and other.parts is self.parts
+
+
+@lru_cache(maxsize=8)
+def _kept_text(codec: Codec, long: _TheSame) -> str:
+    return codec.as_json(list(long.parts))
+
+
+def from_json(text: str | bytes) -> Any:
+    """As `json.loads`, which left to itself would keep every other thread waiting to the end."""
+    return json.loads(text, object_hook=_after_giving_way)
+
+
+def _after_giving_way(record: dict[str, Any]) -> dict[str, Any]:
     give_way()
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return f"[{', '.join(map(as_json, value))}]"
-    if isinstance(value, dict) and not _PLAIN.issuperset(map(type, value.values())):
-        return "{" + ", ".join(f"{json.dumps(key)}: {as_json(part)}" for key, part in value.items()) + "}"
-    return json.dumps(value)
+    return record
+
+
+def _holds_many(value: Any) -> bool:
+    if isinstance(value, tuple | list):
+        return len(value) > _MANY
+    kind: type = type(value)
+    parts = (getattr(value, name) for name in _field_names(kind))
+    return any(_holds_many(part) for part in parts if type(part) not in _PLAIN)
 
 
 _USUAL = Codec({})

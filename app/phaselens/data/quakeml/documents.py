@@ -8,6 +8,7 @@ from obspy import UTCDateTime
 from obspy.core import event as quakeml
 
 from phaselens.data.findings import EventSource, ObsPyEvent, Onset
+from phaselens.data.quakeml.freeing import free_aside
 from phaselens.data.quakeml.hypocentre import hypocentre_of
 from phaselens.data.xml import valid_id, xml_safe
 from phaselens.records.notes import Note
@@ -115,4 +116,4 @@ def shallow_copy(element: Any, *lists: str) -> Any:
 
 
 def editable(event: ObsPyEvent) -> ObsPyEvent:
-    return shallow_copy(event, *ELEMENT_LISTS, "comments", "event_descriptions")
+    return free_aside(shallow_copy(event, *ELEMENT_LISTS, "comments", "event_descriptions"))

@@ -4,6 +4,7 @@ from typing import Any
 
 from obspy.io.quakeml.core import Pickler, Unpickler
 
+from phaselens.data.quakeml.freeing import empty_tree, free_aside
 from phaselens.records.progress import give_way
 
 
@@ -21,14 +22,26 @@ class _Reader(Unpickler):  # type: ignore[misc]
 
 
 class _Writer(Pickler):  # type: ignore[misc]
-    def _comments(self, *arguments: Any) -> Any:
+    last: Any = None
+    """An element of the document, which keeps ObsPy from freeing all of that at once."""
+
+    def _comments(self, comments: Any, element: Any) -> Any:
         give_way()
-        return super()._comments(*arguments)
+        self.last = element
+        return super()._comments(comments, element)
 
 
 def catalogue_from(data: bytes) -> Any:
-    return _Reader().loads(data)
+    catalogue = (reader := _Reader()).loads(data)
+    empty_tree(reader.xml_root)
+    for event in catalogue:
+        free_aside(event)
+    return catalogue
 
 
 def catalogue_bytes(catalogue: Any) -> bytes:
-    return bytes(_Writer().dumps(catalogue))
+    writer = _Writer()
+    data = bytes(writer.dumps(catalogue))
+    if writer.last is not None:
+        empty_tree(writer.last)
+    return data

@@ -1,6 +1,5 @@
 """QuakeML. A first look takes only each event's summary, so that a long catalogue opens at once."""
 
-import copy
 import re
 from contextlib import suppress
 from functools import partial
@@ -13,6 +12,7 @@ from obspy.core.event.header import EventType
 from phaselens.data import xml
 from phaselens.data.findings import EventSource, Findings, ObsPyEvent, Onset
 from phaselens.data.quakeml.documents import EXPORT_ID, REGION_KINDS, stable_id
+from phaselens.data.quakeml.freeing import empty_tree
 from phaselens.data.quakeml.hypocentre import Candidate, choose_hypocentre, usable_origins
 from phaselens.data.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.records.errors import InputError
@@ -118,11 +118,14 @@ def read_event(event: xml.Element) -> ObsPyEvent:
     parameters = event.getparent()
     root = etree.Element(parameters.getparent().tag, nsmap=parameters.getparent().nsmap)
     alone = etree.SubElement(root, parameters.tag, parameters.attrib, nsmap=parameters.nsmap)
-    alone.append(copy.deepcopy(event))
+    # Unlike a deep copy, writing and parsing let other threads run. A missing id is made from the text, tail and all.
+    alone.append(xml.parse(etree.tostring(event, with_tail=False), long_texts=True))
+    alone[0].tail = event.tail
     _mend_ids(alone[0])
     _mend_type(alone[0])
     carry_sixtieth_seconds(alone[0])
     events = catalogue_from(xml.as_bytes(root))
+    empty_tree(root)
     if not events:
         raise InputError(f"ObsPy cannot read the event on line {event.sourceline}")
     return events[0]

@@ -21,6 +21,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from phaselens.data.atomic import sync_folder
+from phaselens.records.items import Item
+from phaselens.storage.codec import from_json
 from phaselens.storage.reviews.holding import CODEC, Holding, known_by_name
 from phaselens.storage.reviews.identity import Identity
 from phaselens.storage.reviews.versions import Version
@@ -45,9 +47,7 @@ class Journal:
         """
         flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0) | (os.O_CREAT if self._header else 0)
         with os.fdopen(os.open(self.path, flags, 0o666), "ab") as file:
-            # A version at a time: thousands in one call would keep every other thread waiting.
-            encoded = (json.dumps(CODEC.encode(version)) for version in versions)
-            file.write(self._header + _line(f"[{', '.join(encoded)}]"))
+            file.write(self._header + _line(CODEC.as_json(list(versions))))
             file.flush()
             descriptor = os.dup(file.fileno())
         is_new, self._header = bool(self._header), b""
@@ -55,6 +55,11 @@ class Journal:
 
     def release(self) -> None:
         self._lock.release()
+
+
+def prepare(item: Item) -> None:
+    """On another thread, the slow part of appending an item that holds thousands of records."""
+    CODEC.as_json(item)
 
 
 def _flush(descriptor: int, folder: Path | None) -> None:
@@ -116,7 +121,7 @@ def read_records(path: Path, skipped_bytes: int = 0) -> Records:
             version = int(line.removeprefix(_HEADER))
         elif line and end - 1 > skipped_bytes and version <= JOURNAL_VERSION:
             if line[:8] == b"%08x" % zlib.crc32(line[9:]):
-                values.append(json.loads(line[9:]))
+                values.append(from_json(line[9:]))
             else:
                 is_torn = True
     return Records(version, values, is_torn)

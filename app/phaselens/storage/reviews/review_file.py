@@ -6,10 +6,12 @@ A comment of the file repeats the format's version, so that a reader of format 1
 
 import json
 import time
+import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape
 
 from lxml import etree
 from obspy.core import event as quakeml
@@ -17,11 +19,12 @@ from obspy.core import event as quakeml
 from phaselens.data import xml
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.documents import PREFERRED, editable
+from phaselens.data.quakeml.freeing import empty_tree
 from phaselens.data.quakeml.through_obspy import catalogue_bytes
 from phaselens.data.readers.quakeml import read_event
 from phaselens.records.errors import InputError, reason
 from phaselens.records.picks import ID_PREFIX, Pick
-from phaselens.storage.codec import as_json
+from phaselens.storage.codec import from_json
 from phaselens.storage.out_of_date import out_of_date
 from phaselens.storage.preferences import preferred_among
 from phaselens.storage.reviews import version_1
@@ -67,10 +70,13 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
         "changed_outside": sorted(contents.changed_outside),
         "removed_outside": sorted(contents.removed_outside),
         "digests": digests_of(element),
-        "versions": CODEC.encode(list(contents.versions.values())),
+        "versions": list(contents.versions.values()),
     }
-    element.find("{*}comment/{*}text").text = as_json(header)
-    return xml.as_bytes(element.getroottree().getroot())
+    # lxml would keep every other thread waiting while it checked megabytes of text.
+    element.find("{*}comment/{*}text").text = stand_in = uuid.uuid4().hex
+    before, _, after = xml.as_bytes(element.getroottree().getroot()).partition(stand_in.encode())
+    empty_tree(element)
+    return b"".join((before, escape(CODEC.as_json(header)).encode(), after))
 
 
 def _event_in(data: bytes) -> xml.Element:
@@ -104,7 +110,7 @@ def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
         tags = ("{*}comment", "{*}origin", "{*}pick")
         for _, element in etree.iterparse(file, tag=tags, resolve_entities=False, huge_tree=True):
             if element.get("id") in (_HEADER_ID, _OWN_HEADER_ID):
-                found = json.loads(xml.text(element, "text"))
+                found = from_json(xml.text(element, "text"))
                 if element.get("id") == _OWN_HEADER_ID or found["phaselens_review"] != REVIEW_VERSION:
                     break
             elif not (to_the_end or found or element.tag.endswith("comment")):
@@ -122,6 +128,7 @@ def read(holding: Holding) -> SavedReview:
         if then and (key := origin.get("publicID")) in written and then.get(key) == now[key]:
             etree.strip_elements(origin, "{*}arrival")
     event = read_event(element)
+    empty_tree(element)
     outside = OutsideEdits() if then is None else outside_edits(holding, now, event)
     remove_elements(event, {k: i for k, i in written.items() if not isinstance(i, Pick) and k not in outside.changed})
     for name, value in holding.header.get("preferred", {}).items():

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from phaselens.records.items import Item, Items, Removal, Verdict
 from phaselens.records.picks import Pick, digest
+from phaselens.records.progress import giving_way
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +72,7 @@ def resolve(given: Mapping[str, Pick], versions: Iterable[Version]) -> Resolved:
     for version in sorted(versions, key=lambda version: version.stamp):
         if not version.review:
             found.heads.setdefault(version.id, []).append(version)
-    for key, heads in list(found.heads.items()):
+    for key, heads in giving_way(list(found.heads.items())):
         # A pick that has been put back as it came follows the input again.
         edited = [head for head in heads if head.item and not (head.item == head.original and key in given)]
         if edited:

@@ -15,6 +15,7 @@ from phaselens.review import picking
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
+from phaselens.storage.reviews import journal
 from phaselens.traces import processing
 from phaselens.traces.predictions import separations_from
 from phaselens.views.actions.desk import Desk, ask, offer
@@ -86,6 +87,7 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) 
         posed = locating.problem(snapshot, depth_km, hold=hold)
         solution = locating.solution_of(snapshot, posed, found := posed.solve())
         separations_from(solution.origin, snapshot.network.places)  # kept, for the next frame
+        journal.prepare(solution)
         return posed, found, solution
 
     in_background(desk, "Locating…", Review.snapshot, work, finish)
