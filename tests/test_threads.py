@@ -18,6 +18,7 @@ from phaselens.records.items import Quality, Solution, Use
 from phaselens.records.memo import Memo
 from phaselens.records.origins import Origin
 from phaselens.storage.codec import Codec
+from phaselens.views.common.sequel import Sequel
 from phaselens_engine.caching import cached_property
 from phaselens_engine.source import Ellipse
 
@@ -36,6 +37,20 @@ def test_other_threads_pause_while_the_window_works_but_not_while_it_waits(monke
         assert not wait([paused], 0.05).done
         with progress.windows_turn(is_waiting=True):
             paused.result(20)
+
+
+def test_other_threads_stay_paused_until_the_event_loop_has_had_its_turns(qtbot, monkeypatch):
+    monkeypatch.setattr(progress, "_LONGEST_TURN_S", 60)
+    (sequel := Sequel(None)).begin()
+    with ThreadPoolExecutor(1) as other:
+        paused = other.submit(progress.give_way)
+        was_paused = not wait([paused], 0.05).done
+        with progress.windows_turn(is_waiting=True):
+            other.submit(progress.give_way).result(20)
+        paused = other.submit(progress.give_way)
+        qtbot.waitUntil(paused.done)
+    sequel.end()
+    assert was_paused
 
 
 def test_a_window_that_is_stuck_in_a_dialog_pauses_nobody_for_long():

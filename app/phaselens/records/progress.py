@@ -25,6 +25,9 @@ def no_progress(done: int, total: int, doing: str) -> None:
 class _Turn:
     since: float = 0.0
     """When the window began what it is doing; 0 while it is idle or waiting."""
+    sequel_since: float = 0.0
+    """The same, for the layout and painting that follow from what it has done."""
+    is_waiting: bool = False
 
 
 _turn = _Turn()
@@ -35,7 +38,9 @@ def give_way() -> None:
 
     Python runs one thread at a time, and a busy one makes each of the window's calls to Qt wait for its turn again.
     """
-    while _turn.since and threading.get_ident() != _WINDOWS_THREAD and 0 < turn_age_s() < _LONGEST_TURN_S:
+    while (since := _turn.since or _turn.sequel_since) and not _turn.is_waiting:
+        if threading.get_ident() == _WINDOWS_THREAD or time.monotonic() - since > _LONGEST_TURN_S:
+            return
         time.sleep(_NAP_S)
 
 
@@ -53,10 +58,16 @@ def turn_age_s() -> float:
 @contextmanager
 def windows_turn(*, is_waiting: bool = False) -> Iterator[None]:
     """Around the window's work; or, within that, around its wait for another thread."""
-    before = _turn.since
+    before = _turn.since, _turn.is_waiting
     is_running = 0 < turn_age_s() < _LONGEST_TURN_S
-    _turn.since = 0.0 if is_waiting else before if is_running else time.monotonic()
+    _turn.since = 0.0 if is_waiting else _turn.since if is_running else time.monotonic()
+    _turn.is_waiting = is_waiting
     try:
         yield
     finally:
-        _turn.since = before
+        _turn.since, _turn.is_waiting = before
+
+
+def note_sequel(*, has_ended: bool = False) -> None:
+    """Other threads also give way to what the window's work has left to its event loop, until that has ended."""
+    _turn.sequel_since = 0.0 if has_ended else time.monotonic()

@@ -2,7 +2,6 @@
 
 import threading
 import weakref
-from functools import cache
 from queue import SimpleQueue
 from typing import Any
 
@@ -11,6 +10,10 @@ from phaselens.data.xml import Element
 from phaselens.records.progress import give_way, giving_way
 
 _MANY = 1000
+_LEFT_OVER = SimpleQueue[list[Any]]()
+"""A finalizer may interrupt any code, and of the queues only this kind allows that."""
+_HAS_A_THREAD = threading.Lock()
+"""Taken for good by the first large event."""
 
 
 def empty_tree(element: Element) -> None:
@@ -20,28 +23,24 @@ def empty_tree(element: Element) -> None:
 
 
 def free_aside(event: ObsPyEvent) -> ObsPyEvent:
-    """Whichever thread drops the event, another frees its parts. Returns the event."""
-    weakref.finalize(event, _hand_over, event.__dict__, _left_over()).atexit = False
+    """Whichever thread drops the event, another frees its parts if they are many. Returns the event."""
+    if len(event.picks) > _MANY and _HAS_A_THREAD.acquire(blocking=False):
+        threading.Thread(target=_free_for_ever, daemon=True).start()
+    if _HAS_A_THREAD.locked():
+        weakref.finalize(event, _hand_over, event.__dict__).atexit = False
     return event
 
 
-def _hand_over(fields: dict[str, Any], queue: SimpleQueue[list[Any]]) -> None:
-    """A finalizer may interrupt any code, and of the queues only this kind allows that."""
+def _hand_over(fields: dict[str, Any]) -> None:
     parts = [*fields["picks"], *fields["amplitudes"], *(a for origin in fields["origins"] for a in origin.arrivals)]
     if len(parts) > _MANY:
         fields.clear()
-        queue.put(parts)
+        _LEFT_OVER.put(parts)
 
 
-@cache
-def _left_over() -> SimpleQueue[list[Any]]:
-    def free() -> None:
-        while True:
-            parts = queue.get()
-            while parts:
-                give_way()
-                parts.pop()
-
-    queue = SimpleQueue[list[Any]]()
-    threading.Thread(target=free, daemon=True).start()
-    return queue
+def _free_for_ever() -> None:
+    while True:
+        parts = _LEFT_OVER.get()
+        while parts:
+            give_way()
+            parts.pop()

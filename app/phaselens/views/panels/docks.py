@@ -24,6 +24,7 @@ class Docks(QObject):
 
     crowded = Signal(bool)
     """Whether a wide panel is open."""
+    stepped = Signal()
 
     def __init__(self, window: QMainWindow, bench: Workbench) -> None:
         super().__init__(window)
@@ -160,6 +161,7 @@ class Docks(QObject):
         elif self._due and self._bench.review:
             with windows_turn():
                 self._due.pop(0)()
+            self.stepped.emit()
             if self._due:
                 self._timer.start(0)
 

@@ -70,14 +70,8 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             self.ci.layout.setColumnStretchFactor(index % columns, chart.stretch)
             _frame(plot, chart, theme, "" if shares_axis else chart.x_label)
             _draw(plot, chart, theme)
-            self._lay_out()
             yield
         self.setUpdatesEnabled(True)
-
-    def _lay_out(self) -> None:
-        """Now, while other threads give way. Left to the event loop, it would take turns with them at every item."""
-        QApplication.sendPostedEvents(self.scene())
-        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
     def _new_plot(self, row: int, column: int) -> pg.PlotItem:
         plot = self.addPlot(row, column, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})

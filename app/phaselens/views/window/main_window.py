@@ -15,6 +15,7 @@ from phaselens.storage.window_layout import write_layout
 from phaselens.views.actions import events, files, maps
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.common.collector import Collector
+from phaselens.views.common.sequel import Sequel
 from phaselens.views.common.theme import Theme, palette, style_sheet
 from phaselens.views.common.widgets import Banner
 from phaselens.views.common.workbench import Workbench
@@ -90,6 +91,10 @@ class MainWindow(QMainWindow):
         self.bench.opened.connect(collector.note_garbage)
         self.bench.changed.connect(collector.put_off)
         self.closed.connect(collector.stop)
+        sequel = Sequel(self)
+        self.bench.changed.connect(sequel.begin)
+        self.docks.stepped.connect(sequel.begin)
+        self.bench.closing.connect(sequel.end)
         self.toolbar.model.highlighted.connect(lambda _: self.expect_another_model())
         self.toolbar.depth_box.typed.connect(self.foresight.expect_depth)
         self.docks.crowded.connect(self.splitter.set_crowded)
