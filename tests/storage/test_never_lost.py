@@ -229,3 +229,13 @@ def test_a_journal_that_outlives_its_save_brings_back_no_old_status(folder):
     for path, data in journals.items():
         path.write_bytes(data)
     assert list(Session.open([folder], Options()).verdicts.values()) == [Verdict("reviewed")]
+
+
+def test_notes_that_look_like_xml_come_back_from_the_review_file(folder):
+    notes = "</text> a < b && c > d ]]> &amp; \r\n é \x7f \x01"
+    picking.set_verdict(review := open_review(folder), notes=notes)
+    assert review.store.save()
+    review.store.close()
+    assert not list(review.store.path.parent.glob("*.journal"))
+    assert len(obspy.read_events(review.store.path)) == 1
+    assert open_review(folder).verdict.notes == notes
