@@ -16,7 +16,7 @@ from phaselens.records.picks import Pick
 from phaselens.records.stations import Sensor
 from phaselens.review.review import Review
 from phaselens.traces.lanes import Lane, lanes_for
-from phaselens.traces.predictions import separation_of
+from phaselens.traces.predictions import separations_from
 from phaselens.traces.processing import has_responses, lack_of_response, response_notes
 
 _LEAST_RATE_HZ = {"mb": 4, "mb_Lg": 4, "Mc": 10, "mB_BB": 0.9}
@@ -121,10 +121,10 @@ def _by_station(review: Review, amplitudes: Sequence[Amplitude]) -> dict[str, li
 def _station_value(
     review: Review, key: str, origin: Origin | None, scale: Scale, listed: list[Amplitude], *, are_ours: bool
 ) -> StationValue:
-    place = review.network.places.get(key)
-    if origin is None or place is None:
+    way = origin and separations_from(origin, review.network.places).get(key)
+    if origin is None or way is None:
         return StationValue(key, None, tuple(listed), None, "no coordinates" if origin else "no origin")
-    way, depth_km, used = separation_of(origin, place), origin.depth_km or 0, [a for a in listed if not a.rejected]
+    depth_km, used = origin.depth_km or 0, [a for a in listed if not a.rejected]
     if reason := scale.why_not(way, depth_km):
         return StationValue(key, way.distance_km, tuple(used or listed), None, reason)
     data = tuple((a, value) for a in used if (value := scale.value(a, way, depth_km)) is not None)
