@@ -121,7 +121,7 @@ def _by_station(review: Review, amplitudes: Sequence[Amplitude]) -> dict[str, li
 def _station_value(
     review: Review, key: str, origin: Origin | None, scale: Scale, listed: list[Amplitude], *, are_ours: bool
 ) -> StationValue:
-    way = origin and separations_from(origin, review.network.places).get(key)
+    way = separations_from(origin, review.network.places).get(key) if origin else None
     if origin is None or way is None:
         return StationValue(key, None, tuple(listed), None, "no coordinates" if origin else "no origin")
     depth_km, used = origin.depth_km or 0, [a for a in listed if not a.rejected]
