@@ -4,6 +4,7 @@ What QuakeML has no place for stands as JSON in a comment of the event, where it
 A comment of the file repeats the format's version, so that a reader of format 1 refuses it.
 """
 
+import html
 import json
 import time
 import uuid
@@ -11,7 +12,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape
 
 from lxml import etree
 from obspy.core import event as quakeml
@@ -76,7 +76,7 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
     element.find("{*}comment/{*}text").text = stand_in = uuid.uuid4().hex
     before, _, after = xml.as_bytes(element.getroottree().getroot()).partition(stand_in.encode())
     empty_tree(element)
-    return b"".join((before, escape(CODEC.as_json(header)).encode(), after))
+    return b"".join((before, html.escape(CODEC.as_json(header), quote=False).encode(), after))
 
 
 def _event_in(data: bytes) -> xml.Element:
