@@ -28,6 +28,8 @@ class Bench(QObject):
         self.app, options = application(), Options(out=Path(out.name))
         super().__init__()
         self.window, self.painted = MainWindow(options), 0
+        self.exact: list[float] = []
+        """For each timed act, the time until the true picture had replaced any estimate."""
         self.in_full: list[float] = []
         """For each timed act, the time until its predicted waveforms had followed."""
         self.window.resize(1600, 900)
@@ -80,10 +82,12 @@ class Bench(QObject):
         self.window.docks.refresh()
         self.app.processEvents()
         taken = time.perf_counter() - start
-        while self.window.bench.waiting_views:
-            time.sleep(0.0005)
-            self.app.processEvents()
-        self.in_full.append(time.perf_counter() - start)
+        waiting = self.window.bench.waiting_views
+        for times, is_pending in ((self.exact, lambda: any(waiting.values())), (self.in_full, lambda: waiting)):
+            while is_pending():
+                time.sleep(0.0005)
+                self.app.processEvents()
+            times.append(time.perf_counter() - start)
         assert before != (self.review.view, self.review.revision, self.review.model), "nothing changed"
         return taken
 
@@ -163,9 +167,10 @@ def frames(bench: Bench, *, every_overlay: bool = True) -> dict[str, float]:
     }.items():
         taken = times()
         found[name], found[f"{name} in full"] = median(taken), median(bench.in_full[-len(taken) :])
+        found[f"{name} exact"] = median(bench.exact[-len(taken) :])
         # The machine's speed drifts, so each is set against the frames just before and after it.
         after = bench.keys(MOVES, 3)
-        found[f"frame at {name}"] = found[f"frame at {name} in full"] = median(before + after)
+        found |= {f"frame at {name}{stage}": median(before + after) for stage in ("", " exact", " in full")}
         before = after
         assert len(bench.window.section_view.scene(bench.review).stations) >= 30
     return found

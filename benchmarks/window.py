@@ -111,6 +111,7 @@ def measure(event: Path, scratch: Path) -> None:
         ("A model from the list", "model"),
         ("A typed depth", "typed depth"),
         ("A depth from the slider", "slid depth"),
+        ("The same, until the estimate is replaced", "slid depth exact"),
         ("Next depth, until its waveforms have followed", "depth in full"),
     ):
         both = (cells((kind, key), (kind, f"frame at {key}"), inverted=True) for kind in ("large all", "large plain"))

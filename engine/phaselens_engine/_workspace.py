@@ -5,11 +5,11 @@ from functools import lru_cache
 from phaselens_engine.amplitudes.boundaries import Boundaries, Scattering, scattering
 from phaselens_engine.amplitudes.signed import SignedSizer
 from phaselens_engine.amplitudes.sizes import Sizer
-from phaselens_engine.arrays import ComplexArray
+from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.caching import cached_property
 from phaselens_engine.earth.profile import Profile
 from phaselens_engine.rays.curves import CurveBuilder
-from phaselens_engine.rays.ellipticity import Ellipticity, flattening_sums
+from phaselens_engine.rays.ellipticity import Ellipticity, flattening_at_edges, flattening_sums
 from phaselens_engine.rays.source import SourceTables
 from phaselens_engine.rays.tables import ModelTables
 
@@ -24,8 +24,10 @@ class ModelWorkspace:
         return scattering(self.tables, self.tables.grid.p)
 
     @cached_property
-    def flattening(self) -> ComplexArray:
-        return flattening_sums(self.tables.shells, self.tables.grid.p, self.tables.sums)
+    def flattening(self) -> tuple[FloatArray, ComplexArray]:
+        """At the shells' edges, and summed along the rays of the grid."""
+        at_edges = flattening_at_edges(self.tables.shells)
+        return at_edges, flattening_sums(self.tables.shells.law, at_edges, self.tables.grid.p, self.tables.sums)
 
 
 class DepthWorkspace:
@@ -48,4 +50,4 @@ class DepthWorkspace:
 
     @cached_property
     def ellipticity(self) -> Ellipticity:
-        return Ellipticity(self.tables, self._model.flattening)
+        return Ellipticity(self.tables, *self._model.flattening)

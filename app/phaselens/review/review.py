@@ -28,6 +28,7 @@ from phaselens.storage.reviews.store import Store
 from phaselens.storage.settings import Settings
 from phaselens.traces.band import Band, band_of
 from phaselens.traces.cache import TraceCache
+from phaselens.traces.estimates import Estimate
 from phaselens.traces.lanes import Lane, Lanes
 from phaselens.traces.overlay import Overlay, overlay
 from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
@@ -58,6 +59,8 @@ class Review:
         """The list of phases on the number keys, unless the analyst chooses one. It never changes within an event."""
         self.memo = Memo()
         """For whatever other modules derive from this review."""
+        self.basis: Review | None = None
+        """Of an `estimate`, the snapshot that it was made from."""
         self._cache = TraceCache()
         self._found = Found()
         self._model: tuple[Hashable, EarthModel] | None = None
@@ -129,6 +132,12 @@ class Review:
         made.models = self.models.of(made.results)
         return made
 
+    def estimate(self, view: View) -> "Review":
+        """Of a snapshot, a quick copy to draw in a view that has another trial depth."""
+        made = self.snapshot()
+        made.view, made.basis = view, self
+        return made
+
     def take_over(self, snapshot: "Review") -> None:
         """All that was worked out for a snapshot which was put in the state that this review is now in."""
         snapshot.memo.hand_back(self.memo, over_newer=True)
@@ -157,6 +166,8 @@ class Review:
         return self._predicted[1]
 
     def _predict(self) -> Predictions | None:
+        if self.basis and (known := self.basis.predictions) and self.view.depth_km is not None:
+            return Estimate(known, self.view.depth_km)
         self.network.add_places_of(self.all_of(Pick))
         origin, view, epicentre = self.origin, self.view, self.event.entry.epicentre
         if origin is None and epicentre:
@@ -354,6 +365,8 @@ class Review:
         predictions, station_id = self.predictions, self.view.station
         if predictions is None or station_id not in predictions.separations:
             return None
+        if self.basis and self.basis.overlay and isinstance(predictions, Estimate):
+            return predictions.moved(self.basis.overlay)
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
         waveform = self.waveforms.for_envelopes(station_id)
         expected, traces, way = (

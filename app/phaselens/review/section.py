@@ -1,5 +1,6 @@
 """The record section's contents: the order of its rows, its time axis, and its curves and ribbons."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 from phaselens.records.picks import pick_called
 from phaselens.records.times import NS
 from phaselens.review.review import Review
+from phaselens.traces.estimates import Estimate
 from phaselens.traces.predictions import GROUPS, Expected, Sites
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.caching import cached_property
@@ -29,6 +31,16 @@ class Curve:
     """On the section's axis."""
     width: FloatArray
     """By group, shape (3, point): from 0 to 1, against the group's largest arrival at that distance."""
+    expected: Expected
+    rows: IntArray
+    """The rays of the whole section, and those of its points."""
+
+    def later_by(self, later_s: FloatArray) -> "Curve":
+        """It keeps what is known of its sizes."""
+        made = copy.copy(self)
+        vars(made).update(time_s=self.time_s + later_s)
+        vars(made).pop("span_s", None)
+        return made
 
     @cached_property
     def span_s(self) -> tuple[float, float]:
@@ -135,8 +147,10 @@ def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[floa
     rows = [(key, at) for key, at in zip(station_ids, positions, strict=True) if review.distance_azimuth(key)]
     if predictions is None or not rows:
         return []
-    lanes = tuple(_shown_direction(review, key) for key, _ in rows)
     zeros_ns = tuple(row_zero_ns(review, key) for key, _ in rows)
+    if review.basis and isinstance(predictions, Estimate):
+        return _moved(curves(review.basis, station_ids, positions), review.basis, predictions, rows, zeros_ns)
+    lanes = tuple(_shown_direction(review, key) for key, _ in rows)
     frequency_hz, joined = review.band.frequency_hz, view.sort == "distance"
     exact = view.align if not view.align_on_picks else None
 
@@ -154,6 +168,21 @@ def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[floa
     expected, position, zero_s, nearest, run = review.memo("section's rays", key, rays)
     width = _widths(expected, frequency_hz, np.array(lanes)[nearest], len(position))
     return _stretches(expected, width, position, zero_s, run)
+
+
+def _moved(
+    known: list[Curve], basis: Review, estimate: Estimate, rows: list[tuple[str, float]], zeros_ns: Sequence[int]
+) -> list[Curve]:
+    """The curves of the basis, at the depth of the estimate. `rows` are the stations with their positions."""
+    if not known:
+        return []
+    later_s, at = estimate.change.later_s(known[0].expected.rays), np.array([at for _, at in rows])
+    zero_later_s = np.subtract(zeros_ns, [row_zero_ns(basis, key) for key, _ in rows]) / NS
+    joined = basis.view.sort == "distance"
+    return [
+        one.later_by(later_s[one.rows] - np.interp(one.position if joined else one.position.round(), at, zero_later_s))
+        for one in known
+    ]
 
 
 def _shown_direction(review: Review, station_id: str) -> tuple[float, float, float]:
@@ -212,5 +241,6 @@ def _stretches(
             at, phase = expected.rays.distance_index[part], expected.name(part[0])
             group = 2 if phase == "LQ" else int(expected.group[part[0]])
             sized = bool(expected.has_size[part].any())
-            found.append(Curve(phase, group, sized, position[at], expected.time_s[part] - zero_s[at], width[:, part]))
+            time_s = expected.time_s[part] - zero_s[at]
+            found.append(Curve(phase, group, sized, position[at], time_s, width[:, part], expected, part))
     return found

@@ -108,6 +108,7 @@ class Predictions:
         self.places = places
         self.separations = separations_from(origin, places)
         self.at_station = lru_cache(maxsize=64)(self._at_station)
+        self.rays_in_ring = lru_cache(maxsize=64)(self._rays_in_ring)
         self._in_ring = lru_cache(maxsize=1024)(self._times_in_ring)
         self._angles = cache(self._angles_in_ring)
 
@@ -157,12 +158,11 @@ class Predictions:
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:
         """The angle from the vertical at which the first P wave moves the ground."""
-        ring = self._rings[1].get(station_id)
+        ring = self.rings[1].get(station_id)
         return None if ring is None else self._angles(ring).get(station_id)
 
     def _angles_in_ring(self, ring: int) -> dict[str, float]:
-        station_ids = self._rings[0][ring * _RING : (ring + 1) * _RING]
-        rays = self.at(self.sites(station_ids), FIRST_ARRIVALS, sized=False).rays
+        station_ids, rays = self._stations_in(ring), self.rays_in_ring(FIRST_ARRIVALS, ring).rays
         angles = rays.apparent_incidence_deg
         return {station_ids[index]: float(a) for index, a in zip(rays.distance_index[::-1], angles[::-1], strict=True)}
 
@@ -171,19 +171,24 @@ class Predictions:
 
     def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
         """Stations are worked out in rings of distance, so that those on screen need not wait for all the others."""
-        ring = self._rings[1].get(station_id)
+        ring = self.rings[1].get(station_id)
         return [] if ring is None else self._in_ring(phases, ring).get(station_id, [])
 
     @cached_property
-    def _rings(self) -> tuple[list[str], dict[str, int]]:
+    def rings(self) -> tuple[list[str], dict[str, int]]:
         """The stations by distance, and the ring of each."""
         order = sorted(self.separations, key=lambda key: self.separations[key].distance_deg)
         return order, {key: at // _RING for at, key in enumerate(order)}
 
+    def _stations_in(self, ring: int) -> list[str]:
+        return self.rings[0][ring * _RING : (ring + 1) * _RING]
+
+    def _rays_in_ring(self, phases: tuple[str, ...], ring: int) -> Expected:
+        return self.at(self.sites(self._stations_in(ring)), phases, sized=False)
+
     def _times_in_ring(self, phases: tuple[str, ...], ring: int) -> dict[str, list[float]]:
-        station_ids = self._rings[0][ring * _RING : (ring + 1) * _RING]
         try:
-            expected = self.at(self.sites(station_ids), phases, sized=False)
+            station_ids, expected = self._stations_in(ring), self.rays_in_ring(phases, ring)
         except EngineError:  # picks may be named anything, such as IAML
             return {}
         found: dict[str, list[float]] = {}

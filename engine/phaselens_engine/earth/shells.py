@@ -35,6 +35,11 @@ class ShellLaw:
         parts = (self.eta_top, self.eta_bottom, self.alpha, self.beta, self.inverse_q)
         return ShellLaw(*(part[:, :count] for part in parts))
 
+    def count_reached(self, p: float) -> int:
+        """How many shells, from the top, hold all rays of this ray parameter or more."""
+        widest = np.maximum(self.eta_top, self.eta_bottom).max(axis=0)
+        return len(widest) - int((widest[::-1] > p).argmax())
+
     def integrals(self, p: FloatArray) -> FloatArray:
         """Arc (rad), time and t* (s) for one crossing, or for the part of it above the turning point.
 

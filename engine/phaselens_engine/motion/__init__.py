@@ -3,6 +3,7 @@
 It may use `EarthModel` and `Arrivals`, and every package but `source`.
 """
 
+from phaselens_engine.motion.depth_change import DepthChange
 from phaselens_engine.motion.envelopes import Pulse, fit_scale, pulse, source_duration_s
 from phaselens_engine.motion.ray_motion import RayMotion
 from phaselens_engine.motion.scattering import Trains
@@ -11,6 +12,7 @@ from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, inside
 
 __all__ = [
     "WAVEFORM_PHASES",
+    "DepthChange",
     "Pulse",
     "RayMotion",
     "Trains",

@@ -27,47 +27,42 @@ def flattening_at_edges(shells: Shells) -> FloatArray:
     return np.asarray(FLATTENING * np.exp(-np.append(0, np.cumsum(drop))))
 
 
-def flattening_sums(shells: Shells, p: FloatArray, sums: FloatArray) -> ComplexArray:
-    """The two sums from the surface down, shape (wave, constant or exp(2iθ) term, shell edge, ray)."""
-    flattening = flattening_at_edges(shells)[:, None]
-    terms = _crossings(shells.law, p, sums[:, :, :-1], sums[:, :, 1:], flattening[:-1], flattening[1:])
-    return np.pad(np.cumsum(terms, axis=2), [(0, 0), (0, 0), (1, 0), (0, 0)])
+def flattening_sums(law: ShellLaw, flattening: FloatArray, p: FloatArray, sums: FloatArray) -> ComplexArray:
+    """The two sums from the surface down, shape (wave, constant or exp(2iθ) term, shell edge, ray). `p` rises."""
+    count, found = law.count_reached(p[0]), np.zeros((2, 2, len(flattening), len(p)), np.complex128)
+    terms = _crossings(law.top(count), p, sums[:, :, : count + 1], flattening[: count + 1])
+    np.cumsum(terms, axis=2, out=found[:, :, 1 : count + 1])
+    found[:, :, count + 1 :] = found[:, :, count, None]
+    return found
 
 
-def _crossings(
-    law: ShellLaw,
-    p: FloatArray,
-    top: FloatArray,
-    bottom: FloatArray,
-    top_eps: FloatArray,
-    bottom_eps: FloatArray,
-) -> ComplexArray:
+def _crossings(law: ShellLaw, p: FloatArray, sums: FloatArray, flattening: FloatArray) -> ComplexArray:
+    """The two terms of each shell, from the running sums and ε at the shells' edges."""
     q = (vertical(law.eta_top[..., None], p) + vertical(law.eta_bottom[..., None], p)) / 2
-    time = bottom[:, TIME] - top[:, TIME]
-    terms = [
-        (upper + lower) / 2 * time - q * (lower - upper)
-        for upper, lower in (
-            (top_eps, bottom_eps),
-            (top_eps * np.exp(2j * top[:, ARC]), bottom_eps * np.exp(2j * bottom[:, ARC])),
-        )
-    ]
-    return np.stack(terms, axis=1)
+    half_time, eps = np.diff(sums[:, TIME], axis=1) / 2, flattening[:, None]
+    upper, lower = (half_time + q) * eps[:-1], (half_time - q) * eps[1:]
+    # Single precision is many times faster, and costs under a microsecond.
+    angle = (2 * sums[:, ARC]).astype(np.float32)
+    terms = np.zeros((2, 2, *q.shape[1:]), np.complex128)
+    terms.real[:, 0] = upper + lower
+    for part, turned in ((terms.real, np.cos(angle)), (terms.imag, np.sin(angle))):
+        part[:, 1] = upper * turned[:, :-1] + lower * turned[:, 1:]
+    return terms
 
 
 class Ellipticity:
     """Corrections for the rays of one source depth."""
 
-    def __init__(self, tables: SourceTables, on_model_grid: ComplexArray) -> None:
+    def __init__(self, tables: SourceTables, flattening: FloatArray, on_model_grid: ComplexArray) -> None:
+        """`flattening` is ε at the shells' edges."""
         shells, shell = tables.model.shells, tables.shell
-        flattening = flattening_at_edges(shells)
         self._tables = tables
         self._flattening = np.interp(tables.levels_km, shells.edges_km, flattening)
-        top = tables.merge(tables.model.sums[:, :, shell, None], tables.added_sums[:, :, shell, None])
-        source = tables.sums[:, :, tables.level, None]
-        above_source = _crossings(
-            tables.above_source, tables.p, top, source, flattening[shell], self._flattening[tables.level]
-        )
-        added = flattening_sums(shells, tables.added_p, tables.added_sums)
+        top = tables.merge(tables.model.sums[:, :, shell], tables.added_sums[:, :, shell])
+        ends = np.stack([top, tables.sums[:, :, tables.level]], axis=2)
+        eps = np.array([flattening[shell], self._flattening[tables.level]])
+        above_source = _crossings(tables.above_source, tables.p, ends, eps)
+        added = flattening_sums(shells.law, flattening, tables.added_p, tables.added_sums)
         self._sums = tables.at_levels(on_model_grid, added, above_source[:, :, 0])
 
     def corrections_s(self, rays: Rays, source_latitude_deg: float, azimuth_deg: FloatArray) -> FloatArray:

@@ -75,11 +75,10 @@ def running_sums(law: ShellLaw, p: FloatArray) -> FloatArray:
     """For ray parameters in rising order."""
     sums = np.empty((2, 3, law.alpha.shape[1] + 1, len(p)))
     sums[:, :, 0] = 0
-    widest = np.maximum(law.eta_top, law.eta_bottom).max(axis=0)
     # In blocks that fit the processor's cache, each down to the deepest shell that any of its rays can be in.
     for start in range(0, len(p), _BLOCK):
         columns = np.s_[start : start + _BLOCK]
-        count = len(widest) - int((widest[::-1] > p[start]).argmax())
+        count = law.count_reached(p[start])
         np.cumsum(law.top(count).integrals(p[columns]), axis=2, out=sums[:, :, 1 : count + 1, columns])
         sums[:, :, count + 1 :, columns] = sums[:, :, count, None, columns]
     return sums

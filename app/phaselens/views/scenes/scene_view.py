@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -26,6 +26,7 @@ class Scene(Protocol):
     """`framed` says that its `frame`, the header and the rows' names, is on the picture already."""
 
     review: Review
+    box: QRectF
     scale: TimeScale
     has_waveforms: bool
     """False while the predicted ones are being worked out."""
@@ -48,6 +49,8 @@ class SceneView(QWidget, Generic[S]):
     """While the next picture is being worked out the last one stays, and fades if that takes long."""
 
     empty_text = ""
+    caught_up = Signal()
+    """It has painted a new scene."""
 
     def __init__(self, bench: Workbench, after: "SceneView[Any] | None" = None) -> None:
         """It is worked out `after` another view, whose results it may need."""
@@ -66,6 +69,10 @@ class SceneView(QWidget, Generic[S]):
         self._asking = QTimer(self, interval=_ASK_AGAIN_MS)
         self._asking.timeout.connect(self._ask_again)
         self._is_faded = False
+        self._is_held = False
+        self._stand_in: S | None = None
+        """What it paints while it is held."""
+        self._has_caught_up = False
         bench.changed.connect(self.refresh)
         bench.closing.connect(self._stop)
 
@@ -78,6 +85,7 @@ class SceneView(QWidget, Generic[S]):
         inputs = (review, setting, self.scene_inputs(review))
         if self._scene is None or inputs != self._scene_inputs:
             self._scene, self._scene_inputs = self.make_scene(review, setting), inputs
+            self._has_caught_up = False
         self._scene.fit_scale()
         return self._scene
 
@@ -88,6 +96,24 @@ class SceneView(QWidget, Generic[S]):
             self._scene, self._scene_inputs = scene, (review, setting, self.scene_inputs(review))
             self._waveforms.stop()
             self._records.skip(inputs)
+            self._has_caught_up = False
+
+    def hold(self, stand_in: S | None, *, is_behind: bool) -> None:
+        """Until `release`, its scene is worked out elsewhere. A stand-in that `is_behind` is an earlier picture."""
+        self._records.stop()
+        self._waveforms.stop()
+        self._is_held, self._stand_in = True, stand_in
+        self._waiting_since = time.monotonic() if stand_in else self._waiting_since or time.monotonic()
+        self._waiting_since *= is_behind
+        self._keep_asking()
+        if stand_in:
+            stand_in.has_waveforms = False
+            self.update()
+
+    def release(self) -> None:
+        if self._is_held:
+            self._is_held, self._stand_in = False, None
+            self.update()
 
     def setting(self, review: Review) -> tuple[Any, ...]:
         """What a scene is made of, besides the review."""
@@ -117,7 +143,13 @@ class SceneView(QWidget, Generic[S]):
         """Whether it still shows an earlier picture."""
         return bool(self._waiting_since)
 
+    def has_prepared(self, review: Review) -> bool:
+        """Unlike `is_ready`, it starts no work."""
+        return (review, self.inputs(review)) == self._records.inputs and self._records.is_done(0)
+
     def is_ready(self, review: Review) -> bool:
+        if self._is_held:
+            return False
         if self._after and not self._after.is_ready(review):
             return False
         if (inputs := (review, self.inputs(review))) == self._records.inputs:
@@ -152,7 +184,7 @@ class SceneView(QWidget, Generic[S]):
 
     def _keep_asking(self) -> None:
         self._asking.start()
-        self.bench.waiting_views[self] = self.is_waiting
+        self.bench.waiting_views[self] = self.is_waiting or self._is_held
 
     def _end_waiting(self) -> None:
         self._waiting_since = 0.0
@@ -179,6 +211,11 @@ class SceneView(QWidget, Generic[S]):
                 scene.has_waveforms = self._has_waveforms(self.review)
                 self._end_waiting() if scene.has_waveforms else self._keep_asking()
                 self._paint(painter, scene)
+                if not self._has_caught_up:
+                    self._has_caught_up = True
+                    self.caught_up.emit()
+            elif self._stand_in and self._stand_in.box.size() == self.size():
+                self._paint(painter, self._stand_in)
             else:
                 self._wait(painter)
 

@@ -1,9 +1,9 @@
 """While the analyst looks at one picture, the likeliest next ones are worked out."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -12,21 +12,12 @@ from phaselens.review.review import Review
 from phaselens.review.section import station_order
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.common.worker import Job
-from phaselens.views.scenes.scene_view import Scene, SceneView
+from phaselens.views.scenes.scene_view import SceneView
+from phaselens.views.window.preparing import Guess, Prepared, hand_over, prepare, settings_of
 from phaselens_engine import load_model
 from phaselens_engine.earth import BUILT_IN
 
 _AFTER_MS = 50
-Guess = Callable[[Review], object]
-"""Does to a snapshot what the analyst may do to the review."""
-
-
-_Setting = tuple[SceneView[Any], tuple[Any, ...]]
-
-
-class _Foreseen(NamedTuple):
-    state: Hashable
-    scenes: list[tuple[_Setting, Scene]]
 
 
 class Foresight(QObject):
@@ -36,8 +27,8 @@ class Foresight(QObject):
         super().__init__(bench)
         self._bench, self._thread = bench, ThreadPoolExecutor(1)
         self.views: Sequence[SceneView[Any]] = ()
-        self._jobs: list[Job[_Foreseen]] = []
-        self._spent: list[Job[_Foreseen]] = []
+        self._jobs: list[Job[Prepared]] = []
+        self._spent: list[Job[Prepared]] = []
         """Freeing what they hold takes time, so it waits until the frame has been shown."""
         self._guesses: list[Guess] = []
         self._state: Hashable = None
@@ -66,10 +57,7 @@ class Foresight(QObject):
         if not (review and review.stations) or (state := (id(review), review.state)) == self._state:
             return
         for job in self._jobs:
-            if job.review is review and (foreseen := job.outcome()) and foreseen.state == _state_of(review):
-                review.take_over(job.snapshot)
-                for (view, setting), scene in foreseen.scenes:
-                    view.take_over(review, setting, scene)
+            hand_over(job, review)
         self._drop()
         now = station_order(review).index(review.view.station), review.predictions.depth_km if review.predictions else 0
         row, depth_km = self._before or now
@@ -88,8 +76,8 @@ class Foresight(QObject):
         if self._bench.waiting_views or self._bench.busy:
             self._timer.start()
         elif review and review.stations:
-            settings = [(view, view.setting(review)) for view in self.views if view.isVisible()]
-            self._jobs = [Job(self._thread, review, partial(_prepared, guess, settings)) for guess in self._guesses]
+            settings = settings_of(self.views, review)
+            self._jobs = [prepare(self._thread, review, settings, guess) for guess in self._guesses]
 
     def _stop(self) -> None:
         self._drop()
@@ -104,16 +92,3 @@ class Foresight(QObject):
 
 def _use_model(snapshot: Review, name: str) -> None:
     snapshot.models.chosen = load_model(name)
-
-
-def _state_of(review: Review) -> Hashable:
-    return review.state, *(fault for own in review.waveforms.faults.values() for fault in own)
-
-
-def _prepared(guess: Guess, settings: list[_Setting], snapshot: Review) -> _Foreseen:
-    guess(snapshot)
-    foreseen = _Foreseen(_state_of(snapshot), [])
-    for view, setting in settings:
-        foreseen.scenes.append(((view, setting), scene := view.make_scene(snapshot, setting)))
-        scene.prepare()
-    return foreseen

@@ -28,6 +28,7 @@ from phaselens.views.window.foresight import Foresight
 from phaselens.views.window.help_sheet import HelpSheet
 from phaselens.views.window.keymap import Keymap
 from phaselens.views.window.menus import Menus, title_of
+from phaselens.views.window.moving_depth import MovingDepth
 from phaselens.views.window.start_page import StartPage
 from phaselens.views.window.status import StatusLine
 from phaselens.views.window.toolbar import Toolbar
@@ -45,9 +46,11 @@ class MainWindow(QMainWindow):
         self.bench = Workbench(self, options)
         self.keymap = Keymap(options.settings, _ACTIONS)
         self.foresight = Foresight(self.bench)
+        self.moving_depth = MovingDepth(self.bench)
         self.station_view = StationView(self.bench)
         self.section_view = SectionView(self.bench, after=self.station_view)
         self.foresight.views = (self.station_view, self.section_view)
+        self.moving_depth.watch(self.station_view, self.section_view)
         self.start_page = StartPage(self.trigger)
         self.alert = Banner("Dismiss (Esc)", lambda: self.alert.say(""))
         self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
