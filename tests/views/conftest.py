@@ -1,3 +1,4 @@
+import shutil
 from functools import partial
 
 import pytest
@@ -6,6 +7,8 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from phaselens.data.demo.files import write_demo
+from phaselens.records.progress import no_progress
 from phaselens.review.queue.session import Options, Session
 from phaselens.views.scenes.chart_view import ChartView
 from phaselens.views.window.main_window import MainWindow
@@ -106,3 +109,14 @@ def sit_down(qtbot):
 @pytest.fixture
 def analyst(sit_down, folder):
     return sit_down(folder)
+
+
+@pytest.fixture(scope="session")
+def demo_teleseism(tmp_path_factory):
+    write_demo(folder := tmp_path_factory.mktemp("demo"), no_progress)
+    return folder / "synthetic-teleseism"
+
+
+@pytest.fixture
+def teleseism(demo_teleseism, tmp_path):
+    return shutil.copytree(demo_teleseism, tmp_path / "event")

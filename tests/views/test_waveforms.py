@@ -1,6 +1,5 @@
 """Predicted waveforms in the window, on the demo's teleseism, whose mechanism is not in its file."""
 
-import shutil
 
 import numpy as np
 import obspy
@@ -10,21 +9,8 @@ from PySide6.QtTest import QTest
 
 from phaselens.charts.chart import Line, Words
 from phaselens.data.demo import synthetic
-from phaselens.data.demo.files import write_demo
-from phaselens.records.progress import no_progress
 from phaselens.review import remarks
 from phaselens_engine.amplitudes import moment_tensor
-
-
-@pytest.fixture(scope="module")
-def made(tmp_path_factory):
-    write_demo(folder := tmp_path_factory.mktemp("demo"), no_progress)
-    return folder / "synthetic-teleseism"
-
-
-@pytest.fixture
-def teleseism(made, tmp_path):
-    return shutil.copytree(made, tmp_path / "event")
 
 
 def give_mechanism(analyst):

@@ -10,7 +10,7 @@ from phaselens.traces.overlay import Envelope, Overlay
 from phaselens.traces.predictions import Expected, Predictions
 from phaselens_engine.motion import DepthChange
 
-_REACH = 0.15
+_REACH = 0.05
 """The most that the depth may change, as a share of the distance from the source to the nearest station."""
 _FAINT = 0.05
 
