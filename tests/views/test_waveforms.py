@@ -1,6 +1,5 @@
 """Predicted waveforms in the window, on the demo's teleseism, whose mechanism is not in its file."""
 
-
 import numpy as np
 import obspy
 import pytest

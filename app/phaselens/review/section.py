@@ -1,6 +1,5 @@
 """The record section's contents: the order of its rows, its time axis, and its curves and ribbons."""
 
-import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from phaselens.records.times import NS
 from phaselens.review.review import Review
 from phaselens.traces.estimates import Estimate
 from phaselens.traces.predictions import GROUPS, Expected, Sites
+from phaselens.traces.processing import Trace
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.caching import cached_property
 
@@ -37,14 +37,15 @@ class Curve:
 
     def later_by(self, later_s: FloatArray) -> "Curve":
         """It keeps what is known of its sizes."""
-        made = copy.copy(self)
-        vars(made).update(time_s=self.time_s + later_s)
+        made = object.__new__(Curve)
+        vars(made).update(vars(self), time_s=self.time_s + later_s)
         vars(made).pop("span_s", None)
         return made
 
     @cached_property
     def span_s(self) -> tuple[float, float]:
-        return float(self.time_s.min()), float(self.time_s.max())
+        times_s = self.time_s.tolist()
+        return min(times_s), max(times_s)
 
     @cached_property
     def widest(self) -> list[float]:
@@ -95,6 +96,28 @@ def row_zero_ns(review: Review, station_id: str) -> int:
     return review.first_ns(station_id, view.align) or review.first_ns(station_id) or review.zero_ns
 
 
+def row_zeros_ns(review: Review, station_ids: Sequence[str]) -> dict[str, int]:
+    view = review.view
+    key = (*station_ids, review.predictions, review.zero_ns, view.align, view.align_on_picks and review.revision)
+    return review.memo("rows' zeros", key, lambda: {key: row_zero_ns(review, key) for key in station_ids})
+
+
+def traces(review: Review, station_ids: Sequence[str]) -> list[Trace | None]:
+    """Of the chosen component."""
+    review = review.basis or review
+    view = review.view
+    key = (
+        *station_ids,
+        review.predictions,
+        view.component,
+        view.rotation,
+        review.filter,
+        view.instrument,
+        view.sensors,
+    )
+    return review.memo("rows' traces", key, lambda: [review.trace(key, view.component) for key in station_ids])
+
+
 def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
     """Wide enough to show, in every row, what the station view would show there."""
     view = review.view
@@ -107,7 +130,8 @@ def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, flo
 
 def _home_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
     located = [key for key in station_ids if review.distance_azimuth(key)] or station_ids
-    spans = [(review.home_window_ns(key), row_zero_ns(review, key)) for key in located]
+    zeros_ns = row_zeros_ns(review, station_ids)
+    spans = [(review.home_window_ns(key), zeros_ns[key]) for key in located]
     return min(span[0] - zero for span, zero in spans) / NS, max(span[1] - zero for span, zero in spans) / NS
 
 
@@ -118,8 +142,8 @@ def _zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
     here_ns, zeros_ns = review.first_ns(view.station, *phases), [row_zero_ns(review, view.station)]
     # Aligned on picks, the rows already stand where the analyst wants them.
     if here_ns is not None and not view.align_on_picks:
-        due = ((key, review.first_ns(key, *phases)) for key in station_ids)
-        zeros_ns += [row_zero_ns(review, key) - (due_ns - here_ns) for key, due_ns in due if due_ns is not None]
+        due = ((zero_ns, review.first_ns(key, *phases)) for key, zero_ns in row_zeros_ns(review, station_ids).items())
+        zeros_ns += [zero_ns - (due_ns - here_ns) for zero_ns, due_ns in due if due_ns is not None]
     return zeros_ns
 
 
@@ -144,12 +168,16 @@ def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float
 
 def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[float]) -> list[Curve]:
     predictions, view = review.predictions, review.view
-    rows = [(key, at) for key, at in zip(station_ids, positions, strict=True) if review.distance_azimuth(key)]
+    located = predictions.separations if predictions else {}
+    rows = [(key, at) for key, at in zip(station_ids, positions, strict=True) if key in located]
     if predictions is None or not rows:
         return []
-    zeros_ns = tuple(row_zero_ns(review, key) for key, _ in rows)
-    if review.basis and isinstance(predictions, Estimate):
-        return _moved(curves(review.basis, station_ids, positions), review.basis, predictions, rows, zeros_ns)
+    zeros = row_zeros_ns(review, station_ids)
+    if (basis := review.basis) and isinstance(predictions, Estimate):
+        before = row_zeros_ns(basis, station_ids)
+        later = [(at, (zeros[key] - before[key]) / NS) for key, at in rows]
+        return _moved(curves(basis, station_ids, positions), predictions, later, joined=view.sort == "distance")
+    zeros_ns = tuple(zeros[key] for key, _ in rows)
     lanes = tuple(_shown_direction(review, key) for key, _ in rows)
     frequency_hz, joined = review.band.frequency_hz, view.sort == "distance"
     exact = view.align if not view.align_on_picks else None
@@ -170,15 +198,11 @@ def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[floa
     return _stretches(expected, width, position, zero_s, run)
 
 
-def _moved(
-    known: list[Curve], basis: Review, estimate: Estimate, rows: list[tuple[str, float]], zeros_ns: Sequence[int]
-) -> list[Curve]:
-    """The curves of the basis, at the depth of the estimate. `rows` are the stations with their positions."""
+def _moved(known: list[Curve], estimate: Estimate, rows: list[tuple[float, float]], *, joined: bool) -> list[Curve]:
+    """The basis's curves at the estimate's depth. Each row is a position, and how much later its zero has become."""
     if not known:
         return []
-    later_s, at = estimate.change.later_s(known[0].expected.rays), np.array([at for _, at in rows])
-    zero_later_s = np.subtract(zeros_ns, [row_zero_ns(basis, key) for key, _ in rows]) / NS
-    joined = basis.view.sort == "distance"
+    later_s, (at, zero_later_s) = estimate.change.later_s(known[0].expected.rays), np.array(rows).T.copy()
     return [
         one.later_by(later_s[one.rows] - np.interp(one.position if joined else one.position.round(), at, zero_later_s))
         for one in known

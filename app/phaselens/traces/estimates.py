@@ -26,7 +26,7 @@ class Estimate(Predictions):
 
     def __init__(self, basis: Predictions, depth_km: float) -> None:
         super().__init__(basis.model, replace(basis.origin, depth_km=depth_km), basis.places, basis.mechanism)
-        self._basis, self.rings = basis, basis.rings
+        self._basis, self.separations, self.rings = basis, basis.separations, basis.rings
         self.change = DepthChange(basis.model, basis.depth_km, self.depth_km)
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:

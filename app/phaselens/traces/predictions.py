@@ -42,7 +42,8 @@ class _Places:
     """As a key for a cache. Places are only ever added, so their number tells whether they have changed."""
 
     def __init__(self, by_key: dict[str, Place]) -> None:
-        self.by_key, self._identity = by_key, (id(by_key), len(by_key))
+        self.by_key, self.count = by_key, len(by_key)
+        self._identity = id(by_key), self.count
 
     def __hash__(self) -> int:
         return hash(self._identity)
@@ -58,9 +59,16 @@ def separations_from(origin: Origin, places: dict[str, Place]) -> dict[str, Sepa
 
 @lru_cache(maxsize=8)
 def _separations(epicentre: tuple[float, float], places: _Places) -> dict[str, Separation]:
-    by_key = dict(places.by_key)
+    by_key = dict(list(places.by_key.items())[: places.count])
     positions = np.reshape([(place.latitude, place.longitude) for place in by_key.values()], (-1, 2)).astype(float)
     return dict(zip(by_key, separations(epicentre, *positions.T), strict=True))
+
+
+@lru_cache(maxsize=8)
+def _rings(epicentre: tuple[float, float], places: _Places) -> tuple[list[str], dict[str, int]]:
+    ways = _separations(epicentre, places)
+    order = sorted(ways, key=lambda key: ways[key].distance_deg)
+    return order, {key: at // _RING for at, key in enumerate(order)}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -106,7 +114,8 @@ class Predictions:
         low_km, high_km = model.depth_range_km
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
         self.places = places
-        self.separations = separations_from(origin, places)
+        self._geometry = (origin.latitude, origin.longitude), _Places(places)
+        self.separations = _separations(*self._geometry)
         self.at_station = lru_cache(maxsize=64)(self._at_station)
         self.rays_in_ring = lru_cache(maxsize=64)(self._rays_in_ring)
         self._in_ring = lru_cache(maxsize=1024)(self._times_in_ring)
@@ -177,8 +186,7 @@ class Predictions:
     @cached_property
     def rings(self) -> tuple[list[str], dict[str, int]]:
         """The stations by distance, and the ring of each."""
-        order = sorted(self.separations, key=lambda key: self.separations[key].distance_deg)
-        return order, {key: at // _RING for at, key in enumerate(order)}
+        return _rings(*self._geometry)
 
     def _stations_in(self, ring: int) -> list[str]:
         return self.rings[0][ring * _RING : (ring + 1) * _RING]

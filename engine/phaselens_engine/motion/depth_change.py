@@ -19,10 +19,11 @@ class DepthChange:
         thickness_km, speed_km_s = heights.column(model._profile, np.arange(2), *ends_km)
         is_crossed = thickness_km[0] > 0
         self._thickness_km = thickness_km[0, is_crossed] * np.sign(to_km - from_km)
-        self._speed_km_s, self._radius_km = speed_km_s[:, is_crossed], model.radius_km
+        self._speed_km_s, self._radius_km = speed_km_s[:, is_crossed].T, model.radius_km
 
     def later_s(self, arrivals: Arrivals) -> FloatArray:
         """What to add to each time; 0 for a surface wave."""
         rays = arrivals._rays
-        delay_s = heights.delay_s(self._thickness_km, self._speed_km_s[rays.source_wave], rays.p / self._radius_km)
+        upright = (self._speed_km_s**-2).take(rays.source_wave, axis=1) - (rays.p / self._radius_km) ** 2
+        delay_s = self._thickness_km @ np.sqrt(np.maximum(upright, 0))
         return np.asarray(delay_s * ((arrivals.dt_dh_s_per_km > 0) * 1.0 - (arrivals.dt_dh_s_per_km < 0)))

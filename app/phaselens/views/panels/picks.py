@@ -59,12 +59,10 @@ class PickPanel(Panel):
 
     def fill(self, review: Review) -> None:
         groups = review.picks_by_station
-        order = dict.fromkeys([*section.station_order(review), *review.stations, ""])
-        picks = [pick for key in order for pick in groups.get(key, ())]
+        order = list(filter(groups.__contains__, dict.fromkeys([*section.station_order(review), *review.stations, ""])))
+        picks = [pick for key in order for pick in groups[key]]
         counts = [f"{len(picks)} pick{'s' * (len(picks) != 1)}"]
-        counts += (
-            [f"{n} to check"] if (n := sum(p.unchecked for key in order if key for p in groups.get(key, ()))) else []
-        )
+        counts += [f"{n} to check"] if (n := sum(p.unchecked for key in order if key for p in groups[key])) else []
         counts += [f"{n} left out"] if (n := len(residuals.left_out(review))) else []
         counts += [f"{len(groups[''])} with no waveform"] if "" in groups else []
         said = ", ".join(counts)

@@ -50,7 +50,7 @@ def fill_columns(
         ends.clip(-limit * shades, limit * shades, out=ends)
     _join_neighbours(ends)
     ends += ((centres - firsts + [[-half_line], [half_line]]) * shades + 0.5).astype(np.float32)[..., None]
-    np.fmax(ends, 0, out=ends)
+    np.fmax(ends, np.zeros(ends.shape[2], np.float32), out=ends)  # twice as fast as against a number
     banded, starts = (ends.astype(np.uint8), range(len(heights))) if band == tallest else _in_bands(ends, heights)
     covered = _coverage(banded, band, shades)
 

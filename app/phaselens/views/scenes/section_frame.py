@@ -61,6 +61,14 @@ class SectionFrame:
 def frame_of(
     review: Review, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
 ) -> SectionFrame:
+    review = review.basis or review
+    key = (review.state, *review.waveforms.faults, theme, rows, *y, row_height)
+    return review.memo("section's frame", key, lambda: _frame(review, theme, order, rows, y, row_height))
+
+
+def _frame(
+    review: Review, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
+) -> SectionFrame:
     faults = review.waveforms.faults
     names = tuple(
         _Name(review.stations[key].label, _place(review, key), key in faults, at)

@@ -46,7 +46,7 @@ class SectionScene:
         self.positions = section.positions(review, self.stations)
         self.y = [self._y(position) for position in self.positions]
         self.frame = frame_of(review, theme, order, rows, self.y, 2 * self.half_row)
-        self.zeros_ns = [section.row_zero_ns(review, key) for key in self.stations]
+        self.zeros_ns = list(section.row_zeros_ns(review, self.stations).values())
         self.fit_scale()
 
     def fit_scale(self) -> None:
@@ -57,7 +57,7 @@ class SectionScene:
 
     @cached_property
     def _shown(self) -> list[Trace | None]:
-        return [self.review.trace(key, self.review.view.component) for key in self.stations]
+        return section.traces(self.review, self.stations)
 
     @cached_property
     def _laid_out(self) -> Rows:
@@ -197,6 +197,8 @@ class SectionScene:
         painter.setFont(font(10, bold=True))
         by_station = review.picks_by_station
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
+            if key not in by_station and key not in review.neighbours:
+                continue
             for pick in review.neighbours.get(key, ()):
                 if self.scale.holds(x := self.scale.x((pick.time_ns - zero_ns) / NS)):
                     pick_marks.draw_neighbour(painter, theme, x, y - half + 1, y + half - 1)

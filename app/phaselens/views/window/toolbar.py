@@ -53,6 +53,7 @@ class Toolbar(QToolBar):
         self._bench = bench
         self._values: dict[QComboBox, list[Any]] = {}
         self._shown: object = None
+        self._shown_depth: object = None
         self.filter = self._combo("Filter", lambda r, band: r.look(filter=band or r.view.filter, filter_on=bool(band)))
         self.rotation = self._combo("Rotation", lambda review, rotation: review.look(rotation=rotation))
         self.phases = self._combo("Phases", lambda review, name: review.look(phase_set=name))
@@ -113,9 +114,13 @@ class Toolbar(QToolBar):
         first, _, place = review.title.rpartition("  ")
         concluded = f"{status.capitalize()}:  " * (status in ("reviewed", "rejected"))
         self._title.setText(f"{concluded}{first}{measured}  {place}".strip())
-        view, depth_km = review.view, review.predictions.depth_km if review.predictions else None
+        self._show_choices(review)
+        self._show_depth(review)
+
+    def _show_choices(self, review: Review) -> None:
+        view = review.view
         suited = review.range(view.station).name if review.stations else "by distance"
-        shown = (review.filter, view.rotation, view.phase_set, suited, review.model, depth_km, view.depth_km)
+        shown = (review.filter, view.rotation, view.phase_set, suited, review.model, review.models.located, id(review))
         if shown == self._shown:
             return
         self._shown = shown
@@ -128,7 +133,13 @@ class Toolbar(QToolBar):
         own = [*session.own_models, *(path.name for path in session.dataset.models)] if session else []
         stored = [plain_name(model) for model in (review.models.located, review.model) if model]
         self._offer(self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *own, *stored))], stored[-1])
-        self._reset.setVisible(view.depth_km is not None)
+
+    def _show_depth(self, review: Review) -> None:
+        depth_km, trial_km = review.predictions.depth_km if review.predictions else None, review.view.depth_km
+        if (depth_km, trial_km) == self._shown_depth:
+            return
+        self._shown_depth = depth_km, trial_km
+        self._reset.setVisible(trial_km is not None)
         with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
             self.depth_box.setEnabled(depth_km is not None)
             self.slider.setEnabled(depth_km is not None)

@@ -39,6 +39,8 @@ class MapScene:
         self._full_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
         self._size = 7.5 if len(self._shown) <= _MOST_NAMED else 5
+        self._picked = [row for row in self._shown if contents.stations[row].is_picked]
+        self._rows = {station.key: row for row, station in enumerate(contents.stations)}
         self._unpicked_pixels = self.station_pixels[[n for n in self._shown if not contents.stations[n].is_picked]]
 
     def recoloured(self, contents: MapContents) -> "MapScene":
@@ -86,8 +88,7 @@ class MapScene:
     def paint_symbols(self, painter: QPainter, labels: Labels) -> None:
         painter.save()
         painter.setClipRect(self.box)
-        shown, size = self._shown, self._size
-        picked = [row for row in shown if self.contents.stations[row].is_picked]
+        shown, picked, size = self._shown, self._picked, self._size
         if len(picked) > _MOST_OUTLINED:
             self._dots(painter, picked)
         for row in picked if len(picked) <= _MOST_OUTLINED else ():
@@ -98,7 +99,7 @@ class MapScene:
         painter.restore()
 
     def paint_selection(self, painter: QPainter, key: str) -> None:
-        for row in (row for row, station in enumerate(self.contents.stations) if station.key == key):
+        if (row := self._rows.get(key)) is not None:
             painter.setClipRect(self.box)
             painter.setPen(pen(self.theme.ink, width=1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
