@@ -1,11 +1,15 @@
-"""A property that is worked out once.
+"""Results that an object keeps for as long as it lives.
 
-In Python 3.11, that of `functools` has one lock for all objects of a class, so the window would wait for whatever
-another thread is working out for another object.
+In Python 3.11, the `cached_property` of `functools` has one lock for all objects of a class, so the window would wait
+for whatever another thread is working out for another object.
 """
 
+import weakref
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from functools import lru_cache, wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 
 if TYPE_CHECKING:
     from functools import cached_property  # noqa: TID251
@@ -24,4 +28,22 @@ else:
             return self if instance is None else instance.__dict__.setdefault(self._name, self._work_out(instance))
 
 
-__all__ = ["cached_property"]
+def cached_method(size: int) -> Callable[[_Method], _Method]:
+    """Each object keeps its last results. Unlike a cache of a bound method, that makes no cycle to delay its end."""
+
+    def decorate(method: _Method) -> _Method:
+        name = f"results of {method.__qualname__}"
+
+        @wraps(method)
+        def cached(self: Any, *arguments: Any, **named: Any) -> Any:
+            if (kept := self.__dict__.get(name)) is None:
+                owner = weakref.ref(self)
+                kept = self.__dict__.setdefault(name, lru_cache(size)(lambda *a, **k: method(owner(), *a, **k)))
+            return kept(*arguments, **named)
+
+        return cast(_Method, cached)
+
+    return decorate
+
+
+__all__ = ["cached_method", "cached_property"]

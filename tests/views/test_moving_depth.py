@@ -1,6 +1,8 @@
 """A trial depth that moves faster than its rays are traced."""
 
+import gc
 import threading
+import weakref
 
 import numpy as np
 import pytest
@@ -148,3 +150,21 @@ def test_work_that_fails_is_left_to_the_views(distant, monkeypatch):
     distant.wait()
     assert len(calls) >= 2
     assert all(view.has_prepared(distant.review) for view in views_of(distant))
+
+
+def test_what_a_depth_needed_is_freed_without_the_collector_of_cycles(distant):
+    distant.command("type a mechanism")
+    distant.type("30/50/80")
+    distant.press("Shift+Y Alt+Down")
+    review = distant.review
+    kept = (review.predictions, review.waveforms.synthesis, review.overlay.expected.rays._rays.tables)
+    alive = [weakref.ref(one) for one in kept]
+    del kept
+    gc.disable()
+    try:
+        for _ in range(8):
+            slide_by(distant, 2)
+            distant.wait()
+        assert [one() for one in alive] == [None] * 3
+    finally:
+        gc.enable()

@@ -32,7 +32,7 @@ class Estimate(Predictions):
     def apparent_incidence_deg(self, station_id: str) -> float | None:
         return self._basis.apparent_incidence_deg(station_id)
 
-    def _rays_in_ring(self, phases: tuple[str, ...], ring: int) -> Expected:
+    def rays_in_ring(self, phases: tuple[str, ...], ring: int) -> Expected:
         known = self._basis.rays_in_ring(phases, ring)
         return replace(known, time_s=known.time_s + self.change.later_s(known.rays))
 

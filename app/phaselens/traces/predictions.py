@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from phaselens.records.stations import Place
 from phaselens.records.times import NS, from_seconds
 from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.caching import cached_property
+from phaselens_engine.caching import cached_method, cached_property
 from phaselens_engine.earth import Separation, separation, separations
 from phaselens_engine.motion import RayMotion
 from phaselens_engine.rays import stand_ins
@@ -116,10 +116,6 @@ class Predictions:
         self.places = places
         self._geometry = (origin.latitude, origin.longitude), _Places(places)
         self.separations = _separations(*self._geometry)
-        self.at_station = lru_cache(maxsize=64)(self._at_station)
-        self.rays_in_ring = lru_cache(maxsize=64)(self._rays_in_ring)
-        self._in_ring = lru_cache(maxsize=1024)(self._times_in_ring)
-        self._angles = cache(self._angles_in_ring)
 
     def sites(self, station_ids: Sequence[str]) -> Sites:
         ways = [self.separations[key] for key in station_ids]
@@ -168,20 +164,22 @@ class Predictions:
     def apparent_incidence_deg(self, station_id: str) -> float | None:
         """The angle from the vertical at which the first P wave moves the ground."""
         ring = self.rings[1].get(station_id)
-        return None if ring is None else self._angles(ring).get(station_id)
+        return None if ring is None else self._angles_in_ring(ring).get(station_id)
 
+    @cached_method(1024)
     def _angles_in_ring(self, ring: int) -> dict[str, float]:
         station_ids, rays = self._stations_in(ring), self.rays_in_ring(FIRST_ARRIVALS, ring).rays
         angles = rays.apparent_incidence_deg
         return {station_ids[index]: float(a) for index, a in zip(rays.distance_index[::-1], angles[::-1], strict=True)}
 
-    def _at_station(self, station_id: str, phases: tuple[str, ...]) -> Expected:
+    @cached_method(64)
+    def at_station(self, station_id: str, phases: tuple[str, ...]) -> Expected:
         return self.at(self.sites([station_id]), phases)
 
     def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
         """Stations are worked out in rings of distance, so that those on screen need not wait for all the others."""
         ring = self.rings[1].get(station_id)
-        return [] if ring is None else self._in_ring(phases, ring).get(station_id, [])
+        return [] if ring is None else self._times_in_ring(phases, ring).get(station_id, [])
 
     @cached_property
     def rings(self) -> tuple[list[str], dict[str, int]]:
@@ -191,9 +189,11 @@ class Predictions:
     def _stations_in(self, ring: int) -> list[str]:
         return self.rings[0][ring * _RING : (ring + 1) * _RING]
 
-    def _rays_in_ring(self, phases: tuple[str, ...], ring: int) -> Expected:
+    @cached_method(64)
+    def rays_in_ring(self, phases: tuple[str, ...], ring: int) -> Expected:
         return self.at(self.sites(self._stations_in(ring)), phases, sized=False)
 
+    @cached_method(1024)
     def _times_in_ring(self, phases: tuple[str, ...], ring: int) -> dict[str, list[float]]:
         try:
             station_ids, expected = self._stations_in(ring), self.rays_in_ring(phases, ring)

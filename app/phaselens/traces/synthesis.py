@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from phaselens.traces.predictions import Predictions
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_magnitude, moment_nm_of, moment_tensor
 from phaselens_engine.arrays import BoolArray, ComplexArray
+from phaselens_engine.caching import cached_method
 from phaselens_engine.motion import WAVEFORM_PHASES, Wavefield, inside_a_layer, source_duration_s
 
 _FARTHEST_CENTROID = (500.0, 300.0)
@@ -60,9 +60,9 @@ class Synthesis:
         depth_km = next((z for z in (trial_depth_km, centroid.depth_km, origin.depth_km) if z is not None), None)
         self.predictions = Predictions(model, replace(centroid, depth_km=depth_km), places)
         self.zero_ns = centroid.time_ns
-        self.field = lru_cache(maxsize=16)(self._field)
 
-    def _field(self, station_ids: tuple[str, ...]) -> Wavefield:
+    @cached_method(16)
+    def field(self, station_ids: tuple[str, ...]) -> Wavefield:
         return wavefield(self.predictions, station_ids)
 
     def motion(self, field: Wavefield) -> ComplexArray:

@@ -5,7 +5,8 @@ import numpy as np
 from phaselens_engine._arrivals import Arrivals
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.rays import heights
+
+_GAUSS_POINTS = 0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(3)
 
 
 class DepthChange:
@@ -15,15 +16,18 @@ class DepthChange:
     """
 
     def __init__(self, model: EarthModel, from_km: float, to_km: float) -> None:
-        ends_km = np.full(2, from_km), np.full(2, to_km)
-        thickness_km, speed_km_s = heights.column(model._profile, np.arange(2), *ends_km)
-        is_crossed = thickness_km[0] > 0
-        self._thickness_km = thickness_km[0, is_crossed] * np.sign(to_km - from_km)
-        self._speed_km_s, self._radius_km = speed_km_s[:, is_crossed].T, model.radius_km
+        profile, (top_km, bottom_km) = model._profile, sorted((from_km, to_km))
+        cuts_km = np.array([top_km, *(z for z in model.discontinuities_km if top_km < z < bottom_km), bottom_km])
+        # Each stretch between discontinuities is taken at its two Gauss points.
+        thickness_km = np.diff(cuts_km)
+        depth_km = (cuts_km[:-1] + _GAUSS_POINTS * thickness_km).ravel()
+        radius_km = profile.radius_km - depth_km * (not profile.flat)
+        speed_km_s = np.maximum(profile.values(profile.layer_at(depth_km), depth_km)[:2], 1e-3)
+        self._eta_squared = ((radius_km / speed_km_s) ** 2).T
+        self._weights = np.tile(thickness_km, 2) / radius_km * (0.5 if to_km > from_km else -0.5)
 
     def later_s(self, arrivals: Arrivals) -> FloatArray:
         """What to add to each time; 0 for a surface wave."""
         rays = arrivals._rays
-        upright = (self._speed_km_s**-2).take(rays.source_wave, axis=1) - (rays.p / self._radius_km) ** 2
-        delay_s = self._thickness_km @ np.sqrt(np.maximum(upright, 0))
+        delay_s = self._weights @ np.sqrt(np.maximum(self._eta_squared.take(rays.source_wave, axis=1) - rays.p**2, 0))
         return np.asarray(delay_s * ((arrivals.dt_dh_s_per_km > 0) * 1.0 - (arrivals.dt_dh_s_per_km < 0)))

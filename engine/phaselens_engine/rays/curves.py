@@ -73,7 +73,7 @@ class CurveBuilder:
         self.tables = tables
         self._bands = bands_by_reach(tables.levels_km.tolist(), tables.model.landmarks, tables.model.shells.flat)
         self._curves: dict[Route | Marker, Curve | None] = {}
-        self._steps: dict[tuple[int, int], _Steps] = {}
+        self._namer = _Namer(tables, self._bands)
 
     def curve(self, route: Route | Marker) -> Curve | None:
         """None if no ray from this depth can take the route."""
@@ -107,7 +107,7 @@ class CurveBuilder:
         if route.branch in ("ab", "bc") and not extent_deg:
             keep = np.s_[caustic - first :] if route.branch == "ab" else np.s_[: caustic - first + 1]
             first, p, sums = caustic if route.branch == "ab" else first, p[keep], sums[:, keep]
-        names = partial(self._names, route, courses, first, first + (1 if extent_deg else len(p)), caustic)
+        names = partial(self._namer.names, route, courses, first, first + (1 if extent_deg else len(p)), caustic)
         leg, start, end, _, _, dive = courses[0]
         column = 2 * start - (not (leg.leaves_down and (dive is not None or start != end)))
         return Curve(courses, first, p, sums, names, bool(extent_deg), float(tables.eta[leg.wave, column]), column)
@@ -151,7 +151,15 @@ class CurveBuilder:
         rays = np.flatnonzero(allowed)
         return (max(first, int(rays[0])), min(stop, int(rays[-1]) + 1)) if len(rays) else (0, 0)
 
-    def _names(self, route: Route, courses: list[Course], first: int, stop: int, caustic: int) -> list[tuple[int, str]]:
+
+class _Namer:
+    """Curves refer to it. If they referred to their builder, the cycle would keep a depth's tables for long."""
+
+    def __init__(self, tables: SourceTables, bands: list[int]) -> None:
+        self.tables, self._bands = tables, bands
+        self._steps: dict[tuple[int, int], _Steps] = {}
+
+    def names(self, route: Route, courses: list[Course], first: int, stop: int, caustic: int) -> list[tuple[int, str]]:
         steps = [self._band_steps(course, alone=len(courses) == 1) for course in courses]
         changes = {first, caustic, *(ray for rays, _ in steps for ray in rays)}
         moho_km, names = self.tables.model.landmarks.moho_km, []
