@@ -119,13 +119,16 @@ class Walk:
         return key
 
     def step(self) -> None:
-        moves = (self.usual_key, self.any_action, self.mouse, self.click_in_a_table, self.toolbar)
-        move = self.any_action if self.planned else self.rng.choices(moves, (30, 52, 12, 4, 2))[0]
+        moves = (self.usual_key, self.any_action, self.mouse, self.click_in_a_table, self.toolbar, self.slider)
+        move = self.any_action if self.planned else self.rng.choices(moves, (30, 52, 12, 4, 2, 5))[0]
         move = self.answer if self.window.prompt.isVisible() else move
         if move != self.answer:
             self.doing = move.__name__.replace("_", " ")
         self.steps.append(self.timed(move))
-        self.wait()
+        if move == self.slider:  # the next step comes while the picture is an estimate
+            self.timed(QApplication.processEvents)
+        else:
+            self.wait()
 
     def usual_key(self) -> str:
         key = self.rng.choice(OFTEN.split())
@@ -195,6 +198,11 @@ class Walk:
         depth_km = self.rng.choice([-9, 0, 0.1, 35, 700, 1000])
         self.window.toolbar.depth_box.setValue(depth_km)
         return f"depth {depth_km}"
+
+    def slider(self) -> str:
+        slider = self.window.toolbar.slider
+        slider.setValue(slider.value() + self.rng.choice([-90, -13, -1, 1, 13, 90]))
+        return f"slider {slider.value()}"
 
     def run(self, steps: int) -> list[str]:
         """What went wrong, with the steps before it."""

@@ -3,6 +3,7 @@
 import gc
 import threading
 import weakref
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -168,3 +169,18 @@ def test_what_a_depth_needed_is_freed_without_the_collector_of_cycles(distant):
         assert [one() for one in alive] == [None] * 3
     finally:
         gc.enable()
+
+
+def test_an_estimated_envelope_keeps_its_peak_behind_its_arrival_and_its_times_in_order(distant):
+    basis = distant.review.snapshot()
+    estimate = basis.estimate(replace(basis.view, depth_km=basis.predictions.depth_km - 40))
+
+    def lag_of_the_peak_s(overlay):
+        envelope = next(one for one in overlay.envelopes if (one.lane, one.group) == (0, 0))
+        assert (np.diff(envelope.time_s) > 0).all()
+        peak_s = envelope.time_s[envelope.height.argmax()]
+        lags_s = (peak_s - (mark.time_ns - basis.zero_ns) / 1e9 for mark in overlay.marks if mark.strength > 0.05)
+        return min(lag_s for lag_s in lags_s if lag_s >= 0)
+
+    assert estimate.overlay.marks[0].time_ns - basis.overlay.marks[0].time_ns > 3e9
+    assert lag_of_the_peak_s(estimate.overlay) == pytest.approx(lag_of_the_peak_s(basis.overlay), abs=1e-3)

@@ -45,6 +45,7 @@ class Estimate(Predictions):
             grid_s = envelopes[0].time_s
             grid_s = grid_s + later_s[rows][np.maximum(time_s[rows].searchsorted(grid_s, "right") - 1, 0)]
             # An arrival that gains on the one before it cuts that one's tail short.
-            grid_s = np.minimum.accumulate(grid_s[::-1])[::-1]
-            envelopes = tuple(Envelope(one.lane, one.group, grid_s, one.height) for one in envelopes)
+            kept = np.flatnonzero(np.diff(np.minimum.accumulate(grid_s[::-1])[::-1], append=np.inf) > 0)
+            grid_s = grid_s[kept]
+            envelopes = tuple(Envelope(one.lane, one.group, grid_s, one.height[kept]) for one in envelopes)
         return replace(overlay, marks=tuple(sorted(marks, key=lambda mark: mark.time_ns)), envelopes=envelopes)
