@@ -100,13 +100,15 @@ class Arrivals:
         rays, profile, wave = self._rays, self._profile, self._rays.station_wave.astype(np.intp)
         sensor_km, radius_km = profile.options.datum_km - elevations, profile.radius_km
         found, slowness = np.zeros((3, len(self))), rays.p / radius_km
-        found[0] = -sensor_km * np.nan_to_num(vertical(_surface_eta(rays), rays.p)) / radius_km
+        found[0] = -sensor_km * np.fmax(vertical(_surface_eta(rays), rays.p), 0) / radius_km
         is_out_of_reach = np.zeros(len(self), bool)
         if len(rows := np.flatnonzero((sensor_km > 0) & np.isfinite(self.incidence_deg))):
             thickness_km, speed_km_s = heights.column(profile, wave[rows], np.zeros(len(rows)), sensor_km[rows])
             found[0, rows] = -heights.delay_s(thickness_km, speed_km_s, slowness[rows])
             is_out_of_reach[rows] = (speed_km_s * (thickness_km > 0)).max(axis=1) * slowness[rows] > 0.9999
         across_km, depth_km = np.radians(self.distance_deg) * radius_km, self._depth_km
+        if not (profile.flat or (across_km < _CURVED_WITHIN_KM).any()):
+            return found
         is_near = (profile.flat or across_km < _CURVED_WITHIN_KM) & np.isin(self.phase, _DIRECT)
         is_level = (depth_km <= 0) & (self.incidence_deg > 87)
         is_moved = (sensor_km != 0) | (depth_km < 0)

@@ -99,6 +99,7 @@ def test_a_drag_gets_true_pictures_on_the_way_and_ends_as_if_none_had_been_estim
     gate.is_shut = True
     slide_by(distant, 1)
     on_the_way_km = distant.view.depth_km
+    qtbot.waitUntil(lambda: moving._job is not None)
     slide_by(distant, 2)
     gate.release()
     qtbot.waitUntil(lambda: moving._basis.snapshot.view.depth_km == on_the_way_km)

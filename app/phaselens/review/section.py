@@ -10,7 +10,7 @@ from phaselens.records.picks import pick_called
 from phaselens.records.times import NS
 from phaselens.review.review import Review
 from phaselens.traces.estimates import Estimate
-from phaselens.traces.predictions import GROUPS, Expected, Sites
+from phaselens.traces.predictions import FIRST_ARRIVALS, GROUPS, Expected, Sites
 from phaselens.traces.processing import Trace
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.caching import cached_property
@@ -31,9 +31,10 @@ class Curve:
     """On the section's axis."""
     width: FloatArray
     """By group, shape (3, point): from 0 to 1, against the group's largest arrival at that distance."""
-    expected: Expected
     rows: IntArray
-    """The rays of the whole section, and those of its points."""
+    """Its points among the rays that are `expected` in the whole section, whose sites are at `site_position`."""
+    expected: Expected
+    site_position: FloatArray
 
     def later_by(self, later_s: FloatArray) -> "Curve":
         """It keeps what is known of its sizes."""
@@ -99,7 +100,14 @@ def row_zero_ns(review: Review, station_id: str) -> int:
 def row_zeros_ns(review: Review, station_ids: Sequence[str]) -> dict[str, int]:
     view = review.view
     key = (*station_ids, review.predictions, review.zero_ns, view.align, view.align_on_picks and review.revision)
-    return review.memo("rows' zeros", key, lambda: {key: row_zero_ns(review, key) for key in station_ids})
+
+    def work_out() -> dict[str, int]:
+        if view.align and not view.align_on_picks and (predictions := review.predictions):
+            due = zip(station_ids, predictions.firsts_ns(station_ids, view.align), strict=True)
+            return {key: due_ns or row_zero_ns(review, key) for key, due_ns in due}
+        return {key: row_zero_ns(review, key) for key in station_ids}
+
+    return review.memo("rows' zeros", key, work_out)
 
 
 def traces(review: Review, station_ids: Sequence[str]) -> list[Trace | None]:
@@ -141,8 +149,9 @@ def _zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
     phases = (view.armed,) if review.first_ns(view.station, view.armed) else ()
     here_ns, zeros_ns = review.first_ns(view.station, *phases), [row_zero_ns(review, view.station)]
     # Aligned on picks, the rows already stand where the analyst wants them.
-    if here_ns is not None and not view.align_on_picks:
-        due = ((zero_ns, review.first_ns(key, *phases)) for key, zero_ns in row_zeros_ns(review, station_ids).items())
+    if here_ns is not None and not view.align_on_picks and (predictions := review.predictions):
+        dues_ns = predictions.firsts_ns(station_ids, *(phases or FIRST_ARRIVALS))
+        due = zip(row_zeros_ns(review, station_ids).values(), dues_ns, strict=True)
         zeros_ns += [zero_ns - (due_ns - here_ns) for zero_ns, due_ns in due if due_ns is not None]
     return zeros_ns
 
@@ -202,11 +211,11 @@ def _moved(known: list[Curve], estimate: Estimate, rows: list[tuple[float, float
     """The basis's curves at the estimate's depth. Each row is a position, and how much later its zero has become."""
     if not known:
         return []
-    later_s, (at, zero_later_s) = estimate.change.later_s(known[0].expected.rays), np.array(rows).T.copy()
-    return [
-        one.later_by(later_s[one.rows] - np.interp(one.position if joined else one.position.round(), at, zero_later_s))
-        for one in known
-    ]
+    rays, site_position = known[0].expected.rays, known[0].site_position
+    at, zero_later_s = np.transpose(rows)
+    zero_later_s = np.interp(site_position if joined else site_position.round(), at, zero_later_s)
+    later_s = estimate.change.later_s(rays) - zero_later_s[rays.distance_index]
+    return [curve.later_by(later_s[curve.rows]) for curve in known]
 
 
 def _shown_direction(review: Review, station_id: str) -> tuple[float, float, float]:
@@ -266,5 +275,5 @@ def _stretches(
             group = 2 if phase == "LQ" else int(expected.group[part[0]])
             sized = bool(expected.has_size[part].any())
             time_s = expected.time_s[part] - zero_s[at]
-            found.append(Curve(phase, group, sized, position[at], time_s, width[:, part], expected, part))
+            found.append(Curve(phase, group, sized, position[at], time_s, width[:, part], part, expected, position))
     return found

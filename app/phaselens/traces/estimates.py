@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from phaselens.records.times import from_seconds
+from phaselens.records.times import NS
+from phaselens.traces.marks import Mark
 from phaselens.traces.overlay import Envelope, Overlay
 from phaselens.traces.predictions import Expected, Predictions
 from phaselens_engine.motion import DepthChange
@@ -39,13 +40,15 @@ class Estimate(Predictions):
     def moved(self, overlay: Overlay) -> Overlay:
         """One of the basis. Each stretch of its envelopes goes with the arrival that begins it."""
         later_s, time_s = self.change.later_s(overlay.expected.rays), overlay.expected.time_s
-        marks = [replace(mark, time_ns=mark.time_ns + from_seconds(later_s[mark.row])) for mark in overlay.marks]
+        later_ns = (later_s * NS).astype(np.int64).tolist()
+        marks = [Mark(m.phase, m.time_ns + later_ns[m.row], m.row, m.strength, m.labels) for m in overlay.marks]
         rows, envelopes = [mark.row for mark in marks if mark.strength > _FAINT], overlay.envelopes
         if rows and envelopes:
             grid_s = envelopes[0].time_s
-            grid_s = grid_s + later_s[rows][np.maximum(time_s[rows].searchsorted(grid_s, "right") - 1, 0)]
+            starts = [0, *grid_s.searchsorted(time_s[rows[1:]]).tolist(), len(grid_s)]
+            grid_s = grid_s + later_s[rows].repeat(np.diff(starts))
             # An arrival that gains on the one before it cuts that one's tail short.
-            kept = np.flatnonzero(np.diff(np.minimum.accumulate(grid_s[::-1])[::-1], append=np.inf) > 0)
+            kept = np.append(grid_s[:-1] < np.minimum.accumulate(grid_s[:0:-1])[::-1], True)
             grid_s = grid_s[kept]
             envelopes = tuple(Envelope(one.lane, one.group, grid_s, one.height[kept]) for one in envelopes)
         return replace(overlay, marks=tuple(sorted(marks, key=lambda mark: mark.time_ns)), envelopes=envelopes)

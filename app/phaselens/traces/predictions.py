@@ -65,10 +65,10 @@ def _separations(epicentre: tuple[float, float], places: _Places) -> dict[str, S
 
 
 @lru_cache(maxsize=8)
-def _rings(epicentre: tuple[float, float], places: _Places) -> tuple[list[str], dict[str, int]]:
+def _rings(epicentre: tuple[float, float], places: _Places) -> tuple[list[str], dict[str, tuple[int, int]]]:
     ways = _separations(epicentre, places)
     order = sorted(ways, key=lambda key: ways[key].distance_deg)
-    return order, {key: at // _RING for at, key in enumerate(order)}
+    return order, {key: divmod(at, _RING) for at, key in enumerate(order)}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -150,6 +150,17 @@ class Predictions:
         times_s = self.times_s(station_id, phases)
         return self.origin.time_ns + from_seconds(min(times_s)) if times_s else None
 
+    def firsts_ns(self, station_ids: Sequence[str], *phases: str) -> list[int | None]:
+        """The same for many stations."""
+        zero_ns, places, found = self.origin.time_ns, self.rings[1], list[int | None]()
+        ring, starts, times_s = -1, list[int](), list[float]()
+        for place in map(places.get, station_ids):
+            if place and place[0] != ring:
+                ring, (starts, times_s) = place[0], self._times_in_ring(phases, place[0])
+            own_s = times_s[starts[place[1]] : starts[place[1] + 1]] if place else None
+            found.append(zero_ns + from_seconds(min(own_s)) if own_s else None)
+        return found
+
     def residual_s(self, station_id: str, pick: Pick) -> float | None:
         """P and S mean the first arrival; any other name, its nearest ray."""
         observed_s = (pick.time_ns - self.origin.time_ns) / NS
@@ -163,8 +174,8 @@ class Predictions:
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:
         """The angle from the vertical at which the first P wave moves the ground."""
-        ring = self.rings[1].get(station_id)
-        return None if ring is None else self._angles_in_ring(ring).get(station_id)
+        place = self.rings[1].get(station_id)
+        return None if place is None else self._angles_in_ring(place[0]).get(station_id)
 
     @cached_method(1024)
     def _angles_in_ring(self, ring: int) -> dict[str, float]:
@@ -178,12 +189,14 @@ class Predictions:
 
     def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
         """Stations are worked out in rings of distance, so that those on screen need not wait for all the others."""
-        ring = self.rings[1].get(station_id)
-        return [] if ring is None else self._times_in_ring(phases, ring).get(station_id, [])
+        if (place := self.rings[1].get(station_id)) is None:
+            return []
+        starts, times_s = self._times_in_ring(phases, place[0])
+        return times_s[starts[place[1]] : starts[place[1] + 1]]
 
     @cached_property
-    def rings(self) -> tuple[list[str], dict[str, int]]:
-        """The stations by distance, and the ring of each."""
+    def rings(self) -> tuple[list[str], dict[str, tuple[int, int]]]:
+        """The stations by distance; and the ring of each, with its place there."""
         return _rings(*self._geometry)
 
     def _stations_in(self, ring: int) -> list[str]:
@@ -194,15 +207,13 @@ class Predictions:
         return self.at(self.sites(self._stations_in(ring)), phases, sized=False)
 
     @cached_method(1024)
-    def _times_in_ring(self, phases: tuple[str, ...], ring: int) -> dict[str, list[float]]:
+    def _times_in_ring(self, phases: tuple[str, ...], ring: int) -> tuple[list[int], list[float]]:
+        """Where each station's times start, and all the times."""
         try:
-            station_ids, expected = self._stations_in(ring), self.rays_in_ring(phases, ring)
+            expected = self.rays_in_ring(phases, ring)
         except EngineError:  # picks may be named anything, such as IAML
-            return {}
-        found: dict[str, list[float]] = {}
-        for index, time_s in zip(expected.rays.distance_index.tolist(), expected.time_s.tolist(), strict=True):
-            found.setdefault(station_ids[index], []).append(time_s)
-        return found
+            return [0] * (_RING + 1), []
+        return expected.rays.distance_index.searchsorted(np.arange(_RING + 1)).tolist(), expected.time_s.tolist()
 
 
 def timed_by_picks(

@@ -52,6 +52,10 @@ class MapContents:
     """The same for contents that differ only in their stations' residuals."""
 
     @cached_property
+    def picked_rows(self) -> list[int]:
+        return [row for row, station in enumerate(self.stations) if station.is_picked]
+
+    @cached_property
     def station_vectors(self) -> FloatArray:
         return vectors_of([station.position for station in self.stations])
 
@@ -79,7 +83,8 @@ class MapContents:
     @property
     def full_residual_s(self) -> float:
         """The one that gets the full colour."""
-        sizes_s = [abs(s.residual_s) for s in self.stations if s.is_used and s.residual_s is not None]
+        picked = (self.stations[row] for row in self.picked_rows)
+        sizes_s = [abs(s.residual_s) for s in picked if s.is_used and s.residual_s is not None]
         most_s = quantiles(sizes_s, n=10, method="inclusive")[-1] if len(sizes_s) > 1 else sum(sizes_s)
         return next((full_s for full_s in _FULL_RESIDUALS_S if full_s >= most_s), 10.0)
 
@@ -102,37 +107,37 @@ def contents_of(review: Review, events: Sequence[Listing] = (), layers: Sequence
 
 def with_new_residuals(contents: MapContents, review: Review) -> MapContents:
     """After another depth or model, which moves nothing on the map."""
-    return replace(contents, stations=_stations(review))
-
-
-def _unpicked(review: Review) -> dict[str, MapStation]:
-    return {
-        key: MapStation(key, (place.latitude, place.longitude), True, False, None, False, None)
-        for key, station in review.stations.items()
-        if (place := station.place)
-    }
+    stations, picked = list(contents.stations), _picked(review)
+    for row in contents.picked_rows:
+        stations[row] = picked[stations[row].key]
+    made = replace(contents, stations=stations)
+    vars(made)["picked_rows"] = contents.picked_rows
+    return made
 
 
 def _stations(review: Review) -> list[MapStation]:
+    picked, places = _picked(review), list(review.network.places.items())
+    return [
+        picked.get(key) or MapStation(key, (place.latitude, place.longitude), True, False, None, False, None)
+        for key, place in places
+        if key in picked or (key in review.stations and review.stations[key].place)
+    ]
+
+
+def _picked(review: Review) -> dict[str, MapStation]:
     by_station: dict[str, list[Pick]] = {}
     for pick in (pick for picks in review.picks_by_station.values() for pick in picks):
         if pick.enabled and not pick.is_amplitude:
             by_station.setdefault(review.place_key(pick), []).append(pick)
-    found, left_out = [], residuals.left_out(review)
-    unpicked = review.memo("unpicked stations", None, lambda: _unpicked(review))
-    for key, place in list(review.network.places.items()):
-        if key in unpicked and key not in by_station:
-            found.append(unpicked[key])
-        elif key in by_station:
-            picks = by_station[key]
+    found, left_out = {}, residuals.left_out(review)
+    for key, picks in by_station.items():
+        if place := review.network.places.get(key):
             p_picks = [pick for pick in picks if direct_wave(pick.phase) == "P" or pick.phase.startswith(_FIRST_P)]
             first = (p_picks or picks)[0]
-            found.append(
-                MapStation(
-                    *(key, (place.latitude, place.longitude), key in review.stations, True),
-                    review.residual_s(first),
-                    first.weight > 0 and first.id not in left_out,
-                    p_picks[0].polarity if p_picks else None,
-                )
+            found[key] = MapStation(
+                *(key, (place.latitude, place.longitude), key in review.stations, True),
+                review.residual_s(first),
+                first.weight > 0 and first.id not in left_out,
+                p_picks[0].polarity if p_picks else None,
             )
     return found

@@ -113,7 +113,7 @@ class Table(QTableView):
         self.verticalHeader().setMinimumSectionSize(10)
         self.verticalHeader().setDefaultSectionSize(self._line_height + 5)
         header = self.horizontalHeader()
-        header.setStretchLastSection(True)
+        header.setStretchLastSection(not last_if_it_fits)
         header.setHighlightSections(False)
         header.setMinimumSectionSize(8)
         self.clicked.connect(lambda index: chosen(self.rows.rows.subjects[index.row()]))
@@ -154,18 +154,17 @@ class Table(QTableView):
         rows, last, first = self.rows.rows, len(self._needed) - 1, self.verticalScrollBar().value()
         near = range(first, min(first + max(_MEASURED_AHEAD, self.height() // self._line_height), len(rows)))
         lines = [[heading.lstrip(">") for heading in self.rows.headings], *(rows[at].cells for at in near)]
+        fixed = self.verticalScrollBar().sizeHint().width()
         for column, texts in enumerate(zip(*lines, strict=True)):
-            needed = int(max(width_of(font(12), text) for text in set(texts))) + 2 * _PADDING + 1
-            self._needed[column] = max(self._needed[column], needed)
-            if column < last and self.columnWidth(column) not in (0, self._needed[column]):
-                self.setColumnWidth(column, self._needed[column])
-        fixed = sum(needed for column, needed in enumerate(self._needed[:last]) if not self.isColumnHidden(column))
-        fixed += self.verticalScrollBar().sizeHint().width()
+            needed = self._needed[column] = max(self._needed[column], *map(_width_for, set(texts)))
+            if column < last and (width := self.columnWidth(column)):  # a hidden one has none
+                fixed += needed
+                if width != needed:
+                    self.setColumnWidth(column, needed)
         has_words = bool(self.rows.headings[-1]) and not self._last_if_it_fits
         self.setMinimumWidth(fixed + min(self._needed[last], 90) * has_words)
         room = self.width() - fixed
         if self._last_if_it_fits:
-            self.horizontalHeader().setStretchLastSection(False)
             self.setColumnHidden(last, room < self._needed[last])
             self.setColumnWidth(last, max(room, self._needed[last]))
         for at in near if has_words else ():
@@ -196,6 +195,11 @@ class Table(QTableView):
                     elif row.cells[column]:
                         write(painter, QRectF(left, top, width, height), row.cells[column], ink, align)
                 at += 1
+
+
+@lru_cache(maxsize=4096)
+def _width_for(text: str) -> int:
+    return int(width_of(font(12), text)) + 2 * _PADDING + 1
 
 
 @lru_cache(maxsize=1024)

@@ -15,6 +15,8 @@ from phaselens.views.scenes.scene_view import SceneView
 from phaselens.views.window.preparing import Prepared, Setting, hand_over, prepare, settings_of, state_of
 
 _ASK_AGAIN_MS = 4
+_AFTER_AN_ESTIMATE_MS = 30
+"""The work would slow that frame down, and get little done in it."""
 
 
 class _Basis(NamedTuple):
@@ -41,6 +43,8 @@ class MovingDepth(QObject):
         self._job: Job[Prepared] | None = None
         self._asking = QTimer(self, interval=_ASK_AGAIN_MS)
         self._asking.timeout.connect(self._ask_again)
+        self._starting = QTimer(self, singleShot=True)
+        self._starting.timeout.connect(self._start)
         bench.changed.connect(self._follow)
         bench.opened.connect(self._forget)
         bench.closing.connect(self._forget)
@@ -57,14 +61,22 @@ class MovingDepth(QObject):
 
     def _follow(self) -> None:
         review, basis = self._bench.review, self._basis
-        if not (review and basis) or (review.view.depth_km == basis.snapshot.view.depth_km and not self._job):
+        if not (review and basis) or (review.view.depth_km == basis.snapshot.view.depth_km and not self._is_at_work):
             return
         if not self._differs_by_depth_alone(review, basis) or all(v.has_prepared(review) for v, _ in basis.settings):
             self._let_go()
             return
-        self._show(review, basis, is_new=False)
-        if not self._job:
-            self._job = prepare(self._thread, review, basis.settings)
+        is_estimated = self._show(review, basis, is_new=False)
+        if not self._is_at_work:
+            self._starting.start(_AFTER_AN_ESTIMATE_MS * is_estimated)
+
+    @property
+    def _is_at_work(self) -> bool:
+        return bool(self._job) or self._starting.isActive()
+
+    def _start(self) -> None:
+        if (review := self._bench.review) and self._basis:
+            self._job = prepare(self._thread, review, self._basis.settings)
             self._asking.start()
 
     def _differs_by_depth_alone(self, review: Review, basis: _Basis) -> bool:
@@ -77,14 +89,15 @@ class MovingDepth(QObject):
         is_unchanged = (review.revision, review.model, state_of(known)) == (known.revision, known.model, basis.state)
         return is_unchanged and settings_of(self._views, review) == basis.settings
 
-    def _show(self, review: Review, basis: _Basis, *, is_new: bool) -> None:
-        """Beyond the reach of an estimate, the views keep their pictures, or get that of a basis that `is_new`."""
+    def _show(self, review: Review, basis: _Basis, *, is_new: bool) -> bool:
+        """False beyond the reach of an estimate. The views then stay as they are, or show a basis that `is_new`."""
         known, wanted = basis.snapshot.predictions, review.predictions
         is_near = bool(known and wanted and abs(wanted.depth_km - known.depth_km) <= reach_km(known))
         view = review.view if is_near else replace(review.view, depth_km=basis.snapshot.view.depth_km)
         stand_in = basis.snapshot.estimate(view) if is_near or is_new else None
         for shown, setting in basis.settings:
             shown.hold(stand_in and shown.make_scene(stand_in, setting), is_behind=not is_near)
+        return is_near
 
     def _ask_again(self) -> None:
         review, job, basis = self._bench.review, self._job, self._basis
@@ -95,7 +108,7 @@ class MovingDepth(QObject):
         if review and basis and prepared and not hand_over(job, review) and self._differs_by_depth_alone(review, basis):
             self._basis = basis = basis._replace(snapshot=job.snapshot, state=prepared.state)
             self._show(review, basis, is_new=True)
-            self._job = prepare(self._thread, review, basis.settings)
+            self._start()
         else:
             self._let_go()
 
@@ -104,6 +117,7 @@ class MovingDepth(QObject):
             self._job.cancel()
         self._job = None
         self._asking.stop()
+        self._starting.stop()
         for view in self._views:
             view.release()
 

@@ -35,6 +35,8 @@ class MapScene:
         self.box = QRectF(0, 0, frame.width, frame.height)
         self.station_pixels = frame.pixels(contents.station_vectors)
         self.event_pixels = frame.pixels(contents.event_vectors)
+        places = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
+        self._stars = frame.pixels(vectors_of(places + ([contents.epicentre] if contents.epicentre else [])))
         self._named: set[int] = set()
         self._full_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
@@ -175,13 +177,11 @@ class MapScene:
             ellipse = contents.ellipse_vectors
             for ring in Outlines(ellipse, np.zeros(len(ellipse), np.intp)).on(frame).values():
                 painter.drawPolygon(shape(ring))
-        places = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
-        stars = frame.pixels(vectors_of(places + ([contents.epicentre] if contents.epicentre else [])))
-        others = stars[: len(places)]
+        others, epicentres = self._stars[: len(contents.other_origins)], self._stars[len(contents.other_origins) :]
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for pixel in others[is_within(frame, others)]:
+        for pixel in others[is_within(frame, others)] if len(others) else ():
             painter.drawPolygon(shape(pixel + 7 * _STAR))
-        for pixel in stars[len(places) :]:
+        for pixel in epicentres:
             painter.setPen(pen(theme.paper, width=0.8))
             painter.setBrush(colour(theme.pick))
             painter.drawPolygon(shape(pixel + 9 * _STAR))
