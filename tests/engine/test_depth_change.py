@@ -1,5 +1,7 @@
 """Times moved to another depth, against straight rays and against ObsPy's at that depth."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from obspy.taup import TauPyModel
@@ -34,3 +36,13 @@ def test_a_surface_wave_stays():
     rays = load_model().arrivals(10, [40], ["LR", "LQ"])
     assert len(rays) >= 2
     assert not DepthChange(load_model(), 10, 30).later_s(rays).any()
+
+
+def test_first_arrivals_hold_as_far_as_the_window_estimates_them():
+    model, errors = load_model(), []
+    for deg, from_km, sign, phase in product((0.1, 0.6, 2, 5, 14, 30, 60, 85), (2, 18, 45, 200, 600), (1, -1), "PS"):
+        to_km = max(from_km + sign * 0.05 * np.hypot(deg * model.km_per_deg, from_km), 0)
+        true_s = model.arrivals(to_km, [deg], [phase]).time_s.min()
+        errors.append(abs(moved_s(model, phase, from_km, to_km, deg) / true_s - 1))
+    assert np.median(errors) < 0.00025
+    assert max(errors) < 0.01
