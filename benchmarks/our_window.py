@@ -91,6 +91,21 @@ class Bench(QObject):
         assert before != (self.review.view, self.review.revision, self.review.model), "nothing changed"
         return taken
 
+    def slide(self, at: int) -> float:
+        """The frame, and the panels' repaint. As in the window, that comes once another thread has traced the rays."""
+        self.settle()
+        self.pause(0.07)
+        start = time.perf_counter()
+        self.until_painted(partial(self.window.toolbar.slider.setValue, at))
+        frame_s = time.perf_counter() - start
+        while any(self.window.bench.waiting_views.values()):
+            time.sleep(0.0005)
+            self.app.processEvents()
+        start = time.perf_counter()
+        self.window.docks.refresh()
+        self.app.processEvents()
+        return frame_s + time.perf_counter() - start
+
     def key(self, name: str) -> None:
         combination = QKeySequence(name)[0]
         QTest.keyClick(self.window, combination.key(), combination.keyboardModifiers())
@@ -162,6 +177,7 @@ def frames(bench: Bench, *, every_overlay: bool = True) -> dict[str, float]:
         "depth": lambda: bench.keys("Alt+Down", 12, 0.25),
         "typed depth": lambda: [bench.type_depth(km) for km in range(303, 600, 41)],
         "slid depth": lambda: [bench.timed(partial(slide, at)) for at in range(500, 900, 53)],
+        "slid depth, traced later": lambda: [bench.slide(at) for at in range(850, 450, -53)],
         "model": lambda: [bench.choose_model(model) for model in ["ak135", "prem", "iasp91"] * 3],
         "filter": lambda: bench.keys("G", 7),
     }.items():

@@ -110,7 +110,8 @@ def measure(event: Path, scratch: Path) -> None:
         ("Next depth", "depth"),
         ("A model from the list", "model"),
         ("A typed depth", "typed depth"),
-        ("A depth from the slider", "slid depth"),
+        ("A depth from the slider, with the panels' repaint", "slid depth, traced later"),
+        ("The same, if the panels' rays are traced in that frame", "slid depth"),
         ("The same, until the estimate is replaced", "slid depth exact"),
         ("Next depth, until its waveforms have followed", "depth in full"),
     ):
