@@ -103,8 +103,10 @@ class SceneView(QWidget, Generic[S]):
         self._records.stop()
         self._waveforms.stop()
         self._is_held, self._stand_in = True, stand_in
-        self._waiting_since = time.monotonic() if stand_in else self._waiting_since or time.monotonic()
-        self._waiting_since *= is_behind
+        if not is_behind:
+            self._waiting_since = 0.0
+        elif stand_in or not self._waiting_since:
+            self._waiting_since = time.monotonic()
         self._keep_asking()
         if stand_in:
             stand_in.has_waveforms = False
