@@ -2,6 +2,9 @@
 
 import json
 import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
@@ -230,3 +233,23 @@ def test_the_next_save_clears_what_killed_writers_left(folder):
         (reviews / name).touch()
     reviewed(folder, what=B)
     assert {path.name for path in reviews.iterdir()} <= {".lock", "20200304T050607.250.xml"}
+
+
+def test_an_event_that_two_threads_load_at_once_has_one_review(folder, monkeypatch):
+    """As when the analyst goes to the event that is being loaded ahead."""
+    session = Session.open([folder], Options())
+    (entry,), identity_of, both = session.dataset.entries, session.library.identity_of, threading.Barrier(2)
+
+    def once_both_have_come(entry):
+        with suppress(threading.BrokenBarrierError):
+            both.wait(0.5)
+        return identity_of(entry)
+
+    monkeypatch.setattr(session.library, "identity_of", once_both_have_come)
+    with ThreadPoolExecutor(2) as threads:
+        one, other = threads.map(session.load, [entry, entry])
+    for review, what in ((one, A), (other, B)):
+        pick(review, *what)
+        finish(review)
+    assert held(session.load(entry)) == sorted([A, B])
+    assert len(list(folder.rglob("2*.xml"))) == 1

@@ -3,6 +3,7 @@
 import bisect
 import math
 import os
+import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -39,6 +40,8 @@ class ReviewLibrary:
         self.reviews: dict[EventEntry, list[FoundReview]] = {}
         self._origins = sorted((e.origin for e in dataset.entries if e.origin), key=lambda origin: origin.time_ns)
         self._paths: dict[EventEntry, ReviewPaths] = {}
+        self._naming = threading.Lock()
+        """Two threads that load one event must get one id for its review, or neither would see the other's picks."""
         found, self._owed = find_reviews(dataset, self._out, alone=alone)
         self._taken_ids = {key for review in found for key in review.review_ids}
         claims, entries = [review.claim for review in found], self._entries_near(found)
@@ -55,16 +58,19 @@ class ReviewLibrary:
 
     def choose(self, folder: Path) -> None:
         """Save reviews there from now on."""
-        self.folder = self._out = folder
-        self._paths = {
-            entry: replace(paths, folder=folder, searched=(paths.folder, *paths.searched))
-            for entry, paths in self._paths.items()
-        }
+        with self._naming:
+            self.folder = self._out = folder
+            self._paths = {
+                entry: replace(paths, folder=folder, searched=(paths.folder, *paths.searched))
+                for entry, paths in self._paths.items()
+            }
 
     def paths_of(self, entry: EventEntry) -> ReviewPaths:
-        if entry not in self._paths:
-            self._paths[entry] = self._new_paths(entry)
-        return self._paths[entry]
+        """Safe on any thread."""
+        with self._naming:
+            if entry not in self._paths:
+                self._paths[entry] = self._new_paths(entry)
+            return self._paths[entry]
 
     def identity_of(self, entry: EventEntry) -> Identity:
         origin, onsets = entry.filed_origin or entry.given_origin, entry.onsets
