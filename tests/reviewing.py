@@ -6,6 +6,7 @@ from phaselens.records.picks import Pick
 from phaselens.review import navigation, picking
 from phaselens.review.queue import joint_edits
 from phaselens.review.queue.session import Options, Session
+from phaselens.review.report import notes_of
 from samples import T0, local_inventory, local_stream
 
 
@@ -42,7 +43,7 @@ def every_review(*paths, **options):
 
 
 def changes(review):
-    return " ".join(note.text for note in review.notes if note.kind == "changed")
+    return " ".join(note.text for note in notes_of(review) if note.kind == "changed")
 
 
 def write_catalogue(path, *after_s):

@@ -9,6 +9,7 @@ from obspy.io.quakeml.core import _validate
 
 from phaselens.records.notes import report_lines
 from phaselens.review.queue.session import Options, Session
+from phaselens.review.report import notes_of
 from recordings import RECORDINGS, reviews_in
 
 T0 = obspy.UTCDateTime("2020-03-04T05:06:07.25")
@@ -126,7 +127,7 @@ def alpine_reviews():
 def report_of(*paths, **options):
     """All that the Report panel would say of the first event."""
     session = Session.open(paths, Options(**options))
-    return "\n".join(report_lines([*session.dataset.notes, *session.load(session.dataset.entries[0]).notes]))
+    return "\n".join(report_lines([*session.dataset.notes, *notes_of(session.load(session.dataset.entries[0]))]))
 
 
 def saved(path, text):

@@ -9,6 +9,7 @@ from obspy.geodetics import gps2dist_azimuth
 from phaselens.analysis import locating, magnitudes
 from phaselens.analysis.sizing import measuring
 from phaselens.analysis.sizing.values import network_value, station_values
+from phaselens.review.report import notes_of
 from phaselens.traces import processing as traces
 from samples import (
     alpine_reviews,
@@ -183,6 +184,6 @@ def test_stages_that_miss_the_stated_sensitivity_are_named(tmp_path):
     stations.write(str(path), "STATIONXML")
     review = open_review(folder)
     magnitudes.adopt(review, measuring.measure(measuring.jobs(review)))
-    notes = [note for note in review.notes if "response" in note.text]
+    notes = [note for note in notes_of(review) if "response" in note.text]
     assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "NE"}
     assert "0.5 times the stated sensitivity" in notes[0].text

@@ -12,6 +12,7 @@ import pytest
 from network import QUAKES, START, write_archive
 from phaselens.records.picks import Pick
 from phaselens.review.queue.session import Options, Session
+from phaselens.review.report import notes_of
 from phaselens.storage import codec
 from phaselens.storage.settings import load_settings
 from phaselens.storage.window_layout import layout_path, read_layout
@@ -50,7 +51,7 @@ def assert_whole(review, expected):
         "status": review.verdict.status,
     }
     assert as_released(found, expected) == expected
-    assert not [note for note in review.notes if note.kind == "skipped"]
+    assert not [note for note in notes_of(review) if note.kind == "skipped"]
 
 
 def digest(*paths):

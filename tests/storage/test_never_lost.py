@@ -19,6 +19,7 @@ from phaselens.records.items import Verdict
 from phaselens.records.picks import Pick
 from phaselens.review import navigation, picking
 from phaselens.review.queue.session import Options, Session
+from phaselens.review.report import notes_of
 from phaselens.storage.reviews.holding import NewerFormatError
 from reviewing import pick
 from samples import STATIONS, T0, open_review, pick_times
@@ -196,7 +197,7 @@ def test_a_damaged_review_is_kept_and_a_newer_one_untouched(folder):
 
     path.write_text(text[: len(text) // 2])
     again = open_review(folder)
-    assert any("cannot be read" in note.text for note in again.notes)
+    assert any("cannot be read" in note.text for note in notes_of(again))
     again.store.save()
     assert [kept.read_text() for kept in path.parent.glob("*.damaged-*")] == [text[: len(text) // 2]]
 

@@ -46,8 +46,8 @@ def test_three_events_from_start_to_end_by_keys(sit_down, day):
 
 def test_the_next_event_is_loaded_ahead(sit_down, day, qtbot):
     analyst = sit_down(day)
-    qtbot.waitUntil(lambda: analyst.window.bench._ahead is not None, timeout=60_000)
-    ahead = analyst.window.bench._ahead
+    qtbot.waitUntil(lambda: analyst.window.bench._ahead.review is not None, timeout=60_000)
+    ahead = analyst.window.bench._ahead.review
     analyst.press("Ctrl+PgDown")
     assert analyst.review is ahead
 
@@ -111,8 +111,8 @@ def test_a_slow_disk_holds_up_no_key_and_a_pick_is_not_called_saved_before_it_is
     answers, store = threading.Event(), analyst.review.store
     analyst.press("P")
     with monkeypatch.context() as patch:
-        patch.setattr(analyst.window.bench._save_timer, "start", lambda: None)
-        analyst.window.bench._save_timer.stop()
+        patch.setattr(analyst.window.bench.saves._timer, "start", lambda: None)
+        analyst.window.bench.saves._timer.stop()
         patch.setattr(os, "fsync", slow)
         QTest.keyClick(analyst.window, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
         QTest.keyClick(analyst.window, Qt.Key.Key_S)

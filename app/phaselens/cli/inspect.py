@@ -12,6 +12,7 @@ from phaselens.records.picks import Pick
 from phaselens.records.times import iso
 from phaselens.review import section
 from phaselens.review.queue.session import Session
+from phaselens.review.report import notes_of
 from phaselens.review.review import Review
 
 
@@ -31,7 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
             notes.append(Note("skipped", str(error)))
         else:
             events.append(_event(review))
-            notes += review.notes
+            notes += notes_of(review)
     if arguments.format == "json":
         print_json({"events": events, "notes": report_lines(notes)})
     elif arguments.format == "csv":

@@ -15,6 +15,7 @@ from phaselens.records.origins import parse_origin
 from phaselens.records.times import NS, iso, parse_iso
 from phaselens.review import navigation, origins
 from phaselens.review.queue.session import Options, Session
+from phaselens.review.report import notes_of
 from phaselens.review.review import Review
 from phaselens.storage.settings import load_settings
 from phaselens_engine import EngineError
@@ -84,7 +85,7 @@ def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
 def load(session: Session, entry: EventEntry, *, waveforms: bool = True) -> Review:
     review = session.load(entry, waveforms=waveforms)
     review.history.stop_saving()
-    warn_of_surprises(review.notes)
+    warn_of_surprises(notes_of(review))
     return review
 
 

@@ -12,11 +12,10 @@ from phaselens.data.quakeml.picks import channel_of
 from phaselens.records.filters import Filter
 from phaselens.records.items import Amplitude, Items, Solution, Verdict
 from phaselens.records.memo import Memo
-from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick, pick_called
 from phaselens.records.stations import Sensor
-from phaselens.records.times import NS, clock, from_seconds
+from phaselens.records.times import NS, from_seconds
 from phaselens.review.history import History
 from phaselens.review.models import Models
 from phaselens.review.network import Network
@@ -31,8 +30,8 @@ from phaselens.traces.cache import TraceCache
 from phaselens.traces.estimates import Estimate
 from phaselens.traces.lanes import Lane, Lanes
 from phaselens.traces.overlay import Overlay, overlay
-from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM, FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
-from phaselens.traces.processing import Trace, response_notes
+from phaselens.traces.predictions import FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
+from phaselens.traces.processing import Trace
 from phaselens.traces.ranges import Range, first_filter, range_at
 from phaselens_engine import EarthModel
 from phaselens_engine.earth import Separation
@@ -180,38 +179,6 @@ class Review:
         model, places = self.model, self.network.places
         inputs = (model, tried, mechanism, len(places))
         return self.memo("predictions", inputs, lambda: Predictions(model, tried, places, mechanism))
-
-    @property
-    def notes(self) -> list[Note]:
-        notes = [*self.event.notes, *self.store.notes, *(Note("assumed", n, self.model.name) for n in self.model.notes)]
-        notes += [note for key in self.stations for note in response_notes(self.sensor(key))]
-        if self.origin is None and (predictions := self.predictions):
-            notes.append(
-                Note("assumed", f"the picks give the epicentre a time of {clock(predictions.origin.time_ns, 2)}")
-            )
-        elif self.origin is None:
-            notes.append(Note("missing", f"no origin{' time' * bool(self.event.entry.epicentre)}, so no predictions"))
-        elif self.origin.depth_km is None:
-            notes.append(Note("assumed", f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"))
-        if elsewhere := len(self.picks_by_station.get("", [])):
-            notes.append(
-                Note(
-                    "missing",
-                    "1 pick has no waveform here; it is kept in the review"
-                    if elsewhere == 1
-                    else f"{elsewhere} picks have no waveform here; they are kept in the review",
-                )
-            )
-        if astray := sum(not self.results.fits_the_records(solution.origin) for solution in self.all_of(Solution)):
-            notes.append(Note("changed", f"{astray} typed origins are days from the records, and are not used"))
-        if fit := self.results.waveform_fit:
-            notes += [Note("suspect", f"the fitted source is unsettled: {doubt}") for doubt in fit.doubts]
-            notes += [
-                Note("unused", f"in the waveform fit, as {why}", f"{key} {wave}") for key, wave, why in fit.left_out
-            ]
-        faults = (fault for own in self.waveforms.faults.values() for fault in own)
-        notes += [Note("suspect", f"{fault.station_id.strip('.')}: {fault.text}") for fault in faults]
-        return [*notes, *self.models.notes]
 
     @property
     def picks_by_station(self) -> dict[str, list[Pick]]:

@@ -44,14 +44,14 @@ def open_demo(desk: Desk, *, continuous: bool = False) -> None:
 
 def save(desk: Desk) -> None:
     if desk.bench.perform(lambda review: None, needs_station=False):
-        desk.bench.save_soon()
+        desk.bench.saves.start_as_asked()
 
 
 def save_elsewhere(desk: Desk, *, at_once: bool = False) -> None:
     if desk.bench.perform(lambda review: None, needs_station=False) and (
         folder := QFileDialog.getExistingDirectory(desk.window(), "Save reviews in", str(Path.home()))
     ):
-        (desk.bench.save_in if at_once else desk.bench.save_soon_in)(Path(folder))
+        desk.bench.saves.move_to(Path(folder), at_once=at_once)
 
 
 def export_picks(desk: Desk) -> None:

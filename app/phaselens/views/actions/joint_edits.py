@@ -60,16 +60,16 @@ def _write(bench: Workbench, session: Session, review: Review, planner: Planner)
         return written.plan.said
 
     def finish() -> None:
-        if bench.finish_writing is not finish:  # the window has closed meanwhile
+        if bench.saves.finish_writing is not finish:  # the window has closed meanwhile
             return
-        bench.finish_writing = None
+        bench.saves.finish_writing = None
         is_done = bench.perform(take_in, needs_station=False)
-        bench.take_in_other_windows()
+        bench.saves.take_in_other_windows()
         if is_done and (plan := writing.result().plan).entry is not review.event.entry:
             bench.parting_remark = plan.said
             bench.go_to(plan.entry, holds_keys=True)
 
-    bench.finish_writing = finish
+    bench.saves.finish_writing = finish
     with windows_turn(is_waiting=True):
         is_quick = bool(wait([writing], _PATIENCE_S).done)
     if is_quick:

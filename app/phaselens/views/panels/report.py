@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QPlainTextEdit
 
 from phaselens.records.items import Amplitude
 from phaselens.records.notes import report_lines
+from phaselens.review.report import notes_of
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
@@ -35,7 +36,7 @@ class ReportPanel(Panel):
         )
 
     def fill(self, review: Review) -> None:
-        notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *review.notes]
+        notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *notes_of(review)]
         lines = report_lines([note for note in notes if note.kind in _IN_FULL], most=200)
         lines += report_lines([note for note in notes if note.kind not in _IN_FULL], most=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWi
 from phaselens.records.progress import windows_turn
 from phaselens.review import remarks
 from phaselens.review.queue.session import Options
+from phaselens.review.report import notes_of
 from phaselens.storage.window_layout import write_layout
 from phaselens.views.actions import events, files, maps
 from phaselens.views.actions.table import ACTIONS
@@ -181,7 +182,7 @@ class MainWindow(QMainWindow):
         self._pages.setCurrentWidget(self.splitter)
         self.docks.show_first(many_events=len(session.dataset.entries) > 1)
         self.prompt.dismiss()
-        notes = [*(session.dataset.notes if session.is_fresh else []), *review.notes]
+        notes = [*(session.dataset.notes if session.is_fresh else []), *notes_of(review)]
         if self.alert.label.text() == self._refusal:
             self.alert.say("")
         self.notice.say("")

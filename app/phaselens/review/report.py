@@ -1,0 +1,54 @@
+"""What the report says of one event: all that was skipped, assumed, changed, missing or suspect."""
+
+from phaselens.records.items import Solution
+from phaselens.records.notes import Note
+from phaselens.records.times import clock
+from phaselens.review.review import Review
+from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM
+from phaselens.traces.processing import response_notes
+
+
+def notes_of(review: Review) -> list[Note]:
+    faults = (fault for own in review.waveforms.faults.values() for fault in own)
+    return [
+        *review.event.notes,
+        *review.store.notes,
+        *(Note("assumed", text, review.model.name) for text in review.model.notes),
+        *(note for key in review.stations for note in response_notes(review.sensor(key))),
+        *_about_the_origin(review),
+        *_about_what_is_not_shown(review),
+        *_about_the_fit(review),
+        *(Note("suspect", f"{fault.station_id.strip('.')}: {fault.text}") for fault in faults),
+        *review.models.notes,
+    ]
+
+
+def _about_the_origin(review: Review) -> list[Note]:
+    if review.origin is None and (predictions := review.predictions):
+        return [Note("assumed", f"the picks give the epicentre a time of {clock(predictions.origin.time_ns, 2)}")]
+    if review.origin is None:
+        return [Note("missing", f"no origin{' time' * bool(review.event.entry.epicentre)}, so no predictions")]
+    if review.origin.depth_km is None:
+        return [Note("assumed", f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km")]
+    return []
+
+
+def _about_what_is_not_shown(review: Review) -> list[Note]:
+    notes = []
+    if (elsewhere := len(review.picks_by_station.get("", []))) == 1:
+        notes.append(Note("missing", "1 pick has no waveform here; it is kept in the review"))
+    elif elsewhere:
+        notes.append(Note("missing", f"{elsewhere} picks have no waveform here; they are kept in the review"))
+    if astray := sum(not review.results.fits_the_records(solution.origin) for solution in review.all_of(Solution)):
+        notes.append(Note("changed", f"{astray} typed origins are days from the records, and are not used"))
+    return notes
+
+
+def _about_the_fit(review: Review) -> list[Note]:
+    fit = review.results.waveform_fit
+    if not fit:
+        return []
+    return [
+        *(Note("suspect", f"the fitted source is unsettled: {doubt}") for doubt in fit.doubts),
+        *(Note("unused", f"in the waveform fit, as {why}", f"{key} {wave}") for key, wave, why in fit.left_out),
+    ]
