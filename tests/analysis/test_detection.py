@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import tracemalloc
 
 import numpy as np
 import obspy
@@ -16,7 +17,8 @@ from phaselens.records.picks import Pick
 from phaselens.review import picking
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Options, Session
-from phaselens_engine.detection import model_beneath
+from phaselens_engine import load_model
+from phaselens_engine.detection import Network, model_beneath
 from reviewing import carry_out
 from samples import recording
 
@@ -235,7 +237,7 @@ def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, 
     assert review.model.name == "CRUST2.0_3N_75W"
     assert any("Moho at 47 km" in note for note in review.model.notes)
 
-    session.use_model(review, "iasp91")
+    session.use_model(review, session.model_named(review, "iasp91"))
     assert not running.prepare(session, "normal").assumed
     assert "CRUST" not in cli("detect", folder, "--model", "iasp91", "-o", tmp_path / "found.xml", *span)[1]
     events = obspy.read_events(str(tmp_path / "found.xml"))
@@ -282,3 +284,24 @@ def test_a_catalogue_beside_the_records_is_not_repeated(cli, archive):
 
 def test_a_core_phase_across_a_dense_network_is_no_local_earthquake():
     assert detection_scores.detect_in(recording("A_pkp_deep_1993_fiji_Z")) == []
+
+
+def scattered(count):
+    return load_model(), *np.random.default_rng(0).uniform(0, 4, (2, count)), np.zeros(count)
+
+
+def test_a_large_network_never_holds_every_distance_from_its_trial_sources():
+    tracemalloc.start()
+    try:
+        network = Network(*scattered(250))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 8 * 250 * len(network.nodes)
+    some = slice(None, None, 97)
+    assert np.array_equal(network.nearest[some], network.distances_km(network.nodes[some]).argsort(axis=1)[:, :12])
+
+
+def test_laying_out_a_large_network_can_be_called_off():
+    with pytest.raises(ZeroDivisionError):
+        Network(*scattered(400), check=lambda: 1 / 0)

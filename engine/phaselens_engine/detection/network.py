@@ -1,11 +1,11 @@
 """A network's travel times as tables, and the trial sources that cover it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from phaselens_engine._model import EarthModel
-from phaselens_engine.arrays import FloatArray
+from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.source.corrections import delays_at
 from phaselens_engine.source.forward import north_and_east, options_of, unit_vectors
 
@@ -19,6 +19,8 @@ _LATER_SHARE = 0.4
 _MOST_LEAD_S = 8.0
 _MOST_SCORED = 12
 """Only so many of its nearest stations speak for a trial source."""
+_DISTANCES_AT_ONCE = 200_000
+"""Between trial sources and stations. A large network has hundreds of millions."""
 
 
 class Network:
@@ -31,7 +33,9 @@ class Network:
         longitude: FloatArray,
         elevation_km: FloatArray,
         codes: Sequence[str] = (),
+        check: Callable[[], object] = lambda: None,
     ) -> None:
+        """`check` is called now and then, and may raise to cancel."""
         self._delays_s = delays_at(model, codes or [""] * len(latitude))
         self.stations, self.radius_km = unit_vectors(latitude, longitude), model.radius_km
         self._up_km = elevation_km - options_of(model).datum_km
@@ -48,12 +52,12 @@ class Network:
         self._table_s = first_s + self._doubt_s[:, None] * (self._depths_km < 36)[:, None]
         ground = model.boundary("surface").below
         self._surface_s_per_km = 1 / np.array([[ground.vp_km_s], [ground.vs_km_s]])
-        self.nodes, self.node_depth_km, self.cell_km = self._trial_sources()
-        distance_km = self.distances_km(self.nodes)
-        self.nearest = distance_km.argsort(axis=1)[:, :_MOST_SCORED]
+        self.nodes, self.node_depth_km, self.cell_km = self._trial_sources(check)
+        self.nearest, near_km = self._nearest_to(self.nodes, check)
         """For each trial source, its stations."""
-        near_km, self.node_s = np.take_along_axis(distance_km, self.nearest, axis=1), np.empty((2, *self.nearest.shape))
+        self.node_s = np.empty((2, *self.nearest.shape))
         for depth_km in np.unique(self.node_depth_km).tolist():
+            check()
             rows = self.node_depth_km == depth_km
             self.node_s[:, rows] = self.travel(near_km[rows].ravel(), depth_km, self.nearest[rows].ravel())[0].reshape(
                 2, rows.sum(), -1
@@ -99,7 +103,19 @@ class Network:
         climb_s += self._delays_s[:, stations].reshape(2, *[1] * (at.ndim - 1), -1)
         return upper_s + upper_rise * (at - index) + share * deeper_s + climb_s, slowness, deeper_s / thickness_km
 
-    def _trial_sources(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+    def _nearest_to(self, places: FloatArray, check: Callable[[], object]) -> tuple[IntArray, FloatArray]:
+        """For each place, its stations from the nearest on, and their distances."""
+        shape, step = (len(places), min(_MOST_SCORED, len(self.stations))), _DISTANCES_AT_ONCE // len(self.stations) + 1
+        nearest, near_km = np.empty(shape, np.intp), np.empty(shape)
+        for first in range(0, len(places), step):
+            check()
+            rows = slice(first, first + step)
+            distance_km = self.distances_km(places[rows])
+            nearest[rows] = distance_km.argsort(axis=1)[:, :_MOST_SCORED]
+            near_km[rows] = np.take_along_axis(distance_km, nearest[rows], axis=1)
+        return nearest, near_km
+
+    def _trial_sources(self, check: Callable[[], object]) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Cubes, each halved until it is small enough for where it is. Returns their places, depths and sizes."""
         centre = self.stations.mean(axis=0) / np.linalg.norm(self.stations.mean(axis=0))
         axes, size_km = north_and_east(centre) / self.radius_km, 2 * (self.aperture_km + self.reach_km)
@@ -108,7 +124,7 @@ class Network:
         while len(cubes):
             places = centre + cubes[:, :2] @ axes
             places /= np.linalg.norm(places, axis=1, keepdims=True)
-            near_km = np.partition(self.distances_km(places), (0, 2), axis=1)
+            near_km = self._nearest_to(places, check)[1]
             is_wanted = (near_km[:, 0] < self.reach_km + size_km) & (cubes[:, 2] - size_km / 2 < self.deepest_km)
             # Far down and far out, a larger cell makes no more difference between the stations.
             is_small = size_km < 1.4 * _CELL * np.hypot(np.maximum(near_km[:, 2], 3), 2.5 * cubes[:, 2] + near_km[:, 0])

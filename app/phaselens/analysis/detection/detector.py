@@ -25,7 +25,6 @@ from phaselens.storage.detections import Piece
 from phaselens.traces.predictions import Predictions, code_of
 from phaselens_engine import EarthModel
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.caching import cached_property
 from phaselens_engine.detection import Associator, Found, Heard, Network
 from phaselens_engine.source import Calibration, pack_model
 
@@ -79,32 +78,32 @@ class Detector:
         )
         self._keys = list(survey.places)
         self._numbers = {key: number for number, key in enumerate(self._keys)}
+        self._prepared: Associator | None = None
 
-    @cached_property
-    def _associator(self) -> Associator:
-        places = np.array(
-            [(place.latitude, place.longitude, place.elevation_km) for place in self.survey.places.values()]
-        )
-        return Associator(
-            Network(self._model, places[:, 0], places[:, 1], places[:, 2], list(map(code_of, self.survey.places)))
-        )
+    def _associator(self, check: Callable[[], object]) -> Associator:
+        """The first call is slow on a large network."""
+        if self._prepared is None:
+            places, codes = self.survey.places.values(), list(map(code_of, self.survey.places))
+            latitude, longitude, up_km = np.array([(p.latitude, p.longitude, p.elevation_km) for p in places]).T
+            self._prepared = Associator(Network(self._model, latitude, longitude, up_km, codes, check))
+        return self._prepared
 
-    def _with_margins(self, span: Span) -> Span:
+    def _with_margins(self, span: Span, check: Callable[[], object]) -> Span:
         """An earthquake just before the piece must take its own onsets, and one just inside it needs all of its."""
-        longest_s = self._associator.network.longest_s
+        longest_s = self._associator(check).network.longest_s
         return span[0] - from_seconds(_LEAD_S + longest_s / 2), span[1] + from_seconds(longest_s + 20)
 
-    def basis(self, span: Span) -> str:
-        return digest(self._settings, self.survey.basis(self._with_margins(span)))
+    def basis(self, span: Span, check: Callable[[], object]) -> str:
+        return digest(self._settings, self.survey.basis(self._with_margins(span, check)))
 
     def piece(self, span: Span, threads: ThreadPoolExecutor, check: Callable[[], object]) -> Piece:
         """`check` is called now and then, and may raise to cancel."""
-        read_span, notes = self._with_margins(span), list[Note]()
+        read_span, notes = self._with_margins(span, check), list[Note]()
         imported = self.survey.picks_in(read_span)
         listened = self._listen(read_span, {key for key, _ in imported}, threads, check, notes)
         heard, makers = self._heard(span[0], read_span, listened, imported)
         check()
-        found, distant_s = self._associator.associate(heard, self._least_score)
+        found, distant_s = self._associator(check).associate(heard, self._least_score)
         swings = {key: one.swings for key, one in listened.items() if one.swings}
         every = sized(
             [self._detection(span[0], one, heard, makers) for one in found],
@@ -118,7 +117,7 @@ class Detector:
             min(span[1] + _SLACK_NS, self.survey.limits_ns[1]),
         )
         return Piece(
-            *(*span, self.basis(span)),
+            *(*span, self.basis(span, check)),
             tuple(one for one in every if first_ns <= one.origin.time_ns < last_ns),
             tuple((key, *cut) for key, one in listened.items() for cut in _covered(one.stretches, span)),
             sum(0 <= from_seconds(time_s) < span[1] - span[0] for time_s in distant_s),

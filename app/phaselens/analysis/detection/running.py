@@ -119,7 +119,7 @@ def detect(run: Run, progress: Progress = no_progress) -> Tally:
             )
             check()
             piece = before = read_piece(path_of(run.folder, span), [])
-            if piece is not None and piece.basis == detector.basis(span) and not piece.skipped:
+            if piece is not None and piece.basis == detector.basis(span, check) and not piece.skipped:
                 tally.done_before += 1
             else:
                 write_piece(run.folder, piece := _beside_the_old(run, detector.piece(span, threads, check), before))

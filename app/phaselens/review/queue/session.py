@@ -1,6 +1,7 @@
 """Everything that is open: the queue of events, their reviews, the model, and where the analyst left off."""
 
 import bisect
+import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -99,14 +100,22 @@ class Session:
         model = load_model(options.model or "iasp91")
         return cls(scan(paths, options.origin, options.out, progress, FileIndex(paths)), options, model)
 
-    def use_model(self, review: Review, name: str) -> None:
-        """For this event, and from now on for every event that has none of its own."""
+    def model_named(self, review: Review, name: str) -> EarthModel:
+        """Safe on any thread."""
+        return self._model_at_hand(review, name) or load_model(self._model_file(name, review))
+
+    def is_slow_to_load(self, review: Review, name: str) -> bool:
+        """A model from a file takes longer the more layers it has. A mistyped name is refused at once."""
+        is_made_anew = "+" in name or os.path.isfile(self._model_file(name, review))  # noqa: PTH113 - takes any text
+        return is_made_anew and self._model_at_hand(review, name) is None
+
+    def _model_at_hand(self, review: Review, name: str) -> EarthModel | None:
         located = review.models.located
-        model = (
-            located
-            if located and plain_name(located) == name and name not in BUILT_IN
-            else self.own_models.get(name) or load_model(self._model_file(name, review))
-        )
+        is_that = located and plain_name(located) == name and name not in BUILT_IN
+        return located if is_that else self.own_models.get(name)
+
+    def use_model(self, review: Review, model: EarthModel) -> None:
+        """For this event, and from now on for every event that has none of its own."""
         model = corrected(model, (), "")
         self.model = review.models.usual = review.models.chosen = model
         self.is_model_chosen = True

@@ -23,7 +23,7 @@ from phaselens.views.common.look_ahead import LookAhead
 from phaselens.views.common.saves import STILL_WRITING, Saves, wait_for
 from phaselens.views.common.tasks import Task
 from phaselens.views.common.theme import THEMES, system_theme
-from phaselens_engine import EngineError
+from phaselens_engine import EarthModel, EngineError
 
 _DISK_PATIENCE_S = 0.03
 
@@ -245,8 +245,20 @@ class Workbench(QObject):
         self._ahead.start_after(session, review.event.entry)
 
     def change_model(self, review: Review, name: str) -> str:
-        if self.session:
-            self.session.use_model(review, name)
+        """One from a file is read on another thread. Keys wait for it, as what they do depends on the model."""
+        session, loaded = self.session, list[EarthModel]()
+        assert session is not None
+        if not session.is_slow_to_load(review, name):
+            return self._use_model(review, session.model_named(review, name))
+        self.hold_keys(
+            lambda: loaded.append(session.model_named(review, name)),
+            lambda: self.perform(lambda now: self._use_model(now, *loaded) if loaded else "", needs_station=False),
+        )
+        return "Reading the model…"
+
+    def _use_model(self, review: Review, model: EarthModel) -> str:
+        assert self.session is not None
+        self.session.use_model(review, model)
         return " ".join((f"Model {review.model.name}.", *review.model.notes))
 
     def _keep_reviews_in(self, folder: Path) -> None:
