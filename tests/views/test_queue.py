@@ -1,6 +1,7 @@
 import errno
 import os
 import threading
+import weakref
 
 import pytest
 from PySide6.QtCore import Qt
@@ -10,6 +11,7 @@ from phaselens.records.items import Magnitude
 from phaselens.review import navigation
 from phaselens.storage.settings import load_settings
 from phaselens.views.common.theme import THEMES
+from phaselens.views.panels.index import PANELS
 from samples import T0, onsets_s, pick_times, saved_events, write_local
 
 
@@ -159,3 +161,13 @@ def test_leaving_an_event_clears_its_refusal_and_counts_unchecked_picks(sit_down
     analyst.press("Ctrl+A Ctrl+Return")
     assert not analyst.window.alert.isVisible()
     assert "Marked reviewed, with 6 automatic picks unchecked" in analyst.remark
+
+
+def test_nothing_out_of_sight_keeps_an_event_that_was_left(sit_down, day, qtbot):
+    analyst = sit_down(day)
+    left = weakref.ref(analyst.review.event.stations[0].sensors[0].channels[0].segments[0].samples)
+    for key in ("picks", *PANELS, "events", "residuals"):
+        analyst.panel(key)
+        analyst.wait()
+    analyst.press("Ctrl+PgDown")
+    qtbot.waitUntil(lambda: left() is None, timeout=20_000)

@@ -216,7 +216,9 @@ def solution_of(review: Review, posed: Problem, found: Location) -> Solution:
         doubt=found.doubt or _doubt_of_depth(review, found),
         holds=tuple(sorted(posed.hold)),
     )
-    return Solution(new_id("solution"), origin, quality=quality, objection=found.objection, **review.signature())
+    solution = Solution(new_id("solution"), origin, quality=quality, objection=found.objection, **review.signature())
+    review.models.prepare([solution])
+    return solution
 
 
 def adopt(

@@ -1,8 +1,9 @@
 """The Earth model of one event: the one that the analyst chose, or else the one that located it."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
+from phaselens.records.items import Solution
 from phaselens.records.notes import Note
 from phaselens.records.stations import Terms
 from phaselens.review.results import Results
@@ -84,12 +85,20 @@ class Models:
 
     def _look_up(self) -> EarthModel | str:
         """Or else why it is not to be had."""
-        name, text = key = self._results.located_in
-        if key not in self._stored:
+        name, text = self._results.located_in
+        found = self._unpacked(name, text) or self.found_by_name.get(name)
+        return found or "that model was not kept with it; give it with --model"
+
+    def prepare(self, solutions: Iterable[Solution]) -> None:
+        """Build the models that these rest on, which the window's thread must not wait for. Safe on any thread."""
+        for quality in filter(None, (solution.quality for solution in solutions)):
+            self._unpacked(quality.model, quality.model_text)
+
+    def _unpacked(self, name: str, text: str) -> EarthModel | str:
+        if (name, text) not in self._stored:
             try:
-                self._stored[key] = unpack_model(name, text) if text else load_model(name) if name in BUILT_IN else ""
+                found = unpack_model(name, text) if text else load_model(name) if name in BUILT_IN else ""
             except EngineError as error:
-                self._stored[key] = str(error)
-        return (
-            self._stored[key] or self.found_by_name.get(name) or "that model was not kept with it; give it with --model"
-        )
+                found = str(error)
+            self._stored.setdefault((name, text), found)
+        return self._stored[name, text]

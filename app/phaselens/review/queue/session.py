@@ -19,6 +19,7 @@ from phaselens.data.quakeml.hypocentre import origins_of
 from phaselens.data.walk import REVIEW_FOLDER
 from phaselens.records.edits import Edit
 from phaselens.records.errors import InputError
+from phaselens.records.items import Solution
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
@@ -152,6 +153,7 @@ class Session:
                 with reported(other.title, review.event.notes):
                     self._picks.setdefault(other, self.load(other, waveforms=False).all_of(Pick))
         self.show_neighbours(review)
+        review.models.prepare(review.all_of(Solution))
         review.results.out_of_date(review.model)  # kept, for the first frame
         return review
 

@@ -39,8 +39,14 @@ class Panel(QWidget):
         self.prepared: Any = None
         self._worker = Worker()
         bench.closing.connect(self._worker.cancel)
+        bench.opened.connect(self.let_go)
         self._shown: Hashable = None
         self._steps: Iterator[object] = iter(())
+
+    def let_go(self) -> None:
+        """Of the event before. A panel that is out of sight would otherwise keep all its samples in memory."""
+        self._worker.cancel()
+        self._shown, self._steps = None, iter(())
 
     def refresh(self, review: Review) -> None:
         while not self.advance(review):

@@ -51,6 +51,11 @@ class PickPanel(Panel):
         self._sorting = {(column, False): (column, True), (column, True): None}.get(self._sorting, (column, False))  # type: ignore[arg-type]
         self.bench.changed.emit()
 
+    def let_go(self) -> None:
+        super().let_go()
+        if self.visibleRegion().isEmpty():
+            self.table.show_rows([])
+
     def inputs(self, review: Review) -> Hashable:
         return review.revision, review.predictions if review.all_of(Pick) else None, review.view.sort, self._sorting
 

@@ -75,6 +75,7 @@ class SceneView(QWidget, Generic[S]):
         self._has_caught_up = False
         bench.changed.connect(self.refresh)
         bench.closing.connect(self._stop)
+        bench.opened.connect(self._let_go_if_hidden)
 
     def refresh(self) -> None:
         self.update()
@@ -193,11 +194,16 @@ class SceneView(QWidget, Generic[S]):
         self._asking.stop()
         self.bench.waiting_views.pop(self, None)
 
+    def _let_go_if_hidden(self) -> None:
+        """Its scene would keep the samples of the event before in memory."""
+        if not self.isVisible():
+            self._stop()
+
     def _stop(self) -> None:
         self._records.stop()
         self._waveforms.stop()
         self._end_waiting()
-        self._scene = self._scene_inputs = None
+        self._scene = self._scene_inputs = self._still_key = self._still_frame = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
