@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from phaselens.data.quakeml.documents import editable
 from phaselens.data.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.records import progress
+from phaselens.records.freeing import free_in_pieces
 from phaselens.records.items import Quality, Solution, Use
 from phaselens.records.memo import Memo
 from phaselens.records.origins import Origin
@@ -127,3 +128,20 @@ def test_a_large_event_is_freed_on_another_thread_and_its_copy_stays_whole():
         time.sleep(0.01)
     assert len(freed_by) == 2
     assert threading.main_thread() not in freed_by
+
+
+def test_a_thing_is_freed_in_pieces_once_it_is_let_go_and_what_others_hold_stays_whole():
+    class Part:
+        def __init__(self, *parts):
+            self.parts = list(parts)
+
+    shared, freed, done = Part(Part()), [], threading.Event()
+    whole = Part(Part(Part()), shared)
+    weakref.finalize(whole, lambda: freed.append(threading.current_thread()))
+    weakref.finalize(whole.parts[0].parts[0], done.set)
+    free_in_pieces(whole)
+    assert len(whole.parts) == 2
+    del whole
+    assert done.wait(20)
+    assert len(shared.parts) == 1
+    assert freed not in ([], [threading.main_thread()])

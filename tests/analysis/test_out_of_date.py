@@ -32,7 +32,7 @@ def stale(review):
 
 def bring_up_to_date(review):
     posed = updating.location_due(review)
-    return updating.update(review, posed, posed and posed.solve())
+    return updating.update_mechanism(review, updating.update_origin_and_size(review, posed, posed and posed.solve()))
 
 
 @pytest.fixture

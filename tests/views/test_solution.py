@@ -100,6 +100,14 @@ def test_a_fitted_mechanism_feeds_the_overlay(sit_down, tmp_path):
     assert analyst.review.mechanism is None
 
 
+def test_ctrl_u_finds_the_mechanism_again_for_a_new_origin(sit_down, tmp_path):
+    analyst = sit_down(recording("C_local_2010_corinth"), out=tmp_path)
+    analyst.press("Ctrl+G 1 L")
+    assert [result.kind for result in analyst.review.out_of_date] == ["mechanism"]
+    analyst.press("Ctrl+U")
+    assert (analyst.review.out_of_date, analyst.remark[:9]) == ([], "Mechanism")
+
+
 def test_a_bulletin_from_the_window(picked, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "b.txt"), ""))
     picked.command("bulletin")

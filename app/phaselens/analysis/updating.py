@@ -3,6 +3,7 @@
 from phaselens.analysis import first_motions, locating, magnitudes
 from phaselens.analysis.locating import Problem
 from phaselens.records.errors import CannotError
+from phaselens.records.items import Solution
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.review.review import Review
 from phaselens.storage.out_of_date import OutOfDate
@@ -27,22 +28,34 @@ def location_due(review: Review) -> Problem | None:
     return locating.same_again(review)
 
 
-def update(review: Review, posed: Problem | None, found: Location | None) -> str:
-    """Raises CannotError if something stays out of date, other than a fit to waveforms."""
+def needs_search(review: Review) -> bool:
+    """Among the mechanisms that fit the polarities. Like a location, that is best done on another thread first."""
+    is_stale = any(result.kind == "mechanism" for result in own_out_of_date(review))
+    return is_stale and bool(review.mechanism) and not needs_refit(review)
+
+
+def update_origin_and_size(
+    review: Review, posed: Problem | None, found: Location | None, ready: Solution | None = None
+) -> list[str]:
+    """The first half. `ready` is as for `locating.adopt`."""
     said = []
     if posed and found:
-        solution = locating.adopt(review, posed, found)
+        solution = locating.adopt(review, posed, found, ready=ready)
         if solution.objection:
             raise CannotError(locating.refusal(solution))
         said += locating.describe(solution)[:2]
-    stale = {result.kind for result in own_out_of_date(review)}
-    if "magnitude" in stale:
+    if any(result.kind == "magnitude" for result in own_out_of_date(review)):
         said.append(magnitudes.adopt(review, [], "bring the magnitude up to date"))
-    if "mechanism" in stale and review.mechanism and not needs_refit(review):
+    return said
+
+
+def update_mechanism(review: Review, said: list[str]) -> str:
+    """The second half. Raises CannotError if something stays out of date, other than a fit to waveforms."""
+    if review.mechanism and needs_search(review):
         before = moment_tensor(review.mechanism)
         nearest = max(first_motions.search(review), key=lambda fit: float((moment_tensor(fit.plane) * before).sum()))
         first_motions.adopt(review, nearest)
-        said.append(f"Mechanism {mechanism_text(nearest.plane)}.")
+        said = [*said, f"Mechanism {mechanism_text(nearest.plane)}."]
     if still := [r for r in own_out_of_date(review) if not (r.kind == "mechanism" and needs_refit(review))]:
         raise CannotError(" ".join([*said, *map(str, still)]))
     return " ".join(said) or "Everything is up to date."

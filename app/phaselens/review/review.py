@@ -167,10 +167,11 @@ class Review:
     def _predict(self) -> Predictions | None:
         if self.basis and (known := self.basis.predictions) and self.view.depth_km is not None:
             return Estimate(known, self.view.depth_km)
-        self.network.add_places_of(self.all_of(Pick))
+        every = self.all_of(Pick)
+        self.memo("places of picks", tuple(every), lambda: self.network.add_places_of(every))
         origin, view, epicentre = self.origin, self.view, self.event.entry.epicentre
         if origin is None and epicentre:
-            picks = [(self.network.sensor_key(pick.channel), pick) for pick in self.all_of(Pick) if pick.is_usable]
+            picks = [(self.network.sensor_key(pick.channel), pick) for pick in every if pick.is_usable]
             origin = timed_by_picks(self.model, epicentre, self.network.places, picks)
         if origin is None:
             return None

@@ -23,9 +23,10 @@ from phaselens.views.actions.joint_edits import Planner, rearrange
 from phaselens.views.actions.thinking import think
 from phaselens.views.dialogs.prompt import Question
 from phaselens_engine.signal import INSTRUMENTS
-from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
+from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, Location, calibrations, other_plane
 
 T = TypeVar("T")
+Solved = tuple[locating.Problem, Location, Solution]
 _Choices = tuple[str, str, Sequence[tuple[str, str, str]]]
 
 
@@ -71,8 +72,16 @@ def show_doubt(desk: Desk, review: Review) -> None:
     desk.bench.refused.emit(doubt + " Source ▸ Locate at a fixed depth holds it." * doubt.startswith("The depth of"))
 
 
+def solve(snapshot: Review, posed: locating.Problem) -> Solved:
+    """With all that would otherwise hold up the window when the solution is adopted."""
+    solution = locating.solution_of(snapshot, posed, found := posed.solve())
+    separations_from(solution.origin, snapshot.network.places)  # kept, for the next frame
+    journal.prepare(solution)
+    return posed, found, solution
+
+
 def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) -> None:
-    def finish(review: Review, _: Review, solved: tuple[locating.Problem, Any, Solution]) -> str:
+    def finish(review: Review, _: Review, solved: Solved) -> str:
         solution = locating.adopt(review, *solved[:2], ready=solved[2])
         if solution.objection:
             desk.docks.show("origins")
@@ -83,12 +92,8 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) 
         show_doubt(desk, review)
         return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
 
-    def work(snapshot: Review, _: Progress) -> tuple[locating.Problem, Any, Solution]:
-        posed = locating.problem(snapshot, depth_km, hold=hold)
-        solution = locating.solution_of(snapshot, posed, found := posed.solve())
-        separations_from(solution.origin, snapshot.network.places)  # kept, for the next frame
-        journal.prepare(solution)
-        return posed, found, solution
+    def work(snapshot: Review, _: Progress) -> Solved:
+        return solve(snapshot, locating.problem(snapshot, depth_km, hold=hold))
 
     in_background(desk, "Locating…", Review.snapshot, work, finish)
 

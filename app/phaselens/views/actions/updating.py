@@ -1,36 +1,59 @@
 """Bringing the results that are out of date up to date."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 from PySide6.QtCore import QTimer
 
-from phaselens.analysis import locating, updating
+from phaselens.analysis import first_motions, updating
 from phaselens.records.errors import CannotError
+from phaselens.records.progress import Progress
 from phaselens.review.review import Review
 from phaselens.views.actions import waveforms
-from phaselens.views.actions.background import in_background, show_doubt
+from phaselens.views.actions.background import Solved, in_background, show_doubt, solve
 from phaselens.views.actions.desk import Desk
 from phaselens_engine import EngineError
+
+_DOING = "Updating…"
 
 
 def update_results(desk: Desk, then: Callable[[str], object] | None = None) -> None:
     """`then` follows if nothing is left out of date, and is told what was done."""
+    bench = desk.bench
 
-    def finish(review: Review, posed: locating.Problem | None, found: Any) -> str:
+    def locate(snapshot: Review, _: Progress) -> Solved | None:
+        posed = updating.location_due(snapshot)
+        return solve(snapshot, posed) if posed else None
+
+    def after_locating(review: Review, _: Review, solved: Solved | None) -> str:
         try:
-            said = updating.update(review, posed, found)
+            said = updating.update_origin_and_size(review, *solved or (None, None, None))
         except (CannotError, EngineError) as refusal:
-            desk.bench.report(refusal)
+            bench.report(refusal)
             return ""
-        if posed:
+        if solved:
             show_doubt(desk, review)
+        if not updating.needs_search(review):
+            return end(review, said)
+        in_background(
+            desk, _DOING, Review.snapshot, lambda seen, _: first_motions.search(seen), partial(after_searching, said)
+        )
+        return _DOING
+
+    def after_searching(said: list[str], review: Review, snapshot: Review, _: object) -> str:
+        snapshot.memo.hand_back(review.memo)
+        return end(review, said)
+
+    def end(review: Review, so_far: list[str]) -> str:
+        try:
+            said = updating.update_mechanism(review, so_far)
+        except (CannotError, EngineError) as refusal:
+            bench.report(refusal)
+            return ""
         if updating.needs_refit(review):
-            QTimer.singleShot(
-                0, desk.bench, lambda: waveforms.fit(desk, then=then) if desk.bench.review is review else None
-            )
+            QTimer.singleShot(0, bench, lambda: waveforms.fit(desk, then=then) if bench.review is review else None)
         elif then:
-            QTimer.singleShot(0, desk.bench, lambda: desk.bench.review is review and then(said))
+            QTimer.singleShot(0, bench, lambda: bench.review is review and then(said))
         return said
 
-    in_background(desk, "Updating…", updating.location_due, lambda posed, _: posed and posed.solve(), finish)
+    in_background(desk, _DOING, Review.snapshot, locate, after_locating)

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Layer
 from phaselens.records.errors import CannotError, InputError, reason
+from phaselens.records.freeing import free_in_pieces
 from phaselens.records.progress import Progress, windows_turn
 from phaselens.review import arrivals
 from phaselens.review.arrivals import FarPickError
@@ -230,6 +231,9 @@ class Workbench(QObject):
         if self.session and previous:
             self.saves.start_if_needed()
             self.session.leave(previous)
+            free_in_pieces(previous)
+            if self.session is not session:
+                free_in_pieces(self.session)
         session.enter(review, previous.view if previous else None)
         session.save_later = self.saves.start
         if session is not self.session and session.standings.unsure:

@@ -41,6 +41,10 @@ class MapPanel(Panel):
         self._placed: Hashable = None
         self._events: tuple[Hashable, list[Listing]] = (None, [])
 
+    def let_go(self) -> None:
+        super().let_go()
+        self._events = None, []
+
     def inputs(self, review: Review) -> Hashable:
         return review.predictions, self._places_in(review)
 

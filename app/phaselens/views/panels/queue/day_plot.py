@@ -1,6 +1,7 @@
 """One channel's day, in lines like those of a drum recorder."""
 
 import math
+import weakref
 from collections.abc import Hashable
 from functools import partial
 
@@ -143,7 +144,7 @@ class DayPanel(Panel):
         )
         entries = (entry for entry in session.dataset.entries if not entry.is_continuous)
         self.plot.events_ns = [entry.time_ns for entry in entries if entry.time_ns // DAY_NS == day]
-        if self._wanted != (wanted := (session, channel, day, band)):
+        if self._wanted != (wanted := (weakref.ref(session), channel, day, band)):
             self._wanted, title = (
                 wanted,
                 f"{channel}, {date_and_time(day * DAY_NS)[:10]}, {band.label if band else 'no filter'}.",
