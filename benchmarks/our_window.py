@@ -82,13 +82,13 @@ class Bench(QObject):
         self.window.docks.refresh()
         self.app.processEvents()
         taken = time.perf_counter() - start
+        assert before != (self.review.view, self.review.revision, self.review.model), "nothing changed"
         waiting = self.window.bench.waiting_views
         for times, is_pending in ((self.exact, lambda: any(waiting.values())), (self.in_full, lambda: waiting)):
             while is_pending():
                 time.sleep(0.0005)
                 self.app.processEvents()
             times.append(time.perf_counter() - start)
-        assert before != (self.review.view, self.review.revision, self.review.model), "nothing changed"
         return taken
 
     def slide(self, at: int) -> float:

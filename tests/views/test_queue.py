@@ -10,6 +10,7 @@ from PySide6.QtTest import QTest
 from phaselens.records.items import Magnitude
 from phaselens.review import navigation
 from phaselens.storage.settings import load_settings
+from phaselens.views.actions import joint_edits, proposing
 from phaselens.views.common.theme import THEMES
 from phaselens.views.panels.index import PANELS
 from samples import T0, onsets_s, pick_times, saved_events, write_local
@@ -171,3 +172,18 @@ def test_nothing_out_of_sight_keeps_an_event_that_was_left(sit_down, day, qtbot)
         analyst.wait()
     analyst.press("Ctrl+PgDown")
     qtbot.waitUntil(lambda: left() is None, timeout=20_000)
+
+
+@pytest.mark.parametrize("patience_s", [0, 20])
+def test_many_automatic_picks_are_written_aside_and_undone_as_one(analyst, folder, monkeypatch, patience_s):
+    monkeypatch.setattr(proposing, "_MANY", 2)
+    monkeypatch.setattr(joint_edits, "_PATIENCE_S", patience_s)
+    analyst.press("Down Ctrl+A")
+    assert analyst.remark.startswith("Proposed 6 picks")
+    assert analyst.review.current_pick == analyst.picks()["NEAR", "P"]
+    analyst.press("Ctrl+Z")
+    assert not analyst.picks()
+    analyst.press("Ctrl+Y Y Y Y Y Y Y Ctrl+A")
+    assert "has a pick already" in analyst.remark
+    analyst.press("Ctrl+Q")
+    assert [pick.evaluation_status for pick in saved_events(folder)[0].picks] == ["confirmed"] * 6

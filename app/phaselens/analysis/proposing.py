@@ -18,6 +18,9 @@ class Job:
     search: unguided.Search
 
 
+EDIT = "automatic picks"
+
+
 def job_for(review: Review, *, in_view: bool = False) -> Job:
     if not review.stations:
         raise CannotError("Automatic picks need waveforms.")
@@ -34,7 +37,13 @@ def propose(job: Job, progress: Progress = no_progress) -> dict[str, list[Pick]]
 
 
 def adopt(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> str:
-    """A proposal takes the place of our own earlier one, but of no other pick."""
+    put, remove, said = sifted(review, job, proposals)
+    review.edit(EDIT, put, remove)
+    return said
+
+
+def sifted(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> tuple[list[Pick], list[Pick], str]:
+    """The picks to add, those to remove, and what to say. A proposal replaces our own earlier one, but no other."""
     put, remove, created_ns = [], dict[str, Pick](), review.signature()["created_ns"]
     for key, picks in proposals.items():
         is_one = key not in job.search.sensors or job.search.is_one_earthquake
@@ -46,8 +55,7 @@ def adopt(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> str:
             if all(p.unchecked and p.author == AUTHOR for p in there):
                 put.append(replace(pick, id=new_id("pick"), created_ns=created_ns))
                 remove |= {p.id: p for p in there}
-    review.edit("automatic picks", put, remove.values())
     if not put:
         nothing = "Found no onset near any prediction." if job.targets else "Found no onset."
-        return "Every onset that was found has a pick already." if any(proposals.values()) else nothing
-    return f"Proposed {len(put)} picks; Y accepts each and X rejects it."
+        return [], [], "Every onset that was found has a pick already." if any(proposals.values()) else nothing
+    return put, list(remove.values()), f"Proposed {len(put)} picks; Y accepts each and X rejects it."

@@ -71,6 +71,7 @@ class Session:
         self.dataset, self.options, self.model = dataset, options, model
         self.is_model_chosen = bool(options.model)
         self.own_models = {} if model.name in BUILT_IN else {model.name: model}
+        self._unbuilt = set(BUILT_IN) - {model.name}
         own = self.usual_folder = options.out or dataset.root / REVIEW_FOLDER
         folders = [own] if alone or options.out else [own, *dataset.review_folders]
         self.pieces = read_pieces((folder / FOLDER for folder in folders), dataset.notes)
@@ -103,12 +104,14 @@ class Session:
 
     def model_named(self, review: Review, name: str) -> EarthModel:
         """Safe on any thread."""
-        return self._model_at_hand(review, name) or load_model(self._model_file(name, review))
+        model = self._model_at_hand(review, name) or load_model(self._model_file(name, review))
+        self._unbuilt.discard(name)
+        return model
 
     def is_slow_to_load(self, review: Review, name: str) -> bool:
-        """A model from a file takes longer the more layers it has. A mistyped name is refused at once."""
+        """A model takes longer to build the more layers it has. A mistyped name is refused at once."""
         is_made_anew = "+" in name or os.path.isfile(self._model_file(name, review))  # noqa: PTH113 - takes any text
-        return is_made_anew and self._model_at_hand(review, name) is None
+        return name in self._unbuilt or (is_made_anew and self._model_at_hand(review, name) is None)
 
     def _model_at_hand(self, review: Review, name: str) -> EarthModel | None:
         located = review.models.located
@@ -154,7 +157,7 @@ class Session:
                     self._picks.setdefault(other, self.load(other, waveforms=False).all_of(Pick))
         self.show_neighbours(review)
         review.models.prepare(review.all_of(Solution))
-        review.results.out_of_date(review.model)  # kept, for the first frame
+        _ = review.out_of_date, review.title  # kept, for the first frame
         return review
 
     def load_for_editing(self, entries: Iterable[EventEntry], progress: Progress = no_progress) -> None:

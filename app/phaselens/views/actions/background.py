@@ -1,17 +1,15 @@
-"""Actions that take long enough to run in the background: automatic picks, location, magnitude, responses."""
+"""Actions that take long enough to run in the background: location, magnitude, responses, mechanisms."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from phaselens.analysis import corrections, first_motions, locating, magnitudes, proposing
+from phaselens.analysis import corrections, first_motions, locating, magnitudes
 from phaselens.analysis.sizing import measuring, scales
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.items import Amplitude, Solution
 from phaselens.records.mechanisms import mechanism_text
-from phaselens.records.picks import Pick
 from phaselens.records.progress import Progress
-from phaselens.review import picking
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
@@ -52,18 +50,6 @@ def in_background(
 
     asked_in = bench.review
     bench.in_turn(lambda: bench.review is asked_in and bench.perform(start, needs_station=False))
-
-
-def pick_automatically(desk: Desk) -> None:
-    def work(snapshot: Review, progress: Progress) -> tuple[proposing.Job, dict[str, list[Pick]]]:
-        return (job := proposing.job_for(snapshot, in_view=True)), proposing.propose(job, progress)
-
-    def finish(review: Review, _: Review, found: tuple[proposing.Job, dict[str, list[Pick]]]) -> str:
-        said = proposing.adopt(review, *found)
-        picking.go_to_next_unchecked(review, from_the_start=True)
-        return said
-
-    in_background(desk, "Picking…", Review.snapshot, work, finish)
 
 
 def show_doubt(desk: Desk, review: Review) -> None:

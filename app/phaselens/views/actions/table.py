@@ -11,6 +11,7 @@ from phaselens.review.review import Review
 from phaselens.views.actions import background, commands, continuous, events, files, maps, waveforms
 from phaselens.views.actions.desk import Desk
 from phaselens.views.actions.identify_list import show_identification
+from phaselens.views.actions.proposing import pick_automatically
 from phaselens.views.actions.thinking import move_the_view
 from phaselens.views.actions.updating import update_results
 from phaselens.views.panels.index import PANELS
@@ -121,7 +122,7 @@ ACTIONS = (
     Action("pick.s", "Pick S", "Pick", _on_station(picking.pick_phase, "S", careful=True)),
     *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _on_station(go.arm, n)) for n in _NUMBERS),
     Action("pick.identify", "Identify the arrival…", "Pick", show_identification),
-    Action("pick.automatically", "Propose P and S everywhere", "Pick", background.pick_automatically),
+    Action("pick.automatically", "Propose P and S everywhere", "Pick", pick_automatically),
     Action("pick.accept", "Accept automatic pick", "Pick", _on_station(picking.judge, "confirmed")),
     Action("pick.reject", "Reject automatic pick", "Pick", _on_station(picking.judge, "rejected")),
     Action("pick.move", "Move nearest pick here", "Pick", _on_station(picking.move_to_cursor)),

@@ -249,7 +249,7 @@ class Workbench(QObject):
         self._ahead.start_after(session, review.event.entry)
 
     def change_model(self, review: Review, name: str) -> str:
-        """One from a file is read on another thread. Keys wait for it, as what they do depends on the model."""
+        """One that is new is built on another thread. Keys wait for it, as what they do depends on the model."""
         session, loaded = self.session, list[EarthModel]()
         assert session is not None
         if not session.is_slow_to_load(review, name):

@@ -8,13 +8,13 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer
 
 from phaselens.review import navigation
+from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.review.section import station_order
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.common.worker import Job
 from phaselens.views.scenes.scene_view import SceneView
 from phaselens.views.window.preparing import Guess, Prepared, hand_over, prepare, settings_of
-from phaselens_engine import load_model
 from phaselens_engine.earth import BUILT_IN
 
 _AFTER_MS = 50
@@ -41,9 +41,10 @@ class Foresight(QObject):
 
     def expect_another_model(self) -> None:
         """For when a list of the models opens."""
-        if (review := self._bench.review) and len(self._guesses) < 2:
+        session, review = self._bench.session, self._bench.review
+        if session and review and len(self._guesses) < 2:
             self._drop()
-            self._guesses = [partial(_use_model, name=name) for name in BUILT_IN if name != review.model.name]
+            self._guesses = [partial(_use_model, session, name) for name in BUILT_IN if name != review.model.name]
             self._timer.start()
 
     def expect_depth(self, depth_km: float) -> None:
@@ -90,5 +91,5 @@ class Foresight(QObject):
         self._spent, self._jobs = self._jobs, []
 
 
-def _use_model(snapshot: Review, name: str) -> None:
-    snapshot.models.chosen = load_model(name)
+def _use_model(session: Session, name: str, snapshot: Review) -> None:
+    snapshot.models.chosen = session.model_named(snapshot, name)
