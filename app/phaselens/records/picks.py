@@ -5,6 +5,7 @@ import re
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from phaselens.records.channels import ChannelId
 from phaselens.records.phases import direct_wave, family, is_same_arrival, standard_name
@@ -19,6 +20,7 @@ def digest(*facts: object) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
 
 
+@lru_cache(maxsize=1024)
 def is_amplitude_name(phase: str) -> bool:
     """Such a name marks where an amplitude or the end of the coda was read, and is no phase."""
     return _NO_ONSET.fullmatch(phase) is not None

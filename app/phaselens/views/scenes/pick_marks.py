@@ -7,6 +7,8 @@ from phaselens.records.picks import Pick
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes.canvas import CENTRE, Labels, TimeScale, pen, text_width, upright, write
 
+_THINNEST_BAND = 0.5
+"""In pixels. The stem would cover one that is thinner."""
 _POLARITIES = {"positive": "↑", "negative": "↓", "undecidable": "↕"}
 _ONSETS = {"impulsive": "i", "emergent": "e", "questionable": "?"}
 
@@ -37,7 +39,7 @@ def draw_stem(
     if pick.earlier_s or pick.later_s:
         left = max(scale.x(at_s - (pick.earlier_s or 0)), scale.left)
         right = min(scale.x(at_s + (pick.later_s or 0)), scale.left + scale.width)
-        if right > left:
+        if right - left > _THINNEST_BAND:
             painter.fillRect(QRectF(left, top, right - left, bottom - top), colour(ink, 0.13))
     if scale.holds(scale.x(at_s)):
         upright(painter, scale.x(at_s), top, bottom, pen(ink, width=2 if ink == theme.pick else 1))

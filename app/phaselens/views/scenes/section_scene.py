@@ -194,7 +194,7 @@ class SectionScene:
 
     def _picks(self, painter: QPainter, half: float) -> None:
         review, theme, unused = self.review, self.theme, residuals.left_out(self.review)
-        painter.setFont(font(10, bold=True))
+        painter.setFont(lettering := font(10, bold=True))
         by_station = review.picks_by_station
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             if key not in by_station and key not in review.neighbours:
@@ -202,17 +202,18 @@ class SectionScene:
             for pick in review.neighbours.get(key, ()):
                 if self.scale.holds(x := self.scale.x((pick.time_ns - zero_ns) / NS)):
                     pick_marks.draw_neighbour(painter, theme, x, y - half + 1, y + half - 1)
-            free_from = 0.0
+            free_from = plot_left = self.plot.left()
             for pick in (pick for pick in by_station.get(key, []) if not pick.is_amplitude):
                 at_s = (pick.time_ns - zero_ns) / NS
                 pick_marks.draw_stem(
                     painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1, left_out=pick.id in unused
                 )
-                width = canvas.text_width(painter, name := pick.phase or "?")
-                left = self.scale.x(at_s) - width - 3
-                if left > max(free_from, self.plot.left()) and self.scale.holds(left + width + 3) and half >= 8:
-                    painter.drawText(QPointF(left, y - half + 9), name)
-                free_from = self.scale.x(at_s) + 2
+                x, name = self.scale.x(at_s), pick.phase or "?"
+                if half >= 8 and x - 3 > free_from and self.scale.holds(x):
+                    left = x - 3 - canvas.width_of(lettering, name)
+                    if left > free_from:
+                        painter.drawText(QPointF(left, y - half + 9), name)
+                free_from = max(x + 2, plot_left)
 
     def _traces(self, painter: QPainter) -> None:
         view, traces, density = self.review.view, self._shown, canvas.density_of(painter)
