@@ -12,6 +12,7 @@ from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens.review import picking
 from phaselens.review.queue.session import Options, Session
+from phaselens.storage.reviews import store
 from reviewing import changes, every_review, finish, held, ms_of, pick, write_catalogue, write_long_record
 from samples import STATIONS, T0, local_event, local_inventory, local_stream, open_review, write_local
 
@@ -253,3 +254,17 @@ def test_an_event_that_two_threads_load_at_once_has_one_review(folder, monkeypat
         finish(review)
     assert held(session.load(entry)) == sorted([A, B])
     assert len(list(folder.rglob("2*.xml"))) == 1
+
+
+def test_a_first_save_between_the_listing_and_the_reading_hides_nothing(folder, monkeypatch):
+    session = Session.open([folder], Options())
+    (entry,), read_holdings = session.dataset.entries, store.read_holdings
+    pick(review := session.load(entry), *A)
+
+    def after_a_save(paths):
+        monkeypatch.setattr(store, "read_holdings", read_holdings)
+        finish(review)
+        return read_holdings(paths)
+
+    monkeypatch.setattr(store, "read_holdings", after_a_save)
+    assert held(session.load(entry)) == [A]

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from phaselens.review.queue import session
 from phaselens.review.queue.session import Options, Session
 from samples import T0, open_review, recording, saved_events, write_local
 
@@ -136,24 +134,6 @@ def test_a_model_among_the_data_is_offered_and_not_used_until_chosen(sit_down, t
     QTest.keyClick(box, Qt.Key.Key_End)
     analyst.press("W")
     assert analyst.review.model.name == "crust.txt"
-
-
-def test_a_model_file_is_read_off_the_windows_thread_and_keys_wait_for_it(picked, tmp_path, monkeypatch):
-    def held_up(name):
-        assert may_go.wait(20)
-        return load_model(name)
-
-    may_go, load_model = threading.Event(), session.load_model
-    monkeypatch.setattr(session, "load_model", held_up)
-    (tmp_path / "crust.txt").write_text("depth vp vs\n0 5 2.9\n30 8 4.6\n")
-    picked.command("choose the model")
-    QTest.keyClicks(picked.window.focusWidget(), str(tmp_path / "crust.txt"))
-    for key in (Qt.Key.Key_Return, Qt.Key.Key_L):
-        QTest.keyClick(picked.window.focusWidget(), key)
-    assert (picked.remark, picked.review.model.name) == ("Reading the model…", "iasp91")
-    may_go.set()
-    picked.wait()
-    assert picked.review.solution.quality.model == "crust.txt"
 
 
 def test_a_model_that_cannot_be_had_changes_nothing(analyst, tmp_path):

@@ -63,7 +63,7 @@ class Store:
         self._slow_flushes: set[Future[None]] = set()
         self._own_journals: list[Path] = []
         self._identity, self._review_ids = paths.identity, paths.review_ids
-        self._seen, self.contents = self._read(self._signature(), paths.owed)
+        self._seen, self.contents = self._read_first()
         """As the analyst has it. What other writers add waits in `_merged` until it is taken in."""
         self._merged: Contents | None = None
         self._resolved = resolve(self.contents.given, self.contents.versions.values())
@@ -284,6 +284,13 @@ class Store:
 
     def _signature(self) -> Signature:
         return signature_of([path for path in self.paths.files() if path not in self._own_journals])
+
+    def _read_first(self) -> tuple[_OnDisk, Contents]:
+        """A first save may come between the listing and the reading, and remove the journal that was listed."""
+        found = self._read(listed := self._signature(), self.paths.owed)
+        now = self._signature()
+        is_new_file_there = any(path.suffix == ".xml" for path in now.keys() - listed.keys())
+        return self._read(now, self.paths.owed) if is_new_file_there else found
 
     def _read(self, signature: Signature, versions: Iterable[Version]) -> tuple[_OnDisk, Contents]:
         holdings = [h for h in read_holdings(list(signature)) if self._is_ours(h)]

@@ -196,7 +196,16 @@ def next_instrument(desk: Desk) -> None:
 
 def search_mechanisms(desk: Desk) -> None:
     def list_them(review: Review, found: tuple[list[Any], list[Any]]) -> None:
-        fits, motions = found
+        (fits, motions), state = found, (review.revision, review.model)
+
+        def choose(number: str) -> None:
+            def adopt(_: Review) -> str:
+                if (review.revision, review.model) != state:
+                    raise CannotError("The event has changed since those were fitted. Search again.")
+                return first_motions.adopt(review, fits[int(number)])
+
+            desk.bench.perform(adopt, needs_station=False)
+
         choices = [
             (
                 *(str(number), str(number + 1), mechanism_text(fit.plane), mechanism_text(other_plane(fit.plane))),
@@ -215,7 +224,7 @@ def search_mechanisms(desk: Desk) -> None:
         desk.prompt.ask(
             Question(
                 title,
-                lambda n: desk.bench.settle(first_motions.adopt(review, fits[int(n)])),
+                choose,
                 "",
                 choices,
                 True,

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from phaselens.records.progress import Progress
 from phaselens.views.common.tasks import Task
 
 _Act = Callable[[], object]
+_ASK_AGAIN_MS = 10
 
 
 class Errands(QObject):
@@ -30,10 +31,16 @@ class Errands(QObject):
         self._waiting: list[_Act] = []
         self._held: list[_Act] | None = None
         """The keys pressed during `hold_keys`."""
+        self._holds = 0
+        self._after_the_holds: list[_Act] = []
+        self.is_asking: Callable[[], bool] = lambda: False
+        """Whether a question is open. Results wait for its answer, which must act on what it was asked about."""
+        self._result_waits = False
 
     @property
     def busy(self) -> bool:
-        return self._task is not None or self._held is not None
+        is_at_work = self._task is not None and not (self._result_waits and self.is_asking())
+        return is_at_work or self._held is not None
 
     def run(
         self,
@@ -50,6 +57,12 @@ class Errands(QObject):
         self._if_stopped, self._holds_keys = if_stopped, holds_keys
 
         def finish(handler: Callable[[Any], object], outcome: Any) -> None:
+            if self._task is not task:
+                return
+            if self.is_asking():
+                self._result_waits = True
+                QTimer.singleShot(_ASK_AGAIN_MS, self, lambda: finish(handler, outcome))
+                return
             waiting, self._if_stopped = self._waiting, ""
             self.cancel()
             handler(outcome)
@@ -66,7 +79,7 @@ class Errands(QObject):
     def cancel(self) -> None:
         if self._task:
             self._task.cancel()
-            self._task, self._waiting, self._holds_keys = None, [], False
+            self._task, self._waiting, self._holds_keys, self._result_waits = None, [], False, False
             self.progressed.emit(0, 0, "")
             self.ended.emit(self._if_stopped)
 
@@ -86,19 +99,30 @@ class Errands(QObject):
             self.in_turn(act) if self._holds_keys else act()
 
     def hold_keys(self, wait: _Act, then: _Act) -> None:
-        """Until a short wait is over, beside any work in hand."""
+        """Until a short wait is over, beside any work in hand. If it fails, the keys that counted on it are dropped."""
 
-        def finish(_: object) -> None:
-            held, self._held = self._held or [], None
-            then()
-            for act in held:
-                self.take_key(act)
+        def fail(error: Exception) -> None:
+            self._held = []
+            self.failed.emit(error)
+            self._end_a_hold()
 
         self._held, task = self._held or [], Task(self, lambda _: wait())
-        task.succeeded.connect(finish)
-        task.failed.connect(self.failed)
-        task.failed.connect(finish)
+        self._holds += 1
+        self._after_the_holds.append(then)
+        task.succeeded.connect(lambda _: self._end_a_hold())
+        task.failed.connect(fail)
         task.start()
+
+    def _end_a_hold(self) -> None:
+        self._holds -= 1
+        if self._holds:
+            return
+        held, endings, self._held, self._after_the_holds = self._held or [], self._after_the_holds, None, []
+        # The last may be for an edit that is being written, and nothing else can be done until it is taken in.
+        for then in reversed(endings):
+            then()
+        for act in held:
+            self.take_key(act)
 
     def _relay_progress(self, done: int, total: int, doing: str) -> None:
         if self.sender() is self._task:

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Layer
-from phaselens.records.errors import CannotError, InputError, reason
+from phaselens.records.errors import CannotError, InputError, reason, sentence
 from phaselens.records.freeing import free_in_pieces
 from phaselens.records.progress import Progress, windows_turn
 from phaselens.review import arrivals
@@ -65,7 +65,7 @@ class Workbench(QObject):
         self.review: Review | None = None
         self.waiting_views: dict[object, bool] = {}
         """Those whose picture is being worked out: True until they have their records, which the panels wait for."""
-        errands = self._errands = Errands(self)
+        errands = self.errands = Errands(self)
         errands.progressed.connect(self.progressed)
         errands.ended.connect(self._after_an_errand)
         errands.delivered.connect(self.changed)
@@ -87,7 +87,7 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._errands.busy
+        return self.errands.busy
 
     @property
     def is_opening(self) -> bool:
@@ -111,7 +111,7 @@ class Workbench(QObject):
             remark, done = "", False
             self.hesitated.emit(doubt)
         except (CannotError, InputError, EngineError) as refusal:
-            remark, done = str(refusal)[:1].upper() + str(refusal)[1:], False
+            remark, done = sentence(refusal), False
         self.settle(remark, edited=review is not None and review.revision != revision)
         return done
 
@@ -143,7 +143,7 @@ class Workbench(QObject):
             wait_for(saves)
             return work(progress)
 
-        self._errands.run(doing, after_the_saves if reads_reviews else work, then, if_stopped, holds_keys=holds_keys)
+        self.errands.run(doing, after_the_saves if reads_reviews else work, then, if_stopped, holds_keys=holds_keys)
 
     def _after_an_errand(self, if_stopped: str) -> None:
         self._heading_for = None
@@ -152,9 +152,9 @@ class Workbench(QObject):
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, CannotError | EngineError):
-            self.refused.emit(str(error)[:1].upper() + str(error)[1:])
+            self.refused.emit(sentence(error))
         elif isinstance(error, InputError):
-            self.alerted.emit(str(error)[:1].upper() + str(error)[1:])
+            self.alerted.emit(sentence(error))
         elif isinstance(error, OSError) and error.filename:
             self.alerted.emit(f"{error.filename}: {reason(error)}")
         else:
@@ -254,9 +254,14 @@ class Workbench(QObject):
         assert session is not None
         if not session.is_slow_to_load(review, name):
             return self._use_model(review, session.model_named(review, name))
+
+        def use_it(now: Review) -> str:
+            if not loaded or now is not review:
+                raise CannotError("The model was not changed.")
+            return self._use_model(review, loaded[0])
+
         self.hold_keys(
-            lambda: loaded.append(session.model_named(review, name)),
-            lambda: self.perform(lambda now: self._use_model(now, *loaded) if loaded else "", needs_station=False),
+            lambda: loaded.append(session.model_named(review, name)), lambda: self.perform(use_it, needs_station=False)
         )
         return "Reading the model…"
 
@@ -275,6 +280,7 @@ class Workbench(QObject):
         if not self.saves.finish(discard=discard):
             return False
         self._ahead.drop()
+        self.cancel()
         self.closing.emit()
         tasks = self.findChildren(Task)
         for task in tasks:

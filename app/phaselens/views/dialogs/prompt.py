@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from phaselens.records.errors import CannotError, InputError
+from phaselens.records.errors import CannotError, InputError, sentence
 from phaselens.views.common.widgets import button, plain_label
 from phaselens_engine import EngineError
 
@@ -132,7 +132,7 @@ class Prompt(QFrame):
         except (CannotError, InputError, EngineError) as refusal:
             self.ask(question)
             self.line.setText(answer)
-            self._show_error(str(refusal)[:1].upper() + str(refusal)[1:])
+            self._show_error(sentence(refusal))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:

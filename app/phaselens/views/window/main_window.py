@@ -68,6 +68,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self.menuBar(), self.keymap, self.bench, self.trigger)
         self.docks = Docks(self, self.bench)
         self.prompt, self.help_sheet = Prompt(self, self.station_view), HelpSheet(self)
+        self.bench.errands.is_asking = self.prompt.isVisible
         self.help_sheet.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
         self._refusal = ""
@@ -224,14 +225,26 @@ class MainWindow(QMainWindow):
             self.prompt.take_key(event)
         elif self.help_sheet.isVisible() and self.keymap.action_for(event) != "help.keys":
             self.help_sheet.hide()
-        elif action_id := self.keymap.action_for(event):
-            self.bench.take_key(partial(self.trigger, action_id))
-        elif event.key() == Qt.Key.Key_Escape:
-            if not (self.bench.busy or self.alert.isVisible() or self.notice.isVisible()):
-                self.docks.close_wide()
-            self.alert.say("")
-            self.notice.say("")
-            self.bench.cancel()
+        else:
+            action_id = self.keymap.action_for(event)
+            if not action_id and event.key() == Qt.Key.Key_Escape:
+                self._escape()
+            kept = QKeyEvent(event.type(), event.key(), event.modifiers(), event.text())
+            self.bench.take_key(partial(self._act_on, kept, action_id))
+
+    def _act_on(self, key: QKeyEvent, action_id: str | None) -> None:
+        """A key that has waited its turn may find a question open, and is then part of the answer."""
+        if self.prompt.isVisible():
+            self.prompt.take_key(key)
+        elif action_id:
+            self.trigger(action_id)
+
+    def _escape(self) -> None:
+        if not (self.bench.busy or self.alert.isVisible() or self.notice.isVisible()):
+            self.docks.close_wide()
+        self.alert.say("")
+        self.notice.say("")
+        self.bench.cancel()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
