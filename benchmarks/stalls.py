@@ -66,11 +66,12 @@ def row_for(folder: Path, rounds: list[dict[str, float]], *, each: bool) -> tupl
 
     always = {action: min(stalls.get(action, s) for stalls in rounds) for action, s in rounds[0].items()}
     slowest = sorted(always, key=lambda action: -always[action])[: None if each else 3]
+    _, worst = max((s, action) for stalls in rounds for action, s in stalls.items())
     return (
         *(folder.name, str(len(always))),
         over_the_rounds([1e3 * sorted(stalls.values())[len(stalls) // 2] for stalls in rounds], " ms"),
         over_the_rounds([sum(s > 0.1 for s in stalls.values()) for stalls in rounds]),
-        over_the_rounds([1e3 * max(stalls.values()) for stalls in rounds], " ms"),
+        over_the_rounds([1e3 * max(stalls.values()) for stalls in rounds], f" ms ({worst})"),
         ", ".join(f"{action} {1e3 * always[action]:.0f} ms" for action in slowest),
     )
 
