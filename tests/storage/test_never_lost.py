@@ -107,7 +107,7 @@ def test_edits_undo_save_and_reopening_agree_with_a_plain_model(folder, tmp_path
 @pytest.mark.skipif(os.name == "nt", reason="needs a fork server, to start 50 processes quickly")
 def test_no_acknowledged_edit_is_lost_to_sigkill(cli, folder, tmp_path):
     context, rng, acknowledged, number = multiprocessing.get_context("forkserver"), random.Random(0), {}, 0
-    context.set_forkserver_preload(["obspy", "pytest", "obspy.io.quakeml.core", "phaselens.review.session"])
+    context.set_forkserver_preload(["pytest", "obspy.io.quakeml.core", Session.__module__, picking.__name__])
     for _ in range(50):
         ours, theirs = context.Pipe(duplex=False)
         process = context.Process(target=write_until_killed, args=(folder, number + 2, theirs))
