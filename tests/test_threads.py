@@ -1,6 +1,9 @@
 """What keeps other threads from holding up the window's."""
 
 import json
+import os
+import subprocess
+import sys
 import threading
 import time
 import weakref
@@ -145,3 +148,35 @@ def test_a_thing_is_freed_in_pieces_once_it_is_let_go_and_what_others_hold_stays
     assert done.wait(20)
     assert len(shared.parts) == 1
     assert freed not in ([], [threading.main_thread()])
+
+
+COUNTING_THREADS = """
+import json, os, sys
+import numpy
+from threadpoolctl import threadpool_info, threadpool_limits
+from phaselens.review.queue.session import Options
+from phaselens.views.common.application import application
+from phaselens.views.window.main_window import MainWindow
+
+def state():
+    counts = {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+    return [sorted(counts), os.environ.get("OPENBLAS_NUM_THREADS")]
+
+threadpool_limits(2, "blas")
+application(offscreen=True)
+window = MainWindow(Options())
+import scipy.linalg
+while_open = state()
+window.close()
+print(json.dumps([while_open, state()]))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "darwin" or os.cpu_count() == 1, reason="needs OpenBLAS and two cores")
+@pytest.mark.parametrize(("chosen", "while_open"), [(None, [[1], "1"]), ("2", [[2], "2"])])
+def test_linear_algebra_has_one_thread_while_the_window_is_open_unless_the_user_chose(monkeypatch, chosen, while_open):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    if chosen:
+        monkeypatch.setenv("OPENBLAS_NUM_THREADS", chosen)
+    done = subprocess.run([sys.executable, "-c", COUNTING_THREADS], capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout) == [while_open, [[2], chosen]]

@@ -15,6 +15,7 @@ from phaselens.review.report import notes_of
 from phaselens.storage.window_layout import write_layout
 from phaselens.views.actions import events, files, maps
 from phaselens.views.actions.table import ACTIONS
+from phaselens.views.common.algebra_threads import hold_to_one_thread
 from phaselens.views.common.collector import Collector
 from phaselens.views.common.sequel import Sequel
 from phaselens.views.common.theme import Theme, palette, style_sheet
@@ -96,6 +97,7 @@ class MainWindow(QMainWindow):
         self.bench.opened.connect(collector.note_garbage)
         self.bench.changed.connect(collector.put_off)
         self.closed.connect(collector.stop)
+        self.closed.connect(hold_to_one_thread())
         sequel = Sequel(self)
         self.bench.changed.connect(sequel.begin)
         self.docks.stepped.connect(sequel.begin)
