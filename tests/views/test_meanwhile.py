@@ -1,6 +1,7 @@
 """Keys, questions and clicks while another thread is at work."""
 
 import threading
+from importlib import resources
 
 import pytest
 from PySide6.QtGui import QKeySequence
@@ -8,6 +9,7 @@ from PySide6.QtTest import QTest
 
 from phaselens.analysis import locating, proposing
 from phaselens.review.queue import session
+from phaselens_engine import _workspace
 from samples import T0, recording, write_local
 
 CRUST = "depth vp vs\n0 5 2.9\n30 8 4.6\n"
@@ -61,6 +63,21 @@ def test_keys_wait_for_a_model_file(picked, tmp_path, hold_up):
     may_go.set()
     picked.wait()
     assert picked.review.solution.quality.model == "crust.txt"
+
+
+def test_the_window_builds_no_table_of_a_new_model_for_the_angle_of_lqt(picked, tmp_path, monkeypatch):
+    while picked.view.rotation != "LQT":
+        picked.command("rotate")
+    threads, real = [], _workspace.flattening_sums
+    monkeypatch.setattr(
+        _workspace, "flattening_sums", lambda *given: threads.append(threading.current_thread()) or real(*given)
+    )
+    prem = resources.files("phaselens_resources") / "models" / "prem.nd"
+    begin_loading(picked, tmp_path / "own.nd", prem.read_text())
+    picked.wait()
+    assert (picked.review.model.name, picked.status("rotation")) == ("own.nd", "LQT")
+    assert len(threads) == 1
+    assert threading.main_thread() not in threads
 
 
 def test_keys_that_counted_on_a_bad_model_are_dropped(picked, tmp_path, hold_up):

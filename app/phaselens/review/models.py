@@ -29,6 +29,13 @@ def with_terms(model: EarthModel, terms: Mapping[str, Terms]) -> EarthModel:
     return corrected(model, _delays(terms), LISTED)
 
 
+def warmed(model: EarthModel) -> EarthModel:
+    """With the tables that its first corrected time would build, for which the window's thread must not wait."""
+    if len(rays := model.arrivals(0.0, [0.1])):
+        rays.ellipticity_s(0.0, [0.0])
+    return model
+
+
 class Models:
     def __init__(self, results: Results, usual: EarthModel, terms: Mapping[str, Terms]) -> None:
         self._results, self._listed = results, _delays(terms)

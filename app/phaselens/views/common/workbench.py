@@ -14,6 +14,7 @@ from phaselens.records.freeing import free_in_pieces
 from phaselens.records.progress import Progress, windows_turn
 from phaselens.review import arrivals
 from phaselens.review.arrivals import FarPickError
+from phaselens.review.models import warmed
 from phaselens.review.queue.browsing import Visit
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.review import Review
@@ -261,7 +262,8 @@ class Workbench(QObject):
             return self._use_model(review, loaded[0])
 
         self.hold_keys(
-            lambda: loaded.append(session.model_named(review, name)), lambda: self.perform(use_it, needs_station=False)
+            lambda: loaded.append(warmed(session.model_named(review, name))),
+            lambda: self.perform(use_it, needs_station=False),
         )
         return "Reading the model…"
 
