@@ -1,5 +1,6 @@
 """What keeps other threads from holding up the window's."""
 
+import gc
 import json
 import os
 import subprocess
@@ -13,18 +14,22 @@ import obspy
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lxml import etree
 
+from phaselens.data import xml
 from phaselens.data.quakeml.documents import editable
 from phaselens.data.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.records import progress
-from phaselens.records.freeing import free_in_pieces
+from phaselens.records.freeing import free_in_pieces, start_freeing
 from phaselens.records.items import Quality, Solution, Use
 from phaselens.records.memo import Memo
 from phaselens.records.origins import Origin
 from phaselens.storage.codec import Codec
+from phaselens.views.common.collector import Collector
 from phaselens.views.common.sequel import Sequel
 from phaselens_engine.caching import cached_property
 from phaselens_engine.source import Ellipse
+from samples import open_review
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
@@ -148,6 +153,45 @@ def test_a_thing_is_freed_in_pieces_once_it_is_let_go_and_what_others_hold_stays
     assert done.wait(20)
     assert len(shared.parts) == 1
     assert freed not in ([], [threading.main_thread()])
+
+
+def test_whoever_drops_a_store_leaves_its_contents_to_another_thread(folder):
+    start_freeing()
+    review, freed_by, done = open_review(folder), [], threading.Event()
+    store = review.store.reopened()
+    weakref.finalize(store._resolved.heads.setdefault("any", threading.Event()), note_thread, freed_by, done)
+    del store
+    assert done.wait(20)
+    assert freed_by != [threading.main_thread()]
+
+
+def note_thread(threads, done):
+    threads.append(threading.current_thread())
+    done.set()
+
+
+def test_new_objects_are_collected_while_many_are_being_freed(qtbot):
+    class Knot:
+        def __init__(self):
+            self.itself = self
+
+    collector, done = Collector(None, lambda: False), threading.Event()
+    many = [[[] for _ in range(10_000)]]
+    gc.disable()
+    try:
+        weakref.finalize(Knot(), done.set)
+        free_in_pieces(many.pop())
+        assert done.wait(20)
+    finally:
+        gc.enable()
+        collector.stop()
+
+
+@pytest.mark.parametrize("count", [1, 5000])
+def test_xml_in_pieces_is_the_same_text(count):
+    root = etree.fromstring("<a xmlns='urn:a'><b>" + "<c d='&lt;é'>地震 &amp;</c>" * count + "</b> tail</a>")
+    assert xml.as_bytes(root[0]) == etree.tostring(root[0], encoding="utf-8", xml_declaration=True)
+    assert max(map(len, xml.pieces_of(root))) < 50_000
 
 
 COUNTING_THREADS = """

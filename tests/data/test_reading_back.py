@@ -8,7 +8,7 @@ from pathlib import Path
 
 import obspy
 import pytest
-from obspy.io.quakeml.core import _validate
+from obspy.io.quakeml.core import Pickler, _validate
 
 from phaselens.analysis import locating, magnitudes
 from phaselens.data.exports.formats import EXPORTS, export, format_of
@@ -340,10 +340,10 @@ def test_a_relocated_s_file_names_the_agency_that_relocated_it(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_our_quicker_lookup_reads_quakeml_as_obspy_does():
+def test_quakeml_is_read_and_written_as_by_obspy_alone():
     paths = [path for path in sorted((SAMPLES / "quakeml/tests/data").glob("*.xml")) if "invalid" not in path.name]
     assert len(paths) > 10
     for path in paths:
         ours, theirs = catalogue_from(path.read_bytes()), obspy.read_events(path, "QUAKEML")
         unnamed = re.compile(rb"smi:local/[0-9a-f-]{36}")
-        assert unnamed.sub(b"", catalogue_bytes(ours)) == unnamed.sub(b"", catalogue_bytes(theirs)), path.name
+        assert unnamed.sub(b"", catalogue_bytes(ours)) == unnamed.sub(b"", Pickler().dumps(theirs)), path.name

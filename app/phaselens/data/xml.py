@@ -8,10 +8,12 @@ from typing import Any
 from lxml import etree
 
 from phaselens.records.errors import InputError, reason
+from phaselens.records.progress import give_way
 from phaselens_engine.earth import decode
 
 Element = Any
 
+_DECLARATION = b"<?xml version='1.0' encoding='utf-8'?>\n"
 _PROLOGUE = re.compile(r"\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>", re.DOTALL)
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)")
 
@@ -73,8 +75,22 @@ def _refuse_entities(element: Element) -> None:
         raise InputError("it declares XML entities, which no seismic format uses")
 
 
-def as_bytes(element: Element) -> bytes:
-    return bytes(etree.tostring(element, encoding="utf-8", xml_declaration=True))
+class _Pieces(list[bytes]):
+    def write(self, piece: bytes) -> None:
+        give_way()
+        self.append(piece)
+
+
+def pieces_of(element: Element, *, indented: bool = False, with_tail: bool = True) -> list[bytes]:
+    """As a document. Other threads run while pieces are made or joined, but would wait for one long text."""
+    pieces = _Pieces([_DECLARATION])
+    with etree.xmlfile(pieces, encoding="utf-8") as file:
+        file.write(element, pretty_print=indented, with_tail=with_tail)
+    return pieces
+
+
+def as_bytes(element: Element, *, indented: bool = False, with_tail: bool = True) -> bytes:
+    return b"".join(pieces_of(element, indented=indented, with_tail=with_tail))
 
 
 def text(element: Element, path: str) -> str:

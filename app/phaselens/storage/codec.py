@@ -1,7 +1,7 @@
 """Our frozen records as JSON. A field that is absent takes its default, so fields can be added."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -92,27 +92,33 @@ class Codec:
             raise ValueError(f"unknown record: {error}") from None
 
     def as_json(self, value: Any) -> str:
+        return "".join(self.json_pieces(value))
+
+    def json_pieces(self, value: Any) -> Iterator[str]:
         """The JSON of what `encode` gives, a record at a time: in one go, it would keep every other thread waiting.
 
         The text of the last few long tuples is kept, so another thread can write an origin's arrivals beforehand.
         """
         give_way()
         if isinstance(value, list):
-            return self._list_text(value)
-        if isinstance(value, dict):
-            return self._dict_text(value)
-        if not _holds_many(value):
-            return json.dumps(self.encode(value))
-        if isinstance(value, tuple):
-            return _kept_text(self, _TheSame(value))
-        kind: type = type(value)
-        return self._dict_text({"is": self._names[kind], **{name: getattr(value, name) for name in _field_names(kind)}})
+            yield from self._between("[", (("", part) for part in value), "]")
+        elif isinstance(value, dict):
+            yield from self._between("{", ((f"{json.dumps(key)}: ", part) for key, part in value.items()), "}")
+        elif not _holds_many(value):
+            yield json.dumps(self.encode(value))
+        elif isinstance(value, tuple):
+            yield _kept_text(self, _TheSame(value))
+        else:
+            kind: type = type(value)
+            yield from self.json_pieces({"is": self._names[kind], **{n: getattr(value, n) for n in _field_names(kind)}})
 
-    def _list_text(self, parts: list[Any]) -> str:
-        return f"[{', '.join(map(self.as_json, parts))}]"
-
-    def _dict_text(self, parts: dict[str, Any]) -> str:
-        return "{" + ", ".join(f"{json.dumps(key)}: {self.as_json(part)}" for key, part in parts.items()) + "}"
+    def _between(self, opening: str, parts: Iterable[tuple[str, Any]], closing: str) -> Iterator[str]:
+        """Each part comes with the text that stands before it."""
+        yield opening
+        for number, (label, part) in enumerate(parts):
+            yield f", {label}" if number else label
+            yield from self.json_pieces(part)
+        yield closing
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """What each result rests on, and whether that still stands."""
 
+import operator
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -41,14 +42,16 @@ def _reading(pick: Pick) -> tuple[str, str, int, float]:
 def basis_of_origin(picks: Iterable[Pick]) -> str:
     """Neither ids nor the acceptance of an automatic pick change a location."""
     picks = list(picks)
-    # Comparing with the last is far quicker than hashing thousands, as most are the very same objects.
-    before, readings, found = _last_basis[0]
-    if picks != before:
-        known = dict(zip(map(id, before), readings, strict=True))
-        readings = [known[id(pick)] if id(pick) in known else _as_located(pick) for pick in picks]
-        found = digest(sorted(filter(None, readings)))
-        _last_basis[0] = picks, readings, found
-    return found
+    # After an edit, most are the very same objects as before, and finding them is far quicker than hashing them.
+    recent = _recent_bases[:]
+    last = next((basis for basis in recent if basis.shares_an_end(picks)), _Basis([], [], digest([])))
+    if len(picks) == len(last.picks) and all(map(operator.is_, picks, last.picks)):
+        return last.digest
+    known = dict(zip(map(id, last.picks), last.readings, strict=True))
+    readings = [known[id(pick)] if id(pick) in known else _as_located(pick) for pick in picks]
+    made = _Basis(picks, readings, digest(sorted(filter(None, readings))))
+    _recent_bases[:] = [made, *(basis for basis in recent if basis is not last)][:_MOST_BASES]
+    return made.digest
 
 
 class _Written(tuple[object, ...]):
@@ -62,7 +65,19 @@ class _Written(tuple[object, ...]):
         return self._text
 
 
-_last_basis: list[tuple[list[Pick], list[_Written | None], str]] = [([], [], digest([]))]
+@dataclass(frozen=True, slots=True, eq=False)
+class _Basis:
+    picks: list[Pick]
+    readings: list[_Written | None]
+    digest: str
+
+    def shares_an_end(self, picks: list[Pick]) -> bool:
+        return bool(picks and self.picks) and (picks[0] is self.picks[0] or picks[-1] is self.picks[-1])
+
+
+_MOST_BASES = 6
+_recent_bases: list[_Basis] = []
+"""One for each review, as other threads load and save others beside the one on screen."""
 
 
 @lru_cache(maxsize=30_000)

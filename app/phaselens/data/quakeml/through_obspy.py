@@ -2,8 +2,11 @@
 
 from typing import Any
 
-from obspy.io.quakeml.core import Pickler, Unpickler
+from lxml import etree
+from obspy import Catalog
+from obspy.io.quakeml.core import NSMAP_QUAKEML, Pickler, Unpickler
 
+from phaselens.data import xml
 from phaselens.data.quakeml.freeing import empty_tree, free_aside
 from phaselens.records.progress import give_way
 
@@ -21,14 +24,22 @@ class _Reader(Unpickler):  # type: ignore[misc]
         return super()._xpath(xpath, element, namespace)
 
 
-class _Writer(Pickler):  # type: ignore[misc]
-    last: Any = None
-    """An element of the document, which keeps ObsPy from freeing all of that at once."""
+class _Built(Exception):
+    """With the document's root. ObsPy would go on to write it out and free it, each in one go."""
 
+
+class _Writer(Pickler):  # type: ignore[misc]
     def _comments(self, comments: Any, element: Any) -> Any:
         give_way()
-        self.last = element
         return super()._comments(comments, element)
+
+    def _extra(self, owner: Any, element: Any) -> None:
+        """The catalogue's own are the last thing that is added."""
+        super()._extra(owner, element)
+        if isinstance(owner, Catalog):
+            root = etree.Element(f"{{{NSMAP_QUAKEML['q']}}}quakeml", nsmap=self._get_namespace_map())
+            root.append(element)
+            raise _Built(root)
 
 
 def catalogue_from(data: bytes) -> Any:
@@ -40,8 +51,9 @@ def catalogue_from(data: bytes) -> Any:
 
 
 def catalogue_bytes(catalogue: Any) -> bytes:
-    writer = _Writer()
-    data = bytes(writer.dumps(catalogue))
-    if writer.last is not None:
-        empty_tree(writer.last)
-    return data
+    try:
+        return bytes(_Writer().dumps(catalogue))
+    except _Built as built:
+        data = xml.as_bytes(root := built.args[0], indented=True)
+        empty_tree(root)
+        return data

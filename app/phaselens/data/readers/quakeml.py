@@ -119,7 +119,7 @@ def read_event(event: xml.Element) -> ObsPyEvent:
     root = etree.Element(parameters.getparent().tag, nsmap=parameters.getparent().nsmap)
     alone = etree.SubElement(root, parameters.tag, parameters.attrib, nsmap=parameters.nsmap)
     # Unlike a deep copy, writing and parsing let other threads run. A missing id is made from the text, tail and all.
-    alone.append(xml.parse(etree.tostring(event, with_tail=False), long_texts=True))
+    alone.append(xml.parse(xml.as_bytes(event, with_tail=False), long_texts=True))
     alone[0].tail = event.tail
     _mend_ids(alone[0])
     _mend_type(alone[0])

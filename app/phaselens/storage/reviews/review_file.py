@@ -72,11 +72,19 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
         "digests": digests_of(element),
         "versions": list(contents.versions.values()),
     }
-    # lxml would keep every other thread waiting while it checked megabytes of text.
-    element.find("{*}comment/{*}text").text = stand_in = uuid.uuid4().hex
-    before, _, after = xml.as_bytes(element.getroottree().getroot()).partition(stand_in.encode())
-    empty_tree(element)
-    return b"".join((before, html.escape(CODEC.as_json(header), quote=False).encode(), after))
+    return _with_header(element, header)
+
+
+def _with_header(event: xml.Element, header: dict[str, Any]) -> bytes:
+    """It goes in afterwards, as lxml would keep every other thread waiting while it checked megabytes of text."""
+    event.find("{*}comment/{*}text").text = stand_in = uuid.uuid4().hex
+    pieces, start = iter(xml.pieces_of(event.getroottree().getroot())), b""
+    empty_tree(event)
+    while stand_in.encode() not in start:
+        start += next(pieces)
+    before, _, after = start.partition(stand_in.encode())
+    text = (html.escape(piece, quote=False).encode() for piece in CODEC.json_pieces(header))
+    return b"".join((before, *text, after, *pieces))
 
 
 def _event_in(data: bytes) -> xml.Element:
@@ -110,8 +118,9 @@ def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
         tags = ("{*}comment", "{*}origin", "{*}pick")
         for _, element in etree.iterparse(file, tag=tags, resolve_entities=False, huge_tree=True):
             if element.get("id") in (_HEADER_ID, _OWN_HEADER_ID):
-                found = from_json(xml.text(element, "text"))
-                if element.get("id") == _OWN_HEADER_ID or found["phaselens_review"] != REVIEW_VERSION:
+                found, is_own = from_json(xml.text(element, "text")), element.get("id") == _OWN_HEADER_ID
+                element.clear()  # a parser that is left early keeps its tree until cycles are collected
+                if is_own or found["phaselens_review"] != REVIEW_VERSION:
                     break
             elif not (to_the_end or found or element.tag.endswith("comment")):
                 break

@@ -21,6 +21,7 @@ from phaselens.data.event_input import EventInput
 from phaselens.data.walk import REVIEW_FOLDER
 from phaselens.records.edits import Change
 from phaselens.records.errors import reason
+from phaselens.records.freeing import free_fields_aside
 from phaselens.records.items import Items
 from phaselens.records.notes import Note
 from phaselens.records.picks import Pick, pick_name
@@ -74,6 +75,7 @@ class Store:
         saved = live(version for file in files for version in file.versions)
         logged = {version.stamp for h in self._seen.holdings if h.is_journal for version in h.versions}
         self._recovered = bool((logged & self.contents.versions.keys()) - saved.keys())
+        free_fields_aside(self, "_seen", "contents", "_merged", "_resolved", "_input")
 
     @property
     def items(self) -> Items:

@@ -15,7 +15,7 @@ from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.storage.reviews import journal
 from phaselens.traces import processing
-from phaselens.traces.predictions import separations_from
+from phaselens.traces.predictions import Predictions
 from phaselens.views.actions.desk import Desk, ask, offer
 from phaselens.views.actions.joint_edits import Planner, rearrange
 from phaselens.views.actions.thinking import think
@@ -61,7 +61,8 @@ def show_doubt(desk: Desk, review: Review) -> None:
 def solve(snapshot: Review, posed: locating.Problem) -> Solved:
     """With all that would otherwise hold up the window when the solution is adopted."""
     solution = locating.solution_of(snapshot, posed, found := posed.solve())
-    separations_from(solution.origin, snapshot.network.places)  # kept, for the next frame
+    # The distances and this depth's tables are kept, for the next frame.
+    Predictions(posed.model, solution.origin, snapshot.network.places).apparent_incidence_deg(snapshot.view.station)
     journal.prepare(solution)
     return posed, found, solution
 

@@ -11,6 +11,8 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 
+from phaselens.records import freeing
+
 _PAUSE_MS = 15_000
 _LONG_PAUSE_S = 300
 """While the window is in front: one who studies a record for a minute has not gone away."""
@@ -24,6 +26,11 @@ def _set_aside(phase: str, about: dict[str, int]) -> None:
         gc.freeze()
 
 
+def _collect_the_young() -> None:
+    """Python counts new objects less freed ones. While much is freed, it would let the new pile up unseen."""
+    gc.collect()
+
+
 class Collector(QObject):
     def __init__(self, parent: QObject, is_busy: Callable[[], bool]) -> None:
         super().__init__(parent)
@@ -32,6 +39,7 @@ class Collector(QObject):
             gc.freeze()
             gc.callbacks.append(_set_aside)
             gc.set_threshold(*_USUAL[:2], _YOUNG_COLLECTIONS)
+            freeing.now_and_then.append(_collect_the_young)
         self._last_action = time.monotonic()
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._collect)
@@ -48,6 +56,7 @@ class Collector(QObject):
         """A script that opened the window gets its collector back as it was."""
         self._pause.stop()
         if _set_aside in gc.callbacks:
+            freeing.now_and_then.remove(_collect_the_young)
             gc.callbacks.remove(_set_aside)
             gc.set_threshold(*_USUAL)
         gc.unfreeze()

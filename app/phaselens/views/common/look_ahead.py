@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QTimer
 
 from phaselens.data.events.entry import EventEntry
+from phaselens.records.freeing import free_in_pieces
 from phaselens.review.queue.session import Session
 from phaselens.review.review import Review
 from phaselens.views.common.tasks import Task
@@ -30,7 +31,17 @@ class LookAhead(QObject):
         self._timer.stop()
         if self._task:
             self._task.cancel()
+        if self.review:
+            free_in_pieces(self.review)
         self.review = self._place = self._task = None
+
+    def take(self, entry: EventEntry) -> Review | None:
+        """None unless that is the event which has been loaded."""
+        review = self.review
+        if review is None or review.event.entry is not entry:
+            return None
+        self.review = None
+        return review
 
     def _load(self) -> None:
         assert self._place is not None

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Layer
 from phaselens.records.errors import CannotError, InputError, reason, sentence
-from phaselens.records.freeing import free_in_pieces
+from phaselens.records.freeing import free_in_pieces, start_freeing
 from phaselens.records.progress import Progress, windows_turn
 from phaselens.review import arrivals
 from phaselens.review.arrivals import FarPickError
@@ -85,6 +85,8 @@ class Workbench(QObject):
         self._heading_for: EventEntry | None = None
         self._ahead = LookAhead(self)
         self._noticed: tuple[Review, int] | None = None
+        self._checking: Task | None = None
+        start_freeing()
 
     @property
     def busy(self) -> bool:
@@ -181,7 +183,7 @@ class Workbench(QObject):
         if session is None or not self.may_leave():
             return
         self.cancel()
-        if (ahead := self._ahead.review) and ahead.event.entry is entry:
+        if ahead := self._ahead.take(entry):
             self.enter(session, ahead)
         elif self.review is None or entry is not self.review.event.entry:
             self.run(
@@ -237,10 +239,8 @@ class Workbench(QObject):
                 free_in_pieces(self.session)
         session.enter(review, previous.view if previous else None)
         session.save_later = self.saves.start
-        if session is not self.session and session.standings.unsure:
-            checking = Task(self, session.check_standings)
-            checking.succeeded.connect(self.changed)
-            checking.start()
+        if session is not self.session:
+            self._check_standings(session)
         self.session, self.review, self._noticed = session, review, (review, review.revision)
         review.history.patience_s = _DISK_PATIENCE_S
         if review.store.needs_saving:
@@ -248,6 +248,14 @@ class Workbench(QObject):
         self.opened.emit()
         self.changed.emit()
         self._ahead.start_after(session, review.event.entry)
+
+    def _check_standings(self, session: Session) -> None:
+        if self._checking:
+            self._checking.cancel()
+        self._checking = Task(self, session.check_standings) if session.standings.unsure else None
+        if self._checking:
+            self._checking.succeeded.connect(self.changed)
+            self._checking.start()
 
     def change_model(self, review: Review, name: str) -> str:
         """One that is new is built on another thread. Keys wait for it, as what they do depends on the model."""
