@@ -1,6 +1,7 @@
 """The files beneath the paths that the user names."""
 
 import os
+import stat
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -41,14 +42,14 @@ def files_in(paths: Sequence[Path], leave_out: Path | None, notes: list[Note]) -
             seen.add(identity)
             if len(seen) > MAX_FILES:
                 raise InputError(f"{root} holds more than {MAX_FILES:,} files; open a folder inside it")
-            if path.is_file():
+            if stat.S_ISREG(status.st_mode):
                 yield path
-            elif not path.is_dir():
+            elif not stat.S_ISDIR(status.st_mode):
                 notes.append(Note("skipped", "not a regular file", shown_name(path, root)))
             elif depth > MAX_FOLDER_DEPTH:
                 notes.append(Note("skipped", f"more than {MAX_FOLDER_DEPTH} folders deep", shown_name(path, root)))
             else:
-                for child in sorted(path.iterdir()):
+                for child in sorted(path.iterdir(), key=lambda child: os.path.normcase(child.name)):
                     if child.name == REVIEW_FOLDER:
                         review_folders.append(child)
                     elif not child.name.startswith(".") and child != leave_out:

@@ -45,8 +45,7 @@ class EventEntry:
     @property
     def relocation(self) -> EventSource | None:
         """An export of ours that has gone on from the origin in the other files, and so overrules it."""
-        first = next((source.origin for source in self.sources if source.origin), None)
-        if first is None or len(self.sources) < 2:
+        if len(self.sources) < 2 or not (first := next((s.origin for s in self.sources if s.origin), None)):
             return None
         later = (s for s in self.sources if s.is_our_export and any(is_same_origin(first, o) for o in s.other_origins))
         return max(later, key=lambda source: len(source.other_origins), default=None)
