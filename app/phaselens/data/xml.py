@@ -1,8 +1,9 @@
 """XML from strangers: no entities, no network."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from lxml import etree
@@ -13,6 +14,7 @@ from phaselens_engine.earth import decode
 
 Element = Any
 
+_CHUNK_BYTES = 1_000_000
 _DECLARATION = b"<?xml version='1.0' encoding='utf-8'?>\n"
 _PROLOGUE = re.compile(r"\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>", re.DOTALL)
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)")
@@ -54,14 +56,18 @@ def parse(data: bytes, *, long_texts: bool = False) -> Element:
     return root
 
 
-def each(path: Path, name: str) -> Iterator[Element]:
-    """The elements of that name, in a file too large to hold. Each is emptied when the next is asked for."""
+def each(path: Path, name: str, thinned: Callable[[bytes], bytes] = bytes) -> Iterator[Element]:
+    """The elements of that name, in a file too large to hold. Each is emptied when the next is asked for.
+
+    Each chunk of the file is `thinned` before it is parsed.
+    """
     with path.open("rb") as file:
         head = file.read(4096)
         file.seek(0 if b"\0" in head[:8] else len(head) - len(head.lstrip(b" \t\r\n")))
         options = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
+        source = SimpleNamespace(read=lambda _: thinned(file.read(_CHUNK_BYTES)))
         try:
-            for _, element in etree.iterparse(file, tag=f"{{*}}{name}", remove_blank_text=True, **options):
+            for _, element in etree.iterparse(source, tag=f"{{*}}{name}", remove_blank_text=True, **options):
                 _refuse_entities(element)
                 yield element
                 element.clear()

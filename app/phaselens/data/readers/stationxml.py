@@ -1,6 +1,7 @@
 """StationXML. Responses are most of such a file, and are read only when they are needed."""
 
 import io
+from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from lxml import etree
 from phaselens.data import xml
 from phaselens.data.findings import ChannelFacts, Findings
 from phaselens.data.readers.inventories import at_its_depth
+from phaselens.data.readers.later_stages import LaterStages, put_back
 from phaselens.data.readers.responses import displacement_response
 from phaselens.data.readers.streams import plugin
 from phaselens.records.channels import ChannelId
@@ -20,6 +22,8 @@ from phaselens.records.times import parse_iso
 from phaselens.records.units import ground_motion
 from phaselens_engine.arrays import ComplexArray, FloatArray
 
+LARGE_BYTES = 10_000_000
+"""Beyond this, a response's later stages are not even parsed until it is used."""
 _PLACE = b"<Latitude>0</Latitude><Longitude>0</Longitude><Elevation>0</Elevation>"
 _DOCUMENT = (
     b'<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2">'
@@ -31,9 +35,21 @@ _DOCUMENT = (
 )
 
 
+class _Responses:
+    """Each is kept as its text, and equal texts are kept once."""
+
+    def __init__(self) -> None:
+        self.later_stages, self._texts = LaterStages(), dict[bytes, bytes]()
+
+    def kept(self, response: xml.Element) -> Callable[[FloatArray], ComplexArray]:
+        stages, text = self.later_stages.take_from(response), etree.tostring(response, with_tail=False)
+        return partial(_evaluated, self._texts.setdefault(text, text), stages)
+
+
 def scan(path: Path) -> Findings:
-    found, responses = Findings(), dict[bytes, bytes]()
-    for station in xml.each(path, "Station"):
+    found, responses = Findings(), _Responses()
+    is_large = path.stat().st_size > LARGE_BYTES
+    for station in xml.each(path, "Station", responses.later_stages.cut_from if is_large else bytes):
         network = station.getparent()
         for element in (station, *station.iterfind("{*}Channel")) if network.tag.endswith("Network") else ():
             code = element.get("code") if element is not station else ""
@@ -50,8 +66,7 @@ def scan(path: Path) -> Findings:
     return found
 
 
-def _facts(channel: ChannelId, element: xml.Element, responses: dict[bytes, bytes]) -> ChannelFacts:
-    """A response is kept as its text, and `responses` sees to it that equal ones are kept once."""
+def _facts(channel: ChannelId, element: xml.Element, responses: _Responses) -> ChannelFacts:
     start_ns, end_ns = (parse_iso(date) if (date := element.get(name)) else None for name in ("startDate", "endDate"))
     latitude, longitude = xml.number(element, "Latitude"), xml.number(element, "Longitude")
     place = None
@@ -60,7 +75,6 @@ def _facts(channel: ChannelId, element: xml.Element, responses: dict[bytes, byte
     sensor = element.find("{*}Response/{*}Stage")
     unit = xml.text(element, "Response/InstrumentSensitivity/InputUnits/Name").lower()
     has_response = sensor is not None and ground_motion(xml.text(sensor, "*/InputUnits/Name") or unit)
-    text = etree.tostring(sensor.getparent(), with_tail=False) if has_response else b""
     return ChannelFacts(
         channel,
         start_ns,
@@ -70,12 +84,12 @@ def _facts(channel: ChannelId, element: xml.Element, responses: dict[bytes, byte
         xml.number(element, "Dip"),
         xml.number(element, "Response/InstrumentSensitivity/Value") or None,
         unit,
-        partial(_evaluated, responses.setdefault(text, text)) if text else None,
+        responses.kept(sensor.getparent()) if has_response else None,
     )
 
 
-def _evaluated(text: bytes, frequency_hz: FloatArray) -> ComplexArray:
-    return displacement_response(_response(text), frequency_hz)
+def _evaluated(text: bytes, later_stages: bytes, frequency_hz: FloatArray) -> ComplexArray:
+    return displacement_response(_response(put_back(text, later_stages)), frequency_hz)
 
 
 @lru_cache(maxsize=64)
