@@ -137,7 +137,7 @@ def main() -> None:
     parser.add_argument("event", type=Path, help="a real event as *.sac files, for the start-up time")
     parser.add_argument("--scratch", type=Path, help="keep the 700 MB of made-up input here, for the next run")
     arguments = parser.parse_args()
-    peers.ensure("pyrocko", "PyQt5")
+    peers.ensure("pyrocko", "PyQt5==5.15.11", "PyQt5-sip==12.17.1")  # Snuffler crashes with 5.15.12 and sip 12.20
     for package in ("app", "engine"):
         compileall.compile_dir(HERE.parent / package, quiet=1)
     with tempfile.TemporaryDirectory() as home, screen() as display:
