@@ -7,8 +7,9 @@ from PySide6.QtGui import QImage, QPainter
 from phaselens.records.channels import Segment
 from phaselens.traces.processing import Trace
 from phaselens.views.scenes.canvas import TimeScale
-from phaselens.views.scenes.decimation import Outlines, Rows
-from phaselens.views.scenes.waveform import draw_traces
+from phaselens.views.scenes.lines.decimation import Outlines, Rows
+from phaselens.views.scenes.lines.waveform import draw_traces
+from samples import write_local
 
 WIDTH, HEIGHT = 400, 200
 SMOOTH = ((0.0, 1), (10.37, 2), (-7.01, 1))
@@ -118,8 +119,23 @@ def test_a_pan_draws_what_a_fresh_picture_would(analyst):
         analyst.press(key)
         for view in (analyst.window.station_view, analyst.window.section_view):
             kept = view.grab().toImage()
-            view._still_key = view._still_frame = view._scene = None
+            view._still.forget()
+            view._scene = None
             assert view.grab().toImage() == kept
+
+
+@pytest.mark.parametrize("has_origin", [True, False])
+def test_a_pan_that_is_drawn_past_the_kept_image_looks_the_same(sit_down, tmp_path, has_origin):
+    analyst = sit_down(write_local(tmp_path, origin=has_origin))
+    window, kind = analyst.window, QImage.Format.Format_RGB32
+    analyst.press("P +")
+    for key in ("+", "Alt+Right", "Alt+Right", "-", "Alt+Left"):
+        analyst.press(key)
+        for view in (window.station_view, window.section_view):
+            corner = view.mapTo(window, view.rect().topLeft())
+            moving = window.screen().grabWindow(window.winId(), corner.x(), corner.y(), view.width(), view.height())
+            view._still.forget()
+            assert moving.toImage().convertToFormat(kind) == view.grab().toImage().convertToFormat(kind), key
 
 
 def test_the_rows_that_an_edit_repaints_are_all_that_change(analyst):

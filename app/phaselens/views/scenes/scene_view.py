@@ -1,45 +1,27 @@
-"""A widget that shows a scene, keeping its still part as an image."""
+"""A widget that shows a scene, and has the next one worked out on another thread."""
 
 import time
 from collections.abc import Hashable
 from functools import partial
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QWidget
 
 from phaselens.review.review import Review
 from phaselens.views.common.theme import colour, font
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.common.worker import Stage
-from phaselens.views.scenes.canvas import CENTRE, TimeScale
+from phaselens.views.scenes.canvas import CENTRE
+from phaselens.views.scenes.still import Scene, Still
 
 _PATIENCE_S = 0.02
 _QUICK_S = 0.012
 _WAVEFORMS_AFTER_S = 0.06
 _ASK_AGAIN_MS = 4
 _FADE_AFTER_S = 0.2
-
-
-class Scene(Protocol):
-    """`framed` says that its `frame`, the header and the rows' names, is on the picture already."""
-
-    review: Review
-    box: QRectF
-    scale: TimeScale
-    has_waveforms: bool
-    """False while the predicted ones are being worked out."""
-
-    @property
-    def key(self) -> Hashable: ...
-    @property
-    def frame(self) -> Hashable: ...
-    def fit_scale(self) -> None: ...
-    def prepare(self) -> None: ...
-    def prepare_waveforms(self) -> None: ...
-    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None: ...
-    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None: ...
+_AT_REST_MS = 300
 
 
 S = TypeVar("S", bound=Scene)
@@ -60,9 +42,9 @@ class SceneView(QWidget, Generic[S]):
         self.setMinimumSize(320, 130)
         self._scene: S | None = None
         self._scene_inputs: Hashable = None
-        self._still = QImage()
-        self._still_key: Hashable = None
-        self._still_frame: Hashable = None
+        self._still = Still()
+        self._at_rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._at_rest.timeout.connect(self.update)
         self._records, self._waveforms = Stage(), Stage()
         """The records come first. Predicted waveforms, which may take much longer, follow."""
         self._waiting_since = 0.0
@@ -203,7 +185,8 @@ class SceneView(QWidget, Generic[S]):
         self._records.stop()
         self._waveforms.stop()
         self._end_waiting()
-        self._scene = self._scene_inputs = self._still_key = self._still_frame = None
+        self._scene = self._scene_inputs = None
+        self._still.forget()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -218,12 +201,12 @@ class SceneView(QWidget, Generic[S]):
                 scene, self._waiting_since = self.scene(self.review), 0.0
                 scene.has_waveforms = self._has_waveforms(self.review)
                 self._end_waiting() if scene.has_waveforms else self._keep_asking()
-                self._paint(painter, scene)
+                self._paint(painter, scene, event.region())
                 if not self._has_caught_up:
                     self._has_caught_up = True
                     self.caught_up.emit()
             elif self._stand_in and self._stand_in.box.size() == self.size():
-                self._paint(painter, self._stand_in)
+                self._paint(painter, self._stand_in, event.region())
             else:
                 self._wait(painter)
 
@@ -231,24 +214,12 @@ class SceneView(QWidget, Generic[S]):
         self._waiting_since = self._waiting_since or time.monotonic()
         self._keep_asking()
         self._is_faded = time.monotonic() > self._waiting_since + _FADE_AFTER_S
-        if self._is_faded or self._still.size() != self.size() * self.devicePixelRatioF():
+        if self._is_faded or self._still.image.size() != self.size() * self.devicePixelRatioF():
             painter.fillRect(self.rect(), colour(self.bench.theme.paper))
             painter.setOpacity(0.3)
-            painter.drawImage(0, 0, self._still)
+            painter.drawImage(0, 0, self._still.image)
 
-    def _paint(self, painter: QPainter, scene: Scene) -> None:
-        density = self.devicePixelRatioF()
-        key = (scene.scale, scene.key, scene.has_waveforms, size := (self.width(), self.height(), density))
-        if key != self._still_key:
-            if self._still.size() != self.size() * density:
-                self._still = QImage(self.size() * density, QImage.Format.Format_RGB32)
-            self._still.setDevicePixelRatio(density)
-            with QPainter(self._still) as still:
-                still.setRenderHint(QPainter.RenderHint.Antialiasing)
-                framed = (frame := (scene.frame, size)) == self._still_frame
-                self._still_key = self._still_frame = None
-                scene.paint_still(still, framed=framed)
-            self._still_key, self._still_frame = key, frame
-        painter.drawImage(0, 0, self._still)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    def _paint(self, painter: QPainter, scene: Scene, region: QRegion) -> None:
+        if self._still.paint(painter, scene, region):
+            self._at_rest.start()
         scene.paint_live(painter)

@@ -17,10 +17,10 @@ from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, Labels, TimeScale, pen, write
-from phaselens.views.scenes.decimation import Outlines, Rows
-from phaselens.views.scenes.predicted_lines import PredictedLines
+from phaselens.views.scenes.lines.decimation import Outlines, Rows
+from phaselens.views.scenes.lines.predicted_lines import PredictedLines
+from phaselens.views.scenes.lines.waveform import draw_traces
 from phaselens.views.scenes.section_frame import frame_of
-from phaselens.views.scenes.waveform import draw_traces
 from phaselens_engine.caching import cached_property
 
 _LABELS = 16.0
@@ -122,10 +122,11 @@ class SectionScene:
 
     @cached_property
     def scaled_region(self) -> QRegion:
-        """All but its `frame`."""
+        """What a pan or a zoom changes. Qt paints in one rectangle faster than in two."""
         width, height = math.ceil(self.box.width()), math.ceil(self.box.height())
         plot = QRegion(int(GUTTER) - 6, int(HEADER) + 1, width, height)
-        return plot.united(QRect(0, int(self.plot.bottom()) + 3, width, height))
+        has_a_date = self.scale.clock_ns is not None
+        return plot.united(QRect(0, int(self.plot.bottom()) + 3, width, height)) if has_a_date else plot
 
     def time_at(self, row: int, x: float) -> int:
         return self.zeros_ns[row] + from_seconds(self.scale.seconds(x))

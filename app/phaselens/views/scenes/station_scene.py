@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QImage, QPainter, QRegion
 
 from phaselens.records.items import READINGS, Amplitude
 from phaselens.records.picks import Pick
@@ -17,11 +17,11 @@ from phaselens.traces.processing import Trace
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens.views.scenes import canvas, pick_marks
 from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
-from phaselens.views.scenes.decimation import Outlines, Rows
-from phaselens.views.scenes.predicted_lines import PredictedLines
+from phaselens.views.scenes.lines.decimation import Outlines, Rows
+from phaselens.views.scenes.lines.predicted_lines import PredictedLines
+from phaselens.views.scenes.lines.waveform import draw_traces
 from phaselens.views.scenes.station_header import draw_header
 from phaselens.views.scenes.station_overlay import LABEL_HEIGHT, draw_envelopes, draw_marks, draw_matches
-from phaselens.views.scenes.waveform import draw_traces
 from phaselens_engine.caching import cached_property
 
 _FEW_FLAGS = 6
@@ -116,6 +116,11 @@ class StationScene:
     @property
     def frame(self) -> Hashable:
         return self.key, self.has_waveforms
+
+    @cached_property
+    def scaled_region(self) -> QRegion:
+        """What is painted anew even if it is `framed`, but for the axis's caption."""
+        return QRegion(self.box.adjusted(_SIZES, HEADER, 0, 0).toRect())
 
     def lane_box(self, lane: int) -> QRectF:
         return self._lane_boxes[lane]

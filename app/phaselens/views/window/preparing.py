@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from phaselens.review.review import Review
 from phaselens.views.common.worker import Job
-from phaselens.views.scenes.scene_view import Scene, SceneView
+from phaselens.views.scenes.scene_view import SceneView
+from phaselens.views.scenes.still import Scene
 
 Guess = Callable[[Review], object]
 """Does to a snapshot what the analyst may do to the review."""

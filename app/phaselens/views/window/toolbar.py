@@ -1,6 +1,7 @@
 """The choices that the mouse reaches most often: filter, rotation, phases, model and depth."""
 
 import math
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -52,6 +53,7 @@ class Toolbar(QToolBar):
         self.toggleViewAction().setVisible(False)
         self._bench = bench
         self._values: dict[QComboBox, list[Any]] = {}
+        self._state: object = None
         self._shown: object = None
         self._shown_depth: object = None
         self.filter = self._combo("Filter", lambda r, band: r.look(filter=band or r.view.filter, filter_on=bool(band)))
@@ -104,6 +106,9 @@ class Toolbar(QToolBar):
 
     def refresh(self) -> None:
         review = self._bench.review
+        if (state := (review and (weakref.ref(review), review.state),)) == self._state:
+            return
+        self._state = state
         self.setVisible(review is not None)
         if review is None:
             return

@@ -19,8 +19,8 @@ from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
 from phaselens.views.scenes import canvas
 from phaselens.views.scenes.canvas import AXIS, GUTTER, MARGIN, TimeScale, pen, write
-from phaselens.views.scenes.decimation import Outlines, Rows
-from phaselens.views.scenes.waveform import draw_traces
+from phaselens.views.scenes.lines.decimation import Outlines, Rows
+from phaselens.views.scenes.lines.waveform import draw_traces
 
 _LINES_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 240, 480)
 _LEAST_ROW = 13

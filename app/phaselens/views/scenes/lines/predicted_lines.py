@@ -9,9 +9,9 @@ from phaselens.records.times import NS
 from phaselens.traces.predicted import Predicted
 from phaselens.views.common.theme import Theme
 from phaselens.views.scenes.canvas import TimeScale, density_of
-from phaselens.views.scenes.columns import Stretch
-from phaselens.views.scenes.decimation import Outlines, Rows
-from phaselens.views.scenes.waveform import draw_traces
+from phaselens.views.scenes.lines.columns import Stretch
+from phaselens.views.scenes.lines.decimation import Outlines, Rows
+from phaselens.views.scenes.lines.waveform import draw_traces
 
 _FAINT = 0.3
 

@@ -115,8 +115,9 @@ class Outlines:
             sheet[:, line, spot] = part
         where = slice(None) if len(rows) == self.ends.shape[1] else rows
         least, greatest = ends = self.ends[:, where]
+        taken = np.empty((sides, *least.shape), np.float32)
         for run in runs:
-            taken = sheet.take(run, axis=2, mode="clip")
+            sheet.take(run, axis=2, out=taken, mode="clip")
             np.fmin(least, taken[0], out=least)
             np.fmax(greatest, taken[-1], out=greatest)
         if where is rows:
@@ -129,14 +130,16 @@ class Outlines:
         samples = np.concatenate([*(piece for part in parts for piece in (gap, part)), gap])
         at = np.array(steps, np.float32)[:, None] * _middles(self.ends.shape[2])
         at += np.array(starts, np.float32)[:, None]
-        before = np.floor(at.clip(np.float32(-1), lengths.astype(np.float32)[:, None], out=at))
+        np.minimum(at, lengths.astype(np.float32)[:, None], out=at)
+        before = np.floor(np.maximum(at, np.float32(-1), out=at))
         at -= before
         index = before.astype(np.intp)
         index += ((lengths + 2).cumsum() - lengths)[:, None]
-        earlier, rise = samples.take(index), np.diff(samples).take(index)
+        earlier, rise = samples.take(index, mode="clip"), samples[1:].take(index, mode="clip")
+        rise -= earlier
         rise *= at
         rise += earlier
-        self.ends[:, list(rows)] = rise
+        self.ends[:, slice(None) if len(rows) == self.ends.shape[1] else list(rows)] = rise
 
 
 @lru_cache(maxsize=4)

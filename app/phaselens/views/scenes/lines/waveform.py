@@ -8,8 +8,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from phaselens.views.scenes.canvas import PagePainter, density_of, is_on_pixels, pen, polygon
-from phaselens.views.scenes.columns import Stretch, fill_columns
-from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.lines.columns import Stretch, fill_columns
+from phaselens.views.scenes.lines.decimation import Outlines
 from phaselens_engine.arrays import FloatArray
 
 _DOTS_FROM_PIXELS = 7.0

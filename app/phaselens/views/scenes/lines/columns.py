@@ -11,11 +11,11 @@ import numpy as np
 from PySide6.QtGui import QImage, QPainter
 
 from phaselens.views.common.theme import colour
-from phaselens.views.scenes.decimation import Outlines
+from phaselens.views.scenes.lines.decimation import Outlines
 from phaselens_engine.arrays import IntArray
 
 _SHADES = 15
-_FEWEST_SHADES = 10
+_FEWEST_SHADES = 9
 _BAND = 8
 
 Stretch = tuple[float, str, float]
