@@ -11,6 +11,7 @@ from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
 from phaselens.records.times import parse_iso
 from phaselens.review import navigation, origins, section
+from phaselens.traces.envelopes import from_waveform
 from phaselens.traces.marks import by_precedence
 from samples import T0, open_review, recording, reviews_of, write_local
 from waveform_scores import WINDOWS, scores
@@ -167,3 +168,13 @@ def test_synthetics_says_what_it_lacks_or_assumes(cli, tmp_path):
     assert "Mw" in cli("synthetics", folder, "-o", out, "--mechanism=1e20,-1e20,0,0,0,0")[2]
     assert "--rate" in cli("synthetics", folder, "-o", out, "--rate", "0")[2]
     assert cli("synthetics", folder, "-o", folder / "records.mseed", "--mechanism", "0,90,0")[0] == 1
+
+
+def test_an_early_centroid_puts_no_envelope_before_the_first_arrival(tmp_path):
+    review = at_station("A_tele_shallow_2017_loyalty", "IU.MBWA", tmp_path, filter_on=False)
+    waveform = review.waveforms.for_envelopes("IU.MBWA")
+    expected = review.overlay.expected
+    early = from_waveform(waveform, expected, review.overlay.sizes, review.origin.time_ns + 10 * 10**9)
+    is_before = early.time_s < expected.time_s.min() - 1
+    assert early.by_group[..., ~is_before].any()
+    assert not early.by_group[..., is_before].any()

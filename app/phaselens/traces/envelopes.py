@@ -60,4 +60,7 @@ def from_waveform(waveform: Predicted, expected: Expected, sizes: FloatArray, or
     time_s = waveform.time_s[::every] + (waveform.zero_ns - origin_ns) / NS
     start_s, end_s = band.pulse.main_lobe_s
     heights = np.sqrt(shares * power[:, -1:])[..., ::every]
+    if len(expected.time_s):
+        # The waveform is the centroid's, whose first motion may come before that of the hypocentre.
+        heights = heights * (time_s >= expected.time_s.min() + min(band.pulse.lag_s[0], 0))
     return Heights(time_s, heights, sizes, (start_s, np.full(len(expected.time_s), end_s)))
