@@ -304,8 +304,12 @@ def test_phases_in_capitals_reach_hypodd_and_one_with_no_ray_is_named(tmp_path):
 def test_an_accepted_automatic_pick_loses_its_flag(tmp_path):
     review = open_review(write_local(tmp_path / "data", picks="manual"))
     first, second, *_ = sorted(review.all_of(Pick), key=lambda pick: pick.time_ns)
-    review.edit("", [replace(first, automatic=True, status="confirmed"), replace(second, automatic=True, status=None)])
+    first, second = (replace(pick, automatic=True, author="Phaselens autopick") for pick in (first, second))
+    review.edit("", [replace(first, status="confirmed"), replace(second, status=None)])
+    review.settings.author = "ana"
     written(review, tmp_path / "back", "nordic")
+    lines = (tmp_path / "back").read_text().splitlines()
+    assert [line[55:58] for line in lines if line.startswith(" NEAR ")] == ["ana", "Pha"]
     picks = sorted(obspy.read_events(tmp_path / "back")[0].picks, key=lambda pick: pick.time)
     assert [pick.evaluation_mode for pick in picks[:2]] == ["manual", "automatic"]
 

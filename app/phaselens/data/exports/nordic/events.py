@@ -200,7 +200,7 @@ class _SFile:
                 if line[1:6].strip() == reading.pick.channel.station and line[79:80] != "7"
             ]
             at = own[-1] + 1 if own else len(lines)
-            lines[at:at] = phases.new_lines(reading, midnights_ns[1], dialect)
+            lines[at:at] = phases.new_lines(phases.signed(reading, self._subject.author), midnights_ns[1], dialect)
         return lines
 
     def _to_write(self, remarks: Remarks, midnight_ns: int, from_the_file: set[str]) -> dict[str, Reading]:

@@ -1,5 +1,7 @@
 """Phase lines: new ones, and old ones with only the changed fields written anew."""
 
+from dataclasses import replace
+
 from phaselens.data.exports.fields import figure, in_ascii, put, whole
 from phaselens.data.readers import codes
 from phaselens.data.readers.drafts import Reading, Size
@@ -28,6 +30,13 @@ def _weight_code(pick: Pick) -> str:
 def _is_flagged(pick: Pick) -> bool:
     """SEISAN takes the flag of an automatic pick away once an analyst has seen to it."""
     return pick.automatic and pick.status not in ("confirmed", "reviewed", "final")
+
+
+def signed(reading: Reading, analyst: str) -> Reading:
+    """An accepted pick reads as a manual one, so its operator must not be the program that proposed it."""
+    is_accepted = reading.pick.automatic and not _is_flagged(reading.pick)
+    is_ours = reading.pick.author.startswith("Phaselens ")
+    return replace(reading, pick=replace(reading.pick, author=analyst)) if is_accepted and is_ours else reading
 
 
 def _with_channel(line: str, channel: ChannelId, dialect: Dialect) -> str:
