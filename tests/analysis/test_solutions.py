@@ -10,6 +10,7 @@ from phaselens.analysis import locating, magnitudes
 from phaselens.analysis.sizing import measuring
 from phaselens.analysis.sizing.values import network_value, station_values
 from phaselens.review.report import notes_of
+from phaselens.review.residuals import wadati
 from phaselens.traces import processing as traces
 from samples import (
     alpine_reviews,
@@ -187,3 +188,15 @@ def test_stages_that_miss_the_stated_sensitivity_are_named(tmp_path):
     notes = [note for note in notes_of(review) if "response" in note.text]
     assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "NE"}
     assert "0.5 times the stated sensitivity" in notes[0].text
+
+
+def test_the_wadati_line_leaves_out_a_pick_that_the_location_did():
+    review = alpine_reviews()[0]
+    review.history.stop_saving()
+    s_pick = max(wadati(review)[0], key=lambda pair: pair[1])[0]
+    lines = []
+    for changed in (replace(s_pick, time_ns=s_pick.time_ns + 9 * 10**9), replace(s_pick, status="rejected")):
+        review.edit("", [changed])
+        locating.adopt(review, posed := locating.problem(review), posed.solve())
+        lines.append(wadati(review)[1])
+    assert lines[0][0] == pytest.approx(lines[1][0], abs=1e-6)

@@ -69,7 +69,10 @@ def go_to_worst(review: Review) -> str:
 
 
 def wadati(review: Review) -> tuple[list[tuple[Pick, float, float]], tuple[float, float] | None]:
-    """Each S pick with its P time and S-P; and the slope and intercept of their line, robustly, if there is one."""
+    """Each S pick with its P time and S-P; and the slope and intercept of their line, robustly, if there is one.
+
+    The line leaves out the stations at which the location found an outlier.
+    """
     firsts: dict[tuple[str, str], Pick] = {}
     for pick in sorted(review.all_of(Pick), key=lambda pick: pick.time_ns):
         for wave in "PS":
@@ -80,7 +83,10 @@ def wadati(review: Review) -> tuple[list[tuple[Pick, float, float]], tuple[float
         for (key, wave), s in firsts.items()
         if wave == "S" and (p := firsts.get((key, "P")))
     ]
-    x, y = np.array([pair[1:] for pair in pairs]).reshape(-1, 2).T
+    outliers = {key for key, why in left_out(review).items() if why.startswith("outlier")}
+    doubted = {key for (key, _), pick in firsts.items() if pick.id in outliers}
+    fitted = [pair[1:] for pair in pairs if pair[2] > 0 and review.place_key(pair[0]) not in doubted]
+    x, y = np.array(fitted).reshape(-1, 2).T
     run, rise = x[:, None] - x, y[:, None] - y
     apart = run > max(0.15 * np.ptp(x), 0.05) if len(x) > 1 else run > 0
     if not apart.any():
