@@ -1,5 +1,7 @@
 """The IASPEI magnitudes, against closed forms, agencies and analysts."""
 
+import re
+
 import numpy as np
 import obspy
 import pytest
@@ -114,6 +116,11 @@ def test_the_bulletin_has_each_magnitude_and_reading(distant):
     magnitudes.adopt(review, measuring.measure(measuring.jobs(review, ["mb", "Ms_20"])))
     page = bulletin.text_page(review)
     assert all(words in page for words in ("Magnitude  mb 6.4", "Ms_20 6.1", " IAmb ", " IAMs_20 ", "nm 1.2 s"))
+    assert re.search(r"\d° +\d+ IAmb +[\d:.]+ Z [\d.]+ nm", page)
+
+
+def test_the_bulletin_gives_the_type_of_the_inputs_magnitude(folder):
+    assert "Magnitude  ML 2.5, as it came" in bulletin.text_page(open_review(folder))
 
 
 @pytest.mark.parametrize("from_an_s_file", [False, True])

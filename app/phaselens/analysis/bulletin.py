@@ -8,6 +8,7 @@ import numpy as np
 from phaselens.analysis import locating
 from phaselens.analysis.sizing.scales import latest
 from phaselens.analysis.waveforms import fit_report
+from phaselens.data.quakeml import documents
 from phaselens.records.items import MAGNITUDES, READINGS, Amplitude
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.notes import counted
@@ -17,7 +18,7 @@ from phaselens.review import remarks, residuals, section
 from phaselens.review.queue.standings import listing_of
 from phaselens.review.review import Review
 
-PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes"
+PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes, or size"
 _SHADES = " .:-=+*#"
 _SECTION_COLUMNS = 64
 _PAGE_COLUMNS = 96
@@ -47,6 +48,8 @@ def heading_lines(review: Review) -> list[str]:
     lines += [f"{'' if at else 'Magnitude':11}{text}" for at, text in enumerate(_magnitude_texts(review))]
     if review.mechanism:
         parts = "strike/dip/rake" if len(review.mechanism) == 3 else "Mrr, Mtt, Mpp, Mrt, Mrp, Mtp"
+        fit = review.results.waveform_fit
+        parts += " in N m" * bool(fit and fit.has_size)
         lines.append(f"Mechanism  {mechanism_text(review.mechanism)} ({parts})")
     if review.mechanism and (fit := review.results.waveform_fit):
         said = f"{fit_report.summary(review.mechanism, fit)} {fit_report.doubts_text(fit)}"
@@ -62,11 +65,27 @@ def heading_lines(review: Review) -> list[str]:
 def _magnitude_texts(review: Review) -> list[str]:
     """The preferred one first."""
     made, preferred = latest(review).values(), review.items.get(review.results.preferred.magnitude_id)
-    texts = [] if preferred or review.magnitude is None else [f"{review.magnitude:.1f}, as it came with the event"]
+    texts = [] if preferred or review.magnitude is None else [_filed_magnitude_text(review)]
     for one in sorted(made, key=lambda magnitude: magnitude is not preferred):
         spread, count = f" ± {one.spread:.2f}" * (one.station_count > 1), counted(one.station_count, "station")
         texts.append(f"{one.kind} {one.value:.2f}{spread} from {count} ({one.calibration}).")
     return texts or ["none"]
+
+
+def _filed_magnitude_text(review: Review) -> str:
+    stated = [magnitude for magnitude in review.store.contents.base.magnitudes if magnitude.mag is not None]
+    filed = documents.preferred(stated, review.results.preferred.magnitude_id)
+    kind = _printable(filed.magnitude_type or "") if filed and filed.mag == review.magnitude else ""
+    return f"{kind} {review.magnitude:.1f}, as it came with the event".lstrip()
+
+
+def _station_columns(review: Review, reading: Pick | Amplitude) -> str:
+    """Its code, distance and azimuth."""
+    way, distance, azimuth = review.distance_azimuth(review.place_key(reading)), "", ""
+    if way:
+        distance = f"{way.distance_km:.1f}km" if way.distance_km < 1000 else f"{way.distance_deg:.1f}°"
+        azimuth = f"{way.azimuth_deg:.0f}"
+    return f"{_printable(reading.channel.station_id.strip('.')):9.9} {distance:>7} {azimuth:>4}"
 
 
 def _printable(text: str) -> str:
@@ -78,9 +97,6 @@ def pick_lines(review: Review) -> list[str]:
     rows = []
     for pick in (pick for pick in review.all_of(Pick) if not pick.is_amplitude):
         way, residual_s = review.distance_azimuth(review.place_key(pick)), review.residual_s(pick)
-        distance = (
-            "" if way is None else f"{way.distance_km:.1f}km" if way.distance_km < 1000 else f"{way.distance_deg:.1f}°"
-        )
         notes = (
             (pick.onset or "")[:1].replace("q", "?"),
             {"positive": "up", "negative": "down"}.get(pick.polarity or "", ""),
@@ -90,10 +106,9 @@ def pick_lines(review: Review) -> list[str]:
             if pick.id in residuals.left_out(review)
             else "auto" * pick.unchecked,
         )
-        station, phase = _printable(pick.channel.station_id.strip(".")), _printable(pick.phase)
         text = (
-            f"{station:9.9} {distance:>7} {f'{way.azimuth_deg:.0f}' if way else '':>4} "
-            f"{phase:8.8} {clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+z.2f}':>5} "
+            f"{_station_columns(review, pick)} {_printable(pick.phase):8.8} "
+            f"{clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+z.2f}':>5} "
         )
         rows.append(
             (
@@ -114,8 +129,8 @@ def _reading_rows(review: Review) -> list[tuple[float, str, int, str]]:
         (name, unit, _), way = READINGS[reading.kind], review.distance_azimuth(review.place_key(reading))
         size = f"{reading.metres:.0f} s" if unit == "s" else remarks.size_text(reading.metres, unit)
         period = f" {reading.period_s:.3g} s" if reading.period_s else ""
-        station, channel = _printable(reading.channel.station_id.strip(".")), _printable(reading.channel.channel)
-        text = f"{station:9.9} {channel:>12.12} {name:8} {clock(reading.time_ns, 2)} {size}{period}"
+        start = f"{_station_columns(review, reading)} {name:8} {clock(reading.time_ns, 2)}"
+        text = f"{start} {_printable(reading.channel.component):1.1} {size}{period}"
         rows.append((way.distance_km if way else np.inf, reading.channel.station, reading.time_ns, text))
     return rows
 
