@@ -231,3 +231,17 @@ def test_the_selected_station_is_named_however_crowded_the_map(qapp, stations, i
     with QPainter(image) as painter:
         scene.paint_selection(painter, "XX.S1")
     assert (image.copy(*beside) != before) == is_added
+
+
+def test_the_selected_stations_name_keeps_off_the_epicentre(qapp):
+    listed = [MapStation(f"XX.S{n}", (0, n * 0.15), True, False, None, False, None) for n in range(200)]
+    frame = frame_for(contents := MapContents((0, 16.8), None, listed, []), EXTENTS[0], 400, 300)
+    scene, image = MapScene(contents, frame, LIGHT), QImage(400, 320, QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        scene.paint_symbols(painter, scene.paint_ground(painter))
+    star = scene.station_pixels[112]
+    assert 18 < (star - scene.station_pixels[100]).real < 35
+    around, before = (round(star.real) - 6, round(star.imag) - 6, 12, 12), image.copy()
+    with QPainter(image) as painter:
+        scene.paint_selection(painter, "XX.S100")
+    assert image.copy(*around) == before.copy(*around)

@@ -52,7 +52,7 @@ class Still:
         # Between whole pixels, what is drawn on a widget would not line up with the image.
         is_moving = is_same and scene.scale != self._scale and not was_shown and density.is_integer()
         if is_moving:
-            for part in region.subtracted(scene.scaled_region):
+            for part in region.subtracted(scene.scaled_region):  # type: ignore[attr-defined]
                 painter.drawImage(part, self.image, QRect(part.topLeft() * density, part.size() * density))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             scene.paint_still(painter, framed=True)

@@ -37,7 +37,7 @@ class MapScene:
         self.event_pixels = frame.pixels(contents.event_vectors)
         places = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
         self._stars = frame.pixels(vectors_of(places + ([contents.epicentre] if contents.epicentre else [])))
-        self._named: set[int] = set()
+        self._named: dict[int, QRectF] = {}
         self._full_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
         self._size = 7.5 if len(self._shown) <= _MOST_NAMED else 5
@@ -109,9 +109,24 @@ class MapScene:
             if row in self._shown and row not in self._named:  # there was no room for its name
                 painter.setFont(font(10, bold=True))
                 width = text_width(painter, code := self.contents.stations[row].code) + 6
-                left = at.x() + 12 if at.x() + 12 + width < self.box.right() else at.x() - 12 - width
-                painter.fillRect(spot := QRectF(left, at.y() - 7, width, 14), colour(self.theme.paper, 0.9))
+                corners = [(x, y) for x in (7, -7 - width) for y in (7, -21)]
+                spots = [QRectF(at.x() + x, at.y() + y, width, 14) for x, y in (*_offsets_of_a_name(width), *corners)]
+                painter.fillRect(spot := min(spots, key=self._harm_of), colour(self.theme.paper, 0.9))
                 write(painter, spot, code, self.theme.ink, CENTRE)
+
+    def _harm_of(self, spot: QRectF) -> tuple[bool, bool, int]:
+        """Whether a name there leaves the map or hides an origin, and how many stations and names it touches."""
+
+        def count(pixels: ComplexArray, reach: float) -> int:
+            away = pixels - complex(spot.center().x(), spot.center().y())
+            return int(
+                np.sum((abs(away.real) < spot.width() / 2 + reach) & (abs(away.imag) < spot.height() / 2 + reach))
+            )
+
+        names = sum(map(spot.intersects, self._named.values()))
+        # Where there are too many stations to name, it must hide some wherever it goes.
+        stations = count(self.station_pixels, 5) if self._named else 0
+        return not self.box.contains(spot), bool(count(self._stars, 8)), names + stations
 
     def _keep_clear(self, labels: Labels) -> None:
         if self.frame.reach_km <= RINGS_FROM_KM:
@@ -197,9 +212,8 @@ class MapScene:
         for row in rows:
             station, at = self.contents.stations[row], point(self.station_pixels[row])
             width = text_width(painter, station.code) + 1
-            offsets = ((12, -7), (-12 - width, -7), (-width / 2, 11), (-width / 2, -23))
-            if spot := labels.place(QRectF(at.x() + x, at.y() + y, width, 12) for x, y in offsets):
-                self._named.add(row)
+            if spot := labels.place(QRectF(at.x() + x, at.y() + y, width, 12) for x, y in _offsets_of_a_name(width)):
+                self._named[row] = spot
                 write(painter, spot, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet)
 
     def _legend(self, painter: QPainter) -> None:
@@ -215,6 +229,10 @@ class MapScene:
             sample = MapStation("", (0, 0), True, text != "no pick", residual_s, bool(residual_s), polarity)
             self._station(painter, sample, complex(x, top + LEGEND / 2 + 1), 6)
             x += 24 + write(painter, QRectF(x + 9, top, self.frame.width - x - 9, LEGEND), text, theme.quiet)
+
+
+def _offsets_of_a_name(width: float) -> tuple[tuple[float, float], ...]:
+    return (12, -7), (-12 - width, -7), (-width / 2, 11), (-width / 2, -23)
 
 
 def _triangles(pixels: ComplexArray, size: float) -> QPainterPath:
