@@ -1,11 +1,13 @@
 """Fetching, exporting and scripting, through the window."""
 
 import obspy
+import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 import phaselens
+from phaselens.storage.window_layout import WindowLayout, write_layout
 from phaselens.views.dialogs.fetch_dialog import FetchDialog
 from phaselens.views.window.main_window import MainWindow
 from samples import local_event, local_inventory, local_stream, pick_times
@@ -57,6 +59,21 @@ def test_text_from_files_is_never_markup(sit_down, folder):
     showing = [label for label in window.findChildren(QLabel) if "<h1>" in label.text()]
     assert showing
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in showing)
+
+
+@pytest.mark.parametrize(("height", "is_maximised"), [(500, False), (2000, True)])
+def test_a_window_too_tall_for_a_title_bar_starts_maximised(qapp, height, is_maximised):
+    write_layout(WindowLayout(pixels={"height": height}))
+    states = []
+
+    def work():
+        [window] = [w for w in QApplication.topLevelWidgets() if isinstance(w, MainWindow) and w.isVisible()]
+        states.append(window.isMaximized())
+        window.close()
+
+    QTimer.singleShot(0, work)
+    phaselens.pick(local_stream())
+    assert states == [is_maximised]
 
 
 def test_a_script_gets_its_event_back_with_the_picks(qapp, home):

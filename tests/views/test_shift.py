@@ -176,7 +176,7 @@ def test_the_panels_and_their_sizes_are_remembered(analyst, sit_down, folder):
     again = sit_down(folder).window.docks
     assert all(again.is_in_front(key) for key in ("map", "origins", "picks"))
     now = [again.docks["map"].width(), again.docks["map"].height(), again.docks["origins"].height()]
-    assert now == pytest.approx(sizes, abs=12)
+    assert now == pytest.approx(sizes, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -375,3 +375,34 @@ def test_saving_in_another_folder_keeps_a_pick_that_is_made_meanwhile(analyst, t
     [saved] = elsewhere.glob("*.xml")
     assert len(obspy.read_events(str(saved))[0].picks) == 2
     assert analyst.remark == f"Saved {saved}"
+
+
+def test_after_a_double_click_on_s_the_next_station_is_at_its_p(analyst):
+    view = analyst.window.station_view
+    for lane, onset_s in enumerate(onsets_s("NEAR")):
+        scene = view.scene(analyst.review)
+        at = QPoint(round(scene.x_of(T0.ns + round(onset_s * 1e9))), int(scene.lane_box(lane).center().y()))
+        QTest.mouseDClick(view, LEFT, pos=at)
+        analyst.wait()
+    for action_id in ("station.next", "pick.p"):
+        QTest.mouseClick(analyst.window.button_bar.buttons[action_id], LEFT)
+        analyst.wait()
+    pick = analyst.picks()["MID", "P"]
+    assert set(analyst.picks()) == {("NEAR", "P"), ("NEAR", "S"), ("MID", "P")}
+    assert ((pick.time_ns - T0.ns) / 1e9, pick.channel.component) == (pytest.approx(onsets_s("MID")[0], abs=0.1), "Z")
+
+
+def test_too_few_picks_is_no_longer_said_once_there_is_another(analyst):
+    analyst.press("P L Down")
+    assert "Too few picks" in analyst.window.alert.label.text()
+    analyst.press("P")
+    assert not analyst.window.alert.isVisible()
+
+
+def test_the_report_names_every_doubtful_response(sit_down, tmp_path):
+    analyst = sit_down(recording("B_regional_2019_california"), out=tmp_path)
+    analyst.press("M")
+    doubtful = {row[0] for row in analyst.table("magnitude") if "doubtful response" in row[-1]}
+    said = analyst.panel("report").text.toPlainText()
+    assert len(doubtful) > 3
+    assert all(f"BK.{code}." in said for code in doubtful)

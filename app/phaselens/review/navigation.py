@@ -152,6 +152,10 @@ def select_station(review: Review, station_id: str) -> None:
 
 def go_to_station(review: Review, station_id: str) -> None:
     """So that a pick which is there already can be confirmed with one key."""
+    # A double click picks S with P armed. The next station's P must not be sought at the time of its S.
+    pick, wave = review.current_pick, direct_wave(review.view.armed)
+    if wave and pick and direct_wave(pick.phase) not in ("", wave):
+        _land_on_pick(review)
     select_station(review, station_id)
     _land_on_pick(review)
 

@@ -43,6 +43,8 @@ class Workbench(QObject):
     """Something that stays on screen until it is dismissed."""
     refused = Signal(str)
     """The same, but about this event alone."""
+    withdrawn = Signal(str)
+    """A refusal whose cause an edit may have removed."""
     noticed = Signal(str)
     """The same, but about the last edit alone; empty for an ordinary one."""
     hesitated = Signal(object)
@@ -85,6 +87,7 @@ class Workbench(QObject):
         self._heading_for: EventEntry | None = None
         self._ahead = LookAhead(self)
         self._noticed: tuple[Review, int] | None = None
+        self._refusal = ""
         self._checking: Task | None = None
         start_freeing()
 
@@ -123,6 +126,9 @@ class Workbench(QObject):
         """After anything has been done to the review."""
         if edited:
             self.saves.note_edit()
+            refusal, self._refusal = self._refusal, ""
+            if refusal:
+                self.withdrawn.emit(refusal)
         if self.review and self._noticed != (self.review, self.review.revision):
             self._noticed, edit = (self.review, self.review.revision), self.review.history.latest
             self.noticed.emit(arrivals.notice_of(self.review, edit) if edit else "")
@@ -155,7 +161,8 @@ class Workbench(QObject):
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, CannotError | EngineError):
-            self.refused.emit(sentence(error))
+            self._refusal = sentence(error)
+            self.refused.emit(self._refusal)
         elif isinstance(error, InputError):
             self.alerted.emit(sentence(error))
         elif isinstance(error, OSError) and error.filename:

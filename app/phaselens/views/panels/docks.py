@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from phaselens.records.progress import windows_turn
 from phaselens.views.common.tasks import Task
@@ -59,8 +59,9 @@ class Docks(QObject):
         pixels, front = self._bench.layout.pixels, self._front()
         if {"upper", "lower"} <= front.keys():
             upper, lower = self.docks[front["upper"]], self.docks[front["lower"]]
-            # Qt keeps the proportions of heights that are too large.
-            heights = [10 * pixels.get(place, 300) for place in ("upper", "lower")]
+            # Qt counts the tabs in, and keeps the proportions of heights that are too large.
+            tabs = max((bar.sizeHint().height() for bar in self._window.findChildren(QTabBar)), default=0)
+            heights = [10 * (pixels.get(place, 300) + tabs) for place in ("upper", "lower")]
             self._window.resizeDocks([upper], [pixels.get("side", _WIDTH)], Qt.Orientation.Horizontal)
             self._window.resizeDocks([upper, lower], heights, Qt.Orientation.Vertical)
 

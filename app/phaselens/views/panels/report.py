@@ -5,13 +5,16 @@ from collections.abc import Hashable
 from PySide6.QtWidgets import QPlainTextEdit
 
 from phaselens.records.items import Amplitude
-from phaselens.records.notes import report_lines
+from phaselens.records.notes import Note, report_lines
 from phaselens.review.report import notes_of
 from phaselens.review.review import Review
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
 
-_IN_FULL = ("suspect", "skipped", "changed")
+
+def _is_in_full(note: Note) -> bool:
+    """The Magnitude panel sends the analyst here for each channel with a doubtful response."""
+    return note.kind in ("suspect", "skipped", "changed") or note.text.startswith("response:")
 
 
 class ReportPanel(Panel):
@@ -37,6 +40,6 @@ class ReportPanel(Panel):
 
     def fill(self, review: Review) -> None:
         notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *notes_of(review)]
-        lines = report_lines([note for note in notes if note.kind in _IN_FULL], most=200)
-        lines += report_lines([note for note in notes if note.kind not in _IN_FULL], most=6)
+        lines = report_lines([note for note in notes if _is_in_full(note)], most=200)
+        lines += report_lines([note for note in notes if not _is_in_full(note)], most=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

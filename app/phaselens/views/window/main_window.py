@@ -109,6 +109,7 @@ class MainWindow(QMainWindow):
         self.bench.changed.connect(self._refresh)
         self.bench.alerted.connect(self.alert.say)
         self.bench.refused.connect(self._show_refusal)
+        self.bench.withdrawn.connect(self._withdraw)
         self.bench.asked_for.connect(self.trigger)
         self.bench.menu_asked_for.connect(lambda title, at: self.menus.menus[title].popup(at))
         self.bench.noticed.connect(self.notice.say)
@@ -177,6 +178,10 @@ class MainWindow(QMainWindow):
         self._refusal = text
         self.alert.say(text)
 
+    def _withdraw(self, text: str) -> None:
+        if self.alert.label.text() == text:
+            self.alert.say("")
+
     def _show_event(self) -> None:
         session, review = self.bench.session, self.bench.review
         if session is None or review is None:
@@ -186,8 +191,7 @@ class MainWindow(QMainWindow):
         self.docks.show_first(many_events=len(session.dataset.entries) > 1)
         self.prompt.dismiss()
         notes = [*(session.dataset.notes if session.is_fresh else []), *notes_of(review)]
-        if self.alert.label.text() == self._refusal:
-            self.alert.say("")
+        self._withdraw(self._refusal)
         self.notice.say("")
         if changes := remarks.changes_summary(notes):
             self._show_refusal("\n".join(filter(None, (self.alert.label.text(), changes))))

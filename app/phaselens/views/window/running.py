@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from types import TracebackType
 
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 from phaselens.records.progress import Progress
 from phaselens.review.queue.session import Options, Session
@@ -13,6 +13,8 @@ from phaselens.review.review import Review
 from phaselens.storage.error_log import start_log
 from phaselens.views.common.application import application, check_display
 from phaselens.views.window.main_window import MainWindow
+
+_TITLE_BAR = 40
 
 
 def run_window(
@@ -29,6 +31,9 @@ def run_window(
         window.bench.open(opener)
     if review:
         window.bench.enter(*review)
+    # With a title bar, a window of the screen's own height would lose its status line.
+    if window.height() > window.screen().availableSize().height() - _TITLE_BAR:
+        window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
