@@ -406,3 +406,11 @@ def test_the_report_names_every_doubtful_response(sit_down, tmp_path):
     said = analyst.panel("report").text.toPlainText()
     assert len(doubtful) > 3
     assert all(f"BK.{code}." in said for code in doubtful)
+
+
+def test_a_change_of_model_is_not_taken_for_a_look_at_the_list(analyst):
+    highlighted = []
+    analyst.window.toolbar.model.highlighted.connect(highlighted.append)
+    analyst.command("choose the model")
+    analyst.type("prem")
+    assert (analyst.window.toolbar.model.currentText(), highlighted) == ("prem", [])

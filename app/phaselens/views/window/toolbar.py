@@ -99,10 +99,11 @@ class Toolbar(QToolBar):
 
     def _offer(self, combo: QComboBox, choices: Sequence[tuple[str, Any]], current: Any) -> None:
         labels, self._values[combo] = [label for label, _ in choices], [value for _, value in choices]
-        if labels != [combo.itemText(index) for index in range(combo.count())]:
-            combo.clear()
-            combo.addItems(labels)
-        combo.setCurrentIndex(self._values[combo].index(current))
+        with QSignalBlocker(combo):  # it would say that the analyst has highlighted a choice
+            if labels != [combo.itemText(index) for index in range(combo.count())]:
+                combo.clear()
+                combo.addItems(labels)
+            combo.setCurrentIndex(self._values[combo].index(current))
 
     def refresh(self) -> None:
         review = self._bench.review

@@ -38,6 +38,8 @@ class MapScene:
         places = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
         self._stars = frame.pixels(vectors_of(places + ([contents.epicentre] if contents.epicentre else [])))
         self._named: dict[int, QRectF] = {}
+        self._spare_spots: dict[int, QRectF] = {}
+        """For the names that show only while their station is selected."""
         self._full_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
         self._size = 7.5 if len(self._shown) <= _MOST_NAMED else 5
@@ -109,24 +111,28 @@ class MapScene:
             if row in self._shown and row not in self._named:  # there was no room for its name
                 painter.setFont(font(10, bold=True))
                 width = text_width(painter, code := self.contents.stations[row].code) + 6
-                corners = [(x, y) for x in (7, -7 - width) for y in (7, -21)]
-                spots = [QRectF(at.x() + x, at.y() + y, width, 14) for x, y in (*_offsets_of_a_name(width), *corners)]
-                painter.fillRect(spot := min(spots, key=self._harm_of), colour(self.theme.paper, 0.9))
+                if row not in self._spare_spots:
+                    self._spare_spots[row] = self._least_harmful_spot(at, width)
+                painter.fillRect(spot := self._spare_spots[row], colour(self.theme.paper, 0.9))
                 write(painter, spot, code, self.theme.ink, CENTRE)
 
-    def _harm_of(self, spot: QRectF) -> tuple[bool, bool, int]:
-        """Whether a name there leaves the map or hides an origin, and how many stations and names it touches."""
+    def _least_harmful_spot(self, at: QPointF, width: float) -> QRectF:
+        """For a name: on the map, clear of the origins, and over the fewest stations and names."""
+        stars = self._stars.tolist()
+        # Where there are too many stations to name, it hides some wherever it goes.
+        stations = self.station_pixels[self._shown].tolist() if self._named else []
 
-        def count(pixels: ComplexArray, reach: float) -> int:
-            away = pixels - complex(spot.center().x(), spot.center().y())
-            return int(
-                np.sum((abs(away.real) < spot.width() / 2 + reach) & (abs(away.imag) < spot.height() / 2 + reach))
-            )
+        def count(pixels: list[complex], spot: QRectF, reach: float) -> int:
+            near = spot.adjusted(-reach, -reach, reach, reach)
+            return sum(near.contains(pixel.real, pixel.imag) for pixel in pixels)
 
-        names = sum(map(spot.intersects, self._named.values()))
-        # Where there are too many stations to name, it must hide some wherever it goes.
-        stations = count(self.station_pixels, 5) if self._named else 0
-        return not self.box.contains(spot), bool(count(self._stars, 8)), names + stations
+        def harm(spot: QRectF) -> tuple[bool, bool, int]:
+            names = sum(map(spot.intersects, self._named.values()))
+            return not self.box.contains(spot), bool(count(stars, spot, 8)), names + count(stations, spot, 5)
+
+        corners = [(x, y) for x in (7, -7 - width) for y in (7, -21)]
+        offsets = (*_offsets_of_a_name(width), *corners)
+        return min((QRectF(at.x() + x, at.y() + y, width, 14) for x, y in offsets), key=harm)
 
     def _keep_clear(self, labels: Labels) -> None:
         if self.frame.reach_km <= RINGS_FROM_KM:
