@@ -28,10 +28,12 @@ _ROUNDS = 4
 class Corrections:
     delays_s: Delays
     picks: dict[tuple[str, str], int]
-    """How many each rests on, by station code and wave."""
+    """How many each rests on, by station and wave."""
     events: int
     rms_s: tuple[float, float]
     """The events' mean, with none and with them."""
+    codes: dict[str, tuple[str, str]]
+    """The network and station codes of each key of `delays_s`."""
 
     def __str__(self) -> str:
         return (
@@ -73,9 +75,11 @@ def work_out(problems: Sequence[Problem], progress: Progress = no_progress) -> C
             progress(number * len(problems) + done, _ROUNDS * len(problems), "Working out the corrections…")
             if found := _solved(posed, corrected(posed.model, known, WORKED_OUT)):
                 rms_s.append(found.rms_s)
-                for pick, residual_s in zip(posed.picks, found.residual_s.tolist(), strict=True):
+                for pick, key, residual_s in zip(
+                    posed.picks, posed.station_ids, found.residual_s.tolist(), strict=True
+                ):
                     if pick.weight and (wave := direct_wave(pick.phase)) and np.isfinite(residual_s):
-                        residuals_s[pick.channel.station, wave].append(residual_s)
+                        residuals_s[key.removeprefix("."), wave].append(residual_s)
         enough = {key: own for key, own in residuals_s.items() if len(own) >= LEAST_PICKS}
         if not enough:
             raise CannotError(
@@ -88,7 +92,10 @@ def work_out(problems: Sequence[Problem], progress: Progress = no_progress) -> C
         shared_s = statistics.fmean([delays_s[code][0] for code, wave in enough if wave == "P"] or [0])
         for code, wave in enough:
             delays_s[code][wave == "S"] -= shared_s
-    return Corrections(known, {key: len(own) for key, own in enough.items()}, len(rms_s), (means_s[0], means_s[-1]))
+    station_ids = {key for posed in problems for key in posed.station_ids}
+    codes = {key.removeprefix("."): key.partition(".")[::2] for key in station_ids}
+    counts = {key: len(own) for key, own in enough.items()}
+    return Corrections(known, counts, len(rms_s), (means_s[0], means_s[-1]), codes)
 
 
 def for_the_queue(

@@ -53,13 +53,15 @@ class Problem:
     hold: frozenset[str] = frozenset()
     """Of "time" and "epicentre"."""
     taper_km: tuple[float, ...] = ()
+    station_ids: tuple[str, ...] = ()
+    """The station of each pick, with its network code if that is known."""
 
     def solve(self) -> Location:
         held = {"hold_time": "time" in self.hold, "hold_epicentre": "epicentre" in self.hold}
         return locate(self.model, self.readings, self.start, self.fixed_depth_km, taper_km=self.taper_km, **held)
 
     def in_model(self, model: EarthModel) -> "Problem":
-        delays_s = delays_at(model, [pick.channel.station for pick in self.picks])
+        delays_s = delays_at(model, self.station_ids)
         return replace(self, model=model, readings=replace(self.readings, delays_s=delays_s))
 
 
@@ -104,7 +106,8 @@ def problem(
     depth_km = start.depth_km if start and "depth" in hold and fixed_depth_km is None else fixed_depth_km
     taper_km = taper_km or review.settings.distance_weighting or options_of(review.model).taper_km
     posed = Problem(review.model, tuple(picks), readings, review.zero_ns, start, depth_km, basis, tuple(left_out))
-    return replace(posed, hold=frozenset(hold) - {"depth"}, taper_km=taper_km).in_model(review.model)
+    posed = replace(posed, hold=frozenset(hold) - {"depth"}, taper_km=taper_km, station_ids=tuple(keys))
+    return posed.in_model(review.model)
 
 
 def same_again(review: Review) -> Problem:

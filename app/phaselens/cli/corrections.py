@@ -30,9 +30,11 @@ def run(arguments: argparse.Namespace) -> None:
         check_not_input(arguments.output, session.dataset.files)
     problems = (corrections.problem_of(options.load(session, entry, waveforms=False)) for entry in entries)
     found = corrections.work_out([posed for posed in problems if posed])
-    lines = ["station,p_correction_s,s_correction_s,p_picks,s_picks"]
-    for code, p_s, s_s in found.delays_s:
-        lines.append(f"{code},{p_s:.3f},{s_s:.3f},{found.picks.get((code, 'P'), 0)},{found.picks.get((code, 'S'), 0)}")
+    lines = ["station,p_correction_s,s_correction_s,p_picks,s_picks,network"]
+    for key, p_s, s_s in found.delays_s:
+        network, code = found.codes[key]
+        counts = (found.picks.get((key, wave), 0) for wave in "PS")
+        lines.append(",".join([code, f"{p_s:.3f}", f"{s_s:.3f}", *map(str, counts), network]))
     if arguments.output:
         write_output(arguments.output, "\n".join([*lines, ""]).encode())
         print(found)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from phaselens.data.archives import Unpacker
+from phaselens.data.corrections import checked_corrections
 from phaselens.data.events.assembly import assemble
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.events.pick_sharing import loose_picks
@@ -22,7 +23,7 @@ from phaselens.records.errors import InputError
 from phaselens.records.notes import Note, counted, report_lines
 from phaselens.records.origins import Origin, rough_km
 from phaselens.records.progress import Progress, no_progress
-from phaselens.records.stations import Place, Terms
+from phaselens.records.stations import Place, StationCorrection
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -45,8 +46,7 @@ class Dataset:
     calibrations: Mapping[Path, str] = field(default_factory=dict)
     """Of ML, as locators' files give them."""
     known_stations: KnownStations = field(default_factory=lambda: KnownStations(()))
-    terms: Mapping[str, Terms] = field(default_factory=dict)
-    """The stations' corrections, by code."""
+    corrections: Sequence[StationCorrection] = ()
     coda: str = ""
     """The coefficients of the coda magnitude, from a locator's file."""
     layers: Sequence[Layer] = ()
@@ -99,7 +99,7 @@ def scan(
     _tell_apart_by_file_name(found, root)
     _match_codes_to_records(found)
     _note_rival_positions(found)
-    _drop_stray_terms(found)
+    corrections = checked_corrections(found)
     entries = assemble(found, picks, origin)
     if not entries:
         raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
@@ -117,7 +117,7 @@ def scan(
         found.models,
         found.calibrations,
         known,
-        found.terms,
+        corrections,
         found.coda,
         found.layers,
     )
@@ -143,13 +143,6 @@ def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> l
         files = [path] if scan_sds_name(path) else unpacker.files_in(path, said)
     notes += [replace(note, subject=name) for note in said]
     return files
-
-
-def _drop_stray_terms(found: Findings) -> None:
-    codes = {facts.id.station for facts in (*found.channels, *(trace.facts for trace in found.traces))}
-    for code in found.terms.keys() - codes:
-        found.notes.append(Note("skipped", "corrections for a station that is in no other file", code))
-        del found.terms[code]
 
 
 def _note_rival_positions(found: Findings) -> None:

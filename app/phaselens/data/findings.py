@@ -9,7 +9,7 @@ from phaselens.records.channels import ChannelId, Response, Segment
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
-from phaselens.records.stations import Place, Terms
+from phaselens.records.stations import Place, StationCorrection
 from phaselens_engine.arrays import FloatArray
 
 ObsPyEvent = Any
@@ -66,6 +66,8 @@ class EventSource:
     """Its lines in a Nordic file, as they came."""
     score: float | None = None
     """Of an earthquake that our detector found, how sure that was."""
+    datum_km: float = 0.0
+    """The height above sea level from which its file counts depths. `origin` and `document` count from sea level."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,8 +131,7 @@ class Findings:
     """Files that hold a velocity model."""
     calibrations: dict[Path, str] = field(default_factory=dict)
     """Of ML, as locators' files give them."""
-    terms: dict[str, Terms] = field(default_factory=dict)
-    """By station code."""
+    corrections: list[StationCorrection] = field(default_factory=list)
     coda: str = ""
     """The coefficients of the coda magnitude."""
     layers: list[Layer] = field(default_factory=list)
@@ -146,8 +147,5 @@ class Findings:
         self.models += other.models
         self.layers += other.layers
         self.calibrations |= other.calibrations
-        rivals = [code for code, terms in other.terms.items() if self.terms.get(code, terms) != terms]
-        self.notes += [
-            Note("assumed", "a station has two sets of corrections, and the first counts", c) for c in rivals
-        ]
-        self.terms, self.coda = other.terms | self.terms, self.coda or other.coda
+        self.corrections += other.corrections
+        self.coda = self.coda or other.coda

@@ -20,7 +20,7 @@ from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.picks import is_same_station
 from phaselens.records.progress import Progress, no_progress
-from phaselens.records.stations import Place, Station, Terms
+from phaselens.records.stations import Place, Station, StationCorrection, corrections_at
 from phaselens.records.times import NS
 
 MAX_SAMPLES = 2_000_000_000
@@ -40,7 +40,8 @@ class LoadedEvent:
     """Of ML, from a locator's file beside the event; empty if there is none."""
     page: Span | None = None
     """The part that was read, of records that are too long to hold at once."""
-    terms: Mapping[str, Terms] = field(default_factory=dict)
+    corrections: Mapping[str, StationCorrection] = field(default_factory=dict)
+    """Those in force at the time of the event."""
     coda: str = ""
     layers: Sequence[Layer] = ()
 
@@ -60,10 +61,10 @@ def load_event(
         in_headers = (t.facts.place for t, _ in entry.traces if t.facts.place and is_same_station(channel, t.facts.id))
         return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns) or next(in_headers, None)
 
-    calibration = _calibration_for(entry, dataset)
+    calibration, corrections = _calibration_for(entry, dataset), corrections_at(dataset.corrections, entry.time_ns)
     if not waveforms:
         return LoadedEvent(
-            entry, given, [], notes, place_of, calibration, None, dataset.terms, dataset.coda, dataset.layers
+            entry, given, [], notes, place_of, calibration, None, corrections, dataset.coda, dataset.layers
         )
     traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
     _check_size(entry.title, traces)
@@ -76,7 +77,7 @@ def load_event(
         place_of,
         calibration,
         page,
-        dataset.terms,
+        corrections,
         dataset.coda,
         dataset.layers,
     )

@@ -92,3 +92,5 @@ class Channel:
     """Counts per `unit`."""
     unit: str = ""
     response: Response | None = None
+    unit_problem: str = ""
+    """Why the samples cannot be turned into ground motion although there are metadata; the response is then None."""

@@ -1,5 +1,6 @@
-"""Where things were recorded, and by what."""
+"""Stations: their coordinates, sensors and corrections."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from phaselens.records.channels import Channel
@@ -23,17 +24,6 @@ class Place:
         check_coordinates(self.latitude, self.longitude)
         if not -12 <= self.elevation_km <= 9:
             raise InputError(f"elevation must be from -12000 to 9000 m, not {self.elevation_km * 1000:g}")
-
-
-@dataclass(frozen=True, slots=True)
-class Terms:
-    """A station's corrections. The times are added to the model's, and the others to its magnitudes."""
-
-    p_s: float = 0.0
-    s_s: float = 0.0
-    ml: float = 0.0
-    mb: float = 0.0
-    ms: float = 0.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,3 +57,45 @@ class Station:
     @property
     def label(self) -> str:
         return self.id.strip(".") or "unnamed"
+
+
+@dataclass(frozen=True, slots=True)
+class StationCorrection:
+    """The delays are added to the model's travel times, and the other terms to the station's magnitudes."""
+
+    network: str
+    """Empty if the file names none."""
+    station: str
+    p_s: float = 0.0
+    s_s: float = 0.0
+    ml: float = 0.0
+    mb: float = 0.0
+    ms: float = 0.0
+    start_ns: int | None = None
+    end_ns: int | None = None
+
+    @property
+    def key(self) -> str:
+        """Return NET.STA, or the station code alone if there is no network code."""
+        return f"{self.network}.{self.station}" if self.network else self.station
+
+    @property
+    def terms(self) -> tuple[float, ...]:
+        return self.p_s, self.s_s, self.ml, self.mb, self.ms
+
+    def covers(self, time_ns: int) -> bool:
+        return (self.start_ns is None or self.start_ns <= time_ns) and (self.end_ns is None or time_ns < self.end_ns)
+
+
+def corrections_at(listed: Iterable[StationCorrection], time_ns: int) -> dict[str, StationCorrection]:
+    """Return the corrections in force, by key. Of two for one station, the later epoch counts, and then the first."""
+    current = [correction for correction in listed if correction.covers(time_ns)]
+    by_key: dict[str, StationCorrection] = {}
+    for correction in sorted(current, key=lambda c: (c.start_ns is None, -(c.start_ns or 0))):
+        by_key.setdefault(correction.key, correction)
+    return by_key
+
+
+def overridden(terms: Mapping[str, float], by: Mapping[str, float]) -> dict[str, float]:
+    """Merge two tables of station terms. A station code alone in `by` overrides that code in any network."""
+    return {key: term for key, term in terms.items() if key.partition(".")[2] not in by} | dict(by)

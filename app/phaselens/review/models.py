@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from phaselens.records.items import Solution
 from phaselens.records.notes import Note
-from phaselens.records.stations import Terms
+from phaselens.records.stations import StationCorrection
 from phaselens.review.results import Results
 from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN
@@ -21,12 +21,12 @@ from phaselens_engine.source import (
 )
 
 
-def _delays(terms: Mapping[str, Terms]) -> Delays:
-    return delays_of({code: (own.p_s, own.s_s) for code, own in terms.items()})
+def _delays(corrections: Mapping[str, StationCorrection]) -> Delays:
+    return delays_of({key: (own.p_s, own.s_s) for key, own in corrections.items()})
 
 
-def with_terms(model: EarthModel, terms: Mapping[str, Terms]) -> EarthModel:
-    return corrected(model, _delays(terms), LISTED)
+def with_corrections(model: EarthModel, corrections: Mapping[str, StationCorrection]) -> EarthModel:
+    return corrected(model, _delays(corrections), LISTED)
 
 
 def warmed(model: EarthModel) -> EarthModel:
@@ -37,8 +37,8 @@ def warmed(model: EarthModel) -> EarthModel:
 
 
 class Models:
-    def __init__(self, results: Results, usual: EarthModel, terms: Mapping[str, Terms]) -> None:
-        self._results, self._listed = results, _delays(terms)
+    def __init__(self, results: Results, usual: EarthModel, corrections: Mapping[str, StationCorrection]) -> None:
+        self._results, self._listed = results, _delays(corrections)
         self.usual = usual
         """For an event that we have not located."""
         self.given: EarthModel | None = None

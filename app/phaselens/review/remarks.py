@@ -9,7 +9,6 @@ from phaselens.records.picks import Pick
 from phaselens.records.times import NS, clock
 from phaselens.review.review import Review
 from phaselens.traces.predicted import Predicted
-from phaselens.traces.predictions import code_of
 from phaselens.traces.processing import has_gains, has_responses, lack_of_response, response_notes
 from phaselens_engine.amplitudes import moment_magnitude
 from phaselens_engine.source import delays_at, distance_km_of, options_of
@@ -58,7 +57,7 @@ def warnings(review: Review) -> list[str]:
 def station_facts(review: Review) -> list[str]:
     """The selected station's corrections; and with no origin, how far its picks put the source."""
     key, model = review.view.station, review.model
-    p_s, s_s = delays_at(model, [code_of(key)])[:, 0] if options_of(model).delays_s else (0, 0)
+    p_s, s_s = delays_at(model, [key])[:, 0] if options_of(model).delays_s else (0, 0)
     facts = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] * bool(p_s or s_s)
     if review.origin is None and not review.event.entry.is_continuous:
         facts += review.memo("S-P", (key, review.revision, model), lambda: s_minus_p_texts(review, review.picks))

@@ -42,7 +42,7 @@ class Review:
         self.event, self.settings = event, settings
         self.history = History(store, settings.author)
         self.results = Results(self.history, event.entry)
-        self.models = Models(self.results, model, event.terms)
+        self.models = Models(self.results, model, event.corrections)
         self.network = Network(event)
         self.network.add_places_of(self.history.all_of(Pick))
         read = (amplitude.waveform_id for amplitude in store.contents.base.amplitudes if amplitude.waveform_id)

@@ -33,7 +33,7 @@ class Settings:
     coda: str = ""
     lg_gamma_per_km: float | None = None
     ml_terms: dict[str, float] = field(default_factory=dict)
-    """By station code."""
+    """By NET.STA, or by station code alone."""
     problems: list[str] = field(default_factory=list)
     """Mistakes in the user's file. The default stands in for each."""
     agency: str = ""
@@ -148,7 +148,7 @@ def _set_gamma(settings: Settings, name: str, value: Any) -> None:
 def _set_ml_term(settings: Settings, name: str, value: Any) -> None:
     if not (name and _is_number(value, -3, 3)):
         raise InputError("expected a station's code and a number from -3 to 3, like KONO = 0.15")
-    settings.ml_terms[name.rpartition(".")[2]] = float(value)
+    settings.ml_terms[name.removeprefix(".")] = float(value)
 
 
 def _set_theme(settings: Settings, name: str, value: Any) -> None:

@@ -29,9 +29,9 @@ _RING = 128
 _separation = lru_cache(maxsize=20_000)(separation)
 
 
-def code_of(key: str) -> str:
-    """The station's code in a key of `Predictions.places`."""
-    return key.partition(".")[2].partition(" at ")[0]
+def _station_id(key: str) -> str:
+    """Return the NET.STA in a key of `Predictions.places`, which may go on with a sensor's level."""
+    return key.partition(" at ")[0]
 
 
 def separation_of(origin: Origin, place: Place) -> Separation:
@@ -125,7 +125,7 @@ class Predictions:
             np.minimum(distances, 180.0),
             np.array([way.azimuth_deg for way in ways]),
             np.array([self.places[key].elevation_km for key in station_ids]),
-            delays_at(self.model, list(map(code_of, station_ids))) if options_of(self.model).delays_s else None,
+            delays_at(self.model, list(map(_station_id, station_ids))) if options_of(self.model).delays_s else None,
         )
 
     def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:

@@ -11,6 +11,7 @@ from phaselens_engine.source.corrections import (
     delays_along,
     delays_at,
     delays_of,
+    for_station,
     plain_name,
 )
 from phaselens_engine.source.first_motions import LEAST_POLARITIES, Fit, fit_polarities, other_plane
@@ -72,6 +73,7 @@ __all__ = [
     "delays_of",
     "distance_km_of",
     "fit_polarities",
+    "for_station",
     "is_body_wave",
     "lg_magnitude",
     "likeness",

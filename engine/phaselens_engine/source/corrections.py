@@ -4,6 +4,7 @@ import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from phaselens_engine._arrivals import Arrivals
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray
 
+T = TypeVar("T")
 Delays = tuple[tuple[str, float, float], ...]
 
 LISTED, WORKED_OUT = " with station corrections", " with fitted corrections"
@@ -35,10 +37,24 @@ def corrected(model: EarthModel, delays_s: Delays, ending: str) -> EarthModel:
     return other
 
 
-def delays_at(model: EarthModel, codes: Sequence[str]) -> FloatArray:
-    """Of P and of S, shape (2, station); 0 where there is none."""
-    known = {code: pair for code, *pair in model._options.delays_s}
-    return np.array([known.get(code, (0.0, 0.0)) for code in codes], float).reshape(-1, 2).T
+def for_station(table: Mapping[str, T], station_id: str, default: T) -> T:
+    """Look up the station NET.STA in a table whose keys are NET.STA, or a station code alone.
+
+    A station with no network code takes the entry of the only network that has its code.
+    """
+    network, _, code = station_id.partition(".")
+    if network:
+        return table.get(station_id, table.get(code, default))
+    if code in table:
+        return table[code]
+    alike = [value for key, value in table.items() if key.partition(".")[2] == code]
+    return alike[0] if len(alike) == 1 else default
+
+
+def delays_at(model: EarthModel, station_ids: Sequence[str]) -> FloatArray:
+    """Return the delays of P and of S at each NET.STA, shape (2, station); 0 where there is none."""
+    known = {key: (p_s, s_s) for key, p_s, s_s in model._options.delays_s}
+    return np.array([for_station(known, key, (0.0, 0.0)) for key in station_ids], float).reshape(-1, 2).T
 
 
 def delays_along(rays: Arrivals, delays_s: FloatArray) -> FloatArray:

@@ -22,7 +22,7 @@ from phaselens.records.picks import Pick, digest
 from phaselens.records.stations import Station
 from phaselens.records.times import NS, from_seconds, to_microsecond
 from phaselens.storage.detections import Piece
-from phaselens.traces.predictions import Predictions, code_of
+from phaselens.traces.predictions import Predictions
 from phaselens_engine import EarthModel
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.detection import Associator, Found, Heard, Network
@@ -83,9 +83,9 @@ class Detector:
     def _associator(self, check: Callable[[], object]) -> Associator:
         """The first call is slow on a large network."""
         if self._prepared is None:
-            places, codes = self.survey.places.values(), list(map(code_of, self.survey.places))
+            places = self.survey.places.values()
             latitude, longitude, up_km = np.array([(p.latitude, p.longitude, p.elevation_km) for p in places]).T
-            self._prepared = Associator(Network(self._model, latitude, longitude, up_km, codes, check))
+            self._prepared = Associator(Network(self._model, latitude, longitude, up_km, self._keys, check))
         return self._prepared
 
     def _with_margins(self, span: Span, check: Callable[[], object]) -> Span:

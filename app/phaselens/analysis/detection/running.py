@@ -20,8 +20,9 @@ from phaselens.records.errors import InputError, reason
 from phaselens.records.notes import counted, listed
 from phaselens.records.origins import Origin
 from phaselens.records.progress import Progress, no_progress
+from phaselens.records.stations import corrections_at, overridden
 from phaselens.records.times import NS, date_and_time
-from phaselens.review.models import with_terms
+from phaselens.review.models import with_corrections
 from phaselens.review.queue.session import Session
 from phaselens.storage.detections import FOLDER, Piece, path_of, read_piece, write_piece
 from phaselens_engine.detection import model_beneath
@@ -66,7 +67,8 @@ def prepare(
 ) -> Run:
     """With no `folder`, the run is for the queue. Whatever would stop it is refused here."""
     surveyed, settings = survey(session.dataset, start_ns, end_ns), session.options.settings
-    model, assumed = with_terms(session.model, session.dataset.terms), ""
+    corrections = corrections_at(session.dataset.corrections, surveyed.pieces[0][0])
+    model, assumed = with_corrections(session.model, corrections), ""
     # Station corrections belong to the model in which they were measured.
     if not (session.is_model_chosen or options_of(model).delays_s):
         latitude, longitude = np.array([(place.latitude, place.longitude) for place in surveyed.places.values()]).T
@@ -78,7 +80,7 @@ def prepare(
         model,
         calibration(settings.calibration if settings.has_own_calibration else filed or settings.calibration),
         sensitivity,
-        {code: own.ml for code, own in session.dataset.terms.items() if own.ml} | settings.ml_terms,
+        overridden({key: own.ml for key, own in corrections.items() if own.ml}, settings.ml_terms),
     )
     reviewed = frozenset(entry.sources[0].id for entry in session.standings.begun if entry.score is not None)
     started = [

@@ -12,11 +12,10 @@ from phaselens.data.events.detections import Detection
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds
 from phaselens.traces.lanes import lanes_for
-from phaselens.traces.predictions import code_of
 from phaselens.traces.processing import has_responses, process
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import is_clipped, swings
-from phaselens_engine.source import Calibration
+from phaselens_engine.source import Calibration, for_station
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -78,7 +77,7 @@ def sized(
             each = [
                 calibration.magnitude(1e3 * peak, distances_km[key], depth_km) for peak in peaks_m.tolist() if peak > 0
             ]
-            values += [(key, value + terms.get(code_of(key), 0.0)) for value in each if value is not None]
+            values += [(key, value + for_station(terms, key, 0.0)) for value in each if value is not None]
         found.append(
             replace(
                 one, magnitude=round(statistics.median(v for _, v in values), 2), magnitude_stations=len(dict(values))

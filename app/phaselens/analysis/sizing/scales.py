@@ -3,8 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from phaselens.records.channels import ChannelId
 from phaselens.records.items import MAGNITUDES, Amplitude, Magnitude
 from phaselens.records.origins import Origin
+from phaselens.records.stations import overridden
 from phaselens.review.review import Review
 from phaselens.traces.predictions import separations_from
 from phaselens_engine.earth import Separation
@@ -16,6 +18,7 @@ from phaselens_engine.source import (
     body_wave_magnitude,
     calibration,
     coda_scale,
+    for_station,
     lg_magnitude,
     options_of,
     surface_wave_magnitude,
@@ -55,7 +58,10 @@ class Scale:
     """As they are stored with a magnitude, and shown."""
     ml: Calibration
     terms: dict[str, float]
-    """What to add, by station code."""
+    """What to add, by NET.STA or by station code."""
+
+    def term(self, channel: ChannelId) -> float:
+        return for_station(self.terms, channel.station_id, 0.0)
 
     def why_not(self, way: Separation, depth_km: float) -> str:
         """Empty where it holds."""
@@ -86,7 +92,7 @@ class Scale:
             plain = surface_wave_magnitude(per_s, way.distance_deg)
         else:
             plain = body_wave_magnitude(per_s, way.distance_deg, depth_km)
-        return None if plain is None else plain + self.terms.get(reading.channel.station, 0.0)
+        return None if plain is None else plain + self.term(reading.channel)
 
 
 def scale_of(review: Review, kind: str) -> Scale:
@@ -94,8 +100,8 @@ def scale_of(review: Review, kind: str) -> Scale:
     gamma = USUAL_GAMMA_PER_KM if settings.lg_gamma_per_km is None else settings.lg_gamma_per_km
     constants = {"ML": ml.name, "Mc": settings.coda or review.event.coda or USUAL_CODA, "mb_Lg": f"gamma {gamma:g}"}
     field = {"ML": "ml", "mb": "mb", "mB_BB": "mb", "Ms_20": "ms", "Ms_BB": "ms"}.get(kind)
-    terms = {code: getattr(own, field) for code, own in review.event.terms.items()} if field else {}
-    return Scale(kind, constants.get(kind, "IASPEI"), ml, terms | (settings.ml_terms if kind == "ML" else {}))
+    terms = {code: getattr(own, field) for code, own in review.event.corrections.items()} if field else {}
+    return Scale(kind, constants.get(kind, "IASPEI"), ml, overridden(terms, settings.ml_terms if kind == "ML" else {}))
 
 
 def suited(review: Review, origin: Origin | None) -> list[str]:

@@ -131,7 +131,7 @@ def _station_value(
     if used and not data and scale.kind in PERIODS_S:
         reason = "its period is outside {:g}-{:g} s".format(*PERIODS_S[scale.kind])
     elif used:
-        term = scale.terms.get(used[0].channel.station)
+        term = scale.term(used[0].channel)
         remarks = [_remark_on_ours(review, key, used) if are_ours else "imported", f"term {term:+.2f}" if term else ""]
         reason = ", ".join(filter(None, remarks))
     else:

@@ -7,7 +7,7 @@ from phaselens.data.readers.lines import Line, lines_of, number_in, skipping
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
-from phaselens.records.stations import Place, Terms
+from phaselens.records.stations import Place, StationCorrection
 from phaselens_engine.earth import STATION_LINE, coda_coefficients, decode, elevation_m, is_station0, read_options
 
 _S_PER_P = 1.78
@@ -25,8 +25,9 @@ def scan(path: Path) -> Findings:
             with skipping(line, found.notes):
                 latitude = _degrees(match["lat"], match["lat_min"]) * (-1 if match["north"] == "S" else 1)
                 longitude = _degrees(match["lon"], match["lon_min"]) * (-1 if match["east"] == "W" else 1)
-                code, terms = match["code"].strip(), _terms(line, found.notes)
-                found.terms |= {code: terms} if code not in places and terms != Terms() else {}
+                correction = _correction(code := match["code"].strip(), line, found.notes)
+                if code not in places and any(correction.terms):
+                    found.corrections.append(correction)
                 places.setdefault(code, Place(latitude, longitude, elevation_m(match) / 1000))
     found.coda = coda_coefficients("\n".join(line.raw for line in lines))
     found.channels = [ChannelFacts(ChannelId("", code, "", ""), place=place) for code, place in places.items()]
@@ -36,14 +37,16 @@ def scan(path: Path) -> Findings:
     return found
 
 
-def _terms(line: Line, notes: list[Note]) -> Terms:
+def _correction(code: str, line: Line, notes: list[Note]) -> StationCorrection:
     """In the format f6.2, 4f5.2. Older files had a term for the coda where the delay of S now is."""
     p_s, s_s, ml, mb, ms = (line.loose(*columns, 2) for columns in ((28, 33), (34, 38), (39, 43), (44, 48), (49, 53)))
     if line.loose(54, 58, 2):
         notes.append(Note("unused", "the stations' terms for Mw"))
     if p_s and s_s is None:
         notes.append(Note("assumed", f"a station with a delay for P alone has {_S_PER_P} times that for S"))
-    return Terms(p_s or 0.0, (p_s or 0.0) * _S_PER_P if s_s is None else s_s, ml or 0.0, mb or 0.0, ms or 0.0)
+    return StationCorrection(
+        "", code, p_s or 0.0, (p_s or 0.0) * _S_PER_P if s_s is None else s_s, ml or 0.0, mb or 0.0, ms or 0.0
+    )
 
 
 def _degrees(whole: str, minutes: str) -> float:

@@ -42,7 +42,8 @@ TERMS = {
     "S correction": _with(("s",), "correction", "corr", "delay", "term"),
     **{f"{scale} correction": _with((scale.lower(),), "correction", "corr", "term") for scale in ("ML", "mb", "Ms")},
 }
-CORRECTIONS = {**_CODES, **TERMS, "P picks": "ppicks", "S picks": "spicks"}
+_EPOCH = {"start": "starttime start startdate", "end": "endtime end enddate"}
+CORRECTIONS = {**_CODES, **TERMS, **_EPOCH, "P picks": "ppicks", "S picks": "spicks"}
 STATIONS = {
     **_CODES,
     **TERMS,
@@ -52,8 +53,7 @@ STATIONS = {
     "depth": "depth sensordepth localdepth burial burialdepth stdp",
     "azimuth": "azimuth",
     "dip": "dip",
-    "start": "starttime start startdate",
-    "end": "endtime end enddate",
+    **_EPOCH,
     "gain": "scale sensitivity",
     "unit": "scaleunits",
 }

@@ -18,7 +18,7 @@ from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
-from phaselens.records.stations import Place, Terms
+from phaselens.records.stations import Place, StationCorrection
 from phaselens.records.times import from_seconds, parse_iso, to_microsecond
 
 _OUR_EVENT_NAME = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{3}")
@@ -46,11 +46,22 @@ def _channel(row: Row) -> ChannelId:
 
 def corrections(path: Path, found: Findings, row: Row) -> None:
     in_ms = [name for name in TERMS if name[0] in "PS" and "ms" in row.sheet.header.qualifiers(name)]
-    terms = Terms(*((row.optional(name) or 0.0) / (1000 if name in in_ms else 1) for name in TERMS))
-    if max(abs(terms.p_s), abs(terms.s_s)) > 30 or max(abs(terms.ml), abs(terms.mb), abs(terms.ms)) > 3:
+    terms = [(row.optional(name) or 0.0) / (1000 if name in in_ms else 1) for name in TERMS]
+    if max(map(abs, terms[:2])) > 30 or max(map(abs, terms[2:])) > 3:
         raise InputError("a correction is at most 30 s, or 3 units of magnitude")
-    if terms != Terms():
-        found.terms.setdefault(_channel(row).station, terms)
+    channel, (start_ns, end_ns), (p_s, s_s, ml, mb, ms) = _channel(row), _epoch(row), terms
+    # A dated row of zeros ends the epoch before it.
+    if any(terms) or (start_ns is not None and any(row.text(name) for name in TERMS)):
+        found.corrections.append(
+            StationCorrection(channel.network, channel.station, p_s, s_s, ml, mb, ms, start_ns, end_ns)
+        )
+
+
+def _epoch(row: Row) -> tuple[int | None, int | None]:
+    start_ns, end_ns = (
+        dates.time_ns(row, name, to_the_second=False) if row.text(name) else None for name in ("start", "end")
+    )
+    return start_ns, end_ns
 
 
 def station(path: Path, found: Findings, row: Row) -> None:
@@ -58,9 +69,7 @@ def station(path: Path, found: Findings, row: Row) -> None:
     elevation_km = measures.length_km(row, "elevation", _unit_of_elevations(row), is_upward=True) or 0.0
     depth_km = measures.length_km(row, "depth", "m") or 0.0
     place = Place(measures.degrees(row, "latitude"), measures.degrees(row, "longitude"), elevation_km)
-    start_ns, end_ns = (
-        dates.time_ns(row, name, to_the_second=False) if row.text(name) else None for name in ("start", "end")
-    )
+    start_ns, end_ns = _epoch(row)
     angles, gain = (row.optional("azimuth"), row.optional("dip")), row.optional("gain")
     if depth_km and row.sheet.header.separator != "|":  # the FDSN's elevation is already the sensor's
         row.sheet.assume("a sensor lies at its station's elevation less its depth")
