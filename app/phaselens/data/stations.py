@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phaselens.data.findings import ChannelFacts
+from phaselens.data.findings import ChannelFacts, Span
 from phaselens.records.channels import Channel, ChannelId, Segment
 from phaselens.records.notes import Note
 from phaselens.records.stations import Place, Sensor, Station
@@ -29,11 +30,11 @@ def _listings(
         ours = listed
     elif wanted.network:
         ours += [f for f in listed if not f.id.network]
-    current = sorted(
-        (f for f in ours if (f.start_ns or time_ns) <= time_ns <= (f.end_ns or time_ns)),
-        key=lambda f: (not f.id.network, -(f.start_ns or -(2**63))),
-    )
-    return ours, current
+    current = [f for f in ours if (f.start_ns or time_ns) <= time_ns <= (f.end_ns or time_ns)]
+    # An epoch that ends exactly as the next begins gives way to the next.
+    beginning = {f.id for f in current if f.start_ns == time_ns != f.end_ns}
+    current = [f for f in current if not (f.end_ns == time_ns and f.id in beginning)]
+    return ours, sorted(current, key=lambda f: (not f.id.network, -(f.start_ns or -(2**63))))
 
 
 def listed_place(wanted: ChannelId, listed: list[ChannelFacts], time_ns: int) -> Place | None:
@@ -47,12 +48,64 @@ def listed_place(wanted: ChannelId, listed: list[ChannelFacts], time_ns: int) ->
     return next((facts.place for facts in (*own, *current)), None)
 
 
+def metadata_changes(wanted: ChannelId, listed: list[ChannelFacts], span: Span) -> list[int]:
+    """Return the times within a span at which a channel's position, orientation or gain changes, in order.
+
+    Each is the first nanosecond at which the new metadata hold, and is later than the start of the span. A time that
+    no epoch covers is no change, so the usual second between 23:59:59 and midnight gives one change and not two.
+    """
+    starts = {f.start_ns for f in listed if f.start_ns is not None}
+    ends = {f.end_ns + 1 for f in listed if f.end_ns is not None}
+    boundaries = sorted(time_ns for time_ns in starts | ends if span[0] < time_ns <= span[1])
+    if not boundaries:
+        return []
+    states = [(time_ns, *_metadata_at(wanted, listed, time_ns)) for time_ns in (span[0], *boundaries)]
+    best = max(coverage for _, coverage, _ in states)
+    covered = [(time_ns, metadata) for time_ns, coverage, metadata in states if coverage == best]
+    return [time_ns for (_, before), (time_ns, after) in pairwise(covered) if after != before]
+
+
+def _metadata_at(
+    wanted: ChannelId, listed: list[ChannelFacts], time_ns: int
+) -> tuple[tuple[bool, bool], tuple[object, ...]]:
+    """Return whether the channel and its position are listed at a time, and its position, orientation and gain."""
+    exact = _listings_of_channel(wanted, *_listings(wanted, listed, time_ns), [])
+    place = next((f.place for f in exact if f.place), None) or listed_place(wanted, listed, time_ns)
+    gain = next(((f.gain, f.unit) for f in exact if f.gain), None)
+    return (bool(exact), place is not None), (place, _orientation(wanted, exact, []), gain)
+
+
+def _lookup_time(
+    wanted: ChannelId, listed: list[ChannelFacts], segments: tuple[Segment, ...], time_ns: int | None
+) -> int:
+    """Return the recorded time nearest to `time_ns`, or the middle of the record if the epochs cover that better."""
+    first_ns, last_ns = segments[0].start_ns, segments[-1].end_ns
+    middle_ns = (first_ns + last_ns) // 2
+    if time_ns is None:
+        return middle_ns
+    nearest_ns = min(max(time_ns, first_ns), last_ns)
+    return max((nearest_ns, middle_ns), key=lambda candidate_ns: _metadata_at(wanted, listed, candidate_ns)[0])
+
+
 def describe(
-    header: ChannelFacts, segments: tuple[Segment, ...], listed: list[ChannelFacts], notes: list[Note]
+    header: ChannelFacts,
+    segments: tuple[Segment, ...],
+    listed: list[ChannelFacts],
+    notes: list[Note],
+    time_ns: int | None = None,
 ) -> tuple[Channel, Place | None]:
-    """`listed` is all that station files say of stations with this code. They overrule the header."""
+    """Join a channel's samples with its metadata, and return the channel and its position.
+
+    Args:
+        header: What the waveform file says of the channel.
+        segments: Its samples, in order of time.
+        listed: All that station files say of stations with this code. They overrule the header.
+        notes: Receives whatever had to be assumed.
+        time_ns: The time for which to look up position, orientation and response. A time outside the record stands
+            for the record's nearer end. If it is None or no epoch covers it, the middle of the record is used.
+    """
     wanted = header.id
-    time_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
+    time_ns = _lookup_time(wanted, listed, segments, time_ns)
     ours, current = _listings(wanted, listed, time_ns)
     exact = _listings_of_channel(wanted, ours, current, notes)
     known = [*exact, header]
