@@ -19,9 +19,10 @@ from phaselens.storage.window_layout import layout_path, read_layout
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.window.keymap import Keymap
 from reviewing import held
-from samples import open_review, saved_events, write_local
+from samples import open_review, saved, saved_events, write_local
 
 RELEASE = Path(__file__).parent / "0.1.0"
+SECOND_RELEASE = RELEASE.parent / "4543adc"
 REVIEWS = sorted(f"../{path.parts[-3]}/{path.parent.name}" for path in RELEASE.parent.glob("*/*/expected.json"))
 
 
@@ -60,7 +61,7 @@ def digest(*paths):
 
 
 def test_no_fixture_is_missing():
-    assert len(REVIEWS) == 9
+    assert len(REVIEWS) == 11
 
 
 @pytest.mark.parametrize("name", REVIEWS)
@@ -86,16 +87,26 @@ def test_a_review_that_was_kept_elsewhere_is_found(tmp_path, home, place):
     assert_whole(open_review(folder, out=elsewhere if place == "--out" else None), expected)
 
 
-def test_the_last_position_comes_back(tmp_path, home):
+def test_a_review_in_a_listed_folder_is_found(tmp_path, home):
+    expected = lay_out("../4543adc/every-item", tmp_path / "event", elsewhere := tmp_path / "elsewhere")
+    listed = (SECOND_RELEASE / "review-folders.jsonl").read_text().replace('"FOLDER"', json.dumps(str(elsewhere)))
+    saved(home / "data" / "review-folders.jsonl", listed)
+    assert_whole(open_review(tmp_path / "event"), expected)
+
+
+@pytest.mark.parametrize(
+    ("release", "band"), [(RELEASE, "1-10 Hz 4 poles zero-phase"), (SECOND_RELEASE, "2-20 Hz")], ids=["first", "second"]
+)
+def test_the_last_position_comes_back(tmp_path, home, release, band):
     lay_out("every-item", folder := tmp_path / "event")
     (positions := home / "state" / "positions").mkdir(parents=True)
-    shutil.copy(RELEASE / "position.json", positions / f"{digest(folder, folder / 'phaselens-review')}.json")
+    shutil.copy(release / "position.json", positions / f"{digest(folder, folder / 'phaselens-review')}.json")
     session = Session.open([folder], Options())
     session.enter(review := session.load(session.first_entry()), None)
-    saved = json.loads((RELEASE / "position.json").read_text())["view"]
-    assert str(review.view.filter) == "1-10 Hz 4 poles zero-phase"
-    for name in saved.keys() - {"is", "filter"}:
-        assert json.loads(json.dumps(getattr(review.view, name))) == saved[name], name
+    view = json.loads((release / "position.json").read_text())["view"]
+    assert str(review.view.filter) == band
+    for name in view.keys() - {"is", "filter"}:
+        assert json.loads(json.dumps(getattr(review.view, name))) == view[name], name
 
 
 def test_detections_are_in_the_queue_with_their_picks(tmp_path):
@@ -123,6 +134,13 @@ def test_the_settings_apply_with_every_key():
         "view.reset": [],
     }
     assert {name: keymap.keys[name] for name in own} == own
+
+
+def test_the_constants_of_a_network_apply():
+    settings = load_settings(SECOND_RELEASE / "settings.toml")
+    assert settings.problems == []
+    assert (settings.agency, settings.ml_terms, settings.distance_weighting) == ("TST", {"NEAR": 0.15}, (50, 150))
+    assert (settings.lg_gamma_per_km, settings.has_own_calibration, bool(settings.coda)) == (0.00063, True, True)
 
 
 def test_a_half_finished_fetch_goes_on_where_it_stopped(cli, server, tmp_path):
@@ -157,7 +175,7 @@ def test_a_moved_and_a_deleted_pick_stay_so_though_the_reader_now_gives_other_id
 
 
 def test_the_window_is_laid_out_as_it_was_left():
-    saved = (RELEASE.parent / "055a600" / "window.json").read_bytes()
+    layout = (RELEASE.parent / "055a600" / "window.json").read_bytes()
     layout_path().parent.mkdir(parents=True, exist_ok=True)
-    layout_path().write_bytes(saved)
-    assert json.loads(saved).items() <= {"phaselens_window": 1, **asdict(read_layout())}.items()
+    layout_path().write_bytes(layout)
+    assert json.loads(layout).items() <= {"phaselens_window": 1, **asdict(read_layout())}.items()
