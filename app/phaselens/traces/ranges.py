@@ -1,5 +1,6 @@
 """What suits each range of distance: the phases, the first filter and the first time window."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from phaselens.records.filters import Filter
@@ -28,6 +29,7 @@ RANGES = (
 )
 _LONG_PERIOD = Filter(0.02, 0.08)
 _LOCAL_RATE_HZ = 50
+NUMBER_KEYS = 9
 
 
 def range_at(distance_deg: float | None, rate_hz: float = 0) -> Range:
@@ -35,6 +37,37 @@ def range_at(distance_deg: float | None, rate_hz: float = 0) -> Range:
     if distance_deg is None:
         return RANGES[0 if rate_hz >= _LOCAL_RATE_HZ else 2]
     return next(found for found in RANGES if distance_deg <= found.up_to_deg)
+
+
+def phases_on_keys(lists: Mapping[str, Sequence[str]], event_range: str, station_range: str) -> tuple[str, ...]:
+    """Return the phases on the number keys at a station.
+
+    They come from the list for the station's range of distance. In the event's typical range they are in the order of
+    that list. From one range to the next, a phase that both lists have keeps its key.
+
+    Args:
+        lists: The phases of each range, by its name.
+        event_range: The name of the range in which the event's typical station lies.
+        station_range: The name of the range in which this station lies.
+    """
+    names = [one.name for one in RANGES]
+    start, end = names.index(event_range), names.index(station_range)
+    step = 1 if end >= start else -1
+    on_keys = tuple(lists[event_range][:NUMBER_KEYS])
+    for index in range(start + step, end + step, step):
+        on_keys = _keeping_keys(on_keys, lists[names[index]])
+    return on_keys
+
+
+def _keeping_keys(before: Sequence[str], listed: Sequence[str]) -> tuple[str, ...]:
+    """Assign keys to listed phases. Each has the key it had before, or else its own in the list, or else a free one."""
+    count = min(len(listed), NUMBER_KEYS)
+    by_key = {key: phase for key, phase in enumerate(before[:count]) if phase in listed}
+    for key, phase in enumerate(listed[:count]):
+        if phase not in by_key.values():
+            by_key.setdefault(key, phase)
+    others = (phase for phase in listed if phase not in by_key.values())
+    return tuple(by_key.get(key) or next(others, listed[key]) for key in range(count))
 
 
 def first_filter(distance_deg: float | None, magnitude: float | None, sensor: Sensor) -> Filter:
