@@ -37,6 +37,10 @@ class Standings:
         self.begun: set[EventEntry] = set(library.reviews)
         """Those that have a review on disk. The verdicts also have those that were only looked at."""
         self.order, self.filter = ORDERS[0], QueueFilter()
+        self.is_reversed = False
+        """Whether the latest, the smallest or the least sure event comes first."""
+        self._has_magnitudes: tuple[int, bool] = (-1, False)
+        """A revision, and whether any event had a magnitude then."""
         self._results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
         """The origin and the magnitude that a review prefers; None for the input's."""
         self._listings: dict[EventEntry, Listing] = {}
@@ -90,7 +94,7 @@ class Standings:
         entries = (
             [e for e in self._entries if self.filter.passes(self.listing(e))] if self.filter.text else self._entries
         )
-        return entries if self.order == "time" else sorted(entries, key=self._rank)
+        return entries if self.order == "time" and not self.is_reversed else sorted(entries, key=self._rank)
 
     def listing(self, entry: EventEntry) -> Listing:
         """As the event was when it was last left."""
@@ -108,17 +112,24 @@ class Standings:
     def narrow(self, to: QueueFilter) -> None:
         self.filter, self.revision = to, self.revision + 1
 
-    def _rank(self, entry: EventEntry) -> tuple[float, int, int]:
-        value = {"time": 0.0, "size": self.listing(entry).magnitude, "quality": entry.score}[self.order]
-        picks = self.picks_for_size(entry) if value is None else 0
-        return math.inf if value is None else -value, -picks, entry.time_ns
+    def _rank(self, entry: EventEntry) -> tuple[float, int]:
+        """Return the sort key of an event. One that lacks the value comes last, in either direction."""
+        sign = -1 if self.is_reversed else 1
+        if self.order == "time":
+            return 0.0, sign * entry.time_ns
+        value = entry.score if self.order == "quality" else self.picks_for_size(entry) or self.listing(entry).magnitude
+        return math.inf if value is None else -sign * value, entry.time_ns
 
     def picks_for_size(self, entry: EventEntry) -> int:
-        """In the order by size, the number of a detection's picks stands in for a magnitude that it lacks."""
-        return len(entry.onsets) if self.order == "size" and entry.score is not None else 0
+        """Return a detection's number of picks if the queue is sorted by size and has no magnitude at all, else 0."""
+        if self.order != "size" or entry.score is None:
+            return 0
+        if self._has_magnitudes[0] != self.revision:
+            self._has_magnitudes = self.revision, any(self.listing(e).magnitude is not None for e in self._entries)
+        return 0 if self._has_magnitudes[1] else len(entry.onsets)
 
-    def sort(self, order: str) -> None:
-        self.order, self.revision = order, self.revision + 1
+    def sort(self, order: str, *, reverse: bool = False) -> None:
+        self.order, self.is_reversed, self.revision = order, reverse, self.revision + 1
 
     def with_status(self, status: str) -> list[EventEntry]:
         return [entry for entry in self._entries if self.verdicts.get(entry, Verdict("new")).status == status]

@@ -72,7 +72,9 @@ class PickPanel(Panel):
         counts += [f"{len(groups[''])} with no waveform"] if "" in groups else []
         said = ", ".join(counts)
         if self._sorting:
-            picks.sort(key=_sort_key(review, self._sorting[0]), reverse=self._sorting[1])
+            value_of = _sort_key(review, self._sorting[0])
+            picks.sort(key=value_of, reverse=self._sorting[1])
+            picks.sort(key=lambda pick: value_of(pick) == math.inf)  # a missing value is last in either direction
             said += f"; by {_HEADINGS[self._sorting[0]].lstrip('>')} {'↑↓'[self._sorting[1]]}"
         if review.event.entry is not self._entry:
             self._entry = review.event.entry

@@ -31,7 +31,8 @@ class EventPanel(Panel):
 
     def _sort_by(self, column: int) -> None:
         if self.bench.session and (order := dict(zip((0, 1, 3), ORDERS, strict=True)).get(column)):
-            self.bench.session.standings.sort(order)
+            standings = self.bench.session.standings
+            standings.sort(order, reverse=order == standings.order and not standings.is_reversed)
             self.bench.changed.emit()
 
     def inputs(self, review: Review) -> Hashable:
@@ -64,12 +65,20 @@ class EventPanel(Panel):
         return Row(entry, (date_and_time(one.time_ns), magnitude, one.status, score, notes), ink)
 
 
+def _order_text(standings: Standings, listed: list[Listing]) -> str:
+    if standings.order == "time":
+        return "latest first" if standings.is_reversed else ""
+    is_by_picks = any(standings.picks_for_size(one.entry) for one in listed)
+    text = "by number of picks, as there are no magnitudes" if is_by_picks else f"by {standings.order}"
+    return f"{text}, least first" if standings.is_reversed else text
+
+
 def _summary(standings: Standings, listed: list[Listing], total: int) -> str:
     counts, stale = Counter(one.status for one in listed), sum(one.is_out_of_date for one in listed)
     parts = (
         f"{len(listed)} of {total} match “{standings.filter.text}”" * bool(standings.filter.text),
         ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status]),
-        f"by {standings.order}" * (standings.order != "time"),
+        _order_text(standings, listed),
         f"{stale} out of date" * bool(stale),
         f"{len(standings.removed)} removed" * bool(standings.removed),
     )
