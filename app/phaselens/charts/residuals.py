@@ -11,15 +11,15 @@ from phaselens.review.review import Review
 from phaselens_engine.earth import Separation
 from phaselens_engine.source import Ellipse
 
+_KM_PER_UNIT = {"m": 0.001, "km": 1.0}
+
 
 def charts(review: Review) -> list[Chart]:
     found, current = residuals(review), review.current_pick
-    in_km = all(r.separation.distance_km < 1500 for r in found) and all(
-        w.distance_km < 1500 for w in _separations(review).values()
-    )
-    by_distance = Chart(f"distance, {'km' if in_km else 'degrees'}", "residual, s", level_at=0.0)
+    unit = _unit_for([*(residual.separation for residual in found), *_separations(review).values()])
+    by_distance = Chart(f"distance, {unit}", "residual, s", level_at=0.0)
     by_azimuth = Chart("azimuth, degrees", "residual, s", level_at=0.0, x_range=(-8, 368))
-    for chart, place in ((by_distance, "distance_km" if in_km else "distance_deg"), (by_azimuth, "azimuth_deg")):
+    for chart in (by_distance, by_azimuth):
         groups = (
             ("P", "P", "o", 7, [r for r in found if not _arrives_as_s(r.pick)]),
             ("S", "SV", "s", 7, [r for r in found if _arrives_as_s(r.pick)]),
@@ -27,9 +27,19 @@ def charts(review: Review) -> list[Chart]:
             ("", "ink", "d", 17, [r for r in found if r.pick is current]),
         )
         for label, ink, symbol, size, group in (group for group in groups if group[-1]):
-            x, y = [getattr(r.separation, place) for r in group], [r.seconds for r in group]
+            x = [_distance(r.separation, unit) if chart is by_distance else r.separation.azimuth_deg for r in group]
+            y = [r.seconds for r in group]
             chart.marks.append(Points(x, y, ink, label, symbol, size, size > 7, [r.pick for r in group]))
-    return [by_distance, by_azimuth, _wadati_chart(review), _map(review, found, in_km)]
+    return [by_distance, by_azimuth, _wadati_chart(review), _map(review, found, unit)]
+
+
+def _unit_for(separations: list[Separation]) -> str:
+    farthest_km = max((way.distance_km for way in separations), default=1.0)
+    return "m" if farthest_km < 1 else "km" if farthest_km < 1500 else "degrees"
+
+
+def _distance(way: Separation, unit: str) -> float:
+    return way.distance_deg if unit == "degrees" else way.distance_km / _KM_PER_UNIT[unit]
 
 
 def _arrives_as_s(pick: Pick) -> bool:
@@ -54,14 +64,13 @@ def _wadati_chart(review: Review) -> Chart:
     return chart
 
 
-def _map(review: Review, found: list[Residual], in_km: bool) -> Chart:
+def _map(review: Review, found: list[Residual], unit: str) -> Chart:
     """At true distance and azimuth from the epicentre."""
 
     def position(way: Separation) -> tuple[float, float]:
-        reach, azimuth = way.distance_km if in_km else way.distance_deg, math.radians(way.azimuth_deg)
+        reach, azimuth = _distance(way, unit), math.radians(way.azimuth_deg)
         return reach * math.sin(azimuth), reach * math.cos(azimuth)
 
-    unit = "km" if in_km else "degrees"
     chart, ways = Chart(f"east, {unit}", f"north, {unit}", equal=True), _separations(review)
     picked, wrong = ({review.place_key(r.pick) for r in found if r.is_outlier or not only} for only in (False, True))
     for ink, label, keys in (
@@ -78,7 +87,7 @@ def _map(review: Review, found: list[Residual], in_km: bool) -> Chart:
         chart.marks.append(Points([east], [north], "ink", review.view.station.rpartition(".")[2], "d", 19, True))
     chart.marks.append(Points([0], [0], "pick", symbol="star", size=13))
     if review.solution and (quality := review.solution.quality):
-        chart.marks.append(_outline(quality.ellipse, 1 if in_km else review.model.km_per_deg))
+        chart.marks.append(_outline(quality.ellipse, _KM_PER_UNIT.get(unit, review.model.km_per_deg)))
     return chart
 
 

@@ -1,4 +1,4 @@
-"""The load report: everything that was skipped, missing or assumed."""
+"""The notes of the load report, and the wording of lists, counts and lengths that all messages share."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -40,3 +40,31 @@ def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
 
 def in_words(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def length_text(*lengths_km: float, joined_by: str = " × ", km_decimals: int = 1) -> str:
+    """Format one length, or several that belong together, in a unit that does not round any of them away.
+
+    Metres are used if all are under 1 km, or if one of them is under 100 m.
+
+    Args:
+        lengths_km: The lengths, such as the two axes of an ellipse, or a depth and its error.
+        joined_by: What stands between them.
+        km_decimals: The number of decimals where the unit is km.
+
+    Example:
+        >>> length_text(12.34), length_text(0.035, 0.02), length_text(1.512, 0.014, joined_by=" ± ")
+        ('12.3 km', '35 × 20 m', '1,512 ± 14 m')
+    """
+    sizes_km = [abs(km) for km in lengths_km if km]
+    if not sizes_km or (max(sizes_km) >= 0.9995 and min(sizes_km) >= 0.1):
+        return joined_by.join(f"{km:z,.{km_decimals}f}" for km in lengths_km) + " km"
+    decimals = 1 if min(sizes_km) < 0.001 else 0
+    return joined_by.join(f"{1000 * km:z,.{decimals}f}" for km in lengths_km) + " m"
+
+
+def degree_decimals(error_km: float | None) -> int:
+    """Return the decimals that a latitude or longitude needs, from 3 to 5, so that rounding adds little to its error."""
+    if error_km is None or error_km >= 0.3:
+        return 3
+    return 4 if error_km >= 0.03 else 5

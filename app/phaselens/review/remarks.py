@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from phaselens.records.notes import Note, report_lines
+from phaselens.records.notes import Note, length_text, report_lines
 from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, clock
@@ -71,7 +71,7 @@ def s_minus_p_texts(review: Review, picks: Sequence[Pick]) -> list[str]:
     km = distance_km_of(review.model, apart_s) if apart_s > 0 else None
     if km is None:
         return []
-    how_far = f"{km:.{int(km < 10)}f} km" if km < 1000 else f"{km / review.model.km_per_deg:.0f}°"
+    how_far = length_text(km, km_decimals=int(km < 10)) if km < 1000 else f"{km / review.model.km_per_deg:.0f}°"
     return [f"S−P {apart_s:.2f} s: {how_far} if shallow"]
 
 

@@ -23,6 +23,14 @@ def frame_for(contents: MapContents, extent: str, width: float, height: float) -
     vectors = contents.event_vectors if extent == "Queue" and contents.events else contents.station_vectors
     if extent == "Epicentre" and contents.epicentre:
         others = vectors_of([(origin.latitude, origin.longitude) for _, origin in contents.other_origins])
-        around = Projection(centre).onto_sphere(_AROUND_EPICENTRE_KM / 2 * np.exp(0.5j * math.pi * np.arange(4)))
+        around = Projection(centre).onto_sphere(
+            _close_up_radius_km(contents, Projection(centre)) * np.exp(0.5j * math.pi * np.arange(4))
+        )
         vectors = np.concatenate([contents.ellipse_vectors, others, around])
     return Frame.around(centre, vectors, width, height)
+
+
+def _close_up_radius_km(contents: MapContents, projection: Projection) -> float:
+    """Return how far a close view of the epicentre reaches, at most half way to the farthest station."""
+    stations_km = np.abs(projection.onto_plane(contents.station_vectors))
+    return min(_AROUND_EPICENTRE_KM, float(stations_km.max(initial=0)) or math.inf) / 2

@@ -12,7 +12,7 @@ from phaselens_engine.caching import cached_property
 RADIUS_KM = 6371.0
 RIM_KM = math.pi * RADIUS_KM
 """The antipode is a circle of this radius."""
-_NARROWEST_KM = 1.0
+_NARROWEST_KM = 0.1
 
 Position = tuple[float, float]
 """Latitude and longitude."""
@@ -78,7 +78,7 @@ class Frame:
         return math.hypot(self.width, self.height) / 2 * self.km_per_pixel
 
     def bounded(self) -> "Frame":
-        """Between 1 km across and the whole globe, and never off the globe."""
+        """Between 100 m across and the whole globe, and never off the globe."""
         shorter = min(self.width, self.height)
         km_per_pixel = min(max(self.km_per_pixel, _NARROWEST_KM / self.width), 2.04 * RIM_KM / shorter)
         farthest_km = max(RIM_KM - 0.49 * shorter * km_per_pixel, 0)

@@ -126,17 +126,23 @@ def correct_stations(desk: Desk) -> None:
     bench.in_turn(lambda: bench.review is asked_in and bench.perform(start, needs_station=False))
 
 
+def _rounded_depth_km(depth_km: float) -> float:
+    """Round to 100 m, or to the metre for a source as shallow as those in a mine or a glacier."""
+    return round(depth_km, 3 if abs(depth_km) < 2 else 1)
+
+
 def locate_at_depth(desk: Desk) -> None:
     def question(review: Review) -> _Choices:
         filed = review.results.filed_origin
         offered = {USUAL_DEPTH_KM: "the usual depth in the crust"}
         if filed and filed[1].depth_km is not None:
-            offered = {round(filed[1].depth_km, 1): "as the event came in"} | offered
+            offered = {_rounded_depth_km(filed[1].depth_km): "as the event came in"} | offered
         quality = review.solution and review.solution.quality
         is_sound = not (quality and quality.doubt.startswith("The depth of"))
+        usual_km = review.predictions.depth_km if review.predictions and is_sound else next(iter(offered))
         return (
             "Locate with the depth fixed at, in km",
-            f"{round(review.predictions.depth_km, 1) if review.predictions and is_sound else next(iter(offered)):g}",
+            f"{_rounded_depth_km(usual_km):g}",
             [(f"{km:g}", f"{km:g} km", why) for km, why in offered.items()],
         )
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from phaselens.analysis.sizing import scales, values
 from phaselens.analysis.sizing.values import StationValue
 from phaselens.records.items import READINGS
+from phaselens.records.notes import length_text
 from phaselens.review import navigation
 from phaselens.review.review import Review
 from phaselens.views.common.theme import colour, font
@@ -28,18 +29,23 @@ def _choose(bench: Workbench, key: str) -> None:
         bench.perform(partial(navigation.select_station, station_id=key))
 
 
+def _distance_text(distance: float, km_per_unit: float) -> str:
+    """Format a distance that is in km if `km_per_unit` is 1, and otherwise in degrees."""
+    return length_text(distance, km_decimals=int(distance < 10)) if km_per_unit == 1 else f"{distance:.0f}°"
+
+
 class DistancePlot(QWidget):
     """Each reading's magnitude, about a line at the network's. A click goes to a station."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self.bench, self.network, self.unit = bench, 0.0, "km"
+        self.bench, self.network, self.km_per_unit = bench, 0.0, 1.0
         self.data: list[tuple[str, float, float]] = []
         self.setFixedHeight(92)
 
     def show_values(self, stations: Sequence[StationValue], km_per_unit: float) -> None:
         self.data = [(s.key, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.data]
-        self.network, self.unit = (values.network_value(stations) or (0, 0))[0], " km" if km_per_unit == 1 else "°"
+        self.network, self.km_per_unit = (values.network_value(stations) or (0, 0))[0], km_per_unit
         self.setVisible(len(self.data) > 1)
 
     def _limits(self) -> tuple[float, float, float]:
@@ -68,8 +74,8 @@ class DistancePlot(QWidget):
                 painter.setPen(pen(theme.quiet if value == self.network else theme.rule))
                 painter.drawLine(QLineF(_LEFT, y, self.width() - 6, y))
             axis = QRectF(_LEFT, bottom - 2, self.width() - _LEFT - 6, _BOTTOM)
-            write(painter, axis, f"{near:.0f}{self.unit}", theme.quiet)
-            write(painter, axis, f"{far:.0f}{self.unit}", theme.quiet, RIGHT)
+            write(painter, axis, _distance_text(near, self.km_per_unit), theme.quiet)
+            write(painter, axis, _distance_text(far, self.km_per_unit), theme.quiet, RIGHT)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for (key, _, _), point in zip(self.data, self.points(), strict=True):
                 is_selected = key == review.view.station
@@ -89,7 +95,7 @@ class MagnitudePanel(Panel):
         super().__init__(bench)
         self.plot, self.table = (
             DistancePlot(bench),
-            Table(("Station", ">km", ">mm", ">ML", " Note"), partial(_choose, bench)),
+            Table(("Station", ">Dist.", ">mm", ">ML", " Note"), partial(_choose, bench)),
         )
         for widget in (self.plot, self.table, self.caption):
             self.column.addWidget(widget)
@@ -114,13 +120,13 @@ class MagnitudePanel(Panel):
             note = "doubtful response: see the Report" if is_doubted else station.reason
             cells = (
                 station.key.rpartition(".")[2],
-                "" if station.distance_km is None else f"{station.distance_km / km_per_unit:.0f}",
+                "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),
                 "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
                 "" if station.value is None else f"{station.value:.2f}",
                 " " + "; ".join(filter(None, (note, period))),
             )
             rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
-        self.table.show_rows(rows, ("Station", ">km" if km_per_unit == 1 else ">°", f">{unit}", f">{kind}", " Note"))
+        self.table.show_rows(rows, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)
         waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)
         stale = review.results.out_of_date(review.model).get(saved.id) if saved else None

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from functools import partial
 
+from phaselens.records.notes import degree_decimals, length_text
 from phaselens.records.times import NS, clock
 from phaselens.review import origins
 from phaselens.review.origins import ListedOrigin
@@ -18,7 +19,7 @@ _HEADINGS = (
     "Time",
     ">Latitude",
     ">Longitude",
-    ">km",
+    ">Depth",
     " Author",
     "Model",
     ">RMS s",
@@ -52,9 +53,10 @@ class OriginPanel(Panel):
     def _row(self, review: Review, number: int, listed: ListedOrigin) -> Row:
         origin = listed.origin
         depth, rms, gap, shift = _figures(review, listed)
+        decimals = degree_decimals(ellipse.minor_km if (ellipse := origins.preferred_ellipse(review)) else None)
         cells = (
             f"{number} {'●' * (listed.id == review.results.origin_id)}",
-            *(clock(origin.time_ns, 2), f"{origin.latitude:.3f}", f"{origin.longitude:.3f}", depth),
+            *(clock(origin.time_ns, 2), f"{origin.latitude:.{decimals}f}", f"{origin.longitude:.{decimals}f}", depth),
             *(f" {listed.author}", listed.model, rms, gap, "" if listed.picks_used is None else str(listed.picks_used)),
             *(shift, f" {listed.remark}"),
         )
@@ -71,7 +73,7 @@ def origin_summary(review: Review, number: int, listed: ListedOrigin) -> tuple[s
     depth, rms, gap, shift = _figures(review, listed)
     return (
         f"#{number} {', '.join(filter(None, (listed.author, listed.model)))}{mark}",
-        depth and f"{depth} km",
+        depth,
         rms and f"{rms} s",
         gap,
         shift,
@@ -84,9 +86,9 @@ def _figures(review: Review, listed: ListedOrigin) -> tuple[str, str, str, str]:
         across_km = separation(
             (preferred.latitude, preferred.longitude), (origin.latitude, origin.longitude)
         ).distance_km
-        shift = f"{across_km:,.1f} km, {(origin.time_ns - preferred.time_ns) / NS:+.2f} s".replace("-", "−")
+        shift = f"{length_text(across_km)}, {(origin.time_ns - preferred.time_ns) / NS:+z.2f} s".replace("-", "−")
     return (
-        "" if origin.depth_km is None else f"{origin.depth_km:.1f}",
+        "" if origin.depth_km is None else length_text(origin.depth_km),
         "" if listed.rms_s is None else f"{listed.rms_s:.2f}",
         "" if listed.gap_deg is None else f"{listed.gap_deg:.0f}°",
         shift,

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from phaselens.charts.ray_path import path_chart
+from phaselens.records.notes import length_text
 from phaselens.review import navigation
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel, Figure
@@ -20,8 +21,9 @@ class RayPathPanel(ChartPanel):
         drawn = path_chart(review.model, rays, mark.row, as_sh=mark.labels[0][1] == 2)
         if drawn is None:
             return Figure([], f"{mark.phase} runs along the surface.")
+        deepest = length_text(drawn[1], km_decimals=int(drawn[1] < 10))
         return Figure(
             drawn[:1],
-            f"{mark.phase}: leaves at {rays.takeoff_deg[mark.row]:.0f}°, reaches {drawn[1]:.0f} km, "
+            f"{mark.phase}: leaves at {rays.takeoff_deg[mark.row]:.0f}°, reaches {deepest}, "
             f"arrives at {rays.incidence_deg[mark.row]:.0f}° from the vertical.",
         )

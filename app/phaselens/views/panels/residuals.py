@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from phaselens.analysis import locating
 from phaselens.charts import residuals
+from phaselens.records.notes import degree_decimals, length_text
 from phaselens.records.times import clock
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel, Figure
@@ -18,10 +19,11 @@ class ResidualPanel(ChartPanel):
             caption = " ".join(locating.describe(review.solution))
             if came_in := review.results.filed_origin:
                 filed = came_in[1]
-                depth = "" if filed.depth_km is None else f", {filed.depth_km:.1f} km deep"
-                caption += (
-                    f" Came in as {clock(filed.time_ns, 2)}, {filed.latitude:.3f}°, {filed.longitude:.3f}°{depth}."
-                )
+                depth = "" if filed.depth_km is None else f", {length_text(filed.depth_km)} deep"
+                quality = review.solution.quality
+                decimals = degree_decimals(quality.ellipse.minor_km if quality else None)
+                epicentre = f"{filed.latitude:.{decimals}f}°, {filed.longitude:.{decimals}f}°"
+                caption += f" Came in as {clock(filed.time_ns, 2)}, {epicentre}{depth}."
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
         else:

@@ -11,6 +11,7 @@ import shiboken6
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPaintDevice, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
 
+from phaselens.records.notes import length_text
 from phaselens.records.times import DAY_NS, NS, clock, date_and_time, from_seconds
 from phaselens.views.common.theme import Theme, colour, font
 from phaselens_engine.arrays import FloatArray
@@ -274,5 +275,5 @@ def _clock_times(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:
 
 def distance_text(distance_deg: float, distance_km: float) -> str:
     if distance_km < 1000:
-        return f"{distance_km:.{1 if distance_km < 100 else 0}f} km"
+        return length_text(distance_km, km_decimals=1 if distance_km < 100 else 0)
     return f"{distance_deg:.1f}°"

@@ -21,6 +21,8 @@ from phaselens_engine.source import plain_name
 
 _DEEPEST_KM = 800.0
 _SLIDER_STEPS = 1000
+_IN_METRES_TO_KM = 2.0
+"""A depth less than this is shown, and can be typed, to the metre."""
 
 
 class _DepthBox(QDoubleSpinBox):
@@ -149,6 +151,7 @@ class Toolbar(QToolBar):
         with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
             self.depth_box.setEnabled(depth_km is not None)
             self.slider.setEnabled(depth_km is not None)
+            self.depth_box.setDecimals(3 if depth_km and abs(depth_km) < _IN_METRES_TO_KM else 1)
             self.depth_box.setValue(depth_km or 0)
             if not self.slider.isSliderDown():
                 self.slider.setValue(round(_SLIDER_STEPS * math.sqrt(max(depth_km or 0, 0) / _DEEPEST_KM)))
