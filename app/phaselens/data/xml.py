@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -10,16 +11,11 @@ from lxml import etree
 
 from phaselens.records.errors import InputError, reason
 from phaselens.records.progress import give_way
-from phaselens_engine.earth import decode
 
 Element = Any
 
 _CHUNK_BYTES = 1_000_000
 _DECLARATION = b"<?xml version='1.0' encoding='utf-8'?>\n"
-_PROLOGUE = re.compile(r"\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>", re.DOTALL)
-_ROOT = re.compile(r"<(?:[\w.-]+:)?([\w.-]+)")
-
-
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _VALID_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*")
 
@@ -36,11 +32,11 @@ def valid_id(text: str) -> str:
 
 def root_name(head: bytes) -> str | None:
     """The name of the outermost element, if these are the first bytes of an XML file."""
-    text, position = decode(head), 0
-    while skipped := _PROLOGUE.match(text, position):
-        position = skipped.end()
-    root = _ROOT.match(text, position)
-    return root[1] if root else None
+    parser = etree.XMLPullParser(("start",), recover=True, resolve_entities=False, no_network=True, load_dtd=False)
+    with suppress(etree.XMLSyntaxError):  # parsing the whole file names the damage
+        parser.feed(head.lstrip(b" \t\r\n") if b"\0" not in head[:8] else head)
+        parser.close()
+    return next((re.split("[}:]", element.tag)[-1] for _, element in parser.read_events()), None)
 
 
 def parse(data: bytes, *, long_texts: bool = False) -> Element:

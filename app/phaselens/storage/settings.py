@@ -13,7 +13,7 @@ from phaselens.records.errors import InputError, reason
 from phaselens.records.filters import Filter
 from phaselens.storage.own_folders import own_folder
 from phaselens_engine import EngineError, load_model
-from phaselens_engine.earth import decode
+from phaselens_engine.earth import decoded
 from phaselens_engine.source import calibration, coda_scale
 
 SETTINGS_VERSION = 1
@@ -66,11 +66,12 @@ def load_settings(path: Path | None = None) -> Settings:
     )
     file = path or settings_path()
     try:
-        text = decode(data := file.read_bytes())
-        if "\ufffd" in text and b"\0" not in data[:200]:
+        contents = decoded(file.read_bytes())
+        if contents.encoding is None:
+            settings.problems.append(f"{file}: this is not a text file")
+        elif contents.code_page:
             settings.problems.append(f"{file.name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8")
-            text = data.decode("cp1252", errors="replace")
-        own = tomllib.loads(text.replace("\r\n", "\n"))
+        own = tomllib.loads(contents.text.replace("\r\n", "\n"))
     except (OSError, tomllib.TOMLDecodeError) as error:
         if path or not isinstance(error, FileNotFoundError):
             settings.problems.append(f"{file}: {reason(error)}")

@@ -4,9 +4,17 @@ It uses no other package.
 """
 
 from phaselens_engine.earth.builtin import BUILT_IN
+from phaselens_engine.earth.decoding import decode, decoded
 from phaselens_engine.earth.geodesy import Separation, destination, separation, separations
-from phaselens_engine.earth.seisan import STATION_LINE, coda_coefficients, elevation_m, is_station0, read_options
-from phaselens_engine.earth.text import decode
+from phaselens_engine.earth.seisan import (
+    STATION_LINE,
+    coda_coefficients,
+    elevation_m,
+    is_station0,
+    read_options,
+    reset_tests,
+    trial_depth_km,
+)
 
 __all__ = [
     "BUILT_IN",
@@ -14,10 +22,13 @@ __all__ = [
     "Separation",
     "coda_coefficients",
     "decode",
+    "decoded",
     "destination",
     "elevation_m",
     "is_station0",
     "read_options",
+    "reset_tests",
     "separation",
     "separations",
+    "trial_depth_km",
 ]

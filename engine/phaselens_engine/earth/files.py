@@ -9,6 +9,7 @@ import numpy as np
 
 from phaselens_engine._errors import EngineError
 from phaselens_engine.earth import seisan, text, usgs
+from phaselens_engine.earth.decoding import decode, decoded
 from phaselens_engine.earth.nodes import Node, profile_from
 from phaselens_engine.earth.profile import Profile
 
@@ -42,7 +43,7 @@ def read_model_file(path: Path) -> Profile:
         data = path.read_bytes()
     except OSError as error:
         raise EngineError(f"{path}: {error.strerror}") from error
-    return _with_datum(parse_model(data, path.name), text.decode(data), path.name)
+    return _with_datum(parse_model(data, path.name), decode(data), path.name)
 
 
 def _with_datum(profile: Profile, whole: str, file: str) -> Profile:
@@ -58,12 +59,14 @@ def _with_datum(profile: Profile, whole: str, file: str) -> Profile:
 
 
 def parse_model(data: bytes, file: str) -> Profile:
-    whole = text.decode(data)
+    whole, encoding = decoded(data)
+    if encoding is None or "\0" in whole:
+        raise EngineError(f"{file}: this is not a text file")
     if seisan.is_station0(whole):
         return seisan.read_model(whole, file)
     if usgs.is_usgs_model(whole):
         return usgs.read_model(whole, file)
-    rows = text.rows(data, file)
+    rows = text.rows(whole, file)
     if len(rows) > MAX_ROWS:
         raise rows[MAX_ROWS].error(f"a model may have at most {MAX_ROWS:,} rows")
     suffix = Path(file).suffix.lower()

@@ -17,6 +17,8 @@ _TEST = re.compile(
     r"^RESET TEST\( *([0-9]+)\) *= *([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)", re.MULTILINE
 )
 _DATUM = 40
+_FOR_EVENTS = (31, 87)
+"""These say which coordinates of each event are held, and the confidence level of its errors."""
 _CODA_DEFAULTS = {7: -0.87, 8: 2.0, 9: 0.0035}
 _ML_DEFAULTS = {75: 1.0, 76: 1.11, 77: 0.00189, 78: -2.09}
 """ML = TEST(75) lg A + TEST(76) lg r + TEST(77) r + TEST(78), with A in nm of ground and r hypocentral, in km."""
@@ -28,7 +30,8 @@ def is_station0(text: str) -> bool:
     return any(STATION_LINE.match(line) for line in lines[:3])
 
 
-def read_model(text: str, file: str) -> Profile:
+def _blocks_after_stations(text: str) -> list[list[tuple[int, str]]]:
+    """Return the numbered lines of the model, and then those of each later block, without their comments."""
     lines = text.splitlines()
     last = max(index for index, line in enumerate(lines) if STATION_LINE.match(line))
     blocks: list[list[tuple[int, str]]] = [[]]
@@ -37,6 +40,11 @@ def read_model(text: str, file: str) -> Profile:
             blocks[-1].append((number, line.partition("!")[0]))
         elif blocks[-1]:
             blocks.append([])
+    return blocks
+
+
+def read_model(text: str, file: str) -> Profile:
+    blocks = _blocks_after_stations(text)
     if not blocks[0]:
         raise EngineError(f"{file}: no velocity model follows the stations")
     nodes, moho_km = [], None
@@ -57,18 +65,30 @@ def elevation_m(station: re.Match[str]) -> int:
     return (int(digits) if re.fullmatch("-?[0-9]+", digits) else 0) * (-1 if station["minus"] == "-" else 1)
 
 
+def reset_tests(text: str) -> dict[int, float]:
+    """Return the value of each RESET TEST line by its number. Of two with one number, the later counts."""
+    return {int(number): float(value) for number, value in _TEST.findall(text)}
+
+
+def trial_depth_km(text: str) -> float | None:
+    """Return the starting depth on the control line, if the file has one."""
+    blocks = _blocks_after_stations(text)
+    cell = blocks[1][0][1][:5].strip() if len(blocks) > 1 and blocks[1] else ""
+    return float(cell) if re.fullmatch(r"-?[0-9]+\.?[0-9]*", cell) else None
+
+
 def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
     """From the RESET TEST lines (SEISAN manual, "RESET TEST parameters"), with a sentence on what became of each."""
-    tests = {int(number): float(value) for number, value in _TEST.findall(text)}
-    options, notes = LocatorOptions(), []
-    if tests.pop(_DATUM, 0) == 1:
+    tests, options, notes = reset_tests(text), LocatorOptions(), []
+    if tests.pop(_DATUM, 0):
+        # HYP takes the highest in the whole list, whether or not it recorded the event.
         stations = filter(None, map(STATION_LINE.match, text.splitlines()))
-        options = replace(options, datum_km=max([0, *map(elevation_m, stations)]) / 1000)
-        notes.append(f"Depths count from the highest station, {options.datum_km * 1000:,.0f} m up, as TEST(40) says.")
+        options = replace(options, datum_km=max(map(elevation_m, stations), default=0) / 1000)
+        notes.append(f"The model's top is at the highest station, {options.datum_km * 1000:,.0f} m up, by TEST(40).")
     if tests.keys() & _ML_DEFAULTS.keys() and tests.get(75, 1) == 1:
         _, a, b, c = (tests.pop(number, default) for number, default in _ML_DEFAULTS.items())
         options = replace(options, calibration=f"{a:g} 1 {b:g} 0 {c + _LG_NM_PER_TRACE_MM:.4g}")
-    tests = {number: value for number, value in tests.items() if number not in _CODA_DEFAULTS}
+    tests = {number: value for number, value in tests.items() if number not in (*_CODA_DEFAULTS, *_FOR_EVENTS)}
     if tests:
         notes.append(f"These RESET TEST lines are not used: {', '.join(map(str, sorted(tests)))}.")
     return options, notes
@@ -76,7 +96,7 @@ def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
 
 def coda_coefficients(text: str) -> str:
     """Empty if the file sets none. A negative TEST(8) asks for the square of the logarithm."""
-    tests = {int(number): float(value) for number, value in _TEST.findall(text)}
+    tests = reset_tests(text)
     a, b, c = (tests.get(number, default) for number, default in _CODA_DEFAULTS.items())
     return f"{a:g} {abs(b):g} {c:g} hypocentral{' squared' * (b < 0)}" if tests.keys() & _CODA_DEFAULTS.keys() else ""
 

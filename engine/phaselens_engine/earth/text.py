@@ -1,6 +1,5 @@
 """A text file of numbers, however it was saved, as rows of cells."""
 
-import codecs
 import math
 import re
 import unicodedata
@@ -8,12 +7,6 @@ from dataclasses import dataclass
 
 from phaselens_engine._errors import EngineError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 _COMMENT = re.compile(r"#|//|```")
@@ -50,22 +43,9 @@ class Row:
         return value
 
 
-def decode(data: bytes) -> str:
-    """Text in the encoding that its first bytes show. Numbers read the same in every legacy code page."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    if data[:200].count(0) * 3 > len(data[:200]):
-        return data.decode("utf-16-le" if data[1:200:2].count(0) else "utf-16-be", errors="replace")
-    return data.decode("utf-8-sig", errors="replace")
-
-
-def rows(data: bytes, file: str) -> list[Row]:
-    text = unicodedata.normalize("NFKC", decode(data))
-    if "\0" in text:
-        raise EngineError(f"{file}: this is not a text file")
+def rows(text: str, file: str) -> list[Row]:
     found = []
-    for number, line in enumerate(text.splitlines(), start=1):
+    for number, line in enumerate(unicodedata.normalize("NFKC", text).splitlines(), start=1):
         cells = _cells(_COMMENT.split(line.replace("\u2212", "-").replace("\x1a", ""))[0])
         if cells:
             found.append(Row(file, number, cells))

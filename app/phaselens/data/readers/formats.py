@@ -1,6 +1,7 @@
 """Every format that can be read, recognised by its content."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -74,17 +75,18 @@ def scan_file(path: Path) -> Findings:
         head = file.read(_HEAD_BYTES)
     if not head:
         raise InputError("the file is empty")
-    size, is_text = path.stat().st_size, decode(head).count("\0") <= len(head) // 500 + 1 < len(head)
-    if size > (limit := MAX_TEXT_BYTES if is_text else MAX_FILE_BYTES):
+    size = path.stat().st_size
+    if size > MAX_TEXT_BYTES and size > (limit := MAX_TEXT_BYTES if decode(head) else MAX_FILE_BYTES):
         raise InputError(f"it has {size:,} bytes, and the limit for such a file is {limit:,}")
     failures = []
-    for known in _candidates(path, head, is_text=is_text, is_large=size >= _LARGEST_GUESSED_BYTES):
+    for known in _candidates(path, head, is_large=size >= _LARGEST_GUESSED_BYTES):
         found = _tried(known, path)
         if isinstance(found, Findings):
             return found
         failures.append(found)
     from phaselens.data.readers import rarer_formats
 
+    is_text = bool(decode(head))
     if is_text and (model := rarer_formats.as_a_model(path)).models:
         return model
     cause = next((cause for starts, cause in _REFUSED.items() if head.startswith(starts)), None)
@@ -92,17 +94,19 @@ def scan_file(path: Path) -> Findings:
     raise InputError(failures[0] if failures else cause or f"not in a format that Phaselens reads{hint}")
 
 
-def _candidates(path: Path, head: bytes, *, is_text: bool, is_large: bool) -> Iterator[Format]:
-    if root := xml.root_name(head):
-        if root not in _XML:
-            raise InputError(f"XML of a kind that Phaselens does not read (<{root[:40]}>)")
+def _candidates(path: Path, head: bytes, *, is_large: bool) -> Iterator[Format]:
+    root = xml.root_name(head) or ""
+    if root in _XML:
         yield Format(_XML[root][0], lambda path, head: True, _XML[root][1])
         return
+    # A phase file may begin with a station code that looks like a tag, but it closes none.
+    if root and re.search(rb"<\0*[/?]|/\0*>", head):
+        raise InputError(f"XML of a kind that Phaselens does not read (<{root[:40]}>)")
     yield from (known for known in _COMMON if _says_yes(known, path, head))
     from phaselens.data.readers.rarer_formats import CONTAINERS, OTHER_WAVEFORMS, TEXT
 
     # Some of ObsPy's tests for the rarer formats read a whole file.
-    guessed = () if is_large else (*(TEXT if is_text else ()), *OTHER_WAVEFORMS)
+    guessed = () if is_large else (*(TEXT if decode(head) else ()), *OTHER_WAVEFORMS)
     yield from (known for known in (*CONTAINERS, *guessed) if _says_yes(known, path, head))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
-from phaselens_engine.earth import decode
+from phaselens_engine.earth import decode, decoded
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]{1,2})?")
 _MOST_NAMED = 20
@@ -19,8 +19,8 @@ def number_in(word: str) -> float | None:
 
 
 def encoding_of(data: bytes) -> str:
-    """For writing the text back: old files have a byte for each letter, in some code page."""
-    return "latin-1" if "\ufffd" in decode(data) and b"\0" not in data[:200] else "utf-8"
+    """Return the encoding in which to write the text back: its own code page, or else UTF-8."""
+    return decoded(data).code_page or "utf-8"
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,8 +62,7 @@ class Line:
 
 
 def lines_of(data: bytes) -> list[Line]:
-    text = data.decode("latin-1") if encoding_of(data) == "latin-1" else decode(data)
-    rows = re.split(r"\r*\n|\r", text.replace("\xa0", " ").rstrip("\x1a\0"))
+    rows = re.split(r"\r*\n|\r", decode(data).replace("\xa0", " ").rstrip("\x1a\0"))
     return [Line(number, row) for number, row in enumerate(rows[: -1 if rows[-1] == "" else None], start=1)]
 
 

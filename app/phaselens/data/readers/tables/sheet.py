@@ -14,7 +14,7 @@ from phaselens.data.readers.tables.headings import Header
 from phaselens.records.errors import InputError
 from phaselens.records.memo import Memo
 from phaselens.records.notes import Note
-from phaselens_engine.earth import decode
+from phaselens_engine.earth import decoded
 
 NOTHING = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "#n/a"}
 
@@ -25,11 +25,10 @@ def as_text(cell: str) -> str:
 
 
 def text_of(data: bytes, notes: list[Note]) -> str:
-    text = decode(data)
-    if "\ufffd" in text and b"\0" not in data[:200]:
+    contents = decoded(data)
+    if contents.code_page:
         notes.append(Note("assumed", "the text is not Unicode, so it is read as Windows-1252; names may look wrong"))
-        text = data.decode("cp1252", errors="replace")
-    return re.sub(r"\r*\n|\r", "\n", re.sub(r"\x1b\[[0-9;]*m|[\x00\x1a]", "", text))
+    return re.sub(r"\r*\n|\r", "\n", re.sub(r"\x1b\[[0-9;]*m|[\x00\x1a]", "", contents.text))
 
 
 def _numbered_cells(body: str, header: Header) -> list[tuple[int, list[str]]]:
