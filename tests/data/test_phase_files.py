@@ -321,8 +321,7 @@ def test_a_bad_origin_line_in_a_bulletin_of_the_neic_costs_only_its_event(tmp_pa
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (s_file().replace("3 4 0506", "3 4F0506"), "fixes the origin's time"),
-        (s_file().replace("10.0  TES", "10.0 *TES"), "forbids locating"),
+        (s_file().replace("7.2 L", "7.2wL"), "STATION file"),
         ("NEAR  XX  HHZ 033 30.0000S 70 45.0000W1200\n", "stations' own weights"),
         ("XX.NEAR.  -33.5 -70.75 1300.0 0.0\n  HHZ 0 -90 -1\n", "gains"),
         ("* STATION : A\n* CHANNEL : HHZ\n* LATITUDE : 1\n* LONGITUDE : 2\n* DEPTH : 90\nZEROS 1\nPOLES 0\n", "depth"),

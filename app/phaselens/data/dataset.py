@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
@@ -11,7 +12,8 @@ from phaselens.data.corrections import checked_corrections
 from phaselens.data.events.assembly import assemble
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.events.pick_sharing import loose_picks
-from phaselens.data.findings import ChannelFacts, Findings, Layer, TraceSource
+from phaselens.data.events.seisan_control import apply_seisan_controls
+from phaselens.data.findings import ChannelFacts, Findings, Layer, SeisanControl, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.readers.formats import scan_file
 from phaselens.data.readers.miniseed import scan_sds_name
@@ -96,6 +98,7 @@ def scan(
         raise InputError(
             f"found no waveforms or events in {', '.join(map(str, paths[:3]))}" + (f". {causes}" if causes else "")
         )
+    apply_seisan_controls(found, _seisan_controls_in)
     _tell_apart_by_file_name(found, root)
     _match_codes_to_records(found)
     _note_rival_positions(found)
@@ -143,6 +146,14 @@ def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> l
         files = [path] if scan_sds_name(path) else unpacker.files_in(path, said)
     notes += [replace(note, subject=name) for note in said]
     return files
+
+
+def _seisan_controls_in(folder: Path) -> dict[Path, SeisanControl]:
+    """Read the STATION0.HYP of a folder, which SEISAN uses for the S-files there whether or not it was opened."""
+    with suppress(InputError, OSError):
+        if (path := folder / "STATION0.HYP").is_file():
+            return scan_file(path).seisan_controls
+    return {}
 
 
 def _note_rival_positions(found: Findings) -> None:

@@ -68,6 +68,10 @@ class EventSource:
     """Of an earthquake that our detector found, how sure that was."""
     datum_km: float = 0.0
     """The height above sea level from which its file counts depths. `origin` and `document` count from sea level."""
+    held_depth_km: float | None = None
+    """The depth below sea level at which its file asks a locator to hold it, where no origin gives that depth."""
+    taper_km: tuple[float, ...] = ()
+    """The distances between which its picks' weights fall from full to none, if it has its own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,6 +119,21 @@ class Layer:
     points: FloatArray
 
 
+@dataclass(frozen=True, slots=True)
+class SeisanControl:
+    """What a STATION0.HYP says of the S-files that are located with it."""
+
+    stations: frozenset[str]
+    datum_km: float
+    """The height above sea level from which their depths count."""
+    confidence: float
+    """The confidence level of their errors, in per cent."""
+    free_coordinates: int
+    """TEST(31): 3 solves for all, 2 holds the depth, -2 holds it at `trial_depth_km`, 1 holds the hypocentre, and 0
+    the time too."""
+    trial_depth_km: float | None
+
+
 @dataclass(slots=True)
 class Findings:
     traces: list[TraceSource] = field(default_factory=list)
@@ -135,6 +154,7 @@ class Findings:
     coda: str = ""
     """The coefficients of the coda magnitude."""
     layers: list[Layer] = field(default_factory=list)
+    seisan_controls: dict[Path, SeisanControl] = field(default_factory=dict)
 
     def extend(self, other: "Findings") -> None:
         self.traces += other.traces
@@ -148,4 +168,5 @@ class Findings:
         self.layers += other.layers
         self.calibrations |= other.calibrations
         self.corrections += other.corrections
+        self.seisan_controls |= other.seisan_controls
         self.coda = self.coda or other.coda

@@ -60,6 +60,8 @@ class Pick:
     created_ns: int | None = None
     relative: bool = False
     """Its station's clock is wrong, so only its distance from the station's other picks holds. Its weight is 0."""
+    relative_weight: float = 1.0
+    """The weight that a relative pick has in that difference."""
 
     @property
     def enabled(self) -> bool:

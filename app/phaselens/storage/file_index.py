@@ -36,7 +36,7 @@ _MOST_PICKS = 50
 _MOST_INDEXES = 20
 _SUMMARY = (
     *("origin", "magnitude", "name", "from_headers", "picks_ns", "id", "label"),
-    *("other_origins", "is_our_export", "rank", "score"),
+    *("other_origins", "is_our_export", "rank", "score", "datum_km", "held_depth_km", "taper_km"),
 )
 _CODEC = Codec({"facts": ChannelFacts, "note": Note, "place": Place})
 

@@ -70,6 +70,7 @@ def _pick(element: Any, arrival: Any) -> Pick:
         author=(created.author or "") if created else "",
         created_ns=created.creation_time.ns if created and created.creation_time else None,
         relative="/relative" in ours or code == 9,
+        relative_weight=_number(ours.get("/relative-weight")) or 1.0,
     )
 
 
@@ -138,6 +139,7 @@ def _element(pick: Pick, original: Any, before: Pick | None, *, with_weight: boo
         f"{pick.id}/comment": xml_safe(pick.comment),
         f"{pick.id}/weight": repr(pick.weight) if pick.weight != 1 or overrules_weight or with_weight else "",
         f"{pick.id}/relative": "The station's clock is wrong." * pick.relative,
+        f"{pick.id}/relative-weight": repr(pick.relative_weight) if pick.relative_weight != 1 else "",
         f"{pick.id}/snr": "" if pick.snr is None else repr(pick.snr),
     }
     element.comments = [comment for comment in element.comments if str(comment.resource_id) not in extra]

@@ -10,6 +10,7 @@ from typing import Any
 from obspy.core import event as quakeml
 
 from phaselens.data.findings import EventSource, ObsPyEvent
+from phaselens.data.quakeml.datums import below_sea_level
 from phaselens.data.quakeml.documents import origin_element, stable_id
 from phaselens.data.quakeml.picks import pick_element, stream_id
 from phaselens.data.xml import xml_safe
@@ -18,6 +19,10 @@ from phaselens.records.picks import ID_PREFIX, Pick, digest
 from phaselens.records.times import iso
 
 KM_PER_DEG = 111.19493
+ONE_SIGMA = 68.27
+"""The confidence level of a standard error, in per cent."""
+ONE_SIGMA_ELLIPSE = 39.35
+"""The confidence level of an ellipse whose half-axes are standard errors."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +33,9 @@ class Size:
     kind: str
     unit: str | None = None
     period_s: float | None = None
+    is_rejected: bool = False
+    filed_kind: str = ""
+    """The kind as the file names it, where `kind` follows from other fields. The amplitude's id rests on this."""
 
 
 @dataclass(slots=True)
@@ -44,6 +52,7 @@ class Reading:
     back_azimuth_deg: float | None = None
     speed_km_s: float | None = None
     sizes: list[Size] = field(default_factory=list)
+    station_magnitude: "FiledMagnitude | None" = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +82,11 @@ class Located:
     kind: str | None = None
     time_is_fixed: bool = False
     epicentre_is_fixed: bool = False
+    horizontal_confidence: float | None = None
+    """The confidence level of `ellipse` and `horizontal_error_km`, in per cent."""
+    error_confidence: float | None = None
+    """The confidence level of the errors in time, north, east and depth, in per cent."""
+    depth_is_from_depth_phases: bool = False
 
 
 @dataclass(slots=True)
@@ -88,6 +102,10 @@ class Draft:
     certainty: str | None = None
     id: str = ""
     name: str = ""
+    datum_km: float = 0.0
+    """The height above sea level from which the first origin's depth and `held_depth_km` count."""
+    held_depth_km: float | None = None
+    taper_km: tuple[float, ...] = ()
 
     def with_pick_ids(self) -> list[Reading]:
         """The ids follow from what the picks say, and are those that stored reviews know them by."""
@@ -103,7 +121,7 @@ class Draft:
         origins = [located.origin for located in self.located]
         onsets = [(r.pick.channel.station, r.pick.phase, r.pick.time_ns) for r in self.readings]
         times_ns = [time_ns for _, _, time_ns in onsets]
-        return EventSource(
+        source = EventSource(
             path,
             origins[0] if origins else None,
             self.magnitudes[0].value if self.magnitudes else None,
@@ -114,7 +132,10 @@ class Draft:
             other_origins=tuple(origins[1:]),
             onsets=onsets.copy,
             rank=rank,
+            held_depth_km=self.held_depth_km,
+            taper_km=self.taper_km,
         )
+        return below_sea_level(source, self.datum_km)
 
 
 def _document(draft: Draft) -> ObsPyEvent:
@@ -148,6 +169,9 @@ def _document(draft: Draft) -> ObsPyEvent:
         for number, magnitude in enumerate(draft.magnitudes)
     ]
     event.preferred_magnitude_id = event.magnitudes[0].resource_id if event.magnitudes else None
+    event.station_magnitudes = [
+        _station_magnitude(r, r.station_magnitude, event.preferred_origin_id) for r in readings if r.station_magnitude
+    ]
     event.focal_mechanisms = [_mechanism(values, event, n) for n, values in enumerate(draft.mechanisms)]
     return event
 
@@ -164,15 +188,31 @@ def _pick(reading: Reading) -> Any:
     return element
 
 
+def _amplitude_id(pick: Pick, size: Size) -> str:
+    return stable_id("amplitude", pick.id, size.filed_kind or size.kind)
+
+
+def _station_magnitude(reading: Reading, magnitude: FiledMagnitude, origin_id: Any) -> Any:
+    return quakeml.StationMagnitude(
+        resource_id=stable_id("station-magnitude", reading.pick.id),
+        origin_id=origin_id or f"{ID_PREFIX}/origin/unknown",
+        mag=magnitude.value,
+        station_magnitude_type=xml_safe(magnitude.kind) or None,
+        amplitude_id=_amplitude_id(reading.pick, reading.sizes[0]) if reading.sizes else None,
+        waveform_id=stream_id(reading.pick.channel),
+    )
+
+
 def _amplitude(pick: Pick, size: Size) -> Any:
     return quakeml.Amplitude(
-        resource_id=stable_id("amplitude", pick.id, size.kind),
+        resource_id=_amplitude_id(pick, size),
         generic_amplitude=size.value,
         type=xml_safe(size.kind),
         unit=size.unit,
         period=size.period_s,
         category="duration" if size.unit == "s" else "point",
         magnitude_hint={"AML": "ML", "END": "Mc"}.get(size.kind),
+        evaluation_status="rejected" if size.is_rejected else None,
         pick_id=pick.id,
         waveform_id=stream_id(pick.channel),
     )
@@ -195,11 +235,16 @@ def _origin(located: Located, number: int) -> Any:
     def scaled(value: float | None, factor: float) -> float | None:
         return None if value is None else value * factor
 
+    def error(value: float | None, factor: float = 1) -> Any:
+        level = None if value is None else located.error_confidence
+        return quakeml.QuantityError(scaled(value, factor), confidence_level=level)
+
     origin = origin_element(located.origin, stable_id("origin", located.origin, *[number][:number]))
     origin.creation_info, origin.evaluation_status = _by(located.agency), located.status
     origin.origin_type = located.kind or "hypocenter"
     origin.time_fixed, origin.epicenter_fixed = located.time_is_fixed or None, located.epicentre_is_fixed or None
-    origin.depth_type = "operator assigned" if located.depth_is_fixed else None
+    if located.depth_is_fixed or located.depth_is_from_depth_phases:
+        origin.depth_type = "operator assigned" if located.depth_is_fixed else "constrained by depth phases"
     origin.quality = quakeml.OriginQuality(
         standard_error=located.rms_s,
         azimuthal_gap=located.gap_deg,
@@ -207,10 +252,10 @@ def _origin(located: Located, number: int) -> Any:
         used_phase_count=located.phases and int(located.phases),
     )
     east_km_per_deg = KM_PER_DEG * max(math.cos(math.radians(located.origin.latitude)), 1e-3)
-    origin.time_errors = quakeml.QuantityError(located.time_error_s)
-    origin.latitude_errors = quakeml.QuantityError(scaled(located.north_error_km, 1 / KM_PER_DEG))
-    origin.longitude_errors = quakeml.QuantityError(scaled(located.east_error_km, 1 / east_km_per_deg))
-    origin.depth_errors = quakeml.QuantityError(scaled(located.depth_error_km, 1000))
+    origin.time_errors = error(located.time_error_s)
+    origin.latitude_errors = error(located.north_error_km, 1 / KM_PER_DEG)
+    origin.longitude_errors = error(located.east_error_km, 1 / east_km_per_deg)
+    origin.depth_errors = error(located.depth_error_km, 1000)
     if located.ellipse or located.horizontal_error_km:
         major_km, minor_km, azimuth_deg = located.ellipse or (None, None, None)
         origin.origin_uncertainty = quakeml.OriginUncertainty(
@@ -218,6 +263,7 @@ def _origin(located: Located, number: int) -> Any:
             max_horizontal_uncertainty=scaled(major_km, 1000),
             min_horizontal_uncertainty=scaled(minor_km, 1000),
             azimuth_max_horizontal_uncertainty=azimuth_deg,
+            confidence_level=located.horizontal_confidence,
             preferred_description="uncertainty ellipse" if located.ellipse else "horizontal uncertainty",
         )
     return origin

@@ -46,7 +46,7 @@ def scan(path: Path) -> Findings:
 
 
 def _event(line: Line) -> Draft:
-    """A magnitude, an error or an RMS of 0 or NaN stands for none."""
+    """A magnitude, an error or an RMS of 0 or NaN stands for none. The format gives its errors no confidence level."""
     time_ns = from_parts(*(line.word(index, "the origin time") for index in range(6)))
     origin = Origin(time_ns, line.word(6, "the latitude"), line.word(7, "the longitude"), line.word(8, "the depth"))
     magnitude, across_km, down_km, rms_s = (

@@ -26,6 +26,11 @@ EVENT_TYPES = {
 }
 """By the second letter of the code. The first is k for known and s for suspected."""
 
+CONFIDENCE = 90.0
+"""The confidence level of an origin's errors in IMS1.0 and GSE2, in per cent."""
+
+_AMPLITUDE_KINDS = {"ML": "AML", "Ml": "AML", "mb": "Amb", "MS": "AMs_20", "Ms": "AMs_20", "Ms_20": "AMs_20"}
+"""By the type of the station magnitude on the same line."""
 _DAY_NS = 86_400 * NS
 _BLOCKS = {("date", "time"): "origins", ("magnitude", "err"): "magnitudes", ("sta", "dist"): "phases"}
 
@@ -109,7 +114,8 @@ class _Event:
         major_km, minor_km = line.loose(56, 60), line.loose(62, 66)
         located.ellipse = (major_km, minor_km, line.loose(68, 70) or 0.0) if major_km and minor_km else None
         located.time_is_fixed, located.epicentre_is_fixed = line.text(23) == "f", line.text(55) == "f"
-        located.depth_is_fixed = line.text(77) == "f"
+        located.depth_is_fixed, located.depth_is_from_depth_phases = line.text(77) == "f", line.text(77) == "d"
+        located.horizontal_confidence = located.error_confidence = CONFIDENCE
         self._draft.located.append(located)
         self._origin_ids.append(line.text(129, 139))
 
@@ -141,7 +147,11 @@ class _Event:
         reading.distance_km, reading.azimuth_deg = distance_deg and distance_deg * KM_PER_DEG, line.loose(14, 18)
         reading.back_azimuth_deg, reading.speed_km_s = line.loose(48, 52), slowness and KM_PER_DEG / slowness
         if nanometres := line.loose(84, 92):
-            kind = pick.phase.removeprefix("I") if pick.is_amplitude else "A"
-            reading.sizes.append(Size(nanometres / 1e9, kind, "m/s" if kind[0] == "V" else "m", line.loose(94, 98)))
+            filed = pick.phase.removeprefix("I") if pick.is_amplitude else "A"
+            kind = _AMPLITUDE_KINDS.get(line.text(104, 108), filed) if filed in ("A", "AMB", "AMS") else filed
+            unit = "m/s" if kind[0] == "V" else "m"
+            reading.sizes.append(Size(nanometres / 1e9, kind, unit, line.loose(94, 98), filed_kind=filed))
+        if (value := line.loose(110, 113)) is not None and line.text(109) not in ("<", ">"):
+            reading.station_magnitude = FiledMagnitude(value, line.text(104, 108))
         self._not_defining += [reading] * (reading.used_weight is None and not pick.is_amplitude)
         self._draft.readings.append(reading)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from phaselens.data.findings import Findings
 from phaselens.data.readers import codes
-from phaselens.data.readers.drafts import KM_PER_DEG, Draft, FiledMagnitude, Located, Reading, Size
+from phaselens.data.readers.drafts import KM_PER_DEG, ONE_SIGMA, Draft, FiledMagnitude, Located, Reading, Size
 from phaselens.data.readers.lines import Line, lines_of, number_in, skipping
 from phaselens.data.xml import valid_id
 from phaselens.records.channels import ChannelId
@@ -17,6 +17,7 @@ from phaselens.records.times import from_parts
 
 _OBSERVATION = re.compile(r"\s*(\S+\s+){6}[0-9]{8}\s+[0-9]{1,4}\s+\S+\s+(GAU|BOX|FIX)\b")
 _NET_STA_LOC = re.compile(r"([A-Z0-9]{1,2})[_.]([A-Za-z0-9]{2,5})(?:[_.](--|[A-Z0-9]{0,2})(?:[_.]([A-Z0-9]{3}))?)?")
+_ELLIPSE_CONFIDENCE = 68.0
 _NO_WEIGHT_FROM_S = 999.0
 """An error this large is how a pick is switched off."""
 
@@ -112,6 +113,9 @@ def _add_location(draft: Draft, by_keyword: dict[str, Line], status: str) -> Non
     located.depth_error_km = variance and variance**0.5
     major, minor, turn = (stated("QML_OriginUncertainty", name) for name in ("maxHorUnc", "minHorUnc", "azMaxHorUnc"))
     located.ellipse = (major, minor, turn or 0.0) if major and minor else None
+    located.horizontal_confidence, located.error_confidence = _ELLIPSE_CONFIDENCE, ONE_SIGMA
+    # A search grid with a single level is how NonLinLoc is made to hold the depth.
+    located.depth_is_fixed = "GRID" in by_keyword and by_keyword["GRID"].raw.split()[3:4] == ["1"]
     draft.located.append(located)
     draft.magnitudes = [
         FiledMagnitude(value, kind)

@@ -17,6 +17,9 @@ from phaselens.records.times import from_parts
 
 _SLIPPED = re.compile(r"  +[A-Za-z].{14,30}[0-9]\.[0-9]")
 _PROGRAMS_COMMENT = re.compile(r"OLDACT:|SPEC |XNEAR|ARC ")
+_DISTANCE_WEIGHTING = re.compile(r"XNEAR +([0-9]+\.?[0-9]*) +XFAR +([0-9]+\.?[0-9]*)")
+_NO_MAGNITUDE = -9.9
+_OVERFLOW = 999.9
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -70,27 +73,26 @@ def read_event(lines: list[Line], notes: list[Note]) -> Draft:
                 read(line, draft, first)
     if draft.located and not first.text(24, 38):
         notes.append(Note("assumed", "the first line has no epicentre, so another agency's is used"))
+    if first.text(44).upper() == "F" and not first.text(24, 38):
+        draft.held_depth_km = first.loose(39, 43, decimals=1)
     notes += _unused(first, by_kind)
     is_from_obspy = any("OP:OBSP" in line.raw for line in by_kind.get("I", []))
     dialect = layout.dialect_of(lines) or layout.NORDIC1
-    draft.readings = read_phases(by_kind.get("4", []), dialect, header_ns, notes, is_from_obspy=is_from_obspy)
+    draft.readings = read_phases(
+        by_kind.get("4", []), dialect, header_ns, notes, is_from_obspy=is_from_obspy, is_distant=first.text(22) == "D"
+    )
     has_snr = any("SNR" in line.raw for line in by_kind.get("7", []))
     for reading in draft.readings if has_snr else ():  # before SEISAN 8, these columns held that
         reading.pick, reading.takeoff_deg = replace(reading.pick, snr=reading.takeoff_deg), None
     if any(reading.pick.relative for reading in draft.readings):
-        notes.append(Note("assumed", "picks with weight code 9 are from a wrong clock, and are not located with"))
+        notes.append(Note("assumed", "a station with weight code 9 has a wrong clock, so only its S-P time counts"))
     return draft
 
 
 def _unused(first: Line, by_kind: dict[str, list[Line]]) -> list[Note]:
     """What would steer SEISAN's location, and does not steer ours."""
     has = {
-        "the flag that fixes the origin's time": first.text(11) == "F",
-        "the flag that fixes the epicentre, or forbids locating": first.text(45) in ("F", "*"),
-        "the letter that chooses another STATION file": first.text(21) != "",
-        "the event's own distance weights, in its XNEAR line": any(
-            line.text(2, 6) == "XNEAR" for line in by_kind.get("3", [])
-        ),
+        "the model of the STATION file that the event's first line chooses": first.text(21) not in ("", "0"),
         "the errors in lines of type 5": "5" in by_kind,
     }
     return [Note("unused", text) for text, is_there in has.items() if is_there]
@@ -99,22 +101,23 @@ def _unused(first: Line, by_kind: dict[str, list[Line]]) -> list[Note]:
 def _hypocentre(line: Line, draft: Draft, first: Line) -> None:
     for at in layout.MAGNITUDE_COLUMNS:
         value, letter = line.loose(at, at + 3, decimals=1), line.text(at + 4)
-        if value is not None and (value or letter):
+        if value is not None and (value or letter) and value != _NO_MAGNITUDE:
             kind = layout.MAGNITUDE_TYPES.get(letter, f"M{letter}" if letter.isalpha() else "")
             draft.magnitudes.append(FiledMagnitude(value, kind, line.text(at + 5, at + 7)))
     latitude, longitude = line.optional(24, 30, "the latitude", 3), line.optional(31, 38, "the longitude", 3)
     if latitude is not None and longitude is not None:
         origin = Origin(header_time_ns(line), latitude, longitude, line.optional(39, 43, "the depth", 1))
         rms_s, stations = line.loose(52, 55), line.loose(49, 51)
+        is_kept = line.text(45) == "*"  # HYP does not locate such an event
         draft.located.append(
             Located(
                 origin,
                 line.text(46, 48),
                 rms_s,
                 stations=stations,
-                depth_is_fixed=line.text(44) == "F",
-                time_is_fixed=line.text(11) == "F",
-                epicentre_is_fixed=line.text(45) == "F",
+                depth_is_fixed=is_kept or line.text(44).upper() == "F",
+                time_is_fixed=is_kept or line.text(11).upper() == "F",
+                epicentre_is_fixed=is_kept or line.text(45).upper() == "F",
             )
         )
 
@@ -134,17 +137,27 @@ def _errors(line: Line, draft: Draft, first: Line) -> None:
     agency = line.text(12, 14)
     located = next((one for one in draft.located if agency in ("", one.agency)), None)
     if located and located.gap_deg is None:
-        located.gap_deg, located.time_error_s = line.loose(6, 8), line.loose(15, 20)
-        north, east = located.north_error_km, located.east_error_km = line.loose(25, 30), line.loose(33, 38)
-        located.depth_error_km, mixed = line.loose(39, 43), line.loose(44, 55) or 0.0
+        located.gap_deg, located.time_error_s = line.loose(6, 8), _error(line, 15, 20)
+        north, east = located.north_error_km, located.east_error_km = _error(line, 25, 30), _error(line, 33, 38)
+        located.depth_error_km, mixed = _error(line, 39, 43), line.loose(44, 55) or 0.0
+        located.horizontal_confidence = located.error_confidence = layout.CONFIDENCE
         if north and east and abs(mixed) < north * east:
             mean, half = (north**2 + east**2) / 2, math.hypot((north**2 - east**2) / 2, mixed)
             azimuth_deg = math.degrees(math.atan2(2 * mixed, north**2 - east**2) / 2) % 180
             located.ellipse = (math.sqrt(mean + half), math.sqrt(mean - half), azimuth_deg)
 
 
+def _error(line: Line, first: int, last: int) -> float | None:
+    """Return None for an error that was too large for its columns."""
+    value = line.loose(first, last)
+    return None if value is None or value >= _OVERFLOW else value
+
+
 def _comment(line: Line, draft: Draft, first: Line) -> None:
-    text = line.text(1, 79)
+    text = line.raw[:80].rstrip()[:-1].strip()
+    if weighting := _DISTANCE_WEIGHTING.match(text):
+        near_km, far_km = map(float, weighting.groups())
+        draft.taper_km = (near_km, far_km) if near_km < far_km else ()
     draft.comments += [text] if text and not _PROGRAMS_COMMENT.match(text) else []
 
 

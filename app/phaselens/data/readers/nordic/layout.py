@@ -10,6 +10,8 @@ Columns = tuple[int, int]
 _HYPOCENTRE = re.compile(r".[ 0-9]{3}[0-9].[ 0-9][0-9][ 0-9][0-9][ A-Za-z][ 0-9]{4} [ 0-9.-]{4}.[ A-Z]")
 _NORDIC2_TIME = re.compile(r".{26}[ 0-9]{4} [ 0-9]{2}\.[0-9]")
 
+CONFIDENCE = 90.0
+"""The confidence level to which HYP scales the errors of an E line, unless TEST(87) sets another."""
 MAGNITUDE_COLUMNS = (56, 64, 72)
 """Each has four columns for the value, one for the type and three for the agency."""
 MAGNITUDE_TYPES = {"L": "ML", "l": "Ml", "b": "mb", "B": "mB", "s": "Ms", "S": "MS"}
@@ -65,7 +67,9 @@ def is_hypocentre(line: Line) -> bool:
 
 def kind_of(line: Line, first: Line) -> str:
     """The letter in column 80, which a phase line and an event's first line may lack."""
-    return "1" if line is first else line.text(80) or "4"
+    # SEISAN counts bytes, so a line with letters in UTF-8 may have fewer than 80 characters.
+    in_bytes = line.raw[-1:].strip() if len(line.raw) < 80 == len(line.raw.encode()) else ""
+    return "1" if line is first else line.text(80) or in_bytes or "4"
 
 
 def dialect_of(lines: list[Line]) -> Dialect | None:

@@ -1,5 +1,6 @@
 """Phase lines, which are type 4."""
 
+import re
 from dataclasses import replace
 
 from phaselens.data.readers import codes
@@ -14,20 +15,35 @@ from phaselens.records.picks import Pick, is_amplitude_name
 from phaselens.records.times import DAY_NS, NS, as_datetime, from_parts
 
 _RELATIVE_CODE = 9
+# The names under which HYP takes an amplitude for each magnitude. A blank name and AMP may serve for any.
+_FOR_ML = re.compile(r"|L.*|S|S[gG].*|AMP|AMPL|I?AML")
+_FOR_MS = re.compile(r"|AMP|AMPS|AMS")
+_FOR_MB = re.compile(r"|P.*|AMP|AMP?[Bb]")
+_FARTHEST_ML_KM, _NEAREST_MB_KM = 1500, 2200
 
 
 def read_phases(
-    lines: list[Line], dialect: Dialect, header_ns: int, notes: list[Note], *, is_from_obspy: bool
+    lines: list[Line], dialect: Dialect, header_ns: int, notes: list[Note], *, is_from_obspy: bool, is_distant: bool
 ) -> list[Reading]:
     readings: list[Reading] = []
     for line in lines:
         with skipping(line, notes):
             reading = _reading(line, dialect, header_ns, notes)
             if amplitude := _amplitude(line, dialect, reading.pick.phase, notes, is_from_obspy=is_from_obspy):
-                reading.sizes.append(amplitude)
+                reading.sizes.append(_for_a_magnitude(amplitude, reading, is_distant=is_distant))
             if not (dialect is NORDIC2 and _joins_its_phase(line, reading, readings)):
                 readings.append(reading)
+    _time_from_p(readings)
     return readings
+
+
+def _time_from_p(readings: list[Reading]) -> None:
+    """Make S and L relative at each station whose P has weight code 9, as HYP then uses their times after P."""
+    stations = {r.pick.channel.station for r in readings if r.pick.relative and r.pick.phase[:1] == "P"}
+    for reading in readings:
+        pick = reading.pick
+        if pick.channel.station in stations and pick.phase[:1] in ("S", "L") and pick.weight:
+            reading.pick = replace(pick, relative=True, weight=0.0, relative_weight=pick.weight)
 
 
 def _reading(line: Line, dialect: Dialect, header_ns: int, notes: list[Note]) -> Reading:
@@ -65,7 +81,9 @@ def _reading(line: Line, dialect: Dialect, header_ns: int, notes: list[Note]) ->
         line.loose(*dialect.takeoff),
     )
     if dialect is NORDIC1:
-        reading.back_azimuth_deg, reading.speed_km_s = line.loose(47, 51), line.loose(52, 56)
+        back_azimuth_deg, speed_km_s = line.loose(47, 51), line.loose(52, 56)
+        if back_azimuth_deg != -1 and (back_azimuth_deg, speed_km_s) != (0, 0):  # either stands for none
+            reading.back_azimuth_deg, reading.speed_km_s = back_azimuth_deg, speed_km_s
         reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.loose(30, 33)) else []
     return reading
 
@@ -91,7 +109,7 @@ def _time_ns(line: Line, dialect: Dialect, header_ns: int) -> int:
 
 
 def _amplitude(line: Line, dialect: Dialect, phase: str, notes: list[Note], *, is_from_obspy: bool) -> Size | None:
-    """In nm, or nm/s for a name like IVmB_BB. That on an onset's own line may be in counts, and gets no unit."""
+    """In nm, or nm/s for a name like IVmB_BB. That on an onset's own line gets no unit here."""
     if dialect is NORDIC2 and (phase == "END" or not is_amplitude_name(phase)):
         return None
     cell = line.text(*dialect.amplitude)
@@ -107,6 +125,23 @@ def _amplitude(line: Line, dialect: Dialect, phase: str, notes: list[Note], *, i
         return Size(value, "A", None, period_s)
     kind = phase.removeprefix("I")
     return Size(value / 1e9, kind, "m/s" if kind[0] == "V" else "m", period_s)
+
+
+def _for_a_magnitude(size: Size, reading: Reading, *, is_distant: bool) -> Size:
+    """Give an amplitude the standard name of the magnitude that HYP takes it for, by its phase, period and distance."""
+    phase, period_s, distance_km = reading.pick.phase, size.period_s or 0.0, reading.distance_km
+    is_near = distance_km <= _FARTHEST_ML_KM if distance_km else not is_distant
+    is_far = distance_km >= _NEAREST_MB_KM if distance_km else is_distant
+    if _FOR_ML.fullmatch(phase) and period_s <= 5 and is_near:
+        kind = "AML"
+    elif _FOR_MS.fullmatch(phase) and period_s >= 10 and is_far:
+        kind = "AMs_20"
+    elif _FOR_MB.fullmatch(phase) and 0.2 <= period_s <= 3 and is_far:
+        kind = "Amb"
+    else:
+        return size
+    metres = size.value if size.unit else size.value / 1e9
+    return Size(metres, kind, "m", size.period_s, filed_kind=size.kind)
 
 
 def _joins_its_phase(line: Line, reading: Reading, earlier: list[Reading]) -> bool:
