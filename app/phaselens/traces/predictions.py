@@ -13,10 +13,10 @@ from phaselens.records.progress import give_way
 from phaselens.records.stations import Place
 from phaselens.records.times import NS, from_seconds
 from phaselens_engine import EarthModel, EngineError
-from phaselens_engine.arrays import FloatArray
+from phaselens_engine.arrays import BoolArray, FloatArray
 from phaselens_engine.caching import cached_method, cached_property
 from phaselens_engine.earth import Separation, separation, separations
-from phaselens_engine.motion import RayMotion
+from phaselens_engine.motion import RayMotion, blocks_lg
 from phaselens_engine.rays import stand_ins
 from phaselens_engine.source import delays_along, delays_at, options_of
 
@@ -26,6 +26,7 @@ GROUPS = ("P", "SV", "SH")
 FIRST_ARRIVALS = ("P", "PKP", "PKiKP")
 
 _RING = 128
+_KM_PER_DEG = 111.195
 _separation = lru_cache(maxsize=20_000)(separation)
 
 
@@ -88,6 +89,15 @@ class Expected(RayMotion):
 
     time_s: FloatArray
     """After the origin time, corrected."""
+    epicentre: tuple[float, float]
+    sites: Sites
+
+    def is_blocked(self, is_guided: BoolArray) -> BoolArray:
+        return is_guided & self._is_across_an_ocean[self.rays.distance_index] if is_guided.any() else is_guided
+
+    @cached_property
+    def _is_across_an_ocean(self) -> BoolArray:
+        return blocks_lg(self.epicentre, self.sites.azimuth_deg, self.sites.distance_deg * _KM_PER_DEG)
 
 
 @lru_cache(maxsize=4096)
@@ -143,7 +153,7 @@ class Predictions:
             time_s = time_s + rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg)
             time_s += rays.elevation_s(sites.elevation_km)
             time_s += 0 if sites.delays_s is None else delays_along(rays, sites.delays_s)
-        return Expected(phases, rays, time_s)
+        return Expected(phases, rays, time_s, (self.origin.latitude, self.origin.longitude), sites)
 
     def first_ns(self, station_id: str, *phases: str) -> int | None:
         """When the earliest ray of these phases gets to a station."""

@@ -8,6 +8,7 @@ from phaselens_engine.motion.envelopes import Pulse, fit_scale, pulse, source_du
 from phaselens_engine.motion.ray_motion import RayMotion
 from phaselens_engine.motion.scattering import Trains
 from phaselens_engine.motion.spectra import below_nyquist, triangle
+from phaselens_engine.motion.surface_waves import blocks_lg
 from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, inside_a_layer
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Trains",
     "Wavefield",
     "below_nyquist",
+    "blocks_lg",
     "fit_scale",
     "inside_a_layer",
     "pulse",

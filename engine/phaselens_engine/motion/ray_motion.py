@@ -44,9 +44,14 @@ class RayMotion:
 
     @cached_property
     def is_possible(self) -> BoolArray:
-        """False for the marker of a surface wave that this source cannot send so far, or so near."""
+        """False for the marker of a surface wave that this source cannot send so far, so near, or along this path."""
         tables = self.rays._rays.tables
-        return can_be(self.rays.phase, self._distance_km, tables.depth_km, tables.model.landmarks.moho_km)
+        in_reach = can_be(self.rays.phase, self._distance_km, tables.depth_km, tables.model.landmarks.moho_km)
+        return in_reach & ~self.is_blocked(in_reach & (self.rays.phase == "Lg"))
+
+    def is_blocked(self, is_guided: BoolArray) -> BoolArray:
+        """Return which of the rays that the crust guides meet an ocean. None does unless the paths are known."""
+        return np.zeros_like(is_guided)
 
     @cached_property
     def is_lg(self) -> BoolArray:
@@ -150,7 +155,8 @@ class RayMotion:
     def _guided_energy(self, frequency_hz: float) -> FloatArray:
         """Of Lg, and of the P waves that follow the first of Pg's kind in the same way."""
         rays, energy = self.rays._rays, np.zeros(len(self.rays))
-        crustal_p = np.flatnonzero(np.isin(self.rays.phase, ("Pg", "Pb", "PmP")))
+        is_crustal_p = np.isin(self.rays.phase, ("Pg", "Pb", "PmP"))
+        crustal_p = np.flatnonzero(is_crustal_p & ~self.is_blocked(is_crustal_p))
         first_p = crustal_p[np.unique(rays.distance_index[crustal_p], return_index=True)[1]]
         for wave, rows in enumerate((first_p, np.flatnonzero(self.is_lg))):
             spreading = guided_spreading_per_km(self._distance_km[rows], rays.time_s[rows], frequency_hz)

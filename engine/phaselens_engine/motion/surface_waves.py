@@ -1,12 +1,20 @@
 """Where the markers of surface waves mean something."""
 
+from functools import cache
+from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray, StrArray
+from phaselens_engine.earth.geodesy import along_great_circle
 
+OCEAN_CELLS_PER_DEG = 4
 _USUAL_MOHO_KM = 35.0
+_EARTH_RADIUS_KM = 6371.0
+_PATH_STEP_KM = 20.0
+_BLOCKING_KM = 60.0
+"""Of open ocean. The map leaves out some 50 km along each coast, so the whole crossing is then about 150 km."""
 
 
 class _Reach(NamedTuple):
@@ -33,3 +41,32 @@ def can_be(phase: StrArray, distance_km: FloatArray, depth_km: float, moho_km: f
         within = (distance_km >= max(reach.nearest_km, 3 * depth_km)) & (distance_km <= reach.farthest_km)
         possible &= (phase != name) | (within & (depth_km <= deepest_km))
     return possible
+
+
+@cache
+def _oceans() -> BoolArray:
+    with resources.files("phaselens_resources").joinpath("oceans.npz").open("rb") as file:
+        return np.asarray(np.load(file)["blocks_lg"])
+
+
+def blocks_lg(epicentre: tuple[float, float], azimuth_deg: FloatArray, distance_km: FloatArray) -> BoolArray:
+    """Return whether an ocean keeps Lg from each of some places.
+
+    Lg is guided by continental crust. Oceanic crust, and the thinned crust of a margin, neither excites it nor carries
+    it far. Shelf seas, such as the North Sea, do carry it.
+
+    Args:
+        epicentre: Its latitude and longitude in degrees.
+        azimuth_deg: The direction of each place from the epicentre.
+        distance_km: The distance of each place.
+    """
+    distance_km = np.minimum(distance_km, _REACHES["Lg"].farthest_km)
+    steps = int(distance_km.max(initial=0) / _PATH_STEP_KM) + 2
+    along_km = np.minimum(_PATH_STEP_KM * np.arange(steps), distance_km[:, None])
+    latitude, longitude = along_great_circle(epicentre, azimuth_deg[:, None], along_km / _EARTH_RADIUS_KM)
+    rows, columns = _oceans().shape
+    row = np.minimum(((latitude + 90) * OCEAN_CELLS_PER_DEG).astype(np.intp), rows - 1)
+    column = np.floor((longitude + 180) * OCEAN_CELLS_PER_DEG).astype(np.intp) % columns
+    is_ocean = _oceans()[row, column]
+    crossed_km = (np.diff(along_km, axis=1) * is_ocean[:, 1:]).sum(axis=1)
+    return np.asarray(is_ocean[:, 0] | (crossed_km >= _BLOCKING_KM))
