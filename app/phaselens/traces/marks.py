@@ -10,7 +10,7 @@ from phaselens_engine.arrays import FloatArray
 
 _LARGE_ON_ITS_LANE = 0.6
 _UNSIZED_STRENGTH = 0.3
-_READABLE = 0.3
+READABLE_SHARE = 0.3
 """The share of a wave's direction that a lane must have for the wave to be picked on it."""
 
 
@@ -34,7 +34,9 @@ def marks(
     by_branch = np.zeros_like(sizes)
     np.maximum.at(by_branch.T, expected.leader, sizes.T)
     largest, found = max(float(by_branch.max(initial=0)), 1e-300), []
-    for row in np.unique(expected.leader[expected.is_possible]).tolist():
+    has_transverse = any(abs(transverse) > READABLE_SHARE for _, _, transverse in directions)
+    is_recorded = expected.is_possible & ((expected.rays.phase != "LQ") | has_transverse)
+    for row in np.unique(expected.leader[is_recorded]).tolist():
         size = by_branch[:, :, row]
         labels = _labels(expected, row, size, np.abs(directions))
         # An S wave that is among the largest on the vertical is named there too.
@@ -55,7 +57,7 @@ def _labels(expected: Expected, row: int, size: FloatArray, directions: FloatArr
     across = phase not in ("LR", "Rg") and expected.has_sh(row)
     labels = {0: group} if phase in ("LR", "Rg", "Lg") else {}
     for lane, (up, radial, transverse) in enumerate(directions.tolist()):
-        has_sv, has_sh = in_plane and radial > _READABLE and up < 0.7, across and transverse > _READABLE
+        has_sv, has_sh = in_plane and radial > READABLE_SHARE and up < 0.7, across and transverse > READABLE_SHARE
         if has_sh and not (has_sv and size[lane, 1] > size[lane, 2]):
             labels[lane] = 2
         elif has_sv:

@@ -10,7 +10,7 @@ from phaselens.records.times import from_seconds
 from phaselens.traces.band import Band
 from phaselens.traces.envelopes import Heights, from_energies, from_waveform
 from phaselens.traces.lanes import lane_index
-from phaselens.traces.marks import Mark, marks
+from phaselens.traces.marks import READABLE_SHARE, Mark, marks
 from phaselens.traces.predicted import Predicted
 from phaselens.traces.predictions import GROUPS, Expected, same_family
 from phaselens.traces.processing import Trace
@@ -82,7 +82,7 @@ def overlay(
     waveform: Predicted | None = None,
 ) -> Overlay:
     """With a `waveform` by groups, the envelopes are its own."""
-    directions = [np.array(trace.lane.along(back_azimuth_deg)) for trace in traces]
+    directions = [_direction_of(trace, back_azimuth_deg) for trace in traces]
     sizes = np.array([expected.sizes(band.frequency_hz, along) for along in directions])
     heights = (
         from_waveform(waveform, expected, sizes, origin_ns)
@@ -91,6 +91,9 @@ def overlay(
     )
     rays = _at_peaks(expected, origin_ns, heights, is_coherent=waveform is not None)
     scales, anchored = _fit_scales(rays, traces), {}
+    if max(abs(transverse) for _, _, transverse in directions) < READABLE_SHARE:
+        # A scale fitted to the little SH that these traces hold would blow it up to the size of their SV.
+        scales[GROUPS.index("SH")] = scales[GROUPS.index("SV")]
     for pick in anchors:
         for group, scale in _anchored_scales(rays, traces, pick).items():
             scales[group], anchored[GROUPS[group]] = scale, pick
@@ -107,6 +110,11 @@ def overlay(
     )
     named = marks(expected, rays.times_ns, peaks if peaks.any() else sizes, directions)
     return Overlay(expected, sizes, tuple(scales), named, envelopes, anchored, peaks, waveform is not None)
+
+
+def _direction_of(trace: Trace, back_azimuth_deg: float) -> FloatArray:
+    """Return a trace's shares of upward, radial and transverse motion, with the rounding errors of rotation removed."""
+    return np.round(trace.lane.along(back_azimuth_deg), 9)
 
 
 def _at_peaks(expected: Expected, origin_ns: int, heights: Heights, *, is_coherent: bool) -> _SizedRays:
