@@ -1,16 +1,14 @@
-"""The selected trace's spectrogram, and the ground's motion just after the cursor."""
+"""The selected trace's spectrogram."""
 
 from functools import partial
 
 import numpy as np
 
-from phaselens.charts.chart import Chart, Line, Points
+from phaselens.charts.chart import Chart
 from phaselens.records.times import NS, from_seconds
-from phaselens.review import navigation, remarks
+from phaselens.review import remarks
 from phaselens.review.review import Review
 from phaselens.traces.ground_motion import resampled
-from phaselens.traces.marks import Mark
-from phaselens.traces.predictions import Expected
 from phaselens.traces.processing import Trace
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import spectrogram
@@ -66,40 +64,3 @@ def _shades(trace: Trace, rate_hz: float, start_ns: int, length_s: float, band_h
     decibels = 10 * np.log10(np.maximum(power, 1e-300))
     span_db = np.clip(decibels.max() - np.percentile(decibels, 15), 20, 1.6 * _RANGE_DB)
     return np.asarray(np.clip(1 + (decibels - decibels.max()) / span_db, 0, 1))
-
-
-def motion_charts(review: Review) -> list[Chart]:
-    """In the vertical plane of the ray and from above, for a cycle and a half, with the armed phase's own motion."""
-    traces, band = review.traces_in("ZRT"), review.band
-    if len(traces) < 3:
-        return []
-    length_s = max(1.5 / band.frequency_hz, 8 / review.sensor(review.view.station).rate_hz)
-    motion = resampled(traces, review.view.cursor_ns - from_seconds(0.1 * length_s), 1.1 * length_s / 150, 151)
-    motion /= np.nanmax(np.abs(motion), initial=1e-300)
-    labels, mark = [trace.lane.label for trace in traces], navigation.current_mark(review)
-    charts = []
-    for across, up in ((1, 0), (1, 2)):
-        title = f"{labels[up]} against {labels[across]}"
-        chart = Chart(
-            title=title, equal=True, titled=True, x_range=(-1.1, 1.1), y_range=(-1.1, 1.1), level_at=0, downward=up == 2
-        )
-        chart.marks.append(Line([0, 0], [-1.1, 1.1], "rule", width=1))
-        if mark and review.overlay and labels == ["Z", "R", "T"]:
-            chart.marks += _predicted_motion(review.overlay.expected, mark, from_above=up == 2)
-        chart.marks += [
-            Line(motion[across], motion[up], "trace", width=1),
-            Points(motion[across, 14:15], motion[up, 14:15], "pick", size=6),
-        ]
-        charts.append(chart)
-    return charts
-
-
-def _predicted_motion(expected: Expected, mark: Mark, *, from_above: bool) -> list[Line]:
-    due = np.nan_to_num(expected.surface_motion(mark.row))
-    if not due[:2].any():
-        return []
-    up, radial = (due[:2, None] * np.exp(1j * np.linspace(0, 2 * np.pi, 61))).real / np.abs(due[:2]).max()
-    ink = "P" if expected.group[mark.row] == 0 else "SV"
-    if not from_above:
-        return [Line(radial, up, ink, mark.phase, width=3)]
-    return [Line(radial, 0 * up, ink, width=3)] + [Line([0, 0], [-1, 1], "SH", "SH", width=3)] * bool(due[2])

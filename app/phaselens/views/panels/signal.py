@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from phaselens.charts import signal
+from phaselens.charts import particle_motion, signal
 from phaselens.review.review import Review
 from phaselens.views.panels.charted import ChartPanel, Figure
 
@@ -14,8 +14,8 @@ class SignalPanel(ChartPanel):
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         if not review.stations:
             return Figure([], "This event has no waveforms.")
-        motion = signal.motion_charts(review)
-        caption = "Particle motion needs three components."
+        motion = particle_motion.motion_charts(review)
+        caption = "Particle motion needs at least two components."
         if motion:
             caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
         return Figure([signal.spectrogram_chart(review), *motion], caption)
