@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from phaselens.records.errors import CannotError
-from phaselens.records.phases import direct_wave
+from phaselens.records.phases import direct_wave, standard_name
 from phaselens.records.picks import Pick, pick_called
 from phaselens.records.times import NS, to_microsecond
 from phaselens.review.review import Review
@@ -13,10 +13,12 @@ from phaselens.review.section import station_order
 from phaselens.review.view import LASTING, ROTATIONS, SORT_ORDERS, View
 from phaselens.traces.lanes import lane_index
 from phaselens.traces.marks import Mark
+from phaselens_engine.rays import stand_ins
 
 _STEPS_PER_WINDOW = 400
 _LEAST_SAMPLES_IN_VIEW = 12
 _DIRECT = {"Pg", "Pb", "Pn", "P"}
+_SURFACE_WAVES = {"Lg", "Rg", "LQ", "LR"}
 
 
 def begin(review: Review, lasting: View | None = None) -> None:
@@ -156,7 +158,9 @@ def go_to_station(review: Review, station_id: str) -> None:
     pick, wave = review.current_pick, direct_wave(review.view.armed)
     if wave and pick and direct_wave(pick.phase) not in ("", wave):
         _land_on_pick(review)
+    keys_before = review.numbered_phases
     select_station(review, station_id)
+    _rearm(review, keys_before)
     _land_on_pick(review)
 
 
@@ -210,12 +214,41 @@ def hide_station(review: Review) -> str:
 def listed_phase(review: Review, number: int) -> str:
     phases = review.numbered_phases
     if number > len(phases):
-        raise CannotError(f"The {review.view.phase_set or review.numbered_set} list has only {len(phases)} phases.")
+        raise CannotError(f"The {review.phase_set} list has only {len(phases)} phases.")
     return phases[number - 1]
 
 
-def arm(review: Review, number: int) -> None:
-    review.look(armed=listed_phase(review, number))
+def arm(review: Review, number: int) -> str | None:
+    """Arm the phase on a number key. The model may be wrong, so one that it lacks here is armed too, with a remark."""
+    phase = listed_phase(review, number)
+    review.look(armed=phase)
+    return None if arrives(review, phase) else f"{phase} is armed, but is not expected at this station."
+
+
+def arrives(review: Review, phase: str) -> bool:
+    """Return whether the phase, or a branch that stands in for it, reaches the selected station; True if unknown."""
+    predictions, station_id = review.predictions, review.view.station
+    if predictions is None or station_id not in predictions.separations:
+        return True
+    if phase in _SURFACE_WAVES:
+        return bool(predictions.at_station(station_id, (phase,)).is_possible.any())
+    return any(review.first_ns(station_id, name) for name in stand_ins(standard_name(phase)))
+
+
+def _rearm(review: Review, keys_before: tuple[str, ...]) -> None:
+    """Replace an armed phase that belongs to another range of distance, such as Pg on going to a distant station."""
+    armed, keys = review.view.armed, review.numbered_phases
+    if keys == keys_before or armed in review.phases or pick_called(review.picks, armed, review.view.cursor_ns):
+        return
+    if armed in keys_before and not arrives(review, armed):
+        same_wave = [phase for phase in keys if _wave_of(phase) == _wave_of(armed) and arrives(review, phase)]
+        direct = [phase for phase in same_wave if phase == _wave_of(armed)]
+        review.look(armed=[*direct, *same_wave, *keys][0])
+
+
+def _wave_of(phase: str) -> str:
+    """Return P or S for the wave in which a phase arrives, counting a surface wave as S."""
+    return "P" if phase.rstrip("abcdfgin").endswith("P") else "S"
 
 
 def zoom(review: Review, factor: float, about_ns: int | None = None) -> None:
