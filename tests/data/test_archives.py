@@ -4,7 +4,10 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import shutil
+import signal
+import subprocess
 import sys
 import tarfile
 import zipfile
@@ -93,3 +96,47 @@ def test_a_record_that_happens_to_hold_the_mark_of_tar_is_no_archive(tmp_path):
     local_stream()[0].write(buffer := io.BytesIO(), "MSEED")
     (tmp_path / "a").write_bytes(buffer.getvalue()[:257] + b"ustar" + buffer.getvalue()[262:])
     assert archives.Unpacker().files_in(tmp_path / "a", []) == [tmp_path / "a"]
+
+
+@pytest.mark.parametrize("kind", ["zip", "tar", "gztar"])
+def test_an_archive_of_too_many_files_is_refused_before_most_are_unpacked(data, tmp_path, monkeypatch, kind):
+    (tmp_path / "many").mkdir()
+    for number in range(31):
+        (tmp_path / "many" / f"{number}").write_bytes(b"x" * (number % 2))
+    shutil.make_archive(str(data / "many"), kind, tmp_path / "many")
+    monkeypatch.setattr(archives, "MAX_MEMBERS", 30)
+    monkeypatch.setattr(archives, "_COUNTED_AFTER", 3)
+    copied, copy = [], archives.Unpacker._copy
+    monkeypatch.setattr(archives.Unpacker, "_copy", lambda *arguments: copied.append(copy(*arguments)))
+    assert "too many files, as at most 30" in report_of(data)
+    assert len(copied) <= (0 if kind == "zip" else 2)
+    monkeypatch.setattr(archives, "MAX_MEMBERS", 31)
+    assert len(archives.Unpacker().files_in(next(data.glob("many.*")), [])) == 15
+
+
+STOPPED_WHILE_UNPACKING = """
+import os, pathlib, sys, types
+from phaselens.cli import main
+from phaselens.data.archives import Unpacker
+
+def run(arguments):
+    assert Unpacker().files_in(pathlib.Path(sys.argv[1]), [])
+    os.kill(os.getpid(), int(sys.argv[2]))
+
+sys.modules["phaselens.cli.inspect"] = types.SimpleNamespace(configure=lambda parser: None, run=run)
+main.main(["inspect"])
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
+def test_a_command_that_is_stopped_leaves_no_unpacked_files(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(b"x"))
+    (temporary := tmp_path / "temporary").mkdir()
+
+    def folders_left_by(number):
+        words = [sys.executable, "-c", STOPPED_WHILE_UNPACKING, tmp_path / "a.gz", str(int(number))]
+        assert subprocess.run(words, env={**os.environ, "TMPDIR": str(temporary)}).returncode == -number
+        return len(list(temporary.iterdir()))
+
+    # Nothing can be done at SIGKILL, so the next command tidies up.
+    assert [folders_left_by(signal.SIGKILL), folders_left_by(signal.SIGTERM)] == [1, 0]

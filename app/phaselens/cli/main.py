@@ -5,8 +5,11 @@ import importlib
 import io
 import logging
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
@@ -77,7 +80,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         command = importlib.import_module(f"phaselens.cli.{name}")
         command.configure(parser)
-        command.run(parser.parse_intermixed_args(words))
+        with _tidying_if_terminated():
+            command.run(parser.parse_intermixed_args(words))
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 130
@@ -87,6 +91,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"phaselens: {' '.join(_explain(error).split())}", file=sys.stderr)
         return 1
     return 0
+
+
+@contextmanager
+def _tidying_if_terminated() -> Iterator[None]:
+    """Have SIGTERM and SIGHUP remove the unpacked archives before they end the process."""
+
+    def terminate(number: int, _: object) -> None:
+        if scratch := sys.modules.get("phaselens.data.scratch"):
+            scratch.remove()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    known = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
+    fatal = [number for number in known if is_main_thread and signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, terminate)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _explain(error: Exception) -> str:
