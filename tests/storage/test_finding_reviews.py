@@ -162,7 +162,7 @@ def test_a_folder_renamed_under_an_open_review_is_not_made_again(folder):
     pick(review, *A)
     renamed = folder.rename(folder.with_name("renamed"))
     pick(review, *B)
-    assert "moved, renamed or removed" in review.store.problem
+    assert review.store.problem == ""
     assert held(open_review(renamed)) == sorted([A, B])
     finish(review)
     assert (folder.exists(), held(open_review(renamed))) == (False, sorted([A, B]))

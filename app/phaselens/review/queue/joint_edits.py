@@ -13,6 +13,7 @@ from phaselens.records.errors import CannotError
 from phaselens.review.history import History
 from phaselens.review.queue.session import Left, Session
 from phaselens.review.review import Review
+from phaselens.storage.reviews.versions import Version
 
 Part = tuple[EventEntry, tuple[Change, ...]]
 
@@ -64,7 +65,7 @@ def write(session: Session, review: Review, plan: Plan) -> Written:
     steps = [(one, changes, one.store.versions_for(changes)) for one, (_, changes) in zip(reviews, parts, strict=True)]
     if any(one.items.get(change.id) != change.before for one, changes, _ in steps for change in changes):
         raise CannotError("One of the two events has been edited since, so this can no longer be done.")
-    for_others = [replace(v, review=one.store.paths.review_ids[0]) for one, _, versions in steps[1:] for v in versions]
+    for_others = [version for one, _, versions in steps[1:] for version in _addressed_to(one, versions)]
     for one, changes, versions in steps:
         one.store.record([*versions, *for_others] if one is reviews[0] else versions)
         if one is review:
@@ -78,6 +79,15 @@ def write(session: Session, review: Review, plan: Plan) -> Written:
         one.results.out_of_date(one.model)  # kept, for the queue
     own_changes = next((changes for entry, changes in parts if entry is here), None)
     return Written(plan, own_changes, [one for one in reviews if one is not review])
+
+
+def _addressed_to(review: Review, versions: Sequence[Version]) -> list[Version]:
+    """Return a review's versions as another review's journal holds them. The first says which event they are for."""
+    paths = review.store.paths
+    return [
+        replace(version, review=paths.review_ids[0], event=None if number else paths.identity)
+        for number, version in enumerate(versions)
+    ]
 
 
 def take_in(session: Session, review: Review, written: Written) -> None:

@@ -1,5 +1,6 @@
 """Finding every review that concerns what has been opened, and the event of each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -8,10 +9,11 @@ from phaselens.data.walk import REVIEW_FOLDER
 from phaselens.records.items import Items, Removal, Solution
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
-from phaselens.records.times import NS
+from phaselens.records.times import NS, time_key
+from phaselens.storage.reviews import journal
 from phaselens.storage.reviews.folder_index import indexed_folders
 from phaselens.storage.reviews.holding import Holding, time_in_name
-from phaselens.storage.reviews.identity import Claim, sample_of
+from phaselens.storage.reviews.identity import Claim, Identity, sample_of
 from phaselens.storage.reviews.reading import files_in_folder, read_holdings
 from phaselens.storage.reviews.versions import Version, live, removal_among, resolve
 
@@ -58,11 +60,12 @@ class FoundReview:
 
 
 def find_reviews(
-    dataset: Dataset, out: Path | None, *, alone: bool = False
+    dataset: Dataset, out: Path | None, event_of: Callable[[str], Identity | None], *, alone: bool = False
 ) -> tuple[list[FoundReview], dict[str, list[Version]]]:
     """Those in or above what was opened, in `out`, or in the user's index. With `alone`, only those in `out`.
 
-    Also, by review id, the versions that they hold for other reviews.
+    Also, by review id, the versions that they hold for other reviews. `event_of` returns the event whose review
+    would get a given id.
     """
     inside = [] if alone else list(dataset.review_folders)
     above = [] if alone else [folder / REVIEW_FOLDER for folder in _folders_around(dataset)]
@@ -73,16 +76,36 @@ def find_reviews(
         if folder not in inside:
             paths += [path for path in files_in_folder(folder) if _may_concern(path, days, folder in nearby)]
     holdings = [h for h in read_holdings(paths) if h.path.parent in nearby or not _is_of_a_copy(h, dataset)]
+    holdings += _unwritten_journals(holdings, event_of)
     found = [FoundReview(group, any(h.path.parent in inside for h in group)) for group in _by_review(holdings)]
     owed: dict[str, list[Version]] = {}
     for version in (version for holding in holdings for version in holding.versions if version.review):
-        owed.setdefault(version.review, []).append(replace(version, review=""))
+        owed.setdefault(version.review, []).append(replace(version, review="", event=None))
     for review in found:
         review.owed = [version for key in review.review_ids for version in owed.get(key, [])]
         own = (version for holding in review.holdings for version in holding.versions)
         review.versions = list(live([*own, *review.owed]).values())
         review.items = resolve({}, review.versions).items
     return found, owed
+
+
+def _unwritten_journals(holdings: list[Holding], event_of: Callable[[str], Identity | None]) -> list[Holding]:
+    """Return an empty holding for each review that has no file, though another review holds versions for it.
+
+    An edit of several events leaves such a review if it is killed after its first write.
+    """
+    written = {key for holding in holdings for key in holding.review_ids}
+    holders: dict[str, Holding] = {}
+    events: dict[str, Identity] = {}
+    for holding in holdings:
+        for version in (version for version in holding.versions if version.review and version.review not in written):
+            holders.setdefault(version.review, holding)
+            events |= {version.review: version.event} if version.event else {}
+    return [
+        Holding(holder.path.with_name(time_key(event.time_ns) + journal.SUFFIX), (review_id,), event)
+        for review_id, holder in holders.items()
+        if (event := events.get(review_id) or event_of(review_id))
+    ]
 
 
 def _folders_around(dataset: Dataset) -> list[Path]:

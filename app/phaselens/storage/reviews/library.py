@@ -20,6 +20,7 @@ from phaselens.records.notes import Note
 from phaselens.records.origins import Origin, rough_km
 from phaselens.records.picks import digest
 from phaselens.records.times import NS, from_seconds
+from phaselens.storage.moved_folders import FolderTracker
 from phaselens.storage.reviews.finding import FoundReview, find_reviews
 from phaselens.storage.reviews.folder_index import rescue_folder
 from phaselens.storage.reviews.holding import KEY_LENGTH, Holding, time_in_name
@@ -42,7 +43,9 @@ class ReviewLibrary:
         self._paths: dict[EventEntry, ReviewPaths] = {}
         self._naming = threading.Lock()
         """Two threads that load one event must get one id for its review, or neither would see the other's picks."""
-        found, self._owed = find_reviews(dataset, self._out, alone=alone)
+        found, self._owed = find_reviews(dataset, self._out, self._event_with_review_id, alone=alone)
+        folders = {self.folder, *(holding.path.parent for review in found for holding in review.holdings)}
+        self._data_folders = {f: FolderTracker(f.parent, dataset.files) for f in folders if f.name == REVIEW_FOLDER}
         self._taken_ids = {key for review in found for key in review.review_ids}
         claims, entries = [review.claim for review in found], self._entries_near(found)
         matched = match(claims, [KnownEvent(self.identity_of(entry), self._reach_ns(entry)) for entry in entries])
@@ -60,10 +63,7 @@ class ReviewLibrary:
         """Save reviews there from now on."""
         with self._naming:
             self.folder = self._out = folder
-            self._paths = {
-                entry: replace(paths, folder=folder, searched=(paths.folder, *paths.searched))
-                for entry, paths in self._paths.items()
-            }
+            self._paths = {entry: paths.kept_in(folder) for entry, paths in self._paths.items()}
 
     def paths_of(self, entry: EventEntry) -> ReviewPaths:
         """Safe on any thread."""
@@ -92,6 +92,14 @@ class ReviewLibrary:
             tuple(str(origin_of(file)) for file in files or list(entry.loose_picks)[:1]),
             entry.own_time_ns is not None,
         )
+
+    def _event_with_review_id(self, review_id: str) -> Identity | None:
+        return self._events_by_review_id.get(review_id)
+
+    @cached_property
+    def _events_by_review_id(self) -> dict[str, Identity]:
+        identities = map(self.identity_of, self._dataset.entries)
+        return {_usual_id(identity): identity for identity in identities}
 
     def _neighbours(self, entry: EventEntry) -> tuple[Origin, ...]:
         time_ns = entry.origin.time_ns if entry.origin else entry.time_ns
@@ -172,26 +180,22 @@ class ReviewLibrary:
         names = [holding.path.name for holding in holdings]
         stems = [name[:KEY_LENGTH] if time_in_name(name) is not None else name for name in names]
         searched = [*(holding.path.parent for holding in holdings), *([] if self._alone else self._beside(entry))]
+        folder = self._folder_for(holdings)
         return ReviewPaths(
             review_ids,
             identity,
             tuple(dict.fromkeys((entry.key, *stems))),
-            self._folder_for(holdings),
+            folder,
             rescue_folder(self.folder),
             tuple(dict.fromkeys(searched)),
             partial(fingerprint, entry),
             tuple(version for key in review_ids for version in self._owed.get(key, [])),
             is_indexed=not self._alone,
+            data_folder=None if self._out else self._data_folders.get(folder),
         )
 
     def _new_id(self, identity: Identity) -> str:
-        """It follows from the event, so that two windows which begin one review at once agree on it."""
-        facts = (
-            (identity.ids[:1], identity.origin)
-            if identity.origin
-            else (identity.time_ns, identity.stations, identity.is_own)
-        )
-        review_id = digest(facts)
+        review_id = _usual_id(identity)
         while review_id in self._taken_ids:
             review_id = digest(review_id)
         self._taken_ids.add(review_id)
@@ -211,6 +215,13 @@ class ReviewLibrary:
         elsewhere = [] if os.access(root, os.W_OK) else [f for f in folders if f.parent.name != "rescued"]
         usable = (folder for folder in (*with_the_data, *elsewhere) if os.access(folder, os.W_OK))
         return self._out or next(usable, self.folder)
+
+
+def _usual_id(identity: Identity) -> str:
+    """Return an id that follows from the event, so that two windows which begin one review at once agree on it."""
+    if identity.origin:
+        return digest((identity.ids[:1], identity.origin))
+    return digest((identity.time_ns, identity.stations, identity.is_own))
 
 
 def fingerprint(entry: EventEntry) -> str:

@@ -11,7 +11,7 @@ from phaselens.data.quakeml.picks import picks_in
 from phaselens.data.quakeml.same_picks import is_same_pick, pair_up, rounding_ns
 from phaselens.records.channels import ChannelId
 from phaselens.records.items import Choice, Item, Magnitude, Solution
-from phaselens.records.notes import Note
+from phaselens.records.notes import Note, length_text
 from phaselens.records.origins import Origin, is_same_origin, rough_km
 from phaselens.records.picks import Pick, digest, is_made_here, pick_name
 from phaselens.records.times import NS
@@ -226,5 +226,6 @@ def _change_of_origin(was: Origin | None, now: Origin | None) -> list[Note]:
     if was is None or now is None or (is_same_origin(was, now) and abs(now.time_ns - was.time_ns) < NS // 1000):
         return []
     later_s, deeper_km = (now.time_ns - was.time_ns) / NS, (now.depth_km or 0) - (was.depth_km or 0)
-    moves = f"{later_s:+.3g} s, {rough_km(was, now):.1f} km across and {deeper_km:+.1f} km in depth"
+    across, down = length_text(rough_km(was, now)), "+" * (deeper_km >= 0) + length_text(deeper_km)
+    moves = f"{later_s:+.3g} s, {across} across and {down} in depth"
     return [Note("changed", f"the input's origin has moved by {moves}")]

@@ -32,7 +32,7 @@ from phaselens.storage.reviews.folder_index import add_to_index
 from phaselens.storage.reviews.holding import CODEC, Holding, NewerFormatError
 from phaselens.storage.reviews.reading import Signature, read_holdings, read_in_full, signature_of
 from phaselens.storage.reviews.reconciling import reconcile
-from phaselens.storage.reviews.review_paths import ReviewPaths
+from phaselens.storage.reviews.review_paths import ReviewPaths, moved
 from phaselens.storage.reviews.versions import Resolved, Version, live, resolve, stamp_at, successor, time_of
 
 _FLUSHER = ThreadPoolExecutor(1)
@@ -52,7 +52,7 @@ class Store:
     """`save` may run on another thread than the rest."""
 
     def __init__(self, paths: ReviewPaths, given: EventInput) -> None:
-        self.paths = paths
+        self.paths = paths = paths.after_renaming()
         self.problem = ""
         """Why the review is not where it should be, if it is not."""
         self.safe = True
@@ -115,6 +115,7 @@ class Store:
     def record(self, versions: Sequence[Version], patience_s: float | None = None) -> None:
         """Put an edit on disk, or else set `safe` and `problem`. Once the patience is spent, it `is_flushing`."""
         with self._mutex:
+            self._follow_renaming()
             self._pending += versions
             for version in versions:
                 for stamp in version.replaces:
@@ -137,13 +138,15 @@ class Store:
     def save(self) -> bool:
         """Write the QuakeML file, to the rescue folder if need be. False if there is nowhere to write it."""
         with self._saving:
+            with self._mutex:
+                self._follow_renaming()
             saved = self._in_any_folder(self._save_in)
             self.problem += "" if saved or self.safe else " The picks are still in memory."
             return saved
 
     def move_to(self, folder: Path) -> bool:
         with self._saving:
-            self.paths = replace(self.paths, folder=folder, searched=(self.paths.folder, *self.paths.searched))
+            self.paths = self.paths.kept_in(folder)
         return self.save() and not self.problem
 
     def take_in_others(self) -> bool:
@@ -166,6 +169,16 @@ class Store:
     def close(self) -> None:
         with self._mutex:
             self._drop_journal()
+
+    def _follow_renaming(self) -> None:
+        """Go on in the data folder under its new name. The caller holds the mutex."""
+        before, self.paths = self.paths, self.paths.after_renaming()
+        if self.paths is not before:
+            old, new = before.folder.parent, self.paths.folder.parent
+            self._drop_journal()
+            self._own_journals = [moved(path, old, new) for path in self._own_journals]
+            self.path = self.path and moved(self.path, old, new)
+            self._identity = replace(self._identity, files=self.paths.identity.files)
 
     def _in_any_folder(self, write: Callable[[Path], None]) -> bool:
         failures = []

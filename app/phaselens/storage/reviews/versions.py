@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from phaselens.records.items import Item, Items, Removal, Verdict
 from phaselens.records.picks import Pick, digest
 from phaselens.records.progress import giving_way
+from phaselens.storage.reviews.identity import Identity
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +28,8 @@ class Version:
     """The station, channel, phase and time that the pick has had, by which an old export of it is known."""
     review: str = ""
     """The id of another review that it is for. A move between two events is thus one write, and cannot half happen."""
+    event: Identity | None = None
+    """The event of that other review, by which it is found if a crash left it with no file of its own."""
 
 
 @dataclass(frozen=True, slots=True)
