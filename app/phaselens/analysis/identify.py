@@ -8,12 +8,13 @@ import numpy as np
 from phaselens.analysis.observation import Observation, observe
 from phaselens.analysis.waveforms.sliding import shape_at_cursor
 from phaselens.records.errors import CannotError
-from phaselens.records.times import NS
+from phaselens.records.times import NS, from_seconds
 from phaselens.review import picking
 from phaselens.review.review import Review
 from phaselens.traces.band import Band
-from phaselens.traces.overlay import Overlay, observed_peak, overlay
+from phaselens.traces.overlay import Overlay, overlay
 from phaselens.traces.predictions import Expected, uncertainty_s
+from phaselens.traces.processing import Trace
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.motion import WAVEFORM_PHASES
 from phaselens_engine.rays import MAIN_PHASES
@@ -23,8 +24,12 @@ NOISE_BELOW_SNR = 2.0
 
 _WITHIN_SIGMAS = 6.0
 _MOST_LISTED = 8
-_SIZE_SIGMA = 1.2
-"""Of the natural logarithm of observed over predicted size."""
+_TOO_LARGE_SIGMA, _TOO_SMALL_SIGMA = 0.7, 1.0
+"""Of the natural logarithm of predicted over observed size. Other waves can only add to what is observed."""
+_LONG_PERIOD_HZ = 0.5
+"""Above this, a record shows no LQ or LR."""
+_WRONG_SIZE = 10.0
+"""No verdict is clear for a phase whose predicted size is so many times the observed one."""
 _SCATTERED_SHARE = 0.035
 """Of an arrival's energy, on each component, that no ray accounts for."""
 _INDEPENDENT_LOOKS = 1.5
@@ -80,18 +85,21 @@ def identify(review: Review) -> Identification:
     summed = WAVEFORM_PHASES if review.waveforms.are_shown or (review.overlay and review.overlay.is_coherent) else ()
     expected = predictions.at_station(station_id, tuple(dict.fromkeys((*review.phases, *MAIN_PHASES, *summed))))
     fitted = overlay(expected, review.zero_ns, traces, way.back_azimuth_deg, band)
-    peak = math.hypot(*(observed_peak(trace, cursor_ns, band) or 0 for trace in traces))
     residuals_s = (cursor_ns - review.zero_ns) / NS - expected.time_s
     sigmas_s = np.hypot(uncertainty_s(expected.time_s, expected.rays.slowness_s_per_deg), 0.1 / band.frequency_hz)
     sigmas_s = np.where(np.isnan(expected.rays.takeoff_deg), _MARKER_SHARE * expected.time_s + sigmas_s, sigmas_s)
-    under_way = _under_way(fitted, residuals_s, band)
+    level = _level_at(fitted, residuals_s, band)
+    under_way = level**2 / ((level**2).sum() + 1e-300)
+    peak_now = _peak(traces, cursor_ns, band.pulse.main_lobe_s[0], _peak_within_s(band))
     is_due = np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s
+    is_in_band = ~np.isin(expected.rays.phase, ("LQ", "LR")) | (band.frequency_hz < _LONG_PERIOD_HZ)
     best: dict[str, tuple[float, Candidate]] = {}
-    for row in np.flatnonzero((is_due | (under_way > _DRAWN_SHARE)) & expected.is_possible).tolist():
-        size = _predicted_size(fitted, row, band)
+    for row in np.flatnonzero((is_due | (under_way > _DRAWN_SHARE)) & expected.is_possible & is_in_band).tolist():
+        size, peak = _predicted_size(fitted, row, band), _observed_size(fitted, row, traces, cursor_ns, band)
         ratio = size / peak if size is not None and peak else None
+        ratio_now = level[row] / peak_now if level[row] and peak_now else None
         as_onset = _time_score(residuals_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
-        as_later_part = math.log(_later_part_odds(seen) * under_way[row] + 1e-300)
+        as_later_part = math.log(_later_part_odds(seen) * under_way[row] + 1e-300) + _size_score(ratio_now) / 2
         score, shares, explained = float(np.logaddexp(as_onset, as_later_part)), None, None
         if seen.oriented and (shape := _expected_shape(expected, row)) is not None:
             score += _INDEPENDENT_LOOKS * _polarisation_score(seen, shape)
@@ -99,6 +107,7 @@ def identify(review: Review) -> Identification:
         name = expected.name(row)
         if score > best.get(name, (-math.inf,))[0]:
             is_later = bool(as_later_part > as_onset and residuals_s[row] > 2 * sigmas_s[row])
+            ratio = ratio_now if is_later else ratio
             best[name] = score, Candidate(name, 0.0, float(residuals_s[row]), ratio, shares, explained, None, is_later)
     unscattered = float(expected.trains(band.frequency_hz, band.pulse).direct[is_due].max(initial=0))
     scored = sorted(best.values(), key=lambda pair: -pair[0])
@@ -106,13 +115,34 @@ def identify(review: Review) -> Identification:
     return _conclude(sorted(scored, key=lambda pair: -pair[0]), seen, 1 / band.frequency_hz, unscattered)
 
 
-def _under_way(fitted: Overlay, lags_s: FloatArray, band: Band) -> FloatArray:
-    """Each ray's share of the energy that the envelopes have at the cursor."""
+def _level_at(fitted: Overlay, lags_s: FloatArray, band: Band) -> FloatArray:
+    """Return the height of each ray's envelope, over all components, at these times after the ray arrives."""
     trains, energy = fitted.expected.trains(band.frequency_hz, band.pulse), (fitted.peaks**2).sum(axis=(0, 1))
     at_peak = np.maximum(trains.direct, trains.scattered_power(trains.rise_s[:, None])[:, 0])
     power = trains.direct * band.pulse.at(lags_s) ** 2 + trains.scattered_power(lags_s[:, None])[:, 0]
     power = np.where(power > _DRAWN_SHARE * at_peak, energy * power / at_peak, 0) * (lags_s > 0)
-    return np.asarray(power / (power.sum() + 1e-300))
+    return np.asarray(np.sqrt(power))
+
+
+def _peak_within_s(band: Band) -> float:
+    """Return how soon after its onset a wave that is not scattered has had its first peak, at the latest."""
+    return max(band.pulse.main_lobe_s[1], 1 / band.frequency_hz)
+
+
+def _peak(traces: list[Trace], cursor_ns: int, start_s: float, end_s: float) -> float:
+    span_ns = cursor_ns + from_seconds(start_s), cursor_ns + from_seconds(end_s)
+    return math.hypot(*(trace.peak(*span_ns) or 0 for trace in traces))
+
+
+def _observed_size(fitted: Overlay, row: int, traces: list[Trace], cursor_ns: int, band: Band) -> float:
+    """Return the peak that a ray has in the record if it begins at the cursor.
+
+    A scattered wave takes some cycles to peak. The search ends before a larger wave would follow it.
+    """
+    start_s, ends_s = fitted.expected.trains(band.frequency_hz, band.pulse).main_part_s()
+    heights, later_s = np.linalg.norm(fitted.peaks, axis=(0, 1)), fitted.expected.time_s - fitted.expected.time_s[row]
+    next_s = later_s[(later_s > 0) & (heights > heights[row])].min(initial=np.inf)
+    return _peak(traces, cursor_ns, start_s, max(min(ends_s[row], 0.7 * next_s), _peak_within_s(band)))
 
 
 def _later_part_odds(seen: Observation) -> float:
@@ -145,16 +175,22 @@ def _time_score(residual_s: float, sigma_s: float, least_sigma_s: float) -> floa
 def _size_score(predicted_over_observed: float | None) -> float:
     if predicted_over_observed is None:
         return -1.5
-    return -1.2 * math.log1p((math.log(max(predicted_over_observed, 1e-6)) / _SIZE_SIGMA) ** 2)
+    excess = math.log(max(predicted_over_observed, 1e-6))
+    return -2.5 * math.log1p((excess / (_TOO_LARGE_SIGMA if excess > 0 else _TOO_SMALL_SIGMA)) ** 2 / 4)
 
 
 def _predicted_size(fitted: Overlay, row: int, band: Band) -> float | None:
-    """Near a node of the mechanism, a real arrival is still a fifth of what it would be without one."""
+    """Return the height of a ray's own envelope, which scattering makes lower than the ray alone would be.
+
+    Near a node of the mechanism, a real arrival is still a fifth of what it would be without one.
+    """
     sizes = fitted.sizes[:, :, row] * np.array([scale or 0.0 for scale in fitted.scales])
     if not sizes.any():
         return None
     radiated = np.abs(fitted.expected.radiation[:, row]).max()
-    return float(np.linalg.norm(sizes) * max(1, 0.2 / max(radiated, 1e-6)))
+    direct_share = fitted.expected.trains(band.frequency_hz, band.pulse).direct[row]
+    direct = np.linalg.norm(sizes) * math.sqrt(direct_share) * max(1, 0.2 / max(radiated, 1e-6))
+    return float(max(direct, np.linalg.norm(fitted.peaks[:, :, row])))
 
 
 def _expected_shape(expected: Expected, row: int) -> FloatArray | None:
@@ -228,6 +264,9 @@ def _conclude(
         verdict = f"{ranked[0].phase} fits the motion better, and {masked[0]} the time; a higher band may part them."
     elif len(rivals) > 1:
         outcome, verdict = "ambiguous", f"The evidence cannot separate {', '.join(rivals[:-1])} and {rivals[-1]}."
+    elif (ranked[0].size or 0) > _WRONG_SIZE:
+        outcome = "ambiguous"
+        verdict = f"{ranked[0].phase} fits best, but it should be far larger than this."
     elif other * _CLEAR_ODDS > ranked[0].probability:
         outcome, verdict = "ambiguous", f"{ranked[0].phase} fits best, but it may well be none of these."
     elif ranked[0].is_under_way:
