@@ -1,33 +1,35 @@
-"""Automatic picks: P and S at every station, and the onset nearest to the cursor."""
+"""Automatic picks of P and S at every station, guided by the times that the origin predicts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from phaselens.analysis.detection.hearing import POLARITIES, hear
-from phaselens.records.channels import ChannelId
+from phaselens.analysis.onset_search import BANDS_HZ, Found, search_traces
 from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
+from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick, new_id
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds, to_microsecond
-from phaselens.review import navigation
 from phaselens.review.review import Review
-from phaselens.traces.ground_motion import resampled
 from phaselens.traces.lanes import Lane, lanes_for
+from phaselens.traces.predictions import Predictions
 from phaselens.traces.processing import Trace, process
 from phaselens.traces.runs import cut_to
-from phaselens_engine.signal import Onset, Search, find_onset, first_motions
+from phaselens_engine.signal import Onset, Search, first_motions
 
 AUTHOR = "Phaselens autopick"
 
-_BANDS_HZ = {"local": (2.0, 64.0), "regional": (0.5, 16.0), "teleseismic": (0.06, 4.0), "core": (0.06, 4.0)}
 _DISTANT_S_BAND_HZ = (0.03, 0.5)
 _WITHIN_SIGMAS = 3.0
 _SURE = 14.0
+_UNMISTAKABLE = 2 * _SURE
+_ORIGIN_SIGMA_S = 1.0
+"""What the error of a catalogue's origin may add to the model's at a near station."""
+_BRANCHES_APART_S = 1.5
 _LEAST_S_ODDS = 0.004
 _CHANCE_WEIGHTS = {"P": (-0.37, -0.31, -0.47, 1.5), "S": (-2.5, -0.04, -1.09, 0.7)}
 """Of 1 and of the logarithms of the evidence, the uncertainty and the signal-to-noise ratio."""
@@ -51,21 +53,18 @@ class Target:
     """After the origin time."""
     next_s: float
     """When the next large wave after P is due, which must not be taken for it."""
-
-
-class _Found(NamedTuple):
-    time_s: float
-    """After the origin time."""
-    onset: Onset
-    channel: ChannelId
-    polarity: str | None = None
+    crustal_due_s: dict[str, float]
+    """For P and for S, when Pg or Sg is due, if that is clearly after a head wave."""
+    others_ns: tuple[int, ...]
+    """When the P and S waves of other known earthquakes arrive."""
 
 
 def targets(review: Review) -> list[Target]:
     predictions = review.predictions
     if predictions is None or not predictions.separations:
         raise CannotError("Automatic picks need an origin and station coordinates.")
-    found = []
+    found, places = [], predictions.places
+    neighbours = [Predictions(review.model, origin, places) for origin in getattr(review, "neighbour_origins", ())]
     for key, way in ((key, way) for key, way in predictions.separations.items() if key in review.stations):
         names = (
             {"P": "PKPdf"} if way.distance_deg > 115 else {"P": "P"} | ({"S": "S"} if way.distance_deg < 100 else {})
@@ -84,14 +83,37 @@ def targets(review: Review) -> list[Target]:
             *(s for s in review.stations[key].sensors if s is not chosen and s.rate_hz >= chosen.rate_hz),
         ]
         lanes = {sensor: lanes_for(sensor, rotation, way.back_azimuth_deg, None).lanes for sensor in sensors}
-        found.append(Target(key, lanes, review.range(key).name, review.zero_ns, names, due_s, next_s))
+        crustal_s, others_ns = _crustal_due_s(predictions, key), _other_arrivals_ns(review, neighbours, key)
+        found.append(
+            Target(key, lanes, review.range(key).name, review.zero_ns, names, due_s, next_s, crustal_s, others_ns)
+        )
     return found
+
+
+def _crustal_due_s(predictions: Predictions, station_id: str) -> dict[str, float]:
+    """Return when Pg and Sg are due, for each that follows the first arrival by enough to tell the two apart."""
+    due_s = {}
+    for wave in "PS":
+        first_s = predictions.times_s(station_id, (wave,))
+        # From the lower crust, the wave that analysts call Pg or Sg is the one that the model sends upwards.
+        crustal_s = predictions.times_s(station_id, (f"{wave}g",)) or predictions.times_s(station_id, (wave.lower(),))
+        if first_s and crustal_s and min(crustal_s) - min(first_s) >= _BRANCHES_APART_S:
+            due_s[wave] = min(crustal_s)
+    return due_s
+
+
+def _other_arrivals_ns(review: Review, neighbours: Sequence[Predictions], station_id: str) -> tuple[int, ...]:
+    """Return when P and S of the other events in these records arrive: as picked, or else as predicted."""
+    picks, times_ns = review.neighbours.get(station_id, []), list[int]()
+    times_ns += (pick.time_ns for pick in picks if direct_wave(pick.phase) and not pick.unchecked)
+    times_ns += filter(None, (other.first_ns(station_id, wave) for other in neighbours for wave in "PS"))
+    return tuple(times_ns)
 
 
 def propose(wanted: Sequence[Target], progress: Progress = no_progress) -> dict[str, list[Pick]]:
     """By station. A first look shows how late the waves are against the model, and guides a second."""
 
-    def look(lateness: dict[str, float] | None) -> list[dict[str, _Found]]:
+    def look(lateness: dict[str, float] | None) -> list[dict[str, Found]]:
         found = []
         for done, target in enumerate(wanted):
             progress(done + len(wanted) * bool(lateness), 2 * len(wanted), f"Picking {target.station_id}")
@@ -99,16 +121,70 @@ def propose(wanted: Sequence[Target], progress: Progress = no_progress) -> dict[
             found.append(max(by_sensor, key=lambda waves: sum(at.onset.evidence for at in waves.values())))
         return found
 
-    found = look(None)
+    found, lateness = look(None), {"P": 0.0, "S": 0.0}
     sigmas: dict[str, list[float]] = {"P": [], "S": []}
     for target, waves in zip(wanted, found, strict=True):
         for wave, at in waves.items():
             sigmas[wave].append((at.time_s - target.due_s[wave]) / _sigma_s(target.due_s[wave], wave))
     if len(both := sigmas["P"] + sigmas["S"]) >= 3:
-        found = look({wave: float(np.median(own if len(own) >= 2 else both)) for wave, own in sigmas.items()})
+        lateness = {wave: float(np.median(own if len(own) >= 2 else both)) for wave, own in sigmas.items()}
+        guided = look(lateness)
+        found = [_with_stray_p(target, waves) for target, waves in zip(wanted, guided, strict=True)]
     return {
-        t.station_id: [_as_pick(t, *pair) for pair in waves.items()] for t, waves in zip(wanted, found, strict=True)
+        t.station_id: [_as_pick(t, wave, at, _name(t, wave, at, lateness["P"])) for wave, at in waves.items()]
+        for t, waves in zip(wanted, found, strict=True)
     }
+
+
+def _with_stray_p(target: Target, waves: dict[str, Found]) -> dict[str, Found]:
+    """Look again, more widely, at a station that has no P although other stations show an earthquake.
+
+    An error in the origin moves the onsets at a near station by far more than at the others. Such a P must be
+    unmistakable, and be followed by its S, so that neither an S wave nor a burst of noise is taken for it.
+    """
+    if "P" in waves or target.due_s.keys() != {"P", "S"}:
+        return waves
+    p_due_s, apart_s = target.due_s["P"], target.due_s["S"] - target.due_s["P"]
+    for sensor, lanes in target.sensors.items():
+        traces = [process(sensor, lane, None) for lane in lanes]
+        sigma_s = _sigma_s(p_due_s, "P") + _ORIGIN_SIGMA_S
+        search = _search_for_p(target, lanes, p_due_s, sigma_s, apart_s)
+        search = _clear_of_others(target, replace(search, latest_s=p_due_s + _WITHIN_SIGMAS * sigma_s))
+        p = search_traces(traces, target.origin_ns, search)
+        if p is None or p.onset.evidence < _UNMISTAKABLE:
+            continue
+        s_sigma_s = _sigma_s(target.due_s["S"], "S")
+        search = _search_for_s(target, lanes, p.time_s + apart_s, s_sigma_s, apart_s, p.time_s)
+        s = search_traces(traces, target.origin_ns, _clear_of_others(target, search))
+        if s and s.onset.evidence >= _LIKELY["S"]:
+            return {"P": p._replace(polarity=_polarity(traces, target.origin_ns, p.time_s)), "S": s}
+    return waves
+
+
+def _clear_of_others(target: Target, search: Search) -> Search:
+    """Narrow a search so that it ends half way to each arrival of another earthquake.
+
+    One that is due within the error of the prediction is ignored, as time cannot tell it from the wave that is sought.
+    """
+    offsets_s = [(time_ns - target.origin_ns) / NS - search.expected_s for time_ns in target.others_ns]
+    halfway_s = [search.expected_s + offset_s / 2 for offset_s in offsets_s if abs(offset_s) > search.sigma_s]
+    return replace(
+        search,
+        earliest_s=max([search.earliest_s, *(time_s for time_s in halfway_s if time_s < search.expected_s)]),
+        latest_s=min([search.latest_s, *(time_s for time_s in halfway_s if time_s > search.expected_s)]),
+    )
+
+
+def _name(target: Target, wave: str, found: Found, p_lateness: float) -> str:
+    """Return Pg or Sg for an onset that is nearer to that wave than to the head wave before it, which is often weak.
+
+    Only the P waves of the network say how late the origin is, as several of its S onsets may be Sg.
+    """
+    if wave not in target.crustal_due_s:
+        return target.names[wave]
+    delay_s = p_lateness * _sigma_s(target.due_s[wave], "P")
+    halfway_s = (target.due_s[wave] + target.crustal_due_s[wave]) / 2
+    return f"{wave}g" if found.time_s - delay_s > halfway_s else target.names[wave]
 
 
 def _sigma_s(travel_s: float, wave: str) -> float:
@@ -116,13 +192,13 @@ def _sigma_s(travel_s: float, wave: str) -> float:
     return min(0.25 + 0.08 * travel_s, (2.0 if wave == "P" else 3.5) + 0.002 * travel_s)
 
 
-def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | None) -> dict[str, _Found]:
+def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | None) -> dict[str, Found]:
     """`lateness` is in units of `_sigma_s`."""
     lanes = target.sensors[sensor]
     traces = [process(sensor, lane, None) for lane in lanes]
     due_s = {wave: t + (lateness[wave] * _sigma_s(t, wave) if lateness else 0) for wave, t in target.due_s.items()}
     apart_s = due_s["S"] - due_s.get("P", 0) if "S" in due_s else target.next_s - target.due_s.get("P", 0)
-    found: dict[str, _Found] = {}
+    found: dict[str, Found] = {}
     for wave in due_s:
         sigma_s = _sigma_s(target.due_s[wave], wave) / (2 if lateness else 1)
         if wave == "P":
@@ -131,7 +207,8 @@ def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | No
             p_s = found["P"].time_s if "P" in found else due_s.get("P", 0)
             delay_s = float(np.clip(p_s - due_s.get("P", 0), -sigma_s, sigma_s))  # what delays P delays S too
             search = _search_for_s(target, lanes, due_s["S"] + delay_s, sigma_s, apart_s, p_s)
-        at = _search(traces, target.origin_ns, search)
+        search = _clear_of_others(target, search)
+        at = search_traces(traces, target.origin_ns, search)
         if at and at.onset.evidence >= (_LIKELY[wave] if lateness else _SURE):
             found[wave] = at._replace(polarity=_polarity(traces, target.origin_ns, at.time_s)) if wave == "P" else at
         if wave == "S" and "P" in found and target.range in ("local", "regional") and all(map(_is_upright, lanes)):
@@ -156,10 +233,10 @@ def chance_of(wave: str, onset: Onset) -> float:
     return float(1 / (1 + np.exp(-np.array(_CHANCE_WEIGHTS[wave]) @ [1, *logs])))
 
 
-def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: Search) -> _Found | None:
+def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: Search) -> Found | None:
     """There it hardly stands out from the coda of P, and is known by its frequency and its place among the onsets."""
     span_ns = zero_ns + from_seconds(search.quiet_from_s - 25), zero_ns + from_seconds(search.latest_s + 20)
-    best: tuple[float, _Found | None] = (_LEAST_S_ODDS, None)
+    best: tuple[float, Found | None] = (_LEAST_S_ODDS, None)
     for stretch in hear(cut_to(sensor, span_ns)):
         onsets = stretch.onsets
         time_s = (stretch.start_ns - zero_ns) / NS + onsets.time_s
@@ -170,7 +247,7 @@ def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: Search) -> _Found | N
         if len(odds) and odds[row := int(odds.argmax())] > best[0]:
             error_s, snr, evidence = (float(values[row]) for values in (onsets.error_s, onsets.snr, onsets.evidence))
             onset = Onset(0.0, error_s, error_s, snr, (1.5, min(12.0, 0.45 * sensor.rate_hz)), 0, evidence)
-            best = odds[row], _Found(float(time_s[row]), onset, stretch.channels["S"])
+            best = odds[row], Found(float(time_s[row]), onset, stretch.channels["S"])
     return best[1]
 
 
@@ -188,7 +265,7 @@ def _search_for_p(target: Target, lanes: Sequence[Lane], expected_s: float, sigm
     weights = tuple(1.0 if _is_upright(lane) or not any(map(_is_upright, lanes)) else 0.3 for lane in lanes)
     reach_s, judged_s = _WITHIN_SIGMAS * sigma_s, min(0.4 * _stretch(target.due_s["P"]), apart_s / 2)
     limits_s = expected_s - reach_s, expected_s + min(reach_s, apart_s / 2)
-    return Search(expected_s, sigma_s, *limits_s, weights, _BANDS_HZ[target.range], judged_s, first=True)
+    return Search(expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], judged_s, first=True)
 
 
 def _search_for_s(
@@ -196,49 +273,20 @@ def _search_for_s(
 ) -> Search:
     # SKS and the coda of P are on R, and S alone is on T.
     weights = tuple(0.15 if _is_upright(lane) else 0.3 if lane.label == "R" else 1.0 for lane in lanes)
-    reach_s, judged_s, band_hz = _WITHIN_SIGMAS * sigma_s, 0.3 * _stretch(target.due_s["S"]), _BANDS_HZ[target.range]
+    reach_s, judged_s, band_hz = _WITHIN_SIGMAS * sigma_s, 0.3 * _stretch(target.due_s["S"]), BANDS_HZ[target.range]
     limits_s = max(expected_s - reach_s, p_s + 0.45 * apart_s), expected_s + reach_s
     if target.range == "teleseismic":
         band_hz, judged_s = _DISTANT_S_BAND_HZ, 2 * judged_s
     return Search(expected_s, sigma_s, *limits_s, weights, band_hz, judged_s, quiet_from_s=p_s)
 
 
-def _search(traces: Sequence[Trace], zero_ns: int, search: Search) -> _Found | None:
-    """For a search whose times count from `zero_ns`, in the unbroken stretch of record around it."""
-    main = traces[int(np.argmax(search.weights))].segment_near(zero_ns + from_seconds(search.expected_s))
-    if main is None:
-        return None
-    slowest_hz = search.band_hz[0]
-    span = (search.earliest_s - 4 / slowest_hz - 7 * search.after_s, search.latest_s + 2 / slowest_hz + search.after_s)
-    part = main.between(*(zero_ns + from_seconds(seconds) for seconds in span))
-    if len(part.samples) < 30:
-        return None
-    samples = resampled(traces, part.start_ns, 1 / part.rate_hz, len(part.samples))
-    # A component with a gap here, or a dead one, has no say.
-    usable = np.isfinite(samples).all(axis=1) & (np.ptp(np.nan_to_num(samples), axis=1) > 0)
-    weights = np.array(search.weights) * usable
-    if not weights.any():
-        return None
-    start_s = (part.start_ns - zero_ns) / NS
-    shifted = replace(
-        search,
-        expected_s=search.expected_s - start_s,
-        earliest_s=search.earliest_s - start_s,
-        latest_s=search.latest_s - start_s,
-        quiet_from_s=max(0.0, search.quiet_from_s - start_s),
-        weights=tuple(weights),
-    )
-    onset = find_onset(np.nan_to_num(samples), part.rate_hz, shifted)
-    return _Found(start_s + onset.time_s, onset, traces[onset.component].lane.channel) if onset else None
-
-
-def _as_pick(target: Target, wave: str, found: _Found) -> Pick:
+def _as_pick(target: Target, wave: str, found: Found, name: str) -> Pick:
     time_s, onset, channel, polarity = found
     low_hz, high_hz = (float(f"{hz:.2g}") for hz in onset.band_hz)
     return Pick(
         new_id("pick"),
         channel,
-        target.names[wave],
+        name,
         to_microsecond(target.origin_ns + from_seconds(time_s)),
         automatic=True,
         status="preliminary",
@@ -250,24 +298,3 @@ def _as_pick(target: Target, wave: str, found: _Found) -> Pick:
         snr=round(onset.snr, 1),
         author=AUTHOR,
     )
-
-
-def go_to_onset(review: Review) -> str:
-    """Within about a twelfth of the view of the cursor, mostly on the chosen component."""
-    start_ns, end_ns = review.window_ns
-    sensor, shown = review.sensor(review.view.station), review.filter
-    reach_s = max((end_ns - start_ns) / NS / 12, 10 / sensor.rate_hz)
-    low_hz, high_hz = _BANDS_HZ[review.range(review.view.station).name]
-    if shown and shown.low_hz and shown.at_rate(sensor.rate_hz):
-        # The band on screen, and an octave more, in which the onset is sharper.
-        low_hz, high_hz = shown.low_hz, 2 * (shown.high_hz or sensor.rate_hz)
-    traces = [process(sensor, trace.lane, None) for trace in review.traces]
-    weights = tuple(1.0 if lane == review.component else 0.1 for lane in range(len(traces)))
-    judged_s = min(2.5 / np.sqrt(low_hz * min(high_hz, sensor.rate_hz / 2)), 2 * reach_s)
-    found = _search(
-        traces, review.view.cursor_ns, Search(0, reach_s / 3, -reach_s, reach_s, weights, (low_hz, high_hz), judged_s)
-    )
-    if found is None or found.onset.evidence < _LIKELY["S"] / 2:
-        raise CannotError("No onset near the cursor.")
-    navigation.place_cursor(review, review.view.cursor_ns + from_seconds(found.time_s))
-    return f"Onset {found.time_s:+.3g} s away, signal to noise {found.onset.snr:.1f}."

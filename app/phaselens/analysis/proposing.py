@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from phaselens.analysis import autopick, unguided
 from phaselens.analysis.autopick import AUTHOR
 from phaselens.records.errors import CannotError
+from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick, new_id
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.times import NS
@@ -48,9 +49,8 @@ def sifted(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> tuple[
     for key, picks in proposals.items():
         is_one = key not in job.search.sensors or job.search.is_one_earthquake
         for pick in picks:
-            kin = (
-                p for p in review.picks_by_station.get(key, []) if same_family(p.phase, pick.phase.removesuffix("df"))
-            )
+            wave = direct_wave(pick.phase) or pick.phase.removesuffix("df")
+            kin = (p for p in review.picks_by_station.get(key, []) if same_family(p.phase, wave))
             there = [p for p in kin if is_one or abs(p.time_ns - pick.time_ns) < NS]
             if all(p.unchecked and p.author == AUTHOR for p in there):
                 put.append(replace(pick, id=new_id("pick"), created_ns=created_ns))

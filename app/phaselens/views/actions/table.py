@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from phaselens.analysis import autopick, magnitudes
+from phaselens.analysis import magnitudes, nearest_onset
 from phaselens.review import navigation as go
 from phaselens.review import origins, picking, residuals
 from phaselens.review.review import Review
@@ -95,7 +95,7 @@ ACTIONS = (
     Action(
         "cursor.previous", "Previous arrival or pick", "Go", partial(move_the_view, act=partial(go.jump, direction=-1))
     ),
-    Action("cursor.onset", "Nearest onset", "Go", partial(move_the_view, act=autopick.go_to_onset)),
+    Action("cursor.onset", "Nearest onset", "Go", partial(move_the_view, act=nearest_onset.go_to_onset)),
     Action("cursor.slide", "Slide the armed phase's shape", "Go", waveforms.slide),
     Action("cursor.left", "Cursor left", "Go/Cursor", _on_station(go.move_cursor, -1)),
     Action("cursor.right", "Cursor right", "Go/Cursor", _on_station(go.move_cursor, 1)),
