@@ -10,9 +10,9 @@ from phaselens.records.items import WaveformFit
 def misfit_chart(fit: WaveformFit) -> Chart:
     best = fit.depths_km.index(fit.centroid.depth_km or 0)
     depths_km = np.array(fit.depths_km)
-    as_good = (fit.depth_range_km[0] <= depths_km) & (depths_km <= fit.depth_range_km[1])
+    in_range = (fit.depth_range_km[0] <= depths_km) & (depths_km <= fit.depth_range_km[1])
     marks: list[Line | Points | Words] = [
-        Line(depths_km[as_good], np.array(fit.misfits)[as_good], "P", "about as good", width=5),
+        Line(depths_km[in_range], np.array(fit.misfits)[in_range], "P", "90% range", width=5),
         Line(fit.depths_km, fit.misfits, "ink"),
         Points([fit.depths_km[best]], [fit.misfits[best]], "ink", "taken"),
     ]

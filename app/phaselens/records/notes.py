@@ -65,6 +65,6 @@ def length_text(*lengths_km: float, joined_by: str = " × ", km_decimals: int = 
 
 def degree_decimals(error_km: float | None) -> int:
     """Return the decimals, from 3 to 5, at which rounding a latitude or longitude adds little to its error."""
-    if error_km is None or error_km >= 0.3:
+    if not error_km or error_km >= 0.3:
         return 3
     return 4 if error_km >= 0.03 else 5

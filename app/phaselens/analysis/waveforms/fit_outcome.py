@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phaselens.analysis.waveforms.depth_range import depth_range_km
 from phaselens.analysis.waveforms.fit_report import doubts
 from phaselens.analysis.waveforms.source_search import SHALLOWEST_KM, SourceSearch, Trial
 from phaselens.records.filters import Filter
@@ -68,12 +69,13 @@ def outcome(
         gap_deg=round(float(np.diff(azimuths_deg, append=azimuths_deg[0] + 360).max())),
         depths_km=tuple(trial.depth_km for trial in trials),
         misfits=tuple(round(trial.fit.misfit, 4) for trial in trials),
-        depth_range_km=(min(as_good_km) * (min(as_good_km) > SHALLOWEST_KM), max(as_good_km)),
+        depth_range_km=depth_range_km(start, best.depth_km, as_good_km),
     )
     tensor = best.fit.tensor * (growth if sizes else 1 / np.linalg.norm(best.fit.weights))
     rivals = [t.fit.misfit if likeness(t.fit.weights, best.fit.weights) < QUITE_DIFFERENT else np.inf for t in trials]
     has_rival = min(best.fit.rival_misfit, *rivals) <= _AS_GOOD * min(fit.misfits)
-    fit = replace(fit, doubts=doubts(fit, search.least_agreement(best), best.fit.firmness, has_rival=has_rival))
+    agreement = search.least_agreement(best)
+    fit = replace(fit, doubts=doubts(fit, as_good_km, agreement, best.fit.firmness, has_rival=has_rival))
     return Fitted(tuple(float(f"{part:.5g}") for part in tensor_components(tensor)), fit, traces)
 
 

@@ -18,9 +18,11 @@ _UNSTEADY = 0.9
 _LONGEST_POINT_SOURCE_S = 40
 
 
-def doubts(fit: WaveformFit, agreement: float, firmness: float, *, has_rival: bool) -> tuple[str, ...]:
+def doubts(
+    fit: WaveformFit, as_good_km: Sequence[float], agreement: float, firmness: float, *, has_rival: bool
+) -> tuple[str, ...]:
     """`agreement` is the least correlation with the tensors that come of leaving out one station."""
-    stations, (low_km, high_km) = len({station for station, _ in fit.used}), fit.depth_range_km
+    stations, low_km, high_km = len({station for station, _ in fit.used}), min(as_good_km), max(as_good_km)
     said = {
         f"the best source explains only {fit.explained:.0%} of the waveforms": fit.explained < LITTLE_EXPLAINED,
         f"it rests on {counted(stations, 'station')}": stations < _FEW_STATIONS,
