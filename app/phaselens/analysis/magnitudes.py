@@ -3,17 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from phaselens.analysis.sizing.measuring import coda_reading, onset_ns, swing_in
+from phaselens.analysis.sizing.measuring import coda_reading, swing_in
 from phaselens.analysis.sizing.scales import latest, scale_of, shown_kind
-from phaselens.analysis.sizing.values import component_of, network_value, station_values, suits, summary
+from phaselens.analysis.sizing.sensors import component_of, outside_passband, suits, too_slow
+from phaselens.analysis.sizing.values import network_value, station_values, summary
+from phaselens.analysis.sizing.windows import onset_ns
 from phaselens.records.errors import CannotError
 from phaselens.records.items import MAGNITUDES, READINGS, Amplitude, Item, Magnitude, Solution, StationMagnitude
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick, new_id
+from phaselens.records.times import from_seconds
 from phaselens.review import remarks
 from phaselens.review.review import Review
 from phaselens.storage.out_of_date import basis_of_magnitude
 from phaselens.traces.processing import has_responses, lack_of_response
+from phaselens.traces.quality import SPOILS_AMPLITUDES, defect_in
 from phaselens_engine.source import calibration
 
 _PREFERENCE = ("ML", "mb_Lg", "mb", "Ms_20", "mB_BB", "Ms_BB", "Mc")
@@ -25,11 +29,18 @@ def adopt(
 ) -> str:
     """New amplitudes take the place of those of their kind on the same channels, and the magnitudes follow.
 
+    Automatic readings from another of the station's sensors go too.
     `kinds` are those to work out and report, besides any that the review has; by default, those measured.
     """
     signature, places = review.signature(), {(a.kind, a.channel) for a in measured}
     fresh = [replace(amplitude, **signature) for amplitude in measured]
-    old = [a for a in review.all_of(Amplitude) if (a.kind, a.channel) in places]
+    sensors = {(a.kind, a.channel.station_id): _sensor_of(a) for a in measured}
+    old = [
+        a
+        for a in review.all_of(Amplitude)
+        if (a.kind, a.channel) in places
+        or (a.automatic and sensors.get((a.kind, a.channel.station_id), _sensor_of(a)) != _sensor_of(a))
+    ]
     ours = [*(amplitude for amplitude in review.all_of(Amplitude) if amplitude not in old), *fresh]
     asked = [k for k in MAGNITUDES if k in (kinds or {a.kind for a in measured} or latest(review) or ["ML"])]
     superseded = [m for m in review.all_of(Magnitude) if m.origin_id == review.results.origin_id]
@@ -40,6 +51,10 @@ def adopt(
     if len(found) > 1:
         return ", ".join(f"{m.kind} {m.value:.2f}" for m in found) + ". Shift+N shows each one's stations."
     return said[found[0].kind] if found else " ".join(said.values())
+
+
+def _sensor_of(amplitude: Amplitude) -> tuple[str, str]:
+    return amplitude.channel.location, amplitude.channel.instrument
 
 
 def refreshed(review: Review, solution: Solution) -> list[Item]:
@@ -99,12 +114,12 @@ def _kind_at_cursor(review: Review, instrument: str) -> str:
 def measure_at_cursor(review: Review) -> str:
     """The largest swing close to the cursor, on the chosen component of the instrument on screen."""
     view, key = review.view, review.view.station
-    if not has_responses(review.sensor(key)):
-        raise CannotError(f"Cannot measure here: {lack_of_response(review.sensor(key))}.")
+    if not has_responses(sensor := review.sensor(key)):
+        raise CannotError(f"Cannot measure here: {lack_of_response(sensor)}.")
     instrument = view.instrument or READINGS[shown_kind(review)][2] or "Wood-Anderson"
     kind, lane = _kind_at_cursor(review, instrument), review.lanes(key, "ZNE").lanes[review.component]
-    if kind == "ML" and review.is_clipped(key):
-        raise CannotError("Cannot measure here: clipped.")
+    if unfit := too_slow(sensor, kind) or outside_passband(sensor, lane, kind):
+        raise CannotError(f"Cannot measure {kind} here: {unfit}.")
     if kind in MAGNITUDES and not suits(lane.channel, scale := scale_of(review, kind)):
         name = f"The calibration {scale.constants}" if kind == "ML" else kind
         raise CannotError(f"{name} is for the {component_of(scale)}; choose that component.")
@@ -118,6 +133,10 @@ def measure_at_cursor(review: Review) -> str:
     )
     if (swing := next(filter(None, nearby), None)) is None:
         raise CannotError("There is no swing at the cursor.")
+    # A swing that is itself whole is not the largest, if others in the same train of waves are clipped.
+    reach_ns = from_seconds(max(10.0, 5 * (swing.period_s or 0)))
+    if defect := defect_in(sensor, (swing.time_ns - reach_ns, swing.time_ns + reach_ns), SPOILS_AMPLITUDES):
+        raise CannotError(f"Cannot measure here: {defect}.")
     name, unit, _ = READINGS[kind]
     read = f"{name} {remarks.size_text(swing.metres, unit.replace('(s*s)', 's**2'))} at {swing.period_s:.3g} s."
     review.look(scale=kind if kind in MAGNITUDES else view.scale)

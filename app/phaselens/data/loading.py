@@ -12,15 +12,15 @@ from phaselens.data.events.trace_sharing import traces_within
 from phaselens.data.findings import ChannelFacts, Layer, Reader, Span, TraceSource
 from phaselens.data.guard import reported
 from phaselens.data.quakeml.picks import channel_of
-from phaselens.data.segments import tidied
+from phaselens.data.segments import best_versions, tidied
 from phaselens.data.stations import describe, listed_place, stations_of
 from phaselens.data.walk import shown_name
-from phaselens.records.channels import ChannelId, Segment
+from phaselens.records.channels import ChannelId, Segment, merged_spans
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.picks import is_same_station
 from phaselens.records.progress import Progress, no_progress
-from phaselens.records.stations import Place, Station, StationCorrection, corrections_at
+from phaselens.records.stations import Place, Sensor, Station, StationCorrection, corrections_at
 from phaselens.records.times import NS
 
 MAX_SAMPLES = 2_000_000_000
@@ -72,7 +72,7 @@ def load_event(
     return LoadedEvent(
         entry,
         given,
-        read_stations(dataset, traces, notes, progress, picked),
+        read_stations(dataset, traces, notes, progress, picked, None if page else entry.time_ns),
         notes,
         place_of,
         calibration,
@@ -89,15 +89,27 @@ def read_stations(
     notes: list[Note],
     progress: Progress = no_progress,
     picked: Collection[ChannelId] = (),
+    time_ns: int | None = None,
 ) -> list[Station]:
-    """Of a station's sensors, one that was `picked` on comes first."""
+    """Read the traces, with the metadata of `time_ns` or else of their middle.
+
+    Of a station's sensors, one that was `picked` on comes first, and one that is dead last.
+    """
     pieces, headers = _read_pieces(traces, dataset.root, progress, notes)
-    channels = [
-        describe(header, segments, dataset.channels.get(channel.station, []), notes)
-        for channel, header in headers.items()
-        if (segments := tidied(pieces.pop(channel), str(channel), notes))
+    channels = []
+    for code, header in headers.items():
+        kept, flags = best_versions(pieces.pop(code), str(code), notes)
+        if segments := tidied(kept, str(code), notes):
+            channel, place = describe(header, segments, dataset.channels.get(code.station, []), notes, time_ns)
+            channels.append((replace(channel, mask=merged_spans(flags, NS // 10)) if flags else channel, place))
+    return [
+        replace(station, sensors=tuple(sorted(station.sensors, key=_is_dead)))
+        for station in stations_of(channels, set(picked), notes)
     ]
-    return stations_of(channels, set(picked), notes)
+
+
+def _is_dead(sensor: Sensor) -> bool:
+    return all(channel.is_constant for channel in sensor.channels)
 
 
 def _calibration_for(entry: EventEntry, dataset: Dataset) -> str:
@@ -146,4 +158,5 @@ def _read_pieces(
 def _cut(segment: Segment, span: Span) -> Segment:
     """A small part is copied, so that it does not keep the whole in memory."""
     part = segment.between(*span)
-    return replace(part, samples=part.samples.copy()) if 2 * len(part.samples) < len(segment.samples) else part
+    samples = part.samples.copy() if 2 * len(part.samples) < len(segment.samples) else part.samples
+    return replace(segment, start_ns=part.start_ns, samples=samples)

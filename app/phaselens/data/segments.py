@@ -1,9 +1,41 @@
 """One channel's pieces, from however many files, as a clean run of segments."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from phaselens.records.channels import Segment
+from phaselens.records.channels import Defect, MaskedSpan, Segment
 from phaselens.records.notes import Note
+from phaselens.records.times import NS
+
+_SLIVER_NS = 10 * NS
+
+
+def best_versions(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[list[Segment], list[MaskedSpan]]:
+    """Return the pieces without what a higher version replaces, and the flags of what is kept.
+
+    Quality control often corrects the clock. So where the versions differ, what is left of the lower one has a
+    questionable time, and a sliver that the shift has left at an end is dropped.
+    """
+    kept, flags = list[Segment](), list[MaskedSpan]()
+    for piece in sorted((piece for piece in pieces if len(piece.samples)), key=lambda piece: -piece.version):
+        better = [k for k in kept if k.version > piece.version > 0 and k.start_ns <= piece.end_ns]
+        better = [other for other in better if piece.start_ns <= other.end_ns]
+        parts = [piece]
+        for other in better:
+            parts = [rest for part in parts for rest in part.without(other.start_ns, other.end_ns)]
+        if not all(_agree(other, piece) for other in better):
+            notes.append(Note("assumed", "two versions of the record differ, and the higher quality counts", subject))
+            parts = [part for part in parts if part.end_ns - part.start_ns > _SLIVER_NS]
+            flags += [MaskedSpan(part.start_ns, part.end_ns, Defect.TIMING) for part in parts]
+        kept += [replace(part, version=piece.version) for part in parts]
+        flags += [
+            replace(flag, start_ns=max(flag.start_ns, part.start_ns), end_ns=min(flag.end_ns, part.end_ns))
+            for part in parts
+            for flag in piece.flags
+            if flag.overlaps(part.start_ns, part.end_ns)
+        ]
+    return kept, flags
 
 
 def tidied(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[Segment, ...]:
@@ -41,14 +73,18 @@ def _continues(run: list[Segment], piece: Segment) -> bool:
 
 
 def _overlap_text(run: list[Segment], piece: Segment) -> str:
-    for earlier in run:
-        half_ns = round(0.5e9 / piece.rate_hz)
-        ours = earlier.between(piece.start_ns - half_ns, piece.end_ns).samples
-        theirs = piece.between(earlier.start_ns - half_ns, earlier.end_ns).samples
-        count = min(len(ours), len(theirs))
-        if not np.array_equal(ours[:count], theirs[:count]):
-            return "overlapping records disagree, and the one that starts first is kept"
-    return "repeated samples are merged"
+    if all(_agree(earlier, piece) for earlier in run):
+        return "repeated samples are merged"
+    return "overlapping records disagree, and the one that starts first is kept"
+
+
+def _agree(first: Segment, second: Segment) -> bool:
+    """Tell whether two pieces have the same samples wherever they overlap."""
+    half_ns = round(0.5e9 / second.rate_hz)
+    ours = first.between(second.start_ns - half_ns, second.end_ns).samples
+    theirs = second.between(first.start_ns - half_ns, first.end_ns).samples
+    count = min(len(ours), len(theirs))
+    return np.array_equal(ours[:count], theirs[:count])
 
 
 def _finite_parts(pieces: list[Segment], subject: str, notes: list[Note]) -> list[Segment]:

@@ -26,7 +26,7 @@ class Place:
             raise InputError(f"elevation must be from -12000 to 9000 m, not {self.elevation_km * 1000:g}")
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Sensor:
     name: str
     channels: tuple[Channel, ...]
@@ -73,6 +73,11 @@ class StationCorrection:
     ms: float = 0.0
     start_ns: int | None = None
     end_ns: int | None = None
+    mc: float = 0.0
+    time_weight: float = 1.0
+    """The factor on the weight of each of the station's picks."""
+    excluded: tuple[str, ...] = ()
+    """Those of "ml", "mb", "ms" and "mc" that the station does not give."""
 
     @property
     def key(self) -> str:
@@ -81,7 +86,8 @@ class StationCorrection:
 
     @property
     def terms(self) -> tuple[float, ...]:
-        return self.p_s, self.s_s, self.ml, self.mb, self.ms
+        """Return all that it changes, as numbers that are 0 where it changes nothing."""
+        return self.p_s, self.s_s, self.ml, self.mb, self.ms, self.mc, 1 - self.time_weight, len(self.excluded)
 
     def covers(self, time_ns: int) -> bool:
         return (self.start_ns is None or self.start_ns <= time_ns) and (self.end_ns is None or time_ns < self.end_ns)

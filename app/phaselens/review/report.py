@@ -6,6 +6,7 @@ from phaselens.records.times import clock
 from phaselens.review.review import Review
 from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM
 from phaselens.traces.processing import response_notes
+from phaselens.traces.quality import mask_notes
 
 
 def notes_of(review: Review) -> list[Note]:
@@ -15,6 +16,7 @@ def notes_of(review: Review) -> list[Note]:
         *review.store.notes,
         *(Note("assumed", text, review.model.name) for text in review.model.notes),
         *(note for key in review.stations for note in response_notes(review.sensor(key))),
+        *mask_notes(sensor for station in review.stations.values() for sensor in station.sensors),
         *_about_the_origin(review),
         *_about_what_is_not_shown(review),
         *_about_the_fit(review),

@@ -9,6 +9,7 @@ from phaselens.data import regions
 from phaselens.data.loading import LoadedEvent
 from phaselens.data.quakeml.amplitudes import metres_of_ground
 from phaselens.data.quakeml.picks import channel_of
+from phaselens.records.channels import Defect
 from phaselens.records.filters import Filter
 from phaselens.records.items import Amplitude, Items, Solution, Verdict
 from phaselens.records.memo import Memo
@@ -32,7 +33,8 @@ from phaselens.traces.lanes import Lane, Lanes
 from phaselens.traces.overlay import Overlay, overlay
 from phaselens.traces.predictions import FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
 from phaselens.traces.processing import Trace
-from phaselens.traces.ranges import Range, first_filter, range_at
+from phaselens.traces.quality import defects_of
+from phaselens.traces.ranges import Range, first_filter, phases_on_keys, range_at
 from phaselens_engine import EarthModel
 from phaselens_engine.earth import Separation
 
@@ -52,10 +54,12 @@ class Review:
         self.view = View()
         self.neighbours: dict[str, list[Pick]] = {}
         """By station, the picks of other events in the same records. They are only shown."""
+        self.neighbour_origins: dict[Origin, float | None] = {}
+        """The origins of the other earthquakes whose waves may be in the records, each with its magnitude."""
         self.focus_ns: tuple[int, int] | None = None
         """Where the event is in its records, for a station that has no predictions."""
         self.numbered_set = "local"
-        """The list of phases on the number keys, unless the analyst chooses one. It never changes within an event."""
+        """The range of distance of the event's typical station, whose list orders the number keys."""
         self.memo = Memo()
         """For whatever other modules derive from this review."""
         self.basis: Review | None = None
@@ -259,7 +263,13 @@ class Review:
         return self._trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
 
     def is_clipped(self, station_id: str) -> bool:
-        return self._cache.is_clipped(self.sensor(station_id))
+        return Defect.CLIPPED in defects_of(self.sensor(station_id))
+
+    def drawn(self, station_id: str, trace: Trace) -> Trace:
+        """Return what to draw for a trace. With no filter and no instrument, masked samples are shown as recorded."""
+        if self.filter or self.view.instrument:
+            return trace
+        return self._trace(self.sensor(station_id), self._cache.raw_lane(trace.lane), None, None)
 
     def home_window_ns(self, station_id: str) -> tuple[int, int]:
         """From the first arrival to the last of the main ones, as far as the record goes."""
@@ -306,7 +316,10 @@ class Review:
 
     @property
     def numbered_phases(self) -> tuple[str, ...]:
-        return self._listed(self.view.phase_set or self.numbered_set)
+        """Return the phases on the number keys at the selected station."""
+        if self.view.phase_set or not (self.stations and self.distance_azimuth(self.view.station)):
+            return self._listed(self.view.phase_set or self.numbered_set)
+        return phases_on_keys(self.settings.phases, self.numbered_set, self.phase_set)
 
     def _listed(self, name: str) -> tuple[str, ...]:
         return (self.view.own_phases if name == "own" else ()) or self.settings.phases[name]

@@ -3,12 +3,13 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Hashable
+from dataclasses import replace
 
 from phaselens.records.filters import Filter
 from phaselens.records.stations import Sensor
 from phaselens.traces.lanes import Lane, Lanes, lanes_for
 from phaselens.traces.processing import Trace, process
-from phaselens_engine.signal import is_clipped
+from phaselens.traces.quality import checked
 
 _CACHED_SAMPLES = 30_000_000
 
@@ -20,7 +21,7 @@ class TraceCache:
         self._traces: OrderedDict[tuple[Lane, Filter | None, str | None], Trace] = OrderedDict()
         self._samples = 0
         self._lanes: dict[tuple[Sensor, str], tuple[Hashable, Lanes]] = {}
-        self._clipped: dict[Sensor, bool] = {}
+        self._raw_lanes: dict[Lane, Lane] = {}
         self._lock = threading.Lock()
 
     def trace(self, sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None) -> Trace:
@@ -44,11 +45,12 @@ class TraceCache:
             known = self._lanes[key] = angles, lanes_for(sensor, rotation, *angles)
         return known[1]
 
-    def is_clipped(self, sensor: Sensor) -> bool:
-        if sensor not in self._clipped:
-            segments = (segment for channel in sensor.channels for segment in channel.segments)
-            self._clipped[sensor] = any(is_clipped(segment.samples) for segment in segments)
-        return self._clipped[sensor]
+    def raw_lane(self, lane: Lane) -> Lane:
+        """Return the lane whose trace has every sample as it was recorded, for showing alone."""
+        if not any(checked(channel).mask for channel, _ in lane.parts):
+            return lane
+        parts = tuple((replace(channel, is_checked=True), weight) for channel, weight in lane.parts)
+        return self._raw_lanes.setdefault(lane, replace(lane, parts=parts))
 
 
 def _size(trace: Trace) -> int:

@@ -51,6 +51,8 @@ def lanes_for(sensor: Sensor, rotation: str, back_azimuth_deg: float | None, inc
     known = [direction for direction in directions if direction]
     if len(known) < len(directions):
         return Lanes(recorded, "not rotated: the sensor's orientation is unknown")
+    if any(channel.is_constant for channel in sensor.channels):
+        return Lanes(recorded, "" if rotation == "ZNE" else "not rotated: a component is dead")
     if len(known) == 2 and all(abs(direction[0]) < 1e-9 for direction in known) and "Z" in wanted:
         del wanted["Z"]
     elif len(known) < 3:

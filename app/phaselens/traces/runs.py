@@ -11,10 +11,8 @@ from phaselens.records.channels import Channel, Segment
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS
 from phaselens.traces.processing import has_gains
+from phaselens.traces.quality import SPOILS_ONSETS, checked
 from phaselens_engine.arrays import BoolArray
-
-_STUCK_S = 1.0
-"""A channel whose samples are all the same for this long has a gap that was filled."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -39,16 +37,17 @@ def is_vertical(channel: Channel) -> bool:
 
 
 def cut_to(sensor: Sensor, span_ns: tuple[int, int]) -> Sensor:
-    """It may be left with no channel."""
-    parts = {c: tuple(part for s in c.segments if len((part := s.between(*span_ns)).samples)) for c in sensor.channels}
-    return replace(sensor, channels=tuple(replace(channel, segments=own) for channel, own in parts.items() if own))
+    """Return the sensor with its usable samples in this time. It may be left with no channel."""
+    channels = [
+        replace(c, segments=tuple(part for s in c.segments if len((part := s.between(*span_ns)).samples)))
+        for c in map(checked, sensor.channels)
+    ]
+    return replace(sensor, channels=tuple(channel for channel in channels if channel.segments))
 
 
 def runs_of(sensor: Sensor) -> Iterator[Run]:
     """A new one starts wherever a channel comes or goes, so that a gap in one does not silence the others."""
-    live = {
-        channel: [part for segment in channel.segments for part in moving_parts(segment)] for channel in sensor.channels
-    }
+    live = {channel: _parts_with_onsets(checked(channel)) for channel in sensor.channels}
     # Channels that start or end a moment apart do so together.
     edges_ns = sorted(time_ns for parts in live.values() for part in parts for time_ns in (part.start_ns, part.end_ns))
     for start_ns, end_ns in (pair for pair in pairwise(edges_ns) if pair[1] - pair[0] > NS):
@@ -57,14 +56,12 @@ def runs_of(sensor: Sensor) -> Iterator[Run]:
             yield _on_one_grid(covering, start_ns, end_ns, calibrated=has_gains(sensor))
 
 
-def moving_parts(segment: Segment) -> list[Segment]:
-    """Without the gaps that were filled with one value."""
-    length = max(round(_STUCK_S * segment.rate_hz), 20)
-    is_same = segment.samples[1:] == segment.samples[:-1]
-    edges = np.flatnonzero(np.diff(is_same, prepend=False, append=False)).reshape(-1, 2)
-    stuck = edges[edges[:, 1] - edges[:, 0] >= length] + [0, 1]
-    moving = np.concatenate([[0], stuck.ravel(), [len(segment.samples)]]).reshape(-1, 2).tolist()
-    return [Segment(segment.time_of(a), segment.rate_hz, segment.samples[a:b]) for a, b in moving if b - a > 1]
+def _parts_with_onsets(channel: Channel) -> list[Segment]:
+    """Return the usable samples, without those in which the file says that an onset would be the recorder's own."""
+    parts = list(channel.segments)
+    for span in (span for span in channel.mask if span.defect in SPOILS_ONSETS):
+        parts = [part for segment in parts for part in segment.without(span.start_ns, span.end_ns)]
+    return parts
 
 
 def _on_one_grid(parts: dict[Channel, Segment], start_ns: int, end_ns: int, *, calibrated: bool) -> Run:
@@ -81,3 +78,13 @@ def _on_one_grid(parts: dict[Channel, Segment], start_ns: int, end_ns: int, *, c
         row -= row[0]
         row *= np.float32((1 / gain if calibrated else np.sign(gain)) * (-1 if (channel.dip_deg or 0) > 45 else 1))
     return Run(main.start_ns, main.rate_hz, tuple(parts), samples)
+
+
+def moving_parts(segment: Segment) -> list[Segment]:
+    """Without the gaps that were filled with one value."""
+    length = max(round(segment.rate_hz), 20)
+    is_same = segment.samples[1:] == segment.samples[:-1]
+    edges = np.flatnonzero(np.diff(is_same, prepend=False, append=False)).reshape(-1, 2)
+    stuck = edges[edges[:, 1] - edges[:, 0] >= length] + [0, 1]
+    moving = np.concatenate([[0], stuck.ravel(), [len(segment.samples)]]).reshape(-1, 2).tolist()
+    return [Segment(segment.time_of(a), segment.rate_hz, segment.samples[a:b]) for a, b in moving if b - a > 1]

@@ -1,9 +1,10 @@
-"""Filters, instruments, onsets and polarisation, on arrays of samples.
+"""Checks of samples, filters, instruments, onsets and polarisation, on arrays of samples.
 
 It uses no other package.
 """
 
 from phaselens_engine.signal.butterworth import Butterworth
+from phaselens_engine.signal.clipping import clipped_ranges
 from phaselens_engine.signal.instruments import (
     INSTRUMENTS,
     WOOD_ANDERSON_GAIN,
@@ -17,6 +18,7 @@ from phaselens_engine.signal.motion import covariance, is_clipped, polarisation_
 from phaselens_engine.signal.onsets import Onset, Search, find_onset
 from phaselens_engine.signal.peak_to_trough import swings
 from phaselens_engine.signal.polarity import first_motions
+from phaselens_engine.signal.quality import check_samples
 from phaselens_engine.signal.time_frequency import spectrogram
 
 __all__ = [
@@ -28,6 +30,8 @@ __all__ = [
     "Search",
     "Spectrum",
     "best_match",
+    "check_samples",
+    "clipped_ranges",
     "correlations",
     "covariance",
     "find_onset",

@@ -1,14 +1,17 @@
 """The direction of the first motion, where it is clear."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from phaselens_engine.arrays import FloatArray
+from phaselens_engine.arrays import BoolArray, FloatArray
 
 _NOISE_S = 1.0
 _FEWEST_OF_NOISE = 16
 """A parabola all but passes through fewer samples, and anything would then stand clear of them."""
 _FIRST_SWING_S = 0.3
+_PRECURSOR_SAMPLES = 12
+_PRECURSOR_SHARE = 0.03
 _CLEAR = 5.0
 """A swing must be so many times the noise..."""
 _DOUBTFUL = 2.5
@@ -16,7 +19,11 @@ _DOUBTFUL = 2.5
 
 
 def first_motions(samples: NDArray[np.floating], rate_hz: float, times_s: FloatArray) -> FloatArray:
-    """1 for up, -1 for down, and 0 where it is not clear. No filter is used, as any would add swings of its own."""
+    """Return 1 for up, -1 for down, and 0 where it is not clear.
+
+    A digitiser's zero-phase filter rings near the Nyquist frequency before a sharp onset. A short running mean takes
+    that out, and has no negative weight with which it could add a swing of its own.
+    """
     noise, swing, lead = (
         round(_NOISE_S * rate_hz),
         max(round(_FIRST_SWING_S * rate_hz), 4),
@@ -29,10 +36,19 @@ def first_motions(samples: NDArray[np.floating], rate_hz: float, times_s: FloatA
     # The microseism is taken out as a parabola through the second before.
     powers = (np.arange(-noise, swing) / noise)[:, None] ** np.arange(3)
     window -= window[:, :noise] @ np.linalg.pinv(powers[:noise]).T @ powers.T
-    motion = window[:, noise:] / (window[:, :noise].std(axis=1, keepdims=True) + 1e-300)
+    window[:, 3:] = (window[:, 3:] + 3 * window[:, 2:-1] + 3 * window[:, 1:-2] + window[:, :-3]) / 8
+    motion = window[:, noise:] / (window[:, 3:noise].std(axis=1, keepdims=True) + 1e-300)
+    motion[_is_precursor(motion)] = 0
     motion /= 1 + np.arange(swing) / swing  # the parabola strays from the noise as time goes on
     is_clear = np.abs(motion) > _CLEAR
     at, rows = is_clear.argmax(axis=1), np.arange(len(motion))
     sign = np.sign(motion[rows, at])
     is_contradicted = ((motion * sign[:, None] < -_DOUBTFUL) & (np.arange(swing) < at[:, None])).any(axis=1)
     return np.asarray(sign * (is_clear.any(axis=1) & ~is_contradicted & (firsts >= noise) & (at < lead + swing // 2)))
+
+
+def _is_precursor(motion: FloatArray) -> BoolArray:
+    """What is left of the ringing is tiny beside the samples that follow it."""
+    size = np.abs(motion)
+    ahead = sliding_window_view(np.pad(size, ((0, 0), (0, _PRECURSOR_SAMPLES))), _PRECURSOR_SAMPLES + 1, axis=1)
+    return np.asarray(size < _PRECURSOR_SHARE * ahead.max(axis=2))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.analysis.sizing.measuring import SLOWEST_KM_S
+from phaselens.analysis.sizing.windows import SLOWEST_KM_S
 from phaselens.data.events.detections import Detection
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds

@@ -1,6 +1,11 @@
 """miniSEED 2 through ObsPy and miniSEED 3 through pymseed, including archives too large to read."""
 
+import json
 import re
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -11,7 +16,7 @@ from obspy import UTCDateTime
 
 from phaselens.data.findings import Findings, Piece, Span
 from phaselens.data.readers.streams import Extent, extent_of, pieces_of, read_traces, sources_of
-from phaselens.records.channels import ChannelId, Segment
+from phaselens.records.channels import ChannelId, Defect, MaskedSpan, Segment, merged_spans
 from phaselens.records.notes import Note
 from phaselens.records.times import NS, from_datetime, iso
 
@@ -20,6 +25,20 @@ _DAY_NS = 86_400 * NS
 _SPILL_NS = 600 * NS
 """A day file's first and last record may reach into the days beside it."""
 _PROBED_FROM_BYTES = 2_000_000
+_SHORTEST_RECORD = 128
+_VERSIONS = {"R": 1, "D": 2, "Q": 3, "M": 4}
+"""The publication version for each quality code, as the miniSEED 3 specification maps them."""
+_DEFECTS = {
+    "AmplifierSaturation": Defect.CLIPPED,
+    "DigitizerClipping": Defect.CLIPPED,
+    "Spikes": Defect.GLITCH,
+    "Glitches": Defect.GLITCH,
+    "MissingData": Defect.GLITCH,
+    "TelemetrySyncError": Defect.GLITCH,
+    "FilterCharging": Defect.GLITCH,
+    "calibration_signals_present": Defect.CALIBRATION,
+    "time_tag_is_questionable": Defect.TIMING,
+}
 
 
 def scan_sds_name(path: Path) -> Findings | None:
@@ -73,7 +92,44 @@ def _as_day_file(path: Path, size: int) -> Extent | None:
 
 def _read_version_2(path: Path, span: Span | None) -> list[Piece]:
     limits = {"starttime": UTCDateTime(ns=span[0]), "endtime": UTCDateTime(ns=span[1])} if span else {}
-    return pieces_of(read_traces(path, "MSEED", **limits))
+    traces = [trace for trace in read_traces(path, "MSEED", **limits) if trace.data.dtype.kind in "iuf"]
+    versions = [_VERSIONS.get(trace.stats.mseed.dataquality, 0) for trace in traces]
+    return _with_flags(pieces_of(traces), versions, _flags(path, span) if _may_have_flags(path) else {})
+
+
+def _may_have_flags(path: Path) -> bool:
+    """Look at the flag bytes wherever a version 2 header could start, which is far quicker than parsing each record."""
+    blocks = np.memmap(path, np.uint8, "r", shape=(path.stat().st_size // _SHORTEST_RECORD, _SHORTEST_RECORD))
+    is_header = np.isin(blocks[:, 6], list(b"DRQM")) & np.isin(blocks[:, 7], list(b" \0")) & (blocks[:, 24] < 24)
+    activity, quality = blocks[is_header][:, [36, 38]].T
+    return bool((activity & 1).any() or quality.any())
+
+
+def _flags(path: Path, span: Span | None) -> dict[tuple[ChannelId, int], list[MaskedSpan]]:
+    """Return the records that their headers flag, by channel and publication version."""
+    import pymseed
+
+    limits: dict[str, Any] = {"starttime": iso(span[0]), "endtime": iso(span[1])} if span else {}
+    found = defaultdict(list)
+    # Reading the samples says if a record is damaged.
+    with suppress(pymseed.MiniSEEDError), pymseed.MS3RecordReader(path, skip_not_data=True, **limits) as records:
+        for record in records:
+            stated = json.loads(record.extra or "{}").get("FDSN", {}).get("Flags", {}) | record.flags_dict()
+            for defect in {_DEFECTS[name] for name, is_set in stated.items() if is_set and name in _DEFECTS}:
+                key = ChannelId.of(*pymseed.sourceid2nslc(record.sourceid)), record.pubversion
+                # Up to the next record's first sample, so that the flags of neighbouring records join.
+                found[key].append(MaskedSpan(record.starttime, record.endtime + record.samprate_period_ns // 2, defect))
+    return found
+
+
+def _with_flags(
+    pieces: list[Piece], versions: list[int], flags: Mapping[tuple[ChannelId, int], list[MaskedSpan]]
+) -> list[Piece]:
+    found = []
+    for (channel, segment), version in zip(pieces, versions, strict=True):
+        own = (flag for flag in flags.get((channel, version), ()) if flag.overlaps(segment.start_ns, segment.end_ns))
+        found.append((channel, replace(segment, flags=merged_spans(own, round(NS / segment.rate_hz)), version=version)))
+    return found
 
 
 def _read_either(path: Path, span: Span | None) -> list[Piece]:
@@ -85,7 +141,7 @@ def _read_either(path: Path, span: Span | None) -> list[Piece]:
 def scan_version_3(path: Path) -> Findings:
     notes: list[Note] = []
     segments = _segments_of_version_3(path, notes)
-    extents = [(channel, s.starttime, s.endtime, s.samprate if s.samplecnt else 0.0) for channel, s in segments]
+    extents = [(channel, s.starttime, s.endtime, s.samprate if s.samplecnt else 0.0) for channel, _, s in segments]
     found = sources_of(path, extents, partial(_read_version_3, path))
     found.notes += notes
     return found
@@ -93,21 +149,21 @@ def scan_version_3(path: Path) -> Findings:
 
 def _read_version_3(path: Path, span: Span | None) -> list[Piece]:
     limits = {"starttime": iso(span[0]), "endtime": iso(span[1])} if span else {}
-    return [
-        (channel, Segment(segment.starttime, segment.samprate, np.array(segment.np_datasamples, np.float32)))
-        for channel, segment in _segments_of_version_3(path, [], unpack_data=True, **limits)
-        if segment.sampletype in ("i", "f", "d")
-    ]
+    read = _segments_of_version_3(path, [], unpack_data=True, **limits)
+    read = [(channel, version, segment) for channel, version, segment in read if segment.sampletype in ("i", "f", "d")]
+    pieces = [(c, Segment(s.starttime, s.samprate, np.array(s.np_datasamples, np.float32))) for c, _, s in read]
+    return _with_flags(pieces, [version for _, version, _ in read], _flags(path, span))
 
 
-def _segments_of_version_3(path: Path, notes: list[Note], **options: Any) -> list[tuple[ChannelId, Any]]:
+def _segments_of_version_3(path: Path, notes: list[Note], **options: Any) -> list[tuple[ChannelId, int, Any]]:
+    """Return each segment with its channel and its publication version."""
     import pymseed
 
     traces = pymseed.MS3TraceList()
     try:
-        traces.add_file(path, **options)
+        traces.add_file(path, split_version=True, **options)
     except pymseed.MiniSEEDError:
         if not len(traces):
             raise
         notes.append(Note("skipped", "the rest of the file from a damaged record on"))
-    return [(ChannelId.of(*pymseed.sourceid2nslc(trace.sourceid)), segment) for trace in traces for segment in trace]
+    return [(ChannelId.of(*pymseed.sourceid2nslc(t.sourceid)), t.pubversion, segment) for t in traces for segment in t]

@@ -41,6 +41,7 @@ from phaselens_engine.earth import BUILT_IN
 from phaselens_engine.source import corrected, plain_name
 
 _MOST_NEIGHBOURS = 40
+_NEIGHBOURS_WITHIN_NS = 3600 * NS
 _LONGEST_UNPAGED_NS = 4 * 3600 * NS
 _PAGE_NS = 2 * 3600 * NS
 _UNMATCHED = "This review matches no event in the input. If it is one of them, open that and use Event ▸ Merge."
@@ -142,6 +143,7 @@ class Session:
         review = Review(event, Store(self.library.paths_of(entry), given), self.model, self.options.settings)
         review.models.given = self.model if self.options.model else None
         self._find_model_by_name(review)
+        review.neighbour_origins = self._origins_near(entry)
         navigation.begin(review)
         return review
 
@@ -237,6 +239,17 @@ class Session:
             pick for other in others for pick in self._picks.get(other, ()) if pick.enabled and not pick.is_amplitude
         )
         review.neighbours = review.network.grouped(picks)
+        review.neighbour_origins = self._origins_near(review.event.entry)
+
+    def _origins_near(self, entry: EventEntry) -> dict[Origin, float | None]:
+        """Return the origin and the magnitude of each other earthquake within an hour that is not rejected."""
+        entries = list(self.dataset.entries)
+        first, stop = (
+            bisect.bisect(entries, entry.time_ns + side * _NEIGHBOURS_WITHIN_NS, key=lambda other: other.time_ns)
+            for side in (-1, 1)
+        )
+        listings = (self.standings.listing(other) for other in entries[first:stop] if other is not entry)
+        return {one.origin: one.magnitude for one in listings if one.origin and one.status != "rejected"}
 
     def enter(self, review: Review, previous: View | None) -> None:
         """As the analyst left this event, or else in the manner of the one before."""

@@ -138,7 +138,7 @@ def _counterparts(saved: list[Pick], given: list[Pick]) -> dict[str, Pick]:
 
 def _as_read_now(saved: Pick, given: Pick, *, has_own_weight: bool) -> Pick:
     """Format 1 holds the input as ObsPy read it. These differences come from the readers, as no key could make them."""
-    saved = replace(saved, snr=given.snr, relative=given.relative)
+    saved = replace(saved, snr=given.snr, relative=given.relative, relative_weight=given.relative_weight)
     if not has_own_weight:
         saved = replace(saved, weight=given.weight)
     if saved.polarity == "undecidable":

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QRegion
 
+from phaselens.records.channels import MaskedSpan
 from phaselens.records.times import NS, from_seconds
 from phaselens.review import residuals, section
 from phaselens.review.review import Review
@@ -20,6 +21,7 @@ from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, 
 from phaselens.views.scenes.lines.decimation import Outlines, Rows
 from phaselens.views.scenes.lines.predicted_lines import PredictedLines
 from phaselens.views.scenes.lines.waveform import draw_traces
+from phaselens.views.scenes.mask_shading import masked_spans, shade_mask
 from phaselens.views.scenes.section_frame import frame_of
 from phaselens_engine.caching import cached_property
 
@@ -57,7 +59,15 @@ class SectionScene:
 
     @cached_property
     def _shown(self) -> list[Trace | None]:
-        return section.traces(self.review, self.stations)
+        rows = zip(self.stations, section.traces(self.review, self.stations), strict=True)
+        return [trace and self.review.drawn(key, trace) for key, trace in rows]
+
+    @cached_property
+    def _masked(self) -> dict[int, list[MaskedSpan]]:
+        """Return the defects of each row that has any."""
+        rows = enumerate(zip(self.stations, self._shown, strict=True))
+        spans = {row: masked_spans(self.review.sensor(key), trace.lane) for row, (key, trace) in rows if trace}
+        return {row: own for row, own in spans.items() if own}
 
     @cached_property
     def _laid_out(self) -> Rows:
@@ -72,6 +82,7 @@ class SectionScene:
         """Work out all that is slow about it. The review keeps that for the next scene of these rows."""
         for trace in filter(None, self._shown):
             trace.prepare_extremes()
+        _ = self._masked
         for curve in self._curves:
             _ = curve.span_s, curve.strength, curve.shown_group
 
@@ -226,6 +237,9 @@ class SectionScene:
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
         half = min(self.half_row, _TALLEST_TRACE)
         per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
+        for row, spans in self._masked.items():
+            box = QRectF(self.plot.left(), self.y[row] - half, self.plot.width(), 2 * half)
+            shade_mask(painter, self.theme, spans, self.scale, self.zeros_ns[row], box)
         if self.has_waveforms and self._waveforms:
             rows, lines = self._predicted
             lines.draw(painter, self.scale, [self.y[row] for row in rows], [per_unit[row] for row in rows], 1.3 * half)

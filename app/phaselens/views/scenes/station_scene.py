@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QRegion
 
+from phaselens.records.channels import MaskedSpan
 from phaselens.records.items import READINGS, Amplitude
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, from_seconds
@@ -20,6 +21,7 @@ from phaselens.views.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, 
 from phaselens.views.scenes.lines.decimation import Outlines, Rows
 from phaselens.views.scenes.lines.predicted_lines import PredictedLines
 from phaselens.views.scenes.lines.waveform import draw_traces
+from phaselens.views.scenes.mask_shading import masked_spans, name_defects, shade_mask
 from phaselens.views.scenes.station_header import draw_header
 from phaselens.views.scenes.station_overlay import LABEL_HEIGHT, draw_envelopes, draw_marks, draw_matches
 from phaselens_engine.caching import cached_property
@@ -70,7 +72,11 @@ class StationScene:
 
     @cached_property
     def traces(self) -> list[Trace]:
-        return self.review.traces
+        return [self.review.drawn(self.review.view.station, trace) for trace in self.review.traces]
+
+    @cached_property
+    def _masked(self) -> list[list[MaskedSpan]]:
+        return [masked_spans(self.review.sensor(self.review.view.station), trace.lane) for trace in self.traces]
 
     @cached_property
     def _rows(self) -> Rows:
@@ -152,12 +158,15 @@ class StationScene:
         painter.save()
         painter.setClipRect(self.plot)
         scale, middles, per_unit, reach = self.scale, self._middles, self._per_unit, self._half_height - 1
+        rooms = [Labels(box) for box in self._lane_boxes]
+        for spans, box, labels in zip(self._masked, self._lane_boxes, rooms, strict=True):
+            if spans:
+                name_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
         if self.overlay and view.envelopes:
             draw_envelopes(painter, theme, self.overlay, scale, middles, per_unit, reach, faint=self._shows_waveforms)
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
             self._predicted[0].draw(painter, scale, middles, [per_unit] * self._lanes, reach, bold=True)
-        rooms = [Labels(box) for box in self._lane_boxes]
         if self.overlay and view.arrivals:
             draw_marks(painter, theme, self.overlay.marks, scale, self.zero_ns, rooms, self._is_clear)
         if self.waveform:
