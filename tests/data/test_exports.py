@@ -209,7 +209,8 @@ def test_nordic_has_amplitudes_in_nanometres_on_lines_of_their_own(tmp_path):
 def test_nordic_names_what_its_columns_cannot_hold_and_invents_no_magnitude_type(tmp_path):
     event = local_event(obspy.UTCDateTime(2020, 1, 2, 0, 0, 1), "manual")
     event.picks[0].time = event.origins[0].time - 2
-    event.picks[1].waveform_id.network_code = "XX2020"
+    for pick in event.picks[:2]:
+        pick.waveform_id.network_code = "XX2020"
     event.magnitudes[0].magnitude_type = None
     theirs, losses = read_back(review_of(event, tmp_path), tmp_path, "nordic")
     assert [pick.time for pick in theirs.picks] == [pick.time for pick in event.picks[1:]]

@@ -60,7 +60,8 @@ def test_only_the_lines_concerned_differ_and_they_are_complete(tmp_path, event):
 
     def changed():
         written(review, tmp_path / "back", "nordic")
-        return [(a, b) for a, b in zip(old, (tmp_path / "back").read_text().splitlines(), strict=True) if a != b]
+        new = [line for line in (tmp_path / "back").read_text().splitlines() if not line.startswith(" Origin note: ")]
+        return [(a, b) for a, b in zip(old, new, strict=True) if a != b]
 
     first = min((pick for pick in review.all_of(Pick) if pick.phase == "P"), key=lambda pick: pick.time_ns)
     review.edit("polarity", put=[replace(first, polarity="negative")])

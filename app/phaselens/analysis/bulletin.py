@@ -7,14 +7,17 @@ import numpy as np
 
 from phaselens.analysis import locating
 from phaselens.analysis.sizing.scales import latest
+from phaselens.analysis.sizing.values import station_values
 from phaselens.analysis.waveforms import fit_report
+from phaselens.data.exports import results
 from phaselens.data.quakeml import documents
 from phaselens.records.items import MAGNITUDES, READINGS, Amplitude
 from phaselens.records.mechanisms import mechanism_text
-from phaselens.records.notes import counted
+from phaselens.records.notes import counted, degree_decimals, length_text
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, clock, iso
 from phaselens.review import remarks, residuals, section
+from phaselens.review.exporting import is_rejected, subject_of
 from phaselens.review.queue.standings import listing_of
 from phaselens.review.review import Review
 
@@ -26,25 +29,11 @@ _PAGE_COLUMNS = 96
 
 def title(review: Review) -> str:
     """With the magnitude that counts now; the window's has the input's."""
-    return listing_of(review).title if review.origin else review.title
+    return "REJECTED  " * is_rejected(review) + (listing_of(review).title if review.origin else review.title)
 
 
 def heading_lines(review: Review) -> list[str]:
-    origin, lines = review.origin, []
-    if origin:
-        depth = "depth unknown" if origin.depth_km is None else f"{origin.depth_km:.1f} km deep"
-        lines.append(
-            f"Origin     {iso(origin.time_ns)[:22]}Z  {origin.latitude:.4f}°  {origin.longitude:.4f}°  {depth}"
-        )
-    else:
-        lines.append("Origin     none")
-    if review.solution and (quality := review.solution.quality):
-        error = "fixed" if quality.ellipse.depth_km is None else f"± {quality.ellipse.depth_km:.1f} km"
-        sentences = [s for s in locating.describe(review.solution)[1:] if not s.startswith("Moved ")]
-        lines += [
-            f"           {' '.join([f'Depth {error}.', *sentences[:2]])}",
-            *(f"           {part}" for s in sentences[2:] for part in textwrap.wrap(s, _PAGE_COLUMNS)),
-        ]
+    lines = [f"{'' if at else 'Origin':11}{text}" for at, text in enumerate(_origin_texts(review))]
     lines += [f"{'' if at else 'Magnitude':11}{text}" for at, text in enumerate(_magnitude_texts(review))]
     if review.mechanism:
         parts = "strike/dip/rake" if len(review.mechanism) == 3 else "Mrr, Mtt, Mpp, Mrt, Mrp, Mtp"
@@ -60,6 +49,26 @@ def heading_lines(review: Review) -> list[str]:
         *lines,
         f"Review     {verdict.status}; residuals in {review.model.name}. {' '.join(verdict.notes.split())}".rstrip(),
     ]
+
+
+def _origin_texts(review: Review) -> list[str]:
+    """Return the hypocentre, its quality and its flags, a line each."""
+    origin, quality = review.origin, review.solution.quality if review.solution else None
+    if origin is None:
+        return ["none"]
+    decimals = max(4, degree_decimals(quality.ellipse.minor_km if quality else None))
+    depth = "depth unknown" if origin.depth_km is None else f"{length_text(origin.depth_km)} deep"
+    epicentre = f"{origin.latitude:.{decimals}f}°  {origin.longitude:.{decimals}f}°"
+    texts, subject = list[str](), subject_of(review)
+    if review.solution and quality:
+        error = "fixed" if quality.ellipse.depth_km is None else f"± {length_text(quality.ellipse.depth_km)}"
+        sentences = [s for s in locating.describe(review.solution)[1:] if not s.startswith("Moved ")]
+        texts = [" ".join([f"Depth {error}.", *sentences[:2]]), *sentences[2:]]
+    elif subject.origin_element and subject.origin_element.depth_type == "operator assigned":
+        texts = ["Depth fixed."]
+    texts += [text for kind, text in results.flags_of(subject) if kind == results.ORIGIN_NOTE and text not in texts]
+    wrapped = (part for text in texts for part in textwrap.wrap(_printable(text), _PAGE_COLUMNS))
+    return [f"{iso(origin.time_ns)[:22]}Z  {epicentre}  {depth}", *wrapped]
 
 
 def _magnitude_texts(review: Review) -> list[str]:
@@ -83,7 +92,9 @@ def _station_columns(review: Review, reading: Pick | Amplitude) -> str:
     """Its code, distance and azimuth."""
     way, distance, azimuth = review.distance_azimuth(review.place_key(reading)), "", ""
     if way:
-        distance = f"{way.distance_km:.1f}km" if way.distance_km < 1000 else f"{way.distance_deg:.1f}°"
+        distance = (
+            length_text(way.distance_km).replace(" ", "") if way.distance_km < 1000 else f"{way.distance_deg:.1f}°"
+        )
         azimuth = f"{way.azimuth_deg:.0f}"
     return f"{_printable(reading.channel.station_id.strip('.')):9.9} {distance:>7} {azimuth:>4}"
 
@@ -123,16 +134,31 @@ def pick_lines(review: Review) -> list[str]:
 
 
 def _reading_rows(review: Review) -> list[tuple[float, str, int, str]]:
-    """The amplitudes that were read in the review and count, under their IASPEI names."""
+    """Return the amplitudes that count, under their IASPEI names, each with its station magnitude."""
     rows = []
-    for reading in (a for a in review.all_of(Amplitude) if not a.rejected and a.kind in MAGNITUDES):
+    for reading, magnitude in _station_magnitudes(review):
         (name, unit, _), way = READINGS[reading.kind], review.distance_azimuth(review.place_key(reading))
         size = f"{reading.metres:.0f} s" if unit == "s" else remarks.size_text(reading.metres, unit)
         period = f" {reading.period_s:.3g} s" if reading.period_s else ""
         start = f"{_station_columns(review, reading)} {name:8} {clock(reading.time_ns, 2)}"
         text = f"{start} {_printable(reading.channel.component):1.1} {size}{period}"
+        text += "" if magnitude is None else f"  {reading.kind} {magnitude:z.1f}"
         rows.append((way.distance_km if way else np.inf, reading.channel.station, reading.time_ns, text))
     return rows
+
+
+def _station_magnitudes(review: Review) -> list[tuple[Amplitude, float | None]]:
+    """Return each amplitude with the magnitude that the event has for it, or else with the one that it gives now."""
+    elements = results.station_magnitudes_of(subject_of(review).event)
+    stated = {str(element.amplitude_id): float(element.mag) for element in reversed(elements)}
+    stations = [station for kind in MAGNITUDES for station in station_values(review, kind=kind)]
+    computed = {amplitude.id: value for station in stations for amplitude, value in station.data}
+    amplitudes = {a.id: a for a in (*review.all_of(Amplitude), *(a for s in stations for a in s.amplitudes))}
+    return [
+        (amplitude, stated.get(key, computed.get(key)))
+        for key, amplitude in amplitudes.items()
+        if not amplitude.rejected and amplitude.kind in MAGNITUDES
+    ]
 
 
 def section_lines(review: Review) -> list[str]:

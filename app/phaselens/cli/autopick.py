@@ -21,4 +21,4 @@ def run(arguments: argparse.Namespace) -> None:
         )
         return subject_of(review, only=[replace(pick, created_ns=review.signature()["created_ns"]) for pick in picks])
 
-    export.each_event(arguments, pick)
+    export.each_event(arguments, pick, result="picks")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from phaselens.cli import options
-from phaselens.data.exports.formats import EXPORTS, check_not_input, export, format_for
+from phaselens.data.exports.formats import EXPORTS, check_holds, check_not_input, export, format_for
 from phaselens.data.exports.subject import Subject
 from phaselens.records.items import STATUSES
 from phaselens.review.exporting import subject_of
@@ -26,8 +26,17 @@ def run(arguments: argparse.Namespace) -> None:
     each_event(arguments, subject_of, waveforms=format_for(arguments.output, arguments.to) == "sac")
 
 
-def each_event(arguments: argparse.Namespace, work: Callable[[Review], Subject], *, waveforms: bool = True) -> None:
+def each_event(
+    arguments: argparse.Namespace, work: Callable[[Review], Subject], *, waveforms: bool = True, result: str = ""
+) -> None:
+    """Do the work on each event that is asked for, and write them all to the output, if there is one.
+
+    `result` is what the work yields: "picks", "origin", "magnitude" or "mechanism". A format that cannot hold it
+    is refused.
+    """
     form = arguments.output and format_for(arguments.output, arguments.to)
+    if form and result not in ("", "picks"):
+        check_holds(form, result)
     session = options.open_session(arguments)
     if form:
         check_not_input(arguments.output, session.dataset.files)
@@ -37,6 +46,17 @@ def each_event(arguments: argparse.Namespace, work: Callable[[Review], Subject],
         return work(review) if form == "sac" else replace(work(review), stations=())
 
     subjects = options.for_each_event(session, arguments, kept, waveforms=waveforms)
-    withdrawn = session.standings.withdrawn()
-    for loss in export(subjects, arguments.output, form, session.dataset.files, withdrawn) if form else ():
-        options.warn(loss)
+    if form:
+        said = export(
+            subjects,
+            arguments.output,
+            form,
+            session.dataset.files,
+            session.standings.withdrawn(),
+            with_rejected=arguments.status == "rejected",
+            needs_picks=result == "picks",
+        )
+    else:
+        said = [f"{subject.entry.title} is a rejected event." for subject in subjects if subject.is_rejected]
+    for sentence in said:
+        options.warn(sentence)

@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
             options.warn(fit_report.doubts_text(fitted.fit))
         return subject_of(review)
 
-    export.each_event(arguments, fit)
+    export.each_event(arguments, fit, result="mechanism")
 
 
 def _windows(review: Review, name: str) -> list[tuple[str, str]]:

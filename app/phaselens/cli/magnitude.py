@@ -44,4 +44,4 @@ def run(arguments: argparse.Namespace) -> None:
             )
         return subject_of(review)
 
-    export.each_event(arguments, measure)
+    export.each_event(arguments, measure, result="magnitude")

@@ -1,17 +1,21 @@
 """A review as the subject of an export."""
 
+import re
 from collections.abc import Iterable
 
 from obspy.core.event import CreationInfo
 
-from phaselens.data.exports.subject import Subject
+from phaselens.data.exports.subject import NOT_EXISTING, Subject
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.documents import new_document, shallow_copy
 from phaselens.records.items import Amplitude, Item, Magnitude, Mechanism, Solution
 from phaselens.records.picks import Pick
 from phaselens.review.review import Review
 from phaselens.storage.preferences import Preferred
-from phaselens.storage.reviews.quakeml_items import event_of
+from phaselens.storage.reviews.quakeml_items import event_of, verdict_from
+from phaselens_engine.source import options_of
+
+_SEISAN_MODEL = re.compile(r"STATION.\.HYP", re.IGNORECASE)
 
 
 def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
@@ -29,6 +33,10 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
         ids = {"origin": base.preferred_origin_id, "magnitude": base.preferred_magnitude_id}
         stale = {str(ids[result.kind]): result for result in review.out_of_date if result.kind in ids}
         event = event_of(base, items, Preferred(), stale)
+    if is_rejected(review):
+        event.event_type, event.event_type_certainty = NOT_EXISTING, None
+    elif event.event_type == NOT_EXISTING:
+        event.event_type = None
     picks = sorted((item for item in items.values() if isinstance(item, Pick)), key=lambda pick: pick.time_ns)
     warnings = tuple(str(result) for result in stale.values() if result.counts)
     ours = [item for item in items.values() if isinstance(item, Amplitude)]
@@ -41,7 +49,26 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
         amplitudes_m=review.amplitudes_m
         | {amplitude.id: amplitude.metres for amplitude in ours if amplitude.kind == "ML" and amplitude.metres},
         author=review.settings.author,
+        fixed_depth_km=_fixed_depth_km(review, event),
+        seisan_datum_km=options_of(review.model).datum_km if _SEISAN_MODEL.search(review.model.name) else 0.0,
     )
+
+
+def is_rejected(review: Review) -> bool:
+    """Return whether the event is false: rejected in the review, or marked so in the input and not since accepted."""
+    if review.verdict.status in ("rejected", "reviewed"):
+        return review.verdict.status == "rejected"
+    given = review.store.contents.base
+    # An export of an earlier release says so only in a comment.
+    statuses = [verdict.status for comment in given.comments if (verdict := verdict_from(comment.text or ""))]
+    return given.event_type == NOT_EXISTING or statuses[-1:] == ["rejected"]
+
+
+def _fixed_depth_km(review: Review, event: ObsPyEvent) -> float | None:
+    origins = (origin for origin in event.origins if str(origin.resource_id) == review.results.origin_id)
+    if review.origin and any(origin.depth_type == "operator assigned" for origin in origins):
+        return review.origin.depth_km
+    return None
 
 
 def _give_agency(event: ObsPyEvent, review: Review) -> None:

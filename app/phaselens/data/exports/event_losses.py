@@ -1,24 +1,28 @@
 """What an export lost of origins, magnitudes, amplitudes and mechanisms."""
 
 import math
+import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from phaselens.data.exports import flat
+from phaselens.data.exports import flat, results
 from phaselens.data.exports.fields import in_ascii
 from phaselens.data.exports.subject import Subject
+from phaselens.data.exports.uncertainties import STANDARD_ERRORS
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.hypocentre import origins_of
 from phaselens.data.readers.drafts import Located
-from phaselens.records.notes import counted, in_words
+from phaselens.records.notes import counted, in_words, listed
 from phaselens.records.origins import Origin, rough_km
-from phaselens.records.times import NS
+from phaselens.records.times import NS, date_and_time
 
+_MOST_FLAGS, _LONGEST_FLAG = 12, 300
 _ORIGIN_FIELDS: dict[str, Callable[[Located], object]] = {
     "depth": lambda located: located.origin.depth_km,
     "RMS": lambda located: located.rms_s,
     "gap": lambda located: located.gap_deg,
+    "time error": lambda located: located.time_error_s,
     "horizontal error": lambda located: located.horizontal_error_km,
     "depth error": lambda located: located.depth_error_km,
     "fixed time": lambda located: located.time_is_fixed or None,
@@ -76,8 +80,8 @@ def lost_of_events(subjects: Sequence[Subject], events: list[ObsPyEvent]) -> lis
 
 def _lost_results(subject: Subject, theirs: list[ObsPyEvent]) -> dict[str, int]:
     event = subject.event
-    magnitudes = [m.value for other in theirs for m in flat.magnitudes_of(other)]
-    mechanisms = [values for other in theirs for values in flat.mechanisms_of(other)]
+    magnitudes = [m.value for other in theirs for m in results.magnitudes_of(other)]
+    mechanisms = [values for other in theirs for values in results.mechanisms_of(other)]
     sizes = [a.generic_amplitude for other in theirs for a in other.amplitudes if a.generic_amplitude]
     text, altered = _altered_comments(event, theirs)
     ours = [
@@ -88,8 +92,8 @@ def _lost_results(subject: Subject, theirs: list[ObsPyEvent]) -> dict[str, int]:
     # What has been superseded is told apart, lest its loss be taken for that of the result.
     (lost_magnitudes, lost_mechanisms), (all_magnitudes, all_mechanisms) = (
         (
-            _unmatched([m.value for m in flat.magnitudes_of(event, superseded=with_old)], magnitudes, _is_same_size),
-            _unmatched(flat.mechanisms_of(event, superseded=with_old), mechanisms, _is_same_mechanism),
+            _unmatched([m.value for m in results.magnitudes_of(event, superseded=with_old)], magnitudes, _is_same_size),
+            _unmatched(results.mechanisms_of(event, superseded=with_old), mechanisms, _is_same_mechanism),
         )
         for with_old in (False, True)
     )
@@ -97,7 +101,7 @@ def _lost_results(subject: Subject, theirs: list[ObsPyEvent]) -> dict[str, int]:
         "magnitude": lost_magnitudes,
         "superseded magnitude": all_magnitudes - lost_magnitudes,
         "station magnitude": max(
-            0, len(event.station_magnitudes) - sum(len(other.station_magnitudes) for other in theirs)
+            0, len(results.station_magnitudes_of(event)) - sum(len(other.station_magnitudes) for other in theirs)
         ),
         "amplitude": _unmatched(ours, sizes, lambda both, b: any(math.isclose(a, b, rel_tol=0.01) for a in both)),
         "mechanism": lost_mechanisms,
@@ -108,8 +112,8 @@ def _lost_results(subject: Subject, theirs: list[ObsPyEvent]) -> dict[str, int]:
 
 def _altered_comments(event: ObsPyEvent, theirs: list[ObsPyEvent]) -> tuple[str, list[str]]:
     """All the text of theirs, without spaces; and those of ours that are not in it."""
-    text = "".join("".join(text.split()) for other in theirs for text in flat.comments_of(other))
-    return text, [comment for comment in flat.comments_of(event) if not _is_among(comment, text)]
+    text = "".join("".join(text.split()) for other in theirs for text in results.comments_of(other))
+    return text, [comment for comment in results.comments_of(event) if not _is_among(comment, text)]
 
 
 def _is_among(comment: str, text: str) -> bool:
@@ -139,16 +143,38 @@ def _is_same_mechanism(a: tuple[float, ...], b: tuple[float, ...]) -> bool:
 def _lost_details(subject: Subject, event: ObsPyEvent, origin_id: str, origin: Origin) -> list[str]:
     """Of the preferred origin and magnitude, and of the event."""
     ours, element = flat.located_of(subject), next(o for o in event.origins if str(o.resource_id) == origin_id)
-    theirs, own = flat.located_from(origin, element), flat.origin_element_of(subject)
+    theirs, own = flat.located_from(origin, element), subject.origin_element
     names = [name for name, value in _ORIGIN_FIELDS.items() if ours and value(ours) and value(theirs) is None]
+    with_levels = flat.located_of(subject, STANDARD_ERRORS)
+    names = [
+        f"{name} (of unknown confidence level)" if with_levels and _ORIGIN_FIELDS[name](with_levels) is None else name
+        for name in names
+    ]
     has_residuals = [any(a.time_residual is not None for a in one.arrivals) if one else False for one in (own, element)]
-    kinds = [[m.kind.lower() for m in flat.magnitudes_of(one)[:1]] for one in (subject.event, event)]
+    kinds = [[m.kind.lower() for m in results.magnitudes_of(one)[:1]] for one in (subject.event, event)]
     checks = {
         "residuals": has_residuals[0] and not has_residuals[1],
         "magnitude's type": all(kinds) and kinds[0] != kinds[1] and kinds[0] != [""],
         "type": subject.event.event_type not in (None, "earthquake", "not reported", event.event_type),
     }
     return names + [name for name, is_lost in checks.items() if is_lost]
+
+
+def lost_flags(title: str, subjects: Sequence[Subject]) -> list[str]:
+    """Return sentences that give the flags on origins and mechanisms, for a format that has no comments."""
+    events_by_flag: dict[tuple[str, str], list[str]] = {}
+    for subject in subjects:
+        for prefix, text in results.flags_of(subject):
+            noun = "origin" if prefix == results.ORIGIN_NOTE else "mechanism"
+            shortened = textwrap.shorten(text, _LONGEST_FLAG, placeholder="…")
+            events_by_flag.setdefault((noun, shortened), []).append(date_and_time(subject.entry.time_ns))
+    sentences = [
+        f"{title} cannot hold this flag on the {noun} of {listed(events, 3)}: {text}"
+        for (noun, text), events in events_by_flag.items()
+    ]
+    if (rest := len(sentences) - _MOST_FLAGS) > 0:
+        sentences[_MOST_FLAGS:] = [f"{title} cannot hold {counted(rest, 'more flag')}, which QuakeML would."]
+    return sentences
 
 
 def rounding_of_origins(title: str, subjects: Sequence[Subject], events: list[ObsPyEvent]) -> list[str]:

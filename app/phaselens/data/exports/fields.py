@@ -2,6 +2,8 @@
 
 import unicodedata
 
+_SIGNS = str.maketrans({"°": " deg", "±": "+/-", "×": "x", "−": "-", "–": "-", "’": "'"})
+
 
 def put(line: str, columns: tuple[int, int] | int, text: str) -> str:
     """Text is set to the left, and cut to fit."""
@@ -24,6 +26,11 @@ def figure(value: float | None, width: int, decimals: int) -> str:
     return text.rjust(width) if len(text) <= width else " " * width
 
 
+def error_figure(error: float | None, width: int) -> str:
+    """Format an error with one decimal, or with more where one would make it 0."""
+    return figure(error, width, 3 if error and error < 0.1 else 1)
+
+
 def whole(value: float | None, width: int, scale: float = 1) -> str:
     """For an integer, or a number whose point the format implies. Blank if it does not fit."""
     text = "" if value is None else str(round(value * scale))
@@ -32,7 +39,8 @@ def whole(value: float | None, width: int, scale: float = 1) -> str:
 
 def in_ascii(text: str) -> str:
     """Letters lose their accents, and whatever else ASCII lacks becomes a question mark."""
-    bare = "".join(char for char in unicodedata.normalize("NFD", text) if not unicodedata.combining(char))
+    decomposed = unicodedata.normalize("NFD", text.translate(_SIGNS))
+    bare = "".join(char for char in decomposed if not unicodedata.combining(char))
     return " ".join(bare.split()).encode("ascii", "replace").decode()
 
 

@@ -1,21 +1,17 @@
 """An event as a phase file has it: one origin, and a row for each pick with what the locator made of it."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
+from phaselens.data.exports.results import agency_of, station_magnitudes_of
 from phaselens.data.exports.subject import Subject
-from phaselens.data.findings import ObsPyEvent
-from phaselens.data.quakeml.documents import preferred
-from phaselens.data.quakeml.mechanisms import filed_mechanism, filed_source
+from phaselens.data.exports.uncertainties import Confidence, with_errors_at
 from phaselens.data.quakeml.picks import channel_of
 from phaselens.data.readers.drafts import KM_PER_DEG, FiledMagnitude, Located, Reading, Size
 from phaselens.records.origins import Origin
-from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.records.picks import Pick, is_amplitude_name, is_same_station
 from phaselens_engine.earth import separation
-
-
-def origin_element_of(subject: Subject) -> Any:
-    return next((origin for origin in subject.event.origins if str(origin.resource_id) == subject.origin_id), None)
 
 
 def _km(metres: float | None) -> float | None:
@@ -26,15 +22,12 @@ def _error(errors: Any) -> float | None:
     return None if errors is None or errors.uncertainty is None else float(errors.uncertainty)
 
 
-def _agency(element: Any) -> str:
-    return str((element.creation_info and element.creation_info.agency_id) or "")
-
-
 def located_from(origin: Origin, element: Any) -> Located:
     if element is None:
         return Located(origin)
-    found = Located(origin, _agency(element), depth_is_fixed=element.depth_type == "operator assigned")
+    found = Located(origin, agency_of(element), depth_is_fixed=element.depth_type == "operator assigned")
     found.time_is_fixed, found.epicentre_is_fixed = bool(element.time_fixed), bool(element.epicenter_fixed)
+    found.depth_is_from_depth_phases = element.depth_type == "constrained by depth phases"
     if quality := element.quality:
         found.rms_s, found.gap_deg = quality.standard_error, quality.azimuthal_gap
         found.stations, found.phases = quality.used_station_count, quality.used_phase_count
@@ -53,92 +46,70 @@ def located_from(origin: Origin, element: Any) -> Located:
     return found
 
 
-def located_of(subject: Subject) -> Located | None:
-    return located_from(subject.origin, origin_element_of(subject)) if subject.origin else None
+def located_of(subject: Subject, confidence: Confidence | None = None) -> Located | None:
+    """Return the preferred origin, with its errors as they are stated, or else at the given confidence levels."""
+    element = subject.origin_element
+    located = located_from(subject.origin, element) if subject.origin else None
+    return with_errors_at(confidence, located, element) if located and element and confidence else located
 
 
-def _is_ours(element: Any) -> bool:
-    """Whether a magnitude or a mechanism was worked out here."""
-    method = str(element.method_id)
-    return "phaselens/calibration" in method or method.startswith(ID_PREFIX)
+def readings_of(subject: Subject, shares_line: Callable[[Pick, str], bool] = lambda pick, kind: False) -> list[Reading]:
+    """Return a row for each pick, in order of time.
 
-
-def _superseded_mechanisms(event: ObsPyEvent) -> list[Any]:
-    """Of ours, all but the preferred one, or else the last, of each method."""
-    ours = [element for element in event.focal_mechanisms if _is_ours(element)]
-    by_rank = sorted(ours, key=lambda element: str(element.resource_id) == str(event.preferred_focal_mechanism_id))
-    current = {str(element.method_id): element for element in by_rank}
-    return [element for element in ours if current[str(element.method_id)] is not element]
-
-
-def _superseded_magnitudes(event: ObsPyEvent, first: Any) -> list[Any]:
-    """Those that we worked out for earlier origins, or with a tensor that has been fitted again."""
-    measured = [e for e in event.magnitudes if "phaselens/calibration" in str(e.method_id)]
-    is_ours_first = any(e is first for e in measured)
-    origin_id = str(first.origin_id if is_ours_first else event.preferred_origin_id)
-    current = {e.magnitude_type: e for e in measured if str(e.origin_id) == origin_id}
-    current |= {first.magnitude_type: first} if is_ours_first else {}
-    refitted = {str(e.moment_tensor.moment_magnitude_id) for e in _superseded_mechanisms(event) if e.moment_tensor}
-    return [
-        *(e for e in measured if current.get(e.magnitude_type) is not e),
-        *(e for e in event.magnitudes if str(e.resource_id) in refitted),
-    ]
-
-
-def magnitudes_of(
-    event: ObsPyEvent, *, superseded: bool = True, ours_by: str = "", others_by: str = ""
-) -> list[FiledMagnitude]:
-    """The preferred one first, and then ours. One that names no agency is `ours_by` or `others_by`."""
-    elements = [element for element in event.magnitudes if element.mag is not None]
-    first = preferred(elements, event.preferred_magnitude_id)
-    left_out = set() if superseded else set(map(id, _superseded_magnitudes(event, first)))
-    kept = [e for e in elements if e is first or id(e) not in left_out]
-    return [
-        FiledMagnitude(float(e.mag), e.magnitude_type or "", _agency(e) or (ours_by if _is_ours(e) else others_by))
-        for e in sorted(kept, key=lambda e: (e is not first, not _is_ours(e)))
-    ]
-
-
-def mechanisms_of(event: ObsPyEvent, *, superseded: bool = True) -> list[tuple[float, ...]]:
-    """The preferred one first."""
-    left_out = set() if superseded else set(map(id, _superseded_mechanisms(event)))
-    others = (str(m.resource_id) for m in event.focal_mechanisms if id(m) not in left_out)
-    ids = [str(event.preferred_focal_mechanism_id), *others]
-    return list(dict.fromkeys(filter(None, (filed_mechanism(event, key) for key in ids))))
-
-
-def centroid_with(event: ObsPyEvent, values: tuple[float, ...]) -> Origin | None:
-    sources = (filed_source(event, None, str(element.resource_id)) for element in event.focal_mechanisms)
-    return next((source.centroid for source in sources if source and source.mechanism == values), None)
-
-
-def comments_of(event: ObsPyEvent) -> list[str]:
-    """That a review is under way is no news."""
-    texts = (" ".join((comment.text or "").split()) for comment in event.comments)
-    return [text for text in texts if text not in ("", "Review: in progress.")]
-
-
-def readings_of(subject: Subject) -> list[Reading]:
-    """In order of time. An amplitude for a magnitude gets a row of its own, such as IAML, unless it has one."""
-    origin, elements = origin_element_of(subject), {str(pick.resource_id): pick for pick in subject.event.picks}
+    An amplitude for a magnitude gets a row of its own, such as IAML, unless its pick is such a row already, or
+    `shares_line` says of its pick and its kind that it stays on that pick's row.
+    """
+    origin, elements = subject.origin_element, {str(pick.resource_id): pick for pick in subject.event.picks}
     arrivals = {str(arrival.pick_id): arrival for arrival in origin.arrivals} if origin else {}
     rows = {pick.id: _reading(subject, pick, arrivals.get(pick.id), elements.get(pick.id)) for pick in subject.picks}
+    by_amplitude: dict[str, Reading] = {}
     for amplitude in subject.event.amplitudes:
-        key, row, kind = str(amplitude.resource_id), rows.get(str(amplitude.pick_id)), amplitude.type or ""
-        if amplitude.evaluation_status == "rejected" or amplitude.generic_amplitude is None:
-            continue
-        if key in subject.amplitudes_m:
-            if not (row and "AML" in row.pick.phase) and (pick := _pick_for(amplitude, row.pick if row else None)):
-                row = rows[pick.id] = _reading(subject, pick, None, None)
-            if row and row.pick.is_amplitude:
-                row.sizes.append(Size(subject.amplitudes_m[key], "AML", "m", amplitude.period))
-        elif row and "AML" not in kind:
-            row.sizes = [size for size in row.sizes if not size.kind == kind == "END"]
-            row.sizes.append(Size(amplitude.generic_amplitude, kind, amplitude.unit, amplitude.period))
-        elif kind.startswith(("IA", "IV")) and "AML" not in kind and (pick := _pick_for(amplitude, None, kind)):
-            rows[pick.id] = _reading(subject, pick, None, None)
-            rows[pick.id].sizes.append(Size(amplitude.generic_amplitude, kind[1:], amplitude.unit, amplitude.period))
-    return sorted(rows.values(), key=lambda row: row.pick.time_ns)
+        row, size = rows.get(str(amplitude.pick_id)), _size_of(amplitude, subject)
+        if size and _needs_own_row(size, row, shares_line):
+            pick = _pick_for(amplitude, f"I{size.kind}", row.pick if row else None, subject)
+            row = rows.setdefault(pick.id, _reading(subject, pick, None, None)) if pick else None
+        if row and size:
+            row.sizes = [*(other for other in row.sizes if not other.kind == size.kind == "END"), size]
+        if row:
+            by_amplitude[str(amplitude.resource_id)] = row
+    in_order = sorted(rows.values(), key=lambda row: row.pick.time_ns)
+    _add_station_magnitudes(subject, in_order, by_amplitude)
+    return in_order
+
+
+def _size_of(amplitude: Any, subject: Subject) -> Size | None:
+    """Return None for an amplitude that is rejected, or that is for ML and of unknown meaning."""
+    key, kind = str(amplitude.resource_id), amplitude.type or ""
+    if amplitude.evaluation_status == "rejected" or amplitude.generic_amplitude is None:
+        return None
+    if key in subject.amplitudes_m:
+        return Size(subject.amplitudes_m[key], "AML", "m", amplitude.period)
+    kind = kind[1:] if kind.startswith(("IA", "IV")) else kind
+    return None if "AML" in kind else Size(amplitude.generic_amplitude, kind, amplitude.unit, amplitude.period)
+
+
+def _needs_own_row(size: Size, row: Reading | None, shares_line: Callable[[Pick, str], bool]) -> bool:
+    if not (is_amplitude_name(f"I{size.kind}") and size.unit in ("m", "m/s")):
+        return False
+    if row is None:
+        return True
+    is_own_row = "AML" in row.pick.phase if size.kind == "AML" else row.pick.is_amplitude and row.pick.phase != "AMP"
+    others = [other for other in row.sizes if other.unit in ("m", "m/s")]
+    has_room = all(math.isclose(other.value, size.value, rel_tol=0.01) for other in others)  # two files may give one
+    return not (is_own_row or (has_room and shares_line(row.pick, size.kind)))
+
+
+def _add_station_magnitudes(subject: Subject, rows: list[Reading], by_amplitude: dict[str, Reading]) -> None:
+    """Put each on the row of its amplitude, or, if it names none, on the first free row of its station."""
+    elements = station_magnitudes_of(subject.event)
+    for element in sorted(elements, key=lambda element: not element.amplitude_id):
+        row = by_amplitude.get(str(element.amplitude_id))
+        if not element.amplitude_id and element.waveform_id:
+            channel = subject.as_written(channel_of(element.waveform_id))
+            free = (r for r in rows if is_same_station(r.pick.channel, channel) and not r.station_magnitude)
+            row = min(free, key=lambda r: (not r.pick.enabled, not r.sizes), default=None)
+        if row and not row.station_magnitude:
+            row.station_magnitude = FiledMagnitude(float(element.mag), element.station_magnitude_type or "")
 
 
 def _reading(subject: Subject, pick: Pick, arrival: Any, element: Any) -> Reading:
@@ -160,10 +131,11 @@ def _reading(subject: Subject, pick: Pick, arrival: Any, element: Any) -> Readin
     return reading
 
 
-def _pick_for(amplitude: Any, onset: Pick | None, name: str = "IAML") -> Pick | None:
+def _pick_for(amplitude: Any, name: str, onset: Pick | None, subject: Subject) -> Pick | None:
     window = amplitude.time_window
     time_ns = window.reference.ns if window and window.reference else onset.time_ns if onset else None
-    channel = channel_of(amplitude.waveform_id) if amplitude.waveform_id else onset.channel if onset else None
+    stream = amplitude.waveform_id
+    channel = subject.as_written(channel_of(stream)) if stream else onset.channel if onset else None
     if time_ns is None or channel is None or (onset and not onset.enabled):
         return None
     return Pick(f"{amplitude.resource_id}/reading", channel, name, time_ns, amplitude.evaluation_mode == "automatic")

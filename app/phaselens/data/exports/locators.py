@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 
-from phaselens.data.exports import flat
-from phaselens.data.exports.fields import as_file, degrees_and_minutes, east_of, figure, put, whole
-from phaselens.data.exports.remarks import Remarks
-from phaselens.data.exports.subject import Subject
+from phaselens.data.exports import flat, results
+from phaselens.data.exports.fields import as_file, degrees_and_minutes, east_of, figure, in_ascii, put, whole
+from phaselens.data.exports.remarks import Remarks, compact
+from phaselens.data.exports.subject import Subject, event_numbers
+from phaselens.data.exports.uncertainties import STANDARD_ERRORS
 from phaselens.data.readers import codes
 from phaselens.data.readers.drafts import Reading
 from phaselens.data.readers.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
 from phaselens.data.readers.hypodd import ALWAYS_KEPT
+from phaselens.records.channels import ChannelId
 from phaselens.records.notes import counted
 from phaselens.records.phases import standard_name
 from phaselens.records.picks import Pick
 from phaselens.records.times import NS, as_datetime
 
 _USUAL_UNCERTAINTY_S = 0.1
+_USUAL_DEPTH_KM = 10.0
+CARD_WIDTH = 80
+"""HYPO71 tabs back and forth over a whole card, and on a shorter line gfortran runs on into the next."""
 _MINUTE_NS, _HOUR_NS = 60 * NS, 3600 * NS
 
 
@@ -29,7 +34,7 @@ def nonlinloc_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
             moment, onset = as_datetime(round(pick.time_ns, -5)), (pick.onset or "?")[0].replace("q", "?")
             motion = {"positive": "u", "negative": "d"}.get(pick.polarity or "", "?")
             lines.append(
-                f"{pick.channel.station:6} ?    {pick.channel.channel or '?':4} {onset} "
+                f"{pick.channel.station:6} ?    {compact(pick.channel).channel or '?':4} {onset} "
                 f"{standard_name(pick.phase):6} {motion} "
                 f"{moment:%Y%m%d %H%M} {moment.second + moment.microsecond / 1e6:7.4f} GAU "
                 f"{sum(sides) / len(sides) if sides else _USUAL_UNCERTAINTY_S:9.2e} "
@@ -43,41 +48,39 @@ def nonlinloc_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
     return as_file(lines)
 
 
-def _firsts(subject: Subject, remarks: Remarks, station: int) -> dict[tuple[str, str], Pick]:
+def _firsts(subject: Subject, remarks: Remarks, station: int, barred: str = "") -> dict[tuple[str, str], Pick]:
     firsts = subject.first_arrivals
     remarks.reasons |= {pick.id: "only each station's first P and S go in" for pick in subject.arrivals}
-    fitting = remarks.that_fit(firsts.values(), station)
+    fitting = remarks.that_fit(firsts.values(), station, barred=barred)
     return {key: pick for key, pick in firsts.items() if pick in fitting}
 
 
-def _numbers(subjects: Sequence[Subject]) -> list[int]:
-    """Events from several files may have come with the same one."""
-    numbers: dict[int, None] = {}
-    for subject in subjects:
-        number = subject.number
-        while number in numbers:
-            number = number % 999_999_999 + 1
-        numbers[number] = None
-    return list(numbers)
-
-
 def hypodd_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
-    lines = []
-    for number, subject in zip(_numbers(subjects), subjects, strict=True):
-        located = flat.located_of(subject)
-        if located is None:
+    """Return the phase file of ph2dt. It states no confidence level, so an error whose level is unknown is kept."""
+    lines, without_depth = [], 0
+    for number, subject in zip(event_numbers(subjects), subjects, strict=True):
+        located, standard = flat.located_of(subject), flat.located_of(subject, STANDARD_ERRORS)
+        if located is None or standard is None:
             remarks.reasons |= {pick.id: "their event has no origin" for pick in subject.picks}
             continue
         origin, origin_ns = located.origin, round(located.origin.time_ns, -5)
-        moment, errors = as_datetime(origin_ns), (located.horizontal_error_km, located.depth_error_km, located.rms_s)
+        across_km = standard.horizontal_error_km or located.horizontal_error_km
+        errors = (across_km, standard.depth_error_km or located.depth_error_km, located.rms_s)
+        moment, without_depth = as_datetime(origin_ns), without_depth + (origin.depth_km is None)
+        depth_km = _USUAL_DEPTH_KM if origin.depth_km is None else origin.depth_km
         lines.append(
             f"# {moment:%Y %m %d %H %M} {moment.second + moment.microsecond / 1e6:7.4f} {origin.latitude:.6f} "
-            f"{east_of(origin.longitude):.6f} {origin.depth_km or 0:.3f} {subject.magnitude or 0:.2f} "
+            f"{east_of(origin.longitude):.6f} {depth_km:.3f} {subject.magnitude or 0:.2f} "
             f"{' '.join(f'{error or 0:.3f}' for error in errors)} {number}"
         )
-        for (code, wave), pick in _firsts(subject, remarks, station=7).items():
+        # Fortran's free format ends a line at a slash or a semicolon, and repeats a value at a star.
+        for (_, wave), pick in _firsts(subject, remarks, station=7, barred="/;*'").items():
             weight = -pick.weight if pick.comment == ALWAYS_KEPT else pick.weight
-            lines.append(f"{code:7} {(pick.time_ns - origin_ns) / NS:9.4f} {weight:.3f} {wave}")
+            lines.append(f"{pick.channel.station:7} {(pick.time_ns - origin_ns) / NS:9.4f} {weight:.3f} {wave}")
+    if without_depth:
+        remarks.sentences.append(
+            f"hypoDD needs a depth, so {counted(without_depth, 'origin')} with none got {_USUAL_DEPTH_KM:g} km."
+        )
     return as_file(lines)
 
 
@@ -94,8 +97,9 @@ def hypo71_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
         firsts = _firsts(subject, remarks, station=4)
         # HYPO71 drops a card whose hour differs from the first's, so the minutes run on past 59.
         hour_ns = min((round(pick.time_ns, -7) for pick in firsts.values()), default=0) // _HOUR_NS * _HOUR_NS
-        for code in dict.fromkeys(code for code, _ in firsts):
-            picks = {wave: firsts[code, wave] for wave in "PS" if (code, wave) in firsts}
+        for station_id in dict.fromkeys(station_id for station_id, _ in firsts):
+            picks = {wave: firsts[station_id, wave] for wave in "PS" if (station_id, wave) in firsts}
+            code = next(iter(picks.values())).channel.station
             minute_ns = min(round(pick.time_ns, -7) for pick in picks.values()) // _MINUTE_NS * _MINUTE_NS
             minute = (minute_ns - hour_ns) // _MINUTE_NS
             if minute > 99:
@@ -108,27 +112,40 @@ def hypo71_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
                 seconds = whole(after_s, 5, 100) if 100 <= after_s < 1000 else figure(after_s, 5, 2)
                 # HYPO71 needs the S of a card with a 9 to have weight.
                 is_relative = all(other.relative and not other.weight for other in picks.values()) and len(picks) == 2
-                weight_code = {"P": 9, "S": 0}[wave] if is_relative else codes.code_of(pick.weight)
+                weight_code = codes.code_of(pick.relative_weight if is_relative else pick.weight)
+                weight_code = 9 if is_relative and wave == "P" else weight_code
                 line = _with_wave(line, wave, CARD_WAVES[wave], pick, seconds, weight_code)
             lines.append(line)
-        lines += [put("", (18, 19), "10")] if firsts else []
-    return as_file(lines)
+        lines += [_instruction_card(subject)] if firsts else []
+    return as_file([line.ljust(CARD_WIDTH) for line in lines])
+
+
+def _instruction_card(subject: Subject) -> str:
+    """Return the card that ends an event. Its 1 asks for S to be used, and a second 1 fixes the depth."""
+    depth_km = subject.fixed_depth_km
+    return put("", (18, 24), "10" if depth_km is None else f"11{figure(max(depth_km, 0), 5, 2)}")
 
 
 def hypoinverse_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
     """The Y2000 archive format, with a line for each pick."""
     lines = []
-    for number, subject in zip(_numbers(subjects), subjects, strict=True):
+    for number, subject in zip(event_numbers(subjects), subjects, strict=True):
         firsts, readings = _firsts(subject, remarks, station=5), {r.pick.id: r for r in flat.readings_of(subject)}
         if subject.origin or firsts:
             lines.append(put(_summary(subject), (137, 146), whole(number, 10)))
             lines += [_archive_line(readings[pick.id], wave) for (_, wave), pick in firsts.items()]
-            lines.append(put("", (63, 72), whole(number, 10)))
+            lines.append(_terminator(subject, number))
     return as_file(lines)
 
 
+def _terminator(subject: Subject, number: int) -> str:
+    """Return the line that ends an event. Only here can the depth be fixed, and a depth of 0 would stand for none."""
+    line, depth_km = put("", (63, 72), whole(number, 10)), subject.fixed_depth_km
+    return line if depth_km is None else put(line, (30, 35), f"{whole(round(100 * depth_km) or 1, 5)}-")
+
+
 def _summary(subject: Subject) -> str:
-    located = flat.located_of(subject)
+    located = flat.located_of(subject, STANDARD_ERRORS)
     moment = as_datetime(round(located.origin.time_ns if located else subject.picks[0].time_ns, -7))
     line = f"{moment:%Y%m%d%H%M}{moment.second * 100 + moment.microsecond // 10_000:4d}"
     if located:
@@ -143,18 +160,27 @@ def _summary(subject: Subject) -> str:
             line + whole(origin.depth_km, 5, 100), (40, 45), whole(located.phases, 3) + whole(located.gap_deg, 3)
         )
         line = put(put(line, (49, 52), whole(located.rms_s, 4, 100)), 82, "-" * located.depth_is_fixed)
-        line = put(line, (86, 93), whole(located.horizontal_error_km, 4, 100) + whole(located.depth_error_km, 4, 100))
-    for magnitude in flat.magnitudes_of(subject.event)[:1]:
-        line = put(line, (147, 150), f"{magnitude.kind[1:2].upper():1}{whole(magnitude.value, 3, 100)}")
+        # A blank would be read as no error at all, so one that is too large is given as Hypoinverse's own limit.
+        errors_km = [km and min(km, 99.0) for km in (located.horizontal_error_km, located.depth_error_km)]
+        line = put(line, (86, 93), "".join(whole(km, 4, 100) for km in errors_km))
+    for magnitude in results.magnitudes_of(subject.event)[:1]:
+        letter = in_ascii(magnitude.kind)[1:2].upper().replace("C", "D")  # both are from the duration of the coda
+        line = put(line, (147, 150), f"{letter:1}{whole(magnitude.value, 3, 100)}")
     return line
+
+
+def archive_codes(channel: ChannelId) -> tuple[str, str, str, str]:
+    """Return the network, station, location and channel by which Hypoinverse matches a pick to its station line."""
+
+    def fitting(code: str, width: int) -> str:
+        return code if len(code) <= width else ""
+
+    return fitting(channel.network, 2), channel.station, fitting(channel.location, 2), fitting(channel.channel, 3)
 
 
 def _archive_line(reading: Reading, wave: str) -> str:
     pick, at = reading.pick, ARCHIVE_WAVES[wave]
-    network, location, channel = (
-        code if len(code) <= most else ""
-        for code, most in ((pick.channel.network, 2), (pick.channel.location, 2), (pick.channel.channel, 3))
-    )
+    network, _, location, channel = archive_codes(pick.channel)
     moment = as_datetime(round(pick.time_ns, -7))
     line = f"{pick.channel.station:5}{network:2}  {channel:3}    4{moment:%Y%m%d%H%M}    0"
     seconds = f"{moment.second * 100 + moment.microsecond // 10_000:5d}"

@@ -1,11 +1,12 @@
 """What an export really lost: the file is read back with our own readers, and compared with the review."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from phaselens.data.exports.event_losses import lost_of_events, rounding_of_origins
+from phaselens.data.exports.remarks import compact
 from phaselens.data.exports.subject import Subject
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.guard import reported
@@ -22,7 +23,7 @@ _PICK_FIELDS: dict[str, Callable[[Pick], object]] = {
     "station code": lambda pick: pick.channel.station,
     "network": lambda pick: pick.channel.network,
     "location": lambda pick: pick.channel.location,
-    "channel": lambda pick: pick.channel.channel,
+    "channel": lambda pick: compact(pick.channel).channel,
     "polarity": lambda pick: pick.polarity,
     "onset": lambda pick: pick.onset,
     "uncertainty": lambda pick: (pick.earlier_s, pick.later_s) if pick.earlier_s or pick.later_s else None,
@@ -46,8 +47,8 @@ class ReadBack:
     notes: list[Note] = field(default_factory=list)
 
 
-def read_back(files: Iterable[bytes]) -> ReadBack:
-    """From copies, since what was written may have gone down a pipe."""
+def read_back(files: Iterable[bytes], codes: Collection[str]) -> ReadBack:
+    """Read the files from copies, since what was written may go down a pipe. `codes` are the stations written."""
     back = ReadBack()
     with tempfile.TemporaryDirectory() as folder:
         for data in files:
@@ -58,7 +59,16 @@ def read_back(files: Iterable[bytes]) -> ReadBack:
                 known = {pick.id for pick in back.picks}  # each of a station's SAC files repeats its picks
                 back.picks += [pick for pick in found.picks if pick.id not in known]
     back.picks += [pick for event in back.events for pick in picks_in(event).values()]
+    back.picks = [_with_whole_code(pick, codes) for pick in back.picks]
     return back
+
+
+def _with_whole_code(pick: Pick, codes: Collection[str]) -> Pick:
+    """Undo a reader's splitting of a code such as XX_ABC into a network and a station."""
+    channel = pick.channel
+    joined = (f"{channel.network}{separator}{channel.station}" for separator in "_.")
+    code = next((code for code in joined if code in codes), None)
+    return replace(pick, channel=replace(channel, station=code)) if code else pick
 
 
 def losses(title: str, subjects: Sequence[Subject], back: ReadBack, reasons: Mapping[str, str]) -> list[str]:

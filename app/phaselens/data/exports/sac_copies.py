@@ -12,12 +12,15 @@ from obspy.io.sac import SACTrace
 from obspy.io.sac.util import SacHeaderTimeError
 
 from phaselens.data.exports.remarks import Remarks
+from phaselens.data.exports.results import magnitudes_of
 from phaselens.data.exports.subject import Subject
 from phaselens.data.readers.sac_markers import SLOTS
 from phaselens.data.readers.streams import plugin
 from phaselens.records.channels import Channel, Segment
 from phaselens.records.picks import Pick, is_same_station
 from phaselens.records.stations import Place
+
+_MAGNITUDE_TYPES = {"mb": "imb", "ms": "ims", "ml": "iml", "mw": "imw", "md": "imd", "mc": "imd"}
 
 
 def sac_files(subjects: Sequence[Subject], remarks: Remarks) -> dict[Path, bytes]:
@@ -81,6 +84,9 @@ def _describe(sac: Any, subject: Subject, place: Place | None, channel: Channel)
         sac.stla, sac.stlo, sac.stel = place.latitude, place.longitude, place.elevation_km * 1000 + (sac.stdp or 0)
     if origin := subject.origin:
         sac.evla, sac.evlo, sac.evdp = origin.latitude, origin.longitude, origin.depth_km
+        kinds = [magnitude.kind[:2].lower() for magnitude in magnitudes_of(subject.event)[:1] if magnitude.kind]
+        if kinds or sac.mag is None or subject.magnitude is None or abs(sac.mag - subject.magnitude) > 0.005:
+            sac.imagtyp = _MAGNITUDE_TYPES.get(kinds[0], "imx") if kinds else None
         sac.mag = subject.magnitude
         sac.o = (origin.time_ns - sac.reftime.ns) / 1e9
         if subject.out_of_date and not sac.kuser0:

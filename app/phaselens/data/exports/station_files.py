@@ -1,8 +1,9 @@
 """The list of stations that each locator needs beside its phases: one function makes a line in each format."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from phaselens.data.exports.fields import as_file, degrees_and_minutes, east_of, put, whole
+from phaselens.data.exports.locators import CARD_WIDTH, archive_codes
 from phaselens.data.exports.remarks import Remarks
 from phaselens.data.exports.subject import Subject
 from phaselens.records.channels import ChannelId
@@ -10,25 +11,31 @@ from phaselens.records.notes import listed
 from phaselens.records.stations import Place
 
 StationLine = Callable[[ChannelId, Place], str]
+_LOWEST_KM = -0.999
 
 
-def station_file(subjects: Sequence[Subject], line_of: StationLine, remarks: Remarks, written: set[str]) -> bytes:
-    """For the stations whose codes are in the phase file."""
-    places = {
-        channel: place
-        for subject in subjects
-        for channel, place in subject.places.items()
-        if channel.station in written
-    }
-    lines: dict[str, str] = {}
-    for channel, place in sorted(places.items()):
-        key, line = str(channel) if line_of is hypoinverse else channel.station, line_of(channel, place)
-        if lines.setdefault(key, line) != line:
-            remarks.sentences.append(f"The station file has only one of the positions of {channel.station}.")
-    if unplaced := sorted(written - {channel.station for channel in places}):
+def station_file(
+    subjects: Sequence[Subject],
+    line_of: StationLine,
+    key_of: Callable[[ChannelId], Hashable],
+    remarks: Remarks,
+    written: set[str],
+) -> bytes:
+    """Return the lines for the `written` station codes, one for each key that the locator knows a station by."""
+    lines: dict[Hashable, str] = {}
+    placed, too_deep = set[str](), set[str]()
+    for subject in subjects:
+        for channel, place in subject.places.items():
+            if channel.station in written:
+                lines.setdefault(key_of(channel), line_of(channel, place))
+                placed.add(channel.station)
+                too_deep |= {channel.station} if line_of is hypo71 and place.elevation_km < _LOWEST_KM else set()
+    if unplaced := sorted(written - placed):
         lack = f"The station file lacks {listed(unplaced)}" if lines else "No station file is written"
         remarks.sentences.append(f"{lack}, for want of coordinates.")
-    return as_file(list(lines.values()))
+    if too_deep:
+        remarks.sentences.append(f"HYPO71 cannot hold the elevation of {listed(sorted(too_deep))}, below -999 m.")
+    return as_file(sorted(lines.values()))
 
 
 def nonlinloc(channel: ChannelId, place: Place) -> str:
@@ -51,16 +58,16 @@ def _angles(place: Place, decimals: int, minutes_as: Callable[[float], str]) -> 
 
 
 def hypo71(channel: ChannelId, place: Place) -> str:
-    return (
-        f"  {channel.station:4}{_angles(place, 2, '{:5.2f}'.format)}{whole(max(place.elevation_km, -0.999), 4, 1000)}"
-    )
+    elevation = whole(max(place.elevation_km, _LOWEST_KM), 4, 1000)
+    return f"  {channel.station:4}{_angles(place, 2, '{:5.2f}'.format)}{elevation}".ljust(CARD_WIDTH)
 
 
 def hypoinverse(channel: ChannelId, place: Place) -> str:
     """Its format 2, which has a line for each channel."""
-    codes = f"{channel.station:5} {channel.network:2.2}  {channel.channel:3.3}  "
+    network, station, location, component = archive_codes(channel)
+    codes = f"{station:5} {network:2}  {component:3}  "
     line = codes + _angles(place, 4, " {:7.4f}".format) + whole(abs(place.elevation_km), 4, 1000)
-    return put(put(line, (81, 82), channel.location or "--"), 86, "-" * (place.elevation_km < 0)).rstrip()
+    return put(put(line, (81, 82), location or "--"), 86, "-" * (place.elevation_km < 0)).rstrip()
 
 
 def seisan(channel: ChannelId, place: Place) -> str:

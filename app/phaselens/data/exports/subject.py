@@ -1,7 +1,8 @@
 """What an export is made from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import ObsPyEvent
@@ -9,8 +10,11 @@ from phaselens.data.readers.hypodd import EVENT_ID_PREFIX
 from phaselens.records.channels import ChannelId
 from phaselens.records.origins import Origin
 from phaselens.records.phases import direct_wave
-from phaselens.records.picks import Pick, digest, one_for_each_arrival
+from phaselens.records.picks import ID_PREFIX, Pick, digest, one_for_each_arrival
 from phaselens.records.stations import Place, Station
+
+NOT_EXISTING = "not existing"
+"""QuakeML's type for a false event."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +34,30 @@ class Subject:
     amplitudes_m: Mapping[str, float] = field(default_factory=dict)
     """By id, the amplitudes for ML that can be used, as the ground's motion."""
     author: str = ""
+    fixed_depth_km: float | None = None
+    """The depth that the analyst or the agency has fixed, and at which a locator is to hold the event."""
+    seisan_datum_km: float = 0.0
+    """The height from which SEISAN would count depths, if the model in use is its station file."""
+    codes: Mapping[ChannelId, str] = field(default_factory=dict)
+    """The station codes that stand in for others in this export. `picks` and `places` have them, and `event` not."""
+
+    @property
+    def is_rejected(self) -> bool:
+        return bool(self.event.event_type == NOT_EXISTING)
+
+    @property
+    def origin_element(self) -> Any:
+        """The preferred origin as ObsPy has it, or None."""
+        return next((origin for origin in self.event.origins if str(origin.resource_id) == self.origin_id), None)
+
+    @property
+    def has_own_origin(self) -> bool:
+        """Whether the preferred origin was located or typed in a review."""
+        return self.origin_id.startswith(f"{ID_PREFIX}/solution/")
+
+    def as_written(self, channel: ChannelId) -> ChannelId:
+        """Return a channel of `event` with the station code that it has in this export."""
+        return replace(channel, station=self.codes[channel]) if channel in self.codes else channel
 
     @property
     def arrivals(self) -> list[Pick]:
@@ -38,11 +66,13 @@ class Subject:
 
     @property
     def first_arrivals(self) -> dict[tuple[str, str], Pick]:
-        """By station code and wave. A pick that counts comes before one that does not."""
-        firsts: dict[tuple[str, str], Pick] = {}
-        for pick in sorted(self.arrivals, key=lambda pick: (not pick.weight, pick.time_ns)):
+        """By NET.STA and wave. A pick that counts comes before one that does not."""
+        arrivals, firsts = self.arrivals, dict[tuple[str, str], Pick]()
+        networks = {pick.channel.station: pick.channel.network for pick in arrivals if pick.channel.network}
+        for pick in sorted(arrivals, key=lambda pick: (not pick.weight, pick.time_ns)):
             if wave := direct_wave(pick.phase):
-                firsts.setdefault((pick.channel.station, wave), pick)
+                network = pick.channel.network or networks.get(pick.channel.station, "")
+                firsts.setdefault((f"{network}.{pick.channel.station}", wave), pick)
         return dict(sorted(firsts.items(), key=lambda item: item[1].time_ns))
 
     @property
@@ -59,3 +89,14 @@ class Subject:
     @property
     def _onsets(self) -> list[Pick]:
         return [pick for pick in self.picks if pick.enabled and pick.phase and not pick.is_amplitude]
+
+
+def event_numbers(subjects: Sequence[Subject], digits: int = 9) -> list[int]:
+    """Return a distinct number for each event, as events from several files may have come with the same one."""
+    numbers: dict[int, None] = {}
+    for subject in subjects:
+        number = subject.number % 10**digits
+        while number in numbers:
+            number = number % (10**digits - 1) + 1
+        numbers[number] = None
+    return list(numbers)

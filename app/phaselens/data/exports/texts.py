@@ -5,7 +5,8 @@ import io
 import shlex
 from collections.abc import Sequence
 
-from phaselens.data.exports.remarks import Remarks
+from phaselens.data.exports.remarks import Remarks, compact
+from phaselens.data.exports.results import flags_of
 from phaselens.data.exports.subject import Subject
 from phaselens.data.readers.snuffler import HEADER
 from phaselens.data.readers.tables.sheet import as_text
@@ -41,6 +42,7 @@ def snuffler_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
     for subject in subjects:
         origin, of_event = subject.origin, "None None None"
         lines += [f"# {sentence}" for sentence in subject.out_of_date]
+        lines += [f"# {prefix}{text}" for prefix, text in flags_of(subject)]
         if origin:
             depth_m = None if origin.depth_km is None else origin.depth_km * 1000
             region = shlex.quote(subject.entry.region.replace("'", "") or "None")
@@ -52,7 +54,7 @@ def snuffler_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
         for pick in remarks.that_fit(pick for pick in subject.picks if pick.enabled):
             polarity = {"positive": 1, "negative": -1}.get(pick.polarity or "")
             lines.append(
-                f"phase: {when(pick.time_ns)} 0 {pick.channel} {of_event} "
+                f"phase: {when(pick.time_ns)} 0 {compact(pick.channel)} {of_event} "
                 f"{pick.phase or None} {polarity} {pick.automatic}"
             )
     return "".join(f"{line}\n" for line in lines).encode()

@@ -99,7 +99,8 @@ def _table(painter: QPainter, lines: list[str], top: float, width: int) -> float
     """In two columns. Returns the height taken."""
     theme, rows, room = THEMES["light"], -(-len(lines) // 2), (width - MARGIN) / 2
     painter.setFont(_fixed(13))
-    pixels = min(int(13 * room / text_width(painter, "0" * _PICK_COLUMNS)), 11)
+    columns = max([_PICK_COLUMNS, *(len(line) + 1 for line in lines)])
+    pixels = min(int(13 * room / text_width(painter, "0" * columns)), 11)
     painter.setFont(_fixed(pixels))
     for column in range(2 if lines else 0):
         for row, line in enumerate([bulletin.PICK_HEADING, *lines[column * rows : (column + 1) * rows]]):

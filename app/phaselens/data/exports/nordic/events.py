@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from phaselens.data.exports import flat
+from phaselens.data.exports import flat, results
 from phaselens.data.exports.fields import in_ascii, put
 from phaselens.data.exports.nordic import headers, phases
 from phaselens.data.exports.remarks import Remarks
 from phaselens.data.exports.subject import Subject
+from phaselens.data.exports.uncertainties import Confidence
 from phaselens.data.findings import EventSource
 from phaselens.data.quakeml.same_picks import pair_up
 from phaselens.data.readers.drafts import Reading
@@ -18,8 +19,8 @@ from phaselens.data.readers.nordic import layout
 from phaselens.data.readers.nordic.events import header_time_ns, read_event
 from phaselens.data.readers.nordic.layout import Dialect
 from phaselens.data.scratch import origin_of
-from phaselens.records.origins import is_same_origin
-from phaselens.records.picks import ID_PREFIX, Pick
+from phaselens.records.origins import Origin, is_same_origin
+from phaselens.records.picks import Pick
 from phaselens.records.times import DAY_NS, NS, as_datetime
 
 S_FILE_NAME = re.compile(r"[0-9]{2}-[0-9]{4}-[0-9]{2}[LRD]\.S[0-9]{6}")
@@ -28,6 +29,25 @@ _OUT_OF_DATE = re.compile(r" The \w+ is out of date")
 
 def source_of_lines(subject: Subject) -> EventSource | None:
     return next((source for source in subject.entry.sources if source.nordic_text), None)
+
+
+def datum_km_of(subject: Subject) -> float:
+    """Return the height above sea level from which SEISAN counts this event's depth, which TEST(40) may set."""
+    if source := source_of_lines(subject):
+        return source.datum_km
+    return subject.seisan_datum_km if subject.seisan_datum_km and _distance_class(subject) != "D" else 0.0
+
+
+def below_datum(origin: Origin | None, datum_km: float) -> Origin | None:
+    """Return the origin with its depth counted from a height above sea level."""
+    if origin is None or origin.depth_km is None or not datum_km:
+        return origin
+    return replace(origin, depth_km=round(origin.depth_km + datum_km, 6))
+
+
+def _distance_class(subject: Subject) -> str:
+    distances_km = (reading.distance_km for reading in flat.readings_of(subject))
+    return headers.distance_class([km for km in distances_km if km is not None])
 
 
 def nordic_bytes(subjects: Sequence[Subject], remarks: Remarks, dialect: Dialect | None = None) -> bytes:
@@ -52,11 +72,18 @@ def s_files(subjects: Sequence[Subject], remarks: Remarks, dialect: Dialect | No
 
 class _SFile:
     def __init__(self, subject: Subject, remarks: Remarks, dialect: Dialect | None) -> None:
-        self._subject, self._located, source = subject, flat.located_of(subject), source_of_lines(subject)
-        self._readings, self._given = flat.readings_of(subject), source.nordic_text if source else b""
+        self._subject, source = subject, source_of_lines(subject)
+        self._located = flat.located_of(subject, Confidence(layout.CONFIDENCE, layout.CONFIDENCE))
+        self._datum_km, self._given = datum_km_of(subject), source.nordic_text if source else b""
+        if self._located:
+            self._located.origin = below_datum(self._located.origin, self._datum_km) or self._located.origin
+        if self._datum_km and not source:
+            height = f"{1000 * self._datum_km:,.0f} m above sea level"
+            remarks.sentences.append(f"The depths count from {height}, as TEST(40) in the station file has it.")
         old = lines_of(self._given) if source else [Line(n, raw) for n, raw in enumerate(self._bare(), start=1)]
         self._old, self._was = old, read_event(old, [])
         self._dialects = (layout.dialect_of(old), dialect or layout.dialect_of(old) or layout.NORDIC2)
+        self._readings = self._readings_to_write()
         self._is_relocated = self._has_another_origin()
         kinds = [layout.kind_of(line, old[0]) if line.raw.strip() else "" for line in old]
         start = next((at for at, kind in enumerate(kinds) if kind in ("7", "4", "")), len(old))
@@ -74,22 +101,29 @@ class _SFile:
             self.lines + [" " * 80] * (is_ended and bool(self.lines[-1].strip())),
             "\r\n" if b"\r\n" in self._given else "\n",
         )
-        return "".join(line + end for line in lines).encode(encoding_of(self._given))
+        return "".join(line + end for line in lines).encode(encoding_of(self._given), errors="replace")
+
+    def _readings_to_write(self) -> list[Reading]:
+        """An amplitude that came on an onset's line stays there, or SEISAN would count it twice."""
+        is_same_dialect = self._dialects[0] is self._dialects[1]
+        with_amplitudes = [reading.pick for reading in self._was.with_pick_ids() if reading.sizes and is_same_dialect]
+        as_filed = pair_up(self._subject.picks, with_amplitudes)
+        return flat.readings_of(self._subject, shares_line=lambda pick, kind: pick.id in as_filed)
 
     def _bare(self) -> list[str]:
         subject, event = self._subject, self._subject.event
         time_ns = subject.origin.time_ns if subject.origin else subject.picks[0].time_ns
-        distances_km = [reading.distance_km for reading in self._readings if reading.distance_km is not None]
-        kind = headers.distance_class(distances_km) + headers.event_letter(event.event_type, event.event_type_certainty)
+        kind = _distance_class(subject) + headers.event_letter(event.event_type, event.event_type_certainty)
         first = put(headers.with_time(headers.of_kind("1"), time_ns), (22, 23), kind)
         names = dict.fromkeys(in_ascii(origin_of(trace.path).name) for trace, _ in subject.entry.traces)
         agency = in_ascii(self._located.agency)[:3] if self._located else ""
         return [put(first, (46, 48), agency), *(headers.of_kind("6", name) for name in names if len(name) <= 78)]
 
     def _has_another_origin(self) -> bool:
-        origin, old = self._subject.origin, self._was.located
-        is_ours = self._subject.origin_id.startswith(f"{ID_PREFIX}/solution/")
-        return origin is not None and (is_ours or not old or not is_same_origin(origin, old[0].origin))
+        new, old = self._located, self._was.located
+        if new is None:
+            return False
+        return self._subject.has_own_origin or not old or not is_same_origin(new.origin, old[0].origin)
 
     def _at(self, kind: str) -> int | None:
         """The first line of a kind, after the event's first."""
@@ -101,6 +135,8 @@ class _SFile:
             return
         head, before, located = self._head, self._head[0], self._located
         head[0] = put(headers.with_location(before, located), 80, "1")
+        if head[1:2] and head[1][79:80] == "5":  # the errors of the line before
+            del head[1]
         agency = in_ascii(located.agency)[:3]
         head[0] = put(head[0], (46, 48), agency) if agency else head[0]
         for at, line in enumerate(head[1:], start=1):
@@ -123,10 +159,10 @@ class _SFile:
     def _put_magnitudes(self) -> None:
         """A new preferred one comes first. Each takes the place of the same agency's of its type."""
         first, old = self._head[0].ljust(80), self._was.magnitudes
-        agency, is_our_origin = first[45:48], self._subject.origin_id.startswith(f"{ID_PREFIX}/solution/")
+        agency, is_our_origin = first[45:48], self._subject.has_own_origin
         # Our agency in the first line must not lay claim to a magnitude that came with the event.
         others_by = "" if is_our_origin and not self._given else agency
-        magnitudes = flat.magnitudes_of(self._subject.event, superseded=False, ours_by=agency, others_by=others_by)
+        magnitudes = results.magnitudes_of(self._subject.event, superseded=False, ours_by=agency, others_by=others_by)
         new = [
             m
             for m in magnitudes
@@ -147,18 +183,35 @@ class _SFile:
 
     def _put_the_rest(self) -> None:
         subject, head = self._subject, self._head
-        mechanisms = flat.mechanisms_of(subject.event, superseded=False)
+        mechanisms = results.mechanisms_of(subject.event, superseded=False)
         for values in reversed([m for m in mechanisms if m not in self._was.mechanisms]):
             at = self._at("F" if len(values) == 3 else "M") or len(head)
-            head[at:at] = headers.mechanism_lines(values, head[0], flat.centroid_with(subject.event, values))
+            centroid = below_datum(results.centroid_with(subject.event, values), self._datum_km)
+            head[at:at] = headers.mechanism_lines(values, head[0], centroid)
+        if subject.is_rejected:
+            head[0] = put(head[0], 23, headers.event_letter(subject.event.event_type, None))
+        self._put_flags()
         if self._is_relocated:
             head[:] = [line for line in head if not _OUT_OF_DATE.match(line)]
         known = " ".join(" ".join(self._was.comments).split())
         texts = [
-            text for text in flat.comments_of(subject.event) if text not in known and not _OUT_OF_DATE.match(f" {text}")
+            text
+            for text in results.comments_of(subject.event)
+            if text not in known and not _OUT_OF_DATE.match(f" {text}")
         ]
         for text in (*texts, *(text for text in subject.out_of_date if self._is_relocated or text not in known)):
             head += headers.comment_lines(text)
+
+    def _put_flags(self) -> None:
+        """Write the flags of the origin and the mechanism, in place of any that earlier ones had."""
+        flags = results.flags_of(self._subject)
+        for prefix in (results.ORIGIN_NOTE, results.MECHANISM_NOTE):
+            old = [line for line in self._head if line[1:].startswith(prefix)]
+            texts = [text for kind, text in flags if kind == prefix]
+            old_words = [word for line in old for word in line[1 + len(prefix) : 79].split()]
+            if in_ascii(" ".join(texts)).split() != old_words:
+                self._head[:] = [line for line in self._head if line not in old]
+                self._head += [line for text in texts for line in headers.comment_lines(text, prefix)]
 
     def _phases(self, body: list[Line], remarks: Remarks) -> list[str]:
         """A new pick follows its station's other lines. A line that we could not read stays."""
@@ -170,6 +223,7 @@ class _SFile:
         waiting = self._to_write(remarks, midnights_ns[1], set(pair_up(self._subject.picks, was.values())))
         same = {theirs: ours for ours, theirs in pair_up([r.pick for r in waiting.values()], was.values()).items()}
         codas_s = {reading.line: _coda_s(reading) for reading in self._was.with_pick_ids()}
+        old_codes, codes = (phases.weight_codes(p) for p in (list(was.values()), [r.pick for r in waiting.values()]))
         new_codas: list[Pick] = []
         lines = [] if old_dialect is dialect or not (waiting or body) else [dialect.heading]
         for line in body:
@@ -184,6 +238,7 @@ class _SFile:
                         was[line.number],
                         reading,
                         dialect,
+                        weights=(old_codes[was[line.number].id], codes[reading.pick.id]),
                         midnights_ns=(midnights_ns[0], midnights_ns[1]),
                         is_relocated=self._is_relocated,
                     )
@@ -200,7 +255,8 @@ class _SFile:
                 if line[1:6].strip() == reading.pick.channel.station and line[79:80] != "7"
             ]
             at = own[-1] + 1 if own else len(lines)
-            lines[at:at] = phases.new_lines(phases.signed(reading, self._subject.author), midnights_ns[1], dialect)
+            signed = phases.signed(reading, self._subject.author)
+            lines[at:at] = phases.new_lines(signed, codes[reading.pick.id], midnights_ns[1], dialect)
         return lines
 
     def _to_write(self, remarks: Remarks, midnight_ns: int, from_the_file: set[str]) -> dict[str, Reading]:
@@ -213,7 +269,9 @@ class _SFile:
             remarks.reasons[pick.id] = "not on the origin's day or the next"
             fitting.remove(pick.id)
         return {
-            key: replace(reading, pick=replace(reading.pick, weight=0.0)) if key in repeats & fitting else reading
+            key: replace(reading, pick=replace(reading.pick, weight=0.0, relative=False))
+            if key in repeats & fitting
+            else reading
             for reading in self._readings
             if (key := reading.pick.id) in fitting | from_the_file
         }

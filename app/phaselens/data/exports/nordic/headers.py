@@ -4,13 +4,16 @@ import math
 import textwrap
 import time
 
-from phaselens.data.exports.fields import east_of, figure, in_ascii, put, whole
-from phaselens.data.readers.drafts import FiledMagnitude, Located
+from phaselens.data.exports.fields import east_of, error_figure, figure, in_ascii, put, whole
+from phaselens.data.exports.results import NetworkMagnitude
+from phaselens.data.readers.drafts import Located
 from phaselens.data.readers.nordic import layout
 from phaselens.records.origins import Origin
 from phaselens.records.times import as_datetime
 
 _LOCAL_KM, _REGIONAL_KM = 1000, 3000
+_LEAST_MOMENT_NM = 100
+"""A smaller tensor has been scaled to about 1, and gives only the shape of the source."""
 _BY_PREFIX = {
     "mblg": "G",
     "mlg": "G",
@@ -43,10 +46,13 @@ def _place(origin: Origin) -> str:
 
 
 def with_location(line: str, located: Located) -> str:
-    origin, place = located.origin, _place(located.origin)
-    line = put(with_time(line, origin.time_ns), (24, 44), place + "F" * located.depth_is_fixed)
-    for column, is_fixed in ((11, located.time_is_fixed), (45, located.epicentre_is_fixed)):
-        line = put(line, column, "F") if is_fixed else line
+    """Return the first line with another origin. An F fixes a coordinate; S and * are SEISAN's to keep."""
+    line = put(with_time(line, located.origin.time_ns), (24, 43), _place(located.origin))
+    fixed = {11: located.time_is_fixed, 44: located.depth_is_fixed, 45: located.epicentre_is_fixed}
+    for column, is_fixed in fixed.items():
+        flag = line[column - 1 : column]
+        if flag != "*" and (is_fixed or flag.upper() == "F"):
+            line = put(line, column, "F" * is_fixed)
     return put(
         line, (49, 55), whole(located.stations, 3) + figure(located.rms_s, 4, 2 if (located.rms_s or 0) < 0.995 else 1)
     )
@@ -78,7 +84,7 @@ def errors(located: Located, old: str = "") -> str | None:
     line = put(old or of_kind("E"), (2, 8), f"GAP={whole(located.gap_deg, 3)}")
     line = put(line, (15, 20), figure(located.time_error_s, 6, 2))
     sizes = [None if km is None else min(km, 999.9) for km in (north, east, located.depth_error_km)]
-    line = put(line, (25, 43), f"{figure(sizes[0], 6, 1)}  {figure(sizes[1], 6, 1)}{figure(sizes[2], 5, 1)}")
+    line = put(line, (25, 43), f"{error_figure(sizes[0], 6)}  {error_figure(sizes[1], 6)}{error_figure(sizes[2], 5)}")
     return put(line, (44, 79), "".join(f"{value:z12.3E}" for value in (mixed, 0, 0)))
 
 
@@ -88,7 +94,7 @@ def letter_of(kind: str) -> str:
     return exact or next((letter for prefix, letter in _BY_PREFIX.items() if plain.startswith(prefix)), "")
 
 
-def magnitude_field(magnitude: FiledMagnitude) -> str:
+def magnitude_field(magnitude: NetworkMagnitude) -> str:
     return f"{figure(magnitude.value, 4, 1)}{letter_of(magnitude.kind):1}{in_ascii(magnitude.agency):3.3}"
 
 
@@ -108,15 +114,18 @@ def mechanism_lines(values: tuple[float, ...], first: str, centroid: Origin | No
     exponent = min(max(math.floor(math.log10(max(map(abs, values)))), 0), 99)
     moment = math.sqrt(sum(value**2 for value in (*values, *values[3:])) / 2)
     tensor = "MT" + " ".join(figure(value / 10**exponent, 6, 3) for value in values)
-    magnitude = f"{figure(max((math.log10(moment) - 9.1) / 1.5, -9), 4, 1)}W"
+    has_size = moment > _LEAST_MOMENT_NM
+    magnitude = f"{figure((math.log10(moment) - 9.1) / 1.5, 4, 1)}W" if has_size else ""
     return [
         put(put(first, (49, 80), "M".rjust(32)), (56, 60), magnitude),
-        put(of_kind("M", tensor), (49, 62), f"S{exponent:2d} {moment:10.3E}"),
+        put(of_kind("M", tensor), (49, 62), f"S{exponent:2d}" + f" {moment:10.3E}" * has_size),
     ]
 
 
-def comment_lines(text: str) -> list[str]:
-    return [of_kind("3", part) for part in textwrap.wrap(in_ascii(text), 78, break_on_hyphens=False)]
+def comment_lines(text: str, prefix: str = "") -> list[str]:
+    """Return the text as lines of type 3, each of which begins with the prefix."""
+    parts = textwrap.wrap(in_ascii(text), 78 - len(prefix), break_on_hyphens=False)
+    return [of_kind("3", prefix + part) for part in parts]
 
 
 def id_line(old: str, author: str, time_ns: int) -> str:

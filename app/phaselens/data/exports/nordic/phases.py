@@ -1,5 +1,6 @@
 """Phase lines: new ones, and old ones with only the changed fields written anew."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from phaselens.data.exports.fields import figure, in_ascii, put, whole
@@ -21,10 +22,25 @@ def is_on_the_day(pick: Pick, midnight_ns: int) -> bool:
     return 0 <= round(pick.time_ns, -6) - midnight_ns < 2 * DAY_NS
 
 
-def _weight_code(pick: Pick) -> str:
-    if pick.relative and not pick.weight:
-        return "9"
-    return str(codes.code_of(pick.weight * pick.enabled) or "")
+def weight_codes(picks: Sequence[Pick]) -> dict[str, str]:
+    """Return each pick's weight code, by its id.
+
+    At a station with a wrong clock, 9 on one P line makes HYP use the time from that P to each S or L, with the
+    weight of the S or L line. A second P with 9 would be subtracted too.
+    """
+    relative = {pick.id for pick in picks if pick.enabled and pick.relative and not pick.weight}
+    latest_first = sorted((p for p in picks if p.id in relative and p.phase[:1] == "P"), key=lambda p: -p.time_ns)
+    first_p = {pick.channel.station: pick.id for pick in latest_first}
+
+    def code_of(pick: Pick) -> int:
+        reference = first_p.get(pick.channel.station)
+        if pick.id not in relative:
+            return codes.code_of(pick.weight * pick.enabled)
+        if reference in (None, pick.id) or pick.is_amplitude:
+            return 9
+        return codes.code_of(pick.relative_weight) if pick.phase[:1] in ("S", "L") else 4
+
+    return {pick.id: str(code_of(pick) or "") for pick in picks}
 
 
 def _is_flagged(pick: Pick) -> bool:
@@ -43,8 +59,10 @@ def _with_channel(line: str, channel: ChannelId, dialect: Dialect) -> str:
     line = put(line, (2, 6), channel.station)
     if dialect is NORDIC1:
         return put(line, (7, 8), channel.instrument[:1].ljust(1) + channel.component)
+    # The orientation belongs in the last of the three columns, so an old code of two letters has a blank inside.
+    component = channel.instrument.ljust(2) + channel.component if len(channel.channel) < 3 else channel.channel
     for columns, code, most in (
-        ((7, 9), channel.channel, 3),
+        ((7, 9), component, 3),
         ((11, 12), channel.network, 2),
         ((13, 14), channel.location, 2),
     ):
@@ -52,13 +70,13 @@ def _with_channel(line: str, channel: ChannelId, dialect: Dialect) -> str:
     return line
 
 
-def _with_name(line: str, pick: Pick, dialect: Dialect) -> str:
+def _with_name(line: str, pick: Pick, weight_code: str, dialect: Dialect) -> str:
     """The phase, with the weight, the flag and the first motion, whose columns a long name takes."""
     if dialect is NORDIC1 and len(pick.phase) > 4:
-        return put(put(line, layout.LONG_PHASE, pick.phase), layout.LONG_PHASE_WEIGHT, _weight_code(pick))
+        return put(put(line, layout.LONG_PHASE, pick.phase), layout.LONG_PHASE_WEIGHT, weight_code)
     if dialect is NORDIC1:
         line = put(put(line, layout.LONG_PHASE, ""), layout.LONG_PHASE_WEIGHT, "")
-    line = put(put(line, dialect.phase, pick.phase), dialect.weight, _weight_code(pick))
+    line = put(put(line, dialect.phase, pick.phase), dialect.weight, weight_code)
     line = put(line, dialect.automatic, "A" * _is_flagged(pick))
     return line if pick.is_amplitude else put(line, dialect.polarity, _MOTIONS.get(pick.polarity or "", ""))
 
@@ -93,12 +111,14 @@ def _with_amplitude(line: str, size: Size, dialect: Dialect) -> str:
     return put(line, dialect.period, figure(size.period_s, last - first + 1, 2))
 
 
-def new_lines(reading: Reading, midnight_ns: int, dialect: Dialect) -> list[str]:
+def new_lines(reading: Reading, weight_code: str, midnight_ns: int, dialect: Dialect) -> list[str]:
     """The second dialect gives what else was measured on an onset on lines of their own."""
     pick = reading.pick
     start = _with_time(_with_channel(_BLANK, pick.channel, dialect), pick.time_ns, midnight_ns, dialect)
     line = put(
-        _with_name(start, pick, dialect), dialect.onset, {"impulsive": "I", "emergent": "E"}.get(pick.onset or "", "")
+        _with_name(start, pick, weight_code, dialect),
+        dialect.onset,
+        {"impulsive": "I", "emergent": "E"}.get(pick.onset or "", ""),
     )
     lines = [_with_results(line, reading, dialect)]
     if dialect is NORDIC2:
@@ -136,19 +156,30 @@ def new_lines(reading: Reading, midnight_ns: int, dialect: Dialect) -> list[str]
 
 
 def changed_line(
-    old: Line, was: Pick, reading: Reading, dialect: Dialect, *, midnights_ns: tuple[int, int], is_relocated: bool
+    old: Line,
+    was: Pick,
+    reading: Reading,
+    dialect: Dialect,
+    *,
+    weights: tuple[str, str],
+    midnights_ns: tuple[int, int],
+    is_relocated: bool,
 ) -> str:
-    """`midnights_ns` are the header's, as it was and as it is. Another file may have the same pick to more digits."""
+    """Return an old line with only the changed fields written anew.
+
+    `weights` are the pick's weight code, and `midnights_ns` the header's midnight, as they were and as they are.
+    Another file may have the same pick to more digits.
+    """
     line, pick = old.raw, reading.pick
     if pick.channel.station == was.channel.station and pick.channel.component not in ("", was.channel.component):
         line = _with_channel(line, pick.channel, dialect)
-    if (pick.phase, _weight_code(pick), _is_flagged(pick), _MOTIONS.get(pick.polarity or "")) != (
+    if (pick.phase, weights[1], _is_flagged(pick), _MOTIONS.get(pick.polarity or "")) != (
         was.phase,
-        _weight_code(was),
+        weights[0],
         _is_flagged(was),
         _MOTIONS.get(was.polarity or ""),
     ):
-        line = _with_name(line, pick, dialect)
+        line = _with_name(line, pick, weights[1], dialect)
     if pick.onset != was.onset:
         line = put(line, dialect.onset, {"impulsive": "I", "emergent": "E"}.get(pick.onset or "", ""))
     has_moved = pick.time_ns != was.time_ns and (pick.id == was.id or abs(pick.time_ns - was.time_ns) >= 10**7)
@@ -166,7 +197,7 @@ def with_coda(line: str, pick: Pick, coda_s: float, midnight_ns: int, dialect: D
     """An onset's line, and in the second dialect the coda's own after it."""
     if dialect is NORDIC1:
         return [put(line, (30, 33), whole(coda_s, 4))]
-    return [line, *new_lines(Reading(pick, sizes=[Size(coda_s, "END", "s")]), midnight_ns, dialect)[1:]]
+    return [line, *new_lines(Reading(pick, sizes=[Size(coda_s, "END", "s")]), "", midnight_ns, dialect)[1:]]
 
 
 def is_coda_of(line: Line, pick: Pick) -> bool:
