@@ -2,6 +2,7 @@
 
 import bisect
 import statistics
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
@@ -90,11 +91,13 @@ class PickSharing:
 
     def _place_whole_groups(self, path: Path, groups: list[LoosePicks]) -> None:
         """For names that no event has. The picks of one name stay together, and two names are two events."""
+        candidates = [self._candidates(min(pick.time_ns for pick in group.picks), path) for group in groups]
+        suitors = Counter(entry for entries in candidates for entry in entries)
         offers = [
             (self._misfit(entry, group.picks), number, entry)
             for number, group in enumerate(groups)
-            for entry in self._candidates(min(pick.time_ns for pick in group.picks), path)
-            if self._may_take(entry, group, len(groups))
+            for entry in candidates[number]
+            if self._may_take(entry, group, suitors[entry])
         ]
         waiting = dict(enumerate(groups))
         for _, number, entry in sorted(offers, key=lambda offer: offer[:2]):
@@ -108,13 +111,15 @@ class PickSharing:
             traces = traces_around(self._found.traces, time_ns)
             self._entries.append(EventEntry([], traces, {path: group.picks}, own_time_ns=time_ns))
 
-    def _may_take(self, entry: EventEntry, group: LoosePicks, groups_in_file: int) -> bool:
+    def _may_take(self, entry: EventEntry, group: LoosePicks, rivals: int) -> bool:
+        """`rivals` counts the file's groups that the entry could take. In continuous records a time makes an event."""
         if entry.origin:
             return not _is_timed(group) or entry.given_origin is not None
         span = self._spans[entry]
-        return (
-            span is None or span[1] - span[0] < _ONE_EVENT_RECORD_NS or (groups_in_file == 1 and not _is_timed(group))
-        )
+        if span is None or span[1] - span[0] < _ONE_EVENT_RECORD_NS:
+            return True
+        is_among_them = span[0] <= min(pick.time_ns for pick in group.picks) <= span[1]
+        return rivals == 1 and is_among_them and not (_is_timed(group) and entry.is_continuous)
 
     def _place_each(self, picks: list[tuple[Path, Pick]]) -> None:
         """Those that fit no event are kept, as events of their own."""

@@ -57,10 +57,14 @@ STATIONS = {
     "gain": "scale sensitivity",
     "unit": "scaleunits",
 }
+MAGNITUDE_TYPES = ("ML", "Mw", "mb", "Ms", "Md")
 _OF_AN_EVENT = {
     **POSITION,
     **DEPTH,
     "magnitude": "magnitude mag ml mw mb ms md",
+    **{kind: kind.lower() for kind in MAGNITUDE_TYPES},
+    "fixed depth": "depfix depthfixed fixeddepth fixdepth depthtype",
+    "event type": "eventtype evtype",
     "kind": "magtype magnitudetype",
     "name": "place eventlocationname region",
 }
@@ -70,7 +74,8 @@ EVENTS = {
     **_ZONE,
     "origin time": "origintime time datetime eventtime ot timestamp",
     "date": "date origindate",
-    "event type": "eventtype type",
+    "event type": "eventtype evtype etype type",
+    "event status": "status evaluationstatus",
     "event id": "eventid id",
     "event": f"{_EVENT_COLUMN} idx index id",
 }
@@ -88,8 +93,8 @@ PICKS = {
     "status": "status evaluationstatus",
     "polarity": "polarity phasepolarity firstmotion pol fm",
     "onset": "onset",
-    "earlier": "loweruncertainty uncertainty pickerror timeuncertainty error",
-    "later": "upperuncertainty uncertainty pickerror timeuncertainty error",
+    "lower uncertainty": "loweruncertainty uncertainty pickerror timeuncertainty error",
+    "upper uncertainty": "upperuncertainty uncertainty pickerror timeuncertainty error",
     "weight": "timeweight weight weightcode wt",
     "used": "timeused used enabled",
     "comment": "comment",

@@ -68,8 +68,16 @@ class Header:
         return self.headings[self.columns[name]].name if name in self.columns else ""
 
     @property
+    def magnitude_list(self) -> int | None:
+        """The column from which, as in the ISC's catalogue, a row gives any number of authors, types and magnitudes."""
+        names = [heading.name for heading in self.headings]
+        starts = (at for at in range(len(names)) if names[at : at + 3] == ["author", "type", "mag"])
+        return next((at for at in starts if set(names[at:]) <= {"author", "type", "mag", ""}), None)
+
+    @property
     def unused(self) -> list[Heading]:
-        return [heading for at, heading in enumerate(self.headings) if heading.text and at not in self.columns.values()]
+        single = enumerate(self.headings[: self.magnitude_list])
+        return [heading for at, heading in single if heading.text and at not in self.columns.values()]
 
 
 def find_header(text: str, spellings: Mapping[str, str], is_enough: Callable[[dict[str, int]], bool]) -> Header | None:

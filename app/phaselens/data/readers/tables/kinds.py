@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from phaselens.data.findings import Findings
-from phaselens.data.readers.tables import columns, rows
+from phaselens.data.readers.tables import columns, events, rows
 from phaselens.data.readers.tables.headings import Header, find_header
 from phaselens.data.readers.tables.sheet import Row, Sheet, text_of
 from phaselens.records.errors import InputError
@@ -47,15 +47,15 @@ _KINDS = (
     _Kind("picks", columns.PICKS | _PLAIN, "station, time, phase", rows.pick),
     _Kind("", columns.PICKS_SIDE_BY_SIDE, "station, P", rows.picks_side_by_side),
     _Kind("stations", columns.STATIONS | _PLAIN, "station, latitude, longitude", rows.station),
-    _Kind("events", columns.EVENTS, "origin time, latitude, longitude", rows.event),
-    _Kind("", columns.EVENTS, "date, latitude, longitude, depth", rows.event),
-    _Kind("", columns.EVENTS, "year, second, latitude, longitude", rows.event),
-    _Kind("", columns.QUAKEMIGRATE_EVENTS, "origin time, latitude, longitude, coa", rows.event),
+    _Kind("events", columns.EVENTS, "origin time, latitude, longitude", events.event),
+    _Kind("", columns.EVENTS, "date, latitude, longitude, depth", events.event),
+    _Kind("", columns.EVENTS, "year, second, latitude, longitude", events.event),
+    _Kind("", columns.QUAKEMIGRATE_EVENTS, "origin time, latitude, longitude, coa", events.event),
     _Kind("", columns.STATIONS, "station, latitude, longitude", rows.station),
     _Kind("", columns.PICKS, "station, time, phase", rows.pick),
     _Kind("", columns.PICKS | _PLAIN | {"time": "picktime arrivaltime time"}, "station, time, channel", rows.pick),
     *(_Kind("", columns.CORRECTIONS, f"station, {name}", rows.corrections) for name in columns.TERMS),
-    _Kind("", columns.POSITION | columns.DEPTH, "latitude, longitude, depth", rows.epicentre),
+    _Kind("", columns.POSITION | columns.DEPTH, "latitude, longitude, depth", events.epicentre),
 )
 
 

@@ -4,11 +4,11 @@ import math
 import re
 
 from phaselens.data.readers import codes
-from phaselens.data.readers.tables.sheet import NOTHING, Row
+from phaselens.data.readers.tables.sheet import Row
 from phaselens.records.errors import InputError
 
 _KM_PER_UNIT = {"km": 1.0, "ft": 0.0003048, "feet": 0.0003048} | dict.fromkeys(
-    ("m", "meters", "metres", "masl", "mbsl"), 1e-3
+    ("m", "m.", "meter", "metre", "meters", "metres", "masl", "mbsl"), 1e-3
 )
 _UPWARD, _DOWNWARD = {"asl", "masl", "a.s.l.", "above", "up"}, {"bsl", "mbsl", "b.s.l.", "below", "down"}
 _FILLERS = {"sea", "level", "positive", "in", "msl", "+"}
@@ -22,6 +22,9 @@ _SEXAGESIMAL = re.compile(
     r"(?:[°:D ] *([0-9]+(?:\.[0-9]*)?)['′’:M ]* *(?:([0-9]+(?:\.[0-9]*)?)[\"″'′]*)?)?°? *([NSEW]?)"
 )
 _DEEPEST_KM, _HIGHEST_KM = 800, 9
+_NO_LENGTH = (-9999, -12345, -99999, 99999)
+"""What programs write for a depth or an elevation that they do not know."""
+_SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
 
 
 def degrees(row: Row, name: str) -> float:
@@ -54,12 +57,15 @@ def _sixtieths(name: str, whole: float, minutes: float, seconds: float) -> float
 
 
 def length_km(row: Row, name: str, usual_unit: str, *, is_upward: bool = False) -> float | None:
-    value, words = (
-        row.optional(name),
-        set(row.sheet.header.qualifiers(name)) | {row.text(f"{name} unit").lower()} - {""},
-    )
+    """Return a length in km. A unit in the cell counts before one in the heading or in a column of units."""
+    value, in_cell = row.quantity(name)
+    if value in _NO_LENGTH or (value == -999 and not is_upward):
+        row.sheet.assume(f"{'an' if is_upward else 'a'} {name} of {value:g} stands for none")
+        return None
     if value is None:
         return None
+    words = set(row.sheet.header.qualifiers(name)) | {row.text(f"{name} unit").lower()} - {""}
+    words = (words - _KM_PER_UNIT.keys() if in_cell & _KM_PER_UNIT.keys() else words) | in_cell
     if unknown := words - _KM_PER_UNIT.keys() - _UPWARD - _DOWNWARD - _FILLERS:
         raise InputError(f"{name} must be in m, km or ft, not {min(unknown)[:20]!r}")
     unit = next((word for word in sorted(words) if word in _KM_PER_UNIT), "")
@@ -81,11 +87,24 @@ def _could_be_km(depths: list[float]) -> bool:
 
 
 def seconds(row: Row, name: str) -> float | None:
+    """Return a delay or an uncertainty in s. A cell that holds no such thing is noted and left out."""
+    in_heading = set(row.sheet.header.qualifiers(name))
+    if unknown := in_heading - _SECONDS.keys():
+        raise InputError(f"{row.sheet.header.spelling(name)} must be in s or ms, not {min(unknown)[:20]!r}")
+    try:
+        value, in_cell = row.quantity(name)
+    except InputError:
+        value, in_cell = None, set()
+    if value is None or not in_cell <= _SECONDS.keys():
+        row.not_understood(name)
+        return None
+    return value / 1000 if _SECONDS[min(in_cell or in_heading, default="s")] < 1 else value
+
+
+def uncertainty_s(row: Row, name: str) -> float | None:
     """Programs write a negative number for none."""
-    value, words = row.optional(name), set(row.sheet.header.qualifiers(name)) - {"s", "sec", "seconds"}
-    if words - {"ms"}:
-        raise InputError(f"an uncertainty must be in s or ms, not {min(words)[:20]!r}")
-    return None if value is None or value < 0 else value / (1000 if words else 1)
+    value = seconds(row, name)
+    return None if value is None or value < 0 else value
 
 
 def weight(row: Row) -> tuple[float, bool]:
@@ -124,10 +143,5 @@ def polarity(row: Row) -> str | None:
     if re.fullmatch(r"[+-]?0?\.[0-9]+|0", text):
         row.sheet.assume("a polarity's score counts from a size of 0.5")
         return None if abs(float(text)) < 0.5 else "positive" if float(text) > 0 else "negative"
-    not_understood(row, "polarity")
+    row.not_understood("polarity")
     return None
-
-
-def not_understood(row: Row, name: str) -> None:
-    if row.text(name).lower() not in (*NOTHING, "?", "unknown"):
-        row.sheet.assume(f"the {name} {row.text(name)[:20]!r} is not understood, and is left out")

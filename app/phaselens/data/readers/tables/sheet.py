@@ -17,6 +17,9 @@ from phaselens.records.notes import Note
 from phaselens_engine.earth import decoded
 
 NOTHING = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "#n/a"}
+_SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Ü¡¿/0 ]{3,12}[!?]|#(N/?[AVD]|NV)|Err:[0-9]{3}|#{3,}")
+"""What a spreadsheet shows for a formula that failed, in any language."""
+_WITH_A_UNIT = re.compile(r"(.*?[0-9]\.?) ?([A-Za-z][A-Za-z. ]*)")
 
 
 def as_text(cell: str) -> str:
@@ -43,6 +46,11 @@ def _numbered_cells(body: str, header: Header) -> list[tuple[int, list[str]]]:
     return [(n, [cell.strip() for cell in next(split([line]), [])]) for n, line in enumerate(body.split("\n"), start=1)]
 
 
+def _is_a_comment(first_cell: str) -> bool:
+    is_an_error = _SPREADSHEET_ERROR.fullmatch(first_cell) is not None and bool(first_cell.strip("#"))
+    return first_cell.startswith(("#", "```")) and not is_an_error
+
+
 class Sheet:
     def __init__(self, text: str, header: Header) -> None:
         self.header = header
@@ -56,7 +64,7 @@ class Sheet:
         self._rows = [
             (header.line + 1 + number, cells)
             for number, cells in numbered
-            if "".join(cells).strip("-:") and not cells[0].startswith(("#", "```"))
+            if "".join(cells).strip("-:") and not _is_a_comment(cells[0])
             if header.separator.join(cells).replace(" ", "") != heading
         ]
         used = [cells[i] for _, cells in self._rows[:500] for i in header.columns.values() if i < len(cells)]
@@ -92,13 +100,13 @@ class Sheet:
 
     def each_row(self, read: Callable[["Row"], None], notes: list[Note]) -> None:
         """A row that cannot be read is skipped and named, and the rest are read."""
-        causes = []
+        causes, is_ragged = [], self.header.magnitude_list is not None
         for row in self.rows:
             try:
-                if any(row.cells[len(self.header.headings) :]):
+                if any(row.cells[len(self.header.headings) :]) and not is_ragged:
                     raise InputError(f"it has {len(row.cells)} cells, but the header has {len(self.header.headings)}")
                 read(row)
-                if len(row.cells) <= max(self.header.columns.values()):
+                if len(row.cells) <= max(self.header.columns.values()) and not is_ragged:
                     self.assume(f"line {row.line} is short of cells, so its last columns are empty")
             except InputError as error:
                 causes.append(f"line {row.line}: {error}")
@@ -123,10 +131,37 @@ class Row:
         return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell
 
     def optional(self, name: str) -> float | None:
-        if name not in self.sheet.header.columns:
+        """Return the cell's number, or None if it is empty or its formula failed.
+
+        Raises:
+            InputError: If the cell holds other text.
+        """
+        return self._parsed(name, self.text(name))
+
+    def detail(self, name: str) -> float | None:
+        """Return the number in a cell that the row can do without. Other text there is noted and left out."""
+        try:
+            return self.optional(name)
+        except InputError:
+            self.not_understood(name)
             return None
-        cell = text = unicodedata.normalize("NFKC", self.text(name)).replace("\u2212", "-")
-        if cell.lower() in NOTHING:
+
+    def quantity(self, name: str) -> tuple[float | None, set[str]]:
+        """Return the cell's number, and the words that follow it there, as in 1596 m."""
+        parts = _WITH_A_UNIT.fullmatch(unicodedata.normalize("NFKC", self.text(name)))
+        return (self._parsed(name, parts[1]), set(parts[2].lower().split())) if parts else (self.optional(name), set())
+
+    def not_understood(self, name: str) -> None:
+        """Note that the cell is left out, unless it only says that there is no value."""
+        if self.text(name).lower() not in (*NOTHING, "?", "unknown"):
+            self.sheet.assume(f"the {name} {self.text(name)[:20]!r} is not understood, and is left out")
+
+    def _parsed(self, name: str, cell: str) -> float | None:
+        if not cell:
+            return None
+        text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+        if text.lower() in NOTHING or _SPREADSHEET_ERROR.fullmatch(text):
+            self.not_understood(name)
             return None
         text = re.sub(r"(?<=[0-9])[ '’](?=[0-9]{3})|\s*°$", "", text)
         if self.sheet.thousands and re.fullmatch(
@@ -138,11 +173,12 @@ class Row:
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
-            raise InputError(f"{name} must be a number, not {cell[:40]!r}")
+            raise InputError(f"{name} must be a number, not {self.text(name)[:40]!r}")
         return value
 
     def number(self, name: str) -> float:
         value = self.optional(name)
         if value is None:
-            raise InputError(f"{name} is missing")
+            cell = self.text(name)
+            raise InputError(f"{name} is missing" + (f": its cell holds {cell[:40]!r}" if cell else ""))
         return value

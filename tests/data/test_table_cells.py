@@ -1,0 +1,99 @@
+"""Cells of tables as spreadsheets and agencies write them."""
+
+import pytest
+
+from locator_files import corrections_in
+from phaselens.data.dataset import scan
+from phaselens.data.readers.formats import scan_file
+from phaselens.records.picks import Pick
+from reviewing import every_review
+from samples import T0, local_stream, saved
+
+
+def notes_of(found):
+    return " ".join(note.text for note in found.notes)
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#VALUE!", "#¡REF!", "Err:502", "inf", "about right"])
+def test_a_pick_outlives_an_uncertainty_that_is_no_number(tmp_path, cell):
+    text = f"uncertainty,station,phase,time\n{cell},AA,P,2022-06-07T08:09:11.6\n50 ms,BB,P,2022-06-07T08:09:13.2\n"
+    found = scan_file(saved(tmp_path / "picks.csv", text))
+    assert [(pick.channel.station, pick.earlier_s) for pick in found.picks] == [("AA", None), ("BB", 0.05)]
+    assert cell in notes_of(found)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "km"),
+    [
+        ("elevation", "1596 m", 1.596),
+        ("elevation", "1.2km", 1.2),
+        ("elevation (m)", "1.2 km", 1.2),
+        ("elevation", '"1,596 m a.s.l."', 1.596),
+        ("elevation", "1000 ft", 0.3048),
+        ("elevation", "2400 m below sea level", -2.4),
+        ("elevation", "-9999", 0),
+    ],
+)
+def test_a_length_may_have_its_unit_in_the_cell(tmp_path, heading, cell, km):
+    found = scan_file(saved(tmp_path / "stations.csv", f"station,latitude,longitude,{heading}\nAA,30.5,40.5,{cell}\n"))
+    assert found.channels[0].place.elevation_km == pytest.approx(km)
+
+
+def test_an_events_depth_may_have_its_unit_and_an_unknown_unit_is_named(tmp_path):
+    cells = ("7.6 km", "7600 m", "-999", "3 fathoms")
+    rows = "".join(f"2022-06-0{day}T08:09:10,30.5,40.5,{cell}\n" for day, cell in enumerate(cells, start=1))
+    found = scan_file(saved(tmp_path / "events.csv", f"time,latitude,longitude,depth\n{rows}"))
+    assert [event.origin.depth_km for event in found.events] == [7.6, 7.6, None]
+    assert "line 5: depth must be in m, km or ft, not 'fathoms'" in notes_of(found)
+
+
+@pytest.mark.parametrize(("cell", "is_noted"), [("nan", True), ("#N/A", True), ("#DIV/0!", True), ("0", False)])
+def test_a_correction_that_is_no_number_is_noted(tmp_path, cell, is_noted):
+    saved(tmp_path / "events.csv", "time,latitude,longitude,depth_km\n2022-06-07T08:09:10,30.5,40.5,7\n")
+    saved(tmp_path / "stations.csv", f"station,latitude,longitude,p_correction,s_correction\nAA,30,40,{cell},0.2 s\n")
+    own = corrections_in(tmp_path)["AA"]
+    assert (own.p_s, own.s_s, "P correction of AA" in notes_of(scan([tmp_path]))) == (0, 0.2, is_noted)
+
+
+@pytest.mark.parametrize("has_types", [True, False])
+def test_the_iscs_catalogue_has_any_number_of_magnitudes_in_a_row(tmp_path, has_types):
+    lines = [
+        ("EVENTID,", "TYPE,", "AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG"),
+        ("6100001,", "kh,", "ONE,2022-06-07,08:09:10.00,30.5,40.5,0.0,TRUE,ONE,mb,4.4,TWO,MS,4.0,SIX,Mwc,4.7"),
+        ("6100002,", "ke,", "ONE,2022-06-08,08:09:10.00,30.5,40.5,12.0,"),
+    ]
+    found = scan_file(saved(tmp_path / "isc.csv", "".join(f"{a}{b * has_types}{c}\n" for a, b, c in lines)))
+    first, second = (source.document() for source in found.events)
+    magnitudes = [(m.creation_info.agency_id, m.magnitude_type, m.mag) for m in first.magnitudes]
+    assert (magnitudes, second.magnitudes) == ([("ONE", "mb", 4.4), ("TWO", "MS", 4.0), ("SIX", "Mwc", 4.7)], [])
+    assert [event.origins[0].depth_type for event in (first, second)] == ["operator assigned", None]
+    assert first.event_type == ("chemical explosion" if has_types else None)
+    assert "line" not in notes_of(found)
+
+
+def test_each_column_of_magnitudes_counts_and_a_deleted_event_does_not_exist(tmp_path):
+    text = (
+        "time,latitude,longitude,ML,Mw,type,status,depth_type\n"
+        "2022-06-07T08:09:10,30.5,40.5,,4.2,earthquake,deleted,operator assigned\n"
+        "2022-06-08T08:09:10,30.5,40.5,3.1,3.3,qb,reviewed,from location\n"
+    )
+    events = [source.document() for source in scan_file(saved(tmp_path / "events.csv", text)).events]
+    assert [[(m.magnitude_type, m.mag) for m in e.magnitudes] for e in events] == [
+        [("Mw", 4.2)],
+        [("ML", 3.1), ("Mw", 3.3)],
+    ]
+    assert [(e.event_type, e.origins[0].depth_type) for e in events] == [
+        ("not existing", "operator assigned"),
+        ("quarry blast", None),
+    ]
+
+
+def test_our_table_of_picks_joins_long_records_that_have_no_origin(tmp_path):
+    """Its rows name each event by an origin time, which is minutes after the start of the records."""
+    rows = ""
+    for origin in (T0, T0 + 86400):
+        records = local_stream(origin).trim(origin - 300, origin + 500, pad=True, fill_value=0)
+        records.write(str(tmp_path / f"{origin.day}.mseed"), "MSEED")
+        rows += f"{origin.strftime('%Y%m%dT%H%M%S')}.250,XX,NEAR,P,{origin + 4}\n"
+    saved(tmp_path / "picks.csv", f"event,network,station,phase,time\n{rows}")
+    assert [(len(review.stations), len(review.all_of(Pick))) for review in every_review(tmp_path)] == [(3, 1), (3, 1)]
