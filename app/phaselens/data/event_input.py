@@ -14,6 +14,8 @@ from phaselens.data.walk import shown_name
 from phaselens.records.notes import Note
 from phaselens.records.picks import Pick
 
+_FALSE = "not existing"
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class EventInput:
@@ -22,18 +24,21 @@ class EventInput:
 
 
 def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventInput:
-    """A pick that two files give is one pick, as the first of them has it."""
+    """A pick that two files give is one pick, as the first of them has it, with what only a later one says of it."""
     documents = [(source, _with_known_codes(d, dataset, notes)) for source, d in _documents(dataset, entry, notes)]
     accounts = _Accounts()
     document = editable(documents[0][1])
-    accounts.add(list(picks_in(document).values()))
+    accounts.add(list(picks_in(document).values()), has_weights=_has_weights(*documents[0]))
     for source, other in documents[1:]:
-        document, renamed = merged(
-            _with_newer_picks(document, other), other, accounts.add(list(picks_in(other).values()))
-        )
+        same_picks = accounts.add(list(picks_in(other).values()), has_weights=_has_weights(source, other))
+        document, renamed = merged(_with_newer_picks(document, other), other, same_picks)
         if source and source is entry.relocation:
             for name in (name for name in PREFERRED if getattr(other, name)):
                 setattr(document, name, renamed.get(str(getattr(other, name)), str(getattr(other, name))))
+    # Most formats cannot say that an event is false, so an agency's file that does counts before them.
+    is_false = any(other.event_type == _FALSE for source, other in documents if source and not source.is_our_export)
+    if is_false and document.event_type != _FALSE and document.event_type_certainty != "known":
+        document.event_type, document.event_type_certainty = _FALSE, None
     if entry.loose_picks:
         picks = picks_in(document)
         for in_file in entry.loose_picks.values():
@@ -43,12 +48,20 @@ def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventI
             known = accounts.add(in_order)
             picks |= {pick.id: pick for pick in in_order if pick.id not in known}
         with_picks(document, picks)
+    if accounts.repeats:
+        with_picks(document, {key: accounts.completed(pick) for key, pick in picks_in(document).items()})
     # The components of a station repeat a pick in their headers as a matter of course.
     if accounts.repeats and (
         len(documents) > 1 or entry.loose_picks.keys() - {trace.path for trace, _ in entry.traces}
     ):
         notes.append(Note("assumed", f"{accounts.repeats} picks are in more than one file, and count once"))
     return EventInput(document, tuple(accounts.ids))
+
+
+def _has_weights(source: EventSource | None, document: ObsPyEvent) -> bool:
+    """Return whether a full weight in this file is a statement, as it is in a locator's, and not the lack of one."""
+    is_a_locators = source is not None and source.rank > 0
+    return is_a_locators or any(a.time_weight is not None for origin in document.origins for a in origin.arrivals)
 
 
 def _at_known_station(pick: Pick, dataset: Dataset, notes: list[Note]) -> Pick:
@@ -74,8 +87,11 @@ class _Accounts:
         self._new_in_each: list[tuple[list[Pick], int]] = []
         self.ids: list[tuple[str, ...]] = []
         self.repeats = 0
+        self._weighted_by: dict[str, Pick | None] = {}
+        """For each pick that has a weight: None if that is its own, or else the repeat that gives it."""
+        self._repeats_of: dict[str, list[Pick]] = {}
 
-    def add(self, picks: list[Pick]) -> dict[str, str]:
+    def add(self, picks: list[Pick], *, has_weights: bool = False) -> dict[str, str]:
         """Returns, for each that an earlier file has, the id that it has there."""
         known: dict[str, str] = {}
         own_ns, stations = rounding_ns([pick.time_ns for pick in picks]), {pick.channel.station for pick in picks}
@@ -85,8 +101,24 @@ class _Accounts:
         if picks:
             self._new_in_each.append(([pick for pick in picks if pick.id not in known], own_ns))
             self.ids.append(tuple(known.get(pick.id, pick.id) for pick in picks))
+        has_weights = has_weights or any(pick.weight != 1 for pick in picks)
+        for pick in picks:
+            if pick.id in known:
+                self._repeats_of.setdefault(known[pick.id], []).append(pick)
+            if has_weights:
+                self._weighted_by.setdefault(known.get(pick.id, pick.id), pick if pick.id in known else None)
         self.repeats += len(known)
         return known
+
+    def completed(self, pick: Pick) -> Pick:
+        """Return the pick with the weight, the onset and the first motion that only its repeats have."""
+        for repeat in self._repeats_of.get(pick.id, ()):
+            # Of two versions under one id, the newer has been taken whole.
+            if repeat.id != pick.id:
+                pick = replace(pick, onset=pick.onset or repeat.onset, polarity=pick.polarity or repeat.polarity)
+        if (giver := self._weighted_by.get(pick.id)) and giver.id != pick.id:
+            pick = replace(pick, weight=giver.weight, relative=giver.relative, relative_weight=giver.relative_weight)
+        return pick
 
 
 def _documents(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> list[tuple[EventSource | None, ObsPyEvent]]:

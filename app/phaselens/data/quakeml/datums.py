@@ -20,7 +20,7 @@ def below_sea_level(source: EventSource, datum_km: float) -> EventSource:
     return replace(
         source,
         origin=origin,
-        document=partial(_with_depth, source.document, origin and origin.depth_km),
+        document=partial(_with_depth, source.document, origin.depth_km if origin else None),
         datum_km=datum_km,
         held_depth_km=_converted_km(source.held_depth_km, datum_km),
     )

@@ -33,6 +33,8 @@ def merged(
                 getattr(event, name).append(element)
             else:
                 renamed[key] = str(twin.resource_id)
+    repeats = {renamed.get(str(origin.resource_id), str(origin.resource_id)): origin for origin in second.origins}
+    event.origins = [_with_flags_of(repeats.get(str(origin.resource_id), origin), origin) for origin in event.origins]
     for name in ("comments", "event_descriptions"):
         texts = {element.text for element in getattr(event, name)}
         getattr(event, name).extend(e for e in getattr(second, name) if e.text not in texts)
@@ -41,6 +43,16 @@ def merged(
             setattr(event, name, renamed.get(str(theirs), str(theirs)))
     event.event_type = event.event_type or second.event_type
     return event, renamed
+
+
+def _with_flags_of(repeat: Any, origin: Any) -> Any:
+    """Return the origin with the fixed coordinates that only its repeat in another file states."""
+    lacking = [name for name in _FLAGS if getattr(origin, name) is None and getattr(repeat, name) is not None]
+    if lacking:
+        origin = shallow_copy(origin)
+    for name in lacking:
+        setattr(origin, name, getattr(repeat, name))
+    return origin
 
 
 def _referring_anew(element: Any, renamed: Mapping[str, str], gone: Collection[str]) -> Any:
@@ -95,6 +107,7 @@ def _is_same_mechanism(a: Any, b: Any) -> bool:
     return bool(a.nodal_planes == b.nodal_planes and tensors[0] == tensors[1])
 
 
+_FLAGS = ("depth_type", "epicenter_fixed", "time_fixed")
 _MADE_IN_A_REVIEW = f"{ID_PREFIX}/solution/"
 # In an order in which each kind refers only to those before it.
 _SAMENESS: dict[str, Callable[[Any, Any], bool]] = {
