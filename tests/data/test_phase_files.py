@@ -265,7 +265,7 @@ def test_degrees_with_two_decimals_are_not_minutes(tmp_path):
 def test_cards_keep_the_hour_of_the_first_and_nan_is_no_magnitude(tmp_path, cli):
     path = saved(tmp_path / "a.pha", "# 2016 10 14 00 59 55.00 5.8 13.2 6.5 NaN 0 0 0 1\nAAA 3.0 1 P\nBBB 6.0 1 P\n")
     cli("export", path, "-o", tmp_path / "a.phs")
-    assert (tmp_path / "a.phs").read_text().splitlines()[1] == "BBB  P 0 1610140060 1.00"
+    assert (tmp_path / "a.phs").read_text().splitlines()[1] == "BBB  P 0 1610140060 1.00".ljust(80)
     assert picks_of(tmp_path / "a.phs") == picks_of(path)
 
 
@@ -322,7 +322,7 @@ def test_a_bad_origin_line_in_a_bulletin_of_the_neic_costs_only_its_event(tmp_pa
     ("text", "words"),
     [
         (s_file().replace("7.2 L", "7.2wL"), "STATION file"),
-        ("NEAR  XX  HHZ 033 30.0000S 70 45.0000W1200\n", "stations' own weights"),
+        ("PHS 'a.arc'\nPOS 1.8\nWET 1. .5 .2 .1\n", "commands WET"),
         ("XX.NEAR.  -33.5 -70.75 1300.0 0.0\n  HHZ 0 -90 -1\n", "gains"),
         ("* STATION : A\n* CHANNEL : HHZ\n* LATITUDE : 1\n* LONGITUDE : 2\n* DEPTH : 90\nZEROS 1\nPOLES 0\n", "depth"),
     ],

@@ -17,6 +17,7 @@ from phaselens.data.findings import ChannelFacts, Findings, Layer, SeisanControl
 from phaselens.data.guard import reported
 from phaselens.data.readers.formats import scan_file
 from phaselens.data.readers.miniseed import scan_sds_name
+from phaselens.data.readers.s_delays import add_s_delays
 from phaselens.data.readers.sac import channel_in_name
 from phaselens.data.station_codes import KnownStations
 from phaselens.data.walk import common_folder, files_in, shown_name
@@ -102,6 +103,7 @@ def scan(
     _tell_apart_by_file_name(found, root)
     _match_codes_to_records(found)
     _note_rival_positions(found)
+    add_s_delays(found)
     corrections = checked_corrections(found)
     entries = assemble(found, picks, origin)
     if not entries:

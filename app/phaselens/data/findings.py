@@ -72,6 +72,8 @@ class EventSource:
     """The depth below sea level at which its file asks a locator to hold it, where no origin gives that depth."""
     taper_km: tuple[float, ...] = ()
     """The distances between which its picks' weights fall from full to none, if it has its own."""
+    confidence: float | None = None
+    """The confidence level, in per cent, that the STATION0.HYP of an S-file sets for its errors."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,6 +153,10 @@ class Findings:
     calibrations: dict[Path, str] = field(default_factory=dict)
     """Of ML, as locators' files give them."""
     corrections: list[StationCorrection] = field(default_factory=list)
+    p_delays: dict[Path, list[StationCorrection]] = field(default_factory=dict)
+    """The corrections of files whose programs take the S delay to be Vp/Vs times the P delay."""
+    vp_vs: dict[Path, float] = field(default_factory=dict)
+    """The ratio that each locator's command file sets."""
     coda: str = ""
     """The coefficients of the coda magnitude."""
     layers: list[Layer] = field(default_factory=list)
@@ -168,5 +174,7 @@ class Findings:
         self.layers += other.layers
         self.calibrations |= other.calibrations
         self.corrections += other.corrections
+        self.p_delays |= other.p_delays
+        self.vp_vs |= other.vp_vs
         self.seisan_controls |= other.seisan_controls
         self.coda = self.coda or other.coda

@@ -6,6 +6,7 @@ It uses no other package.
 from phaselens_engine.earth.builtin import BUILT_IN
 from phaselens_engine.earth.decoding import decode, decoded
 from phaselens_engine.earth.geodesy import Separation, destination, separation, separations
+from phaselens_engine.earth.hypoinverse import HypoinverseCommands
 from phaselens_engine.earth.seisan import (
     STATION_LINE,
     coda_coefficients,
@@ -19,6 +20,7 @@ from phaselens_engine.earth.seisan import (
 __all__ = [
     "BUILT_IN",
     "STATION_LINE",
+    "HypoinverseCommands",
     "Separation",
     "coda_coefficients",
     "decode",

@@ -1,4 +1,4 @@
-"""Readers for model files: TauP's .nd and .tvel, the files of three locators, and a plain table of layers."""
+"""Readers for model files: TauP's .nd and .tvel, the files of four locators, and a plain table of layers."""
 
 import math
 import re
@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth import seisan, text, usgs
+from phaselens_engine.earth import hypoinverse, nonlinloc, seisan, text, usgs
 from phaselens_engine.earth.decoding import decode, decoded
 from phaselens_engine.earth.nodes import Node, profile_from
 from phaselens_engine.earth.profile import Profile
 
 MAX_FILE_BYTES = 1_000_000
 MAX_ROWS = 2_000
+_MOST_LOCATOR_BYTES = 20_000_000
+_HEAD_BYTES = 16_384
 
 _MOHO_LABELS = {"mantle", "moho"}
 _OTHER_LABELS = {"crust", "ocean", "outer-core", "cmb", "inner-core", "icb", "iocb", "icocb"}
@@ -38,12 +40,41 @@ def read_model_file(path: Path) -> Profile:
     try:
         if not path.is_file():
             raise EngineError(f"{path}: a model must be a file")
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise EngineError(f"{path.name}: a model file may hold at most {MAX_FILE_BYTES:,} bytes")
-        data = path.read_bytes()
+        data = _contents(path)
+        whole = decode(data)
+        is_a_crust = usgs.is_usgs_model(whole) and not seisan.is_station0(whole)
+        commands = hypoinverse.commands_for(path) if is_a_crust else None
+        profile = _as_commanded(path, whole, *commands) if commands else parse_model(data, path.name)
     except OSError as error:
-        raise EngineError(f"{path}: {error.strerror}") from error
-    return _with_datum(parse_model(data, path.name), decode(data), path.name)
+        raise EngineError(f"{error.filename or path}: {error.strerror}") from error
+    return _with_datum(profile, whole, path.name)
+
+
+def _contents(path: Path) -> bytes:
+    """Return the file's bytes. A locator's file may be larger than others, as it also holds stations or results."""
+    with path.open("rb") as file:
+        data = file.read(MAX_FILE_BYTES)
+        if path.stat().st_size <= MAX_FILE_BYTES:
+            return data
+        head = decode(data[:_HEAD_BYTES])
+        if not (seisan.is_station0(head) or usgs.is_printout(head)):
+            raise EngineError(f"{path.name}: a model file may hold at most {MAX_FILE_BYTES:,} bytes")
+        return data + file.read(_MOST_LOCATOR_BYTES)
+
+
+def _as_commanded(path: Path, whole: str, commands: hypoinverse.HypoinverseCommands, command_file: str) -> Profile:
+    """Read a Hypoinverse crust with the Vp/Vs, the S model and the datum that its command file gives it."""
+    if path.name in commands.s_files.values():
+        raise usgs.s_speeds_error(path.name)
+    s_file, datum_km = commands.s_files.get(path.name), commands.datum_km(path.name)
+    s_text = decode(_contents(path.with_name(s_file))) if s_file else ""
+    profile = usgs.read_model(whole, path.name, commands.vp_vs, s_text)
+    if s_file or commands.vp_vs:
+        said = f"The S speeds are those of {s_file}" if s_file else f"Vp/Vs is {commands.vp_vs:g}"
+        profile = profile.noting(f"{said}, as {command_file} says.")
+    if datum_km:
+        profile = profile.noting(f"The model's top is {1000 * datum_km:,.0f} m up, as {command_file} says.")
+    return replace(profile, options=replace(profile.options, datum_km=profile.options.datum_km + datum_km))
 
 
 def _with_datum(profile: Profile, whole: str, file: str) -> Profile:
@@ -54,8 +85,8 @@ def _with_datum(profile: Profile, whole: str, file: str) -> Profile:
     datum_km = float(stated[1]) / (1 if (stated[2] or "").lower() == "km" else 1000)
     if not (stated[2] and -12 <= datum_km <= 9):
         raise EngineError(f"{file}: write the datum as a height above sea level with its unit, like # datum: 1500 m")
-    noted = profile.noting(f"Depths count from {1000 * datum_km:,.0f} m above sea level, the model's datum.")
-    return replace(noted, options=replace(profile.options, datum_km=datum_km))
+    noted = profile.noting(f"The model's depths count from {1000 * datum_km:,.0f} m above sea level, its datum.")
+    return replace(noted, options=replace(profile.options, datum_km=profile.options.datum_km + datum_km))
 
 
 def parse_model(data: bytes, file: str) -> Profile:
@@ -64,6 +95,8 @@ def parse_model(data: bytes, file: str) -> Profile:
         raise EngineError(f"{file}: this is not a text file")
     if seisan.is_station0(whole):
         return seisan.read_model(whole, file)
+    if nonlinloc.is_nonlinloc_model(whole):
+        return nonlinloc.read_model(whole, file)
     if usgs.is_usgs_model(whole):
         return usgs.read_model(whole, file)
     rows = text.rows(whole, file)

@@ -1,7 +1,9 @@
 """The layered models of HYPO71 and Hypoinverse: a P speed and the depth of its top on each line, and no S speeds."""
 
+import itertools
 import math
 import re
+from dataclasses import replace
 
 from phaselens_engine._errors import EngineError
 from phaselens_engine.earth.nodes import Node, profile_from
@@ -41,22 +43,53 @@ def is_usgs_model(text: str) -> bool:
     return len(_layers(text)) > 1
 
 
-def read_model(text: str, file: str) -> Profile:
-    """A HYPO71 deck has Vp/Vs on the control line after the layers; Hypoinverse takes it from a command."""
+def is_printout(text: str) -> bool:
+    """Return whether this is the start of HYPO71's printout, which repeats the model."""
+    return "PROGRAM: HYPO71" in text or re.search(r"(?m)^ +CRUSTAL MODEL 1", text) is not None
+
+
+def read_model(text: str, file: str, vp_vs: float | None = None, s_text: str = "") -> Profile:
+    """Read the layers of P speeds.
+
+    A HYPO71 deck or printout has Vp/Vs and the distance weighting on the control line after the layers. Hypoinverse
+    takes `vp_vs` from a command, or has the S speeds in a second file, whose text is `s_text`.
+    """
     layers = _layers(text)
     lines, (last, deepest_speed, deepest_km) = text.splitlines(), layers[-1]
     if re.search(r"(?i)\bvs\b", lines[0]) or (float(deepest_km) >= 15 and float(deepest_speed) < _SLOWEST_DEEP_P_KM_S):
-        raise EngineError(
-            f"{file}: these look like S speeds; give the file of P speeds, or a table of depth, vp and vs"
-        )
+        raise s_speeds_error(file)
     if re.match(r" *[0-9]+\.[0-9]", "".join(lines[last : last + 1])):
         raise Row(file, last + 1, ()).error("a layer needs a speed, and a depth below that of the line before")
-    control = next((line for line in lines[last:] if line.strip()), "")[15:20].strip()
-    stated = float(control) if re.fullmatch(r"[12]\.[0-9]+", control) else None
-    ratio, nodes = stated or _USUAL_RATIO, []
-    for number, *cells in layers:
-        row = Row(file, number, tuple(cells))
-        vp = row.number(0, "vp")
-        nodes.append(Node(row, row.number(1, "depth"), (vp, vp / ratio, math.nan, math.nan, math.nan)))
+    near_km, far_km, stated = _control(lines[last:])
+    ratio, s_layers = stated or vp_vs or _USUAL_RATIO, _layers(s_text)
+    nodes = []
+    for depth_km in sorted({float(depth) for _, _, depth in (*layers, *s_layers)}):
+        number, vp = _layer_at(layers, depth_km)
+        vs = _layer_at(s_layers, depth_km)[1] if s_layers else vp / ratio
+        nodes.append(Node(Row(file, number, ()), depth_km, (vp, vs, math.nan, math.nan, math.nan)))
     profile = profile_from(nodes, layered=True)
-    return profile if stated else profile.noting(f"{file} has no S speeds, so Vp/Vs is taken as {_USUAL_RATIO}.")
+    if stated and 0 < near_km < far_km:
+        profile = replace(profile, options=replace(profile.options, taper_km=(near_km, far_km)))
+    if stated or vp_vs or s_layers:
+        return profile
+    return profile.noting(f"{file} has no S speeds, so Vp/Vs is taken as {_USUAL_RATIO}.")
+
+
+def s_speeds_error(file: str) -> EngineError:
+    return EngineError(f"{file}: these look like S speeds; give the file of P speeds, or a table of depth, vp and vs")
+
+
+def _layer_at(layers: list[tuple[int, str, str]], depth_km: float) -> tuple[int, float]:
+    """Return the line and the speed of the layer that holds this depth."""
+    number, speed, _ = next((layer for layer in reversed(layers) if float(layer[2]) <= depth_km), layers[0])
+    return number, float(speed)
+
+
+def _control(after_layers: list[str]) -> tuple[float, float, float | None]:
+    """Return XNEAR, XFAR and Vp/Vs from HYPO71's control line; Vp/Vs is None if there is no such line."""
+    filled = [*itertools.islice(filter(str.strip, after_layers), 2), "", ""]
+    # The printout has a heading, and puts one more column before the card.
+    card = filled[1][1:] if "XNEAR" in filled[0] else filled[0]
+    near, far, ratio = (card[start : start + 5].strip() for start in (5, 10, 15))
+    near_km, far_km = (float(cell) if _NUMBER.fullmatch(cell) else 0.0 for cell in (near, far))
+    return near_km, far_km, float(ratio) if re.fullmatch(r"[12]\.[0-9]+", ratio) else None

@@ -66,6 +66,7 @@ def _controlled(source: EventSource, control: SeisanControl) -> EventSource:
     source = replace(
         source,
         document=partial(_document, source.document, control),
+        confidence=control.confidence,
         held_depth_km=held_depth_km if source.held_depth_km is None else source.held_depth_km,
     )
     # HYP locates a distant event in a global model, where the datum plays no part.

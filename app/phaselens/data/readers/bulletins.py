@@ -18,6 +18,7 @@ from phaselens.data.findings import Findings, ObsPyEvent
 from phaselens.data.guard import silenced
 from phaselens.data.quakeml.documents import source_of, stable_id
 from phaselens.data.readers import quakeml
+from phaselens.data.readers.bulletin_flags import with_flags
 from phaselens.data.readers.streams import plugin
 from phaselens.data.xml import valid_id
 from phaselens.records.notes import Note
@@ -76,7 +77,7 @@ def scan(name: str, path: Path) -> Findings:
     read = plugin("event", name, "readFormat")
     with path.open("rb") as file, _plain_copy(path, file.read(4)) as plain:
         try:
-            return findings_of(path, read(str(plain)))
+            return findings_of(path, with_flags(name, read(str(plain)), plain.read_bytes()))
         except Exception:
             if not (found := _event_by_event(name, path, plain.read_bytes())).events:
                 raise
@@ -93,7 +94,7 @@ def _event_by_event(name: str, path: Path, data: bytes) -> Findings:
         for first, stop in gaps:
             text = data[: starts[0]] + data[start:first] + data[stop:end] + b"\nSTOP\n" * (name == "GSE2")
             if catalogue := _read_or_none(read, text):
-                found.extend(findings_of(path, catalogue))
+                found.extend(findings_of(path, with_flags(name, catalogue, text)))
                 damaged = ("the reading", first) if first < stop else None
                 break
         else:

@@ -6,14 +6,19 @@ from pathlib import Path
 
 from phaselens.data.findings import Findings
 from phaselens.data.readers import codes
-from phaselens.data.readers.drafts import Draft, FiledMagnitude, Located, Reading, Size
-from phaselens.data.readers.hypodd import EVENT_ID_PREFIX
+from phaselens.data.readers.drafts import Draft, Reading, Size
+from phaselens.data.readers.hypoinverse_headers import (
+    EVENT_TYPES,
+    minute_ns_of,
+    read_instruction,
+    read_summary,
+    read_terminator,
+)
 from phaselens.data.readers.lines import Line, lines_of, skipping
 from phaselens.records.channels import ChannelId
 from phaselens.records.notes import Note
-from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
-from phaselens.records.times import from_parts, from_seconds, to_microsecond
+from phaselens.records.times import from_seconds, to_microsecond
 
 _CARD = re.compile(r".{4}[ A-Za-z?][ PpSs].[ 0-9].[ 0-9]{10}[ 0-9.-]{5}")
 _ARCHIVE_LINE = re.compile(r"\S.{6} .{4} .{3}[ 0-9][12][0-9]{3}[ 0-9]{8}[ 0-9.-]{5}")
@@ -21,7 +26,6 @@ _SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{8}")
 _LOCATED_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{13}[0-9][ S][ 0-9]{6}[0-9][ E][ 0-9]{3}[0-9][ 0-9-]{5}")
 _OTHER_SUMMARY = re.compile(r"[0-9][ 0-9]{13}")
 _NO_P_SECONDS = 99.99
-_MAGNITUDE_TYPES = {"L": "ML", "W": "Mw", "D": "Md", "B": "mb", "S": "Ms", "X": "Mx", "Z": "Mz"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +52,12 @@ def _is_card(line: Line) -> bool:
 
 
 def is_cards(path: Path, head: bytes) -> bool:
-    lines = [line for line in lines_of(head) if line.raw.strip()]
-    return any(_is_card(line) and line.text(6).upper() == "P" for line in lines[:200])
+    return has_cards(head, most_lines=200)
+
+
+def has_cards(data: bytes, most_lines: int | None = None) -> bool:
+    lines = [line for line in lines_of(data) if line.raw.strip()]
+    return any(_is_card(line) and line.text(6).upper() == "P" for line in lines[:most_lines])
 
 
 def is_archive(path: Path, head: bytes) -> bool:
@@ -71,10 +79,13 @@ def scan_cards(path: Path) -> Findings:
             continue
         has_begun |= _is_card(line)
         if not line.text(1, 4):
-            drafts += [Draft()] if drafts[-1].readings else []
+            if drafts[-1].readings:
+                read_instruction(line, drafts[-1], found.notes)
+                drafts.append(Draft())
         elif has_begun and not line.raw.startswith(("$", "#", "*")):
             with skipping(line, found.notes):
                 drafts[-1].readings += _card(line, found.notes)
+                drafts[-1].kind = drafts[-1].kind or _event_type(line.text(63, 65))
     found.events = [draft.source(path) for draft in drafts if draft.readings]
     return found
 
@@ -85,31 +96,37 @@ def scan_archive(path: Path) -> Findings:
     for line in (line for line in lines_of(path.read_bytes()) if not line.raw.startswith("$")):
         with skipping(line, found.notes):
             if not line.text(1, 4):
-                number = line.loose(63, 72)
-                drafts[-1].id = f"{EVENT_ID_PREFIX}{number:.0f}" if number else drafts[-1].id
                 drafts.append(Draft())
+                read_terminator(line, drafts[-2], found.notes)
             elif _SUMMARY.match(line.raw) and not _ARCHIVE_LINE.match(line.raw):
                 drafts.append(Draft())
-                _summary(line, drafts[-1])
+                read_summary(line, drafts[-1])
             else:
                 drafts[-1].readings += _archive_line(line, found.notes)
     found.events = [draft.source(path) for draft in drafts if draft.readings or draft.located]
     return found
 
 
-def _minute_ns(line: Line, year: float, first: int) -> int:
-    return from_parts(year, *(line.value(at, at + 1, "the date and time") for at in range(first, first + 8, 2)))
+def _event_type(remark: str) -> str | None:
+    """Return the type that a card's event remark gives, as Hypoinverse abbreviates it."""
+    letter = "Q" if remark.startswith(("Q", "*")) else {"BLS": "B", "NTS": "N"}.get(remark, "")
+    return EVENT_TYPES.get(letter)
+
+
+def _coda(seconds: float | None, weight_code: str, *, is_left_out: bool = False) -> list[Size]:
+    has_no_weight = is_left_out or (weight_code.isdecimal() and not codes.weight_of(int(weight_code)))
+    return [Size(seconds, "END", "s", is_rejected=has_no_weight)] if seconds else []
 
 
 def _card(line: Line, notes: list[Note]) -> list[Reading]:
-    minute_ns = _minute_ns(line, codes.full_year(line.value(10, 11, "the year")), 12)
+    minute_ns = minute_ns_of(line, codes.full_year(line.value(10, 11, "the year")), 12)
     if correction_s := line.value(66, 70, "the clock correction", 2):
         notes.append(Note("assumed", "the cards' clock corrections are added to their times"))
     station = line.text(1, 4) + line.text(78)
     channel = ChannelId.of(line.text(82, 83), station, line.text(84, 85), line.text(79, 81) or line.text(9))
     readings = _waves(line, CARD_WAVES, channel, minute_ns + from_seconds(correction_s), notes)
     for reading in readings[:1]:
-        reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.loose(71, 75)) else []
+        reading.sizes += _coda(line.loose(71, 75) or line.loose(72, 75), line.text(76))
     if line.loose(44, 47):
         notes.append(Note("unused", "the amplitudes, which are in mm on a record of unknown gain"))
     return readings
@@ -117,7 +134,7 @@ def _card(line: Line, notes: list[Note]) -> list[Reading]:
 
 def _archive_line(line: Line, notes: list[Note]) -> list[Reading]:
     channel = ChannelId.of(line.text(6, 7), line.text(1, 5), line.text(112, 113), line.text(10, 12) or line.text(9))
-    readings = _waves(line, ARCHIVE_WAVES, channel, _minute_ns(line, line.value(18, 21, "the year"), 22), notes)
+    readings = _waves(line, ARCHIVE_WAVES, channel, minute_ns_of(line, line.value(18, 21, "the year"), 22), notes)
     for reading in readings:
         reading.distance_km, reading.takeoff_deg, reading.azimuth_deg = (
             line.loose(75, 78, 1),
@@ -125,7 +142,7 @@ def _archive_line(line: Line, notes: list[Note]) -> list[Reading]:
             line.loose(92, 94),
         )
     for reading in readings[:1]:
-        reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.loose(88, 91)) else []
+        reading.sizes += _coda(line.loose(88, 91), line.text(83), is_left_out=line.text(120) == "X")
     if line.loose(55, 61):
         notes.append(Note("unused", "the amplitudes, which are in mm or counts on a record of unknown gain"))
     return readings
@@ -134,7 +151,7 @@ def _archive_line(line: Line, notes: list[Note]) -> list[Reading]:
 def _waves(
     line: Line, waves: dict[str, WaveColumns], channel: ChannelId, minute_ns: int, notes: list[Note]
 ) -> list[Reading]:
-    """A P time counts if it has a remark, and an S time if it has a remark or is not 0."""
+    """A time counts if it has a remark. On a card, an S time that is not 0 needs none."""
     readings, codes_read = [], {wave: int(line.value(at.weight, at.weight, "the weight")) for wave, at in waves.items()}
     for wave, at in waves.items():
         seconds, remark = (
@@ -142,10 +159,16 @@ def _waves(
             line.text(at.remark, at.remark + 1),
         )
         is_stand_in = wave == "P" and codes_read["P"] in (4, 9) and seconds in (0, _NO_P_SECONDS) and len(remark) < 2
-        if seconds is None or is_stand_in or not (remark or (wave == "S" and seconds)):
+        if seconds is None or is_stand_in:
             continue
-        # On a card, 9 for P asks for the time from P to S alone.
-        relative = waves is CARD_WAVES and codes_read["P"] == 9
+        if not remark and not (wave == "S" and seconds and waves is CARD_WAVES):
+            if wave == "S" and seconds % 60:  # a whole minute is only the padding of a line whose minute was changed
+                notes.append(Note("skipped", "S times with no remark in columns 47 and 48, as Hypoinverse does"))
+            continue
+        # On a card, 9 for P asks for the time from P to S alone, which has the weight of the S.
+        is_clock_wrong = waves is CARD_WAVES and codes_read["P"] == 9
+        weight = 1.0 if is_clock_wrong and codes_read[wave] == 9 else codes.weight_of(codes_read[wave])
+        relative = is_clock_wrong and weight > 0
         motion, second = line.text(at.motion), line.text(at.remark + 1)
         if motion and not codes.polarity_of(motion) and motion not in "?.":
             notes.append(Note("skipped", f"the first motion {motion!r}, which is not understood"))
@@ -158,30 +181,12 @@ def _waves(
             minute_ns + to_microsecond(from_seconds(seconds)),
             polarity=codes.polarity_of(motion),
             onset=codes.onset_of(line.text(at.remark)),
-            weight=0.0 if relative else codes.weight_of(codes_read[wave]),
+            weight=0.0 if relative else weight,
             relative=relative,
+            relative_weight=weight if relative else 1.0,
         )
         readings.append(Reading(pick, line.number))
         if at.residual:
             readings[-1].residual_s = line.loose(at.residual, at.residual + 3, 2)
             readings[-1].used_weight = line.loose(at.used_weight, at.used_weight + 2, 2)
     return readings
-
-
-def _summary(line: Line, draft: Draft) -> None:
-    """A longitude is west unless it says E."""
-    time_ns = _minute_ns(line, line.value(1, 4, "the year"), 5) + from_seconds(line.value(13, 16, "the seconds", 2))
-    latitude = line.value(17, 18, "the latitude") + line.value(20, 23, "the latitude", 2) / 60
-    longitude = line.value(24, 26, "the longitude") + line.value(28, 31, "the longitude", 2) / 60
-    if number := line.loose(137, 146):
-        draft.id = f"{EVENT_ID_PREFIX}{number:.0f}"
-    for first, kind in ((148, _MAGNITUDE_TYPES.get(line.text(147), "")), (37, "Mx"), (71, "Md")):
-        if (value := line.loose(first, first + 2, 2)) and all(value != other.value for other in draft.magnitudes):
-            draft.magnitudes.append(FiledMagnitude(value, kind))
-    if latitude or longitude:
-        north, east = -1 if line.text(19) == "S" else 1, 1 if line.text(27) == "E" else -1
-        origin = Origin(time_ns, north * latitude, east * longitude, line.optional(32, 36, "the depth", 2))
-        located = Located(origin, "", line.loose(49, 52, 2), line.loose(43, 45), phases=line.loose(40, 42))
-        located.horizontal_error_km, located.depth_error_km = line.loose(86, 89, 2), line.loose(90, 93, 2)
-        located.depth_is_fixed = line.text(82) == "-"
-        draft.located.append(located)

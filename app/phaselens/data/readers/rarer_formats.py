@@ -1,5 +1,6 @@
 """The formats that are tried after the common ones. They are imported only then, which spares the usual start."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from phaselens.data.readers import (
     geojson,
     hypo71,
     hypodd,
+    hypoinverse_commands,
     ims,
     inventories,
     mended,
@@ -22,19 +24,40 @@ from phaselens.data.readers import (
     sac,
     snuffler,
     station0,
+    station_cards,
     station_lists,
     streams,
 )
+from phaselens.data.readers.lines import lines_of
 from phaselens.data.readers.nordic import events as nordic_events
 from phaselens.data.readers.recognising import Format, waveforms
 from phaselens.data.readers.tables import kinds
 from phaselens.data.readers.tables.sheet import text_of
+from phaselens_engine import load_model
 
 _LARGEST_MODEL_BYTES = 200_000
+_NUMBERS = re.compile(r"\W*[0-9]|LAYER\s")
+_CRUST_KM = 20.0
 
 
 def as_a_model(path: Path) -> Findings:
-    return models.scan(path) if path.stat().st_size < _LARGEST_MODEL_BYTES else Findings()
+    """Read a text file that is in no other format as a model, if that is plainly what it is.
+
+    A model among the data is used unasked, so it is not enough that some numbers in the file could be layers.
+    """
+    if path.stat().st_size >= _LARGEST_MODEL_BYTES:
+        return Findings()
+    rows = [line.raw for line in lines_of(path.read_bytes()) if line.raw.strip() and line.raw.lstrip()[0] != "#"]
+    if 3 * sum(_NUMBERS.match(row) is not None for row in rows) < len(rows):
+        return Findings()
+    found = models.scan(path)
+    return found if found.models and _has_the_speeds_of_rock(path) else Findings()
+
+
+def _has_the_speeds_of_rock(path: Path) -> bool:
+    model = load_model(path)
+    p_s, s_s = (model.arrivals(_CRUST_KM, [0], [wave]).time_s for wave in "PS")
+    return bool(len(p_s) and len(s_s) and 1.5 < _CRUST_KM / p_s[0] < 9 and 1.35 < s_s[0] / p_s[0] < 3)
 
 
 def hint_for(head: bytes) -> str:
@@ -44,11 +67,11 @@ def hint_for(head: bytes) -> str:
 def _scan_deck(scan: Callable[[Path], Findings], path: Path) -> Findings:
     """A locator's input may hold stations, a model and phases together."""
     found, data = scan(path), path.read_bytes()
-    found.extend(as_a_model(path))
-    if scan is station0.scan and hypo71.is_cards(path, data):
+    if scan is hypo71.scan_cards and station_cards.recognises(path, data):
+        found.extend(station_cards.scan(path))
+    if scan in (station0.scan, station_cards.scan) and hypo71.has_cards(data):
         found.extend(hypo71.scan_cards(path))
-    if scan is hypo71.scan_cards and station_lists.recognises(path, data):
-        found.extend(station_lists.scan(path))
+    found.extend(models.scan(path) if found.channels or scan is station_lists.scan else Findings())
     return found
 
 
@@ -69,9 +92,13 @@ TEXT = (
     Format("NonLinLoc's observations", nonlinloc.is_observations, nonlinloc.scan_observations),
     Format("hypoDD's phases", hypodd.recognises, hypodd.scan),
     Format("STATION0.HYP", station0.recognises, partial(_scan_deck, station0.scan)),
+    Format("HYPO71's printout", station_cards.is_printout, partial(_scan_deck, station_cards.scan_printout)),
+    Format("Hypoinverse's commands", hypoinverse_commands.recognises, hypoinverse_commands.scan),
     Format("a table", kinds.recognises, kinds.scan),
     Format("a Hypoinverse archive", hypo71.is_archive, hypo71.scan_archive),
     Format("HYPO71's phases", hypo71.is_cards, partial(_scan_deck, hypo71.scan_cards)),
+    Format("a list of stations", station_cards.recognises, partial(_scan_deck, station_cards.scan)),
+    Format("Hypoinverse's station delays", station_cards.is_delay_file, station_cards.scan_delay_file),
     Format("a list of stations", station_lists.recognises, partial(_scan_deck, station_lists.scan)),
     *(
         Format(title, partial(bulletins.recognises, name), partial(bulletins.scan, name))

@@ -1,6 +1,7 @@
 """SeisComP's XML, through ObsPy's conversion, with what that drops put back."""
 
 import io
+import re
 import warnings
 from pathlib import Path
 
@@ -26,6 +27,7 @@ def scan(path: Path) -> Findings:
     if (parameters := root.find("{*}EventParameters")) is not None:
         carry_sixtieth_seconds(parameters)
         _zero_unused_weights(parameters)
+        _mark_fixed_depths(parameters)
         _give_origins_an_event(parameters)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Event type")
@@ -79,6 +81,13 @@ def _zero_unused_weights(parameters: xml.Element) -> None:
         if xml.text(arrival, "timeUsed") in ("false", "0"):
             arrival.find("{*}timeUsed").text, weight = "true", arrival.find("{*}weight")
             (_child(arrival, "weight") if weight is None else weight).text = "0"
+
+
+def _mark_fixed_depths(parameters: xml.Element) -> None:
+    """SeisComP's locators mark a depth that they held by an uncertainty of 0, and often give it no type."""
+    for origin in parameters.iterfind("{*}origin"):
+        if origin.find("{*}depthType") is None and re.fullmatch(r"0\.?0*", xml.text(origin, "depth/uncertainty")):
+            _child(origin, "depthType").text = "operator assigned"
 
 
 def _give_origins_an_event(parameters: xml.Element) -> None:

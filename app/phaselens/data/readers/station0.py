@@ -1,8 +1,10 @@
 """The stations of SEISAN's STATION0.HYP."""
 
+import re
 from pathlib import Path
 
 from phaselens.data.findings import ChannelFacts, Findings, SeisanControl
+from phaselens.data.readers.hypo71 import has_cards
 from phaselens.data.readers.lines import Line, lines_of, number_in, skipping
 from phaselens.data.readers.nordic.layout import CONFIDENCE
 from phaselens.records.channels import ChannelId
@@ -20,12 +22,29 @@ from phaselens_engine.earth import (
     trial_depth_km,
 )
 
+_NAME = re.compile(r"STATION.\.HYP", re.IGNORECASE)
+_SEISAN_ONLY = re.compile(r"-|.[A-Za-z]|.{8}[ 0-9]{5}|.{35}\.|.{40}\.")
+"""A sign for the elevation, a code of five letters, minutes in thousandths, an S delay, or a correction of ML."""
+_HYPO71_ONLY = re.compile(r".\*|.{39}\.|.{46}\.")
+"""A station of no weight, or a correction of the duration magnitude or the amplitude magnitude."""
+_LAST_HYPO71_TEST = 13
 _LEFT_OUT = 99.0
 """In place of a correction, this leaves the station out of that magnitude."""
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    return is_station0(decode(head))
+    """Tell it from a HYPO71 station list or deck, whose cards agree with its lines up to the P delay."""
+    if not is_station0(decode(head)):
+        return False
+    if _NAME.match(path.name):
+        return True
+    text = decode(path.read_bytes())
+    lines = text.splitlines()
+    stations = [line for line in lines if STATION_LINE.match(line)]
+    if any(_SEISAN_ONLY.match(line) for line in stations) or max(reset_tests(text), default=0) > _LAST_HYPO71_TEST:
+        return True
+    is_hypo71 = any(_HYPO71_ONLY.match(line) for line in stations) or lines[0].startswith("HEAD")
+    return not is_hypo71 and trial_depth_km(text) is not None and not has_cards(text.encode())
 
 
 def scan(path: Path) -> Findings:
@@ -37,7 +56,7 @@ def scan(path: Path) -> Findings:
                 latitude = _degrees(match["lat"], match["lat_min"]) * (-1 if match["north"] == "S" else 1)
                 longitude = _degrees(match["lon"], match["lon_min"]) * (-1 if match["east"] == "W" else 1)
                 correction = _correction(code := match["code"].strip(), line, found.notes)
-                if code not in places and any(correction.terms):
+                if code not in places and (any(correction.terms) or correction.excluded):
                     found.corrections.append(correction)
                 places.setdefault(code, Place(latitude, longitude, elevation_m(match) / 1000))
     text = "\n".join(line.raw for line in lines)
@@ -61,7 +80,8 @@ def _correction(code: str, line: Line, notes: list[Note]) -> StationCorrection:
     if line.loose(54, 58):
         notes.append(Note("unused", "the stations' terms for Mw"))
     # The columns of the S delay once held the coda's correction, and 99.0 there still refers to the coda.
-    return StationCorrection("", code, p_s, 0.0 if s_s == _LEFT_OUT else s_s, ml, mb, ms)
+    excluded = tuple(name for name, term in (*terms.items(), ("mc", s_s)) if term == _LEFT_OUT)
+    return StationCorrection("", code, p_s, 0.0 if s_s == _LEFT_OUT else s_s, ml, mb, ms, excluded=excluded)
 
 
 def _degrees(whole: str, minutes: str) -> float:

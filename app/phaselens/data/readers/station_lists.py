@@ -1,4 +1,4 @@
-"""Lists of stations that have no heading: those of HYPO71, Hypoinverse, NonLinLoc, hypoDD and Pyrocko."""
+"""Lists of stations that have no heading: those of NonLinLoc, hypoDD and Pyrocko."""
 
 import re
 from collections.abc import Callable
@@ -11,79 +11,15 @@ from phaselens.data.readers.nonlinloc import channel_in_label
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
-from phaselens.records.stations import Place
+from phaselens.records.stations import Place, StationCorrection
 
 _Read = Callable[[Line, Findings], None]
 
 _DECIMAL = r"[+-]?[0-9]{1,3}\.[0-9]*"
-_NO_DELAYS = "the stations' delays, as locations have no station corrections"
 
 
-def _degrees(line: Line, whole: tuple[int, int], minutes: tuple[int, int], decimals: int, name: str) -> float:
-    in_minutes = line.value(*minutes, name, decimals)
-    if not 0 <= in_minutes <= 60:
-        raise InputError(f"the minutes of {name} must be from 0 to 60, not {in_minutes:g}")
-    return line.value(*whole, name) + in_minutes / 60
-
-
-def _place(latitude: float, north: str, longitude: float, east: str, elevation_m: float, found: Findings) -> Place:
-    if not east:
-        found.notes.append(Note("assumed", "a longitude with no letter is west, as in HYPO71 and Hypoinverse"))
-    return Place(-latitude if north == "S" else latitude, longitude if east == "E" else -longitude, elevation_m / 1000)
-
-
-def _note_weight(code: str, found: Findings) -> None:
-    """A digit scales the weights of the station's picks, and a star turns them off."""
-    if code == "*" or code.isdecimal():
-        found.notes.append(Note("unused", "the stations' own weights; each pick keeps its weight"))
-
-
-def _add(found: Findings, channel: ChannelId, place: Place, delay_s: float | None = None) -> None:
+def _add(found: Findings, channel: ChannelId, place: Place) -> None:
     found.channels.append(ChannelFacts(channel, place=place))
-    found.notes += [Note("unused", _NO_DELAYS)] * bool(delay_s)
-
-
-def _hypo71(line: Line, found: Findings) -> None:
-    _note_weight(line.text(2), found)
-    latitude, longitude = (
-        _degrees(line, (7, 8), (9, 13), 2, "the latitude"),
-        _degrees(line, (15, 17), (18, 22), 2, "the longitude"),
-    )
-    place = _place(latitude, line.text(14), longitude, line.text(23), line.value(24, 27, "the elevation"), found)
-    _add(found, ChannelId("", line.text(3, 6), "", ""), place, line.loose(29, 33))
-
-
-def _hypoinverse_1(line: Line, found: Findings) -> None:
-    _note_weight(line.text(5), found)
-    latitude, longitude = (
-        _degrees(line, (6, 7), (9, 13), 2, "the latitude"),
-        _degrees(line, (15, 17), (19, 23), 2, "the longitude"),
-    )
-    place = _place(latitude, line.text(14), longitude, line.text(24), line.value(25, 28, "the elevation"), found)
-    _add(found, ChannelId(line.text(67, 68), line.text(1, 4), "", ""), place, line.loose(36, 40))
-
-
-def _hypoinverse_2(line: Line, found: Findings) -> None:
-    _note_weight(line.text(15), found)
-    latitude, longitude = (
-        _degrees(line, (16, 17), (19, 25), 4, "the latitude"),
-        _degrees(line, (27, 29), (31, 37), 4, "the longitude"),
-    )
-    elevation_m = line.value(39, 42, "the elevation")
-    place = _place(
-        latitude,
-        line.text(26),
-        longitude,
-        line.text(38),
-        -abs(elevation_m) if line.text(86) == "-" else elevation_m,
-        found,
-    )
-    _add(
-        found,
-        ChannelId.of(line.text(7, 8), line.text(1, 5), line.text(81, 82), line.text(11, 13)),
-        place,
-        line.loose(50, 54),
-    )
 
 
 def _nonlinloc(line: Line, found: Findings) -> None:
@@ -100,6 +36,24 @@ def _nonlinloc(line: Line, found: Findings) -> None:
         angles.append(-angle if count > 1 and words[first + count : first + width] in (["S"], ["W"]) else angle)
     elevation_km = line.word(4 + 2 * width, "the elevation") - line.word(3 + 2 * width, "the depth")
     _add(found, replace(channel_in_label(words[1]), location=""), Place(angles[0], angles[1], elevation_km))
+
+
+def _nonlinloc_delays(lines: list[Line], notes: list[Note]) -> list[StationCorrection]:
+    """Read the statements LOCDELAY, each with a station, a phase, a number of readings and a delay."""
+    delays_s: dict[str, dict[str, float]] = {}
+    for line in lines:
+        words = line.raw.split()
+        if words[0] == "LOCDELAY":
+            with skipping(line, notes):
+                delay_s = line.word(4, "the delay")
+                if words[2] not in ("P", "S"):
+                    raise InputError(f"only P and S can have a delay, not {words[2][:20]!r}")
+                delays_s.setdefault(words[1], {}).setdefault(words[2], delay_s)
+    channels = {label: channel_in_label(label) for label in delays_s}
+    return [
+        StationCorrection(channels[label].network, channels[label].station, own.get("P", 0.0), own.get("S", 0.0))
+        for label, own in delays_s.items()
+    ]
 
 
 def _pyrocko(line: Line, found: Findings) -> None:
@@ -133,10 +87,7 @@ def _hypodd(line: Line, found: Findings) -> None:
 
 
 _KINDS: dict[str, _Read] = {
-    r"\S.{4} .. .... .[ 0-9]{2} [ 0-9.]{6}[0-9][NS ][ 0-9]{3} [ 0-9.]{6}[0-9]([EW ]|$)": _hypoinverse_2,
-    r"\S.{4}[ 0-9][0-9] [ 0-9]{2}\.[0-9]{2}[NS ][ 0-9]{2}[0-9] [ 0-9]{2}\.[0-9]{2}([EW ]|$)": _hypoinverse_1,
-    r".[ *].{4}[ 0-9][0-9][ 0-9]{2}\.[0-9]{2}[NS ][ 0-9]{2}[0-9][ 0-9]{2}\.[0-9]{2}([EW ]|$)": _hypo71,
-    r"(GTSRCE|LOCSRCE)\s+\S+\s+(LATLON|XYZ)": _nonlinloc,
+    r"(GTSRCE|LOCSRCE)\s+\S+\s+(LATLON|XYZ)|LOCDELAY\s|CONTROL\s+-?[0-9]+\s+[0-9]|LAYER(\s+[-0-9.]+){7}": _nonlinloc,
     rf"\S*\.\S+\.\S*(\s+{_DECIMAL}){{2}}(\s+[-+0-9.eE]+){{2}}(\s|$)": _pyrocko,
     rf"\s*(?=\S*[A-Za-z]|[0-9]{(3,)}\s)[\w.-]{{1,12}}(\s+{_DECIMAL}){{2}}(\s+[-+0-9.]+)?\s*$": _hypodd,
 }
@@ -150,8 +101,7 @@ def _kind(lines: list[Line]) -> tuple[str, _Read] | None:
     for pattern, read in _KINDS.items():
         looked_at = lines if read is _nonlinloc else lines[:1] if read is _pyrocko else lines[:20]
         fitting = sum(re.match(pattern, line.raw) is not None for line in looked_at)
-        is_in_a_deck = read is _hypo71 and any(line.raw.startswith(("HEAD", "RESET")) for line in lines[:2])
-        if fitting and (read is _nonlinloc or is_in_a_deck or 2 * fitting >= len(looked_at)):
+        if fitting and (read is _nonlinloc or 2 * fitting >= len(looked_at)):
             return pattern, read
     return None
 
@@ -164,11 +114,10 @@ def scan(path: Path) -> Findings:
     found, lines = Findings(), _filled(path.read_bytes())
     kind = _kind(lines)
     assert kind is not None
-    pattern, read = kind
-    if read is _hypo71:  # a deck has other cards before and after
-        fitting = [at for at, line in enumerate(lines) if re.match(pattern, line.raw)]
-        lines = lines[fitting[0] : fitting[-1] + 1]
+    _, read = kind
     for line in lines:
         with skipping(line, found.notes):
             read(line, found)
+    if read is _nonlinloc:
+        found.corrections = _nonlinloc_delays(lines, found.notes)
     return found
