@@ -125,12 +125,14 @@ def test_a_pole_zero_file_gives_the_response_that_it_was_made_from(tmp_path):
     [("nm/s", 1e9, 1), ("um/s", 1e6, 1), ("M/S^2", 1, 2), ("m/s2", 1, 2), ("NM/SEC**2", 1e9, 2), ("Pa", 1, None)],
 )
 def test_a_response_is_in_metres_however_its_unit_is_spelt(tmp_path, unit, per_metre, order):
-    folder, inventory = write_local(tmp_path), local_inventory()
-    response = inventory[0][0][0].response
+    folder, stations = write_local(tmp_path), local_inventory()
+    gain = 4e5 if order == 2 else 1e9
+    response = obspy.core.inventory.Response.from_paz([], [], gain / per_metre, output_units="COUNTS")
     response.response_stages[0].input_units = response.instrument_sensitivity.input_units = unit
-    inventory.write(str(folder / "stations.xml"), "STATIONXML")
+    stations[0][1][0].response = response
+    stations.write(str(folder / "stations.xml"), "STATIONXML")
     channel = open_review(folder).sensor("XX.MID").channels[0]
-    assert (channel.gain, channel.unit) == (pytest.approx(1e9 * per_metre), {1: "m/s", 2: "m/s**2", None: "pa"}[order])
+    assert (channel.gain, channel.unit) == (pytest.approx(gain), {1: "m/s", 2: "m/s**2", None: "pa"}[order])
     if order is None:
         assert channel.response is None
     else:

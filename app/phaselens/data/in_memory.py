@@ -1,5 +1,7 @@
 """ObsPy objects from a script, as a dataset of one event."""
 
+import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,11 @@ from phaselens.data.findings import ChannelFacts, Findings, Piece, Span, TraceSo
 from phaselens.data.quakeml.documents import source_of
 from phaselens.data.readers import inventories, sac, streams
 from phaselens.data.readers.quakeml import with_valid_ids
+from phaselens.data.stations import join_components
 from phaselens.records.errors import InputError
+
+_UNITS_BY_OUTPUT = {"DISP": "m", "VEL": "m/s", "ACC": "m/s**2"}
+_RESPONSE_REMOVED = re.compile(r"remove_response\(.*output='(\w+)'", re.DOTALL)
 
 
 def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Dataset:
@@ -22,16 +28,29 @@ def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Datas
         facts, named = (
             sac.header_facts(folder, trace, found.notes) if "sac" in trace.stats else (ChannelFacts(channel), None)
         )
+        if unit := _unit_after_correction(trace):
+            facts = replace(facts, unit=unit, corrected=True)
         entry.sources += [named] if named else []
-        entry.traces.append(
-            (TraceSource(folder, channel, facts, start_ns, end_ns, rate_hz, partial(_read, trace)), None)
-        )
+        found.traces.append(TraceSource(folder, channel, facts, start_ns, end_ns, rate_hz, partial(_read, trace)))
+    join_components(found)
+    entry.traces += [(trace, None) for trace in found.traces]
     if not entry.traces:
         raise InputError("the stream holds no samples")
     if event is not None:
         entry.sources.insert(0, source_of(folder, with_valid_ids(event), found.notes))
     traces = [trace for trace, _ in entry.traces]
     return Dataset((folder,), folder, [entry], by_station_code(found.channels), found.notes, frozenset(), traces)
+
+
+def _unit_after_correction(trace: Any) -> str:
+    """Return the unit in which ObsPy's `remove_response` left a trace, or an empty string if that is not known."""
+    unit = ""
+    for step in trace.stats.get("processing", ()):
+        if match := _RESPONSE_REMOVED.search(step):
+            unit = _UNITS_BY_OUTPUT.get(match[1].upper(), "")
+        elif re.search(r"\b(integrate|differentiate|simulate|normalize)\(", step):
+            unit = ""
+    return unit
 
 
 def _read(trace: Any, span: Span | None) -> list[Piece]:

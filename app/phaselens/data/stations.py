@@ -3,21 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
-import numpy as np
-from numpy.typing import NDArray
-
-from phaselens.data.findings import ChannelFacts, Span
+from phaselens.data.findings import ChannelFacts, Findings, Span, TraceSource
+from phaselens.data.responses.ground_units import establish_unit
 from phaselens.records.channels import Channel, ChannelId, Segment
 from phaselens.records.notes import Note
 from phaselens.records.stations import Place, Sensor, Station
-from phaselens.records.units import ground_motion
 
 _BY_NAME = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 _BANDS_BEST_FIRST = "HCFEDGBSMLV"
-_LEAST_PEAK_NM = 0.5
 _ORDER = "ZLN1RQE2T3"
 
 
@@ -108,42 +103,14 @@ def describe(
     time_ns = _lookup_time(wanted, listed, segments, time_ns)
     ours, current = _listings(wanted, listed, time_ns)
     exact = _listings_of_channel(wanted, ours, current, notes)
-    known = [*exact, header]
 
     place = next((f.place for f in (*exact, *current, header) if f.place), None)
     if place is None and (place := next((f.place for f in ours if f.place), None)):
         notes.append(Note("assumed", "no epoch covers the record, so coordinates come from another", wanted.station_id))
-    azimuth, dip = _orientation(wanted, known, notes)
-    gain, unit = next(((f.gain, f.unit) for f in known if f.gain), (None, ""))
-    if gain and (motion := ground_motion(unit)):
-        gain, unit = gain * motion[1], motion[0]
-    response = next((f.response for f in known if f.response), None)
-    if header.corrected and (per_metre := _scale_of_corrected(segments, str(wanted), notes, has_gain=bool(gain))):
-        gain, unit, response = per_metre, header.unit, partial(_flat_response, per_metre, header.unit)
-    return Channel(wanted, segments, azimuth, dip, gain, unit, response), place
-
-
-def _scale_of_corrected(
-    segments: tuple[Segment, ...], subject: str, notes: list[Note], *, has_gain: bool
-) -> float | None:
-    """SAC's ground motion is in nm by its manual, but in m after many a script, and idep is often set on counts."""
-    samples = segments[0].samples[:100_000]
-    if not np.any(samples % 1):
-        instead = "the station file's gain is used" if has_gain else "they are shown as counts"
-        notes.append(
-            Note("assumed", f"idep says ground motion, but the samples are whole numbers, so {instead}", subject)
-        )
-        return None
-    is_in_metres = max(float(np.abs(segment.samples).max()) for segment in segments) < _LEAST_PEAK_NM
-    unit = "m, as they are too small for nm" if is_in_metres else "nm"
-    notes.append(
-        Note("assumed", f"by idep, the samples are already ground motion, in {unit}; no response is removed", subject)
-    )
-    return 1.0 if is_in_metres else 1e9
-
-
-def _flat_response(per_metre: float, unit: str, frequency_hz: NDArray[np.float64]) -> NDArray[np.complex128]:
-    return np.asarray(per_metre * (2j * np.pi * frequency_hz) ** ("m", "m/s", "m/s**2").index(unit))
+    azimuth, dip = _orientation(wanted, [*exact, header], notes)
+    ground = establish_unit(header, exact, segments, notes)
+    channel = Channel(wanted, segments, azimuth, dip, ground.gain, ground.unit, ground.response, ground.problem)
+    return channel, place
 
 
 def _listings_of_channel(
@@ -178,6 +145,63 @@ def _orientation(wanted: ChannelId, known: list[ChannelFacts], notes: list[Note]
     elif dip is None and (azimuth is not None or wanted.component in ("R", "T")):
         dip = 0.0
     return azimuth, dip
+
+
+def join_components(found: Findings) -> None:
+    """Rename the records and picks of components that old SAC files have named as stations or sensors of their own."""
+    renamed = _stations_named_by_component(found.traces)
+    _rename(found, renamed, "station names that end in the component are taken for one station")
+    _rename(found, _components_without_sensor(found.traces), "a component with no sensor code joins the only sensor")
+
+
+def _rename(found: Findings, renamed: dict[ChannelId, ChannelId], why: str) -> None:
+    if renamed:
+        found.traces = [
+            replace(t, facts=_as_channel(t.facts, renamed[t.facts.id])) if t.facts.id in renamed else t
+            for t in found.traces
+        ]
+        # A pick keeps its id, by which stored reviews know it.
+        found.picks = [replace(p, channel=renamed[p.channel]) if p.channel in renamed else p for p in found.picks]
+        found.notes += [Note("assumed", why, channel.station_id) for channel in renamed.values()]
+
+
+def _as_channel(facts: ChannelFacts, channel: ChannelId) -> ChannelFacts:
+    """Return a header under another id. A horizontal that it gives as pointing up has an orientation left unset."""
+    if facts.dip_deg == -90 and channel.component in set("NERT"):
+        return replace(facts, id=channel, azimuth_deg=None, dip_deg=None)
+    return replace(facts, id=channel)
+
+
+def _stations_named_by_component(traces: list[TraceSource]) -> dict[ChannelId, ChannelId]:
+    """Return new ids for records with no channel code, such as ABCZ, ABCN and ABCE at one position."""
+    groups: dict[tuple[str, str, Place | None], dict[ChannelId, ChannelId]] = defaultdict(dict)
+    for facts in (trace.facts for trace in traces if not trace.filed_as.channel):
+        code, letter = facts.id.station[:-1].rstrip(" ._-"), facts.id.station[-1:].upper().replace("V", "Z")
+        is_tilted_otherwise = facts.dip_deg is not None and (abs(facts.dip_deg) > 45) != (letter == "Z")
+        # An inclination of 0 is also what a field holds that nobody filled in.
+        if code and letter in set("ZNERT") and not (is_tilted_otherwise and facts.dip_deg != -90):
+            groups[facts.id.network, code, facts.place][facts.id] = replace(facts.id, station=code, channel=letter)
+    renamed = {}
+    for (_, _, place), group in groups.items():
+        if len({channel.channel for channel in group.values()}) >= (2 if place else 3):
+            renamed |= group
+    return renamed
+
+
+def _components_without_sensor(traces: list[TraceSource]) -> dict[ChannelId, ChannelId]:
+    """Return new ids for channels such as R and T, where just one sensor of their sampling rate lacks them."""
+    bare = {trace.facts.id.station for trace in traces if len(trace.facts.id.channel) == 1}
+    groups: dict[tuple[str, str, float], set[ChannelId]] = defaultdict(set)
+    for trace in (trace for trace in traces if trace.facts.id.station in bare):
+        groups[trace.facts.id.station_id, trace.facts.id.location, trace.rate_hz].add(trace.facts.id)
+    renamed = {}
+    for channels in groups.values():
+        sensor, *others = {channel.instrument for channel in channels} - {""} or {""}
+        taken = {channel.component for channel in channels if channel.instrument}
+        unnamed = [channel for channel in channels if len(channel.channel) == 1]
+        if sensor and not others and not any(channel.component in taken for channel in unnamed):
+            renamed |= {channel: replace(channel, channel=sensor + channel.component) for channel in unnamed}
+    return renamed
 
 
 def stations_of(

@@ -1,26 +1,54 @@
 """Units of ground motion, in the many ways that station files spell them."""
 
 import re
+from functools import lru_cache
 
-_PER_METRE = {"": 1.0, "c": 1e2, "m": 1e3, "u": 1e6, "µ": 1e6, "μ": 1e6, "n": 1e9}
-_LENGTH = re.compile(r"([cmuµμn]?)m(.*)")
+SI_UNITS = ("m", "m/s", "m/s**2")
+ORDERS = {unit: order for order, unit in enumerate(SI_UNITS)}
+"""How many times displacement is differentiated to give each unit."""
+
+_STANDARD_GRAVITY = 9.80665
+_PER_SI = {"": 1.0, "c": 1e2, "m": 1e3, "u": 1e6, "µ": 1e6, "μ": 1e6, "n": 1e9}
+_PREFIXED = re.compile(r"([cmuµμn]?)(.+)")
 _WORDS = {
+    "microns?": "um",
     "met(er|re)s?": "m",
     "nano": "n",
     "micro": "u",
     "milli": "m",
     "centi": "c",
+    "percent": "%",
     "per": "/",
     "sec(ond)?s?": "s",
     "²|squared": "2",
+    "¹": "1",
+    "[\u207b\u2212]": "-",
+    "gal(ileo)?s?": "gal",
 }
-_PER_TIME = {"": "m", "/s": "m/s", "/s2": "m/s**2", "/s/s": "m/s**2", "/ss": "m/s**2"}
+_UNITS = {
+    "m": ("m", 1.0),
+    **dict.fromkeys(("m/s", "ms-1"), ("m/s", 1.0)),
+    **dict.fromkeys(("m/s2", "m/s/s", "m/ss", "ms-2"), ("m/s**2", 1.0)),
+    "gal": ("m/s**2", 100.0),
+    **dict.fromkeys(("g", "gn", "g0"), ("m/s**2", 1 / _STANDARD_GRAVITY)),
+    "%g": ("m/s**2", 100 / _STANDARD_GRAVITY),
+}
 
 
+@lru_cache(maxsize=256)
 def ground_motion(unit: str | None) -> tuple[str, float] | None:
-    """The SI unit, and how many of `unit` make one of it. None for pressure, rotation, volts and the like."""
-    text = re.sub(r"[\s()*^]", "", (unit or "").lower())
+    """Return the SI unit of a ground motion, and how many of `unit` make one of it.
+
+    The result is None for pressure, rotation, volts and the like. A description after " - ", as RESP files have it,
+    is ignored.
+    """
+    text = re.sub(r"[\s()*^._·]", "", (unit or "").lower().partition(" - ")[0])
     for word, symbol in _WORDS.items():
         text = re.sub(word, symbol, text)
-    match = _LENGTH.fullmatch(text)
-    return (_PER_TIME[match[2]], _PER_METRE[match[1]]) if match and match[2] in _PER_TIME else None
+    if text in _UNITS:
+        return _UNITS[text]
+    match = _PREFIXED.fullmatch(text)
+    if not match or match[2] not in _UNITS:
+        return None
+    si_unit, per_si = _UNITS[match[2]]
+    return si_unit, per_si * _PER_SI[match[1]]

@@ -13,6 +13,7 @@ from phaselens.records.filters import Filter
 from phaselens.records.notes import Note
 from phaselens.records.progress import Progress
 from phaselens.records.stations import Sensor
+from phaselens.records.units import ORDERS
 from phaselens.traces.extremes import FIRST_LEVEL, Extremes
 from phaselens.traces.lanes import Lane
 from phaselens_engine.arrays import ComplexArray, FloatArray
@@ -20,7 +21,6 @@ from phaselens_engine.caching import cached_property
 from phaselens_engine.signal import INSTRUMENTS, Spectrum, response_at, sampled, simulate
 
 _SAME_GRID_SAMPLES = 0.05
-_ORDERS = {"m": 0, "m/s": 1, "m/s**2": 2}
 
 _spectra: WeakKeyDictionary[Channel, dict[float, Spectrum]] = WeakKeyDictionary()
 _doubts: WeakKeyDictionary[Channel, list[Note]] = WeakKeyDictionary()
@@ -52,11 +52,15 @@ class Trace:
 
 
 def has_gains(sensor: Sensor) -> bool:
-    return all(channel.gain for channel in sensor.channels) and len({c.unit for c in sensor.channels}) == 1
+    """Return whether every channel has a gain that can be trusted, and all are in one unit."""
+    return all(c.gain and not c.unit_problem for c in sensor.channels) and len({c.unit for c in sensor.channels}) == 1
 
 
 def lack_of_response(sensor: Sensor) -> str:
-    """In words. A file that states a sensitivity is easily taken to hold a response."""
+    """Return why a sensor's samples cannot be turned into ground motion."""
+    if problem := next((channel.unit_problem for channel in sensor.channels if channel.unit_problem), ""):
+        return problem
+    # A file that states a sensitivity is easily taken to hold a response.
     return "no response" + " (only a gain)" * all(channel.gain for channel in sensor.channels)
 
 
@@ -156,7 +160,7 @@ def transfer(
         is_broadband = order != 1 or code[:1] not in tuple("SEDG")
         found, is_true = (
             (2j * np.pi * frequency_hz) ** order,
-            has_gains(sensor) and channel.unit in _ORDERS and is_broadband,
+            has_gains(sensor) and channel.unit in ORDERS and is_broadband,
         )
     if band and (design := band.at_rate(rate_hz)):
         passed = design.response(frequency_hz)
@@ -166,4 +170,4 @@ def transfer(
 
 def derivative_of(channel: Channel) -> int:
     """0 for displacement, 1 for velocity and 2 for acceleration: by its unit, or else by its code."""
-    return _ORDERS.get(channel.unit, 2 if channel.id.channel[1:2] in tuple("NGL") else 1)
+    return ORDERS.get(channel.unit, 2 if channel.id.channel[1:2] in tuple("NGL") else 1)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from phaselens.records.channels import ChannelId
 from phaselens.records.items import MAGNITUDES, Amplitude, Magnitude
 from phaselens.records.origins import Origin
@@ -10,6 +12,7 @@ from phaselens.records.stations import overridden
 from phaselens.review.review import Review
 from phaselens.traces.predictions import separations_from
 from phaselens_engine.earth import Separation
+from phaselens_engine.motion import blocks_lg
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import (
     USUAL_CODA,
@@ -59,6 +62,7 @@ class Scale:
     ml: Calibration
     terms: dict[str, float]
     """What to add, by NET.STA or by station code."""
+    epicentre: tuple[float, float] | None = None
 
     def term(self, channel: ChannelId) -> float:
         return for_station(self.terms, channel.station_id, 0.0)
@@ -73,7 +77,12 @@ class Scale:
         if depth_km > _DEEPEST_KM.get(self.kind, math.inf):
             return f"the source is below {_DEEPEST_KM[self.kind]} km"
         low, high = _RANGES_DEG[self.kind]
-        return f"outside {low}-{high}°" * (not low <= way.distance_deg <= high)
+        if not low <= way.distance_deg <= high:
+            return f"outside {low}-{high}°"
+        if self.kind == "mb_Lg" and self.epicentre:
+            [is_blocked] = blocks_lg(self.epicentre, np.array([way.azimuth_deg]), np.array([way.distance_km]))
+            return "an ocean on the path blocks Lg" if is_blocked else ""
+        return ""
 
     def value(self, reading: Amplitude, way: Separation, depth_km: float) -> float | None:
         """None if the reading's period is not one of the scale's."""
@@ -101,7 +110,9 @@ def scale_of(review: Review, kind: str) -> Scale:
     constants = {"ML": ml.name, "Mc": settings.coda or review.event.coda or USUAL_CODA, "mb_Lg": f"gamma {gamma:g}"}
     field = {"ML": "ml", "mb": "mb", "mB_BB": "mb", "Ms_20": "ms", "Ms_BB": "ms"}.get(kind)
     terms = {code: getattr(own, field) for code, own in review.event.corrections.items()} if field else {}
-    return Scale(kind, constants.get(kind, "IASPEI"), ml, overridden(terms, settings.ml_terms if kind == "ML" else {}))
+    terms = overridden(terms, settings.ml_terms if kind == "ML" else {})
+    epicentre = (review.origin.latitude, review.origin.longitude) if review.origin else None
+    return Scale(kind, constants.get(kind, "IASPEI"), ml, terms, epicentre)
 
 
 def suited(review: Review, origin: Origin | None) -> list[str]:

@@ -20,6 +20,11 @@ from phaselens.traces.predictions import separations_from
 from phaselens.traces.processing import has_responses, lack_of_response, response_notes
 
 _LEAST_RATE_HZ = {"mb": 4, "mb_Lg": 4, "Mc": 10, "mB_BB": 0.9}
+_USUAL_SCATTER = 0.3
+"""The standard deviation of station magnitudes that is assumed until the readings show their own."""
+_USUAL_SCATTER_WEIGHT = 3
+"""How many stations the usual scatter counts for."""
+_FEWEST_FOR_MEDIAN_DEVIATION = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +47,8 @@ def imported_amplitudes(review: Review, kind: str = "ML") -> list[Amplitude]:
         key, pick, stream = str(element.resource_id), review.items.get(str(element.pick_id)), element.waveform_id
         is_standard = element.type in (name, name.removeprefix("I")) and element.unit == unit
         metres = review.amplitudes_m.get(key) if kind == "ML" else is_standard and element.generic_amplitude
+        if metres and element.type == "MLv" and component_of(scale_of(review, kind)) == "vertical":
+            metres /= 2  # SeisComP has doubled it, for a calibration of the horizontals.
         if metres and key not in review.items and (isinstance(pick, Pick) or (stream and not element.pick_id)):
             channel, time_ns = (
                 (pick.channel, pick.time_ns) if isinstance(pick, Pick) else (channel_of(stream), review.zero_ns)
@@ -125,7 +132,7 @@ def _station_value(
     if origin is None or way is None:
         return StationValue(key, None, tuple(listed), None, "no coordinates" if origin else "no origin")
     depth_km, used = origin.depth_km or 0, [a for a in listed if not a.rejected]
-    if reason := scale.why_not(way, depth_km):
+    if reason := scale.why_not(way, depth_km) or (_unit_problem(review, key, used) if are_ours else ""):
         return StationValue(key, way.distance_km, tuple(used or listed), None, reason)
     data = tuple((a, value) for a in used if (value := scale.value(a, way, depth_km)) is not None)
     if used and not data and scale.kind in PERIODS_S:
@@ -140,6 +147,13 @@ def _station_value(
     return StationValue(key, way.distance_km, tuple(used or listed), mean, reason, data)
 
 
+def _unit_problem(review: Review, key: str, amplitudes: Sequence[Amplitude]) -> str:
+    """Return why amplitudes that were measured earlier cannot count, if their channel's unit is now in doubt."""
+    measured_on = {amplitude.channel for amplitude in amplitudes if amplitude.kind != "Mc"}
+    sensors = review.stations[key].sensors if key in review.stations else ()
+    return next((c.unit_problem for s in sensors for c in s.channels if c.unit_problem and c.id in measured_on), "")
+
+
 def _remark_on_ours(review: Review, key: str, used: Sequence[Amplitude]) -> str:
     doubts = response_notes(review.sensor(key)) if key in review.stations else []
     by_hand = not all(amplitude.automatic for amplitude in used)
@@ -147,11 +161,24 @@ def _remark_on_ours(review: Review, key: str, used: Sequence[Amplitude]) -> str:
 
 
 def network_value(values: Sequence[StationValue]) -> tuple[float, float] | None:
-    """The median of all readings, and their median deviation, scaled to match a standard deviation."""
-    known = np.array([value for station in values for _, value in station.data])
-    return (
-        (float(np.median(known)), 1.4826 * float(np.median(np.abs(known - np.median(known))))) if len(known) else None
-    )
+    """Return the median of all readings and its standard error, or None if there is no reading.
+
+    A few readings may agree by chance, so their scatter is pooled with the usual scatter of station magnitudes. The
+    readings of one station share its site and path, so the error falls with the number of stations.
+    """
+    readings = np.array([value for station in values for _, value in station.data])
+    if not len(readings):
+        return None
+    median, stations = float(np.median(readings)), sum(bool(station.data) for station in values)
+    if stations >= _FEWEST_FOR_MEDIAN_DEVIATION:
+        scatter = 1.4826 * float(np.median(np.abs(readings - median)))
+    else:
+        scatter = float(readings.std(ddof=1)) if stations > 1 else 0.0
+    weights = (stations - 1, _USUAL_SCATTER_WEIGHT)
+    pooled_variance = float(np.average((scatter**2, _USUAL_SCATTER**2), weights=weights))
+    # The median of a large normal sample has pi / 2 times the variance of its mean; that of two is their mean.
+    inefficiency = np.pi / 2 if stations > 2 else 1.0
+    return median, float(np.sqrt(inefficiency * pooled_variance / stations))
 
 
 def summary(review: Review, values: Sequence[StationValue], kind: str = "ML") -> str:
@@ -160,6 +187,6 @@ def summary(review: Review, values: Sequence[StationValue], kind: str = "ML") ->
         counts = Counter(station.reason for station in values)
         reasons = [f"{reason} at {count} station{'s' * (count > 1)}" for reason, count in counts.items()]
         return f"No {kind}: {', '.join(reasons) or 'no stations'}."
-    spread = f" ± {network[1]:.2f}" if used > 1 else ""
+    error = f" ± {network[1]:.2f}" if used > 1 else ""
     constants = scale_of(review, kind).constants
-    return f"{kind} {network[0]:.2f}{spread} from {used} of {len(values)} stations ({constants})."
+    return f"{kind} {network[0]:.2f}{error} from {used} of {len(values)} stations ({constants})."

@@ -17,36 +17,75 @@ from phaselens.records.stations import Place
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import calibration
 
+_GROUND_M, _TRACE_M, _TRACE_MM = (
+    "the ground's motion in m",
+    "the Wood-Anderson trace in m",
+    "the Wood-Anderson trace in mm",
+)
 _MEANINGS = {
-    "the ground's motion in m": 1.0,
-    "the Wood-Anderson trace in m": 1 / WOOD_ANDERSON_GAIN,
-    "the Wood-Anderson trace in mm": 1e-3 / WOOD_ANDERSON_GAIN,
+    _GROUND_M: 1.0,
+    _TRACE_M: 1 / WOOD_ANDERSON_GAIN,
+    _TRACE_MM: 1e-3 / WOOD_ANDERSON_GAIN,
     "the ground's motion in nm": 1e-9,
 }
 """Each with what turns it into the first, which is the IASPEI standard."""
+_STANDARD_TYPES = ("AML", "IAML")
+_SEISCOMP_TYPES = ("ML", "MLh", "MLc", "MLv")
+"""In order of preference. They are in mm on the trace, and MLv is doubled so that it stands for the horizontals."""
 _AGREES_WITHIN, _STANDARD_WITHIN, _WORTH_A_NOTE = 1.3, 1.6, 0.7
 """Near a source, calibrations differ by over a unit of magnitude. The meanings differ by 2.7 or more."""
 _LARGEST_ML = 7.5
 
 
-def for_ml(event: ObsPyEvent) -> list[Any]:
-    return [a for a in event.amplitudes if a.type in ("AML", "IAML") and (a.generic_amplitude or 0) > 0]
-
-
 def metres_of_ground(
     event: ObsPyEvent, place_of: Callable[[ChannelId], Place | None], notes: list[Note]
 ) -> dict[str, float]:
-    """By id, for those amplitudes that can be used. Ours are not in doubt."""
-    amplitudes, hypocentre = for_ml(event), hypocentre_of(event, []) if event.amplitudes else None
-    known = {str(a.resource_id): a.generic_amplitude for a in amplitudes if is_made_here(a.resource_id)}
-    theirs = [a for a in amplitudes if not is_made_here(a.resource_id)]
-    if odd := [a for a in theirs if a.unit not in ("m", None)]:
-        notes.append(Note("skipped", f"{counted(len(odd), 'amplitude')} for ML, as {odd[0].unit} is no unit of length"))
-    theirs = [a for a in theirs if a.unit in ("m", None)]
-    if not theirs:
-        return known
-    factor = _factor(_as_standard(theirs, event, hypocentre and hypocentre[1], place_of), _own_magnitude(event), notes)
-    return known | ({str(a.resource_id): factor * a.generic_amplitude for a in theirs} if factor else {})
+    """Return the usable amplitudes for ML in metres of ground motion, by their ids."""
+    positive = [amplitude for amplitude in event.amplitudes if (amplitude.generic_amplitude or 0) > 0]
+    standard = [amplitude for amplitude in positive if amplitude.type in _STANDARD_TYPES]
+    known = {str(a.resource_id): a.generic_amplitude for a in standard if is_made_here(a.resource_id)}
+    theirs = [amplitude for amplitude in standard if not is_made_here(amplitude.resource_id)]
+    by_meaning: dict[str | None, list[Any]] = {}
+    for amplitude in (*theirs, *_from_seiscomp(event, positive, theirs)):
+        by_meaning.setdefault(_usual_meaning(amplitude), []).append(amplitude)
+    for meaning, group in by_meaning.items():
+        if meaning is None:
+            text = f"{counted(len(group), 'amplitude')} for ML, as {group[0].unit} is no unit of length"
+            notes.append(Note("skipped", text))
+            continue
+        hypocentre = hypocentre_of(event, [])
+        as_standard = _as_standard(group, event, hypocentre and hypocentre[1], place_of)
+        if factor := _factor(as_standard, _own_magnitude(event), meaning, notes):
+            known |= {str(amplitude.resource_id): factor * amplitude.generic_amplitude for amplitude in group}
+    return known
+
+
+def _usual_meaning(amplitude: Any) -> str | None:
+    """Return what an amplitude of this type and unit usually is, or None if its unit is not a length."""
+    if amplitude.type in _STANDARD_TYPES:
+        return _GROUND_M if amplitude.unit in ("m", None) else None
+    # QuakeML has no mm, so converters write "other", write no unit, or convert to m.
+    return {"m": _TRACE_M, "other": _TRACE_MM, None: _TRACE_MM}.get(amplitude.unit)
+
+
+def _from_seiscomp(event: ObsPyEvent, amplitudes: list[Any], standard: list[Any]) -> list[Any]:
+    """Return one of SeisComP's amplitudes for each station that has no standard one, as they repeat one reading."""
+    candidates = [amplitude for amplitude in amplitudes if amplitude.type in _SEISCOMP_TYPES]
+    if not candidates:
+        return []
+    streams = {str(pick.resource_id): pick.waveform_id for pick in event.picks}
+    in_magnitudes = {str(magnitude.amplitude_id) for magnitude in event.station_magnitudes}
+
+    def station_of(amplitude: Any) -> str:
+        return channel_of(amplitude.waveform_id or streams.get(str(amplitude.pick_id))).station_id
+
+    def merit(amplitude: Any) -> tuple[bool, int, bool, bool]:
+        is_length, is_manual = _usual_meaning(amplitude) is not None, amplitude.evaluation_mode == "manual"
+        return is_length, -_SEISCOMP_TYPES.index(amplitude.type), is_manual, str(amplitude.resource_id) in in_magnitudes
+
+    best = {station_of(amplitude): amplitude for amplitude in sorted(candidates, key=merit)}
+    served = {station_of(amplitude) for amplitude in standard}
+    return [amplitude for station, amplitude in best.items() if station not in served]
 
 
 def is_made_here(amplitude_id: object) -> bool:
@@ -86,32 +125,27 @@ def _as_standard(
     return statistics.median(placed or [value for value, _ in values]), bool(placed)
 
 
-def _factor(standard: tuple[float, bool], own: float | None, notes: list[Note]) -> float | None:
-    ml, is_placed = standard
+def _factor(as_standard: tuple[float, bool], own: float | None, usual: str, notes: list[Note]) -> float | None:
+    """Return what turns the amplitudes into metres of ground motion, or None if no meaning gives the file's ML."""
+    standard_ml, is_placed = as_standard
+    by_meaning = {meaning: standard_ml + math.log10(factor) for meaning, factor in _MEANINGS.items()}
+    ml = by_meaning[usual]
     if own is None:
         if ml > _LARGEST_ML:
-            notes.append(Note("skipped", f"the amplitudes for ML, which as metres of ground would give {ml:.1f}"))
+            notes.append(Note("skipped", f"the amplitudes for ML, which as {usual} would give {ml:.1f}"))
             return None
-        notes.append(
-            Note("assumed", "the amplitudes for ML are the ground's motion; the file has no magnitude to check that")
-        )
-        return 1.0
-    meaning, factor = min(_MEANINGS.items(), key=lambda item: abs(ml + math.log10(item[1]) - own))
-    if abs(ml + math.log10(factor) - own) > (_STANDARD_WITHIN if factor == 1 else _AGREES_WITHIN) and (
-        is_placed or factor != 1
-    ):
-        notes.append(
-            Note("skipped", f"the amplitudes for ML, which give {ml:.1f}, and in no known unit the file's {own:.1f}")
-        )
+        notes.append(Note("assumed", f"the amplitudes for ML are {usual}; the file has no magnitude to check that"))
+        return _MEANINGS[usual]
+    meaning = min(by_meaning, key=lambda meaning: abs(by_meaning[meaning] - own))
+    is_usual, misfit = meaning == usual, abs(by_meaning[meaning] - own)
+    if misfit > (_STANDARD_WITHIN if is_usual else _AGREES_WITHIN) and (is_placed or not is_usual):
+        text = f"the amplitudes for ML, which give {ml:.1f}, and in no known unit the file's {own:.1f}"
+        notes.append(Note("skipped", text))
         return None
-    if factor != 1:
-        otherwise = f"as metres of ground they would give {ml:.1f}, not the file's {own:.1f}"
+    if not is_usual:
+        otherwise = f"as {usual} they would give {ml:.1f}, not the file's {own:.1f}"
         notes.append(Note("changed", f"the amplitudes for ML are of {meaning}: {otherwise}"))
-    elif is_placed and abs(ml - own) > _WORTH_A_NOTE:
-        notes.append(
-            Note(
-                "assumed",
-                f"the file's magnitude of {own:.1f} is by another calibration: Hutton and Boore's gives {ml:.1f}",
-            )
-        )
-    return factor
+    elif is_placed and misfit > _WORTH_A_NOTE:
+        text = f"the file's magnitude of {own:.1f} is by another calibration: Hutton and Boore's gives {ml:.1f}"
+        notes.append(Note("assumed", text))
+    return _MEANINGS[meaning]

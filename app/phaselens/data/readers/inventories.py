@@ -8,8 +8,9 @@ from typing import Any
 
 from phaselens.data import xml
 from phaselens.data.findings import ChannelFacts, Findings
-from phaselens.data.readers.responses import displacement_response, motion_of
+from phaselens.data.readers.responses import assess, is_to_ground_motion
 from phaselens.data.readers.streams import plugin
+from phaselens.data.responses.candidates import ListedResponse
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
@@ -79,5 +80,5 @@ def _facts(channel: ChannelId, element: Any, placed: bool) -> ChannelFacts:
         dip,
         float(overall.value) if overall and overall.value else None,
         (overall.input_units or "").lower() if overall else "",
-        partial(displacement_response, response) if motion_of(response) else None,
+        ListedResponse(partial(assess, response, channel.channel)) if is_to_ground_motion(response) else None,
     )

@@ -1,24 +1,25 @@
 """SAC pole-zero files. Their channel is named in comments, or else only by the file's name."""
 
-import math
 import re
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from phaselens.data.findings import ChannelFacts, Findings
+from phaselens.data.responses.candidates import ListedResponse
+from phaselens.data.responses.pole_zero_files import assess_pole_zero_file, leading_number
+from phaselens.data.responses.poles_zeros import PolesZeros
+from phaselens.data.responses.sensor_type import order_of_code
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.stations import Place
 from phaselens.records.times import parse_iso
-from phaselens.records.units import ground_motion
-from phaselens_engine.arrays import ComplexArray, FloatArray
+from phaselens.records.units import SI_UNITS
 from phaselens_engine.earth import decode
 
 _KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)\s+(\S+)", re.MULTILINE | re.IGNORECASE)
-_COMMENT = re.compile(r"^\*\s*([A-Z ]+?)\s*(?:\(.*?\))?\s*:(.*)$", re.MULTILINE)
+_COMMENT = re.compile(r"^\*\s*([A-Z][A-Z0-9 ]*?)\s*(?:\(.*?\))?\s*:(.*)$", re.MULTILINE)
 _CHANNEL = r"(?P<channel>[A-Z][A-Z][A-Z0-9])"
 _NAMES = (
     re.compile(rf"SAC_PZs_(?P<network>[^_]*)_(?P<station>[^_]+)_{_CHANNEL}(?:_(?P<location>[^_.]*))?"),
@@ -57,36 +58,26 @@ def _facts(path: Path, lines: list[str], notes: list[Note]) -> ChannelFacts:
         notes.append(Note("assumed", "a pole-zero file is matched to its channel by its name alone"))
     else:
         raise InputError("a pole-zero file that names no channel; name it like SAC_PZs_IU_ANMO_BHZ_00")
-    zeros, poles, constant = _roots(lines, notes)
-    motion = ground_motion(said.get("INPUT UNIT") or "M")
-    if motion is None:
-        raise InputError(f"its input unit, {said['INPUT UNIT'][:20]}, is not one of ground motion")
-    zeros += [0j] * ("m", "m/s", "m/s**2").index(motion[0])
-    response = partial(_response, np.array(zeros), np.array(poles), constant * motion[1])
-
-    # The gain is read where this kind of channel is flat.
-    order = 2 if channel.channel[1:2] == "N" else 1
-    flat_hz = 0.05 if channel.channel[:1] in tuple("LV") else 8.0 if channel.channel[:1] in tuple("ES") else 1.0
-    flat = complex(response(np.array([flat_hz]))[0] / (2j * np.pi * flat_hz) ** order)
-    # The polarity is that of the phase there: a zero in the right half-plane makes the constant negative.
-    gain = math.copysign(abs(flat), flat.real)
+    assessment = assess_pole_zero_file(_roots(lines, notes), said, order_of_code(channel.channel))
+    likeliest = assessment.candidates[0]
     start_ns, end_ns = (
         parse_iso(said[name]) if said.get(name, "")[:1].isdigit() else None for name in ("START", "END")
     )
     latitude, longitude, elevation_m = (
-        _leading_number(said.get(name, "")) for name in ("LATITUDE", "LONGITUDE", "ELEVATION")
+        leading_number(said.get(name, "")) for name in ("LATITUDE", "LONGITUDE", "ELEVATION")
     )
     place = Place(latitude, longitude, (elevation_m or 0) / 1000) if latitude and longitude else None
-    if place and _leading_number(said.get("DEPTH", "")):
+    if place and leading_number(said.get("DEPTH", "")):
         notes.append(Note("unused", "the sensor's depth; its elevation is taken as the sensor's own"))
-    angles = _leading_number(said.get("AZIMUTH", "")), _dip_deg(lines, channel, notes)
-    return ChannelFacts(channel, start_ns, end_ns, place, *angles, gain, ("m/s", "m/s**2")[order - 1], response)
+    angles = leading_number(said.get("AZIMUTH", "")), _dip_deg(lines, channel, notes)
+    response = ListedResponse(lambda: assessment)
+    return ChannelFacts(channel, start_ns, end_ns, place, *angles, likeliest.gain, SI_UNITS[likeliest.order], response)
 
 
 def _dip_deg(lines: list[str], channel: ChannelId, notes: list[Note]) -> float | None:
     """Most files count DIP from the upward vertical, as SAC does; some from the horizontal, as SEED does."""
     line = next((line for line in lines if re.match(r"\*\s*DIP\b.*:", line)), ":")
-    angle, is_vertical = _leading_number(line.partition(":")[2].strip()), channel.component == "Z"
+    angle, is_vertical = leading_number(line.partition(":")[2].strip()), channel.component == "Z"
     if angle is None or "SEED" in line or angle < 0:
         return angle
     if (is_vertical and angle == 90) or (channel.component in set("NE12RT") and angle == 0):
@@ -95,12 +86,7 @@ def _dip_deg(lines: list[str], channel: ChannelId, notes: list[Note]) -> float |
     return angle - 90
 
 
-def _leading_number(text: str) -> float | None:
-    match = re.match(r"[+-]?[0-9]+\.?[0-9]*", text)
-    return float(match[0]) if match else None
-
-
-def _roots(lines: list[str], notes: list[Note]) -> tuple[list[complex], list[complex], float]:
+def _roots(lines: list[str], notes: list[Note]) -> PolesZeros:
     """Roots that are counted but not listed lie at 0."""
     roots: dict[str, list[complex]] = {"ZEROS": [], "POLES": []}
     counts, constant, section = {"ZEROS": 0, "POLES": 0}, None, ""
@@ -116,16 +102,9 @@ def _roots(lines: list[str], notes: list[Note]) -> tuple[list[complex], list[com
         except (ValueError, KeyError):
             raise InputError(f"cannot read the line {line.strip()[:60]!r}") from None
     if constant is None:
-        notes.append(
-            Note("assumed", "there is no CONSTANT, so it is 1, as in SAC; amplitudes are probably not to scale")
-        )
+        notes.append(Note("assumed", "there is no CONSTANT, so it is 1, as in SAC"))
         constant = 1.0
     if not constant or not np.isfinite(constant):
         raise InputError(f"its CONSTANT is {constant:g}")
     zeros, poles = (roots[name] + [0j] * (counts[name] - len(roots[name])) for name in roots)
-    return zeros, poles, constant
-
-
-def _response(zeros: ComplexArray, poles: ComplexArray, constant: float, frequency_hz: FloatArray) -> ComplexArray:
-    s = 2j * np.pi * frequency_hz[:, None]
-    return np.asarray(constant * (s - zeros).prod(axis=1) / (s - poles).prod(axis=1))
+    return PolesZeros(tuple(zeros), tuple(poles), constant)

@@ -7,10 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from obspy.io.sac.util import SacHeaderTimeError, get_sac_reftime
+from obspy import UTCDateTime
 
 from phaselens.data.findings import ChannelFacts, EventSource, Findings, TraceSource
 from phaselens.data.quakeml.documents import plain_source
+from phaselens.data.readers.codes import full_year
 from phaselens.data.readers.sac_markers import SLOTS, picks_in_header
 from phaselens.data.readers.streams import Trace, channel_of, extent_of, pieces_of, read_traces
 from phaselens.records.channels import ChannelId
@@ -18,7 +19,7 @@ from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.stations import Place
-from phaselens.records.times import from_seconds
+from phaselens.records.times import DAY_NS, NS, from_parts, from_seconds
 
 _ZERO_IS_ORIGIN = 11
 _GROUND_MOTION = {6: "m", 7: "m/s", 8: "m/s**2"}
@@ -27,6 +28,21 @@ _DEEPEST_EARTHQUAKE_KM = 800
 _HEADER_BYTES, _VERSION_AT = 632, 304
 _FOOTER = ("delta", "b", "e", "o", *SLOTS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
 _SINGLE_PRECISION = 1e-6
+_CLOCK_FIELDS_NS = {"nzhour": 3600 * NS, "nzmin": 60 * NS, "nzsec": NS, "nzmsec": NS // 1000}
+_UNDEFINED_LENGTHS = (-12.345, -12345000.0, -999.0, -9999.0, -99999.0, 99999.0)
+"""SAC's -12345 after a script has converted between km and m, and the values that other programs use for it."""
+_RANGES = {
+    "cmpaz": (-360, 720),
+    "cmpinc": (-90, 180),
+    "mag": (-6, 10),
+    "evdp": (-9000, 1e6),
+    "stel": (-12000, 9000),
+    "stdp": (-1000, 13000),
+    "o": (-1e9, 1e9),
+}
+"""A value outside its range is an undefined one, to which a script may have added something."""
+_COMPONENT_WORDS = {"vertical": "Z", "north": "N", "east": "E", "radial": "R"}
+_COMPONENT_WORDS |= dict.fromkeys(("transverse", "trnsvers", "tangential"), "T")
 _COMPONENT_IN_NAME = re.compile(r"(?:^|[._-])((?:[A-Z][A-Z])?[ZNE12RT])(?:[._-]?SAC)?$", re.IGNORECASE)
 
 
@@ -37,6 +53,8 @@ def scan(name: str, path: Path) -> Findings:
         raise InputError("it holds no samples")
     if stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) != 1:
         raise InputError("it is SAC, but not an evenly sampled time series")
+    if reference_time_ns(stats.sac) is None:
+        found.notes.append(Note("assumed", "the header has no date, so its times count from 1970-01-01"))
     facts, event = header_facts(path, trace, found.notes)
     channel, start_ns, end_ns, rate_hz = extent_of(trace)
     found.events += [event] if event else []
@@ -58,14 +76,30 @@ def _read(name: str, path: Path, **options: Any) -> Trace:
     footer = _footer(path) if name == "SAC" else {}
     [trace] = read_traces(path, name, round_sampling_interval=False, fsize=not footer, **options)
     stats, header = trace.stats, trace.stats.sac
-    begin_s = float(header.get("b", 0))
     for field, value in footer.items():
         # A program that knows of no footer may have changed the header alone.
         if field in header and math.isclose(value, header[field], rel_tol=_SINGLE_PRECISION):
             header[field] = value
-    stats.starttime += float(header.get("b", 0)) - begin_s
+    stats.starttime = UTCDateTime(ns=reference_time_ns(header) or 0) + float(header.get("b", 0))
     stats.sampling_rate = _rate_hz(float(header["delta"]))
     return trace
+
+
+def reference_time_ns(header: Any) -> int | None:
+    """Return the time from which a header's other times count, or None if it has no date.
+
+    A field that overflows, such as 1000 ms after rounding, is carried, and an undefined part of the time of day is 0.
+    ObsPy would date such a file to 1970.
+    """
+    if "nzyear" not in header or "nzjday" not in header:
+        return None
+    year, day = int(header["nzyear"]), int(header["nzjday"])
+    # C's tm_year counts from 1900.
+    year = year + 1900 if 100 <= year < 200 else int(full_year(year))
+    time_of_day_ns = sum(int(header.get(name, 0)) * unit_ns for name, unit_ns in _CLOCK_FIELDS_NS.items())
+    if not (1800 <= year <= 2200 and 0 <= day <= 367 and abs(time_of_day_ns) < 366 * DAY_NS):
+        return None
+    return from_parts(year, 1, 1, 0, 0, 0) + (day - 1) * DAY_NS + time_of_day_ns
 
 
 def _footer(path: Path) -> dict[str, float]:
@@ -98,9 +132,11 @@ def channel_in_name(path: Path) -> str:
 
 
 def header_number(header: Any, name: str) -> float | None:
-    """A header value as its author typed it, without the noise digits of single precision."""
+    """Return a header value without the noise digits of single precision, or None if it is undefined."""
     value = float(str(header[name])) if name in header else math.nan
-    return value if math.isfinite(value) else None
+    least, most = _RANGES.get(name, (-math.inf, math.inf))
+    is_undefined = name in ("evdp", "stel", "stdp") and value in _UNDEFINED_LENGTHS
+    return value if math.isfinite(value) and least <= value <= most and not is_undefined else None
 
 
 def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
@@ -109,6 +145,8 @@ def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
     if not channel.station:
         notes.append(Note("assumed", "the header has no station code, so the file's name serves"))
         channel = replace(channel, station=path.name.partition(".")[0][:8].upper())
+    if letter := _component_of_word(channel.channel):
+        channel = replace(channel, channel=letter)
     if not channel.channel:
         channel = _named(channel, path, azimuth, inclination, notes)
     if inclination == 0 and not azimuth and channel.component in set("NERT"):
@@ -132,8 +170,18 @@ def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
             )
         except InputError as error:
             notes.append(Note("skipped", f"the station's position in the header, because its {error}"))
+    if "stel" in header and header_number(header, "stel") is None:
+        notes.append(Note("skipped", f"the station's elevation in the header, as {header['stel']:g} m is none"))
     dip_deg, unit = None if inclination is None else inclination - 90, _GROUND_MOTION.get(header.get("idep"), "")
     return ChannelFacts(channel, place=place, azimuth_deg=azimuth, dip_deg=dip_deg, unit=unit, corrected=bool(unit))
+
+
+def _component_of_word(name: str) -> str:
+    """Return the letter of a component whose name is a word, such as "radial", even if the word is cut short."""
+    word = name.lower()
+    if word in ("up", "rad"):
+        return "Z" if word == "up" else "R"
+    return next((letter for whole, letter in _COMPONENT_WORDS.items() if len(word) > 3 and whole.startswith(word)), "")
 
 
 def _named(
@@ -169,9 +217,9 @@ def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
         return None
     if offset_s is None:
         notes.append(Note("assumed", "the header has no origin time (o), so by iztype its zero time is taken for that"))
-    try:
-        origin = replace(epicentre, time_ns=get_sac_reftime(header).ns + from_seconds(offset_s or 0))
-    except SacHeaderTimeError:
+    reference_ns = reference_time_ns(header)
+    if reference_ns is None:
         notes.append(Note("skipped", "the origin time, as the header has no date"))
         return None
+    origin = replace(epicentre, time_ns=reference_ns + from_seconds(offset_s or 0))
     return plain_source(path, origin, header_number(header, "mag") or None, from_headers=True)

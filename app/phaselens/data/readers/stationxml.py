@@ -1,7 +1,6 @@
 """StationXML. Responses are most of such a file, and are read only when they are needed."""
 
 import io
-from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,12 @@ from phaselens.data import xml
 from phaselens.data.findings import ChannelFacts, Findings
 from phaselens.data.readers.inventories import at_its_depth
 from phaselens.data.readers.later_stages import LaterStages, put_back
-from phaselens.data.readers.responses import displacement_response
+from phaselens.data.readers.responses import filter_response
 from phaselens.data.readers.streams import plugin
+from phaselens.data.responses.candidates import Assessment, ListedResponse
+from phaselens.data.responses.poles_zeros import PolesZeros
+from phaselens.data.responses.sensor_type import order_of_code
+from phaselens.data.responses.stages import Sensitivity, Stage, assess_stages
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
@@ -24,6 +27,10 @@ from phaselens_engine.arrays import ComplexArray, FloatArray
 
 LARGE_BYTES = 10_000_000
 """Beyond this, a response's later stages are not even parsed until it is used."""
+_FILTER_TERMS = [
+    f"{{*}}{name}"
+    for name in ("NumeratorCoefficient", "Numerator", "Denominator", "ResponseListElement", "Pole", "Zero")
+]
 _PLACE = b"<Latitude>0</Latitude><Longitude>0</Longitude><Elevation>0</Elevation>"
 _DOCUMENT = (
     b'<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2">'
@@ -41,9 +48,9 @@ class _Responses:
     def __init__(self) -> None:
         self.later_stages, self._texts = LaterStages(), dict[bytes, bytes]()
 
-    def kept(self, response: xml.Element) -> Callable[[FloatArray], ComplexArray]:
+    def kept(self, response: xml.Element, channel_code: str) -> ListedResponse:
         stages, text = self.later_stages.take_from(response), etree.tostring(response, with_tail=False)
-        return partial(_evaluated, self._texts.setdefault(text, text), stages)
+        return ListedResponse(partial(_assess, self._texts.setdefault(text, text), stages, order_of_code(channel_code)))
 
 
 def scan(path: Path) -> Findings:
@@ -84,12 +91,47 @@ def _facts(channel: ChannelId, element: xml.Element, responses: _Responses) -> C
         xml.number(element, "Dip"),
         xml.number(element, "Response/InstrumentSensitivity/Value") or None,
         unit,
-        responses.kept(sensor.getparent()) if has_response else None,
+        responses.kept(sensor.getparent(), channel.channel) if has_response else None,
     )
 
 
-def _evaluated(text: bytes, later_stages: bytes, frequency_hz: FloatArray) -> ComplexArray:
-    return displacement_response(_response(put_back(text, later_stages)), frequency_hz)
+@lru_cache(maxsize=256)
+def _assess(text: bytes, later_stages: bytes, coded_order: int | None) -> Assessment:
+    """Check a response without ObsPy, which takes some fifty times as long over its filter coefficients."""
+    response = etree.fromstring(put_back(text, later_stages), etree.XMLParser(resolve_entities=False, no_network=True))
+    overall, stated = response.find("{*}InstrumentSensitivity"), None
+    if overall is not None and (value := xml.number(overall, "Value")):
+        stated = Sensitivity(value, xml.number(overall, "Frequency"), xml.text(overall, "InputUnits/Name"))
+    elements = response.findall("{*}Stage")
+    filters = partial(_filter_response, text, later_stages) if any(map(_is_filter, elements)) else None
+    return assess_stages([_stage_of(element) for element in elements], stated, coded_order, filters)
+
+
+def _is_analogue(stage: xml.Element) -> bool:
+    return "LAPLACE" in xml.text(stage, "PolesZeros/PzTransferFunctionType").upper()
+
+
+def _is_filter(stage: xml.Element) -> bool:
+    return not _is_analogue(stage) and next(stage.iter(*_FILTER_TERMS), None) is not None
+
+
+def _stage_of(stage: xml.Element) -> Stage:
+    gain = xml.number(stage, "StageGain/Value"), xml.number(stage, "StageGain/Frequency")
+    units = xml.text(stage, "*/InputUnits/Name"), xml.text(stage, "*/OutputUnits/Name")
+    if not _is_analogue(stage):
+        return Stage(*gain, *units)
+    listed = stage.find("{*}PolesZeros")
+    zeros, poles = (
+        tuple(complex(xml.number(r, "Real") or 0, xml.number(r, "Imaginary") or 0) for r in listed.iterfind(tag))
+        for tag in ("{*}Zero", "{*}Pole")
+    )
+    roots = PolesZeros(zeros, poles, xml.number(listed, "NormalizationFactor") or 1.0)
+    is_in_hz = "HERTZ" in xml.text(listed, "PzTransferFunctionType").upper()
+    return Stage(*gain, *units, roots, is_in_hz, xml.number(listed, "NormalizationFrequency"))
+
+
+def _filter_response(text: bytes, later_stages: bytes, frequency_hz: FloatArray) -> ComplexArray:
+    return filter_response(_response(put_back(text, later_stages)), frequency_hz)
 
 
 @lru_cache(maxsize=64)

@@ -14,6 +14,8 @@ from obspy.core.util.misc import buffered_load_entry_point
 
 from phaselens.data.findings import ChannelFacts, Findings, Piece, Reader, Span, TraceSource
 from phaselens.data.quakeml.documents import plain_source
+from phaselens.data.responses.candidates import Assessment, Candidate, ListedResponse
+from phaselens.data.responses.poles_zeros import ACCELERATION, flat_response
 from phaselens.records.channels import ChannelId, Segment
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
@@ -127,11 +129,14 @@ def _add_knet_header(found: Findings, stats: Any) -> None:
     event = plain_source(trace.path, origin, header.mag, from_headers=True)
     if origin.time_ns % (60 * NS) == 0:
         found.notes.append(Note("assumed", "the origin time is given to the minute only, so predictions may be early"))
+    gain = 1 / float(stats.calib)
     facts = replace(
         trace.facts,
         place=Place(header.stla, header.stlo, header.stel / 1000),
-        gain=1 / stats.calib,
+        gain=gain,
         unit="m/s**2",
-        response=lambda frequency_hz: (2j * np.pi * frequency_hz) ** 2 / stats.calib,
+        response=ListedResponse(
+            lambda: Assessment((Candidate(flat_response(gain, ACCELERATION), gain, ACCELERATION),))
+        ),
     )
     found.events, found.traces = [event], [replace(trace, facts=facts, event=event)]
