@@ -45,12 +45,16 @@ def test_seiscomp_amplitudes_in_quakeml_count_once_at_each_station(tmp_path, siz
 
 
 def test_seiscomp_xml_gives_the_amplitude_that_the_analyst_measured_again(tmp_path):
-    parts, arrivals = [], ""
+    parts, in_origin = [], ""
     for code in STATIONS:
         stream = f'<waveformID networkCode="XX" stationCode="{code}" channelCode="HH"/>'
         parts.append(f'<pick publicID="p{code}"><time><value>{T0 + 5}</value></time>{stream}</pick>')
-        arrivals += f"<arrival><pickID>p{code}</pickID><phase>P</phase></arrival>"
+        in_origin += f"<arrival><pickID>p{code}</pickID><phase>P</phase></arrival>"
         for mode, size in (("manual", 1), ("automatic", 4)):
+            in_origin += (
+                f'<stationMagnitude publicID="m{code}{mode}"><magnitude><value>{ML}</value></magnitude>'
+                f"<type>ML</type><amplitudeID>a{code}{mode}</amplitudeID></stationMagnitude>"
+            )
             parts.append(
                 f'<amplitude publicID="a{code}{mode}"><type>ML</type><amplitude><value>{size * trace_mm(code)}</value>'
                 f"</amplitude><unit>mm</unit><pickID>p{code}</pickID>{stream}"
@@ -60,10 +64,26 @@ def test_seiscomp_xml_gives_the_amplitude_that_the_analyst_measured_again(tmp_pa
     saved(
         tmp_path / "event.xml",
         '<seiscomp xmlns="http://geofon.gfz-potsdam.de/ns/seiscomp3-schema/0.11" version="0.11"><EventParameters>'
-        f'{"".join(parts)}<origin publicID="o"><time><value>{T0}</value></time>{place}{arrivals}</origin>'
+        f'{"".join(parts)}<origin publicID="o"><time><value>{T0}</value></time>{place}{in_origin}</origin>'
         "</EventParameters></seiscomp>",
     )
     assert readings(tmp_path) == pytest.approx([ML] * 3, abs=0.01)
+
+
+def test_the_hypocentral_distance_is_to_the_sensor(tmp_path):
+    """NEAR lies on the sea floor, 4 km down, so the source at 10 km is 6 km below it."""
+    event, stations = local_event(), local_inventory()
+    event.origins[0].longitude = 20.2
+    for element in (stations[0][0], *stations[0][0]):
+        element.elevation = -4000
+    stream = quakeml.WaveformStreamID("XX", "NEAR", "", "HHN")
+    event.amplitudes.append(quakeml.Amplitude(generic_amplitude=10.0, type="ML", waveform_id=stream))
+    event.write(str(tmp_path / "event.xml"), "QUAKEML")
+    stations.write(str(tmp_path / "stations.xml"), "STATIONXML")
+    calibration = "1.11, 100, 0.00189, 100, 3"
+    (review := open_review(tmp_path)).look(calibration=calibration)
+    [near] = station_values(review)
+    assert near.value == pytest.approx(1 + 1.11 * np.log10(0.06) + 0.00189 * -94 + 3, abs=0.005)
 
 
 def network_of(*stations):

@@ -154,7 +154,7 @@ def test_mb_lg_is_from_the_third_largest_swing(cli, tmp_path):
         counts, {"network": "XX", "station": "A", "channel": "HHZ", "starttime": START, "sampling_rate": 20}
     ).write(str(tmp_path / "a.mseed"), "MSEED")
     (settings := tmp_path / "s.toml").write_text("lg_gamma_per_km = 0.002")
-    said = cli("magnitude", tmp_path, "--origin", f"{START},35,30,10", "--type", "mb_Lg", "--settings", settings)[1]
+    said = cli("magnitude", tmp_path, "--origin", f"{START},40,36.5,10", "--type", "mb_Lg", "--settings", settings)[1]
     expected = 3 + 0.833 * np.log10(555) + 0.4343 * 0.002 * 545 - 0.87
     assert float(said.split("mb_Lg ")[1][:4]) == pytest.approx(expected, abs=0.02)
 

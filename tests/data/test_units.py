@@ -23,6 +23,7 @@ from phaselens.data.responses.noise import high_noise_db, low_noise_db
 from phaselens.data.stations import describe
 from phaselens.records.channels import ChannelId, Segment
 from phaselens.records.units import ground_motion
+from phaselens_engine.signal import INSTRUMENTS, sampled, simulate
 from reviewing import finish
 from samples import T0, local_inventory, local_stream, open_review, report_of, saved, write_local
 
@@ -391,3 +392,11 @@ def test_a_stream_that_obspy_has_corrected_says_to_which_unit(tmp_path, output, 
     dataset = dataset_from(stream, local_inventory(), None, tmp_path)
     [channel] = load_event(dataset, dataset.entries[0]).stations[0].sensors[0].channels
     assert (channel.gain, channel.unit) == (1, unit)
+
+
+def test_a_wave_near_the_start_of_a_long_record_keeps_its_size_on_the_wood_anderson():
+    recorder, sizes = sampled(lambda hz: 2j * np.pi * hz, RATE_HZ), []
+    for length in (3000, 180_000):
+        samples = np.pad(ground(noise=0), (0, length - 3000))
+        sizes.append(np.abs(simulate(samples, RATE_HZ, recorder, INSTRUMENTS["Wood-Anderson"])).max())
+    assert sizes[1] == pytest.approx(sizes[0], rel=0.01)

@@ -181,7 +181,7 @@ def _stations_named_by_component(traces: list[TraceSource]) -> dict[ChannelId, C
         # An inclination of 0 is also what a field holds that nobody filled in.
         if code and letter in set("ZNERT") and not (is_tilted_otherwise and facts.dip_deg != -90):
             groups[facts.id.network, code, facts.place][facts.id] = replace(facts.id, station=code, channel=letter)
-    renamed = {}
+    renamed: dict[ChannelId, ChannelId] = {}
     for (_, _, place), group in groups.items():
         if len({channel.channel for channel in group.values()}) >= (2 if place else 3):
             renamed |= group
@@ -194,7 +194,7 @@ def _components_without_sensor(traces: list[TraceSource]) -> dict[ChannelId, Cha
     groups: dict[tuple[str, str, float], set[ChannelId]] = defaultdict(set)
     for trace in (trace for trace in traces if trace.facts.id.station in bare):
         groups[trace.facts.id.station_id, trace.facts.id.location, trace.rate_hz].add(trace.facts.id)
-    renamed = {}
+    renamed: dict[ChannelId, ChannelId] = {}
     for channels in groups.values():
         sensor, *others = {channel.instrument for channel in channels} - {""} or {""}
         taken = {channel.component for channel in channels if channel.instrument}

@@ -16,6 +16,7 @@ from phaselens.records.stations import Sensor
 from phaselens.records.units import ORDERS
 from phaselens.traces.extremes import FIRST_LEVEL, Extremes
 from phaselens.traces.lanes import Lane
+from phaselens.traces.quality import checked
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.caching import cached_property
 from phaselens_engine.signal import INSTRUMENTS, Spectrum, response_at, sampled, simulate
@@ -86,12 +87,13 @@ def process(sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | N
     calibrated, instrument = has_gains(sensor), instrument if has_responses(sensor) else None
     total: list[Segment] | None = None
     for channel, weight in lane.parts:
+        usable = checked(channel).segments
         if instrument:
-            scaled = [_simulated(channel, segment, instrument, weight) for segment in channel.segments]
+            scaled = [_simulated(channel, segment, instrument, weight) for segment in usable]
         else:
             # Gains in unlike units cannot be compared, but their signs still tell up from down.
             factor = np.float32(weight / (channel.gain or 1) if calibrated else weight * np.sign(channel.gain or 1))
-            scaled = [replace(s, samples=(s.samples - s.samples.mean()) * factor) for s in channel.segments]
+            scaled = [replace(s, samples=(s.samples - s.samples.mean()) * factor) for s in usable]
         total = scaled if total is None else _sum(total, scaled)
     segments = tuple(band.apply(segment) if band else segment for segment in total or ())
     unit = (

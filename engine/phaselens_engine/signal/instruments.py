@@ -1,5 +1,6 @@
 """Taking a recorder's response out of its record, and putting another's in."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -14,6 +15,8 @@ Response = Callable[[FloatArray], ComplexArray]
 WOOD_ANDERSON_GAIN = 2080.0
 
 _WATER_LEVEL = 1e-3
+_TAPERED_SHARE = 0.02
+"""Of a record, at each end."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +26,8 @@ class Instrument:
     poles: tuple[complex, ...] = ()
     gain: float = 1.0
     unity_at_hz: float | None = None
+    longest_taper_s: float = math.inf
+    """A short-period instrument needs only a short taper, and a long one would shrink readings near a record's ends."""
 
     def response(self, frequency_hz: FloatArray) -> ComplexArray:
         def shape(hz: FloatArray) -> ComplexArray:
@@ -38,8 +43,12 @@ INSTRUMENTS = {
     "displacement": Instrument("m", 0),
     "velocity": Instrument("m/s", 1),
     "acceleration": Instrument("m/s**2", 2),
-    "Wood-Anderson": Instrument("m", 2, (-5.49779 + 5.60886j, -5.49779 - 5.60886j), WOOD_ANDERSON_GAIN),
-    "WWSSN-SP": Instrument("m", 3, (-3.725 + 6.22j, -3.725 - 6.22j, -5.612, -13.24, -21.08), unity_at_hz=1.0),
+    "Wood-Anderson": Instrument(
+        "m", 2, (-5.49779 + 5.60886j, -5.49779 - 5.60886j), WOOD_ANDERSON_GAIN, longest_taper_s=2.0
+    ),
+    "WWSSN-SP": Instrument(
+        "m", 3, (-3.725 + 6.22j, -3.725 - 6.22j, -5.612, -13.24, -21.08), unity_at_hz=1.0, longest_taper_s=5.0
+    ),
     "WWSSN-LP": Instrument("m", 3, (-0.4018 + 0.08559j, -0.4018 - 0.08559j, -0.04841, -0.08816), unity_at_hz=0.04),
 }
 
@@ -72,7 +81,8 @@ def simulate(counts: NDArray[np.floating], rate_hz: float, recorder: Spectrum, w
     position = np.linspace(-1, 1, count)
     samples = counts - counts.mean(dtype=np.float64)
     samples = samples - position * (samples @ position) / max(float(position @ position), 1e-300)
-    samples *= _fade((1 - np.abs(position)) / 0.04)
+    tapered_share = min(_TAPERED_SHARE, wanted.longest_taper_s * rate_hz / count)
+    samples *= _fade((1 - np.abs(position)) / (2 * tapered_share))
     padded = 2 ** int(np.ceil(np.log2(1.3 * count + 2)))
     frequency_hz = np.arange(1, padded // 2 + 1) * (rate_hz / padded)
     known_at, log_size, phase = recorder

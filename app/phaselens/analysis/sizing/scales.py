@@ -1,14 +1,14 @@
 """Each magnitude: where it holds, its constants for this network, and its value from one reading."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from phaselens.records.channels import ChannelId
 from phaselens.records.items import MAGNITUDES, Amplitude, Magnitude
 from phaselens.records.origins import Origin
-from phaselens.records.stations import overridden
+from phaselens.records.stations import Place, overridden
 from phaselens.review.review import Review
 from phaselens.traces.predictions import separations_from
 from phaselens_engine.earth import Separation
@@ -37,6 +37,7 @@ _RANGES_DEG = {
     "Mc": (0, 10),
 }
 _DEEPEST_KM = {"Ms_20": 60, "Ms_BB": 60, "mb_Lg": 40}
+_CORRECTION_FIELDS = {"ML": "ml", "mb": "mb", "mB_BB": "mb", "Ms_20": "ms", "Ms_BB": "ms", "Mc": "mc"}
 
 
 def calibration_of(review: Review) -> Calibration:
@@ -63,6 +64,20 @@ class Scale:
     terms: dict[str, float]
     """What to add, by NET.STA or by station code."""
     epicentre: tuple[float, float] | None = None
+    excluded: dict[str, bool] = field(default_factory=dict)
+    """Whether a station list leaves the station out of this magnitude, by NET.STA or by station code."""
+    datum_km: float | None = None
+    """If the constants are from a locator's file, the height from which that locator counts depths."""
+
+    def excludes(self, station_id: str) -> bool:
+        return for_station(self.excluded, station_id, False)
+
+    def source_depth_km(self, origin: Origin, sensor: Place) -> float:
+        """Return the depth for the scale's formula. For a hypocentral distance, it counts from the sensor."""
+        depth_km = origin.depth_km or 0
+        if self.kind not in ("ML", "Mc"):
+            return depth_km
+        return depth_km + (sensor.elevation_km if self.datum_km is None else self.datum_km)
 
     def term(self, channel: ChannelId) -> float:
         return for_station(self.terms, channel.station_id, 0.0)
@@ -108,11 +123,32 @@ def scale_of(review: Review, kind: str) -> Scale:
     settings, ml = review.settings, calibration_of(review)
     gamma = USUAL_GAMMA_PER_KM if settings.lg_gamma_per_km is None else settings.lg_gamma_per_km
     constants = {"ML": ml.name, "Mc": settings.coda or review.event.coda or USUAL_CODA, "mb_Lg": f"gamma {gamma:g}"}
-    field = {"ML": "ml", "mb": "mb", "mB_BB": "mb", "Ms_20": "ms", "Ms_BB": "ms"}.get(kind)
-    terms = {code: getattr(own, field) for code, own in review.event.corrections.items()} if field else {}
-    terms = overridden(terms, settings.ml_terms if kind == "ML" else {})
-    epicentre = (review.origin.latitude, review.origin.longitude) if review.origin else None
-    return Scale(kind, constants.get(kind, "IASPEI"), ml, terms, epicentre)
+    name = _CORRECTION_FIELDS.get(kind)
+    corrections = review.event.corrections
+    terms = {code: getattr(own, name) for code, own in corrections.items()} if name else {}
+    return Scale(
+        kind,
+        constants.get(kind, "IASPEI"),
+        ml,
+        overridden(terms, settings.ml_terms if kind == "ML" else {}),
+        (review.origin.latitude, review.origin.longitude) if review.origin else None,
+        {code: name in own.excluded for code, own in corrections.items()},
+        _locators_datum_km(review, kind, constants.get(kind, "")),
+    )
+
+
+def _locators_datum_km(review: Review, kind: str, constants: str) -> float | None:
+    """Return the datum of the locator whose constants are in use, so that distances are as that locator has them."""
+    options = options_of(review.model)
+    if kind == "ML":
+        is_filed = any(
+            calibration(text).name == constants for text in (options.calibration, review.event.calibration) if text
+        )
+    else:
+        is_filed = kind == "Mc" and constants == review.event.coda
+    if not is_filed:
+        return None
+    return max([options.datum_km, *(source.datum_km for source in review.event.entry.sources)])
 
 
 def suited(review: Review, origin: Origin | None) -> list[str]:

@@ -8,18 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.analysis.sizing.scales import PERIODS_S, Scale, scale_of
+from phaselens.analysis.sizing.sensors import component_of, obstacle, suits
 from phaselens.data.quakeml.picks import channel_of
-from phaselens.records.channels import ChannelId
 from phaselens.records.items import READINGS, Amplitude
 from phaselens.records.origins import Origin
 from phaselens.records.picks import Pick
 from phaselens.records.stations import Sensor
 from phaselens.review.review import Review
-from phaselens.traces.lanes import Lane, lanes_for
 from phaselens.traces.predictions import separations_from
-from phaselens.traces.processing import has_responses, lack_of_response, response_notes
+from phaselens.traces.processing import response_notes
 
-_LEAST_RATE_HZ = {"mb": 4, "mb_Lg": 4, "Mc": 10, "mB_BB": 0.9}
 _USUAL_SCATTER = 0.3
 """The standard deviation of station magnitudes that is assumed until the readings show their own."""
 _USUAL_SCATTER_WEIGHT = 3
@@ -63,44 +61,6 @@ def imported_amplitudes(review: Review, kind: str = "ML") -> list[Amplitude]:
     return found
 
 
-def component_of(scale: Scale) -> str:
-    return scale.ml.component if scale.kind == "ML" else "vertical"
-
-
-def suits(channel: ChannelId, scale: Scale) -> bool:
-    return (channel.component == "Z") == (component_of(scale) == "vertical")
-
-
-def sensor_for(review: Review, key: str, kind: str) -> Sensor:
-    """The one on screen, unless only another will do."""
-    sensors = [review.sensor(key), *review.stations[key].sensors]
-    able = (s for s in sensors if (kind == "Mc" or has_responses(s)) and s.rate_hz >= _LEAST_RATE_HZ.get(kind, 0))
-    return sensors[0] if kind == "ML" else next(able, sensors[0])
-
-
-def lanes_of(review: Review, key: str, scale: Scale) -> list[Lane]:
-    lanes = (
-        review.lanes(key, "ZNE")
-        if scale.kind == "ML"
-        else lanes_for(sensor_for(review, key, scale.kind), "ZNE", None, None)
-    )
-    return [lane for lane in lanes.lanes if suits(lane.channel, scale)]
-
-
-def obstacle(review: Review, key: str, scale: Scale) -> str:
-    """Why a station's amplitudes cannot be measured; empty if they can."""
-    if key not in review.stations:
-        return "no waveforms"
-    sensor = sensor_for(review, key, scale.kind)
-    if scale.kind != "Mc" and not has_responses(sensor):
-        return lack_of_response(sensor)
-    if sensor.rate_hz < _LEAST_RATE_HZ.get(scale.kind, 0):
-        return f"only {sensor.rate_hz:g} samples a second"
-    if scale.kind == "ML" and review.is_clipped(key):
-        return "clipped"
-    return "" if lanes_of(review, key, scale) else f"no {component_of(scale)}"
-
-
 def station_values(
     review: Review, origin: Origin | None = None, ours: Sequence[Amplitude] | None = None, kind: str = "ML"
 ) -> list[StationValue]:
@@ -131,7 +91,12 @@ def _station_value(
     way = separations_from(origin, review.network.places).get(key) if origin else None
     if origin is None or way is None:
         return StationValue(key, None, tuple(listed), None, "no coordinates" if origin else "no origin")
-    depth_km, used = origin.depth_km or 0, [a for a in listed if not a.rejected]
+    used = [amplitude for amplitude in listed if not amplitude.rejected]
+    network = review.network
+    place = network.places.get(network.sensor_key(used[0].channel) if used else key) or network.places[key]
+    depth_km = scale.source_depth_km(origin, place)
+    if scale.excludes(key):
+        return StationValue(key, way.distance_km, tuple(used or listed), None, "left out by the station list")
     if reason := scale.why_not(way, depth_km) or (_unit_problem(review, key, used) if are_ours else ""):
         return StationValue(key, way.distance_km, tuple(used or listed), None, reason)
     data = tuple((a, value) for a in used if (value := scale.value(a, way, depth_km)) is not None)
@@ -149,13 +114,20 @@ def _station_value(
 
 def _unit_problem(review: Review, key: str, amplitudes: Sequence[Amplitude]) -> str:
     """Return why amplitudes that were measured earlier cannot count, if their channel's unit is now in doubt."""
-    measured_on = {amplitude.channel for amplitude in amplitudes if amplitude.kind != "Mc"}
+    calibrated = [amplitude for amplitude in amplitudes if amplitude.kind != "Mc"]
+    channels = (channel for sensor in _sensors_of(review, key, calibrated) for channel in sensor.channels)
+    return next((channel.unit_problem for channel in channels if channel.unit_problem), "")
+
+
+def _sensors_of(review: Review, key: str, amplitudes: Sequence[Amplitude]) -> list[Sensor]:
+    """Return the sensors on which the amplitudes were read, which need not be the one on screen."""
+    codes = {(amplitude.channel.location, amplitude.channel.instrument) for amplitude in amplitudes}
     sensors = review.stations[key].sensors if key in review.stations else ()
-    return next((c.unit_problem for s in sensors for c in s.channels if c.unit_problem and c.id in measured_on), "")
+    return [sensor for sensor in sensors if (sensor.channels[0].id.location, sensor.channels[0].id.instrument) in codes]
 
 
 def _remark_on_ours(review: Review, key: str, used: Sequence[Amplitude]) -> str:
-    doubts = response_notes(review.sensor(key)) if key in review.stations else []
+    doubts = [note for sensor in _sensors_of(review, key, used) for note in response_notes(sensor)]
     by_hand = not all(amplitude.automatic for amplitude in used)
     return ", ".join(["by hand"] * by_hand + [doubt.text for doubt in doubts[:1]])
 

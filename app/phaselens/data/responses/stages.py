@@ -58,7 +58,7 @@ def assess_stages(
     if motion is None:
         raise InputError("it is not a response to ground motion")
     order, per_si = ORDERS[motion[0]], motion[1]
-    normalised, as_listed, repairs = _product_of(stages, stated and stated.frequency_hz)
+    normalised, as_listed, repairs = _product_of(stages, stated.frequency_hz if stated else None)
     to_displacement = flat_response(per_si, order)
     stage_gain = per_si * math.prod(stage.gain or 1.0 for stage in stages)
     is_incomplete = stages[0].gain == 1 or stages[-1].output_unit.lower() in _VOLTS
