@@ -139,6 +139,18 @@ def test_errors_are_written_at_each_formats_own_confidence_level(tmp_path):
     assert errors_km == pytest.approx([4 / 5.991**0.5, 3 / 3.841**0.5], abs=0.002)
 
 
+def test_nonlinloc_gets_a_picks_standard_error_and_the_cards_its_coda(tmp_path):
+    event = local_event(picks="manual")
+    event.picks[0].time_errors = quakeml.QuantityError(0.392, confidence_level=95)
+    event.amplitudes = [
+        quakeml.Amplitude(generic_amplitude=42, type="END", unit="s", pick_id=event.picks[0].resource_id)
+    ]
+    review = review_of(event, tmp_path / "in")
+    assert float(exported(review, tmp_path / "a", "nonlinloc")[0][0].split()[10]) == 0.2
+    assert exported(review, tmp_path / "a", "hypo71")[0][0][70:75] == " 42.0"
+    assert exported(review, tmp_path / "a", "hypoinverse")[0][1][87:91] == "  42"
+
+
 def test_an_error_of_unknown_confidence_level_is_left_blank_and_named(tmp_path):
     review = review_of(with_errors(None, None), tmp_path / "in")
     lines, said = exported(review, tmp_path / "a", "ims")

@@ -62,6 +62,12 @@ def _magnitude_line(magnitude: results.NetworkMagnitude, number: int) -> str:
     return f"{in_ascii(magnitude.kind):5.5} {size} {in_ascii(magnitude.agency):9.9} {number:8d}"
 
 
+def _author_of_origin(subject: Subject) -> str:
+    """Return the analyst's name only for an origin that was made in a review."""
+    about = subject.origin_element.creation_info if subject.origin_element else None
+    return str((about and about.author) or subject.author * subject.has_own_origin)
+
+
 def _ellipse_fields(located: Located) -> str:
     radius_km = located.horizontal_error_km
     is_circle = radius_km and not (located.north_error_km and located.east_error_km)
@@ -95,7 +101,7 @@ def _origin_line(subject: Subject, readings: list[Reading], number: int) -> str:
             (84, 96): f"{whole(located.phases, 4)} {whole(located.stations, 4)} {whole(located.gap_deg, 3)}",
             (98, 110): f"{figure(min(used_deg, default=None), 6, 2)} {figure(max(used_deg, default=None), 6, 2)}",
             (112, 112): (mode or "")[:1],
-            (119, 127): in_ascii(located.agency or subject.author),
+            (119, 127): in_ascii(located.agency or _author_of_origin(subject)),
         }
         for columns, text in fields.items():
             line = put(line, columns, text)

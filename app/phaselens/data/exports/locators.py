@@ -1,12 +1,12 @@
 """Phase files for NonLinLoc, hypoDD, HYPO71 and Hypoinverse."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from phaselens.data.exports import flat, results
 from phaselens.data.exports.fields import as_file, degrees_and_minutes, east_of, figure, in_ascii, put, whole
 from phaselens.data.exports.remarks import Remarks, compact
 from phaselens.data.exports.subject import Subject, event_numbers
-from phaselens.data.exports.uncertainties import STANDARD_ERRORS
+from phaselens.data.exports.uncertainties import STANDARD_ERRORS, standard_error
 from phaselens.data.readers import codes
 from phaselens.data.readers.drafts import Reading
 from phaselens.data.readers.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
@@ -28,16 +28,19 @@ def nonlinloc_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
     """ObsPy's writer holds one event, and drops the weights."""
     lines, given = [], 0
     for subject in subjects:
+        stated = {str(element.resource_id): element.time_errors for element in subject.event.picks}
         for pick in remarks.that_fit(subject.arrivals):
             sides = [side for side in (pick.earlier_s, pick.later_s) if side]
             given += not sides
+            error_s = sum(sides) / len(sides) if sides else _USUAL_UNCERTAINTY_S
+            error_s = (standard_error(error_s, stated.get(pick.id)) if sides else None) or error_s
             moment, onset = as_datetime(round(pick.time_ns, -5)), (pick.onset or "?")[0].replace("q", "?")
             motion = {"positive": "u", "negative": "d"}.get(pick.polarity or "", "?")
             lines.append(
                 f"{pick.channel.station:6} ?    {compact(pick.channel).channel or '?':4} {onset} "
                 f"{standard_name(pick.phase):6} {motion} "
                 f"{moment:%Y%m%d %H%M} {moment.second + moment.microsecond / 1e6:7.4f} GAU "
-                f"{sum(sides) / len(sides) if sides else _USUAL_UNCERTAINTY_S:9.2e} "
+                f"{error_s:9.2e} "
                 f"-1.00e+00 -1.00e+00 -1.00e+00 {pick.weight:9.2e}"
             )
         lines += [""] if lines and lines[-1] else []
@@ -94,7 +97,7 @@ def hypo71_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
     """A card for each station. One that has only an S needs a P of no weight."""
     lines = []
     for subject in subjects:
-        firsts = _firsts(subject, remarks, station=4)
+        firsts, readings = _firsts(subject, remarks, station=4), {r.pick.id: r for r in flat.readings_of(subject)}
         # HYPO71 drops a card whose hour differs from the first's, so the minutes run on past 59.
         hour_ns = min((round(pick.time_ns, -7) for pick in firsts.values()), default=0) // _HOUR_NS * _HOUR_NS
         for station_id in dict.fromkeys(station_id for station_id, _ in firsts):
@@ -115,9 +118,13 @@ def hypo71_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
                 weight_code = codes.code_of(pick.relative_weight if is_relative else pick.weight)
                 weight_code = 9 if is_relative and wave == "P" else weight_code
                 line = _with_wave(line, wave, CARD_WAVES[wave], pick, seconds, weight_code)
-            lines.append(line)
+            lines.append(put(line, (71, 75), figure(_coda_s(readings[pick.id] for pick in picks.values()), 5, 1)))
         lines += [_instruction_card(subject)] if firsts else []
     return as_file([line.ljust(CARD_WIDTH) for line in lines])
+
+
+def _coda_s(readings: Iterable[Reading]) -> float | None:
+    return next((size.value for reading in readings for size in reading.sizes if size.kind == "END"), None)
 
 
 def _instruction_card(subject: Subject) -> str:
@@ -188,4 +195,5 @@ def _archive_line(reading: Reading, wave: str) -> str:
     line = put(line, (at.residual, at.residual + 3), whole(reading.residual_s, 4, 100))
     line = put(line, (at.used_weight, at.used_weight + 2), whole(reading.used_weight, 3, 100))
     line = put(line, (75, 81), whole(reading.distance_km, 4, 10) + whole(reading.takeoff_deg, 3))
+    line = put(line, (88, 91), whole(_coda_s([reading]), 4))
     return put(put(line, (92, 94), whole(reading.azimuth_deg, 3)), (112, 113), location or "--")

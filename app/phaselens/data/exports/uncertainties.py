@@ -31,10 +31,6 @@ def with_errors_at(wanted: Confidence, located: Located, origin: Any) -> Located
         origin: The ObsPy origin, which has the level of each error.
     """
 
-    def standard_error(value: float | None, errors: Any) -> float | None:
-        level = _stated_level(errors)
-        return None if value is None or level is None else value / _interval_sigmas(level)
-
     def interval(value: float | None, errors: Any) -> float | None:
         sigma = standard_error(value, errors)
         return None if sigma is None else sigma * _interval_sigmas(wanted.interval)
@@ -57,6 +53,12 @@ def with_errors_at(wanted: Confidence, located: Located, origin: Any) -> Located
         horizontal_error_km=radius_km,
         ellipse=ellipse,
     )
+
+
+def standard_error(error: float | None, stated_by: Any) -> float | None:
+    """Return an error as one standard error, or None if its ObsPy QuantityError states no confidence level."""
+    level = _stated_level(stated_by)
+    return None if error is None or level is None else error / _interval_sigmas(level)
 
 
 def _stated_level(errors: Any) -> float | None:
