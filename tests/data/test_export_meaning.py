@@ -98,10 +98,23 @@ def test_a_component_of_two_letters_has_its_orientation_in_column_9_and_goes_on_
     assert len(exported(again, tmp_path / "c", "hypodd")[0]) == 7
 
 
-def test_an_s_file_counts_its_depth_from_seisans_datum(tmp_path):
+def write_station0(folder, reset):
     stations = "  NEAR10 0.00N 2012.00E2000\n  MID 1024.00N 20 0.00E 500\n  FAR  930.00N 1930.00E   0\n"
     model = "  5.8       0.0\n  8.0      35.0      N\n\n 10.0 500.1000. 1.73\nTST\n"
-    saved(tmp_path / "in" / "STATION0.HYP", f"RESET TEST(40)=1.0\n\n{stations}\n{model}")
+    saved(folder / "STATION0.HYP", f"RESET {reset}\n\n{stations}\n{model}")
+
+
+def test_a_relocated_s_file_has_its_errors_at_the_level_that_station0_sets(tmp_path):
+    write_station0(tmp_path / "in", "TEST(87)=0.68")
+    review = s_file(tmp_path / "in")
+    solution = locating.adopt(review, posed := locating.problem(review, 10), posed.solve())
+    circle = replace(solution.quality.ellipse, major_km=10, minor_km=10)
+    review.edit("errors", put=[replace(solution, quality=replace(solution.quality, ellipse=circle))])
+    assert line_starting(exported(review, tmp_path / "a", "nordic")[0], " GAP")[24:38].split() == ["7.0", "7.0"]
+
+
+def test_an_s_file_counts_its_depth_from_seisans_datum(tmp_path):
+    write_station0(tmp_path / "in", "TEST(40)=1.0")
     review = s_file(tmp_path / "in")
     assert (review.origin.depth_km, exported(review, tmp_path / "a", "nordic")[1]) == (8, "")
     assert (tmp_path / "a").read_bytes() == (tmp_path / "in" / "04-0506-07L.S202003").read_bytes()

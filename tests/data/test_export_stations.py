@@ -59,6 +59,14 @@ def test_a_station_that_moved_between_events_has_a_code_for_each_position(tmp_pa
     assert "on 2020-03-05) as ABC2" in said
 
 
+@pytest.mark.parametrize("form", ["hypo71", "hypoinverse", "nordic"])
+def test_a_code_that_is_too_long_is_shortened_in_both_files(tmp_path, form):
+    stations = ["XX,LONGER1,10.1,20,,", "XX,LONGER2,10.4,20,,"]
+    picks = [("XX", "LONGER1", "P", 2), ("XX", "LONGER2", "P", 8)]
+    out, said = exported(write_input(tmp_path / "in", stations, picks), form)
+    assert (latitudes_by_second(out), "XX.LONGER2 as LON" in said) == ({2: 10.1, 8: 10.4}, True)
+
+
 def test_an_ims_bulletin_tells_networks_apart(tmp_path):
     stations, picks = ["XX,ABC,10.1,20,,", "YY,ABC,10.4,20,,"], [("XX", "ABC", "P", 2), ("YY", "ABC", "P", 8)]
     out, _ = exported(write_input(tmp_path / "in", stations, picks), "ims")

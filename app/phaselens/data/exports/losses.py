@@ -67,8 +67,11 @@ def _with_whole_code(pick: Pick, codes: Collection[str]) -> Pick:
     """Undo a reader's splitting of a code such as XX_ABC into a network and a station."""
     channel = pick.channel
     joined = (f"{channel.network}{separator}{channel.station}" for separator in "_.")
-    code = next((code for code in joined if code in codes), None)
-    return replace(pick, channel=replace(channel, station=code)) if code else pick
+    return _with_code(pick, next((code for code in joined if code in codes), None))
+
+
+def _with_code(pick: Pick, code: str | None) -> Pick:
+    return replace(pick, channel=replace(pick.channel, station=code)) if code else pick
 
 
 def losses(title: str, subjects: Sequence[Subject], back: ReadBack, reasons: Mapping[str, str]) -> list[str]:
@@ -76,6 +79,10 @@ def losses(title: str, subjects: Sequence[Subject], back: ReadBack, reasons: Map
     picks = [pick for subject in subjects for pick in subject.picks]
     twins = _twins(picks, back.picks)
     repeats = {pick.id for subject in subjects for pick in subject.repeats}
+    # The messages name each station as the analyst knows it.
+    old_codes = {new: channel.station for subject in subjects for channel, new in subject.codes.items()}
+    picks = [_with_code(pick, old_codes.get(pick.channel.station)) for pick in picks]
+    twins = {key: _with_code(twin, old_codes.get(twin.channel.station)) for key, twin in twins.items()}
     missing: dict[str, list[Pick]] = {}
     for pick in (pick for pick in picks if pick.id not in twins):
         missing.setdefault(_why_missing(pick, repeats, reasons), []).append(pick)

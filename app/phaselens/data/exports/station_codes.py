@@ -1,4 +1,4 @@
-"""Distinct codes for stations that a format could not tell apart.
+"""New codes for stations that a format could not tell apart, or could not name.
 
 A station is a network, a code and a time, but most locators know it by its code and allow it one position.
 """
@@ -57,7 +57,7 @@ def _is_same_site(a: Place, b: Place) -> bool:
 def with_distinct_codes(
     subjects: Sequence[Subject], naming: Naming, remarks: Remarks, *, by_position: bool
 ) -> list[Subject]:
-    """Return the events with new codes for those stations that would otherwise be taken for one another.
+    """Return the events with new codes for those stations that would be taken for one another, or left out.
 
     Args:
         subjects: The events.
@@ -69,7 +69,9 @@ def with_distinct_codes(
     taken, changes = set(sites), []
     codes: list[dict[ChannelId, str]] = [{} for _ in subjects]
     for code, namesakes in sites.items():
-        confused = _confused(namesakes, naming)
+        # A code that is too long can be shortened only if a station file says what it stands for.
+        is_too_long = len(code) > naming.width and by_position and any(site.place for site in namesakes)
+        confused = namesakes if is_too_long else _confused(namesakes, naming)
         needs_network = len({site.network for site in confused}) > 1
         taken -= {code} if len(confused) == len(namesakes) else set()
         for site in confused:
@@ -82,7 +84,9 @@ def with_distinct_codes(
                 changes.append(f"{_described(site, confused, subjects)} as {new}")
         taken.add(code)
     if changes:
-        remarks.sentences.append(f"Stations that share a code are written under others: {listed(changes, 40)}.")
+        remarks.sentences.append(
+            f"Stations whose codes clash or do not fit are written under others: {listed(changes, 40)}."
+        )
     return [_recoded(subject, own) if own else subject for subject, own in zip(subjects, codes, strict=True)]
 
 
@@ -128,6 +132,8 @@ def _confused(namesakes: list[_Site], naming: Naming) -> list[_Site]:
 
 def _labels(network: str, code: str, naming: Naming) -> Iterator[str]:
     """Yield codes that fit the format, the most telling first."""
+    if len(code) > naming.width:
+        code = "".join(filter(str.isalnum, code))[: naming.width]
     whole = f"{network}{naming.separator}{code}" if network else code
     fits = len(whole) <= naming.width
     if fits or len(network[:1] + code) <= naming.width:

@@ -73,7 +73,8 @@ def s_files(subjects: Sequence[Subject], remarks: Remarks, dialect: Dialect | No
 class _SFile:
     def __init__(self, subject: Subject, remarks: Remarks, dialect: Dialect | None) -> None:
         self._subject, source = subject, source_of_lines(subject)
-        self._located = flat.located_of(subject, Confidence(layout.CONFIDENCE, layout.CONFIDENCE))
+        level = (source.confidence if source else None) or layout.CONFIDENCE
+        self._located = flat.located_of(subject, Confidence(level, level))
         self._datum_km, self._given = datum_km_of(subject), source.nordic_text if source else b""
         if self._located:
             self._located.origin = below_datum(self._located.origin, self._datum_km) or self._located.origin
