@@ -129,6 +129,13 @@ def test_an_s_file_counts_its_depth_from_seisans_datum(tmp_path):
     assert (lines[0][38:43], "2,000 m above sea level" in said) == (" 12.0", True)
 
 
+def test_a_hypoinverse_archive_keeps_counting_from_its_models_top(tmp_path):
+    summary, *rest = exported(review_of(local_event(picks="manual"), tmp_path / "in"), tmp_path / "a", "hypoinverse")[0]
+    review = open_review(saved(tmp_path / "in.arc", "\n".join([summary.ljust(168) + "M 1500", *rest])))
+    lines, said = exported(review, tmp_path / "b", "hypoinverse")
+    assert (review.origin.depth_km, lines[0][31:36], lines[0][168:], said) == (8.5, " 1000", "M 1500", "")
+
+
 def with_errors(level_of_ellipse, level_of_depth):
     event = local_event(picks="manual")
     event.origins[0].depth_errors = quakeml.QuantityError(3000, confidence_level=level_of_depth)

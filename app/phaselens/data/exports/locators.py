@@ -148,7 +148,17 @@ def hypoinverse_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
 def _terminator(subject: Subject, number: int) -> str:
     """Return the line that ends an event. Only here can the depth be fixed, and a depth of 0 would stand for none."""
     line, depth_km = put("", (63, 72), whole(number, 10)), subject.fixed_depth_km
-    return line if depth_km is None else put(line, (30, 35), f"{whole(round(100 * depth_km) or 1, 5)}-")
+    if depth_km is None:
+        return line
+    hundredths = round(100 * (depth_km + _model_top_km(subject)))
+    return put(line, (30, 35), f"{whole(hundredths or 1, 5)}-")
+
+
+def _model_top_km(subject: Subject) -> float:
+    """Return the height from which the event's own Hypoinverse archive counted its depth, or 0 for sea level."""
+    return next(
+        (source.datum_km for source in subject.entry.sources if source.datum_km and not source.nordic_text), 0.0
+    )
 
 
 def _summary(subject: Subject) -> str:
@@ -163,9 +173,10 @@ def _summary(subject: Subject) -> str:
         ):
             degrees, minutes = degrees_and_minutes(angle, 2)
             line += f"{degrees:0{width}d}{letter}{whole(minutes, 4, 100)}"
-        line = put(
-            line + whole(origin.depth_km, 5, 100), (40, 45), whole(located.phases, 3) + whole(located.gap_deg, 3)
-        )
+        top_km = _model_top_km(subject)
+        line += whole(None if origin.depth_km is None else origin.depth_km + top_km, 5, 100)
+        line = put(line, (40, 45), whole(located.phases, 3) + whole(located.gap_deg, 3))
+        line = put(line, (169, 174), f"M {whole(top_km, 4, 1000)}") if top_km else line
         line = put(put(line, (49, 52), whole(located.rms_s, 4, 100)), 82, "-" * located.depth_is_fixed)
         # A blank would be read as no error at all, so one that is too large is given as Hypoinverse's own limit.
         errors_km = [km and min(km, 99.0) for km in (located.horizontal_error_km, located.depth_error_km)]
