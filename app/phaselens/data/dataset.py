@@ -20,6 +20,7 @@ from phaselens.data.readers.miniseed import scan_sds_name
 from phaselens.data.readers.s_delays import add_s_delays
 from phaselens.data.readers.sac import channel_in_name
 from phaselens.data.station_codes import KnownStations
+from phaselens.data.stations import join_components
 from phaselens.data.walk import common_folder, files_in, shown_name
 from phaselens.records.channels import ChannelId
 from phaselens.records.errors import InputError
@@ -100,6 +101,7 @@ def scan(
             f"found no waveforms or events in {', '.join(map(str, paths[:3]))}" + (f". {causes}" if causes else "")
         )
     apply_seisan_controls(found, _seisan_controls_in)
+    join_components(found)
     _tell_apart_by_file_name(found, root)
     _match_codes_to_records(found)
     _note_rival_positions(found)

@@ -6,7 +6,7 @@ import numpy as np
 
 from phaselens.data.responses.poles_zeros import PolesZeros
 from phaselens.data.responses.samples import excerpts_of
-from phaselens.records.channels import Segment
+from phaselens.records.channels import Samples, Segment
 from phaselens_engine.arrays import FloatArray
 
 # The corners of Peterson's (1993) new low and high noise models: the period in s, and dB relative to 1 (m/s²)²/Hz.
@@ -24,6 +24,7 @@ _DECIMATION = 16
 """The spectra of a window span four octaves, so each pass over the record looks this much lower than the last."""
 _BAND_HZ = (0.005, 25.0)
 _QUIET_SHARE = 0.15
+_LOUD_BLOCKS, _MOST_SPIKES = 8, 3
 _NOISE_FREE_RANGE = 1e10
 """The loudest window of a record has less than this many times the power of the quietest, unless it is computed."""
 
@@ -77,31 +78,42 @@ def _interpolated(model: tuple[tuple[float, float], ...], frequency_hz: FloatArr
 
 def measure_levels(segment: Segment) -> Levels | None:
     """Measure a record's levels on a few dozen windows. Return None if it is too short or never changes."""
-    is_moving = segment.samples[1:] != segment.samples[:-1]
     samples, rate_hz = segment.samples, segment.rate_hz
-    moving = samples[1:-1][is_moving[1:] & is_moving[:-1]]
-    if len(moving) < 2 * _FEWEST_WINDOW_SAMPLES:
+    if len(samples) < 2 * _FEWEST_WINDOW_SAMPLES:
         return None
-    middle = np.median(moving[:: len(moving) // 256 + 1])
-    peak = float(np.partition(np.abs(moving - middle), -4)[-4])
-
+    peak, peak_at = _peak_of(samples)
     bands: list[tuple[float, float, float]] = []
     powers = None
     while len(samples) >= 2 * _FEWEST_WINDOW_SAMPLES and rate_hz / 4 > _BAND_HZ[0]:
         length = int(np.clip(len(samples) // 6, _FEWEST_WINDOW_SAMPLES, _WINDOW_SAMPLES))
-        start = int(np.clip(np.abs(samples - middle).argmax() - length // 2, 0, len(samples) - length))
+        start = int(np.clip(peak_at - length // 2, 0, len(samples) - length))
         windows = np.vstack([excerpts_of(samples, _WINDOWS, length), samples[start : start + length]])
         if powers is None:
             powers = np.diff(windows).var(axis=1)
         is_live = np.ptp(windows, axis=1) > 0
         bands += _octave_bands(windows[is_live], rate_hz) if is_live.any() else []
         whole_blocks = samples[: len(samples) // _DECIMATION * _DECIMATION]
+        peak_at //= _DECIMATION
         samples, rate_hz = whole_blocks.reshape(-1, _DECIMATION).mean(axis=1), rate_hz / _DECIMATION
-    if powers is None or not bands or not powers.any():
+    if powers is None or not bands or not peak or not powers.any():
         return None
     frequency_hz, quiet, loud = np.array(bands).T
     is_noise_free = bool(powers.max() > _NOISE_FREE_RANGE * powers[powers > 0].min())
     return Levels(frequency_hz, quiet, loud, peak, segment.rate_hz, is_noise_free, not powers.all())
+
+
+def _peak_of(samples: Samples) -> tuple[float, int]:
+    """Return the peak amplitude without lone spikes and fill values, and the index of the loudest part."""
+    length = max(_FEWEST_WINDOW_SAMPLES, len(samples) // 256)
+    blocks = samples[: len(samples) // length * length].reshape(-1, length)
+    loudest = np.argsort(blocks.max(axis=1).astype(np.float64) - blocks.min(axis=1))[-_LOUD_BLOCKS:]
+    loud = blocks[loudest].astype(np.float64)
+    is_changing = np.diff(loud) != 0
+    moving = loud[:, 1:-1][is_changing[:, 1:] & is_changing[:, :-1]]
+    if len(moving) <= _MOST_SPIKES:
+        return 0.0, 0
+    peak = float(np.sort(np.abs(moving - np.median(moving)))[-1 - _MOST_SPIKES])
+    return peak, int(loudest[-1] * length + np.abs(loud[-1] - loud[-1].mean()).argmax())
 
 
 def _octave_bands(windows: FloatArray, rate_hz: float) -> list[tuple[float, float, float]]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -40,6 +41,11 @@ class Passband:
     def is_above_resonance(self) -> bool:
         """Return whether the band begins at a seismometer's pair of poles, perhaps with one high-pass pole."""
         return self.poles_below in (2, 3) and self.low_hz < _HIGHEST_NATURAL_HZ
+
+    @property
+    def is_below_resonance(self) -> bool:
+        """Return whether the band runs from 0 Hz up to a corner as high as an accelerometer's."""
+        return not self.poles_below and self.high_hz > _HIGHEST_NATURAL_HZ
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,25 +94,31 @@ class PolesZeros:
         That is the widest band of the given order, if there is one. Otherwise it is the widest band above a
         seismometer's resonance, or else the widest of all.
         """
-        corners_hz = {abs(root) / math.tau for root in self.zeros + self.poles}
-        edges_hz = [_LOWEST_CORNER_HZ, *sorted(hz for hz in corners_hz if hz > _LOWEST_CORNER_HZ), math.inf]
-        bands = [self._band(low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)]
+        band = _passband(self.zeros, self.poles, order)
+        return replace(band, gain=band.gain * abs(self.constant))
 
-        def merit(band: Passband) -> tuple[bool, bool, float]:
-            is_wide = band.width >= _NARROWEST_PASSBAND
-            # Below its resonance, a seismometer that lacks a zero would pass for a sensor of another order.
-            is_plausible = band.poles_below > 0 or band.high_hz > _HIGHEST_NATURAL_HZ
-            return is_wide and is_plausible and band.order == order, is_wide and band.is_above_resonance, band.width
 
-        return max(bands, key=merit)
+@lru_cache(maxsize=256)
+def _passband(zeros: tuple[complex, ...], poles: tuple[complex, ...], order: int | None) -> Passband:
+    """Return the passband for a constant of 1. Most of a network's channels share their roots."""
+    corners_hz = {abs(root) / math.tau for root in zeros + poles}
+    edges_hz = [_LOWEST_CORNER_HZ, *sorted(hz for hz in corners_hz if hz > _LOWEST_CORNER_HZ), math.inf]
 
-    def _band(self, low_hz: float, high_hz: float) -> Passband:
-        zeros_above = [abs(zero) for zero in self.zeros if abs(zero) / math.tau > low_hz]
-        poles_above = [abs(pole) for pole in self.poles if abs(pole) / math.tau > low_hz]
-        poles_below = len(self.poles) - len(poles_above)
-        order = len(self.zeros) - len(zeros_above) - poles_below
-        gain = abs(self.constant) * math.prod(zeros_above) / math.prod(poles_above)
-        return Passband(low_hz, high_hz, order, gain, poles_below)
+    def merit(band: Passband) -> tuple[bool, bool, float]:
+        is_wide = band.width >= _NARROWEST_PASSBAND
+        # Below its resonance, a seismometer that lacks a zero would pass for a sensor of another order.
+        is_plausible = band.poles_below > 0 or band.is_below_resonance
+        return is_wide and is_plausible and band.order == order, is_wide and band.is_above_resonance, band.width
+
+    return max((_band(zeros, poles, low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)), key=merit)
+
+
+def _band(zeros: tuple[complex, ...], poles: tuple[complex, ...], low_hz: float, high_hz: float) -> Passband:
+    zeros_above = [abs(zero) for zero in zeros if abs(zero) / math.tau > low_hz]
+    poles_above = [abs(pole) for pole in poles if abs(pole) / math.tau > low_hz]
+    poles_below = len(poles) - len(poles_above)
+    order = len(zeros) - len(zeros_above) - poles_below
+    return Passband(low_hz, high_hz, order, math.prod(zeros_above) / math.prod(poles_above), poles_below)
 
 
 def flat_response(gain: float, order: int) -> PolesZeros:

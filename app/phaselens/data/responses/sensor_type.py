@@ -71,7 +71,7 @@ def check_sensor_type(candidate: Candidate, coded: int | None, other_order: int 
 def _order_by_poles(response: PolesZeros, band: Passband) -> int | None:
     if band.is_above_resonance:
         return VELOCITY
-    return ACCELERATION if response.poles and not band.poles_below and band.high_hz > 16 else None
+    return ACCELERATION if response.poles and band.is_below_resonance else None
 
 
 def _order_by_gain(band: Passband) -> int | None:
