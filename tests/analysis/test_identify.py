@@ -8,7 +8,6 @@ from obspy.taup import TauPyModel
 from agreement import envelope_correlations
 from phaselens.analysis.identify import identify
 from phaselens.review import navigation
-from phaselens_engine.signal.motion import is_clipped
 from samples import T0, open_review, recording
 
 
@@ -95,11 +94,3 @@ def test_on_a_short_vertical_record_ps_and_sp_cannot_be_separated(cli, tmp_path)
 def test_noise_is_called_noise(cli, tmp_path, seed):
     write_station(tmp_path, 100, 82.75, 1350, [0, 0, 0], seed)
     assert ranked(cli, tmp_path, 1345)["outcome"] == "noise"
-
-
-def test_clipping_is_told_from_a_smooth_peak():
-    wave = np.sin(np.arange(4000) / 7) * np.hanning(4000)
-    assert is_clipped(np.clip(5000 * wave, -3000, 3000).round())
-    assert is_clipped(2.0**23 * 0.99 * wave)
-    assert not is_clipped((5000 * wave).round())
-    assert not is_clipped((40 * np.sin(np.arange(4000) / 300)).round())

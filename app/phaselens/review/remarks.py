@@ -10,6 +10,7 @@ from phaselens.records.times import NS, clock
 from phaselens.review.review import Review
 from phaselens.traces.predicted import Predicted
 from phaselens.traces.processing import has_gains, has_responses, lack_of_response, response_notes
+from phaselens.traces.quality import defects_of
 from phaselens_engine.amplitudes import moment_magnitude
 from phaselens_engine.source import delays_at, distance_km_of, options_of
 
@@ -47,8 +48,7 @@ def warnings(review: Review) -> list[str]:
         found.append(f"{lack_of_response(sensor)}, so shown as recorded")
     if (review.view.instrument or review.view.waveforms) and response_notes(sensor):
         found.append("doubtful response: see the Report")
-    if review.is_clipped(station_id):
-        found.append("clipped")
+    found += defects_of(sensor)
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
         found.append("gains unknown, taken as equal")
     return found

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.records.channels import Channel, Segment
+from phaselens.records.channels import Channel, Defect, Segment
 from phaselens.records.errors import InputError
 from phaselens.records.filters import Filter
 from phaselens.records.stations import Sensor
@@ -12,11 +12,12 @@ from phaselens.records.times import NS
 from phaselens.traces.ground_motion import resampled
 from phaselens.traces.lanes import Lane, lanes_for, recorded_lanes
 from phaselens.traces.processing import derivative_of, has_responses, process
-from phaselens.traces.runs import moving_parts
+from phaselens.traces.quality import SPOILS_AMPLITUDES, checked, defect_in
 from phaselens_engine.arrays import ComplexArray, FloatArray
 
 START_S, END_S = -600, 3600
 """After the origin time."""
+SPOILS_WAVEFORMS = (*SPOILS_AMPLITUDES, Defect.TIMING)
 _RATE_HZ = 2.0
 _BANDS = (
     (5.8, Filter(0.02, 0.08)),
@@ -76,12 +77,25 @@ def response_of(band: Filter, frequency_hz: FloatArray) -> ComplexArray:
     return design.response(frequency_hz)
 
 
-def broadest(sensors: tuple[Sensor, ...], chosen: Sensor) -> Sensor:
-    """The chosen one, unless another is better for long periods."""
+def is_unknown_at_long_periods(sensor: Sensor) -> bool:
+    """Return whether this is a short-period seismometer with no response.
 
-    def merit(sensor: Sensor) -> tuple[bool, bool, bool]:
+    Below its corner it reverses the motion and weakens it by an unknown factor, so it cannot be taken to be flat.
+    """
+    first = sensor.channels[0]
+    is_short_period = len(first.id.channel) == 3 and first.id.channel[0] in "SEDG" and derivative_of(first) == 1
+    return is_short_period and not has_responses(sensor)
+
+
+def broadest(sensors: tuple[Sensor, ...], chosen: Sensor, span_ns: tuple[int, int] | None = None) -> Sensor:
+    """Return the chosen sensor, unless another is better for long periods, or is sound in a span where it is not."""
+
+    def merit(sensor: Sensor) -> tuple[bool, ...]:
         first = sensor.channels[0]
+        defects = (*SPOILS_WAVEFORMS, Defect.FLAT, Defect.DEAD)
         return (
+            not is_unknown_at_long_periods(sensor),
+            not (span_ns and len(sensors) > 1 and defect_in(sensor, span_ns, defects)),
             first.id.channel[:1] not in tuple("SEDG") and derivative_of(first) < 2,
             has_responses(sensor),
             sensor is chosen,
@@ -95,7 +109,7 @@ def long_period(
 ) -> LongPeriod:
     """Z, R and T as far as they can be had, or else each channel as it is. A response that is no use is left out."""
     span_ns = origin_ns + 2 * START_S * NS, origin_ns + (END_S - START_S) * NS
-    channels = [replace(c, segments=tuple(map(_thinned, _recorded_parts(c, span_ns)))) for c in sensor.channels]
+    channels = [replace(checked(c), segments=tuple(map(_thinned, _usable_parts(c, span_ns)))) for c in sensor.channels]
     channels = [replace(c, segments=tuple(s for s in c.segments if len(s.samples) > 30)) for c in channels]
     slow = replace(sensor, channels=tuple(channel for channel in channels if channel.segments))
     if not slow.channels:
@@ -129,10 +143,9 @@ def _along(lane: Lane, back_azimuth_deg: float) -> tuple[float, float, float]:
     return lane.along(back_azimuth_deg) if lane.direction else (np.nan,) * 3
 
 
-def _recorded_parts(channel: Channel, span_ns: tuple[int, int]) -> list[Segment]:
-    """A gap that was filled with one value is a gap, but a channel that is flat throughout stays so."""
-    parts = [segment.between(*span_ns) for segment in channel.segments]
-    return [moving for part in parts for moving in moving_parts(part)] or parts
+def _usable_parts(channel: Channel, span_ns: tuple[int, int]) -> list[Segment]:
+    """Return the samples that are not masked. A channel that is dead throughout stays flat, so that it can be named."""
+    return [segment.between(*span_ns) for segment in checked(channel).segments or channel.segments]
 
 
 def _thinned(segment: Segment) -> Segment:

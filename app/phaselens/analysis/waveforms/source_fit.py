@@ -7,7 +7,14 @@ from itertools import product
 
 from phaselens.analysis.waveforms.fit_outcome import Fitted, outcome
 from phaselens.analysis.waveforms.fit_report import LITTLE_EXPLAINED, left_out_text, summary
-from phaselens.analysis.waveforms.long_period import LongPeriod, band_for, broadest, long_period
+from phaselens.analysis.waveforms.long_period import (
+    SPOILS_WAVEFORMS,
+    LongPeriod,
+    band_for,
+    broadest,
+    is_unknown_at_long_periods,
+    long_period,
+)
 from phaselens.analysis.waveforms.source_search import (
     LEAST_WINDOWS,
     SourceSearch,
@@ -15,19 +22,20 @@ from phaselens.analysis.waveforms.source_search import (
     is_at_an_open_end,
 )
 from phaselens.analysis.waveforms.windows import at_depth, cut_windows, moved_to
+from phaselens.records.channels import Defect
 from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
 from phaselens.records.items import Mechanism
 from phaselens.records.picks import new_id
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.stations import Sensor
-from phaselens.records.times import from_seconds
+from phaselens.records.times import NS, from_seconds
 from phaselens.review.review import Review
 from phaselens.traces.predictions import Predictions
 from phaselens.traces.processing import has_responses
+from phaselens.traces.quality import defect_in
 from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
 from phaselens_engine.motion import source_duration_s
-from phaselens_engine.signal import is_clipped
 
 NEAREST_DEG, FARTHEST_DEG = 30.0, 90.0
 EXCLUDED = "you excluded it"
@@ -62,10 +70,15 @@ def job_for(review: Review, excluded: Sequence[tuple[str, str]] | None = None) -
     last = review.results.waveform_fit
     return Job(
         start,
-        {key: broadest(review.stations[key].sensors, review.sensor(key)) for key in keys},
+        {key: broadest(review.stations[key].sensors, review.sensor(key), _body_waves_ns(start, key)) for key in keys},
         review.magnitude,
         tuple(excluded if excluded is not None else last.excluded if last else ()),
     )
+
+
+def _body_waves_ns(start: Predictions, station_id: str) -> tuple[int, int] | None:
+    first_ns, last_ns = start.first_ns(station_id, "P"), start.first_ns(station_id, "sS")
+    return (first_ns, last_ns + 60 * NS) if first_ns and last_ns else None
 
 
 def fit_source(job: Job, progress: Progress = no_progress) -> Fitted:
@@ -131,10 +144,12 @@ def _search(
     cuts, left_out = cut_windows(records, start, float(depths_about(start.depth_km)[-1]), band, duration_s)
     excluded = {index: EXCLUDED for index, cut in enumerate(cuts) if cut.key in job.excluded}
     for index, cut in enumerate(cuts):
-        if _is_clipped(
-            job.sensors[cut.station_id], start.origin.time_ns + from_seconds(cut.start_s), len(cut.window.observed)
-        ):
-            excluded.setdefault(index, "it is clipped")
+        if is_unknown_at_long_periods(job.sensors[cut.station_id]):
+            excluded.setdefault(index, "its sensor is short-period, and has no response")
+        start_ns = start.origin.time_ns + from_seconds(cut.start_s)
+        span_ns = start_ns, start_ns + from_seconds(len(cut.window.observed))
+        if defect := defect_in(job.sensors[cut.station_id], span_ns, SPOILS_WAVEFORMS):
+            excluded.setdefault(index, "it is clipped" if defect == Defect.CLIPPED else f"it is masked ({defect})")
     if len(cuts) - len(excluded) < LEAST_WINDOWS:
         reasons = [*left_out, *((*cuts[index].key, reason) for index, reason in excluded.items())]
         raise CannotError(
@@ -143,11 +158,6 @@ def _search(
         )
     search = SourceSearch(cuts, start, band, duration_s, progress)
     return outcome(start, search, search.run(excluded, progress), band, left_out, job.excluded)
-
-
-def _is_clipped(sensor: Sensor, start_ns: int, length_s: float) -> bool:
-    parts = (s.between(start_ns, start_ns + from_seconds(length_s)) for c in sensor.channels for s in c.segments)
-    return any(is_clipped(part.samples) for part in parts if len(part.samples) > 8)
 
 
 def adopt(review: Review, job: Job, fitted: Fitted) -> str:

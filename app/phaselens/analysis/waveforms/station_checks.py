@@ -9,7 +9,7 @@ from phaselens.analysis.waveforms import source_fit
 from phaselens.analysis.waveforms.comparing import comparisons
 from phaselens.analysis.waveforms.diagnosis import diagnose, usual_of
 from phaselens.analysis.waveforms.fit_report import LITTLE_EXPLAINED
-from phaselens.analysis.waveforms.long_period import band_for_checks, broadest, period_of
+from phaselens.analysis.waveforms.long_period import band_for_checks, broadest, is_unknown_at_long_periods, period_of
 from phaselens.analysis.waveforms.station_evidence import Comparison
 from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
@@ -66,9 +66,13 @@ def check(job: CheckJob, progress: Progress = no_progress) -> Checked:
     """Raises CannotError if no station could be compared, and none is plainly dead."""
     ways, remarks, found, compared = job.predictions.separations, list[str](), list[Fault](), list[Comparison]()
     far = {key: sensor for key, sensor in job.sensors.items() if key in ways and ways[key].distance_deg >= _NEAREST_DEG}
+    short_period = [key for key, sensor in far.items() if is_unknown_at_long_periods(sensor)]
+    far = {key: sensor for key, sensor in far.items() if key not in short_period}
     try:
         if job.predictions.model.is_flat:
             raise CannotError(f"Waveforms need a global model, and {job.predictions.model.name} is a regional one.")
+        if short_period and not far:
+            raise CannotError("Short-period sensors can only be compared with the prediction if they have responses.")
         if not far:
             raise CannotError(f"Rays do not predict waveforms within {_NEAREST_DEG:g}°, and no station is farther.")
         synthesis = _synthesis(job, remarks, progress)
@@ -84,10 +88,12 @@ def check(job: CheckJob, progress: Progress = no_progress) -> Checked:
     found += filter(None, (_flat(key, job.sensors[key]) for key in others))
     if not (compared or found):
         raise CannotError(f"No channel is flat, and nothing else could be checked. {' '.join(remarks)}")
-    if others:
+    if rest := [key for key in others if key not in short_period]:
         remarks.append(
-            f"Too near, unplaced or with no record of P, so only checked for flat channels: {listed(others, 8)}."
+            f"Too near, unplaced or with no record of P, so only checked for flat channels: {listed(rest, 8)}."
         )
+    if short_period:
+        remarks.append(f"Short-period with no response, so only checked for flat channels: {listed(short_period, 8)}.")
     if bare := [c.record.station_id for c in compared if not c.record.is_calibrated]:
         remarks.append(f"With no response, gains are only compared within a sensor: {listed(bare, 8)}.")
     if upright := [c.record.station_id for c in compared if (np.abs(c.record.along[:, 0]) < 0.3).sum() < 2]:
