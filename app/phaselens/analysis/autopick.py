@@ -1,12 +1,23 @@
 """Automatic picks of P and S at every station, guided by the times that the origin predicts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from phaselens.analysis.detection.hearing import POLARITIES, hear
-from phaselens.analysis.onset_search import BANDS_HZ, Found, search_traces
+from phaselens.analysis.guided_search import (
+    WITHIN_SIGMAS,
+    Target,
+    clear_of_others,
+    is_upright,
+    search_for_p,
+    search_for_s,
+    time_error_s,
+)
+from phaselens.analysis.onset_search import Found, is_unbroken, search_traces
+from phaselens.records.channels import Defect
 from phaselens.records.errors import CannotError
 from phaselens.records.filters import Filter
 from phaselens.records.phases import direct_wave
@@ -15,21 +26,21 @@ from phaselens.records.progress import Progress, no_progress
 from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds, to_microsecond
 from phaselens.review.review import Review
-from phaselens.traces.lanes import Lane, lanes_for
+from phaselens.traces.lanes import lanes_for
 from phaselens.traces.predictions import Predictions
 from phaselens.traces.processing import Trace, process
+from phaselens.traces.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked, defect_in
 from phaselens.traces.runs import cut_to
 from phaselens_engine.signal import Onset, Search, first_motions
 
 AUTHOR = "Phaselens autopick"
 
-_DISTANT_S_BAND_HZ = (0.03, 0.5)
-_WITHIN_SIGMAS = 3.0
 _SURE = 14.0
 _UNMISTAKABLE = 2 * _SURE
 _ORIGIN_SIGMA_S = 1.0
 """What the error of a catalogue's origin may add to the model's at a near station."""
 _BRANCHES_APART_S = 1.5
+_CLEAR_OF_SPIKES_NS = 300_000_000
 _LEAST_S_ODDS = 0.004
 _CHANCE_WEIGHTS = {"P": (-0.37, -0.31, -0.47, 1.5), "S": (-2.5, -0.04, -1.09, 0.7)}
 """Of 1 and of the logarithms of the evidence, the uncertainty and the signal-to-noise ratio."""
@@ -39,32 +50,12 @@ _LIKELY = {"P": 9.0, "S": 6.5}
 """Enough evidence, once sure onsets at other stations have shown that there is an earthquake and how late it is."""
 
 
-@dataclass(frozen=True, slots=True)
-class Target:
-    """All that picking one station needs, so that the work can leave the review's thread."""
-
-    station_id: str
-    sensors: dict[Sensor, tuple[Lane, ...]]
-    range: str
-    origin_ns: int
-    names: dict[str, str]
-    """For P and for S, what to call the pick."""
-    due_s: dict[str, float]
-    """After the origin time."""
-    next_s: float
-    """When the next large wave after P is due, which must not be taken for it."""
-    crustal_due_s: dict[str, float]
-    """For P and for S, when Pg or Sg is due, if that is clearly after a head wave."""
-    others_ns: tuple[int, ...]
-    """When the P and S waves of other known earthquakes arrive."""
-
-
 def targets(review: Review) -> list[Target]:
     predictions = review.predictions
     if predictions is None or not predictions.separations:
         raise CannotError("Automatic picks need an origin and station coordinates.")
     found, places = [], predictions.places
-    neighbours = [Predictions(review.model, origin, places) for origin in getattr(review, "neighbour_origins", ())]
+    neighbours = [Predictions(review.model, origin, places) for origin in review.neighbour_origins]
     for key, way in ((key, way) for key, way in predictions.separations.items() if key in review.stations):
         names = (
             {"P": "PKPdf"} if way.distance_deg > 115 else {"P": "P"} | ({"S": "S"} if way.distance_deg < 100 else {})
@@ -77,11 +68,7 @@ def targets(review: Review) -> list[Target]:
             else np.inf
         )
         rotation, chosen = "ZRT" if way.distance_deg > 15 else "ZNE", review.sensor(key)
-        # One sensor may be dead or noisy, so any other that is as fast gets its chance.
-        sensors = [
-            chosen,
-            *(s for s in review.stations[key].sensors if s is not chosen and s.rate_hz >= chosen.rate_hz),
-        ]
+        sensors = [chosen, *(sensor for sensor in review.stations[key].sensors if sensor is not chosen)]
         lanes = {sensor: lanes_for(sensor, rotation, way.back_azimuth_deg, None).lanes for sensor in sensors}
         crustal_s, others_ns = _crustal_due_s(predictions, key), _other_arrivals_ns(review, neighbours, key)
         found.append(
@@ -117,15 +104,14 @@ def propose(wanted: Sequence[Target], progress: Progress = no_progress) -> dict[
         found = []
         for done, target in enumerate(wanted):
             progress(done + len(wanted) * bool(lateness), 2 * len(wanted), f"Picking {target.station_id}")
-            by_sensor = [_pick_sensor(target, sensor, lateness) for sensor in target.sensors]
-            found.append(max(by_sensor, key=lambda waves: sum(at.onset.evidence for at in waves.values())))
+            found.append(_pick_station(target, lateness))
         return found
 
     found, lateness = look(None), {"P": 0.0, "S": 0.0}
     sigmas: dict[str, list[float]] = {"P": [], "S": []}
     for target, waves in zip(wanted, found, strict=True):
         for wave, at in waves.items():
-            sigmas[wave].append((at.time_s - target.due_s[wave]) / _sigma_s(target.due_s[wave], wave))
+            sigmas[wave].append((at.time_s - target.due_s[wave]) / time_error_s(target.due_s[wave], wave))
     if len(both := sigmas["P"] + sigmas["S"]) >= 3:
         lateness = {wave: float(np.median(own if len(own) >= 2 else both)) for wave, own in sigmas.items()}
         guided = look(lateness)
@@ -134,6 +120,40 @@ def propose(wanted: Sequence[Target], progress: Progress = no_progress) -> dict[
         t.station_id: [_as_pick(t, wave, at, _name(t, wave, at, lateness["P"])) for wave, at in waves.items()]
         for t, waves in zip(wanted, found, strict=True)
     }
+
+
+def _pick_station(target: Target, lateness: dict[str, float] | None) -> dict[str, Found]:
+    """Pick on the best of the sensors that are as fast as the chosen one, or on any other where that one is faulty."""
+    least_rate_hz = next(iter(target.sensors)).rate_hz
+    picked = cache(lambda sensor: _pick_sensor(target, sensor, lateness))
+    fast = [sensor for sensor in target.sensors if sensor.rate_hz >= least_rate_hz]
+    best = max(fast, key=lambda sensor: sum(at.onset.evidence for at in picked(sensor).values()))
+    waves = {}
+    for wave in target.due_s:
+        sound = []
+        if len(target.sensors) > 1 and not _is_sound(target, best, wave):
+            sound = [sensor for sensor in target.sensors if _is_sound(target, sensor, wave)]
+        if at := next((picked(sensor)[wave] for sensor in (*sound, best) if wave in picked(sensor)), None):
+            waves[wave] = at
+    return waves
+
+
+def _is_sound(target: Target, sensor: Sensor, wave: str) -> bool:
+    """Return whether all the sensor's channels have usable samples around the predicted onset of a wave."""
+    due_s, reach_s = target.due_s[wave], 2 * time_error_s(target.due_s[wave], wave)
+    span_ns = target.origin_ns + from_seconds(due_s - reach_s), target.origin_ns + from_seconds(due_s + reach_s)
+    is_whole = all(is_unbroken(checked(channel).segments, span_ns) for channel in sensor.channels)
+    # Clipping begins after the onset of P, but may well hide that of S.
+    return is_whole and not defect_in(sensor, span_ns, SPOILS_AMPLITUDES if wave == "S" else SPOILS_ONSETS)
+
+
+def _sound_onset(target: Target, sensor: Sensor, traces: Sequence[Trace], search: Search) -> Found | None:
+    """Return the onset that a search finds, unless the samples there are flagged as no ground motion."""
+    found = search_traces(traces, target.origin_ns, search)
+    if found is None:
+        return None
+    time_ns = target.origin_ns + from_seconds(found.time_s)
+    return None if defect_in(sensor, (time_ns, time_ns + NS // 2), SPOILS_ONSETS) else found
 
 
 def _with_stray_p(target: Target, waves: dict[str, Found]) -> dict[str, Found]:
@@ -147,32 +167,18 @@ def _with_stray_p(target: Target, waves: dict[str, Found]) -> dict[str, Found]:
     p_due_s, apart_s = target.due_s["P"], target.due_s["S"] - target.due_s["P"]
     for sensor, lanes in target.sensors.items():
         traces = [process(sensor, lane, None) for lane in lanes]
-        sigma_s = _sigma_s(p_due_s, "P") + _ORIGIN_SIGMA_S
-        search = _search_for_p(target, lanes, p_due_s, sigma_s, apart_s)
-        search = _clear_of_others(target, replace(search, latest_s=p_due_s + _WITHIN_SIGMAS * sigma_s))
-        p = search_traces(traces, target.origin_ns, search)
+        sigma_s = time_error_s(p_due_s, "P") + _ORIGIN_SIGMA_S
+        search = search_for_p(target, lanes, p_due_s, sigma_s, apart_s)
+        search = clear_of_others(target, replace(search, latest_s=p_due_s + WITHIN_SIGMAS * sigma_s))
+        p = _sound_onset(target, sensor, traces, search)
         if p is None or p.onset.evidence < _UNMISTAKABLE:
             continue
-        s_sigma_s = _sigma_s(target.due_s["S"], "S")
-        search = _search_for_s(target, lanes, p.time_s + apart_s, s_sigma_s, apart_s, p.time_s)
-        s = search_traces(traces, target.origin_ns, _clear_of_others(target, search))
+        s_sigma_s = time_error_s(target.due_s["S"], "S")
+        search = search_for_s(target, lanes, p.time_s + apart_s, s_sigma_s, apart_s, p.time_s)
+        s = _sound_onset(target, sensor, traces, clear_of_others(target, search))
         if s and s.onset.evidence >= _LIKELY["S"]:
-            return {"P": p._replace(polarity=_polarity(traces, target.origin_ns, p.time_s)), "S": s}
+            return {"P": p._replace(polarity=_polarity(sensor, traces, target.origin_ns, p.time_s)), "S": s}
     return waves
-
-
-def _clear_of_others(target: Target, search: Search) -> Search:
-    """Narrow a search so that it ends half way to each arrival of another earthquake.
-
-    One that is due within the error of the prediction is ignored, as time cannot tell it from the wave that is sought.
-    """
-    offsets_s = [(time_ns - target.origin_ns) / NS - search.expected_s for time_ns in target.others_ns]
-    halfway_s = [search.expected_s + offset_s / 2 for offset_s in offsets_s if abs(offset_s) > search.sigma_s]
-    return replace(
-        search,
-        earliest_s=max([search.earliest_s, *(time_s for time_s in halfway_s if time_s < search.expected_s)]),
-        latest_s=min([search.latest_s, *(time_s for time_s in halfway_s if time_s > search.expected_s)]),
-    )
 
 
 def _name(target: Target, wave: str, found: Found, p_lateness: float) -> str:
@@ -182,46 +188,46 @@ def _name(target: Target, wave: str, found: Found, p_lateness: float) -> str:
     """
     if wave not in target.crustal_due_s:
         return target.names[wave]
-    delay_s = p_lateness * _sigma_s(target.due_s[wave], "P")
+    delay_s = p_lateness * time_error_s(target.due_s[wave], "P")
     halfway_s = (target.due_s[wave] + target.crustal_due_s[wave]) / 2
     return f"{wave}g" if found.time_s - delay_s > halfway_s else target.names[wave]
 
 
-def _sigma_s(travel_s: float, wave: str) -> float:
-    """How far a real onset strays from a model that knows nothing of the place."""
-    return min(0.25 + 0.08 * travel_s, (2.0 if wave == "P" else 3.5) + 0.002 * travel_s)
-
-
 def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | None) -> dict[str, Found]:
-    """`lateness` is in units of `_sigma_s`."""
+    """`lateness` is in units of `time_error_s`."""
     lanes = target.sensors[sensor]
     traces = [process(sensor, lane, None) for lane in lanes]
-    due_s = {wave: t + (lateness[wave] * _sigma_s(t, wave) if lateness else 0) for wave, t in target.due_s.items()}
+    due_s = {wave: t + (lateness[wave] * time_error_s(t, wave) if lateness else 0) for wave, t in target.due_s.items()}
     apart_s = due_s["S"] - due_s.get("P", 0) if "S" in due_s else target.next_s - target.due_s.get("P", 0)
     found: dict[str, Found] = {}
+    is_only_upright = all(is_upright(trace.lane) for trace in traces if trace.segments)
     for wave in due_s:
-        sigma_s = _sigma_s(target.due_s[wave], wave) / (2 if lateness else 1)
+        sigma_s = time_error_s(target.due_s[wave], wave) / (2 if lateness else 1)
         if wave == "P":
-            search = _search_for_p(target, lanes, due_s["P"], sigma_s, apart_s)
+            search = search_for_p(target, lanes, due_s["P"], sigma_s, apart_s)
         else:
             p_s = found["P"].time_s if "P" in found else due_s.get("P", 0)
             delay_s = float(np.clip(p_s - due_s.get("P", 0), -sigma_s, sigma_s))  # what delays P delays S too
-            search = _search_for_s(target, lanes, due_s["S"] + delay_s, sigma_s, apart_s, p_s)
-        search = _clear_of_others(target, search)
-        at = search_traces(traces, target.origin_ns, search)
+            search = search_for_s(target, lanes, due_s["S"] + delay_s, sigma_s, apart_s, p_s)
+        search = clear_of_others(target, search)
+        at = _sound_onset(target, sensor, traces, search)
         if at and at.onset.evidence >= (_LIKELY[wave] if lateness else _SURE):
-            found[wave] = at._replace(polarity=_polarity(traces, target.origin_ns, at.time_s)) if wave == "P" else at
-        if wave == "S" and "P" in found and target.range in ("local", "regional") and all(map(_is_upright, lanes)):
+            found[wave] = (
+                at._replace(polarity=_polarity(sensor, traces, target.origin_ns, at.time_s)) if wave == "P" else at
+            )
+        if wave == "S" and "P" in found and target.range in ("local", "regional") and is_only_upright:
             found |= {"S": at} if (at := _s_on_a_vertical(sensor, target.origin_ns, search)) else {}
     return found
 
 
-def _polarity(traces: Sequence[Trace], zero_ns: int, time_s: float) -> str | None:
+def _polarity(sensor: Sensor, traces: Sequence[Trace], zero_ns: int, time_s: float) -> str | None:
     if time_s > _POLARITY_WITHIN_S:
         return None
     time_ns = zero_ns + from_seconds(time_s)
+    if defect_in(sensor, (time_ns - _CLEAR_OF_SPIKES_NS, time_ns + _CLEAR_OF_SPIKES_NS), [Defect.SPIKE]):
+        return None
     for trace in (trace for trace in traces if trace.lane.label == "Z"):
-        if segment := trace.segment_near(time_ns):
+        if (segment := trace.segment_near(time_ns)) and segment.start_ns < time_ns < segment.end_ns:
             at_s = np.array([(time_ns - segment.start_ns) / NS])
             return POLARITIES.get(int(first_motions(segment.samples, segment.rate_hz, at_s)[0]))
     return None
@@ -251,38 +257,11 @@ def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: Search) -> Found | No
     return best[1]
 
 
-def _is_upright(lane: Lane) -> bool:
-    return lane.direction is not None and abs(lane.direction[0]) > 0.7
-
-
-def _stretch(travel_s: float) -> float:
-    """How much longer an onset takes to show than a local one does."""
-    return float(max(1.0, travel_s / 12) ** 0.6)
-
-
-def _search_for_p(target: Target, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float) -> Search:
-    """`apart_s` is how soon the next large wave follows."""
-    weights = tuple(1.0 if _is_upright(lane) or not any(map(_is_upright, lanes)) else 0.3 for lane in lanes)
-    reach_s, judged_s = _WITHIN_SIGMAS * sigma_s, min(0.4 * _stretch(target.due_s["P"]), apart_s / 2)
-    limits_s = expected_s - reach_s, expected_s + min(reach_s, apart_s / 2)
-    return Search(expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], judged_s, first=True)
-
-
-def _search_for_s(
-    target: Target, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float, p_s: float
-) -> Search:
-    # SKS and the coda of P are on R, and S alone is on T.
-    weights = tuple(0.15 if _is_upright(lane) else 0.3 if lane.label == "R" else 1.0 for lane in lanes)
-    reach_s, judged_s, band_hz = _WITHIN_SIGMAS * sigma_s, 0.3 * _stretch(target.due_s["S"]), BANDS_HZ[target.range]
-    limits_s = max(expected_s - reach_s, p_s + 0.45 * apart_s), expected_s + reach_s
-    if target.range == "teleseismic":
-        band_hz, judged_s = _DISTANT_S_BAND_HZ, 2 * judged_s
-    return Search(expected_s, sigma_s, *limits_s, weights, band_hz, judged_s, quiet_from_s=p_s)
-
-
 def _as_pick(target: Target, wave: str, found: Found, name: str) -> Pick:
     time_s, onset, channel, polarity = found
     low_hz, high_hz = (float(f"{hz:.2g}") for hz in onset.band_hz)
+    # The probability was fitted to analysts' picks of near earthquakes, and means nothing for a distant one.
+    is_near = target.range in ("local", "regional")
     return Pick(
         new_id("pick"),
         channel,
@@ -291,7 +270,7 @@ def _as_pick(target: Target, wave: str, found: Found, name: str) -> Pick:
         automatic=True,
         status="preliminary",
         polarity=polarity,
-        comment=f"probability {min(chance_of(wave, onset), 0.99):.2f}",
+        comment=f"probability {min(chance_of(wave, onset), 0.99):.2f}" if is_near else "",
         earlier_s=round(onset.earlier_s, 3),
         later_s=round(onset.later_s, 3),
         filter=str(Filter(low_hz, high_hz, poles=2)),

@@ -31,10 +31,15 @@ def go_to_onset(review: Review) -> str:
     sensor = review.sensor(review.view.station)
     traces = [process(sensor, trace.lane, None) for trace in review.traces]
     search = _search_at_cursor(review)
-    near_s = max(_NEAR_SHARE * _reach_s(review), 1 / review.band.frequency_hz)
+    period_s = 1 / review.band.frequency_hz
+    near_s = max(_NEAR_SHARE * _reach_s(review), period_s)
     found = _onset(review, traces, search, _LEAST_EVIDENCE)
     if found is None or abs(found.time_s) > near_s:
-        found = _onset(review, traces, _within(search, -near_s, near_s), _CLEAR_EVIDENCE) or found
+        # A short background, as an arrival not long before would otherwise hide a smaller one.
+        near = _within(replace(search, after_s=min(search.after_s, period_s)), -near_s, near_s)
+        near = replace(near, quiet_from_s=near.earliest_s - near.after_s / 2)
+        is_far_back = found is not None and found.time_s < -2 * near_s
+        found = _onset(review, traces, near, _LEAST_EVIDENCE if is_far_back else _CLEAR_EVIDENCE) or found
     if found is None:
         raise CannotError("No onset near the cursor.")
     navigation.place_cursor(review, review.view.cursor_ns + from_seconds(found.time_s))

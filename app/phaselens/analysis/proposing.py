@@ -4,18 +4,23 @@ from dataclasses import dataclass, replace
 
 from phaselens.analysis import autopick, unguided
 from phaselens.analysis.autopick import AUTHOR
+from phaselens.analysis.guided_search import Target
+from phaselens.records.channels import Defect
 from phaselens.records.errors import CannotError
+from phaselens.records.notes import listed
 from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick, new_id
 from phaselens.records.progress import Progress, no_progress
+from phaselens.records.stations import Sensor
 from phaselens.records.times import NS
 from phaselens.review.review import Review
 from phaselens.traces.predictions import same_family
+from phaselens.traces.quality import defect_in
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Job:
-    targets: list[autopick.Target]
+    targets: list[Target]
     search: unguided.Search
 
 
@@ -34,7 +39,20 @@ def job_for(review: Review, *, in_view: bool = False) -> Job:
 
 
 def propose(job: Job, progress: Progress = no_progress) -> dict[str, list[Pick]]:
-    return autopick.propose(job.targets, progress) | unguided.propose(job.search, AUTHOR, progress)
+    proposals = autopick.propose(job.targets, progress) | unguided.propose(job.search, AUTHOR, progress)
+    sensors = {target.station_id: list(target.sensors) for target in job.targets}
+    sensors |= {key: [sensor] for key, sensor in job.search.sensors.items()}
+    mistimed = {key for key, picks in proposals.items() if any(_is_mistimed(pick, sensors[key]) for pick in picks)}
+    if not any(picks for key, picks in proposals.items() if key not in mistimed):
+        return proposals  # with no sound clock among them, nothing could be located from differences alone
+    return proposals | {key: [replace(p, weight=0.0, relative=True) for p in proposals[key]] for key in mistimed}
+
+
+def _is_mistimed(pick: Pick, sensors: list[Sensor]) -> bool:
+    """Return whether the pick's sensor flags its own time as questionable there."""
+    own = (pick.channel.location, pick.channel.instrument)
+    picked_on = (s for s in sensors if any((c.id.location, c.id.instrument) == own for c in s.channels))
+    return any(defect_in(sensor, (pick.time_ns, pick.time_ns), [Defect.TIMING]) for sensor in picked_on)
 
 
 def adopt(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> str:
@@ -58,4 +76,7 @@ def sifted(review: Review, job: Job, proposals: dict[str, list[Pick]]) -> tuple[
     if not put:
         nothing = "Found no onset near any prediction." if job.targets else "Found no onset."
         return [], [], "Every onset that was found has a pick already." if any(proposals.values()) else nothing
-    return put, list(remove.values()), f"Proposed {len(put)} picks; Y accepts each and X rejects it."
+    said = f"Proposed {len(put)} picks; Y accepts each and X rejects it."
+    if mistimed := [pick.channel.station for pick in put if pick.relative]:
+        said += f" Only S−P counts at {listed(mistimed, 6)}, where the records are flagged with a questionable time."
+    return put, list(remove.values()), said

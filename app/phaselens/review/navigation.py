@@ -240,7 +240,7 @@ def _rearm(review: Review, keys_before: tuple[str, ...]) -> None:
     armed, keys = review.view.armed, review.numbered_phases
     if keys == keys_before or armed in review.phases or pick_called(review.picks, armed, review.view.cursor_ns):
         return
-    if armed in keys_before and not arrives(review, armed):
+    if armed in keys_before and (direct_wave(armed) or not arrives(review, armed)):
         same_wave = [phase for phase in keys if _wave_of(phase) == _wave_of(armed) and arrives(review, phase)]
         direct = [phase for phase in same_wave if phase == _wave_of(armed)]
         review.look(armed=[*direct, *same_wave, *keys][0])
