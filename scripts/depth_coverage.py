@@ -91,7 +91,8 @@ def fitted(seed):
 
 
 if __name__ == "__main__":
-    results = [fitted(seed) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 200)]
+    # The constants of the range were chosen on seeds below 2,000.
+    results = [fitted(2000 + number) for number in range(int(sys.argv[1]) if sys.argv[1:] else 200)]
     rows = np.array([(truth, *fit.depth_range_km) for truth, fit in results if fit])
     print(len(results) - len(rows), "refused")
     for least_km, greatest_km in ((0, 40), (40, 200), (200, 700), (0, 700)):

@@ -18,7 +18,8 @@ from phaselens_engine.motion import inside_a_layer
 _SIGMAS_FOR_90_PERCENT = 1.645
 _SPEED_ERROR = 0.02
 """Of the mean speed above the source, as one standard deviation."""
-_CRUST_ERROR_KM = 1.5
+_LEAST_ERROR_KM = 3.5
+"""At any depth, from the layering of the crust and from the shape of the source's pulse, which trades off with it."""
 _CORRECTION_ERROR = 0.45
 """The share by which the correction for the mapped crust may be wrong, as a cell of the map is 2° wide."""
 
@@ -31,7 +32,7 @@ def depth_range_km(start: Predictions, depth_km: float, as_good_km: Sequence[flo
         depth_km: The depth that was taken.
         as_good_km: The depths that fit about as well as the best.
     """
-    crust_km = math.hypot(_CRUST_ERROR_KM, _CORRECTION_ERROR * _crust_correction_km(start, depth_km))
+    crust_km = math.hypot(_LEAST_ERROR_KM, _CORRECTION_ERROR * _crust_correction_km(start, depth_km))
     model_km = _SIGMAS_FOR_90_PERCENT * math.hypot(_SPEED_ERROR * depth_km, crust_km)
     least_km = depth_km - math.hypot(depth_km - min(as_good_km), model_km)
     greatest_km = depth_km + math.hypot(max(as_good_km) - depth_km, model_km)
