@@ -2,10 +2,12 @@
 
 import pytest
 
-from locator_files import corrections_in
+from locator_files import corrections_in, station0
 from phaselens.data.dataset import scan
 from phaselens.data.readers.formats import scan_file
+from phaselens.records.errors import InputError
 from phaselens.records.picks import Pick
+from phaselens_engine import load_model
 from reviewing import every_review
 from samples import T0, local_stream, saved
 
@@ -97,3 +99,29 @@ def test_our_table_of_picks_joins_long_records_that_have_no_origin(tmp_path):
         rows += f"{origin.strftime('%Y%m%dT%H%M%S')}.250,XX,NEAR,P,{origin + 4}\n"
     saved(tmp_path / "picks.csv", f"event,network,station,phase,time\n{rows}")
     assert [(len(review.stations), len(review.all_of(Pick))) for review in every_review(tmp_path)] == [(3, 1), (3, 1)]
+
+
+def test_units_may_have_a_row_of_their_own(tmp_path):
+    text = "station,latitude,longitude,elevation\n,deg,deg,km\nAA,30.5,40.5,1.2\n"
+    found = scan_file(saved(tmp_path / "stations.csv", text))
+    assert ([facts.place.elevation_km for facts in found.channels], found.notes) == ([1.2], [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "top_km,vp,vs\n0 km,4 km/s,2 km/s\n0.8 km,6 km/s,3.4 km/s\n",
+        "Depth (m),Vp (km/s),Vs (km/s)\n0,4,2\n800,6,3.4\n",
+        "top_m vp_m/s vs_m/s\n0 4000 2000\n800 6000 3400\n",
+    ],
+)
+def test_a_table_of_layers_may_state_its_units(tmp_path, text):
+    model = load_model(saved(tmp_path / "model.csv", text))
+    assert model.arrivals(6.8, [0], ["P"]).time_s[0] == pytest.approx(0.8 / 4 + 6 / 6)
+
+
+def test_a_damaged_model_among_the_data_is_named_with_its_line(tmp_path):
+    with pytest.raises(InputError, match="as a velocity model, line 3: vp must be a number"):
+        scan_file(saved(tmp_path / "model.csv", "top_km,vp,vs\n0,5.5,3.2\n12,fast,3.7\n"))
+    found = scan_file(saved(tmp_path / "STATION0.HYP", station0().replace(" 45.000", " -1.000")))
+    assert "the velocity model: line 11" in notes_of(found)

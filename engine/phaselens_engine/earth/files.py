@@ -32,7 +32,8 @@ _HEADINGS = {
     "Qp": {"qp", "qalpha"},
     "Qs": {"qs", "qmu", "qbeta"},
 }
-_UNIT = re.compile(r"\(.*?\)|\[.*?\]|[_ ](km|g)([_/ ].*)?$")
+_UNIT = re.compile(r"\(.*?\)|\[.*?\]|[_ ](k?m|g)([_/ ].*)?$")
+_METRES = re.compile(r"([a-z]+)(?:_| ?[(\[])m(?:[/_]s(?:ec)?)?\b")
 _PLAUSIBLE_RATIO = (1.4, 2.6)
 
 
@@ -136,7 +137,7 @@ def _read_nodes(rows: list[text.Row]) -> Profile:
 
 def _read_layers(titles: list[text.Row], rows: list[text.Row]) -> Profile:
     columns = next(filter(None, map(_named_columns, reversed(titles))), None)
-    notes = []
+    notes, in_metres = [], _in_metres(titles)
     if columns is None:
         third = _third_column(rows)
         columns = {name: index for index, name in enumerate(("depth", "vp", third, *_NODE_COLUMNS[3:]))}
@@ -144,7 +145,7 @@ def _read_layers(titles: list[text.Row], rows: list[text.Row]) -> Profile:
         notes.append(f"{rows[0].file} has no header line: its columns were read as {', '.join(columns)}.")
     nodes = []
     for row in rows:
-        cell = {name: row.number(index, name) for name, index in columns.items()}
+        cell = {name: row.number(index, name) / (1000 if name in in_metres else 1) for name, index in columns.items()}
         if "vs" not in cell:
             if cell["vp/vs"] <= 1:
                 raise row.error(f"vp/vs must be more than 1, not {cell['vp/vs']:g}")
@@ -173,6 +174,13 @@ def _named_columns(row: text.Row) -> dict[str, int] | None:
             return None
         raise row.error("the header must name the columns depth (of each layer's top), vp, and vs or vp/vs")
     return columns
+
+
+def _in_metres(titles: list[text.Row]) -> set[str]:
+    """Return the columns whose headings give them in m or in m/s."""
+    header = next((" ".join(row.cells).lower() for row in reversed(titles) if _named_columns(row)), "")
+    stated = {re.sub("[^a-z]", "", word) for word in _METRES.findall(header)}
+    return {name for name in ("depth", "vp", "vs") if stated & _HEADINGS[name]}
 
 
 def _third_column(rows: list[text.Row]) -> str:

@@ -9,6 +9,7 @@ from phaselens_engine._errors import EngineError
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
+_USUAL_UNIT = re.compile(r"(?<=[0-9]) ?km(/s(ec)?)?\b")
 _COMMENT = re.compile(r"#|//|```")
 
 
@@ -55,6 +56,7 @@ def rows(text: str, file: str) -> list[Row]:
 
 
 def _cells(line: str) -> tuple[str, ...]:
+    line = _USUAL_UNIT.sub("", line)
     words = line.split()
     spaced_numbers = len(words) > 1 and all(_NUMBER.fullmatch(w) or _DECIMAL_COMMA.fullmatch(w) for w in words)
     separator = None if spaced_numbers else next((mark for mark in ";\t|," if mark in line.strip()), None)

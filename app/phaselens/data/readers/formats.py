@@ -90,7 +90,7 @@ def scan_file(path: Path) -> Findings:
     if is_text and (model := rarer_formats.as_a_model(path)).models:
         return model
     cause = next((cause for starts, cause in _REFUSED.items() if head.startswith(starts)), None)
-    hint = rarer_formats.hint_for(head) if is_text else ""
+    hint = rarer_formats.hint_for(path, head) if is_text else ""
     raise InputError(failures[0] if failures else cause or f"not in a format that Phaselens reads{hint}")
 
 

@@ -33,10 +33,13 @@ from phaselens.data.readers.nordic import events as nordic_events
 from phaselens.data.readers.recognising import Format, waveforms
 from phaselens.data.readers.tables import kinds
 from phaselens.data.readers.tables.sheet import text_of
-from phaselens_engine import load_model
+from phaselens.records.notes import Note
+from phaselens_engine import EngineError, load_model
 
 _LARGEST_MODEL_BYTES = 200_000
 _NUMBERS = re.compile(r"\W*[0-9]|LAYER\s")
+_MODEL_SUFFIXES = (".nd", ".tvel", ".crh", ".cre")
+_MODEL_HEADER = re.compile(r"(?im)^.{0,60}(?<![a-z])vp(?![a-z]).{0,80}\n\W*[0-9]")
 _CRUST_KM = 20.0
 
 
@@ -60,8 +63,22 @@ def _has_the_speeds_of_rock(path: Path) -> bool:
     return bool(len(p_s) and len(s_s) and 1.5 < _CRUST_KM / p_s[0] < 9 and 1.35 < s_s[0] / p_s[0] < 3)
 
 
-def hint_for(head: bytes) -> str:
-    return kinds.what_it_lacks(text_of(head, []))
+def hint_for(path: Path, head: bytes) -> str:
+    """Return the end of a sentence on why a text file that is nearly a table or a model cannot be read."""
+    text = text_of(head, [])
+    is_meant_as_a_model = path.suffix.lower() in _MODEL_SUFFIXES or _MODEL_HEADER.search(text[:1000])
+    fault = _fault_in_model(path) if is_meant_as_a_model else ""
+    return f"; as a velocity model, {fault}" if fault else kinds.what_it_lacks(text)
+
+
+def _fault_in_model(path: Path) -> str:
+    """Return what is wrong on a line of the file's model, or an empty string."""
+    try:
+        load_model(path)
+    except EngineError as error:
+        _, is_on_a_line, cause = str(error).partition(f"{path.name}, line ")
+        return f"line {cause}" if is_on_a_line else ""
+    return ""
 
 
 def _scan_deck(scan: Callable[[Path], Findings], path: Path) -> Findings:
@@ -72,6 +89,8 @@ def _scan_deck(scan: Callable[[Path], Findings], path: Path) -> Findings:
     if scan in (station0.scan, station_cards.scan) and hypo71.has_cards(data):
         found.extend(hypo71.scan_cards(path))
     found.extend(models.scan(path) if found.channels or scan is station_lists.scan else Findings())
+    if scan is station0.scan and not found.models and (fault := _fault_in_model(path)):
+        found.notes.append(Note("skipped", f"the velocity model: {fault}"))
     return found
 
 

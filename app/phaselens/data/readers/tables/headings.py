@@ -12,6 +12,9 @@ _BRACKETS = re.compile(r"[(\[]\s*(.*?)\s*[)\]]")
 _OFFSET = re.compile(r"(?:utc|gmt) ?[+-] ?[0-9]{1,2}(?::?[0-9]{2})?")
 _ZONE = re.compile(r"utc|gmt|ut|local|lt|(?!dist|last|east|west|test|list|best)[a-z]{1,2}[sd]t|[cew]et|bjt|msk|wib|trt")
 _UNIT = re.compile(r"k?m|ft|feet|met(er|re)s|deg(rees)?|dd|m?s|[new]|north|south|east|west|m?[ab]sl")
+_UNIT_ALONE = re.compile(
+    r"(?i)k?m( ?[ab]\.?s\.?l\.?)?|ft|feet|met(er|re)s|deg(rees)?|°[NSEW]?|m?s|sec|utc([+-][0-9:]+)?"
+)
 _FUSED_UNIT = re.compile(r"(depth|dep|elevation|elev|altitude|alt)(km|m|ft)")
 _ANGLES = ("lat", "latitude", "lon", "long", "longitude")
 
@@ -82,7 +85,8 @@ class Header:
 
 def find_header(text: str, spellings: Mapping[str, str], is_enough: Callable[[dict[str, int]], bool]) -> Header | None:
     """`spellings` gives, for each of our names, the headings that mean it, best first and separated by spaces."""
-    for number, line in enumerate(text.split("\n", _TITLE_LINES)[:_TITLE_LINES]):
+    lines = [*text.split("\n", _TITLE_LINES + 1), ""]
+    for number, line in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
         separator = max(",;\t|", key=line.count) if re.search("[,;\t|]", line) else " "
         if len(line) > 20_000:
             continue
@@ -95,8 +99,21 @@ def find_header(text: str, spellings: Mapping[str, str], is_enough: Callable[[di
         columns = {ours: index for ours, index in found.items() if index is not None}
         # A program's printout has headings too, among many words that are none of ours.
         if is_enough(columns) and (separator != " " or 2 * len(columns) > len(cells)):
-            return Header(number, separator, columns, headings)
+            return _with_row_of_units(Header(number, separator, columns, headings), lines[number + 1])
     return None
+
+
+def _with_row_of_units(header: Header, next_line: str) -> Header:
+    """Return the header with the units that a spreadsheet may give in a row of their own beneath it."""
+    cells = [cell.strip(' "()[]') for cell in next_line[:20_000].split(header.separator.strip() or None)]
+    is_units = any(map(_UNIT_ALONE.fullmatch, cells)) and not any(re.search("^[-+.]?[0-9]", cell) for cell in cells)
+    if not is_units or (header.separator == " " and len(cells) != len(header.headings)):
+        return header
+    headings = [
+        heading_of(f"{heading.text} ({unit})") if _UNIT_ALONE.fullmatch(unit) else heading
+        for heading, unit in zip(header.headings, [*cells, *[""] * len(header.headings)], strict=False)
+    ]
+    return Header(header.line + 1, header.separator, header.columns, headings)
 
 
 def _column(headings: list[Heading], spellings: list[str]) -> int | None:
