@@ -110,3 +110,22 @@ def test_what_only_a_second_file_says_of_an_event_is_kept(tmp_path):
         "not existing",
         ["operator assigned"],
     )
+
+
+def test_seiscomps_amplitudes_need_no_station_magnitude_to_be_read(tmp_path):
+    stream = '<waveformID networkCode="XX" stationCode="AA" channelCode="HH"/>'
+    amplitudes = "".join(
+        f'<amplitude publicID="Amplitude/{kind}#1"><type>{kind}</type><amplitude><value>0.8</value></amplitude>'
+        f"<unit>mm</unit><pickID>2022 06:07-AA</pickID>{stream}</amplitude>"
+        for kind in ("MLv", "ML")
+    )
+    text = f"""<seiscomp xmlns="http://geofon.gfz-potsdam.de/ns/seiscomp3-schema/0.12" version="0.12"><EventParameters>
+    <pick publicID="2022 06:07-AA"><time><value>2022-06-07T08:09:12.0Z</value></time>{stream}</pick>{amplitudes}
+    <origin publicID="o"><time><value>2022-06-07T08:09:10.0Z</value></time><latitude><value>30.5</value></latitude>
+    <longitude><value>40.5</value></longitude><arrival><pickID>2022 06:07-AA</pickID><phase>P</phase></arrival>
+    <stationMagnitude publicID="s"><magnitude><value>2</value></magnitude><amplitudeID>Amplitude/MLv#1</amplitudeID>
+    </stationMagnitude></origin></EventParameters></seiscomp>"""
+    event = first_source(saved(tmp_path / "a.xml", text)).document()
+    assert [(a.type, a.generic_amplitude, a.unit, a.pick_id) for a in event.amplitudes] == [
+        (kind, 0.8, "other", event.picks[0].resource_id) for kind in ("MLv", "ML")
+    ]

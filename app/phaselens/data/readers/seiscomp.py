@@ -4,13 +4,16 @@ import io
 import re
 import warnings
 from pathlib import Path
+from typing import Any
 
 from lxml import etree
 from obspy import Catalog
-from obspy.core.event.header import EventType
+from obspy.core import event as quakeml
+from obspy.core.event.header import AmplitudeUnit, EventType
 
 from phaselens.data import xml
 from phaselens.data.findings import Findings
+from phaselens.data.quakeml.picks import stream_id
 from phaselens.data.readers import bulletins, codes, inventories
 from phaselens.data.readers.quakeml import carry_sixtieth_seconds
 from phaselens.data.readers.streams import plugin
@@ -19,6 +22,8 @@ from phaselens.records.errors import InputError
 from phaselens.records.notes import Note, counted
 from phaselens.records.picks import Pick
 from phaselens.records.times import parse_iso
+
+_CONVERTED_PREFIX = "smi:org.gfz.de/geofon/"
 
 
 def scan(path: Path) -> Findings:
@@ -35,6 +40,7 @@ def scan(path: Path) -> Findings:
         if len(catalogue) < len(parameters.findall("{*}event")):
             _mend_types(parameters, found.notes)
             catalogue = _converted(root)
+        _add_unreferenced_amplitudes(parameters, catalogue)
         found.extend(bulletins.findings_of(path, catalogue))
         converted = {(pick.waveform_id.station_code, pick.time.ns) for event in catalogue for pick in event.picks}
         for element in parameters.iterfind("{*}pick"):
@@ -98,11 +104,47 @@ def _give_origins_an_event(parameters: xml.Element) -> None:
         _child(event, "preferredOriginID").text = _child(event, "originReference").text = origin.get("publicID")
 
 
-def _pick(element: xml.Element) -> Pick:
+def _add_unreferenced_amplitudes(parameters: xml.Element, catalogue: Catalog) -> None:
+    """Add the amplitudes of each event's picks. The conversion keeps only those that a station magnitude names."""
+    by_pick: dict[str, list[xml.Element]] = {}
+    for element in parameters.iterfind("{*}amplitude"):
+        by_pick.setdefault(_local_part(xml.text(element, "pickID")), []).append(element)
+    for event in catalogue if by_pick else ():
+        known = {_local_part(str(amplitude.resource_id)) for amplitude in event.amplitudes}
+        for pick in event.picks:
+            for element in by_pick.get(_local_part(str(pick.resource_id)), ()):
+                if _local_part(element.get("publicID", "")) not in known and xml.number(element, "amplitude/value"):
+                    event.amplitudes.append(_amplitude(element, pick))
+
+
+def _local_part(public_id: str) -> str:
+    """Return an id without the prefix that the conversion adds and the characters that it replaces."""
+    return re.sub(r"[\W_]", "", public_id.removeprefix(_CONVERTED_PREFIX))
+
+
+def _amplitude(element: xml.Element, pick: Any) -> Any:
+    unit, mode = xml.text(element, "unit"), xml.text(element, "evaluationMode")
+    return quakeml.Amplitude(
+        resource_id=xml.valid_id(_CONVERTED_PREFIX + _local_part(element.get("publicID") or str(element.sourceline))),
+        generic_amplitude=xml.number(element, "amplitude/value"),
+        type=xml.text(element, "type") or None,
+        unit=unit if unit in AmplitudeUnit else "other" if unit else None,
+        period=xml.number(element, "period/value"),
+        pick_id=pick.resource_id,
+        waveform_id=stream_id(channel) if (channel := _channel(element)) else pick.waveform_id,
+        evaluation_mode=mode if mode in ("manual", "automatic") else None,
+    )
+
+
+def _channel(element: xml.Element) -> ChannelId | None:
     stream = element.find("{*}waveformID")
-    if stream is None:
+    codes = ("network", "station", "location", "channel")
+    return None if stream is None else ChannelId.of(*(stream.get(f"{code}Code") for code in codes))
+
+
+def _pick(element: xml.Element) -> Pick:
+    if (channel := _channel(element)) is None:
         raise InputError("it names no station")
-    channel = ChannelId.of(*(stream.get(f"{code}Code") for code in ("network", "station", "location", "channel")))
     either_s = xml.number(element, "time/uncertainty")
     return Pick(
         xml.valid_id(element.get("publicID") or str(element.sourceline)),
