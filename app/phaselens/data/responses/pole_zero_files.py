@@ -15,7 +15,7 @@ from phaselens.data.responses.poles_zeros import (
     PolesZeros,
     flat_response,
 )
-from phaselens.data.responses.sensor_type import ROOTS_IN_HZ, check_sensor_type, has_roots_in_hz
+from phaselens.data.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
 from phaselens.records.errors import InputError
 from phaselens.records.units import ORDERS, ground_motion
 
@@ -30,6 +30,9 @@ def assess_pole_zero_file(listed: PolesZeros, said: dict[str, str], coded_order:
     response, repairs = listed * flat_response(motion[1], ORDERS[motion[0]]), list[str]()
     if not 0 < response.amplitude(1.0) < math.inf:
         raise InputError("its poles and zeros give no finite response")
+    if response.with_conjugate_pairs() != response:
+        response = response.with_conjugate_pairs()
+        repairs.append(UNPAIRED_ROOTS)
     if has_roots_in_hz(response):
         in_radians = response.with_roots_scaled(math.tau)
         response = in_radians.scaled(response.passband().gain / in_radians.passband().gain)

@@ -88,6 +88,10 @@ class PolesZeros:
             self.constant * factor ** (len(self.poles) - len(self.zeros)),
         )
 
+    def with_conjugate_pairs(self) -> "PolesZeros":
+        """Return the function with each complex root that is listed twice, and has no conjugate, made a pair."""
+        return PolesZeros(_paired(self.zeros), _paired(self.poles), self.constant)
+
     def passband(self, order: int | None = None) -> Passband:
         """Return the band in which the sensor works.
 
@@ -96,6 +100,13 @@ class PolesZeros:
         """
         band = _passband(self.zeros, self.poles, order)
         return replace(band, gain=band.gain * abs(self.constant))
+
+
+def _paired(roots: tuple[complex, ...]) -> tuple[complex, ...]:
+    return tuple(
+        root.conjugate() if root.conjugate() not in roots and roots[:at].count(root) % 2 else root
+        for at, root in enumerate(roots)
+    )
 
 
 @lru_cache(maxsize=256)

@@ -18,7 +18,7 @@ def excerpts_of(samples: Samples, count: int, length: int) -> FloatArray:
     """Return at most `count` evenly spaced windows of the samples, in double precision, one in each row."""
     length = min(length, len(samples))
     starts = np.linspace(0, len(samples) - length, min(count, 2 * len(samples) // length - 1)).astype(np.intp)
-    return samples[starts[:, None] + np.arange(length)].astype(np.float64)
+    return np.asarray(samples[starts[:, None] + np.arange(length)], np.float64)
 
 
 def are_counts(samples: Samples, counts_per_unit: float = 1.0) -> bool:

@@ -13,9 +13,11 @@ _ACCELEROMETER_GAINS = (5e3, 5e6)
 _SEISMOMETER_GAINS = (1e8, 1e11)
 _LONGEST_NATURAL_PERIOD_S = 500.0
 """The longest in use is 360 s. Roots in Hz that are taken as rad/s give 754 s for the common 120 s."""
+_LEAST_DAMPING = 0.5
 _MOST_GAIN_OFF_PASSBAND = 2.0
 
 ROOTS_IN_HZ = "its poles and zeros are in Hz, although they are listed as rad/s"
+UNPAIRED_ROOTS = "a complex pole or zero is listed twice, and is read as a conjugate pair"
 
 
 def order_of_code(channel_code: str) -> int | None:
@@ -29,7 +31,8 @@ def has_roots_in_hz(response: PolesZeros) -> bool:
     pair = [pole for pole in response.poles if pole.imag and abs(pole) / math.tau <= band.low_hz]
     if not (band.is_above_resonance and pair):
         return False
-    return _LONGEST_NATURAL_PERIOD_S < math.tau / abs(pair[0]) < math.tau * _LONGEST_NATURAL_PERIOD_S
+    period_s, damping = math.tau / abs(pair[0]), -pair[0].real / abs(pair[0])
+    return damping > _LEAST_DAMPING and 1 < period_s / _LONGEST_NATURAL_PERIOD_S < math.tau
 
 
 def check_sensor_type(candidate: Candidate, coded: int | None, other_order: int | None = None) -> Candidate:

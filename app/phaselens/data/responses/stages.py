@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from phaselens.data.responses.candidates import Assessment, Candidate, agree
 from phaselens.data.responses.poles_zeros import PolesZeros, flat_response
-from phaselens.data.responses.sensor_type import ROOTS_IN_HZ, check_sensor_type, has_roots_in_hz
+from phaselens.data.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
 from phaselens.records.channels import Response
 from phaselens.records.errors import InputError
 from phaselens.records.units import ORDERS, ground_motion
@@ -92,6 +92,9 @@ def _product_of(
         if stage.roots is None:
             continue
         roots = replace(stage.roots, constant=stage.roots.constant or 1.0)
+        if roots.with_conjugate_pairs() != roots:
+            roots = roots.with_conjugate_pairs()
+            repairs.append(UNPAIRED_ROOTS)
         listed, other = roots, roots.with_roots_scaled(math.tau)
         if stage.is_in_hz:
             listed, other = other, listed
