@@ -1,6 +1,6 @@
 """The result of a query: one array per attribute, one row per ray."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -131,7 +131,8 @@ class Arrivals:
         """The legs of one ray, each with its `wave` and arrays of `distance_deg` and `depth_km`."""
         if not -len(self) <= row < len(self):
             raise EngineError(f"there is no row {row} among {len(self)} rays")
-        return ray_path(self._rays, row)
+        datum_km = self._profile.options.datum_km
+        return [replace(leg, depth_km=leg.depth_km - datum_km) for leg in ray_path(self._rays, row)]
 
 
 def describe(

@@ -45,11 +45,11 @@ class EarthModel:
         """Whether it is a regional model, of flat layers."""
         self.radius_km = profile.radius_km
         self.km_per_deg = profile.radius_km * np.pi / 180
-        self.discontinuities_km = self._landmarks.discontinuities_km
-        """The depths at which a speed jumps."""
+        self.discontinuities_km = tuple(km - profile.options.datum_km for km in self._landmarks.discontinuities_km)
+        """The depths below sea level at which a speed jumps."""
         deepest_km = MAX_REGIONAL_DEPTH_KM if profile.flat else (self._landmarks.cmb_km or profile.radius_km) - 1
-        self.depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km)
-        """Within which a source may lie."""
+        self.depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km - profile.options.datum_km)
+        """Within which a source may lie, below sea level."""
         self._routes = lru_cache(maxsize=2000)(lambda phase: routes_for(phase, self._landmarks))
 
     def __repr__(self) -> str:
@@ -67,8 +67,9 @@ class EarthModel:
         mechanism: Sequence[float] | None = None,
         azimuths_deg: ArrayLike | None = None,
     ) -> Arrivals:
-        """Every ray of the phases that reaches each distance, on a sphere and at sea level.
+        """Every ray of the phases that reaches each distance, on a sphere and at the model's top.
 
+        The source's depth is below sea level, which is the model's top unless that has a datum.
         With no `phases`, the main ones. A phase that does not reach a distance has no row there. Amplitudes are
         attenuated if given a frequency. They are for a source that radiates equally in all directions, unless
         given a `mechanism` (strike, dip and rake, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp) and the stations' azimuths.
@@ -85,7 +86,7 @@ class EarthModel:
                 raise EngineError("a mechanism needs the azimuth of each station")
             source = moment_tensor(mechanism), one_each(azimuths_deg, len(distances), "an azimuth", -360, 360, "°")
 
-        depth = float(depths_km[0])
+        depth = float(depths_km[0]) + self._options.datum_km
         workspace = self._workspace.at_depth(max(depth, 0.0))
         curves = tuple(filter(None, map(workspace.curves.curve, routes)))
         rays = find_rays(workspace.tables, curves, np.radians(distances))

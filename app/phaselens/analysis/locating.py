@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.analysis import magnitudes
+from phaselens.analysis.held_coordinates import depth_fixed_by_a_card, fixed_in_the_input, starting_depth_km
 from phaselens.records.errors import CannotError
 from phaselens.records.items import SCATTER_ALONE, Choice, Quality, Solution, Use
-from phaselens.records.notes import listed
+from phaselens.records.notes import degree_decimals, length_text, listed
 from phaselens.records.origins import Origin
 from phaselens.records.phases import standard_name
 from phaselens.records.picks import Pick, new_id, one_for_each_arrival, pick_name
@@ -26,6 +27,7 @@ from phaselens_engine.source import (
     Location,
     Readings,
     delays_at,
+    for_station,
     is_body_wave,
     locate,
     options_of,
@@ -34,7 +36,6 @@ from phaselens_engine.source import (
 
 _NO_COORDINATES = "no coordinates"
 _MOST_NAMED = 12
-_NEAR_ENOUGH_KM = 20.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,53 +71,78 @@ def problem(
     fixed_depth_km: float | None = None,
     *,
     afresh: bool = False,
-    hold: Collection[str] = (),
+    hold: Collection[str] | None = None,
     taper_km: tuple[float, ...] = (),
 ) -> Problem:
-    """From one enabled pick of each body wave at each station with coordinates.
+    """Pose the location from one enabled pick of each body wave at each station with coordinates.
 
-    `afresh` ignores the origin. `hold` keeps any of its "time", "epicentre" and "depth".
+    `afresh` ignores the origin. `hold` keeps any of its "time", "epicentre" and "depth"; by default, those that the
+    input file fixes are kept.
     """
+    if review.models.question:
+        raise CannotError(review.models.question)
     if hold and (afresh or review.origin is None):
         raise CannotError(f"There is no origin whose {' and '.join(sorted(hold))} could be held.")
+    if hold is None:
+        hold = () if afresh else fixed_in_the_input(review)
+        fixed_depth_km = depth_fixed_by_a_card(review) if fixed_depth_km is None else fixed_depth_km
     picks, left_out = _choose_picks(review)
     unplaced = sum(why == _NO_COORDINATES for _, why in left_out)
-    if not hold and len({review.place_key(pick) for pick in picks}) < 3 and (told := _distances(review)):
+    keys = [review.place_key(pick) for pick in picks]
+    if not set(hold) - {"depth"} and len(set(keys)) < 3 and (told := _distances(review)):
         raise CannotError(f"Too few picks to locate: it takes 3 stations with coordinates. {told}")
     if unplaced and len(picks) < 4 and "epicentre" not in hold:
         raise CannotError(
             f"Too few picks to locate: only {len(picks)} of {len(picks) + unplaced} are at stations with coordinates."
         )
-    places = [review.network.places[review.network.sensor_key(pick.channel)] for pick in picks]
-    keys = [review.place_key(pick) for pick in picks]
-    sides = [[side for side in (pick.earlier_s, pick.later_s) if side] for pick in picks]
-    readings = Readings(
-        [standard_name(pick.phase) for pick in picks],
-        np.array([(pick.time_ns - review.zero_ns) / NS for pick in picks]),
-        *np.array([(place.latitude, place.longitude, place.elevation_km) for place in places]).reshape(-1, 3).T,
-        uncertainty_s=np.array([sum(pair) / len(pair) if pair else np.nan for pair in sides]),  # type: ignore[misc]
-        weight=np.array([pick.weight or 1.0 for pick in picks]),
-        clock=np.array(
-            [0 if pick.weight else 1 + keys.index(key) for pick, key in zip(picks, keys, strict=True)], np.intp
-        ),
+    origin = None if afresh else review.origin
+    start = None
+    if origin:
+        start = Hypocentre(0.0, origin.latitude, origin.longitude, starting_depth_km(review, "depth" in hold))
+    of_the_event = next((source.taper_km for source in review.event.entry.sources if source.taper_km), ())
+    posed = Problem(
+        review.model,
+        tuple(picks),
+        _readings(review, picks, keys),
+        review.zero_ns,
+        start,
+        start.depth_km if start and "depth" in hold and fixed_depth_km is None else fixed_depth_km,
+        basis_of_origin(review.all_of(Pick)),
+        tuple(left_out),
+        frozenset(hold) - {"depth"},
+        taper_km or review.settings.distance_weighting or of_the_event or options_of(review.model).taper_km,
+        tuple(keys),
     )
-    origin, predictions = review.origin, None if afresh else review.predictions
-    start = Hypocentre(0.0, origin.latitude, origin.longitude, predictions.depth_km) if origin and predictions else None
-    basis = basis_of_origin(review.all_of(Pick))
-    depth_km = start.depth_km if start and "depth" in hold and fixed_depth_km is None else fixed_depth_km
-    taper_km = taper_km or review.settings.distance_weighting or options_of(review.model).taper_km
-    posed = Problem(review.model, tuple(picks), readings, review.zero_ns, start, depth_km, basis, tuple(left_out))
-    posed = replace(posed, hold=frozenset(hold) - {"depth"}, taper_km=taper_km, station_ids=tuple(keys))
     return posed.in_model(review.model)
 
 
+def _readings(review: Review, picks: list[Pick], keys: list[str]) -> Readings:
+    places = [review.network.places[review.network.sensor_key(pick.channel)] for pick in picks]
+    sides = [[side for side in (pick.earlier_s, pick.later_s) if side] for pick in picks]
+    return Readings(
+        [standard_name(pick.phase) for pick in picks],
+        np.array([(pick.time_ns - review.zero_ns) / NS for pick in picks]),
+        np.array([place.latitude for place in places]),
+        np.array([place.longitude for place in places]),
+        np.array([place.elevation_km for place in places]),
+        uncertainty_s=np.array([sum(pair) / len(pair) if pair else np.nan for pair in sides]),
+        weight=np.array([(pick.weight or pick.relative_weight) * _station_weight(review, pick) for pick in picks]),
+        clock=np.array(
+            [0 if pick.weight else 1 + keys.index(key) for pick, key in zip(picks, keys, strict=True)], np.intp
+        ),
+        ground_km=np.array([place.elevation_km + place.burial_km for place in places]),
+    )
+
+
+def _station_weight(review: Review, pick: Pick) -> float:
+    correction = for_station(review.event.corrections, review.place_key(pick), None)
+    return correction.time_weight if correction else 1.0
+
+
 def same_again(review: Review) -> Problem:
-    """What the analyst held in the preferred origin stays held."""
+    """Pose the location again. What the analyst or the agency held in the preferred origin stays held."""
     quality = review.solution.quality if review.solution else None
-    if quality is None:
-        return problem(review)
-    hold = ["depth"] * (quality.ellipse.depth_km is None and not any("held at" in r for r in quality.remarks))
-    return problem(review, hold=[*hold, *quality.holds])
+    return problem(review, hold=[*["depth"] * quality.depth_is_assigned, *quality.holds] if quality else None)
 
 
 def _distances(review: Review) -> str:
@@ -129,8 +155,10 @@ def _distances(review: Review) -> str:
 
 def _choose_picks(review: Review) -> tuple[list[Pick], list[tuple[Pick, str]]]:
     def obstacle(pick: Pick) -> str:
-        if not (pick.weight or pick.relative):
+        if not (pick.weight or (pick.relative and pick.relative_weight)):
             return "weight 0"
+        if not _station_weight(review, pick):
+            return "weight 0 in the station list"
         if not is_body_wave(review.model, standard_name(pick.phase)):
             return "no ray in the model" if pick.phase else "no phase"
         return "" if review.place_key(pick) in review.network.places else _NO_COORDINATES
@@ -156,21 +184,6 @@ def _why_unused(posed: Problem, use: Use) -> str:
         if len(posed.hold) == 2 and abs(use.residual_s) < 3
         else f"outlier, {use.residual_s:+.2f} s"
     )
-
-
-def _doubt_of_depth(review: Review, found: Location) -> str:
-    """Locating again from a doubtful depth does not make it sound."""
-    depth_km, before = found.source.depth_km, review.solution
-    nearest_km = float(found.predicted.distance_deg.min()) * review.model.km_per_deg
-    was_doubted = before and before.quality and before.quality.doubt.startswith("The depth of")
-    if found.depth_is_fixed or nearest_km < _NEAR_ENOUGH_KM:
-        return ""
-    if depth_km < 0:
-        return f"The depth of {depth_km:.1f} km is doubtful: it is above sea level, and no station is near."
-    if before and was_doubted and abs(depth_km - (before.origin.depth_km or 0)) < 5 and not before.objection:
-        has_depth_phase = any(pick.is_usable and pick.phase[:2] in ("pP", "sP", "sS") for pick in review.all_of(Pick))
-        return "" if has_depth_phase else f"The depth of {depth_km:.0f} km is still doubtful: no station is near."
-    return ""
 
 
 def solution_of(review: Review, posed: Problem, found: Location) -> Solution:
@@ -216,7 +229,7 @@ def solution_of(review: Review, posed: Problem, found: Location) -> Solution:
         basis=posed.basis,
         model_text=pack_model(posed.model),
         left_out=tuple((pick.id, pick_name(pick), why) for pick, why in (*set_aside, *posed.left_out)),
-        doubt=found.doubt or _doubt_of_depth(review, found),
+        doubt=found.doubt,
         holds=tuple(sorted(posed.hold)),
     )
     solution = Solution(new_id("solution"), origin, quality=quality, objection=found.objection, **review.signature())
@@ -247,7 +260,7 @@ def adopt(
 
 def refusal(solution: Solution) -> str:
     shift_km = solution.quality and solution.quality.shift_km
-    away = f", {shift_km[0]:,.0f} km from the origin," if shift_km else ""
+    away = f", {length_text(shift_km[0], km_decimals=0)} from the origin," if shift_km else ""
     return f"The solution{away} is listed but not adopted: {solution.objection}."
 
 
@@ -268,18 +281,25 @@ def left_out_text(solution: Solution) -> str:
 def describe(solution: Solution) -> list[str]:
     """In sentences, the most important first."""
     origin, quality = solution.origin, solution.quality
-    place = f"{clock(origin.time_ns, 2)}, {origin.latitude:.3f}°, {origin.longitude:.3f}°, {origin.depth_km:.1f}"
+    decimals, depth_km = degree_decimals(quality.ellipse.minor_km if quality else None), origin.depth_km or 0.0
+    digits = 3 if decimals > 3 else 2
+    place = f"{clock(origin.time_ns, digits)}, {origin.latitude:.{decimals}f}°, {origin.longitude:.{decimals}f}°"
     if quality is None:
-        return [f"{place} km deep, as typed."]
+        return [f"{place}, {length_text(depth_km)} deep, as typed."]
     ellipse, used = quality.ellipse, sum(use.weight > 0 for use in quality.uses)
-    depth = " km deep (fixed)." if ellipse.depth_km is None else f" ± {ellipse.depth_km:.1f} km deep."
-    said = [place + depth, f"RMS {quality.rms_s:.2f} s, gap {quality.gap_deg:.0f}°."]
+    if ellipse.depth_km is None:
+        depth = f"{length_text(depth_km)} deep ({'fixed' if quality.depth_is_assigned else 'held'})"
+    else:
+        depth = f"{length_text(depth_km, ellipse.depth_km, joined_by=' ± ')} deep"
+    said = [f"{place}, {depth}.", f"RMS {quality.rms_s:.{digits}f} s, gap {quality.gap_deg:.0f}°."]
     if quality.shift_km:
         across_km, down_km = quality.shift_km
-        said.append(f"Moved {across_km:.1f} km, and {abs(down_km):.1f} km {'down' if down_km > 0 else 'up'}.")
+        said.append(
+            f"Moved {length_text(across_km)}, and {length_text(abs(down_km))} {'down' if down_km > 0 else 'up'}."
+        )
     if "epicentre" not in quality.holds:
         said.append(
-            f"90% ellipse {ellipse.major_km:.1f} × {ellipse.minor_km:.1f} km towards {ellipse.azimuth_deg:.0f}°."
+            f"90% ellipse {length_text(ellipse.major_km, ellipse.minor_km)} towards {ellipse.azimuth_deg:.0f}°."
         )
     said += [f"Held: the {' and the '.join(quality.holds)}."] * bool(quality.holds)
     offered = max(used + len(quality.left_out), len(quality.uses))

@@ -10,6 +10,7 @@ from phaselens.analysis.detection import running
 from phaselens.analysis.detection.detector import SENSITIVITIES
 from phaselens.cli import options
 from phaselens.data.events.detections import DETECTION_PREFIX, Detection, entry_of
+from phaselens.data.events.entry import EventEntry
 from phaselens.data.exports.formats import EXPORTS, check_not_input, export, format_for
 from phaselens.data.exports.subject import Subject
 from phaselens.records.errors import InputError
@@ -63,7 +64,10 @@ def run(arguments: argparse.Namespace) -> None:
     for text in tally.skipped:
         options.warn(f"skipped {text}")
     if beside:
-        for loss in export([_subject(one, job) for one in running.detections_of(job)], arguments.output, form, inputs):
+        discarded = (entry for entry, how in session.standings.removed.items() if not how.merged_into)
+        false = [*session.standings.with_status("rejected"), *discarded]
+        subjects = [_subject(one, job, false) for one in running.detections_of(job)]
+        for loss in export(subjects, arguments.output, form, inputs):
             options.warn(loss)
         shutil.rmtree(beside)
     print(
@@ -91,8 +95,11 @@ def _show_progress(done: int, total: int, doing: str) -> None:
         print(f"\r\033[K{100 * done // total:3d}%  {doing}", end="", file=sys.stderr, flush=True)
 
 
-def _subject(detection: Detection, job: running.Run) -> Subject:
-    document, places = document_of(detection), job.detector.survey.places
+def _subject(detection: Detection, job: running.Run, false: list[EventEntry]) -> Subject:
+    """`false` are the events that the analyst has rejected or discarded."""
+    document, places = document_of(detection), job.detector.survey.places_at(detection.origin.time_ns)
+    if any(detection.is_known_as(entry.origin, entry.onsets) for entry in false):
+        document.event_type = "not existing"
     by_code = {key.partition(".")[2]: place for key, place in places.items()}
     return Subject(
         *(entry_of(detection, job.folder, lambda: document), document, detection.origin, detection.magnitude),

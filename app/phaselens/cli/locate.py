@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="keep the origin's; with the epicentre, pP, sP and sS give the depth",
     )
+    parser.add_argument("--release", action="store_true", help="also solve for what the input file marks as fixed")
     parser.add_argument(
         "--distance-weighting",
         nargs=2,
@@ -40,10 +41,10 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--hold depth keeps the origin's depth, and --fix-depth sets another; give one or the other")
     taper_km = check_taper(arguments.distance_weighting or [])
 
+    hold = arguments.hold or (() if arguments.release else None)
+
     def locate(review: Review) -> Subject:
-        posed = locating.problem(
-            review, arguments.fix_depth, afresh=arguments.from_picks, hold=arguments.hold, taper_km=taper_km
-        )
+        posed = locating.problem(review, arguments.fix_depth, afresh=arguments.from_picks, hold=hold, taper_km=taper_km)
         solution = locating.adopt(review, posed, posed.solve(), regardless=arguments.force)
         if solution is review.solution:
             doubt = [f"Doubted: {solution.objection}."] if solution.objection else []
@@ -53,7 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
             refusals.append(f"{review.title}: {locating.refusal(solution)} --force adopts it.")
         return subject_of(review)
 
-    export.each_event(arguments, locate)
+    export.each_event(arguments, locate, result="origin")
     for refusal in refusals if adopted else refusals[:-1]:
         options.warn(refusal)
     if not adopted:

@@ -27,7 +27,7 @@ def add_model(parser: argparse.ArgumentParser, default: str | None = "iasp91") -
         metavar="NAME|FILE",
         default=default,
         help="iasp91, ak135, ak135f, prem, jb, takagi-murai, a file, or CRUST+GLOBAL to splice two "
-        f"({default or 'the one that located the event, or else iasp91'})",
+        f"({default or 'the one that located the event, or else the one among the data, or else iasp91'})",
     )
 
 
@@ -75,4 +75,6 @@ def _cell(name: str, value: Any) -> str:
         return "" if value is None else str(value)
     if name.startswith(("amplitude", "spreading")):
         return f"{value:.3e}"
+    if name == "distance_km" and 0 < value < 1:
+        return f"{value:.3f}"
     return f"{value:.{_DECIMALS[name]}f}" if name in _DECIMALS else f"{round(value, 4):g}"

@@ -72,6 +72,16 @@ class Quality:
     holds: tuple[str, ...] = ()
     """Of "epicentre" and "time", those that were not solved for."""
 
+    @property
+    def depth_is_assigned(self) -> bool:
+        """Tell whether the analyst or the agency fixed the depth, and not the locator for want of resolution."""
+        return self.ellipse.depth_km is None and not any(map(says_depth_is_held, self.remarks))
+
+
+def says_depth_is_held(remark: str) -> bool:
+    """Tell whether this is the remark with which the locator explains a depth that it has held."""
+    return " is held at " in remark
+
 
 @dataclass(frozen=True, slots=True)
 class Solution:
@@ -173,6 +183,7 @@ class Magnitude:
     id: str
     value: float
     spread: float
+    """The standard error of `value`. Reviews of earlier releases hold the scatter of the readings."""
     calibration: str
     origin_id: str
     stations: tuple[StationMagnitude, ...]

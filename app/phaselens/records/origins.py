@@ -8,6 +8,7 @@ from phaselens.records.errors import InputError
 from phaselens.records.stations import Place, check_coordinates
 from phaselens.records.times import NS, iso, parse_iso
 
+HIGHEST_KM = -9.0
 FORM = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
 
 
@@ -17,10 +18,11 @@ class Origin:
     latitude: float
     longitude: float
     depth_km: float | None
+    """Below sea level."""
 
     def __post_init__(self) -> None:
         check_coordinates(self.latitude, self.longitude)
-        if self.depth_km is not None and not -9 <= self.depth_km <= 1000:
+        if self.depth_km is not None and not HIGHEST_KM <= self.depth_km <= 1000:
             raise InputError(f"depth must be from -9 to 1000 km, not {self.depth_km:g}")
 
 

@@ -19,6 +19,9 @@ class Place:
     latitude: float
     longitude: float
     elevation_km: float = 0.0
+    """Of the sensor."""
+    burial_km: float = 0.0
+    """How far the sensor lies beneath the ground or the sea floor."""
 
     def __post_init__(self) -> None:
         check_coordinates(self.latitude, self.longitude)

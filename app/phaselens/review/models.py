@@ -1,10 +1,10 @@
-"""The Earth model of one event: the one that the analyst chose, or else the one that located it."""
+"""The Earth model of one event: the one that the analyst chose, or that located it, or that lies among its data."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from phaselens.records.items import Solution
-from phaselens.records.notes import Note
+from phaselens.records.notes import Note, listed
 from phaselens.records.stations import StationCorrection
 from phaselens.review.results import Results
 from phaselens_engine import EarthModel, EngineError, load_model
@@ -17,6 +17,7 @@ from phaselens_engine.source import (
     delays_of,
     options_of,
     pack_model,
+    plain_name,
     unpack_model,
 )
 
@@ -27,6 +28,12 @@ def _delays(corrections: Mapping[str, StationCorrection]) -> Delays:
 
 def with_corrections(model: EarthModel, corrections: Mapping[str, StationCorrection]) -> EarthModel:
     return corrected(model, _delays(corrections), LISTED)
+
+
+def choice_of_models(rivals: Sequence[str]) -> str:
+    """Return the question to put if there are several models among the data, and otherwise nothing."""
+    text = f"There are several velocity models among the data: {listed(rivals, 6)}."
+    return f"{text} Choose one with --model, or in the Model box." * bool(rivals)
 
 
 def warmed(model: EarthModel) -> EarthModel:
@@ -41,6 +48,10 @@ class Models:
         self._results, self._listed = results, _delays(corrections)
         self.usual = usual
         """For an event that we have not located."""
+        self.of_folder: EarthModel | None = None
+        """The one among the data, which is the usual one until the analyst chooses another."""
+        self.rivals: tuple[str, ...] = ()
+        """The models among the data, while there are several and the analyst has chosen none."""
         self.given: EarthModel | None = None
         """From the command line."""
         self.chosen: EarthModel | None = None
@@ -71,7 +82,26 @@ class Models:
         return found if isinstance(found, EarthModel) else None
 
     @property
+    def question(self) -> str:
+        """Return what the analyst must decide before the model can be relied on, or nothing."""
+        return "" if self.chosen or self.given or self.located else choice_of_models(self.rivals)
+
+    @property
     def notes(self) -> list[Note]:
+        return [*self._about_the_folder(), *self._about_the_location()]
+
+    def _about_the_folder(self) -> list[Note]:
+        if self.question:
+            text = f"there are several velocity models among the data, so {self.usual.name} serves until you choose one"
+            return [Note("assumed", text, name) for name in self.rivals]
+        if self.of_folder is None or self.given or self.chosen:
+            return []
+        own, used = self.of_folder.name, plain_name(self.in_use)
+        if own.partition("+")[0] == used.partition("+")[0]:
+            return [Note("assumed", "the velocity model is the one among the data; --model chooses another", used)]
+        return [Note("unused", f"the velocity model among the data, as this event is in {used}", own)]
+
+    def _about_the_location(self) -> list[Note]:
         found, name = self._look_up(), self._results.located_in[0]
         if not name or found is self.in_use:
             return []

@@ -18,6 +18,11 @@ class Network:
         self.places = {station.id: station.place for station in event.stations if station.place}
         """Also of stations that have only picks."""
         self._place_of = event.place_of
+        traces = (
+            trace for trace, _ in event.entry.traces if trace.filed_as.station not in ("", trace.facts.id.station)
+        )
+        self._renamed = {trace.filed_as.station_id: trace.facts.id.station_id for trace in traces}
+        """For a pick that names a station as its file does, where that code includes the component."""
         self._sensor_keys: dict[ChannelId, str] = {}
         self._by_code: dict[str, list[str]] = {}
         for key in self.stations:
@@ -48,6 +53,8 @@ class Network:
         """Empty if it has no waveforms. Where either side has no network code, the station code alone decides."""
         if channel.station_id in self.stations:
             return channel.station_id
+        if (renamed := self._renamed.get(channel.station_id, "")) in self.stations:
+            return renamed
         alike = self._by_code.get(channel.station, [])
         return alike[0] if len(alike) == 1 and (not channel.network or alike[0].startswith(".")) else ""
 

@@ -6,6 +6,7 @@ from typing import Any
 from phaselens.data.quakeml.hypocentre import origins_of
 from phaselens.records.errors import CannotError
 from phaselens.records.items import Choice, Mechanism, Solution
+from phaselens.records.notes import length_text
 from phaselens.records.origins import Origin
 from phaselens.records.picks import new_id
 from phaselens.records.times import date_and_time
@@ -90,7 +91,7 @@ def _of_the_review(solution: Solution) -> ListedOrigin:
     if quality is None:
         return ListedOrigin(solution.id, solution.origin, solution.author, "", None, None, None, "Typed.", False)
     ellipse = quality.ellipse
-    usual = f"Within {ellipse.major_km:.1f} km" + (", depth fixed." if ellipse.depth_km is None else ".")
+    usual = f"Within {length_text(ellipse.major_km)}" + (", depth fixed." if ellipse.depth_km is None else ".")
     doubt = f"Not supported: {solution.objection}." if solution.objection else quality.doubt
     used = sum(use.weight > 0 for use in quality.uses)
     return ListedOrigin(

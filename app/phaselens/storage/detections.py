@@ -3,7 +3,7 @@
 import bisect
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from phaselens.records.errors import InputError, reason
 from phaselens.records.notes import Note
 from phaselens.records.times import NS, time_key
 from phaselens.storage.codec import Codec
+from phaselens.storage.datum_migration import migrated_location
 from phaselens.storage.reviews.quakeml_items import add_quality
 
 DETECTIONS_VERSION = 1
@@ -67,7 +68,14 @@ def read_piece(path: Path, notes: list[Note]) -> Piece | None:
         return None
     if is_newer:
         raise InputError(f"{path} is from a newer Phaselens")
-    return piece if isinstance(piece, Piece) else None
+    return (
+        replace(piece, detections=tuple(map(_below_sea_level, piece.detections))) if isinstance(piece, Piece) else None
+    )
+
+
+def _below_sea_level(detection: Detection) -> Detection:
+    origin, quality = migrated_location(detection.origin, detection.quality)
+    return detection if origin is detection.origin else replace(detection, origin=origin, quality=quality)
 
 
 def read_pieces(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Piece]:

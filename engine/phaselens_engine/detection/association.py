@@ -8,10 +8,11 @@ import numpy as np
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.detection.clusters import Trial, busy_places, trials_at
 from phaselens_engine.detection.fitting import Quake, Start, fit_quakes
+from phaselens_engine.detection.hypocentres import final_hypocentre
 from phaselens_engine.detection.network import Network
 from phaselens_engine.detection.pool import Heard, Pool
 from phaselens_engine.detection.trials import Trials
-from phaselens_engine.source.forward import Hypocentre, north_and_east, position_of
+from phaselens_engine.source.forward import Hypocentre, north_and_east
 from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, confidence
 
 _FREEDOM = 6.0
@@ -40,6 +41,7 @@ class Found:
     rms_s: float
     gap_deg: float
     ellipse: Ellipse
+    remarks: tuple[str, ...] = ()
 
 
 class Associator:
@@ -84,7 +86,8 @@ class Associator:
             for s, before_s in zip(sorted(distant_s), [-np.inf, *sorted(distant_s)], strict=False)
             if s - before_s > 60
         ]
-        return sorted((_described(heard, quake) for quake in kept), key=lambda one: one.source.time_s), waves_s
+        found = (_described(network, heard, quake) for quake in kept)
+        return sorted(found, key=lambda one: one.source.time_s), waves_s
 
     def _best_first(self, pool: Pool, trials: list[Trial], least: float) -> Iterator[Quake]:
         """Each takes its onsets. Trials are fitted many at once, and one that may have lost some is fitted again."""
@@ -145,15 +148,21 @@ def _withdraw(pool: Pool, quake: Quake) -> None:
         )
 
 
-def _described(heard: Heard, quake: Quake) -> Found:
-    is_s, station = np.nonzero(quake.is_picked)
+def _described(network: Network, heard: Heard, quake: Quake) -> Found:
     onsets, sigma_s = quake.onsets[quake.is_picked], quake.sigma_s[quake.is_picked]
-    residual_s, weight = heard.time_s[onsets] - quake.due_s[quake.is_picked], sigma_s.min() / sigma_s
-    azimuth_deg = np.degrees(quake.azimuth_rad[station]) % 360
+    final = final_hypocentre(network, quake, heard.time_s[onsets])
+    residual_s, weight, is_held = final.fit.residual_s, sigma_s.min() / sigma_s, final.choice.held_km is not None
     return Found(
-        Hypocentre(quake.time_s, *position_of(quake.place), quake.depth_km),
-        *(quake.score, onsets, is_s, residual_s, weight, quake.distance_km[station], azimuth_deg),
+        final.source,
+        quake.score,
+        onsets,
+        np.nonzero(quake.is_picked)[0],
+        residual_s,
+        weight,
+        final.distance_km,
+        final.azimuth_deg,
         float(np.sqrt(np.average(residual_s**2, weights=weight**2))),
-        azimuthal_gap_deg(azimuth_deg),
-        confidence(quake.slopes[quake.is_picked], residual_s, sigma_s),
+        azimuthal_gap_deg(final.azimuth_deg),
+        confidence(final.fit.slopes, residual_s, sigma_s, range(3 if is_held else 4)),
+        (final.choice.remark,) * is_held,
     )

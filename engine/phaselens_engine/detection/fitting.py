@@ -9,12 +9,12 @@ from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.detection.network import Network
 from phaselens_engine.detection.pool import MISSED, Pool
 from phaselens_engine.detection.trials import cell_error_s
+from phaselens_engine.source.depth import default_depth_km
 
 _NARROWING = (1.0, 0.5, 0.0, 0.0)
 """Round by round, how much of its cell's size a source is still unsure by."""
 _LEAST_GAIN = 0.9
 """An onset counts as a wave's pick from this logarithm of its likelihood ratio."""
-_USUAL_DEPTH_KM = 10.0
 _USUAL_INTERVAL_S = 100.0
 
 
@@ -91,8 +91,8 @@ def fit_quakes(network: Network, pool: Pool, starts: Sequence[Start], times_s: S
         if number < len(_NARROWING):
             wanted = (weighted @ residual[..., None]).sum(axis=0)[..., 0]
             wanted[:, 1:3] += prior[:, 1:3] * network.radius_km * (axes @ begun[..., None])[..., 0]
-            wanted[:, 3] += prior[:, 3] * (_USUAL_DEPTH_KM - depth_km)
-            step = _bounded_step(normal, wanted, -depth_km, network.deepest_km - depth_km)
+            wanted[:, 3] += prior[:, 3] * (default_depth_km(network.top_km) - depth_km)
+            step = _bounded_step(normal, wanted, network.top_km - depth_km, network.deepest_km - depth_km)
             place = place + (step[:, None, 1:3] @ axes)[:, 0] / network.radius_km
             place /= np.linalg.norm(place, axis=1, keepdims=True)
             time_s, depth_km = time_s + step[:, 0], depth_km + step[:, 3]

@@ -7,10 +7,12 @@ import numpy as np
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.source.corrections import delays_at
-from phaselens_engine.source.forward import north_and_east, options_of, unit_vectors
+from phaselens_engine.source.forward import north_and_east, unit_vectors
 
-_DEPTHS_KM = np.array([0.001, 1, 2, 3.5, 5, 7, 9, 12, 15, 18, 22, 26, 30, 34, 38, 45, 55, 70, 90, 120, 160, 220])
+_DEPTHS_KM = np.array([0.001, 0.5, 1, 2, 3.5, 5, 7, 9, 12, 15, 18, 22, 26, 30, 34, 38, 45, 55, 70, 90, 120, 160, 220])
+"""Beneath the highest station."""
 _DISTANCES = 800
+_CURVED_S = 5.0
 _CELL = 0.11
 """A trial source stands for a cell of this share of its distance from its third nearest station."""
 _LEAST_REACH_KM = 15.0
@@ -34,21 +36,27 @@ class Network:
         elevation_km: FloatArray,
         codes: Sequence[str] = (),
         check: Callable[[], object] = lambda: None,
+        ground_km: FloatArray | None = None,
     ) -> None:
-        """`check` is called now and then, and may raise to cancel."""
+        """`check` is called now and then, and may raise to cancel. `ground_km` is as for `Readings`."""
         self._delays_s = delays_at(model, codes or [""] * len(latitude))
         self.stations, self.radius_km = unit_vectors(latitude, longitude), model.radius_km
-        self._up_km = elevation_km - options_of(model).datum_km
+        self.ground_km = elevation_km if ground_km is None else ground_km
+        self.top_km = -float(self.ground_km.max())
+        """The least depth of a source, and the level of the receivers in the tables."""
+        self._up_km = elevation_km + self.top_km
         self.aperture_km = max(float(self.distances_km(self.stations).max()), 1.0)
         self.reach_km = float(np.clip(0.8 * self.aperture_km, _LEAST_REACH_KM, _MOST_REACH_KM))
         """From the nearest station."""
-        self.deepest_km = float(np.clip(0.6 * self.aperture_km, 22, _DEPTHS_KM[-1]))
-        self._depths_km = _DEPTHS_KM[: _DEPTHS_KM.searchsorted(self.deepest_km) + 1]
+        levels_km = self.top_km + _DEPTHS_KM
+        self.deepest_km = float(np.clip(0.6 * self.aperture_km, 22 + max(self.top_km, 0), levels_km[-1]))
+        self._depths_km = levels_km[: levels_km.searchsorted(self.deepest_km) + 1]
+        upper_crust = int(np.abs(levels_km - 7 - max(self.top_km, 0)).argmin())
         self._step_km = min(self.aperture_km + 1.5 * self.reach_km, 2000) / (_DISTANCES - 2)
         first_s = np.array([[self._first_s(model, wave, z) for z in self._depths_km] for wave in "PS"])
-        direct_s = np.array([self._first_s(model, wave, self._depths_km[5]) for wave in "ps"])
+        direct_s = np.array([self._first_s(model, wave, self._depths_km[upper_crust]) for wave in "ps"])
         # The waves beneath the Moho are weak, and only as early as the crust is thin: what is heard is often later.
-        self._doubt_s = _LATER_SHARE * np.minimum(np.maximum(direct_s - first_s[:, 5], 0), _MOST_LEAD_S)
+        self._doubt_s = _LATER_SHARE * np.minimum(np.maximum(direct_s - first_s[:, upper_crust], 0), _MOST_LEAD_S)
         self._table_s = first_s + self._doubt_s[:, None] * (self._depths_km < 36)[:, None]
         ground = model.boundary("surface").below
         self._surface_s_per_km = 1 / np.array([[ground.vp_km_s], [ground.vs_km_s]])
@@ -68,7 +76,7 @@ class Network:
     def _first_s(self, model: EarthModel, wave: str, depth_km: float) -> FloatArray:
         distances_km, times_s = self._step_km * np.arange(_DISTANCES, dtype=float), np.full(_DISTANCES, np.inf)
         rays = model.arrivals(depth_km, phases=[wave], distances_km=distances_km)
-        np.minimum.at(times_s, rays.distance_index, rays.time_s)
+        np.minimum.at(times_s, rays.distance_index, rays.time_s + rays.elevation_s(-self.top_km))
         known_km, known_s = distances_km[np.isfinite(times_s)], times_s[np.isfinite(times_s)]
         beyond_s = np.maximum(distances_km - known_km[-1], 0) * known_s[-1] / max(known_km[-1], 1e-9)
         return np.asarray(np.interp(distances_km, known_km, known_s) + beyond_s)
@@ -99,9 +107,13 @@ class Network:
         deeper_s = lower_s - upper_s + (lower_rise - upper_rise) * (at - index)
         slowness = (upper_rise + share * (lower_rise - upper_rise)) / self._step_km
         at_surface = self._surface_s_per_km.reshape(2, *[1] * at.ndim)
-        climb_s = self._up_km[stations] * np.sqrt(np.maximum(at_surface**2 - slowness**2, 0))
-        climb_s += self._delays_s[:, stations].reshape(2, *[1] * (at.ndim - 1), -1)
-        return upper_s + upper_rise * (at - index) + share * deeper_s + climb_s, slowness, deeper_s / thickness_km
+        level_s, up_km = upper_s + upper_rise * (at - index) + share * deeper_s, self._up_km[stations]
+        # The wavefront is taken to be a sphere between the tables' level and the sensor, and so a plane from afar.
+        upward = np.sqrt(np.maximum(at_surface**2 - slowness**2, 0))
+        time_s = np.sqrt(np.maximum(level_s**2 + 2 * level_s * up_km * upward + (up_km * at_surface) ** 2, 1e-6))
+        down = deeper_s / thickness_km
+        down = np.where(down > 0, (down * level_s + up_km * at_surface**2 * (level_s < _CURVED_S)) / time_s, down)
+        return time_s + self._delays_s[:, stations].reshape(2, *[1] * (at.ndim - 1), -1), slowness, down
 
     def _nearest_to(self, places: FloatArray, check: Callable[[], object]) -> tuple[IntArray, FloatArray]:
         """For each place, its stations from the nearest on, and their distances."""
@@ -119,17 +131,18 @@ class Network:
         """Cubes, each halved until it is small enough for where it is. Returns their places, depths and sizes."""
         centre = self.stations.mean(axis=0) / np.linalg.norm(self.stations.mean(axis=0))
         axes, size_km = north_and_east(centre) / self.radius_km, 2 * (self.aperture_km + self.reach_km)
-        cubes, found = np.array([[0.0, 0.0, size_km / 2]]), []
+        cubes, found, range_km = np.array([[0.0, 0.0, size_km / 2]]), [], self.deepest_km - self.top_km
         corners = np.array(np.meshgrid([-1, 1], [-1, 1], [-1, 1])).reshape(3, 8).T / 4
         while len(cubes):
             places = centre + cubes[:, :2] @ axes
             places /= np.linalg.norm(places, axis=1, keepdims=True)
             near_km = self._nearest_to(places, check)[1]
-            is_wanted = (near_km[:, 0] < self.reach_km + size_km) & (cubes[:, 2] - size_km / 2 < self.deepest_km)
+            is_wanted = (near_km[:, 0] < self.reach_km + size_km) & (cubes[:, 2] - size_km / 2 < range_km)
             # Far down and far out, a larger cell makes no more difference between the stations.
             is_small = size_km < 1.4 * _CELL * np.hypot(np.maximum(near_km[:, 2], 3), 2.5 * cubes[:, 2] + near_km[:, 0])
             done = is_wanted & is_small
-            found.append((places[done], np.minimum(cubes[done, 2], self.deepest_km), np.full(done.sum(), size_km)))
+            depths_km = self.top_km + np.minimum(cubes[done, 2], range_km)
+            found.append((places[done], depths_km, np.full(done.sum(), size_km)))
             cubes, size_km = (cubes[is_wanted & ~is_small, None] + corners * size_km).reshape(-1, 3), size_km / 2
         places, depths_km, sizes_km = (np.concatenate(parts) for parts in zip(*found, strict=True))
         return places, depths_km, sizes_km

@@ -21,7 +21,7 @@ class LocatorOptions:
     """What a locator's own file says beside the speeds."""
 
     datum_km: float = 0.0
-    """The height above sea level from which depths count."""
+    """The height above sea level of the model's top, from which the depths of its layers count."""
     taper_km: tuple[float, ...] = ()
     """The distances between which a pick's weight falls from full to none."""
     calibration: str = ""

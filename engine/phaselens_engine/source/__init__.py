@@ -14,12 +14,14 @@ from phaselens_engine.source.corrections import (
     for_station,
     plain_name,
 )
+from phaselens_engine.source.depth import USUAL_DEPTH_KM
 from phaselens_engine.source.first_motions import LEAST_POLARITIES, Fit, fit_polarities, other_plane
 from phaselens_engine.source.forward import Hypocentre, Readings, distance_km_of, is_body_wave, options_of
 from phaselens_engine.source.least_squares import Location
-from phaselens_engine.source.location import USUAL_DEPTH_KM, locate
+from phaselens_engine.source.location import locate
 from phaselens_engine.source.magnitude import OWN_FORM, Calibration, calibration, calibrations
-from phaselens_engine.source.packed_models import pack_model, unpack_model
+from phaselens_engine.source.packed_models import counted_from_sea_level, pack_model, unpack_model
+from phaselens_engine.source.regional_models import for_distance, have_same_speeds, notes_on_speeds
 from phaselens_engine.source.scales import (
     USUAL_CODA,
     USUAL_GAMMA_PER_KM,
@@ -68,16 +70,20 @@ __all__ = [
     "calibrations",
     "coda_scale",
     "corrected",
+    "counted_from_sea_level",
     "delays_along",
     "delays_at",
     "delays_of",
     "distance_km_of",
     "fit_polarities",
+    "for_distance",
     "for_station",
+    "have_same_speeds",
     "is_body_wave",
     "lg_magnitude",
     "likeness",
     "locate",
+    "notes_on_speeds",
     "options_of",
     "other_plane",
     "pack_model",

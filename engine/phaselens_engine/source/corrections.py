@@ -13,6 +13,7 @@ from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray
 
 T = TypeVar("T")
+U = TypeVar("U")
 Delays = tuple[tuple[str, float, float], ...]
 
 LISTED, WORKED_OUT = " with station corrections", " with fitted corrections"
@@ -37,7 +38,7 @@ def corrected(model: EarthModel, delays_s: Delays, ending: str) -> EarthModel:
     return other
 
 
-def for_station(table: Mapping[str, T], station_id: str, default: T) -> T:
+def for_station(table: Mapping[str, T], station_id: str, default: U) -> T | U:
     """Look up the station NET.STA in a table whose keys are NET.STA, or a station code alone.
 
     A station with no network code takes the entry of the only network that has its code.

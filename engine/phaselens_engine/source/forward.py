@@ -31,6 +31,8 @@ class Readings:
     """The stations' corrections for P and S, shape (2, reading)."""
     clock: IntArray | None = None
     """0 where the time holds. Readings that share another number count only by their differences."""
+    ground_km: FloatArray | None = None
+    """The height of the ground or sea floor at each station, if that is not its sensor's elevation."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -72,15 +74,16 @@ def north_and_east(vector: FloatArray) -> FloatArray:
 
 
 class Forward:
-    def __init__(self, model: EarthModel, readings: Readings) -> None:
+    def __init__(self, model: EarthModel, readings: Readings, top_km: float | None = None) -> None:
         self.model, self.readings = model, readings
         self.stations = unit_vectors(readings.latitude, readings.longitude)
         self.groups = {
             phase: np.flatnonzero(np.array(readings.phase) == phase) for phase in dict.fromkeys(readings.phase)
         }
-        highest_km = float(np.max(readings.elevation_km, initial=0)) - model._options.datum_km
-        self.top_km = max(-highest_km, model.depth_range_km[0]) if highest_km > 0 else 0.001
-        """The least depth of a source: that of the highest station."""
+        self.ground_km = readings.elevation_km if readings.ground_km is None else readings.ground_km
+        top_km = -float(np.max(self.ground_km, initial=-12)) if top_km is None else top_km
+        self.top_km = max(top_km, model.depth_range_km[0]) + 0.001
+        """The least depth of a source; by default, that of the ground at the highest station."""
         self._ellipticity_s = np.zeros(len(readings.phase))
         self._stretch = np.ones(len(readings.phase))
         self.clock = np.zeros(len(readings.phase), np.intp) if readings.clock is None else readings.clock

@@ -83,15 +83,17 @@ def best_fit(forward: Forward, start: Hypocentre | None, held: Held) -> Location
     is_near = float(best.predicted.distance_deg.min()) * forward.model.km_per_deg < _NEAR_KM
     is_sure = len(forward.readings.phase) >= _MANY_PICKS and _fits_well(forward, best)
     if held.depth_km is None and ((is_near and not is_sure) or held.epicentre):
-        depths_km = _CRUSTAL_DEPTHS_KM if is_near else _DEEP_DEPTHS_KM
+        under_high_ground_km = [forward.top_km] * (forward.top_km < -1)
+        depths_km = [*_CRUSTAL_DEPTHS_KM, *under_high_ground_km] if is_near else list(_DEEP_DEPTHS_KM)
         fits += [_robust_fit(forward, replace(best.source, depth_km=depth_km), held) for depth_km in depths_km]
     return _without_outliers(forward, min(fits, key=lambda fit: _misfit(forward, fit)), held)
 
 
 def _robust_fit(forward: Forward, source: Hypocentre, held: Held) -> _Fit:
     deepest_km = min(DEEPEST_KM, forward.model.depth_range_km[1]) - 1
+    # Level with the stations, the times have no slope with depth.
     depth_km = (
-        float(np.clip(source.depth_km, max(1, forward.top_km), deepest_km)) if held.depth_km is None else held.depth_km
+        float(np.clip(source.depth_km, forward.top_km + 1, deepest_km)) if held.depth_km is None else held.depth_km
     )
     predicted = forward.at(source := replace(source, depth_km=depth_km), exact=True)
     residual_s = forward.residual_s(source, predicted)[forward.clock == 0]

@@ -1,30 +1,29 @@
 """Locating an earthquake, and judging what the picks can support."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
-from phaselens_engine.arrays import IntArray
+from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.earth.geodesy import separation
+from phaselens_engine.source.depth import DepthChoice, TrialFit, choose_depth, default_depth_km
 from phaselens_engine.source.forward import (
     Forward,
     Hypocentre,
     Readings,
-    options_of,
+    unit_vectors,
 )
+from phaselens_engine.source.ground_surface import surface_depth_km
 from phaselens_engine.source.least_squares import DEEPEST_KM, NO_WEIGHT, Held, Location, best_fit, sigmas_s
 from phaselens_engine.source.uncertainty import is_mirrored
 
-USUAL_DEPTH_KM = 10.0
 _WORST_FIT_SIGMAS = 8.0
+_GROSS_SIGMAS = 10.0
 _BOUNDLESS_KM = 1000.0
-_FAR_KM = 1000.0
-_NEAR_KM = 20.0
-_AT_THE_SURFACE_KM = 0.01
-_CRUST_KM = 35.0
 _SPEEDS_WRONG_BY = 0.02
 _DEPTH_PHASES = ("pP", "sP", "pS", "sS")
 _IN_LINE = "the stations lie along one line, so the source could be on either side of it"
@@ -75,70 +74,83 @@ def _check(forward: Forward, start: Hypocentre | None, held: Held) -> None:
         )
     if forward.clock.all() and not held.time:
         raise EngineError("every pick is marked as having a wrong clock, so the origin time must be held")
-    if not held.epicentre and is_mirrored(forward.stations):
+    if not held.epicentre and _lie_in_line(forward.stations):
         raise EngineError(_IN_LINE)
 
 
+def _lie_in_line(stations: FloatArray) -> bool:
+    """From a station with wrong coordinates, a whole network is a point. So the farthest are left out in turn."""
+    places = np.unique(stations, axis=0)
+    places = places[np.linalg.norm(places - np.median(places, axis=0), axis=1).argsort()]
+    return all(is_mirrored(places[:count]) for count in range(len(places), max(2, len(places) // 2), -1))
+
+
 def _solve(forward: Forward, start: Hypocentre | None, held: Held) -> Location:
-    if start and held.epicentre:
-        return _at_the_epicentre(forward, start, held)
-    if held.depth_km is not None:
+    if held.depth_km is not None and not held.epicentre:
         return _judged(forward, best_fit(forward, start, held), start)
+    if start and held.epicentre and (held.depth_km is not None or _pairs_with_depth_phases(forward.readings).any()):
+        return _at_the_epicentre(forward, start, held)
     # Four picks fit some depth exactly, so an origin's depth is worth more than theirs; a mere guess is not.
-    has_spare = len(forward.readings.phase) > len(held.free)
-    free = _judged(forward, best_fit(forward, start, held), start) if has_spare or start is None else None
-    if free and not free.objection and _is_in_the_air(forward, free):
-        return _held_in_the_crust(forward, start, held)
-    is_bound = free is not None and (free.ellipse.depth_km or 0) < max(150, 0.5 * free.source.depth_km)
-    if free and is_bound and not free.objection and not _is_loose(forward, free):
-        return _with_doubt_of_depth(forward, free, start)
-    # From afar, picks that say nothing of the depth leave the origin's as it is.
-    keeps_depth = free is None or (not is_bound and _typical_km(forward, free) > _FAR_KM)
-    depth_km = start.depth_km if start and keeps_depth else USUAL_DEPTH_KM
-    fixed = _judged(forward, best_fit(forward, start, replace(held, depth_km=depth_km)), start)
-    if free and has_spare and (fixed.objection or not free.objection) and _fits_much_better(free, fixed):
-        return replace(
-            free,
-            remarks=(f"The source is loosely bound, but a depth of {depth_km:g} km fits much worse.", *free.remarks),
-        )
-    return replace(
-        fixed, remarks=(f"The picks do not settle the depth, so it is held at {depth_km:g} km.", *fixed.remarks)
+    if start and len(forward.readings.phase) <= len(held.free):
+        depth_km = default_depth_km(_top_km(forward, start), start.depth_km)
+        found = best_fit(forward, start, replace(held, depth_km=depth_km))
+        return _with_held_depth(forward, found, start, held, "there are too few picks to resolve it")
+    free = best_fit(forward, start, held)
+    if free.source.depth_km < (top_km := _top_km(forward, free.source)):
+        free = best_fit(forward := Forward(forward.model, forward.readings, top_km), free.source, held)
+    fits: dict[float, Location] = {}
+
+    def fit_at(depth_km: float) -> TrialFit | None:
+        with suppress(EngineError):
+            fits[depth_km] = best_fit(forward, start or free.source, replace(held, depth_km=depth_km))
+            return _trial_fit(forward, fits[depth_km], used)
+        return None
+
+    # The outliers of a wrong depth may be the very picks that speak against it, so only gross ones are left out.
+    sigma_s = sigmas_s(forward.readings, free.predicted)
+    used = (free.weight > 0) | (np.abs(free.residual_s) < _GROSS_SIGMAS * sigma_s) & (
+        forward.readings.weight > NO_WEIGHT
+    )
+    limits_km = top_km, min(DEEPEST_KM, forward.model.depth_range_km[1])
+    choice = choose_depth(
+        _trial_fit(forward, free, used),
+        sigma_s[used],
+        held.free[:-1],
+        fit_at,
+        limits_km,
+        start.depth_km if start else None,
+    )
+    if choice.held_km is None:
+        return free if held.epicentre else _judged(forward, free, start)
+    found = fits.get(choice.held_km) or best_fit(forward, start or free.source, replace(held, depth_km=choice.held_km))
+    return _with_held_depth(forward, found, start, held, choice.reason)
+
+
+def _top_km(forward: Forward, source: Hypocentre) -> float:
+    """Return the depth of the ground's surface above a source."""
+    cosines = np.clip(forward.stations @ unit_vectors(source.latitude, source.longitude), -1, 1)
+    distance_km = forward.model.radius_km * np.arccos(cosines)
+    return max(forward.top_km, surface_depth_km(distance_km, forward.ground_km, source.latitude, source.longitude))
+
+
+def _trial_fit(forward: Forward, found: Location, used: BoolArray) -> TrialFit:
+    is_s = np.array([phase.lstrip("ps")[:1] == "S" or phase == "s" for phase in forward.readings.phase])
+    predicted = found.predicted
+    return TrialFit(
+        found.source.depth_km, found.residual_s[used], predicted.travel_s[used], predicted.slopes[used], is_s[used]
     )
 
 
-def _is_in_the_air(forward: Forward, found: Location) -> bool:
-    """From afar, that says only that the source is shallow, and that the model is too fast for some of the waves."""
-    nearest_km = float(found.predicted.distance_deg[found.weight > 0].min()) * forward.model.km_per_deg
-    is_far = nearest_km > _NEAR_KM and _typical_km(forward, found) > _FAR_KM
-    return is_far and found.source.depth_km < _AT_THE_SURFACE_KM
-
-
-def _held_in_the_crust(forward: Forward, start: Hypocentre | None, held: Held) -> Location:
-    depth_km = start.depth_km if start and 0 <= start.depth_km <= _CRUST_KM else USUAL_DEPTH_KM
-    fixed = _judged(forward, best_fit(forward, start, replace(held, depth_km=depth_km)), start)
-    remark = f"The picks would put the source at or above the surface, so its depth is held at {depth_km:g} km."
-    return replace(fixed, remarks=(remark, *fixed.remarks))
-
-
-def _fits_much_better(free: Location, fixed: Location) -> bool:
-    """More than one further unknown would by chance."""
-    spare = max(int((free.weight > 0).sum()) - 4, 1)
-    return (free.weight > 0).sum() > (fixed.weight > 0).sum() or fixed.rms_s**2 > free.rms_s**2 * (1 + 3 / spare) + 1e-4
+def _with_held_depth(forward: Forward, found: Location, start: Hypocentre | None, held: Held, reason: str) -> Location:
+    found = found if held.epicentre else _judged(forward, found, start)
+    return replace(found, remarks=(DepthChoice(found.source.depth_km, reason).remark, *found.remarks))
 
 
 def _at_the_epicentre(forward: Forward, start: Hypocentre, held: Held) -> Location:
     """A depth phase counts by its delay after the direct wave at its station, in which the rest of the way cancels."""
     readings, clock = forward.readings, _pairs_with_depth_phases(forward.readings)
-    if held.depth_km is not None or not clock.any():
-        found = best_fit(forward, start, held)
-        remarks = [*_limit_remarks(forward, found)]
-        is_far = float(found.predicted.distance_deg.min()) * forward.model.km_per_deg > 2 * max(
-            found.source.depth_km, USUAL_DEPTH_KM
-        )
-        doubt = "With no depth phase and no near station, the depth rests on the model." * (
-            is_far and held.depth_km is None
-        )
-        return replace(found, remarks=(*filter(None, [doubt]), *remarks), doubt=doubt)
+    if held.depth_km is not None:
+        return best_fit(forward, start, held)
     weight = np.where(clock > 0, readings.weight, NO_WEIGHT)
     by_delays = best_fit(
         Forward(forward.model, replace(readings, clock=clock, weight=weight)), start, Held(None, True, True)
@@ -174,8 +186,6 @@ def _limit_remarks(forward: Forward, found: Location) -> list[str]:
     remarks = []
     if not found.depth_is_fixed and not forward.top_km + 0.01 < found.source.depth_km < DEEPEST_KM - 1:
         remarks.append("The depth has run to its limit; consider fixing it.")
-    if datum_km := options_of(forward.model).datum_km:
-        remarks.append(f"The depth counts from {1000 * datum_km:,.0f} m above sea level, the datum of the model.")
     return remarks
 
 
@@ -227,21 +237,4 @@ def _judged(forward: Forward, found: Location, start: Hypocentre | None) -> Loca
         remarks.append(
             "The source is outside the network, where errors in the model matter more than the ellipse shows."
         )
-    remarks += _limit_remarks(forward, found)
     return replace(found, remarks=tuple(remarks), doubt=doubt, objection=objection)
-
-
-def _with_doubt_of_depth(forward: Forward, found: Location, start: Hypocentre | None) -> Location:
-    """From afar, depth trades off against the model's speeds, and a depth that has run away hides how far that is."""
-    used = found.weight > 0
-    nearest_km = float(found.predicted.distance_deg[used].min()) * forward.model.km_per_deg
-    depth_km = min(found.source.depth_km, (start or found.source).depth_km)
-    phases = (phase for phase, use in zip(forward.readings.phase, used, strict=True) if use)
-    if nearest_km <= 2 * max(depth_km, USUAL_DEPTH_KM) or any(phase[:2] in _DEPTH_PHASES for phase in phases):
-        return found
-    remark = f"With no depth phase, and no station within {int(nearest_km):,} km, the depth rests on the model."
-    before_km = start.depth_km if start else USUAL_DEPTH_KM
-    if abs(found.source.depth_km - before_km) <= max(15.0, 0.25 * before_km):
-        return replace(found, remarks=(*found.remarks, remark))
-    doubt = f"The depth of {found.source.depth_km:.{int(found.source.depth_km < 10)}f} km is doubtful. {remark}"
-    return replace(found, remarks=(doubt, *found.remarks), doubt=doubt)

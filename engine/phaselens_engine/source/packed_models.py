@@ -5,6 +5,7 @@ import json
 import zlib
 from dataclasses import astuple
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
 from phaselens_engine.earth.profile import LocatorOptions, Profile
 
 _MARK = "phaselens-model-1:"
+_DATUM_MARK = "phaselens-model-2:"
+"""For a model with a datum. Under the first mark, the depth of a source located in it counts from that datum."""
 _MOST_BYTES = 4_000_000
 
 
@@ -31,16 +34,17 @@ def pack_model(model: EarthModel) -> str:
         profile.notes,
         astuple(options)[: 4 if options.delays_s else 3],
     ]
-    return _MARK + base64.b64encode(zlib.compress(json.dumps(facts).encode())).decode()
+    return (_DATUM_MARK if options.datum_km else _MARK) + base64.b64encode(
+        zlib.compress(json.dumps(facts).encode())
+    ).decode()
 
 
 @lru_cache(maxsize=16)
 def unpack_model(name: str, text: str) -> EarthModel:
     try:
-        if not text.startswith(_MARK):
+        if not text.startswith((_MARK, _DATUM_MARK)):
             raise ValueError("it is from a newer Phaselens")
-        data = zlib.decompressobj().decompress(base64.b64decode(text.removeprefix(_MARK)), _MOST_BYTES)
-        edges_km, coefficients, flat, moho_km, notes, (datum_km, taper_km, calibration, *more) = json.loads(data)
+        edges_km, coefficients, flat, moho_km, notes, (datum_km, taper_km, calibration, *more) = _facts(text)
         delays_s = tuple((str(code), float(p_s), float(s_s)) for delays in more for code, p_s, s_s in delays)
         profile = Profile(
             np.array(edges_km, np.float64),
@@ -54,6 +58,20 @@ def unpack_model(name: str, text: str) -> EarthModel:
     except (ValueError, TypeError, zlib.error) as error:
         raise EngineError(f"the stored copy of the model {name} cannot be used: {error}") from None
     return EarthModel(name, profile)
+
+
+def _facts(text: str) -> Any:
+    return json.loads(zlib.decompressobj().decompress(base64.b64decode(text.partition(":")[2]), _MOST_BYTES))
+
+
+@lru_cache(maxsize=16)
+def counted_from_sea_level(text: str) -> tuple[str, float]:
+    """Return a stored model in today's form, and what to subtract from the depths that were stored with it."""
+    try:
+        datum_km = float(_facts(text)[5][0]) if text.startswith(_MARK) else 0.0
+    except (ValueError, TypeError, LookupError, zlib.error):  # unpacking it says what is wrong
+        return text, 0.0
+    return _DATUM_MARK + text.removeprefix(_MARK) if datum_km else text, datum_km
 
 
 def _check(profile: Profile) -> None:

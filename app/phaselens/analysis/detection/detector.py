@@ -7,49 +7,53 @@ from functools import partial
 
 import numpy as np
 
-from phaselens.analysis.detection.hearing import Stretch, best_sensor, hear, probability_of
-from phaselens.analysis.detection.sizing import Swings, sized, swings_of
+from phaselens.analysis.detection.hearing import Stretch, probability_of
+from phaselens.analysis.detection.sizing import sized
+from phaselens.analysis.detection.station_records import StationRecords, process_records
 from phaselens.analysis.detection.survey import Survey
 from phaselens.data.events.detections import AUTHOR, Detection
-from phaselens.data.findings import Span, TraceSource
-from phaselens.data.loading import read_stations
-from phaselens.records.errors import InputError
+from phaselens.data.findings import Span
 from phaselens.records.items import Quality, Use
 from phaselens.records.notes import Note
 from phaselens.records.origins import Origin
 from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick, digest
-from phaselens.records.stations import Station
+from phaselens.records.stations import Place, StationCorrection, corrections_at, overridden
 from phaselens.records.times import NS, from_seconds, to_microsecond
+from phaselens.review.models import with_corrections
 from phaselens.storage.detections import Piece
 from phaselens.traces.predictions import Predictions
 from phaselens_engine import EarthModel
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.detection import Associator, Found, Heard, Network
-from phaselens_engine.source import Calibration, pack_model
+from phaselens_engine.source import Calibration, for_station, options_of, pack_model
 
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
 """The least score of an earthquake."""
-_METHOD = 3
+OUTSIDE = "The source is outside the network, and may be much farther off than its ellipse shows."
+_METHOD = 4
 """Goes up when a change to the detector makes old pieces worth doing again."""
 _LEAD_S = 45
 """For the filters and the background, before the first onset that counts."""
 _SLACK_NS = 2 * NS
 """Two pieces may put one origin on either side of their boundary, so both keep what lies this near it."""
-_STATIONS_AT_ONCE = 16
 _UNSTATED_CHANCE = 0.8
 _IMPORTED_ERROR_S = 0.05
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class _Listened:
-    stretches: list[Stretch]
-    swings: Swings | None
-    notes: list[Note]
-
+_SAME_ONSET_NS = NS // 2
+_LEAST_SOUND_CLOCKS = 3
 
 _Maker = Callable[[str], Pick]
 """Makes an onset's pick, given its wave."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Epoch:
+    """The network as it was for a time."""
+
+    places: dict[str, Place]
+    corrections: dict[str, StationCorrection]
+    model: EarthModel
+    associator: Associator
 
 
 class Detector:
@@ -61,36 +65,30 @@ class Detector:
         sensitivity: str,
         ml_terms: Mapping[str, float],
     ) -> None:
-        self._ml_terms = ml_terms
-        self.survey, self._model, self._calibration, self._least_score = (
-            survey,
-            model,
-            calibration,
-            SENSITIVITIES[sensitivity],
-        )
-        self._settings = (
-            _METHOD,
-            model.name,
-            pack_model(model),
-            calibration.name,
-            sensitivity,
-            sorted(ml_terms.items()),
-        )
+        """`ml_terms` are those of the settings. The files' corrections are looked up for each time."""
+        self.survey, self._model, self._calibration, self._ml_terms = survey, model, calibration, ml_terms
+        self._least_score = SENSITIVITIES[sensitivity]
+        terms = sorted(ml_terms.items())
+        self._settings = (_METHOD, model.name, pack_model(model), calibration.name, sensitivity, terms)
         self._keys = list(survey.places)
         self._numbers = {key: number for number, key in enumerate(self._keys)}
-        self._prepared: Associator | None = None
+        self._latest: _Epoch | None = None
 
-    def _associator(self, check: Callable[[], object]) -> Associator:
-        """The first call is slow on a large network."""
-        if self._prepared is None:
-            places = self.survey.places.values()
-            latitude, longitude, up_km = np.array([(p.latitude, p.longitude, p.elevation_km) for p in places]).T
-            self._prepared = Associator(Network(self._model, latitude, longitude, up_km, self._keys, check))
-        return self._prepared
+    def _epoch(self, span: Span, check: Callable[[], object]) -> _Epoch:
+        """On a large network this is slow, whenever a station has moved or its corrections have changed."""
+        time_ns = (span[0] + span[1]) // 2
+        places, corrections = self.survey.places_at(time_ns), corrections_at(self.survey.dataset.corrections, time_ns)
+        if self._latest is None or (self._latest.places, self._latest.corrections) != (places, corrections):
+            model = with_corrections(self._model, corrections)
+            columns = [(p.latitude, p.longitude, p.elevation_km, p.burial_km) for p in places.values()]
+            latitude, longitude, up_km, burial_km = np.array(columns).T
+            network = Network(model, latitude, longitude, up_km, self._keys, check, up_km + burial_km)
+            self._latest = _Epoch(places, corrections, model, Associator(network))
+        return self._latest
 
     def _with_margins(self, span: Span, check: Callable[[], object]) -> Span:
         """An earthquake just before the piece must take its own onsets, and one just inside it needs all of its."""
-        longest_s = self._associator(check).network.longest_s
+        longest_s = self._epoch(self.survey.epochs_in(span)[0], check).associator.network.longest_s
         return span[0] - from_seconds(_LEAD_S + longest_s / 2), span[1] + from_seconds(longest_s + 20)
 
     def basis(self, span: Span, check: Callable[[], object]) -> str:
@@ -98,63 +96,46 @@ class Detector:
 
     def piece(self, span: Span, threads: ThreadPoolExecutor, check: Callable[[], object]) -> Piece:
         """`check` is called now and then, and may raise to cancel."""
-        read_span, notes = self._with_margins(span, check), list[Note]()
+        read_span, basis, notes = self._with_margins(span, check), self.basis(span, check), list[Note]()
         imported = self.survey.picks_in(read_span)
-        listened = self._listen(read_span, {key for key, _ in imported}, threads, check, notes)
-        heard, makers = self._heard(span[0], read_span, listened, imported)
-        check()
-        found, distant_s = self._associator(check).associate(heard, self._least_score)
-        swings = {key: one.swings for key, one in listened.items() if one.swings}
-        every = sized(
-            [self._detection(span[0], one, heard, makers) for one in found],
-            swings,
-            self._calibration,
-            self._model.km_per_deg,
-            self._ml_terms,
-        )
-        first_ns, last_ns = (
-            max(span[0] - _SLACK_NS, self.survey.limits_ns[0]),
-            min(span[1] + _SLACK_NS, self.survey.limits_ns[1]),
-        )
+        records = process_records(self.survey, read_span, self._calibration, threads, check, notes)
+        heard, makers = self._heard(span[0], read_span, _usable_stretches(records, imported), imported)
+        detections, distant, epochs = list[Detection](), 0, self.survey.epochs_in(span)
+        for part in epochs:
+            check()
+            epoch = self._epoch(part, check)
+            found, distant_s = epoch.associator.associate(heard, self._least_score)
+            every = self._sized([self._detection(span[0], one, heard, makers, epoch) for one in found], records, epoch)
+            first_ns = max(part[0] - _SLACK_NS * (part is epochs[0]), self.survey.limits_ns[0])
+            last_ns = min(part[1] + _SLACK_NS * (part is epochs[-1]), self.survey.limits_ns[1])
+            detections += [one for one in every if first_ns <= one.origin.time_ns < last_ns]
+            distant += sum(part[0] <= span[0] + from_seconds(time_s) < part[1] for time_s in distant_s)
         return Piece(
-            *(*span, self.basis(span, check)),
-            tuple(one for one in every if first_ns <= one.origin.time_ns < last_ns),
-            tuple((key, *cut) for key, one in listened.items() for cut in _covered(one.stretches, span)),
-            sum(0 <= from_seconds(time_s) < span[1] - span[0] for time_s in distant_s),
+            *span,
+            basis,
+            tuple(detections),
+            tuple((key, *cut) for key, one in records.items() for cut in _covered(one.stretches, span)),
+            distant,
             tuple(dict.fromkeys(f"{note.subject}: {note.text}" for note in notes if note.kind == "skipped")),
         )
 
-    def _listen(
-        self, span: Span, picked: set[str], threads: ThreadPoolExecutor, check: Callable[[], object], notes: list[Note]
-    ) -> dict[str, _Listened]:
-        """Some stations at a time, so that a large network need not be in memory at once."""
-        by_station: dict[str, list[TraceSource]] = {}
-        for trace in self.survey.traces_in(span):
-            by_station.setdefault(trace.facts.id.station_id, []).append(trace)
-        keys, listened = sorted(by_station), dict[str, _Listened]()
-        for first in range(0, len(keys), _STATIONS_AT_ONCE):
-            check()
-            traces = [trace for key in keys[first : first + _STATIONS_AT_ONCE] for trace in by_station[key]]
-            stations = read_stations(self.survey.dataset, [(trace, span) for trace in traces], notes)
-            results = threads.map(lambda station: self._at_station(station, station.id in picked), stations)
-            listened |= {station.id: result for station, result in zip(stations, results, strict=True)}
-        notes += [note for one in listened.values() for note in one.notes]
-        return listened
-
-    def _at_station(self, station: Station, has_picks: bool) -> _Listened:
-        sensor = best_sensor(station)
-        stretches = [] if has_picks else hear(sensor)
-        try:
-            return _Listened(stretches, swings_of(sensor, self._calibration), [])
-        except InputError as error:
-            return _Listened(stretches, None, [Note("skipped", str(error), station.id)])
+    def _sized(self, detections: list[Detection], records: dict[str, StationRecords], epoch: _Epoch) -> list[Detection]:
+        listed = {key: for_station(epoch.corrections, key, None) for key in epoch.places}
+        heights_km = {
+            key: options_of(self._model).datum_km or epoch.places[key].elevation_km
+            for key, correction in listed.items()
+            if not (correction and "ml" in correction.excluded)
+        }
+        terms = overridden({key: correction.ml for key, correction in epoch.corrections.items()}, self._ml_terms)
+        swings = {key: one.swings for key, one in records.items()}
+        return sized(detections, swings, self._calibration, self._model.km_per_deg, terms, heights_km)
 
     def _heard(
-        self, zero_ns: int, span: Span, listened: dict[str, _Listened], imported: list[tuple[str, Pick]]
+        self, zero_ns: int, span: Span, stretches: dict[str, list[Stretch]], imported: list[tuple[str, Pick]]
     ) -> tuple[Heard, list[_Maker]]:
         """Our own onsets and other programs' picks alike."""
         rows, makers, spans_s = [np.zeros((7, 0))], list[_Maker](), []
-        for key, stretch in ((key, stretch) for key, one in listened.items() for stretch in one.stretches):
+        for key, stretch in ((key, stretch) for key, own in stretches.items() for stretch in own):
             onsets, start_s = stretch.onsets, (stretch.start_ns - zero_ns) / NS
             number = np.full(len(onsets), self._numbers[key])
             traits = (onsets.error_s, onsets.p_chance, onsets.s_chance, onsets.level, onsets.dullness)
@@ -170,7 +151,7 @@ class Detector:
             makers.append(partial(_as_wave, pick))
         spans_s += [
             (self._numbers[key], (span[0] - zero_ns) / NS, (span[1] - zero_ns) / NS)
-            for key in {key for key, _ in imported}
+            for key in {key for key, _ in imported if not stretches.get(key)}
         ]
         every = np.hstack(rows)
         order = np.lexsort((every[1], every[0]))
@@ -186,14 +167,14 @@ class Detector:
         )
         return heard, [makers[row] for row in order.tolist()]
 
-    def _detection(self, zero_ns: int, found: Found, heard: Heard, makers: list[_Maker]) -> Detection:
-        source, model = found.source, self._model
+    def _detection(self, zero_ns: int, found: Found, heard: Heard, makers: list[_Maker], epoch: _Epoch) -> Detection:
+        source, model = found.source, epoch.model
         time_ns = to_microsecond(zero_ns + from_seconds(source.time_s))
         origin = Origin(time_ns, round(source.latitude, 5), round(source.longitude, 5), round(source.depth_km, 2))
         picks = tuple(
             makers[row]("PS"[is_s]) for row, is_s in zip(found.onsets.tolist(), found.is_s.tolist(), strict=True)
         )
-        residuals_s = self._residuals_s(origin, picks, [self._keys[n] for n in heard.station[found.onsets].tolist()])
+        residuals_s = _residuals_s(epoch, origin, picks, [self._keys[n] for n in heard.station[found.onsets].tolist()])
         residuals_s = np.where(np.isnan(residuals_s), found.residual_s, residuals_s)
         columns = np.round([residuals_s, found.weight, found.distance_km / model.km_per_deg, found.azimuth_deg], 5).T
         uses = tuple(
@@ -211,9 +192,7 @@ class Detector:
             for pick, (residual_s, weight, distance_deg, azimuth_deg) in zip(picks, columns.tolist(), strict=True)
         )
         stations = len({pick.channel.station_id for pick in picks})
-        remarks = ("The source is outside the network, and may be much farther off than its ellipse shows.",) * (
-            found.gap_deg > 270
-        )
+        remarks = (OUTSIDE,) * (found.gap_deg > 270)
         quality = Quality(
             model.name,
             round(float(np.sqrt(np.average(residuals_s**2, weights=found.weight**2))), 3),
@@ -222,15 +201,28 @@ class Detector:
             found.ellipse,
             None,
             uses,
-            remarks,
+            (*found.remarks, *remarks),
             model_text=pack_model(model),
         )
         return Detection(origin, picks, quality, round(found.score, 1))
 
-    def _residuals_s(self, origin: Origin, picks: Sequence[Pick], keys: Sequence[str]) -> FloatArray:
-        """In the model that the origin names, as the window has them. Ours are with a cluster's corrections."""
-        predictions = Predictions(self._model, origin, {key: self.survey.places[key] for key in keys})
-        return np.array([predictions.residual_s(key, pick) for key, pick in zip(keys, picks, strict=True)], float)
+
+def _residuals_s(epoch: _Epoch, origin: Origin, picks: Sequence[Pick], keys: Sequence[str]) -> FloatArray:
+    """In the model that the origin names, as the window has them. Ours are with a cluster's corrections."""
+    predictions = Predictions(epoch.model, origin, {key: epoch.places[key] for key in keys})
+    return np.array([predictions.residual_s(key, pick) for key, pick in zip(keys, picks, strict=True)], float)
+
+
+def _usable_stretches(records: dict[str, StationRecords], imported: list[tuple[str, Pick]]) -> dict[str, list[Stretch]]:
+    """Return our onsets, without those that an imported pick repeats, and those whose time is questionable.
+
+    If hardly any station has a sound clock, the flag cannot tell the wrong ones apart, and all of them count.
+    """
+    has_sound_clocks = sum(not one.questionable_ns for one in records.values()) >= _LEAST_SOUND_CLOCKS
+    left_out = {key: list(one.questionable_ns) * has_sound_clocks for key, one in records.items()}
+    for key, pick in imported:
+        left_out.setdefault(key, []).append((pick.time_ns - _SAME_ONSET_NS, pick.time_ns + _SAME_ONSET_NS))
+    return {key: [stretch.without(left_out[key]) for stretch in one.stretches] for key, one in records.items()}
 
 
 def _as_wave(pick: Pick, wave: str) -> Pick:

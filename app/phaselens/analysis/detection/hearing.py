@@ -1,6 +1,7 @@
 """One sensor's onsets, and the picks that they make."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +9,15 @@ import numpy as np
 from phaselens.records.channels import ChannelId
 from phaselens.records.picks import ID_PREFIX, Pick, digest
 from phaselens.records.stations import Sensor, Station
-from phaselens.records.times import from_seconds, to_microsecond
-from phaselens.traces.runs import Run, runs_of
+from phaselens.records.times import NS, from_seconds, to_microsecond
+from phaselens.traces.runs import Run, cut_to, runs_of
 from phaselens_engine.detection import LEAST_RATE_HZ, Onsets, listen
 
 _FAINTEST_CHANCE = 0.02
 POLARITIES = {1: "positive", -1: "negative"}
 _LONGEST_RUN_S = 3600
 _OVERLAP_S = 45
+_SHORTEST_GAP_NS = 10 * NS
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -27,6 +29,16 @@ class Stretch:
     channels: dict[str, ChannelId]
     """For P and for S."""
     onsets: Onsets
+
+    def without(self, spans_ns: Iterable[tuple[int, int]]) -> "Stretch":
+        """Return it without the onsets in these times."""
+        time_ns, is_kept = (
+            self.start_ns + np.rint(self.onsets.time_s * NS).astype(np.int64),
+            np.ones(len(self.onsets), bool),
+        )
+        for start_ns, end_ns in spans_ns:
+            is_kept &= (time_ns < start_ns) | (time_ns > end_ns)
+        return replace(self, onsets=self.onsets.chosen(is_kept))
 
     def pick(self, row: int, wave: str, author: str) -> Pick:
         """Its id follows from its place and time."""
@@ -71,10 +83,17 @@ def _heard(run: Run) -> Stretch:
     )
 
 
-def best_sensor(station: Station) -> Sensor:
-    """The first that is fast enough and not dead."""
-    alive = (s for s in station.sensors if any(np.ptp(part.samples) for c in s.channels for part in c.segments))
-    return next((sensor for sensor in alive if sensor.rate_hz >= LEAST_RATE_HZ), station.sensors[0])
+def hear_station(station: Station) -> list[Stretch]:
+    """Return the onsets of a station's first sensor, and of its others wherever that has no usable samples."""
+    spans_ns = [sensor.span_ns for sensor in station.sensors]
+    start_ns, end_ns = min(start for start, _ in spans_ns), max(end for _, end in spans_ns)
+    stretches = hear(station.sensors[0])
+    for sensor in station.sensors[1:]:
+        edges_ns = [start_ns, *(time_ns for one in stretches for time_ns in (one.start_ns, one.end_ns)), end_ns]
+        for gap_ns in zip(edges_ns[::2], edges_ns[1::2], strict=True):
+            if gap_ns[1] - gap_ns[0] > _SHORTEST_GAP_NS:
+                stretches = sorted([*stretches, *hear(cut_to(sensor, gap_ns))], key=lambda one: one.start_ns)
+    return stretches
 
 
 def probability_of(pick: Pick) -> float | None:

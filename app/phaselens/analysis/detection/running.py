@@ -11,22 +11,22 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from phaselens.analysis.detection.detector import Detector
-from phaselens.analysis.detection.survey import survey
+from phaselens.analysis.detection.detector import OUTSIDE, Detector
+from phaselens.analysis.detection.survey import Survey, survey
 from phaselens.data.events.detections import Detection
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Onset
-from phaselens.records.errors import InputError, reason
+from phaselens.records.errors import CannotError, InputError, reason
 from phaselens.records.notes import counted, listed
-from phaselens.records.origins import Origin
+from phaselens.records.origins import Origin, rough_km
 from phaselens.records.progress import Progress, no_progress
-from phaselens.records.stations import corrections_at, overridden
 from phaselens.records.times import NS, date_and_time
-from phaselens.review.models import with_corrections
+from phaselens.review.models import choice_of_models
 from phaselens.review.queue.session import Session
 from phaselens.storage.detections import FOLDER, Piece, path_of, read_piece, write_piece
+from phaselens_engine import EarthModel
 from phaselens_engine.detection import model_beneath
-from phaselens_engine.source import calibration, options_of
+from phaselens_engine.source import calibration, for_distance, options_of
 
 _NEAR_NS = 120 * NS
 
@@ -67,20 +67,14 @@ def prepare(
 ) -> Run:
     """With no `folder`, the run is for the queue. Whatever would stop it is refused here."""
     surveyed, settings = survey(session.dataset, start_ns, end_ns), session.options.settings
-    corrections = corrections_at(session.dataset.corrections, surveyed.pieces[0][0])
-    model, assumed = with_corrections(session.model, corrections), ""
-    # Station corrections belong to the model in which they were measured.
-    if not (session.is_model_chosen or options_of(model).delays_s):
-        latitude, longitude = np.array([(place.latitude, place.longitude) for place in surveyed.places.values()]).T
-        if beneath := model_beneath(latitude, longitude):
-            model, assumed = beneath, f"No model was chosen, so they are in {beneath.name}, the crust beneath them."
+    model, assumed = _model_for(session, surveyed)
     filed = options_of(model).calibration or next(iter(session.dataset.calibrations.values()), "")
     detector = Detector(
         surveyed,
         model,
         calibration(settings.calibration if settings.has_own_calibration else filed or settings.calibration),
         sensitivity,
-        overridden({key: own.ml for key, own in corrections.items() if own.ml}, settings.ml_terms),
+        settings.ml_terms,
     )
     reviewed = frozenset(entry.sources[0].id for entry in session.standings.begun if entry.score is not None)
     started = [
@@ -110,6 +104,25 @@ def prepare(
     return run
 
 
+def _model_for(session: Session, surveyed: Survey) -> tuple[EarthModel, str]:
+    """Return the model to detect in, and what to say of it if nobody chose it."""
+    if session.is_model_chosen:
+        return session.model, ""
+    places, found = list(surveyed.places.values()), session.folder_models.for_files()
+    if found.rivals:
+        raise CannotError(choice_of_models(found.rivals))
+    if found.model:
+        width_km = max(rough_km(Origin(0, places[0].latitude, places[0].longitude, 0), place) for place in places)
+        model = for_distance(found.model, width_km)
+        return model, f"They are in {model.name}, the velocity model among the data."
+    # Station corrections belong to the model in which they were measured.
+    if not any(correction.p_s or correction.s_s for correction in session.dataset.corrections):
+        latitude, longitude = np.array([(place.latitude, place.longitude) for place in places]).T
+        if beneath := model_beneath(latitude, longitude):
+            return beneath, f"No model was chosen, so they are in {beneath.name}, the crust beneath them."
+    return session.model, ""
+
+
 def detect(run: Run, progress: Progress = no_progress) -> Tally:
     detector, tally = run.detector, Tally()
     spans, latest = detector.survey.pieces, list[Detection]()
@@ -127,7 +140,7 @@ def detect(run: Run, progress: Progress = no_progress) -> Tally:
                 write_piece(run.folder, piece := _beside_the_old(run, detector.piece(span, threads, check), before))
             latest = _not_among(latest, piece)
             tally.found += len(latest)
-            tally.outside += sum(bool(one.quality.remarks) for one in latest)
+            tally.outside += sum(OUTSIDE in one.quality.remarks for one in latest)
             tally.listed += sum(_is_listed(run, one) for one in latest)
             tally.distant += piece.distant
             tally.skipped += [text for text in piece.skipped if text not in tally.skipped]

@@ -3,11 +3,12 @@
 import bisect
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from phaselens.data.dataset import Dataset
 from phaselens.data.events.detections import AUTHOR
-from phaselens.data.findings import Span, TraceSource
+from phaselens.data.findings import ChannelFacts, Span, TraceSource
 from phaselens.data.stations import listed_place
 from phaselens.data.walk import shown_name
 from phaselens.records.channels import ChannelId
@@ -15,7 +16,7 @@ from phaselens.records.errors import CannotError
 from phaselens.records.notes import counted, listed
 from phaselens.records.phases import direct_wave
 from phaselens.records.picks import Pick, digest, is_same_station
-from phaselens.records.stations import Place
+from phaselens.records.stations import Place, StationCorrection, corrections_at
 from phaselens.records.times import DAY_NS, NS, date_and_time
 from phaselens_engine.detection import LEAST_RATE_HZ
 
@@ -27,7 +28,9 @@ _LEAST_STATIONS = 3
 class Survey:
     dataset: Dataset
     places: dict[str, Place]
-    """By station, of those that take part."""
+    """By station, of those that take part. One that has moved has its last place here; see `places_at`."""
+    channels: dict[str, ChannelId]
+    """A channel of each of them."""
     traces: dict[int, list[TraceSource]]
     """By the number of each day that they reach into."""
     picks: list[tuple[str, Pick]]
@@ -46,11 +49,43 @@ class Survey:
         first, stop = (bisect.bisect(self.picks, time_ns, key=lambda pair: pair[1].time_ns) for time_ns in span)
         return self.picks[first:stop]
 
+    def places_at(self, time_ns: int) -> dict[str, Place]:
+        """Return where each station stood at this time, by the station files or else the records' headers."""
+        traces = sorted(self.traces.get(time_ns // DAY_NS, ()), key=lambda trace: -_apart_ns(trace, time_ns))
+        in_headers = {trace.facts.id.station_id: trace.facts.place for trace in traces if trace.facts.place}
+        return {
+            key: listed_place(channel, self.dataset.channels.get(channel.station, []), time_ns)
+            or in_headers.get(key, self.places[key])
+            for key, channel in self.channels.items()
+        }
+
+    def epochs_in(self, span: Span) -> list[Span]:
+        """Return the span in parts, in each of which the stations keep their places and corrections."""
+        dated: list[ChannelFacts | StationCorrection] = [*self._metadata, *self.dataset.corrections]
+        edges_ns = {edge_ns for one in dated for edge_ns in (one.start_ns, one.end_ns)}
+        changes_ns = [
+            edge_ns
+            for edge_ns in sorted(edge_ns for edge_ns in edges_ns if edge_ns and span[0] < edge_ns < span[1])
+            if self._state_at(edge_ns - NS) != self._state_at(edge_ns + NS)
+        ]
+        return list(pairwise([span[0], *changes_ns, span[1]]))
+
+    @property
+    def _metadata(self) -> list[ChannelFacts]:
+        return [facts for c in self.channels.values() for facts in self.dataset.channels.get(c.station, [])]
+
+    def _state_at(self, time_ns: int) -> object:
+        return self.places_at(time_ns), corrections_at(self.dataset.corrections, time_ns)
+
     def basis(self, span: Span) -> str:
         files = {(shown_name(t.path, self.dataset.root), _size(t.path)) for t in self.traces_in(span)}
-        return digest(
-            sorted(files), [pick.id for _, pick in self.picks_in(span)], sorted(map(repr, self.places.items()))
-        )
+        states = [self._state_at((start_ns + end_ns) // 2) for start_ns, end_ns in self.epochs_in(span)]
+        gains = [(facts.id, facts.start_ns, facts.gain) for facts in self._metadata]
+        return digest(sorted(files), [pick.id for _, pick in self.picks_in(span)], states, gains)
+
+
+def _apart_ns(trace: TraceSource, time_ns: int) -> int:
+    return max(trace.start_ns - time_ns, time_ns - trace.end_ns, 0)
 
 
 def _size(path: Path) -> int:
@@ -87,13 +122,12 @@ def survey(dataset: Dataset, start_ns: int | None = None, end_ns: int | None = N
             by_day.setdefault(day, []).append(trace)
     spans = [*((trace.start_ns, trace.end_ns) for trace in traces), *((p.time_ns, p.time_ns) for _, p in picks)]
     remarks = [f"Left out, with no coordinates: {listed(unplaced, 8)}."] * bool(unplaced)
-    remarks += [
-        f"{counted(len(picks), 'pick')} came with no event. In their hours, they stand in for our own at "
-        f"{listed(sorted({key for key, _ in picks}), 8)}."
-    ] * bool(picks and traces)
+    joined = f"The onsets in the records are joined by {counted(len(picks), 'pick')} that came with no event."
+    remarks += [joined] * bool(picks and traces)
     return Survey(
         dataset,
         places,
+        {key: channels[key][0] for key in places},
         by_day,
         picks,
         _pieces(spans, start_ns, end_ns),

@@ -56,7 +56,8 @@ def jobs(review: Review, kinds: Sequence[str] = ("ML",)) -> list[Job]:
             stands = imported and (kind in ("ML", "Mc") or all(a.automatic or a.rejected for a in imported))
             if station.distance_km is None or stands or key not in review.stations:
                 continue
-            if scale.why_not(separation_of(review.origin, review.network.places[key]), review.origin.depth_km or 0):
+            place = review.network.places[key]
+            if scale.why_not(separation_of(review.origin, place), scale.source_depth_km(review.origin, place)):
                 continue
             lanes = {sensor: lanes_to_measure(sensor, scale) for sensor in sensors_for(review, key, scale)}
             # A sensor that the analyst has read or rejected is the station's.

@@ -1,5 +1,7 @@
 """Which of a station's sensors, and which of their components, can give a reading for a magnitude."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from phaselens.analysis.sizing.scales import Scale
@@ -30,7 +32,14 @@ def lanes_to_measure(sensor: Sensor, scale: Scale) -> list[Lane]:
 def sensors_for(review: Review, key: str, scale: Scale) -> list[Sensor]:
     """Return the station's sensors that can be measured, the one on screen first."""
     sensors = dict.fromkeys([review.sensor(key), *review.stations[key].sensors])
-    return [sensor for sensor in sensors if not _obstacle_at(sensor, scale)]
+    partial = [] if scale.kind == "Mc" else [part for part in map(with_responses, sensors) if part not in sensors]
+    return [sensor for sensor in (*sensors, *partial) if not _obstacle_at(sensor, scale)]
+
+
+def with_responses(sensor: Sensor) -> Sensor:
+    """Return the sensor without the channels that lack a response, if that leaves any."""
+    channels = tuple(channel for channel in sensor.channels if channel.response)
+    return replace(sensor, channels=channels) if 0 < len(channels) < len(sensor.channels) else sensor
 
 
 def obstacle(review: Review, key: str, scale: Scale) -> str:

@@ -72,8 +72,8 @@ def give_traces(
     times_ns = [entry.time_ns for entry in entries]
     for trace in traces if entries else ():
         listed = channels.get(trace.facts.id.station, [])
-        place = listed_place(trace.facts.id, listed, trace.start_ns) or trace.facts.place
         first, stop = bisect.bisect(times_ns, trace.start_ns - 3600 * NS), bisect.bisect(times_ns, trace.end_ns)
         for entry in entries[first:stop]:
+            place = listed_place(trace.facts.id, listed, entry.time_ns) or trace.facts.place
             if entry.origin and (span := window_ns(entry.origin, None, place))[1] > trace.start_ns:
                 entry.traces.append((trace, (span[0], max(span[1], entry.time_ns + _CODA_NS))))

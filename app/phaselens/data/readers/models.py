@@ -1,4 +1,4 @@
-"""A velocity model among the data. It is only offered: residuals must not change because a file lies there."""
+"""A velocity model among the data."""
 
 from pathlib import Path
 
@@ -13,8 +13,7 @@ def scan(path: Path) -> Findings:
         model = load_model(path)
     except EngineError:
         return Findings()
-    notes = [Note("unused", "a velocity model, until you choose it in the Model box or with --model")]
-    notes += [
+    notes = [
         Note("unused", text[0].lower() + text[1:-1].replace(" are not used", ""))
         for text in model.notes
         if "RESET" in text

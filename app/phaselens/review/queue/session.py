@@ -16,7 +16,7 @@ from phaselens.data.guard import reported
 from phaselens.data.loading import load_event
 from phaselens.data.quakeml.documents import editable, origin_element, stable_id
 from phaselens.data.quakeml.hypocentre import origins_of
-from phaselens.data.walk import REVIEW_FOLDER
+from phaselens.data.walk import REVIEW_FOLDER, shown_name
 from phaselens.records.edits import Edit
 from phaselens.records.errors import InputError
 from phaselens.records.items import Solution
@@ -26,10 +26,12 @@ from phaselens.records.picks import Pick
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.times import NS
 from phaselens.review import navigation
+from phaselens.review.queue.folder_model import FolderModels, suited_to
 from phaselens.review.queue.position import LastPosition
 from phaselens.review.queue.standings import Standings
 from phaselens.review.review import Review
 from phaselens.review.view import View
+from phaselens.storage.datum_migration import migrated_document
 from phaselens.storage.detections import FOLDER, add_to_queue, read_pieces
 from phaselens.storage.file_index import FileIndex
 from phaselens.storage.reviews.library import ReviewLibrary
@@ -50,7 +52,7 @@ _UNMATCHED = "This review matches no event in the input. If it is one of them, o
 @dataclass(frozen=True, slots=True)
 class Options:
     model: str | None = None
-    """None is the model that located each event, or else iasp91."""
+    """None is the model that located each event, or else the one among the data, or else iasp91."""
     origin: Origin | None = None
     out: Path | None = None
     settings: Settings = field(default_factory=load_settings)
@@ -72,6 +74,7 @@ class Session:
         self.dataset, self.options, self.model = dataset, options, model
         self.is_model_chosen = bool(options.model)
         self.own_models = {} if model.name in BUILT_IN else {model.name: model}
+        self.folder_models = FolderModels(dataset.models, dataset.root)
         self._unbuilt = set(BUILT_IN) - {model.name}
         own = self.usual_folder = options.out or dataset.root / REVIEW_FOLDER
         folders = [own] if alone or options.out else [own, *dataset.review_folders]
@@ -124,24 +127,40 @@ class Session:
         model = corrected(model, (), "")
         self.model = review.models.usual = review.models.chosen = model
         self.is_model_chosen = True
-        review.models.given = review.models.given and model
+        review.models.given, review.models.rivals = review.models.given and model, ()
         if model.name not in BUILT_IN:
             self.own_models[model.name] = model
 
-    def _model_file(self, name: str, review: Review) -> Path | str:
+    def _model_file(self, name: str, review: Review) -> str:
         """Of several with one name, the one beside the event."""
         beside = {source.path.parent for source in review.event.entry.sources}
-        files = [path for path in self.dataset.models if path.name == name]
-        return min(files, key=lambda path: path.parent not in beside) if files else name.strip()
+        crust, plus, base = (name, "", "") if name.endswith(tuple(self._model_names)) else name.rpartition("+")
+        files = [path for path in self.dataset.models if crust in (path.name, shown_name(path, self.dataset.root))]
+        return f"{min(files, key=lambda path: path.parent not in beside)}{plus}{base}" if files else name.strip()
+
+    @property
+    def _model_names(self) -> set[str]:
+        return {path.name for path in self.dataset.models}
+
+    def _set_usual_model(self, review: Review) -> None:
+        entry, models = review.event.entry, review.models
+        found = self.folder_models.for_files(
+            [source.path for source in entry.sources] or [t.path for t, _ in entry.traces[:1]]
+        )
+        models.of_folder = found.model and suited_to(found.model, review)
+        models.usual = self.model if self.is_model_chosen else models.of_folder or self.model
+        models.rivals = () if self.is_model_chosen else found.rivals
 
     def load(
         self, entry: EventEntry, progress: Progress = no_progress, *, waveforms: bool = True, page: Span | None = None
     ) -> Review:
         """Slow, and safe on any thread."""
         event = load_event(self.dataset, entry, progress, waveforms=waveforms, page=page)
-        given = _with_origin(event.input, entry.given_origin) if entry.given_origin else event.input
+        given = replace(event.input, document=migrated_document(event.input.document))
+        given = _with_origin(given, entry.given_origin) if entry.given_origin else given
         review = Review(event, Store(self.library.paths_of(entry), given), self.model, self.options.settings)
         review.models.given = self.model if self.options.model else None
+        self._set_usual_model(review)
         self._find_model_by_name(review)
         review.neighbour_origins = self._origins_near(entry)
         navigation.begin(review)
@@ -257,7 +276,9 @@ class Session:
             review.history.reread()
         left = self.left.pop(review.event.entry, Left())
         review.history.done, review.history.undone = left.done, left.undone
-        review.models.usual, review.models.chosen = self.model, left.model
+        review.models.chosen = left.model
+        if self.is_model_chosen:
+            review.models.usual, review.models.rivals = self.model, ()
         review.models.given = review.models.given and self.model
         if left.view and left.view.station in review.stations:
             review.view = left.view

@@ -136,7 +136,8 @@ def add_quality(origin: Any, quality: Quality, pick_ids: set[str]) -> None:
         preferred_description="uncertainty ellipse",
         confidence_level=level,
     )
-    origin.comments = [quakeml.Comment(text=remark, force_resource_id=False) for remark in quality.remarks]
+    remarks = dict.fromkeys(filter(None, (quality.doubt, *quality.remarks)))
+    origin.comments = [quakeml.Comment(text=remark, force_resource_id=False) for remark in remarks]
     origin.time_fixed, origin.epicenter_fixed = (
         ("time" in quality.holds or None),
         ("epicentre" in quality.holds or None),

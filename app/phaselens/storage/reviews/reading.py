@@ -7,7 +7,9 @@ from pathlib import Path
 
 from phaselens.data.guard import silenced
 from phaselens.records.errors import reason
+from phaselens.records.items import Solution
 from phaselens.records.notes import Note
+from phaselens.storage.datum_migration import migrated_item, migrated_location
 from phaselens.storage.reviews import journal, review_file, version_1
 from phaselens.storage.reviews.holding import Holding, NewerFormatError, known_by_name, time_in_name
 from phaselens.storage.reviews.journal import Records
@@ -49,7 +51,18 @@ def read_holdings(paths: Sequence[Path]) -> list[Holding]:
                 holdings.append(known_by_name(path, reason(error)))
     for holding in version_1.holdings_of_journals(old, files):
         holdings.append(replace(holding, problem=HALF_WRITTEN * old[holding.path].is_torn))
-    return [*files, *holdings]
+    return _below_sea_level([*files, *holdings])
+
+
+def _below_sea_level(holdings: list[Holding]) -> list[Holding]:
+    solutions = (v.item for holding in holdings for v in holding.versions if isinstance(v.item, Solution))
+    pairs = ((one.origin, migrated_location(one.origin, one.quality)[0]) for one in solutions if one.quality)
+    if not (moved := {before: after for before, after in pairs if before != after}):
+        return holdings
+    return [
+        replace(holding, versions=tuple(replace(v, item=migrated_item(v.item, moved)) for v in holding.versions))
+        for holding in holdings
+    ]
 
 
 def _records(path: Path, skipped_bytes: int = 0) -> Records | str | None:

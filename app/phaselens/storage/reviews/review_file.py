@@ -23,6 +23,7 @@ from phaselens.data.quakeml.freeing import empty_tree
 from phaselens.data.quakeml.through_obspy import catalogue_bytes
 from phaselens.data.readers.quakeml import read_event
 from phaselens.records.errors import InputError, reason
+from phaselens.records.items import Verdict
 from phaselens.records.picks import ID_PREFIX, Pick
 from phaselens.storage.codec import from_json
 from phaselens.storage.out_of_date import out_of_date
@@ -55,6 +56,8 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
     preferred = preferred_among(contents.base, items)
     stale = out_of_date(contents.base, contents.given, items, preferred)
     event = event_of(contents.base, items, preferred, stale)
+    if isinstance(verdict := items.get(Verdict().id), Verdict) and verdict.status == "rejected":
+        event.event_type = "not existing"
     event.comments.insert(0, quakeml.Comment(text="{}", resource_id=_OWN_HEADER_ID))
     version = quakeml.Comment(text=json.dumps({"phaselens_review": REVIEW_VERSION}), resource_id=_HEADER_ID)
     element = _event_in(catalogue_bytes(quakeml.Catalog([event], resource_id=f"{_HEADER_ID}/file", comments=[version])))
@@ -64,6 +67,7 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
         "written_ns": max(time.time_ns(), *(getattr(item, "created_ns", 0) or 0 for item in items.values()), 0),
         "out_of_date": any(result.counts for result in stale.values()),
         "preferred": {name: (value := getattr(contents.base, name)) and str(value) for name in PREFERRED},
+        "event_type": contents.base.event_type,
         "picks": {
             key: number for number, ids in enumerate(contents.pick_ids_by_file) for key in ids if key in contents.given
         },
@@ -142,6 +146,8 @@ def read(holding: Holding) -> SavedReview:
     remove_elements(event, {k: i for k, i in written.items() if not isinstance(i, Pick) and k not in outside.changed})
     for name, value in holding.header.get("preferred", {}).items():
         setattr(event, name, value)
+    if "event_type" in holding.header and "type" not in outside.changed:
+        event.event_type = holding.header["event_type"]
     mark_out_of_date(event, {})
     return SavedReview(holding, event, outside)
 

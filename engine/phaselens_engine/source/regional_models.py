@@ -1,0 +1,46 @@
+"""A network's own model: whether two files hold the same one, and when it needs a global model beneath it."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from phaselens_engine._model import EarthModel
+from phaselens_engine.earth.builtin import built_in_profile
+from phaselens_engine.earth.splice import splice
+
+_FLAT_WITHIN_KM = 1500.0
+"""Beyond this, SEISAN too turns from the layered model to a global one."""
+_CRUST_ALONE_WITHIN_KM, _CRUST_KM = 200.0, 40.0
+_FLAT_ABOVE_KM = 300.0
+_MANTLE_VP_KM_S = 7.5
+
+
+def have_same_speeds(first: EarthModel, second: EarthModel) -> bool:
+    """Tell whether two models agree within the rounding of a table, at the same depths below sea level."""
+    if first.is_flat != second.is_flat or abs(first._options.datum_km - second._options.datum_km) > 0.01:
+        return False
+    edges_km = np.union1d(first._profile.edges_km.round(2), second._profile.edges_km.round(2))
+    depths_km = (edges_km[1:] + edges_km[:-1]) / 2
+    ours, theirs = (
+        model._profile.values(model._profile.layer_at(depths_km), depths_km)[:2] for model in (first, second)
+    )
+    return bool(np.allclose(ours, theirs, rtol=0.003))
+
+
+def for_distance(model: EarthModel, farthest_km: float, depth_km: float = 0.0) -> EarthModel:
+    """Return the model, spliced onto iasp91 if it does not itself hold so far out or so far down."""
+    if not model.is_flat:
+        return model
+    has_mantle = model._profile.bottoms()[0, -1] >= _MANTLE_VP_KM_S
+    reach_km, deepest_km = (_FLAT_WITHIN_KM, _FLAT_ABOVE_KM) if has_mantle else (_CRUST_ALONE_WITHIN_KM, _CRUST_KM)
+    return model if farthest_km <= reach_km and depth_km <= deepest_km else _on_iasp91(model)
+
+
+@lru_cache(maxsize=16)
+def _on_iasp91(model: EarthModel) -> EarthModel:
+    return EarthModel(f"{model.name}+iasp91", splice(model._profile, built_in_profile("iasp91")))
+
+
+def notes_on_speeds(model: EarthModel) -> tuple[str, ...]:
+    """Return what was assumed in reading the model, without what it borrows for amplitudes alone."""
+    return model._profile.notes
