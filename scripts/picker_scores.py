@@ -8,6 +8,7 @@ from obspy.signal.trigger import ar_pick
 
 from phaselens.analysis import autopick, unguided
 from phaselens.analysis.detection.hearing import probability_of
+from phaselens.records.phases import direct_wave
 from phaselens.traces.ground_motion import resampled
 from phaselens.traces.runs import cut_to
 from recordings import RECORDINGS, each_folder, reviews_in
@@ -57,9 +58,9 @@ def share_picked_in_noise(folder):
 
 
 def picked_in_gaussian_noise(folder):
-    """Overwrites the samples of the set."""
+    """The set is opened afresh, so that its samples are overwritten before they are checked."""
     rng, picked = np.random.default_rng(0), 0
-    for review in reviews_in(folder):
+    for review in reviews_in.__wrapped__(folder):
         for sensor in (sensor for station in review.stations.values() for sensor in station.sensors):
             for segment in (segment for channel in sensor.channels for segment in channel.segments):
                 segment.samples[:] = rng.normal(size=len(segment.samples))
@@ -90,7 +91,7 @@ def beside_the_analysts(name):
     ):
         for key, picks in autopick.propose(autopick.targets(review)).items():
             theirs = (pick for pick in review.picks_by_station.get(key, []) if pick.phase in ("P", "S"))
-            pairs += [(pick, next((p for p in picks if p.phase == pick.phase), None)) for pick in theirs]
+            pairs += [(pick, next((p for p in picks if direct_wave(p.phase) == pick.phase), None)) for pick in theirs]
     return pairs
 
 
@@ -115,7 +116,7 @@ def stated_and_right():
         (probability_of(ours), abs((ours.time_ns - theirs.time_ns) / 1e9 - offset_s) < 0.25)
         for name, offset_s in early_s.items()
         for theirs, ours in beside_the_analysts(name)
-        if ours
+        if ours and probability_of(ours) is not None
     )
     return [part.mean(axis=0).round(2).tolist() for part in np.array_split(np.array(found), 3)]
 

@@ -39,6 +39,8 @@ _SURE = 14.0
 _UNMISTAKABLE = 2 * _SURE
 _ORIGIN_SIGMA_S = 1.0
 """What the error of a catalogue's origin may add to the model's at a near station."""
+_CONFIRMING_STATIONS = (2, 6)
+"""P at half the stations, within these limits, shows that the origin is an earthquake's."""
 _BRANCHES_APART_S = 1.5
 _CLEAR_OF_SPIKES_NS = 300_000_000
 _LEAST_S_ODDS = 0.004
@@ -114,8 +116,9 @@ def propose(wanted: Sequence[Target], progress: Progress = no_progress) -> dict[
             sigmas[wave].append((at.time_s - target.due_s[wave]) / time_error_s(target.due_s[wave], wave))
     if len(both := sigmas["P"] + sigmas["S"]) >= 3:
         lateness = {wave: float(np.median(own if len(own) >= 2 else both)) for wave, own in sigmas.items()}
-        guided = look(lateness)
-        found = [_with_stray_p(target, waves) for target, waves in zip(wanted, guided, strict=True)]
+        found = look(lateness)
+    if sum("P" in waves for waves in found) >= np.clip(len(wanted) / 2, *_CONFIRMING_STATIONS):
+        found = [_with_stray_p(target, waves) for target, waves in zip(wanted, found, strict=True)]
     return {
         t.station_id: [_as_pick(t, wave, at, _name(t, wave, at, lateness["P"])) for wave, at in waves.items()]
         for t, waves in zip(wanted, found, strict=True)
