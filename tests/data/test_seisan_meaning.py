@@ -186,3 +186,16 @@ def test_the_model_after_a_very_long_station_list_is_found(tmp_path):
     saved(tmp_path / NAME, s_file(all_phases()))
     assert path.stat().st_size > 1_000_000
     assert list(scan([tmp_path]).models) == [path]
+
+
+def test_readings_that_hyp_passes_over_are_rejected_and_written_back_unchanged(tmp_path, cli):
+    long_period = s_file([phase_line("AA", "IAML", 14, " ", (34, "  120.0"), (42, " 6.0"))])
+    onset, coda = (
+        card((2, "AA   HHZ XX"), (17, name), (25, code), (27, "0809 12.000"), (38, value))
+        for name, code, value in (("P", " ", ""), ("END", "4", "   35.0"))
+    )
+    for name, text in (("a", long_period), ("b", s_file([onset, coda]))):
+        path = saved(tmp_path / name / NAME, text)
+        assert [amplitude.evaluation_status for amplitude in first_source(path).document().amplitudes] == ["rejected"]
+        cli("export", path, "-o", tmp_path / f"{name}.nordic")
+        assert (tmp_path / f"{name}.nordic").read_text() == text

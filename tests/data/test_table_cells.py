@@ -125,3 +125,10 @@ def test_a_damaged_model_among_the_data_is_named_with_its_line(tmp_path):
         scan_file(saved(tmp_path / "model.csv", "top_km,vp,vs\n0,5.5,3.2\n12,fast,3.7\n"))
     found = scan_file(saved(tmp_path / "STATION0.HYP", station0().replace(" 45.000", " -1.000")))
     assert "the velocity model: line 11" in notes_of(found)
+
+
+def test_code_9_on_p_in_a_table_makes_its_s_relative_too(tmp_path):
+    rows = "AA,P,2022-06-07T08:09:12,9\nAA,S,2022-06-07T08:09:14,2\nBB,S,2022-06-07T08:09:16,2\n"
+    [review] = every_review(saved(tmp_path / "picks.csv", f"station,phase,time,weight_code\n{rows}"))
+    found = [(pick.weight, pick.relative, pick.relative_weight) for pick in review.all_of(Pick)]
+    assert found == [(0, True, 1), (0, True, 0.5), (0.5, False, 1)]

@@ -10,6 +10,7 @@ from phaselens.data.quakeml.documents import PREFERRED, editable, new_document
 from phaselens.data.quakeml.merging import merged
 from phaselens.data.quakeml.picks import channel_of, picks_in, with_picks
 from phaselens.data.quakeml.same_picks import pair_up, rounding_ns
+from phaselens.data.readers.codes import timed_from_p
 from phaselens.data.walk import shown_name
 from phaselens.records.notes import Note
 from phaselens.records.picks import Pick
@@ -48,8 +49,9 @@ def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventI
             known = accounts.add(in_order)
             picks |= {pick.id: pick for pick in in_order if pick.id not in known}
         with_picks(document, picks)
-    if accounts.repeats:
-        with_picks(document, {key: accounts.completed(pick) for key, pick in picks_in(document).items()})
+    if accounts.repeats or accounts.has_a_wrong_clock:
+        completed = [accounts.completed(pick) for pick in picks_in(document).values()]
+        with_picks(document, {pick.id: pick for pick in timed_from_p(completed)})
     # The components of a station repeat a pick in their headers as a matter of course.
     if accounts.repeats and (
         len(documents) > 1 or entry.loose_picks.keys() - {trace.path for trace, _ in entry.traces}
@@ -87,6 +89,7 @@ class _Accounts:
         self._new_in_each: list[tuple[list[Pick], int]] = []
         self.ids: list[tuple[str, ...]] = []
         self.repeats = 0
+        self.has_a_wrong_clock = False
         self._weighted_by: dict[str, Pick | None] = {}
         """For each pick that has a weight: None if that is its own, or else the repeat that gives it."""
         self._repeats_of: dict[str, list[Pick]] = {}
@@ -108,6 +111,7 @@ class _Accounts:
             if has_weights:
                 self._weighted_by.setdefault(known.get(pick.id, pick.id), pick if pick.id in known else None)
         self.repeats += len(known)
+        self.has_a_wrong_clock |= any(pick.relative for pick in picks)
         return known
 
     def completed(self, pick: Pick) -> Pick:

@@ -1,5 +1,10 @@
 """The letters, digits and words by which files describe a pick."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
+from phaselens.records.picks import Pick
+
 _UP = ("positive", "u", "up", "c", "compression", "compressional", "+", "+1", "1", "1.0", "pos", "cu", "uc", "c+")
 _DOWN = (
     "negative",
@@ -39,6 +44,17 @@ def weight_of(code: int) -> float:
 def code_of(weight: float) -> int:
     """A pick that counts at all is not given code 4."""
     return min(3, round(4 * (1 - weight))) if weight > 0 else 4
+
+
+def timed_from_p(picks: Collection[Pick]) -> list[Pick]:
+    """Return an event's picks, with S and L made relative at each station whose P has weight code 9."""
+    stations = {pick.channel.station for pick in picks if pick.relative and not pick.weight and pick.phase[:1] == "P"}
+    return [
+        replace(pick, relative=True, weight=0.0, relative_weight=pick.weight)
+        if pick.channel.station in stations and pick.phase[:1] in ("S", "L") and pick.weight
+        else pick
+        for pick in picks
+    ]
 
 
 def full_year(two_digits: float) -> float:

@@ -19,6 +19,7 @@ _RELATIVE_CODE = 9
 _FOR_ML = re.compile(r"|L.*|S|S[gG].*|AMP|AMPL|I?AML")
 _FOR_MS = re.compile(r"|AMP|AMPS|AMS")
 _FOR_MB = re.compile(r"|P.*|AMP|AMP?[Bb]")
+_LONGEST_ML_S = 5
 _FARTHEST_ML_KM, _NEAREST_MB_KM = 1500, 2200
 
 
@@ -33,17 +34,9 @@ def read_phases(
                 reading.sizes.append(_for_a_magnitude(amplitude, reading, is_distant=is_distant))
             if not (dialect is NORDIC2 and _joins_its_phase(line, reading, readings)):
                 readings.append(reading)
-    _time_from_p(readings)
+    for reading, pick in zip(readings, codes.timed_from_p([reading.pick for reading in readings]), strict=True):
+        reading.pick = pick
     return readings
-
-
-def _time_from_p(readings: list[Reading]) -> None:
-    """Make S and L relative at each station whose P has weight code 9, as HYP then uses their times after P."""
-    stations = {r.pick.channel.station for r in readings if r.pick.relative and r.pick.phase[:1] == "P"}
-    for reading in readings:
-        pick = reading.pick
-        if pick.channel.station in stations and pick.phase[:1] in ("S", "L") and pick.weight:
-            reading.pick = replace(pick, relative=True, weight=0.0, relative_weight=pick.weight)
 
 
 def _reading(line: Line, dialect: Dialect, header_ns: int, notes: list[Note]) -> Reading:
@@ -132,14 +125,15 @@ def _for_a_magnitude(size: Size, reading: Reading, *, is_distant: bool) -> Size:
     phase, period_s, distance_km = reading.pick.phase, size.period_s or 0.0, reading.distance_km
     is_near = distance_km <= _FARTHEST_ML_KM if distance_km else not is_distant
     is_far = distance_km >= _NEAREST_MB_KM if distance_km else is_distant
-    if _FOR_ML.fullmatch(phase) and period_s <= 5 and is_near:
+    if _FOR_ML.fullmatch(phase) and period_s <= _LONGEST_ML_S and is_near:
         kind = "AML"
     elif _FOR_MS.fullmatch(phase) and period_s >= 10 and is_far:
         kind = "AMs_20"
     elif _FOR_MB.fullmatch(phase) and 0.2 <= period_s <= 3 and is_far:
         kind = "Amb"
     else:
-        return size
+        # Whatever its name, HYP takes no amplitude of a longer period for ML.
+        return replace(size, is_rejected=size.kind == "AML" and period_s > _LONGEST_ML_S)
     metres = size.value if size.unit else size.value / 1e9
     return Size(metres, kind, "m", size.period_s, filed_kind=size.kind)
 
@@ -154,6 +148,6 @@ def _joins_its_phase(line: Line, reading: Reading, earlier: list[Reading]) -> bo
     if pick.phase != "END":
         owner.back_azimuth_deg, owner.speed_km_s = first, second
     elif first:
-        owner.sizes.append(Size(first, "END", "s"))
+        owner.sizes.append(Size(first, "END", "s", is_rejected=line.text(NORDIC2.weight) == "4"))
     reading.pick = replace(pick, weight=0.0)
     return owner is not reading
