@@ -8,6 +8,7 @@ from phaselens.data.readers.formats import scan_file
 from phaselens.records.errors import InputError
 from phaselens.records.picks import Pick
 from phaselens_engine import load_model
+from phaselens_engine.source import options_of
 from reviewing import every_review
 from samples import T0, local_stream, saved
 
@@ -132,3 +133,12 @@ def test_code_9_on_p_in_a_table_makes_its_s_relative_too(tmp_path):
     [review] = every_review(saved(tmp_path / "picks.csv", f"station,phase,time,weight_code\n{rows}"))
     found = [(pick.weight, pick.relative, pick.relative_weight) for pick in review.all_of(Pick)]
     assert found == [(0, True, 1), (0, True, 0.5), (0.5, False, 1)]
+
+
+def test_layers_above_sea_level_are_kept(tmp_path):
+    model = load_model(saved(tmp_path / "volcano.txt", "top_km vp vs\n-3 3 1.7\n-1 5 2.9\n4 6 3.5\n"))
+    uniform = load_model(saved(tmp_path / "plain.txt", "top_km vp vs\n-3 5 2.9\n4 6 3.5\n"))
+    assert (options_of(model).datum_km, options_of(uniform).datum_km) == (3, 0)
+    rays = model.arrivals(2, [0], ["P"])
+    [time_s] = rays.time_s + rays.elevation_s([2.5])
+    assert time_s == pytest.approx(1.5 / 3 + 3 / 5, abs=0.002)

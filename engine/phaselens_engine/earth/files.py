@@ -132,7 +132,8 @@ def _read_nodes(rows: list[text.Row]) -> Profile:
                 raise row.error(f"found {len(row.cells)} columns, but line {rows[0].line} has {width}")
             nodes.append(Node(row, numbers[0], (*numbers[1:], *[math.nan] * (6 - count))))
     notes = [f"The label {label!r} is passed over." for label in passed_over[:5]]
-    return replace(profile_from(nodes, layered=False), named_moho_km=moho_km).noting(*notes)
+    profile = profile_from(nodes, layered=False)
+    return replace(profile, named_moho_km=moho_km and moho_km + profile.options.datum_km).noting(*notes)
 
 
 def _read_layers(titles: list[text.Row], rows: list[text.Row]) -> Profile:

@@ -34,7 +34,9 @@ def profile_from(nodes: list[Node], *, layered: bool) -> Profile:
     if layered:
         bottoms = [replace(upper, depth_km=lower.depth_km) for upper, lower in pairwise(nodes)]
         nodes = [*(node for pair in zip(nodes, bottoms, strict=False) for node in pair), nodes[-1]]
-    nodes, notes = _from_sea_level_down(nodes)
+    datum_km = _height_of_top_km(nodes)
+    nodes, notes = _from_sea_level_down([replace(node, depth_km=node.depth_km + datum_km) for node in nodes])
+    notes += [f"The model's top is {datum_km:g} km above sea level."] * bool(datum_km)
     _check_fluids(nodes)
     jumps = [lower for upper, lower in pairwise(nodes) if upper.depth_km == lower.depth_km]
     if len(jumps) > MAX_DISCONTINUITIES:
@@ -53,7 +55,7 @@ def profile_from(nodes: list[Node], *, layered: bool) -> Profile:
         nodes = [*nodes, replace(last, depth_km=HALF_SPACE_BOTTOM_KM)]
         notes.append(f"The layers are flat, on a half-space from {last.depth_km:g} km down.")
     profile = from_nodes(np.array([n.depth_km for n in nodes]), np.array([n.values for n in nodes]))
-    return replace(profile, flat=flat).noting(*notes)
+    return replace(profile, flat=flat, options=replace(profile.options, datum_km=datum_km)).noting(*notes)
 
 
 def _check_values(node: Node) -> None:
@@ -87,6 +89,17 @@ def _check_depths(nodes: list[Node], layered: bool) -> None:
             raise lower.row.error(f"depth {lower.depth_km:g} km is given three times")
         if 0 < lower.depth_km - upper.depth_km < 1e-3:
             raise lower.row.error("the layer above this line is thinner than 1 m")
+
+
+def _height_of_top_km(nodes: list[Node]) -> float:
+    """Return the height of a regional model's top if its speeds change above sea level, and otherwise 0.
+
+    A top layer that is uniform down to sea level need not be kept, since rays to higher stations extend it upward.
+    """
+    top, is_regional = nodes[0], nodes[-1].depth_km <= MAX_REGIONAL_DEPTH_KM
+    down_to_sea_level = nodes[: 1 + sum(node.depth_km <= 0 for node in nodes)]
+    is_uniform = all(node.values[:2] == top.values[:2] for node in down_to_sea_level)
+    return -top.depth_km if top.depth_km < 0 and is_regional and top.values[S] and not is_uniform else 0.0
 
 
 def _from_sea_level_down(nodes: list[Node]) -> tuple[list[Node], list[str]]:

@@ -55,7 +55,10 @@ def read_model(text: str, file: str) -> Profile:
         nodes.append(Node(row, depth_km, (vp, vs or vp / _ratio(blocks, row), math.nan, math.nan, math.nan)))
         moho_km = depth_km if "N" in line[14:23] else moho_km
     options, notes = read_options(text)
-    profile = replace(profile_from(nodes, layered=True), named_moho_km=moho_km or None).noting(*notes)
+    # HYP takes only the layers' thicknesses, so the first starts at the datum whatever depth it is given.
+    top_km = min(nodes[0].depth_km, 0)
+    profile = profile_from([replace(node, depth_km=node.depth_km - top_km) for node in nodes], layered=True)
+    profile = replace(profile, named_moho_km=moho_km - top_km if moho_km else None).noting(*notes)
     return replace(profile, options=replace(options, taper_km=_taper_km(blocks)))
 
 
