@@ -237,7 +237,7 @@ def test_station0_weights_by_distance_and_names_the_lines_that_it_does_not_use(t
         "RESET TEST(02)=9.0\n\n  NEAR10 0.00N 2012.00E   0\n\n  6.000   0.00\n  8.000  35.00\n\n10.0   30.  60. 1.73\n"
     )
     saved(folder / "STATION0.HYP", text)
-    assert all(words in report_of(folder) for words in ("RESET TEST lines: 2", "a velocity model, until you choose it"))
+    assert all(words in report_of(folder) for words in ("RESET TEST lines: 2", "model is the one among the data"))
     posed = locating.problem(open_review(folder, model=str(folder / "STATION0.HYP")))
     held = replace(posed, hold=frozenset({"epicentre"}), fixed_depth_km=10)
     weights = held.solve().weight / replace(held, taper_km=()).solve().weight

@@ -199,3 +199,11 @@ def test_readings_that_hyp_passes_over_are_rejected_and_written_back_unchanged(t
         assert [amplitude.evaluation_status for amplitude in first_source(path).document().amplitudes] == ["rejected"]
         cli("export", path, "-o", tmp_path / f"{name}.nordic")
         assert (tmp_path / f"{name}.nordic").read_text() == text
+
+
+@pytest.mark.parametrize("epicentre", [" 30.500  40.500", ""])
+def test_a_fixed_depth_stays_when_the_event_is_located(tmp_path, cli, epicentre):
+    saved(tmp_path / "in" / NAME, s_file(all_phases(), first={24: epicentre, 39: " 15.0", 44: "F"}))
+    saved(tmp_path / "in" / "STATION0.HYP", ON_A_MOUNTAIN)
+    origin = located_origin(cli, tmp_path / "in")
+    assert (origin.depth, origin.depth_type) == (12900, "operator assigned")

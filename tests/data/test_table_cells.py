@@ -142,3 +142,17 @@ def test_layers_above_sea_level_are_kept(tmp_path):
     rays = model.arrivals(2, [0], ["P"])
     [time_s] = rays.time_s + rays.elevation_s([2.5])
     assert time_s == pytest.approx(1.5 / 3 + 3 / 5, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "station,latitude,longitude,elevation_m,depth_m\nAA,30.5,40.5,50,300\n",
+        "#Network|Station|Location|Channel|Latitude|Longitude|Elevation|Depth\nXX|AA||HHZ|30.5|40.5|-250|300\n",
+        "XX.AA.  30.5 40.5 50.0 300.0\n",
+        "GTSRCE AA LATLON 30.5 40.5 0.3 0.05\n",
+    ],
+)
+def test_a_borehole_sensor_below_sea_level_is_known_to_be_buried(tmp_path, text):
+    place = scan_file(saved(tmp_path / "stations", text)).channels[0].place
+    assert (place.elevation_km, place.burial_km) == pytest.approx((-0.25, 0.3))

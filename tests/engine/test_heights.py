@@ -43,7 +43,7 @@ def test_rays_bend_at_a_layer_between_source_and_sensor(tmp_path, depth_km, up_k
 
 def test_a_model_states_its_datum(tmp_path):
     model = model_of(tmp_path, "# datum: 1500 m\ntop_km vp vs\n0 5.0 2.9\n")
-    assert first_s(model, "P", 4, 3, 1.5) == pytest.approx(1.0, abs=1e-3)
+    assert first_s(model, "P", 2.5, 3, 1.5) == pytest.approx(1.0, abs=1e-3)
     assert "1,500 m above sea level" in " ".join(model.notes)
     with pytest.raises(EngineError, match="with its unit"):
         model_of(tmp_path, "# datum 1.5\ntop_km vp vs\n0 5.0 2.9\n")

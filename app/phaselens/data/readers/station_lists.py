@@ -34,8 +34,10 @@ def _nonlinloc(line: Line, found: Findings) -> None:
     for first, name in ((3, "the latitude"), (3 + width, "the longitude")):
         angle = sum(line.word(first + part, name) / 60**part for part in range(count))
         angles.append(-angle if count > 1 and words[first + count : first + width] in (["S"], ["W"]) else angle)
-    elevation_km = line.word(4 + 2 * width, "the elevation") - line.word(3 + 2 * width, "the depth")
-    _add(found, replace(channel_in_label(words[1]), location=""), Place(angles[0], angles[1], elevation_km))
+    depth_km, ground_km = line.word(3 + 2 * width, "the depth"), line.word(4 + 2 * width, "the elevation")
+    # With no elevation, the depth is the sensor's below sea level, and says nothing of the ground above it.
+    place = Place(angles[0], angles[1], ground_km - depth_km, burial_km=max(depth_km, 0.0) if ground_km else 0.0)
+    _add(found, replace(channel_in_label(words[1]), location=""), place)
 
 
 def _nonlinloc_delays(lines: list[Line], notes: list[Note]) -> list[StationCorrection]:
@@ -61,8 +63,9 @@ def _pyrocko(line: Line, found: Findings) -> None:
     words = line.raw.split()
     if words[0].count(".") >= 2:
         network, *station, location = words[0].split(".")
-        elevation_m = line.word(3, "the elevation") - line.word(4, "the depth")
-        place = Place(line.word(1, "the latitude"), line.word(2, "the longitude"), elevation_m / 1000)
+        latitude, longitude = line.word(1, "the latitude"), line.word(2, "the longitude")
+        ground_m, depth_m = line.word(3, "the elevation"), line.word(4, "the depth")
+        place = Place(latitude, longitude, (ground_m - depth_m) / 1000, burial_km=max(depth_m, 0.0) / 1000)
         _add(found, ChannelId.of(network, ".".join(station), location, ""), place)
     elif found.channels and len(words) == 4:
         last = found.channels[-1]

@@ -76,7 +76,8 @@ def station(path: Path, found: Findings, row: Row) -> None:
     angles, gain = (row.detail("azimuth"), row.detail("dip")), row.detail("gain")
     if depth_km and row.sheet.header.separator != "|":  # the FDSN's elevation is already the sensor's
         row.sheet.assume("a sensor lies at its station's elevation less its depth")
-        place = Place(place.latitude, place.longitude, elevation_km - depth_km)
+        place = replace(place, elevation_km=elevation_km - depth_km)
+    place = replace(place, burial_km=max(depth_km, 0.0))
     found.channels.append(
         ChannelFacts(_channel(row), start_ns, end_ns, place, *angles, gain or None, row.text("unit").lower())
     )
