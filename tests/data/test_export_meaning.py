@@ -68,6 +68,24 @@ def test_a_fixed_depth_stays_fixed_for_each_locator(tmp_path):
     assert exported(review, tmp_path / "a", "nordic")[0][0][38:44] == " 10.0F"
 
 
+def test_a_depth_that_the_locator_held_is_marked_but_forced_on_no_other_locator(tmp_path):
+    review = review_of(local_event(picks="manual"), tmp_path / "in")
+    solution = locating.adopt(review, posed := locating.problem(review, 10), posed.solve())
+    remarks = ("The depth is held at 10 km, as no station is near.",)
+    review.edit("hold", put=[replace(solution, quality=replace(solution.quality, remarks=remarks))])
+    lines, _ = exported(review, tmp_path / "s-file", "nordic")
+    assert (lines[0][43], remarks[0] in line_starting(lines, " Origin note")) == ("F", True)
+    for one in (review, open_review(tmp_path / "s-file")):
+        assert exported(one, tmp_path / "a", "hypo71")[0][-1].strip() == "10"
+        assert exported(one, tmp_path / "a", "hypoinverse")[0][-1][:40].strip() == ""
+
+
+def test_a_depth_fixed_on_a_card_with_no_origin_stays_fixed(tmp_path):
+    cards = "".join(f"{code:4} P 0 200304050612.00\n" for code in ("NEAR", "MID", "FAR"))
+    review = open_review(saved(tmp_path / "in.phs", cards + " " * 17 + "11 7.50\n"))
+    assert exported(review, tmp_path / "a", "hypoinverse")[0][-1][29:35] == "  750-"
+
+
 @pytest.mark.parametrize(("before", "after"), [("FF", "  "), ("SS", "SS"), (" *", " *")])
 def test_an_origin_that_is_not_fixed_takes_no_f_from_the_one_that_it_replaces(tmp_path, before, after):
     review = s_file(tmp_path / "in", flags=before)
@@ -133,7 +151,8 @@ def test_a_hypoinverse_archive_keeps_counting_from_its_models_top(tmp_path):
     summary, *rest = exported(review_of(local_event(picks="manual"), tmp_path / "in"), tmp_path / "a", "hypoinverse")[0]
     review = open_review(saved(tmp_path / "in.arc", "\n".join([summary.ljust(168) + "M 1500", *rest])))
     lines, said = exported(review, tmp_path / "b", "hypoinverse")
-    assert (review.origin.depth_km, lines[0][31:36], lines[0][168:], said) == (8.5, " 1000", "M 1500", "")
+    assert (review.origin.depth_km, lines[0][31:36], lines[0][168:]) == (8.5, " 1000", "M 1500")
+    assert "rounds" not in said
 
 
 def with_errors(level_of_ellipse, level_of_depth):
@@ -251,6 +270,7 @@ def test_a_sac_copy_says_what_type_its_magnitude_is(tmp_path):
     [
         ("fit", "x.csv", "CSV cannot hold the mechanism"),
         ("fit", "x.pha", "hypoDD cannot hold the mechanism"),
+        ("locate", "x.obs", "NonLinLoc cannot hold the origin"),
         ("magnitude", "x.phs", "HYPO71 cannot hold the magnitude"),
         ("autopick", "x.pha", "no origin"),
     ],

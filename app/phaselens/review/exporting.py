@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from obspy.core.event import CreationInfo
 
+from phaselens.data.exports.results import flags_of
 from phaselens.data.exports.subject import NOT_EXISTING, Subject
 from phaselens.data.findings import ObsPyEvent
 from phaselens.data.quakeml.documents import new_document, shallow_copy
-from phaselens.records.items import Amplitude, Item, Magnitude, Mechanism, Solution
+from phaselens.records.items import Amplitude, Item, Magnitude, Mechanism, Solution, says_depth_is_held
 from phaselens.records.picks import Pick
 from phaselens.review.review import Review
 from phaselens.storage.preferences import Preferred
@@ -42,16 +44,16 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
     ours = [item for item in items.values() if isinstance(item, Amplitude)]
     network, channels = review.network, [*(pick.channel for pick in picks), *(amplitude.channel for amplitude in ours)]
     network.add_places_of((*picks, *ours))
-    return Subject(
+    subject = Subject(
         *(review.event.entry, event, review.origin, review.magnitude, picks, review.event.stations, warnings),
         origin_id=review.results.origin_id if only is None else str(event.preferred_origin_id),
         places={channel: place for channel in channels if (place := network.places.get(network.sensor_key(channel)))},
         amplitudes_m=review.amplitudes_m
         | {amplitude.id: amplitude.metres for amplitude in ours if amplitude.kind == "ML" and amplitude.metres},
         author=review.settings.author,
-        fixed_depth_km=_fixed_depth_km(review, event),
         seisan_datum_km=options_of(review.model).datum_km if _SEISAN_MODEL.search(review.model.name) else 0.0,
     )
+    return replace(subject, fixed_depth_km=_fixed_depth_km(review, subject))
 
 
 def is_rejected(review: Review) -> bool:
@@ -64,11 +66,14 @@ def is_rejected(review: Review) -> bool:
     return given.event_type == NOT_EXISTING or statuses[-1:] == ["rejected"]
 
 
-def _fixed_depth_km(review: Review, event: ObsPyEvent) -> float | None:
-    origins = (origin for origin in event.origins if str(origin.resource_id) == review.results.origin_id)
-    if review.origin and any(origin.depth_type == "operator assigned" for origin in origins):
-        return review.origin.depth_km
-    return None
+def _fixed_depth_km(review: Review, subject: Subject) -> float | None:
+    """Return the depth that the analyst or the input has fixed, and not one that our locator had to hold."""
+    on_cards = [source.held_depth_km for source in review.event.entry.sources if source.held_depth_km is not None]
+    if on_cards and not review.solution:
+        return on_cards[0]
+    is_fixed = subject.origin_element is not None and subject.origin_element.depth_type == "operator assigned"
+    is_unresolved = any(says_depth_is_held(text) for _, text in flags_of(subject))
+    return subject.origin.depth_km if subject.origin and is_fixed and not is_unresolved else None
 
 
 def _give_agency(event: ObsPyEvent, review: Review) -> None:
