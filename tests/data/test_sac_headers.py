@@ -95,3 +95,9 @@ def test_stations_at_different_places_keep_their_names(tmp_path):
     write_sac(tmp_path / "one.sac", kstnm="PAZ")
     write_sac(tmp_path / "two.sac", kstnm="PAN", stla=10.5)
     assert set(open_review(tmp_path).stations) == {".PAZ", ".PAN"}
+
+
+@pytest.mark.parametrize(("stel", "stdp", "expected"), [(500.0, 800.0, (-0.3, 0.8)), (0.0, 4000.0, (-4, 0))])
+def test_a_borehole_sensor_is_buried_and_an_ocean_bottom_one_is_not(tmp_path, stel, stdp, expected):
+    place = scan_file(write_sac(tmp_path / "a.sac", kcmpnm="BHZ", stel=stel, stdp=stdp)).traces[0].facts.place
+    assert (place.elevation_km, place.burial_km) == pytest.approx(expected)

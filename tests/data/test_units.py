@@ -402,3 +402,38 @@ def test_a_wave_near_the_start_of_a_long_record_keeps_its_size_on_the_wood_ander
         samples = np.pad(ground(noise=0), (0, length - 3000))
         sizes.append(np.abs(simulate(samples, RATE_HZ, recorder, INSTRUMENTS["Wood-Anderson"])).max())
     assert sizes[1] == pytest.approx(sizes[0], rel=0.01)
+
+
+@pytest.mark.parametrize("channel_elevation_m", [500, -300])
+def test_stationxml_gives_a_sensors_burial_whichever_elevation_its_channel_has(tmp_path, channel_elevation_m):
+    stations = inventory_of(None, "HHZ")
+    stations[0][0].elevation, stations[0][0][0].elevation, stations[0][0][0].depth = 500, channel_elevation_m, 800
+    stations.write(str(tmp_path / "stations.xml"), "STATIONXML")
+    place = scan_file(tmp_path / "stations.xml").channels[1].place
+    assert (place.elevation_km, place.burial_km) == pytest.approx((-0.3, 0.8))
+
+
+def test_a_knet_record_is_in_metres_per_second_squared(tmp_path):
+    header = {
+        "Origin Time": "2020/03/04 14:06:00",
+        "Lat.": "38.9",
+        "Long.": "140.6",
+        "Depth. (km)": "7",
+        "Mag.": "5.9",
+        "Station Code": "AAA001",
+        "Station Lat.": "39.6",
+        "Station Long.": "140.3",
+        "Station Height(m)": "34",
+        "Record Time": "2020/03/04 14:06:30",
+        "Sampling Freq(Hz)": "100Hz",
+        "Duration Time(s)": "30",
+        "Dir.": "E-W",
+        "Scale Factor": "2000(gal)/8388608",
+        "Max. Acc. (gal)": "2.0",
+        "Last Correction": "2020/03/04 14:00:00",
+        "Memo.": "",
+    }
+    rows = (counts_of(ACCELEROMETER) - 18_000).astype(int).reshape(-1, 8)
+    lines = [f"{name:18}{value}" for name, value in header.items()] + ["".join(f"{n:9}" for n in row) for row in rows]
+    [station] = open_review(saved(tmp_path / "AAA001.EW", "\n".join(lines) + "\n")).stations.values()
+    assert station.sensors[0].channels[0].response(HZ) == pytest.approx(8388608 / 20 * (2j * np.pi * HZ) ** 2)

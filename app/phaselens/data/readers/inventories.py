@@ -18,6 +18,7 @@ from phaselens.records.stations import Place
 
 _NO_ELEVATION_M = 123456
 _WORTH_A_NOTE_M = 20
+_LEAST_WATER_DEPTH_M = 1000
 
 
 def scan(name: str, path: Path) -> Findings:
@@ -32,18 +33,27 @@ def scan_bytes(name: str, data: bytes) -> Findings:
 
 
 def at_its_depth(facts: ChannelFacts, station: ChannelFacts, depth_m: float | None, notes: list[Note]) -> ChannelFacts:
-    """A channel's elevation should be its sensor's, but many files repeat the ground's there."""
+    """Return a channel with its sensor's elevation and burial. Many files repeat the ground's elevation for it."""
     place, ground = facts.place, station.place
-    if (
-        not (place and ground and depth_m and depth_m != _NO_ELEVATION_M)
-        or abs(place.elevation_km - ground.elevation_km) > 1e-4
-    ):
+    if not (place and depth_m and depth_m != _NO_ELEVATION_M):
         return facts
+    if not ground or abs(place.elevation_km - ground.elevation_km) > 1e-4:
+        return replace(facts, place=replace(place, burial_km=max(depth_m, 0) / 1000))
     if abs(depth_m) >= _WORTH_A_NOTE_M:
         notes.append(
             Note("assumed", "a buried sensor is listed with the ground's elevation, so its depth is subtracted")
         )
-    return replace(facts, place=replace(place, elevation_km=place.elevation_km - depth_m / 1000))
+    return replace(facts, place=below_ground(place, depth_m))
+
+
+def below_ground(ground: Place, depth_m: float) -> Place:
+    """Return the position of a sensor at a depth below the ground.
+
+    Ocean-bottom stations are often listed with an elevation of 0 and the depth of the water, which is no burial.
+    """
+    is_water_depth = ground.elevation_km == 0 and depth_m >= _LEAST_WATER_DEPTH_M
+    burial_km = 0.0 if is_water_depth else max(depth_m, 0) / 1000
+    return replace(ground, elevation_km=ground.elevation_km - depth_m / 1000, burial_km=burial_km)
 
 
 def findings_of(inventory: Any, *, placed: bool = True) -> Findings:

@@ -1,6 +1,7 @@
 """SAC pole-zero files. Their channel is named in comments, or else only by the file's name."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -67,8 +68,9 @@ def _facts(path: Path, lines: list[str], notes: list[Note]) -> ChannelFacts:
         leading_number(said.get(name, "")) for name in ("LATITUDE", "LONGITUDE", "ELEVATION")
     )
     place = Place(latitude, longitude, (elevation_m or 0) / 1000) if latitude and longitude else None
-    if place and leading_number(said.get("DEPTH", "")):
-        notes.append(Note("unused", "the sensor's depth; its elevation is taken as the sensor's own"))
+    if place and (depth_m := leading_number(said.get("DEPTH", ""))):
+        # The elevation is the channel's, which in SEED is that of the sensor itself.
+        place = replace(place, burial_km=max(depth_m, 0) / 1000)
     angles = leading_number(said.get("AZIMUTH", "")), _dip_deg(lines, channel, notes)
     response = ListedResponse(lambda: assessment)
     return ChannelFacts(channel, start_ns, end_ns, place, *angles, likeliest.gain, SI_UNITS[likeliest.order], response)

@@ -12,6 +12,7 @@ from obspy import UTCDateTime
 from phaselens.data.findings import ChannelFacts, EventSource, Findings, TraceSource
 from phaselens.data.quakeml.documents import plain_source
 from phaselens.data.readers.codes import full_year
+from phaselens.data.readers.inventories import below_ground
 from phaselens.data.readers.sac_markers import SLOTS, picks_in_header
 from phaselens.data.readers.streams import Trace, channel_of, extent_of, pieces_of, read_traces
 from phaselens.records.channels import ChannelId
@@ -163,11 +164,8 @@ def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelFacts:
     latitude, longitude = header_number(header, "stla"), header_number(header, "stlo")
     if latitude is not None and longitude is not None and (latitude or longitude):
         try:
-            place = Place(
-                latitude,
-                longitude,
-                ((header_number(header, "stel") or 0) - (header_number(header, "stdp") or 0)) / 1000,
-            )
+            ground = Place(latitude, longitude, (header_number(header, "stel") or 0) / 1000)
+            place = below_ground(ground, header_number(header, "stdp") or 0)
         except InputError as error:
             notes.append(Note("skipped", f"the station's position in the header, because its {error}"))
     if "stel" in header and header_number(header, "stel") is None:

@@ -38,7 +38,7 @@ _DECISIVE_DB = 30.0
 """A reading wins on the samples alone if its rival lies this much farther outside the usual range."""
 _MOST_UNUSUAL_DB = 15.0
 
-NOT_COUNTS = "the samples are too small for counts, and seem already corrected to an unknown unit"
+NOT_COUNTS = "the samples are too small for counts: already corrected to an unknown unit, or dead"
 _TOO_QUIET = "the response gives less ground noise than any site has"
 _TOO_LARGE = "the response gives more ground motion than is possible"
 _PLACEHOLDER = "the response's gain is a placeholder, or lacks the sensor or the digitiser"
