@@ -64,6 +64,7 @@ def test_the_iscs_catalogue_has_any_number_of_magnitudes_in_a_row(tmp_path, has_
         ("EVENTID,", "TYPE,", "AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG"),
         ("6100001,", "kh,", "ONE,2022-06-07,08:09:10.00,30.5,40.5,0.0,TRUE,ONE,mb,4.4,TWO,MS,4.0,SIX,Mwc,4.7"),
         ("6100002,", "ke,", "ONE,2022-06-08,08:09:10.00,30.5,40.5,12.0,"),
+        ("STOP", "", ""),
     ]
     found = scan_file(saved(tmp_path / "isc.csv", "".join(f"{a}{b * has_types}{c}\n" for a, b, c in lines)))
     first, second = (source.document() for source in found.events)

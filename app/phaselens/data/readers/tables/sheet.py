@@ -64,7 +64,7 @@ class Sheet:
         self._rows = [
             (header.line + 1 + number, cells)
             for number, cells in numbered
-            if "".join(cells).strip("-:") and not _is_a_comment(cells[0])
+            if "".join(cells).strip("-:") and not _is_a_comment(cells[0]) and cells != ["STOP"]
             if header.separator.join(cells).replace(" ", "") != heading
         ]
         used = [cells[i] for _, cells in self._rows[:500] for i in header.columns.values() if i < len(cells)]
