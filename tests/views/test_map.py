@@ -113,10 +113,10 @@ def test_a_click_selects_a_station_and_keys_choose_the_extent(analyst):
         widths.append(view.scene.frame.km_per_pixel * min(view.width(), view.scene.frame.height))
         analyst.press("Shift+F7")
     assert widths[1] < 10 < widths[0] < 200 < widths[2] < 1000 < 40_000 < widths[4]
-    analyst.press("Alt++ " * 12)
-    assert view.scene.frame.km_per_pixel * view.width() == pytest.approx(1)
+    analyst.press("Alt++ " * 16)
+    assert view.scene.frame.km_per_pixel * view.width() == pytest.approx(0.1)
     analyst.press("Alt+-")
-    assert view.scene.frame.km_per_pixel * view.width() == pytest.approx(2)
+    assert view.scene.frame.km_per_pixel * view.width() == pytest.approx(0.2)
 
 
 def test_the_mouse_pans_and_zooms_about_itself(analyst):

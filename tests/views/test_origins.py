@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
 from phaselens.review.queue.session import Options, Session
-from samples import T0, open_review, recording, saved_events, write_local
+from samples import T0, local_event, open_review, recording, saved_events, write_local
 
 RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
 
@@ -125,15 +125,30 @@ def test_anchoring_on_a_phase_that_the_band_has_absorbed_is_refused(sit_down, tm
     analyst.window.grab()
 
 
-def test_a_model_among_the_data_is_offered_and_not_used_until_chosen(sit_down, tmp_path):
+def test_a_model_among_the_data_is_used_and_stays_on_offer(sit_down, tmp_path):
     folder = write_local(tmp_path / "event", picks="manual")
     (folder / "crust.txt").write_text("depth vp vs\n0 5 2.9\n30 8 4.6\n")
     analyst = sit_down(folder)
     box = analyst.window.toolbar.model
-    assert (box.currentText(), box.itemText(box.count() - 1)) == ("iasp91", "crust.txt")
+    assert (box.currentText(), box.itemText(box.count() - 1)) == ("crust.txt", "crust.txt")
+    QTest.keyClick(box, Qt.Key.Key_Home)
+    analyst.press("W")
+    assert analyst.review.model.name == "iasp91"
     QTest.keyClick(box, Qt.Key.Key_End)
     analyst.press("W")
     assert analyst.review.model.name == "crust.txt"
+
+
+def test_l_keeps_a_depth_that_the_input_fixes_until_it_is_released(sit_down, tmp_path):
+    event = local_event(picks="manual")
+    event.origins[0].depth, event.origins[0].depth_type = 14_000, "operator assigned"
+    event.write(str(write_local(tmp_path, origin=False) / "event.xml"), "QUAKEML")
+    analyst = sit_down(tmp_path)
+    analyst.press("L")
+    assert analyst.review.origin.depth_km == 14
+    assert "14.0 km deep (fixed)" in analyst.remark
+    analyst.press("Ctrl+L 7")
+    assert analyst.review.origin.depth_km == pytest.approx(10, abs=0.5)
 
 
 def test_a_model_that_cannot_be_had_changes_nothing(analyst, tmp_path):

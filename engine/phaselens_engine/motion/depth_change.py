@@ -20,7 +20,8 @@ class DepthChange:
         cuts_km = np.array([top_km, *(z for z in model.discontinuities_km if top_km < z < bottom_km), bottom_km])
         # Each stretch between discontinuities is taken at its two Gauss points.
         thickness_km = np.diff(cuts_km)
-        depth_km = (cuts_km[:-1] + _GAUSS_POINTS * thickness_km).ravel()
+        # The profile counts its depths from the model's datum, and the caller from sea level.
+        depth_km = (cuts_km[:-1] + _GAUSS_POINTS * thickness_km).ravel() + profile.options.datum_km
         radius_km = profile.radius_km - depth_km * (not profile.flat)
         speed_km_s = np.maximum(profile.values(profile.layer_at(depth_km), depth_km)[:2], 1e-3)
         self._eta_squared = ((radius_km / speed_km_s) ** 2).T

@@ -31,7 +31,8 @@ _NEGLIGIBLE = 0.002
 
 def inside_a_layer(model: EarthModel, depth_km: float) -> float:
     """A source on a boundary would send rays up in one rock and down in another. It is put a metre beneath."""
-    return next((z + 1e-3 for z in model.discontinuities_km if abs(z - depth_km) < 1e-3), max(depth_km, 1e-3))
+    beneath_top_km = max(depth_km, 1e-3 - model._options.datum_km)
+    return next((z + 1e-3 for z in model.discontinuities_km if abs(z - depth_km) < 1e-3), beneath_top_km)
 
 
 class Wavefield:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from phaselens.analysis import corrections, first_motions, locating, magnitudes
+from phaselens.analysis import corrections, first_motions, held_coordinates, locating, magnitudes
 from phaselens.analysis.sizing import measuring, scales
 from phaselens.records.errors import CannotError, InputError
-from phaselens.records.items import Amplitude, Solution
+from phaselens.records.items import Amplitude, Solution, says_depth_is_held
 from phaselens.records.mechanisms import mechanism_text
 from phaselens.records.progress import Progress
 from phaselens.review.queue import rearranging
@@ -55,7 +55,7 @@ def in_background(
 def show_doubt(desk: Desk, review: Review) -> None:
     """Of the preferred origin, in place of any that was shown of the one before."""
     doubt = review.solution.quality.doubt if review.solution and review.solution.quality else ""
-    desk.bench.refused.emit(doubt + " Source ▸ Locate at a fixed depth holds it." * doubt.startswith("The depth of"))
+    desk.bench.refused.emit(doubt)
 
 
 def solve(snapshot: Review, posed: locating.Problem) -> Solved:
@@ -67,7 +67,9 @@ def solve(snapshot: Review, posed: locating.Problem) -> Solved:
     return posed, found, solution
 
 
-def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) -> None:
+def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] | None = None) -> None:
+    """Locate in the background. With no `hold`, whatever the input fixes stays fixed."""
+
     def finish(review: Review, _: Review, solved: Solved) -> str:
         solution = locating.adopt(review, *solved[:2], ready=solved[2])
         if solution.objection:
@@ -77,7 +79,8 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) 
         if not desk.docks.is_in_front("origins"):
             desk.docks.show("residuals")
         show_doubt(desk, review)
-        return " ".join([*locating.describe(solution)[:3], locating.left_out_text(solution)]).strip()
+        held = filter(says_depth_is_held, solution.quality.remarks if solution.quality else ())
+        return " ".join([*locating.describe(solution)[:3], *held, locating.left_out_text(solution)]).strip()
 
     def work(snapshot: Review, _: Progress) -> Solved:
         return solve(snapshot, locating.problem(snapshot, depth_km, hold=hold))
@@ -86,13 +89,14 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] = ()) 
 
 
 def locate_holding(desk: Desk) -> None:
-    choices = {
+    choices: dict[str, tuple[str, ...]] = {
         "The epicentre: the depth from pP, sP and sS": ("epicentre",),
         "The epicentre and the depth": ("epicentre", "depth"),
         "The epicentre and the time": ("epicentre", "time"),
         "The time": ("time",),
         "The time and the depth": ("time", "depth"),
         "The depth": ("depth",),
+        "Nothing, not even what the input fixes": (),
     }
     options: dict[str, Callable[[], object]] = {
         text: partial(locate, desk, None, hold) for text, hold in choices.items()
@@ -137,9 +141,7 @@ def locate_at_depth(desk: Desk) -> None:
         offered = {USUAL_DEPTH_KM: "the usual depth in the crust"}
         if filed and filed[1].depth_km is not None:
             offered = {_rounded_depth_km(filed[1].depth_km): "as the event came in"} | offered
-        quality = review.solution and review.solution.quality
-        is_sound = not (quality and quality.doubt.startswith("The depth of"))
-        usual_km = review.predictions.depth_km if review.predictions and is_sound else next(iter(offered))
+        usual_km = held_coordinates.starting_depth_km(review, is_held=False) if review.origin else USUAL_DEPTH_KM
         return (
             "Locate with the depth fixed at, in km",
             f"{_rounded_depth_km(usual_km):g}",

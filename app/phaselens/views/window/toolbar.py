@@ -138,7 +138,9 @@ class Toolbar(QToolBar):
         sets = [(f"auto: {suited}", None), *((name, name) for name in review.settings.phases)]
         self._offer(self.phases, sets, view.phase_set)
         session = self._bench.session
-        own = [*session.own_models, *(path.name for path in session.dataset.models)] if session else []
+        in_folder = review.models.rivals or [path.name for path in (session.dataset.models if session else ())]
+        own = [*(session.own_models if session else ()), *in_folder]
+        own += [review.models.of_folder.name] if review.models.of_folder else []
         stored = [plain_name(model) for model in (review.models.located, review.model) if model]
         self._offer(self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *own, *stored))], stored[-1])
 
