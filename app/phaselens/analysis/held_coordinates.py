@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from phaselens.records.items import says_depth_is_held
+from phaselens.records.items import Solution, says_depth_is_held
 from phaselens.review.review import Review
+from phaselens.storage.reviews.quakeml_items import model_named_in
 from phaselens_engine.source import USUAL_DEPTH_KM
 
 _DOUBT_OF_DEPTH = "The depth of"
@@ -16,10 +17,13 @@ def fixed_in_the_input(review: Review) -> list[str]:
     if element is None or review.origin is None:
         return []
     is_assigned = element.depth_type == "operator assigned" and element.depth is not None
+    base = review.store.contents.base
+    # Nordic and IMS1.0 give the remarks on their first origin as comments of the event.
+    comments = [*element.comments, *(base.comments if element is base.origins[0] else ())]
     flags = {
         "time": element.time_fixed,
         "epicentre": element.epicenter_fixed,
-        "depth": is_assigned and not any(says_depth_is_held(comment.text or "") for comment in element.comments),
+        "depth": is_assigned and not any(says_depth_is_held(comment.text or "") for comment in comments),
     }
     fixed = [name for name, is_fixed in flags.items() if is_fixed]
     if solution and solution.quality:
@@ -52,6 +56,16 @@ def starting_depth_km(review: Review, is_held: bool) -> float:
     if is_doubted and not is_held:
         depth_km = filed[1].depth_km if filed and not is_filed_doubted else None
     return USUAL_DEPTH_KM if depth_km is None else depth_km
+
+
+def has_independent_depth(review: Review) -> bool:
+    """Tell whether the analyst has typed a depth, or the input has one that an agency solved for."""
+    if any(solution.quality is None for solution in review.all_of(Solution)):
+        return True
+    element = _input_origin(review)
+    if element is None or element.depth is None or element.depth_type == "operator assigned":
+        return False
+    return not model_named_in(element)[0]
 
 
 def _input_origin(review: Review) -> Any:

@@ -8,7 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.analysis import magnitudes
-from phaselens.analysis.held_coordinates import depth_fixed_by_a_card, fixed_in_the_input, starting_depth_km
+from phaselens.analysis.held_coordinates import (
+    depth_fixed_by_a_card,
+    fixed_in_the_input,
+    has_independent_depth,
+    starting_depth_km,
+)
 from phaselens.records.errors import CannotError
 from phaselens.records.items import SCATTER_ALONE, Choice, Quality, Solution, Use
 from phaselens.records.notes import degree_decimals, length_text, listed
@@ -56,10 +61,20 @@ class Problem:
     taper_km: tuple[float, ...] = ()
     station_ids: tuple[str, ...] = ()
     """The station of each pick, with its network code if that is known."""
+    is_independent: bool = False
+    """Whether the start's depth is the agency's or the analyst's, and not merely the result of an earlier location."""
 
     def solve(self) -> Location:
-        held = {"hold_time": "time" in self.hold, "hold_epicentre": "epicentre" in self.hold}
-        return locate(self.model, self.readings, self.start, self.fixed_depth_km, taper_km=self.taper_km, **held)
+        return locate(
+            self.model,
+            self.readings,
+            self.start,
+            self.fixed_depth_km,
+            hold_time="time" in self.hold,
+            hold_epicentre="epicentre" in self.hold,
+            taper_km=self.taper_km,
+            is_independent=self.is_independent,
+        )
 
     def in_model(self, model: EarthModel) -> "Problem":
         delays_s = delays_at(model, self.station_ids)
@@ -112,6 +127,7 @@ def problem(
         frozenset(hold) - {"depth"},
         taper_km or review.settings.distance_weighting or of_the_event or options_of(review.model).taper_km,
         tuple(keys),
+        origin is not None and has_independent_depth(review),
     )
     return posed.in_model(review.model)
 

@@ -8,6 +8,7 @@ from phaselens.cli import options
 from phaselens.data.atomic import write_output
 from phaselens.data.exports.formats import check_not_input
 from phaselens.records.errors import InputError
+from phaselens.review.models import choice_of_models
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("no event is marked reviewed; --all takes the others too")
     if arguments.output:
         check_not_input(arguments.output, session.dataset.files)
+    if rivals := () if session.is_model_chosen else session.folder_models.for_files().rivals:
+        raise InputError(choice_of_models(rivals))
     problems = (corrections.problem_of(options.load(session, entry, waveforms=False)) for entry in entries)
     found = corrections.work_out([posed for posed in problems if posed])
     lines = ["station,p_correction_s,s_correction_s,p_picks,s_picks,network"]

@@ -61,6 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise
     finally:
         print("\r\033[K" * sys.stderr.isatty(), end="", file=sys.stderr)
+    options.say_notes(list(tally.notes))
     for text in tally.skipped:
         options.warn(f"skipped {text}")
     if beside:

@@ -80,6 +80,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         command = importlib.import_module(f"phaselens.cli.{name}")
         command.configure(parser)
+        parser.set_defaults(command=name)
         with _tidying_if_terminated():
             command.run(parser.parse_intermixed_args(words))
         sys.stdout.flush()

@@ -3,8 +3,10 @@
 import argparse
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from phaselens.cli.printing import add_model
 from phaselens.data.events.entry import EventEntry
@@ -15,12 +17,29 @@ from phaselens.records.origins import parse_origin
 from phaselens.records.times import NS, iso, parse_iso
 from phaselens.review import navigation, origins
 from phaselens.review.queue.session import Options, Session
-from phaselens.review.report import notes_of
+from phaselens.review.report import notes_on_results
 from phaselens.review.review import Review
 from phaselens.storage.settings import load_settings
 from phaselens_engine import EngineError
 
 T = TypeVar("T")
+_WITHOUT_SAMPLES, _WITHOUT_MODEL = ("locate", "corrections", "export", "bulletin"), ("export", "detect")
+
+
+@dataclass(slots=True)
+class _Reporter:
+    """What a command has said on standard error, so that a long queue does not repeat it."""
+
+    command: str
+    said: set[Note] = field(default_factory=set)
+
+    def say(self, notes: list[Note]) -> None:
+        new = [note for note in notes if note not in self.said]
+        self.said.update(new)
+        say_notes(new)
+
+
+_reporters: WeakKeyDictionary[Session, _Reporter] = WeakKeyDictionary()
 
 
 def add_inputs(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
@@ -51,7 +70,8 @@ def open_session(arguments: argparse.Namespace) -> Session:
     for problem in options.settings.problems:
         warn(problem)
     session = Session.open(arguments.paths, options)
-    warn_of_surprises(session.dataset.notes)
+    _reporters[session] = _Reporter(arguments.command)
+    _reporters[session].say(session.dataset.notes)
     return session
 
 
@@ -59,9 +79,16 @@ def warn(text: str) -> None:
     print(f"phaselens: {text}", file=sys.stderr)
 
 
-def warn_of_surprises(notes: list[Note]) -> None:
-    for line in report_lines([note for note in notes if note.kind in ("skipped", "changed")], most=5):
+def say_notes(notes: list[Note]) -> None:
+    for line in report_lines(notes, most=5):
         warn(line[0].lower() + line[1:])
+
+
+def report(session: Session, review: Review) -> None:
+    """Say whatever was assumed, changed or left out that bears on this command's result."""
+    if reporter := _reporters.get(session):
+        of_samples, of_model = (reporter.command not in names for names in (_WITHOUT_SAMPLES, _WITHOUT_MODEL))
+        reporter.say(notes_on_results(review, of_samples=of_samples, of_model=of_model))
 
 
 def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
@@ -85,7 +112,7 @@ def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
 def load(session: Session, entry: EventEntry, *, waveforms: bool = True) -> Review:
     review = session.load(entry, waveforms=waveforms)
     review.history.stop_saving()
-    warn_of_surprises(notes_of(review))
+    report(session, review)
     return review
 
 
@@ -106,6 +133,8 @@ def for_each_event(
             if len(entries) == 1:
                 raise
             warn(f"{entry.title} is left out: {refusal}")
+        finally:
+            report(session, review)  # the work has read the responses and checked the samples
     if not results:
         raise InputError("that could not be done for any of the events")
     return results

@@ -44,6 +44,8 @@ class LoadedEvent:
     """Those in force at the time of the event."""
     coda: str = ""
     layers: Sequence[Layer] = ()
+    sample_notes: frozenset[Note] = frozenset()
+    """Those of `notes` that came of reading the records."""
 
 
 def load_event(
@@ -69,17 +71,19 @@ def load_event(
     traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
     _check_size(entry.title, traces)
     picked = {channel_of(pick.waveform_id) for pick in given.document.picks}
+    sample_notes: list[Note] = []
     return LoadedEvent(
         entry,
         given,
-        read_stations(dataset, traces, notes, progress, picked, None if page else entry.time_ns),
-        notes,
+        read_stations(dataset, traces, sample_notes, progress, picked, None if page else entry.time_ns),
+        [*notes, *sample_notes],
         place_of,
         calibration,
         page,
         corrections,
         dataset.coda,
         dataset.layers,
+        frozenset(sample_notes),
     )
 
 

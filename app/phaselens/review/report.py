@@ -7,6 +7,20 @@ from phaselens.review.review import Review
 from phaselens.traces.predictions import DEPTH_IF_UNKNOWN_KM
 from phaselens.traces.processing import response_notes
 from phaselens.traces.quality import mask_notes
+from phaselens_engine.source import notes_on_speeds
+
+
+def notes_on_results(review: Review, *, of_samples: bool, of_model: bool) -> list[Note]:
+    """Return the notes that bear on a result, which may or may not rest on the samples and on the model."""
+    event, sensors = review.event, [sensor for station in review.stations.values() for sensor in station.sensors]
+    notes = [n for n in event.notes if of_samples or n.kind == "skipped" or n not in event.sample_notes]
+    notes += [note for note in (*_about_what_is_not_shown(review), *review.models.notes) if note.kind == "changed"]
+    if of_samples:
+        notes += [*(note for sensor in sensors for note in response_notes(sensor)), *mask_notes(sensors)]
+    if of_model:
+        notes += [Note("assumed", text, review.model.name) for text in notes_on_speeds(review.model)]
+        notes += [*review.models.notes, *(note for note in _about_the_origin(review) if note.kind == "assumed")]
+    return [*notes, *review.store.notes]
 
 
 def notes_of(review: Review) -> list[Note]:

@@ -9,7 +9,6 @@ from phaselens.data import regions
 from phaselens.data.loading import LoadedEvent
 from phaselens.data.quakeml.amplitudes import metres_of_ground
 from phaselens.data.quakeml.picks import channel_of
-from phaselens.records.channels import Defect
 from phaselens.records.filters import Filter
 from phaselens.records.items import Amplitude, Items, Solution, Verdict
 from phaselens.records.memo import Memo
@@ -33,7 +32,6 @@ from phaselens.traces.lanes import Lane, Lanes
 from phaselens.traces.overlay import Overlay, overlay
 from phaselens.traces.predictions import FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
 from phaselens.traces.processing import Trace
-from phaselens.traces.quality import defects_of
 from phaselens.traces.ranges import Range, first_filter, phases_on_keys, range_at
 from phaselens_engine import EarthModel
 from phaselens_engine.earth import Separation
@@ -261,9 +259,6 @@ class Review:
     def unfiltered_trace(self) -> Trace:
         key = self.view.station
         return self._trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
-
-    def is_clipped(self, station_id: str) -> bool:
-        return Defect.CLIPPED in defects_of(self.sensor(station_id))
 
     def drawn(self, station_id: str, trace: Trace) -> Trace:
         """Return what to draw for a trace. With no filter and no instrument, masked samples are shown as recorded."""

@@ -41,9 +41,11 @@ class Piece:
     """How many waves came from beyond the network's reach."""
     skipped: tuple[str, ...] = ()
     """What could not be read, in words."""
+    notes: tuple[Note, ...] = ()
+    """What was assumed of the records, or is suspect in them."""
 
 
-_CODEC = Codec({"piece": Piece, "detection": Detection})
+_CODEC = Codec({"piece": Piece, "detection": Detection, "note": Note})
 
 
 def path_of(folder: Path, span: Span) -> Path:

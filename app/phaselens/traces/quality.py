@@ -97,10 +97,10 @@ def defects_of(sensor: Sensor) -> list[Defect]:
 
 
 def mask_notes(sensors: Iterable[Sensor]) -> list[Note]:
-    """Return a line of the report for each defect of those sensors that have been checked."""
+    """Return a line of the report for each defect that has been found so far. This checks nothing."""
     return [
         Note("suspect", f"samples are masked: {defect}", str(channel))
         for sensor in sensors
-        for channel, mask in _masks.get(sensor, {}).items()
+        for channel, mask in (_masks.get(sensor) or {c.id: _checked.get(c, c).mask for c in sensor.channels}).items()
         for defect in dict.fromkeys(span.defect for span in mask)
     ]

@@ -78,13 +78,3 @@ def _on_one_grid(parts: dict[Channel, Segment], start_ns: int, end_ns: int, *, c
         row -= row[0]
         row *= np.float32((1 / gain if calibrated else np.sign(gain)) * (-1 if (channel.dip_deg or 0) > 45 else 1))
     return Run(main.start_ns, main.rate_hz, tuple(parts), samples)
-
-
-def moving_parts(segment: Segment) -> list[Segment]:
-    """Without the gaps that were filled with one value."""
-    length = max(round(segment.rate_hz), 20)
-    is_same = segment.samples[1:] == segment.samples[:-1]
-    edges = np.flatnonzero(np.diff(is_same, prepend=False, append=False)).reshape(-1, 2)
-    stuck = edges[edges[:, 1] - edges[:, 0] >= length] + [0, 1]
-    moving = np.concatenate([[0], stuck.ravel(), [len(segment.samples)]]).reshape(-1, 2).tolist()
-    return [Segment(segment.time_of(a), segment.rate_hz, segment.samples[a:b]) for a, b in moving if b - a > 1]

@@ -1,6 +1,6 @@
 """Which onsets belong together as earthquakes. The best supported take their onsets first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from phaselens_engine.detection.hypocentres import final_hypocentre
 from phaselens_engine.detection.network import Network
 from phaselens_engine.detection.pool import Heard, Pool
 from phaselens_engine.detection.trials import Trials
+from phaselens_engine.source.depth import default_depth_km
 from phaselens_engine.source.forward import Hypocentre, north_and_east
 from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, confidence
 
@@ -19,6 +20,7 @@ _FREEDOM = 6.0
 """A trial's coarse score must exceed the least score by this much to be worth fitting."""
 _CLEAR = 2.0
 _AT_ONCE = 64
+_MOST_RIVALS = 24
 _IN_CODA = 0.15
 _AMONG_DISTANT = 8.0
 """The least score while a distant earthquake's waves pass."""
@@ -55,11 +57,18 @@ class Associator:
         if not len(heard.time_s):
             return [], []
         network, pool = self.network, Pool(heard, len(self.network.stations), self._misnamed)
-        trials, quakes, distant_s = self._trials.best(pool), list[Quake](), list[float]()
-        sure_s = list[float]()
+        onsets, nodes, rough, is_best = self._trials.best(pool, least_score + _FREEDOM / 2)
+        trials = [self._trial(heard, onset, node) for onset, node in zip(onsets.tolist(), nodes.tolist(), strict=True)]
+        quakes, distant_s, sure_s = list[Quake](), list[float](), list[float]()
 
-        def take_up(trials: Iterable[Trial], least: float) -> None:
-            for quake in self._best_first(pool, list(trials), least):
+        def rivals(quake: Quake) -> list[Trial]:
+            """Return the best trials that start from a free onset among this earthquake's P waves."""
+            times_s = heard.time_s[quake.onsets[quake.is_picked]]
+            is_among = np.abs(heard.time_s[onsets] - times_s.min()) <= np.ptp(times_s) / 2
+            return [trials[row] for row in np.flatnonzero(is_among & (pool.worth[0, onsets] > 0))[:_MOST_RIVALS]]
+
+        def take_up(some: Iterable[Trial], least: float) -> None:
+            for quake in self._best_first(pool, list(some), least, rivals):
                 if self._is_distant(heard, quake):
                     distant_s.append(float(heard.time_s[quake.onsets[quake.is_picked]].min()))
                     sure_s.extend(distant_s[-1:] * int(quake.is_picked[0].sum() >= 6))
@@ -67,19 +76,17 @@ class Associator:
                     quakes.append(quake)
 
         def anywhere(least: float) -> Iterator[Trial]:
-            for onset, node, rough in zip(*(values.tolist() for values in trials), strict=True):
-                if rough >= least + _FREEDOM and pool.worth[0, onset]:
-                    start = Start(
-                        network.nodes[node], network.node_depth_km[node], network.cell_km[node], network.aperture_km / 2
-                    )
-                    travel_s = network.node_s[0, node][network.nearest[node] == heard.station[onset]][0]
-                    yield onset, start, heard.time_s[onset] - travel_s
+            rows = np.flatnonzero(is_best & (rough >= least + _FREEDOM) & (pool.worth[0, onsets] > 0))
+            return (trials[row] for row in rows)
 
         # The clearest earthquakes show where others are likely, before a doubtful one can take their onsets.
         take_up(anywhere(least_score + _CLEAR), least_score + _CLEAR)
         for start in busy_places(network, heard, quakes):
             take_up(trials_at(network, pool, start, least_score + _FREEDOM / 2), least_score)
         take_up(anywhere(least_score), least_score)
+        # So many more trials would find more coincidences, if they did not have to be clear.
+        second_best = np.flatnonzero(~is_best & (rough >= least_score + _FREEDOM) & (pool.worth[0, onsets] > 0))
+        take_up((trials[row] for row in second_best), least_score + 2 * _CLEAR)
         kept = [q for q in quakes if q.score >= _AMONG_DISTANT or not any(_is_among(heard, q, s) for s in sure_s)]
         waves_s = [
             s
@@ -89,7 +96,18 @@ class Associator:
         found = (_described(network, heard, quake) for quake in kept)
         return sorted(found, key=lambda one: one.source.time_s), waves_s
 
-    def _best_first(self, pool: Pool, trials: list[Trial], least: float) -> Iterator[Quake]:
+    def _trial(self, heard: Heard, onset: int, node: int) -> Trial:
+        network = self.network
+        start = Start(network.nodes[node], network.node_depth_km[node], network.cell_km[node], network.aperture_km / 2)
+        return (
+            onset,
+            start,
+            heard.time_s[onset] - network.node_s[0, node][network.nearest[node] == heard.station[onset]][0],
+        )
+
+    def _best_first(
+        self, pool: Pool, trials: list[Trial], least: float, rivals: Callable[[Quake], list[Trial]]
+    ) -> Iterator[Quake]:
         """Each takes its onsets. Trials are fitted many at once, and one that may have lost some is fitted again."""
         for first in range(0, len(trials), _AT_ONCE):
             some, taken_s = [t for t in trials[first : first + _AT_ONCE] if pool.worth[0, t[0]]], list[float]()
@@ -100,9 +118,20 @@ class Associator:
                 is_touched = any(abs(time_s - other_s) < self.network.longest_s for other_s in taken_s)
                 quake = fit_quakes(self.network, pool, [start], [time_s])[0] if is_touched else alone
                 if quake and quake.score >= least:
+                    # The coarse scores often rank a wrong choice of picks above the right one.
+                    if others := rivals(quake):
+                        refitted = fit_quakes(self.network, pool, [t[1] for t in others], [t[2] for t in others])
+                        quake = max([quake, *filter(None, refitted)], key=self._plausibility)
                     _withdraw(pool, quake)
                     taken_s.append(quake.time_s)
                     yield quake
+
+    def _plausibility(self, quake: Quake) -> float:
+        """Return the score, less what it costs to lie far from the stations or from the usual depth."""
+        network = self.network
+        down = (quake.depth_km - default_depth_km(network.top_km)) / (network.deepest_km / 5)
+        across = float(quake.distance_km.min()) / (network.aperture_km / 4)
+        return quake.score - 2.5 * float(np.log1p(down**2 / 4) + np.log1p(across**2 / 4))
 
     def _is_distant(self, heard: Heard, quake: Quake) -> bool:
         """Out of reach; or with hardly any S, and a fast front that is as flat as it is curved, or dull."""

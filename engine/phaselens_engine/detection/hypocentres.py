@@ -74,5 +74,5 @@ def _refit(network: Network, quake: Quake, times_s: FloatArray, depths_km: tuple
             break
         place = place + step[1:] @ axes / network.radius_km
         time_s, place, depth_km = time_s + float(step[0]), place / np.linalg.norm(place), depth_km + deeper_km
-    fit = TrialFit(depth_km, residual_s, travel_s, slopes, wave == 1)
+    fit = TrialFit(depth_km, residual_s, travel_s, slopes, wave == 1, float(distance_km.min()))
     return Refit(time_s, place, fit, distance_km, np.degrees(azimuth) % 360, DepthChoice(None))

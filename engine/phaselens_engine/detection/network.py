@@ -131,7 +131,9 @@ class Network:
         """Cubes, each halved until it is small enough for where it is. Returns their places, depths and sizes."""
         centre = self.stations.mean(axis=0) / np.linalg.norm(self.stations.mean(axis=0))
         axes, size_km = north_and_east(centre) / self.radius_km, 2 * (self.aperture_km + self.reach_km)
-        cubes, found, range_km = np.array([[0.0, 0.0, size_km / 2]]), [], self.deepest_km - self.top_km
+        # The cubes begin at the lowest ground. The fit takes a source higher, if it lies in a mountain.
+        floor_km = min(-float(self.ground_km.min()), self.deepest_km / 2)
+        cubes, found, range_km = np.array([[0.0, 0.0, size_km / 2]]), [], self.deepest_km - floor_km
         corners = np.array(np.meshgrid([-1, 1], [-1, 1], [-1, 1])).reshape(3, 8).T / 4
         while len(cubes):
             places = centre + cubes[:, :2] @ axes
@@ -141,7 +143,7 @@ class Network:
             # Far down and far out, a larger cell makes no more difference between the stations.
             is_small = size_km < 1.4 * _CELL * np.hypot(np.maximum(near_km[:, 2], 3), 2.5 * cubes[:, 2] + near_km[:, 0])
             done = is_wanted & is_small
-            depths_km = self.top_km + np.minimum(cubes[done, 2], range_km)
+            depths_km = floor_km + np.minimum(cubes[done, 2], range_km)
             found.append((places[done], depths_km, np.full(done.sum(), size_km)))
             cubes, size_km = (cubes[is_wanted & ~is_small, None] + corners * size_km).reshape(-1, 3), size_km / 2
         places, depths_km, sizes_km = (np.concatenate(parts) for parts in zip(*found, strict=True))

@@ -1,8 +1,8 @@
-"""A first, coarse look: for each onset that may be a P wave, the trial source that the other onsets like best."""
+"""A first, coarse look: for each onset that may be a P wave, the trial sources that the other onsets like best."""
 
 import numpy as np
 
-from phaselens_engine.arrays import FloatArray, IntArray
+from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.detection.network import Network
 from phaselens_engine.detection.pool import Pool
 
@@ -10,6 +10,7 @@ _LEAST_P_CHANCE = 0.15
 _AMONG_NEAREST = 3
 """An earthquake is found from a P wave at one of so many stations that are nearest to it."""
 _LEVELS = 4
+_RIVALS = 6
 
 
 def cell_error_s(cell_km: FloatArray | float) -> FloatArray:
@@ -27,8 +28,11 @@ class Trials:
         self._level = np.abs(np.log(sigma_s[..., None] / self._sigmas_s)).argmin(axis=-1)
         self._step_s = max(self._sigmas_s[0] / 1.5, 0.1)
 
-    def best(self, pool: Pool) -> tuple[IntArray, IntArray, FloatArray]:
-        """The onsets, their trial sources and their scores; the best first."""
+    def best(self, pool: Pool, least: float) -> tuple[IntArray, IntArray, FloatArray, BoolArray]:
+        """Return the onsets, their trial sources, the scores, and which source is its onset's best; the best first.
+
+        An onset has some trial sources if its best one scores `least`, and otherwise none.
+        """
         network, heard = self._network, pool.heard
         zero_s = heard.time_s.min() - network.longest_s - 1
         steps = int((heard.time_s.max() + network.longest_s + 2 - zero_s) / self._step_s) + 1
@@ -47,9 +51,22 @@ class Trials:
                 strict=True,
             ):
                 scores = flat.take(offsets + at).sum(axis=0)
-                found.append((onset, nodes[best := scores.argmax()], scores[best]))
-        ranked = np.array(sorted(found, key=lambda trial: -trial[2])).reshape(-1, 3)
-        return ranked[:, 0].astype(np.intp), ranked[:, 1].astype(np.intp), ranked[:, 2]
+                best = self._apart(nodes, scores) if scores.max() >= least else []
+                found += [(onset, nodes[row], scores[row], rank) for rank, row in enumerate(best)]
+        ranked = np.array(sorted(found, key=lambda trial: -trial[2])).reshape(-1, 4)
+        return ranked[:, 0].astype(np.intp), ranked[:, 1].astype(np.intp), ranked[:, 2], ranked[:, 3] == 0
+
+    def _apart(self, nodes: IntArray, scores: FloatArray) -> list[int]:
+        """Return the rows of the best few trial sources that lie some cells apart."""
+        network, rows, chosen = self._network, np.flatnonzero(scores > 0.6 * scores.max()), []
+        while len(rows) and len(chosen) < _RIVALS:
+            chosen.append(best := int(rows[scores[rows].argmax()]))
+            across_km = network.radius_km * np.linalg.norm(
+                network.nodes[nodes[rows]] - network.nodes[nodes[best]], axis=1
+            )
+            down_km = network.node_depth_km[nodes[rows]] - network.node_depth_km[nodes[best]]
+            rows = rows[np.hypot(across_km, down_km / 2) > 1.5 * network.cell_km[nodes[best]]]
+        return chosen
 
     def _odds(self, pool: Pool, zero_s: float, steps: int) -> np.ndarray:
         """The logarithm of the likelihood ratio at each time; shape (station, wave, level, step)."""

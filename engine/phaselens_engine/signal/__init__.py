@@ -14,7 +14,7 @@ from phaselens_engine.signal.instruments import (
     simulate,
 )
 from phaselens_engine.signal.matching import Match, best_match, correlations
-from phaselens_engine.signal.motion import covariance, is_clipped, polarisation_fit
+from phaselens_engine.signal.motion import covariance, polarisation_fit
 from phaselens_engine.signal.onsets import Onset, Search, find_onset
 from phaselens_engine.signal.peak_to_trough import swings
 from phaselens_engine.signal.polarity import first_motions
@@ -36,7 +36,6 @@ __all__ = [
     "covariance",
     "find_onset",
     "first_motions",
-    "is_clipped",
     "polarisation_fit",
     "response_at",
     "sampled",

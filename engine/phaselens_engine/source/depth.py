@@ -28,6 +28,11 @@ _FREEDOM = 4
 """That of the Student distribution by which residuals count, and what the picks' assumed errors are worth."""
 _MUCH_WORSE = 9.0
 """The rise in chi-squared from which a depth is ruled out: three standard deviations."""
+_FAR_WORSE = 40.0
+"""The same, against the crust, for a source just beneath it with no station above."""
+_BENEATH_THE_CRUST_KM = 120.0
+_ABOVE = 0.75
+"""A station is above a source if its distance is less than this share of the depth."""
 _WIDEST_ERROR_KM, _WIDEST_ERROR_SHARE = 8.0, 0.2
 _NINETY_PERCENT = 1.645
 
@@ -42,6 +47,8 @@ class TrialFit:
     slopes: FloatArray
     """Of the arrival time, by origin time and by km north, east and down; shape (pick, 4)."""
     is_s: BoolArray
+    nearest_km: float
+    has_depth_phase: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,11 +77,14 @@ def choose_depth(
     fit_at: Callable[[float], TrialFit | None],
     limits_km: tuple[float, float],
     known_km: float | None = None,
+    *,
+    is_independent: bool = False,
 ) -> DepthChoice:
     """Keep the free depth if the picks resolve it or rule out the default, and otherwise hold a depth that fits.
 
     `unknowns` are the columns of the slopes that are solved for besides the depth. `fit_at` gives the fit with the
-    depth held, or None if there is none. `limits_km` are the ground's surface and the greatest depth.
+    depth held, or None if there is none. `limits_km` are the ground's surface and the greatest depth. `known_km` is
+    the depth of the origin in hand, which `is_independent` if it rests on more than these picks.
     """
     top_km, usual_km = limits_km[0], default_depth_km(limits_km[0], known_km)
     sigma_s = sigma_s * _scatter(free, sigma_s, len(unknowns) + 1)
@@ -87,15 +97,20 @@ def choose_depth(
     if is_precise and abs(free.depth_km - usual_km) < max(error_km, _WIDEST_ERROR_KM / 2):
         return DepthChoice(None)
 
-    def fits(depth_km: float) -> bool:
+    def fits(depth_km: float, within: float = _MUCH_WORSE) -> bool:
         held = fit_at(depth_km)
-        return held is not None and _misfit(held, sigma_s, unknowns)[0] < least + _MUCH_WORSE
+        return held is not None and _misfit(held, sigma_s, unknowns)[0] < least + within
 
     if is_at_the_top:
         shallower_km = [top_km + below for below in (5.0, 2.0, 1.0) if top_km + below < usual_km]
         trials_km = dict.fromkeys([usual_km, min(usual_km, default_depth_km(top_km)), *shallower_km])
         held_km = next(filter(fits, trials_km), top_km)
         return DepthChoice(held_km, "the picks would put the source at or above the surface")
+    # Seen from the side, slow sediments under the nearer stations make a crustal source look just like this one.
+    is_from_the_side = free.nearest_km > _ABOVE * free.depth_km and not free.has_depth_phase
+    is_leaving_the_crust = usual_km <= CRUST_KM and max(CRUST_KM, usual_km + 15) < free.depth_km < _BENEATH_THE_CRUST_KM
+    if is_from_the_side and is_leaving_the_crust and (is_independent or fits(usual_km, _FAR_WORSE)):
+        return DepthChoice(usual_km, "no station is near enough to show that the source is deeper")
     # Within its own error, a second depth that fits as well is no rival.
     if is_precise and abs(free.depth_km - usual_km) < 2 * error_km:
         return DepthChoice(None)

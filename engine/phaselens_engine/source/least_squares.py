@@ -28,6 +28,7 @@ _NEAR_KM = 300.0
 _MANY_PICKS = 40
 """So many, if they fit well, leave no second minimum."""
 _CRUSTAL_DEPTHS_KM = (2.0, 9.0, 18.0, 32.0)
+_UNDER_THE_MOHO_KM = 90.0
 _DEEP_DEPTHS_KM = (15.0, 100.0, 300.0, 550.0)
 
 
@@ -84,7 +85,9 @@ def best_fit(forward: Forward, start: Hypocentre | None, held: Held) -> Location
     is_sure = len(forward.readings.phase) >= _MANY_PICKS and _fits_well(forward, best)
     if held.depth_km is None and ((is_near and not is_sure) or held.epicentre):
         under_high_ground_km = [forward.top_km] * (forward.top_km < -1)
-        depths_km = [*_CRUSTAL_DEPTHS_KM, *under_high_ground_km] if is_near else list(_DEEP_DEPTHS_KM)
+        is_wide = float(best.predicted.distance_deg.max()) * forward.model.km_per_deg > _UNDER_THE_MOHO_KM / 2
+        near_km = [*under_high_ground_km, *_CRUSTAL_DEPTHS_KM, *[_UNDER_THE_MOHO_KM] * is_wide]
+        depths_km = near_km if is_near else list(_DEEP_DEPTHS_KM)
         fits += [_robust_fit(forward, replace(best.source, depth_km=depth_km), held) for depth_km in depths_km]
     return _without_outliers(forward, min(fits, key=lambda fit: _misfit(forward, fit)), held)
 

@@ -38,14 +38,16 @@ def locate(
     hold_time: bool = False,
     hold_epicentre: bool = False,
     taper_km: Sequence[float] = (),
+    is_independent: bool = False,
 ) -> Location:
     """Raises EngineError, in plain words, if there is no solution at all. `start` is the origin in hand, if any.
 
-    A pick's weight falls to nothing between the distances of `taper_km`, from the solution itself.
+    A pick's weight falls to nothing between the distances of `taper_km`, from the solution itself. A depth that the
+    picks do not resolve is held at the start's, which `is_independent` if it rests on more than these picks.
     """
     held = Held(fixed_depth_km, hold_time, hold_epicentre)
     _check(forward := Forward(model, readings), start, held)
-    found, weight = _solve(forward, start, held), readings.weight
+    found, weight = _solve(forward, start, held, is_independent), readings.weight
     for _ in range(3 * bool(taper_km)):
         share = np.interp(found.predicted.distance_deg * model.km_per_deg, taper_km, (1, 0))
         before, weight = weight, np.maximum(readings.weight * share, NO_WEIGHT)
@@ -55,7 +57,7 @@ def locate(
             raise EngineError(
                 f"too few picks to locate: only {near} are within {taper_km[1]:g} km, where the weights end"
             )
-        found = _solve(Forward(model, replace(readings, weight=weight)), start, held)
+        found = _solve(Forward(model, replace(readings, weight=weight)), start, held, is_independent)
     return found
 
 
@@ -85,7 +87,7 @@ def _lie_in_line(stations: FloatArray) -> bool:
     return all(is_mirrored(places[:count]) for count in range(len(places), max(2, len(places) // 2), -1))
 
 
-def _solve(forward: Forward, start: Hypocentre | None, held: Held) -> Location:
+def _solve(forward: Forward, start: Hypocentre | None, held: Held, is_independent: bool) -> Location:
     if held.depth_km is not None and not held.epicentre:
         return _judged(forward, best_fit(forward, start, held), start)
     if start and held.epicentre and (held.depth_km is not None or _pairs_with_depth_phases(forward.readings).any()):
@@ -112,13 +114,9 @@ def _solve(forward: Forward, start: Hypocentre | None, held: Held) -> Location:
         forward.readings.weight > NO_WEIGHT
     )
     limits_km = top_km, min(DEEPEST_KM, forward.model.depth_range_km[1])
+    known_km, trial = start.depth_km if start else None, _trial_fit(forward, free, used)
     choice = choose_depth(
-        _trial_fit(forward, free, used),
-        sigma_s[used],
-        held.free[:-1],
-        fit_at,
-        limits_km,
-        start.depth_km if start else None,
+        trial, sigma_s[used], held.free[:-1], fit_at, limits_km, known_km, is_independent=is_independent
     )
     if choice.held_km is None:
         return free if held.epicentre else _judged(forward, free, start)
@@ -135,9 +133,18 @@ def _top_km(forward: Forward, source: Hypocentre) -> float:
 
 def _trial_fit(forward: Forward, found: Location, used: BoolArray) -> TrialFit:
     is_s = np.array([phase.lstrip("ps")[:1] == "S" or phase == "s" for phase in forward.readings.phase])
+    has_depth_phase = any(
+        p[:2] in _DEPTH_PHASES for p, w in zip(forward.readings.phase, found.weight, strict=True) if w
+    )
     predicted = found.predicted
     return TrialFit(
-        found.source.depth_km, found.residual_s[used], predicted.travel_s[used], predicted.slopes[used], is_s[used]
+        found.source.depth_km,
+        found.residual_s[used],
+        predicted.travel_s[used],
+        predicted.slopes[used],
+        is_s[used],
+        float(predicted.distance_deg[used].min()) * forward.model.km_per_deg,
+        has_depth_phase,
     )
 
 

@@ -117,6 +117,7 @@ class Detector:
             tuple((key, *cut) for key, one in records.items() for cut in _covered(one.stretches, span)),
             distant,
             tuple(dict.fromkeys(f"{note.subject}: {note.text}" for note in notes if note.kind == "skipped")),
+            tuple(dict.fromkeys(note for note in notes if note.kind in ("assumed", "suspect"))),
         )
 
     def _sized(self, detections: list[Detection], records: dict[str, StationRecords], epoch: _Epoch) -> list[Detection]:

@@ -17,7 +17,7 @@ from phaselens.data.events.detections import Detection
 from phaselens.data.events.entry import EventEntry
 from phaselens.data.findings import Onset
 from phaselens.records.errors import CannotError, InputError, reason
-from phaselens.records.notes import counted, listed
+from phaselens.records.notes import Note, counted, listed
 from phaselens.records.origins import Origin, rough_km
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.times import NS, date_and_time
@@ -56,6 +56,7 @@ class Tally:
     done_before: int = 0
     """Pieces that an earlier run had finished."""
     skipped: list[str] = field(default_factory=list)
+    notes: dict[Note, None] = field(default_factory=dict)
 
 
 def prepare(
@@ -142,6 +143,7 @@ def detect(run: Run, progress: Progress = no_progress) -> Tally:
             tally.found += len(latest)
             tally.outside += sum(OUTSIDE in one.quality.remarks for one in latest)
             tally.listed += sum(_is_listed(run, one) for one in latest)
+            tally.notes |= dict.fromkeys(piece.notes)
             tally.distant += piece.distant
             tally.skipped += [text for text in piece.skipped if text not in tally.skipped]
     return tally

@@ -15,6 +15,7 @@ from phaselens.records.channels import Defect
 from phaselens.records.errors import InputError
 from phaselens.records.notes import Note
 from phaselens.records.stations import Station
+from phaselens.traces.quality import mask_notes
 from phaselens_engine.source import Calibration
 
 _STATIONS_AT_ONCE = 16
@@ -86,4 +87,5 @@ def _processed(station: Station, calibration: Calibration) -> StationRecords:
         found.swings = station_swings(station, calibration)
     except InputError as error:
         found.notes.append(Note("skipped", str(error), station.id))
+    found.notes += mask_notes(station.sensors)
     return found

@@ -114,14 +114,18 @@ def choose_phases(desk: Desk) -> None:
 
 
 def choose_model(desk: Desk) -> None:
-    title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
+    def question(review: Review) -> tuple[str, str, list[tuple[str, str, str]]]:
+        models = review.models
+        own = models.rivals or ((models.of_folder.name,) if models.of_folder else ())
+        title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
+        return (
+            "There are several velocity models among the data. Which should be used?" if models.question else title,
+            "",
+            [*((name, name, "among the data") for name in own), *((name, name, "") for name in BUILT_IN)],
+        )
+
     desk.expect_another_model()
-    ask(
-        desk,
-        lambda review: (title, "", [(name, name, "") for name in BUILT_IN]),
-        desk.bench.change_model,
-        needs_station=False,
-    )
+    ask(desk, question, desk.bench.change_model, needs_station=False)
 
 
 def open_model(desk: Desk) -> None:

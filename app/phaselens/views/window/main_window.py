@@ -198,6 +198,8 @@ class MainWindow(QMainWindow):
         parting, self.bench.parting_remark = self.bench.parting_remark, ""
         greeting = remarks.skipped_summary(notes) or ("Press ? for the keys." if first_time else "")
         self.bench.said.emit(f"{parting} {greeting}".strip())
+        if session.is_fresh and review.models.question:
+            self.trigger("model.choose")
 
     def _refresh(self) -> None:
         session, review = self.bench.session, self.bench.review
