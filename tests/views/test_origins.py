@@ -145,10 +145,12 @@ def test_l_keeps_a_depth_that_the_input_fixes_until_it_is_released(sit_down, tmp
     event.write(str(write_local(tmp_path, origin=False) / "event.xml"), "QUAKEML")
     analyst = sit_down(tmp_path)
     analyst.press("L")
-    assert analyst.review.origin.depth_km == 14
+    assert analyst.review.solution.quality.depth_is_assigned
     assert "14.0 km deep (fixed)" in analyst.remark
     analyst.press("Ctrl+L 7")
-    assert analyst.review.origin.depth_km == pytest.approx(10, abs=0.5)
+    assert not analyst.review.solution.quality.depth_is_assigned
+    # No station is near enough to resolve the depth, so now the locator holds it, and says why.
+    assert " is held at " in analyst.remark
 
 
 def test_a_model_that_cannot_be_had_changes_nothing(analyst, tmp_path):

@@ -13,12 +13,11 @@ from phaselens.review.section import station_order
 from phaselens.review.view import LASTING, ROTATIONS, SORT_ORDERS, View
 from phaselens.traces.lanes import lane_index
 from phaselens.traces.marks import Mark
-from phaselens_engine.rays import stand_ins
+from phaselens.traces.predictions import same_family
 
 _STEPS_PER_WINDOW = 400
 _LEAST_SAMPLES_IN_VIEW = 12
 _DIRECT = {"Pg", "Pb", "Pn", "P"}
-_SURFACE_WAVES = {"Lg", "Rg", "LQ", "LR"}
 
 
 def begin(review: Review, lasting: View | None = None) -> None:
@@ -226,13 +225,12 @@ def arm(review: Review, number: int) -> str | None:
 
 
 def arrives(review: Review, phase: str) -> bool:
-    """Return whether the phase, or a branch that stands in for it, reaches the selected station; True if unknown."""
-    predictions, station_id = review.predictions, review.view.station
-    if predictions is None or station_id not in predictions.separations:
+    """Return whether a listed phase is predicted at the selected station; True if there are no predictions."""
+    if review.overlay is None:
         return True
-    if phase in _SURFACE_WAVES:
-        return bool(predictions.at_station(station_id, (phase,)).is_possible.any())
-    return any(review.first_ns(station_id, name) for name in stand_ins(standard_name(phase)))
+    # Analysts say Pg and Sg also of the direct waves from the lower crust.
+    names = (phase, f"{phase[0]}b") if standard_name(phase) in ("Pg", "Sg") else (phase,)
+    return any(same_family(mark.phase, name) for mark in review.overlay.marks for name in names)
 
 
 def _rearm(review: Review, keys_before: tuple[str, ...]) -> None:
@@ -240,7 +238,7 @@ def _rearm(review: Review, keys_before: tuple[str, ...]) -> None:
     armed, keys = review.view.armed, review.numbered_phases
     if keys == keys_before or armed in review.phases or pick_called(review.picks, armed, review.view.cursor_ns):
         return
-    if armed in keys_before and (direct_wave(armed) or not arrives(review, armed)):
+    if armed in keys_before:
         same_wave = [phase for phase in keys if _wave_of(phase) == _wave_of(armed) and arrives(review, phase)]
         direct = [phase for phase in same_wave if phase == _wave_of(armed)]
         review.look(armed=[*direct, *same_wave, *keys][0])

@@ -5,20 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from phaselens.records.phases import standard_name
 from phaselens.records.times import NS
 from phaselens.review import navigation
 from phaselens.review.review import Review
 from phaselens.traces.marks import Mark
-from phaselens.traces.predictions import same_family
 from phaselens.views.common.workbench import Workbench
 from phaselens.views.panels.base import Panel
 from phaselens.views.scenes.table import Row, Table
-from phaselens_engine.rays import stand_ins
-
-
-def _is_marked(phase: str, marks: tuple[Mark, ...]) -> bool:
-    return any(same_family(mark.phase, name) for name in stand_ins(standard_name(phase)) for mark in marks)
 
 
 class PhasePanel(Panel):
@@ -52,7 +45,7 @@ class PhasePanel(Panel):
             rows.append(Row(mark, cells, ink=self.bench.theme.groups[mark.labels[0][1]]))
         self.table.show_rows(rows)
         keys = enumerate(review.numbered_phases[:9], start=1)
-        self.say("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if _is_marked(phase, overlay.marks)))
+        self.say("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if navigation.arrives(review, phase)))
 
     def follow(self, review: Review) -> None:
         current: Mark | None = navigation.current_mark(review) if review.stations else None

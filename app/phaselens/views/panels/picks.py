@@ -90,9 +90,10 @@ class PickPanel(Panel):
 
     def _row(self, review: Review, pick: Pick) -> Row:
         residual_s, way = review.residual_s(pick), review.distance_azimuth(review.place_key(pick))
+        decimals = 3 if way and way.distance_km < 1 else 2
         cells = (
-            *(pick.channel.station, caption(pick), clock(pick.time_ns, 2)),
-            "" if residual_s is None else f"{residual_s:+z.2f}".replace("-", "−"),
+            *(pick.channel.station, caption(pick), clock(pick.time_ns, decimals)),
+            "" if residual_s is None else f"{residual_s:+z.{decimals}f}".replace("-", "−"),
             distance_text(way.distance_deg, way.distance_km).replace(" ", "\u200a") if way else "",
             f"{round(way.azimuth_deg) % 360}°" if way else "",
             f"{residuals.weight_of(review, pick):.2f}".rstrip("0").rstrip("."),
