@@ -46,9 +46,7 @@ def test_the_alpine_fault_epicentres(started):
 
 
 def test_the_corinth_epicentre(tmp_path):
-    layers = zip((0, 4, 7.2, 8.2, 10.4, 15, 30), (4.8, 5.2, 5.8, 6.1, 6.3, 6.5, 8.0), strict=True)
-    (tmp_path / "crust.txt").write_text("top_km vp vs\n" + "".join(f"{z} {vp} {vp / 1.8:.4f}\n" for z, vp in layers))
-    review = open_review(recording("C_local_2010_corinth"), model=str(tmp_path / "crust.txt"))
+    review = open_review(recording("C_local_2010_corinth"), out=tmp_path)
     misses = miss_km(review, 1), miss_km(review, None)
     print(f"Corinth: {max(misses):.2f} km")
     assert max(misses) <= 1.5
@@ -148,14 +146,10 @@ def test_the_commands_keep_the_origin_that_came_in(cli, tmp_path):
     assert (tmp_path / "b.pdf").read_bytes().count(b"/Type /Page\n") == 1
 
 
-@pytest.mark.parametrize(("name", "doubted"), [("B_regional_2019_california", True), ("C_local_2010_corinth", False)])
-def test_a_depth_from_distant_stations_alone_is_doubted(cli, tmp_path, name, doubted):
-    inputs = [recording(name)]
-    if doubted:
-        assert cli("autopick", *inputs, "-o", tmp_path / "picks.csv", "--out", tmp_path / "out")[0] == 0
-        inputs.append(tmp_path / "picks.csv")
-    status, out, _ = cli("locate", *inputs, "-o", tmp_path / "located.xml", "--out", tmp_path / "out")
-    assert (status, "the depth rests on the model" in out) == (0, doubted)
+@pytest.mark.parametrize(("name", "held"), [("B_regional_2015_cadiz_Z", True), ("C_local_2010_corinth", False)])
+def test_a_depth_from_distant_stations_alone_is_held(cli, tmp_path, name, held):
+    status, out, _ = cli("locate", recording(name), "--out", tmp_path / "out")
+    assert (status, "The depth is held" in out) == (0, held)
 
 
 def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_path):
@@ -176,7 +170,7 @@ def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_pa
             )
 
 
-def test_stages_that_miss_the_stated_sensitivity_are_named(tmp_path):
+def test_stages_that_miss_the_stated_sensitivity_give_no_magnitude(tmp_path):
     folder, stations = write_local(tmp_path / "data"), local_inventory()
     for channel in stations.select(station="MID")[0][0]:
         channel.response = copy.deepcopy(channel.response)
@@ -186,7 +180,8 @@ def test_stages_that_miss_the_stated_sensitivity_are_named(tmp_path):
     review = open_review(folder)
     magnitudes.adopt(review, measuring.measure(measuring.jobs(review)))
     notes = [note for note in notes_of(review) if "response" in note.text]
-    assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "NE"}
+    assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "ZNE"}
+    assert [value.value for value in station_values(review) if value.key == "XX.MID"] == [None]
     assert "0.5 times the stated sensitivity" in notes[0].text
 
 

@@ -11,6 +11,7 @@ import pytest
 
 from network import QUAKES, START, write_archive
 from phaselens.records.picks import Pick
+from phaselens.review import picking
 from phaselens.review.queue.session import Options, Session
 from phaselens.review.report import notes_of
 from phaselens.storage import codec
@@ -18,7 +19,7 @@ from phaselens.storage.settings import load_settings
 from phaselens.storage.window_layout import layout_path, read_layout
 from phaselens.views.actions.table import ACTIONS
 from phaselens.views.window.keymap import Keymap
-from reviewing import held
+from reviewing import finish, held
 from samples import open_review, saved, saved_events, write_local
 
 RELEASE = Path(__file__).parent / "0.1.0"
@@ -179,3 +180,33 @@ def test_the_window_is_laid_out_as_it_was_left():
     layout_path().parent.mkdir(parents=True, exist_ok=True)
     layout_path().write_bytes(layout)
     assert json.loads(layout).items() <= {"phaselens_window": 1, **asdict(read_layout())}.items()
+
+
+@pytest.mark.parametrize("name", ["datum", "datum-journal"])
+def test_a_depth_that_counted_from_a_datum_is_migrated_once(tmp_path, name):
+    shutil.copytree(SECOND_RELEASE / name / "input", folder := tmp_path / "event")
+    shutil.copytree(SECOND_RELEASE / name / "review", folder / "phaselens-review")
+    for _ in range(2):
+        review = open_review(folder)
+        assert review.solution.origin.depth_km == pytest.approx(3.974)
+        assert (review.magnitude, review.out_of_date) == (pytest.approx(1.54, abs=0.005), [])
+        assert [review.residual_s(pick) for pick in review.all_of(Pick)] == pytest.approx([0] * 12, abs=0.01)
+        picking.set_verdict(review, notes=f"{review.verdict.notes} Seen.")
+        finish(review)
+    assert saved_events(tmp_path)[0].preferred_origin().depth == pytest.approx(3974)
+
+
+def test_an_export_whose_depth_counted_from_a_datum_is_migrated(cli, tmp_path):
+    assert (
+        cli("export", SECOND_RELEASE / "datum-export.xml", "-o", tmp_path / "again.xml", "--out", tmp_path / "r")[0]
+        == 0
+    )
+    for path in (SECOND_RELEASE / "datum-export.xml", tmp_path / "again.xml"):
+        assert open_review(path, out=tmp_path / "r").origin.depth_km == pytest.approx(3.974)
+
+
+def test_detections_whose_depths_counted_from_a_datum_are_migrated(tmp_path):
+    shutil.copytree(SECOND_RELEASE / "detected-under-a-datum", write_archive(tmp_path) / "phaselens-review")
+    session = Session.open([tmp_path], Options())
+    depths_km = [session.load(entry, waveforms=False).origin.depth_km for entry in session.dataset.entries]
+    assert depths_km == pytest.approx([quake[3] for quake in QUAKES], abs=0.2)

@@ -12,7 +12,7 @@ from phaselens_engine.detection.hypocentres import final_hypocentre
 from phaselens_engine.detection.network import Network
 from phaselens_engine.detection.pool import Heard, Pool
 from phaselens_engine.detection.trials import Trials
-from phaselens_engine.source.depth import default_depth_km
+from phaselens_engine.source.depth import CRUST_KM, default_depth_km
 from phaselens_engine.source.forward import Hypocentre, north_and_east
 from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, confidence
 
@@ -24,7 +24,9 @@ _MOST_RIVALS = 24
 _IN_CODA = 0.15
 _AMONG_DISTANT = 8.0
 """The least score while a distant earthquake's waves pass."""
-_DULL = 0.8
+_DULL, _BRIGHT = 0.8, 0.1
+_FINEST_PICK_S = 0.01
+_CLEARLY_CURVED = 60.0
 _PLANE_KM_S = 7.0
 """A plane wave that is faster has come up from the mantle."""
 
@@ -144,10 +146,14 @@ class Associator:
             return False
         across_km = network.stations[has_p] @ north_and_east(quake.place).T * network.radius_km
         times_s, sigma_s = heard.time_s[quake.onsets[0, has_p]], quake.sigma_s[0, has_p]
+        level_s = times_s - network.vertical_delays_s[has_p] - quake.time_s
         design = np.c_[np.ones(len(times_s)), across_km] / sigma_s[:, None]
-        plane = np.linalg.lstsq(design, (times_s - quake.time_s) / sigma_s)[0]
-        flat = float((((times_s - quake.time_s) / sigma_s - design @ plane) ** 2).sum())
+        plane = np.linalg.lstsq(design, level_s / sigma_s)[0]
+        flat = float(((level_s / sigma_s - design @ plane) ** 2).sum())
         curved = float((((times_s - quake.due_s[0, has_p]) / sigma_s) ** 2).sum())
+        # Beneath a small network, as on the sea floor, S may be unreadable and the front all but flat.
+        if _is_bright(heard, quake) or _is_clearly_curved(quake, times_s, flat):
+            return False
         # An emergent wave's picks scatter, and a deep source then fits them better; but that would have sent S too.
         is_deep = (
             quake.depth_km > max(0.25 * quake.distance_km[has_p].max(), 30)
@@ -155,6 +161,23 @@ class Associator:
         )
         is_flat = flat < curved + 6 or bool(is_deep) or _is_dull(heard, quake)
         return is_flat and bool(np.hypot(*plane[1:]) < 1 / _PLANE_KM_S)
+
+
+def _is_clearly_curved(quake: Quake, times_s: FloatArray, flat: float) -> bool:
+    """Tell whether a source beneath the stations fits the P picks far better than a plane, by their own scatter."""
+    has_p = quake.is_picked[0]
+    spare, sigma_s = int(has_p.sum()) - 4, quake.sigma_s[0, has_p]
+    if spare < 2 or quake.depth_km > CRUST_KM:
+        return False
+    design, residual = quake.slopes[0, has_p] / sigma_s[:, None], (times_s - quake.due_s[0, has_p]) / sigma_s
+    curved = float(((residual - design @ np.linalg.lstsq(design, residual)[0]) ** 2).sum())
+    variance = max(curved / spare, float(np.mean((_FINEST_PICK_S / sigma_s) ** 2)))
+    return flat - curved > _CLEARLY_CURVED * variance
+
+
+def _is_bright(heard: Heard, quake: Quake) -> bool:
+    """Tell whether its waves are richer in high frequencies than any that have crossed the mantle."""
+    return heard.dullness is not None and bool(0 < np.median(heard.dullness[quake.onsets[quake.is_picked]]) < _BRIGHT)
 
 
 def _is_dull(heard: Heard, quake: Quake) -> bool:

@@ -60,6 +60,8 @@ class Network:
         self._table_s = first_s + self._doubt_s[:, None] * (self._depths_km < 36)[:, None]
         ground = model.boundary("surface").below
         self._surface_s_per_km = 1 / np.array([[ground.vp_km_s], [ground.vs_km_s]])
+        self.vertical_delays_s = self._up_km * self._surface_s_per_km[0] + self._delays_s[0]
+        """What each station's height and correction add to a P wave that comes from below."""
         self.nodes, self.node_depth_km, self.cell_km = self._trial_sources(check)
         self.nearest, near_km = self._nearest_to(self.nodes, check)
         """For each trial source, its stations."""

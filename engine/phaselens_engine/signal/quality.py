@@ -12,6 +12,7 @@ from phaselens_engine.signal.spikes import block_levels, bursts, spikes
 LONGEST_INTERPOLATED = 5
 """A longer range of bad samples becomes a gap."""
 _FEWEST_TO_CHECK = 64
+_MOST_PASSES = 4
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -37,20 +38,30 @@ def check_samples(samples: NDArray[np.float32]) -> SampleCheck:
     is_gap = is_flat.copy()
     for first, stop in _long_ranges(~is_flat):
         part = samples[first:stop]
-        bends = np.abs(np.diff(part, 2))
-        levels = block_levels(bends, count)
-        short, jumps = spikes(part, bends, levels, count)
-        _mark(is_gap, first + np.concatenate([bursts(part, bends, levels), jumps]))
-        _mark(is_spike, first + short)
+        # The largest spikes of a dense burst hide the others.
+        for number in range(_MOST_PASSES):
+            bends = np.abs(np.diff(part, 2))
+            levels = block_levels(bends, count)
+            short, jumps = spikes(part, bends, levels, count)
+            _mark(is_gap, first + (jumps if number else np.concatenate([bursts(part, bends, levels), jumps])))
+            _mark(is_spike, first + short)
+            if len(short) < 2:
+                break
+            part = _interpolated(part, is_spike[first:stop])
     bad = true_ranges(is_spike)
     _mark(is_gap, bad[bad[:, 1] - bad[:, 0] > LONGEST_INTERPOLATED])
     usable, repaired = true_ranges(~is_gap), samples.copy() if is_spike.any() else samples
     for first, stop in usable.tolist() if is_spike.any() else ():
-        good, lost = np.flatnonzero(~is_spike[first:stop]), np.flatnonzero(is_spike[first:stop])
-        if len(good):
-            repaired[first + lost] = np.interp(lost, good, samples[first + good])
+        repaired[first:stop] = _interpolated(samples[first:stop], is_spike[first:stop])
     usable = usable[[not is_spike[first:stop].all() for first, stop in usable.tolist()]] if len(usable) else usable
     return SampleCheck(true_ranges(is_flat), true_ranges((is_spike | is_gap) & ~is_flat), usable, repaired)
+
+
+def _interpolated(samples: NDArray[np.float32], is_bad: NDArray[np.bool_]) -> NDArray[np.float32]:
+    good, bad, repaired = np.flatnonzero(~is_bad), np.flatnonzero(is_bad), samples.copy()
+    if len(good):
+        repaired[bad] = np.interp(bad, good, samples[good])
+    return repaired
 
 
 def _mark(is_set: NDArray[np.bool_], ranges: IntArray) -> None:

@@ -14,6 +14,9 @@ _BLOCK = 32
 _CONTRAST = 12.0
 """In medians of the second differences around it. In Gaussian noise, that is eight standard deviations."""
 _WIDE_CONTRAST = 25.0
+_OFF_THE_TRACE = 20.0
+_WHITE_ORDER, _WHITE_SHARE = 8, 0.012
+"""Eighth differences keep a fifth of the energy of a single spike, and a fiftieth of that of the widest."""
 _WIDEST = 5
 _CONTEXT = 12
 _RINGING_CONTRAST = 100.0
@@ -38,42 +41,57 @@ def spikes(
     found, jumps = list[tuple[int, int]](), list[tuple[int, int]]()
     for group in np.split(outliers, np.flatnonzero(np.diff(outliers) > _CONTEXT) + 1) if len(outliers) else ():
         first, last = int(group[0]), int(group[-1])
-        before, after = bends[max(first - 1 - _CONTEXT, 0) : max(first - 1, 0)], bends[last + 2 :][:_CONTEXT]
-        quiet = max([count, *(float(np.median(side)) for side in (before, after) if len(side))])
-        ends = bends[first : first + 3], bends[max(last - 2, first) : last + 1]
-        is_sudden, stop = all(end.max() > _CONTRAST * quiet for end in ends), last + 3
-        if _is_edge_effect(samples, first, stop):
+        if _is_edge_effect(samples, first, stop := last + 3):
             continue
-        if is_sudden and (outlying := _outlying_samples(samples, first, stop, quiet)):
-            found += outlying
-        elif _is_ringing_spike(samples, first, stop):
+        if _is_ringing_spike(samples, first, stop):
             found.append((max(first - _CONTEXT, 0), min(stop + _CONTEXT, len(samples))))
-        elif is_sudden:
+        elif _is_white(samples, first, stop) and (outlying := _outlying_samples(samples, first, stop, count)):
+            found += outlying
+        else:
             jumps += _jump(samples, first, stop)
     return np.array(found, np.intp).reshape(-1, 2), np.array(jumps, np.intp).reshape(-1, 2)
 
 
-def _outlying_samples(samples: NDArray[np.floating], first: int, stop: int, quiet: float) -> list[tuple[int, int]]:
-    """Return the ranges without which a stretch is as smooth as its surroundings, if they are short."""
-    start, width = max(first - _WIDEST, 0), 2 * _WIDEST + 1
-    part = samples[start : stop + _WIDEST].astype(float)
-    baseline = np.median(sliding_window_view(np.pad(part, _WIDEST, "reflect"), width), axis=1)
-    off = np.abs(part - baseline)
-    is_off = off > 0.2 * off.max()
-    while 0 < is_off.sum() < len(part) - 2:
-        repaired = np.interp(np.arange(len(part)), np.flatnonzero(~is_off), part[~is_off])
-        left = np.abs(np.diff(repaired, 2))
-        if left.max() < _CONTRAST / 2 * quiet + 0.03 * off.max():
-            ranges = true_ranges(is_off) + start
-            size, is_single = np.abs(part - repaired).max(), (ranges[:, 1] - ranges[:, 0] == 1).all()
-            # A sharp wave can look like a spike of several samples, but never by so much, and it leaves a coda.
-            is_clear = size > (np.ptp(repaired) / 2 if is_single else max(2 * np.ptp(repaired), _WIDE_CONTRAST * quiet))
-            return [(a, b) for a, b in ranges.tolist()] if is_clear else []
-        # A burst has spikes of all sizes.
-        if is_off[worst := int(left.argmax()) + 1] or off[worst] < _CONTRAST / 3 * quiet:
-            break
-        is_off[worst] = True
-    return []
+def _is_white(samples: NDArray[np.floating], first: int, stop: int) -> bool:
+    """Tell whether a stretch has energy up to the Nyquist frequency, where a digitiser's filter lets no wave pass."""
+    part = samples[max(first - _WIDEST, 0) : stop + _WIDEST].astype(float)
+    highest = np.diff(np.pad(part, _WHITE_ORDER // 2, "reflect"), _WHITE_ORDER) / 2**_WHITE_ORDER
+    return bool(highest @ highest > _WHITE_SHARE * np.square(part - np.median(part)).sum())
+
+
+def _outlying_samples(samples: NDArray[np.floating], first: int, stop: int, count: float) -> list[tuple[int, int]]:
+    """Return the short ranges in a stretch that leave the trace in one step and return to it in another."""
+    start = max(first - _BLOCK, 0)
+    part = samples[start : stop + _BLOCK].astype(float)
+    baseline = np.median(sliding_window_view(np.pad(part, 2 * _WIDEST, "reflect"), 4 * _WIDEST + 1), axis=1)
+    off, steps = np.abs(part - baseline), np.abs(np.diff(part, prepend=part[0], append=part[-1]))
+    # The lower quartile is that of the sound samples, even in a dense burst.
+    is_off = off > max(_OFF_THE_TRACE * float(np.percentile(off, 25)), 4 * count)
+    is_off[: first - start] = is_off[stop - start :] = False
+    ranges = [_core(off, a, b) for a, b in true_ranges(is_off).tolist()]
+    ranges = [(a, b) for a, b in ranges if b - a <= _WIDEST + 1]
+    is_sound = np.ones(len(part), bool)
+    for a, b in ranges:
+        is_sound[a:b] = False
+    repaired = np.interp(np.arange(len(part)), np.flatnonzero(is_sound), part[is_sound])
+    bends, found = np.abs(np.diff(repaired, 2)), []
+    for a, b in ranges:
+        sides = bends[max(a - 2 - _CONTEXT, 0) : max(a - 2, 0)], bends[b:][:_CONTEXT]
+        quiet = max([count, *(float(np.median(side)) for side in sides if len(side))])
+        size, span = np.abs(part - repaired)[a:b].max(), np.ptp(repaired[max(a - _WIDEST, 0) : b + _WIDEST])
+        # A sharp wave can look like a spike of several samples, but never by so much.
+        least = max(_CONTRAST / 2 * quiet, 2 * span) if b - a == 1 else max(_WIDE_CONTRAST * quiet, 4 * span)
+        edges = [steps[at] for at in (a, b) if 0 < at < len(part)]
+        found += [(start + a, start + b)] * bool(size > least and min(edges) > max(span, _CONTRAST / 3 * quiet))
+    return found
+
+
+def _core(off: FloatArray, first: int, stop: int) -> tuple[int, int]:
+    """Narrow a range that is too wide for a spike, as on the crest of a wave, to the samples that stand out in it."""
+    if stop - first <= _WIDEST + 1 and off[first:stop].min() > off[first:stop].max() / 40:
+        return first, stop
+    high = np.flatnonzero(off[first:stop] > off[first:stop].max() / 4)
+    return first + int(high[0]), first + int(high[-1]) + 1
 
 
 def _is_edge_effect(samples: NDArray[np.floating], first: int, stop: int) -> bool:
@@ -85,10 +103,11 @@ def _is_edge_effect(samples: NDArray[np.floating], first: int, stop: int) -> boo
 
 
 def _jump(samples: NDArray[np.floating], first: int, stop: int) -> list[tuple[int, int]]:
-    """Return this range, if its steps dwarf all motion on both sides of it."""
-    size = np.abs(np.diff(samples[first:stop].astype(float))).max()
+    """Return this range, if one or two of its steps dwarf all the others, and all motion on both sides of it."""
+    steps = np.abs(np.diff(samples[first:stop].astype(float)))
     sides = samples[max(first - _BLOCK, 0) : first + 1], samples[stop - 1 :][: 4 * _BLOCK]
-    return [(first, stop)] * all(np.ptp(side) < size / 8 for side in sides)
+    least = steps.max() / 8
+    return [(first, stop)] * bool((steps > least).sum() <= 2 and all(np.ptp(side) < least for side in sides))
 
 
 def _is_ringing_spike(samples: NDArray[np.floating], first: int, stop: int) -> bool:
@@ -101,8 +120,9 @@ def _is_ringing_spike(samples: NDArray[np.floating], first: int, stop: int) -> b
     off = samples[max(peak - 3, 0) : peak + _CONTEXT].astype(float) - np.median(before)
     size = np.abs(off).max()
     is_narrow = np.ptp(np.flatnonzero(np.abs(off) > size / 3)) < 3
+    rings = (np.abs(off) > size / 100).sum() >= 6
     has_no_tail = abs(off[6:].mean()) < size / 50
-    return bool(is_narrow and has_no_tail and size > _RINGING_CONTRAST * np.median(np.abs(np.diff(after))))
+    return bool(is_narrow and rings and has_no_tail and size > _RINGING_CONTRAST * np.median(np.abs(np.diff(after))))
 
 
 def bursts(samples: NDArray[np.floating], bends: NDArray[np.floating], levels: FloatArray) -> IntArray:
@@ -116,10 +136,9 @@ def bursts(samples: NDArray[np.floating], bends: NDArray[np.floating], levels: F
         start = int(calm[-1]) * _BLOCK
         wild = start + np.flatnonzero(bends[start : (last + 2) * _BLOCK] > least)
         first, stop = int(wild[0]) + 1, int(wild[-1]) + 2
-        part, after = samples[first:stop].astype(float), bends[stop + 1 :][:_CONTEXT]
-        is_white = np.median(bends[first:stop]) > np.median(np.abs(part - np.median(part)))
+        after = bends[stop + 1 :][:_CONTEXT]
         if (
-            is_white
+            _is_white(samples, first, stop)
             and len(after)
             and np.median(bends[stop - _CONTEXT : stop]) > _BURST_CONTRAST / 2 * np.median(after)
         ):

@@ -9,7 +9,7 @@ from phaselens.records.channels import ChannelId
 from phaselens.records.stations import Sensor
 from phaselens.review.review import Review
 from phaselens.traces.lanes import Lane, lanes_for
-from phaselens.traces.processing import has_responses, lack_of_response, transfer
+from phaselens.traces.processing import derivative_of, has_responses, lack_of_response, transfer
 
 LEAST_RATE_HZ = {"ML": 8, "mb": 4, "mb_Lg": 4, "Mc": 10, "mB_BB": 0.9, "Ms_20": 0.2, "Ms_BB": 0.9}
 _NEEDED_HZ = {"ML": 3.0, "mb": 1.0, "mb_Lg": 1.0, "mB_BB": 0.1, "Ms_20": 0.05, "Ms_BB": 0.05}
@@ -69,6 +69,6 @@ def outside_passband(sensor: Sensor, lane: Lane, kind: str) -> str:
         return ""
     frequency_hz = np.append(np.geomspace(0.005, 0.4 * sensor.rate_hz, 40), _NEEDED_HZ[kind])
     size = np.abs(transfer(sensor, lane, None, None, frequency_hz, read=True)[0])
-    # A sensor may be flat in velocity or in acceleration.
-    share = max((size / frequency_hz**order)[-1] / (size / frequency_hz**order).max() for order in (1, 2))
+    size /= frequency_hz ** derivative_of(lane.parts[0][0])
+    share = size[-1] / size.max()
     return f"the sensor does not record {_NEEDED_HZ[kind]:g} Hz" * bool(share < _LEAST_SHARE_OF_PASSBAND)
