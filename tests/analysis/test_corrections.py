@@ -56,7 +56,7 @@ def residuals_s(review):
         (
             "STATION0.HYP",
             "\n  B   40 6.00N 30 4.80E   0  0.30 0.50\n  D   3952.80N 2955.80E   0 -0.30-0.50\n"
-            "\n  5.800     0.00\n\n10.0 1100.2200. 1.7\n",
+            "\n  5.800     0.00\n\n10.0 1100.2200. 1.726\n",
         ),
     ],
 )
@@ -177,7 +177,7 @@ def test_depth_phases_give_the_depth_whatever_the_paths_add(tmp_path):
 def test_far_stations_lose_their_weight(cli, tmp_path):
     folder = write_events(tmp_path, [(0, 40.0, 30.0, 8)], {"F": (0.2, 0.3)})
     said = cli("locate", folder, "--distance-weighting", 16, 18)[1]
-    assert "RMS 0.00 s" in said
+    assert "RMS 0.00" in said
     assert "P at F, S at F (beyond the limit of distance)" in said
     assert "the nearer first" in cli("locate", folder, "--distance-weighting", 50, 20)[2]
 

@@ -165,11 +165,12 @@ def test_depth_phases_at_one_distant_network_do_not_displace_the_origin(tmp_path
     assert open_review(recording("A_tele_deep_2012_izu"), out=tmp_path).origin == solution.origin
 
 
-def test_a_depth_that_runs_away_is_plainly_doubted(tmp_path):
+def test_a_depth_that_would_run_away_is_held_however_often_it_is_located(tmp_path):
     review = open_review(recording("B_regional_2019_california"), out=tmp_path)
     job = proposing.job_for(review)
     proposing.adopt(review, job, proposing.propose(job))
-    assert "km is doubtful" in locate(review).quality.doubt
+    filed_km = review.origin.depth_km
+    assert [locate(review).origin.depth_km for _ in range(2)] == pytest.approx([filed_km] * 2)
 
 
 def test_six_p_picks_and_no_origin_give_a_start_with_its_ellipse(tmp_path):

@@ -324,8 +324,12 @@ def test_a_bad_origin_line_in_a_bulletin_of_the_neic_costs_only_its_event(tmp_pa
         (s_file().replace("7.2 L", "7.2wL"), "STATION file"),
         ("PHS 'a.arc'\nPOS 1.8\nWET 1. .5 .2 .1\n", "commands WET"),
         ("XX.NEAR.  -33.5 -70.75 1300.0 0.0\n  HHZ 0 -90 -1\n", "gains"),
-        ("* STATION : A\n* CHANNEL : HHZ\n* LATITUDE : 1\n* LONGITUDE : 2\n* DEPTH : 90\nZEROS 1\nPOLES 0\n", "depth"),
     ],
 )
 def test_a_field_that_would_steer_another_program_is_named(tmp_path, text, words):
     assert any(words in note.text for note in scan_file(saved(tmp_path / "a", text)).notes if note.kind == "unused")
+
+
+def test_the_depth_of_a_pole_zero_file_is_used(tmp_path):
+    text = "* STATION : A\n* CHANNEL : HHZ\n* LATITUDE : 1\n* LONGITUDE : 2\n* DEPTH : 90\nZEROS 1\nPOLES 0\n"
+    assert scan_file(saved(tmp_path / "a", text)).channels[0].place.burial_km == pytest.approx(0.09)

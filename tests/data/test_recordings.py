@@ -23,8 +23,8 @@ FOLDERS = {
     "A_pkp_deep_1993_fiji_Z": (1, "1993-08-07T17:53:24.50", 520, 60, 60, (143, 153), 60),
     "B_regional_2001-2004_germany_5events": (5, "2001-06-23T01:40:02.60", 2, 5, 15, None, 0),
     "B_regional_2019_california": (1, "2019-07-16T20:11:01.47", 12.38, 12, 36, (81 * KM, 142 * KM), 0),
-    "C_local_2010_corinth": (1, "2010-01-18T17:04:06.39", 7.63, 17, 63, (9.2 * KM, 29.9 * KM), 32),
-    "C_local_2013_alpine_fault": (28, "2013-09-01T04:11:15.70", 8.5, 8, 24, None, 17),
+    "C_local_2010_corinth": (1, "2010-01-18T17:04:06.39", 7.63, 17, 63, (9.2 * KM, 53.4 * KM), 32),
+    "C_local_2013_alpine_fault": (28, "2013-09-01T04:11:15.70", 6.893, 8, 24, None, 17),
     "A_tele_shallow_2017_loyalty": (1, "2017-11-19T15:09:02.90", 13, 50, 150, (9.7, 130), 0),
     "A_tele_deep_2009_primorye": (1, "2009-12-24T00:23:33.40", 410.9, 2, 12, (34, 74), 0),
     "A_tele_norway_seisan_Z": (2, "1996-06-03T19:55:35.70", 0.7, 12, 14, (51, 70), 20),
@@ -130,7 +130,8 @@ def test_station0_gives_the_same_places_as_the_xml_made_from_it_and_its_model(in
         inspect(*others, folder / name)["events"][0]["stations"] for name in ("STATION0.HYP", "derived_stations.xml")
     )
     assert [s["distance_deg"] for s in a] == pytest.approx([s["distance_deg"] for s in b], abs=1e-5)
-    times = load_model(folder / "STATION0.HYP").arrivals(50, [0], ["P", "S"]).time_s
+    # Its top is at the highest station, 1,607 m up.
+    times = load_model(folder / "STATION0.HYP").arrivals(50 - 1.607, [0], ["P", "S"]).time_s
     assert times == pytest.approx(np.array([1, 1.7]) * (5 / 5.5 + 30 / 6 + 13 / 6.8 + 2 / 8))
 
 

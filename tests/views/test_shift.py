@@ -12,7 +12,7 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from phaselens.analysis import autopick
+from phaselens.analysis import nearest_onset
 from phaselens.records.picks import Pick
 from phaselens.review import picking
 from phaselens.review.queue.session import Options, Session
@@ -205,8 +205,8 @@ def test_the_window_answers_keys_while_a_picture_is_worked_out(analyst, monkeypa
 
 
 def test_a_pick_waits_for_a_slow_search_for_the_onset(analyst, monkeypatch):
-    gate, process = threading.Event(), autopick.process
-    monkeypatch.setattr(autopick, "process", lambda *arguments: gate.wait(20) and process(*arguments))
+    gate, process = threading.Event(), nearest_onset.process
+    monkeypatch.setattr(nearest_onset, "process", lambda *arguments: gate.wait(20) and process(*arguments))
     analyst.press("Shift+Right")
     QTest.keyClick(analyst.window, Qt.Key.Key_R)
     QTest.keyClick(analyst.window, Qt.Key.Key_P)
@@ -274,14 +274,14 @@ def test_a_question_is_answered_or_closed_by_mouse(picked):
     assert picked.review.solution.quality.ellipse.depth_km is None
 
 
-def test_a_doubtful_depth_stays_doubtful(sit_down, tmp_path):
+def test_a_depth_that_is_not_resolved_stays_held_and_the_window_says_so(sit_down, tmp_path):
     analyst = sit_down(recording("B_regional_2015_cadiz_Z"), out=tmp_path)
     for _ in range(2):
         analyst.press("L")
-        assert "doubtful" in analyst.window.alert.label.text()
+        assert (analyst.review.solution.origin.depth_km, "is held at 36 km" in analyst.remark) == (36, True)
     analyst.press("Shift+L")
-    analyst.type("36")
-    assert not analyst.window.alert.isVisible()
+    analyst.type("30")
+    assert "30.0 km deep (fixed)" in analyst.remark
 
 
 def test_s_files_go_into_a_folder_and_an_earlier_version_there_is_named(picked, tmp_path, monkeypatch):

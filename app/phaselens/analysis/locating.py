@@ -63,6 +63,8 @@ class Problem:
     """The station of each pick, with its network code if that is known."""
     is_independent: bool = False
     """Whether the start's depth is the agency's or the analyst's, and not merely the result of an earlier location."""
+    must_taper: bool = True
+    """Whether the analyst asked for the distance weights, and not a file that lies among the data."""
 
     def solve(self) -> Location:
         return locate(
@@ -73,6 +75,7 @@ class Problem:
             hold_time="time" in self.hold,
             hold_epicentre="epicentre" in self.hold,
             taper_km=self.taper_km,
+            must_taper=self.must_taper,
             is_independent=self.is_independent,
         )
 
@@ -128,6 +131,7 @@ def problem(
         taper_km or review.settings.distance_weighting or of_the_event or options_of(review.model).taper_km,
         tuple(keys),
         origin is not None and has_independent_depth(review),
+        bool(taper_km or review.settings.distance_weighting),
     )
     return posed.in_model(review.model)
 

@@ -52,11 +52,11 @@ def spikes(
     return np.array(found, np.intp).reshape(-1, 2), np.array(jumps, np.intp).reshape(-1, 2)
 
 
-def _is_white(samples: NDArray[np.floating], first: int, stop: int) -> bool:
+def _is_white(samples: NDArray[np.floating], first: int, stop: int, share: float = _WHITE_SHARE) -> bool:
     """Tell whether a stretch has energy up to the Nyquist frequency, where a digitiser's filter lets no wave pass."""
     part = samples[max(first - _WIDEST, 0) : stop + _WIDEST].astype(float)
     highest = np.diff(np.pad(part, _WHITE_ORDER // 2, "reflect"), _WHITE_ORDER) / 2**_WHITE_ORDER
-    return bool(highest @ highest > _WHITE_SHARE * np.square(part - np.median(part)).sum())
+    return bool(highest @ highest > share * np.square(part - np.median(part)).sum())
 
 
 def _outlying_samples(samples: NDArray[np.floating], first: int, stop: int, count: float) -> list[tuple[int, int]]:
@@ -81,6 +81,8 @@ def _outlying_samples(samples: NDArray[np.floating], first: int, stop: int, coun
         size, span = np.abs(part - repaired)[a:b].max(), np.ptp(repaired[max(a - _WIDEST, 0) : b + _WIDEST])
         # A sharp wave can look like a spike of several samples, but never by so much.
         least = max(_CONTRAST / 2 * quiet, 2 * span) if b - a == 1 else max(_WIDE_CONTRAST * quiet, 4 * span)
+        if b - a > 3 and np.ptp(np.sign(part - repaired)[a:b]) and not _is_white(part, a, b, 4 * _WHITE_SHARE):
+            continue  # it swings both ways, as a short wavelet does
         edges = [steps[at] for at in (a, b) if 0 < at < len(part)]
         found += [(start + a, start + b)] * bool(size > least and min(edges) > max(span, _CONTRAST / 3 * quiet))
     return found
@@ -122,7 +124,15 @@ def _is_ringing_spike(samples: NDArray[np.floating], first: int, stop: int) -> b
     is_narrow = np.ptp(np.flatnonzero(np.abs(off) > size / 3)) < 3
     rings = (np.abs(off) > size / 100).sum() >= 6
     has_no_tail = abs(off[6:].mean()) < size / 50
-    return bool(is_narrow and rings and has_no_tail and size > _RINGING_CONTRAST * np.median(np.abs(np.diff(after))))
+    # The filter is symmetrical, and a wave is not.
+    is_foretold = np.abs(np.diff(samples[max(peak - 5, 0) : peak - 1].astype(float))).max(initial=0) > size / 100
+    return bool(
+        is_narrow
+        and is_foretold
+        and rings
+        and has_no_tail
+        and size > _RINGING_CONTRAST * np.median(np.abs(np.diff(after)))
+    )
 
 
 def bursts(samples: NDArray[np.floating], bends: NDArray[np.floating], levels: FloatArray) -> IntArray:
@@ -136,11 +146,13 @@ def bursts(samples: NDArray[np.floating], bends: NDArray[np.floating], levels: F
         start = int(calm[-1]) * _BLOCK
         wild = start + np.flatnonzero(bends[start : (last + 2) * _BLOCK] > least)
         first, stop = int(wild[0]) + 1, int(wild[-1]) + 2
-        after = bends[stop + 1 :][:_CONTEXT]
-        if (
-            _is_white(samples, first, stop)
-            and len(after)
-            and np.median(bends[stop - _CONTEXT : stop]) > _BURST_CONTRAST / 2 * np.median(after)
-        ):
+        after, inside = bends[stop + 1 :][:_CONTEXT], bends[first:stop]
+        if len(after) and len(inside) >= _CONTEXT and _ends_suddenly(inside, after) and _is_white(samples, first, stop):
             found.append((first, stop))
     return np.array(found, np.intp).reshape(-1, 2)
+
+
+def _ends_suddenly(inside: NDArray[np.floating], after: NDArray[np.floating]) -> bool:
+    """Tell whether a stretch is about as rough at its end as at its start, and far rougher than what follows."""
+    start, end = np.median(inside[: _CONTEXT // 2]), np.median(inside[-_CONTEXT // 2 :])
+    return bool(end > start / 10 and end > _BURST_CONTRAST / 2 * np.median(after))

@@ -30,10 +30,11 @@ _MUCH_WORSE = 9.0
 """The rise in chi-squared from which a depth is ruled out: three standard deviations."""
 _FAR_WORSE = 40.0
 """The same, against the crust, for a source just beneath it with no station above."""
-_BENEATH_THE_CRUST_KM = 120.0
-_ABOVE = 0.75
-"""A station is above a source if its distance is less than this share of the depth."""
+_WELL_IN_THE_MANTLE_KM, _BENEATH_THE_CRUST_KM = 100.0, 120.0
+_ABOVE, _OVERHEAD_KM = 0.75, 15.0
+"""A station is above a source if its distance is less than this share of the depth, or than this distance."""
 _WIDEST_ERROR_KM, _WIDEST_ERROR_SHARE = 8.0, 0.2
+_ROUND_DEPTHS_KM = (2.0, 5.0)
 _NINETY_PERCENT = 1.645
 
 
@@ -94,7 +95,9 @@ def choose_depth(
     if is_at_a_limit:  # it could not follow the slope any further
         least = _misfit(free, sigma_s, unknowns)[0]
     is_precise = not is_at_a_limit and error_km < max(_WIDEST_ERROR_KM, _WIDEST_ERROR_SHARE * free.depth_km)
-    if is_precise and abs(free.depth_km - usual_km) < max(error_km, _WIDEST_ERROR_KM / 2):
+    has_station_above = free.nearest_km < max(_ABOVE * free.depth_km, _OVERHEAD_KM)
+    # Within its own error, a second depth that fits as well is no rival.
+    if is_precise and (has_station_above or abs(free.depth_km - usual_km) < max(2 * error_km, _WIDEST_ERROR_KM / 2)):
         return DepthChoice(None)
 
     def fits(depth_km: float, within: float = _MUCH_WORSE) -> bool:
@@ -102,19 +105,24 @@ def choose_depth(
         return held is not None and _misfit(held, sigma_s, unknowns)[0] < least + within
 
     if is_at_the_top:
-        shallower_km = [top_km + below for below in (5.0, 2.0, 1.0) if top_km + below < usual_km]
-        trials_km = dict.fromkeys([usual_km, min(usual_km, default_depth_km(top_km)), *shallower_km])
-        held_km = next(filter(fits, trials_km), top_km)
+        # From afar, that says only that the source is shallow, and that the model is wrong for some of the waves.
+        held_km = usual_km if usual_km <= CRUST_KM else default_depth_km(top_km)
+        if free.nearest_km < 2 * _OVERHEAD_KM:
+            shallower_km = [top_km + below for below in (5.0, 2.0, 1.0) if top_km + below < held_km]
+            held_km = next(filter(fits, [held_km, *shallower_km]), top_km)
         return DepthChoice(held_km, "the picks would put the source at or above the surface")
+    if is_precise and not is_independent and free.depth_km > _WELL_IN_THE_MANTLE_KM:
+        return DepthChoice(None)
     # Seen from the side, slow sediments under the nearer stations make a crustal source look just like this one.
-    is_from_the_side = free.nearest_km > _ABOVE * free.depth_km and not free.has_depth_phase
+    is_from_the_side = not (has_station_above or free.has_depth_phase)
     is_leaving_the_crust = usual_km <= CRUST_KM and max(CRUST_KM, usual_km + 15) < free.depth_km < _BENEATH_THE_CRUST_KM
     if is_from_the_side and is_leaving_the_crust and (is_independent or fits(usual_km, _FAR_WORSE)):
         return DepthChoice(usual_km, "no station is near enough to show that the source is deeper")
-    # Within its own error, a second depth that fits as well is no rival.
-    if is_precise and abs(free.depth_km - usual_km) < 2 * error_km:
-        return DepthChoice(None)
-    trials_km = dict.fromkeys([usual_km] if is_precise else [usual_km, default_depth_km(top_km)])
+    trials_km = list(dict.fromkeys([usual_km] if is_precise else [usual_km, default_depth_km(top_km)]))
+    if free.nearest_km < _OVERHEAD_KM and max(usual_km, free.depth_km) <= CRUST_KM:
+        # Beside a station, a depth far from the best could drag the epicentre of a shallow source far off.
+        round_km = [depth_km for depth_km in (*_ROUND_DEPTHS_KM, *trials_km) if depth_km >= top_km]
+        trials_km = sorted(round_km, key=lambda depth_km: abs(depth_km - free.depth_km))
     chosen_km = next(filter(fits, trials_km), usual_km if is_at_a_limit else None)
     return DepthChoice(chosen_km, "" if chosen_km is None else "the picks do not resolve it")
 

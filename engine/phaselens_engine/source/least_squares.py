@@ -25,10 +25,12 @@ _UNREACHED_SIGMAS = 10.0
 _MOST_STEPS = 60
 NO_WEIGHT = 1e-6
 _NEAR_KM = 300.0
+_SAME_MINIMUM_KM = 1.0
 _MANY_PICKS = 40
 """So many, if they fit well, leave no second minimum."""
 _CRUSTAL_DEPTHS_KM = (2.0, 9.0, 18.0, 32.0)
 _UNDER_THE_MOHO_KM = 90.0
+_OVERHEAD_KM = 20.0
 _DEEP_DEPTHS_KM = (15.0, 100.0, 300.0, 550.0)
 
 
@@ -81,14 +83,16 @@ def best_fit(forward: Forward, start: Hypocentre | None, held: Held) -> Location
             _robust_fit(forward, replace(p, time_s=start.time_s) if start and held.time else p, held) for p in places
         ]
     best = min(fits, key=lambda fit: _misfit(forward, fit))
-    is_near = float(best.predicted.distance_deg.min()) * forward.model.km_per_deg < _NEAR_KM
+    nearest_km = float(best.predicted.distance_deg.min()) * forward.model.km_per_deg
+    is_near = nearest_km < _NEAR_KM
     is_sure = len(forward.readings.phase) >= _MANY_PICKS and _fits_well(forward, best)
     if held.depth_km is None and ((is_near and not is_sure) or held.epicentre):
         under_high_ground_km = [forward.top_km] * (forward.top_km < -1)
-        is_wide = float(best.predicted.distance_deg.max()) * forward.model.km_per_deg > _UNDER_THE_MOHO_KM / 2
-        near_km = [*under_high_ground_km, *_CRUSTAL_DEPTHS_KM, *[_UNDER_THE_MOHO_KM] * is_wide]
+        is_covered = nearest_km < _OVERHEAD_KM and _fits_well(forward, best)
+        near_km = [*under_high_ground_km, *_CRUSTAL_DEPTHS_KM, *[_UNDER_THE_MOHO_KM] * (not is_covered)]
         depths_km = near_km if is_near else list(_DEEP_DEPTHS_KM)
-        fits += [_robust_fit(forward, replace(best.source, depth_km=depth_km), held) for depth_km in depths_km]
+        others_km = [depth_km for depth_km in depths_km if abs(depth_km - best.source.depth_km) > _SAME_MINIMUM_KM]
+        fits += [_robust_fit(forward, replace(best.source, depth_km=depth_km), held) for depth_km in others_km]
     return _without_outliers(forward, min(fits, key=lambda fit: _misfit(forward, fit)), held)
 
 

@@ -19,9 +19,10 @@ from phaselens_engine.source.forward import (
 )
 from phaselens_engine.source.ground_surface import surface_depth_km
 from phaselens_engine.source.least_squares import DEEPEST_KM, NO_WEIGHT, Held, Location, best_fit, sigmas_s
-from phaselens_engine.source.uncertainty import is_mirrored
+from phaselens_engine.source.uncertainty import confidence, is_mirrored
 
 _WORST_FIT_SIGMAS = 8.0
+_HELD_DEPTH_ERROR_KM = 5.0
 _GROSS_SIGMAS = 10.0
 _BOUNDLESS_KM = 1000.0
 _SPEEDS_WRONG_BY = 0.02
@@ -38,12 +39,14 @@ def locate(
     hold_time: bool = False,
     hold_epicentre: bool = False,
     taper_km: Sequence[float] = (),
+    must_taper: bool = True,
     is_independent: bool = False,
 ) -> Location:
     """Raises EngineError, in plain words, if there is no solution at all. `start` is the origin in hand, if any.
 
-    A pick's weight falls to nothing between the distances of `taper_km`, from the solution itself. A depth that the
-    picks do not resolve is held at the start's, which `is_independent` if it rests on more than these picks.
+    A pick's weight falls to nothing between the distances of `taper_km`, from the solution itself; unless that leaves
+    too few and it need not. A depth that the picks do not resolve is held at the start's, which `is_independent` if
+    it rests on more than these picks.
     """
     held = Held(fixed_depth_km, hold_time, hold_epicentre)
     _check(forward := Forward(model, readings), start, held)
@@ -53,7 +56,12 @@ def locate(
         before, weight = weight, np.maximum(readings.weight * share, NO_WEIGHT)
         if np.abs(weight - before).max() < 0.01 and ((weight > NO_WEIGHT) == (before > NO_WEIGHT)).all():
             break
-        if (near := int((share > 0).sum())) < len(held.free):
+        if (near := int((share > 0).sum())) <= len(held.free) and not must_taper:
+            remark = (
+                f"Too few picks are within {taper_km[1]:g} km, where the weights end, so the farther ones count too."
+            )
+            return replace(found, remarks=(*found.remarks, remark))
+        if near < len(held.free):
             raise EngineError(
                 f"too few picks to locate: only {near} are within {taper_km[1]:g} km, where the weights end"
             )
@@ -149,7 +157,17 @@ def _trial_fit(forward: Forward, found: Location, used: BoolArray) -> TrialFit:
 
 
 def _with_held_depth(forward: Forward, found: Location, start: Hypocentre | None, held: Held, reason: str) -> Location:
-    found = found if held.epicentre else _judged(forward, found, start)
+    if not held.epicentre:
+        # The depth is held, but not known, and the epicentre moves with it.
+        used, sigma_s = found.weight > 0, sigmas_s(forward.readings, found.predicted)
+        ellipse = confidence(
+            np.vstack([found.predicted.slopes[used], [0, 0, 0, 1]]),
+            np.append(found.residual_s[used], 0),
+            np.append(sigma_s[used], _HELD_DEPTH_ERROR_KM),
+            held.free,
+            len(set(forward.clock[used].tolist()) - {0}),
+        )
+        found = _judged(forward, replace(found, ellipse=replace(ellipse, depth_km=None)), start)
     return replace(found, remarks=(DepthChoice(found.source.depth_km, reason).remark, *found.remarks))
 
 
