@@ -75,7 +75,7 @@ def unguided_shares(seed=0):
         [key], (start_ns, end_ns) = review.stations, review.event.entry.span_ns
         sensor = cut_to(review.sensor(key), (start_ns + int(rng.uniform(0, 25e9)), end_ns))
         proposed = {
-            p.phase: p.time_ns for p in unguided.propose(unguided.Search({key: sensor}, None, True, None), "")[key]
+            p.phase: p.time_ns for p in unguided.propose(unguided.Search({key: (sensor,)}, None, True, None), "")[key]
         }
         for pick in review.picks_by_station[key]:
             hits[pick.phase].append(abs(proposed.get(pick.phase, np.inf) - pick.time_ns) <= 1e8)

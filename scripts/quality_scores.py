@@ -1,4 +1,4 @@
-"""What the checks of samples find in the real recordings, and of clipping planted in them. Run this file to print it."""
+"""The checks of samples on the real recordings, and on clipping planted in them. Run this file for the figures."""
 
 from collections import Counter, defaultdict
 

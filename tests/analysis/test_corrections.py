@@ -14,7 +14,6 @@ from phaselens.records.picks import Pick, new_id
 from phaselens.review import picking, remarks
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Options, Session
-from phaselens_engine.source import WORKED_OUT, corrected
 from reviewing import carry_out
 from samples import alpine_reviews, open_review, recording, report_of
 
@@ -101,9 +100,30 @@ def test_the_queue_is_relocated_in_one_step_that_can_be_undone(tmp_path, cli):
     assert solve(open_review(tmp_path / "data", tmp_path / "terms.csv", index=5)).quality.rms_s < 0.06
 
 
+def test_a_station_that_has_moved_gets_a_dated_correction_for_each_site(cli, tmp_path, monkeypatch):
+    later = [(86_400 + quake[0], *quake[1:]) for quake in QUAKES[:4]]
+    write_events(tmp_path / "data" / "before", QUAKES[:4], {"B": (0.3, 0.5)})
+    rows = [
+        f"XX,{code},{north},{east},,{START + 50_000 if code == 'B' else ''}" for code, (north, east) in PLACES.items()
+    ]
+    monkeypatch.setitem(PLACES, "B", (40.02, 30.2))
+    write_events(tmp_path / "data" / "after", later, {"B": (-0.3, -0.5)})
+    for path in (tmp_path / "data").glob("*/stations.xml"):
+        path.unlink()
+    table = ["network,station,latitude,longitude,start,end", *rows, f"XX,B,40.02,30.2,{START + 50_000},"]
+    (tmp_path / "data" / "stations.csv").write_text("\n".join(table))
+    found = [
+        line.split(",") for line in cli("corrections", tmp_path / "data", "--all")[1].splitlines() if line[0] == "B"
+    ]
+    assert {(bool(start), bool(end)): float(s_s) > 0 for _, _, s_s, *_, start, end in found} == {
+        (False, True): True,
+        (True, False): False,
+    }
+
+
 def test_corrections_from_half_of_the_alpine_fault_help_the_other_half():
     problems = [locating.problem(review) for review in alpine_reviews()]
-    model = corrected(problems[0].model, corrections.work_out(problems[::2]).delays_s, WORKED_OUT)
+    model = corrections.work_out(problems[::2]).model_for(problems[0])
     before, after = np.mean([(p.solve().rms_s, p.in_model(model).solve().rms_s) for p in problems[1::2]], axis=0)
     print(f"RMS of the other half: {before:.3f} s, and {after:.3f} s with corrections")
     assert after < 0.9 * before

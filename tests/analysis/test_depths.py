@@ -76,6 +76,13 @@ def test_a_crustal_origin_is_not_taken_into_the_mantle_by_stations_at_its_side(r
     stations = ring(np.linspace(75, 160, 8))
     origin = result("locate", write(tmp_path / "in", stations, in_ak135(70), 14, noise_s=0.2))
     assert (origin.depth, is_held(origin)) == (14_000, True)
+    exported = (tmp_path / "result.xml").rename(tmp_path / "located.xml")
+    assert result("locate", exported, tmp_path / "in" / "stations.csv").depth == 14_000
+
+
+def test_a_detection_may_lie_below_the_search(result, tmp_path):
+    origin = result("detect", write(tmp_path / "in", ring(np.linspace(30, 300, 10)), in_ak135(250), noise_s=0.1))
+    assert origin.depth / 1000 == pytest.approx(250, abs=15)
 
 
 @pytest.mark.parametrize("origin_km", [None, 10, 140])

@@ -145,12 +145,14 @@ def test_bursts_of_spikes_on_all_stations_are_no_earthquake(cli, tmp_path):
     assert event.origins[0].time - START == pytest.approx(FIRST[0], abs=0.2)
 
 
-def test_the_detector_turns_to_the_other_sensor_while_the_first_is_dead(cli, tmp_path):
+@pytest.mark.parametrize("command", ["detect", "autopick"])
+@pytest.mark.parametrize("noise", [0, 20])
+def test_onsets_come_from_the_other_sensor_while_the_first_is_dead(cli, tmp_path, command, noise):
     stream, second = short_records(), short_records().select(station="A")
     for trace, other in zip(stream.select(station="A"), second, strict=True):
-        trace.data[at(trace, 70) :] = 0
+        trace.data[at(trace, 70) :] = np.random.default_rng(0).normal(0, noise, len(trace) - at(trace, 70))
         other.stats.location = "20"
-    assert cli("detect", write(tmp_path / "in", stream + second, ()), "-o", tmp_path / "found.xml")[0] == 0
+    assert cli(command, write(tmp_path / "in", stream + second, ()), "-o", tmp_path / "found.xml")[0] == 0
     [event] = obspy.read_events(str(tmp_path / "found.xml"))
     assert [p.waveform_id.location_code for p in event.picks if p.waveform_id.station_code == "A"] == ["20", "20"]
 

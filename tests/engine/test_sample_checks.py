@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from phaselens_engine.signal import check_samples, clipped_ranges, first_motions
+from phaselens_engine.signal import check_samples, clipped_ranges, first_motions, past_precursors
 
 TIME_S = np.arange(6000) / 100
 
@@ -72,6 +72,36 @@ def test_a_spike_that_the_digitisers_filter_has_spread_is_found():
     assert check.spikes[0, 0] < 1000 < check.spikes[-1, 1] < 1100
 
 
+@pytest.mark.parametrize("at", [1000, 2600])
+@pytest.mark.parametrize("decay", [2, 6])
+def test_a_spike_that_decays_is_found(at, decay):
+    samples = record()
+    samples[at : at + 60] += (5e5 * np.exp(-np.arange(60) / decay)).round()
+    check = check_samples(samples)
+    assert max(np.abs(check.samples[first:stop]).max() for first, stop in check.usable) == np.abs(record()).max()
+
+
+@pytest.mark.parametrize("corner_hz", [1, 2.5, 5, 15])
+def test_a_brune_pulse_with_no_coda_is_no_spike(corner_hz):
+    for shift in range(4):
+        phase = 2 * np.pi * corner_hz * (np.arange(24_000) - 8000 - shift) / 400
+        displacement = np.maximum(phase, 0) * np.exp(-np.abs(phase))
+        velocity = signal.resample_poly(np.diff(displacement, prepend=0), 1, 4)
+        samples = record(size=0) + (1e6 * velocity / velocity.max()).round().astype(np.float32)
+        assert check_samples(samples).spikes.tolist() == []
+
+
+def test_the_silence_of_a_computed_record_in_whole_counts_is_no_gap():
+    samples = record(size=5000, noise=0)
+    assert (samples[-500:] == 0).all()
+    assert check_samples(samples).usable.tolist() == [[0, 6000]]
+
+
+def test_clipping_is_found_after_a_high_pass_has_tilted_it():
+    sos = signal.butter(2, 0.5, "high", fs=100, output="sos")
+    assert len(clipped_ranges([signal.sosfilt(sos, record(size=1e6, hz=3).clip(-2e5, 2e5))])[0])
+
+
 def test_a_corrupt_record_and_a_jump_of_the_offset_become_gaps():
     samples = record()
     samples[500:700] = np.random.default_rng(1).integers(-(10**6), 10**6, 200)
@@ -127,5 +157,8 @@ def test_the_ringing_before_a_sharp_onset_is_not_its_first_motion(sign, size):
         pulse = sign * size * (lag_s > 0) * (1 - 20 * lag_s) * np.exp(-20 * np.abs(lag_s))
         filtered = signal.fftconvolve(pulse, signal.firwin(801, 42, fs=800), "same")[::8]
         samples = filtered + np.random.default_rng(shift).normal(0, 5, 1000)
+        assert past_precursors(samples, 100, np.array([4.85, 5.0])) == pytest.approx(
+            [5, 5], abs=0.2 if size < 1e4 else 0.03
+        )
         on_the_ringing, on_time = first_motions(samples, 100, np.array([4.96, 5.0])).tolist()
         assert (on_the_ringing in (0, sign), on_time) == (True, sign)

@@ -31,7 +31,7 @@ from phaselens.traces.predictions import Predictions
 from phaselens.traces.processing import Trace, process
 from phaselens.traces.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked, defect_in
 from phaselens.traces.runs import cut_to
-from phaselens_engine.signal import Onset, Search, first_motions
+from phaselens_engine.signal import Onset, Search, first_motions, past_precursors
 
 AUTHOR = "Phaselens autopick"
 
@@ -180,7 +180,7 @@ def _with_stray_p(target: Target, waves: dict[str, Found]) -> dict[str, Found]:
         search = search_for_s(target, lanes, p.time_s + apart_s, s_sigma_s, apart_s, p.time_s)
         s = _sound_onset(target, sensor, traces, clear_of_others(target, search))
         if s and s.onset.evidence >= _LIKELY["S"]:
-            return {"P": p._replace(polarity=_polarity(sensor, traces, target.origin_ns, p.time_s)), "S": s}
+            return {"P": _with_first_motion(sensor, traces, target.origin_ns, p), "S": s}
     return waves
 
 
@@ -215,25 +215,25 @@ def _pick_sensor(target: Target, sensor: Sensor, lateness: dict[str, float] | No
         search = clear_of_others(target, search)
         at = _sound_onset(target, sensor, traces, search)
         if at and at.onset.evidence >= (_LIKELY[wave] if lateness else _SURE):
-            found[wave] = (
-                at._replace(polarity=_polarity(sensor, traces, target.origin_ns, at.time_s)) if wave == "P" else at
-            )
+            found[wave] = _with_first_motion(sensor, traces, target.origin_ns, at) if wave == "P" else at
         if wave == "S" and "P" in found and target.range in ("local", "regional") and is_only_upright:
             found |= {"S": at} if (at := _s_on_a_vertical(sensor, target.origin_ns, search)) else {}
     return found
 
 
-def _polarity(sensor: Sensor, traces: Sequence[Trace], zero_ns: int, time_s: float) -> str | None:
-    if time_s > _POLARITY_WITHIN_S:
-        return None
-    time_ns = zero_ns + from_seconds(time_s)
-    if defect_in(sensor, (time_ns - _CLEAR_OF_SPIKES_NS, time_ns + _CLEAR_OF_SPIKES_NS), [Defect.SPIKE]):
-        return None
+def _with_first_motion(sensor: Sensor, traces: Sequence[Trace], zero_ns: int, found: Found) -> Found:
+    """Return a P onset with its polarity, and moved past any ringing that the digitiser's filter has put before it."""
+    time_ns = zero_ns + from_seconds(found.time_s)
+    near_ns = time_ns - _CLEAR_OF_SPIKES_NS, time_ns + _CLEAR_OF_SPIKES_NS
+    if found.time_s > _POLARITY_WITHIN_S or defect_in(sensor, near_ns, [Defect.SPIKE]):
+        return found
     for trace in (trace for trace in traces if trace.lane.label == "Z"):
         if (segment := trace.segment_near(time_ns)) and segment.start_ns < time_ns < segment.end_ns:
             at_s = np.array([(time_ns - segment.start_ns) / NS])
-            return POLARITIES.get(int(first_motions(segment.samples, segment.rate_hz, at_s)[0]))
-    return None
+            onset_s = past_precursors(segment.samples, segment.rate_hz, at_s)
+            polarity = POLARITIES.get(int(first_motions(segment.samples, segment.rate_hz, onset_s)[0]))
+            return found._replace(time_s=found.time_s + float(onset_s[0] - at_s[0]), polarity=polarity)
+    return found
 
 
 def chance_of(wave: str, onset: Onset) -> float:

@@ -62,10 +62,8 @@ def has_independent_depth(review: Review) -> bool:
     """Tell whether the analyst has typed a depth, or the input has one that an agency solved for."""
     if any(solution.quality is None for solution in review.all_of(Solution)):
         return True
-    element = _input_origin(review)
-    if element is None or element.depth is None or element.depth_type == "operator assigned":
-        return False
-    return not model_named_in(element)[0]
+    theirs = (origin for origin in review.store.contents.base.origins if not model_named_in(origin)[0])
+    return any(origin.depth is not None and origin.depth_type != "operator assigned" for origin in theirs)
 
 
 def _input_origin(review: Review) -> Any:

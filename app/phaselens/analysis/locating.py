@@ -314,9 +314,8 @@ def describe(solution: Solution) -> list[str]:
     said = [f"{place}, {depth}.", f"RMS {quality.rms_s:.{digits}f} s, gap {quality.gap_deg:.0f}°."]
     if quality.shift_km:
         across_km, down_km = quality.shift_km
-        said.append(
-            f"Moved {length_text(across_km)}, and {length_text(abs(down_km))} {'down' if down_km > 0 else 'up'}."
-        )
+        vertically = f", and {length_text(abs(down_km))} {'down' if down_km > 0 else 'up'}" * bool(round(down_km, 4))
+        said.append(f"Moved {length_text(across_km)}{vertically}.")
     if "epicentre" not in quality.holds:
         said.append(
             f"90% ellipse {length_text(ellipse.major_km, ellipse.minor_km)} towards {ellipse.azimuth_deg:.0f}°."

@@ -41,7 +41,7 @@ def job_for(review: Review, *, in_view: bool = False) -> Job:
 def propose(job: Job, progress: Progress = no_progress) -> dict[str, list[Pick]]:
     proposals = autopick.propose(job.targets, progress) | unguided.propose(job.search, AUTHOR, progress)
     sensors = {target.station_id: list(target.sensors) for target in job.targets}
-    sensors |= {key: [sensor] for key, sensor in job.search.sensors.items()}
+    sensors |= {key: list(own) for key, own in job.search.sensors.items()}
     mistimed = {key for key, picks in proposals.items() if any(_is_mistimed(pick, sensors[key]) for pick in picks)}
     if not any(picks for key, picks in proposals.items() if key not in mistimed):
         return proposals  # with no sound clock among them, nothing could be located from differences alone

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from phaselens.analysis.detection.hearing import hear, probability_of
+from phaselens.analysis.detection.hearing import hear_sensors, probability_of
 from phaselens.records.picks import Pick
 from phaselens.records.progress import Progress, no_progress
 from phaselens.records.stations import Sensor
@@ -23,7 +23,8 @@ _MARGIN_NS = 30 * NS
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Search:
-    sensors: dict[str, Sensor]
+    sensors: dict[str, tuple[Sensor, ...]]
+    """Of each station, the one on screen first."""
     span_ns: tuple[int, int] | None
     """None for the whole of each record."""
     is_one_earthquake: bool
@@ -33,27 +34,31 @@ class Search:
 
 def search_for(review: Review, station_ids: Sequence[str], *, in_view: bool = False) -> Search:
     """With `in_view`, a continuous record is searched only as far as the window shows it."""
-    entry, sensors = review.event.entry, {key: review.sensor(key) for key in station_ids}
+    entry = review.event.entry
+    sensors = {key: tuple(dict.fromkeys([review.sensor(key), *review.stations[key].sensors])) for key in station_ids}
     from_ns = review.origin.time_ns if review.origin else entry.own_time_ns
-    is_short = all(sensor.span_ns[1] - sensor.span_ns[0] <= _ONE_EARTHQUAKE_NS for sensor in sensors.values())
+    is_short = all(sensor.span_ns[1] - sensor.span_ns[0] <= _ONE_EARTHQUAKE_NS for sensor, *_ in sensors.values())
     span_ns = review.window_ns if in_view and entry.is_continuous and from_ns is None else None
     return Search(sensors, span_ns, is_short or from_ns is not None, from_ns)
 
 
 def propose(search: Search, author: str, progress: Progress = no_progress) -> dict[str, list[Pick]]:
     earthquakes: dict[str, list[list[Pick]]] = {}
-    for key, sensor in search.sensors.items():
+    for key, sensors in search.sensors.items():
         progress(len(earthquakes), len(search.sensors), f"Picking {key}")
-        earthquakes[key] = _earthquakes(sensor, author, search.span_ns)
+        earthquakes[key] = _earthquakes(sensors, author, search.span_ns)
     if search.is_one_earthquake:
         return _the_one(earthquakes, search.from_ns)
     return {key: [pick for picks in own for pick in picks] for key, own in earthquakes.items()}
 
 
-def _earthquakes(sensor: Sensor, author: str, span_ns: tuple[int, int] | None) -> list[list[Pick]]:
+def _earthquakes(sensors: Sequence[Sensor], author: str, span_ns: tuple[int, int] | None) -> list[list[Pick]]:
     """Each a P, and perhaps its S."""
     found: list[list[Pick]] = []
-    for stretch in hear(cut_to(sensor, (span_ns[0] - _MARGIN_NS, span_ns[1] + _MARGIN_NS)) if span_ns else sensor):
+    if span_ns:
+        parts = (cut_to(sensor, (span_ns[0] - _MARGIN_NS, span_ns[1] + _MARGIN_NS)) for sensor in sensors)
+        sensors = [part for part in parts if part.channels]
+    for stretch in hear_sensors(sensors):
         for row, wave in proposals(
             stretch.onsets.time_s, stretch.onsets.p_chance, stretch.onsets.s_chance, _LEAST_CHANCE
         ):

@@ -1,13 +1,16 @@
 """phaselens corrections"""
 
 import argparse
+from collections import Counter
 from pathlib import Path
 
 from phaselens.analysis import corrections
 from phaselens.cli import options
 from phaselens.data.atomic import write_output
 from phaselens.data.exports.formats import check_not_input
+from phaselens.data.findings import ChannelFacts
 from phaselens.records.errors import InputError
+from phaselens.records.times import iso
 from phaselens.review.models import choice_of_models
 
 
@@ -33,13 +36,25 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(choice_of_models(rivals))
     problems = (corrections.problem_of(options.load(session, entry, waveforms=False)) for entry in entries)
     found = corrections.work_out([posed for posed in problems if posed])
-    lines = ["station,p_correction_s,s_correction_s,p_picks,s_picks,network"]
-    for key, p_s, s_s in found.delays_s:
-        network, code = found.codes[key]
-        counts = (found.picks.get((key, wave), 0) for wave in "PS")
-        lines.append(",".join([code, f"{p_s:.3f}", f"{s_s:.3f}", *map(str, counts), network]))
+    lines = ["station,p_correction_s,s_correction_s,p_picks,s_picks,network,start,end"]
+    places = Counter(site.station_id for site in found.delays_s)
+    for site, (p_s, s_s) in sorted(found.delays_s.items()):
+        network, _, code = site.station_id.partition(".")
+        counts = (found.picks.get((site, wave), 0) for wave in "PS")
+        dates = _dates_at(site, session.dataset.channels.get(code, [])) if places[site.station_id] > 1 else ("", "")
+        lines.append(",".join([code, f"{p_s:z.3f}", f"{s_s:z.3f}", *map(str, counts), network, *dates]))
     if arguments.output:
         write_output(arguments.output, "\n".join([*lines, ""]).encode())
         print(found)
     else:
         print("\n".join(lines))
+
+
+def _dates_at(site: corrections.Site, listed: list[ChannelFacts]) -> tuple[str, str]:
+    """Return when a station that has moved came to this place and left it, as far as the station files say."""
+    there = [f for f in listed if f.place and site == site.at(site.station_id, f.place.latitude, f.place.longitude)]
+    starts_ns, ends_ns = [facts.start_ns for facts in there], [facts.end_ns for facts in there]
+    return (
+        iso(min(filter(None, starts_ns))) if there and all(starts_ns) else "",
+        iso(max(filter(None, ends_ns))) if there and all(ends_ns) else "",
+    )

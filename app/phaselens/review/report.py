@@ -18,7 +18,9 @@ def notes_on_results(review: Review, *, of_samples: bool, of_model: bool) -> lis
     if of_samples:
         notes += [*(note for sensor in sensors for note in response_notes(sensor)), *mask_notes(sensors)]
     if of_model:
-        notes += [Note("assumed", text, review.model.name) for text in notes_on_speeds(review.model)]
+        # Reading a locator's file has named the settings in it that are not used.
+        assumed = (text for text in notes_on_speeds(review.model) if "RESET" not in text)
+        notes += [Note("assumed", text, review.model.name) for text in assumed]
         notes += [*review.models.notes, *(note for note in _about_the_origin(review) if note.kind == "assumed")]
     return [*notes, *review.store.notes]
 

@@ -11,7 +11,9 @@ from phaselens_engine.source.depth import DepthChoice, TrialFit, choose_depth
 from phaselens_engine.source.forward import Hypocentre, north_and_east, position_of
 from phaselens_engine.source.ground_surface import surface_depth_km
 
-_STEPS = 8
+_STEPS = 12
+_DEEP_STARTS_KM = (150.0, 450.0)
+_MUCH_BETTER = 12.0
 _SETTLED_KM = 0.02
 
 
@@ -34,11 +36,17 @@ class Refit:
 def final_hypocentre(network: Network, quake: Quake, times_s: FloatArray) -> Refit:
     """`times_s` are those of the earthquake's picks."""
     top_km = surface_depth_km(quake.distance_km, network.ground_km, *position_of(quake.place))
-    limits_km = max(top_km, network.top_km), network.deepest_km
+    limits_km = max(top_km, network.top_km), network.tables_end_km
     # The corrections of its cluster stay with the picks.
     travel_s = network.travel(quake.distance_km, quake.depth_km, np.s_[:])[0]
     times_s = times_s - (quake.due_s - quake.time_s - travel_s)[quake.is_picked]
     free = _refit(network, quake, times_s, limits_km)
+    # A source below the search is found at its floor, or far off at the side.
+    first = network.stations[np.nonzero(quake.is_picked)[1][times_s.argmin()]]
+    for depth_km in (depth_km for depth_km in _DEEP_STARTS_KM if depth_km < limits_km[1]):
+        if _misfit(quake, free) > _MUCH_BETTER:
+            deep = _refit(network, replace(quake, place=first, depth_km=depth_km), times_s, limits_km)
+            free = deep if _misfit(quake, deep) < _misfit(quake, free) - _MUCH_BETTER else free
     fits: dict[float, Refit] = {}
 
     def fit_at(depth_km: float) -> TrialFit:
@@ -53,13 +61,20 @@ def final_hypocentre(network: Network, quake: Quake, times_s: FloatArray) -> Ref
     return replace(fits[choice.held_km], choice=choice)
 
 
+def _misfit(quake: Quake, refit: Refit) -> float:
+    """Return a robust chi-squared."""
+    return float(5 * np.log1p((refit.fit.residual_s / quake.sigma_s[quake.is_picked]) ** 2 / 4).sum())
+
+
 def _refit(network: Network, quake: Quake, times_s: FloatArray, depths_km: tuple[float, float]) -> Refit:
     """Fit by damped steps from where the association left it, with the depth between these two."""
     (wave, stations), sigma_s = np.nonzero(quake.is_picked), quake.sigma_s[quake.is_picked]
     rows, sites = np.arange(len(wave)), network.stations[stations]
-    time_s, place, depth_km = quake.time_s, quake.place, float(np.clip(quake.depth_km, *depths_km))
+    place, depth_km = quake.place, float(np.clip(quake.depth_km, *depths_km))
     # A source outside the network could otherwise run along a valley of equal fit.
-    damping = np.diag([1e-6, *[(0.1 * quake.distance_km[stations].min() + 2) ** -2] * 3])
+    damping = np.diag([1e-6, *[(0.1 * np.hypot(quake.distance_km[stations].min(), depth_km) + 2) ** -2] * 3])
+    first_s = network.travel(network.distances_km(place)[stations], depth_km, stations)[0][wave, rows]
+    time_s = float(np.median(times_s - first_s))
     for steps_left in reversed(range(_STEPS)):
         axes, distance_km = north_and_east(place), network.distances_km(place)[stations]
         azimuth = np.arctan2(*(axes @ sites.T)[::-1])

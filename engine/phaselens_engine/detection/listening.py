@@ -10,7 +10,7 @@ from phaselens_engine.detection.features import features_of
 from phaselens_engine.detection.naming import chances
 from phaselens_engine.detection.octaves import Octaves, Singles, is_peak, octaves_of
 from phaselens_engine.detection.timing import exact_times_s
-from phaselens_engine.signal.polarity import first_motions
+from phaselens_engine.signal.polarity import first_motions, past_precursors
 
 SHORTEST_S = 5.0
 _SCALES = ((0.3, 7.0), (1.2, 11.0))
@@ -68,12 +68,14 @@ def listen(samples: Singles, rate_hz: float, is_vertical: BoolArray) -> Onsets:
     octaves, at = found.octaves, np.rint(found.time_s / found.octaves.block_s).astype(np.intp)
     before, after = octaves.mean(at, -1.5, -0.1), octaves.mean(at, 0, 0.5)
     p_chance, s_chance = chances(found.features, has_both_parts=len(octaves.channels) == 2)
+    time_s = with_s_retimed(found, p_chance, s_chance)
     polarity, likely = np.zeros(len(at)), p_chance > 0.2
     if is_vertical.any():
-        polarity[likely] = first_motions(samples[is_vertical.argmax()], rate_hz, found.time_s[likely])
+        vertical = samples[is_vertical.argmax()]
+        time_s[likely] = past_precursors(vertical, rate_hz, time_s[likely])
+        polarity[likely] = first_motions(vertical, rate_hz, time_s[likely])
     snr = np.sqrt((after / (before + 1e-30)).max(axis=(0, 1), initial=1))
     level = np.sqrt(octaves.mean(at, 0, 2).sum(axis=(0, 1)))
-    time_s = with_s_retimed(found, p_chance, s_chance)
     rise = np.maximum(octaves.mean(at, 0, 1.5) - before, 1e-30).sum(axis=1)
     dullness = rise[octaves.edges_hz[1:] < _DULL_HZ].sum(axis=0) / rise.sum(axis=0) * (octaves.edges_hz[-1] > 8)
     onsets = Onsets(time_s, found.error_s, found.evidence, snr, level, p_chance, s_chance, polarity, dullness)

@@ -11,6 +11,9 @@ from phaselens_engine.source.forward import north_and_east, unit_vectors
 
 _DEPTHS_KM = np.array([0.001, 0.5, 1, 2, 3.5, 5, 7, 9, 12, 15, 18, 22, 26, 30, 34, 38, 45, 55, 70, 90, 120, 160, 220])
 """Beneath the highest station."""
+_GREAT_DEPTHS_KM = np.array([290.0, 370, 450, 540, 620, 700])
+_WIDE_KM = 150.0
+"""A network this wide can place a source deeper than it searches."""
 _DISTANCES = 800
 _CURVED_S = 5.0
 _CELL = 0.11
@@ -51,6 +54,9 @@ class Network:
         levels_km = self.top_km + _DEPTHS_KM
         self.deepest_km = float(np.clip(0.6 * self.aperture_km, 22 + max(self.top_km, 0), levels_km[-1]))
         self._depths_km = levels_km[: levels_km.searchsorted(self.deepest_km) + 1]
+        if self.aperture_km > _WIDE_KM:
+            self._depths_km = np.append(levels_km, _GREAT_DEPTHS_KM[model.depth_range_km[1] > _GREAT_DEPTHS_KM])
+        self.tables_end_km = float(self._depths_km[-1])
         upper_crust = int(np.abs(levels_km - 7 - max(self.top_km, 0)).argmin())
         self._step_km = min(self.aperture_km + 1.5 * self.reach_km, 2000) / (_DISTANCES - 2)
         first_s = np.array([[self._first_s(model, wave, z) for z in self._depths_km] for wave in "PS"])

@@ -58,7 +58,7 @@ class Trials:
 
     def _apart(self, nodes: IntArray, scores: FloatArray) -> list[int]:
         """Return the rows of the best few trial sources that lie some cells apart."""
-        network, rows, chosen = self._network, np.flatnonzero(scores > 0.6 * scores.max()), []
+        network, rows, chosen = self._network, np.flatnonzero(scores > 0.6 * scores.max()), list[int]()
         while len(rows) and len(chosen) < _RIVALS:
             chosen.append(best := int(rows[scores[rows].argmax()]))
             across_km = network.radius_km * np.linalg.norm(

@@ -17,7 +17,7 @@ from phaselens_engine.signal.matching import Match, best_match, correlations
 from phaselens_engine.signal.motion import covariance, polarisation_fit
 from phaselens_engine.signal.onsets import Onset, Search, find_onset
 from phaselens_engine.signal.peak_to_trough import swings
-from phaselens_engine.signal.polarity import first_motions
+from phaselens_engine.signal.polarity import first_motions, past_precursors
 from phaselens_engine.signal.quality import check_samples
 from phaselens_engine.signal.time_frequency import spectrogram
 
@@ -36,6 +36,7 @@ __all__ = [
     "covariance",
     "find_onset",
     "first_motions",
+    "past_precursors",
     "polarisation_fit",
     "response_at",
     "sampled",

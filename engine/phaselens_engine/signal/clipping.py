@@ -17,6 +17,8 @@ _CHANCE_OF_TOP = 0.2
 """The share of an earthquake's peaks above the shoulder that are also at the top, if nothing limits them."""
 _LEAST_SIGNAL_TO_NOISE = 16.0
 _LEAST_LIMIT_COUNTS = 500
+_STRAIGHT, _CORNER = 0.005, 0.1
+"""Second differences, as shares of the largest peak."""
 _MOST_SHAPES = 200
 
 
@@ -33,7 +35,7 @@ class _Peaks:
 
 def clipped_ranges(channels: Sequence[NDArray[np.floating]]) -> list[IntArray]:
     """Return, for each channel of one sensor, the index ranges of its clipped peaks."""
-    found = [[_flat_tops(samples)] for samples in channels]
+    found = [[_flat_tops(samples), _tilted_tops(samples)] for samples in channels]
     sides = [side for number, samples in enumerate(channels) for side in _sides(number, samples)]
     # The limit is usually the same for all three, but an offset or another gain makes it differ.
     groups = [sides, *([side for side in sides if side.channel == number] for number in range(len(channels)))]
@@ -62,6 +64,25 @@ def _flat_tops(samples: NDArray[np.floating]) -> IntArray:
         if is_full_scale or (has_flat_top and _stands_out(samples, extreme)):
             is_clipped |= np.abs(samples - extreme) <= 0.01 * (high - low)
     return true_ranges(is_clipped)
+
+
+def _tilted_tops(samples: NDArray[np.floating]) -> IntArray:
+    """Return the flat tops that a high-pass filter has tilted: straight lines between two corners, far from zero."""
+    middle, background = _background(samples)
+    largest = max(float(samples.max()) - middle, middle - float(samples.min()))
+    if largest < max(_LEAST_SIGNAL_TO_NOISE * background, _LEAST_LIMIT_COUNTS * resolution(samples)):
+        return np.zeros((0, 2), np.intp)
+    strong = np.flatnonzero(np.abs(samples - middle) > _FOOT * largest)
+    start = max(int(strong[0]) - 4, 0)
+    motion = samples[start : strong[-1] + 5] - middle
+    bends = np.diff(motion, 2)
+    ranges = true_ranges(np.abs(bends) < _STRAIGHT * largest)
+    ranges = ranges[(ranges[:, 1] - ranges[:, 0] >= 3) & (ranges[:, 0] > 1) & (ranges[:, 1] < len(bends) - 1)]
+    first, stop = ranges.T
+    height = motion[first + 1]
+    corners = np.minimum(*(-np.sign(height) * (bends[at] + bends[at + 1]) for at in (first - 2, stop)))
+    tops = ranges[(np.abs(height) > _FOOT * largest) & (corners > _CORNER * largest)]
+    return np.asarray(tops + start + 1 if len(tops) >= 3 else tops[:0])
 
 
 def _stands_out(samples: NDArray[np.floating], extreme: float) -> bool:
@@ -111,7 +132,7 @@ def _are_limited(sides: Sequence[_Peaks], limit: float, least_crowding: float) -
     # The largest peak is at the top by definition.
     crowding = _surprise(tops - 1, shoulders - 1)
     is_blunt = np.sort(bluntness)[len(shapes) // 2 :].mean() > max(0.67 - 0.04 * crowding, 0.56)
-    is_too_narrow_to_tell = np.median(width) < 5
+    is_too_narrow_to_tell = np.median(width) < 5 and len(shapes) >= 2 * len(sides) + 4
     return bool(crowding >= least_crowding and (is_blunt or (is_too_narrow_to_tell and crowding > 3 + least_crowding)))
 
 

@@ -56,7 +56,10 @@ def constant_stretches(samples: NDArray[np.floating], count: float) -> IntArray:
     is_unlikely = (lengths >= 4) & (log_odds > 9)
     is_stuck = is_too_long | is_unlikely
     if is_stuck.any():
-        is_stuck &= ~_is_flat_top(samples, runs, is_apart) & (not _is_noise_free(samples, steps))
+        # A computed record in whole counts fades into its silence a count at a time.
+        fading = np.fmax.reduce(before, axis=1) == count
+        is_silence = np.isin(samples[runs[:, 0]], samples[runs[is_stuck & fading & (_median(before) == 0), 0]])
+        is_stuck &= ~(_is_flat_top(samples, runs, is_apart) | is_silence | _is_noise_free(samples, steps))
     return np.asarray(runs[is_apart | is_stuck])
 
 

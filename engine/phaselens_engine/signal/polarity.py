@@ -12,6 +12,7 @@ _FEWEST_OF_NOISE = 16
 _FIRST_SWING_S = 0.3
 _PRECURSOR_SAMPLES = 12
 _PRECURSOR_SHARE = 0.03
+_LONGEST_RINGING = 48
 _CLEAR = 5.0
 """A swing must be so many times the noise..."""
 _DOUBTFUL = 2.5
@@ -52,3 +53,18 @@ def _is_precursor(motion: FloatArray) -> BoolArray:
     size = np.abs(motion)
     ahead = sliding_window_view(np.pad(size, ((0, 0), (0, _PRECURSOR_SAMPLES))), _PRECURSOR_SAMPLES + 1, axis=1)
     return np.asarray(size < _PRECURSOR_SHARE * ahead.max(axis=2))
+
+
+def past_precursors(samples: NDArray[np.floating], rate_hz: float, times_s: FloatArray) -> FloatArray:
+    """Return the onset times, moved on to the wave itself where they lie on a filter's ringing before it."""
+    firsts = np.rint(times_s * rate_hz).astype(np.intp)
+    window = samples[np.clip(firsts[:, None] + np.arange(-3, _LONGEST_RINGING), 0, len(samples) - 1)].astype(float)
+    window -= np.median(window[:, :8], axis=1, keepdims=True)
+    smooth = (window[:, 3:] + 3 * window[:, 2:-1] + 3 * window[:, 1:-2] + window[:, :-3]) / 8
+    rapid = np.diff(window, 3, axis=1) / 8
+    starts = np.maximum(
+        (np.abs(smooth) > _PRECURSOR_SHARE * np.abs(smooth).max(axis=1, keepdims=True)).argmax(axis=1) - 1, 0
+    )
+    is_before = np.arange(smooth.shape[1]) < starts[:, None] - 1
+    is_ringing = (starts >= 5) & ((rapid**2 * is_before).sum(axis=1) > 10 * (smooth**2 * is_before).sum(axis=1))
+    return np.where(is_ringing, (firsts + starts) / rate_hz, times_s)

@@ -19,7 +19,8 @@ _WHITE_ORDER, _WHITE_SHARE = 8, 0.012
 """Eighth differences keep a fifth of the energy of a single spike, and a fiftieth of that of the widest."""
 _WIDEST = 5
 _CONTEXT = 12
-_RINGING_CONTRAST = 100.0
+_GLITCH_CONTRAST = 10.0
+_LONGEST_GLITCH = 40
 _BURST_CONTRAST = 30.0
 
 
@@ -43,8 +44,8 @@ def spikes(
         first, last = int(group[0]), int(group[-1])
         if _is_edge_effect(samples, first, stop := last + 3):
             continue
-        if _is_ringing_spike(samples, first, stop):
-            found.append((max(first - _CONTEXT, 0), min(stop + _CONTEXT, len(samples))))
+        if glitch := _glitch(samples, bends, first, stop):
+            found.append(glitch)
         elif _is_white(samples, first, stop) and (outlying := _outlying_samples(samples, first, stop, count)):
             found += outlying
         else:
@@ -52,11 +53,11 @@ def spikes(
     return np.array(found, np.intp).reshape(-1, 2), np.array(jumps, np.intp).reshape(-1, 2)
 
 
-def _is_white(samples: NDArray[np.floating], first: int, stop: int, share: float = _WHITE_SHARE) -> bool:
+def _is_white(samples: NDArray[np.floating], first: int, stop: int) -> bool:
     """Tell whether a stretch has energy up to the Nyquist frequency, where a digitiser's filter lets no wave pass."""
     part = samples[max(first - _WIDEST, 0) : stop + _WIDEST].astype(float)
     highest = np.diff(np.pad(part, _WHITE_ORDER // 2, "reflect"), _WHITE_ORDER) / 2**_WHITE_ORDER
-    return bool(highest @ highest > share * np.square(part - np.median(part)).sum())
+    return bool(highest @ highest > _WHITE_SHARE * np.square(part - np.median(part)).sum())
 
 
 def _outlying_samples(samples: NDArray[np.floating], first: int, stop: int, count: float) -> list[tuple[int, int]]:
@@ -65,6 +66,8 @@ def _outlying_samples(samples: NDArray[np.floating], first: int, stop: int, coun
     part = samples[start : stop + _BLOCK].astype(float)
     baseline = np.median(sliding_window_view(np.pad(part, 2 * _WIDEST, "reflect"), 4 * _WIDEST + 1), axis=1)
     off, steps = np.abs(part - baseline), np.abs(np.diff(part, prepend=part[0], append=part[-1]))
+    if _is_wavelet(part - baseline, off.max() / 12):
+        return []
     # The lower quartile is that of the sound samples, even in a dense burst.
     is_off = off > max(_OFF_THE_TRACE * float(np.percentile(off, 25)), 4 * count)
     is_off[: first - start] = is_off[stop - start :] = False
@@ -81,11 +84,17 @@ def _outlying_samples(samples: NDArray[np.floating], first: int, stop: int, coun
         size, span = np.abs(part - repaired)[a:b].max(), np.ptp(repaired[max(a - _WIDEST, 0) : b + _WIDEST])
         # A sharp wave can look like a spike of several samples, but never by so much.
         least = max(_CONTRAST / 2 * quiet, 2 * span) if b - a == 1 else max(_WIDE_CONTRAST * quiet, 4 * span)
-        if b - a > 3 and np.ptp(np.sign(part - repaired)[a:b]) and not _is_white(part, a, b, 4 * _WHITE_SHARE):
-            continue  # it swings both ways, as a short wavelet does
         edges = [steps[at] for at in (a, b) if 0 < at < len(part)]
         found += [(start + a, start + b)] * bool(size > least and min(edges) > max(span, _CONTRAST / 3 * quiet))
     return found
+
+
+def _is_wavelet(off: FloatArray, least: float) -> bool:
+    """Tell whether these samples make one short pulse that swings as far one way as the other, as the ground does."""
+    large = np.flatnonzero(np.abs(off) > least)
+    if len(large) < 3 or np.diff(large).max() > 2:
+        return False
+    return bool(abs(off[max(large[0] - 2, 0) : large[-1] + _WIDEST].sum()) < np.abs(off[large]).sum() / 4)
 
 
 def _core(off: FloatArray, first: int, stop: int) -> tuple[int, int]:
@@ -112,34 +121,46 @@ def _jump(samples: NDArray[np.floating], first: int, stop: int) -> list[tuple[in
     return [(first, stop)] * bool((steps > least).sum() <= 2 and all(np.ptp(side) < least for side in sides))
 
 
-def _is_ringing_spike(samples: NDArray[np.floating], first: int, stop: int) -> bool:
-    """Tell whether a spike has passed through the digitiser's filter, which spreads it over a few samples."""
-    part, after = samples[first:stop].astype(float), samples[stop + _CONTEXT :][: 2 * _BLOCK].astype(float)
-    if len(after) < _BLOCK or len(part) > 2 * _BLOCK:
-        return False
-    peak = first + int(np.abs(part - np.median(part)).argmax())
-    before = samples[max(peak - _CONTEXT, 0) : max(peak - 3, 1)]
-    off = samples[max(peak - 3, 0) : peak + _CONTEXT].astype(float) - np.median(before)
-    size = np.abs(off).max()
-    is_narrow = np.ptp(np.flatnonzero(np.abs(off) > size / 3)) < 3
-    rings = (np.abs(off) > size / 100).sum() >= 6
-    has_no_tail = abs(off[6:].mean()) < size / 50
-    # The filter is symmetrical, and a wave is not.
-    is_foretold = np.abs(np.diff(samples[max(peak - 5, 0) : peak - 1].astype(float))).max(initial=0) > size / 100
-    return bool(
-        is_narrow
-        and is_foretold
-        and rings
-        and has_no_tail
-        and size > _RINGING_CONTRAST * np.median(np.abs(np.diff(after)))
+def _glitch(
+    samples: NDArray[np.floating], bends: NDArray[np.floating], first: int, stop: int
+) -> tuple[int, int] | None:
+    """Return the range of a spike that a digitiser's filter has made ring, or that decays like a discharge.
+
+    It lies all on one side of the trace, where a pulse of the ground's velocity swings back as far as it has gone.
+    """
+    peak = first + int(
+        np.abs(samples[first:stop] - np.median(samples[max(first - _BLOCK, 0) : stop + _BLOCK])).argmax()
     )
+    start, end = peak - _CONTEXT, peak + _LONGEST_GLITCH
+    if start < _BLOCK or end > len(samples) - _BLOCK:
+        return None
+    around = np.concatenate([samples[start - _BLOCK : start], samples[end : end + _BLOCK]]).astype(float)
+    pulse = samples[start:end] - np.median(around)
+    pulse *= np.sign(pulse[_CONTEXT])
+    size, others = pulse[_CONTEXT], np.percentile(np.abs(around - np.median(around)), 95)
+    earlier = np.abs(around[:_BLOCK] - np.median(around[:_BLOCK])).max()
+    means = np.convolve(pulse, np.ones(8) / 8, "valid")
+    is_one_sided = pulse.sum() > size / 2 and -means.min() < size / 20 + earlier and pulse.min() > -size / 3
+    has_ended = abs(means[-1]) < size / 50 + earlier
+    steps = np.flatnonzero(np.abs(np.diff(pulse)) > 0.4 * size)
+    is_sharp = len(steps) and steps[0] < _CONTEXT and np.ptp(steps) < 4
+    large = np.flatnonzero(np.abs(pulse) > max(size / 100, 1.5 * others))
+    is_spread = (np.abs(large - _CONTEXT) <= _WIDEST + 1).sum() > _WIDEST + 1
+    if not (size > _GLITCH_CONTRAST * others and is_sharp and is_one_sided and has_ended and is_spread):
+        return None
+    level = np.median(bends[max(peak - 8 * _BLOCK, 0) : peak + 8 * _BLOCK])
+    reach = np.arange(max(peak - 4 * _BLOCK, 0), min(peak + 4 * _BLOCK, len(bends)))
+    rough = np.union1d(reach[bends[reach] > max(_CONTRAST / 2 * level, size / 2000)], start + large - 1)
+    # Only what joins on to the peak belongs to it.
+    runs = np.split(rough, np.flatnonzero(np.diff(rough) > _WIDEST) + 1)
+    return next(((int(run[0]), int(run[-1]) + 3) for run in runs if len(run) and run[0] <= peak <= run[-1] + 2), None)
 
 
 def bursts(samples: NDArray[np.floating], bends: NDArray[np.floating], levels: FloatArray) -> IntArray:
     """Return the index ranges of longer bursts of white noise, as a damaged record gives when it is decompressed."""
     found = []
     for last in np.flatnonzero(levels[:-2] > _BURST_CONTRAST * levels[2:]).tolist():
-        least = levels[last] / np.sqrt(_BURST_CONTRAST)
+        least = np.sqrt(levels[last] * levels[last + 2]) * 2
         calm = np.flatnonzero(levels[:last] < levels[last] / _BURST_CONTRAST)
         if not len(calm) or levels[last] < _BURST_CONTRAST / 3 * np.median(levels):
             continue
@@ -153,6 +174,7 @@ def bursts(samples: NDArray[np.floating], bends: NDArray[np.floating], levels: F
 
 
 def _ends_suddenly(inside: NDArray[np.floating], after: NDArray[np.floating]) -> bool:
-    """Tell whether a stretch is about as rough at its end as at its start, and far rougher than what follows."""
-    start, end = np.median(inside[: _CONTEXT // 2]), np.median(inside[-_CONTEXT // 2 :])
-    return bool(end > start / 10 and end > _BURST_CONTRAST / 2 * np.median(after))
+    """Tell whether a stretch is about equally rough throughout, and far rougher than what follows."""
+    start, end = inside[: _CONTEXT // 2].mean(), inside[-_CONTEXT // 2 :].mean()
+    is_steady = min(start, end) > inside.mean() / 4 and inside.max() < 7 * inside.mean()
+    return bool(is_steady and end > _BURST_CONTRAST / 2 * np.median(after))

@@ -61,7 +61,8 @@ class DepthChoice:
     @property
     def remark(self) -> str:
         """Return the sentence that tells the analyst why the depth is held."""
-        return f"The depth is held at {round(self.held_km or 0, 2) + 0:g} km, as {self.reason}."
+        held_km = self.held_km or 0.0
+        return f"The depth is held at {round(held_km, 1 if abs(held_km) > 1 else 2) + 0:g} km, as {self.reason}."
 
 
 def default_depth_km(top_km: float, known_km: float | None = None) -> float:
@@ -117,7 +118,7 @@ def choose_depth(
     is_from_the_side = not (has_station_above or free.has_depth_phase)
     is_leaving_the_crust = usual_km <= CRUST_KM and max(CRUST_KM, usual_km + 15) < free.depth_km < _BENEATH_THE_CRUST_KM
     if is_from_the_side and is_leaving_the_crust and (is_independent or fits(usual_km, _FAR_WORSE)):
-        return DepthChoice(usual_km, "no station is near enough to show that the source is deeper")
+        return DepthChoice(usual_km, f"no station is near enough to confirm {free.depth_km:.0f} km, which fits better")
     trials_km = list(dict.fromkeys([usual_km] if is_precise else [usual_km, default_depth_km(top_km)]))
     if free.nearest_km < _OVERHEAD_KM and max(usual_km, free.depth_km) <= CRUST_KM:
         # Beside a station, a depth far from the best could drag the epicentre of a shallow source far off.

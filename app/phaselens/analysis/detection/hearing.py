@@ -1,14 +1,14 @@
 """One sensor's onsets, and the picks that they make."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from phaselens.records.channels import ChannelId
 from phaselens.records.picks import ID_PREFIX, Pick, digest
-from phaselens.records.stations import Sensor, Station
+from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds, to_microsecond
 from phaselens.traces.runs import Run, cut_to, runs_of
 from phaselens_engine.detection import LEAST_RATE_HZ, Onsets, listen
@@ -17,7 +17,10 @@ _FAINTEST_CHANCE = 0.02
 POLARITIES = {1: "positive", -1: "negative"}
 _LONGEST_RUN_S = 3600
 _OVERLAP_S = 45
-_SHORTEST_GAP_NS = 10 * NS
+_SHORTEST_GAP_NS, _AROUND_NS = 2 * NS, 30 * NS
+_WARM_UP_NS = NS
+"""A sensor gives no onset for about this long after a gap."""
+_CLEAR_SNR = 5.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -83,17 +86,37 @@ def _heard(run: Run) -> Stretch:
     )
 
 
-def hear_station(station: Station) -> list[Stretch]:
-    """Return the onsets of a station's first sensor, and of its others wherever that has no usable samples."""
-    spans_ns = [sensor.span_ns for sensor in station.sensors]
-    start_ns, end_ns = min(start for start, _ in spans_ns), max(end for _, end in spans_ns)
-    stretches = hear(station.sensors[0])
-    for sensor in station.sensors[1:]:
+def hear_sensors(sensors: Sequence[Sensor]) -> list[Stretch]:
+    """Return the onsets of a station's first sensor, and of its others wherever that has no usable samples.
+
+    A first sensor that records nothing but noise gives way to one that has recorded an earthquake.
+    """
+    stretches = hear(sensors[0]) if sensors else []
+    if len(sensors) > 1 and not _has_clear_onset(stretches) and _has_clear_onset(others := hear_sensors(sensors[1:])):
+        return others
+    for sensor in sensors[1:]:
+        start_ns, end_ns = sensor.span_ns
         edges_ns = [start_ns, *(time_ns for one in stretches for time_ns in (one.start_ns, one.end_ns)), end_ns]
         for gap_ns in zip(edges_ns[::2], edges_ns[1::2], strict=True):
             if gap_ns[1] - gap_ns[0] > _SHORTEST_GAP_NS:
-                stretches = sorted([*stretches, *hear(cut_to(sensor, gap_ns))], key=lambda one: one.start_ns)
+                # The detector needs the record on both sides of an onset.
+                around = hear(cut_to(sensor, (gap_ns[0] - _AROUND_NS, gap_ns[1] + _AROUND_NS)))
+                stretches = sorted([*stretches, *_within(around, gap_ns)], key=lambda one: one.start_ns)
     return stretches
+
+
+def _has_clear_onset(stretches: list[Stretch]) -> bool:
+    return any((one.onsets.snr > _CLEAR_SNR).any() for one in stretches)
+
+
+def _within(stretches: list[Stretch], span_ns: tuple[int, int]) -> list[Stretch]:
+    found = []
+    for one in (one for one in stretches if one.start_ns < span_ns[1] and span_ns[0] < one.end_ns):
+        start_ns, end_ns = max(one.start_ns, span_ns[0]), min(one.end_ns, span_ns[1])
+        onsets = one.without([(one.start_ns, start_ns), (end_ns + _WARM_UP_NS, one.end_ns)]).onsets
+        onsets = replace(onsets, time_s=onsets.time_s - (start_ns - one.start_ns) / NS)
+        found.append(Stretch(start_ns, end_ns, one.channels, onsets))
+    return found
 
 
 def probability_of(pick: Pick) -> float | None:

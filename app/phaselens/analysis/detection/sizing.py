@@ -10,7 +10,7 @@ import numpy as np
 from phaselens.analysis.sizing.sensors import outside_passband, too_slow, with_responses
 from phaselens.analysis.sizing.windows import SLOWEST_KM_S
 from phaselens.data.events.detections import Detection
-from phaselens.records.stations import Sensor, Station
+from phaselens.records.stations import Sensor
 from phaselens.records.times import NS, from_seconds
 from phaselens.traces.lanes import Lane, lanes_for
 from phaselens.traces.processing import has_responses, process
@@ -18,6 +18,8 @@ from phaselens.traces.quality import SPOILS_AMPLITUDES, mask_of
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import swings
 from phaselens_engine.source import Calibration, for_station
+
+_LOOSE = 10.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -31,18 +33,20 @@ class Swings:
         first, last = ((time_ns - self.start_ns) // NS for time_ns in (start_ns, end_ns))
         if first < 0 or (first + last) // 2 >= self.metres.shape[1]:
             return []
-        return [peak for peak in self.metres[:, first : last + 1].max(axis=1, initial=0).tolist() if peak > 0]
+        peaks_m = self.metres[:, first : last + 1].max(axis=1, initial=0)
+        # A component that has come loose from its digitiser records only noise.
+        return [peak for peak in peaks_m.tolist() if peak > np.nanmax([0, *peaks_m]) / _LOOSE]
 
 
-def station_swings(station: Station, calibration: Calibration) -> list[Swings]:
+def station_swings(sensors: Sequence[Sensor], calibration: Calibration) -> list[Swings]:
     """Return the swings of the first sensor that can give ML, and of the others as long as that leaves any time out."""
     found = []
-    for sensor in map(with_responses, station.sensors):
+    for sensor in map(with_responses, sensors):
         lanes = lanes_for(sensor, "ZNE", None, None).lanes
         lanes = tuple(lane for lane in lanes if (lane.label == "Z") == (calibration.component == "vertical"))
         if lanes and has_responses(sensor) and not (too_slow(sensor, "ML") or outside_passband(sensor, lanes[0], "ML")):
             found.append(_swings_of(sensor, lanes))
-            if np.isfinite(found[-1].metres[:, 1:-2]).all() and sensor.span_ns == station.sensors[0].span_ns:
+            if np.isfinite(found[-1].metres[:, 1:-2]).all() and sensor.span_ns == sensors[0].span_ns:
                 break
     return found
 

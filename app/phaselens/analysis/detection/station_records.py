@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from phaselens.analysis.detection.hearing import Stretch, hear_station
+from phaselens.analysis.detection.hearing import Stretch, hear_sensors
 from phaselens.analysis.detection.sizing import Swings, station_swings
 from phaselens.analysis.detection.survey import Survey
 from phaselens.data.findings import Span, TraceSource
@@ -81,10 +81,14 @@ def _epochs(survey: Survey, traces: list[TraceSource], span: Span) -> list[Span]
 
 def _processed(station: Station, calibration: Calibration) -> StationRecords:
     flags = (span for sensor in station.sensors for channel in sensor.channels for span in channel.mask)
-    found = StationRecords(hear_station(station))
+    found = StationRecords(hear_sensors(station.sensors))
     found.questionable_ns = [(span.start_ns, span.end_ns) for span in flags if span.defect == Defect.TIMING]
     try:
-        found.swings = station_swings(station, calibration)
+        heard = {channel for stretch in found.stretches for channel in stretch.channels.values()}
+        sensors = sorted(
+            station.sensors, key=lambda sensor: heard.isdisjoint(channel.id for channel in sensor.channels)
+        )
+        found.swings = station_swings(sensors, calibration)
     except InputError as error:
         found.notes.append(Note("skipped", str(error), station.id))
     found.notes += mask_notes(station.sensors)

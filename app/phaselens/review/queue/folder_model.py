@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import statistics
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.source import for_distance, have_same_speeds, options_of
 
 _KM_PER_S_MINUS_P_S = 8.0
+_NEAR_KM = 200.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,15 +74,18 @@ def suited_to(model: EarthModel, review: Review) -> EarthModel:
         farthest_km = max((rough_km(origin, place) for place in places), default=0.0)
         return for_distance(model, farthest_km, origin.depth_km or 0.0)
     width_km = max((rough_km(Origin(0, places[0].latitude, places[0].longitude, 0), p) for p in places), default=0.0)
-    return for_distance(model, max(width_km / 2, _distance_by_s_minus_p_km(review.all_of(Pick))))
+    distances_km = _distances_by_s_minus_p_km(review.all_of(Pick)) or [math.inf]
+    # If no station is near, the source may be as deep as that.
+    depth_km = distances_km[0] if distances_km[0] > _NEAR_KM else 0.0
+    return for_distance(model, max(width_km / 2, statistics.median(distances_km)), depth_km)
 
 
-def _distance_by_s_minus_p_km(picks: list[Pick]) -> float:
-    """Return the median distance that the picks give, or infinity if they give none."""
+def _distances_by_s_minus_p_km(picks: list[Pick]) -> list[float]:
+    """Return each station's rough distance from the source, the least first."""
     times_ns = {(pick.channel.station, direct_wave(pick.phase)): pick.time_ns for pick in picks if pick.enabled}
     apart_s = sorted(
         (time_ns - times_ns[code, "P"]) / NS
         for (code, wave), time_ns in times_ns.items()
         if wave == "S" and (code, "P") in times_ns
     )
-    return _KM_PER_S_MINUS_P_S * apart_s[len(apart_s) // 2] if apart_s else math.inf
+    return [_KM_PER_S_MINUS_P_S * seconds for seconds in apart_s]
