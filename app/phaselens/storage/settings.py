@@ -4,7 +4,9 @@ import getpass
 import re
 import tomllib
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -55,8 +57,13 @@ def check_phases(phases: list[str]) -> tuple[str, ...]:
     return tuple(phases)
 
 
+@cache
+def _defaults() -> dict[str, Any]:
+    return tomllib.loads(default_text())
+
+
 def load_settings(path: Path | None = None) -> Settings:
-    defaults = tomllib.loads(default_text())
+    defaults = deepcopy(_defaults())
     settings = Settings(
         _login_name(),
         defaults["calibration"],

@@ -23,6 +23,31 @@ _MOST_SHAPES = 200
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class _Levels:
+    """The range of one channel's samples, against its noise."""
+
+    low: float
+    high: float
+    median: float
+    noise: float
+    """The lower quartile of the distances from the median."""
+    count: float
+    """The resolution."""
+
+    @classmethod
+    def of(cls, samples: NDArray[np.floating]) -> "_Levels":
+        some = samples[:: 1 + len(samples) // 4096]
+        median = float(np.median(some))
+        noise = float(np.percentile(np.abs(some - median), 25))
+        return cls(float(samples.min()), float(samples.max()), median, noise, resolution(samples))
+
+    @property
+    def least_limit(self) -> float:
+        """The size that a peak must have before its shape can show clipping."""
+        return max(_LEAST_SIGNAL_TO_NOISE * self.noise, _LEAST_LIMIT_COUNTS * self.count)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class _Peaks:
     """The half-cycles of one polarity on one channel."""
 
@@ -35,8 +60,11 @@ class _Peaks:
 
 def clipped_ranges(channels: Sequence[NDArray[np.floating]]) -> list[IntArray]:
     """Return, for each channel of one sensor, the index ranges of its clipped peaks."""
-    found = [[_flat_tops(samples), _tilted_tops(samples)] for samples in channels]
-    sides = [side for number, samples in enumerate(channels) for side in _sides(number, samples)]
+    found, sides = [], []
+    for number, samples in enumerate(channels):
+        levels = _Levels.of(samples)
+        found.append([_flat_tops(samples, levels), _tilted_tops(samples, levels)])
+        sides += _sides(number, samples, levels)
     # The limit is usually the same for all three, but an offset or another gain makes it differ.
     groups = [sides, *([side for side in sides if side.channel == number] for number in range(len(channels)))]
     for group in filter(None, groups):
@@ -51,30 +79,29 @@ def clipped_ranges(channels: Sequence[NDArray[np.floating]]) -> list[IntArray]:
     return [np.concatenate(ranges) for ranges in found]
 
 
-def _flat_tops(samples: NDArray[np.floating]) -> IntArray:
+def _flat_tops(samples: NDArray[np.floating], levels: _Levels) -> IntArray:
     """Return where a 24-bit digitiser is at full scale, or the trace runs steeply into a value that it never passes."""
-    low, high, is_clipped = float(samples.min()), float(samples.max()), np.zeros(len(samples), bool)
+    low, high, is_clipped = levels.low, levels.high, np.zeros(len(samples), bool)
     for extreme in (low, high) if high > low else ():
         runs = true_ranges(samples == extreme)
         runs = runs[runs[:, 0] > 0]
         # A smooth peak in whole counts is flat too, but is reached by a count or two at a time.
-        is_steep = np.abs(samples[runs[:, 0] - 1] - extreme) > max(0.005 * (high - low), 8 * resolution(samples))
+        is_steep = np.abs(samples[runs[:, 0] - 1] - extreme) > max(0.005 * (high - low), 8 * levels.count)
         has_flat_top = (is_steep & (runs[:, 1] - runs[:, 0] >= 3)).any() or is_steep.sum() >= 3
         is_full_scale = extreme.is_integer() and 0.97 < abs(extreme) / _FULL_SCALE_24_BIT < 1.03
-        if is_full_scale or (has_flat_top and _stands_out(samples, extreme)):
+        if is_full_scale or (has_flat_top and _stands_out(samples, levels, extreme)):
             is_clipped |= np.abs(samples - extreme) <= 0.01 * (high - low)
     return true_ranges(is_clipped)
 
 
-def _tilted_tops(samples: NDArray[np.floating]) -> IntArray:
+def _tilted_tops(samples: NDArray[np.floating], levels: _Levels) -> IntArray:
     """Return the flat tops that a high-pass filter has tilted: straight lines between two corners, far from zero."""
-    middle, background = _background(samples)
-    largest = max(float(samples.max()) - middle, middle - float(samples.min()))
-    if largest < max(_LEAST_SIGNAL_TO_NOISE * background, _LEAST_LIMIT_COUNTS * resolution(samples)):
+    largest = max(levels.high - levels.median, levels.median - levels.low)
+    if largest < levels.least_limit:
         return np.zeros((0, 2), np.intp)
-    strong = np.flatnonzero(np.abs(samples - middle) > _FOOT * largest)
+    strong = np.flatnonzero(np.abs(samples - levels.median) > _FOOT * largest)
     start = max(int(strong[0]) - 4, 0)
-    motion = samples[start : strong[-1] + 5] - middle
+    motion = samples[start : strong[-1] + 5] - levels.median
     bends = np.diff(motion, 2)
     ranges = true_ranges(np.abs(bends) < _STRAIGHT * largest)
     ranges = ranges[(ranges[:, 1] - ranges[:, 0] >= 3) & (ranges[:, 0] > 1) & (ranges[:, 1] < len(bends) - 1)]
@@ -85,29 +112,19 @@ def _tilted_tops(samples: NDArray[np.floating]) -> IntArray:
     return np.asarray(tops + start + 1 if len(tops) >= 3 else tops[:0])
 
 
-def _stands_out(samples: NDArray[np.floating], extreme: float) -> bool:
+def _stands_out(samples: NDArray[np.floating], levels: _Levels, extreme: float) -> bool:
     """A steady tone repeats its extreme too, but only for one sample at a time."""
-    middle, background = _background(samples)
     is_extreme = samples == extreme
-    return abs(extreme - middle) > _LEAST_SIGNAL_TO_NOISE * background or bool(
+    return abs(extreme - levels.median) > _LEAST_SIGNAL_TO_NOISE * levels.noise or bool(
         (is_extreme[:-2] & is_extreme[1:-1] & is_extreme[2:]).any()
     )
 
 
-def _background(samples: NDArray[np.floating]) -> tuple[float, float]:
-    """Return the median, and the lower quartile of the distances from it."""
-    some = samples[:: 1 + len(samples) // 4096]
-    middle = float(np.median(some))
-    return middle, float(np.percentile(np.abs(some - middle), 25))
-
-
-def _sides(number: int, samples: NDArray[np.floating]) -> list[_Peaks]:
-    middle, background = _background(samples)
+def _sides(number: int, samples: NDArray[np.floating], levels: _Levels) -> list[_Peaks]:
     sides = []
-    for sign in (1, -1):
-        largest = sign * (float(samples.max() if sign > 0 else samples.min()) - middle)
-        if largest > max(_LEAST_SIGNAL_TO_NOISE * background, _LEAST_LIMIT_COUNTS * resolution(samples)):
-            motion = sign * (samples - middle)
+    for sign, largest in ((1, levels.high - levels.median), (-1, levels.median - levels.low)):
+        if largest > levels.least_limit:
+            motion = sign * (samples - levels.median)
             ranges = true_ranges(motion > _FOOT * largest)
             sides.append(_Peaks(number, motion, ranges, np.maximum.reduceat(motion, ranges[:, 0]).astype(float)))
     return sides
@@ -120,14 +137,15 @@ def _are_limited(sides: Sequence[_Peaks], limit: float, least_crowding: float) -
     """
     heights = np.concatenate([side.heights for side in sides]) / limit
     tops, shoulders = int((heights > _TOP).sum()), int((heights > _SHOULDER).sum())
-    shapes = [
-        _shape(side.motion[first - 1 : stop + 1])
+    peaks = [
+        side.motion[first - 1 : stop + 1]
         for side in sides
         for first, stop in side.ranges[side.heights > _TOP * limit][:_MOST_SHAPES].tolist()
         if first > 0
     ]
-    if len(shapes) < 4:
+    if len(peaks) < 4:
         return False
+    shapes = [_shape(peak) for peak in peaks]
     bluntness, width = np.array(shapes).T
     # The largest peak is at the top by definition.
     crowding = _surprise(tops - 1, shoulders - 1)

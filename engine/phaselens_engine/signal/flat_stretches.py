@@ -14,7 +14,9 @@ _DYNAMIC_RANGE = 1e8
 
 def true_ranges(is_set: BoolArray) -> IntArray:
     """Return the first index and the stop index of each run of true values, shape (run, 2)."""
-    return np.flatnonzero(np.diff(is_set, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(is_set) + 2, bool)
+    padded[1:-1] = is_set
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def resolution(samples: NDArray[np.floating]) -> float:
