@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from phaselens.analysis import locating
+from phaselens.analysis import location_report
 from phaselens.analysis.sizing.scales import latest
 from phaselens.analysis.sizing.values import station_values
 from phaselens.analysis.waveforms import fit_report
@@ -62,7 +62,7 @@ def _origin_texts(review: Review) -> list[str]:
     texts, subject = list[str](), subject_of(review)
     if review.solution and quality:
         error = "fixed" if quality.ellipse.depth_km is None else f"± {length_text(quality.ellipse.depth_km)}"
-        sentences = [s for s in locating.describe(review.solution)[1:] if not s.startswith("Moved ")]
+        sentences = [s for s in location_report.describe(review.solution)[1:] if not s.startswith("Moved ")]
         texts = [" ".join([f"Depth {error}.", *sentences[:2]]), *sentences[2:]]
     elif subject.origin_element and subject.origin_element.depth_type == "operator assigned":
         texts = ["Depth fixed."]

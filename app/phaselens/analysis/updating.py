@@ -1,6 +1,6 @@
 """Bringing the results that are out of date up to date, each in the way that it was first worked out."""
 
-from phaselens.analysis import first_motions, locating, magnitudes
+from phaselens.analysis import first_motions, locating, location_report, magnitudes
 from phaselens.analysis.locating import Problem
 from phaselens.records.errors import CannotError
 from phaselens.records.items import Solution
@@ -42,8 +42,8 @@ def update_origin_and_size(
     if posed and found:
         solution = locating.adopt(review, posed, found, ready=ready)
         if solution.objection:
-            raise CannotError(locating.refusal(solution))
-        said += locating.describe(solution)[:2]
+            raise CannotError(location_report.refusal(solution))
+        said += location_report.describe(solution)[:2]
     if any(result.kind == "magnitude" for result in own_out_of_date(review)):
         said.append(magnitudes.adopt(review, [], "bring the magnitude up to date"))
     return said

@@ -2,7 +2,7 @@
 
 import argparse
 
-from phaselens.analysis import locating
+from phaselens.analysis import locating, location_report
 from phaselens.cli import export, options
 from phaselens.data.exports.subject import Subject
 from phaselens.records.errors import CannotError, InputError
@@ -48,10 +48,10 @@ def run(arguments: argparse.Namespace) -> None:
         solution = locating.adopt(review, posed, posed.solve(), regardless=arguments.force)
         if solution is review.solution:
             doubt = [f"Doubted: {solution.objection}."] if solution.objection else []
-            print(f"{review.title}: {' '.join([*locating.describe(solution), *doubt])}")
+            print(f"{review.title}: {' '.join([*location_report.describe(solution), *doubt])}")
             adopted.append(solution.id)
         else:
-            refusals.append(f"{review.title}: {locating.refusal(solution)} --force adopts it.")
+            refusals.append(f"{review.title}: {location_report.refusal(solution)} --force adopts it.")
         return subject_of(review)
 
     export.each_event(arguments, locate, result="origin")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from phaselens.analysis import corrections, first_motions, held_coordinates, locating, magnitudes
+from phaselens.analysis import corrections, first_motions, held_coordinates, locating, location_report, magnitudes
 from phaselens.analysis.sizing import measuring, scales
 from phaselens.records.errors import CannotError, InputError
 from phaselens.records.items import Amplitude, Solution, says_depth_is_held
@@ -74,13 +74,17 @@ def locate(desk: Desk, depth_km: float | None = None, hold: Sequence[str] | None
         solution = locating.adopt(review, *solved[:2], ready=solved[2])
         if solution.objection:
             desk.docks.show("origins")
-            desk.bench.refused.emit(f"{locating.refusal(solution)} Source ▸ Prefer an origin takes it all the same.")
+            desk.bench.refused.emit(
+                f"{location_report.refusal(solution)} Source ▸ Prefer an origin takes it all the same."
+            )
             return ""
         if not desk.docks.is_in_front("origins"):
             desk.docks.show("residuals")
         show_doubt(desk, review)
         held = filter(says_depth_is_held, solution.quality.remarks if solution.quality else ())
-        return " ".join([*locating.describe(solution)[:3], *held, locating.left_out_text(solution)]).strip()
+        return " ".join(
+            [*location_report.describe(solution)[:3], *held, location_report.left_out_text(solution)]
+        ).strip()
 
     def work(snapshot: Review, _: Progress) -> Solved:
         return solve(snapshot, locating.problem(snapshot, depth_km, hold=hold))

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from phaselens.analysis import locating
+from phaselens.analysis import location_report
 from phaselens.charts import residuals
 from phaselens.records.notes import degree_decimals, length_text
 from phaselens.records.times import clock
@@ -16,7 +16,7 @@ class ResidualPanel(ChartPanel):
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         if review.solution:
-            caption = " ".join(locating.describe(review.solution))
+            caption = " ".join(location_report.describe(review.solution))
             if came_in := review.results.filed_origin:
                 filed = came_in[1]
                 depth = "" if filed.depth_km is None else f", {length_text(filed.depth_km)} deep"
