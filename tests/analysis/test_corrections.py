@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import obspy
 import pytest
-from obspy.geodetics import gps2dist_azimuth
 from obspy.taup import TauPyModel
 
 from network import PLACES, START, onsets_s, write_stations
@@ -15,7 +14,7 @@ from phaselens.review import picking, remarks
 from phaselens.review.queue import rearranging
 from phaselens.review.queue.session import Options, Session
 from reviewing import carry_out
-from samples import alpine_reviews, open_review, recording, report_of
+from samples import open_review, recording, report_of
 
 LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
 QUAKES = [(3600 * n, 40 + 0.08 * np.sin(2.4 * n), 30 + 0.09 * np.cos(2.4 * n), 5 + n) for n in range(6)]
@@ -119,27 +118,6 @@ def test_a_station_that_has_moved_gets_a_dated_correction_for_each_site(cli, tmp
         (False, True): True,
         (True, False): False,
     }
-
-
-def test_corrections_from_half_of_the_alpine_fault_help_the_other_half():
-    problems = [locating.problem(review) for review in alpine_reviews()]
-    model = corrections.work_out(problems[::2]).model_for(problems[0])
-    before, after = np.mean([(p.solve().rms_s, p.in_model(model).solve().rms_s) for p in problems[1::2]], axis=0)
-    print(f"RMS of the other half: {before:.3f} s, and {after:.3f} s with corrections")
-    assert after < 0.9 * before
-
-
-def test_the_alpine_fault_solutions_do_not_depend_on_the_start():
-    for posed in (locating.problem(review) for review in alpine_reviews()[::3]):
-        starts = (
-            replace(posed.start, depth_km=1),
-            replace(posed.start, depth_km=30, latitude=posed.start.latitude + 0.1),
-            None,
-        )
-        first, *others = (replace(posed, start=start).solve().source for start in starts)
-        for other in others:
-            assert other.depth_km == pytest.approx(first.depth_km, abs=0.3)
-            assert gps2dist_azimuth(first.latitude, first.longitude, other.latitude, other.longitude)[0] < 300
 
 
 def test_a_wrong_clock_leaves_its_s_minus_p(tmp_path):

@@ -221,14 +221,6 @@ def test_picks_need_no_origin_and_no_coordinates(cli, tmp_path):
     assert p.comments[0].text.startswith("probability")
 
 
-def test_the_mesetas_aftershocks():
-    found = detection_scores.detect_in(recording("E_continuous_2019_mesetas"))
-    apart_km = detection_scores.misses_km(found, detection_scores.reference(), 6)
-    assert len(apart_km) >= 29
-    assert np.median(apart_km) < 12
-    assert len(detection_scores.altered_mesetas(seed=0)) <= len(found) / 10
-
-
 def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, tmp_path):
     folder, span = recording("E_continuous_2019_mesetas"), ("--start", "2019-12-24T21:15", "--end", "2019-12-24T21:20")
     assert "they are in CRUST2.0_3N_75W" in cli("detect", folder, "--out", tmp_path / "own", *span)[1]
@@ -262,11 +254,6 @@ def test_single_stations_with_no_origin():
     shares = picker_scores.unguided_shares()
     assert shares["P"] >= 0.8
     assert shares["S"] >= 0.6
-
-
-def test_s_on_verticals():
-    recording("C_local_sichuan_Z")
-    assert picker_scores.s_on_verticals() >= 0.6
 
 
 def test_an_export_among_the_data_is_not_taken_for_more_earthquakes(cli, archive):

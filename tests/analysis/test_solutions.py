@@ -6,6 +6,7 @@ import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
+from locations import miss_km
 from phaselens.analysis import locating, magnitudes
 from phaselens.analysis.sizing import measuring
 from phaselens.analysis.sizing.values import network_value, station_values
@@ -24,25 +25,6 @@ from samples import (
 )
 
 GERMANY = "B_regional_2001-2004_germany_5events"
-
-
-def miss_km(review, start):
-    posed = locating.problem(review, afresh=start is None)
-    if start is not None:
-        north, east = 0.09 * np.cos(start), 0.09 * np.sin(start) / np.cos(np.radians(posed.start.latitude))
-        moved = replace(posed.start, latitude=posed.start.latitude + north, longitude=posed.start.longitude + east)
-        posed = replace(posed, start=moved)
-    found = posed.solve().source
-    return gps2dist_azimuth(found.latitude, found.longitude, review.origin.latitude, review.origin.longitude)[0] / 1000
-
-
-@pytest.mark.parametrize("started", ["10 km off", "with no origin"])
-def test_the_alpine_fault_epicentres(started):
-    misses = [miss_km(review, n if started == "10 km off" else None) for n, review in enumerate(alpine_reviews())]
-    print(f"{started}: median {np.median(misses):.2f} km, worst {max(misses):.2f} km")
-    assert len(misses) == 28
-    assert np.median(misses) <= 1
-    assert max(misses) <= 3
 
 
 def test_the_corinth_epicentre(tmp_path):

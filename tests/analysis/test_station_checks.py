@@ -5,7 +5,7 @@ import json
 import obspy
 import pytest
 
-from planted_faults import BROKEN, trial
+from planted_faults import BROKEN
 from samples import recording, write_local
 
 LOYALTY = "A_tele_shallow_2017_loyalty"
@@ -21,17 +21,6 @@ def test_the_broken_stations_of_loyalty_are_named_and_those_near_a_node_are_not(
     found, _ = faults(cli, recording(LOYALTY), "--out", tmp_path)
     assert ("IC.ENH", "gain") in found
     assert {station for station, _ in found} == BROKEN
-
-
-def test_nine_in_ten_planted_faults_are_named(tmp_path):
-    recording(LOYALTY)
-    right = []
-    for seed in range(4):
-        (tmp_path / str(seed)).mkdir()
-        planted, named = trial(tmp_path / str(seed), seed)
-        right += [kind in named.get(station, ()) for station, kind in planted.items()]
-        assert len(named.keys() - planted.keys() - BROKEN) <= 2
-    assert sum(right) >= 0.9 * len(right)
 
 
 @pytest.mark.parametrize(

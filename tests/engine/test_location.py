@@ -1,53 +1,16 @@
 """Times come from ObsPy's TauP and EllipticiPy, never from our engine."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
-from ellipticipy import ellipticity_correction
-from geographiclib.geodesic import Geodesic
-from obspy.taup import TauPyModel
 
+from locations import CASES, MODEL, exact, offset, readings
 from phaselens_engine import EngineError, load_model
 from phaselens_engine.source.forward import Forward, Hypocentre, Readings
 from phaselens_engine.source.location import locate
 
-MODEL, SPHERE, SQUASH = load_model("iasp91"), Geodesic(6371.0, 0), (1 - 1 / 298.257223563) ** 2
 # The source, its stations' distances in degrees, the size of the gross error in s, and the errors allowed in km.
-CASES = {
-    "local": (Hypocentre(3, 38.4, 22.0, 9), np.linspace(0.05, 0.6, 8), 3, 0.5),
-    "regional": (Hypocentre(3, -43.3, 179.5, 25), np.linspace(0.5, 9, 9), 12, 2),
-    "teleseismic": (Hypocentre(3, 54.9, 153.2, 600), [32, 41, 50, 58, 66, 75, 84, 125, 133, 138], 25, 5),
-    "shallow teleseismic": (Hypocentre(3, -31.6, -71.7, 22), [32, 41, 50, 58, 66, 75, 84, 125, 133, 138], 25, 5),
-}
-
-
-def latitude(degrees, factor):
-    return np.degrees(np.arctan(factor * np.tan(np.radians(degrees))))
-
-
-def readings(source, distances, azimuths=None):
-    taup, rows = TauPyModel("iasp91"), []
-    for distance, azimuth in zip(distances, azimuths or np.arange(len(distances)) * 137.5, strict=True):
-        end = SPHERE.ArcDirect(latitude(source.latitude, SQUASH), source.longitude, azimuth, distance)
-        phases = {"PKP": ["PKIKP"]} if distance > 120 else {"P": ["P", "p"], "S": ["S", "s"]}
-        for name, theirs in (phases | ({"pP": ["pP"]} if 45 < distance < 70 else {})).items():
-            ray = taup.get_ray_paths(source.depth_km, distance, theirs)[0]
-            time_s = source.time_s + ray.time + ellipticity_correction(ray, azimuth % 360, source.latitude)
-            rows.append((name, time_s, latitude(end["lat2"], 1 / SQUASH), end["lon2"], 0, np.nan, 1))
-    names, *columns = zip(*rows, strict=True)
-    return Readings(names, *np.array(columns, float))
-
-
-@cache
-def exact(case):
-    return readings(*CASES[case][:2])
-
-
-def offset(found, truth):
-    line = Geodesic.WGS84.Inverse(found.latitude, found.longitude, truth.latitude, truth.longitude)
-    return line["s12"] / 1000, line["azi1"]
 
 
 @pytest.mark.parametrize("started", [True, False])
@@ -63,20 +26,6 @@ def test_a_source_is_recovered_despite_an_outlier(case, started):
     assert found.source.time_s == pytest.approx(truth.time_s, abs=0.3)
     assert np.flatnonzero(found.weight == 0).tolist() == [2]
     assert found.residual_s[2] == pytest.approx(gross_s, abs=0.3)
-
-
-@pytest.mark.parametrize(("case", "noise_s"), [("local", 0.1), ("teleseismic", 1.0)])
-def test_the_ellipse_holds_the_truth_nine_times_in_ten(case, noise_s):
-    truth, clean, rng, inside = CASES[case][0], exact(case), np.random.default_rng(0), []
-    for _ in range(200):
-        times = clean.time_s + rng.normal(0, noise_s, len(clean.time_s))
-        times[rng.integers(len(times))] += CASES[case][2]
-        found = locate(MODEL, replace(clean, time_s=times), truth, None)
-        km, azimuth = offset(found.source, truth)
-        turn, ellipse = np.radians(azimuth - found.ellipse.azimuth_deg), found.ellipse
-        inside.append(km * np.hypot(np.cos(turn) / ellipse.major_km, np.sin(turn) / ellipse.minor_km) <= 1)
-    print(f"{case}: {np.mean(inside):.1%}")
-    assert 0.85 <= np.mean(inside) <= 0.95
 
 
 def test_a_fixed_depth_stays():

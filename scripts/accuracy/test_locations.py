@@ -1,0 +1,56 @@
+"""Locations, their error ellipses and station corrections, over many events."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from obspy.geodetics import gps2dist_azimuth
+
+from locations import CASES, MODEL, exact, miss_km, offset
+from phaselens.analysis import corrections, locating
+from phaselens_engine.source.location import locate
+from samples import alpine_reviews
+
+
+@pytest.mark.parametrize(("case", "noise_s"), [("local", 0.1), ("teleseismic", 1.0)])
+def test_the_ellipse_holds_the_truth_nine_times_in_ten(case, noise_s):
+    truth, clean, rng, inside = CASES[case][0], exact(case), np.random.default_rng(0), []
+    for _ in range(200):
+        times = clean.time_s + rng.normal(0, noise_s, len(clean.time_s))
+        times[rng.integers(len(times))] += CASES[case][2]
+        found = locate(MODEL, replace(clean, time_s=times), truth, None)
+        km, azimuth = offset(found.source, truth)
+        turn, ellipse = np.radians(azimuth - found.ellipse.azimuth_deg), found.ellipse
+        inside.append(km * np.hypot(np.cos(turn) / ellipse.major_km, np.sin(turn) / ellipse.minor_km) <= 1)
+    print(f"{case}: {np.mean(inside):.1%}")
+    assert 0.85 <= np.mean(inside) <= 0.95
+
+
+@pytest.mark.parametrize("started", ["10 km off", "with no origin"])
+def test_the_alpine_fault_epicentres(started):
+    misses = [miss_km(review, n if started == "10 km off" else None) for n, review in enumerate(alpine_reviews())]
+    print(f"{started}: median {np.median(misses):.2f} km, worst {max(misses):.2f} km")
+    assert len(misses) == 28
+    assert np.median(misses) <= 1
+    assert max(misses) <= 3
+
+
+def test_corrections_from_half_of_the_alpine_fault_help_the_other_half():
+    problems = [locating.problem(review) for review in alpine_reviews()]
+    model = corrections.work_out(problems[::2]).model_for(problems[0])
+    before, after = np.mean([(p.solve().rms_s, p.in_model(model).solve().rms_s) for p in problems[1::2]], axis=0)
+    print(f"RMS of the other half: {before:.3f} s, and {after:.3f} s with corrections")
+    assert after < 0.9 * before
+
+
+def test_the_alpine_fault_solutions_do_not_depend_on_the_start():
+    for posed in (locating.problem(review) for review in alpine_reviews()[::3]):
+        starts = (
+            replace(posed.start, depth_km=1),
+            replace(posed.start, depth_km=30, latitude=posed.start.latitude + 0.1),
+            None,
+        )
+        first, *others = (replace(posed, start=start).solve().source for start in starts)
+        for other in others:
+            assert other.depth_km == pytest.approx(first.depth_km, abs=0.3)
+            assert gps2dist_azimuth(first.latitude, first.longitude, other.latitude, other.longitude)[0] < 300

@@ -1,0 +1,32 @@
+"""The least scores that the detector, the picker and the station checks must keep on the real recordings."""
+
+import numpy as np
+
+import detection_scores
+import picker_scores
+from planted_faults import BROKEN, trial
+from samples import recording
+
+
+def test_the_mesetas_aftershocks():
+    found = detection_scores.detect_in(recording("E_continuous_2019_mesetas"))
+    apart_km = detection_scores.misses_km(found, detection_scores.reference(), 6)
+    assert len(apart_km) >= 29
+    assert np.median(apart_km) < 12
+    assert len(detection_scores.altered_mesetas(seed=0)) <= len(found) / 10
+
+
+def test_s_on_verticals():
+    recording("C_local_sichuan_Z")
+    assert picker_scores.s_on_verticals() >= 0.6
+
+
+def test_nine_in_ten_planted_faults_are_named(tmp_path):
+    recording("A_tele_shallow_2017_loyalty")
+    right = []
+    for seed in range(4):
+        (tmp_path / str(seed)).mkdir()
+        planted, named = trial(tmp_path / str(seed), seed)
+        right += [kind in named.get(station, ()) for station, kind in planted.items()]
+        assert len(named.keys() - planted.keys() - BROKEN) <= 2
+    assert sum(right) >= 0.9 * len(right)
