@@ -6,7 +6,7 @@ from importlib import resources
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from phaselens_engine.earth.files import parse_model
+from phaselens_engine.earth.files import parse_model_text
 from phaselens_engine.earth.profile import EARTH_RADIUS_KM, P, Profile, S
 
 BUILT_IN = {
@@ -26,14 +26,16 @@ _ROUNDING_KM_S = 1e-3
 
 @cache
 def built_in_profile(name: str) -> Profile:
-    data = resources.files("phaselens_resources").joinpath("models").joinpath(BUILT_IN[name]).read_bytes()
-    profile = _from_polynomials(data) if name == "iasp91" else parse_model(data, BUILT_IN[name])
+    text = (
+        resources.files("phaselens_resources").joinpath("models").joinpath(BUILT_IN[name]).read_text(encoding="utf-8")
+    )
+    profile = _from_polynomials(text) if name == "iasp91" else parse_model_text(text, BUILT_IN[name])
     return profile.noting(_OCEANS[name]) if name in _OCEANS else profile
 
 
-def _from_polynomials(data: bytes) -> Profile:
+def _from_polynomials(text: str) -> Profile:
     """Speeds as cubics in normalised radius (Kennett & Engdahl 1991, Table 1)."""
-    table = np.loadtxt(data.decode().splitlines(), delimiter=",")
+    table = np.loadtxt(text.splitlines(), delimiter=",")
     radius = Polynomial([1, -1 / EARTH_RADIUS_KM])
     coefficients = np.full((len(table), 5, 4), np.nan)
     for wave in (P, S):

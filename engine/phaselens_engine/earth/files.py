@@ -94,6 +94,10 @@ def parse_model(data: bytes, file: str) -> Profile:
     whole, encoding = decoded(data)
     if encoding is None or "\0" in whole:
         raise EngineError(f"{file}: this is not a text file")
+    return parse_model_text(whole, file)
+
+
+def parse_model_text(whole: str, file: str) -> Profile:
     if seisan.is_station0(whole):
         return seisan.read_model(whole, file)
     if nonlinloc.is_nonlinloc_model(whole):
