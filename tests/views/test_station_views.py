@@ -7,7 +7,8 @@ from obspy.taup import TauPyModel
 from made_up import write_station
 from phaselens.charts.chart import Line
 from phaselens.review import navigation
-from samples import T0
+from phaselens.review.review import Review
+from samples import T0, open_review
 
 SOURCE = (10.0, 20.0, 10.0)
 
@@ -81,3 +82,13 @@ def test_a_key_whose_phase_the_model_lacks_here_says_so(sit_down, tmp_path):
     assert analyst.remark == "Lg is armed, but is not expected at this station."
     assert "Lg" not in analyst.panel("phases").caption.text()
     assert "3\u00a0Pn" in analyst.panel("phases").caption.text()
+
+
+def test_changing_to_another_range_of_distance_waits_for_no_filter(tmp_path, monkeypatch):
+    for code, distance_km in (("A", 400), ("B", 6000)):
+        write_station(tmp_path, code, (0, 20, 10), 90, distance_km, rate_hz=1, span_s=(0, 2700), channels=["LHZ"])
+    review = open_review(tmp_path)
+    review.look(armed="Pg")
+    monkeypatch.setattr(Review, "traces_in", lambda *_: pytest.fail("The traces were filtered."))
+    navigation.go_to_station(review, max(review.stations))
+    assert review.view.armed == "P"

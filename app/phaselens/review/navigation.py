@@ -226,11 +226,15 @@ def arm(review: Review, number: int) -> str | None:
 
 def arrives(review: Review, phase: str) -> bool:
     """Return whether a listed phase is predicted at the selected station; True if there are no predictions."""
-    if review.overlay is None:
+    predictions, station_id = review.predictions, review.view.station
+    if predictions is None or station_id not in predictions.separations:
         return True
+    # The overlay's marks would tell too, but they wait for the traces to be filtered.
+    expected = predictions.at_station(station_id, review.phases)
+    branches = [expected.name(row) for row in np.unique(expected.leader[expected.is_possible]).tolist()]
     # Analysts say Pg and Sg also of the direct waves from the lower crust.
     names = (phase, f"{phase[0]}b") if standard_name(phase) in ("Pg", "Sg") else (phase,)
-    return any(same_family(mark.phase, name) for mark in review.overlay.marks for name in names)
+    return any(same_family(branch, name) for branch in branches for name in names)
 
 
 def _rearm(review: Review, keys_before: tuple[str, ...]) -> None:
