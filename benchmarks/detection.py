@@ -18,8 +18,8 @@ import obspy
 import peers
 from obspy.signal.trigger import coincidence_trigger
 
-from phaselens.analysis.detection import running
-from phaselens.review.queue.session import Options, Session
+from phaselens.operations.detection import running
+from phaselens.session.queue.session import Options, Session
 
 
 def obspy_s(stream: obspy.Stream) -> float:

@@ -54,18 +54,18 @@ def magnitude(folder: Path) -> dict[str, float]:
 
 def locate(folder: Path) -> dict[str, float]:
     """So that the event has a review."""
-    from phaselens.analysis import locating
-    from phaselens.review.queue.session import Options, Session
+    from phaselens.operations import locating
+    from phaselens.session.queue.session import Options, Session
 
     session = Session.open([folder], Options())
     posed = locating.problem(review := session.load(session.dataset.entries[0]))
     solution = locating.adopt(review, posed, posed.solve())
     assert review.store.save()
-    return {"picks": len(solution.quality.uses)}
+    return {"picks": len(solution.quality.arrivals)}
 
 
 def reopen(folder: Path) -> dict[str, float]:
-    from phaselens.review.queue.session import Options, Session
+    from phaselens.session.queue.session import Options, Session
 
     start = time.perf_counter()
     session = Session.open([folder], Options())

@@ -3,7 +3,7 @@
 import os
 
 from phaselens.cli.main import main
-from phaselens.views.scenes.section_view import SectionView
+from phaselens.gui.scenes.section_view import SectionView
 
 paint = SectionView.paintEvent
 

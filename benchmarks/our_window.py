@@ -14,10 +14,10 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
-from phaselens.records.filters import Filter
-from phaselens.review.queue.session import Options, Session
-from phaselens.views.common.application import application
-from phaselens.views.window.main_window import MainWindow
+from phaselens.core.filters import Filter
+from phaselens.gui.common.application import application
+from phaselens.gui.window.main_window import MainWindow
+from phaselens.session.queue.session import Options, Session
 
 MOVES = "Alt+Right Alt+Left + -"
 
@@ -135,7 +135,7 @@ class Bench(QObject):
         QTest.qWait(200)
         start_ns = self.review.zero_ns + (300 if seconds > 600 else 330) * 10**9
         window_ns = (start_ns, start_ns + seconds * 10**9)
-        self.review.look(
+        self.review.update_view(
             waveforms=waveforms,
             row_height=18,
             align="P",

@@ -17,9 +17,9 @@ from pathlib import Path
 import peers
 from PySide6.QtWidgets import QDialog, QFileDialog
 
-from phaselens.review.queue.session import Options
-from phaselens.views.actions.table import ACTIONS
-from phaselens.views.common.application import application
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.common.application import application
+from phaselens.session.queue.session import Options
 
 sys.path.append(str(Path(__file__).parents[1] / "scripts"))
 from random_walk import Walk

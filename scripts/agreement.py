@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import signal, stats
 
-from phaselens.records.filters import Filter
-from phaselens.review import navigation
-from phaselens.traces.ground_motion import resampled
+from phaselens.core.filters import Filter
+from phaselens.processing.ground_motion import resampled
+from phaselens.session import navigation
 from recordings import RECORDINGS, reviews_in
 
 
@@ -15,7 +15,7 @@ def envelope_correlations(review, *, mechanism):
     Both are taken on Z, R and T at the peak of every predicted arrival that has a ray amplitude. P, SV and SH
     share one scale, so nothing is fitted.
     """
-    review.look(rotation="ZRT", filter=Filter(0.02, 0.08), use_mechanism=mechanism)
+    review.update_view(rotation="ZRT", filter=Filter(0.02, 0.08), use_mechanism=mechanism)
     found = []
     for station_id in review.stations:
         navigation.select_station(review, station_id)

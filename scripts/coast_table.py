@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from phaselens.charts.maps.outlines import STEPS_PER_DEG, TOLERANCES_KM
-from phaselens.charts.maps.projection import RADIUS_KM, unit_vectors
+from phaselens.plots.maps.outlines import STEPS_PER_DEG, TOLERANCES_KM
+from phaselens.plots.maps.projection import RADIUS_KM, unit_vectors
 
 TARGET = Path(__file__).parents[1] / "resources" / "coasts.npz"
 LONGEST_KM = 250

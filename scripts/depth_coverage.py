@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 import obspy
 
-from phaselens.analysis.waveforms import source_fit
-from phaselens.records.errors import CannotError
-from phaselens.review.queue.session import Options, Session
+from phaselens.core.errors import PreconditionError
+from phaselens.operations.waveforms import source_fit
+from phaselens.session.queue.session import Options, Session
 from phaselens_engine import load_model
 from phaselens_engine.earth import destination, separation
 from phaselens_engine.motion import RayMotion, Wavefield
@@ -86,7 +86,7 @@ def fitted(seed):
         session = Session.open([Path(name)], Options())
         try:
             return depth_km, source_fit.fit_source(source_fit.job_for(session.load(session.dataset.entries[0]))).fit
-        except CannotError:
+        except PreconditionError:
             return depth_km, None
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import obspy
 
-from phaselens.analysis.detection import running
-from phaselens.data.events.detections import Detection
-from phaselens.records.origins import Origin, rough_km
-from phaselens.records.times import parse_iso
-from phaselens.review.queue.session import Options, Session
+from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.times import parse_iso
+from phaselens.io.events.detections import Detection
+from phaselens.operations.detection import running
+from phaselens.session.queue.session import Options, Session
 from recordings import RECORDINGS, each_folder
 
 MESETAS = RECORDINGS / "E_continuous_2019_mesetas"
@@ -36,7 +36,11 @@ def reference() -> list[Origin]:
 def misses_km(found: list[Detection], origins: list[Origin], within_s: float) -> list[float]:
     """For each origin that has a detection within that time, how far off it is."""
     pairs = [(min(found, key=lambda one: abs(one.origin.time_ns - o.time_ns)).origin, o) for o in origins if found]
-    return [rough_km(ours, theirs) for ours, theirs in pairs if abs(ours.time_ns - theirs.time_ns) <= within_s * 1e9]
+    return [
+        spherical_distance_km(ours, theirs)
+        for ours, theirs in pairs
+        if abs(ours.time_ns - theirs.time_ns) <= within_s * 1e9
+    ]
 
 
 def altered_mesetas(seed: int | None = None, components: str = "ZNE") -> list[Detection]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from phaselens.review import navigation
-from phaselens.traces.ground_motion import resampled
+from phaselens.processing.ground_motion import resampled
+from phaselens.session import navigation
 from recordings import RECORDINGS, reviews_in
 
 STEP_S = 0.01
@@ -20,7 +20,7 @@ def envelope_scores(review, band=None, *, one_scale=False):
     With `one_scale`, nothing is fitted: P, SV and SH leave the source alike.
     """
     navigation.begin(review)
-    review.look(rotation="ZRT", filter=band or review.view.filter)
+    review.update_view(rotation="ZRT", filter=band or review.view.filter)
     found = []
     for key in (key for key in review.stations if review.distance_azimuth(key)):
         navigation.select_station(review, key)

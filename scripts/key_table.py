@@ -3,8 +3,8 @@
 import tomllib
 from pathlib import Path
 
-from phaselens.storage.settings import default_text
-from phaselens.views.actions.table import ACTIONS
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.store.settings import default_text
 
 PAGE = Path(__file__).parents[1] / "docs" / "keys.md"
 HEADING = "## Every action\n\n"

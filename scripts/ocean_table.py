@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from phaselens.charts.maps.outlines import natural_earth
+from phaselens.plots.maps.outlines import natural_earth
 from phaselens_engine.motion.surface_waves import OCEAN_CELLS_PER_DEG
 
 RESOURCES = Path(__file__).parents[1] / "resources"

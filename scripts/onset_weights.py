@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from phaselens.records.phases import direct_wave
-from phaselens.traces.runs import runs_of
+from phaselens.core.phases import direct_wave
+from phaselens.processing.runs import runs_of
 from phaselens_engine.detection.listening import Candidates, candidates, with_s_retimed
 from phaselens_engine.detection.naming import evaluate, proposals
 from recordings import RECORDINGS, each_folder

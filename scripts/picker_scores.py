@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 from obspy.signal.trigger import ar_pick
 
-from phaselens.analysis import autopick, unguided
-from phaselens.analysis.detection.hearing import probability_of
-from phaselens.records.phases import direct_wave
-from phaselens.traces.ground_motion import resampled
-from phaselens.traces.runs import cut_to
+from phaselens.core.phases import direct_wave
+from phaselens.operations import autopick, unguided
+from phaselens.operations.detection.hearing import probability_of
+from phaselens.processing.ground_motion import resampled
+from phaselens.processing.runs import cut_to
 from recordings import RECORDINGS, each_folder, reviews_in
 
 # The analysts' common offset from the onsets, and how long before the origin to look for noise; in seconds.
@@ -25,7 +25,7 @@ def ours(review):
 
 def obspys(review):
     """With the parameters of ObsPy's tutorial, from 5 s before the origin to 25 s after."""
-    review.look(filter_on=False)
+    review.update_view(filter_on=False)
     found, start_ns = {}, review.zero_ns - 5 * 10**9
     for key in review.stations:
         traces, rate = review.traces_in("ZNE", key), review.sensor(key).rate_hz
@@ -72,7 +72,7 @@ def unguided_shares(seed=0):
     """NCEDC's records, each cut at random so that P is 5 to 30 s in. Only one P and one S are proposed for each."""
     rng, hits = np.random.default_rng(seed), {"P": [], "S": []}
     for _, review in each_folder(RECORDINGS / "C_local_ncedc_single_stations"):
-        [key], (start_ns, end_ns) = review.stations, review.event.entry.span_ns
+        [key], (start_ns, end_ns) = review.stations, review.entry.span_ns
         sensor = cut_to(review.sensor(key), (start_ns + int(rng.uniform(0, 25e9)), end_ns))
         proposed = {
             p.phase: p.time_ns for p in unguided.propose(unguided.Search({key: (sensor,)}, None, True, None), "")[key]

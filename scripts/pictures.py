@@ -13,12 +13,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
-from phaselens.records.filters import Filter
-from phaselens.review.queue import demo
-from phaselens.review.queue.session import Options, Session
-from phaselens.storage.settings import load_settings
-from phaselens.views.common.application import application
-from phaselens.views.window.main_window import MainWindow
+from phaselens.core.filters import Filter
+from phaselens.gui.common.application import application
+from phaselens.gui.window.main_window import MainWindow
+from phaselens.session.queue import demo
+from phaselens.session.queue.session import Options, Session
+from phaselens.store.settings import load_settings
 from phaselens_engine.amplitudes import moment_nm_of, moment_tensor
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -82,7 +82,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         sitter = Sitter(el_salvador(Path(folder)))
         review = sitter.window.bench.review
-        review.look(filter=Filter(0.01, 0.04), window_ns=tuple(review.zero_ns + s * 10**9 for s in (660, 1660)))
+        review.update_view(filter=Filter(0.01, 0.04), window_ns=tuple(review.zero_ns + s * 10**9 for s in (660, 1660)))
         sitter.window.splitter.setSizes([560, 130])
         sitter.press("O Shift+Y Shift+F7")
         sitter.window.resizeDocks([sitter.window.docks.docks["map"]], [520], Qt.Orientation.Vertical)

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 import numpy as np
 from scipy.signal import resample_poly
 
-from phaselens.records.channels import Defect
-from phaselens.traces.quality import mask_of
+from phaselens.core.channels import Defect
+from phaselens.processing.quality import mask_of
 from phaselens_engine.signal import clipped_ranges
 from recordings import RECORDINGS, reviews_in
 

@@ -18,11 +18,11 @@ from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTableView
 
-from phaselens.review.queue.session import Options, Session
-from phaselens.views.actions.table import ACTIONS
-from phaselens.views.common.application import application
-from phaselens.views.window.keymap import parse_key
-from phaselens.views.window.main_window import MainWindow
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.common.application import application
+from phaselens.gui.window.keymap import parse_key
+from phaselens.gui.window.main_window import MainWindow
+from phaselens.session.queue.session import Options, Session
 
 # These open a dialog of the system's, or end the walk.
 LEFT_OUT = ("file.", "model.open", "map.open-layer")
@@ -222,10 +222,8 @@ class Walk:
 
     def differences_on_reopening(self) -> list[str]:
         session, review = self.window.bench.session, self.window.bench.review
-        edited = [
-            entry for entry in session.dataset.entries if entry in session.verdicts or entry is review.event.entry
-        ]
-        ours = {e.key: (review if e is review.event.entry else session.load(e, waveforms=False)) for e in edited}
+        edited = [entry for entry in session.dataset.entries if entry in session.verdicts or entry is review.entry]
+        ours = {e.key: (review if e is review.entry else session.load(e, waveforms=False)) for e in edited}
         keys = [entry.key for entry in session.dataset.entries]
         self.window.close()
         self.window.bench.open(partial(Session.open, self.paths, self.options))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from phaselens.review.queue.session import Options, Session
-from phaselens.review.review import Review
+from phaselens.session.queue.session import Options, Session
+from phaselens.session.review import Review
 
 RECORDINGS = Path(__file__).parents[2] / "shared" / "recordings"
 

@@ -9,7 +9,7 @@ from geographiclib.geodesic import Geodesic
 from obspy.geodetics import gps2dist_azimuth
 from obspy.taup import TauPyModel
 
-from phaselens.analysis import locating
+from phaselens.operations import locating
 from phaselens_engine import load_model
 from phaselens_engine.source.forward import Hypocentre, Readings
 

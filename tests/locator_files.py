@@ -5,7 +5,7 @@ import math
 import obspy
 from geographiclib.geodesic import Geodesic
 
-from phaselens.data.dataset import scan
+from phaselens.io.dataset import scan
 
 ORIGIN = obspy.UTCDateTime("2022-06-07T08:09:10")
 VP, VP_VS = 5.8, 1.8

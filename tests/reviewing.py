@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from phaselens.records.picks import Pick
-from phaselens.review import navigation, picking
-from phaselens.review.queue import joint_edits
-from phaselens.review.queue.session import Options, Session
-from phaselens.review.report import notes_of
+from phaselens.core.events.picks import Pick
+from phaselens.session import navigation, picking
+from phaselens.session.queue import joint_edits
+from phaselens.session.queue.session import Options, Session
+from phaselens.session.report import notes_of
 from samples import T0, local_inventory, local_stream
 
 
@@ -21,7 +21,7 @@ def held(review):
 
 def pick(review, station, phase, ms):
     navigation.select_station(review, f"XX.{station}")
-    review.look(cursor_ns=T0.ns + ms * 10**6)
+    review.update_view(cursor_ns=T0.ns + ms * 10**6)
     picking.pick_phase(review, phase)
 
 

@@ -7,9 +7,9 @@ from obspy.core import event as quakeml
 from obspy.core import inventory
 from obspy.io.quakeml.core import _validate
 
-from phaselens.records.notes import report_lines
-from phaselens.review.queue.session import Options, Session
-from phaselens.review.report import notes_of
+from phaselens.core.notes import report_lines
+from phaselens.session.queue.session import Options, Session
+from phaselens.session.report import notes_of
 from recordings import RECORDINGS, reviews_in
 
 T0 = obspy.UTCDateTime("2020-03-04T05:06:07.25")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import key_table
-from phaselens.storage.settings import load_settings
+from phaselens.store.settings import load_settings
 from samples import write_local
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[1]
 ROOMS = sorted(
     file.parent.relative_to(ROOT).as_posix() for top in ("app", "engine") for file in (ROOT / top).rglob("__init__.py")
 )
-LISTS = ("app/phaselens/cli", "app/phaselens/data/readers")
+LISTS = ("app/phaselens/cli", "app/phaselens/io/readers")
 
 
 @pytest.mark.parametrize("room", ROOMS)

@@ -16,17 +16,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from phaselens.data import xml
-from phaselens.data.quakeml.documents import editable
-from phaselens.data.quakeml.through_obspy import catalogue_bytes, catalogue_from
-from phaselens.records import progress
-from phaselens.records.freeing import free_in_pieces, start_freeing
-from phaselens.records.items import Quality, Solution, Use
-from phaselens.records.memo import Memo
-from phaselens.records.origins import Origin
-from phaselens.storage.codec import Codec
-from phaselens.views.common.collector import Collector
-from phaselens.views.common.sequel import Sequel
+from phaselens.core import progress
+from phaselens.core.events.origins import Arrival, Origin, OriginQuality
+from phaselens.core.freeing import free_in_pieces, start_freeing
+from phaselens.core.memo import Memo
+from phaselens.gui.common.collector import Collector
+from phaselens.gui.common.sequel import Sequel
+from phaselens.io import xml
+from phaselens.io.quakeml.documents import editable
+from phaselens.io.quakeml.through_obspy import catalogue_bytes, catalogue_from
+from phaselens.store.codec import Codec
 from phaselens_engine.caching import cached_property
 from phaselens_engine.source import Ellipse
 from samples import open_review
@@ -105,9 +104,11 @@ def test_json_in_pieces_is_the_same_text(value):
 
 
 def solution_with(count, residual_s):
-    uses = tuple(Use(f'<"é{n}">', "P", residual_s, 1.0, 2.0, 3.0, None) for n in range(count))
-    return Solution(
-        "id", Origin(0, 1.0, 2.0, 3.0), quality=Quality("prem", 1.0, 2.0, 3, Ellipse(2, 1, 0, 1, None), None, uses)
+    uses = tuple(Arrival(f'<"é{n}">', "P", residual_s, 1.0, 2.0, 3.0, None) for n in range(count))
+    return Origin(
+        "id",
+        Origin(0, 1.0, 2.0, 3.0),
+        quality=OriginQuality("prem", 1.0, 2.0, 3, Ellipse(2, 1, 0, 1, None), None, uses),
     )
 
 

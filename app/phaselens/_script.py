@@ -18,12 +18,12 @@ def pick(stream: "Stream", inventory: "Inventory | None" = None, event: "Event |
     """
     import obspy
 
-    from phaselens.data.in_memory import dataset_from
-    from phaselens.review.exporting import subject_of
-    from phaselens.review.queue.session import Options, Session
-    from phaselens.storage.own_folders import own_folder
-    from phaselens.views.common.application import check_display
-    from phaselens.views.window.running import run_window
+    from phaselens.gui.common.application import check_display
+    from phaselens.gui.window.running import run_window
+    from phaselens.io.in_memory import dataset_from
+    from phaselens.session.exporting import subject_of
+    from phaselens.session.queue.session import Options, Session
+    from phaselens.store.own_folders import own_folder
     from phaselens_engine import load_model
 
     stream = obspy.Stream([stream]) if isinstance(stream, obspy.Trace) else stream

@@ -7,7 +7,7 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from locations import CASES, MODEL, exact, miss_km, offset
-from phaselens.analysis import corrections, locating
+from phaselens.operations import corrections, locating
 from phaselens_engine.source.location import locate
 from samples import alpine_reviews
 

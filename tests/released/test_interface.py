@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from phaselens.cli.main import COMMANDS
-from phaselens.storage.settings import load_settings
-from phaselens.views.actions.table import ACTIONS
-from phaselens.views.window.keymap import Keymap
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.window.keymap import Keymap
+from phaselens.store.settings import load_settings
 from phaselens_engine import load_model
 from phaselens_engine.source.magnitude import calibrations
 from samples import write_local

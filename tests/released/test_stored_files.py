@@ -10,15 +10,15 @@ from pathlib import Path
 import pytest
 
 from network import QUAKES, START, write_archive
-from phaselens.records.picks import Pick
-from phaselens.review import picking
-from phaselens.review.queue.session import Options, Session
-from phaselens.review.report import notes_of
-from phaselens.storage import codec
-from phaselens.storage.settings import load_settings
-from phaselens.storage.window_layout import layout_path, read_layout
-from phaselens.views.actions.table import ACTIONS
-from phaselens.views.window.keymap import Keymap
+from phaselens.core.events.picks import Pick
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.window.keymap import Keymap
+from phaselens.session import picking
+from phaselens.session.queue.session import Options, Session
+from phaselens.session.report import notes_of
+from phaselens.store import codec
+from phaselens.store.settings import load_settings
+from phaselens.store.window_layout import layout_path, read_layout
 from reviewing import finish, held
 from samples import open_review, saved, saved_events, write_local
 
@@ -188,7 +188,7 @@ def test_a_depth_that_counted_from_a_datum_is_migrated_once(tmp_path, name):
     shutil.copytree(SECOND_RELEASE / name / "review", folder / "phaselens-review")
     for _ in range(2):
         review = open_review(folder)
-        assert review.solution.origin.depth_km == pytest.approx(3.974)
+        assert review.solution.hypocentre.depth_km == pytest.approx(3.974)
         assert (review.magnitude, review.out_of_date) == (pytest.approx(1.54, abs=0.005), [])
         assert [review.residual_s(pick) for pick in review.all_of(Pick)] == pytest.approx([0] * 12, abs=0.01)
         picking.set_verdict(review, notes=f"{review.verdict.notes} Seen.")

@@ -3,11 +3,11 @@
 import argparse
 from dataclasses import replace
 
-from phaselens.analysis import proposing
 from phaselens.cli import export
-from phaselens.data.exports.subject import Subject
-from phaselens.review.exporting import subject_of
-from phaselens.review.review import Review
+from phaselens.io.exports.subject import Subject
+from phaselens.operations import proposing
+from phaselens.session.exporting import subject_of
+from phaselens.session.review import Review
 
 configure = export.configure
 

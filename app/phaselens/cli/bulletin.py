@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from phaselens.cli import options
-from phaselens.data.exports.formats import check_not_input
-from phaselens.records.errors import InputError
-from phaselens.review.exporting import is_rejected
-from phaselens.review.review import Review
-from phaselens.views.printed.bulletin_pdf import write_bulletin
+from phaselens.core.errors import InputError
+from phaselens.gui.printed.bulletin_pdf import write_bulletin
+from phaselens.io.exports.formats import check_not_input
+from phaselens.session.exporting import is_rejected
+from phaselens.session.review import Review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

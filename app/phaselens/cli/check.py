@@ -2,11 +2,11 @@
 
 import argparse
 
-from phaselens.analysis.waveforms import station_checks
 from phaselens.cli import options
 from phaselens.cli.printing import add_format, print_columns
-from phaselens.records.times import iso
-from phaselens.review.review import Review
+from phaselens.core.times import iso
+from phaselens.operations.waveforms import station_checks
+from phaselens.session.review import Review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,10 +4,10 @@ import argparse
 
 import numpy as np
 
-from phaselens.charts.coefficients import coefficient_charts
 from phaselens.cli.figures import add_figure, write_charts
 from phaselens.cli.printing import add_format, add_model, numbers, print_columns
-from phaselens.records.errors import InputError
+from phaselens.core.errors import InputError
+from phaselens.plots.coefficients import coefficient_charts
 from phaselens_engine import Boundary, Medium, load_model
 
 

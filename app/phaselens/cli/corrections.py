@@ -4,14 +4,14 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from phaselens.analysis import corrections
 from phaselens.cli import options
-from phaselens.data.atomic import write_output
-from phaselens.data.exports.formats import check_not_input
-from phaselens.data.findings import ChannelFacts
-from phaselens.records.errors import InputError
-from phaselens.records.times import iso
-from phaselens.review.models import choice_of_models
+from phaselens.core.errors import InputError
+from phaselens.core.times import iso
+from phaselens.io.atomic import write_output
+from phaselens.io.exports.formats import check_not_input
+from phaselens.io.read_result import ChannelMetadata
+from phaselens.operations import corrections
+from phaselens.session.models import choice_of_models
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
         print("\n".join(lines))
 
 
-def _dates_at(site: corrections.Site, listed: list[ChannelFacts]) -> tuple[str, str]:
+def _dates_at(site: corrections.Site, listed: list[ChannelMetadata]) -> tuple[str, str]:
     """Return when a station that has moved came to this place and left it, as far as the station files say."""
     there = [f for f in listed if f.place and site == site.at(site.station_id, f.place.latitude, f.place.longitude)]
     starts_ns, ends_ns = [facts.start_ns for facts in there], [facts.end_ns for facts in there]

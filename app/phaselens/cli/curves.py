@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from phaselens.charts import amplitudes
 from phaselens.cli.figures import add_figure, write_charts
 from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
-from phaselens.records.errors import InputError
+from phaselens.core.errors import InputError
+from phaselens.plots import amplitudes
 from phaselens_engine import DistanceCurve, amplitude_curves, load_model
 from phaselens_engine.amplitudes import CLASSIC_PHASES, sendai_curves
 from phaselens_engine.arrays import FloatArray

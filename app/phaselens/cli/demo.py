@@ -5,7 +5,7 @@ from functools import partial
 
 from phaselens.cli.options import add_session, options_from
 from phaselens.cli.window import show
-from phaselens.review.queue.demo import open_continuous_demo, open_demo
+from phaselens.session.queue.demo import open_continuous_demo, open_demo
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from importlib import resources
 
 from platformdirs import user_data_path
 
-from phaselens.data.atomic import write_atomically
-from phaselens.records.errors import InputError
+from phaselens.core.errors import InputError
+from phaselens.io.atomic import write_atomically
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,17 +6,17 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from phaselens.analysis.detection import running
-from phaselens.analysis.detection.detector import SENSITIVITIES
 from phaselens.cli import options
-from phaselens.data.events.detections import DETECTION_PREFIX, Detection, entry_of
-from phaselens.data.events.entry import EventEntry
-from phaselens.data.exports.formats import EXPORTS, check_not_input, export, format_for
-from phaselens.data.exports.subject import Subject
-from phaselens.records.errors import InputError
-from phaselens.records.times import parse_iso
-from phaselens.review.queue.session import Session
-from phaselens.storage.detections import document_of
+from phaselens.core.errors import InputError
+from phaselens.core.times import parse_iso
+from phaselens.io.events.detections import DETECTION_PREFIX, Detection, entry_of
+from phaselens.io.events.entry import EventEntry
+from phaselens.io.exports.formats import EXPORTS, check_not_input, export, format_for
+from phaselens.io.exports.subject import Subject
+from phaselens.operations.detection import running
+from phaselens.operations.detection.detector import SENSITIVITIES
+from phaselens.session.queue.session import Session
+from phaselens.store.detections import document_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from phaselens.cli import options
-from phaselens.data.exports.formats import EXPORTS, check_holds, check_not_input, export, format_for
-from phaselens.data.exports.subject import Subject
-from phaselens.records.items import STATUSES
-from phaselens.review.exporting import subject_of
-from phaselens.review.review import Review
+from phaselens.core.events.items import STATUSES
+from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, export, format_for
+from phaselens.io.exports.subject import Subject
+from phaselens.session.exporting import subject_of
+from phaselens.session.review import Review
 
 
 def configure(parser: argparse.ArgumentParser, *, required: bool = True) -> None:

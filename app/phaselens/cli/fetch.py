@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from phaselens.data.fetching.fetch import Request, fetch
-from phaselens.records.errors import InputError
-from phaselens.records.notes import report_lines
-from phaselens.records.origins import parse_origin
+from phaselens.core.errors import InputError
+from phaselens.core.events.origins import parse_origin
+from phaselens.core.notes import report_lines
+from phaselens.io.fetching.fetch import Request, fetch
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phaselens.charts.chart import Chart
-from phaselens.records.errors import InputError
+from phaselens.core.errors import InputError
+from phaselens.plots.chart import Chart
 
 if TYPE_CHECKING:
     from PySide6.QtGui import QPainter
@@ -27,9 +27,9 @@ def figure_size(text: str) -> tuple[int, int]:
 
 
 def write_charts(arguments: argparse.Namespace, charts: Sequence[Chart], columns: int) -> None:
-    from phaselens.views.common.theme import THEMES
-    from phaselens.views.printed.figure import write_figure
-    from phaselens.views.scenes.chart_view import ChartView
+    from phaselens.gui.common.theme import THEMES
+    from phaselens.gui.printed.figure import write_figure
+    from phaselens.gui.scenes.chart_view import ChartView
 
     def paint(painter: "QPainter") -> None:
         view = ChartView()

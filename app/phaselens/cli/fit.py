@@ -2,14 +2,14 @@
 
 import argparse
 
-from phaselens.analysis.waveforms import fit_report, source_fit
-from phaselens.analysis.waveforms.windows import WAVES
 from phaselens.cli import export, options
 from phaselens.cli.printing import names, print_columns
-from phaselens.data.exports.subject import Subject
-from phaselens.records.errors import InputError
-from phaselens.review.exporting import subject_of
-from phaselens.review.review import Review
+from phaselens.core.errors import InputError
+from phaselens.io.exports.subject import Subject
+from phaselens.operations.waveforms import fit_report, source_fit
+from phaselens.operations.waveforms.windows import WAVES
+from phaselens.session.exporting import subject_of
+from phaselens.session.review import Review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
         ]
         headings = ("station", "wave", "correlation", "lag_s", "left out because")
         print_columns(dict(zip(headings, zip(*rows, strict=True), strict=True)), "table")
-        if fitted.fit.doubts:
+        if fitted.fit.warnings:
             options.warn(fit_report.doubts_text(fitted.fit))
         return subject_of(review)
 

@@ -4,13 +4,13 @@ import argparse
 import math
 from dataclasses import asdict
 
-from phaselens.analysis.identify import NOISE_BELOW_SNR, Identification, identify
 from phaselens.cli import options
 from phaselens.cli.printing import add_format, print_columns, print_json
-from phaselens.records.errors import InputError
-from phaselens.records.filters import Filter
-from phaselens.records.times import iso, parse_iso
-from phaselens.review.review import Review
+from phaselens.core.errors import InputError
+from phaselens.core.filters import Filter
+from phaselens.core.times import iso, parse_iso
+from phaselens.operations.identify import NOISE_BELOW_SNR, Identification, identify
+from phaselens.session.review import Review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,9 +33,9 @@ def run(arguments: argparse.Namespace) -> None:
     start_ns, end_ns = review.sensor(review.view.station).span_ns
     if not start_ns <= time_ns <= end_ns:
         raise InputError(f"--time {arguments.time}: this station's record runs from {iso(start_ns)} to {iso(end_ns)}")
-    review.look(cursor_ns=time_ns, filter=review.suited_filter(review.view.station))
+    review.update_view(cursor_ns=time_ns, filter=review.suited_filter(review.view.station))
     if arguments.filter:
-        review.look(filter=Filter.parse(arguments.filter))
+        review.update_view(filter=Filter.parse(arguments.filter))
     found = identify(review) if arguments.filter else _in_a_clear_band(review)
 
     rows = [asdict(candidate) for candidate in found.candidates]
@@ -74,9 +74,11 @@ def _in_a_clear_band(review: Review) -> Identification:
             if (band.high_hz or math.inf) <= 2.5 * usual_hz and band.at_rate(
                 review.sensor(review.view.station).rate_hz
             ):
-                review.look(filter=band)
+                review.update_view(filter=band)
                 tried[band] = identify(review)
     # Trying many bands gives noise many chances, so another has to be clearly better.
     clearest = max(tried, key=lambda band: tried[band].snr)
-    review.look(filter=clearest if tried[clearest].snr > max(1.5 * NOISE_BELOW_SNR, 1.5 * tried[first].snr) else first)
+    review.update_view(
+        filter=clearest if tried[clearest].snr > max(1.5 * NOISE_BELOW_SNR, 1.5 * tried[first].snr) else first
+    )
     return tried[review.view.filter]

@@ -5,15 +5,15 @@ from typing import Any
 
 from phaselens.cli import options
 from phaselens.cli.printing import add_format, print_columns, print_json
-from phaselens.data.readers.tables.sheet import as_text
-from phaselens.records.errors import InputError
-from phaselens.records.notes import Note, report_lines
-from phaselens.records.picks import Pick
-from phaselens.records.times import iso
-from phaselens.review import section
-from phaselens.review.queue.session import Session
-from phaselens.review.report import notes_of
-from phaselens.review.review import Review
+from phaselens.core.errors import InputError
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note, report_lines
+from phaselens.core.times import iso
+from phaselens.io.readers.tables.sheet import as_text
+from phaselens.session import section
+from phaselens.session.queue.session import Session
+from phaselens.session.report import notes_of
+from phaselens.session.review import Review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

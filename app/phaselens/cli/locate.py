@@ -2,13 +2,13 @@
 
 import argparse
 
-from phaselens.analysis import locating, location_report
 from phaselens.cli import export, options
-from phaselens.data.exports.subject import Subject
-from phaselens.records.errors import CannotError, InputError
-from phaselens.review.exporting import subject_of
-from phaselens.review.review import Review
-from phaselens.storage.settings import check_taper
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.io.exports.subject import Subject
+from phaselens.operations import locating, location_report
+from phaselens.session.exporting import subject_of
+from phaselens.session.review import Review
+from phaselens.store.settings import check_taper
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
         posed = locating.problem(review, arguments.fix_depth, afresh=arguments.from_picks, hold=hold, taper_km=taper_km)
         solution = locating.adopt(review, posed, posed.solve(), regardless=arguments.force)
         if solution is review.solution:
-            doubt = [f"Doubted: {solution.objection}."] if solution.objection else []
+            doubt = [f"Doubted: {solution.rejection_reason}."] if solution.rejection_reason else []
             print(f"{review.title}: {' '.join([*location_report.describe(solution), *doubt])}")
             adopted.append(solution.id)
         else:
@@ -58,4 +58,4 @@ def run(arguments: argparse.Namespace) -> None:
     for refusal in refusals if adopted else refusals[:-1]:
         options.warn(refusal)
     if not adopted:
-        raise CannotError(refusals[-1])
+        raise PreconditionError(refusals[-1])

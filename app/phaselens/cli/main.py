@@ -14,7 +14,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
-from phaselens.records.errors import InputError, reason
+from phaselens.core.errors import InputError, reason
 
 # A command's module is imported only when it runs. Each has `configure(parser)` and `run(arguments)`.
 COMMANDS = {
@@ -99,7 +99,7 @@ def _tidying_if_terminated() -> Iterator[None]:
     """Have SIGTERM and SIGHUP remove the unpacked archives before they end the process."""
 
     def terminate(number: int, _: object) -> None:
-        if scratch := sys.modules.get("phaselens.data.scratch"):
+        if scratch := sys.modules.get("phaselens.io.scratch"):
             scratch.remove()
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
@@ -117,11 +117,11 @@ def _tidying_if_terminated() -> Iterator[None]:
 
 
 def _explain(error: Exception) -> str:
-    from phaselens.records.errors import CannotError
-    from phaselens.storage.error_log import log_path, start_log
+    from phaselens.core.errors import PreconditionError
+    from phaselens.store.error_log import log_path, start_log
     from phaselens_engine import EngineError
 
-    if isinstance(error, InputError | EngineError | CannotError):
+    if isinstance(error, InputError | EngineError | PreconditionError):
         return str(error)
     if isinstance(error, OSError):
         return f"{error.filename}: {reason(error)}" if error.filename else reason(error)

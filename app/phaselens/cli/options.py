@@ -9,17 +9,17 @@ from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from phaselens.cli.printing import add_model
-from phaselens.data.events.entry import EventEntry
-from phaselens.records.errors import CannotError, InputError
-from phaselens.records.mechanisms import parse_mechanism
-from phaselens.records.notes import Note, report_lines
-from phaselens.records.origins import parse_origin
-from phaselens.records.times import NS, iso, parse_iso
-from phaselens.review import navigation, origins
-from phaselens.review.queue.session import Options, Session
-from phaselens.review.report import notes_on_results
-from phaselens.review.review import Review
-from phaselens.storage.settings import load_settings
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events.mechanisms import parse_mechanism
+from phaselens.core.events.origins import parse_origin
+from phaselens.core.notes import Note, report_lines
+from phaselens.core.times import NS, iso, parse_iso
+from phaselens.io.events.entry import EventEntry
+from phaselens.session import navigation, origins
+from phaselens.session.queue.session import Options, Session
+from phaselens.session.report import notes_on_results
+from phaselens.session.review import Review
+from phaselens.store.settings import load_settings
 from phaselens_engine import EngineError
 
 T = TypeVar("T")
@@ -129,7 +129,7 @@ def for_each_event(
         review = load(session, entry, waveforms=waveforms)
         try:
             results.append(work(review))
-        except (CannotError, EngineError) as refusal:
+        except (PreconditionError, EngineError) as refusal:
             if len(entries) == 1:
                 raise
             warn(f"{entry.title} is left out: {refusal}")
@@ -161,6 +161,6 @@ def add_mechanism(parser: argparse.ArgumentParser) -> None:
 
 def set_mechanism(review: Review, arguments: argparse.Namespace) -> None:
     if arguments.mechanism == "none":
-        review.look(use_mechanism=False)
+        review.update_view(use_mechanism=False)
     elif arguments.mechanism:
         origins.set_mechanism(review, parse_mechanism(arguments.mechanism))

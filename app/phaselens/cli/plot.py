@@ -4,19 +4,19 @@ import argparse
 import math
 from pathlib import Path
 
-from phaselens.analysis.waveforms.sliding import need_source
 from phaselens.cli import options
 from phaselens.cli.figures import add_figure, figure_size
 from phaselens.cli.printing import names
-from phaselens.records.errors import InputError
-from phaselens.records.filters import Filter
-from phaselens.records.times import from_seconds
-from phaselens.review.queue.demo import open_demo
-from phaselens.review.review import Review
-from phaselens.review.view import ROTATIONS
-from phaselens.storage.settings import check_phases
-from phaselens.views.common.theme import THEMES
-from phaselens.views.printed import figure
+from phaselens.core.errors import InputError
+from phaselens.core.filters import Filter
+from phaselens.core.times import from_seconds
+from phaselens.gui.common.theme import THEMES
+from phaselens.gui.printed import figure
+from phaselens.operations.waveforms.sliding import need_source
+from phaselens.session.queue.demo import open_demo
+from phaselens.session.review import Review
+from phaselens.session.view import ROTATIONS
+from phaselens.store.settings import check_phases
 
 _COMPONENTS = {letter: index for rotation in ROTATIONS for index, letter in enumerate(rotation)}
 
@@ -62,19 +62,19 @@ def _set_view(review: Review, arguments: argparse.Namespace) -> None:
     options.set_mechanism(review, arguments)
     if arguments.waveforms:
         need_source(review)
-        review.look(waveforms=True)
+        review.update_view(waveforms=True)
     rotation = arguments.rotation
     if arguments.component not in rotation:
         rotation = next(name for name in ROTATIONS if arguments.component in name)
-    review.look(rotation=rotation, component=_COMPONENTS[arguments.component], window_ns=None)
+    review.update_view(rotation=rotation, component=_COMPONENTS[arguments.component], window_ns=None)
     if arguments.filter:
-        review.look(filter=None if arguments.filter in ("none", "off") else Filter.parse(arguments.filter))
+        review.update_view(filter=None if arguments.filter in ("none", "off") else Filter.parse(arguments.filter))
     if arguments.phases:
-        review.look(phase_set="own", own_phases=check_phases(arguments.phases))
+        review.update_view(phase_set="own", own_phases=check_phases(arguments.phases))
     if arguments.align:
-        review.look(align=check_phases([arguments.align])[0])
+        review.update_view(align=check_phases([arguments.align])[0])
     if arguments.window:
         start_s, end_s = arguments.window
         if not (math.isfinite(start_s) and 1e-3 <= end_s - start_s <= 1e7):
             raise InputError("--window: the end must come after the start")
-        review.look(window_ns=(review.zero_ns + from_seconds(start_s), review.zero_ns + from_seconds(end_s)))
+        review.update_view(window_ns=(review.zero_ns + from_seconds(start_s), review.zero_ns + from_seconds(end_s)))

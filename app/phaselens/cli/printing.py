@@ -8,7 +8,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from phaselens.records.errors import InputError
+from phaselens.core.errors import InputError
 
 _DECIMALS = {
     "distance_km": 1,

@@ -3,9 +3,9 @@
 import argparse
 
 from phaselens.cli.options import warn
-from phaselens.storage.settings import default_text, load_settings, settings_path
-from phaselens.views.actions.table import ACTIONS
-from phaselens.views.window.keymap import Keymap
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.window.keymap import Keymap
+from phaselens.store.settings import default_text, load_settings, settings_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import obspy
 
-from phaselens.analysis.waveforms.displacement import predicted_channels
 from phaselens.cli import options
-from phaselens.data.atomic import write_output
-from phaselens.data.exports.formats import check_not_input
-from phaselens.records.channels import Channel
-from phaselens.records.errors import InputError
-from phaselens.records.notes import listed
-from phaselens.review.review import Review
+from phaselens.core.channels import Channel
+from phaselens.core.errors import InputError
+from phaselens.core.notes import listed
+from phaselens.io.atomic import write_output
+from phaselens.io.exports.formats import check_not_input
+from phaselens.operations.waveforms.displacement import predicted_channels
+from phaselens.session.review import Review
 
 _LONGEST_CODES = {"network": 2, "station": 5, "location": 2}
 

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
-from phaselens.records.errors import InputError
+from phaselens.core.errors import InputError
 from phaselens_engine import load_model
 
 

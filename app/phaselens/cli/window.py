@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from phaselens.cli.options import add_inputs, options_from
-from phaselens.data.dataset import check_paths
-from phaselens.records.progress import Progress
-from phaselens.review.queue.session import Options, Session
+from phaselens.core.progress import Progress
+from phaselens.io.dataset import check_paths
+from phaselens.session.queue.session import Options, Session
 from phaselens_engine import load_model
 
 
@@ -23,6 +23,6 @@ def run(arguments: argparse.Namespace) -> None:
 
 def show(options: Options, opener: Callable[[Progress], Session] | None) -> None:
     load_model(options.model or "iasp91")  # a mistake on the command line belongs on the command line
-    from phaselens.views.window.running import run_window
+    from phaselens.gui.window.running import run_window
 
     run_window(options, opener)

@@ -1,0 +1,153 @@
+"""A channel: its codes, its samples and its orientation."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phaselens.core.errors import InputError
+from phaselens.core.times import NS, from_seconds
+
+Samples = NDArray[np.float32]
+Response = Callable[[NDArray[np.float64]], NDArray[np.complex128]]
+"""Counts per metre of displacement at each frequency in Hz."""
+
+_TWO_LETTER_COMPONENTS = {"UD": "Z", "NS": "N", "EW": "E"}
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class ChannelId:
+    network: str
+    station: str
+    location: str
+    channel: str
+
+    @classmethod
+    def of(cls, network: str | None, station: str | None, location: str | None, channel: str | None) -> "ChannelId":
+        """Codes as files write them: padded, missing, or "--" for no location."""
+        codes = [(code or "").strip(" \0") for code in (network, station, location, channel)]
+        return cls(codes[0], codes[1], "" if codes[2] == "--" else codes[2], codes[3])
+
+    @classmethod
+    def parse(cls, text: str) -> "ChannelId":
+        """NET.STA.LOC.CHA, in which the station's code may hold dots."""
+        network, *rest = text.split(".")
+        if len(rest) < 3:
+            raise InputError(f"{text[:40]!r} is no channel; write it as NET.STA.LOC.CHA")
+        return cls.of(network, ".".join(rest[:-2]), *rest[-2:])
+
+    def __str__(self) -> str:
+        return f"{self.network}.{self.station}.{self.location}.{self.channel}"
+
+    @property
+    def station_id(self) -> str:
+        return f"{self.network}.{self.station}"
+
+    @property
+    def component(self) -> str:
+        return _TWO_LETTER_COMPONENTS.get(self.channel[:2].upper(), self.channel[-1:].upper())
+
+    @property
+    def instrument(self) -> str:
+        """What the channels of one sensor share: BH of BHZ, or 1 of KiK-net's UD1."""
+        return self.channel[2:] if self.channel[:2].upper() in _TWO_LETTER_COMPONENTS else self.channel[:-1]
+
+
+class Defect(StrEnum):
+    """Why samples are masked. The value is what the analyst is shown."""
+
+    SPIKE = "spike"
+    FLAT = "filled gap"
+    DEAD = "dead"
+    CLIPPED = "clipped"
+    GLITCH = "flagged as faulty"
+    CALIBRATION = "calibration signal"
+    TIMING = "questionable time"
+
+
+@dataclass(frozen=True, slots=True)
+class MaskedSpan:
+    """The times of the first and the last sample that have a defect."""
+
+    start_ns: int
+    end_ns: int
+    defect: Defect
+
+    def overlaps(self, start_ns: int, end_ns: int) -> bool:
+        return self.start_ns <= end_ns and start_ns <= self.end_ns
+
+
+def merged_spans(spans: Iterable[MaskedSpan], within_ns: int) -> tuple[MaskedSpan, ...]:
+    """Return the spans in order of time, with those of one defect joined where they are at most so far apart."""
+    joined: list[MaskedSpan] = []
+    for span in sorted(spans, key=lambda span: (span.defect, span.start_ns)):
+        if joined and joined[-1].defect == span.defect and span.start_ns - joined[-1].end_ns <= within_ns:
+            joined[-1] = replace(joined[-1], end_ns=max(span.end_ns, joined[-1].end_ns))
+        else:
+            joined.append(span)
+    return tuple(sorted(joined, key=lambda span: span.start_ns))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Segment:
+    """Samples with no gap between them."""
+
+    start_ns: int
+    rate_hz: float
+    samples: Samples
+    flags: tuple[MaskedSpan, ...] = ()
+    """The defects that its file states. They pass to the channel when the pieces are joined."""
+    version: int = 0
+    """miniSEED's publication version, or 1 to 4 for the quality codes R, D, Q and M. The highest counts."""
+
+    @property
+    def end_ns(self) -> int:
+        """The time of the last sample."""
+        return self.time_of(len(self.samples) - 1)
+
+    def time_of(self, index: int) -> int:
+        return self.start_ns + from_seconds(index / self.rate_hz)
+
+    def index_of(self, time_ns: int) -> float:
+        return (time_ns - self.start_ns) / NS * self.rate_hz
+
+    def between(self, start_ns: int, end_ns: int) -> "Segment":
+        first = max(0, math.ceil(self.index_of(start_ns) - 1e-3))
+        stop = max(first, math.floor(self.index_of(end_ns) + 1e-3) + 1)
+        return Segment(self.time_of(first), self.rate_hz, self.samples[first:stop])
+
+    def without(self, start_ns: int, end_ns: int) -> list["Segment"]:
+        """Return what is left before and after this time."""
+        if end_ns < self.start_ns or self.end_ns < start_ns:
+            return [self]
+        half_ns = from_seconds(0.5 / self.rate_hz)
+        parts = self.between(self.start_ns, start_ns - half_ns), self.between(end_ns + half_ns, self.end_ns)
+        return [part for part in parts if len(part.samples)]
+
+
+@dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
+class Channel:
+    id: ChannelId
+    segments: tuple[Segment, ...]
+    """In order of time. Only a channel that `is_checked` can have none."""
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None
+    """Down from the horizontal: -90 is up."""
+    gain: float | None = None
+    """Counts per `unit`."""
+    unit: str = ""
+    response: Response | None = None
+    unit_problem: str = ""
+    """Why the samples cannot be turned into ground motion although there are metadata; the response is then None."""
+    mask: tuple[MaskedSpan, ...] = ()
+    """The defects that its files state; once it `is_checked`, also those that were found."""
+    is_checked: bool = False
+    """Whether the segments hold only usable samples."""
+
+    @property
+    def is_constant(self) -> bool:
+        """Tell whether its samples never change. The first few nearly always show that they do."""
+        return not any(np.ptp(s.samples[:length]) for length in (64, None) for s in self.segments)

@@ -1,0 +1,259 @@
+"""An earthquake with all that is known of it, as a frozen value."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from importlib import import_module
+from typing import Any, TypeVar
+
+from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Items, Preference, ReviewStatus
+from phaselens.core.events.magnitudes import Amplitude, Magnitude
+from phaselens.core.events.mechanisms import Mechanism, PointSource, moment_of
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note
+from phaselens.core.times import NS
+from phaselens_engine.amplitudes import scalar_moment
+from phaselens_engine.caching import cached_property
+
+NOT_EXISTING = "not existing"
+"""QuakeML's type for a false event."""
+_FARTHEST_FROM_THE_RECORDS_NS = 86_400 * NS
+_Result = TypeVar("_Result", Origin, Magnitude, Mechanism)
+_Part = TypeVar("_Part", Origin, Magnitude, Mechanism, Amplitude)
+
+
+@dataclass(frozen=True, slots=True)
+class Provenance:
+    """What the input files say of an event, beyond the parts that `Event` models.
+
+    Attributes:
+        quakeml: The text of a QuakeML event element, which holds whatever else the input has. An export patches it.
+        nordic: The event's lines in a Nordic file, as they came.
+        picks: The picks as they were read, before any edit.
+        pick_ids_by_file: The ids of the picks that each input file has.
+        origin_id: The id of the hypocentre that the input prefers.
+        magnitude_id: The id of the magnitude that the input prefers.
+        mechanism_id: The id of the mechanism that the input prefers.
+        time_ns: The time by which the event is known in its folder, which no edit changes.
+        span_ns: The first and the last time of its records, if it has any.
+        epicentre: Where the files say that it was, if they do not say when. Its time is 0.
+        held_depth_km: The depth at which a file asks a locator to hold it, where no origin gives that depth.
+        taper_km: The distances between which its picks' weights fall from full to none, if it has its own.
+        datum_km: The height above sea level from which its file counts depths.
+        confidence: The confidence level, in per cent, that a STATION0.HYP sets for its errors.
+        calibration: The calibration of ML in a locator's file beside it.
+        coda: The coefficients of the coda magnitude in a locator's file.
+        score: How sure the detector was, if the detector found it.
+        given_origin_ns: If the user gave an origin on opening, it overrules the origins that were made up to this time.
+    """
+
+    quakeml: bytes = b""
+    nordic: bytes = b""
+    picks: tuple[Pick, ...] = ()
+    pick_ids_by_file: tuple[tuple[str, ...], ...] = ()
+    origin_id: str = ""
+    magnitude_id: str = ""
+    mechanism_id: str = ""
+    time_ns: int | None = None
+    span_ns: tuple[int, int] | None = None
+    epicentre: Origin | None = None
+    held_depth_km: float | None = None
+    taper_km: tuple[float, ...] = ()
+    datum_km: float = 0.0
+    confidence: float | None = None
+    calibration: str = ""
+    coda: str = ""
+    score: float | None = None
+    given_origin_ns: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class PreferredIds:
+    """The ids of the origin, magnitude and mechanism that a review prefers; empty for whichever the input prefers."""
+
+    origin_id: str = ""
+    magnitude_id: str = ""
+    mechanism_id: str = ""
+
+
+@dataclass(frozen=True)
+class Event:
+    """An earthquake with its picks, origins, magnitudes and mechanisms. It is frozen, and can be pickled.
+
+    The preferred `origin`, `magnitude` and `mechanism` are the newest that were made or chosen in Phaselens, or else
+    those that the input prefers.
+
+    Attributes:
+        id: Its QuakeML identifier.
+        picks: The picks, enabled or not.
+        origins: The input's origins, and then those that were made in Phaselens.
+        magnitudes: The magnitudes, in the same order.
+        amplitudes: The amplitude readings, in the same order.
+        mechanisms: The focal mechanisms and moment tensors, in the same order.
+        region: The name that the input gives its region.
+        type: Its QuakeML event type, such as "earthquake"; empty if the input gives none.
+        comments: The texts of the input's comments.
+        review: The status and the notes of its review, if it has one.
+        preferences: The analyst's choices among its origins, magnitudes and mechanisms.
+        notes: What was assumed, changed or skipped when it was read.
+        provenance: What else the input says of it, so that an export loses nothing.
+    """
+
+    id: str
+    picks: tuple[Pick, ...] = ()
+    origins: tuple[Origin, ...] = ()
+    magnitudes: tuple[Magnitude, ...] = ()
+    amplitudes: tuple[Amplitude, ...] = ()
+    mechanisms: tuple[Mechanism, ...] = ()
+    region: str = ""
+    type: str = ""
+    comments: tuple[str, ...] = ()
+    review: ReviewStatus | None = None
+    preferences: tuple[Preference, ...] = ()
+    notes: tuple[Note, ...] = field(default=(), compare=False)
+    provenance: Provenance = field(default_factory=Provenance, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Event {self.id}: {self.origin or 'no origin'}, {len(self.picks)} picks>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {one.name: getattr(self, one.name) for one in fields(self)}
+
+    def to_obspy(self) -> Any:
+        """Return a new `obspy.core.event.Event` that holds all that a QuakeML export of this event would."""
+        # Only the io package depends on ObsPy, and it lies above this one.
+        return import_module("phaselens.io.quakeml.obspy_events").to_obspy(self)
+
+    # The preferred results
+
+    @cached_property
+    def preferred(self) -> PreferredIds:
+        """Return the ids of the preferred results, as far as a review has overruled the input."""
+        overruled_ns = self.provenance.given_origin_ns
+        made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.fits_the_records(o)]
+        origin_id = self._newest(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
+        # The scales for large earthquakes saturate, so they do not push aside an agency's Mw.
+        imported = _by_id(self.magnitudes, self.provenance.magnitude_id)
+        has_mw = imported is not None and imported.kind.lower().startswith("mw")
+        magnitudes = [m for m in self.magnitudes if not m.imported and (m.kind == "ML" or not has_mw)]
+        # A magnitude for the preferred origin comes before any that was made for another.
+        own_origins = {origin.id for origin in self.origins if not origin.imported}
+        current = [m for m in magnitudes if m.origin_id == origin_id or not (origin_id or m.origin_id in own_origins)]
+        return PreferredIds(
+            origin_id,
+            self._newest(current or magnitudes, MAGNITUDE, self.magnitudes),
+            self._newest([m for m in self.mechanisms if not m.imported], MECHANISM, self.mechanisms),
+        )
+
+    def _newest(self, made: Sequence[_Result], kind: str, known: Sequence[_Result], after_ns: int = -1) -> str:
+        offers = [(result.created_ns, result.id) for result in made]
+        for choice in self.preferences:
+            if choice.id == kind and (not choice.chosen_id or _by_id(known, choice.chosen_id)):
+                offers.append((choice.created_ns, choice.chosen_id))
+        return max((offer for offer in offers if offer[0] > after_ns), default=(0, ""))[1]
+
+    @cached_property
+    def origin(self) -> Origin | None:
+        """Return the preferred origin. It is a hypocentre, and not a centroid, if the event has one."""
+        return _by_id(self.origins, self.preferred.origin_id) or self.imported_origin
+
+    @property
+    def imported_origin(self) -> Origin | None:
+        """Return the origin that the input prefers."""
+        return _by_id(self.origins, self.provenance.origin_id)
+
+    @property
+    def magnitude(self) -> Magnitude | None:
+        """Return the preferred magnitude."""
+        return _by_id(self.magnitudes, self.preferred.magnitude_id or self.provenance.magnitude_id)
+
+    @property
+    def mechanism(self) -> Mechanism | None:
+        """Return the preferred focal mechanism or moment tensor."""
+        return _by_id(self.mechanisms, self.preferred.mechanism_id or self.provenance.mechanism_id)
+
+    @cached_property
+    def point_source(self) -> PointSource | None:
+        """Return the preferred mechanism with the moment, centroid and duration that its waveforms need."""
+        mechanism, origin = self.mechanism, self.origin
+        if mechanism is None:
+            return None
+        if fit := mechanism.fit:
+            moment_nm = scalar_moment(mechanism.values) if fit.has_moment else None
+            return PointSource(mechanism.values, moment_nm, fit.centroid, fit.duration_s)
+        moment_nm = moment_of(mechanism.values, self.magnitude.value if self.magnitude else None, mechanism.moment_nm)
+        # Whoever types an origin means the waves to start from it.
+        is_typed = self.provenance.given_origin_ns is not None or bool(
+            origin and not (origin.imported or origin.quality)
+        )
+        return PointSource(mechanism.values, moment_nm, None if is_typed else mechanism.centroid, mechanism.duration_s)
+
+    def fits_the_records(self, origin: Origin) -> bool:
+        """Tell whether an origin is within a day of the event's records, or else of its time in the input."""
+        time_ns = self.provenance.time_ns
+        start_ns, end_ns = self.provenance.span_ns or (origin.time_ns if time_ns is None else time_ns,) * 2
+        return start_ns - _FARTHEST_FROM_THE_RECORDS_NS < origin.time_ns < end_ns + _FARTHEST_FROM_THE_RECORDS_NS
+
+    @property
+    def time_ns(self) -> int:
+        """Return the origin time; without one, the start of the event's records or its first pick."""
+        if self.origin:
+            return self.origin.time_ns
+        if self.provenance.time_ns is not None:
+            return self.provenance.time_ns
+        return min((pick.time_ns for pick in self.picks), default=0)
+
+    @property
+    def status(self) -> str:
+        """Return the status of its review: "new", "in progress", "reviewed" or "rejected"."""
+        return self.review.status if self.review else "new"
+
+    @property
+    def is_rejected(self) -> bool:
+        """Tell whether the event is false: rejected in its review, or marked so in the input and not since accepted."""
+        if self.status in ("rejected", "reviewed"):
+            return self.status == "rejected"
+        # An export of an earlier release says so only in a comment.
+        reviews = [text.strip() for text in self.comments if text.strip().startswith("Review: ")]
+        return self.type == NOT_EXISTING or (bool(reviews) and reviews[-1].startswith("Review: rejected."))
+
+    # Editing
+
+    @property
+    def items(self) -> Items:
+        """Return, by id, the parts that a review can change: every pick, and all that was made in Phaselens."""
+        results: tuple[Origin | Amplitude | Magnitude | Mechanism, ...]
+        results = (*self.origins, *self.amplitudes, *self.magnitudes, *self.mechanisms)
+        made: list[Item] = [*self.picks, *(result for result in results if not result.imported), *self.preferences]
+        return {item.id: item for item in (*made, *filter(None, [self.review]))}
+
+    def with_items(self, items: Items) -> "Event":
+        """Return the event with these items in place of its own. An imported result with one of their ids gives way."""
+        others = [item for item in items.values() if not isinstance(item, Pick)]
+        return replace(
+            self,
+            picks=tuple(item for item in items.values() if isinstance(item, Pick)),
+            origins=_merged(self.origins, others, Origin),
+            magnitudes=_merged(self.magnitudes, others, Magnitude),
+            amplitudes=_merged(self.amplitudes, others, Amplitude),
+            mechanisms=_merged(self.mechanisms, others, Mechanism),
+            review=next((item for item in others if isinstance(item, ReviewStatus)), None),
+            preferences=tuple(item for item in others if isinstance(item, Preference)),
+        )
+
+    def edited(self, put: Iterable[Item] = (), remove: Iterable[Item] = ()) -> "Event":
+        """Return the event without the items in `remove`, and with those in `put` added or replaced by id."""
+        items = self.items
+        for item in remove:
+            items.pop(item.id, None)
+        return self.with_items(items | {item.id: item for item in put})
+
+
+def _by_id(results: Sequence[_Result], wanted: str) -> _Result | None:
+    return next((result for result in results if result.id == wanted), None)
+
+
+def _merged(results: Sequence[_Part], items: Sequence[Item], kind: type[_Part]) -> tuple[_Part, ...]:
+    made = {item.id: item for item in items if isinstance(item, kind)}
+    imported = [result for result in results if result.imported and result.id not in made]
+    return (*imported, *sorted(made.values(), key=lambda result: result.created_ns))

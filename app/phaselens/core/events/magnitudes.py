@@ -1,0 +1,110 @@
+"""Amplitude readings, and the magnitudes that follow from them."""
+
+from dataclasses import dataclass
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.origins import Origin
+
+AMPLITUDE_TYPES = {
+    "ML": ("IAML", "m", "Wood-Anderson"),
+    "mb": ("IAmb", "m", "WWSSN-SP"),
+    "mB_BB": ("IVmB_BB", "m/s", "velocity"),
+    "Ms_20": ("IAMs_20", "m", "WWSSN-LP"),
+    "Ms_BB": ("IVMs_BB", "m/s", "velocity"),
+    "mb_Lg": ("IAmb_Lg", "m", "WWSSN-SP"),
+    "Mc": ("END", "s", ""),
+    "displacement": ("A", "m", "displacement"),
+    "velocity": ("V", "m/s", "velocity"),
+    "acceleration": ("Acc", "m/(s*s)", "acceleration"),
+}
+"""The IASPEI name, the unit and the simulated instrument of each kind of amplitude."""
+MAGNITUDE_TYPES = tuple(AMPLITUDE_TYPES)[:7]
+
+
+@dataclass(frozen=True, slots=True)
+class Amplitude:
+    """Half the peak-to-peak amplitude of the ground's motion, or the duration of a coda.
+
+    An amplitude for ML that is not imported and has no `extremes` was read from zero to peak, by an earlier release.
+
+    Attributes:
+        id: Its QuakeML identifier.
+        channel: The channel on which it was read.
+        time_ns: When it was read; 0 if an input file does not say.
+        value: In m, m/s, m/s² or s, as `kind` says; 0 if nothing could be read.
+        period_s: The period of the wave.
+        automatic: Whether a program read it.
+        rejected: Whether it is left out of the magnitude.
+        author: Who read it.
+        created_ns: When the reading was made.
+        kind: A key of `AMPLITUDE_TYPES`.
+        extremes: The time and the value of the peak and of the trough, on the simulated instrument.
+        rejection_reason: Why the program rejected it.
+        imported: The particulars of an amplitude from an input file.
+        pick_id: The pick to which an imported amplitude belongs.
+        type: The type that its file gives an imported amplitude, such as "IAML" or "MLv".
+    """
+
+    id: str
+    channel: ChannelId
+    time_ns: int
+    value: float
+    period_s: float | None = None
+    automatic: bool = True
+    rejected: bool = False
+    author: str = ""
+    created_ns: int = 0
+    kind: str = "ML"
+    extremes: tuple[int, float, int, float] | None = None
+    rejection_reason: str = ""
+    imported: Imported | None = None
+    pick_id: str = ""
+    type: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class StationMagnitude:
+    """The magnitude at one channel, with the id of the first amplitude that it is from."""
+
+    channel: ChannelId
+    value: float
+    amplitude_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Magnitude:
+    """A network magnitude of one type, for one origin.
+
+    Attributes:
+        id: Its QuakeML identifier.
+        value: The magnitude.
+        uncertainty: Its standard error. Reviews of earlier releases hold the scatter of the readings.
+        calibration: The name or the constants of the calibration.
+        origin_id: The id of the origin for which it was measured.
+        stations: The station magnitudes.
+        author: Who made it.
+        created_ns: When it was made.
+        origin: The hypocentre for which it was measured.
+        basis: A digest of the amplitudes, which with `origin` shows when the magnitude is out of date.
+        kind: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
+        imported: The particulars of a magnitude from an input file.
+    """
+
+    id: str
+    value: float
+    uncertainty: float | None
+    calibration: str
+    origin_id: str
+    stations: tuple[StationMagnitude, ...]
+    author: str = ""
+    created_ns: int = 0
+    origin: Origin | None = None
+    basis: str = ""
+    kind: str = "ML"
+    imported: Imported | None = None
+
+    @property
+    def station_count(self) -> int:
+        """Return the number of stations that contribute."""
+        return len({station.channel.station_id for station in self.stations})

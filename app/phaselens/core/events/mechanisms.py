@@ -1,0 +1,141 @@
+"""A source's mechanism as text, and the first motions that bear on it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens.core.errors import InputError
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.picks import Pick
+from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, radiation_pattern, scalar_moment
+
+FORM = "strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp"
+
+
+def parse_mechanism(text: str) -> tuple[float, ...]:
+    try:
+        values = tuple(float(word) for word in text.replace(",", " ").replace("/", " ").split())
+    except ValueError:
+        raise InputError(f"a mechanism is {FORM}") from None
+    moment_tensor(values)
+    return values
+
+
+def mechanism_text(values: tuple[float, ...]) -> str:
+    return "/".join(f"{value:.0f}" for value in values) if len(values) == 3 else " ".join(f"{v:.4g}" for v in values)
+
+
+@dataclass(frozen=True, slots=True)
+class PointSource:
+    """A mechanism, with whatever else is known of what its waveforms need."""
+
+    mechanism: tuple[float, ...]
+    moment_nm: float | None = None
+    centroid: Origin | None = None
+    duration_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class WaveformFit:
+    """The particulars of a moment tensor that was fitted to waveforms.
+
+    Attributes:
+        centroid: The time and the place of the fitted source.
+        duration_s: The duration of its triangular moment rate.
+        has_moment: Whether the tensor is in N m. Without instrument responses it is scaled to 1.
+        band_hz: The corners of the band in which the records were fitted.
+        variance_reduction: The share of the records' variance that the source explains.
+        used: The station and the wave, P or SH, of each window that was used.
+        left_out: The station, the wave and the reason, for each window that the fit left out.
+        excluded: The station and the wave of each window that the analyst left out.
+        gap_deg: The largest azimuthal gap between the stations that were used.
+        depths_km: The depths that were tried.
+        misfits: The share of the variance that is left at each of those depths.
+        depth_range_km: The range of depths that fit about as well as the best.
+        warnings: The reasons why the source is poorly constrained.
+    """
+
+    centroid: Origin
+    duration_s: float
+    has_moment: bool
+    band_hz: tuple[float, float]
+    variance_reduction: float
+    used: tuple[tuple[str, str], ...]
+    left_out: tuple[tuple[str, str, str], ...]
+    excluded: tuple[tuple[str, str], ...]
+    gap_deg: float
+    depths_km: tuple[float, ...]
+    misfits: tuple[float, ...]
+    depth_range_km: tuple[float, float]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Mechanism:
+    """A focal mechanism or a moment tensor.
+
+    Attributes:
+        id: Its QuakeML identifier.
+        values: Strike, dip and rake in degrees; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp.
+        author: Who made it.
+        created_ns: When it was made.
+        polarities: The number of first motions to which it was fitted; 0 if it was not.
+        misfits: The number of those that it does not explain.
+        spread_deg: The scatter of the mechanisms that fit about as well.
+        origin: The hypocentre for which it was fitted.
+        model: The name of the model in which it was fitted.
+        basis: A digest of the first motions, which with `origin` and `model` shows when it is out of date.
+        fit: The particulars of a fit to waveforms.
+        imported: The particulars of a mechanism from an input file.
+        moment_nm: The scalar moment that an input file states.
+        centroid: The centroid that an input file gives with a moment tensor.
+        duration_s: The duration of the source time function that an input file states.
+    """
+
+    id: str
+    values: tuple[float, ...]
+    author: str = ""
+    created_ns: int = 0
+    polarities: int = 0
+    misfits: int = 0
+    spread_deg: float | None = None
+    origin: Origin | None = None
+    model: str = ""
+    basis: str = ""
+    fit: WaveformFit | None = None
+    imported: Imported | None = None
+    moment_nm: float | None = None
+    centroid: Origin | None = None
+    duration_s: float | None = None
+
+
+def moment_of(mechanism: tuple[float, ...], magnitude: float | None, stated_nm: float | None = None) -> float | None:
+    """In N m. None for a tensor that is plainly in another unit, as one in dyne cm or scaled to 1 is."""
+    for moment_nm in (scalar_moment(mechanism) if len(mechanism) == 6 else None, stated_nm):
+        if moment_nm and 0 < moment_nm < math.inf:
+            implied = moment_magnitude(moment_nm)
+            # Other magnitudes saturate, and so may lie far below Mw.
+            if (1 < implied < 9.8) if magnitude is None else (-1.5 < implied - magnitude < 3):
+                return moment_nm
+    return None
+
+
+@dataclass(frozen=True, slots=True)
+class FirstMotion:
+    pick: Pick
+    takeoff_deg: float
+    azimuth_deg: float
+    sign: float
+    """At the source: 1 for a push."""
+
+
+def misfitting(motions: Sequence[FirstMotion], mechanism: tuple[float, ...]) -> list[FirstMotion]:
+    takeoff_deg, azimuth_deg = np.array([(m.takeoff_deg, m.azimuth_deg) for m in motions]).reshape(-1, 2).T
+    return [
+        m
+        for m, p in zip(motions, radiation_pattern(moment_tensor(mechanism), takeoff_deg, azimuth_deg)[0], strict=True)
+        if m.sign * p < 0
+    ]

@@ -1,0 +1,170 @@
+"""An origin: when and where an earthquake began, and how well the picks determine that."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from phaselens.core.errors import InputError
+from phaselens.core.events.imported import Imported
+from phaselens.core.stations import Coordinates, check_coordinates
+from phaselens.core.times import NS, iso, parse_iso
+from phaselens_engine.source import Ellipse
+
+HIGHEST_KM = -9.0
+FORM = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
+SCATTER_ALONE = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    """The use that an origin makes of one pick. A value that an input file does not state is None.
+
+    Attributes:
+        pick_id: The id of the pick.
+        phase: The phase as which the pick was used.
+        residual_s: The observed minus the predicted time.
+        weight: The weight in the location; 0 if the pick was left out.
+        distance_deg: The epicentral distance.
+        azimuth_deg: The azimuth from the epicentre to the station.
+        takeoff_deg: The take-off angle, from the downward vertical.
+        station: The station code of the pick.
+        time_ns: The time of the pick. With `station`, it identifies a pick whose id has changed in the input.
+    """
+
+    pick_id: str
+    phase: str
+    residual_s: float | None
+    weight: float
+    distance_deg: float | None
+    azimuth_deg: float | None
+    takeoff_deg: float | None
+    station: str = ""
+    time_ns: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class OriginQuality:
+    """How an origin was located, and how well. A value that an input file does not state is None.
+
+    Attributes:
+        model: The name of the velocity model.
+        rms_s: The root mean square of the residuals.
+        gap_deg: The largest azimuthal gap between stations.
+        stations: The number of stations that were used.
+        ellipse: The 90% errors of epicentre, time and depth.
+        shift_km: The horizontal and the downward distance from the previous origin.
+        arrivals: The use of each pick.
+        remarks: Sentences from the locator, such as why it held the depth.
+        basis: A digest of the picks that were located, which shows when the origin is out of date.
+        model_text: The whole model, packed, unless it is a built-in one.
+        left_out: The id, the name and the reason, for each enabled pick that was not used.
+        warning: Why the origin is poorly constrained, if it is.
+        fixed: Those of "epicentre" and "time" that were not solved for.
+        used_picks: The number of picks that were used, where a file states it.
+    """
+
+    model: str = ""
+    rms_s: float | None = None
+    gap_deg: float | None = None
+    stations: int | None = None
+    ellipse: Ellipse | None = None
+    shift_km: tuple[float, float] | None = None
+    arrivals: tuple[Arrival, ...] = ()
+    remarks: tuple[str, ...] = ()
+    basis: str = ""
+    model_text: str = ""
+    left_out: tuple[tuple[str, str, str], ...] = ()
+    warning: str = ""
+    fixed: tuple[str, ...] = ()
+    used_picks: int | None = None
+
+    @property
+    def depth_is_assigned(self) -> bool:
+        """Tell whether the analyst or the agency fixed the depth, and not the locator for want of resolution."""
+        is_solved = self.ellipse is not None and self.ellipse.depth_km is not None
+        return not is_solved and not any(map(says_depth_is_held, self.remarks))
+
+
+def says_depth_is_held(remark: str) -> bool:
+    """Tell whether this is the remark with which the locator explains a depth that it has held."""
+    return " is held at " in remark
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """When and where an earthquake began.
+
+    Attributes:
+        time_ns: The origin time, in nanoseconds since 1970 UTC.
+        latitude: In degrees north.
+        longitude: In degrees east.
+        depth_km: The depth below sea level, or None if it is unknown.
+        id: Its QuakeML identifier; empty for an origin that belongs to no event.
+        author: Who made it.
+        created_ns: When it was made.
+        quality: How it was located; None for an origin that was typed.
+        rejection_reason: Why it is listed without becoming the preferred origin, unless the analyst chooses it.
+        imported: The particulars of an origin from an input file; None for one that was made in Phaselens.
+        type: QuakeML's origin type, such as "centroid", where a file states it.
+        depth_type: QuakeML's depth type, such as "operator assigned", where a file states it.
+    """
+
+    time_ns: int
+    latitude: float
+    longitude: float
+    depth_km: float | None
+    # Identifiers in users' files are digests of the repr, so it must show only the four fields above.
+    id: str = field(default="", repr=False)
+    author: str = field(default="", repr=False)
+    created_ns: int = field(default=0, repr=False)
+    quality: OriginQuality | None = field(default=None, repr=False, hash=False)
+    rejection_reason: str = field(default="", repr=False)
+    imported: Imported | None = field(default=None, repr=False)
+    type: str = field(default="", repr=False)
+    depth_type: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        check_coordinates(self.latitude, self.longitude)
+        if self.depth_km is not None and not HIGHEST_KM <= self.depth_km <= 1000:
+            raise InputError(f"depth must be from -9 to 1000 km, not {self.depth_km:g}")
+
+    @property
+    def hypocentre(self) -> "Origin":
+        """Return an origin that has only this one's time, epicentre and depth."""
+        return Origin(self.time_ns, self.latitude, self.longitude, self.depth_km)
+
+    @property
+    def arrivals(self) -> tuple[Arrival, ...]:
+        """Return the use that the origin makes of each pick."""
+        return self.quality.arrivals if self.quality else ()
+
+
+def parse_origin(text: str) -> Origin:
+    parts = re.split(r"\s*[,;]\s*|\s+", re.sub(r"(?<=[0-9]) (?=[0-9]{2}:)", "T", text.strip()))
+    if len(parts) != 4:
+        raise InputError(f"an origin has four parts: {FORM}")
+    try:
+        latitude, longitude, depth_km = map(float, parts[1:])
+    except ValueError:
+        raise InputError(f"an origin's latitude, longitude and depth are numbers: {FORM}") from None
+    return Origin(parse_iso(parts[0]), latitude, longitude, depth_km)
+
+
+def origin_text(origin: Origin) -> str:
+    return f"{iso(origin.time_ns)[:23]}, {origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km or 0:g}"
+
+
+def spherical_distance_km(a: Origin, b: Origin | Coordinates) -> float:
+    """On a sphere: enough to tell earthquakes apart and to size a window."""
+    lat_a, lat_b, turn = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
+    cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(turn)
+    return 6371 * math.acos(max(-1.0, min(1.0, cosine)))
+
+
+def is_same_origin(a: Origin, b: Origin) -> bool:
+    """As far as the coarsest formats can tell."""
+    return (
+        abs(a.time_ns - b.time_ns) < NS // 10
+        and spherical_distance_km(a, b) < 0.2
+        and abs((a.depth_km or 0) - (b.depth_km or 0)) < 0.1
+    )

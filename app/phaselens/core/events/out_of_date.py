@@ -1,0 +1,166 @@
+"""What each result rests on, and whether that still stands."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from phaselens.core.events.event import Event
+from phaselens.core.events.magnitudes import Amplitude, Magnitude
+from phaselens.core.events.mechanisms import Mechanism
+from phaselens.core.events.origins import Origin, OriginQuality
+from phaselens.core.events.picks import Pick, digest
+from phaselens.core.phases import standard_name
+from phaselens.core.times import to_microsecond
+from phaselens_engine import EarthModel
+from phaselens_engine.source import pack_model
+
+COMMENT_SUFFIX = "/out-of-date"
+PREFIX = "Out of date: "
+_PICKS_CHANGED = "its picks have changed"
+_ORIGIN_CHANGED = "the origin has changed"
+
+
+@dataclass(frozen=True, slots=True)
+class OutOfDate:
+    """A result whose picks, origin or model have changed since it was made.
+
+    Attributes:
+        kind: One of "origin", "magnitude" and "mechanism".
+        reason: What has changed.
+        is_preferred: Whether it is the preferred result of its kind.
+    """
+
+    kind: str
+    reason: str
+    is_preferred: bool
+
+    def __str__(self) -> str:
+        return f"The {self.kind} is out of date: {self.reason}."
+
+
+def basis_of_origin(picks: Iterable[Pick]) -> str:
+    """Return a digest of all that a location depends on in the picks, which excludes their ids and their acceptance."""
+    used = (pick for pick in picks if pick.is_usable or (pick.relative and pick.enabled and not pick.is_amplitude))
+    return digest(sorted((*_reading(pick), float(pick.earlier_s or 0), float(pick.later_s or 0)) for pick in used))
+
+
+def basis_of_mechanism(picks: Iterable[Pick]) -> str:
+    """Return a digest of the first motions."""
+    read = (p for p in picks if p.is_usable and p.polarity in ("positive", "negative"))
+    return digest(sorted((p.channel.station, standard_name(p.phase), str(p.polarity), float(p.weight)) for p in read))
+
+
+def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
+    """Return a digest of the amplitudes of one type. An imported one counts for as long as its pick is enabled."""
+    imported = sorted(
+        (p.channel.station, p.channel.component, p.phase) for p in picks if p.is_amplitude and p.enabled and p.weight
+    )
+    measured = (a for a in amplitudes if a.kind == kind and not (a.rejected or a.imported))
+    return digest(imported, sorted((str(a.channel), a.value) for a in measured))
+
+
+def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutOfDate]:
+    """Return, by id, the results of an event that are out of date. `model` is the one in use, if that is known.
+
+    Only the preferred results are held to the model and the origin, as the others never claimed to be for them.
+    """
+    preferred_id = event.origin.id if event.origin else ""
+    is_located = any(origin.quality and not origin.imported for origin in event.origins)
+    basis, moved = basis_of_origin(event.picks) if is_located else "", _changed_input_picks(event)
+    found = {}
+    for origin in event.origins:
+        if origin.imported:
+            has_moved = moved and any(arrival.pick_id in moved for arrival in origin.arrivals)
+            reason = _PICKS_CHANGED if has_moved else origin.imported.out_of_date
+        else:
+            reason = _reason_for_location(origin, event.picks, basis, model if origin.id == preferred_id else None)
+        if reason:
+            found[origin.id] = OutOfDate("origin", reason, origin.id == preferred_id)
+    for magnitude in _current_magnitudes(event):
+        if reason := _reason_for_magnitude(magnitude, event):
+            found[magnitude.id] = OutOfDate("magnitude", reason, is_preferred=True)
+    if event.mechanism and (reason := _reason_for_mechanism(event.mechanism, event, model)):
+        found[event.mechanism.id] = OutOfDate("mechanism", reason, is_preferred=True)
+    return found
+
+
+def preferred_out_of_date(results: dict[str, OutOfDate]) -> list[OutOfDate]:
+    """Return at most one entry each for the preferred origin, magnitude and mechanism."""
+    return list({result.kind: result for result in results.values() if result.is_preferred}.values())
+
+
+def _reading(pick: Pick) -> tuple[str, str, int, float]:
+    return pick.channel.station, standard_name(pick.phase), to_microsecond(pick.time_ns), round(float(pick.weight), 4)
+
+
+def _changed_input_picks(event: Event) -> set[str]:
+    """Return the ids of the input's usable picks that have since been moved, renamed, reweighted or taken away."""
+    if event.picks == event.provenance.picks:
+        return set()
+    enabled = {pick.id: pick for pick in event.picks if pick.enabled}
+    pairs = ((then, enabled.get(then.id)) for then in event.provenance.picks if then.is_usable)
+    return {then.id for then, now in pairs if now is not then and (now is None or _reading(now) != _reading(then))}
+
+
+def _reason_for_location(origin: Origin, picks: Sequence[Pick], basis: str, model: EarthModel | None) -> str:
+    quality = origin.quality
+    if quality is None:
+        return ""
+    has_changed = quality.basis != basis
+    # Earlier releases left out the picks of a wrong clock.
+    if has_changed and any(pick.relative for pick in picks):
+        has_changed = quality.basis != basis_of_origin(p for p in picks if p.is_usable)
+    if has_changed and (quality.basis or _is_picked_since(origin, quality, picks)):
+        return _PICKS_CHANGED
+    if model and (pack_model(model) != quality.model_text if quality.model_text else model.name != quality.model):
+        now = "that model has changed" if model.name == quality.model else f"the model is now {model.name}"
+        return f"it was located in {quality.model}, and {now}"
+    return ""
+
+
+def _is_picked_since(origin: Origin, quality: OriginQuality, picks: Sequence[Pick]) -> bool:
+    """Tell whether the picks have changed since a location of review format 1, which noted only those that it used."""
+    usable = {pick.id: pick for pick in picks if pick.is_usable}
+    is_lost = any(a.pick_id not in usable or usable[a.pick_id].phase != a.phase for a in quality.arrivals)
+    return is_lost or any((pick.created_ns or 0) > origin.created_ns for pick in usable.values())
+
+
+def _current_magnitudes(event: Event) -> list[Magnitude]:
+    """Return the preferred magnitude, and the other types that were measured together with the newest of ours."""
+    preferred, made = event.magnitude, [magnitude for magnitude in event.magnitudes if not magnitude.imported]
+    newest = preferred
+    if preferred is None or preferred.imported:
+        newest = max((m for m in made if m.kind != "ML"), key=lambda m: m.created_ns, default=None)
+    together = [
+        m for m in made if newest and (m is newest or (m.origin_id == newest.origin_id and m.kind != newest.kind))
+    ]
+    return [*together, preferred] if preferred and preferred.imported else together
+
+
+def _reason_for_magnitude(magnitude: Magnitude, event: Event) -> str:
+    if magnitude.imported:
+        return magnitude.imported.out_of_date
+    origin = event.origin
+    if origin is None or (
+        magnitude.origin != origin.hypocentre if magnitude.origin else magnitude.origin_id != origin.id
+    ):
+        return _ORIGIN_CHANGED
+    is_current = magnitude.basis in ("", basis_of_magnitude(event.picks, event.amplitudes, magnitude.kind))
+    return "" if is_current else "its amplitudes have changed"
+
+
+def _reason_for_mechanism(mechanism: Mechanism, event: Event, model: EarthModel | None) -> str:
+    if mechanism.imported:
+        return mechanism.imported.out_of_date
+    if not (mechanism.polarities or mechanism.fit):
+        return ""
+    origin = event.origin
+    if not (mechanism.basis or mechanism.fit):  # It is of review format 1.
+        is_newer = origin is not None and not origin.imported and origin.created_ns > mechanism.created_ns
+        return _ORIGIN_CHANGED if is_newer else ""
+    if mechanism.polarities and mechanism.basis != basis_of_mechanism(event.picks):
+        return "its polarities have changed"
+    if mechanism.origin != (origin and origin.hypocentre):
+        return _ORIGIN_CHANGED
+    if model and model.name != mechanism.model:
+        return f"it was fitted in {mechanism.model}, and the model is now {model.name}"
+    return ""

@@ -1,0 +1,95 @@
+"""The form for fetching an event from FDSN services."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+
+from phaselens.core.errors import InputError
+from phaselens.core.events.origins import parse_origin
+from phaselens.core.notes import Note
+from phaselens.core.progress import Progress
+from phaselens.gui.common.controller import SessionController
+from phaselens.gui.common.widgets import plain_label
+from phaselens.io.fetching.fetch import Request, fetch
+from phaselens.session.queue.session import Session
+
+_SERVICES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "EPOSFR", "INGV", "ETH", "NCEDC", "SCEDC", "GEONET")
+_EVENT_SERVICES = ("", "USGS", "EMSC", "ISC", "GEOFON", "INGV", "GEONET")
+
+
+def show_fetch_dialog(window: QWidget, bench: SessionController) -> None:
+    """The same form each time, so that a fetch that was cut short is resumed by pressing Fetch again."""
+    (window.findChild(FetchDialog) or FetchDialog(window, bench)).open()
+
+
+class FetchDialog(QDialog):
+    def __init__(self, window: QWidget, bench: SessionController) -> None:
+        super().__init__(window)
+        self.setWindowTitle("Fetch an event")
+        self.setMinimumWidth(560)
+        self._bench, usual = bench, Request()
+        self.which = QLineEdit(placeholderText="us20003k7a, or TIME, LAT, LON, DEPTH_KM")
+        self.folder = QLineEdit(str(Path.home() / "fetched-event"))
+        self.service, self.event_service = QComboBox(editable=True), QComboBox(editable=True)
+        self.service.addItems(_SERVICES)
+        self.event_service.addItems(_EVENT_SERVICES)
+        self.networks, self.channels = QLineEdit(usual.networks), QLineEdit(usual.channels)
+        self.radius = QLineEdit(placeholderText="as suits the magnitude, or like 30 90")
+        self.count = QSpinBox(minimum=1, maximum=2000, value=usual.most_stations)
+        self.error = plain_label(wrap=True)
+        self.error.setObjectName("warning")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("Fetch", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self._start)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow("Event id or origin", self.which)
+        form.addRow("Into the folder", self.folder)
+        form.addRow("Records from", self.service)
+        form.addRow("Event from (USGS if empty)", self.event_service)
+        form.addRow("Networks", self.networks)
+        form.addRow("Channels, best first", self.channels)
+        form.addRow("Distances, degrees", self.radius)
+        form.addRow("At most this many stations", self.count)
+        form.addRow(self.error)
+        form.addRow(buttons)
+
+    def _request(self) -> Request:
+        which = self.which.text().strip()
+        if not which or not self.folder.text().strip():
+            raise InputError("Give an event and a folder.")
+        is_origin = "," in which or " " in which
+        try:
+            nearest, farthest = map(float, self.radius.text().replace(",", " ").split() or (0, 0))
+        except ValueError:
+            raise InputError("Give the distances as two numbers, like 30 90.") from None
+        return Request(
+            "" if is_origin else which,
+            parse_origin(which) if is_origin else None,
+            self.service.currentText().strip(),
+            self.event_service.currentText().strip(),
+            self.networks.text().replace(" ", "") or "*",
+            channels=self.channels.text().replace(" ", "") or "*",
+            radius_deg=(nearest, farthest) if farthest else None,
+            most_stations=self.count.value(),
+        )
+
+    def _start(self) -> None:
+        try:
+            request, folder = self._request(), Path(self.folder.text().strip()).expanduser()
+        except InputError as error:
+            self.error.setText(str(error))
+            return
+        options = replace(self._bench.options, origin=None)
+
+        def fetch_and_open(progress: Progress) -> Session:
+            notes, failed = fetch(request, folder, progress)
+            notes += [Note("skipped", "fetch again into the same folder to retry those that failed")] * bool(failed)
+            session = Session.open([folder], options, progress)
+            session.dataset.notes[:0] = notes
+            return session
+
+        self.error.clear()
+        self.accept()
+        self._bench.open(fetch_and_open)

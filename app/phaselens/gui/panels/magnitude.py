@@ -1,0 +1,138 @@
+"""The stations' magnitudes, against distance and as a list, and why any is left out."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
+from phaselens.core.notes import length_text
+from phaselens.gui.common.controller import SessionController
+from phaselens.gui.common.theme import colour, font
+from phaselens.gui.panels.base import Panel
+from phaselens.gui.scenes.canvas import RIGHT, pen, write
+from phaselens.gui.scenes.table import Row, Table
+from phaselens.operations.magnitudes import scales, values
+from phaselens.operations.magnitudes.values import StationValue
+from phaselens.session import navigation
+from phaselens.session.review import Review
+from phaselens_engine.signal import WOOD_ANDERSON_GAIN
+
+_KM_PER_DEG = 111.195
+_LEFT, _BOTTOM = 34, 15
+
+
+def _choose(bench: SessionController, key: str) -> None:
+    if bench.review and key in bench.review.stations:
+        bench.perform(partial(navigation.select_station, station_id=key))
+
+
+def _distance_text(distance: float, km_per_unit: float) -> str:
+    """Format a distance that is in km if `km_per_unit` is 1, and otherwise in degrees."""
+    return length_text(distance, km_decimals=int(distance < 10)) if km_per_unit == 1 else f"{distance:.0f}°"
+
+
+class DistancePlot(QWidget):
+    """Each reading's magnitude, about a line at the network's. A click goes to a station."""
+
+    def __init__(self, bench: SessionController) -> None:
+        super().__init__()
+        self.bench, self.network, self.km_per_unit = bench, 0.0, 1.0
+        self.data: list[tuple[str, float, float]] = []
+        self.setFixedHeight(92)
+
+    def show_values(self, stations: Sequence[StationValue], km_per_unit: float) -> None:
+        self.data = [(s.key, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.data]
+        self.network, self.km_per_unit = (values.network_value(stations) or (0, 0))[0], km_per_unit
+        self.setVisible(len(self.data) > 1)
+
+    def _limits(self) -> tuple[float, float, float]:
+        """The nearest and the farthest distance, and how far from the network's value the plot reaches."""
+        distances = [distance for _, distance, _ in self.data]
+        return min(distances), max(distances), max(0.3, *(abs(value - self.network) for _, _, value in self.data))
+
+    def points(self) -> list[QPointF]:
+        (near, far, reach), half = self._limits(), (self.height() - _BOTTOM) / 2
+        per_unit = (self.width() - _LEFT - 18) / (far - near or 1)
+        return [
+            QPointF(_LEFT + 6 + (d - near) * per_unit, half - (v - self.network) / reach * (half - 8))
+            for _, d, v in self.data
+        ]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, review, bottom = self.bench.theme, self.bench.review, self.height() - _BOTTOM
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colour(theme.paper))
+            if not (self.data and review):
+                return
+            near, far, reach = self._limits()
+            painter.setFont(font(10))
+            for y, value in ((8, self.network + reach), (bottom / 2, self.network), (bottom - 8, self.network - reach)):
+                write(painter, QRectF(0, y - 6, _LEFT - 5, 12), f"{value:z.1f}".replace("-", "−"), theme.quiet, RIGHT)
+                painter.setPen(pen(theme.quiet if value == self.network else theme.rule))
+                painter.drawLine(QLineF(_LEFT, y, self.width() - 6, y))
+            axis = QRectF(_LEFT, bottom - 2, self.width() - _LEFT - 6, _BOTTOM)
+            write(painter, axis, _distance_text(near, self.km_per_unit), theme.quiet)
+            write(painter, axis, _distance_text(far, self.km_per_unit), theme.quiet, RIGHT)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for (key, _, _), point in zip(self.data, self.points(), strict=True):
+                is_selected = key == review.view.station
+                painter.setPen(
+                    pen(theme.pick if is_selected else theme.selection, width=8 if is_selected else 5, rounded=True)
+                )
+                painter.drawPoint(point)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.data:
+            apart = [(point - event.position()).manhattanLength() for point in self.points()]
+            _choose(self.bench, self.data[apart.index(min(apart))][0])
+
+
+class MagnitudePanel(Panel):
+    def __init__(self, bench: SessionController) -> None:
+        super().__init__(bench)
+        self.plot, self.table = (
+            DistancePlot(bench),
+            Table(("Station", ">Dist.", ">mm", ">ML", " Note"), partial(_choose, bench)),
+        )
+        for widget in (self.plot, self.table, self.caption):
+            self.column.addWidget(widget)
+
+    def inputs(self, review: Review) -> Hashable:
+        return review.revision, review.view.calibration, review.view.sensors, review.view.scale
+
+    def preparation(self, review: Review) -> Callable[[Review], object]:
+        return lambda snapshot: (kind := scales.shown_kind(snapshot), values.station_values(snapshot, kind=kind))
+
+    def fill(self, review: Review) -> None:
+        stations: list[StationValue]
+        (kind, stations), rows = self.prepared, []
+        km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else _KM_PER_DEG
+        unit, factor = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}[AMPLITUDE_TYPES[kind][1]]
+        unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else (unit, factor)
+        for station in stations:
+            reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
+            largest = factor * reading.value if reading else 0
+            period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
+            is_doubted = station.reason.startswith("response: ")
+            note = "doubtful response: see the Report" if is_doubted else station.reason
+            cells = (
+                station.key.rpartition(".")[2],
+                "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),
+                "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
+                "" if station.value is None else f"{station.value:.2f}",
+                " " + "; ".join(filter(None, (note, period))),
+            )
+            rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
+        self.table.show_rows(rows, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
+        self.plot.show_values(stations, km_per_unit)
+        waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)
+        stale = review.results.out_of_date(review.model).get(saved.id) if saved else None
+        kept = f"The saved {kind} {saved.value:.2f} is out of date: {stale.reason}. Now: " if saved and stale else ""
+        self.say(kept + values.summary(review, stations, kind) + " M measures." * waiting)
+
+    def follow(self, review: Review) -> None:
+        self.table.mark(lambda key: key == review.view.station)
+        self.plot.update()

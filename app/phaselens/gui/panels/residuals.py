@@ -1,0 +1,32 @@
+"""Residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
+
+from collections.abc import Hashable, Sequence
+
+from phaselens.core.notes import degree_decimals, length_text
+from phaselens.core.times import clock
+from phaselens.gui.panels.charted import ChartPanel, Figure
+from phaselens.operations import location_report
+from phaselens.plots import residuals
+from phaselens.session.review import Review
+
+
+class ResidualPanel(ChartPanel):
+    def inputs(self, review: Review) -> Hashable:
+        return review.revision, review.predictions, review.current_pick, review.view.station
+
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+        if review.solution:
+            caption = " ".join(location_report.describe(review.solution))
+            if came_in := review.results.filed_origin:
+                filed = came_in[1]
+                depth = "" if filed.depth_km is None else f", {length_text(filed.depth_km)} deep"
+                quality = review.solution.quality
+                decimals = degree_decimals(quality.ellipse.minor_km if quality and quality.ellipse else None)
+                epicentre = f"{filed.latitude:.{decimals}f}°, {filed.longitude:.{decimals}f}°"
+                caption += f" Came in as {clock(filed.time_ns, 2)}, {epicentre}{depth}."
+        elif review.origin:
+            caption = "Against the origin that came with the event. L locates from the picks."
+        else:
+            caption = "There is no origin yet. L locates from four picks at three stations, or more."
+        stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
+        return Figure(residuals.charts(review), " ".join([*stale, caption]))

@@ -1,0 +1,119 @@
+"""Dense traces as images, several times faster than Qt strokes a zigzag.
+
+Each column of pixels is filled from its least sample to its greatest. Heights are counted in shades, a dozen or so to
+a pixel, and a pixel's shade is how many of its own are covered.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtGui import QImage, QPainter
+
+from phaselens.gui.common.theme import colour
+from phaselens.gui.scenes.lines.decimation import Outlines
+from phaselens_engine.arrays import IntArray
+
+_SHADES = 15
+_FEWEST_SHADES = 9
+_BAND = 8
+
+Stretch = tuple[float, str, float]
+"""From this time on the axis, a trace has this colour and opacity. A trace's first is from minus infinity."""
+
+
+def fill_columns(
+    painter: QPainter,
+    found: Outlines,
+    middles: Sequence[float],
+    per_unit: Sequence[float],
+    reach: float,
+    inks: Sequence[Sequence[Stretch]],
+    half_width: float,
+) -> None:
+    axis, density = found.scale, found.density
+    # In pixels of the device, from the top down.
+    downward, centres = np.array([per_unit, middles]) * [[-density], [density]]
+    limit, half_line = reach * density, half_width * density
+    highest, lowest = bounds = found.bounds[::-1] * downward
+    if is_cut := (np.abs(bounds) > limit).any():
+        bounds.clip(-limit, limit, out=bounds)
+    firsts = np.floor(centres + highest - half_line)
+    heights = np.fmax(np.ceil(centres + lowest + half_line) - firsts, 0).astype(int)
+    if not (tallest := int(heights.max())):
+        return
+    # A place in a band of lines must fit a byte. Low rows are one band each, at the price of a few shades.
+    band, shades = (tallest, min(255 // tallest, _SHADES)) if tallest * _FEWEST_SHADES <= 255 else (_BAND, _SHADES)
+
+    ends = np.multiply(found.ends[::-1], (downward * shades).astype(np.float32)[:, None], order="C")
+    if is_cut:
+        ends.clip(-limit * shades, limit * shades, out=ends)
+    _join_neighbours(ends)
+    ends += ((centres - firsts + [[-half_line], [half_line]]) * shades + 0.5).astype(np.float32)[..., None]
+    np.fmax(ends, np.zeros(ends.shape[2], np.float32), out=ends)  # twice as fast as against a number
+    banded, starts = (ends.astype(np.uint8), range(len(heights))) if band == tallest else _in_bands(ends, heights)
+    covered = _coverage(banded, band, shades)
+
+    # One small image serves all rows in turn, and so stays in the processor's cache.
+    lines = np.empty((-(-tallest // band), *covered.shape[1:]), np.uint32)
+    pixels = lines.reshape(-1, ends.shape[2])
+    width, left = pixels.shape[1] - 1, round(axis.left * density)
+    image = QImage(pixels.data, width, len(pixels), pixels.strides[0], QImage.Format.Format_ARGB32_Premultiplied)
+    per_second = axis.width * density / (axis.end_s - axis.start_s)
+    painter.save()
+    painter.scale(1 / density, 1 / density)
+    for height, first, start, own in zip(heights.tolist(), firsts.tolist(), starts, inks, strict=True):
+        if height:
+            count = -(-height // band)
+            lines[:count, :height] = covered[start : start + count, :height]
+            _ink(pixels[:height], own, shades, axis.start_s, per_second)
+            painter.drawImage(left, int(first), image, 0, 0, width, height)
+    painter.restore()
+
+
+def _join_neighbours(ends: np.ndarray) -> None:
+    """Columns that do not overlap meet half way, so that the line has no breaks."""
+    # The rows are taken as one line, which is quicker. The spare column of NaN keeps them apart.
+    top, bottom = ends.reshape(2, -1)
+    falling, rising = (bottom[:-1] + top[1:]) * 0.5, (top[:-1] + bottom[1:]) * 0.5
+    for extreme, edge, ahead, behind in ((np.fmin, top, rising, falling), (np.fmax, bottom, falling, rising)):
+        extreme(edge[:-1], ahead, out=edge[:-1])
+        extreme(edge[1:], behind, out=edge[1:])
+
+
+def _in_bands(ends: np.ndarray, heights: IntArray) -> tuple[np.ndarray, Sequence[int]]:
+    """The ends within each band of each row, and the band at which each row starts."""
+    kind = np.int16 if heights.max() * _SHADES < 30_000 else np.int32
+    counts = -(-heights // _BAND)
+    starts, rows = counts.cumsum() - counts, np.arange(len(counts)).repeat(counts)
+    bands: np.ndarray = ends.astype(kind).take(rows, axis=1)
+    bands -= ((np.arange(len(rows)) - starts[rows]) * (_BAND * _SHADES)).astype(kind)[:, None]
+    return bands.clip(kind(0), kind(_BAND * _SHADES), out=bands).astype(np.uint8), starts.tolist()
+
+
+def _coverage(ends: np.ndarray, band: int, shades: int) -> np.ndarray:
+    """The shade of each pixel, with the shape (band, line, column)."""
+    top, bottom = ends
+    # The edges between a band's lines, each moved into the part of the column that the trace covers.
+    edges: np.ndarray = np.arange(0, band * shades + 1, shades, dtype=np.uint8).repeat(top.size).reshape(-1, *top.shape)
+    np.minimum(np.maximum(edges, top, out=edges), bottom, out=edges)
+    np.subtract(edges[1:], edges[:-1], out=edges[:-1])
+    return edges[:-1].swapaxes(0, 1)
+
+
+def _ink(pixels: np.ndarray, stretches: Sequence[Stretch], shades: int, start_s: float, per_second: float) -> None:
+    """Turns shades into colours."""
+    for from_s, ink, opacity in stretches[::-1]:
+        if from_s <= start_s:
+            pixels *= _one_shade(ink, opacity, shades)
+            return
+        if (first := int((from_s - start_s) * per_second)) < pixels.shape[1]:
+            pixels, later = pixels[:, :first], pixels[:, first:]
+            later *= _one_shade(ink, opacity, shades)
+
+
+@lru_cache(maxsize=128)
+def _one_shade(ink: str, opacity: float, shades: int) -> np.ndarray:
+    """Premultiplied, with all four channels in one number."""
+    parts = (min(round(part * opacity / shades), 255 // shades) for part in colour(ink).rgba().to_bytes(4, "little"))
+    return np.array(int.from_bytes(bytes(parts), "little"), np.uint32)

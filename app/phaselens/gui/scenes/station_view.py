@@ -1,0 +1,112 @@
+"""The station view, and what the mouse does in it."""
+
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+
+from phaselens.core.events.picks import Pick
+from phaselens.gui.common.controller import SessionController
+from phaselens.gui.scenes.scene_view import SceneView
+from phaselens.gui.scenes.station_scene import StationScene
+from phaselens.session import navigation, picking, remarks
+from phaselens.session.review import Review
+
+_GRAB_PIXELS = 5
+_DRAG_PIXELS = 3
+
+
+class StationView(SceneView[StationScene]):
+    """A click places the cursor and a double click picks. A drag moves a pick, or else pans."""
+
+    empty_text = "This event has no waveforms.\nAdd its records to the folder, or go to another event."
+
+    def __init__(self, bench: SessionController) -> None:
+        super().__init__(bench)
+        self.setAccessibleName("Station view")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self._last_x: float | None = None
+        self._held: Pick | None = None
+        self._dragged = False
+        self._grip = 0.0
+        """How far from its stem a pick's flag was taken hold of."""
+
+    @staticmethod
+    def make_scene(review: Review, setting: tuple[Any, ...]) -> StationScene:
+        return StationScene(review, *setting)
+
+    def scene_inputs(self, review: Review) -> Hashable:
+        return review.state, remarks.fault_text(review, review.view.station)
+
+    def inputs(self, review: Review) -> Hashable:
+        view = review.view
+        anchors = [pick for pick in review.picks if pick.id in view.anchors]
+        return view.apart_from_the_scale, review.predictions, review.magnitude, review.results.source, *anchors
+
+    def _pick_at(self, scene: StationScene, at: QPointF) -> Pick | None:
+        """By its flag or its stem."""
+        x = at.x()
+        if at.y() < scene.plot.top():
+            return scene.flagged_at(at)
+        nearest = min(
+            (pick for pick in scene.review.picks if not pick.is_amplitude),
+            key=lambda pick: abs(scene.x_of(pick.time_ns) - x),
+            default=None,
+        )
+        return nearest if nearest and abs(scene.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.review is None:
+            return
+        scene, x = self.scene(self.review), event.position().x()
+        self._held, self._dragged = self._pick_at(scene, event.position()), False
+        self._grip = x - scene.x_of(self._held.time_ns) if self._held and event.position().y() < scene.plot.top() else 0
+        self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.holds(x) else None
+        self.review.update_view(component=scene.lane_at(event.position().y()))
+        if self._held:
+            self.bench.perform(partial(navigation.go_to_pick, pick=self._held))
+        elif scene.scale.holds(x):
+            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(x)))
+        self.bench.changed.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.review is None:
+            return
+        scene, x = self.scene(self.review), event.position().x()
+        if self._last_x is None:
+            self.setCursor(
+                Qt.CursorShape.SizeHorCursor if self._pick_at(scene, event.position()) else Qt.CursorShape.ArrowCursor
+            )
+        elif self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
+            if self._held:
+                inside = min(max(x - self._grip, scene.plot.left() + 1), scene.plot.right() - 1)
+                self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(inside)))
+            else:
+                self.bench.perform(partial(navigation.pan, share=(self._last_x - x) / scene.scale.width))
+            self._last_x, self._dragged = x, True
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._held and self._dragged and self.review and self._held in self.review.picks:
+            self.bench.perform(partial(picking.move_to_cursor, pick=self._held))
+        self._last_x, self._held, self._dragged = None, None, False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+        if self._last_x is not None and not self._held:
+            self.bench.perform(picking.pick_by_mouse)
+        self._last_x = None
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.review is None:
+            return
+        across, up = event.angleDelta().x() / 120, event.angleDelta().y() / 120
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.bench.perform(partial(navigation.scale_gain, factor=1.25**up))
+        elif abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.bench.perform(partial(navigation.pan, share=-0.1 * (across or up)))
+        else:
+            about_ns = self.scene(self.review).time_at(event.position().x())
+            self.bench.perform(partial(navigation.zoom, factor=0.75**up, about_ns=about_ns))

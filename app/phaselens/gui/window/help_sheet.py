@@ -1,0 +1,117 @@
+"""The twenty keys that a shift needs; and all the keys, made from the table of actions."""
+
+import html
+import re
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QTextBrowser, QWidget
+
+from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.common.theme import Theme
+from phaselens.gui.window.keymap import Keymap
+
+_MOUSE = [
+    ("Click", "Place the cursor"),
+    ("Double click", "Pick the armed phase; after a P, S"),
+    ("Right click", "The Pick menu"),
+    ("Drag", "Move a pick, or pan"),
+    ("Wheel", "Zoom; with Ctrl, gain"),
+]
+SHIFT = {
+    "1  Look": {
+        "station.next": "Next station",
+        "station.previous": "Previous station",
+        "cursor.next": "Next arrival or pick",
+        "cursor.onset": "Cursor to the nearest onset",
+        "zoom.picking": "Zoom to picking scale, and back",
+        "filter.next": "Next filter",
+        "view.rotation": "Rotate: ZNE, ZRT, LQT",
+    },
+    "2  Pick": {
+        "pick.automatically": "Propose P and S everywhere",
+        "pick.p": "Pick P at the cursor",
+        "pick.s": "Pick S at the cursor",
+        "pick.accept": "Accept a proposal, and go on",
+        "pick.reject": "Reject a proposal, and go on",
+        "pick.delete": "Delete the pick",
+        "edit.undo": "Undo",
+    },
+    "3  Finish": {
+        "locate.free": "Locate",
+        "locate.worst": "Go to the worst residual",
+        "magnitude.measure": "Measure the magnitudes",
+        "status.reviewed": "Mark reviewed, and go on",
+        "status.rejected": "Mark rejected, and go on",
+        "event.next": "Next event",
+    },
+}
+_NUMBERED = re.compile(r"(arm|align)\.[1-9]")
+
+
+def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
+    """By menu, the keys and the title of each action that has a key. Those for phases 1 to 9 share a line."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for action in ACTIONS:
+        keys, title = keymap.shown(action.id), action.title.rstrip("…")
+        if _NUMBERED.fullmatch(action.id):
+            run = [keymap.shown(f"{action.id[:-1]}{n}") for n in range(1, 10)]
+            if all(len(own) == 1 and own[0] == f"{run[0][0][:-1]}{n}" for n, own in enumerate(run, start=1)):
+                keys, title = [f"{keys[0]}…9"] * action.id.endswith("1"), f"{title}…9"
+        if keys:
+            groups.setdefault(action.menu.partition("/")[0], []).append(("  ".join(keys), title))
+    return groups
+
+
+def _first_key(keymap: Keymap, action_id: str) -> str:
+    return next(iter(keymap.shown(action_id)), "(no key)")
+
+
+class HelpSheet(QTextBrowser):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setObjectName("sheet")
+        self.document().setDocumentMargin(10)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.shows_all = False
+        self.hide()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.hide()
+
+    def show_keys(self, keymap: Keymap, theme: Theme, *, every: bool = False) -> None:
+        parent = self.parentWidget()
+        if parent is None:
+            return
+        self.shows_all, width = every, min(parent.width() - 24, 1340 if every else 1020)
+        count, own_key = max(1, width // 320), _first_key(keymap, "help.keys")
+        if every:
+            groups = sorted((key_groups(keymap) | {"Mouse": _MOUSE}).items(), key=lambda group: -len(group[1]))
+        else:
+            groups = [(step, [(_first_key(keymap, n), text) for n, text in own.items()]) for step, own in SHIFT.items()]
+            groups.append(("Mouse", _MOUSE))
+        footing = f"{own_key} again shows all the keys. " * (not every)
+        footing += (
+            f"{_first_key(keymap, 'help.palette')} finds any action by its name. Any other key closes this sheet."
+        )
+        style = f"color: {theme.groups[0]}; white-space: pre; padding-right: 10px"
+        columns, lines = [""] * count, [0] * count
+        for menu, rows in groups:
+            shortest = lines.index(min(lines))
+            lines[shortest] += len(rows) + 2
+            columns[shortest] += f'<tr><td colspan="2" style="padding-top: 9px"><b>{menu}</b></td></tr>' + "".join(
+                f'<tr><td style="{style}">{html.escape(keys)}</td><td>{html.escape(title)}</td></tr>'
+                for keys, title in rows
+            )
+        opening = f'<td valign="top"><table cellspacing="0" cellpadding="{1 if every else 3}">'
+        cells = "".join(f"{opening}{column}</table></td>" for column in columns)
+        self.setHtml(
+            f'<body style="font-size: {12 if every else 13}px">'
+            f'<span style="color: {theme.quiet}">{html.escape(footing)}</span>'
+            f'<table width="100%"><tr>{cells}</tr></table></body>'
+        )
+        self.resize(width, parent.height() - 24)
+        self.show()
+        height = min(parent.height() - 24, int(self.document().size().height()) + 8)
+        self.setGeometry((parent.width() - width) // 2, (parent.height() - height) // 2, width, height)
+        self.raise_()

@@ -1,0 +1,166 @@
+"""Which action a key press means, on any keyboard layout."""
+
+import re
+import sys
+from collections.abc import Iterable
+from functools import cache
+
+from PySide6.QtCore import QKeyCombination, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+
+from phaselens.store.settings import Settings
+
+_Modifier = Qt.KeyboardModifier
+_ALT_GR = _Modifier.ControlModifier | _Modifier.AltModifier
+_Stroke = tuple[int, int]
+
+_SAME_KEYS = {Qt.Key.Key_Backtab: Qt.Key.Key_Tab, Qt.Key.Key_Return: Qt.Key.Key_Enter}
+_SPELLINGS = {"pgdn": "PgDown", "pagedown": "PgDown", "pageup": "PgUp", "escape": "Esc", "insert": "Ins"}
+# X11 and Wayland number the keys by position; these are the letters that a US keyboard has there.
+_LETTER_AT = {
+    first + offset: letter
+    for first, row in ((24, "QWERTYUIOP[]"), (38, "ASDFGHJKL"), (52, "ZXCVBNM,."))
+    for offset, letter in enumerate(row)
+}
+
+_MAC_LETTER_AT = {
+    code: letter for code, letter in enumerate("ASDFHGZXCV BQWERYT            ]OU[IP LJ K  , NM.") if letter != " "
+}
+"""By the virtual key codes of macOS, kVK_ANSI_A and so on."""
+_MAC_KEYS = {
+    "magnitude.here": "Meta+M",
+    "magnitude.station": "Meta+Shift+M",
+    "status.rejected": "Ctrl+Backspace",
+    "event.discard": "Ctrl+Shift+Backspace",
+    "panel.option": "Ctrl+Shift+O",
+}
+"""More default keys there, since the system takes Cmd+M and F11, and a laptop has no Delete."""
+_LATER_ACTIONS = (
+    "event.start",
+    "event.split",
+    "event.merge",
+    "event.discard",
+    "origin.prefer",
+    "results.update",
+    "panel.origins",
+    "view.waveforms",
+    "cursor.slide",
+    "waveforms.fit",
+    "waveforms.exclude",
+    "station.check",
+    "panel.fit",
+    "locate.holding",
+    "magnitude.coda",
+    "magnitude.kind",
+    "event.first",
+    "event.sort",
+    "event.detect",
+    "page.next",
+    "page.previous",
+    "page.time",
+    "panel.timeline",
+    "panel.day",
+    "file.export-reviewed",
+    "zoom.picking",
+    "event.filter",
+    "panel.map",
+    "map.zoom-in",
+    "map.zoom-out",
+)
+"""Their default keys are newer than settings of version 1, so they give way to any key of the user's own."""
+
+
+@cache
+def _stroke(key: int, modifiers: Qt.KeyboardModifier) -> _Stroke:
+    modifiers &= _Modifier.ShiftModifier | _Modifier.ControlModifier | _Modifier.AltModifier | _Modifier.MetaModifier
+    if key == Qt.Key.Key_Backtab:
+        modifiers |= _Modifier.ShiftModifier
+    # Whether a digit or a sign needs Shift depends on the layout, so it does not count.
+    if 0x20 < key < 0x7F and not chr(key).isalpha():
+        modifiers &= ~_Modifier.ShiftModifier
+    return next((int(same) for other, same in _SAME_KEYS.items() if other == key), key), modifiers.value
+
+
+def _latin_letter(event: QKeyEvent) -> str | None:
+    """What a US keyboard has at that position. Windows numbers its virtual keys by those letters."""
+    if sys.platform == "darwin":
+        return _MAC_LETTER_AT.get(event.nativeVirtualKey())
+    if sys.platform == "win32":
+        return chr(code) if ord("A") <= (code := event.nativeVirtualKey()) <= ord("Z") else None
+    return _LETTER_AT.get(event.nativeScanCode())
+
+
+def shown_key(key: str) -> str:
+    """On macOS, Qt's Ctrl is the Command key, its Meta is Control, and its Alt is Option."""
+    if sys.platform != "darwin":
+        return key
+    return key.replace("Ctrl+", "Cmd+").replace("Meta+", "Control+").replace("Alt+", "Option+")
+
+
+def _modifier_called(name: str) -> str:
+    if name == "control":
+        return "Meta" if sys.platform == "darwin" else "Ctrl"
+    return "Alt" if name.startswith("opt") else "Ctrl"
+
+
+def parse_key(text: str) -> _Stroke | None:
+    text = re.sub(
+        r"(?i)\b(cmd|command|control|option|opt)(?= *\+)", lambda name: _modifier_called(name[1].lower()), text
+    )
+    head, plus, last = text.replace(" ", "").rpartition("+") if text[-1:] != "+" else (text[:-1], "", "+")
+    sequence = QKeySequence.fromString(head + plus + _SPELLINGS.get(last.lower(), last))
+    if sequence.count() != 1:
+        return None
+    combination: QKeyCombination = sequence[0]  # type: ignore[index]
+    if combination.key() == Qt.Key.Key_unknown:
+        return None
+    return _stroke(int(combination.key()), combination.keyboardModifiers())
+
+
+class Keymap:
+    def __init__(self, settings: Settings, action_ids: Iterable[str]) -> None:
+        self.keys: dict[str, list[str]] = {key: list(settings.default_keys.get(key, [])) for key in action_ids}
+        self.problems: list[str] = []
+        own = {}
+        for action_id, keys in settings.own_keys.items():
+            unreadable = [key for key in keys if parse_key(key) is None]
+            if action_id not in self.keys:
+                self.problems.append(f"keys.{action_id}: no such action; `phaselens settings` lists them")
+            elif unreadable:
+                self.problems.append(f"keys.{action_id}: cannot read the key {unreadable[0]!r}")
+            else:
+                own[action_id] = keys
+        taken = {parse_key(key) for keys in own.values() for key in keys}
+        for action_id in self.keys.keys() & set(_LATER_ACTIONS):
+            self.keys[action_id] = [key for key in self.keys[action_id] if parse_key(key) not in taken]
+        for action_id, key in _MAC_KEYS.items() if sys.platform == "darwin" else ():
+            if action_id in self.keys and parse_key(key) not in taken:
+                self.keys[action_id].insert(0, key)
+        # An action that loses its own keys gets its defaults back, and those may clash in turn.
+        while clash := _first_clash(self.keys | own, own):
+            action_id, key, other = clash
+            self.problems.append(f"keys.{action_id}: {key} is also the key of {other}, so the default stays")
+            del own[action_id]
+        self.keys |= own
+        self._actions = {parse_key(key): action_id for action_id, keys in self.keys.items() for key in keys}
+
+    def shown(self, action_id: str) -> list[str]:
+        return [shown_key(key) for key in self.keys[action_id]]
+
+    def action_for(self, event: QKeyEvent) -> str | None:
+        key, modifiers = event.key(), event.modifiers()
+        strokes = [_stroke(key, modifiers)]
+        if _ALT_GR in modifiers and event.text().isprintable() and len(event.text()) == 1:
+            strokes.append(_stroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
+        if 0x24F < key < int(Qt.Key.Key_Escape):  # a letter of another script than Latin
+            strokes += [_stroke(ord(letter), modifiers)] if (letter := _latin_letter(event)) else []
+        return next((self._actions[stroke] for stroke in strokes if stroke in self._actions), None)
+
+
+def _first_clash(keys: dict[str, list[str]], own: dict[str, list[str]]) -> tuple[str, str, str] | None:
+    for action_id, wanted in reversed(own.items()):
+        for key in wanted:
+            for other, theirs in keys.items():
+                if other != action_id and parse_key(key) in map(parse_key, theirs):
+                    return action_id, key, other
+    return None

@@ -1,0 +1,47 @@
+"""What the window shows until something is open."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from phaselens.gui.common.theme import font
+from phaselens.gui.common.widgets import button, plain_label
+
+_INTRODUCTION = (
+    "Open a folder of waveforms, or drop one here.\n"
+    "With an origin and station coordinates beside them, you also see when each phase should arrive, and how large."
+)
+_BUTTONS = {
+    "file.open": "Open a folder…",
+    "file.open-files": "Open files…",
+    "file.fetch": "Fetch an event…",
+    "file.demo": "Try the demo",
+}
+
+
+class StartPage(QWidget):
+    def __init__(self, trigger: Callable[[str], None]) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        title, self._text = plain_label("Phaselens"), plain_label(_INTRODUCTION, wrap=True)
+        title.setFont(font(30, bold=True))
+        self._buttons = QWidget()
+        row = QHBoxLayout(self._buttons)
+        row.addStretch()
+        for action_id, text in _BUTTONS.items():
+            row.addWidget(button(text, partial(trigger, action_id)))
+        row.addStretch()
+        column = QVBoxLayout(self)
+        column.setSpacing(14)
+        column.addStretch(2)
+        for label in (title, self._text):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            column.addWidget(label)
+        column.addWidget(self._buttons)
+        column.addStretch(3)
+
+    def show_progress(self, done: int, total: int, doing: str) -> None:
+        self._text.setText(doing or _INTRODUCTION)
+        self._buttons.setVisible(not doing)

@@ -1,0 +1,64 @@
+"""Writing a file so that a crash leaves either the old one or the new one."""
+
+import errno
+import os
+import sys
+import time
+import uuid
+from pathlib import Path
+
+from phaselens.core.errors import InputError, reason
+
+_WAITS_S = (0.01, 0.03, 0.1, 0.3, 0.6)
+_NO_FOLDER_SYNC = {errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EACCES, errno.EPERM}
+"""How network and FUSE mounts say that they have no such call. The file itself is on disk."""
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    partial = path.with_name(f".{uuid.uuid4().hex[:12]}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        _replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
+    sync_folder(path.parent)
+
+
+def _replace(partial: Path, path: Path) -> None:
+    """Windows refuses while another process has the old file open, as a virus scanner or a second window may."""
+    for wait_s in _WAITS_S if sys.platform == "win32" else ():
+        try:
+            partial.replace(path)
+        except PermissionError:
+            time.sleep(wait_s)
+        else:
+            return
+    partial.replace(path)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a new name in a folder survive a power cut. Windows has no such call, and needs none."""
+    if os.name == "posix":
+        try:
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+        except OSError as error:
+            if error.errno not in _NO_FOLDER_SYNC:
+                raise
+
+
+def write_output(path: Path, data: bytes) -> None:
+    """A file that the user has named; a failure names it too."""
+    try:
+        if path.exists() and not path.is_file() and not path.is_dir():
+            path.write_bytes(data)  # a pipe or a device cannot be replaced
+        else:
+            write_atomically(path.resolve(), data)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {reason(error)}") from None

@@ -1,0 +1,83 @@
+"""The demo as an ordinary folder: the practice earthquake, and the recording that ObsPy installs."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import obspy
+from obspy.core import inventory
+
+from phaselens.core.progress import Progress
+from phaselens.core.stations import Coordinates
+from phaselens.io.atomic import write_atomically
+from phaselens.io.demo import continuous, synthetic
+from phaselens.io.quakeml.documents import new_document
+
+_NAME = "SYNTHETIC"
+_DIRECTIONS = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
+
+
+def write_demo(folder: Path, progress: Progress) -> None:
+    """Whatever is there from an earlier run is kept."""
+    practice, real = folder / "synthetic-teleseism", folder / "real-recording"
+    if not (practice / "event.xml").exists():
+        _write_practice(practice, progress)
+    if not (real / "stations.xml").exists():
+        _write(real / "BW.RJOB.mseed", obspy.read(), "MSEED")
+        _write(real / "stations.xml", obspy.read_inventory().select(station="RJOB"), "STATIONXML")
+
+
+def _write_practice(folder: Path, progress: Progress) -> None:
+    network, start = inventory.Network("XX"), obspy.UTCDateTime(ns=synthetic.ORIGIN.time_ns)
+    gain = inventory.InstrumentSensitivity(synthetic.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS")
+    for done, station in enumerate(synthetic.stations()):
+        progress(done, synthetic.STATIONS, "Making the synthetic records…")
+        header = {"network": "XX", "station": station.code, "starttime": start, "sampling_rate": synthetic.RATE_HZ}
+        traces = [
+            obspy.Trace(c, header | {"channel": f"BH{d}"}) for d, c in zip(_DIRECTIONS, station.counts, strict=True)
+        ]
+        _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
+        network.stations.append(
+            _station(station.code, station.place, "BH", inventory.Response(instrument_sensitivity=gain))
+        )
+    _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
+    event = new_document(synthetic.ORIGIN, synthetic.MAGNITUDE, _NAME)
+    _write(folder / "event.xml", obspy.Catalog([event]), "QUAKEML")
+
+
+def write_continuous_demo(folder: Path, progress: Progress) -> None:
+    if (folder / "stations.xml").exists():
+        return
+    network, response = (
+        inventory.Network("XX"),
+        inventory.Response.from_paz(
+            [0j, 0j], [-0.148 + 0.148j, -0.148 - 0.148j], continuous.COUNTS_PER_M_S, 5.0, "M/S", "COUNTS", 5.0
+        ),
+    )
+    for done, station in enumerate(continuous.stations()):
+        progress(done, continuous.STATIONS, "Making the synthetic records…")
+        header = {"network": "XX", "station": station.code, "sampling_rate": continuous.RATE_HZ}
+        traces = [
+            obspy.Trace(row.copy(), header | {"channel": f"HH{letter}", "starttime": obspy.UTCDateTime(ns=start_ns)})
+            for start_ns, counts in station.parts
+            for letter, row in zip(_DIRECTIONS, counts, strict=True)
+        ]
+        _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
+        network.stations.append(_station(station.code, station.place, "HH", response))
+    _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
+
+
+def _station(code: str, place: Coordinates, band: str, response: Any) -> Any:
+    where = (place.latitude, place.longitude, 0)
+    channels = [
+        inventory.Channel(band + letter, "", *where, 0, azimuth=azimuth, dip=dip, response=response)
+        for letter, (azimuth, dip) in _DIRECTIONS.items()
+    ]
+    return inventory.Station(code, *where, channels=channels)
+
+
+def _write(path: Path, content: Any, form: str) -> None:
+    buffer = io.BytesIO()
+    content.write(buffer, format=form)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, buffer.getvalue())

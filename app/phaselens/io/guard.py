@@ -1,0 +1,46 @@
+"""Running a reader so that whatever it complains of ends up in the load report."""
+
+import logging
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from phaselens.core.errors import InputError, reason
+from phaselens.core.notes import Note
+from phaselens_engine import EngineError
+
+# Warning filters belong to the whole process, so readers and writers take turns.
+_ONE_READER = threading.RLock()
+_DAMAGED = "it is damaged, cut short, or of a variant that cannot be read"
+
+_log = logging.getLogger(__name__)
+
+
+class ReadWarning(UserWarning):
+    """A warning of our own, in words for the analyst."""
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    with _ONE_READER, warnings.catch_warnings(action="ignore"):
+        yield
+
+
+@contextmanager
+def reported(subject: str, notes: list[Note]) -> Iterator[None]:
+    """An error skips the rest of the block. Readers raise every kind of error on a damaged file."""
+    with _ONE_READER, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield
+        except Exception as error:  # noqa: BLE001
+            is_in_words = isinstance(error, InputError | EngineError) or (isinstance(error, OSError) and error.errno)
+            _log.info("%s cannot be read", subject, exc_info=True)
+            notes.append(Note("skipped", reason(error) if is_in_words else _DAMAGED, subject))
+    complaints = dict.fromkeys(
+        ("" if warning.category is ReadWarning else "the reader warns: ") + " ".join(str(warning.message).split())[:300]
+        for warning in caught
+        if issubclass(warning.category, UserWarning) and "Deprecation" not in warning.category.__name__
+    )
+    notes += [Note("assumed", text, subject) for text in list(complaints)[:3]]

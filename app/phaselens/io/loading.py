@@ -1,0 +1,166 @@
+"""Reading one event in full."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from phaselens.core.channels import ChannelId, Segment, merged_spans
+from phaselens.core.errors import InputError
+from phaselens.core.events.picks import is_same_station
+from phaselens.core.notes import Note
+from phaselens.core.progress import Progress, no_progress
+from phaselens.core.stations import Coordinates, Sensor, Station, StationCorrection, corrections_at
+from phaselens.core.times import NS
+from phaselens.io.dataset import Dataset
+from phaselens.io.event_input import EventInput, read_input
+from phaselens.io.events.entry import EventEntry
+from phaselens.io.events.trace_sharing import traces_within
+from phaselens.io.guard import reported
+from phaselens.io.quakeml.picks import channel_of
+from phaselens.io.read_result import ChannelMetadata, Layer, Reader, Span, TraceSource
+from phaselens.io.segments import best_versions, tidied
+from phaselens.io.stations import describe, listed_place, stations_of
+from phaselens.io.walk import shown_name
+
+MAX_SAMPLES = 2_000_000_000
+Wanted = Sequence[tuple[TraceSource, Span | None]]
+"""Each with the part of it to read, or None for all."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class LoadedEvent:
+    entry: EventEntry
+    input: EventInput
+    stations: list[Station]
+    notes: list[Note]
+    place_of: Callable[[ChannelId], Coordinates | None]
+    """From the station files or else the headers, whether or not the station has waveforms."""
+    calibration: str
+    """Of ML, from a locator's file beside the event; empty if there is none."""
+    page: Span | None = None
+    """The part that was read, of records that are too long to hold at once."""
+    corrections: Mapping[str, StationCorrection] = field(default_factory=dict)
+    """Those in force at the time of the event."""
+    coda: str = ""
+    layers: Sequence[Layer] = ()
+    sample_notes: frozenset[Note] = frozenset()
+    """Those of `notes` that came of reading the records."""
+
+
+def load_event(
+    dataset: Dataset,
+    entry: EventEntry,
+    progress: Progress = no_progress,
+    *,
+    waveforms: bool = True,
+    page: Span | None = None,
+) -> LoadedEvent:
+    notes: list[Note] = []
+    given = read_input(dataset, entry, notes)
+
+    def place_of(channel: ChannelId) -> Coordinates | None:
+        in_headers = (t.facts.place for t, _ in entry.traces if t.facts.place and is_same_station(channel, t.facts.id))
+        return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns) or next(in_headers, None)
+
+    calibration, corrections = _calibration_for(entry, dataset), corrections_at(dataset.corrections, entry.time_ns)
+    if not waveforms:
+        return LoadedEvent(
+            entry, given, [], notes, place_of, calibration, None, corrections, dataset.coda, dataset.layers
+        )
+    traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
+    _check_size(entry.title, traces)
+    picked = {channel_of(pick.waveform_id) for pick in given.document.picks}
+    sample_notes: list[Note] = []
+    return LoadedEvent(
+        entry,
+        given,
+        read_stations(dataset, traces, sample_notes, progress, picked, None if page else entry.time_ns),
+        [*notes, *sample_notes],
+        place_of,
+        calibration,
+        page,
+        corrections,
+        dataset.coda,
+        dataset.layers,
+        frozenset(sample_notes),
+    )
+
+
+def read_stations(
+    dataset: Dataset,
+    traces: Wanted,
+    notes: list[Note],
+    progress: Progress = no_progress,
+    picked: Collection[ChannelId] = (),
+    time_ns: int | None = None,
+) -> list[Station]:
+    """Read the traces, with the metadata of `time_ns` or else of their middle.
+
+    Of a station's sensors, one that was `picked` on comes first, and one that is dead last.
+    """
+    pieces, headers = _read_pieces(traces, dataset.root, progress, notes)
+    channels = []
+    for code, header in headers.items():
+        kept, flags = best_versions(pieces.pop(code), str(code), notes)
+        if segments := tidied(kept, str(code), notes):
+            channel, place = describe(header, segments, dataset.channels.get(code.station, []), notes, time_ns)
+            channels.append((replace(channel, mask=merged_spans(flags, NS // 10)) if flags else channel, place))
+    return [
+        replace(station, sensors=tuple(sorted(station.sensors, key=_is_dead)))
+        for station in stations_of(channels, set(picked), notes)
+    ]
+
+
+def _is_dead(sensor: Sensor) -> bool:
+    return all(channel.is_constant for channel in sensor.channels)
+
+
+def _calibration_for(entry: EventEntry, dataset: Dataset) -> str:
+    """The only one, or else the one that lies nearest above the event's files."""
+    if len(set(dataset.calibrations.values())) < 2:
+        return next(iter(dataset.calibrations.values()), "")
+    by_folder = {path.parent: text for path, text in dataset.calibrations.items()}
+    return next((by_folder[folder] for s in entry.sources for folder in s.path.parents if folder in by_folder), "")
+
+
+def _check_size(title: str, traces: Wanted) -> None:
+    spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in traces]
+    count = sum((min(end, t.end_ns) - max(start, t.start_ns)) / NS * t.rate_hz for t, (start, end) in spans)
+    if count > MAX_SAMPLES:
+        raise InputError(
+            f"{title} has {count:,.0f} samples, and the limit is {MAX_SAMPLES:,}; "
+            "open fewer files, or give an origin so that only its window is read"
+        )
+
+
+def _read_pieces(
+    traces: Wanted, root: Path, progress: Progress, notes: list[Note]
+) -> tuple[dict[ChannelId, list[Segment]], dict[ChannelId, ChannelMetadata]]:
+    """Each channel's samples, and what its first header says. A file is read once, whatever it holds."""
+    pieces: dict[ChannelId, list[Segment]] = defaultdict(list)
+    headers: dict[ChannelId, ChannelMetadata] = {}
+    files: dict[Reader, list[tuple[TraceSource, Span]]] = defaultdict(list)
+    for trace, span in traces:
+        # Widened, because a file's first look may have missed a few samples at its ends.
+        files[trace.read].append((trace, span or (trace.start_ns - 60 * NS, trace.end_ns + 60 * NS)))
+    for done, (read, wanted) in enumerate(files.items()):
+        name = shown_name(wanted[0][0].path, root)
+        progress(done, len(files), f"Reading {name}")
+        with reported(name, notes):
+            in_file = defaultdict(list)
+            for channel, segment in read((min(s[0] for _, s in wanted), max(s[1] for _, s in wanted))):
+                in_file[channel].append(segment)
+            for trace, span in wanted:
+                pieces[trace.facts.id] += [_cut(segment, span) for segment in in_file[trace.filed_as]]
+                headers.setdefault(trace.facts.id, trace.facts)
+            if any(in_file.values()) and not any(in_file[trace.filed_as] for trace, _ in wanted):
+                raise InputError(f"it holds {next(iter(in_file))}, not the channel that its name gives")
+    return pieces, headers
+
+
+def _cut(segment: Segment, span: Span) -> Segment:
+    """A small part is copied, so that it does not keep the whole in memory."""
+    part = segment.between(*span)
+    samples = part.samples.copy() if 2 * len(part.samples) < len(segment.samples) else part.samples
+    return replace(segment, start_ns=part.start_ns, samples=samples)

@@ -1,0 +1,66 @@
+"""GeoJSON (RFC 7946), to lay over the map. Only its shapes are used."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phaselens.core.errors import InputError, reason
+from phaselens.core.notes import Note
+from phaselens.io.read_result import Layer, ReadResult
+
+_NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
+"""How many lists deep each kind has its positions."""
+_TYPE = re.compile(rb'"type"\s*:\s*"(Feature|FeatureCollection|GeometryCollection|(Multi)?(Point|LineString|Polygon))"')
+_IN_DEGREES = ("CRS84", "4326", "4269", "4258", "4283", "4167", "4979")
+"""WGS 84, and the datums that are within a few metres of it."""
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    return head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{") and bool(_TYPE.search(head))
+
+
+def scan(path: Path) -> ReadResult:
+    return ReadResult(
+        layers=[read_layer(path)],
+        notes=[Note("assumed", "GeoJSON is drawn on the map, and gives no events or stations")],
+    )
+
+
+def read_layer(path: Path) -> Layer:
+    """The errors do not name the file."""
+    try:
+        document = json.loads(path.read_bytes())
+        system = str((document.get("crs") or {}).get("properties", {}).get("name", "CRS84"))
+        shapes = [(kind, np.array([at[:2] for at in part], float)) for kind, part in _shapes(document) if part]
+    except OSError as error:
+        raise InputError(reason(error)) from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"it is not GeoJSON: {error.msg.lower()} on line {error.lineno}") from None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise InputError("it is not GeoJSON, or a shape's coordinates are not lists of numbers") from None
+    if not system.endswith(_IN_DEGREES):
+        raise InputError(f"its coordinates are in {system[:60]}; save it in longitude and latitude (WGS 84)")
+    if not shapes:
+        raise InputError("it holds no points, lines or polygons")
+    if not all(rows.shape[1:] == (2,) and (np.abs(rows) <= (360, 90)).all() for _, rows in shapes):
+        raise InputError("its positions must be a longitude and then a latitude, in degrees")
+    points = np.concatenate([np.zeros((0, 2)), *(rows for kind, rows in shapes if kind.endswith("Point"))])
+    return Layer(path, [rows for kind, rows in shapes if not kind.endswith("Point")], points)
+
+
+def _shapes(node: Any) -> Iterator[tuple[str, list[Any]]]:
+    """Each with its kind, as a list of positions. A feature may have no geometry."""
+    kind = node and node["type"]
+    if kind in _NESTING:
+        parts = [[node["coordinates"]] if kind == "Point" else node["coordinates"]] if node["coordinates"] else []
+        for _ in range(_NESTING[kind] - 1):
+            parts = [inner for part in parts for inner in part]
+        yield from ((kind, part) for part in parts)
+    elif kind:
+        members = {"Feature": "geometry", "FeatureCollection": "features", "GeometryCollection": "geometries"}[kind]
+        for member in [node[members]] if kind == "Feature" else node[members]:
+            yield from _shapes(member)

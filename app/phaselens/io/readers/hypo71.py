@@ -1,0 +1,192 @@
+"""Phase cards of HYPO71, and Hypoinverse's Y2000 archives, after Klein's user's guide to HYPOINVERSE-2000."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note
+from phaselens.core.times import from_seconds, to_microsecond
+from phaselens.io.read_result import ReadResult
+from phaselens.io.readers import codes
+from phaselens.io.readers.drafts import Draft, Reading, Size
+from phaselens.io.readers.hypoinverse_headers import (
+    EVENT_TYPES,
+    minute_ns_of,
+    read_instruction,
+    read_summary,
+    read_terminator,
+)
+from phaselens.io.readers.lines import Line, lines_of, skipping
+
+_CARD = re.compile(r".{4}[ A-Za-z?][ PpSs].[ 0-9].[ 0-9]{10}[ 0-9.-]{5}")
+_ARCHIVE_LINE = re.compile(r"\S.{6} .{4} .{3}[ 0-9][12][0-9]{3}[ 0-9]{8}[ 0-9.-]{5}")
+_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{8}")
+_LOCATED_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{13}[0-9][ S][ 0-9]{6}[0-9][ E][ 0-9]{3}[0-9][ 0-9-]{5}")
+_OTHER_SUMMARY = re.compile(r"[0-9][ 0-9]{13}")
+_NO_P_SECONDS = 99.99
+
+
+@dataclass(frozen=True, slots=True)
+class WaveColumns:
+    """Where a line keeps one wave: the first column of each field."""
+
+    remark: int
+    """The onset, and then the phase."""
+    motion: int
+    weight: int
+    seconds: int
+    residual: int = 0
+    used_weight: int = 0
+
+
+CARD_WAVES = {"P": WaveColumns(5, 7, 8, 20), "S": WaveColumns(37, 39, 40, 32)}
+ARCHIVE_WAVES = {"P": WaveColumns(14, 16, 17, 30, 35, 39), "S": WaveColumns(47, 49, 50, 42, 51, 64)}
+
+
+def _is_card(line: Line) -> bool:
+    return bool(
+        _CARD.match(line.raw) and line.text(1, 4) and 1 <= (line.loose(12, 13) or 0) <= 12 and line.loose(14, 15)
+    )
+
+
+def is_cards(path: Path, head: bytes) -> bool:
+    return has_cards(head, most_lines=200)
+
+
+def has_cards(data: bytes, most_lines: int | None = None) -> bool:
+    lines = [line for line in lines_of(data) if line.raw.strip()]
+    return any(_is_card(line) and line.text(6).upper() == "P" for line in lines[:most_lines])
+
+
+def is_archive(path: Path, head: bytes) -> bool:
+    lines = lines_of(head)[:8]
+    has_picks = any(_ARCHIVE_LINE.match(line.raw) and line.text(14, 15) + line.text(47, 48) for line in lines)
+    # HYPOELLIPSE has a like summary, with other columns further on, above phase cards.
+    return has_picks or (_LOCATED_SUMMARY.match(lines[0].raw) is not None and not any(map(_is_card, lines)))
+
+
+def scan_cards(path: Path) -> ReadResult:
+    """A card with no station ends an event. A whole deck has its stations and model before the first."""
+    found, drafts, has_begun = ReadResult(), [Draft()], False
+    for line in lines_of(path.read_bytes()):
+        if _OTHER_SUMMARY.match(line.raw) and not _is_card(line):
+            found.notes.append(
+                Note("skipped", "the summary lines among the cards, whose columns differ from program to program")
+            )
+            drafts += [Draft()] if drafts[-1].readings else []
+            continue
+        has_begun |= _is_card(line)
+        if not line.text(1, 4):
+            if drafts[-1].readings:
+                read_instruction(line, drafts[-1], found.notes)
+                drafts.append(Draft())
+        elif has_begun and not line.raw.startswith(("$", "#", "*")):
+            with skipping(line, found.notes):
+                drafts[-1].readings += _card(line, found.notes)
+                drafts[-1].kind = drafts[-1].kind or _event_type(line.text(63, 65))
+    found.events = [draft.source(path) for draft in drafts if draft.readings]
+    return found
+
+
+def scan_archive(path: Path) -> ReadResult:
+    """A summary line begins an event, and a line with no station ends it."""
+    found, drafts = ReadResult(), [Draft()]
+    for line in (line for line in lines_of(path.read_bytes()) if not line.raw.startswith("$")):
+        with skipping(line, found.notes):
+            if not line.text(1, 4):
+                drafts.append(Draft())
+                read_terminator(line, drafts[-2], found.notes)
+            elif _SUMMARY.match(line.raw) and not _ARCHIVE_LINE.match(line.raw):
+                drafts.append(Draft())
+                read_summary(line, drafts[-1])
+            else:
+                drafts[-1].readings += _archive_line(line, found.notes)
+    found.events = [draft.source(path) for draft in drafts if draft.readings or draft.located]
+    return found
+
+
+def _event_type(remark: str) -> str | None:
+    """Return the type that a card's event remark gives, as Hypoinverse abbreviates it."""
+    letter = "Q" if remark.startswith(("Q", "*")) else {"BLS": "B", "NTS": "N"}.get(remark, "")
+    return EVENT_TYPES.get(letter)
+
+
+def _coda(seconds: float | None, weight_code: str, *, is_left_out: bool = False) -> list[Size]:
+    has_no_weight = is_left_out or (weight_code.isdecimal() and not codes.weight_of(int(weight_code)))
+    return [Size(seconds, "END", "s", is_rejected=has_no_weight)] if seconds else []
+
+
+def _card(line: Line, notes: list[Note]) -> list[Reading]:
+    minute_ns = minute_ns_of(line, codes.full_year(line.value(10, 11, "the year")), 12)
+    if correction_s := line.value(66, 70, "the clock correction", 2):
+        notes.append(Note("assumed", "the cards' clock corrections are added to their times"))
+    station = line.text(1, 4) + line.text(78)
+    channel = ChannelId.of(line.text(82, 83), station, line.text(84, 85), line.text(79, 81) or line.text(9))
+    readings = _waves(line, CARD_WAVES, channel, minute_ns + from_seconds(correction_s), notes)
+    for reading in readings[:1]:
+        reading.sizes += _coda(line.loose(71, 75) or line.loose(72, 75), line.text(76))
+    if line.loose(44, 47):
+        notes.append(Note("unused", "the amplitudes, which are in mm on a record of unknown gain"))
+    return readings
+
+
+def _archive_line(line: Line, notes: list[Note]) -> list[Reading]:
+    channel = ChannelId.of(line.text(6, 7), line.text(1, 5), line.text(112, 113), line.text(10, 12) or line.text(9))
+    readings = _waves(line, ARCHIVE_WAVES, channel, minute_ns_of(line, line.value(18, 21, "the year"), 22), notes)
+    for reading in readings:
+        reading.distance_km, reading.takeoff_deg, reading.azimuth_deg = (
+            line.loose(75, 78, 1),
+            line.loose(79, 81),
+            line.loose(92, 94),
+        )
+    for reading in readings[:1]:
+        reading.sizes += _coda(line.loose(88, 91), line.text(83), is_left_out=line.text(120) == "X")
+    if line.loose(55, 61):
+        notes.append(Note("unused", "the amplitudes, which are in mm or counts on a record of unknown gain"))
+    return readings
+
+
+def _waves(
+    line: Line, waves: dict[str, WaveColumns], channel: ChannelId, minute_ns: int, notes: list[Note]
+) -> list[Reading]:
+    """A time counts if it has a remark. On a card, an S time that is not 0 needs none."""
+    readings, codes_read = [], {wave: int(line.value(at.weight, at.weight, "the weight")) for wave, at in waves.items()}
+    for wave, at in waves.items():
+        seconds, remark = (
+            line.optional(at.seconds, at.seconds + 4, f"the {wave} time", 2),
+            line.text(at.remark, at.remark + 1),
+        )
+        is_stand_in = wave == "P" and codes_read["P"] in (4, 9) and seconds in (0, _NO_P_SECONDS) and len(remark) < 2
+        if seconds is None or is_stand_in:
+            continue
+        if not remark and not (wave == "S" and seconds and waves is CARD_WAVES):
+            if wave == "S" and seconds % 60:  # a whole minute is only the padding of a line whose minute was changed
+                notes.append(Note("skipped", "S times with no remark in columns 47 and 48, as Hypoinverse does"))
+            continue
+        # On a card, 9 for P asks for the time from P to S alone, which has the weight of the S.
+        is_clock_wrong = waves is CARD_WAVES and codes_read["P"] == 9
+        weight = 1.0 if is_clock_wrong and codes_read[wave] == 9 else codes.weight_of(codes_read[wave])
+        relative = is_clock_wrong and weight > 0
+        motion, second = line.text(at.motion), line.text(at.remark + 1)
+        if motion and not codes.polarity_of(motion) and motion not in "?.":
+            notes.append(Note("skipped", f"the first motion {motion!r}, which is not understood"))
+        pick = Pick(
+            "",
+            channel,
+            wave + second.lower()
+            if line.text(at.remark).upper() == wave and second.lower() in ("g", "n", "b")
+            else wave,
+            minute_ns + to_microsecond(from_seconds(seconds)),
+            polarity=codes.polarity_of(motion),
+            onset=codes.onset_of(line.text(at.remark)),
+            weight=0.0 if relative else weight,
+            relative=relative,
+            relative_weight=weight if relative else 1.0,
+        )
+        readings.append(Reading(pick, line.number))
+        if at.residual:
+            readings[-1].residual_s = line.loose(at.residual, at.residual + 3, 2)
+            readings[-1].used_weight = line.loose(at.used_weight, at.used_weight + 2, 2)
+    return readings

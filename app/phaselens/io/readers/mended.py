@@ -1,0 +1,42 @@
+"""Waveform files that ObsPy reads only once they have been put right, which is done to a copy."""
+
+import re
+import struct
+from pathlib import Path
+
+from phaselens.core.errors import InputError
+from phaselens.core.times import from_parts, iso
+
+_WID2_AT_SIXTY = re.compile(rb"(?m)^(WID2 )([0-9]{4})/([0-9]{2})/([0-9]{2}) ([0-9]{2}):([0-9]{2}):(60\.[0-9]{3})")
+
+
+def is_wide_seisan(path: Path, head: bytes) -> bool:
+    """Little-endian, with Fortran's record markers of 8 bytes."""
+    return head[:8] == head[88:96] == struct.pack("<q", 80)
+
+
+def narrowed_seisan(data: bytes) -> bytes:
+    """With markers of 4 bytes."""
+    records, at = [], 0
+    while at + 8 <= len(data):
+        [length] = struct.unpack_from("<q", data, at)
+        if not 0 <= length <= len(data) - at - 16:
+            raise InputError("it is a SEISAN file that is damaged or cut short")
+        marker = struct.pack("<i", length)
+        records.append(marker + data[at + 8 : at + 8 + length] + marker)
+        at += length + 16
+    return b"".join(records)
+
+
+def is_gse2_at_sixty(path: Path, head: bytes) -> bool:
+    return b"WID2 " in head and _WID2_AT_SIXTY.search(path.read_bytes()) is not None
+
+
+def carried_gse2(data: bytes) -> bytes:
+    """With each 60th second carried into the next minute."""
+
+    def carried(match: re.Match[bytes]) -> bytes:
+        time_ns = from_parts(*map(float, match.groups()[1:]))
+        return match[1] + iso(time_ns)[:23].replace("-", "/").replace("T", " ").encode()
+
+    return _WID2_AT_SIXTY.sub(carried, data)

@@ -1,0 +1,169 @@
+"""miniSEED 2 through ObsPy and miniSEED 3 through pymseed, including archives too large to read."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from obspy import UTCDateTime
+
+from phaselens.core.channels import ChannelId, Defect, MaskedSpan, Segment, merged_spans
+from phaselens.core.notes import Note
+from phaselens.core.times import NS, from_datetime, iso
+from phaselens.io.read_result import Piece, ReadResult, Span
+from phaselens.io.readers.streams import Extent, extent_of, pieces_of, read_traces, sources_of
+
+_SDS_NAME = re.compile(r"(\w*)\.(\w+)\.(\w*|--)\.(\w{3})\.D\.([12][0-9]{3})\.([0-3][0-9]{2})")
+_DAY_NS = 86_400 * NS
+_SPILL_NS = 600 * NS
+"""A day file's first and last record may reach into the days beside it."""
+_PROBED_FROM_BYTES = 2_000_000
+_SHORTEST_RECORD = 128
+_VERSIONS = {"R": 1, "D": 2, "Q": 3, "M": 4}
+"""The publication version for each quality code, as the miniSEED 3 specification maps them."""
+_DEFECTS = {
+    "AmplifierSaturation": Defect.CLIPPED,
+    "DigitizerClipping": Defect.CLIPPED,
+    "Spikes": Defect.GLITCH,
+    "Glitches": Defect.GLITCH,
+    "MissingData": Defect.GLITCH,
+    "TelemetrySyncError": Defect.GLITCH,
+    "FilterCharging": Defect.GLITCH,
+    "calibration_signals_present": Defect.CALIBRATION,
+    "time_tag_is_questionable": Defect.TIMING,
+}
+
+
+def scan_sds_name(path: Path) -> ReadResult | None:
+    """A file in an SDS tree says all by its name, and is not opened until an event needs it."""
+    match = _SDS_NAME.fullmatch(path.name)
+    if match is None or path.parts[-5:-1] != (match[5], match[1], match[2], f"{match[4]}.D"):
+        return None
+    start_ns = from_datetime(datetime(int(match[5]), 1, 1, tzinfo=UTC) + timedelta(days=int(match[6]) - 1))
+    rate_hz = {"H": 100.0, "E": 100.0, "B": 40.0, "S": 50.0, "L": 1.0}.get(match[4][0], 100.0)
+    extent = (ChannelId.of(*match.group(1, 2, 3, 4)), start_ns - _SPILL_NS, start_ns + _DAY_NS + _SPILL_NS, rate_hz)
+    return sources_of(path, [extent], partial(_read_either, path))
+
+
+def is_version_3(path: Path, head: bytes) -> bool:
+    return head.startswith(b"MS\x03")
+
+
+def scan_version_2(path: Path) -> ReadResult:
+    size = path.stat().st_size
+    if size > _PROBED_FROM_BYTES and (day := _as_day_file(path, size)):
+        return sources_of(path, [day], partial(_read_version_2, path))
+    traces = read_traces(path, "MSEED", headonly=True)
+    found = sources_of(path, map(extent_of, traces), partial(_read_version_2, path))
+    if size % min(trace.stats.mseed.record_length for trace in traces):
+        found.notes.append(Note("skipped", "the last record, which is cut short"))
+    return found
+
+
+def _as_day_file(path: Path, size: int) -> Extent | None:
+    """One channel for about a day, judged from records at its start, its end and along the way."""
+    from obspy.io.mseed.util import get_record_information
+
+    with path.open("rb") as file:
+        if file.read(7)[6:] not in (b"D", b"R", b"Q", b"M"):
+            return None
+        file.seek(0)
+        length = get_record_information(file)["record_length"]
+        if size % length:
+            return None
+        numbers = sorted({*range(4), *np.linspace(0, size // length - 1, 24).astype(int).tolist()})
+        try:
+            records = [get_record_information(file, offset=number * length) for number in numbers]
+        except Exception:  # noqa: BLE001 - the full scan that follows reports the damage
+            return None
+    channels = {ChannelId.of(*(r[code] for code in ("network", "station", "location", "channel"))) for r in records}
+    starts_ns, end_ns = [record["starttime"].ns for record in records], records[-1]["endtime"].ns
+    if len(channels) > 1 or starts_ns != sorted(starts_ns) or not _DAY_NS / 2 < end_ns - starts_ns[0] < 1.1 * _DAY_NS:
+        return None
+    return channels.pop(), starts_ns[0], end_ns, float(records[0]["samp_rate"])
+
+
+def _read_version_2(path: Path, span: Span | None) -> list[Piece]:
+    limits = {"starttime": UTCDateTime(ns=span[0]), "endtime": UTCDateTime(ns=span[1])} if span else {}
+    traces = [trace for trace in read_traces(path, "MSEED", **limits) if trace.data.dtype.kind in "iuf"]
+    versions = [_VERSIONS.get(trace.stats.mseed.dataquality, 0) for trace in traces]
+    return _with_flags(pieces_of(traces), versions, _flags(path, span) if _may_have_flags(path) else {})
+
+
+def _may_have_flags(path: Path) -> bool:
+    """Look at the flag bytes wherever a version 2 header could start, which is far quicker than parsing each record."""
+    blocks = np.memmap(path, np.uint8, "r", shape=(path.stat().st_size // _SHORTEST_RECORD, _SHORTEST_RECORD))
+    is_header = np.isin(blocks[:, 6], list(b"DRQM")) & np.isin(blocks[:, 7], list(b" \0")) & (blocks[:, 24] < 24)
+    activity, quality = blocks[is_header][:, [36, 38]].T
+    return bool((activity & 1).any() or quality.any())
+
+
+def _flags(path: Path, span: Span | None) -> dict[tuple[ChannelId, int], list[MaskedSpan]]:
+    """Return the records that their headers flag, by channel and publication version."""
+    import pymseed
+
+    limits: dict[str, Any] = {"starttime": iso(span[0]), "endtime": iso(span[1])} if span else {}
+    found = defaultdict(list)
+    # Reading the samples says if a record is damaged.
+    with suppress(pymseed.MiniSEEDError), pymseed.MS3RecordReader(path, skip_not_data=True, **limits) as records:
+        for record in records:
+            stated = json.loads(record.extra or "{}").get("FDSN", {}).get("Flags", {}) | record.flags_dict()
+            for defect in {_DEFECTS[name] for name, is_set in stated.items() if is_set and name in _DEFECTS}:
+                key = ChannelId.of(*pymseed.sourceid2nslc(record.sourceid)), record.pubversion
+                # Up to the next record's first sample, so that the flags of neighbouring records join.
+                found[key].append(MaskedSpan(record.starttime, record.endtime + record.samprate_period_ns // 2, defect))
+    return found
+
+
+def _with_flags(
+    pieces: list[Piece], versions: list[int], flags: Mapping[tuple[ChannelId, int], list[MaskedSpan]]
+) -> list[Piece]:
+    found = []
+    for (channel, segment), version in zip(pieces, versions, strict=True):
+        own = (flag for flag in flags.get((channel, version), ()) if flag.overlaps(segment.start_ns, segment.end_ns))
+        found.append((channel, replace(segment, flags=merged_spans(own, round(NS / segment.rate_hz)), version=version)))
+    return found
+
+
+def _read_either(path: Path, span: Span | None) -> list[Piece]:
+    with path.open("rb") as file:
+        version_3 = is_version_3(path, file.read(3))
+    return (_read_version_3 if version_3 else _read_version_2)(path, span)
+
+
+def scan_version_3(path: Path) -> ReadResult:
+    notes: list[Note] = []
+    segments = _segments_of_version_3(path, notes)
+    extents = [(channel, s.starttime, s.endtime, s.samprate if s.samplecnt else 0.0) for channel, _, s in segments]
+    found = sources_of(path, extents, partial(_read_version_3, path))
+    found.notes += notes
+    return found
+
+
+def _read_version_3(path: Path, span: Span | None) -> list[Piece]:
+    limits = {"starttime": iso(span[0]), "endtime": iso(span[1])} if span else {}
+    read = _segments_of_version_3(path, [], unpack_data=True, **limits)
+    read = [(channel, version, segment) for channel, version, segment in read if segment.sampletype in ("i", "f", "d")]
+    pieces = [(c, Segment(s.starttime, s.samprate, np.array(s.np_datasamples, np.float32))) for c, _, s in read]
+    return _with_flags(pieces, [version for _, version, _ in read], _flags(path, span))
+
+
+def _segments_of_version_3(path: Path, notes: list[Note], **options: Any) -> list[tuple[ChannelId, int, Any]]:
+    """Return each segment with its channel and its publication version."""
+    import pymseed
+
+    traces = pymseed.MS3TraceList()
+    try:
+        traces.add_file(path, split_version=True, **options)
+    except pymseed.MiniSEEDError:
+        if not len(traces):
+            raise
+        notes.append(Note("skipped", "the rest of the file from a damaged record on"))
+    return [(ChannelId.of(*pymseed.sourceid2nslc(t.sourceid)), t.pubversion, segment) for t in traces for segment in t]

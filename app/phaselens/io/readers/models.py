@@ -1,0 +1,21 @@
+"""A velocity model among the data."""
+
+from pathlib import Path
+
+from phaselens.core.notes import Note
+from phaselens.io.read_result import ReadResult
+from phaselens_engine import EngineError, load_model
+
+
+def scan(path: Path) -> ReadResult:
+    """Empty for a file that is no model."""
+    try:
+        model = load_model(path)
+    except EngineError:
+        return ReadResult()
+    notes = [
+        Note("unused", text[0].lower() + text[1:-1].replace(" are not used", ""))
+        for text in model.notes
+        if "RESET" in text
+    ]
+    return ReadResult(models=[path], notes=notes)

@@ -1,0 +1,163 @@
+"""NonLinLoc's observations (NLLOC_OBS) and its results (.hyp), which repeat them."""
+
+import re
+from pathlib import Path
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note
+from phaselens.core.times import from_parts
+from phaselens.io.read_result import ReadResult
+from phaselens.io.readers import codes
+from phaselens.io.readers.drafts import KM_PER_DEG, ONE_SIGMA, Draft, FiledMagnitude, Located, Reading, Size
+from phaselens.io.readers.lines import Line, lines_of, number_in, skipping
+from phaselens.io.xml import valid_id
+
+_OBSERVATION = re.compile(r"\s*(\S+\s+){6}[0-9]{8}\s+[0-9]{1,4}\s+\S+\s+(GAU|BOX|FIX)\b")
+_NET_STA_LOC = re.compile(r"([A-Z0-9]{1,2})[_.]([A-Za-z0-9]{2,5})(?:[_.](--|[A-Z0-9]{0,2})(?:[_.]([A-Z0-9]{3}))?)?")
+_ELLIPSE_CONFIDENCE = 68.0
+_NO_WEIGHT_FROM_S = 999.0
+"""An error this large is how a pick is switched off."""
+
+
+def channel_in_label(label: str, channel: str = "") -> ChannelId:
+    """A label may be NET_STA_LOC. AB_12 could as well be a station's own code, and is left whole."""
+    parts = _NET_STA_LOC.fullmatch(label)
+    if parts and (parts[3] is not None or (len(parts[1]) == 2 and len(parts[2]) > 2 and not parts[2].isdecimal())):
+        return ChannelId.of(parts[1], parts[2], parts[3], channel or parts[4])
+    return ChannelId.of("", label, "", channel)
+
+
+def is_result(path: Path, head: bytes) -> bool:
+    return any(line.raw.startswith("NLLOC ") for line in lines_of(head)[:5])
+
+
+def is_observations(path: Path, head: bytes) -> bool:
+    return any(_OBSERVATION.match(line.raw) for line in lines_of(head)[:30])
+
+
+def scan_observations(path: Path) -> ReadResult:
+    """A blank line ends an event."""
+    found, drafts = ReadResult(), [Draft()]
+    for line in lines_of(path.read_bytes()):
+        words = line.raw.split()
+        if not words:
+            drafts += [Draft()] if drafts[-1].readings else []
+        elif words[0] == "PUBLIC_ID":
+            drafts[-1].id = _event_id(words)
+        elif not words[0].startswith(("#", "!")):
+            with skipping(line, found.notes):
+                drafts[-1].readings.append(_reading(line, found.notes))
+    found.events = [draft.source(path) for draft in drafts if draft.readings]
+    return found
+
+
+def scan_result(path: Path) -> ReadResult:
+    found, blocks = ReadResult(), list[list[Line]]()
+    for line in lines_of(path.read_bytes()):
+        blocks += [[]] if line.raw.startswith("NLLOC ") else []
+        if blocks and line.raw.strip():
+            blocks[-1].append(line)
+    found.events = [_result(lines, found.notes).source(path, rank=2) for lines in blocks]
+    return found
+
+
+def _event_id(words: list[str]) -> str:
+    return valid_id(words[1]) if len(words) > 1 and words[1] != "None" else ""
+
+
+def _result(lines: list[Line], notes: list[Note]) -> Draft:
+    draft, is_phase = Draft(), False
+    by_keyword = {line.raw.split()[0]: line for line in reversed(lines)}
+    transform = by_keyword["TRANSFORM"].raw.split()[1:2] if "TRANSFORM" in by_keyword else []
+    for line in lines:
+        keyword = line.raw.split()[0]
+        if keyword in ("PHASE", "END_PHASE"):
+            is_phase = keyword == "PHASE"
+        elif is_phase:
+            with skipping(line, notes):
+                draft.readings.append(_reading(line, notes, KM_PER_DEG if transform == ["GLOBAL"] else 1))
+    draft.id = _event_id(by_keyword["PUBLIC_ID"].raw.split()) if "PUBLIC_ID" in by_keyword else ""
+    status = next(iter(re.findall(r'"([^"]*)"', lines[0].raw)[1:]), "LOCATED")
+    if transform == ["NONE"]:
+        notes.append(Note("skipped", "the position, which with TRANSFORM NONE is in km on a grid, not in degrees"))
+    elif status not in ("LOCATED", "REJECTED"):
+        notes.append(Note("skipped", f"the position of an event whose location is {status[:20].lower()}"))
+    elif "GEOGRAPHIC" in by_keyword:
+        with skipping(by_keyword["GEOGRAPHIC"], notes):
+            _add_location(draft, by_keyword, status)
+        notes += [Note("assumed", "NonLinLoc rejected this location, which is used all the same")] * (
+            status != "LOCATED"
+        )
+    return draft
+
+
+def _add_location(draft: Draft, by_keyword: dict[str, Line], status: str) -> None:
+    def stated(keyword: str, name: str, least: float = 0) -> float | None:
+        """NonLinLoc writes a negative number for one that it does not have."""
+        words = by_keyword[keyword].raw.split() if keyword in by_keyword else []
+        value = number_in(words[words.index(name) + 1]) if name in words[:-1] else None
+        return value if value is not None and value >= least else None
+
+    line = by_keyword["GEOGRAPHIC"]
+    time_ns = from_parts(*(line.word(index, "the origin time") for index in range(2, 8)))
+    origin = Origin(time_ns, line.word(9, "the latitude"), line.word(11, "the longitude"), line.word(13, "the depth"))
+    located = Located(origin, "", stated("QUALITY", "RMS"), stated("QUALITY", "Gap"), phases=stated("QUALITY", "Nphs"))
+    located.stations, located.status = (
+        stated("QML_OriginQuality", "usedStaCt"),
+        "rejected" * (status != "LOCATED") or None,
+    )
+    variance = stated("STATISTICS", "ZZ")
+    located.depth_error_km = variance and variance**0.5
+    major, minor, turn = (stated("QML_OriginUncertainty", name) for name in ("maxHorUnc", "minHorUnc", "azMaxHorUnc"))
+    located.ellipse = (major, minor, turn or 0.0) if major and minor else None
+    located.horizontal_confidence, located.error_confidence = _ELLIPSE_CONFIDENCE, ONE_SIGMA
+    # A search grid with a single level is how NonLinLoc is made to hold the depth.
+    located.depth_is_fixed = "GRID" in by_keyword and by_keyword["GRID"].raw.split()[3:4] == ["1"]
+    draft.located.append(located)
+    draft.magnitudes = [
+        FiledMagnitude(value, kind)
+        for name, kind in (("Mamp", "ML"), ("Mdur", "Md"))
+        if (value := stated("QUALITY", name, least=-9))
+    ]
+
+
+def _reading(line: Line, notes: list[Note], km_per_unit: float = 1) -> Reading:
+    observed, _, result = line.raw.partition(" > ")
+    words = observed.split()
+    if len(words) < 11 or not re.fullmatch("[0-9]{8}", words[6]):
+        raise InputError("an observation needs eleven fields, of which the seventh is the date")
+    label, _, component, onset, phase, motion = ("" if word == "?" else word for word in words[:6])
+    hour, minute = divmod(line.word(7, "the hour and minute"), 100)
+    time_ns = from_parts(
+        int(words[6][:4]), int(words[6][4:6]), int(words[6][6:]), hour, minute, line.word(8, "the seconds")
+    )
+    error_s = line.word(10, "the error")
+    coda_s, amplitude, period_s, prior = (number_in(word) for word in [*words[11:], "", "", "", ""][:4])
+    if motion and not codes.polarity_of(motion) and motion not in ("0", "-0", ".", "_"):
+        notes.append(Note("skipped", f"the first motion {motion[:9]!r}, which is not understood"))
+    # A star before the label or the phase switches the pick off.
+    is_off = error_s >= _NO_WEIGHT_FROM_S or label.startswith("*") or phase.startswith("*")
+    side_s = error_s if 0 < error_s < _NO_WEIGHT_FROM_S else None
+    pick = Pick(
+        "",
+        channel_in_label(label.lstrip("*"), component),
+        phase.lstrip("*"),
+        time_ns,
+        polarity=codes.polarity_of(motion),
+        onset=codes.onset_of(onset),
+        earlier_s=side_s,
+        later_s=side_s,
+        weight=0.0 if is_off else 1.0 if prior is None or prior < 0 else min(prior, 1.0),
+    )
+    reading = Reading(pick, line.number)
+    reading.sizes += [Size(coda_s, "END", "s")] if coda_s and coda_s > 0 else []
+    if amplitude and amplitude > 0:
+        reading.sizes.append(Size(amplitude, "A", None, period_s if period_s and period_s > 0 else None))
+    if len(results := [number_in(word) for word in result.split()]) >= 10:
+        reading.residual_s, reading.used_weight, reading.azimuth_deg = results[1], results[2], results[7]
+        reading.distance_km = results[6] and results[6] * km_per_unit
+        reading.takeoff_deg = results[9] if 0 <= (results[9] or 0) <= 180 else None
+    return reading

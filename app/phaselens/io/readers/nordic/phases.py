@@ -1,0 +1,153 @@
+"""Phase lines, which are type 4."""
+
+import re
+from dataclasses import replace
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.events.picks import Pick, is_amplitude_name
+from phaselens.core.notes import Note
+from phaselens.core.times import DAY_NS, NS, as_datetime, from_parts
+from phaselens.io.readers import codes
+from phaselens.io.readers.drafts import Reading, Size
+from phaselens.io.readers.lines import Line, skipping
+from phaselens.io.readers.nordic import layout
+from phaselens.io.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
+
+_RELATIVE_CODE = 9
+# The names under which HYP takes an amplitude for each magnitude. A blank name and AMP may serve for any.
+_FOR_ML = re.compile(r"|L.*|S|S[gG].*|AMP|AMPL|I?AML")
+_FOR_MS = re.compile(r"|AMP|AMPS|AMS")
+_FOR_MB = re.compile(r"|P.*|AMP|AMP?[Bb]")
+_LONGEST_ML_S = 5
+_FARTHEST_ML_KM, _NEAREST_MB_KM = 1500, 2200
+
+
+def read_phases(
+    lines: list[Line], dialect: Dialect, header_ns: int, notes: list[Note], *, is_from_obspy: bool, is_distant: bool
+) -> list[Reading]:
+    readings: list[Reading] = []
+    for line in lines:
+        with skipping(line, notes):
+            reading = _reading(line, dialect, header_ns, notes)
+            if amplitude := _amplitude(line, dialect, reading.pick.phase, notes, is_from_obspy=is_from_obspy):
+                reading.sizes.append(_for_a_magnitude(amplitude, reading, is_distant=is_distant))
+            if not (dialect is NORDIC2 and _joins_its_phase(line, reading, readings)):
+                readings.append(reading)
+    for reading, pick in zip(readings, codes.timed_from_p([reading.pick for reading in readings]), strict=True):
+        reading.pick = pick
+    return readings
+
+
+def _reading(line: Line, dialect: Dialect, header_ns: int, notes: list[Note]) -> Reading:
+    if line.text(1) or not line.text(2) or "\t" in line.raw.rstrip():
+        raise InputError("it is out of its columns: the station must start in the second, and there must be no tabs")
+    is_long = dialect is NORDIC1 and layout.has_long_phase(line)
+    phase = line.text(*layout.LONG_PHASE if is_long else dialect.phase)
+    code = line.text(layout.LONG_PHASE_WEIGHT if is_long else dialect.weight)
+    if code and not code.isdecimal():
+        notes.append(Note("assumed", f"the weight code {code!r} is not understood, and counts as full weight"))
+    is_reading = is_amplitude_name(phase) or phase.startswith("BAZ")
+    motion = "" if is_long or (dialect is NORDIC2 and is_reading) else line.text(dialect.polarity)
+    if motion and not codes.polarity_of(motion):
+        notes.append(Note("skipped", f"the first motion {motion!r}, which is not understood"))
+    pick = Pick(
+        "",
+        _channel(line, dialect),
+        phase,
+        _time_ns(line, dialect, header_ns),
+        automatic=not is_long and line.text(dialect.automatic) == "A",
+        polarity=codes.polarity_of(motion),
+        onset=codes.onset_of(line.text(dialect.onset)),
+        weight=codes.weight_of(int(code)) if code.isdecimal() else 1.0,
+        author=line.text(56, 58) if dialect is NORDIC2 else "",
+        relative=code == str(_RELATIVE_CODE),
+    )
+    used = line.loose(*layout.USED_WEIGHT)
+    reading = Reading(
+        pick,
+        line.number,
+        None if is_reading else line.loose(*layout.RESIDUAL),
+        None if used is None else used / 10,
+        line.loose(*layout.DISTANCE),
+        line.loose(*layout.AZIMUTH),
+        line.loose(*dialect.takeoff),
+    )
+    if dialect is NORDIC1:
+        back_azimuth_deg, speed_km_s = line.loose(47, 51), line.loose(52, 56)
+        if back_azimuth_deg != -1 and (back_azimuth_deg, speed_km_s) != (0, 0):  # either stands for none
+            reading.back_azimuth_deg, reading.speed_km_s = back_azimuth_deg, speed_km_s
+        reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.loose(30, 33)) else []
+    return reading
+
+
+def _channel(line: Line, dialect: Dialect) -> ChannelId:
+    if dialect is NORDIC1:
+        return ChannelId.of("", line.text(2, 6), "", line.text(7, 8))
+    return ChannelId.of(line.text(11, 12), line.text(2, 6), line.text(13, 14), line.text(7, 9))
+
+
+def _time_ns(line: Line, dialect: Dialect, header_ns: int) -> int:
+    """Hours count from the start of the header's day. Some writers start again at midnight, or just before it."""
+    at, (first, last) = dialect.hour, dialect.seconds
+    if not line.text(at, last):
+        raise InputError("the time is missing")
+    hour, minute = line.value(at, at + 1, "the hour"), line.value(at + 2, at + 3, "the minute")
+    seconds = line.value(first, last + (dialect is NORDIC1), "the seconds")
+    day = as_datetime(header_ns)
+    time_ns = from_parts(day.year, day.month, day.day, hour, minute, seconds)
+    if hour >= 24:
+        return time_ns
+    return time_ns + DAY_NS * (time_ns < header_ns - 20 * 3600 * NS) - DAY_NS * (time_ns > header_ns + 23 * 3600 * NS)
+
+
+def _amplitude(line: Line, dialect: Dialect, phase: str, notes: list[Note], *, is_from_obspy: bool) -> Size | None:
+    """In nm, or nm/s for a name like IVmB_BB. That on an onset's own line gets no unit here."""
+    if dialect is NORDIC2 and (phase == "END" or not is_amplitude_name(phase)):
+        return None
+    cell = line.text(*dialect.amplitude)
+    value = line.loose(*dialect.amplitude, decimals=0 if is_from_obspy else 1)
+    if value is None:
+        notes += [Note("skipped", f"line {line.number}: the amplitude {cell!r}, which is no number")] * bool(cell)
+        return None
+    if "." not in cell:
+        how = "as ObsPy means it" if is_from_obspy else "in tenths, as SEISAN reads it"
+        notes.append(Note("assumed", f"an amplitude with no decimal point is read {how}"))
+    period_s = line.loose(*dialect.period)
+    if not is_amplitude_name(phase) or phase == "AMP":
+        return Size(value, "A", None, period_s)
+    kind = phase.removeprefix("I")
+    return Size(value / 1e9, kind, "m/s" if kind[0] == "V" else "m", period_s)
+
+
+def _for_a_magnitude(size: Size, reading: Reading, *, is_distant: bool) -> Size:
+    """Give an amplitude the standard name of the magnitude that HYP takes it for, by its phase, period and distance."""
+    phase, period_s, distance_km = reading.pick.phase, size.period_s or 0.0, reading.distance_km
+    is_near = distance_km <= _FARTHEST_ML_KM if distance_km else not is_distant
+    is_far = distance_km >= _NEAREST_MB_KM if distance_km else is_distant
+    if _FOR_ML.fullmatch(phase) and period_s <= _LONGEST_ML_S and is_near:
+        kind = "AML"
+    elif _FOR_MS.fullmatch(phase) and period_s >= 10 and is_far:
+        kind = "AMs_20"
+    elif _FOR_MB.fullmatch(phase) and 0.2 <= period_s <= 3 and is_far:
+        kind = "Amb"
+    else:
+        # Whatever its name, HYP takes no amplitude of a longer period for ML.
+        return replace(size, is_rejected=size.kind == "AML" and period_s > _LONGEST_ML_S)
+    metres = size.value if size.unit else size.value / 1e9
+    return Size(metres, kind, "m", size.period_s, filed_kind=size.kind)
+
+
+def _joins_its_phase(line: Line, reading: Reading, earlier: list[Reading]) -> bool:
+    """The second dialect gives a back azimuth and a coda's length on lines of their own, after their onset's."""
+    pick, first, second = reading.pick, line.loose(*NORDIC2.amplitude), line.loose(*NORDIC2.period)
+    if pick.phase != "END" and not pick.phase.startswith("BAZ"):
+        return False
+    at_station = [r for r in earlier if r.pick.channel.station == pick.channel.station and not r.pick.is_amplitude]
+    owner = min(at_station, key=lambda r: abs(r.pick.time_ns - pick.time_ns), default=reading)
+    if pick.phase != "END":
+        owner.back_azimuth_deg, owner.speed_km_s = first, second
+    elif first:
+        owner.sizes.append(Size(first, "END", "s", is_rejected=line.text(NORDIC2.weight) == "4"))
+    reading.pick = replace(pick, weight=0.0)
+    return owner is not reading

@@ -1,0 +1,223 @@
+"""SAC, whose headers may also place the station and the earthquake."""
+
+import math
+import re
+import struct
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from obspy import UTCDateTime
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.events.origins import Origin
+from phaselens.core.notes import Note
+from phaselens.core.stations import Coordinates
+from phaselens.core.times import DAY_NS, NS, from_parts, from_seconds
+from phaselens.io.quakeml.documents import plain_source
+from phaselens.io.read_result import ChannelMetadata, EventSource, ReadResult, TraceSource
+from phaselens.io.readers.codes import full_year
+from phaselens.io.readers.inventories import below_ground
+from phaselens.io.readers.sac_markers import SLOTS, picks_in_header
+from phaselens.io.readers.streams import Trace, channel_of, extent_of, pieces_of, read_traces
+
+_ZERO_IS_ORIGIN = 11
+_GROUND_MOTION = {6: "m", 7: "m/s", 8: "m/s**2"}
+"""By idep: IDISP, IVEL and IACC."""
+_DEEPEST_EARTHQUAKE_KM = 800
+_HEADER_BYTES, _VERSION_AT = 632, 304
+_FOOTER = ("delta", "b", "e", "o", *SLOTS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
+_SINGLE_PRECISION = 1e-6
+_CLOCK_FIELDS_NS = {"nzhour": 3600 * NS, "nzmin": 60 * NS, "nzsec": NS, "nzmsec": NS // 1000}
+_UNDEFINED_LENGTHS = (-12.345, -12345000.0, -999.0, -9999.0, -99999.0, 99999.0)
+"""SAC's -12345 after a script has converted between km and m, and the values that other programs use for it."""
+_RANGES = {
+    "cmpaz": (-360, 720),
+    "cmpinc": (-90, 180),
+    "mag": (-6, 10),
+    "evdp": (-9000, 1e6),
+    "stel": (-12000, 9000),
+    "stdp": (-1000, 13000),
+    "o": (-1e9, 1e9),
+}
+"""A value outside its range is an undefined one, to which a script may have added something."""
+_COMPONENT_WORDS = {"vertical": "Z", "north": "N", "east": "E", "radial": "R"}
+_COMPONENT_WORDS |= dict.fromkeys(("transverse", "trnsvers", "tangential"), "T")
+_COMPONENT_IN_NAME = re.compile(r"(?:^|[._-])((?:[A-Z][A-Z])?[ZNE12RT])(?:[._-]?SAC)?$", re.IGNORECASE)
+
+
+def scan(name: str, path: Path) -> ReadResult:
+    trace = _read(name, path, headonly=True)
+    stats, found = trace.stats, ReadResult()
+    if not stats.npts:
+        raise InputError("it holds no samples")
+    if stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) != 1:
+        raise InputError("it is SAC, but not an evenly sampled time series")
+    if reference_time_ns(stats.sac) is None:
+        found.notes.append(Note("assumed", "the header has no date, so its times count from 1970-01-01"))
+    facts, event = header_facts(path, trace, found.notes)
+    channel, start_ns, end_ns, rate_hz = extent_of(trace)
+    found.events += [event] if event else []
+    if not event and (epicentre := _epicentre(stats.sac, [])):
+        found.epicentres[path] = epicentre
+    found.traces.append(
+        TraceSource(path, channel, facts, start_ns, end_ns, rate_hz, lambda _: pieces_of([_read(name, path)]), event)
+    )
+    times = {
+        slot: value for slot in SLOTS if (value := header_number(stats.sac, slot)) is not None and abs(value) < 1e9
+    }
+    zero_ns = start_ns - from_seconds(float(stats.sac.get("b", 0)))
+    found.picks = picks_in_header(stats.sac, times, zero_ns, facts.id, (start_ns, end_ns), found.notes)
+    return found
+
+
+def _read(name: str, path: Path, **options: Any) -> Trace:
+    """ObsPy would round the interval to a microsecond, which puts an hour at 128 Hz out by 0.2 s."""
+    footer = _footer(path) if name == "SAC" else {}
+    [trace] = read_traces(path, name, round_sampling_interval=False, fsize=not footer, **options)
+    stats, header = trace.stats, trace.stats.sac
+    for field, value in footer.items():
+        # A program that knows of no footer may have changed the header alone.
+        if field in header and math.isclose(value, header[field], rel_tol=_SINGLE_PRECISION):
+            header[field] = value
+    stats.starttime = UTCDateTime(ns=reference_time_ns(header) or 0) + float(header.get("b", 0))
+    stats.sampling_rate = _rate_hz(float(header["delta"]))
+    return trace
+
+
+def reference_time_ns(header: Any) -> int | None:
+    """Return the time from which a header's other times count, or None if it has no date.
+
+    A field that overflows, such as 1000 ms after rounding, is carried, and an undefined part of the time of day is 0.
+    ObsPy would date such a file to 1970.
+    """
+    if "nzyear" not in header or "nzjday" not in header:
+        return None
+    year, day = int(header["nzyear"]), int(header["nzjday"])
+    # C's tm_year counts from 1900.
+    year = year + 1900 if 100 <= year < 200 else int(full_year(year))
+    time_of_day_ns = sum(int(header.get(name, 0)) * unit_ns for name, unit_ns in _CLOCK_FIELDS_NS.items())
+    if not (1800 <= year <= 2200 and 0 <= day <= 367 and abs(time_of_day_ns) < 366 * DAY_NS):
+        return None
+    return from_parts(year, 1, 1, 0, 0, 0) + (day - 1) * DAY_NS + time_of_day_ns
+
+
+def _footer(path: Path) -> dict[str, float]:
+    """Version 7 repeats times and positions in double precision after the samples. ObsPy refuses such a file."""
+    with path.open("rb") as file:
+        head = file.read(_HEADER_BYTES)
+        for order in "<>":
+            version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
+            if version == 7 and count > 0 and path.stat().st_size == _HEADER_BYTES + 4 * count + 8 * len(_FOOTER):
+                file.seek(_HEADER_BYTES + 4 * count)
+                return dict(zip(_FOOTER, struct.unpack(f"{order}{len(_FOOTER)}d", file.read()), strict=True))
+    return {}
+
+
+def _rate_hz(interval_s: float) -> float:
+    """The round rate or round interval that single precision has blurred, if there is one."""
+    rate_hz = 1 / interval_s
+    plain = (float(round(rate_hz)), 1 / float(f"{interval_s:.4g}"))
+    return next((rate for rate in plain if math.isclose(rate, rate_hz, rel_tol=_SINGLE_PRECISION)), rate_hz)
+
+
+def header_facts(path: Path, trace: Trace, notes: list[Note]) -> tuple[ChannelMetadata, EventSource | None]:
+    return _facts(path, trace, notes), _event(path, trace.stats.sac, notes)
+
+
+def channel_in_name(path: Path) -> str:
+    """The channel code, or just the component, with which a file's name ends."""
+    match = _COMPONENT_IN_NAME.search(path.name)
+    return match[1].upper() if match else ""
+
+
+def header_number(header: Any, name: str) -> float | None:
+    """Return a header value without the noise digits of single precision, or None if it is undefined."""
+    value = float(str(header[name])) if name in header else math.nan
+    least, most = _RANGES.get(name, (-math.inf, math.inf))
+    is_undefined = name in ("evdp", "stel", "stdp") and value in _UNDEFINED_LENGTHS
+    return value if math.isfinite(value) and least <= value <= most and not is_undefined else None
+
+
+def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelMetadata:
+    header, channel = trace.stats.sac, channel_of(trace)
+    azimuth, inclination = header_number(header, "cmpaz"), header_number(header, "cmpinc")
+    if not channel.station:
+        notes.append(Note("assumed", "the header has no station code, so the file's name serves"))
+        channel = replace(channel, station=path.name.partition(".")[0][:8].upper())
+    if letter := _component_of_word(channel.channel):
+        channel = replace(channel, channel=letter)
+    if not channel.channel:
+        channel = _named(channel, path, azimuth, inclination, notes)
+    if inclination == 0 and not azimuth and channel.component in set("NERT"):
+        azimuth = inclination = None
+    elif inclination == -90 and channel.component == "Z":
+        notes.append(Note("assumed", "cmpinc is -90, which is a dip: the vertical points up"))
+        inclination = 0.0
+    elif inclination == 0 and channel.component in set("NERT12") and azimuth:
+        notes.append(Note("assumed", "cmpinc is 0 on a horizontal channel, which is a dip: it is horizontal"))
+        inclination = 90.0
+    if header_number(header, "scale") not in (None, 0, 1):
+        notes.append(Note("unused", "the header's scale, which programs use as a gain or as its inverse"))
+    place = None
+    latitude, longitude = header_number(header, "stla"), header_number(header, "stlo")
+    if latitude is not None and longitude is not None and (latitude or longitude):
+        try:
+            ground = Coordinates(latitude, longitude, (header_number(header, "stel") or 0) / 1000)
+            place = below_ground(ground, header_number(header, "stdp") or 0)
+        except InputError as error:
+            notes.append(Note("skipped", f"the station's position in the header, because its {error}"))
+    if "stel" in header and header_number(header, "stel") is None:
+        notes.append(Note("skipped", f"the station's elevation in the header, as {header['stel']:g} m is none"))
+    dip_deg, unit = None if inclination is None else inclination - 90, _GROUND_MOTION.get(header.get("idep"), "")
+    return ChannelMetadata(channel, place=place, azimuth_deg=azimuth, dip_deg=dip_deg, unit=unit, corrected=bool(unit))
+
+
+def _component_of_word(name: str) -> str:
+    """Return the letter of a component whose name is a word, such as "radial", even if the word is cut short."""
+    word = name.lower()
+    if word in ("up", "rad"):
+        return "Z" if word == "up" else "R"
+    return next((letter for whole, letter in _COMPONENT_WORDS.items() if len(word) > 3 and whole.startswith(word)), "")
+
+
+def _named(
+    channel: ChannelId, path: Path, azimuth: float | None, inclination: float | None, notes: list[Note]
+) -> ChannelId:
+    code, origin = channel_in_name(path), "the file's name"
+    if not code and inclination is not None:
+        across = {0: "N", 90: "E"}.get(round(azimuth or 0) % 360, "1" if (azimuth or 0) % 180 < 90 else "2")
+        code, origin = "Z" if abs(inclination - 90) > 45 else across, "cmpaz and cmpinc"
+    if code:
+        notes.append(Note("assumed", f"the header has no channel code, so it is taken from {origin}"))
+    return replace(channel, channel=code)
+
+
+def _epicentre(header: Any, notes: list[Note]) -> Origin | None:
+    """Its time is 0."""
+    latitude, longitude, depth = (header_number(header, name) for name in ("evla", "evlo", "evdp"))
+    if latitude is None or longitude is None or not (latitude or longitude):
+        return None
+    if depth is not None and (depth > _DEEPEST_EARTHQUAKE_KM or depth < -9):
+        notes.append(Note("assumed", f"evdp is {depth:g}, so it is in metres"))
+        depth /= 1000
+    try:
+        return Origin(0, latitude, longitude, depth)
+    except InputError as error:
+        notes.append(Note("skipped", f"the origin in the header: {error}"))
+        return None
+
+
+def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
+    epicentre, offset_s = _epicentre(header, notes), header_number(header, "o")
+    if epicentre is None or (offset_s is None and header.get("iztype") != _ZERO_IS_ORIGIN):
+        return None
+    if offset_s is None:
+        notes.append(Note("assumed", "the header has no origin time (o), so by iztype its zero time is taken for that"))
+    reference_ns = reference_time_ns(header)
+    if reference_ns is None:
+        notes.append(Note("skipped", "the origin time, as the header has no date"))
+        return None
+    origin = replace(epicentre, time_ns=reference_ns + from_seconds(offset_s or 0))
+    return plain_source(path, origin, header_number(header, "mag") or None, from_headers=True)

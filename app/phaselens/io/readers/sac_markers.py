@@ -1,0 +1,55 @@
+"""Picks in SAC headers. The same fields often hold predicted times, or numbers that are no times at all."""
+
+import re
+from typing import Any
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note
+from phaselens.core.times import from_seconds, to_microsecond
+from phaselens.io.quakeml.documents import stable_id
+from phaselens.io.read_result import Span
+from phaselens.io.readers import codes
+
+SLOTS = ("a", *(f"t{number}" for number in range(10)))
+
+_HYPO71_LABEL = re.compile(r"([IE]?)([PS])([UDC+\- ]?)([0-49]?)")
+
+
+def picks_in_header(
+    header: Any, values: dict[str, float], zero_ns: int, channel: ChannelId, record: Span, notes: list[Note]
+) -> list[Pick]:
+    """`values` are those of the slots that are set."""
+    picks = []
+    for slot, seconds in values.items():
+        label, time_ns = str(header.get(f"k{slot}", "")).strip(), to_microsecond(zero_ns + from_seconds(seconds))
+        if not record[0] <= time_ns <= record[1]:
+            notes.append(Note("assumed", "header times outside the record are not picks"))
+        elif not label and slot != "a":
+            notes.append(Note("assumed", "t0 to t9 with no label may be predictions or slownesses, and are not picks"))
+        elif slot != "a" and f"user{slot[1]}" in header:
+            notes.append(
+                Note("assumed", "t0 to t9 with a number in the matching user field are TauP's predictions, not picks")
+            )
+        else:
+            if not label:
+                notes.append(Note("assumed", "header a has no label, so it is a pick to be checked, with no phase"))
+            picks.append(_pick(channel, label, time_ns))
+    return picks
+
+
+def _pick(channel: ChannelId, label: str, time_ns: int) -> Pick:
+    onset, phase, polarity, quality = (
+        match.groups() if (match := _HYPO71_LABEL.fullmatch(label)) else ("", label, "", "")
+    )
+    return Pick(
+        stable_id("pick", channel.station_id, phase, time_ns // 10**6),
+        channel,
+        phase,
+        time_ns,
+        automatic=not label,
+        polarity=codes.polarity_of(polarity),
+        onset=codes.onset_of(onset),
+        weight=codes.weight_of(int(quality or 0)),
+        relative=quality == "9",
+    )

@@ -1,0 +1,161 @@
+"""SeisComP's XML, through ObsPy's conversion, with what that drops put back."""
+
+import io
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+from obspy import Catalog
+from obspy.core import event as quakeml
+from obspy.core.event.header import AmplitudeUnit, EventType
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note, counted
+from phaselens.core.times import parse_iso
+from phaselens.io import xml
+from phaselens.io.quakeml.picks import stream_id
+from phaselens.io.read_result import ReadResult
+from phaselens.io.readers import bulletins, codes, inventories
+from phaselens.io.readers.quakeml import carry_sixtieth_seconds
+from phaselens.io.readers.streams import plugin
+
+_CONVERTED_PREFIX = "smi:org.gfz.de/geofon/"
+
+
+def scan(path: Path) -> ReadResult:
+    """One file may hold events, stations or both."""
+    root, found = xml.parse(path.read_bytes()), ReadResult()
+    if (parameters := root.find("{*}EventParameters")) is not None:
+        carry_sixtieth_seconds(parameters)
+        _zero_unused_weights(parameters)
+        _mark_fixed_depths(parameters)
+        _give_origins_an_event(parameters)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Event type")
+            catalogue = _converted(root)
+        if len(catalogue) < len(parameters.findall("{*}event")):
+            _mend_types(parameters, found.notes)
+            catalogue = _converted(root)
+        _add_unreferenced_amplitudes(parameters, catalogue)
+        found.extend(bulletins.findings_of(path, catalogue))
+        converted = {(pick.waveform_id.station_code, pick.time.ns) for event in catalogue for pick in event.picks}
+        for element in parameters.iterfind("{*}pick"):
+            try:
+                pick = _pick(element)
+                found.picks += [] if (pick.channel.station, pick.time_ns) in converted else [pick]
+            except InputError as error:
+                found.notes.append(Note("skipped", f"the pick on line {element.sourceline}: {error}"))
+        if found.picks and found.events:
+            found.notes.append(
+                Note("assumed", f"no origin has {counted(len(found.picks), 'pick')}, which go by their times")
+            )
+    if root.find("{*}Inventory") is not None:
+        found.extend(inventories.scan("SCML", path))
+    return found
+
+
+def _converted(root: xml.Element) -> Catalog:
+    return plugin("event", "SCML", "readFormat")(io.BytesIO(xml.as_bytes(root)))
+
+
+def _mend_types(parameters: xml.Element, notes: list[Note]) -> None:
+    """The conversion translates most of SeisComP's event types, and drops an event that has another."""
+    for kind in (
+        kind for kind in parameters.iterfind("{*}event/{*}type") if str(kind.text).replace("_", " ") not in EventType
+    ):
+        notes.append(
+            Note(
+                "changed",
+                f"QuakeML has no event type {str(kind.text)[:40]!r}: it becomes 'other event', with a comment",
+            )
+        )
+        _child(_child(kind.getparent(), "comment"), "text").text = f"Event type: {kind.text}"
+        kind.text = "other event"
+
+
+def _child(parent: xml.Element, name: str) -> xml.Element:
+    return etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, name).text)
+
+
+def _zero_unused_weights(parameters: xml.Element) -> None:
+    """An arrival may have weight for its back azimuth or slowness alone, and the conversion then gives it none."""
+    for arrival in parameters.iterfind("{*}origin/{*}arrival"):
+        if xml.text(arrival, "timeUsed") in ("false", "0"):
+            arrival.find("{*}timeUsed").text, weight = "true", arrival.find("{*}weight")
+            (_child(arrival, "weight") if weight is None else weight).text = "0"
+
+
+def _mark_fixed_depths(parameters: xml.Element) -> None:
+    """SeisComP's locators mark a depth that they held by an uncertainty of 0, and often give it no type."""
+    for origin in parameters.iterfind("{*}origin"):
+        if origin.find("{*}depthType") is None and re.fullmatch(r"0\.?0*", xml.text(origin, "depth/uncertainty")):
+            _child(origin, "depthType").text = "operator assigned"
+
+
+def _give_origins_an_event(parameters: xml.Element) -> None:
+    """A locator's output has origins and no event, and the conversion would find nothing."""
+    for origin in parameters.findall("{*}origin") if parameters.find("{*}event") is None else ():
+        event = _child(parameters, "event")
+        event.set("publicID", f"{origin.get('publicID')}/event")
+        _child(event, "preferredOriginID").text = _child(event, "originReference").text = origin.get("publicID")
+
+
+def _add_unreferenced_amplitudes(parameters: xml.Element, catalogue: Catalog) -> None:
+    """Add the amplitudes of each event's picks. The conversion keeps only those that a station magnitude names."""
+    by_pick: dict[str, list[xml.Element]] = {}
+    for element in parameters.iterfind("{*}amplitude"):
+        by_pick.setdefault(_local_part(xml.text(element, "pickID")), []).append(element)
+    for event in catalogue if by_pick else ():
+        known = {_local_part(str(amplitude.resource_id)) for amplitude in event.amplitudes}
+        for pick in event.picks:
+            for element in by_pick.get(_local_part(str(pick.resource_id)), ()):
+                if _local_part(element.get("publicID", "")) not in known and xml.number(element, "amplitude/value"):
+                    event.amplitudes.append(_amplitude(element, pick))
+
+
+def _local_part(public_id: str) -> str:
+    """Return an id without the prefix that the conversion adds and the characters that it replaces."""
+    return re.sub(r"[\W_]", "", public_id.removeprefix(_CONVERTED_PREFIX))
+
+
+def _amplitude(element: xml.Element, pick: Any) -> Any:
+    unit, mode = xml.text(element, "unit"), xml.text(element, "evaluationMode")
+    return quakeml.Amplitude(
+        resource_id=xml.valid_id(_CONVERTED_PREFIX + _local_part(element.get("publicID") or str(element.sourceline))),
+        generic_amplitude=xml.number(element, "amplitude/value"),
+        type=xml.text(element, "type") or None,
+        unit=unit if unit in AmplitudeUnit else "other" if unit else None,
+        period=xml.number(element, "period/value"),
+        pick_id=pick.resource_id,
+        waveform_id=stream_id(channel) if (channel := _channel(element)) else pick.waveform_id,
+        evaluation_mode=mode if mode in ("manual", "automatic") else None,
+    )
+
+
+def _channel(element: xml.Element) -> ChannelId | None:
+    stream = element.find("{*}waveformID")
+    codes = ("network", "station", "location", "channel")
+    return None if stream is None else ChannelId.of(*(stream.get(f"{code}Code") for code in codes))
+
+
+def _pick(element: xml.Element) -> Pick:
+    if (channel := _channel(element)) is None:
+        raise InputError("it names no station")
+    either_s = xml.number(element, "time/uncertainty")
+    return Pick(
+        xml.valid_id(element.get("publicID") or str(element.sourceline)),
+        channel,
+        xml.text(element, "phaseHint"),
+        parse_iso(xml.text(element, "time/value")),
+        automatic=xml.text(element, "evaluationMode") == "automatic",
+        status="rejected" if xml.text(element, "evaluationStatus") == "rejected" else None,
+        polarity=codes.polarity_of(xml.text(element, "polarity")),
+        onset=codes.onset_of(xml.text(element, "onset")),
+        earlier_s=xml.number(element, "time/lowerUncertainty") or either_s,
+        later_s=xml.number(element, "time/upperUncertainty") or either_s,
+        author=xml.text(element, "creationInfo/author"),
+    )

@@ -1,0 +1,92 @@
+"""The stations of SEISAN's STATION0.HYP."""
+
+import re
+from pathlib import Path
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.notes import Note
+from phaselens.core.stations import Coordinates, StationCorrection
+from phaselens.io.read_result import ChannelMetadata, ReadResult, SeisanControl
+from phaselens.io.readers.hypo71 import has_cards
+from phaselens.io.readers.lines import Line, lines_of, number_in, skipping
+from phaselens.io.readers.nordic.layout import CONFIDENCE
+from phaselens_engine.earth import (
+    STATION_LINE,
+    coda_coefficients,
+    decode,
+    elevation_m,
+    is_station0,
+    read_options,
+    reset_tests,
+    trial_depth_km,
+)
+
+_NAME = re.compile(r"STATION.\.HYP", re.IGNORECASE)
+_SEISAN_ONLY = re.compile(r"-|.[A-Za-z]|.{8}[ 0-9]{5}|.{35}\.|.{40}\.")
+"""A sign for the elevation, a code of five letters, minutes in thousandths, an S delay, or a correction of ML."""
+_HYPO71_ONLY = re.compile(r".\*|.{39}\.|.{46}\.")
+"""A station of no weight, or a correction of the duration magnitude or the amplitude magnitude."""
+_LAST_HYPO71_TEST = 13
+_LEFT_OUT = 99.0
+"""In place of a correction, this leaves the station out of that magnitude."""
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    """Tell it from a HYPO71 station list or deck, whose cards agree with its lines up to the P delay."""
+    if not is_station0(decode(head)):
+        return False
+    if _NAME.match(path.name):
+        return True
+    text = decode(path.read_bytes())
+    lines = text.splitlines()
+    stations = [line for line in lines if STATION_LINE.match(line)]
+    if any(_SEISAN_ONLY.match(line) for line in stations) or max(reset_tests(text), default=0) > _LAST_HYPO71_TEST:
+        return True
+    is_hypo71 = any(_HYPO71_ONLY.match(line) for line in stations) or lines[0].startswith("HEAD")
+    return not is_hypo71 and trial_depth_km(text) is not None and not has_cards(text.encode())
+
+
+def scan(path: Path) -> ReadResult:
+    """As in SEISAN, the first of two lines for one station counts."""
+    found, places, lines = ReadResult(), dict[str, Coordinates](), lines_of(path.read_bytes())
+    for line in lines:
+        if match := STATION_LINE.match(line.raw):
+            with skipping(line, found.notes):
+                latitude = _degrees(match["lat"], match["lat_min"]) * (-1 if match["north"] == "S" else 1)
+                longitude = _degrees(match["lon"], match["lon_min"]) * (-1 if match["east"] == "W" else 1)
+                correction = _correction(code := match["code"].strip(), line, found.notes)
+                if code not in places and (any(correction.terms) or correction.excluded):
+                    found.corrections.append(correction)
+                places.setdefault(code, Coordinates(latitude, longitude, elevation_m(match) / 1000))
+    text = "\n".join(line.raw for line in lines)
+    found.coda, tests, (options, _) = coda_coefficients(text), reset_tests(text), read_options(text)
+    confidence = 100 * tests[87] if 0 < tests.get(87, 0) < 1 else CONFIDENCE
+    found.seisan_controls[path] = SeisanControl(
+        frozenset(places), options.datum_km, confidence, round(tests.get(31, 3)), trial_depth_km(text)
+    )
+    found.channels = [ChannelMetadata(ChannelId("", code, "", ""), place=place) for code, place in places.items()]
+    if options.calibration:
+        found.calibrations[path] = options.calibration
+        found.notes.append(Note("assumed", "ML is calibrated by TEST(75) to TEST(78), unless you choose otherwise"))
+    return found
+
+
+def _correction(code: str, line: Line, notes: list[Note]) -> StationCorrection:
+    """Read the delays of P and S and the corrections of ML, mb and Ms. A blank field is 0, for S too."""
+    p_s, s_s = line.loose(28, 33, 2) or 0.0, line.loose(34, 38, 2) or 0.0
+    terms = {name: line.loose(first, first + 4, 1) or 0.0 for name, first in (("ml", 39), ("mb", 44), ("ms", 49))}
+    ml, mb, ms = (0.0 if term == _LEFT_OUT else term for term in terms.values())
+    if line.loose(54, 58):
+        notes.append(Note("unused", "the stations' terms for Mw"))
+    # The columns of the S delay once held the coda's correction, and 99.0 there still refers to the coda.
+    excluded = tuple(name for name, term in (*terms.items(), ("mc", s_s)) if term == _LEFT_OUT)
+    return StationCorrection("", code, p_s, 0.0 if s_s == _LEFT_OUT else s_s, ml, mb, ms, excluded=excluded)
+
+
+def _degrees(whole: str, minutes: str) -> float:
+    """Minutes with no decimal point are in thousandths."""
+    in_minutes = number_in(minutes.replace(" ", "0"))
+    if in_minutes is None:
+        raise InputError(f"the minutes must be a number, not {minutes!r}")
+    return int(whole.replace(" ", "") or 0) + in_minutes / (60 if "." in minutes else 60_000)

@@ -1,0 +1,82 @@
+"""Where, in which band and on which components the automatic picker looks for a predicted onset."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS
+from phaselens.operations.onset_search import BANDS_HZ
+from phaselens.processing.lanes import Lane
+from phaselens_engine.signal import Search
+
+_DISTANT_S_BAND_HZ = (0.03, 0.5)
+WITHIN_SIGMAS = 3.0
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """All that picking one station needs, so that the work can leave the review's thread."""
+
+    station_id: str
+    sensors: dict[Sensor, tuple[Lane, ...]]
+    """The chosen one first."""
+    range: str
+    origin_ns: int
+    names: dict[str, str]
+    """For P and for S, what to call the pick."""
+    due_s: dict[str, float]
+    """After the origin time."""
+    next_s: float
+    """When the next large wave after P is due, which must not be taken for it."""
+    crustal_due_s: dict[str, float]
+    """For P and for S, when Pg or Sg is due, if that is clearly after a head wave."""
+    others_ns: tuple[int, ...]
+    """When the P and S waves of other known earthquakes arrive."""
+
+
+def time_error_s(travel_s: float, wave: str) -> float:
+    """How far a real onset strays from a model that knows nothing of the place."""
+    return min(0.25 + 0.08 * travel_s, (2.0 if wave == "P" else 3.5) + 0.002 * travel_s)
+
+
+def is_upright(lane: Lane) -> bool:
+    return lane.direction is not None and abs(lane.direction[0]) > 0.7
+
+
+def _stretch(travel_s: float) -> float:
+    """How much longer an onset takes to show than a local one does."""
+    return float(max(1.0, travel_s / 12) ** 0.6)
+
+
+def search_for_p(target: Target, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float) -> Search:
+    """`apart_s` is how soon the next large wave follows."""
+    weights = tuple(1.0 if is_upright(lane) or not any(map(is_upright, lanes)) else 0.3 for lane in lanes)
+    reach_s, judged_s = WITHIN_SIGMAS * sigma_s, min(0.4 * _stretch(target.due_s["P"]), apart_s / 2)
+    limits_s = expected_s - reach_s, expected_s + min(reach_s, apart_s / 2)
+    return Search(expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], judged_s, first=True)
+
+
+def search_for_s(
+    target: Target, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float, p_s: float
+) -> Search:
+    # SKS and the coda of P are on R, and S alone is on T.
+    weights = tuple(0.15 if is_upright(lane) else 0.3 if lane.label == "R" else 1.0 for lane in lanes)
+    reach_s, judged_s, band_hz = WITHIN_SIGMAS * sigma_s, 0.3 * _stretch(target.due_s["S"]), BANDS_HZ[target.range]
+    limits_s = max(expected_s - reach_s, p_s + 0.45 * apart_s), expected_s + reach_s
+    if target.range == "teleseismic":
+        band_hz, judged_s = _DISTANT_S_BAND_HZ, 2 * judged_s
+    return Search(expected_s, sigma_s, *limits_s, weights, band_hz, judged_s, quiet_from_s=p_s)
+
+
+def clear_of_others(target: Target, search: Search) -> Search:
+    """Narrow a search so that it ends half way to each arrival of another earthquake.
+
+    One that is due within the error of the prediction is ignored, as time cannot tell it from the wave that is sought.
+    """
+    offsets_s = [(time_ns - target.origin_ns) / NS - search.expected_s for time_ns in target.others_ns]
+    halfway_s = [search.expected_s + offset_s / 2 for offset_s in offsets_s if abs(offset_s) > search.sigma_s]
+    return replace(
+        search,
+        earliest_s=max([search.earliest_s, *(time_s for time_s in halfway_s if time_s < search.expected_s)]),
+        latest_s=min([search.latest_s, *(time_s for time_s in halfway_s if time_s > search.expected_s)]),
+    )

@@ -1,0 +1,80 @@
+"""A sensor's record as unbroken runs, with its channels on one grid of samples."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phaselens.core.channels import Channel, Segment
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS
+from phaselens.processing.processing import has_gains
+from phaselens.processing.quality import SPOILS_ONSETS, checked
+from phaselens_engine.arrays import BoolArray
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Run:
+    start_ns: int
+    rate_hz: float
+    channels: tuple[Channel, ...]
+    samples: NDArray[np.float32]
+    """Shape (channel, sample). Up is positive."""
+
+    @property
+    def is_vertical(self) -> BoolArray:
+        return np.array([is_vertical(channel) for channel in self.channels])
+
+    @property
+    def end_ns(self) -> int:
+        return self.start_ns + round((len(self.samples[0]) - 1) / self.rate_hz * NS)
+
+
+def is_vertical(channel: Channel) -> bool:
+    return abs(channel.dip_deg) > 45 if channel.dip_deg is not None else channel.id.component in ("Z", "3", "")
+
+
+def cut_to(sensor: Sensor, span_ns: tuple[int, int]) -> Sensor:
+    """Return the sensor with its usable samples in this time. It may be left with no channel."""
+    channels = [
+        replace(c, segments=tuple(part for s in c.segments if len((part := s.between(*span_ns)).samples)))
+        for c in map(checked, sensor.channels)
+    ]
+    return replace(sensor, channels=tuple(channel for channel in channels if channel.segments))
+
+
+def runs_of(sensor: Sensor) -> Iterator[Run]:
+    """A new one starts wherever a channel comes or goes, so that a gap in one does not silence the others."""
+    live = {channel: _parts_with_onsets(checked(channel)) for channel in sensor.channels}
+    # Channels that start or end a moment apart do so together.
+    edges_ns = sorted(time_ns for parts in live.values() for part in parts for time_ns in (part.start_ns, part.end_ns))
+    for start_ns, end_ns in (pair for pair in pairwise(edges_ns) if pair[1] - pair[0] > NS):
+        covering = {c: p for c, parts in live.items() for p in parts if p.start_ns <= start_ns and end_ns <= p.end_ns}
+        if covering:
+            yield _on_one_grid(covering, start_ns, end_ns, calibrated=has_gains(sensor))
+
+
+def _parts_with_onsets(channel: Channel) -> list[Segment]:
+    """Return the usable samples, without those in which the file says that an onset would be the recorder's own."""
+    parts = list(channel.segments)
+    for span in (span for span in channel.mask if span.defect in SPOILS_ONSETS):
+        parts = [part for segment in parts for part in segment.without(span.start_ns, span.end_ns)]
+    return parts
+
+
+def _on_one_grid(parts: dict[Channel, Segment], start_ns: int, end_ns: int, *, calibrated: bool) -> Run:
+    main = next(iter(parts.values())).between(start_ns, end_ns)
+    samples = np.empty((len(parts), len(main.samples)), np.float32)
+    for row, (channel, part) in zip(samples, parts.items(), strict=True):
+        first = part.index_of(main.start_ns)
+        if part.rate_hz == main.rate_hz and 0 <= round(first) <= len(part.samples) - len(row):
+            row[:] = part.samples[round(first) :][: len(row)]
+        else:
+            at = first + np.arange(len(row)) * (part.rate_hz / main.rate_hz)
+            row[:] = np.interp(at, np.arange(len(part.samples)), part.samples)
+        gain = channel.gain or 1.0
+        row -= row[0]
+        row *= np.float32((1 / gain if calibrated else np.sign(gain)) * (-1 if (channel.dip_deg or 0) > 45 else 1))
+    return Run(main.start_ns, main.rate_hz, tuple(parts), samples)

@@ -1,6 +1,0 @@
-"""The record section's contents. It only reads a review."""
-
-from phaselens.review.section.branches import Curve, curves
-from phaselens.review.section.rows import positions, row_zero_ns, row_zeros_ns, station_order, time_range_s, traces
-
-__all__ = ["Curve", "curves", "positions", "row_zero_ns", "row_zeros_ns", "station_order", "time_range_s", "traces"]

@@ -1,0 +1,42 @@
+"""Opening the demo."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from phaselens.core.notes import Note
+from phaselens.core.progress import Progress, no_progress
+from phaselens.io.demo.files import write_continuous_demo, write_demo
+from phaselens.session.queue.session import Options, Session
+from phaselens.store.own_folders import own_folder
+
+
+def open_demo(options: Options, progress: Progress = no_progress) -> Session:
+    session = _open("demo", write_demo, options, progress)
+    filed = [entry for entry in session.dataset.entries if entry.own_time_ns is None] or session.dataset.entries
+    practice, real = filed[0], filed[-1]
+    session.prefaces |= {
+        practice: "SYNTHETIC records, made up for practice. The next event is a real recording.",
+        real: "A real local earthquake at BayernNetz station RJOB, which comes with ObsPy.",
+    }
+    return session
+
+
+def open_continuous_demo(options: Options, progress: Progress = no_progress) -> Session:
+    session = _open("demo-continuous", write_continuous_demo, options, progress)
+    session.preface = "SYNTHETIC records, made up for practice."
+    return session
+
+
+def _open(name: str, write: Callable[[Path, Progress], None], options: Options, progress: Progress) -> Session:
+    """Its files are made on first use, in the user's data folder, so that practice picks come back too."""
+    folder, notes = own_folder("data") / name, []
+    try:
+        write(folder, progress)
+    except OSError:
+        notes.append(Note("assumed", f"cannot write to {folder}, so the demo is in a temporary folder"))
+        folder = Path(tempfile.mkdtemp(prefix="phaselens-demo-"))
+        write(folder, progress)
+    session = Session.open([folder], options, progress)
+    session.dataset.notes[:] = [*notes, *(note for note in session.dataset.notes if "fit no event" not in note.text)]
+    return session

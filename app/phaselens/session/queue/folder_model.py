@@ -1,0 +1,93 @@
+"""The velocity model that lies among the data, which is the default for them."""
+
+import hashlib
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events.picks import Pick
+from phaselens.core.phases import direct_wave
+from phaselens.core.times import NS
+from phaselens.io.walk import shown_name
+from phaselens.session.review import Review
+from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine.source import for_distance, have_same_speeds, options_of
+
+_KM_PER_S_MINUS_P_S = 8.0
+_NEAR_KM = 200.0
+
+
+@dataclass(frozen=True, slots=True)
+class FolderModel:
+    model: EarthModel | None = None
+    """None if there is no model among the data, or if there are several."""
+    rivals: tuple[str, ...] = ()
+    """The files between which the analyst must choose, if there are several."""
+
+
+class FolderModels:
+    def __init__(self, paths: Sequence[Path], root: Path) -> None:
+        self._root, self._models, by_content = root, dict[Path, EarthModel](), dict[tuple[str, bytes], EarthModel]()
+        for path in paths:
+            # Looking at the file has said what is wrong with it.
+            with suppress(EngineError, OSError):
+                key = path.name, hashlib.sha256(path.read_bytes()).digest()
+                self._models[path] = by_content[key] = by_content.get(key) or load_model(path)
+        self._of_all = self._among(list(self._models))
+
+    def for_files(self, paths: Iterable[Path] = ()) -> FolderModel:
+        """Return the only model, or else that of the nearest folder which has any, from an event's files upwards."""
+        for folder in (folder for path in paths for folder in path.parents) if len(self._models) > 1 else ():
+            if beside := [path for path in self._models if path.parent == folder]:
+                return self._among(beside) if self._of_all.rivals or self._has_options(beside) else self._of_all
+        return self._of_all
+
+    def _has_options(self, paths: list[Path]) -> bool:
+        return any(_options_count(self._models[path]) for path in paths)
+
+    def _among(self, paths: list[Path]) -> FolderModel:
+        """Of copies of one model, a locator's own file counts, as it holds more than the speeds."""
+        distinct: list[Path] = []
+        for path in sorted(paths, key=lambda path: -_options_count(self._models[path])):
+            model = self._models[path]
+            others = (self._models[other] for other in distinct)
+            if not any(other is model or have_same_speeds(other, model) for other in others):
+                distinct.append(path)
+        if len(distinct) == 1:
+            return FolderModel(self._models[distinct[0]])
+        return FolderModel(None, tuple(sorted(shown_name(path, self._root) for path in distinct)))
+
+
+def _options_count(model: EarthModel) -> int:
+    options = options_of(model)
+    return bool(options.taper_km) + bool(options.calibration)
+
+
+def suited_to(model: EarthModel, review: Review) -> EarthModel:
+    """Return the model, spliced onto a global one unless the event is known to lie within its reach."""
+    places, origin = list(review.network.places.values()), review.origin or review.entry.epicentre
+    if origin:
+        farthest_km = max((spherical_distance_km(origin, place) for place in places), default=0.0)
+        return for_distance(model, farthest_km, origin.depth_km or 0.0)
+    width_km = max(
+        (spherical_distance_km(Origin(0, places[0].latitude, places[0].longitude, 0), p) for p in places), default=0.0
+    )
+    distances_km = _distances_by_s_minus_p_km(review.all_of(Pick)) or [math.inf]
+    # If no station is near, the source may be as deep as that.
+    depth_km = distances_km[0] if distances_km[0] > _NEAR_KM else 0.0
+    return for_distance(model, max(width_km / 2, statistics.median(distances_km)), depth_km)
+
+
+def _distances_by_s_minus_p_km(picks: list[Pick]) -> list[float]:
+    """Return each station's rough distance from the source, the least first."""
+    times_ns = {(pick.channel.station, direct_wave(pick.phase)): pick.time_ns for pick in picks if pick.enabled}
+    apart_s = sorted(
+        (time_ns - times_ns[code, "P"]) / NS
+        for (code, wave), time_ns in times_ns.items()
+        if wave == "S" and (code, "P") in times_ns
+    )
+    return [_KM_PER_S_MINUS_P_S * seconds for seconds in apart_s]

@@ -1,0 +1,137 @@
+"""What the detector has found, in one file for each piece of time. A kill loses at most the piece in hand."""
+
+import bisect
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from obspy.core import event as quakeml
+
+from phaselens.core.errors import InputError, reason
+from phaselens.core.notes import Note
+from phaselens.core.times import NS, time_key
+from phaselens.io.atomic import write_output
+from phaselens.io.dataset import Dataset
+from phaselens.io.events.detections import AUTHOR, Detection, entry_of, give_traces
+from phaselens.io.events.entry import EventEntry
+from phaselens.io.quakeml.documents import origin_element
+from phaselens.io.quakeml.picks import pick_element
+from phaselens.io.read_result import ObsPyEvent, Span
+from phaselens.store.codec import Codec
+from phaselens.store.datum_migration import migrated_location
+from phaselens.store.reviews.quakeml_items import add_quality
+
+DETECTIONS_VERSION = 1
+FOLDER = "detections"
+_NEAR_NS = 120 * NS
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    start_ns: int
+    end_ns: int
+    basis: str
+    """A digest of the files, the model and the settings. A run with the same has nothing to add."""
+    detections: tuple[Detection, ...]
+    covered: tuple[tuple[str, int, int], ...]
+    """When each station had samples."""
+    distant: int = 0
+    """How many waves came from beyond the network's reach."""
+    skipped: tuple[str, ...] = ()
+    """What could not be read, in words."""
+    notes: tuple[Note, ...] = ()
+    """What was assumed of the records, or is suspect in them."""
+
+
+_CODEC = Codec({"piece": Piece, "detection": Detection, "note": Note})
+
+
+def path_of(folder: Path, span: Span) -> Path:
+    return folder / f"{time_key(span[0])}-{time_key(span[1])}.json"
+
+
+def write_piece(folder: Path, piece: Piece) -> None:
+    saved = {"phaselens_detections": DETECTIONS_VERSION, "piece": _CODEC.encode(piece)}
+    write_output(path_of(folder, (piece.start_ns, piece.end_ns)), json.dumps(saved).encode())
+
+
+def read_piece(path: Path, notes: list[Note]) -> Piece | None:
+    """Raises InputError for one from a newer Phaselens, which must not be replaced."""
+    try:
+        saved = json.loads(path.read_bytes())
+        is_newer = saved["phaselens_detections"] > DETECTIONS_VERSION
+        piece = None if is_newer else _CODEC.decode(saved["piece"])
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        notes.append(Note("skipped", f"detections that cannot be read ({reason(error)}); detect again", path.name))
+        return None
+    if is_newer:
+        raise InputError(f"{path} is from a newer Phaselens")
+    return (
+        replace(piece, detections=tuple(map(_below_sea_level, piece.detections))) if isinstance(piece, Piece) else None
+    )
+
+
+def _below_sea_level(detection: Detection) -> Detection:
+    origin, quality = migrated_location(detection.origin, detection.quality)
+    return detection if origin is detection.origin else replace(detection, origin=origin, quality=quality)
+
+
+def read_pieces(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Piece]:
+    found: dict[Path, Piece] = {}
+    for path in (path for folder in dict.fromkeys(folders) for path in sorted(folder.glob("*.json"))):
+        try:
+            found |= {path: piece} if (piece := read_piece(path, notes)) else {}
+        except InputError:
+            notes.append(Note("skipped", "detections that are from a newer Phaselens", path.name))
+    return found
+
+
+def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:
+    """Those of the records that are open. An earthquake that the input has, or another piece, is listed once."""
+    stations, added = {trace.facts.id.station for trace in dataset.traces}, list[EventEntry]()
+    known = sorted((entry for entry in dataset.entries if entry.origin), key=lambda entry: entry.time_ns)
+    for path, piece in pieces.items():
+        others = list(known)
+        for one in piece.detections:
+            first, stop = (
+                bisect.bisect(others, one.origin.time_ns + side * _NEAR_NS, key=lambda e: e.time_ns) for side in (-1, 1)
+            )
+            if not any(one.is_known_as(entry.origin, entry.onsets) for entry in others[first:stop]):
+                added.append(entry_of(one, path, partial(document_of, one)))
+                bisect.insort(known, added[-1], key=lambda entry: entry.time_ns)
+    give_traces(added := sorted(added, key=lambda entry: entry.time_ns), dataset.traces, dataset.channels)
+    is_here = [
+        bool(e.traces) or (not stations and e.sources[0].path.parent.parent in dataset.review_folders) for e in added
+    ]
+    dataset.entries.extend(entry for entry, is_it in zip(added, is_here, strict=True) if is_it)
+    dataset.entries.sort(key=lambda entry: entry.time_ns)
+
+
+def document_of(detection: Detection) -> ObsPyEvent:
+    event, key = (
+        quakeml.Event(resource_id=detection.id, event_type="earthquake", event_type_certainty="suspected"),
+        detection.id,
+    )
+    event.picks = [pick_element(pick, with_weight=True) for pick in detection.picks]
+    origin = origin_element(detection.origin, f"{key}/origin")
+    add_quality(origin, detection.quality, {pick.id for pick in detection.picks})
+    origin.evaluation_mode, origin.evaluation_status = "automatic", "preliminary"
+    origin.creation_info = quakeml.CreationInfo(author=AUTHOR)
+    origin.comments.append(quakeml.Comment(text=f"Detection score {detection.score:.1f}.", resource_id=f"{key}/score"))
+    event.origins, event.preferred_origin_id = [origin], origin.resource_id
+    if detection.magnitude is not None:
+        magnitude = quakeml.Magnitude(
+            resource_id=f"{key}/magnitude",
+            mag=detection.magnitude,
+            magnitude_type="ML",
+            origin_id=origin.resource_id,
+            station_count=detection.magnitude_stations,
+            evaluation_mode="automatic",
+            creation_info=origin.creation_info,
+        )
+        event.magnitudes, event.preferred_magnitude_id = [magnitude], magnitude.resource_id
+    return event

@@ -1,0 +1,54 @@
+"""The user's list of the folders in which reviews have been written, by which one is found from anywhere."""
+
+import hashlib
+import json
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from phaselens.store.own_folders import own_folder
+
+INDEX_VERSION = 1
+
+_log = logging.getLogger(__name__)
+
+
+def _index_file() -> Path:
+    return own_folder("data") / "review-folders.jsonl"
+
+
+def rescue_folder(instead_of: Path) -> Path:
+    return own_folder("data") / "rescued" / hashlib.sha256(os.fsencode(instead_of)).hexdigest()[:16]
+
+
+def _lines(path: Path) -> list[bytes]:
+    try:
+        return path.read_bytes().splitlines()
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        _log.warning("cannot read %s: %s", path, error)
+        return []
+
+
+def indexed_folders() -> list[Path]:
+    """With every rescue folder, and the folders that release 0.1.0 noted in those."""
+    folders = []
+    for line in _lines(_index_file()):
+        with suppress(ValueError, KeyError, TypeError):  # a line that was cut short
+            folders.append(Path(json.loads(line)["folder"]))
+    for rescue in sorted((own_folder("data") / "rescued").glob("*")):
+        folders += [rescue, *(Path(os.fsdecode(line)) for line in _lines(rescue / "other-folders.txt"))]
+    return list(dict.fromkeys(folders))
+
+
+def add_to_index(folder: Path) -> None:
+    """Raises OSError if that cannot be done."""
+    line = json.dumps({"phaselens_index": INDEX_VERSION, "folder": str(folder)}).encode()
+    if line not in _lines(_index_file()):
+        _index_file().parent.mkdir(parents=True, exist_ok=True)
+        with _index_file().open("ab") as file:
+            file.write(b"\n" + line + b"\n")
+            file.flush()
+            os.fsync(file.fileno())

@@ -1,0 +1,241 @@
+"""The reviews of what has been opened, each with its event. One that matches no event is an event of its own."""
+
+import bisect
+import math
+import os
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from phaselens.core.events.items import EventStart
+from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events.picks import digest
+from phaselens.core.notes import Note
+from phaselens.core.times import NS, from_seconds
+from phaselens.io.dataset import Dataset
+from phaselens.io.events.entry import EventEntry
+from phaselens.io.events.trace_sharing import traces_within
+from phaselens.io.read_result import TraceSource
+from phaselens.io.scratch import origin_of
+from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.store.moved_folders import FolderTracker
+from phaselens.store.reviews.finding import FoundReview, find_reviews
+from phaselens.store.reviews.folder_index import rescue_folder
+from phaselens.store.reviews.holding import KEY_LENGTH, Holding, time_in_name
+from phaselens.store.reviews.identity import Identity, KnownEvent, match, sample_of
+from phaselens.store.reviews.review_paths import ReviewPaths
+from phaselens_engine.caching import cached_property
+
+_NEIGHBOUR_NS = 120 * NS
+_DAY_NS = 86_400 * NS
+
+
+class ReviewLibrary:
+    def __init__(self, dataset: Dataset, out: Path | None, *, alone: bool = False) -> None:
+        """With `alone`, nothing but `out` is searched, and nothing is indexed."""
+        self._dataset, self._out, self._alone = dataset, out and out.resolve(), alone
+        self.folder = self._out or dataset.root / REVIEW_FOLDER
+        self.notes: list[Note] = []
+        self.reviews: dict[EventEntry, list[FoundReview]] = {}
+        self._origins = sorted((e.origin for e in dataset.entries if e.origin), key=lambda origin: origin.time_ns)
+        self._paths: dict[EventEntry, ReviewPaths] = {}
+        self._naming = threading.Lock()
+        """Two threads that load one event must get one id for its review, or neither would see the other's picks."""
+        found, self._owed = find_reviews(dataset, self._out, self._event_with_review_id, alone=alone)
+        folders = {self.folder, *(holding.path.parent for review in found for holding in review.holdings)}
+        self._data_folders = {f: FolderTracker(f.parent, dataset.files) for f in folders if f.name == REVIEW_FOLDER}
+        self._taken_ids = {key for review in found for key in review.review_ids}
+        claims, entries = [review.claim for review in found], self._entries_near(found)
+        matched = match(claims, [KnownEvent(self.identity_of(entry), self._reach_ns(entry)) for entry in entries])
+        matched = _without_rejoining(matched, found)
+        self.own_entries: list[EventEntry] = []
+        """For the reviews that match nothing in the input."""
+        self.unmatched: list[EventEntry] = []
+        """Those of them that once did."""
+        for number, review in enumerate(found):
+            entry = entries[matched[number]] if number in matched else self._own_entry(review)
+            if entry:
+                self.reviews.setdefault(entry, []).append(review)
+
+    def choose(self, folder: Path) -> None:
+        """Save reviews there from now on."""
+        with self._naming:
+            self.folder = self._out = folder
+            self._paths = {entry: paths.kept_in(folder) for entry, paths in self._paths.items()}
+
+    def paths_of(self, entry: EventEntry) -> ReviewPaths:
+        """Safe on any thread."""
+        with self._naming:
+            if entry not in self._paths:
+                self._paths[entry] = self._new_paths(entry)
+            return self._paths[entry]
+
+    def identity_of(self, entry: EventEntry) -> Identity:
+        origin, onsets = entry.filed_origin or entry.given_origin, entry.onsets
+        others = [o for s in entry.sources for o in (s.origin, *s.other_origins) if o and not s.from_headers]
+        times_ns = [time_ns for _, _, time_ns in onsets]
+        files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
+        stations = {trace.facts.id.station_id for trace, _ in entry.traces} or {f".{code}" for code, _, _ in onsets}
+        return Identity(
+            entry.time_ns,
+            tuple(dict.fromkeys(source.id for source in entry.sources if source.id))[:10],
+            origin,
+            tuple(dict.fromkeys(o for o in (entry.given_origin, *others) if o and o != origin))[:10],
+            entry.magnitude,
+            entry.region,
+            sample_of(onsets),
+            entry.span_ns or ((min(times_ns), max(times_ns)) if times_ns else None),
+            tuple(sorted(stations)),
+            self._neighbours(entry),
+            tuple(str(origin_of(file)) for file in files or list(entry.loose_picks)[:1]),
+            entry.own_time_ns is not None,
+        )
+
+    def _event_with_review_id(self, review_id: str) -> Identity | None:
+        return self._events_by_review_id.get(review_id)
+
+    @cached_property
+    def _events_by_review_id(self) -> dict[str, Identity]:
+        identities = map(self.identity_of, self._dataset.entries)
+        return {_usual_id(identity): identity for identity in identities}
+
+    def _neighbours(self, entry: EventEntry) -> tuple[Origin, ...]:
+        time_ns = entry.origin.time_ns if entry.origin else entry.time_ns
+        first, stop = (
+            bisect.bisect(self._origins, time_ns + side * _NEIGHBOUR_NS, key=lambda origin: origin.time_ns)
+            for side in (-1, 1)
+        )
+        others = (origin for origin in self._origins[first:stop] if origin is not entry.origin)
+        return tuple(sorted(others, key=lambda origin: abs(origin.time_ns - time_ns))[:6])
+
+    def _entries_near(self, found: list[FoundReview]) -> list[EventEntry]:
+        """Working out an identity takes time, so only those that a review could be of."""
+        spans = [(h.identity.span_ns or (h.identity.time_ns,) * 2) for review in found for h in review.holdings[:1]]
+        days = {day for start, end in spans for day in range(start // _DAY_NS - 1, end // _DAY_NS + 2)}
+        return (
+            [entry for entry in self._dataset.entries if entry.time_ns // _DAY_NS in days or not entry.origin]
+            if found
+            else []
+        )
+
+    def _reach_ns(self, entry: EventEntry) -> int:
+        """The first pick is no later than the S wave at the farthest station."""
+        origin, places = entry.origin, []
+        for facts in {trace.facts.id.station: trace.facts for trace, _ in entry.traces}.values():
+            listed = (other.place for other in self._dataset.channels.get(facts.id.station, []) if other.place)
+            places.append(facts.place or next(listed, None))
+        if origin is None or not places or None in places:
+            return (7200 if (entry.magnitude or 0) >= 5.5 else 600) * NS
+        farthest_km = max(spherical_distance_km(origin, place) for place in places if place)
+        return from_seconds(20 + math.hypot(farthest_km, origin.depth_km or 0) / 2.5)
+
+    @cached_property
+    def _traces_by_day(self) -> dict[int, list[TraceSource]]:
+        by_day: dict[int, list[TraceSource]] = {}
+        for trace in self._dataset.traces:
+            for day in range(
+                trace.start_ns // _DAY_NS, min(trace.end_ns, trace.start_ns + 400 * _DAY_NS) // _DAY_NS + 1
+            ):
+                by_day.setdefault(day, []).append(trace)
+        return by_day
+
+    def _own_entry(self, review: FoundReview) -> EventEntry | None:
+        """None for one that is about other data, or that has nothing to show."""
+        newest, identity = review.holdings[0], review.claim.identity
+        if newest.is_mute:
+            why = "is from a newer Phaselens" if newest.is_newer else f"cannot be read ({newest.problem})"
+            self.notes += [Note("skipped", f"a review that {why}", str(newest.path))] * review.is_inside
+            return None
+        if identity.is_own and not review.items and not identity.origin:  # it was begun, and that was undone
+            return None
+        span = identity.span_ns or (identity.time_ns, identity.time_ns + 600 * NS)
+        days = range(span[0] // _DAY_NS, span[1] // _DAY_NS + 1)
+        traces = traces_within(dict.fromkeys(t for day in days for t in self._traces_by_day.get(day, [])), span)
+        has_its_records = any(trace.facts.id.station_id in identity.stations for trace, _ in traces)
+        if not (review.is_inside or has_its_records or self._was_opened(identity.files)):
+            self.notes.append(Note("assumed", "reviews of other records are not listed", str(newest.path.parent)))
+            return None
+        time_ns = identity.origin.time_ns if identity.origin else identity.time_ns
+        entry = EventEntry([], traces, own_time_ns=time_ns, own_origin=review.own_origin or identity.origin)
+        entry.own_magnitude, entry.own_region = identity.magnitude, identity.region
+        self.own_entries.append(entry)
+        if EventStart(0).id not in review.items and not review.removal:
+            self.unmatched.append(entry)
+            text = "a review matches no event in the input, and is listed as an event of its own"
+            self.notes.append(Note("changed", text, entry.title))
+        return entry
+
+    def _was_opened(self, files: Sequence[str]) -> bool:
+        return any(Path(name).is_relative_to(path) for name in files for path in self._dataset.paths)
+
+    def _new_paths(self, entry: EventEntry) -> ReviewPaths:
+        reviews, identity = self.reviews.get(entry, []), self.identity_of(entry)
+        holdings = [holding for review in reviews for holding in review.holdings]
+        if entry in self.own_entries and holdings:
+            identity = replace(holdings[0].identity, files=identity.files or holdings[0].identity.files)
+        review_ids = tuple(dict.fromkeys(key for h in holdings if not h.is_mute for key in h.review_ids))
+        review_ids = review_ids or (self._new_id(identity),)
+        names = [holding.path.name for holding in holdings]
+        stems = [name[:KEY_LENGTH] if time_in_name(name) is not None else name for name in names]
+        searched = [*(holding.path.parent for holding in holdings), *([] if self._alone else self._beside(entry))]
+        folder = self._folder_for(holdings)
+        return ReviewPaths(
+            review_ids,
+            identity,
+            tuple(dict.fromkeys((entry.key, *stems))),
+            folder,
+            rescue_folder(self.folder),
+            tuple(dict.fromkeys(searched)),
+            partial(fingerprint, entry),
+            tuple(version for key in review_ids for version in self._owed.get(key, [])),
+            is_indexed=not self._alone,
+            data_folder=None if self._out else self._data_folders.get(folder),
+        )
+
+    def _new_id(self, identity: Identity) -> str:
+        review_id = _usual_id(identity)
+        while review_id in self._taken_ids:
+            review_id = digest(review_id)
+        self._taken_ids.add(review_id)
+        return review_id
+
+    def _beside(self, entry: EventEntry) -> list[Path]:
+        """Where a window that opened the event by another path would put its review."""
+        files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
+        return [folder / REVIEW_FOLDER for file in files for folder in origin_of(file).parents if folder.is_dir()]
+
+    def _folder_for(self, holdings: list[Holding]) -> Path:
+        """Where its newest file is, if that lies with the data and can be written."""
+        root, folders = self._dataset.root, [holding.path.parent for holding in holdings]
+        with_the_data = [
+            f for f in folders if f.name == REVIEW_FOLDER and (f.is_relative_to(root) or root.is_relative_to(f.parent))
+        ]
+        elsewhere = [] if os.access(root, os.W_OK) else [f for f in folders if f.parent.name != "rescued"]
+        usable = (folder for folder in (*with_the_data, *elsewhere) if os.access(folder, os.W_OK))
+        return self._out or next(usable, self.folder)
+
+
+def _usual_id(identity: Identity) -> str:
+    """Return an id that follows from the event, so that two windows which begin one review at once agree on it."""
+    if identity.origin:
+        return digest((identity.ids[:1], identity.origin))
+    return digest((identity.time_ns, identity.stations, identity.is_own))
+
+
+def fingerprint(entry: EventEntry) -> str:
+    return digest(entry.filed_origin, sorted(entry.onsets))
+
+
+def _without_rejoining(matched: dict[int, int], found: list[FoundReview]) -> dict[int, int]:
+    """An event that the analyst started joins one of the input only if that has no review, and neither was removed.
+
+    Otherwise the analyst has seen both, and they may have one origin only because of a merge.
+    """
+
+    def is_started_here(review: FoundReview) -> bool:
+        return review.claim.identity.is_own and not review.claim.identity.origin and EventStart(0).id in review.items
+
+    seen = {at for number, at in matched.items() if found[number].removal or not is_started_here(found[number])}
+    return {number: at for number, at in matched.items() if not (at in seen and is_started_here(found[number]))}

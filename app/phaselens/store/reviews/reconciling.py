@@ -1,0 +1,231 @@
+"""Merging three ways: the input as it was, as it is now, and the analyst's edits, which win."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Preference
+from phaselens.core.events.magnitudes import Magnitude
+from phaselens.core.events.origins import Origin, is_same_origin, spherical_distance_km
+from phaselens.core.events.picks import Pick, digest, is_made_here, pick_name
+from phaselens.core.notes import Note, length_text
+from phaselens.core.times import NS
+from phaselens.io.event_input import EventInput
+from phaselens.io.quakeml.documents import ELEMENT_LISTS, PREFERRED, editable, new_document
+from phaselens.io.quakeml.merging import merged
+from phaselens.io.quakeml.picks import picks_in
+from phaselens.io.quakeml.same_picks import is_same_pick, pair_up, rounding_ns
+from phaselens.io.read_result import ObsPyEvent
+from phaselens.store.reviews import version_1
+from phaselens.store.reviews.contents import Contents
+from phaselens.store.reviews.review_file import SavedReview, without_header
+from phaselens.store.reviews.versions import Version, live, sightings, stamp_at
+
+_EXPORTED_NS = 10_000_000
+"""An export rounds a time by less than this."""
+_CORRECTED_NS = 10 * NS
+_MOST_NAMED = 6
+
+
+def reconcile(
+    now: EventInput,
+    files: Sequence[SavedReview],
+    versions: Iterable[Version],
+    origins: tuple[Origin | None, Origin | None],
+) -> Contents:
+    """`files` come newest first. `origins` are the input's when the review was last written, and now."""
+    document = without_header(now.document)
+    given = picks_in(document)
+    versions = list(live([*versions, *(v for file in files for v in _implied_by(file, given))]).values())
+    own, others = [v for v in versions if not v.review], [v for v in versions if v.review]
+    own = [v if v.original or is_made_here(v.id) else replace(v, original=given.get(v.id)) for v in own]
+    before = _input_as_it_was(files, own)
+    groups = _groups(files, before)
+    pairs, repeats = _pair_up(before, given, own)
+    missing = [pick for key, pick in before.items() if key not in pairs]
+    # A file that is not open has withdrawn nothing.
+    reissued = {key for ids in groups if 2 * len(pairs.keys() & set(ids)) >= len(ids) for key in ids}
+    withdrawn = {pick.id for pick in missing if pick.id in reissued} - {v.id for v in own if v.item != v.original}
+
+    changed = frozenset(
+        key for f in files for key in (*f.holding.header.get("changed_outside", ()), *f.outside.changed)
+    )
+    removed = frozenset(
+        key for f in files for key in (*f.holding.header.get("removed_outside", ()), *f.outside.removed)
+    )
+    base, renamed = _merge_documents(document, files, pairs | dict.fromkeys(withdrawn), changed, removed - changed)
+    if origins[0] and not base.origins:
+        base = merged(base, new_document(origins[0]), {})[0]
+    kept = {pick.id: pick for pick in missing if pick.id not in withdrawn}
+    absent = {v.id for v in own} - given.keys()
+    renamed |= _used_under_other_ids(own, given) | pairs
+    own = [_for_the_present_input(v, renamed, given) for v in own if v.id not in withdrawn]
+    notes = _changes(before, given, pairs, withdrawn, own, bool(files), repeats) + _change_of_origin(*origins)
+    if unseen := len(kept.keys() - absent):
+        notes.append(Note("assumed", f"{unseen} picks are from input that is not open now; the review keeps them"))
+    return Contents(
+        base,
+        {key: pick for key, pick in given.items() if key not in repeats} | kept,
+        {version.stamp: version for version in (*own, *others)},
+        (*now.pick_ids_by_file, *(part for ids in groups if (part := tuple(key for key in ids if key in kept)))),
+        changed - given.keys() - before.keys(),
+        removed - changed - given.keys(),
+        tuple(notes),
+    )
+
+
+def _implied_by(file: SavedReview, given: dict[str, Pick]) -> list[Version]:
+    """Edits that show only in a file's QuakeML."""
+    if "digests" in file.holding.header:
+        return list(file.outside.versions)
+    deleted = {version.id for version in file.holding.versions if version.item is None}
+    versions = version_1.edits_of_picks(file.base, given, deleted, has_header=bool(file.holding.header))
+    if not file.holding.header:
+        for name, kind in zip(PREFERRED, (ORIGIN, MAGNITUDE, MECHANISM), strict=True):
+            if chosen := getattr(file.base, name):
+                versions.append(Version(stamp_at(0, digest(kind, str(chosen))), kind, Preference(kind, str(chosen))))
+    return versions
+
+
+def _input_as_it_was(files: Sequence[SavedReview], own: list[Version]) -> dict[str, Pick]:
+    edited = {version.id for version in own}
+    untouched = {}
+    for file in files[:1]:
+        listed = file.holding.header.get("picks")
+        saved = picks_in(file.base).items()
+        untouched = {key: pick for key, pick in saved if key not in edited and (listed is None or key in listed)}
+    return untouched | {v.id: replace(v.original, id=v.id) for v in own if v.original}
+
+
+def _groups(files: Sequence[SavedReview], before: dict[str, Pick]) -> list[list[str]]:
+    """The ids of those picks, by the file that they came from."""
+    numbers, groups = files[0].holding.header.get("picks", {}) if files else {}, dict[int, list[str]]()
+    for key in before:
+        groups.setdefault(numbers.get(key, -1), []).append(key)
+    return list(groups.values())
+
+
+def _pair_up(before: dict[str, Pick], given: dict[str, Pick], own: list[Version]) -> tuple[dict[str, str], set[str]]:
+    """The present id of each of the input's picks; and the input's picks that only repeat the analyst's own."""
+    pairs = pair_up(before.values(), given.values())
+    # After two reissues, the file and a later journal know one pick by two ids, and neither is the present one.
+    reissued = [given[same] for key, same in pairs.items() if key != same]
+    for old in [pick for key, pick in before.items() if key not in pairs] if reissued else ():
+        pairs |= pair_up([old], reissued)
+    taken = {*pairs.values(), *(version.id for version in own)}
+    fresh: dict[str, list[Pick]] = {}
+    for pick in (pick for pick in given.values() if pick.id not in taken):
+        fresh.setdefault(pick.channel.station, []).append(pick)
+    repeats = set()
+    for version in own:
+        for station, channel, phase, time_ns in (*version.earlier, *sightings(version.item)):
+            seen = Pick("", ChannelId("", station, "", channel), phase, time_ns)
+            repeats |= {pick.id for pick in fresh.get(station, ()) if is_same_pick(pick, seen, _EXPORTED_NS)}
+    for old in (pick for key, pick in before.items() if key not in pairs):
+        at_station = fresh.get(old.channel.station, [])
+        corrections = [pick for pick in at_station if is_same_pick(pick, old, _CORRECTED_NS)]
+        if new := min(corrections, key=lambda p: (p.phase != old.phase, abs(p.time_ns - old.time_ns)), default=None):
+            pairs[old.id] = new.id
+            at_station.remove(new)
+    return pairs, repeats - set(pairs.values())
+
+
+def _merge_documents(
+    document: ObsPyEvent,
+    files: Sequence[SavedReview],
+    same_picks: dict[str, str | None],
+    changed: frozenset[str],
+    removed: frozenset[str],
+) -> tuple[ObsPyEvent, dict[str, str]]:
+    """The input, with whatever else the files hold. Only the newest file's picks count."""
+    base, renamed = editable(document), dict[str, str]()
+    for name in (name for name in ELEMENT_LISTS if name != "picks"):
+        theirs = {str(e.resource_id): e for file in reversed(files) for e in getattr(file.base, name)}
+        kept = (e for e in getattr(base, name) if str(e.resource_id) not in removed)
+        setattr(base, name, [theirs.get(str(e.resource_id), e) if str(e.resource_id) in changed else e for e in kept])
+    for file in files:
+        older = {} if file is files[0] else dict.fromkeys(picks_in(file.base).keys() - picks_in(base).keys())
+        base, more = merged(base, file.base, older | same_picks)
+        renamed |= more
+    if files and "type" in changed:
+        base.event_type = files[0].base.event_type
+    if files and not (document.origins or document.picks):
+        base.resource_id = str(files[0].base.resource_id)
+    return base, renamed
+
+
+def _used_under_other_ids(own: list[Version], given: dict[str, Pick]) -> dict[str, str]:
+    """A journal alone does not have the picks that were never touched, but its locations say what they were."""
+    known = given.keys() | {version.id for version in own}
+    qualities = (v.item.quality for v in own if isinstance(v.item, Origin) and v.item.quality)
+    lost = {use.pick_id: use for quality in qualities for use in quality.arrivals if use.pick_id not in known}
+    picks = [Pick(key, ChannelId("", use.station, "", ""), use.phase, use.time_ns) for key, use in lost.items()]
+    return pair_up(picks, given.values()) if picks else {}
+
+
+def _for_the_present_input(version: Version, renamed: dict[str, str], given: dict[str, Pick]) -> Version:
+    key = renamed.get(version.id, version.id) if version.original or version.item is None else version.id
+    item, now = _renamed(version.item, key, renamed), given.get(key)
+    if version.original is None or now is None:
+        return replace(version, id=key, item=item)
+    earlier = tuple(dict.fromkeys((*version.earlier, *sightings(version.original))))
+    was_put_back = version.item == version.original
+    return replace(version, id=key, item=now if was_put_back else item, original=now, earlier=earlier)
+
+
+def _renamed(item: Item | None, key: str, renamed: dict[str, str]) -> Item | None:
+    def anew(old: str) -> str:
+        return renamed.get(old, old)
+
+    if isinstance(item, Pick):
+        return replace(item, id=key)
+    if isinstance(item, Origin) and item.quality:
+        uses = tuple(replace(use, pick_id=anew(use.pick_id)) for use in item.quality.arrivals)
+        left_out = tuple((anew(pick_id), name, why) for pick_id, name, why in item.quality.left_out)
+        return replace(item, quality=replace(item.quality, arrivals=uses, left_out=left_out))
+    if isinstance(item, Magnitude):
+        stations = tuple(replace(s, amplitude_id=anew(s.amplitude_id)) for s in item.stations)
+        return replace(item, origin_id=anew(item.origin_id), stations=stations)
+    return replace(item, chosen_id=anew(item.chosen_id)) if isinstance(item, Preference) else item
+
+
+def _changes(
+    before: dict[str, Pick],
+    given: dict[str, Pick],
+    pairs: dict[str, str],
+    withdrawn: set[str],
+    own: list[Version],
+    is_complete: bool,
+    repeats: set[str],
+) -> list[Note]:
+    """`is_complete` says that `before` has all the picks that the input had, and not only those that were edited."""
+    edited = {version.id for version in own if version.item != version.original}
+    corrected, overruled = list[str](), list[str]()
+    for old, new in ((before[key], given[same]) for key, same in pairs.items()):
+        shift_ns = new.time_ns - old.time_ns
+        if abs(shift_ns) >= max(rounding_ns([old.time_ns]), rounding_ns([new.time_ns])) or old.phase != new.phase:
+            change = f"{shift_ns / NS:+.3g} s" if old.phase == new.phase else f"now {new.phase}"
+            (overruled if new.id in edited else corrected).append(f"{pick_name(old)} ({change})")
+    known = {*pairs.values(), *repeats, *(version.id for version in own)}
+    added = [pick_name(pick) for key, pick in given.items() if key not in known] if is_complete else []
+    lists = {
+        "the input has corrected": corrected,
+        "the input has changed these picks too, and your versions stand:": overruled,
+        "the input has added": added,
+        "the input no longer has": [pick_name(before[key]) for key in sorted(withdrawn)],
+    }
+    return [Note("changed", f"{text} {_listed(names)}") for text, names in lists.items() if names]
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _change_of_origin(was: Origin | None, now: Origin | None) -> list[Note]:
+    if was is None or now is None or (is_same_origin(was, now) and abs(now.time_ns - was.time_ns) < NS // 1000):
+        return []
+    later_s, deeper_km = (now.time_ns - was.time_ns) / NS, (now.depth_km or 0) - (was.depth_km or 0)
+    across, down = length_text(spherical_distance_km(was, now)), "+" * (deeper_km >= 0) + length_text(deeper_km)
+    moves = f"{later_s:+.3g} s, {across} across and {down} in depth"
+    return [Note("changed", f"the input's origin has moved by {moves}")]

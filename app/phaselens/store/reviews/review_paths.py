@@ -1,0 +1,68 @@
+"""Where one event's review is kept, and which files are of it."""
+
+import errno
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.store.moved_folders import FolderTracker
+from phaselens.store.reviews.identity import Identity
+from phaselens.store.reviews.reading import files_in_folder
+from phaselens.store.reviews.versions import Version
+
+
+@dataclass(frozen=True, slots=True)
+class ReviewPaths:
+    review_ids: tuple[str, ...]
+    """Its own first."""
+    identity: Identity
+    """Of the event as it is now."""
+    stems: tuple[str, ...]
+    """How its files' names begin; new ones begin with the first."""
+    folder: Path
+    rescue: Path
+    """Takes the review when `folder` cannot."""
+    searched: tuple[Path, ...]
+    fingerprint: Callable[[], str] = str
+    """Of the input, so that the queue can tell whether it has changed."""
+    owed: tuple[Version, ...] = ()
+    """Versions for this review that the files of other reviews hold."""
+    is_indexed: bool = True
+    data_folder: FolderTracker | None = None
+    """The folder that holds `folder`, if the review is kept with its data."""
+
+    def kept_in(self, folder: Path) -> "ReviewPaths":
+        """Return these paths with another folder to save in. The former one is still searched."""
+        now = self.after_renaming()
+        return replace(now, folder=folder, searched=(now.folder, *now.searched), data_folder=None)
+
+    def after_renaming(self) -> "ReviewPaths":
+        """Return these paths as they are now that the data folder has been renamed, or `self` if it has not."""
+        old, new = self.folder.parent, self.data_folder.current_path() if self.data_folder else None
+        if new is None or new == old:
+            return self
+        files = tuple(str(moved(Path(name), old, new)) for name in self.identity.files)
+        return replace(
+            self,
+            identity=replace(self.identity, files=files),
+            folder=new / self.folder.name,
+            searched=tuple(moved(folder, old, new) for folder in self.searched),
+        )
+
+    def files(self) -> list[Path]:
+        """Those that may be of this review, by their names."""
+        folders = dict.fromkeys((self.folder, *self.searched, self.rescue))
+        return [path for folder in folders for path in files_in_folder(folder, self.stems)]
+
+    def make(self, folder: Path) -> None:
+        """Create the folder, unless its data folder has gone or another folder has taken that one's name."""
+        is_replaced = folder == self.folder and self.data_folder and self.data_folder.current_path() != folder.parent
+        if folder.name == REVIEW_FOLDER and (is_replaced or not folder.parent.exists()):
+            raise OSError(errno.ENOENT, f"{folder.parent.name} has been moved, renamed or removed")
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def moved(path: Path, old: Path, new: Path) -> Path:
+    """Return where a path leads once the folder `old` has been renamed to `new`."""
+    return new / path.relative_to(old) if path.is_relative_to(old) else path

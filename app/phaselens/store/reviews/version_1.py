@@ -1,0 +1,155 @@
+"""Reviews and journals of format 1, and reviews that another program has stripped of their header, as versions.
+
+Their stamps follow from their contents, so that a file which is read again after it has been merged adds nothing.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from phaselens.core.events.edits import Change
+from phaselens.core.events.items import Item, ReviewStatus
+from phaselens.core.events.picks import Pick, digest, is_made_here
+from phaselens.core.phases import family
+from phaselens.core.times import to_microsecond
+from phaselens.io import xml
+from phaselens.io.quakeml.picks import picks_in
+from phaselens.io.quakeml.same_picks import pair_up
+from phaselens.io.read_result import ObsPyEvent
+from phaselens.io.readers.quakeml import summary
+from phaselens.store.reviews.holding import CODEC, KEY_LENGTH, Holding, known_by_name, time_in_name
+from phaselens.store.reviews.identity import Identity, sample_of
+from phaselens.store.reviews.journal import Records
+from phaselens.store.reviews.quakeml_items import VERDICT_ID, verdict_from
+from phaselens.store.reviews.versions import Version, stamp_at, successor
+
+
+def version_of(key: str, item: Item | None, original: Pick | None = None) -> Version:
+    return Version(stamp_at(getattr(item, "created_ns", 0) or 0, digest(key, _facts(item))), key, item, (), original)
+
+
+def _facts(item: Item | None) -> object:
+    """Only what format 1 knew of it, so that the stamp stays as records gain fields."""
+    if isinstance(item, Pick):
+        marks = (item.status, item.polarity, item.onset, item.earlier_s, item.later_s, float(item.weight), item.comment)
+        return str(item.channel), item.phase, to_microsecond(item.time_ns), marks
+    return (item.status, item.notes) if isinstance(item, ReviewStatus) else item is None
+
+
+def holding_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> Holding:
+    """Which of its picks the analyst touched shows only against the input; `reconciling` works that out."""
+    filed_id = header.get("preferred", {}).get("preferred_origin_id")
+    source = summary(path, event, [], filed_id or "")
+    origin = source.origin if filed_id or not header else None
+    onsets = source.onsets()
+    times_ns = [time_ns for _, _, time_ns in onsets]
+    span = header.get("span_ns") or ((min(times_ns), max(times_ns)) if times_ns else None)
+    identity = Identity(
+        time_in_name(path.name) or (origin.time_ns if origin else min(times_ns, default=0)),
+        (source.id,),
+        origin,
+        source.other_origins if origin else (),
+        source.magnitude,
+        source.name,
+        sample_of(onsets),
+        (span[0], span[1]) if span else None,
+        tuple(header.get("stations") or sorted({f".{station}" for station, _, _ in onsets})),
+    )
+    versions = [version_of(item.id, item) for item in CODEC.decode(header.get("items", []))]
+    versions += [version_of(key, None) for key in header.get("deleted", [])]
+    texts = (xml.text(c, "text") for c in event.iterfind("{*}comment") if c.get("id") == VERDICT_ID)
+    if not header and (verdict := verdict_from(next(texts, ""))):
+        versions.append(version_of(verdict.id, verdict))
+    review_id = digest(path.name, source.id, origin)
+    return Holding(path, (review_id,), identity, tuple(versions), path.stat().st_mtime_ns, header)
+
+
+def holdings_of_journals(journals: Mapping[Path, Records], files: Sequence[Holding]) -> list[Holding]:
+    """Each belongs to the file of its name beside it, if there is one, and follows on from those before it."""
+    holdings, made = [], dict[tuple[str, str], list[Version]]()
+    for path in sorted(journals, key=lambda path: path.name):
+        changes = [change for record in journals[path].values for change in CODEC.decode(record)]
+        versions = _versions_of(changes, path, made)
+        beside = path.with_name(f"{path.name[:KEY_LENGTH]}.xml")
+        file = next((file for file in files if file.path == beside), None)
+        if file:
+            holdings.append(Holding(path, file.review_ids, file.identity, versions))
+        else:
+            holdings.append(replace(known_by_name(path), versions=versions))
+    return holdings
+
+
+def _versions_of(changes: list[Change], path: Path, made: dict[tuple[str, str], list[Version]]) -> tuple[Version, ...]:
+    histories: dict[str, list[Item | None]] = {}
+    for change in changes:
+        histories.setdefault(change.id, [change.before]).append(change.after)
+    begun = path.name[KEY_LENGTH + 1 :].partition("-")[0]
+    versions = []
+    for key, history in histories.items():
+        earlier = made.setdefault((path.name[:KEY_LENGTH], key), [])
+        heads = [version_of(key, item) for item in history[:-1]] + [v for v in earlier if v.item in history]
+        stamp = stamp_at(int(begun) if begun.isdecimal() else 0, digest(path.name, key, _facts(history[-1])))
+        first = history[0]
+        original = first if isinstance(first, Pick) and not is_made_here(key) and not earlier else None
+        made_now = successor(stamp, key, history[-1], heads, None)
+        earlier.append(replace(made_now, original=made_now.original or original))
+        versions.append(earlier[-1])
+    return tuple(versions)
+
+
+def edits_of_picks(event: ObsPyEvent, given: dict[str, Pick], deleted: set[str], *, has_header: bool) -> list[Version]:
+    """Those that show against the input, whose picks may have other ids by now. `deleted` are the ids in the header."""
+    saved = picks_in(event)
+    theirs = _counterparts(
+        [p for p in saved.values() if not is_made_here(p.id)], [p for p in given.values() if p.id not in deleted]
+    )
+    comment_ids = {str(comment.resource_id) for element in event.picks for comment in element.comments}
+    saved |= {
+        key: _as_read_now(saved[key], pick, has_own_weight=f"{key}/weight" in comment_ids)
+        for key, pick in theirs.items()
+    }
+    versions = [
+        version_of(key, pick, theirs.get(key))
+        for key, pick in saved.items()
+        if key not in theirs or _was_touched(pick, theirs[key])
+    ]
+    # With its header gone, the file is all that is known of what the analyst wants.
+    gone = given.keys() - deleted - {pick.id for pick in theirs.values()} if theirs else set()
+    is_deletion = not has_header or len(gone) <= len(deleted - given.keys())
+    return versions + [version_of(key, None, given[key]) for key in gone if is_deletion]
+
+
+def _counterparts(saved: list[Pick], given: list[Pick]) -> dict[str, Pick]:
+    """By id or by time; and for one that was moved or renamed, by what is left at its station."""
+    pairs, left = pair_up(saved, given), {pick.id: pick for pick in given}
+    found = {key: left.pop(same) for key, same in pairs.items()}
+    for pick in (pick for pick in saved if pick.id not in found):
+        alike = [
+            other
+            for other in left.values()
+            if other.channel.station == pick.channel.station
+            if other.time_ns == pick.time_ns or (pick.created_ns and family(other.phase) == family(pick.phase))
+        ]
+        if alike:
+            found[pick.id] = left.pop(min(alike, key=lambda other: abs(other.time_ns - pick.time_ns)).id)
+    return found
+
+
+def _as_read_now(saved: Pick, given: Pick, *, has_own_weight: bool) -> Pick:
+    """Format 1 holds the input as ObsPy read it. These differences come from the readers, as no key could make them."""
+    saved = replace(saved, snr=given.snr, relative=given.relative, relative_weight=given.relative_weight)
+    if not has_own_weight:
+        saved = replace(saved, weight=given.weight)
+    if saved.polarity == "undecidable":
+        saved = replace(saved, polarity=given.polarity)
+    is_no_uncertainty = saved.earlier_s is not None and not 0 < saved.earlier_s < 999
+    return replace(saved, earlier_s=given.earlier_s, later_s=given.later_s) if is_no_uncertainty else saved
+
+
+def _was_touched(saved: Pick, given: Pick) -> bool:
+    """Whether the analyst changed a pick, and not the agency. Moving one gave it a new time of creation."""
+    if (saved.created_ns or 0) > (given.created_ns or 0):
+        return True
+    theirs = {name: getattr(given, name) for name in ("id", "channel", "time_ns", "author", "created_ns")}
+    return replace(saved, **theirs) != given

@@ -1,0 +1,122 @@
+import shutil
+from functools import partial
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from phaselens.core.progress import no_progress
+from phaselens.gui.scenes.chart_view import ChartView
+from phaselens.gui.window.main_window import MainWindow
+from phaselens.io.demo.files import write_demo
+from phaselens.session.queue.session import Options, Session
+
+
+class Analyst:
+    """Works a window through real key and mouse events, sent to whichever widget has the focus."""
+
+    def __init__(self, qtbot, paths, options, opener=None):
+        self.qtbot = qtbot
+        self.window = MainWindow(options)
+        qtbot.addWidget(self.window, before_close_func=lambda window: window.bench.close(discard=True))
+        self.window.resize(1366, 768)
+        self.window.show()
+        qtbot.waitExposed(self.window)
+        if paths or opener:
+            self.window.bench.open(opener or partial(Session.open, paths, options))
+            self.wait()
+
+    @property
+    def review(self):
+        return self.window.bench.review
+
+    @property
+    def view(self):
+        return self.review.view
+
+    @property
+    def remark(self):
+        return self.window.status.remark.text()
+
+    def status(self, field):
+        return self.window.status.fields[field].text()
+
+    def picks(self):
+        return {(p.channel.station, p.phase): p for group in self.review.picks_by_station.values() for p in group}
+
+    def wait(self):
+        bench = self.window.bench
+        self.qtbot.waitUntil(lambda: not (bench.busy or bench.is_saving or bench.waiting_views), timeout=60_000)
+        QApplication.processEvents()
+        if bench.review and bench.review.store.is_flushing:
+            self.qtbot.waitUntil(lambda: not bench.review.store.is_flushing, timeout=20_000)
+        if self.status("saved") == "saving…":
+            bench.changed.emit()
+        if bench.waiting_views:
+            self.wait()
+
+    def press(self, keys, widget=None):
+        for key in keys.split():
+            combination = QKeySequence(key)[0]
+            assert combination.key() != Qt.Key.Key_unknown, key
+            target = widget or self.window.focusWidget() or self.window
+            QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
+            self.wait()
+        assert "Something went wrong" not in self.window.alert.label.text()
+
+    def type(self, text):
+        """Into the open prompt, ending with Enter."""
+        assert self.window.prompt.isVisible()
+        QTest.keyClicks(self.window.focusWidget(), text)
+        self.press("Return")
+
+    def command(self, words):
+        self.press("Ctrl+K")
+        self.type(words)
+
+    def panel(self, key):
+        docks = self.window.docks
+        docks.show(key)
+        QApplication.processEvents()
+        docks.refresh()
+        QApplication.processEvents()
+        return docks.panel(key)
+
+    def charts(self, key):
+        return self.panel(key).findChild(ChartView)
+
+    def table(self, key):
+        return [row.cells for row in self.panel(key).table.rows.rows]
+
+    def click_row(self, key, row):
+        table = self.panel(key).table
+        QTest.mouseClick(
+            table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.rows.index(row, 0)).center()
+        )
+        self.wait()
+
+
+@pytest.fixture
+def sit_down(qtbot):
+    def open_window(*paths, opener=None, **options):
+        return Analyst(qtbot, paths, Options(**options), opener)
+
+    return open_window
+
+
+@pytest.fixture
+def analyst(sit_down, folder):
+    return sit_down(folder)
+
+
+@pytest.fixture(scope="session")
+def demo_teleseism(tmp_path_factory):
+    write_demo(folder := tmp_path_factory.mktemp("demo"), no_progress)
+    return folder / "synthetic-teleseism"
+
+
+@pytest.fixture
+def teleseism(demo_teleseism, tmp_path):
+    return shutil.copytree(demo_teleseism, tmp_path / "event")

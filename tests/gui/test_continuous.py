@@ -1,0 +1,162 @@
+"""Detecting in continuous records, and browsing them."""
+
+import obspy
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
+
+from network import START, records, write_archive
+from phaselens.gui.scenes import canvas
+from phaselens.session.queue import session
+from phaselens.session.queue.demo import open_continuous_demo
+from phaselens.session.queue.session import Options
+from samples import recording
+
+
+@pytest.fixture
+def browser(sit_down, tmp_path):
+    stream = records()
+    stream = stream.select(station="[A-E]") + stream.select(station="F").cutout(START + 600, START + 700)
+    return sit_down(write_archive(tmp_path / "archive", stream))
+
+
+def seconds(*times_ns):
+    return [round((time_ns - START.ns) / 1e9) for time_ns in times_ns]
+
+
+def click(analyst, widget, x, y):
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPoint(round(x), round(y)))
+    analyst.wait()
+
+
+def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tmp_path):
+    analyst = sit_down(opener=lambda progress: open_continuous_demo(Options(), progress))
+    assert "Ctrl+Shift+D detects" in analyst.window.hint.label.text()
+    analyst.press("Ctrl+Shift+D 1")
+    assert analyst.remark == "Found 10 earthquakes with 8 stations."
+    assert "SYNTHETIC" in analyst.window.hint.label.text()
+    assert [cells[2] for cells in analyst.table("events")] == ["automatic"] * 10
+    analyst.press("Ctrl+Shift+S Ctrl+Home Y Y L M Ctrl+Return Ctrl+Return Ctrl+Delete")
+    rows = analyst.table("events")
+    assert [cells[2] for cells in rows[:4]] == ["reviewed", "reviewed", "rejected", "automatic"]
+    assert [float(cells[1]) for cells in rows] == sorted((float(cells[1]) for cells in rows), reverse=True)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "catalogue.xml"), ""))
+    analyst.press("Ctrl+Shift+E")
+    first, largest = obspy.read_events(str(tmp_path / "catalogue.xml"))
+    assert largest.preferred_origin().time - obspy.UTCDateTime("2000-01-02T03:53:10") == pytest.approx(0, abs=0.2)
+    assert largest.preferred_magnitude().mag - first.preferred_magnitude().mag == pytest.approx(0.7, abs=0.15)
+    analyst.press("Ctrl+Shift+S")
+    scores = [int(cells[3]) for cells in analyst.table("events")]
+    assert scores == sorted(scores, reverse=True)
+
+
+def test_with_gains_alone_the_queue_shows_the_picks_that_stand_for_size(sit_down, tmp_path):
+    analyst = sit_down(recording("E_continuous_2019_mesetas"), out=tmp_path)
+    analyst.press("Ctrl+Shift+D 1")
+    analyst.press("Ctrl+Shift+S")
+    counts = [int(cells[4].partition(" picks")[0]) for cells in analyst.table("events")]
+    assert counts == sorted(counts, reverse=True)
+    assert counts[0] > counts[-1]
+    analyst.press("M")
+    assert {cells[4].strip() for cells in analyst.table("magnitude")} == {"no response (only a gain)"}
+
+
+def test_the_axis_reads_like_a_clock(browser):
+    scale = browser.window.station_view.scene(browser.review).scale
+    labels = {text: scale.seconds(x) for x, text, _ in canvas._ticks(scale)}
+    assert (labels["00:00"], canvas.axis_caption(scale)) == (pytest.approx(480), "2021-06-30 UTC")
+    browser.press("PgDown + + + + + + +")
+    scale = browser.window.section_view.scene(browser.review).scale
+    assert all(text.startswith("23:5") and "." in text for _, text, _ in canvas._ticks(scale))
+
+
+def test_pages_overlap_and_end_with_the_records(browser):
+    browser.press("PgDown")
+    assert seconds(*browser.review.window_ns) == [0, 120]
+    browser.press("PgDown")
+    assert seconds(*browser.review.window_ns) == [108, 228]
+    browser.press("PgUp PgUp PgUp")
+    assert browser.remark == "This is the start of the records."
+    browser.press("PgDown " * 14)
+    assert browser.remark == "This is the end of the records."
+
+
+def test_pages_from_an_event_pass_over_nothing_at_the_selected_station(browser):
+    browser.press("Ctrl+Shift+D Return")
+    for _ in range(5):
+        browser.press("PgDown")
+        (start_ns, end_ns), (first_ns, last_ns) = (
+            browser.review.window_ns,
+            browser.review.sensor(browser.view.station).span_ns,
+        )
+        assert first_ns <= start_ns < end_ns <= last_ns
+    assert browser.review.entry.is_continuous
+
+
+def test_long_records_are_read_a_part_at_a_time(sit_down, tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "_LONGEST_UNPAGED_NS", 600 * 10**9)
+    monkeypatch.setattr(session, "_PAGE_NS", 400 * 10**9)
+    analyst = sit_down(write_archive(tmp_path / "archive"))
+    analyst.press("PgDown P Down")
+    for _ in range(10):
+        analyst.press("PgDown")
+        (start_ns, end_ns), (first_ns, last_ns) = analyst.review.window_ns, analyst.review.sensor("XX.B").span_ns
+        assert first_ns <= start_ns < end_ns <= last_ns <= first_ns + 401e9
+    assert (seconds(start_ns), analyst.view.station, list(analyst.picks())) == ([1080], "XX.B", [("A", "P")])
+    analyst.press("Ctrl+Z")
+    assert not analyst.picks()
+
+
+def test_an_event_that_was_missed_is_started_by_hand_and_not_found_again(browser):
+    browser.press("Shift+B")
+    browser.type("2021-07-01 00:07:01")
+    browser.press("Ins Ctrl+A L")
+    assert seconds(browser.review.origin.time_ns) == [900]
+    browser.press("Ctrl+Shift+D Return")
+    assert [cells[2] for cells in browser.table("events")] == ["automatic", "automatic", "in progress"]
+    browser.press("Shift+B Return")
+    assert browser.review.entry.is_continuous
+    assert len(browser.review.neighbours["XX.A"]) == 6
+    browser.press("Ctrl+PgDown")
+    assert len(browser.table("events")) == 3
+
+
+def test_the_timeline_has_the_gaps_and_the_events(browser):
+    browser.press("Ctrl+Shift+D Return Shift+F5")
+    assert browser.window.docks.is_in_front("timeline")
+    timeline = browser.panel("timeline").timeline
+    assert [seconds(*span) for span in timeline.coverage["XX.F"]] == [[0, 600], [700, 1320]]
+    click(browser, timeline, timeline.x_of((START + 900).ns), 20)
+    assert seconds(browser.review.origin.time_ns) == [900]
+    click(browser, timeline, timeline.x_of((START + 300).ns), 50)
+    assert (seconds(browser.view.cursor_ns), browser.view.station) == (pytest.approx([300], abs=2), "XX.A")
+    assert not timeline.grab().isNull()
+
+
+def test_the_day_plot_shows_the_cursors_day(browser):
+    browser.press("N Shift+F6")
+    plot = browser.panel("day").plot
+    browser.qtbot.waitUntil(lambda: plot.day is not None)
+    assert (str(plot.day.channel), seconds(*plot.day.span_ns)) == ("XX.A..HHN", [480, 1320])
+    assert plot.day.trace.peak((START + 900).ns, (START + 910).ns) > 20 * plot.day.trace.peak(
+        (START + 800).ns, (START + 810).ns
+    )
+    assert not plot.grab().isNull()
+    click(browser, plot, *plot.point_of(plot.lines(plot.day), (START + 905).ns).toTuple())
+    assert seconds(browser.view.cursor_ns) == [905]
+
+
+def test_escape_stops_the_detector_and_says_so(browser):
+    browser.press("Ctrl+Shift+D")
+    QTest.keyClick(browser.window.focusWidget(), Qt.Key.Key_Return)
+    browser.press("Esc")
+    assert "goes on from where it was" in browser.window.alert.label.text()
+
+
+def test_a_single_event_has_no_pages_beyond_its_records(analyst):
+    analyst.press("PgDown " * 30)
+    assert analyst.remark == "This is the end of the records."
+    assert analyst.review.origin
+    analyst.press("Ctrl+Shift+E")
+    assert "No event is marked reviewed" in analyst.remark

@@ -1,0 +1,189 @@
+import errno
+import os
+import threading
+import weakref
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from phaselens.core.events.magnitudes import Magnitude
+from phaselens.gui.actions import joint_edits, proposing
+from phaselens.gui.common.theme import THEMES
+from phaselens.gui.panels.index import PANELS
+from phaselens.session import navigation
+from phaselens.store.settings import load_settings
+from samples import T0, onsets_s, pick_times, saved_events, write_local
+
+
+@pytest.fixture
+def day(tmp_path):
+    for hour, picks in enumerate(("automatic", None, None)):
+        write_local(tmp_path / "day" / str(hour), T0 + 3600 * hour, picks)
+    return tmp_path / "day"
+
+
+def test_three_events_from_start_to_end_by_keys(sit_down, day):
+    analyst = sit_down(day)
+    analyst.press("Y Y Y X Right Return Y Y")
+    assert "No automatic picks are left" in analyst.remark
+    analyst.press("Ctrl+N")
+    analyst.type("felt in town")
+    analyst.press("Ctrl+Return Ctrl+A Y Y Y Y Y Y Ctrl+Return Ctrl+Delete")
+    assert [row[2] for row in analyst.table("events")] == ["reviewed", "reviewed", "rejected"]
+    analyst.press("Ctrl+PgUp Ctrl+PgUp Ctrl+PgDown Down O + Ctrl+S")
+    entry, view = analyst.review.entry, analyst.view
+    analyst.press("Ctrl+Q")
+
+    first, second, third = saved_events(day)
+    states = sorted((pick.evaluation_mode, pick.evaluation_status or "") for pick in first.picks)
+    assert states == [("automatic", "confirmed")] * 4 + [("automatic", "rejected"), ("manual", "")]
+    assert [pick.evaluation_status for pick in second.picks] == ["confirmed"] * 6
+    assert pick_times(second)["MID", "S"] / 1e9 == pytest.approx((T0 + 3600 + onsets_s("MID")[1]).timestamp, abs=0.04)
+    assert not third.picks
+
+    again = sit_down(day)
+    assert (again.review.entry.key, again.view) == (entry.key, view)
+    assert "felt in town" in again.table("events")[0][-1]
+
+
+def test_the_next_event_is_loaded_ahead(sit_down, day, qtbot):
+    analyst = sit_down(day)
+    qtbot.waitUntil(lambda: analyst.window.bench._ahead.review is not None, timeout=60_000)
+    ahead = analyst.window.bench._ahead.review
+    analyst.press("Ctrl+PgDown")
+    assert analyst.review is ahead
+
+
+def test_r_goes_to_the_onset(analyst):
+    analyst.press("Right Right Right R")
+    assert (analyst.view.cursor_ns - T0.ns) / 1e9 == pytest.approx(onsets_s("NEAR")[0], abs=0.03)
+
+
+def test_b_goes_through_the_instruments(analyst):
+    shown = []
+    for _ in range(7):
+        analyst.press("B")
+        shown.append((analyst.view.instrument, analyst.review.traces[0].unit))
+        analyst.window.grab()
+    assert [unit for _, unit in shown[:3]] == ["m", "m/s", "m/s**2"]
+    assert shown[3][0] == "Wood-Anderson"
+    assert all("WWSSN" in name for name, _ in shown[4:6])
+    assert shown[6][0] is None
+
+
+def test_f6_shows_the_spectrogram_and_the_motion(analyst):
+    analyst.press("F6")
+    assert analyst.window.docks.panel("signal").isVisible()
+    titles = " ".join(plot.titleLabel.text for plot in analyst.charts("signal").plots)
+    assert all(title in titles for title in ("Spectrogram", "Z against R"))
+
+
+def test_the_review_survives_an_unexpected_error(analyst, monkeypatch, caplog):
+    analyst.press("P")
+    monkeypatch.setattr(navigation, "select_station", lambda *_: 1 / 0)
+    with pytest.raises(AssertionError, match="Something went wrong"):
+        analyst.press("Down")
+    assert "ZeroDivisionError" in caplog.text
+    analyst.press("Esc S")
+    assert len(analyst.picks()) == 2
+
+
+def test_a_full_disk_is_shown_and_keeps_the_analyst_on_the_event(sit_down, day, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    analyst = sit_down(day)
+    review = analyst.review
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        analyst.press("P Ctrl+PgDown")
+        assert "still in memory" in analyst.window.save_problem.label.text()
+        assert analyst.review is review
+    analyst.press("Ctrl+S")
+    assert not analyst.window.save_problem.isVisible()
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_slow_disk_holds_up_no_key_and_a_pick_is_not_called_saved_before_it_is(analyst, monkeypatch, qtbot, fails):
+    def slow(_):
+        assert answers.wait(20)
+        if fails:
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+
+    answers, store = threading.Event(), analyst.review.store
+    analyst.press("P")
+    with monkeypatch.context() as patch:
+        patch.setattr(analyst.window.bench.saves._timer, "start", lambda: None)
+        analyst.window.bench.saves._timer.stop()
+        patch.setattr(os, "fsync", slow)
+        QTest.keyClick(analyst.window, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
+        QTest.keyClick(analyst.window, Qt.Key.Key_S)
+        assert analyst.status("saved") == "saving…"
+        assert len(analyst.picks()) == 2
+        assert store.reopened().items.keys() == analyst.review.items.keys()
+        answers.set()
+        qtbot.waitUntil(lambda: analyst.status("saved") == ("NOT SAVED" if fails else "saved"))
+        assert ("Input/output error" in analyst.window.save_problem.label.text()) == fails
+    analyst.press("Ctrl+S")
+    assert analyst.status("saved") == "saved"
+
+
+def test_the_theme_is_the_one_last_chosen_in_the_settings_or_the_window(sit_down, folder, tmp_path):
+    (path := tmp_path / "own.toml").write_text('version = 1\ntheme = "dark"\n')
+    analyst = sit_down(folder, settings=load_settings(path))
+    assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() < 60
+    analyst.command("light or dark")
+    assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() > 200
+    assert sit_down(folder, settings=load_settings(path)).window.bench.theme is THEMES["light"]
+    analyst.command("light or dark")
+    path.write_text('version = 1\ntheme = "light"\n')
+    assert sit_down(folder, settings=load_settings(path)).window.bench.theme is THEMES["light"]
+
+
+def test_a_long_job_waits_for_the_one_before_it(analyst):
+    QTest.keyClick(analyst.window, Qt.Key.Key_M)
+    analyst.press("B")
+    assert (len(analyst.review.all_of(Magnitude)), analyst.view.instrument) == (1, "displacement")
+
+
+def test_a_name_typed_for_no_pick_acts_as_no_keys(analyst):
+    analyst.press("Shift+R")
+    analyst.type("Ps")
+    assert (analyst.picks(), analyst.view.station) == ({}, "XX.NEAR")
+
+
+def test_leaving_an_event_clears_its_refusal_and_counts_unchecked_picks(sit_down, tmp_path):
+    write_local(tmp_path / "data" / "a")
+    write_local(tmp_path / "data" / "b", t0=T0 + 86400)
+    analyst = sit_down(tmp_path / "data")
+    analyst.press("L")
+    assert "Too few picks" in analyst.window.alert.label.text()
+    analyst.press("Ctrl+A Ctrl+Return")
+    assert not analyst.window.alert.isVisible()
+    assert "Marked reviewed, with 6 automatic picks unchecked" in analyst.remark
+
+
+def test_nothing_out_of_sight_keeps_an_event_that_was_left(sit_down, day, qtbot):
+    analyst = sit_down(day)
+    left = weakref.ref(analyst.review.loaded.stations[0].sensors[0].channels[0].segments[0].samples)
+    for key in ("picks", *PANELS, "events", "residuals"):
+        analyst.panel(key)
+        analyst.wait()
+    analyst.press("Ctrl+PgDown")
+    qtbot.waitUntil(lambda: left() is None, timeout=20_000)
+
+
+@pytest.mark.parametrize("patience_s", [0, 20])
+def test_many_automatic_picks_are_written_aside_and_undone_as_one(analyst, folder, monkeypatch, patience_s):
+    monkeypatch.setattr(proposing, "_MANY", 2)
+    monkeypatch.setattr(joint_edits, "_PATIENCE_S", patience_s)
+    analyst.press("Down Ctrl+A")
+    assert analyst.remark.startswith("Proposed 6 picks")
+    assert analyst.review.current_pick == analyst.picks()["NEAR", "P"]
+    analyst.press("Ctrl+Z")
+    assert not analyst.picks()
+    analyst.press("Ctrl+Y Y Y Y Y Y Y Ctrl+A")
+    assert "has a pick already" in analyst.remark
+    analyst.press("Ctrl+Q")
+    assert [pick.evaluation_status for pick in saved_events(folder)[0].picks] == ["confirmed"] * 6

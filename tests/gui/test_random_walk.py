@@ -1,0 +1,12 @@
+import pytest
+
+from phaselens.session.queue.session import Options
+from random_walk import Walk
+from samples import T0, write_local
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_random_keys_and_clicks_raise_nothing_and_lose_nothing(qapp, tmp_path, seed):
+    write_local(tmp_path / "a", picks="automatic")
+    write_local(tmp_path / "b", T0 + 7200, origin=False)
+    assert Walk([tmp_path], Options(), seed).run(300) == []

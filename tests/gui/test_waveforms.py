@@ -1,0 +1,151 @@
+"""Predicted waveforms in the window, on the demo's teleseism, whose mechanism is not in its file."""
+
+import numpy as np
+import obspy
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from phaselens.io.demo import synthetic
+from phaselens.plots.chart import Line, Words
+from phaselens.session import remarks
+from phaselens_engine.amplitudes import moment_tensor
+
+
+def give_mechanism(analyst):
+    analyst.command("type a mechanism")
+    analyst.type("/".join(map(str, synthetic.MECHANISM)))
+    return analyst
+
+
+def pictures(analyst):
+    return [view.grab().toImage() for view in (analyst.window.station_view, analyst.window.section_view)]
+
+
+def test_a_key_draws_the_waveforms_in_both_views_and_they_follow_the_depth(sit_down, teleseism):
+    analyst = sit_down(teleseism)
+    analyst.press("Shift+Y")
+    assert "need a mechanism" in analyst.remark
+    give_mechanism(analyst).press("Down Down Down Down Down Down Down Down")
+    before = pictures(analyst)
+    analyst.press("Shift+Y")
+    assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
+    waveform = analyst.review.waveforms.at_station(analyst.view.station)
+    assert "size fitted; faint where surface waves" in remarks.waveform_legend(waveform)[0]
+    assert remarks.match_text(waveform, 0).startswith(f"P fits {waveform.matches[0][1].correlation:.2f} at ")
+    assert waveform.matches[0][1].correlation > 0.7
+    analyst.press("Alt+Down Alt+Down")
+    deeper = analyst.review.waveforms.at_station(analyst.view.station)
+    assert deeper.waves_s["P"][0] == pytest.approx(waveform.waves_s["P"][0] - 2.1, abs=0.3)
+    analyst.press("Alt+Home Shift+Y")
+    assert pictures(analyst) == before
+
+
+def test_the_section_keeps_its_waveforms_at_a_foreseen_next_station(sit_down, teleseism, qtbot):
+    analyst = give_mechanism(sit_down(teleseism))
+    analyst.press("Shift+Y Down")
+    view = analyst.window.section_view
+    scene = view.scene(analyst.review)
+    qtbot.waitUntil(lambda: any(job.outcome() for job in analyst.window.foresight._jobs))
+    analyst.press("Down")
+    assert view.scene(analyst.review) is scene
+    assert scene.has_waveforms
+
+
+def test_a_band_that_rays_cannot_serve_is_all_faint(sit_down, teleseism):
+    analyst = give_mechanism(sit_down(teleseism))
+    analyst.press("Shift+Y G G")
+    assert "faint because" in remarks.waveform_legend(analyst.review.waveforms.at_station(analyst.view.station))[0]
+
+
+def test_sliding_finds_a_phase_that_is_late(sit_down, teleseism):
+    def slid_s():
+        analyst = give_mechanism(sit_down(teleseism))
+        analyst.press("Ctrl+F")
+        analyst.type("SYN20")
+        analyst.press("O E 9 Shift+V")
+        assert analyst.remark.startswith("SS fits at 0.")
+        assert analyst.review.waveforms.are_shown
+        return (analyst.view.cursor_ns - analyst.review.zero_ns) / 1e9
+
+    on_time_s, stream = slid_s(), obspy.read(teleseism / "XX.SYN20.mseed")
+    for trace in stream:
+        trace.stats.starttime += 4.3
+    stream.write(teleseism / "XX.SYN20.mseed", "MSEED")
+    assert slid_s() == pytest.approx(on_time_s + 4.3, abs=0.2)
+
+
+def test_the_fit_its_panel_and_excluding_a_trace(sit_down, teleseism):
+    analyst = sit_down(teleseism)
+    analyst.press("Ctrl+D")
+    assert "No fit" in analyst.remark
+    analyst.press("Alt+Down Alt+Down Ctrl+Shift+G")
+    review, panel = analyst.review, analyst.panel("fit")
+    assert (moment_tensor(review.mechanism) * moment_tensor(synthetic.MECHANISM)).sum() / 2 > 0.95
+    # The demo is made in iasp91, and the fit allows for the Andes' crust, which is twice as thick.
+    assert synthetic.ORIGIN.depth_km - 15 < review.waveforms.synthesis.predictions.depth_km <= synthetic.ORIGIN.depth_km
+    assert panel.charts[0].x_label == "depth, km"
+    assert "No Mw without responses" in panel.caption.text()
+    trace, at = panel.grid.traces[2], panel.grid.box_of(2).center().toPoint()
+    QTest.mouseClick(panel.grid, Qt.MouseButton.LeftButton, pos=at)
+    assert analyst.view.station == trace.station_id
+    analyst.press("Ctrl+D")
+    assert (trace.station_id, trace.wave, "you excluded it") in review.results.waveform_fit.left_out
+    assert "you excluded it" in analyst.panel("report").text.toPlainText()
+    QTest.mouseDClick(analyst.panel("fit").grid, Qt.MouseButton.LeftButton, pos=at)
+    analyst.wait()
+    assert review.results.waveform_fit.excluded == ()
+    analyst.press("Ctrl+Z")
+    assert analyst.panel("fit").grid.traces[2].reason == "you excluded it"
+    analyst.press("Ctrl+Z Ctrl+Z Shift+F8")
+    assert review.mechanism is None
+    assert not analyst.window.docks.docks["fit"].isVisible()
+
+
+def test_a_fit_that_is_out_of_date_is_made_again(sit_down, teleseism, qtbot):
+    analyst = sit_down(teleseism)
+    analyst.press("Ctrl+Shift+G")
+    analyst.command("choose the model")
+    analyst.type("ak135")
+    assert analyst.status("stale") == "mechanism out of date"
+    analyst.press("Ctrl+U")
+    qtbot.waitUntil(lambda: not analyst.review.out_of_date, timeout=30_000)
+    assert analyst.review.results.waveform_fit
+
+
+def test_a_check_marks_a_reversed_station_and_changes_nothing(sit_down, teleseism):
+    stream = obspy.read(teleseism / "XX.SYN09.mseed")
+    stream.select(component="Z")[0].data *= -1
+    stream.write(teleseism / "XX.SYN09.mseed", "MSEED")
+    analyst = give_mechanism(sit_down(teleseism))
+    analyst.press("Ctrl+F")
+    analyst.type("SYN09")
+    before, samples = pictures(analyst), analyst.review.traces[0].segments[0].samples.copy()
+    analyst.press("Ctrl+Shift+C")
+    assert list(analyst.review.waveforms.faults) == ["XX.SYN09"]
+    assert remarks.warnings(analyst.review) == ["suspect: BHZ reversed"]
+    assert "XX.SYN09: the polarity of BHZ is reversed" in analyst.panel("report").text.toPlainText()
+    assert np.array_equal(analyst.review.traces[0].segments[0].samples, samples)
+    assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
+    analyst.press("Ctrl+Z")
+    assert remarks.warnings(analyst.review) == []
+
+
+def test_none_of_these_picks_nothing(sit_down, teleseism):
+    analyst = sit_down(teleseism)
+    analyst.press("I")
+    rows = analyst.window.prompt.list
+    assert rows.topLevelItem(rows.topLevelItemCount() - 1).text(1) == "None of these"
+    analyst.press(str(rows.topLevelItemCount()))
+    assert (analyst.picks(), analyst.remark) == ({}, "Nothing is picked.")
+
+
+def test_amplitude_curves_are_named_where_they_run_and_ps_has_no_saw_teeth(sit_down, teleseism):
+    analyst = sit_down(teleseism)
+    analyst.press("F5")
+    marks = analyst.panel("amplitudes").charts[0].marks
+    assert [mark.text for mark in marks if isinstance(mark, Words)] == ["P", "PP", "PPP", "PPPP"]
+    assert len({mark.style for mark in marks if isinstance(mark, Line) and not mark.label}) == 4
+    analyst.press("F5 F5 F5")
+    for line in analyst.panel("amplitudes").charts[2].marks[:2]:
+        assert np.nanmax(np.abs(np.diff(np.log(line.y)))) < 0.1

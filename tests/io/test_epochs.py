@@ -1,0 +1,48 @@
+"""A channel's position, orientation and gain are those of the epoch in question."""
+
+import numpy as np
+import pytest
+
+from phaselens.core.channels import ChannelId, Segment
+from phaselens.core.stations import Coordinates
+from phaselens.core.times import NS
+from phaselens.io.read_result import ChannelMetadata
+from phaselens.io.stations import describe, metadata_changes
+
+NORTH, STATION = ChannelId("XX", "ONE", "", "HHN"), ChannelId("XX", "ONE", "", "")
+HERE, THERE = Coordinates(10, 20), Coordinates(11, 21)
+
+
+def epoch(start_s, end_s, place=HERE, azimuth=0.0, gain=1e9):
+    return ChannelMetadata(NORTH, start_s * NS, end_s and end_s * NS, place, azimuth, 0.0, gain, "m/s")
+
+
+def described(listed, time_s):
+    """Return the position, azimuth and gain of a record that runs from second 1000 to second 2000."""
+    record = Segment(1000 * NS, 1.0, np.rint(np.random.default_rng(0).normal(0, 300, 1001)).astype(np.float32))
+    channel, place = describe(ChannelMetadata(NORTH), (record,), listed, [], time_s and time_s * NS)
+    return place, channel.azimuth_deg, channel.gain
+
+
+@pytest.mark.parametrize(
+    ("time_s", "expected"),
+    [(1100, (HERE, 0, 1e9)), (500, (HERE, 0, 1e9)), (1200, (THERE, 30, 4e9)), (None, (THERE, 30, 4e9))],
+)
+def test_metadata_are_looked_up_for_the_given_time(time_s, expected):
+    assert described([epoch(1, 1200), epoch(1200, None, THERE, 30.0, 4e9)], time_s) == expected
+
+
+def test_an_epoch_lends_nothing_to_the_one_that_begins_as_it_ends():
+    assert described([epoch(1, 1200), epoch(1200, None, gain=None)], 1200)[2] is None
+
+
+def test_a_time_that_no_epoch_of_the_channel_covers_falls_back_on_the_record():
+    assert described([ChannelMetadata(STATION, place=HERE), epoch(1200, None, THERE)], 1100) == (THERE, 0, 1e9)
+
+
+@pytest.mark.parametrize("end_s", [1199, 1200, None])
+@pytest.mark.parametrize("change", [{"place": THERE}, {"azimuth": 30.0}, {"gain": 4e9}, {}])
+def test_a_change_is_timed_at_the_start_of_the_new_epoch(end_s, change):
+    listed = [ChannelMetadata(STATION, place=HERE), epoch(1, end_s), epoch(1200, None, **change)]
+    assert metadata_changes(NORTH, listed, (1000 * NS, 2000 * NS)) == [1200 * NS] * bool(change)
+    assert metadata_changes(NORTH, listed, (1200 * NS, 2000 * NS)) == []
