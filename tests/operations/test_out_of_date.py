@@ -94,7 +94,7 @@ def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):
     assert (stale(review), review.magnitude) == ({}, measured)
     pick(review, "NEAR", "P", 4260)
     bring_up_to_date(review)
-    assert (stale(review), review.origin.depth_km, review.origin != located.origin) == ({}, 7, True)
+    assert (stale(review), review.origin.depth_km, review.origin != located.hypocentre) == ({}, 7, True)
 
 
 def test_a_fitted_mechanism_rests_on_its_polarities_and_origin(tmp_path):

@@ -254,6 +254,6 @@ def _by_id(results: Sequence[_Result], wanted: str) -> _Result | None:
 
 
 def _merged(results: Sequence[_Part], items: Sequence[Item], kind: type[_Part]) -> tuple[_Part, ...]:
-    made = {item.id: item for item in items if isinstance(item, kind)}
-    imported = [result for result in results if result.imported and result.id not in made]
+    made: dict[str, _Part] = {item.id: item for item in items if isinstance(item, kind)}
+    imported: list[_Part] = [result for result in results if result.imported and result.id not in made]
     return (*imported, *sorted(made.values(), key=lambda result: result.created_ns))
