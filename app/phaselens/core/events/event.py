@@ -12,6 +12,7 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import NS
+from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import scalar_moment
 from phaselens_engine.caching import cached_property
 
@@ -41,10 +42,7 @@ class Provenance:
         taper_km: The distances between which its picks' weights fall from full to none, if it has its own.
         datum_km: The height above sea level from which its file counts depths.
         confidence: The confidence level, in per cent, that a STATION0.HYP sets for its errors.
-        calibration: The calibration of ML in a locator's file beside it.
-        coda: The coefficients of the coda magnitude in a locator's file.
         score: How sure the detector was, if the detector found it.
-        given_origin_ns: If the user gave an origin on opening, it overrules the origins that were made up to this time.
     """
 
     quakeml: bytes = b""
@@ -61,9 +59,37 @@ class Provenance:
     taper_km: tuple[float, ...] = ()
     datum_km: float = 0.0
     confidence: float | None = None
+    score: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class FolderContext:
+    """The defaults that an event has from the folder in which it was opened, and its standing there.
+
+    Attributes:
+        model: The velocity model among its data, spliced onto a global one if the event is beyond its reach.
+        unspliced_model: That model as its file has it.
+        rival_models: The model files among its data, if there are several and the user must choose.
+        located_model: The model that located it, if a review of format 1 kept only the name and its file was found.
+        calibration: The calibration of ML in a locator's file beside it.
+        coda: The coefficients of the coda magnitude in a locator's file.
+        magnitude: The magnitude under which the input lists it.
+        start_ns: When it begins in its records, if no input file describes it.
+        is_continuous: Whether it is a stretch of records that is too long to be about one earthquake.
+        has_review: Whether a review of it has been saved.
+        given_origin_ns: If the user gave an origin on opening, it overrules the origins that were made up to this time.
+    """
+
+    model: EarthModel | None = None
+    unspliced_model: EarthModel | None = None
+    rival_models: tuple[str, ...] = ()
+    located_model: EarthModel | None = None
     calibration: str = ""
     coda: str = ""
-    score: float | None = None
+    magnitude: float | None = None
+    start_ns: int | None = None
+    is_continuous: bool = False
+    has_review: bool = False
     given_origin_ns: int | None = None
 
 
@@ -97,6 +123,7 @@ class Event:
         preferences: The analyst's choices among its origins, magnitudes and mechanisms.
         notes: What was assumed, changed or skipped when it was read.
         provenance: What else the input says of it, so that an export loses nothing.
+        folder: The defaults that it has from the folder in which it was opened.
     """
 
     id: str
@@ -111,7 +138,8 @@ class Event:
     review: ReviewStatus | None = None
     preferences: tuple[Preference, ...] = ()
     notes: tuple[Note, ...] = field(default=(), compare=False)
-    provenance: Provenance = field(default_factory=Provenance, compare=False)
+    provenance: Provenance = field(default=Provenance(), compare=False)
+    folder: FolderContext = field(default=FolderContext(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Event {self.id}: {self.origin or 'no origin'}, {len(self.picks)} picks>"
@@ -129,7 +157,7 @@ class Event:
     @cached_property
     def preferred(self) -> PreferredIds:
         """Return the ids of the preferred results, as far as a review has overruled the input."""
-        overruled_ns = self.provenance.given_origin_ns
+        overruled_ns = self.folder.given_origin_ns
         made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.fits_the_records(o)]
         origin_id = self._newest(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
         # The scales for large earthquakes saturate, so they do not push aside an agency's Mw.
@@ -183,7 +211,7 @@ class Event:
             return PointSource(mechanism.values, moment_nm, fit.centroid, fit.duration_s)
         moment_nm = moment_of(mechanism.values, self.magnitude.value if self.magnitude else None, mechanism.moment_nm)
         # Whoever types an origin means the waves to start from it.
-        is_typed = self.provenance.given_origin_ns is not None or bool(
+        is_typed = self.folder.given_origin_ns is not None or bool(
             origin and not (origin.imported or origin.quality)
         )
         return PointSource(mechanism.values, moment_nm, None if is_typed else mechanism.centroid, mechanism.duration_s)
@@ -206,7 +234,9 @@ class Event:
     @property
     def status(self) -> str:
         """Return the status of its review: "new", "in progress", "reviewed" or "rejected"."""
-        return self.review.status if self.review else "new"
+        if self.review:
+            return self.review.status
+        return "in progress" if self.folder.has_review else "new"
 
     @property
     def is_rejected(self) -> bool:

@@ -1,0 +1,119 @@
+"""A sequence of events, with column tables of its events and picks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phaselens.core.events.event import Event
+from phaselens.core.events.origins import Arrival, OriginQuality
+
+Table = dict[str, NDArray[Any]]
+"""Columns of equal length by name, as `pandas.DataFrame` takes them."""
+
+_TIME = "datetime64[ns]"
+_EVENT_COLUMNS: dict[str, Any] = {
+    "id": str,
+    "time": _TIME,
+    **dict.fromkeys(("latitude", "longitude", "depth_km", "magnitude"), float),
+    **dict.fromkeys(("magnitude_type", "event_type", "status", "region"), str),
+    "picks": int,
+    **dict.fromkeys(("rms_s", "gap_deg", "horizontal_error_km", "depth_error_km"), float),
+}
+_PICK_COLUMNS: dict[str, Any] = {
+    **dict.fromkeys(("event_id", "id", "network", "station", "location", "channel", "phase"), str),
+    "time": _TIME,
+    **dict.fromkeys(("lower_uncertainty_s", "upper_uncertainty_s", "weight"), float),
+    **dict.fromkeys(("polarity", "onset"), str),
+    **dict.fromkeys(("automatic", "enabled"), bool),
+    **dict.fromkeys(("residual_s", "distance_deg", "azimuth_deg"), float),
+}
+_NO_ARRIVAL = Arrival("", "", None, 0.0, None, None, None)
+
+
+@dataclass(frozen=True, init=False)
+class Catalog(Sequence[Event]):
+    """A frozen sequence of events, which can be pickled.
+
+    Args:
+        events: The events, in the order in which they are to be kept.
+
+    Example:
+        >>> catalog = Catalog([Event("smi:local/first"), Event("smi:local/second")])
+        >>> catalog.event_table()["status"].tolist()
+        ['new', 'new']
+    """
+
+    events: tuple[Event, ...]
+
+    def __init__(self, events: Iterable[Event] = ()) -> None:
+        object.__setattr__(self, "events", tuple(events))
+
+    def __repr__(self) -> str:
+        return f"<Catalog of {len(self)} events>"
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self.events)
+
+    @overload
+    def __getitem__(self, index: int) -> Event: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Catalog": ...
+    def __getitem__(self, index: int | slice) -> "Event | Catalog":
+        return Catalog(self.events[index]) if isinstance(index, slice) else self.events[index]
+
+    def event_table(self) -> Table:
+        """Return a row for each event, with its preferred origin and magnitude.
+
+        The columns are id, time (UTC), latitude, longitude, depth_km, magnitude, magnitude_type, event_type, status,
+        region, picks, rms_s, gap_deg, horizontal_error_km (the ellipse's semi-major axis) and depth_error_km. A
+        missing value is NaN, NaT or an empty string.
+        """
+        return _table(_EVENT_COLUMNS, map(_event_row, self.events))
+
+    def pick_table(self) -> Table:
+        """Return a row for each pick of a phase, with the use that the event's preferred origin made of it.
+
+        The columns are event_id, id, network, station, location, channel, phase, time (UTC), lower_uncertainty_s,
+        upper_uncertainty_s, weight, polarity, onset, automatic, enabled, residual_s, distance_deg and azimuth_deg. A
+        missing value is NaN or an empty string.
+        """
+        return _table(_PICK_COLUMNS, (row for event in self.events for row in _pick_rows(event)))
+
+    def to_obspy(self) -> Any:
+        """Return a new `obspy.Catalog` that holds all that a QuakeML export of these events would."""
+        # Only the io package depends on ObsPy, and it lies above this one.
+        return import_module("phaselens.io.quakeml.obspy_events").to_obspy_catalog(self.events)
+
+
+def _table(types: dict[str, Any], rows: Iterable[tuple[object, ...]]) -> Table:
+    columns = list(zip(*rows, strict=True)) or [()] * len(types)
+    return {name: np.array(column, dtype) for (name, dtype), column in zip(types.items(), columns, strict=True)}
+
+
+def _event_row(event: Event) -> tuple[object, ...]:
+    origin, magnitude = event.origin, event.magnitude
+    quality = (origin and origin.quality) or OriginQuality()
+    hypocentre = (origin.time_ns, origin.latitude, origin.longitude, origin.depth_km) if origin else (None,) * 4
+    size = (magnitude.value, magnitude.kind) if magnitude else (None, "")
+    errors_km = (quality.ellipse.major_km, quality.ellipse.depth_km) if quality.ellipse else (None, None)
+    picks = sum(not pick.is_amplitude for pick in event.picks)
+    labels = event.type, event.status, event.region
+    return event.id, *hypocentre, *size, *labels, picks, quality.rms_s, quality.gap_deg, *errors_km
+
+
+def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
+    arrivals = {arrival.pick_id: arrival for arrival in event.origin.arrivals} if event.origin else {}
+    for pick in event.picks:
+        if not pick.is_amplitude:
+            channel, arrival = pick.channel, arrivals.get(pick.id, _NO_ARRIVAL)
+            codes = channel.network, channel.station, channel.location, channel.channel
+            reading = pick.phase, pick.time_ns, pick.earlier_s, pick.later_s, pick.weight
+            flags = pick.polarity or "", pick.onset or "", pick.automatic, pick.enabled
+            yield event.id, pick.id, *codes, *reading, *flags, arrival.residual_s, arrival.distance_deg, arrival.azimuth_deg

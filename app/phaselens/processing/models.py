@@ -1,0 +1,123 @@
+"""The choice of an event's velocity model: the user's, the one that located it, or the one among its data."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from phaselens.core.events.event import Event
+from phaselens.core.notes import Note, listed
+from phaselens.core.stations import StationCorrection, Stations
+from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine.earth import BUILT_IN
+from phaselens_engine.source import (
+    LISTED,
+    WORKED_OUT,
+    Delays,
+    corrected,
+    delays_of,
+    options_of,
+    pack_model,
+    plain_name,
+    unpack_model,
+)
+
+_NOT_STORED = "that model was not kept with it; give it with --model"
+
+
+def model_for(event: Event, stations: Stations | None = None, model: EarthModel | str | None = None) -> EarthModel:
+    """Return the model in which to work on an event, with its station corrections.
+
+    That is `model` if it is given, or else the model that located the event, the one among its data, or iasp91. The
+    corrections are those that were fitted for its location, or else those of the station files, or else those that
+    its location had.
+    """
+    model = load_model(model) if isinstance(model, str) else model
+    if model and model.name.endswith(WORKED_OUT):
+        return model
+    if model is event.folder.unspliced_model and model is not None:
+        model = event.folder.model
+    located = located_model(event)
+    model = model or located or event.folder.model or load_model()
+    located_delays_s = options_of(located).delays_s if located else ()
+    if located and located.name.endswith(WORKED_OUT):
+        return corrected(model, located_delays_s, WORKED_OUT)
+    listed_delays_s = _delays(stations.corrections_at(listed_time_ns(event))) if stations is not None else ()
+    delays_s = listed_delays_s or located_delays_s
+    return corrected(model, delays_s, LISTED) if delays_s else model
+
+
+def listed_time_ns(event: Event) -> int:
+    """Return the time at which an event's station metadata are looked up, which no new origin changes."""
+    return event.time_ns if event.provenance.time_ns is None else event.provenance.time_ns
+
+
+def with_corrections(model: EarthModel, corrections: Mapping[str, StationCorrection]) -> EarthModel:
+    """Return the model with the P and S delays of these station corrections."""
+    return corrected(model, _delays(corrections), LISTED)
+
+
+def located_model(event: Event) -> EarthModel | None:
+    """Return the model in which Phaselens located the event's preferred origin, if it did and the model is at hand."""
+    stored = _stored_model(*located_in(event))
+    return stored if isinstance(stored, EarthModel) else event.folder.located_model if located_in(event)[0] else None
+
+
+def located_in(event: Event) -> tuple[str, str]:
+    """Return the name and the packed text of the model in which Phaselens located the preferred origin, if it did."""
+    origin = event.origin
+    if origin is None or origin.quality is None or not origin.is_located_by_us:
+        return "", ""
+    return origin.quality.model, origin.quality.model_text
+
+
+def choice_of_models(rivals: Sequence[str]) -> str:
+    """Return the question to put if there are several models among the data, and otherwise nothing."""
+    if not rivals:
+        return ""
+    text = f"There are several velocity models among the data: {listed(rivals, 6)}."
+    return f"{text} Choose one with --model, or in the Model box."
+
+
+def model_notes(event: Event, in_use: EarthModel, *, is_chosen: bool) -> list[Note]:
+    """Return notes on where the model in use is from, and on how it differs from the one that located the event."""
+    return [*([] if is_chosen else _notes_on_the_folder(event, in_use)), *_notes_on_the_location(event, in_use)]
+
+
+def _delays(corrections: Mapping[str, StationCorrection]) -> Delays:
+    return delays_of({key: (own.p_s, own.s_s) for key, own in corrections.items()})
+
+
+@lru_cache(maxsize=16)
+def _stored_model(name: str, text: str) -> EarthModel | str:
+    """Return the model that an origin has stored, or else the reason why it is not to be had."""
+    try:
+        return unpack_model(name, text) if text else load_model(name) if name in BUILT_IN else _NOT_STORED
+    except EngineError as error:
+        return str(error)
+
+
+def _notes_on_the_folder(event: Event, in_use: EarthModel) -> list[Note]:
+    folder = event.folder
+    if folder.rival_models and not located_model(event):
+        text = f"there are several velocity models among the data, so {plain_name(in_use)} serves until you choose one"
+        return [Note("assumed", text, name) for name in folder.rival_models]
+    if folder.model is None:
+        return []
+    among_the_data, used = folder.model.name, plain_name(in_use)
+    if among_the_data.partition("+")[0] == used.partition("+")[0]:
+        return [Note("assumed", "the velocity model is the one among the data; --model chooses another", used)]
+    return [Note("unused", f"the velocity model among the data, as this event is in {used}", among_the_data)]
+
+
+def _notes_on_the_location(event: Event, in_use: EarthModel) -> list[Note]:
+    (name, text), located = located_in(event), located_model(event)
+    has_its_name = in_use.name == name
+    if not name or located is in_use or (located is None and has_its_name):
+        return []
+    if located is None:
+        problem = _stored_model(name, text)
+        return [Note("changed", f"the origin was located in {name}, but {problem}; residuals are in {in_use.name}")]
+    if has_its_name and pack_model(in_use) == pack_model(located):
+        return []
+    if has_its_name and options_of(located).delays_s != options_of(in_use).delays_s:
+        return [Note("changed", "the station corrections are not those with which the origin was located")]
+    return [Note("changed", f"the origin was located in {name}, but residuals are in {in_use.name}")]
