@@ -1,6 +1,8 @@
 """The result of a query: one array per attribute, one row per ray."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,6 +61,12 @@ class Arrivals:
     _profile: Profile = field(repr=False)
     _radiation: FloatArray | None = field(repr=False)
     """F of the motion in the vertical plane and of SH, shape (2, ray), if there is a mechanism."""
+    _query: Callable[[], "Arrivals"] = field(repr=False)
+    """The call that traced these rays."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The rays refer to megabytes of tables, so it is cheaper to trace them again than to send them.
+        return self._query, ()
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -143,6 +151,7 @@ def describe(
     profile: Profile,
     frequency_hz: float | None,
     source: tuple[FloatArray, FloatArray] | None,
+    query: Callable[[], Arrivals],
 ) -> Arrivals:
     """`depth_km` is negative above the model's surface. A frequency sizes the rays too.
 
@@ -185,6 +194,7 @@ def describe(
         _depth_km=depth_km,
         _profile=profile,
         _radiation=radiated,
+        _query=query,
     )
 
 

@@ -1,9 +1,12 @@
 """An Earth model that answers queries."""
 
 import os
-from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache, partial
 from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,15 +22,17 @@ from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
 from phaselens_engine.earth.default_properties import borrowing_notes
 from phaselens_engine.earth.files import read_model_file
 from phaselens_engine.earth.nodes import MAX_REGIONAL_DEPTH_KM
-from phaselens_engine.earth.profile import Profile
+from phaselens_engine.earth.profile import LocatorOptions, Profile
 from phaselens_engine.earth.splice import splice
 from phaselens_engine.rays.invert import find_rays
-from phaselens_engine.rays.legs import Marker, Route
 from phaselens_engine.rays.main_phases import MAIN_PHASES
 from phaselens_engine.rays.names import NotInModelError, routes_for
 
 HIGHEST_SOURCE_KM = 9.0
 MAX_PHASES = 500
+
+_models_in_use: "WeakValueDictionary[Hashable, EarthModel]" = WeakValueDictionary()
+_workspaces_in_use: WeakValueDictionary[Hashable, ModelWorkspace] = WeakValueDictionary()
 
 
 class EarthModel:
@@ -39,7 +44,7 @@ class EarthModel:
         """Everything that was assumed or borrowed in building the model."""
         self._profile = profile
         self._options = profile.options
-        self._workspace = ModelWorkspace(profile)
+        self._workspace = _shared_workspace(profile)
         self._landmarks = self._workspace.tables.landmarks
         self.is_flat = profile.flat
         """Whether it is a regional model, of flat layers."""
@@ -50,10 +55,13 @@ class EarthModel:
         deepest_km = MAX_REGIONAL_DEPTH_KM if profile.flat else (self._landmarks.cmb_km or profile.radius_km) - 1
         self.depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km - profile.options.datum_km)
         """Within which a source may lie, below sea level."""
-        self._routes = lru_cache(maxsize=2000)(lambda phase: routes_for(phase, self._landmarks))
+        self._routes = lru_cache(maxsize=2000)(partial(routes_for, landmarks=self._landmarks))
 
     def __repr__(self) -> str:
         return f"<EarthModel {self.name}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle_model, (self.name, self._profile.built_in_name or self._profile, self._options)
 
     def arrivals(
         self,
@@ -79,7 +87,8 @@ class EarthModel:
             raise EngineError("give one source depth at a time")
         distances = self._distances_deg(distances_deg, distances_km)
         frequency = float(numbers_within(frequency_hz or 0.0, "the frequency", 0, 1000, " Hz")[0])
-        routes = self._all_routes(phases)
+        phases = self._phase_names(phases)
+        routes = dict.fromkeys(route for phase in phases for route in self._routes(phase))
         source = None
         if mechanism is not None:
             if azimuths_deg is None:
@@ -90,7 +99,19 @@ class EarthModel:
         workspace = self._workspace.at_depth(max(depth, 0.0))
         curves = tuple(filter(None, map(workspace.curves.curve, routes)))
         rays = find_rays(workspace.tables, curves, np.radians(distances))
-        return describe(workspace, rays, distances, depth, self._profile, frequency if amplitudes else None, source)
+        query = partial(
+            self.arrivals,
+            float(depths_km[0]),
+            distances.copy(),
+            phases,
+            amplitudes=amplitudes,
+            frequency_hz=frequency,
+            mechanism=None if mechanism is None else tuple(mechanism),
+            azimuths_deg=None if source is None else source[1].copy(),
+        )
+        return describe(
+            workspace, rays, distances, depth, self._profile, frequency if amplitudes else None, source, query
+        )
 
     def boundary(self, name: str | float = "surface") -> Boundary:
         """The "surface", "moho", "cmb" or "icb", or the discontinuity within 3% of a depth in km."""
@@ -107,7 +128,7 @@ class EarthModel:
             possible.append(phase)
         return possible
 
-    def _all_routes(self, phases: Iterable[str] | None) -> list[Route | Marker]:
+    def _phase_names(self, phases: Iterable[str] | None) -> list[str]:
         if phases is None:
             phases = self.possible_phases(MAIN_PHASES)
         names = phases.split(",") if isinstance(phases, str) else list(phases)
@@ -116,7 +137,7 @@ class EarthModel:
         for name in names:
             if not isinstance(name, str):
                 raise EngineError(f"a phase name must be text, not {name!r}")
-        return list(dict.fromkeys(route for name in names for route in self._routes(name.strip())))
+        return [name.strip() for name in names]
 
     def _distances_deg(self, degrees: ArrayLike | None, kilometres: ArrayLike | None) -> FloatArray:
         if degrees is not None and kilometres is None:
@@ -135,14 +156,37 @@ def load_model(model: str | os.PathLike[str] = "iasp91") -> EarthModel:
         for at in (index for index, character in enumerate(text) if character == "+"):
             parts = text[:at], text[at + 1 :]
             if all(_built_in_name(part) or _exists(part) for part in parts):
-                return EarthModel("+".join(Path(part).name for part in parts), splice(*map(_profile, parts)))
+                return shared_model("+".join(Path(part).name for part in parts), splice(*map(_profile, parts)))
         raise EngineError(f"no model named {text[:200]!r}: give a file, or one of {', '.join(BUILT_IN)}")
-    return EarthModel(Path(text).name, _profile(text))
+    return shared_model(Path(text).name, _profile(text))
+
+
+def shared_model(name: str, profile: Profile) -> EarthModel:
+    """Return the one model with this name and content, so that equal models are the same object in a process."""
+    key = name, profile.layers_key, profile.notes, profile.options
+    return _models_in_use.get(key) or _models_in_use.setdefault(key, EarthModel(name, profile))
+
+
+def _shared_workspace(profile: Profile) -> ModelWorkspace:
+    """Return the tables of these layers, which models that differ only in name or options have in common."""
+    key = profile.layers_key
+    return _workspaces_in_use.get(key) or _workspaces_in_use.setdefault(key, ModelWorkspace(profile))
+
+
+def _unpickle_model(name: str, layers: Profile | str, options: LocatorOptions) -> EarthModel:
+    profile = built_in_profile(layers) if isinstance(layers, str) else layers
+    return _keep_alive(shared_model(name, replace(profile, options=options)))
+
+
+@lru_cache(maxsize=8)
+def _keep_alive(model: EarthModel) -> EarthModel:
+    """Hold the latest unpickled models, so that a worker process keeps their tables from one job to the next."""
+    return model
 
 
 @cache
 def _built_in_model(name: str) -> EarthModel:
-    return EarthModel(name, built_in_profile(name))
+    return shared_model(name, built_in_profile(name))
 
 
 def _built_in_name(text: str) -> str:

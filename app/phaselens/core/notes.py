@@ -14,6 +14,9 @@ class Note:
     subject: str = ""
     """The file, station or channel that it is about."""
 
+    def __str__(self) -> str:
+        return report_lines([self])[0]
+
 
 def listed(names: Iterable[str], most: int = 12) -> str:
     distinct = list(dict.fromkeys(names))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phaselens_engine._model import EarthModel
+from phaselens_engine._model import EarthModel, shared_model
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.builtin import built_in_profile
 from phaselens_engine.earth.crust import mean_layers
@@ -28,4 +28,4 @@ def model_beneath(latitude: FloatArray, longitude: FloatArray) -> EarthModel | N
     name = f"CRUST2.0_{abs(north):.0f}{'NS'[north < 0]}_{abs(east):.0f}{'EW'[east < 0]}"
     crust = parse_model(table.encode(), name + ".txt")
     noted = f"The crust is CRUST2.0's mean beneath the stations, with its Moho at {edges_km[-1]:.0f} km, on iasp91."
-    return EarthModel(name, splice(crust.noting(noted), base))
+    return shared_model(name, splice(crust.noting(noted), base))

@@ -7,6 +7,7 @@ from phaselens_engine.earth.builtin import BUILT_IN
 from phaselens_engine.earth.decoding import decode, decoded
 from phaselens_engine.earth.geodesy import Separation, destination, separation, separations
 from phaselens_engine.earth.hypoinverse import HypoinverseCommands
+from phaselens_engine.earth.profile import EARTH_RADIUS_KM, KM_PER_DEG
 from phaselens_engine.earth.seisan import (
     STATION_LINE,
     coda_coefficients,
@@ -19,6 +20,8 @@ from phaselens_engine.earth.seisan import (
 
 __all__ = [
     "BUILT_IN",
+    "EARTH_RADIUS_KM",
+    "KM_PER_DEG",
     "STATION_LINE",
     "HypoinverseCommands",
     "Separation",

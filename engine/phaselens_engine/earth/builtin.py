@@ -1,5 +1,6 @@
 """The models that come with the engine."""
 
+from dataclasses import replace
 from functools import cache
 from importlib import resources
 
@@ -30,6 +31,7 @@ def built_in_profile(name: str) -> Profile:
         resources.files("phaselens_resources").joinpath("models").joinpath(BUILT_IN[name]).read_text(encoding="utf-8")
     )
     profile = _from_polynomials(text) if name == "iasp91" else parse_model_text(text, BUILT_IN[name])
+    profile = replace(profile, built_in_name=name)
     return profile.noting(_OCEANS[name]) if name in _OCEANS else profile
 
 

@@ -1,5 +1,6 @@
 """An Earth model as its author states it: layers in which each property is a polynomial in depth."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 
 EARTH_RADIUS_KM = 6371.0
+"""The Earth's mean radius. A global model has a radius of its own."""
 KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
 
 # The order of the properties in every array. P and S double as the indices of the two waves.
@@ -44,6 +46,13 @@ class Profile:
     notes: tuple[str, ...] = ()
     """Everything assumed on the author's behalf."""
     options: LocatorOptions = LocatorOptions()
+    built_in_name: str = ""
+    """The name of the built-in model whose layers and notes these are, if any."""
+
+    @property
+    def layers_key(self) -> Hashable:
+        """Return a key that is equal for profiles in which all rays are the same."""
+        return self.edges_km.tobytes(), self.coefficients.tobytes(), self.flat, self.named_moho_km
 
     @property
     def radius_km(self) -> float:

@@ -8,10 +8,10 @@ import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray, StrArray
 from phaselens_engine.earth.geodesy import along_great_circle
+from phaselens_engine.earth.profile import EARTH_RADIUS_KM
 
 OCEAN_CELLS_PER_DEG = 4
 _USUAL_MOHO_KM = 35.0
-_EARTH_RADIUS_KM = 6371.0
 _PATH_STEP_KM = 20.0
 _BLOCKING_KM = 60.0
 """Of open ocean. The map leaves out some 50 km along each coast, so the whole crossing is then about 150 km."""
@@ -63,7 +63,7 @@ def blocks_lg(epicentre: tuple[float, float], azimuth_deg: FloatArray, distance_
     distance_km = np.minimum(distance_km, _REACHES["Lg"].farthest_km)
     steps = int(distance_km.max(initial=0) / _PATH_STEP_KM) + 2
     along_km = np.minimum(_PATH_STEP_KM * np.arange(steps), distance_km[:, None])
-    latitude, longitude = along_great_circle(epicentre, azimuth_deg[:, None], along_km / _EARTH_RADIUS_KM)
+    latitude, longitude = along_great_circle(epicentre, azimuth_deg[:, None], along_km / EARTH_RADIUS_KM)
     rows, columns = _oceans().shape
     row = np.minimum(((latitude + 90) * OCEAN_CELLS_PER_DEG).astype(np.intp), rows - 1)
     column = np.floor((longitude + 180) * OCEAN_CELLS_PER_DEG).astype(np.intp) % columns

@@ -1,6 +1,5 @@
 """Station corrections, as a part of the model: whatever predicts in it, or was located in it, has them."""
 
-import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -9,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from phaselens_engine._arrivals import Arrivals
-from phaselens_engine._model import EarthModel
+from phaselens_engine._model import EarthModel, shared_model
 from phaselens_engine.arrays import FloatArray
 
 T = TypeVar("T")
@@ -33,9 +32,8 @@ def corrected(model: EarthModel, delays_s: Delays, ending: str) -> EarthModel:
     """In place of any that it has. The two share their tables."""
     if delays_s == model._options.delays_s:
         return model
-    other = copy.copy(model)
-    other.name, other._options = plain_name(model) + ending * bool(delays_s), replace(model._options, delays_s=delays_s)
-    return other
+    profile = replace(model._profile, options=replace(model._options, delays_s=delays_s))
+    return shared_model(plain_name(model) + (ending if delays_s else ""), profile)
 
 
 def for_station(table: Mapping[str, T], station_id: str, default: U) -> T | U:

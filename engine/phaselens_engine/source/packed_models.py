@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine._model import EarthModel
-from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
+from phaselens_engine._model import EarthModel, load_model, shared_model
+from phaselens_engine.earth.builtin import BUILT_IN
 from phaselens_engine.earth.profile import LocatorOptions, Profile
 
 _MARK = "phaselens-model-1:"
@@ -24,7 +24,7 @@ _MOST_BYTES = 4_000_000
 def pack_model(model: EarthModel) -> str:
     """Empty for a built-in one, whose name is enough."""
     profile, options = model._profile, model._options
-    if model.name in BUILT_IN and profile is built_in_profile(model.name):
+    if model.name in BUILT_IN and model is load_model(model.name):
         return ""
     facts = [
         profile.edges_km.tolist(),
@@ -57,7 +57,7 @@ def unpack_model(name: str, text: str) -> EarthModel:
         _check(profile)
     except (ValueError, TypeError, zlib.error) as error:
         raise EngineError(f"the stored copy of the model {name} cannot be used: {error}") from None
-    return EarthModel(name, profile)
+    return shared_model(name, profile)
 
 
 def _facts(text: str) -> Any:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from phaselens_engine._model import EarthModel
+from phaselens_engine._model import EarthModel, shared_model
 from phaselens_engine.earth.builtin import built_in_profile
 from phaselens_engine.earth.splice import splice
 
@@ -38,7 +38,7 @@ def for_distance(model: EarthModel, farthest_km: float, depth_km: float = 0.0) -
 
 @lru_cache(maxsize=16)
 def _on_iasp91(model: EarthModel) -> EarthModel:
-    return EarthModel(f"{model.name}+iasp91", splice(model._profile, built_in_profile("iasp91")))
+    return shared_model(f"{model.name}+iasp91", splice(model._profile, built_in_profile("iasp91")))
 
 
 def notes_on_speeds(model: EarthModel) -> tuple[str, ...]:
