@@ -2,23 +2,20 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
+from phaselens.jobs import Progress as Progress
+from phaselens.jobs import no_progress as no_progress
+
 T = TypeVar("T")
-Progress = Callable[[int, int, str], None]
-"""Told how many steps of how many are done, and what is next. It may raise to cancel."""
 
 _LONGEST_TURN_S = 0.15
 """Beyond this the window is taken to be waiting, in a dialog or for a lock, and the others go on."""
 _NAP_S = 0.004
 _WINDOWS_THREAD = threading.main_thread().ident
-
-
-def no_progress(done: int, total: int, doing: str) -> None:
-    return None
 
 
 @dataclass(slots=True)
