@@ -16,6 +16,7 @@ Response = Callable[[NDArray[np.float64]], NDArray[np.complex128]]
 """Counts per metre of displacement at each frequency in Hz."""
 
 _TWO_LETTER_COMPONENTS = {"UD": "Z", "NS": "N", "EW": "E"}
+_BANDS_BEST_FIRST = "HCFEDGBSMLV"
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -54,6 +55,22 @@ class ChannelId:
     def instrument(self) -> str:
         """What the channels of one sensor share: BH of BHZ, or 1 of KiK-net's UD1."""
         return self.channel[2:] if self.channel[:2].upper() in _TWO_LETTER_COMPONENTS else self.channel[:-1]
+
+    @property
+    def sensor_codes(self) -> tuple[str, str]:
+        """Return the location and the instrument code, which tell the sensors of a station apart."""
+        return self.location, self.instrument
+
+
+def sensor_rank(channel: ChannelId, components: int, picks: int = 0) -> tuple[bool, int, int, bool, int]:
+    """Return a sort key that puts a station's most suitable sensor first, given any one channel of the sensor.
+
+    Ground motion counts first, then more components, more picks, a seismometer before an accelerometer, and the band.
+    """
+    kind = channel.instrument[1:2]
+    is_another_quantity = len(channel.channel) == 3 and kind not in "HLNPG0"
+    band_rank = _BANDS_BEST_FIRST.find(channel.channel[:1]) % 99
+    return is_another_quantity, -min(components, 3), -picks, kind in ("N", "G"), band_rank
 
 
 class Defect(StrEnum):

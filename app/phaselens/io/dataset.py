@@ -12,7 +12,8 @@ from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin, spherical_distance_km
 from phaselens.core.notes import Note, counted, report_lines
 from phaselens.core.progress import Progress, no_progress
-from phaselens.core.stations import Coordinates, StationCorrection
+from phaselens.core.stations import Coordinates, StationCorrection, Stations
+from phaselens.core.waveforms import Waveforms
 from phaselens.io.archives import Unpacker
 from phaselens.io.corrections import checked_corrections
 from phaselens.io.events.assembly import assemble
@@ -26,11 +27,12 @@ from phaselens.io.readers.miniseed import scan_sds_name
 from phaselens.io.readers.s_delays import add_s_delays
 from phaselens.io.readers.sac import channel_in_name
 from phaselens.io.station_codes import KnownStations
-from phaselens.io.stations import join_components
+from phaselens.io.stations import build_stations, join_components
 from phaselens.io.walk import common_folder, files_in, shown_name
+from phaselens_engine.caching import cached_property
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Dataset:
     paths: tuple[Path, ...]
     root: Path
@@ -54,6 +56,27 @@ class Dataset:
     coda: str = ""
     """The coefficients of the coda magnitude, from a locator's file."""
     layers: Sequence[Layer] = ()
+
+    @cached_property
+    def stations(self) -> Stations:
+        """Return the stations of the station files and the waveform headers, with their corrections."""
+        return build_stations(self.channels, self.traces, self.corrections)
+
+    @property
+    def waveforms(self) -> Waveforms:
+        """Return a new index of all the records, with the windows of each event that is now in the queue."""
+        epochs = (epoch for group in self.channels.values() for epoch in group)
+        return Waveforms(
+            [(trace, None) for trace in self.traces],
+            self.root,
+            {(entry.time_ns, entry.span_ns): tuple(entry.traces) for entry in self.entries},
+            {epoch.id.station_id: epoch.place for epoch in epochs if epoch.place},
+        )
+
+    def waveforms_of(self, entry: EventEntry) -> Waveforms:
+        """Return the records of one event, which need not be in the queue, without indexing those of the others."""
+        windows = tuple(entry.traces)
+        return Waveforms(windows, self.root, {(entry.time_ns, entry.span_ns): windows})
 
 
 class Index(Protocol):

@@ -1,24 +1,35 @@
 """Reading one event in full."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from phaselens.core.channels import ChannelId, Segment, merged_spans
 from phaselens.core.errors import InputError
-from phaselens.core.events.picks import is_same_station
-from phaselens.core.notes import Note
+from phaselens.core.events.event import Event
+from phaselens.core.events.picks import Pick, is_same_station
+from phaselens.core.notes import Note, report_lines
 from phaselens.core.progress import Progress, no_progress
-from phaselens.core.stations import Coordinates, Sensor, Station, StationCorrection, corrections_at
-from phaselens.core.times import NS
+from phaselens.core.stations import (
+    ChannelMetadata,
+    Coordinates,
+    Sensor,
+    Station,
+    StationCorrection,
+    Stations,
+    corrections_at,
+)
+from phaselens.core.times import NS, date_and_time
+from phaselens.core.waveforms import Reader, Span, TraceSource, Waveforms, traces_within
 from phaselens.io.dataset import Dataset
 from phaselens.io.event_input import EventInput, read_input
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.trace_sharing import traces_within
 from phaselens.io.guard import reported
 from phaselens.io.quakeml.picks import channel_of
-from phaselens.io.read_result import ChannelMetadata, Layer, Reader, Span, TraceSource
+from phaselens.io.read_result import Layer
 from phaselens.io.segments import best_versions, tidied
 from phaselens.io.stations import describe, listed_place, stations_of
 from phaselens.io.walk import shown_name
@@ -87,6 +98,50 @@ def load_event(
     )
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Records:
+    """The samples of one event, grouped by station and sensor, and the notes that came of reading them."""
+
+    stations: tuple[Station, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+def read_records(
+    waveforms: Waveforms, stations: Stations, event: Event | None = None, progress: Progress = no_progress
+) -> Records:
+    """Read the records of an event, or all the records if there is no event, and join them with their metadata.
+
+    The metadata are those of the event's time; without an event, or after `Waveforms.between`, those of the middle of
+    each record. Of a station's sensors, one that the input has picks on comes first, and one that is dead last.
+    """
+    time_ns, picks = None, tuple[Pick, ...]()
+    if event:
+        waveforms, given = waveforms.for_event(event), event.provenance
+        _check_size(date_and_time(event.time_ns), waveforms.windows)
+        # What the input says, so that no edit changes which sensor comes first.
+        time_ns, picks = (event.time_ns, event.picks) if given.time_ns is None else (given.time_ns, given.picks)
+    notes: list[Note] = []
+    picked = {pick.channel for pick in picks}
+    read = _read_stations(waveforms, stations, notes, progress, picked, None if waveforms.span_ns else time_ns)
+    return Records(tuple(read), tuple(notes))
+
+
+def read_stream(waveforms: Waveforms) -> Any:
+    """Read the records into an ObsPy Stream, with overlaps resolved. A file that cannot be read gives a warning."""
+    from obspy import Stream, Trace, UTCDateTime
+
+    _check_size("the selection", waveforms.windows)
+    notes: list[Note] = []
+    stream = Stream()
+    for channel, pieces in sorted(_read_pieces(waveforms.windows, waveforms.root, no_progress, notes)[0].items()):
+        for segment in tidied(best_versions(pieces, str(channel), notes)[0], str(channel), notes):
+            timing = {"starttime": UTCDateTime(ns=segment.start_ns), "sampling_rate": segment.rate_hz}
+            stream.append(Trace(segment.samples.copy(), asdict(channel) | timing))
+    for line in report_lines([note for note in notes if note.kind == "skipped"]):
+        warnings.warn(line, stacklevel=3)
+    return stream
+
+
 def read_stations(
     dataset: Dataset,
     traces: Wanted,
@@ -95,16 +150,23 @@ def read_stations(
     picked: Collection[ChannelId] = (),
     time_ns: int | None = None,
 ) -> list[Station]:
-    """Read the traces, with the metadata of `time_ns` or else of their middle.
+    return _read_stations(Waveforms(traces, dataset.root), dataset.stations, notes, progress, picked, time_ns)
 
-    Of a station's sensors, one that was `picked` on comes first, and one that is dead last.
-    """
-    pieces, headers = _read_pieces(traces, dataset.root, progress, notes)
+
+def _read_stations(
+    waveforms: Waveforms,
+    stations: Stations,
+    notes: list[Note],
+    progress: Progress,
+    picked: Collection[ChannelId],
+    time_ns: int | None,
+) -> list[Station]:
+    pieces, headers = _read_pieces(waveforms.windows, waveforms.root, progress, notes)
     channels = []
     for code, header in headers.items():
         kept, flags = best_versions(pieces.pop(code), str(code), notes)
         if segments := tidied(kept, str(code), notes):
-            channel, place = describe(header, segments, dataset.channels.get(code.station, []), notes, time_ns)
+            channel, place = describe(header, segments, stations.epochs.get(code.station, []), notes, time_ns)
             channels.append((replace(channel, mask=merged_spans(flags, NS // 10)) if flags else channel, place))
     return [
         replace(station, sensors=tuple(sorted(station.sensors, key=_is_dead)))

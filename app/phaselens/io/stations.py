@@ -1,14 +1,24 @@
 """Channels joined with what is known of them, and grouped into sensors and stations."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from phaselens.core.channels import Channel, ChannelId, Segment
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates, Sensor, Station
-from phaselens.io.read_result import ChannelMetadata, ReadResult, Span, TraceSource
+from phaselens.core.stations import (
+    ChannelMetadata,
+    Coordinates,
+    Sensor,
+    Station,
+    StationCorrection,
+    Stations,
+    epochs_at,
+    network_epochs,
+)
+from phaselens.core.waveforms import Span, TraceSource
+from phaselens.io.read_result import ReadResult
 from phaselens.io.responses.ground_units import establish_unit
 
 _BY_NAME = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
@@ -16,23 +26,36 @@ _BANDS_BEST_FIRST = "HCFEDGBSMLV"
 _ORDER = "ZLN1RQE2T3"
 
 
+def build_stations(
+    epochs: Mapping[str, Sequence[ChannelMetadata]],
+    traces: Sequence[TraceSource],
+    corrections: Iterable[StationCorrection],
+) -> Stations:
+    """Return the inventory of a data set. A channel's successive headers with one position become one epoch."""
+    runs: dict[ChannelId, list[list[TraceSource]]] = defaultdict(list)
+    for trace in sorted(traces, key=lambda trace: trace.start_ns):
+        if (own := runs[trace.facts.id]) and own[-1][0].facts.place == trace.facts.place:
+            own[-1].append(trace)
+        else:
+            own.append([trace])
+    recorded = defaultdict(list)
+    for channel, own in runs.items():
+        for run in own:
+            end_ns = max(trace.end_ns for trace in run)
+            recorded[channel.station].append(ChannelMetadata(channel, run[0].start_ns, end_ns, run[0].facts.place))
+    misnamed = (trace for trace in traces if trace.filed_as.station not in ("", trace.facts.id.station))
+    renamed = {trace.filed_as.station_id: trace.facts.id.station_id for trace in misnamed}
+    return Stations(epochs, dict(recorded), tuple(corrections), renamed)
+
+
 def _listings(
-    wanted: ChannelId, listed: list[ChannelMetadata], time_ns: int
+    wanted: ChannelId, listed: Sequence[ChannelMetadata], time_ns: int
 ) -> tuple[list[ChannelMetadata], list[ChannelMetadata]]:
-    """Those that are of this station, and of them those that hold at this time, the likeliest first."""
-    ours = [f for f in listed if f.id.network == wanted.network]
-    if not wanted.network and len({f.id.network for f in listed if f.id.network}) <= 1:
-        ours = listed
-    elif wanted.network:
-        ours += [f for f in listed if not f.id.network]
-    current = [f for f in ours if (f.start_ns or time_ns) <= time_ns <= (f.end_ns or time_ns)]
-    # An epoch that ends exactly as the next begins gives way to the next.
-    beginning = {f.id for f in current if f.start_ns == time_ns != f.end_ns}
-    current = [f for f in current if not (f.end_ns == time_ns and f.id in beginning)]
-    return ours, sorted(current, key=lambda f: (not f.id.network, -(f.start_ns or -(2**63))))
+    ours = network_epochs(wanted, listed)
+    return ours, epochs_at(ours, time_ns)
 
 
-def listed_place(wanted: ChannelId, listed: list[ChannelMetadata], time_ns: int) -> Coordinates | None:
+def listed_place(wanted: ChannelId, listed: Sequence[ChannelMetadata], time_ns: int) -> Coordinates | None:
     """That of the channel's own sensor, if it is listed, and else the station's."""
     current = [facts for facts in _listings(wanted, listed, time_ns)[1] if facts.place]
     own = (
@@ -43,7 +66,7 @@ def listed_place(wanted: ChannelId, listed: list[ChannelMetadata], time_ns: int)
     return next((facts.place for facts in (*own, *current)), None)
 
 
-def metadata_changes(wanted: ChannelId, listed: list[ChannelMetadata], span: Span) -> list[int]:
+def metadata_changes(wanted: ChannelId, listed: Sequence[ChannelMetadata], span: Span) -> list[int]:
     """Return the times within a span at which a channel's position, orientation or gain changes, in order.
 
     Each is the first nanosecond at which the new metadata hold, and is later than the start of the span. A time that
@@ -61,7 +84,7 @@ def metadata_changes(wanted: ChannelId, listed: list[ChannelMetadata], span: Spa
 
 
 def _metadata_at(
-    wanted: ChannelId, listed: list[ChannelMetadata], time_ns: int
+    wanted: ChannelId, listed: Sequence[ChannelMetadata], time_ns: int
 ) -> tuple[tuple[bool, bool], tuple[object, ...]]:
     """Return whether the channel and its position are listed at a time, and its position, orientation and gain."""
     exact = _listings_of_channel(wanted, *_listings(wanted, listed, time_ns), [])
@@ -71,7 +94,7 @@ def _metadata_at(
 
 
 def _lookup_time(
-    wanted: ChannelId, listed: list[ChannelMetadata], segments: tuple[Segment, ...], time_ns: int | None
+    wanted: ChannelId, listed: Sequence[ChannelMetadata], segments: tuple[Segment, ...], time_ns: int | None
 ) -> int:
     """Return the recorded time nearest to `time_ns`, or the middle of the record if the epochs cover that better."""
     first_ns, last_ns = segments[0].start_ns, segments[-1].end_ns
@@ -85,7 +108,7 @@ def _lookup_time(
 def describe(
     header: ChannelMetadata,
     segments: tuple[Segment, ...],
-    listed: list[ChannelMetadata],
+    listed: Sequence[ChannelMetadata],
     notes: list[Note],
     time_ns: int | None = None,
 ) -> tuple[Channel, Coordinates | None]:

@@ -15,7 +15,7 @@ from phaselens.core.times import parse_iso
 from phaselens_engine import load_model
 from phaselens_engine.amplitudes import moment_nm_of
 from phaselens_engine.arrays import ComplexArray, FloatArray
-from phaselens_engine.earth import destination, separation
+from phaselens_engine.earth import KM_PER_DEG, destination, separation
 from phaselens_engine.motion import RayMotion
 
 ORIGIN = Origin(parse_iso("2000-01-01T12:00:00"), -18.0, -69.0, 150.0)
@@ -48,7 +48,7 @@ def stations() -> Iterator[SyntheticStation]:
     rng = np.random.default_rng(1942)
     epicentre = (ORIGIN.latitude, ORIGIN.longitude)
     for number, distance_deg in enumerate(np.linspace(34, 96, STATIONS) + rng.uniform(-1, 1, STATIONS), start=1):
-        latitude, longitude = destination(epicentre, rng.uniform(-45, 50), 111.2 * distance_deg)
+        latitude, longitude = destination(epicentre, rng.uniform(-45, 50), KM_PER_DEG * distance_deg)
         place = Coordinates(round(latitude, 3), round(longitude, 3))
         way = separation(epicentre, (place.latitude, place.longitude))
         spectra = _body_waves(way.distance_deg, way.azimuth_deg, rng) + _surface_waves(way.distance_km)

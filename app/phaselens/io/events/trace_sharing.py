@@ -2,25 +2,23 @@
 
 import bisect
 from collections import defaultdict
-from collections.abc import Iterable
 from functools import cache
 from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note
 from phaselens.core.stations import Coordinates
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS
+from phaselens.core.waveforms import LONGEST_RECORD_NS, Span, TraceSource, event_window_ns
+from phaselens.core.waveforms import event_window_ns as window_ns  # noqa: F401
+from phaselens.core.waveforms import traces_around as traces_around
+from phaselens.core.waveforms import traces_within as traces_within
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.read_result import Span, TraceSource
 
-_LONGEST_RECORD_NS = 6 * 3600 * NS
 _HOURLY_NS = 3500 * NS
-_SLOWEST_WAVE_KM_S = 2.5
-_LOCAL_RATE_HZ = 50
-_SHORT_RECORD_NS = 1200 * NS
 _TIME = attrgetter("time_ns")
 _WHAT_DECIDES = attrgetter("facts.id.station_id", "facts.place", "start_ns", "end_ns", "event")
 
@@ -30,15 +28,6 @@ class _Located(NamedTuple):
     origin: Origin
     magnitude: float | None
     entry: EventEntry
-
-
-def window_ns(origin: Origin, magnitude: float | None, place: Coordinates | None) -> Span:
-    """From a little before the origin time until the surface waves have passed."""
-    if place:
-        seconds = 60 + spherical_distance_km(origin, place) / _SLOWEST_WAVE_KM_S
-    else:
-        seconds = 7200.0 if (magnitude or 0) >= 5.5 else 600.0
-    return origin.time_ns - from_seconds(min(300, max(30, seconds / 5))), origin.time_ns + from_seconds(seconds)
 
 
 def share_traces(
@@ -62,7 +51,7 @@ def share_traces(
             trace, *others = alike
             owner = by_entry.get(by_source[trace.event]) if trace.event else None
             fits = _fits(trace, place or places.get(station_id), [owner] if owner else in_folder, located, given)
-            whole = len(fits) == 1 and trace.end_ns - trace.start_ns <= _LONGEST_RECORD_NS
+            whole = len(fits) == 1 and trace.end_ns - trace.start_ns <= LONGEST_RECORD_NS
             for entry, span in fits:
                 entry.traces += [(one, None if whole else span) for one in (trace, *others)]
             left_over += [] if fits else [trace, *others]
@@ -77,7 +66,7 @@ def _fits(
     fits += [fit for fit in _overlapping(trace, place, given) if fit not in fits] if given else []
     if fits or len(near) != 1:
         return fits
-    close = trace.end_ns > near[0].time_ns - 3600 * NS and trace.start_ns < near[0].time_ns + _LONGEST_RECORD_NS
+    close = trace.end_ns > near[0].time_ns - 3600 * NS and trace.start_ns < near[0].time_ns + LONGEST_RECORD_NS
     close &= trace.end_ns - trace.start_ns < _HOURLY_NS
     return [(near[0].entry, (trace.start_ns, trace.end_ns))] if close or trace.event else []
 
@@ -87,7 +76,7 @@ def _overlapping(
 ) -> list[tuple[EventEntry, Span]]:
     first = bisect.bisect(candidates, trace.start_ns - 9000 * NS, key=_TIME)
     before = candidates[first : bisect.bisect(candidates, trace.end_ns, first, key=_TIME)]
-    spans = [(one.entry, window_ns(one.origin, one.magnitude, place)) for one in before]
+    spans = [(one.entry, event_window_ns(one.origin, one.magnitude, place)) for one in before]
     return [(entry, span) for entry, span in spans if span[1] >= trace.start_ns]
 
 
@@ -111,30 +100,10 @@ def without_the_archive(
     if not (left_over and entries):
         return left_over
     archived = {trace.facts.id for entry in entries for trace, _ in entry.traces}
-    longest_ns = {trace: _HOURLY_NS if trace.facts.id in archived else _LONGEST_RECORD_NS for trace in left_over}
+    longest_ns = {trace: _HOURLY_NS if trace.facts.id in archived else LONGEST_RECORD_NS for trace in left_over}
     kept = [trace for trace in left_over if trace.end_ns - trace.start_ns <= longest_ns[trace]]
     if unread := len(left_over) - len(kept):
         notes.append(Note("assumed", f"{unread} long records lie outside every event's window, and are not read"))
     text = "records that fit no event are listed by their own time"
     notes += [Note("assumed", text, str(trace.facts.id)) for trace in kept]
     return kept
-
-
-def traces_within(traces: Iterable[TraceSource], span: Span) -> list[tuple[TraceSource, Span | None]]:
-    return [
-        (trace, None if span[0] <= trace.start_ns and trace.end_ns <= span[1] else span)
-        for trace in traces
-        if trace.start_ns < span[1] and span[0] < trace.end_ns
-    ]
-
-
-def traces_around(traces: Iterable[TraceSource], time_ns: int) -> list[tuple[TraceSource, Span | None]]:
-    """For an event with no origin. Short records are taken whole; fast sampling hints at a local earthquake."""
-    near = [trace for trace in traces if trace.start_ns - 60 * NS < time_ns < trace.end_ns]
-    if not near:
-        return []
-    whole = min(trace.start_ns for trace in near), max(trace.end_ns for trace in near)
-    if whole[1] - whole[0] <= _SHORT_RECORD_NS:
-        return traces_within(near, whole)
-    before_s, after_s = (120, 600) if max(trace.rate_hz for trace in near) >= _LOCAL_RATE_HZ else (600, 3600)
-    return traces_within(traces, (time_ns - before_s * NS, time_ns + after_s * NS))

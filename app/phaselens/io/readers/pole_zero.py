@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -72,7 +73,7 @@ def _facts(path: Path, lines: list[str], notes: list[Note]) -> ChannelMetadata:
         # The elevation is the channel's, which in SEED is that of the sensor itself.
         place = replace(place, burial_km=max(depth_m, 0) / 1000)
     angles = leading_number(said.get("AZIMUTH", "")), _dip_deg(lines, channel, notes)
-    response = ListedResponse(lambda: assessment)
+    response = ListedResponse(partial(replace, assessment))
     return ChannelMetadata(
         channel, start_ns, end_ns, place, *angles, likeliest.gain, SI_UNITS[likeliest.order], response
     )

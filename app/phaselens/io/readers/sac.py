@@ -4,6 +4,7 @@ import math
 import re
 import struct
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note
 from phaselens.core.stations import Coordinates
 from phaselens.core.times import DAY_NS, NS, from_parts, from_seconds
+from phaselens.core.waveforms import Piece, Span
 from phaselens.io.quakeml.documents import plain_source
 from phaselens.io.read_result import ChannelMetadata, EventSource, ReadResult, TraceSource
 from phaselens.io.readers.codes import full_year
@@ -62,7 +64,7 @@ def scan(name: str, path: Path) -> ReadResult:
     if not event and (epicentre := _epicentre(stats.sac, [])):
         found.epicentres[path] = epicentre
     found.traces.append(
-        TraceSource(path, channel, facts, start_ns, end_ns, rate_hz, lambda _: pieces_of([_read(name, path)]), event)
+        TraceSource(path, channel, facts, start_ns, end_ns, rate_hz, partial(_read_samples, name, path), event)
     )
     times = {
         slot: value for slot in SLOTS if (value := header_number(stats.sac, slot)) is not None and abs(value) < 1e9
@@ -70,6 +72,10 @@ def scan(name: str, path: Path) -> ReadResult:
     zero_ns = start_ns - from_seconds(float(stats.sac.get("b", 0)))
     found.picks = picks_in_header(stats.sac, times, zero_ns, facts.id, (start_ns, end_ns), found.notes)
     return found
+
+
+def _read_samples(name: str, path: Path, span: Span | None) -> list[Piece]:
+    return pieces_of([_read(name, path)])
 
 
 def _read(name: str, path: Path, **options: Any) -> Trace:

@@ -130,13 +130,12 @@ def _add_knet_header(found: ReadResult, stats: Any) -> None:
     if origin.time_ns % (60 * NS) == 0:
         found.notes.append(Note("assumed", "the origin time is given to the minute only, so predictions may be early"))
     gain = 1 / float(stats.calib)
+    flat = Candidate(flat_response(gain, ACCELERATION), gain, ACCELERATION)
     facts = replace(
         trace.facts,
         place=Coordinates(header.stla, header.stlo, header.stel / 1000),
         gain=gain,
         unit="m/s**2",
-        response=ListedResponse(
-            lambda: Assessment((Candidate(flat_response(gain, ACCELERATION), gain, ACCELERATION),))
-        ),
+        response=ListedResponse(partial(Assessment, (flat,))),
     )
     found.events, found.traces = [event], [replace(trace, facts=facts, event=event)]
