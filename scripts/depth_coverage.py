@@ -17,7 +17,7 @@ from phaselens.core.errors import PreconditionError
 from phaselens.operations.waveforms import source_fit
 from phaselens.session.queue.session import Options, Session
 from phaselens_engine import load_model
-from phaselens_engine.earth import destination, separation
+from phaselens_engine.earth import KM_PER_DEG, destination, separation
 from phaselens_engine.motion import RayMotion, Wavefield
 
 PHASES = [start + phase for phase in ("P", "PcP", "PP", "S", "ScS", "SS") for start in ("", "p", "s")]
@@ -67,7 +67,7 @@ def write_source(folder, seed):
     event |= {"evdp": max(source["depth_km"] + rng.normal(0, 15), 5), "o": 0.0, "mag": magnitude}
     sector_deg = rng.uniform(0, 360) + np.array([0, rng.uniform(90, 360)])
     for number in range(rng.integers(4, 16)):
-        place = destination(source["epicentre"], rng.uniform(*sector_deg), 111.2 * rng.uniform(32, 88))
+        place = destination(source["epicentre"], rng.uniform(*sector_deg), KM_PER_DEG * rng.uniform(32, 88))
         way = separation(source["epicentre"], place)
         up, radial, transverse = ground_velocity(rng, source, way)
         horizontal = (radial + 1j * transverse) * np.exp(1j * np.radians(way.back_azimuth_deg + 180))

@@ -1,4 +1,4 @@
-"""phaselens coefficients"""
+"""The command `phaselens coefficients`, which prints or draws reflection and transmission coefficients."""
 
 import argparse
 
@@ -7,11 +7,13 @@ import numpy as np
 from phaselens.cli.figures import add_figure, write_charts
 from phaselens.cli.printing import add_format, add_model, numbers, print_columns
 from phaselens.core.errors import InputError
+from phaselens.operations.tables import coefficients
 from phaselens.plots.coefficients import coefficient_charts
 from phaselens_engine import Boundary, Medium, load_model
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments to its parser."""
     parser.add_argument(
         "--boundary", metavar="NAME|KM", help="of the model: surface (the default), moho, cmb, icb or a depth"
     )
@@ -27,19 +29,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    boundary = _boundary(arguments)
-    angles = numbers(arguments.angle) if arguments.angle else np.linspace(0, 90, 901 if arguments.output else 91)
+    """Print the table, or write the figure."""
+    boundary, incident, energy = _boundary(arguments), arguments.incident, arguments.energy
+    angles_deg = numbers(arguments.angle) if arguments.angle else None
     from_above = arguments.side == "above" if arguments.side else boundary.above is not None
-    found = boundary.coefficients(arguments.incident, angles, from_above=from_above, energy=arguments.energy)
     if arguments.output:
-        arriving = f"{arguments.incident} from {'above' if from_above else 'below'}"
-        write_charts(arguments, coefficient_charts(boundary, arriving, found, energy=arguments.energy), columns=1)
-        return
-    columns = {"angle_deg": found.angle_deg.tolist()}
-    for name, values in found.waves().items():
-        # Adding 0 turns a negative zero into a plain one.
-        columns |= {f"{name}_real": (values.real + 0.0).tolist(), f"{name}_imag": (values.imag + 0.0).tolist()}
-    print_columns(columns, arguments.format)
+        result = boundary.coefficients(
+            incident, angles_deg or np.linspace(0, 90, 901), from_above=from_above, energy=energy
+        )
+        title = f"{incident} from {'above' if from_above else 'below'}"
+        write_charts(arguments, coefficient_charts(boundary, title, result, energy=energy), columns=1)
+    else:
+        table = coefficients(incident, angles_deg, boundary=boundary, from_above=from_above, energy=energy)
+        print_columns({name: values.tolist() for name, values in table.items()}, arguments.format)
 
 
 def _boundary(arguments: argparse.Namespace) -> Boundary:

@@ -1,31 +1,20 @@
-"""phaselens curves"""
+"""The command `phaselens curves`, which prints or draws amplitude against distance."""
 
 import argparse
 import sys
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from phaselens.cli.figures import add_figure, write_charts
 from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
-from phaselens.core.errors import InputError
-from phaselens.plots import amplitudes
-from phaselens_engine import DistanceCurve, amplitude_curves, load_model
-from phaselens_engine.amplitudes import CLASSIC_PHASES, sendai_curves
-from phaselens_engine.arrays import FloatArray
-
-_VALUES = {
-    "amplitude_horizontal": "horizontal",
-    "amplitude_vertical": "vertical",
-    "incidence_deg": "incidence_deg",
-    "apparent_incidence_deg": "apparent_incidence_deg",
-    "incidence_rate_deg_per_deg": "incidence_rate",
-}
+from phaselens.operations.tables import curves, distance_curves
+from phaselens_engine import EarthModel, load_model
+from phaselens_engine.amplitudes import CLASSIC_PHASES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments to its parser."""
     parser.add_argument("--depth", metavar="KM", type=float, default=0.0, help="of the source (0)")
     parser.add_argument("--distance", metavar="DEG", nargs="+", help="(every degree, or half a degree in a figure)")
     parser.add_argument("--phases", metavar="A,B", type=names, help=f"({','.join(CLASSIC_PHASES)})")
@@ -37,63 +26,40 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    asked = None if arguments.distance is None else np.array(numbers(arguments.distance))
-    is_sendai = arguments.sendai or arguments.model == "sendai"
-    axis, curves = (_sendai if is_sendai else _of_model)(arguments, asked)
-    if not curves:
-        raise InputError("none of these phases has a ray amplitude at these distances")
-    if arguments.output:
-        curves = amplitudes.as_resolved(curves, arguments.frequency)
-        families = [f for f in ("P", "SV", "PS and SP", "SH") if f in map(amplitudes.family_of, curves)]
-        charts = [c for family in (*families, "Incidence") for c in amplitudes.charts(family, curves, axis)]
-        write_charts(arguments, charts, columns=2)
-    else:
-        print_columns(_columns(curves), arguments.format)
+    """Print the table or write the figure, and then print the model's notes."""
+    distances_deg = arguments.distance and np.array(numbers(arguments.distance))
+    model = None if arguments.sendai or arguments.model == "sendai" else load_model(arguments.model)
+    (_write_figure if arguments.output else _print_table)(arguments, distances_deg, model)
+    if model and arguments.format == "table":
+        for note in model.notes:
+            print(f"phaselens: {model.name}: {note}", file=sys.stderr)
 
 
-def _sendai(arguments: argparse.Namespace, asked: FloatArray | None) -> tuple[amplitudes.Axis, list[DistanceCurve]]:
-    if arguments.depth or arguments.frequency:
-        raise InputError("the Sendai curves are for a surface focus with no attenuation")
-    curves = [c for c in sendai_curves() if c.phase in (arguments.phases or CLASSIC_PHASES)]
-    return amplitudes.Axis(), curves if asked is None else [_at(c, asked) for c in curves]
-
-
-def _of_model(arguments: argparse.Namespace, asked: FloatArray | None) -> tuple[amplitudes.Axis, list[DistanceCurve]]:
-    model = load_model(arguments.model)
-    axis, distances = amplitudes.axis_for(model, 4 if model.is_flat else 180)
-    if asked is not None:
-        axis, distances = replace(axis, limit_deg=None), asked
-    elif not arguments.output:
-        distances = distances[1::2]
-    curves = amplitude_curves(
-        model,
-        arguments.depth,
-        distances,
-        arguments.frequency,
-        arguments.phases or amplitudes.phases_for(model, axis),
+def _print_table(arguments: argparse.Namespace, distances_deg: np.ndarray | None, model: EarthModel | None) -> None:
+    table = curves(
+        arguments.depth, distances_deg, arguments.phases, model, frequency_hz=arguments.frequency, sendai=model is None
     )
-    for note in model.notes if arguments.format == "table" else ():
-        print(f"phaselens: {model.name}: {note}", file=sys.stderr)
-    return axis, curves
+    has_ratio = np.isin(table["phase"], ("PS", "SP"))
+    for name in table:
+        if name.startswith("ps_over_sp"):
+            table[name] = np.where(has_ratio, table[name], np.array(None))  # an empty cell, and not "nan"
+    print_columns({name: values.tolist() for name, values in table.items()}, arguments.format)
 
 
-def _columns(curves: list[DistanceCurve]) -> dict[str, Sequence[Any]]:
-    by_phase = {curve.phase: curve for curve in curves}
-    ratios = amplitudes.ratios(by_phase["PS"], by_phase["SP"]) if {"PS", "SP"} <= by_phase.keys() else {}
-    rows = [(curve, at) for curve in curves for at in np.flatnonzero(np.isfinite(curve.incidence_deg))]
-    columns = {"phase": [c.phase for c, _ in rows], "wave": [c.wave for c, _ in rows]}
-    numeric = {
-        name: [float(getattr(c, f)[at]) for c, at in rows]
-        for name, f in ({"distance_deg": "distance_deg"} | _VALUES).items()
-    }
-    shares = {
-        f"ps_over_sp_{name}": [float(ratio[at]) if c.phase in ("PS", "SP") else None for c, at in rows]
-        for name, ratio in ratios.items()
-    }
-    return {**columns, **numeric, **shares}
+def _write_figure(arguments: argparse.Namespace, distances_deg: np.ndarray | None, model: EarthModel | None) -> None:
+    from phaselens.plots import amplitudes
 
-
-def _at(curve: DistanceCurve, distances_deg: np.ndarray) -> DistanceCurve:
-    known = curve.distance_deg
-    values = (np.interp(distances_deg, known, getattr(curve, f), left=np.nan, right=np.nan) for f in _VALUES.values())
-    return DistanceCurve(curve.phase, curve.wave, distances_deg, *values)
+    axis = amplitudes.Axis()
+    if model:
+        axis, axis_distances_deg = amplitudes.axis_for(model, 4 if model.is_flat else 180)
+        if distances_deg is None:
+            distances_deg = axis_distances_deg
+        else:
+            axis = replace(axis, limit_deg=None)
+    phase_curves = distance_curves(
+        arguments.depth, distances_deg, arguments.phases, model, frequency_hz=arguments.frequency, sendai=model is None
+    )
+    smoothed = amplitudes.as_resolved(phase_curves, arguments.frequency)
+    families = [f for f in ("P", "SV", "PS and SP", "SH") if f in map(amplitudes.family_of, smoothed)]
+    charts = [chart for family in (*families, "Incidence") for chart in amplitudes.charts(family, smoothed, axis)]
+    write_charts(arguments, charts, columns=2)

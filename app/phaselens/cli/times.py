@@ -1,4 +1,4 @@
-"""phaselens times"""
+"""The command `phaselens times`, which prints travel times."""
 
 import argparse
 import sys
@@ -6,10 +6,12 @@ from typing import Any
 
 from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
 from phaselens.core.errors import InputError
+from phaselens.operations.tables import times
 from phaselens_engine import load_model
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments to its parser."""
     parser.add_argument("--depth", metavar="KM", type=float, required=True, help="of the source")
     distance = parser.add_mutually_exclusive_group(required=True)
     distance.add_argument("--distance", metavar="DEG", nargs="+")
@@ -26,29 +28,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Print the table, and then the missing phases and the model's notes."""
     if arguments.mechanism and not arguments.azimuth:
         raise InputError("--mechanism needs --azimuth, for each station or one for all")
     model = load_model(arguments.model)
     phases = arguments.phases and names(",".join(word.strip(",") for word in arguments.phases))
-    where: dict[str, Any] = {
+    distances: dict[str, Any] = {
         "distances_deg": arguments.distance and numbers(arguments.distance),
         "distances_km": arguments.distance_km and numbers(arguments.distance_km),
     }
-    sized = arguments.amplitudes or arguments.frequency is not None or arguments.mechanism is not None
-    arrivals = model.arrivals(
+    table = times(
         arguments.depth,
         phases=phases,
-        amplitudes=sized,
+        model=model,
+        amplitudes=arguments.amplitudes,
         frequency_hz=arguments.frequency,
         mechanism=arguments.mechanism and numbers([arguments.mechanism]),
         azimuths_deg=arguments.azimuth and numbers(arguments.azimuth),
-        **where,
+        **distances,
     )
-    print_columns({name: values.tolist() for name, values in arrivals.columns().items()}, arguments.format)
+    print_columns({name: values.tolist() for name, values in table.items()}, arguments.format)
     # On standard error, so that the table stays a table.
     for phase in phases or ():
-        if not len(model.arrivals(arguments.depth, phases=[phase], **where)):
+        if not len(times(arguments.depth, phases=[phase], model=model, **distances)["phase"]):
             print(f"phaselens: no {phase} ray arrives at that distance from this depth", file=sys.stderr)
     for note in model.notes if arguments.format == "table" else ():
-        if sized or "is taken from" not in note:
+        if "amplitude_z" in table or "is taken from" not in note:
             print(f"phaselens: {model.name}: {note}", file=sys.stderr)

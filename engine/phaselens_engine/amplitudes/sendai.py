@@ -5,20 +5,37 @@ loss inside the Earth. The paper's rates are in arc-minutes per degree, and its 
 out the change in the width of the ray tube on conversion, and so do these.
 """
 
+from collections.abc import Iterable
 from importlib import resources
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from phaselens_engine.amplitudes import coefficients
 from phaselens_engine.amplitudes.coefficients import P_BELOW, S_BELOW
-from phaselens_engine.amplitudes.distance_curves import MULTIPLES, DistanceCurve, apparent_angle_deg
+from phaselens_engine.amplitudes.distance_curves import CLASSIC_PHASES, MULTIPLES, DistanceCurve, apparent_angle_deg
 from phaselens_engine.arrays import FloatArray
 
 _K = np.sqrt(3.0)
 _POISSON_SOLID = np.array([_K, 1.0, 1.0])
 
 
-def sendai_curves() -> list[DistanceCurve]:
+def sendai_curves(distances_deg: ArrayLike | None = None, phases: Iterable[str] | None = None) -> list[DistanceCurve]:
+    """Return the paper's curves of these phases, or of all, at its own distances or interpolated to others."""
+    wanted = CLASSIC_PHASES if phases is None else phases.split(",") if isinstance(phases, str) else list(phases)
+    curves = [curve for curve in _tabulated_curves() if curve.phase in wanted]
+    if distances_deg is None:
+        return curves
+    return [_interpolate(curve, np.atleast_1d(np.asarray(distances_deg, float))) for curve in curves]
+
+
+def _interpolate(curve: DistanceCurve, distances_deg: FloatArray) -> DistanceCurve:
+    columns = curve.horizontal, curve.vertical, curve.incidence_deg, curve.apparent_incidence_deg, curve.incidence_rate
+    values = (np.interp(distances_deg, curve.distance_deg, column, left=np.nan, right=np.nan) for column in columns)
+    return DistanceCurve(curve.phase, curve.wave, distances_deg, *values)
+
+
+def _tabulated_curves() -> list[DistanceCurve]:
     distance_deg, angle_deg, rate = _table("incidence")
     curves = []
     for wave, phases in MULTIPLES.items():
