@@ -55,16 +55,16 @@ def scan_cmtsolution(path: Path) -> ReadResult:
         return f" {line[1][:4] or 'PDE':4}{line[2]}{month_to_minute}{float(line[4]):6.2f} {line[5]}"
 
     text = _CMT_FIRST_LINE.sub(in_columns, "\n".join(decode(path.read_bytes()).splitlines()))
-    starts, found = [line.start() for line in _CMT_FIRST_LINE.finditer(text)], ReadResult()
+    starts, result = [line.start() for line in _CMT_FIRST_LINE.finditer(text)], ReadResult()
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         block = text[start:end].strip("\n").encode("ascii", "replace")
         if catalogue := _read_or_none(plugin("event", "CMTSOLUTION", "readFormat"), block):
-            found.extend(findings_of(path, catalogue))
+            result.extend(findings_of(path, catalogue))
         else:
-            found.notes.append(
+            result.notes.append(
                 Note("skipped", f"the event on line {text.count(chr(10), 0, start) + 1}, which is damaged")
             )
-    return found
+    return result
 
 
 def recognises(name: str, path: Path, head: bytes) -> bool:
@@ -79,14 +79,14 @@ def scan(name: str, path: Path) -> ReadResult:
         try:
             return findings_of(path, with_flags(name, read(str(plain)), plain.read_bytes()))
         except Exception:
-            if not (found := _event_by_event(name, path, plain.read_bytes())).events:
+            if not (result := _event_by_event(name, path, plain.read_bytes())).events:
                 raise
-            return found
+            return result
 
 
 def _event_by_event(name: str, path: Path, data: bytes) -> ReadResult:
     """One that fails is tried without each of its readings in turn."""
-    found, read = ReadResult(), plugin("event", name, "readFormat")
+    result, read = ReadResult(), plugin("event", name, "readFormat")
     starts = [match.start() for match in re.finditer(_EVENT_STARTS.get(name, rb"\A"), data)]
     for start, end in zip(starts, [*starts[1:], len(data)], strict=False):
         readings = re.compile(_READINGS[name]).finditer(data, start, end) if name in _READINGS else ()
@@ -94,15 +94,15 @@ def _event_by_event(name: str, path: Path, data: bytes) -> ReadResult:
         for first, stop in gaps:
             text = data[: starts[0]] + data[start:first] + data[stop:end] + b"\nSTOP\n" * (name == "GSE2")
             if catalogue := _read_or_none(read, text):
-                found.extend(findings_of(path, with_flags(name, catalogue, text)))
+                result.extend(findings_of(path, with_flags(name, catalogue, text)))
                 damaged = ("the reading", first) if first < stop else None
                 break
         else:
             damaged = ("the event", start)
         if damaged:
             number = data.count(b"\n", 0, damaged[1]) + 1
-            found.notes.append(Note("skipped", f"line {number} and the rest of {damaged[0]} there, which is damaged"))
-    return found
+            result.notes.append(Note("skipped", f"line {number} and the rest of {damaged[0]} there, which is damaged"))
+    return result
 
 
 def _read_or_none(read: Callable[[str], Catalog], data: bytes) -> Catalog | None:
@@ -126,12 +126,12 @@ def _plain_copy(path: Path, head: bytes) -> Iterator[Path]:
 
 
 def findings_of(path: Path, catalogue: Catalog) -> ReadResult:
-    found = ReadResult()
+    result = ReadResult()
     for event in catalogue:
-        source = source_of(path, event, found.notes)
+        source = source_of(path, event, result.notes)
         own_id = "" if _RANDOM_ID.search(source.id.encode()) else valid_id(source.id)
-        found.events.append(replace(source, document=partial(with_stable_ids, event), id=own_id))
-    return found
+        result.events.append(replace(source, document=partial(with_stable_ids, event), id=own_id))
+    return result
 
 
 def with_stable_ids(event: ObsPyEvent) -> ObsPyEvent:

@@ -1,48 +1,36 @@
-"""The letters, digits and words by which files describe a pick."""
+"""The codes by which files give a pick's polarity, onset and weight."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
 from phaselens.core.events.picks import Pick
 
-_UP = ("positive", "u", "up", "c", "compression", "compressional", "+", "+1", "1", "1.0", "pos", "cu", "uc", "c+")
-_DOWN = (
-    "negative",
-    "d",
-    "down",
-    "dilatation",
-    "dilation",
-    "dilatational",
-    "r",
-    "-",
-    "\u2212",
-    "-1",
-    "-1.0",
-    "neg",
-    "d-",
-)
-_UNDECIDABLE = ("undecidable", "unclear", "n", "z", "x")
-_POLARITIES = dict.fromkeys(_UP, "positive") | dict.fromkeys(_DOWN, "negative")
-_POLARITIES |= dict.fromkeys(_UNDECIDABLE, "undecidable")
-_ONSETS = {"i": "impulsive", "e": "emergent", "q": "questionable"}
+_POLARITY_SPELLINGS = {
+    "positive": "positive u up c compression compressional + +1 1 1.0 pos cu uc c+",
+    "negative": "negative d down dilatation dilation dilatational r - \u2212 -1 -1.0 neg d-",
+    "undecidable": "undecidable unclear n z x",
+}
+_POLARITIES = {word: polarity for polarity, words in _POLARITY_SPELLINGS.items() for word in words.split()}
+_ONSETS = {word: onset for onset in ("impulsive", "emergent", "questionable") for word in (onset, onset[0])}
 
 
 def polarity_of(text: str) -> str | None:
+    """Return QuakeML's polarity for a file's letter, sign or word, or None if that is not understood."""
     return _POLARITIES.get(text.strip().lower())
 
 
 def onset_of(text: str) -> str | None:
-    word = text.strip().lower()
-    return next((onset for letter, onset in _ONSETS.items() if word in (letter, onset)), None)
+    """Return QuakeML's onset for a file's letter or word, or None if that is not understood."""
+    return _ONSETS.get(text.strip().lower())
 
 
 def weight_of(code: int) -> float:
-    """HYPO71's code: 0 is full weight, and 4 and above none."""
+    """Return the weight for one of HYPO71's weight codes: 1 for code 0, falling to 0 for code 4 and above."""
     return max(0.0, 1 - code / 4)
 
 
 def code_of(weight: float) -> int:
-    """A pick that counts at all is not given code 4."""
+    """Return HYPO71's weight code for a weight. Only a weight of 0 gets code 4."""
     return min(3, round(4 * (1 - weight))) if weight > 0 else 4
 
 
@@ -58,5 +46,5 @@ def timed_from_p(picks: Collection[Pick]) -> list[Pick]:
 
 
 def full_year(two_digits: float) -> float:
-    """Phase cards began in the 1960s."""
+    """Return the four-digit year for a two-digit one, from 1960, when phase cards began, to 2059."""
     return two_digits + (0 if two_digits > 99 else 2000 if two_digits < 60 else 1900)

@@ -17,8 +17,8 @@ from phaselens.io.quakeml.documents import origin_element, stable_id
 from phaselens.io.quakeml.picks import pick_element, stream_id
 from phaselens.io.read_result import EventSource, ObsPyEvent
 from phaselens.io.xml import xml_safe
+from phaselens_engine.earth import KM_PER_DEG
 
-KM_PER_DEG = 111.19493
 ONE_SIGMA = 68.27
 """The confidence level of a standard error, in per cent."""
 ONE_SIGMA_ELLIPSE = 39.35

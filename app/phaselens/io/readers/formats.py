@@ -1,4 +1,4 @@
-"""Every format that can be read, recognised by its content."""
+"""The recognition of a file's format by its content, and the choice of its reader."""
 
 import logging
 import re
@@ -18,42 +18,44 @@ from phaselens_engine.earth import decode
 MAX_TEXT_BYTES = 1_000_000_000
 MAX_FILE_BYTES = 8_000_000_000
 _HEAD_BYTES = 16_384
-_LARGEST_GUESSED_BYTES = 500_000_000
+_MAX_BYTES_FOR_RARE_FORMATS = 500_000_000
 
-_REFUSED = {
+_REFUSALS = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a Python pickle is never opened, since it can run code",
     (b"\xd0\xcf\x11\xe0", b"PK\x03\x04"): "it is an office document, but not .xlsx; save it as that, or as CSV",
     (b"7z\xbc\xaf", b"Rar!", b"\x1f\x9d", b"\x28\xb5\x2f\xfd"): "it is a kind of archive that is not opened; unpack it",
 }
+"""The reason for refusing a file, by the bytes that it may begin with."""
 
 _log = logging.getLogger(__name__)
 
 
 def _scan_seed(path: Path) -> ReadResult:
-    """A full SEED volume has samples after its station headers, and they do not depend on those."""
-    has_samples = _says_yes(waveforms("MSEED"), path, b"")
-    found = _tried(Format("SEED", _is_seed, partial(inventories.scan, "SEED")), path)
-    if isinstance(found, str) and not has_samples:
-        raise InputError(found)
-    if isinstance(found, str):
-        found = ReadResult(notes=[Note("skipped", "the station headers, which cannot be read; the samples are kept")])
+    """Read a SEED volume's station headers and its samples, which are kept even if the headers are damaged."""
+    has_samples = _is_recognised(waveforms("MSEED"), path, b"")
+    result = _try_scan(Format("SEED", _is_seed, partial(inventories.scan, "SEED")), path)
+    if isinstance(result, str) and not has_samples:
+        raise InputError(result)
+    if isinstance(result, str):
+        result = ReadResult(notes=[Note("skipped", "the station headers, which cannot be read; the samples are kept")])
     if has_samples:
-        found.extend(miniseed.scan_version_2(path))
-    return found
+        result.extend(miniseed.scan_version_2(path))
+    return result
 
 
 def _is_seed(path: Path, head: bytes) -> bool:
     return head[:6].isdigit() and head[6:7] == b"V"
 
 
-_XML: dict[str, tuple[str, Callable[[Path], ReadResult]]] = {
+_XML_FORMATS: dict[str, tuple[str, Callable[[Path], ReadResult]]] = {
     "quakeml": ("QuakeML", quakeml.scan),
     "FDSNStationXML": ("StationXML", stationxml.scan),
     "seiscomp": ("SeisComP's XML", seiscomp.scan),
     "inventory": ("an Arclink inventory", partial(inventories.scan, "INVENTORYXML")),
     "xseed": ("XML-SEED", partial(inventories.scan, "XSEED")),
 }
-_COMMON = (
+"""The title and the reader of each XML format, by the name of its root element."""
+_COMMON_FORMATS = (
     Format("miniSEED 3", miniseed.is_version_3, miniseed.scan_version_3),
     Format("SEED", _is_seed, _scan_seed),
     waveforms("MSEED", miniseed.scan_version_2),
@@ -62,6 +64,7 @@ _COMMON = (
 
 
 def scan_file(path: Path) -> ReadResult:
+    """Read a file of any known format, but for its samples, or raise an InputError that says why that fails."""
     if in_archive := miniseed.scan_sds_name(path):
         return in_archive
     with path.open("rb") as file:
@@ -72,55 +75,56 @@ def scan_file(path: Path) -> ReadResult:
     if size > MAX_TEXT_BYTES and size > (limit := MAX_TEXT_BYTES if decode(head) else MAX_FILE_BYTES):
         raise InputError(f"it has {size:,} bytes, and the limit for such a file is {limit:,}")
     failures = []
-    for known in _candidates(path, head, is_large=size >= _LARGEST_GUESSED_BYTES):
-        found = _tried(known, path)
-        if isinstance(found, ReadResult):
-            return found
-        failures.append(found)
+    for file_format in _candidate_formats(path, head, is_large=size >= _MAX_BYTES_FOR_RARE_FORMATS):
+        result = _try_scan(file_format, path)
+        if isinstance(result, ReadResult):
+            return result
+        failures.append(result)
     from phaselens.io.readers import rarer_formats
 
     is_text = bool(decode(head))
-    if is_text and (model := rarer_formats.as_a_model(path)).models:
+    if is_text and (model := rarer_formats.scan_as_model(path)).models:
         return model
-    cause = next((cause for starts, cause in _REFUSED.items() if head.startswith(starts)), None)
-    hint = rarer_formats.hint_for(path, head) if is_text else ""
+    cause = next((cause for starts, cause in _REFUSALS.items() if head.startswith(starts)), None)
+    hint = rarer_formats.failure_hint(path, head) if is_text else ""
     raise InputError(failures[0] if failures else cause or f"not in a format that Phaselens reads{hint}")
 
 
-def _candidates(path: Path, head: bytes, *, is_large: bool) -> Iterator[Format]:
+def _candidate_formats(path: Path, head: bytes, *, is_large: bool) -> Iterator[Format]:
+    """Yield the formats that the file seems to be in, the likeliest first."""
     root = xml.root_name(head) or ""
-    if root in _XML:
-        yield Format(_XML[root][0], lambda path, head: True, _XML[root][1])
+    if root in _XML_FORMATS:
+        yield Format(_XML_FORMATS[root][0], lambda path, head: True, _XML_FORMATS[root][1])
         return
     # A phase file may begin with a station code that looks like a tag, but it closes none.
     if root and re.search(rb"<\0*[/?]|/\0*>", head):
         raise InputError(f"XML of a kind that Phaselens does not read (<{root[:40]}>)")
-    yield from (known for known in _COMMON if _says_yes(known, path, head))
-    from phaselens.io.readers.rarer_formats import CONTAINERS, OTHER_WAVEFORMS, TEXT
+    yield from (file_format for file_format in _COMMON_FORMATS if _is_recognised(file_format, path, head))
+    from phaselens.io.readers.rarer_formats import CONTAINER_FORMATS, TEXT_FORMATS, WAVEFORM_FORMATS
 
     # Some of ObsPy's tests for the rarer formats read a whole file.
-    guessed = () if is_large else (*(TEXT if decode(head) else ()), *OTHER_WAVEFORMS)
-    yield from (known for known in (*CONTAINERS, *guessed) if _says_yes(known, path, head))
+    rare = () if is_large else (*(TEXT_FORMATS if decode(head) else ()), *WAVEFORM_FORMATS)
+    yield from (file_format for file_format in (*CONTAINER_FORMATS, *rare) if _is_recognised(file_format, path, head))
 
 
-def _tried(known: Format, path: Path) -> ReadResult | str:
-    """Or else why it failed. Libraries raise every kind of error on a damaged file, in words meant for programmers."""
+def _try_scan(file_format: Format, path: Path) -> ReadResult | str:
+    """Return the file's contents, or the reason for failing. Libraries raise any kind of error on a damaged file."""
     try:
-        found = known.scan(path)
-        return found if found != ReadResult() else f"it is {known.title}, but holds nothing that can be used"
+        result = file_format.scan(path)
+        return result if result != ReadResult() else f"it is {file_format.title}, but holds nothing that can be used"
     except InputError as error:
         return str(error)
     except Exception as error:
         if isinstance(error, OSError) and error.errno:
             raise
-        _log.info("%s cannot be read as %s", path, known.title, exc_info=True)
-        return f"it looks like {known.title}, but is damaged, cut short, or of a variant that cannot be read"
+        _log.info("%s cannot be read as %s", path, file_format.title, exc_info=True)
+        return f"it looks like {file_format.title}, but is damaged, cut short, or of a variant that cannot be read"
 
 
-def _says_yes(known: Format, path: Path, head: bytes) -> bool:
-    """Several of ObsPy's tests warn or raise on a file of another format, which is their way of saying no."""
+def _is_recognised(file_format: Format, path: Path, head: bytes) -> bool:
+    """Tell whether the file passes a format's test. Several of ObsPy's tests say no by warning or raising."""
     with silenced():
         try:
-            return known.recognises(path, head)
+            return file_format.recognises(path, head)
         except Exception:  # noqa: BLE001
             return False

@@ -1,4 +1,4 @@
-"""GeoJSON (RFC 7946), to lay over the map. Only its shapes are used."""
+"""The reader of GeoJSON (RFC 7946), whose shapes are drawn on the map."""
 
 import json
 import re
@@ -13,17 +13,19 @@ from phaselens.core.notes import Note
 from phaselens.io.read_result import Layer, ReadResult
 
 _NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
-"""How many lists deep each kind has its positions."""
+"""How many lists deep each type of geometry has its positions."""
 _TYPE = re.compile(rb'"type"\s*:\s*"(Feature|FeatureCollection|GeometryCollection|(Multi)?(Point|LineString|Polygon))"')
-_IN_DEGREES = ("CRS84", "4326", "4269", "4258", "4283", "4167", "4979")
-"""WGS 84, and the datums that are within a few metres of it."""
+_GEOGRAPHIC_SYSTEMS = ("CRS84", "4326", "4269", "4258", "4283", "4167", "4979")
+"""The codes of WGS 84, and of the datums that are within a few metres of it."""
 
 
 def recognises(path: Path, head: bytes) -> bool:
+    """Tell whether the file is GeoJSON."""
     return head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{") and bool(_TYPE.search(head))
 
 
 def scan(path: Path) -> ReadResult:
+    """Read the file as a layer of the map."""
     return ReadResult(
         layers=[read_layer(path)],
         notes=[Note("assumed", "GeoJSON is drawn on the map, and gives no events or stations")],
@@ -31,18 +33,20 @@ def scan(path: Path) -> ReadResult:
 
 
 def read_layer(path: Path) -> Layer:
-    """The errors do not name the file."""
+    """Return the file's points and lines, or raise an InputError, whose message does not name the file."""
     try:
         document = json.loads(path.read_bytes())
         system = str((document.get("crs") or {}).get("properties", {}).get("name", "CRS84"))
-        shapes = [(kind, np.array([at[:2] for at in part], float)) for kind, part in _shapes(document) if part]
+        shapes = [
+            (kind, np.array([position[:2] for position in part], float)) for kind, part in _shapes(document) if part
+        ]
     except OSError as error:
         raise InputError(reason(error)) from None
     except json.JSONDecodeError as error:
         raise InputError(f"it is not GeoJSON: {error.msg.lower()} on line {error.lineno}") from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError("it is not GeoJSON, or a shape's coordinates are not lists of numbers") from None
-    if not system.endswith(_IN_DEGREES):
+    if not system.endswith(_GEOGRAPHIC_SYSTEMS):
         raise InputError(f"its coordinates are in {system[:60]}; save it in longitude and latitude (WGS 84)")
     if not shapes:
         raise InputError("it holds no points, lines or polygons")
@@ -53,7 +57,7 @@ def read_layer(path: Path) -> Layer:
 
 
 def _shapes(node: Any) -> Iterator[tuple[str, list[Any]]]:
-    """Each with its kind, as a list of positions. A feature may have no geometry."""
+    """Yield the geometry type and the positions of each shape. A feature may have no geometry."""
     kind = node and node["type"]
     if kind in _NESTING:
         parts = [[node["coordinates"]] if kind == "Point" else node["coordinates"]] if node["coordinates"] else []

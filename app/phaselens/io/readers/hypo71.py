@@ -18,7 +18,7 @@ from phaselens.io.readers.hypoinverse_headers import (
     read_summary,
     read_terminator,
 )
-from phaselens.io.readers.lines import Line, lines_of, skipping
+from phaselens.io.readers.lines import Line, lines_of, skip_on_error
 
 _CARD = re.compile(r".{4}[ A-Za-z?][ PpSs].[ 0-9].[ 0-9]{10}[ 0-9.-]{5}")
 _ARCHIVE_LINE = re.compile(r"\S.{6} .{4} .{3}[ 0-9][12][0-9]{3}[ 0-9]{8}[ 0-9.-]{5}")
@@ -47,7 +47,10 @@ ARCHIVE_WAVES = {"P": WaveColumns(14, 16, 17, 30, 35, 39), "S": WaveColumns(47, 
 
 def _is_card(line: Line) -> bool:
     return bool(
-        _CARD.match(line.raw) and line.text(1, 4) and 1 <= (line.loose(12, 13) or 0) <= 12 and line.loose(14, 15)
+        _CARD.match(line.raw)
+        and line.text(1, 4)
+        and 1 <= (line.number_or_none(12, 13) or 0) <= 12
+        and line.number_or_none(14, 15)
     )
 
 
@@ -69,10 +72,10 @@ def is_archive(path: Path, head: bytes) -> bool:
 
 def scan_cards(path: Path) -> ReadResult:
     """A card with no station ends an event. A whole deck has its stations and model before the first."""
-    found, drafts, has_begun = ReadResult(), [Draft()], False
+    result, drafts, has_begun = ReadResult(), [Draft()], False
     for line in lines_of(path.read_bytes()):
         if _OTHER_SUMMARY.match(line.raw) and not _is_card(line):
-            found.notes.append(
+            result.notes.append(
                 Note("skipped", "the summary lines among the cards, whose columns differ from program to program")
             )
             drafts += [Draft()] if drafts[-1].readings else []
@@ -80,31 +83,31 @@ def scan_cards(path: Path) -> ReadResult:
         has_begun |= _is_card(line)
         if not line.text(1, 4):
             if drafts[-1].readings:
-                read_instruction(line, drafts[-1], found.notes)
+                read_instruction(line, drafts[-1], result.notes)
                 drafts.append(Draft())
         elif has_begun and not line.raw.startswith(("$", "#", "*")):
-            with skipping(line, found.notes):
-                drafts[-1].readings += _card(line, found.notes)
+            with skip_on_error(line, result.notes):
+                drafts[-1].readings += _card(line, result.notes)
                 drafts[-1].kind = drafts[-1].kind or _event_type(line.text(63, 65))
-    found.events = [draft.source(path) for draft in drafts if draft.readings]
-    return found
+    result.events = [draft.source(path) for draft in drafts if draft.readings]
+    return result
 
 
 def scan_archive(path: Path) -> ReadResult:
     """A summary line begins an event, and a line with no station ends it."""
-    found, drafts = ReadResult(), [Draft()]
+    result, drafts = ReadResult(), [Draft()]
     for line in (line for line in lines_of(path.read_bytes()) if not line.raw.startswith("$")):
-        with skipping(line, found.notes):
+        with skip_on_error(line, result.notes):
             if not line.text(1, 4):
                 drafts.append(Draft())
-                read_terminator(line, drafts[-2], found.notes)
+                read_terminator(line, drafts[-2], result.notes)
             elif _SUMMARY.match(line.raw) and not _ARCHIVE_LINE.match(line.raw):
                 drafts.append(Draft())
                 read_summary(line, drafts[-1])
             else:
-                drafts[-1].readings += _archive_line(line, found.notes)
-    found.events = [draft.source(path) for draft in drafts if draft.readings or draft.located]
-    return found
+                drafts[-1].readings += _archive_line(line, result.notes)
+    result.events = [draft.source(path) for draft in drafts if draft.readings or draft.located]
+    return result
 
 
 def _event_type(remark: str) -> str | None:
@@ -119,31 +122,33 @@ def _coda(seconds: float | None, weight_code: str, *, is_left_out: bool = False)
 
 
 def _card(line: Line, notes: list[Note]) -> list[Reading]:
-    minute_ns = minute_ns_of(line, codes.full_year(line.value(10, 11, "the year")), 12)
-    if correction_s := line.value(66, 70, "the clock correction", 2):
+    minute_ns = minute_ns_of(line, codes.full_year(line.number_or_zero(10, 11, "the year")), 12)
+    if correction_s := line.number_or_zero(66, 70, "the clock correction", 2):
         notes.append(Note("assumed", "the cards' clock corrections are added to their times"))
     station = line.text(1, 4) + line.text(78)
     channel = ChannelId.of(line.text(82, 83), station, line.text(84, 85), line.text(79, 81) or line.text(9))
     readings = _waves(line, CARD_WAVES, channel, minute_ns + from_seconds(correction_s), notes)
     for reading in readings[:1]:
-        reading.sizes += _coda(line.loose(71, 75) or line.loose(72, 75), line.text(76))
-    if line.loose(44, 47):
+        reading.sizes += _coda(line.number_or_none(71, 75) or line.number_or_none(72, 75), line.text(76))
+    if line.number_or_none(44, 47):
         notes.append(Note("unused", "the amplitudes, which are in mm on a record of unknown gain"))
     return readings
 
 
 def _archive_line(line: Line, notes: list[Note]) -> list[Reading]:
     channel = ChannelId.of(line.text(6, 7), line.text(1, 5), line.text(112, 113), line.text(10, 12) or line.text(9))
-    readings = _waves(line, ARCHIVE_WAVES, channel, minute_ns_of(line, line.value(18, 21, "the year"), 22), notes)
+    readings = _waves(
+        line, ARCHIVE_WAVES, channel, minute_ns_of(line, line.number_or_zero(18, 21, "the year"), 22), notes
+    )
     for reading in readings:
         reading.distance_km, reading.takeoff_deg, reading.azimuth_deg = (
-            line.loose(75, 78, 1),
-            line.loose(79, 81),
-            line.loose(92, 94),
+            line.number_or_none(75, 78, 1),
+            line.number_or_none(79, 81),
+            line.number_or_none(92, 94),
         )
     for reading in readings[:1]:
-        reading.sizes += _coda(line.loose(88, 91), line.text(83), is_left_out=line.text(120) == "X")
-    if line.loose(55, 61):
+        reading.sizes += _coda(line.number_or_none(88, 91), line.text(83), is_left_out=line.text(120) == "X")
+    if line.number_or_none(55, 61):
         notes.append(Note("unused", "the amplitudes, which are in mm or counts on a record of unknown gain"))
     return readings
 
@@ -152,10 +157,13 @@ def _waves(
     line: Line, waves: dict[str, WaveColumns], channel: ChannelId, minute_ns: int, notes: list[Note]
 ) -> list[Reading]:
     """A time counts if it has a remark. On a card, an S time that is not 0 needs none."""
-    readings, codes_read = [], {wave: int(line.value(at.weight, at.weight, "the weight")) for wave, at in waves.items()}
+    readings, codes_read = (
+        [],
+        {wave: int(line.number_or_zero(at.weight, at.weight, "the weight")) for wave, at in waves.items()},
+    )
     for wave, at in waves.items():
         seconds, remark = (
-            line.optional(at.seconds, at.seconds + 4, f"the {wave} time", 2),
+            line.optional_number(at.seconds, at.seconds + 4, f"the {wave} time", 2),
             line.text(at.remark, at.remark + 1),
         )
         is_stand_in = wave == "P" and codes_read["P"] in (4, 9) and seconds in (0, _NO_P_SECONDS) and len(remark) < 2
@@ -187,6 +195,6 @@ def _waves(
         )
         readings.append(Reading(pick, line.number))
         if at.residual:
-            readings[-1].residual_s = line.loose(at.residual, at.residual + 3, 2)
-            readings[-1].used_weight = line.loose(at.used_weight, at.used_weight + 2, 2)
+            readings[-1].residual_s = line.number_or_none(at.residual, at.residual + 3, 2)
+            readings[-1].used_weight = line.number_or_none(at.used_weight, at.used_weight + 2, 2)
     return readings

@@ -10,7 +10,7 @@ from phaselens.core.events.picks import Pick
 from phaselens.core.times import from_parts, from_seconds, to_microsecond
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.drafts import Draft, FiledMagnitude, Located, Reading
-from phaselens.io.readers.lines import Line, lines_of, skipping
+from phaselens.io.readers.lines import Line, lines_of, skip_on_error
 
 ALWAYS_KEPT = "always kept by ph2dt"
 """The comment of a pick whose weight is negative, which is what that sign means."""
@@ -24,9 +24,9 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def scan(path: Path) -> ReadResult:
-    found, drafts, is_open = ReadResult(), list[Draft](), False
+    result, drafts, is_open = ReadResult(), list[Draft](), False
     for line in (line for line in lines_of(path.read_bytes()) if line.raw.strip()):
-        with skipping(line, found.notes):
+        with skip_on_error(line, result.notes):
             if line.raw.lstrip().startswith("#"):
                 is_open = False
                 drafts.append(
@@ -41,24 +41,33 @@ def scan(path: Path) -> ReadResult:
                 drafts[-1].readings.append(_reading(line, drafts[-1].located[0].origin.time_ns))
             else:
                 raise InputError("a travel time with no origin before it")
-    found.events = [draft.source(path, rank=4) for draft in drafts]
-    return found
+    result.events = [draft.source(path, rank=4) for draft in drafts]
+    return result
 
 
 def _event(line: Line) -> Draft:
     """A magnitude, an error or an RMS of 0 or NaN stands for none. The format gives its errors no confidence level."""
-    time_ns = from_parts(*(line.word(index, "the origin time") for index in range(6)))
-    origin = Origin(time_ns, line.word(6, "the latitude"), line.word(7, "the longitude"), line.word(8, "the depth"))
+    time_ns = from_parts(*(line.number_in_word(index, "the origin time") for index in range(6)))
+    origin = Origin(
+        time_ns,
+        line.number_in_word(6, "the latitude"),
+        line.number_in_word(7, "the longitude"),
+        line.number_in_word(8, "the depth"),
+    )
     magnitude, across_km, down_km, rms_s = (
-        line.word(index, "a figure of the origin") or None for index in range(9, 13)
+        line.number_in_word(index, "a figure of the origin") or None for index in range(9, 13)
     )
     located = Located(origin, rms_s=rms_s, horizontal_error_km=across_km, depth_error_km=down_km)
     magnitudes = [FiledMagnitude(magnitude)] if magnitude else []
-    return Draft([located], magnitudes=magnitudes, id=f"{EVENT_ID_PREFIX}{line.word(13, 'the id'):.0f}")
+    return Draft([located], magnitudes=magnitudes, id=f"{EVENT_ID_PREFIX}{line.number_in_word(13, 'the id'):.0f}")
 
 
 def _reading(line: Line, origin_ns: int) -> Reading:
-    words, travel_s, weight = line.raw.split(), line.word(1, "the travel time"), line.word(2, "the weight")
+    words, travel_s, weight = (
+        line.raw.split(),
+        line.number_in_word(1, "the travel time"),
+        line.number_in_word(2, "the weight"),
+    )
     if len(words) < 4 or abs(travel_s) > 10_000:
         raise InputError("a pick needs a station, a travel time, a weight and a phase")
     time_ns = to_microsecond(origin_ns + from_seconds(travel_s))

@@ -23,40 +23,48 @@ _NO_TRIAL_DEPTH = Note("unused", "a card that fixes the depth at the program's t
 
 def minute_ns_of(line: Line, year: float, first: int) -> int:
     """Return the time that a year and the month, day, hour and minute from column `first` give."""
-    return from_parts(year, *(line.value(at, at + 1, "the date and time") for at in range(first, first + 8, 2)))
+    return from_parts(
+        year, *(line.number_or_zero(at, at + 1, "the date and time") for at in range(first, first + 8, 2))
+    )
 
 
 def read_summary(line: Line, draft: Draft) -> None:
     """Add a Y2000 summary line to the event. A longitude is west unless it says E."""
-    time_ns = minute_ns_of(line, line.value(1, 4, "the year"), 5) + from_seconds(line.value(13, 16, "the seconds", 2))
-    latitude = line.value(17, 18, "the latitude") + line.value(20, 23, "the latitude", 2) / 60
-    longitude = line.value(24, 26, "the longitude") + line.value(28, 31, "the longitude", 2) / 60
-    if number := line.loose(137, 146):
+    time_ns = minute_ns_of(line, line.number_or_zero(1, 4, "the year"), 5) + from_seconds(
+        line.number_or_zero(13, 16, "the seconds", 2)
+    )
+    latitude = line.number_or_zero(17, 18, "the latitude") + line.number_or_zero(20, 23, "the latitude", 2) / 60
+    longitude = line.number_or_zero(24, 26, "the longitude") + line.number_or_zero(28, 31, "the longitude", 2) / 60
+    if number := line.number_or_none(137, 146):
         draft.id = f"{EVENT_ID_PREFIX}{number:.0f}"
     draft.kind = EVENT_TYPES.get(line.text(81))
     preferred, external = (_MAGNITUDE_TYPES.get(line.text(column), "") for column in (147, 123))
     for first, kind in ((148, preferred), (37, "Mx"), (71, "Md"), (124, external)):
-        if (value := line.loose(first, first + 2, 2)) and all(value != other.value for other in draft.magnitudes):
+        if (value := line.number_or_none(first, first + 2, 2)) and all(
+            value != other.value for other in draft.magnitudes
+        ):
             draft.magnitudes.append(FiledMagnitude(value, kind))
     if not (latitude or longitude):
         return
     north, east = -1 if line.text(19) == "S" else 1, 1 if line.text(27) == "E" else -1
-    origin = Origin(time_ns, north * latitude, east * longitude, line.optional(32, 36, "the depth", 2))
-    located = Located(origin, "", line.loose(49, 52, 2), line.loose(43, 45), phases=line.loose(40, 42))
+    origin = Origin(time_ns, north * latitude, east * longitude, line.optional_number(32, 36, "the depth", 2))
+    located = Located(
+        origin, "", line.number_or_none(49, 52, 2), line.number_or_none(43, 45), phases=line.number_or_none(40, 42)
+    )
     located.horizontal_error_km, located.depth_error_km = _error_km(line, 86), _error_km(line, 90)
     located.ellipse = _ellipse(line)
     located.horizontal_confidence, located.error_confidence = ONE_SIGMA_ELLIPSE, ONE_SIGMA
     _fix(located, line.text(82))
     draft.located.append(located)
     # From version 1.40 on, M marks a depth below the model's top, whose height above sea level follows.
-    draft.datum_km = (line.loose(171, 174) or 0.0) / 1000 if line.text(169) == "M" else 0.0
+    draft.datum_km = (line.number_or_none(171, 174) or 0.0) / 1000 if line.text(169) == "M" else 0.0
 
 
 def read_terminator(line: Line, draft: Draft, notes: list[Note]) -> None:
     """Add the id and the fixed coordinates on the line that ends an event in an archive."""
-    if number := line.loose(63, 72):
+    if number := line.number_or_none(63, 72):
         draft.id = f"{EVENT_ID_PREFIX}{number:.0f}"
-    trial_km, flag = line.loose(30, 34, 2), line.text(35)
+    trial_km, flag = line.number_or_none(30, 34, 2), line.text(35)
     # In a model that allows sources above sea level, a negative trial depth is only that.
     is_above_sea_level = bool(draft.located) and (draft.located[0].origin.depth_km or 0) < 0
     if not flag and trial_km and trial_km < 0 and not is_above_sea_level:
@@ -76,7 +84,7 @@ def read_instruction(line: Line, draft: Draft, notes: list[Note]) -> None:
     if line.text(25, 35):
         read_terminator(Line(line.number, line.raw[:35]), draft, notes)
         return
-    trial_km = line.loose(20, 24, 2)
+    trial_km = line.number_or_none(20, 24, 2)
     if trial_km is not None and (line.text(19) == "1" or trial_km < 0):
         draft.held_depth_km = abs(trial_km)
     elif line.text(19) == "1":
@@ -91,13 +99,15 @@ def _fix(located: Located, flag: str) -> None:
 
 
 def _error_km(line: Line, first: int) -> float | None:
-    error_km = line.loose(first, first + 3, 2)
+    error_km = line.number_or_none(first, first + 3, 2)
     return None if error_km is None or error_km >= _LARGEST_ERROR_KM else error_km
 
 
 def _ellipse(line: Line) -> tuple[float, float, float] | None:
     """Return the half-axes and the azimuth of the error ellipsoid's projection on the horizontal plane."""
-    largest, middle = (_direction(line.loose(at, at + 2), line.loose(at + 3, at + 4)) for at in (53, 62))
+    largest, middle = (
+        _direction(line.number_or_none(at, at + 2), line.number_or_none(at + 3, at + 4)) for at in (53, 62)
+    )
     sizes_km = [_error_km(line, first) for first in (58, 67, 77)]
     if not (sizes_km[0] and sizes_km[1]) or sizes_km[2] is None:
         return None

@@ -12,8 +12,9 @@ from phaselens.core.notes import Note
 from phaselens.core.times import NS, as_datetime, from_parts
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import codes
-from phaselens.io.readers.drafts import KM_PER_DEG, Draft, FiledMagnitude, Located, Reading, Size
-from phaselens.io.readers.lines import Line, lines_of, skipping
+from phaselens.io.readers.drafts import Draft, FiledMagnitude, Located, Reading, Size
+from phaselens.io.readers.lines import Line, lines_of, skip_on_error
+from phaselens_engine.earth import KM_PER_DEG
 
 EVENT_TYPES = {
     "e": "earthquake",
@@ -40,7 +41,7 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def scan(path: Path) -> ReadResult:
-    found, events = ReadResult(), list[list[Line]]()
+    result, events = ReadResult(), list[list[Line]]()
     for line in lines_of(path.read_bytes()):
         if re.match("(?i)DATA_TYPE.*LONG", line.raw):
             raise InputError("it is the long form of IMS1.0; ask for the short one")
@@ -49,8 +50,8 @@ def scan(path: Path) -> ReadResult:
             events[-1].append(line)
     if not events:
         raise InputError("it is an IMS1.0 bulletin, but holds no event")
-    found.events = [_Event(found.notes).read(lines).source(path, rank=2) for lines in events]
-    return found
+    result.events = [_Event(result.notes).read(lines).source(path, rank=2) for lines in events]
+    return result
 
 
 class _Event:
@@ -72,7 +73,7 @@ class _Event:
             elif line.raw.lstrip().startswith("("):
                 self._comment(line.raw.strip()[1:].removesuffix(")"))
             elif block:
-                with skipping(line, self._notes):
+                with skip_on_error(line, self._notes):
                     {"origins": self._origin, "magnitudes": self._magnitude, "phases": self._phase}[block](line)
         if draft.located:  # with no mark, the last is the prime one
             prime = -1 if self._prime is None else self._prime
@@ -98,21 +99,30 @@ class _Event:
 
     def _origin(self, line: Line) -> None:
         spans = ((1, 4), (6, 7), (9, 10), (12, 13), (15, 16), (18, 22))
-        self._time_ns = from_parts(*(line.value(first, last, "the origin time") for first, last in spans))
+        self._time_ns = from_parts(*(line.number_or_zero(first, last, "the origin time") for first, last in spans))
         if kind := "landslide" if line.text(116, 117) == "ls" else EVENT_TYPES.get(line.text(117)):
             self._draft.kind, self._draft.certainty = kind, "suspected" if line.text(116) == "s" else "known"
-        latitude, longitude = line.optional(37, 44, "the latitude"), line.optional(46, 54, "the longitude")
+        latitude, longitude = (
+            line.optional_number(37, 44, "the latitude"),
+            line.optional_number(46, 54, "the longitude"),
+        )
         if latitude is None or longitude is None:
             return
-        origin = Origin(self._time_ns, latitude, longitude, line.optional(72, 76, "the depth"))
-        located = Located(origin, line.text(119, 127), line.loose(31, 35), line.loose(94, 96), line.loose(89, 92))
-        located.phases, located.time_error_s, located.depth_error_km = (
-            line.loose(84, 87),
-            line.loose(25, 29),
-            line.loose(79, 82),
+        origin = Origin(self._time_ns, latitude, longitude, line.optional_number(72, 76, "the depth"))
+        located = Located(
+            origin,
+            line.text(119, 127),
+            line.number_or_none(31, 35),
+            line.number_or_none(94, 96),
+            line.number_or_none(89, 92),
         )
-        major_km, minor_km = line.loose(56, 60), line.loose(62, 66)
-        located.ellipse = (major_km, minor_km, line.loose(68, 70) or 0.0) if major_km and minor_km else None
+        located.phases, located.time_error_s, located.depth_error_km = (
+            line.number_or_none(84, 87),
+            line.number_or_none(25, 29),
+            line.number_or_none(79, 82),
+        )
+        major_km, minor_km = line.number_or_none(56, 60), line.number_or_none(62, 66)
+        located.ellipse = (major_km, minor_km, line.number_or_none(68, 70) or 0.0) if major_km and minor_km else None
         located.time_is_fixed, located.epicentre_is_fixed = line.text(23) == "f", line.text(55) == "f"
         located.depth_is_fixed, located.depth_is_from_depth_phases = line.text(77) == "f", line.text(77) == "d"
         located.horizontal_confidence = located.error_confidence = CONFIDENCE
@@ -122,7 +132,7 @@ class _Event:
     def _magnitude(self, line: Line) -> None:
         if line.text(6) in ("<", ">"):
             raise InputError("the magnitude is only a bound")
-        magnitude = FiledMagnitude(line.value(7, 10, "the magnitude"), line.text(1, 5), line.text(21, 29))
+        magnitude = FiledMagnitude(line.number_or_zero(7, 10, "the magnitude"), line.text(1, 5), line.text(21, 29))
         self._magnitudes.append((line.text(31, 41), magnitude))
 
     def _phase(self, line: Line) -> None:
@@ -130,7 +140,7 @@ class _Event:
         if self._time_ns is None or not line.text(29, 40):
             raise InputError("the reading has no time" if self._time_ns else "there is no origin line to give the date")
         day = as_datetime(self._time_ns)
-        clock_parts = (line.value(first, last, "the time") for first, last in ((29, 30), (32, 33), (35, 40)))
+        clock_parts = (line.number_or_zero(first, last, "the time") for first, last in ((29, 30), (32, 33), (35, 40)))
         time_ns = from_parts(day.year, day.month, day.day, *clock_parts)
         pick = Pick(
             "",
@@ -140,18 +150,21 @@ class _Event:
             automatic=line.text(100) == "a",
             polarity=codes.polarity_of(line.text(101)),
             onset=codes.onset_of(line.text(102)),
-            snr=line.loose(78, 82),
+            snr=line.number_or_none(78, 82),
         )
-        distance_deg, slowness = line.loose(7, 12), line.loose(60, 65)
-        reading = Reading(pick, line.number, line.loose(42, 46), 1.0 if line.text(74) == "T" else None)
-        reading.distance_km, reading.azimuth_deg = distance_deg and distance_deg * KM_PER_DEG, line.loose(14, 18)
-        reading.back_azimuth_deg, reading.speed_km_s = line.loose(48, 52), slowness and KM_PER_DEG / slowness
-        if nanometres := line.loose(84, 92):
+        distance_deg, slowness = line.number_or_none(7, 12), line.number_or_none(60, 65)
+        reading = Reading(pick, line.number, line.number_or_none(42, 46), 1.0 if line.text(74) == "T" else None)
+        reading.distance_km, reading.azimuth_deg = (
+            distance_deg and distance_deg * KM_PER_DEG,
+            line.number_or_none(14, 18),
+        )
+        reading.back_azimuth_deg, reading.speed_km_s = line.number_or_none(48, 52), slowness and KM_PER_DEG / slowness
+        if nanometres := line.number_or_none(84, 92):
             filed = pick.phase.removeprefix("I") if pick.is_amplitude else "A"
             kind = _AMPLITUDE_KINDS.get(line.text(104, 108), filed) if filed in ("A", "AMB", "AMS") else filed
             unit = "m/s" if kind[0] == "V" else "m"
-            reading.sizes.append(Size(nanometres / 1e9, kind, unit, line.loose(94, 98), filed_kind=filed))
-        if (value := line.loose(110, 113)) is not None and line.text(109) not in ("<", ">"):
+            reading.sizes.append(Size(nanometres / 1e9, kind, unit, line.number_or_none(94, 98), filed_kind=filed))
+        if (value := line.number_or_none(110, 113)) is not None and line.text(109) not in ("<", ">"):
             reading.station_magnitude = FiledMagnitude(value, line.text(104, 108))
         self._not_defining += [reading] * (reading.used_weight is None and not pick.is_amplitude)
         self._draft.readings.append(reading)

@@ -1,4 +1,4 @@
-"""Text files line by line, in Fortran's fixed columns or in words. One bad line costs only that line."""
+"""The lines of a text file, read by Fortran's fixed columns or by words. One bad line costs only that line."""
 
 import math
 import re
@@ -10,12 +10,16 @@ from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens_engine.earth import decode, decoded
 
+Columns = tuple[int, int]
+"""The first and the last column of a field, counted from 1."""
+
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]{1,2})?")
-_MOST_NAMED = 20
+_MAX_REPORTED_LINES = 20
 
 
-def number_in(word: str) -> float | None:
-    return float(word.lower().replace("d", "e")) if _NUMBER.fullmatch(word) else None
+def parse_number(number_in_word: str) -> float | None:
+    """Return the value of a number in Fortran's notation, such as 1.5D3, or None for any other text."""
+    return float(number_in_word.lower().replace("d", "e")) if _NUMBER.fullmatch(number_in_word) else None
 
 
 def encoding_of(data: bytes) -> str:
@@ -25,35 +29,41 @@ def encoding_of(data: bytes) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """Columns count from 1, and a range includes both ends, as in the manuals."""
+    """One line of a text file. As in the formats' manuals, columns count from 1 and a range includes both ends."""
 
     number: int
     raw: str
 
     def text(self, first: int, last: int | None = None) -> str:
+        """Return the text in a range of columns, or in one column, without the blanks around it."""
         return self.raw[first - 1 : last or first].strip()
 
-    def optional(self, first: int, last: int, name: str, decimals: int = 0) -> float | None:
-        """A number with no point has `decimals` of them, as Fortran reads it."""
+    def optional_number(self, first: int, last: int, name: str, decimals: int = 0) -> float | None:
+        """Return the number in a range of columns, or None if they are blank.
+
+        Other text raises an InputError that calls the field `name`. As in Fortran, a number with no decimal point has
+        `decimals` implied ones.
+        """
         cell = self.text(first, last)
-        value = self.loose(first, last, decimals)
+        value = self.number_or_none(first, last, decimals)
         if cell and value is None:
             raise InputError(f"{name}, in columns {first} to {last}, must be a number, not {cell!r}")
         return value
 
-    def value(self, first: int, last: int, name: str, decimals: int = 0) -> float:
-        """A blank field is 0."""
-        return self.optional(first, last, name, decimals) or 0.0
+    def number_or_zero(self, first: int, last: int, name: str, decimals: int = 0) -> float:
+        """Return the number in a range of columns like `optional_number`, but 0 if they are blank."""
+        return self.optional_number(first, last, name, decimals) or 0.0
 
-    def loose(self, first: int, last: int, decimals: int = 0) -> float | None:
-        """For a program's own results, which it fills with stars when they overflow."""
+    def number_or_none(self, first: int, last: int, decimals: int = 0) -> float | None:
+        """Return the number in a range of columns, or None for anything else, such as the stars of an overflow."""
         cell = "".join(self.text(first, last).split())
-        value = number_in(cell)
+        value = parse_number(cell)
         return value if value is None or "." in cell else value / 10.0**decimals
 
-    def word(self, index: int, name: str) -> float:
+    def number_in_word(self, index: int, name: str) -> float:
+        """Return the number that is the line's word at this index, or raise an InputError that calls it `name`."""
         words = self.raw.split()
-        value = number_in(words[index]) if index < len(words) else None
+        value = parse_number(words[index]) if index < len(words) else None
         if value is None or not math.isfinite(value):
             raise InputError(
                 f"{name} must be a number, not {words[index][:20]!r}" if words[index:] else f"{name} is missing"
@@ -62,15 +72,27 @@ class Line:
 
 
 def lines_of(data: bytes) -> list[Line]:
+    """Decode a text file and return its lines, numbered from 1."""
     rows = re.split(r"\r*\n|\r", decode(data).replace("\xa0", " ").rstrip("\x1a\0"))
-    return [Line(number, row) for number, row in enumerate(rows[: -1 if rows[-1] == "" else None], start=1)]
+    if not rows[-1]:
+        rows.pop()
+    return [Line(number, row) for number, row in enumerate(rows, start=1)]
 
 
 @contextmanager
-def skipping(line: Line, notes: list[Note]) -> Iterator[None]:
+def skip_on_error(line: Line, notes: list[Note]) -> Iterator[None]:
+    """Turn an InputError in the block into a note that the line was skipped."""
     try:
         yield
     except InputError as error:
-        many = sum(note.text.startswith("line ") for note in notes[: 4 * _MOST_NAMED]) >= _MOST_NAMED
-        note = Note("skipped", "more lines than these" if many else f"line {line.number}: {error}")
-        notes += [] if note in notes[-1:] else [note]
+        has_enough = (
+            sum(note.text.startswith("line ") for note in notes[: 4 * _MAX_REPORTED_LINES]) >= _MAX_REPORTED_LINES
+        )
+        note = Note("skipped", "more lines than these" if has_enough else f"line {line.number}: {error}")
+        if note not in notes[-1:]:
+            notes.append(note)
+
+
+def content_lines(data: bytes) -> list[Line]:
+    """Return the lines that are neither blank nor comments, which begin with # or $."""
+    return [line for line in lines_of(data) if line.raw.strip() and not line.raw.lstrip().startswith(("#", "$"))]

@@ -1,4 +1,4 @@
-"""A velocity model among the data."""
+"""The reader of a velocity model that lies among the data."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from phaselens_engine import EngineError, load_model
 
 
 def scan(path: Path) -> ReadResult:
-    """Empty for a file that is no model."""
+    """Return a result that lists the file as a model, or an empty result if the file is no model."""
     try:
         model = load_model(path)
     except EngineError:

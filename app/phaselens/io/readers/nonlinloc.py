@@ -11,9 +11,10 @@ from phaselens.core.notes import Note
 from phaselens.core.times import from_parts
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import codes
-from phaselens.io.readers.drafts import KM_PER_DEG, ONE_SIGMA, Draft, FiledMagnitude, Located, Reading, Size
-from phaselens.io.readers.lines import Line, lines_of, number_in, skipping
+from phaselens.io.readers.drafts import ONE_SIGMA, Draft, FiledMagnitude, Located, Reading, Size
+from phaselens.io.readers.lines import Line, lines_of, parse_number, skip_on_error
 from phaselens.io.xml import valid_id
+from phaselens_engine.earth import KM_PER_DEG
 
 _OBSERVATION = re.compile(r"\s*(\S+\s+){6}[0-9]{8}\s+[0-9]{1,4}\s+\S+\s+(GAU|BOX|FIX)\b")
 _NET_STA_LOC = re.compile(r"([A-Z0-9]{1,2})[_.]([A-Za-z0-9]{2,5})(?:[_.](--|[A-Z0-9]{0,2})(?:[_.]([A-Z0-9]{3}))?)?")
@@ -40,7 +41,7 @@ def is_observations(path: Path, head: bytes) -> bool:
 
 def scan_observations(path: Path) -> ReadResult:
     """A blank line ends an event."""
-    found, drafts = ReadResult(), [Draft()]
+    result, drafts = ReadResult(), [Draft()]
     for line in lines_of(path.read_bytes()):
         words = line.raw.split()
         if not words:
@@ -48,20 +49,20 @@ def scan_observations(path: Path) -> ReadResult:
         elif words[0] == "PUBLIC_ID":
             drafts[-1].id = _event_id(words)
         elif not words[0].startswith(("#", "!")):
-            with skipping(line, found.notes):
-                drafts[-1].readings.append(_reading(line, found.notes))
-    found.events = [draft.source(path) for draft in drafts if draft.readings]
-    return found
+            with skip_on_error(line, result.notes):
+                drafts[-1].readings.append(_reading(line, result.notes))
+    result.events = [draft.source(path) for draft in drafts if draft.readings]
+    return result
 
 
 def scan_result(path: Path) -> ReadResult:
-    found, blocks = ReadResult(), list[list[Line]]()
+    result, blocks = ReadResult(), list[list[Line]]()
     for line in lines_of(path.read_bytes()):
         blocks += [[]] if line.raw.startswith("NLLOC ") else []
         if blocks and line.raw.strip():
             blocks[-1].append(line)
-    found.events = [_result(lines, found.notes).source(path, rank=2) for lines in blocks]
-    return found
+    result.events = [_result(lines, result.notes).source(path, rank=2) for lines in blocks]
+    return result
 
 
 def _event_id(words: list[str]) -> str:
@@ -77,7 +78,7 @@ def _result(lines: list[Line], notes: list[Note]) -> Draft:
         if keyword in ("PHASE", "END_PHASE"):
             is_phase = keyword == "PHASE"
         elif is_phase:
-            with skipping(line, notes):
+            with skip_on_error(line, notes):
                 draft.readings.append(_reading(line, notes, KM_PER_DEG if transform == ["GLOBAL"] else 1))
     draft.id = _event_id(by_keyword["PUBLIC_ID"].raw.split()) if "PUBLIC_ID" in by_keyword else ""
     status = next(iter(re.findall(r'"([^"]*)"', lines[0].raw)[1:]), "LOCATED")
@@ -86,7 +87,7 @@ def _result(lines: list[Line], notes: list[Note]) -> Draft:
     elif status not in ("LOCATED", "REJECTED"):
         notes.append(Note("skipped", f"the position of an event whose location is {status[:20].lower()}"))
     elif "GEOGRAPHIC" in by_keyword:
-        with skipping(by_keyword["GEOGRAPHIC"], notes):
+        with skip_on_error(by_keyword["GEOGRAPHIC"], notes):
             _add_location(draft, by_keyword, status)
         notes += [Note("assumed", "NonLinLoc rejected this location, which is used all the same")] * (
             status != "LOCATED"
@@ -98,12 +99,17 @@ def _add_location(draft: Draft, by_keyword: dict[str, Line], status: str) -> Non
     def stated(keyword: str, name: str, least: float = 0) -> float | None:
         """NonLinLoc writes a negative number for one that it does not have."""
         words = by_keyword[keyword].raw.split() if keyword in by_keyword else []
-        value = number_in(words[words.index(name) + 1]) if name in words[:-1] else None
+        value = parse_number(words[words.index(name) + 1]) if name in words[:-1] else None
         return value if value is not None and value >= least else None
 
     line = by_keyword["GEOGRAPHIC"]
-    time_ns = from_parts(*(line.word(index, "the origin time") for index in range(2, 8)))
-    origin = Origin(time_ns, line.word(9, "the latitude"), line.word(11, "the longitude"), line.word(13, "the depth"))
+    time_ns = from_parts(*(line.number_in_word(index, "the origin time") for index in range(2, 8)))
+    origin = Origin(
+        time_ns,
+        line.number_in_word(9, "the latitude"),
+        line.number_in_word(11, "the longitude"),
+        line.number_in_word(13, "the depth"),
+    )
     located = Located(origin, "", stated("QUALITY", "RMS"), stated("QUALITY", "Gap"), phases=stated("QUALITY", "Nphs"))
     located.stations, located.status = (
         stated("QML_OriginQuality", "usedStaCt"),
@@ -130,12 +136,12 @@ def _reading(line: Line, notes: list[Note], km_per_unit: float = 1) -> Reading:
     if len(words) < 11 or not re.fullmatch("[0-9]{8}", words[6]):
         raise InputError("an observation needs eleven fields, of which the seventh is the date")
     label, _, component, onset, phase, motion = ("" if word == "?" else word for word in words[:6])
-    hour, minute = divmod(line.word(7, "the hour and minute"), 100)
+    hour, minute = divmod(line.number_in_word(7, "the hour and minute"), 100)
     time_ns = from_parts(
-        int(words[6][:4]), int(words[6][4:6]), int(words[6][6:]), hour, minute, line.word(8, "the seconds")
+        int(words[6][:4]), int(words[6][4:6]), int(words[6][6:]), hour, minute, line.number_in_word(8, "the seconds")
     )
-    error_s = line.word(10, "the error")
-    coda_s, amplitude, period_s, prior = (number_in(word) for word in [*words[11:], "", "", "", ""][:4])
+    error_s = line.number_in_word(10, "the error")
+    coda_s, amplitude, period_s, prior = (parse_number(word) for word in [*words[11:], "", "", "", ""][:4])
     if motion and not codes.polarity_of(motion) and motion not in ("0", "-0", ".", "_"):
         notes.append(Note("skipped", f"the first motion {motion[:9]!r}, which is not understood"))
     # A star before the label or the phase switches the pick off.
@@ -156,7 +162,7 @@ def _reading(line: Line, notes: list[Note], km_per_unit: float = 1) -> Reading:
     reading.sizes += [Size(coda_s, "END", "s")] if coda_s and coda_s > 0 else []
     if amplitude and amplitude > 0:
         reading.sizes.append(Size(amplitude, "A", None, period_s if period_s and period_s > 0 else None))
-    if len(results := [number_in(word) for word in result.split()]) >= 10:
+    if len(results := [parse_number(word) for word in result.split()]) >= 10:
         reading.residual_s, reading.used_weight, reading.azimuth_deg = results[1], results[2], results[7]
         reading.distance_km = results[6] and results[6] * km_per_unit
         reading.takeoff_deg = results[9] if 0 <= (results[9] or 0) <= 180 else None

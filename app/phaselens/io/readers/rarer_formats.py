@@ -1,4 +1,4 @@
-"""The formats that are tried after the common ones. They are imported only then, which spares the usual start."""
+"""The formats that are tried after the common ones. They are imported only then, which keeps the usual start short."""
 
 import re
 from collections.abc import Callable
@@ -32,46 +32,47 @@ from phaselens.io.readers import (
 from phaselens.io.readers.lines import lines_of
 from phaselens.io.readers.nordic import events as nordic_events
 from phaselens.io.readers.recognising import Format, waveforms
-from phaselens.io.readers.tables import kinds
-from phaselens.io.readers.tables.sheet import text_of
+from phaselens.io.readers.tables import files as table_files
+from phaselens.io.readers.tables.sheet import decode_table
 from phaselens_engine import EngineError, load_model
 
-_LARGEST_MODEL_BYTES = 200_000
-_NUMBERS = re.compile(r"\W*[0-9]|LAYER\s")
+_MAX_MODEL_BYTES = 200_000
+_MODEL_ROW = re.compile(r"\W*[0-9]|LAYER\s")
 _MODEL_SUFFIXES = (".nd", ".tvel", ".crh", ".cre")
 _MODEL_HEADER = re.compile(r"(?im)^.{0,60}(?<![a-z])vp(?![a-z]).{0,80}\n\W*[0-9]")
-_CRUST_KM = 20.0
+_TEST_DEPTH_KM = 20.0
 
 
-def as_a_model(path: Path) -> ReadResult:
+def scan_as_model(path: Path) -> ReadResult:
     """Read a text file that is in no other format as a model, if that is plainly what it is.
 
     A model among the data is used unasked, so it is not enough that some numbers in the file could be layers.
     """
-    if path.stat().st_size >= _LARGEST_MODEL_BYTES:
+    if path.stat().st_size >= _MAX_MODEL_BYTES:
         return ReadResult()
     rows = [line.raw for line in lines_of(path.read_bytes()) if line.raw.strip() and line.raw.lstrip()[0] != "#"]
-    if 3 * sum(_NUMBERS.match(row) is not None for row in rows) < len(rows):
+    if 3 * sum(_MODEL_ROW.match(row) is not None for row in rows) < len(rows):
         return ReadResult()
-    found = models.scan(path)
-    return found if found.models and _has_the_speeds_of_rock(path) else ReadResult()
+    result = models.scan(path)
+    return result if result.models and _has_plausible_velocities(path) else ReadResult()
 
 
-def _has_the_speeds_of_rock(path: Path) -> bool:
+def _has_plausible_velocities(path: Path) -> bool:
+    """Tell whether the model's crust has the P velocity and the Vp/Vs of rock."""
     model = load_model(path)
-    p_s, s_s = (model.arrivals(_CRUST_KM, [0], [wave]).time_s for wave in "PS")
-    return bool(len(p_s) and len(s_s) and 1.5 < _CRUST_KM / p_s[0] < 9 and 1.35 < s_s[0] / p_s[0] < 3)
+    p_s, s_s = (model.arrivals(_TEST_DEPTH_KM, [0], [wave]).time_s for wave in "PS")
+    return bool(len(p_s) and len(s_s) and 1.5 < _TEST_DEPTH_KM / p_s[0] < 9 and 1.35 < s_s[0] / p_s[0] < 3)
 
 
-def hint_for(path: Path, head: bytes) -> str:
+def failure_hint(path: Path, head: bytes) -> str:
     """Return the end of a sentence on why a text file that is nearly a table or a model cannot be read."""
-    text = text_of(head, [])
+    text = decode_table(head, [])
     is_meant_as_a_model = path.suffix.lower() in _MODEL_SUFFIXES or _MODEL_HEADER.search(text[:1000])
-    fault = _fault_in_model(path) if is_meant_as_a_model else ""
-    return f"; as a velocity model, {fault}" if fault else kinds.what_it_lacks(text)
+    model_error = _model_error(path) if is_meant_as_a_model else ""
+    return f"; as a velocity model, {model_error}" if model_error else table_files.missing_column_hint(text)
 
 
-def _fault_in_model(path: Path) -> str:
+def _model_error(path: Path) -> str:
     """Return what is wrong on a line of the file's model, or an empty string."""
     try:
         load_model(path)
@@ -82,24 +83,25 @@ def _fault_in_model(path: Path) -> str:
 
 
 def _scan_deck(scan: Callable[[Path], ReadResult], path: Path) -> ReadResult:
-    """A locator's input may hold stations, a model and phases together."""
-    found, data = scan(path), path.read_bytes()
+    """Read a locator's input deck, which may hold stations, a model and phases together."""
+    result, data = scan(path), path.read_bytes()
     if scan is hypo71.scan_cards and station_cards.recognises(path, data):
-        found.extend(station_cards.scan(path))
+        result.extend(station_cards.scan(path))
     if scan in (station0.scan, station_cards.scan) and hypo71.has_cards(data):
-        found.extend(hypo71.scan_cards(path))
-    found.extend(models.scan(path) if found.channels or scan is station_lists.scan else ReadResult())
-    if scan is station0.scan and not found.models and (fault := _fault_in_model(path)):
-        found.notes.append(Note("skipped", f"the velocity model: {fault}"))
-    return found
+        result.extend(hypo71.scan_cards(path))
+    if result.channels or scan is station_lists.scan:
+        result.extend(models.scan(path))
+    if scan is station0.scan and not result.models and (model_error := _model_error(path)):
+        result.notes.append(Note("skipped", f"the velocity model: {model_error}"))
+    return result
 
 
-CONTAINERS = (
+CONTAINER_FORMATS = (
     Format("ASDF", asdf.recognises, asdf.scan),
-    Format("a spreadsheet", kinds.is_workbook, kinds.scan_workbook),
+    Format("a spreadsheet", table_files.is_workbook, table_files.scan_workbook),
 )
 # ObsPy's tests claim files that are not theirs, so they come after our own.
-TEXT = (
+TEXT_FORMATS = (
     Format("GeoJSON", geojson.recognises, geojson.scan),
     Format("Snuffler's markers", snuffler.recognises, snuffler.scan),
     Format("a pole-zero file", pole_zero.recognises, pole_zero.scan),
@@ -113,7 +115,7 @@ TEXT = (
     Format("STATION0.HYP", station0.recognises, partial(_scan_deck, station0.scan)),
     Format("HYPO71's printout", station_cards.is_printout, partial(_scan_deck, station_cards.scan_printout)),
     Format("Hypoinverse's commands", hypoinverse_commands.recognises, hypoinverse_commands.scan),
-    Format("a table", kinds.recognises, kinds.scan),
+    Format("a table", table_files.recognises, table_files.scan),
     Format("a Hypoinverse archive", hypo71.is_archive, hypo71.scan_archive),
     Format("HYPO71's phases", hypo71.is_cards, partial(_scan_deck, hypo71.scan_cards)),
     Format("a list of stations", station_cards.recognises, partial(_scan_deck, station_cards.scan)),
@@ -128,7 +130,7 @@ TEXT = (
 )
 
 
-OTHER_WAVEFORMS = (
+WAVEFORM_FORMATS = (
     Format("SEISAN", mended.is_wide_seisan, partial(streams.scan, "SEISAN", mend=mended.narrowed_seisan)),
     *(waveforms(name) for name in ENTRY_POINTS["waveform"] if name not in ("MSEED", "SAC", "SACXY", "PICKLE")),
 )

@@ -1,4 +1,4 @@
-"""Picks in SAC headers. The same fields often hold predicted times, or numbers that are no times at all."""
+"""The picks in SAC's time markers, which also often hold predicted times, or numbers that are no times at all."""
 
 import re
 from typing import Any
@@ -12,16 +12,17 @@ from phaselens.io.read_result import Span
 from phaselens.io.readers import codes
 
 SLOTS = ("a", *(f"t{number}" for number in range(10)))
+"""The header fields of the time markers."""
 
 _HYPO71_LABEL = re.compile(r"([IE]?)([PS])([UDC+\- ]?)([0-49]?)")
 
 
 def picks_in_header(
-    header: Any, values: dict[str, float], zero_ns: int, channel: ChannelId, record: Span, notes: list[Note]
+    header: Any, marker_times_s: dict[str, float], zero_ns: int, channel: ChannelId, record: Span, notes: list[Note]
 ) -> list[Pick]:
-    """`values` are those of the slots that are set."""
+    """Return the markers that are picks. `marker_times_s` gives those that are set, in s after `zero_ns`."""
     picks = []
-    for slot, seconds in values.items():
+    for slot, seconds in marker_times_s.items():
         label, time_ns = str(header.get(f"k{slot}", "")).strip(), to_microsecond(zero_ns + from_seconds(seconds))
         if not record[0] <= time_ns <= record[1]:
             notes.append(Note("assumed", "header times outside the record are not picks"))
@@ -39,6 +40,7 @@ def picks_in_header(
 
 
 def _pick(channel: ChannelId, label: str, time_ns: int) -> Pick:
+    """Return the pick for a marker, whose label is a phase name or a HYPO71 remark such as IPU0."""
     onset, phase, polarity, quality = (
         match.groups() if (match := _HYPO71_LABEL.fullmatch(label)) else ("", label, "", "")
     )

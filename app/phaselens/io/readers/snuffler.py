@@ -11,7 +11,7 @@ from phaselens.core.events.picks import Pick
 from phaselens.core.times import NS, parse_iso, to_microsecond
 from phaselens.io.quakeml.documents import plain_source, stable_id
 from phaselens.io.read_result import EventName, ReadResult
-from phaselens.io.readers.lines import lines_of, skipping
+from phaselens.io.readers.lines import lines_of, skip_on_error
 from phaselens_engine.earth import decode
 
 HEADER = "# Snuffler Markers File Version"
@@ -22,20 +22,20 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def scan(path: Path) -> ReadResult:
-    found = ReadResult()
+    result = ReadResult()
     for line in lines_of(path.read_bytes()):
         if line.raw.strip() and not line.raw.lstrip().startswith("#"):
-            with skipping(line, found.notes):
+            with skip_on_error(line, result.notes):
                 try:
-                    _read_line(path, [None if word == "None" else word for word in shlex.split(line.raw)], found)
+                    _read_line(path, [None if word == "None" else word for word in shlex.split(line.raw)], result)
                 except InputError:
                     raise
                 except (ValueError, IndexError):
                     raise InputError("it does not have the fields of a marker") from None
-    return found
+    return result
 
 
-def _read_line(path: Path, words: list[str | None], found: ReadResult) -> None:
+def _read_line(path: Path, words: list[str | None], result: ReadResult) -> None:
     kind = words.pop(0) if words[0] in ("event:", "phase:") else ""
     start_ns = end_ns = parse_iso(f"{words[0]}T{words[1]}")
     spans = "-" in (words[2] or "")[1:]
@@ -48,7 +48,7 @@ def _read_line(path: Path, words: list[str | None], found: ReadResult) -> None:
             raise InputError("an event marker with no position")
         origin = Origin(start_ns, latitude, longitude, None if depth_m is None else depth_m / 1000)
         name = rest[7] or (rest[6] if rest[6] != rest[0] else "") or ""
-        found.events.append(replace(plain_source(path, origin, magnitude, name), label=rest[0] or "", rank=3))
+        result.events.append(replace(plain_source(path, origin, magnitude, name), label=rest[0] or "", rank=3))
         return
     if not rest[0]:
         raise InputError("a marker on no channel")
@@ -67,5 +67,5 @@ def _read_line(path: Path, words: list[str | None], found: ReadResult) -> None:
     )
     if kind and rest[1]:
         event_ns = parse_iso(f"{rest[2]}T{rest[3]}") if rest[2] and rest[3] else None
-        found.event_names[len(found.picks)] = EventName(rest[1], event_ns)
-    found.picks.append(pick)
+        result.event_names[len(result.picks)] = EventName(rest[1], event_ns)
+    result.picks.append(pick)

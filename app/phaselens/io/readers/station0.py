@@ -1,4 +1,4 @@
-"""The stations of SEISAN's STATION0.HYP."""
+"""The reader of SEISAN's station file, STATION0.HYP."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import Coordinates, StationCorrection
 from phaselens.io.read_result import ChannelMetadata, ReadResult, SeisanControl
 from phaselens.io.readers.hypo71 import has_cards
-from phaselens.io.readers.lines import Line, lines_of, number_in, skipping
+from phaselens.io.readers.lines import Line, lines_of, parse_number, skip_on_error
 from phaselens.io.readers.nordic.layout import CONFIDENCE
 from phaselens_engine.earth import (
     STATION_LINE,
@@ -24,16 +24,16 @@ from phaselens_engine.earth import (
 
 _NAME = re.compile(r"STATION.\.HYP", re.IGNORECASE)
 _SEISAN_ONLY = re.compile(r"-|.[A-Za-z]|.{8}[ 0-9]{5}|.{35}\.|.{40}\.")
-"""A sign for the elevation, a code of five letters, minutes in thousandths, an S delay, or a correction of ML."""
+"""What only SEISAN has: a signed elevation, a five-letter code, minutes in thousandths, an S delay or an ML term."""
 _HYPO71_ONLY = re.compile(r".\*|.{39}\.|.{46}\.")
-"""A station of no weight, or a correction of the duration magnitude or the amplitude magnitude."""
+"""What only HYPO71 has: a station of no weight, or a correction of the duration or the amplitude magnitude."""
 _LAST_HYPO71_TEST = 13
-_LEFT_OUT = 99.0
+_EXCLUDED = 99.0
 """In place of a correction, this leaves the station out of that magnitude."""
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    """Tell it from a HYPO71 station list or deck, whose cards agree with its lines up to the P delay."""
+    """Tell whether the file is SEISAN's, and not a HYPO71 station list or deck, which agrees up to the P delay."""
     if not is_station0(decode(head)):
         return False
     if _NAME.match(path.name):
@@ -48,45 +48,47 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def scan(path: Path) -> ReadResult:
-    """As in SEISAN, the first of two lines for one station counts."""
-    found, places, lines = ReadResult(), dict[str, Coordinates](), lines_of(path.read_bytes())
+    """Read the stations, their corrections and the options. As in SEISAN, a station's first line counts."""
+    result, coordinates, lines = ReadResult(), dict[str, Coordinates](), lines_of(path.read_bytes())
     for line in lines:
         if match := STATION_LINE.match(line.raw):
-            with skipping(line, found.notes):
+            with skip_on_error(line, result.notes):
                 latitude = _degrees(match["lat"], match["lat_min"]) * (-1 if match["north"] == "S" else 1)
                 longitude = _degrees(match["lon"], match["lon_min"]) * (-1 if match["east"] == "W" else 1)
-                correction = _correction(code := match["code"].strip(), line, found.notes)
-                if code not in places and (any(correction.terms) or correction.excluded):
-                    found.corrections.append(correction)
-                places.setdefault(code, Coordinates(latitude, longitude, elevation_m(match) / 1000))
+                correction = _correction(code := match["code"].strip(), line, result.notes)
+                if code not in coordinates and (any(correction.terms) or correction.excluded):
+                    result.corrections.append(correction)
+                coordinates.setdefault(code, Coordinates(latitude, longitude, elevation_m(match) / 1000))
     text = "\n".join(line.raw for line in lines)
-    found.coda, tests, (options, _) = coda_coefficients(text), reset_tests(text), read_options(text)
+    result.coda, tests, (options, _) = coda_coefficients(text), reset_tests(text), read_options(text)
     confidence = 100 * tests[87] if 0 < tests.get(87, 0) < 1 else CONFIDENCE
-    found.seisan_controls[path] = SeisanControl(
-        frozenset(places), options.datum_km, confidence, round(tests.get(31, 3)), trial_depth_km(text)
+    result.seisan_controls[path] = SeisanControl(
+        frozenset(coordinates), options.datum_km, confidence, round(tests.get(31, 3)), trial_depth_km(text)
     )
-    found.channels = [ChannelMetadata(ChannelId("", code, "", ""), place=place) for code, place in places.items()]
+    result.channels = [ChannelMetadata(ChannelId("", code, "", ""), place=place) for code, place in coordinates.items()]
     if options.calibration:
-        found.calibrations[path] = options.calibration
-        found.notes.append(Note("assumed", "ML is calibrated by TEST(75) to TEST(78), unless you choose otherwise"))
-    return found
+        result.calibrations[path] = options.calibration
+        result.notes.append(Note("assumed", "ML is calibrated by TEST(75) to TEST(78), unless you choose otherwise"))
+    return result
 
 
 def _correction(code: str, line: Line, notes: list[Note]) -> StationCorrection:
     """Read the delays of P and S and the corrections of ML, mb and Ms. A blank field is 0, for S too."""
-    p_s, s_s = line.loose(28, 33, 2) or 0.0, line.loose(34, 38, 2) or 0.0
-    terms = {name: line.loose(first, first + 4, 1) or 0.0 for name, first in (("ml", 39), ("mb", 44), ("ms", 49))}
-    ml, mb, ms = (0.0 if term == _LEFT_OUT else term for term in terms.values())
-    if line.loose(54, 58):
+    p_s, s_s = line.number_or_none(28, 33, 2) or 0.0, line.number_or_none(34, 38, 2) or 0.0
+    terms = {
+        name: line.number_or_none(first, first + 4, 1) or 0.0 for name, first in (("ml", 39), ("mb", 44), ("ms", 49))
+    }
+    ml, mb, ms = (0.0 if term == _EXCLUDED else term for term in terms.values())
+    if line.number_or_none(54, 58):
         notes.append(Note("unused", "the stations' terms for Mw"))
     # The columns of the S delay once held the coda's correction, and 99.0 there still refers to the coda.
-    excluded = tuple(name for name, term in (*terms.items(), ("mc", s_s)) if term == _LEFT_OUT)
-    return StationCorrection("", code, p_s, 0.0 if s_s == _LEFT_OUT else s_s, ml, mb, ms, excluded=excluded)
+    excluded = tuple(name for name, term in (*terms.items(), ("mc", s_s)) if term == _EXCLUDED)
+    return StationCorrection("", code, p_s, 0.0 if s_s == _EXCLUDED else s_s, ml, mb, ms, excluded=excluded)
 
 
 def _degrees(whole: str, minutes: str) -> float:
-    """Minutes with no decimal point are in thousandths."""
-    in_minutes = number_in(minutes.replace(" ", "0"))
+    """Return an angle from its degrees and minutes. Minutes with no decimal point are in thousandths."""
+    in_minutes = parse_number(minutes.replace(" ", "0"))
     if in_minutes is None:
         raise InputError(f"the minutes must be a number, not {minutes!r}")
     return int(whole.replace(" ", "") or 0) + in_minutes / (60 if "." in minutes else 60_000)

@@ -11,7 +11,7 @@ from phaselens.core.notes import Note, counted
 from phaselens.core.times import from_parts
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.drafts import Draft, FiledMagnitude, Located
-from phaselens.io.readers.lines import Line, encoding_of, lines_of, skipping
+from phaselens.io.readers.lines import Line, encoding_of, lines_of, skip_on_error
 from phaselens.io.readers.nordic import layout
 from phaselens.io.readers.nordic.phases import read_phases
 
@@ -31,28 +31,28 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def scan(path: Path) -> ReadResult:
-    found, data = ReadResult(), path.read_bytes()
-    events, stray = layout.events_in(lines_of(data))
+    result, data = ReadResult(), path.read_bytes()
+    events, stray = layout.split_events(lines_of(data))
     if not events:
         raise InputError(
             "it is a Nordic file, but its first line, with the date and time, is missing or out of its columns"
         )
     if stray:
-        found.notes.append(Note("skipped", f"{counted(len(stray), 'line')} in no event, from line {stray[0].number}"))
+        result.notes.append(Note("skipped", f"{counted(len(stray), 'line')} in no event, from line {stray[0].number}"))
     end, encoding = "\r\n" if b"\r\n" in data else "\n", encoding_of(data)
     for lines in events:
-        with skipping(lines[0], found.notes):
+        with skip_on_error(lines[0], result.notes):
             text = "".join(line.raw + end for line in lines).encode(encoding)
-            found.events.append(replace(read_event(lines, found.notes).source(path, rank=1), nordic_text=text))
-    found.notes = list(dict.fromkeys(found.notes))
-    return found
+            result.events.append(replace(read_event(lines, result.notes).source(path, rank=1), nordic_text=text))
+    result.notes = list(dict.fromkeys(result.notes))
+    return result
 
 
 def header_time_ns(line: Line) -> int:
     year, month, day, hour, minute = (
-        line.value(a, b, "the time") for a, b in ((2, 5), (7, 8), (9, 10), (12, 13), (14, 15))
+        line.number_or_zero(a, b, "the time") for a, b in ((2, 5), (7, 8), (9, 10), (12, 13), (14, 15))
     )
-    seconds = line.value(17, 22 if line.text(80) == "H" else 20, "the seconds")
+    seconds = line.number_or_zero(17, 22 if line.text(80) == "H" else 20, "the seconds")
     return from_parts(year + 1900 * (year < 100), month, day, hour, minute, seconds)
 
 
@@ -69,12 +69,12 @@ def read_event(lines: list[Line], notes: list[Note]) -> Draft:
     draft.kind, draft.certainty = layout.EVENT_TYPES.get(first.text(23), (None, None))
     for kind, read in _READERS.items():
         for line in by_kind.get(kind, []):
-            with skipping(line, notes):
+            with skip_on_error(line, notes):
                 read(line, draft, first)
     if draft.located and not first.text(24, 38):
         notes.append(Note("assumed", "the first line has no epicentre, so another agency's is used"))
     if first.text(44).upper() == "F" and not first.text(24, 38):
-        draft.held_depth_km = first.loose(39, 43, decimals=1)
+        draft.held_depth_km = first.number_or_none(39, 43, decimals=1)
     notes += _unused(first, by_kind)
     is_from_obspy = any("OP:OBSP" in line.raw for line in by_kind.get("I", []))
     dialect = layout.dialect_of(lines) or layout.NORDIC1
@@ -100,14 +100,17 @@ def _unused(first: Line, by_kind: dict[str, list[Line]]) -> list[Note]:
 
 def _hypocentre(line: Line, draft: Draft, first: Line) -> None:
     for at in layout.MAGNITUDE_COLUMNS:
-        value, letter = line.loose(at, at + 3, decimals=1), line.text(at + 4)
+        value, letter = line.number_or_none(at, at + 3, decimals=1), line.text(at + 4)
         if value is not None and (value or letter) and value != _NO_MAGNITUDE:
             kind = layout.MAGNITUDE_TYPES.get(letter, f"M{letter}" if letter.isalpha() else "")
             draft.magnitudes.append(FiledMagnitude(value, kind, line.text(at + 5, at + 7)))
-    latitude, longitude = line.optional(24, 30, "the latitude", 3), line.optional(31, 38, "the longitude", 3)
+    latitude, longitude = (
+        line.optional_number(24, 30, "the latitude", 3),
+        line.optional_number(31, 38, "the longitude", 3),
+    )
     if latitude is not None and longitude is not None:
-        origin = Origin(header_time_ns(line), latitude, longitude, line.optional(39, 43, "the depth", 1))
-        rms_s, stations = line.loose(52, 55), line.loose(49, 51)
+        origin = Origin(header_time_ns(line), latitude, longitude, line.optional_number(39, 43, "the depth", 1))
+        rms_s, stations = line.number_or_none(52, 55), line.number_or_none(49, 51)
         is_kept = line.text(45) == "*"  # HYP does not locate such an event
         draft.located.append(
             Located(
@@ -125,21 +128,21 @@ def _hypocentre(line: Line, draft: Draft, first: Line) -> None:
 def _more_digits(line: Line, draft: Draft, first: Line) -> None:
     """It refines whichever origin it agrees with. One left over from an earlier location refines none."""
     if line.text(24, 32) and line.text(34, 43):
-        place = line.value(24, 32, "the latitude"), line.value(34, 43, "the longitude")
-        origin = Origin(header_time_ns(line), *place, line.optional(45, 52, "the depth"))
+        place = line.number_or_zero(24, 32, "the latitude"), line.number_or_zero(34, 43, "the longitude")
+        origin = Origin(header_time_ns(line), *place, line.optional_number(45, 52, "the depth"))
         located = next((one for one in draft.located if is_same_origin(one.origin, origin)), None)
         if located is None:
             raise InputError("this line of more digits agrees with no origin")
-        located.origin, located.rms_s = origin, line.loose(54, 59) or located.rms_s
+        located.origin, located.rms_s = origin, line.number_or_none(54, 59) or located.rms_s
 
 
 def _errors(line: Line, draft: Draft, first: Line) -> None:
     agency = line.text(12, 14)
     located = next((one for one in draft.located if agency in ("", one.agency)), None)
     if located and located.gap_deg is None:
-        located.gap_deg, located.time_error_s = line.loose(6, 8), _error(line, 15, 20)
+        located.gap_deg, located.time_error_s = line.number_or_none(6, 8), _error(line, 15, 20)
         north, east = located.north_error_km, located.east_error_km = _error(line, 25, 30), _error(line, 33, 38)
-        located.depth_error_km, mixed = _error(line, 39, 43), line.loose(44, 55) or 0.0
+        located.depth_error_km, mixed = _error(line, 39, 43), line.number_or_none(44, 55) or 0.0
         located.horizontal_confidence = located.error_confidence = layout.CONFIDENCE
         if north and east and abs(mixed) < north * east:
             mean, half = (north**2 + east**2) / 2, math.hypot((north**2 - east**2) / 2, mixed)
@@ -149,7 +152,7 @@ def _errors(line: Line, draft: Draft, first: Line) -> None:
 
 def _error(line: Line, first: int, last: int) -> float | None:
     """Return None for an error that was too large for its columns."""
-    value = line.loose(first, last)
+    value = line.number_or_none(first, last)
     return None if value is None or value >= _OVERFLOW else value
 
 
@@ -163,15 +166,19 @@ def _comment(line: Line, draft: Draft, first: Line) -> None:
 
 def _fault_plane(line: Line, draft: Draft, first: Line) -> None:
     draft.mechanisms.append(
-        (line.value(1, 10, "the strike"), line.value(11, 20, "the dip"), line.value(21, 30, "the rake"))
+        (
+            line.number_or_zero(1, 10, "the strike"),
+            line.number_or_zero(11, 20, "the dip"),
+            line.number_or_zero(21, 30, "the rake"),
+        )
     )
 
 
 def _tensor(line: Line, draft: Draft, first: Line) -> None:
     """The second of a pair of lines. A Cartesian tensor has x north, y east and z down."""
     if line.text(2, 3) == "MT":
-        scale = 10 ** line.value(50, 51, "the exponent")
-        a, b, c, d, e, f = (scale * line.value(at, at + 5, "the tensor") for at in range(4, 45, 7))
+        scale = 10 ** line.number_or_zero(50, 51, "the exponent")
+        a, b, c, d, e, f = (scale * line.number_or_zero(at, at + 5, "the tensor") for at in range(4, 45, 7))
         draft.mechanisms.append((a, b, c, d, -e, -f) if line.text(49) == "C" else (a, b, c, d, e, f))
 
 

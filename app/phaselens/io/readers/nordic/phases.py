@@ -10,7 +10,7 @@ from phaselens.core.notes import Note
 from phaselens.core.times import DAY_NS, NS, as_datetime, from_parts
 from phaselens.io.readers import codes
 from phaselens.io.readers.drafts import Reading, Size
-from phaselens.io.readers.lines import Line, skipping
+from phaselens.io.readers.lines import Line, skip_on_error
 from phaselens.io.readers.nordic import layout
 from phaselens.io.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
 
@@ -28,7 +28,7 @@ def read_phases(
 ) -> list[Reading]:
     readings: list[Reading] = []
     for line in lines:
-        with skipping(line, notes):
+        with skip_on_error(line, notes):
             reading = _reading(line, dialect, header_ns, notes)
             if amplitude := _amplitude(line, dialect, reading.pick.phase, notes, is_from_obspy=is_from_obspy):
                 reading.sizes.append(_for_a_magnitude(amplitude, reading, is_distant=is_distant))
@@ -63,21 +63,21 @@ def _reading(line: Line, dialect: Dialect, header_ns: int, notes: list[Note]) ->
         author=line.text(56, 58) if dialect is NORDIC2 else "",
         relative=code == str(_RELATIVE_CODE),
     )
-    used = line.loose(*layout.USED_WEIGHT)
+    used = line.number_or_none(*layout.USED_WEIGHT)
     reading = Reading(
         pick,
         line.number,
-        None if is_reading else line.loose(*layout.RESIDUAL),
+        None if is_reading else line.number_or_none(*layout.RESIDUAL),
         None if used is None else used / 10,
-        line.loose(*layout.DISTANCE),
-        line.loose(*layout.AZIMUTH),
-        line.loose(*dialect.takeoff),
+        line.number_or_none(*layout.DISTANCE),
+        line.number_or_none(*layout.AZIMUTH),
+        line.number_or_none(*dialect.takeoff),
     )
     if dialect is NORDIC1:
-        back_azimuth_deg, speed_km_s = line.loose(47, 51), line.loose(52, 56)
+        back_azimuth_deg, speed_km_s = line.number_or_none(47, 51), line.number_or_none(52, 56)
         if back_azimuth_deg != -1 and (back_azimuth_deg, speed_km_s) != (0, 0):  # either stands for none
             reading.back_azimuth_deg, reading.speed_km_s = back_azimuth_deg, speed_km_s
-        reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.loose(30, 33)) else []
+        reading.sizes += [Size(coda_s, "END", "s")] if (coda_s := line.number_or_none(30, 33)) else []
     return reading
 
 
@@ -92,8 +92,8 @@ def _time_ns(line: Line, dialect: Dialect, header_ns: int) -> int:
     at, (first, last) = dialect.hour, dialect.seconds
     if not line.text(at, last):
         raise InputError("the time is missing")
-    hour, minute = line.value(at, at + 1, "the hour"), line.value(at + 2, at + 3, "the minute")
-    seconds = line.value(first, last + (dialect is NORDIC1), "the seconds")
+    hour, minute = line.number_or_zero(at, at + 1, "the hour"), line.number_or_zero(at + 2, at + 3, "the minute")
+    seconds = line.number_or_zero(first, last + (dialect is NORDIC1), "the seconds")
     day = as_datetime(header_ns)
     time_ns = from_parts(day.year, day.month, day.day, hour, minute, seconds)
     if hour >= 24:
@@ -106,14 +106,14 @@ def _amplitude(line: Line, dialect: Dialect, phase: str, notes: list[Note], *, i
     if dialect is NORDIC2 and (phase == "END" or not is_amplitude_name(phase)):
         return None
     cell = line.text(*dialect.amplitude)
-    value = line.loose(*dialect.amplitude, decimals=0 if is_from_obspy else 1)
+    value = line.number_or_none(*dialect.amplitude, decimals=0 if is_from_obspy else 1)
     if value is None:
         notes += [Note("skipped", f"line {line.number}: the amplitude {cell!r}, which is no number")] * bool(cell)
         return None
     if "." not in cell:
         how = "as ObsPy means it" if is_from_obspy else "in tenths, as SEISAN reads it"
         notes.append(Note("assumed", f"an amplitude with no decimal point is read {how}"))
-    period_s = line.loose(*dialect.period)
+    period_s = line.number_or_none(*dialect.period)
     if not is_amplitude_name(phase) or phase == "AMP":
         return Size(value, "A", None, period_s)
     kind = phase.removeprefix("I")
@@ -140,7 +140,7 @@ def _for_a_magnitude(size: Size, reading: Reading, *, is_distant: bool) -> Size:
 
 def _joins_its_phase(line: Line, reading: Reading, earlier: list[Reading]) -> bool:
     """The second dialect gives a back azimuth and a coda's length on lines of their own, after their onset's."""
-    pick, first, second = reading.pick, line.loose(*NORDIC2.amplitude), line.loose(*NORDIC2.period)
+    pick, first, second = reading.pick, line.number_or_none(*NORDIC2.amplitude), line.number_or_none(*NORDIC2.period)
     if pick.phase != "END" and not pick.phase.startswith("BAZ"):
         return False
     at_station = [r for r in earlier if r.pick.channel.station == pick.channel.station and not r.pick.is_amplitude]

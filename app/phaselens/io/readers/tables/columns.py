@@ -1,9 +1,10 @@
-"""The headings that each kind of table may have: our name for a column, and its spellings, best first."""
+"""The fields of each type of table: for each field's name, the headings that may stand for it, best first."""
 
 _LATITUDE, _LONGITUDE = ("latitude", "lat"), ("longitude", "lon", "long", "lng")
 
 
-def _with(stems: tuple[str, ...], *endings: str) -> str:
+def _spellings(stems: tuple[str, ...], *endings: str) -> str:
+    """Return every stem joined to every ending, separated by spaces."""
     return " ".join(stem + ending for stem in stems for ending in endings)
 
 
@@ -16,15 +17,15 @@ _CODES = {
 POSITION = {
     "latitude": "latitude lat stla evla",
     "longitude": "longitude lon long lng stlo evlo",
-    "latitude minutes": _with(_LATITUDE, "min", "minutes", "minute"),
-    "longitude minutes": _with(_LONGITUDE, "min", "minutes", "minute"),
-    "latitude seconds": _with(_LATITUDE, "sec", "seconds"),
-    "longitude seconds": _with(_LONGITUDE, "sec", "seconds"),
-    "latitude side": f"ns {_with(_LATITUDE, 'ns', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
-    "longitude side": f"ew {_with(_LONGITUDE, 'ew', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
+    "latitude minutes": _spellings(_LATITUDE, "min", "minutes", "minute"),
+    "longitude minutes": _spellings(_LONGITUDE, "min", "minutes", "minute"),
+    "latitude seconds": _spellings(_LATITUDE, "sec", "seconds"),
+    "longitude seconds": _spellings(_LONGITUDE, "sec", "seconds"),
+    "latitude side": f"ns {_spellings(_LATITUDE, 'ns', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
+    "longitude side": f"ew {_spellings(_LONGITUDE, 'ew', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
 }
 _ZONE = {"zone": "timezone tz utcoffset"}
-_PARTS_OF_A_TIME = {
+_TIME_PARTS = {
     "year": "year yr",
     "month": "month mo",
     "day": "day",
@@ -36,12 +37,16 @@ _EVENT_COLUMN = "eventindex eventidx eventid event evid"
 DEPTH = {"depth": "depth dep evdp", "depth unit": "depthunit depthunits"}
 
 # A column called id or name may be an event's, so it counts as a station's only when nothing else fits.
-PLAINLY_STATION = {"station": "station sta stationcode stationid traceid seedid stn stationname"}
+UNAMBIGUOUS_STATION = {"station": "station sta stationcode stationid traceid seedid stn stationname"}
 TERMS = {
-    "P correction": _with(("p",), "correction", "corr", "delay", "term"),
-    "S correction": _with(("s",), "correction", "corr", "delay", "term"),
-    **{f"{scale} correction": _with((scale.lower(),), "correction", "corr", "term") for scale in ("ML", "mb", "Ms")},
+    "P correction": _spellings(("p",), "correction", "corr", "delay", "term"),
+    "S correction": _spellings(("s",), "correction", "corr", "delay", "term"),
+    **{
+        f"{scale} correction": _spellings((scale.lower(),), "correction", "corr", "term")
+        for scale in ("ML", "mb", "Ms")
+    },
 }
+"""The station corrections, of travel times and of magnitudes."""
 _EPOCH = {"start": "starttime start startdate", "end": "endtime end enddate"}
 CORRECTIONS = {**_CODES, **TERMS, **_EPOCH, "P picks": "ppicks", "S picks": "spicks"}
 STATIONS = {
@@ -58,7 +63,7 @@ STATIONS = {
     "unit": "scaleunits",
 }
 MAGNITUDE_TYPES = ("ML", "Mw", "mb", "Ms", "Md")
-_OF_AN_EVENT = {
+_EVENT_FIELDS = {
     **POSITION,
     **DEPTH,
     "magnitude": "magnitude mag ml mw mb ms md",
@@ -69,8 +74,8 @@ _OF_AN_EVENT = {
     "name": "place eventlocationname region",
 }
 EVENTS = {
-    **_OF_AN_EVENT,
-    **_PARTS_OF_A_TIME,
+    **_EVENT_FIELDS,
+    **_TIME_PARTS,
     **_ZONE,
     "origin time": "origintime time datetime eventtime ot timestamp",
     "date": "date origindate",
@@ -105,8 +110,8 @@ PICKS = {
 }
 PICKS_WITH_ORIGINS = (
     PICKS
-    | PLAINLY_STATION
-    | _OF_AN_EVENT
+    | UNAMBIGUOUS_STATION
+    | _EVENT_FIELDS
     | {
         "origin time": "origintime eventtime timeevent ot time",
         "event id": "eventid",
@@ -115,16 +120,18 @@ PICKS_WITH_ORIGINS = (
 PHASES = ("P", "S", "Pg", "Sg", "Pn", "Sn")
 PICKS_SIDE_BY_SIDE = {
     **_CODES,
-    **PLAINLY_STATION,
+    **UNAMBIGUOUS_STATION,
     **_ZONE,
     "date": "date",
     "event": _EVENT_COLUMN,
-    **{phase: _with((phase.lower(),), "arrivaltime", "time", "arrival", "pick") for phase in PHASES},
+    **{phase: _spellings((phase.lower(),), "arrivaltime", "time", "arrival", "pick") for phase in PHASES},
     **{f"{phase} score": f"{phase.lower()}probability" for phase in PHASES},
 }
+"""A table with a row for each station, and a column for the time of each phase."""
 PICKS_IN_SAMPLES = {
     **_CODES,
     "start": "tracestarttime",
     "rate": "tracesamplingratehz",
     **{phase: f"trace{phase.lower()}arrivalsample" for phase in PHASES},
 }
+"""The metadata of a SeisBench data set."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from obspy.core import event as quakeml
@@ -13,10 +14,10 @@ from phaselens.io.quakeml.documents import event_id, new_document, stable_id
 from phaselens.io.read_result import EventSource, ObsPyEvent, ReadResult
 from phaselens.io.readers import ims
 from phaselens.io.readers.drafts import FiledMagnitude
-from phaselens.io.readers.lines import number_in
-from phaselens.io.readers.tables import dates, measures
+from phaselens.io.readers.lines import parse_number
+from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import MAGNITUDE_TYPES
-from phaselens.io.readers.tables.sheet import Row
+from phaselens.io.readers.tables.sheet import TableRow
 from phaselens.io.xml import xml_safe
 
 _FALSE = ("deleted", "rejected", "false", "false event", "false alarm", "not existing")
@@ -57,80 +58,76 @@ class _Event:
         return event
 
 
-def _origin(row: Row, time_ns: int) -> Origin:
-    latitude, longitude = measures.degrees(row, "latitude"), measures.degrees(row, "longitude")
-    return Origin(time_ns, latitude, longitude, measures.length_km(row, "depth", "km"))
+def _origin(row: TableRow, time_ns: int) -> Origin:
+    latitude, longitude = quantities.degrees(row, "latitude"), quantities.degrees(row, "longitude")
+    return Origin(time_ns, latitude, longitude, quantities.length_km(row, "depth", "km"))
 
 
-def epicentre(path: Path, found: ReadResult, row: Row) -> None:
-    if len(row.sheet.rows) > 1:
+def read_epicentre(path: Path, result: ReadResult, row: TableRow) -> None:
+    if next(islice(row.table.rows(), 1, None), None):
         raise InputError("several epicentres need a column for the time")
-    found.epicentres[path] = _origin(row, 0)
+    result.epicentres[path] = _origin(row, 0)
 
 
-def event(path: Path, found: ReadResult, row: Row) -> None:
-    columns = row.sheet.header.columns
+def read_event(path: Path, result: ReadResult, row: TableRow) -> None:
+    columns = row.table.header.columns
     is_in_parts = "year" in columns and "origin time" not in columns
     origin = _origin(row, dates.time_in_parts_ns(row) if is_in_parts else dates.time_ns(row, "date", "origin time"))
     magnitudes, name, code = _magnitudes(row), row.text("name"), row.text("event id")
     read = _Event(origin, magnitudes, name, code, _event_type(row), _depth_type(row))
-    magnitude, label = magnitudes[0].value if magnitudes else None, label_in(row.text("event"))
-    found.events.append(
+    magnitude, label = magnitudes[0].value if magnitudes else None, event_label(row)
+    result.events.append(
         EventSource(path, origin, magnitude, name, read.document, id=event_id(origin, name, code), label=label)
     )
 
 
-def label_in(cell: str) -> str:
+def event_label(row: TableRow) -> str:
     """A spreadsheet may turn 3 into 3.0. Associators give -1 to a pick that is in no event."""
-    label = re.sub(r"^(-?[0-9]+)[.,]0+$", r"\1", cell)
+    label = re.sub(r"^(-?[0-9]+)[.,]0+$", r"\1", row.text("event"))
     return "" if label.lower() in ("-1", "nan", "none") else label
 
 
-def _first_listed_magnitude(row: Row) -> int | None:
-    return row.sheet.memo("list of magnitudes", None, lambda: row.sheet.header.magnitude_list)
-
-
-def _magnitudes(row: Row) -> list[FiledMagnitude]:
+def _magnitudes(row: TableRow) -> list[FiledMagnitude]:
     """Return the row's magnitudes, the main one first."""
-    columns, start = row.sheet.header.columns, _first_listed_magnitude(row)
+    columns, start = row.table.header.columns, row.table.header.magnitude_list_start
     if start is None:
         kinds = {columns[kind]: kind for kind in MAGNITUDE_TYPES if kind in columns}
         main_at = columns.get("magnitude", -1)
-        stated = [(row.detail("magnitude"), row.text("kind") or kinds.get(main_at, ""), "")]
-        stated += [(row.detail(kind), kind, "") for at, kind in kinds.items() if at != main_at]
+        stated = [(row.lenient_number("magnitude"), row.text("kind") or kinds.get(main_at, ""), "")]
+        stated += [(row.lenient_number(kind), kind, "") for at, kind in kinds.items() if at != main_at]
     else:
         triples = zip(*(row.cells[start + offset :: 3] for offset in range(3)), strict=False)
-        stated = [(number_in(value.replace(",", ".")), kind, agency) for agency, kind, value in triples]
+        stated = [(parse_number(value.replace(",", ".")), kind, agency) for agency, kind, value in triples]
     magnitudes = []
     for value, kind, agency in stated:
         if value is not None and not -9 < value < 10:
-            row.sheet.assume(f"a magnitude of {value:g} stands for none")
+            row.table.note_assumption(f"a magnitude of {value:g} stands for none")
         elif value is not None:
             magnitudes.append(FiledMagnitude(value, kind, agency))
     return magnitudes
 
 
-def _event_type(row: Row) -> str | None:
+def _event_type(row: TableRow) -> str | None:
     """Return QuakeML's name for the type. An event that its agency has withdrawn is "not existing"."""
-    start = _first_listed_magnitude(row)
-    is_of_a_magnitude = start is not None and row.sheet.header.columns.get("event type", 0) > start
+    start = row.table.header.magnitude_list_start
+    is_of_a_magnitude = start is not None and row.table.header.columns.get("event type", 0) > start
     stated = "" if is_of_a_magnitude else row.text("event type").lower().replace("_", " ")
     if stated in _FALSE or row.text("event status").lower() in _FALSE:
         return "not existing"
     kind = stated if stated in EventType else _TYPE_CODES.get(stated)
     if stated and not kind:
-        row.not_understood("event type")
+        row.note_not_understood("event type")
     return kind
 
 
-def _depth_type(row: Row) -> str | None:
+def _depth_type(row: TableRow) -> str | None:
     stated = row.text("fixed depth").lower().replace("_", " ")
     if stated == "constrained by depth phases":
         return stated
     if stated not in (*_FIXED, *_FREE):
-        row.not_understood("fixed depth")
+        row.note_not_understood("fixed depth")
     # F is SEISAN's flag for a fixed depth, unless the column is one of T and F.
-    is_false = stated == "f" and row.sheet.memo(
-        "T and F", None, lambda: any(other.text("fixed depth").lower() == "t" for other in row.sheet.rows)
+    is_false = stated == "f" and row.table.memo(
+        "T and F", lambda: any(other.text("fixed depth").lower() == "t" for other in row.table.rows())
     )
     return "operator assigned" if stated in _FIXED and not is_false else None

@@ -7,7 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-_TITLE_LINES = 30
+from phaselens_engine.caching import cached_property
+
+_MAX_TITLE_LINES = 30
+_MAX_LINE_LENGTH = 20_000
 _BRACKETS = re.compile(r"[(\[]\s*(.*?)\s*[)\]]")
 _OFFSET = re.compile(r"(?:utc|gmt) ?[+-] ?[0-9]{1,2}(?::?[0-9]{2})?")
 _ZONE = re.compile(r"utc|gmt|ut|local|lt|(?!dist|last|east|west|test|list|best)[a-z]{1,2}[sd]t|[cew]et|bjt|msk|wib|trt")
@@ -20,19 +23,28 @@ _ANGLES = ("lat", "latitude", "lon", "long", "longitude")
 
 
 @dataclass(frozen=True, slots=True)
-class Heading:
+class ColumnHeading:
+    """The heading of one column.
+
+    Attributes:
+        text: The heading as it is shown in messages.
+        name: Its lower-case letters and digits, without the qualifiers.
+        qualifiers: Its words for a unit, a direction or a time zone, in lower case.
+    """
+
     text: str
     name: str
-    """In lower-case letters and digits."""
     qualifiers: tuple[str, ...]
 
     @property
     def is_utc(self) -> bool:
+        """Tell whether the heading says that its times are in UTC."""
         return not {"utc", "gmt", "ut", "z"}.isdisjoint(self.qualifiers)
 
 
 @lru_cache(maxsize=4096)
-def heading_of(cell: str) -> Heading:
+def _parse_heading(cell: str) -> ColumnHeading:
+    """Split a heading such as "Depth (km)" or "time_utc" into its name and its qualifiers."""
     shown = " ".join(unicodedata.normalize("NFKC", cell).strip().lstrip("#").split())
     text = shown.lower().replace("\u2212", "-")
     qualifiers, text = [offset.replace(" ", "") for offset in _OFFSET.findall(text)], _OFFSET.sub(" ", text)
@@ -48,80 +60,101 @@ def heading_of(cell: str) -> Heading:
     for part, spellings in (("min", {"min", "minutes", "'"}), ("sec", {"sec", "seconds", '"'})):
         if name in _ANGLES and spellings & set(qualifiers):
             name, qualifiers = name + part, [q for q in qualifiers if q not in spellings]
-    return Heading(shown, name, tuple(qualifiers))
+    return ColumnHeading(shown, name, tuple(qualifiers))
 
 
 def _is_unit(words: list[str]) -> bool:
-    """The s of time_s is a unit, and that of a heading like N/S is not."""
+    """Tell whether a heading's last word is a unit. The s of time_s is, and that of N/S is not."""
     return _UNIT.fullmatch(words[-1]) is not None and "".join(words[-2:]) not in ("ns", "ew")
 
 
-@dataclass(frozen=True, slots=True)
-class Header:
+@dataclass(frozen=True)
+class TableHeader:
+    """The header of a table.
+
+    Attributes:
+        line: The index of its last line in the file.
+        separator: The character between the cells; a space stands for any blanks.
+        columns: The index of each field's column, by the name that `columns.py` gives the field.
+        headings: The heading of every column.
+    """
+
     line: int
     separator: str
     columns: dict[str, int]
-    """By our name for each."""
-    headings: list[Heading]
+    headings: list[ColumnHeading]
 
     def qualifiers(self, name: str) -> tuple[str, ...]:
+        """Return the qualifiers in the heading of a field, if the table has that field."""
         return self.headings[self.columns[name]].qualifiers if name in self.columns else ()
 
     def spelling(self, name: str) -> str:
+        """Return the name by which the table calls a field, or an empty string if it lacks the field."""
         return self.headings[self.columns[name]].name if name in self.columns else ""
 
-    @property
-    def magnitude_list(self) -> int | None:
-        """The column from which, as in the ISC's catalogue, a row gives any number of authors, types and magnitudes."""
-        names = [heading.name for heading in self.headings]
-        starts = (at for at in range(len(names)) if names[at : at + 3] == ["author", "type", "mag"])
-        return next((at for at in starts if set(names[at:]) <= {"author", "type", "mag", ""}), None)
+    @cached_property
+    def names(self) -> list[str]:
+        """Return the name of every column's heading."""
+        return [heading.name for heading in self.headings]
+
+    @cached_property
+    def magnitude_list_start(self) -> int | None:
+        """Return the column from which a row repeats an author, a type and a magnitude, as the ISC's catalogue does."""
+        names = self.names
+        starts = (index for index in range(len(names)) if names[index : index + 3] == ["author", "type", "mag"])
+        return next((index for index in starts if set(names[index:]) <= {"author", "type", "mag", ""}), None)
 
     @property
-    def unused(self) -> list[Heading]:
-        single = enumerate(self.headings[: self.magnitude_list])
-        return [heading for at, heading in single if heading.text and at not in self.columns.values()]
+    def unused(self) -> list[ColumnHeading]:
+        """Return the headings of the columns that are not read."""
+        single = enumerate(self.headings[: self.magnitude_list_start])
+        return [heading for index, heading in single if heading.text and index not in self.columns.values()]
 
 
-def find_header(text: str, spellings: Mapping[str, str], is_enough: Callable[[dict[str, int]], bool]) -> Header | None:
-    """`spellings` gives, for each of our names, the headings that mean it, best first and separated by spaces."""
-    lines = [*text.split("\n", _TITLE_LINES + 1), ""]
-    for number, line in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
+def find_header(
+    text: str, spellings: Mapping[str, str], is_sufficient: Callable[[dict[str, int]], bool]
+) -> TableHeader | None:
+    """Return the first line near the top of the text whose columns satisfy `is_sufficient`, or None.
+
+    `spellings` gives the headings that stand for each field, best first and separated by spaces.
+    """
+    lines = [*text[: (_MAX_TITLE_LINES + 1) * _MAX_LINE_LENGTH].split("\n", _MAX_TITLE_LINES + 1), ""]
+    for number, line in enumerate(lines[: min(_MAX_TITLE_LINES, len(lines) - 1)]):
         separator = max(",;\t|", key=line.count) if re.search("[,;\t|]", line) else " "
-        if len(line) > 20_000:
+        if len(line) > _MAX_LINE_LENGTH:
             continue
         if separator == " ":
             cells = re.findall(r"[^\s(\[]+(?:\s*[(\[].*?[)\]])?", line.lstrip("# "))
         else:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        headings = [heading_of(cell) for cell in cells]
-        found = {ours: _column(headings, theirs.split()) for ours, theirs in spellings.items()}
-        columns = {ours: index for ours, index in found.items() if index is not None}
+        headings = [_parse_heading(cell) for cell in cells]
+        indices = {name: _find_column(headings, words.split()) for name, words in spellings.items()}
+        columns = {name: index for name, index in indices.items() if index is not None}
         # A program's printout has headings too, among many words that are none of ours.
-        if is_enough(columns) and (separator != " " or 2 * len(columns) > len(cells)):
-            return _with_row_of_units(Header(number, separator, columns, headings), lines[number + 1])
+        if is_sufficient(columns) and (separator != " " or 2 * len(columns) > len(cells)):
+            return _with_row_of_units(TableHeader(number, separator, columns, headings), lines[number + 1])
     return None
 
 
-def _with_row_of_units(header: Header, next_line: str) -> Header:
+def _with_row_of_units(header: TableHeader, next_line: str) -> TableHeader:
     """Return the header with the units that a spreadsheet may give in a row of their own beneath it."""
-    cells = [cell.strip(' "()[]') for cell in next_line[:20_000].split(header.separator.strip() or None)]
+    cells = [cell.strip(' "()[]') for cell in next_line[:_MAX_LINE_LENGTH].split(header.separator.strip() or None)]
     is_units = any(map(_UNIT_ALONE.fullmatch, cells)) and not any(re.search("^[-+.]?[0-9]", cell) for cell in cells)
     if not is_units or (header.separator == " " and len(cells) != len(header.headings)):
         return header
     headings = [
-        heading_of(f"{heading.text} ({unit})") if _UNIT_ALONE.fullmatch(unit) else heading
+        _parse_heading(f"{heading.text} ({unit})") if _UNIT_ALONE.fullmatch(unit) else heading
         for heading, unit in zip(header.headings, [*cells, *[""] * len(header.headings)], strict=False)
     ]
-    return Header(header.line + 1, header.separator, header.columns, headings)
+    return TableHeader(header.line + 1, header.separator, header.columns, headings)
 
 
-def _column(headings: list[Heading], spellings: list[str]) -> int | None:
-    """One in another zone than UTC counts last."""
+def _find_column(headings: list[ColumnHeading], spellings: list[str]) -> int | None:
+    """Return the index of the heading with the best spelling. One in another zone than UTC counts last."""
 
-    def rank(at: int) -> tuple[bool, int, bool]:
-        heading = headings[at]
+    def rank(index: int) -> tuple[bool, int, bool]:
+        heading = headings[index]
         is_zoned = any(map(_ZONE.fullmatch, heading.qualifiers))
         return is_zoned and not heading.is_utc, spellings.index(heading.name), not heading.is_utc
 
-    return min((at for at, heading in enumerate(headings) if heading.name in spellings), key=rank, default=None)
+    return min((index for index, heading in enumerate(headings) if heading.name in spellings), key=rank, default=None)

@@ -1,173 +1,245 @@
-"""A table in a text file, however a person or a spreadsheet has saved it."""
+"""The rows and cells of a table in a text file, however a person or a spreadsheet has saved it."""
 
 import csv
-import io
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, wraps
+from itertools import islice
+from operator import itemgetter
+from typing import Any, TypeVar
 
 from phaselens.core.errors import InputError
-from phaselens.core.memo import Memo
 from phaselens.core.notes import Note
-from phaselens.io.readers.tables.headings import Header
+from phaselens.io.readers.tables.headings import TableHeader
 from phaselens_engine.earth import decoded
 
-NOTHING = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "#n/a"}
+NULL_WORDS = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "#n/a"}
+"""The texts, in lower case, by which a cell says that it has no value."""
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Ü¡¿/0 ]{3,12}[!?]|#(N/?[AVD]|NV)|Err:[0-9]{3}|#{3,}")
 """What a spreadsheet shows for a formula that failed, in any language."""
 _WITH_A_UNIT = re.compile(r"(.*?[0-9]\.?) ?([A-Za-z][A-Za-z. ]*)")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?")
+_MAX_NOTES = 20
+_Value = TypeVar("_Value")
 
 
 def as_text(cell: str) -> str:
-    """So that a spreadsheet does not take it for a formula."""
+    """Return a cell's text, with an apostrophe before it if a spreadsheet would take it for a formula."""
     return f"'{cell}" if cell.lstrip("'")[:1] in tuple("=+-@\t\r") else cell
 
 
-def text_of(data: bytes, notes: list[Note]) -> str:
+def decode_table(data: bytes, notes: list[Note]) -> str:
+    """Return a file's text with Unix line ends, and without a terminal's colour codes or control characters."""
     contents = decoded(data)
     if contents.code_page:
         notes.append(Note("assumed", "the text is not Unicode, so it is read as Windows-1252; names may look wrong"))
-    return re.sub(r"\r*\n|\r", "\n", re.sub(r"\x1b\[[0-9;]*m|[\x00\x1a]", "", contents.text))
+    text = contents.text
+    if any(control in text for control in "\x1b\x00\x1a"):
+        text = re.sub(r"\x1b\[[0-9;]*m|[\x00\x1a]", "", text)
+    return re.sub(r"\r\r*\n|\r", "\n", text)
 
 
-def _numbered_cells(body: str, header: Header) -> list[tuple[int, list[str]]]:
-    """A quoted cell may span lines, unless the quote was left open and has swallowed whole rows."""
-    split = partial(csv.reader, delimiter=header.separator, skipinitialspace=True)
-    with suppress(csv.Error):
-        reader = split(io.StringIO(body))
-        numbered = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-        inner = (line for _, cells in numbered for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
-        if not any(line.count(header.separator) >= len(header.headings) - 1 for line in inner):
-            return numbered
-    return [(n, [cell.strip() for cell in next(split([line]), [])]) for n, line in enumerate(body.split("\n"), start=1)]
+class TextTable:
+    """The rows beneath a table's header, and what was assumed in reading them.
 
+    Attributes:
+        header: The headings, and the column of each field.
+        thousands_separator: "." or ",", if the table's decimal numbers show that it is not their decimal mark.
+        parsed_cells: For `cached_by_cells`: for each function, how to take its cells from a row, and its results.
+    """
 
-def _is_a_comment(first_cell: str) -> bool:
-    is_an_error = _SPREADSHEET_ERROR.fullmatch(first_cell) is not None and bool(first_cell.strip("#"))
-    return first_cell.startswith(("#", "```")) and not is_an_error
-
-
-class Sheet:
-    def __init__(self, text: str, header: Header) -> None:
+    def __init__(self, text: str, header: TableHeader) -> None:
         self.header = header
         lines = text.split("\n")
-        body = "\n".join(lines[header.line + 1 :])
-        if header.separator == " ":
-            numbered = [(number, line.split()) for number, line in enumerate(body.split("\n"), start=1)]
-        else:
-            numbered = _numbered_cells(body, header)
-        heading = lines[header.line].replace(" ", "")
-        self._rows = [
-            (header.line + 1 + number, cells)
-            for number, cells in numbered
-            if "".join(cells).strip("-:") and not _is_a_comment(cells[0]) and cells != ["STOP"]
-            if header.separator.join(cells).replace(" ", "") != heading
-        ]
-        used = [cells[i] for _, cells in self._rows[:500] for i in header.columns.values() if i < len(cells)]
-        # 1,234 could be either; other numbers in the file tell which.
-        points, commas = (
-            sum(re.fullmatch(rf"[+-]?[0-9]*{m}([0-9]{{1,2}}|[0-9]{{4,}})", c) is not None for c in used)
-            for m in (r"\.", ",")
+        self._heading_line, self._lines = lines[header.line].replace(" ", ""), lines[header.line + 1 :]
+        self._split = partial(csv.reader, delimiter=header.separator, skipinitialspace=True)
+        self._has_multiline_cells = '"' in text and header.separator != " " and self._has_closed_quotes()
+        self._assumptions: dict[str, None] = {}
+        self._memos: dict[Hashable, Any] = {}
+        self.parsed_cells: dict[object, tuple[Callable[[list[str]], object], dict[object, Any]]] = {}
+        # 1,234 could be a decimal or a thousand; the other numbers in the file tell which.
+        sample = [row.cells[index] for row in islice(self.rows(), 500) for index in header.columns.values()]
+        has_points, has_commas = (
+            any(map(re.compile(rf"[+-]?[0-9]*{mark}([0-9]{{1,2}}|[0-9]{{4,}})").fullmatch, sample))
+            for mark in ("[.]", ",")
         )
-        self.thousands = "." if commas and not points else "," if points and not commas else ""
-        self._assumed: dict[str, None] = {}
-        self.memo = Memo()
-        """For what a whole column says of each of its cells."""
+        self.thousands_separator = "" if has_points == has_commas else "." if has_commas else ","
 
-    @property
-    def rows(self) -> list["Row"]:
-        return [Row(self, line, cells) for line, cells in self._rows]
+    def _has_closed_quotes(self) -> bool:
+        """Tell whether quoted cells may span lines. They may not if a quote was left open, and swallowed whole rows."""
+        try:
+            cells = [cell for _, row in self._multiline_rows() for cell in row if "\n" in cell]
+        except csv.Error:
+            return False
+        inner_lines = (line for cell in cells for line in cell.strip().split("\n")[1:])
+        return not any(line.count(self.header.separator) >= len(self.header.headings) - 1 for line in inner_lines)
 
-    def assume(self, text: str) -> None:
-        """For the report, once however many rows it applies to."""
-        self._assumed[text] = None
+    def _multiline_rows(self) -> Iterator[tuple[int, list[str]]]:
+        reader = self._split(line + "\n" for line in self._lines)
+        return ((reader.line_num, cells) for cells in reader)
+
+    def _numbered_rows(self) -> Iterable[tuple[int, list[str]]]:
+        separator = self.header.separator
+        if separator == " ":
+            return enumerate(map(str.split, self._lines), start=1)
+        if self._has_multiline_cells:
+            return self._multiline_rows()
+        rows = (next(self._split([line])) if '"' in line else line.split(separator) for line in self._lines)
+        return enumerate(rows, start=1)
+
+    def rows(self) -> Iterator["TableRow"]:
+        """Yield the rows of data, without blank lines, rules, comments or repeats of the header."""
+        header, width = self.header, max(self.header.columns.values()) + 1
+        for number, unstripped in self._numbered_rows():
+            cells = list(map(str.strip, unstripped))
+            first = cells[0] if cells else ""
+            is_blank = not (first.strip("-:") or "".join(cells).strip("-:"))
+            if is_blank or (first.startswith(("#", "```")) and _is_comment(first)) or cells == ["STOP"]:
+                continue
+            if self._heading_line.startswith(first.replace(" ", "")) and self._is_heading_line(cells):
+                continue
+            is_short = len(cells) < width
+            if is_short:
+                cells += [""] * (width - len(cells))
+            yield TableRow(self, header.line + 1 + number, cells, is_short)
+
+    def _is_heading_line(self, cells: list[str]) -> bool:
+        return self.header.separator.join(cells).replace(" ", "") == self._heading_line
+
+    def note_assumption(self, text: str) -> None:
+        """Note an assumption for the report, where it stands once however many rows it applies to."""
+        self._assumptions[text] = None
+
+    def memo(self, name: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Return a fact about the whole table, which is computed only when its name is first asked for."""
+        if name not in self._memos:
+            self._memos[name] = compute()
+        value: _Value = self._memos[name]
+        return value
 
     def numbers(self, name: str) -> list[float]:
-        """Those of a column that can be read."""
+        """Return those numbers of a column that can be read."""
+        values, number_in = [], cached_by_cells(name)(lambda row: row.optional_number(name))
+        for row in self.rows():
+            with suppress(InputError):  # reported when the row is read
+                if (value := number_in(row)) is not None:
+                    values.append(value)
+        return values
 
-        def read() -> list[float]:
-            values = []
-            for row in self.rows:
-                with suppress(InputError):  # named when its row is read
-                    values += [] if (value := row.optional(name)) is None else [value]
-            return values
-
-        return self.memo(name, None, read)
-
-    def each_row(self, read: Callable[["Row"], None], notes: list[Note]) -> None:
-        """A row that cannot be read is skipped and named, and the rest are read."""
-        causes, is_ragged = [], self.header.magnitude_list is not None
-        for row in self.rows:
+    def read_rows(self, read: Callable[["TableRow"], None], notes: list[Note]) -> None:
+        """Call `read` for each row. A row that cannot be read is skipped and noted; if none can, that is an error."""
+        errors, rows_read = [], 0
+        width, is_ragged = len(self.header.headings), self.header.magnitude_list_start is not None
+        for row in self.rows():
             try:
-                if any(row.cells[len(self.header.headings) :]) and not is_ragged:
-                    raise InputError(f"it has {len(row.cells)} cells, but the header has {len(self.header.headings)}")
+                if len(row.cells) > width and any(row.cells[width:]) and not is_ragged:
+                    raise InputError(f"it has {len(row.cells)} cells, but the header has {width}")
                 read(row)
-                if len(row.cells) <= max(self.header.columns.values()) and not is_ragged:
-                    self.assume(f"line {row.line} is short of cells, so its last columns are empty")
+                rows_read += 1
+                if row.is_short and not is_ragged:
+                    self.note_assumption(f"line {row.line} is short of cells, so its last columns are empty")
             except InputError as error:
-                causes.append(f"line {row.line}: {error}")
-        if len(causes) == len(self._rows):
-            raise InputError(causes[0] if causes else "it has a header but no rows")
-        notes += [Note("skipped", cause) for cause in causes[:20]]
-        notes += [Note("skipped", f"{len(causes) - 20} more lines")] if len(causes) > 20 else []
-        notes += [Note("assumed", text) for text in list(self._assumed)[:20]]
+                errors.append(f"line {row.line}: {error}")
+        if not rows_read:
+            raise InputError(errors[0] if errors else "it has a header but no rows")
+        notes += [Note("skipped", error) for error in errors[:_MAX_NOTES]]
+        if len(errors) > _MAX_NOTES:
+            notes.append(Note("skipped", f"{len(errors) - _MAX_NOTES} more lines"))
+        notes += [Note("assumed", text) for text in islice(self._assumptions, _MAX_NOTES)]
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
-    sheet: Sheet
+def _is_comment(first_cell: str) -> bool:
+    """Tell whether a cell that begins like a comment is one, and not a spreadsheet's error such as #DIV/0!."""
+    return not (_SPREADSHEET_ERROR.fullmatch(first_cell) and first_cell.strip("#"))
+
+
+def cached_by_cells(*names: str) -> Callable[[Callable[["TableRow"], _Value]], Callable[["TableRow"], _Value]]:
+    """Return a decorator for a function that reads only these fields of a row, so that it parses equal cells once."""
+
+    def decorate(parse: Callable[[TableRow], _Value]) -> Callable[[TableRow], _Value]:
+        @wraps(parse)
+        def cached(row: TableRow) -> _Value:
+            if (cache := row.table.parsed_cells.get(parse)) is None:
+                indices = [index for name, index in row.table.header.columns.items() if name in names]
+                cache = row.table.parsed_cells[parse] = (itemgetter(*indices) if indices else lambda cells: ()), {}
+            cells_of, values = cache
+            if (key := cells_of(row.cells)) not in values:
+                values[key] = parse(row)
+            value: _Value = values[key]
+            return value
+
+        return cached
+
+    return decorate
+
+
+@dataclass(slots=True)
+class TableRow:
+    """One row of a table. Its methods take the name of a field, as `columns.py` gives it, and not a heading.
+
+    Attributes:
+        table: The table that it is in.
+        line: Its line number in the file.
+        cells: The text of its cells, with empty ones added for any fields that it lacks.
+        is_short: Whether cells were added.
+    """
+
+    table: TextTable
     line: int
     cells: list[str]
+    is_short: bool
 
     def text(self, name: str) -> str:
-        index = self.sheet.header.columns.get(name)
-        if index is None or index >= len(self.cells):
+        """Return the text of a field's cell, or an empty string if the table has no such column."""
+        index = self.table.header.columns.get(name)
+        if index is None:
             return ""
         cell = self.cells[index]
-        return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell
+        return cell[1:] if cell[:1] == "'" and as_text(cell[1:]) == cell else cell
 
-    def optional(self, name: str) -> float | None:
-        """Return the cell's number, or None if it is empty or its formula failed.
+    def optional_number(self, name: str) -> float | None:
+        """Return the cell's number, or None if it is empty or its formula failed. Other text raises an InputError."""
+        return self._parse_number(name, self.text(name))
 
-        Raises:
-            InputError: If the cell holds other text.
-        """
-        return self._parsed(name, self.text(name))
-
-    def detail(self, name: str) -> float | None:
+    def lenient_number(self, name: str) -> float | None:
         """Return the number in a cell that the row can do without. Other text there is noted and left out."""
         try:
-            return self.optional(name)
+            return self.optional_number(name)
         except InputError:
-            self.not_understood(name)
+            self.note_not_understood(name)
             return None
 
     def quantity(self, name: str) -> tuple[float | None, set[str]]:
         """Return the cell's number, and the words that follow it there, as in 1596 m."""
         parts = _WITH_A_UNIT.fullmatch(unicodedata.normalize("NFKC", self.text(name)))
-        return (self._parsed(name, parts[1]), set(parts[2].lower().split())) if parts else (self.optional(name), set())
+        return (
+            (self._parse_number(name, parts[1]), set(parts[2].lower().split()))
+            if parts
+            else (self.optional_number(name), set())
+        )
 
-    def not_understood(self, name: str) -> None:
+    def note_not_understood(self, name: str) -> None:
         """Note that the cell is left out, unless it only says that there is no value."""
-        if self.text(name).lower() not in (*NOTHING, "?", "unknown"):
-            self.sheet.assume(f"the {name} {self.text(name)[:20]!r} is not understood, and is left out")
+        if self.text(name).lower() not in (*NULL_WORDS, "?", "unknown"):
+            self.table.note_assumption(f"the {name} {self.text(name)[:20]!r} is not understood, and is left out")
 
-    def _parsed(self, name: str, cell: str) -> float | None:
+    def _parse_number(self, name: str, cell: str) -> float | None:
         if not cell:
             return None
+        thousands = self.table.thousands_separator
+        if thousands != "." and _PLAIN_NUMBER.fullmatch(cell):
+            return float(cell)
         text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
-        if text.lower() in NOTHING or _SPREADSHEET_ERROR.fullmatch(text):
-            self.not_understood(name)
+        if text.lower() in NULL_WORDS or _SPREADSHEET_ERROR.fullmatch(text):
+            self.note_not_understood(name)
             return None
         text = re.sub(r"(?<=[0-9])[ '’](?=[0-9]{3})|\s*°$", "", text)
-        if self.sheet.thousands and re.fullmatch(
-            rf"[+-]?[1-9][0-9]{{0,2}}(\{self.sheet.thousands}[0-9]{{3}})+([.,][0-9]+)?", text
-        ):
-            text = text.replace(self.sheet.thousands, "")
+        if thousands and re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}(\{thousands}[0-9]{{3}})+([.,][0-9]+)?", text):
+            text = text.replace(thousands, "")
         try:
             value = float(text.replace(",", ".")) if "_" not in text else math.nan
         except ValueError:
@@ -177,7 +249,8 @@ class Row:
         return value
 
     def number(self, name: str) -> float:
-        value = self.optional(name)
+        """Return the number in a cell that the row cannot do without, or raise an InputError."""
+        value = self.optional_number(name)
         if value is None:
             cell = self.text(name)
             raise InputError(f"{name} is missing" + (f": its cell holds {cell[:40]!r}" if cell else ""))

@@ -1,0 +1,1 @@
+"""The readers of station files: inventories, responses, and the station lists of location programs."""

@@ -1,0 +1,136 @@
+"""The rows of a table of picks, in each of its layouts."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.events.picks import Pick
+from phaselens.core.times import from_seconds, parse_iso, to_microsecond
+from phaselens.io.quakeml.documents import stable_id
+from phaselens.io.read_result import EventName, ReadResult
+from phaselens.io.readers import codes
+from phaselens.io.readers.tables import dates, quantities
+from phaselens.io.readers.tables.columns import PHASES
+from phaselens.io.readers.tables.events import event_label, read_event
+from phaselens.io.readers.tables.sheet import NULL_WORDS, TableRow, cached_by_cells
+from phaselens.io.readers.tables.stations import channel_id
+from phaselens.io.xml import valid_id
+
+_EVENT_KEY = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{3}")
+"""The time by which our own CSV export names an event."""
+_STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejected")
+
+
+def read_pick(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add the pick in a row that holds one to the result."""
+    is_quakemigrate = "modelledtime" in row.table.header.names
+    if is_quakemigrate and row.text("time") in ("-1", "-1.0"):
+        row.table.note_assumption("a time of -1 means that nothing was picked")
+        return
+    channel, time_ns, score = channel_id(row), dates.time_ns(row, "date", "time"), row.lenient_number("score")
+    weight, relative, mode, status, polarity, onset = _weight_and_flags(row)
+    phase, comment, filter_name, author = _texts(row)
+    if score is not None and phase in ("p", "s"):  # a picking program's p and s are just P and S
+        phase = phase.upper()
+    earlier_s, later_s = _uncertainties_s(row)
+    pick = Pick(
+        valid_id(stated_id) if (stated_id := row.text("id")) else _pick_id(channel, phase, time_ns),
+        channel,
+        phase,
+        time_ns,
+        automatic=mode.startswith("a") if mode else score is not None or is_quakemigrate,
+        status=status,
+        polarity=polarity,
+        onset=onset,
+        earlier_s=earlier_s,
+        later_s=later_s,
+        weight=weight,
+        comment=comment or _score_comment(score),
+        filter=filter_name,
+        snr=row.lenient_number("snr"),
+        author=author,
+        created_ns=dates.time_ns(row, "created") if row.text("created") else None,
+        relative=relative,
+    )
+    # QuakeMigrate names each file of picks after its event.
+    _add_pick(result, pick, _event_name(row) or (_name_from(path.stem) if is_quakemigrate else None))
+
+
+def read_pick_with_origin(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add a row's pick to the result, and also its event, which the rows of all its picks repeat, if that is new."""
+    read_pick(path, result, row)
+    if row.text("origin time").lower() not in NULL_WORDS:
+        names: dict[object, EventName] = row.table.memo("event names", dict)
+        key = event_label(row) or tuple(map(row.text, ("origin time", "latitude", "longitude")))
+        if key not in names:
+            read_event(path, result, row)
+            source = result.events[-1] = replace(result.events[-1], label=event_label(row) or f"line {row.line}")
+            names[key] = EventName(source.label, source.origin.time_ns if source.origin else None)
+        result.event_names[len(result.picks) - 1] = names[key]
+
+
+def read_picks_side_by_side(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add the picks in a row that has a column for the time of each phase to the result."""
+    for phase in PHASES:
+        if row.text(phase).lower() not in NULL_WORDS:
+            channel, time_ns = channel_id(row), dates.time_ns(row, "date", phase)
+            pick_id, score = _pick_id(channel, phase, time_ns), row.lenient_number(f"{phase} score")
+            pick = Pick(pick_id, channel, phase, time_ns, automatic=score is not None, comment=_score_comment(score))
+            _add_pick(result, pick, _event_name(row))
+
+
+def read_picks_in_samples(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add the picks in a row of a SeisBench data set's metadata, which gives them as sample numbers, to the result."""
+    channel, start_ns, rate_hz = channel_id(row), dates.time_ns(row, "start"), row.number("rate")
+    if rate_hz <= 0:
+        raise InputError("the sampling rate must be above 0")
+    for phase in PHASES:
+        if (sample := row.optional_number(phase)) is not None:
+            time_ns = to_microsecond(start_ns + from_seconds(sample / rate_hz))
+            result.picks.append(Pick(_pick_id(channel, phase, time_ns), channel, phase, time_ns))
+
+
+def _pick_id(channel: ChannelId, phase: str, time_ns: int) -> str:
+    return stable_id("pick", str(channel), phase, time_ns)
+
+
+def _score_comment(score: float | None) -> str:
+    return "" if score is None else f"probability {score:.2f}"
+
+
+@cached_by_cells("weight", "used", "mode", "status", "polarity", "onset")
+def _weight_and_flags(row: TableRow) -> tuple[float, bool, str, str | None, str | None, str | None]:
+    """Return a pick's weight, whether it is relative, and its mode, status, polarity and onset."""
+    weight, relative = quantities.weight(row)
+    mode, status, onset = row.text("mode").lower(), row.text("status").lower(), codes.onset_of(row.text("onset"))
+    for name, is_understood in (("status", status in _STATUSES), ("onset", onset), ("mode", mode[:1] in ("a", "m"))):
+        if not is_understood:
+            row.note_not_understood(name)
+    return weight, relative, mode, status if status in _STATUSES else None, quantities.polarity(row), onset
+
+
+@cached_by_cells("phase", "comment", "filter", "author")
+def _texts(row: TableRow) -> tuple[str, str, str, str]:
+    return row.text("phase"), row.text("comment"), row.text("filter"), row.text("author")
+
+
+@cached_by_cells("lower uncertainty", "upper uncertainty")
+def _uncertainties_s(row: TableRow) -> tuple[float | None, float | None]:
+    return quantities.uncertainty_s(row, "lower uncertainty"), quantities.uncertainty_s(row, "upper uncertainty")
+
+
+@cached_by_cells("event")
+def _event_name(row: TableRow) -> EventName | None:
+    return _name_from(event_label(row))
+
+
+def _name_from(label: str) -> EventName | None:
+    return EventName(label, parse_iso(label) if _EVENT_KEY.fullmatch(label) else None) if label else None
+
+
+def _add_pick(result: ReadResult, pick: Pick, event_name: EventName | None) -> None:
+    if event_name:
+        result.event_names[len(result.picks)] = event_name
+    result.picks.append(pick)

@@ -1,0 +1,89 @@
+"""The rows of a table of stations, or of station corrections."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.stations import Coordinates, StationCorrection
+from phaselens.io.read_result import ChannelMetadata, ReadResult
+from phaselens.io.readers.tables import dates, quantities
+from phaselens.io.readers.tables.columns import TERMS
+from phaselens.io.readers.tables.sheet import TableRow, TextTable, cached_by_cells
+
+_QUAKEMIGRATE_HEADINGS = {"Latitude", "Longitude", "Elevation", "Name"}
+
+
+@cached_by_cells("network", "station", "location", "channel")
+def channel_id(row: TableRow) -> ChannelId:
+    """Return the row's codes. The station's cell may hold NET.STA, and the location and channel after that."""
+    station, network = row.text("station"), row.text("network")
+    if not station:
+        raise InputError("the station is missing")
+    parts = station.split(".")
+    if len(parts) == 1 or (network and parts[0] != network):
+        parts = [network, station]
+    elif len(parts) > 4:
+        parts = [parts[0], ".".join(parts[1:-2]), *parts[-2:]]
+    network, station, location, channel = [*parts, "", ""][:4]
+    location = location or row.text("location")
+    # A spreadsheet turns the location 00 into 0.
+    return ChannelId.of(
+        network, station, location.zfill(2) if location.isdecimal() else location, channel or row.text("channel")
+    )
+
+
+def read_corrections(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add the row's station corrections to the result, if it has any."""
+    terms = [_correction(row, name) for name in TERMS]
+    if max(map(abs, terms[:2])) > 30 or max(map(abs, terms[2:])) > 3:
+        raise InputError("a correction is at most 30 s, or 3 units of magnitude")
+    channel, (start_ns, end_ns), (p_s, s_s, ml, mb, ms) = channel_id(row), _epoch(row), terms
+    # A dated row of zeros ends the epoch before it.
+    if any(terms) or (start_ns is not None and any(row.text(name) for name in TERMS)):
+        result.corrections.append(
+            StationCorrection(channel.network, channel.station, p_s, s_s, ml, mb, ms, start_ns, end_ns)
+        )
+
+
+def _correction(row: TableRow, name: str) -> float:
+    """Return one correction. One that a program could not compute, such as nan, counts as 0 and is noted."""
+    value = quantities.seconds(row, name) if name in ("P correction", "S correction") else row.lenient_number(name)
+    if value is None and row.text(name):
+        row.table.note_assumption(
+            f"the {name} of {row.text('station')[:20]} is {row.text(name)[:20]!r}, so it has none"
+        )
+    return value or 0.0
+
+
+def _epoch(row: TableRow) -> tuple[int | None, int | None]:
+    start_ns, end_ns = (
+        dates.time_ns(row, name, to_the_second=False) if row.text(name) else None for name in ("start", "end")
+    )
+    return start_ns, end_ns
+
+
+def read_station(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add the row's station or channel to the result, with any corrections."""
+    read_corrections(path, result, row)
+    unit = row.table.memo("elevation unit", lambda: _elevation_unit(row.table))
+    elevation_km = quantities.length_km(row, "elevation", unit, is_upward=True) or 0.0
+    depth_km = quantities.length_km(row, "depth", "m") or 0.0
+    coordinates = Coordinates(quantities.degrees(row, "latitude"), quantities.degrees(row, "longitude"), elevation_km)
+    start_ns, end_ns = _epoch(row)
+    angles, gain = (row.lenient_number("azimuth"), row.lenient_number("dip")), row.lenient_number("gain")
+    if depth_km and row.table.header.separator != "|":  # the FDSN's elevation is already the sensor's
+        row.table.note_assumption("a sensor lies at its station's elevation less its depth")
+        coordinates = replace(coordinates, elevation_km=elevation_km - depth_km)
+    coordinates = replace(coordinates, burial_km=max(depth_km, 0.0))
+    result.channels.append(
+        ChannelMetadata(channel_id(row), start_ns, end_ns, coordinates, *angles, gain or None, row.text("unit").lower())
+    )
+
+
+def _elevation_unit(table: TextTable) -> str:
+    """Return "m", or "km" if it seems so in a station file of QuakeMigrate, which does not name its unit."""
+    is_quakemigrate = {heading.text for heading in table.header.headings} == _QUAKEMIGRATE_HEADINGS
+    values = table.numbers("elevation")
+    could_be_km = all(abs(value) < 9 for value in values) and any(value % 1 for value in values)
+    return "km" if is_quakemigrate and could_be_km else "m"
