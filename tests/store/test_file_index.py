@@ -1,6 +1,8 @@
 """A large folder is not looked through again, but whatever has changed in it is."""
 
 import os
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -56,11 +58,48 @@ def test_changed_new_and_missing_files_are_noticed(looked_at, tmp_path):
     assert len(all_of(folder)[0]) == 1
 
 
-@pytest.mark.parametrize(
-    "damage", [lambda text: text[:50], lambda text: text.replace('"channels": [', '"channels": [], "x": [')]
-)
+def execute(index, statement):
+    with closing(sqlite3.connect(index)) as database, database:
+        return database.execute(statement).fetchall()
+
+
+DAMAGE = {
+    "cut short": lambda index: index.write_bytes(index.read_bytes()[:5000]),
+    "no database": lambda index: index.write_text("no database " * 100),
+    "no table": lambda index: execute(index, "DROP TABLE files"),
+    "another version": lambda index: execute(index, "PRAGMA user_version = 99"),
+    "wrong rows": lambda index: execute(index, """UPDATE files SET summary = '{"traces": "none"}'"""),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_index_is_made_again(looked_at, tmp_path, home, damage):
     first = all_of(folder := write_local(tmp_path / "event"))
     [index] = (home / "cache" / "folders").iterdir()
-    index.write_text(damage(index.read_text()))
+    DAMAGE[damage](index)
     assert all_of(folder) == first
+    looked_at.clear()
+    assert (all_of(folder), looked_at) == (first, ["stations.xml"])
+
+
+def test_only_changed_rows_are_written_and_the_former_index_goes(looked_at, tmp_path, home):
+    all_of(folder := write_local(tmp_path / "event"))
+    [index] = (home / "cache" / "folders").iterdir()
+    index.with_suffix(".json").write_text('{"phaselens_index": 1}')
+    execute(index, "CREATE TABLE log (path)")
+    execute(index, "CREATE TRIGGER added AFTER INSERT ON files BEGIN INSERT INTO log VALUES (new.path); END")
+    local_stream(T0 + 86400).write(str(folder / "later.mseed"), "MSEED")
+    all_of(folder)
+    assert execute(index, "SELECT path FROM log") == [(os.fsencode(folder / "later.mseed"),)]
+    assert list(index.parent.iterdir()) == [index]
+
+
+def test_an_index_that_another_process_is_writing_is_neither_needed_nor_harmed(looked_at, tmp_path, home, monkeypatch):
+    monkeypatch.setattr(file_index, "_LOCK_WAIT_S", 0)
+    first = all_of(folder := write_local(tmp_path / "event"))
+    [index] = (home / "cache" / "folders").iterdir()
+    with closing(sqlite3.connect(index)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        assert all_of(folder) == first
+    looked_at.clear()
+    assert (all_of(folder), looked_at) == (first, ["stations.xml"])

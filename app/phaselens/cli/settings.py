@@ -1,4 +1,4 @@
-"""phaselens settings"""
+"""The command `phaselens settings`, which prints the default settings."""
 
 import argparse
 
@@ -9,10 +9,11 @@ from phaselens.store.settings import default_text, load_settings, settings_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    """It has no options."""
+    """Add no options, as the command has none."""
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Print the defaults with every action's keys, and warn of any mistakes in the user's file."""
     settings = load_settings()
     print(f"# Your own settings go in {settings_path()}\n{default_text().rstrip()}")
     for action in ACTIONS:

@@ -1,4 +1,4 @@
-"""Writing a file so that a crash leaves either the old one or the new one."""
+"""Atomic file writes, after which a crash leaves either the old file or the new one."""
 
 import errno
 import os
@@ -9,12 +9,13 @@ from pathlib import Path
 
 from phaselens.core.errors import InputError, reason
 
-_WAITS_S = (0.01, 0.03, 0.1, 0.3, 0.6)
+_RETRY_DELAYS_S = (0.01, 0.03, 0.1, 0.3, 0.6)
 _NO_FOLDER_SYNC = {errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EACCES, errno.EPERM}
-"""How network and FUSE mounts say that they have no such call. The file itself is on disk."""
+"""The errors by which network and FUSE mounts say that they cannot flush a folder. The file itself is on disk."""
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    """Replace a file with these bytes in one step, and flush it to the disk."""
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}.partial")
     try:
         with partial.open("xb") as file:
@@ -28,12 +29,12 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def _replace(partial: Path, path: Path) -> None:
-    """Windows refuses while another process has the old file open, as a virus scanner or a second window may."""
-    for wait_s in _WAITS_S if sys.platform == "win32" else ():
+    """Rename over a file, retrying on Windows, which refuses while a virus scanner or another window has it open."""
+    for delay_s in _RETRY_DELAYS_S if sys.platform == "win32" else ():
         try:
             partial.replace(path)
         except PermissionError:
-            time.sleep(wait_s)
+            time.sleep(delay_s)
         else:
             return
     partial.replace(path)
@@ -54,7 +55,7 @@ def sync_folder(folder: Path) -> None:
 
 
 def write_output(path: Path, data: bytes) -> None:
-    """A file that the user has named; a failure names it too."""
+    """Write a file, a pipe or a device that the user has named. A failure raises an InputError that names it."""
     try:
         if path.exists() and not path.is_file() and not path.is_dir():
             path.write_bytes(data)  # a pipe or a device cannot be replaced

@@ -1,4 +1,4 @@
-"""What Phaselens keeps on disk: journals, review files and finding them again, settings and the error log.
+"""What Phaselens keeps on disk: journals, review files, detections, settings, caches and the error log.
 
-Every format here has a version. It may use `data` and `records`, and knows nothing of what is on screen.
+Every format here has a version. The package may use `io` and `core`, and knows nothing of what is on screen.
 """

@@ -1,7 +1,6 @@
-"""What the detector has found, in one file for each piece of time. A kill loses at most the piece in hand."""
+"""The detector's stored results, in one file for each interval of time, so that a crash loses at most one."""
 
 import bisect
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,7 +18,7 @@ from phaselens.io.events.entry import EventEntry
 from phaselens.io.quakeml.documents import origin_element
 from phaselens.io.quakeml.picks import pick_element
 from phaselens.io.read_result import ObsPyEvent, Span
-from phaselens.store.codec import Codec
+from phaselens.store.codec import Codec, from_json
 from phaselens.store.datum_migration import migrated_location
 from phaselens.store.reviews.quakeml_items import add_quality
 
@@ -30,49 +29,59 @@ _NEAR_NS = 120 * NS
 
 @dataclass(frozen=True, slots=True)
 class Piece:
+    """The detector's result for one interval of time, which is stored as one file.
+
+    Attributes:
+        start_ns: The start of the interval.
+        end_ns: The end of the interval.
+        basis: A digest of the files, the model and the settings. A run with the same has nothing to add.
+        detections: The earthquakes that were found.
+        covered: The station, the start and the end of each run of samples.
+        distant: The number of waves that came from beyond the network's reach.
+        skipped: A description of each thing that could not be read.
+        notes: What was assumed of the records, or is suspect in them.
+    """
+
     start_ns: int
     end_ns: int
     basis: str
-    """A digest of the files, the model and the settings. A run with the same has nothing to add."""
     detections: tuple[Detection, ...]
     covered: tuple[tuple[str, int, int], ...]
-    """When each station had samples."""
     distant: int = 0
-    """How many waves came from beyond the network's reach."""
     skipped: tuple[str, ...] = ()
-    """What could not be read, in words."""
     notes: tuple[Note, ...] = ()
-    """What was assumed of the records, or is suspect in them."""
 
 
 _CODEC = Codec({"piece": Piece, "detection": Detection, "note": Note})
 
 
 def path_of(folder: Path, span: Span) -> Path:
+    """Return the path of the file for an interval of time."""
     return folder / f"{time_key(span[0])}-{time_key(span[1])}.json"
 
 
 def write_piece(folder: Path, piece: Piece) -> None:
-    saved = {"phaselens_detections": DETECTIONS_VERSION, "piece": _CODEC.encode(piece)}
-    write_output(path_of(folder, (piece.start_ns, piece.end_ns)), json.dumps(saved).encode())
+    """Store the result for one interval, in place of any earlier one. A failure raises InputError."""
+    saved = {"phaselens_detections": DETECTIONS_VERSION, "piece": piece}
+    write_output(path_of(folder, (piece.start_ns, piece.end_ns)), _CODEC.as_json(saved).encode())
 
 
 def read_piece(path: Path, notes: list[Note]) -> Piece | None:
-    """Raises InputError for one from a newer Phaselens, which must not be replaced."""
+    """Return the result in a file; or None if the file is missing, or is damaged, which adds a note.
+
+    Raises InputError for one from a newer Phaselens, which must not be replaced.
+    """
     try:
-        saved = json.loads(path.read_bytes())
-        is_newer = saved["phaselens_detections"] > DETECTIONS_VERSION
-        piece = None if is_newer else _CODEC.decode(saved["piece"])
+        saved = from_json(path.read_bytes())
+        if saved["phaselens_detections"] <= DETECTIONS_VERSION:
+            piece: Piece = _CODEC.decode(saved["piece"], Piece)
+            return replace(piece, detections=tuple(map(_below_sea_level, piece.detections)))
     except FileNotFoundError:
         return None
     except (OSError, ValueError, KeyError, TypeError) as error:
         notes.append(Note("skipped", f"detections that cannot be read ({reason(error)}); detect again", path.name))
         return None
-    if is_newer:
-        raise InputError(f"{path} is from a newer Phaselens")
-    return (
-        replace(piece, detections=tuple(map(_below_sea_level, piece.detections))) if isinstance(piece, Piece) else None
-    )
+    raise InputError(f"{path} is from a newer Phaselens")
 
 
 def _below_sea_level(detection: Detection) -> Detection:
@@ -81,13 +90,15 @@ def _below_sea_level(detection: Detection) -> Detection:
 
 
 def read_pieces(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Piece]:
-    found: dict[Path, Piece] = {}
+    """Return, by path, the results that are stored in these folders. Each that cannot be used adds a note."""
+    pieces: dict[Path, Piece] = {}
     for path in (path for folder in dict.fromkeys(folders) for path in sorted(folder.glob("*.json"))):
         try:
-            found |= {path: piece} if (piece := read_piece(path, notes)) else {}
+            if piece := read_piece(path, notes):
+                pieces[path] = piece
         except InputError:
             notes.append(Note("skipped", "detections that are from a newer Phaselens", path.name))
-    return found
+    return pieces
 
 
 def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:

@@ -9,11 +9,12 @@ from phaselens.store.own_folders import own_folder
 
 
 def log_path() -> Path:
+    """Return the path of the log file."""
     return own_folder("state") / "phaselens.log"
 
 
 def start_log() -> None:
-    """With nowhere to write it, the log goes to standard error."""
+    """Send the application's log to its file, or to standard error if the file's folder cannot be created."""
     logger = logging.getLogger("phaselens")
     if logger.handlers:
         return

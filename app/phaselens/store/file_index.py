@@ -1,27 +1,29 @@
-"""What a first look found in each file of a large folder, so that only new and changed files are looked at again.
+"""A cache in SQLite of what each file of a large folder holds, so that only new and changed files are scanned again.
 
-It is only a cache, and holds summaries alone. Samples and whole events always come from the files.
+It holds summaries alone: samples and whole events always come from the files. So it may be deleted at any time.
 """
 
 import hashlib
-import json
 import logging
 import os
+import sqlite3
 import time
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache, partial
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
-
-import obspy
+from typing import Any, get_origin, get_type_hints
 
 from phaselens import io
+from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS
-from phaselens.io.atomic import write_atomically
 from phaselens.io.guard import silenced
 from phaselens.io.read_result import (
     ChannelMetadata,
@@ -34,149 +36,215 @@ from phaselens.io.read_result import (
     TraceSource,
 )
 from phaselens.io.readers.formats import scan_file
-from phaselens.store.codec import Codec
-from phaselens.store.own_folders import own_folder
+from phaselens.store.codec import Codec, from_json
+from phaselens.store.own_folders import name_for_paths, own_folder
 
-INDEX_VERSION = 1
+INDEX_VERSION = 2
 FEWEST_FILES = 200
+"""A folder with fewer files to index is scanned quickly enough without."""
 SETTLED_NS = 2 * NS
 """A file system's clock may be this coarse, so a younger file could change again and not show it."""
 _MOST_PICKS = 50
 _MOST_INDEXES = 20
-_SUMMARY = (
-    *("origin", "magnitude", "name", "from_headers", "picks_ns", "id", "label"),
-    *("other_origins", "is_our_export", "rank", "score", "datum_km", "held_depth_km", "taper_km"),
-)
-_CODEC = Codec({"facts": ChannelMetadata, "note": Note, "place": Coordinates})
+_LOCK_WAIT_S = 2
+_EVENT_FIELDS = {
+    name: hint
+    for name, hint in get_type_hints(EventSource).items()
+    if name not in ("path", "nordic_text") and get_origin(hint) is not Callable
+}
+_EVENT_VALUES = tuple.__class_getitem__(tuple(_EVENT_FIELDS.values()))
 
 _log = logging.getLogger(__name__)
-_Mark = tuple[int, int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class _FileSummary:
+    """What the index holds of a file with at most one event.
+
+    Attributes:
+        traces: For each, its channel as JSON, its start and end, its sampling rate, and whether it is of the event.
+        event: The values of `_EVENT_FIELDS`, still as JSON; empty if the file has no event.
+        nordic_text: The event's lines in a Nordic file, as Latin-1.
+    """
+
+    traces: tuple[tuple[str, int, int, float, bool], ...]
+    event: list[Any]
+    nordic_text: str
+    picks: tuple[Pick, ...]
+    notes: tuple[Note, ...]
+    epicentre: Origin | None
+
+
+_CODEC = Codec({"file": _FileSummary, "metadata": ChannelMetadata, "note": Note, "coordinates": Coordinates})
 
 
 class FileIndex:
+    """The index for one set of opened paths. Several processes may use it at once, and a failure is only logged."""
+
     def __init__(self, paths: Sequence[Path]) -> None:
-        name = hashlib.sha256(b"\0".join(os.fsencode(path.resolve()) for path in paths)).hexdigest()[:16]
-        self._file = own_folder("cache") / "folders" / f"{name}.json"
-        self._before: dict[str, Any] = {}
-        self._channels_before: Sequence[Any] = ()
-        self._now: dict[Path, tuple[_Mark, ReadResult]] = {}
-        self._marks: dict[Path, _Mark] = {}
-        self._has_news = False
-        try:
-            saved = json.loads(self._file.read_bytes())
-            if (saved["phaselens_index"], saved["readers"]) == (INDEX_VERSION, _readers()):
-                self._channels_before, self._before = _CODEC.decode(saved["channels"]), dict(saved["files"])
-        except FileNotFoundError:
-            pass
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            _log.warning("cannot use the index in %s: %s", self._file, error)
+        self._file = own_folder("cache") / "folders" / f"{name_for_paths(path.resolve() for path in paths)}.sqlite"
+        self._stored = self._read_rows()
+        self._signatures: dict[Path, str] = {}
+        self._recalled: set[bytes] = set()
+        self._scanned: dict[Path, ReadResult] = {}
 
     def recall(self, path: Path) -> ReadResult | None:
-        """None unless the file is as it was."""
+        """Return what a file held when it was indexed, or None if it is new or has changed."""
         try:
-            mark = self._marks[path] = _mark_of(path)
-            saved = self._before.get(str(path))
-            if saved is None or tuple(saved[0]) != mark:
+            signature = self._signatures[path] = f"{_readers_version()} {_signature(path)}"
+            stored_signature, summary = self._stored.get(key := os.fsencode(path), ("", ""))
+            if stored_signature != signature:
                 return None
-            found = self._findings(path, *saved[1:])
-        except (OSError, ValueError, LookupError, TypeError):  # looking at the file says what is wrong with it
+            result = _from_summary(path, _CODEC.decode(from_json(summary), _FileSummary))
+        except (OSError, ValueError, TypeError):  # scanning the file says what is wrong with it
             return None
-        self._now[path] = mark, found
-        return found
+        self._recalled.add(key)
+        return result
 
     def keep(self, path: Path, found: ReadResult) -> None:
-        """Of a file that was not recalled. Only records and events are worth it."""
-        mark, rest = self._marks.get(path), replace(found, traces=[], events=[], picks=[], notes=[], epicentres={})
-        is_plain = rest == ReadResult() and len(found.picks) <= _MOST_PICKS
-        is_plain &= all(
-            t.path == path and not t.facts.response and t.read is found.traces[0].read for t in found.traces
-        )
-        # A long catalogue would be read in any case, for its first event, and must be found as it was then.
-        is_plain &= len(found.events) <= 1
-        is_plain &= all(trace.event is None or trace.event in found.events for trace in found.traces)
-        if mark and is_plain and time.time_ns() - mark[1] > SETTLED_NS:
-            self._now[path], self._has_news = (mark, found), True
+        """Note the scan of a file that was not recalled, if it holds only records, an event and a few picks."""
+        with suppress(OSError):
+            is_settled = time.time_ns() - path.stat().st_mtime_ns > SETTLED_NS
+            if path in self._signatures and is_settled and _can_be_summarised(path, found):
+                self._scanned[path] = found
 
     def write(self) -> None:
-        if len(self._now) < FEWEST_FILES or not (self._has_news or len(self._now) != len(self._before)):
-            return
-        channels: dict[Any, int] = {}
-        files = {str(path): [mark, *_encoded(path, found, channels)] for path, (mark, found) in self._now.items()}
-        saved = {"phaselens_index": INDEX_VERSION, "readers": _readers(), "channels": _CODEC.encode(list(channels))}
+        """Store the rows of the files that were scanned, and delete those of the files that have gone."""
+        outdated = [(key,) for key in self._stored.keys() - self._recalled]
         try:
+            self._file.with_suffix(".json").unlink(missing_ok=True)  # version 1 of the index
+            if len(self._recalled) + len(self._scanned) < FEWEST_FILES or not (self._scanned or outdated):
+                return
+            rows = [
+                (os.fsencode(path), self._signatures[path], _CODEC.as_json(_summary_of(path, result)))
+                for path, result in self._scanned.items()
+            ]
             self._file.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self._file, json.dumps(saved | {"files": files}).encode())
-            for old in sorted(self._file.parent.glob("*.json"), key=os.path.getmtime)[:-_MOST_INDEXES]:
+            with closing(sqlite3.connect(self._file, _LOCK_WAIT_S)) as database, database:
+                database.execute("BEGIN IMMEDIATE")
+                database.execute(f"PRAGMA user_version = {INDEX_VERSION}")
+                database.execute("CREATE TABLE IF NOT EXISTS files (path BLOB PRIMARY KEY, signature, summary)")
+                database.executemany("DELETE FROM files WHERE path = ?", outdated)
+                database.executemany("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", rows)
+            indexes = (path for path in self._file.parent.iterdir() if path.suffix in (".sqlite", ".json"))
+            for old in sorted(indexes, key=os.path.getmtime)[:-_MOST_INDEXES]:
                 old.unlink()
-        except (OSError, TypeError) as error:
-            _log.warning("cannot keep the index in %s: %s", self._file, error)
+        except (OSError, TypeError, sqlite3.Error) as error:
+            self._discard_if_damaged(error)
 
-    def _findings(self, path: Path, traces: list[Any], events: list[Any], *others: Any) -> ReadResult:
-        found, read = ReadResult(), partial(_read, path)
-        for *summary, text in events:
-            fields = dict(zip(_SUMMARY, _CODEC.decode(summary), strict=True))
-            fields |= {"document": partial(_document, path), "onsets": partial(_onsets, path)}
-            found.events.append(EventSource(path, nordic_text=text.encode("latin-1"), **fields))
-        for channel, start_ns, end_ns, rate_hz, event in traces:
-            filed_as, facts = self._channels_before[channel]
-            source = None if event is None else found.events[event]
-            found.traces.append(TraceSource(path, filed_as, facts, start_ns, end_ns, rate_hz, read, source))
-        picks, notes, epicentre = map(_CODEC.decode, others)
-        found.picks, found.notes, found.epicentres = list(picks), list(notes), {path: epicentre} if epicentre else {}
-        return found
+    def _read_rows(self) -> dict[bytes, tuple[str, str]]:
+        """Return the signature and the summary of each file, by its path."""
+        if not os.path.exists(self._file):  # noqa: PTH110 - unlike Path.exists, it never raises
+            return {}
+        try:
+            with closing(sqlite3.connect(self._file, _LOCK_WAIT_S)) as database:
+                (version,) = database.execute("PRAGMA user_version").fetchone()
+                if version not in (0, INDEX_VERSION):
+                    raise sqlite3.DatabaseError(f"it is of version {version}")
+                # Another process may have only just created the file.
+                rows = database.execute("SELECT path, signature, summary FROM files") if version else ()
+                return {path: (signature, summary) for path, signature, summary in rows}
+        except sqlite3.Error as error:
+            self._discard_if_damaged(error)
+            return {}
 
-
-def _encoded(path: Path, found: ReadResult, channels: dict[Any, int]) -> list[Any]:
-    """A channel is given by its number in `channels`, which gains the new ones."""
-    traces = [
-        [
-            channels.setdefault((trace.filed_as, trace.facts), len(channels)),
-            *(trace.start_ns, trace.end_ns, trace.rate_hz, trace.event and found.events.index(trace.event)),
-        ]
-        for trace in found.traces
-    ]
-    events = [
-        [*_CODEC.encode([getattr(event, name) for name in _SUMMARY]), event.nordic_text.decode("latin-1")]
-        for event in found.events
-    ]
-    return [traces, events, *_CODEC.encode([found.picks, found.notes, found.epicentres.get(path)])]
+    def _discard_if_damaged(self, error: Exception) -> None:
+        """Log a failure, and delete the index unless another process merely has it locked."""
+        _log.warning("cannot use the index in %s: %s", self._file, error)
+        if isinstance(error, sqlite3.Error) and getattr(error, "sqlite_errorcode", None) != sqlite3.SQLITE_BUSY:
+            with suppress(OSError):
+                self._file.unlink()
 
 
-def _mark_of(path: Path) -> _Mark:
-    """A program can set back the time of a file's last change, but not that of its status."""
+def _can_be_summarised(path: Path, result: ReadResult) -> bool:
+    has_more = replace(result, traces=[], events=[], picks=[], notes=[], epicentres={}) != ReadResult()
+    has_plain_traces = all(
+        trace.path == path
+        and not trace.facts.response
+        and trace.read is result.traces[0].read
+        and (trace.event is None or trace.event in result.events)
+        for trace in result.traces
+    )
+    # A long catalogue would be read in any case, for its first event, and must be found as it was then.
+    return has_plain_traces and not has_more and len(result.events) <= 1 and len(result.picks) <= _MOST_PICKS
+
+
+def _summary_of(path: Path, result: ReadResult) -> _FileSummary:
+    return _FileSummary(
+        tuple(
+            (_channel_json(t.filed_as, t.facts), t.start_ns, t.end_ns, t.rate_hz, t.event is not None)
+            for t in result.traces
+        ),
+        [getattr(event, name) for event in result.events for name in _EVENT_FIELDS],
+        result.events[0].nordic_text.decode("latin-1") if result.events else "",
+        tuple(result.picks),
+        tuple(result.notes),
+        result.epicentres.get(path),
+    )
+
+
+def _from_summary(path: Path, summary: _FileSummary) -> ReadResult:
+    """Return a scan's result, in which the samples and the event are read from the file when they are asked for."""
+    result, read_samples = ReadResult(picks=list(summary.picks), notes=list(summary.notes)), partial(_samples, path)
+    if summary.epicentre:
+        result.epicentres[path] = summary.epicentre
+    if summary.event:
+        values = dict(zip(_EVENT_FIELDS, _CODEC.decode(summary.event, _EVENT_VALUES), strict=True))
+        values |= {"document": partial(_document, path), "onsets": partial(_onsets, path)}
+        result.events.append(EventSource(path, nordic_text=summary.nordic_text.encode("latin-1"), **values))
+    for channel, start_ns, end_ns, rate_hz, has_event in summary.traces:
+        event = result.events[0] if has_event and result.events else None
+        filed_as, metadata = _channel_from(channel)
+        result.traces.append(TraceSource(path, filed_as, metadata, start_ns, end_ns, rate_hz, read_samples, event))
+    return result
+
+
+# Thousands of files share a few channels, so each is converted once.
+@lru_cache(maxsize=8192)
+def _channel_json(filed_as: ChannelId, metadata: ChannelMetadata) -> str:
+    return _CODEC.as_json([filed_as, metadata])
+
+
+@lru_cache(maxsize=8192)
+def _channel_from(text: str) -> tuple[ChannelId, ChannelMetadata]:
+    filed_as, metadata = _CODEC.decode(from_json(text), tuple[ChannelId, ChannelMetadata])
+    return filed_as, metadata
+
+
+def _signature(path: Path) -> tuple[int, int, int]:
+    """Return what changes whenever a file does. A program can set back its mtime, but not its ctime."""
     status = path.stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def _readers() -> str:
-    """Another release may understand a file otherwise."""
-    sources = sorted(Path(io.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(repr([obspy.__version__, *map(_mark_of, sources)]).encode()).hexdigest()[:16]
-
-
-def _in_full(path: Path) -> ReadResult:
-    return _scanned(path, _mark_of(path))
+@cache
+def _readers_version() -> str:
+    """Return a digest of our readers and of ObsPy, since another release may understand a file otherwise."""
+    obspy = find_spec("obspy")
+    sources = [*sorted(Path(io.__file__).parent.rglob("*.py")), Path((obspy and obspy.origin) or __file__)]
+    return hashlib.sha256(repr(list(map(_signature, sources))).encode()).hexdigest()[:16]
 
 
 @lru_cache(maxsize=64)
-def _scanned(path: Path, mark: _Mark) -> ReadResult:
-    with silenced():  # the summary has the reader's complaints
+def _scan(path: Path, signature: tuple[int, int, int]) -> ReadResult:
+    with silenced():  # the summary has the reader's notes
         return scan_file(path)
 
 
-def _read(path: Path, span: Span | None) -> list[Piece]:
-    return [piece for trace in _in_full(path).traces[:1] for piece in trace.read(span)]
+def _samples(path: Path, span: Span | None) -> list[Piece]:
+    traces = _scan(path, _signature(path)).traces
+    return traces[0].read(span) if traces else []
 
 
 def _document(path: Path) -> ObsPyEvent:
-    if len(events := _in_full(path).events) != 1:
+    if len(events := _scan(path, _signature(path)).events) != 1:
         raise InputError("it has changed since the folder was opened; open the folder again")
     return events[0].document()
 
 
 def _onsets(path: Path) -> list[Onset]:
     try:
-        events = _in_full(path).events
+        events = _scan(path, _signature(path)).events
     except (InputError, OSError):  # reading the event says so
         return []
     return events[0].onsets() if len(events) == 1 else []

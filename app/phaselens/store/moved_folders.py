@@ -1,4 +1,4 @@
-"""Finding a folder again after it, or a folder above it, has been renamed."""
+"""The tracking of a folder while it, or a folder above it, is renamed."""
 
 import os
 from collections.abc import Iterable
@@ -7,14 +7,14 @@ from pathlib import Path
 
 
 class FolderTracker:
-    """Knows a folder by its inode, so that a new folder which takes its name is not mistaken for it."""
+    """A reference to a folder by its inode, so that a new folder which takes its name is not mistaken for it."""
 
     def __init__(self, folder: Path, files: Iterable[Path] = ()) -> None:
         """Note the folder as it is now. One of the `files` inside it identifies it where inodes do not last."""
         self.original = folder
         self._inodes = [_inode(path) for path in (*reversed(folder.parents), folder)]
-        self._witness = next((file for file in files if file.is_relative_to(folder)), None)
-        self._witness_state = _size_and_time(self._witness)
+        self._sample_file = next((file for file in files if file.is_relative_to(folder)), None)
+        self._sample_state = _size_and_time(self._sample_file)
 
     def current_path(self) -> Path | None:
         """Return where the folder is now, or None if it has been removed or moved under another parent."""
@@ -26,7 +26,7 @@ class FolderTracker:
         if _inode(path) == self._inodes[-1]:
             return path
         # A network drive may number its folders anew, and so does restoring a backup.
-        has_same_contents = self._witness_state is not None and self._witness_state == _size_and_time(self._witness)
+        has_same_contents = self._sample_state is not None and self._sample_state == _size_and_time(self._sample_file)
         return self.original if has_same_contents else None
 
 

@@ -1,15 +1,18 @@
 """The default settings, overlaid with the user's TOML file."""
 
 import getpass
-import re
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta
 
 from phaselens.core.errors import InputError, reason
 from phaselens.core.filters import Filter
@@ -23,6 +26,25 @@ SETTINGS_VERSION = 1
 
 @dataclass(slots=True)
 class Settings:
+    """The user's preferences and the constants of their network. `phaselens settings` prints the defaults.
+
+    Attributes:
+        author: The name that is written into picks and results.
+        calibration: The name or the constants of the calibration of ML.
+        filters: The filters that the keys step through.
+        phases: The predicted phases, by the name of their list.
+        default_keys: The default keys, by action.
+        own_keys: The keys that the user has set, by action.
+        theme: One of "system", "light" and "dark".
+        has_own_calibration: Whether the user has set another calibration than the default.
+        distance_weighting: The distances in km between which a pick's weight falls from full to none, if they are set.
+        coda: The coefficients of the coda magnitude, if they are set.
+        lg_gamma_per_km: The region's attenuation of Lg, for mb_Lg.
+        ml_terms: What to add to a station's ML, by NET.STA or by station code alone.
+        problems: A message for each mistake in the user's file. The default stands in for each.
+        agency: The code that exports give to the results that were computed here.
+    """
+
     author: str = ""
     calibration: str = ""
     filters: list[Filter] = field(default_factory=list)
@@ -35,26 +57,18 @@ class Settings:
     coda: str = ""
     lg_gamma_per_km: float | None = None
     ml_terms: dict[str, float] = field(default_factory=dict)
-    """By NET.STA, or by station code alone."""
     problems: list[str] = field(default_factory=list)
-    """Mistakes in the user's file. The default stands in for each."""
     agency: str = ""
 
 
 def settings_path() -> Path:
+    """Return the path of the user's settings file, which need not exist."""
     return own_folder("config") / "settings.toml"
 
 
 def default_text() -> str:
+    """Return the default settings as commented TOML."""
     return resources.files("phaselens_resources").joinpath("settings.toml").read_text(encoding="utf-8")
-
-
-def check_phases(phases: list[str]) -> tuple[str, ...]:
-    try:
-        load_model("iasp91").possible_phases(phases)
-    except EngineError as error:
-        raise InputError(str(error)) from None
-    return tuple(phases)
 
 
 @cache
@@ -63,6 +77,7 @@ def _defaults() -> dict[str, Any]:
 
 
 def load_settings(path: Path | None = None) -> Settings:
+    """Return the defaults, overlaid with this file or else the user's. Mistakes are listed in `problems`."""
     defaults = deepcopy(_defaults())
     settings = Settings(
         _login_name(),
@@ -83,120 +98,104 @@ def load_settings(path: Path | None = None) -> Settings:
         if path or not isinstance(error, FileNotFoundError):
             settings.problems.append(f"{file}: {reason(error)}")
         return settings
-    for name, value in _flattened(own):
+    for dotted_name, value in _flattened(own):
         try:
-            _SETTERS.get(name.partition(".")[0], _unknown)(settings, name.partition(".")[2], value)
+            _apply(settings, dotted_name, value)
         except (InputError, EngineError) as error:
-            settings.problems.append(f"{file.name}, {name}: {error}")
+            settings.problems.append(f"{file.name}, {dotted_name}: {error}")
+    settings.author = settings.author or _login_name()
+    settings.has_own_calibration = settings.calibration != defaults["calibration"]
     return settings
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
-    """TOML reads an unquoted pick.delete as a table within a table."""
+    """Return each value with its dotted name, since TOML reads an unquoted pick.delete as a table within a table."""
     pairs = []
     for name, value in table.items():
         pairs += _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
     return pairs
 
 
-def _texts(value: Any, *, may_be_empty: bool = False) -> list[str]:
-    values = [value] if isinstance(value, str) else value
-    if not isinstance(values, list) or not all(isinstance(v, str) for v in values) or not (values or may_be_empty):
-        raise InputError('expected a list of text in quotes, like ["a", "b"]')
-    return values
+def _apply(settings: Settings, dotted_name: str, value: Any) -> None:
+    """Set one value of the user's file, or raise InputError or EngineError."""
+    name, _, key = dotted_name.partition(".")
+    if name not in _PARSERS:
+        raise InputError(f"no such setting; there are {', '.join(_PARSERS)}")
+    if name == "phases" and key not in settings.phases:
+        raise InputError(f"the lists are {', '.join(settings.phases)}")
+    if name == "ml_terms" and not key:
+        raise InputError(_ML_TERM_MISTAKE)
+    parsed = _PARSERS[name](value)
+    tables: dict[str, Any] = {"ml_terms": settings.ml_terms, "phases": settings.phases, "keys": settings.own_keys}
+    if name in tables:
+        tables[name][key.removeprefix(".") if name == "ml_terms" else key] = parsed
+    elif name != "version":
+        setattr(settings, name, parsed)
 
 
-def _set_version(settings: Settings, name: str, value: Any) -> None:
-    if value != SETTINGS_VERSION:
-        raise InputError(f"this Phaselens knows version {SETTINGS_VERSION}, and reads the file as that")
+def _parser(expected: Any, mistake: str, is_valid: Callable[[Any], bool] = lambda value: True) -> Callable[[Any], Any]:
+    """Return a function that converts a value to the expected type, or raises InputError with this message."""
+
+    def parse(value: Any) -> Any:
+        with suppress(msgspec.ValidationError):
+            if is_valid(converted := msgspec.convert(value, expected)):
+                return converted
+        raise InputError(mistake)
+
+    return parse
 
 
-def _set_author(settings: Settings, name: str, value: Any) -> None:
-    if not isinstance(value, str) or len(value) > 128 or not value.isprintable():
-        raise InputError("expected a name in quotes, of at most 128 characters")
-    settings.author = value.strip() or settings.author
-
-
-def _set_agency(settings: Settings, name: str, value: Any) -> None:
-    if not isinstance(value, str) or not re.fullmatch(r"[!-~]{0,64}", value):
-        raise InputError('expected a code in quotes, in ASCII and with no spaces, like "BER"')
-    settings.agency = value
-
-
-def _set_calibration(settings: Settings, name: str, value: Any) -> None:
-    settings.calibration = calibration(str(value)).name
-    settings.has_own_calibration = settings.calibration != tomllib.loads(default_text())["calibration"]
-
-
-def _is_number(value: Any, low: float, high: float) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
+def check_phases(phases: list[str]) -> tuple[str, ...]:
+    """Return the names of phases as a tuple, or raise InputError if one cannot be predicted."""
+    try:
+        load_model("iasp91").possible_phases(phases)
+    except EngineError as error:
+        raise InputError(str(error)) from None
+    return tuple(phases)
 
 
 def check_taper(value: Any) -> tuple[float, ...]:
-    is_pair = isinstance(value, list) and len(value) == 2 and all(_is_number(km, 0, 30_000) for km in value)
-    if value != [] and not (is_pair and value[0] < value[1]):
-        raise InputError("distance weighting takes two distances in km, the nearer first")
-    return tuple(map(float, value))
+    """Return the two distances in km of a distance weighting, or none. Raises InputError for anything else."""
+    parse = _parser(
+        tuple[Annotated[float, Meta(ge=0, le=30_000)], ...],
+        "distance weighting takes two distances in km, the nearer first",
+        lambda km: not km or (len(km) == 2 and km[0] < km[1]),
+    )
+    return tuple(parse(value))
 
 
-def _set_taper(settings: Settings, name: str, value: Any) -> None:
-    settings.distance_weighting = check_taper(value)
+def _texts(value: Any, *, may_be_empty: bool = False) -> list[str]:
+    parse = _parser(
+        list[str], 'expected a list of text in quotes, like ["a", "b"]', lambda texts: bool(texts) or may_be_empty
+    )
+    return list(parse([value] if isinstance(value, str) else value))
 
 
-def _set_coda(settings: Settings, name: str, value: Any) -> None:
-    settings.coda = coda_scale(str(value)).name if value else ""
-
-
-def _set_gamma(settings: Settings, name: str, value: Any) -> None:
-    if not _is_number(value, 0, 0.02):
-        raise InputError("expected a number from 0 to 0.02, like 0.00063")
-    settings.lg_gamma_per_km = float(value)
-
-
-def _set_ml_term(settings: Settings, name: str, value: Any) -> None:
-    if not (name and _is_number(value, -3, 3)):
-        raise InputError("expected a station's code and a number from -3 to 3, like KONO = 0.15")
-    settings.ml_terms[name.removeprefix(".")] = float(value)
-
-
-def _set_theme(settings: Settings, name: str, value: Any) -> None:
-    if value not in ("system", "light", "dark"):
-        raise InputError('expected "system", "light" or "dark"')
-    settings.theme = value
-
-
-def _set_filters(settings: Settings, name: str, value: Any) -> None:
-    settings.filters = [Filter.parse(text) for text in _texts(value)]
-
-
-def _set_phases(settings: Settings, name: str, value: Any) -> None:
-    if name not in settings.phases:
-        raise InputError(f"the lists are {', '.join(settings.phases)}")
-    settings.phases[name] = check_phases(_texts(value))
-
-
-def _set_keys(settings: Settings, name: str, value: Any) -> None:
-    settings.own_keys[name] = _texts(value, may_be_empty=True)
-
-
-def _unknown(settings: Settings, name: str, value: Any) -> None:
-    raise InputError(f"no such setting; there are {', '.join(_SETTERS)}")
-
-
-_SETTERS: dict[str, Callable[[Settings, str, Any], None]] = {
-    "version": _set_version,
-    "author": _set_author,
-    "agency": _set_agency,
-    "calibration": _set_calibration,
-    "distance_weighting": _set_taper,
-    "coda": _set_coda,
-    "lg_gamma_per_km": _set_gamma,
-    "ml_terms": _set_ml_term,
-    "theme": _set_theme,
-    "filters": _set_filters,
-    "phases": _set_phases,
-    "keys": _set_keys,
+_ML_TERM_MISTAKE = "expected a station's code and a number from -3 to 3, like KONO = 0.15"
+_parse_author = _parser(
+    Annotated[str, Meta(max_length=128)], "expected a name in quotes, of at most 128 characters", str.isprintable
+)
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "version": _parser(
+        Annotated[float, Meta(ge=SETTINGS_VERSION, le=SETTINGS_VERSION)],
+        f"this Phaselens knows version {SETTINGS_VERSION}, and reads the file as that",
+    ),
+    "author": lambda value: _parse_author(value).strip(),
+    "agency": _parser(
+        Annotated[str, Meta(pattern=r"^[!-~]{0,64}\Z")],
+        'expected a code in quotes, in ASCII and with no spaces, like "BER"',
+    ),
+    "calibration": lambda value: calibration(str(value)).name,
+    "distance_weighting": check_taper,
+    "coda": lambda value: coda_scale(str(value)).name if value else "",
+    "lg_gamma_per_km": _parser(Annotated[float, Meta(ge=0, le=0.02)], "expected a number from 0 to 0.02, like 0.00063"),
+    "ml_terms": _parser(Annotated[float, Meta(ge=-3, le=3)], _ML_TERM_MISTAKE),
+    "theme": _parser(Literal["system", "light", "dark"], 'expected "system", "light" or "dark"'),
+    "filters": lambda value: [Filter.parse(text) for text in _texts(value)],
+    "phases": lambda value: check_phases(_texts(value)),
+    "keys": lambda value: _texts(value, may_be_empty=True),
 }
+"""By the name of a setting or a table, the function that checks one of its values and returns it as it is used."""
 
 
 def _login_name() -> str:

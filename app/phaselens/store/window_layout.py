@@ -1,9 +1,13 @@
-"""How the analyst left the window: its theme, its size, and its panels."""
+"""The window's theme, size and panels, kept from one run to the next."""
 
 import json
 import logging
-from dataclasses import asdict, dataclass, field, fields
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Annotated, get_type_hints
+
+import msgspec
 
 from phaselens.io.atomic import write_atomically
 from phaselens.store.own_folders import own_folder
@@ -15,43 +19,56 @@ _log = logging.getLogger(__name__)
 
 @dataclass(slots=True)
 class WindowLayout:
+    """The state in which the analyst left the window. The names of the fields are the keys in its file.
+
+    Attributes:
+        theme: The theme that was chosen in the menu, if any.
+        theme_in_settings: The theme that the settings named then. A change there since overrules the choice.
+        is_maximised: Whether the window is maximised.
+        pixels: The window's "width" and "height", the "side" panels' width, and each dock's or wide panel's height.
+        station_share: The station view's fraction of the height that it shares with the record section.
+        in_front: The names of the panels whose tabs are raised.
+        is_side_hidden: Whether the side panels are hidden.
+        layers: The files that are drawn over the map.
+    """
+
     theme: str = ""
     theme_in_settings: str = ""
-    """When the theme was chosen. A change in the settings since then overrules that choice."""
     is_maximised: bool = False
     pixels: dict[str, int] = field(default_factory=dict)
-    """The window's "width" and "height", the "side" panels' width, and the height of each place or wide panel."""
-    station_share: float = 0.56
-    """Of the height that the station view and the record section have."""
+    station_share: Annotated[float, msgspec.Meta(gt=0, lt=1)] = 0.56
     in_front: list[str] = field(default_factory=list)
     is_side_hidden: bool = False
     layers: list[str] = field(default_factory=list)
-    """The files that lie over the map."""
 
 
 def layout_path() -> Path:
+    """Return the path of the file that holds the layout."""
     return own_folder("state") / "window.json"
 
 
 def read_layout() -> WindowLayout:
-    """The usual one stands in for whatever cannot be used."""
+    """Return the stored layout, with the default for each field that cannot be used."""
     layout = WindowLayout()
     try:
         saved = json.loads(layout_path().read_bytes())
-        for name in (one.name for one in fields(layout) if saved["phaselens_window"] == LAYOUT_VERSION):
-            if type(saved.get(name)) is type(getattr(layout, name)):
-                setattr(layout, name, saved[name])
+        if saved["phaselens_window"] != LAYOUT_VERSION:
+            return layout
     except FileNotFoundError:
-        pass
+        return layout
     except (OSError, ValueError, KeyError, TypeError) as error:
         _log.warning("cannot use the layout in %s: %s", layout_path(), error)
-    layout.pixels = {name: size for name, size in layout.pixels.items() if type(size) is int and 0 < size < 20_000}
-    layout.in_front, layout.layers = (list(map(str, names)) for names in (layout.in_front, layout.layers))
-    layout.station_share = layout.station_share if 0 < layout.station_share < 1 else WindowLayout().station_share
+        return layout
+    if isinstance(sizes := saved.get("pixels"), dict):
+        saved["pixels"] = {name: size for name, size in sizes.items() if type(size) is int and 0 < size < 20_000}
+    for name, expected in get_type_hints(WindowLayout, include_extras=True).items():
+        with suppress(msgspec.ValidationError):
+            setattr(layout, name, msgspec.convert(saved.get(name), expected))
     return layout
 
 
 def write_layout(layout: WindowLayout) -> None:
+    """Store the layout. A failure is only logged."""
     try:
         layout_path().parent.mkdir(parents=True, exist_ok=True)
         write_atomically(layout_path(), json.dumps({"phaselens_window": LAYOUT_VERSION, **asdict(layout)}).encode())

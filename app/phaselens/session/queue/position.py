@@ -1,17 +1,14 @@
-"""Where the analyst left off: the event, and the view of it."""
+"""The event and the view at which the analyst left a folder, kept from one run to the next."""
 
-import hashlib
-import json
 import logging
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from phaselens.io.atomic import write_atomically
 from phaselens.session.view import View
-from phaselens.store.codec import Codec
-from phaselens.store.own_folders import own_folder
+from phaselens.store.codec import Codec, from_json
+from phaselens.store.own_folders import name_for_paths, own_folder
 
 POSITION_VERSION = 1
 
@@ -20,18 +17,18 @@ _log = logging.getLogger(__name__)
 
 
 class LastPosition:
+    """The file that holds the last event and view for one set of opened paths. A failure to use it is only logged."""
+
     def __init__(self, paths: Sequence[Path]) -> None:
-        """`paths` are those that were opened, and then the review folder."""
-        name = hashlib.sha256(b"\0".join(map(os.fsencode, paths))).hexdigest()[:16]
-        self._file = own_folder("state") / "positions" / f"{name}.json"
+        """Take the paths that were opened, followed by the review folder."""
+        self._file = own_folder("state") / "positions" / f"{name_for_paths(paths)}.json"
 
     def read(self) -> tuple[str, View] | None:
-        """The event's key and the view, if they are known."""
+        """Return the event's key and the view, or None if they are not known."""
         try:
-            saved = json.loads(self._file.read_bytes())
-            view = _CODEC.decode(saved["view"])
-            if saved["phaselens_position"] == POSITION_VERSION and isinstance(view, View):
-                return saved["event"], view
+            saved = from_json(self._file.read_bytes())
+            if saved["phaselens_position"] == POSITION_VERSION:
+                return _CODEC.decode(saved["event"], str), _CODEC.decode(saved["view"], View)
         except FileNotFoundError:
             pass
         except (OSError, ValueError, KeyError, TypeError) as error:
@@ -39,14 +36,12 @@ class LastPosition:
         return None
 
     def write(self, key: str, view: View) -> None:
+        """Store the event's key and the lasting part of the view."""
         # A trial depth that came back days later would pass for the origin's, and waveforms wait for responses.
-        saved = {
-            "phaselens_position": POSITION_VERSION,
-            "event": key,
-            "view": _CODEC.encode(replace(view, depth_km=None, before_zoom=None, waveforms=False, slides=())),
-        }
+        lasting = replace(view, depth_km=None, before_zoom=None, waveforms=False, slides=())
+        saved = {"phaselens_position": POSITION_VERSION, "event": key, "view": lasting}
         try:
             self._file.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self._file, json.dumps(saved).encode())
+            write_atomically(self._file, _CODEC.as_json(saved).encode())
         except OSError as error:
             _log.warning("cannot keep the position in %s: %s", self._file, error)

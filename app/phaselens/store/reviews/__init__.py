@@ -1,4 +1,1 @@
-"""Reviews on disk: their versions of items, journals and QuakeML files, and which event each belongs to.
-
-It may use the rest of `storage`.
-"""
+"""Reviews on disk: the versions of their items, their journals and QuakeML files, and the event of each."""

@@ -1,13 +1,13 @@
 """The user's list of the folders in which reviews have been written, by which one is found from anywhere."""
 
-import hashlib
 import json
 import logging
 import os
 from contextlib import suppress
 from pathlib import Path
 
-from phaselens.store.own_folders import own_folder
+from phaselens.store.codec import from_json
+from phaselens.store.own_folders import name_for_paths, own_folder
 
 INDEX_VERSION = 1
 
@@ -19,7 +19,8 @@ def _index_file() -> Path:
 
 
 def rescue_folder(instead_of: Path) -> Path:
-    return own_folder("data") / "rescued" / hashlib.sha256(os.fsencode(instead_of)).hexdigest()[:16]
+    """Return the folder in the user's data that takes the reviews which cannot be written to `instead_of`."""
+    return own_folder("data") / "rescued" / name_for_paths([instead_of])
 
 
 def _lines(path: Path) -> list[bytes]:
@@ -33,18 +34,18 @@ def _lines(path: Path) -> list[bytes]:
 
 
 def indexed_folders() -> list[Path]:
-    """With every rescue folder, and the folders that release 0.1.0 noted in those."""
+    """Return the listed folders, every rescue folder, and the folders that release 0.1.0 noted in those."""
     folders = []
     for line in _lines(_index_file()):
         with suppress(ValueError, KeyError, TypeError):  # a line that was cut short
-            folders.append(Path(json.loads(line)["folder"]))
+            folders.append(Path(from_json(line)["folder"]))
     for rescue in sorted((own_folder("data") / "rescued").glob("*")):
         folders += [rescue, *(Path(os.fsdecode(line)) for line in _lines(rescue / "other-folders.txt"))]
     return list(dict.fromkeys(folders))
 
 
 def add_to_index(folder: Path) -> None:
-    """Raises OSError if that cannot be done."""
+    """Add a folder to the list unless it is there, and flush the list to the disk. Raises OSError on failure."""
     line = json.dumps({"phaselens_index": INDEX_VERSION, "folder": str(folder)}).encode()
     if line not in _lines(_index_file()):
         _index_file().parent.mkdir(parents=True, exist_ok=True)

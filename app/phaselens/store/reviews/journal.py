@@ -5,7 +5,6 @@ and each of the others holds the versions that one edit made. Each writer has a 
 beside it, which the system releases if the writer dies.
 """
 
-import json
 import os
 import time
 import uuid
@@ -20,7 +19,6 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from phaselens.core.events.items import Item
 from phaselens.io.atomic import sync_folder
 from phaselens.store.codec import from_json
 from phaselens.store.reviews.holding import CODEC, Holding, known_by_name
@@ -33,33 +31,37 @@ _HEADER = b"phaselens-journal "
 
 
 class Journal:
+    """One writer's journal of one review. The file is created by the first `append`."""
+
     def __init__(self, folder: Path, stem: str, review_ids: Sequence[str], identity: Identity) -> None:
         self.path = folder / f"{stem}.{time.time_ns():020d}-{uuid.uuid4().hex[:6]}{SUFFIX}"
         self._lock = _lock_of(self.path)
         self._lock.acquire()
-        about = {"review_ids": list(review_ids), "identity": CODEC.encode(identity)}
-        self._header = _HEADER + b"%d\n" % JOURNAL_VERSION + _line(json.dumps(about))
+        first_record = {"review_ids": review_ids, "identity": identity}
+        self._unwritten_header = _HEADER + b"%d\n" % JOURNAL_VERSION + _line(first_record)
 
     def append(self, versions: Sequence[Version]) -> Callable[[], None]:
-        """The edit outlasts this program at once, and a power cut once the result has been called, on any thread.
+        """Write one edit, and return a function that flushes it to the disk, on any thread.
 
-        A file that has gone with its folder is an error, and is not remade.
+        The edit survives a crash of this program at once, and a power cut after the flush. A file that has gone with
+        its folder is an error, and is not created again.
         """
-        flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0) | (os.O_CREAT if self._header else 0)
+        is_new = bool(self._unwritten_header)
+        flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0) | (os.O_CREAT if is_new else 0)
         with os.fdopen(os.open(self.path, flags, 0o666), "ab") as file:
-            file.write(self._header + _line(CODEC.as_json(list(versions))))
+            file.write(self._unwritten_header + _line(list(versions)))
             file.flush()
             descriptor = os.dup(file.fileno())
-        is_new, self._header = bool(self._header), b""
+        self._unwritten_header = b""
         return partial(_flush, descriptor, self.path.parent if is_new else None)
 
     def release(self) -> None:
+        """Release the lock, after which another process may remove the journal."""
         self._lock.release()
 
 
-def prepare(item: Item) -> None:
-    """On another thread, the slow part of appending an item that holds thousands of records."""
-    CODEC.as_json(item)
+def prepare(item: object) -> None:
+    """Do nothing; its one caller is about to go."""
 
 
 def _flush(descriptor: int, folder: Path | None) -> None:
@@ -71,10 +73,10 @@ def _flush(descriptor: int, folder: Path | None) -> None:
         sync_folder(folder)
 
 
-def _line(text: str) -> bytes:
-    """The leading newline parts this record from one that was cut short by a full disk."""
-    record = text.encode()
-    return b"\n%08x %s\n" % (zlib.crc32(record), record)
+def _line(record: object) -> bytes:
+    """Return a record with its checksum. The leading newline parts it from one that a full disk cut short."""
+    text = CODEC.as_json(record).encode()
+    return b"\n%08x %s\n" % (zlib.crc32(text), text)
 
 
 def _lock_of(path: Path) -> FileLock:
@@ -82,7 +84,7 @@ def _lock_of(path: Path) -> FileLock:
 
 
 def remove_if_abandoned(path: Path) -> None:
-    """For a journal whose edits are all in a QuakeML file. One that stays does no harm."""
+    """Remove a journal whose edits are all in a QuakeML file, unless a writer holds it. One that stays is harmless."""
     if not path.parent.exists():  # taking the lock would make the folder again
         return
     lock = _lock_of(path)
@@ -93,7 +95,7 @@ def remove_if_abandoned(path: Path) -> None:
 
 
 def clear_litter(folder: Path) -> None:
-    """Remove what killed writers have left. The caller holds the folder's lock, so no review is half written."""
+    """Remove the partial files and locks of killed writers. The caller holds the folder's lock, so none is in use."""
     for path in folder.glob(".*"):
         if path.suffix == ".partial":
             with suppress(OSError):
@@ -108,13 +110,21 @@ def clear_litter(folder: Path) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Records:
+    """The contents of a journal file of any format.
+
+    Attributes:
+        version: The version of its format.
+        values: The parsed JSON of each line whose checksum is right.
+        is_torn: Whether any line failed its checksum, as one does that was only half written.
+    """
+
     version: int
     values: list[Any]
-    """As JSON gives them."""
     is_torn: bool
 
 
 def read_records(path: Path, skipped_bytes: int = 0) -> Records:
+    """Read a journal, without the records within its first `skipped_bytes`. One of a newer format gives no records."""
     lines, version, values, is_torn = path.read_bytes().split(b"\n"), JOURNAL_VERSION, [], False
     for line, end in zip(lines, accumulate(len(line) + 1 for line in lines), strict=True):
         if line.startswith(_HEADER) and line.removeprefix(_HEADER).isdigit():
@@ -128,8 +138,12 @@ def read_records(path: Path, skipped_bytes: int = 0) -> Records:
 
 
 def holding_of(path: Path, records: Records) -> Holding:
-    about = next((value for value in records.values if isinstance(value, dict)), None)
-    versions = tuple(v for value in records.values if isinstance(value, list) for v in CODEC.decode(value))
-    if about is None:
+    """Return the summary of a journal in the present format. Raises ValueError or KeyError for a damaged record."""
+    first_record = next((value for value in records.values if isinstance(value, dict)), None)
+    edits = (CODEC.decode(value, tuple[Version, ...]) for value in records.values if isinstance(value, list))
+    versions = tuple(version for edit in edits for version in edit)
+    if first_record is None:
         return replace(known_by_name(path), versions=versions)
-    return Holding(path, tuple(about["review_ids"]), CODEC.decode(about["identity"]), versions, path.stat().st_mtime_ns)
+    review_ids = CODEC.decode(first_record["review_ids"], tuple[str, ...])
+    identity = CODEC.decode(first_record["identity"], Identity)
+    return Holding(path, review_ids, identity, versions, path.stat().st_mtime_ns)
