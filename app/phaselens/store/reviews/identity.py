@@ -1,4 +1,4 @@
-"""Which review belongs to which event. One function decides, for the queue and for opening alike."""
+"""The matching of stored reviews to the events of the input, for the queue and for opening an event alike."""
 
 import re
 from collections.abc import Sequence
@@ -17,33 +17,46 @@ _HOUR_NS = 3600 * NS
 _MADE_UP_ID = re.compile(rf"{ID_PREFIX}/.*|smi:local/[0-9a-f]{{24}}")
 """Such an id follows from the origin, so a different one does not show a different earthquake."""
 
-BY_ID, BY_ORIGIN, BY_RECORDS = range(3)
+_BY_ID, _BY_ORIGIN, _BY_RECORDS = range(3)
+"""The rules by which a review can match an event, the strongest first."""
+_Cost = tuple[int, float]
+"""The rule by which a review matches an event, and how far apart the two are in seconds."""
 
 
 @dataclass(frozen=True, slots=True)
 class Identity:
-    """What is known of an event from its input. A review notes it, and keeps it up to date."""
+    """What the input says of an event, which a review stores so that it can be matched to that event again.
+
+    Attributes:
+        time_ns: The time of the event's key.
+        ids: The event's ids in the input files.
+        origin: The hypocentre that the input prefers.
+        other_origins: The input's other hypocentres.
+        magnitude: The magnitude that the input prefers.
+        region: The name of its region.
+        onsets: A sample of the input's picks.
+        span_ns: The first and the last time of its records, or else of its picks.
+        stations: The NET.STA of each of its stations.
+        neighbours: The origins of other events that were close in time. None of them is this one.
+        files: A sample of the input files.
+        is_own: Whether no input file describes it. It is then only a part of its records, and cannot be known by them.
+    """
 
     time_ns: int
-    """That of its key."""
     ids: tuple[str, ...] = ()
     origin: Origin | None = None
     other_origins: tuple[Origin, ...] = ()
     magnitude: float | None = None
     region: str = ""
     onsets: tuple[Onset, ...] = ()
-    """A sample of the input's picks."""
     span_ns: Span | None = None
     stations: tuple[str, ...] = ()
     neighbours: tuple[Origin, ...] = ()
-    """Of other events that were close in time. None of them is this one."""
     files: tuple[str, ...] = ()
-    """A sample of the input files."""
     is_own: bool = False
-    """Whether it is only a part of its records, and so cannot be known by them."""
 
     def updated(self, now: "Identity") -> "Identity":
-        """The input as it is now, and what is remembered of any part that is not open."""
+        """Return the identity that the input gives now, with what this one knows of any part that is not open."""
         spans = [span for span in (self.span_ns, now.span_ns) if span]
         whole = (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
         return replace(
@@ -57,72 +70,92 @@ class Identity:
 
 
 @dataclass(frozen=True, slots=True)
-class Claim:
-    """A review in search of its event."""
+class ReviewToMatch:
+    """What is known of a stored review when its event is looked for.
+
+    Attributes:
+        identity: The identity that it stored for its event.
+        own_origin: The newest origin that was made in the review, if there is one.
+        first_pick_ns: The time of its first pick.
+    """
 
     identity: Identity
     own_origin: Origin | None = None
-    """The one that the analyst prefers, if it was made in the review."""
     first_pick_ns: int | None = None
+
+    @property
+    def origins(self) -> list[Origin]:
+        """Return every origin that the review knows for its event."""
+        return [origin for origin in (self.identity.origin, *self.identity.other_origins, self.own_origin) if origin]
+
+    @property
+    def matching_span_ns(self) -> Span:
+        """Return an interval that any event must reach into to match the review by its origins or its records."""
+        times_ns = [self.identity.time_ns, *(o.time_ns for o in self.origins), *(self.identity.span_ns or ())]
+        return min(times_ns) - 2 * _NEAR_NS, max(times_ns) + 2 * _NEAR_NS
 
 
 @dataclass(frozen=True, slots=True)
-class KnownEvent:
-    """An event in the input."""
+class EventToMatch:
+    """An event of the input, and the longest time after its origin at which a wave may still reach its stations."""
 
     identity: Identity
-    reach_ns: int
-    """How long after the origin its waves may still arrive at its stations."""
+    longest_travel_time_ns: int
 
 
 def sample_of(onsets: Sequence[Onset]) -> tuple[Onset, ...]:
+    """Return the twelve earliest onsets, which an identity keeps as its sample."""
     return tuple(sorted(onsets, key=lambda onset: onset[2])[:12])
 
 
-def match(claims: Sequence[Claim], candidates: Sequence[KnownEvent]) -> dict[int, int]:
-    """For each review that has an event, that event's place in the list. Several reviews may have one event.
+def match_reviews(reviews: Sequence[ReviewToMatch], events: Sequence[EventToMatch]) -> dict[int, int]:
+    """Return the index of each review's event, by the index of the review. Several reviews may have one event.
 
     An equal id decides. Otherwise origins must be near in time and place, and each other's nearest. Records count
     only if one side has no origin.
     """
-    index, suitors = _Index(candidates), dict[int, list[tuple[tuple[int, float], int]]]()
-    for number, claim in enumerate(claims):
-        offers = [(cost, at) for at in index.near(claim) if (cost := _cost(claim, candidates[at]))]
-        if offers:
-            cost, at = min(offers)
-            suitors.setdefault(at, []).append((cost, number))
+    index = _EventIndex(events)
+    reviews_by_event: dict[int, list[tuple[_Cost, int]]] = {}
+    for number, review in enumerate(reviews):
+        candidates = [(cost, at) for at in index.near(review) if (cost := _cost(review, events[at]))]
+        if candidates:
+            cost, at = min(candidates)
+            reviews_by_event.setdefault(at, []).append((cost, number))
     matched: dict[int, int] = {}
-    for at, offers in suitors.items():
-        ranked = [(cost[0], number) for cost, number in sorted(offers)]
-        matched |= dict.fromkeys(_accepted(ranked, claims, candidates[at].identity), at)
+    for at, candidates in reviews_by_event.items():
+        ranked = [(rule, number) for (rule, _), number in sorted(candidates)]
+        matched |= dict.fromkeys(_accepted(ranked, reviews, events[at].identity), at)
     return matched
 
 
-class _Index:
-    def __init__(self, candidates: Sequence[KnownEvent]) -> None:
+class _EventIndex:
+    """The positions of events in a list, by their ids, their origin times and the hours of their records."""
+
+    def __init__(self, events: Sequence[EventToMatch]) -> None:
         self._by_hour: dict[int, list[int]] = {}
         self._by_minute: dict[int, list[int]] = {}
         self._unlocated_by_hour: dict[int, list[int]] = {}
         self._by_id: dict[str, list[int]] = {}
-        for at, identity in enumerate(candidate.identity for candidate in candidates):
+        for at, identity in enumerate(event.identity for event in events):
             for hour in _hours(identity):
                 self._by_hour.setdefault(hour, []).append(at)
-                self._unlocated_by_hour.setdefault(hour, []).extend([at] * (identity.origin is None))
+                if identity.origin is None:
+                    self._unlocated_by_hour.setdefault(hour, []).append(at)
             for minute in {time_ns // _NEAR_NS for time_ns in _times_ns(identity)}:
                 self._by_minute.setdefault(minute, []).append(at)
-            for key in identity.ids:
-                self._by_id.setdefault(key, []).extend([at] * is_telling(key))
+            for key in filter(is_telling, identity.ids):
+                self._by_id.setdefault(key, []).append(at)
 
-    def near(self, claim: Claim) -> set[int]:
-        identity = claim.identity
-        minutes = {t // _NEAR_NS + step for t in _times_ns(identity, claim.own_origin) for step in (-1, 0, 1)}
-        by_hour = self._unlocated_by_hour if identity.origin or claim.own_origin else self._by_hour
-        lists = (
-            *(self._by_id.get(key, []) for key in identity.ids),
-            *(self._by_minute.get(minute, []) for minute in minutes),
-            *(by_hour.get(hour, []) for hour in _hours(identity)),
-        )
-        return {at for found in lists for at in found}
+    def near(self, review: ReviewToMatch) -> set[int]:
+        """Return the positions of the events that could match a review."""
+        identity = review.identity
+        minutes = {t // _NEAR_NS + step for t in _times_ns(identity, review.own_origin) for step in (-1, 0, 1)}
+        by_hour = self._unlocated_by_hour if identity.origin or review.own_origin else self._by_hour
+        return {
+            *(at for key in identity.ids for at in self._by_id.get(key, ())),
+            *(at for minute in minutes for at in self._by_minute.get(minute, ())),
+            *(at for hour in _hours(identity) for at in by_hour.get(hour, ())),
+        }
 
 
 def _times_ns(identity: Identity, *more: Origin | None) -> list[int]:
@@ -134,44 +167,44 @@ def _hours(identity: Identity) -> range:
     return range(start_ns // _HOUR_NS, end_ns // _HOUR_NS + 1)
 
 
-def _cost(claim: Claim, candidate: KnownEvent) -> tuple[int, float] | None:
-    """What decides, and how far apart they are in seconds; None if they cannot be one."""
-    ours, theirs = claim.identity, candidate.identity
+def _cost(review: ReviewToMatch, event: EventToMatch) -> _Cost | None:
+    """Return the cost of matching a review to an event, or None if they cannot be one."""
+    ours, theirs = review.identity, event.identity
     apart_ns = abs(ours.time_ns - theirs.time_ns)
     if have_one_id(ours.ids, theirs.ids, apart_ns):
-        return BY_ID, apart_ns / NS
-    if theirs.origin and (ours.origin or claim.own_origin):
-        apart_s = _origins_apart_s(claim, theirs.origin, theirs)
+        return _BY_ID, apart_ns / NS
+    if theirs.origin and (ours.origin or review.own_origin):
+        apart_s = _origins_apart_s(review, theirs.origin, theirs)
         is_a_neighbour = apart_s is not None and any(_apart_s(theirs.origin, o) < apart_s for o in ours.neighbours)
-        return None if apart_s is None or is_a_neighbour else (BY_ORIGIN, apart_s)
+        return None if apart_s is None or is_a_neighbour else (_BY_ORIGIN, apart_s)
     if theirs.origin and any(_apart_s(theirs.origin, other) < 1 for other in ours.neighbours):
         return None
-    if time_key(ours.time_ns) == time_key(theirs.time_ns) and (
-        not (ours.ids or ours.files) or (ours.is_own and theirs.is_own)
-    ):
-        return BY_ORIGIN, 0.0
-    return _cost_by_records(claim, candidate)
+    is_known_by_key_alone = not (ours.ids or ours.files) or (ours.is_own and theirs.is_own)
+    if is_known_by_key_alone and time_key(ours.time_ns) == time_key(theirs.time_ns):
+        return _BY_ORIGIN, 0.0
+    return _cost_by_records(review, event)
 
 
 def _apart_s(a: Origin, b: Origin) -> float:
+    """Return the difference in time of two origins, plus the time that a P wave takes between their epicentres."""
     return abs(a.time_ns - b.time_ns) / NS + spherical_distance_km(a, b) / 8
 
 
-def _are_declared_apart(ours: Identity, theirs: Identity) -> bool:
-    """Both have ids from their agencies, and none in common."""
+def _have_different_agency_ids(ours: Identity, theirs: Identity) -> bool:
     a, b = ({key for key in side.ids if is_telling(key) and not _MADE_UP_ID.fullmatch(key)} for side in (ours, theirs))
     return bool(a and b and a.isdisjoint(b))
 
 
-def _origins_apart_s(claim: Claim, origin: Origin, theirs: Identity) -> float | None:
-    """To join two earthquakes is worse than to list one twice, so the limits are tight unless more is known."""
-    ours, magnitude = claim.identity, max(claim.identity.magnitude or 0, theirs.magnitude or 0)
-    known = [o for o in (ours.origin, *ours.other_origins, claim.own_origin) if o]
-    if any(is_same_origin(a, b) for a in known for b in (origin, *theirs.other_origins)):
-        return min(_apart_s(a, b) for a in known for b in (origin, *theirs.other_origins))
-    nearest = min(filter(None, (ours.origin, claim.own_origin)), key=partial(_apart_s, origin))
+def _origins_apart_s(review: ReviewToMatch, origin: Origin, theirs: Identity) -> float | None:
+    """Return how far the review's origins are from an event's, or None if that is too far for one earthquake."""
+    ours, magnitude = review.identity, max(review.identity.magnitude or 0, theirs.magnitude or 0)
+    pairs = [(a, b) for a in review.origins for b in (origin, *theirs.other_origins)]
+    if any(is_same_origin(a, b) for a, b in pairs):
+        return min(_apart_s(a, b) for a, b in pairs)
+    nearest = min(filter(None, (ours.origin, review.own_origin)), key=partial(_apart_s, origin))
+    # To join two earthquakes is worse than to list one twice, so the limits are tight unless more is known.
     most_s, most_km = (15, 150) if magnitude >= 5.5 else (6, 80) if magnitude >= 4.5 or not ours.origin else (2.5, 40)
-    most_s = 2.5 if _are_declared_apart(ours, theirs) else most_s
+    most_s = 2.5 if _have_different_agency_ids(ours, theirs) else most_s
     apart_ns = abs(nearest.time_ns - origin.time_ns)
     is_near = apart_ns <= most_s * NS and spherical_distance_km(nearest, origin) <= most_km
     if is_near or (apart_ns < _NEAR_NS and share_their_picks(ours.onsets, theirs.onsets)):
@@ -180,55 +213,54 @@ def _origins_apart_s(claim: Claim, origin: Origin, theirs: Identity) -> float | 
 
 
 def _share_records(a: Identity, b: Identity) -> bool:
-    overlap = (
-        a.span_ns is not None
-        and b.span_ns is not None
-        and a.span_ns[0] <= b.span_ns[1]
-        and b.span_ns[0] <= a.span_ns[1]
-    )
-    codes = [{key.partition(".")[2] for key in side.stations} for side in (a, b)]
-    return overlap and not codes[0].isdisjoint(codes[1])
+    if a.span_ns is None or b.span_ns is None or a.span_ns[0] > b.span_ns[1] or b.span_ns[0] > a.span_ns[1]:
+        return False
+    codes_a, codes_b = ({key.partition(".")[2] for key in side.stations} for side in (a, b))
+    return not codes_a.isdisjoint(codes_b)
 
 
-def _cost_by_records(claim: Claim, candidate: KnownEvent) -> tuple[int, float] | None:
-    ours, theirs = claim.identity, candidate.identity
+def _cost_by_records(review: ReviewToMatch, event: EventToMatch) -> _Cost | None:
+    ours, theirs = review.identity, event.identity
     if not _share_records(ours, theirs):
         return None
-    first_ns = claim.first_pick_ns or (ours.time_ns if ours.is_own else None)
+    first_ns = review.first_pick_ns or (ours.time_ns if ours.is_own else None)
     if theirs.origin:
         if first_ns is None:
-            return BY_RECORDS, abs(theirs.origin.time_ns - ours.time_ns) / NS + 1e4
+            return _BY_RECORDS, abs(theirs.origin.time_ns - ours.time_ns) / NS + 1e4
         after_ns = first_ns - theirs.origin.time_ns
-        return (BY_RECORDS, abs(after_ns) / NS) if -5 * NS <= after_ns <= candidate.reach_ns else None
+        return (_BY_RECORDS, abs(after_ns) / NS) if -5 * NS <= after_ns <= event.longest_travel_time_ns else None
     if ours.is_own or theirs.is_own:
-        return (BY_RECORDS, 0.0) if share_their_picks(ours.onsets, theirs.onsets) else None
-    return BY_RECORDS, abs(ours.time_ns - theirs.time_ns) / NS
+        return (_BY_RECORDS, 0.0) if share_their_picks(ours.onsets, theirs.onsets) else None
+    return _BY_RECORDS, abs(ours.time_ns - theirs.time_ns) / NS
 
 
-def _accepted(ranked: list[tuple[int, int]], claims: Sequence[Claim], event: Identity) -> list[int]:
-    """Of the reviews for which this is the nearest event: the nearest, and any other that is plainly of it too."""
-    first = claims[ranked[0][1]]
+def _accepted(ranked: list[tuple[int, int]], reviews: Sequence[ReviewToMatch], event: Identity) -> list[int]:
+    """Return the nearest of an event's candidate reviews, and any other that is plainly of it too.
+
+    `ranked` has the rule and the index of each review for which this is the nearest event, the nearest first.
+    """
+    first = reviews[ranked[0][1]]
     if event.origin is None:
-        located = [number for how, number in ranked if how == BY_RECORDS and claims[number].identity.origin]
-        origins = [origin for number in located if (origin := claims[number].identity.origin)]
+        located = [number for rule, number in ranked if rule == _BY_RECORDS and reviews[number].identity.origin]
+        origins = [origin for number in located if (origin := reviews[number].identity.origin)]
         # Records alone cannot say which of two earthquakes they are.
         refused = located if any(_apart_s(origins[0], other) > 0.5 for other in origins) else []
         kept = [number for _, number in ranked if number not in refused]
-        return [n for n in kept if n == kept[0] or _are_at_one_time(claims[kept[0]], claims[n])]
+        return [n for n in kept if n == kept[0] or _overlap_in_time(reviews[kept[0]], reviews[n])]
     accepted = [ranked[0][1]]
-    for how, number in ranked[1:]:
-        ours = claims[number].identity
-        known = [o for o in (ours.origin, *ours.other_origins, claims[number].own_origin) if o]
-        is_close = any(_apart_s(a, b) < 1 for a in known for b in (event.origin, first.identity.origin) if b)
+    for rule, number in ranked[1:]:
+        review, ours = reviews[number], reviews[number].identity
+        is_close = any(_apart_s(a, b) < 1 for a in review.origins for b in (event.origin, first.identity.origin) if b)
         # An agency that reissues an event gives it a new id, so two reviews may know it by two.
-        has_its_picks = how == BY_ORIGIN and share_their_picks(ours.onsets, event.onsets)
-        by_origin = has_its_picks or (is_close and not _are_declared_apart(ours, first.identity))
-        by_records = how == BY_RECORDS and not ours.is_own and _are_at_one_time(first, claims[number])
-        accepted += [number] * (how == BY_ID or by_origin or by_records)
+        has_its_picks = rule == _BY_ORIGIN and share_their_picks(ours.onsets, event.onsets)
+        by_origin = has_its_picks or (is_close and not _have_different_agency_ids(ours, first.identity))
+        by_records = rule == _BY_RECORDS and not ours.is_own and _overlap_in_time(first, review)
+        if rule == _BY_ID or by_origin or by_records:
+            accepted.append(number)
     return accepted
 
 
-def _are_at_one_time(a: Claim, b: Claim) -> bool:
-    """Two reviews of other stations, say, and not of two earthquakes in records that have since been joined."""
+def _overlap_in_time(a: ReviewToMatch, b: ReviewToMatch) -> bool:
+    """Tell whether two reviews are of one time, and so not of two earthquakes whose records have since been joined."""
     ours, theirs = a.identity.span_ns, b.identity.span_ns
     return ours is None or theirs is None or (ours[0] < theirs[1] and theirs[0] < ours[1])

@@ -7,16 +7,17 @@ import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 from phaselens.core.events.items import EventStart
 from phaselens.core.events.origins import Origin, spherical_distance_km
 from phaselens.core.events.picks import digest
 from phaselens.core.notes import Note
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import DAY_NS, NS, from_seconds
+from phaselens.core.waveforms import traces_within
 from phaselens.io.dataset import Dataset
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.trace_sharing import traces_within
 from phaselens.io.read_result import TraceSource
 from phaselens.io.scratch import origin_of
 from phaselens.io.walk import REVIEW_FOLDER
@@ -24,55 +25,69 @@ from phaselens.store.moved_folders import FolderTracker
 from phaselens.store.reviews.finding import FoundReview, find_reviews
 from phaselens.store.reviews.folder_index import rescue_folder
 from phaselens.store.reviews.holding import KEY_LENGTH, Holding, time_in_name
-from phaselens.store.reviews.identity import Identity, KnownEvent, match, sample_of
+from phaselens.store.reviews.identity import EventToMatch, Identity, ReviewToMatch, match_reviews, sample_of
 from phaselens.store.reviews.review_paths import ReviewPaths
 from phaselens_engine.caching import cached_property
 
 _NEIGHBOUR_NS = 120 * NS
-_DAY_NS = 86_400 * NS
+_LAST_PICK_NS = 3 * 3600 * NS
 
 
 class ReviewLibrary:
+    """The stored reviews of a dataset, matched to its events, and the place where each event's review is saved.
+
+    Attributes:
+        folder: The folder in which new reviews are saved.
+        notes: What was skipped or assumed in the search.
+        reviews: The reviews that were found, by event.
+        own_entries: The events that were made for reviews which match nothing in the input.
+        unmatched: Those of `own_entries` whose reviews were once of an event in the input.
+    """
+
     def __init__(self, dataset: Dataset, out: Path | None, *, alone: bool = False) -> None:
-        """With `alone`, nothing but `out` is searched, and nothing is indexed."""
+        """Find and match the reviews. With `alone`, nothing but `out` is searched, and no folder is listed."""
         self._dataset, self._out, self._alone = dataset, out and out.resolve(), alone
         self.folder = self._out or dataset.root / REVIEW_FOLDER
         self.notes: list[Note] = []
         self.reviews: dict[EventEntry, list[FoundReview]] = {}
-        self._origins = sorted((e.origin for e in dataset.entries if e.origin), key=lambda origin: origin.time_ns)
+        self.own_entries: list[EventEntry] = []
+        self.unmatched: list[EventEntry] = []
+        self._origins = sorted(filter(None, (e.origin for e in dataset.entries)), key=lambda origin: origin.time_ns)
         self._paths: dict[EventEntry, ReviewPaths] = {}
-        self._naming = threading.Lock()
-        """Two threads that load one event must get one id for its review, or neither would see the other's picks."""
-        found, self._owed = find_reviews(dataset, self._out, self._event_with_review_id, alone=alone)
-        folders = {self.folder, *(holding.path.parent for review in found for holding in review.holdings)}
+        # Two threads that load one event must get one id for its review, or neither would see the other's picks.
+        self._paths_lock = threading.Lock()
+        found, self._held_elsewhere = find_reviews(dataset, self._out, self._event_with_review_id, alone=alone)
+        folders = {self.folder, *(summary.path.parent for review in found for summary in review.holdings)}
         self._data_folders = {f: FolderTracker(f.parent, dataset.files) for f in folders if f.name == REVIEW_FOLDER}
         self._taken_ids = {key for review in found for key in review.review_ids}
-        claims, entries = [review.claim for review in found], self._entries_near(found)
-        matched = match(claims, [KnownEvent(self.identity_of(entry), self._reach_ns(entry)) for entry in entries])
-        matched = _without_rejoining(matched, found)
-        self.own_entries: list[EventEntry] = []
-        """For the reviews that match nothing in the input."""
-        self.unmatched: list[EventEntry] = []
-        """Those of them that once did."""
+        to_match = [review.to_match for review in found]
+        entries = self._candidate_entries(to_match)
+        events = [EventToMatch(self.identity_of(entry), self._longest_travel_time_ns(entry)) for entry in entries]
+        matched = _without_rejoining(match_reviews(to_match, events), found)
         for number, review in enumerate(found):
             entry = entries[matched[number]] if number in matched else self._own_entry(review)
             if entry:
                 self.reviews.setdefault(entry, []).append(review)
 
+    def has_review(self, entry: EventEntry) -> bool:
+        """Tell cheaply whether an event had a review when the library was opened, or has got one through it since."""
+        return entry in self.reviews or (entry in self._paths and bool(self._paths[entry].after_renaming().files()))
+
     def choose(self, folder: Path) -> None:
-        """Save reviews there from now on."""
-        with self._naming:
+        """Save reviews in another folder from now on."""
+        with self._paths_lock:
             self.folder = self._out = folder
             self._paths = {entry: paths.kept_in(folder) for entry, paths in self._paths.items()}
 
     def paths_of(self, entry: EventEntry) -> ReviewPaths:
-        """Safe on any thread."""
-        with self._naming:
+        """Return where an event's review is stored, or will be. Any thread may ask."""
+        with self._paths_lock:
             if entry not in self._paths:
                 self._paths[entry] = self._new_paths(entry)
             return self._paths[entry]
 
     def identity_of(self, entry: EventEntry) -> Identity:
+        """Return the identity of an event, as the input has it now."""
         origin, onsets = entry.filed_origin or entry.given_origin, entry.onsets
         others = [o for s in entry.sources for o in (s.origin, *s.other_origins) if o and not s.from_headers]
         times_ns = [time_ns for _, _, time_ns in onsets]
@@ -99,9 +114,10 @@ class ReviewLibrary:
     @cached_property
     def _events_by_review_id(self) -> dict[str, Identity]:
         identities = map(self.identity_of, self._dataset.entries)
-        return {_usual_id(identity): identity for identity in identities}
+        return {_default_review_id(identity): identity for identity in identities}
 
     def _neighbours(self, entry: EventEntry) -> tuple[Origin, ...]:
+        """Return the origins of the six other events that are nearest in time, within two minutes."""
         time_ns = entry.origin.time_ns if entry.origin else entry.time_ns
         first, stop = (
             bisect.bisect(self._origins, time_ns + side * _NEIGHBOUR_NS, key=lambda origin: origin.time_ns)
@@ -110,22 +126,31 @@ class ReviewLibrary:
         others = (origin for origin in self._origins[first:stop] if origin is not entry.origin)
         return tuple(sorted(others, key=lambda origin: abs(origin.time_ns - time_ns))[:6])
 
-    def _entries_near(self, found: list[FoundReview]) -> list[EventEntry]:
-        """Working out an identity takes time, so only those that a review could be of."""
-        spans = [(h.identity.span_ns or (h.identity.time_ns,) * 2) for review in found for h in review.holdings[:1]]
-        days = {day for start, end in spans for day in range(start // _DAY_NS - 1, end // _DAY_NS + 2)}
-        return (
-            [entry for entry in self._dataset.entries if entry.time_ns // _DAY_NS in days or not entry.origin]
-            if found
-            else []
-        )
+    def _candidate_entries(self, reviews: list[ReviewToMatch]) -> list[EventEntry]:
+        """Return the events that share an id or a time with a review, since making an identity for each is slow."""
+        if not reviews:
+            return []
+        ids = {key for review in reviews for key in review.identity.ids}
+        are_all_located = all(review.identity.origin or review.own_origin for review in reviews)
+        spans = sorted(review.matching_span_ns for review in reviews)
+        starts_ns, latest_ends_ns = [start for start, _ in spans], list(accumulate((end for _, end in spans), max))
 
-    def _reach_ns(self, entry: EventEntry) -> int:
-        """The first pick is no later than the S wave at the farthest station."""
-        origin, places = entry.origin, []
-        for facts in {trace.facts.id.station: trace.facts for trace, _ in entry.traces}.values():
-            listed = (other.place for other in self._dataset.channels.get(facts.id.station, []) if other.place)
-            places.append(facts.place or next(listed, None))
+        def is_candidate(entry: EventEntry) -> bool:
+            origins = [entry.given_origin, *(o for s in entry.sources for o in (s.origin, *s.other_origins))]
+            times_ns = [entry.time_ns, *(origin.time_ns for origin in origins if origin), *(entry.span_ns or ())]
+            # Unless both sides are located, the picks of an event without records count. Reading them would be slow.
+            counts_picks = not entry.traces and not (are_all_located and entry.origin)
+            count = bisect.bisect(starts_ns, max(times_ns) + (_LAST_PICK_NS if counts_picks else 0))
+            is_near = count > 0 and latest_ends_ns[count - 1] >= min(times_ns)
+            return is_near or any(source.id in ids for source in entry.sources)
+
+        return list(filter(is_candidate, self._dataset.entries))
+
+    def _longest_travel_time_ns(self, entry: EventEntry) -> int:
+        """Return the travel time of a slow S wave to the farthest station, after which no first pick can come."""
+        origin, stations = entry.origin, self._dataset.stations
+        headers = {trace.facts.id.station: trace.facts for trace, _ in entry.traces}.values()
+        places = [header.place or stations.coordinates(header.id, entry.time_ns) for header in headers]
         if origin is None or not places or None in places:
             return (7200 if (entry.magnitude or 0) >= 5.5 else 600) * NS
         farthest_km = max(spherical_distance_km(origin, place) for place in places if place)
@@ -135,23 +160,23 @@ class ReviewLibrary:
     def _traces_by_day(self) -> dict[int, list[TraceSource]]:
         by_day: dict[int, list[TraceSource]] = {}
         for trace in self._dataset.traces:
-            for day in range(
-                trace.start_ns // _DAY_NS, min(trace.end_ns, trace.start_ns + 400 * _DAY_NS) // _DAY_NS + 1
-            ):
+            end_ns = min(trace.end_ns, trace.start_ns + 400 * DAY_NS)
+            for day in range(trace.start_ns // DAY_NS, end_ns // DAY_NS + 1):
                 by_day.setdefault(day, []).append(trace)
         return by_day
 
     def _own_entry(self, review: FoundReview) -> EventEntry | None:
-        """None for one that is about other data, or that has nothing to show."""
-        newest, identity = review.holdings[0], review.claim.identity
+        """Add an event for a review that matches none, unless the review is about other data or has nothing to show."""
+        newest, identity = review.holdings[0], review.to_match.identity
         if newest.is_mute:
             why = "is from a newer Phaselens" if newest.is_newer else f"cannot be read ({newest.problem})"
-            self.notes += [Note("skipped", f"a review that {why}", str(newest.path))] * review.is_inside
+            if review.is_inside:
+                self.notes.append(Note("skipped", f"a review that {why}", str(newest.path)))
             return None
         if identity.is_own and not review.items and not identity.origin:  # it was begun, and that was undone
             return None
         span = identity.span_ns or (identity.time_ns, identity.time_ns + 600 * NS)
-        days = range(span[0] // _DAY_NS, span[1] // _DAY_NS + 1)
+        days = range(span[0] // DAY_NS, span[1] // DAY_NS + 1)
         traces = traces_within(dict.fromkeys(t for day in days for t in self._traces_by_day.get(day, [])), span)
         has_its_records = any(trace.facts.id.station_id in identity.stations for trace, _ in traces)
         if not (review.is_inside or has_its_records or self._was_opened(identity.files)):
@@ -172,15 +197,18 @@ class ReviewLibrary:
 
     def _new_paths(self, entry: EventEntry) -> ReviewPaths:
         reviews, identity = self.reviews.get(entry, []), self.identity_of(entry)
-        holdings = [holding for review in reviews for holding in review.holdings]
-        if entry in self.own_entries and holdings:
-            identity = replace(holdings[0].identity, files=identity.files or holdings[0].identity.files)
-        review_ids = tuple(dict.fromkeys(key for h in holdings if not h.is_mute for key in h.review_ids))
+        summaries = [summary for review in reviews for summary in review.holdings]
+        if entry in self.own_entries and summaries:
+            identity = replace(summaries[0].identity, files=identity.files or summaries[0].identity.files)
+        review_ids = tuple(dict.fromkeys(key for s in summaries if not s.is_mute for key in s.review_ids))
         review_ids = review_ids or (self._new_id(identity),)
-        names = [holding.path.name for holding in holdings]
+        names = [summary.path.name for summary in summaries]
         stems = [name[:KEY_LENGTH] if time_in_name(name) is not None else name for name in names]
-        searched = [*(holding.path.parent for holding in holdings), *([] if self._alone else self._beside(entry))]
-        folder = self._folder_for(holdings)
+        searched = [
+            *(summary.path.parent for summary in summaries),
+            *([] if self._alone else self._other_review_folders(entry)),
+        ]
+        folder = self._folder_for(summaries)
         return ReviewPaths(
             review_ids,
             identity,
@@ -189,26 +217,26 @@ class ReviewLibrary:
             rescue_folder(self.folder),
             tuple(dict.fromkeys(searched)),
             partial(fingerprint, entry),
-            tuple(version for key in review_ids for version in self._owed.get(key, [])),
+            tuple(version for key in review_ids for version in self._held_elsewhere.get(key, [])),
             is_indexed=not self._alone,
             data_folder=None if self._out else self._data_folders.get(folder),
         )
 
     def _new_id(self, identity: Identity) -> str:
-        review_id = _usual_id(identity)
+        review_id = _default_review_id(identity)
         while review_id in self._taken_ids:
             review_id = digest(review_id)
         self._taken_ids.add(review_id)
         return review_id
 
-    def _beside(self, entry: EventEntry) -> list[Path]:
-        """Where a window that opened the event by another path would put its review."""
+    def _other_review_folders(self, entry: EventEntry) -> list[Path]:
+        """Return the folders in which a window that opened the event by another path would put its review."""
         files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
         return [folder / REVIEW_FOLDER for file in files for folder in origin_of(file).parents if folder.is_dir()]
 
-    def _folder_for(self, holdings: list[Holding]) -> Path:
-        """Where its newest file is, if that lies with the data and can be written."""
-        root, folders = self._dataset.root, [holding.path.parent for holding in holdings]
+    def _folder_for(self, summaries: list[Holding]) -> Path:
+        """Return the folder to save in: that of the review's newest file, if it lies with the data and is writable."""
+        root, folders = self._dataset.root, [summary.path.parent for summary in summaries]
         with_the_data = [
             f for f in folders if f.name == REVIEW_FOLDER and (f.is_relative_to(root) or root.is_relative_to(f.parent))
         ]
@@ -217,7 +245,7 @@ class ReviewLibrary:
         return self._out or next(usable, self.folder)
 
 
-def _usual_id(identity: Identity) -> str:
+def _default_review_id(identity: Identity) -> str:
     """Return an id that follows from the event, so that two windows which begin one review at once agree on it."""
     if identity.origin:
         return digest((identity.ids[:1], identity.origin))
@@ -225,17 +253,20 @@ def _usual_id(identity: Identity) -> str:
 
 
 def fingerprint(entry: EventEntry) -> str:
+    """Return a digest of an event's origin and picks in the input, which shows when they have changed."""
     return digest(entry.filed_origin, sorted(entry.onsets))
 
 
 def _without_rejoining(matched: dict[int, int], found: list[FoundReview]) -> dict[int, int]:
-    """An event that the analyst started joins one of the input only if that has no review, and neither was removed.
+    """Return the matches without those that would join two events which the analyst has seen as two.
 
-    Otherwise the analyst has seen both, and they may have one origin only because of a merge.
+    An event that the analyst started joins one of the input only if that has no review, and neither was removed.
+    Otherwise they may have one origin only because of a merge.
     """
 
     def is_started_here(review: FoundReview) -> bool:
-        return review.claim.identity.is_own and not review.claim.identity.origin and EventStart(0).id in review.items
+        identity = review.holdings[0].identity
+        return identity.is_own and not identity.origin and EventStart(0).id in review.items
 
     seen = {at for number, at in matched.items() if found[number].removal or not is_started_here(found[number])}
     return {number: at for number, at in matched.items() if not (at in seen and is_started_here(found[number]))}

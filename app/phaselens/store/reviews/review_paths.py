@@ -1,4 +1,4 @@
-"""Where one event's review is kept, and which files are of it."""
+"""The location of one event's review on disk."""
 
 import errno
 from collections.abc import Callable
@@ -14,23 +14,31 @@ from phaselens.store.reviews.versions import Version
 
 @dataclass(frozen=True, slots=True)
 class ReviewPaths:
+    """The folders, file names and ids under which one event's review is stored.
+
+    Attributes:
+        review_ids: The review's own id, and then those of any reviews that were merged into it.
+        identity: The identity of the event as the input has it now.
+        stems: The beginnings of its files' names; new files begin with the first.
+        folder: The folder to save in.
+        rescue: The folder that takes the review when `folder` cannot.
+        searched: The other folders that may hold files of it.
+        fingerprint: A function that returns a digest of the input, by which the queue tells whether that has changed.
+        owed: The versions for this review that the files of other reviews hold.
+        is_indexed: Whether the folder is added to the user's list of review folders.
+        data_folder: The folder that holds `folder`, if the review is kept with its data.
+    """
+
     review_ids: tuple[str, ...]
-    """Its own first."""
     identity: Identity
-    """Of the event as it is now."""
     stems: tuple[str, ...]
-    """How its files' names begin; new ones begin with the first."""
     folder: Path
     rescue: Path
-    """Takes the review when `folder` cannot."""
     searched: tuple[Path, ...]
     fingerprint: Callable[[], str] = str
-    """Of the input, so that the queue can tell whether it has changed."""
     owed: tuple[Version, ...] = ()
-    """Versions for this review that the files of other reviews hold."""
     is_indexed: bool = True
     data_folder: FolderTracker | None = None
-    """The folder that holds `folder`, if the review is kept with its data."""
 
     def kept_in(self, folder: Path) -> "ReviewPaths":
         """Return these paths with another folder to save in. The former one is still searched."""
@@ -51,7 +59,7 @@ class ReviewPaths:
         )
 
     def files(self) -> list[Path]:
-        """Those that may be of this review, by their names."""
+        """Return the files whose names say that they may be of this review."""
         folders = dict.fromkeys((self.folder, *self.searched, self.rescue))
         return [path for folder in folders for path in files_in_folder(folder, self.stems)]
 

@@ -10,103 +10,120 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.events.items import EventRemoval, Item, Items, ReviewStatus
 from phaselens.core.events.picks import Pick, digest
-from phaselens.core.progress import giving_way
 from phaselens.store.reviews.identity import Identity
 
 
 @dataclass(frozen=True, slots=True)
 class Version:
+    """The state in which one edit left one item of a review.
+
+    Attributes:
+        stamp: The version's identifier, which is unique and sorts in order of time.
+        id: The item's id.
+        item: The item; None if it was deleted.
+        replaces: The stamps of all the versions that it replaces.
+        original: The input's pick that this stands in for.
+        earlier: Each station, channel, phase and time that the pick has had, by which an old export of it is known.
+        review: The id of another review that it is for. A move between two events is thus one atomic write.
+        event: The event of that other review, by which it is found if a crash left it with no file of its own.
+    """
+
     stamp: str
-    """Unique, and in order of time."""
     id: str
     item: Item | None
-    """None for one that was deleted."""
     replaces: tuple[str, ...] = ()
     original: Pick | None = None
-    """The input's pick that this stands in for."""
     earlier: tuple[tuple[str, str, str, int], ...] = ()
-    """The station, channel, phase and time that the pick has had, by which an old export of it is known."""
     review: str = ""
-    """The id of another review that it is for. A move between two events is thus one write, and cannot half happen."""
     event: Identity | None = None
-    """The event of that other review, by which it is found if a crash left it with no file of its own."""
 
 
 @dataclass(frozen=True, slots=True)
 class Resolved:
+    """The items that result from laying a review's versions over the input's picks.
+
+    Attributes:
+        items: The items, by id.
+        heads: For each id, the versions that the next edit of it replaces.
+        twins: For a pick that was changed in two places at once, the ids of the disabled copies of its older versions.
+    """
+
     items: Items
     heads: dict[str, list[Version]]
-    """For each id, the versions that an edit of it replaces."""
     twins: dict[str, list[str]]
-    """For a pick that was changed in two places at once, the ids under which the older versions are shown."""
 
 
 def stamp_at(time_ns: int, mark: str) -> str:
+    """Return a version's stamp from its time, and a text that tells it from others of the same microsecond."""
     return f"{max(time_ns, 0) // 1000:014x}-{mark}"
 
 
 def time_of(version: Version) -> int:
+    """Return the time in a version's stamp, in nanoseconds."""
     return int(version.stamp.partition("-")[0], 16) * 1000
 
 
 def live(versions: Iterable[Version]) -> dict[str, Version]:
-    """By stamp. Of two copies of one version, the first counts."""
-    found: dict[str, Version] = {}
+    """Return, by stamp, the live versions: those that none replaces. Of two copies of one, the first counts."""
+    by_stamp: dict[str, Version] = {}
     for version in versions:
-        found.setdefault(version.stamp, version)
-    replaced = {stamp for version in found.values() for stamp in version.replaces}
-    return {stamp: version for stamp, version in found.items() if stamp not in replaced}
+        by_stamp.setdefault(version.stamp, version)
+    replaced = {stamp for version in by_stamp.values() for stamp in version.replaces}
+    return {stamp: version for stamp, version in by_stamp.items() if stamp not in replaced}
 
 
 def successor(stamp: str, key: str, item: Item | None, heads: Sequence[Version], given: Pick | None) -> Version:
+    """Return the version that replaces `heads` for the item with id `key`. `given` is the input's pick of that id."""
     replaces = dict.fromkeys(older for head in heads for older in (*head.replaces, head.stamp))
-    earlier = dict.fromkeys(seen for head in heads for seen in (*head.earlier, *sightings(head.item)))
+    onsets = dict.fromkeys(onset for head in heads for onset in (*head.earlier, *sightings(head.item)))
     original = next((head.original for head in heads if head.original), None if heads else given)
-    return Version(stamp, key, item, tuple(replaces), original, tuple(earlier))
+    return Version(stamp, key, item, tuple(replaces), original, tuple(onsets))
 
 
 def sightings(item: Item | None) -> list[tuple[str, str, str, int]]:
+    """Return a list with the station, channel, phase and time of a pick, or an empty list for any other item."""
     return [(item.channel.station, item.channel.channel, item.phase, item.time_ns)] if isinstance(item, Pick) else []
 
 
 def resolve(given: Mapping[str, Pick], versions: Iterable[Version]) -> Resolved:
-    """`versions` must be live. In a conflict an edit counts before a deletion, and the newer before the older."""
-    found = Resolved(dict(given), {}, {})
+    """Lay live versions over the input's picks. In a conflict an edit beats a deletion, and the newer the older."""
+    resolved = Resolved(dict(given), {}, {})
     for version in sorted(versions, key=lambda version: version.stamp):
         if not version.review:
-            found.heads.setdefault(version.id, []).append(version)
-    for key, heads in giving_way(list(found.heads.items())):
+            resolved.heads.setdefault(version.id, []).append(version)
+    for key, heads in list(resolved.heads.items()):
         # A pick that has been put back as it came follows the input again.
-        edited = [head for head in heads if head.item and not (head.item == head.original and key in given)]
-        if edited:
-            _lay_over(found, key, edited)
+        edits = [head for head in heads if head.item and not (head.item == head.original and key in given)]
+        if edits:
+            _apply_edits(resolved, key, edits)
         elif all(head.item is None for head in heads):
-            found.items.pop(key, None)
-    return found
+            resolved.items.pop(key, None)
+    return resolved
 
 
-def _lay_over(found: Resolved, key: str, edited: list[Version]) -> None:
-    newest = edited[-1].item
+def _apply_edits(resolved: Resolved, key: str, edits: list[Version]) -> None:
+    """Set one item to the newest of its edits, and keep each conflicting pick as a disabled copy."""
+    newest = edits[-1].item
     assert newest is not None
-    verdicts = [head.item for head in edited if isinstance(head.item, ReviewStatus)]
-    found.items[key] = _one_verdict(verdicts) if len(verdicts) > 1 else newest
-    for item, head in {head.item: head for head in edited}.items():
+    statuses = [head.item for head in edits if isinstance(head.item, ReviewStatus)]
+    resolved.items[key] = _merged_status(statuses) if len(statuses) > 1 else newest
+    for item, head in {head.item: head for head in edits}.items():
         if isinstance(item, Pick) and item != newest:
-            twin = replace(item, id=f"{key}/{digest(head.stamp)[:8]}", status="rejected")
-            found.items[twin.id], found.heads[twin.id] = twin, [replace(head, original=None)]
-            found.heads[key] = [other for other in found.heads[key] if other is not head]
-            found.twins.setdefault(key, []).append(twin.id)
+            copy = replace(item, id=f"{key}/{digest(head.stamp)[:8]}", status="rejected")
+            resolved.items[copy.id], resolved.heads[copy.id] = copy, [replace(head, original=None)]
+            resolved.heads[key] = [other for other in resolved.heads[key] if other is not head]
+            resolved.twins.setdefault(key, []).append(copy.id)
 
 
-def _one_verdict(verdicts: list[ReviewStatus]) -> ReviewStatus:
-    """The status that was set last, and everyone's notes."""
-    decisive = max(verdicts, key=lambda verdict: (verdict.status_ns, verdict.status != "in progress"))
-    notes = list(dict.fromkeys(verdict.notes for verdict in verdicts))
-    whole = [note for note in notes if not any(note in other for other in notes if other != note)]
-    return replace(decisive, notes="\n".join(whole).strip())
+def _merged_status(statuses: list[ReviewStatus]) -> ReviewStatus:
+    """Return the status that was set last, with everyone's notes."""
+    last = max(statuses, key=lambda status: (status.status_ns, status.status != "in progress"))
+    notes = list(dict.fromkeys(status.notes for status in statuses))
+    distinct = [note for note in notes if not any(note in other for other in notes if other != note)]
+    return replace(last, notes="\n".join(distinct).strip())
 
 
 def removal_among(versions: Iterable[Version]) -> EventRemoval | None:
-    """Unless something was picked afterwards, as in a window that had not heard of it."""
+    """Return the mark of the event's removal, unless an edit came later, as from a window that did not know of it."""
     newest = max((v for v in versions if v.item and not v.review), key=lambda version: version.stamp, default=None)
     return newest.item if newest and isinstance(newest.item, EventRemoval) else None
