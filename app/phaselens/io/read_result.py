@@ -1,41 +1,24 @@
-"""What a first look at the files finds, before any samples are read."""
+"""The types in which readers return the contents of files, before any samples are read."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from phaselens.core.channels import ChannelId, Response, Segment
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates, StationCorrection
+from phaselens.core.stations import ChannelMetadata as ChannelMetadata
+from phaselens.core.stations import StationCorrection
+from phaselens.core.waveforms import Piece as Piece
+from phaselens.core.waveforms import Reader as Reader
+from phaselens.core.waveforms import Span as Span
+from phaselens.core.waveforms import TraceSource as TraceSource
 from phaselens_engine.arrays import FloatArray
 
 ObsPyEvent = Any
-Span = tuple[int, int]
 Onset = tuple[str, str, int]
-"""A station's code, a phase and a time."""
-Piece = tuple[ChannelId, Segment]
-Reader = Callable[[Span | None], list[Piece]]
-"""Reads a file's samples, or at least those in a span."""
-
-
-@dataclass(frozen=True, slots=True)
-class ChannelMetadata:
-    """What a station file or a waveform header says of a channel, or of a station if the channel is empty."""
-
-    id: ChannelId
-    start_ns: int | None = None
-    end_ns: int | None = None
-    place: Coordinates | None = None
-    azimuth_deg: float | None = None
-    dip_deg: float | None = None
-    gain: float | None = None
-    unit: str = ""
-    response: Response | None = None
-    corrected: bool = False
-    """Whether the header says that the samples are already ground motion, in `unit`."""
+"""The station code, the phase and the time of a pick."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -78,16 +61,15 @@ class EventSource:
 
 @dataclass(frozen=True, slots=True)
 class EventName:
-    """How a file says which event a pick belongs to."""
+    """The label by which a file says which event a pick belongs to, with the event's time if the file gives that."""
 
     label: str
     time_ns: int | None = None
-    """The event's own time, if the file gives that too."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class LoosePicks:
-    """Those of one file that name the same event, or none."""
+    """Picks that stand outside any event in their file, and that all name the same event, or none."""
 
     path: Path
     picks: list[Pick]
@@ -95,78 +77,82 @@ class LoosePicks:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class TraceSource:
-    """One channel in one file."""
-
-    path: Path
-    filed_as: ChannelId
-    facts: ChannelMetadata
-    """Its id may correct or complete the one that the file gives."""
-    start_ns: int
-    end_ns: int
-    rate_hz: float
-    read: Reader
-    """The same object for every channel of the file, which is read only once."""
-    event: EventSource | None = None
-    """The earthquake that its header names."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
 class Layer:
-    """Shapes to lay over the map."""
+    """A file's shapes to draw on the map: lines, including the rings of polygons, and points.
+
+    Each array has a row of longitude and latitude for each position.
+    """
 
     path: Path
     lines: list[FloatArray]
-    """Each is rows of longitude and latitude, as are the points. A polygon gives its rings."""
     points: FloatArray
 
 
 @dataclass(frozen=True, slots=True)
 class SeisanControl:
-    """What a STATION0.HYP says of the S-files that are located with it."""
+    """The options in a STATION0.HYP that change the meaning of the S-files which are located with it.
+
+    Attributes:
+        stations: The codes of the stations that it lists.
+        datum_km: The height above sea level from which the S-files' depths count.
+        confidence: The confidence level of their errors, in per cent.
+        free_coordinates: TEST(31): 3 solves for all, 2 holds the depth, -2 holds it at `trial_depth_km`, 1 holds the
+            hypocentre, and 0 the time too.
+        trial_depth_km: The depth from which a location starts.
+    """
 
     stations: frozenset[str]
     datum_km: float
-    """The height above sea level from which their depths count."""
     confidence: float
-    """The confidence level of their errors, in per cent."""
     free_coordinates: int
-    """TEST(31): 3 solves for all, 2 holds the depth, -2 holds it at `trial_depth_km`, 1 holds the hypocentre, and 0
-    the time too."""
     trial_depth_km: float | None
 
 
 @dataclass(slots=True)
 class ReadResult:
+    """The contents of one or more input files, without any samples.
+
+    Attributes:
+        traces: The waveform records.
+        channels: The channels and stations of station files.
+        events: Each file's description of each of its earthquakes.
+        picks: The picks that stand outside any event.
+        event_names: The event that such a pick names, by its index in `picks`.
+        notes: What was skipped, changed or assumed.
+        epicentres: By file, an epicentre that has no origin time. Its time is 0.
+        models: The files that hold a velocity model.
+        calibrations: The calibration of ML in each locator's file that has one.
+        corrections: The station corrections.
+        p_delays: By file, the corrections of programs that take the S delay to be Vp/Vs times the P delay.
+        vp_vs: The Vp/Vs that each locator's command file sets.
+        coda: The coefficients of the coda magnitude.
+        layers: The shapes to draw on the map.
+        seisan_controls: The options of each STATION0.HYP.
+    """
+
     traces: list[TraceSource] = field(default_factory=list)
     channels: list[ChannelMetadata] = field(default_factory=list)
     events: list[EventSource] = field(default_factory=list)
     picks: list[Pick] = field(default_factory=list)
-    """Those that stand outside any event."""
     event_names: dict[int, EventName] = field(default_factory=dict)
-    """Of one file: by their place in `picks`, for those that name their event."""
     notes: list[Note] = field(default_factory=list)
     epicentres: dict[Path, Origin] = field(default_factory=dict)
-    """Of files that say where the earthquake was but not when. The time of each is 0."""
     models: list[Path] = field(default_factory=list)
-    """Files that hold a velocity model."""
     calibrations: dict[Path, str] = field(default_factory=dict)
-    """Of ML, as locators' files give them."""
     corrections: list[StationCorrection] = field(default_factory=list)
     p_delays: dict[Path, list[StationCorrection]] = field(default_factory=dict)
-    """The corrections of files whose programs take the S delay to be Vp/Vs times the P delay."""
     vp_vs: dict[Path, float] = field(default_factory=dict)
-    """The ratio that each locator's command file sets."""
     coda: str = ""
-    """The coefficients of the coda magnitude."""
     layers: list[Layer] = field(default_factory=list)
     seisan_controls: dict[Path, SeisanControl] = field(default_factory=dict)
 
     def extend(self, other: "ReadResult") -> None:
+        """Add the contents of another result to this one."""
         self.traces += other.traces
         self.channels += other.channels
         self.events += other.events
-        self.event_names |= {len(self.picks) + at: name for at, name in other.event_names.items()}
+        offset = len(self.picks)
+        self.event_names |= {offset + index: name for index, name in other.event_names.items()}
         self.picks += other.picks
         self.notes += other.notes
         self.epicentres |= other.epicentres

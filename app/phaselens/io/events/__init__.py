@@ -1,4 +1,4 @@
-"""Putting files together into events: which accounts are of one earthquake, and its records and picks.
+"""The assembly of events from files: which sources describe one earthquake, and which records and picks are its own.
 
-It works on `Findings` alone, and reads no samples.
+It works on a `ReadResult` alone, and reads no samples.
 """

@@ -6,8 +6,8 @@ from pathlib import Path
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates, StationCorrection
-from phaselens.io.read_result import ChannelMetadata, ReadResult, SeisanControl
+from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
+from phaselens.io.read_result import ReadResult, SeisanControl
 from phaselens.io.readers.hypo71 import has_cards
 from phaselens.io.readers.lines import Line, lines_of, parse_number, skip_on_error
 from phaselens.io.readers.nordic.layout import CONFIDENCE

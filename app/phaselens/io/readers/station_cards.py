@@ -11,8 +11,8 @@ from pathlib import Path
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates, StationCorrection
-from phaselens.io.read_result import ChannelMetadata, ReadResult
+from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
+from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.lines import Columns, Line, content_lines, lines_of, skip_on_error
 from phaselens_engine.earth import coda_coefficients
 

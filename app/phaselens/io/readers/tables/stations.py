@@ -5,8 +5,8 @@ from pathlib import Path
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.core.stations import Coordinates, StationCorrection
-from phaselens.io.read_result import ChannelMetadata, ReadResult
+from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
+from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import TERMS
 from phaselens.io.readers.tables.sheet import TableRow, TextTable, cached_by_cells
