@@ -41,7 +41,12 @@ def root_name(head: bytes) -> str | None:
 def parse(data: bytes, *, long_texts: bool = False) -> Element:
     """`long_texts` lifts the limit of 10 MB on one text, for a file of our own."""
     parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, huge_tree=long_texts
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_pis=True,
+        huge_tree=long_texts,
     )
     try:
         root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:8] else data, parser)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, fields, replace
 from importlib import import_module
 from typing import Any, TypeVar
 
+from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Items, Preference, ReviewStatus
-from phaselens.core.events.magnitudes import Amplitude, Magnitude
+from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
 from phaselens.core.events.mechanisms import Mechanism, PointSource, moment_of
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
@@ -31,6 +32,7 @@ class Provenance:
         quakeml: The text of a QuakeML event element, which holds whatever else the input has. An export patches it.
         nordic: The event's lines in a Nordic file, as they came.
         picks: The picks as they were read, before any edit.
+        pick_details: The back-azimuths and other details of those picks that have any.
         pick_ids_by_file: The ids of the picks that each input file has.
         origin_id: The id of the hypocentre that the input prefers.
         magnitude_id: The id of the magnitude that the input prefers.
@@ -48,6 +50,7 @@ class Provenance:
     quakeml: bytes = b""
     nordic: bytes = b""
     picks: tuple[Pick, ...] = ()
+    pick_details: tuple[PickDetails, ...] = ()
     pick_ids_by_file: tuple[tuple[str, ...], ...] = ()
     origin_id: str = ""
     magnitude_id: str = ""
@@ -116,8 +119,10 @@ class Event:
         magnitudes: The magnitudes, in the same order.
         amplitudes: The amplitude readings, in the same order.
         mechanisms: The focal mechanisms and moment tensors, in the same order.
+        station_magnitudes: The input's station magnitudes, whether or not a magnitude lists them.
         region: The name that the input gives its region.
         type: Its QuakeML event type, such as "earthquake"; empty if the input gives none.
+        type_certainty: Either "known" or "suspected"; empty if the input gives none.
         comments: The texts of the input's comments.
         review: The status and the notes of its review, if it has one.
         preferences: The analyst's choices among its origins, magnitudes and mechanisms.
@@ -132,8 +137,10 @@ class Event:
     magnitudes: tuple[Magnitude, ...] = ()
     amplitudes: tuple[Amplitude, ...] = ()
     mechanisms: tuple[Mechanism, ...] = ()
+    station_magnitudes: tuple[StationMagnitude, ...] = ()
     region: str = ""
     type: str = ""
+    type_certainty: str = ""
     comments: tuple[str, ...] = ()
     review: ReviewStatus | None = None
     preferences: tuple[Preference, ...] = ()
@@ -211,9 +218,7 @@ class Event:
             return PointSource(mechanism.values, moment_nm, fit.centroid, fit.duration_s)
         moment_nm = moment_of(mechanism.values, self.magnitude.value if self.magnitude else None, mechanism.moment_nm)
         # Whoever types an origin means the waves to start from it.
-        is_typed = self.folder.given_origin_ns is not None or bool(
-            origin and not (origin.imported or origin.quality)
-        )
+        is_typed = self.folder.given_origin_ns is not None or bool(origin and not (origin.imported or origin.quality))
         return PointSource(mechanism.values, moment_nm, None if is_typed else mechanism.centroid, mechanism.duration_s)
 
     def fits_the_records(self, origin: Origin) -> bool:

@@ -38,12 +38,14 @@ class Amplitude:
         rejected: Whether it is left out of the magnitude.
         author: Who read it.
         created_ns: When the reading was made.
-        kind: A key of `AMPLITUDE_TYPES`.
+        kind: A key of `AMPLITUDE_TYPES`; empty for an imported amplitude that no magnitude can use.
         extremes: The time and the value of the peak and of the trough, on the simulated instrument.
         rejection_reason: Why the program rejected it.
         imported: The particulars of an amplitude from an input file.
         pick_id: The pick to which an imported amplitude belongs.
         type: The type that its file gives an imported amplitude, such as "IAML" or "MLv".
+        stated_value: The value that its file gives an imported amplitude, which need not be the ground's motion.
+        unit: QuakeML's unit of `stated_value`; empty if the file gives none.
     """
 
     id: str
@@ -61,15 +63,31 @@ class Amplitude:
     imported: Imported | None = None
     pick_id: str = ""
     type: str = ""
+    stated_value: float | None = None
+    unit: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class StationMagnitude:
-    """The magnitude at one channel, with the id of the first amplitude that it is from."""
+    """The magnitude at one channel. Only an imported one has the fields that have defaults.
+
+    Attributes:
+        channel: The channel; its codes are empty if an input file names none.
+        value: The magnitude.
+        amplitude_id: The id of the first amplitude that it is from.
+        id: Its QuakeML identifier.
+        kind: The magnitude type, such as "ML".
+        origin_id: The id of the origin for which it was measured.
+        method_id: QuakeML's identifier of the method that made it.
+    """
 
     channel: ChannelId
     value: float
     amplitude_id: str
+    id: str = ""
+    kind: str = ""
+    origin_id: str = ""
+    method_id: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +107,7 @@ class Magnitude:
         basis: A digest of the amplitudes, which with `origin` shows when the magnitude is out of date.
         kind: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
         imported: The particulars of a magnitude from an input file.
+        stated_station_count: The number of stations that an input file states.
     """
 
     id: str
@@ -103,8 +122,9 @@ class Magnitude:
     basis: str = ""
     kind: str = "ML"
     imported: Imported | None = None
+    stated_station_count: int | None = None
 
     @property
     def station_count(self) -> int:
         """Return the number of stations that contribute."""
-        return len({station.channel.station_id for station in self.stations})
+        return self.stated_station_count or len({station.channel.station_id for station in self.stations})

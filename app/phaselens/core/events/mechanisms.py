@@ -93,6 +93,7 @@ class Mechanism:
         moment_nm: The scalar moment that an input file states.
         centroid: The centroid that an input file gives with a moment tensor.
         duration_s: The duration of the source time function that an input file states.
+        magnitude_id: The id of the moment magnitude that an input file gives with a moment tensor.
     """
 
     id: str
@@ -110,6 +111,7 @@ class Mechanism:
     moment_nm: float | None = None
     centroid: Origin | None = None
     duration_s: float | None = None
+    magnitude_id: str = ""
 
 
 def moment_of(mechanism: tuple[float, ...], magnitude: float | None, stated_nm: float | None = None) -> float | None:

@@ -5,9 +5,10 @@ import re
 from dataclasses import dataclass, field
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.imported import Imported
+from phaselens.core.events.imported import Imported, OriginErrors
 from phaselens.core.stations import Coordinates, check_coordinates
 from phaselens.core.times import NS, iso, parse_iso
+from phaselens_engine.earth import EARTH_RADIUS_KM
 from phaselens_engine.source import Ellipse
 
 HIGHEST_KM = -9.0
@@ -29,6 +30,7 @@ class Arrival:
         takeoff_deg: The take-off angle, from the downward vertical.
         station: The station code of the pick.
         time_ns: The time of the pick. With `station`, it identifies a pick whose id has changed in the input.
+        has_weight: Whether the weight is stated. Where an input file states none, it is 1.
     """
 
     pick_id: str
@@ -40,6 +42,7 @@ class Arrival:
     takeoff_deg: float | None
     station: str = ""
     time_ns: int = 0
+    has_weight: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +54,7 @@ class OriginQuality:
         rms_s: The root mean square of the residuals.
         gap_deg: The largest azimuthal gap between stations.
         stations: The number of stations that were used.
-        ellipse: The 90% errors of epicentre, time and depth.
+        ellipse: The 90% errors of epicentre, time and depth; for an imported origin, at whatever level its file has.
         shift_km: The horizontal and the downward distance from the previous origin.
         arrivals: The use of each pick.
         remarks: Sentences from the locator, such as why it held the depth.
@@ -107,6 +110,8 @@ class Origin:
         imported: The particulars of an origin from an input file; None for one that was made in Phaselens.
         type: QuakeML's origin type, such as "centroid", where a file states it.
         depth_type: QuakeML's depth type, such as "operator assigned", where a file states it.
+        automatic: Whether a program made it, with no analyst's review.
+        errors: The errors that an input file states.
     """
 
     time_ns: int
@@ -122,6 +127,8 @@ class Origin:
     imported: Imported | None = field(default=None, repr=False)
     type: str = field(default="", repr=False)
     depth_type: str = field(default="", repr=False)
+    automatic: bool = field(default=False, repr=False)
+    errors: OriginErrors | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         check_coordinates(self.latitude, self.longitude)
@@ -158,7 +165,7 @@ def spherical_distance_km(a: Origin, b: Origin | Coordinates) -> float:
     """On a sphere: enough to tell earthquakes apart and to size a window."""
     lat_a, lat_b, turn = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
     cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(turn)
-    return 6371 * math.acos(max(-1.0, min(1.0, cosine)))
+    return EARTH_RADIUS_KM * math.acos(max(-1.0, min(1.0, cosine)))
 
 
 def is_same_origin(a: Origin, b: Origin) -> bool:

@@ -2,20 +2,23 @@
 
 import math
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events.event import Event
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, Amplitude
+from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.notes import Note, counted
 from phaselens.core.stations import Coordinates
-from phaselens.io.quakeml.documents import magnitude_of
-from phaselens.io.quakeml.hypocentre import hypocentre_of
-from phaselens.io.quakeml.picks import channel_of
-from phaselens.io.read_result import ObsPyEvent
+from phaselens.io.quakeml.obspy_events import from_obspy
+from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import calibration
+
+CoordinatesOf = Callable[[ChannelId], Coordinates | None]
 
 _GROUND_M, _TRACE_M, _TRACE_MM = (
     "the ground's motion in m",
@@ -35,99 +38,117 @@ _SEISCOMP_TYPES = ("ML", "MLh", "MLc", "MLv")
 _AGREES_WITHIN, _STANDARD_WITHIN, _WORTH_A_NOTE = 1.3, 1.6, 0.7
 """Near a source, calibrations differ by over a unit of magnitude. The meanings differ by 2.7 or more."""
 _LARGEST_ML = 7.5
+_ASSUMED_KM = 50
+_KINDS = {
+    (spelling, unit): kind
+    for kind, (name, unit, _) in AMPLITUDE_TYPES.items()
+    for spelling in (name, name.removeprefix("I"))
+    if kind != "ML"
+}
 
 
-def metres_of_ground(
-    event: ObsPyEvent, place_of: Callable[[ChannelId], Coordinates | None], notes: list[Note]
-) -> dict[str, float]:
+def metres_of_ground(document: Any, coordinates_of: CoordinatesOf, notes: list[Note]) -> dict[str, float]:
+    if not document.amplitudes:
+        return {}
+    event = with_ground_amplitudes(from_obspy(document), coordinates_of, notes)
+    return {a.id: a.value for a in event.amplitudes if a.kind == "ML"}
+
+
+def with_ground_amplitudes(event: Event, coordinates_of: CoordinatesOf, notes: list[Note]) -> Event:
+    """Return the event with the `kind` and `value` of each imported amplitude that a magnitude can use.
+
+    Those for ML become metres of ground motion. The others count only if they have their standard type and unit.
+    """
+    if not event.amplitudes:
+        return event
+    metres = _metres_of_ground(event, coordinates_of, notes)
+
+    def interpreted(amplitude: Amplitude) -> Amplitude:
+        if amplitude.id in metres:
+            return replace(amplitude, kind="ML", value=metres[amplitude.id])
+        kind = _KINDS.get((amplitude.type, amplitude.unit), "") if amplitude.stated_value else ""
+        return replace(amplitude, kind=kind, value=_stated(amplitude) if kind else 0.0)
+
+    return replace(event, amplitudes=tuple(interpreted(a) if a.imported else a for a in event.amplitudes))
+
+
+def _stated(amplitude: Amplitude) -> float:
+    return amplitude.stated_value or 0.0
+
+
+def _metres_of_ground(event: Event, coordinates_of: CoordinatesOf, notes: list[Note]) -> dict[str, float]:
     """Return the usable amplitudes for ML in metres of ground motion, by their ids."""
-    positive = [amplitude for amplitude in event.amplitudes if (amplitude.generic_amplitude or 0) > 0]
+    positive = [amplitude for amplitude in event.amplitudes if amplitude.imported and _stated(amplitude) > 0]
     standard = [amplitude for amplitude in positive if amplitude.type in _STANDARD_TYPES]
-    known = {str(a.resource_id): a.generic_amplitude for a in standard if is_made_here(a.resource_id)}
-    theirs = [amplitude for amplitude in standard if not is_made_here(amplitude.resource_id)]
-    by_meaning: dict[str | None, list[Any]] = {}
+    metres = {amplitude.id: _stated(amplitude) for amplitude in standard if _is_measured_here(amplitude)}
+    theirs = [amplitude for amplitude in standard if not _is_measured_here(amplitude)]
+    by_meaning: dict[str | None, list[Amplitude]] = {}
     for amplitude in (*theirs, *_from_seiscomp(event, positive, theirs)):
         by_meaning.setdefault(_usual_meaning(amplitude), []).append(amplitude)
     for meaning, group in by_meaning.items():
         if meaning is None:
             text = f"{counted(len(group), 'amplitude')} for ML, as {group[0].unit} is no unit of length"
             notes.append(Note("skipped", text))
-            continue
-        hypocentre = hypocentre_of(event, [])
-        as_standard = _as_standard(group, event, hypocentre and hypocentre[1], place_of)
-        if factor := _factor(as_standard, _own_magnitude(event), meaning, notes):
-            known |= {str(amplitude.resource_id): factor * amplitude.generic_amplitude for amplitude in group}
-    return known
+        elif factor := _factor(_ml_if_standard(group, event, coordinates_of), _stated_ml(event), meaning, notes):
+            metres |= {amplitude.id: factor * _stated(amplitude) for amplitude in group}
+    return metres
 
 
-def _usual_meaning(amplitude: Any) -> str | None:
+def _usual_meaning(amplitude: Amplitude) -> str | None:
     """Return what an amplitude of this type and unit usually is, or None if its unit is not a length."""
     if amplitude.type in _STANDARD_TYPES:
-        return _GROUND_M if amplitude.unit in ("m", None) else None
+        return _GROUND_M if amplitude.unit in ("m", "") else None
     # QuakeML has no mm, so converters write "other", write no unit, or convert to m.
-    return {"m": _TRACE_M, "other": _TRACE_MM, None: _TRACE_MM}.get(amplitude.unit)
+    return {"m": _TRACE_M, "other": _TRACE_MM, "": _TRACE_MM}.get(amplitude.unit)
 
 
-def _from_seiscomp(event: ObsPyEvent, amplitudes: list[Any], standard: list[Any]) -> list[Any]:
+def _from_seiscomp(event: Event, amplitudes: Sequence[Amplitude], standard: Sequence[Amplitude]) -> list[Amplitude]:
     """Return one of SeisComP's amplitudes for each station that has no standard one, as they repeat one reading."""
     candidates = [amplitude for amplitude in amplitudes if amplitude.type in _SEISCOMP_TYPES]
-    if not candidates:
-        return []
-    streams = {str(pick.resource_id): pick.waveform_id for pick in event.picks}
-    in_magnitudes = {str(magnitude.amplitude_id) for magnitude in event.station_magnitudes}
+    in_magnitudes = {magnitude.amplitude_id for magnitude in event.station_magnitudes}
 
-    def station_of(amplitude: Any) -> str:
-        return channel_of(amplitude.waveform_id or streams.get(str(amplitude.pick_id))).station_id
+    def merit(amplitude: Amplitude) -> tuple[bool, int, bool, bool]:
+        is_length = _usual_meaning(amplitude) is not None
+        is_manual = amplitude.imported is not None and amplitude.imported.evaluation_mode == "manual"
+        return is_length, -_SEISCOMP_TYPES.index(amplitude.type), is_manual, amplitude.id in in_magnitudes
 
-    def merit(amplitude: Any) -> tuple[bool, int, bool, bool]:
-        is_length, is_manual = _usual_meaning(amplitude) is not None, amplitude.evaluation_mode == "manual"
-        return is_length, -_SEISCOMP_TYPES.index(amplitude.type), is_manual, str(amplitude.resource_id) in in_magnitudes
-
-    best = {station_of(amplitude): amplitude for amplitude in sorted(candidates, key=merit)}
-    served = {station_of(amplitude) for amplitude in standard}
+    best = {amplitude.channel.station_id: amplitude for amplitude in sorted(candidates, key=merit)}
+    served = {amplitude.channel.station_id for amplitude in standard}
     return [amplitude for station, amplitude in best.items() if station not in served]
 
 
-def is_made_here(amplitude_id: object) -> bool:
-    return str(amplitude_id).startswith(f"{ID_PREFIX}/amplitude/") and "-" in str(amplitude_id)
+def _is_measured_here(amplitude: Amplitude) -> bool:
+    return amplitude.id.startswith(f"{ID_PREFIX}/amplitude/") and "-" in amplitude.id
 
 
-def _own_magnitude(event: ObsPyEvent) -> float | None:
-    local = [m for m in event.magnitudes if m.mag is not None and (m.magnitude_type or "").upper().startswith("ML")]
-    by_station = [
-        m.mag
-        for m in event.station_magnitudes
-        if m.mag is not None and "ML" in (m.station_magnitude_type or "").upper()
-    ]
-    return float(local[0].mag) if local else statistics.median(by_station) if by_station else magnitude_of(event)
+def _stated_ml(event: Event) -> float | None:
+    """Return the file's ML; or else the median of its stations' values, or whichever magnitude it prefers."""
+    imported = [magnitude for magnitude in event.magnitudes if magnitude.imported]
+    if local := [magnitude.value for magnitude in imported if magnitude.kind.upper().startswith("ML")]:
+        return local[0]
+    if by_station := [magnitude.value for magnitude in event.station_magnitudes if "ML" in magnitude.kind.upper()]:
+        return statistics.median(by_station)
+    return next((magnitude.value for magnitude in imported if magnitude.id == event.provenance.magnitude_id), None)
 
 
-def _as_standard(
-    amplitudes: list[Any], event: ObsPyEvent, origin: Origin | None, place_of: Callable[[ChannelId], Coordinates | None]
-) -> tuple[float, bool]:
-    """The ML that they would give as metres of ground, and whether that rests on known distances."""
-    streams = {str(pick.resource_id): pick.waveform_id for pick in event.picks}
-    arrivals = (a for o in event.origins for a in o.arrivals if a.distance is not None)
-    stated_km = {channel_of(streams.get(str(a.pick_id))).station: a.distance * 111.195 for a in arrivals}
-    values, scale = [], calibration("hutton-boore").formulas[0]
+def _ml_if_standard(amplitudes: Sequence[Amplitude], event: Event, coordinates_of: CoordinatesOf) -> tuple[float, bool]:
+    """Return the ML that the amplitudes would give as metres of ground, and whether that rests on known distances."""
+    origin, stations = event.imported_origin, {pick.id: pick.channel.station for pick in event.picks}
+    arrivals = (arrival for one in event.origins if one.imported for arrival in one.arrivals)
+    stated_km = {stations.get(a.pick_id): a.distance_deg * KM_PER_DEG for a in arrivals if a.distance_deg is not None}
+    formula, at_known, at_unknown = calibration("hutton-boore").formulas[0], list[float](), list[float]()
     for amplitude in amplitudes:
-        channel = channel_of(amplitude.waveform_id or streams.get(str(amplitude.pick_id)))
-        place = place_of(channel)
-        km = spherical_distance_km(origin, place) if origin and place else stated_km.get(channel.station)
-        r_km = 50 if km is None else math.hypot(km, (origin and origin.depth_km) or 0)
-        values.append(
-            (
-                math.log10(1e3 * WOOD_ANDERSON_GAIN * amplitude.generic_amplitude) + scale.minus_lg_a0(r_km),
-                km is not None,
-            )
-        )
-    placed = [value for value, is_placed in values if is_placed]
-    return statistics.median(placed or [value for value, _ in values]), bool(placed)
+        station = coordinates_of(amplitude.channel)
+        km = spherical_distance_km(origin, station) if origin and station else stated_km.get(amplitude.channel.station)
+        hypocentral_km = _ASSUMED_KM if km is None else math.hypot(km, (origin and origin.depth_km) or 0)
+        ml = math.log10(1e3 * WOOD_ANDERSON_GAIN * _stated(amplitude)) + formula.minus_lg_a0(hypocentral_km)
+        (at_unknown if km is None else at_known).append(ml)
+    return statistics.median(at_known or at_unknown), bool(at_known)
 
 
-def _factor(as_standard: tuple[float, bool], own: float | None, usual: str, notes: list[Note]) -> float | None:
+def _factor(if_standard: tuple[float, bool], own: float | None, usual: str, notes: list[Note]) -> float | None:
     """Return what turns the amplitudes into metres of ground motion, or None if no meaning gives the file's ML."""
-    standard_ml, is_placed = as_standard
+    standard_ml, has_distances = if_standard
     by_meaning = {meaning: standard_ml + math.log10(factor) for meaning, factor in _MEANINGS.items()}
     ml = by_meaning[usual]
     if own is None:
@@ -138,14 +159,14 @@ def _factor(as_standard: tuple[float, bool], own: float | None, usual: str, note
         return _MEANINGS[usual]
     meaning = min(by_meaning, key=lambda meaning: abs(by_meaning[meaning] - own))
     is_usual, misfit = meaning == usual, abs(by_meaning[meaning] - own)
-    if misfit > (_STANDARD_WITHIN if is_usual else _AGREES_WITHIN) and (is_placed or not is_usual):
+    if misfit > (_STANDARD_WITHIN if is_usual else _AGREES_WITHIN) and (has_distances or not is_usual):
         text = f"the amplitudes for ML, which give {ml:.1f}, and in no known unit the file's {own:.1f}"
         notes.append(Note("skipped", text))
         return None
     if not is_usual:
         otherwise = f"as {usual} they would give {ml:.1f}, not the file's {own:.1f}"
         notes.append(Note("changed", f"the amplitudes for ML are of {meaning}: {otherwise}"))
-    elif is_placed and misfit > _WORTH_A_NOTE:
+    elif has_distances and misfit > _WORTH_A_NOTE:
         text = f"the file's magnitude of {own:.1f} is by another calibration: Hutton and Boore's gives {ml:.1f}"
         notes.append(Note("assumed", text))
     return _MEANINGS[meaning]

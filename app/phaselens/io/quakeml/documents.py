@@ -8,10 +8,11 @@ from obspy import UTCDateTime
 from obspy.core import event as quakeml
 
 from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import ID_PREFIX, digest
+from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.notes import Note
 from phaselens.io.quakeml.freeing import free_aside
 from phaselens.io.quakeml.hypocentre import hypocentre_of
+from phaselens.io.quakeml.normalising import stable_id as stable_id
 from phaselens.io.read_result import EventSource, ObsPyEvent, Onset
 from phaselens.io.xml import valid_id, xml_safe
 
@@ -19,11 +20,6 @@ EXPORT_ID = f"{ID_PREFIX}/export"
 REGION_KINDS = ("region name", "Flinn-Engdahl region", "earthquake name", "")
 ELEMENT_LISTS = ("picks", "origins", "magnitudes", "amplitudes", "station_magnitudes", "focal_mechanisms")
 PREFERRED = ("preferred_origin_id", "preferred_magnitude_id", "preferred_focal_mechanism_id")
-
-
-def stable_id(kind: str, *facts: object) -> str:
-    """The same id every time that the same thing is read from a format which has no ids."""
-    return f"{ID_PREFIX}/{kind}/{digest(*facts)}"
 
 
 def origin_element(origin: Origin, origin_id: str) -> Any:

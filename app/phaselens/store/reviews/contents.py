@@ -3,14 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from phaselens.core.events.event import Event
 from phaselens.core.events.items import Items
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
+from phaselens.io.quakeml.obspy_events import from_obspy
 from phaselens.io.read_result import ObsPyEvent
 from phaselens.store.reviews.versions import Version, live, resolve
+from phaselens_engine.caching import cached_property
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Contents:
     base: ObsPyEvent
     """The event without the analyst's items. Never changed, so that undoing a deletion brings back arrivals too."""
@@ -23,6 +26,13 @@ class Contents:
     removed_outside: frozenset[str] = frozenset()
     """Elements other than picks, for which another program's edit of the review overrules the input."""
     notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def event(self) -> Event:
+        """Return the input, without the analyst's items."""
+        event, picks = from_obspy(self.base), tuple(self.given.values())
+        provenance = replace(event.provenance, picks=picks, pick_ids_by_file=self.pick_ids_by_file)
+        return replace(event, picks=picks, provenance=provenance)
 
     @property
     def items(self) -> Items:

@@ -1,0 +1,235 @@
+"""The names in QuakeML 1.2, and quick ways to read and to write the fields of one element.
+
+Elements are written as text and then parsed, which is several times as fast as building them node by node.
+"""
+
+import math
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+from lxml import etree
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.errors import InputError
+from phaselens.core.events.picks import ID_PREFIX
+from phaselens.core.times import from_parts, iso, parse_iso
+from phaselens.io.xml import Element, valid_id, xml_safe
+
+NAMESPACE = "http://quakeml.org/xmlns/bed/1.2"
+BED = f"{{{NAMESPACE}}}"
+"""What lxml puts before the name of each element of QuakeML's Basic Event Description."""
+NO_CHANNEL = ChannelId("", "", "", "")
+EXPORT_ID = f"{ID_PREFIX}/export"
+REVIEW_STATUS_ID = f"{ID_PREFIX}/verdict"
+LOCATOR_ID = f"{ID_PREFIX}/locator"
+LOCATION_PREFIX = f"{ID_PREFIX}/solution/"
+"""How the id begins of an origin that was made in a review."""
+MODEL_SUFFIX, SCORE_SUFFIX = "/model", "/score"
+"""How the ids end of the comments that hold an origin's velocity model and a detection's score."""
+PREFERRED_TAGS = ("preferredOriginID", "preferredMagnitudeID", "preferredFocalMechanismID")
+RESULT_TAGS = ("origin", "amplitude", "stationMagnitude", "magnitude", "focalMechanism")
+"""The kinds of result, in an order in which each refers only to those before it."""
+TENSOR_COMPONENTS = ("Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp")
+PLANE_ANGLES = ("strike", "dip", "rake")
+EVALUATION_MODES = ("manual", "automatic")
+EVALUATION_STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejected")
+
+_DESCRIPTIVE_TAGS = ("type", "typeCertainty", "description", "comment", "creationInfo")
+_USUAL_ORDER = (*PREFERRED_TAGS, *_DESCRIPTIVE_TAGS, "origin", "magnitude", "stationMagnitude", "pick", "amplitude")
+_RANKS = {BED + name: rank for rank, name in enumerate(_USUAL_ORDER)}
+_NOT_PLAIN = re.compile("[^ !#-%'-;=?-~]")
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_LONGEST_PLAIN_TIME = len("2012-01-01T05:27:55.980000Z")
+_PARSER = etree.XMLParser(
+    resolve_entities=False, remove_blank_text=True, remove_comments=True, remove_pis=True, huge_tree=True
+)
+
+
+class Fields:
+    """The children of one element by name. A value that is absent or cannot be read is None or empty."""
+
+    __slots__ = ("children",)
+
+    def __init__(self, element: Element | None) -> None:
+        self.children: dict[str, Element] = {}
+        if element is not None:
+            self.children = {child.tag.removeprefix(BED): child for child in element[::-1]}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.children
+
+    def part(self, name: str) -> "Fields":
+        """Return the fields of a child."""
+        return Fields(self.children[name]) if name in self.children else _NO_FIELDS
+
+    def text(self, name: str) -> str:
+        """Return the text of a child, without the white space around it."""
+        return (self.children[name].text or "").strip() if name in self.children else ""
+
+    def choice(self, name: str, choices: Collection[str]) -> str:
+        """Return the text of a child in lower case, if it is one of the choices."""
+        if name not in self.children:
+            return ""
+        text = self.text(name).lower()
+        return text if text in choices else ""
+
+    def flag(self, name: str) -> bool:
+        """Tell whether a child says true."""
+        return self.text(name).lower() in ("true", "1")
+
+    def number(self, name: str) -> float | None:
+        """Return the finite number in a child."""
+        return finite_number(self.children[name].text) if name in self.children else None
+
+    def count(self, name: str) -> int | None:
+        """Return the whole number in a child."""
+        number = self.number(name)
+        return None if number is None else int(number)
+
+    def value(self, name: str) -> float | None:
+        """Return the value of a child that is a quantity."""
+        return self.part(name).number("value") if name in self.children else None
+
+    def time_ns(self, name: str) -> int | None:
+        """Return the time in a child."""
+        return parse_time(self.text(name)) if name in self.children else None
+
+    def channel(self) -> ChannelId:
+        """Return the channel that the element names, or NO_CHANNEL."""
+        if (stream := self.children.get("waveformID")) is None:
+            return NO_CHANNEL
+        get = stream.get
+        return ChannelId.of(get("networkCode"), get("stationCode"), get("locationCode"), get("channelCode"))
+
+
+_NO_FIELDS = Fields(None)
+
+
+def finite_number(text: str | None) -> float | None:
+    """Return the number in a text, or None if it has none that is finite."""
+    try:
+        number = float(text) if text else math.nan
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def parse_time(text: str) -> int | None:
+    """Return a time to the nearest microsecond, or None if it cannot be read. Leading zeros may be missing."""
+    if len(text) <= _LONGEST_PLAIN_TIME:
+        try:
+            return (datetime.fromisoformat(text) - _EPOCH) // _MICROSECOND * 1000
+        except (ValueError, TypeError):
+            pass
+    with suppress(InputError):
+        return parse_iso(text) + (1000 if re.search(r"\.[0-9]{6}[5-9]", text) else 0)
+    if parts := re.fullmatch(r"(\d+)[-/](\d+)[-/](\d+)[T ](\d+):(\d+):(\d+\.?\d*)Z?", text):
+        with suppress(InputError):
+            return from_parts(*map(float, parts.groups()))
+    return None
+
+
+def comments_of(element: Element) -> list[tuple[str, str]]:
+    """Return the id and the text of each of an element's comments."""
+    return [(child.get("id", ""), child.findtext(BED + "text", "")) for child in element.iterchildren(BED + "comment")]
+
+
+def children_by_id(event: Element, *names: str) -> dict[str, Element]:
+    """Return the children that have one of these names, by their public ids."""
+    return {child.get("publicID"): child for child in event.iterchildren([BED + name for name in names])}
+
+
+def escaped(text: str) -> str:
+    """Return a text as it must stand in XML."""
+    return xml_safe(text).translate(_ESCAPES) if _NOT_PLAIN.search(text) else text
+
+
+def leaf(name: str, value: str | float | None) -> str:
+    """Return the XML of an element that holds one value; nothing for None, an empty text or NaN."""
+    if isinstance(value, str):
+        return f"<{name}>{escaped(value)}</{name}>" if value else ""
+    return f"<{name}>{value}</{name}>" if value is not None and math.isfinite(value) else ""
+
+
+def reference(name: str, public_id: str) -> str:
+    """Return the XML of an element that refers to another; nothing for an empty id."""
+    return leaf(name, valid_id(public_id)) if public_id else ""
+
+
+def node(name: str, *parts: str, public_id: str | None = None) -> str:
+    """Return the XML of an element with these children; nothing if it has neither children nor an id."""
+    content = "".join(parts)
+    if public_id is not None:
+        return f'<{name} publicID="{escaped(valid_id(public_id))}">{content}</{name}>'
+    return f"<{name}>{content}</{name}>" if content else ""
+
+
+def quantity(name: str, value: str | float | None, error: float | None = None, confidence: float | None = None) -> str:
+    """Return the XML of a value with its uncertainty and that one's confidence level; nothing without a value."""
+    if not (content := leaf("value", value)):
+        return ""
+    if error is not None:
+        content += leaf("uncertainty", error) + leaf("confidenceLevel", confidence)
+    return f"<{name}>{content}</{name}>"
+
+
+def comment(text: str, comment_id: str = "") -> str:
+    """Return the XML of a comment; nothing for an empty text."""
+    if not text:
+        return ""
+    attribute = f' id="{escaped(valid_id(comment_id))}"' if comment_id else ""
+    return f"<comment{attribute}>{leaf('text', text)}</comment>"
+
+
+def creation_info(author: str = "", created_ns: int | None = None, agency: str = "") -> str:
+    """Return the XML that says who made something and when, with the names cut to the schema's lengths."""
+    if not (author or agency) and created_ns is None:
+        return ""
+    time = None if created_ns is None else iso(created_ns)
+    return node("creationInfo", leaf("agencyID", agency[:64]), leaf("author", author[:128]), leaf("creationTime", time))
+
+
+def waveform_id(channel: ChannelId) -> str:
+    """Return the XML that names a channel, with the codes cut to the schema's length."""
+    return (
+        f'<waveformID networkCode="{escaped(channel.network[:8])}" stationCode="{escaped(channel.station[:8])}" '
+        f'locationCode="{escaped(channel.location[:8])}" channelCode="{escaped(channel.channel[:8])}"/>'
+    )
+
+
+def parse_event(text: bytes) -> Element:
+    """Return the element of an event whose text is known to be sound, without its indentation."""
+    return etree.fromstring(text, _PARSER)
+
+
+def new_elements(parts: Iterable[str]) -> Element:
+    """Return an event element that holds the elements whose XML is given."""
+    return parse_event(f'<event xmlns="{NAMESPACE}">{"".join(parts)}</event>'.encode())
+
+
+def add_children(parent: Element, parts: Iterable[str]) -> None:
+    """Add the elements whose XML is given. Those of other namespaces stay last, as the schema demands."""
+    if text := "".join(parts):
+        parent.extend(new_elements([text]))
+        parent.extend([child for child in parent if not child.tag.startswith(BED)])
+
+
+def set_text(parent: Element, name: str, text: str) -> None:
+    """Give a child this text, adding the child if need be. An empty text removes it."""
+    if (child := parent.find(BED + name)) is None:
+        add_children(parent, [leaf(name, text)])
+    elif text:
+        child.text = xml_safe(text)
+    else:
+        parent.remove(child)
+
+
+def sort_children(event: Element) -> None:
+    """Put the children of an event in the usual order of kinds, keeping the order within each kind."""
+    children = list(event)
+    in_order = sorted(children, key=lambda child: _RANKS.get(child.tag, len(_RANKS) + (BED not in child.tag)))
+    if in_order != children:
+        event.extend(in_order)

@@ -1,0 +1,83 @@
+"""Bringing an event element from any program into the form that the rest of this package expects."""
+
+from lxml import etree
+
+from phaselens.core.events.picks import ID_PREFIX, digest
+from phaselens.io import xml
+from phaselens.io.quakeml.elements import BED, NAMESPACE, PREFERRED_TAGS, RESULT_TAGS, add_children, comment
+
+EVENT_TYPES = frozenset(
+    "not existing, not reported, earthquake, anthropogenic event, collapse, cavity collapse, mine collapse, "  # noqa: SIM905
+    "building collapse, explosion, accidental explosion, chemical explosion, controlled explosion, "
+    "experimental explosion, industrial explosion, mining explosion, quarry blast, road cut, blasting levee, "
+    "nuclear explosion, induced or triggered event, rock burst, reservoir loading, fluid injection, "
+    "fluid extraction, crash, plane crash, train crash, boat crash, other event, atmospheric event, sonic boom, "
+    "sonic blast, acoustic noise, thunder, avalanche, snow avalanche, debris avalanche, hydroacoustic event, "
+    "ice quake, slide, landslide, rockslide, meteorite, volcanic eruption".split(", ")
+)
+"""The event types of QuakeML 1.2."""
+_IDENTIFIED = frozenset(("event", "pick", "arrival", "momentTensor", *RESULT_TAGS))
+_REFERENCES = (
+    *PREFERRED_TAGS,
+    *("pickID", "originID", "amplitudeID", "stationMagnitudeID", "triggeringOriginID", "derivedOriginID"),
+    *("momentMagnitudeID", "methodID", "slownessMethodID", "filterID", "earthModelID", "referenceSystemID"),
+    *("greensFunctionID", "waveformID"),
+)
+_TAGS_WITH_IDS = [f"{{*}}{name}" for name in (*_IDENTIFIED, *_REFERENCES, "comment")]
+
+
+def stable_id(kind: str, *values: object) -> str:
+    """Return the same id every time that the same thing is read from a format which has no ids."""
+    return f"{ID_PREFIX}/{kind}/{digest(*values)}"
+
+
+def standard_event_type(stated: str) -> str | None:
+    """Return an event type as QuakeML spells it, or None if it is not on QuakeML's list, as some agencies' are not."""
+    spelled = "not reported" if stated == "null" else stated.replace("_", " ").lower()
+    return spelled if not spelled or spelled in EVENT_TYPES else None
+
+
+def normalised(event: xml.Element) -> xml.Element:
+    """Return an event element with valid ids, a standard type and QuakeML 1.2's namespace. It is changed in place."""
+    namespace = event.tag.removesuffix("event")
+    _repair_ids(event, namespace)
+    if namespace != BED or event.prefix:
+        event = _in_the_default_namespace(event, namespace)
+    if (element := event.find(BED + "type")) is not None:
+        stated = (element.text or "").strip()
+        element.text = standard_event_type(stated)
+        if element.text is None:
+            element.text = "other event"
+            add_children(event, [comment(f"Event type: {stated}")])
+    return event
+
+
+def _repair_ids(event: xml.Element, namespace: str) -> None:
+    """Repair ids on reading, or a saved review would not match its input. A missing id follows from the text."""
+    for element in event.iter(_TAGS_WITH_IDS):
+        name = element.tag.removeprefix(namespace)
+        if name in _IDENTIFIED:
+            stated = element.get("publicID")
+            if (repaired := xml.valid_id(stated or stable_id(name, etree.tostring(element)))) != stated:
+                element.set("publicID", repaired)
+        elif name == "comment":
+            if stated := element.get("id"):
+                element.set("id", xml.valid_id(stated))
+        elif (stated := element.text) and name in _REFERENCES:
+            repaired = xml.valid_id(stated) if stated.strip() else None
+            if repaired != stated:
+                element.text = repaired
+
+
+def _in_the_default_namespace(event: xml.Element, namespace: str) -> xml.Element:
+    """Return a copy in which QuakeML's elements have no prefix, which ObsPy needs, and are of version 1.2."""
+
+    def copy_into(copy: xml.Element, original: xml.Element) -> xml.Element:
+        copy.text = original.text
+        for child in original.iterchildren("*"):
+            name = child.tag.removeprefix(namespace)
+            copy_into(etree.SubElement(copy, name if name.startswith("{") else BED + name, child.attrib), child)
+        return copy
+
+    others = {prefix: uri for prefix, uri in event.nsmap.items() if prefix and f"{{{uri}}}" not in (namespace, BED)}
+    return copy_into(etree.Element(BED + "event", event.attrib, nsmap={None: NAMESPACE, **others}), event)

@@ -1,0 +1,209 @@
+"""Picks to and from QuakeML's elements. What QuakeML has no field for stands in comments with ids of ours."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from urllib.parse import quote, unquote
+
+from phaselens.core.events.imported import PickDetails
+from phaselens.core.events.origins import Arrival
+from phaselens.core.events.picks import ID_PREFIX, Pick
+from phaselens.core.times import NS, iso
+from phaselens.io.quakeml.elements import (
+    BED,
+    EVALUATION_STATUSES,
+    Fields,
+    comment,
+    comments_of,
+    creation_info,
+    finite_number,
+    leaf,
+    new_elements,
+    node,
+    quantity,
+    set_text,
+    waveform_id,
+)
+from phaselens.io.xml import Element
+
+_FILTER_PREFIX = f"{ID_PREFIX}/filter/"
+_POLARITIES = ("positive", "negative", "undecidable")
+_ONSETS = ("emergent", "impulsive", "questionable")
+_COMMENT_SUFFIXES = ("/comment", "/weight", "/relative", "/relative-weight", "/snr")
+
+
+def governing_arrivals(by_origin: Mapping[str, Iterable[Arrival]], preferred_id: str) -> dict[str, Arrival]:
+    """Return, by pick id, the arrival whose phase and weight count as the pick's: the preferred origin's, if any."""
+    preferred_id = preferred_id if preferred_id in by_origin else next(iter(by_origin), "")
+    # Weights in our own origins are the locator's, not the analyst's.
+    origin_ids = [key for key in sorted(by_origin, key=preferred_id.__eq__) if "/phaselens/solution/" not in key]
+    return {arrival.pick_id: arrival for origin_id in origin_ids for arrival in by_origin[origin_id]}
+
+
+def weight_from(arrival: Arrival | None) -> float:
+    """Return the weight of a pick that states none. Some programs write -1 for a weight that they do not know."""
+    return min(arrival.weight, 1.0) if arrival and arrival.weight >= 0 else 1.0
+
+
+def read_picks(event: Element, arrivals: Mapping[str, Arrival]) -> tuple[list[Pick], list[PickDetails]]:
+    """Return the picks that have a time, and the details of those that have any.
+
+    An arrival's phase counts before the pick's hint, and its weight if the pick has none of its own.
+    """
+    # ObsPy keeps a Nordic analyst's weight code in an element of its own.
+    codes = {code.getparent().get("publicID"): code.text for code in event.iter("{*}nordic_pick_weight")}
+    picks, details = dict[str, Pick](), []
+    for element in event.iterchildren(BED + "pick"):
+        pick_id, fields = element.get("publicID"), Fields(element)
+        time = fields.part("time")
+        if (time_ns := time.time_ns("value")) is None:
+            continue
+        arrival, created, filter_id = arrivals.get(pick_id), fields.part("creationInfo"), fields.text("filterID")
+        earlier_s, later_s = _uncertainties_s(time)
+        pick = Pick(
+            pick_id,
+            fields.channel(),
+            (arrival and arrival.phase) or fields.text("phaseHint"),
+            time_ns,
+            automatic=fields.text("evaluationMode").lower() == "automatic",
+            status=fields.choice("evaluationStatus", EVALUATION_STATUSES) or None,
+            polarity=fields.choice("polarity", _POLARITIES) or None,
+            onset=fields.choice("onset", _ONSETS) or None,
+            earlier_s=earlier_s,
+            later_s=later_s,
+            weight=weight_from(arrival),
+            filter=_decoded(filter_id.removeprefix(_FILTER_PREFIX)) if filter_id.startswith(_FILTER_PREFIX) else "",
+            author=created.text("author"),
+            created_ns=created.time_ns("creationTime"),
+        )
+        if "comment" in fields or pick_id in codes:
+            pick = _with_comments(pick, element, finite_number(codes.get(pick_id)))
+        picks[pick_id] = pick
+        if "backazimuth" in fields or "horizontalSlowness" in fields or "confidenceLevel" in time:
+            direction = fields.value("backazimuth"), fields.value("horizontalSlowness")
+            details.append(PickDetails(pick_id, *direction, time.number("confidenceLevel")))
+    return list(picks.values()), details
+
+
+def _uncertainties_s(time: Fields) -> tuple[float | None, float | None]:
+    if len(time.children) == 1:
+        return None, None
+    either, lower, upper = time.number("uncertainty"), time.number("lowerUncertainty"), time.number("upperUncertainty")
+    return either if lower is None else lower, either if upper is None else upper
+
+
+def _with_comments(pick: Pick, element: Element, nordic_code: float | None) -> Pick:
+    ours = {comment_id.removeprefix(pick.id): text for comment_id, text in comments_of(element)}
+    weight = finite_number(ours.get("/weight"))
+    if weight is None:
+        weight = pick.weight if nordic_code is None else min(max(1 - nordic_code / 4, 0.0), 1.0)
+    return replace(
+        pick,
+        weight=weight,
+        comment=ours.get("/comment", ""),
+        snr=finite_number(ours.get("/snr")),
+        relative="/relative" in ours or nordic_code == 9,
+        relative_weight=finite_number(ours.get("/relative-weight")) or 1.0,
+    )
+
+
+def pick_xml(pick: Pick, details: PickDetails | None = None, *, with_weight: bool = False) -> str:
+    """Return the XML of a pick. `with_weight` states even a full weight."""
+    time = f"<value>{iso(pick.time_ns)}</value>"
+    if pick.earlier_s is not None and pick.later_s is not None:
+        time += leaf("uncertainty", (pick.earlier_s + pick.later_s) / 2)
+    time += leaf("lowerUncertainty", pick.earlier_s) + leaf("upperUncertainty", pick.later_s)
+    direction = ""
+    if details:
+        time += leaf("confidenceLevel", details.time_confidence)
+        direction = quantity("horizontalSlowness", details.slowness_s_per_deg)
+        direction += quantity("backazimuth", details.back_azimuth_deg)
+    comment_texts = (
+        pick.comment,
+        str(float(pick.weight)) if with_weight or pick.weight != 1 else "",
+        "The station's clock is wrong." if pick.relative else "",
+        str(float(pick.relative_weight)) if pick.relative_weight != 1 else "",
+        "" if pick.snr is None else str(float(pick.snr)),
+    )
+    return node(
+        "pick",
+        f"<time>{time}</time>",
+        waveform_id(pick.channel),
+        leaf("filterID", _FILTER_PREFIX + _encoded(pick.filter)) if pick.filter else "",
+        direction,
+        leaf("onset", pick.onset),
+        leaf("phaseHint", pick.phase),
+        leaf("polarity", pick.polarity),
+        "<evaluationMode>automatic</evaluationMode>" if pick.automatic else "<evaluationMode>manual</evaluationMode>",
+        leaf("evaluationStatus", pick.status),
+        *[comment(text, pick.id + end) for end, text in zip(_COMMENT_SUFFIXES, comment_texts, strict=True) if text],
+        creation_info(pick.author, pick.created_ns),
+        public_id=pick.id,
+    )
+
+
+def patch_pick(element: Element, before: Pick, after: Pick) -> None:
+    """Make the element of a pick say what has changed, and leave its other details as they came."""
+    own_comment_ids = [after.id + suffix for suffix in _COMMENT_SUFFIXES]
+    had_weight = before.weight != 1 or f"{after.id}/weight" in dict(comments_of(element))
+    [fresh] = new_elements([pick_xml(after, with_weight=had_weight)])
+    set_text(element.find(BED + "time"), "value", iso(after.time_ns))
+    has_changed = {
+        **dict.fromkeys(("onset", "phaseHint", "polarity", "evaluationMode", "evaluationStatus"), True),
+        "time": (before.earlier_s, before.later_s) != (after.earlier_s, after.later_s),
+        "waveformID": before.channel != after.channel,
+        "filterID": before.filter != after.filter,
+        "creationInfo": (before.author, before.created_ns) != (after.author, after.created_ns),
+    }
+
+    def is_replaced(child: Element) -> bool:
+        return has_changed.get(child.tag.removeprefix(BED), False) or child.get("id") in own_comment_ids
+
+    kept = [child for child in element if not is_replaced(child)]
+    children = [*kept, *filter(is_replaced, fresh)]
+    element[:] = sorted(children, key=lambda child: not child.tag.startswith(BED))
+
+
+def following_arrival(arrival: Arrival, before: Pick, after: Pick) -> Arrival:
+    """Return the arrival of a pick that has been moved or renamed."""
+    if after.phase != before.phase:
+        return replace(arrival, phase=after.phase, residual_s=None)
+    if arrival.residual_s is None or after.time_ns == before.time_ns:
+        return arrival
+    return replace(arrival, residual_s=arrival.residual_s + (after.time_ns - before.time_ns) / NS)
+
+
+def read_arrival(element: Element) -> Arrival:
+    """Return the arrival that an element states."""
+    fields = Fields(element)
+    weight = fields.number("timeWeight")
+    return Arrival(
+        fields.text("pickID"),
+        fields.text("phase"),
+        fields.number("timeResidual"),
+        1.0 if weight is None else weight,
+        fields.number("distance"),
+        fields.number("azimuth"),
+        fields.value("takeoffAngle"),
+        has_weight=weight is not None,
+    )
+
+
+def patch_arrivals(event: Element, changes: Mapping[str, tuple[Pick, Pick | None]]) -> None:
+    """Make the arrivals follow their picks. `changes` has each changed pick before and after; None if it is deleted."""
+    for element in event.findall(f"{BED}origin/{BED}arrival") if changes else ():
+        if change := changes.get(element.findtext(BED + "pickID")):
+            before, after = change
+            if after is None:
+                element.getparent().remove(element)
+            elif (moved := following_arrival(arrival := read_arrival(element), before, after)) != arrival:
+                set_text(element, "phase", moved.phase)
+                set_text(element, "timeResidual", "" if moved.residual_s is None else str(moved.residual_s))
+
+
+def _encoded(text: str) -> str:
+    """Return a text in the few characters that a resource id may hold."""
+    return quote(text, safe=" ").replace("_", "%5F").replace("~", "%7E").replace("%", "~").replace(" ", "_")
+
+
+def _decoded(text: str) -> str:
+    return unquote(text.replace("_", " ").replace("~", "%"))

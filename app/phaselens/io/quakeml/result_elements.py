@@ -1,0 +1,339 @@
+"""The XML of origins, magnitudes, amplitudes and mechanisms, written from their fields."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from phaselens.core.events.imported import Imported, OriginErrors
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES, Amplitude, Magnitude, StationMagnitude
+from phaselens.core.events.mechanisms import Mechanism, WaveformFit
+from phaselens.core.events.origins import SCATTER_ALONE, Arrival, Origin, OriginQuality
+from phaselens.core.events.picks import ID_PREFIX, Pick
+from phaselens.core.phases import direct_wave
+from phaselens.core.times import NS, iso
+from phaselens.io.quakeml.elements import (
+    LOCATOR_ID,
+    MODEL_SUFFIX,
+    NO_CHANNEL,
+    PLANE_ANGLES,
+    TENSOR_COMPONENTS,
+    comment,
+    creation_info,
+    leaf,
+    node,
+    quantity,
+    reference,
+    waveform_id,
+)
+from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
+from phaselens_engine.source import CONFIDENCE, best_double_couple, other_plane
+
+_UNKNOWN_ORIGIN_ID = f"{ID_PREFIX}/origin/unknown"
+"""What stands where the schema demands an origin and the event has none."""
+_WAVEFORM_FIT_ID = f"{ID_PREFIX}/waveform-fit"
+_NO_ERRORS, _NO_QUALITY = OriginErrors(), OriginQuality()
+
+
+def _metres(km: float | None) -> float | None:
+    return None if km is None else round(1000 * km, 9)
+
+
+def _particulars(result: Origin | Magnitude | Amplitude | Mechanism, imported: Imported) -> str:
+    """Return the XML that any kind of result has of its making."""
+    return (
+        reference("methodID", imported.method_id)
+        + leaf("evaluationMode", imported.evaluation_mode)
+        + leaf("evaluationStatus", imported.status)
+        + "".join(map(comment, imported.comments))
+        + creation_info(result.author, result.created_ns or None, imported.agency)
+    )
+
+
+def as_imported(origin: Origin, *, is_preferred: bool = True) -> Origin:
+    """Return an origin that was made in Phaselens in the terms in which QuakeML states it."""
+    imported, quality = Imported(evaluation_mode="automatic" if origin.automatic else "manual"), origin.quality
+    if quality and (ellipse := quality.ellipse):
+        level, comments = 100 * CONFIDENCE, list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
+        errors = OriginErrors(ellipse.time_s, level, depth_km=ellipse.depth_km, depth_confidence=level)
+        depth_type = "operator assigned" if ellipse.depth_km is None else "from location"
+        if "epicentre" not in quality.fixed:
+            comments.append(SCATTER_ALONE)
+            errors = replace(errors, major_km=ellipse.major_km, minor_km=ellipse.minor_km)
+            errors = replace(errors, azimuth_deg=ellipse.azimuth_deg, horizontal_confidence=level)
+        elif any("is from" in remark for remark in quality.remarks):
+            depth_type = "constrained by depth phases"
+        model_id = f"phaselens/model/{quality.model}"
+        imported = replace(imported, method_id=LOCATOR_ID, earth_model_id=model_id, comments=tuple(comments))
+        quality = replace(quality, used_picks=sum(bool(arrival.weight) for arrival in quality.arrivals))
+        origin = replace(origin, quality=quality, errors=errors, depth_type=depth_type)
+    if origin.rejection_reason:
+        comments = [*imported.comments, f"Doubted: {origin.rejection_reason}."]
+        imported = replace(imported, status="" if is_preferred else "rejected", comments=tuple(comments))
+    return replace(origin, imported=imported)
+
+
+def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
+    """Return the XML of an imported origin, with these arrivals in place of its own."""
+    imported, errors, quality = (
+        origin.imported or Imported(),
+        origin.errors or _NO_ERRORS,
+        origin.quality or _NO_QUALITY,
+    )
+    if origin.automatic and not imported.evaluation_mode:
+        imported = replace(imported, evaluation_mode="automatic")
+    packed_model = f"{quality.model} {quality.model_text}" if quality.model_text else ""
+    return node(
+        "origin",
+        _coordinates(origin, errors),
+        quantity("depth", depth_m(origin), _metres(errors.depth_km), errors.depth_confidence),
+        leaf("depthType", origin.depth_type),
+        leaf("timeFixed", "true" if "time" in quality.fixed else ""),
+        leaf("epicenterFixed", "true" if "epicentre" in quality.fixed else ""),
+        reference("earthModelID", imported.earth_model_id),
+        _quality(quality, is_ours=imported.method_id == LOCATOR_ID),
+        leaf("type", origin.type or "hypocenter"),
+        _particulars(origin, imported),
+        comment(packed_model, origin.id + MODEL_SUFFIX),
+        _horizontal_errors(errors),
+        *[_arrival(arrival, f"{origin.id}/arrival/{number}") for number, arrival in enumerate(arrivals)],
+        public_id=origin.id,
+    )
+
+
+def depth_m(origin: Origin) -> float | None:
+    """Return an origin's depth as QuakeML states it."""
+    return None if origin.depth_km is None else round(origin.depth_km * 1000, 3)
+
+
+def longitude_deg(origin: Origin) -> float:
+    """Return an origin's longitude as QuakeML states it, from -180 to 180."""
+    return origin.longitude - 360 * (origin.longitude > 180) + 360 * (origin.longitude < -180)
+
+
+def _coordinates(origin: Origin, errors: OriginErrors) -> str:
+    return (
+        quantity("time", iso(origin.time_ns), errors.time_s, errors.time_confidence)
+        + quantity("latitude", origin.latitude, errors.latitude_deg, errors.latitude_confidence)
+        + quantity("longitude", longitude_deg(origin), errors.longitude_deg, errors.longitude_confidence)
+    )
+
+
+def _quality(quality: OriginQuality, *, is_ours: bool) -> str:
+    distances_deg = [arrival.distance_deg or 0.0 for arrival in quality.arrivals if arrival.weight] if is_ours else []
+    return node(
+        "quality",
+        leaf("associatedPhaseCount", len(quality.arrivals) if is_ours else None),
+        leaf("usedPhaseCount", quality.used_picks and int(quality.used_picks)),
+        leaf("usedStationCount", quality.stations and int(quality.stations)),
+        leaf("standardError", quality.rms_s),
+        leaf("azimuthalGap", quality.gap_deg),
+        leaf("minimumDistance", min(distances_deg, default=None)),
+        leaf("maximumDistance", max(distances_deg, default=None)),
+    )
+
+
+def _horizontal_errors(errors: OriginErrors) -> str:
+    if errors.major_km is None and not errors.horizontal_km:
+        return ""
+    return node(
+        "originUncertainty",
+        leaf("preferredDescription", "horizontal uncertainty" if errors.major_km is None else "uncertainty ellipse"),
+        leaf("horizontalUncertainty", _metres(errors.horizontal_km)),
+        leaf("minHorizontalUncertainty", _metres(errors.minor_km)),
+        leaf("maxHorizontalUncertainty", _metres(errors.major_km)),
+        leaf("azimuthMaxHorizontalUncertainty", errors.azimuth_deg),
+        leaf("confidenceLevel", errors.horizontal_confidence),
+    )
+
+
+def _arrival(arrival: Arrival, arrival_id: str) -> str:
+    return node(
+        "arrival",
+        reference("pickID", arrival.pick_id),
+        leaf("phase", arrival.phase) or "<phase/>",
+        leaf("azimuth", arrival.azimuth_deg),
+        leaf("distance", arrival.distance_deg),
+        quantity("takeoffAngle", arrival.takeoff_deg),
+        leaf("timeResidual", arrival.residual_s),
+        leaf("timeWeight", arrival.weight if arrival.has_weight else None),
+        public_id=arrival_id,
+    )
+
+
+def amplitude_xml(amplitude: Amplitude, picks: Iterable[Pick]) -> str:
+    """Return the XML of an amplitude, or nothing if there is no reading. `picks` give a coda its start."""
+    if imported := amplitude.imported:
+        value = amplitude.value if amplitude.stated_value is None else amplitude.stated_value
+        name, unit, pick_id = amplitude.type, amplitude.unit, amplitude.pick_id
+        hint = {"AML": "ML", "END": "Mc"}.get(name, "")
+    elif value := amplitude.value:
+        imported = Imported(evaluation_mode="automatic" if amplitude.automatic else "manual")
+        name, unit, _ = AMPLITUDE_TYPES[amplitude.kind]
+        name = "AML" if amplitude.kind == "ML" else name
+        hint = amplitude.kind if amplitude.kind in MAGNITUDE_TYPES else ""
+        pick_id = _start_of_coda(amplitude, picks) if amplitude.kind == "Mc" else ""
+    else:
+        return ""
+    is_duration, window = unit == "s", ""
+    if amplitude.time_ns:
+        window = leaf("reference", iso(amplitude.time_ns)) + leaf("begin", value if is_duration else 0.0)
+        window += leaf("end", 0.0)
+    return node(
+        "amplitude",
+        quantity("genericAmplitude", value),
+        leaf("type", name[:32]),
+        leaf("category", "duration" if is_duration else "point"),
+        leaf("unit", unit),
+        quantity("period", amplitude.period_s),
+        node("timeWindow", window),
+        reference("pickID", pick_id),
+        "" if amplitude.channel == NO_CHANNEL else waveform_id(amplitude.channel),
+        leaf("magnitudeHint", hint),
+        _particulars(amplitude, replace(imported, status="rejected") if amplitude.rejected else imported),
+        public_id=amplitude.id,
+    )
+
+
+def _start_of_coda(coda: Amplitude, picks: Iterable[Pick]) -> str:
+    start_ns = coda.time_ns - coda.value * NS
+    onsets = (pick for pick in picks if pick.channel.station == coda.channel.station and direct_wave(pick.phase) == "P")
+    return next((pick.id for pick in onsets if abs(pick.time_ns - start_ns) < 2 * NS), "")
+
+
+def station_magnitude_xml(magnitude: StationMagnitude) -> str:
+    """Return the XML of a station magnitude that has an id."""
+    return node(
+        "stationMagnitude",
+        reference("originID", magnitude.origin_id or _UNKNOWN_ORIGIN_ID),
+        quantity("mag", magnitude.value),
+        leaf("type", magnitude.kind[:32]),
+        reference("amplitudeID", magnitude.amplitude_id),
+        reference("methodID", magnitude.method_id),
+        "" if magnitude.channel == NO_CHANNEL else waveform_id(magnitude.channel),
+        public_id=magnitude.id,
+    )
+
+
+def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> str:
+    """Return the XML of a magnitude. One of ours brings its station magnitudes, which may name `amplitude_ids`."""
+    imported, stations = magnitude.imported, magnitude.stations
+    error, station_count = magnitude.uncertainty, magnitude.stated_station_count
+    if imported is None:
+        imported = Imported(method_id=f"phaselens/calibration/{magnitude.calibration}")
+        error, station_count = error if len(stations) > 1 else None, magnitude.station_count
+        stations = tuple(
+            replace(
+                station,
+                amplitude_id=station.amplitude_id if station.amplitude_id in amplitude_ids else "",
+                id=f"{magnitude.id}/station/{number}",
+                kind=magnitude.kind,
+                origin_id=magnitude.origin_id,
+                method_id=imported.method_id,
+            )
+            for number, station in enumerate(stations)
+        )
+    return node(
+        "magnitude",
+        quantity("mag", magnitude.value, error),
+        leaf("type", magnitude.kind[:32]),
+        reference("originID", magnitude.origin_id),
+        leaf("stationCount", station_count),
+        *[_contribution(station, magnitude) for station in stations if station.id],
+        _particulars(magnitude, imported),
+        public_id=magnitude.id,
+    ) + ("" if magnitude.imported else "".join(map(station_magnitude_xml, stations)))
+
+
+def _contribution(station: StationMagnitude, magnitude: Magnitude) -> str:
+    parts = leaf("weight", 1.0), leaf("residual", round(station.value - magnitude.value, 3))
+    return node("stationMagnitudeContribution", reference("stationMagnitudeID", station.id), *parts)
+
+
+def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
+    """Return the XML of a mechanism for the preferred origin. A fit to waveforms brings its centroid and its Mw."""
+    if mechanism.fit:
+        return _waveform_fit(mechanism, mechanism.fit, origin_id)
+    imported, values = mechanism.imported or Imported(evaluation_mode="manual"), mechanism.values
+    if len(values) == len(TENSOR_COMPONENTS):
+        parts = [_tensor(mechanism, origin_id or _UNKNOWN_ORIGIN_ID, mechanism.moment_nm, mechanism.magnitude_id)]
+    elif mechanism.imported:
+        parts = [_planes(values)]
+    else:
+        planes = [
+            (strike % 360, dip, rake - 360 * round(rake / 360)) for strike, dip, rake in (values, other_plane(values))
+        ]
+        parts = [_planes(*planes)]
+        if mechanism.polarities:
+            imported = replace(imported, method_id=f"{ID_PREFIX}/first-motions")
+            parts += [reference("triggeringOriginID", origin_id), leaf("stationPolarityCount", mechanism.polarities)]
+            parts += [leaf("misfit", mechanism.misfits / mechanism.polarities)]
+    return node("focalMechanism", *parts, _particulars(mechanism, imported), public_id=mechanism.id)
+
+
+def _planes(*planes: Iterable[float]) -> str:
+    parts = (node(f"nodalPlane{number}", *map(quantity, PLANE_ANGLES, plane)) for number, plane in enumerate(planes, 1))
+    return node("nodalPlanes", *parts)
+
+
+def _tensor(mechanism: Mechanism, origin_id: str, moment_nm: float | None, magnitude_id: str, *more: str) -> str:
+    return node(
+        "momentTensor",
+        reference("derivedOriginID", origin_id),
+        reference("momentMagnitudeID", magnitude_id),
+        quantity("scalarMoment", moment_nm),
+        node("tensor", *map(quantity, TENSOR_COMPONENTS, mechanism.values)),
+        *more,
+        public_id=f"{mechanism.id}/tensor",
+    )
+
+
+def _waveform_fit(mechanism: Mechanism, fit: WaveformFit, origin_id: str) -> str:
+    centroid_id, station_count = f"{mechanism.id}/centroid", len({station for station, _ in fit.used})
+    moment_nm, magnitude_id, magnitude = None, "", ""
+    remarks = [f"Doubted: {warning}." for warning in fit.warnings]
+    remarks += [f"Left out: {station} {wave}, as {reason}." for station, wave, reason in fit.left_out]
+    if fit.has_moment:
+        moment_nm, magnitude_id = scalar_moment(mechanism.values), f"{mechanism.id}/magnitude"
+        mw = Magnitude(magnitude_id, round(moment_magnitude(moment_nm), 2), None, "", centroid_id, (), kind="Mw")
+        mw = replace(mw, author=mechanism.author, created_ns=mechanism.created_ns, stated_station_count=station_count)
+        magnitude = magnitude_xml(replace(mw, imported=Imported(method_id=_WAVEFORM_FIT_ID)))
+    else:
+        remarks.append("Fitted to shapes alone, with no responses: the tensor is scaled to 1.")
+    plane, double_couple = best_double_couple(moment_tensor(mechanism.values))
+    counts = leaf("stationCount", station_count) + leaf("componentCount", len(fit.used))
+    periods = leaf("shortestPeriod", 1 / fit.band_hz[1]) + leaf("longestPeriod", 1 / fit.band_hz[0])
+    inversion = (
+        node("dataUsed", leaf("waveType", "body waves"), counts, periods),
+        leaf("varianceReduction", round(100 * fit.variance_reduction, 1)),
+        leaf("doubleCouple", double_couple),
+        node("sourceTimeFunction", leaf("type", "triangle"), leaf("duration", fit.duration_s)),
+        leaf("methodID", _WAVEFORM_FIT_ID),
+        leaf("category", "teleseismic"),
+        leaf("inversionType", "zero trace"),
+    )
+    element = node(
+        "focalMechanism",
+        reference("triggeringOriginID", origin_id),
+        leaf("azimuthalGap", fit.gap_deg),
+        _planes(plane, other_plane(plane)),
+        _tensor(mechanism, centroid_id, moment_nm, magnitude_id, *inversion),
+        _particulars(
+            mechanism, Imported(method_id=_WAVEFORM_FIT_ID, evaluation_mode="manual", comments=tuple(remarks))
+        ),
+        public_id=mechanism.id,
+    )
+    return _centroid(mechanism, fit, centroid_id) + magnitude + element
+
+
+def _centroid(mechanism: Mechanism, fit: WaveformFit, centroid_id: str) -> str:
+    above_m, below_m = (1000 * abs(depth_km - (fit.centroid.depth_km or 0)) for depth_km in fit.depth_range_km)
+    depth = leaf("value", depth_m(fit.centroid)), leaf("lowerUncertainty", above_m), leaf("upperUncertainty", below_m)
+    return node(
+        "origin",
+        _coordinates(fit.centroid, _NO_ERRORS),
+        node("depth", *depth),
+        leaf("depthType", "from moment tensor inversion"),
+        leaf("epicenterFixed", "true"),
+        leaf("type", "centroid"),
+        creation_info(mechanism.author, mechanism.created_ns or None),
+        public_id=centroid_id,
+    )

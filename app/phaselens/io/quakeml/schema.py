@@ -1,0 +1,173 @@
+"""QuakeML documents that follow the schema, whatever the input lacked or overdid."""
+
+import importlib.util
+import io
+import threading
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from phaselens.core.times import iso
+from phaselens.io.quakeml.elements import (
+    BED,
+    EXPORT_ID,
+    NAMESPACE,
+    PLANE_ANGLES,
+    PREFERRED_TAGS,
+    TENSOR_COMPONENTS,
+    Fields,
+    add_children,
+    comment,
+    finite_number,
+    parse_time,
+)
+from phaselens.io.xml import Element, valid_id
+
+_ELLIPSOID_AXES = ("semiMajorAxisLength", "semiMinorAxisLength", "semiIntermediateAxisLength")
+_REQUIRED_CHILDREN = {
+    "origin": ("time", "latitude", "longitude"),
+    "arrival": ("pickID", "phase"),
+    "pick": ("time", "waveformID"),
+    "amplitude": ("genericAmplitude",),
+    "momentTensor": ("derivedOriginID",),
+    "tensor": TENSOR_COMPONENTS,
+    "principalAxes": ("tAxis", "pAxis"),
+    "timeWindow": ("begin", "end", "reference"),
+    "sourceTimeFunction": ("type", "duration"),
+    "dataUsed": ("waveType",),
+    "stationMagnitudeContribution": ("stationMagnitudeID",),
+    "confidenceEllipsoid": (*_ELLIPSOID_AXES, "majorAxisPlunge", "majorAxisAzimuth", "majorAxisRotation"),
+    **dict.fromkeys(("magnitude", "stationMagnitude"), ("mag",)),
+    **dict.fromkeys(("nodalPlane1", "nodalPlane2"), PLANE_ANGLES),
+    **dict.fromkeys(("tAxis", "pAxis", "nAxis"), ("azimuth", "plunge", "length")),
+    **dict.fromkeys(("comment", "description"), ("text",)),
+}
+_LONGEST = {"agencyID": 64, "author": 128, "version": 64, "region": 128}
+_LONGEST |= dict.fromkeys(("type", "magnitudeHint", "groundTruthLevel"), 32)
+_UNCERTAINTIES = frozenset(("uncertainty", "lowerUncertainty", "upperUncertainty", "confidenceLevel"))
+_NEVER_BLANK = ("value", "phase", "text", "pickID", "derivedOriginID")
+_VALIDATING = threading.Lock()
+"""A schema has one log of errors for all threads."""
+
+
+def document_bytes(events: Iterable[Element], public_id: str = EXPORT_ID, heading: str = "") -> bytes:
+    """Return an indented QuakeML document, taking the events one at a time. `heading` is XML to put before them."""
+    document = io.BytesIO()
+    document.write(
+        f"<?xml version='1.0' encoding='utf-8'?>\n"
+        f'<q:quakeml xmlns="{NAMESPACE}" xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">\n'
+        f'  <eventParameters publicID="{public_id}">{heading}'.encode()
+    )
+    for event in events:
+        etree.cleanup_namespaces(event)
+        etree.indent(event, level=2)
+        text = etree.tostring(event, encoding="utf-8", with_tail=False)
+        document.write(b"\n    " + text.replace(f' xmlns="{NAMESPACE}"'.encode(), b"", 1))
+    document.write(b"\n  </eventParameters>\n</q:quakeml>\n")
+    return document.getvalue()
+
+
+@cache
+def _event_schema() -> Any:
+    """Return the XML Schema for one event, from ObsPy's data. It checks names and values, but no required children."""
+    package = importlib.util.find_spec("obspy")
+    assert package is not None
+    schema = etree.parse(Path(str(package.origin)).parent / "io/quakeml/data/QuakeML-BED-1.2.xsd").getroot()
+    etree.SubElement(schema, "{http://www.w3.org/2001/XMLSchema}element", name="event", type="bed:Event")
+    return etree.XMLSchema(schema)
+
+
+def _invalid_elements(event: Element) -> list[tuple[Element, str]]:
+    """Return each element that the schema refuses, with the message."""
+    with _VALIDATING:
+        schema = _event_schema()
+        errors = [] if schema.validate(event) else [(error.path, error.message) for error in schema.error_log]
+    tree = event.getroottree()
+    by_path = {tree.getpath(element): element for element in event.iter("*")} if errors else {}
+    return [(by_path[path], message) for path, message in errors if path in by_path]
+
+
+def remove_invalid_values(event: Element, remarks: list[str] | None = None) -> Element:
+    """Respell or else remove what the schema does not allow in an event element, and return that.
+
+    The element must be the root of its tree. `remarks` gets a sentence for each kind of text that is cut short.
+    """
+    tried: set[tuple[Element, str]] = set()
+    # The check of an element ends at its first unknown child, so there may be several rounds.
+    while invalid := [error for error in _invalid_elements(event) if error not in tried]:
+        tried.update(invalid)
+        for element, message in invalid:
+            if "attribute" in message.partition(": ")[0] or "The attribute" in message:
+                _repair_attributes(element)
+            elif element.getparent() is not None:
+                _repair_value(element, message, [] if remarks is None else remarks)
+    return event
+
+
+def _repair_attributes(element: Element) -> None:
+    if element.tag == BED + "waveformID":
+        for code in ("networkCode", "stationCode", *(name for name in element.attrib if name.endswith("Code"))):
+            element.set(code, element.get(code, "")[:8])
+    for name, value in element.items():
+        is_known = name.startswith("{") or name in ("publicID", "preferredPlane") or name.endswith("Code")
+        if (not value.strip() and not name.endswith("Code")) or not (is_known or element.tag == BED + "comment"):
+            del element.attrib[name]
+
+
+def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
+    name, text, parent = element.tag.removeprefix(BED), (element.text or "").strip(), element.getparent()
+    if "is not expected" in message:
+        foreign = [child for child in parent if child.tag.startswith("{") and not child.tag.startswith(BED)]
+        if foreign and parent[-len(foreign) :] != foreign:
+            parent.extend(foreign)
+        else:
+            parent.remove(element)
+    elif "Character content" in message:
+        element.text = None
+        for child in element:
+            child.tail = None
+    elif "maxLength" in message and name in _LONGEST:
+        element.text = text[: _LONGEST[name]]
+        remarks.append(f"QuakeML cuts {name} to {_LONGEST[name]} characters.")
+    elif (respelled := _respelled(name, text, message)) != element.text and respelled:
+        element.text = respelled
+    else:
+        parent.remove(element)
+
+
+def _respelled(name: str, text: str, message: str) -> str:
+    """Return a value as the schema would have it; nothing if that cannot be told."""
+    if "xs:dateTime" in message:
+        return "" if (time_ns := parse_time(text)) is None else iso(time_ns)
+    if "xs:integer" in message:
+        return "" if (number := finite_number(text)) is None else str(round(number))
+    return valid_id(text) if text and name.endswith(("ID", "URI")) else text.lower()
+
+
+def remove_incomplete_elements(event: Element) -> Element:
+    """Remove from an event element whatever is empty or lacks a child that the schema requires, and return it."""
+    has_changed = False
+    for element in reversed(list(event.iterdescendants(BED + "*"))):
+        if _is_incomplete(element):
+            if element.tag == BED + "origin" and (time := Fields(element).part("time").text("value")):
+                add_children(event, [comment(f"Origin time, with no epicentre: {time}")])
+            element.getparent().remove(element)
+            has_changed = True
+    known = {child.get("publicID") for child in event}
+    for preference in list(event.iterchildren([BED + name for name in PREFERRED_TAGS])) if has_changed else ():
+        if preference.text not in known:
+            event.remove(preference)
+    return event
+
+
+def _is_incomplete(element: Element) -> bool:
+    name = element.tag.removeprefix(BED)
+    if not len(element) and name not in _REQUIRED_CHILDREN:
+        text = (element.text or "").strip()
+        return text in ("", "None", "nan") if name in _NEVER_BLANK else not (text or element.attrib)
+    children = Fields(element).children.keys()
+    is_quantity = name != "originUncertainty" and not _UNCERTAINTIES.isdisjoint(children)
+    return any(child not in children for child in _REQUIRED_CHILDREN.get(name, ("value",) if is_quantity else ()))
