@@ -2,8 +2,7 @@
 
 import re
 import unicodedata
-from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import partial
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -15,8 +14,9 @@ from phaselens.io.readers.tables.sheet import TableRow, TextTable
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 
-_PLAIN_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?(?P<zone>Z|\+00:00)?")
+_PLAIN_ISO = re.compile(r"(?P<time>\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?)(?P<zone>Z|\+00:00)?", re.ASCII)
 """The usual form of a time, which needs none of the slower checks."""
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
 _NUMERIC_DATE = re.compile(r"([0-9]{1,2})([/.-])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
 _CLOCK = re.compile(r"[0-9]:[0-9]{2}:[0-9]{2}")
 _UNIX_TIME = re.compile(r"[0-9]{9,10}(\.[0-9]*)?|[1-9]\.[0-9]+[eE]\+?0?[89]")
@@ -25,12 +25,17 @@ _ZONE_IN_CELL = re.compile(r"[0-9]:[0-9]{2}[0-9:.]* ?(Z|UTC|GMT|[+-][0-9]{2}(:?[
 _NOT_A_ZONE = re.compile(r"utc|gmt|ut|z|s|sec(onds)?|iso-?(8601)?|8601|unix|epoch|24h|[ymdhsft/:.-]{3,}|[ymdh]{1,2}")
 
 
-def time_ns(row: TableRow, *names: str, to_the_second: bool = True) -> int:
-    """Return the UTC time in one field, or in two that hold a date and a time of day."""
-    text = " ".join(filter(None, map(row.text, names)))
+def time_ns(row: TableRow, name: str, *, date: str = "", to_the_second: bool = True) -> int:
+    """Return the UTC time in a field. `date` names another field that may hold its date."""
+    text, names = row.text(name), (date, name)
+    if date in row.table.header.columns:
+        text = f"{row.text(date)} {text}".strip()
     if iso := _PLAIN_ISO.fullmatch(text):
-        with suppress(ValueError):  # an impossible date is reported below
-            parsed_ns = from_datetime(datetime.fromisoformat(text))
+        try:
+            parsed_ns = (datetime.fromisoformat(iso["time"]) - _EPOCH) // _MICROSECOND * 1000
+        except ValueError:
+            pass  # an impossible date is reported below
+        else:
             return parsed_ns if iso["zone"] else _to_utc(parsed_ns, row, names)
     text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<=:[0-9]{2}),(?=[0-9])", ".", text)

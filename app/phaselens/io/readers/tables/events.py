@@ -72,7 +72,9 @@ def read_epicentre(path: Path, result: ReadResult, row: TableRow) -> None:
 def read_event(path: Path, result: ReadResult, row: TableRow) -> None:
     columns = row.table.header.columns
     is_in_parts = "year" in columns and "origin time" not in columns
-    origin = _origin(row, dates.time_in_parts_ns(row) if is_in_parts else dates.time_ns(row, "date", "origin time"))
+    origin = _origin(
+        row, dates.time_in_parts_ns(row) if is_in_parts else dates.time_ns(row, "origin time", date="date")
+    )
     magnitudes, name, code = _magnitudes(row), row.text("name"), row.text("event id")
     read = _Event(origin, magnitudes, name, code, _event_type(row), _depth_type(row))
     magnitude, label = magnitudes[0].value if magnitudes else None, event_label(row)

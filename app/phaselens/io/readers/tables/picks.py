@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.events.picks import Pick
 from phaselens.core.times import from_seconds, parse_iso, to_microsecond
-from phaselens.io.quakeml.documents import stable_id
+from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.read_result import EventName, ReadResult
 from phaselens.io.readers import codes
 from phaselens.io.readers.tables import dates, quantities
@@ -21,39 +22,19 @@ from phaselens.io.xml import valid_id
 _EVENT_KEY = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{3}")
 """The time by which our own CSV export names an event."""
 _STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejected")
+_FLAGS = ("weight", "used", "mode", "status", "polarity", "onset", "lower uncertainty", "upper uncertainty")
 
 
 def read_pick(path: Path, result: ReadResult, row: TableRow) -> None:
     """Add the pick in a row that holds one to the result."""
-    is_quakemigrate = "modelledtime" in row.table.header.names
+    is_quakemigrate = _is_quakemigrate(row)
     if is_quakemigrate and row.text("time") in ("-1", "-1.0"):
         row.table.note_assumption("a time of -1 means that nothing was picked")
         return
-    channel, time_ns, score = channel_id(row), dates.time_ns(row, "date", "time"), row.lenient_number("score")
-    weight, relative, mode, status, polarity, onset = _weight_and_flags(row)
-    phase, comment, filter_name, author = _texts(row)
-    if score is not None and phase in ("p", "s"):  # a picking program's p and s are just P and S
-        phase = phase.upper()
-    earlier_s, later_s = _uncertainties_s(row)
-    pick = Pick(
-        valid_id(stated_id) if (stated_id := row.text("id")) else _pick_id(channel, phase, time_ns),
-        channel,
-        phase,
-        time_ns,
-        automatic=mode.startswith("a") if mode else score is not None or is_quakemigrate,
-        status=status,
-        polarity=polarity,
-        onset=onset,
-        earlier_s=earlier_s,
-        later_s=later_s,
-        weight=weight,
-        comment=comment or _score_comment(score),
-        filter=filter_name,
-        snr=row.lenient_number("snr"),
-        author=author,
-        created_ns=dates.time_ns(row, "created") if row.text("created") else None,
-        relative=relative,
-    )
+    channel, time_ns = channel_id(row), dates.time_ns(row, "time", date="date")
+    fields, stated_id = _other_fields(row), row.text("id")
+    pick_id = valid_id(stated_id) if stated_id else _pick_id(channel, fields["phase"], time_ns)
+    pick = Pick(pick_id, channel, time_ns=time_ns, **fields)
     # QuakeMigrate names each file of picks after its event.
     _add_pick(result, pick, _event_name(row) or (_name_from(path.stem) if is_quakemigrate else None))
 
@@ -75,7 +56,7 @@ def read_picks_side_by_side(path: Path, result: ReadResult, row: TableRow) -> No
     """Add the picks in a row that has a column for the time of each phase to the result."""
     for phase in PHASES:
         if row.text(phase).lower() not in NULL_WORDS:
-            channel, time_ns = channel_id(row), dates.time_ns(row, "date", phase)
+            channel, time_ns = channel_id(row), dates.time_ns(row, phase, date="date")
             pick_id, score = _pick_id(channel, phase, time_ns), row.lenient_number(f"{phase} score")
             pick = Pick(pick_id, channel, phase, time_ns, automatic=score is not None, comment=_score_comment(score))
             _add_pick(result, pick, _event_name(row))
@@ -92,6 +73,10 @@ def read_picks_in_samples(path: Path, result: ReadResult, row: TableRow) -> None
             result.picks.append(Pick(_pick_id(channel, phase, time_ns), channel, phase, time_ns))
 
 
+def _is_quakemigrate(row: TableRow) -> bool:
+    return "modelledtime" in row.table.header.names
+
+
 def _pick_id(channel: ChannelId, phase: str, time_ns: int) -> str:
     return stable_id("pick", str(channel), phase, time_ns)
 
@@ -100,25 +85,40 @@ def _score_comment(score: float | None) -> str:
     return "" if score is None else f"probability {score:.2f}"
 
 
-@cached_by_cells("weight", "used", "mode", "status", "polarity", "onset")
-def _weight_and_flags(row: TableRow) -> tuple[float, bool, str, str | None, str | None, str | None]:
-    """Return a pick's weight, whether it is relative, and its mode, status, polarity and onset."""
+@cached_by_cells("phase", "score", "snr", "comment", "filter", "author", "created", *_FLAGS)
+def _other_fields(row: TableRow) -> dict[str, Any]:
+    """Return a pick's fields by name, but for its id, channel and time."""
+    phase, score, mode = row.text("phase"), row.lenient_number("score"), row.text("mode").lower()
+    return {
+        # A picking program's p and s are just P and S.
+        "phase": phase.upper() if score is not None and phase in ("p", "s") else phase,
+        "automatic": mode.startswith("a") if mode else score is not None or _is_quakemigrate(row),
+        **_weight_and_flags(row),
+        "comment": row.text("comment") or _score_comment(score),
+        "filter": row.text("filter"),
+        "snr": row.lenient_number("snr"),
+        "author": row.text("author"),
+        "created_ns": dates.time_ns(row, "created") if row.text("created") else None,
+    }
+
+
+@cached_by_cells(*_FLAGS)
+def _weight_and_flags(row: TableRow) -> dict[str, Any]:
+    """Return those fields of a pick that take few values, by name."""
     weight, relative = quantities.weight(row)
     mode, status, onset = row.text("mode").lower(), row.text("status").lower(), codes.onset_of(row.text("onset"))
     for name, is_understood in (("status", status in _STATUSES), ("onset", onset), ("mode", mode[:1] in ("a", "m"))):
         if not is_understood:
             row.note_not_understood(name)
-    return weight, relative, mode, status if status in _STATUSES else None, quantities.polarity(row), onset
-
-
-@cached_by_cells("phase", "comment", "filter", "author")
-def _texts(row: TableRow) -> tuple[str, str, str, str]:
-    return row.text("phase"), row.text("comment"), row.text("filter"), row.text("author")
-
-
-@cached_by_cells("lower uncertainty", "upper uncertainty")
-def _uncertainties_s(row: TableRow) -> tuple[float | None, float | None]:
-    return quantities.uncertainty_s(row, "lower uncertainty"), quantities.uncertainty_s(row, "upper uncertainty")
+    return {
+        "status": status if status in _STATUSES else None,
+        "polarity": quantities.polarity(row),
+        "onset": onset,
+        "earlier_s": quantities.uncertainty_s(row, "lower uncertainty"),
+        "later_s": quantities.uncertainty_s(row, "upper uncertainty"),
+        "weight": weight,
+        "relative": relative,
+    }
 
 
 @cached_by_cells("event")

@@ -29,7 +29,7 @@ _SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e
 
 def degrees(row: TableRow, name: str) -> float:
     """Return the latitude or the longitude. Its minutes, seconds and hemisphere may have columns of their own."""
-    signs = _SIGNS["latitude" if name.endswith("latitude") else "longitude"]
+    signs = _SIGNS[name]
     words = [word for word in row.table.header.qualifiers(name) if word not in _DEGREES]
     parts = _SEXAGESIMAL.fullmatch(row.text(name).replace("\u2212", "-").upper())
     if parts and (parts[1] or parts[4] or parts[6]):
@@ -127,8 +127,10 @@ def weight(row: TableRow) -> tuple[float, bool]:
 
 def _weights_are_codes(row: TableRow) -> bool:
     """Tell whether the column of weights holds HYPO71's codes, in which 0 is the best, and not factors."""
-    spelling, values = row.table.header.spelling("weight"), row.table.numbers("weight")
-    if spelling == "timeweight" or any(value % 1 for value in values):
+    if (spelling := row.table.header.spelling("weight")) == "timeweight":
+        return False
+    values = row.table.numbers("weight")
+    if any(value % 1 for value in values):
         return False
     are_codes = spelling == "weightcode" or max(values) > 1 or 2 * sum(values) < len(values)
     row.table.note_assumption(

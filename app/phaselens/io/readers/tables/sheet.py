@@ -24,6 +24,8 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Ü¡¿/0 ]{3,12}[!?]|#(N/?[AVD]|NV)|Er
 _WITH_A_UNIT = re.compile(r"(.*?[0-9]\.?) ?([A-Za-z][A-Za-z. ]*)")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?")
 _MAX_NOTES = 20
+_MAX_CACHED_VALUES = 20_000
+_UNPARSED: Any = object()
 _Value = TypeVar("_Value")
 
 
@@ -167,9 +169,11 @@ def cached_by_cells(*names: str) -> Callable[[Callable[["TableRow"], _Value]], C
                 indices = [index for name, index in row.table.header.columns.items() if name in names]
                 cache = row.table.parsed_cells[parse] = (itemgetter(*indices) if indices else lambda cells: ()), {}
             cells_of, values = cache
-            if (key := cells_of(row.cells)) not in values:
-                values[key] = parse(row)
-            value: _Value = values[key]
+            value: _Value = values.get(key := cells_of(row.cells), _UNPARSED)
+            if value is _UNPARSED:
+                value = parse(row)
+                if len(values) < _MAX_CACHED_VALUES:
+                    values[key] = value
             return value
 
         return cached
