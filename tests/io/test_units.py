@@ -90,7 +90,7 @@ def described(samples, listed=(), code="HHZ", idep=""):
 
 
 def listing(sensor, **wrong):
-    return inventories.findings_of(inventory_of(response_of(sensor, **wrong), code_of(sensor))).channels
+    return inventories.scan_inventory(inventory_of(response_of(sensor, **wrong), code_of(sensor))).channels
 
 
 def code_of(sensor):

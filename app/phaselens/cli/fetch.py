@@ -1,52 +1,65 @@
-"""phaselens fetch"""
+"""The command `phaselens fetch`, which downloads an event from FDSN web services."""
 
 import argparse
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import report_lines
-from phaselens.io.fetching.fetch import Request, fetch
+from phaselens.operations.fetching import (
+    DEFAULT_CHANNELS,
+    DEFAULT_MAX_STATIONS,
+    DEFAULT_SERVICE,
+    DEFAULT_TIMEOUT_S,
+    fetch,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    usual = Request()
+    """Add the command's options."""
     which = parser.add_mutually_exclusive_group(required=True)
     which.add_argument("--event-id", metavar="ID", help="as the event service knows it")
     which.add_argument("--origin", metavar="TIME,LAT,LON,DEPTH_KM")
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="a new folder, or one to resume")
-    parser.add_argument("--service", metavar="NAME|URL", default=usual.service, help="for the records (%(default)s)")
+    parser.add_argument("--service", metavar="NAME|URL", default=DEFAULT_SERVICE, help="for the records (%(default)s)")
     parser.add_argument("--event-service", metavar="NAME|URL", default="", help="(USGS, or --service if that is a URL)")
-    parser.add_argument("--network", metavar="A,B", default=usual.networks, help="with * and ? (%(default)s)")
-    parser.add_argument("--station", metavar="A,B", default=usual.stations, help="(%(default)s)")
-    parser.add_argument("--channel", metavar="A,B", default=usual.channels, help="best first (%(default)s)")
+    parser.add_argument("--network", metavar="A,B", default="*", help="with * and ? (%(default)s)")
+    parser.add_argument("--station", metavar="A,B", default="*", help="(%(default)s)")
+    parser.add_argument("--channel", metavar="A,B", default=DEFAULT_CHANNELS, help="best first (%(default)s)")
     parser.add_argument(
         "--radius", metavar=("MIN", "MAX"), nargs=2, type=float, help="degrees (as suits the magnitude)"
     )
-    parser.add_argument("--max-stations", metavar="N", type=int, default=usual.most_stations, help="(%(default)s)")
-    parser.add_argument("--timeout", metavar="S", type=float, default=60, help="for each request (%(default)s)")
+    parser.add_argument("--max-stations", metavar="N", type=int, default=DEFAULT_MAX_STATIONS, help="(%(default)s)")
+    parser.add_argument(
+        "--timeout", metavar="S", type=float, default=DEFAULT_TIMEOUT_S, help="for each request (%(default)s)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    said = [""]
+    """Fetch the event, printing each step, and fail if any station did."""
+    last_step = ""
 
-    def progress(done: int, total: int, doing: str) -> None:
-        if doing != said[-1]:
-            print(f"{doing} ({done + 1} of {total})" if total else doing, flush=True)
-        said.append(doing)
+    def progress(done: int, total: int, step: str) -> None:
+        nonlocal last_step
+        if step != last_step:
+            print(f"{step} ({done + 1} of {total})" if total else step, flush=True)
+        last_step = step
 
-    if not 0 < arguments.timeout < 1e5:
-        raise InputError("--timeout must be a number of seconds above 0")
-    request = Request(
-        arguments.event_id or "",
-        parse_origin(arguments.origin) if arguments.origin else None,
-        *(arguments.service, arguments.event_service, arguments.network, arguments.station, arguments.channel),
+    result = fetch(
+        arguments.out,
+        event_id=arguments.event_id or "",
+        origin=arguments.origin or None,
+        service=arguments.service,
+        event_service=arguments.event_service,
+        network=arguments.network,
+        station=arguments.station,
+        channel=arguments.channel,
         radius_deg=arguments.radius and tuple(arguments.radius),
-        most_stations=arguments.max_stations,
+        max_stations=arguments.max_stations,
+        timeout_s=arguments.timeout,
+        progress=progress,
     )
-    notes, failed = fetch(request, arguments.out, progress, arguments.timeout)
-    for line in report_lines(notes):
+    for line in report_lines(list(result.notes)):
         print(line)
-    if failed:
-        raise InputError(f"{failed} of the stations failed; run the same command again to fetch them")
+    if result.failed:
+        raise InputError(f"{result.failed} of the stations failed; run the same command again to fetch them")
     print(f"Done. Open it with: phaselens {arguments.out}")

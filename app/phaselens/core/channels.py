@@ -1,4 +1,4 @@
-"""A channel: its codes, its samples and its orientation."""
+"""Channels: their codes, their samples, their orientation and their masked spans."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -13,7 +13,7 @@ from phaselens.core.times import NS, from_seconds
 
 Samples = NDArray[np.float32]
 Response = Callable[[NDArray[np.float64]], NDArray[np.complex128]]
-"""Counts per metre of displacement at each frequency in Hz."""
+"""An instrument response: the counts per metre of displacement at each frequency in Hz."""
 
 _TWO_LETTER_COMPONENTS = {"UD": "Z", "NS": "N", "EW": "E"}
 _BANDS_BEST_FIRST = "HCFEDGBSMLV"
@@ -21,6 +21,8 @@ _BANDS_BEST_FIRST = "HCFEDGBSMLV"
 
 @dataclass(frozen=True, slots=True, order=True)
 class ChannelId:
+    """The network, station, location and channel codes of a channel. Any of them may be empty."""
+
     network: str
     station: str
     location: str
@@ -28,13 +30,13 @@ class ChannelId:
 
     @classmethod
     def of(cls, network: str | None, station: str | None, location: str | None, channel: str | None) -> "ChannelId":
-        """Codes as files write them: padded, missing, or "--" for no location."""
+        """Return the id for codes as files write them: padded, missing, or "--" for no location."""
         codes = [(code or "").strip(" \0") for code in (network, station, location, channel)]
         return cls(codes[0], codes[1], "" if codes[2] == "--" else codes[2], codes[3])
 
     @classmethod
     def parse(cls, text: str) -> "ChannelId":
-        """NET.STA.LOC.CHA, in which the station's code may hold dots."""
+        """Parse NET.STA.LOC.CHA, in which the station code may hold dots."""
         network, *rest = text.split(".")
         if len(rest) < 3:
             raise InputError(f"{text[:40]!r} is no channel; write it as NET.STA.LOC.CHA")
@@ -45,15 +47,17 @@ class ChannelId:
 
     @property
     def station_id(self) -> str:
+        """Return the network and the station code, as NET.STA."""
         return f"{self.network}.{self.station}"
 
     @property
     def component(self) -> str:
+        """Return the component's letter: Z of BHZ, and also of K-NET's UD."""
         return _TWO_LETTER_COMPONENTS.get(self.channel[:2].upper(), self.channel[-1:].upper())
 
     @property
     def instrument(self) -> str:
-        """What the channels of one sensor share: BH of BHZ, or 1 of KiK-net's UD1."""
+        """Return the part of the code that a sensor's channels share: BH of BHZ, or 1 of KiK-net's UD1."""
         return self.channel[2:] if self.channel[:2].upper() in _TWO_LETTER_COMPONENTS else self.channel[:-1]
 
     @property
@@ -74,7 +78,7 @@ def sensor_rank(channel: ChannelId, components: int, picks: int = 0) -> tuple[bo
 
 
 class Defect(StrEnum):
-    """Why samples are masked. The value is what the analyst is shown."""
+    """The reason why samples are masked. The value is what the analyst is shown."""
 
     SPIKE = "spike"
     FLAT = "filled gap"
@@ -94,6 +98,7 @@ class MaskedSpan:
     defect: Defect
 
     def overlaps(self, start_ns: int, end_ns: int) -> bool:
+        """Tell whether any masked sample lies between two times."""
         return self.start_ns <= end_ns and start_ns <= self.end_ns
 
 
@@ -110,7 +115,7 @@ def merged_spans(spans: Iterable[MaskedSpan], within_ns: int) -> tuple[MaskedSpa
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Segment:
-    """Samples with no gap between them."""
+    """A run of evenly spaced samples with no gap."""
 
     start_ns: int
     rate_hz: float
@@ -122,22 +127,25 @@ class Segment:
 
     @property
     def end_ns(self) -> int:
-        """The time of the last sample."""
+        """Return the time of the last sample."""
         return self.time_of(len(self.samples) - 1)
 
     def time_of(self, index: int) -> int:
+        """Return the time of a sample."""
         return self.start_ns + from_seconds(index / self.rate_hz)
 
     def index_of(self, time_ns: int) -> float:
+        """Return the fractional sample index of a time."""
         return (time_ns - self.start_ns) / NS * self.rate_hz
 
     def between(self, start_ns: int, end_ns: int) -> "Segment":
+        """Return the samples from one time to another, both included, without copying them."""
         first = max(0, math.ceil(self.index_of(start_ns) - 1e-3))
         stop = max(first, math.floor(self.index_of(end_ns) + 1e-3) + 1)
         return Segment(self.time_of(first), self.rate_hz, self.samples[first:stop])
 
     def without(self, start_ns: int, end_ns: int) -> list["Segment"]:
-        """Return what is left before and after this time."""
+        """Return the parts that lie before and after a span of time."""
         if end_ns < self.start_ns or self.end_ns < start_ns:
             return [self]
         half_ns = from_seconds(0.5 / self.rate_hz)
@@ -147,14 +155,16 @@ class Segment:
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Channel:
+    """One component's samples, with its orientation and its instrument response."""
+
     id: ChannelId
     segments: tuple[Segment, ...]
-    """In order of time. Only a channel that `is_checked` can have none."""
+    """The segments in order of time. Only a channel that `is_checked` can have none."""
     azimuth_deg: float | None = None
     dip_deg: float | None = None
-    """Down from the horizontal: -90 is up."""
+    """The angle down from the horizontal: -90 is up."""
     gain: float | None = None
-    """Counts per `unit`."""
+    """The sensitivity, in counts per `unit`."""
     unit: str = ""
     response: Response | None = None
     unit_problem: str = ""

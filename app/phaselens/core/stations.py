@@ -330,12 +330,16 @@ class _PositionHistory:
             alike = [other for other in recorded if wanted.location and other.location == wanted.location] or recorded
             components = Counter(other.sensor_codes for other in alike)
             wanted = min(alike, key=lambda other: sensor_rank(other, components[other.sensor_codes]))
-        best = min(candidates, key=lambda epoch: _mismatch(epoch.id, wanted), default=None)
-        return best.place if best else None
+        return best_position(wanted, candidates)
+
+
+def best_position(channel: ChannelId, epochs: Iterable[ChannelMetadata]) -> Coordinates | None:
+    """Return the position in the first epoch of the channel itself, or else of its sensor, or else of any."""
+    best = min((epoch for epoch in epochs if epoch.place), key=lambda epoch: _mismatch(epoch.id, channel), default=None)
+    return best.place if best else None
 
 
 def _mismatch(listed: ChannelId, wanted: ChannelId) -> int:
-    """Rank a listed channel as a source of coordinates: the same channel, the same sensor, or any of the station."""
     if wanted.channel and listed.sensor_codes == wanted.sensor_codes:
         return 0 if listed.channel == wanted.channel else 1
     is_alike = wanted.channel and listed.channel == wanted.channel and not (listed.location and wanted.location)

@@ -132,7 +132,7 @@ class Waveforms:
     def to_obspy(self) -> Any:
         """Read the samples, and return a new `obspy.Stream` with a trace of 32-bit floats for each run without gaps."""
         # Only the io package depends on ObsPy, and it lies above this one.
-        return import_module("phaselens.io.loading").read_stream(self)
+        return import_module("phaselens.io.obspy_streams").read_stream(self)
 
     def _narrowed(self, windows: Sequence[TraceWindow]) -> Sequence[TraceWindow]:
         if self.codes is not None:

@@ -1,4 +1,4 @@
-"""From files and services to events, stations and samples, and back.
+"""Reading and writing: file formats, FDSN web services and ObsPy's objects.
 
-The modules here put files together into events. It may use `records`, the engine and ObsPy, and knows no review.
+This is the only package that imports ObsPy. It assembles files into events, and knows nothing of reviews.
 """

@@ -1,4 +1,4 @@
-"""gzip, bzip2, xz, zip and tar, unpacked into a scratch folder."""
+"""Unpacking gzip, bzip2, xz, zip and tar archives into a scratch folder."""
 
 import bz2
 import gzip
@@ -25,14 +25,14 @@ MAX_NESTING = 3
 _COUNTED_AFTER = 1000
 """A tar file has no directory, so counting its files means reading it twice. That is done only past this many."""
 
-_STREAMS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, gzip.BadGzipFile)
+_DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_DAMAGE_ERRORS = (EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, gzip.BadGzipFile)
 _EMPTY_FILES = Note("skipped", "the empty files inside an archive")
 _LINKS = Note("skipped", "the links and devices inside an archive")
 
 
 def _is_tar(head: bytes) -> bool:
-    """The mark alone may be a chance in a record's samples, so the header's checksum must hold too."""
+    """Tell whether a file is tar. The magic string may occur by chance among samples, so the checksum must hold too."""
     try:
         return head[257:262] == b"ustar" and bool(tarfile.TarInfo.frombuf(head, "utf-8", "surrogateescape"))
     except tarfile.HeaderError:
@@ -48,7 +48,7 @@ class _TooManyFilesError(Exception):
 
 
 class Unpacker:
-    """For one opening of a folder, to which the limits apply as a whole."""
+    """The unpacker of all the archives of one scan, to which the limits on files and bytes apply as a whole."""
 
     def __init__(self) -> None:
         self._bytes_left, self._members_left = MAX_UNPACKED_BYTES, MAX_MEMBERS
@@ -62,15 +62,19 @@ class Unpacker:
         with path.open("rb") as file:
             head = file.read(512)
         is_zip = head.startswith(b"PK\x03\x04")
-        opener = next((opener for start, opener in _STREAMS.items() if head.startswith(start)), None)
+        opener = next((opener for start, opener in _DECOMPRESSORS.items() if head.startswith(start)), None)
         if not (is_zip or opener or _is_tar(head)):
             return [path]
         if depth == MAX_NESTING:
             raise InputError(f"archives are opened only {MAX_NESTING} deep")
         files: list[Path] = []
         try:
-            most = max(self._members_left, 0)
-            members = _zip_members(path, most, notes) if is_zip else _members(path, opener or open, most, notes)
+            limit = max(self._members_left, 0)
+            members = (
+                _zip_members(path, limit, notes)
+                if is_zip
+                else _tar_or_stream_members(path, opener or open, limit, notes)
+            )
             for name, member in members:
                 if target := self._target(path, name, notes):
                     self._copy(member, target)
@@ -81,14 +85,14 @@ class Unpacker:
             text = f"an archive with too many files, as at most {MAX_MEMBERS:,} are unpacked; unpack it yourself"
             notes.append(Note("skipped", text))
             return []
-        except _DAMAGE:
+        except _DAMAGE_ERRORS:
             notes.append(Note("skipped", f"the archive is damaged or cut short, after {counted(len(files), 'file')}"))
         except InputError as error:
             notes.append(Note("skipped", str(error)))
         return files
 
     def _target(self, archive: Path, name: str, notes: list[Note]) -> Path | None:
-        """Whatever the name says, the file lies inside the archive's own folder. Hidden files are left out."""
+        """Return a member's path, inside the archive's own folder whatever its name says; None if it is left out."""
         parts = [
             re.sub(r'[\x00-\x1f:*?"<>|]', "_", part)[:200] for part in re.split(r"[/\\]", name) if part.strip(". ")
         ]
@@ -101,10 +105,10 @@ class Unpacker:
         if self._members_left < 0:
             raise InputError(f"the rest, as at most {MAX_MEMBERS:,} files are unpacked")
         self._folder = self._folder or scratch.new_folder()
-        own = scratch.origin_of(archive)
+        original = scratch.original_path(archive)
         # An archive inside another is a file in the scratch folder already, and cannot be a folder there too.
-        folder = own if own == archive else own.with_name(f"{own.name}!")
-        target = scratch.mirror_of(folder, self._folder).joinpath(*parts)
+        folder = original if original == archive else original.with_name(f"{original.name}!")
+        target = scratch.mirrored_path(folder, self._folder).joinpath(*parts)
         while os.path.lexists(target):
             target = target.with_name(f"{target.name}+")
         return target
@@ -122,14 +126,15 @@ class Unpacker:
                 file.write(block)
 
 
-def _zip_members(path: Path, most: int, notes: list[Note]) -> Iterator[tuple[str, IO[bytes]]]:
+def _zip_members(path: Path, limit: int, notes: list[Note]) -> Iterator[tuple[str, IO[bytes]]]:
     with zipfile.ZipFile(path) as archive:
         if not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist()):
             raise _DocumentError
         members = [member for member in archive.infolist() if not member.is_dir()]
-        if len(members) > most:
+        if len(members) > limit:
             raise _TooManyFilesError
-        notes += [_EMPTY_FILES] * any(not member.file_size for member in members)
+        if any(not member.file_size for member in members):
+            notes.append(_EMPTY_FILES)
         for member in (member for member in members if member.file_size):
             if member.flag_bits & 1:
                 raise InputError("the archive has a password; unpack it yourself")
@@ -137,7 +142,9 @@ def _zip_members(path: Path, most: int, notes: list[Note]) -> Iterator[tuple[str
                 yield member.filename, file
 
 
-def _members(path: Path, opener: Callable[..., Any], most: int, notes: list[Note]) -> Iterator[tuple[str, IO[bytes]]]:
+def _tar_or_stream_members(
+    path: Path, opener: Callable[..., Any], limit: int, notes: list[Note]
+) -> Iterator[tuple[str, IO[bytes]]]:
     """Yield the files of a tar file, or the one file of a compressed stream that is no tar file."""
     with opener(path, "rb") as file:
         is_tar = _is_tar(file.read(512))
@@ -147,7 +154,7 @@ def _members(path: Path, opener: Callable[..., Any], most: int, notes: list[Note
             return
         with tarfile.open(fileobj=file, mode="r|") as archive:
             for number, member in enumerate(archive):
-                if number == min(most, _COUNTED_AFTER) and _has_more_members(path, opener, most):
+                if number == min(limit, _COUNTED_AFTER) and _has_more_members(path, opener, limit):
                     raise _TooManyFilesError
                 if member.isfile() and member.size and (content := archive.extractfile(member)):
                     yield member.name, content
@@ -155,9 +162,9 @@ def _members(path: Path, opener: Callable[..., Any], most: int, notes: list[Note
                     notes.append(note)
 
 
-def _has_more_members(path: Path, opener: Callable[..., Any], most: int) -> bool:
-    """Return whether a tar file has more than `most` members, directories aside, before any damage."""
-    with suppress(*_DAMAGE), opener(path, "rb") as file, tarfile.open(fileobj=file, mode="r:") as archive:
+def _has_more_members(path: Path, opener: Callable[..., Any], limit: int) -> bool:
+    """Tell whether a tar file has more than `limit` members, directories aside, before any damage."""
+    with suppress(*_DAMAGE_ERRORS), opener(path, "rb") as file, tarfile.open(fileobj=file, mode="r:") as archive:
         members = (member for member in archive if not member.isdir())
-        return next(islice(members, most, None), None) is not None
+        return next(islice(members, limit, None), None) is not None
     return False

@@ -1,71 +1,83 @@
-"""A first look at everything that the user points to."""
+"""Scanning files, folders and ObsPy objects into a data set of events, stations and records, without the samples."""
 
-from collections import Counter, defaultdict
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
-from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note, counted, report_lines
-from phaselens.core.progress import Progress, no_progress
-from phaselens.core.stations import Coordinates, StationCorrection, Stations
-from phaselens.core.waveforms import Waveforms
+from phaselens.core.stations import ChannelMetadata, StationCorrection, Stations
+from phaselens.core.waveforms import TraceSource, Waveforms
 from phaselens.io.archives import Unpacker
-from phaselens.io.corrections import checked_corrections
 from phaselens.io.events.assembly import assemble
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.events.pick_sharing import loose_picks
 from phaselens.io.events.seisan_control import apply_seisan_controls
 from phaselens.io.guard import reported
-from phaselens.io.read_result import ChannelMetadata, Layer, ReadResult, SeisanControl, TraceSource
+from phaselens.io.metadata.channel_codes import join_components, match_codes_to_records, separate_by_file_name
+from phaselens.io.metadata.inventory import build_stations, checked_corrections, note_conflicting_positions
+from phaselens.io.read_result import Layer, LoosePicks, ReadResult, SeisanControl
 from phaselens.io.readers.formats import scan_file
 from phaselens.io.readers.miniseed import scan_sds_name
 from phaselens.io.readers.s_delays import add_s_delays
-from phaselens.io.readers.sac import channel_in_name
 from phaselens.io.station_codes import KnownStations
-from phaselens.io.stations import build_stations, join_components
-from phaselens.io.walk import common_folder, files_in, shown_name
+from phaselens.io.walk import common_folder, find_files, shown_name
+from phaselens.jobs import Progress, no_progress
 from phaselens_engine.caching import cached_property
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """All that a scan of the input has found."""
+
     paths: tuple[Path, ...]
+    """The files and folders that were opened; none if the input is only ObsPy objects."""
     root: Path
+    """The deepest folder that holds all of `paths`, or else the working directory."""
     entries: list[EventEntry]
-    """In order of time."""
-    channels: dict[str, list[ChannelMetadata]]
-    """From station files, by station code."""
+    """The events, in order of time."""
+    stations: Stations
     notes: list[Note]
-    files: frozenset[Path]
-    """Those that something was read from."""
+    files: frozenset[Path] = frozenset()
+    """The files from which something was read."""
     traces: Sequence[TraceSource] = ()
-    """All of them, whether or not they belong to an event."""
+    """All the traces, whether or not they belong to an event."""
     review_folders: Sequence[Path] = ()
-    """Those met on the way through the folders that were opened."""
+    """The review folders inside the folders that were opened."""
     models: Sequence[Path] = ()
-    """Files that hold a velocity model."""
+    """The files that hold a velocity model."""
     calibrations: Mapping[Path, str] = field(default_factory=dict)
-    """Of ML, as locators' files give them."""
-    known_stations: KnownStations = field(default_factory=lambda: KnownStations(()))
-    corrections: Sequence[StationCorrection] = ()
+    """The calibration of ML in each locator's file that has one."""
     coda: str = ""
     """The coefficients of the coda magnitude, from a locator's file."""
     layers: Sequence[Layer] = ()
+    """The shapes to draw over the map."""
+
+    @property
+    def channels(self) -> Mapping[str, Sequence[ChannelMetadata]]:
+        return self.stations.epochs
+
+    @property
+    def corrections(self) -> Sequence[StationCorrection]:
+        return self.stations.corrections
 
     @cached_property
-    def stations(self) -> Stations:
-        """Return the stations of the station files and the waveform headers, with their corrections."""
-        return build_stations(self.channels, self.traces, self.corrections)
+    def known_stations(self) -> KnownStations:
+        """Return the matcher of a pick's station code to the stations of the records and the station files."""
+        recorded, listed = (
+            (epoch.id for epochs in by_code.values() for epoch in epochs)
+            for by_code in (self.stations.recorded, self.stations.epochs)
+        )
+        return KnownStations(recorded, listed)
 
     @property
     def waveforms(self) -> Waveforms:
         """Return a new index of all the records, with the windows of each event that is now in the queue."""
-        epochs = (epoch for group in self.channels.values() for epoch in group)
+        epochs = (epoch for group in self.stations.epochs.values() for epoch in group)
         return Waveforms(
             [(trace, None) for trace in self.traces],
             self.root,
@@ -78,100 +90,142 @@ class Dataset:
         windows = tuple(entry.traces)
         return Waveforms(windows, self.root, {(entry.time_ns, entry.span_ns): windows})
 
+    def calibration_of(self, entry: EventEntry) -> str:
+        """Return the only calibration of ML in the input, or else the one in the nearest folder above an event."""
+        if len(set(self.calibrations.values())) < 2:
+            return next(iter(self.calibrations.values()), "")
+        by_folder = {path.parent: text for path, text in self.calibrations.items()}
+        folders = (folder for source in entry.sources for folder in source.path.parents)
+        return next((by_folder[folder] for folder in folders if folder in by_folder), "")
+
 
 class Index(Protocol):
-    """What was found in the files when they were last opened."""
+    """A cache of what was found in each file when it was last scanned."""
 
-    def recall(self, path: Path) -> ReadResult | None: ...
-    def keep(self, path: Path, found: ReadResult) -> None: ...
-    def write(self) -> None: ...
+    def recall(self, path: Path) -> ReadResult | None:
+        """Return what a file held, or None if it is new or has changed."""
+
+    def keep(self, path: Path, found: ReadResult) -> None:
+        """Remember what a file holds."""
+
+    def write(self) -> None:
+        """Save the cache."""
+
+
+def paths_among(sources: Sequence[object]) -> list[Path]:
+    """Return those sources that are paths, as opposed to ObsPy objects."""
+    return [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
 
 
 def check_paths(paths: Sequence[Path]) -> None:
+    """Raise an InputError if a path does not exist."""
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
 
 
 def scan(
-    paths: Sequence[Path],
+    sources: Sequence[object],
     origin: Origin | None = None,
     out: Path | None = None,
     progress: Progress = no_progress,
     index: Index | None = None,
 ) -> Dataset:
-    check_paths(paths)
+    """Scan paths and ObsPy's Stream, Trace, Inventory, Catalog and Event objects, and assemble their events.
+
+    The objects count as files in the top folder, and are not changed. `origin` overrules that of the nearest event,
+    and the folder `out` is not scanned. A source of any other type raises a TypeError.
+    """
+    check_paths(paths := paths_among(sources))
     paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
-    root, found = common_folder(paths), ReadResult()
-    files, review_folders = files_in(paths, out.resolve() if out else None, found.notes)
-    read, picks, unpacker = [], [], Unpacker()
-    for done, path in enumerate(files):
-        progress(done, len(files), f"Looking at {path.name}".encode(errors="replace").decode())
-        recalled = index and index.recall(path)
-        for member, in_file in [(path, recalled)] if recalled else _look_at(path, root, unpacker, found.notes):
-            found.extend(in_file)
-            read.append(path)
-            picks += loose_picks(member, in_file)
-            if index and not recalled and member == path and not scan_sds_name(path):
-                index.keep(path, in_file)
-    if index:
-        index.write()
-    if not (found.traces or found.events or found.picks):
-        stations = {facts.id.station_id for facts in found.channels}
-        alone = [f"There are only the particulars of {counted(len(stations), 'station')}; open them with their records"]
-        causes = "; ".join(alone * bool(stations) + report_lines(found.notes, most=3)[:3])
-        raise InputError(
-            f"found no waveforms or events in {', '.join(map(str, paths[:3]))}" + (f". {causes}" if causes else "")
-        )
+    root, found = common_folder(paths) if paths else Path.cwd(), ReadResult()
+    files, review_folders = find_files(paths, root, out.resolve() if out else None, found.notes)
+    files_read, picks = set[Path](), list[LoosePicks]()
+    for file, member, in_member in _scan_files(files, root, progress, index, found.notes):
+        files_read.add(file)
+        found.extend(in_member)
+        picks += loose_picks(member, in_member)
+    if objects := [source for source in sources if not isinstance(source, str | os.PathLike)]:
+        from phaselens.io.in_memory import scan_objects
+
+        for name, in_object in scan_objects(objects, root):
+            found.extend(_about(shown_name(name, root), in_object))
+            picks += loose_picks(name, in_object)
+    _check_not_empty(found, ", ".join(map(str, paths[:3])) or "the objects that were given")
     apply_seisan_controls(found, _seisan_controls_in)
     join_components(found)
-    _tell_apart_by_file_name(found, root)
-    _match_codes_to_records(found)
-    _note_rival_positions(found)
+    separate_by_file_name(found, root)
+    match_codes_to_records(found)
+    note_conflicting_positions(found)
     add_s_delays(found)
-    corrections = checked_corrections(found)
+    stations = build_stations(found, checked_corrections(found))
     entries = assemble(found, picks, origin)
     if not entries:
         raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
-    channels = by_station_code(found.channels)
-    known = KnownStations((trace.facts.id for trace in found.traces), (facts.id for facts in found.channels))
     return Dataset(
         tuple(paths),
         root,
         entries,
-        channels,
+        stations,
         found.notes,
-        frozenset(read),
-        found.traces,
-        review_folders,
-        found.models,
-        found.calibrations,
-        known,
-        corrections,
-        found.coda,
-        found.layers,
+        files=frozenset(files_read),
+        traces=found.traces,
+        review_folders=review_folders,
+        models=found.models,
+        calibrations=found.calibrations,
+        coda=found.coda,
+        layers=found.layers,
     )
 
 
-def _look_at(path: Path, root: Path, unpacker: Unpacker, notes: list[Note]) -> Iterator[tuple[Path, ReadResult]]:
-    """The file, or those in an archive. `notes` gets what is said of one that cannot be read."""
-    for member in _unpacked(path, shown_name(path, root), unpacker, notes):
-        in_file, said = None, list[Note]()
-        with reported(shown := shown_name(member, root), said):
-            in_file = scan_file(member)
-        if in_file is None:
-            notes += said
-        else:
-            own = (replace(note, subject=note.subject or shown) for note in dict.fromkeys(in_file.notes))
-            yield member, replace(in_file, notes=[*own, *said])
+def _check_not_empty(found: ReadResult, where: str) -> None:
+    if found.traces or found.events or found.picks:
+        return
+    causes = report_lines(found.notes, most=3)[:3]
+    if count := len({epoch.id.station_id for epoch in found.channels}):
+        causes.insert(0, f"There are only the particulars of {counted(count, 'station')}; open them with their records")
+    raise InputError(f"found no waveforms or events in {where}" + (f". {'; '.join(causes)}" if causes else ""))
+
+
+def _scan_files(
+    files: Sequence[Path], root: Path, progress: Progress, index: Index | None, notes: list[Note]
+) -> Iterator[tuple[Path, Path, ReadResult]]:
+    """Yield each readable file, itself again or else each member if it is an archive, and what that holds."""
+    unpacker = Unpacker()
+    for done, path in enumerate(files):
+        progress(done, len(files), f"Looking at {path.name}".encode(errors="replace").decode())
+        if index and (cached := index.recall(path)):
+            yield path, path, cached
+            continue
+        for member in _unpacked(path, shown_name(path, root), unpacker, notes):
+            if in_member := _scan_or_note(member, shown_name(member, root), notes):
+                if index and member == path and not scan_sds_name(path):
+                    index.keep(path, in_member)
+                yield path, member, in_member
+    if index:
+        index.write()
+
+
+def _scan_or_note(path: Path, name: str, notes: list[Note]) -> ReadResult | None:
+    """Return what a file holds; or None if it cannot be read, with the reason added to `notes`."""
+    in_file, complaints = None, list[Note]()
+    with reported(name, complaints):
+        in_file = _about(name, scan_file(path))
+    (in_file.notes if in_file else notes).extend(complaints)
+    return in_file
+
+
+def _about(name: str, found: ReadResult) -> ReadResult:
+    """Return a file's contents with each note only once, and with the file as the subject of those that have none."""
+    return replace(found, notes=[replace(note, subject=note.subject or name) for note in dict.fromkeys(found.notes)])
 
 
 def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> list[Path]:
-    """A day file of an SDS tree is not opened at all."""
-    files, said = [], list[Note]()
+    """Return an archive's members, or else the file itself. A day file of an SDS tree is not opened at all."""
+    files, archive_notes = [], list[Note]()
     with reported(name, notes):
-        files = [path] if scan_sds_name(path) else unpacker.files_in(path, said)
-    notes += [replace(note, subject=name) for note in said]
+        files = [path] if scan_sds_name(path) else unpacker.files_in(path, archive_notes)
+    notes += [replace(note, subject=name) for note in archive_notes]
     return files
 
 
@@ -181,59 +235,3 @@ def _seisan_controls_in(folder: Path) -> dict[Path, SeisanControl]:
         if (path := folder / "STATION0.HYP").is_file():
             return scan_file(path).seisan_controls
     return {}
-
-
-def _note_rival_positions(found: ReadResult) -> None:
-    first: dict[tuple[ChannelId, int | None], Coordinates] = {}
-    for facts in found.channels:
-        if facts.place and (place := first.setdefault((facts.id, facts.start_ns), facts.place)) is not facts.place:
-            is_far = spherical_distance_km(Origin(0, place.latitude, place.longitude, 0), facts.place) > 1
-            text = "a station is listed at two places, over 1 km apart, and the first counts"
-            found.notes += [Note("assumed", text, facts.id.station)] * is_far
-
-
-def _match_codes_to_records(found: ReadResult) -> None:
-    """For station files that spell a code otherwise than the records do."""
-    recorded = KnownStations((trace.facts.id for trace in found.traces), (facts.id for facts in found.channels))
-    for facts in list(found.channels) if found.traces else ():
-        if (channel := recorded.resolved(facts.id, is_a_site=True)) != facts.id:
-            found.channels.append(replace(facts, id=channel))
-            found.notes.append(
-                Note(
-                    "assumed",
-                    "station codes are matched to those of the records",
-                    f"{facts.id.station} as {channel.station}",
-                )
-            )
-
-
-def by_station_code(channels: list[ChannelMetadata]) -> dict[str, list[ChannelMetadata]]:
-    """Station files with network codes come before those without."""
-    grouped = defaultdict(list)
-    for facts in sorted(channels, key=lambda facts: not facts.id.network):
-        grouped[facts.id.station].append(facts)
-    return dict(grouped)
-
-
-def _tell_apart_by_file_name(found: ReadResult, root: Path) -> None:
-    """Files that claim one channel at one time, but whose names give different components, are those."""
-    claims: dict[tuple[ChannelId, int], list[int]] = defaultdict(list)
-    files_at = Counter(second for second, _ in {(trace.start_ns // 10**9, id(trace.path)) for trace in found.traces})
-    for index, trace in enumerate(found.traces):
-        if files_at[second := trace.start_ns // 10**9] > 1:
-            claims[trace.facts.id, second].append(index)
-    for (channel, _), indices in claims.items():
-        letters = [channel_in_name(found.traces[index].path)[-1:] for index in indices] if len(indices) > 1 else []
-        if not all(letters) or len(set(letters)) < 2:
-            continue
-        for index, letter in zip(indices, letters, strict=True):
-            trace = found.traces[index]
-            if letter != channel.component:
-                renamed = replace(channel, channel=channel.instrument + letter)
-                # A header copied from the vertical has its orientation too.
-                facts = (
-                    trace.facts if trace.facts.dip_deg == 0 else replace(trace.facts, azimuth_deg=None, dip_deg=None)
-                )
-                found.traces[index] = replace(trace, facts=replace(facts, id=renamed))
-                text = f"several files claim to be {channel}, so the file's name gives the component"
-                found.notes.append(Note("assumed", text, shown_name(trace.path, root)))

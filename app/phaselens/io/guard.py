@@ -1,4 +1,4 @@
-"""Running a reader so that whatever it complains of ends up in the load report."""
+"""Running a reader so that its errors and warnings become notes in the load report."""
 
 import logging
 import threading
@@ -11,7 +11,7 @@ from phaselens.core.notes import Note
 from phaselens_engine import EngineError
 
 # Warning filters belong to the whole process, so readers and writers take turns.
-_ONE_READER = threading.RLock()
+_READER_LOCK = threading.RLock()
 _DAMAGED = "it is damaged, cut short, or of a variant that cannot be read"
 
 _log = logging.getLogger(__name__)
@@ -23,21 +23,27 @@ class ReadWarning(UserWarning):
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    with _ONE_READER, warnings.catch_warnings(action="ignore"):
+    """Run a block of library calls with their warnings ignored, and with no other reader running."""
+    with _READER_LOCK, warnings.catch_warnings(action="ignore"):
         yield
 
 
 @contextmanager
 def reported(subject: str, notes: list[Note]) -> Iterator[None]:
-    """An error skips the rest of the block. Readers raise every kind of error on a damaged file."""
-    with _ONE_READER, warnings.catch_warnings(record=True) as caught:
+    """Turn a block's warnings and any error into notes about a subject. An error skips the rest of the block.
+
+    Every kind of error is caught, as readers raise every kind on a damaged file.
+    """
+    with _READER_LOCK, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             yield
         except Exception as error:  # noqa: BLE001
-            is_in_words = isinstance(error, InputError | EngineError) or (isinstance(error, OSError) and error.errno)
+            has_clear_message = isinstance(error, InputError | EngineError) or (
+                isinstance(error, OSError) and error.errno
+            )
             _log.info("%s cannot be read", subject, exc_info=True)
-            notes.append(Note("skipped", reason(error) if is_in_words else _DAMAGED, subject))
+            notes.append(Note("skipped", reason(error) if has_clear_message else _DAMAGED, subject))
     complaints = dict.fromkeys(
         ("" if warning.category is ReadWarning else "the reader warns: ") + " ".join(str(warning.message).split())[:300]
         for warning in caught

@@ -1,45 +1,101 @@
-"""ObsPy objects from a script, as a dataset of one event."""
+"""ObsPy's objects as input: Stream, Trace, Inventory, Catalog and Event."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import obspy
+
+from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.io.dataset import Dataset, by_station_code
+from phaselens.core.waveforms import Piece, Reader, Span
+from phaselens.io.dataset import Dataset
 from phaselens.io.events.entry import EventEntry
+from phaselens.io.metadata.channel_codes import join_components
+from phaselens.io.metadata.inventory import build_stations
 from phaselens.io.quakeml.documents import source_of
-from phaselens.io.read_result import ChannelMetadata, Piece, ReadResult, Span, TraceSource
+from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import inventories, sac, streams
 from phaselens.io.readers.quakeml import with_valid_ids
-from phaselens.io.stations import join_components
 
 _UNITS_BY_OUTPUT = {"DISP": "m", "VEL": "m/s", "ACC": "m/s**2"}
 _RESPONSE_REMOVED = re.compile(r"remove_response\(.*output='(\w+)'", re.DOTALL)
 
 
+def scan_objects(objects: Sequence[Any], folder: Path) -> Iterator[tuple[Path, ReadResult]]:
+    """Yield the contents of ObsPy objects, each under the name of an imaginary file in a folder."""
+    for number, source in enumerate(objects, start=1):
+        name = folder / f"<{type(source).__name__} {number}>"
+        if isinstance(source, obspy.Stream | obspy.Trace):
+            yield from _scan_traces(source if isinstance(source, obspy.Stream) else [source], name)
+        elif isinstance(source, obspy.Inventory):
+            yield name, inventories.scan_inventory(source)
+        elif isinstance(source, obspy.Catalog | obspy.core.event.Event):
+            yield name, _scan_events(source if isinstance(source, obspy.Catalog) else [source], name)
+        else:
+            kinds = "a path, or an ObsPy Stream, Trace, Inventory, Catalog or Event"
+            raise TypeError(f"a source must be {kinds}, not {type(source).__name__}")
+
+
 def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Dataset:
-    """None of the three is changed. `folder` stands in for where the files would be."""
-    found = inventories.findings_of(inventory) if inventory is not None else ReadResult()
-    entry = EventEntry()
-    for trace in (trace for trace in stream if trace.stats.npts):
-        channel, start_ns, end_ns, rate_hz = streams.extent_of(trace)
-        facts, named = (
-            sac.header_facts(folder, trace, found.notes) if "sac" in trace.stats else (ChannelMetadata(channel), None)
-        )
-        if unit := _unit_after_correction(trace):
-            facts = replace(facts, unit=unit, corrected=True)
-        entry.sources += [named] if named else []
-        found.traces.append(TraceSource(folder, channel, facts, start_ns, end_ns, rate_hz, partial(_read, trace)))
-    join_components(found)
-    entry.traces += [(trace, None) for trace in found.traces]
-    if not entry.traces:
+    """Return a data set of one event that has the whole stream. `folder` stands for its files, and need not exist."""
+    stream = obspy.Stream([stream]) if isinstance(stream, obspy.Trace) else stream
+    event = event[0] if isinstance(event, obspy.Catalog) and len(event) == 1 else event
+    kinds = {"stream": obspy.Stream, "inventory": obspy.Inventory, "event": obspy.core.event.Event}
+    for (name, kind), value in zip(kinds.items(), (stream, inventory, event), strict=True):
+        if not isinstance(value, kind) and (value is not None or name == "stream"):
+            raise TypeError(f"{name} must be an ObsPy {kind.__name__}, not {type(value).__name__}")
+    found = ReadResult()
+    for _, in_object in scan_objects([source for source in (event, stream, inventory) if source is not None], folder):
+        found.extend(in_object)
+    if not found.traces:
         raise InputError("the stream holds no samples")
-    if event is not None:
-        entry.sources.insert(0, source_of(folder, with_valid_ids(event), found.notes))
-    traces = [trace for trace, _ in entry.traces]
-    return Dataset((folder,), folder, [entry], by_station_code(found.channels), found.notes, frozenset(), traces)
+    join_components(found)
+    entry = EventEntry(found.events, [(trace, None) for trace in found.traces])
+    return Dataset((folder,), folder, [entry], build_stations(found), found.notes, traces=found.traces)
+
+
+def _scan_events(events: Sequence[Any], name: Path) -> ReadResult:
+    found = ReadResult()
+    found.events = [source_of(name, with_valid_ids(event), found.notes) for event in events]
+    return found
+
+
+def _scan_traces(traces: Sequence[Any], name: Path) -> Iterator[tuple[Path, ReadResult]]:
+    """Yield each trace with a SAC header as a file of its own, and the others as a file for each channel."""
+    by_channel: dict[tuple[ChannelId, str], list[Any]] = defaultdict(list)
+    for number, trace in enumerate(traces, start=1):
+        if not (trace.stats.npts and trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "iuf"):
+            continue
+        if "sac" in trace.stats:
+            path = name.with_name(f"{name.name[:-1]}, trace {number}>")
+            # Trimming a trace leaves the header's b as it was, but not its reference time.
+            found = sac.scan_header(path, trace, _reader_of([trace]), sac.reference_time_ns(trace.stats.sac))
+            yield path, _in_unit(found, _unit_after_correction(trace))
+        else:
+            by_channel[streams.channel_of(trace), _unit_after_correction(trace)].append(trace)
+    for (_, unit), own in by_channel.items():
+        yield name, _in_unit(streams.index_extents(name, map(streams.extent_of, own), _reader_of(own)), unit)
+
+
+def _reader_of(traces: list[Any]) -> Reader:
+    """Return a reader of a copy of the samples, which later changes to the traces cannot reach."""
+    return partial(_read_held, [streams.piece_of(trace, copy=True) for trace in traces])
+
+
+def _read_held(pieces: list[Piece], span: Span | None) -> list[Piece]:
+    return pieces
+
+
+def _in_unit(found: ReadResult, unit: str) -> ReadResult:
+    """Mark the traces as ground motion in a unit, unless that is empty."""
+    if unit:
+        found.traces = [replace(t, facts=replace(t.facts, unit=unit, corrected=True)) for t in found.traces]
+    return found
 
 
 def _unit_after_correction(trace: Any) -> str:
@@ -51,7 +107,3 @@ def _unit_after_correction(trace: Any) -> str:
         elif re.search(r"\b(integrate|differentiate|simulate|normalize)\(", step):
             unit = ""
     return unit
-
-
-def _read(trace: Any, span: Span | None) -> list[Piece]:
-    return [streams.piece_of(trace)]

@@ -1,38 +1,35 @@
-"""Reading one event in full."""
+"""Reading the samples of an event's records, and joining them with their metadata."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, field, replace
 
-from phaselens.core.channels import ChannelId, Segment, merged_spans
+from phaselens.core.channels import Channel, ChannelId, Segment
 from phaselens.core.errors import InputError
 from phaselens.core.events.event import Event
 from phaselens.core.events.picks import Pick, is_same_station
-from phaselens.core.notes import Note, report_lines
-from phaselens.core.progress import Progress, no_progress
+from phaselens.core.notes import Note
 from phaselens.core.stations import (
     ChannelMetadata,
     Coordinates,
-    Sensor,
     Station,
     StationCorrection,
     Stations,
     corrections_at,
 )
 from phaselens.core.times import NS, date_and_time
-from phaselens.core.waveforms import Reader, Span, TraceSource, Waveforms, traces_within
+from phaselens.core.waveforms import Reader, Span, TraceSource, TraceWindow, Waveforms, traces_within
 from phaselens.io.dataset import Dataset
 from phaselens.io.event_input import EventInput, read_input
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.guard import reported
+from phaselens.io.metadata.sensors import group_into_stations
 from phaselens.io.quakeml.picks import channel_of
 from phaselens.io.read_result import Layer
-from phaselens.io.segments import best_versions, tidied
-from phaselens.io.stations import describe, listed_place, stations_of
+from phaselens.io.segments import merge_segments
+from phaselens.io.stations import describe, listed_place
 from phaselens.io.walk import shown_name
+from phaselens.jobs import Progress, no_progress
 
 MAX_SAMPLES = 2_000_000_000
 Wanted = Sequence[tuple[TraceSource, Span | None]]
@@ -74,7 +71,7 @@ def load_event(
         in_headers = (t.facts.place for t, _ in entry.traces if t.facts.place and is_same_station(channel, t.facts.id))
         return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns) or next(in_headers, None)
 
-    calibration, corrections = _calibration_for(entry, dataset), corrections_at(dataset.corrections, entry.time_ns)
+    calibration, corrections = dataset.calibration_of(entry), corrections_at(dataset.corrections, entry.time_ns)
     if not waveforms:
         return LoadedEvent(
             entry, given, [], notes, place_of, calibration, None, corrections, dataset.coda, dataset.layers
@@ -126,20 +123,11 @@ def read_records(
     return Records(tuple(read), tuple(notes))
 
 
-def read_stream(waveforms: Waveforms) -> Any:
-    """Read the records into an ObsPy Stream, with overlaps resolved. A file that cannot be read gives a warning."""
-    from obspy import Stream, Trace, UTCDateTime
-
+def read_segments(waveforms: Waveforms, notes: list[Note]) -> list[Channel]:
+    """Read the records as channels that have only their samples, with overlaps resolved."""
     _check_size("the selection", waveforms.windows)
-    notes: list[Note] = []
-    stream = Stream()
-    for channel, pieces in sorted(_read_pieces(waveforms.windows, waveforms.root, no_progress, notes)[0].items()):
-        for segment in tidied(best_versions(pieces, str(channel), notes)[0], str(channel), notes):
-            timing = {"starttime": UTCDateTime(ns=segment.start_ns), "sampling_rate": segment.rate_hz}
-            stream.append(Trace(segment.samples.copy(), asdict(channel) | timing))
-    for line in report_lines([note for note in notes if note.kind == "skipped"]):
-        warnings.warn(line, stacklevel=3)
-    return stream
+    pieces, _ = _read_pieces(waveforms, no_progress, notes)
+    return [Channel(code, merge_segments(pieces[code], str(code), notes)[0]) for code in sorted(pieces)]
 
 
 def read_stations(
@@ -161,33 +149,20 @@ def _read_stations(
     picked: Collection[ChannelId],
     time_ns: int | None,
 ) -> list[Station]:
-    pieces, headers = _read_pieces(waveforms.windows, waveforms.root, progress, notes)
+    pieces, headers = _read_pieces(waveforms, progress, notes)
     channels = []
     for code, header in headers.items():
-        kept, flags = best_versions(pieces.pop(code), str(code), notes)
-        if segments := tidied(kept, str(code), notes):
-            channel, place = describe(header, segments, stations.epochs.get(code.station, []), notes, time_ns)
-            channels.append((replace(channel, mask=merged_spans(flags, NS // 10)) if flags else channel, place))
-    return [
-        replace(station, sensors=tuple(sorted(station.sensors, key=_is_dead)))
-        for station in stations_of(channels, set(picked), notes)
-    ]
+        segments, flags = merge_segments(pieces.pop(code), str(code), notes)
+        if segments:
+            channel, position = describe(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
+            # The header of another event's record may have the position that this one lacks.
+            position = position or stations.coordinates(code, segments[0].start_ns)
+            channels.append((replace(channel, mask=flags), position))
+    return group_into_stations(channels, set(picked), notes)
 
 
-def _is_dead(sensor: Sensor) -> bool:
-    return all(channel.is_constant for channel in sensor.channels)
-
-
-def _calibration_for(entry: EventEntry, dataset: Dataset) -> str:
-    """The only one, or else the one that lies nearest above the event's files."""
-    if len(set(dataset.calibrations.values())) < 2:
-        return next(iter(dataset.calibrations.values()), "")
-    by_folder = {path.parent: text for path, text in dataset.calibrations.items()}
-    return next((by_folder[folder] for s in entry.sources for folder in s.path.parents if folder in by_folder), "")
-
-
-def _check_size(title: str, traces: Wanted) -> None:
-    spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in traces]
+def _check_size(title: str, windows: Sequence[TraceWindow]) -> None:
+    spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in windows]
     count = sum((min(end, t.end_ns) - max(start, t.start_ns)) / NS * t.rate_hz for t, (start, end) in spans)
     if count > MAX_SAMPLES:
         raise InputError(
@@ -197,32 +172,32 @@ def _check_size(title: str, traces: Wanted) -> None:
 
 
 def _read_pieces(
-    traces: Wanted, root: Path, progress: Progress, notes: list[Note]
+    waveforms: Waveforms, progress: Progress, notes: list[Note]
 ) -> tuple[dict[ChannelId, list[Segment]], dict[ChannelId, ChannelMetadata]]:
-    """Each channel's samples, and what its first header says. A file is read once, whatever it holds."""
+    """Return each channel's samples and its first header. A file is read once, however many channels it holds."""
     pieces: dict[ChannelId, list[Segment]] = defaultdict(list)
     headers: dict[ChannelId, ChannelMetadata] = {}
     files: dict[Reader, list[tuple[TraceSource, Span]]] = defaultdict(list)
-    for trace, span in traces:
-        # Widened, because a file's first look may have missed a few samples at its ends.
+    for trace, span in waveforms.windows:
+        # Widened, because the scan of a file may have missed a few samples at its ends.
         files[trace.read].append((trace, span or (trace.start_ns - 60 * NS, trace.end_ns + 60 * NS)))
     for done, (read, wanted) in enumerate(files.items()):
-        name = shown_name(wanted[0][0].path, root)
+        name = shown_name(wanted[0][0].path, waveforms.root)
         progress(done, len(files), f"Reading {name}")
         with reported(name, notes):
             in_file = defaultdict(list)
             for channel, segment in read((min(s[0] for _, s in wanted), max(s[1] for _, s in wanted))):
                 in_file[channel].append(segment)
             for trace, span in wanted:
-                pieces[trace.facts.id] += [_cut(segment, span) for segment in in_file[trace.filed_as]]
+                pieces[trace.facts.id] += [_trimmed(segment, span) for segment in in_file[trace.filed_as]]
                 headers.setdefault(trace.facts.id, trace.facts)
             if any(in_file.values()) and not any(in_file[trace.filed_as] for trace, _ in wanted):
                 raise InputError(f"it holds {next(iter(in_file))}, not the channel that its name gives")
     return pieces, headers
 
 
-def _cut(segment: Segment, span: Span) -> Segment:
-    """A small part is copied, so that it does not keep the whole in memory."""
+def _trimmed(segment: Segment, span: Span) -> Segment:
+    """Return the part of a segment in a span. A small part is copied, so that it does not keep the whole in memory."""
     part = segment.between(*span)
     samples = part.samples.copy() if 2 * len(part.samples) < len(segment.samples) else part.samples
     return replace(segment, start_ns=part.start_ns, samples=samples)

@@ -44,18 +44,22 @@ def _remove_abandoned() -> None:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
-def origin_of(path: Path) -> Path:
-    """An unpacked file as if its archive were a folder; any other file as it is."""
-    if _MARK not in path.parts or not path.is_relative_to(_scratch().name):
-        return path
-    drive, *rest = path.relative_to(_scratch().name).parts[2:]
-    return Path(f"{drive[1:]}:/" if drive[1:] else "/", *rest)
+def original_path(path: Path) -> Path:
+    """Return an unpacked file's path as if its archive were a folder, in any process; any other path as it is."""
+    parts = path.parts
+    for index in range(2, len(parts) - 1) if _MARK in parts else ():
+        if parts[index] == _MARK and parts[index - 2].startswith(_PREFIX):
+            drive, *rest = parts[index + 1 :]
+            return Path(f"{drive[1:]}:/" if drive[1:] else "/", *rest)
+    return path
 
 
 def new_folder() -> Path:
+    """Return an empty scratch folder for one scan, after removing those that killed processes have left."""
     _remove_abandoned()
     return Path(tempfile.mkdtemp(dir=_scratch().name)) / _MARK
 
 
-def mirror_of(path: Path, folder: Path) -> Path:
+def mirrored_path(path: Path, folder: Path) -> Path:
+    """Return the path in a scratch folder that stands for an absolute path. `original_path` is the inverse."""
     return folder.joinpath("_" + re.sub(r"\W", "", path.drive), *path.parts[1:])

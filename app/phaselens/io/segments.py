@@ -1,17 +1,25 @@
-"""One channel's pieces, from however many files, as a clean run of segments."""
+"""Merging one channel's pieces, from however many files, into segments that do not overlap."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from phaselens.core.channels import Defect, MaskedSpan, Segment
+from phaselens.core.channels import Defect, MaskedSpan, Segment, merged_spans
 from phaselens.core.notes import Note
 from phaselens.core.times import NS
 
 _SLIVER_NS = 10 * NS
 
 
-def best_versions(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[list[Segment], list[MaskedSpan]]:
+def merge_segments(
+    pieces: list[Segment], subject: str, notes: list[Note]
+) -> tuple[tuple[Segment, ...], tuple[MaskedSpan, ...]]:
+    """Return a channel's segments in order of time, and the spans that its files flag as faulty."""
+    kept, flags = _best_versions(pieces, subject, notes)
+    return _joined(kept, subject, notes), merged_spans(flags, NS // 10)
+
+
+def _best_versions(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[list[Segment], list[MaskedSpan]]:
     """Return the pieces without what a higher version replaces, and the flags of what is kept.
 
     Quality control often corrects the clock. So where the versions differ, what is left of the lower one has a
@@ -38,8 +46,8 @@ def best_versions(pieces: list[Segment], subject: str, notes: list[Note]) -> tup
     return kept, flags
 
 
-def tidied(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[Segment, ...]:
-    """In order, with repeats dropped and abutting pieces joined. Gaps stay gaps."""
+def _joined(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[Segment, ...]:
+    """Return the pieces in order, with repeats dropped and abutting pieces joined. Gaps stay gaps."""
     runs: list[list[Segment]] = []
     for piece in sorted(_finite_parts(pieces, subject, notes), key=lambda s: (s.start_ns, -len(s.samples))):
         last = runs[-1][-1] if runs else None
@@ -66,7 +74,7 @@ def tidied(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[Segm
 
 
 def _continues(run: list[Segment], piece: Segment) -> bool:
-    """Judged from the start of the run, so that small tears cannot add up to a wrong time."""
+    """Tell whether a piece continues a run, counting from the run's start so that small tears cannot add up."""
     count = sum(len(part.samples) for part in run)
     same_rate = abs(piece.rate_hz / run[0].rate_hz - 1) * len(piece.samples) < 0.25
     return same_rate and abs(run[0].index_of(piece.start_ns) - count) < 0.5

@@ -1,4 +1,4 @@
-"""Station codes that carry their network, location or component, matched to the stations that are known."""
+"""Matching station codes that include a network, a location or a component to the stations that are known."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,25 +8,29 @@ from phaselens.core.channels import ChannelId
 
 
 class KnownStations:
+    """A matcher of differently spelt station codes to those of the records and of the station files."""
+
     def __init__(self, recorded: Iterable[ChannelId], listed: Iterable[ChannelId] = ()) -> None:
         self._recorded, self._listed = ({(c.network, c.station) for c in side} for side in (recorded, listed))
         self._recorded_codes, self._listed_codes = (
             {code for _, code in side} for side in (self._recorded, self._listed)
         )
 
-    def resolved(self, channel: ChannelId, *, is_a_site: bool = False) -> ChannelId:
-        """As it is, unless no such station is known and just one reading of its code is. Records count first.
+    def resolved(self, channel: ChannelId, *, has_position: bool = False) -> ChannelId:
+        """Return a channel unchanged, unless its station is unknown and just one interpretation of its code is known.
 
-        A code that has a position of its own, `is_a_site`, is never taken to end in a component.
+        Records count before station files. A code that `has_position` of its own is never taken to end in a component.
         """
-        is_a_site |= channel.station in self._listed_codes
+        has_position |= channel.station in self._listed_codes
         # SEISAN's lists have codes like whym beside WHYM, for other positions.
-        if channel.station in self._recorded_codes or (is_a_site and channel.station.swapcase() in self._listed_codes):
+        if channel.station in self._recorded_codes or (
+            has_position and channel.station.swapcase() in self._listed_codes
+        ):
             return channel
         for known, codes in ((self._recorded, self._recorded_codes), (self._listed, self._listed_codes)):
             fitting = [
                 other
-                for other in _readings(channel, is_a_site=is_a_site)
+                for other in _interpretations(channel, has_position=has_position)
                 if (other.network, other.station) in known
                 or ("", other.station) in known
                 or (other.station in codes and not other.network)
@@ -38,7 +42,7 @@ class KnownStations:
         return channel
 
 
-def _readings(channel: ChannelId, *, is_a_site: bool) -> Iterator[ChannelId]:
+def _interpretations(channel: ChannelId, *, has_position: bool) -> Iterator[ChannelId]:
     network, code = channel.network, channel.station
     if code != code.upper():
         yield replace(channel, network=network.upper(), station=code.upper())
@@ -50,5 +54,5 @@ def _readings(channel: ChannelId, *, is_a_site: bool) -> Iterator[ChannelId]:
     if len(code) > 4 and not network:
         yield replace(channel, network=code[:2], station=code[2:])  # hypoDD's NCCSP
     # Cards have four columns for a code, of which the last may be the component.
-    if len(code) == 4 and not is_a_site and code[-1] in "ZNEV" and channel.component in ("", "Z", "N", code[-1]):
+    if len(code) == 4 and not has_position and code[-1] in "ZNEV" and channel.component in ("", "Z", "N", code[-1]):
         yield replace(channel, station=code[:-1].strip(), channel=channel.channel or code[-1].replace("V", "Z"))

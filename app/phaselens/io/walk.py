@@ -1,4 +1,4 @@
-"""The files beneath the paths that the user names."""
+"""Finding the input files beneath the paths that the user names."""
 
 import os
 import stat
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from phaselens.core.errors import InputError, reason
 from phaselens.core.notes import Note
-from phaselens.io.scratch import origin_of
+from phaselens.io.scratch import original_path
 
 REVIEW_FOLDER = "phaselens-review"
 MAX_FOLDER_DEPTH = 24
@@ -15,12 +15,14 @@ MAX_FILES = 2_000_000
 
 
 def shown_name(path: Path, root: Path) -> str:
-    path = origin_of(path)
+    """Return a file's name for messages: relative to the root folder, and with an archive shown as a folder."""
+    path = original_path(path)
     name = str(path.relative_to(root)) if path.is_relative_to(root) and path != root else str(path)
     return name.encode(errors="replace").decode()
 
 
 def common_folder(paths: Sequence[Path]) -> Path:
+    """Return the deepest folder that holds all the paths."""
     folders = [path if path.is_dir() else path.parent for path in paths]
     try:
         return Path(os.path.commonpath(folders))
@@ -28,9 +30,11 @@ def common_folder(paths: Sequence[Path]) -> Path:
         return folders[0]
 
 
-def files_in(paths: Sequence[Path], leave_out: Path | None, notes: list[Note]) -> tuple[list[Path], list[Path]]:
-    """Each regular file once, in a fixed order; and our review folders. Those and hidden files are not input."""
-    root, seen = common_folder(paths), set[tuple[int, int] | str]()
+def find_files(
+    paths: Sequence[Path], root: Path, leave_out: Path | None, notes: list[Note]
+) -> tuple[list[Path], list[Path]]:
+    """Return each regular file once, in a fixed order, and the review folders. Those and hidden files are not input."""
+    seen = set[tuple[int, int] | str]()
     review_folders = []
 
     def visit(path: Path, depth: int) -> Iterator[Path]:

@@ -1,1 +1,1 @@
-"""The demo's files: a made-up earthquake and a real recording. It may use the rest of `data`."""
+"""The demo's data: synthetic records of a distant earthquake and of a local network, and a real recording."""

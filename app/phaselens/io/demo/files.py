@@ -1,4 +1,4 @@
-"""The demo as an ordinary folder: the practice earthquake, and the recording that ObsPy installs."""
+"""Writing the demo's data as ordinary folders of miniSEED, StationXML and QuakeML."""
 
 import io
 from pathlib import Path
@@ -7,27 +7,27 @@ from typing import Any
 import obspy
 from obspy.core import inventory
 
-from phaselens.core.progress import Progress
 from phaselens.core.stations import Coordinates
 from phaselens.io.atomic import write_atomically
 from phaselens.io.demo import continuous, synthetic
 from phaselens.io.quakeml.documents import new_document
+from phaselens.jobs import Progress
 
 _NAME = "SYNTHETIC"
 _DIRECTIONS = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
 
 
 def write_demo(folder: Path, progress: Progress) -> None:
-    """Whatever is there from an earlier run is kept."""
-    practice, real = folder / "synthetic-teleseism", folder / "real-recording"
-    if not (practice / "event.xml").exists():
-        _write_practice(practice, progress)
+    """Write the synthetic teleseism and the recording that ObsPy installs, unless an earlier run has."""
+    teleseism, real = folder / "synthetic-teleseism", folder / "real-recording"
+    if not (teleseism / "event.xml").exists():
+        _write_teleseism(teleseism, progress)
     if not (real / "stations.xml").exists():
         _write(real / "BW.RJOB.mseed", obspy.read(), "MSEED")
         _write(real / "stations.xml", obspy.read_inventory().select(station="RJOB"), "STATIONXML")
 
 
-def _write_practice(folder: Path, progress: Progress) -> None:
+def _write_teleseism(folder: Path, progress: Progress) -> None:
     network, start = inventory.Network("XX"), obspy.UTCDateTime(ns=synthetic.ORIGIN.time_ns)
     gain = inventory.InstrumentSensitivity(synthetic.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS")
     for done, station in enumerate(synthetic.stations()):
@@ -38,7 +38,7 @@ def _write_practice(folder: Path, progress: Progress) -> None:
         ]
         _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
         network.stations.append(
-            _station(station.code, station.place, "BH", inventory.Response(instrument_sensitivity=gain))
+            _station(station.code, station.position, "BH", inventory.Response(instrument_sensitivity=gain))
         )
     _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
     event = new_document(synthetic.ORIGIN, synthetic.MAGNITUDE, _NAME)
@@ -46,6 +46,7 @@ def _write_practice(folder: Path, progress: Progress) -> None:
 
 
 def write_continuous_demo(folder: Path, progress: Progress) -> None:
+    """Write the continuous records of the synthetic local network, unless an earlier run has."""
     if (folder / "stations.xml").exists():
         return
     network, response = (
@@ -59,16 +60,16 @@ def write_continuous_demo(folder: Path, progress: Progress) -> None:
         header = {"network": "XX", "station": station.code, "sampling_rate": continuous.RATE_HZ}
         traces = [
             obspy.Trace(row.copy(), header | {"channel": f"HH{letter}", "starttime": obspy.UTCDateTime(ns=start_ns)})
-            for start_ns, counts in station.parts
+            for start_ns, counts in station.segments
             for letter, row in zip(_DIRECTIONS, counts, strict=True)
         ]
         _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
-        network.stations.append(_station(station.code, station.place, "HH", response))
+        network.stations.append(_station(station.code, station.position, "HH", response))
     _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
 
 
-def _station(code: str, place: Coordinates, band: str, response: Any) -> Any:
-    where = (place.latitude, place.longitude, 0)
+def _station(code: str, position: Coordinates, band: str, response: Any) -> Any:
+    where = (position.latitude, position.longitude, 0)
     channels = [
         inventory.Channel(band + letter, "", *where, 0, azimuth=azimuth, dip=dip, response=response)
         for letter, (azimuth, dip) in _DIRECTIONS.items()
@@ -76,8 +77,8 @@ def _station(code: str, place: Coordinates, band: str, response: Any) -> Any:
     return inventory.Station(code, *where, channels=channels)
 
 
-def _write(path: Path, content: Any, form: str) -> None:
+def _write(path: Path, content: Any, format_name: str) -> None:
     buffer = io.BytesIO()
-    content.write(buffer, format=form)
+    content.write(buffer, format=format_name)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, buffer.getvalue())

@@ -1,4 +1,4 @@
-"""Made-up records of a distant earthquake, to practise on.
+"""Synthetic records of a distant earthquake, to practise on.
 
 Body waves are the engine's own rays, so they prove nothing about it. Each gets a random size, delay and sign,
 and a coda, so that the overlay fits about as well as it does on real records.
@@ -21,7 +21,7 @@ from phaselens_engine.motion import RayMotion
 ORIGIN = Origin(parse_iso("2000-01-01T12:00:00"), -18.0, -69.0, 150.0)
 MAGNITUDE = 6.6
 MECHANISM = (330.0, 50.0, -70.0)
-"""It is left out of the event's file, for the analyst to find."""
+"""The strike, dip and rake. They are left out of the event's file, for the analyst to find."""
 RATE_HZ = 10.0
 COUNTS_PER_M_S = 6e8
 STATIONS = 24
@@ -38,29 +38,33 @@ _OMEGA = 2 * np.pi * _FREQUENCY_HZ
 
 @dataclass(frozen=True, slots=True)
 class SyntheticStation:
+    """A station with its synthetic record of the earthquake."""
+
     code: str
-    place: Coordinates
+    position: Coordinates
     counts: np.ndarray
-    """Z, N and E, from the origin time on."""
+    """The samples of Z, N and E, from the origin time on."""
 
 
 def stations() -> Iterator[SyntheticStation]:
+    """Yield the stations with their records, which are the same on every run."""
     rng = np.random.default_rng(1942)
     epicentre = (ORIGIN.latitude, ORIGIN.longitude)
     for number, distance_deg in enumerate(np.linspace(34, 96, STATIONS) + rng.uniform(-1, 1, STATIONS), start=1):
         latitude, longitude = destination(epicentre, rng.uniform(-45, 50), KM_PER_DEG * distance_deg)
-        place = Coordinates(round(latitude, 3), round(longitude, 3))
-        way = separation(epicentre, (place.latitude, place.longitude))
-        spectra = _body_waves(way.distance_deg, way.azimuth_deg, rng) + _surface_waves(way.distance_km)
+        position = Coordinates(round(latitude, 3), round(longitude, 3))
+        path = separation(epicentre, (position.latitude, position.longitude))
+        spectra = _body_waves(path.distance_deg, path.azimuth_deg, rng) + _surface_waves(path.distance_km)
         up, radial, transverse = np.fft.irfft(spectra, _SAMPLES) * RATE_HZ
-        heading = np.radians(way.back_azimuth_deg + 180)
+        heading = np.radians(path.back_azimuth_deg + 180)
         north = radial * np.cos(heading) - transverse * np.sin(heading)
         east = radial * np.sin(heading) + transverse * np.cos(heading)
         motion = _with_coda(np.array([up, north, east]), rng) + _noise(rng)
-        yield SyntheticStation(f"SYN{number:02d}", place, np.rint(motion * COUNTS_PER_M_S).astype(np.int32))
+        yield SyntheticStation(f"SYN{number:02d}", position, np.rint(motion * COUNTS_PER_M_S).astype(np.int32))
 
 
 def _body_waves(distance_deg: float, azimuth_deg: float, rng: np.random.Generator) -> ComplexArray:
+    """Return the velocity spectra of the body waves on Z, R and T."""
     rays = load_model("iasp91").arrivals(
         ORIGIN.depth_km or 0, [distance_deg], _PHASES, amplitudes=True, mechanism=MECHANISM, azimuths_deg=azimuth_deg
     )
@@ -78,7 +82,7 @@ def _body_waves(distance_deg: float, azimuth_deg: float, rng: np.random.Generato
 
 
 def _surface_waves(distance_km: float) -> ComplexArray:
-    """Dispersed Rayleigh and Love waves, whose group speeds fall with frequency."""
+    """Return the spectra of dispersed Rayleigh and Love waves, whose group speeds fall with frequency."""
     band = (_FREQUENCY_HZ / 0.02) ** 2 * np.exp(-((_FREQUENCY_HZ / 0.028) ** 2)) * 0.012 / np.sqrt(distance_km)
     rayleigh, love = (
         band * np.exp(-1j * np.cumsum(distance_km / (fastest - 0.8 * np.tanh((_FREQUENCY_HZ / 0.05) ** 2))) * _OMEGA[1])
@@ -88,7 +92,7 @@ def _surface_waves(distance_km: float) -> ComplexArray:
 
 
 def _with_coda(motion: FloatArray, rng: np.random.Generator) -> FloatArray:
-    """Echoes that die away over a minute, and spill a little into the other components."""
+    """Return the motion with echoes that die away over a minute, and spill a little into the other components."""
     lag_s = np.arange(_SAMPLES) / RATE_HZ
     echoes = (
         rng.normal(size=(3, 3, _SAMPLES)) * np.exp(-lag_s / 35) * (lag_s > 1) * (0.003 + 0.007 * np.eye(3))[..., None]
@@ -97,7 +101,7 @@ def _with_coda(motion: FloatArray, rng: np.random.Generator) -> FloatArray:
 
 
 def _noise(rng: np.random.Generator) -> FloatArray:
-    """Microseisms near 7 s over a quiet floor."""
+    """Return three components of microseisms near 7 s over a quiet floor."""
     level = 0.06 + np.exp(-(((_FREQUENCY_HZ - 0.15) / 0.05) ** 2)) + 0.25 / (1 + (_FREQUENCY_HZ / 0.05) ** 2)
     noise = np.fft.irfft(np.fft.rfft(rng.normal(size=(3, _SAMPLES))) * level, _SAMPLES)
     return np.asarray(noise * 2.5e-7 * rng.lognormal(0, 0.3) / noise.std())

@@ -4,7 +4,7 @@ import io
 import json
 import re
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -14,58 +14,62 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin, spherical_distance_km
 from phaselens.core.notes import Note, counted, report_lines
-from phaselens.core.progress import Progress
+from phaselens.core.stations import ChannelMetadata
 from phaselens.core.times import NS, iso
+from phaselens.core.waveforms import event_window_ns
 from phaselens.io import xml
 from phaselens.io.atomic import write_atomically
-from phaselens.io.events.trace_sharing import window_ns
 from phaselens.io.fetching.answers import download
-from phaselens.io.fetching.service import BusyError, NoDataError, NotUnderstoodError, RestrictedError, Service
+from phaselens.io.fetching.service import BadRequestError, BusyError, FdsnClient, NoDataError, RestrictedError
 from phaselens.io.quakeml.documents import new_document
-from phaselens.io.read_result import ChannelMetadata, EventSource
+from phaselens.io.read_result import EventSource
 from phaselens.io.readers import quakeml, stationxml
 from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.jobs import Progress
 
 FETCH_VERSION = 1
-_RECORD = ".fetch.json"
-_EVENT, _CANDIDATES = "event.xml", ".candidates.xml"
-_GIVE_UP_AFTER = 3
+_REQUEST_FILE = ".fetch.json"
+_EVENT_FILE, _CANDIDATES_FILE = "event.xml", ".candidates.xml"
+_ORIGIN_FIELDS = ("time_ns", "latitude", "longitude", "depth_km")
+_MOST_FAILURES_IN_A_ROW = 3
 _MOST_REPLACED = 10
-"""For each station wanted."""
+"""The most stations without data that are replaced, for each station that is wanted."""
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
+    """The choices of a fetch. Its folder stores them under these names, so that it can be resumed."""
+
     event_id: str = ""
     origin: Origin | None = None
     service: str = "EARTHSCOPE"
-    """For stations and waveforms: a name that ObsPy knows, or a base URL."""
+    """The data centre for stations and waveforms: a name that ObsPy knows, or a base URL."""
     event_service: str = ""
-    """Empty for USGS, unless `service` is a URL, which then serves for both."""
+    """The data centre for the event. Empty means USGS, unless `client` is a URL, which then serves for both."""
     networks: str = "*"
     stations: str = "*"
     channels: str = "BH?,HH?"
     radius_deg: tuple[float, float] | None = None
-    """None suits the magnitude."""
+    """The least and the greatest distance; None for those that suit the magnitude."""
     most_stations: int = 30
 
 
 def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float = 60) -> tuple[list[Note], int]:
-    """Returns notes, and how many stations failed. Running it again asks only for what is still missing."""
+    """Fetch what the folder still lacks of an event and its stations. Return notes, and how many stations failed."""
     if bool(request.event_id) == bool(request.origin):
         raise InputError("give either an event id or an origin")
     nearest, farthest = request.radius_deg or (0, 1)
     if request.most_stations < 1 or not 0 <= nearest < farthest <= 180:
         raise InputError("ask for at least one station, between two distances from 0° to 180°, the nearer first")
-    service, notes = Service(request.service, timeout_s, progress), list[Note]()
-    _begin(request, folder)
+    client, notes = FdsnClient(request.service, timeout_s, progress), list[Note]()
+    _prepare_folder(request, folder)
     progress(0, 0, "Fetching the event")
-    event = _event(request, folder, timeout_s, progress, notes)
+    event = _fetch_event(request, folder, timeout_s, progress, notes)
     progress(0, 0, "Looking for stations")
     failed = _fetch_stations(
-        _stations(request, event, folder, service),
+        _candidate_stations(request, event, folder, client),
         request.most_stations,
-        partial(_fetch_station, service, event, folder),
+        partial(_fetch_station, client, event, folder),
         progress,
         notes,
     )
@@ -82,17 +86,20 @@ def _fetch_stations(
     progress: Progress,
     notes: list[Note],
 ) -> int:
-    """Some spread evenly over the candidates. One that has no data for us gives way to its neighbour in distance."""
+    """Fetch stations that are spread evenly over the candidates, and return how many failed.
+
+    A station that has no data for us is replaced by its neighbour in distance.
+    """
     count = min(most, len(candidates))
     wanted = [index * (len(candidates) - 1) // max(count - 1, 1) for index in range(count)]
-    spare = [at for at in range(len(candidates)) if at not in wanted]
+    spare = [index for index in range(len(candidates)) if index not in wanted]
     done = failed = in_a_row = replaced = 0
     while wanted:
-        at = wanted.pop(0)
-        name = _file_name(candidates[at])
+        index = wanted.pop(0)
+        name = _file_name(candidates[index])
         progress(done, count, f"Fetching {name}")
         try:
-            fetch_one(candidates[at])
+            fetch_one(candidates[index])
             in_a_row = 0
         except (NoDataError, RestrictedError) as error:
             why = (
@@ -102,32 +109,35 @@ def _fetch_stations(
             )
             notes.append(Note("missing", why, name))
             if spare and (replaced := replaced + 1) <= _MOST_REPLACED * count:
-                wanted.insert(0, spare.pop(min(range(len(spare)), key=lambda index: abs(spare[index] - at))))
+                wanted.insert(0, spare.pop(min(range(len(spare)), key=lambda other: abs(spare[other] - index))))
                 continue
         except InputError as error:
             notes.append(Note("skipped", str(error), name))
             failed, in_a_row = failed + 1, in_a_row + 1
-            if wanted and (in_a_row == _GIVE_UP_AFTER or isinstance(error, BusyError)):
+            if wanted and (in_a_row == _MOST_FAILURES_IN_A_ROW or isinstance(error, BusyError)):
                 notes.append(Note("skipped", f"the rest, after {counted(in_a_row, 'failure')} in a row"))
                 return failed + len(wanted)
         done += 1
     return failed
 
 
-def _file_name(facts: ChannelMetadata) -> str:
-    return re.sub(r"[^\w.-]|^\.", "_", facts.id.station_id)
+def _file_name(sensor: ChannelMetadata) -> str:
+    return re.sub(r"[^\w.-]|^\.", "_", sensor.id.station_id)
 
 
-def _fetch_station(service: Service, event: EventSource, folder: Path, facts: ChannelMetadata) -> None:
+def _fetch_station(client: FdsnClient, event: EventSource, folder: Path, sensor: ChannelMetadata) -> None:
     assert event.origin is not None
-    name, (start, end) = _file_name(facts), map(_time, window_ns(event.origin, event.magnitude, facts.place))
-    codes = {"network": facts.id.network, "station": facts.id.station, "location": facts.id.location or "--"}
-    codes |= {"channel": f"{facts.id.instrument}?", "starttime": start, "endtime": end}
-    download(folder / "waveforms" / f"{name}.mseed", service, "dataselect", codes)
-    download(folder / "stations" / f"{name}.xml", service, "station", codes | {"level": "response"})
+    name, (start, end) = (
+        _file_name(sensor),
+        map(_fdsn_time, event_window_ns(event.origin, event.magnitude, sensor.place)),
+    )
+    codes = {"network": sensor.id.network, "station": sensor.id.station, "location": sensor.id.location or "--"}
+    codes |= {"channel": f"{sensor.id.instrument}?", "starttime": start, "endtime": end}
+    download(folder / "waveforms" / f"{name}.mseed", client, "dataselect", codes)
+    download(folder / "stations" / f"{name}.xml", client, "station", codes | {"level": "response"})
 
 
-def _time(time_ns: int) -> str:
+def _fdsn_time(time_ns: int) -> str:
     return iso(time_ns).removesuffix("Z")
 
 
@@ -135,41 +145,51 @@ def _has_waveforms(folder: Path) -> bool:
     return any((folder / "waveforms").glob("*.mseed"))
 
 
-def _begin(request: Request, folder: Path) -> None:
-    """Other choices may take the place of a fetch that brought no waveforms, as when one was mistyped."""
-    record, choices = folder / _RECORD, json.loads(json.dumps(asdict(request)))
-    if not record.exists() and folder.exists() and any(not path.name.startswith(".") for path in folder.iterdir()):
+def _prepare_folder(request: Request, folder: Path) -> None:
+    """Store the request in its folder. It may replace another only if that, perhaps mistyped, brought no waveforms."""
+    origin = request.origin and {name: getattr(request.origin, name) for name in _ORIGIN_FIELDS}
+    choices = json.loads(json.dumps(asdict(replace(request, origin=None)) | {"origin": origin}))
+    request_file = folder / _REQUEST_FILE
+    if (
+        not request_file.exists()
+        and folder.exists()
+        and any(not path.name.startswith(".") for path in folder.iterdir())
+    ):
         raise InputError(f"{folder} already holds other files; fetch into a new folder")
-    if record.exists() and _choices_in(record) != choices:
+    if request_file.exists() and _choices_in(request_file) != choices:
         if _has_waveforms(folder) or (folder / REVIEW_FOLDER).exists():
             raise InputError(f"{folder} holds a fetch with other choices; repeat those, or fetch into a new folder")
-        for name in (_EVENT, _CANDIDATES):
+        for name in (_EVENT_FILE, _CANDIDATES_FILE):
             (folder / name).unlink(missing_ok=True)
     folder.mkdir(parents=True, exist_ok=True)
     # Version 1 has a list of stations with no data. They are asked for again, so it stays empty.
-    write_atomically(record, json.dumps({"phaselens_fetch": FETCH_VERSION, "request": choices, "empty": []}).encode())
+    write_atomically(
+        request_file, json.dumps({"phaselens_fetch": FETCH_VERSION, "request": choices, "empty": []}).encode()
+    )
 
 
-def _choices_in(record: Path) -> object:
+def _choices_in(request_file: Path) -> object:
     try:
-        return json.loads(record.read_bytes())["request"]
+        return json.loads(request_file.read_bytes())["request"]
     except (ValueError, KeyError, TypeError):
         return None
 
 
-def _event(request: Request, folder: Path, timeout_s: float, progress: Progress, notes: list[Note]) -> EventSource:
-    path = folder / _EVENT
+def _fetch_event(
+    request: Request, folder: Path, timeout_s: float, progress: Progress, notes: list[Note]
+) -> EventSource:
+    path = folder / _EVENT_FILE
     if request.origin and not path.exists():
         Catalog([new_document(request.origin)]).write(buffer := io.BytesIO(), "QUAKEML")
         write_atomically(path, buffer.getvalue())
     elif not path.exists():
         name = request.event_service or (request.service if "://" in request.service else "USGS")
-        service, query = Service(name, timeout_s, progress), {"eventid": request.event_id}
+        client, query = FdsnClient(name, timeout_s, progress), {"eventid": request.event_id}
         try:
             try:
-                download(path, service, "event", query | {"includearrivals": "true"})
-            except NotUnderstoodError:
-                download(path, service, "event", query)
+                download(path, client, "event", query | {"includearrivals": "true"})
+            except BadRequestError:
+                download(path, client, "event", query)
                 notes.append(Note("missing", "the service cannot be asked for its picks", name))
         except NoDataError:
             raise InputError(f"{name} has no event with the id {request.event_id!r}") from None
@@ -180,9 +200,11 @@ def _event(request: Request, folder: Path, timeout_s: float, progress: Progress,
     return located[0]
 
 
-def _stations(request: Request, event: EventSource, folder: Path, service: Service) -> list[ChannelMetadata]:
-    """One sensor of each, in order of distance."""
-    origin, path = event.origin, folder / _CANDIDATES
+def _candidate_stations(
+    request: Request, event: EventSource, folder: Path, client: FdsnClient
+) -> list[ChannelMetadata]:
+    """Return one channel of the best sensor of each station that fits the request, in order of distance."""
+    origin, path = event.origin, folder / _CANDIDATES_FILE
     assert origin is not None
     magnitude = event.magnitude or 0
     nearest, farthest = request.radius_deg or (0, 180 if magnitude >= 6 else 20 if magnitude >= 4.5 else 3)
@@ -192,19 +214,19 @@ def _stations(request: Request, event: EventSource, folder: Path, service: Servi
     around = {
         "minradius": nearest,
         "maxradius": farthest,
-        "starttime": _time(origin.time_ns),
-        "endtime": _time(origin.time_ns + NS),
+        "starttime": _fdsn_time(origin.time_ns),
+        "endtime": _fdsn_time(origin.time_ns + NS),
     }
     try:
-        download(path, service, "station", query | centre | around)
+        download(path, client, "station", query | centre | around)
     except NoDataError:
         raise InputError(
             f"{request.service} has no such station from {nearest:g}° to {farthest:g}° of the event"
         ) from None
     wanted = [code[:2] for code in request.channels.split(",")]
-    listed = [facts for facts in stationxml.scan(path).channels if facts.id.channel and facts.place]
+    listed = [sensor for sensor in stationxml.scan(path).channels if sensor.id.channel and sensor.place]
     closed = _closed_channels(path)
-    listed = [facts for facts in listed if facts.id not in closed] or listed
+    listed = [sensor for sensor in listed if sensor.id not in closed] or listed
     listed.sort(
         key=lambda f: (wanted.index(f.id.instrument) if f.id.instrument in wanted else len(wanted), f.id), reverse=True
     )
@@ -214,7 +236,7 @@ def _stations(request: Request, event: EventSource, folder: Path, service: Servi
 
 
 def _closed_channels(path: Path) -> set[ChannelId]:
-    """Services list them unless told not to, and not every service can be told."""
+    """Return the restricted channels in a StationXML file. Not every service can be told to leave them out."""
     return {
         ChannelId.of(network.get("code"), station.get("code"), channel.get("locationCode"), channel.get("code"))
         for network in xml.parse(path.read_bytes()).iterfind("{*}Network")

@@ -1,17 +1,20 @@
-"""Asking an FDSN web service. ObsPy's client hides the status and headers that say what to do next."""
+"""A client of FDSN web services. ObsPy's own hides the status and the headers that say what to do next."""
 
-import http.client
 import time
-import urllib.error
-import urllib.request
 from collections.abc import Mapping
-from email.utils import parsedate_to_datetime
-from urllib.parse import urlencode, urlsplit
+from contextlib import suppress
+from http.client import IncompleteRead
+from urllib.parse import unquote, urlencode, urljoin, urlsplit
+from urllib.request import getproxies, proxy_bypass
+
+import urllib3
+from urllib3.exceptions import HTTPError, InvalidHeader
 
 from phaselens.core.errors import InputError, reason
-from phaselens.core.progress import Progress
+from phaselens.jobs import Progress
 
-_ATTEMPTS = 3
+_RETRIES, _MOST_REDIRECTS = 2, 10
+_BUSY_STATUSES = frozenset({429, 503})
 _LONGEST_WAIT_S = 120
 _MOST_BYTES = 2_000_000_000
 _RENAMED = {"RESIF": "EPOSFR", "IRIS": "EARTHSCOPE"}
@@ -25,7 +28,7 @@ class RestrictedError(InputError):
     """The service answered 401 or 403, as it does for data that are not open to everyone."""
 
 
-class NotUnderstoodError(InputError):
+class BadRequestError(InputError):
     """The service answered 400 or 501, as it does to an optional parameter that it lacks."""
 
 
@@ -33,9 +36,10 @@ class BusyError(InputError):
     """The service asked for a longer wait than is worth sitting through."""
 
 
-class Service:
+class FdsnClient:
+    """A client of one data centre, which is given by a name that ObsPy knows or by a base URL."""
+
     def __init__(self, name: str, timeout_s: float, progress: Progress) -> None:
-        """`name` is one that ObsPy knows, or a base URL."""
         from obspy.clients.fdsn.header import URL_MAPPING_SUBPATHS, URL_MAPPINGS
 
         known = _RENAMED.get(name.upper(), name.upper())
@@ -43,73 +47,96 @@ class Service:
         if urlsplit(base).scheme not in ("http", "https") or not urlsplit(base).hostname:
             raise InputError(f"service {name[:80]!r}: give a URL, or one of {', '.join(sorted(URL_MAPPINGS))}")
         self._base = base.rstrip("/").removesuffix("/fdsnws") + URL_MAPPING_SUBPATHS.get(known, "/fdsnws")
-        self.name, self._timeout_s, self._progress = name, timeout_s, progress
-        self._not_before = 0.0
+        self._timeout_s, self._progress, self._not_before = timeout_s, progress, 0.0
 
-    def ask(self, kind: str, query: Mapping[str, object]) -> bytes:
-        """`kind` is event, station or dataselect. A service that says how long to wait is asked again."""
-        url = f"{self._base}/{kind}/1/query?{urlencode(query)}"
-        for attempt in range(1, _ATTEMPTS + 1):
-            self._wait()
-            try:
-                return self._get(url)
-            except urllib.error.HTTPError as error:
-                with error:
-                    wait_s = _wait_s(error.headers.get("Retry-After")) if error.code in (429, 503) else None
-                    if wait_s is not None and wait_s > _LONGEST_WAIT_S:
-                        raise BusyError(f"the service is busy, and asks for a wait of {wait_s / 60:.0f} min") from None
-                    self._not_before = time.monotonic() + (
-                        float(error.code in (429, 503)) if wait_s is None else wait_s
-                    )
-                    if wait_s is None or attempt == _ATTEMPTS:
-                        raise _meaning_of(error) from None
-            except http.client.IncompleteRead:
-                break
-            except (OSError, http.client.HTTPException, ValueError) as error:
-                cause = getattr(error, "reason", error)
-                raise InputError(
-                    f"the service failed: {reason(cause) if isinstance(cause, Exception) else cause}"
-                ) from None
-        raise InputError("the service's answer was cut short")
+        class CancellableRetry(urllib3.Retry):
+            """The policy that asks again only if the service says how long to wait."""
 
-    def _wait(self) -> None:
-        """In steps, as reporting progress is how work is cancelled."""
-        said = ""
-        while (left_s := self._not_before - time.monotonic()) > 0:
-            said = said or f"Waiting {left_s:.0f} s, as the service asks"
-            self._progress(0, 0, said)
-            time.sleep(min(left_s, 0.25))
+            RETRY_AFTER_STATUS_CODES = _BUSY_STATUSES
 
-    def _get(self, url: str) -> bytes:
-        request = urllib.request.Request(url, headers={"User-Agent": "Phaselens"})
-        with urllib.request.urlopen(request, timeout=self._timeout_s) as answer:
-            data = bytearray()
-            while block := answer.read(1 << 20):
-                data += block
-                if len(data) > _MOST_BYTES:
-                    raise InputError(f"its answer has more than {_MOST_BYTES:,} bytes")
-            if answer.length:
-                raise http.client.IncompleteRead(b"")
+            def sleep(_, response: urllib3.BaseHTTPResponse | None = None) -> None:
+                self._postpone(response)
+                self._wait()
+
+        self._retry = CancellableRetry(_RETRIES, connect=0, read=0, other=0, raise_on_status=False)
+
+    def query(self, service: str, parameters: Mapping[str, object]) -> bytes:
+        """Return the response of the service "event", "station" or "dataselect", or raise the error that it means."""
+        url = f"{self._base}/{service}/1/query?{urlencode(parameters)}"
+        self._wait()
+        try:
+            # Redirects are followed here, as each address may have another proxy.
+            for _ in range(_MOST_REDIRECTS):
+                with _pool_for(url, self._timeout_s) as pool:
+                    response = pool.request("GET", url, retries=self._retry, redirect=False, preload_content=False)
+                    with response:
+                        if not (location := response.get_redirect_location()):
+                            return self._body_of(response)
+                url = urljoin(url, location)
+        except InputError:
+            raise
+        except (HTTPError, OSError, ValueError) as error:
+            raise InputError(_describe_failure(error)) from None
+        raise InputError("the service failed: too many redirects")
+
+    def _body_of(self, response: urllib3.BaseHTTPResponse) -> bytes:
+        if response.status in _BUSY_STATUSES:
+            self._postpone(response)
+        if response.status >= 300:
+            raise _error_for(response)
+        data = bytearray()
+        while block := response.read(1 << 20):
+            data += block
+            if len(data) > _MOST_BYTES:
+                raise InputError(f"its answer has more than {_MOST_BYTES:,} bytes")
         if not data:
             raise NoDataError
         return bytes(data)
 
+    def _postpone(self, response: urllib3.BaseHTTPResponse | None) -> None:
+        """Put off the next request for as long as a busy service asks, or else for a second."""
+        wait_s = None
+        with suppress(InvalidHeader):
+            wait_s = self._retry.get_retry_after(response) if response else None
+        if wait_s and wait_s > _LONGEST_WAIT_S:
+            raise BusyError(f"the service is busy, and asks for a wait of {wait_s / 60:.0f} min")
+        self._not_before = time.monotonic() + (1.0 if wait_s is None else wait_s)
 
-def _wait_s(retry_after: str | None) -> float | None:
-    """It gives seconds or a date."""
-    if (retry_after or "").strip().isdecimal():
-        return float(retry_after or 0)
-    try:
-        return max(0.0, parsedate_to_datetime(retry_after or "").timestamp() - time.time())
-    except ValueError:
-        return None
+    def _wait(self) -> None:
+        """Sleep until the next request is due, in short steps, as reporting progress is how work is cancelled."""
+        message = f"Waiting {self._not_before - time.monotonic():.0f} s, as the service asks"
+        while (left_s := self._not_before - time.monotonic()) > 0:
+            self._progress(0, 0, message)
+            time.sleep(min(left_s, 0.25))
 
 
-def _meaning_of(error: urllib.error.HTTPError) -> Exception:
-    if error.code == 404:
+def _pool_for(url: str, timeout_s: float) -> urllib3.PoolManager:
+    """Return a connection pool that goes through the proxy that the system sets for a URL, if there is one."""
+    address, headers = urlsplit(url), {"User-Agent": "Phaselens"}
+    proxy = getproxies().get(address.scheme)
+    if not proxy or proxy_bypass(address.netloc):
+        return urllib3.PoolManager(headers=headers, timeout=timeout_s)
+    parts = urllib3.util.parse_url(proxy if "://" in proxy else f"http://{proxy}")
+    login = urllib3.make_headers(proxy_basic_auth=unquote(parts.auth)) if parts.auth else None
+    return urllib3.ProxyManager(parts.url, headers=headers, proxy_headers=login, timeout=timeout_s)
+
+
+def _describe_failure(error: BaseException) -> str:
+    """Return the innermost cause of a failed request, as urllib3's own errors are worded for programmers."""
+    while isinstance(error, HTTPError) and not isinstance(error, IncompleteRead):
+        if (cause := error.__cause__ or next((a for a in error.args if isinstance(a, Exception)), None)) is None:
+            break
+        error = cause
+    if isinstance(error, IncompleteRead):
+        return "the service's answer was cut short"
+    return f"the service failed: {reason(error)}"
+
+
+def _error_for(response: urllib3.BaseHTTPResponse) -> Exception:
+    if response.status == 404:
         return NoDataError()
-    said = " ".join(error.read(300).decode(errors="replace").split())
-    text = f"status {error.code}" + (f", {said}" if said and "<" not in said else "")
-    if error.code in (401, 403):
+    body = " ".join(response.read(300).decode(errors="replace").split())
+    text = f"status {response.status}" + (f", {body}" if body and "<" not in body else "")
+    if response.status in (401, 403):
         return RestrictedError(f"the service refused: {text}")
-    return (NotUnderstoodError if error.code in (400, 501) else InputError)(f"the service failed: {text}")
+    return (BadRequestError if response.status in (400, 501) else InputError)(f"the service failed: {text}")

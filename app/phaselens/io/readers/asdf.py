@@ -10,18 +10,20 @@ from phaselens.core.channels import ChannelId, Segment
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens.core.times import NS, from_seconds
+from phaselens.core.waveforms import Piece, Span
 from phaselens.io import xml
-from phaselens.io.read_result import Piece, ReadResult, Span
+from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import inventories, quakeml, streams
 
 _RAW_TAG = "raw_recording"
 
 
 def recognises(path: Path, head: bytes) -> bool:
+    """Tell from its first bytes whether a file is HDF5."""
     return head.startswith(b"\x89HDF\r\n")
 
 
-def _opened(path: Path) -> Any:
+def _open(path: Path) -> Any:
     try:
         import h5py
     except ImportError:
@@ -29,53 +31,55 @@ def _opened(path: Path) -> Any:
     return h5py.File(path, "r")
 
 
-def _own(group: Any, name: str) -> Any:
-    """None for a member that is missing, or that points into another file."""
+def _member(group: Any, name: str) -> Any:
+    """Return a member of an HDF5 group, or None if it is missing or points into another file."""
     member = group.get(name) if type(group.get(name, getlink=True)).__name__ == "HardLink" else None
     return None if getattr(member, "external", None) or getattr(member, "is_virtual", False) else member
 
 
 def scan(path: Path) -> ReadResult:
+    """Scan the events, the station metadata and the extents of the waveforms in an ASDF file."""
     found, extents, names = ReadResult(), list[streams.Extent](), list[str]()
-    with _opened(path) as file:
+    with _open(path) as file:
         if "ASDF" not in str(file.attrs.get("file_format")):
             raise InputError("it is HDF5, but not ASDF")
-        if (events := _own(file, "QuakeML")) is not None and len(events):
+        if (events := _member(file, "QuakeML")) is not None and len(events):
             found.extend(quakeml.scan_bytes(path, events[()].tobytes()))
-        waveforms = _own(file, "Waveforms") or {}
-        for station in filter(None, (_own(waveforms, code) for code in waveforms)):
-            if (stations := _own(station, "StationXML")) is not None:
+        waveforms = _member(file, "Waveforms") or {}
+        for station in filter(None, (_member(waveforms, code) for code in waveforms)):
+            if (stations := _member(station, "StationXML")) is not None:
                 found.extend(inventories.scan_bytes("STATIONXML", xml.as_bytes(xml.parse(stations[()].tobytes()))))
-            for name in _first_tag([name for name in station if "__" in name], found.notes):
-                if (samples := _own(station, name)) is not None:
-                    channel, start_ns, rate_hz = _start_of(samples)
+            for name in _with_first_tag([name for name in station if "__" in name], found.notes):
+                if (samples := _member(station, name)) is not None:
+                    channel, start_ns, rate_hz = _channel_and_timing(samples)
                     extents.append((channel, start_ns, start_ns + from_seconds((len(samples) - 1) / rate_hz), rate_hz))
                     names.append(samples.name)
-        found.notes += [Note("unused", "the auxiliary data")] * bool(_own(file, "AuxiliaryData"))
+        if _member(file, "AuxiliaryData"):
+            found.notes.append(Note("unused", "the auxiliary data"))
     if extents:
-        found.extend(streams.sources_of(path, extents, partial(_read, path, names)))
+        found.extend(streams.index_extents(path, extents, partial(_read, path, names)))
     return found
 
 
-def _first_tag(names: list[str], notes: list[Note]) -> list[str]:
-    """A station may have raw, processed and synthetic records of one time, which must not be merged."""
+def _with_first_tag(names: list[str], notes: list[Note]) -> list[str]:
+    """Return a station's records with one tag, raw if possible. Raw, processed and synthetic ones must not merge."""
     tags = sorted({name.rpartition("__")[2] for name in names}, key=lambda tag: (not tag.startswith("raw"), tag))
     if tags and tags != [_RAW_TAG]:
-        others = f", and not {', '.join(tags[1:])}" * (len(tags) > 1)
+        others = f", and not {', '.join(tags[1:])}" if len(tags) > 1 else ""
         notes.append(Note("assumed", f"the records tagged {tags[0]} are read, as counts{others}"))
     return [name for name in names if name.rpartition("__")[2] == tags[0]]
 
 
-def _start_of(samples: Any) -> tuple[ChannelId, int, float]:
+def _channel_and_timing(samples: Any) -> tuple[ChannelId, int, float]:
     channel = ChannelId.parse(samples.name.rpartition("/")[2].partition("__")[0])
     return channel, int(samples.attrs["starttime"]), float(samples.attrs["sampling_rate"])
 
 
 def _read(path: Path, names: list[str], span: Span | None) -> list[Piece]:
     pieces = []
-    with _opened(path) as file:
+    with _open(path) as file:
         for samples in (file[name] for name in names):
-            channel, start_ns, rate_hz = _start_of(samples)
+            channel, start_ns, rate_hz = _channel_and_timing(samples)
             first, stop = (max(0, int((ns - start_ns) / NS * rate_hz)) for ns in span) if span else (0, len(samples))
             if stop and first < len(samples):
                 part = np.asarray(samples[first : stop + 2], np.float32)

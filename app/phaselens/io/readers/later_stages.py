@@ -4,7 +4,7 @@ import re
 
 from phaselens.io import xml
 
-_STAND_IN = "PhaselensLaterStages"
+_PLACEHOLDER = "PhaselensLaterStages"
 _END = b"</Response>"
 _FIRST_STAGE = re.compile(rb"</Stage>(?=\s*<Stage )")
 _NOT_PLAIN = (b"!", b"?", b"]", b"-->", b"<Instrument", b"<Response>", b"<Response ")
@@ -12,20 +12,20 @@ _NOT_PLAIN = (b"!", b"?", b"]", b"-->", b"<Instrument", b"<Response>", b"<Respon
 
 
 class LaterStages:
-    """Each response's stages after the first, as they were written. Whatever looks unusual is left to the parser."""
+    """The text of each response's stages after the first. Whatever looks unusual is left to the parser."""
 
     def __init__(self) -> None:
         self._numbers: dict[bytes, int] = {}
         self._texts: list[bytes] = []
 
     def cut_from(self, chunk: bytes) -> bytes:
-        """Any part of the file. The lines keep their numbers."""
+        """Return any part of the file with a placeholder for the later stages. The lines keep their numbers."""
         kept, done, after = [], 0, 0
         while (first := _FIRST_STAGE.search(chunk, after)) and (after := chunk.find(_END, first.end())) >= 0:
             text = chunk[first.end() : after]
             if text.isascii() and not any(sign in text for sign in _NOT_PLAIN):
-                stand_in = f'<{_STAND_IN} number="{self._number_of(text)}"/>'.encode()
-                kept += [chunk[done : first.end()], stand_in, b"\n" * text.count(b"\n")]
+                placeholder = f'<{_PLACEHOLDER} number="{self._number_of(text)}"/>'.encode()
+                kept += [chunk[done : first.end()], placeholder, b"\n" * text.count(b"\n")]
                 done = after
         return b"".join((*kept, chunk[done:]))
 
@@ -35,13 +35,14 @@ class LaterStages:
         return number
 
     def take_from(self, response: xml.Element) -> bytes:
-        """What was cut from this element, which loses its stand-in; empty if nothing was."""
-        stand_in = response.find(f"{{*}}{_STAND_IN}")
-        if stand_in is None:
+        """Remove a Response element's placeholder, and return the text that it stood for; empty if it has none."""
+        placeholder = response.find(f"{{*}}{_PLACEHOLDER}")
+        if placeholder is None:
             return b""
-        response.remove(stand_in)
-        return self._texts[int(stand_in.get("number"))]
+        response.remove(placeholder)
+        return self._texts[int(placeholder.get("number"))]
 
 
-def put_back(response: bytes, stages: bytes) -> bytes:
+def restore_stages(response: bytes, stages: bytes) -> bytes:
+    """Return the text of a Response element with the later stages that were cut from it."""
     return response.removesuffix(_END) + stages + _END if stages else response

@@ -1,4 +1,4 @@
-"""Waveform files that ObsPy reads only once they have been put right, which is done to a copy."""
+"""Repairs that let ObsPy read some variants of SEISAN and GSE2 waveform files. They are made to a copy."""
 
 import re
 import struct
@@ -11,29 +11,30 @@ _WID2_AT_SIXTY = re.compile(rb"(?m)^(WID2 )([0-9]{4})/([0-9]{2})/([0-9]{2}) ([0-
 
 
 def is_wide_seisan(path: Path, head: bytes) -> bool:
-    """Little-endian, with Fortran's record markers of 8 bytes."""
+    """Tell whether a file is little-endian SEISAN with Fortran record markers of 8 bytes."""
     return head[:8] == head[88:96] == struct.pack("<q", 80)
 
 
 def narrowed_seisan(data: bytes) -> bytes:
-    """With markers of 4 bytes."""
-    records, at = [], 0
-    while at + 8 <= len(data):
-        [length] = struct.unpack_from("<q", data, at)
-        if not 0 <= length <= len(data) - at - 16:
+    """Return a SEISAN file with its record markers of 8 bytes shortened to 4."""
+    records, offset = [], 0
+    while offset + 8 <= len(data):
+        [length] = struct.unpack_from("<q", data, offset)
+        if not 0 <= length <= len(data) - offset - 16:
             raise InputError("it is a SEISAN file that is damaged or cut short")
         marker = struct.pack("<i", length)
-        records.append(marker + data[at + 8 : at + 8 + length] + marker)
-        at += length + 16
+        records.append(marker + data[offset + 8 : offset + 8 + length] + marker)
+        offset += length + 16
     return b"".join(records)
 
 
 def is_gse2_at_sixty(path: Path, head: bytes) -> bool:
+    """Tell whether a file is GSE2 with a start time whose seconds are 60."""
     return b"WID2 " in head and _WID2_AT_SIXTY.search(path.read_bytes()) is not None
 
 
 def carried_gse2(data: bytes) -> bytes:
-    """With each 60th second carried into the next minute."""
+    """Return a GSE2 file with each 60th second carried into the next minute."""
 
     def carried(match: re.Match[bytes]) -> bytes:
         time_ns = from_parts(*map(float, match.groups()[1:]))

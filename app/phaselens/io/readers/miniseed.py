@@ -12,17 +12,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from obspy import UTCDateTime
 
 from phaselens.core.channels import ChannelId, Defect, MaskedSpan, Segment, merged_spans
 from phaselens.core.notes import Note
-from phaselens.core.times import NS, from_datetime, iso
-from phaselens.io.read_result import Piece, ReadResult, Span
-from phaselens.io.readers.streams import Extent, extent_of, pieces_of, read_traces, sources_of
+from phaselens.core.times import DAY_NS, NS, from_datetime, iso
+from phaselens.core.waveforms import Piece, Span
+from phaselens.io.read_result import ReadResult
+from phaselens.io.readers.streams import Extent, extent_of, index_extents, pieces_of, read_traces
 
 _SDS_NAME = re.compile(r"(\w*)\.(\w+)\.(\w*|--)\.(\w{3})\.D\.([12][0-9]{3})\.([0-3][0-9]{2})")
-_DAY_NS = 86_400 * NS
-_SPILL_NS = 600 * NS
+_DAY_OVERLAP_NS = 600 * NS
 """A day file's first and last record may reach into the days beside it."""
 _PROBED_FROM_BYTES = 2_000_000
 _SHORTEST_RECORD = 128
@@ -42,33 +41,40 @@ _DEFECTS = {
 
 
 def scan_sds_name(path: Path) -> ReadResult | None:
-    """A file in an SDS tree says all by its name, and is not opened until an event needs it."""
+    """Return the trace that the name of a file in an SDS tree implies, without opening it; None for any other file."""
     match = _SDS_NAME.fullmatch(path.name)
     if match is None or path.parts[-5:-1] != (match[5], match[1], match[2], f"{match[4]}.D"):
         return None
     start_ns = from_datetime(datetime(int(match[5]), 1, 1, tzinfo=UTC) + timedelta(days=int(match[6]) - 1))
     rate_hz = {"H": 100.0, "E": 100.0, "B": 40.0, "S": 50.0, "L": 1.0}.get(match[4][0], 100.0)
-    extent = (ChannelId.of(*match.group(1, 2, 3, 4)), start_ns - _SPILL_NS, start_ns + _DAY_NS + _SPILL_NS, rate_hz)
-    return sources_of(path, [extent], partial(_read_either, path))
+    extent = (
+        ChannelId.of(*match.group(1, 2, 3, 4)),
+        start_ns - _DAY_OVERLAP_NS,
+        start_ns + DAY_NS + _DAY_OVERLAP_NS,
+        rate_hz,
+    )
+    return index_extents(path, [extent], partial(_read_any_version, path))
 
 
 def is_version_3(path: Path, head: bytes) -> bool:
+    """Tell from its first bytes whether a file is miniSEED 3."""
     return head.startswith(b"MS\x03")
 
 
 def scan_version_2(path: Path) -> ReadResult:
+    """Scan the record headers of a miniSEED 2 file, or only a few of them if it is a day file."""
     size = path.stat().st_size
     if size > _PROBED_FROM_BYTES and (day := _as_day_file(path, size)):
-        return sources_of(path, [day], partial(_read_version_2, path))
+        return index_extents(path, [day], partial(_read_version_2, path))
     traces = read_traces(path, "MSEED", headonly=True)
-    found = sources_of(path, map(extent_of, traces), partial(_read_version_2, path))
+    found = index_extents(path, map(extent_of, traces), partial(_read_version_2, path))
     if size % min(trace.stats.mseed.record_length for trace in traces):
         found.notes.append(Note("skipped", "the last record, which is cut short"))
     return found
 
 
 def _as_day_file(path: Path, size: int) -> Extent | None:
-    """One channel for about a day, judged from records at its start, its end and along the way."""
+    """Return the extent of a file if a sample of its records shows one channel for about a day, and else None."""
     from obspy.io.mseed.util import get_record_information
 
     with path.open("rb") as file:
@@ -85,16 +91,18 @@ def _as_day_file(path: Path, size: int) -> Extent | None:
             return None
     channels = {ChannelId.of(*(r[code] for code in ("network", "station", "location", "channel"))) for r in records}
     starts_ns, end_ns = [record["starttime"].ns for record in records], records[-1]["endtime"].ns
-    if len(channels) > 1 or starts_ns != sorted(starts_ns) or not _DAY_NS / 2 < end_ns - starts_ns[0] < 1.1 * _DAY_NS:
+    if len(channels) > 1 or starts_ns != sorted(starts_ns) or not DAY_NS / 2 < end_ns - starts_ns[0] < 1.1 * DAY_NS:
         return None
     return channels.pop(), starts_ns[0], end_ns, float(records[0]["samp_rate"])
 
 
 def _read_version_2(path: Path, span: Span | None) -> list[Piece]:
+    from obspy import UTCDateTime
+
     limits = {"starttime": UTCDateTime(ns=span[0]), "endtime": UTCDateTime(ns=span[1])} if span else {}
     traces = [trace for trace in read_traces(path, "MSEED", **limits) if trace.data.dtype.kind in "iuf"]
     versions = [_VERSIONS.get(trace.stats.mseed.dataquality, 0) for trace in traces]
-    return _with_flags(pieces_of(traces), versions, _flags(path, span) if _may_have_flags(path) else {})
+    return _with_flags(pieces_of(traces), versions, _read_flags(path, span) if _may_have_flags(path) else {})
 
 
 def _may_have_flags(path: Path) -> bool:
@@ -105,12 +113,12 @@ def _may_have_flags(path: Path) -> bool:
     return bool((activity & 1).any() or quality.any())
 
 
-def _flags(path: Path, span: Span | None) -> dict[tuple[ChannelId, int], list[MaskedSpan]]:
+def _read_flags(path: Path, span: Span | None) -> dict[tuple[ChannelId, int], list[MaskedSpan]]:
     """Return the records that their headers flag, by channel and publication version."""
     import pymseed
 
     limits: dict[str, Any] = {"starttime": iso(span[0]), "endtime": iso(span[1])} if span else {}
-    found = defaultdict(list)
+    flags = defaultdict(list)
     # Reading the samples says if a record is damaged.
     with suppress(pymseed.MiniSEEDError), pymseed.MS3RecordReader(path, skip_not_data=True, **limits) as records:
         for record in records:
@@ -118,31 +126,34 @@ def _flags(path: Path, span: Span | None) -> dict[tuple[ChannelId, int], list[Ma
             for defect in {_DEFECTS[name] for name, is_set in stated.items() if is_set and name in _DEFECTS}:
                 key = ChannelId.of(*pymseed.sourceid2nslc(record.sourceid)), record.pubversion
                 # Up to the next record's first sample, so that the flags of neighbouring records join.
-                found[key].append(MaskedSpan(record.starttime, record.endtime + record.samprate_period_ns // 2, defect))
-    return found
+                flags[key].append(MaskedSpan(record.starttime, record.endtime + record.samprate_period_ns // 2, defect))
+    return flags
 
 
 def _with_flags(
     pieces: list[Piece], versions: list[int], flags: Mapping[tuple[ChannelId, int], list[MaskedSpan]]
 ) -> list[Piece]:
-    found = []
+    flagged = []
     for (channel, segment), version in zip(pieces, versions, strict=True):
         own = (flag for flag in flags.get((channel, version), ()) if flag.overlaps(segment.start_ns, segment.end_ns))
-        found.append((channel, replace(segment, flags=merged_spans(own, round(NS / segment.rate_hz)), version=version)))
-    return found
+        flagged.append(
+            (channel, replace(segment, flags=merged_spans(own, round(NS / segment.rate_hz)), version=version))
+        )
+    return flagged
 
 
-def _read_either(path: Path, span: Span | None) -> list[Piece]:
+def _read_any_version(path: Path, span: Span | None) -> list[Piece]:
     with path.open("rb") as file:
         version_3 = is_version_3(path, file.read(3))
     return (_read_version_3 if version_3 else _read_version_2)(path, span)
 
 
 def scan_version_3(path: Path) -> ReadResult:
+    """Scan the record headers of a miniSEED 3 file."""
     notes: list[Note] = []
     segments = _segments_of_version_3(path, notes)
     extents = [(channel, s.starttime, s.endtime, s.samprate if s.samplecnt else 0.0) for channel, _, s in segments]
-    found = sources_of(path, extents, partial(_read_version_3, path))
+    found = index_extents(path, extents, partial(_read_version_3, path))
     found.notes += notes
     return found
 
@@ -152,7 +163,7 @@ def _read_version_3(path: Path, span: Span | None) -> list[Piece]:
     read = _segments_of_version_3(path, [], unpack_data=True, **limits)
     read = [(channel, version, segment) for channel, version, segment in read if segment.sampletype in ("i", "f", "d")]
     pieces = [(c, Segment(s.starttime, s.samprate, np.array(s.np_datasamples, np.float32))) for c, _, s in read]
-    return _with_flags(pieces, [version for _, version, _ in read], _flags(path, span))
+    return _with_flags(pieces, [version for _, version, _ in read], _read_flags(path, span))
 
 
 def _segments_of_version_3(path: Path, notes: list[Note], **options: Any) -> list[tuple[ChannelId, int, Any]]:

@@ -1,4 +1,4 @@
-"""A format: how to know it, and how to read it."""
+"""The description of an input format: how to recognise a file, and how to scan it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,9 +11,11 @@ from phaselens.io.readers import streams
 
 @dataclass(frozen=True, slots=True)
 class Format:
+    """An input format, with the title by which messages name it."""
+
     title: str
     recognises: Callable[[Path, bytes], bool]
-    """Given the file and its first bytes."""
+    """The test of whether a file is in this format, given its path and its first bytes."""
     scan: Callable[[Path], ReadResult]
 
 
@@ -22,5 +24,6 @@ def _obspy_recognises(kind: str, name: str, path: Path, head: bytes) -> bool:
 
 
 def waveforms(name: str, scan: Callable[[Path], ReadResult] | None = None) -> Format:
+    """Return the waveform format that ObsPy knows by a name, with our own `scan` function if one is given."""
     title = {"MSEED": "miniSEED", "SACXY": "SAC as text"}.get(name, name)
     return Format(title, partial(_obspy_recognises, "waveform", name), scan or partial(streams.scan, name))

@@ -6,24 +6,23 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from obspy.core.inventory.response import InstrumentSensitivity, Response
 
 from phaselens.core.errors import InputError
 from phaselens.core.units import ground_motion
 from phaselens.io.guard import ReadWarning
-from phaselens.io.responses.candidates import Assessment, agree
+from phaselens.io.responses.candidates import Assessment, gains_agree
 from phaselens.io.responses.poles_zeros import PolesZeros
-from phaselens.io.responses.sensor_type import order_of_code
-from phaselens.io.responses.stages import Sensitivity, Stage, assess_stages
+from phaselens.io.responses.sensor_type import order_from_channel_code
+from phaselens.io.responses.stages import ResponseStage, Sensitivity, assess_stages
 from phaselens_engine.arrays import ComplexArray, FloatArray
 
 _PASSBAND = np.geomspace(0.002, 0.25, 24)
-"""As shares of the sampling rate. A digitiser's FIR filters are flat here."""
+"""The frequencies, as fractions of the sampling rate, at which a digitiser's FIR filters are flat."""
 _MOST_RIPPLE = 2.0
 
 
-def is_to_ground_motion(response: Any) -> bool:
-    """Return whether an ObsPy response has stages, and ground motion as its input."""
+def is_ground_motion_response(response: Any) -> bool:
+    """Tell whether an ObsPy response has stages, and ground motion as its input."""
     if not response or not response.response_stages:
         return False
     overall = response.instrument_sensitivity
@@ -31,13 +30,13 @@ def is_to_ground_motion(response: Any) -> bool:
 
 
 def assess(response: Any, channel_code: str) -> Assessment:
-    """Check an ObsPy response against itself."""
+    """Check an ObsPy response for consistency, and return the interpretations that it allows."""
     overall, stated = response.instrument_sensitivity, None
     if overall and overall.value:
         stated = Sensitivity(float(overall.value), _number(overall.frequency), overall.input_units or "")
     filters = partial(filter_response, response) if any(map(_is_filter, response.response_stages)) else None
     return assess_stages(
-        [_stage_of(stage) for stage in response.response_stages], stated, order_of_code(channel_code), filters
+        [_stage_of(stage) for stage in response.response_stages], stated, order_from_channel_code(channel_code), filters
     )
 
 
@@ -55,19 +54,19 @@ def _is_fir(stage: Any) -> bool:
 
 
 def _is_filter(stage: Any) -> bool:
-    """Return whether a stage varies with frequency in a way that its analogue poles and zeros do not give."""
+    """Tell whether a stage varies with frequency in a way that its analogue poles and zeros do not give."""
     parts = ("coefficients", "numerator", "denominator", "response_list_elements", "poles", "zeros")
     return not _is_analogue(stage) and any(getattr(stage, name, None) for name in parts)
 
 
-def _stage_of(stage: Any) -> Stage:
+def _stage_of(stage: Any) -> ResponseStage:
     gain = _number(stage.stage_gain), _number(stage.stage_gain_frequency)
     units = stage.input_units or "", stage.output_units or ""
     if not _is_analogue(stage):
-        return Stage(*gain, *units)
+        return ResponseStage(*gain, *units)
     zeros, poles = (tuple(complex(root.real, root.imag) for root in roots) for roots in (stage.zeros, stage.poles))
     roots = PolesZeros(zeros, poles, float(stage.normalization_factor or 1))
-    return Stage(
+    return ResponseStage(
         *gain, *units, roots, "HERTZ" in stage.pz_transfer_function_type, _number(stage.normalization_frequency)
     )
 
@@ -100,7 +99,7 @@ def filter_response(response: Any, frequency_hz: FloatArray) -> ComplexArray:
             raise InputError("its table of amplitudes and phases cannot be evaluated")
         warnings.warn(ReadWarning("its digital stages cannot be evaluated, so only their gain is used"), stacklevel=2)
         return np.ones(len(frequency_hz), np.complex128)
-    return _evaluate(stages, reference_hz, frequency_hz) / (1.0 if agree(level, 1, 1.05) else level)
+    return _evaluate(stages, reference_hz, frequency_hz) / (1.0 if gains_agree(level, 1, 1.05) else level)
 
 
 def _passband_hz(stages: list[Any]) -> FloatArray | None:
@@ -110,7 +109,7 @@ def _passband_hz(stages: list[Any]) -> FloatArray | None:
 
 
 def _are_flat(firs: list[Any]) -> bool:
-    """Some station files give a FIR filter's taps in the wrong order, which puts notches in its passband."""
+    """Tell whether FIR stages have a flat passband. Some files have the taps out of order, which notches it."""
     passband_hz = _passband_hz(firs)
     assert passband_hz is not None
     try:
@@ -122,12 +121,14 @@ def _are_flat(firs: list[Any]) -> bool:
 
 def _evaluate(stages: list[Any], reference_hz: float, frequency_hz: FloatArray) -> ComplexArray:
     """Run evalresp on stages alone, without their gains and their units, which are checked elsewhere."""
+    from obspy.core.inventory.response import InstrumentSensitivity, Response
+
     bare = [copy.copy(stage) for stage in stages]
     for number, stage in enumerate(bare, start=1):
         stage.stage_sequence_number, stage.input_units, stage.output_units = number, "COUNTS", "COUNTS"
         stage.stage_gain, stage.stage_gain_frequency = 1.0, stage.stage_gain_frequency or 0.0
     unity = InstrumentSensitivity(1.0, reference_hz, "COUNTS", "COUNTS")
-    found: ComplexArray = Response(
+    values: ComplexArray = Response(
         instrument_sensitivity=unity, response_stages=bare
     ).get_evalresp_response_for_frequencies(frequency_hz, output="DEF", hide_sensitivity_mismatch_warning=True)
-    return found
+    return values

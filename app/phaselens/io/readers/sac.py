@@ -1,4 +1,4 @@
-"""SAC, whose headers may also place the station and the earthquake."""
+"""SAC files, whose headers may also give the station's position, the origin and picks."""
 
 import math
 import re
@@ -8,25 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from obspy import UTCDateTime
-
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates
+from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import DAY_NS, NS, from_parts, from_seconds
-from phaselens.core.waveforms import Piece, Span
+from phaselens.core.waveforms import Piece, Reader, Span, TraceSource
 from phaselens.io.quakeml.documents import plain_source
-from phaselens.io.read_result import ChannelMetadata, EventSource, ReadResult, TraceSource
+from phaselens.io.read_result import EventSource, ReadResult
 from phaselens.io.readers.codes import full_year
 from phaselens.io.readers.inventories import below_ground
 from phaselens.io.readers.sac_markers import SLOTS, picks_in_header
-from phaselens.io.readers.streams import Trace, channel_of, extent_of, pieces_of, read_traces
+from phaselens.io.readers.streams import ObsPyTrace, channel_of, extent_of, pieces_of, read_traces
 
 _ZERO_IS_ORIGIN = 11
 _GROUND_MOTION = {6: "m", 7: "m/s", 8: "m/s**2"}
-"""By idep: IDISP, IVEL and IACC."""
+"""The unit for each value of idep: IDISP, IVEL and IACC."""
 _DEEPEST_EARTHQUAKE_KM = 800
 _HEADER_BYTES, _VERSION_AT = 632, 304
 _FOOTER = ("delta", "b", "e", "o", *SLOTS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
@@ -50,27 +48,32 @@ _COMPONENT_IN_NAME = re.compile(r"(?:^|[._-])((?:[A-Z][A-Z])?[ZNE12RT])(?:[._-]?
 
 
 def scan(name: str, path: Path) -> ReadResult:
+    """Scan a file in the format "SAC" or "SACXY", without its samples."""
     trace = _read(name, path, headonly=True)
-    stats, found = trace.stats, ReadResult()
-    if not stats.npts:
+    header = trace.stats.sac
+    if not trace.stats.npts:
         raise InputError("it holds no samples")
-    if stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) != 1:
+    if header.get("leven", 1) == 0 or header.get("iftype", 1) != 1:
         raise InputError("it is SAC, but not an evenly sampled time series")
-    if reference_time_ns(stats.sac) is None:
-        found.notes.append(Note("assumed", "the header has no date, so its times count from 1970-01-01"))
-    facts, event = header_facts(path, trace, found.notes)
+    found = scan_header(path, trace, partial(_read_samples, name, path))
+    if reference_time_ns(header) is None:
+        found.notes.insert(0, Note("assumed", "the header has no date, so its times count from 1970-01-01"))
+    return found
+
+
+def scan_header(path: Path, trace: ObsPyTrace, read: Reader, zero_ns: int | None = None) -> ReadResult:
+    """Return a trace with the event and the picks in its header, whose times count from `zero_ns` or else by b."""
+    header, found = trace.stats.sac, ReadResult()
+    metadata = _channel_metadata(path, trace, found.notes)
     channel, start_ns, end_ns, rate_hz = extent_of(trace)
-    found.events += [event] if event else []
-    if not event and (epicentre := _epicentre(stats.sac, [])):
+    found.traces.append(TraceSource(path, channel, metadata, start_ns, end_ns, rate_hz, read))
+    if event := _event(path, header, found.notes):
+        found.events.append(event)
+    elif epicentre := _epicentre(header, []):
         found.epicentres[path] = epicentre
-    found.traces.append(
-        TraceSource(path, channel, facts, start_ns, end_ns, rate_hz, partial(_read_samples, name, path), event)
-    )
-    times = {
-        slot: value for slot in SLOTS if (value := header_number(stats.sac, slot)) is not None and abs(value) < 1e9
-    }
-    zero_ns = start_ns - from_seconds(float(stats.sac.get("b", 0)))
-    found.picks = picks_in_header(stats.sac, times, zero_ns, facts.id, (start_ns, end_ns), found.notes)
+    times = {slot: value for slot in SLOTS if (value := header_number(header, slot)) is not None and abs(value) < 1e9}
+    zero_ns = start_ns - from_seconds(float(header.get("b", 0))) if zero_ns is None else zero_ns
+    found.picks = picks_in_header(header, times, zero_ns, metadata.id, (start_ns, end_ns), found.notes)
     return found
 
 
@@ -78,8 +81,10 @@ def _read_samples(name: str, path: Path, span: Span | None) -> list[Piece]:
     return pieces_of([_read(name, path)])
 
 
-def _read(name: str, path: Path, **options: Any) -> Trace:
-    """ObsPy would round the interval to a microsecond, which puts an hour at 128 Hz out by 0.2 s."""
+def _read(name: str, path: Path, **options: Any) -> ObsPyTrace:
+    """Read the trace with exact times. ObsPy rounds the interval to 1 µs, which puts an hour at 128 Hz out by 0.2 s."""
+    from obspy import UTCDateTime
+
     footer = _footer(path) if name == "SAC" else {}
     [trace] = read_traces(path, name, round_sampling_interval=False, fsize=not footer, **options)
     stats, header = trace.stats, trace.stats.sac
@@ -110,7 +115,7 @@ def reference_time_ns(header: Any) -> int | None:
 
 
 def _footer(path: Path) -> dict[str, float]:
-    """Version 7 repeats times and positions in double precision after the samples. ObsPy refuses such a file."""
+    """Return the times and positions that version 7 repeats in double precision. ObsPy refuses such a file."""
     with path.open("rb") as file:
         head = file.read(_HEADER_BYTES)
         for order in "<>":
@@ -122,18 +127,14 @@ def _footer(path: Path) -> dict[str, float]:
 
 
 def _rate_hz(interval_s: float) -> float:
-    """The round rate or round interval that single precision has blurred, if there is one."""
+    """Return the sampling rate, as the round rate or round interval that single precision has blurred, if any."""
     rate_hz = 1 / interval_s
-    plain = (float(round(rate_hz)), 1 / float(f"{interval_s:.4g}"))
-    return next((rate for rate in plain if math.isclose(rate, rate_hz, rel_tol=_SINGLE_PRECISION)), rate_hz)
-
-
-def header_facts(path: Path, trace: Trace, notes: list[Note]) -> tuple[ChannelMetadata, EventSource | None]:
-    return _facts(path, trace, notes), _event(path, trace.stats.sac, notes)
+    round_rates = (float(round(rate_hz)), 1 / float(f"{interval_s:.4g}"))
+    return next((rate for rate in round_rates if math.isclose(rate, rate_hz, rel_tol=_SINGLE_PRECISION)), rate_hz)
 
 
 def channel_in_name(path: Path) -> str:
-    """The channel code, or just the component, with which a file's name ends."""
+    """Return the channel code, or just the component, with which a file's name ends; empty if there is none."""
     match = _COMPONENT_IN_NAME.search(path.name)
     return match[1].upper() if match else ""
 
@@ -146,7 +147,7 @@ def header_number(header: Any, name: str) -> float | None:
     return value if math.isfinite(value) and least <= value <= most and not is_undefined else None
 
 
-def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelMetadata:
+def _channel_metadata(path: Path, trace: ObsPyTrace, notes: list[Note]) -> ChannelMetadata:
     header, channel = trace.stats.sac, channel_of(trace)
     azimuth, inclination = header_number(header, "cmpaz"), header_number(header, "cmpinc")
     if not channel.station:
@@ -155,7 +156,7 @@ def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelMetadata:
     if letter := _component_of_word(channel.channel):
         channel = replace(channel, channel=letter)
     if not channel.channel:
-        channel = _named(channel, path, azimuth, inclination, notes)
+        channel = _with_component(channel, path, azimuth, inclination, notes)
     if inclination == 0 and not azimuth and channel.component in set("NERT"):
         azimuth = inclination = None
     elif inclination == -90 and channel.component == "Z":
@@ -166,18 +167,20 @@ def _facts(path: Path, trace: Trace, notes: list[Note]) -> ChannelMetadata:
         inclination = 90.0
     if header_number(header, "scale") not in (None, 0, 1):
         notes.append(Note("unused", "the header's scale, which programs use as a gain or as its inverse"))
-    place = None
+    position = None
     latitude, longitude = header_number(header, "stla"), header_number(header, "stlo")
     if latitude is not None and longitude is not None and (latitude or longitude):
         try:
             ground = Coordinates(latitude, longitude, (header_number(header, "stel") or 0) / 1000)
-            place = below_ground(ground, header_number(header, "stdp") or 0)
+            position = below_ground(ground, header_number(header, "stdp") or 0)
         except InputError as error:
             notes.append(Note("skipped", f"the station's position in the header, because its {error}"))
     if "stel" in header and header_number(header, "stel") is None:
         notes.append(Note("skipped", f"the station's elevation in the header, as {header['stel']:g} m is none"))
     dip_deg, unit = None if inclination is None else inclination - 90, _GROUND_MOTION.get(header.get("idep"), "")
-    return ChannelMetadata(channel, place=place, azimuth_deg=azimuth, dip_deg=dip_deg, unit=unit, corrected=bool(unit))
+    return ChannelMetadata(
+        channel, place=position, azimuth_deg=azimuth, dip_deg=dip_deg, unit=unit, corrected=bool(unit)
+    )
 
 
 def _component_of_word(name: str) -> str:
@@ -188,20 +191,21 @@ def _component_of_word(name: str) -> str:
     return next((letter for whole, letter in _COMPONENT_WORDS.items() if len(word) > 3 and whole.startswith(word)), "")
 
 
-def _named(
+def _with_component(
     channel: ChannelId, path: Path, azimuth: float | None, inclination: float | None, notes: list[Note]
 ) -> ChannelId:
-    code, origin = channel_in_name(path), "the file's name"
+    """Return a channel that has no code with the code that its file's name or else its orientation implies."""
+    code, source = channel_in_name(path), "the file's name"
     if not code and inclination is not None:
-        across = {0: "N", 90: "E"}.get(round(azimuth or 0) % 360, "1" if (azimuth or 0) % 180 < 90 else "2")
-        code, origin = "Z" if abs(inclination - 90) > 45 else across, "cmpaz and cmpinc"
+        horizontal = {0: "N", 90: "E"}.get(round(azimuth or 0) % 360, "1" if (azimuth or 0) % 180 < 90 else "2")
+        code, source = "Z" if abs(inclination - 90) > 45 else horizontal, "cmpaz and cmpinc"
     if code:
-        notes.append(Note("assumed", f"the header has no channel code, so it is taken from {origin}"))
+        notes.append(Note("assumed", f"the header has no channel code, so it is taken from {source}"))
     return replace(channel, channel=code)
 
 
 def _epicentre(header: Any, notes: list[Note]) -> Origin | None:
-    """Its time is 0."""
+    """Return the header's hypocentre as an origin with a time of 0, or None if it has none."""
     latitude, longitude, depth = (header_number(header, name) for name in ("evla", "evlo", "evdp"))
     if latitude is None or longitude is None or not (latitude or longitude):
         return None

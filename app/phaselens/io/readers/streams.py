@@ -1,60 +1,64 @@
-"""Waveform files that ObsPy reads."""
+"""Waveform files that ObsPy reads, and the conversion of its traces."""
 
 import re
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, partial
+from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from obspy.core.util.base import ENTRY_POINTS
-from obspy.core.util.misc import buffered_load_entry_point
 
 from phaselens.core.channels import ChannelId, Segment
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates
+from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS
+from phaselens.core.waveforms import Piece, Reader, Span, TraceSource
 from phaselens.io.quakeml.documents import plain_source
-from phaselens.io.read_result import ChannelMetadata, Piece, Reader, ReadResult, Span, TraceSource
-from phaselens.io.responses.candidates import Assessment, Candidate, ListedResponse
+from phaselens.io.read_result import ReadResult
+from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate
 from phaselens.io.responses.poles_zeros import ACCELERATION, flat_response
 
-Trace = Any
-Mend = Callable[[bytes], bytes]
+ObsPyTrace = Any
+Repair = Callable[[bytes], bytes]
+"""A function that turns a file's bytes into those that ObsPy can read."""
 Extent = tuple[ChannelId, int, int, float]
-"""A channel, its first and last time, and its rate."""
+"""A channel, the times of its first and last sample, and its sampling rate."""
 
 _SEPARATE_RECORDS_NS = 1800 * NS
+_entry_points = cache(entry_points)
 
 
 @cache
 def plugin(kind: str, name: str, function: str) -> Callable[..., Any]:
-    """One of ObsPy's format functions. Its `read` would take a path for a pattern or a URL, or unpickle it."""
-    distribution = ENTRY_POINTS[kind][name].dist.name
-    found: Callable[..., Any] = buffered_load_entry_point(distribution, f"obspy.plugin.{kind}.{name}", function)
-    return found
+    """Return a function of an ObsPy format plug-in. `obspy.read` takes a path for a pattern or URL, or unpickles it."""
+    loaded: Callable[..., Any] = _entry_points().select(group=f"obspy.plugin.{kind}.{name}")[function].load()
+    return loaded
 
 
-def read_traces(path: Path, name: str, **options: Any) -> list[Trace]:
+def read_traces(path: Path, name: str, **options: Any) -> list[ObsPyTrace]:
+    """Read a file with ObsPy's plug-in for the format of that name."""
     return list(plugin("waveform", name, "readFormat")(str(path), **options))
 
 
-def channel_of(trace: Trace) -> ChannelId:
+def channel_of(trace: ObsPyTrace) -> ChannelId:
+    """Return the channel id of a trace."""
     stats = trace.stats
     return ChannelId.of(stats.network, stats.station, stats.location, stats.channel)
 
 
-def piece_of(trace: Trace) -> Piece:
-    samples = np.ma.filled(trace.data.astype(np.float32, copy=False), np.nan)
+def piece_of(trace: ObsPyTrace, *, copy: bool = False) -> Piece:
+    """Return a trace's channel id and its samples in single precision, with NaN where they are masked."""
+    samples = np.ma.filled(trace.data.astype(np.float32, copy=copy), np.nan)
     return channel_of(trace), Segment(trace.stats.starttime.ns, float(trace.stats.sampling_rate), samples)
 
 
-def pieces_of(traces: list[Trace]) -> list[Piece]:
-    """Empties the list as it goes, so that the samples are never held twice."""
+def pieces_of(traces: list[ObsPyTrace]) -> list[Piece]:
+    """Convert the numeric traces. The list is emptied on the way, so that the samples are never held twice."""
     pieces = []
     while traces:
         trace = traces.pop()
@@ -62,13 +66,14 @@ def pieces_of(traces: list[Trace]) -> list[Piece]:
     return pieces[::-1]
 
 
-def extent_of(trace: Trace) -> Extent:
+def extent_of(trace: ObsPyTrace) -> Extent:
+    """Return a trace's channel, times and sampling rate. The rate is 0 if it has no samples."""
     stats = trace.stats
     return channel_of(trace), stats.starttime.ns, stats.endtime.ns, float(stats.sampling_rate) if stats.npts else 0.0
 
 
-def sources_of(path: Path, extents: Iterable[Extent], read: Reader) -> ReadResult:
-    """One source for each channel, or for each of its records if a file holds several events."""
+def index_extents(path: Path, extents: Iterable[Extent], read: Reader) -> ReadResult:
+    """Return a file's traces: one for each channel, or for each of its records if the file holds several events."""
     found = ReadResult()
     runs: dict[ChannelId, list[tuple[int, int, float]]] = {}
     for channel, start_ns, end_ns, rate_hz in sorted(extents, key=lambda extent: extent[1]):
@@ -88,11 +93,11 @@ def sources_of(path: Path, extents: Iterable[Extent], read: Reader) -> ReadResul
     return found
 
 
-def scan(name: str, path: Path, mend: Mend | None = None) -> ReadResult:
-    """For the formats with no reader of their own here. Few of them can be read in part, so none is."""
+def scan(name: str, path: Path, repair: Repair | None = None) -> ReadResult:
+    """Scan a file in one of ObsPy's formats that has no reader here. Few of them can be read in part, so none is."""
     notes: list[Note] = []
-    traces = _named_traces(name, path, mend, notes)
-    found = sources_of(path, map(extent_of, traces), partial(_read, name, path, mend))
+    traces = _read_with_station_codes(name, path, repair, notes)
+    found = index_extents(path, map(extent_of, traces), partial(_read, name, path, repair))
     found.notes += notes
     if name == "KNET":
         _add_knet_header(found, traces[0].stats)
@@ -101,15 +106,15 @@ def scan(name: str, path: Path, mend: Mend | None = None) -> ReadResult:
     return found
 
 
-def _read(name: str, path: Path, mend: Mend | None, span: Span | None) -> list[Piece]:
-    return pieces_of(_named_traces(name, path, mend, []))
+def _read(name: str, path: Path, repair: Repair | None, span: Span | None) -> list[Piece]:
+    return pieces_of(_read_with_station_codes(name, path, repair, []))
 
 
-def _named_traces(name: str, path: Path, mend: Mend | None, notes: list[Note]) -> list[Trace]:
-    """Exploration and audio formats name no station, and their traces must not be merged as one."""
-    if mend:
+def _read_with_station_codes(name: str, path: Path, repair: Repair | None, notes: list[Note]) -> list[ObsPyTrace]:
+    """Read the traces, and name those of exploration and audio formats, which must not be merged as one station."""
+    if repair:
         with tempfile.TemporaryDirectory() as folder:
-            (Path(folder) / "copy").write_bytes(mend(path.read_bytes()))
+            (Path(folder) / "copy").write_bytes(repair(path.read_bytes()))
             traces = read_traces(Path(folder) / "copy", name)
     else:
         traces = read_traces(path, name)
@@ -130,12 +135,12 @@ def _add_knet_header(found: ReadResult, stats: Any) -> None:
     if origin.time_ns % (60 * NS) == 0:
         found.notes.append(Note("assumed", "the origin time is given to the minute only, so predictions may be early"))
     gain = 1 / float(stats.calib)
-    flat = Candidate(flat_response(gain, ACCELERATION), gain, ACCELERATION)
-    facts = replace(
+    flat = ResponseCandidate(flat_response(gain, ACCELERATION), gain, ACCELERATION)
+    metadata = replace(
         trace.facts,
         place=Coordinates(header.stla, header.stlo, header.stel / 1000),
         gain=gain,
         unit="m/s**2",
         response=ListedResponse(partial(Assessment, (flat,))),
     )
-    found.events, found.traces = [event], [replace(trace, facts=facts, event=event)]
+    found.events, found.traces = [event], [replace(trace, facts=metadata)]

@@ -8,22 +8,22 @@ import numpy as np
 from phaselens.core.channels import Response, Segment
 from phaselens.core.errors import reason
 from phaselens.core.notes import Note
+from phaselens.core.stations import ChannelMetadata
 from phaselens.core.units import ORDERS, SI_UNITS, ground_motion
-from phaselens.io.read_result import ChannelMetadata
 from phaselens.io.responses import plausibility
-from phaselens.io.responses.candidates import Assessment, Candidate, ListedResponse
-from phaselens.io.responses.plausibility import Record
+from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate
+from phaselens.io.responses.plausibility import RecordStatistics
 from phaselens.io.responses.poles_zeros import flat_response
 from phaselens.io.responses.samples import are_single_counts
 
 _LENGTH_UNITS = {1.0: "m", 1e2: "cm", 1e3: "mm", 1e6: "µm", 1e9: "nm"}
-"""By how many of each make a metre."""
+"""The units of length, by how many of each make a metre."""
 _LEAST_PEAK_NM = 0.01
 
 
 @dataclass(frozen=True, slots=True)
 class GroundUnit:
-    """How a channel's samples become ground motion. The first four fields are those of `Channel`."""
+    """The conversion of a channel's samples to ground motion. The first four fields are those of `Channel`."""
 
     gain: float | None = None
     unit: str = ""
@@ -35,21 +35,17 @@ class GroundUnit:
 
 
 def establish_unit(
-    header: ChannelMetadata, listings: Sequence[ChannelMetadata], segments: Sequence[Segment], notes: list[Note]
+    header: ChannelMetadata, epochs: Sequence[ChannelMetadata], segments: Sequence[Segment], notes: list[Note]
 ) -> GroundUnit:
     """Return a channel's gain, unit and response, or the reason why its samples cannot be turned into ground motion.
 
-    Args:
-        header: What the waveform file says of the channel.
-        listings: What station files say of it at the time in question, the likeliest first.
-        segments: Its samples.
-        notes: Receives each repair of the metadata, and the reason for a refusal.
+    `epochs` are the channel's own at the time in question, the likeliest first. Each repair and refusal is noted.
     """
-    sources = [facts for facts in (*listings, header) if facts.response]
-    sources = sources or [facts for facts in (*listings, header) if facts.gain][:1]
+    sources = [epoch for epoch in (*epochs, header) if epoch.response]
+    sources = sources or [epoch for epoch in (*epochs, header) if epoch.gain][:1]
     if not (sources or header.corrected):
         return GroundUnit()
-    record = Record(segments, header.id.channel)
+    record = RecordStatistics(segments, header.id.channel)
     listed = _from_first_usable(sources, record)
     found = _from_header(header, record, listed) if header.corrected else listed
     notes += [Note("assumed", remark, str(header.id)) for remark in found.remarks]
@@ -58,35 +54,37 @@ def establish_unit(
     return found
 
 
-def _from_first_usable(sources: Sequence[ChannelMetadata], record: Record) -> GroundUnit:
+def _from_first_usable(sources: Sequence[ChannelMetadata], record: RecordStatistics) -> GroundUnit:
     """Try each listing of the epoch in turn, as a folder may hold the same response in two formats."""
     refused = []
-    for facts in sources:
-        if facts.start_ns is None or sources[0].start_ns in (None, facts.start_ns):
-            if not (found := _from_listing(facts, record)).problem:
+    for epoch in sources:
+        if epoch.start_ns is None or sources[0].start_ns in (None, epoch.start_ns):
+            if not (found := _from_epoch(epoch, record)).problem:
                 return found
             refused.append(found)
     return refused[0] if refused else GroundUnit()
 
 
-def _from_header(header: ChannelMetadata, record: Record, listed: GroundUnit) -> GroundUnit:
-    """Decide for samples that their header calls ground motion.
+def _from_header(header: ChannelMetadata, record: RecordStatistics, listed: GroundUnit) -> GroundUnit:
+    """Return the unit of samples that their header calls ground motion.
 
     By the SAC manual they are in nm. Many scripts leave them in m, and idep is often set on counts.
     """
     if listed.is_divided and listed.response:
         return listed
-    if record.is_whole and np.ptp(record.segment.samples):
+    if record.holds_counts and np.ptp(record.segment.samples):
         instead = "the station file's gain is used" if listed.gain else "they are shown as counts"
         remark = f"the header says ground motion, but the samples differ by whole numbers, so {instead}"
         return replace(listed, remarks=(remark, *listed.remarks))
 
     order = ORDERS[header.unit]
-    readings = [Candidate(flat_response(gain, order), gain, order, is_preferred=False) for gain in (1e9, 1.0)]
+    candidates = [ResponseCandidate(flat_response(gain, order), gain, order, is_preferred=False) for gain in (1e9, 1.0)]
     if record.levels:
-        possible = [reading for reading in readings if not plausibility.problem_as_ground_motion(reading, record)]
+        possible = [
+            candidate for candidate in candidates if not plausibility.problem_as_ground_motion(candidate, record)
+        ]
     else:
-        possible = _possible_by_peak(readings, float(np.abs(record.segment.samples).max()))
+        possible = _possible_by_peak(candidates, float(np.abs(record.segment.samples).max()))
     chosen = plausibility.most_plausible(possible, record, are_raw=False)
     if chosen is None:
         fits = "both nm and m" if possible else "neither nm nor m"
@@ -96,37 +94,37 @@ def _from_header(header: ChannelMetadata, record: Record, listed: GroundUnit) ->
     return GroundUnit(chosen.gain, header.unit, chosen.analogue, remarks=(remark,))
 
 
-def _possible_by_peak(readings: list[Candidate], peak: float) -> list[Candidate]:
-    """Return those of the readings in nm and in m that suit a record too short or too flat to have a noise level."""
-    in_nanometres, in_metres = readings
+def _possible_by_peak(candidates: list[ResponseCandidate], peak: float) -> list[ResponseCandidate]:
+    """Return those of the candidates in nm and in m that suit a record too short or too flat to have a noise level."""
+    in_nanometres, in_metres = candidates
     if not peak or peak > plausibility.LARGEST_PEAKS[in_metres.order]:
         return [in_nanometres]
-    return [in_metres] if peak < _LEAST_PEAK_NM else readings
+    return [in_metres] if peak < _LEAST_PEAK_NM else candidates
 
 
 def _unit_name(order: int, per_metre: float) -> str:
     return SI_UNITS[order].replace("m", _LENGTH_UNITS[per_metre])
 
 
-def _from_listing(facts: ChannelMetadata, record: Record) -> GroundUnit:
-    """Decide for samples that should be counts of the response, or at least of the gain, that a file lists."""
-    if isinstance(facts.response, ListedResponse):
+def _from_epoch(epoch: ChannelMetadata, record: RecordStatistics) -> GroundUnit:
+    """Return the unit of samples that should be counts of the response, or at least the gain, that a file lists."""
+    if isinstance(epoch.response, ListedResponse):
         try:
-            assessment = facts.response.assess()
+            assessment = epoch.response.assess()
         except (ValueError, SyntaxError, ArithmeticError) as error:
-            return GroundUnit(facts.gain, facts.unit, problem=f"the response cannot be used: {reason(error)}")
+            return GroundUnit(epoch.gain, epoch.unit, problem=f"the response cannot be used: {reason(error)}")
         return _from_assessment(assessment, record)
-    motion = ground_motion(facts.unit)
-    if not (facts.gain and motion):
-        return GroundUnit(facts.gain, facts.unit, facts.response)
-    gain, order = facts.gain * motion[1], ORDERS[motion[0]]
-    found = _from_assessment(Assessment((Candidate(flat_response(gain, order), gain, order),)), record)
-    return replace(found, response=None if found.problem else facts.response)
+    motion = ground_motion(epoch.unit)
+    if not (epoch.gain and motion):
+        return GroundUnit(epoch.gain, epoch.unit, epoch.response)
+    gain, order = epoch.gain * motion[1], ORDERS[motion[0]]
+    found = _from_assessment(Assessment((ResponseCandidate(flat_response(gain, order), gain, order),)), record)
+    return replace(found, response=None if found.problem else epoch.response)
 
 
-def _from_assessment(assessment: Assessment, record: Record) -> GroundUnit:
+def _from_assessment(assessment: Assessment, record: RecordStatistics) -> GroundUnit:
     usual = next((c for c in assessment.candidates if c.is_preferred and c.has_usual_gain and not c.problem), None)
-    if usual and record.is_whole:
+    if usual and record.holds_counts:
         return _accepted(assessment, usual)
     if usual and (per_metre := _unit_of_divided_counts(usual, record)):
         unit = _unit_name(usual.order, per_metre)
@@ -144,12 +142,12 @@ def _from_assessment(assessment: Assessment, record: Record) -> GroundUnit:
     return GroundUnit(gain, SI_UNITS[chosen.order], problem=problem)
 
 
-def _unit_of_divided_counts(candidate: Candidate, record: Record) -> float | None:
+def _unit_of_divided_counts(candidate: ResponseCandidate, record: RecordStatistics) -> float | None:
     """Return how many of the samples' unit make a metre, if they are counts that were divided by the gain."""
     counts_per_si = abs(candidate.gain)
     return next((per for per in _LENGTH_UNITS if are_single_counts(record.segment.samples, counts_per_si / per)), None)
 
 
-def _accepted(assessment: Assessment, candidate: Candidate) -> GroundUnit:
+def _accepted(assessment: Assessment, candidate: ResponseCandidate) -> GroundUnit:
     remarks = tuple(f"response: {repair}" for repair in candidate.repairs)
     return GroundUnit(candidate.gain, SI_UNITS[candidate.order], assessment.response(candidate), remarks=remarks)

@@ -1,4 +1,4 @@
-"""How quiet and how loud a record is, and how that compares with the Earth's background noise."""
+"""A record's lowest and highest spectral levels, compared with Peterson's models of the Earth's background noise."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from phaselens.core.channels import Samples, Segment
 from phaselens.io.responses.poles_zeros import PolesZeros
-from phaselens.io.responses.samples import excerpts_of
+from phaselens.io.responses.samples import sample_windows
 from phaselens_engine.arrays import FloatArray
 
 # The corners of Peterson's (1993) new low and high noise models: the period in s, and dB relative to 1 (m/s²)²/Hz.
@@ -30,14 +30,14 @@ _NOISE_FREE_RANGE = 1e10
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Levels:
+class SpectralLevels:
     """A record's power spectral density in octave bands, in its own unit squared per Hz."""
 
     frequency_hz: FloatArray
     quiet: FloatArray
-    """That of its quiet windows."""
+    """The density in its quiet windows."""
     loud: FloatArray
-    """That of its loudest window."""
+    """The density in its loudest window."""
     peak: float
     """The largest departure from the median, apart from single spikes and fill values."""
     rate_hz: float
@@ -76,7 +76,7 @@ def _interpolated(model: tuple[tuple[float, float], ...], frequency_hz: FloatArr
     return np.asarray(np.interp(-np.log(frequency_hz), np.log(periods_s), levels_db))
 
 
-def measure_levels(segment: Segment) -> Levels | None:
+def measure_levels(segment: Segment) -> SpectralLevels | None:
     """Measure a record's levels on a few dozen windows. Return None if it is too short or never changes."""
     samples, rate_hz = segment.samples, segment.rate_hz
     if len(samples) < 2 * _FEWEST_WINDOW_SAMPLES:
@@ -87,7 +87,7 @@ def measure_levels(segment: Segment) -> Levels | None:
     while len(samples) >= 2 * _FEWEST_WINDOW_SAMPLES and rate_hz / 4 > _BAND_HZ[0]:
         length = int(np.clip(len(samples) // 6, _FEWEST_WINDOW_SAMPLES, _WINDOW_SAMPLES))
         start = int(np.clip(peak_at - length // 2, 0, len(samples) - length))
-        windows = np.vstack([excerpts_of(samples, _WINDOWS, length), samples[start : start + length]])
+        windows = np.vstack([sample_windows(samples, _WINDOWS, length), samples[start : start + length]])
         if powers is None:
             powers = np.diff(windows).var(axis=1)
         is_live = np.ptp(windows, axis=1) > 0
@@ -99,7 +99,7 @@ def measure_levels(segment: Segment) -> Levels | None:
         return None
     frequency_hz, quiet, loud = np.array(bands).T
     is_noise_free = bool(powers.max() > _NOISE_FREE_RANGE * powers[powers > 0].min())
-    return Levels(frequency_hz, quiet, loud, peak, segment.rate_hz, is_noise_free, not powers.all())
+    return SpectralLevels(frequency_hz, quiet, loud, peak, segment.rate_hz, is_noise_free, not powers.all())
 
 
 def _peak_of(samples: Samples) -> tuple[float, int]:

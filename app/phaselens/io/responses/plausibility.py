@@ -1,4 +1,4 @@
-"""Whether a reading of the metadata turns a record's samples into ground motion that can exist."""
+"""Checks of whether a candidate response turns a record's samples into ground motion that can exist."""
 
 import math
 from collections.abc import Sequence
@@ -6,24 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from phaselens.core.channels import Segment
-from phaselens.io.responses.candidates import USUAL_GAINS, Candidate
-from phaselens.io.responses.noise import Levels, measure_levels
+from phaselens.io.responses.candidates import USUAL_GAINS, ResponseCandidate
+from phaselens.io.responses.noise import SpectralLevels, measure_levels
 from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY
 from phaselens.io.responses.samples import are_counts
-from phaselens.io.responses.sensor_type import order_of_code
+from phaselens.io.responses.sensor_type import order_from_channel_code
 from phaselens_engine.caching import cached_property
 
 LARGEST_PEAKS = {DISPLACEMENT: 15.0, VELOCITY: 5.0, ACCELERATION: 45.0}
-"""In SI units, a little above the largest ground motions on record."""
+"""Peak ground motions in SI units, a little above the largest on record."""
 _LEAST_GAINS = {DISPLACEMENT: 1e2, VELOCITY: 1e4, ACCELERATION: 20.0}
-"""In counts per SI unit. A digitiser with a coarser step would record nothing but the strongest shaking."""
+"""The least gains, in counts per SI unit. A coarser digitiser would record only the strongest shaking."""
 _FEWEST_PEAK_COUNTS = 3.0
 _FASTEST_DIGITISER_HZ = 200.0
 
 # These limits are relative to the low noise model. They leave room for filtering, and for gains that are a little off.
 _QUIETEST_NOISE_DB = -25.0
 _QUIETEST_PROCESSED_NOISE_DB = -12.0
-"""For supposed counts that are not whole numbers. They have been processed, so they may well have been corrected."""
+"""The limit for supposed counts that are not whole. They have been processed, so may well have been corrected."""
 _QUIETEST_SIGNAL_DB = -10.0
 
 # These limits are relative to the high noise model.
@@ -32,10 +32,10 @@ _NOISIEST_DB = 75.0
 """A strong-motion record may be shaking from end to end."""
 _NOISIEST_SEISMOMETER_DB = 45.0
 _NOISIEST_AT_LOW_GAIN_DB = 20.0
-"""For a high-gain seismometer whose stated gain is suspiciously low."""
+"""The limit for a high-gain seismometer whose stated gain is suspiciously low."""
 
 _DECISIVE_DB = 30.0
-"""A reading wins on the samples alone if its rival lies this much farther outside the usual range."""
+"""A candidate wins on the samples alone if the next best lies this much farther outside the usual range."""
 _MOST_UNUSUAL_DB = 15.0
 
 NOT_COUNTS = "the samples are too small for counts: already corrected to an unknown unit, or dead"
@@ -44,29 +44,33 @@ _TOO_LARGE = "the response gives more ground motion than is possible"
 _PLACEHOLDER = "the response's gain is a placeholder, or lacks the sensor or the digitiser"
 
 
-class Record:
-    """A channel's longest segment. Its levels cost a millisecond, and are measured only if they are needed."""
+class RecordStatistics:
+    """The properties of a channel's longest segment by which a response is judged."""
 
     def __init__(self, segments: Sequence[Segment], channel_code: str) -> None:
         self.segment = max(segments, key=lambda segment: len(segment.samples))
-        self.is_whole = are_counts(self.segment.samples)
-        self.is_high_gain = order_of_code(channel_code) == VELOCITY
+        self.holds_counts = are_counts(self.segment.samples)
+        self.is_high_gain = order_from_channel_code(channel_code) == VELOCITY
         # SEED's instrument code X marks a generated channel.
         self._is_synthetic = len(channel_code) == 3 and channel_code[1] == "X"
 
     @cached_property
-    def levels(self) -> Levels | None:
+    def levels(self) -> SpectralLevels | None:
+        """Return the spectral levels, which cost a millisecond and so are measured only if they are needed."""
         return measure_levels(self.segment)
 
     @property
     def is_noise_free(self) -> bool:
+        """Tell whether the record is a synthetic seismogram, by its channel code or its dynamic range."""
         return self._is_synthetic or (self.levels is not None and self.levels.is_noise_free)
 
 
-def most_plausible(candidates: Sequence[Candidate], record: Record, *, are_raw: bool) -> Candidate | None:
-    """Return the only reading, the preferred one unless the samples overrule it, or the one that they single out.
+def most_plausible(
+    candidates: Sequence[ResponseCandidate], record: RecordStatistics, *, are_raw: bool
+) -> ResponseCandidate | None:
+    """Return the only candidate, the preferred one unless the samples overrule it, or the one that they single out.
 
-    `are_raw` says that the samples should be a digitiser's counts, so that an unusual gain counts against a reading.
+    `are_raw` says that the samples should be a digitiser's counts, so that an unusual gain counts against a candidate.
     """
     if len(candidates) < 2:
         return next(iter(candidates), None)
@@ -77,8 +81,8 @@ def most_plausible(candidates: Sequence[Candidate], record: Record, *, are_raw: 
     return best if is_decisive and excess_db[best] <= _MOST_UNUSUAL_DB else preferred
 
 
-def _unusual_db(candidate: Candidate, record: Record, *, are_raw: bool) -> float:
-    """Return how far a reading puts the gain or the ground noise outside the usual range, or 0 if both are inside."""
+def _unusual_db(candidate: ResponseCandidate, record: RecordStatistics, *, are_raw: bool) -> float:
+    """Return how far a candidate puts the gain or the ground noise outside the usual range, or 0 if both are inside."""
     excesses_db = [0.0]
     if are_raw:
         least, most = USUAL_GAINS[candidate.order]
@@ -90,18 +94,18 @@ def _unusual_db(candidate: Candidate, record: Record, *, are_raw: bool) -> float
     return max(excesses_db)
 
 
-def problem_as_counts(candidate: Candidate, record: Record) -> str:
+def problem_as_counts(candidate: ResponseCandidate, record: RecordStatistics) -> str:
     """Return why the samples cannot be the output of this response, or an empty string if they can."""
     gain, least_usual = abs(candidate.gain), USUAL_GAINS[candidate.order][0]
-    if record.is_whole and gain < (least_usual if candidate.is_incomplete else _LEAST_GAINS[candidate.order]):
+    if record.holds_counts and gain < (least_usual if candidate.is_incomplete else _LEAST_GAINS[candidate.order]):
         return _PLACEHOLDER
-    if not record.is_whole and gain >= least_usual and _is_too_small_for_counts(candidate, record):
+    if not record.holds_counts and gain >= least_usual and _is_too_small_for_counts(candidate, record):
         return NOT_COUNTS
     return problem_as_ground_motion(candidate, record)
 
 
-def problem_as_ground_motion(candidate: Candidate, record: Record) -> str:
-    """Return why the ground cannot have moved as this reading says, or an empty string if it can."""
+def problem_as_ground_motion(candidate: ResponseCandidate, record: RecordStatistics) -> str:
+    """Return why the ground cannot have moved as this candidate says, or an empty string if it can."""
     levels = record.levels
     if levels is None:
         return ""
@@ -109,14 +113,14 @@ def problem_as_ground_motion(candidate: Candidate, record: Record) -> str:
         return _TOO_QUIET
     noisiest_db = _NOISIEST_DB
     if record.is_high_gain and candidate.order != ACCELERATION:
-        is_low_gain = record.is_whole and abs(candidate.gain) < USUAL_GAINS[candidate.order][0]
+        is_low_gain = record.holds_counts and abs(candidate.gain) < USUAL_GAINS[candidate.order][0]
         noisiest_db = _NOISIEST_AT_LOW_GAIN_DB if is_low_gain else _NOISIEST_SEISMOMETER_DB
     is_too_noisy = not levels.has_flat_part and levels.above_high_noise_db(candidate.analogue) > noisiest_db
     is_too_strong = levels.peak / abs(candidate.gain) > LARGEST_PEAKS[candidate.order]
     return _TOO_LARGE if is_too_noisy or is_too_strong else ""
 
 
-def _is_too_quiet(candidate: Candidate, record: Record, levels: Levels) -> bool:
+def _is_too_quiet(candidate: ResponseCandidate, record: RecordStatistics, levels: SpectralLevels) -> bool:
     lacks_signal = levels.above_low_noise_db(candidate.analogue, loud=True) < _QUIETEST_SIGNAL_DB
     # Samples that are too quiet in SI units cannot be in a larger unit, so they are a synthetic or hold nothing.
     if abs(candidate.gain) == 1:
@@ -125,8 +129,8 @@ def _is_too_quiet(candidate: Candidate, record: Record, levels: Levels) -> bool:
     return lacks_signal or (lacks_noise and not record.is_noise_free)
 
 
-def _is_too_small_for_counts(candidate: Candidate, record: Record) -> bool:
-    """Return whether samples are too small to be filtered counts, which keep the noise of rounding in some band."""
+def _is_too_small_for_counts(candidate: ResponseCandidate, record: RecordStatistics) -> bool:
+    """Tell whether samples are too small to be filtered counts, which keep the noise of rounding in some band."""
     levels = record.levels
     if levels is None:
         return bool(0 < np.ptp(record.segment.samples) < 1)

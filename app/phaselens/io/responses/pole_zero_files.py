@@ -8,18 +8,18 @@ import numpy as np
 
 from phaselens.core.errors import InputError
 from phaselens.core.units import ORDERS, ground_motion
-from phaselens.io.responses.candidates import Assessment, Candidate, agree
+from phaselens.io.responses.candidates import Assessment, ResponseCandidate, gains_agree
 from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY, Passband, PolesZeros, flat_response
 from phaselens.io.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
 
 _SENSITIVITY_FREQUENCIES_HZ = (0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 10.0, 15.0, 20.0)
 
 
-def assess_pole_zero_file(listed: PolesZeros, said: dict[str, str], coded_order: int | None) -> Assessment:
+def assess_pole_zero_file(listed: PolesZeros, comments: dict[str, str], coded_order: int | None) -> Assessment:
     """Check the roots and the constant against each other, and against the comments on units and sensitivity."""
-    motion = ground_motion(said.get("INPUT UNIT") or "M")
+    motion = ground_motion(comments.get("INPUT UNIT") or "M")
     if motion is None:
-        raise InputError(f"its input unit, {said['INPUT UNIT'][:20]}, is not one of ground motion")
+        raise InputError(f"its input unit, {comments['INPUT UNIT'][:20]}, is not one of ground motion")
     response, repairs = listed * flat_response(motion[1], ORDERS[motion[0]]), list[str]()
     if not 0 < response.amplitude(1.0) < math.inf:
         raise InputError("its poles and zeros give no finite response")
@@ -30,25 +30,25 @@ def assess_pole_zero_file(listed: PolesZeros, said: dict[str, str], coded_order:
         in_radians = response.with_roots_scaled(math.tau)
         response = in_radians.scaled(response.passband().gain / in_radians.passband().gain)
         repairs.append(ROOTS_IN_HZ)
-    stated_gain, stated_order = _sensitivity(said)
+    stated_gain, stated_order = _sensitivity(comments)
     band = response.passband(coded_order)
     gain = band.gain * _polarity(response, band)
-    as_listed = Candidate(response, gain, band.order, tuple(repairs))
-    is_same_number = stated_gain is not None and agree(band.gain, stated_gain)
+    as_listed = ResponseCandidate(response, gain, band.order, tuple(repairs))
+    is_same_number = stated_gain is not None and gains_agree(band.gain, stated_gain)
     other_order = stated_order if is_same_number and stated_order not in (DISPLACEMENT, band.order) else None
     checked = check_sensor_type(as_listed, coded_order, other_order)
     if checked.order not in (VELOCITY, ACCELERATION) and checked.analogue.poles:
         checked = _with_gain_at_one_hertz(checked)
     if stated_gain is None or stated_order is None:
-        return Assessment((checked, *_in_nanometres(checked, said)))
+        return Assessment((checked, *_in_nanometres(checked, comments)))
     if is_same_number or _attains(checked.analogue, stated_gain, stated_order):
         return Assessment((checked,))
-    return _against_sensitivity(checked, listed.constant, stated_gain, stated_order, said, coded_order)
+    return _against_sensitivity(checked, listed.constant, stated_gain, stated_order, comments, coded_order)
 
 
-def _sensitivity(said: dict[str, str]) -> tuple[float | None, int | None]:
+def _sensitivity(comments: dict[str, str]) -> tuple[float | None, int | None]:
     """Return the gain per SI unit and its order, from a comment such as `SENSITIVITY : 6.0e+08 (M/S)`."""
-    text = said.get("SENSITIVITY", "")
+    text = comments.get("SENSITIVITY", "")
     value, unit = leading_number(text), re.search(r"\((.*)\)", text)
     motion = ground_motion(unit[1]) if unit else None
     return (abs(value) * motion[1], ORDERS[motion[0]]) if value and motion else (None, None)
@@ -60,36 +60,41 @@ def _polarity(response: PolesZeros, band: Passband) -> float:
     return math.copysign(1, (complex(response(np.array(middle_hz))) / 1j**band.order).real)
 
 
-def _with_gain_at_one_hertz(candidate: Candidate) -> Candidate:
+def _with_gain_at_one_hertz(candidate: ResponseCandidate) -> ResponseCandidate:
     """Give a velocity gain to an instrument that is flat in neither velocity nor acceleration."""
     gain = math.copysign(candidate.analogue.amplitude(1.0, VELOCITY), candidate.gain)
     return replace(candidate, gain=gain, order=VELOCITY)
 
 
 def _attains(response: PolesZeros, gain: float, order: int) -> bool:
-    """Return whether a response has a gain at one of the frequencies at which sensitivities are stated."""
-    return any(agree(response.amplitude(hz, order), gain, 1.05) for hz in _SENSITIVITY_FREQUENCIES_HZ)
+    """Tell whether a response has a gain at one of the frequencies at which sensitivities are stated."""
+    return any(gains_agree(response.amplitude(hz, order), gain, 1.05) for hz in _SENSITIVITY_FREQUENCIES_HZ)
 
 
-def _in_nanometres(candidate: Candidate, said: dict[str, str]) -> list[Candidate]:
-    """Return the reading per nm, SAC's own unit, for a file that names no unit and has a usual gain only so."""
+def _in_nanometres(candidate: ResponseCandidate, comments: dict[str, str]) -> list[ResponseCandidate]:
+    """Return the candidate per nm, SAC's own unit, for a file that names no unit and has a usual gain only so."""
     per_nanometre = candidate.scaled(1e9).repaired("its constant is too small for metres, and is read per nanometre")
-    is_placeholder = agree(candidate.gain, 1, 1.1)
-    if "INPUT UNIT" in said or is_placeholder or abs(candidate.gain) > 15 or not per_nanometre.has_usual_gain:
+    is_placeholder = gains_agree(candidate.gain, 1, 1.1)
+    if "INPUT UNIT" in comments or is_placeholder or abs(candidate.gain) > 15 or not per_nanometre.has_usual_gain:
         return []
     return [replace(per_nanometre, is_preferred=False)]
 
 
 def _against_sensitivity(
-    checked: Candidate, constant: float, gain: float, order: int, said: dict[str, str], coded_order: int | None
+    checked: ResponseCandidate,
+    constant: float,
+    gain: float,
+    order: int,
+    comments: dict[str, str],
+    coded_order: int | None,
 ) -> Assessment:
-    """Return the readings of a file whose CONSTANT, which should be A0 times SENSITIVITY, does not give the latter."""
+    """Return the candidates of a file whose CONSTANT, by rights A0 times SENSITIVITY, does not give the latter."""
     band = checked.analogue.passband(order)
     ratio = (band.gain if band.order == order else checked.analogue.amplitude(1.0, order)) / gain
-    a0, value = (leading_number(said.get(name, "")) or 1.0 for name in ("A0", "SENSITIVITY"))
+    a0, value = (leading_number(comments.get(name, "")) or 1.0 for name in ("A0", "SENSITIVITY"))
     is_product, lacks_factor = (
-        agree(constant, a0 * value, 1.02),
-        agree(constant, a0, 1.02) or agree(constant, value, 1.02),
+        gains_agree(constant, a0 * value, 1.02),
+        gains_agree(constant, a0, 1.02) or gains_agree(constant, value, 1.02),
     )
     # Where the constant is the product, a geophone's sensitivity may just be stated below its passband.
     if is_product and band.is_above_resonance and band.low_hz > 0.1 and 1 < ratio < 3:

@@ -39,12 +39,12 @@ class Passband:
 
     @property
     def is_above_resonance(self) -> bool:
-        """Return whether the band begins at a seismometer's pair of poles, perhaps with one high-pass pole."""
+        """Tell whether the band begins at a seismometer's pair of poles, perhaps with one high-pass pole."""
         return self.poles_below in (2, 3) and self.low_hz < _HIGHEST_NATURAL_HZ
 
     @property
     def is_below_resonance(self) -> bool:
-        """Return whether the band runs from 0 Hz up to a corner as high as an accelerometer's."""
+        """Tell whether the band runs from 0 Hz up to a corner as high as an accelerometer's."""
         return not self.poles_below and self.high_hz > _HIGHEST_NATURAL_HZ
 
 
@@ -72,6 +72,7 @@ class PolesZeros:
         return amplitude if math.isfinite(amplitude) else 0.0
 
     def scaled(self, factor: float) -> "PolesZeros":
+        """Return the function multiplied by a factor."""
         return replace(self, constant=self.constant * factor)
 
     def differentiated(self, times: int) -> "PolesZeros":
@@ -104,8 +105,8 @@ class PolesZeros:
 
 def _paired(roots: tuple[complex, ...]) -> tuple[complex, ...]:
     return tuple(
-        root.conjugate() if root.conjugate() not in roots and roots[:at].count(root) % 2 else root
-        for at, root in enumerate(roots)
+        root.conjugate() if root.conjugate() not in roots and roots[:index].count(root) % 2 else root
+        for index, root in enumerate(roots)
     )
 
 
@@ -121,10 +122,10 @@ def _passband(zeros: tuple[complex, ...], poles: tuple[complex, ...], order: int
         is_plausible = band.poles_below > 0 or band.is_below_resonance
         return is_wide and is_plausible and band.order == order, is_wide and band.is_above_resonance, band.width
 
-    return max((_band(zeros, poles, low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)), key=merit)
+    return max((_asymptote(zeros, poles, low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)), key=merit)
 
 
-def _band(zeros: tuple[complex, ...], poles: tuple[complex, ...], low_hz: float, high_hz: float) -> Passband:
+def _asymptote(zeros: tuple[complex, ...], poles: tuple[complex, ...], low_hz: float, high_hz: float) -> Passband:
     zeros_above = [abs(zero) for zero in zeros if abs(zero) / math.tau > low_hz]
     poles_above = [abs(pole) for pole in poles if abs(pole) / math.tau > low_hz]
     poles_below = len(poles) - len(poles_above)

@@ -14,7 +14,7 @@ _LEAST_SHARE = 0.7
 _LARGEST_EXACT = 2.0**23
 
 
-def excerpts_of(samples: Samples, count: int, length: int) -> FloatArray:
+def sample_windows(samples: Samples, count: int, length: int) -> FloatArray:
     """Return at most `count` evenly spaced windows of the samples, in double precision, one in each row."""
     length = min(length, len(samples))
     starts = np.linspace(0, len(samples) - length, min(count, 2 * len(samples) // length - 1)).astype(np.intp)
@@ -22,11 +22,11 @@ def excerpts_of(samples: Samples, count: int, length: int) -> FloatArray:
 
 
 def are_counts(samples: Samples, counts_per_unit: float = 1.0) -> bool:
-    """Return whether the samples, times a factor, are whole numbers plus a constant or a straight line.
+    """Tell whether the samples, times a factor, are whole numbers plus a constant or a straight line.
 
     Removing a mean or a trend leaves the second differences whole. A taper spoils them only near the ends.
     """
-    windows = excerpts_of(samples, _EXCERPTS, _EXCERPT_SAMPLES) * counts_per_unit
+    windows = sample_windows(samples, _EXCERPTS, _EXCERPT_SAMPLES) * counts_per_unit
     # Every large number is whole in single precision, so some of the samples must be small.
     if counts_per_unit == 1 and not np.any(windows % 1) and np.abs(windows).max(axis=1).min() < _LARGEST_EXACT:
         return bool(windows.any()) or not np.any(samples % 1)
@@ -39,7 +39,7 @@ def are_counts(samples: Samples, counts_per_unit: float = 1.0) -> bool:
 
 
 def are_single_counts(samples: Samples, counts_per_unit: float) -> bool:
-    """Return whether the samples times a factor are counts, and would not be with a smaller factor.
+    """Tell whether the samples times a factor are counts, and would not be with a smaller factor.
 
     Samples that are whole after scaling by some factor are also whole after scaling by its multiples.
     """

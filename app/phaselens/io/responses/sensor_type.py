@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from phaselens.io.responses.candidates import Candidate, agree
+from phaselens.io.responses.candidates import ResponseCandidate, gains_agree
 from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY, Passband, PolesZeros
 
 _ORDER_BY_INSTRUMENT_CODE = {"H": VELOCITY, "P": VELOCITY, "N": ACCELERATION, "G": ACCELERATION}
@@ -20,13 +20,13 @@ ROOTS_IN_HZ = "its poles and zeros are in Hz, although they are listed as rad/s"
 UNPAIRED_ROOTS = "a complex pole or zero is listed twice, and is read as a conjugate pair"
 
 
-def order_of_code(channel_code: str) -> int | None:
+def order_from_channel_code(channel_code: str) -> int | None:
     """Return the order of the ground motion that a SEED channel code implies, or None if it implies none."""
     return _ORDER_BY_INSTRUMENT_CODE.get(channel_code[1]) if len(channel_code) == 3 else None
 
 
 def has_roots_in_hz(response: PolesZeros) -> bool:
-    """Return whether the roots give a seismometer a longer natural period than any has, and would not in Hz."""
+    """Tell whether the roots give a seismometer a longer natural period than any has, and would not in Hz."""
     band = response.passband()
     pair = [pole for pole in response.poles if pole.imag and abs(pole) / math.tau <= band.low_hz]
     if not (band.is_above_resonance and pair):
@@ -35,26 +35,24 @@ def has_roots_in_hz(response: PolesZeros) -> bool:
     return damping > _LEAST_DAMPING and 1 < period_s / _LONGEST_NATURAL_PERIOD_S < math.tau
 
 
-def check_sensor_type(candidate: Candidate, coded: int | None, other_order: int | None = None) -> Candidate:
+def check_sensor_type(
+    candidate: ResponseCandidate, coded: int | None, other_order: int | None = None
+) -> ResponseCandidate:
     """Compare the order of a response's passband with the channel code, the poles and the size of the gain.
 
-    A wrong input unit and a wrong number of zeros are the same mistake: the passband has the wrong order. It is put
-    right where a label and at least one more of these witnesses agree, and none contradicts them.
-
-    Args:
-        candidate: A reading of the response, with its gain and order as the file states them.
-        coded: The order that the channel code implies, if any.
-        other_order: The order of a second unit that the file states for the same gain, if it does.
-
-    Returns:
-        The candidate, with the gain and order of its passband. It may be repaired, or have a problem.
+    A wrong input unit and a wrong number of zeros are the same mistake: the passband has the wrong order. It is
+    repaired where a label and at least one more piece of evidence agree, and none contradicts them. `coded` is the
+    order that the channel code implies, and `other_order` that of a second unit which the file states for the gain.
+    The candidate is returned with the gain and order of its passband, and perhaps a repair or a problem.
     """
     band = candidate.analogue.passband(coded)
     by_poles, by_gain = _order_by_poles(candidate.analogue, band), _order_by_gain(band)
-    witnesses = [coded, other_order, by_poles, by_gain]
-    is_supported = band.order in witnesses
-    rival = max(_SENSORS.keys() - {band.order}, key=witnesses.count)
-    is_contradicted = witnesses.count(rival) >= 2 and abs(rival - band.order) <= (2 if rival == by_poles else 1)
+    evidence = [coded, other_order, by_poles, by_gain]
+    is_supported = band.order in evidence
+    alternative = max(_SENSORS.keys() - {band.order}, key=evidence.count)
+    is_contradicted = evidence.count(alternative) >= 2 and abs(alternative - band.order) <= (
+        2 if alternative == by_poles else 1
+    )
     # Piezoelectric accelerometers have a seismometer's high-pass poles and its gain.
     if band.order == by_poles or band.order == coded == ACCELERATION:
         is_contradicted = False
@@ -63,12 +61,14 @@ def check_sensor_type(candidate: Candidate, coded: int | None, other_order: int 
             return replace(candidate, problem="the response and its sensitivity have different input units")
         return _with_gain_of(candidate, band)
 
-    is_gain_known = band.order == candidate.order or agree(band.gain, candidate.gain)
-    if is_supported or rival not in (coded, other_order) or not is_gain_known:
-        return replace(candidate, problem=f"the response's input unit or zeros do not fit {_SENSORS[rival]}")
-    repaired = replace(candidate, analogue=candidate.analogue.differentiated(rival - band.order), order=rival)
-    repair = f"its input unit or its number of zeros is wrong, and it is read as that of {_SENSORS[rival]}"
-    return _with_gain_of(repaired.repaired(repair), replace(band, order=rival))
+    is_gain_known = band.order == candidate.order or gains_agree(band.gain, candidate.gain)
+    if is_supported or alternative not in (coded, other_order) or not is_gain_known:
+        return replace(candidate, problem=f"the response's input unit or zeros do not fit {_SENSORS[alternative]}")
+    repaired = replace(
+        candidate, analogue=candidate.analogue.differentiated(alternative - band.order), order=alternative
+    )
+    repair = f"its input unit or its number of zeros is wrong, and it is read as that of {_SENSORS[alternative]}"
+    return _with_gain_of(repaired.repaired(repair), replace(band, order=alternative))
 
 
 def _order_by_poles(response: PolesZeros, band: Passband) -> int | None:
@@ -86,9 +86,9 @@ def _order_by_gain(band: Passband) -> int | None:
     return VELOCITY if _SEISMOMETER_GAINS[0] < band.gain < _SEISMOMETER_GAINS[1] and not is_per_nanometre else None
 
 
-def _with_gain_of(candidate: Candidate, band: Passband) -> Candidate:
+def _with_gain_of(candidate: ResponseCandidate, band: Passband) -> ResponseCandidate:
     """Replace a sensitivity that is stated outside the passband, or for another ground motion, by the passband's."""
-    is_in_passband = band.order == candidate.order and agree(band.gain, candidate.gain, _MOST_GAIN_OFF_PASSBAND)
+    is_in_passband = band.order == candidate.order and gains_agree(band.gain, candidate.gain, _MOST_GAIN_OFF_PASSBAND)
     if is_in_passband or band.order not in _SENSORS:
         return candidate
     return replace(candidate, gain=math.copysign(band.gain, candidate.gain), order=band.order)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from phaselens.core.channels import Response
 from phaselens.core.errors import InputError
 from phaselens.core.units import ORDERS, ground_motion
-from phaselens.io.responses.candidates import Assessment, Candidate, agree
+from phaselens.io.responses.candidates import Assessment, ResponseCandidate, gains_agree
 from phaselens.io.responses.poles_zeros import PolesZeros, flat_response
 from phaselens.io.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
 
@@ -21,7 +21,7 @@ _VOLTS = ("v", "volt", "volts")
 
 
 @dataclass(frozen=True, slots=True)
-class Stage:
+class ResponseStage:
     """A response stage, as far as the checks need it. A digital filter counts for its gain alone."""
 
     gain: float | None
@@ -44,14 +44,12 @@ class Sensitivity:
 
 
 def assess_stages(
-    stages: Sequence[Stage], stated: Sensitivity | None, coded_order: int | None, filters: Response | None
+    stages: Sequence[ResponseStage], stated: Sensitivity | None, coded_order: int | None, filters: Response | None
 ) -> Assessment:
-    """Return the readings that a response's stages and its overall sensitivity allow.
+    """Return the candidates that a response's stages and its overall sensitivity allow.
 
     `coded_order` is the order of ground motion that the channel code implies. `filters` evaluates the digital stages.
-
-    Raises:
-        InputError: The response is not one to ground motion, or cannot be evaluated.
+    A response that is not one to ground motion, or cannot be evaluated, raises an InputError.
     """
     stated_motion = ground_motion(stated.input_unit) if stated else None
     motion = ground_motion(stages[0].input_unit) or stated_motion
@@ -62,7 +60,7 @@ def assess_stages(
     to_displacement = flat_response(per_si, order)
     stage_gain = per_si * math.prod(stage.gain or 1.0 for stage in stages)
     is_incomplete = stages[0].gain == 1 or stages[-1].output_unit.lower() in _VOLTS
-    by_stages = Candidate(normalised * to_displacement, stage_gain, order, repairs, is_incomplete=is_incomplete)
+    by_stages = ResponseCandidate(normalised * to_displacement, stage_gain, order, repairs, is_incomplete=is_incomplete)
     if not 0 < by_stages.analogue.amplitude(1.0) < math.inf:
         raise InputError("its gain is zero or not a number")
 
@@ -82,7 +80,7 @@ def assess_stages(
 
 
 def _product_of(
-    stages: Sequence[Stage], sensitivity_hz: float | None
+    stages: Sequence[ResponseStage], sensitivity_hz: float | None
 ) -> tuple[PolesZeros, PolesZeros, tuple[str, ...]]:
     """Return the product of the stages with each normalised, the product with A0 as listed, and the repairs made."""
     normalised, as_listed, repairs = PolesZeros(), PolesZeros(), list[str]()
@@ -105,29 +103,29 @@ def _product_of(
     return normalised, as_listed, tuple(repairs)
 
 
-def _is_normalised_in_other_unit(listed: PolesZeros, other: PolesZeros, stage: Stage) -> bool:
-    """Return whether A0 was evidently computed for roots in Hz where they are listed in rad/s, or the reverse."""
+def _is_normalised_in_other_unit(listed: PolesZeros, other: PolesZeros, stage: ResponseStage) -> bool:
+    """Tell whether A0 was evidently computed for roots in Hz where they are listed in rad/s, or the reverse."""
     # A curve that is not flat differs between the units by powers of 2π, as it does if it has a zero too many.
     if not stage.normalisation_hz or listed.passband(0).order:
         return False
     misfit_as_listed, misfit_of_other = (abs(roots.amplitude(stage.normalisation_hz) - 1) for roots in (listed, other))
     # A manufacturer's A0 normalises the flat part of the curve, and so fits either unit about equally well.
     misfit_of_passband = abs(other.passband().gain - 1)
-    least_rival = min(misfit_as_listed, misfit_of_passband)
-    return misfit_as_listed > 1e-3 and misfit_of_other < min(1e-3, 0.02 * least_rival)
+    least_other_misfit = min(misfit_as_listed, misfit_of_passband)
+    return misfit_as_listed > 1e-3 and misfit_of_other < min(1e-3, 0.02 * least_other_misfit)
 
 
-def _normalised(roots: PolesZeros, stage: Stage, sensitivity_hz: float | None) -> PolesZeros:
+def _normalised(roots: PolesZeros, stage: ResponseStage, sensitivity_hz: float | None) -> PolesZeros:
     """Return a stage's roots with an amplitude of 1 where its gain is stated, unless its A0 can stand."""
     frequencies_hz = (stage.gain_hz, stage.normalisation_hz, sensitivity_hz)
     amplitude = next(filter(None, (roots.amplitude(hz) for hz in frequencies_hz if hz is not None)), 1.0)
     # evalresp uses A0 only if the three frequencies are the same, and otherwise computes it anew.
     is_at_one_frequency = len(set(frequencies_hz) - {None}) == 1
-    if is_at_one_frequency and agree(amplitude, 1, _ROUNDING):
+    if is_at_one_frequency and gains_agree(amplitude, 1, _ROUNDING):
         return roots
     # An A0 that normalises the passband shows that the gain is the passband's, whatever frequency is stated with it.
-    normalises_passband = 0 in roots.zeros and agree(roots.passband().gain, 1, _ROUNDING)
-    if normalises_passband and (is_at_one_frequency or not agree(amplitude, 1, 2.0)):
+    normalises_passband = 0 in roots.zeros and gains_agree(roots.passband().gain, 1, _ROUNDING)
+    if normalises_passband and (is_at_one_frequency or not gains_agree(amplitude, 1, 2.0)):
         return roots
     return roots.scaled(1 / amplitude)
 
@@ -137,18 +135,22 @@ def _level(response: PolesZeros, stated: Sensitivity, order: int) -> float:
     return response.amplitude(stated.frequency_hz or 0, order) or response.passband(order).gain
 
 
-def _in_order_of_stages(stated: Sensitivity, stated_order: int, by_stages: Candidate) -> tuple[Sensitivity, int | None]:
+def _in_order_of_stages(
+    stated: Sensitivity, stated_order: int, by_stages: ResponseCandidate
+) -> tuple[Sensitivity, int | None]:
     """Convert a sensitivity to the stages' ground motion. If only its label differs, return the label's order too."""
     converted = stated.value * (math.tau * (stated.frequency_hz or 1)) ** (stated_order - by_stages.order)
-    if agree(converted, _level(by_stages.analogue, stated, by_stages.order)):
+    if gains_agree(converted, _level(by_stages.analogue, stated, by_stages.order)):
         return replace(stated, value=converted), None
     return stated, stated_order
 
 
-def _by_normalisation_factor(by_stages: Candidate, as_listed: PolesZeros, *, is_preferred: bool) -> list[Candidate]:
-    """Return the reading with A0 computed anew and, if it differs, that with A0 as listed. One is preferred."""
+def _by_normalisation_factor(
+    by_stages: ResponseCandidate, as_listed: PolesZeros, *, is_preferred: bool
+) -> list[ResponseCandidate]:
+    """Return the candidate with A0 computed anew and, if it differs, that with A0 as listed. One is preferred."""
     factor = abs(as_listed.constant / by_stages.analogue.constant)
-    if agree(factor, 1):
+    if gains_agree(factor, 1):
         return [by_stages]
     by_stages = by_stages.repaired("its normalisation factor does not fit its poles and zeros, and is computed anew")
     with_listed = replace(by_stages.scaled(factor), repairs=by_stages.repairs[:-1], is_incomplete=False)
@@ -157,22 +159,22 @@ def _by_normalisation_factor(by_stages: Candidate, as_listed: PolesZeros, *, is_
 
 
 def _against_sensitivity(
-    by_stages: Candidate, as_listed: PolesZeros, stages: Sequence[Stage], stated: Sensitivity
-) -> tuple[list[Candidate], str]:
-    """Return the readings that remain once the stages are compared with the sensitivity, and any conflict."""
+    by_stages: ResponseCandidate, as_listed: PolesZeros, stages: Sequence[ResponseStage], stated: Sensitivity
+) -> tuple[list[ResponseCandidate], str]:
+    """Return the candidates that remain once the stages are compared with the sensitivity, and any conflict."""
     if stated.value < 0 < by_stages.gain:
         by_stages = by_stages.scaled(-1)
     level = _level(by_stages.analogue, stated, by_stages.order)
-    if agree(level, stated.value) or agree(by_stages.gain, stated.value):
+    if gains_agree(level, stated.value) or gains_agree(by_stages.gain, stated.value):
         by_both = replace(by_stages, gain=math.copysign(stated.value, by_stages.gain))
         return _by_normalisation_factor(by_both, as_listed, is_preferred=False)[:1], ""
-    if agree(_level(as_listed, stated, by_stages.order), stated.value):
+    if gains_agree(_level(as_listed, stated, by_stages.order), stated.value):
         return _by_normalisation_factor(by_stages, as_listed, is_preferred=True), ""
 
     ratio = level / abs(stated.value)
     conflict = f"the response's stages give {ratio:.2g} times the stated sensitivity"
     mismatch = f"its stages give {ratio:.2g} times the stated sensitivity"
-    suspect = _suspect_of(stages, (ratio, abs(by_stages.gain / stated.value)))
+    suspect = _mistaken_part(stages, (ratio, abs(by_stages.gain / stated.value)))
     by_sensitivity = replace(
         by_stages.scaled(1 / ratio).repaired(f"{mismatch}, and the sensitivity is used"),
         gain=math.copysign(stated.value, by_stages.gain),
@@ -183,11 +185,11 @@ def _against_sensitivity(
     return [by_stages, by_sensitivity], conflict
 
 
-def _suspect_of(stages: Sequence[Stage], ratios: tuple[float, ...]) -> str:
+def _mistaken_part(stages: Sequence[ResponseStage], ratios: tuple[float, ...]) -> str:
     """Return "stages" or "sensitivity" if a known mistake in it explains the ratio of the two, or else nothing."""
-    gains = [stage.gain for stage in stages if stage.gain and not agree(stage.gain, 1)]
-    omitted = [gain for gain in gains if any(agree(gain, ratio, 1.02) for ratio in ratios)]
-    doubled = [gain for gain in gains if any(agree(gain, 1 / ratio, 1.02) for ratio in ratios)]
+    gains = [stage.gain for stage in stages if stage.gain and not gains_agree(stage.gain, 1)]
+    omitted = [gain for gain in gains if any(gains_agree(gain, ratio, 1.02) for ratio in ratios)]
+    doubled = [gain for gain in gains if any(gains_agree(gain, 1 / ratio, 1.02) for ratio in ratios)]
     if len(omitted) > 1:
         return "stages"  # One stage is listed twice.
     if omitted or doubled:
@@ -197,7 +199,7 @@ def _suspect_of(stages: Sequence[Stage], ratios: tuple[float, ...]) -> str:
     return "stages" if has_placeholder and ratios[0] < 0.1 else ""
 
 
-def _in_si_units(candidate: Candidate, per_si: float, unit: str) -> list[Candidate]:
-    """Return the reading in which a gain that is labelled per nm or µm is per m, if only that is a usual gain."""
+def _in_si_units(candidate: ResponseCandidate, per_si: float, unit: str) -> list[ResponseCandidate]:
+    """Return the candidate in which a gain that is labelled per nm or µm is per m, if only that is a usual gain."""
     in_si = candidate.scaled(1 / per_si).repaired(f"its gain is impossible in {unit.lower()}, and is read in SI units")
     return [replace(in_si, is_preferred=False)] if in_si.has_usual_gain and not candidate.has_usual_gain else []

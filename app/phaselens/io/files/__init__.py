@@ -1,0 +1,1 @@
+"""The input's files: walking folders, and unpacking archives."""

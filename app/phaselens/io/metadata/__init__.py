@@ -1,0 +1,1 @@
+"""Station metadata: matching codes, choosing epochs, and grouping channels into sensors and stations."""

@@ -1,0 +1,106 @@
+"""Repairs to the channel codes of records and station files that disagree with each other."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.notes import Note
+from phaselens.core.stations import ChannelMetadata, Coordinates
+from phaselens.core.times import NS
+from phaselens.core.waveforms import TraceSource
+from phaselens.io.read_result import ReadResult
+from phaselens.io.readers.sac import channel_in_name
+from phaselens.io.station_codes import KnownStations
+from phaselens.io.walk import shown_name
+
+
+def match_codes_to_records(found: ReadResult) -> None:
+    """Copy each epoch whose station file spells a code otherwise than the records do, under the records' code."""
+    if not found.traces:
+        return
+    matcher = KnownStations((trace.facts.id for trace in found.traces), (epoch.id for epoch in found.channels))
+    for epoch in list(found.channels):
+        if (channel := matcher.resolved(epoch.id, has_position=True)) != epoch.id:
+            found.channels.append(replace(epoch, id=channel))
+            subject = f"{epoch.id.station} as {channel.station}"
+            found.notes.append(Note("assumed", "station codes are matched to those of the records", subject))
+
+
+def separate_by_file_name(found: ReadResult, root: Path) -> None:
+    """Take the component from the file's name, where several files claim one channel at one time."""
+    files_starting_at = Counter(second for second, _ in {(t.start_ns // NS, id(t.path)) for t in found.traces})
+    claims: dict[tuple[ChannelId, int], list[int]] = defaultdict(list)
+    for index, trace in enumerate(found.traces):
+        if files_starting_at[second := trace.start_ns // NS] > 1:
+            claims[trace.facts.id, second].append(index)
+    for (channel, _), indices in claims.items():
+        letters = [channel_in_name(found.traces[index].path)[-1:] for index in indices] if len(indices) > 1 else []
+        if not all(letters) or len(set(letters)) < 2:
+            continue
+        for index, letter in zip(indices, letters, strict=True):
+            trace = found.traces[index]
+            if letter != channel.component:
+                header = replace(trace.facts, id=replace(channel, channel=channel.instrument + letter))
+                if header.dip_deg != 0:  # A header copied from the vertical has its orientation too.
+                    header = replace(header, azimuth_deg=None, dip_deg=None)
+                found.traces[index] = replace(trace, facts=header)
+                text = f"several files claim to be {channel}, so the file's name gives the component"
+                found.notes.append(Note("assumed", text, shown_name(trace.path, root)))
+
+
+def join_components(found: ReadResult) -> None:
+    """Rename the records and picks of components that old SAC files have named as stations or sensors of their own."""
+    renamed = _stations_named_by_component(found.traces)
+    _rename(found, renamed, "station names that end in the component are taken for one station")
+    _rename(found, _components_without_sensor(found.traces), "a component with no sensor code joins the only sensor")
+
+
+def _rename(found: ReadResult, renamed: dict[ChannelId, ChannelId], reason: str) -> None:
+    if renamed:
+        found.traces = [
+            replace(t, facts=_with_id(t.facts, renamed[t.facts.id])) if t.facts.id in renamed else t
+            for t in found.traces
+        ]
+        # A pick keeps its id, by which stored reviews know it.
+        found.picks = [replace(p, channel=renamed[p.channel]) if p.channel in renamed else p for p in found.picks]
+        found.notes += [Note("assumed", reason, channel.station_id) for channel in renamed.values()]
+
+
+def _with_id(header: ChannelMetadata, channel: ChannelId) -> ChannelMetadata:
+    """Return a header under another id. A horizontal that it gives as pointing up has an orientation left unset."""
+    if header.dip_deg == -90 and channel.component in set("NERT"):
+        return replace(header, id=channel, azimuth_deg=None, dip_deg=None)
+    return replace(header, id=channel)
+
+
+def _stations_named_by_component(traces: list[TraceSource]) -> dict[ChannelId, ChannelId]:
+    """Return new ids for records with no channel code, such as ABCZ, ABCN and ABCE at one position."""
+    groups: dict[tuple[str, str, Coordinates | None], dict[ChannelId, ChannelId]] = defaultdict(dict)
+    for header in (trace.facts for trace in traces if not trace.filed_as.channel):
+        code, letter = header.id.station[:-1].rstrip(" ._-"), header.id.station[-1:].upper().replace("V", "Z")
+        dip_contradicts = header.dip_deg is not None and (abs(header.dip_deg) > 45) != (letter == "Z")
+        # An inclination of 0 is also what a field holds that nobody filled in.
+        if code and letter in set("ZNERT") and not (dip_contradicts and header.dip_deg != -90):
+            groups[header.id.network, code, header.place][header.id] = replace(header.id, station=code, channel=letter)
+    renamed: dict[ChannelId, ChannelId] = {}
+    for (_, _, position), group in groups.items():
+        if len({channel.channel for channel in group.values()}) >= (2 if position else 3):
+            renamed |= group
+    return renamed
+
+
+def _components_without_sensor(traces: list[TraceSource]) -> dict[ChannelId, ChannelId]:
+    """Return new ids for channels such as R and T, where just one sensor of their sampling rate lacks them."""
+    bare = {trace.facts.id.station for trace in traces if len(trace.facts.id.channel) == 1}
+    groups: dict[tuple[str, str, float], set[ChannelId]] = defaultdict(set)
+    for trace in (trace for trace in traces if trace.facts.id.station in bare):
+        groups[trace.facts.id.station_id, trace.facts.id.location, trace.rate_hz].add(trace.facts.id)
+    renamed: dict[ChannelId, ChannelId] = {}
+    for channels in groups.values():
+        sensor, *others = {channel.instrument for channel in channels} - {""} or {""}
+        taken = {channel.component for channel in channels if channel.instrument}
+        unnamed = [channel for channel in channels if len(channel.channel) == 1]
+        if sensor and not others and not any(channel.component in taken for channel in unnamed):
+            renamed |= {channel: replace(channel, channel=sensor + channel.component) for channel in unnamed}
+    return renamed
