@@ -15,11 +15,17 @@ class Handler(BaseHTTPRequestHandler):
         station = query.get("station", query.get("eventid"))
         self.server.asked.append((service, station))
         self.server.asked_at.append(time.monotonic())
+        self.server.proxy_logins.add(self.headers.get("Proxy-Authorization"))
         fault = self.server.faults.get((service, station))
         with_picks = query.get("includearrivals") == "true"
         fault = fault or (self.server.faults.get("picks") if with_picks else None)
         if fault == "silence":
             self.server.done.wait(60)
+            return
+        if fault == "short" or str(fault).startswith("http:"):
+            self.send_response(200 if fault == "short" else 302)
+            self.send_header(*(("Content-Length", "99") if fault == "short" else ("Location", fault + self.path)))
+            self.end_headers()
             return
         buffer = io.BytesIO(b"<html>We have moved</html>" if fault == "nonsense" else b"Error 500: trouble")
         if isinstance(fault, list):
@@ -52,7 +58,7 @@ class Server(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.asked, self.faults, self.done = [], {}, threading.Event()
-        self.asked_at = []
+        self.asked_at, self.proxy_logins = [], set()
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def stop(self):

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from phaselens.core.channels import ChannelId, Segment
-from phaselens.core.stations import Coordinates
+from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS
-from phaselens.io.read_result import ChannelMetadata
 from phaselens.io.stations import describe, metadata_changes
 
 NORTH, STATION = ChannelId("XX", "ONE", "", "HHN"), ChannelId("XX", "ONE", "", "")

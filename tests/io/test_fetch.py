@@ -1,6 +1,10 @@
+import json
+from base64 import b64encode
+
 import pytest
 
 import fdsn_server
+from phaselens.operations import fetching
 from samples import STATIONS, T0, local_inventory, open_review
 
 
@@ -130,3 +134,48 @@ def test_a_long_wait_ends_the_fetch(fetch, server):
 def test_a_mistyped_channel_can_be_corrected(fetch):
     assert fetch("--event-id", "ev1", "--channel", "oops")[0] == 1
     assert fetch("--event-id", "ev1", "--channel", "HH?")[0] == 0
+
+
+def test_python_fetches_what_the_command_does(fetch, server, tmp_path):
+    server.faults = {("dataselect", "MID"): 500}
+    result = fetching.fetch(tmp_path / "python", event_id="ev1", service=server.url)
+    assert (result.failed, result.notes[0].subject, fetch("--event-id", "ev1")[0]) == (1, "XX.MID", 1)
+    ours, theirs = (
+        {path.name: path.read_bytes() for path in folder.glob("waveforms/*")}
+        for folder in (result.folder, tmp_path / "new")
+    )
+    assert (sorted(ours), ours) == (["XX.FAR.mseed", "XX.NEAR.mseed"], theirs)
+
+
+def test_a_fetch_by_origin_that_an_earlier_release_began_is_resumed(fetch, server, tmp_path):
+    origin = {"time_ns": T0.ns, "latitude": 10.0, "longitude": 20.0, "depth_km": 10.0}
+    request = {"event_id": "", "origin": origin, "service": server.url, "event_service": "", "networks": "*"}
+    request |= {"stations": "*", "channels": "BH?,HH?", "radius_deg": None, "most_stations": 30}
+    (tmp_path / "new" / "phaselens-review").mkdir(parents=True)
+    (tmp_path / "new" / ".fetch.json").write_text(json.dumps({"phaselens_fetch": 1, "request": request, "empty": []}))
+    assert fetch("--origin", f"{T0},10,20,10")[0] == 0
+
+
+@pytest.fixture
+def second_server():
+    running = fdsn_server.Server()
+    yield running
+    running.stop()
+
+
+def test_requests_go_through_the_systems_proxy(fetch, server, second_server, monkeypatch):
+    monkeypatch.setenv("no_proxy", "")
+    monkeypatch.setenv("http_proxy", second_server.url.replace("://", "://me:p%40ss@"))
+    assert fetch("--event-id", "ev1", "--max-stations", 1)[0] == 0
+    assert (server.asked, second_server.proxy_logins) == ([], {"Basic " + b64encode(b"me:p@ss").decode()})
+
+
+def test_a_redirect_is_followed(fetch, server, second_server):
+    server.faults = {("dataselect", "NEAR"): second_server.url}
+    assert fetch("--event-id", "ev1", "--max-stations", 1)[0] == 0
+    assert second_server.asked == [("dataselect", "NEAR")]
+
+
+def test_an_answer_shorter_than_its_stated_length_is_cut_short(fetch, server):
+    server.faults = {("event", "ev1"): "short"}
+    assert "cut short" in fetch("--event-id", "ev1")[2]

@@ -46,10 +46,6 @@ class TraceSource:
     rate_hz: float
     read: Reader
     """The file's reader. Its channels share one object, so that the file is read only once."""
-    event: Any = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return TraceSource, (self.path, self.filed_as, self.facts, self.start_ns, self.end_ns, self.rate_hz, self.read)
 
 
 TraceWindow = tuple[TraceSource, Span | None]

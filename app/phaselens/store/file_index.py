@@ -22,18 +22,15 @@ from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates
+from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS
+from phaselens.core.waveforms import Piece, Span, TraceSource
 from phaselens.io.guard import silenced
 from phaselens.io.read_result import (
-    ChannelMetadata,
     EventSource,
     ObsPyEvent,
     Onset,
-    Piece,
     ReadResult,
-    Span,
-    TraceSource,
 )
 from phaselens.io.readers.formats import scan_file
 from phaselens.store.codec import Codec, from_json
@@ -62,12 +59,12 @@ class _FileSummary:
     """What the index holds of a file with at most one event.
 
     Attributes:
-        traces: For each, its channel as JSON, its start and end, its sampling rate, and whether it is of the event.
+        traces: For each, its channel as JSON, its start and end, and its sampling rate.
         event: The values of `_EVENT_FIELDS`, still as JSON; empty if the file has no event.
         nordic_text: The event's lines in a Nordic file, as Latin-1.
     """
 
-    traces: tuple[tuple[str, int, int, float, bool], ...]
+    traces: tuple[tuple[str, int, int, float], ...]
     event: list[Any]
     nordic_text: str
     picks: tuple[Pick, ...]
@@ -159,10 +156,7 @@ class FileIndex:
 def _can_be_summarised(path: Path, result: ReadResult) -> bool:
     has_more = replace(result, traces=[], events=[], picks=[], notes=[], epicentres={}) != ReadResult()
     has_plain_traces = all(
-        trace.path == path
-        and not trace.facts.response
-        and trace.read is result.traces[0].read
-        and (trace.event is None or trace.event in result.events)
+        trace.path == path and not trace.facts.response and trace.read is result.traces[0].read
         for trace in result.traces
     )
     # A long catalogue would be read in any case, for its first event, and must be found as it was then.
@@ -171,10 +165,7 @@ def _can_be_summarised(path: Path, result: ReadResult) -> bool:
 
 def _summary_of(path: Path, result: ReadResult) -> _FileSummary:
     return _FileSummary(
-        tuple(
-            (_channel_json(t.filed_as, t.facts), t.start_ns, t.end_ns, t.rate_hz, t.event is not None)
-            for t in result.traces
-        ),
+        tuple((_channel_json(t.filed_as, t.facts), t.start_ns, t.end_ns, t.rate_hz) for t in result.traces),
         [getattr(event, name) for event in result.events for name in _EVENT_FIELDS],
         result.events[0].nordic_text.decode("latin-1") if result.events else "",
         tuple(result.picks),
@@ -192,10 +183,9 @@ def _from_summary(path: Path, summary: _FileSummary) -> ReadResult:
         values = dict(zip(_EVENT_FIELDS, _CODEC.decode(summary.event, _EVENT_VALUES), strict=True))
         values |= {"document": partial(_document, path), "onsets": partial(_onsets, path)}
         result.events.append(EventSource(path, nordic_text=summary.nordic_text.encode("latin-1"), **values))
-    for channel, start_ns, end_ns, rate_hz, has_event in summary.traces:
-        event = result.events[0] if has_event and result.events else None
+    for channel, start_ns, end_ns, rate_hz in summary.traces:
         filed_as, metadata = _channel_from(channel)
-        result.traces.append(TraceSource(path, filed_as, metadata, start_ns, end_ns, rate_hz, read_samples, event))
+        result.traces.append(TraceSource(path, filed_as, metadata, start_ns, end_ns, rate_hz, read_samples))
     return result
 
 

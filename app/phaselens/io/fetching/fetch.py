@@ -127,10 +127,8 @@ def _file_name(sensor: ChannelMetadata) -> str:
 
 def _fetch_station(client: FdsnClient, event: EventSource, folder: Path, sensor: ChannelMetadata) -> None:
     assert event.origin is not None
-    name, (start, end) = (
-        _file_name(sensor),
-        map(_fdsn_time, event_window_ns(event.origin, event.magnitude, sensor.place)),
-    )
+    name = _file_name(sensor)
+    start, end = map(_fdsn_time, event_window_ns(event.origin, event.magnitude, sensor.place))
     codes = {"network": sensor.id.network, "station": sensor.id.station, "location": sensor.id.location or "--"}
     codes |= {"channel": f"{sensor.id.instrument}?", "starttime": start, "endtime": end}
     download(folder / "waveforms" / f"{name}.mseed", client, "dataselect", codes)
@@ -150,11 +148,8 @@ def _prepare_folder(request: Request, folder: Path) -> None:
     origin = request.origin and {name: getattr(request.origin, name) for name in _ORIGIN_FIELDS}
     choices = json.loads(json.dumps(asdict(replace(request, origin=None)) | {"origin": origin}))
     request_file = folder / _REQUEST_FILE
-    if (
-        not request_file.exists()
-        and folder.exists()
-        and any(not path.name.startswith(".") for path in folder.iterdir())
-    ):
+    has_files = folder.exists() and any(not path.name.startswith(".") for path in folder.iterdir())
+    if has_files and not request_file.exists():
         raise InputError(f"{folder} already holds other files; fetch into a new folder")
     if request_file.exists() and _choices_in(request_file) != choices:
         if _has_waveforms(folder) or (folder / REVIEW_FOLDER).exists():
@@ -163,9 +158,8 @@ def _prepare_folder(request: Request, folder: Path) -> None:
             (folder / name).unlink(missing_ok=True)
     folder.mkdir(parents=True, exist_ok=True)
     # Version 1 has a list of stations with no data. They are asked for again, so it stays empty.
-    write_atomically(
-        request_file, json.dumps({"phaselens_fetch": FETCH_VERSION, "request": choices, "empty": []}).encode()
-    )
+    stored = {"phaselens_fetch": FETCH_VERSION, "request": choices, "empty": []}
+    write_atomically(request_file, json.dumps(stored).encode())
 
 
 def _choices_in(request_file: Path) -> object:
@@ -227,12 +221,11 @@ def _candidate_stations(
     listed = [sensor for sensor in stationxml.scan(path).channels if sensor.id.channel and sensor.place]
     closed = _closed_channels(path)
     listed = [sensor for sensor in listed if sensor.id not in closed] or listed
-    listed.sort(
-        key=lambda f: (wanted.index(f.id.instrument) if f.id.instrument in wanted else len(wanted), f.id), reverse=True
-    )
-    return sorted(
-        {f.id.station_id: f for f in listed}.values(), key=lambda f: spherical_distance_km(origin, f.place or origin)
-    )
+    ranks = {code: wanted.index(code) for code in wanted}
+    best: dict[str, ChannelMetadata] = {}
+    for sensor in sorted(listed, key=lambda sensor: (ranks.get(sensor.id.instrument, len(wanted)), sensor.id)):
+        best.setdefault(sensor.id.station_id, sensor)
+    return sorted(best.values(), key=lambda sensor: spherical_distance_km(origin, sensor.place or origin))
 
 
 def _closed_channels(path: Path) -> set[ChannelId]:

@@ -1,9 +1,10 @@
 """A client of FDSN web services. ObsPy's own hides the status and the headers that say what to do next."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from http.client import IncompleteRead
+from typing import Any, Self
 from urllib.parse import unquote, urlencode, urljoin, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
@@ -36,6 +37,22 @@ class BusyError(InputError):
     """The service asked for a longer wait than is worth sitting through."""
 
 
+class _RetryWhenBusy(urllib3.Retry):
+    """The policy of asking again only if the service says how long to wait, with a wait that can be cancelled."""
+
+    RETRY_AFTER_STATUS_CODES = _BUSY_STATUSES
+    on_busy: Callable[[urllib3.BaseHTTPResponse], None]
+
+    def new(self, **changes: Any) -> Self:
+        retry = super().new(**changes)
+        retry.on_busy = self.on_busy
+        return retry
+
+    def sleep(self, response: urllib3.BaseHTTPResponse | None = None) -> None:
+        if response:
+            self.on_busy(response)
+
+
 class FdsnClient:
     """A client of one data centre, which is given by a name that ObsPy knows or by a base URL."""
 
@@ -48,17 +65,8 @@ class FdsnClient:
             raise InputError(f"service {name[:80]!r}: give a URL, or one of {', '.join(sorted(URL_MAPPINGS))}")
         self._base = base.rstrip("/").removesuffix("/fdsnws") + URL_MAPPING_SUBPATHS.get(known, "/fdsnws")
         self._timeout_s, self._progress, self._not_before = timeout_s, progress, 0.0
-
-        class CancellableRetry(urllib3.Retry):
-            """The policy that asks again only if the service says how long to wait."""
-
-            RETRY_AFTER_STATUS_CODES = _BUSY_STATUSES
-
-            def sleep(_, response: urllib3.BaseHTTPResponse | None = None) -> None:
-                self._postpone(response)
-                self._wait()
-
-        self._retry = CancellableRetry(_RETRIES, connect=0, read=0, other=0, raise_on_status=False)
+        self._retry = _RetryWhenBusy(_RETRIES, connect=0, read=0, other=0, raise_on_status=False)
+        self._retry.on_busy = self._wait_as_asked
 
     def query(self, service: str, parameters: Mapping[str, object]) -> bytes:
         """Return the response of the service "event", "station" or "dataselect", or raise the error that it means."""
@@ -93,11 +101,15 @@ class FdsnClient:
             raise NoDataError
         return bytes(data)
 
-    def _postpone(self, response: urllib3.BaseHTTPResponse | None) -> None:
+    def _wait_as_asked(self, response: urllib3.BaseHTTPResponse) -> None:
+        self._postpone(response)
+        self._wait()
+
+    def _postpone(self, response: urllib3.BaseHTTPResponse) -> None:
         """Put off the next request for as long as a busy service asks, or else for a second."""
         wait_s = None
         with suppress(InvalidHeader):
-            wait_s = self._retry.get_retry_after(response) if response else None
+            wait_s = self._retry.get_retry_after(response)
         if wait_s and wait_s > _LONGEST_WAIT_S:
             raise BusyError(f"the service is busy, and asks for a wait of {wait_s / 60:.0f} min")
         self._not_before = time.monotonic() + (1.0 if wait_s is None else wait_s)
