@@ -105,7 +105,7 @@ class Unpacker:
         if self._members_left < 0:
             raise InputError(f"the rest, as at most {MAX_MEMBERS:,} files are unpacked")
         self._folder = self._folder or scratch.new_folder()
-        original = scratch.original_path(archive)
+        original = scratch.origin_of(archive)
         # An archive inside another is a file in the scratch folder already, and cannot be a folder there too.
         folder = original if original == archive else original.with_name(f"{original.name}!")
         target = scratch.mirrored_path(folder, self._folder).joinpath(*parts)

@@ -44,7 +44,7 @@ def _remove_abandoned() -> None:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
-def original_path(path: Path) -> Path:
+def origin_of(path: Path) -> Path:
     """Return an unpacked file's path as if its archive were a folder, in any process; any other path as it is."""
     parts = path.parts
     for index in range(2, len(parts) - 1) if _MARK in parts else ():
@@ -61,5 +61,5 @@ def new_folder() -> Path:
 
 
 def mirrored_path(path: Path, folder: Path) -> Path:
-    """Return the path in a scratch folder that stands for an absolute path. `original_path` is the inverse."""
+    """Return the path in a scratch folder that stands for an absolute path. `origin_of` is the inverse."""
     return folder.joinpath("_" + re.sub(r"\W", "", path.drive), *path.parts[1:])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from phaselens.core.errors import InputError, reason
 from phaselens.core.notes import Note
-from phaselens.io.scratch import original_path
+from phaselens.io.scratch import origin_of
 
 REVIEW_FOLDER = "phaselens-review"
 MAX_FOLDER_DEPTH = 24
@@ -16,7 +16,7 @@ MAX_FILES = 2_000_000
 
 def shown_name(path: Path, root: Path) -> str:
     """Return a file's name for messages: relative to the root folder, and with an archive shown as a folder."""
-    path = original_path(path)
+    path = origin_of(path)
     name = str(path.relative_to(root)) if path.is_relative_to(root) and path != root else str(path)
     return name.encode(errors="replace").decode()
 
