@@ -117,7 +117,7 @@ def test_an_archive_of_too_many_files_is_refused_before_most_are_unpacked(data, 
 STOPPED_WHILE_UNPACKING = """
 import os, pathlib, sys, types
 from phaselens.cli import main
-from phaselens.data.archives import Unpacker
+from phaselens.io.archives import Unpacker
 
 def run(arguments):
     assert Unpacker().files_in(pathlib.Path(sys.argv[1]), [])

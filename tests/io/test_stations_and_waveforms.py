@@ -81,7 +81,7 @@ def test_each_events_headers_place_its_stations():
 
 def test_the_events_of_a_catalogue_share_a_stream_as_they_share_a_folder(tmp_path):
     stream = local_stream() + local_stream(T0 + 7200, seed=1)
-    catalogue = local_event() + local_event(T0 + 7200)
+    catalogue = obspy.Catalog([local_event(), local_event(T0 + 7200)])
     for name, content, form in (
         ("a", stream, "MSEED"),
         ("b", catalogue, "QUAKEML"),
