@@ -7,6 +7,7 @@ from phaselens.session import navigation, picking
 from phaselens.session.queue import joint_edits
 from phaselens.session.queue.session import Options, Session
 from phaselens.session.report import notes_of
+from phaselens.session.tools import calls
 from samples import T0, local_inventory, local_stream
 
 
@@ -29,6 +30,25 @@ def go_to(review, station, phase):
     navigation.go_to_pick(
         review, next(p for p in review.all_of(Pick) if (p.channel.station, p.phase) == (station, phase))
     )
+
+
+def locate(review, **options):
+    """Locates as the key L does, with any of the options of `phaselens.locate`, and returns the new origin."""
+    result = calls.locate_call(review)(**options)
+    calls.apply_location(review, result)
+    return result.origin
+
+
+def autopick(review):
+    """Picks as Ctrl+A does, and returns the summary."""
+    result = calls.autopick_call(review)()
+    review.apply("automatic picks", result.event)
+    return result.summary
+
+
+def identify(review):
+    """The ranking for the arrival at the cursor."""
+    return calls.identify_call(review)().identification
 
 
 def finish(review):

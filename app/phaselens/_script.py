@@ -24,7 +24,6 @@ def pick(stream: "Stream", inventory: "Inventory | None" = None, event: "Event |
     from phaselens.session.exporting import subject_of
     from phaselens.session.queue.session import Options, Session
     from phaselens.store.own_folders import own_folder
-    from phaselens_engine import load_model
 
     stream = obspy.Stream([stream]) if isinstance(stream, obspy.Trace) else stream
     event = event[0] if isinstance(event, obspy.Catalog) and len(event) == 1 else event
@@ -37,7 +36,7 @@ def pick(stream: "Stream", inventory: "Inventory | None" = None, event: "Event |
     keep_in.mkdir(parents=True, exist_ok=True)
     folder = Path(tempfile.mkdtemp(dir=keep_in))
     options = Options(out=folder)
-    session = Session(dataset_from(stream, inventory, event, folder), options, load_model(), alone=True)
+    session = Session(dataset_from(stream, inventory, event, folder), options, alone=True)
     review = session.load(session.dataset.entries[0])
     run_window(Options(), review=(session, review))
     picked: Event = subject_of(review).event.copy()

@@ -55,6 +55,7 @@ class _Version(argparse.Action):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command that the arguments name, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a terminal may not know a name's script
@@ -118,10 +119,11 @@ def _tidying_if_terminated() -> Iterator[None]:
 
 def _explain(error: Exception) -> str:
     from phaselens.core.errors import PreconditionError
+    from phaselens.jobs import WorkerDiedError
     from phaselens.store.error_log import log_path, start_log
     from phaselens_engine import EngineError
 
-    if isinstance(error, InputError | EngineError | PreconditionError):
+    if isinstance(error, InputError | EngineError | PreconditionError | WorkerDiedError):
         return str(error)
     if isinstance(error, OSError):
         return f"{error.filename}: {reason(error)}" if error.filename else reason(error)

@@ -10,16 +10,18 @@ from weakref import WeakKeyDictionary
 
 from phaselens.cli.printing import add_model
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events.mechanisms import parse_mechanism
+from phaselens.core.events.event import Event
+from phaselens.core.events.mechanisms import Mechanism, parse_mechanism
 from phaselens.core.events.origins import parse_origin
+from phaselens.core.events.picks import new_id
 from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import NS, iso, parse_iso
 from phaselens.io.events.entry import EventEntry
+from phaselens.processing.event_notes import notes_on_result
 from phaselens.session import navigation, origins
 from phaselens.session.queue.session import Options, Session
-from phaselens.session.report import notes_on_results
 from phaselens.session.review import Review
-from phaselens.store.settings import load_settings
+from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EngineError
 
 T = TypeVar("T")
@@ -87,8 +89,8 @@ def say_notes(notes: list[Note]) -> None:
 def report(session: Session, review: Review) -> None:
     """Say whatever was assumed, changed or left out that bears on this command's result."""
     if reporter := _reporters.get(session):
-        of_samples, of_model = (reporter.command not in names for names in (_WITHOUT_SAMPLES, _WITHOUT_MODEL))
-        reporter.say(notes_on_results(review, of_samples=of_samples, of_model=of_model))
+        of_model = reporter.command not in _WITHOUT_MODEL
+        reporter.say([*notes_on_result(review, of_model=of_model), *review.store.notes])
 
 
 def chosen_entries(session: Session, wanted: str | None) -> list[EventEntry]:
@@ -156,6 +158,24 @@ def select_station(review: Review, wanted: str) -> None:
 def add_mechanism(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mechanism", metavar="STRIKE,DIP,RAKE|none", help="or six tensor components (the event's own)"
+    )
+
+
+def settings_from(arguments: argparse.Namespace) -> Settings:
+    """Load the settings that the arguments name, and print the mistakes in them."""
+    settings = load_settings(arguments.settings)
+    for problem in settings.problems:
+        warn(problem)
+    return settings
+
+
+def with_mechanism(event: Event, arguments: argparse.Namespace) -> Event:
+    """Return the event with the mechanism of `--mechanism` as its preferred one, if that gives any."""
+    if arguments.mechanism in (None, "none"):
+        return event
+    newest_ns = max([0, *(m.created_ns for m in event.mechanisms), *(p.created_ns for p in event.preferences)])
+    return event.edited(
+        [Mechanism(new_id("mechanism"), parse_mechanism(arguments.mechanism), created_ns=newest_ns + 1000)]
     )
 
 

@@ -1,4 +1,4 @@
-"""Columns as a table, CSV or JSON, and the options of the commands that need only the engine."""
+"""The output of commands: columns, warnings and progress; and the options that need no data."""
 
 import argparse
 import csv
@@ -6,7 +6,7 @@ import json
 import math
 import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 from phaselens.core.errors import InputError
 
@@ -21,7 +21,43 @@ _DECIMALS = {
 }
 
 
+class ProgressBar:
+    """A progress callback that draws a bar on standard error, if that is a terminal and the work takes a while."""
+
+    def __init__(self) -> None:
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                delay=1, leave=False, dynamic_ncols=True, bar_format="{l_bar}{bar}| {n}/{total} [{remaining}]"
+            )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def __call__(self, done: int, total: int, doing: str) -> None:
+        if self._bar is not None:
+            self._bar.total, self._bar.desc = total, doing
+            self._bar.update(done - self._bar.n)
+
+    def clear(self) -> None:
+        """Take the bar off its line, so that something else can be printed."""
+        if self._bar is not None:
+            self._bar.clear()
+
+
+def warn(text: str) -> None:
+    """Print one line on standard error."""
+    print(f"phaselens: {text}", file=sys.stderr)
+
+
 def add_model(parser: argparse.ArgumentParser, default: str | None = "iasp91") -> None:
+    """Add `--model`."""
     parser.add_argument(
         "--model",
         metavar="NAME|FILE",
@@ -32,15 +68,17 @@ def add_model(parser: argparse.ArgumentParser, default: str | None = "iasp91") -
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
+    """Add `--format`."""
     parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
 
 
 def names(text: str) -> list[str]:
+    """Split a list of names at its commas."""
     return [name.strip() for name in text.split(",")]
 
 
 def numbers(words: Sequence[str]) -> list[float]:
-    """Separated by spaces or commas."""
+    """Parse numbers that are separated by spaces or commas."""
     found = []
     for word in ",".join(words).replace(",", " ").split():
         try:
@@ -51,11 +89,12 @@ def numbers(words: Sequence[str]) -> list[float]:
 
 
 def print_json(value: Any) -> None:
+    """Print a value as strict JSON."""
     print(json.dumps(value, indent=1, allow_nan=False))
 
 
 def print_columns(columns: Mapping[str, Sequence[Any]], form: str) -> None:
-    """JSON is a list of rows, with null where a number is NaN or infinite."""
+    """Print columns as "table", "csv" or "json". JSON is a list of rows, with null for NaN and infinity."""
     rows = list(zip(*columns.values(), strict=True))
     if form == "json":
         finite = [[None if isinstance(v, float) and not math.isfinite(v) else v for v in row] for row in rows]

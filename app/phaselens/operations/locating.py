@@ -21,7 +21,8 @@ from phaselens.operations.held_coordinates import (
     has_independent_depth,
     starting_depth_km,
 )
-from phaselens.session import navigation, remarks
+from phaselens.operations.location.summary import s_minus_p_text
+from phaselens.session import navigation
 from phaselens.session.review import Review
 from phaselens.store.out_of_date import basis_of_origin
 from phaselens_engine import EarthModel
@@ -167,7 +168,11 @@ def _distances(review: Review) -> str:
     by_station: dict[str, list[Pick]] = {}
     for pick in review.all_of(Pick):
         by_station.setdefault(pick.channel.station, []).append(pick)
-    texts = [f"At {code}, {text}." for code, own in by_station.items() for text in remarks.s_minus_p_texts(review, own)]
+    texts = [
+        f"At {code}, {text}."
+        for code, own in by_station.items()
+        for text in filter(None, [s_minus_p_text(review.model, own)])
+    ]
     return " ".join(texts[:3])
 
 

@@ -14,7 +14,7 @@ from phaselens_engine.source import Location
 def own_out_of_date(review: Review) -> list[OutOfDate]:
     """Those that were made in the review, and so can be made again."""
     stale = review.results.out_of_date(review.model)
-    return [result for key, result in stale.items() if result.counts and key in review.items]
+    return [result for key, result in stale.items() if result.is_preferred and key in review.items]
 
 
 def needs_refit(review: Review) -> bool:

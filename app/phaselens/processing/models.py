@@ -64,9 +64,7 @@ def located_model(event: Event) -> EarthModel | None:
 def located_in(event: Event) -> tuple[str, str]:
     """Return the name and the packed text of the model in which Phaselens located the preferred origin, if it did."""
     origin = event.origin
-    if origin is None or origin.quality is None or not origin.is_located_by_us:
-        return "", ""
-    return origin.quality.model, origin.quality.model_text
+    return (origin.quality.model, origin.quality.model_text) if origin and origin.quality else ("", "")
 
 
 def choice_of_models(rivals: Sequence[str]) -> str:

@@ -43,7 +43,7 @@ def subject_of(review: Review, only: Iterable[Item] | None = None) -> Subject:
     elif event.event_type == NOT_EXISTING:
         event.event_type = None
     picks = sorted((item for item in items.values() if isinstance(item, Pick)), key=lambda pick: pick.time_ns)
-    warnings = tuple(str(result) for result in stale.values() if result.counts)
+    warnings = tuple(str(result) for result in stale.values() if result.is_preferred)
     ours = [item for item in items.values() if isinstance(item, Amplitude)]
     network, channels = review.network, [*(pick.channel for pick in picks), *(amplitude.channel for amplitude in ours)]
     network.add_places_of((*picks, *ours))

@@ -1,4 +1,4 @@
-"""Moving about: stations, cursor, zoom, filters. Each action may return a line for the status bar."""
+"""Moving the selection and the cursor, and changing how the records are shown. An action may return a status line."""
 
 import math
 
@@ -11,7 +11,7 @@ from phaselens.core.times import NS, to_microsecond
 from phaselens.processing.lanes import lane_index
 from phaselens.processing.marks import Mark
 from phaselens.processing.predictions import same_family
-from phaselens.session.review import Review
+from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.section import station_order
 from phaselens.session.view import LASTING, ROTATIONS, SORT_ORDERS, View
 
@@ -20,18 +20,18 @@ _LEAST_SAMPLES_IN_VIEW = 12
 _DIRECT = {"Pg", "Pb", "Pn", "P"}
 
 
-def begin(review: Review, lasting: View | None = None) -> None:
-    """The nearest station, with the cursor on its P pick, or else on the first predicted arrival inside its record."""
+def begin(review: DisplayedEvent, lasting: View | None = None) -> None:
+    """Select the nearest station, with the cursor on its P pick, or else on the first predicted arrival in its record.
+
+    `lasting` is the view of the previous event, some of whose choices carry over.
+    """
     review.view = View(**{name: getattr(lasting, name) for name in LASTING}) if lasting else View()
     if not review.stations:
         return
-    by_distance = station_order(review, "distance")
-    located = [key for key in by_distance if review.distance_azimuth(key)] or by_distance
-    typical = located[len(located) // 2]
-    review.update_view(station=by_distance[0], filter=review.suited_filter(typical))
-    review.numbered_set, review.focus_ns = review.range(typical).name, _focus_ns(review, typical)
-    start_ns, end_ns = review.sensor(by_distance[0]).span_ns
-    # Unrotated, as when the event was read, so that no trace is worked out again here.
+    review.update_view(station=review.stations_by_distance[0], filter=review.default_filter)
+    review.numbered_set, _ = review.range(review.typical_station).name, review.focus_ns  # Later picks must not move it.
+    start_ns, end_ns = review.sensor(review.view.station).span_ns
+    # Unrotated, as when the event was read, so that no trace is processed again here.
     rotation = review.view.rotation
     review.update_view(rotation=View().rotation)
     marks = [m for m in review.overlay.marks if start_ns <= m.time_ns <= end_ns] if review.overlay else []
@@ -39,27 +39,12 @@ def begin(review: Review, lasting: View | None = None) -> None:
     if marks:
         # Plain P, unlike Pg or Pn, is the first arrival at the next station too.
         review.update_view(armed="P" if marks[0].phase in _DIRECT else marks[0].phase)
-    place_cursor(review, marks[0].time_ns if marks else review.entry.own_time_ns or sum(review.window_ns) // 2)
-    _land_on_pick(review)
+    place_cursor(review, marks[0].time_ns if marks else review.event.folder.start_ns or sum(review.window_ns) // 2)
+    _go_to_armed_pick(review)
 
 
-def _focus_ns(review: Review, station_id: str) -> tuple[int, int] | None:
-    """Around the event's picks, or where it was begun; None if the records are hardly longer than that."""
-    entry, sensor = review.entry, review.sensor(station_id)
-    times_ns = [pick.time_ns for pick in review.all_of(Pick)]
-    times_ns += filter(None, [review.origin.time_ns if review.origin else entry.own_time_ns])
-    if not times_ns:
-        return None
-    unit_ns = NS * (10 if review.range(station_id).name == "local" else 60)
-    start_ns, end_ns = min(times_ns) - unit_ns, max(max(times_ns) + 2 * unit_ns, min(times_ns) + 5 * unit_ns)
-    is_much_longer = sensor.span_ns[1] - sensor.span_ns[0] > 5 * (end_ns - start_ns)
-    # Far from an origin alone, the waves may come at any time after it.
-    is_placed = len(times_ns) > 1 or not review.origin or review.range(station_id).name == "local"
-    return (start_ns, end_ns) if entry.own_time_ns is not None or (is_much_longer and is_placed) else None
-
-
-def _land_on_pick(review: Review) -> None:
-    """On the armed phase's pick, if the station has one, with the view moving along."""
+def _go_to_armed_pick(review: DisplayedEvent) -> None:
+    """Move the cursor, and the view with it, to the armed phase's pick if the station has one."""
     view, (first_ns, last_ns) = review.view, review.sensor(review.view.station).span_ns
     pick = pick_called(review.picks, view.armed, view.cursor_ns)
     if pick and pick.enabled and first_ns <= pick.time_ns <= last_ns:
@@ -69,35 +54,38 @@ def _land_on_pick(review: Review) -> None:
         place_cursor(review, pick.time_ns)
 
 
-def arm_for(review: Review, pick: Pick) -> None:
+def arm_for(review: DisplayedEvent, pick: Pick) -> None:
+    """Arm a pick's phase, unless it has none or is an amplitude reading."""
     if pick.phase and not pick.is_amplitude:
         review.update_view(armed=pick.phase)
 
 
-def place_cursor(review: Review, time_ns: int) -> None:
-    """Keep it inside the record, and the view around it."""
+def place_cursor(review: DisplayedEvent, time_ns: int) -> None:
+    """Put the cursor at a time within the record, and pan the view if it is out of sight."""
     first_ns, last_ns = review.sensor(review.view.station).span_ns
     time_ns = to_microsecond(min(max(time_ns, first_ns), last_ns))
     review.update_view(cursor_ns=time_ns)
     start_ns, end_ns = review.window_ns
     if not start_ns <= time_ns <= end_ns:
         width_ns = end_ns - start_ns
-        _show(review, time_ns - width_ns * 2 // 5, width_ns)
+        _set_window(review, time_ns - width_ns * 2 // 5, width_ns)
 
 
-def _show(review: Review, start_ns: int, width_ns: int) -> None:
+def _set_window(review: DisplayedEvent, start_ns: int, width_ns: int) -> None:
     first_ns, last_ns = review.sensor(review.view.station).span_ns
     start_ns = min(max(start_ns, first_ns - width_ns // 2), last_ns - width_ns // 2)
     review.update_view(window_ns=(start_ns, start_ns + width_ns))
 
 
-def move_cursor(review: Review, steps: int) -> None:
+def move_cursor(review: DisplayedEvent, steps: int) -> None:
+    """Move the cursor by some steps, each 1/400 of the window or else one sample."""
     start_ns, end_ns = review.window_ns
     step_ns = max((end_ns - start_ns) // _STEPS_PER_WINDOW, round(NS / review.sensor(review.view.station).rate_hz))
     place_cursor(review, review.view.cursor_ns + steps * step_ns)
 
 
-def move_by_sample(review: Review, direction: int) -> None:
+def move_by_sample(review: DisplayedEvent, direction: int) -> None:
+    """Move the cursor to the next (1) or the previous (-1) sample, across any gap."""
     cursor_ns = review.view.cursor_ns
     times_ns = []
     for segment in review.traces[review.component].segments:
@@ -109,8 +97,8 @@ def move_by_sample(review: Review, direction: int) -> None:
     place_cursor(review, min(ahead, key=lambda time_ns: time_ns * direction, default=cursor_ns))
 
 
-def jump(review: Review, direction: int) -> None:
-    """To the next or previous predicted arrival or pick, arming its phase."""
+def jump(review: DisplayedEvent, direction: int) -> None:
+    """Move the cursor to the next (1) or the previous (-1) predicted arrival or pick, and arm its phase."""
     view, (start_ns, end_ns) = review.view, review.sensor(review.view.station).span_ns
     stops: dict[tuple[int, str], Pick | None] = {}
     if review.overlay and view.arrivals:
@@ -131,12 +119,13 @@ def jump(review: Review, direction: int) -> None:
     place_cursor(review, ahead[0][0])
 
 
-def lane_of(review: Review, pick: Pick) -> int:
+def lane_of(review: DisplayedEvent, pick: Pick) -> int:
+    """Return the index of the component on which a pick is shown."""
     return lane_index(pick, review.lanes(review.station_of(pick)).lanes)
 
 
-def select_station(review: Review, station_id: str) -> None:
-    """The cursor and the window keep their offsets from the armed phase."""
+def select_station(review: DisplayedEvent, station_id: str) -> None:
+    """Select a station. The cursor and the window keep their offsets from the armed phase's predicted time."""
     view = review.view
     shift_ns = 0
     for phases in ((view.armed,), tuple(direct_wave(view.armed)), ()):
@@ -151,19 +140,20 @@ def select_station(review: Review, station_id: str) -> None:
     place_cursor(review, view.cursor_ns + shift_ns)
 
 
-def go_to_station(review: Review, station_id: str) -> None:
-    """So that a pick which is there already can be confirmed with one key."""
+def go_to_station(review: DisplayedEvent, station_id: str) -> None:
+    """Select a station, with the cursor on its pick of the armed phase, so that one key can confirm that."""
     # A double click picks S with P armed. The next station's P must not be sought at the time of its S.
     pick, wave = review.current_pick, direct_wave(review.view.armed)
     if wave and pick and direct_wave(pick.phase) not in ("", wave):
-        _land_on_pick(review)
+        _go_to_armed_pick(review)
     keys_before = review.numbered_phases
     select_station(review, station_id)
     _rearm(review, keys_before)
-    _land_on_pick(review)
+    _go_to_armed_pick(review)
 
 
-def step_station(review: Review, direction: int) -> None:
+def step_station(review: DisplayedEvent, direction: int) -> None:
+    """Go to the next (1) or the previous (-1) station of the record section."""
     order = station_order(review)
     index = order.index(review.view.station) + direction
     if not 0 <= index < len(order):
@@ -171,7 +161,8 @@ def step_station(review: Review, direction: int) -> None:
     go_to_station(review, order[index])
 
 
-def go_to_pick(review: Review, pick: Pick) -> None:
+def go_to_pick(review: DisplayedEvent, pick: Pick) -> None:
+    """Select a pick's station and component, arm its phase, and put the cursor on it."""
     station_id = review.station_of(pick)
     if not station_id:
         raise PreconditionError(f"{pick.channel.station_id.strip('.')} has no waveforms here.")
@@ -181,16 +172,18 @@ def go_to_pick(review: Review, pick: Pick) -> None:
     place_cursor(review, pick.time_ns)
     start_ns, end_ns = review.window_ns
     if 10 * (end_ns - review.view.cursor_ns) < end_ns - start_ns:  # the wave after it would be out of sight
-        _show(review, review.view.cursor_ns - (end_ns - start_ns) * 2 // 5, end_ns - start_ns)
+        _set_window(review, review.view.cursor_ns - (end_ns - start_ns) * 2 // 5, end_ns - start_ns)
 
 
-def select_component(review: Review, component: int) -> None:
+def select_component(review: DisplayedEvent, component: int) -> None:
+    """Select one of the station's components, by its index."""
     if component >= len(review.lanes(review.view.station).lanes):
         raise PreconditionError(f"This station has no {('second', 'third')[component - 1]} component.")
     review.update_view(component=component)
 
 
-def next_sensor(review: Review) -> str:
+def next_sensor(review: DisplayedEvent) -> str:
+    """Show the selected station's next sensor."""
     station_id = review.view.station
     sensors = review.stations[station_id].sensors
     if len(sensors) == 1:
@@ -201,7 +194,8 @@ def next_sensor(review: Review) -> str:
     return f"Sensor {chosen.name}, {chosen.rate_hz:g} Hz."
 
 
-def hide_station(review: Review) -> str:
+def hide_station(review: DisplayedEvent) -> str:
+    """Hide the selected station, and go to the next."""
     order, station_id = station_order(review), review.view.station
     if len(order) == 1:
         raise PreconditionError("The last station cannot be hidden.")
@@ -210,22 +204,23 @@ def hide_station(review: Review) -> str:
     return f"{review.stations[station_id].label} is hidden; its picks still count."
 
 
-def listed_phase(review: Review, number: int) -> str:
+def listed_phase(review: DisplayedEvent, number: int) -> str:
+    """Return the phase on a number key."""
     phases = review.numbered_phases
     if number > len(phases):
         raise PreconditionError(f"The {review.phase_set} list has only {len(phases)} phases.")
     return phases[number - 1]
 
 
-def arm(review: Review, number: int) -> str | None:
+def arm(review: DisplayedEvent, number: int) -> str | None:
     """Arm the phase on a number key. The model may be wrong, so one that it lacks here is armed too, with a remark."""
     phase = listed_phase(review, number)
     review.update_view(armed=phase)
     return None if arrives(review, phase) else f"{phase} is armed, but is not expected at this station."
 
 
-def arrives(review: Review, phase: str) -> bool:
-    """Return whether a listed phase is predicted at the selected station; True if there are no predictions."""
+def arrives(review: DisplayedEvent, phase: str) -> bool:
+    """Tell whether a listed phase is predicted at the selected station; True if there are no predictions."""
     predictions, station_id = review.predictions, review.view.station
     if predictions is None or station_id not in predictions.separations:
         return True
@@ -237,7 +232,7 @@ def arrives(review: Review, phase: str) -> bool:
     return any(same_family(branch, name) for branch in branches for name in names)
 
 
-def _rearm(review: Review, keys_before: tuple[str, ...]) -> None:
+def _rearm(review: DisplayedEvent, keys_before: tuple[str, ...]) -> None:
     """Replace an armed phase that belongs to another range of distance, such as Pg on going to a distant station."""
     armed, keys = review.view.armed, review.numbered_phases
     if keys == keys_before or armed in review.phases or pick_called(review.picks, armed, review.view.cursor_ns):
@@ -253,8 +248,8 @@ def _wave_of(phase: str) -> str:
     return "P" if phase.rstrip("abcdfgin").endswith("P") else "S"
 
 
-def zoom(review: Review, factor: float, about_ns: int | None = None) -> None:
-    """About a given time, which stays where it is; or about the cursor, which drifts to the middle."""
+def zoom(review: DisplayedEvent, factor: float, about_ns: int | None = None) -> None:
+    """Scale the window's width, about a time that stays in place or else about the cursor, which drifts inwards."""
     (start_ns, end_ns), sensor = review.window_ns, review.sensor(review.view.station)
     least_ns = _LEAST_SAMPLES_IN_VIEW * NS / sensor.rate_hz
     width_ns = round(max(min((end_ns - start_ns) * factor, 1.2 * (sensor.span_ns[1] - sensor.span_ns[0])), least_ns))
@@ -262,33 +257,38 @@ def zoom(review: Review, factor: float, about_ns: int | None = None) -> None:
     share = min(max((pivot_ns - start_ns) / (end_ns - start_ns), 0), 1)
     if about_ns is None and factor < 1:
         share = (share + 0.4) / 2
-    _show(review, pivot_ns - round(share * width_ns), width_ns)
+    _set_window(review, pivot_ns - round(share * width_ns), width_ns)
 
 
-def pan(review: Review, share: float) -> None:
+def pan(review: DisplayedEvent, share: float) -> None:
+    """Move the window by a share of its width."""
     start_ns, end_ns = review.window_ns
-    _show(review, start_ns + round(share * (end_ns - start_ns)), end_ns - start_ns)
+    _set_window(review, start_ns + round(share * (end_ns - start_ns)), end_ns - start_ns)
 
 
-def pan_with_cursor(review: Review, share: float) -> None:
+def pan_with_cursor(review: DisplayedEvent, share: float) -> None:
+    """Move the window and the cursor by a share of the window's width."""
     start_ns = review.window_ns[0]
     pan(review, share)
     place_cursor(review, review.view.cursor_ns + review.window_ns[0] - start_ns)
 
 
-def scale_gain(review: Review, factor: float) -> None:
+def scale_gain(review: DisplayedEvent, factor: float) -> None:
+    """Multiply the vertical scale of the traces."""
     review.update_view(gain=float(np.clip(review.view.gain * factor, 2**-4, 2**16)))
 
 
-def reset_view(review: Review) -> None:
+def reset_view(review: DisplayedEvent) -> None:
+    """Return to the station's default window and gain."""
     review.update_view(window_ns=None, gain=1.0)
     start_ns, end_ns = review.window_ns
     if not start_ns <= review.view.cursor_ns <= end_ns:
-        due_ns = review.first_ns(review.view.station) or start_ns
-        place_cursor(review, min(max(due_ns, start_ns + 1000), end_ns - 1000))
+        predicted_ns = review.first_ns(review.view.station) or start_ns
+        place_cursor(review, min(max(predicted_ns, start_ns + 1000), end_ns - 1000))
 
 
-def step_filter(review: Review, direction: int) -> None:
+def step_filter(review: DisplayedEvent, direction: int) -> None:
+    """Switch to the next (1) or the previous (-1) preset filter that suits the sampling rate."""
     rate_hz, current = review.sensor(review.view.station).rate_hz, review.view.filter
     usable = [band for band in review.settings.filters if band.at_rate(rate_hz) or band == current]
     if not usable:
@@ -297,81 +297,89 @@ def step_filter(review: Review, direction: int) -> None:
     review.update_view(filter=usable[index % len(usable)], filter_on=True)
 
 
-def toggle(review: Review, name: str) -> None:
+def toggle(review: DisplayedEvent, name: str) -> None:
+    """Switch one of the view's options on or off."""
     review.update_view(**{name: not getattr(review.view, name)})
 
 
-def next_rotation(review: Review) -> None:
+def next_rotation(review: DisplayedEvent) -> None:
+    """Show the components in the next of ZNE, ZRT and LQT."""
     review.update_view(rotation=ROTATIONS[(ROTATIONS.index(review.view.rotation) + 1) % len(ROTATIONS)])
 
 
-def next_sort_order(review: Review) -> str:
+def next_sort_order(review: DisplayedEvent) -> str:
+    """Sort the record section by the next of distance, azimuth, residual and name."""
     review.update_view(sort=SORT_ORDERS[(SORT_ORDERS.index(review.view.sort) + 1) % len(SORT_ORDERS)])
     return f"Sorted by {review.view.sort}."
 
 
-def align(review: Review, number: int) -> None:
-    """On a phase of the list, or on the origin time for 0."""
+def align(review: DisplayedEvent, number: int) -> None:
+    """Align the record section on the phase of a number key, or for 0 on the origin time."""
     if number and review.predictions is None:
         raise PreconditionError("Aligning on a predicted phase needs an origin.")
     review.update_view(align=listed_phase(review, number) if number else None, align_on_picks=False)
 
 
-def align_on_picks(review: Review) -> None:
+def align_on_picks(review: DisplayedEvent) -> None:
+    """Align the record section on the picks of the armed phase."""
     review.update_view(align=review.view.armed, align_on_picks=True)
 
 
-def step_depth(review: Review, direction: int) -> None:
+def step_depth(review: DisplayedEvent, direction: int) -> None:
+    """Make the trial depth one step deeper (1) or shallower (-1)."""
     if review.predictions is None:
         raise PreconditionError("A trial depth needs an origin.")
     review.update_view(depth_km=stepped_depth_km(review.predictions.depth_km, direction))
 
 
 def stepped_depth_km(depth_km: float, direction: int) -> float:
+    """Return the next round depth: in steps of 1 km above 40 km, of 5 km above 100 km, and of 10 km below."""
     step_km = 1 if depth_km + direction / 2 < 40 else 5 if depth_km + direction / 2 < 100 else 10
     steps = math.floor(depth_km / step_km) + 1 if direction > 0 else math.ceil(depth_km / step_km) - 1
     return float(min(max(steps * step_km, 0), 800))
 
 
-def close_in(review: Review) -> None:
-    """Centre on the cursor: at the analyst's own zoom, or else close enough to judge an onset."""
+def close_in(review: DisplayedEvent) -> None:
+    """Centre the view on the cursor, at the analyst's own zoom or else close enough to judge an onset."""
     start_ns, end_ns = review.window_ns
     width_ns = end_ns - start_ns
     if review.view.window_ns is None:
         width_ns = min(width_ns, round(24 * NS / review.band.frequency_hz))
-    _show(review, review.view.cursor_ns - width_ns * 2 // 5, width_ns)
+    _set_window(review, review.view.cursor_ns - width_ns * 2 // 5, width_ns)
 
 
-def toggle_picking_scale(review: Review) -> None:
-    """Close in on the cursor, or go back to the view before."""
+def toggle_picking_scale(review: DisplayedEvent) -> None:
+    """Zoom in on the cursor for picking, or go back to the view before."""
     view, (start_ns, end_ns), picking_ns = review.view, review.window_ns, _picking_width_ns(review)
     if end_ns - start_ns > 1.5 * picking_ns:
         review.update_view(before_zoom=(view.window_ns,))
-        _show(review, view.cursor_ns - picking_ns * 2 // 5, picking_ns)
+        _set_window(review, view.cursor_ns - picking_ns * 2 // 5, picking_ns)
     elif view.window_ns is None:  # the station's usual view is that close already
         review.update_view(before_zoom=(None,))
-        _show(review, view.cursor_ns - (end_ns - start_ns) // 10, (end_ns - start_ns) // 4)
+        _set_window(review, view.cursor_ns - (end_ns - start_ns) // 10, (end_ns - start_ns) // 4)
     else:
         review.update_view(window_ns=view.before_zoom[0] if view.before_zoom else None, before_zoom=None)
         place_cursor(review, view.cursor_ns)
 
 
-def _picking_width_ns(review: Review) -> int:
-    """Twenty periods of the band on screen, and at least 100 samples."""
+def _picking_width_ns(review: DisplayedEvent) -> int:
+    """Return the width for picking: twenty periods of the band on screen, and at least 100 samples."""
     return round(NS * max(20 / review.band.frequency_hz, 100 / review.sensor(review.view.station).rate_hz))
 
 
-def scale_rows(review: Review, factor: float) -> None:
+def scale_rows(review: DisplayedEvent, factor: float) -> None:
+    """Multiply the height of the record section's rows."""
     review.update_view(row_height=min(max(round(review.view.row_height * factor), 10), 200))
 
 
-def go_to_mark(review: Review, mark: Mark) -> str | None:
+def go_to_mark(review: DisplayedEvent, mark: Mark) -> str | None:
+    """Arm a predicted arrival's phase, and put the cursor on it."""
     review.update_view(armed=mark.phase)
     place_cursor(review, mark.time_ns)
     return None if abs(review.view.cursor_ns - mark.time_ns) < 1000 else f"{mark.phase} is outside this record."
 
 
-def current_mark(review: Review) -> Mark | None:
-    """The predicted arrival of the armed phase nearest to the cursor, or else whichever is nearest."""
+def current_mark(review: DisplayedEvent) -> Mark | None:
+    """Return the armed phase's predicted arrival nearest to the cursor, or else whichever is nearest."""
     view, marks = review.view, review.overlay.marks if review.overlay else ()
     return min(marks, key=lambda mark: (mark.phase != view.armed, abs(mark.time_ns - view.cursor_ns)), default=None)

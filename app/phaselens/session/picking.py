@@ -1,4 +1,4 @@
-"""Every edit to the picks. Each action may return a line for the status bar."""
+"""The analyst's edits of picks and of the review's status. An action may return a status line."""
 
 import re
 import time
@@ -25,7 +25,8 @@ _LONGEST_NAME = 32
 def pick_phase(review: Review, phase: str | None = None, *, careful: bool = False) -> str:
     """Pick at the cursor. An arrival has one pick, so this may move, rename or just confirm an earlier one.
 
-    With `careful`, raises FarPickError in place of a pick that looks like one of another earthquake.
+    Raises:
+        FarPickError: If `careful` is set, and the pick looks like one of another earthquake.
     """
     phase = phase or review.view.armed
     if is_amplitude_name(phase):
@@ -39,16 +40,16 @@ def pick_phase(review: Review, phase: str | None = None, *, careful: bool = Fals
     if careful:
         arrivals.check_not_far(review, earlier, fresh, partial(pick_phase, phase=phase))
     review.edit(f"{'move' if earlier else 'pick'} {pick_name(pick)}", put=[pick])
-    said = f"Picked {pick_name(pick)}, {clock(pick.time_ns)}"
+    message = f"Picked {pick_name(pick)}, {clock(pick.time_ns)}"
     if earlier is None:
-        return f"{said}."
-    was = f" from {earlier.phase}" * (earlier.phase != pick.phase)
+        return f"{message}."
+    was = f" from {earlier.phase}" if earlier.phase != pick.phase else ""
     later_s = (pick.time_ns - earlier.time_ns) / NS
-    return f"{said}: moved {'+' if later_s >= 0 else '-'}{arrivals.duration_text(abs(later_s))}{was}."
+    return f"{message}: moved {'+' if later_s >= 0 else '-'}{arrivals.duration_text(abs(later_s))}{was}."
 
 
 def pick_by_mouse(review: Review) -> str:
-    """The armed phase; but a click well after a P pick is its S, and one well before an S pick its P."""
+    """Pick the armed phase; but a click well after a P pick is its S, and one well before an S pick is its P."""
     armed = review.view.armed
     try:
         return pick_phase(review, arrivals.phase_clicked(review), careful=True)
@@ -57,8 +58,8 @@ def pick_by_mouse(review: Review) -> str:
 
 
 def _is_at_the_cursor(review: Review, pick: Pick) -> bool:
-    on_its_lane = navigation.lane_of(review, pick) == review.component
-    return pick.enabled and on_its_lane and to_microsecond(pick.time_ns) == review.view.cursor_ns
+    on_its_component = navigation.lane_of(review, pick) == review.component
+    return pick.enabled and on_its_component and to_microsecond(pick.time_ns) == review.view.cursor_ns
 
 
 def _confirm(review: Review, pick: Pick) -> str:
@@ -68,19 +69,20 @@ def _confirm(review: Review, pick: Pick) -> str:
 
 
 def pick_and_go_on(review: Review) -> str:
-    """On to the next automatic pick if this corrects one, and otherwise to the next station."""
+    """Pick, and go on to the next automatic pick if this corrects one, and otherwise to the next station."""
     corrected = arrivals.pick_of_the_arrival(review, review.view.armed)
-    said = pick_phase(review, careful=True)
+    message = pick_phase(review, careful=True)
     if corrected and corrected.unchecked:
-        return f"{said} {go_to_next_unchecked(review, corrected)}"
+        return f"{message} {go_to_next_unchecked(review, corrected)}"
     try:
         navigation.step_station(review, 1)
     except PreconditionError as last:
-        return f"{said} {last}"
-    return said
+        return f"{message} {last}"
+    return message
 
 
 def _at_cursor(review: Review, pick: Pick) -> Pick:
+    """Return the pick as a manual one at the cursor, on the selected component."""
     channel = review.lanes(review.view.station).lanes[review.component].channel
     if pick.automatic:
         # What the picker said of its own onset does not hold for another.
@@ -99,13 +101,14 @@ def _at_cursor(review: Review, pick: Pick) -> Pick:
 
 
 def current(review: Review) -> Pick:
+    """Return the pick that keys act on, or raise PreconditionError if there is none."""
     if review.current_pick is None:
         raise PreconditionError(f"No pick is under the cursor, and this station has no {review.view.armed} pick.")
     return review.current_pick
 
 
 def move_to_cursor(review: Review, pick: Pick | None = None) -> str:
-    """The given pick, or else the one nearest to the cursor, if that is not very far. Never an amplitude reading."""
+    """Move a pick to the cursor: the given one, or else the nearest phase pick if that is not very far."""
     onsets = (other for other in review.picks if not other.is_amplitude)
     earlier = pick or min(onsets, key=lambda other: abs(other.time_ns - review.view.cursor_ns), default=None)
     if earlier is None:
@@ -121,17 +124,20 @@ def move_to_cursor(review: Review, pick: Pick | None = None) -> str:
 
 
 def delete(review: Review) -> str:
+    """Delete the current pick."""
     pick = current(review)
     review.edit(f"delete {pick_name(pick)}", remove=[pick])
     return f"Deleted {pick_name(pick)}."
 
 
 def amend(review: Review, what: str, **changes: Any) -> None:
+    """Replace fields of the current pick. `what` names them in the undo history."""
     pick = current(review)
     review.edit(f"{what} of {pick_name(pick)}", put=[replace(pick, **changes)])
 
 
 def rename(review: Review, phase: str) -> str:
+    """Give the current pick another phase name. That replaces an automatic pick of this phase, but no other."""
     phase, pick = phase.strip(), current(review)
     if not 0 < len(phase) <= _LONGEST_NAME or not phase.isprintable() or " " in phase:
         raise InputError(f"a phase name has 1 to {_LONGEST_NAME} characters and no spaces")
@@ -149,16 +155,19 @@ def rename(review: Review, phase: str) -> str:
 
 
 def set_comment(review: Review, text: str) -> None:
+    """Set the current pick's comment."""
     amend(review, "comment", comment=" ".join(xml_safe(text).split()))
 
 
 def next_weight(review: Review) -> str:
+    """Lower the current pick's weight by a quarter, or from 0 back to 1."""
     weight = next((w for w in _WEIGHTS if w < current(review).weight), _WEIGHTS[0])
     amend(review, "weight", weight=weight)
     return f"Weight {weight:g}."
 
 
 def toggle_enabled(review: Review) -> str:
+    """Disable the current pick, or enable it again."""
     pick = current(review)
     amend(review, "use", status="rejected" if pick.enabled else "confirmed" if pick.automatic else None)
     return f"{'Disabled' if pick.enabled else 'Enabled'} {pick_name(pick)}."
@@ -182,12 +191,12 @@ def toggle_anchor(review: Review) -> str:
 
 
 def set_onset(review: Review, onset: str) -> None:
-    """The same key again takes it off."""
+    """Mark the current pick as impulsive or emergent, or take that mark off if it has it."""
     amend(review, "onset", onset=None if current(review).onset == onset else onset)
 
 
 def step_uncertainty(review: Review, direction: int) -> str:
-    """Both sides in proportion, starting from what the eye can tell at this zoom."""
+    """Widen (1) or narrow (-1) the current pick's uncertainty, starting from what the eye can tell at this zoom."""
     pick = current(review)
     sides = [pick.earlier_s or 0.0, pick.later_s or 0.0]
     if not max(sides):
@@ -202,7 +211,7 @@ def step_uncertainty(review: Review, direction: int) -> str:
 
 
 def uncertainty_to_cursor(review: Review) -> str:
-    """The side on which the cursor stands reaches to it."""
+    """Extend the pick's uncertainty to the cursor, on the side where that stands."""
     pick = pick_called(review.picks, review.view.armed, review.view.cursor_ns) or current(review)
     offset_s = round((review.view.cursor_ns - pick.time_ns) / NS, 6)
     if not offset_s:
@@ -214,6 +223,7 @@ def uncertainty_to_cursor(review: Review) -> str:
 
 
 def uncertainty_text(pick: Pick) -> str:
+    """Return a pick's uncertainty in seconds, as ±0.05 or as −0.02 +0.1; nothing if it has none."""
     if pick.earlier_s == pick.later_s:
         return "" if pick.earlier_s is None else f"±{pick.earlier_s:.2g}"
     return f"−{pick.earlier_s or 0:.2g} +{pick.later_s or 0:.2g}"
@@ -232,6 +242,7 @@ def judge(review: Review, status: str) -> str:
 
 
 def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:
+    """Go to the next automatic pick that nobody has accepted or rejected, in the order of the record section."""
     rank = {key: index for index, key in enumerate(station_order(review))}
     waiting = [((rank[key], p.time_ns), p) for key in rank for p in review.picks_by_station.get(key, []) if p.unchecked]
     if not waiting:
@@ -243,15 +254,17 @@ def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_
 
 
 def undo(review: Review) -> str:
-    return f"Undid: {_shown(review, review.history.undo())}."
+    """Take back the last edit."""
+    return f"Undid: {_show_edit(review, review.history.undo())}."
 
 
 def redo(review: Review) -> str:
-    return f"Redid: {_shown(review, review.history.redo())}."
+    """Make the last undone edit again."""
+    return f"Redid: {_show_edit(review, review.history.redo())}."
 
 
-def _shown(review: Review, edit: Edit) -> str:
-    """An edit to one pick brings that pick into view, so that nothing changes unseen. Returns its label."""
+def _show_edit(review: Review, edit: Edit) -> str:
+    """Bring the pick that an edit has changed into view, if it was only one, and return the edit's label."""
     item = edit.changes[0].after or edit.changes[0].before
     if len(edit.changes) == 1 and isinstance(item, Pick):
         with suppress(PreconditionError):
@@ -260,10 +273,12 @@ def _shown(review: Review, edit: Edit) -> str:
 
 
 def set_verdict(review: Review, *, status: str | None = None, notes: str | None = None) -> None:
-    verdict = review.verdict
-    verdict = replace(verdict, status="in progress") if verdict.status == "new" else verdict
-    if status is not None and (status != verdict.status or verdict.id not in review.items):
-        verdict = replace(verdict, status=status, status_ns=max(time.time_ns(), verdict.status_ns + 1))
+    """Set the status of the review, or its notes."""
+    record = review.verdict
+    if record.status == "new":
+        record = replace(record, status="in progress")
+    if status is not None and (status != record.status or record.id not in review.items):
+        record = replace(record, status=status, status_ns=max(time.time_ns(), record.status_ns + 1))
     if notes is not None:
-        verdict = replace(verdict, notes=notes)
-    review.edit("edit the notes" if status is None else f"mark the event {status}", put=[verdict])
+        record = replace(record, notes=notes)
+    review.edit("edit the notes" if status is None else f"mark the event {status}", put=[record])

@@ -1,28 +1,26 @@
-"""What the analyst should know about what is on screen, in words."""
+"""The words that go with the records on screen: warnings, legends and captions."""
 
 import math
-from collections.abc import Sequence
 
-from phaselens.core.events.picks import Pick
-from phaselens.core.notes import Note, length_text, report_lines
-from phaselens.core.phases import direct_wave
-from phaselens.core.times import NS, clock
+from phaselens.core.notes import Note, report_lines
+from phaselens.core.times import clock
+from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.predicted import Predicted
 from phaselens.processing.processing import has_gains, has_responses, lack_of_response, response_notes
 from phaselens.processing.quality import defects_of
-from phaselens.session.review import Review
+from phaselens.session.displayed_event import DisplayedEvent
 from phaselens_engine.amplitudes import moment_magnitude
-from phaselens_engine.source import delays_at, distance_km_of, options_of
+from phaselens_engine.source import delays_at, options_of
 
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
 
-def what_predictions_need(review: Review) -> str:
-    """Empty if the event has all that it takes."""
+def what_predictions_need(review: DisplayedEvent) -> str:
+    """Return the sentence that says what the event lacks for predictions; nothing if it has all that it takes."""
     needs = []
-    if review.origin is None and review.entry.epicentre:
+    if review.origin is None and review.event.provenance.epicentre:
         needs += [] if review.predictions else ["an origin time, which the first pick gives"]
-    elif review.origin is None and review.entry.is_continuous and review.stations:
+    elif review.origin is None and review.event.folder.is_continuous and review.stations:
         return "Continuous records. Ctrl+Shift+D detects earthquakes, PgDown turns the page, and Ins starts an event."
     elif review.origin is None:
         needs.append("an origin (pick, or Ctrl+A, then L; add a QuakeML file; or Event ▸ Type an origin)")
@@ -31,13 +29,11 @@ def what_predictions_need(review: Review) -> str:
     return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""
 
 
-def warnings(review: Review) -> list[str]:
-    """About the selected station."""
+def warnings(review: DisplayedEvent) -> list[str]:
+    """Return short warnings on the selected station, such as that it has no coordinates or is clipped."""
     station_id = review.view.station
-    sensor, found = (
-        review.sensor(station_id),
-        [f"suspect: {fault}"] if (fault := fault_text(review, station_id)) else [],
-    )
+    sensor, fault = review.sensor(station_id), fault_text(review, station_id)
+    found = [f"suspect: {fault}"] if fault else []
     if review.origin and review.stations[station_id].place is None:
         found.append("no coordinates, so no predictions")
     if refusal := review.lanes(station_id).refusal:
@@ -54,32 +50,23 @@ def warnings(review: Review) -> list[str]:
     return found
 
 
-def station_facts(review: Review) -> list[str]:
-    """The selected station's corrections; and with no origin, how far its picks put the source."""
+def station_facts(review: DisplayedEvent) -> list[str]:
+    """Return the selected station's corrections and, with no origin, the distance that its S−P time gives."""
     key, model = review.view.station, review.model
     p_s, s_s = delays_at(model, [key])[:, 0] if options_of(model).delays_s else (0, 0)
-    facts = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] * bool(p_s or s_s)
-    if review.origin is None and not review.entry.is_continuous:
-        facts += review.memo("S-P", (key, review.revision, model), lambda: s_minus_p_texts(review, review.picks))
-    return facts
+    facts = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] if p_s or s_s else []
+    if review.origin is None and not review.event.folder.is_continuous:
+        facts.append(review.memo("S-P", (key, review.revision, model), lambda: s_minus_p_text(model, review.picks)))
+    return list(filter(None, facts))
 
 
-def s_minus_p_texts(review: Review, picks: Sequence[Pick]) -> list[str]:
-    """For the picks of one station; none unless it has both waves."""
-    times_ns = {wave: [p.time_ns for p in picks if p.enabled and direct_wave(p.phase) == wave] for wave in "PS"}
-    apart_s = (min(times_ns["S"]) - min(times_ns["P"])) / NS if all(times_ns.values()) else 0
-    km = distance_km_of(review.model, apart_s) if apart_s > 0 else None
-    if km is None:
-        return []
-    how_far = length_text(km, km_decimals=int(km < 10)) if km < 1000 else f"{km / review.model.km_per_deg:.0f}°"
-    return [f"S−P {apart_s:.2f} s: {how_far} if shallow"]
-
-
-def fault_text(review: Review, station_id: str) -> str:
+def fault_text(review: DisplayedEvent, station_id: str) -> str:
+    """Return a few words on the faults that the last station check found at a station."""
     return ", ".join(fault.brief for fault in review.waveforms.faults.get(station_id, ()) if fault.brief)
 
 
-def source_text(review: Review) -> str:
+def source_text(review: DisplayedEvent) -> str:
+    """Return the sentence that describes the source of the predicted waveforms."""
     synthesis = review.waveforms.synthesis
     if synthesis is None:
         return ""
@@ -91,7 +78,7 @@ def source_text(review: Review) -> str:
 
 
 def waveform_legend(waveform: Predicted | None) -> list[str]:
-    """From the fullest wording to the shortest."""
+    """Return the legend of a predicted waveform, in wordings from the fullest to the shortest."""
     if waveform is None:
         return ["no waveform is predicted here", "no waveform"]
     size = "absolute size" if waveform.is_absolute else "size fitted"
@@ -101,6 +88,7 @@ def waveform_legend(waveform: Predicted | None) -> list[str]:
 
 
 def match_text(waveform: Predicted, lane: int) -> str:
+    """Return how well one component's predicted waveform fits the record: its correlation, lag and size."""
     if not waveform.wanted.traces[lane].lane.direction:
         return "direction unknown, so no waveform"
     if not (found := waveform.matches[lane]):
@@ -110,8 +98,8 @@ def match_text(waveform: Predicted, lane: int) -> str:
     return f"{wave} fits {match.correlation:.2f} at {match.lag_s:+z.1f} s{size}".replace("-", "−")
 
 
-def legend(review: Review) -> list[tuple[str, str]]:
-    """Words to go before and after the three colours, from the fullest wording to the shortest."""
+def legend(review: DisplayedEvent) -> list[tuple[str, str]]:
+    """Return the words before and after the envelopes' three colours, in wordings from the fullest to the shortest."""
     anchored = review.overlay.anchored if review.overlay else {}
     if review.predictions and review.predictions.mechanism:
         how = f"anchored on {anchored['P'].phase}" if anchored else "fitted to this record"
@@ -129,6 +117,7 @@ def legend(review: Review) -> list[tuple[str, str]]:
 
 
 def size_text(size: float, unit: str) -> str:
+    """Return an amplitude with its unit, such as 3.2 µm/s."""
     if unit not in ("m", "m/s", "m/s**2") or size <= 0:
         return f"{size:,.0f} {unit}" if 100 <= size < 1e5 else f"{size:.2g} {unit}".replace("e+0", "e")
     power = min(max(3 * math.floor(math.log10(size) / 3), -12), 0)
@@ -136,15 +125,18 @@ def size_text(size: float, unit: str) -> str:
 
 
 def skipped_summary(notes: list[Note]) -> str:
+    """Return the sentence that names the files which were skipped, if any were."""
     names = list(dict.fromkeys(note.subject for note in notes if note.kind == "skipped" and note.subject))
     more = f" and {len(names) - 2} more" if len(names) > 2 else ""
     return f"Skipped all or part of {', '.join(names[:2])}{more}: see the Report panel." if names else ""
 
 
 def changes_summary(notes: list[Note]) -> str:
+    """Return the first few lines of the report that are about something that was changed."""
     lines = report_lines([note for note in notes if note.kind == "changed"], most=2)
     return "\n".join([*lines[:3], *["The Report panel has more."] * (len(lines) > 3)])
 
 
-def axis_caption(review: Review) -> str:
+def axis_caption(review: DisplayedEvent) -> str:
+    """Return the caption of the time axis."""
     return "s after origin" if review.origin else f"s after {clock(review.zero_ns, 0)}"

@@ -116,4 +116,13 @@ def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
             codes = channel.network, channel.station, channel.location, channel.channel
             reading = pick.phase, pick.time_ns, pick.earlier_s, pick.later_s, pick.weight
             flags = pick.polarity or "", pick.onset or "", pick.automatic, pick.enabled
-            yield event.id, pick.id, *codes, *reading, *flags, arrival.residual_s, arrival.distance_deg, arrival.azimuth_deg
+            yield (
+                event.id,
+                pick.id,
+                *codes,
+                *reading,
+                *flags,
+                arrival.residual_s,
+                arrival.distance_deg,
+                arrival.azimuth_deg,
+            )

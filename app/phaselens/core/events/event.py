@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from importlib import import_module
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from phaselens.core.events.imported import PickDetails
@@ -288,7 +289,8 @@ def _by_id(results: Sequence[_Result], wanted: str) -> _Result | None:
     return next((result for result in results if result.id == wanted), None)
 
 
-def _merged(results: Sequence[_Part], items: Sequence[Item], kind: type[_Part]) -> tuple[_Part, ...]:
-    made: dict[str, _Part] = {item.id: item for item in items if isinstance(item, kind)}
-    imported: list[_Part] = [result for result in results if result.imported and result.id not in made]
-    return (*imported, *sorted(made.values(), key=lambda result: result.created_ns))
+def _merged(results: Sequence[_Part], items: Sequence[Any], kind: type[_Part]) -> tuple[_Part, ...]:
+    """Return the imported results that no item replaces, and then the items of their type in order of creation."""
+    by_id: dict[str, Any] = {item.id: item for item in items if isinstance(item, kind)}
+    imported = tuple(result for result in results if result.imported and result.id not in by_id)
+    return imported + tuple(sorted(by_id.values(), key=attrgetter("created_ns")))

@@ -1,4 +1,4 @@
-"""The whole archive at a glance: when each station recorded, and one channel's day."""
+"""An overview of a continuous archive: when each station recorded, and one channel's day."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,11 +9,11 @@ import numpy as np
 from phaselens.core.channels import ChannelId
 from phaselens.core.filters import Filter
 from phaselens.core.notes import Note
-from phaselens.core.progress import Progress, no_progress
 from phaselens.core.times import DAY_NS, NS
+from phaselens.core.waveforms import Span, Waveforms
 from phaselens.io.dataset import Dataset
-from phaselens.io.loading import read_stations
-from phaselens.io.read_result import Span
+from phaselens.io.loading import read_records
+from phaselens.jobs import Progress, no_progress
 from phaselens.processing.lanes import recorded_lanes
 from phaselens.processing.processing import Trace, process
 from phaselens.session.queue.session import Session
@@ -23,23 +23,24 @@ _LEAST_GAP_NS = 2 * NS
 
 
 def coverage(session: Session, review: Review) -> dict[str, list[Span]]:
-    """By station. A gap inside a file is known once the detector or the window has read that part."""
-    filed, heard, gaps = (defaultdict[str, list[Span]](list) for _ in range(3))
+    """Return the spans in which each station has samples. A gap inside a file shows once that part has been read."""
+    in_files, searched, gaps = (defaultdict[str, list[Span]](list) for _ in range(3))
     for trace in session.dataset.traces:
-        filed[trace.facts.id.station_id].append((trace.start_ns, trace.end_ns))
+        in_files[trace.facts.id.station_id].append((trace.start_ns, trace.end_ns))
     for key, start_ns, end_ns in (cover for piece in session.pieces.values() for cover in piece.covered):
-        heard[key].append((start_ns, end_ns))
+        searched[key].append((start_ns, end_ns))
     done = _joined((piece.start_ns, piece.end_ns) for piece in session.pieces.values())
-    for key, spans in heard.items():
+    for key, spans in searched.items():
         gaps[key] += _without(done, _joined(spans))
     for key, station in review.stations.items():
         parts = (part for sensor in station.sensors for channel in sensor.channels for part in channel.segments)
         read = _joined((part.start_ns, part.end_ns) for part in parts)
         gaps[key] += _without([(read[0][0], read[-1][1])], read)
-    return {key: _without(_joined(spans), _joined(gaps[key])) for key, spans in sorted(filed.items())}
+    return {key: _without(_joined(spans), _joined(gaps[key])) for key, spans in sorted(in_files.items())}
 
 
 def _joined(spans: Iterable[Span]) -> list[Span]:
+    """Return the union of some spans, in order, ignoring very short gaps."""
     joined: list[Span] = []
     for start_ns, end_ns in sorted(spans):
         if joined and start_ns - joined[-1][1] < _LEAST_GAP_NS:
@@ -50,7 +51,7 @@ def _joined(spans: Iterable[Span]) -> list[Span]:
 
 
 def _without(spans: list[Span], holes: list[Span]) -> list[Span]:
-    """Both are in order, and neither overlaps itself."""
+    """Return the spans without the holes. Both are in order, and neither overlaps itself."""
     left, first = [], 0
     for start_ns, end_ns in spans:
         while first < len(holes) and holes[first][1] <= start_ns:
@@ -65,27 +66,36 @@ def _without(spans: list[Span], holes: list[Span]) -> list[Span]:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Day:
+    """One channel's record of one day, for the day plot.
+
+    Attributes:
+        channel: The channel.
+        trace: Its filtered samples.
+        span_ns: The part of the day that has samples.
+        large: The amplitude that sets the scale, which is well above the background and which few samples reach.
+        notes: The notes on reading it.
+    """
+
     channel: ChannelId
     trace: Trace
     span_ns: Span
-    """The part of the day that has samples."""
     large: float
-    """A size that is well above the background, and that few samples reach. It sets the scale."""
     notes: list[Note]
 
 
 def read_day(
     dataset: Dataset, channel: ChannelId, day: int, band: Filter | None, progress: Progress = no_progress
 ) -> Day | None:
-    """`day` counts from 1970. Slow, and safe on any thread."""
-    span, notes = (day * DAY_NS, (day + 1) * DAY_NS - 1), list[Note]()
+    """Read and filter one channel's day, which counts from 1970; None if it has no samples then."""
+    span = day * DAY_NS, (day + 1) * DAY_NS - 1
     wanted = [
         (t, span) for t in dataset.traces if t.facts.id == channel and t.start_ns < span[1] and span[0] < t.end_ns
     ]
-    for station in read_stations(dataset, wanted, notes, progress):
+    records = read_records(Waveforms(wanted, dataset.root), dataset.stations, progress=progress)
+    for station in records.stations:
         sensor = station.sensors[0]
         trace = process(sensor, recorded_lanes(sensor, None)[0], band)
-        some = np.concatenate([part.samples[:: 1 + len(part.samples) // 20_000] for part in trace.segments])
-        usual, rare = np.percentile(np.abs(some), [50, 99.5])
-        return Day(channel, trace, sensor.span_ns, float(max(24 * usual, 1.5 * rare) or 1), notes)
+        subsample = np.concatenate([part.samples[:: 1 + len(part.samples) // 20_000] for part in trace.segments])
+        usual, rare = np.percentile(np.abs(subsample), [50, 99.5])
+        return Day(channel, trace, sensor.span_ns, float(max(24 * usual, 1.5 * rare) or 1), list(records.notes))
     return None

@@ -1,9 +1,10 @@
-"""Which events are in the queue, and how far the review of each has come."""
+"""The queue: which events are open, in what order, and how far the review of each has come."""
 
 import bisect
 import math
-from types import SimpleNamespace
+from typing import Any
 
+from phaselens.core.events.event import Event
 from phaselens.core.events.items import EventRemoval, ReviewStatus
 from phaselens.core.events.magnitudes import Magnitude
 from phaselens.core.events.mechanisms import Mechanism
@@ -13,108 +14,130 @@ from phaselens.core.times import NS
 from phaselens.io.dataset import Dataset
 from phaselens.io.events.detections import AUTHOR
 from phaselens.io.events.entry import EventEntry
-from phaselens.session.queue.listing import Listing, QueueFilter
-from phaselens.session.review import Review
-from phaselens.store.preferences import preferred_among
+from phaselens.session.queue.listing import Listing, QueueFilter, listing_for
 from phaselens.store.reviews.finding import FoundReview
 from phaselens.store.reviews.library import ReviewLibrary, fingerprint
+from phaselens.store.reviews.store import Store
 from phaselens.store.reviews.versions import live, removal_among, resolve
 
-_RESULTS = (Origin, Magnitude, Mechanism)
-_NO_INPUT = SimpleNamespace(origins=[], magnitudes=[], focal_mechanisms=[], preferred_magnitude_id=None)
-_NEW = ReviewStatus("new")
 ORDERS = ("time", "size", "quality")
+_NEW = ReviewStatus("new")
 
 
 class EventQueue:
+    """The events that are open, each with a summary of its review, for which no event is read in full.
+
+    Making it adds to the dataset's events those that only a review describes, and takes out those that were removed.
+
+    Attributes:
+        verdicts: The status of each event that has a review, or that has been looked at.
+        begun: The events that have a review on disk.
+        out_of_date: The events whose preferred results are out of date.
+        unsure: The events that must be read in full to know whether they are out of date.
+        removed: The events that were discarded or merged into another.
+        order: One of `ORDERS`.
+        is_reversed: Whether the latest, the smallest or the least sure event comes first.
+        filter: The filter on the rows that are shown.
+        revision: A number that goes up whenever a row, the order or the filter changes.
+    """
+
     def __init__(self, dataset: Dataset, library: ReviewLibrary) -> None:
-        """Adds to the dataset's events those that only a review describes, and takes out those that were removed."""
         self._entries = dataset.entries
         self.verdicts: dict[EventEntry, ReviewStatus] = {}
-        """Of the events that have a review."""
+        self.begun: set[EventEntry] = set(library.reviews)
         self.out_of_date: set[EventEntry] = set()
         self.unsure: set[EventEntry] = set()
-        """Those that must be read in full to know whether they are out of date."""
         self.removed: dict[EventEntry, EventRemoval] = {}
-        self.begun: set[EventEntry] = set(library.reviews)
-        """Those that have a review on disk. The verdicts also have those that were only looked at."""
-        self.order, self.filter = ORDERS[0], QueueFilter()
-        self.is_reversed = False
-        """Whether the latest, the smallest or the least sure event comes first."""
-        self._has_magnitudes: tuple[int, bool] = (-1, False)
-        """A revision, and whether any event had a magnitude then."""
-        self._results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
-        """The origin and the magnitude that a review prefers; None for the input's."""
+        self.order, self.is_reversed, self.filter, self.revision = ORDERS[0], False, QueueFilter(), 0
+        self._has_magnitudes_at: tuple[int, bool] = (-1, False)
+        self._reviewed_results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
         self._listings: dict[EventEntry, Listing] = {}
-        self.revision = 0
         for entry, reviews in library.reviews.items():
-            self._read_off(entry, reviews)
-        listed = [
-            entry for entry in (*self._entries, *library.own_entries) if entry not in self.removed or entry.given_origin
-        ]
-        found_ns = sorted(entry.time_ns for entry in listed if entry.score is not None)
-        listed = [entry for entry in listed if entry in self.begun or not _has_given_way(entry, found_ns)]
+            self._summarise(entry, reviews)
+        listed = [e for e in (*self._entries, *library.own_entries) if e not in self.removed or e.given_origin]
+        detected_ns = sorted(entry.time_ns for entry in listed if entry.score is not None)
+        listed = [entry for entry in listed if entry in self.begun or not _is_superseded(entry, detected_ns)]
         self._entries[:] = sorted(listed or self.removed, key=lambda entry: entry.time_ns)
         dataset.notes.extend(dict.fromkeys(library.notes))
         for entry, removal in self.removed.items():
             how = f"merged into {removal.merged_into}" if removal.merged_into else "discarded"
             dataset.notes.append(Note("assumed", f"{how}; Event ▸ Restore brings it back", entry.title))
 
-    def _read_off(self, entry: EventEntry, reviews: list[FoundReview]) -> None:
+    def _summarise(self, entry: EventEntry, reviews: list[FoundReview]) -> None:
         items = resolve({}, live(version for review in reviews for version in review.versions).values()).items
-        verdict = items.get(ReviewStatus().id)
-        self.verdicts[entry] = verdict if isinstance(verdict, ReviewStatus) else ReviewStatus()
+        event = Event("").with_items(items)
+        self.verdicts[entry] = event.review or ReviewStatus()
         if all(review.removal for review in reviews) and (removal := reviews[0].removal):
             self.removed[entry] = removal
-        preferred = preferred_among(_NO_INPUT, items)
-        solution, magnitude = items.get(preferred.origin_id), items.get(preferred.magnitude_id)
-        self._results[entry] = (
-            solution.hypocentre if isinstance(solution, Origin) and not entry.given_origin else None,
-            # Only ML displaces an agency's Mw, and what kind the input's is shows only when it is read.
-            magnitude.value
-            if isinstance(magnitude, Magnitude) and (magnitude.kind == "ML" or entry.magnitude is None)
-            else None,
-        )
+        origin, magnitude = None if entry.given_origin else event.origin, event.magnitude
+        # Only ML displaces an agency's Mw, and the type of the input's magnitude shows only when it is read.
+        value = magnitude.value if magnitude and (magnitude.kind == "ML" or entry.magnitude is None) else None
+        self._reviewed_results[entry] = origin and origin.hypocentre, value
         newest, *others = (holding for review in reviews for holding in review.holdings)
         if newest.header.get("out_of_date"):
             self.out_of_date.add(entry)
-        has_results = any(isinstance(item, _RESULTS) for item in items.values())
+        has_results = any(isinstance(item, Origin | Magnitude | Mechanism) for item in items.values())
         if others or newest.is_journal or (has_results and newest.header.get("input") != fingerprint(entry)):
             self.unsure.add(entry)
 
-    def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
-        """Also for one that has just left the queue, or that the filter hides."""
-        entries = self.in_order()
-        if entry in entries:
-            at = entries.index(entry) + direction
-        else:
-            at = bisect.bisect(entries, self._rank(entry), key=self._rank) - (direction < 0)
-        return entries[at] if 0 <= at < len(entries) else None
-
-    def in_order(self) -> list[EventEntry]:
-        """As the queue is shown and stepped through: the earliest, the largest or the surest first."""
-        entries = (
-            [e for e in self._entries if self.filter.passes(self.listing(e))] if self.filter.text else self._entries
-        )
-        return entries if self.order == "time" and not self.is_reversed else sorted(entries, key=self._rank)
-
     def listing(self, entry: EventEntry) -> Listing:
-        """As the event was when it was last left."""
+        """Return an event's row, as the event was when it was last left."""
         if entry not in self._listings:
-            origin, magnitude = self._results.get(entry, (None, None))
-            self._listings[entry] = _listing(
+            origin, magnitude = self._reviewed_results.get(entry, (None, None))
+            self._listings[entry] = listing_for(
                 entry,
                 origin or entry.origin,
                 entry.magnitude if magnitude is None else magnitude,
                 self.verdicts.get(entry, _NEW),
-                entry in self.out_of_date,
+                is_out_of_date=entry in self.out_of_date,
             )
         return self._listings[entry]
 
+    def with_status(self, status: str) -> list[EventEntry]:
+        """Return the events whose review has this status, in order of time."""
+        return [entry for entry in self._entries if self.verdicts.get(entry, _NEW).status == status]
+
+    def withdrawn(self) -> dict[int, str]:
+        """Return, by origin time, "rejected", "merged" or "discarded" for each event that was."""
+        fates = dict.fromkeys(self.with_status("rejected"), "rejected")
+        fates |= {entry: "merged" if removal.merged_into else "discarded" for entry, removal in self.removed.items()}
+        return {self.listing(entry).time_ns: fate for entry, fate in fates.items()}
+
+    # Order and filter
+
+    def in_order(self) -> list[EventEntry]:
+        """Return the events that pass the filter, in the order in which they are shown and stepped through."""
+        entries = self._entries
+        if self.filter.text:
+            entries = [entry for entry in entries if self.filter.passes(self.listing(entry))]
+        return entries if self.order == "time" and not self.is_reversed else sorted(entries, key=self._sort_key)
+
+    def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
+        """Return the event after (1) or before (-1) one, even if that has just left the queue or is hidden."""
+        entries = self.in_order()
+        if entry in entries:
+            index = entries.index(entry) + direction
+        else:
+            index = bisect.bisect(entries, self._sort_key(entry), key=self._sort_key) - (direction < 0)
+        return entries[index] if 0 <= index < len(entries) else None
+
+    def sort(self, order: str, *, reverse: bool = False) -> None:
+        """Put the earliest, the largest or the surest event first, or with `reverse` last."""
+        self.order, self.is_reversed, self.revision = order, reverse, self.revision + 1
+
     def narrow(self, to: QueueFilter) -> None:
+        """Show only the events that pass a filter."""
         self.filter, self.revision = to, self.revision + 1
 
-    def _rank(self, entry: EventEntry) -> tuple[float, int]:
+    def picks_for_size(self, entry: EventEntry) -> int:
+        """Return a detection's number of picks if the queue is sorted by size and has no magnitude at all, else 0."""
+        if self.order != "size" or entry.score is None:
+            return 0
+        if self._has_magnitudes_at[0] != self.revision:
+            self._has_magnitudes_at = self.revision, any(self.listing(e).magnitude is not None for e in self._entries)
+        return 0 if self._has_magnitudes_at[1] else len(entry.onsets)
+
+    def _sort_key(self, entry: EventEntry) -> tuple[float, int]:
         """Return the sort key of an event. One that lacks the value comes last, in either direction."""
         sign = -1 if self.is_reversed else 1
         if self.order == "time":
@@ -122,75 +145,50 @@ class EventQueue:
         value = entry.score if self.order == "quality" else self.picks_for_size(entry) or self.listing(entry).magnitude
         return math.inf if value is None else -sign * value, entry.time_ns
 
-    def picks_for_size(self, entry: EventEntry) -> int:
-        """Return a detection's number of picks if the queue is sorted by size and has no magnitude at all, else 0."""
-        if self.order != "size" or entry.score is None:
-            return 0
-        if self._has_magnitudes[0] != self.revision:
-            self._has_magnitudes = self.revision, any(self.listing(e).magnitude is not None for e in self._entries)
-        return 0 if self._has_magnitudes[1] else len(entry.onsets)
+    # Following edits
 
-    def sort(self, order: str, *, reverse: bool = False) -> None:
-        self.order, self.is_reversed, self.revision = order, reverse, self.revision + 1
-
-    def with_status(self, status: str) -> list[EventEntry]:
-        return [entry for entry in self._entries if self.verdicts.get(entry, ReviewStatus("new")).status == status]
-
-    def withdrawn(self) -> dict[int, str]:
-        """By origin time, the events that were rejected or removed, and which."""
-        fates = dict.fromkeys(self.with_status("rejected"), "rejected")
-        fates |= {entry: "merged" if how.merged_into else "discarded" for entry, how in self.removed.items()}
-        return {self.listing(entry).time_ns: fate for entry, fate in fates.items()}
-
-    def update(self, review: Review) -> None:
-        """After it has been edited. That may put its event in the queue, or take it out."""
-        entry, items = review.entry, review.items
-        self.verdicts[entry] = review.verdict
-        self.update_results(review)
-        self.begun |= {entry} if review.store.is_begun else set()
-        is_only_browsed = not (entry.sources or entry.origin or items or entry in self._entries)
-        was_never_begun = is_only_browsed or (
-            entry.own_time_ns is not None and not (items or entry.sources or entry.own_origin)
-        )
-        if removal := removal_among(review.store.contents.versions.values()):
+    def update(self, listing: Listing, status: ReviewStatus, store: Store) -> None:
+        """Take note of an edited event. That may put it in the queue, or take it out."""
+        entry, has_items = listing.entry, bool(store.items)
+        self.verdicts[entry] = status
+        self.update_results(listing)
+        if store.is_begun:
+            self.begun.add(entry)
+        if removal := removal_among(store.contents.versions.values()):
             self.removed[entry] = removal
         else:
             self.removed.pop(entry, None)
-        if entry in self.removed or was_never_begun:
+        is_only_browsed = not (entry.sources or entry.origin or has_items or entry in self._entries)
+        is_start_undone = entry.own_time_ns is not None and not (has_items or entry.sources or entry.own_origin)
+        if removal or is_only_browsed or is_start_undone:
             self._entries[:] = [other for other in self._entries if other is not entry] or self._entries
         elif entry not in self._entries:
             bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
 
-    def update_results(self, review: Review) -> None:
-        entry = review.entry
-        (self.out_of_date.add if review.out_of_date else self.out_of_date.discard)(entry)
+    def update_results(self, listing: Listing) -> None:
+        """Take note of an event's preferred origin and magnitude, and of whether they are out of date."""
+        entry = listing.entry
+        (self.out_of_date.add if listing.is_out_of_date else self.out_of_date.discard)(entry)
         self.unsure.discard(entry)
-        self._results[entry] = review.origin, review.magnitude
+        self._reviewed_results[entry] = listing.origin, listing.magnitude
         self._listings.pop(entry, None)
         self.revision += 1
 
 
-def listing_of(review: Review) -> Listing:
-    """Of an event that is open."""
-    return _listing(review.entry, review.origin, review.magnitude, review.verdict, bool(review.out_of_date))
-
-
-def _listing(
-    entry: EventEntry, origin: Origin | None, magnitude: float | None, verdict: ReviewStatus, is_out_of_date: bool
-) -> Listing:
-    status = "automatic" if verdict.status == "new" and entry.score is not None else verdict.status
-    return Listing(entry, origin, magnitude, status, verdict.notes, is_out_of_date)
-
-
-def _has_given_way(entry: EventEntry, found_ns: list[int]) -> bool:
-    """Bare records leave the queue once earthquakes have been found in them, and can still be browsed.
-
-    So does an exported table of the detector's own picks, which would list each earthquake twice.
-    """
-    if not found_ns or entry.sources or entry.origin:
+def _is_superseded(entry: EventEntry, detected_ns: list[int]) -> bool:
+    """Tell whether detections replace an entry: bare records, which can still be browsed, or a table of their picks."""
+    if not detected_ns or entry.sources or entry.origin:
         return False
+
+    def has_detection(start_ns: int, end_ns: int) -> bool:
+        return bisect.bisect(detected_ns, start_ns) < bisect.bisect(detected_ns, end_ns)
+
     if picks := entry.picks:
-        is_found = bisect.bisect(found_ns, picks[0].time_ns - 300 * NS) < bisect.bisect(found_ns, picks[0].time_ns)
-        return is_found and 2 * sum(pick.author == AUTHOR for pick in picks) >= len(picks)
+        is_the_detectors = 2 * sum(pick.author == AUTHOR for pick in picks) >= len(picks)
+        return is_the_detectors and has_detection(picks[0].time_ns - 300 * NS, picks[0].time_ns)
     span = entry.span_ns if entry.own_time_ns is None else None
-    return span is not None and bisect.bisect(found_ns, span[0] - 60 * NS) < bisect.bisect(found_ns, span[1])
+    return span is not None and has_detection(span[0] - 60 * NS, span[1])
+
+
+def listing_of(review: Any) -> Any:
+    return review.listing

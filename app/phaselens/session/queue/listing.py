@@ -1,4 +1,4 @@
-"""How an event stands in the queue, and the filter that chooses among events by that."""
+"""An event's row in the queue, and the filter that chooses among rows."""
 
 import operator
 import re
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from phaselens.core.errors import InputError
+from phaselens.core.events.items import ReviewStatus
 from phaselens.core.events.origins import Origin
 from phaselens.core.times import date_and_time, parse_iso
 from phaselens.io import regions
@@ -17,7 +18,7 @@ _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Listing:
-    """With the review's origin and magnitude, where it has its own."""
+    """An event's row in the queue, with its review's origin and magnitude where that has its own."""
 
     entry: EventEntry
     origin: Origin | None
@@ -28,40 +29,57 @@ class Listing:
 
     @property
     def time_ns(self) -> int:
+        """Return the origin time, or else the time under which the input lists the event."""
         return self.origin.time_ns if self.origin else self.entry.time_ns
 
     @property
     def region(self) -> str:
+        """Return the input's name for the event, or else its Flinn-Engdahl region."""
         return regions.named(self.entry.region, self.origin or self.entry.epicentre)
 
     @property
     def title(self) -> str:
-        size = "" if self.magnitude is None else f"M{self.magnitude:.1f}"
-        return "  ".join(filter(None, (date_and_time(self.time_ns), size, self.region)))
+        """Return the event's time, magnitude and region on row line."""
+        magnitude = "" if self.magnitude is None else f"M{self.magnitude:.1f}"
+        return "  ".join(filter(None, (date_and_time(self.time_ns), magnitude, self.region)))
 
     @property
     def about(self) -> str:
+        """Return the remarks on the event, followed by its region."""
         return "; ".join(filter(None, (self.remarks, self.region)))
 
     @property
     def remarks(self) -> str:
-        entry = self.entry
-        parts = ("out of date" * self.is_out_of_date, self.notes, "no waveforms" * (not entry.traces))
-        return "; ".join(filter(None, (*parts, "continuous records" * (entry.is_continuous and not self.region))))
+        """Return whether the event is out of date, the analyst's notes, and what is unusual about its records."""
+        remarks = {
+            "out of date": self.is_out_of_date,
+            self.notes: bool(self.notes),
+            "no waveforms": not self.entry.traces,
+            "continuous records": self.entry.is_continuous and not self.region,
+        }
+        return "; ".join(remark for remark, applies in remarks.items() if applies)
+
+
+def listing_for(
+    entry: EventEntry, origin: Origin | None, magnitude: float | None, review: ReviewStatus, *, is_out_of_date: bool
+) -> Listing:
+    """Return an event's row. A detection that nobody has reviewed has the status "automatic"."""
+    status = "automatic" if review.status == "new" and entry.score is not None else review.status
+    return Listing(entry, origin, magnitude, status, review.notes, is_out_of_date)
 
 
 _VALUES: dict[str, Callable[[Listing], float | None]] = {
-    "m": lambda one: None if one.magnitude is None else round(one.magnitude, 1),
-    "depth": lambda one: one.origin.depth_km if one.origin else None,
-    "lat": lambda one: one.origin.latitude if one.origin else None,
-    "lon": lambda one: (one.origin.longitude + 180) % 360 - 180 if one.origin else None,
-    "score": lambda one: one.entry.score,
-    "time": lambda one: one.time_ns,
+    "m": lambda row: None if row.magnitude is None else round(row.magnitude, 1),
+    "depth": lambda row: row.origin.depth_km if row.origin else None,
+    "lat": lambda row: row.origin.latitude if row.origin else None,
+    "lon": lambda row: (row.origin.longitude + 180) % 360 - 180 if row.origin else None,
+    "score": lambda row: row.entry.score,
+    "time": lambda row: row.time_ns,
 }
 
 
 class QueueFilter:
-    """Words that an event's row must hold, or with a minus must not; and comparisons, like M>=3. All must be met."""
+    """A filter on the queue: words that a row must hold, or with a minus must not, and comparisons like M>=3."""
 
     def __init__(self, text: str = "") -> None:
         self.text = " ".join(text.split())
@@ -69,6 +87,7 @@ class QueueFilter:
         self._tests = [_test(word) for word in words]
 
     def passes(self, listing: Listing) -> bool:
+        """Tell whether a row meets every condition."""
         return all(test(listing) for test in self._tests)
 
 
@@ -81,7 +100,7 @@ def _test(word: str) -> Callable[[Listing], bool]:
             limit = parse_iso(text) if name == "time" else float(text.replace(",", "."))
         except ValueError:
             raise InputError(f"{word}: a number must follow, as in M>=3") from None
-        return lambda one: (value := _VALUES[name](one)) is not None and _OPERATORS[sign](value, limit)
+        return lambda row: (value := _VALUES[name](row)) is not None and _OPERATORS[sign](value, limit)
     is_wanted = not word.startswith("-") or len(word) == 1
     sought = word.casefold()[not is_wanted :]
-    return lambda one: (sought in f"{date_and_time(one.time_ns)} {one.status} {one.about}".casefold()) == is_wanted
+    return lambda row: (sought in f"{date_and_time(row.time_ns)} {row.status} {row.about}".casefold()) == is_wanted

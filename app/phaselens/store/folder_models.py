@@ -8,12 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Origin, spherical_distance_km
 from phaselens.core.events.picks import Pick
 from phaselens.core.phases import direct_wave
+from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS
 from phaselens.io.walk import shown_name
-from phaselens.session.review import Review
 from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.source import for_distance, have_same_speeds, options_of
 
@@ -23,17 +24,19 @@ _NEAR_KM = 200.0
 
 @dataclass(frozen=True, slots=True)
 class FolderModel:
+    """The velocity model among some data, or else the files between which the user must choose."""
+
     model: EarthModel | None = None
-    """None if there is no model among the data, or if there are several."""
     rivals: tuple[str, ...] = ()
-    """The files between which the analyst must choose, if there are several."""
 
 
 class FolderModels:
+    """The model files in the folders that were opened."""
+
     def __init__(self, paths: Sequence[Path], root: Path) -> None:
         self._root, self._models, by_content = root, dict[Path, EarthModel](), dict[tuple[str, bytes], EarthModel]()
         for path in paths:
-            # Looking at the file has said what is wrong with it.
+            # The scan of the folder has reported what is wrong with it.
             with suppress(EngineError, OSError):
                 key = path.name, hashlib.sha256(path.read_bytes()).digest()
                 self._models[path] = by_content[key] = by_content.get(key) or load_model(path)
@@ -50,7 +53,7 @@ class FolderModels:
         return any(_options_count(self._models[path]) for path in paths)
 
     def _among(self, paths: list[Path]) -> FolderModel:
-        """Of copies of one model, a locator's own file counts, as it holds more than the speeds."""
+        """Choose among model files. Of copies of one model a locator's counts, as it holds more than the speeds."""
         distinct: list[Path] = []
         for path in sorted(paths, key=lambda path: -_options_count(self._models[path])):
             model = self._models[path]
@@ -67,22 +70,22 @@ def _options_count(model: EarthModel) -> int:
     return bool(options.taper_km) + bool(options.calibration)
 
 
-def suited_to(model: EarthModel, review: Review) -> EarthModel:
-    """Return the model, spliced onto a global one unless the event is known to lie within its reach."""
-    places, origin = list(review.network.places.values()), review.origin or review.entry.epicentre
+def suited_to(model: EarthModel, event: Event, places: Sequence[Coordinates]) -> EarthModel:
+    """Return the model, spliced onto a global one unless the event and these stations lie within its reach."""
+    origin = event.origin or event.provenance.epicentre
     if origin:
         farthest_km = max((spherical_distance_km(origin, place) for place in places), default=0.0)
         return for_distance(model, farthest_km, origin.depth_km or 0.0)
     width_km = max(
         (spherical_distance_km(Origin(0, places[0].latitude, places[0].longitude, 0), p) for p in places), default=0.0
     )
-    distances_km = _distances_by_s_minus_p_km(review.all_of(Pick)) or [math.inf]
+    distances_km = _distances_by_s_minus_p_km(event.picks) or [math.inf]
     # If no station is near, the source may be as deep as that.
     depth_km = distances_km[0] if distances_km[0] > _NEAR_KM else 0.0
     return for_distance(model, max(width_km / 2, statistics.median(distances_km)), depth_km)
 
 
-def _distances_by_s_minus_p_km(picks: list[Pick]) -> list[float]:
+def _distances_by_s_minus_p_km(picks: Sequence[Pick]) -> list[float]:
     """Return each station's rough distance from the source, the least first."""
     times_ns = {(pick.channel.station, direct_wave(pick.phase)): pick.time_ns for pick in picks if pick.enabled}
     apart_s = sorted(

@@ -1,0 +1,129 @@
+"""The frame of the commands that work on events: read them, call an operation on each, and write the results."""
+
+import argparse
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from phaselens import jobs
+from phaselens.cli import options
+from phaselens.cli.printing import ProgressBar, warn
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events.event import Event
+from phaselens.core.events.items import STATUSES
+from phaselens.core.notes import Note, report_lines
+from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, format_for
+from phaselens.operations.reading import read
+from phaselens.operations.result import Result
+from phaselens.processing.context import event_title
+from phaselens_engine import EngineError, load_model
+
+R = TypeVar("R", bound=Result)
+
+
+def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> None:
+    """Add the options of a command that reads events and writes them to a file."""
+    options.add_inputs(parser)
+    options.add_event(parser, "all")
+    suffixes = ", ".join(f"{form.suffixes[0]} {form.title}" for form in EXPORTS.values())
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, required=needs_output, help=f"{suffixes} (a folder)"
+    )
+    parser.add_argument("--to", choices=EXPORTS, type=str.lower, help="the format, whatever the file is called")
+    parser.add_argument("--status", choices=STATUSES, help="only the events that are marked so")
+
+
+class EventCommand:
+    """One run of a command on the events that its arguments name. Making it reads them, and prints the notes.
+
+    Args:
+        arguments: The parsed arguments.
+        writes: What the command writes to an event file: "events", "picks", "origin", "magnitude" or "mechanism";
+            nothing if it writes none. A format that cannot hold it is refused before any work is done.
+        prints_notes: Whether notes go to standard error, each once.
+
+    Attributes:
+        data: What was read.
+        model: The model of `--model`, or None for each event's default.
+        settings: The settings.
+    """
+
+    def __init__(self, arguments: argparse.Namespace, writes: str = "", *, prints_notes: bool = True) -> None:
+        self._arguments, self._writes, self._prints_notes, self._printed = arguments, writes, prints_notes, set[Note]()
+        self._format = format_for(arguments.output, arguments.to) if writes and arguments.output else None
+        if self._format and writes not in ("events", "picks"):
+            check_holds(self._format, writes)
+        self.settings = options.settings_from(arguments)
+        self.model = load_model(arguments.model) if arguments.model else None
+        choice = {name: getattr(arguments, name, None) for name in ("origin", "event", "status", "out")}
+        with ProgressBar() as progress:
+            self.data = read(*arguments.paths, model=self.model, progress=progress, **choice)
+        self.print_notes(self.data.notes)
+        if getattr(arguments, "output", None):
+            check_not_input(arguments.output, self.data.files)
+
+    def title(self, event: Event) -> str:
+        """Return the line by which messages name an event."""
+        traces = () if event.origin else self.data.waveforms.for_event(event).traces
+        return event_title(event, sorted({trace.facts.id.station_id for trace in traces}))
+
+    def print_notes(self, notes: Iterable[Note]) -> None:
+        """Print those of the notes that have not been printed yet, so that a long queue does not repeat them."""
+        new = [note for note in notes if self._prints_notes and note not in self._printed]
+        self._printed.update(new)
+        for line in report_lines(new, most=5):
+            warn(line[0].lower() + line[1:])
+
+    def call(self, operation: Callable[..., R], *, waveforms: bool = True, **keywords: Any) -> partial[R]:
+        """Return the operation with every argument but the event filled in."""
+        data = self.data
+        codes = {pick.channel.station for event in data.catalog for pick in event.picks}
+        codes |= {amplitude.channel.station for event in data.catalog for amplitude in event.amplitudes}
+        stations = data.stations.select(codes | data.stations.recorded.keys())
+        keywords |= {"waveforms": data.waveforms} if waveforms else {}
+        return partial(operation, stations=stations, model=self.model, settings=self.settings, **keywords)
+
+    def results(self, call: Callable[[Event], R], doing: str, events: Sequence[Event] | None = None) -> Iterator[R]:
+        """Yield the result of a `call` for each event, in order, using all cores and showing progress.
+
+        An event for which the work cannot be done is named and left out. If that is all of them, it is an error.
+        """
+        events, count = self.data.catalog if events is None else events, 0
+        with ProgressBar() as progress:
+            for event, outcome in zip(events, jobs.parallel_map(call, events, progress, doing), strict=True):
+                progress.clear()
+                if not isinstance(outcome, Exception):
+                    self.print_notes(outcome.notes)
+                    count += 1
+                    yield outcome
+                elif len(events) > 1 and isinstance(outcome, PreconditionError | EngineError | jobs.WorkerDiedError):
+                    warn(f"{self.title(event)} is left out: {outcome}")
+                else:
+                    raise outcome
+        if not count:
+            raise InputError("that could not be done for any of the events")
+
+    def write(self, events: Sequence[Event]) -> None:
+        """Write the events to `-o`, if that was given, and print what the file has lost."""
+        arguments, data = self._arguments, self.data
+        if self._format:
+            from phaselens.operations.writing import write
+
+            sentences = write(
+                events,
+                arguments.output,
+                format=self._format,
+                stations=data.stations,
+                waveforms=data.waveforms,
+                model=self.model,
+                settings=self.settings,
+                inputs=data.files,
+                withdrawn=data.withdrawn,
+                with_rejected=arguments.status == "rejected",
+                needs_picks=self._writes == "picks",
+            )
+        else:
+            sentences = tuple(f"{self.title(event)} is a rejected event." for event in events if event.is_rejected)
+        for sentence in sentences:
+            warn(sentence)

@@ -1,0 +1,1 @@
+"""Ranking the phases that an arrival could be."""

@@ -1,0 +1,131 @@
+"""The probabilities of the phases that an arrival could be, and the verdict that follows from them."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens.operations.identification.observation import ObservedMotion
+from phaselens_engine.arrays import FloatArray
+
+NOISE_BELOW_SNR = 2.0
+MOST_LISTED = 8
+_WRONG_SIZE = 10.0
+"""The ratio of predicted to observed size above which no verdict is clear."""
+_SOMETHING_ELSE = math.log(0.004)
+_CLEAR_ODDS = 3.0
+_UNEXPLAINED_ODDS = 8.0
+"""The rate at which "none of these" gains with the share of the motion that the best phase cannot make."""
+
+
+@dataclass(frozen=True, slots=True)
+class PhaseCandidate:
+    """One phase that an arrival could be.
+
+    Attributes:
+        phase: Its name.
+        probability: The probability that the arrival is this phase.
+        residual_s: The arrival's time minus the phase's predicted time.
+        size_ratio: The predicted over the observed size; None if the phase has no ray amplitude.
+        predicted_shares: The shares of its predicted energy on Z, R and T.
+        explained_share: The share of the observed energy that is in directions in which it can move the ground.
+        shape_correlation: The correlation of its predicted waveform with the record, if it has one.
+        is_under_way: Whether it began earlier, so that the arrival would be a later part of it.
+    """
+
+    phase: str
+    probability: float
+    residual_s: float
+    size_ratio: float | None
+    predicted_shares: tuple[float, ...] | None
+    explained_share: float | None
+    shape_correlation: float | None = None
+    is_under_way: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Identification:
+    """The ranking of the phases that an arrival could be.
+
+    Attributes:
+        candidates: The phases, the likeliest first.
+        outcome: One of "clear", "ambiguous", "noise" and "unexplained".
+        verdict: The same in a sentence or two.
+        snr: The arrival's signal-to-noise ratio.
+        observed_shares: The shares of the observed energy on Z, R and T; None without three oriented components.
+        none_of_these: The probability that the arrival is none of the candidates.
+    """
+
+    candidates: tuple[PhaseCandidate, ...]
+    outcome: str
+    verdict: str
+    snr: float
+    observed_shares: tuple[float, ...] | None
+    none_of_these: float
+
+
+def shares(covariance: FloatArray) -> tuple[float, ...]:
+    """Return each component's share of the energy in a covariance matrix."""
+    power: FloatArray = covariance.diagonal()
+    return tuple((power / power.sum()).tolist())
+
+
+def _is_hidden_by(early: PhaseCandidate, late: PhaseCandidate, period_s: float) -> bool:
+    """Tell whether a sizeable phase that is due now has its polarisation hidden by a larger one within a cycle."""
+    due_now = abs(early.residual_s) < abs(late.residual_s) / 2 and late.residual_s < -0.2 * period_s
+    return due_now and (early.size_ratio or 0) > 0.25 * (late.size_ratio or 1)
+
+
+def conclude(
+    scored: list[tuple[float, PhaseCandidate]], motion: ObservedMotion, period_s: float, unscattered: float
+) -> Identification:
+    """Turn the candidates' log-likelihoods, the best first, into probabilities and a verdict.
+
+    `unscattered` is the share of a wave that keeps its polarisation at this time and in this band.
+    """
+    something_else = _SOMETHING_ELSE
+    if scored and (explained := scored[0][1].explained_share) is not None:
+        # Even odds with the best phase, if that explains only half of what it should.
+        something_else = float(
+            np.logaddexp(something_else, scored[0][0] + _UNEXPLAINED_ODDS * (0.5 * unscattered - explained))
+        )
+    scores = np.array([*(score for score, _ in scored), something_else])
+    odds = np.exp(scores - scores.max())
+    *probabilities, other = (odds / odds.sum()).tolist()
+    ranked = tuple(
+        replace(c, probability=probability)
+        for probability, (_, c) in zip(probabilities[:MOST_LISTED], scored, strict=False)
+    )
+    rivals = [c.phase for c in ranked if c.probability * _CLEAR_ODDS > ranked[0].probability]
+    if motion.snr < NOISE_BELOW_SNR:
+        outcome, verdict = "noise", "Only noise here; any name would be a guess."
+    elif not ranked:
+        outcome, verdict = "unexplained", "No main phase is due near this time."
+    elif other > ranked[0].probability:
+        outcome, verdict = "unexplained", "No phase that is due now fits this arrival well."
+    elif hidden := [c.phase for c in ranked[1:] if _is_hidden_by(c, ranked[0], period_s)]:
+        outcome = "ambiguous"
+        verdict = f"{ranked[0].phase} fits the motion better, and {hidden[0]} the time; a higher band may part them."
+    elif len(rivals) > 1:
+        outcome, verdict = "ambiguous", f"The evidence cannot separate {', '.join(rivals[:-1])} and {rivals[-1]}."
+    elif (ranked[0].size_ratio or 0) > _WRONG_SIZE:
+        outcome = "ambiguous"
+        verdict = f"{ranked[0].phase} fits best, but it should be far larger than this."
+    elif other * _CLEAR_ODDS > ranked[0].probability:
+        outcome, verdict = "ambiguous", f"{ranked[0].phase} fits best, but it may well be none of these."
+    elif ranked[0].is_under_way:
+        outcome, verdict = "ambiguous", f"Most likely no onset, but the later part of {ranked[0].phase}."
+    else:
+        outcome, verdict = "clear", f"Most likely {ranked[0].phase}."
+    if not motion.is_oriented:
+        verdict += " Polarisation is not used: that needs three components of known orientation."
+    elif outcome != "noise" and np.trace(motion.after[-1]) < np.trace(motion.before):
+        verdict += " It is no larger than what comes before it."
+    return Identification(
+        ranked,
+        outcome,
+        verdict,
+        motion.snr,
+        shares(motion.after[-1]) if motion.is_oriented else None,
+        1 - sum(c.probability for c in ranked),
+    )

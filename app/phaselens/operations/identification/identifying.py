@@ -1,0 +1,133 @@
+"""Identifying the phase that arrives at one station at a given time."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from phaselens.core.errors import InputError
+from phaselens.core.events.event import Event
+from phaselens.core.filters import Filter
+from phaselens.core.stations import Stations
+from phaselens.core.times import iso, parse_iso
+from phaselens.core.waveforms import Waveforms
+from phaselens.operations.identification.conclusion import NOISE_BELOW_SNR, Identification
+from phaselens.operations.identification.ranking import rank_phases
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
+
+
+@dataclass(frozen=True)
+class IdentificationResult(Result):
+    """The outcome of `identify`. Its `event` is unchanged.
+
+    Attributes:
+        identification: The `candidates`, the likeliest first, each with its `phase`, `probability` and `residual_s`;
+            the `outcome`, which is "clear", "ambiguous", "noise" or "unexplained"; and the arrival's `snr`.
+        filter: The filter through which the record was judged.
+    """
+
+    identification: Identification
+    filter: Filter | None
+
+
+def identify(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    station: str,
+    time: str | int,
+    filter: Filter | str | None = "auto",
+    phases: Sequence[str] | None = None,
+    sensor: str = "",
+    instrument: str | None = None,
+    use_mechanism: bool = True,
+    trial_depth_km: float | None = None,
+    settings: Settings | None = None,
+) -> IdentificationResult:
+    """Rank the phases that an arrival could be, by its time, its size, its polarisation and its shape.
+
+    Args:
+        event: The event, which must have an origin.
+        stations: The stations' coordinates, orientations and responses.
+        waveforms: The records. Only the event's own at this station are read.
+        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
+            among its data, or else iasp91.
+        station: The station, as NET.STA or its code alone.
+        time: The time of the onset, as ISO 8601 text in UTC or in nanoseconds since 1970.
+        filter: The filter, such as "0.02-0.08" in Hz; None for none. "auto" takes the one that suits the distance, or
+            a preset if that shows the arrival much better.
+        phases: The phases to consider besides the main ones; by default the list for the station's distance.
+        sensor: The name of the sensor, if not the station's first.
+        instrument: The instrument to simulate, such as "displacement"; None for the record as it is.
+        use_mechanism: Whether predicted sizes and shapes follow the event's mechanism, if it has one.
+        trial_depth_km: The depth to predict from, in place of the origin's.
+        settings: The filter presets and the lists of phases; by default the user's.
+
+    Returns:
+        The ranking, with a verdict as its summary.
+
+    Raises:
+        InputError: If the station has no record of the event, or none at that time.
+        PreconditionError: If the event has no origin, or the station no coordinates.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> result = phaselens.identify(
+        ...     data.catalog[0], data.stations, data.waveforms, station="XX.NEAR", time="2020-03-04T05:06:11.4"
+        ... )
+        >>> result.identification.candidates[0].phase
+        'Pg'
+    """
+    time_ns, records = parse_iso(time) if isinstance(time, str) else time, waveforms.for_event(event)
+    key = station_called(station, records)
+    context = EventContext(
+        event,
+        stations,
+        records.select([key.partition(".")[2]]),
+        model,
+        settings,
+        depth_km=trial_depth_km,
+        use_mechanism=use_mechanism,
+        sensors=((key, sensor),),
+    )
+    if key not in context.stations:
+        raise InputError(f"the record of {key} cannot be read")
+    start_ns, end_ns = context.sensor(key).span_ns
+    if not start_ns <= time_ns <= end_ns:
+        raise InputError(f"{iso(time_ns)}: this station's record runs from {iso(start_ns)} to {iso(end_ns)}")
+    listed = context.settings.phases[context.range(key).name] if phases is None else phases
+    ranking = cache(lambda band_pass: rank_phases(context, key, time_ns, band_pass, listed, instrument))
+    if isinstance(filter, str):
+        filter = _clearest_filter(context, key, ranking) if filter == "auto" else Filter.parse(filter)
+    return IdentificationResult(event, ranking(filter).verdict, notes_on_result(context), ranking(filter), filter)
+
+
+def station_called(name: str, waveforms: Waveforms) -> str:
+    """Return the NET.STA of the one station in the records that has this NET.STA or station code."""
+    known = sorted({trace.facts.id.station_id for trace in waveforms.traces})
+    matches = [key for key in known if name in (key, key.partition(".")[2])]
+    if len(matches) != 1:
+        choices = ", ".join(key.strip(".") for key in matches or known[:12]) + (", …" if len(known) > 12 else "")
+        raise InputError(f"station {name}: choose one of {choices or 'none: the event has no waveforms'}")
+    return matches[0]
+
+
+def _clearest_filter(context: EventContext, station_id: str, ranking: Callable[[Filter], Identification]) -> Filter:
+    """Return the default filter, or a preset if the default shows next to nothing, as an analyst would find it."""
+    default = context.suited_filter(station_id)
+    if not ranking(default).candidates or ranking(default).snr >= 2 * NOISE_BELOW_SNR:
+        return default
+    highest_hz, rate_hz = (
+        2.5 * (context.range(station_id).filter.high_hz or math.inf),
+        context.sensor(station_id).rate_hz,
+    )
+    presets = [f for f in context.settings.filters if (f.high_hz or math.inf) <= highest_hz and f.at_rate(rate_hz)]
+    clearest = max([default, *presets], key=lambda band_pass: ranking(band_pass).snr)
+    # Trying many bands gives noise many chances, so another has to be clearly better.
+    return clearest if ranking(clearest).snr > 1.5 * max(NOISE_BELOW_SNR, ranking(default).snr) else default

@@ -1,0 +1,225 @@
+"""Scoring the phases that an arrival could be, by its time, its size, its polarisation and its shape."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.filters import Filter
+from phaselens.core.times import NS, from_seconds
+from phaselens.operations.identification.conclusion import MOST_LISTED, Identification, PhaseCandidate, conclude, shares
+from phaselens.operations.identification.observation import ObservedMotion, observe
+from phaselens.processing.band import Band, band_of
+from phaselens.processing.context import EventContext
+from phaselens.processing.overlay import Overlay, overlay
+from phaselens.processing.predicted import Showing, Wanted, predicted
+from phaselens.processing.predictions import Expected, uncertainty_s
+from phaselens.processing.processing import Trace, process
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.motion import WAVEFORM_PHASES
+from phaselens_engine.rays import MAIN_PHASES
+from phaselens_engine.signal import best_match, polarisation_fit
+
+_WITHIN_SIGMAS = 6.0
+_TOO_LARGE_SIGMA, _TOO_SMALL_SIGMA = 0.7, 1.0
+"""The errors of the natural logarithm of predicted over observed size. Other waves can only add to what is observed."""
+_LONG_PERIOD_HZ = 0.5
+"""The frequency above which a record shows no LQ or LR."""
+_SCATTERED_SHARE = 0.035
+"""The share of an arrival's energy, on each component, that no ray accounts for."""
+_POLARISATION_WEIGHT = 1.5
+_SURFACE_WAVE_ERROR = 0.02
+"""The share of its travel time by which a surface wave strays from its marker."""
+_DRAWN_SHARE = 0.02
+_SHAPE_WEIGHT = 2.5
+_CHANCE_CORRELATION = 0.5
+
+
+def rank_phases(
+    context: EventContext,
+    station_id: str,
+    time_ns: int,
+    band_pass: Filter | None,
+    phases: Sequence[str],
+    instrument: str | None,
+) -> Identification:
+    """Rank these phases and the main ones as names for the arrival at a time, as it after through a filter."""
+    predictions, path, sensor = context.predictions, context.distance_azimuth(station_id), context.sensor(station_id)
+    if predictions is None or path is None:
+        raise PreconditionError("Identifying a phase needs an origin and the station's coordinates.")
+    band = band_of(band_pass, context.suited_filter(station_id), sensor.rate_hz, context.magnitude)
+    traces = [process(sensor, lane, band_pass, instrument) for lane in context.lanes(station_id, "ZRT").lanes]
+    motion = observe(context, station_id, time_ns, traces, band)
+    # Where the rays are summed to a waveform, the smaller ones in that sum are candidates too.
+    is_summed = context.synthesis is not None and path.distance_deg >= 20 and band.frequency_hz < 0.3
+    names = dict.fromkeys((*phases, *MAIN_PHASES, *(WAVEFORM_PHASES if is_summed else ())))
+    expected = predictions.at_station(station_id, tuple(names))
+    envelopes = overlay(expected, context.zero_ns, traces, path.back_azimuth_deg, band)
+    residuals_s = (time_ns - context.zero_ns) / NS - expected.time_s
+    sigmas_s = np.hypot(uncertainty_s(expected.time_s, expected.rays.slowness_s_per_deg), 0.1 / band.frequency_hz)
+    sigmas_s = np.where(np.isnan(expected.rays.takeoff_deg), _SURFACE_WAVE_ERROR * expected.time_s + sigmas_s, sigmas_s)
+    scored = _scored_candidates(envelopes, traces, motion, time_ns, band, residuals_s, sigmas_s)
+
+    station = Wanted(station_id, sensor, tuple(traces), path.back_azimuth_deg)
+    showing = Showing(band_pass, instrument, band, with_responses=True)
+    for at, (score, candidate) in enumerate(scored[:MOST_LISTED]):
+        correlation = (
+            None if candidate.is_under_way else _correlation(context, station, showing, candidate.phase, time_ns)
+        )
+        if correlation is not None:
+            scored[at] = score + _shape_score(correlation), replace(candidate, shape_correlation=correlation)
+    is_due = np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s
+    unscattered = float(expected.trains(band.frequency_hz, band.pulse).direct[is_due].max(initial=0))
+    return conclude(sorted(scored, key=lambda pair: -pair[0]), motion, 1 / band.frequency_hz, unscattered)
+
+
+def _scored_candidates(
+    envelopes: Overlay,
+    traces: list[Trace],
+    motion: ObservedMotion,
+    time_ns: int,
+    band: Band,
+    residuals_s: FloatArray,
+    sigmas_s: FloatArray,
+) -> list[tuple[float, PhaseCandidate]]:
+    """Return each phase that is due or under way, with the log-likelihood of its best ray, the best first."""
+    expected, level = envelopes.expected, _level_at(envelopes, residuals_s, band)
+    under_way = level**2 / ((level**2).sum() + 1e-300)
+    peak_now = _peak(traces, time_ns, band.pulse.main_lobe_s[0], _peak_within_s(band))
+    is_near = (np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s) | (under_way > _DRAWN_SHARE)
+    is_in_band = ~np.isin(expected.rays.phase, ("LQ", "LR")) | (band.frequency_hz < _LONG_PERIOD_HZ)
+    best: dict[str, tuple[float, PhaseCandidate]] = {}
+    for row in np.flatnonzero(is_near & expected.is_possible & is_in_band).tolist():
+        size, peak = _predicted_size(envelopes, row, band), _observed_size(envelopes, row, traces, time_ns, band)
+        ratio = size / peak if size is not None and peak else None
+        ratio_now = level[row] / peak_now if level[row] and peak_now else None
+        as_onset = _time_score(residuals_s[row], sigmas_s[row], sigmas_s.min()) + _size_score(ratio)
+        as_later_part = math.log(_later_part_odds(motion) * under_way[row] + 1e-300) + _size_score(ratio_now) / 2
+        score, predicted_shares, explained = float(np.logaddexp(as_onset, as_later_part)), None, None
+        if motion.is_oriented and (polarisation := _predicted_covariance(expected, row)) is not None:
+            score += _POLARISATION_WEIGHT * _polarisation_score(motion, polarisation)
+            predicted_shares, explained = shares(polarisation), _explained_share(motion.after[-1], polarisation)
+        name = expected.name(row)
+        if score > best.get(name, (-math.inf,))[0]:
+            is_later = bool(as_later_part > as_onset and residuals_s[row] > 2 * sigmas_s[row])
+            ratio, residual_s = ratio_now if is_later else ratio, float(residuals_s[row])
+            best[name] = (
+                score,
+                PhaseCandidate(name, 0.0, residual_s, ratio, predicted_shares, explained, None, is_later),
+            )
+    return sorted(best.values(), key=lambda pair: -pair[0])
+
+
+def _level_at(envelopes: Overlay, lags_s: FloatArray, band: Band) -> FloatArray:
+    """Return the height of each ray's envelope, over all components, at these times after the ray arrives."""
+    trains, energy = envelopes.expected.trains(band.frequency_hz, band.pulse), (envelopes.peaks**2).sum(axis=(0, 1))
+    at_peak = np.maximum(trains.direct, trains.scattered_power(trains.rise_s[:, None])[:, 0])
+    power = trains.direct * band.pulse.at(lags_s) ** 2 + trains.scattered_power(lags_s[:, None])[:, 0]
+    power = np.where(power > _DRAWN_SHARE * at_peak, energy * power / at_peak, 0) * (lags_s > 0)
+    return np.asarray(np.sqrt(power))
+
+
+def _peak_within_s(band: Band) -> float:
+    """Return how soon after its onset a wave that is not scattered has had its first peak, at the latest."""
+    return max(band.pulse.main_lobe_s[1], 1 / band.frequency_hz)
+
+
+def _peak(traces: list[Trace], time_ns: int, start_s: float, end_s: float) -> float:
+    span_ns = time_ns + from_seconds(start_s), time_ns + from_seconds(end_s)
+    return math.hypot(*(trace.peak(*span_ns) or 0 for trace in traces))
+
+
+def _observed_size(envelopes: Overlay, row: int, traces: list[Trace], time_ns: int, band: Band) -> float:
+    """Return the peak that a ray has in the record if it begins at this time.
+
+    A scattered wave takes some cycles to peak. The search ends before a larger wave would follow it.
+    """
+    start_s, ends_s = envelopes.expected.trains(band.frequency_hz, band.pulse).main_part_s()
+    heights, later_s = (
+        np.linalg.norm(envelopes.peaks, axis=(0, 1)),
+        envelopes.expected.time_s - envelopes.expected.time_s[row],
+    )
+    next_s = later_s[(later_s > 0) & (heights > heights[row])].min(initial=np.inf)
+    return _peak(traces, time_ns, start_s, max(min(ends_s[row], 0.7 * next_s), _peak_within_s(band)))
+
+
+def _later_part_odds(motion: ObservedMotion) -> float:
+    """Return the odds of a later part against an onset that is on time. They fall as the motion grows here."""
+    return 0.5 * min(1.0, float(np.trace(motion.before) / (np.trace(motion.after[-1]) + 1e-300))) ** 2
+
+
+def _correlation(context: EventContext, station: Wanted, showing: Showing, phase: str, time_ns: int) -> float | None:
+    """Return how a phase that begins at this time fits the components where it is large, if rays give it a shape."""
+    shape = predicted(context.synthesis, [station], showing, only=phase)[0] if context.synthesis else None
+    if shape is None or phase not in shape.waves_s or shape.waves_s[phase][0] > shape.trust.until_s:
+        return None
+    peaks = np.abs(shape.unscaled).max(axis=1)
+    components = np.flatnonzero(peaks >= 0.6 * peaks.max()).tolist()
+    lag_s = (time_ns - shape.onset_ns(phase)) / NS
+    windows = shape.windows(*shape.span_s(phase), components, 0.25 / shape.band.frequency_hz, lag_s)
+    return best_match(*windows, shape.step_s).correlation if windows else None
+
+
+def _shape_score(correlation: float) -> float:
+    """Return a log-likelihood that gains much from a fit and loses less from a misfit, as the source may be wrong."""
+    return _SHAPE_WEIGHT * math.log((1 - _CHANCE_CORRELATION**2) / (1 - 0.95 * max(correlation, 0) ** 2))
+
+
+def _time_score(residual_s: float, sigma_s: float, least_sigma_s: float) -> float:
+    """Return the log-likelihood of a residual by Student's t with four degrees of freedom, to allow for outliers."""
+    return -2.5 * math.log1p((residual_s / sigma_s) ** 2 / 4) - math.log(sigma_s / least_sigma_s) / 2
+
+
+def _size_score(predicted_over_observed: float | None) -> float:
+    if predicted_over_observed is None:
+        return -1.5
+    excess = math.log(max(predicted_over_observed, 1e-6))
+    return -2.5 * math.log1p((excess / (_TOO_LARGE_SIGMA if excess > 0 else _TOO_SMALL_SIGMA)) ** 2 / 4)
+
+
+def _predicted_size(envelopes: Overlay, row: int, band: Band) -> float | None:
+    """Return the height of a ray's own envelope, which scattering makes lower than the ray alone would be.
+
+    Near a node of the mechanism, a real arrival is still a fifth of what it would be without one.
+    """
+    sizes = envelopes.sizes[:, :, row] * np.array([scale or 0.0 for scale in envelopes.scales])
+    if not sizes.any():
+        return None
+    radiated = np.abs(envelopes.expected.radiation[:, row]).max()
+    direct_share = envelopes.expected.trains(band.frequency_hz, band.pulse).direct[row]
+    direct = np.linalg.norm(sizes) * math.sqrt(direct_share) * max(1, 0.2 / max(radiated, 1e-6))
+    return float(max(direct, np.linalg.norm(envelopes.peaks[:, :, row])))
+
+
+def _predicted_covariance(expected: Expected, row: int) -> FloatArray | None:
+    """Return a ray's covariance, of trace 1. SV and SH each keep a fair share, as the source may be unknown."""
+    up, radial, transverse = expected.motion(0)[:, row]
+    if not (up or radial or transverse):
+        up, radial, transverse = expected.surface_motion(row)
+    in_plane = np.array([up, radial, 0])
+    power = float(np.linalg.norm(in_plane) ** 2)
+    if not power + abs(transverse) > 0:
+        return None
+    share = float(np.clip(abs(transverse) ** 2 / (power + abs(transverse) ** 2), 0.2, 0.8)) * expected.has_sh(row)
+    shape = np.outer(in_plane, in_plane.conj()) * ((1 - share) / power if power else 0)
+    return np.asarray(shape.real + np.diag([0, 0, share]))
+
+
+def _polarisation_score(motion: ObservedMotion, shape: FloatArray) -> float:
+    """Return the log-likelihood of a polarisation. The motion from just before goes on, and counts against none."""
+    scores, weights = [], []
+    for window in (window for window in motion.after if window.any()):
+        carried = float(np.trace(motion.before) / np.trace(window))
+        before = motion.before / np.trace(window) * min(1, 0.5 / max(carried, 1e-12))
+        scatter = (_SCATTERED_SHARE + np.trace(before) / 6) * np.eye(3)
+        scores.append(polarisation_fit(window, shape * (1 - np.trace(before)) + before + scatter))
+        weights.append(max(0.0, 1 - 2 * carried))
+    return float(np.average(scores, weights=[*weights[:-1], max(weights[-1], 0.3)]))
+
+
+def _explained_share(observed: FloatArray, shape: FloatArray) -> float:
+    strengths, directions = np.linalg.eigh(shape)
+    allowed = directions[:, strengths > 1e-6]
+    return float(np.trace(allowed.T @ observed @ allowed) / np.trace(observed))

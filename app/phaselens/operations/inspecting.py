@@ -1,0 +1,99 @@
+"""Describing what was read of one event."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from phaselens.core.events.event import Event
+from phaselens.core.stations import Stations
+from phaselens.core.times import iso
+from phaselens.core.waveforms import Waveforms
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import all_notes
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
+
+
+@dataclass(frozen=True)
+class InspectionResult(Result):
+    """The outcome of `inspect`. Its `event` is unchanged, and its `notes` are all that there are on the event.
+
+    Attributes:
+        details: The event's title, time, latitude, longitude, depth_km, magnitude, status, out_of_date, model, number
+            of picks, and stations. Each station, the nearest first, has its id, channels, distance_deg, azimuth_deg,
+            latitude, longitude, rate_hz, response and number of picks.
+    """
+
+    details: dict[str, Any]
+
+
+def inspect(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    settings: Settings | None = None,
+) -> InspectionResult:
+    """Read an event's records, check their samples and responses, and describe what there is.
+
+    Args:
+        event: The event.
+        stations: The stations' coordinates and responses.
+        waveforms: The records. Only the event's own are read.
+        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
+            among its data, or else iasp91.
+        settings: The settings; by default the user's.
+
+    Returns:
+        The details of the event and its stations, with everything that was skipped, assumed or missing.
+
+    Raises:
+        InputError: If the event has more samples than can be held.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> result = phaselens.inspect(data.catalog[0], data.stations, data.waveforms)
+        >>> [station["id"] for station in result.details["stations"]]
+        ['XX.NEAR', 'XX.MID', 'XX.FAR']
+    """
+    context, origin = EventContext(event, stations, waveforms, model, settings), event.origin
+    listed = [_station_details(context, key) for key in sorted(context.stations)]
+    listed.sort(key=lambda station: math.inf if station["distance_deg"] is None else station["distance_deg"])
+    details = {
+        "title": context.title,
+        "time": origin and iso(origin.time_ns),
+        **{name: origin and getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
+        "magnitude": context.magnitude,
+        "status": event.status,
+        "out_of_date": (out_of_date := [result.kind for result in context.out_of_date]),
+        "model": context.model.name,
+        "picks": len(event.picks),
+        "stations": listed,
+    }
+    place = f"{origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km} km deep" if origin else "no origin"
+    parts = [place, f"{len(listed)} stations, {len(event.picks)} picks", event.status]
+    summary = "; ".join([*parts, *(f"{kind} out of date" for kind in out_of_date)])
+    return InspectionResult(event, summary, tuple(all_notes(context)), details)
+
+
+def _station_details(context: EventContext, station_id: str) -> dict[str, Any]:
+    station, sensor, path = (
+        context.stations[station_id],
+        context.sensor(station_id),
+        context.distance_azimuth(station_id),
+    )
+    channels = list(dict.fromkeys(channel.id for one in station.sensors for channel in one.channels))
+    has_locations = len({channel.location for channel in channels}) > 1
+    return {
+        "id": station_id,
+        "channels": [f"{c.location}.{c.channel}" if has_locations else c.channel for c in channels],
+        "distance_deg": path and path.distance_deg,
+        "azimuth_deg": path and path.azimuth_deg,
+        "latitude": station.place and station.place.latitude,
+        "longitude": station.place and station.place.longitude,
+        "rate_hz": sensor.rate_hz,
+        "response": all(channel.response for channel in sensor.channels),
+        "picks": len(context.picks_by_station.get(station_id, [])),
+    }

@@ -1,0 +1,1 @@
+"""Locating events from their picks, and estimating station corrections."""

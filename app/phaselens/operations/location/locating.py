@@ -1,0 +1,115 @@
+"""Locating one event from its picks."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from phaselens.core.errors import InputError
+from phaselens.core.events.event import Event
+from phaselens.core.events.items import ORIGIN, Preference
+from phaselens.core.events.origins import Origin
+from phaselens.core.stations import Stations
+from phaselens.operations import magnitude_edits
+from phaselens.operations.location import summary
+from phaselens.operations.location.problem import location_problem, origin_from
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.store.settings import Settings, check_taper
+from phaselens_engine import EarthModel
+
+COORDINATES = ("time", "epicentre", "depth")
+
+
+@dataclass(frozen=True)
+class LocationResult(Result):
+    """The outcome of `locate`.
+
+    Attributes:
+        origin: The new origin, which is among those of `event`.
+    """
+
+    origin: Origin
+
+    @property
+    def is_preferred(self) -> bool:
+        """Tell whether the new origin has become the preferred one. If not, its `rejection_reason` says why."""
+        return self.event.origin is not None and self.event.origin.id == self.origin.id
+
+
+def locate(
+    event: Event,
+    stations: Stations,
+    model: EarthModel | str | None = None,
+    *,
+    fix_depth_km: float | None = None,
+    hold: Collection[str] | None = None,
+    from_picks: bool = False,
+    distance_weighting_km: Sequence[float] = (),
+    trial_depth_km: float | None = None,
+    force: bool = False,
+    settings: Settings | None = None,
+) -> LocationResult:
+    """Locate an event from its picks.
+
+    One enabled pick of each body wave counts at each station that has coordinates, and outliers are left out. A depth
+    that the picks do not resolve is held. Magnitudes that were measured in Phaselens are computed again for the new
+    origin.
+
+    Args:
+        event: The event, with its picks. It needs no origin.
+        stations: The stations' coordinates and corrections.
+        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
+            among its data, or else iasp91.
+        fix_depth_km: The depth below sea level at which to fix the source.
+        hold: Those of "time", "epicentre" and "depth" to keep as the preferred origin has them. By default, whatever
+            the input marks as fixed; an empty list solves for all.
+        from_picks: Whether to start from the picks alone, and not from the preferred origin.
+        distance_weighting_km: The two distances between which the weights of picks fall from full to none.
+        trial_depth_km: The depth to start from, in place of the preferred origin's.
+        force: Whether to prefer the new origin even if the picks cannot support it.
+        settings: The author's name and other settings; by default the user's.
+
+    Returns:
+        The event with the new origin added. That is the preferred origin, unless the picks cannot support it.
+
+    Raises:
+        PreconditionError: If too few picks are at known stations, or the data hold several models and none is chosen.
+        InputError: If the options contradict each other.
+        EngineError: If the model cannot be read, or the locator finds no solution.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> result = phaselens.locate(data.catalog[0], data.stations, data.model)
+        >>> round(result.origin.latitude, 1), round(result.origin.longitude, 1), result.is_preferred
+        (10.0, 20.0, True)
+    """
+    hold = [hold] if isinstance(hold, str) else hold
+    _check_options(fix_depth_km, hold or (), from_picks=from_picks)
+    context = EventContext(event, stations, None, model, settings, depth_km=trial_depth_km)
+    taper_km = check_taper(list(distance_weighting_km))
+    problem = location_problem(context, fix_depth_km, from_picks=from_picks, hold=hold, taper_km=taper_km)
+    origin = origin_from(context, problem, problem.solve())
+    if origin.rejection_reason and not force:
+        located, text = event.edited([origin]), summary.rejection_text(origin)
+    else:
+        warnings = [f"Doubted: {origin.rejection_reason}."] if origin.rejection_reason else []
+        located, text = with_preferred_origin(context, origin), " ".join([*summary.describe(origin), *warnings])
+    return LocationResult(located, text, notes_on_result(context), origin)
+
+
+def with_preferred_origin(context: EventContext, origin: Origin) -> Event:
+    """Return the event with a new origin as the preferred one, and its own magnitudes computed again for that."""
+    choice = [Preference(ORIGIN, origin.id, origin.author, origin.created_ns)] if origin.rejection_reason else []
+    return context.event.edited([origin, *choice, *magnitude_edits.refreshed(context, origin)])
+
+
+def _check_options(fix_depth_km: float | None, hold: Collection[str], *, from_picks: bool) -> None:
+    if unknown := set(hold) - set(COORDINATES):
+        raise InputError(f"cannot hold {min(unknown)!r}: the choices are {', '.join(COORDINATES)}")
+    if hold and from_picks:
+        raise InputError("hold keeps a part of the origin, which from_picks ignores; give one or the other")
+    if fix_depth_km is not None and "depth" in hold:
+        raise InputError("hold keeps the origin's depth, and fix_depth_km sets another; give one or the other")
+    if fix_depth_km is not None and not math.isfinite(fix_depth_km):
+        raise InputError(f"the depth must be a number of km, not {fix_depth_km}")

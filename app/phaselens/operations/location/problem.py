@@ -1,0 +1,265 @@
+"""An event's picks as the input of the engine's locator, and its solution as an origin."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events.origins import Arrival, Origin, OriginQuality
+from phaselens.core.events.out_of_date import basis_of_origin
+from phaselens.core.events.picks import Pick, new_id, one_for_each_arrival, pick_name
+from phaselens.core.notes import listed
+from phaselens.core.phases import standard_name
+from phaselens.core.times import NS, from_seconds, to_microsecond
+from phaselens.operations.location import fixed_coordinates
+from phaselens.operations.location.summary import s_minus_p_text
+from phaselens.processing.context import EventContext
+from phaselens_engine import EarthModel
+from phaselens_engine.earth import separation
+from phaselens_engine.source import (
+    Hypocentre,
+    Location,
+    Readings,
+    delays_at,
+    for_station,
+    is_body_wave,
+    locate,
+    options_of,
+    pack_model,
+)
+
+_NO_COORDINATES = "no coordinates"
+
+
+@dataclass(frozen=True, slots=True)
+class LocationProblem:
+    """All that the engine's locator needs for one event.
+
+    Attributes:
+        model: The velocity model, with its station corrections.
+        picks: The picks to use, one for each arrival.
+        station_ids: The NET.STA of each pick.
+        readings: The same picks as arrays, with times that count from `zero_ns`.
+        zero_ns: The reference time.
+        start: The hypocentre to start from; None to start from the picks alone.
+        fixed_depth_km: The depth at which to fix the source, if any.
+        fixed: Those of "time" and "epicentre" that are not solved for.
+        left_out: The enabled picks that cannot be used, each with the reason.
+        taper_km: The distances between which weights fall from full to none.
+        must_taper: Whether the user asked for those weights, and not a file that lies among the data.
+        is_independent: Whether the starting depth is an agency's or the analyst's, and not from an earlier location.
+    """
+
+    model: EarthModel
+    picks: tuple[Pick, ...]
+    station_ids: tuple[str, ...]
+    readings: Readings
+    zero_ns: int
+    start: Hypocentre | None
+    fixed_depth_km: float | None
+    fixed: frozenset[str]
+    left_out: tuple[tuple[Pick, str], ...]
+    taper_km: tuple[float, ...]
+    must_taper: bool
+    is_independent: bool
+
+    def solve(self) -> Location:
+        """Run the locator."""
+        return locate(
+            self.model,
+            self.readings,
+            self.start,
+            self.fixed_depth_km,
+            hold_time="time" in self.fixed,
+            hold_epicentre="epicentre" in self.fixed,
+            taper_km=self.taper_km,
+            must_taper=self.must_taper,
+            is_independent=self.is_independent,
+        )
+
+    def in_model(self, model: EarthModel) -> "LocationProblem":
+        """Return the same problem in another model, with that model's station corrections."""
+        return replace(self, model=model, readings=replace(self.readings, delays_s=delays_at(model, self.station_ids)))
+
+
+def location_problem(
+    context: EventContext,
+    fixed_depth_km: float | None = None,
+    *,
+    from_picks: bool = False,
+    hold: Collection[str] | None = None,
+    taper_km: tuple[float, ...] = (),
+) -> LocationProblem:
+    """Pose the location from one enabled pick of each body wave at each station that has coordinates.
+
+    The arguments are those of `phaselens.locate`.
+    """
+    event, origin = context.event, None if from_picks else context.origin
+    if context.model_question:
+        raise PreconditionError(context.model_question)
+    if hold and origin is None:
+        raise PreconditionError(f"There is no origin whose {' and '.join(sorted(hold))} could be held.")
+    if hold is None:
+        hold = () if from_picks else fixed_coordinates.fixed_in_the_input(event)
+        fixed_depth_km = fixed_coordinates.prescribed_depth_km(event) if fixed_depth_km is None else fixed_depth_km
+    picks, left_out = _choose_picks(context)
+    station_ids = [context.place_key(pick) for pick in picks]
+    _check_enough_picks(context, station_ids, left_out, hold)
+
+    start = None
+    if origin:
+        depth_km = context.options.depth_km
+        if depth_km is None:
+            depth_km = fixed_coordinates.starting_depth_km(event, is_fixed="depth" in hold)
+        start = Hypocentre(0.0, origin.latitude, origin.longitude, depth_km)
+        fixed_depth_km = depth_km if "depth" in hold and fixed_depth_km is None else fixed_depth_km
+    requested_taper_km = taper_km or context.settings.distance_weighting
+    problem = LocationProblem(
+        model=context.model,
+        picks=tuple(picks),
+        station_ids=tuple(station_ids),
+        readings=_readings(context, picks, station_ids),
+        zero_ns=context.zero_ns,
+        start=start,
+        fixed_depth_km=fixed_depth_km,
+        fixed=frozenset(hold) - {"depth"},
+        left_out=tuple(left_out),
+        taper_km=requested_taper_km or event.provenance.taper_km or options_of(context.model).taper_km,
+        must_taper=bool(requested_taper_km),
+        is_independent=origin is not None and fixed_coordinates.has_independent_depth(event),
+    )
+    return problem.in_model(context.model)
+
+
+def _choose_picks(context: EventContext) -> tuple[list[Pick], list[tuple[Pick, str]]]:
+    """Return the picks to use, and the other enabled ones, each with the reason."""
+    judged = [
+        (pick, _obstacle(context, pick)) for pick in context.event.picks if pick.enabled and not pick.is_amplitude
+    ]
+    picks, repeats = one_for_each_arrival(pick for pick, reason in judged if not reason)
+    # At a station whose clock is wrong only differences of times count, and those take two picks.
+    relative = Counter(context.place_key(pick) for pick in picks if not pick.weight)
+    alone = [pick for pick in picks if not pick.weight and relative[context.place_key(pick)] < 2]
+    left_out = [(pick, reason) for pick, reason in judged if reason]
+    left_out += [(pick, "its clock is wrong") for pick in alone] + [(pick, "picked twice") for pick in repeats]
+    return [pick for pick in picks if pick not in alone], left_out
+
+
+def _obstacle(context: EventContext, pick: Pick) -> str:
+    if not (pick.weight or (pick.relative and pick.relative_weight)):
+        return "weight 0"
+    if not _station_weight(context, pick):
+        return "weight 0 in the station list"
+    if not is_body_wave(context.model, standard_name(pick.phase)):
+        return "no ray in the model" if pick.phase else "no phase"
+    return "" if context.place_key(pick) in context.network.places else _NO_COORDINATES
+
+
+def _station_weight(context: EventContext, pick: Pick) -> float:
+    correction = for_station(context.corrections, context.place_key(pick), None)
+    return correction.time_weight if correction else 1.0
+
+
+def _check_enough_picks(
+    context: EventContext, station_ids: Sequence[str], left_out: Sequence[tuple[Pick, str]], hold: Collection[str]
+) -> None:
+    if set(hold) <= {"depth"} and len(set(station_ids)) < 3 and (distances := _s_minus_p_distances(context)):
+        raise PreconditionError(f"Too few picks to locate: it takes 3 stations with coordinates. {distances}")
+    usable, unplaced = len(station_ids), sum(reason == _NO_COORDINATES for _, reason in left_out)
+    if unplaced and usable < 4 and "epicentre" not in hold:
+        raise PreconditionError(
+            f"Too few picks to locate: only {usable} of {usable + unplaced} are at stations with coordinates."
+        )
+
+
+def _s_minus_p_distances(context: EventContext) -> str:
+    by_station: dict[str, list[Pick]] = {}
+    for pick in context.event.picks:
+        by_station.setdefault(pick.channel.station, []).append(pick)
+    texts = {code: s_minus_p_text(context.model, picks) for code, picks in by_station.items()}
+    return " ".join([f"At {code}, {text}." for code, text in texts.items() if text][:3])
+
+
+def _readings(context: EventContext, picks: Sequence[Pick], station_ids: Sequence[str]) -> Readings:
+    sensors = [context.network.places[context.network.sensor_key(pick.channel)] for pick in picks]
+    uncertainties_s = [[side for side in (pick.earlier_s, pick.later_s) if side] for pick in picks]
+    # Clock 0 is the true one, and each station whose time is wrong has one of its own.
+    clocks = [0 if pick.weight else 1 + station_ids.index(key) for pick, key in zip(picks, station_ids, strict=True)]
+    return Readings(
+        [standard_name(pick.phase) for pick in picks],
+        np.array([(pick.time_ns - context.zero_ns) / NS for pick in picks]),
+        np.array([sensor.latitude for sensor in sensors]),
+        np.array([sensor.longitude for sensor in sensors]),
+        np.array([sensor.elevation_km for sensor in sensors]),
+        uncertainty_s=np.array([sum(sides) / len(sides) if sides else np.nan for sides in uncertainties_s]),
+        weight=np.array([(pick.weight or pick.relative_weight) * _station_weight(context, pick) for pick in picks]),
+        clock=np.array(clocks, np.intp),
+        ground_km=np.array([sensor.elevation_km + sensor.burial_km for sensor in sensors]),
+    )
+
+
+def origin_from(context: EventContext, problem: LocationProblem, location: Location) -> Origin:
+    """Return the locator's solution as a new origin of the event."""
+    source, previous = location.source, context.origin
+    time_ns = to_microsecond(problem.zero_ns + from_seconds(source.time_s))
+    origin = Origin(time_ns, round(source.latitude, 6), round(source.longitude, 6), round(source.depth_km, 3))
+    shift_km = None
+    if previous:
+        path = separation((previous.latitude, previous.longitude), (origin.latitude, origin.longitude))
+        shift_km = path.distance_km, 0.0 if previous.depth_km is None else source.depth_km - previous.depth_km
+
+    arrivals = tuple(_arrival(pick, location, row) for row, pick in enumerate(problem.picks))
+    pairs = zip(problem.picks, arrivals, strict=True)
+    unused = [(pick, _reason_unused(problem, arrival)) for pick, arrival in pairs if not arrival.weight]
+    remarks = list(location.remarks)
+    if wrong_clocks := sorted({pick.channel.station for pick in problem.picks if not pick.weight}):
+        remarks.append(f"Only the differences of times count at {listed(wrong_clocks, 8)}, for a wrong clock.")
+    quality = OriginQuality(
+        model=problem.model.name,
+        rms_s=location.rms_s,
+        gap_deg=location.gap_deg,
+        stations=len({key for key, arrival in zip(problem.station_ids, arrivals, strict=True) if arrival.weight}),
+        ellipse=location.ellipse,
+        shift_km=shift_km,
+        arrivals=arrivals,
+        remarks=tuple(remarks),
+        basis=basis_of_origin(context.event.picks),
+        model_text=pack_model(problem.model),
+        left_out=tuple((pick.id, pick_name(pick), reason) for pick, reason in (*unused, *problem.left_out)),
+        warning=location.doubt,
+        fixed=tuple(sorted(problem.fixed)),
+    )
+    return replace(
+        origin, id=new_id("solution"), quality=quality, rejection_reason=location.objection, **context.signature()
+    )
+
+
+def _arrival(pick: Pick, location: Location, row: int) -> Arrival:
+    def rounded(value: float, decimals: int) -> float | None:
+        return round(float(value), decimals) if math.isfinite(value) else None
+
+    rays = location.predicted
+    return Arrival(
+        pick_id=pick.id,
+        phase=standard_name(pick.phase),
+        residual_s=rounded(location.residual_s[row], 4),
+        weight=round(float(location.weight[row]), 3),
+        distance_deg=rounded(rays.distance_deg[row], 5),
+        azimuth_deg=rounded(rays.azimuth_deg[row], 2),
+        takeoff_deg=rounded(rays.takeoff_deg[row], 2),
+        station=pick.channel.station,
+        time_ns=pick.time_ns,
+    )
+
+
+def _reason_unused(problem: LocationProblem, arrival: Arrival) -> str:
+    if problem.taper_km and (arrival.distance_deg or 0.0) * problem.model.km_per_deg > 0.98 * problem.taper_km[1]:
+        return "beyond the limit of distance"
+    if arrival.residual_s is None:
+        return "no ray reaches it"
+    if len(problem.fixed) == 2 and abs(arrival.residual_s) < 3:
+        return "no part in the depth"
+    return f"outlier, {arrival.residual_s:+.2f} s"

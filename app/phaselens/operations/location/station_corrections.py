@@ -1,0 +1,235 @@
+"""Station corrections from the residuals of many events, and relocating events with them."""
+
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phaselens import jobs
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events.catalog import Catalog
+from phaselens.core.events.event import Event
+from phaselens.core.events.items import ReviewStatus
+from phaselens.core.notes import Note, counted
+from phaselens.core.phases import direct_wave
+from phaselens.core.stations import Stations
+from phaselens.core.times import iso
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
+from phaselens.operations.location.locating import with_preferred_origin
+from phaselens.operations.location.problem import LocationProblem, location_problem, origin_from
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.store.settings import Settings, load_settings
+from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine.source import WORKED_OUT, Location, corrected, delays_of, plain_name
+
+LEAST_PICKS = 3
+_ROUNDS = 4
+_COLUMNS = ("station", "p_correction_s", "s_correction_s", "p_picks", "s_picks", "network", "start", "end")
+
+
+class Site(NamedTuple):
+    """A station at one position. A station that has moved has a correction for each."""
+
+    station_id: str
+    latitude: float
+    longitude: float
+
+    @classmethod
+    def at(cls, station_id: str, latitude: float, longitude: float) -> "Site":
+        """Return the site, with its position rounded to about 100 m."""
+        return cls(station_id, round(latitude, 3), round(longitude, 3))
+
+
+_Delays = Mapping[Site, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class CorrectionsResult:
+    """The outcome of `corrections`. It is frozen, and can be pickled.
+
+    Attributes:
+        table: A row for each station and position, as columns that `pandas.DataFrame` takes: station, p_correction_s,
+            s_correction_s, p_picks, s_picks, network, and, for a station that has moved, start and end.
+        rms_s: The events' mean RMS without the corrections and with them.
+        catalog: The events that were passed in; with `relocate`, each has a new origin if it could be located.
+        summary: The outcome in a sentence or two.
+        notes: Whatever was assumed, changed or skipped, and bears on the outcome.
+    """
+
+    table: dict[str, NDArray[Any]]
+    rms_s: tuple[float, float]
+    catalog: Catalog
+    summary: str
+    notes: tuple[Note, ...]
+
+
+def corrections(
+    events: Iterable[Event],
+    stations: Stations,
+    model: EarthModel | str | None = None,
+    *,
+    reviewed_only: bool = False,
+    relocate: bool = False,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> CorrectionsResult:
+    """Estimate station corrections for P and S from the residuals of many events, on all cores.
+
+    Each correction is its station's median residual, with the events located again after each of four rounds. The
+    origin times would take up what all stations share, so the mean correction for P is kept at 0.
+
+    Args:
+        events: The events, with their picks. Rejected ones are not used.
+        stations: The stations' coordinates.
+        model: A velocity model, or its name or file. By default the events' own, which must then be the same for all.
+        reviewed_only: Whether to estimate from the events that are marked reviewed alone.
+        relocate: Whether to locate every event that is not rejected again, with the corrections. Its status stays as
+            it is, and an automatic origin is followed by an automatic one.
+        settings: The author's name and other settings; by default the user's.
+        progress: Is told how many steps of how many are done.
+
+    Returns:
+        The corrections, in seconds to be added to the model's travel times, and the events.
+
+    Raises:
+        PreconditionError: If no station has picks in three events that can be located, or the events' models differ.
+
+    Example:
+        >>> data = phaselens.read("swarm")
+        >>> result = phaselens.corrections(data.catalog, data.stations)
+        >>> result.rms_s[1] < result.rms_s[0], len(result.table["station"])
+        (True, 6)
+    """
+    events, settings = list(events), settings or load_settings()
+    model = load_model(model) if isinstance(model, str) else model
+    contexts = {n: EventContext(e, stations, None, model, settings) for n, e in enumerate(events) if not e.is_rejected}
+    if question := next(filter(None, (context.model_question for context in contexts.values())), ""):
+        raise PreconditionError(question)
+    used = {n for n in contexts if events[n].status == "reviewed" or not reviewed_only}
+    problems = {n: problem for n in contexts if (relocate or n in used) and (problem := _problem(contexts[n]))}
+    delays_s, counts, located, rms_s = _estimate([problems[n] for n in problems if n in used], progress)
+    summary = (
+        f"Corrections for {counted(len({site.station_id for site in delays_s}), 'station')}, "
+        f"from {counted(located, 'event')}, whose mean RMS goes from {rms_s[0]:.3f} to {rms_s[1]:.3f} s."
+    )
+    if relocate:
+        corrected_problems = [_with_delays(problem, delays_s) for problem in problems.values()]
+        locations = _solve_all(corrected_problems, progress, "Relocating…")
+        for number, problem, location in zip(problems, corrected_problems, locations, strict=True):
+            if location:
+                events[number] = _relocated(contexts[number], problem, location)
+        summary += f" Relocated {len(list(filter(None, locations)))} of {counted(len(contexts), 'event')}."
+    notes = dict.fromkeys(note for number in sorted(used) for note in notes_on_result(contexts[number]))
+    return CorrectionsResult(_table(delays_s, counts, stations), rms_s, Catalog(events), summary, tuple(notes))
+
+
+def _problem(context: EventContext) -> LocationProblem | None:
+    try:
+        return location_problem(context, hold=fixed_in_own_origin(context.event))
+    except PreconditionError:
+        return None
+
+
+def _sites(problem: LocationProblem) -> list[Site]:
+    readings = problem.readings
+    return list(map(Site.at, problem.station_ids, readings.latitude.tolist(), readings.longitude.tolist()))
+
+
+def _with_delays(problem: LocationProblem, delays_s: _Delays) -> LocationProblem:
+    """Return the problem with the delays of its own sites, and of the stations that have only ever had one."""
+    counts, own = Counter(site.station_id for site in delays_s), set(_sites(problem))
+    sites = (site for site in delays_s if site in own or counts[site.station_id] == 1)
+    by_station = delays_of({site.station_id.removeprefix("."): delays_s[site] for site in sites})
+    return problem.in_model(corrected(problem.model, by_station, WORKED_OUT))
+
+
+def _solve(problem: LocationProblem) -> Location | None:
+    """Return the location, or None if the picks cannot support one."""
+    try:
+        location = problem.solve()
+    except EngineError:
+        return None
+    return None if location.objection else location
+
+
+def _solve_all(problems: Sequence[LocationProblem], progress: Progress, label: str) -> list[Location | None]:
+    locations = []
+    for outcome in jobs.parallel_map(_solve, problems, progress, label):
+        if isinstance(outcome, Exception):
+            raise outcome
+        locations.append(outcome)
+    return locations
+
+
+def _estimate(
+    problems: Sequence[LocationProblem], progress: Progress
+) -> tuple[_Delays, dict[tuple[Site, str], int], int, tuple[float, float]]:
+    """Return the delays, the picks of each site and wave, the number of events, and the RMS before and after."""
+    if len(names := sorted({plain_name(problem.model) for problem in problems})) > 1:
+        raise PreconditionError(
+            f"Corrections are for one model, and these events are in {' and '.join(names[:3])}; open them with --model."
+        )
+    delays_s, means_s = defaultdict[Site, list[float]](lambda: [0.0, 0.0]), list[float]()
+    for number in range(_ROUNDS):
+        applied = {site: (p_s, s_s) for site, (p_s, s_s) in delays_s.items()}
+        label = f"Estimating the corrections, round {number + 1} of {_ROUNDS}…"
+        locations = _solve_all([_with_delays(problem, applied) for problem in problems], progress, label)
+        solved = [(problem, location) for problem, location in zip(problems, locations, strict=True) if location]
+        residuals_s = _residuals_by_site(solved)
+        if not residuals_s:
+            raise PreconditionError(
+                f"A correction needs a station's picks in {LEAST_PICKS} events that can be located, and none has that."
+            )
+        means_s.append(statistics.fmean(location.rms_s for _, location in solved))
+        for (site, wave), own in residuals_s.items():
+            # The residual of 0 keeps a few picks from making a large correction.
+            delays_s[site][wave == "S"] += statistics.median([*own, 0.0])
+        shared_s = statistics.fmean([delays_s[site][0] for site, wave in residuals_s if wave == "P"] or [0])
+        for site, wave in residuals_s:
+            delays_s[site][wave == "S"] -= shared_s
+    return applied, {key: len(own) for key, own in residuals_s.items()}, len(solved), (means_s[0], means_s[-1])
+
+
+def _residuals_by_site(solved: Iterable[tuple[LocationProblem, Location]]) -> dict[tuple[Site, str], list[float]]:
+    """Return the residuals of the direct waves, by site and wave, where there are enough of them."""
+    residuals_s = defaultdict[tuple[Site, str], list[float]](list)
+    for problem, location in solved:
+        for pick, site, residual_s in zip(problem.picks, _sites(problem), location.residual_s.tolist(), strict=True):
+            if pick.weight and (wave := direct_wave(pick.phase)) and np.isfinite(residual_s):
+                residuals_s[site, wave].append(residual_s)
+    return {key: own for key, own in residuals_s.items() if len(own) >= LEAST_PICKS}
+
+
+def _relocated(context: EventContext, problem: LocationProblem, location: Location) -> Event:
+    event = context.event
+    origin = replace(origin_from(context, problem, location), automatic=bool(event.origin and event.origin.automatic))
+    relocated = with_preferred_origin(context, origin)
+    # Without a status of its own, any event that has a review counts as in progress.
+    return relocated.edited([ReviewStatus("new")]) if event.status == "new" else relocated
+
+
+def _table(delays_s: _Delays, counts: Mapping[tuple[Site, str], int], stations: Stations) -> dict[str, NDArray[Any]]:
+    positions, rows = Counter(site.station_id for site in delays_s), []
+    for site, (p_s, s_s) in sorted(delays_s.items()):
+        network, _, code = site.station_id.partition(".")
+        picks = (counts.get((site, wave), 0) for wave in "PS")
+        epoch = _epoch_at(site, stations) if positions[site.station_id] > 1 else ("", "")
+        rows.append((code, round(p_s, 3), round(s_s, 3), *picks, network, *epoch))
+    return {name: np.array(column) for name, column in zip(_COLUMNS, zip(*rows, strict=True), strict=True)}
+
+
+def _epoch_at(site: Site, stations: Stations) -> tuple[str, str]:
+    """Return when a station that has moved came to a site and left it, as far as the station files say."""
+    channels = stations.epochs.get(site.station_id.partition(".")[2], ())
+    there = [c for c in channels if c.place and site == Site.at(site.station_id, c.place.latitude, c.place.longitude)]
+    starts_ns, ends_ns = [channel.start_ns for channel in there], [channel.end_ns for channel in there]
+    return (
+        iso(min(filter(None, starts_ns))) if there and all(starts_ns) else "",
+        iso(max(filter(None, ends_ns))) if there and all(ends_ns) else "",
+    )

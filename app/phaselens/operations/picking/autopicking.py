@@ -1,0 +1,189 @@
+"""Automatic picks at every station of an event, with predictions where there are any."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from phaselens.core.channels import Defect
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events.event import NOT_EXISTING, Event, Provenance
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.magnitudes import Magnitude
+from phaselens.core.events.picks import Pick, new_id
+from phaselens.core.notes import listed
+from phaselens.core.phases import direct_wave
+from phaselens.core.stations import Sensor, Stations
+from phaselens.core.times import NS
+from phaselens.core.waveforms import Waveforms
+from phaselens.io.quakeml.normalising import stable_id
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.picking.guided import AUTHOR, pick_near_predictions, station_targets
+from phaselens.operations.picking.unguided import is_about_one_earthquake, pick_without_predictions
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.predictions import same_family
+from phaselens.processing.quality import defect_in
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
+
+
+@dataclass(frozen=True)
+class AutopickResult(Result):
+    """The outcome of `autopick`.
+
+    Attributes:
+        picks: Every automatic pick, also those of arrivals that had a pick already.
+        added: Those of them that were added to `event`.
+        event_of_picks: An event that has only `picks`, and the preferred origin and magnitude.
+        stations_searched: The number of stations that have records.
+    """
+
+    picks: tuple[Pick, ...]
+    added: tuple[Pick, ...]
+    event_of_picks: Event
+    stations_searched: int
+
+
+def autopick(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    span_ns: tuple[int, int] | None = None,
+    sensors: Mapping[str, str] | None = None,
+    trial_depth_km: float | None = None,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> AutopickResult:
+    """Pick P and S at every station of an event.
+
+    With an origin, each onset is sought near its predicted time. Without one, or at a station that has no coordinates,
+    onsets are found and named from the record alone. A new pick replaces an earlier automatic one that nobody has
+    accepted, and never any other.
+
+    Args:
+        event: The event. It needs no origin.
+        stations: The stations' coordinates and orientations.
+        waveforms: The records. Only the event's own are read.
+        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
+            among its data, or else iasp91.
+        span_ns: The part of a continuous record to search, in nanoseconds since 1970; by default all of it.
+        sensors: By NET.STA, the name of the sensor to pick on where that is not the station's first.
+        trial_depth_km: The depth to predict from, in place of the origin's.
+        settings: The settings; by default the user's.
+        progress: Is told how many steps of how many are done.
+
+    Returns:
+        The event with the new picks, each with its uncertainty and signal-to-noise ratio, and a near P with its
+        polarity.
+
+    Raises:
+        PreconditionError: If the event has no records.
+
+    Example:
+        >>> data = phaselens.read("unpicked")
+        >>> result = phaselens.autopick(data.catalog[0], data.stations, data.waveforms, data.model)
+        >>> sorted({pick.phase for pick in result.event.picks})
+        ['P', 'S']
+    """
+    chosen = tuple((sensors or {}).items())
+    context = EventContext(
+        event, stations, waveforms, model, settings, depth_km=trial_depth_km, sensors=chosen, progress=progress
+    )
+    if not context.stations:
+        raise PreconditionError("Automatic picks need waveforms.")
+    targets = station_targets(context)
+    # With an origin, the onsets of a local earthquake say nothing of a distant one.
+    is_distant = any(target.range not in ("local", "regional") for target in targets)
+    unguided = [] if is_distant else sorted(context.stations.keys() - {target.station_id for target in targets})
+    by_station = pick_near_predictions(targets, progress) | pick_without_predictions(
+        context, unguided, span_ns, progress
+    )
+    created_ns = context.signature()["created_ns"]
+    by_station = {
+        key: [replace(pick, id=new_id("pick"), created_ns=created_ns) for pick in picks]
+        for key, picks in _with_wrong_clocks_marked(context, by_station).items()
+    }
+    added, replaced = _merge(context, by_station, () if is_about_one_earthquake(context, unguided) else unguided)
+    picks = tuple(pick for own in by_station.values() for pick in own)
+    summary = _summary(added, has_onsets=bool(picks), has_predictions=bool(targets))
+    return AutopickResult(
+        event=event.edited(added, replaced),
+        summary=summary,
+        notes=notes_on_result(context),
+        picks=picks,
+        added=tuple(added),
+        event_of_picks=replace(_bare_event(context), picks=picks),
+        stations_searched=len(context.stations),
+    )
+
+
+def _bare_event(context: EventContext) -> Event:
+    """Return a new event that has only the preferred hypocentre and magnitude, marked if they are out of date."""
+    event, hypocentre, value = context.event, context.origin, context.magnitude
+    marks = {result.kind: Imported(out_of_date=result.reason) for result in context.out_of_date}
+    origin_id, magnitude_id = stable_id("origin", hypocentre), stable_id("magnitude", hypocentre, value)
+    origins, magnitudes = [], []
+    if hypocentre:
+        origins.append(replace(hypocentre, id=origin_id, type="hypocenter", imported=marks.get("origin", Imported())))
+    if value is not None:
+        magnitudes.append(
+            Magnitude(magnitude_id, value, None, "", "", (), kind="", imported=marks.get("magnitude", Imported()))
+        )
+    times = event.provenance.time_ns, event.provenance.span_ns
+    return Event(
+        stable_id("event", hypocentre, event.region),
+        origins=tuple(origins),
+        magnitudes=tuple(magnitudes),
+        region=event.region,
+        type=NOT_EXISTING if event.is_rejected else "",
+        provenance=Provenance(origin_id=origin_id, magnitude_id=magnitude_id, time_ns=times[0], span_ns=times[1]),
+        folder=event.folder,
+    )
+
+
+def _with_wrong_clocks_marked(context: EventContext, by_station: dict[str, list[Pick]]) -> dict[str, list[Pick]]:
+    """Make the picks relative at each station whose records flag their own time as questionable."""
+    mistimed = {
+        key
+        for key, picks in by_station.items()
+        if any(_is_mistimed(pick, context.stations[key].sensors) for pick in picks)
+    }
+    if not any(picks for key, picks in by_station.items() if key not in mistimed):
+        return by_station  # With no good clock among them, nothing could be located from differences alone.
+    return by_station | {key: [replace(p, weight=0.0, relative=True) for p in by_station[key]] for key in mistimed}
+
+
+def _is_mistimed(pick: Pick, sensors: Sequence[Sensor]) -> bool:
+    codes = (pick.channel.location, pick.channel.instrument)
+    picked_on = (s for s in sensors if any((c.id.location, c.id.instrument) == codes for c in s.channels))
+    return any(defect_in(sensor, (pick.time_ns, pick.time_ns), [Defect.TIMING]) for sensor in picked_on)
+
+
+def _merge(
+    context: EventContext, by_station: dict[str, list[Pick]], with_many_earthquakes: Collection[str]
+) -> tuple[list[Pick], list[Pick]]:
+    """Return the picks to add, and the earlier automatic ones that they replace."""
+    added, replaced = [], []
+    for key, picks in by_station.items():
+        for pick in picks:
+            wave = direct_wave(pick.phase) or pick.phase.removesuffix("df")
+            earlier = [other for other in context.picks_by_station.get(key, []) if same_family(other.phase, wave)]
+            if key in with_many_earthquakes:
+                earlier = [other for other in earlier if abs(other.time_ns - pick.time_ns) < NS]
+            if all(other.unchecked and other.author == AUTHOR for other in earlier):
+                added.append(pick)
+                replaced += earlier
+    return added, replaced
+
+
+def _summary(added: Sequence[Pick], *, has_onsets: bool, has_predictions: bool) -> str:
+    if not added and has_onsets:
+        return "Every onset that was found has a pick already."
+    if not added:
+        return "Found no onset near any prediction." if has_predictions else "Found no onset."
+    summary = f"Proposed {len(added)} picks."
+    if mistimed := [pick.channel.station for pick in added if pick.relative]:
+        summary += f" Only S−P counts at {listed(mistimed, 6)}, where the records are flagged with a questionable time."
+    return summary

@@ -1,0 +1,296 @@
+"""Automatic picks of P and S at every station, guided by the times that the origin predicts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from phaselens.core.channels import Defect
+from phaselens.core.events.picks import Pick, new_id
+from phaselens.core.filters import Filter
+from phaselens.core.phases import direct_wave
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS, from_seconds, to_microsecond
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.detection.hearing import POLARITIES, hear
+from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_traces
+from phaselens.operations.picking.search_windows import (
+    WITHIN_SIGMAS,
+    StationTarget,
+    avoiding_other_events,
+    is_vertical,
+    search_for_p,
+    search_for_s,
+    time_error_s,
+)
+from phaselens.processing.context import EventContext
+from phaselens.processing.lanes import lanes_for
+from phaselens.processing.predictions import Predictions
+from phaselens.processing.processing import Trace, process
+from phaselens.processing.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked, defect_in
+from phaselens.processing.runs import cut_to
+from phaselens_engine.signal import Onset, Search, first_motions, past_precursors
+
+AUTHOR = "Phaselens autopick"
+
+_SURE_EVIDENCE = 14.0
+_UNMISTAKABLE_EVIDENCE = 2 * _SURE_EVIDENCE
+_ORIGIN_SIGMA_S = 1.0
+"""The error that a catalogue's origin may add to the model's at a near station."""
+_CONFIRMING_STATIONS = (2, 6)
+"""The limits on the number of P onsets, usually half the stations, which confirm that there is an earthquake."""
+_BRANCHES_APART_S = 1.5
+_CLEAR_OF_SPIKES_NS = 300_000_000
+_LEAST_S_ODDS = 0.004
+_LOGISTIC_WEIGHTS = {"P": (-0.37, -0.31, -0.47, 1.5), "S": (-2.5, -0.04, -1.09, 0.7)}
+"""The intercept, and the weights of the logarithms of the evidence, the uncertainty and the signal-to-noise ratio."""
+_POLARITY_WITHIN_S = 240.0
+"""The travel time, some 18°, beyond which P rises too slowly: real automatic polarities were no better than chance."""
+_LIKELY_EVIDENCE = {"P": 9.0, "S": 6.5}
+"""The evidence needed once sure onsets at other stations have shown that there is an earthquake and how late it is."""
+
+
+def station_targets(context: EventContext) -> list[StationTarget]:
+    """Return what to look for at each station that has records and predictions."""
+    predictions = context.predictions
+    if predictions is None or not predictions.separations:
+        return []
+    found, places = [], predictions.places
+    neighbours = [Predictions(context.model, origin, places) for origin in context.neighbour_origins]
+    for key, path in ((key, path) for key, path in predictions.separations.items() if key in context.stations):
+        is_through_core = path.distance_deg > 115
+        names = {"P": "PKPdf" if is_through_core else "P"} | ({"S": "S"} if path.distance_deg < 100 else {})
+        times_ns = {wave: context.first_ns(key, name) for wave, name in names.items()}
+        predicted_s = {wave: (time_ns - context.zero_ns) / NS for wave, time_ns in times_ns.items() if time_ns}
+        next_s = np.inf
+        if next_ns := context.first_ns(key, "S", "PKPbc", "PKPab"):
+            next_s = max((next_ns - context.zero_ns) / NS, predicted_s.get("P", 0) + (3 if is_through_core else 0))
+        rotation, chosen = "ZRT" if path.distance_deg > 15 else "ZNE", context.sensor(key)
+        sensors = [chosen, *(sensor for sensor in context.stations[key].sensors if sensor is not chosen)]
+        lanes = {sensor: lanes_for(sensor, rotation, path.back_azimuth_deg, None).lanes for sensor in sensors}
+        crustal_s, others_ns = _crustal_times_s(predictions, key), _other_arrivals_ns(context, neighbours, key)
+        found.append(
+            StationTarget(
+                key, lanes, context.range(key).name, context.zero_ns, names, predicted_s, next_s, crustal_s, others_ns
+            )
+        )
+    return found
+
+
+def _crustal_times_s(predictions: Predictions, station_id: str) -> dict[str, float]:
+    """Return when Pg and Sg are due, for each that follows the first arrival by enough to tell the two apart."""
+    predicted_s = {}
+    for wave in "PS":
+        first_s = predictions.times_s(station_id, (wave,))
+        # From the lower crust, the wave that analysts call Pg or Sg is the one that the model sends upwards.
+        crustal_s = predictions.times_s(station_id, (f"{wave}g",)) or predictions.times_s(station_id, (wave.lower(),))
+        if first_s and crustal_s and min(crustal_s) - min(first_s) >= _BRANCHES_APART_S:
+            predicted_s[wave] = min(crustal_s)
+    return predicted_s
+
+
+def _other_arrivals_ns(context: EventContext, neighbours: Sequence[Predictions], station_id: str) -> tuple[int, ...]:
+    """Return when P and S of the other events in these records arrive: as picked, or else as predicted."""
+    picks, times_ns = context.neighbours.get(station_id, []), list[int]()
+    times_ns += (pick.time_ns for pick in picks if direct_wave(pick.phase) and not pick.unchecked)
+    times_ns += filter(None, (other.first_ns(station_id, wave) for other in neighbours for wave in "PS"))
+    return tuple(times_ns)
+
+
+def pick_near_predictions(targets: Sequence[StationTarget], progress: Progress = no_progress) -> dict[str, list[Pick]]:
+    """Return picks by station. A first search measures the delay against the model, and guides a second."""
+
+    def search_all(delays: dict[str, float] | None) -> list[dict[str, TimedOnset]]:
+        found = []
+        for done, target in enumerate(targets):
+            progress(done + len(targets) * bool(delays), 2 * len(targets), f"Picking {target.station_id}")
+            found.append(_pick_station(target, delays))
+        return found
+
+    found, delays = search_all(None), {"P": 0.0, "S": 0.0}
+    sigmas: dict[str, list[float]] = {"P": [], "S": []}
+    for target, waves in zip(targets, found, strict=True):
+        for wave, timed in waves.items():
+            sigmas[wave].append(
+                (timed.time_s - target.predicted_s[wave]) / time_error_s(target.predicted_s[wave], wave)
+            )
+    if len(both := sigmas["P"] + sigmas["S"]) >= 3:
+        delays = {wave: float(np.median(own if len(own) >= 2 else both)) for wave, own in sigmas.items()}
+        found = search_all(delays)
+    if sum("P" in waves for waves in found) >= np.clip(len(targets) / 2, *_CONFIRMING_STATIONS):
+        found = [_with_displaced_p(target, waves) for target, waves in zip(targets, found, strict=True)]
+    return {
+        t.station_id: [
+            _as_pick(t, wave, timed, _phase_name(t, wave, timed, delays["P"])) for wave, timed in waves.items()
+        ]
+        for t, waves in zip(targets, found, strict=True)
+    }
+
+
+def _pick_station(target: StationTarget, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
+    """Pick on the best of the sensors that are as fast as the chosen one, or on any other where that one is faulty."""
+    least_rate_hz = next(iter(target.sensors)).rate_hz
+    picked = cache(lambda sensor: _pick_sensor(target, sensor, delays))
+    fast = [sensor for sensor in target.sensors if sensor.rate_hz >= least_rate_hz]
+    best = max(fast, key=lambda sensor: sum(timed.onset.evidence for timed in picked(sensor).values()))
+    waves = {}
+    for wave in target.predicted_s:
+        usable = []
+        if len(target.sensors) > 1 and not _is_usable(target, best, wave):
+            usable = [sensor for sensor in target.sensors if _is_usable(target, sensor, wave)]
+        if timed := next((picked(sensor)[wave] for sensor in (*usable, best) if wave in picked(sensor)), None):
+            waves[wave] = timed
+    return waves
+
+
+def _is_usable(target: StationTarget, sensor: Sensor, wave: str) -> bool:
+    """Tell whether all the sensor's channels have usable samples around the predicted onset of a wave."""
+    predicted_s, reach_s = target.predicted_s[wave], 2 * time_error_s(target.predicted_s[wave], wave)
+    span_ns = (
+        target.origin_ns + from_seconds(predicted_s - reach_s),
+        target.origin_ns + from_seconds(predicted_s + reach_s),
+    )
+    is_whole = all(is_unbroken(checked(channel).segments, span_ns) for channel in sensor.channels)
+    # Clipping begins after the onset of P, but may well hide that of S.
+    return is_whole and not defect_in(sensor, span_ns, SPOILS_AMPLITUDES if wave == "S" else SPOILS_ONSETS)
+
+
+def _unmasked_onset(
+    target: StationTarget, sensor: Sensor, traces: Sequence[Trace], search: Search
+) -> TimedOnset | None:
+    """Return the onset that a search finds, unless the samples there are flagged as no ground motion."""
+    found = search_traces(traces, target.origin_ns, search)
+    if found is None:
+        return None
+    time_ns = target.origin_ns + from_seconds(found.time_s)
+    return None if defect_in(sensor, (time_ns, time_ns + NS // 2), SPOILS_ONSETS) else found
+
+
+def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> dict[str, TimedOnset]:
+    """Look again, more widely, at a station that has no P although other stations show an earthquake.
+
+    An error in the origin moves the onsets at a near station by far more than at the others. Such a P must be
+    unmistakable, and be followed by its S, so that neither an S wave nor a burst of noise is taken for it.
+    """
+    if "P" in waves or target.predicted_s.keys() != {"P", "S"}:
+        return waves
+    p_due_s, apart_s = target.predicted_s["P"], target.predicted_s["S"] - target.predicted_s["P"]
+    for sensor, lanes in target.sensors.items():
+        traces = [process(sensor, lane, None) for lane in lanes]
+        sigma_s = time_error_s(p_due_s, "P") + _ORIGIN_SIGMA_S
+        search = search_for_p(target, lanes, p_due_s, sigma_s, apart_s)
+        search = avoiding_other_events(target, replace(search, latest_s=p_due_s + WITHIN_SIGMAS * sigma_s))
+        p = _unmasked_onset(target, sensor, traces, search)
+        if p is None or p.onset.evidence < _UNMISTAKABLE_EVIDENCE:
+            continue
+        s_sigma_s = time_error_s(target.predicted_s["S"], "S")
+        search = search_for_s(target, lanes, p.time_s + apart_s, s_sigma_s, apart_s, p.time_s)
+        s = _unmasked_onset(target, sensor, traces, avoiding_other_events(target, search))
+        if s and s.onset.evidence >= _LIKELY_EVIDENCE["S"]:
+            return {"P": _with_first_motion(sensor, traces, target.origin_ns, p), "S": s}
+    return waves
+
+
+def _phase_name(target: StationTarget, wave: str, found: TimedOnset, p_delay: float) -> str:
+    """Return Pg or Sg for an onset that is nearer to that wave than to the head wave before it, which is often weak.
+
+    Only the P waves of the network say how late the origin is, as several of its S onsets may be Sg.
+    """
+    if wave not in target.crustal_s:
+        return target.names[wave]
+    delay_s = p_delay * time_error_s(target.predicted_s[wave], "P")
+    halfway_s = (target.predicted_s[wave] + target.crustal_s[wave]) / 2
+    return f"{wave}g" if found.time_s - delay_s > halfway_s else target.names[wave]
+
+
+def _pick_sensor(target: StationTarget, sensor: Sensor, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
+    """Return one sensor's onsets by wave. `delays` are those of the network, in units of `time_error_s`."""
+    lanes = target.sensors[sensor]
+    traces = [process(sensor, lane, None) for lane in lanes]
+    predicted_s = {
+        wave: t + (delays[wave] * time_error_s(t, wave) if delays else 0) for wave, t in target.predicted_s.items()
+    }
+    apart_s = (
+        predicted_s["S"] - predicted_s.get("P", 0)
+        if "S" in predicted_s
+        else target.next_s - target.predicted_s.get("P", 0)
+    )
+    found: dict[str, TimedOnset] = {}
+    has_only_verticals = all(is_vertical(trace.lane) for trace in traces if trace.segments)
+    for wave in predicted_s:
+        sigma_s = time_error_s(target.predicted_s[wave], wave) / (2 if delays else 1)
+        if wave == "P":
+            search = search_for_p(target, lanes, predicted_s["P"], sigma_s, apart_s)
+        else:
+            p_s = found["P"].time_s if "P" in found else predicted_s.get("P", 0)
+            delay_s = float(np.clip(p_s - predicted_s.get("P", 0), -sigma_s, sigma_s))  # what delays P delays S too
+            search = search_for_s(target, lanes, predicted_s["S"] + delay_s, sigma_s, apart_s, p_s)
+        search = avoiding_other_events(target, search)
+        timed = _unmasked_onset(target, sensor, traces, search)
+        if timed and timed.onset.evidence >= (_LIKELY_EVIDENCE[wave] if delays else _SURE_EVIDENCE):
+            found[wave] = _with_first_motion(sensor, traces, target.origin_ns, timed) if wave == "P" else timed
+        if wave == "S" and "P" in found and target.range in ("local", "regional") and has_only_verticals:
+            found |= {"S": timed} if (timed := _s_on_a_vertical(sensor, target.origin_ns, search)) else {}
+    return found
+
+
+def _with_first_motion(sensor: Sensor, traces: Sequence[Trace], zero_ns: int, found: TimedOnset) -> TimedOnset:
+    """Return a P onset with its polarity, and moved past any ringing that the digitiser's filter has put before it."""
+    time_ns = zero_ns + from_seconds(found.time_s)
+    near_ns = time_ns - _CLEAR_OF_SPIKES_NS, time_ns + _CLEAR_OF_SPIKES_NS
+    if found.time_s > _POLARITY_WITHIN_S or defect_in(sensor, near_ns, [Defect.SPIKE]):
+        return found
+    for trace in (trace for trace in traces if trace.lane.label == "Z"):
+        if (segment := trace.segment_near(time_ns)) and segment.start_ns < time_ns < segment.end_ns:
+            at_s = np.array([(time_ns - segment.start_ns) / NS])
+            onset_s = past_precursors(segment.samples, segment.rate_hz, at_s)
+            polarity = POLARITIES.get(int(first_motions(segment.samples, segment.rate_hz, onset_s)[0]))
+            return found._replace(time_s=found.time_s + float(onset_s[0] - at_s[0]), polarity=polarity)
+    return found
+
+
+def pick_probability(wave: str, onset: Onset) -> float:
+    """Return the probability that an onset is within 0.25 s of an analyst's pick of a local earthquake."""
+    logs = np.log([max(onset.evidence, 1.0), (onset.earlier_s + onset.later_s) / 2, onset.snr])
+    return float(1 / (1 + np.exp(-np.array(_LOGISTIC_WEIGHTS[wave]) @ [1, *logs])))
+
+
+def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: Search) -> TimedOnset | None:
+    """Return S on a vertical, where it is told from the coda of P by its frequency and its place among the onsets."""
+    span_ns = zero_ns + from_seconds(search.quiet_from_s - 25), zero_ns + from_seconds(search.latest_s + 20)
+    best: tuple[float, TimedOnset | None] = (_LEAST_S_ODDS, None)
+    for stretch in hear(cut_to(sensor, span_ns)):
+        onsets = stretch.onsets
+        time_s = (stretch.start_ns - zero_ns) / NS + onsets.time_s
+        odds = (onsets.s_chance + 0.3 * onsets.p_chance) * (
+            1 + ((time_s - search.expected_s) / search.sigma_s) ** 2
+        ) ** -2.5
+        odds *= (search.earliest_s <= time_s) & (time_s <= search.latest_s)
+        if len(odds) and odds[row := int(odds.argmax())] > best[0]:
+            error_s, snr, evidence = (float(values[row]) for values in (onsets.error_s, onsets.snr, onsets.evidence))
+            onset = Onset(0.0, error_s, error_s, snr, (1.5, min(12.0, 0.45 * sensor.rate_hz)), 0, evidence)
+            best = odds[row], TimedOnset(float(time_s[row]), onset, stretch.channels["S"])
+    return best[1]
+
+
+def _as_pick(target: StationTarget, wave: str, found: TimedOnset, name: str) -> Pick:
+    time_s, onset, channel, polarity = found
+    low_hz, high_hz = (float(f"{hz:.2g}") for hz in onset.band_hz)
+    # The probability was fitted to analysts' picks of near earthquakes, and means nothing for a distant one.
+    is_near = target.range in ("local", "regional")
+    return Pick(
+        new_id("pick"),
+        channel,
+        name,
+        to_microsecond(target.origin_ns + from_seconds(time_s)),
+        automatic=True,
+        status="preliminary",
+        polarity=polarity,
+        comment=f"probability {min(pick_probability(wave, onset), 0.99):.2f}" if is_near else "",
+        earlier_s=round(onset.earlier_s, 3),
+        later_s=round(onset.later_s, 3),
+        filter=str(Filter(low_hz, high_hz, poles=2)),
+        snr=round(onset.snr, 1),
+        author=AUTHOR,
+    )

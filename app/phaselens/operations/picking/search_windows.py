@@ -1,0 +1,99 @@
+"""Where, in which band and on which components the automatic picker looks for a predicted onset."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS
+from phaselens.operations.picking.onset_search import BANDS_HZ
+from phaselens.processing.lanes import Lane
+from phaselens_engine.signal import Search
+
+_DISTANT_S_BAND_HZ = (0.03, 0.5)
+WITHIN_SIGMAS = 3.0
+
+
+@dataclass(frozen=True, slots=True)
+class StationTarget:
+    """The predicted onsets at one station, and the components on which to look for them.
+
+    Attributes:
+        station_id: The station's NET.STA.
+        sensors: The components of each sensor, the chosen sensor first.
+        range: The name of the station's range of distance.
+        origin_ns: The origin time.
+        names: For P and for S, the phase name that the pick gets.
+        predicted_s: For P and for S, the predicted travel time.
+        next_s: The travel time of the next large wave after P, which must not be taken for it.
+        crustal_s: For P and for S, the travel time of Pg or Sg, if that is clearly after a head wave.
+        others_ns: The times at which the P and S waves of other known earthquakes arrive.
+    """
+
+    station_id: str
+    sensors: dict[Sensor, tuple[Lane, ...]]
+    range: str
+    origin_ns: int
+    names: dict[str, str]
+    predicted_s: dict[str, float]
+    next_s: float
+    crustal_s: dict[str, float]
+    others_ns: tuple[int, ...]
+
+
+def time_error_s(travel_s: float, wave: str) -> float:
+    """Return the standard error of a travel time in a model that is not calibrated for the region."""
+    return min(0.25 + 0.08 * travel_s, (2.0 if wave == "P" else 3.5) + 0.002 * travel_s)
+
+
+def is_vertical(lane: Lane) -> bool:
+    """Tell whether a component is within 45° of the vertical."""
+    return lane.direction is not None and abs(lane.direction[0]) > 0.7
+
+
+def _rise_time_factor(travel_s: float) -> float:
+    """Return how much longer an onset takes to rise than a local one does."""
+    return float(max(1.0, travel_s / 12) ** 0.6)
+
+
+def search_for_p(
+    target: StationTarget, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float
+) -> Search:
+    """Return the search for P, mostly on the vertical. `apart_s` is how soon the next large wave follows."""
+    weights = tuple(1.0 if is_vertical(lane) or not any(map(is_vertical, lanes)) else 0.3 for lane in lanes)
+    reach_s, onset_length_s = (
+        WITHIN_SIGMAS * sigma_s,
+        min(0.4 * _rise_time_factor(target.predicted_s["P"]), apart_s / 2),
+    )
+    limits_s = expected_s - reach_s, expected_s + min(reach_s, apart_s / 2)
+    return Search(expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], onset_length_s, first=True)
+
+
+def search_for_s(
+    target: StationTarget, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float, p_s: float
+) -> Search:
+    """Return the search for S, mostly on the horizontals, after a P at `p_s`."""
+    # SKS and the coda of P are on R, and S alone is on T.
+    weights = tuple(0.15 if is_vertical(lane) else 0.3 if lane.label == "R" else 1.0 for lane in lanes)
+    reach_s, onset_length_s, band_hz = (
+        WITHIN_SIGMAS * sigma_s,
+        0.3 * _rise_time_factor(target.predicted_s["S"]),
+        BANDS_HZ[target.range],
+    )
+    limits_s = max(expected_s - reach_s, p_s + 0.45 * apart_s), expected_s + reach_s
+    if target.range == "teleseismic":
+        band_hz, onset_length_s = _DISTANT_S_BAND_HZ, 2 * onset_length_s
+    return Search(expected_s, sigma_s, *limits_s, weights, band_hz, onset_length_s, quiet_from_s=p_s)
+
+
+def avoiding_other_events(target: StationTarget, search: Search) -> Search:
+    """Narrow a search so that it ends half way to each arrival of another earthquake.
+
+    One that is due within the error of the prediction is ignored, as time cannot tell it from the wave that is sought.
+    """
+    offsets_s = [(time_ns - target.origin_ns) / NS - search.expected_s for time_ns in target.others_ns]
+    halfway_s = [search.expected_s + offset_s / 2 for offset_s in offsets_s if abs(offset_s) > search.sigma_s]
+    return replace(
+        search,
+        earliest_s=max([search.earliest_s, *(time_s for time_s in halfway_s if time_s < search.expected_s)]),
+        latest_s=min([search.latest_s, *(time_s for time_s in halfway_s if time_s > search.expected_s)]),
+    )

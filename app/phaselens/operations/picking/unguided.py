@@ -1,0 +1,79 @@
+"""Automatic picks where no prediction says when to look: with no origin, or no coordinates."""
+
+import math
+from collections.abc import Sequence
+
+from phaselens.core.events.picks import Pick
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS
+from phaselens.jobs import Progress
+from phaselens.operations.detection.hearing import hear_sensors, probability_of
+from phaselens.operations.picking.guided import AUTHOR
+from phaselens.processing.context import EventContext
+from phaselens.processing.runs import cut_to
+from phaselens_engine.detection import proposals
+
+_LEAST_PROBABILITY = 0.25
+_ONE_EARTHQUAKE_NS = 200 * NS
+"""The length up to which a record is taken to be about one earthquake."""
+_P_SPREAD_S = 8.0
+"""The usual spread of one earthquake's P onsets over the stations."""
+_MARGIN_NS = 30 * NS
+_Sequences = dict[str, list[list[Pick]]]
+"""By station, the picks of each earthquake there: a P, and perhaps its S."""
+
+
+def is_about_one_earthquake(context: EventContext, station_ids: Sequence[str]) -> bool:
+    """Tell whether these stations' records are short, or the event has a known beginning in them."""
+    spans_ns = (context.sensor(key).span_ns for key in station_ids)
+    return _beginning_ns(context) is not None or all(end - start <= _ONE_EARTHQUAKE_NS for start, end in spans_ns)
+
+
+def pick_without_predictions(
+    context: EventContext, station_ids: Sequence[str], span_ns: tuple[int, int] | None, progress: Progress
+) -> dict[str, list[Pick]]:
+    """Return picks by station: those of the one earthquake that the records are about, or else of all in the span."""
+    sequences: _Sequences = {}
+    for key in station_ids:
+        progress(len(sequences), len(station_ids), f"Picking {key}")
+        sensors = list(dict.fromkeys([context.sensor(key), *context.stations[key].sensors]))
+        sequences[key] = _pick_sequences(sensors, span_ns)
+    if is_about_one_earthquake(context, station_ids):
+        return _main_earthquake(sequences, _beginning_ns(context))
+    return {key: [pick for picks in own for pick in picks] for key, own in sequences.items()}
+
+
+def _beginning_ns(context: EventContext) -> int | None:
+    return context.origin.time_ns if context.origin else context.event.folder.start_ns
+
+
+def _pick_sequences(sensors: Sequence[Sensor], span_ns: tuple[int, int] | None) -> list[list[Pick]]:
+    sequences: list[list[Pick]] = []
+    if span_ns:
+        parts = (cut_to(sensor, (span_ns[0] - _MARGIN_NS, span_ns[1] + _MARGIN_NS)) for sensor in sensors)
+        sensors = [part for part in parts if part.channels]
+    for stretch in hear_sensors(sensors):
+        onsets = stretch.onsets
+        for row, wave in proposals(onsets.time_s, onsets.p_chance, onsets.s_chance, _LEAST_PROBABILITY):
+            if wave == "P":
+                sequences.append([])
+            sequences[-1].append(stretch.pick(row, wave, AUTHOR))
+    return [picks for picks in sequences if span_ns is None or span_ns[0] <= picks[0].time_ns <= span_ns[1]]
+
+
+def _main_earthquake(sequences: _Sequences, from_ns: int | None) -> dict[str, list[Pick]]:
+    """Return the earthquake that stands out most over all stations, or the first clear one after a known beginning."""
+
+    def weight(picks: list[Pick], about_ns: int) -> float:
+        size = sum((probability_of(pick) or 0) * math.log(2 + (pick.snr or 0)) for pick in picks)
+        return size / (1 + ((picks[0].time_ns - about_ns) / NS / _P_SPREAD_S) ** 2)
+
+    if from_ns is not None:
+        sequences = {key: [p for p in own if p[0].time_ns > from_ns - 10 * NS] for key, own in sequences.items()}
+
+    def support(about_ns: int) -> float:
+        total = sum(max(weight(picks, about_ns) for picks in own) for own in sequences.values() if own)
+        return total if from_ns is None else total / (1 + abs(about_ns - from_ns) / NS / _P_SPREAD_S)
+
+    best_ns = max((picks[0].time_ns for own in sequences.values() for picks in own), key=support, default=0)
+    return {key: max(own, key=lambda picks: weight(picks, best_ns), default=[]) for key, own in sequences.items()}

@@ -1,0 +1,156 @@
+"""Reading files, folders and ObsPy objects as one data set."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from phaselens.core.errors import InputError
+from phaselens.core.events.catalog import Catalog
+from phaselens.core.events.items import STATUSES
+from phaselens.core.events.origins import Origin, parse_origin
+from phaselens.core.notes import Note
+from phaselens.core.stations import Stations
+from phaselens.core.times import NS, iso, parse_iso
+from phaselens.core.waveforms import Waveforms
+from phaselens.io.dataset import scan
+from phaselens.io.events.entry import EventEntry
+from phaselens.jobs import Progress, no_progress
+from phaselens.store.file_index import FileIndex
+from phaselens.store.project import Project
+from phaselens_engine import EarthModel, load_model
+
+_SAME_EVENT_WITHIN_NS = 90 * NS
+
+
+@dataclass(frozen=True)
+class Data:
+    """What `read` has found. It is frozen, and can be pickled.
+
+    Attributes:
+        catalog: The events in order of time, each as its saved review has it. A stretch of records that belongs to no
+            earthquake is an event with no origin.
+        stations: The stations' coordinates, responses and corrections.
+        waveforms: The index of the records. No samples have been read yet.
+        model: The model that was asked for, or else the one among the data, or else iasp91. It is None if the data
+            hold several; an operation then takes the one beside each event, or asks for a choice.
+        notes: Whatever was assumed, changed or skipped in reading.
+        files: The files that something was read from.
+        withdrawn: By origin time, "rejected", "merged" or "discarded" for each event that a review has made so.
+    """
+
+    catalog: Catalog
+    stations: Stations
+    waveforms: Waveforms
+    model: EarthModel | None
+    notes: tuple[Note, ...] = field(repr=False)
+    files: frozenset[Path] = field(repr=False)
+    withdrawn: Mapping[int, str] = field(repr=False)
+
+
+def read(
+    *sources: Any,
+    model: EarthModel | str | None = None,
+    origin: Origin | str | None = None,
+    event: int | str | None = None,
+    status: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress = no_progress,
+) -> Data:
+    """Read events, stations and waveforms, together with the reviews that were saved for them.
+
+    Formats are recognised by content, and folders and archives are searched throughout. Nothing is written among the
+    data, and a file that cannot be read is named in the notes.
+
+    Args:
+        sources: Files and folders, or ObsPy's Stream, Trace, Inventory, Catalog and Event, in any mixture or in lists.
+        model: The velocity model to return, or its name or file; by default the one among the data, or else iasp91.
+        origin: An origin that overrules those in the files, as "TIME,LAT,LON,DEPTH_KM". Only its event is read.
+        event: The one event to read, by its number from 1, its time or its date; by default all.
+        status: Only the events whose review has this status: "new", "in progress", "reviewed" or "rejected".
+        out: The folder in which the reviews are kept, if not `phaselens-review` among the data.
+        progress: Is told how many files, and then events, of how many have been read.
+
+    Returns:
+        The catalog, the stations, the index of the waveforms, the default model and the notes.
+
+    Raises:
+        InputError: If a path does not exist, nothing can be read, or no event is as asked for.
+        EngineError: If the model cannot be read.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> len(data.catalog), list(data.stations), data.model.name
+        (1, ['XX.FAR', 'XX.MID', 'XX.NEAR'], 'iasp91')
+    """
+    model = load_model(os.fspath(model)) if isinstance(model, str | os.PathLike) else model
+    project = open_project(*sources, origin=origin, out=out, progress=progress)
+    entries, events = _chosen_entries(project, event, status), []
+    for done, entry in enumerate(entries):
+        progress(done, len(entries), "Reading the events")
+        events.append(project.read_event(entry))
+
+    dataset, waveforms, among_the_data = project.dataset, project.dataset.waveforms, project.folder_models.for_files()
+    if waveforms:
+        is_whole = len(entries) == len(dataset.entries)
+        sharing = entries if is_whole else dict.fromkeys(e for entry in entries for e in project.neighbours_of(entry))
+        others = {"other_origins": project.origins_of(dataset.entries), "other_picks": project.picks_of(sharing)}
+        waveforms = replace(waveforms, **others)  # type: ignore[arg-type]
+    return Data(
+        catalog=Catalog(events),
+        stations=dataset.stations,
+        waveforms=waveforms,
+        model=model or among_the_data.model or (None if among_the_data.rivals else load_model()),
+        notes=tuple(dict.fromkeys([*dataset.notes, *(note for one in events for note in one.notes)])),
+        files=dataset.files,
+        withdrawn=project.standings.withdrawn(),
+    )
+
+
+def open_project(
+    *sources: Any,
+    origin: Origin | str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress = no_progress,
+) -> Project:
+    """Scan the sources and find their reviews, without reading any event in full. The arguments are those of `read`."""
+    flat = [one for source in sources for one in (source if isinstance(source, list | tuple) else [source])]
+    flat = [Path(source).expanduser() if isinstance(source, str | os.PathLike) else source for source in flat]
+    if not flat:
+        raise InputError("there is nothing to read: give files, folders or ObsPy objects")
+    folder, paths = None if out is None else Path(out), [source for source in flat if isinstance(source, Path)]
+    if folder and folder.exists() and not folder.is_dir():
+        raise InputError(f"--out {folder}: this is not a folder")
+    given_origin = parse_origin(origin) if isinstance(origin, str) else origin and origin.hypocentre
+    return Project(scan(flat, given_origin, folder, progress, FileIndex(paths) if paths else None), folder)
+
+
+def _chosen_entries(project: Project, event: int | str | None, status: str | None) -> list[EventEntry]:
+    entries = project.dataset.entries
+    chosen = (
+        [e for e in entries if e.given_origin] or entries if event is None else [_entry_called(str(event), entries)]
+    )
+    if status is None:
+        return chosen
+    if status not in STATUSES:
+        raise InputError(f"there is no status {status!r}: the choices are {', '.join(STATUSES)}")
+    marked = set(project.standings.with_status(status))
+    if marked.isdisjoint(chosen):
+        raise InputError(f"--status {status}: no event is marked so")
+    return [entry for entry in chosen if entry in marked]
+
+
+def _entry_called(name: str, entries: list[EventEntry]) -> EventEntry:
+    """Return the event with this number, the only one of this date, or the one nearest to this time."""
+    if name.isdecimal() and len(name) < 8:
+        if not 1 <= int(name) <= len(entries):
+            raise InputError(f"--event {name}: the events are numbered 1 to {len(entries)}")
+        return entries[int(name) - 1]
+    time_ns = parse_iso(name)
+    if len(same_day := [entry for entry in entries if iso(entry.time_ns)[:10] == name]) == 1:
+        return same_day[0]
+    nearest = min(entries, key=lambda entry: abs(entry.time_ns - time_ns))
+    if abs(nearest.time_ns - time_ns) > _SAME_EVENT_WITHIN_NS:
+        raise InputError(f"--event {name}: no event then; the nearest is {nearest.title}")
+    return nearest

@@ -1,0 +1,383 @@
+"""One event together with its stations, records and model, and what follows from them."""
+
+import math
+import time
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeVar
+
+from phaselens.core.events.event import Event
+from phaselens.core.events.items import Items
+from phaselens.core.events.magnitudes import Amplitude
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.out_of_date import OutOfDate, out_of_date, preferred_out_of_date
+from phaselens.core.events.picks import Pick
+from phaselens.core.filters import Filter
+from phaselens.core.memo import Memo
+from phaselens.core.stations import Sensor, StationCorrection, Stations
+from phaselens.core.times import NS, date_and_time, from_seconds, to_microsecond
+from phaselens.core.waveforms import Waveforms
+from phaselens.io import regions
+from phaselens.io.loading import Records, read_records
+from phaselens.jobs import Progress, no_progress
+from phaselens.processing.cache import TraceCache
+from phaselens.processing.event_stations import EventStations
+from phaselens.processing.lanes import Lanes
+from phaselens.processing.models import choice_of_models, listed_time_ns, located_model, model_for
+from phaselens.processing.predictions import FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
+from phaselens.processing.ranges import Range, first_filter, range_at
+from phaselens.processing.synthesis import Synthesis
+from phaselens.store.settings import Settings, load_settings
+from phaselens_engine import EarthModel
+from phaselens_engine.caching import cached_property
+from phaselens_engine.earth import Separation
+
+T = TypeVar("T")
+
+
+class PredictionOptions(Protocol):
+    """The choices that change an event's predictions without editing it. The window's view is one of these."""
+
+    @property
+    def depth_km(self) -> float | None: ...
+    @property
+    def use_mechanism(self) -> bool: ...
+    @property
+    def sensors(self) -> tuple[tuple[str, str], ...]: ...
+
+
+@dataclass(frozen=True, slots=True)
+class _FixedOptions:
+    depth_km: float | None
+    use_mechanism: bool
+    sensors: tuple[tuple[str, str], ...]
+
+
+def event_title(event: Event, station_ids: Sequence[str] = ()) -> str:
+    """Return an event's time, its magnitude in the input, and its region or else its first stations."""
+    stations = ", ".join(station_ids[:2]) + ("…" if len(station_ids) > 2 else "")
+    place = regions.named(event.region, event.origin or event.provenance.epicentre) or stations
+    magnitude = "" if event.folder.magnitude is None else f"M{event.folder.magnitude:.1f}"
+    return "  ".join(filter(None, [date_and_time(event.time_ns), magnitude, place]))
+
+
+class EventContext:
+    """One event with its stations, records and model. It computes distances and predictions, and caches them.
+
+    Args:
+        event: The event.
+        stations: The station metadata.
+        waveforms: The index of the records. The event's own are read at once; None reads none.
+        model: The user's choice of a model; None for the event's default.
+        settings: The settings; None for the user's.
+        depth_km: A trial depth, which moves the predictions but not the origin.
+        use_mechanism: Whether predicted amplitudes follow the event's mechanism.
+        sensors: NET.STA and a sensor's name, for each station at which another than the first is chosen.
+        progress: Is told how far the reading has come.
+
+    Attributes:
+        metadata: The station metadata.
+        record_index: The index of this event's records, which also has the other events in them.
+        records: The samples that were read, with notes on them.
+        network: The event's stations, with or without records.
+        stations: By NET.STA, the stations that have records.
+        memo: The cache of whatever is derived from this context.
+    """
+
+    def __init__(
+        self,
+        event: Event,
+        stations: Stations,
+        waveforms: Waveforms | None = None,
+        model: EarthModel | str | None = None,
+        settings: Settings | None = None,
+        *,
+        depth_km: float | None = None,
+        use_mechanism: bool = True,
+        sensors: tuple[tuple[str, str], ...] = (),
+        progress: Progress = no_progress,
+    ) -> None:
+        self._event, self.metadata, self.chosen_model = event, stations, model
+        self._options, self.settings = (
+            _FixedOptions(depth_km, use_mechanism, tuple(sensors)),
+            settings or load_settings(),
+        )
+        self.record_index = Waveforms() if waveforms is None else waveforms.for_event(event)
+        self.records = (
+            read_records(self.record_index, stations, event, progress) if self.record_index else Records((), ())
+        )
+        self._network = EventStations(stations, self.records, listed_time_ns(event))
+        self.stations = self._network.stations
+        self.memo, self._traces = Memo(), TraceCache()
+
+    @property
+    def event(self) -> Event:
+        """Return the event as it is now."""
+        return self._event
+
+    @property
+    def revision(self) -> int:
+        """Return a number that changes whenever the event does."""
+        return 0
+
+    @property
+    def options(self) -> PredictionOptions:
+        """Return the trial depth, the use of the mechanism and the chosen sensors."""
+        return self._options
+
+    def with_event(self, event: Event) -> "EventContext":
+        """Return a context for an edited version of the event, which shares the records that were read."""
+        other = EventContext(event, self.metadata, None, self.chosen_model, self.settings)
+        other.record_index, other.records, other.stations = self.record_index, self.records, self.stations
+        vars(other).update(_network=self._network, _traces=self._traces, _options=self.options)
+        return other
+
+    # The event
+
+    @property
+    def items(self) -> Items:
+        """Return, by id, the parts of the event that an edit can change."""
+        return self.memo("items", self.revision, lambda: self.event.items)
+
+    def all_of(self, kind: type[T]) -> list[T]:
+        """Return the items of one type: all picks, or those results that were made in Phaselens."""
+        return self.memo(f"all {kind.__name__}", self.revision, lambda: self._items_of(kind))
+
+    def _items_of(self, kind: type[T]) -> list[T]:
+        return [item for item in self.items.values() if isinstance(item, kind)]
+
+    @property
+    def origin(self) -> Origin | None:
+        """Return the time, epicentre and depth of the preferred origin, without its id and quality."""
+        return self.memo("origin", self.revision, lambda: self.event.origin and self.event.origin.hypocentre)
+
+    @property
+    def origin_id(self) -> str:
+        """Return the id of the preferred origin, or nothing if there is none."""
+        return self.event.origin.id if self.event.origin else ""
+
+    @property
+    def solution(self) -> Origin | None:
+        """Return the preferred origin if it was located or typed in Phaselens, and not read from the input."""
+        origin = self.event.origin
+        return origin if origin and not origin.imported else None
+
+    @property
+    def magnitude(self) -> float | None:
+        """Return the value of the preferred magnitude."""
+        return self.event.magnitude.value if self.event.magnitude else None
+
+    @property
+    def mechanism(self) -> tuple[float, ...] | None:
+        """Return the strike, dip and rake, or the six tensor components, of the preferred mechanism."""
+        return self.event.mechanism.values if self.event.mechanism else None
+
+    @property
+    def zero_ns(self) -> int:
+        """Return the time from which travel times and the time axis count."""
+        return self.event.time_ns
+
+    @property
+    def title(self) -> str:
+        """Return the line by which messages name the event."""
+        return self.memo("title", self.origin, lambda: event_title(self.event, list(self.stations)))
+
+    @property
+    def results_out_of_date(self) -> dict[str, OutOfDate]:
+        """Return, by id, every result that is out of date in the model in use."""
+        return self.memo("out of date", (self.revision, self.model), lambda: out_of_date(self.event, self.model))
+
+    @property
+    def out_of_date(self) -> list[OutOfDate]:
+        """Return those of the preferred origin, magnitude and mechanism that are out of date."""
+        return preferred_out_of_date(self.results_out_of_date)
+
+    def signature(self) -> dict[str, Any]:
+        """Return the author and the creation time for a new item, which is later than any result's before it."""
+        latest_ns = max(
+            (getattr(i, "created_ns", 0) for i in self.items.values() if not isinstance(i, Pick)), default=0
+        )
+        return {"author": self.settings.author, "created_ns": max(to_microsecond(time.time_ns()), latest_ns + 1000)}
+
+    # The model and its predictions
+
+    @property
+    def model(self) -> EarthModel:
+        """Return the model in use, with its station corrections."""
+        inputs = self.revision, self.chosen_model
+        return self.memo("model", inputs, lambda: model_for(self.event, self.metadata, self.chosen_model))
+
+    @property
+    def model_question(self) -> str:
+        """Return what the user must decide before the model can be relied on, or nothing."""
+        rivals = self.event.folder.rival_models
+        return choice_of_models(rivals) if rivals and not (self.chosen_model or located_model(self.event)) else ""
+
+    @cached_property
+    def corrections(self) -> dict[str, StationCorrection]:
+        """Return the station corrections that are in force at the time of the event."""
+        return self.metadata.corrections_at(listed_time_ns(self.event))
+
+    @property
+    def predictions(self) -> Predictions | None:
+        """Return what the origin predicts at the stations; None if the event has no origin."""
+        inputs = self.revision, self.model, self.options.depth_km, self.options.use_mechanism
+        return self.memo("present predictions", inputs, self._predict)
+
+    def _predict(self) -> Predictions | None:
+        origin, epicentre, network, model = self.origin, self.event.provenance.epicentre, self.network, self.model
+        if origin is None and epicentre:
+            picks = [(network.sensor_key(pick.channel), pick) for pick in self.event.picks if pick.is_usable]
+            origin = timed_by_picks(model, epicentre, network.places, picks)
+        if origin is None:
+            return None
+        trial = origin if self.options.depth_km is None else replace(origin, depth_km=self.options.depth_km)
+        mechanism = self.mechanism if self.options.use_mechanism else None
+        # Most edits leave these as they are, and so keep the rays that have been traced.
+        inputs: Hashable = (model, trial, mechanism, len(network.places))
+        return self.memo("predictions", inputs, lambda: Predictions(model, trial, network.places, mechanism))
+
+    @property
+    def synthesis(self) -> Synthesis | None:
+        """Return the source's predicted wavefield; None without a mechanism, or while that is switched off."""
+        predictions, source, magnitude = self.predictions, self.event.point_source, self.magnitude
+        if predictions is None or source is None or predictions.mechanism is None:
+            return None
+        origin, places, depth_km = self.origin or predictions.origin, self.network.places, self.options.depth_km
+        return self.memo(
+            "synthesis",
+            (predictions, source, magnitude),
+            lambda: Synthesis(predictions.model, source, origin, places, magnitude, depth_km),
+        )
+
+    # Picks
+
+    @property
+    def network(self) -> EventStations:
+        """Return the event's stations, with the coordinates of all that have records, picks or amplitudes."""
+        self.memo("places", self.revision, self._add_places)
+        return self._network
+
+    def _add_places(self) -> None:
+        self._network.add_places_of((*self.event.picks, *self.event.amplitudes))
+
+    @property
+    def picks_by_station(self) -> dict[str, list[Pick]]:
+        """Return the picks by NET.STA, in order of time. Those at stations with no records are under ""."""
+        return self.memo("picks by station", self.revision, self._group_picks)
+
+    def _group_picks(self) -> dict[str, list[Pick]]:
+        # The same object for as long as the picks are the same, which spares the views a repaint.
+        return self.memo("grouped picks", self.event.picks, lambda: self._network.grouped(self.event.picks))
+
+    @property
+    def neighbours(self) -> dict[str, list[Pick]]:
+        """Return, by NET.STA, the picks of other events in the same records."""
+        return self.memo("neighbours", self.record_index, lambda: self._network.grouped(self.record_index.other_picks))
+
+    @property
+    def neighbour_origins(self) -> dict[Origin, float | None]:
+        """Return the origins of the other earthquakes whose waves may be in the records, with their magnitudes."""
+        return dict(self.record_index.other_origins)
+
+    def station_of(self, reading: Pick | Amplitude) -> str:
+        """Return the NET.STA of the records that a pick or an amplitude is on, or nothing if there are none."""
+        return self._network.station_of(reading.channel)
+
+    def place_key(self, reading: Pick | Amplitude) -> str:
+        """Return the NET.STA of a pick or an amplitude, whether or not its station has records."""
+        return self._network.place_key(reading.channel)
+
+    def residual_s(self, pick: Pick) -> float | None:
+        """Return a pick's time minus the predicted time of its phase, if there is one."""
+        predictions = self.predictions
+        return predictions.residual_s(self._network.sensor_key(pick.channel), pick) if predictions else None
+
+    # One station
+
+    def distance_azimuth(self, station_id: str) -> Separation | None:
+        """Return the distance and the azimuths between the epicentre and a station, if both are known."""
+        if predictions := self.predictions:
+            return predictions.separations.get(station_id)
+        epicentre, place = self.event.provenance.epicentre, self.network.places.get(station_id)
+        return separation_of(epicentre, place) if epicentre and place else None
+
+    def first_ns(self, station_id: str, *phases: str) -> int | None:
+        """Return the predicted time of the earliest of these phases, or of the very first arrival."""
+        predictions = self.predictions
+        return predictions.first_ns(station_id, *(phases or FIRST_ARRIVALS)) if predictions else None
+
+    def sensor(self, station_id: str) -> Sensor:
+        """Return a station's chosen sensor, or else its first."""
+        sensors, chosen = self.stations[station_id].sensors, dict(self.options.sensors).get(station_id)
+        return next((sensor for sensor in sensors if sensor.name == chosen), sensors[0])
+
+    def range(self, station_id: str) -> Range:
+        """Return the range of distance in which a station lies, such as local or teleseismic."""
+        path = self.distance_azimuth(station_id)
+        return range_at(path.distance_deg if path else None, self.sensor(station_id).rate_hz)
+
+    def suited_filter(self, station_id: str) -> Filter:
+        """Return the default filter for a station's distance and sensor, and the event's magnitude."""
+        path = self.distance_azimuth(station_id)
+        return first_filter(path.distance_deg if path else None, self.magnitude, self.sensor(station_id))
+
+    def lanes(self, station_id: str, rotation: str = "ZNE") -> Lanes:
+        """Return the components of a station's chosen sensor in the rotation ZNE, ZRT or LQT."""
+        path, predictions = self.distance_azimuth(station_id), self.predictions
+        incidence_deg = predictions.apparent_incidence_deg(station_id) if predictions and rotation == "LQT" else None
+        return self._traces.lanes(
+            self.sensor(station_id), rotation, path.back_azimuth_deg if path else None, incidence_deg
+        )
+
+    # The default view of the records
+
+    @property
+    def stations_by_distance(self) -> list[str]:
+        """Return the stations that have records, the nearest first, and those with no distance last."""
+        paths = {key: self.distance_azimuth(key) for key in sorted(self.stations)}
+        return sorted(paths, key=lambda key: path.distance_deg if (path := paths[key]) else math.inf)
+
+    @cached_property
+    def typical_station(self) -> str:
+        """Return the station at the median distance, as the event was when first asked; nothing with no records."""
+        keys = self.stations_by_distance
+        keys = [key for key in keys if self.distance_azimuth(key)] or keys
+        return keys[len(keys) // 2] if keys else ""
+
+    @property
+    def default_filter(self) -> Filter | None:
+        """Return the filter that suits the typical station."""
+        return self.suited_filter(self.typical_station) if self.stations else None
+
+    @cached_property
+    def focus_ns(self) -> tuple[int, int] | None:
+        """Return the span around the event's picks or its start; None if its records are hardly longer than that."""
+        own_start_ns, origin = self.event.folder.start_ns, self.origin
+        times_ns = [
+            *(pick.time_ns for pick in self.event.picks),
+            *filter(None, [origin.time_ns if origin else own_start_ns]),
+        ]
+        if not (times_ns and self.stations):
+            return None
+        is_local = self.range(self.typical_station).name == "local"
+        unit_ns, (first_ns, last_ns) = NS * (10 if is_local else 60), self.sensor(self.typical_station).span_ns
+        start_ns, end_ns = min(times_ns) - unit_ns, max(max(times_ns) + 2 * unit_ns, min(times_ns) + 5 * unit_ns)
+        # Far from an origin alone, the waves may come at any time after it.
+        is_useful = last_ns - first_ns > 5 * (end_ns - start_ns) and (len(times_ns) > 1 or not origin or is_local)
+        return (start_ns, end_ns) if own_start_ns is not None or is_useful else None
+
+    def home_window_ns(self, station_id: str) -> tuple[int, int]:
+        """Return a station's default time window: from the first arrival to the last main one, within the record."""
+        start_ns, end_ns = self.sensor(station_id).span_ns
+        distance_range, first_ns = self.range(station_id), self.first_ns(station_id)
+        if first_ns is not None:
+            last_ns = max(self.first_ns(station_id, phase) or first_ns for phase in distance_range.last_phases)
+            span_s = max((last_ns - first_ns) / NS, 2.0)
+            low = max(start_ns, first_ns - from_seconds(distance_range.before * span_s))
+            high = min(end_ns, first_ns + from_seconds((1 + distance_range.after) * span_s))
+            if high - low > min(0.1 * span_s * NS, (end_ns - start_ns) / 2):
+                return low, high
+        if self.focus_ns and self.focus_ns[0] < end_ns - NS and start_ns + NS < self.focus_ns[1]:
+            return max(start_ns, self.focus_ns[0]), min(end_ns, self.focus_ns[1])
+        return start_ns, max(end_ns, start_ns + NS)

@@ -1,0 +1,82 @@
+"""The notes on one event: all that was skipped, assumed, changed or missing."""
+
+from phaselens.core.notes import Note
+from phaselens.core.times import clock
+from phaselens.processing.context import EventContext
+from phaselens.processing.models import model_notes
+from phaselens.processing.predictions import DEPTH_IF_UNKNOWN_KM
+from phaselens.processing.processing import response_notes
+from phaselens.processing.quality import mask_notes
+from phaselens_engine.source import notes_on_speeds
+
+
+def notes_on_result(context: EventContext, *, of_model: bool = True) -> tuple[Note, ...]:
+    """Return the notes that bear on an operation's result. Call it afterwards, when the responses have been read.
+
+    The result rests on the samples if the context has read any, and on the model unless `of_model` is False.
+    """
+    sensors = [sensor for station in context.stations.values() for sensor in station.sensors]
+    on_the_model = _notes_on_the_model(context)
+    notes = [*context.event.notes, *context.records.notes, *_notes_on_distant_origins(context)]
+    notes += [note for note in on_the_model if note.kind == "changed"]
+    notes += [*(note for sensor in sensors for note in response_notes(sensor)), *mask_notes(sensors)]
+    if of_model:
+        # Reading a locator's file has named the settings in it that are not used.
+        notes += [
+            Note("assumed", text, context.model.name) for text in notes_on_speeds(context.model) if "RESET" not in text
+        ]
+        notes += [*on_the_model, *(note for note in _notes_on_the_origin(context) if note.kind == "assumed")]
+    return tuple(dict.fromkeys(notes))
+
+
+def all_notes(context: EventContext) -> list[Note]:
+    """Return every note on an event, as the report shows them."""
+    return [
+        *context.event.notes,
+        *context.records.notes,
+        *(Note("assumed", text, context.model.name) for text in context.model.notes),
+        *(note for key in context.stations for note in response_notes(context.sensor(key))),
+        *mask_notes(sensor for station in context.stations.values() for sensor in station.sensors),
+        *_notes_on_the_origin(context),
+        *_notes_on_picks_without_records(context),
+        *_notes_on_distant_origins(context),
+        *_notes_on_the_fit(context),
+        *_notes_on_the_model(context),
+    ]
+
+
+def _notes_on_the_model(context: EventContext) -> list[Note]:
+    is_chosen = context.chosen_model is not None and context.chosen_model is not context.event.folder.unspliced_model
+    return model_notes(context.event, context.model, is_chosen=is_chosen)
+
+
+def _notes_on_the_origin(context: EventContext) -> list[Note]:
+    if origin := context.event.origin:
+        text = f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"
+        return [Note("assumed", text)] if origin.depth_km is None else []
+    if predictions := context.predictions:
+        return [Note("assumed", f"the picks give the epicentre a time of {clock(predictions.origin.time_ns, 2)}")]
+    return [Note("missing", f"no origin{' time' if context.event.provenance.epicentre else ''}, so no predictions")]
+
+
+def _notes_on_picks_without_records(context: EventContext) -> list[Note]:
+    count = len(context.picks_by_station.get("", ()) if context.stations else context.event.picks)
+    if count == 1:
+        return [Note("missing", "1 pick has no waveform here; it is kept in the review")]
+    return [Note("missing", f"{count} picks have no waveform here; they are kept in the review")] if count else []
+
+
+def _notes_on_distant_origins(context: EventContext) -> list[Note]:
+    event = context.event
+    count = sum(not (origin.imported or event.fits_the_records(origin)) for origin in event.origins)
+    return [Note("changed", f"{count} typed origins are days from the records, and are not used")] if count else []
+
+
+def _notes_on_the_fit(context: EventContext) -> list[Note]:
+    fit = context.event.mechanism and context.event.mechanism.fit
+    if not fit:
+        return []
+    return [
+        *(Note("suspect", f"the fitted source is unsettled: {warning}") for warning in fit.warnings),
+        *(Note("unused", f"in the waveform fit, as {reason}", f"{key} {wave}") for key, wave, reason in fit.left_out),
+    ]

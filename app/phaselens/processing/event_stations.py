@@ -1,0 +1,55 @@
+"""The stations of one event, and which of them a pick is at."""
+
+from collections.abc import Iterable
+
+from phaselens.core.channels import ChannelId
+from phaselens.core.events.magnitudes import Amplitude
+from phaselens.core.events.picks import Pick
+from phaselens.core.stations import Station, Stations
+from phaselens.io.loading import Records
+
+_SAME_LEVEL_KM = 0.02
+
+
+class EventStations:
+    """The stations that have records or picks of one event, each under its NET.STA.
+
+    Attributes:
+        stations: The stations that have records.
+        places: The coordinates of those, and of the stations whose picks have been added.
+    """
+
+    def __init__(self, metadata: Stations, records: Records, time_ns: int) -> None:
+        self.stations: dict[str, Station] = {station.id: station for station in records.stations}
+        self.places = {station.id: station.place for station in records.stations if station.place}
+        self._metadata, self._time_ns = metadata, time_ns
+        self._sensor_keys: dict[ChannelId, str] = {}
+
+    def add_places_of(self, readings: Iterable[Pick | Amplitude]) -> None:
+        """Look up the coordinates of the sensors on which these picks or amplitudes were read."""
+        for channel in [reading.channel for reading in readings if reading.channel not in self._sensor_keys]:
+            key, place = self.place_key(channel), self._metadata.coordinates(channel, self._time_ns)
+            if place and abs(self.places.setdefault(key, place).elevation_km - place.elevation_km) > _SAME_LEVEL_KM:
+                key = f"{key} at {place.elevation_km * 1000:.0f} m"
+                self.places[key] = place
+            self._sensor_keys[channel] = key
+
+    def sensor_key(self, channel: ChannelId) -> str:
+        """Return a channel's key in `places`: its station's, unless it is at another level, as in a borehole."""
+        return self._sensor_keys.get(channel) or self.place_key(channel)
+
+    def station_of(self, channel: ChannelId) -> str:
+        """Return the NET.STA of a channel, or nothing if its station has no records."""
+        key = self.place_key(channel)
+        return key if key in self.stations else ""
+
+    def place_key(self, channel: ChannelId) -> str:
+        """Return the NET.STA of a channel, whether or not its station has records."""
+        return channel.station_id if channel.station_id in self.stations else self._metadata.station_id(channel)
+
+    def grouped(self, picks: Iterable[Pick]) -> dict[str, list[Pick]]:
+        """Return picks by station, in order of time. Those at stations that have no records are under ""."""
+        groups: dict[str, list[Pick]] = {}
+        for pick in sorted(picks, key=lambda pick: pick.time_ns):
+            groups.setdefault(self.station_of(pick.channel), []).append(pick)
+        return groups

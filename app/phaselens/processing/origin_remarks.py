@@ -1,0 +1,30 @@
+"""The remark with which an origin is listed."""
+
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.out_of_date import PREFIX
+from phaselens.core.notes import length_text
+from phaselens.processing.context import EventContext
+
+
+def origin_remark(context: EventContext, origin: Origin) -> tuple[str, bool]:
+    """Return what to say of one of the event's origins, and whether that is a warning."""
+    quality = origin.quality
+    if origin.imported:
+        is_preferred = origin.id == context.event.provenance.origin_id
+        kind = (
+            "A centroid" if origin.type == "centroid" else "The input's" if is_preferred else "Another of the input's"
+        )
+        remark, is_warning = f"{kind}.", origin.imported.is_rejected
+    elif quality is None or quality.ellipse is None:
+        remark, is_warning = "Typed.", False
+    elif origin.rejection_reason or quality.warning:
+        remark, is_warning = (
+            f"Not supported: {origin.rejection_reason}." if origin.rejection_reason else quality.warning,
+            True,
+        )
+    else:
+        depth = ", depth fixed" if quality.ellipse.depth_km is None else ""
+        remark, is_warning = f"Within {length_text(quality.ellipse.major_km)}{depth}.", False
+    if stale := context.results_out_of_date.get(origin.id):
+        return f"{PREFIX}{stale.reason}. {remark}", True
+    return remark, is_warning

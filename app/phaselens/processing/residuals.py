@@ -1,0 +1,119 @@
+"""The picks against the preferred origin: their residuals, their weights, and which of them stand out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from phaselens.core.events.picks import Pick
+from phaselens.core.phases import direct_wave
+from phaselens.core.times import NS
+from phaselens.processing.context import EventContext
+from phaselens_engine.earth import Separation
+
+_OUTLIER_SPREADS = 4.0
+
+
+@dataclass(frozen=True, slots=True)
+class Residual:
+    """One pick's observed minus predicted time, with the distance and azimuth of its station."""
+
+    pick: Pick
+    separation: Separation
+    seconds: float
+    is_outlier: bool
+
+
+def residuals(context: EventContext) -> list[Residual]:
+    """Return the enabled picks' residuals. An outlier is far from the others, or the last location left it out."""
+    rows = [
+        (pick, path, seconds)
+        for pick in context.event.picks
+        if pick.enabled
+        and (path := context.distance_azimuth(context.place_key(pick)))
+        and (seconds := context.residual_s(pick)) is not None
+    ]
+    values = np.array([seconds for _, _, seconds in rows] or [0.0])
+    median_s = float(np.median(values))
+    spread_s = 1.48 * float(np.median(np.abs(values - median_s)))
+    arrivals = context.solution.arrivals if context.solution else ()
+    unused_s = {arrival.pick_id: arrival.residual_s for arrival in arrivals if not arrival.weight}
+
+    def is_outlier(pick: Pick, path: Separation, seconds: float) -> bool:
+        limit_s = _OUTLIER_SPREADS * max(spread_s, min(0.1 + 0.2 * path.distance_deg, 0.7))
+        is_as_left_out = abs(seconds - (unused_s.get(pick.id) or math.inf)) < 0.02
+        return is_as_left_out or (len(rows) > 4 and abs(seconds - median_s) > limit_s)
+
+    return [Residual(*row, is_outlier(*row)) for row in rows]
+
+
+def wadati(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tuple[float, float] | None]:
+    """Return each S pick with its P time and its S−P time, and the slope and intercept of their line if there is one.
+
+    The line is Theil and Sen's, without the stations at which the location found an outlier.
+    """
+    firsts: dict[tuple[str, str], Pick] = {}
+    for pick in sorted(context.event.picks, key=lambda pick: pick.time_ns):
+        if pick.enabled and (wave := direct_wave(pick.phase)):
+            firsts.setdefault((context.place_key(pick), wave), pick)
+    pairs = [
+        (s, (p.time_ns - context.zero_ns) / NS, (s.time_ns - p.time_ns) / NS)
+        for (key, wave), s in firsts.items()
+        if wave == "S" and (p := firsts.get((key, "P")))
+    ]
+    outliers = {pick_id for pick_id, reason in left_out(context).items() if reason.startswith("outlier")}
+    with_outliers = {key for (key, _), pick in firsts.items() if pick.id in outliers}
+    fitted = [pair[1:] for pair in pairs if pair[2] > 0 and context.place_key(pair[0]) not in with_outliers]
+    x, y = np.array(fitted).reshape(-1, 2).T
+    run, rise = x[:, None] - x, y[:, None] - y
+    is_apart = run > max(0.15 * np.ptp(x), 0.05) if len(x) > 1 else run > 0
+    if not is_apart.any():
+        return pairs, None
+    slope = float(np.median(rise[is_apart] / run[is_apart]))
+    return pairs, (slope, float(np.median(y - slope * x)))
+
+
+def left_out(context: EventContext) -> dict[str, str]:
+    """Return, by id, why the preferred location did not use a pick that is enabled and has not been moved since."""
+    return context.memo("left out", context.revision, lambda: _reasons_left_out(context))
+
+
+def _reasons_left_out(context: EventContext) -> dict[str, str]:
+    origin = context.solution
+    if origin is None or origin.quality is None:
+        return {}
+    reasons = {arrival.pick_id: "outlier" for arrival in origin.arrivals if not arrival.weight}
+    reasons |= {pick_id: reason for pick_id, _, reason in origin.quality.left_out}
+    picks = (pick for key in reasons if isinstance(pick := context.items.get(key), Pick))
+    return {pick.id: reasons[pick.id] for pick in picks if pick.enabled and (pick.created_ns or 0) <= origin.created_ns}
+
+
+def weight_of(context: EventContext, pick: Pick) -> float:
+    """Return a pick's weight in the preferred origin, or its own weight if that origin did not have it as it is."""
+    return _weights(context).get(pick.id, pick.weight) if pick.enabled else 0.0
+
+
+def use_of(context: EventContext, pick: Pick) -> str:
+    """Return whether the preferred origin rests on a pick: "yes", "no", "off" if it is disabled, or "–" if unknown."""
+    if not pick.enabled:
+        return "off"
+    if not (context.event.origin and context.event.origin.arrivals):
+        return "–"
+    return "yes" if _weights(context).get(pick.id, 0) > 0 else "no"
+
+
+def _weights(context: EventContext) -> dict[str, float]:
+    """Return, by id, the weights that the preferred origin gave to the picks which have not been moved since."""
+    return context.memo("weights", context.revision, lambda: _weights_of_unmoved_picks(context))
+
+
+def _weights_of_unmoved_picks(context: EventContext) -> dict[str, float]:
+    event, origin = context.event, context.event.origin
+    if origin is None:
+        return {}
+    if origin.imported:
+        read_ns = {pick.id: pick.time_ns for pick in event.provenance.picks}
+        unmoved = {pick.id for pick in event.picks if read_ns.get(pick.id) == pick.time_ns}
+    else:
+        unmoved = {pick.id for pick in event.picks if (pick.created_ns or 0) <= origin.created_ns}
+    return {arrival.pick_id: arrival.weight for arrival in origin.arrivals if arrival.pick_id in unmoved}

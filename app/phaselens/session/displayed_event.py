@@ -1,0 +1,204 @@
+"""An event as it is shown: the selected station, its traces and its overlay."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any
+
+from phaselens.core.events.event import Event
+from phaselens.core.events.picks import Pick, pick_called
+from phaselens.core.filters import Filter
+from phaselens.core.stations import Sensor, Stations
+from phaselens.core.waveforms import Waveforms
+from phaselens.jobs import Progress, no_progress
+from phaselens.processing.band import Band, band_of
+from phaselens.processing.context import EventContext
+from phaselens.processing.estimates import Estimate
+from phaselens.processing.lanes import Lane, Lanes
+from phaselens.processing.overlay import Overlay, overlay
+from phaselens.processing.predictions import Predictions
+from phaselens.processing.processing import Trace
+from phaselens.processing.ranges import phases_on_keys
+from phaselens.session.view import View
+from phaselens.session.waveforms import Comparisons, PredictedWaveforms
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
+
+_CURSOR_REACH = 1 / 150
+"""The share of the window's width within which a pick counts as under the cursor."""
+
+
+class DisplayedEvent(EventContext):
+    """An event with a view of it, which is all that the window's scenes and a figure draw. It cannot be edited.
+
+    Attributes:
+        view: What the analyst is looking at.
+        numbered_set: The range of distance of the event's typical station, whose phases order the number keys.
+        basis: If this is a quick estimate for another trial depth, the snapshot from which it was made.
+        check: Is called before each trace is processed. That of a snapshot raises once its work is not wanted.
+    """
+
+    def __init__(
+        self,
+        event: Event,
+        stations: Stations,
+        waveforms: Waveforms | None = None,
+        model: EarthModel | str | None = None,
+        settings: Settings | None = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        super().__init__(event, stations, waveforms, model, settings, progress=progress)
+        self.view = View()
+        self.numbered_set = "local"
+        self.basis: DisplayedEvent | None = None
+        self.check: Callable[[], None] = lambda: None
+        self._comparisons = Comparisons()
+
+    @property
+    def options(self) -> View:
+        """Return the view, which holds the trial depth, the use of the mechanism and the chosen sensors."""
+        return self.view
+
+    def update_view(self, **changes: Any) -> None:
+        """Replace these fields of the view."""
+        self.view = replace(self.view, **changes)
+
+    @property
+    def state(self) -> Hashable:
+        """Return all that the pictures are computed from. The cursor and the scale only change how they are drawn."""
+        return self.revision, self.model, self.view.apart_from_the_scale
+
+    @property
+    def waveforms(self) -> PredictedWaveforms:
+        """Return the predicted waveforms for this view, and the outcome of the last fit and station check."""
+        return PredictedWaveforms(self, self._comparisons)
+
+    def _predict(self) -> Predictions | None:
+        if self.basis and (known := self.basis.predictions) and self.view.depth_km is not None:
+            return Estimate(known, self.view.depth_km)
+        return super()._predict()
+
+    # Any station
+
+    def lanes(self, station_id: str, rotation: str | None = None) -> Lanes:
+        """Return the components of a station's chosen sensor, by default in the view's rotation."""
+        return super().lanes(station_id, rotation or self.view.rotation)
+
+    def trace(self, station_id: str, component: int) -> Trace | None:
+        """Return one component of a station, processed as the view says; None if the station lacks it."""
+        lanes = self.lanes(station_id).lanes
+        if component >= len(lanes):
+            return None
+        return self._trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
+
+    def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]:
+        """Return the processed traces of a station, by default the selected one, in this rotation."""
+        key = station_id or self.view.station
+        sensor, lanes = self.sensor(key), self.lanes(key, rotation).lanes
+        return [self._trace(sensor, lane, self.filter, self.view.instrument) for lane in lanes]
+
+    def drawn(self, station_id: str, trace: Trace) -> Trace:
+        """Return what to draw for a trace. With no filter and no instrument, masked samples are shown as recorded."""
+        if self.filter or self.view.instrument:
+            return trace
+        return self._trace(self.sensor(station_id), self._traces.raw_lane(trace.lane), None, None)
+
+    def _trace(self, sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None) -> Trace:
+        self.check()
+        return self._traces.trace(sensor, lane, band, instrument)
+
+    # The selected station
+
+    @property
+    def filter(self) -> Filter | None:
+        """Return the filter on screen; None while it is switched off."""
+        return self.view.filter if self.view.filter_on else None
+
+    @property
+    def window_ns(self) -> tuple[int, int]:
+        """Return the time window of the station view."""
+        return self.view.window_ns or self.home_window_ns(self.view.station)
+
+    @property
+    def traces(self) -> list[Trace]:
+        """Return the selected station's traces as they are shown."""
+        return self.traces_in(self.view.rotation)
+
+    def unfiltered_trace(self) -> Trace:
+        """Return the selected component with no filter."""
+        key = self.view.station
+        return self._trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
+
+    @property
+    def component(self) -> int:
+        """Return the index of the selected component, or of the last one that this station has."""
+        return min(self.view.component, len(self.lanes(self.view.station).lanes) - 1)
+
+    @property
+    def phase_set(self) -> str:
+        """Return the name of the list of phases in use: the chosen one, or else that of the station's distance."""
+        return self.view.phase_set or (self.range(self.view.station).name if self.stations else "local")
+
+    @property
+    def phases(self) -> tuple[str, ...]:
+        """Return the phases that are predicted at the selected station."""
+        return self._phases_in(self.phase_set)
+
+    @property
+    def numbered_phases(self) -> tuple[str, ...]:
+        """Return the phases on the number keys at the selected station."""
+        if self.view.phase_set or not (self.stations and self.distance_azimuth(self.view.station)):
+            return self._phases_in(self.view.phase_set or self.numbered_set)
+        return phases_on_keys(self.settings.phases, self.numbered_set, self.phase_set)
+
+    def _phases_in(self, name: str) -> tuple[str, ...]:
+        return (self.view.own_phases if name == "own" else ()) or self.settings.phases[name]
+
+    @property
+    def band(self) -> Band:
+        """Return the frequency band on screen at the selected station."""
+        key = self.view.station
+        return self.memo(
+            "band",
+            (key, self.filter, self.view.sensors, self.predictions, self.magnitude),
+            lambda: band_of(self.filter, self.suited_filter(key), self.sensor(key).rate_hz, self.magnitude),
+        )
+
+    @property
+    def overlay(self) -> Overlay | None:
+        """Return the predicted arrivals and envelopes at the selected station, if it has any."""
+        return self.memo("overlay in view", self.state, self._overlay)
+
+    def _overlay(self) -> Overlay | None:
+        predictions, station_id = self.predictions, self.view.station
+        if predictions is None or station_id not in predictions.separations:
+            return None
+        if self.basis and self.basis.overlay and isinstance(predictions, Estimate):
+            return predictions.moved(self.basis.overlay)
+        anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
+        waveform = self.waveforms.for_envelopes(station_id)
+        expected, traces = predictions.at_station(station_id, self.phases), self.traces
+        origin_ns, back_azimuth_deg = predictions.origin.time_ns, predictions.separations[station_id].back_azimuth_deg
+        return self.memo(
+            "overlay",
+            (expected, *traces, anchors, waveform),
+            lambda: overlay(expected, origin_ns, traces, back_azimuth_deg, self.band, anchors, waveform),
+        )
+
+    @property
+    def picks(self) -> list[Pick]:
+        """Return the selected station's picks, in order of time."""
+        return self.picks_by_station.get(self.view.station, []) if self.stations else []
+
+    @property
+    def current_pick(self) -> Pick | None:
+        """Return the pick that keys act on: the one under the cursor, or else that of the armed phase."""
+        view = self.view
+        under_cursor = [pick for pick in self.picks if self.is_under_cursor(pick)]
+        if not under_cursor:
+            return pick_called(self.picks, view.armed, view.cursor_ns)
+        return min(under_cursor, key=lambda pick: (abs(pick.time_ns - view.cursor_ns), pick.phase != view.armed))
+
+    def is_under_cursor(self, pick: Pick) -> bool:
+        """Tell whether a pick is within a few pixels of the cursor."""
+        start_ns, end_ns = self.window_ns
+        return abs(pick.time_ns - self.view.cursor_ns) <= (end_ns - start_ns) * _CURSOR_REACH

@@ -1,0 +1,63 @@
+"""Calls of the public operations on the event under review, with the choices that its view contributes.
+
+Each is ready to be sent to a worker process, and `Review.apply` makes its result an edit.
+"""
+
+from collections.abc import Collection
+from functools import partial
+
+from phaselens.operations.identification.identifying import IdentificationResult, identify
+from phaselens.operations.location.locating import LocationResult, locate
+from phaselens.operations.picking.autopicking import AutopickResult, autopick
+from phaselens.session import navigation, picking
+from phaselens.session.review import Review
+
+
+def locate_call(
+    review: Review, fix_depth_km: float | None = None, hold: Collection[str] | None = None
+) -> partial[LocationResult]:
+    """Return the call that locates the event, starting from the trial depth if there is one."""
+    return review.bind(
+        locate, waveforms=False, fix_depth_km=fix_depth_km, hold=hold, trial_depth_km=review.view.depth_km
+    )
+
+
+def apply_location(review: Review, result: LocationResult) -> None:
+    """Add a new origin as one edit. If it is the preferred one, the predictions leave any trial depth for it."""
+    had_no_origin = review.origin is None
+    review.apply("locate", result.event)
+    if result.is_preferred:
+        review.update_view(depth_km=None)
+        if had_no_origin and review.stations:
+            navigation.place_cursor(review, review.view.cursor_ns)
+
+
+def autopick_call(review: Review) -> partial[AutopickResult]:
+    """Return the call that picks every station. A continuous record is searched only as far as the window shows it."""
+    view, is_browsed = review.view, review.event.folder.is_continuous and review.stations and review.origin is None
+    span_ns = review.window_ns if is_browsed else None
+    return review.bind(autopick, span_ns=span_ns, sensors=dict(view.sensors), trial_depth_km=view.depth_km)
+
+
+def identify_call(review: Review) -> partial[IdentificationResult]:
+    """Return the call that ranks the phases for the arrival at the cursor, as it looks on screen."""
+    view = review.view
+    return review.bind(
+        identify,
+        station=view.station,
+        time=view.cursor_ns,
+        filter=review.filter,
+        phases=review.phases,
+        sensor=review.sensor(view.station).name,
+        instrument=view.instrument,
+        use_mechanism=view.use_mechanism,
+        trial_depth_km=view.depth_km,
+    )
+
+
+def apply_phase(review: Review, phase: str) -> str:
+    """Give an identified phase's name to the pick under the cursor, or else pick it there."""
+    pick = review.current_pick
+    if pick is not None and review.is_under_cursor(pick) and pick.phase != phase:
+        return picking.rename(review, phase)
+    return picking.pick_phase(review, phase)

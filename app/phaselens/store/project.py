@@ -1,0 +1,202 @@
+"""The files that are open, together with their saved reviews and detections."""
+
+import bisect
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from phaselens.core.events.event import Event, FolderContext
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note
+from phaselens.core.times import NS
+from phaselens.core.waveforms import Span, Waveforms
+from phaselens.io.dataset import Dataset
+from phaselens.io.event_input import read_input
+from phaselens.io.events.entry import EventEntry
+from phaselens.io.guard import reported
+from phaselens.io.loading import _calibration_for
+from phaselens.io.quakeml.normalising import stable_id
+from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.session.queue.event_queue import EventQueue
+from phaselens.store.detections import FOLDER, add_to_queue, read_pieces
+from phaselens.store.folder_models import FolderModels, suited_to
+from phaselens.store.reviews.library import ReviewLibrary
+from phaselens.store.reviews.store import Store
+from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine.earth import BUILT_IN
+
+_MOST_NEIGHBOURS = 40
+_NEIGHBOURS_WITHIN_NS = 3600 * NS
+_TIME = attrgetter("time_ns")
+
+
+class Project:
+    """A scanned data set with its saved reviews and detections, from which events are read one at a time.
+
+    Args:
+        dataset: The result of scanning the files.
+        out: The folder in which reviews are kept, if not the usual one among the data.
+        alone: Whether to look for reviews in `out` alone.
+
+    Attributes:
+        usual_folder: The folder in which reviews and detections are kept.
+        pieces: The detector's results, by file.
+        library: The saved reviews.
+        standings: The queue of events.
+        folder_models: The velocity models among the data.
+    """
+
+    def __init__(self, dataset: Dataset, out: Path | None = None, *, alone: bool = False) -> None:
+        self.dataset, self.usual_folder = dataset, out or dataset.root / REVIEW_FOLDER
+        folders = [self.usual_folder] if alone or out else [self.usual_folder, *dataset.review_folders]
+        self.pieces = read_pieces((folder / FOLDER for folder in folders), dataset.notes)
+        add_to_queue(dataset, self.pieces)
+        self.library = ReviewLibrary(dataset, out, alone=alone)
+        self.standings = EventQueue(dataset, self.library)
+        self.folder_models = FolderModels(dataset.models, dataset.root)
+        self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
+        self._spans: dict[EventEntry, Span | None] = {}
+
+    def read_event(self, entry: EventEntry) -> Event:
+        """Return an event as its saved review has it, or else as the input has."""
+        if True:
+            event, store = self.open_event(entry)
+            event = replace(event, notes=(*event.notes, *store.notes))
+        else:
+            notes: list[Note] = []
+            event = self._in_folder(entry, self._read_input(entry, notes), notes, has_review=False)
+        self._picks[entry] = event.picks
+        return event
+
+    def open_event(self, entry: EventEntry) -> tuple[Event, Store]:
+        """Return an event as its saved review has it, and the store to which its edits are to go."""
+        notes: list[Note] = []
+        store = Store(self.library.paths_of(entry), self._read_input(entry, notes))
+        return self._in_folder(
+            entry, self._given(entry, store, notes).with_items(store.items), notes, has_review=store.is_begun
+        ), store
+
+    def _read_input(self, entry: EventEntry, notes: list[Note]) -> Any:
+        from phaselens.io.quakeml.documents import editable, origin_element
+        from phaselens.store.datum_migration import migrated_document
+
+        given = read_input(self.dataset, entry, notes)
+        document = migrated_document(given.document)
+        if origin := entry.given_origin:
+            document, origin_id = editable(document), stable_id("origin", origin)
+            if all(str(o.resource_id) != origin_id for o in document.origins):
+                document.origins.append(origin_element(origin, origin_id))
+            document.preferred_origin_id = origin_id
+        return replace(given, document=document)
+
+    def _given(self, entry: EventEntry, store: Store, notes: list[Note]) -> Event:
+        from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
+
+        event = store.contents.event
+        provenance = replace(
+            event.provenance,
+            time_ns=entry.time_ns,
+            span_ns=entry.span_ns,
+            epicentre=entry.epicentre,
+            score=entry.score,
+            held_depth_km=next((s.held_depth_km for s in entry.sources if s.held_depth_km is not None), None),
+            taper_km=next((s.taper_km for s in entry.sources if s.taper_km), ()),
+        )
+        event = replace(event, provenance=provenance, region=entry.region)
+        return with_ground_amplitudes(event, lambda c: self.dataset.stations.coordinates(c, entry.time_ns), notes)
+
+    def _in_folder(self, entry: EventEntry, event: Event, notes: list[Note], *, has_review: bool) -> Event:
+        """Return the event with the defaults that it has from its folder, and with the notes on reading it."""
+        files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces[:1]]
+        among_the_data = self.folder_models.for_files(files)
+        made_ns = [origin.created_ns for origin in event.origins if not origin.imported]
+        made_ns += [preference.created_ns for preference in event.preferences]
+        folder = FolderContext(
+            unspliced_model=among_the_data.model,
+            rival_models=among_the_data.rivals,
+            located_model=self._model_named_by(event, entry, notes),
+            calibration=_calibration_for(entry, self.dataset),
+            coda=self.dataset.coda,
+            magnitude=entry.magnitude,
+            start_ns=entry.own_time_ns,
+            is_continuous=entry.is_continuous,
+            has_review=has_review,
+            given_origin_ns=max(made_ns, default=0) if entry.given_origin else None,
+        )
+        event = replace(event, notes=tuple(notes), folder=folder)
+        if among_the_data.model is None:
+            return event
+        channels = {*(trace.facts.id for trace, _ in entry.traces), *(pick.channel for pick in event.picks)}
+        places = [self.dataset.stations.coordinates(channel, entry.time_ns) for channel in sorted(channels)]
+        model = suited_to(among_the_data.model, event, list(filter(None, places)))
+        return replace(event, folder=replace(folder, model=model))
+
+    def _model_named_by(self, event: Event, entry: EventEntry, notes: list[Note]) -> EarthModel | None:
+        """Return the model of a location of review format 1, which kept only its name, if its file is at hand."""
+        located = [o.quality for o in event.origins if o.quality and o.quality.model and not o.quality.model_text]
+        name = located[-1].model if located else ""
+        if not name or name in BUILT_IN or Path(name).name != name:
+            return None
+        for folder in (*(source.path.parent for source in entry.sources), self.dataset.root):
+            with suppress(EngineError):  # The event's notes say if there is none.
+                model = load_model(folder / name)
+                notes.append(Note("assumed", "this is the model that located the event", str(folder / name)))
+                return model
+        return None
+
+    # The other events in the same records
+
+    def waveforms_of(self, entry: EventEntry, page: Span | None = None) -> Waveforms:
+        """Return an event's records, or a page of them, with the origins and picks of the other events in them."""
+        waveforms, entries = self.dataset.waveforms_of(entry), list(self.dataset.entries)
+        first, stop = (
+            bisect.bisect(entries, entry.time_ns + side * _NEIGHBOURS_WITHIN_NS, key=_TIME) for side in (-1, 1)
+        )
+        return replace(
+            waveforms.between(*page) if page else waveforms,
+            other_origins=self.origins_of(other for other in entries[first:stop] if other is not entry),
+            other_picks=self.picks_of(self.neighbours_of(entry, page)),
+        )
+
+    def origins_of(self, entries: Iterable[EventEntry]) -> tuple[tuple[Origin, float | None], ...]:
+        """Return the origin and the magnitude of each of these events that has an origin and is not rejected."""
+        rows = map(self.standings.listing, entries)
+        return tuple((row.origin, row.magnitude) for row in rows if row.origin and row.status != "rejected")
+
+    def picks_of(self, entries: Iterable[EventEntry]) -> tuple[Pick, ...]:
+        """Return the enabled phase picks of these events, in order of time."""
+        picks: list[Pick] = []
+        for entry in entries:
+            if entry not in self._picks:
+                with reported(entry.title, []):  # Opening that event says what is wrong with it.
+                    self.read_event(entry)
+            picks += (pick for pick in self._picks.get(entry, ()) if pick.enabled and not pick.is_amplitude)
+        return tuple(sorted(picks, key=_TIME))
+
+    def neighbours_of(self, entry: EventEntry, page: Span | None = None) -> list[EventEntry]:
+        """Return the events that share records with this one, the nearest in time first."""
+        span = page or self.span_of(entry)
+        if span is None:
+            return []
+        entries = list(self.dataset.entries)
+        if entry.is_continuous:
+            within = (other for other in entries if span[0] - 120 * NS < other.time_ns < span[1])
+            return [other for other in within if other is not entry and not other.is_continuous]
+        index = bisect.bisect(entries, entry.time_ns, key=_TIME)
+        near = entries[max(0, index - _MOST_NEIGHBOURS) : index + _MOST_NEIGHBOURS]
+        # A stretch of records with no origin may have begun long before.
+        near += (other for other in entries[:index] if not other.sources)
+        spans = ((other, self.span_of(other)) for other in dict.fromkeys(near) if other is not entry)
+        sharing = [other for other, theirs in spans if theirs and theirs[0] < span[1] and span[0] < theirs[1]]
+        sharing.sort(key=lambda other: (bool(other.sources or other.own_time_ns), abs(other.time_ns - entry.time_ns)))
+        return sharing[:_MOST_NEIGHBOURS]
+
+    def span_of(self, entry: EventEntry) -> Span | None:
+        """Return the first and the last time of an event's records, if it has any."""
+        if entry not in self._spans:
+            self._spans[entry] = entry.span_ns
+        return self._spans[entry]
