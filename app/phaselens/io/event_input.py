@@ -1,108 +1,205 @@
-"""All that the input files say of one earthquake, as one document."""
+"""All that the input files say of one earthquake, as one Event."""
 
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
+from phaselens.core.events.event import NOT_EXISTING, Event
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.io.dataset import Dataset
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.guard import reported
-from phaselens.io.quakeml.documents import PREFERRED, editable, new_document
-from phaselens.io.quakeml.merging import merged
-from phaselens.io.quakeml.picks import channel_of, picks_in, with_picks
+from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
+from phaselens.io.quakeml.documents import new_document
+from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, set_text
+from phaselens.io.quakeml.exported_depths import with_depths_below_sea_level
+from phaselens.io.quakeml.merging import merge_into
+from phaselens.io.quakeml.obspy_events import from_obspy, to_obspy
+from phaselens.io.quakeml.pick_elements import following_arrivals
+from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.same_picks import pair_up, rounding_ns
-from phaselens.io.read_result import EventSource, ObsPyEvent
+from phaselens.io.quakeml.writing import input_element
+from phaselens.io.read_result import EventSource
 from phaselens.io.readers.codes import timed_from_p
 from phaselens.io.walk import shown_name
 
-_FALSE = "not existing"
+_Description = tuple[EventSource | None, Event]
+"""The event as one file describes it, with that file's source; None for an event that stands in for a file."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class EventInput:
-    document: ObsPyEvent
-    pick_ids_by_file: tuple[tuple[str, ...], ...] = ()
+    document: Any
+    event: Event
+    first_document: Any
+
+    def as_event(self) -> Event:
+        if self.document is self.first_document:
+            return self.event
+        given = from_obspy(self.document).imported_origin
+        assert given is not None
+        origins = {origin.id: origin for origin in (given, *self.event.origins)}
+        origins[given.id] = origins.pop(given.id)
+        provenance = replace(self.event.provenance, origin_id=given.id)
+        return replace(self.event, origins=tuple(origins.values()), provenance=provenance)
 
 
 def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventInput:
-    """A pick that two files give is one pick, as the first of them has it, with what only a later one says of it."""
-    documents = [(source, _with_known_codes(d, dataset, notes)) for source, d in _documents(dataset, entry, notes)]
-    accounts = _Accounts()
-    document = editable(documents[0][1])
-    accounts.add(list(picks_in(document).values()), has_weights=_has_weights(*documents[0]))
-    for source, other in documents[1:]:
-        same_picks = accounts.add(list(picks_in(other).values()), has_weights=_has_weights(source, other))
-        document, renamed = merged(_with_newer_picks(document, other), other, same_picks)
-        if source and source is entry.relocation:
-            for name in (name for name in PREFERRED if getattr(other, name)):
-                setattr(document, name, renamed.get(str(getattr(other, name)), str(getattr(other, name))))
-    # Most formats cannot say that an event is false, so an agency's file that does counts before them.
-    is_false = any(other.event_type == _FALSE for source, other in documents if source and not source.is_our_export)
-    if is_false and document.event_type != _FALSE and document.event_type_certainty != "known":
-        document.event_type, document.event_type_certainty = _FALSE, None
-    if entry.loose_picks:
-        picks = picks_in(document)
-        for in_file in entry.loose_picks.values():
-            # A table may repeat a pick for each component.
-            resolved = (_at_known_station(pick, dataset, notes) for pick in reversed(in_file))
-            in_order = list({(p.channel.station_id, p.phase, round(p.time_ns, -6)): p for p in resolved}.values())[::-1]
-            known = accounts.add(in_order)
-            picks |= {pick.id: pick for pick in in_order if pick.id not in known}
-        with_picks(document, picks)
-    if accounts.repeats or accounts.has_a_wrong_clock:
-        completed = [accounts.completed(pick) for pick in picks_in(document).values()]
-        with_picks(document, {pick.id: pick for pick in timed_from_p(completed)})
+    event = read_event(dataset, entry, notes)
+    return EventInput(document := to_obspy(event), event, document)
+
+
+def read_event(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> Event:
+    """Return the event that an entry's files describe together, with no review, and add to `notes`.
+
+    A pick that two files give is one pick, as the first of them has it, with what only a later one says of it.
+    """
+    descriptions = [(s, _with_known_codes(event, dataset, notes)) for s, event in _descriptions(dataset, entry, notes)]
+    by_file = _PicksByFile()
+    event = _merged(descriptions, by_file, entry.relocation)
+    picks = {pick.id: pick for pick in event.picks}
+    for in_file in entry.loose_picks.values():
+        distinct = _without_repeats([_at_known_station(pick, dataset, notes) for pick in reversed(in_file)])
+        known = by_file.add(distinct)
+        picks |= {pick.id: pick for pick in distinct if pick.id not in known}
+    if by_file.repeat_count or by_file.has_a_wrong_clock:
+        picks = {pick.id: pick for pick in timed_from_p([by_file.completed(pick) for pick in picks.values()])}
     # The components of a station repeat a pick in their headers as a matter of course.
-    if accounts.repeats and (
-        len(documents) > 1 or entry.loose_picks.keys() - {trace.path for trace, _ in entry.traces}
-    ):
-        notes.append(Note("assumed", f"{accounts.repeats} picks are in more than one file, and count once"))
-    return EventInput(document, tuple(accounts.ids))
+    if by_file.repeat_count and (len(descriptions) > 1 or entry.loose_picks.keys() - {t.path for t, _ in entry.traces}):
+        notes.append(Note("assumed", f"{by_file.repeat_count} picks are in more than one file, and count once"))
+    event = _with_entry(with_depths_below_sea_level(_with_picks(event, picks)), entry, by_file.ids)
+    return with_ground_amplitudes(event, lambda channel: dataset.stations.coordinates(channel, entry.time_ns), notes)
 
 
-def _has_weights(source: EventSource | None, document: ObsPyEvent) -> bool:
-    """Return whether a full weight in this file is a statement, as it is in a locator's, and not the lack of one."""
+def _descriptions(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> list[_Description]:
+    """Return at least one description. The headers of waveforms count only if nothing before them has an origin."""
+    descriptions: list[_Description] = []
+    has_origin = False
+    for source in entry.sources:
+        if not (source.from_headers and source.origin and has_origin):
+            with reported(shown_name(source.path, dataset.root), notes):
+                read = source.document()
+                descriptions.append((source, read if isinstance(read, Event) else from_obspy(read)))
+                has_origin |= source.origin is not None
+    if not descriptions or (entry.filed_origin and not has_origin):
+        stand_in = from_obspy(new_document(entry.filed_origin, entry.magnitude, entry.region))
+        if not entry.filed_origin:
+            stand_in = replace(stand_in, id=f"{stand_in.id}/{entry.key}")
+        descriptions.insert(0, (None, stand_in))
+    return descriptions
+
+
+def _merged(descriptions: Sequence[_Description], by_file: "_PicksByFile", relocation: EventSource | None) -> Event:
+    """Return all the descriptions as one event. The preferences of a `relocation` overrule the others'."""
+    event = descriptions[0][1]
+    by_file.add(event.picks, has_weights=_has_weights(*descriptions[0]))
+    for source, other in descriptions[1:]:
+        same_picks = by_file.add(other.picks, has_weights=_has_weights(source, other))
+        element, theirs = input_element(_with_newer_picks(event, other)), input_element(other)
+        renamed = merge_into(element, theirs, same_picks)
+        for tag in PREFERRED_TAGS if source and source is relocation else ():
+            if preferred_id := theirs.findtext(BED + tag):
+                set_text(element, tag, renamed.get(preferred_id, preferred_id))
+        event = with_element(event, element)
+    # Most formats cannot say that an event is false, so an agency's file that does counts before them.
+    is_false = any(other.type == NOT_EXISTING for source, other in descriptions if source and not source.is_our_export)
+    if is_false and event.type != NOT_EXISTING and event.type_certainty != "known":
+        return replace(event, type=NOT_EXISTING, type_certainty="")
+    return event
+
+
+def _with_entry(event: Event, entry: EventEntry, pick_ids_by_file: Iterable[tuple[str, ...]]) -> Event:
+    """Return the event with what its entry and its sources know of it."""
+    sources = entry.sources
+    nordic = next((source for source in sources if source.nordic_text), None)
+    provenance = replace(
+        event.provenance,
+        nordic=nordic.nordic_text if nordic else b"",
+        picks=event.picks,
+        pick_ids_by_file=tuple(pick_ids_by_file),
+        time_ns=entry.time_ns,
+        span_ns=entry.span_ns,
+        epicentre=entry.epicentre,
+        held_depth_km=next((source.held_depth_km for source in sources if source.held_depth_km is not None), None),
+        taper_km=next((source.taper_km for source in sources if source.taper_km), ()),
+        datum_km=nordic.datum_km if nordic else next((source.datum_km for source in sources if source.datum_km), 0.0),
+        confidence=nordic.confidence if nordic else None,
+        score=entry.score,
+    )
+    return replace(event, region=entry.region, provenance=provenance)
+
+
+def _with_picks(event: Event, picks: Mapping[str, Pick]) -> Event:
+    """Return the input with other picks, which its arrivals follow."""
+    if tuple(picks.values()) == event.picks:
+        return event
+    before = {pick.id: pick for pick in event.picks}
+    origins = tuple(
+        replace(origin, quality=replace(origin.quality, arrivals=following_arrivals(origin.arrivals, before, picks)))
+        if origin.quality
+        else origin
+        for origin in event.origins
+    )
+    provenance = replace(event.provenance, picks=tuple(picks.values()))
+    return replace(event, picks=provenance.picks, origins=origins, provenance=provenance)
+
+
+def _with_newer_picks(event: Event, other: Event) -> Event:
+    """Return the event with the other's version of each pick that was made later there, under the same id."""
+    ours = {pick.id: pick for pick in event.picks}
+    newer = [p for p in other.picks if p.id in ours and (p.created_ns or 0) > (ours[p.id].created_ns or 0)]
+    return _with_picks(event, ours | {pick.id: pick for pick in newer})
+
+
+def _without_repeats(last_first: Iterable[Pick]) -> list[Pick]:
+    """Return the first of each reading, in the file's order, as a table may repeat a pick for each component."""
+    readings = {(p.channel.network, p.channel.station, p.phase, round(p.time_ns, -6)): p for p in last_first}
+    return list(readings.values())[::-1]
+
+
+def _has_weights(source: EventSource | None, event: Event) -> bool:
+    """Tell whether a full weight in this file is a statement, as it is in a locator's, and not the lack of one."""
     is_a_locators = source is not None and source.rank > 0
-    return is_a_locators or any(a.time_weight is not None for origin in document.origins for a in origin.arrivals)
+    return is_a_locators or any(arrival.has_weight for origin in event.origins for arrival in origin.arrivals)
 
 
 def _at_known_station(pick: Pick, dataset: Dataset, notes: list[Note]) -> Pick:
     channel = dataset.known_stations.resolved(pick.channel)
-    if channel != pick.channel:
-        names = (f"{one.network} {one.station}".strip() for one in (pick.channel, channel))
-        notes.append(Note("assumed", "the picks' codes are matched to the stations that are known", " as ".join(names)))
+    if channel is pick.channel or channel == pick.channel:
+        return pick
+    names = (f"{one.network} {one.station}".strip() for one in (pick.channel, channel))
+    notes.append(Note("assumed", "the picks' codes are matched to the stations that are known", " as ".join(names)))
     return replace(pick, channel=channel)
 
 
-def _with_known_codes(document: ObsPyEvent, dataset: Dataset, notes: list[Note]) -> ObsPyEvent:
-    channels = {channel_of(element.waveform_id) for element in document.picks}
-    if any(dataset.known_stations.resolved(channel) != channel for channel in channels):
-        picks = {key: _at_known_station(pick, dataset, notes) for key, pick in picks_in(document).items()}
-        with_picks(document := editable(document), picks)
-    return document
+def _with_known_codes(event: Event, dataset: Dataset, notes: list[Note]) -> Event:
+    return _with_picks(event, {pick.id: _at_known_station(pick, dataset, notes) for pick in event.picks})
 
 
-class _Accounts:
-    """The picks of each file so far. Each is compared with the next by its own rounding."""
+class _PicksByFile:
+    """The picks of each file so far. Each file is compared with the next by its own rounding of times."""
 
     def __init__(self) -> None:
-        self._new_in_each: list[tuple[list[Pick], int]] = []
         self.ids: list[tuple[str, ...]] = []
-        self.repeats = 0
+        self.repeat_count = 0
         self.has_a_wrong_clock = False
+        self._files: list[tuple[list[Pick], Collection[Pick]]] = []
+        """For each file, the picks that no earlier one has, and all its picks."""
         self._weighted_by: dict[str, Pick | None] = {}
         """For each pick that has a weight: None if that is its own, or else the repeat that gives it."""
         self._repeats_of: dict[str, list[Pick]] = {}
 
-    def add(self, picks: list[Pick], *, has_weights: bool = False) -> dict[str, str]:
-        """Returns, for each that an earlier file has, the id that it has there."""
+    def add(self, picks: Collection[Pick], *, has_weights: bool = False) -> dict[str, str]:
+        """Add a file's picks, and return, for each that an earlier file has, the id that it has there."""
         known: dict[str, str] = {}
-        own_ns, stations = rounding_ns([pick.time_ns for pick in picks]), {pick.channel.station for pick in picks}
-        for earlier, their_ns in self._new_in_each:
+        stations = {pick.channel.station for pick in picks}
+        for earlier, whole_file in self._files:
             if any(pick.channel.station in stations for pick in earlier):
-                known |= pair_up([pick for pick in picks if pick.id not in known], earlier, max(own_ns, their_ns))
+                within_ns = max(rounding_ns([pick.time_ns for pick in file]) for file in (picks, whole_file))
+                known |= pair_up([pick for pick in picks if pick.id not in known], earlier, within_ns)
         if picks:
-            self._new_in_each.append(([pick for pick in picks if pick.id not in known], own_ns))
+            self._files.append(([pick for pick in picks if pick.id not in known], picks))
             self.ids.append(tuple(known.get(pick.id, pick.id) for pick in picks))
         has_weights = has_weights or any(pick.weight != 1 for pick in picks)
         for pick in picks:
@@ -110,7 +207,7 @@ class _Accounts:
                 self._repeats_of.setdefault(known[pick.id], []).append(pick)
             if has_weights:
                 self._weighted_by.setdefault(known.get(pick.id, pick.id), pick if pick.id in known else None)
-        self.repeats += len(known)
+        self.repeat_count += len(known)
         self.has_a_wrong_clock |= any(pick.relative for pick in picks)
         return known
 
@@ -123,33 +220,3 @@ class _Accounts:
         if (giver := self._weighted_by.get(pick.id)) and giver.id != pick.id:
             pick = replace(pick, weight=giver.weight, relative=giver.relative, relative_weight=giver.relative_weight)
         return pick
-
-
-def _documents(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> list[tuple[EventSource | None, ObsPyEvent]]:
-    """Never empty. The headers of waveforms count only if nothing before them has an origin."""
-    documents: list[tuple[EventSource | None, ObsPyEvent]] = []
-    has_origin = False
-    for source in entry.sources:
-        if not (source.from_headers and source.origin and has_origin):
-            with reported(shown_name(source.path, dataset.root), notes):
-                documents.append((source, source.document()))
-                has_origin |= source.origin is not None
-    if not documents or (entry.filed_origin and not has_origin):
-        stand_in = new_document(entry.filed_origin, entry.magnitude, entry.region)
-        if not entry.filed_origin:
-            stand_in.resource_id = f"{stand_in.resource_id}/{entry.key}"
-        documents.insert(0, (None, stand_in))
-    return documents
-
-
-def _with_newer_picks(document: ObsPyEvent, other: ObsPyEvent) -> ObsPyEvent:
-    """Where both have a pick under one id, the one that was made later counts."""
-    ours, theirs = picks_in(document), picks_in(other)
-    newer = {
-        key: pick
-        for key, pick in theirs.items()
-        if key in ours and (pick.created_ns or 0) > (ours[key].created_ns or 0)
-    }
-    if newer:
-        with_picks(document := editable(document), ours | newer)
-    return document

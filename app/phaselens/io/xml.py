@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, BinaryIO
 
 from lxml import etree
 
@@ -15,6 +15,13 @@ Element = Any
 
 _CHUNK_BYTES = 1_000_000
 _DECLARATION = b"<?xml version='1.0' encoding='utf-8'?>\n"
+_SAFELY = {
+    "resolve_entities": False,
+    "no_network": True,
+    "load_dtd": False,
+    "remove_comments": True,
+    "remove_pis": True,
+}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _VALID_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*")
 
@@ -40,14 +47,7 @@ def root_name(head: bytes) -> str | None:
 
 def parse(data: bytes, *, long_texts: bool = False) -> Element:
     """`long_texts` lifts the limit of 10 MB on one text, for a file of our own."""
-    parser = etree.XMLParser(
-        resolve_entities=False,
-        no_network=True,
-        load_dtd=False,
-        remove_comments=True,
-        remove_pis=True,
-        huge_tree=long_texts,
-    )
+    parser = etree.XMLParser(huge_tree=long_texts, **_SAFELY)
     try:
         root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:8] else data, parser)
     except etree.XMLSyntaxError as error:
@@ -62,17 +62,26 @@ def each(path: Path, name: str, thinned: Callable[[bytes], bytes] = bytes) -> It
     Each chunk of the file is `thinned` before it is parsed.
     """
     with path.open("rb") as file:
-        head = file.read(4096)
-        file.seek(0 if b"\0" in head[:8] else len(head) - len(head.lstrip(b" \t\r\n")))
-        options = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
-        source = SimpleNamespace(read=lambda _: thinned(file.read(_CHUNK_BYTES)))
-        try:
-            for _, element in etree.iterparse(source, tag=f"{{*}}{name}", remove_blank_text=True, **options):
+        yield from _streamed(file, name, thinned)
+
+
+def each_child(file: BinaryIO, parent_name: str, name: str) -> Iterator[Element]:
+    """Yield each element of one name that is a child of another, as `each` does, but with its white space."""
+    return _streamed(file, name, bytes, parent_name)
+
+
+def _streamed(file: BinaryIO, name: str, thinned: Callable[[bytes], bytes], parent_name: str = "") -> Iterator[Element]:
+    head = file.read(4096)
+    file.seek(0 if b"\0" in head[:8] else len(head) - len(head.lstrip(b" \t\r\n")))
+    source = SimpleNamespace(read=lambda _: thinned(file.read(_CHUNK_BYTES)))
+    try:
+        for _, element in etree.iterparse(source, tag=f"{{*}}{name}", remove_blank_text=not parent_name, **_SAFELY):
+            if not parent_name or element.getparent().tag.endswith(parent_name):
                 _refuse_entities(element)
                 yield element
                 element.clear()
-        except etree.XMLSyntaxError as error:
-            raise InputError(f"broken XML: {reason(error)}") from None
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"broken XML: {reason(error)}") from None
 
 
 def _refuse_entities(element: Element) -> None:

@@ -1,50 +1,66 @@
 """Earthquakes that the detector found, as events of the queue."""
 
 import bisect
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
+from phaselens.core.events.event import Event, Provenance
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.magnitudes import Magnitude
 from phaselens.core.events.origins import Origin, OriginQuality, spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX, Pick, digest
+from phaselens.core.stations import Stations
 from phaselens.core.times import NS
+from phaselens.core.waveforms import TraceSource, event_window_ns
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.trace_sharing import window_ns
-from phaselens.io.read_result import ChannelMetadata, EventSource, ObsPyEvent, Onset, TraceSource
-from phaselens.io.stations import listed_place
+from phaselens.io.quakeml.elements import BED, SCORE_SUFFIX, add_children, comment
+from phaselens.io.quakeml.reading import with_element
+from phaselens.io.quakeml.result_elements import as_imported
+from phaselens.io.quakeml.writing import input_element
+from phaselens.io.read_result import EventSource, Onset
 
 DETECTION_PREFIX = f"{ID_PREFIX}/detection/"
 AUTHOR = "Phaselens detect"
 _CODA_NS = 240 * NS
-"""Also at the nearest station, whose direct waves are over long before."""
+"""The least time for which a window goes on after the origin, also where the direct waves are over long before."""
 
 
 @dataclass(frozen=True, slots=True)
 class Detection:
+    """An earthquake that the detector found, in the form in which it is stored.
+
+    Attributes:
+        origin: Its hypocentre.
+        picks: The automatic picks from which it was located.
+        quality: How well those determine the hypocentre.
+        score: The logarithm of the odds that it is no coincidence, as the detector reckons them.
+        magnitude: Its ML, if that could be measured.
+        magnitude_stations: The number of stations that contribute to the magnitude.
+    """
+
     origin: Origin
     picks: tuple[Pick, ...]
     quality: OriginQuality
     score: float
-    """The logarithm of the odds that it is no coincidence, as the detector reckons them."""
     magnitude: float | None = None
     magnitude_stations: int = 0
 
     @property
     def id(self) -> str:
-        """It follows from the picks, so that another run which finds it again gives it the same."""
+        """Return an id that follows from the picks, so that another run which finds it again gives it the same."""
         return DETECTION_PREFIX + digest(sorted(pick.id for pick in self.picks))
 
     @property
     def onsets(self) -> list[Onset]:
-        return [(pick.channel.station, pick.phase, pick.time_ns) for pick in self.picks]
+        """Return the station, the phase and the time of each pick."""
+        return _onsets(self)
 
     def is_known_as(self, origin: Origin | None, onsets: Sequence[Onset]) -> bool:
-        """By its place and time, or else by the picks: an analyst's event may have no origin yet."""
-        if (
-            origin
-            and abs(origin.time_ns - self.origin.time_ns) < 1.5 * NS
-            and spherical_distance_km(origin, self.origin) < 25
-        ):
+        """Tell whether another event is this one: by its origin, or else by its picks, as it may have no origin yet."""
+        is_at_that_time = origin is not None and abs(origin.time_ns - self.origin.time_ns) < 1.5 * NS
+        if origin and is_at_that_time and spherical_distance_km(origin, self.origin) < 25:
             return True
         shared = sum(
             any(code == theirs and abs(time_ns - other_ns) < NS // 2 for theirs, _, other_ns in onsets)
@@ -53,30 +69,48 @@ class Detection:
         return bool(onsets) and 2 * shared >= min(len(onsets), len(self.picks))
 
 
-def entry_of(detection: Detection, path: Path, document: Callable[[], ObsPyEvent]) -> EventEntry:
-    """With no traces yet."""
+def _onsets(detection: Detection) -> list[Onset]:
+    return [(pick.channel.station, pick.phase, pick.time_ns) for pick in detection.picks]
+
+
+def event_of(detection: Detection) -> Event:
+    """Return a detection as an event whose automatic origin and magnitude count as imported."""
+    key, magnitudes = detection.id, []
+    located = replace(detection.origin, id=f"{key}/origin", author=AUTHOR, quality=detection.quality, automatic=True)
+    origin = as_imported(located, status="preliminary")
+    if detection.magnitude is not None:
+        magnitude = Magnitude(f"{key}/magnitude", detection.magnitude, None, "", origin.id, (), AUTHOR)
+        imported = Imported(evaluation_mode="automatic")
+        magnitudes.append(replace(magnitude, imported=imported, stated_station_count=detection.magnitude_stations))
+    magnitude_id = magnitudes[0].id if magnitudes else ""
+    provenance = Provenance(origin_id=origin.id, magnitude_id=magnitude_id, score=detection.score)
+    event = Event(key, detection.picks, (origin,), tuple(magnitudes), provenance=provenance)
+    element = input_element(replace(event, type="earthquake", type_certainty="suspected"))
+    add_children(element.find(BED + "origin"), [comment(f"Detection score {detection.score:.1f}.", key + SCORE_SUFFIX)])
+    return with_element(event, element)
+
+
+def entry_of(detection: Detection, path: Path, _: object = None) -> EventEntry:
+    """Return the queue's entry for a detection that is stored at `path`, with no traces yet."""
     source = EventSource(
         path,
         detection.origin,
         detection.magnitude,
         "",
-        document,
+        partial(event_of, detection),
         id=detection.id,
-        onsets=lambda: detection.onsets,
+        onsets=partial(_onsets, detection),
         score=detection.score,
     )
     return EventEntry([source])
 
 
-def give_traces(
-    entries: list[EventEntry], traces: Sequence[TraceSource], channels: Mapping[str, list[ChannelMetadata]]
-) -> None:
-    """Each its own window of the records, however long those are. `entries` are in order of time."""
+def give_traces(entries: list[EventEntry], traces: Sequence[TraceSource], stations: Stations) -> None:
+    """Give each entry its own window of the records, however long those are. `entries` are in order of time."""
     times_ns = [entry.time_ns for entry in entries]
     for trace in traces if entries else ():
-        listed = channels.get(trace.facts.id.station, [])
         first, stop = bisect.bisect(times_ns, trace.start_ns - 3600 * NS), bisect.bisect(times_ns, trace.end_ns)
         for entry in entries[first:stop]:
-            place = listed_place(trace.facts.id, listed, entry.time_ns) or trace.facts.place
-            if entry.origin and (span := window_ns(entry.origin, None, place))[1] > trace.start_ns:
+            coordinates = stations.coordinates(trace.facts.id, entry.time_ns)
+            if entry.origin and (span := event_window_ns(entry.origin, None, coordinates))[1] > trace.start_ns:
                 entry.traces.append((trace, (span[0], max(span[1], entry.time_ns + _CODA_NS))))

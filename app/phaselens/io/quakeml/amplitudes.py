@@ -50,7 +50,7 @@ _KINDS = {
 def metres_of_ground(document: Any, coordinates_of: CoordinatesOf, notes: list[Note]) -> dict[str, float]:
     if not document.amplitudes:
         return {}
-    event = with_ground_amplitudes(from_obspy(document), coordinates_of, notes)
+    event = with_ground_amplitudes(from_obspy(document), coordinates_of, [])
     return {a.id: a.value for a in event.amplitudes if a.kind == "ML"}
 
 

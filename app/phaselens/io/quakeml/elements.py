@@ -23,6 +23,8 @@ BED = f"{{{NAMESPACE}}}"
 NO_CHANNEL = ChannelId("", "", "", "")
 EXPORT_ID = f"{ID_PREFIX}/export"
 REVIEW_STATUS_ID = f"{ID_PREFIX}/verdict"
+REVIEW_HEADER_ID = f"{ID_PREFIX}/review/header"
+"""The id of the comment in which a review file keeps what QuakeML has no place for."""
 LOCATOR_ID = f"{ID_PREFIX}/locator"
 LOCATION_PREFIX = f"{ID_PREFIX}/solution/"
 """How the id begins of an origin that was made in a review."""

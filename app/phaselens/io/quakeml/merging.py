@@ -1,119 +1,149 @@
-"""Two accounts of one earthquake as one, with nothing twice."""
+"""Merging the QuakeML of two files that describe one earthquake, with nothing twice."""
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from dataclasses import dataclass
 
-from phaselens.core.events.picks import ID_PREFIX
-from phaselens.io.quakeml.documents import PREFERRED, editable, shallow_copy
-from phaselens.io.read_result import ObsPyEvent
+from phaselens.core.channels import ChannelId
+from phaselens.core.times import NS
+from phaselens.io.quakeml.elements import (
+    BED,
+    LOCATION_PREFIX,
+    PLANE_ANGLES,
+    PREFERRED_TAGS,
+    RESULT_TAGS,
+    TENSOR_COMPONENTS,
+    Fields,
+    children_by_id,
+    set_text,
+    sort_children,
+)
+from phaselens.io.xml import Element
+
+_REFERENCE_TAGS = [BED + name for name in ("pickID", "originID", "amplitudeID", "triggeringOriginID")]
+_FIXED_COORDINATES = ("depthType", "epicenterFixed", "timeFixed")
 
 
-def merged(
-    first: ObsPyEvent, second: ObsPyEvent, same_picks: Mapping[str, str | None]
-) -> tuple[ObsPyEvent, dict[str, str]]:
-    """All that either says. Where both say a thing, or have a preference, the first wins.
+def merge_into(first: Element, second: Element, same_picks: Mapping[str, str | None]) -> dict[str, str]:
+    """Move into one event element all that only the other says. Where both say a thing, the first wins.
 
-    `same_picks` gives, for a pick of the second, the first's id for it, or None to leave it out. Also returned are
-    the first's ids for the other elements that the two share under different ids.
+    `same_picks` gives, for a pick of the second, the first's id for it, or None to leave it out. Returned are the
+    first's ids for all the elements that the two share under different ids.
     """
-    event, renamed = editable(first), {key: same for key, same in same_picks.items() if same and same != key}
-    gone = {key for key, same in same_picks.items() if same is None}
-    known = {str(pick.resource_id) for pick in event.picks} | same_picks.keys()
-    event.picks += [pick for pick in second.picks if str(pick.resource_id) not in known]
-    for name, is_same in _SAMENESS.items():
-        ours = list(getattr(event, name))
-        known = {str(element.resource_id) for element in ours}
-        for element in getattr(second, name):
-            key = str(element.resource_id)
-            if key in known or str(getattr(element, "pick_id", "")) in gone:
+    renamed = {key: same for key, same in same_picks.items() if same and same != key}
+    left_out = {key for key, same in same_picks.items() if same is None}
+    known = children_by_id(first, "pick").keys() | same_picks.keys()
+    first.extend([pick for key, pick in children_by_id(second, "pick").items() if key not in known])
+    for tag in RESULT_TAGS:
+        _merge_results(first, second, tag, renamed, left_out)
+    for tag in ("comment", "description"):
+        texts = {Fields(child).text("text") for child in first.iterchildren(BED + tag)}
+        first.extend([child for child in second.findall(BED + tag) if Fields(child).text("text") not in texts])
+    for tag in (*PREFERRED_TAGS, "type"):
+        if not first.findtext(BED + tag) and (theirs := second.findtext(BED + tag)):
+            set_text(first, tag, renamed.get(theirs, theirs))
+    sort_children(first)
+    return renamed
+
+
+def _merge_results(
+    first: Element, second: Element, tag: str, renamed: dict[str, str], left_out: Collection[str]
+) -> None:
+    """Move the results of one kind that the first lacks, and note in `renamed` those that it has under other ids."""
+    ours, theirs = children_by_id(first, tag), children_by_id(second, tag)
+    values = {key: _Values.of(element) for key, element in ours.items()} if theirs.keys() - ours.keys() else {}
+    for key, element in theirs.items():
+        if key not in ours:
+            if element.findtext(BED + "pickID") in left_out:
                 continue
-            element = _referring_anew(element, renamed, gone)
-            twin = next((other for other in ours if is_same(element, other)), None)
-            if twin is None or key.startswith(_MADE_IN_A_REVIEW):
-                getattr(event, name).append(element)
-            else:
-                renamed[key] = str(twin.resource_id)
-    repeats = {renamed.get(str(origin.resource_id), str(origin.resource_id)): origin for origin in second.origins}
-    event.origins = [_with_flags_of(repeats.get(str(origin.resource_id), origin), origin) for origin in event.origins]
-    for name in ("comments", "event_descriptions"):
-        texts = {element.text for element in getattr(event, name)}
-        getattr(event, name).extend(e for e in getattr(second, name) if e.text not in texts)
-    for name in PREFERRED:
-        if getattr(event, name) is None and (theirs := getattr(second, name)):
-            setattr(event, name, renamed.get(str(theirs), str(theirs)))
-    event.event_type = event.event_type or second.event_type
-    return event, renamed
+            _update_references(element, renamed, left_out)
+            stated = _Values.of(element)
+            same = next((our_id for our_id, other in values.items() if _SAMENESS[tag](stated, other)), None)
+            if same is None or key.startswith(LOCATION_PREFIX):
+                first.append(element)
+                continue
+            renamed[key] = same
+        if tag == "origin":
+            _copy_fixed_coordinates(element, ours[key if key in ours else renamed[key]])
 
 
-def _with_flags_of(repeat: Any, origin: Any) -> Any:
-    """Return the origin with the fixed coordinates that only its repeat in another file states."""
-    lacking = [name for name in _FLAGS if getattr(origin, name) is None and getattr(repeat, name) is not None]
-    if lacking:
-        origin = shallow_copy(origin)
-    for name in lacking:
-        setattr(origin, name, getattr(repeat, name))
-    return origin
+def _copy_fixed_coordinates(repeat: Element, origin: Element) -> None:
+    """Give an origin the fixed coordinates that only its repeat in another file states."""
+    for name in _FIXED_COORDINATES:
+        if not origin.findtext(BED + name) and (text := repeat.findtext(BED + name)):
+            set_text(origin, name, text)
 
 
-def _referring_anew(element: Any, renamed: Mapping[str, str], gone: Collection[str]) -> Any:
-    if not renamed and not gone:
-        return element
-    element = shallow_copy(element)
-    for name in ("pick_id", "origin_id", "amplitude_id", "triggering_origin_id"):
-        if (key := str(getattr(element, name, ""))) in renamed:
-            setattr(element, name, renamed[key])
-    if arrivals := getattr(element, "arrivals", None):
-        element.arrivals = [_referring_anew(a, renamed, gone) for a in arrivals if str(a.pick_id) not in gone]
-    return element
+def _update_references(result: Element, renamed: Mapping[str, str], left_out: Collection[str]) -> None:
+    for reference in list(result.iter(_REFERENCE_TAGS)):
+        if reference.text in left_out:
+            result.remove(reference.getparent())  # an arrival
+        elif reference.text in renamed:
+            reference.text = renamed[reference.text]
+
+
+@dataclass(frozen=True, slots=True)
+class _Values:
+    """The values by which results are compared, complete or not. Each kind of result has only some of them."""
+
+    time_ns: int | None
+    latitude: float | None
+    longitude: float | None
+    depth_m: float
+    size: float | None
+    type: str
+    channel: ChannelId
+    pick_id: str
+    origin_id: str
+    agency: str
+    mechanism: tuple[float | None, ...]
+
+    @classmethod
+    def of(cls, result: Element) -> "_Values":
+        """Return the values that the element of a result states."""
+        fields = Fields(result)
+        planes, tensor = fields.part("nodalPlanes"), fields.part("momentTensor").part("tensor")
+        angles = [planes.part(plane).value(name) for plane in ("nodalPlane1", "nodalPlane2") for name in PLANE_ANGLES]
+        return cls(
+            time_ns=fields.part("time").time_ns("value"),
+            latitude=fields.value("latitude"),
+            longitude=fields.value("longitude"),
+            depth_m=fields.value("depth") or 0.0,
+            size=fields.value("mag" if "mag" in fields else "genericAmplitude"),
+            type=fields.text("type"),
+            channel=fields.channel(),
+            pick_id=fields.text("pickID"),
+            origin_id=fields.text("originID"),
+            agency=fields.part("creationInfo").text("agencyID"),
+            mechanism=(*angles, *map(tensor.value, TENSOR_COMPONENTS)),
+        )
 
 
 def _is_close(a: float | None, b: float | None, within: float) -> bool:
     return a is b if a is None or b is None else abs(a - b) <= within
 
 
-def _is_same_origin(a: Any, b: Any) -> bool:
-    a_s, b_s = (None if origin.time is None else origin.time.timestamp for origin in (a, b))
-    places = _is_close(a.latitude, b.latitude, 1e-3) and _is_close(a.longitude, b.longitude, 1e-3)
-    return places and _is_close(a_s, b_s, 0.099) and _is_close(a.depth or 0, b.depth or 0, 99)
+def _is_same_origin(a: _Values, b: _Values) -> bool:
+    is_same_epicentre = _is_close(a.latitude, b.latitude, 1e-3) and _is_close(a.longitude, b.longitude, 1e-3)
+    return is_same_epicentre and _is_close(a.time_ns, b.time_ns, 0.099 * NS) and _is_close(a.depth_m, b.depth_m, 99)
 
 
-def _is_same_amplitude(a: Any, b: Any) -> bool:
-    if a.pick_id and str(a.pick_id) == str(b.pick_id):
-        return (a.type or "").lstrip("I") == (b.type or "").lstrip("I")
-    return not a.pick_id and (a.generic_amplitude, a.type, a.waveform_id) == (
-        b.generic_amplitude,
-        b.type,
-        b.waveform_id,
-    )
+def _is_same_amplitude(a: _Values, b: _Values) -> bool:
+    if a.pick_id:
+        return a.pick_id == b.pick_id and a.type.lstrip("I") == b.type.lstrip("I")
+    return (a.size, a.type, a.channel) == (b.size, b.type, b.channel)
 
 
-def _is_same_magnitude(a: Any, b: Any) -> bool:
-    kinds = {(m.magnitude_type or "").lower() for m in (a, b)} - {""}
-    agencies = [m.creation_info and m.creation_info.agency_id for m in (a, b)]
-    is_of_one_origin = str(a.origin_id or b.origin_id) == str(b.origin_id or a.origin_id)
-    return (
-        len(kinds) < 2
-        and _is_close(a.mag, b.mag, 0.05)
-        and (is_of_one_origin or (all(agencies) and agencies[0] == agencies[1]))
-    )
+def _is_same_magnitude(a: _Values, b: _Values) -> bool:
+    is_of_one_type = not (a.type and b.type) or a.type.lower() == b.type.lower()
+    is_of_one_origin = not (a.origin_id and b.origin_id) or a.origin_id == b.origin_id
+    is_of_one_agency = bool(a.agency) and a.agency == b.agency
+    return is_of_one_type and _is_close(a.size, b.size, 0.05) and (is_of_one_origin or is_of_one_agency)
 
 
-def _is_same_station_magnitude(a: Any, b: Any) -> bool:
-    return (a.mag, a.waveform_id, str(a.origin_id)) == (b.mag, b.waveform_id, str(b.origin_id))
-
-
-def _is_same_mechanism(a: Any, b: Any) -> bool:
-    tensors = [m.moment_tensor.tensor if m.moment_tensor else None for m in (a, b)]
-    return bool(a.nodal_planes == b.nodal_planes and tensors[0] == tensors[1])
-
-
-_FLAGS = ("depth_type", "epicenter_fixed", "time_fixed")
-_MADE_IN_A_REVIEW = f"{ID_PREFIX}/solution/"
-# In an order in which each kind refers only to those before it.
-_SAMENESS: dict[str, Callable[[Any, Any], bool]] = {
-    "origins": _is_same_origin,
-    "amplitudes": _is_same_amplitude,
-    "station_magnitudes": _is_same_station_magnitude,
-    "magnitudes": _is_same_magnitude,
-    "focal_mechanisms": _is_same_mechanism,
+_SAMENESS: dict[str, Callable[[_Values, _Values], bool]] = {
+    "origin": _is_same_origin,
+    "amplitude": _is_same_amplitude,
+    "stationMagnitude": lambda a, b: (a.size, a.channel, a.origin_id) == (b.size, b.channel, b.origin_id),
+    "magnitude": _is_same_magnitude,
+    "focalMechanism": lambda a, b: a.mechanism == b.mechanism,
 }

@@ -4,7 +4,15 @@ from lxml import etree
 
 from phaselens.core.events.picks import ID_PREFIX, digest
 from phaselens.io import xml
-from phaselens.io.quakeml.elements import BED, NAMESPACE, PREFERRED_TAGS, RESULT_TAGS, add_children, comment
+from phaselens.io.quakeml.elements import (
+    BED,
+    NAMESPACE,
+    PREFERRED_TAGS,
+    RESULT_TAGS,
+    REVIEW_HEADER_ID,
+    add_children,
+    comment,
+)
 
 EVENT_TYPES = frozenset(
     "not existing, not reported, earthquake, anthropogenic event, collapse, cavity collapse, mine collapse, "  # noqa: SIM905
@@ -38,11 +46,16 @@ def standard_event_type(stated: str) -> str | None:
 
 
 def normalised(event: xml.Element) -> xml.Element:
-    """Return an event element with valid ids, a standard type and QuakeML 1.2's namespace. It is changed in place."""
+    """Return an event element with valid ids, a standard type and QuakeML 1.2's namespace.
+
+    It is changed in place. The header of a review file is removed.
+    """
     namespace = event.tag.removesuffix("event")
     _repair_ids(event, namespace)
     if namespace != BED or event.prefix:
         event = _in_the_default_namespace(event, namespace)
+    for header in [child for child in event.iterchildren(BED + "comment") if child.get("id") == REVIEW_HEADER_ID]:
+        event.remove(header)
     if (element := event.find(BED + "type")) is not None:
         stated = (element.text or "").strip()
         element.text = standard_event_type(stated)

@@ -7,6 +7,7 @@ from urllib.parse import quote, unquote
 from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.origins import Arrival
 from phaselens.core.events.picks import ID_PREFIX, Pick
+from phaselens.core.notes import Note
 from phaselens.core.times import NS, iso
 from phaselens.io.quakeml.elements import (
     BED,
@@ -44,7 +45,9 @@ def weight_from(arrival: Arrival | None) -> float:
     return min(arrival.weight, 1.0) if arrival and arrival.weight >= 0 else 1.0
 
 
-def read_picks(event: Element, arrivals: Mapping[str, Arrival]) -> tuple[list[Pick], list[PickDetails]]:
+def read_picks(
+    event: Element, arrivals: Mapping[str, Arrival], notes: list[Note]
+) -> tuple[list[Pick], list[PickDetails]]:
     """Return the picks that have a time, and the details of those that have any.
 
     An arrival's phase counts before the pick's hint, and its weight if the pick has none of its own.
@@ -56,6 +59,7 @@ def read_picks(event: Element, arrivals: Mapping[str, Arrival]) -> tuple[list[Pi
         pick_id, fields = element.get("publicID"), Fields(element)
         time = fields.part("time")
         if (time_ns := time.time_ns("value")) is None:
+            notes.append(Note("skipped", "a pick that has no time that can be read"))
             continue
         arrival, created, filter_id = arrivals.get(pick_id), fields.part("creationInfo"), fields.text("filterID")
         earlier_s, later_s = _uncertainties_s(time)
@@ -163,7 +167,15 @@ def patch_pick(element: Element, before: Pick, after: Pick) -> None:
     element[:] = sorted(children, key=lambda child: not child.tag.startswith(BED))
 
 
-def following_arrival(arrival: Arrival, before: Pick, after: Pick) -> Arrival:
+def following_arrivals(
+    arrivals: Iterable[Arrival], before: Mapping[str, Pick], after: Mapping[str, Pick]
+) -> tuple[Arrival, ...]:
+    """Return arrivals as they are once their picks have changed. Those of picks that are not in `after` are dropped."""
+    pairs = ((arrival, after[arrival.pick_id]) for arrival in arrivals if arrival.pick_id in after)
+    return tuple(_following(arrival, before.get(pick.id, pick), pick) for arrival, pick in pairs)
+
+
+def _following(arrival: Arrival, before: Pick, after: Pick) -> Arrival:
     """Return the arrival of a pick that has been moved or renamed."""
     if after.phase != before.phase:
         return replace(arrival, phase=after.phase, residual_s=None)
@@ -195,7 +207,7 @@ def patch_arrivals(event: Element, changes: Mapping[str, tuple[Pick, Pick | None
             before, after = change
             if after is None:
                 element.getparent().remove(element)
-            elif (moved := following_arrival(arrival := read_arrival(element), before, after)) != arrival:
+            elif (moved := _following(arrival := read_arrival(element), before, after)) != arrival:
                 set_text(element, "phase", moved.phase)
                 set_text(element, "timeResidual", "" if moved.residual_s is None else str(moved.residual_s))
 

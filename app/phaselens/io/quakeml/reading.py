@@ -57,7 +57,7 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
         origin.get("publicID"): tuple(map(read_arrival, origin.iterchildren(BED + "arrival")))
         for origin in element.iterchildren(BED + "origin")
     }
-    picks, details = read_picks(element, governing_arrivals(arrivals, fields.text("preferredOriginID")))
+    picks, details = read_picks(element, governing_arrivals(arrivals, fields.text("preferredOriginID")), notes)
     origins = tuple(_origins(element, arrivals, notes))
     hypocentre = choose_hypocentre(origins, fields.text("preferredOriginID"), trigger_ids(element), notes)
     origin_id = hypocentre.id if hypocentre else ""

@@ -48,9 +48,10 @@ def _particulars(result: Origin | Magnitude | Amplitude | Mechanism, imported: I
     )
 
 
-def as_imported(origin: Origin, *, is_preferred: bool = True) -> Origin:
+def as_imported(origin: Origin, status: str = "") -> Origin:
     """Return an origin that was made in Phaselens in the terms in which QuakeML states it."""
-    imported, quality = Imported(evaluation_mode="automatic" if origin.automatic else "manual"), origin.quality
+    mode, quality = "automatic" if origin.automatic else "manual", origin.quality
+    imported = Imported(status=status, evaluation_mode=mode)
     if quality and (ellipse := quality.ellipse):
         level, comments = 100 * CONFIDENCE, list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
         errors = OriginErrors(ellipse.time_s, level, depth_km=ellipse.depth_km, depth_confidence=level)
@@ -67,7 +68,7 @@ def as_imported(origin: Origin, *, is_preferred: bool = True) -> Origin:
         origin = replace(origin, quality=quality, errors=errors, depth_type=depth_type)
     if origin.rejection_reason:
         comments = [*imported.comments, f"Doubted: {origin.rejection_reason}."]
-        imported = replace(imported, status="" if is_preferred else "rejected", comments=tuple(comments))
+        imported = replace(imported, comments=tuple(comments))
     return replace(origin, imported=imported)
 
 

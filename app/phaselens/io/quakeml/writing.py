@@ -7,7 +7,7 @@ from phaselens.core.events.event import NOT_EXISTING, Event
 from phaselens.core.events.items import STATUSES, Item, ReviewStatus
 from phaselens.core.events.magnitudes import Amplitude, Magnitude
 from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import Arrival, Origin
+from phaselens.core.events.origins import Origin
 from phaselens.core.events.out_of_date import COMMENT_SUFFIX, PREFIX, OutOfDate, out_of_date
 from phaselens.core.events.picks import Pick
 from phaselens.core.times import iso
@@ -30,7 +30,7 @@ from phaselens.io.quakeml.elements import (
     sort_children,
 )
 from phaselens.io.quakeml.pick_elements import (
-    following_arrival,
+    following_arrivals,
     governing_arrivals,
     patch_arrivals,
     patch_pick,
@@ -53,7 +53,11 @@ def event_element(event: Event, stale: Mapping[str, OutOfDate] | None = None, ag
         stale: By id, the results to mark as out of date; by default, those that `out_of_date` finds with no model.
         agency: The agency to name in the results that were computed in Phaselens.
     """
-    element = input_element(event)
+    return with_review(input_element(event), event, out_of_date(event) if stale is None else stale, agency)
+
+
+def with_review(element: Element, event: Event, stale: Mapping[str, OutOfDate], agency: str = "") -> Element:
+    """Add to an event's `input_element` the rest of what `event_element` writes, and return it."""
     own = [
         part for part in (*event.origins, *event.amplitudes, *event.magnitudes, *event.mechanisms) if not part.imported
     ]
@@ -71,7 +75,7 @@ def event_element(event: Event, stale: Mapping[str, OutOfDate] | None = None, ag
         set_text(element, "typeCertainty", "")
     elif event.type == NOT_EXISTING:
         set_text(element, "type", "")
-    mark_out_of_date(element, out_of_date(event) if stale is None else stale)
+    mark_out_of_date(element, stale)
     if agency:
         _name_agency(element, event, agency)
     sort_children(element)
@@ -200,7 +204,8 @@ def _missing_parts(event: Event, stated: Event) -> Iterator[str]:
     yield from (comment(text) for text in event.comments if text not in stated.comments)
     for origin in event.origins:
         if origin.imported and origin.id not in known:
-            yield results.origin_xml(origin, _following_arrivals(origin, event))
+            as_read, now = ({pick.id: pick for pick in picks} for picks in (event.provenance.picks, event.picks))
+            yield results.origin_xml(origin, following_arrivals(origin.arrivals, as_read, now))
     yield from (results.magnitude_xml(m) for m in event.magnitudes if m.imported and m.id not in known)
     yield from (results.station_magnitude_xml(m) for m in event.station_magnitudes if m.id not in known)
     if picks := [pick for pick in event.picks if pick.id not in known]:
@@ -216,15 +221,6 @@ def _missing_parts(event: Event, stated: Event) -> Iterator[str]:
             yield results.mechanism_xml(mechanism, event.provenance.origin_id)
 
 
-def _following_arrivals(origin: Origin, event: Event) -> list[Arrival]:
-    """Return the arrivals of an imported origin as they are after the edits of their picks."""
-    if not origin.arrivals:
-        return []
-    picks, as_read = {pick.id: pick for pick in event.picks}, {pick.id: pick for pick in event.provenance.picks}
-    pairs = ((arrival, picks[arrival.pick_id]) for arrival in origin.arrivals if arrival.pick_id in picks)
-    return [following_arrival(arrival, as_read.get(pick.id, pick), pick) for arrival, pick in pairs]
-
-
 def _own_results(event: Event, origin_id: str) -> Iterator[str]:
     """Yield the XML of the review's status and results. A pick that has since been deleted gets no arrival."""
     if review := event.review:
@@ -235,7 +231,8 @@ def _own_results(event: Event, origin_id: str) -> Iterator[str]:
     for part in sorted((part for part in parts if not part.imported), key=lambda part: part.created_ns):
         if isinstance(part, Origin):
             arrivals = (arrival for arrival in part.arrivals if arrival.pick_id in pick_ids)
-            yield results.origin_xml(results.as_imported(part, is_preferred=part.id == origin_id), arrivals)
+            status = "rejected" if part.rejection_reason and part.id != origin_id else ""
+            yield results.origin_xml(results.as_imported(part, status), arrivals)
         elif isinstance(part, Amplitude):
             yield results.amplitude_xml(part, event.picks)
         else:

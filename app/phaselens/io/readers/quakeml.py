@@ -1,22 +1,26 @@
-"""QuakeML. A first look takes only each event's summary, so that a long catalogue opens at once."""
+"""The reader of QuakeML files. It takes one event at a time, so that a long catalogue is never held as a tree."""
 
+import io
 import re
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from lxml import etree
 from obspy import Catalog
 from obspy.core.event.header import EventType
 
 from phaselens.core.errors import InputError
+from phaselens.core.events.event import NOT_EXISTING, Event
 from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note
 from phaselens.core.times import iso, parse_iso
 from phaselens.io import xml
-from phaselens.io.quakeml.documents import EXPORT_ID, REGION_KINDS, stable_id
+from phaselens.io.quakeml.documents import stable_id
+from phaselens.io.quakeml.elements import EXPORT_ID, parse_time
 from phaselens.io.quakeml.freeing import empty_tree
-from phaselens.io.quakeml.hypocentre import Candidate, choose_hypocentre, usable_origins
+from phaselens.io.quakeml.normalising import standard_event_type
+from phaselens.io.quakeml.reading import event_from_element
 from phaselens.io.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.io.read_result import EventSource, ObsPyEvent, Onset, ReadResult
 
@@ -34,81 +38,85 @@ _HAVE_PUBLIC_IDS = {
 
 
 def scan(path: Path) -> ReadResult:
-    return scan_bytes(path, path.read_bytes())
+    """Return the events of a QuakeML file."""
+    with path.open("rb") as file:
+        return _scan_stream(path, file)
 
 
 def scan_bytes(path: Path, data: bytes) -> ReadResult:
-    found, root = ReadResult(), xml.parse(data)
-    for element in root.iterfind("{*}eventParameters/{*}event"):
+    """Return the events of a QuakeML document that is embedded in the file at `path`."""
+    return _scan_stream(path, io.BytesIO(data))
+
+
+def _scan_stream(path: Path, file: BinaryIO) -> ReadResult:
+    result = ReadResult()
+    for element in xml.each_child(file, "eventParameters", "event"):
         try:
-            found.events.append(summary(path, element, found.notes))
-            if not found.events[-1].origin and (epicentre := _epicentre(element)):
-                found.epicentres[path] = epicentre
+            is_our_export = element.getparent().get("publicID") == EXPORT_ID
+            event = _read(element, result.notes)
+            result.events.append(source_of_event(path, event, is_our_export=is_our_export))
+            if not event.origins and (epicentre := _epicentre(element)):
+                result.epicentres[path] = epicentre
         except InputError as error:
-            found.notes.append(Note("skipped", f"the event on line {element.sourceline}: {error}"))
-    if not found.events and not found.notes:
+            result.notes.append(Note("skipped", f"the event on line {element.sourceline}: {error}"))
+    if not result.events and not result.notes:
         raise InputError("it is QuakeML, but holds no event")
-    return found
+    return result
 
 
-def summary(path: Path, event: xml.Element, notes: list[Note], preferred_id: str = "") -> EventSource:
-    """`preferred_id` stands in for the origin that the event itself prefers."""
-    candidates = [
-        Candidate(
-            origin.get("publicID", ""),
-            xml.text(origin, "type"),
-            xml.text(origin, "evaluationStatus"),
-            parse_iso(time) if (time := xml.text(origin, "time/value")) else None,
-            *(xml.number(origin, f"{name}/value") for name in ("latitude", "longitude", "depth")),
-        )
-        for origin in event.iterfind("{*}origin")
-    ]
-    triggers = {
-        xml.text(mechanism, "triggeringOriginID")
-        for mechanism in event.iterfind("{*}focalMechanism")
-        if mechanism.find("{*}momentTensor") is not None
-    }
-    chosen = choose_hypocentre(candidates, preferred_id or xml.text(event, "preferredOriginID"), triggers, notes)
-    if stated := _odd_type(event):
-        notes.append(
-            Note("changed", f"QuakeML has no event type {stated[:40]!r}: it becomes 'other event', with a comment")
-        )
-    if xml.text(event, "type") == "not existing":
+def _read(element: xml.Element, notes: list[Note]) -> Event:
+    """Return the event of an element. Raises InputError if an origin or a magnitude has a value that is garbled."""
+    stated_type = xml.text(element, "type")
+    event = event_from_element(element, notes)
+    origins, magnitudes = (list(element.iterchildren(f"{{*}}{name}")) for name in ("origin", "magnitude"))
+    if sum(origin.depth_km is not None for origin in event.origins) < len(origins):
+        for origin in origins:
+            if (time := xml.text(origin, "time/value")) and parse_time(time) is None:
+                parse_iso(time)
+            for name in ("latitude", "longitude", "depth"):
+                xml.number(origin, f"{name}/value")
+    for magnitude in magnitudes if len(event.magnitudes) < len(magnitudes) else ():
+        xml.number(magnitude, "mag/value")
+    if standard_event_type(stated_type) is None:
+        text = f"QuakeML has no event type {stated_type[:40]!r}: it becomes 'other event', with a comment"
+        notes.append(Note("changed", text))
+    if event.type == NOT_EXISTING:
         notes.append(Note("assumed", "an event that its agency has deleted, as not existing, is listed all the same"))
-    magnitudes = {m.get("publicID"): xml.number(m, "mag/value") for m in event.iterfind("{*}magnitude")}
-    names = {xml.text(d, "type"): xml.text(d, "text") for d in event.iterfind("{*}description")}
-    picks_ns = [] if chosen else [parse_iso(t.text or "") for t in event.iterfind("{*}pick/{*}time/{*}value")]
+    return event
+
+
+def source_of_event(path: Path, event: Event, *, is_our_export: bool = False) -> EventSource:
+    """Return the source of an event that has been read in full."""
+    origin, magnitude = event.imported_origin, event.magnitude
+    picks_ns = [] if origin else [pick.time_ns for pick in event.picks]
     return EventSource(
         path,
-        chosen[1] if chosen else None,
-        magnitudes.get(xml.text(event, "preferredMagnitudeID"), next(iter(magnitudes.values()), None)),
-        next((names[kind] for kind in REGION_KINDS if names.get(kind)), ""),
-        partial(read_event, event),
+        origin and origin.hypocentre,
+        magnitude.value if magnitude else None,
+        event.region,
+        partial(_itself, event),
         picks_ns=(min(picks_ns), max(picks_ns)) if picks_ns else None,
-        id=xml.valid_id(event.get("publicID")) if event.get("publicID") else "",
-        other_origins=tuple(origin for c, origin in usable_origins(candidates, []) if chosen and c.id != chosen[0]),
+        id=event.id,
+        other_origins=tuple(other.hypocentre for other in event.origins if other is not origin),
         onsets=partial(_onsets, event),
-        is_our_export=event.getparent().get("publicID") == EXPORT_ID,
+        is_our_export=is_our_export,
     )
 
 
+def _itself(event: Event) -> Event:
+    return event
+
+
+def _onsets(event: Event) -> list[Onset]:
+    return [(pick.channel.station, pick.phase, pick.time_ns) for pick in event.picks]
+
+
 def _epicentre(event: xml.Element) -> Origin | None:
+    """Return the position, with a time of 0, that the first origin of an event element states."""
     latitude, longitude, depth_m = (
         xml.number(event, f"origin/{name}/value") for name in ("latitude", "longitude", "depth")
     )
     return None if latitude is None or longitude is None else Origin(0, latitude, longitude, depth_m and depth_m / 1000)
-
-
-def _onsets(event: xml.Element) -> list[Onset]:
-    onsets = []
-    for pick in event.iterfind("{*}pick"):
-        stream = pick.find("{*}waveformID")
-        with suppress(InputError):  # reading the event in full names a pick that has no time
-            time_ns = parse_iso(xml.text(pick, "time/value"))
-            onsets.append(
-                ("" if stream is None else stream.get("stationCode", ""), xml.text(pick, "phaseHint"), time_ns)
-            )
-    return onsets
 
 
 def read_event(event: xml.Element) -> ObsPyEvent:

@@ -7,25 +7,37 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Preference
 from phaselens.core.events.picks import digest
+from phaselens.core.times import iso
 from phaselens.io import xml
-from phaselens.io.quakeml.picks import picks_in
-from phaselens.io.read_result import ObsPyEvent
+from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, REVIEW_STATUS_ID, parse_time
+from phaselens.io.quakeml.reading import read_normalised
+from phaselens.io.quakeml.writing import review_status_in
 from phaselens.store.reviews.holding import Holding
-from phaselens.store.reviews.quakeml_items import VERDICT_ID, verdict_from
 from phaselens.store.reviews.versions import Version, resolve, stamp_at, successor
 
-_PREFERENCES = {"preferredOriginID": ORIGIN, "preferredMagnitudeID": MAGNITUDE, "preferredFocalMechanismID": MECHANISM}
+PREFERENCE_KINDS = dict(zip(PREFERRED_TAGS, (ORIGIN, MAGNITUDE, MECHANISM), strict=True))
+"""The id of the Preference that each of QuakeML's tags stands for."""
+
+
+def spell_as_obspy_does(event: xml.Element) -> None:
+    """Respell an event's times and flags, so that their digests are the same after a round trip through ObsPy."""
+    for element in event.iter([BED + name for name in ("time", "scalingTime", "creationTime", "reference")]):
+        value = element.find(BED + "value") if len(element) else element
+        if value is not None and (time_ns := parse_time((value.text or "").strip())) is not None:
+            value.text = iso(time_ns)
+    for flag in event.iter(BED + "timeFixed", BED + "epicenterFixed"):
+        flag.text = {"0": "false", "1": "true"}.get(flag.text, flag.text)
 
 
 def digests_of(event: xml.Element) -> dict[str, str]:
-    """By id; and the event's own type, status and preferences, by their tags."""
-    found = {child.get("publicID"): _digest(child) for child in event if child.get("publicID")}
-    found |= {c.get("id"): _digest(c) for c in event.iterfind("{*}comment") if c.get("id") == VERDICT_ID}
-    return found | {tag: text for tag in (*_PREFERENCES, "type") if (text := xml.text(event, tag))}
+    """Return the digest of each child by its id, and the event's type and preferences by their tags."""
+    digests = {child.get("publicID"): _digest(child) for child in event if child.get("publicID")}
+    digests |= {REVIEW_STATUS_ID: _digest(c) for c in event.iterfind("{*}comment") if c.get("id") == REVIEW_STATUS_ID}
+    return digests | {tag: text for tag in (*PREFERRED_TAGS, "type") if (text := xml.text(event, tag))}
 
 
 def _digest(element: xml.Element) -> str:
-    """An origin stays the same origin when a pick, and with it an arrival, is taken away."""
+    """Leave out the arrivals, since an origin stays the same origin when one of its picks is taken away."""
     parts = [child for child in element if not child.tag.endswith("}arrival")]
     leaves = [(node.tag, _plain(node.text), sorted(node.items())) for part in parts for node in part.iter("{*}*")]
     return digest(sorted(leaf for leaf in leaves if leaf[1] or leaf[2]))[:10]
@@ -40,38 +52,38 @@ def _plain(text: str | None) -> str:
 
 @dataclass(frozen=True, slots=True)
 class OutsideEdits:
+    """The changes that another program has made to a review file.
+
+    Attributes:
+        versions: The changes to picks, to our results, to the status and to the preferences, as versions.
+        changed: The ids of the elements that were added or changed; "type" for the event's type.
+        removed: The ids of the elements that were removed.
+    """
+
     versions: tuple[Version, ...] = ()
     changed: frozenset[str] = frozenset()
-    """The ids of elements that were added or changed; "type" for the event's type."""
     removed: frozenset[str] = frozenset()
 
 
-def outside_edits(holding: Holding, now: dict[str, str], event: ObsPyEvent) -> OutsideEdits:
-    """`now` are the digests of the event as it is."""
-    then = holding.header["digests"]
-    if then == now:
+def outside_edits(holding: Holding, digests: dict[str, str], event: xml.Element) -> OutsideEdits:
+    """Return how a file's event, which has these digests, differs from the one that its header describes."""
+    as_written, edited_ns = holding.header["digests"], holding.written_ns + 1000
+    if as_written == digests:
         return OutsideEdits()
-    changed = frozenset(key for key in now if now[key] != then.get(key))
-    removed, written = frozenset(then.keys() - now.keys()), resolve({}, holding.versions)
-    picks, edits = picks_in(event), dict[str, Item | None]()
+    changed = frozenset(key for key in digests if digests[key] != as_written.get(key))
+    removed, written = frozenset(as_written.keys() - digests.keys()), resolve({}, holding.versions)
+    picks, edits = {pick.id: pick for pick in read_normalised(event).picks}, dict[str, Item | None]()
     for key in changed | removed:
         if key in picks or key in written.items or key in holding.header["picks"]:
             # A result of ours that was changed is no longer ours, and stays as a plain element.
             edits[key] = picks.get(key)
-    texts = (comment.text or "" for comment in event.comments if str(comment.resource_id) == VERDICT_ID)
-    if VERDICT_ID in changed and (verdict := verdict_from(next(texts, ""))):
-        edits[verdict.id] = replace(verdict, status_ns=holding.written_ns + 1000)
-    for tag, kind in _PREFERENCES.items():
-        if tag in changed or now.get(tag) in changed:
-            edits[kind] = Preference(kind, now[tag], created_ns=holding.written_ns + 1000)
-    versions = tuple(
-        successor(
-            stamp_at(holding.written_ns + 1000, digest(key, now.get(key), item)),
-            key,
-            item,
-            written.heads.get(key, []),
-            None,
-        )
-        for key, item in edits.items()
-    )
-    return OutsideEdits(versions, changed, removed)
+    if REVIEW_STATUS_ID in changed and (status := review_status_in(event)):
+        edits[status.id] = replace(status, status_ns=edited_ns)
+    for tag, kind in PREFERENCE_KINDS.items():
+        if tag in changed or digests.get(tag) in changed:
+            edits[kind] = Preference(kind, digests[tag], created_ns=edited_ns)
+    versions = []
+    for key, item in edits.items():
+        stamp = stamp_at(edited_ns, digest(key, digests.get(key), item))
+        versions.append(successor(stamp, key, item, written.heads.get(key, []), None))
+    return OutsideEdits(tuple(versions), changed, removed)

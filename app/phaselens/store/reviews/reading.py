@@ -8,7 +8,6 @@ from pathlib import Path
 from phaselens.core.errors import reason
 from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note
-from phaselens.io.guard import silenced
 from phaselens.store.datum_migration import migrated_item, migrated_location
 from phaselens.store.reviews import journal, review_file, version_1
 from phaselens.store.reviews.holding import Holding, NewerFormatError, known_by_name, time_in_name
@@ -93,11 +92,10 @@ def read_in_full(holdings: list[Holding]) -> tuple[list[SavedReview], list[Path]
             raise NewerFormatError(f"{holding.path} was written by a newer Phaselens; upgrade to open it")
         if not (problem or holding.is_journal):
             try:
-                with silenced():
-                    files.append(review_file.read(holding))
+                files.append(review_file.read(holding))
             except FileNotFoundError:
                 continue
-            except Exception as error:  # noqa: BLE001 - ObsPy raises anything on a damaged file
+            except Exception as error:  # noqa: BLE001 - a damaged file may raise anything
                 problem = reason(error)
         if problem == HALF_WRITTEN:
             notes.append(Note("skipped", problem, holding.path.name))

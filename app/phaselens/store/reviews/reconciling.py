@@ -4,21 +4,25 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Preference
+from phaselens.core.events.event import Event
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.items import Item, Preference
 from phaselens.core.events.magnitudes import Magnitude
 from phaselens.core.events.origins import Origin, is_same_origin, spherical_distance_km
 from phaselens.core.events.picks import Pick, digest, is_made_here, pick_name
 from phaselens.core.notes import Note, length_text
 from phaselens.core.times import NS
-from phaselens.io.event_input import EventInput
-from phaselens.io.quakeml.documents import ELEMENT_LISTS, PREFERRED, editable, new_document
-from phaselens.io.quakeml.merging import merged
-from phaselens.io.quakeml.picks import picks_in
+from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
+from phaselens.io.quakeml.elements import BED, RESULT_TAGS, children_by_id, parse_event, set_text
+from phaselens.io.quakeml.merging import merge_into
+from phaselens.io.quakeml.normalising import stable_id
+from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.same_picks import is_same_pick, pair_up, rounding_ns
-from phaselens.io.read_result import ObsPyEvent
+from phaselens.io.quakeml.writing import input_element
 from phaselens.store.reviews import version_1
 from phaselens.store.reviews.contents import Contents
-from phaselens.store.reviews.review_file import SavedReview, without_header
+from phaselens.store.reviews.outside_edits import PREFERENCE_KINDS
+from phaselens.store.reviews.review_file import SavedReview
 from phaselens.store.reviews.versions import Version, live, sightings, stamp_at
 
 _EXPORTED_NS = 10_000_000
@@ -28,14 +32,19 @@ _MOST_NAMED = 6
 
 
 def reconcile(
-    now: EventInput,
+    event: Event,
     files: Sequence[SavedReview],
     versions: Iterable[Version],
     origins: tuple[Origin | None, Origin | None],
 ) -> Contents:
-    """`files` come newest first. `origins` are the input's when the review was last written, and now."""
-    document = without_header(now.document)
-    given = picks_in(document)
+    """Return a review's contents for the input as it is now, with notes on how that has changed.
+
+    `files` come newest first. `origins` are the input's when the review was last written, and now.
+    """
+    versions = list(versions)
+    if not (files or versions or origins[0]):
+        return Contents(event)
+    given = {pick.id: pick for pick in event.picks}
     versions = list(live([*versions, *(v for file in files for v in _implied_by(file, given))]).values())
     own, others = [v for v in versions if not v.review], [v for v in versions if v.review]
     own = [v if v.original or is_made_here(v.id) else replace(v, original=given.get(v.id)) for v in own]
@@ -53,9 +62,7 @@ def reconcile(
     removed = frozenset(
         key for f in files for key in (*f.holding.header.get("removed_outside", ()), *f.outside.removed)
     )
-    base, renamed = _merge_documents(document, files, pairs | dict.fromkeys(withdrawn), changed, removed - changed)
-    if origins[0] and not base.origins:
-        base = merged(base, new_document(origins[0]), {})[0]
+    merged, renamed = _with_saved_results(event, files, pairs | dict.fromkeys(withdrawn), changed, removed - changed)
     kept = {pick.id: pick for pick in missing if pick.id not in withdrawn}
     absent = {v.id for v in own} - given.keys()
     renamed |= _used_under_other_ids(own, given) | pairs
@@ -63,42 +70,54 @@ def reconcile(
     notes = _changes(before, given, pairs, withdrawn, own, bool(files), repeats) + _change_of_origin(*origins)
     if unseen := len(kept.keys() - absent):
         notes.append(Note("assumed", f"{unseen} picks are from input that is not open now; the review keeps them"))
+
+    picks = tuple(({key: pick for key, pick in given.items() if key not in repeats} | kept).values())
+    kept_by_file = (tuple(key for key in ids if key in kept) for ids in groups)
+    ids_by_file = (*event.provenance.pick_ids_by_file, *filter(None, kept_by_file))
+    provenance = replace(merged.provenance, picks=picks, pick_ids_by_file=ids_by_file)
     return Contents(
-        base,
-        {key: pick for key, pick in given.items() if key not in repeats} | kept,
+        _with_an_origin(replace(merged, picks=picks, provenance=provenance), origins[0]),
         {version.stamp: version for version in (*own, *others)},
-        (*now.pick_ids_by_file, *(part for ids in groups if (part := tuple(key for key in ids if key in kept)))),
         changed - given.keys() - before.keys(),
         removed - changed - given.keys(),
         tuple(notes),
     )
 
 
+def _with_an_origin(event: Event, last_known: Origin | None) -> Event:
+    """Return the event with the origin that its input last had, if it has none now."""
+    if event.origins or last_known is None:
+        return event
+    origin = replace(last_known, id=stable_id("origin", last_known), imported=Imported())
+    return replace(event, origins=(origin,), provenance=replace(event.provenance, origin_id=origin.id))
+
+
 def _implied_by(file: SavedReview, given: dict[str, Pick]) -> list[Version]:
-    """Edits that show only in a file's QuakeML."""
+    """Return the edits that show only in a file's QuakeML."""
     if "digests" in file.holding.header:
         return list(file.outside.versions)
     deleted = {version.id for version in file.holding.versions if version.item is None}
-    versions = version_1.edits_of_picks(file.base, given, deleted, has_header=bool(file.holding.header))
+    versions = version_1.edits_of_picks(file.event, given, deleted, has_header=bool(file.holding.header))
     if not file.holding.header:
-        for name, kind in zip(PREFERRED, (ORIGIN, MAGNITUDE, MECHANISM), strict=True):
-            if chosen := getattr(file.base, name):
-                versions.append(Version(stamp_at(0, digest(kind, str(chosen))), kind, Preference(kind, str(chosen))))
+        element = parse_event(file.event.provenance.quakeml)
+        for tag, kind in PREFERENCE_KINDS.items():
+            if chosen_id := element.findtext(BED + tag):
+                versions.append(Version(stamp_at(0, digest(kind, chosen_id)), kind, Preference(kind, chosen_id)))
     return versions
 
 
 def _input_as_it_was(files: Sequence[SavedReview], own: list[Version]) -> dict[str, Pick]:
+    """Return, by id, the input's picks as the review last knew them."""
     edited = {version.id for version in own}
     untouched = {}
     for file in files[:1]:
         listed = file.holding.header.get("picks")
-        saved = picks_in(file.base).items()
-        untouched = {key: pick for key, pick in saved if key not in edited and (listed is None or key in listed)}
+        untouched = {p.id: p for p in file.event.picks if p.id not in edited and (listed is None or p.id in listed)}
     return untouched | {v.id: replace(v.original, id=v.id) for v in own if v.original}
 
 
 def _groups(files: Sequence[SavedReview], before: dict[str, Pick]) -> list[list[str]]:
-    """The ids of those picks, by the file that they came from."""
+    """Return the ids of the picks in `before`, grouped by the input file that they came from."""
     numbers, groups = files[0].holding.header.get("picks", {}) if files else {}, dict[int, list[str]]()
     for key in before:
         groups.setdefault(numbers.get(key, -1), []).append(key)
@@ -106,7 +125,7 @@ def _groups(files: Sequence[SavedReview], before: dict[str, Pick]) -> list[list[
 
 
 def _pair_up(before: dict[str, Pick], given: dict[str, Pick], own: list[Version]) -> tuple[dict[str, str], set[str]]:
-    """The present id of each of the input's picks; and the input's picks that only repeat the analyst's own."""
+    """Return the present id of each pick in `before`, and the ids of the input's that only repeat the analyst's."""
     pairs = pair_up(before.values(), given.values())
     # After two reissues, the file and a later journal know one pick by two ids, and neither is the present one.
     reissued = [given[same] for key, same in pairs.items() if key != same]
@@ -130,32 +149,44 @@ def _pair_up(before: dict[str, Pick], given: dict[str, Pick], own: list[Version]
     return pairs, repeats - set(pairs.values())
 
 
-def _merge_documents(
-    document: ObsPyEvent,
+def _with_saved_results(
+    event: Event,
     files: Sequence[SavedReview],
     same_picks: dict[str, str | None],
     changed: frozenset[str],
     removed: frozenset[str],
-) -> tuple[ObsPyEvent, dict[str, str]]:
-    """The input, with whatever else the files hold. Only the newest file's picks count."""
-    base, renamed = editable(document), dict[str, str]()
-    for name in (name for name in ELEMENT_LISTS if name != "picks"):
-        theirs = {str(e.resource_id): e for file in reversed(files) for e in getattr(file.base, name)}
-        kept = (e for e in getattr(base, name) if str(e.resource_id) not in removed)
-        setattr(base, name, [theirs.get(str(e.resource_id), e) if str(e.resource_id) in changed else e for e in kept])
-    for file in files:
-        older = {} if file is files[0] else dict.fromkeys(picks_in(file.base).keys() - picks_in(base).keys())
-        base, more = merged(base, file.base, older | same_picks)
-        renamed |= more
-    if files and "type" in changed:
-        base.event_type = files[0].base.event_type
-    if files and not (document.origins or document.picks):
-        base.resource_id = str(files[0].base.resource_id)
-    return base, renamed
+) -> tuple[Event, dict[str, str]]:
+    """Return the input with whatever else the files hold, and the input's ids for what they hold under others.
+
+    Only the newest file's picks count. `changed` and `removed` are the ids that another program has edited.
+    """
+    if not files:
+        return event, {}
+    element, renamed = input_element(event), dict[str, str]()
+    saved = [parse_event(file.event.provenance.quakeml) for file in files]
+    theirs = {key: result for one in reversed(saved) for key, result in children_by_id(one, *RESULT_TAGS).items()}
+    for key, result in children_by_id(element, *RESULT_TAGS).items():
+        if key in removed:
+            element.remove(result)
+        elif key in changed and key in theirs:
+            element.replace(result, theirs[key])
+    for one in saved:
+        outdated = (
+            () if one is saved[0] else children_by_id(one, "pick").keys() - children_by_id(element, "pick").keys()
+        )
+        renamed |= merge_into(element, one, dict.fromkeys(outdated) | same_picks)
+    if "type" in changed:
+        set_text(element, "type", files[0].event.type)
+    if not (event.origins or event.picks):
+        element.set("publicID", files[0].event.id)
+    # The input's own amplitudes have been interpreted with the stations' coordinates, which are not known here.
+    merged = with_ground_amplitudes(with_element(event, element), lambda _: None, [])
+    interpreted = {amplitude.id: amplitude for amplitude in event.amplitudes if amplitude.id not in changed}
+    return replace(merged, amplitudes=tuple(interpreted.get(a.id, a) for a in merged.amplitudes)), renamed
 
 
 def _used_under_other_ids(own: list[Version], given: dict[str, Pick]) -> dict[str, str]:
-    """A journal alone does not have the picks that were never touched, but its locations say what they were."""
+    """Return the present ids of the unedited picks, which a journal alone knows only from its locations."""
     known = given.keys() | {version.id for version in own}
     qualities = (v.item.quality for v in own if isinstance(v.item, Origin) and v.item.quality)
     lost = {use.pick_id: use for quality in qualities for use in quality.arrivals if use.pick_id not in known}
@@ -164,6 +195,7 @@ def _used_under_other_ids(own: list[Version], given: dict[str, Pick]) -> dict[st
 
 
 def _for_the_present_input(version: Version, renamed: dict[str, str], given: dict[str, Pick]) -> Version:
+    """Return a version with the input's present ids, and with its present pick as the original."""
     key = renamed.get(version.id, version.id) if version.original or version.item is None else version.id
     item, now = _renamed(version.item, key, renamed), given.get(key)
     if version.original is None or now is None:
@@ -198,7 +230,7 @@ def _changes(
     is_complete: bool,
     repeats: set[str],
 ) -> list[Note]:
-    """`is_complete` says that `before` has all the picks that the input had, and not only those that were edited."""
+    """Return notes on the input's picks. `is_complete` says that `before` has all, and not only the edited ones."""
     edited = {version.id for version in own if version.item != version.original}
     corrected, overruled = list[str](), list[str]()
     for old, new in ((before[key], given[same]) for key, same in pairs.items()):

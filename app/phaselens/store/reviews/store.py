@@ -18,9 +18,9 @@ from filelock import FileLock
 
 from phaselens.core.errors import reason
 from phaselens.core.events.edits import Change
+from phaselens.core.events.event import Event
 from phaselens.core.events.items import Items
 from phaselens.core.events.picks import Pick, pick_name
-from phaselens.core.freeing import free_fields_aside
 from phaselens.core.notes import Note
 from phaselens.io.atomic import write_atomically
 from phaselens.io.event_input import EventInput
@@ -28,7 +28,7 @@ from phaselens.io.walk import REVIEW_FOLDER
 from phaselens.store.reviews import journal, review_file
 from phaselens.store.reviews.contents import Contents
 from phaselens.store.reviews.folder_index import add_to_index
-from phaselens.store.reviews.holding import CODEC, Holding, NewerFormatError
+from phaselens.store.reviews.holding import Holding, NewerFormatError
 from phaselens.store.reviews.reading import Signature, read_holdings, read_in_full, signature_of
 from phaselens.store.reviews.reconciling import reconcile
 from phaselens.store.reviews.review_paths import ReviewPaths, moved
@@ -50,7 +50,8 @@ class _OnDisk:
 class Store:
     """`save` may run on another thread than the rest."""
 
-    def __init__(self, paths: ReviewPaths, given: EventInput) -> None:
+    def __init__(self, paths: ReviewPaths, given: Event | EventInput) -> None:
+        given = given if isinstance(given, Event) else given.as_event()
         self.paths = paths = paths.after_renaming()
         self.problem = ""
         """Why the review is not where it should be, if it is not."""
@@ -74,7 +75,6 @@ class Store:
         saved = live(version for file in files for version in file.versions)
         logged = {version.stamp for h in self._seen.holdings if h.is_journal for version in h.versions}
         self._recovered = bool((logged & self.contents.versions.keys()) - saved.keys())
-        free_fields_aside(self, "_seen", "contents", "_merged", "_resolved", "_input")
 
     @property
     def items(self) -> Items:
@@ -266,7 +266,7 @@ class Store:
         present = {path.name for path in seen.signature}
         return {
             "review_ids": list(self._review_ids),
-            "identity": CODEC.encode(self._identity),
+            "identity": self._identity,
             "input": self.paths.fingerprint(),
             "journals": {name: size for name, size in journals.items() if name in present},
         }

@@ -9,28 +9,32 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.events.edits import Change
+from phaselens.core.events.event import Event
 from phaselens.core.events.items import Item, ReviewStatus
 from phaselens.core.events.picks import Pick, digest, is_made_here
 from phaselens.core.phases import family
 from phaselens.core.times import to_microsecond
 from phaselens.io import xml
-from phaselens.io.quakeml.picks import picks_in
+from phaselens.io.quakeml.elements import BED, parse_event, set_text
+from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.quakeml.same_picks import pair_up
-from phaselens.io.read_result import ObsPyEvent
-from phaselens.io.readers.quakeml import summary
+from phaselens.io.quakeml.writing import review_status_in
+from phaselens.io.readers.quakeml import source_of_event
 from phaselens.store.reviews.holding import CODEC, KEY_LENGTH, Holding, known_by_name, time_in_name
 from phaselens.store.reviews.identity import Identity, sample_of
 from phaselens.store.reviews.journal import Records
-from phaselens.store.reviews.quakeml_items import VERDICT_ID, verdict_from
 from phaselens.store.reviews.versions import Version, stamp_at, successor
 
 
 def version_of(key: str, item: Item | None, original: Pick | None = None) -> Version:
-    return Version(stamp_at(getattr(item, "created_ns", 0) or 0, digest(key, _facts(item))), key, item, (), original)
+    """Return the version of an item, with a stamp that follows from the item itself."""
+    return Version(
+        stamp_at(getattr(item, "created_ns", 0) or 0, digest(key, _format_1_fields(item))), key, item, (), original
+    )
 
 
-def _facts(item: Item | None) -> object:
-    """Only what format 1 knew of it, so that the stamp stays as records gain fields."""
+def _format_1_fields(item: Item | None) -> object:
+    """Return only what format 1 knew of an item, so that its stamp stays as records gain fields."""
     if isinstance(item, Pick):
         marks = (item.status, item.polarity, item.onset, item.earlier_s, item.later_s, float(item.weight), item.comment)
         return str(item.channel), item.phase, to_microsecond(item.time_ns), marks
@@ -38,10 +42,11 @@ def _facts(item: Item | None) -> object:
 
 
 def holding_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> Holding:
-    """Which of its picks the analyst touched shows only against the input; `reconciling` works that out."""
-    filed_id = header.get("preferred", {}).get("preferred_origin_id")
-    source = summary(path, event, [], filed_id or "")
-    origin = source.origin if filed_id or not header else None
+    """Return the summary of such a file. Which picks were edited shows only later, in `edits_of_picks`."""
+    if input_origin_id := header.get("preferred", {}).get("preferred_origin_id"):
+        set_text(event, "preferredOriginID", input_origin_id)
+    source = source_of_event(path, read_normalised(event))
+    origin = source.origin if input_origin_id or not header else None
     onsets = source.onsets()
     times_ns = [time_ns for _, _, time_ns in onsets]
     span = header.get("span_ns") or ((min(times_ns), max(times_ns)) if times_ns else None)
@@ -56,20 +61,19 @@ def holding_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> H
         (span[0], span[1]) if span else None,
         tuple(header.get("stations") or sorted({f".{station}" for station, _, _ in onsets})),
     )
-    versions = [version_of(item.id, item) for item in CODEC.decode(header.get("items", []))]
+    versions = [version_of(item.id, item) for item in CODEC.decode(header.get("items", []), tuple[Item, ...])]
     versions += [version_of(key, None) for key in header.get("deleted", [])]
-    texts = (xml.text(c, "text") for c in event.iterfind("{*}comment") if c.get("id") == VERDICT_ID)
-    if not header and (verdict := verdict_from(next(texts, ""))):
-        versions.append(version_of(verdict.id, verdict))
+    if not header and (status := review_status_in(event)):
+        versions.append(version_of(status.id, status))
     review_id = digest(path.name, source.id, origin)
     return Holding(path, (review_id,), identity, tuple(versions), path.stat().st_mtime_ns, header)
 
 
 def holdings_of_journals(journals: Mapping[Path, Records], files: Sequence[Holding]) -> list[Holding]:
-    """Each belongs to the file of its name beside it, if there is one, and follows on from those before it."""
+    """Return the summary of each journal, which belongs to the file of its name and follows those before it."""
     holdings, made = [], dict[tuple[str, str], list[Version]]()
     for path in sorted(journals, key=lambda path: path.name):
-        changes = [change for record in journals[path].values for change in CODEC.decode(record)]
+        changes = [change for record in journals[path].values for change in CODEC.decode(record, tuple[Change, ...])]
         versions = _versions_of(changes, path, made)
         beside = path.with_name(f"{path.name[:KEY_LENGTH]}.xml")
         file = next((file for file in files if file.path == beside), None)
@@ -89,22 +93,25 @@ def _versions_of(changes: list[Change], path: Path, made: dict[tuple[str, str], 
     for key, history in histories.items():
         earlier = made.setdefault((path.name[:KEY_LENGTH], key), [])
         heads = [version_of(key, item) for item in history[:-1]] + [v for v in earlier if v.item in history]
-        stamp = stamp_at(int(begun) if begun.isdecimal() else 0, digest(path.name, key, _facts(history[-1])))
+        stamp = stamp_at(int(begun) if begun.isdecimal() else 0, digest(path.name, key, _format_1_fields(history[-1])))
         first = history[0]
         original = first if isinstance(first, Pick) and not is_made_here(key) and not earlier else None
-        made_now = successor(stamp, key, history[-1], heads, None)
-        earlier.append(replace(made_now, original=made_now.original or original))
+        version = successor(stamp, key, history[-1], heads, None)
+        earlier.append(replace(version, original=version.original or original))
         versions.append(earlier[-1])
     return tuple(versions)
 
 
-def edits_of_picks(event: ObsPyEvent, given: dict[str, Pick], deleted: set[str], *, has_header: bool) -> list[Version]:
-    """Those that show against the input, whose picks may have other ids by now. `deleted` are the ids in the header."""
-    saved = picks_in(event)
+def edits_of_picks(event: Event, given: dict[str, Pick], deleted: set[str], *, has_header: bool) -> list[Version]:
+    """Return the edits in which a file's picks differ from the input's, which may have other ids by now.
+
+    `deleted` are the ids that the file's header lists as deleted.
+    """
+    saved = {pick.id: pick for pick in event.picks}
     theirs = _counterparts(
         [p for p in saved.values() if not is_made_here(p.id)], [p for p in given.values() if p.id not in deleted]
     )
-    comment_ids = {str(comment.resource_id) for element in event.picks for comment in element.comments}
+    comment_ids = {comment.get("id") for comment in parse_event(event.provenance.quakeml).iter(BED + "comment")}
     saved |= {
         key: _as_read_now(saved[key], pick, has_own_weight=f"{key}/weight" in comment_ids)
         for key, pick in theirs.items()
@@ -112,7 +119,7 @@ def edits_of_picks(event: ObsPyEvent, given: dict[str, Pick], deleted: set[str],
     versions = [
         version_of(key, pick, theirs.get(key))
         for key, pick in saved.items()
-        if key not in theirs or _was_touched(pick, theirs[key])
+        if key not in theirs or _was_edited(pick, theirs[key])
     ]
     # With its header gone, the file is all that is known of what the analyst wants.
     gone = given.keys() - deleted - {pick.id for pick in theirs.values()} if theirs else set()
@@ -121,23 +128,23 @@ def edits_of_picks(event: ObsPyEvent, given: dict[str, Pick], deleted: set[str],
 
 
 def _counterparts(saved: list[Pick], given: list[Pick]) -> dict[str, Pick]:
-    """By id or by time; and for one that was moved or renamed, by what is left at its station."""
-    pairs, left = pair_up(saved, given), {pick.id: pick for pick in given}
-    found = {key: left.pop(same) for key, same in pairs.items()}
-    for pick in (pick for pick in saved if pick.id not in found):
+    """Return the input's pick for each saved id: by id or by time, or else by what is left at its station."""
+    pairs, unpaired = pair_up(saved, given), {pick.id: pick for pick in given}
+    counterparts = {key: unpaired.pop(same) for key, same in pairs.items()}
+    for pick in (pick for pick in saved if pick.id not in counterparts):
         alike = [
             other
-            for other in left.values()
+            for other in unpaired.values()
             if other.channel.station == pick.channel.station
             if other.time_ns == pick.time_ns or (pick.created_ns and family(other.phase) == family(pick.phase))
         ]
         if alike:
-            found[pick.id] = left.pop(min(alike, key=lambda other: abs(other.time_ns - pick.time_ns)).id)
-    return found
+            counterparts[pick.id] = unpaired.pop(min(alike, key=lambda other: abs(other.time_ns - pick.time_ns)).id)
+    return counterparts
 
 
 def _as_read_now(saved: Pick, given: Pick, *, has_own_weight: bool) -> Pick:
-    """Format 1 holds the input as ObsPy read it. These differences come from the readers, as no key could make them."""
+    """Undo the differences that no edit could make. They come of ObsPy's readers, which format 1 used."""
     saved = replace(saved, snr=given.snr, relative=given.relative, relative_weight=given.relative_weight)
     if not has_own_weight:
         saved = replace(saved, weight=given.weight)
@@ -147,8 +154,8 @@ def _as_read_now(saved: Pick, given: Pick, *, has_own_weight: bool) -> Pick:
     return replace(saved, earlier_s=given.earlier_s, later_s=given.later_s) if is_no_uncertainty else saved
 
 
-def _was_touched(saved: Pick, given: Pick) -> bool:
-    """Whether the analyst changed a pick, and not the agency. Moving one gave it a new time of creation."""
+def _was_edited(saved: Pick, given: Pick) -> bool:
+    """Tell whether the analyst changed a pick, and not the agency. Moving one gave it a new time of creation."""
     if (saved.created_ns or 0) > (given.created_ns or 0):
         return True
     theirs = {name: getattr(given, name) for name in ("id", "channel", "time_ns", "author", "created_ns")}

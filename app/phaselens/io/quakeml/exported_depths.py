@@ -1,0 +1,28 @@
+"""The migration of origins that an earlier release exported with depths that count from their model's datum."""
+
+from phaselens.core.events.event import Event
+from phaselens.io.quakeml.elements import BED, MODEL_SUFFIX, children_by_id, set_text
+from phaselens.io.quakeml.reading import with_element
+from phaselens.io.quakeml.writing import input_element
+from phaselens_engine.source import counted_from_sea_level
+
+OUTDATED_REMARK = "The depth counts from"
+"""How the remark begins that such an origin has."""
+
+
+def with_depths_below_sea_level(event: Event) -> Event:
+    """Return an exported event, which has come back as input, with the origins that we located below sea level."""
+    element = None
+    for origin in event.origins:
+        if origin.quality and origin.quality.model_text and origin.depth_km is not None:
+            model_text, datum_km = counted_from_sea_level(origin.quality.model_text)
+            if datum_km:
+                element = input_element(event) if element is None else element
+                stated = children_by_id(element, "origin")[origin.id]
+                set_text(stated.find(BED + "depth"), "value", str(round(1000 * (origin.depth_km - datum_km), 3)))
+                for comment in stated.findall(BED + "comment"):
+                    if comment.get("id", "").endswith(MODEL_SUFFIX):
+                        set_text(comment, "text", f"{origin.quality.model} {model_text}")
+                    elif comment.findtext(BED + "text", "").startswith(OUTDATED_REMARK):
+                        stated.remove(comment)
+    return event if element is None else with_element(event, element)
