@@ -3,24 +3,18 @@
 import bisect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-
-from obspy.core import event as quakeml
 
 from phaselens.core.errors import InputError, reason
 from phaselens.core.notes import Note
 from phaselens.core.times import NS, time_key
 from phaselens.io.atomic import write_output
 from phaselens.io.dataset import Dataset
-from phaselens.io.events.detections import AUTHOR, Detection, entry_of, give_traces
+from phaselens.io.events.detections import Detection, entry_of, give_traces
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.quakeml.documents import origin_element
-from phaselens.io.quakeml.picks import pick_element
-from phaselens.io.read_result import ObsPyEvent, Span
+from phaselens.io.read_result import Span
 from phaselens.store.codec import Codec, from_json
 from phaselens.store.datum_migration import migrated_location
-from phaselens.store.reviews.quakeml_items import add_quality
 
 DETECTIONS_VERSION = 1
 FOLDER = "detections"
@@ -102,7 +96,7 @@ def read_pieces(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Piece]
 
 
 def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:
-    """Those of the records that are open. An earthquake that the input has, or another piece, is listed once."""
+    """Add the detections in the open records to the queue. One that the input or another piece has is listed once."""
     stations, added = {trace.facts.id.station for trace in dataset.traces}, list[EventEntry]()
     known = sorted((entry for entry in dataset.entries if entry.origin), key=lambda entry: entry.time_ns)
     for path, piece in pieces.items():
@@ -112,37 +106,13 @@ def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:
                 bisect.bisect(others, one.origin.time_ns + side * _NEAR_NS, key=lambda e: e.time_ns) for side in (-1, 1)
             )
             if not any(one.is_known_as(entry.origin, entry.onsets) for entry in others[first:stop]):
-                added.append(entry_of(one, path, partial(document_of, one)))
+                added.append(entry_of(one, path))
                 bisect.insort(known, added[-1], key=lambda entry: entry.time_ns)
-    give_traces(added := sorted(added, key=lambda entry: entry.time_ns), dataset.traces, dataset.channels)
+    if not added:
+        return
+    give_traces(added := sorted(added, key=lambda entry: entry.time_ns), dataset.traces, dataset.stations)
     is_here = [
         bool(e.traces) or (not stations and e.sources[0].path.parent.parent in dataset.review_folders) for e in added
     ]
     dataset.entries.extend(entry for entry, is_it in zip(added, is_here, strict=True) if is_it)
     dataset.entries.sort(key=lambda entry: entry.time_ns)
-
-
-def document_of(detection: Detection) -> ObsPyEvent:
-    event, key = (
-        quakeml.Event(resource_id=detection.id, event_type="earthquake", event_type_certainty="suspected"),
-        detection.id,
-    )
-    event.picks = [pick_element(pick, with_weight=True) for pick in detection.picks]
-    origin = origin_element(detection.origin, f"{key}/origin")
-    add_quality(origin, detection.quality, {pick.id for pick in detection.picks})
-    origin.evaluation_mode, origin.evaluation_status = "automatic", "preliminary"
-    origin.creation_info = quakeml.CreationInfo(author=AUTHOR)
-    origin.comments.append(quakeml.Comment(text=f"Detection score {detection.score:.1f}.", resource_id=f"{key}/score"))
-    event.origins, event.preferred_origin_id = [origin], origin.resource_id
-    if detection.magnitude is not None:
-        magnitude = quakeml.Magnitude(
-            resource_id=f"{key}/magnitude",
-            mag=detection.magnitude,
-            magnitude_type="ML",
-            origin_id=origin.resource_id,
-            station_count=detection.magnitude_stations,
-            evaluation_mode="automatic",
-            creation_info=origin.creation_info,
-        )
-        event.magnitudes, event.preferred_magnitude_id = [magnitude], magnitude.resource_id
-    return event

@@ -20,6 +20,7 @@ from phaselens.io.quakeml.documents import stable_id
 from phaselens.io.quakeml.elements import EXPORT_ID, parse_time
 from phaselens.io.quakeml.freeing import empty_tree
 from phaselens.io.quakeml.normalising import standard_event_type
+from phaselens.io.quakeml.obspy_events import to_obspy
 from phaselens.io.quakeml.reading import event_from_element
 from phaselens.io.quakeml.through_obspy import catalogue_bytes, catalogue_from
 from phaselens.io.read_result import EventSource, ObsPyEvent, Onset, ReadResult
@@ -94,7 +95,7 @@ def source_of_event(path: Path, event: Event, *, is_our_export: bool = False) ->
         origin and origin.hypocentre,
         magnitude.value if magnitude else None,
         event.region,
-        partial(_itself, event),
+        partial(to_obspy if is_our_export else _itself, event),
         picks_ns=(min(picks_ns), max(picks_ns)) if picks_ns else None,
         id=event.id,
         other_origins=tuple(other.hypocentre for other in event.origins if other is not origin),

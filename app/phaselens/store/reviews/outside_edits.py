@@ -32,7 +32,7 @@ def spell_as_obspy_does(event: xml.Element) -> None:
 def digests_of(event: xml.Element) -> dict[str, str]:
     """Return the digest of each child by its id, and the event's type and preferences by their tags."""
     digests = {child.get("publicID"): _digest(child) for child in event if child.get("publicID")}
-    digests |= {REVIEW_STATUS_ID: _digest(c) for c in event.iterfind("{*}comment") if c.get("id") == REVIEW_STATUS_ID}
+    digests |= {c.get("id"): _digest(c) for c in event.iterfind("{*}comment") if c.get("id") == REVIEW_STATUS_ID}
     return digests | {tag: text for tag in (*PREFERRED_TAGS, "type") if (text := xml.text(event, tag))}
 
 

@@ -87,7 +87,7 @@ def _event_in(path: Path) -> xml.Element:
 
 
 def holding_of(path: Path) -> Holding | None:
-    """Return the summary of a review file, or None for another file. Of the present format, only the start is parsed."""
+    """Return the summary of a review file, or None for another file. Of format 2, only the start is parsed."""
     has_our_name = time_in_name(path.name) is not None
     try:
         header = _header(path, to_the_end=has_our_name)
