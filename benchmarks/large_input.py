@@ -54,14 +54,14 @@ def magnitude(folder: Path) -> dict[str, float]:
 
 def locate(folder: Path) -> dict[str, float]:
     """So that the event has a review."""
-    from phaselens.operations import locating
     from phaselens.session.queue.session import Options, Session
+    from phaselens.session.tools import calls
 
     session = Session.open([folder], Options())
-    posed = locating.problem(review := session.load(session.dataset.entries[0]))
-    solution = locating.adopt(review, posed, posed.solve())
+    review = session.load(session.dataset.entries[0])
+    calls.apply_location(review, result := calls.locate_call(review)())
     assert review.store.save()
-    return {"picks": len(solution.quality.arrivals)}
+    return {"picks": len(result.origin.arrivals)}
 
 
 def reopen(folder: Path) -> dict[str, float]:
@@ -69,7 +69,7 @@ def reopen(folder: Path) -> dict[str, float]:
 
     start = time.perf_counter()
     session = Session.open([folder], Options())
-    assert session.load_to_show(session.first_entry()).solution
+    assert session.load(session.first_entry()).solution
     return {"s": time.perf_counter() - start}
 
 

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 from obspy.signal.trigger import ar_pick
 
+from phaselens import autopick
 from phaselens.core.phases import direct_wave
-from phaselens.operations import autopick, unguided
 from phaselens.operations.detection.hearing import probability_of
+from phaselens.operations.picking.guided import pick_near_predictions, station_targets
 from phaselens.processing.ground_motion import resampled
-from phaselens.processing.runs import cut_to
 from recordings import RECORDINGS, each_folder, reviews_in
 
 # The analysts' common offset from the onsets, and how long before the origin to look for noise; in seconds.
@@ -19,7 +19,7 @@ SETS = {"C_local_2013_alpine_fault": (0.12, 25), "C_local_2010_corinth": (0.0, 1
 
 
 def ours(review):
-    proposals = autopick.propose(autopick.targets(review))
+    proposals = pick_near_predictions(station_targets(review))
     return {(key, pick.phase): pick.time_ns for key, picks in proposals.items() for pick in picks}
 
 
@@ -52,8 +52,8 @@ def share_picked_in_noise(folder):
     """The origin is moved into the noise before the event."""
     picked = tried = 0
     for review in reviews_in(folder):
-        early = [replace(t, origin_ns=t.origin_ns - SETS[folder.name][1] * 10**9) for t in autopick.targets(review)]
-        picked, tried = picked + sum(map(len, autopick.propose(early).values())), tried + 2 * len(early)
+        early = [replace(t, origin_ns=t.origin_ns - SETS[folder.name][1] * 10**9) for t in station_targets(review)]
+        picked, tried = picked + sum(map(len, pick_near_predictions(early).values())), tried + 2 * len(early)
     return picked / tried, tried
 
 
@@ -64,8 +64,12 @@ def picked_in_gaussian_noise(folder):
         for sensor in (sensor for station in review.stations.values() for sensor in station.sensors):
             for segment in (segment for channel in sensor.channels for segment in channel.segments):
                 segment.samples[:] = rng.normal(size=len(segment.samples))
-        picked += sum(map(len, autopick.propose(autopick.targets(review)).values()))
+        picked += sum(map(len, pick_near_predictions(station_targets(review)).values()))
     return picked
+
+
+def _unlocated(event):
+    return replace(event, origins=(), picks=(), provenance=replace(event.provenance, epicentre=None))
 
 
 def unguided_shares(seed=0):
@@ -73,9 +77,9 @@ def unguided_shares(seed=0):
     rng, hits = np.random.default_rng(seed), {"P": [], "S": []}
     for _, review in each_folder(RECORDINGS / "C_local_ncedc_single_stations"):
         [key], (start_ns, end_ns) = review.stations, review.entry.span_ns
-        sensor = cut_to(review.sensor(key), (start_ns + int(rng.uniform(0, 25e9)), end_ns))
+        records = review.record_index.between(start_ns + int(rng.uniform(0, 25e9)), end_ns)
         proposed = {
-            p.phase: p.time_ns for p in unguided.propose(unguided.Search({key: (sensor,)}, None, True, None), "")[key]
+            pick.phase: pick.time_ns for pick in autopick(_unlocated(review.event), review.metadata, records).picks
         }
         for pick in review.picks_by_station[key]:
             hits[pick.phase].append(abs(proposed.get(pick.phase, np.inf) - pick.time_ns) <= 1e8)
@@ -89,7 +93,7 @@ def beside_the_analysts(name):
     for review in (
         [own for _, own in each_folder(RECORDINGS / name)] if "sichuan" in name else reviews_in(RECORDINGS / name)
     ):
-        for key, picks in autopick.propose(autopick.targets(review)).items():
+        for key, picks in pick_near_predictions(station_targets(review)).items():
             theirs = (pick for pick in review.picks_by_station.get(key, []) if pick.phase in ("P", "S"))
             pairs += [(pick, next((p for p in picks if direct_wave(p.phase) == pick.phase), None)) for pick in theirs]
     return pairs

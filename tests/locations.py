@@ -9,7 +9,7 @@ from geographiclib.geodesic import Geodesic
 from obspy.geodetics import gps2dist_azimuth
 from obspy.taup import TauPyModel
 
-from phaselens.operations import locating
+from phaselens.operations.location.problem import location_problem
 from phaselens_engine import load_model
 from phaselens_engine.source.forward import Hypocentre, Readings
 
@@ -52,7 +52,7 @@ def offset(found, truth):
 
 
 def miss_km(review, start):
-    posed = locating.problem(review, afresh=start is None)
+    posed = location_problem(review, from_picks=start is None)
     if start is not None:
         north, east = 0.09 * np.cos(start), 0.09 * np.sin(start) / np.cos(np.radians(posed.start.latitude))
         moved = replace(posed.start, latitude=posed.start.latitude + north, longitude=posed.start.longitude + east)

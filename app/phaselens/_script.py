@@ -1,44 +1,44 @@
 """Picking from a script or a notebook."""
 
 import shutil
-import tempfile
-from pathlib import Path
-from typing import TYPE_CHECKING
+import uuid
+from typing import Any
 
-if TYPE_CHECKING:
-    from obspy import Inventory, Stream
-    from obspy.core.event import Event
+from phaselens.gui.common.application import check_display
+from phaselens.gui.window.running import run_window
+from phaselens.io.in_memory import dataset_from
+from phaselens.session.queue.session import Options, Session
+from phaselens.store.own_folders import own_folder
 
 
-def pick(stream: "Stream", inventory: "Inventory | None" = None, event: "Event | None" = None) -> "Event":
-    """Open the window on a stream, and return the event with its picks once the window is closed.
+def pick(stream: Any, inventory: Any = None, event: Any = None) -> Any:
+    """Open the window on an ObsPy stream, and return the event with its picks once the window is closed.
 
     The arguments are not changed. Until this returns, the edits are also kept in the user's data folder, under
     `scripts`, where they stay if the program dies.
+
+    Args:
+        stream: The records, as an ObsPy Stream or Trace.
+        inventory: The stations, as an ObsPy Inventory.
+        event: The event with any picks that it has, as an ObsPy Event or a Catalog of one.
+
+    Returns:
+        A new ObsPy Event.
+
+    Raises:
+        TypeError: If an argument is of another type.
+        InputError: If the stream has no samples, or there is no display.
+
+    Example:
+        >>> event = phaselens.pick(obspy.read(), obspy.read_inventory())  # doctest: +SKIP
     """
-    import obspy
-
-    from phaselens.gui.common.application import check_display
-    from phaselens.gui.window.running import run_window
-    from phaselens.io.in_memory import dataset_from
-    from phaselens.session.exporting import subject_of
-    from phaselens.session.queue.session import Options, Session
-    from phaselens.store.own_folders import own_folder
-
-    stream = obspy.Stream([stream]) if isinstance(stream, obspy.Trace) else stream
-    event = event[0] if isinstance(event, obspy.Catalog) and len(event) == 1 else event
-    kinds = {"stream": obspy.Stream, "inventory": obspy.Inventory, "event": obspy.core.event.Event}
-    for (name, kind), value in zip(kinds.items(), (stream, inventory, event), strict=True):
-        if not isinstance(value, kind) and (value is not None or name == "stream"):
-            raise TypeError(f"{name} must be an ObsPy {kind.__name__}, not {type(value).__name__}")
+    folder = own_folder("data") / "scripts" / uuid.uuid4().hex
+    dataset = dataset_from(stream, inventory, event, folder)
     check_display()
-    keep_in = own_folder("data") / "scripts"
-    keep_in.mkdir(parents=True, exist_ok=True)
-    folder = Path(tempfile.mkdtemp(dir=keep_in))
-    options = Options(out=folder)
-    session = Session(dataset_from(stream, inventory, event, folder), options, alone=True)
+    folder.mkdir(parents=True)
+    session = Session(dataset, Options(out=folder), alone=True)
     review = session.load(session.dataset.entries[0])
     run_window(Options(), review=(session, review))
-    picked: Event = subject_of(review).event.copy()
+    picked = review.event.to_obspy()
     shutil.rmtree(folder, ignore_errors=True)
     return picked

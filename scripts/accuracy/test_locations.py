@@ -7,7 +7,8 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from locations import CASES, MODEL, exact, miss_km, offset
-from phaselens.operations import corrections, locating
+from phaselens import corrections
+from phaselens.operations.location.problem import location_problem
 from phaselens_engine.source.location import locate
 from samples import alpine_reviews
 
@@ -36,15 +37,16 @@ def test_the_alpine_fault_epicentres(started):
 
 
 def test_corrections_from_half_of_the_alpine_fault_help_the_other_half():
-    problems = [locating.problem(review) for review in alpine_reviews()]
-    model = corrections.work_out(problems[::2]).model_for(problems[0])
+    reviews = alpine_reviews()
+    problems = [location_problem(review) for review in reviews]
+    model = corrections([review.event for review in reviews[::2]], reviews[0].metadata, reviews[0].model).model
     before, after = np.mean([(p.solve().rms_s, p.in_model(model).solve().rms_s) for p in problems[1::2]], axis=0)
     print(f"RMS of the other half: {before:.3f} s, and {after:.3f} s with corrections")
     assert after < 0.9 * before
 
 
 def test_the_alpine_fault_solutions_do_not_depend_on_the_start():
-    for posed in (locating.problem(review) for review in alpine_reviews()[::3]):
+    for posed in (location_problem(review) for review in alpine_reviews()[::3]):
         starts = (
             replace(posed.start, depth_km=1),
             replace(posed.start, depth_km=30, latitude=posed.start.latitude + 0.1),

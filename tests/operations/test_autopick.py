@@ -3,7 +3,8 @@ import obspy
 import pytest
 
 import picker_scores
-from phaselens.operations import autopick, proposing
+from phaselens.operations.picking.guided import pick_near_predictions, station_targets
+from reviewing import autopick
 from samples import STATIONS, T0, local_stream, onsets_s, open_review, pick_times, recording, write_local
 
 
@@ -23,7 +24,7 @@ def test_nothing_is_proposed_in_pure_noise(folder):
         for trace in stream:
             trace.data = rng.normal(0, 100, len(trace)).astype(np.int32)
         stream.write(str(folder / "records.mseed"), "MSEED")
-        assert not any(autopick.propose(autopick.targets(open_review(folder))).values())
+        assert not any(pick_near_predictions(station_targets(open_review(folder))).values())
 
 
 def test_the_command_writes_picks_with_their_errors(cli, folder, tmp_path):
@@ -39,6 +40,5 @@ def test_the_command_writes_picks_with_their_errors(cli, folder, tmp_path):
 def test_manual_picks_are_never_replaced(tmp_path):
     review = open_review(write_local(tmp_path, picks="manual"))
     before = dict(review.items)
-    job = proposing.job_for(review)
-    assert "already" in proposing.adopt(review, job, proposing.propose(job))
+    assert "already" in autopick(review)
     assert review.items == before

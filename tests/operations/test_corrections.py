@@ -9,11 +9,13 @@ from obspy.taup import TauPyModel
 
 from network import PLACES, START, onsets_s, write_stations
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.operations import autopick, corrections, locating
+from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
+from phaselens.operations.picking.guided import station_targets
 from phaselens.session import picking, remarks
 from phaselens.session.queue import rearranging
 from phaselens.session.queue.session import Options, Session
-from reviewing import carry_out
+from phaselens.session.tools.corrections import relocate_queue
+from reviewing import carry_out, locate
 from samples import open_review, recording, report_of
 
 LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
@@ -37,11 +39,6 @@ def write_events(folder, quakes=QUAKES, late_s=LATE_S):
     return folder
 
 
-def solve(review, **options):
-    posed = locating.problem(review, **options)
-    return locating.adopt(review, posed, posed.solve())
-
-
 def residuals_s(review):
     return [review.residual_s(pick) for pick in review.all_of(Pick)]
 
@@ -62,7 +59,7 @@ def test_listed_corrections_are_in_predictions_picks_and_locations(tmp_path, nam
     (write_events(tmp_path, QUAKES[:1]) / name).write_text(text)
     review = open_review(tmp_path)
     assert residuals_s(review) == pytest.approx([0] * 12, abs=0.03)
-    assert solve(review).quality.rms_s < 0.01
+    assert locate(review).quality.rms_s < 0.01
     assert not review.out_of_date
     review.store.save()
     (tmp_path / name).write_text(text.replace("0.3", "0.1").replace("300", "100"))
@@ -70,10 +67,10 @@ def test_listed_corrections_are_in_predictions_picks_and_locations(tmp_path, nam
 
 
 def test_corrections_guide_automatic_picks_and_are_shown(folder):
-    before = {target.station_id: target.due_s for target in autopick.targets(open_review(folder))}
+    before = {target.station_id: target.predicted_s for target in station_targets(open_review(folder))}
     (folder / "terms.csv").write_text("station,p_correction,s_correction\nNEAR,0.2,-0.4\n")
     review = open_review(folder)
-    [after] = [target.due_s for target in autopick.targets(review) if target.station_id == "XX.NEAR"]
+    [after] = [target.predicted_s for target in station_targets(review) if target.station_id == "XX.NEAR"]
     assert [after[wave] - before["XX.NEAR"][wave] for wave in "PS"] == pytest.approx([0.2, -0.4])
     assert remarks.station_facts(review) == ["corrections P +0.20 s, S −0.40 s"]
 
@@ -87,7 +84,7 @@ def test_the_queue_is_relocated_in_one_step_that_can_be_undone(tmp_path, cli):
     assert cli("corrections", tmp_path / "data", "-o", tmp_path / "terms.csv")[0] == 0
     assert (tmp_path / "terms.csv").read_text().startswith("station,p_correction_s")
     review = session.load(session.dataset.entries[0])
-    parts, said = corrections.for_the_queue(session)
+    parts, said = relocate_queue(session)
     carry_out(rearranging.edit_many, session, review, "relocate", parts, said)
     assert "from 5 events" in said
     assert "Relocated 6 of 6" in said
@@ -96,7 +93,7 @@ def test_the_queue_is_relocated_in_one_step_that_can_be_undone(tmp_path, cli):
     assert np.abs(residuals_s(unseen)).max() < 0.1
     carry_out(rearranging.undo, session, review)
     assert (review.solution, open_review(tmp_path / "data", index=5).model.name) == (None, "iasp91")
-    assert solve(open_review(tmp_path / "data", tmp_path / "terms.csv", index=5)).quality.rms_s < 0.06
+    assert locate(open_review(tmp_path / "data", tmp_path / "terms.csv", index=5)).quality.rms_s < 0.06
 
 
 def test_a_station_that_has_moved_gets_a_dated_correction_for_each_site(cli, tmp_path, monkeypatch):
@@ -128,7 +125,7 @@ def test_a_wrong_clock_leaves_its_s_minus_p(tmp_path):
     review.edit(
         "thin", remove=[p for p in review.all_of(Pick) if p.channel.station in "EF" or (p.weight and p.phase == "S")]
     )
-    solution = solve(review)
+    solution = locate(review)
     assert (solution.hypocentre.latitude, solution.hypocentre.longitude) == pytest.approx(QUAKES[0][1:3], abs=0.005)
     assert solution.hypocentre.depth_km == pytest.approx(5, abs=0.5)
     assert solution.hypocentre.time_ns == pytest.approx(START.ns, abs=5e7)
@@ -166,10 +163,10 @@ def test_depth_phases_give_the_depth_whatever_the_paths_add(tmp_path):
         for ray in taup.get_travel_times(330, review.distance_azimuth(key).distance_deg, ["P", "pP", "sP"]):
             time_ns = filed.time_ns + round((ray.time + path_s + rng.normal(0, 0.5)) * 1e9)
             review.edit("pick", [Pick(new_id("pick"), review.sensor(key).channels[0].id, ray.name, time_ns)])
-    solution = solve(review, hold=["epicentre"])
+    solution = locate(review, hold=["epicentre"])
     assert (review.origin.latitude, review.origin.longitude) == (filed.latitude, filed.longitude)
     assert abs(review.origin.depth_km - 330) < min(solution.quality.ellipse.depth_km, 3)
-    assert locating.same_again(review).hold == {"epicentre"}
+    assert fixed_in_own_origin(review.event) == ["epicentre"]
 
 
 def test_far_stations_lose_their_weight(cli, tmp_path):

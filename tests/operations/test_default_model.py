@@ -7,8 +7,7 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from network import PLACES, QUAKES, START, onsets_s, records, write_stations
-from phaselens.operations import locating
-from reviewing import finish
+from reviewing import finish, locate
 from samples import T0, open_review, recording, saved, write_local
 
 CRUST = "top_km vp vs\n0 5.8 3.36\n30 8.0 4.5\n"
@@ -56,7 +55,7 @@ def test_a_distant_event_gets_the_model_on_a_global_one(picked):
 
 def test_a_stored_origin_keeps_the_model_that_located_it(picked):
     review = open_review(picked)
-    locating.adopt(review, posed := locating.problem(review), posed.solve())
+    locate(review)
     finish(review)
     saved(picked / "slower.txt", SLOWER)
     assert (open_review(picked).model.name, open_review(picked).out_of_date) == ("iasp91", [])

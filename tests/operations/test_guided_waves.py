@@ -5,11 +5,11 @@ import pytest
 from geographiclib.geodesic import Geodesic
 
 from made_up import write_station
-from phaselens.operations.identify import identify
 from phaselens.operations.magnitudes import scales
 from phaselens.session import navigation
 from phaselens.session.section import branches
 from phaselens_engine.motion import blocks_lg
+from reviewing import identify
 from samples import open_review
 
 CADIZ, MADRID, BLACK_FOREST = (35.7, -7.0), (40.4, -3.7), (48.3, 8.3)

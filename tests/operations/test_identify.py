@@ -6,8 +6,8 @@ import pytest
 from obspy.taup import TauPyModel
 
 from agreement import envelope_correlations
-from phaselens.operations.identify import identify
 from phaselens.session import navigation
+from reviewing import identify
 from samples import T0, open_review, recording
 
 

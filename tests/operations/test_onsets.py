@@ -7,10 +7,9 @@ from obspy.taup import TauPyModel
 from made_up import write_station
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events.picks import Pick
-from phaselens.operations import proposing
-from phaselens.operations.identify import identify
-from phaselens.operations.nearest_onset import go_to_onset
 from phaselens.session import navigation
+from phaselens.session.tools.onsets import go_to_onset
+from reviewing import autopick, identify
 from samples import T0, open_review, recording
 
 CRUSTAL = (10.0, 20.0, 10.0)
@@ -62,8 +61,7 @@ def write_punctual_stations(folder):
 
 
 def proposed_at(review, code):
-    job = proposing.job_for(review)
-    proposing.adopt(review, job, proposing.propose(job))
+    autopick(review)
     return sorted((p.phase, (p.time_ns - T0.ns) / 1e9) for p in review.all_of(Pick) if p.channel.station == code)
 
 
@@ -131,7 +129,7 @@ def test_each_branch_of_pkp_is_identified_with_about_its_true_size(tmp_path, pha
     navigation.place_cursor(review, T0.ns + round(onsets_s[phase] * 1e9))
     best = identify(review).candidates[0]
     assert best.phase == phase
-    assert 1 / 3 < best.size < 3
+    assert 1 / 3 < best.size_ratio < 3
 
 
 def test_a_phase_that_should_be_far_larger_does_not_rank_first(tmp_path):
@@ -146,4 +144,4 @@ def test_a_phase_that_should_be_far_larger_does_not_rank_first(tmp_path):
     navigation.place_cursor(review, T0.ns + round(bc_s * 1e9))
     found = identify(review).candidates
     assert found[0].phase != "PKPbc"
-    assert next(candidate.size for candidate in found if candidate.phase == "PKPbc") > 5
+    assert next(candidate.size_ratio for candidate in found if candidate.phase == "PKPbc") > 5

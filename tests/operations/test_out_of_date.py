@@ -12,18 +12,14 @@ from obspy.geodetics import gps2dist_azimuth
 
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.operations import first_motions, locating, magnitude_edits, proposing, updating
+from phaselens.operations import first_motions, magnitude_edits, updating
+from phaselens.operations.location.problem import location_problem
 from phaselens.operations.magnitudes import measuring
 from phaselens.session import origins, picking
-from reviewing import changes, finish, pick
+from reviewing import autopick, changes, finish, locate, pick
 from samples import T0, open_review, recording, write_local
 
 CRUST = "top_km vp vs\n0 5.0 2.9\n30 8.0 4.6\n"
-
-
-def locate(review, **options):
-    posed = locating.problem(review, **options)
-    return locating.adopt(review, posed, posed.solve())
 
 
 def stale(review):
@@ -83,7 +79,7 @@ def test_every_export_says_so(event, cli, tmp_path, name):
 
 
 def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):
-    locate(review := open_review(event), fixed_depth_km=7)
+    locate(review := open_review(event), fix_depth_km=7)
     magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review)))
     located, measured = review.solution, review.magnitude
     origins.set_origin(review, Origin(T0.ns, 10.3, 20, 30))
@@ -167,10 +163,9 @@ def test_depth_phases_at_one_distant_network_do_not_displace_the_origin(tmp_path
 
 def test_a_depth_that_would_run_away_is_held_however_often_it_is_located(tmp_path):
     review = open_review(recording("B_regional_2019_california"), out=tmp_path)
-    job = proposing.job_for(review)
-    proposing.adopt(review, job, proposing.propose(job))
+    autopick(review)
     filed_km = review.origin.depth_km
-    assert [locate(review).origin.depth_km for _ in range(2)] == pytest.approx([filed_km] * 2)
+    assert [locate(review).depth_km for _ in range(2)] == pytest.approx([filed_km] * 2)
 
 
 def test_six_p_picks_and_no_origin_give_a_start_with_its_ellipse(tmp_path):
@@ -183,7 +178,7 @@ def test_six_p_picks_and_no_origin_give_a_start_with_its_ellipse(tmp_path):
     truth, everything = review.origin, review.all_of(Pick)
     for six in (list(firsts.values())[at : at + 6] for at in range(len(firsts) - 5)):
         review.edit("six", put=six, remove=[p for p in everything if p not in six and p.id in review.items])
-        found = locating.problem(review, afresh=True).solve()
+        found = location_problem(review, from_picks=True).solve()
         miss_km = (
             gps2dist_azimuth(found.source.latitude, found.source.longitude, truth.latitude, truth.longitude)[0] / 1000
         )

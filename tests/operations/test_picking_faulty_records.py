@@ -5,7 +5,7 @@ import obspy
 import pytest
 
 from phaselens.core.events.picks import Pick
-from phaselens.operations import proposing
+from reviewing import autopick
 from samples import T0, local_stream, onsets_s, open_review, write_local
 
 P_S, S_S = onsets_s("MID")
@@ -23,8 +23,7 @@ def proposals(folder, stream):
 
 def proposals_in(folder):
     review = open_review(folder)
-    job = proposing.job_for(review)
-    said = proposing.adopt(review, job, proposing.propose(job))
+    said = autopick(review)
     return {pick.phase: pick for pick in review.all_of(Pick) if pick.channel.station == "MID"}, said
 
 

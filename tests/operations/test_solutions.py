@@ -7,12 +7,13 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from locations import miss_km
-from phaselens.operations import locating, magnitude_edits
+from phaselens.operations import magnitude_edits
 from phaselens.operations.magnitudes import measuring
 from phaselens.operations.magnitudes.values import network_value, station_values
 from phaselens.processing import processing as traces
 from phaselens.session.report import notes_of
 from phaselens.session.residuals import wadati
+from reviewing import locate
 from samples import (
     alpine_reviews,
     local_inventory,
@@ -174,6 +175,6 @@ def test_the_wadati_line_leaves_out_a_pick_that_the_location_did():
     lines = []
     for changed in (replace(s_pick, time_ns=s_pick.time_ns + 9 * 10**9), replace(s_pick, status="rejected")):
         review.edit("", [changed])
-        locating.adopt(review, posed := locating.problem(review), posed.solve())
+        locate(review)
         lines.append(wadati(review)[1])
     assert lines[0][0] == pytest.approx(lines[1][0], abs=1e-6)

@@ -123,7 +123,8 @@ def open_project(
     if folder and folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder}: this is not a folder")
     given_origin = parse_origin(origin) if isinstance(origin, str) else origin and origin.hypocentre
-    return Project(scan(flat, given_origin, folder, progress, FileIndex(paths) if paths else None), folder)
+    dataset = scan(flat, given_origin, folder, progress, FileIndex(paths) if paths else None)
+    return Project(dataset, folder, alone=not paths)
 
 
 def _chosen_entries(project: Project, event: int | str | None, status: str | None) -> list[EventEntry]:

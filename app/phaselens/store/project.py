@@ -18,7 +18,6 @@ from phaselens.io.dataset import Dataset
 from phaselens.io.event_input import read_input
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.guard import reported
-from phaselens.io.loading import _calibration_for
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.walk import REVIEW_FOLDER
 from phaselens.session.queue.event_queue import EventQueue
@@ -52,7 +51,7 @@ class Project:
 
     def __init__(self, dataset: Dataset, out: Path | None = None, *, alone: bool = False) -> None:
         self.dataset, self.usual_folder = dataset, out or dataset.root / REVIEW_FOLDER
-        folders = [self.usual_folder] if alone or out else [self.usual_folder, *dataset.review_folders]
+        folders = [out] if out else [] if alone else [self.usual_folder, *dataset.review_folders]
         self.pieces = read_pieces((folder / FOLDER for folder in folders), dataset.notes)
         add_to_queue(dataset, self.pieces)
         self.library = ReviewLibrary(dataset, out, alone=alone)
@@ -119,7 +118,7 @@ class Project:
             unspliced_model=among_the_data.model,
             rival_models=among_the_data.rivals,
             located_model=self._model_named_by(event, entry, notes),
-            calibration=_calibration_for(entry, self.dataset),
+            calibration=self.dataset.calibration_of(entry),
             coda=self.dataset.coda,
             magnitude=entry.magnitude,
             start_ns=entry.own_time_ns,

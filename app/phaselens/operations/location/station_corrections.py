@@ -2,7 +2,7 @@
 
 import statistics
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -56,6 +56,8 @@ class CorrectionsResult:
     Attributes:
         table: A row for each station and position, as columns that `pandas.DataFrame` takes: station, p_correction_s,
             s_correction_s, p_picks, s_picks, network, and, for a station that has moved, start and end.
+        model: The model with the corrections, in which other events can be located. It lacks those of stations
+            that have moved.
         rms_s: The events' mean RMS without the corrections and with them.
         catalog: The events that were passed in; with `relocate`, each has a new origin if it could be located.
         summary: The outcome in a sentence or two.
@@ -63,6 +65,7 @@ class CorrectionsResult:
     """
 
     table: dict[str, NDArray[Any]]
+    model: EarthModel
     rms_s: tuple[float, float]
     catalog: Catalog
     summary: str
@@ -126,7 +129,10 @@ def corrections(
                 events[number] = _relocated(contexts[number], problem, location)
         summary += f" Relocated {len(list(filter(None, locations)))} of {counted(len(contexts), 'event')}."
     notes = dict.fromkeys(note for number in sorted(used) for note in notes_on_result(contexts[number]))
-    return CorrectionsResult(_table(delays_s, counts, stations), rms_s, Catalog(events), summary, tuple(notes))
+    corrected_model = _corrected_model(next(iter(problems.values())).model, delays_s)
+    return CorrectionsResult(
+        _table(delays_s, counts, stations), corrected_model, rms_s, Catalog(events), summary, tuple(notes)
+    )
 
 
 def _problem(context: EventContext) -> LocationProblem | None:
@@ -141,12 +147,17 @@ def _sites(problem: LocationProblem) -> list[Site]:
     return list(map(Site.at, problem.station_ids, readings.latitude.tolist(), readings.longitude.tolist()))
 
 
+def _corrected_model(model: EarthModel, delays_s: _Delays, sites: Collection[Site] = ()) -> EarthModel:
+    """Return the model with the delays of these sites, and of the stations that have only ever had one."""
+    counts = Counter(site.station_id for site in delays_s)
+    known = (site for site in delays_s if site in sites or counts[site.station_id] == 1)
+    return corrected(
+        model, delays_of({site.station_id.removeprefix("."): delays_s[site] for site in known}), WORKED_OUT
+    )
+
+
 def _with_delays(problem: LocationProblem, delays_s: _Delays) -> LocationProblem:
-    """Return the problem with the delays of its own sites, and of the stations that have only ever had one."""
-    counts, own = Counter(site.station_id for site in delays_s), set(_sites(problem))
-    sites = (site for site in delays_s if site in own or counts[site.station_id] == 1)
-    by_station = delays_of({site.station_id.removeprefix("."): delays_s[site] for site in sites})
-    return problem.in_model(corrected(problem.model, by_station, WORKED_OUT))
+    return problem.in_model(_corrected_model(problem.model, delays_s, set(_sites(problem))))
 
 
 def _solve(problem: LocationProblem) -> Location | None:
