@@ -7,7 +7,8 @@ import obspy
 import pytest
 from obspy.taup import TauPyModel
 
-from network import PLACES, START, onsets_s, write_stations
+from example_data import LATE_S, QUAKES, write_events
+from network import PLACES, START, write_stations
 from phaselens.core.events.picks import Pick, new_id
 from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
 from phaselens.operations.picking.guided import station_targets
@@ -17,26 +18,6 @@ from phaselens.session.queue.session import Options, Session
 from phaselens.session.tools.corrections import relocate_queue
 from reviewing import carry_out, locate
 from samples import open_review, recording, report_of
-
-LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
-QUAKES = [(3600 * n, 40 + 0.08 * np.sin(2.4 * n), 30 + 0.09 * np.cos(2.4 * n), 5 + n) for n in range(6)]
-
-
-def write_events(folder, quakes=QUAKES, late_s=LATE_S):
-    write_stations(folder)
-    for number, quake in enumerate(quakes):
-        origin = obspy.core.event.Origin(
-            time=START + quake[0], latitude=quake[1], longitude=quake[2], depth=1e3 * quake[3]
-        )
-        event = obspy.core.event.Event(origins=[origin])
-        for code in PLACES:
-            for phase, at_s, more_s in zip("PS", onsets_s(quake, code), late_s.get(code, (0, 0)), strict=False):
-                stream = obspy.core.event.WaveformStreamID("XX", code, "", "HHZ")
-                event.picks.append(
-                    obspy.core.event.Pick(time=START + at_s + more_s, phase_hint=phase, waveform_id=stream)
-                )
-        event.write(str(folder / f"{number}.xml"), "QUAKEML")
-    return folder
 
 
 def residuals_s(review):

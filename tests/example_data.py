@@ -1,0 +1,58 @@
+"""The folders that the examples in docstrings and in the manual read."""
+
+import shutil
+
+import numpy as np
+import obspy
+
+from network import PLACES, START, onsets_s, write_stations
+from phaselens.io.demo.files import write_continuous_demo, write_demo
+from phaselens.jobs import no_progress
+from samples import T0, write_local
+
+LATE_S = {"B": (0.3, 0.5), "D": (-0.3, -0.5)}
+QUAKES = [(3600 * n, 40 + 0.08 * np.sin(2.4 * n), 30 + 0.09 * np.cos(2.4 * n), 5 + n) for n in range(6)]
+
+
+def write_events(folder, quakes=QUAKES, late_s=LATE_S):
+    write_stations(folder)
+    for number, quake in enumerate(quakes):
+        origin = obspy.core.event.Origin(
+            time=START + quake[0], latitude=quake[1], longitude=quake[2], depth=1e3 * quake[3]
+        )
+        event = obspy.core.event.Event(origins=[origin])
+        for code in PLACES:
+            for phase, at_s, more_s in zip("PS", onsets_s(quake, code), late_s.get(code, (0, 0)), strict=False):
+                stream = obspy.core.event.WaveformStreamID("XX", code, "", "HHZ")
+                event.picks.append(
+                    obspy.core.event.Pick(time=START + at_s + more_s, phase_hint=phase, waveform_id=stream)
+                )
+        event.write(str(folder / f"{number}.xml"), "QUAKEML")
+    return folder
+
+
+def _write_teleseism(folder):
+    write_demo(demo := folder.with_name("demo"), no_progress)
+    shutil.move(demo / "synthetic-teleseism", folder)
+
+
+def _write_two_events(folder):
+    for hour in range(2):
+        write_local(folder / str(hour), T0 + 3600 * hour)
+
+
+_WRITERS = {
+    "quake": lambda folder: write_local(folder, picks="manual"),
+    "unpicked": write_local,
+    "network": _write_two_events,
+    "swarm": write_events,
+    "teleseism": _write_teleseism,
+    "continuous": lambda folder: write_continuous_demo(folder, no_progress),
+}
+
+
+def write_examples(parent, code):
+    """Writes the folders that some code names."""
+    for name, write in _WRITERS.items():
+        if f'"{name}"' in code or f'"{name}/"' in code:
+            write(parent / name)
