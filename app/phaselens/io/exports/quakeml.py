@@ -1,6 +1,6 @@
 """QuakeML that follows the schema, whatever the input lacked or overdid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,15 @@ import obspy
 from lxml import etree
 from obspy import Catalog
 
+from phaselens.core.events.event import Event
+from phaselens.core.events.out_of_date import OutOfDate
 from phaselens.io import xml
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.exports.subject import Subject
 from phaselens.io.quakeml.documents import EXPORT_ID
+from phaselens.io.quakeml.schema import document_bytes, remove_incomplete_elements, remove_invalid_values
 from phaselens.io.quakeml.through_obspy import catalogue_bytes
+from phaselens.io.quakeml.writing import event_element
 
 _REQUIRED = {
     "origin": ("time", "latitude", "longitude"),
@@ -53,6 +57,22 @@ _LONGEST = {
 }
 _OF_A_QUANTITY = {"uncertainty", "lowerUncertainty", "upperUncertainty", "confidenceLevel"}
 _BED = "{http://quakeml.org/xmlns/bed/1.2}"
+
+
+def events_as_quakeml(events: Iterable[tuple[Event, Mapping[str, OutOfDate], str]], sentences: list[str]) -> bytes:
+    """Return a QuakeML file of events, each given with its results that are out of date and the agency to name.
+
+    `sentences` gets one for whatever of the input the schema does not allow.
+    """
+    return document_bytes(_valid_element(*arguments, sentences) for arguments in events)
+
+
+def _valid_element(event: Event, stale: Mapping[str, OutOfDate], agency: str, sentences: list[str]) -> xml.Element:
+    element = event_element(event, stale, agency)
+    # What is written from fields follows the schema as it is.
+    if event.provenance.quakeml:
+        remove_incomplete_elements(remove_invalid_values(element, sentences))
+    return element
 
 
 def quakeml_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:

@@ -24,6 +24,7 @@ from phaselens.io.quakeml.elements import (
     reference,
     waveform_id,
 )
+from phaselens.io.quakeml.normalising import stable_id
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
 from phaselens_engine.source import CONFIDENCE, best_double_couple, other_plane
 
@@ -95,7 +96,7 @@ def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
         _particulars(origin, imported),
         comment(packed_model, origin.id + MODEL_SUFFIX),
         _horizontal_errors(errors),
-        *[_arrival(arrival, f"{origin.id}/arrival/{number}") for number, arrival in enumerate(arrivals)],
+        *[_arrival(arrival, _arrival_id(origin, arrival, number)) for number, arrival in enumerate(arrivals)],
         public_id=origin.id,
     )
 
@@ -144,6 +145,11 @@ def _horizontal_errors(errors: OriginErrors) -> str:
         leaf("azimuthMaxHorizontalUncertainty", errors.azimuth_deg),
         leaf("confidenceLevel", errors.horizontal_confidence),
     )
+
+
+def _arrival_id(origin: Origin, arrival: Arrival, number: int) -> str:
+    is_from_a_phase_file = origin.id.startswith(f"{ID_PREFIX}/origin/")
+    return stable_id("arrival", arrival.pick_id) if is_from_a_phase_file else f"{origin.id}/arrival/{number}"
 
 
 def _arrival(arrival: Arrival, arrival_id: str) -> str:

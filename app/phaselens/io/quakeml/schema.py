@@ -49,6 +49,8 @@ _LONGEST = {"agencyID": 64, "author": 128, "version": 64, "region": 128}
 _LONGEST |= dict.fromkeys(("type", "magnitudeHint", "groundTruthLevel"), 32)
 _UNCERTAINTIES = frozenset(("uncertainty", "lowerUncertainty", "upperUncertainty", "confidenceLevel"))
 _NEVER_BLANK = ("value", "phase", "text", "pickID", "derivedOriginID")
+_BLANKS = ("", "None", "nan")
+"""What programs write for a value that they do not have."""
 _VALIDATING = threading.Lock()
 """A schema has one log of errors for all threads."""
 
@@ -93,7 +95,7 @@ def _invalid_elements(event: Element) -> list[tuple[Element, str]]:
 def remove_invalid_values(event: Element, remarks: list[str] | None = None) -> Element:
     """Respell or else remove what the schema does not allow in an event element, and return that.
 
-    The element must be the root of its tree. `remarks` gets a sentence for each kind of text that is cut short.
+    The element must be the root of its tree. `remarks` gets a sentence for whatever is lost.
     """
     tried: set[tuple[Element, str]] = set()
     # The check of an element ends at its first unknown child, so there may be several rounds.
@@ -124,6 +126,7 @@ def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
         if foreign and parent[-len(foreign) :] != foreign:
             parent.extend(foreign)
         else:
+            remarks.append(f"QuakeML has no place for {name}, so that is left out.")
             parent.remove(element)
     elif "Character content" in message:
         element.text = None
@@ -135,6 +138,9 @@ def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
     elif (respelled := _respelled(name, text, message)) != element.text and respelled:
         element.text = respelled
     else:
+        remarks += (
+            [f"QuakeML does not allow {text[:40]!r} as {name}, so that is left out."] if text not in _BLANKS else []
+        )
         parent.remove(element)
 
 
@@ -167,7 +173,7 @@ def _is_incomplete(element: Element) -> bool:
     name = element.tag.removeprefix(BED)
     if not len(element) and name not in _REQUIRED_CHILDREN:
         text = (element.text or "").strip()
-        return text in ("", "None", "nan") if name in _NEVER_BLANK else not (text or element.attrib)
+        return text in _BLANKS if name in _NEVER_BLANK else not (text or element.attrib)
     children = Fields(element).children.keys()
     is_quantity = name != "originUncertainty" and not _UNCERTAINTIES.isdisjoint(children)
     return any(child not in children for child in _REQUIRED_CHILDREN.get(name, ("value",) if is_quantity else ()))
