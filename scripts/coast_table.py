@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from phaselens.plots.maps.outlines import STEPS_PER_DEG, TOLERANCES_KM
-from phaselens.plots.maps.projection import RADIUS_KM, unit_vectors
+from phaselens.plots.maps.projection import unit_vectors
+from phaselens_engine.earth import EARTH_RADIUS_KM
 
 TARGET = Path(__file__).parents[1] / "resources" / "coasts.npz"
 LONGEST_KM = 250
@@ -20,7 +21,7 @@ LONGEST_KM = 250
 
 def levels_of(points):
     """By Douglas and Peucker: for each point, the coarsest of the tolerances that keeps it; -1 if none does."""
-    km = RADIUS_KM * unit_vectors(points[:, 1], points[:, 0])
+    km = EARTH_RADIUS_KM * unit_vectors(points[:, 1], points[:, 0])
     weight_km, stack = np.zeros(len(km)), [(0, len(km) - 1, np.inf)]
     weight_km[[0, -1]] = np.inf if np.ptp(km, axis=0).max() > 60 else 1.5 * np.ptp(km, axis=0).max()
     while stack:

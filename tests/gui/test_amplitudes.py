@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from phaselens.plots.chart import Points
+from phaselens.plots.chart import ChartPoints
 from phaselens.session import remarks
 from samples import recording, saved_events
 
@@ -99,8 +99,8 @@ def test_identify_picks_with_one_key_and_renames_with_one_key(analyst):
 def test_the_amplitude_panel_shows_picks_and_selects_stations(analyst):
     analyst.press("Return Return P F5")
     panel = analyst.panel("amplitudes")
-    assert panel.charts[0].upright_at == pytest.approx(77.9, abs=0.5)
-    assert [len(mark.x) for mark in panel.charts[0].marks if isinstance(mark, Points)] == [3]
+    assert panel.charts[0].vertical_line_x == pytest.approx(77.9, abs=0.5)
+    assert [len(mark.x) for mark in panel.charts[0].marks if isinstance(mark, ChartPoints)] == [3]
     click_chart(analyst, panel, 0, 40, -2)
     assert analyst.view.station == "XX.MID"
     analyst.press("F5 F5 F5 F11")

@@ -6,7 +6,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from phaselens.core.channels import Segment
 from phaselens.gui.scenes.canvas import TimeScale
-from phaselens.gui.scenes.lines.decimation import Outlines, Rows
+from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.processing.processing import Trace
 from samples import write_local
@@ -23,7 +23,7 @@ def inked(samples, start_s, end_s, density):
     image.fill("white")
     trace = Trace(None, (Segment(0, 1.0, samples.astype(np.float32)),), "counts")
     with QPainter(image) as painter:
-        found = Outlines(Rows([trace], [0]), TimeScale(start_s, end_s, 0, WIDTH), density)
+        found = DecimatedTraces(TraceRows([trace], [0]), TimeScale(start_s, end_s, 0, WIDTH), density)
         draw_traces(painter, found, [HEIGHT / 2], [1.0], HEIGHT / 2, "#000000")
     dark = np.frombuffer(image.constBits(), np.uint8).reshape(HEIGHT * density, -1, 4)[..., 0] < 200
     assert dark.any(axis=0).all()
@@ -66,7 +66,7 @@ def test_each_row_keeps_its_own_gaps_and_the_peak_of_every_segment(seed):
         ]
         segments[0].samples[0], segments[1].samples[-1], segments[2].samples[0] = rng.uniform(1, 9, 3)
         traces.append(Trace(None, tuple(segments), "counts"))
-    found = Outlines(Rows([*traces, None], [0] * 4), scale, 1)
+    found = DecimatedTraces(TraceRows([*traces, None], [0] * 4), scale, 1)
     assert found.peaks[-1] is None
     for trace, high in zip(traces, found.high, strict=False):
         near = np.zeros(WIDTH, bool)
@@ -82,7 +82,7 @@ def darkness(trace, scale, reach, *, are_smooth=False):
     image = QImage(WIDTH, HEIGHT, QImage.Format.Format_RGB32)
     image.fill("white")
     with QPainter(image) as painter:
-        found = Outlines(Rows([trace], [0]), scale, 1, are_smooth=are_smooth)
+        found = DecimatedTraces(TraceRows([trace], [0]), scale, 1, are_smooth=are_smooth)
         draw_traces(painter, found, [100.3], [1.0], reach, "#000000")
     return 1 - np.frombuffer(image.constBits(), np.uint8).reshape(HEIGHT, WIDTH, 4)[..., 0] / 255
 
@@ -97,7 +97,7 @@ def test_a_row_of_any_height_is_inked_between_its_extremes(qapp, size):
 
 def test_segments_that_nearly_touch_both_keep_their_extremes():
     before, after = Segment(0, 1.0, np.float32([0] * 900 + [-7])), Segment(9001 * 10**8, 1.0, np.float32([5] + [0] * 9))
-    found = Outlines(Rows([Trace(None, (before, after), "m")], [0]), TimeScale(0.5, 1600.5, 0, WIDTH), 1)
+    found = DecimatedTraces(TraceRows([Trace(None, (before, after), "m")], [0]), TimeScale(0.5, 1600.5, 0, WIDTH), 1)
     assert found.bounds.ravel().tolist() == [-7, 5]
 
 
@@ -105,12 +105,12 @@ def test_segments_that_nearly_touch_both_keep_their_extremes():
 def test_a_trace_is_the_same_on_the_part_of_the_scale_that_holds_it(qapp, start_s):
     trace = Trace(None, (Segment(0, 1.0, 30 * np.sin(np.arange(100, dtype=np.float32) / 3)),), "m")
     scale = TimeScale(start_s, start_s + 170, 0, WIDTH)
-    part = scale.within(*Rows([trace], [0]).span_s, 1)
+    part = scale.cropped(*TraceRows([trace], [0]).span_s, 1)
     assert part.width < 0.7 * WIDTH
     whole = darkness(trace, scale, 60, are_smooth=True)
     assert whole.any()
     assert np.abs(darkness(trace, part, 60, are_smooth=True) - whole).max() < 0.1
-    assert scale.within(500, 600, 1) is None
+    assert scale.cropped(500, 600, 1) is None
 
 
 def test_a_pan_draws_what_a_fresh_picture_would(analyst):
@@ -154,8 +154,8 @@ def test_the_rows_that_an_edit_repaints_are_all_that_change(analyst):
 def test_smooth_traces_are_interpolated_where_they_have_samples(start_s):
     rng, scale = np.random.default_rng(1), TimeScale(start_s, start_s + 60, 0, WIDTH)
     segments = [Segment(round(at_s * 1e9), hz, rng.normal(size=100 * hz).astype(np.float32)) for at_s, hz in SMOOTH]
-    rows = Rows([Trace(None, (one,), "m") for one in segments], [0] * len(segments))
-    found = Outlines(rows, scale, 1, are_smooth=True)
+    rows = TraceRows([Trace(None, (one,), "m") for one in segments], [0] * len(segments))
+    found = DecimatedTraces(rows, scale, 1, are_smooth=True)
     middles_s = start_s + (np.arange(WIDTH) + 0.5) * 60 / WIDTH
     for row, (at_s, hz) in enumerate(SMOOTH):
         wanted = np.interp(middles_s, at_s + np.arange(100 * hz) / hz, segments[row].samples, np.nan, np.nan)

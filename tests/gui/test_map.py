@@ -17,10 +17,10 @@ from phaselens.gui.scenes.maps.map_scene import MapScene
 from phaselens.io.readers.geojson import read_layer
 from phaselens.io.regions import region_of
 from phaselens.plots.maps.contents import MapContents, MapStation, contents_of
-from phaselens.plots.maps.extents import EXTENTS, frame_for
+from phaselens.plots.maps.extents import EXTENTS, viewport_for
 from phaselens.plots.maps.graticule import graticule
-from phaselens.plots.maps.outlines import Outlines
-from phaselens.plots.maps.projection import Frame, Projection, unit_vectors
+from phaselens.plots.maps.outlines import GeoPolylines
+from phaselens.plots.maps.projection import Projection, Viewport, unit_vectors
 from phaselens_engine.source import Ellipse
 from samples import STATIONS, T0, write_local
 
@@ -34,14 +34,14 @@ def ground_at(frame, position):
     """Land or sea, by the commonest colour around that place."""
     image = QImage(int(frame.width), int(frame.height), QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
-        MapScene(MapContents(None, None, [], []), frame, LIGHT).paint_ground(painter)
+        MapScene(MapContents(None, None, [], []), frame, LIGHT).paint_basemap(painter)
     at = complex(frame.pixels(unit_vectors(*position)))
     names = [image.pixelColor(int(at.real) + x, int(at.imag) + y).name() for x in range(-2, 3) for y in range(-2, 3)]
     return "land" if names.count(LIGHT.land) > names.count(LIGHT.sea) else "sea"
 
 
 def spot(view, position):
-    at = complex(view.scene.frame.pixels(unit_vectors(*position)))
+    at = complex(view.scene.viewport.pixels(unit_vectors(*position)))
     return QPoint(round(at.real), round(at.imag))
 
 
@@ -53,7 +53,7 @@ def count(view, ink):
 
 def test_distances_and_azimuths_from_the_centre_are_true():
     for centre, place in np.random.default_rng(0).uniform((-90, -180), (90, 180), (40, 2, 2)):
-        point = complex(Projection(tuple(centre)).onto_plane(unit_vectors(*place)))
+        point = complex(Projection(tuple(centre)).project(unit_vectors(*place)))
         line = Geodesic(6371, 0).Inverse(*centre, *place)
         assert point == pytest.approx(line["s12"] * np.exp(1j * np.radians(90 - line["azi1"])), abs=1e-6)
 
@@ -61,7 +61,7 @@ def test_distances_and_azimuths_from_the_centre_are_true():
 # The antipodes are at sea, in China, in Spain, and in Antarctica.
 @pytest.mark.parametrize("centre", [(36, 140), (-31.6, -71.7), (-40, 176), (88, 0), (0, -180)])
 def test_the_whole_globe_has_land_and_sea_where_they_are(qapp, centre):
-    frame = Frame(Projection(centre), 0j, 1e3, 700, 700).bounded()
+    frame = Viewport(Projection(centre), 0j, 1e3, 700, 700).clamped()
     for kind, places in (("land", LAND), ("sea", SEA)):
         for name, position in places.items():
             if Geodesic.WGS84.Inverse(*centre, *position)["a12"] < 165:
@@ -83,23 +83,23 @@ def test_the_whole_globe_has_land_and_sea_where_they_are(qapp, centre):
     ],
 )
 def test_close_views_are_right_also_across_the_date_line(qapp, centre, across_km, position, kind):
-    assert ground_at(Frame(Projection(centre), 0j, across_km / 300, 300, 300), position) == kind
+    assert ground_at(Viewport(Projection(centre), 0j, across_km / 300, 300, 300), position) == kind
 
 
 def test_the_graticule_goes_on_across_the_date_line():
-    texts = {line.text for line in graticule(Frame(Projection((-17, 180)), 0j, 2, 400, 300))}
+    texts = {line.text for line in graticule(Viewport(Projection((-17, 180)), 0j, 2, 400, 300))}
     assert {"178°E", "180°", "178°W", "16°S", "18°S"} <= texts
 
 
 def test_a_line_across_the_date_line_takes_the_short_way():
-    frame = Frame(Projection((0, 180)), 0j, 2, 400, 300)
-    [line] = Outlines.of([np.array([[179.0, 0], [-179, 0]])]).on(frame).values()
+    frame = Viewport(Projection((0, 180)), 0j, 2, 400, 300)
+    [line] = GeoPolylines.of([np.array([[179.0, 0], [-179, 0]])]).pixels_in(frame).values()
     assert np.abs(np.diff(line)).sum() == pytest.approx(111.2, abs=0.5)
 
 
 def test_the_ellipse_points_along_its_azimuth():
     vectors = MapContents((10, 20), Ellipse(8, 2, 60, 0, None), [], []).ellipse_vectors
-    farthest = max(Projection((10, 20)).onto_plane(vectors), key=abs)
+    farthest = max(Projection((10, 20)).project(vectors), key=abs)
     assert (abs(farthest), (90 - np.degrees(np.angle(farthest))) % 180) == pytest.approx((8, 60))
 
 
@@ -110,22 +110,22 @@ def test_a_click_selects_a_station_and_keys_choose_the_extent(analyst):
     assert analyst.view.station == "XX.FAR"
     widths = []
     for _ in range(5):
-        widths.append(view.scene.frame.km_per_pixel * min(view.width(), view.scene.frame.height))
+        widths.append(view.scene.viewport.km_per_pixel * min(view.width(), view.scene.viewport.height))
         analyst.press("Shift+F7")
     assert widths[1] < 10 < widths[0] < 200 < widths[2] < 1000 < 40_000 < widths[4]
     analyst.press("Alt++ " * 16)
-    assert view.scene.frame.km_per_pixel * view.width() == pytest.approx(0.1)
+    assert view.scene.viewport.km_per_pixel * view.width() == pytest.approx(0.1)
     analyst.press("Alt+-")
-    assert view.scene.frame.km_per_pixel * view.width() == pytest.approx(0.2)
+    assert view.scene.viewport.km_per_pixel * view.width() == pytest.approx(0.2)
 
 
 def test_the_mouse_pans_and_zooms_about_itself(analyst):
     view = analyst.panel("map").view
     at, held = spot(view, STATIONS["MID"]), Qt.KeyboardModifier.NoModifier
-    before = view.scene.frame.km_per_pixel
+    before = view.scene.viewport.km_per_pixel
     wheel = QWheelEvent(at, at, QPoint(), QPoint(0, 240), Qt.MouseButton.NoButton, held, Qt.ScrollPhase(0), False)
     QApplication.sendEvent(view, wheel)
-    assert view.scene.frame.km_per_pixel < 0.6 * before
+    assert view.scene.viewport.km_per_pixel < 0.6 * before
     assert (spot(view, STATIONS["MID"]) - at).manhattanLength() <= 2
     QTest.mousePress(view, LEFT, pos=at)
     QTest.mouseMove(view, at + QPoint(40, 30))
@@ -221,10 +221,10 @@ def test_regions_have_flinn_and_engdahls_names(latitude, longitude, name):
 @pytest.mark.parametrize(("stations", "is_added"), [(3, False), (200, True)])
 def test_the_selected_station_is_named_however_crowded_the_map(qapp, stations, is_added):
     listed = [MapStation(f"XX.S{n}", (0, n * 30 / stations), True, False, None, False, None) for n in range(stations)]
-    frame = frame_for(contents := MapContents(None, None, listed, []), EXTENTS[0], 400, 300)
+    frame = viewport_for(contents := MapContents(None, None, listed, []), EXTENTS[0], 400, 300)
     scene, image = MapScene(contents, frame, LIGHT), QImage(400, 320, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
-        scene.paint_symbols(painter, scene.paint_ground(painter))
+        scene.paint_symbols(painter, scene.paint_basemap(painter))
     at = scene.station_pixels[1]
     beside = (int(at.real) + 13, int(at.imag) - 7, 20, 14)
     before = image.copy(*beside)
@@ -235,10 +235,10 @@ def test_the_selected_station_is_named_however_crowded_the_map(qapp, stations, i
 
 def test_the_selected_stations_name_keeps_off_the_epicentre(qapp):
     listed = [MapStation(f"XX.S{n}", (0, n * 0.15), True, False, None, False, None) for n in range(200)]
-    frame = frame_for(contents := MapContents((0, 16.8), None, listed, []), EXTENTS[0], 400, 300)
+    frame = viewport_for(contents := MapContents((0, 16.8), None, listed, []), EXTENTS[0], 400, 300)
     scene, image = MapScene(contents, frame, LIGHT), QImage(400, 320, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
-        scene.paint_symbols(painter, scene.paint_ground(painter))
+        scene.paint_symbols(painter, scene.paint_basemap(painter))
     star = scene.station_pixels[112]
     assert 18 < (star - scene.station_pixels[100]).real < 35
     around, before = (round(star.real) - 6, round(star.imag) - 6, 12, 12), image.copy()

@@ -24,7 +24,7 @@ def motion_charts(analyst, at_s):
 def slope_deg(chart, ink):
     """Return the angle of a line on the screen, clockwise from upwards and under 180°."""
     line = next(mark for mark in chart.marks if isinstance(mark, Line) and mark.ink == ink)
-    right, up = np.array(line.x), np.array(line.y) * (-1 if chart.downward else 1)
+    right, up = np.array(line.x), np.array(line.y) * (-1 if chart.invert_y else 1)
     farthest = np.hypot(right, up).argmax()
     return np.degrees(np.arctan2(right[farthest], up[farthest])) % 180
 

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
 
 
 def add_figure(parser: argparse.ArgumentParser, size: str, *, required: bool = False) -> None:
+    """Add the options for a figure's file, size and theme."""
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=required, help="a *.png, *.svg or *.pdf")
     parser.add_argument("--size", metavar="WxH", default=size, help=f"of the figure, in pixels ({size})")
     parser.add_argument("--theme", choices=("light", "dark"), default="light")
 
 
 def figure_size(text: str) -> tuple[int, int]:
+    """Parse a size such as 1600x1000 into a width and a height."""
     size = re.fullmatch(r"([0-9]{3,5})x([0-9]{3,5})", text)
     if size is None or not all(300 <= int(side) <= 12_000 for side in size.groups()):
         raise InputError(f"--size {text}: give a width and a height from 300 to 12000, like 1600x1000")
@@ -27,6 +29,7 @@ def figure_size(text: str) -> tuple[int, int]:
 
 
 def write_charts(arguments: argparse.Namespace, charts: Sequence[Chart], columns: int) -> None:
+    """Write charts, in so many columns, to the figure that the options describe."""
     from phaselens.gui.common.theme import THEMES
     from phaselens.gui.printed.figure import write_figure
     from phaselens.gui.scenes.chart_view import ChartView

@@ -1,4 +1,4 @@
-"""phaselens plot"""
+"""The command `phaselens plot`."""
 
 import argparse
 import math

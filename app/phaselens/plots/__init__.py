@@ -1,4 +1,4 @@
-"""Charts as plain data, which the panels and the command line's figures both draw.
+"""Charts and maps as plain data, which the panels and the command line's figures both draw.
 
-It may read a `Review` and the rooms below it. It makes no edit, and uses no Qt.
+It reads an event's context or plain values, makes no edit, and does not use Qt.
 """

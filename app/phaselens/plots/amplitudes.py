@@ -1,4 +1,4 @@
-"""Amplitude and incidence against distance, as charts."""
+"""Charts of amplitude and angle of incidence against distance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.core.events.picks import Pick
-from phaselens.plots.chart import Chart, Line, Points
-from phaselens.plots.labels import label_directly
+from phaselens.plots.chart import Chart, ChartPoints, Line
+from phaselens.plots.labels import label_curves
 from phaselens.processing.overlay import observed_peak
 from phaselens.session.review import Review
 from phaselens_engine import DistanceCurve, EarthModel
@@ -16,32 +16,37 @@ from phaselens_engine.arrays import FloatArray
 from phaselens_engine.motion import fit_scale
 
 FAMILIES = ("P", "SV", "SH", "PS and SP", "Incidence")
+"""The groups of curves that can be charted together."""
 
 _SYMBOLS = ("o", "s", "t1", "d")
 _WIDTHS = (2.2, 1.7, 1.7, 1.1)
-_MOST_MEASURED = 60
+_MAX_MEASURED_PICKS = 60
 _FRESNEL_DEG_AT_1_HZ = 1.0
 """The standard deviation of a smoothing that spans a Fresnel zone, where slowness changes by 0.06 s/deg a degree."""
 
 
 @dataclass(frozen=True, slots=True)
 class Axis:
+    """The distance axis of a chart, with its units per degree and its upper limit."""
+
     label: str = "distance, degrees"
     per_deg: float = 1.0
     limit_deg: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Measured:
+class MeasuredPeaks:
+    """The peak amplitudes that were measured at one pick."""
+
     pick: Pick
     phase: str
     distance_deg: float
-    sizes: dict[str, float]
-    """The peak on Z, R and T, as far as the station has them."""
+    peaks: dict[str, float]
+    """The peak on each of Z, R and T that the station has."""
 
 
 def axis_for(model: EarthModel, farthest_deg: float) -> tuple[Axis, FloatArray]:
-    """And the distances at which to work the curves out."""
+    """Return the distance axis for a network that reaches so far, and the distances at which to compute curves."""
     if farthest_deg > 9 and not model.is_flat:
         return Axis(limit_deg=180), np.linspace(0.5, 180, 360)
     limit_deg = min(max(1.3 * farthest_deg, 0.3), 180)
@@ -49,15 +54,20 @@ def axis_for(model: EarthModel, farthest_deg: float) -> tuple[Axis, FloatArray]:
 
 
 def phases_for(model: EarthModel, axis: Axis) -> list[str]:
+    """Return the phases to chart: the teleseismic ones on an axis in degrees, and the crustal ones in km."""
     return model.possible_phases(CLASSIC_PHASES if axis.per_deg == 1 else CRUSTAL_PHASES)
 
 
 def family_of(curve: DistanceCurve) -> str:
+    """Return the one of `FAMILIES` to which an amplitude curve belongs."""
     return "PS and SP" if curve.phase in ("PS", "SP") else curve.wave
 
 
 def as_resolved(curves: Sequence[DistanceCurve], frequency_hz: float | None) -> list[DistanceCurve]:
-    """PS and SP smoothed to what this frequency can tell apart. Each triplication of their P leg makes a saw tooth."""
+    """Return the curves with PS and SP smoothed to the resolution of this frequency.
+
+    Without that, each triplication of their P leg makes a saw tooth.
+    """
     return [_smoothed(c, frequency_hz) if frequency_hz and c.phase in ("PS", "SP") else c for c in curves]
 
 
@@ -66,14 +76,14 @@ def _smoothed(curve: DistanceCurve, frequency_hz: float) -> DistanceCurve:
     width_deg = np.minimum(_FRESNEL_DEG_AT_1_HZ / np.sqrt(frequency_hz), 0.07 * distance_deg + 1e-9)
     weights = np.exp(-0.5 * np.minimum(((distance_deg - distance_deg[:, None]) / width_deg[:, None]) ** 2, 100))
 
-    def smoothed(sizes: FloatArray) -> FloatArray:
-        known = np.isfinite(sizes)
-        return np.where(known, np.sqrt(weights @ np.nan_to_num(sizes) ** 2 / (weights @ known + 1e-300)), np.nan)
+    def smoothed(amplitudes: FloatArray) -> FloatArray:
+        known = np.isfinite(amplitudes)
+        return np.where(known, np.sqrt(weights @ np.nan_to_num(amplitudes) ** 2 / (weights @ known + 1e-300)), np.nan)
 
     return replace(curve, horizontal=smoothed(curve.horizontal), vertical=smoothed(curve.vertical))
 
 
-def measurements(review: Review, phases: set[str]) -> list[Measured]:
+def measurements(review: Review, phases: set[str]) -> list[MeasuredPeaks]:
     """Peaks after the picks, through the filter on screen; in one unit only, the commonest."""
     picks = [
         (key, pick, phase)
@@ -83,101 +93,102 @@ def measurements(review: Review, phases: set[str]) -> list[Measured]:
         and review.distance_azimuth(key)
         and (phase := pick.phase.translate(str.maketrans("", "", "gbn"))) in phases
     ]
-    by_unit: dict[str, list[Measured]] = {}
-    for key, pick, phase in picks[:: 1 + len(picks) // _MOST_MEASURED]:
+    by_unit: dict[str, list[MeasuredPeaks]] = {}
+    for key, pick, phase in picks[:: 1 + len(picks) // _MAX_MEASURED_PICKS]:
         traces, way = review.traces_in("ZRT", key), review.distance_azimuth(key)
-        sizes = {t.lane.label: size for t in traces if (size := observed_peak(t, pick.time_ns, review.band))}
-        if way and sizes:
-            by_unit.setdefault(traces[0].unit, []).append(Measured(pick, phase, way.distance_deg, sizes))
+        amplitudes = {t.lane.label: size for t in traces if (size := observed_peak(t, pick.time_ns, review.band))}
+        if way and amplitudes:
+            by_unit.setdefault(traces[0].unit, []).append(MeasuredPeaks(pick, phase, way.distance_deg, amplitudes))
     return max(by_unit.values(), key=len, default=[])
 
 
-def charts(family: str, curves: Sequence[DistanceCurve], axis: Axis, measured: Sequence[Measured] = ()) -> list[Chart]:
+def charts(
+    family: str, curves: Sequence[DistanceCurve], axis: Axis, measured: Sequence[MeasuredPeaks] = ()
+) -> list[Chart]:
+    """Return the charts of one of `FAMILIES`, with any measured amplitudes scaled to fit their curves."""
     if family == "Incidence":
-        made = _incidence([c for c in curves if c.phase in ("P", "S") and c.wave != "SH"] or curves[:2], axis)
+        drawn = _incidence_charts([c for c in curves if c.phase in ("P", "S") and c.wave != "SH"] or curves[:2], axis)
     else:
         chosen = [curve for curve in curves if family_of(curve) == family]
-        made = _amplitudes(family, chosen, axis, measured)
+        drawn = _amplitude_charts(family, chosen, axis, measured)
         if family == "PS and SP" and len(chosen) == 2:
             ps, sp = sorted(chosen, key=lambda curve: curve.phase)
-            made.append(_ratio(ps, sp, axis))
-    for chart in made:
+            drawn.append(_ratio_chart(ps, sp, axis))
+    for chart in drawn:
         chart.x_label = axis.label
         if axis.limit_deg:
             chart.x_range = (0, axis.limit_deg * axis.per_deg)
-        label_directly(chart)
-    return made
+        label_curves(chart)
+    return drawn
 
 
-def _ink(curve: DistanceCurve) -> str:
-    """By the wave that leaves the source, as everywhere."""
+def _colour_of(curve: DistanceCurve) -> str:
+    """Return a curve's colour, which is that of the wave that leaves the source."""
     return "SH" if curve.wave == "SH" else "P" if curve.phase[0] in "Pp" else "SV"
 
 
-def _amplitudes(family: str, curves: list[DistanceCurve], axis: Axis, measured: Sequence[Measured]) -> list[Chart]:
+def _amplitude_charts(
+    family: str, curves: list[DistanceCurve], axis: Axis, measured: Sequence[MeasuredPeaks]
+) -> list[Chart]:
     components = {"T": "horizontal"} if family == "SH" else {"Z": "vertical", "R": "horizontal"}
-    every = np.concatenate([[0.0], *(np.nan_to_num(getattr(c, name)) for c in curves for name in components.values())])
-    unit = float(np.percentile(every[every > 0], 90)) if every.any() else 1.0
-    scales, made = _scales_of_picks(curves, components, measured), []
+    values = np.concatenate([[0.0], *(np.nan_to_num(getattr(c, name)) for c in curves for name in components.values())])
+    unit = float(np.percentile(values[values > 0], 90)) if values.any() else 1.0
+    scales, charts = _scales_of_picks(curves, components, measured), []
     for letter, name in components.items():
         chart = Chart(y_label=f"{name} ({letter})", title=family, log_y=True, y_range=(0.005, 30))
         for index, curve in enumerate(curves):
-            ink, kind = _ink(curve), index % len(_SYMBOLS)
-            chart.marks.append(
-                Line(
-                    curve.distance_deg * axis.per_deg,
-                    getattr(curve, name) / unit,
-                    ink,
-                    curve.phase,
-                    kind,
-                    _WIDTHS[kind],
-                )
-            )
-            own = _measured_on(curve, letter, measured)
-            if own and (scale := scales[ink]):
-                x, y = [m.distance_deg * axis.per_deg for m in own], [m.sizes[letter] / scale / unit for m in own]
-                chart.marks.append(Points(x, y, "pick", symbol=_SYMBOLS[kind], subjects=[m.pick for m in own]))
-        made.append(chart)
-    return made
+            colour, style = _colour_of(curve), index % len(_SYMBOLS)
+            distances, amplitudes = curve.distance_deg * axis.per_deg, getattr(curve, name) / unit
+            chart.marks.append(Line(distances, amplitudes, colour, curve.phase, style, _WIDTHS[style]))
+            peaks = _measured_on(curve, letter, measured)
+            if peaks and (scale := scales[colour]):
+                x, y = [m.distance_deg * axis.per_deg for m in peaks], [m.peaks[letter] / scale / unit for m in peaks]
+                chart.marks.append(ChartPoints(x, y, "pick", symbol=_SYMBOLS[style], subjects=[m.pick for m in peaks]))
+        charts.append(chart)
+    return charts
 
 
-def _measured_on(curve: DistanceCurve, letter: str, measured: Sequence[Measured]) -> list[Measured]:
-    return [m for m in measured if m.phase == curve.phase and letter in m.sizes]
+def _measured_on(curve: DistanceCurve, letter: str, measured: Sequence[MeasuredPeaks]) -> list[MeasuredPeaks]:
+    return [m for m in measured if m.phase == curve.phase and letter in m.peaks]
 
 
 def _scales_of_picks(
-    curves: list[DistanceCurve], components: dict[str, str], measured: Sequence[Measured]
+    curves: list[DistanceCurve], components: dict[str, str], measured: Sequence[MeasuredPeaks]
 ) -> dict[str, float | None]:
-    """Picks are scaled together, by the wave that leaves the source, to lie on their curves."""
-    pairs: dict[str, list[tuple[float, float]]] = {_ink(curve): [] for curve in curves}
+    """Return, for each wave that leaves the source, the scale that brings its picks onto their curves."""
+    pairs: dict[str, list[tuple[float, float]]] = {_colour_of(curve): [] for curve in curves}
     for curve in curves:
         for letter, name in components.items():
             for m in _measured_on(curve, letter, measured):
                 predicted = float(np.interp(m.distance_deg, curve.distance_deg, getattr(curve, name)))
-                pairs[_ink(curve)].append((predicted, m.sizes[letter]))
-    sizes = {ink: np.nan_to_num(own).reshape(-1, 2) for ink, own in pairs.items()}
-    return {ink: fit_scale(own[:, 0], own[:, 1], np.ones(len(own))) for ink, own in sizes.items()}
+                pairs[_colour_of(curve)].append((predicted, m.peaks[letter]))
+    amplitudes = {colour: np.nan_to_num(rows).reshape(-1, 2) for colour, rows in pairs.items()}
+    return {colour: fit_scale(rows[:, 0], rows[:, 1], np.ones(len(rows))) for colour, rows in amplitudes.items()}
 
 
-def ratios(ps: DistanceCurve, sp: DistanceCurve) -> dict[str, FloatArray]:
-    """PS over SP, for P and SV that leave the source equally large."""
+def ps_sp_ratios(ps: DistanceCurve, sp: DistanceCurve) -> dict[str, FloatArray]:
+    """Return the amplitude of PS over that of SP, for P and SV that leave the source equally large."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return {name: getattr(ps, name) / getattr(sp, name) for name in ("horizontal", "vertical")}
 
 
-def _ratio(ps: DistanceCurve, sp: DistanceCurve, axis: Axis) -> Chart:
+def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: Axis) -> Chart:
     x = ps.distance_deg * axis.per_deg
     chart = Chart(y_label="PS / SP", title="PS against SP", log_y=True, level_at=1.0, y_range=(0.03, 30))
-    chart.marks += [Line(x, ratio, "ink", name, style) for style, (name, ratio) in enumerate(ratios(ps, sp).items())]
+    chart.marks += [
+        Line(x, ratio, "ink", name, style) for style, (name, ratio) in enumerate(ps_sp_ratios(ps, sp).items())
+    ]
     return chart
 
 
-def _incidence(curves: Sequence[DistanceCurve], axis: Axis) -> list[Chart]:
+def _incidence_charts(curves: Sequence[DistanceCurve], axis: Axis) -> list[Chart]:
     angles = Chart(y_label="incidence, degrees", title="Angle of incidence", y_range=(0, 90))
     rates = Chart(y_label="degrees lost per degree", title="Its rate of change", log_y=True)
     for curve in curves:
         x = curve.distance_deg * axis.per_deg
-        angles.marks.append(Line(x, curve.incidence_deg, _ink(curve), curve.phase))
-        angles.marks.append(Line(x, curve.apparent_incidence_deg, _ink(curve), f"{curve.phase} apparent", style=1))
-        rates.marks.append(Line(x, np.maximum(np.abs(curve.incidence_rate), 1e-3), _ink(curve), curve.phase))
+        angles.marks.append(Line(x, curve.incidence_deg, _colour_of(curve), curve.phase))
+        angles.marks.append(
+            Line(x, curve.apparent_incidence_deg, _colour_of(curve), f"{curve.phase} apparent", style=1)
+        )
+        rates.marks.append(Line(x, np.maximum(np.abs(curve.incidence_rate), 1e-3), _colour_of(curve), curve.phase))
     return [angles, rates]

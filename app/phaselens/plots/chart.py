@@ -9,35 +9,41 @@ from numpy.typing import ArrayLike
 
 @dataclass(frozen=True, slots=True)
 class Line:
+    """A curve on a chart."""
+
     x: ArrayLike
     y: ArrayLike
-    """NaN breaks it."""
+    """The y values. A NaN breaks the line."""
     ink: str = "ink"
-    """P, SV or SH, or the name of another of the theme's colours."""
+    """The colour: P, SV or SH, or the name of another of the theme's colours."""
     label: str = ""
     style: int = 0
-    """Solid, dashed, dotted, or dashed and dotted."""
+    """The index of the line style among solid, dashed, dotted, and dash-dotted."""
     width: float = 1.5
-    guide: bool = False
-    """A guide does not count towards the chart's range."""
+    is_guide: bool = False
+    """Whether it is only a guide, which does not count towards the range of the axes."""
 
 
 @dataclass(frozen=True, slots=True)
-class Points:
+class ChartPoints:
+    """A set of markers on a chart."""
+
     x: ArrayLike
     y: ArrayLike
     ink: str = "ink"
     label: str = ""
     symbol: str = "o"
-    """As pyqtgraph names them: o, s, t1 (a triangle), d, x, star."""
+    """The marker's shape, as pyqtgraph names it: o, s, t1 (a triangle), d, x or star."""
     size: float = 7
     hollow: bool = False
     subjects: Sequence[Any] = ()
-    """What each stands for, for a click to choose."""
+    """The object that each point stands for, such as a pick, which a click on the point selects."""
 
 
 @dataclass(frozen=True, slots=True)
 class Words:
+    """A text label, centred above or below a point of a chart."""
+
     x: float
     y: float
     text: str
@@ -47,22 +53,28 @@ class Words:
 
 @dataclass(slots=True)
 class Chart:
+    """One pair of axes, with the curves, markers and labels on it."""
+
     x_label: str = ""
     y_label: str = ""
-    marks: list[Line | Points | Words] = field(default_factory=list)
+    marks: list[Line | ChartPoints | Words] = field(default_factory=list)
     title: str = ""
-    titled: bool = False
-    """Shows its title in a panel too, and not only in a figure."""
+    always_show_title: bool = False
+    """Whether the title is shown in a panel too, and not only in a figure."""
     stretch: int = 1
+    """The width, relative to the charts beside it."""
     log_y: bool = False
-    downward: bool = False
+    invert_y: bool = False
+    """Whether y increases downwards."""
     equal: bool = False
-    """One unit is as long on both axes."""
+    """Whether one unit is equally long on both axes."""
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
-    upright_at: float | None = None
-    """Where the selected station is."""
+    vertical_line_x: float | None = None
+    """The x of a vertical line, which marks the selected station or the cursor."""
     level_at: float | None = None
-    shading: tuple[ArrayLike, tuple[float, float, float, float]] | None = None
-    """Values from 0 to 1 by x and y, and their left, bottom, width and height."""
-    colourful: bool = False
+    """The y of a horizontal reference line."""
+    image: tuple[ArrayLike, tuple[float, float, float, float]] | None = None
+    """A background image of values from 0 to 1, indexed by x and y, with its left, bottom, width and height."""
+    use_colour_map: bool = False
+    """Whether the background image has a full colour map, and not shades of one colour."""

@@ -1,16 +1,17 @@
-"""The ground's motion just after the cursor, seen from the side and from above."""
+"""Charts of the particle motion just after a given time, seen from the side and from above."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from phaselens.core.times import from_seconds
-from phaselens.plots.chart import Chart, Line, Points, Words
+from phaselens.plots.chart import Chart, ChartPoints, Line, Words
 from phaselens.processing.ground_motion import resampled
-from phaselens.processing.lanes import Lane
-from phaselens.session import navigation
-from phaselens.session.review import Review
+from phaselens.processing.marks import Mark
+from phaselens.processing.predictions import Expected
+from phaselens.processing.processing import Trace
 from phaselens_engine.arrays import FloatArray
 
 _POINTS = 151
@@ -18,7 +19,7 @@ _CURSOR_POINT = 14
 _LIMITS = (-1.1, 1.1)
 
 
-class _Axis(NamedTuple):
+class _MotionAxis(NamedTuple):
     """The motion along one axis of a chart."""
 
     name: str
@@ -26,91 +27,106 @@ class _Axis(NamedTuple):
     motion: FloatArray
 
 
-class _Prediction(NamedTuple):
+class PredictedMotion(NamedTuple):
     """One cycle of a phase's motion in the plane of its ray."""
 
     phase: str
-    ink: str
+    colour: str
     up: FloatArray
     radial: FloatArray
     has_sh: bool
 
 
-def motion_charts(review: Review) -> list[Chart]:
-    """Return a side view and a map view of a cycle and a half, as far as the station has components for them.
+def motion_charts(
+    traces: Sequence[Trace],
+    time_ns: int,
+    length_s: float,
+    *,
+    is_oriented: bool,
+    back_azimuth_deg: float | None,
+    predicted: PredictedMotion | None,
+) -> list[Chart]:
+    """Return a side view and a map view of the motion, as far as the station has components for them.
 
-    The map view has north up and east to the right, whichever rotation the traces are shown in.
+    The traces are Z, N and E if the sensor `is_oriented`, and then the map view has north up and east to the right.
     """
-    traces = review.traces_in("ZNE")
-    length_s = max(1.5 / review.band.frequency_hz, 8 / review.sensor(review.view.station).rate_hz)
-    start_ns = review.view.cursor_ns - from_seconds(0.1 * length_s)
-    motion = resampled(traces, start_ns, 1.1 * length_s / (_POINTS - 1), _POINTS)
+    motion = resampled(traces, time_ns - from_seconds(0.1 * length_s), 1.1 * length_s / (_POINTS - 1), _POINTS)
     motion /= np.nanmax(np.linalg.norm(np.nan_to_num(motion), axis=0), initial=1e-300)
-    axes = [_Axis(trace.lane.label, trace.lane.label, row) for trace, row in zip(traces, motion, strict=True)]
-    upright = [axis._replace(label="up") for axis, trace in zip(axes, traces, strict=True) if _points_up(trace.lane)]
-    others = [axis for axis, trace in zip(axes, traces, strict=True) if not _points_up(trace.lane)]
-    if [axis.name for axis in others] == ["N", "E"] and not review.lanes(review.view.station, "ZNE").refusal:
-        return _oriented_charts(review, upright, others[0].motion, others[1].motion)
-    charts = [_chart(others[0], up) for up in upright if others]
-    if len(others) > 1:
+    verticals, horizontals = [], []
+    for trace, row in zip(traces, motion, strict=True):
+        if trace.lane.direction and trace.lane.direction[0] > 0.9:
+            verticals.append(_MotionAxis(trace.lane.label, "up", row))
+        else:
+            horizontals.append(_MotionAxis(trace.lane.label, trace.lane.label, row))
+    if is_oriented and [axis.name for axis in horizontals] == ["N", "E"]:
+        return _oriented_charts(verticals, horizontals[0].motion, horizontals[1].motion, back_azimuth_deg, predicted)
+    charts = [_chart(horizontals[0], up) for up in verticals if horizontals]
+    if len(horizontals) > 1:
         # By the SEED convention, the second horizontal is 90° clockwise from the first.
-        charts.append(_chart(others[1], others[0], ", as recorded"))
+        charts.append(_chart(horizontals[1], horizontals[0], ", as recorded"))
     return charts
 
 
-def _points_up(lane: Lane) -> bool:
-    return lane.direction is not None and lane.direction[0] > 0.9
-
-
-def _oriented_charts(review: Review, upright: list[_Axis], north: FloatArray, east: FloatArray) -> list[Chart]:
-    """With no origin, the side view is along the main axis of the horizontal motion."""
-    way, due, axis_deg = review.distance_azimuth(review.view.station), _prediction(review), _axis_deg(north, east)
-    heading = math.radians(way.back_azimuth_deg + 180 if way else axis_deg or 0)
+def _oriented_charts(
+    verticals: list[_MotionAxis],
+    north: FloatArray,
+    east: FloatArray,
+    back_azimuth_deg: float | None,
+    predicted: PredictedMotion | None,
+) -> list[Chart]:
+    """Return the side and map views. With no back-azimuth, the side view is along the main horizontal motion."""
+    axis_deg = _main_axis_deg(north, east)
+    heading = math.radians((axis_deg or 0) if back_azimuth_deg is None else back_azimuth_deg + 180)
     ahead_east, ahead_north = math.sin(heading), math.cos(heading)
     forward = north * ahead_north + east * ahead_east
-    if way:
-        across = _Axis("R", "R, away from the source", forward)
+    title_suffix = "" if axis_deg is None else f": {axis_deg}°–{axis_deg + 180}°"
+    map_view = _chart(_MotionAxis("E", "east", east), _MotionAxis("N", "north", north), title_suffix)
+    if back_azimuth_deg is None:
+        horizontal = _MotionAxis("horizontal", f"towards {axis_deg or 0}°", forward)
     else:
-        across = _Axis("horizontal", f"towards {axis_deg or 0}°", forward)
-    side_views = [_chart(across, up) for up in upright]
-    along = "" if axis_deg is None else f": {axis_deg}°–{axis_deg + 180}°"
-    map_view = _chart(_Axis("E", "east", east), _Axis("N", "north", north), along)
-    if way:
+        horizontal = _MotionAxis("R", "R, away from the source", forward)
         map_view.marks.append(Words(-0.9 * ahead_east, -0.9 * ahead_north, "source", below=ahead_north > 0))
-    if due:
+    side_views = [_chart(horizontal, up) for up in verticals]
+    if predicted:
+        phase, colour, up, radial, has_sh = predicted
         for chart in side_views:
-            chart.marks.insert(0, Line(due.radial, due.up, due.ink, due.phase, width=3))
-        map_view.marks.insert(0, Line(due.radial * ahead_east, due.radial * ahead_north, due.ink, width=3))
-        if due.has_sh:
+            chart.marks.insert(0, Line(radial, up, colour, phase, width=3))
+        map_view.marks.insert(0, Line(radial * ahead_east, radial * ahead_north, colour, width=3))
+        if has_sh:
             map_view.marks.insert(0, Line([-ahead_north, ahead_north], [ahead_east, -ahead_east], "SH", "SH", width=3))
     return [*side_views, map_view]
 
 
-def _axis_deg(north: FloatArray, east: FloatArray) -> int | None:
+def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:
     """Return the azimuth, under 180°, of the main axis of the motion; None if there is no motion."""
     doubled = complex(np.nansum((north + 1j * east) ** 2))
     return round(math.degrees(np.angle(doubled)) / 2) % 180 if doubled else None
 
 
-def _chart(right: _Axis, up: _Axis, remark: str = "") -> Chart:
-    marks: list[Line | Points | Words] = [
+def _chart(right: _MotionAxis, up: _MotionAxis, title_suffix: str = "") -> Chart:
+    elements: list[Line | ChartPoints | Words] = [
         Line([0, 0], _LIMITS, "rule", width=1),
         Line(right.motion, up.motion, "trace", width=1),
-        Points([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),
+        ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),
     ]
-    title = f"{up.name} against {right.name}{remark}"
+    title = f"{up.name} against {right.name}{title_suffix}"
     return Chart(
-        right.label, up.label, marks, title, titled=True, equal=True, x_range=_LIMITS, y_range=_LIMITS, level_at=0
+        right.label,
+        up.label,
+        elements,
+        title,
+        always_show_title=True,
+        equal=True,
+        x_range=_LIMITS,
+        y_range=_LIMITS,
+        level_at=0,
     )
 
 
-def _prediction(review: Review) -> _Prediction | None:
-    """Return the motion of the armed phase, or else of the nearest; None for a surface wave or with no origin."""
-    mark, overlay = navigation.current_mark(review), review.overlay
-    if mark is None or overlay is None:
+def predicted_motion(rays: Expected, marker: Mark) -> PredictedMotion | None:
+    """Return the particle motion of a predicted arrival, or None for a surface wave."""
+    motion = np.nan_to_num(rays.surface_motion(marker.row))
+    if not motion[:2].any():
         return None
-    due = np.nan_to_num(overlay.expected.surface_motion(mark.row))
-    if not due[:2].any():
-        return None
-    up, radial = (due[:2, None] * np.exp(1j * np.linspace(0, 2 * np.pi, 61))).real / np.linalg.norm(due[:2])
-    return _Prediction(mark.phase, "P" if overlay.expected.group[mark.row] == 0 else "SV", up, radial, bool(due[2]))
+    up, radial = (motion[:2, None] * np.exp(1j * np.linspace(0, 2 * np.pi, 61))).real / np.linalg.norm(motion[:2])
+    return PredictedMotion(marker.phase, "P" if rays.group[marker.row] == 0 else "SV", up, radial, bool(motion[2]))

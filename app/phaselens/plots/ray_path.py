@@ -1,10 +1,10 @@
-"""A ray's way through a cross-section of the Earth, as a chart."""
+"""The chart of a ray's path through a cross-section of the Earth."""
 
 from contextlib import suppress
 
 import numpy as np
 
-from phaselens.plots.chart import Chart, Line, Points
+from phaselens.plots.chart import Chart, ChartPoints, Line
 from phaselens_engine import Arrivals, EarthModel, EngineError
 from phaselens_engine.arrays import FloatArray
 
@@ -12,12 +12,12 @@ _CURVED_FROM_DEG = 12.0
 
 
 def path_chart(model: EarthModel, rays: Arrivals, row: int, *, as_sh: bool) -> tuple[Chart, float] | None:
-    """And the greatest depth reached. None for a wave that runs along the surface."""
+    """Return the chart of a ray's path and its greatest depth in km, or None for a wave along the surface."""
     legs = rays.path(row)
     if not legs:
         return None
-    reach_deg, deepest_km = legs[-1].distance_deg[-1], max(float(leg.depth_km.max()) for leg in legs)
-    curved = not model.is_flat and (abs(reach_deg) > _CURVED_FROM_DEG or deepest_km > 800)
+    end_deg, deepest_km = legs[-1].distance_deg[-1], max(float(leg.depth_km.max()) for leg in legs)
+    curved = not model.is_flat and (abs(end_deg) > _CURVED_FROM_DEG or deepest_km > 800)
 
     def point(distance_deg: FloatArray, depth_km: FloatArray) -> tuple[FloatArray, FloatArray]:
         if not curved:
@@ -25,17 +25,17 @@ def path_chart(model: EarthModel, rays: Arrivals, row: int, *, as_sh: bool) -> t
         angle, radius_km = np.radians(distance_deg - rays.distance_deg[row] / 2), model.radius_km - depth_km
         return radius_km * np.sin(angle), radius_km * np.cos(angle)
 
-    chart = Chart(equal=True) if curved else Chart("distance, km", "depth, km", downward=True)
-    around = np.linspace(0, 360, 361) if curved else np.array([-0.2, 1.2]) * max(reach_deg, 0.01)
+    chart = Chart(equal=True) if curved else Chart("distance, km", "depth, km", invert_y=True)
+    span_deg = np.linspace(0, 360, 361) if curved else np.array([-0.2, 1.2]) * max(end_deg, 0.01)
     for depth_km in (0.0, *model.discontinuities_km):
         if depth_km == 0 or depth_km > 300 or not curved:
-            ink = "quiet" if depth_km in _main_depths_km(model) else "rule"
-            chart.marks.append(Line(*point(around, np.full(len(around), depth_km)), ink, width=1, guide=True))
+            colour = "quiet" if depth_km in _main_depths_km(model) else "rule"
+            chart.marks.append(Line(*point(span_deg, np.full(len(span_deg), depth_km)), colour, width=1, is_guide=True))
     for leg in legs:
-        ink = "P" if leg.wave == "P" else "SH" if as_sh else "SV"
-        chart.marks.append(Line(*point(leg.distance_deg, leg.depth_km), ink, width=2))
-    chart.marks.append(Points(*point(np.zeros(1), legs[0].depth_km[:1]), symbol="star", size=15))
-    chart.marks.append(Points(*point(np.array([reach_deg]), np.zeros(1)), symbol="t", size=11))
+        colour = "P" if leg.wave == "P" else "SH" if as_sh else "SV"
+        chart.marks.append(Line(*point(leg.distance_deg, leg.depth_km), colour, width=2))
+    chart.marks.append(ChartPoints(*point(np.zeros(1), legs[0].depth_km[:1]), symbol="star", size=15))
+    chart.marks.append(ChartPoints(*point(np.array([end_deg]), np.zeros(1)), symbol="t", size=11))
     return chart, deepest_km
 
 

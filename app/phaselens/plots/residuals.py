@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from phaselens.core.events.picks import Pick
-from phaselens.plots.chart import Chart, Line, Points
+from phaselens.plots.chart import Chart, ChartPoints, Line
 from phaselens.session.residuals import Residual, residuals, wadati
 from phaselens.session.review import Review
 from phaselens_engine.earth import Separation
@@ -29,7 +29,7 @@ def charts(review: Review) -> list[Chart]:
         for label, ink, symbol, size, group in (group for group in groups if group[-1]):
             x = [_distance(r.separation, unit) if chart is by_distance else r.separation.azimuth_deg for r in group]
             y = [r.seconds for r in group]
-            chart.marks.append(Points(x, y, ink, label, symbol, size, size > 7, [r.pick for r in group]))
+            chart.marks.append(ChartPoints(x, y, ink, label, symbol, size, size > 7, [r.pick for r in group]))
     return [by_distance, by_azimuth, _wadati_chart(review), _map(review, found, unit)]
 
 
@@ -57,7 +57,7 @@ def _wadati_chart(review: Review) -> Chart:
         ends = np.array([x.min(), x.max()])
         chart.marks.append(Line(ends, line[0] * ends + line[1], "quiet", f"vp/vs {1 + line[0]:.2f}"))
     chart.marks.append(
-        Points(
+        ChartPoints(
             x, [pair[2] for pair in pairs], "SV", "" if line else "Wadati", "s", subjects=[pair[0] for pair in pairs]
         )
     )
@@ -81,11 +81,11 @@ def _map(review: Review, found: list[Residual], unit: str) -> Chart:
         if keys:
             x, y = zip(*(position(ways[key]) for key in keys), strict=True)
             subjects = [key if key in review.stations else None for key in keys]
-            chart.marks.append(Points(x, y, ink, label, "t1", 9, ink == "quiet", subjects))
+            chart.marks.append(ChartPoints(x, y, ink, label, "t1", 9, ink == "quiet", subjects))
     if way := ways.get(review.view.station):
         east, north = position(way)
-        chart.marks.append(Points([east], [north], "ink", review.view.station.rpartition(".")[2], "d", 19, True))
-    chart.marks.append(Points([0], [0], "pick", symbol="star", size=13))
+        chart.marks.append(ChartPoints([east], [north], "ink", review.view.station.rpartition(".")[2], "d", 19, True))
+    chart.marks.append(ChartPoints([0], [0], "pick", symbol="star", size=13))
     if review.solution and (quality := review.solution.quality) and quality.ellipse:
         chart.marks.append(_outline(quality.ellipse, _KM_PER_UNIT.get(unit, review.model.km_per_deg)))
     return chart

@@ -1,6 +1,4 @@
-"""The selected trace's spectrogram."""
-
-from functools import partial
+"""The chart of a trace's spectrogram."""
 
 import numpy as np
 
@@ -8,51 +6,34 @@ from phaselens.core.times import NS, from_seconds
 from phaselens.plots.chart import Chart
 from phaselens.processing.ground_motion import resampled
 from phaselens.processing.processing import Trace
-from phaselens.session import remarks
-from phaselens.session.review import Review
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import spectrogram
 
 _RANGE_DB = 50.0
-_MOST_SAMPLES = 400_000
+_MAX_SAMPLES = 400_000
 
 
-def spectrogram_chart(review: Review) -> Chart:
-    """Unfiltered, over the station view's time, so that it shows which filter to choose."""
-    key, (start_ns, end_ns) = review.view.station, review.window_ns
-    trace = review.unfiltered_trace()
-    rate_hz, length_s = review.sensor(key).rate_hz, (end_ns - start_ns) / NS
-    chart = Chart(
-        remarks.axis_caption(review),
-        "Hz",
-        title=f"Spectrogram of {trace.lane.label}, unfiltered",
-        log_y=True,
-        titled=True,
-        stretch=3,
-    )
-    chart.x_range = ((start_ns - review.zero_ns) / NS, (end_ns - review.zero_ns) / NS)
-    chart.upright_at = (review.view.cursor_ns - review.zero_ns) / NS
-    if length_s * rate_hz > _MOST_SAMPLES:
+def spectrogram_chart(trace: Trace, rate_hz: float, window_ns: tuple[int, int], zero_ns: int, x_label: str) -> Chart:
+    """Return the spectrogram of an unfiltered trace in a time window. The x axis has seconds after `zero_ns`."""
+    start_ns, end_ns = window_ns
+    length_s, title = (end_ns - start_ns) / NS, f"Spectrogram of {trace.lane.label}, unfiltered"
+    chart = Chart(x_label, "Hz", title=title, log_y=True, always_show_title=True, stretch=3)
+    chart.x_range = ((start_ns - zero_ns) / NS, (end_ns - zero_ns) / NS)
+    if length_s * rate_hz > _MAX_SAMPLES:
         chart.title = "Zoom in for a spectrogram"
         return chart
     high_hz = 0.45 * rate_hz
     chart.y_range = (min(max(3 / length_s, high_hz / 3000), high_hz / 4), high_hz)
-
     low, high = np.log10(chart.y_range)
-    chart.shading = (
-        review.memo(
-            "spectrogram",
-            (trace, start_ns, end_ns),
-            partial(_shades, trace, rate_hz, start_ns, length_s, chart.y_range),
-        ),
-        (chart.x_range[0], low, length_s, high - low),
-    )
-    chart.colourful = True
+    power = _scaled_power(trace, rate_hz, start_ns, length_s, chart.y_range)
+    chart.image, chart.use_colour_map = (power, (chart.x_range[0], low, length_s, high - low)), True
     return chart
 
 
-def _shades(trace: Trace, rate_hz: float, start_ns: int, length_s: float, band_hz: tuple[float, float]) -> FloatArray:
-    """Power in decibels, from 0 for the faint to 1 for the strongest."""
+def _scaled_power(
+    trace: Trace, rate_hz: float, start_ns: int, length_s: float, band_hz: tuple[float, float]
+) -> FloatArray:
+    """Return the power in decibels by time and frequency, scaled from 0 for faint to 1 for the strongest."""
     # A margin on each side takes the ringing from the cut.
     margin, count = 0.125, int(1.25 * length_s * rate_hz) + 2
     samples = resampled([trace], start_ns - from_seconds(margin * length_s), 1 / rate_hz, count)[0]

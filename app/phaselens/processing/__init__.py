@@ -1,4 +1,4 @@
-"""From channels and predictions to what is drawn: rotation, responses, filters and overlays.
+"""Processed traces and the predictions that they are compared with.
 
-It computes from what it is handed. It may use the rooms below it, and knows no review and no Qt.
+It computes from its arguments alone, and depends on neither a review nor Qt.
 """

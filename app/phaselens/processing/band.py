@@ -1,4 +1,4 @@
-"""The frequencies on screen, which set the width of an arrival and how much of it is absorbed."""
+"""The passband of the traces, which sets the width of a predicted arrival and its attenuation."""
 
 from dataclasses import dataclass, replace
 
@@ -10,15 +10,20 @@ from phaselens_engine.motion import Pulse, pulse, source_duration_s
 
 @dataclass(frozen=True, slots=True)
 class Band:
+    """A passband with its centre frequency, its corners, and the pulse that an arrival has in it."""
+
     frequency_hz: float
     pulse: Pulse
     low_hz: float
     high_hz: float
 
 
-def band_of(shown: Filter | None, suited: Filter, rate_hz: float, magnitude: float | None) -> Band:
-    """An unfiltered record is taken to be dominated by the band that suits its distance, widened up to 1 Hz."""
-    band = shown if shown and shown.at_rate(rate_hz) else replace(suited, high_hz=max(suited.high_hz or 1, 1))
+def band_of(applied: Filter | None, default: Filter, rate_hz: float, magnitude: float | None) -> Band:
+    """Return the passband of a record to which a filter, or none, is applied.
+
+    An unfiltered record is taken to be dominated by the `default` band for its distance, widened up to 1 Hz.
+    """
+    band = applied if applied and applied.at_rate(rate_hz) else replace(default, high_hz=max(default.high_hz or 1, 1))
     high_hz = min(band.high_hz or 10 * (band.low_hz or 1), rate_hz / 2)
     low_hz = min(band.low_hz or high_hz / 10, high_hz / 1.05)
     shape = pulse(low_hz, high_hz, band.poles, source_duration_s(magnitude), causal=band.causal)

@@ -1,4 +1,4 @@
-"""Predictions for a new depth, estimated from those for another. They are only drawn, until the true ones come."""
+"""Predictions extrapolated from a nearby depth, which are drawn while the exact ones are being computed."""
 
 import math
 from dataclasses import replace
@@ -11,44 +11,46 @@ from phaselens.processing.overlay import Envelope, Overlay
 from phaselens.processing.predictions import Expected, Predictions
 from phaselens_engine.motion import DepthChange
 
-_REACH = 0.05
-"""The most that the depth may change, as a share of the distance from the source to the nearest station."""
-_FAINT = 0.05
+_MAX_RELATIVE_CHANGE = 0.05
+"""The largest change of depth, as a fraction of the distance from the source to the nearest station."""
+_MIN_STRENGTH = 0.05
 
 
-def reach_km(basis: Predictions) -> float:
-    """How far from their depth an estimate holds."""
-    nearest_km = min((basis.separations[key].distance_km for key in basis.rings[0][:1]), default=0.0)
-    return _REACH * math.hypot(nearest_km, basis.depth_km)
+def reach_km(exact: Predictions) -> float:
+    """Return the largest change of depth over which these predictions can be extrapolated."""
+    nearest_km = min((exact.separations[key].distance_km for key in exact.batches[0][:1]), default=0.0)
+    return _MAX_RELATIVE_CHANGE * math.hypot(nearest_km, exact.depth_km)
 
 
 class Estimate(Predictions):
-    """The stations' times are moved. Sizes, and the angles that rotate the traces, stay those of the basis."""
+    """Predictions whose times are extrapolated to a new depth. Amplitudes and rotation angles stay unchanged."""
 
-    def __init__(self, basis: Predictions, depth_km: float) -> None:
-        super().__init__(basis.model, replace(basis.origin, depth_km=depth_km), basis.places, basis.mechanism)
-        self._basis, self.separations, self.rings = basis, basis.separations, basis.rings
-        self.change = DepthChange(basis.model, basis.depth_km, self.depth_km)
+    def __init__(self, exact: Predictions, depth_km: float) -> None:
+        super().__init__(exact.model, replace(exact.origin, depth_km=depth_km), exact.places, exact.mechanism)
+        self._exact, self.separations, self.batches = exact, exact.separations, exact.batches
+        self.change = DepthChange(exact.model, exact.depth_km, self.depth_km)
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:
-        return self._basis.apparent_incidence_deg(station_id)
+        """Return the apparent angle of incidence at the original depth."""
+        return self._exact.apparent_incidence_deg(station_id)
 
-    def rays_in_ring(self, phases: tuple[str, ...], ring: int) -> Expected:
-        known = self._basis.rays_in_ring(phases, ring)
-        return replace(known, time_s=known.time_s + self.change.later_s(known.rays))
+    def rays_in_ring(self, phases: tuple[str, ...], batch: int) -> Expected:
+        """Return the rays to one batch of stations, with their times extrapolated."""
+        rays = self._exact.rays_in_ring(phases, batch)
+        return replace(rays, time_s=rays.time_s + self.change.later_s(rays.rays))
 
     def moved(self, overlay: Overlay) -> Overlay:
-        """One of the basis. Each stretch of its envelopes goes with the arrival that begins it."""
-        later_s, time_s = self.change.later_s(overlay.expected.rays), overlay.expected.time_s
-        later_ns = (later_s * NS).astype(np.int64).tolist()
-        marks = [Mark(m.phase, m.time_ns + later_ns[m.row], m.row, m.strength, m.labels) for m in overlay.marks]
-        rows, envelopes = [mark.row for mark in marks if mark.strength > _FAINT], overlay.envelopes
+        """Return an overlay of the original depth with each arrival, and the envelope after it, shifted in time."""
+        shift_s, time_s = self.change.later_s(overlay.expected.rays), overlay.expected.time_s
+        shift_ns = (shift_s * NS).astype(np.int64).tolist()
+        markers = [Mark(m.phase, m.time_ns + shift_ns[m.row], m.row, m.strength, m.labels) for m in overlay.marks]
+        rows, envelopes = [marker.row for marker in markers if marker.strength > _MIN_STRENGTH], overlay.envelopes
         if rows and envelopes:
             grid_s = envelopes[0].time_s
             starts = [0, *grid_s.searchsorted(time_s[rows[1:]]).tolist(), len(grid_s)]
-            grid_s = grid_s + later_s[rows].repeat(np.diff(starts))
+            grid_s = grid_s + shift_s[rows].repeat(np.diff(starts))
             # An arrival that gains on the one before it cuts that one's tail short.
             kept = np.append(grid_s[:-1] < np.minimum.accumulate(grid_s[:0:-1])[::-1], True)
             grid_s = grid_s[kept]
             envelopes = tuple(Envelope(one.lane, one.group, grid_s, one.height[kept]) for one in envelopes)
-        return replace(overlay, marks=tuple(sorted(marks, key=lambda mark: mark.time_ns)), envelopes=envelopes)
+        return replace(overlay, marks=tuple(sorted(markers, key=lambda marker: marker.time_ns)), envelopes=envelopes)

@@ -1,4 +1,4 @@
-"""The least and the greatest sample in ever longer blocks, so that a long record is drawn as quickly as a short one."""
+"""Minima and maxima of ever longer blocks of samples, so that a long record is drawn as quickly as a short one."""
 
 import numpy as np
 
@@ -7,15 +7,17 @@ from phaselens.core.channels import Samples
 FIRST_LEVEL = 3
 
 
-class Extremes:
+class MinMaxPyramid:
+    """The minimum and maximum of each block of samples, for block lengths that are powers of two."""
+
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
         self._levels: list[Samples] = []
 
     def at(self, level: int) -> Samples:
-        """In blocks of 2 ** level samples, a line of the least and one of the greatest; at level 0, one for both.
+        """Return the minima and the maxima, as two rows, of blocks of 2 ** level samples.
 
-        There are no levels between 0 and the first.
+        Level 0 is a single row of the samples themselves. There are no levels between 0 and `FIRST_LEVEL`.
         """
         if not level:
             return self._samples[None]
@@ -27,15 +29,15 @@ class Extremes:
         return self._levels[level - FIRST_LEVEL]
 
 
-def _halved(ends: Samples) -> Samples:
-    halved, pairs = ends[:, ::2].copy(), ends.shape[1] // 2
+def _halved(min_max: Samples) -> Samples:
+    halved, pairs = min_max[:, ::2].copy(), min_max.shape[1] // 2
     for side, extreme in enumerate((np.minimum, np.maximum)):
-        extreme(halved[side, :pairs], ends[side, 1::2], out=halved[side, :pairs])
+        extreme(halved[side, :pairs], min_max[side, 1::2], out=halved[side, :pairs])
     return halved
 
 
 def _blocks(values: Samples, size: int) -> Samples:
-    """One block a column, as numpy compares whole rows far faster than short runs. The last is padded."""
+    """Return the values with a block in each column, the last padded. Numpy reduces across rows far faster."""
     whole, rest = divmod(len(values), size)
     blocks = np.empty((size, whole + bool(rest)), values.dtype)
     blocks[:, :whole] = values[: whole * size].reshape(-1, size).T

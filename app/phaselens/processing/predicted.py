@@ -1,7 +1,8 @@
-"""Predicted waveforms as traces: through the same rotation, instrument and filter as the records."""
+"""Synthetic waveforms that have the same rotation, instrument and filter as the records."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,228 +13,242 @@ from phaselens.core.times import NS, from_seconds
 from phaselens.processing.band import Band
 from phaselens.processing.ground_motion import resampled
 from phaselens.processing.processing import Trace, transfer
-from phaselens.processing.synthesis import Synthesis, Trust, is_with
+from phaselens.processing.synthesis import RayValidity, Synthesis, is_with
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.caching import cached_property
 from phaselens_engine.motion import Wavefield, triangle
 from phaselens_engine.signal import Match, best_match
 
 MOST_LAG_S = 8.0
-"""How far the real Earth puts a distant wave from its prediction."""
+"""The largest shift of a teleseismic wave from its predicted time."""
 _SAMPLES_PER_CYCLE = 10
-_MOST_SAMPLES = 2**15
-_HIGHEST_DISTANT_HZ = 3.0
+_MAX_SAMPLES = 2**15
+_MAX_TELESEISMIC_HZ = 3.0
 
 
 @dataclass(frozen=True, slots=True)
 class Showing:
-    """How the records are shown."""
+    """The filter and the simulated instrument that records and synthetics both go through."""
 
     filter: Filter | None
     instrument: str | None
     band: Band
     with_responses: bool
-    """If not, every sensor is taken to be flat, which spares reading them."""
+    """Whether to apply the sensors' responses. If not, they are taken as flat, which spares reading them."""
 
 
 @dataclass(frozen=True, slots=True)
 class Wanted:
+    """A station for which synthetics are to be computed, with the recorded traces that they must correspond to."""
+
     station_id: str
     sensor: Sensor
     traces: tuple[Trace, ...]
     back_azimuth_deg: float
     slides: tuple[tuple[str, float], ...] = ()
-    """Phases that the analyst has slid onto the record, each with its lag in seconds."""
+    """The phases that the analyst has aligned with the record, each with its lag in seconds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Predicted:
-    """One station's. Lanes whose direction is unknown stay flat."""
+    """The synthetic waveform at one station. It is zero on a component whose direction is unknown."""
 
     wanted: Wanted
     band: Band
     zero_ns: int
-    """The centroid's time, from which the others count."""
+    """The centroid time, from which the times in seconds count."""
     start_s: float
     step_s: float
     spectra: ComplexArray
-    """For a sudden source, by the wave that leaves it; shape (lane, group or all three, bin)."""
+    """The spectra for an impulsive source, of shape (component, wave type or their sum, frequency)."""
     duration_s: float
     waves_s: dict[str, tuple[float, float]]
-    """The first and last ray of the P wave and of the S wave, with their depth phases; or of the one asked for."""
-    trust: Trust
+    """The times of the first and the last ray of P and of S, or of the requested phase, with their depth phases."""
+    trust: RayValidity
     is_absolute: bool
+    """Whether the amplitude is in the trace's unit, for which the moment and the gains must be known."""
 
     @cached_property
     def time_s(self) -> FloatArray:
+        """Return the times of the samples."""
         return self.start_s + self.step_s * np.arange(2 * self.spectra.shape[-1] - 2, dtype=float)
 
     @cached_property
     def source_spectrum(self) -> FloatArray:
+        """Return the spectrum of the triangular source time function."""
         return triangle(np.linspace(0, 0.5 / self.step_s, self.spectra.shape[-1]), self.duration_s)
 
     @cached_property
     def unscaled(self) -> FloatArray:
-        """Shape (lane, sample)."""
+        """Return the samples before `scale` is applied, of shape (component, sample)."""
         return np.fft.irfft(self.spectra.sum(axis=1) * self.source_spectrum)
 
     @cached_property
     def scale(self) -> float:
-        """1 if the size is absolute. Otherwise it makes the waves as large as the record's."""
+        """Return the factor that makes the synthetics as large as the record, or 1 if their amplitude is absolute."""
         if self.is_absolute:
             return 1.0
-        sizes = [found[1].size for lane in range(len(self.spectra)) if (found := self.matches[lane])]
-        if sizes:
-            return float(np.exp(np.median(np.log(sizes))))
-        peaks = [t.peak(*(self.zero_ns + from_seconds(s) for s in self.time_s[[0, -1]])) for t in self.wanted.traces]
+        if ratios := [match.size for _, match in filter(None, self.matches)]:
+            return float(np.exp(np.median(np.log(ratios))))
+        start_ns, end_ns = (self.zero_ns + from_seconds(time_s) for time_s in self.time_s[[0, -1]])
+        peaks = [trace.peak(start_ns, end_ns) for trace in self.wanted.traces]
         return max(filter(None, peaks), default=0.0) / (float(np.abs(self.unscaled).max()) or 1.0)
 
     def prepare(self) -> None:
-        """Work out now what drawing it needs."""
+        """Compute in advance what is needed to draw the waveform."""
         for trace in self.traces:
-            trace.prepare_extremes()
+            trace.build_pyramids()
 
     @cached_property
     def traces(self) -> list[Trace]:
-        """Scaled, for each lane. One whose direction is unknown has no samples."""
-        start_ns, samples = self.zero_ns + from_seconds(self.start_s), (self.unscaled * self.scale).astype(np.float32)
+        """Return the scaled trace of each component. One whose direction is unknown has no samples."""
+        start_ns, scaled = self.zero_ns + from_seconds(self.start_s), (self.unscaled * self.scale).astype(np.float32)
+        segments = (Segment(start_ns, 1 / self.step_s, samples) for samples in scaled)
         return [
-            Trace(trace.lane, (Segment(start_ns, 1 / self.step_s, own),) * bool(trace.lane.direction), trace.unit)
-            for trace, own in zip(self.wanted.traces, samples, strict=True)
+            Trace(trace.lane, (segment,) if trace.lane.direction else (), trace.unit)
+            for trace, segment in zip(self.wanted.traces, segments, strict=True)
         ]
 
     @cached_property
-    def s_from_s(self) -> float:
+    def s_start_s(self) -> float:
+        """Return the time at which the S wave begins, or infinity if there is none."""
         return self.waves_s["S"][0] - self.duration_s if "S" in self.waves_s else np.inf
 
     @cached_property
-    def is_across(self) -> list[bool]:
-        """For each lane, whether it is mostly transverse."""
+    def is_transverse(self) -> list[bool]:
+        """Tell, for each component, whether it is mostly transverse."""
         return [abs(trace.lane.along(self.wanted.back_azimuth_deg)[2]) > 0.7 for trace in self.wanted.traces]
 
-    def wave_on(self, lane: int) -> str:
-        """The one by which a lane is judged."""
-        up, _, _ = self.wanted.traces[lane].lane.along(self.wanted.back_azimuth_deg)
+    def wave_on(self, component: int) -> str:
+        """Return the wave by which the fit of a component is judged: P on a vertical, and otherwise S."""
+        up, _, _ = self.wanted.traces[component].lane.along(self.wanted.back_azimuth_deg)
         return "P" if abs(up) > 0.7 else "S"
 
     @cached_property
     def matches(self) -> list[tuple[str, Match] | None]:
-        """For each lane, its wave against the record."""
-        found = [(self.wave_on(lane), self.match(self.wave_on(lane), [lane])) for lane in range(len(self.spectra))]
-        return [(wave, match) if match else None for wave, match in found]
+        """Return, for each component, the wave by which it is judged and that wave's best match with the record."""
+        waves = [self.wave_on(component) for component in range(len(self.spectra))]
+        return [(wave, match) if (match := self.match(wave, [n])) else None for n, wave in enumerate(waves)]
 
     def span_s(self, wave: str) -> tuple[float, float]:
-        """From a little before its onset until the filter has rung out."""
+        """Return a wave's time window, from a little before its onset until the filter has stopped ringing."""
         (first_s, last_s), period_s = self.waves_s[wave], 1 / self.band.frequency_hz
         return first_s - self.duration_s / 2 - 0.6 * period_s, last_s + self.duration_s / 2 + 2 * period_s
 
     def onset_ns(self, wave: str) -> int:
+        """Return the time of a wave's onset."""
         return self.zero_ns + from_seconds(self.waves_s[wave][0] - self.duration_s / 2)
 
-    def match(self, wave: str, lanes: Sequence[int]) -> Match | None:
-        """None if the record has a gap there, or either is flat."""
+    def match(self, wave: str, components: Sequence[int]) -> Match | None:
+        """Cross-correlate a wave with the record. Return None if the record has a gap there, or either is flat."""
         if wave not in self.waves_s:
             return None
-        found = self.windows(
-            *self.span_s(wave), lanes, min(MOST_LAG_S, 0.1 * self.waves_s[wave][0], 2 / self.band.frequency_hz)
-        )
-        return best_match(*found, self.step_s) if found else None
+        max_lag_s = min(MOST_LAG_S, 0.1 * self.waves_s[wave][0], 2 / self.band.frequency_hz)
+        windows = self.windows(*self.span_s(wave), components, max_lag_s)
+        return best_match(*windows, self.step_s) if windows else None
 
     def windows(
-        self, start_s: float, end_s: float, lanes: Sequence[int], most_lag_s: float, later_s: float = 0.0
+        self, start_s: float, end_s: float, components: Sequence[int], max_lag_s: float, later_s: float = 0.0
     ) -> tuple[FloatArray, FloatArray] | None:
-        """The record, from `later_s` after this time, and the unscaled prediction with room for the lags."""
-        lags = max(1, int(most_lag_s / self.step_s))
+        """Return a window of the record, taken `later_s` later, and of the unscaled synthetics, padded for the lags.
+
+        The result is None if the window is too short or has a gap, or if either is flat.
+        """
+        lags = max(1, int(max_lag_s / self.step_s))
         first, stop = (round((at_s - self.start_s) / self.step_s) for at_s in (start_s, end_s))
         first, stop = max(first, lags), min(stop, len(self.time_s) - lags)
         if stop - first < 4:
             return None
         from_ns = self.zero_ns + from_seconds(self.time_s[first] + later_s)
-        observed = resampled([self.wanted.traces[lane] for lane in lanes], from_ns, self.step_s, stop - first)
-        predicted = self.unscaled[lanes, first - lags : stop + lags]
-        return (observed, predicted) if np.isfinite(observed).all() and observed.any() and predicted.any() else None
+        observed = resampled(
+            [self.wanted.traces[component] for component in components], from_ns, self.step_s, stop - first
+        )
+        synthetic = self.unscaled[components, first - lags : stop + lags]
+        return (observed, synthetic) if np.isfinite(observed).all() and observed.any() and synthetic.any() else None
 
 
 def predicted(
-    synthesis: Synthesis,
-    stations: Sequence[Wanted],
-    showing: Showing,
+    synthesizer: Synthesis,
+    requests: Sequence[Wanted],
+    settings: Showing,
     *,
     by_group: bool = False,
     only: str = "",
     check: Callable[[], None] = lambda: None,
 ) -> list[Predicted | None]:
-    """None where no ray comes within the record. With `only`, that phase's wave alone. `check` may cancel."""
-    field = synthesis.field(tuple(wanted.station_id for wanted in stations))
-    motion = synthesis.motion(field) * (is_with(field, only) if only else 1)
-    starts_s, length_s, count = _grid(synthesis, field, stations, showing.band)
-    sizes = _on_lanes(field, motion, stations, by_group=by_group)
+    """Return the synthetic waveform at each station, or None where no ray arrives within the record.
+
+    `by_group` keeps P, SV and SH apart. With `only`, the waveforms hold that phase and its depth phases alone.
+    `check` is called between steps, and may raise to cancel the work.
+    """
+    field, band = synthesizer.field(tuple(request.station_id for request in requests)), settings.band
+    motion = synthesizer.motion(field) * (is_with(field, only) if only else 1)
+    starts_s, length_s, count = _time_grid(synthesizer, field, requests, band)
+    amplitudes = _on_components(field, motion, requests, by_group=by_group)
     lags_s, frequency_hz = np.zeros(len(field.row)), np.arange(count // 2 + 1, dtype=float) / length_s
-    for site, wanted in enumerate(stations):
-        for phase, lag_s in wanted.slides:
+    for site, request in enumerate(requests):
+        for phase, lag_s in request.slides:
             lags_s[is_with(field, phase) & (field.site == site)] = lag_s
-    parts = field.spectra(sizes.reshape(-1, len(field.row)), starts_s, length_s, len(frequency_hz), lags_s)
-    summed = list[np.ndarray]()
-    for _, part in parts:
+    batches = list[np.ndarray]()
+    for _, part in field.spectra(amplitudes.reshape(-1, len(field.row)), starts_s, length_s, len(frequency_hz), lags_s):
         check()
-        summed.append(part)
-    spectra = np.concatenate(summed).reshape(len(stations), *sizes.shape[:2], -1)
-    waves, found = {wave: is_with(field, wave) for wave in ([only] if only else "PS")}, list[Predicted | None]()
-    for site, wanted in enumerate(stations):
+        batches.append(part)
+    ground_spectra = np.concatenate(batches).reshape(len(requests), *amplitudes.shape[:2], -1)
+    term_times_s = field.time_s[field.row] + lags_s
+    terms_by_wave = {wave: is_with(field, wave) for wave in ([only] if only else "PS")}
+    through = partial(transfer, band=settings.filter, instrument=settings.instrument, frequency_hz=frequency_hz)
+    waveforms = list[Predicted | None]()
+    for site, request in enumerate(requests):
         check()
-        through = [
-            transfer(
-                wanted.sensor, trace.lane, showing.filter, showing.instrument, frequency_hz, read=showing.with_responses
-            )
-            for trace in wanted.traces
-        ]
-        own = spectra[site, : len(through)] * (np.array([gain for gain, _ in through])[:, None] * (count / length_s))
-        times_s = {wave: (field.time_s[field.row] + lags_s)[kin & (field.site == site)] for wave, kin in waves.items()}
-        made = Predicted(
-            *(
-                wanted,
-                showing.band,
-                synthesis.zero_ns,
-                float(starts_s[site]),
-                length_s / count,
-                own,
-                synthesis.duration_s,
-            ),
+        transfers = [through(request.sensor, t.lane, read=settings.with_responses) for t in request.traces]
+        responses, are_calibrated = zip(*transfers, strict=True)
+        spectra = ground_spectra[site, : len(transfers)] * (np.array(responses)[:, None] * (count / length_s))
+        times_s = {wave: term_times_s[terms & (field.site == site)] for wave, terms in terms_by_wave.items()}
+        waveform = Predicted(
+            request,
+            band,
+            synthesizer.zero_ns,
+            float(starts_s[site]),
+            length_s / count,
+            spectra,
+            synthesizer.duration_s,
             {wave: (float(at_s.min()), float(at_s.max())) for wave, at_s in times_s.items() if len(at_s)},
-            synthesis.trust(wanted.station_id, showing.band.frequency_hz, showing.band.low_hz),
-            is_absolute=synthesis.source.moment_nm is not None and all(is_true for _, is_true in through),
+            synthesizer.trust(request.station_id, band.frequency_hz, band.low_hz),
+            is_absolute=synthesizer.source.moment_nm is not None and all(are_calibrated),
         )
-        found.append(made if own.any() else None)
-    return found
+        waveforms.append(waveform if spectra.any() else None)
+    return waveforms
 
 
-def _grid(
-    synthesis: Synthesis, field: Wavefield, stations: Sequence[Wanted], band: Band
+def _time_grid(
+    synthesizer: Synthesis, field: Wavefield, requests: Sequence[Wanted], band: Band
 ) -> tuple[FloatArray, float, int]:
-    """Each station's start, and for all the length and the number of samples, from the first ray to the last."""
-    first_s, last_s = np.full(len(stations), np.inf), np.zeros(len(stations))
+    """Return each station's start time, and a common length and number of samples that cover all the rays."""
+    first_s, last_s = np.full(len(requests), np.inf), np.zeros(len(requests))
     np.minimum.at(first_s, field.site, field.time_s[field.row])
     np.maximum.at(last_s, field.site, field.time_s[field.row])
     first_s = np.minimum(first_s, last_s)
-    ends_s = np.array([(wanted.sensor.span_ns[1] - synthesis.zero_ns) / NS for wanted in stations])
-    is_distant = min(synthesis.predictions.separations[w.station_id].distance_deg for w in stations) > 15
+    ends_s = np.array([(request.sensor.span_ns[1] - synthesizer.zero_ns) / NS for request in requests])
+    is_distant = min(synthesizer.predictions.separations[r.station_id].distance_deg for r in requests) > 15
     if not is_distant:
         last_s = np.minimum(last_s, 4 * first_s + 60)
-    margin_s = synthesis.duration_s / 2 + min(3 / band.low_hz, 600) + min(MOST_LAG_S, 2 / band.frequency_hz)
+    margin_s = synthesizer.duration_s / 2 + min(3 / band.low_hz, 600) + min(MOST_LAG_S, 2 / band.frequency_hz)
     length_s = float(np.maximum(np.minimum(last_s, ends_s) - first_s, 0).max()) + 3 * margin_s
-    highest_hz = min(band.high_hz, _HIGHEST_DISTANT_HZ) if is_distant else band.high_hz
-    count = min(2 ** int(np.ceil(np.log2(length_s * _SAMPLES_PER_CYCLE * highest_hz))), _MOST_SAMPLES)
+    highest_hz = min(band.high_hz, _MAX_TELESEISMIC_HZ) if is_distant else band.high_hz
+    count = min(2 ** int(np.ceil(np.log2(length_s * _SAMPLES_PER_CYCLE * highest_hz))), _MAX_SAMPLES)
     # A band too high for the whole time is predicted for its start alone.
     return first_s - margin_s, min(length_s, count / (3 * highest_hz)), max(count, 64)
 
 
-def _on_lanes(field: Wavefield, motion: ComplexArray, stations: Sequence[Wanted], *, by_group: bool) -> ComplexArray:
-    """Shape (lane, group or all three, term)."""
-    along = np.zeros((len(stations), max(len(wanted.traces) for wanted in stations), 3))
-    for site, wanted in enumerate(stations):
-        for lane, trace in enumerate(wanted.traces):
-            along[site, lane] = trace.lane.along(wanted.back_azimuth_deg) if trace.lane.direction else 0
-    up, radial, transverse = along[field.site].transpose(2, 1, 0) * motion[:, None]
+def _on_components(
+    field: Wavefield, motion: ComplexArray, requests: Sequence[Wanted], *, by_group: bool
+) -> ComplexArray:
+    """Return the motion projected on the components, of shape (component, wave type or their sum, term)."""
+    directions = np.zeros((len(requests), max(len(request.traces) for request in requests), 3))
+    for site, request in enumerate(requests):
+        for component, trace in enumerate(request.traces):
+            directions[site, component] = trace.lane.along(request.back_azimuth_deg) if trace.lane.direction else 0
+    up, radial, transverse = directions[field.site].transpose(2, 1, 0) * motion[:, None]
     if not by_group:
         return np.asarray(up + radial + transverse)[:, None]
     return np.stack(

@@ -1,4 +1,4 @@
-"""What one origin predicts at the stations, with corrections for ellipticity, elevation and the station."""
+"""Predicted rays and travel times at the stations, corrected for ellipticity, elevation and station delays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,32 +14,33 @@ from phaselens.core.times import NS, from_seconds
 from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.arrays import BoolArray, FloatArray
 from phaselens_engine.caching import cached_method, cached_property
-from phaselens_engine.earth import Separation, separation, separations
+from phaselens_engine.earth import KM_PER_DEG, Separation, separation, separations
 from phaselens_engine.motion import RayMotion, blocks_lg
 from phaselens_engine.rays import stand_ins
 from phaselens_engine.source import delays_along, delays_at, options_of
 
 DEPTH_IF_UNKNOWN_KM = 10.0
-GROUPS = ("P", "SV", "SH")
-"""The wave that leaves the source. With no mechanism, the three have no common scale."""
+WAVE_TYPES = ("P", "SV", "SH")
+"""The types of wave that leave the source. With no mechanism, the three have no common scale."""
 FIRST_ARRIVALS = ("P", "PKP", "PKiKP")
 
-_RING = 128
-_KM_PER_DEG = 111.195
+_BATCH_SIZE = 128
+"""Rays are traced to this many stations at a time, by distance, so that those on screen need not wait for all."""
 _separation = lru_cache(maxsize=20_000)(separation)
 
 
 def _station_id(key: str) -> str:
-    """Return the NET.STA in a key of `Predictions.places`, which may go on with a sensor's level."""
+    """Return the NET.STA in a key of the stations' coordinates, which may go on with a sensor's elevation."""
     return key.partition(" at ")[0]
 
 
-def separation_of(origin: Origin, place: Coordinates) -> Separation:
-    return _separation((origin.latitude, origin.longitude), (place.latitude, place.longitude))
+def separation_of(origin: Origin, point: Coordinates) -> Separation:
+    """Return the distance, azimuth and back-azimuth from an origin to a point."""
+    return _separation((origin.latitude, origin.longitude), (point.latitude, point.longitude))
 
 
-class _Places:
-    """As a key for a cache. Places are only ever added, so their number tells whether they have changed."""
+class _CoordinatesKey:
+    """A cache key for the stations' coordinates. They are only ever added to, so their number shows any change."""
 
     def __init__(self, by_key: dict[str, Coordinates]) -> None:
         self.by_key, self.count = by_key, len(by_key)
@@ -49,65 +50,68 @@ class _Places:
         return hash(self._identity)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Places) and self._identity == other._identity
+        return isinstance(other, _CoordinatesKey) and self._identity == other._identity
 
 
-def separations_from(origin: Origin, places: dict[str, Coordinates]) -> dict[str, Separation]:
-    """Shared, so not to be changed."""
-    return _separations((origin.latitude, origin.longitude), _Places(places))
+def separations_from(origin: Origin, coordinates: dict[str, Coordinates]) -> dict[str, Separation]:
+    """Return the distance and azimuths from an origin to each station. The result is shared: do not change it."""
+    return _separations((origin.latitude, origin.longitude), _CoordinatesKey(coordinates))
 
 
 @lru_cache(maxsize=8)
-def _separations(epicentre: tuple[float, float], places: _Places) -> dict[str, Separation]:
-    by_key = dict(list(places.by_key.items())[: places.count])
-    positions = np.reshape([(place.latitude, place.longitude) for place in by_key.values()], (-1, 2)).astype(float)
+def _separations(epicentre: tuple[float, float], coordinates: _CoordinatesKey) -> dict[str, Separation]:
+    by_key = dict(list(coordinates.by_key.items())[: coordinates.count])
+    positions = np.reshape([(point.latitude, point.longitude) for point in by_key.values()], (-1, 2)).astype(float)
     return dict(zip(by_key, separations(epicentre, *positions.T), strict=True))
 
 
 @lru_cache(maxsize=8)
-def _rings(epicentre: tuple[float, float], places: _Places) -> tuple[list[str], dict[str, tuple[int, int]]]:
-    ways = _separations(epicentre, places)
-    order = sorted(ways, key=lambda key: ways[key].distance_deg)
-    return order, {key: divmod(at, _RING) for at, key in enumerate(order)}
+def _batches(
+    epicentre: tuple[float, float], coordinates: _CoordinatesKey
+) -> tuple[list[str], dict[str, tuple[int, int]]]:
+    by_key = _separations(epicentre, coordinates)
+    order = sorted(by_key, key=lambda key: by_key[key].distance_deg)
+    return order, {key: divmod(rank, _BATCH_SIZE) for rank, key in enumerate(order)}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Sites:
-    """Points at which to predict: stations, or the spaces between them in the record section."""
+    """The points at which rays are predicted: stations, or points between them in the record section."""
 
     distance_deg: FloatArray
     azimuth_deg: FloatArray
     elevation_km: FloatArray
     delays_s: FloatArray | None = None
-    """The corrections for P and S, shape (2, site)."""
+    """The station corrections for P and S, of shape (2, site)."""
 
 
 @dataclass(frozen=True, eq=False)
 class Expected(RayMotion):
-    """The rays at some sites; `rays.distance_index` says which."""
+    """The predicted rays at some sites. `rays.distance_index` gives the site of each."""
 
     time_s: FloatArray
-    """After the origin time, corrected."""
+    """The corrected travel time of each ray."""
     epicentre: tuple[float, float]
     sites: Sites
 
     def is_blocked(self, is_guided: BoolArray) -> BoolArray:
+        """Tell which of the rays that the crust guides are blocked by an ocean."""
         return is_guided & self._is_across_an_ocean[self.rays.distance_index] if is_guided.any() else is_guided
 
     @cached_property
     def _is_across_an_ocean(self) -> BoolArray:
-        return blocks_lg(self.epicentre, self.sites.azimuth_deg, self.sites.distance_deg * _KM_PER_DEG)
+        return blocks_lg(self.epicentre, self.sites.azimuth_deg, self.sites.distance_deg * KM_PER_DEG)
 
 
 @lru_cache(maxsize=4096)
 def same_family(branch: str, phase: str) -> bool:
-    """Whether a pick's name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
+    """Tell whether a pick's phase name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
     branch, phase = standard_name(branch), standard_name(phase)
     return branch.startswith(phase) and branch.removeprefix(phase) in ("", "g", "b", "n", "dif", "ab", "bc", "ac", "df")
 
 
 def uncertainty_s(time_s: FloatArray, slowness_s_per_deg: FloatArray) -> FloatArray:
-    """How well a one-dimensional model and a catalogue's origin predict a time, as one standard deviation.
+    """Return the standard deviation of a time predicted from a one-dimensional model and a catalogue's origin.
 
     Rays in the crust are good to some 8%, and deep ones to a second plus a little for their length.
     """
@@ -116,32 +120,36 @@ def uncertainty_s(time_s: FloatArray, slowness_s_per_deg: FloatArray) -> FloatAr
 
 
 class Predictions:
+    """The rays, travel times and residuals that one origin and model predict at the stations, computed on demand."""
+
     def __init__(
         self,
         model: EarthModel,
         origin: Origin,
-        places: dict[str, Coordinates],
+        coordinates: dict[str, Coordinates],
         mechanism: tuple[float, ...] | None = None,
     ) -> None:
         self.model, self.origin, self.mechanism = model, origin, mechanism
         low_km, high_km = model.depth_range_km
         self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
-        self.places = places
-        self._geometry = (origin.latitude, origin.longitude), _Places(places)
+        self.places = coordinates
+        self._geometry = (origin.latitude, origin.longitude), _CoordinatesKey(coordinates)
         self.separations = _separations(*self._geometry)
 
     def sites(self, station_ids: Sequence[str]) -> Sites:
-        ways = [self.separations[key] for key in station_ids]
+        """Return the sites of these stations."""
+        paths = [self.separations[key] for key in station_ids]
         # A flat model stands for the true distance along the ground.
-        distances = [w.distance_km / self.model.km_per_deg if self.model.is_flat else w.distance_deg for w in ways]
+        distances = [p.distance_km / self.model.km_per_deg if self.model.is_flat else p.distance_deg for p in paths]
         return Sites(
             np.minimum(distances, 180.0),
-            np.array([way.azimuth_deg for way in ways]),
+            np.array([path.azimuth_deg for path in paths]),
             np.array([self.places[key].elevation_km for key in station_ids]),
             delays_at(self.model, list(map(_station_id, station_ids))) if options_of(self.model).delays_s else None,
         )
 
     def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:
+        """Return the rays of some phases at some sites. Unless they are `sized`, the mechanism is ignored."""
         rays = self.model.arrivals(
             self.depth_km,
             sites.distance_deg,
@@ -157,83 +165,87 @@ class Predictions:
         return Expected(phases, rays, time_s, (self.origin.latitude, self.origin.longitude), sites)
 
     def first_ns(self, station_id: str, *phases: str) -> int | None:
-        """When the earliest ray of these phases gets to a station."""
+        """Return the earliest arrival time of these phases at a station, or None if none of them arrives."""
         times_s = self.times_s(station_id, phases)
         return self.origin.time_ns + from_seconds(min(times_s)) if times_s else None
 
-    def firsts_ns(self, station_ids: Sequence[str], *phases: str) -> list[int | None]:
-        """The same for many stations."""
-        zero_ns, places, found = self.origin.time_ns, self.rings[1], list[int | None]()
-        ring, starts, times_s = -1, list[int](), list[float]()
-        for place in map(places.get, station_ids):
-            if place and place[0] != ring:
-                ring, (starts, times_s) = place[0], self._times_in_ring(phases, place[0])
-            own_s = times_s[starts[place[1]] : starts[place[1] + 1]] if place else None
-            found.append(zero_ns + from_seconds(min(own_s)) if own_s else None)
-        return found
+    def first_times_ns(self, station_ids: Sequence[str], *phases: str) -> list[int | None]:
+        """Return `first_ns` for many stations, faster than one at a time."""
+        origin_ns, slots, firsts_ns = self.origin.time_ns, self.batches[1], list[int | None]()
+        batch, starts, times_s = -1, list[int](), list[float]()
+        for slot in map(slots.get, station_ids):
+            if slot and slot[0] != batch:
+                batch, (starts, times_s) = slot[0], self._times_in_batch(phases, slot[0])
+            station_times_s = times_s[starts[slot[1]] : starts[slot[1] + 1]] if slot else None
+            firsts_ns.append(origin_ns + from_seconds(min(station_times_s)) if station_times_s else None)
+        return firsts_ns
 
     def residual_s(self, station_id: str, pick: Pick) -> float | None:
-        """P and S mean the first arrival; any other name, its nearest ray."""
+        """Return a pick's observed minus predicted time: for P and S of the first ray, and otherwise of the nearest."""
         observed_s = (pick.time_ns - self.origin.time_ns) / NS
-        name, times_s = next(
-            ((n, t) for n in stand_ins(standard_name(pick.phase)) if (t := self.times_s(station_id, (n,)))),
-            ("", []),
-        )
-        if not times_s:
-            return None
-        return observed_s - min(times_s, key=None if name in ("P", "S") else lambda t: abs(t - observed_s))
+        for name in stand_ins(standard_name(pick.phase)):
+            if times_s := self.times_s(station_id, (name,)):
+                return observed_s - min(times_s, key=None if name in ("P", "S") else lambda t: abs(t - observed_s))
+        return None
 
     def apparent_incidence_deg(self, station_id: str) -> float | None:
-        """The angle from the vertical at which the first P wave moves the ground."""
-        place = self.rings[1].get(station_id)
-        return None if place is None else self._angles_in_ring(place[0]).get(station_id)
+        """Return the angle from the vertical at which the first P wave moves the ground at a station."""
+        slot = self.batches[1].get(station_id)
+        return None if slot is None else self._angles_in_batch(slot[0]).get(station_id)
 
     @cached_method(1024)
-    def _angles_in_ring(self, ring: int) -> dict[str, float]:
-        station_ids, rays = self._stations_in(ring), self.rays_in_ring(FIRST_ARRIVALS, ring).rays
+    def _angles_in_batch(self, batch: int) -> dict[str, float]:
+        station_ids, rays = self._stations_in(batch), self.rays_in_ring(FIRST_ARRIVALS, batch).rays
         angles = rays.apparent_incidence_deg
         return {station_ids[index]: float(a) for index, a in zip(rays.distance_index[::-1], angles[::-1], strict=True)}
 
     @cached_method(64)
     def at_station(self, station_id: str, phases: tuple[str, ...]) -> Expected:
+        """Return the rays of some phases at one station."""
         return self.at(self.sites([station_id]), phases)
 
     def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
-        """Stations are worked out in rings of distance, so that those on screen need not wait for all the others."""
-        if (place := self.rings[1].get(station_id)) is None:
+        """Return the travel times of all the rays of some phases at a station."""
+        if (slot := self.batches[1].get(station_id)) is None:
             return []
-        starts, times_s = self._times_in_ring(phases, place[0])
-        return times_s[starts[place[1]] : starts[place[1] + 1]]
+        starts, times_s = self._times_in_batch(phases, slot[0])
+        return times_s[starts[slot[1]] : starts[slot[1] + 1]]
 
     @cached_property
-    def rings(self) -> tuple[list[str], dict[str, tuple[int, int]]]:
-        """The stations by distance; and the ring of each, with its place there."""
-        return _rings(*self._geometry)
+    def batches(self) -> tuple[list[str], dict[str, tuple[int, int]]]:
+        """Return the stations in order of distance, and for each its batch and its index in that batch."""
+        return _batches(*self._geometry)
 
-    def _stations_in(self, ring: int) -> list[str]:
-        return self.rings[0][ring * _RING : (ring + 1) * _RING]
+    def _stations_in(self, batch: int) -> list[str]:
+        return self.batches[0][batch * _BATCH_SIZE : (batch + 1) * _BATCH_SIZE]
 
     @cached_method(64)
-    def rays_in_ring(self, phases: tuple[str, ...], ring: int) -> Expected:
-        return self.at(self.sites(self._stations_in(ring)), phases, sized=False)
+    def rays_in_ring(self, phases: tuple[str, ...], batch: int) -> Expected:
+        """Return the rays of some phases at one batch of stations, without the mechanism."""
+        return self.at(self.sites(self._stations_in(batch)), phases, sized=False)
 
     @cached_method(1024)
-    def _times_in_ring(self, phases: tuple[str, ...], ring: int) -> tuple[list[int], list[float]]:
-        """Where each station's times start, and all the times."""
+    def _times_in_batch(self, phases: tuple[str, ...], batch: int) -> tuple[list[int], list[float]]:
+        """Return the index at which each station's travel times start, and all the travel times."""
         try:
-            expected = self.rays_in_ring(phases, ring)
+            predicted = self.rays_in_ring(phases, batch)
         except EngineError:  # picks may be named anything, such as IAML
-            return [0] * (_RING + 1), []
-        return expected.rays.distance_index.searchsorted(np.arange(_RING + 1)).tolist(), expected.time_s.tolist()
+            return [0] * (_BATCH_SIZE + 1), []
+        return predicted.rays.distance_index.searchsorted(
+            np.arange(_BATCH_SIZE + 1)
+        ).tolist(), predicted.time_s.tolist()
 
 
 def timed_by_picks(
-    model: EarthModel, epicentre: Origin, places: dict[str, Coordinates], picks: list[tuple[str, Pick]]
+    model: EarthModel, epicentre: Origin, coordinates: dict[str, Coordinates], picks: list[tuple[str, Pick]]
 ) -> Origin | None:
-    """An epicentre that has no time, with the one that the picks give it. Each pick comes with its key in `places`."""
+    """Return an epicentre with the origin time that the picks give it, or None if they give none.
+
+    Each pick comes with its station's key in `coordinates`.
+    """
     if not picks:
         return None
-    trial = Predictions(model, replace(epicentre, time_ns=picks[0][1].time_ns), places)
+    trial = Predictions(model, replace(epicentre, time_ns=picks[0][1].time_ns), coordinates)
     residuals_s = [residual_s for key, pick in picks if (residual_s := trial.residual_s(key, pick)) is not None]
     if not residuals_s:
         return None

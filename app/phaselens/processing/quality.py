@@ -28,7 +28,7 @@ _masks: WeakKeyDictionary[Sensor, Mask] = WeakKeyDictionary()
 
 
 def checked(channel: Channel) -> Channel:
-    """Return the channel with only its usable samples, and with its mask. Clipping is in `mask_of` its sensor."""
+    """Return a channel with only its usable samples, and with its mask. Clipping is only in `mask_of` its sensor."""
     if channel.is_checked:
         return channel
     if channel not in _checked:
@@ -37,11 +37,11 @@ def checked(channel: Channel) -> Channel:
 
 
 def _check(channel: Channel) -> Channel:
-    usable, found = list[Segment](), list[MaskedSpan]()
+    usable, spans = list[Segment](), list[MaskedSpan]()
     for segment in channel.segments:
         check = check_samples(segment.samples)
-        found += _spans(segment, check.flat, Defect.FLAT if len(check.usable) else Defect.DEAD)
-        found += _spans(segment, check.spikes, Defect.SPIKE)
+        spans += _spans(segment, check.flat, Defect.FLAT if len(check.usable) else Defect.DEAD)
+        spans += _spans(segment, check.spikes, Defect.SPIKE)
         usable += [
             Segment(segment.time_of(first), segment.rate_hz, check.samples[first:stop])
             for first, stop in check.usable.tolist()
@@ -50,9 +50,9 @@ def _check(channel: Channel) -> Channel:
     flags = [
         flag
         for flag in channel.mask
-        if flag.defect != Defect.GLITCH or not any(span.overlaps(flag.start_ns, flag.end_ns) for span in found)
+        if flag.defect != Defect.GLITCH or not any(span.overlaps(flag.start_ns, flag.end_ns) for span in spans)
     ]
-    return replace(channel, segments=tuple(usable), mask=merged_spans([*found, *flags], NS // 100), is_checked=True)
+    return replace(channel, segments=tuple(usable), mask=merged_spans([*spans, *flags], NS // 100), is_checked=True)
 
 
 def _spans(segment: Segment, ranges: IntArray, defect: Defect) -> list[MaskedSpan]:
@@ -73,31 +73,32 @@ def _clipped_spans(channels: list[Channel]) -> Mask:
         np.concatenate([part.samples for part in c.segments]) if len(c.segments) > 1 else c.segments[0].samples
         for c in channels
     ]
-    found = {}
+    by_channel = {}
     for channel, ranges in zip(channels, clipped_ranges(joined), strict=True):
         spans, first = list[MaskedSpan](), 0
         for segment in channel.segments:
-            own = np.clip(ranges - first, 0, len(segment.samples))
-            spans += _spans(segment, own[own[:, 1] > own[:, 0]], Defect.CLIPPED)
+            in_segment = np.clip(ranges - first, 0, len(segment.samples))
+            spans += _spans(segment, in_segment[in_segment[:, 1] > in_segment[:, 0]], Defect.CLIPPED)
             first += len(segment.samples)
-        found[channel.id] = merged_spans(spans, NS)
-    return found
+        by_channel[channel.id] = merged_spans(spans, NS)
+    return by_channel
 
 
 def defect_in(sensor: Sensor, span_ns: tuple[int, int], defects: Collection[Defect]) -> Defect | None:
     """Return the first of these defects that any channel of the sensor has in this time."""
     masks = mask_of(sensor).values() if Defect.CLIPPED in defects else (checked(c).mask for c in sensor.channels)
-    found = (span.defect for mask in masks for span in mask if span.defect in defects and span.overlaps(*span_ns))
-    return next(found, None)
+    present = (span.defect for mask in masks for span in mask if span.defect in defects and span.overlaps(*span_ns))
+    return next(present, None)
 
 
 def defects_of(sensor: Sensor) -> list[Defect]:
+    """Return the kinds of defect that any channel of a sensor has."""
     present = {span.defect for mask in mask_of(sensor).values() for span in mask}
     return [defect for defect in Defect if defect in present]
 
 
 def mask_notes(sensors: Iterable[Sensor]) -> list[Note]:
-    """Return a line of the report for each defect that has been found so far. This checks nothing."""
+    """Return a note for each defect that has been found so far, without checking any more samples."""
     return [
         Note("suspect", f"samples are masked: {defect}", str(channel))
         for sensor in sensors

@@ -1,4 +1,4 @@
-"""What suits each range of distance: the phases, the first filter and the first time window."""
+"""The ranges of epicentral distance, each with its default phases, filter and time window."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,14 +10,17 @@ from phaselens.core.times import NS
 
 @dataclass(frozen=True, slots=True)
 class Range:
+    """A range of epicentral distance, with the default time window and filter for a station in it."""
+
     name: str
-    """Also that of its list of phases."""
+    """The name, which is also that of its list of phases in the settings."""
     up_to_deg: float
     last_phases: tuple[str, ...]
-    """The first window runs from the first arrival to the latest of these..."""
+    """The default window runs from the first arrival to the latest of these phases, with a margin on each side."""
     before: float
+    """The margin before the first arrival, as a fraction of the time to the last."""
     after: float
-    """...and this share of that span more on each side."""
+    """The margin after the last arrival, as the same kind of fraction."""
     filter: Filter
 
 
@@ -33,22 +36,18 @@ NUMBER_KEYS = 9
 
 
 def range_at(distance_deg: float | None, rate_hz: float = 0) -> Range:
-    """With no distance, the sampling rate hints at what was recorded."""
+    """Return the range that holds a distance. If that is unknown, the sampling rate decides."""
     if distance_deg is None:
         return RANGES[0 if rate_hz >= _LOCAL_RATE_HZ else 2]
-    return next(found for found in RANGES if distance_deg <= found.up_to_deg)
+    return next(candidate for candidate in RANGES if distance_deg <= candidate.up_to_deg)
 
 
 def phases_on_keys(lists: Mapping[str, Sequence[str]], event_range: str, station_range: str) -> tuple[str, ...]:
     """Return the phases on the number keys at a station.
 
-    They come from the list for the station's range of distance. In the event's typical range they are in the order of
-    that list. From one range to the next, a phase that both lists have keeps its key.
-
-    Args:
-        lists: The phases of each range, by its name.
-        event_range: The name of the range in which the event's typical station lies.
-        station_range: The name of the range in which this station lies.
+    They come from `lists`, which has the phases of each range by its name. In `event_range`, where the event's typical
+    station lies, they are in the order of the list. From there to `station_range`, a phase that two neighbouring lists
+    have keeps its key.
     """
     names = [one.name for one in RANGES]
     start, end = names.index(event_range), names.index(station_range)
@@ -71,12 +70,15 @@ def _keeping_keys(before: Sequence[str], listed: Sequence[str]) -> tuple[str, ..
 
 
 def first_filter(distance_deg: float | None, magnitude: float | None, sensor: Sensor) -> Filter:
-    """Long periods show the later phases of a large, distant earthquake, if the record is long and broad."""
-    suited = range_at(distance_deg, sensor.rate_hz)
+    """Return the default filter for a sensor.
+
+    Long periods show the later phases of a large, distant earthquake, if the record is long and broadband.
+    """
+    distance_range = range_at(distance_deg, sensor.rate_hz)
     start_ns, end_ns = sensor.span_ns
     broadband = sensor.channels[0].id.channel[:1] not in tuple("SEDG")
     large = magnitude is None or magnitude >= 5.8
-    if suited.up_to_deg > 15 and large and broadband and end_ns - start_ns > 900 * NS:
+    if distance_range.up_to_deg > 15 and large and broadband and end_ns - start_ns > 900 * NS:
         return _LONG_PERIOD
-    slower = (suited.filter, RANGES[1].filter, Filter(0.1, 0.5), _LONG_PERIOD)
+    slower = (distance_range.filter, RANGES[1].filter, Filter(0.1, 0.5), _LONG_PERIOD)
     return next((band for band in slower if (band.low_hz or 0) < 0.11 * sensor.rate_hz), _LONG_PERIOD)

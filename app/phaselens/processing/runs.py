@@ -1,4 +1,4 @@
-"""A sensor's record as unbroken runs, with its channels on one grid of samples."""
+"""A sensor's record as continuous blocks, with its channels on one grid of samples."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,22 +17,27 @@ from phaselens_engine.arrays import BoolArray
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Run:
+    """A stretch of a sensor's record with no gap, in which its channels share one grid of samples."""
+
     start_ns: int
     rate_hz: float
     channels: tuple[Channel, ...]
     samples: NDArray[np.float32]
-    """Shape (channel, sample). Up is positive."""
+    """The samples, of shape (channel, sample). Up is positive."""
 
     @property
     def is_vertical(self) -> BoolArray:
+        """Tell, for each channel, whether it is vertical."""
         return np.array([is_vertical(channel) for channel in self.channels])
 
     @property
     def end_ns(self) -> int:
+        """Return the time of the last sample."""
         return self.start_ns + round((len(self.samples[0]) - 1) / self.rate_hz * NS)
 
 
 def is_vertical(channel: Channel) -> bool:
+    """Tell whether a channel is vertical, by its dip or else by its code."""
     return abs(channel.dip_deg) > 45 if channel.dip_deg is not None else channel.id.component in ("Z", "3", "")
 
 
@@ -46,12 +51,17 @@ def cut_to(sensor: Sensor, span_ns: tuple[int, int]) -> Sensor:
 
 
 def runs_of(sensor: Sensor) -> Iterator[Run]:
-    """A new one starts wherever a channel comes or goes, so that a gap in one does not silence the others."""
-    live = {channel: _parts_with_onsets(checked(channel)) for channel in sensor.channels}
+    """Yield a sensor's continuous blocks.
+
+    A new one starts wherever a channel comes or goes, so that a gap in one channel does not silence the others.
+    """
+    usable = {channel: _parts_with_onsets(checked(channel)) for channel in sensor.channels}
     # Channels that start or end a moment apart do so together.
-    edges_ns = sorted(time_ns for parts in live.values() for part in parts for time_ns in (part.start_ns, part.end_ns))
+    edges_ns = sorted(
+        time_ns for parts in usable.values() for part in parts for time_ns in (part.start_ns, part.end_ns)
+    )
     for start_ns, end_ns in (pair for pair in pairwise(edges_ns) if pair[1] - pair[0] > NS):
-        covering = {c: p for c, parts in live.items() for p in parts if p.start_ns <= start_ns and end_ns <= p.end_ns}
+        covering = {c: p for c, parts in usable.items() for p in parts if p.start_ns <= start_ns and end_ns <= p.end_ns}
         if covering:
             yield _on_one_grid(covering, start_ns, end_ns, calibrated=has_gains(sensor))
 
@@ -72,8 +82,8 @@ def _on_one_grid(parts: dict[Channel, Segment], start_ns: int, end_ns: int, *, c
         if part.rate_hz == main.rate_hz and 0 <= round(first) <= len(part.samples) - len(row):
             row[:] = part.samples[round(first) :][: len(row)]
         else:
-            at = first + np.arange(len(row)) * (part.rate_hz / main.rate_hz)
-            row[:] = np.interp(at, np.arange(len(part.samples)), part.samples)
+            indices = first + np.arange(len(row)) * (part.rate_hz / main.rate_hz)
+            row[:] = np.interp(indices, np.arange(len(part.samples)), part.samples)
         gain = channel.gain or 1.0
         row -= row[0]
         row *= np.float32((1 / gain if calibrated else np.sign(gain)) * (-1 if (channel.dip_deg or 0) > 45 else 1))

@@ -1,4 +1,4 @@
-"""The rays that make up one source's waveforms at the stations, and where they can be trusted."""
+"""The rays that make up one source's synthetic waveforms, and the limits within which ray theory holds."""
 
 import re
 from collections.abc import Sequence
@@ -17,109 +17,123 @@ from phaselens_engine.arrays import BoolArray, ComplexArray
 from phaselens_engine.caching import cached_method
 from phaselens_engine.motion import WAVEFORM_PHASES, Wavefield, inside_a_layer, source_duration_s
 
-_FARTHEST_CENTROID = (500.0, 300.0)
-"""In km and s from the origin. One that is farther is of some other earthquake."""
+_MAX_CENTROID_OFFSET = (500.0, 300.0)
+"""The limits in km and s from the origin. A centroid that is farther is that of another earthquake."""
 _TRIPLICATED_TO_DEG = 25.0
 _TRAPPED_S_TO_DEG = 40.0
 SURFACE_WAVES_KM_S = 4.6
-_HIGHEST_HZ = 0.5
-_ONE_WAVE_S = 35.0
+_MAX_COHERENT_HZ = 0.5
+_MAX_DEPTH_PHASE_DELAY_S = 35.0
 _CRUSTAL_RAYS_TO_DEG = 15.0
 _CRUSTAL = re.compile("[ps]?([PS][gb]|[PS]m[PS])+")
 
 
 @dataclass(frozen=True, slots=True)
-class Trust:
+class RayValidity:
+    """The time until which ray theory holds in one record."""
+
     until_s: float
-    """After the centroid's time; 0 if rays hold nowhere in this record."""
+    """The limit after the centroid time; 0 if ray theory holds nowhere in the record."""
     reason: str
-    """Why not after that."""
+    """Why ray theory does not hold after the limit."""
 
 
 class Synthesis:
-    """Waveforms belong at the centroid. With none, that is at the origin, half the source's duration later."""
+    """A point source with its rays to the stations, from which synthetic waveforms are computed.
+
+    The source is at the centroid. With no centroid it is at the origin, half the source's duration later.
+    """
 
     def __init__(
         self,
         model: EarthModel,
         source: PointSource,
         origin: Origin,
-        places: dict[str, Coordinates],
+        coordinates: dict[str, Coordinates],
         magnitude: float | None,
         trial_depth_km: float | None = None,
     ) -> None:
         self.source = source
-        known = moment_magnitude(source.moment_nm) if source.moment_nm else magnitude
-        self.duration_s = source.duration_s or source_duration_s(known)
+        best_magnitude = moment_magnitude(source.moment_nm) if source.moment_nm else magnitude
+        self.duration_s = source.duration_s or source_duration_s(best_magnitude)
         self.moment_nm = source.moment_nm or moment_nm_of(5.0 if magnitude is None else magnitude)
-        """Only a guess, unless the source has one."""
+        """The source's scalar moment, or else a guess from the magnitude."""
         centroid = source.centroid
-        self.is_at_centroid = centroid is not None and _belongs(centroid, origin)
+        self.is_at_centroid = centroid is not None and _is_same_earthquake(centroid, origin)
         if centroid is None or not self.is_at_centroid:
             centroid = replace(origin, time_ns=origin.time_ns + from_seconds(self.duration_s / 2))
         depth_km = next((z for z in (trial_depth_km, centroid.depth_km, origin.depth_km) if z is not None), None)
-        self.predictions = Predictions(model, replace(centroid, depth_km=depth_km), places)
+        self.predictions = Predictions(model, replace(centroid, depth_km=depth_km), coordinates)
         self.zero_ns = centroid.time_ns
 
     @cached_method(16)
     def field(self, station_ids: tuple[str, ...]) -> Wavefield:
+        """Return the wavefield at these stations."""
         return wavefield(self.predictions, station_ids)
 
     def motion(self, field: Wavefield) -> ComplexArray:
-        """Far off, without the rays that never leave the crust: a real one scatters them into Pg and Lg."""
+        """Return the ground motion of each term of a wavefield.
+
+        At teleseismic distances, rays that never leave the crust are left out: a real crust scatters them into Pg and
+        Lg.
+        """
         motion = field.motion(self.moment_nm * moment_tensor(self.source.mechanism))
         is_far = field.rays.distance_deg[field.row] > _CRUSTAL_RAYS_TO_DEG
-        names, which = np.unique(field.rays.phase[field.row], return_inverse=True)
-        is_crustal = np.array([bool(_CRUSTAL.fullmatch(name)) for name in names.tolist()], bool)[which]
+        names, name_index = np.unique(field.rays.phase[field.row], return_inverse=True)
+        is_crustal = np.array([bool(_CRUSTAL.fullmatch(name)) for name in names.tolist()], bool)[name_index]
         return np.asarray(motion * ~(is_far & is_crustal))
 
-    def trust(self, station_id: str, frequency_hz: float, low_hz: float) -> Trust:
-        """For a band with this middle and this lower corner."""
-        way = self.predictions.separations[station_id]
+    def trust(self, station_id: str, frequency_hz: float, low_hz: float) -> RayValidity:
+        """Return how long ray theory holds at a station, for a passband with this centre and this lower corner."""
+        separation = self.predictions.separations[station_id]
         if low_hz * self.duration_s > 1:
-            return Trust(0, "the source outlasts these periods")
-        if way.distance_km < 1.5 * self.predictions.depth_km:
-            return Trust(np.inf, "")
-        if way.distance_deg < _TRIPLICATED_TO_DEG:
-            return Trust(0, "the crust and upper mantle rule this near")
-        if frequency_hz > _HIGHEST_HZ:
-            return Trust(0, "scattering rules at these periods")
+            return RayValidity(0, "the source outlasts these periods")
+        if separation.distance_km < 1.5 * self.predictions.depth_km:
+            return RayValidity(np.inf, "")
+        if separation.distance_deg < _TRIPLICATED_TO_DEG:
+            return RayValidity(0, "the crust and upper mantle rule this near")
+        if frequency_hz > _MAX_COHERENT_HZ:
+            return RayValidity(0, "scattering rules at these periods")
         s_ns = self.predictions.first_ns(station_id, "S")
-        if way.distance_deg < _TRAPPED_S_TO_DEG and s_ns:
-            return Trust((s_ns - self.zero_ns) / NS - 0.5 / frequency_hz, "trapped waves follow S")
-        return Trust(way.distance_km / SURFACE_WAVES_KM_S, "surface waves take over")
+        if separation.distance_deg < _TRAPPED_S_TO_DEG and s_ns:
+            return RayValidity((s_ns - self.zero_ns) / NS - 0.5 / frequency_hz, "trapped waves follow S")
+        return RayValidity(separation.distance_km / SURFACE_WAVES_KM_S, "surface waves take over")
 
 
-def _belongs(centroid: Origin, origin: Origin) -> bool:
-    apart = spherical_distance_km(centroid, origin), abs(centroid.time_ns - origin.time_ns) / NS
-    return all(found < most for found, most in zip(apart, _FARTHEST_CENTROID, strict=True))
+def _is_same_earthquake(centroid: Origin, origin: Origin) -> bool:
+    max_km, max_s = _MAX_CENTROID_OFFSET
+    return spherical_distance_km(centroid, origin) < max_km and abs(centroid.time_ns - origin.time_ns) / NS < max_s
 
 
 def wavefield(
     predictions: Predictions, station_ids: Sequence[str], phases: Sequence[str] = WAVEFORM_PHASES
 ) -> Wavefield:
+    """Return the wavefield of some phases at some stations, with the source moved off any layer boundary."""
     sites, origin = predictions.sites(station_ids), predictions.origin
     if (depth_km := inside_a_layer(predictions.model, predictions.depth_km)) != predictions.depth_km:
         predictions = Predictions(predictions.model, replace(origin, depth_km=depth_km), predictions.places)
-    expected = predictions.at(sites, phases, sized=False)
+    predicted = predictions.at(sites, phases, sized=False)
     epicentre = (origin.latitude, origin.longitude)
-    return Wavefield(predictions.model, expected.rays, expected.time_s, sites.azimuth_deg, epicentre)
+    return Wavefield(predictions.model, predicted.rays, predicted.time_s, sites.azimuth_deg, epicentre)
 
 
-def family_of(phase: str) -> str:
-    """The phase that a branch or a depth phase goes with: PP for sPnPn, and SKS for SKSac."""
+def parent_phase(phase: str) -> str:
+    """Return the phase that a branch or a depth phase belongs to: PP for sPnPn, and SKS for SKSac."""
     return re.sub("^[ps](?=[PS])|(?<=[PS])(dif|[gbn]|m[PS])|(ab|bc|ac|df)$", "", phase)
 
 
 def is_with(field: Wavefield, phase: str) -> BoolArray:
-    """For each term, whether it is part of this phase's wave: its depth phases are, unless they come well after."""
-    names, which = np.unique(field.rays.phase[field.row], return_inverse=True)
-    is_kin = np.array([family_of(name) == family_of(phase) for name in names.tolist()], bool)[which]
-    is_named = np.array([_start_of(name) == _start_of(phase) for name in names.tolist()], bool)[which] & is_kin
+    """Tell which terms of a wavefield belong to a phase. Its depth phases do, unless they come well after it."""
+    names, name_index = np.unique(field.rays.phase[field.row], return_inverse=True)
+    is_same_family = np.array([parent_phase(name) == parent_phase(phase) for name in names.tolist()], bool)[name_index]
+    is_named = (
+        np.array([_depth_phase_prefix(name) == _depth_phase_prefix(phase) for name in names.tolist()], bool)[name_index]
+        & is_same_family
+    )
     first_s, time_s = np.full(field.site.max(initial=0) + 1, np.inf), field.time_s[field.row]
     np.minimum.at(first_s, field.site[is_named], time_s[is_named])
-    return np.asarray(is_kin & (np.abs(time_s - first_s[field.site]) < _ONE_WAVE_S))
+    return np.asarray(is_same_family & (np.abs(time_s - first_s[field.site]) < _MAX_DEPTH_PHASE_DELAY_S))
 
 
-def _start_of(phase: str) -> str:
+def _depth_phase_prefix(phase: str) -> str:
     return phase[0] if phase[:1] in ("p", "s") and len(phase) > 1 else ""

@@ -1,1 +1,1 @@
-"""The panels and their docks; `index.py` lists them. They may use `views.scenes` and `views.common`."""
+"""The panels beside and beneath the traces, and their docks. `index.py` lists them."""

@@ -1,4 +1,4 @@
-"""Amplitude curves, with the selected station and the picks' own amplitudes on them."""
+"""The panel of amplitude curves, with the selected station and the picks' own amplitudes on them."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -15,16 +15,20 @@ _SOURCES = ("Earth model", "Sendai 1942")
 
 
 class AmplitudePanel(ChartPanel):
+    """Charts of predicted amplitude against distance, from the model in use or from the 1942 Sendai paper."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.family, self.source = self.add_choice(FAMILIES), self.add_choice(_SOURCES)
         self._axis = Axis()
 
     def inputs(self, review: Review) -> Hashable:
+        """Return the predictions, the edits, and how the selected station is shown."""
         return review.predictions, review.revision, review.filter, review.view.station, review.view.sensors
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        predictions, way = review.predictions, review.distance_azimuth(review.view.station)
+        """Return the charts of the chosen family of curves."""
+        predictions, model = review.predictions, review.model
         if predictions is None or not predictions.separations:
             return Figure([], "Amplitude curves need an origin and station coordinates.")
         family, frequency_hz = choices[0], review.band.frequency_hz
@@ -32,36 +36,27 @@ class AmplitudePanel(ChartPanel):
             self._axis, curves = Axis(), sendai_curves()
             caption = "The 1942 Sendai paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
         else:
-            farthest_deg = max(way.distance_deg for way in predictions.separations.values())
-            self._axis, distances_deg = amplitudes.axis_for(review.model, farthest_deg)
-            curves = review.memo(
-                "amplitude curves",
-                (predictions, frequency_hz),
-                lambda: amplitude_curves(
-                    review.model,
-                    predictions.depth_km,
-                    distances_deg,
-                    frequency_hz,
-                    phases_for(review.model, self._axis),
-                ),
-            )
+            farthest_deg = max(separation.distance_deg for separation in predictions.separations.values())
+            self._axis, distances_deg = amplitudes.axis_for(model, farthest_deg)
+            arguments = model, predictions.depth_km, distances_deg, frequency_hz, phases_for(model, self._axis)
+            curves = review.memo("amplitude curves", (predictions, frequency_hz), lambda: amplitude_curves(*arguments))
             curves = amplitudes.as_resolved(curves, frequency_hz)
             caption = f"{predictions.depth_km:.0f} km deep, {frequency_hz:.2g} Hz, equal P and S at the source."
-            caption += " Smoothed to what the band resolves." * (family == "PS and SP")
+            if family == "PS and SP":
+                caption += " Smoothed to what the band resolves."
         phases = {curve.phase for curve in curves if amplitudes.family_of(curve) == family}
         measured = amplitudes.measurements(review, phases)
         charts = amplitudes.charts(family, curves, self._axis, measured)
-        for chart in charts:
-            chart.upright_at = way.distance_deg * self._axis.per_deg if way else None
-        return Figure(charts, caption + " Points are picks, scaled to fit." * bool(measured))
+        if selected := review.distance_azimuth(review.view.station):
+            for chart in charts:
+                chart.vertical_line_x = selected.distance_deg * self._axis.per_deg
+        return Figure(charts, f"{caption} Points are picks, scaled to fit." if measured else caption)
 
-    def choose(self, subject: Any) -> None:
+    def choose(self, target: Any) -> None:
+        """Go to the pick that was clicked, or else to the station nearest to that distance."""
         review = self.bench.review
-        if isinstance(subject, float) and review and review.predictions:
-            ways, distance_deg = review.predictions.separations, subject / self._axis.per_deg
-            subject = min(
-                ways.keys() & review.stations.keys(),
-                key=lambda key: abs(ways[key].distance_deg - distance_deg),
-                default=None,
-            )
-        super().choose(subject)
+        if isinstance(target, float) and review and review.predictions:
+            separations, distance_deg = review.predictions.separations, target / self._axis.per_deg
+            station_ids = separations.keys() & review.stations.keys()
+            target = min(station_ids, key=lambda key: abs(separations[key].distance_deg - distance_deg), default=None)
+        super().choose(target)

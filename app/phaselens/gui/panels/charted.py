@@ -1,6 +1,6 @@
-"""A panel that shows charts."""
+"""The base class of the panels that show charts."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,12 +14,15 @@ from phaselens.session.review import Review
 
 
 class Figure(NamedTuple):
+    """The contents of a chart panel: charts to show side by side, and a caption."""
+
     charts: Sequence[Chart]
-    """Side by side."""
     caption: str
 
 
 class ChartPanel(Panel):
+    """A panel that shows charts, which are computed on another thread."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.charts: Sequence[Chart] = ()
@@ -28,22 +31,22 @@ class ChartPanel(Panel):
         self.column.addWidget(self.caption)
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        """On another thread, so it must touch no widget."""
+        """Return the charts for the panel's present `choices`. This runs on another thread, so must touch no widget."""
         raise NotImplementedError
 
     def preparation(self, review: Review) -> Callable[[Review], Figure]:
+        """Return the function that computes the charts."""
         return partial(self.figure, choices=[combo.currentText() for combo in self.choices])
 
     def fill(self, review: Review) -> None:
+        """Show the charts that were computed."""
         self.charts = self.prepared.charts
         self.say(self.prepared.caption)
+        self.view.show_charts(self.charts, self.bench.theme, columns=max(len(self.charts), 1))
 
-    def steps(self, review: Review) -> Iterator[object]:
-        yield from super().steps(review)
-        yield from self.view.steps(self.charts, self.bench.theme, columns=max(len(self.charts), 1))
-
-    def choose(self, subject: Any) -> None:
-        if isinstance(subject, Pick):
-            self.bench.perform(partial(navigation.go_to_pick, pick=subject))
-        elif isinstance(subject, str):
-            self.bench.perform(partial(navigation.select_station, station_id=subject))
+    def choose(self, target: Any) -> None:
+        """Go to the pick or the station that was clicked."""
+        if isinstance(target, Pick):
+            self.bench.perform(partial(navigation.go_to_pick, pick=target))
+        elif isinstance(target, str):
+            self.bench.perform(partial(navigation.select_station, station_id=target))

@@ -1,4 +1,4 @@
-"""Polarities on the focal sphere, with the mechanism."""
+"""The panel of polarities on the focal sphere."""
 
 from collections.abc import Hashable, Sequence
 
@@ -11,24 +11,26 @@ from phaselens_engine.source import LEAST_POLARITIES
 
 
 class FirstMotionPanel(ChartPanel):
+    """The polarities on the focal sphere, with the preferred mechanism and the double couples that fit them."""
+
     def inputs(self, review: Review) -> Hashable:
+        """Return the edits and the predictions."""
         return review.revision, review.predictions
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+        """Return the focal sphere in both projections."""
         motions, mechanism = first_motions.polarities(review), review.mechanism
         fits = first_motions.search(review) if len(motions) >= LEAST_POLARITIES else []
-        said = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
+        sentences = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
         if mechanism:
-            wrong = sorted({motion.pick.channel.station for motion in misfitting(motions, mechanism)})
+            misfit_stations = sorted({motion.pick.channel.station for motion in misfitting(motions, mechanism)})
             name = mechanism_text(mechanism) if len(mechanism) == 3 else "the moment tensor"
-            said.append(
-                f"Shaded: {name}"
-                + (f", which misfits {', '.join(wrong[:8])}{' …' * (len(wrong) > 8)}." if wrong else ".")
-            )
-        said += [str(result) for result in review.out_of_date if result.kind == "mechanism"]
+            codes = ", ".join(misfit_stations[:8]) + (" …" if len(misfit_stations) > 8 else "")
+            sentences.append(f"Shaded: {name}, which misfits {codes}." if misfit_stations else f"Shaded: {name}.")
+        sentences += [str(result) for result in review.out_of_date if result.kind == "mechanism"]
         if fits:
-            said.append(f"Lines: double couples that fit, spread {fits[0].spread_deg:.0f}°; Ctrl+G chooses one.")
+            sentences.append(f"Lines: double couples that fit, spread {fits[0].spread_deg:.0f}°; Ctrl+G chooses one.")
         else:
-            said.append(f"A search needs {LEAST_POLARITIES}, on P picks on the vertical (Shift+Up, Shift+Down).")
-        others = [plane for fit in fits for plane in fit.others[: round(15 * fit.share) + 1]]
-        return Figure(focal_sphere.charts(motions, mechanism, others), " ".join(said))
+            sentences.append(f"A search needs {LEAST_POLARITIES}, on P picks on the vertical (Shift+Up, Shift+Down).")
+        alternatives = [plane for fit in fits for plane in fit.others[: round(15 * fit.share) + 1]]
+        return Figure(focal_sphere.focal_sphere_charts(motions, mechanism, alternatives), " ".join(sentences))

@@ -1,15 +1,18 @@
-"""Every panel. One is built, and its module imported, only when it is first shown."""
+"""The table of all panels. A panel is built, and its module imported, only when it is first shown."""
 
 from typing import NamedTuple
 
 
 class PanelEntry(NamedTuple):
+    """The description of one panel, from which it is built."""
+
     title: str
     place: str
-    """One of "upper", "lower" and "wide"."""
+    """The dock that holds it: "upper", "lower" or "wide"."""
     widget: str
-    """Module and class, within this package."""
+    """The module and the class of its widget, within this package."""
     at_first: bool = True
+    """Whether it is open in the default layout."""
 
 
 PANELS = {

@@ -1,4 +1,4 @@
-"""The stations' magnitudes, against distance and as a list, and why any is left out."""
+"""The panel of station magnitudes, as a plot against distance and as a table that says why any is left out."""
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
@@ -13,18 +13,18 @@ from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.theme import colour, font
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import RIGHT, pen, write
-from phaselens.gui.scenes.table import Row, Table
+from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.operations.magnitudes import scales, values
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.session import navigation
 from phaselens.session.review import Review
+from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
-_KM_PER_DEG = 111.195
 _LEFT, _BOTTOM = 34, 15
 
 
-def _choose(bench: SessionController, key: str) -> None:
+def _select_station(bench: SessionController, key: str) -> None:
     if bench.review and key in bench.review.stations:
         bench.perform(partial(navigation.select_station, station_id=key))
 
@@ -35,7 +35,7 @@ def _distance_text(distance: float, km_per_unit: float) -> str:
 
 
 class DistancePlot(QWidget):
-    """Each reading's magnitude, about a line at the network's. A click goes to a station."""
+    """A plot of each reading's magnitude against distance, about the network magnitude. A click selects a station."""
 
     def __init__(self, bench: SessionController) -> None:
         super().__init__()
@@ -44,32 +44,39 @@ class DistancePlot(QWidget):
         self.setFixedHeight(92)
 
     def show_values(self, stations: Sequence[StationValue], km_per_unit: float) -> None:
+        """Show the magnitudes of these stations, or hide the plot if there are fewer than two."""
         self.data = [(s.key, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.data]
         self.network, self.km_per_unit = (values.network_value(stations) or (0, 0))[0], km_per_unit
         self.setVisible(len(self.data) > 1)
 
     def _limits(self) -> tuple[float, float, float]:
-        """The nearest and the farthest distance, and how far from the network's value the plot reaches."""
+        """Return the least and the greatest distance, and the half range of the magnitude axis."""
         distances = [distance for _, distance, _ in self.data]
         return min(distances), max(distances), max(0.3, *(abs(value - self.network) for _, _, value in self.data))
 
     def points(self) -> list[QPointF]:
-        (near, far, reach), half = self._limits(), (self.height() - _BOTTOM) / 2
-        per_unit = (self.width() - _LEFT - 18) / (far - near or 1)
+        """Return the position of each reading in the widget."""
+        (near, far, half_range), half = self._limits(), (self.height() - _BOTTOM) / 2
+        pixels_per_unit = (self.width() - _LEFT - 18) / (far - near or 1)
         return [
-            QPointF(_LEFT + 6 + (d - near) * per_unit, half - (v - self.network) / reach * (half - 8))
+            QPointF(_LEFT + 6 + (d - near) * pixels_per_unit, half - (v - self.network) / half_range * (half - 8))
             for _, d, v in self.data
         ]
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint the axes and the readings, with those of the selected station larger."""
         theme, review, bottom = self.bench.theme, self.bench.review, self.height() - _BOTTOM
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(theme.paper))
             if not (self.data and review):
                 return
-            near, far, reach = self._limits()
+            near, far, half_range = self._limits()
             painter.setFont(font(10))
-            for y, value in ((8, self.network + reach), (bottom / 2, self.network), (bottom - 8, self.network - reach)):
+            for y, value in (
+                (8, self.network + half_range),
+                (bottom / 2, self.network),
+                (bottom - 8, self.network - half_range),
+            ):
                 write(painter, QRectF(0, y - 6, _LEFT - 5, 12), f"{value:z.1f}".replace("-", "−"), theme.quiet, RIGHT)
                 painter.setPen(pen(theme.quiet if value == self.network else theme.rule))
                 painter.drawLine(QLineF(_LEFT, y, self.width() - 6, y))
@@ -85,31 +92,37 @@ class DistancePlot(QWidget):
                 painter.drawPoint(point)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Select the station of the nearest reading."""
         if self.data:
-            apart = [(point - event.position()).manhattanLength() for point in self.points()]
-            _choose(self.bench, self.data[apart.index(min(apart))][0])
+            distances = [(point - event.position()).manhattanLength() for point in self.points()]
+            _select_station(self.bench, self.data[distances.index(min(distances))][0])
 
 
 class MagnitudePanel(Panel):
+    """The station magnitudes of one type, with a summary of the network magnitude."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.plot, self.table = (
             DistancePlot(bench),
-            Table(("Station", ">Dist.", ">mm", ">ML", " Note"), partial(_choose, bench)),
+            Table(("Station", ">Dist.", ">mm", ">ML", " Note"), partial(_select_station, bench)),
         )
         for widget in (self.plot, self.table, self.caption):
             self.column.addWidget(widget)
 
     def inputs(self, review: Review) -> Hashable:
+        """Return the edits, and the chosen calibration, sensors and magnitude type."""
         return review.revision, review.view.calibration, review.view.sensors, review.view.scale
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
+        """Return the function that computes the magnitude type to show and its station magnitudes."""
         return lambda snapshot: (kind := scales.shown_kind(snapshot), values.station_values(snapshot, kind=kind))
 
     def fill(self, review: Review) -> None:
+        """Fill the table, the plot and the summary."""
         stations: list[StationValue]
         (kind, stations), rows = self.prepared, []
-        km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else _KM_PER_DEG
+        km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else KM_PER_DEG
         unit, factor = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}[AMPLITUDE_TYPES[kind][1]]
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else (unit, factor)
         for station in stations:
@@ -125,7 +138,7 @@ class MagnitudePanel(Panel):
                 "" if station.value is None else f"{station.value:.2f}",
                 " " + "; ".join(filter(None, (note, period))),
             )
-            rows.append(Row(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
+            rows.append(TableRow(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
         self.table.show_rows(rows, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)
         waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)
@@ -134,5 +147,6 @@ class MagnitudePanel(Panel):
         self.say(kept + values.summary(review, stations, kind) + " M measures." * waiting)
 
     def follow(self, review: Review) -> None:
+        """Highlight the selected station."""
         self.table.mark(lambda key: key == review.view.station)
         self.plot.update()

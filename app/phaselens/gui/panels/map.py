@@ -11,11 +11,11 @@ from phaselens.core.events.picks import Pick
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.widgets import button
 from phaselens.gui.panels.base import FEW_PICKS, Panel
-from phaselens.gui.scenes.maps.ground import ground_in
+from phaselens.gui.scenes.maps.ground import basemap_in
 from phaselens.gui.scenes.maps.map_view import MapView
 from phaselens.plots.maps.contents import MapContents, MapStation, contents_of, with_new_residuals
-from phaselens.plots.maps.extents import EXTENTS, frame_for
-from phaselens.plots.maps.outlines import natural_earth, outlines_of
+from phaselens.plots.maps.extents import EXTENTS, viewport_for
+from phaselens.plots.maps.outlines import natural_earth, polylines_of
 from phaselens.session import navigation
 from phaselens.session.queue.listing import Listing
 from phaselens.session.review import Review
@@ -64,9 +64,9 @@ class MapPanel(Panel):
         def work(snapshot: Review) -> MapContents:
             contents = contents_of(snapshot, events, layers)
             for layer in contents.layers:
-                outlines_of(layer)
-            if frame := frame_for(contents, extent, *size):
-                ground_in(frame)
+                polylines_of(layer)
+            if frame := viewport_for(contents, extent, *size):
+                basemap_in(frame)
             return contents
 
         return work

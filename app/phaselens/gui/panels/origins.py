@@ -1,4 +1,4 @@
-"""Every origin of the event: the input's and ours."""
+"""The panel that lists an event's origins."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -7,7 +7,7 @@ from phaselens.core.notes import degree_decimals, length_text
 from phaselens.core.times import NS, clock
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.scenes.table import Row, Table
+from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.session import origins
 from phaselens.session.origins import ListedOrigin
 from phaselens.session.review import Review
@@ -31,6 +31,8 @@ _HEADINGS = (
 
 
 class OriginPanel(Panel):
+    """A table of the origins from the input and from the review. A double click makes one the preferred origin."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.table = Table(_HEADINGS, lambda _: bench.changed.emit())
@@ -39,18 +41,21 @@ class OriginPanel(Panel):
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
+        """Return the edits and the model."""
         return review.revision, review.model
 
     def fill(self, review: Review) -> None:
+        """Fill the table."""
         listed = origins.listed_origins(review)
         self.table.show_rows([self._row(review, number, origin) for number, origin in enumerate(listed, start=1)])
         how = "● is preferred, and shifts are from it. A double click or Source ▸ Prefer an origin chooses another."
         self.say(how if listed else "There is no origin yet. L locates from four picks at three stations, or more.")
 
     def follow(self, review: Review) -> None:
+        """Highlight the preferred origin."""
         self.table.mark(lambda origin_id: origin_id == review.results.origin_id)
 
-    def _row(self, review: Review, number: int, listed: ListedOrigin) -> Row:
+    def _row(self, review: Review, number: int, listed: ListedOrigin) -> TableRow:
         origin = listed.origin
         depth, rms, gap, shift = _figures(review, listed)
         decimals = degree_decimals(ellipse.minor_km if (ellipse := origins.preferred_ellipse(review)) else None)
@@ -60,7 +65,7 @@ class OriginPanel(Panel):
             *(f" {listed.author}", listed.model, rms, gap, "" if listed.picks_used is None else str(listed.picks_used)),
             *(shift, f" {listed.remark}"),
         )
-        return Row(listed.id, cells, ink=self.bench.theme.warning if listed.is_doubted else None)
+        return TableRow(listed.id, cells, ink=self.bench.theme.warning if listed.is_doubted else None)
 
     def _prefer(self, origin_id: str) -> None:
         self.bench.perform(partial(origins.prefer, origin_id=origin_id), needs_station=False)

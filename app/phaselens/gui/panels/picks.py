@@ -1,4 +1,4 @@
-"""The picks, their residuals, and what the location made of each."""
+"""The panel of picks, with their residuals and their use in the location."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -8,13 +8,14 @@ from typing import Any
 from PySide6.QtCore import QPoint, Qt
 
 from phaselens.core.events.picks import Pick
+from phaselens.core.notes import counted
 from phaselens.core.times import clock
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.widgets import ElidedLabel
-from phaselens.gui.panels.base import FEW_PICKS, Panel
+from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import distance_text
-from phaselens.gui.scenes.pick_marks import caption
-from phaselens.gui.scenes.table import Row, Rows, Table
+from phaselens.gui.scenes.pick_marks import pick_label
+from phaselens.gui.scenes.table import LazyRows, Table, TableRow
 from phaselens.session import navigation, residuals, section
 from phaselens.session.picking import uncertainty_text
 from phaselens.session.review import Review
@@ -23,15 +24,17 @@ _HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "U
 
 
 class PickPanel(Panel):
+    """A table of the picks. A click goes to a pick, and a click on a heading sorts by that column."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         go_to = navigation.go_to_pick
         self.table = Table(_HEADINGS, lambda pick: bench.perform(partial(go_to, pick=pick)), last_if_it_fits=True)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.table.customContextMenuRequested.connect(self._offer_menu)
+        self.table.customContextMenuRequested.connect(self._show_menu)
         self._sorting: tuple[int, bool] | None = None
-        """The column, and whether it descends."""
+        """The column by which the table is sorted, and whether in descending order; None for the section's order."""
         self._entry: object = None
         self.column.addWidget(self.table)
         self._current = ElidedLabel()
@@ -39,70 +42,80 @@ class PickPanel(Panel):
         self.column.addWidget(self._current)
         self.column.addWidget(self.caption)
 
-    def _offer_menu(self, at: QPoint) -> None:
-        if (row := self.table.rowAt(at.y())) >= 0:
+    def _show_menu(self, position: QPoint) -> None:
+        if (row := self.table.rowAt(position.y())) >= 0:
             pick = self.table.rows.rows.subjects[row]
             self.bench.perform(partial(navigation.go_to_pick, pick=pick))
             if self.bench.review and self.bench.review.current_pick == pick:
-                self.bench.menu_asked_for.emit("Pick", self.table.viewport().mapToGlobal(at))
+                self.bench.menu_asked_for.emit("Pick", self.table.viewport().mapToGlobal(position))
 
     def _sort_by(self, column: int) -> None:
-        """Up, down, and then as the record section again."""
-        self._sorting = {(column, False): (column, True), (column, True): None}.get(self._sorting, (column, False))  # type: ignore[arg-type]
+        """Cycle through ascending order, descending order, and the order of the record section."""
+        if self._sorting == (column, True):
+            self._sorting = None
+        else:
+            self._sorting = column, self._sorting == (column, False)
         self.bench.changed.emit()
 
     def let_go(self) -> None:
+        """Release the previous event, and with it the rows if the panel is hidden."""
         super().let_go()
         if self.visibleRegion().isEmpty():
             self.table.show_rows([])
 
     def inputs(self, review: Review) -> Hashable:
+        """Return the edits, the predictions and the sort order."""
         return review.revision, review.predictions if review.all_of(Pick) else None, review.view.sort, self._sorting
 
-    def preparation(self, review: Review) -> Callable[[Review], object] | None:
-        return residuals.residuals if len(review.all_of(Pick)) > FEW_PICKS else None
+    def preparation(self, review: Review) -> Callable[[Review], object]:
+        """Return the function that computes the residuals, which the predictions then cache."""
+        return residuals.residuals
 
     def fill(self, review: Review) -> None:
-        groups = review.picks_by_station
-        order = list(filter(groups.__contains__, dict.fromkeys([*section.station_order(review), *review.stations, ""])))
-        picks = [pick for key in order for pick in groups[key]]
-        counts = [f"{len(picks)} pick{'s' * (len(picks) != 1)}"]
-        counts += [f"{n} to check"] if (n := sum(p.unchecked for key in order if key for p in groups[key])) else []
-        counts += [f"{n} left out"] if (n := len(residuals.left_out(review))) else []
-        counts += [f"{len(groups[''])} with no waveform"] if "" in groups else []
-        said = ", ".join(counts)
+        """Fill the table, and count the picks that need attention."""
+        by_station = review.picks_by_station
+        # Hidden stations follow those of the record section, and then come the picks that have no waveform.
+        order = dict.fromkeys([*section.station_order(review), *review.stations, ""])
+        picks = [pick for key in order for pick in by_station.get(key, ())]
+        counts = {
+            "to check": sum(pick.unchecked for key in order if key for pick in by_station.get(key, ())),
+            "left out": len(residuals.left_out(review)),
+            "with no waveform": len(by_station.get("", ())),
+        }
+        summary = ", ".join([counted(len(picks), "pick"), *(f"{n} {what}" for what, n in counts.items() if n)])
         if self._sorting:
             value_of = _sort_key(review, self._sorting[0])
             picks.sort(key=value_of, reverse=self._sorting[1])
             picks.sort(key=lambda pick: value_of(pick) == math.inf)  # a missing value is last in either direction
-            said += f"; by {_HEADINGS[self._sorting[0]].lstrip('>')} {'↑↓'[self._sorting[1]]}"
+            summary += f"; by {_HEADINGS[self._sorting[0]].lstrip('>')} {'↑↓'[self._sorting[1]]}"
         if review.entry is not self._entry:
             self._entry = review.entry
-            self.table.forget_widths()
-        self.table.show_rows(Rows(picks, partial(self._row, review)))
-        self.say(said if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
+            self.table.reset_widths()
+        self.table.show_rows(LazyRows(picks, partial(self._row, review)))
+        self.say(summary if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
 
     def follow(self, review: Review) -> None:
+        """Highlight the current pick, and show its details."""
         current = review.current_pick
         self.table.mark(lambda pick: pick is current)
         details = current and _details(review, current)
         self._current.setText(f"{current.phase} at {current.channel.station}: {details}" if current and details else "")
 
-    def _row(self, review: Review, pick: Pick) -> Row:
-        residual_s, way = review.residual_s(pick), review.distance_azimuth(review.place_key(pick))
-        decimals = 3 if way and way.distance_km < 1 else 2
+    def _row(self, review: Review, pick: Pick) -> TableRow:
+        residual_s, separation = review.residual_s(pick), review.distance_azimuth(review.place_key(pick))
+        decimals = 3 if separation and separation.distance_km < 1 else 2
         cells = (
-            *(pick.channel.station, caption(pick), clock(pick.time_ns, decimals)),
+            *(pick.channel.station, pick_label(pick), clock(pick.time_ns, decimals)),
             "" if residual_s is None else f"{residual_s:+z.{decimals}f}".replace("-", "−"),
-            distance_text(way.distance_deg, way.distance_km).replace(" ", "\u200a") if way else "",
-            f"{round(way.azimuth_deg) % 360}°" if way else "",
+            distance_text(separation.distance_deg, separation.distance_km).replace(" ", "\u200a") if separation else "",
+            f"{round(separation.azimuth_deg) % 360}°" if separation else "",
             f"{residuals.weight_of(review, pick):.2f}".rstrip("0").rstrip("."),
             residuals.use_of(review, pick),
             _details(review, pick),
         )
-        return Row(pick, cells, self._ink(review, pick))
+        return TableRow(pick, cells, self._row_colour(review, pick))
 
-    def _ink(self, review: Review, pick: Pick) -> str | None:
+    def _row_colour(self, review: Review, pick: Pick) -> str | None:
         theme = self.bench.theme
         if not (pick.enabled and review.station_of(pick)):
             return theme.quiet
@@ -110,7 +123,7 @@ class PickPanel(Panel):
 
 
 def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
-    def way(name: str) -> Callable[[Pick], float]:
+    def by_geometry(name: str) -> Callable[[Pick], float]:
         return lambda pick: getattr(review.distance_azimuth(review.place_key(pick)), name, math.inf)
 
     keys: tuple[Callable[[Pick], Any], ...] = (
@@ -118,8 +131,8 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
         lambda pick: pick.phase,
         lambda pick: pick.time_ns,
         lambda pick: math.inf if (residual_s := review.residual_s(pick)) is None else residual_s,
-        way("distance_km"),
-        way("azimuth_deg"),
+        by_geometry("distance_km"),
+        by_geometry("azimuth_deg"),
         partial(residuals.weight_of, review),
         partial(residuals.use_of, review),
         partial(_details, review),
@@ -128,10 +141,17 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
 
 
 def _details(review: Review, pick: Pick) -> str:
-    state = "auto" if pick.unchecked else "accepted" * pick.automatic
+    state = "auto" if pick.unchecked else "accepted" if pick.automatic else ""
     if not pick.enabled:
         state = "rejected" if pick.automatic else "disabled"
     weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
-    why = residuals.left_out(review).get(pick.id)
-    parts = (why and f"left out ({why})", pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)
+    reason = residuals.left_out(review).get(pick.id)
+    parts = (
+        reason and f"left out ({reason})",
+        pick.channel.component,
+        state,
+        uncertainty_text(pick),
+        weight,
+        pick.comment,
+    )
     return " ".join(filter(None, parts))

@@ -1,4 +1,4 @@
-"""The selected phase's way through the Earth."""
+"""The panel of the current phase's ray path."""
 
 from collections.abc import Hashable, Sequence
 
@@ -10,20 +10,24 @@ from phaselens.session.review import Review
 
 
 class RayPathPanel(ChartPanel):
+    """A cross-section of the Earth, with the ray of the current phase to the selected station."""
+
     def inputs(self, review: Review) -> Hashable:
+        """Return the predicted arrivals, and the current one."""
         return (review.overlay, navigation.current_mark(review)) if review.stations else None
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        mark = navigation.current_mark(review) if review.stations else None
-        if mark is None or review.overlay is None:
+        """Return the cross-section, with the ray's angles and greatest depth in the caption."""
+        marker = navigation.current_mark(review) if review.stations else None
+        if marker is None or review.overlay is None:
             return Figure([], "A ray path needs an origin and the station's coordinates.")
         rays = review.overlay.expected.rays
-        drawn = path_chart(review.model, rays, mark.row, as_sh=mark.labels[0][1] == 2)
-        if drawn is None:
-            return Figure([], f"{mark.phase} runs along the surface.")
-        deepest = length_text(drawn[1], km_decimals=int(drawn[1] < 10))
+        chart_and_depth = path_chart(review.model, rays, marker.row, as_sh=marker.labels[0][1] == 2)
+        if chart_and_depth is None:
+            return Figure([], f"{marker.phase} runs along the surface.")
+        deepest = length_text(chart_and_depth[1], km_decimals=int(chart_and_depth[1] < 10))
         return Figure(
-            drawn[:1],
-            f"{mark.phase}: leaves at {rays.takeoff_deg[mark.row]:.0f}°, reaches {deepest}, "
-            f"arrives at {rays.incidence_deg[mark.row]:.0f}° from the vertical.",
+            chart_and_depth[:1],
+            f"{marker.phase}: leaves at {rays.takeoff_deg[marker.row]:.0f}°, reaches {deepest}, "
+            f"arrives at {rays.incidence_deg[marker.row]:.0f}° from the vertical.",
         )

@@ -1,4 +1,4 @@
-"""The load report: everything skipped, missing or assumed."""
+"""The panel of the load report, which lists everything that was skipped, missing or assumed."""
 
 from collections.abc import Hashable
 
@@ -12,12 +12,14 @@ from phaselens.session.report import notes_of
 from phaselens.session.review import Review
 
 
-def _is_in_full(note: Note) -> bool:
-    """The Magnitude panel sends the analyst here for each channel with a doubtful response."""
+def _is_listed_in_full(note: Note) -> bool:
+    """Tell whether a note is never summarised. The Magnitude panel sends the analyst here for doubtful responses."""
     return note.kind in ("suspect", "skipped", "changed") or note.text.startswith("response:")
 
 
 class ReportPanel(Panel):
+    """The notes on the input files and on the open event, as text."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.text = QPlainTextEdit(readOnly=True)
@@ -25,6 +27,7 @@ class ReportPanel(Panel):
         self.column.addWidget(self.text)
 
     def inputs(self, review: Review) -> Hashable:
+        """Return all that can add a note."""
         compared = review.results.waveform_fit, id(review.waveforms.faults or None), review.view.waveforms
         # Measuring reads the responses, and finds what is doubtful in them.
         measured = len(review.all_of(Amplitude))
@@ -39,7 +42,8 @@ class ReportPanel(Panel):
         )
 
     def fill(self, review: Review) -> None:
+        """Show the notes, the serious ones first and in full."""
         notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *notes_of(review)]
-        lines = report_lines([note for note in notes if _is_in_full(note)], most=200)
-        lines += report_lines([note for note in notes if not _is_in_full(note)], most=6)
+        lines = report_lines([note for note in notes if _is_listed_in_full(note)], most=200)
+        lines += report_lines([note for note in notes if not _is_listed_in_full(note)], most=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

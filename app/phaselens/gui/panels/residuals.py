@@ -1,4 +1,4 @@
-"""Residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
+"""The panel of residuals."""
 
 from collections.abc import Hashable, Sequence
 
@@ -11,10 +11,14 @@ from phaselens.session.review import Review
 
 
 class ResidualPanel(ChartPanel):
+    """Residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
+
     def inputs(self, review: Review) -> Hashable:
+        """Return the edits, the predictions, and the selected pick and station."""
         return review.revision, review.predictions, review.current_pick, review.view.station
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+        """Return the four charts, with a description of the location as the caption."""
         if review.solution:
             caption = " ".join(location_report.describe(review.solution))
             if came_in := review.results.filed_origin:

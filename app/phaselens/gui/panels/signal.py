@@ -1,21 +1,51 @@
-"""The spectrogram and the particle motion."""
+"""The panel of the spectrogram and the particle motion."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
+from phaselens.core.times import NS
 from phaselens.gui.panels.charted import ChartPanel, Figure
 from phaselens.plots import particle_motion, signal
+from phaselens.plots.chart import Chart
+from phaselens.session import navigation, remarks
 from phaselens.session.review import Review
 
 
 class SignalPanel(ChartPanel):
+    """The spectrogram of the selected trace, and the particle motion after the cursor."""
+
     def inputs(self, review: Review) -> Hashable:
+        """Return the view and the predictions."""
         return review.view, review.predictions
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+        """Return the spectrogram, and beside it the views of the motion."""
         if not review.stations:
             return Figure([], "This event has no waveforms.")
-        motion = particle_motion.motion_charts(review)
+        motion = _motion_charts(review)
         caption = "Particle motion needs at least two components."
         if motion:
             caption = "Thin: the filtered ground motion after the cursor (the dot). Thick: the predicted direction."
-        return Figure([signal.spectrogram_chart(review), *motion], caption)
+        return Figure([_spectrogram(review), *motion], caption)
+
+
+def _spectrogram(review: Review) -> Chart:
+    """Return the spectrogram of the station view's window. It is unfiltered, so that it shows which filter suits."""
+    trace, rate_hz = review.unfiltered_trace(), review.sensor(review.view.station).rate_hz
+    arguments = trace, rate_hz, review.window_ns, review.zero_ns, remarks.axis_caption(review)
+    chart = review.memo("spectrogram", arguments, lambda: signal.spectrogram_chart(*arguments))
+    return replace(chart, vertical_line_x=(review.view.cursor_ns - review.zero_ns) / NS)
+
+
+def _motion_charts(review: Review) -> list[Chart]:
+    """Return a cycle and a half of the motion, with the prediction for the armed phase or else the nearest."""
+    station_id, marker, overlay = review.view.station, navigation.current_mark(review), review.overlay
+    separation = review.distance_azimuth(station_id)
+    return particle_motion.motion_charts(
+        review.traces_in("ZNE"),
+        review.view.cursor_ns,
+        max(1.5 / review.band.frequency_hz, 8 / review.sensor(station_id).rate_hz),
+        is_oriented=not review.lanes(station_id, "ZNE").refusal,
+        back_azimuth_deg=separation.back_azimuth_deg if separation else None,
+        predicted=particle_motion.predicted_motion(overlay.expected, marker) if marker and overlay else None,
+    )

@@ -1,4 +1,4 @@
-"""The source that was fitted to the waveforms: misfit against depth, the focal sphere, and each window."""
+"""The panel of the source that was fitted to the waveforms."""
 
 from collections.abc import Hashable, Sequence
 from functools import partial
@@ -18,30 +18,34 @@ from phaselens.session import navigation
 from phaselens.session.comparisons import TraceFit
 from phaselens.session.review import Review
 
-_CELL = (104, 44)
+_CELL_SIZE = (104, 44)
 
 
 class TraceGrid(QWidget):
-    """A click goes to a window's station, and a double click takes it out of the fit or puts it back."""
+    """A grid of the fitted windows. A click goes to a window's station, and a double click excludes or restores it."""
 
     def __init__(self, bench: SessionController) -> None:
         super().__init__()
         self.bench, self.traces, self.selected = bench, tuple[TraceFit, ...](), ("", "")
 
     def show_traces(self, traces: tuple[TraceFit, ...]) -> None:
+        """Show these windows, and take the height that they need."""
         self.traces = traces
         self.setMinimumHeight(round(self.box_of(len(traces) - 1).bottom()) if traces else 0)
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Lay the windows out for the new width."""
         self.show_traces(self.traces)
 
     def box_of(self, index: int) -> QRectF:
-        columns = max(1, self.width() // _CELL[0])
+        """Return the rectangle of a window's cell."""
+        columns = max(1, self.width() // _CELL_SIZE[0])
         row, column = divmod(index, columns)
-        return QRectF(column * self.width() / columns, row * _CELL[1], self.width() / columns, _CELL[1])
+        return QRectF(column * self.width() / columns, row * _CELL_SIZE[1], self.width() / columns, _CELL_SIZE[1])
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint each window's record and synthetic, with its station and correlation."""
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(self.bench.theme.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -52,29 +56,25 @@ class TraceGrid(QWidget):
         theme, opacity = self.bench.theme, 0.35 if trace.reason else 1.0
         if (trace.station_id, trace.wave) == self.selected:
             painter.fillRect(box.adjusted(-2, 0, 2, 0), colour(theme.selection, 0.14))
-        x, reach = np.linspace(box.left(), box.right(), len(trace.observed)), (box.height() - 12) / 2
-        per_unit = reach / max(np.abs(trace.observed).max(), np.abs(trace.predicted).max())
-        for values, ink in (
-            (trace.observed, theme.trace),
-            (trace.predicted, theme.groups[0 if trace.wave == "P" else 2]),
-        ):
-            painter.setPen(pen(ink, opacity))
-            painter.drawPolyline(polygon(x, box.bottom() - reach - values * per_unit))
+        x, half_height = np.linspace(box.left(), box.right(), len(trace.observed)), (box.height() - 12) / 2
+        pixels_per_unit = half_height / max(np.abs(trace.observed).max(), np.abs(trace.predicted).max())
+        wave_colour = theme.groups[0 if trace.wave == "P" else 2]
+        for values, colour_name in ((trace.observed, theme.trace), (trace.predicted, wave_colour)):
+            painter.setPen(pen(colour_name, opacity))
+            painter.drawPolyline(polygon(x, box.bottom() - half_height - values * pixels_per_unit))
         heading = QRectF(box.left(), box.top(), box.width(), 12)
         painter.setFont(font(10))
         write(painter, heading, "out" if trace.reason else f"{trace.correlation:z.2f}", theme.quiet, RIGHT)
-        write(
-            painter,
-            heading,
-            f"{trace.station_id.rpartition('.')[2]} {trace.wave}",
-            theme.quiet if trace.reason else theme.ink,
-        )
+        label = f"{trace.station_id.rpartition('.')[2]} {trace.wave}"
+        write(painter, heading, label, theme.quiet if trace.reason else theme.ink)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Go to the window that was clicked."""
         for trace in (t for n, t in enumerate(self.traces) if self.box_of(n).contains(event.position())):
             self.bench.perform(partial(_go_to, trace=trace))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Exclude the window from the fit, or restore it."""
         if any(self.box_of(n).contains(event.position()) for n in range(len(self.traces))):
             self.mousePressEvent(event)
             self.bench.asked_for.emit("waveforms.exclude")
@@ -84,14 +84,14 @@ def _go_to(review: Review, trace: TraceFit) -> str:
     navigation.select_station(review, trace.station_id)
     review.update_view(rotation="ZRT", component=0 if trace.wave == "P" else 2, armed=trace.wave[0])
     navigation.place_cursor(review, review.first_ns(trace.station_id, trace.wave[0]) or review.view.cursor_ns)
-    return (
-        f"Left out: {trace.reason}."
-        if trace.reason
-        else f"Fits at {trace.correlation:.2f}, slid by {trace.lag_s:+.0f} s."
-    )
+    if trace.reason:
+        return f"Left out: {trace.reason}."
+    return f"Fits at {trace.correlation:.2f}, slid by {trace.lag_s:+.0f} s."
 
 
 class FitPanel(ChartPanel):
+    """The waveform fit: its misfit against depth, its focal sphere, and each of its windows."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.grid, self._scroll, row = TraceGrid(bench), QScrollArea(widgetResizable=True), QHBoxLayout()
@@ -103,36 +103,36 @@ class FitPanel(ChartPanel):
         self.column.insertLayout(1, row, 1)
 
     def inputs(self, review: Review) -> Hashable:
+        """Return the fit, the origin and the model."""
         return review.results.waveform_fit, review.origin, review.model
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+        """Return the charts of the misfit and the focal sphere."""
         fit, values, predictions = review.results.waveform_fit, review.mechanism, review.predictions
         traces = review.waveforms.fits.get(fit, ()) if fit else ()
         if not (fit and values and predictions):
             return Figure([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
         used, rays = {station for station, _ in fit.used}, {}
-        for key in (
-            (used | {station for station, _, _ in fit.left_out})
-            & predictions.separations.keys()
-            & review.stations.keys()
-        ):
+        tried = used | {station for station, _, _ in fit.left_out}
+        for key in tried & predictions.separations.keys() & review.stations.keys():
             for takeoff_deg in predictions.at_station(key, ("P",)).rays.takeoff_deg[:1].tolist():
                 rays[key] = (takeoff_deg, predictions.separations[key].azimuth_deg, key in used)
-        said = [str(result) for result in review.out_of_date if result.kind == "mechanism"]
-        said.append(fit_report.summary(values, fit))
-        unseen = [out for out in fit.left_out if not any((t.station_id, t.wave) == out[:2] for t in traces)]
-        said.append("Ctrl+D excludes a trace." if traces else "Ctrl+Shift+G fits again, and shows the traces.")
-        charts = [waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)]
-        return Figure(
-            charts, " ".join([*said, f"The Report names {len(unseen)} more left out." * bool(traces and unseen)])
-        )
+        sentences = [str(result) for result in review.out_of_date if result.kind == "mechanism"]
+        sentences.append(fit_report.summary(values, fit))
+        not_shown = [out for out in fit.left_out if not any((t.station_id, t.wave) == out[:2] for t in traces)]
+        sentences.append("Ctrl+D excludes a trace." if traces else "Ctrl+Shift+G fits again, and shows the traces.")
+        if traces and not_shown:
+            sentences.append(f"The Report names {len(not_shown)} more left out.")
+        return Figure([waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)], " ".join(sentences))
 
     def fill(self, review: Review) -> None:
+        """Show the charts and the fit's windows."""
         super().fill(review)
         fit = review.results.waveform_fit
         self.grid.show_traces(review.waveforms.fits.get(fit, ()) if fit else ())
 
     def follow(self, review: Review) -> None:
+        """Highlight the window of the selected station and component, and scroll to it."""
         selected = (review.view.station, "SH" if review.stations and review.component else "P")
         if selected != self.grid.selected:
             self.grid.selected = selected

@@ -1,1 +1,1 @@
-"""Figures and bulletins: the scenes, painted on a page. It may use `views.scenes` and `views.common`."""
+"""Figures and bulletins, which are the window's scenes painted into a file."""

@@ -10,26 +10,26 @@ from phaselens.core.errors import InputError
 from phaselens.gui.common.application import application
 from phaselens.gui.common.theme import THEMES, font
 from phaselens.gui.printed.figure import paint_scene
-from phaselens.gui.scenes.canvas import MARGIN, RIGHT, PagePainter, text_width, write
-from phaselens.gui.scenes.maps.map_scene import LEGEND, MapScene
+from phaselens.gui.scenes.canvas import MARGIN, RIGHT, text_width, write
+from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.io.atomic import write_output
 from phaselens.io.read_result import Layer
 from phaselens.operations import bulletin
 from phaselens.plots.maps.contents import MapContents, contents_of
-from phaselens.plots.maps.extents import frame_for
+from phaselens.plots.maps.extents import viewport_for
 from phaselens.session import section
 from phaselens.session.review import Review
 
-_MOST_ROWS = 32
-_ROWS_OF_A_PAGE = 88
+_ROWS_ON_FIRST_PAGE = 32
+_ROWS_PER_PAGE = 88
 _MAP_HEIGHT = 320.0
 _PICK_COLUMNS = 62
 _CREDIT = "Coasts and borders: Natural Earth"
 
 
 def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer] = ()) -> None:
-    """Text or PDF, by the file's name."""
+    """Write a page for each event, as text or as a PDF by the suffix of the file's name."""
     if path.suffix.lower() == ".txt":
         return write_output(path, "\f".join(map(bulletin.text_page, reviews)).encode())
     if path.suffix.lower() != ".pdf":
@@ -41,41 +41,40 @@ def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer
     writer.setResolution(120)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(12, 14, 12, 14))
-    with PagePainter(writer) as painter:
+    with QPainter(writer) as painter:
         for number, review in enumerate(reviews):
             if number:
                 writer.newPage()
             painter.save()
-            _page(painter, review, picks := bulletin.pick_lines(review), layers, writer.width(), writer.height())
+            _paint_first_page(
+                painter, review, picks := bulletin.pick_lines(review), layers, writer.width(), writer.height()
+            )
             painter.restore()
-            for first in range(0, len(picks), 2 * _ROWS_OF_A_PAGE) if len(picks) > 2 * _MOST_ROWS else ():
+            for first in range(0, len(picks), 2 * _ROWS_PER_PAGE) if len(picks) > 2 * _ROWS_ON_FIRST_PAGE else ():
                 writer.newPage()
-                _title(painter, review, writer.width())
-                _table(painter, picks[first : first + 2 * _ROWS_OF_A_PAGE], 40, writer.width())
+                _paint_title(painter, review, writer.width())
+                _paint_picks(painter, picks[first : first + 2 * _ROWS_PER_PAGE], 40, writer.width())
     return write_output(path, bytes(buffer.data().data()))
 
 
-def _page(
+def _paint_first_page(
     painter: QPainter, review: Review, picks: list[str], layers: Sequence[Layer], width: int, height: int
 ) -> None:
+    """Paint an event's first page: its origin, its picks unless they are too many, its maps and its record section."""
     theme, y = THEMES["light"], 50.0
-    _title(painter, review, width)
-    painter.setFont(_fixed(13))
+    _paint_title(painter, review, width)
+    painter.setFont(_fixed_font(13))
     for line in bulletin.heading_lines(review):
         write(painter, QRectF(MARGIN, y - 13, width - MARGIN, 17), line, theme.ink)
         y += 17
 
-    if len(picks) <= 2 * _MOST_ROWS:
-        y += _table(painter, picks, y, width)
+    if len(picks) <= 2 * _ROWS_ON_FIRST_PAGE:
+        y += _paint_picks(painter, picks, y, width)
     else:
-        write(
-            painter,
-            QRectF(MARGIN, y - 8, width, 17),
-            f"The {len(picks)} readings follow on the next page.",
-            theme.quiet,
-        )
+        text = f"The {len(picks)} readings follow on the next page."
+        write(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.quiet)
         y += 24
-    y += _maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
+    y += _paint_maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
         # The phases that suit the network, and not only the selected station.
         review = review.snapshot()
@@ -84,47 +83,51 @@ def _page(
         paint_scene(painter, SectionScene(review, theme, width, min(height - y, 80 + 70 * count), range(count)))
 
 
-def _title(painter: QPainter, review: Review, width: int) -> None:
+def _paint_title(painter: QPainter, review: Review, width: int) -> None:
     painter.setFont(font(20, bold=True))
     write(painter, QRectF(MARGIN, 0, width - MARGIN, 30), bulletin.title(review), THEMES["light"].ink)
 
 
-def _fixed(pixels: int) -> QFont:
-    lettering = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-    lettering.setPixelSize(pixels)
-    return lettering
+def _fixed_font(pixels: int) -> QFont:
+    fixed_font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    fixed_font.setPixelSize(pixels)
+    return fixed_font
 
 
-def _table(painter: QPainter, lines: list[str], top: float, width: int) -> float:
-    """In two columns. Returns the height taken."""
-    theme, rows, room = THEMES["light"], -(-len(lines) // 2), (width - MARGIN) / 2
-    painter.setFont(_fixed(13))
+def _paint_picks(painter: QPainter, lines: list[str], top: float, width: int) -> float:
+    """Paint lines of picks in two columns, and return the height that they take."""
+    theme, rows, column_width = THEMES["light"], -(-len(lines) // 2), (width - MARGIN) / 2
+    painter.setFont(_fixed_font(13))
     columns = max([_PICK_COLUMNS, *(len(line) + 1 for line in lines)])
-    pixels = min(int(13 * room / text_width(painter, "0" * columns)), 11)
-    painter.setFont(_fixed(pixels))
+    pixels = min(int(13 * column_width / text_width(painter, "0" * columns)), 11)
+    painter.setFont(_fixed_font(pixels))
     for column in range(2 if lines else 0):
         for row, line in enumerate([bulletin.PICK_HEADING, *lines[column * rows : (column + 1) * rows]]):
             painter.setPen(theme.ink if row else theme.quiet)
-            painter.drawText(QPointF(MARGIN + column * room, top + 12 + row * 1.25 * pixels), line)
+            painter.drawText(QPointF(MARGIN + column * column_width, top + 12 + row * 1.25 * pixels), line)
     return 20 + (rows + 1) * 1.25 * pixels
 
 
-def _maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
-    """The stations, and beside them the epicentre closely or its region. Returns the height taken."""
+def _paint_maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
+    """Paint a map of the stations beside one of the epicentre or its region, and return the height that they take."""
     width = (box.width() - MARGIN) / 2
-    closer = "Epicentre" if contents.ellipse and contents.ellipse.major_km < 5 else "Region"
-    for column, extent in enumerate(("Stations", closer)):
-        if (frame := frame_for(contents, extent, width, box.height() - LEGEND)) is None:
+    second_extent = "Epicentre" if contents.ellipse and contents.ellipse.major_km < 5 else "Region"
+    for column, extent in enumerate(("Stations", second_extent)):
+        if (viewport := viewport_for(contents, extent, width, box.height() - LEGEND_HEIGHT)) is None:
             return 0
         painter.save()
         painter.translate(box.left() + column * (width + MARGIN), box.top())
-        scene = MapScene(contents, frame, THEMES["light"])
-        labels = scene.paint_ground(painter)
+        scene = MapScene(contents, viewport, THEMES["light"])
+        labels = scene.paint_basemap(painter)
         scene.paint_backdrop(painter, with_legend=not column)
         scene.paint_symbols(painter, labels)
         painter.restore()
     painter.setFont(font(10))
     write(
-        painter, QRectF(box.left(), box.bottom() - LEGEND, box.width(), LEGEND), _CREDIT, THEMES["light"].quiet, RIGHT
+        painter,
+        QRectF(box.left(), box.bottom() - LEGEND_HEIGHT, box.width(), LEGEND_HEIGHT),
+        _CREDIT,
+        THEMES["light"].quiet,
+        RIGHT,
     )
     return box.height() + 8

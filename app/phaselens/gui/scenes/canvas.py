@@ -1,4 +1,4 @@
-"""What every picture needs: a time scale, lines from arrays, and labels that do not collide."""
+"""Drawing primitives that all scenes share: a time scale, polygons from arrays, text, and the layout of labels."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from typing import NamedTuple, overload
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPaintDevice, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
+from PySide6.QtGui import QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
 
 from phaselens.core.notes import length_text
 from phaselens.core.times import DAY_NS, NS, clock, date_and_time, from_seconds
@@ -22,36 +22,38 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 _ONE_LINE = (Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip).value
 
 GUTTER = 132.0
+"""The width of the column of names to the left of the traces. All lengths are in logical pixels."""
 MARGIN = 12.0
-HEADER = 26.0
-AXIS = 22.0
-_PAGE_DENSITY = 3.0
+HEADER_HEIGHT = 26.0
+AXIS_HEIGHT = 22.0
 _CLOCK_STEPS_S = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 
 
 @dataclass(frozen=True, slots=True)
 class TimeScale:
-    """Seconds on an axis against x."""
+    """A linear mapping between seconds on a time axis and the x coordinate."""
 
     start_s: float
     end_s: float
     left: float
     width: float
     clock_ns: int | None = None
-    """The time at 0, if the axis is to read like a clock."""
+    """The time at 0 s, if the axis is to be labelled with clock times."""
 
     @overload
     def x(self, seconds: float) -> float: ...
     @overload
     def x(self, seconds: FloatArray) -> FloatArray: ...
     def x(self, seconds: FloatArray | float) -> FloatArray | float:
+        """Return the x coordinate of a time on the axis."""
         return self.left + (seconds - self.start_s) * (self.width / (self.end_s - self.start_s))
 
     def seconds(self, x: float) -> float:
+        """Return the time on the axis at an x coordinate."""
         return self.start_s + (x - self.left) / self.width * (self.end_s - self.start_s)
 
-    def within(self, first_s: float, last_s: float, density: float) -> "TimeScale | None":
-        """The whole pixels of it that hold these times. `density` is device pixels per unit of x."""
+    def cropped(self, first_s: float, last_s: float, density: float) -> "TimeScale | None":
+        """Return the part of the scale that holds these times, in whole device pixels; None if they are out of view."""
         left = max(math.floor((self.x(first_s) - self.left) * density) - 1, 0) / density
         right = min((math.ceil((self.x(last_s) - self.left) * density) + 1) / density, self.width)
         if right <= left:
@@ -61,21 +63,22 @@ class TimeScale:
         )
 
     def holds(self, x: float) -> bool:
+        """Tell whether an x coordinate is within the axis."""
         return self.left - 0.5 <= x <= self.left + self.width + 0.5
 
 
 def polygon(x: FloatArray, y: FloatArray) -> QPolygonF:
-    """Filled through its memory: a Python loop over points would cost more than drawing them."""
+    """Return a polygon of these points. Its memory is written directly, as a loop would cost more than drawing."""
     points, view = _blank_polygon(len(x))
     view[::2], view[1::2] = x, y
     return points
 
 
-def outline(there: tuple[FloatArray, FloatArray], back: tuple[FloatArray, FloatArray]) -> QPolygonF:
-    """Of the area between two lines of as many points, each as x and y."""
-    points, view = _blank_polygon(half := 2 * len(there[0]))
-    view[:half:2], view[1:half:2] = there
-    view[-2 : half - 1 : -2], view[:half:-2] = back
+def polygon_between(first: tuple[FloatArray, FloatArray], second: tuple[FloatArray, FloatArray]) -> QPolygonF:
+    """Return the polygon between two lines that have equally many points, each line given as x and y."""
+    points, view = _blank_polygon(half := 2 * len(first[0]))
+    view[:half:2], view[1:half:2] = first
+    view[-2 : half - 1 : -2], view[:half:-2] = second
     return points
 
 
@@ -90,103 +93,102 @@ def _blank_polygon(count: int) -> tuple[QPolygonF, FloatArray]:
 
 @lru_cache(maxsize=512)
 def pen(
-    name: str, opacity: float = 1.0, width: float = 1.0, dashes: tuple[float, ...] = (), *, rounded: bool = False
+    colour_name: str, opacity: float = 1.0, width: float = 1.0, dashes: tuple[float, ...] = (), *, rounded: bool = False
 ) -> QPen:
-    """Shared, so not to be changed. A width of 0 is one pixel of the device."""
-    made = QPen(colour(name, opacity), width)
-    made.setCapStyle(Qt.PenCapStyle.RoundCap if rounded else Qt.PenCapStyle.FlatCap)
+    """Return a cached pen, which must not be changed. A width of 0 is one pixel of the device."""
+    new_pen = QPen(colour(colour_name, opacity), width)
+    new_pen.setCapStyle(Qt.PenCapStyle.RoundCap if rounded else Qt.PenCapStyle.FlatCap)
     if dashes:
-        made.setDashPattern(list(dashes))
-    return made
+        new_pen.setDashPattern(list(dashes))
+    return new_pen
 
 
 @lru_cache(maxsize=1)
-def is_on_pixels(painter: QPainter) -> bool:
+def is_raster(painter: QPainter) -> bool:
+    """Tell whether a painter draws on pixels, and not into a vector format."""
     return painter.paintEngine().type() == QPaintEngine.Type.Raster
 
 
-class PagePainter(QPainter):
-    """It gets dense traces and long coasts as images. As lines, they would stop every thread while Qt packs them."""
-
-    def __init__(self, device: QPaintDevice) -> None:
-        super().__init__(device)
-        self.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-
-
-def density_of(painter: QPainter) -> float:
-    """Columns of a dense trace for each unit of x."""
-    return _PAGE_DENSITY if isinstance(painter, PagePainter) else painter.device().devicePixelRatioF()
+def pixel_ratio_of(painter: QPainter) -> float:
+    """Return the number of device pixels for each logical pixel."""
+    return painter.device().devicePixelRatioF()
 
 
 def text_width(painter: QPainter, text: str) -> float:
+    """Return the width of a text in the painter's font."""
     return width_of(painter.font(), text)
 
 
-def width_of(lettering: QFont, text: str) -> float:
-    return _laid_out(lettering, text).width
+def width_of(text_font: QFont, text: str) -> float:
+    """Return the width of a text in a font."""
+    return _lay_out(text_font, text).width
 
 
-class _Line(NamedTuple):
+class _TextLayout(NamedTuple):
     glyphs: QStaticText
     width: float
     height: float
 
 
 @lru_cache(maxsize=4096)
-def _laid_out(lettering: QFont, text: str) -> _Line:
-    """Laying a text out takes longer than drawing it."""
-    glyphs, metrics = QStaticText(text), QFontMetricsF(lettering)
+def _lay_out(text_font: QFont, text: str) -> _TextLayout:
+    """Lay out a line of text. The result is cached, as that takes longer than drawing it."""
+    glyphs, metrics = QStaticText(text), QFontMetricsF(text_font)
     glyphs.setTextFormat(Qt.TextFormat.PlainText)
-    return _Line(glyphs, metrics.horizontalAdvance(text), metrics.height())
+    return _TextLayout(glyphs, metrics.horizontalAdvance(text), metrics.height())
 
 
-def write(painter: QPainter, box: QRectF, text: str, ink: str, align: Qt.AlignmentFlag = LEFT) -> float:
-    """One line, cut short with an ellipsis if need be. Returns its width."""
-    lettering, (left, top, room, height) = painter.font(), (box.x(), box.y(), box.width(), box.height())
+def write(painter: QPainter, box: QRectF, text: str, colour_name: str, align: Qt.AlignmentFlag = LEFT) -> float:
+    """Draw one line of text in a box, shortened with an ellipsis if need be, and return its width."""
+    text_font, (left, top, box_width, height) = painter.font(), (box.x(), box.y(), box.width(), box.height())
     text = text.replace("\n", " ")
-    line = whole = _laid_out(lettering, text)
-    if whole.width > room + 1:
-        text = QFontMetricsF(lettering).elidedText(text, Qt.TextElideMode.ElideRight, max(0, room))
-        line = _laid_out(lettering, text)
-    painter.setPen(pen(ink))
-    if is_on_pixels(painter):
-        left += (room - line.width) * (1 if align is RIGHT else 0.5 if align is CENTRE else 0)
+    line = full_line = _lay_out(text_font, text)
+    if full_line.width > box_width + 1:
+        text = QFontMetricsF(text_font).elidedText(text, Qt.TextElideMode.ElideRight, max(0, box_width))
+        line = _lay_out(text_font, text)
+    painter.setPen(pen(colour_name))
+    if is_raster(painter):
+        left += (box_width - line.width) * (1 if align is RIGHT else 0.5 if align is CENTRE else 0)
         painter.drawStaticText(QPointF(left, top + (height - line.height) / 2), line.glyphs)
     else:
         painter.drawText(box, align.value | _ONE_LINE, text)
-    return min(whole.width, room)
+    return min(full_line.width, box_width)
 
 
-def upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) -> None:
-    """A solid vertical line on whole pixels."""
-    x, width = math.floor(x) + 0.5, line.widthF()
-    painter.setPen(line)
-    painter.fillRect(QRectF(math.floor(x - width / 2), round(top), width, round(bottom) - round(top)), line.color())
+def draw_vertical_line(painter: QPainter, x: float, top: float, bottom: float, line_pen: QPen) -> None:
+    """Draw a solid vertical line on whole pixels, and leave the painter with its pen."""
+    x, width = math.floor(x) + 0.5, line_pen.widthF()
+    painter.setPen(line_pen)
+    painter.fillRect(QRectF(math.floor(x - width / 2), round(top), width, round(bottom) - round(top)), line_pen.color())
 
 
-def dashed_upright(painter: QPainter, x: float, top: float, bottom: float, line: QPen) -> None:
+def draw_dashed_vertical_line(painter: QPainter, x: float, top: float, bottom: float, line_pen: QPen) -> None:
+    """Draw a vertical line with a dashed pen, through the centres of pixels."""
     x = math.floor(x) + 0.5
-    painter.setPen(line)
+    painter.setPen(line_pen)
     painter.drawLine(QLineF(x, top, x, bottom))
 
 
-class Labels:
-    """Hands out room for labels, first come first served."""
+class LabelLayout:
+    """The space for labels within some bounds, which is given out in order so that no two overlap."""
 
     def __init__(self, bounds: QRectF) -> None:
         self.bounds = bounds
         self._taken: list[QRectF] = []
 
     def reserve(self, box: QRectF) -> None:
+        """Keep labels out of a box."""
         self._taken.append(box)
 
-    def copy(self) -> "Labels":
-        made = Labels(self.bounds)
+    def copy(self) -> "LabelLayout":
+        """Return an independent layout with the same boxes taken."""
+        layout = LabelLayout(self.bounds)
         for box in self._taken:
-            made.reserve(box)
-        return made
+            layout.reserve(box)
+        return layout
 
     def place(self, choices: Iterable[QRectF]) -> QRectF | None:
+        """Take and return the first of these boxes that is free and within the bounds; None if there is none."""
         for box in choices:
             if self.bounds.contains(box) and not any(map(box.intersects, self._taken)):
                 self._taken.append(box)
@@ -195,78 +197,78 @@ class Labels:
 
 
 def nice_step(span: float, count: float) -> float:
-    """1, 2 or 5 times a power of ten, giving at most `count` steps."""
+    """Return a step of 1, 2 or 5 times a power of ten that divides a span into at most `count` steps."""
     power = 10.0 ** math.floor(math.log10(span / max(count, 1)))
     return next(m * power for m in (1, 2, 5, 10) if span / (m * power) <= max(count, 1))
 
 
 def axis_caption(scale: TimeScale) -> str:
+    """Return the caption of a time axis: the date for clock times, and otherwise what the seconds count from."""
     if scale.clock_ns is None:
         return "s after origin"
     return f"{date_and_time(scale.clock_ns + from_seconds(scale.start_s))[:10]} UTC"
 
 
-def time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str) -> None:
+def draw_time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str) -> None:
+    """Draw a time axis with its ticks, labels and caption, below the y coordinate `top`."""
     painter.setFont(font(11))
-    write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS - 3), caption, theme.quiet)
+    write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS_HEIGHT - 3), caption, theme.quiet)
     painter.setPen(pen(theme.rule))
     painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
     painter.setPen(pen(theme.quiet))
-    ink, on_pixels = colour(theme.quiet), is_on_pixels(painter)
+    tick_colour, is_raster_device = colour(theme.quiet), is_raster(painter)
     for x, text, line in _ticks(scale):
-        painter.fillRect(math.floor(x), round(top), 1, 4, ink)
+        painter.fillRect(math.floor(x), round(top), 1, 4, tick_colour)
         left = x - line.width / 2
         if left > scale.left - 5 and left + line.width < scale.left + scale.width + MARGIN:
-            if on_pixels:
-                painter.drawStaticText(QPointF(left, top + (AXIS + 3 - line.height) / 2), line.glyphs)
+            if is_raster_device:
+                painter.drawStaticText(QPointF(left, top + (AXIS_HEIGHT + 3 - line.height) / 2), line.glyphs)
             else:
-                write(painter, QRectF(left, top + 3, line.width, AXIS - 3), text, theme.quiet)
+                write(painter, QRectF(left, top + 3, line.width, AXIS_HEIGHT - 3), text, theme.quiet)
 
 
-def clear_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, room: QRectF) -> None:
-    """Blank the whole of each number that would show from under something drawn in this room."""
-    left, right = room.left(), room.right()
+def erase_tick_labels(painter: QPainter, theme: Theme, scale: TimeScale, top: float, area: QRectF) -> None:
+    """Erase each tick label that would partly show from under something drawn in this area."""
+    left, right = area.left(), area.right()
     for x, _, line in _ticks(scale):
         if left - line.width / 2 < x < right + line.width / 2:
-            box = QRectF(x - line.width / 2, top + 3, line.width, AXIS - 3)
+            box = QRectF(x - line.width / 2, top + 3, line.width, AXIS_HEIGHT - 3)
             painter.fillRect(box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.paper))
 
 
 @lru_cache(maxsize=4)
-def _ticks(scale: TimeScale) -> list[tuple[float, str, _Line]]:
-    times = _numbers(scale) if scale.clock_ns is None else _clock_times(scale, scale.clock_ns)
-    lettering = font(11)
-    return [(scale.x(seconds), text, _laid_out(lettering, text)) for seconds, text in times]
+def _ticks(scale: TimeScale) -> list[tuple[float, str, _TextLayout]]:
+    times = _second_ticks(scale) if scale.clock_ns is None else _clock_ticks(scale, scale.clock_ns)
+    text_font = font(11)
+    return [(scale.x(seconds), text, _lay_out(text_font, text)) for seconds, text in times]
 
 
 def _decimals(step: float) -> int:
     return max(0, -math.floor(math.log10(step) + 1e-9))
 
 
-def _numbers(scale: TimeScale) -> list[tuple[float, str]]:
+def _second_ticks(scale: TimeScale) -> list[tuple[float, str]]:
     step = nice_step(scale.end_s - scale.start_s, scale.width / 75)
     counts = range(math.ceil(scale.start_s / step), math.floor(scale.end_s / step) + 1)
     form = f".{_decimals(step)}f"
     return [(count * step, format(count * step, form).replace("-", "−")) for count in counts]
 
 
-def _clock_times(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:
-    """On whole minutes, hours or days, whatever the zero."""
-    span_s, most = scale.end_s - scale.start_s, max(scale.width / 105, 1)
-    step_s = nice_step(span_s, most)
+def _clock_ticks(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:
+    """Return ticks on whole seconds, minutes, hours or days of the clock, with their labels."""
+    span_s, max_ticks = scale.end_s - scale.start_s, max(scale.width / 105, 1)
+    step_s = nice_step(span_s, max_ticks)
     if step_s > 10:
-        days_s = 86_400 * nice_step(max(span_s / 86_400, most), most)
-        step_s = next((step for step in _CLOCK_STEPS_S if span_s / step <= most), days_s)
+        days_s = 86_400 * nice_step(max(span_s / 86_400, max_ticks), max_ticks)
+        step_s = next((step for step in _CLOCK_STEPS_S if span_s / step <= max_ticks), days_s)
 
     def text(time_ns: int) -> str:
         if step_s >= 3600 and time_ns % DAY_NS == 0:
             return date_and_time(time_ns)[:10]
         return clock(time_ns, min(_decimals(step_s), 6))[: 5 if step_s >= 60 else None]
 
-    step_ns, (start_ns, end_ns) = (
-        from_seconds(step_s),
-        (zero_ns + from_seconds(s) for s in (scale.start_s, scale.end_s)),
-    )
+    step_ns = from_seconds(step_s)
+    start_ns, end_ns = zero_ns + from_seconds(scale.start_s), zero_ns + from_seconds(scale.end_s)
     return [
         ((time_ns - zero_ns) / NS, text(time_ns))
         for time_ns in range(start_ns + -start_ns % step_ns, end_ns + 1, step_ns)
@@ -274,6 +276,7 @@ def _clock_times(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:
 
 
 def distance_text(distance_deg: float, distance_km: float) -> str:
+    """Format an epicentral distance: in metres or km up to 1000 km, and in degrees beyond."""
     if distance_km < 1000:
         return length_text(distance_km, km_decimals=1 if distance_km < 100 else 0)
     return f"{distance_deg:.1f}°"

@@ -1,7 +1,7 @@
-"""Charts, drawn by pyqtgraph. Importing it is slow, so only what shows a chart imports this."""
+"""The widget that draws charts with pyqtgraph. Importing that is slow, so only what shows a chart imports this."""
 
 import html
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,30 +12,33 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication
 
 from phaselens.gui.common.theme import Theme, font
-from phaselens.plots.chart import Chart, Line, Points, Words
-from phaselens.processing.predictions import GROUPS
+from phaselens.plots.chart import Chart, ChartPoints, Line, Words
+from phaselens.processing.predictions import WAVE_TYPES
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
-_MOST_POINTS = 800
+_MAX_POINTS = 800
 _LINE_SAMPLES = ("──", "╌╌", "···", "─·")
 _POINT_SAMPLES = {"o": "●○", "s": "■□", "t1": "▲△", "t": "▼▽", "d": "◆◇", "x": "××", "star": "★☆"}
 
 
-class _Axis(pg.AxisItem):  # type: ignore[misc]
+class _PlainAxisItem(pg.AxisItem):  # type: ignore[misc]
+    """An axis with no SI prefixes, and with fewer labels on a logarithmic scale."""
+
     def updateAutoSIPrefix(self) -> None:
-        """Never: pyqtgraph would show 0.5 s as 500, even with its prefixes switched off."""
+        """Do nothing, since pyqtgraph would show 0.5 s as 500 even with its prefixes switched off."""
 
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        """Fewer than pyqtgraph gives, whose labels run into each other."""
+        """Return fewer tick labels than pyqtgraph does, whose labels run into each other."""
         decades = abs(self.range[1] - self.range[0])
         labelled = "123456789" if decades <= 1.1 else "13" if decades <= 3 else "1"
         return [f"{10**v:.3g}" if f"{10**v:.0e}"[0] in labelled else "" for v in values]
 
 
 class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
-    def __init__(self, chosen: Callable[[Any], object] | None = None) -> None:
-        """`chosen` gets the subject of a point that is clicked, or the x of a click on none."""
+    """A grid of charts. `on_click` is called with the object of a clicked point, or else with the x of the click."""
+
+    def __init__(self, on_click: Callable[[Any], object] | None = None) -> None:
         super().__init__()
         self.setMinimumSize(120, 90)
         self.setAntialiasing(True)
@@ -43,24 +46,17 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.ci.setSpacing(2)
         self.ci.layout.setHorizontalSpacing(16)
         self.plots: list[pg.PlotItem] = []
-        self._chosen = chosen
+        self._on_click = on_click
         self._columns = 0
         self.scene().sigMouseClicked.connect(self._clicked)
 
     def show_charts(self, charts: Sequence[Chart], theme: Theme, *, columns: int = 1, titles: bool = False) -> None:
-        for _ in self.steps(charts, theme, columns=columns, titles=titles):
-            pass
-
-    def steps(self, charts: Sequence[Chart], theme: Theme, *, columns: int, titles: bool = False) -> Iterator[None]:
-        """One plot at a time. Nothing is painted until the last is ready."""
+        """Replace the charts. With `titles`, as in a figure, each has its title and its own x label."""
         self.setBackground(theme.paper)
-        self.setUpdatesEnabled(False)
         if (len(charts), columns) != (len(self.plots), self._columns):
             self.ci.clear()
-            self.plots, self._columns = [], columns
-            for number in range(len(charts)):
-                self.plots.append(self._new_plot(*divmod(number, columns)))
-                yield
+            self.plots = [self._new_plot(*divmod(number, columns)) for number in range(len(charts))]
+            self._columns = columns
         for index, (plot, chart) in enumerate(zip(self.plots, charts, strict=True)):
             below = charts[index + columns] if index + columns < len(charts) else None
             shares_axis = not titles and below is not None and below.x_label == chart.x_label
@@ -68,27 +64,27 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             plot.titleLabel.setMinimumWidth(1)
             plot.titleLabel.setPreferredWidth(1)
             self.ci.layout.setColumnStretchFactor(index % columns, chart.stretch)
-            _frame(plot, chart, theme, "" if shares_axis else chart.x_label)
+            _set_up_axes(plot, chart, theme, "" if shares_axis else chart.x_label)
             _draw(plot, chart, theme)
-            yield
-        self.setUpdatesEnabled(True)
 
     def _new_plot(self, row: int, column: int) -> pg.PlotItem:
-        plot = self.addPlot(row, column, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
+        plot = self.addPlot(
+            row, column, enableMenu=False, axisItems={side: _PlainAxisItem(side) for side in ("left", "bottom")}
+        )
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         return plot
 
     def _clicked(self, event: Any) -> None:
         for plot in self.plots:
-            if self._chosen and plot.vb.sceneBoundingRect().contains(event.scenePos()):
-                at = plot.vb.mapSceneToView(event.scenePos())
+            if self._on_click and plot.vb.sceneBoundingRect().contains(event.scenePos()):
+                position = plot.vb.mapSceneToView(event.scenePos())
                 scatters = (item for item in plot.items if isinstance(item, pg.ScatterPlotItem))
-                subjects = (s.subjects[spot.index()] for s in scatters if s.subjects for spot in s.pointsAt(at))
-                self._chosen(next(filter(None, subjects), float(at.x())))
+                subjects = (s.subjects[point.index()] for s in scatters if s.subjects for point in s.pointsAt(position))
+                self._on_click(next(filter(None, subjects), float(position.x())))
 
     def paint_at(self, painter: QPainter, size: tuple[int, int]) -> None:
-        """Without ever being on a screen."""
+        """Paint the charts at this size with another painter, without showing them on a screen."""
         self.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         self.resize(*size)
         self.show()
@@ -103,24 +99,26 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.close()
 
 
-def _ink(theme: Theme, name: str) -> str:
-    return theme.groups[GROUPS.index(name)] if name in GROUPS else str(getattr(theme, name))
+def _theme_colour(theme: Theme, name: str) -> str:
+    return theme.groups[WAVE_TYPES.index(name)] if name in WAVE_TYPES else str(getattr(theme, name))
 
 
-def _heading(chart: Chart, theme: Theme, titled: bool) -> str:
-    """The legend stands above the plot, where it can cover nothing."""
-    parts = [f"<b>{html.escape(chart.title)}</b>"] * bool((titled or chart.titled) and chart.title)
-    for mark in chart.marks:
-        if not isinstance(mark, Words) and mark.label:
-            sample = _LINE_SAMPLES[mark.style] if isinstance(mark, Line) else _POINT_SAMPLES[mark.symbol][mark.hollow]
-            parts.append(f'<span style="color: {_ink(theme, mark.ink)}">{sample}</span>&nbsp;{html.escape(mark.label)}')
+def _heading(chart: Chart, theme: Theme, with_title: bool) -> str:
+    """Return a chart's title and legend as HTML. They stand above the plot, where they can cover nothing."""
+    has_title = chart.title and (with_title or chart.always_show_title)
+    parts = [f"<b>{html.escape(chart.title)}</b>"] if has_title else []
+    for item in chart.marks:
+        if not isinstance(item, Words) and item.label:
+            sample = _LINE_SAMPLES[item.style] if isinstance(item, Line) else _POINT_SAMPLES[item.symbol][item.hollow]
+            colour_name = _theme_colour(theme, item.ink)
+            parts.append(f'<span style="color: {colour_name}">{sample}</span>&nbsp;{html.escape(item.label)}')
     return "&nbsp;&nbsp; ".join(parts)
 
 
-def _frame(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) -> None:
+def _set_up_axes(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) -> None:
     plot.clear()
     plot.setAspectLocked(chart.equal)
-    plot.invertY(chart.downward)
+    plot.invertY(chart.invert_y)
     for side, label in (("bottom", x_label), ("left", chart.y_label)):
         axis = plot.getAxis(side)
         plot.showAxis(side, bool(chart.y_label))
@@ -138,36 +136,40 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         values = np.asarray(values, float)
         return np.log10(np.where(values > 0, values, np.nan)) if chart.log_y else values
 
-    if chart.shading:
-        colours = pg.colormap.get("viridis") if chart.colourful else pg.ColorMap([0, 1], [theme.paper, theme.groups[0]])
-        shades = colours.getLookupTable(nPts=256)
+    if chart.image:
+        colours = (
+            pg.colormap.get("viridis") if chart.use_colour_map else pg.ColorMap([0, 1], [theme.paper, theme.groups[0]])
+        )
+        lookup_table = colours.getLookupTable(nPts=256)
         plot.addItem(
-            pg.ImageItem(np.asarray(chart.shading[0]), lut=shades, levels=(0, 1), rect=QRectF(*chart.shading[1]))
+            pg.ImageItem(np.asarray(chart.image[0]), lut=lookup_table, levels=(0, 1), rect=QRectF(*chart.image[1]))
         )
     if chart.level_at is not None:
         plot.addItem(pg.InfiniteLine(float(ordinate(chart.level_at)), angle=0, pen=theme.rule), ignoreBounds=True)
-    if chart.upright_at is not None:
+    if chart.vertical_line_x is not None:
         plot.addItem(
-            pg.InfiniteLine(chart.upright_at, pen=pg.mkPen("#ffffff" if chart.colourful else theme.selection, width=2)),
+            pg.InfiniteLine(
+                chart.vertical_line_x, pen=pg.mkPen("#ffffff" if chart.use_colour_map else theme.selection, width=2)
+            ),
             ignoreBounds=True,
         )
-    for mark in chart.marks:
-        ink = _ink(theme, mark.ink)
-        if isinstance(mark, Words):
-            item = pg.TextItem(mark.text, ink, anchor=(0.5, 0 if mark.below else 1))
+    for element in chart.marks:
+        colour_name = _theme_colour(theme, element.ink)
+        if isinstance(element, Words):
+            item = pg.TextItem(element.text, colour_name, anchor=(0.5, 0 if element.below else 1))
             item.setFont(font(10))
-            item.setPos(mark.x, float(ordinate(mark.y)))
-        elif isinstance(mark, Line):
-            line = pg.mkPen(ink, width=mark.width, style=_STYLES[mark.style])
-            y = ordinate(mark.y)
+            item.setPos(element.x, float(ordinate(element.y)))
+        elif isinstance(element, Line):
+            line = pg.mkPen(colour_name, width=element.width, style=_STYLES[element.style])
+            y = ordinate(element.y)
             if not np.isfinite(y).any():
                 continue
-            item = pg.PlotCurveItem(np.asarray(mark.x, float), y, pen=line, connect="finite", antialias=True)
-        elif (np.isfinite(np.asarray(mark.x, float)) & np.isfinite(ordinate(mark.y))).any():
-            item = _scatter(mark, ordinate(mark.y), ink, theme)
+            item = pg.PlotCurveItem(np.asarray(element.x, float), y, pen=line, connect="finite", antialias=True)
+        elif (np.isfinite(np.asarray(element.x, float)) & np.isfinite(ordinate(element.y))).any():
+            item = _scatter(element, ordinate(element.y), colour_name, theme)
         else:
             continue
-        plot.addItem(item, ignoreBounds=isinstance(mark, Words) or (isinstance(mark, Line) and mark.guide))
+        plot.addItem(item, ignoreBounds=isinstance(element, Words) or (isinstance(element, Line) and element.is_guide))
     plot.enableAutoRange()
     plot.vb.setDefaultPadding(0.08)
     if chart.x_range:
@@ -176,25 +178,25 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         plot.setYRange(*ordinate(chart.y_range), padding=0)
 
 
-def _scatter(points: Points, y: Any, ink: str, theme: Theme) -> pg.ScatterPlotItem:
+def _scatter(points: ChartPoints, y: Any, colour_name: str, theme: Theme) -> pg.ScatterPlotItem:
     x = np.asarray(points.x, float)
-    rows = _apart(x, y)
+    rows = _thinned(x, y)
     item = pg.ScatterPlotItem(
         x[rows],
         y[rows],
         symbol=points.symbol,
         size=points.size,
-        pen=pg.mkPen(ink, width=1.3) if points.hollow else pg.mkPen(theme.paper, width=0.5),
-        brush=None if points.hollow else ink,
+        pen=pg.mkPen(colour_name, width=1.3) if points.hollow else pg.mkPen(theme.paper, width=0.5),
+        brush=None if points.hollow else colour_name,
         antialias=True,
     )
     item.subjects = [points.subjects[row] for row in rows.tolist()] if points.subjects else []
     return item
 
 
-def _apart(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The rows to draw: of very many points, one from each cell of a grid finer than a symbol."""
-    if len(x) <= _MOST_POINTS:
+def _thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Return the indices of the points to draw: of very many, one from each cell of a grid finer than a symbol."""
+    if len(x) <= _MAX_POINTS:
         return np.arange(len(x))
-    across, up = (np.nan_to_num((v - np.nanmin(v)) / (np.nanmax(v) - np.nanmin(v) or 1)) for v in (x, y))
-    return np.asarray(np.unique(np.rint(56 * across) * 64 + np.rint(28 * up), return_index=True)[1])
+    x_fraction, y_fraction = (np.nan_to_num((v - np.nanmin(v)) / (np.nanmax(v) - np.nanmin(v) or 1)) for v in (x, y))
+    return np.asarray(np.unique(np.rint(56 * x_fraction) * 64 + np.rint(28 * y_fraction), return_index=True)[1])

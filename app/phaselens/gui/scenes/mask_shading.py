@@ -9,27 +9,27 @@ from phaselens.core.channels import MaskedSpan
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS
 from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes.canvas import Labels, TimeScale, text_width, write
+from phaselens.gui.scenes.canvas import LabelLayout, TimeScale, text_width, write
 from phaselens.processing.lanes import Lane
 from phaselens.processing.quality import mask_of
 
-_LEAST_WIDTH = 3.0
+_MIN_WIDTH = 3.0
 
 
-def masked_spans(sensor: Sensor, lane: Lane) -> list[MaskedSpan]:
-    """Return the defects of all the channels that make up a lane."""
+def masked_spans(sensor: Sensor, component: Lane) -> list[MaskedSpan]:
+    """Return the masked spans of all the channels that make up a component."""
     mask = mask_of(sensor)
-    return sorted({span for channel, _ in lane.parts for span in mask[channel.id]}, key=lambda span: span.start_ns)
+    return sorted({span for channel, _ in component.parts for span in mask[channel.id]}, key=lambda span: span.start_ns)
 
 
 def shade_mask(
     painter: QPainter, theme: Theme, spans: Sequence[MaskedSpan], scale: TimeScale, zero_ns: int, box: QRectF
 ) -> list[tuple[MaskedSpan, QRectF]]:
-    """Shade the spans that are in view, and return where each is."""
+    """Shade the spans that are in view, and return each with its rectangle."""
     shaded, free_from = [], box.left()
     for span in spans:
         left, right = (scale.x((time_ns - zero_ns) / NS) for time_ns in (span.start_ns, span.end_ns))
-        margin = max(_LEAST_WIDTH - (right - left), 0) / 2
+        margin = max(_MIN_WIDTH - (right - left), 0) / 2
         # Spans that share a pixel would darken it.
         left, right = max(left - margin, free_from), min(right + margin, box.right())
         if left < right:
@@ -39,9 +39,12 @@ def shade_mask(
     return shaded
 
 
-def name_defects(painter: QPainter, theme: Theme, shaded: Sequence[tuple[MaskedSpan, QRectF]], labels: Labels) -> None:
+def label_defects(
+    painter: QPainter, theme: Theme, shaded: Sequence[tuple[MaskedSpan, QRectF]], labels: LabelLayout
+) -> None:
+    """Label each shaded span with its kind of defect, where there is space."""
     painter.setFont(font(11))
     for span, shade in shaded:
-        wanted = QRectF(shade.left() + _LEAST_WIDTH + 2, shade.bottom() - 16, text_width(painter, span.defect) + 4, 14)
-        if box := labels.place([wanted]):
+        candidate = QRectF(shade.left() + _MIN_WIDTH + 2, shade.bottom() - 16, text_width(painter, span.defect) + 4, 14)
+        if box := labels.place([candidate]):
             write(painter, box, span.defect, theme.warning)

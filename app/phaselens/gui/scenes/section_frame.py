@@ -1,4 +1,4 @@
-"""What a pan, a zoom or another depth leaves alone in the record section: its header and the rows' names."""
+"""The record section's header and station labels, which a pan, a zoom or a change of depth leaves unchanged."""
 
 import math
 from collections.abc import Sequence
@@ -8,91 +8,101 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
+from phaselens.core.notes import counted
 from phaselens.gui.common.theme import Theme, font
-from phaselens.gui.scenes.canvas import GUTTER, HEADER, MARGIN, RIGHT, distance_text, pen, text_width, write
+from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, distance_text, pen, text_width, write
 from phaselens.session.review import Review
 
 
-class _Name(NamedTuple):
+class _RowLabel(NamedTuple):
     label: str
-    place: str
+    distance_or_azimuth: str
     is_suspect: bool
     y: float
 
 
 @dataclass(frozen=True, slots=True)
-class SectionFrame:
-    """Equal frames give equal pictures."""
+class SectionLabels:
+    """The text of the record section's header and station labels. Equal values paint equal pictures."""
 
     theme: Theme
-    facts: str
+    summary: str
     legend: str
-    names: tuple[_Name, ...]
-    name_size: int
+    rows: tuple[_RowLabel, ...]
+    font_size: int
 
     def paint(self, painter: QPainter, right: float) -> None:
-        theme, room = self.theme, QRectF(GUTTER, 0, right - GUTTER, HEADER)
+        """Paint the header, and the label of each row that has space for one."""
+        theme, free_area = self.theme, QRectF(GUTTER, 0, right - GUTTER, HEADER_HEIGHT)
         painter.setFont(font(12, bold=True))
-        write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, HEADER), "Record section", theme.ink)
+        write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, HEADER_HEIGHT), "Record section", theme.ink)
         painter.setFont(font(12))
-        room.setLeft(room.left() + write(painter, room, self.facts, theme.ink) + 18)
+        free_area.setLeft(free_area.left() + write(painter, free_area, self.summary, theme.ink) + 18)
         painter.setFont(font(11))
-        if text_width(painter, self.legend) < room.width():
-            write(painter, room, self.legend, theme.quiet, RIGHT)
+        if text_width(painter, self.legend) < free_area.width():
+            write(painter, free_area, self.legend, theme.quiet, RIGHT)
         free_from = -math.inf
-        for row, name in enumerate(self.names):
-            if name.y - free_from >= self.name_size - 0.01:
+        for row, name in enumerate(self.rows):
+            if name.y - free_from >= self.font_size - 0.01:
                 free_from = name.y
-                self.paint_name(painter, row)
+                self.paint_row_label(painter, row)
         painter.setPen(pen(theme.rule))
-        painter.drawLine(QLineF(0, HEADER + 0.5, right, HEADER + 0.5))
+        painter.drawLine(QLineF(0, HEADER_HEIGHT + 0.5, right, HEADER_HEIGHT + 0.5))
 
-    def paint_name(self, painter: QPainter, row: int) -> None:
-        theme, (label, place, is_suspect, y) = self.theme, self.names[row]
-        box, mark = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), "! " * is_suspect
-        painter.setFont(font(self.name_size - 1))
-        box.setWidth(box.width() - write(painter, box, place.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2)
-        painter.setFont(font(self.name_size))
-        if text_width(painter, mark + label) > box.width():
+    def paint_row_label(self, painter: QPainter, row: int) -> None:
+        """Paint a row's station code, with its distance or azimuth."""
+        theme, (label, distance_or_azimuth, is_suspect, y) = self.theme, self.rows[row]
+        box, prefix = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), "! " if is_suspect else ""
+        painter.setFont(font(self.font_size - 1))
+        box.setWidth(
+            box.width() - write(painter, box, distance_or_azimuth.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2
+        )
+        painter.setFont(font(self.font_size))
+        if text_width(painter, prefix + label) > box.width():
             label = label.rpartition(".")[2]
-        write(painter, box, mark + label, theme.warning if is_suspect else theme.ink)
+        write(painter, box, prefix + label, theme.warning if is_suspect else theme.ink)
 
 
-def frame_of(
+def section_labels_of(
     review: Review, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
-) -> SectionFrame:
+) -> SectionLabels:
+    """Return the header and the labels for some rows of the section, which are centred at `y`."""
     review = review.basis or review
     key = (review.state, *review.waveforms.faults, theme, rows, *y, row_height)
-    return review.memo("section's frame", key, lambda: _frame(review, theme, order, rows, y, row_height))
+    return review.memo("section's labels", key, lambda: _labels(review, theme, order, rows, y, row_height))
 
 
-def _frame(
+def _labels(
     review: Review, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
-) -> SectionFrame:
+) -> SectionLabels:
     faults = review.waveforms.faults
     names = tuple(
-        _Name(review.stations[key].label, _place(review, key), key in faults, at)
-        for key, at in zip(order[rows.start : rows.stop], y, strict=True)
+        _RowLabel(review.stations[key].label, _distance_or_azimuth(review, key), key in faults, row_y)
+        for key, row_y in zip(order[rows.start : rows.stop], y, strict=True)
     )
-    facts = _facts(review, rows.start, len(names), len(order))
-    return SectionFrame(theme, facts, _legend(review), names, 12 if row_height >= 16 else 10)
+    summary = _summary(review, rows.start, len(names), len(order))
+    return SectionLabels(theme, summary, _legend(review), names, 12 if row_height >= 16 else 10)
 
 
-def _place(review: Review, key: str) -> str:
-    if (way := review.distance_azimuth(key)) is None:
+def _distance_or_azimuth(review: Review, key: str) -> str:
+    if (separation := review.distance_azimuth(key)) is None:
         return ""
     by_azimuth = review.view.sort == "azimuth"
-    return f"{way.azimuth_deg:.0f}°" if by_azimuth else distance_text(way.distance_deg, way.distance_km)
+    return (
+        f"{separation.azimuth_deg:.0f}°"
+        if by_azimuth
+        else distance_text(separation.distance_deg, separation.distance_km)
+    )
 
 
-def _facts(review: Review, first: int, shown: int, total: int) -> str:
-    view, count = review.view, f"{total} station{'s' * (total != 1)}"
+def _summary(review: Review, first: int, shown: int, total: int) -> str:
+    view, count = review.view, counted(total, "station")
     if shown < total:
         count = f"{first + 1}–{first + shown} of {count}"
     sort = view.sort if review.origin or review.entry.epicentre else "name"
-    facts = [view.rotation[view.component], f"{count} by {sort}"]
-    facts += ["common scale"] * view.common_scale + [f"{len(view.hidden)} hidden"] * bool(view.hidden)
-    return "   ".join(facts)
+    parts = [view.rotation[view.component], f"{count} by {sort}"]
+    parts += ["common scale" if view.common_scale else "", f"{len(view.hidden)} hidden" if view.hidden else ""]
+    return "   ".join(filter(None, parts))
 
 
 def _legend(review: Review) -> str:

@@ -1,4 +1,4 @@
-"""The picture of the record section, on any paint device."""
+"""The drawing of the record section, on any paint device."""
 
 import math
 from collections.abc import Hashable
@@ -11,12 +11,23 @@ from phaselens.core.channels import MaskedSpan
 from phaselens.core.times import NS, from_seconds
 from phaselens.gui.common.theme import Theme, colour, font
 from phaselens.gui.scenes import canvas, pick_marks
-from phaselens.gui.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, Labels, TimeScale, pen, write
-from phaselens.gui.scenes.lines.decimation import Outlines, Rows
-from phaselens.gui.scenes.lines.predicted_lines import PredictedLines
+from phaselens.gui.scenes.canvas import (
+    AXIS_HEIGHT,
+    CENTRE,
+    GUTTER,
+    HEADER_HEIGHT,
+    MARGIN,
+    LabelLayout,
+    TimeScale,
+    pen,
+    write,
+)
+from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
+from phaselens.gui.scenes.lines.predicted_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import masked_spans, shade_mask
-from phaselens.gui.scenes.section_frame import frame_of
+from phaselens.gui.scenes.section_frame import section_labels_of
+from phaselens.gui.scenes.station_overlay import CLUSTER_PIXELS
 from phaselens.processing.marks import by_precedence
 from phaselens.processing.predicted import Predicted
 from phaselens.processing.predictions import same_family
@@ -25,134 +36,140 @@ from phaselens.session import residuals, section
 from phaselens.session.review import Review
 from phaselens_engine.caching import cached_property
 
-_LABELS = 16.0
-_RIBBON = 16.0
-_ONE_GROUP_PIXELS = 30.0
-_TALLEST_TRACE = 45.0
-_Line = tuple[section.Curve, np.ndarray, np.ndarray]
+_LABEL_HEIGHT = 16.0
+_RIBBON_WIDTH = 16.0
+_MAX_HALF_HEIGHT = 45.0
+_ProjectedCurve = tuple[section.TravelTimeCurve, np.ndarray, np.ndarray]
+"""A curve with its x and y in pixels."""
 
 
 def rows_that_fit(review: Review, height: float) -> int:
-    return max(1, int((height - HEADER - _LABELS - AXIS) // review.view.row_height))
+    """Return the number of rows that a record section of this height can show."""
+    return max(1, int((height - HEADER_HEIGHT - _LABEL_HEIGHT - AXIS_HEIGHT) // review.view.row_height))
 
 
 class SectionScene:
+    """The drawing of some rows of the record section, with travel-time curves and picks. It is a `Scene`."""
+
     def __init__(self, review: Review, theme: Theme, width: float, height: float, rows: range) -> None:
         self.review, self.theme, self.rows, self.has_waveforms = review, theme, rows, True
         self.box = QRectF(0, 0, width, height)
-        top = HEADER + _LABELS
-        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS, 1))
+        top = HEADER_HEIGHT + _LABEL_HEIGHT
+        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS_HEIGHT, 1))
         order = section.station_order(review)
         self.total, self.stations = len(order), order[rows.start : rows.stop]
         self.half_row = self.plot.height() / len(self.stations) / 2
         self.positions = section.positions(review, self.stations)
         self.y = [self._y(position) for position in self.positions]
-        self.frame = frame_of(review, theme, order, rows, self.y, 2 * self.half_row)
+        self.labels = section_labels_of(review, theme, order, rows, self.y, 2 * self.half_row)
         self.zeros_ns = list(section.row_zeros_ns(review, self.stations).values())
         self.fit_scale()
 
     def fit_scale(self) -> None:
-        """All that a pan or a zoom changes."""
+        """Set the time scale from the view, after a pan or a zoom."""
         review, plot = self.review, self.plot
         clock_ns = None if review.origin or review.view.align else review.zero_ns
         self.scale = TimeScale(*section.time_range_s(review, self.stations), plot.left(), plot.width(), clock_ns)
 
     @cached_property
-    def _shown(self) -> list[Trace | None]:
+    def _traces_drawn(self) -> list[Trace | None]:
         rows = zip(self.stations, section.traces(self.review, self.stations), strict=True)
         return [trace and self.review.drawn(key, trace) for key, trace in rows]
 
     @cached_property
     def _masked(self) -> dict[int, list[MaskedSpan]]:
         """Return the defects of each row that has any."""
-        rows = enumerate(zip(self.stations, self._shown, strict=True))
+        rows = enumerate(zip(self.stations, self._traces_drawn, strict=True))
         spans = {row: masked_spans(self.review.sensor(key), trace.lane) for row, (key, trace) in rows if trace}
-        return {row: own for row, own in spans.items() if own}
+        return {row: row_spans for row, row_spans in spans.items() if row_spans}
 
     @cached_property
-    def _laid_out(self) -> Rows:
-        return Rows(self._shown, self.zeros_ns)
+    def _trace_rows(self) -> TraceRows:
+        return TraceRows(self._traces_drawn, self.zeros_ns)
 
     @cached_property
-    def _curves(self) -> list[section.Curve]:
+    def _curves(self) -> list[section.TravelTimeCurve]:
         view = self.review.view
         return section.curves(self.review, self.stations, self.positions) if view.arrivals or view.envelopes else []
 
     def prepare(self) -> None:
-        """Work out all that is slow about it. The review keeps that for the next scene of these rows."""
-        for trace in filter(None, self._shown):
-            trace.prepare_extremes()
+        """Compute the traces and the curves in advance. The review caches them for later scenes of these rows."""
+        for trace in filter(None, self._traces_drawn):
+            trace.build_pyramids()
         _ = self._masked
         for curve in self._curves:
-            _ = curve.span_s, curve.strength, curve.shown_group
+            _ = curve.span_s, curve.strength, curve.dominant_wave_type
 
     def prepare_waveforms(self) -> None:
-        for waveform in self._waveforms.values():
+        """Compute the synthetic waveforms in advance."""
+        for waveform in self._synthetics.values():
             waveform.prepare()
 
     @cached_property
-    def _shows_waveforms(self) -> bool:
+    def _shows_synthetics(self) -> bool:
         return self.review.waveforms.are_shown
 
     @cached_property
-    def _waveforms(self) -> dict[str, Predicted]:
-        return self.review.waveforms.in_section(self.stations) if self._shows_waveforms else {}
+    def _synthetics(self) -> dict[str, Predicted]:
+        return self.review.waveforms.in_section(self.stations) if self._shows_synthetics else {}
 
     @cached_property
-    def _predicted(self) -> tuple[list[int], PredictedLines]:
-        """The rows that have a predicted waveform, and their lines."""
-        rows = [row for row, key in enumerate(self.stations) if key in self._waveforms]
-        return rows, PredictedLines(
-            self.theme, [(self._waveforms[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
+    def _synthetic_lines(self) -> tuple[list[int], SyntheticLines]:
+        """Return the rows that have a synthetic waveform, and the lines of those."""
+        rows = [row for row, key in enumerate(self.stations) if key in self._synthetics]
+        return rows, SyntheticLines(
+            self.theme, [(self._synthetics[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
         )
 
     @property
     def key(self) -> Hashable:
+        """Return all that the background depends on, apart from the time scale."""
         review, view = self.review, self.review.view
         rows = (*self.stations, *self.y, *self.zeros_ns, self.rows, self.total, view.sort, view.align, view.sensors)
         shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
-        compared = (view.waveforms and review.waveforms.synthesis, view.slides, *review.waveforms.faults)
-        return (
-            self.frame,
-            review,
-            review.predictions,
-            review.phases,
-            review.filter,
-            view.instrument,
-            rows,
-            shown,
-            compared,
-        )
+        synthetics = (view.waveforms and review.waveforms.synthesis, view.slides, *review.waveforms.faults)
+        processing = (review.filter, view.instrument)
+        return self.labels, review, review.predictions, review.phases, processing, rows, shown, synthetics
+
+    @property
+    def labels_key(self) -> Hashable:
+        """Return all that the header and the rows' labels depend on."""
+        return self.labels
 
     def row_at(self, y: float) -> int:
+        """Return the index of the row that is nearest to a y coordinate."""
         return int(np.abs(np.array(self.y) - y).argmin())
 
     def row_box(self, row: int) -> QRectF:
-        """All that `paint_live` may draw for it."""
+        """Return the rectangle that holds a row's picks, cursor and highlight."""
         return QRectF(0, self.y[row] - self.half_row - 3, self.box.width(), 2 * self.half_row + 6)
 
     @cached_property
     def scaled_region(self) -> QRegion:
-        """What a pan or a zoom changes. Qt paints in one rectangle faster than in two."""
+        """Return the region that a pan or a zoom changes; if possible one rectangle, which Qt paints fastest."""
         width, height = math.ceil(self.box.width()), math.ceil(self.box.height())
-        plot = QRegion(int(GUTTER) - 6, int(HEADER) + 1, width, height)
+        plot = QRegion(int(GUTTER) - 6, int(HEADER_HEIGHT) + 1, width, height)
         has_a_date = self.scale.clock_ns is not None
         return plot.united(QRect(0, int(self.plot.bottom()) + 3, width, height)) if has_a_date else plot
 
     def time_at(self, row: int, x: float) -> int:
+        """Return the time at an x coordinate in a row."""
         return self.zeros_ns[row] + from_seconds(self.scale.seconds(x))
 
     def _y(self, position: float) -> float:
         return self.plot.top() + (2 * position + 1) * self.half_row
 
-    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
+        """Paint the curves, the traces and the axis, and the labels too unless they are already there."""
         theme, view = self.theme, self.review.view
-        if framed:
-            painter.fillRect(QRectF(GUTTER - 6, HEADER + 1, self.box.width(), self.box.height()), colour(theme.paper))
-            painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS), colour(theme.paper))
+        if has_labels:
+            painter.fillRect(
+                QRectF(GUTTER - 6, HEADER_HEIGHT + 1, self.box.width(), self.box.height()), colour(theme.paper)
+            )
+            painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS_HEIGHT), colour(theme.paper))
         else:
             painter.fillRect(self.box, colour(theme.paper))
-            self.frame.paint(painter, self.plot.right())
+            self.labels.paint(painter, self.plot.right())
         lines = [
             (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
             for curve in self._curves
@@ -161,136 +178,151 @@ class SectionScene:
         painter.save()
         painter.setClipRect(self.plot)
         for curve, x, y in lines:
-            self._curve(painter, curve, x, y)
+            self._paint_curve(painter, curve, x, y)
         painter.restore()
         if view.arrivals:
-            self._curve_labels(painter, lines)
+            self._paint_curve_labels(painter, lines)
         # Last, so that no label hides an onset.
         painter.save()
         painter.setClipRect(self.plot)
-        self._traces(painter)
+        self._paint_traces(painter)
         painter.restore()
         caption = canvas.axis_caption(self.scale)
         if view.align:
             caption = f"s after {view.align}{' pick' if view.align_on_picks else ''}"
-        canvas.time_axis(painter, theme, self.scale, self.plot.bottom(), caption)
+        canvas.draw_time_axis(painter, theme, self.scale, self.plot.bottom(), caption)
         if len(self.stations) < self.total:
-            share = self.plot.height() / self.total
+            height_per_row = self.plot.height() / self.total
             thumb = QRectF(
-                self.box.right() - 7, self.plot.top() + self.rows.start * share, 4, max(len(self.stations) * share, 8)
+                self.box.right() - 7,
+                self.plot.top() + self.rows.start * height_per_row,
+                4,
+                max(len(self.stations) * height_per_row, 8),
             )
             painter.fillRect(thumb, colour(theme.quiet, 0.5))
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
-        half = min(self.half_row, _TALLEST_TRACE)
+        """Paint the picks and, in the window, the selected row and the cursor."""
+        half_height = min(self.half_row, _MAX_HALF_HEIGHT)
         if interactive and self.review.view.station in self.stations:
-            self._selection(painter, half)
-        self._picks(painter, half)
+            self._paint_selection(painter, half_height)
+        self._paint_picks(painter, half_height)
 
-    def _selection(self, painter: QPainter, half: float) -> None:
-        """The selected row, the part of it that the station view shows, and the cursor."""
+    def _paint_selection(self, painter: QPainter, half_height: float) -> None:
+        """Highlight the selected row and the part of it that the station view shows, and draw the cursor."""
         review, theme, view = self.review, self.theme, self.review.view
         row = self.stations.index(view.station)
-        top, height, zero_ns = round(self.y[row] - half), round(2 * half), self.zeros_ns[row]
+        top, height, zero_ns = round(self.y[row] - half_height), round(2 * half_height), self.zeros_ns[row]
         left, right, cursor = (self.scale.x((t - zero_ns) / NS) for t in (*review.window_ns, view.cursor_ns))
         shade = colour(theme.selection, 0.14)
         if view.true_distance:
             # Its name may have given way to a neighbour's.
             painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.paper))
-            self.frame.paint_name(painter, row)
+            self.labels.paint_row_label(painter, row)
         painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)
         painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
         painter.fillRect(QRectF(left, top, right - left, height).intersected(self.plot), shade)
         if self.scale.holds(cursor):
-            canvas.upright(painter, cursor, top, top + height, pen(theme.ink, 0.85))
+            canvas.draw_vertical_line(painter, cursor, top, top + height, pen(theme.ink, 0.85))
 
-    def _picks(self, painter: QPainter, half: float) -> None:
-        review, theme, unused = self.review, self.theme, residuals.left_out(self.review)
-        painter.setFont(lettering := font(10, bold=True))
+    def _paint_picks(self, painter: QPainter, half_height: float) -> None:
+        review, theme, left_out = self.review, self.theme, residuals.left_out(self.review)
+        painter.setFont(label_font := font(10, bold=True))
         by_station = review.picks_by_station
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             if key not in by_station and key not in review.neighbours:
                 continue
             for pick in review.neighbours.get(key, ()):
                 if self.scale.holds(x := self.scale.x((pick.time_ns - zero_ns) / NS)):
-                    pick_marks.draw_neighbour(painter, theme, x, y - half + 1, y + half - 1)
+                    pick_marks.draw_other_event_pick(painter, theme, x, y - half_height + 1, y + half_height - 1)
             free_from = plot_left = self.plot.left()
             for pick in (pick for pick in by_station.get(key, []) if not pick.is_amplitude):
                 at_s = (pick.time_ns - zero_ns) / NS
-                pick_marks.draw_stem(
-                    painter, theme, pick, self.scale, at_s, y - half + 1, y + half - 1, left_out=pick.id in unused
+                pick_marks.draw_pick_line(
+                    painter,
+                    theme,
+                    pick,
+                    self.scale,
+                    at_s,
+                    y - half_height + 1,
+                    y + half_height - 1,
+                    left_out=pick.id in left_out,
                 )
                 x, name = self.scale.x(at_s), pick.phase or "?"
-                if half >= 8 and x - 3 > free_from and self.scale.holds(x):
-                    left = x - 3 - canvas.width_of(lettering, name)
+                if half_height >= 8 and x - 3 > free_from and self.scale.holds(x):
+                    left = x - 3 - canvas.width_of(label_font, name)
                     if left > free_from:
-                        painter.drawText(QPointF(left, y - half + 9), name)
+                        painter.drawText(QPointF(left, y - half_height + 9), name)
                 free_from = max(x + 2, plot_left)
 
-    def _traces(self, painter: QPainter) -> None:
-        view, traces, density = self.review.view, self._shown, canvas.density_of(painter)
-        found = Outlines(self._laid_out, self.scale, density)
-        peaks = [peak or 0.0 for peak in found.peaks]
+    def _paint_traces(self, painter: QPainter) -> None:
+        view, traces, pixel_ratio = self.review.view, self._traces_drawn, canvas.pixel_ratio_of(painter)
+        decimated = DecimatedTraces(self._trace_rows, self.scale, pixel_ratio)
+        peaks = [peak or 0.0 for peak in decimated.peaks]
         if view.common_scale:
             # Counts and ground motion have no common scale, so each unit has one of its own.
             units = [trace and trace.unit for trace in traces]
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
-        half = min(self.half_row, _TALLEST_TRACE)
-        per_unit = [0.95 * half * view.gain / (peak or 1) for peak in peaks]
+        half_height = min(self.half_row, _MAX_HALF_HEIGHT)
+        per_unit = [0.95 * half_height * view.gain / (peak or 1) for peak in peaks]
         for row, spans in self._masked.items():
-            box = QRectF(self.plot.left(), self.y[row] - half, self.plot.width(), 2 * half)
+            box = QRectF(self.plot.left(), self.y[row] - half_height, self.plot.width(), 2 * half_height)
             shade_mask(painter, self.theme, spans, self.scale, self.zeros_ns[row], box)
-        if self.has_waveforms and self._waveforms:
-            rows, lines = self._predicted
-            lines.draw(painter, self.scale, [self.y[row] for row in rows], [per_unit[row] for row in rows], 1.3 * half)
-        draw_traces(painter, found, self.y, per_unit, 1.3 * half, self.theme.trace)
+        if self.has_waveforms and self._synthetics:
+            rows, lines = self._synthetic_lines
+            lines.draw(
+                painter, self.scale, [self.y[row] for row in rows], [per_unit[row] for row in rows], 1.3 * half_height
+            )
+        draw_traces(painter, decimated, self.y, per_unit, 1.3 * half_height, self.theme.trace)
         painter.setFont(font(10))
-        for trace, peak, y in zip(traces, found.peaks, self.y, strict=True):
+        for trace, peak, y in zip(traces, decimated.peaks, self.y, strict=True):
             if peak is None and self.half_row >= 5:
-                lack = "no data at this time" if trace else f"no {view.rotation[view.component]} component"
-                write(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), lack, self.theme.quiet)
+                message = "no data at this time" if trace else f"no {view.rotation[view.component]} component"
+                write(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), message, self.theme.quiet)
 
-    def _curve(self, painter: QPainter, curve: section.Curve, x: np.ndarray, y: np.ndarray) -> None:
-        view, inks = self.review.view, self.theme.groups
-        if view.envelopes and not self._shows_waveforms:
+    def _paint_curve(self, painter: QPainter, curve: section.TravelTimeCurve, x: np.ndarray, y: np.ndarray) -> None:
+        view, colours = self.review.view, self.theme.groups
+        if view.envelopes and not self._shows_synthetics:
             painter.setPen(Qt.PenStyle.NoPen)
-            for ink, width, widest in zip(inks, curve.width, curve.widest, strict=True):
-                if widest * _RIBBON >= 0.7:
-                    painter.setBrush(colour(ink, 0.3))
-                    painter.drawPolygon(canvas.outline((x, y), (x + width * _RIBBON, y)))
+            for colour_name, amplitude, peak in zip(colours, curve.width, curve.peak_amplitudes, strict=True):
+                if peak * _RIBBON_WIDTH >= 0.7:
+                    painter.setBrush(colour(colour_name, 0.3))
+                    painter.drawPolygon(canvas.polygon_between((x, y), (x + amplitude * _RIBBON_WIDTH, y)))
         if view.arrivals:
             opacity = round(0.3 + 0.55 * min(1, 4 * curve.strength), 2)
-            painter.setPen(pen(inks[curve.shown_group], opacity, dashes=(4, 3)))
+            painter.setPen(pen(colours[curve.dominant_wave_type], opacity, dashes=(4, 3)))
             painter.drawPolyline(canvas.polygon(x, y))
 
-    def _by_precedence(self, lines: list[_Line]) -> list[_Line]:
-        """Curves that start together are headed by their first arrival. Those that start higher come first."""
-        by_start: dict[float, list[_Line]] = {}
+    def _in_label_order(self, lines: list[_ProjectedCurve]) -> list[_ProjectedCurve]:
+        """Order curves for labelling: those that start higher first, and in a cluster its first arrival."""
+        by_start: dict[float, list[_ProjectedCurve]] = {}
         for line in sorted(lines, key=lambda line: line[2][0]):
             by_start.setdefault(float(line[2][0]), []).append(line)
         return [
-            own[index]
-            for own in by_start.values()
-            for index in by_precedence([x[0] for _, x, _ in own], [c.strength for c, _, _ in own], _ONE_GROUP_PIXELS)
+            cluster[index]
+            for cluster in by_start.values()
+            for index in by_precedence(
+                [x[0] for _, x, _ in cluster], [c.strength for c, _, _ in cluster], CLUSTER_PIXELS
+            )
         ]
 
-    def _curve_labels(self, painter: QPainter, lines: list[_Line]) -> None:
+    def _paint_curve_labels(self, painter: QPainter, lines: list[_ProjectedCurve]) -> None:
         painter.setFont(font(11))
-        labels, named = Labels(self.plot.adjusted(0, -_LABELS, 0, 0)), set()
+        labels, labelled = LabelLayout(self.plot.adjusted(0, -_LABEL_HEIGHT, 0, 0)), set()
         left, right = self.plot.left(), self.plot.right()
-        for curve, x, y in self._by_precedence(lines):
-            if curve.phase in named or not (inside := ((x >= left) & (x <= right)).nonzero()[0].tolist()):
+        for curve, x, y in self._in_label_order(lines):
+            if curve.phase in labelled or not (inside := ((x >= left) & (x <= right)).nonzero()[0].tolist()):
                 continue
             width = canvas.text_width(painter, curve.phase) + 5
             # P and S are always named, if need be farther down their curves.
             is_main = same_family(curve.phase, "P") or same_family(curve.phase, "S")
-            places = inside[:: max(1, len(inside) // 6)] if is_main else inside[:1]
-            spot = labels.place(
-                QRectF(x[at] - width * side, y[at] - _LABELS + 1, width, _LABELS - 2)
-                for at in places
+            points = inside[:: max(1, len(inside) // 6)] if is_main else inside[:1]
+            label_box = labels.place(
+                QRectF(x[point] - width * side, y[point] - _LABEL_HEIGHT + 1, width, _LABEL_HEIGHT - 2)
+                for point in points
                 for side in (0.5, 0, 1)
             )
-            if spot:
-                named.add(curve.phase)
-                painter.fillRect(spot, colour(self.theme.paper, 0.8))
-                write(painter, spot, curve.phase, self.theme.groups[curve.shown_group], CENTRE)
+            if label_box:
+                labelled.add(curve.phase)
+                painter.fillRect(label_box, colour(self.theme.paper, 0.8))
+                write(painter, label_box, curve.phase, self.theme.groups[curve.dominant_wave_type], CENTRE)

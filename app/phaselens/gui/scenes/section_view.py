@@ -1,4 +1,4 @@
-"""The record section, and what the mouse does in it."""
+"""The widget that shows the record section, and its response to the mouse."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -17,100 +17,102 @@ from phaselens.session.review import Review
 
 
 class SectionView(SceneView[SectionScene]):
-    """A click selects a station and places the cursor. The wheel scrolls, or with Ctrl zooms."""
+    """The record section. A click selects a station and places the cursor; the wheel scrolls, or with Ctrl zooms."""
 
     def __init__(self, bench: SessionController, after: SceneView[Any]) -> None:
         super().__init__(bench, after)
         self.setAccessibleName("Record section")
         self._first_row = 0.0
         self._followed: Hashable = None
-        self._seen: object = None
-        self._scaled: object = None
+        self._contents_key: object = None
+        self._scale_key: object = None
         self._selected = ""
         self._picks: dict[str, list[Pick]] = {}
 
     def refresh(self) -> None:
-        """A move of the cursor or a pick repaints its own row alone, and a pan leaves the rows' names."""
+        """Repaint what has changed: one row for a move of the cursor or a pick, and all but the labels for a pan."""
         review, scene = self.review, self._scene
-        seen = review and (
-            review,
-            self.bench.theme,
-            bool(review.stations) and self._rows(review),
-            bool(review.stations) and _inputs(review),
-            review.solution,
-            id(review.neighbours),
-        )
-        view = review and review.view
-        scaled = view and (view.window_ns and (view.window_ns, view.station), view.armed, view.gain)
-        picks, before = review.picks_by_station if review else {}, self._picks
-        if review is None or scene is None or seen != self._seen:
+        if review is None:
+            self._contents_key, self._picks = None, {}
+            self.update()
+            return
+        view, picks = review.view, review.picks_by_station
+        contents_key = (review, self.bench.theme, self.inputs(review), review.solution, id(review.neighbours))
+        scale_key = (view.window_ns and (view.window_ns, view.station), view.armed, view.gain)
+        if scene is None or contents_key != self._contents_key:
             self.update()
         else:
-            if scaled != self._scaled:
+            if scale_key != self._scale_key:
                 self.update(scene.scaled_region)
-            if scaled == self._scaled or picks is not before or review.view.station != self._selected:
+            if scale_key == self._scale_key or picks is not self._picks or view.station != self._selected:
                 for row, key in enumerate(scene.stations):
-                    if key in (review.view.station, self._selected) or picks.get(key) != before.get(key):
+                    if key in (view.station, self._selected) or picks.get(key) != self._picks.get(key):
                         self.update(scene.row_box(row).toAlignedRect())
-        self._scaled = scaled
-        self._seen, self._picks, self._selected = seen, picks, review.view.station if review else ""
+        self._contents_key, self._scale_key, self._picks, self._selected = contents_key, scale_key, picks, view.station
 
     def inputs(self, review: Review) -> Hashable:
-        return self._rows(review), _inputs(review)
+        """Return all that the slow part of the scene depends on."""
+        return self._visible_rows(review), _inputs(review)
 
     def setting(self, review: Review) -> tuple[Any, ...]:
-        return *super().setting(review), self._rows(review)
+        """Return the theme, the size and the visible rows."""
+        return *super().setting(review), self._visible_rows(review)
 
     @staticmethod
     def make_scene(review: Review, setting: tuple[Any, ...]) -> SectionScene:
+        """Create the scene of the visible rows."""
         return SectionScene(review, *setting)
 
     def scene_inputs(self, review: Review) -> Hashable:
+        """Return all that a scene keeps of the review."""
         return _inputs(review)
 
-    def _rows(self, review: Review) -> range:
-        place = partial(_place, review)
-        (row, count), fit = review.memo("section's place", review.state, place), rows_that_fit(review, self.height())
-        if self._followed != (review.entry.time_ns, row, fit):
-            self._followed = (review.entry.time_ns, row, fit)
+    def _visible_rows(self, review: Review) -> range:
+        """Return the rows in view, after scrolling to the selected station if that has changed."""
+        row, count = review.memo("section's selected row", review.state, partial(_selected_row, review))
+        page_rows = rows_that_fit(review, self.height())
+        if self._followed != (review.entry.time_ns, row, page_rows):
+            self._followed = (review.entry.time_ns, row, page_rows)
             # Turning a page, not a row at a time, keeps the rows still while the analyst steps through them.
-            if row >= self._first_row + fit:
-                self._first_row = row - fit // 8
+            if row >= self._first_row + page_rows:
+                self._first_row = row - page_rows // 8
             elif row < self._first_row:
-                self._first_row = row - fit + 1 + fit // 8
-        self._first_row = max(0, min(self._first_row, count - fit))
-        return range(int(self._first_row), min(count, int(self._first_row) + fit))
+                self._first_row = row - page_rows + 1 + page_rows // 8
+        self._first_row = max(0, min(self._first_row, count - page_rows))
+        return range(int(self._first_row), min(count, int(self._first_row) + page_rows))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Select the station in the row that was clicked, and place the cursor."""
         if self.review is None:
             return
-        scene, at = self.scene(self.review), event.position()
-        row = scene.row_at(at.y())
+        scene, position = self.scene(self.review), event.position()
+        row = scene.row_at(position.y())
         self.bench.perform(partial(navigation.select_station, station_id=scene.stations[row]))
-        if scene.plot.contains(at):
-            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(row, at.x())))
+        if scene.plot.contains(position):
+            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(row, position.x())))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        up = event.angleDelta().y() / 120
+        """Scroll the rows, or with Ctrl zoom in time."""
+        notches = event.angleDelta().y() / 120
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.bench.perform(partial(navigation.zoom, factor=0.75**up))
+            self.bench.perform(partial(navigation.zoom, factor=0.75**notches))
         else:
-            self._first_row -= 3 * up
+            self._first_row -= 3 * notches
             self.update()
 
 
-def _place(review: Review) -> tuple[int, int]:
-    """The selected station's row, and the number of rows."""
+def _selected_row(review: Review) -> tuple[int, int]:
+    """Return the selected station's row, and the number of rows."""
     order = section.station_order(review)
     return order.index(review.view.station), len(order)
 
 
 def _inputs(review: Review) -> Hashable:
-    """What a scene depends on, but for the cursor, the scale and the picks drawn on it."""
-    return review.memo("section's inputs", (review.state, *review.waveforms.faults), partial(_inputs_now, review))
+    """Return all that a scene depends on, apart from the cursor, the time scale and the picks drawn on it."""
+    return review.memo("section's inputs", (review.state, *review.waveforms.faults), partial(_collect_inputs, review))
 
 
-def _inputs_now(review: Review) -> Hashable:
+def _collect_inputs(review: Review) -> Hashable:
     view = review.view
     follows_picks = view.align_on_picks or view.sort == "residual"
     others = (

@@ -1,4 +1,4 @@
-"""The picture of the selected station, on any paint device."""
+"""The drawing of the selected station, on any paint device."""
 
 from collections.abc import Hashable, Sequence
 
@@ -12,13 +12,24 @@ from phaselens.core.events.picks import Pick
 from phaselens.core.times import NS, from_seconds
 from phaselens.gui.common.theme import Theme, colour, font
 from phaselens.gui.scenes import canvas, pick_marks
-from phaselens.gui.scenes.canvas import AXIS, CENTRE, GUTTER, HEADER, MARGIN, RIGHT, Labels, TimeScale, pen, write
-from phaselens.gui.scenes.lines.decimation import Outlines, Rows
-from phaselens.gui.scenes.lines.predicted_lines import PredictedLines
+from phaselens.gui.scenes.canvas import (
+    AXIS_HEIGHT,
+    CENTRE,
+    GUTTER,
+    HEADER_HEIGHT,
+    MARGIN,
+    RIGHT,
+    LabelLayout,
+    TimeScale,
+    pen,
+    write,
+)
+from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
+from phaselens.gui.scenes.lines.predicted_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
-from phaselens.gui.scenes.mask_shading import masked_spans, name_defects, shade_mask
+from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
 from phaselens.gui.scenes.station_header import draw_header
-from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_envelopes, draw_marks, draw_matches
+from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_envelopes, draw_fit_labels
 from phaselens.processing.overlay import Overlay
 from phaselens.processing.predicted import Predicted
 from phaselens.processing.processing import Trace
@@ -26,52 +37,61 @@ from phaselens.session import navigation, remarks, residuals
 from phaselens.session.review import Review
 from phaselens_engine.caching import cached_property
 
-_FEW_FLAGS = 6
-_MOST_FLAGS = 200
-_FILL = 0.94
-_SIZES = 34.0
-"""Where the lanes' letters end, and their sizes begin."""
-_FLAGS = 20.0
-"""The strip above the traces where the picks have their flags, clear of every onset."""
-FRAME_HEIGHT = HEADER + _FLAGS + AXIS
+_MAX_MOVABLE_FLAGS = 6
+_MAX_FLAGS = 200
+_HEIGHT_FRACTION = 0.94
+_PEAKS_LEFT = 34.0
+"""The x at which the components' letters end, and their peak amplitudes begin."""
+_FLAG_STRIP_HEIGHT = 20.0
+"""The height of the strip above the traces where the picks have their flags, clear of every onset."""
+FRAME_HEIGHT = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT + AXIS_HEIGHT
 
 
 class StationScene:
-    """`paint_still` draws what a move of the cursor or a pick leaves alone, and `paint_live` the rest."""
+    """The drawing of the selected station's components, with predictions and picks. It is a `Scene`."""
 
     def __init__(self, review: Review, theme: Theme, width: float, height: float) -> None:
         self.review, self.theme = review, theme
         self.box = QRectF(0, 0, width, height)
-        self.plot = QRectF(GUTTER, HEADER + _FLAGS, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3))
-        self.zero_ns, self._density, self.has_waveforms = review.zero_ns, 1.0, True
-        self._lanes, self._component = len(review.lanes(review.view.station).lanes), review.component
-        top, each = self.plot.top(), self.plot.height() / self._lanes
-        self._lane_boxes = [QRectF(GUTTER, top + lane * each, self.plot.width(), each) for lane in range(self._lanes)]
+        self.plot = QRectF(
+            GUTTER, HEADER_HEIGHT + _FLAG_STRIP_HEIGHT, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3)
+        )
+        self.zero_ns, self._pixel_ratio, self.has_waveforms = review.zero_ns, 1.0, True
+        self._component_count, self._component = len(review.lanes(review.view.station).lanes), review.component
+        top, height_each = self.plot.top(), self.plot.height() / self._component_count
+        self._boxes = [
+            QRectF(GUTTER, top + component * height_each, self.plot.width(), height_each)
+            for component in range(self._component_count)
+        ]
         # Each trace leaves a line clear above it, for the names of the arrivals.
-        self._half_height = (each - min(LABEL_HEIGHT - 1, each / 4)) / 2
-        self._middles = [top + (lane + 1) * each - self._half_height for lane in range(self._lanes)]
+        self._half_height = (height_each - min(LABEL_HEIGHT - 1, height_each / 4)) / 2
+        self._baselines = [
+            top + (component + 1) * height_each - self._half_height for component in range(self._component_count)
+        ]
         self._clock_ns = None if review.origin else self.zero_ns
-        self._found: Outlines | None = None
+        self._last_decimated: DecimatedTraces | None = None
         self.fit_scale()
 
     def fit_scale(self) -> None:
-        """All that a pan or a zoom changes."""
+        """Set the time scale from the view, after a pan or a zoom."""
         start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in self.review.window_ns)
         self.scale = TimeScale(start_s, end_s, GUTTER, self.plot.width(), self._clock_ns)
 
     def prepare(self) -> None:
-        """Work out what is slow about it. The review keeps that for the next scene."""
+        """Compute the traces and the predictions in advance. The review caches them for later scenes."""
         for trace in self.traces:
-            trace.prepare_extremes()
+            trace.build_pyramids()
         remarks.warnings(self.review)
         remarks.station_facts(self.review)
 
     def prepare_waveforms(self) -> None:
+        """Compute the synthetic waveform in advance."""
         if self.waveform:
             self.waveform.prepare()
 
     @cached_property
     def traces(self) -> list[Trace]:
+        """Return the trace that is drawn for each component."""
         return [self.review.drawn(self.review.view.station, trace) for trace in self.review.traces]
 
     @cached_property
@@ -79,20 +99,22 @@ class StationScene:
         return [masked_spans(self.review.sensor(self.review.view.station), trace.lane) for trace in self.traces]
 
     @cached_property
-    def _rows(self) -> Rows:
-        return Rows(self.traces, [self.zero_ns] * self._lanes)
+    def _rows(self) -> TraceRows:
+        return TraceRows(self.traces, [self.zero_ns] * self._component_count)
 
     @cached_property
     def overlay(self) -> Overlay | None:
+        """Return the predicted arrivals and envelopes, if there are any."""
         return self.review.overlay
 
     @cached_property
-    def _shows_waveforms(self) -> bool:
+    def _shows_synthetics(self) -> bool:
         return self.review.waveforms.are_shown
 
     @property
     def waveform(self) -> Predicted | None:
-        return self._waveform if self.has_waveforms and self._shows_waveforms else None
+        """Return the synthetic waveform, if it is shown and has been computed."""
+        return self._waveform if self.has_waveforms and self._shows_synthetics else None
 
     @cached_property
     def _waveform(self) -> Predicted | None:
@@ -100,230 +122,258 @@ class StationScene:
         return review.memo("waveform in view", review.state, lambda: review.waveforms.at_station(review.view.station))
 
     @cached_property
-    def _predicted(self) -> tuple[PredictedLines, list[str]]:
-        """Its lines, and how well each fits."""
-        waveform, lanes = self._waveform, range(self._lanes)
+    def _synthetic_lines(self) -> tuple[SyntheticLines, list[str]]:
+        """Return the lines of the synthetic waveform, and for each a text on how well it fits."""
+        waveform, components = self._waveform, range(self._component_count)
         assert waveform
-        lines = PredictedLines(self.theme, [(waveform, lane, self.zero_ns) for lane in lanes])
-        return lines, [remarks.match_text(waveform, lane) for lane in lanes]
+        lines = SyntheticLines(self.theme, [(waveform, component, self.zero_ns) for component in components])
+        return lines, [remarks.match_text(waveform, component) for component in components]
 
     @property
     def key(self) -> Hashable:
-        """Equal keys and scales, equal still pictures."""
-        return self._lasting_key, self.waveform, self.review.view.gain
+        """Return all that the background depends on, apart from the time scale."""
+        return self._fixed_key, self.waveform, self.review.view.gain
 
     @cached_property
-    def _lasting_key(self) -> Hashable:
+    def _fixed_key(self) -> Hashable:
         review, view = self.review, self.review.view
         shown = (self._component, view.envelopes, view.arrivals, view.rotation, view.waveforms)
-        said = (remarks.fault_text(review, view.station), *remarks.station_facts(review))
-        return self.theme, self.overlay, *self.traces, shown, said, self.zero_ns, review.origin is None
+        header = (remarks.fault_text(review, view.station), *remarks.station_facts(review))
+        return self.theme, self.overlay, *self.traces, shown, header, self.zero_ns, review.origin is None
 
     @property
-    def frame(self) -> Hashable:
+    def labels_key(self) -> Hashable:
+        """Return all that the header and the components' letters depend on."""
         return self.key, self.has_waveforms
 
     @cached_property
     def scaled_region(self) -> QRegion:
-        """What is painted anew even if it is `framed`, but for the axis's caption."""
-        return QRegion(self.box.adjusted(_SIZES, HEADER, 0, 0).toRect())
+        """Return the region that a pan or a zoom changes, apart from the axis's caption."""
+        return QRegion(self.box.adjusted(_PEAKS_LEFT, HEADER_HEIGHT, 0, 0).toRect())
 
-    def lane_box(self, lane: int) -> QRectF:
-        return self._lane_boxes[lane]
+    def lane_box(self, component: int) -> QRectF:
+        """Return the rectangle of a component's trace."""
+        return self._boxes[component]
 
-    def lane_at(self, y: float) -> int:
-        return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), self._lanes - 1)
+    def component_at(self, y: float) -> int:
+        """Return the index of the component that is nearest to a y coordinate."""
+        return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), self._component_count - 1)
 
     def x_of(self, time_ns: int) -> float:
+        """Return the x coordinate of a time."""
         return self.scale.x((time_ns - self.zero_ns) / NS)
 
     def time_at(self, x: float) -> int:
+        """Return the time at an x coordinate."""
         return self.zero_ns + from_seconds(self.scale.seconds(x))
 
-    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None:
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
+        """Paint the predictions, the traces and the axis, and the labels too unless they are already there."""
         review, theme, view = self.review, self.theme, self.review.view
-        paper, chosen = colour(theme.paper), self._component if interactive else None
-        if framed:
-            painter.fillRect(self.box.adjusted(_SIZES, HEADER, 0, 0), paper)
-            painter.fillRect(QRectF(0, self.plot.bottom() + 3, _SIZES, AXIS), paper)
+        background, selected = colour(theme.paper), self._component if interactive else None
+        if has_labels:
+            painter.fillRect(self.box.adjusted(_PEAKS_LEFT, HEADER_HEIGHT, 0, 0), background)
+            painter.fillRect(QRectF(0, self.plot.bottom() + 3, _PEAKS_LEFT, AXIS_HEIGHT), background)
         else:
-            painter.fillRect(self.box, paper)
-        if self._density != (density := painter.device().devicePixelRatioF()):
-            self._density, self._found = density, None
-        if not framed:
+            painter.fillRect(self.box, background)
+        if self._pixel_ratio != (pixel_ratio := painter.device().devicePixelRatioF()):
+            self._pixel_ratio, self._last_decimated = pixel_ratio, None
+        if not has_labels:
             legends = remarks.waveform_legend(self.waveform) if self.has_waveforms else ["predicting…"]
             draw_header(painter, review, theme, self.plot.width(), legends)
-            self._lane_names(painter, chosen)
-        self._lane_sizes(painter, chosen)
+            self._paint_letters(painter, selected)
+        self._paint_peak_values(painter, selected)
         painter.save()
         painter.setClipRect(self.plot)
-        scale, middles, per_unit, reach = self.scale, self._middles, self._per_unit, self._half_height - 1
-        rooms = [Labels(box) for box in self._lane_boxes]
-        for spans, box, labels in zip(self._masked, self._lane_boxes, rooms, strict=True):
+        scale, baselines, pixels_per_unit, max_height = (
+            self.scale,
+            self._baselines,
+            self._pixels_per_unit,
+            self._half_height - 1,
+        )
+        layouts = [LabelLayout(box) for box in self._boxes]
+        for spans, box, labels in zip(self._masked, self._boxes, layouts, strict=True):
             if spans:
-                name_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
+                label_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
         if self.overlay and view.envelopes:
-            draw_envelopes(painter, theme, self.overlay, scale, middles, per_unit, reach, faint=self._shows_waveforms)
+            draw_envelopes(
+                painter,
+                theme,
+                self.overlay,
+                scale,
+                baselines,
+                pixels_per_unit,
+                max_height,
+                faint=self._shows_synthetics,
+            )
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
-            self._predicted[0].draw(painter, scale, middles, [per_unit] * self._lanes, reach, bold=True)
+            self._synthetic_lines[0].draw(
+                painter, scale, baselines, [pixels_per_unit] * self._component_count, max_height, bold=True
+            )
         if self.overlay and view.arrivals:
-            draw_marks(painter, theme, self.overlay.marks, scale, self.zero_ns, rooms, self._is_clear)
+            draw_arrivals(painter, theme, self.overlay.marks, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
-            draw_matches(painter, theme, self._predicted[1], rooms)
-        draw_traces(painter, self._outlines, middles, [per_unit] * self._lanes, reach, theme.trace)
+            draw_fit_labels(painter, theme, self._synthetic_lines[1], layouts)
+        draw_traces(
+            painter, self._decimated, baselines, [pixels_per_unit] * self._component_count, max_height, theme.trace
+        )
         painter.restore()
-        canvas.time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
+        canvas.draw_time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
+        """Paint the picks, the amplitude readings and, in the window, the cursor."""
         review = self.review
-        self._neighbours(painter)
-        self._stems(painter, review.picks)
-        readings = self._amplitude_readings(painter)
+        self._paint_other_events(painter)
+        self._paint_pick_lines(painter, review.picks)
+        readings = self._paint_amplitudes(painter)
         if interactive:
-            self._cursor(painter)
-        self._flags(painter, [*review.picks, *readings], review.current_pick if interactive else None)
+            self._paint_cursor(painter)
+        self._paint_flags(painter, [*review.picks, *readings], review.current_pick if interactive else None)
 
-    def _lane_of(self, pick: Pick) -> QRectF:
+    def _box_of(self, pick: Pick) -> QRectF:
         return self.lane_box(navigation.lane_of(self.review, pick))
 
-    def _neighbours(self, painter: QPainter) -> None:
+    def _paint_other_events(self, painter: QPainter) -> None:
         painter.setFont(font(11))
-        labels = Labels(self.plot)
+        labels = LabelLayout(self.plot)
         for pick in self.review.neighbours.get(self.review.view.station, ()):
             if self.scale.holds(x := self.x_of(pick.time_ns)):
-                lane, text = self._lane_of(pick), f"{pick.phase or '?'}, other event"
-                pick_marks.draw_neighbour(painter, self.theme, x, lane.top(), lane.bottom())
-                if box := labels.place([QRectF(x + 3, lane.bottom() - 16, canvas.text_width(painter, text) + 2, 14)]):
+                trace_box, text = self._box_of(pick), f"{pick.phase or '?'}, other event"
+                pick_marks.draw_other_event_pick(painter, self.theme, x, trace_box.top(), trace_box.bottom())
+                if box := labels.place(
+                    [QRectF(x + 3, trace_box.bottom() - 16, canvas.text_width(painter, text) + 2, 14)]
+                ):
                     write(painter, box, text, self.theme.quiet)
 
-    def _stems(self, painter: QPainter, picks: Sequence[Pick]) -> None:
-        theme, plot, unused = self.theme, self.plot, residuals.left_out(self.review)
+    def _paint_pick_lines(self, painter: QPainter, picks: Sequence[Pick]) -> None:
+        theme, plot, left_out_ids = self.theme, self.plot, residuals.left_out(self.review)
         for pick in picks:
-            lane, x = self._lane_of(pick), self.x_of(pick.time_ns)
+            box, x, left_out = self._box_of(pick), self.x_of(pick.time_ns), pick.id in left_out_ids
             if self.scale.holds(x):
-                canvas.upright(
-                    painter,
-                    x,
-                    plot.top(),
-                    plot.bottom(),
-                    pen(pick_marks.ink_of(pick, theme, left_out=pick.id in unused), 0.45),
-                )
+                faint = pen(pick_marks.pick_colour(pick, theme, left_out=left_out), 0.45)
+                canvas.draw_vertical_line(painter, x, plot.top(), plot.bottom(), faint)
             at_s = (pick.time_ns - self.zero_ns) / NS
-            pick_marks.draw_stem(
-                painter, theme, pick, self.scale, at_s, lane.top(), lane.bottom(), left_out=pick.id in unused
+            pick_marks.draw_pick_line(
+                painter, theme, pick, self.scale, at_s, box.top(), box.bottom(), left_out=left_out
             )
 
-    def _amplitude_readings(self, painter: QPainter) -> list[Pick]:
-        """On its own instrument, each shows the swing that it measured. Returns each as a pick, to be given a flag."""
-        review, shown = self.review, []
-        for amplitude in (
-            a for a in review.all_of(Amplitude) if a.value and review.station_of(a) == review.view.station
-        ):
+    def _paint_amplitudes(self, painter: QPainter) -> list[Pick]:
+        """Draw the amplitude readings, from peak to peak on their own instrument. Return them as picks, for flags."""
+        review, view, as_picks = self.review, self.review.view, []
+        is_as_measured = view.instrument and review.filter is None and view.rotation == "ZNE"
+        for amplitude in (a for a in review.all_of(Amplitude) if a.value and review.station_of(a) == view.station):
             (name, _, instrument), x = AMPLITUDE_TYPES[amplitude.kind], self.x_of(amplitude.time_ns)
-            if not self.scale.holds(x) or (instrument and review.view.instrument not in (None, instrument)):
+            if not self.scale.holds(x) or (instrument and view.instrument not in (None, instrument)):
                 continue
-            shown.append(
-                Pick("", amplitude.channel, name, amplitude.time_ns, status="rejected" if amplitude.rejected else None)
+            pick = Pick(
+                "", amplitude.channel, name, amplitude.time_ns, status="rejected" if amplitude.rejected else None
             )
-            lane, ink = self._lane_of(shown[-1]), self.theme.quiet if amplitude.rejected else self.theme.pick
-            if (
-                amplitude.extremes
-                and review.view.instrument
-                and review.filter is None
-                and review.view.rotation == "ZNE"
-            ):
-                pick_marks.draw_swing(
-                    painter,
-                    ink,
-                    lane.adjusted(0, lane.height() - 2 * self._half_height, 0, 0),
-                    [self.x_of(t) for t in (amplitude.extremes[0], amplitude.extremes[2])],
-                    [value * self._per_unit for value in (amplitude.extremes[1], amplitude.extremes[3])],
+            as_picks.append(pick)
+            box, colour_name = self._box_of(pick), self.theme.quiet if amplitude.rejected else self.theme.pick
+            if amplitude.extremes and is_as_measured:
+                first_ns, first_value, second_ns, second_value = amplitude.extremes
+                trace_box = box.adjusted(0, box.height() - 2 * self._half_height, 0, 0)
+                heights = [first_value * self._pixels_per_unit, second_value * self._pixels_per_unit]
+                pick_marks.draw_peak_to_peak(
+                    painter, colour_name, trace_box, [self.x_of(first_ns), self.x_of(second_ns)], heights
                 )
             else:
-                canvas.upright(painter, x, lane.top(), lane.bottom(), pen(self.theme.quiet))
-        return shown
+                canvas.draw_vertical_line(painter, x, box.top(), box.bottom(), pen(self.theme.quiet))
+        return as_picks
 
     @property
-    def _outlines(self) -> Outlines:
-        if self._found is None or self._found.scale != self.scale:
-            self._found = Outlines(self._rows, self.scale, self._density)
-        return self._found
+    def _decimated(self) -> DecimatedTraces:
+        if self._last_decimated is None or self._last_decimated.scale != self.scale:
+            self._last_decimated = DecimatedTraces(self._rows, self.scale, self._pixel_ratio)
+        return self._last_decimated
 
     @property
-    def _per_unit(self) -> float:
-        """Pixels for a unit of the traces. All components have one scale, so that their sizes can be compared."""
-        return _FILL * self._half_height * self.review.view.gain / max(filter(None, self._outlines.peaks), default=1.0)
+    def _pixels_per_unit(self) -> float:
+        """Return the pixels for a unit of the traces. All components share it, so that they can be compared."""
+        return (
+            _HEIGHT_FRACTION
+            * self._half_height
+            * self.review.view.gain
+            / max(filter(None, self._decimated.peaks), default=1.0)
+        )
 
-    def _cursor(self, painter: QPainter) -> None:
-        """With the armed phase at its foot."""
+    def _paint_cursor(self, painter: QPainter) -> None:
+        """Draw the cursor, with the armed phase at its foot."""
         theme, plot, view = self.theme, self.plot, self.review.view
         x = self.x_of(view.cursor_ns)
         if not self.scale.holds(x):
             return
-        canvas.upright(painter, x, plot.top(), plot.bottom() + 3, pen(theme.ink, 0.85))
+        canvas.draw_vertical_line(painter, x, plot.top(), plot.bottom() + 3, pen(theme.ink, 0.85))
         painter.setFont(font(11, bold=True))
         width = canvas.text_width(painter, view.armed) + 14
-        chip = QRectF(min(x - width / 2, self.box.right() - width), plot.bottom() + 3, width, AXIS - 5)
-        canvas.clear_axis(painter, theme, self.scale, plot.bottom(), chip.adjusted(-2, 0, 2, 0))
+        badge = QRectF(min(x - width / 2, self.box.right() - width), plot.bottom() + 3, width, AXIS_HEIGHT - 5)
+        canvas.erase_tick_labels(painter, theme, self.scale, plot.bottom(), badge.adjusted(-2, 0, 2, 0))
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(theme.ink))
-        painter.drawRoundedRect(chip, 3, 3)
-        write(painter, chip, view.armed, theme.paper, CENTRE)
+        painter.drawRoundedRect(badge, 3, 3)
+        write(painter, badge, view.armed, theme.paper, CENTRE)
 
-    def flagged_at(self, point: QPointF) -> Pick | None:
-        """Found by drawing the flags again, on nothing."""
+    def pick_with_flag_at(self, point: QPointF) -> Pick | None:
+        """Return the pick whose flag is at a point, which is found by drawing the flags again off screen."""
         with QPainter(_ := QImage(1, 1, QImage.Format.Format_RGB32)) as painter:
-            boxes = self._flags(painter, self.review.picks, self.review.current_pick)
+            boxes = self._paint_flags(painter, self.review.picks, self.review.current_pick)
         return next((pick for pick, box in boxes if box and box.contains(point) and not pick.is_amplitude), None)
 
-    def _flags(
+    def _paint_flags(
         self, painter: QPainter, picks: Sequence[Pick], current: Pick | None
     ) -> list[tuple[Pick, QRectF | None]]:
         if not picks:
             return []
-        labels, unused = Labels(QRectF(2, HEADER, self.box.width() - 4, _FLAGS)), residuals.left_out(self.review)
+        labels, left_out_ids = (
+            LabelLayout(QRectF(2, HEADER_HEIGHT, self.box.width() - 4, _FLAG_STRIP_HEIGHT)),
+            residuals.left_out(self.review),
+        )
         picks = [pick for pick in picks if self.scale.holds(self.x_of(pick.time_ns))]
-        boxes = []
-        for pick in sorted(picks, key=lambda pick: pick is not current)[:_MOST_FLAGS]:
+        boxes, is_sparse = [], len(picks) <= _MAX_MOVABLE_FLAGS
+        for pick in sorted(picks, key=lambda pick: pick is not current)[:_MAX_FLAGS]:
+            x, style = self.x_of(pick.time_ns), {"current": pick is current, "left_out": pick.id in left_out_ids}
             box = pick_marks.draw_flag(
-                *(painter, self.theme, pick, self.x_of(pick.time_ns), self.plot.top(), labels),
-                current=pick is current,
-                may_stand_aside=len(picks) <= _FEW_FLAGS,
-                left_out=pick.id in unused,
+                painter, self.theme, pick, x, self.plot.top(), labels, may_move_aside=is_sparse, **style
             )
             boxes.append((pick, box))
         return boxes
 
-    def _lane_backs(self, painter: QPainter, chosen: int | None, left: float, right: float) -> None:
-        """The shade behind the chosen lane's name, and the rule above each lane."""
-        if chosen is not None:
-            box, width = self._lane_boxes[chosen], min(right, GUTTER - 6) - left
+    def _paint_dividers(self, painter: QPainter, selected: int | None, left: float, right: float) -> None:
+        """Shade the selected component's label, and draw the rule above each component."""
+        if selected is not None:
+            box, width = self._boxes[selected], min(right, GUTTER - 6) - left
             painter.fillRect(QRectF(left, box.top(), width, box.height()), colour(self.theme.selection, 0.14))
-        for box in self._lane_boxes:
+        for box in self._boxes:
             painter.fillRect(QRectF(left, round(box.top()), right - left, 1), colour(self.theme.rule))
 
-    def _lane_names(self, painter: QPainter, chosen: int | None) -> None:
+    def _paint_letters(self, painter: QPainter, selected: int | None) -> None:
         theme = self.theme
-        self._lane_backs(painter, chosen, 0, _SIZES)
+        self._paint_dividers(painter, selected, 0, _PEAKS_LEFT)
         painter.setFont(font(16, bold=True))
-        for lane, (box, trace) in enumerate(zip(self._lane_boxes, self.traces, strict=True)):
-            if lane == chosen:
+        for component, (box, trace) in enumerate(zip(self._boxes, self.traces, strict=True)):
+            if component == selected:
                 painter.fillRect(QRectF(0, box.top(), 3, box.height()), colour(theme.selection))
-            room = QRectF(MARGIN, box.top(), _SIZES - MARGIN, box.height())
-            write(painter, room, trace.lane.label, theme.ink if lane == chosen else theme.quiet)
+            letter_box = QRectF(MARGIN, box.top(), _PEAKS_LEFT - MARGIN, box.height())
+            write(painter, letter_box, trace.lane.label, theme.ink if component == selected else theme.quiet)
 
-    def _lane_sizes(self, painter: QPainter, chosen: int | None) -> None:
-        self._lane_backs(painter, chosen, _SIZES, self.plot.right())
+    def _paint_peak_values(self, painter: QPainter, selected: int | None) -> None:
+        self._paint_dividers(painter, selected, _PEAKS_LEFT, self.plot.right())
         painter.setFont(font(11))
-        for box, trace, largest in zip(self._lane_boxes, self.traces, self._outlines.peaks, strict=True):
+        for box, trace, largest in zip(self._boxes, self.traces, self._decimated.peaks, strict=True):
             size = "no data here" if largest is None else remarks.size_text(largest, trace.unit)
-            write(painter, QRectF(_SIZES, box.top(), GUTTER - 12 - _SIZES, box.height()), size, self.theme.quiet, RIGHT)
+            write(
+                painter,
+                QRectF(_PEAKS_LEFT, box.top(), GUTTER - 12 - _PEAKS_LEFT, box.height()),
+                size,
+                self.theme.quiet,
+                RIGHT,
+            )
 
-    def _is_clear(self, lane: int, spot: QRectF) -> bool:
-        """Whether the trace stays beneath it."""
-        found = self._outlines
-        first, stop = (max(round((x - self.plot.left()) * found.density), 0) for x in (spot.left(), spot.right()))
-        parts = [v[(x >= spot.left()) & (x <= spot.right())] for row, x, v in found.samples if row == lane]
-        highest = np.fmax.reduce(np.concatenate([found.high[lane, first:stop], *parts]), initial=0)
-        return bool(self._middles[lane] - highest * self._per_unit > spot.bottom())
+    def _is_clear(self, component: int, box: QRectF) -> bool:
+        """Tell whether a component's trace stays beneath a box."""
+        decimated = self._decimated
+        first, stop = (max(round((x - self.plot.left()) * decimated.pixel_ratio), 0) for x in (box.left(), box.right()))
+        parts = [v[(x >= box.left()) & (x <= box.right())] for row, x, v in decimated.samples if row == component]
+        highest = np.fmax.reduce(np.concatenate([decimated.high[component, first:stop], *parts]), initial=0)
+        return bool(self._baselines[component] - highest * self._pixels_per_unit > box.bottom())

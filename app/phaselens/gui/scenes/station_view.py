@@ -1,4 +1,4 @@
-"""The station view, and what the mouse does in it."""
+"""The widget that shows the selected station, and its response to the mouse."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -19,7 +19,7 @@ _DRAG_PIXELS = 3
 
 
 class StationView(SceneView[StationScene]):
-    """A click places the cursor and a double click picks. A drag moves a pick, or else pans."""
+    """The station view. A click places the cursor and a double click picks; a drag moves a pick, or else pans."""
 
     empty_text = "This event has no waveforms.\nAdd its records to the folder, or go to another event."
 
@@ -29,28 +29,31 @@ class StationView(SceneView[StationScene]):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         self._last_x: float | None = None
-        self._held: Pick | None = None
+        self._grabbed: Pick | None = None
         self._dragged = False
-        self._grip = 0.0
-        """How far from its stem a pick's flag was taken hold of."""
+        self._grab_offset = 0.0
+        """The distance in pixels from a pick's line to the point at which its flag was grabbed."""
 
     @staticmethod
     def make_scene(review: Review, setting: tuple[Any, ...]) -> StationScene:
+        """Create the scene of the selected station."""
         return StationScene(review, *setting)
 
     def scene_inputs(self, review: Review) -> Hashable:
+        """Return all that a scene keeps of the review."""
         return review.state, remarks.fault_text(review, review.view.station)
 
     def inputs(self, review: Review) -> Hashable:
+        """Return all that the slow part of the scene depends on."""
         view = review.view
         anchors = [pick for pick in review.picks if pick.id in view.anchors]
         return view.apart_from_the_scale, review.predictions, review.magnitude, review.results.source, *anchors
 
-    def _pick_at(self, scene: StationScene, at: QPointF) -> Pick | None:
-        """By its flag or its stem."""
-        x = at.x()
-        if at.y() < scene.plot.top():
-            return scene.flagged_at(at)
+    def _pick_at(self, scene: StationScene, position: QPointF) -> Pick | None:
+        """Return the pick whose flag or line is at a position."""
+        x = position.x()
+        if position.y() < scene.plot.top():
+            return scene.pick_with_flag_at(position)
         nearest = min(
             (pick for pick in scene.review.picks if not pick.is_amplitude),
             key=lambda pick: abs(scene.x_of(pick.time_ns) - x),
@@ -59,20 +62,24 @@ class StationView(SceneView[StationScene]):
         return nearest if nearest and abs(scene.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Select the component, and grab the pick under the mouse or else place the cursor."""
         if self.review is None:
             return
         scene, x = self.scene(self.review), event.position().x()
-        self._held, self._dragged = self._pick_at(scene, event.position()), False
-        self._grip = x - scene.x_of(self._held.time_ns) if self._held and event.position().y() < scene.plot.top() else 0
+        self._grabbed, self._dragged = self._pick_at(scene, event.position()), False
+        self._grab_offset = (
+            x - scene.x_of(self._grabbed.time_ns) if self._grabbed and event.position().y() < scene.plot.top() else 0
+        )
         self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.holds(x) else None
-        self.review.update_view(component=scene.lane_at(event.position().y()))
-        if self._held:
-            self.bench.perform(partial(navigation.go_to_pick, pick=self._held))
+        self.review.update_view(component=scene.component_at(event.position().y()))
+        if self._grabbed:
+            self.bench.perform(partial(navigation.go_to_pick, pick=self._grabbed))
         elif scene.scale.holds(x):
             self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(x)))
         self.bench.changed.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Move the cursor with a grabbed pick, or pan. With no button down, show whether a pick can be grabbed."""
         if self.review is None:
             return
         scene, x = self.scene(self.review), event.position().x()
@@ -81,25 +88,28 @@ class StationView(SceneView[StationScene]):
                 Qt.CursorShape.SizeHorCursor if self._pick_at(scene, event.position()) else Qt.CursorShape.ArrowCursor
             )
         elif self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
-            if self._held:
-                inside = min(max(x - self._grip, scene.plot.left() + 1), scene.plot.right() - 1)
+            if self._grabbed:
+                inside = min(max(x - self._grab_offset, scene.plot.left() + 1), scene.plot.right() - 1)
                 self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(inside)))
             else:
                 self.bench.perform(partial(navigation.pan, share=(self._last_x - x) / scene.scale.width))
             self._last_x, self._dragged = x, True
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._held and self._dragged and self.review and self._held in self.review.picks:
-            self.bench.perform(partial(picking.move_to_cursor, pick=self._held))
-        self._last_x, self._held, self._dragged = None, None, False
+        """Move a pick that was dragged to the cursor."""
+        if self._grabbed and self._dragged and self.review and self._grabbed in self.review.picks:
+            self.bench.perform(partial(picking.move_to_cursor, pick=self._grabbed))
+        self._last_x, self._grabbed, self._dragged = None, None, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Pick the armed phase at the mouse."""
         self.mousePressEvent(event)
-        if self._last_x is not None and not self._held:
+        if self._last_x is not None and not self._grabbed:
             self.bench.perform(picking.pick_by_mouse)
         self._last_x = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        """Zoom about the mouse; with Ctrl change the gain, and with Shift or sideways pan."""
         if self.review is None:
             return
         across, up = event.angleDelta().x() / 120, event.angleDelta().y() / 120

@@ -1,4 +1,4 @@
-"""What a scene is, and its still part kept as an image, so that a move of the cursor or a pick need not redraw it."""
+"""The interface of a scene, and the cached image of its background, which a move of the cursor or a pick reuses."""
 
 from collections.abc import Hashable
 from typing import Protocol
@@ -11,66 +11,83 @@ from phaselens.session.review import Review
 
 
 class Scene(Protocol):
-    """`framed` says that its `frame`, the header and the rows' names, is on the picture already."""
+    """A drawing of traces, in two layers: a background that is slow to paint, and a foreground of picks and cursor."""
 
     review: Review
     box: QRectF
     scale: TimeScale
     has_waveforms: bool
-    """False while the predicted ones are being worked out."""
+    """False while the synthetic waveforms are still being computed."""
 
     @property
-    def key(self) -> Hashable: ...
+    def key(self) -> Hashable:
+        """Return all that the background depends on, apart from the time scale."""
+
     @property
-    def frame(self) -> Hashable: ...
+    def labels_key(self) -> Hashable:
+        """Return all that the header and the rows' labels depend on."""
+
     @property
-    def scaled_region(self) -> QRegion: ...
-    def fit_scale(self) -> None: ...
-    def prepare(self) -> None: ...
-    def prepare_waveforms(self) -> None: ...
-    def paint_still(self, painter: QPainter, *, interactive: bool = True, framed: bool = False) -> None: ...
-    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None: ...
+    def scaled_region(self) -> QRegion:
+        """Return the region that a pan or a zoom changes."""
+
+    def fit_scale(self) -> None:
+        """Set the time scale from the view, after a pan or a zoom."""
+
+    def prepare(self) -> None:
+        """Compute in advance what is slow to draw, apart from synthetic waveforms."""
+
+    def prepare_waveforms(self) -> None:
+        """Compute the synthetic waveforms in advance."""
+
+    def paint_still(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
+        """Paint the background. `has_labels` says that the header and the rows' labels are already there."""
+
+    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
+        """Paint the foreground, with the cursor and the selection only if it is `interactive`."""
 
 
 class Still:
+    """The image of a scene's background, which is painted again only when its inputs change."""
+
     def __init__(self) -> None:
         self.image = QImage()
         self.forget()
 
     def forget(self) -> None:
-        """The image stays, but holds nothing of its scene."""
+        """Drop all references to the scene, and keep the image."""
         self._key: Hashable = None
-        self._frame: Hashable = None
+        self._labels_key: Hashable = None
         self._scale: TimeScale | None = None
         self._last_shown: TimeScale | None = None
 
     def paint(self, painter: QPainter, scene: Scene, region: QRegion) -> bool:
-        """True if the image was left behind: in a pan or a zoom, the next picture is unlikely to want it."""
-        density = painter.device().devicePixelRatioF()
-        key = (scene.key, scene.has_waveforms, scene.box, density)
+        """Paint a scene's background, and tell whether the cache was bypassed, as it is during a pan or a zoom."""
+        pixel_ratio = painter.device().devicePixelRatioF()
+        key = (scene.key, scene.has_waveforms, scene.box, pixel_ratio)
         is_same, was_shown, self._last_shown = key == self._key, scene.scale == self._last_shown, scene.scale
         # Between whole pixels, what is drawn on a widget would not line up with the image.
-        is_moving = is_same and scene.scale != self._scale and not was_shown and density.is_integer()
+        is_moving = is_same and scene.scale != self._scale and not was_shown and pixel_ratio.is_integer()
         if is_moving:
             for part in region.subtracted(scene.scaled_region):  # type: ignore[attr-defined]
-                painter.drawImage(part, self.image, QRect(part.topLeft() * density, part.size() * density))
+                painter.drawImage(part, self.image, QRect(part.topLeft() * pixel_ratio, part.size() * pixel_ratio))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            scene.paint_still(painter, framed=True)
+            scene.paint_still(painter, has_labels=True)
             return True
         if not (is_same and scene.scale == self._scale):
-            self._redraw(scene, density)
+            self._redraw(scene, pixel_ratio)
             self._key, self._scale = key, scene.scale
         painter.drawImage(0, 0, self.image)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         return False
 
-    def _redraw(self, scene: Scene, density: float) -> None:
-        if self.image.size() != (size := scene.box.size().toSize() * density):
+    def _redraw(self, scene: Scene, pixel_ratio: float) -> None:
+        if self.image.size() != (size := scene.box.size().toSize() * pixel_ratio):
             self.image = QImage(size, QImage.Format.Format_RGB32)
-        self.image.setDevicePixelRatio(density)
+        self.image.setDevicePixelRatio(pixel_ratio)
         with QPainter(self.image) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            framed = (frame := (scene.frame, scene.box, density)) == self._frame
-            self._key = self._frame = None
-            scene.paint_still(painter, framed=framed)
-        self._frame = frame
+            has_labels = (labels_key := (scene.labels_key, scene.box, pixel_ratio)) == self._labels_key
+            self._key = self._labels_key = None
+            scene.paint_still(painter, has_labels=has_labels)
+        self._labels_key = labels_key

@@ -1,1 +1,1 @@
-"""Maps as plain data: the projection, the lines on the ground, and what an event puts there."""
+"""Maps as plain data: the projection, the lines of the base map, and an event's stations and origins."""

@@ -78,7 +78,7 @@ class MapContents:
             return np.zeros((0, 3))
         turn = np.linspace(0, 2 * np.pi, 73)
         upright = self.ellipse.minor_km * np.sin(turn) + 1j * self.ellipse.major_km * np.cos(turn)
-        return Projection(self.epicentre).onto_sphere(upright * np.exp(-1j * np.radians(self.ellipse.azimuth_deg)))
+        return Projection(self.epicentre).unproject(upright * np.exp(-1j * np.radians(self.ellipse.azimuth_deg)))
 
     @property
     def full_residual_s(self) -> float:

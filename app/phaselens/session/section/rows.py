@@ -1,4 +1,4 @@
-"""The record section's rows: their order, their places, their traces and their time axis."""
+"""The rows of the record section: their order, positions, traces and time axis."""
 
 import math
 from collections.abc import Sequence
@@ -11,18 +11,18 @@ from phaselens.session.review import Review
 
 
 def station_order(review: Review, sort: str | None = None) -> list[str]:
-    """The stations that are not hidden. Those with nothing to be sorted by come last."""
+    """Return the ids of the stations that are not hidden, sorted. Those with no value to sort by come last."""
     sort = sort or review.view.sort
 
     def key(station_id: str) -> float:
-        way = review.distance_azimuth(station_id)
-        if sort == "name" or way is None:
+        separation = review.distance_azimuth(station_id)
+        if sort == "name" or separation is None:
             return math.inf
         if sort == "residual":
             picks = review.picks_by_station.get(station_id, [])
-            sizes = [abs(r) for pick in picks if pick.enabled and (r := review.residual_s(pick)) is not None]
-            return -max(sizes, default=-1)
-        return way.azimuth_deg if sort == "azimuth" else way.distance_deg
+            residuals_s = [abs(r) for pick in picks if pick.enabled and (r := review.residual_s(pick)) is not None]
+            return -max(residuals_s, default=-1)
+        return separation.azimuth_deg if sort == "azimuth" else separation.distance_deg
 
     origin = review.origin
     inputs = (review.predictions, review.revision) if sort == "residual" else origin
@@ -34,7 +34,7 @@ def station_order(review: Review, sort: str | None = None) -> list[str]:
 
 
 def row_zero_ns(review: Review, station_id: str) -> int:
-    """The time that stands at 0 on the section's axis in this station's row."""
+    """Return the time that is at 0 on the section's axis in a station's row."""
     view = review.view
     if view.align is None:
         return review.zero_ns
@@ -46,20 +46,21 @@ def row_zero_ns(review: Review, station_id: str) -> int:
 
 
 def row_zeros_ns(review: Review, station_ids: Sequence[str]) -> dict[str, int]:
+    """Return `row_zero_ns` for each of some stations."""
     view = review.view
     key = (*station_ids, review.predictions, review.zero_ns, view.align, view.align_on_picks and review.revision)
 
-    def work_out() -> dict[str, int]:
+    def compute() -> dict[str, int]:
         if view.align and not view.align_on_picks and (predictions := review.predictions):
-            due = zip(station_ids, predictions.firsts_ns(station_ids, view.align), strict=True)
-            return {key: due_ns or row_zero_ns(review, key) for key, due_ns in due}
+            arrivals = zip(station_ids, predictions.first_times_ns(station_ids, view.align), strict=True)
+            return {key: arrival_ns or row_zero_ns(review, key) for key, arrival_ns in arrivals}
         return {key: row_zero_ns(review, key) for key in station_ids}
 
-    return review.memo("rows' zeros", key, work_out)
+    return review.memo("rows' zeros", key, compute)
 
 
 def traces(review: Review, station_ids: Sequence[str]) -> list[Trace | None]:
-    """Of the chosen component."""
+    """Return each station's trace of the selected component, or None where it lacks that component."""
     review = review.basis or review
     view = review.view
     key = (
@@ -75,42 +76,43 @@ def traces(review: Review, station_ids: Sequence[str]) -> list[Trace | None]:
 
 
 def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
-    """Wide enough to show, in every row, what the station view would show there."""
+    """Return a range for the time axis that shows, in every row, what the station view would show there."""
     view = review.view
     rows = (*station_ids, review.predictions, view.align, view.align_on_picks and review.revision, view.sensors)
     if view.window_ns is None:
-        return review.memo("section's home", rows, lambda: _home_range_s(review, station_ids))
-    zeros_ns = review.memo("section's zeros", (rows, view.station, view.armed), lambda: _zeros_ns(review, station_ids))
+        return review.memo("section's home", rows, lambda: _default_range_s(review, station_ids))
+    zeros_ns = review.memo(
+        "section's zeros", (rows, view.station, view.armed), lambda: _reduced_zeros_ns(review, station_ids)
+    )
     return (view.window_ns[0] - max(zeros_ns)) / NS, (view.window_ns[1] - min(zeros_ns)) / NS
 
 
-def _home_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
+def _default_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
     located = [key for key in station_ids if review.distance_azimuth(key)] or station_ids
     zeros_ns = row_zeros_ns(review, station_ids)
     spans = [(review.home_window_ns(key), zeros_ns[key]) for key in located]
     return min(span[0] - zero for span, zero in spans) / NS, max(span[1] - zero for span, zero in spans) / NS
 
 
-def _zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
-    """Each row's zero, moved to the selected station along the curve of the armed phase."""
+def _reduced_zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
+    """Return each row's zero, less the moveout of the armed phase from the selected station."""
     view = review.view
     phases = (view.armed,) if review.first_ns(view.station, view.armed) else ()
-    here_ns, zeros_ns = review.first_ns(view.station, *phases), [row_zero_ns(review, view.station)]
+    selected_ns, zeros_ns = review.first_ns(view.station, *phases), [row_zero_ns(review, view.station)]
     # Aligned on picks, the rows already stand where the analyst wants them.
-    if here_ns is not None and not view.align_on_picks and (predictions := review.predictions):
-        dues_ns = predictions.firsts_ns(station_ids, *(phases or FIRST_ARRIVALS))
-        due = zip(row_zeros_ns(review, station_ids).values(), dues_ns, strict=True)
-        zeros_ns += [zero_ns - (due_ns - here_ns) for zero_ns, due_ns in due if due_ns is not None]
+    if selected_ns is not None and not view.align_on_picks and (predictions := review.predictions):
+        arrivals_ns = predictions.first_times_ns(station_ids, *(phases or FIRST_ARRIVALS))
+        arrivals = zip(row_zeros_ns(review, station_ids).values(), arrivals_ns, strict=True)
+        zeros_ns += [zero_ns - (arrival_ns - selected_ns) for zero_ns, arrival_ns in arrivals if arrival_ns is not None]
     return zeros_ns
 
 
 def positions(review: Review, station_ids: Sequence[str]) -> list[float]:
-    """From 0 down to one less than the number of rows: evenly, or in proportion to distance."""
+    """Return the rows' vertical positions, from 0 to their number less one: even, or in proportion to distance."""
     even = [float(row) for row in range(len(station_ids))]
-    distances = [way.distance_deg for key in station_ids if (way := review.distance_azimuth(key))]
-    if not (
-        review.view.true_distance and review.view.sort == "distance" and distances and distances[-1] > distances[0]
-    ):
+    distances = [separation.distance_deg for key in station_ids if (separation := review.distance_azimuth(key))]
+    is_to_scale = review.view.true_distance and review.view.sort == "distance"
+    if not (is_to_scale and distances and distances[-1] > distances[0]):
         return even
     per_deg = (len(distances) - 1) / (distances[-1] - distances[0])
     return [(distance - distances[0]) * per_deg for distance in distances] + even[len(distances) :]

@@ -1,1 +1,1 @@
-"""Panels about all that is open, not one event: the queue, the timeline and the day plot."""
+"""The panels about all the open data, and not one event: the queue, the timeline and the day plot."""

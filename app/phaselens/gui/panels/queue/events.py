@@ -1,4 +1,4 @@
-"""The queue of events."""
+"""The panel that lists the queue of events."""
 
 from collections import Counter
 from collections.abc import Hashable
@@ -9,7 +9,7 @@ from phaselens.core.times import date_and_time
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.widgets import button
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.scenes.table import Row, Rows, Table
+from phaselens.gui.scenes.table import LazyRows, Table, TableRow
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.queue.event_queue import ORDERS, EventQueue, listing_of
 from phaselens.session.queue.listing import Listing
@@ -17,6 +17,8 @@ from phaselens.session.review import Review
 
 
 class EventPanel(Panel):
+    """A table of the events in the queue. A click opens one, and a click on a heading sorts by that column."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), bench.go_to)
@@ -31,55 +33,67 @@ class EventPanel(Panel):
 
     def _sort_by(self, column: int) -> None:
         if self.bench.session and (order := dict(zip((0, 1, 3), ORDERS, strict=True)).get(column)):
-            standings = self.bench.session.standings
-            standings.sort(order, reverse=order == standings.order and not standings.is_reversed)
+            queue = self.bench.session.standings
+            queue.sort(order, reverse=order == queue.order and not queue.is_reversed)
             self.bench.changed.emit()
 
     def inputs(self, review: Review) -> Hashable:
+        """Return the queue, and all that it shows of the open event."""
         session, shown = self.bench.session, (review.verdict, review.origin, review.magnitude)
         return shown, bool(review.out_of_date), session, session and session.standings.revision
 
     def fill(self, review: Review) -> None:
+        """Fill the table, and count the events by status."""
         if self.bench.session is None:
             return
-        standings, here = self.bench.session.standings, listing_of(review)
-        entries = list(standings.in_order())
-        listed = [here if entry is here.entry else standings.listing(entry) for entry in entries]
-        self.table.setColumnHidden(1, all(one.magnitude is None for one in listed))
+        queue, current = self.bench.session.standings, listing_of(review)
+        entries = list(queue.in_order())
+        listings = [current if entry is current.entry else queue.listing(entry) for entry in entries]
+        self.table.setColumnHidden(1, all(listing.magnitude is None for listing in listings))
         self.table.setColumnHidden(3, all(entry.score is None for entry in entries))
-        self.table.show_rows(Rows(entries, partial(self._row, standings, here)))
+        self.table.show_rows(LazyRows(entries, partial(self._row, queue, current)))
         notes = f"\nNotes: {review.verdict.notes[:300]}" if review.verdict.notes else ""
-        self.say(_summary(standings, listed, len(self.bench.session.dataset.entries)) + notes)
+        self.say(_summary(queue, listings, len(self.bench.session.dataset.entries)) + notes)
 
     def follow(self, review: Review) -> None:
+        """Highlight the open event."""
         self.table.mark(lambda entry: entry is review.entry)
 
-    def _row(self, standings: EventQueue, here: Listing, entry: EventEntry) -> Row:
-        one, theme = here if entry is here.entry else standings.listing(entry), self.bench.theme
-        magnitude = "" if one.magnitude is None else f"{one.magnitude:.1f}"
+    def _row(self, queue: EventQueue, current: Listing, entry: EventEntry) -> TableRow:
+        listing, theme = current if entry is current.entry else queue.listing(entry), self.bench.theme
+        magnitude = "" if listing.magnitude is None else f"{listing.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
-        ink = theme.warning if one.is_out_of_date else theme.quiet if one.status in ("reviewed", "rejected") else None
-        picks = standings.picks_for_size(entry) if one.magnitude is None else 0
+        colour_name = (
+            theme.warning
+            if listing.is_out_of_date
+            else theme.quiet
+            if listing.status in ("reviewed", "rejected")
+            else None
+        )
+        picks = queue.picks_for_size(entry) if listing.magnitude is None else 0
         # The picks take the region's place, as both would put each row on two lines.
-        notes = "; ".join(filter(None, (f"{picks} picks" * bool(picks), one.remarks if picks else one.about)))
-        return Row(entry, (date_and_time(one.time_ns), magnitude, one.status, score, notes), ink)
+        notes = "; ".join(filter(None, (f"{picks} picks", listing.remarks))) if picks else listing.about
+        return TableRow(entry, (date_and_time(listing.time_ns), magnitude, listing.status, score, notes), colour_name)
 
 
-def _order_text(standings: EventQueue, listed: list[Listing]) -> str:
-    if standings.order == "time":
-        return "latest first" if standings.is_reversed else ""
-    is_by_picks = any(standings.picks_for_size(one.entry) for one in listed)
-    text = "by number of picks, as there are no magnitudes" if is_by_picks else f"by {standings.order}"
-    return f"{text}, least first" if standings.is_reversed else text
+def _order_text(queue: EventQueue, listings: list[Listing]) -> str:
+    if queue.order == "time":
+        return "latest first" if queue.is_reversed else ""
+    is_by_picks = any(queue.picks_for_size(listing.entry) for listing in listings)
+    text = "by number of picks, as there are no magnitudes" if is_by_picks else f"by {queue.order}"
+    return f"{text}, least first" if queue.is_reversed else text
 
 
-def _summary(standings: EventQueue, listed: list[Listing], total: int) -> str:
-    counts, stale = Counter(one.status for one in listed), sum(one.is_out_of_date for one in listed)
+def _summary(queue: EventQueue, listings: list[Listing], total: int) -> str:
+    counts, out_of_date = (
+        Counter(listing.status for listing in listings),
+        sum(listing.is_out_of_date for listing in listings),
+    )
     parts = (
-        f"{len(listed)} of {total} match “{standings.filter.text}”" * bool(standings.filter.text),
+        f"{len(listings)} of {total} match “{queue.filter.text}”" if queue.filter.text else "",
         ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status]),
-        _order_text(standings, listed),
-        f"{stale} out of date" * bool(stale),
-        f"{len(standings.removed)} removed" * bool(standings.removed),
+        _order_text(queue, listings),
+        f"{out_of_date} out of date" if out_of_date else "",
+        f"{len(queue.removed)} removed" if queue.removed else "",
     )
     return "; ".join(filter(None, parts))

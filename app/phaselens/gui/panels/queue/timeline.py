@@ -1,4 +1,4 @@
-"""The whole archive on one axis: its events, and when each station recorded."""
+"""The panel that shows the whole archive on one time axis: its events, and when each station recorded."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -14,42 +14,46 @@ from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.theme import colour, font
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes import canvas
-from phaselens.gui.scenes.canvas import AXIS, GUTTER, MARGIN, TimeScale, pen, write
+from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, pen, write
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import Span
 from phaselens.session.queue import archive, browsing
 from phaselens.session.review import Review
 
 _EVENTS_HEIGHT = 48.0
-_REACH = 6
+_GRAB_PIXELS = 6
 
 
 @dataclass(frozen=True, slots=True)
-class Stem:
+class EventMarker:
+    """The marker of one event on the timeline."""
+
     entry: EventEntry
     time_ns: int
     height: float
-    """From 0 to 1."""
-    ink: str
+    """The height from 0 to 1, by the event's magnitude or score."""
+    colour_name: str
 
 
 class Timeline(QWidget):
-    """A click opens an event, or the records at that time. The wheel zooms."""
+    """A plot of events and data coverage. A click opens an event, or the records at that time; the wheel zooms."""
 
     def __init__(self, bench: SessionController) -> None:
         super().__init__()
         self.bench = bench
         self.coverage: dict[str, list[Span]] = {}
-        self.stems: list[Stem] = []
+        self.stems: list[EventMarker] = []
         self.whole_ns = self.shown_ns = (0, NS)
         self.setMinimumHeight(110)
 
     @property
     def scale(self) -> TimeScale:
+        """Return the time scale of the span that is shown."""
         start_ns, end_ns = self.shown_ns
         return TimeScale(0, (end_ns - start_ns) / NS, GUTTER, max(self.width() - GUTTER - MARGIN, 1), start_ns)
 
     def x_of(self, time_ns: int) -> float:
+        """Return the x coordinate of a time, limited to a range that Qt can draw."""
         return min(max(self.scale.x((time_ns - self.shown_ns[0]) / NS), -1e4), 1e4)
 
     def _time_at(self, x: float) -> int:
@@ -57,67 +61,67 @@ class Timeline(QWidget):
 
     @property
     def _row_height(self) -> float:
-        return min((self.height() - _EVENTS_HEIGHT - AXIS - 4) / max(len(self.coverage), 1), 24)
+        return min((self.height() - _EVENTS_HEIGHT - AXIS_HEIGHT - 4) / max(len(self.coverage), 1), 24)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, review, scale, bottom = self.bench.theme, self.bench.review, self.scale, self.height() - AXIS
+        """Paint the coverage, the station view's window and the events."""
+        theme, review, scale, bottom = self.bench.theme, self.bench.review, self.scale, self.height() - AXIS_HEIGHT
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(theme.paper))
-            canvas.time_axis(painter, theme, scale, bottom, canvas.axis_caption(scale))
+            canvas.draw_time_axis(painter, theme, scale, bottom, canvas.axis_caption(scale))
             write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, _EVENTS_HEIGHT), "Events", theme.quiet)
             self._paint_rows(painter, review.view.station if review else "")
             painter.setClipRect(QRectF(GUTTER - 3, 0, scale.width + 6, bottom))
-            if (
-                review
-                and review.stations
-                and 2 * (review.window_ns[1] - review.window_ns[0]) < self.whole_ns[1] - self.whole_ns[0]
-            ):
-                left, right = map(self.x_of, review.window_ns)
+            window_ns = review.window_ns if review and review.stations else self.whole_ns
+            if 2 * (window_ns[1] - window_ns[0]) < self.whole_ns[1] - self.whole_ns[0]:
+                left, right = map(self.x_of, window_ns)
                 painter.fillRect(QRectF(left, 0, max(right - left, 2), bottom), colour(theme.pick, 0.22))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for stem in self.stems:
-                if scale.holds(x := self.x_of(stem.time_ns)):
-                    is_open = review is not None and stem.entry is review.entry
-                    top = _EVENTS_HEIGHT - 10 - stem.height * (_EVENTS_HEIGHT - 16)
-                    canvas.upright(painter, x, top, _EVENTS_HEIGHT - 3, pen(stem.ink))
-                    painter.setPen(pen(theme.pick if is_open else stem.ink, rounded=True, width=9 if is_open else 4))
+            for marker in self.stems:
+                if scale.holds(x := self.x_of(marker.time_ns)):
+                    is_open = review is not None and marker.entry is review.entry
+                    top = _EVENTS_HEIGHT - 10 - marker.height * (_EVENTS_HEIGHT - 16)
+                    canvas.draw_vertical_line(painter, x, top, _EVENTS_HEIGHT - 3, pen(marker.colour_name))
+                    painter.setPen(
+                        pen(theme.pick if is_open else marker.colour_name, rounded=True, width=9 if is_open else 4)
+                    )
                     painter.drawPoint(QPointF(int(x) + 0.5, top))
 
     def _paint_rows(self, painter: QPainter, selected: str) -> None:
-        """Where there is no room for every name, the selected station has its own."""
+        """Paint each station's coverage. Where there is no space for every label, only the selected one has its own."""
         theme, height, right = self.bench.theme, self._row_height, self.width() - MARGIN
         painter.setFont(font(11 if height >= 12 else 9))
         for row, (key, spans) in enumerate(self.coverage.items()):
             top, thickness = _EVENTS_HEIGHT + row * height, height - 2 * (height >= 4)
-            ink = colour(theme.selection, 0.8 if key == selected else 0.38)
+            bar_colour = colour(theme.selection, 0.8 if key == selected else 0.38)
             if height >= 8 or key == selected:
-                write(
-                    painter,
-                    QRectF(MARGIN, top, GUTTER - MARGIN - 4, thickness),
-                    key.strip("."),
-                    theme.ink if key == selected else theme.quiet,
-                )
-            before = GUTTER - 1
+                label_box = QRectF(MARGIN, top, GUTTER - MARGIN - 4, thickness)
+                write(painter, label_box, key.strip("."), theme.ink if key == selected else theme.quiet)
+            previous_end = GUTTER - 1
             for start_ns, end_ns in spans:
                 # The shortest gap still takes a pixel.
-                left, end = max(round(self.x_of(start_ns)), before + 1), min(round(self.x_of(end_ns)), right)
-                if end >= GUTTER and left <= right:
-                    painter.fillRect(QRectF(left, top, max(end - left, left <= self.x_of(end_ns) + 1), thickness), ink)
-                    before = end
+                left, last = max(round(self.x_of(start_ns)), previous_end + 1), min(round(self.x_of(end_ns)), right)
+                if last >= GUTTER and left <= right:
+                    painter.fillRect(
+                        QRectF(left, top, max(last - left, left <= self.x_of(end_ns) + 1), thickness), bar_colour
+                    )
+                    previous_end = last
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Open the event that was clicked, or else the records at that time and station."""
         x, y = event.position().x(), event.position().y()
         if event.button() != Qt.MouseButton.LeftButton:
             return
-        near = min(self.stems, key=lambda stem: abs(self.x_of(stem.time_ns) - x), default=None)
-        if y < _EVENTS_HEIGHT and near and abs(self.x_of(near.time_ns) - x) <= _REACH:
-            self.bench.go_to(near.entry)
+        nearest = min(self.stems, key=lambda marker: abs(self.x_of(marker.time_ns) - x), default=None)
+        if y < _EVENTS_HEIGHT and nearest and abs(self.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS:
+            self.bench.go_to(nearest.entry)
         else:
             row = int((y - _EVENTS_HEIGHT) // self._row_height)
             station_id = list(self.coverage)[row] if 0 <= row < len(self.coverage) else ""
             self.bench.visit(partial(browsing.at_time, time_ns=self._time_at(x), station_id=station_id))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        """Zoom about the mouse, down to a minute."""
         (start_ns, end_ns), pivot_ns = self.shown_ns, self._time_at(event.position().x())
         factor = max(0.6 ** (event.angleDelta().y() / 120), 60 * NS / (end_ns - start_ns))
         start_ns, end_ns = (pivot_ns + round((time_ns - pivot_ns) * factor) for time_ns in self.shown_ns)
@@ -126,44 +130,48 @@ class Timeline(QWidget):
 
 
 class TimelinePanel(Panel):
+    """The timeline of all open events and records."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.timeline = Timeline(bench)
         self.column.addWidget(self.timeline, 1)
 
     def inputs(self, review: Review) -> Hashable:
+        """Return the queue, and the status of the open event."""
         session = self.bench.session
         return session, session and session.standings.revision, review.verdict
 
     def fill(self, review: Review) -> None:
+        """Give the timeline the stations' coverage and a marker for each event."""
         session, theme, timeline = self.bench.session, self.bench.theme, self.timeline
         if session is None:
             return
         entries = [entry for entry in session.dataset.entries if not entry.is_continuous]
         by = "magnitude" if any(entry.magnitude is not None for entry in entries) else "score"
         sizes = [e.magnitude if by == "magnitude" else e.score and max(e.score, 0) ** 0.5 for e in entries]
-        low, high = (end((size for size in sizes if size is not None), default=0) for end in (min, max))
-        verdicts = session.verdicts | {review.entry: review.verdict}
-        inks = {"reviewed": theme.ink, "rejected": theme.rule}
+        low, high = (extreme((size for size in sizes if size is not None), default=0) for extreme in (min, max))
+        statuses = session.verdicts | {review.entry: review.verdict}
+        colours = {"reviewed": theme.ink, "rejected": theme.rule}
         timeline.coverage = archive.coverage(session, review)
         timeline.stems = [
-            Stem(
+            EventMarker(
                 entry,
                 entry.time_ns,
                 0 if size is None else (size - low) / (high - low or 1),
-                inks.get(verdicts[entry].status if entry in verdicts else "", theme.automatic),
+                colours.get(statuses[entry].status if entry in statuses else "", theme.automatic),
             )
             for entry, size in zip(entries, sizes, strict=True)
         ]
-        times_ns = [
-            *(t for spans in timeline.coverage.values() for span in spans for t in span),
-            *(s.time_ns for s in timeline.stems),
-        ]
-        whole_ns = min(times_ns, default=0), max(max(times_ns, default=0), min(times_ns, default=0) + 60 * NS)
+        times_ns = [time_ns for spans in timeline.coverage.values() for span in spans for time_ns in span]
+        times_ns += [marker.time_ns for marker in timeline.stems]
+        first_ns = min(times_ns, default=0)
+        whole_ns = first_ns, max([*times_ns, first_ns + 60 * NS])
         if whole_ns != timeline.whole_ns:
             timeline.whole_ns = timeline.shown_ns = whole_ns
-        events = f"{counted(len(entries), 'event')}, taller by {by}, violet until reviewed. " * bool(entries)
+        events = f"{counted(len(entries), 'event')}, taller by {by}, violet until reviewed. " if entries else ""
         self.say(f"{events}Click to go there; the wheel zooms.")
 
     def follow(self, review: Review) -> None:
+        """Repaint the marks of the open event and the station view's window."""
         self.timeline.update()

@@ -1,1 +1,1 @@
-"""Recorded and predicted traces as lines: reducing their samples to pixels, and drawing those."""
+"""Drawing of recorded and synthetic traces, with their samples reduced to pixels."""

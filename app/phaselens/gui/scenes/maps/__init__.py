@@ -1,1 +1,1 @@
-"""The map: its ground, what stands on it, and the widget."""
+"""The map's base layers, its symbols and its widget."""

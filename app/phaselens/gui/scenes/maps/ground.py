@@ -1,4 +1,4 @@
-"""What lies under a map's symbols: sea and land, borders, the graticule, and the user's layers."""
+"""The base map beneath the symbols: sea and land, borders, the graticule, and the user's layers."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -6,78 +6,78 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QImage, QPainter, QPainterPath, QPolygonF
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes.canvas import Labels, PagePainter, is_on_pixels, pen, polygon, text_width, write
+from phaselens.gui.scenes.canvas import LabelLayout, is_raster, pen, polygon, text_width, write
 from phaselens.io.read_result import Layer
 from phaselens.plots.maps.graticule import GridLine, graticule
-from phaselens.plots.maps.outlines import is_inside_out, natural_earth, outlines_of
-from phaselens.plots.maps.projection import RIM_KM, Frame, unit_vectors
+from phaselens.plots.maps.outlines import is_antipode_on_land, natural_earth, polylines_of
+from phaselens.plots.maps.projection import ANTIPODE_KM, Viewport, unit_vectors
 
-_MOST_POINTS_ON_A_PAGE = 3000
-_PAGE_DENSITY = 2.0
 RINGS_FROM_KM = 5000.0
-"""In a frame that reaches farther, circles of distance say more than a scale."""
+"""A map that reaches farther than this has circles of distance in place of a scale bar."""
 
 
-def shape(pixels: np.ndarray) -> QPolygonF:
+def polygon_of(pixels: np.ndarray) -> QPolygonF:
+    """Return the polygon through some complex pixel coordinates."""
     return polygon(pixels.real, pixels.imag)
 
 
-def point(pixel: complex) -> QPointF:
+def point_of(pixel: complex) -> QPointF:
+    """Return the point at a complex pixel coordinate."""
     return QPointF(pixel.real, pixel.imag)
 
 
-class Ground(NamedTuple):
-    """In pixels."""
+class Basemap(NamedTuple):
+    """The lines of the base map in one viewport, as complex pixel coordinates."""
 
     coasts: list[np.ndarray]
-    is_inside_out: bool
+    is_antipode_on_land: bool
     borders: list[np.ndarray]
     grid: list[GridLine]
 
 
 @lru_cache(maxsize=4)
-def ground_in(frame: Frame) -> Ground:
-    """Half the work of painting it, which another thread may do beforehand."""
+def basemap_in(viewport: Viewport) -> Basemap:
+    """Project the base map. This is half the work of painting it, and another thread may do it in advance."""
     coasts, borders = natural_earth()
-    return Ground([*coasts.on(frame).values()], is_inside_out(frame), [*borders.on(frame).values()], graticule(frame))
+    return Basemap(
+        [*coasts.pixels_in(viewport).values()],
+        is_antipode_on_land(viewport),
+        [*borders.pixels_in(viewport).values()],
+        graticule(viewport),
+    )
 
 
-def paint_ground(painter: QPainter, frame: Frame, theme: Theme, layers: Sequence[Layer], labels: Labels) -> None:
-    ground, box = ground_in(frame), QRectF(0, 0, frame.width, frame.height)
-    centre, rim = point(complex(frame.pixels_of(np.zeros(())))), RIM_KM / frame.km_per_pixel
-    has_rim = abs(frame.middle) + frame.reach_km > RIM_KM
-    globe = (centre, rim) if has_rim else None
-    if isinstance(painter, PagePainter) and sum(map(len, ground.coasts)) > _MOST_POINTS_ON_A_PAGE:
-        image = QImage((box.size() * _PAGE_DENSITY).toSize(), QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(_PAGE_DENSITY)
-        image.fill(colour(theme.paper))
-        with QPainter(image) as own:
-            own.setRenderHint(QPainter.RenderHint.Antialiasing)
-            _land_and_sea(own, ground, theme, box, globe)
-        painter.drawImage(box, image)
-    else:
-        _land_and_sea(painter, ground, theme, box, globe)
+def paint_basemap(
+    painter: QPainter, viewport: Viewport, theme: Theme, layers: Sequence[Layer], labels: LabelLayout
+) -> None:
+    """Paint the base map and the user's layers, with the labels of the graticule or the circles of distance."""
+    basemap, box = basemap_in(viewport), QRectF(0, 0, viewport.width, viewport.height)
+    centre, rim = point_of(complex(viewport.plane_to_pixels(np.zeros(())))), ANTIPODE_KM / viewport.km_per_pixel
+    has_rim = abs(viewport.middle) + viewport.reach_km > ANTIPODE_KM
+    _paint_land_and_sea(painter, basemap, theme, box, (centre, rim) if has_rim else None)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for layer in layers:
-        _stroke(painter, map(shape, outlines_of(layer).on(frame).values()), theme.groups[2], 1.0)
+        _stroke(painter, map(polygon_of, polylines_of(layer).pixels_in(viewport).values()), theme.groups[2], 1.0)
         painter.setPen(pen(theme.groups[2], width=4, rounded=True))
-        painter.drawPoints(shape(within(frame, frame.pixels(unit_vectors(*layer.points.T[::-1])))))
+        longitude, latitude = layer.points.T
+        pixels = viewport.pixels(unit_vectors(latitude, longitude))
+        painter.drawPoints(polygon_of(pixels[is_in_view(viewport, pixels)]))
     painter.setFont(font(10))
-    if frame.reach_km > RINGS_FROM_KM:
-        _distance_rings(painter, theme, centre, rim, labels)
+    if viewport.reach_km > RINGS_FROM_KM:
+        _paint_distance_rings(painter, theme, centre, rim, labels)
     if not has_rim:
-        _name_the_lines(painter, frame, theme, ground.grid, labels)
+        _label_graticule(painter, viewport, theme, basemap.grid, labels)
 
 
-def _land_and_sea(
-    painter: QPainter, ground: Ground, theme: Theme, box: QRectF, globe: tuple[QPointF, float] | None
+def _paint_land_and_sea(
+    painter: QPainter, basemap: Basemap, theme: Theme, box: QRectF, globe: tuple[QPointF, float] | None
 ) -> None:
-    """`globe` is its centre and radius, if its rim is in view."""
-    rings = list(map(shape, ground.coasts))
-    outside, inside = (theme.land, theme.sea) if ground.is_inside_out else (theme.sea, theme.land)
+    """Paint land, sea and their lines. `globe` is the centre and radius of the globe, if its edge is in view."""
+    rings = list(map(polygon_of, basemap.coasts))
+    outside, inside = (theme.land, theme.sea) if basemap.is_antipode_on_land else (theme.sea, theme.land)
     painter.fillRect(box, colour(theme.paper if globe else outside))
     if globe:
         painter.setPen(pen(theme.coast))
@@ -88,46 +88,48 @@ def _land_and_sea(
         enclosed.addPolygon(ring)
     painter.fillPath(enclosed, colour(inside))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    _stroke(painter, (shape(line.pixels) for line in ground.grid), theme.coast, 0.35)
-    _stroke(painter, map(shape, ground.borders), theme.coast, 0.65)
+    _stroke(painter, (polygon_of(line.pixels) for line in basemap.grid), theme.coast, 0.35)
+    _stroke(painter, map(polygon_of, basemap.borders), theme.coast, 0.65)
     _stroke(painter, rings, theme.coast, 1.0)
 
 
-def is_within(frame: Frame, pixels: np.ndarray) -> np.ndarray:
+def is_in_view(viewport: Viewport, pixels: np.ndarray) -> np.ndarray:
+    """Tell which pixels are in a viewport, or so near that a symbol there would show."""
     return np.asarray(
-        (np.abs(pixels.real - frame.width / 2) < frame.width / 2 + 8)
-        & (np.abs(pixels.imag - frame.height / 2) < frame.height / 2 + 8)
+        (np.abs(pixels.real - viewport.width / 2) < viewport.width / 2 + 8)
+        & (np.abs(pixels.imag - viewport.height / 2) < viewport.height / 2 + 8)
     )
 
 
-def within(frame: Frame, pixels: np.ndarray) -> np.ndarray:
-    return np.asarray(pixels[is_within(frame, pixels)])
-
-
-def _stroke(painter: QPainter, lines: Iterable[QPolygonF], ink: str, opacity: float) -> None:
+def _stroke(painter: QPainter, lines: Iterable[QPolygonF], colour_name: str, opacity: float) -> None:
     # Qt strokes a line of one device pixel many times faster than a wider one.
-    painter.setPen(pen(ink, opacity, width=0 if is_on_pixels(painter) else 0.7))
+    painter.setPen(pen(colour_name, opacity, width=0 if is_raster(painter) else 0.7))
     for line in lines:
         painter.drawPolyline(line)
 
 
-def _distance_rings(painter: QPainter, theme: Theme, centre: QPointF, rim: float, labels: Labels) -> None:
+def _paint_distance_rings(painter: QPainter, theme: Theme, centre: QPointF, rim: float, labels: LabelLayout) -> None:
     for degrees in range(30, 180, 30):
         radius = rim * degrees / 180
         painter.setPen(pen(theme.pick, 0.4, width=0, dashes=(4, 4)))
         painter.drawEllipse(centre, radius, radius)
         ends = (centre + QPointF(x, y) * radius for x, y in ((0, 1), (0, -1), (1, 0), (-1, 0)))
-        if spot := labels.place(QRectF(end.x() + 2, end.y() - 12, 28, 12) for end in ends):
-            write(painter, spot, f"{degrees}°", theme.pick)
+        if label_box := labels.place(QRectF(end.x() + 2, end.y() - 12, 28, 12) for end in ends):
+            write(painter, label_box, f"{degrees}°", theme.pick)
 
 
-def _name_the_lines(painter: QPainter, frame: Frame, theme: Theme, grid: list[GridLine], labels: Labels) -> None:
-    """Parallels where they leave by the left edge, and meridians by the top."""
+def _label_graticule(
+    painter: QPainter, viewport: Viewport, theme: Theme, grid: list[GridLine], labels: LabelLayout
+) -> None:
+    """Label the parallels where they cross the left edge, and the meridians where they cross the top."""
     for line in grid:
-        across, along = (line.pixels.real, line.pixels.imag)[:: 1 if line.is_parallel else -1]
+        x, y = line.pixels.real, line.pixels.imag
+        across, along = (x, y) if line.is_parallel else (y, x)
         width = text_width(painter, line.text) + 2
-        for at in np.flatnonzero(np.diff(across > 0))[:1].tolist():
-            where = along[at] + (along[at + 1] - along[at]) * across[at] / (across[at] - across[at + 1])
-            box = QRectF(3, where - 12, width, 12) if line.is_parallel else QRectF(where + 2, 1, width, 12)
-            if spot := labels.place([box]):
-                write(painter, spot, line.text, theme.quiet)
+        for index in np.flatnonzero(np.diff(across > 0))[:1].tolist():
+            crossing = along[index] + (along[index + 1] - along[index]) * across[index] / (
+                across[index] - across[index + 1]
+            )
+            box = QRectF(3, crossing - 12, width, 12) if line.is_parallel else QRectF(crossing + 2, 1, width, 12)
+            if label_box := labels.place([box]):
+                write(painter, label_box, line.text, theme.quiet)

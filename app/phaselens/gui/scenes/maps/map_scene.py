@@ -1,4 +1,4 @@
-"""The picture of a map, on any paint device."""
+"""The drawing of a map, on any paint device."""
 
 import copy
 import math
@@ -10,221 +10,236 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes.canvas import CENTRE, Labels, nice_step, pen, text_width, write
-from phaselens.gui.scenes.maps.ground import RINGS_FROM_KM, is_within, paint_ground, point, shape
+from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, nice_step, pen, text_width, write
+from phaselens.gui.scenes.maps.ground import RINGS_FROM_KM, is_in_view, paint_basemap, point_of, polygon_of
 from phaselens.plots.maps.contents import MapContents, MapStation, vectors_of
-from phaselens.plots.maps.outlines import Outlines
-from phaselens.plots.maps.projection import Frame
+from phaselens.plots.maps.outlines import GeoPolylines
+from phaselens.plots.maps.projection import Viewport
 from phaselens.session.queue.listing import Listing
 from phaselens_engine.arrays import ComplexArray
 
-LEGEND = 20.0
-"""The height of the line beneath the map."""
-_MOST_NAMED = 80
-_MOST_OUTLINED = 600
+LEGEND_HEIGHT = 20.0
+"""The height of the legend beneath the map."""
+_MAX_LABELLED = 80
+_MAX_TRIANGLES = 600
 _GRAB_PIXELS = 9
-_UP = np.exp(1j * np.radians([-90, 30, 150]))
+_TRIANGLE = np.exp(1j * np.radians([-90, 30, 150]))
 _STAR = np.exp(1j * np.radians(36 * np.arange(10) - 90)) * np.tile([1, 0.42], 5)
 
 
 class MapScene:
-    """The ground changes only with the frame, and the symbols with the picks. The selection is drawn over both."""
+    """The drawing of a map, in layers that can be cached apart: base map, backdrop, symbols and selection."""
 
-    def __init__(self, contents: MapContents, frame: Frame, theme: Theme, *, by_polarity: bool = False) -> None:
-        self.contents, self.frame, self.theme, self.by_polarity = contents, frame, theme, by_polarity
-        self.box = QRectF(0, 0, frame.width, frame.height)
-        self.station_pixels = frame.pixels(contents.station_vectors)
-        self.event_pixels = frame.pixels(contents.event_vectors)
-        places = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
-        self._stars = frame.pixels(vectors_of(places + ([contents.epicentre] if contents.epicentre else [])))
-        self._named: dict[int, QRectF] = {}
-        self._spare_spots: dict[int, QRectF] = {}
-        """For the names that show only while their station is selected."""
-        self._full_s = contents.full_residual_s
-        self._shown: list[int] = np.flatnonzero(is_within(frame, self.station_pixels)).tolist()
-        self._size = 7.5 if len(self._shown) <= _MOST_NAMED else 5
+    def __init__(self, contents: MapContents, viewport: Viewport, theme: Theme, *, by_polarity: bool = False) -> None:
+        self.contents, self.viewport, self.theme, self.by_polarity = contents, viewport, theme, by_polarity
+        self.box = QRectF(0, 0, viewport.width, viewport.height)
+        self.station_pixels = viewport.pixels(contents.station_vectors)
+        self.event_pixels = viewport.pixels(contents.event_vectors)
+        positions = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
+        self._origin_pixels = viewport.pixels(
+            vectors_of(positions + ([contents.epicentre] if contents.epicentre else []))
+        )
+        self._label_boxes: dict[int, QRectF] = {}
+        self._selection_label_boxes: dict[int, QRectF] = {}
+        """The boxes of the labels that show only while their station is selected."""
+        self._full_scale_s = contents.full_residual_s
+        self._shown: list[int] = np.flatnonzero(is_in_view(viewport, self.station_pixels)).tolist()
+        self._size = 7.5 if len(self._shown) <= _MAX_LABELLED else 5
         self._picked = [row for row in self._shown if contents.stations[row].is_picked]
         self._rows = {station.key: row for row, station in enumerate(contents.stations)}
         self._unpicked_pixels = self.station_pixels[[n for n in self._shown if not contents.stations[n].is_picked]]
 
     def recoloured(self, contents: MapContents) -> "MapScene":
-        """For contents with the same `places`."""
-        made = copy.copy(self)
-        made.contents, made._full_s = contents, contents.full_residual_s  # noqa: SLF001
-        return made
+        """Return the scene for contents that differ from its own only in the stations' residuals."""
+        scene = copy.copy(self)
+        scene.contents, scene._full_scale_s = contents, contents.full_residual_s  # noqa: SLF001
+        return scene
 
-    def subject_at(self, pixel: complex) -> MapStation | Listing | None:
-        """A station comes before an event."""
+    def item_at(self, pixel: complex) -> MapStation | Listing | None:
+        """Return the station at a pixel, or else the event there, or None."""
         stations, events = np.abs(self.station_pixels - pixel), np.abs(self.event_pixels - pixel)
         if stations.min(initial=np.inf) <= _GRAB_PIXELS:
             return self.contents.stations[int(stations.argmin())]
         return self.contents.events[int(events.argmin())] if events.min(initial=np.inf) <= _GRAB_PIXELS / 2 else None
 
-    def paint_ground(self, painter: QPainter) -> Labels:
-        """Returns the room that its labels have taken."""
-        labels = Labels(self.box)
+    def paint_basemap(self, painter: QPainter) -> LabelLayout:
+        """Paint the base map and the scale bar, and return the space that their labels have taken."""
+        labels = LabelLayout(self.box)
         painter.save()
         painter.setClipRect(self.box)
-        self._keep_clear(labels)
-        paint_ground(painter, self.frame, self.theme, self.contents.layers, labels)
-        if self.frame.reach_km <= RINGS_FROM_KM:
-            self._scale(painter)
+        self._reserve_scale_bar(labels)
+        paint_basemap(painter, self.viewport, self.theme, self.contents.layers, labels)
+        if self.viewport.reach_km <= RINGS_FROM_KM:
+            self._paint_scale_bar(painter)
         painter.restore()
         return labels
 
     @property
     def backdrop_key(self) -> Hashable:
-        """On one ground, equal keys give equal backdrops."""
+        """Return all that the backdrop depends on, apart from the base map."""
         magnitudes = tuple(event.magnitude for event in self.contents.events)
-        legend = self.by_polarity, self._full_s
+        legend = self.by_polarity, self._full_scale_s
         return magnitudes, self.event_pixels.tobytes(), self._unpicked_pixels.tobytes(), self._size, legend
 
     def paint_backdrop(self, painter: QPainter, *, with_legend: bool = True) -> None:
-        """What seldom changes: the legend, the other events, and the stations with no picks, which may be many."""
+        """Paint what seldom changes: the legend, the other events, and the stations that have no picks."""
         painter.save()
         painter.setClipRect(self.box)
-        self._events(painter)
+        self._paint_events(painter)
         painter.strokePath(_triangles(self._unpicked_pixels, 0.8 * self._size), pen(self.theme.quiet, width=0))
         painter.restore()
         if with_legend:
-            self._legend(painter)
+            self._paint_legend(painter)
 
-    def paint_symbols(self, painter: QPainter, labels: Labels) -> None:
+    def paint_symbols(self, painter: QPainter, labels: LabelLayout) -> None:
+        """Paint the stations that have picks, the origins, and the stations' labels."""
         painter.save()
         painter.setClipRect(self.box)
         shown, picked, size = self._shown, self._picked, self._size
-        if len(picked) > _MOST_OUTLINED:
-            self._dots(painter, picked)
-        for row in picked if len(picked) <= _MOST_OUTLINED else ():
-            self._station(painter, self.contents.stations[row], self.station_pixels[row], size)
-        self._origins(painter, labels)
-        if len(shown) <= _MOST_NAMED:
-            self._names(painter, shown, labels)
+        if len(picked) > _MAX_TRIANGLES:
+            self._paint_dots(painter, picked)
+        for row in picked if len(picked) <= _MAX_TRIANGLES else ():
+            self._paint_station(painter, self.contents.stations[row], self.station_pixels[row], size)
+        self._paint_origins(painter, labels)
+        if len(shown) <= _MAX_LABELLED:
+            self._paint_labels(painter, shown, labels)
         painter.restore()
 
     def paint_selection(self, painter: QPainter, key: str) -> None:
+        """Circle the selected station, and label it if it has no label yet."""
         if (row := self._rows.get(key)) is not None:
             painter.setClipRect(self.box)
             painter.setPen(pen(self.theme.ink, width=1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawEllipse(at := point(self.station_pixels[row]), 10, 10)
-            if row in self._shown and row not in self._named:  # there was no room for its name
+            painter.drawEllipse(centre := point_of(self.station_pixels[row]), 10, 10)
+            if row in self._shown and row not in self._label_boxes:  # there was no space for its label
                 painter.setFont(font(10, bold=True))
                 width = text_width(painter, code := self.contents.stations[row].code) + 6
-                if row not in self._spare_spots:
-                    self._spare_spots[row] = self._least_harmful_spot(at, width)
-                painter.fillRect(spot := self._spare_spots[row], colour(self.theme.paper, 0.9))
-                write(painter, spot, code, self.theme.ink, CENTRE)
+                if row not in self._selection_label_boxes:
+                    self._selection_label_boxes[row] = self._best_label_box(centre, width)
+                painter.fillRect(label_box := self._selection_label_boxes[row], colour(self.theme.paper, 0.9))
+                write(painter, label_box, code, self.theme.ink, CENTRE)
 
-    def _least_harmful_spot(self, at: QPointF, width: float) -> QRectF:
-        """For a name: on the map, clear of the origins, and over the fewest stations and names."""
-        stars = self._stars.tolist()
+    def _best_label_box(self, centre: QPointF, width: float) -> QRectF:
+        """Return a box for a label that is on the map, clear of the origins, and over the fewest other things."""
+        stars = self._origin_pixels.tolist()
         # Where there are too many stations to name, it hides some wherever it goes.
-        stations = self.station_pixels[self._shown].tolist() if self._named else []
+        stations = self.station_pixels[self._shown].tolist() if self._label_boxes else []
 
-        def count(pixels: list[complex], spot: QRectF, reach: float) -> int:
-            near = spot.adjusted(-reach, -reach, reach, reach)
+        def count(pixels: list[complex], label_box: QRectF, margin: float) -> int:
+            near = label_box.adjusted(-margin, -margin, margin, margin)
             return sum(near.contains(pixel.real, pixel.imag) for pixel in pixels)
 
-        def harm(spot: QRectF) -> tuple[bool, bool, int]:
-            names = sum(map(spot.intersects, self._named.values()))
-            return not self.box.contains(spot), bool(count(stars, spot, 8)), names + count(stations, spot, 5)
+        def overlap(label_box: QRectF) -> tuple[bool, bool, int]:
+            names = sum(map(label_box.intersects, self._label_boxes.values()))
+            return (
+                not self.box.contains(label_box),
+                bool(count(stars, label_box, 8)),
+                names + count(stations, label_box, 5),
+            )
 
         corners = [(x, y) for x in (7, -7 - width) for y in (7, -21)]
-        offsets = (*_offsets_of_a_name(width), *corners)
-        return min((QRectF(at.x() + x, at.y() + y, width, 14) for x, y in offsets), key=harm)
+        offsets = (*_label_offsets(width), *corners)
+        return min((QRectF(centre.x() + x, centre.y() + y, width, 14) for x, y in offsets), key=overlap)
 
-    def _keep_clear(self, labels: Labels) -> None:
-        if self.frame.reach_km <= RINGS_FROM_KM:
-            labels.reserve(QRectF(0, self.frame.height - 26, 110, 26))
+    def _reserve_scale_bar(self, labels: LabelLayout) -> None:
+        if self.viewport.reach_km <= RINGS_FROM_KM:
+            labels.reserve(QRectF(0, self.viewport.height - 26, 110, 26))
 
-    def _scale(self, painter: QPainter) -> None:
-        km = nice_step(100 * self.frame.km_per_pixel, 2.5)
-        right, y = 8 + km / self.frame.km_per_pixel, self.frame.height - 7.5
+    def _paint_scale_bar(self, painter: QPainter) -> None:
+        km = nice_step(100 * self.viewport.km_per_pixel, 2.5)
+        right, y = 8 + km / self.viewport.km_per_pixel, self.viewport.height - 7.5
         painter.setPen(pen(self.theme.ink))
         painter.drawLines([QLineF(8, y, right, y), QLineF(8, y, 8, y - 4), QLineF(right, y, right, y - 4)])
         painter.setFont(font(10))
         text = f"{km:,g} km" if km >= 1 else f"{1000 * km:g} m"
         write(painter, QRectF(12, y - 14, 80, 12), text, self.theme.ink)
 
-    def _events(self, painter: QPainter) -> None:
-        """Each pixel once, so that a long queue costs no more than a crowded map."""
+    def _paint_events(self, painter: QPainter) -> None:
+        """Paint the other events, each pixel once, so that a long queue costs no more than a crowded map."""
         magnitudes = np.array([event.magnitude for event in self.contents.events], float)
         least = np.fmin.reduce(magnitudes, initial=np.inf)
         sizes = np.nan_to_num(np.clip(np.round(4 + 1.5 * (magnitudes - least)), 4, 12), nan=4)
-        is_shown = is_within(self.frame, self.event_pixels)
+        is_shown = is_in_view(self.viewport, self.event_pixels)
         for size in np.unique(sizes[is_shown]).tolist():
             painter.setPen(pen(self.theme.selection, 0.45, size, rounded=True))
-            painter.drawPoints(shape(np.unique(np.round(self.event_pixels[is_shown & (sizes == size)]))))
+            painter.drawPoints(polygon_of(np.unique(np.round(self.event_pixels[is_shown & (sizes == size)]))))
 
-    def _fill(self, station: MapStation) -> str | None:
+    def _fill_colour(self, station: MapStation) -> str | None:
         theme = self.theme
         if self.by_polarity:
             return {"positive": theme.groups[1], "negative": theme.groups[0]}.get(station.polarity or "")
         if station.is_used and station.residual_s is not None:
-            share = round(min(max(station.residual_s / self._full_s, -1), 1), 1)
-            return _residual_colour(theme.groups[share > 0], abs(share))
+            fraction = round(min(max(station.residual_s / self._full_scale_s, -1), 1), 1)
+            return _residual_colour(theme.groups[fraction > 0], abs(fraction))
         return theme.quiet if station.is_used else None
 
-    def _dots(self, painter: QPainter, rows: list[int]) -> None:
-        """Where there are too many for a triangle each."""
+    def _paint_dots(self, painter: QPainter, rows: list[int]) -> None:
+        """Paint stations as dots, where there are too many for a triangle each."""
         by_fill: dict[str | None, list[int]] = {}
         for row in rows:
-            by_fill.setdefault(self._fill(self.contents.stations[row]), []).append(row)
+            by_fill.setdefault(self._fill_colour(self.contents.stations[row]), []).append(row)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for fill, own in by_fill.items():
+        for fill, fill_rows in by_fill.items():
             painter.setPen(pen(fill or self.theme.quiet, width=3))
-            painter.drawPoints(shape(np.unique(np.round(self.station_pixels[own]))))
+            painter.drawPoints(polygon_of(np.unique(np.round(self.station_pixels[fill_rows]))))
         painter.restore()
 
-    def _station(self, painter: QPainter, station: MapStation, pixel: complex, size: float) -> None:
+    def _paint_station(self, painter: QPainter, station: MapStation, pixel: complex, size: float) -> None:
         theme, is_down = self.theme, self.by_polarity and station.polarity == "negative"
-        brush = colour(fill) if (fill := self._fill(station)) else None
+        brush = colour(fill) if (fill := self._fill_colour(station)) else None
         is_left_out = station.is_picked and not station.is_used and not self.by_polarity
         painter.setPen(pen(theme.ink if brush else theme.warning if is_left_out else theme.quiet, width=0))
         painter.setBrush(brush or Qt.BrushStyle.NoBrush)
-        painter.drawPolygon(_triangle(size if brush or is_left_out else 0.8 * size, is_down).translated(point(pixel)))
+        painter.drawPolygon(
+            _triangle(size if brush or is_left_out else 0.8 * size, is_down).translated(point_of(pixel))
+        )
         if is_left_out:
-            at = point(pixel)
+            centre = point_of(pixel)
             painter.setPen(pen(theme.warning, width=1.5))
-            painter.drawLines([QLineF(at + QPointF(-4, s * 4), at + QPointF(4, -s * 4)) for s in (-1, 1)])
+            painter.drawLines([QLineF(centre + QPointF(-4, s * 4), centre + QPointF(4, -s * 4)) for s in (-1, 1)])
 
-    def _origins(self, painter: QPainter, labels: Labels) -> None:
-        theme, contents, frame = self.theme, self.contents, self.frame
+    def _paint_origins(self, painter: QPainter, labels: LabelLayout) -> None:
+        theme, contents, viewport = self.theme, self.contents, self.viewport
         painter.setPen(pen(theme.pick))
         if contents.ellipse:
             painter.setBrush(colour(theme.pick, 0.12))
             ellipse = contents.ellipse_vectors
-            for ring in Outlines(ellipse, np.zeros(len(ellipse), np.intp)).on(frame).values():
-                painter.drawPolygon(shape(ring))
-        others, epicentres = self._stars[: len(contents.other_origins)], self._stars[len(contents.other_origins) :]
+            for ring in GeoPolylines(ellipse, np.zeros(len(ellipse), np.intp)).pixels_in(viewport).values():
+                painter.drawPolygon(polygon_of(ring))
+        others, epicentres = (
+            self._origin_pixels[: len(contents.other_origins)],
+            self._origin_pixels[len(contents.other_origins) :],
+        )
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for pixel in others[is_within(frame, others)] if len(others) else ():
-            painter.drawPolygon(shape(pixel + 7 * _STAR))
+        for pixel in others[is_in_view(viewport, others)] if len(others) else ():
+            painter.drawPolygon(polygon_of(pixel + 7 * _STAR))
         for pixel in epicentres:
             painter.setPen(pen(theme.paper, width=0.8))
             painter.setBrush(colour(theme.pick))
-            painter.drawPolygon(shape(pixel + 9 * _STAR))
+            painter.drawPolygon(polygon_of(pixel + 9 * _STAR))
             labels.reserve(QRectF(pixel.real - 8, pixel.imag - 8, 16, 16))
         painter.setFont(font(10))
         for (number, _), pixel in zip(contents.other_origins, others, strict=True):
-            if spot := labels.place([QRectF(pixel.real + 9, pixel.imag - 6, 16, 12)]):
-                write(painter, spot, str(number), theme.pick)
+            if label_box := labels.place([QRectF(pixel.real + 9, pixel.imag - 6, 16, 12)]):
+                write(painter, label_box, str(number), theme.pick)
 
-    def _names(self, painter: QPainter, rows: list[int], labels: Labels) -> None:
+    def _paint_labels(self, painter: QPainter, rows: list[int], labels: LabelLayout) -> None:
         for pixel in self.station_pixels[rows].tolist():
             labels.reserve(QRectF(pixel.real - 6, pixel.imag - 7, 12, 11))
         for row in rows:
-            station, at = self.contents.stations[row], point(self.station_pixels[row])
+            station, centre = self.contents.stations[row], point_of(self.station_pixels[row])
             width = text_width(painter, station.code) + 1
-            if spot := labels.place(QRectF(at.x() + x, at.y() + y, width, 12) for x, y in _offsets_of_a_name(width)):
-                self._named[row] = spot
-                write(painter, spot, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet)
+            if label_box := labels.place(
+                QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width)
+            ):
+                self._label_boxes[row] = label_box
+                write(painter, label_box, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet)
 
-    def _legend(self, painter: QPainter) -> None:
-        theme, top, full = self.theme, self.frame.height, f"{self._full_s:g} s"
-        painter.fillRect(QRectF(0, top, self.frame.width, LEGEND), colour(theme.paper))
+    def _paint_legend(self, painter: QPainter) -> None:
+        theme, top, full = self.theme, self.viewport.height, f"{self._full_scale_s:g} s"
+        painter.fillRect(QRectF(0, top, self.viewport.width, LEGEND_HEIGHT), colour(theme.paper))
         kinds = [("up", 0.0, "positive"), ("down", 0.0, "negative"), ("no polarity", 0.0, None)]
         if not self.by_polarity:
             kinds = [(f"{full} early", -math.inf, None), (f"{full} late", math.inf, None), ("unused", 0.0, None)]
@@ -233,16 +248,16 @@ class MapScene:
         x = 12.0
         for text, residual_s, polarity in kinds:
             sample = MapStation("", (0, 0), True, text != "no pick", residual_s, bool(residual_s), polarity)
-            self._station(painter, sample, complex(x, top + LEGEND / 2 + 1), 6)
-            x += 24 + write(painter, QRectF(x + 9, top, self.frame.width - x - 9, LEGEND), text, theme.quiet)
+            self._paint_station(painter, sample, complex(x, top + LEGEND_HEIGHT / 2 + 1), 6)
+            x += 24 + write(painter, QRectF(x + 9, top, self.viewport.width - x - 9, LEGEND_HEIGHT), text, theme.quiet)
 
 
-def _offsets_of_a_name(width: float) -> tuple[tuple[float, float], ...]:
+def _label_offsets(width: float) -> tuple[tuple[float, float], ...]:
     return (12, -7), (-12 - width, -7), (-width / 2, 11), (-width / 2, -23)
 
 
 def _triangles(pixels: ComplexArray, size: float) -> QPainterPath:
-    """As one shape, since they may be most of a large network."""
+    """Return many triangles as one path, since they may be most of a large network."""
     path, triangle = QPainterPath(), _triangle(size, False)
     for pixel in pixels.tolist():
         path.addPolygon(triangle.translated(pixel.real, pixel.imag))
@@ -252,11 +267,13 @@ def _triangles(pixels: ComplexArray, size: float) -> QPainterPath:
 
 @lru_cache(maxsize=16)
 def _triangle(size: float, is_down: bool) -> QPolygonF:
-    return shape(size * _UP * (-1 if is_down else 1))
+    return polygon_of(size * _TRIANGLE * (-1 if is_down else 1))
 
 
 @lru_cache(maxsize=64)
-def _residual_colour(ink: str, share: float) -> str:
-    """From light grey for none to the full ink."""
-    full = colour(ink)
-    return QColor.fromRgbF(*(0.8 + share * (part - 0.8) for part in (full.redF(), full.greenF(), full.blueF()))).name()
+def _residual_colour(colour_name: str, fraction: float) -> str:
+    """Return a colour between light grey, at a fraction of 0, and the full colour, at 1."""
+    full = colour(colour_name)
+    return QColor.fromRgbF(
+        *(0.8 + fraction * (part - 0.8) for part in (full.redF(), full.greenF(), full.blueF()))
+    ).name()

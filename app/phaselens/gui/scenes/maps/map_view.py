@@ -1,4 +1,4 @@
-"""The map as a widget, and what the mouse does in it."""
+"""The widget that shows the map, and its response to the mouse."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -10,11 +10,11 @@ from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from phaselens.gui.common.theme import THEMES, Theme, colour
-from phaselens.gui.scenes.canvas import CENTRE, Labels
-from phaselens.gui.scenes.maps.map_scene import LEGEND, MapScene
+from phaselens.gui.scenes.canvas import CENTRE, LabelLayout
+from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.plots.maps.contents import MapContents, MapStation
-from phaselens.plots.maps.extents import EXTENTS, frame_for
-from phaselens.plots.maps.projection import Frame
+from phaselens.plots.maps.extents import EXTENTS, viewport_for
+from phaselens.plots.maps.projection import Viewport
 from phaselens.session.queue.listing import Listing
 
 _DRAG_PIXELS = 4
@@ -22,71 +22,85 @@ _POLARITIES = {"positive": "up", "negative": "down"}
 
 
 class MapView(QWidget):
-    """A click chooses a station, and a double click an event. A drag pans, and the wheel zooms."""
+    """The interactive map. A click selects a station and a double click an event; a drag pans, and the wheel zooms."""
 
-    def __init__(self, chosen: Callable[[MapStation | Listing], object]) -> None:
+    def __init__(self, on_select: Callable[[MapStation | Listing], object]) -> None:
         super().__init__()
         self.setAccessibleName("Map")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(160, 120)
-        self._chosen = chosen
+        self._on_select = on_select
         self._contents: MapContents | None = None
         self._theme, self._by_polarity, self._extent, self._selected = THEMES["light"], False, EXTENTS[0], ""
-        self._own_frame: Frame | None = None
-        """Where the analyst has panned or zoomed to."""
+        self._custom_viewport: Viewport | None = None
+        """The viewport to which the analyst has panned or zoomed."""
         self._scene: tuple[Hashable, MapScene | None] = (None, None)
-        self._ground: tuple[Hashable, QImage, Labels] = (None, QImage(), Labels(QRectF()))
+        self._basemap: tuple[Hashable, QImage, LabelLayout] = (None, QImage(), LabelLayout(QRectF()))
         self._backdrop: tuple[Hashable, QImage] = (None, QImage())
         self._picture: tuple[Hashable, QImage] = (None, QImage())
-        self._held: complex | None = None
+        self._pressed_at: complex | None = None
         self._dragged = False
 
     def show_map(self, contents: MapContents, theme: Theme, *, by_polarity: bool) -> None:
+        """Show new contents, with the stations coloured by polarity or by residual."""
         self._contents, self._theme, self._by_polarity = contents, theme, by_polarity
         self.update()
 
     def fit(self, extent: str) -> None:
-        self._extent, self._own_frame = extent, None
+        """Go to one of `EXTENTS`, and forget any pan or zoom."""
+        self._extent, self._custom_viewport = extent, None
         self.update()
 
     def select(self, key: str) -> None:
+        """Mark a station as the selected one."""
         if key != self._selected:
             self._selected = key
             self.update()
 
     def zoom(self, factor: float, pixel: complex | None = None) -> None:
-        """About a pixel; or else about the epicentre, if that is in view."""
+        """Widen the view by a factor: about a pixel, or else about the epicentre if that is in view."""
         if scene := self.scene:
-            frame = scene.frame
+            viewport = scene.viewport
             if pixel is None:
-                pixel = complex(frame.pixels_of(np.zeros(())))
-                pixel = pixel if scene.box.contains(pixel.real, pixel.imag) else complex(frame.width, frame.height) / 2
-            self._move_to(frame.zoomed(factor, pixel))
+                pixel = complex(viewport.plane_to_pixels(np.zeros(())))
+                pixel = (
+                    pixel
+                    if scene.box.contains(pixel.real, pixel.imag)
+                    else complex(viewport.width, viewport.height) / 2
+                )
+            self._move_to(viewport.zoomed(factor, pixel))
 
     @property
     def map_size(self) -> tuple[float, float]:
-        return self.width(), self.height() - LEGEND
+        """Return the width and the height of the map without its legend."""
+        return self.width(), self.height() - LEGEND_HEIGHT
 
     @property
     def scene(self) -> MapScene | None:
+        """Return the scene for the present contents and size, or None if nothing has coordinates."""
         contents, size = self._contents, self.map_size
-        key = (contents and contents.places, self._theme, self._by_polarity, self._extent, self._own_frame, size)
+        key = (contents and contents.places, self._theme, self._by_polarity, self._extent, self._custom_viewport, size)
         if key != self._scene[0]:
-            frame = frame_for(contents, self._extent, *size) if contents else None
-            if frame and self._own_frame:
-                frame = replace(self._own_frame, width=size[0], height=size[1]).bounded()
-            made = MapScene(contents, frame, self._theme, by_polarity=self._by_polarity) if contents and frame else None
-            self._scene = key, made
+            viewport = viewport_for(contents, self._extent, *size) if contents else None
+            if viewport and self._custom_viewport:
+                viewport = replace(self._custom_viewport, width=size[0], height=size[1]).clamped()
+            scene = (
+                MapScene(contents, viewport, self._theme, by_polarity=self._by_polarity)
+                if contents and viewport
+                else None
+            )
+            self._scene = key, scene
         elif contents and (last := self._scene[1]) and last.contents is not contents:
             self._scene = key, last.recoloured(contents)
         return self._scene[1]
 
-    def _move_to(self, frame: Frame) -> None:
+    def _move_to(self, viewport: Viewport) -> None:
         centre = self._contents and self._contents.centre
-        self._own_frame = frame.about(centre) if centre and self._held is None else frame
+        self._custom_viewport = viewport.about(centre) if centre and self._pressed_at is None else viewport
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint the cached image of the map, and the selection over it."""
         with QPainter(self) as painter:
             if scene := self.scene:
                 painter.drawImage(0, 0, self._picture_of(scene))
@@ -95,73 +109,83 @@ class MapView(QWidget):
             else:
                 painter.fillRect(self.rect(), colour(self._theme.paper))
                 painter.setPen(colour(self._theme.quiet))
-                text = "A map needs an origin or the stations' coordinates." * bool(self._contents)
+                text = "A map needs an origin or the stations' coordinates." if self._contents else ""
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, text)
 
     def _picture_of(self, scene: MapScene) -> QImage:
-        density = self.devicePixelRatioF()
-        if (key := (scene.frame, scene.theme, *scene.contents.layers, density)) != self._ground[0]:
-            image = QImage(self.size() * density, QImage.Format.Format_RGB32)
-            image.setDevicePixelRatio(density)
+        pixel_ratio = self.devicePixelRatioF()
+        if (key := (scene.viewport, scene.theme, *scene.contents.layers, pixel_ratio)) != self._basemap[0]:
+            image = QImage(self.size() * pixel_ratio, QImage.Format.Format_RGB32)
+            image.setDevicePixelRatio(pixel_ratio)
             with QPainter(image) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                labels = scene.paint_ground(painter)
-            self._ground = key, image, labels
-        if (scene, density) != self._picture[0]:
-            if (beneath := (key, scene.backdrop_key)) != self._backdrop[0]:
-                self._backdrop = beneath, _over(self._ground[1], scene.paint_backdrop)
-            symbols = partial(scene.paint_symbols, labels=self._ground[2].copy())
-            self._picture = (scene, density), _over(self._backdrop[1], symbols)
+                labels = scene.paint_basemap(painter)
+            self._basemap = key, image, labels
+        if (scene, pixel_ratio) != self._picture[0]:
+            if (backdrop_key := (key, scene.backdrop_key)) != self._backdrop[0]:
+                self._backdrop = backdrop_key, _painted_over(self._basemap[1], scene.paint_backdrop)
+            symbols = partial(scene.paint_symbols, labels=self._basemap[2].copy())
+            self._picture = (scene, pixel_ratio), _painted_over(self._backdrop[1], symbols)
         return self._picture[1]
 
-    def _subject_at(self, position: QPointF) -> MapStation | Listing | None:
-        return self.scene.subject_at(_pixel(position)) if self.scene else None
+    def _item_at(self, position: QPointF) -> MapStation | Listing | None:
+        return self.scene.item_at(_pixel(position)) if self.scene else None
 
     def event(self, event: QEvent) -> bool:
+        """Show a tooltip for the station or the event under the mouse."""
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            QToolTip.showText(event.globalPos(), _described(self._subject_at(QPointF(event.pos()))), self)
+            QToolTip.showText(event.globalPos(), _tooltip(self._item_at(QPointF(event.pos()))), self)
             return True
         return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._held, self._dragged = _pixel(event.position()), False
+        """Begin a click or a drag."""
+        self._pressed_at, self._dragged = _pixel(event.position()), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Pan the map during a drag."""
         pixel = _pixel(event.position())
-        if self._held is not None and self.scene and (self._dragged or abs(pixel - self._held) >= _DRAG_PIXELS):
-            self._move_to(self.scene.frame.dragged(pixel - self._held))
-            self._held, self._dragged = pixel, True
+        if (
+            self._pressed_at is not None
+            and self.scene
+            and (self._dragged or abs(pixel - self._pressed_at) >= _DRAG_PIXELS)
+        ):
+            self._move_to(self.scene.viewport.dragged(pixel - self._pressed_at))
+            self._pressed_at, self._dragged = pixel, True
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        was_held, self._held = self._held is not None, None
+        """End a drag, or select the station that was clicked."""
+        was_pressed, self._pressed_at = self._pressed_at is not None, None
         if self._dragged and self.scene:
-            self._move_to(self.scene.frame)
-        elif was_held and isinstance(station := self._subject_at(event.position()), MapStation):
-            self._chosen(station)
+            self._move_to(self.scene.viewport)
+        elif was_pressed and isinstance(station := self._item_at(event.position()), MapStation):
+            self._on_select(station)
         self._dragged = False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if subject := self._subject_at(event.position()):
-            self._chosen(subject)
+        """Select the station, or open the event, under the mouse."""
+        if item := self._item_at(event.position()):
+            self._on_select(item)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        """Zoom about the mouse."""
         self.zoom(0.7 ** (event.angleDelta().y() / 120), _pixel(event.position()))
 
 
-def _over(image: QImage, paint: Callable[[QPainter], None]) -> QImage:
-    with QPainter(made := image.copy()) as painter:
+def _painted_over(image: QImage, paint: Callable[[QPainter], None]) -> QImage:
+    with QPainter(copy := image.copy()) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         paint(painter)
-    return made
+    return copy
 
 
 def _pixel(position: QPointF) -> complex:
     return complex(position.x(), position.y())
 
 
-def _described(subject: MapStation | Listing | None) -> str:
-    if isinstance(subject, MapStation):
-        residual = "" if subject.residual_s is None else f"{subject.residual_s:+.2f} s"
-        parts = (subject.key.strip("."), residual, _POLARITIES.get(subject.polarity or ""))
-        return "  ".join(filter(None, (*parts, "no waveforms" * (not subject.has_waveforms))))
-    return f"{subject.title}\nA double click opens it." if subject else ""
+def _tooltip(item: MapStation | Listing | None) -> str:
+    if isinstance(item, MapStation):
+        residual = "" if item.residual_s is None else f"{item.residual_s:+.2f} s"
+        parts = (item.key.strip("."), residual, _POLARITIES.get(item.polarity or ""))
+        return "  ".join(filter(None, (*parts, "" if item.has_waveforms else "no waveforms")))
+    return f"{item.title}\nA double click opens it." if item else ""

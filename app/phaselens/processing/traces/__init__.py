@@ -1,0 +1,1 @@
+"""Processing of recorded samples into ground motion: quality masks, rotation, responses and filters."""
