@@ -31,6 +31,7 @@ class Provenance:
 
     Attributes:
         quakeml: The text of a QuakeML event element, which holds whatever else the input has. An export patches it.
+        quakeml_event: The event as that text states it, which spares an export from reading the text again.
         nordic: The event's lines in a Nordic file, as they came.
         picks: The picks as they were read, before any edit.
         pick_details: The back-azimuths and other details of those picks that have any.
@@ -49,6 +50,7 @@ class Provenance:
     """
 
     quakeml: bytes = b""
+    quakeml_event: "Event | None" = None
     nordic: bytes = b""
     picks: tuple[Pick, ...] = ()
     pick_details: tuple[PickDetails, ...] = ()

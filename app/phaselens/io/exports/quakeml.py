@@ -68,11 +68,8 @@ def events_as_quakeml(events: Iterable[tuple[Event, Mapping[str, OutOfDate], str
 
 
 def _valid_element(event: Event, stale: Mapping[str, OutOfDate], agency: str, sentences: list[str]) -> xml.Element:
-    element = event_element(event, stale, agency)
-    # What is written from fields follows the schema as it is.
-    if event.provenance.quakeml:
-        remove_incomplete_elements(remove_invalid_values(element, sentences))
-    return element
+    element = remove_invalid_values(event_element(event, stale, agency), sentences)
+    return remove_incomplete_elements(element) if event.provenance.quakeml else element
 
 
 def quakeml_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 
 from lxml import etree
 
@@ -26,6 +27,8 @@ REVIEW_STATUS_ID = f"{ID_PREFIX}/verdict"
 REVIEW_HEADER_ID = f"{ID_PREFIX}/review/header"
 """The id of the comment in which a review file keeps what QuakeML has no place for."""
 LOCATOR_ID = f"{ID_PREFIX}/locator"
+UNKNOWN_ORIGIN_ID = f"{ID_PREFIX}/origin/unknown"
+"""What stands where the schema demands an origin and there is none."""
 LOCATION_PREFIX = f"{ID_PREFIX}/solution/"
 """How the id begins of an origin that was made in a review."""
 MODEL_SUFFIX, SCORE_SUFFIX = "/model", "/score"
@@ -50,41 +53,34 @@ _PARSER = etree.XMLParser(
 )
 
 
-class Fields:
+class Fields(dict[str, Element]):
     """The children of one element by name. A value that is absent or cannot be read is None or empty."""
 
-    __slots__ = ("children",)
+    __slots__ = ()
 
-    def __init__(self, element: Element | None) -> None:
-        self.children: dict[str, Element] = {}
-        if element is not None:
-            self.children = {child.tag.removeprefix(BED): child for child in element[::-1]}
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.children
+    def __init__(self, element: Element) -> None:
+        for child in element[::-1]:
+            self[child.tag.removeprefix(BED)] = child
 
     def part(self, name: str) -> "Fields":
         """Return the fields of a child."""
-        return Fields(self.children[name]) if name in self.children else _NO_FIELDS
+        return Fields(self[name]) if name in self else _NO_FIELDS
 
     def text(self, name: str) -> str:
         """Return the text of a child, without the white space around it."""
-        return (self.children[name].text or "").strip() if name in self.children else ""
+        return (self[name].text or "").strip() if name in self else ""
 
     def choice(self, name: str, choices: Collection[str]) -> str:
         """Return the text of a child in lower case, if it is one of the choices."""
-        if name not in self.children:
-            return ""
-        text = self.text(name).lower()
-        return text if text in choices else ""
+        return text if name in self and (text := self.text(name).lower()) in choices else ""
 
     def flag(self, name: str) -> bool:
         """Tell whether a child says true."""
-        return self.text(name).lower() in ("true", "1")
+        return name in self and self.text(name).lower() in ("true", "1")
 
     def number(self, name: str) -> float | None:
         """Return the finite number in a child."""
-        return finite_number(self.children[name].text) if name in self.children else None
+        return finite_number(self[name].text) if name in self else None
 
     def count(self, name: str) -> int | None:
         """Return the whole number in a child."""
@@ -93,21 +89,23 @@ class Fields:
 
     def value(self, name: str) -> float | None:
         """Return the value of a child that is a quantity."""
-        return self.part(name).number("value") if name in self.children else None
+        return Fields(self[name]).number("value") if name in self else None
 
     def time_ns(self, name: str) -> int | None:
         """Return the time in a child."""
-        return parse_time(self.text(name)) if name in self.children else None
+        return parse_time(self.text(name)) if name in self else None
 
     def channel(self) -> ChannelId:
         """Return the channel that the element names, or NO_CHANNEL."""
-        if (stream := self.children.get("waveformID")) is None:
-            return NO_CHANNEL
-        get = stream.get
-        return ChannelId.of(get("networkCode"), get("stationCode"), get("locationCode"), get("channelCode"))
+        return _channel_from(*self["waveformID"].items()) if "waveformID" in self else NO_CHANNEL
 
 
-_NO_FIELDS = Fields(None)
+_NO_FIELDS = Fields(())
+
+
+@lru_cache(maxsize=8192)
+def _channel_from(*attributes: tuple[str, str]) -> ChannelId:
+    return ChannelId.of(*map(dict(attributes).get, ("networkCode", "stationCode", "locationCode", "channelCode")))
 
 
 def finite_number(text: str | None) -> float | None:
@@ -194,6 +192,7 @@ def creation_info(author: str = "", created_ns: int | None = None, agency: str =
     return node("creationInfo", leaf("agencyID", agency[:64]), leaf("author", author[:128]), leaf("creationTime", time))
 
 
+@lru_cache(maxsize=8192)
 def waveform_id(channel: ChannelId) -> str:
     """Return the XML that names a channel, with the codes cut to the schema's length."""
     return (

@@ -29,7 +29,7 @@ _REFERENCES = (
     *PREFERRED_TAGS,
     *("pickID", "originID", "amplitudeID", "stationMagnitudeID", "triggeringOriginID", "derivedOriginID"),
     *("momentMagnitudeID", "methodID", "slownessMethodID", "filterID", "earthModelID", "referenceSystemID"),
-    *("greensFunctionID", "waveformID"),
+    *("greensFunctionID", "waveformID", "agencyURI", "authorURI"),
 )
 _TAGS_WITH_IDS = [f"{{*}}{name}" for name in (*_IDENTIFIED, *_REFERENCES, "comment")]
 

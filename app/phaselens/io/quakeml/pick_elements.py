@@ -89,7 +89,7 @@ def read_picks(
 
 
 def _uncertainties_s(time: Fields) -> tuple[float | None, float | None]:
-    if len(time.children) == 1:
+    if len(time) == 1:
         return None, None
     either, lower, upper = time.number("uncertainty"), time.number("lowerUncertainty"), time.number("upperUncertainty")
     return either if lower is None else lower, either if upper is None else upper

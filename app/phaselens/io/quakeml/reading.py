@@ -46,8 +46,12 @@ def event_from_element(element: Element, notes: list[Note] | None = None) -> Eve
 
     Amplitudes have no `kind` and no `value` until `with_ground_amplitudes` has found out what they are amplitudes of.
     """
-    element = normalised(element)
-    return read_normalised(element, etree.tostring(element, encoding="utf-8", with_tail=False), notes)
+    return _with_its_text(normalised(element), notes)
+
+
+def _with_its_text(element: Element, notes: list[Note] | None = None) -> Event:
+    event = read_normalised(element, etree.tostring(element, encoding="utf-8", with_tail=False), notes)
+    return replace(event, provenance=replace(event.provenance, quakeml_event=event))
 
 
 def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | None = None) -> Event:
@@ -89,8 +93,8 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
 
 def with_element(event: Event, element: Element) -> Event:
     """Return the input that an edited element states, with what `event` has from elsewhere than QuakeML."""
-    read = read_normalised(element, etree.tostring(element, encoding="utf-8", with_tail=False))
-    names = ("quakeml", "picks", "pick_details", "origin_id", "magnitude_id", "mechanism_id")
+    read = _with_its_text(element)
+    names = ("quakeml", "quakeml_event", "picks", "pick_details", "origin_id", "magnitude_id", "mechanism_id")
     provenance = replace(event.provenance, **{name: getattr(read.provenance, name) for name in names})
     region = event.region or read.region
     return replace(read, region=region, notes=event.notes, provenance=provenance, folder=event.folder)
@@ -290,7 +294,7 @@ def _mechanisms(event: Element, origins: Sequence[Origin], hypocentre_id: str) -
 
 def _tensor_or_plane(tensor: Fields, planes: Fields) -> tuple[float, ...] | None:
     """Return the moment tensor if it is complete, or else the first nodal plane if that is."""
-    plane = planes.part("nodalPlane1") if planes.part("nodalPlane1").children else planes.part("nodalPlane2")
+    plane = planes.part("nodalPlane1") or planes.part("nodalPlane2")
     for fields, names in ((tensor, TENSOR_COMPONENTS), (plane, PLANE_ANGLES)):
         values = tuple(math.nan if (value := fields.value(name)) is None else value for name in names)
         with suppress(EngineError):

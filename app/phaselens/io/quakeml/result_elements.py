@@ -16,6 +16,7 @@ from phaselens.io.quakeml.elements import (
     NO_CHANNEL,
     PLANE_ANGLES,
     TENSOR_COMPONENTS,
+    UNKNOWN_ORIGIN_ID,
     comment,
     creation_info,
     leaf,
@@ -28,8 +29,6 @@ from phaselens.io.quakeml.normalising import stable_id
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
 from phaselens_engine.source import CONFIDENCE, best_double_couple, other_plane
 
-_UNKNOWN_ORIGIN_ID = f"{ID_PREFIX}/origin/unknown"
-"""What stands where the schema demands an origin and the event has none."""
 _WAVEFORM_FIT_ID = f"{ID_PREFIX}/waveform-fit"
 _NO_ERRORS, _NO_QUALITY = OriginErrors(), OriginQuality()
 
@@ -210,7 +209,7 @@ def station_magnitude_xml(magnitude: StationMagnitude) -> str:
     """Return the XML of a station magnitude that has an id."""
     return node(
         "stationMagnitude",
-        reference("originID", magnitude.origin_id or _UNKNOWN_ORIGIN_ID),
+        reference("originID", magnitude.origin_id or UNKNOWN_ORIGIN_ID),
         quantity("mag", magnitude.value),
         leaf("type", magnitude.kind[:32]),
         reference("amplitudeID", magnitude.amplitude_id),
@@ -261,7 +260,7 @@ def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
         return _waveform_fit(mechanism, mechanism.fit, origin_id)
     imported, values = mechanism.imported or Imported(evaluation_mode="manual"), mechanism.values
     if len(values) == len(TENSOR_COMPONENTS):
-        parts = [_tensor(mechanism, origin_id or _UNKNOWN_ORIGIN_ID, mechanism.moment_nm, mechanism.magnitude_id)]
+        parts = [_tensor(mechanism, origin_id or UNKNOWN_ORIGIN_ID, mechanism.moment_nm, mechanism.magnitude_id)]
     elif mechanism.imported:
         parts = [_planes(values)]
     else:

@@ -15,18 +15,27 @@ from phaselens.io.quakeml.elements import (
     BED,
     EXPORT_ID,
     NAMESPACE,
+    NO_CHANNEL,
     PLANE_ANGLES,
     PREFERRED_TAGS,
     TENSOR_COMPONENTS,
+    UNKNOWN_ORIGIN_ID,
     Fields,
     add_children,
     comment,
     finite_number,
+    leaf,
     parse_time,
+    waveform_id,
 )
-from phaselens.io.xml import Element, valid_id
+from phaselens.io.xml import Element
 
 _ELLIPSOID_AXES = ("semiMajorAxisLength", "semiMinorAxisLength", "semiIntermediateAxisLength")
+_QUANTITIES = (
+    *("time", "latitude", "longitude", "depth", "year", "month", "day", "hour", "minute", "second", "mag", "period"),
+    *("genericAmplitude", "scalingTime", "horizontalSlowness", "backazimuth", "takeoffAngle", "scalarMoment"),
+    *("azimuth", "plunge", "length", *PLANE_ANGLES, *TENSOR_COMPONENTS),
+)
 _REQUIRED_CHILDREN = {
     "origin": ("time", "latitude", "longitude"),
     "arrival": ("pickID", "phase"),
@@ -40,15 +49,22 @@ _REQUIRED_CHILDREN = {
     "dataUsed": ("waveType",),
     "stationMagnitudeContribution": ("stationMagnitudeID",),
     "confidenceEllipsoid": (*_ELLIPSOID_AXES, "majorAxisPlunge", "majorAxisAzimuth", "majorAxisRotation"),
-    **dict.fromkeys(("magnitude", "stationMagnitude"), ("mag",)),
+    "magnitude": ("mag",),
+    "stationMagnitude": ("mag", "originID"),
     **dict.fromkeys(("nodalPlane1", "nodalPlane2"), PLANE_ANGLES),
     **dict.fromkeys(("tAxis", "pAxis", "nAxis"), ("azimuth", "plunge", "length")),
     **dict.fromkeys(("comment", "description"), ("text",)),
+    **dict.fromkeys(_QUANTITIES, ("value",)),
 }
+_REQUIRED_TAGS = {BED + name: {BED + child for child in children} for name, children in _REQUIRED_CHILDREN.items()}
+_PLACEHOLDERS = {
+    BED + "phase": "<phase/>",
+    BED + "waveformID": waveform_id(NO_CHANNEL),
+    **{BED + name: leaf(name, UNKNOWN_ORIGIN_ID) for name in ("originID", "derivedOriginID")},
+}
+"""The XML of those required children for which "unknown" can be written."""
 _LONGEST = {"agencyID": 64, "author": 128, "version": 64, "region": 128}
 _LONGEST |= dict.fromkeys(("type", "magnitudeHint", "groundTruthLevel"), 32)
-_UNCERTAINTIES = frozenset(("uncertainty", "lowerUncertainty", "upperUncertainty", "confidenceLevel"))
-_NEVER_BLANK = ("value", "phase", "text", "pickID", "derivedOriginID")
 _BLANKS = ("", "None", "nan")
 """What programs write for a value that they do not have."""
 _VALIDATING = threading.Lock()
@@ -79,6 +95,9 @@ def _event_schema() -> Any:
     assert package is not None
     schema = etree.parse(Path(str(package.origin)).parent / "io/quakeml/data/QuakeML-BED-1.2.xsd").getroot()
     etree.SubElement(schema, "{http://www.w3.org/2001/XMLSchema}element", name="event", type="bed:Event")
+    # Ids are repaired when they are read or written, and checking them again would take most of the time.
+    pattern = schema.find("{*}simpleType[@name='ResourceIdentifier']//{*}pattern")
+    pattern.tag, pattern.attrib["value"] = pattern.tag.replace("pattern", "minLength"), "1"
     return etree.XMLSchema(schema)
 
 
@@ -135,7 +154,7 @@ def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
     elif "maxLength" in message and name in _LONGEST:
         element.text = text[: _LONGEST[name]]
         remarks.append(f"QuakeML cuts {name} to {_LONGEST[name]} characters.")
-    elif (respelled := _respelled(name, text, message)) != element.text and respelled:
+    elif (respelled := _respelled(text, message)) != element.text and respelled:
         element.text = respelled
     else:
         remarks += (
@@ -144,36 +163,28 @@ def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
         parent.remove(element)
 
 
-def _respelled(name: str, text: str, message: str) -> str:
+def _respelled(text: str, message: str) -> str:
     """Return a value as the schema would have it; nothing if that cannot be told."""
     if "xs:dateTime" in message:
         return "" if (time_ns := parse_time(text)) is None else iso(time_ns)
     if "xs:integer" in message:
         return "" if (number := finite_number(text)) is None else str(round(number))
-    return valid_id(text) if text and name.endswith(("ID", "URI")) else text.lower()
+    return text.lower()
 
 
 def remove_incomplete_elements(event: Element) -> Element:
-    """Remove from an event element whatever is empty or lacks a child that the schema requires, and return it."""
-    has_changed = False
-    for element in reversed(list(event.iterdescendants(BED + "*"))):
-        if _is_incomplete(element):
-            if element.tag == BED + "origin" and (time := Fields(element).part("time").text("value")):
-                add_children(event, [comment(f"Origin time, with no epicentre: {time}")])
-            element.getparent().remove(element)
-            has_changed = True
-    known = {child.get("publicID") for child in event}
-    for preference in list(event.iterchildren([BED + name for name in PREFERRED_TAGS])) if has_changed else ():
-        if preference.text not in known:
-            event.remove(preference)
+    """Remove from an event element whatever lacks a child that the schema requires, and return it."""
+    for element in reversed(list(event.iter(list(_REQUIRED_TAGS)))):
+        lacking = _REQUIRED_TAGS[element.tag].difference([child.tag for child in element])
+        if not lacking or (element.tag == BED + "azimuth" and element.getparent().tag == BED + "arrival"):
+            continue
+        if lacking <= _PLACEHOLDERS.keys():
+            add_children(element, map(_PLACEHOLDERS.__getitem__, lacking))
+            continue
+        if element.tag == BED + "origin" and (time := Fields(element).part("time").text("value")):
+            add_children(event, [comment(f"Origin time, with no epicentre: {time}")])
+        element.getparent().remove(element)
+        for preference in list(event.iterchildren([BED + name for name in PREFERRED_TAGS])):
+            if preference.text == element.get("publicID"):
+                event.remove(preference)
     return event
-
-
-def _is_incomplete(element: Element) -> bool:
-    name = element.tag.removeprefix(BED)
-    if not len(element) and name not in _REQUIRED_CHILDREN:
-        text = (element.text or "").strip()
-        return text in _BLANKS if name in _NEVER_BLANK else not (text or element.attrib)
-    children = Fields(element).children.keys()
-    is_quantity = name != "originUncertainty" and not _UNCERTAINTIES.isdisjoint(children)
-    return any(child not in children for child in _REQUIRED_CHILDREN.get(name, ("value",) if is_quantity else ()))

@@ -88,9 +88,10 @@ def input_element(event: Event) -> Element:
     What the event's text lacks is written from its fields. A pick, origin, magnitude, mechanism or comment that only
     the text has is removed.
     """
-    if event.provenance.quakeml:
-        element = parse_event(event.provenance.quakeml)
-        stated = read_normalised(element)
+    if text := event.provenance.quakeml:
+        element, stated = parse_event(text), event.provenance.quakeml_event
+        if stated is None or stated.provenance.quakeml != text:
+            stated = read_normalised(element)
         _patch(element, stated, event)
         add_children(element, _missing_parts(event, stated))
     else:
@@ -149,6 +150,11 @@ def _patch(element: Element, stated: Event, event: Event) -> None:
                 element.remove(child)
     if stated.picks != event.picks:
         _patch_picks(element, stated.picks, {pick.id: pick for pick in event.picks})
+    if (stated.origins, stated.magnitudes, stated.mechanisms) != (event.origins, event.magnitudes, event.mechanisms):
+        _patch_results(element, stated, event)
+
+
+def _patch_results(element: Element, stated: Event, event: Event) -> None:
     present = {result.id: result for result in (*event.origins, *event.magnitudes, *event.mechanisms)}
     elements = children_by_id(element, *_DATABLE_TAGS)
     for result in (*stated.origins, *stated.magnitudes, *stated.mechanisms):
