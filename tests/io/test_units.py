@@ -15,7 +15,7 @@ from obspy.signal.spectral_estimation import get_nhnm, get_nlnm
 from phaselens.core.channels import ChannelId, Segment
 from phaselens.core.units import ground_motion
 from phaselens.io.in_memory import dataset_from
-from phaselens.io.loading import load_event
+from phaselens.io.loading import read_records
 from phaselens.io.read_result import ChannelMetadata
 from phaselens.io.readers import inventories
 from phaselens.io.readers.formats import scan_file
@@ -392,7 +392,7 @@ def test_a_refused_response_gives_no_magnitude_even_from_amplitudes_measured_bef
 def test_a_stream_that_obspy_has_corrected_says_to_which_unit(tmp_path, output, unit):
     stream = local_stream().select(station="MID", component="Z").remove_response(local_inventory(), output=output)
     dataset = dataset_from(stream, local_inventory(), None, tmp_path)
-    [channel] = load_event(dataset, dataset.entries[0]).stations[0].sensors[0].channels
+    [channel] = read_records(dataset.waveforms, dataset.stations).stations[0].sensors[0].channels
     assert (channel.gain, channel.unit) == (1, unit)
 
 

@@ -310,12 +310,14 @@ class _PositionHistory:
         self._positions: dict[int, Coordinates | None] = {}
 
     def at(self, time_ns: int) -> Coordinates | None:
+        """Return the position at a time, or None if it is not known."""
         interval = bisect.bisect(self._starts_ns, time_ns) - 1
         if interval not in self._positions:
             self._positions[interval] = self._look_up(self._starts_ns[interval])
         return self._positions[interval]
 
     def latest(self) -> Coordinates | None:
+        """Return the last known position."""
         return next(filter(None, map(self.at, reversed(self._starts_ns))), None)
 
     def _look_up(self, time_ns: int) -> Coordinates | None:

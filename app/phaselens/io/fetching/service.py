@@ -44,11 +44,13 @@ class _RetryWhenBusy(urllib3.Retry):
     on_busy: Callable[[urllib3.BaseHTTPResponse], None]
 
     def new(self, **changes: Any) -> Self:
+        """Return the policy for the next attempt, which urllib3 builds anew."""
         retry = super().new(**changes)
         retry.on_busy = self.on_busy
         return retry
 
     def sleep(self, response: urllib3.BaseHTTPResponse | None = None) -> None:
+        """Wait before the next attempt."""
         if response:
             self.on_busy(response)
 
