@@ -11,22 +11,26 @@ import numpy as np
 import obspy
 import pytest
 
+import phaselens
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin
 from phaselens.core.notes import report_lines
 from phaselens.io import loading
 from phaselens.io.dataset import scan
-from phaselens.io.loading import load_event
+from phaselens.io.loading import read_records
 from phaselens.io.readers.formats import scan_file
 from phaselens.session import navigation
 from samples import T0, local_event, local_inventory, local_stream, open_review, write_local
 
 
 def report(*paths):
-    dataset = scan(paths)
-    return "\n".join(
-        report_lines([*dataset.notes, *(n for e in dataset.entries for n in load_event(dataset, e).notes)])
-    )
+    data = phaselens.read(*paths)
+    notes = [note for event in data.catalog for note in (*event.notes, *records_of(data, event).notes)]
+    return "\n".join(report_lines([*data.notes, *notes]))
+
+
+def records_of(data, event):
+    return read_records(data.waveforms, data.stations, event)
 
 
 def obspy_sample(name):
@@ -59,16 +63,9 @@ def test_waveforms_are_recognised_by_content(tmp_path, form):
 )
 def test_other_waveform_formats_give_obspys_samples(name):
     path = obspy_sample(name)
-    dataset = scan([path])
-    ours = [
-        s
-        for e in dataset.entries
-        for st in load_event(dataset, e).stations
-        for x in st.sensors
-        for c in x.channels
-        for s in c.segments
-    ]
-    assert sum(len(s.samples) for s in ours) == pytest.approx(sum(len(t) for t in obspy.read(path)), rel=0.1)
+    data = phaselens.read(path)
+    ours = [trace for event in data.catalog for trace in data.waveforms.for_event(event).to_obspy()]
+    assert sum(map(len, ours)) == pytest.approx(sum(map(len, obspy.read(path))), rel=0.1)
 
 
 @pytest.mark.parametrize(

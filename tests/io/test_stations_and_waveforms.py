@@ -165,6 +165,7 @@ def assert_read_alike_in(worker, dataset):
         *("D_awkward/gse2", "D_awkward/knet_1996", "D_awkward/mseed3", "D_awkward/sac_1982_nevada"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:its FIR stages")
 def test_recordings_are_read_alike_in_another_process(worker, name):
     assert_read_alike_in(worker, scan([recording(name)]))
 

@@ -13,10 +13,10 @@ from obspy.io.sac import SACTrace
 from obspy.signal.spectral_estimation import get_nhnm, get_nlnm
 
 from phaselens.core.channels import ChannelId, Segment
+from phaselens.core.stations import ChannelMetadata
 from phaselens.core.units import ground_motion
 from phaselens.io.in_memory import dataset_from
 from phaselens.io.loading import read_records
-from phaselens.io.read_result import ChannelMetadata
 from phaselens.io.readers import inventories
 from phaselens.io.readers.formats import scan_file
 from phaselens.io.responses.noise import high_noise_db, low_noise_db

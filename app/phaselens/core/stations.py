@@ -184,10 +184,13 @@ class Stations:
         renamed: The id of each station whose files add the component to its code, by the id that a file gives.
 
     Example:
-        >>> whym = ChannelId.parse("AF.WHYM..")
-        >>> stations = Stations({"WHYM": [ChannelMetadata(whym, place=Coordinates(-43.44, 170.37, 0.9))]})
-        >>> list(stations), stations.get("WHYM", 0).id, stations.coordinates(whym, 0).latitude
-        (['AF.WHYM'], 'AF.WHYM', -43.44)
+        >>> data = phaselens.read("quake")
+        >>> list(data.stations)
+        ['XX.FAR', 'XX.MID', 'XX.NEAR']
+        >>> data.stations.get("NEAR", data.catalog[0].time_ns).id
+        'XX.NEAR'
+        >>> data.stations.table()["latitude"].tolist()
+        [9.5, 10.4, 10.0]
     """
 
     epochs: Mapping[str, Sequence[ChannelMetadata]] = field(default_factory=dict)

@@ -56,7 +56,7 @@ TraceWindow = tuple[TraceSource, Span | None]
 class Waveforms:
     """An index of waveform records, which reads no samples until they are needed. It is frozen, and can be pickled.
 
-    Times are nanoseconds since 1970.
+    Times are nanoseconds since 1970. Records inside an archive can be read only while the process that opened it runs.
 
     Attributes:
         windows: Each trace with the part of it to read, or None for all of it.
@@ -69,8 +69,10 @@ class Waveforms:
         other_picks: The picks of the events in the records, in order of time.
 
     Example:
-        >>> Waveforms().between(0, 60 * NS).select(["WHYM"])
-        <Waveforms: 0 traces>
+        >>> data = phaselens.read("quake")
+        >>> stream = data.waveforms.for_event(data.catalog[0]).select(["NEAR"]).to_obspy()
+        >>> [trace.id for trace in stream]
+        ['XX.NEAR..HHE', 'XX.NEAR..HHN', 'XX.NEAR..HHZ']
     """
 
     windows: Sequence[TraceWindow] = ()

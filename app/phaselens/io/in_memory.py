@@ -17,10 +17,10 @@ from phaselens.io.dataset import Dataset
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.metadata.channel_codes import join_components
 from phaselens.io.metadata.inventory import build_stations
-from phaselens.io.quakeml.documents import source_of
+from phaselens.io.quakeml.obspy_events import from_obspy_catalog
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import inventories, sac, streams
-from phaselens.io.readers.quakeml import with_valid_ids
+from phaselens.io.readers.quakeml import source_of_event
 
 _UNITS_BY_OUTPUT = {"DISP": "m", "VEL": "m/s", "ACC": "m/s**2"}
 _RESPONSE_REMOVED = re.compile(r"remove_response\(.*output='(\w+)'", re.DOTALL)
@@ -61,7 +61,7 @@ def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Datas
 
 def _scan_events(events: Sequence[Any], name: Path) -> ReadResult:
     found = ReadResult()
-    found.events = [source_of(name, with_valid_ids(event), found.notes) for event in events]
+    found.events = [source_of_event(name, event) for event in from_obspy_catalog(events, found.notes)]
     return found
 
 

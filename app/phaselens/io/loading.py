@@ -1,98 +1,30 @@
 """Reading the samples of an event's records, and joining them with their metadata."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from phaselens.core.channels import Channel, ChannelId, Segment
 from phaselens.core.errors import InputError
 from phaselens.core.events.event import Event
-from phaselens.core.events.picks import Pick, is_same_station
+from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.core.stations import (
     ChannelMetadata,
-    Coordinates,
     Station,
-    StationCorrection,
     Stations,
-    corrections_at,
 )
 from phaselens.core.times import NS, date_and_time
-from phaselens.core.waveforms import Reader, Span, TraceSource, TraceWindow, Waveforms, traces_within
+from phaselens.core.waveforms import Reader, Span, TraceSource, TraceWindow, Waveforms
 from phaselens.io.dataset import Dataset
-from phaselens.io.event_input import EventInput, read_input
-from phaselens.io.events.entry import EventEntry
 from phaselens.io.guard import reported
 from phaselens.io.metadata.sensors import group_into_stations
-from phaselens.io.quakeml.picks import channel_of
-from phaselens.io.read_result import Layer
 from phaselens.io.segments import merge_segments
-from phaselens.io.stations import describe, listed_place
+from phaselens.io.stations import describe
 from phaselens.io.walk import shown_name
 from phaselens.jobs import Progress, no_progress
 
 MAX_SAMPLES = 2_000_000_000
-Wanted = Sequence[tuple[TraceSource, Span | None]]
-"""Each with the part of it to read, or None for all."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class LoadedEvent:
-    entry: EventEntry
-    input: EventInput
-    stations: list[Station]
-    notes: list[Note]
-    place_of: Callable[[ChannelId], Coordinates | None]
-    """From the station files or else the headers, whether or not the station has waveforms."""
-    calibration: str
-    """Of ML, from a locator's file beside the event; empty if there is none."""
-    page: Span | None = None
-    """The part that was read, of records that are too long to hold at once."""
-    corrections: Mapping[str, StationCorrection] = field(default_factory=dict)
-    """Those in force at the time of the event."""
-    coda: str = ""
-    layers: Sequence[Layer] = ()
-    sample_notes: frozenset[Note] = frozenset()
-    """Those of `notes` that came of reading the records."""
-
-
-def load_event(
-    dataset: Dataset,
-    entry: EventEntry,
-    progress: Progress = no_progress,
-    *,
-    waveforms: bool = True,
-    page: Span | None = None,
-) -> LoadedEvent:
-    notes: list[Note] = []
-    given = read_input(dataset, entry, notes)
-
-    def place_of(channel: ChannelId) -> Coordinates | None:
-        in_headers = (t.facts.place for t, _ in entry.traces if t.facts.place and is_same_station(channel, t.facts.id))
-        return listed_place(channel, dataset.channels.get(channel.station, []), entry.time_ns) or next(in_headers, None)
-
-    calibration, corrections = dataset.calibration_of(entry), corrections_at(dataset.corrections, entry.time_ns)
-    if not waveforms:
-        return LoadedEvent(
-            entry, given, [], notes, place_of, calibration, None, corrections, dataset.coda, dataset.layers
-        )
-    traces = traces_within((trace for trace, _ in entry.traces), page) if page else entry.traces
-    _check_size(entry.title, traces)
-    picked = {channel_of(pick.waveform_id) for pick in given.document.picks}
-    sample_notes: list[Note] = []
-    return LoadedEvent(
-        entry,
-        given,
-        read_stations(dataset, traces, sample_notes, progress, picked, None if page else entry.time_ns),
-        [*notes, *sample_notes],
-        place_of,
-        calibration,
-        page,
-        corrections,
-        dataset.coda,
-        dataset.layers,
-        frozenset(sample_notes),
-    )
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -117,9 +49,19 @@ def read_records(
         _check_size(date_and_time(event.time_ns), waveforms.windows)
         # What the input says, so that no edit changes which sensor comes first.
         time_ns, picks = (event.time_ns, event.picks) if given.time_ns is None else (given.time_ns, given.picks)
+    if waveforms.span_ns:
+        time_ns = None
     notes: list[Note] = []
-    picked = {pick.channel for pick in picks}
-    read = _read_stations(waveforms, stations, notes, progress, picked, None if waveforms.span_ns else time_ns)
+    pieces, headers = _read_pieces(waveforms, progress, notes)
+    channels = []
+    for code, header in headers.items():
+        segments, flags = merge_segments(pieces.pop(code), str(code), notes)
+        if segments:
+            channel, position = describe(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
+            # The header of another event's record may have the position that this one lacks.
+            position = position or stations.coordinates(code, segments[0].start_ns)
+            channels.append((replace(channel, mask=flags), position))
+    read = group_into_stations(channels, {pick.channel for pick in picks}, notes)
     return Records(tuple(read), tuple(notes))
 
 
@@ -130,35 +72,10 @@ def read_segments(waveforms: Waveforms, notes: list[Note]) -> list[Channel]:
     return [Channel(code, merge_segments(pieces[code], str(code), notes)[0]) for code in sorted(pieces)]
 
 
-def read_stations(
-    dataset: Dataset,
-    traces: Wanted,
-    notes: list[Note],
-    progress: Progress = no_progress,
-    picked: Collection[ChannelId] = (),
-    time_ns: int | None = None,
-) -> list[Station]:
-    return _read_stations(Waveforms(traces, dataset.root), dataset.stations, notes, progress, picked, time_ns)
-
-
-def _read_stations(
-    waveforms: Waveforms,
-    stations: Stations,
-    notes: list[Note],
-    progress: Progress,
-    picked: Collection[ChannelId],
-    time_ns: int | None,
-) -> list[Station]:
-    pieces, headers = _read_pieces(waveforms, progress, notes)
-    channels = []
-    for code, header in headers.items():
-        segments, flags = merge_segments(pieces.pop(code), str(code), notes)
-        if segments:
-            channel, position = describe(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
-            # The header of another event's record may have the position that this one lacks.
-            position = position or stations.coordinates(code, segments[0].start_ns)
-            channels.append((replace(channel, mask=flags), position))
-    return group_into_stations(channels, set(picked), notes)
+def read_stations(dataset: Dataset, traces: Sequence[TraceWindow], notes: list[Note]) -> tuple[Station, ...]:
+    records = read_records(Waveforms(traces, dataset.root), dataset.stations)
+    notes += records.notes
+    return records.stations
 
 
 def _check_size(title: str, windows: Sequence[TraceWindow]) -> None:

@@ -13,9 +13,7 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS
 from phaselens.core.waveforms import LONGEST_RECORD_NS, Span, TraceSource, event_window_ns
-from phaselens.core.waveforms import event_window_ns as window_ns  # noqa: F401
 from phaselens.core.waveforms import traces_around as traces_around
-from phaselens.core.waveforms import traces_within as traces_within
 from phaselens.io.events.entry import EventEntry
 
 _HOUR_FILE_NS = 3500 * NS
