@@ -62,7 +62,7 @@ class History:
     def _commit(self, changes: Sequence[Change]) -> None:
         self.apply_stored(changes)
         if self._saving:
-            self.store.record(self.store.versions_for(changes), self.patience_s)
+            self.store.record(self.store.versions_for(changes))
 
     def apply_stored(self, changes: Sequence[Change]) -> None:
         """Apply changes that the caller writes to the store itself."""

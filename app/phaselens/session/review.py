@@ -46,7 +46,6 @@ class Review(DisplayedEvent, FormerReview):
     ) -> None:
         event, store = project.open_event(entry)
         self.entry, self.history, self.page = entry, History(store), page
-        self._project = project
         self.layers = project.dataset.layers
         super().__init__(event, project.dataset.stations, waveforms, model, settings, progress)
 
@@ -58,11 +57,7 @@ class Review(DisplayedEvent, FormerReview):
     def _edited_event(self) -> Event:
         # The store has the input, which another program's edit of the review file may have changed since opening.
         folder = replace(self._event.folder, has_review=self.store.is_begun)
-        return replace(
-            self.memo("input", self.store.contents, lambda: self._project._given(self.entry, self.store, [])),
-            notes=self._event.notes,
-            folder=folder,
-        ).with_items(self.items)
+        return replace(self.store.contents.event, notes=self._event.notes, folder=folder).with_items(self.items)
 
     @property
     def revision(self) -> int:

@@ -6,16 +6,16 @@ from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
 
 from phaselens.core.events.event import Event, FolderContext
+from phaselens.core.events.imported import Imported
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import NS
 from phaselens.core.waveforms import Span, Waveforms
 from phaselens.io.dataset import Dataset
-from phaselens.io.event_input import read_input
+from phaselens.io.event_input import read_event
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.guard import reported
 from phaselens.io.quakeml.normalising import stable_id
@@ -62,7 +62,7 @@ class Project:
 
     def read_event(self, entry: EventEntry) -> Event:
         """Return an event as its saved review has it, or else as the input has."""
-        if True:
+        if self.library.has_review(entry):
             event, store = self.open_event(entry)
             event = replace(event, notes=(*event.notes, *store.notes))
         else:
@@ -76,37 +76,18 @@ class Project:
         notes: list[Note] = []
         store = Store(self.library.paths_of(entry), self._read_input(entry, notes))
         return self._in_folder(
-            entry, self._given(entry, store, notes).with_items(store.items), notes, has_review=store.is_begun
+            entry, store.contents.event.with_items(store.items), notes, has_review=store.is_begun
         ), store
 
-    def _read_input(self, entry: EventEntry, notes: list[Note]) -> Any:
-        from phaselens.io.quakeml.documents import editable, origin_element
-        from phaselens.store.datum_migration import migrated_document
-
-        given = read_input(self.dataset, entry, notes)
-        document = migrated_document(given.document)
-        if origin := entry.given_origin:
-            document, origin_id = editable(document), stable_id("origin", origin)
-            if all(str(o.resource_id) != origin_id for o in document.origins):
-                document.origins.append(origin_element(origin, origin_id))
-            document.preferred_origin_id = origin_id
-        return replace(given, document=document)
-
-    def _given(self, entry: EventEntry, store: Store, notes: list[Note]) -> Event:
-        from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
-
-        event = store.contents.event
-        provenance = replace(
-            event.provenance,
-            time_ns=entry.time_ns,
-            span_ns=entry.span_ns,
-            epicentre=entry.epicentre,
-            score=entry.score,
-            held_depth_km=next((s.held_depth_km for s in entry.sources if s.held_depth_km is not None), None),
-            taper_km=next((s.taper_km for s in entry.sources if s.taper_km), ()),
+    def _read_input(self, entry: EventEntry, notes: list[Note]) -> Event:
+        event = read_event(self.dataset, entry, notes)
+        if entry.given_origin is None:
+            return event
+        given = replace(
+            entry.given_origin, id=stable_id("origin", entry.given_origin), imported=Imported(), type="hypocenter"
         )
-        event = replace(event, provenance=provenance, region=entry.region)
-        return with_ground_amplitudes(event, lambda c: self.dataset.stations.coordinates(c, entry.time_ns), notes)
+        origins = event.origins if any(origin.id == given.id for origin in event.origins) else (*event.origins, given)
+        return replace(event, origins=origins, provenance=replace(event.provenance, origin_id=given.id))
 
     def _in_folder(self, entry: EventEntry, event: Event, notes: list[Note], *, has_review: bool) -> Event:
         """Return the event with the defaults that it has from its folder, and with the notes on reading it."""
