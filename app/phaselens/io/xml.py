@@ -1,5 +1,6 @@
-"""XML from strangers: no entities, no network."""
+"""Parsing XML that may come from anywhere, with no entities and no network, and the limits on what it may hold."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,8 +15,7 @@ from phaselens.core.errors import InputError, reason
 Element = Any
 
 _CHUNK_BYTES = 1_000_000
-_DECLARATION = b"<?xml version='1.0' encoding='utf-8'?>\n"
-_SAFELY = {
+_SAFE_OPTIONS = {
     "resolve_entities": False,
     "no_network": True,
     "load_dtd": False,
@@ -27,17 +27,18 @@ _VALID_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+
 
 
 def xml_safe(text: str) -> str:
+    """Return a text with a replacement character for each character that XML cannot hold."""
     return _NOT_XML.sub("\ufffd", text)
 
 
 def valid_id(text: str) -> str:
-    """As it is if QuakeML allows it, and otherwise mended in the same way every time."""
+    """Return an identifier as it is if QuakeML allows it, and otherwise repaired in the same way every time."""
     text = text.strip()
     return text if _VALID_ID.fullmatch(text) else "smi:local/" + re.sub(r"[^\w\-.*()+?~'=,;#/&]|^[^\w]|^$", "-", text)
 
 
 def root_name(head: bytes) -> str | None:
-    """The name of the outermost element, if these are the first bytes of an XML file."""
+    """Return the name of the outermost element, if these are the first bytes of an XML file."""
     parser = etree.XMLPullParser(("start",), recover=True, resolve_entities=False, no_network=True, load_dtd=False)
     with suppress(etree.XMLSyntaxError):  # parsing the whole file names the damage
         parser.feed(head.lstrip(b" \t\r\n") if b"\0" not in head[:8] else head)
@@ -46,8 +47,8 @@ def root_name(head: bytes) -> str | None:
 
 
 def parse(data: bytes, *, long_texts: bool = False) -> Element:
-    """`long_texts` lifts the limit of 10 MB on one text, for a file of our own."""
-    parser = etree.XMLParser(huge_tree=long_texts, **_SAFELY)
+    """Return the root of a document. `long_texts` lifts the limit of 10 MB on one text, for a file of our own."""
+    parser = etree.XMLParser(huge_tree=long_texts, **_SAFE_OPTIONS)
     try:
         root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:8] else data, parser)
     except etree.XMLSyntaxError as error:
@@ -57,9 +58,9 @@ def parse(data: bytes, *, long_texts: bool = False) -> Element:
 
 
 def each(path: Path, name: str, thinned: Callable[[bytes], bytes] = bytes) -> Iterator[Element]:
-    """The elements of that name, in a file too large to hold. Each is emptied when the next is asked for.
+    """Yield the elements of one name, from a file too large to hold. Each is emptied when the next is asked for.
 
-    Each chunk of the file is `thinned` before it is parsed.
+    Each chunk of the file passes through `thinned` before it is parsed.
     """
     with path.open("rb") as file:
         yield from _streamed(file, name, thinned)
@@ -75,8 +76,10 @@ def _streamed(file: BinaryIO, name: str, thinned: Callable[[bytes], bytes], pare
     file.seek(0 if b"\0" in head[:8] else len(head) - len(head.lstrip(b" \t\r\n")))
     source = SimpleNamespace(read=lambda _: thinned(file.read(_CHUNK_BYTES)))
     try:
-        for _, element in etree.iterparse(source, tag=f"{{*}}{name}", remove_blank_text=not parent_name, **_SAFELY):
-            if not parent_name or element.getparent().tag.endswith(parent_name):
+        for _, element in etree.iterparse(
+            source, tag=f"{{*}}{name}", remove_blank_text=not parent_name, **_SAFE_OPTIONS
+        ):
+            if not parent_name or ((parent := element.getparent()) is not None and parent.tag.endswith(parent_name)):
                 _refuse_entities(element)
                 yield element
                 element.clear()
@@ -90,32 +93,22 @@ def _refuse_entities(element: Element) -> None:
         raise InputError("it declares XML entities, which no seismic format uses")
 
 
-class _Pieces(list[bytes]):
-    def write(self, piece: bytes) -> None:
-        self.append(piece)
-
-
-def pieces_of(element: Element, *, indented: bool = False, with_tail: bool = True) -> list[bytes]:
-    """As a document. Other threads run while pieces are made or joined, but would wait for one long text."""
-    pieces = _Pieces([_DECLARATION])
-    with etree.xmlfile(pieces, encoding="utf-8") as file:
-        file.write(element, pretty_print=indented, with_tail=with_tail)
-    return pieces
-
-
 def as_bytes(element: Element, *, indented: bool = False, with_tail: bool = True) -> bytes:
-    return b"".join(pieces_of(element, indented=indented, with_tail=with_tail))
+    """Return an element as a document in UTF-8."""
+    options = {"pretty_print": indented, "with_tail": with_tail}
+    return bytes(etree.tostring(element, encoding="utf-8", xml_declaration=True, **options))
 
 
 def text(element: Element, path: str) -> str:
-    """The text at a path such as "time/value", in any namespace; empty if there is none."""
+    """Return the text at a path such as "time/value", in any namespace; empty if there is none."""
     return str(element.findtext("{*}" + path.replace("/", "/{*}")) or "").strip()
 
 
 def number(element: Element, path: str) -> float | None:
-    found = text(element, path)
+    """Return the number at a path, or None if there is none or it is NaN. Raises InputError for any other text."""
+    stated = text(element, path)
     try:
-        value = float(found) if found else None
+        value = float(stated) if stated else None
     except ValueError:
-        raise InputError(f"line {element.sourceline}: {path} must be a number, not {found[:40]!r}") from None
-    return None if value != value else value
+        raise InputError(f"line {element.sourceline}: {path} must be a number, not {stated[:40]!r}") from None
+    return None if value is None or math.isnan(value) else value

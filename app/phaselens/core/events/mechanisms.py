@@ -1,4 +1,4 @@
-"""A source's mechanism as text, and the first motions that bear on it."""
+"""Focal mechanisms and moment tensors, their form as text, and the first motions that bear on them."""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ FORM = "strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp"
 
 
 def parse_mechanism(text: str) -> tuple[float, ...]:
+    """Return the three angles or six components in a text. Raises InputError or EngineError if they are not valid."""
     try:
         values = tuple(float(word) for word in text.replace(",", " ").replace("/", " ").split())
     except ValueError:
@@ -25,12 +26,20 @@ def parse_mechanism(text: str) -> tuple[float, ...]:
 
 
 def mechanism_text(values: tuple[float, ...]) -> str:
+    """Return a mechanism as a text that `parse_mechanism` reads: strike/dip/rake, or the six components."""
     return "/".join(f"{value:.0f}" for value in values) if len(values) == 3 else " ".join(f"{v:.4g}" for v in values)
 
 
 @dataclass(frozen=True, slots=True)
 class PointSource:
-    """A mechanism, with whatever else is known of what its waveforms need."""
+    """A mechanism, with whatever else is known of what its waveforms need.
+
+    Attributes:
+        mechanism: Strike, dip and rake in degrees; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp.
+        moment_nm: The scalar moment in N m.
+        centroid: Where and when the moment was released, if not at the hypocentre.
+        duration_s: The duration of the moment rate.
+    """
 
     mechanism: tuple[float, ...]
     moment_nm: float | None = None
@@ -115,7 +124,10 @@ class Mechanism:
 
 
 def moment_of(mechanism: tuple[float, ...], magnitude: float | None, stated_nm: float | None = None) -> float | None:
-    """In N m. None for a tensor that is plainly in another unit, as one in dyne cm or scaled to 1 is."""
+    """Return the scalar moment in N m, from the tensor or else as stated, if it agrees with the magnitude.
+
+    There is none for a tensor that is plainly in another unit, as one in dyne cm or scaled to 1 is.
+    """
     for moment_nm in (scalar_moment(mechanism) if len(mechanism) == 6 else None, stated_nm):
         if moment_nm and 0 < moment_nm < math.inf:
             implied = moment_magnitude(moment_nm)
@@ -127,17 +139,23 @@ def moment_of(mechanism: tuple[float, ...], magnitude: float | None, stated_nm: 
 
 @dataclass(frozen=True, slots=True)
 class FirstMotion:
+    """The polarity of one pick, with the direction in which its ray left the source.
+
+    Attributes:
+        pick: The pick.
+        takeoff_deg: The take-off angle, from the downward vertical.
+        azimuth_deg: The azimuth from the epicentre to the station.
+        sign: The polarity at the source: 1 for a compression, and -1 for a dilatation.
+    """
+
     pick: Pick
     takeoff_deg: float
     azimuth_deg: float
     sign: float
-    """At the source: 1 for a push."""
 
 
 def misfitting(motions: Sequence[FirstMotion], mechanism: tuple[float, ...]) -> list[FirstMotion]:
+    """Return the first motions whose polarity a mechanism does not predict."""
     takeoff_deg, azimuth_deg = np.array([(m.takeoff_deg, m.azimuth_deg) for m in motions]).reshape(-1, 2).T
-    return [
-        m
-        for m, p in zip(motions, radiation_pattern(moment_tensor(mechanism), takeoff_deg, azimuth_deg)[0], strict=True)
-        if m.sign * p < 0
-    ]
+    p_amplitudes = radiation_pattern(moment_tensor(mechanism), takeoff_deg, azimuth_deg)[0]
+    return [motion for motion, amplitude in zip(motions, p_amplitudes, strict=True) if motion.sign * amplitude < 0]

@@ -12,6 +12,7 @@ from phaselens_engine.earth import EARTH_RADIUS_KM
 from phaselens_engine.source import Ellipse
 
 HIGHEST_KM = -9.0
+"""The least depth that an origin may have, which is above the highest summit."""
 FORM = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
 SCATTER_ALONE = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
 
@@ -147,6 +148,7 @@ class Origin:
 
 
 def parse_origin(text: str) -> Origin:
+    """Return the origin in a text of the form TIME,LAT,LON,DEPTH_KM. Raises InputError if it has another form."""
     parts = re.split(r"\s*[,;]\s*|\s+", re.sub(r"(?<=[0-9]) (?=[0-9]{2}:)", "T", text.strip()))
     if len(parts) != 4:
         raise InputError(f"an origin has four parts: {FORM}")
@@ -158,18 +160,19 @@ def parse_origin(text: str) -> Origin:
 
 
 def origin_text(origin: Origin) -> str:
+    """Return an origin as a text that `parse_origin` reads."""
     return f"{iso(origin.time_ns)[:23]}, {origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km or 0:g}"
 
 
 def spherical_distance_km(a: Origin, b: Origin | Coordinates) -> float:
-    """On a sphere: enough to tell earthquakes apart and to size a window."""
-    lat_a, lat_b, turn = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
-    cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(turn)
+    """Return the epicentral distance on a sphere, which is enough to tell earthquakes apart and to size a window."""
+    lat_a, lat_b, lon_difference = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
+    cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(lon_difference)
     return EARTH_RADIUS_KM * math.acos(max(-1.0, min(1.0, cosine)))
 
 
 def is_same_origin(a: Origin, b: Origin) -> bool:
-    """As far as the coarsest formats can tell."""
+    """Tell whether two origins are the same, as far as the coarsest formats can state them."""
     return (
         abs(a.time_ns - b.time_ns) < NS // 10
         and spherical_distance_km(a, b) < 0.2

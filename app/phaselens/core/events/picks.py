@@ -1,4 +1,4 @@
-"""An arrival time that someone, or some program, has read."""
+"""Picks, the identifiers of an event's parts, and the choice among the picks of one station."""
 
 import hashlib
 import re
@@ -12,46 +12,66 @@ from phaselens.core.phases import direct_wave, family, is_same_arrival, standard
 
 ID_PREFIX = "smi:local/phaselens"
 
-_NO_ONSET = re.compile(r"I?[AV][Mm].*|A[PS]?|END|[Cc]oda|MAX|MLR?")
+_AMPLITUDE_NAME = re.compile(r"I?[AV][Mm].*|A[PS]?|END|[Cc]oda|MAX|MLR?")
 
 
-def digest(*facts: object) -> str:
-    """The same short text whenever the facts are the same."""
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
+def digest(*values: object) -> str:
+    """Return a short hash of the values' reprs, which is the same in every run and every release."""
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:24]
 
 
 @lru_cache(maxsize=1024)
 def is_amplitude_name(phase: str) -> bool:
-    """Such a name marks where an amplitude or the end of the coda was read, and is no phase."""
-    return _NO_ONSET.fullmatch(phase) is not None
+    """Tell whether a phase name marks where an amplitude or the end of the coda was read, and is no phase."""
+    return _AMPLITUDE_NAME.fullmatch(phase) is not None
 
 
 def new_id(kind: str) -> str:
+    """Return a new, random QuakeML identifier for an item of this kind, such as "pick"."""
     return f"{ID_PREFIX}/{kind}/{uuid.uuid4()}"
 
 
 def is_made_here(pick_id: str) -> bool:
-    """In a review, and not read from a file: those get their ids from `digest`, which has no dashes."""
+    """Tell whether a pick was made in a review. Those read from files get ids from `digest`, which has no dashes."""
     return pick_id.startswith(f"{ID_PREFIX}/pick/") and "-" in pick_id
 
 
 @dataclass(frozen=True, slots=True)
 class Pick:
+    """An arrival time that an analyst or a program has read.
+
+    Attributes:
+        id: Its QuakeML identifier.
+        channel: The channel on which it was read.
+        phase: The name of the phase; empty if its author gave none.
+        time_ns: The time, in nanoseconds since 1970 UTC.
+        automatic: Whether a program made it.
+        status: QuakeML's evaluation status. A "rejected" pick is kept but not used.
+        polarity: The first motion of the ground: "positive", "negative" or "undecidable".
+        onset: One of "impulsive", "emergent" and "questionable".
+        earlier_s: How much earlier the arrival may be.
+        later_s: How much later it may be.
+        weight: Its weight in a location, from 0 to 1.
+        comment: The analyst's comment.
+        filter: The filter through which the trace was seen when it was picked.
+        snr: The signal-to-noise ratio at the pick.
+        author: Who made it.
+        created_ns: When it was made or last moved.
+        relative: Whether its station's clock is wrong, so that only its difference from the station's other picks
+            holds. Its weight is then 0.
+        relative_weight: The weight that a relative pick has in that difference.
+    """
+
     id: str
     channel: ChannelId
     phase: str
-    """Empty if its author gave none."""
     time_ns: int
     automatic: bool = False
     status: str | None = None
-    """QuakeML's evaluation status. A "rejected" pick is kept but not used."""
     polarity: str | None = None
-    """Of the ground's motion: "positive", "negative" or "undecidable"."""
     onset: str | None = None
-    """One of "impulsive", "emergent" and "questionable"."""
     earlier_s: float | None = None
     later_s: float | None = None
-    """The uncertainty on each side."""
     weight: float = 1.0
     comment: str = ""
     filter: str = ""
@@ -59,57 +79,61 @@ class Pick:
     author: str = ""
     created_ns: int | None = None
     relative: bool = False
-    """Its station's clock is wrong, so only its distance from the station's other picks holds. Its weight is 0."""
     relative_weight: float = 1.0
-    """The weight that a relative pick has in that difference."""
 
     @property
     def enabled(self) -> bool:
+        """Tell whether the pick is not rejected."""
         return self.status != "rejected"
 
     @property
     def is_amplitude(self) -> bool:
+        """Tell whether the pick marks an amplitude reading, and not the onset of a phase."""
         return is_amplitude_name(self.phase)
 
     @property
     def is_usable(self) -> bool:
-        """Whether a location may use it, as far as the pick itself says."""
+        """Tell whether a location may use the pick, as far as the pick itself says."""
         return self.enabled and self.weight > 0 and bool(self.phase) and not self.is_amplitude
 
     @property
     def unchecked(self) -> bool:
-        """Made by a program, and not yet accepted or rejected by anyone."""
+        """Tell whether a program made the pick, and nobody has yet accepted or rejected it."""
         return self.automatic and self.status in (None, "preliminary") and not self.is_amplitude
 
 
 def pick_name(pick: Pick) -> str:
+    """Return the words by which a message names a pick, such as "P at ANMO"."""
     return f"{pick.phase or 'the pick'} at {pick.channel.station or 'this station'}"
 
 
 def is_same_station(a: ChannelId, b: ChannelId) -> bool:
-    """Many formats have no network code."""
+    """Tell whether two channels are of one station. A missing network code, as many formats have, matches any."""
     return a.station == b.station and (a.network == b.network or not (a.network and b.network))
 
 
 def one_for_each_arrival(picks: Iterable[Pick]) -> tuple[list[Pick], list[Pick]]:
-    """Those to use, in their order, and the repeats. A checked pick counts before an unchecked, and then the newest."""
+    """Return the picks to use, one for each arrival, and those that repeat them, both in their order.
+
+    A pick with weight counts before one without, a checked pick before an unchecked, and then the newest.
+    """
     picks, repeats = list(picks), set()
     kept: dict[tuple[str, str], list[Pick]] = {}
     for pick in sorted(picks, key=lambda pick: (not pick.weight, pick.unchecked, -(pick.created_ns or 0))):
-        rivals = kept.setdefault((pick.channel.station, family(pick.phase)), [])
+        at_station = kept.setdefault((pick.channel.station, family(pick.phase)), [])
         if any(
             is_same_station(pick.channel, other.channel)
             and is_same_arrival(pick.phase, other.phase, pick.time_ns - other.time_ns)
-            for other in rivals
+            for other in at_station
         ):
             repeats.add(pick.id)
         else:
-            rivals.append(pick)
+            at_station.append(pick)
     return [pick for pick in picks if pick.id not in repeats], [pick for pick in picks if pick.id in repeats]
 
 
 def pick_called(picks: Iterable[Pick], phase: str, near_ns: int) -> Pick | None:
-    """Of one station's picks, the one of this phase; for P or S, failing that, the first of that wave."""
+    """Return, of one station's picks, the nearest of this phase; for P or S, failing that, the first of that wave."""
     onsets = [pick for pick in picks if not pick.is_amplitude]
     named = [pick for pick in onsets if standard_name(pick.phase) == standard_name(phase)]
     if named or standard_name(phase) not in ("P", "S"):

@@ -1,4 +1,1 @@
-"""ObsPy's QuakeML events, in which everything that came with an earthquake is held, and our records out of them.
-
-It may use `records` and ObsPy, and opens no file.
-"""
+"""Events to and from QuakeML, by lxml. The text of an event travels with it, and is patched on writing."""

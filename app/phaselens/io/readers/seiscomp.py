@@ -1,36 +1,36 @@
-"""SeisComP's XML, through ObsPy's conversion, with what that drops put back."""
+"""The reader of SeisComP's XML, through ObsPy's conversion, with what that drops put back."""
 
 import io
 import re
 import warnings
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 from lxml import etree
 from obspy import Catalog
 from obspy.core import event as quakeml
-from obspy.core.event.header import AmplitudeUnit, EventType
+from obspy.core.event.header import AmplitudeUnit
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note, counted
-from phaselens.core.times import parse_iso
+from phaselens.core.times import iso, parse_iso
 from phaselens.io import xml
-from phaselens.io.quakeml.picks import stream_id
+from phaselens.io.quakeml.normalising import standard_event_type
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import bulletins, codes, inventories
-from phaselens.io.readers.quakeml import carry_sixtieth_seconds
 from phaselens.io.readers.streams import plugin
 
 _CONVERTED_PREFIX = "smi:org.gfz.de/geofon/"
 
 
 def scan(path: Path) -> ReadResult:
-    """One file may hold events, stations or both."""
-    root, found = xml.parse(path.read_bytes()), ReadResult()
+    """Return the events, the picks that are in no event, and the stations of a SeisComP file."""
+    root, result = xml.parse(path.read_bytes()), ReadResult()
     if (parameters := root.find("{*}EventParameters")) is not None:
-        carry_sixtieth_seconds(parameters)
+        _carry_sixtieth_seconds(parameters)
         _zero_unused_weights(parameters)
         _mark_fixed_depths(parameters)
         _give_origins_an_event(parameters)
@@ -38,70 +38,73 @@ def scan(path: Path) -> ReadResult:
             warnings.filterwarnings("ignore", "Event type")
             catalogue = _converted(root)
         if len(catalogue) < len(parameters.findall("{*}event")):
-            _mend_types(parameters, found.notes)
+            _replace_unknown_types(parameters, result.notes)
             catalogue = _converted(root)
         _add_unreferenced_amplitudes(parameters, catalogue)
-        found.extend(bulletins.findings_of(path, catalogue))
+        result.extend(bulletins.findings_of(path, catalogue))
         converted = {(pick.waveform_id.station_code, pick.time.ns) for event in catalogue for pick in event.picks}
         for element in parameters.iterfind("{*}pick"):
             try:
                 pick = _pick(element)
-                found.picks += [] if (pick.channel.station, pick.time_ns) in converted else [pick]
+                result.picks += [] if (pick.channel.station, pick.time_ns) in converted else [pick]
             except InputError as error:
-                found.notes.append(Note("skipped", f"the pick on line {element.sourceline}: {error}"))
-        if found.picks and found.events:
-            found.notes.append(
-                Note("assumed", f"no origin has {counted(len(found.picks), 'pick')}, which go by their times")
+                result.notes.append(Note("skipped", f"the pick on line {element.sourceline}: {error}"))
+        if result.picks and result.events:
+            result.notes.append(
+                Note("assumed", f"no origin has {counted(len(result.picks), 'pick')}, which go by their times")
             )
     if root.find("{*}Inventory") is not None:
-        found.extend(inventories.scan("SCML", path))
-    return found
+        result.extend(inventories.scan("SCML", path))
+    return result
 
 
 def _converted(root: xml.Element) -> Catalog:
     return plugin("event", "SCML", "readFormat")(io.BytesIO(xml.as_bytes(root)))
 
 
-def _mend_types(parameters: xml.Element, notes: list[Note]) -> None:
-    """The conversion translates most of SeisComP's event types, and drops an event that has another."""
-    for kind in (
-        kind for kind in parameters.iterfind("{*}event/{*}type") if str(kind.text).replace("_", " ") not in EventType
-    ):
-        notes.append(
-            Note(
-                "changed",
-                f"QuakeML has no event type {str(kind.text)[:40]!r}: it becomes 'other event', with a comment",
-            )
-        )
-        _child(_child(kind.getparent(), "comment"), "text").text = f"Event type: {kind.text}"
+def _replace_unknown_types(parameters: xml.Element, notes: list[Note]) -> None:
+    """Replace the event types that QuakeML lacks, as the conversion drops an event whose type it cannot translate."""
+    for kind in parameters.findall("{*}event/{*}type"):
+        if standard_event_type(str(kind.text)) is not None:
+            continue
+        text = f"QuakeML has no event type {str(kind.text)[:40]!r}: it becomes 'other event', with a comment"
+        notes.append(Note("changed", text))
+        _add_child(_add_child(kind.getparent(), "comment"), "text").text = f"Event type: {kind.text}"
         kind.text = "other event"
 
 
-def _child(parent: xml.Element, name: str) -> xml.Element:
+def _add_child(parent: xml.Element, name: str) -> xml.Element:
     return etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, name).text)
 
 
+def _carry_sixtieth_seconds(parameters: xml.Element) -> None:
+    """Carry a second of 60 into the next minute, as ObsPy cannot read it."""
+    for value in parameters.iterfind(".//{*}time/{*}value"):
+        if re.search("T[0-9:]{6}60", value.text or ""):
+            value.text = iso(parse_iso(value.text))
+
+
 def _zero_unused_weights(parameters: xml.Element) -> None:
-    """An arrival may have weight for its back azimuth or slowness alone, and the conversion then gives it none."""
+    """Give weight 0 to an arrival whose time was not used, for which the conversion would state no weight."""
     for arrival in parameters.iterfind("{*}origin/{*}arrival"):
         if xml.text(arrival, "timeUsed") in ("false", "0"):
             arrival.find("{*}timeUsed").text, weight = "true", arrival.find("{*}weight")
-            (_child(arrival, "weight") if weight is None else weight).text = "0"
+            (_add_child(arrival, "weight") if weight is None else weight).text = "0"
 
 
 def _mark_fixed_depths(parameters: xml.Element) -> None:
-    """SeisComP's locators mark a depth that they held by an uncertainty of 0, and often give it no type."""
+    """Give a type to a depth that SeisComP's locators held, which they often mark only by an uncertainty of 0."""
     for origin in parameters.iterfind("{*}origin"):
         if origin.find("{*}depthType") is None and re.fullmatch(r"0\.?0*", xml.text(origin, "depth/uncertainty")):
-            _child(origin, "depthType").text = "operator assigned"
+            _add_child(origin, "depthType").text = "operator assigned"
 
 
 def _give_origins_an_event(parameters: xml.Element) -> None:
-    """A locator's output has origins and no event, and the conversion would find nothing."""
+    """Add an event for each origin of a locator's output, in which the conversion would find nothing."""
     for origin in parameters.findall("{*}origin") if parameters.find("{*}event") is None else ():
-        event = _child(parameters, "event")
+        event = _add_child(parameters, "event")
         event.set("publicID", f"{origin.get('publicID')}/event")
-        _child(event, "preferredOriginID").text = _child(event, "originReference").text = origin.get("publicID")
+        _add_child(event, "preferredOriginID").text = _add_child(event, "originReference").text = origin.get("publicID")
 
 
 def _add_unreferenced_amplitudes(parameters: xml.Element, catalogue: Catalog) -> None:
@@ -131,7 +134,7 @@ def _amplitude(element: xml.Element, pick: Any) -> Any:
         unit=unit if unit in AmplitudeUnit else "other" if unit else None,
         period=xml.number(element, "period/value"),
         pick_id=pick.resource_id,
-        waveform_id=stream_id(channel) if (channel := _channel(element)) else pick.waveform_id,
+        waveform_id=quakeml.WaveformStreamID(*astuple(channel)) if (channel := _channel(element)) else pick.waveform_id,
         evaluation_mode=mode if mode in ("manual", "automatic") else None,
     )
 

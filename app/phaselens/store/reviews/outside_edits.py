@@ -65,16 +65,16 @@ class OutsideEdits:
     removed: frozenset[str] = frozenset()
 
 
-def outside_edits(holding: Holding, digests: dict[str, str], event: xml.Element) -> OutsideEdits:
+def outside_edits(summary: Holding, digests: dict[str, str], event: xml.Element) -> OutsideEdits:
     """Return how a file's event, which has these digests, differs from the one that its header describes."""
-    as_written, edited_ns = holding.header["digests"], holding.written_ns + 1000
+    as_written, edited_ns = summary.header["digests"], summary.written_ns + 1000
     if as_written == digests:
         return OutsideEdits()
     changed = frozenset(key for key in digests if digests[key] != as_written.get(key))
-    removed, written = frozenset(as_written.keys() - digests.keys()), resolve({}, holding.versions)
+    removed, written = frozenset(as_written.keys() - digests.keys()), resolve({}, summary.versions)
     picks, edits = {pick.id: pick for pick in read_normalised(event).picks}, dict[str, Item | None]()
     for key in changed | removed:
-        if key in picks or key in written.items or key in holding.header["picks"]:
+        if key in picks or key in written.items or key in summary.header["picks"]:
             # A result of ours that was changed is no longer ours, and stays as a plain element.
             edits[key] = picks.get(key)
     if REVIEW_STATUS_ID in changed and (status := review_status_in(event)):

@@ -1,4 +1,4 @@
-"""The files in a review folder, of whatever version, as holdings."""
+"""Reading the files in a review folder, of whatever version: first as summaries, and then in full."""
 
 import os
 from collections.abc import Sequence
@@ -17,9 +17,11 @@ from phaselens.store.reviews.review_file import SavedReview
 HALF_WRITTEN = "an edit that was only half written"
 
 Signature = dict[Path, tuple[int, int, int]]
+"""For each file, what changes whenever it does: its time of modification, its size and its inode."""
 
 
 def files_in_folder(folder: Path, stems: tuple[str, ...] = ("",)) -> list[Path]:
+    """Return the journals and XML files in a folder whose names begin with one of the stems, in order of name."""
     try:
         names = sorted(name for name in os.listdir(folder) if name.startswith(stems))  # noqa: PTH208 - thousands of names
     except (FileNotFoundError, NotADirectoryError, PermissionError):
@@ -28,44 +30,51 @@ def files_in_folder(folder: Path, stems: tuple[str, ...] = ("",)) -> list[Path]:
 
 
 def read_holdings(paths: Sequence[Path]) -> list[Holding]:
-    """Journals are read first. Their writer removes one only after saving it, so no edit can slip between the two."""
+    """Return the summary of each of these files that is part of a review.
+
+    Journals are read first. Their writer removes one only after saving it, so no edit can slip between the two.
+    """
     journals = {path: records for path in paths if path.suffix == journal.SUFFIX and (records := _records(path))}
-    files = [holding for path in paths if path.suffix == ".xml" and (holding := _file(path))]
+    files = [summary for path in paths if path.suffix == ".xml" and (summary := _summary_of_file(path))]
     saved_bytes = {name: size for file in files for name, size in file.header.get("journals", {}).items()}
-    holdings, old = [], dict[Path, Records]()
+    summaries, of_format_1 = [], dict[Path, Records]()
     for path, records in journals.items():
         if isinstance(records, str):
-            holdings.append(known_by_name(path, records))
+            summaries.append(known_by_name(path, records))
         elif records.version > journal.JOURNAL_VERSION:
-            holdings.append(known_by_name(path, is_newer=True))
+            summaries.append(known_by_name(path, is_newer=True))
         elif records.version == 1:
             rest = _records(path, saved_bytes.get(path.name, 0))
-            old |= {path: rest} if isinstance(rest, Records) else {}
+            of_format_1 |= {path: rest} if isinstance(rest, Records) else {}
         else:
             try:
-                holdings.append(replace(journal.holding_of(path, records), problem=HALF_WRITTEN * records.is_torn))
+                summaries.append(replace(journal.holding_of(path, records), problem=_problem(records)))
             except FileNotFoundError:  # its writer has just finished with it
                 continue
             except (ValueError, KeyError, TypeError) as error:
-                holdings.append(known_by_name(path, reason(error)))
-    for holding in version_1.holdings_of_journals(old, files):
-        holdings.append(replace(holding, problem=HALF_WRITTEN * old[holding.path].is_torn))
-    return _below_sea_level([*files, *holdings])
+                summaries.append(known_by_name(path, reason(error)))
+    for summary in version_1.holdings_of_journals(of_format_1, files):
+        summaries.append(replace(summary, problem=_problem(of_format_1[summary.path])))
+    return _below_sea_level([*files, *summaries])
 
 
-def _below_sea_level(holdings: list[Holding]) -> list[Holding]:
-    solutions = (v.item for holding in holdings for v in holding.versions if isinstance(v.item, Origin))
-    pairs = ((one.hypocentre, migrated_location(one.hypocentre, one.quality)[0]) for one in solutions if one.quality)
+def _problem(records: Records) -> str:
+    return HALF_WRITTEN if records.is_torn else ""
+
+
+def _below_sea_level(summaries: list[Holding]) -> list[Holding]:
+    origins = (v.item for summary in summaries for v in summary.versions if isinstance(v.item, Origin))
+    pairs = ((one.hypocentre, migrated_location(one.hypocentre, one.quality)[0]) for one in origins if one.quality)
     if not (moved := {before: after for before, after in pairs if before != after}):
-        return holdings
+        return summaries
     return [
-        replace(holding, versions=tuple(replace(v, item=migrated_item(v.item, moved)) for v in holding.versions))
-        for holding in holdings
+        replace(summary, versions=tuple(replace(v, item=migrated_item(v.item, moved)) for v in summary.versions))
+        for summary in summaries
     ]
 
 
 def _records(path: Path, skipped_bytes: int = 0) -> Records | str | None:
-    """Or else why they cannot be read; None if the file has gone."""
+    """Return a journal's records, or else why they cannot be read; None if the file has gone."""
     try:
         return journal.read_records(path, skipped_bytes)
     except FileNotFoundError:
@@ -74,7 +83,7 @@ def _records(path: Path, skipped_bytes: int = 0) -> Records | str | None:
         return reason(error)
 
 
-def _file(path: Path) -> Holding | None:
+def _summary_of_file(path: Path) -> Holding | None:
     try:
         return review_file.holding_of(path)
     except (FileNotFoundError, IsADirectoryError):
@@ -83,43 +92,43 @@ def _file(path: Path) -> Holding | None:
         return known_by_name(path, reason(error)) if time_in_name(path.name) is not None else None
 
 
-def read_in_full(holdings: list[Holding]) -> tuple[list[SavedReview], list[Path], list[Note]]:
-    """The QuakeML files that can be read, the files that cannot, and what to say of them."""
+def read_in_full(summaries: list[Holding]) -> tuple[list[SavedReview], list[Path], list[Note]]:
+    """Return the QuakeML files that can be read, the paths of the files that cannot, and notes on both."""
     files, damaged, notes = [], [], []
-    for holding in holdings:
-        problem = holding.problem
-        if holding.is_newer:
-            raise NewerFormatError(f"{holding.path} was written by a newer Phaselens; upgrade to open it")
-        if not (problem or holding.is_journal):
+    for summary in summaries:
+        problem = summary.problem
+        if summary.is_newer:
+            raise NewerFormatError(f"{summary.path} was written by a newer Phaselens; upgrade to open it")
+        if not (problem or summary.is_journal):
             try:
-                files.append(review_file.read(holding))
+                files.append(review_file.read(summary))
             except FileNotFoundError:
                 continue
             except Exception as error:  # noqa: BLE001 - a damaged file may raise anything
                 problem = reason(error)
         if problem == HALF_WRITTEN:
-            notes.append(Note("skipped", problem, holding.path.name))
+            notes.append(Note("skipped", problem, summary.path.name))
         elif problem:
-            damaged.append(holding.path)
+            damaged.append(summary.path)
             text = f"a saved review that cannot be read; it is kept, as *.damaged-*: {problem}"
-            notes.append(Note("skipped", text, str(holding.path)))
+            notes.append(Note("skipped", text, str(summary.path)))
     if len(files) > 1:
-        notes += [Note("assumed", "these reviews are of one event, and are merged", str(f.holding.path)) for f in files]
+        notes += [Note("assumed", "these reviews are of one event, and are merged", str(f.summary.path)) for f in files]
     notes += [
-        Note("changed", "another program has edited the review, and its edits are kept", f.holding.path.name)
+        Note("changed", "another program has edited the review, and its edits are kept", f.summary.path.name)
         for f in files
-        if f.outside.changed or f.outside.removed or not f.holding.header
+        if f.outside.changed or f.outside.removed or not f.summary.header
     ]
     return files, damaged, notes
 
 
 def signature_of(paths: list[Path]) -> Signature:
-    """What changes whenever a file does."""
-    found = {}
+    """Return the signature of those of the files that exist."""
+    signature = {}
     for path in paths:
         try:
             status = path.stat()
         except FileNotFoundError:  # another window has just removed it
             continue
-        found[path] = (status.st_mtime_ns, status.st_size, status.st_ino)
-    return found
+        signature[path] = (status.st_mtime_ns, status.st_size, status.st_ino)
+    return signature

@@ -1,4 +1,4 @@
-"""Merging three ways: the input as it was, as it is now, and the analyst's edits, which win."""
+"""The three-way merge of the input as it was, the input as it is now, and the analyst's edits, which win."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -28,6 +28,7 @@ from phaselens.store.reviews.versions import Version, live, sightings, stamp_at
 _EXPORTED_NS = 10_000_000
 """An export rounds a time by less than this."""
 _CORRECTED_NS = 10 * NS
+"""A new pick this near to one that the input no longer has is taken for its correction."""
 _MOST_NAMED = 6
 
 
@@ -49,7 +50,7 @@ def reconcile(
     own, others = [v for v in versions if not v.review], [v for v in versions if v.review]
     own = [v if v.original or is_made_here(v.id) else replace(v, original=given.get(v.id)) for v in own]
     before = _input_as_it_was(files, own)
-    groups = _groups(files, before)
+    groups = _ids_by_file(files, before)
     pairs, repeats = _pair_up(before, given, own)
     missing = [pick for key, pick in before.items() if key not in pairs]
     # A file that is not open has withdrawn nothing.
@@ -57,17 +58,17 @@ def reconcile(
     withdrawn = {pick.id for pick in missing if pick.id in reissued} - {v.id for v in own if v.item != v.original}
 
     changed = frozenset(
-        key for f in files for key in (*f.holding.header.get("changed_outside", ()), *f.outside.changed)
+        key for f in files for key in (*f.summary.header.get("changed_outside", ()), *f.outside.changed)
     )
     removed = frozenset(
-        key for f in files for key in (*f.holding.header.get("removed_outside", ()), *f.outside.removed)
+        key for f in files for key in (*f.summary.header.get("removed_outside", ()), *f.outside.removed)
     )
     merged, renamed = _with_saved_results(event, files, pairs | dict.fromkeys(withdrawn), changed, removed - changed)
     kept = {pick.id: pick for pick in missing if pick.id not in withdrawn}
     absent = {v.id for v in own} - given.keys()
     renamed |= _used_under_other_ids(own, given) | pairs
     own = [_for_the_present_input(v, renamed, given) for v in own if v.id not in withdrawn]
-    notes = _changes(before, given, pairs, withdrawn, own, bool(files), repeats) + _change_of_origin(*origins)
+    notes = _notes_on_picks(before, given, pairs, withdrawn, own, bool(files), repeats) + _notes_on_origin(*origins)
     if unseen := len(kept.keys() - absent):
         notes.append(Note("assumed", f"{unseen} picks are from input that is not open now; the review keeps them"))
 
@@ -94,11 +95,11 @@ def _with_an_origin(event: Event, last_known: Origin | None) -> Event:
 
 def _implied_by(file: SavedReview, given: dict[str, Pick]) -> list[Version]:
     """Return the edits that show only in a file's QuakeML."""
-    if "digests" in file.holding.header:
+    if "digests" in file.summary.header:
         return list(file.outside.versions)
-    deleted = {version.id for version in file.holding.versions if version.item is None}
-    versions = version_1.edits_of_picks(file.event, given, deleted, has_header=bool(file.holding.header))
-    if not file.holding.header:
+    deleted = {version.id for version in file.summary.versions if version.item is None}
+    versions = version_1.edits_of_picks(file.event, given, deleted, has_header=bool(file.summary.header))
+    if not file.summary.header:
         element = parse_event(file.event.provenance.quakeml)
         for tag, kind in PREFERENCE_KINDS.items():
             if chosen_id := element.findtext(BED + tag):
@@ -111,14 +112,14 @@ def _input_as_it_was(files: Sequence[SavedReview], own: list[Version]) -> dict[s
     edited = {version.id for version in own}
     untouched = {}
     for file in files[:1]:
-        listed = file.holding.header.get("picks")
+        listed = file.summary.header.get("picks")
         untouched = {p.id: p for p in file.event.picks if p.id not in edited and (listed is None or p.id in listed)}
     return untouched | {v.id: replace(v.original, id=v.id) for v in own if v.original}
 
 
-def _groups(files: Sequence[SavedReview], before: dict[str, Pick]) -> list[list[str]]:
+def _ids_by_file(files: Sequence[SavedReview], before: dict[str, Pick]) -> list[list[str]]:
     """Return the ids of the picks in `before`, grouped by the input file that they came from."""
-    numbers, groups = files[0].holding.header.get("picks", {}) if files else {}, dict[int, list[str]]()
+    numbers, groups = files[0].summary.header.get("picks", {}) if files else {}, dict[int, list[str]]()
     for key in before:
         groups.setdefault(numbers.get(key, -1), []).append(key)
     return list(groups.values())
@@ -132,16 +133,16 @@ def _pair_up(before: dict[str, Pick], given: dict[str, Pick], own: list[Version]
     for old in [pick for key, pick in before.items() if key not in pairs] if reissued else ():
         pairs |= pair_up([old], reissued)
     taken = {*pairs.values(), *(version.id for version in own)}
-    fresh: dict[str, list[Pick]] = {}
+    unpaired: dict[str, list[Pick]] = {}
     for pick in (pick for pick in given.values() if pick.id not in taken):
-        fresh.setdefault(pick.channel.station, []).append(pick)
+        unpaired.setdefault(pick.channel.station, []).append(pick)
     repeats = set()
     for version in own:
         for station, channel, phase, time_ns in (*version.earlier, *sightings(version.item)):
             seen = Pick("", ChannelId("", station, "", channel), phase, time_ns)
-            repeats |= {pick.id for pick in fresh.get(station, ()) if is_same_pick(pick, seen, _EXPORTED_NS)}
+            repeats |= {pick.id for pick in unpaired.get(station, ()) if is_same_pick(pick, seen, _EXPORTED_NS)}
     for old in (pick for key, pick in before.items() if key not in pairs):
-        at_station = fresh.get(old.channel.station, [])
+        at_station = unpaired.get(old.channel.station, [])
         corrections = [pick for pick in at_station if is_same_pick(pick, old, _CORRECTED_NS)]
         if new := min(corrections, key=lambda p: (p.phase != old.phase, abs(p.time_ns - old.time_ns)), default=None):
             pairs[old.id] = new.id
@@ -189,8 +190,16 @@ def _used_under_other_ids(own: list[Version], given: dict[str, Pick]) -> dict[st
     """Return the present ids of the unedited picks, which a journal alone knows only from its locations."""
     known = given.keys() | {version.id for version in own}
     qualities = (v.item.quality for v in own if isinstance(v.item, Origin) and v.item.quality)
-    lost = {use.pick_id: use for quality in qualities for use in quality.arrivals if use.pick_id not in known}
-    picks = [Pick(key, ChannelId("", use.station, "", ""), use.phase, use.time_ns) for key, use in lost.items()]
+    lost = {
+        arrival.pick_id: arrival
+        for quality in qualities
+        for arrival in quality.arrivals
+        if arrival.pick_id not in known
+    }
+    picks = [
+        Pick(key, ChannelId("", arrival.station, "", ""), arrival.phase, arrival.time_ns)
+        for key, arrival in lost.items()
+    ]
     return pair_up(picks, given.values()) if picks else {}
 
 
@@ -206,22 +215,22 @@ def _for_the_present_input(version: Version, renamed: dict[str, str], given: dic
 
 
 def _renamed(item: Item | None, key: str, renamed: dict[str, str]) -> Item | None:
-    def anew(old: str) -> str:
+    def present_id(old: str) -> str:
         return renamed.get(old, old)
 
     if isinstance(item, Pick):
         return replace(item, id=key)
     if isinstance(item, Origin) and item.quality:
-        uses = tuple(replace(use, pick_id=anew(use.pick_id)) for use in item.quality.arrivals)
-        left_out = tuple((anew(pick_id), name, why) for pick_id, name, why in item.quality.left_out)
-        return replace(item, quality=replace(item.quality, arrivals=uses, left_out=left_out))
+        arrivals = tuple(replace(arrival, pick_id=present_id(arrival.pick_id)) for arrival in item.quality.arrivals)
+        left_out = tuple((present_id(pick_id), name, why) for pick_id, name, why in item.quality.left_out)
+        return replace(item, quality=replace(item.quality, arrivals=arrivals, left_out=left_out))
     if isinstance(item, Magnitude):
-        stations = tuple(replace(s, amplitude_id=anew(s.amplitude_id)) for s in item.stations)
-        return replace(item, origin_id=anew(item.origin_id), stations=stations)
-    return replace(item, chosen_id=anew(item.chosen_id)) if isinstance(item, Preference) else item
+        stations = tuple(replace(s, amplitude_id=present_id(s.amplitude_id)) for s in item.stations)
+        return replace(item, origin_id=present_id(item.origin_id), stations=stations)
+    return replace(item, chosen_id=present_id(item.chosen_id)) if isinstance(item, Preference) else item
 
 
-def _changes(
+def _notes_on_picks(
     before: dict[str, Pick],
     given: dict[str, Pick],
     pairs: dict[str, str],
@@ -246,18 +255,18 @@ def _changes(
         "the input has added": added,
         "the input no longer has": [pick_name(before[key]) for key in sorted(withdrawn)],
     }
-    return [Note("changed", f"{text} {_listed(names)}") for text, names in lists.items() if names]
+    return [Note("changed", f"{text} {_enumeration(names)}") for text, names in lists.items() if names]
 
 
-def _listed(names: list[str]) -> str:
+def _enumeration(names: list[str]) -> str:
     more = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def _change_of_origin(was: Origin | None, now: Origin | None) -> list[Note]:
+def _notes_on_origin(was: Origin | None, now: Origin | None) -> list[Note]:
     if was is None or now is None or (is_same_origin(was, now) and abs(now.time_ns - was.time_ns) < NS // 1000):
         return []
     later_s, deeper_km = (now.time_ns - was.time_ns) / NS, (now.depth_km or 0) - (was.depth_km or 0)
-    across, down = length_text(spherical_distance_km(was, now)), "+" * (deeper_km >= 0) + length_text(deeper_km)
-    moves = f"{later_s:+.3g} s, {across} across and {down} in depth"
+    across, sign = length_text(spherical_distance_km(was, now)), "+" if deeper_km >= 0 else ""
+    moves = f"{later_s:+.3g} s, {across} across and {sign}{length_text(deeper_km)} in depth"
     return [Note("changed", f"the input's origin has moved by {moves}")]

@@ -41,12 +41,12 @@ class SavedReview:
     """A review file, read in full.
 
     Attributes:
-        holding: Its summary, with the versions of the analyst's items.
+        summary: Its summary, with the versions of the analyst's items.
         event: Its event, without what was written for the items other than picks.
         outside: The changes that another program has made to it.
     """
 
-    holding: Holding
+    summary: Holding
     event: Event
     outside: OutsideEdits
 
@@ -127,12 +127,12 @@ def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
     return header
 
 
-def read(holding: Holding) -> SavedReview:
+def read(summary: Holding) -> SavedReview:
     """Read the file that a summary is of."""
-    element, header = _event_in(holding.path), holding.header
+    element, header = _event_in(summary.path), summary.header
     digests, element = digests_of(element), normalised(element)
-    outside = outside_edits(holding, digests, element) if "digests" in header else OutsideEdits()
-    written = resolve({}, holding.versions).items.values()
+    outside = outside_edits(summary, digests, element) if "digests" in header else OutsideEdits()
+    written = resolve({}, summary.versions).items.values()
     remove_items(element, [item for item in written if not isinstance(item, Pick) and item.id not in outside.changed])
     for name, tag in zip(_STORED_PREFERENCES, PREFERRED_TAGS, strict=True):
         if name in header.get("preferred", {}):
@@ -140,4 +140,4 @@ def read(holding: Holding) -> SavedReview:
     if "event_type" in header and "type" not in outside.changed:
         set_text(element, "type", header["event_type"] or "")
     mark_out_of_date(element, {})
-    return SavedReview(holding, event_from_element(element), outside)
+    return SavedReview(summary, event_from_element(element), outside)

@@ -71,29 +71,33 @@ def holding_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> H
 
 def holdings_of_journals(journals: Mapping[Path, Records], files: Sequence[Holding]) -> list[Holding]:
     """Return the summary of each journal, which belongs to the file of its name and follows those before it."""
-    holdings, made = [], dict[tuple[str, str], list[Version]]()
+    summaries, by_item = [], dict[tuple[str, str], list[Version]]()
     for path in sorted(journals, key=lambda path: path.name):
         changes = [change for record in journals[path].values for change in CODEC.decode(record, tuple[Change, ...])]
-        versions = _versions_of(changes, path, made)
+        versions = _versions_of(changes, path, by_item)
         beside = path.with_name(f"{path.name[:KEY_LENGTH]}.xml")
         file = next((file for file in files if file.path == beside), None)
         if file:
-            holdings.append(Holding(path, file.review_ids, file.identity, versions))
+            summaries.append(Holding(path, file.review_ids, file.identity, versions))
         else:
-            holdings.append(replace(known_by_name(path), versions=versions))
-    return holdings
+            summaries.append(replace(known_by_name(path), versions=versions))
+    return summaries
 
 
-def _versions_of(changes: list[Change], path: Path, made: dict[tuple[str, str], list[Version]]) -> tuple[Version, ...]:
+def _versions_of(
+    changes: list[Change], path: Path, by_item: dict[tuple[str, str], list[Version]]
+) -> tuple[Version, ...]:
     histories: dict[str, list[Item | None]] = {}
     for change in changes:
         histories.setdefault(change.id, [change.before]).append(change.after)
-    begun = path.name[KEY_LENGTH + 1 :].partition("-")[0]
+    begun_ns = path.name[KEY_LENGTH + 1 :].partition("-")[0]
     versions = []
     for key, history in histories.items():
-        earlier = made.setdefault((path.name[:KEY_LENGTH], key), [])
+        earlier = by_item.setdefault((path.name[:KEY_LENGTH], key), [])
         heads = [version_of(key, item) for item in history[:-1]] + [v for v in earlier if v.item in history]
-        stamp = stamp_at(int(begun) if begun.isdecimal() else 0, digest(path.name, key, _format_1_fields(history[-1])))
+        stamp = stamp_at(
+            int(begun_ns) if begun_ns.isdecimal() else 0, digest(path.name, key, _format_1_fields(history[-1]))
+        )
         first = history[0]
         original = first if isinstance(first, Pick) and not is_made_here(key) and not earlier else None
         version = successor(stamp, key, history[-1], heads, None)
