@@ -23,7 +23,7 @@ def test_tables_settings_and_s_files_agree(tmp_path, encoding):
         (tmp_path / name).write_bytes(text.encode(encoding))
     assert scan_file(tmp_path / "events.csv").events[0].name == NAME
     assert load_settings(tmp_path / "settings.toml").author == NAME
-    event = first_source(tmp_path / "event").document()
+    event = first_source(tmp_path / "event").document().to_obspy()
     assert (event.comments[0].text, len(event.picks)) == (NAME, 12)
 
 

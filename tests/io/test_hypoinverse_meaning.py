@@ -119,7 +119,7 @@ def test_a_station_of_no_weight_has_no_part_in_the_location(tmp_path, cli):
 def test_a_model_depth_is_converted_to_one_below_sea_level(tmp_path, flags, depth_km, datum_km):
     source = first_source(saved(tmp_path / "a.arc", archive(summary((169, flags)), archive_line("AA"))))
     assert (source.origin.depth_km, source.datum_km) == (depth_km, datum_km)
-    assert source.document().origins[0].depth == 1000 * depth_km
+    assert source.document().to_obspy().origins[0].depth == 1000 * depth_km
 
 
 @pytest.mark.parametrize(
@@ -136,14 +136,14 @@ def test_a_model_depth_is_converted_to_one_below_sea_level(tmp_path, flags, dept
 )
 def test_fixed_coordinates_are_marked(tmp_path, header, terminator, expected, held_km):
     source = first_source(saved(tmp_path / "a.arc", archive(summary(header), archive_line("AA"), terminator)))
-    origin = source.document().origins[0]
+    origin = source.document().to_obspy().origins[0]
     assert ((origin.depth_type, origin.epicenter_fixed, origin.time_fixed), source.held_depth_km) == (expected, held_km)
 
 
 def test_errors_are_standard_errors_and_a_quarry_blast_is_one(tmp_path):
     # The largest axis dips 60° towards 30°, so 4 km of it are 2 km across; the next is level.
     header = summary((53, " 3060 400120 0 100"), (77, "  10Q"), (86, " 200 346"))
-    event = first_source(saved(tmp_path / "a.arc", archive(header, archive_line("AA")))).document()
+    event = first_source(saved(tmp_path / "a.arc", archive(header, archive_line("AA")))).document().to_obspy()
     ellipse, depth = event.origins[0].origin_uncertainty, event.origins[0].depth_errors
     assert (ellipse.max_horizontal_uncertainty, ellipse.min_horizontal_uncertainty) == pytest.approx((2000, 1000), 2e-3)
     assert (ellipse.azimuth_max_horizontal_uncertainty, ellipse.confidence_level) == (30, 39.35)
@@ -152,7 +152,7 @@ def test_errors_are_standard_errors_and_a_quarry_blast_is_one(tmp_path):
 
 def test_a_coda_of_no_weight_is_rejected(tmp_path):
     lines = [archive_line("AA", (88, "  40")), archive_line("BB", (83, "4"), (88, "  90"))]
-    event = first_source(saved(tmp_path / "a.arc", archive(summary(), *lines))).document()
+    event = first_source(saved(tmp_path / "a.arc", archive(summary(), *lines))).document().to_obspy()
     assert [(coda.generic_amplitude, coda.evaluation_status) for coda in event.amplitudes] == [
         (40, None),
         (90, "rejected"),

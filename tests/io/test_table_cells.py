@@ -67,7 +67,7 @@ def test_the_iscs_catalogue_has_any_number_of_magnitudes_in_a_row(tmp_path, has_
         ("STOP", "", ""),
     ]
     found = scan_file(saved(tmp_path / "isc.csv", "".join(f"{a}{b * has_types}{c}\n" for a, b, c in lines)))
-    first, second = (source.document() for source in found.events)
+    first, second = (source.document().to_obspy() for source in found.events)
     magnitudes = [(m.creation_info.agency_id, m.magnitude_type, m.mag) for m in first.magnitudes]
     assert (magnitudes, second.magnitudes) == ([("ONE", "mb", 4.4), ("TWO", "MS", 4.0), ("SIX", "Mwc", 4.7)], [])
     assert [event.origins[0].depth_type for event in (first, second)] == ["operator assigned", None]
@@ -81,7 +81,7 @@ def test_each_column_of_magnitudes_counts_and_a_deleted_event_does_not_exist(tmp
         "2022-06-07T08:09:10,30.5,40.5,,4.2,earthquake,deleted,operator assigned\n"
         "2022-06-08T08:09:10,30.5,40.5,3.1,3.3,qb,reviewed,from location\n"
     )
-    events = [source.document() for source in scan_file(saved(tmp_path / "events.csv", text)).events]
+    events = [source.document().to_obspy() for source in scan_file(saved(tmp_path / "events.csv", text)).events]
     assert [[(m.magnitude_type, m.mag) for m in e.magnitudes] for e in events] == [
         [("Mw", 4.2)],
         [("ML", 3.1), ("Mw", 3.3)],

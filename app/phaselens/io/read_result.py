@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
@@ -23,40 +24,49 @@ Onset = tuple[str, str, int]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class EventSource:
-    """One file's account of one earthquake."""
+    """One file's description of one earthquake: a summary, and the means to read it in full. It can be pickled.
+
+    Attributes:
+        path: The file.
+        origin: The hypocentre that it prefers, with the depth below sea level.
+        magnitude: The magnitude that it prefers.
+        name: The name of the region.
+        document: The function that reads the whole event.
+        from_headers: Whether it is from a waveform's header, which holds less, and less exactly, than an event file.
+        picks_ns: The times of the first and the last pick, if it has no origin.
+        id: The event's id, if that is known without reading the whole event.
+        label: What picks in other rows or files call the event.
+        other_origins: Its other hypocentres.
+        onsets: The function that lists its picks, more cheaply than `document`.
+        is_our_export: Whether Phaselens exported the file.
+        rank: Its place among the sources of one earthquake. The lowest counts first, as its format holds the most.
+        nordic_text: The event's lines in a Nordic file, as they came.
+        score: The detector's score, if the detector found the event.
+        datum_km: The height above sea level from which the file counts depths. All depths here have been converted.
+        held_depth_km: The depth at which the file asks a locator to hold the event, where no origin gives that depth.
+        taper_km: The distances between which its picks' weights fall from full to none, if it has its own.
+        confidence: The confidence level, in per cent, that the STATION0.HYP of an S-file sets for its errors.
+    """
 
     path: Path
     origin: Origin | None
     magnitude: float | None
     name: str
-    document: Callable[[], ObsPyEvent]
-    """Reads all of it."""
+    document: Callable[[], Event]
     from_headers: bool = False
-    """Headers hold less, and less exactly, than an event file."""
-    picks_ns: tuple[int, int] | None = None
-    """The first and last pick, of an account that has no origin."""
+    picks_ns: Span | None = None
     id: str = ""
-    """That of its document, if it is known without reading that."""
     label: str = ""
-    """What picks in other rows or files call it."""
     other_origins: tuple[Origin, ...] = ()
     onsets: Callable[[], list[Onset]] = list
-    """Its picks, more cheaply than from the document."""
     is_our_export: bool = False
     rank: int = 0
-    """Of several accounts of one earthquake, the lowest counts first: its format holds the most."""
     nordic_text: bytes = b""
-    """Its lines in a Nordic file, as they came."""
     score: float | None = None
-    """Of an earthquake that our detector found, how sure that was."""
     datum_km: float = 0.0
-    """The height above sea level from which its file counts depths. `origin` and `document` count from sea level."""
     held_depth_km: float | None = None
-    """The depth below sea level at which its file asks a locator to hold it, where no origin gives that depth."""
     taper_km: tuple[float, ...] = ()
-    """The distances between which its picks' weights fall from full to none, if it has its own."""
     confidence: float | None = None
-    """The confidence level, in per cent, that the STATION0.HYP of an S-file sets for its errors."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,4 @@
-"""What an S-file means beside the STATION0.HYP that it is located with."""
+"""The application of a STATION0.HYP's options to the S-files that are located with it."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -6,39 +6,40 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
+from phaselens.core.events.event import Event
 from phaselens.core.notes import Note
-from phaselens.io.quakeml.datums import below_sea_level
-from phaselens.io.read_result import EventSource, ObsPyEvent, ReadResult, SeisanControl
+from phaselens.io.read_result import EventSource, ReadResult, SeisanControl
+from phaselens.io.readers.events.datums import below_sea_level
+from phaselens.io.readers.events.results import with_confidence, with_fixed
 
 _NAME = re.compile(r"STATION(.)\.HYP", re.IGNORECASE)
 _STATION = re.compile(rb"(?m)^ (\S.{4})")
-Controls = Mapping[Path, SeisanControl]
 
 
-def apply_seisan_controls(found: ReadResult, controls_in: Callable[[Path], Controls]) -> None:
+def apply_seisan_controls(result: ReadResult, controls_in: Callable[[Path], Mapping[Path, SeisanControl]]) -> None:
     """Give each Nordic event the datum, the held coordinates and the confidence level of its station file.
 
     `controls_in` reads the station files in a folder, so that an S-file means the same when it is opened alone.
     """
 
     @cache
-    def ranked(folder: Path, letter: str) -> list[tuple[Path, SeisanControl]]:
-        is_known = any(path.parent == folder for path in found.seisan_controls)
-        controls = {**found.seisan_controls, **({} if is_known else controls_in(folder))}
-        fitting = [(path, control) for path, control in controls.items() if _letter_of(path) == letter]
-        return sorted(fitting, key=lambda pair: _remoteness(pair[0].parent, folder))
+    def nearest_controls(folder: Path, letter: str) -> list[tuple[Path, SeisanControl]]:
+        is_known = any(path.parent == folder for path in result.seisan_controls)
+        controls = {**result.seisan_controls, **({} if is_known else controls_in(folder))}
+        with_letter = [(path, control) for path, control in controls.items() if _letter_of(path) == letter]
+        return sorted(with_letter, key=lambda pair: _folder_distance(pair[0].parent, folder))
 
-    for at, source in enumerate(found.events):
+    for index, source in enumerate(result.events):
         if not source.nordic_text:
             continue
         letter = source.nordic_text[20:21].decode("latin-1").strip().upper() or "0"
-        for path, control in ranked(source.path.parent, letter):
+        for path, control in nearest_controls(source.path.parent, letter):
             if path.parent == source.path.parent or _lists_its_stations(control, source):
-                found.events[at] = _controlled(source, control)
-                if datum_m := round(1000 * found.events[at].datum_km):
+                result.events[index] = _with_control(source, control)
+                if datum_m := round(1000 * result.events[index].datum_km):
                     text = f"the S-files count depth from {datum_m:,} m above sea level, by TEST(40); it is converted"
-                    note = Note("changed", text, path.name)
-                    found.notes += [note] * (note not in found.notes[-8:])
+                    if (note := Note("changed", text, path.name)) not in result.notes[-8:]:
+                        result.notes.append(note)
                 break
 
 
@@ -48,24 +49,24 @@ def _letter_of(path: Path) -> str:
     return named[1].upper() if named else "0"
 
 
-def _remoteness(control_folder: Path, event_folder: Path) -> tuple[int, int]:
+def _folder_distance(control_folder: Path, event_folder: Path) -> tuple[int, int]:
     """Order folders by how much of the event's path they share, and then those above it before those beside it."""
     shared = sum(event_folder.is_relative_to(folder) for folder in (control_folder, *control_folder.parents))
     return -shared, len(control_folder.parts) - shared
 
 
 def _lists_its_stations(control: SeisanControl, source: EventSource) -> bool:
-    """Return whether the file has a station of the event, or the event is a header with no phases."""
+    """Tell whether the file has a station of the event, or the event is a header with no phases."""
     phases = source.nordic_text.partition(b" STAT ")[2] or source.nordic_text.partition(b"\n")[2]
     codes = {code.strip().decode("latin-1") for code in _STATION.findall(phases)}
     return not codes or not codes.isdisjoint(control.stations)
 
 
-def _controlled(source: EventSource, control: SeisanControl) -> EventSource:
+def _with_control(source: EventSource, control: SeisanControl) -> EventSource:
     held_depth_km = control.trial_depth_km if control.free_coordinates == -2 else None
     source = replace(
         source,
-        document=partial(_document, source.document, control),
+        document=partial(_read_with_control, source.document, control),
         confidence=control.confidence,
         held_depth_km=held_depth_km if source.held_depth_km is None else source.held_depth_km,
     )
@@ -73,17 +74,11 @@ def _controlled(source: EventSource, control: SeisanControl) -> EventSource:
     return source if source.nordic_text[21:22] == b"D" else below_sea_level(source, control.datum_km)
 
 
-def _document(document: Callable[[], ObsPyEvent], control: SeisanControl) -> ObsPyEvent:
-    event = document()
-    for origin in event.origins[:1]:
-        errors = (origin.time_errors, origin.latitude_errors, origin.longitude_errors, origin.depth_errors)
-        for stated in (*errors, origin.origin_uncertainty):
-            if stated is not None and stated.confidence_level is not None:
-                stated.confidence_level = control.confidence
-        if control.free_coordinates in (0, 1, 2):
-            origin.depth_type = "operator assigned"
-        if control.free_coordinates in (0, 1):
-            origin.epicenter_fixed = True
-        if control.free_coordinates == 0:
-            origin.time_fixed = True
-    return event
+def _read_with_control(read: Callable[[], Event], control: SeisanControl) -> Event:
+    """Read an event, and give its first origin the station file's confidence level and fixed coordinates."""
+    event, free = read(), control.free_coordinates
+    if not event.origins:
+        return event
+    first = with_confidence(event.origins[0], control.confidence, control.confidence)
+    first = with_fixed(first, depth=free in (0, 1, 2), epicentre=free in (0, 1), time=free == 0)
+    return replace(event, origins=(first, *event.origins[1:]))

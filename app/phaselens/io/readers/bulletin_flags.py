@@ -6,26 +6,26 @@ from obspy import Catalog
 
 from phaselens.io.read_result import ObsPyEvent
 from phaselens.io.readers import ims
-from phaselens.io.readers.drafts import ONE_SIGMA
+from phaselens.io.readers.events.results import ONE_SIGMA
 
 _HYPOCENTRE = re.compile(rb"(?m)^HY([0-9]{8}) (.{9}).{23}(.)")
 _DEPTH_TYPES = {b"N": "operator assigned", b"G": "operator assigned", b"D": "constrained by depth phases"}
-"""The NEIC holds a depth at its normal value, or at one that a geophysicist chose, or takes it from depth phases."""
+"""QuakeML's depth type by the NEIC's flag: held at its normal value, held by a geophysicist, or from depth phases."""
 
 
-def with_flags(name: str, catalogue: Catalog, data: bytes) -> Catalog:
+def with_flags(format_name: str, catalogue: Catalog, data: bytes) -> Catalog:
     """Complete the events that ObsPy has read from `data`, in the format of that name, and return them."""
-    if name == "GSE2":
+    if format_name == "GSE2":
         for event in catalogue:
             _complete_gse2(event)
-    elif name == "MCHEDR":
+    elif format_name == "MCHEDR":
         flags = {(date + time).decode("latin-1"): flag for date, time, flag in _HYPOCENTRE.findall(data)}
         for event in catalogue:
             _complete_mchedr(event, flags.get(str(event.resource_id).rpartition("/")[2], b""))
     return catalogue
 
 
-def _state_level(origin: ObsPyEvent, level: float) -> None:
+def _set_confidence(origin: ObsPyEvent, level: float) -> None:
     for errors in (origin.time_errors, origin.latitude_errors, origin.longitude_errors, origin.depth_errors):
         if errors is not None and errors.uncertainty is not None:
             errors.confidence_level = level
@@ -33,7 +33,7 @@ def _state_level(origin: ObsPyEvent, level: float) -> None:
 
 def _complete_gse2(event: ObsPyEvent) -> None:
     for origin in event.origins:
-        _state_level(origin, ims.CONFIDENCE)
+        _set_confidence(origin, ims.CONFIDENCE)
         if origin.origin_uncertainty:
             origin.origin_uncertainty.confidence_level = ims.CONFIDENCE
         # As in IMS1.0, a reading that did not define the origin's time has no weight.
@@ -44,5 +44,5 @@ def _complete_gse2(event: ObsPyEvent) -> None:
 
 def _complete_mchedr(event: ObsPyEvent, depth_flag: bytes) -> None:
     for origin in event.origins[:1]:
-        _state_level(origin, ONE_SIGMA)
+        _set_confidence(origin, ONE_SIGMA)
         origin.depth_type = _DEPTH_TYPES.get(depth_flag, origin.depth_type)

@@ -1,11 +1,12 @@
-"""Event files that ObsPy reads, other than QuakeML."""
+"""The readers of the event formats that only ObsPy parses, and the conversion of ObsPy's events to ours."""
 
 import codecs
 import io
 import itertools
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -13,15 +14,19 @@ from pathlib import Path
 
 from obspy import Catalog
 
+from phaselens.core.errors import InputError
+from phaselens.core.events.event import Event
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.picks import digest
 from phaselens.core.notes import Note
 from phaselens.io import xml
 from phaselens.io.guard import silenced
-from phaselens.io.quakeml.documents import source_of, stable_id
-from phaselens.io.read_result import ObsPyEvent, ReadResult
-from phaselens.io.readers import quakeml
+from phaselens.io.quakeml.origin_choice import choose_hypocentre
+from phaselens.io.quakeml.reading import event_from_element
+from phaselens.io.read_result import EventSource, ObsPyEvent, Onset, ReadResult
 from phaselens.io.readers.bulletin_flags import with_flags
 from phaselens.io.readers.streams import plugin
-from phaselens.io.xml import valid_id
 from phaselens_engine.earth import decode
 
 TEXT_FORMATS = {
@@ -32,23 +37,26 @@ TEXT_FORMATS = {
     "SCARDEC": "a SCARDEC file",
     "EVT": "a Seismic Handler file",
 }
+"""The title of each format, by ObsPy's name for it."""
 
 _CMT_FIRST_LINE = re.compile(
     r"^ *([A-Za-z]*) *([12][0-9]{3})((?: +[0-9]{1,2}){4}) +([0-9.]+) +(.*)$(?=\nevent name:)", re.MULTILINE
 )
-_MOST_TRIED = 300
+_MAX_READINGS_TRIED = 300
 _EVENT_STARTS = {"GSE2": rb"(?m)^EVENT ", "MCHEDR": rb"(?m)^HY", "FNETMT": rb"(?m)^[0-9]{4}/"}
 _READINGS = {"MCHEDR": rb"(?m)^P .*\n?(?:[MS] .*\n?)*", "EVT": rb"(?ms)^Event ID.*?^--- End of Phase ---"}
-"""What can be left out with no harm to the rest. The other readers pass over a bad reading themselves."""
+"""A reading that can be left out with no harm to the rest. ObsPy's other readers skip a bad reading themselves."""
+_REGION_TYPES = ("region name", "Flinn-Engdahl region", "earthquake name", "")
 _RANDOM_ID = re.compile(rb"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 def is_cmtsolution(path: Path, head: bytes) -> bool:
+    """Tell whether the file is in the CMTSOLUTION format."""
     return _CMT_FIRST_LINE.search("\n".join(decode(head).splitlines())) is not None
 
 
 def scan_cmtsolution(path: Path) -> ReadResult:
-    """ObsPy reads the first line by columns, and takes 2015 for 15 where the catalogue's name is short."""
+    """Read a CMTSOLUTION file. Its first lines are realigned, or ObsPy may take the year 2015 for 15."""
 
     def in_columns(line: re.Match[str]) -> str:
         month_to_minute = "".join(f"{int(number):3d}" for number in line[3].split())
@@ -67,34 +75,36 @@ def scan_cmtsolution(path: Path) -> ReadResult:
     return result
 
 
-def recognises(name: str, path: Path, head: bytes) -> bool:
-    with _plain_copy(path, head) as plain:
-        return bool(plugin("event", name, "isFormat")(str(plain)))
+def recognises(format_name: str, path: Path, head: bytes) -> bool:
+    """Tell whether the file is in the format of this name, by ObsPy's test."""
+    with _ascii_copy(path, head) as plain:
+        return bool(plugin("event", format_name, "isFormat")(str(plain)))
 
 
-def scan(name: str, path: Path) -> ReadResult:
-    """ObsPy does not say which line it failed on, so a file that fails is read event by event."""
-    read = plugin("event", name, "readFormat")
-    with path.open("rb") as file, _plain_copy(path, file.read(4)) as plain:
+def scan(format_name: str, path: Path) -> ReadResult:
+    """Read a file in the format of this name. ObsPy does not say where it fails, so then each event is read alone."""
+    read = plugin("event", format_name, "readFormat")
+    with path.open("rb") as file, _ascii_copy(path, file.read(4)) as plain:
         try:
-            return findings_of(path, with_flags(name, read(str(plain)), plain.read_bytes()))
+            return findings_of(path, with_flags(format_name, read(str(plain)), plain.read_bytes()))
         except Exception:
-            if not (result := _event_by_event(name, path, plain.read_bytes())).events:
+            if not (result := _scan_event_by_event(format_name, path, plain.read_bytes())).events:
                 raise
             return result
 
 
-def _event_by_event(name: str, path: Path, data: bytes) -> ReadResult:
-    """One that fails is tried without each of its readings in turn."""
-    result, read = ReadResult(), plugin("event", name, "readFormat")
-    starts = [match.start() for match in re.finditer(_EVENT_STARTS.get(name, rb"\A"), data)]
+def _scan_event_by_event(format_name: str, path: Path, data: bytes) -> ReadResult:
+    """Read each event alone. One that fails is tried without each of its readings in turn."""
+    result, read = ReadResult(), plugin("event", format_name, "readFormat")
+    starts = [match.start() for match in re.finditer(_EVENT_STARTS.get(format_name, rb"\A"), data)]
+    ending = b"\nSTOP\n" if format_name == "GSE2" else b""
     for start, end in zip(starts, [*starts[1:], len(data)], strict=False):
-        readings = re.compile(_READINGS[name]).finditer(data, start, end) if name in _READINGS else ()
-        gaps = [(end, end), *(reading.span() for reading in itertools.islice(readings, _MOST_TRIED))]
-        for first, stop in gaps:
-            text = data[: starts[0]] + data[start:first] + data[stop:end] + b"\nSTOP\n" * (name == "GSE2")
+        readings = re.compile(_READINGS[format_name]).finditer(data, start, end) if format_name in _READINGS else ()
+        omissions = [(end, end), *(reading.span() for reading in itertools.islice(readings, _MAX_READINGS_TRIED))]
+        for first, stop in omissions:
+            text = data[: starts[0]] + data[start:first] + data[stop:end] + ending
             if catalogue := _read_or_none(read, text):
-                result.extend(findings_of(path, with_flags(name, catalogue, text)))
+                result.extend(findings_of(path, with_flags(format_name, catalogue, text)))
                 damaged = ("the reading", first) if first < stop else None
                 break
         else:
@@ -115,8 +125,8 @@ def _read_or_none(read: Callable[[str], Catalog], data: bytes) -> Catalog | None
 
 
 @contextmanager
-def _plain_copy(path: Path, head: bytes) -> Iterator[Path]:
-    """ObsPy's readers do not expect a byte-order mark or UTF-16."""
+def _ascii_copy(path: Path, head: bytes) -> Iterator[Path]:
+    """Yield the path, or that of a copy in ASCII if the file has a byte-order mark, which ObsPy cannot read."""
     if not head.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         yield path
         return
@@ -125,30 +135,69 @@ def _plain_copy(path: Path, head: bytes) -> Iterator[Path]:
         yield Path(folder) / "copy"
 
 
-def findings_of(path: Path, catalogue: Catalog) -> ReadResult:
+def findings_of(path: Path, catalogue: Iterable[ObsPyEvent]) -> ReadResult:
+    """Return the sources of events that ObsPy has read from a file. Each is converted only when it is opened."""
     result = ReadResult()
-    for event in catalogue:
-        source = source_of(path, event, result.notes)
-        own_id = "" if _RANDOM_ID.search(source.id.encode()) else valid_id(source.id)
-        result.events.append(replace(source, document=partial(with_stable_ids, event), id=own_id))
+    result.events = [_source_of(path, event, result.notes) for event in catalogue]
     return result
 
 
-def with_stable_ids(event: ObsPyEvent) -> ObsPyEvent:
-    """ObsPy invents ids at random, and a saved review must find the same pick under the same id next time."""
+def _source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
+    triggers = {str(mechanism.triggering_origin_id) for mechanism in event.focal_mechanisms if mechanism.moment_tensor}
+    origin = choose_hypocentre(_origins_of(event, notes), str(event.preferred_origin_id), triggers, notes)
+    magnitudes = {str(one.resource_id): float(one.mag) for one in event.magnitudes if one.mag is not None}
+    names = {description.type or "": description.text or "" for description in event.event_descriptions}
+    times_ns = [] if origin else [pick.time.ns for pick in event.picks if pick.time is not None]
+    event_id = str(event.resource_id)
+    return EventSource(
+        path,
+        origin and origin.hypocentre,
+        magnitudes.get(str(event.preferred_magnitude_id), next(iter(magnitudes.values()), None)),
+        next((names[kind] for kind in _REGION_TYPES if len(names.get(kind, "")) > 2), ""),
+        partial(_convert, event),
+        picks_ns=(min(times_ns), max(times_ns)) if times_ns else None,
+        id="" if _RANDOM_ID.search(event_id.encode()) else xml.valid_id(event_id),
+        onsets=partial(_pick_times, event),
+    )
+
+
+def _origins_of(event: ObsPyEvent, notes: list[Note]) -> list[Origin]:
+    """Return the complete origins, with as much of each as the choice of the hypocentre needs."""
+    origins = []
+    for one in event.origins:
+        if one.time is not None and one.latitude is not None and one.longitude is not None:
+            depth_km = None if one.depth is None else float(one.depth) / 1000
+            try:
+                origin = Origin(one.time.ns, float(one.latitude), float(one.longitude), depth_km, str(one.resource_id))
+            except InputError as error:
+                notes.append(Note("skipped", f"an origin, because its {error}"))
+            else:
+                imported = Imported(status=one.evaluation_status or "")
+                origins.append(replace(origin, imported=imported, type=one.origin_type or ""))
+    return origins
+
+
+def _pick_times(event: ObsPyEvent) -> list[Onset]:
+    picks = (pick for pick in event.picks if pick.time is not None and pick.waveform_id)
+    return [(pick.waveform_id.station_code or "", pick.phase_hint or "", pick.time.ns) for pick in picks]
+
+
+def _convert(event: ObsPyEvent) -> Event:
+    """Return ObsPy's event as ours. Its random ids are replaced, as a saved review must find the same ones again."""
     first = event.origins[0] if event.origins else None
     seed = (str(first.time), first.latitude, first.longitude) if first else [str(pick.time) for pick in event.picks[:1]]
-    by_content: dict[bytes, tuple[object, ...]] = {}
+    pick_keys, repeats = dict[bytes, tuple[object, ...]](), Counter[object]()
     for pick in event.picks:
-        if random := _RANDOM_ID.search(str(pick.resource_id).encode()):
-            facts = (pick.waveform_id and pick.waveform_id.get_seed_string(), pick.phase_hint, str(pick.time))
-            by_content[random[0]] = (*facts, sum(other[:3] == facts for other in by_content.values()))
+        if random_id := _RANDOM_ID.search(str(pick.resource_id).encode()):
+            key = (pick.waveform_id and pick.waveform_id.get_seed_string(), pick.phase_hint, str(pick.time))
+            pick_keys[random_id[0]] = (*key, repeats[key])
+            repeats[key] += 1
     buffer, numbers = io.BytesIO(), dict[bytes, int]()
     Catalog([event]).write(buffer, "QUAKEML")
 
-    def lasting(random: re.Match[bytes]) -> bytes:
-        facts = by_content.get(random[0]) or (seed, numbers.setdefault(random[0], len(numbers)))
-        return stable_id("", *facts).rpartition("/")[2].encode()
+    def stable_digest(random_id: re.Match[bytes]) -> bytes:
+        key = pick_keys.get(random_id[0]) or (seed, numbers.setdefault(random_id[0], len(numbers)))
+        return digest(*key).encode()
 
-    root = xml.parse(_RANDOM_ID.sub(lasting, buffer.getvalue()))
-    return quakeml.read_event(root.find("{*}eventParameters/{*}event"))
+    root = xml.parse(_RANDOM_ID.sub(stable_digest, buffer.getvalue()))
+    return event_from_element(root.find("{*}eventParameters/{*}event"))

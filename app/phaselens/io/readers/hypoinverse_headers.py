@@ -1,4 +1,4 @@
-"""The lines that begin and end an event for Hypoinverse and HYPO71: the summary, and the terminator."""
+"""The lines that begin and end an event for Hypoinverse and HYPO71: the summary line, and the terminator."""
 
 import math
 
@@ -7,28 +7,36 @@ import numpy as np
 from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note
 from phaselens.core.times import from_parts, from_seconds
-from phaselens.io.readers.drafts import ONE_SIGMA, ONE_SIGMA_ELLIPSE, Draft, FiledMagnitude, Located
+from phaselens.io.readers.events.drafts import EventDraft
+from phaselens.io.readers.events.results import (
+    ONE_SIGMA,
+    ONE_SIGMA_ELLIPSE,
+    imported_magnitude,
+    imported_origin,
+    with_errors,
+    with_fixed,
+)
 from phaselens.io.readers.hypodd import EVENT_ID_PREFIX
 from phaselens.io.readers.lines import Line
 from phaselens_engine.arrays import FloatArray
 
 EVENT_TYPES = {"Q": "quarry blast", "B": "quarry blast", "R": "explosion", "N": "nuclear explosion"}
-"""By the analyst's remark. The other remarks, such as F for felt, give no type."""
+"""QuakeML's event type by the analyst's remark. The other remarks, such as F for felt, give no type."""
 
 _MAGNITUDE_TYPES = {"L": "ML", "W": "Mw", "D": "Md", "B": "mb", "S": "Ms", "X": "Mx", "Z": "Mz"}
 _LARGEST_ERROR_KM = 99.0
-"""Hypoinverse writes this for an error that it could not bound."""
+"""What Hypoinverse writes for an error that it could not bound."""
 _NO_TRIAL_DEPTH = Note("unused", "a card that fixes the depth at the program's trial depth, which it does not give")
 
 
 def minute_ns_of(line: Line, year: float, first: int) -> int:
     """Return the time that a year and the month, day, hour and minute from column `first` give."""
     return from_parts(
-        year, *(line.number_or_zero(at, at + 1, "the date and time") for at in range(first, first + 8, 2))
+        year, *(line.number_or_zero(column, column + 1, "the date and time") for column in range(first, first + 8, 2))
     )
 
 
-def read_summary(line: Line, draft: Draft) -> None:
+def read_summary(line: Line, draft: EventDraft) -> None:
     """Add a Y2000 summary line to the event. A longitude is west unless it says E."""
     time_ns = minute_ns_of(line, line.number_or_zero(1, 4, "the year"), 5) + from_seconds(
         line.number_or_zero(13, 16, "the seconds", 2)
@@ -37,49 +45,55 @@ def read_summary(line: Line, draft: Draft) -> None:
     longitude = line.number_or_zero(24, 26, "the longitude") + line.number_or_zero(28, 31, "the longitude", 2) / 60
     if number := line.number_or_none(137, 146):
         draft.id = f"{EVENT_ID_PREFIX}{number:.0f}"
-    draft.kind = EVENT_TYPES.get(line.text(81))
+    draft.type = EVENT_TYPES.get(line.text(81), "")
     preferred, external = (_MAGNITUDE_TYPES.get(line.text(column), "") for column in (147, 123))
     for first, kind in ((148, preferred), (37, "Mx"), (71, "Md"), (124, external)):
         if (value := line.number_or_none(first, first + 2, 2)) and all(
             value != other.value for other in draft.magnitudes
         ):
-            draft.magnitudes.append(FiledMagnitude(value, kind))
+            draft.magnitudes.append(imported_magnitude(value, kind))
     if not (latitude or longitude):
         return
     north, east = -1 if line.text(19) == "S" else 1, 1 if line.text(27) == "E" else -1
     origin = Origin(time_ns, north * latitude, east * longitude, line.optional_number(32, 36, "the depth", 2))
-    located = Located(
-        origin, "", line.number_or_none(49, 52, 2), line.number_or_none(43, 45), phases=line.number_or_none(40, 42)
+    origin = imported_origin(
+        origin,
+        rms_s=line.number_or_none(49, 52, 2),
+        gap_deg=line.number_or_none(43, 45),
+        used_picks=line.number_or_none(40, 42),
     )
-    located.horizontal_error_km, located.depth_error_km = _error_km(line, 86), _error_km(line, 90)
-    located.ellipse = _ellipse(line)
-    located.horizontal_confidence, located.error_confidence = ONE_SIGMA_ELLIPSE, ONE_SIGMA
-    _fix(located, line.text(82))
-    draft.located.append(located)
+    origin = with_errors(
+        origin,
+        depth_km=_error_km(line, 90),
+        confidence=ONE_SIGMA,
+        horizontal_km=_error_km(line, 86),
+        ellipse=_ellipse(line),
+        horizontal_confidence=ONE_SIGMA_ELLIPSE,
+    )
+    draft.origins.append(_with_fix_flag(origin, line.text(82)))
     # From version 1.40 on, M marks a depth below the model's top, whose height above sea level follows.
     draft.datum_km = (line.number_or_none(171, 174) or 0.0) / 1000 if line.text(169) == "M" else 0.0
 
 
-def read_terminator(line: Line, draft: Draft, notes: list[Note]) -> None:
+def read_terminator(line: Line, draft: EventDraft, notes: list[Note]) -> None:
     """Add the id and the fixed coordinates on the line that ends an event in an archive."""
     if number := line.number_or_none(63, 72):
         draft.id = f"{EVENT_ID_PREFIX}{number:.0f}"
     trial_km, flag = line.number_or_none(30, 34, 2), line.text(35)
     # In a model that allows sources above sea level, a negative trial depth is only that.
-    is_above_sea_level = bool(draft.located) and (draft.located[0].origin.depth_km or 0) < 0
+    is_above_sea_level = bool(draft.origins) and (draft.origins[0].depth_km or 0) < 0
     if not flag and trial_km and trial_km < 0 and not is_above_sea_level:
         trial_km, flag = -trial_km, "-"
     if flag not in ("-", "X", "O"):
         return
-    for located in draft.located:
-        _fix(located, flag)
-    if trial_km is not None and not (draft.located and draft.located[0].origin.depth_km == trial_km):
+    draft.origins = [_with_fix_flag(origin, flag) for origin in draft.origins]
+    if trial_km is not None and not (draft.origins and draft.origins[0].depth_km == trial_km):
         draft.held_depth_km = trial_km
-    elif not draft.located:
+    elif not draft.origins:
         notes.append(_NO_TRIAL_DEPTH)
 
 
-def read_instruction(line: Line, draft: Draft, notes: list[Note]) -> None:
+def read_instruction(line: Line, draft: EventDraft, notes: list[Note]) -> None:
     """Add the fixed depth on the card that ends an event's phase cards, in HYPO71's columns or in Hypoinverse's."""
     if line.text(25, 35):
         read_terminator(Line(line.number, line.raw[:35]), draft, notes)
@@ -91,11 +105,9 @@ def read_instruction(line: Line, draft: Draft, notes: list[Note]) -> None:
         notes.append(_NO_TRIAL_DEPTH)
 
 
-def _fix(located: Located, flag: str) -> None:
-    """Mark what a flag fixes: a minus the depth, X the hypocentre, and O the time as well."""
-    located.depth_is_fixed |= flag in ("-", "X", "O")
-    located.epicentre_is_fixed |= flag in ("X", "O")
-    located.time_is_fixed |= flag == "O"
+def _with_fix_flag(origin: Origin, flag: str) -> Origin:
+    """Return the origin with what a flag fixes: a minus the depth, X the hypocentre, and O the time as well."""
+    return with_fixed(origin, depth=flag in ("-", "X", "O"), epicentre=flag in ("X", "O"), time=flag == "O")
 
 
 def _error_km(line: Line, first: int) -> float | None:
@@ -106,7 +118,8 @@ def _error_km(line: Line, first: int) -> float | None:
 def _ellipse(line: Line) -> tuple[float, float, float] | None:
     """Return the half-axes and the azimuth of the error ellipsoid's projection on the horizontal plane."""
     largest, middle = (
-        _direction(line.number_or_none(at, at + 2), line.number_or_none(at + 3, at + 4)) for at in (53, 62)
+        _direction(line.number_or_none(column, column + 2), line.number_or_none(column + 3, column + 4))
+        for column in (53, 62)
     )
     sizes_km = [_error_km(line, first) for first in (58, 67, 77)]
     if not (sizes_km[0] and sizes_km[1]) or sizes_km[2] is None:

@@ -1,17 +1,28 @@
-"""NonLinLoc's observations (NLLOC_OBS) and its results (.hyp), which repeat them."""
+"""The reader of NonLinLoc's observations (NLLOC_OBS), and of its results (.hyp), which repeat them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
+from phaselens.core.events.imported import Imported
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import from_parts
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import codes
-from phaselens.io.readers.drafts import ONE_SIGMA, Draft, FiledMagnitude, Located, Reading, Size
+from phaselens.io.readers.events.drafts import EventDraft, PhaseReading
+from phaselens.io.readers.events.results import (
+    ONE_SIGMA,
+    coda_duration,
+    imported_amplitude,
+    imported_magnitude,
+    imported_origin,
+    with_errors,
+    with_fixed,
+)
 from phaselens.io.readers.lines import Line, lines_of, parse_number, skip_on_error
 from phaselens.io.xml import valid_id
 from phaselens_engine.earth import KM_PER_DEG
@@ -20,11 +31,11 @@ _OBSERVATION = re.compile(r"\s*(\S+\s+){6}[0-9]{8}\s+[0-9]{1,4}\s+\S+\s+(GAU|BOX
 _NET_STA_LOC = re.compile(r"([A-Z0-9]{1,2})[_.]([A-Za-z0-9]{2,5})(?:[_.](--|[A-Z0-9]{0,2})(?:[_.]([A-Z0-9]{3}))?)?")
 _ELLIPSE_CONFIDENCE = 68.0
 _NO_WEIGHT_FROM_S = 999.0
-"""An error this large is how a pick is switched off."""
+"""The error from which a pick counts as switched off."""
 
 
 def channel_in_label(label: str, channel: str = "") -> ChannelId:
-    """A label may be NET_STA_LOC. AB_12 could as well be a station's own code, and is left whole."""
+    """Return the codes in a station label, which may be NET_STA_LOC. AB_12 is taken for a station's own code."""
     parts = _NET_STA_LOC.fullmatch(label)
     if parts and (parts[3] is not None or (len(parts[1]) == 2 and len(parts[2]) > 2 and not parts[2].isdecimal())):
         return ChannelId.of(parts[1], parts[2], parts[3], channel or parts[4])
@@ -32,36 +43,41 @@ def channel_in_label(label: str, channel: str = "") -> ChannelId:
 
 
 def is_result(path: Path, head: bytes) -> bool:
+    """Tell whether the file holds results of NonLinLoc."""
     return any(line.raw.startswith("NLLOC ") for line in lines_of(head)[:5])
 
 
 def is_observations(path: Path, head: bytes) -> bool:
+    """Tell whether the file holds observations for NonLinLoc."""
     return any(_OBSERVATION.match(line.raw) for line in lines_of(head)[:30])
 
 
 def scan_observations(path: Path) -> ReadResult:
-    """A blank line ends an event."""
-    result, drafts = ReadResult(), [Draft()]
+    """Read a file of observations, in which a blank line ends an event."""
+    result, drafts = ReadResult(), [EventDraft()]
     for line in lines_of(path.read_bytes()):
         words = line.raw.split()
         if not words:
-            drafts += [Draft()] if drafts[-1].readings else []
+            if drafts[-1].readings:
+                drafts.append(EventDraft())
         elif words[0] == "PUBLIC_ID":
             drafts[-1].id = _event_id(words)
         elif not words[0].startswith(("#", "!")):
             with skip_on_error(line, result.notes):
-                drafts[-1].readings.append(_reading(line, result.notes))
+                drafts[-1].readings.append(_read_observation(line, result.notes))
     result.events = [draft.source(path) for draft in drafts if draft.readings]
     return result
 
 
 def scan_result(path: Path) -> ReadResult:
+    """Read a file of results, with a location and its observations for each event."""
     result, blocks = ReadResult(), list[list[Line]]()
     for line in lines_of(path.read_bytes()):
-        blocks += [[]] if line.raw.startswith("NLLOC ") else []
+        if line.raw.startswith("NLLOC "):
+            blocks.append([])
         if blocks and line.raw.strip():
             blocks[-1].append(line)
-    result.events = [_result(lines, result.notes).source(path, rank=2) for lines in blocks]
+    result.events = [_read_result(lines, result.notes).source(path, rank=2) for lines in blocks]
     return result
 
 
@@ -69,8 +85,8 @@ def _event_id(words: list[str]) -> str:
     return valid_id(words[1]) if len(words) > 1 and words[1] != "None" else ""
 
 
-def _result(lines: list[Line], notes: list[Note]) -> Draft:
-    draft, is_phase = Draft(), False
+def _read_result(lines: list[Line], notes: list[Note]) -> EventDraft:
+    draft, is_phase = EventDraft(), False
     by_keyword = {line.raw.split()[0]: line for line in reversed(lines)}
     transform = by_keyword["TRANSFORM"].raw.split()[1:2] if "TRANSFORM" in by_keyword else []
     for line in lines:
@@ -79,7 +95,7 @@ def _result(lines: list[Line], notes: list[Note]) -> Draft:
             is_phase = keyword == "PHASE"
         elif is_phase:
             with skip_on_error(line, notes):
-                draft.readings.append(_reading(line, notes, KM_PER_DEG if transform == ["GLOBAL"] else 1))
+                draft.readings.append(_read_observation(line, notes, KM_PER_DEG if transform == ["GLOBAL"] else 1))
     draft.id = _event_id(by_keyword["PUBLIC_ID"].raw.split()) if "PUBLIC_ID" in by_keyword else ""
     status = next(iter(re.findall(r'"([^"]*)"', lines[0].raw)[1:]), "LOCATED")
     if transform == ["NONE"]:
@@ -89,49 +105,53 @@ def _result(lines: list[Line], notes: list[Note]) -> Draft:
     elif "GEOGRAPHIC" in by_keyword:
         with skip_on_error(by_keyword["GEOGRAPHIC"], notes):
             _add_location(draft, by_keyword, status)
-        notes += [Note("assumed", "NonLinLoc rejected this location, which is used all the same")] * (
-            status != "LOCATED"
-        )
+        if status == "REJECTED":
+            notes.append(Note("assumed", "NonLinLoc rejected this location, which is used all the same"))
     return draft
 
 
-def _add_location(draft: Draft, by_keyword: dict[str, Line], status: str) -> None:
+def _add_location(draft: EventDraft, by_keyword: dict[str, Line], status: str) -> None:
     def stated(keyword: str, name: str, least: float = 0) -> float | None:
-        """NonLinLoc writes a negative number for one that it does not have."""
+        """Return the number after a name in a keyword's line. NonLinLoc writes a negative one for none."""
         words = by_keyword[keyword].raw.split() if keyword in by_keyword else []
         value = parse_number(words[words.index(name) + 1]) if name in words[:-1] else None
         return value if value is not None and value >= least else None
 
     line = by_keyword["GEOGRAPHIC"]
     time_ns = from_parts(*(line.number_in_word(index, "the origin time") for index in range(2, 8)))
-    origin = Origin(
-        time_ns,
-        line.number_in_word(9, "the latitude"),
-        line.number_in_word(11, "the longitude"),
-        line.number_in_word(13, "the depth"),
+    latitude, longitude, depth_km = map(
+        line.number_in_word, (9, 11, 13), ("the latitude", "the longitude", "the depth")
     )
-    located = Located(origin, "", stated("QUALITY", "RMS"), stated("QUALITY", "Gap"), phases=stated("QUALITY", "Nphs"))
-    located.stations, located.status = (
-        stated("QML_OriginQuality", "usedStaCt"),
-        "rejected" * (status != "LOCATED") or None,
+    origin = imported_origin(
+        Origin(time_ns, latitude, longitude, depth_km),
+        rms_s=stated("QUALITY", "RMS"),
+        gap_deg=stated("QUALITY", "Gap"),
+        stations=stated("QML_OriginQuality", "usedStaCt"),
+        used_picks=stated("QUALITY", "Nphs"),
     )
     variance = stated("STATISTICS", "ZZ")
-    located.depth_error_km = variance and variance**0.5
-    major, minor, turn = (stated("QML_OriginUncertainty", name) for name in ("maxHorUnc", "minHorUnc", "azMaxHorUnc"))
-    located.ellipse = (major, minor, turn or 0.0) if major and minor else None
-    located.horizontal_confidence, located.error_confidence = _ELLIPSE_CONFIDENCE, ONE_SIGMA
+    major_km, minor_km, azimuth_deg = (
+        stated("QML_OriginUncertainty", name) for name in ("maxHorUnc", "minHorUnc", "azMaxHorUnc")
+    )
+    origin = with_errors(
+        origin if status == "LOCATED" else replace(origin, imported=Imported(status="rejected")),
+        depth_km=variance and variance**0.5,
+        confidence=ONE_SIGMA,
+        ellipse=(major_km, minor_km, azimuth_deg or 0.0) if major_km and minor_km else None,
+        horizontal_confidence=_ELLIPSE_CONFIDENCE,
+    )
     # A search grid with a single level is how NonLinLoc is made to hold the depth.
-    located.depth_is_fixed = "GRID" in by_keyword and by_keyword["GRID"].raw.split()[3:4] == ["1"]
-    draft.located.append(located)
+    has_one_level = "GRID" in by_keyword and by_keyword["GRID"].raw.split()[3:4] == ["1"]
+    draft.origins.append(with_fixed(origin, depth=has_one_level))
     draft.magnitudes = [
-        FiledMagnitude(value, kind)
+        imported_magnitude(value, kind)
         for name, kind in (("Mamp", "ML"), ("Mdur", "Md"))
         if (value := stated("QUALITY", name, least=-9))
     ]
 
 
-def _reading(line: Line, notes: list[Note], km_per_unit: float = 1) -> Reading:
-    observed, _, result = line.raw.partition(" > ")
+def _read_observation(line: Line, notes: list[Note], km_per_unit: float = 1) -> PhaseReading:
+    observed, _, calculated = line.raw.partition(" > ")
     words = observed.split()
     if len(words) < 11 or not re.fullmatch("[0-9]{8}", words[6]):
         raise InputError("an observation needs eleven fields, of which the seventh is the date")
@@ -146,7 +166,7 @@ def _reading(line: Line, notes: list[Note], km_per_unit: float = 1) -> Reading:
         notes.append(Note("skipped", f"the first motion {motion[:9]!r}, which is not understood"))
     # A star before the label or the phase switches the pick off.
     is_off = error_s >= _NO_WEIGHT_FROM_S or label.startswith("*") or phase.startswith("*")
-    side_s = error_s if 0 < error_s < _NO_WEIGHT_FROM_S else None
+    uncertainty_s = error_s if 0 < error_s < _NO_WEIGHT_FROM_S else None
     pick = Pick(
         "",
         channel_in_label(label.lstrip("*"), component),
@@ -154,15 +174,18 @@ def _reading(line: Line, notes: list[Note], km_per_unit: float = 1) -> Reading:
         time_ns,
         polarity=codes.polarity_of(motion),
         onset=codes.onset_of(onset),
-        earlier_s=side_s,
-        later_s=side_s,
+        earlier_s=uncertainty_s,
+        later_s=uncertainty_s,
         weight=0.0 if is_off else 1.0 if prior is None or prior < 0 else min(prior, 1.0),
     )
-    reading = Reading(pick, line.number)
-    reading.sizes += [Size(coda_s, "END", "s")] if coda_s and coda_s > 0 else []
+    reading = PhaseReading(pick, line.number)
+    if coda_s and coda_s > 0:
+        reading.amplitudes.append(coda_duration(coda_s))
     if amplitude and amplitude > 0:
-        reading.sizes.append(Size(amplitude, "A", None, period_s if period_s and period_s > 0 else None))
-    if len(results := [parse_number(word) for word in result.split()]) >= 10:
+        reading.amplitudes.append(
+            imported_amplitude(amplitude, "A", "", period_s if period_s and period_s > 0 else None)
+        )
+    if len(results := [parse_number(word) for word in calculated.split()]) >= 10:
         reading.residual_s, reading.used_weight, reading.azimuth_deg = results[1], results[2], results[7]
         reading.distance_km = results[6] and results[6] * km_per_unit
         reading.takeoff_deg = results[9] if 0 <= (results[9] or 0) <= 180 else None

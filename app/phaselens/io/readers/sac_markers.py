@@ -8,7 +8,7 @@ from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.core.times import from_seconds, to_microsecond
 from phaselens.core.waveforms import Span
-from phaselens.io.quakeml.documents import stable_id
+from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.readers import codes
 
 SLOTS = ("a", *(f"t{number}" for number in range(10)))

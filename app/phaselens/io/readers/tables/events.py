@@ -1,61 +1,33 @@
-"""An event in a row of a table: its origin, its magnitudes, its type and whether its depth is fixed."""
+"""The rows of a table of events: each one's origin, magnitudes and type, and whether its depth is fixed."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from obspy.core import event as quakeml
-from obspy.core.event.header import EventType
-
 from phaselens.core.errors import InputError
+from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.magnitudes import Magnitude
 from phaselens.core.events.origins import Origin
-from phaselens.io.quakeml.documents import event_id, new_document, stable_id
-from phaselens.io.read_result import EventSource, ObsPyEvent, ReadResult
+from phaselens.io.quakeml.normalising import EVENT_TYPES
+from phaselens.io.read_result import EventSource, ReadResult
 from phaselens.io.readers import ims
-from phaselens.io.readers.drafts import FiledMagnitude
+from phaselens.io.readers.events.results import FIXED_DEPTH, imported_magnitude
+from phaselens.io.readers.events.summary_events import event_id, summary_event
 from phaselens.io.readers.lines import parse_number
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import MAGNITUDE_TYPES
 from phaselens.io.readers.tables.sheet import TableRow
-from phaselens.io.xml import xml_safe
 
-_FALSE = ("deleted", "rejected", "false", "false event", "false alarm", "not existing")
+_FALSE_EVENT = ("deleted", "rejected", "false", "false event", "false alarm", "not existing")
+# The codes of the ANSS and of the ISC, whose de and fe are damaging and felt earthquakes.
 _TYPE_CODES = {"eq": "earthquake", "qb": "quarry blast", "quarry": "quarry blast", "ex": "explosion"}
 _TYPE_CODES |= {"nt": "nuclear explosion", "ls": "landslide", "uk": "not reported"}
 _TYPE_CODES |= {first + second: kind for first in "ks" for second, kind in ims.EVENT_TYPES.items()}
 _TYPE_CODES |= {"de": "earthquake", "fe": "earthquake"}
-"""Those of the ANSS and of the ISC, whose de and fe are damaging and felt earthquakes."""
 _FIXED = ("true", "t", "yes", "y", "1", "1.0", "f", "fixed", "fix", "*", "operator assigned")
 _FREE = ("false", "no", "n", "0", "0.0", "free", "from location")
-
-
-@dataclass(frozen=True, slots=True)
-class _Event:
-    origin: Origin
-    magnitudes: list[FiledMagnitude]
-    name: str
-    code: str
-    kind: str | None
-    depth_type: str | None
-
-    def document(self) -> ObsPyEvent:
-        first = self.magnitudes[0] if self.magnitudes else None
-        event = new_document(
-            self.origin, first.value if first else None, self.name, first.kind if first else "", self.code, self.kind
-        )
-        event.origins[0].depth_type = self.depth_type
-        event.magnitudes += [
-            quakeml.Magnitude(
-                resource_id=stable_id("magnitude", self.origin, other.value, number),
-                mag=other.value,
-                magnitude_type=xml_safe(other.kind)[:32] or None,
-            )
-            for number, other in enumerate(self.magnitudes[1:], start=1)
-        ]
-        for element, filed in zip(event.magnitudes, self.magnitudes, strict=True):
-            element.creation_info = quakeml.CreationInfo(agency_id=xml_safe(filed.agency)) if filed.agency else None
-        return event
 
 
 def _origin(row: TableRow, time_ns: int) -> Origin:
@@ -64,39 +36,40 @@ def _origin(row: TableRow, time_ns: int) -> Origin:
 
 
 def read_epicentre(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add the epicentre of a table that has one row and no time to the result."""
     if next(islice(row.table.rows(), 1, None), None):
         raise InputError("several epicentres need a column for the time")
     result.epicentres[path] = _origin(row, 0)
 
 
 def read_event(path: Path, result: ReadResult, row: TableRow) -> None:
+    """Add the row's event to the result."""
     columns = row.table.header.columns
     is_in_parts = "year" in columns and "origin time" not in columns
     origin = _origin(
         row, dates.time_in_parts_ns(row) if is_in_parts else dates.time_ns(row, "origin time", date="date")
     )
-    magnitudes, name, code = _magnitudes(row), row.text("name"), row.text("event id")
-    read = _Event(origin, magnitudes, name, code, _event_type(row), _depth_type(row))
-    magnitude, label = magnitudes[0].value if magnitudes else None, event_label(row)
-    result.events.append(
-        EventSource(path, origin, magnitude, name, read.document, id=event_id(origin, name, code), label=label)
-    )
+    magnitudes, region, code = _magnitudes(row), row.text("name"), row.text("event id")
+    event_type, depth_type = _event_type(row), _depth_type(row)
+    read = partial(summary_event, replace(origin, depth_type=depth_type), magnitudes, region, code, event_type)
+    magnitude, source_id = magnitudes[0].value if magnitudes else None, event_id(origin, region, code)
+    result.events.append(EventSource(path, origin, magnitude, region, read, id=source_id, label=event_label(row)))
 
 
 def event_label(row: TableRow) -> str:
-    """A spreadsheet may turn 3 into 3.0. Associators give -1 to a pick that is in no event."""
+    """Return what the row calls its event. A spreadsheet may turn 3 into 3.0, and associators write -1 for none."""
     label = re.sub(r"^(-?[0-9]+)[.,]0+$", r"\1", row.text("event"))
     return "" if label.lower() in ("-1", "nan", "none") else label
 
 
-def _magnitudes(row: TableRow) -> list[FiledMagnitude]:
+def _magnitudes(row: TableRow) -> list[Magnitude]:
     """Return the row's magnitudes, the main one first."""
     columns, start = row.table.header.columns, row.table.header.magnitude_list_start
     if start is None:
         kinds = {columns[kind]: kind for kind in MAGNITUDE_TYPES if kind in columns}
-        main_at = columns.get("magnitude", -1)
-        stated = [(row.lenient_number("magnitude"), row.text("kind") or kinds.get(main_at, ""), "")]
-        stated += [(row.lenient_number(kind), kind, "") for at, kind in kinds.items() if at != main_at]
+        main_index = columns.get("magnitude", -1)
+        stated = [(row.lenient_number("magnitude"), row.text("kind") or kinds.get(main_index, ""), "")]
+        stated += [(row.lenient_number(kind), kind, "") for index, kind in kinds.items() if index != main_index]
     else:
         triples = zip(*(row.cells[start + offset :: 3] for offset in range(3)), strict=False)
         stated = [(parse_number(value.replace(",", ".")), kind, agency) for agency, kind, value in triples]
@@ -105,24 +78,24 @@ def _magnitudes(row: TableRow) -> list[FiledMagnitude]:
         if value is not None and not -9 < value < 10:
             row.table.note_assumption(f"a magnitude of {value:g} stands for none")
         elif value is not None:
-            magnitudes.append(FiledMagnitude(value, kind, agency))
+            magnitudes.append(imported_magnitude(value, kind, agency))
     return magnitudes
 
 
-def _event_type(row: TableRow) -> str | None:
+def _event_type(row: TableRow) -> str:
     """Return QuakeML's name for the type. An event that its agency has withdrawn is "not existing"."""
     start = row.table.header.magnitude_list_start
     is_of_a_magnitude = start is not None and row.table.header.columns.get("event type", 0) > start
     stated = "" if is_of_a_magnitude else row.text("event type").lower().replace("_", " ")
-    if stated in _FALSE or row.text("event status").lower() in _FALSE:
-        return "not existing"
-    kind = stated if stated in EventType else _TYPE_CODES.get(stated)
+    if stated in _FALSE_EVENT or row.text("event status").lower() in _FALSE_EVENT:
+        return NOT_EXISTING
+    kind = stated if stated in EVENT_TYPES else _TYPE_CODES.get(stated, "")
     if stated and not kind:
         row.note_not_understood("event type")
     return kind
 
 
-def _depth_type(row: TableRow) -> str | None:
+def _depth_type(row: TableRow) -> str:
     stated = row.text("fixed depth").lower().replace("_", " ")
     if stated == "constrained by depth phases":
         return stated
@@ -132,4 +105,4 @@ def _depth_type(row: TableRow) -> str | None:
     is_false = stated == "f" and row.table.memo(
         "T and F", lambda: any(other.text("fixed depth").lower() == "t" for other in row.table.rows())
     )
-    return "operator assigned" if stated in _FIXED and not is_false else None
+    return FIXED_DEPTH if stated in _FIXED and not is_false else ""
