@@ -19,6 +19,7 @@ from typing import Any, get_origin, get_type_hints
 from phaselens import io
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
+from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
@@ -28,7 +29,6 @@ from phaselens.core.waveforms import Piece, Span, TraceSource
 from phaselens.io.guard import silenced
 from phaselens.io.read_result import (
     EventSource,
-    ObsPyEvent,
     Onset,
     ReadResult,
 )
@@ -226,7 +226,7 @@ def _samples(path: Path, span: Span | None) -> list[Piece]:
     return traces[0].read(span) if traces else []
 
 
-def _document(path: Path) -> ObsPyEvent:
+def _document(path: Path) -> Event:
     if len(events := _scan(path, _signature(path)).events) != 1:
         raise InputError("it has changed since the folder was opened; open the folder again")
     return events[0].document()

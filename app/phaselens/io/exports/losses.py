@@ -55,7 +55,7 @@ def read_back(files: Iterable[bytes], codes: Collection[str]) -> ReadBack:
             (path := Path(folder) / "export").write_bytes(data)
             with reported("", back.notes):
                 found = scan_file(path)
-                back.events += [source.document() for source in found.events]
+                back.events += [getattr(e := s.document(), "to_obspy", lambda e=e: e)() for s in found.events]
                 known = {pick.id for pick in back.picks}  # each of a station's SAC files repeats its picks
                 back.picks += [pick for pick in found.picks if pick.id not in known]
     back.picks += [pick for event in back.events for pick in picks_in(event).values()]

@@ -125,12 +125,12 @@ TEXT_FORMATS = (
         Format(title, partial(bulletins.recognises, name), partial(bulletins.scan, name))
         for name, title in bulletins.TEXT_FORMATS.items()
     ),
-    Format("GSE2", mended.is_gse2_at_sixty, partial(streams.scan, "GSE2", mend=mended.carried_gse2)),
+    Format("GSE2", mended.is_gse2_at_sixty, partial(streams.scan, "GSE2", repair=mended.carried_gse2)),
     waveforms("SACXY", partial(sac.scan, "SACXY")),
 )
 
 
 WAVEFORM_FORMATS = (
-    Format("SEISAN", mended.is_wide_seisan, partial(streams.scan, "SEISAN", mend=mended.narrowed_seisan)),
+    Format("SEISAN", mended.is_wide_seisan, partial(streams.scan, "SEISAN", repair=mended.narrowed_seisan)),
     *(waveforms(name) for name in ENTRY_POINTS["waveform"] if name not in ("MSEED", "SAC", "SACXY", "PICKLE")),
 )

@@ -83,6 +83,7 @@ class _SFile:
             remarks.sentences.append(f"The depths count from {height}, as TEST(40) in the station file has it.")
         old = lines_of(self._given) if source else [Line(n, raw) for n, raw in enumerate(self._bare(), start=1)]
         self._old, self._was = old, read_event(old, [])
+        self._was_rows = list(zip(self._was.build().picks, self._was.readings, strict=True))
         self._dialects = (layout.dialect_of(old), dialect or layout.dialect_of(old) or layout.NORDIC2)
         self._readings = self._readings_to_write()
         self._is_relocated = self._has_another_origin()
@@ -107,7 +108,7 @@ class _SFile:
     def _readings_to_write(self) -> list[Reading]:
         """An amplitude that came on an onset's line stays there, or SEISAN would count it twice."""
         is_same_dialect = self._dialects[0] is self._dialects[1]
-        with_amplitudes = [reading.pick for reading in self._was.with_pick_ids() if reading.sizes and is_same_dialect]
+        with_amplitudes = [pick for pick, reading in self._was_rows if reading.amplitudes and is_same_dialect]
         as_filed = pair_up(self._subject.picks, with_amplitudes)
         return flat.readings_of(self._subject, shares_line=lambda pick, kind: pick.id in as_filed)
 
@@ -121,10 +122,10 @@ class _SFile:
         return [put(first, (46, 48), agency), *(headers.of_kind("6", name) for name in names if len(name) <= 78)]
 
     def _has_another_origin(self) -> bool:
-        new, old = self._located, self._was.located
+        new, old = self._located, self._was.origins
         if new is None:
             return False
-        return self._subject.has_own_origin or not old or not is_same_origin(new.origin, old[0].origin)
+        return self._subject.has_own_origin or not old or not is_same_origin(new.origin, old[0])
 
     def _at(self, kind: str) -> int | None:
         """The first line of a kind, after the event's first."""
@@ -220,10 +221,13 @@ class _SFile:
         midnights_ns = tuple(
             header_time_ns(Line(1, first)) // DAY_NS * DAY_NS for first in (self._old[0].raw, self._head[0])
         )
-        was = {reading.line: reading.pick for reading in self._was.with_pick_ids()}
+        was = {reading.line: pick for pick, reading in self._was_rows}
         waiting = self._to_write(remarks, midnights_ns[1], set(pair_up(self._subject.picks, was.values())))
         same = {theirs: ours for ours, theirs in pair_up([r.pick for r in waiting.values()], was.values()).items()}
-        codas_s = {reading.line: _coda_s(reading) for reading in self._was.with_pick_ids()}
+        codas_s = {
+            r.line: next((a.stated_value or 0.0 for a in r.amplitudes if a.type == "END"), 0.0)
+            for r in self._was.readings
+        }
         old_codes, codes = (phases.weight_codes(p) for p in (list(was.values()), [r.pick for r in waiting.values()]))
         new_codas: list[Pick] = []
         lines = [] if old_dialect is dialect or not (waiting or body) else [dialect.heading]
