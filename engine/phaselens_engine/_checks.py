@@ -9,8 +9,8 @@ from phaselens_engine.arrays import FloatArray
 MAX_VALUES = 1_000_000
 
 
-def numbers_within(values: ArrayLike, meaning: str, low: float, high: float, unit: str) -> FloatArray:
-    """A number or a list of them as a 1-D array, or an error that names the first one out of range."""
+def checked_numbers(values: ArrayLike, meaning: str, low: float, high: float, unit: str) -> FloatArray:
+    """Return a number or a list as a 1-D array, or raise an error that names the first one out of range."""
     try:
         array = np.atleast_1d(np.asarray(values, dtype=np.float64))
     except (TypeError, ValueError) as error:
@@ -23,9 +23,9 @@ def numbers_within(values: ArrayLike, meaning: str, low: float, high: float, uni
     return array
 
 
-def one_each(values: ArrayLike, count: int, meaning: str, low: float, high: float, unit: str) -> FloatArray:
-    """A value for each of `count` distances; a single one serves for all."""
-    array = numbers_within(values, meaning, low, high, unit)
+def checked_per_distance(values: ArrayLike, count: int, meaning: str, low: float, high: float, unit: str) -> FloatArray:
+    """Return a checked value for each of `count` distances. A single value serves for all."""
+    array = checked_numbers(values, meaning, low, high, unit)
     if len(array) not in (1, count):
         raise EngineError(f"give {meaning} for each of the {count} distances, not {len(array)}")
     return np.broadcast_to(array, count)

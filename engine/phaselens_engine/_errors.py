@@ -2,4 +2,13 @@
 
 
 class EngineError(ValueError):
-    """A model, phase name, depth or distance that cannot be used. The message names the cause."""
+    """A model, phase name, depth or distance that cannot be used. The message names the cause.
+
+    Example:
+        >>> from phaselens_engine import load_model
+        >>> try:
+        ...     load_model().arrivals(10, [200])
+        ... except EngineError as error:
+        ...     print(error)
+        a distance must be from 0 to 180°, not 200
+    """

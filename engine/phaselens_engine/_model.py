@@ -1,4 +1,4 @@
-"""An Earth model that answers queries."""
+"""The Earth model, which answers queries for rays, and its loading."""
 
 import os
 from collections.abc import Hashable, Iterable, Sequence
@@ -11,22 +11,22 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phaselens_engine._arrivals import Arrivals, describe
-from phaselens_engine._boundary import Boundary, boundary_in
-from phaselens_engine._checks import numbers_within, one_each
+from phaselens_engine._arrivals import Arrivals, make_arrivals
+from phaselens_engine._boundary import Boundary, find_boundary
+from phaselens_engine._checks import checked_numbers, checked_per_distance
 from phaselens_engine._errors import EngineError
 from phaselens_engine._workspace import ModelWorkspace
 from phaselens_engine.amplitudes.radiation import moment_tensor
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
-from phaselens_engine.earth.default_properties import borrowing_notes
-from phaselens_engine.earth.files import read_model_file
+from phaselens_engine.earth.default_properties import default_property_notes
+from phaselens_engine.earth.model_files import read_model_file
 from phaselens_engine.earth.nodes import MAX_REGIONAL_DEPTH_KM
-from phaselens_engine.earth.profile import LocatorOptions, Profile
+from phaselens_engine.earth.profile import LocatorOptions, VelocityProfile
 from phaselens_engine.earth.splice import splice
-from phaselens_engine.rays.invert import find_rays
 from phaselens_engine.rays.main_phases import MAIN_PHASES
-from phaselens_engine.rays.names import NotInModelError, routes_for
+from phaselens_engine.rays.phase_parser import NotInModelError, parse_phase
+from phaselens_engine.rays.two_point import find_rays
 
 HIGHEST_SOURCE_KM = 9.0
 MAX_PHASES = 500
@@ -36,26 +36,41 @@ _workspaces_in_use: WeakValueDictionary[Hashable, ModelWorkspace] = WeakValueDic
 
 
 class EarthModel:
-    """Made by `load_model`."""
+    """A one-dimensional Earth model, in which rays can be traced. Get one from `load_model`.
 
-    def __init__(self, name: str, profile: Profile) -> None:
+    A model pickles without its tables. Models with the same name and content are one object within a process.
+
+    Attributes:
+        name: The built-in model's name, or the file's.
+        notes: Sentences on everything that was assumed or taken from another model in building this one.
+        is_flat: Whether it is a regional model, of flat layers.
+        radius_km: Its own radius, or for a flat model the Earth's mean radius.
+        km_per_deg: The length of one degree at that radius.
+        discontinuities_km: The depths below sea level at which a speed jumps.
+        depth_range_km: The least and the greatest depth of a source, below sea level.
+
+    Example:
+        >>> model = load_model("iasp91")
+        >>> model.is_flat, model.discontinuities_km[:2]
+        (False, (20.0, 35.0))
+    """
+
+    def __init__(self, name: str, profile: VelocityProfile) -> None:
         self.name = name
-        self.notes = (*profile.notes, *borrowing_notes(profile))
-        """Everything that was assumed or borrowed in building the model."""
+        self.notes = (*profile.notes, *default_property_notes(profile))
         self._profile = profile
         self._options = profile.options
         self._workspace = _shared_workspace(profile)
-        self._landmarks = self._workspace.tables.landmarks
+        self._boundary_depths = self._workspace.tables.boundary_depths
         self.is_flat = profile.flat
-        """Whether it is a regional model, of flat layers."""
         self.radius_km = profile.radius_km
         self.km_per_deg = profile.radius_km * np.pi / 180
-        self.discontinuities_km = tuple(km - profile.options.datum_km for km in self._landmarks.discontinuities_km)
-        """The depths below sea level at which a speed jumps."""
-        deepest_km = MAX_REGIONAL_DEPTH_KM if profile.flat else (self._landmarks.cmb_km or profile.radius_km) - 1
+        self.discontinuities_km = tuple(
+            km - profile.options.datum_km for km in self._boundary_depths.discontinuities_km
+        )
+        deepest_km = MAX_REGIONAL_DEPTH_KM if profile.flat else (self._boundary_depths.cmb_km or profile.radius_km) - 1
         self.depth_range_km = (-HIGHEST_SOURCE_KM, deepest_km - profile.options.datum_km)
-        """Within which a source may lie, below sea level."""
-        self._routes = lru_cache(maxsize=2000)(partial(routes_for, landmarks=self._landmarks))
+        self._routes = lru_cache(maxsize=2000)(partial(parse_phase, boundary_depths=self._boundary_depths))
 
     def __repr__(self) -> str:
         return f"<EarthModel {self.name}>"
@@ -75,25 +90,48 @@ class EarthModel:
         mechanism: Sequence[float] | None = None,
         azimuths_deg: ArrayLike | None = None,
     ) -> Arrivals:
-        """Every ray of the phases that reaches each distance, on a sphere and at the model's top.
+        """Trace every ray of some phases from one source to each of some distances.
 
-        The source's depth is below sea level, which is the model's top unless that has a datum.
-        With no `phases`, the main ones. A phase that does not reach a distance has no row there. Amplitudes are
-        attenuated if given a frequency. They are for a source that radiates equally in all directions, unless
-        given a `mechanism` (strike, dip and rake, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp) and the stations' azimuths.
+        Times are for a sphere, to sea level, or to the model's datum if it has one. Give all distances in one call,
+        which is far faster than a call for each.
+
+        Args:
+            depth_km: The source's depth below sea level.
+            distances_deg: One epicentral distance or a list. Give this or `distances_km`.
+            phases: IASPEI phase names; by default the main ones.
+            distances_km: The distances in km.
+            amplitudes: Whether to compute the amplitudes and their factors.
+            frequency_hz: The frequency at which amplitudes are attenuated; by default they are not.
+            mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp. By default the source
+                radiates equally in all directions.
+            azimuths_deg: The azimuth of each station, or one for all, which `mechanism` needs.
+
+        Returns:
+            The rays, by distance and then by time. A phase that does not reach a distance has no row there.
+
+        Raises:
+            EngineError: A phase name is not valid in this model, or a number is out of range.
+
+        Example:
+            >>> rays = load_model("iasp91").arrivals(300, [50], ["P", "S"])
+            >>> rays.phase.tolist(), rays.time_s.round().tolist()
+            (['P', 'S'], [504.0, 912.0])
         """
-        depths_km = numbers_within(depth_km, "the source depth", *self.depth_range_km, f" km in {self.name}")
+        depths_km = checked_numbers(depth_km, "the source depth", *self.depth_range_km, f" km in {self.name}")
         if len(depths_km) != 1:
             raise EngineError("give one source depth at a time")
         distances = self._distances_deg(distances_deg, distances_km)
-        frequency = float(numbers_within(frequency_hz or 0.0, "the frequency", 0, 1000, " Hz")[0])
+        frequency = float(checked_numbers(frequency_hz or 0.0, "the frequency", 0, 1000, " Hz")[0])
         phases = self._phase_names(phases)
         routes = dict.fromkeys(route for phase in phases for route in self._routes(phase))
         source = None
         if mechanism is not None:
             if azimuths_deg is None:
                 raise EngineError("a mechanism needs the azimuth of each station")
-            source = moment_tensor(mechanism), one_each(azimuths_deg, len(distances), "an azimuth", -360, 360, "°")
+            source = (
+                moment_tensor(mechanism),
+                checked_per_distance(azimuths_deg, len(distances), "an azimuth", -360, 360, "°"),
+            )
 
         depth = float(depths_km[0]) + self._options.datum_km
         workspace = self._workspace.at_depth(max(depth, 0.0))
@@ -109,16 +147,39 @@ class EarthModel:
             mechanism=None if mechanism is None else tuple(mechanism),
             azimuths_deg=None if source is None else source[1].copy(),
         )
-        return describe(
+        return make_arrivals(
             workspace, rays, distances, depth, self._profile, frequency if amplitudes else None, source, query
         )
 
     def boundary(self, name: str | float = "surface") -> Boundary:
-        """The "surface", "moho", "cmb" or "icb", or the discontinuity within 3% of a depth in km."""
-        return boundary_in(self._workspace.tables.shells, self._landmarks, name)
+        """Return one of the model's boundaries, with the media on both sides.
+
+        Args:
+            name: "surface", "moho", "cmb" or "icb", or a depth in km within 3% of a discontinuity.
+
+        Raises:
+            EngineError: The model has no such boundary.
+
+        Example:
+            >>> moho = load_model("iasp91").boundary("moho")
+            >>> moho.depth_km, moho.above.vp_km_s
+            (35.0, 6.5)
+        """
+        return find_boundary(self._workspace.tables.shells, self._boundary_depths, name)
 
     def possible_phases(self, phases: Iterable[str]) -> list[str]:
-        """Those of the phases for which this model has the boundaries."""
+        """Return those of the phases for which this model has all the boundaries.
+
+        Args:
+            phases: Phase names.
+
+        Raises:
+            EngineError: A name is not valid in any model.
+
+        Example:
+            >>> load_model("takagi-murai").possible_phases(["P", "PcP", "S"])
+            ['P', 'S']
+        """
         possible = []
         for phase in phases:
             try:
@@ -141,39 +202,54 @@ class EarthModel:
 
     def _distances_deg(self, degrees: ArrayLike | None, kilometres: ArrayLike | None) -> FloatArray:
         if degrees is not None and kilometres is None:
-            return numbers_within(degrees, "a distance", 0, 180, "°")
+            return checked_numbers(degrees, "a distance", 0, 180, "°")
         if kilometres is not None and degrees is None:
-            return numbers_within(kilometres, "a distance", 0, 180 * self.km_per_deg, " km") / self.km_per_deg
+            return checked_numbers(kilometres, "a distance", 0, 180 * self.km_per_deg, " km") / self.km_per_deg
         raise EngineError("give the distances either in degrees or in kilometres")
 
 
 def load_model(model: str | os.PathLike[str] = "iasp91") -> EarthModel:
-    """A built-in model by name, a model file, or a regional crust on a global model as "crust.txt+iasp91"."""
+    """Load a built-in Earth model, a model file, or a regional crust spliced onto a global model.
+
+    Args:
+        model: "iasp91", "ak135", "ak135f", "prem", "jb" or "takagi-murai"; the path of a file; or a regional and a
+            global model joined by a plus sign, as in "crust.txt+iasp91".
+
+    Returns:
+        The model, whose `notes` say what was assumed in reading it.
+
+    Raises:
+        EngineError: There is no such model, or its file cannot be used. The message gives the line.
+
+    Example:
+        >>> load_model("ak135")
+        <EarthModel ak135>
+    """
     text = os.fspath(model)
     if _built_in_name(text):
         return _built_in_model(_built_in_name(text))
     if not _exists(text):
-        for at in (index for index, character in enumerate(text) if character == "+"):
-            parts = text[:at], text[at + 1 :]
+        for plus in (index for index, character in enumerate(text) if character == "+"):
+            parts = text[:plus], text[plus + 1 :]
             if all(_built_in_name(part) or _exists(part) for part in parts):
-                return shared_model("+".join(Path(part).name for part in parts), splice(*map(_profile, parts)))
+                return shared_model("+".join(Path(part).name for part in parts), splice(*map(_load_profile, parts)))
         raise EngineError(f"no model named {text[:200]!r}: give a file, or one of {', '.join(BUILT_IN)}")
-    return shared_model(Path(text).name, _profile(text))
+    return shared_model(Path(text).name, _load_profile(text))
 
 
-def shared_model(name: str, profile: Profile) -> EarthModel:
+def shared_model(name: str, profile: VelocityProfile) -> EarthModel:
     """Return the one model with this name and content, so that equal models are the same object in a process."""
     key = name, profile.layers_key, profile.notes, profile.options
     return _models_in_use.get(key) or _models_in_use.setdefault(key, EarthModel(name, profile))
 
 
-def _shared_workspace(profile: Profile) -> ModelWorkspace:
+def _shared_workspace(profile: VelocityProfile) -> ModelWorkspace:
     """Return the tables of these layers, which models that differ only in name or options have in common."""
     key = profile.layers_key
     return _workspaces_in_use.get(key) or _workspaces_in_use.setdefault(key, ModelWorkspace(profile))
 
 
-def _unpickle_model(name: str, layers: Profile | str, options: LocatorOptions) -> EarthModel:
+def _unpickle_model(name: str, layers: VelocityProfile | str, options: LocatorOptions) -> EarthModel:
     profile = built_in_profile(layers) if isinstance(layers, str) else layers
     return _keep_alive(shared_model(name, replace(profile, options=options)))
 
@@ -199,6 +275,6 @@ def _exists(text: str) -> bool:
     return os.path.exists(text)  # noqa: PTH110
 
 
-def _profile(text: str) -> Profile:
+def _load_profile(text: str) -> VelocityProfile:
     name = _built_in_name(text)
     return built_in_profile(name) if name else read_model_file(Path(text))

@@ -1,53 +1,61 @@
-"""What is worth keeping between queries: for one model, and for one source depth in it."""
+"""The tables that are kept between queries: for one model, and for one source depth in it."""
 
 from functools import lru_cache
 
-from phaselens_engine.amplitudes.boundaries import Boundaries, Scattering, scattering
-from phaselens_engine.amplitudes.signed import SignedSizer
-from phaselens_engine.amplitudes.sizes import Sizer
+from phaselens_engine.amplitudes.path_coefficients import PathCoefficients, ScatteringMatrices, scattering
+from phaselens_engine.amplitudes.ray_amplitudes import AmplitudeCalculator
+from phaselens_engine.amplitudes.spectral_terms import SpectralTermCalculator
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.caching import cached_property
-from phaselens_engine.earth.profile import Profile
+from phaselens_engine.earth.profile import VelocityProfile
 from phaselens_engine.rays.curves import CurveBuilder
-from phaselens_engine.rays.ellipticity import Ellipticity, flattening_at_edges, flattening_sums
-from phaselens_engine.rays.source import SourceTables
-from phaselens_engine.rays.tables import ModelTables
+from phaselens_engine.rays.ellipticity import EllipticityCorrector, flattening_at_edges, flattening_sums
+from phaselens_engine.rays.model_tables import ModelTables
+from phaselens_engine.rays.source_tables import SourceTables
 
 
 class ModelWorkspace:
-    def __init__(self, profile: Profile) -> None:
+    """The tables of one model, and the workspaces of its latest source depths."""
+
+    def __init__(self, profile: VelocityProfile) -> None:
         self.tables = ModelTables(profile)
         self.at_depth = lru_cache(maxsize=6)(lambda depth_km: DepthWorkspace(self, depth_km))
 
     @cached_property
-    def scattering(self) -> Scattering:
+    def scattering(self) -> ScatteringMatrices:
+        """Return the scattering matrices on the model's slowness grid."""
         return scattering(self.tables, self.tables.grid.p)
 
     @cached_property
     def flattening(self) -> tuple[FloatArray, ComplexArray]:
-        """At the shells' edges, and summed along the rays of the grid."""
+        """Return the flattening at the shells' edges, and its running sums along the rays of the grid."""
         at_edges = flattening_at_edges(self.tables.shells)
         return at_edges, flattening_sums(self.tables.shells.law, at_edges, self.tables.grid.p, self.tables.sums)
 
 
 class DepthWorkspace:
+    """The tables and calculators of one source depth, of which the costly ones are built when first used."""
+
     def __init__(self, model: ModelWorkspace, depth_km: float) -> None:
         self._model = model
         self.tables = SourceTables(model.tables, depth_km)
         self.curves = CurveBuilder(self.tables)
 
     @cached_property
-    def _boundaries(self) -> Boundaries:
-        return Boundaries(self.tables, self._model.scattering)
+    def _path_coefficients(self) -> PathCoefficients:
+        return PathCoefficients(self.tables, self._model.scattering)
 
     @cached_property
-    def sizer(self) -> Sizer:
-        return Sizer(self.tables, self._boundaries)
+    def amplitude_calculator(self) -> AmplitudeCalculator:
+        """Return the calculator of ray amplitudes."""
+        return AmplitudeCalculator(self.tables, self._path_coefficients)
 
     @cached_property
-    def signed(self) -> SignedSizer:
-        return SignedSizer(self.curves, self._boundaries)
+    def term_calculator(self) -> SpectralTermCalculator:
+        """Return the calculator of spectral terms."""
+        return SpectralTermCalculator(self.curves, self._path_coefficients)
 
     @cached_property
-    def ellipticity(self) -> Ellipticity:
-        return Ellipticity(self.tables, *self._model.flattening)
+    def ellipticity(self) -> EllipticityCorrector:
+        """Return the calculator of ellipticity corrections."""
+        return EllipticityCorrector(self.tables, *self._model.flattening)

@@ -1,4 +1,7 @@
-"""Results that an object keeps for as long as it lives.
+"""! Caches that belong to one object, and end with it.
+
+In Python 3.11, `functools.cached_property` has one lock for all objects of a class, so a thread would wait for whatever
+another is computing for a different object. Python 3.12 has no such lock.
 
 In Python 3.11, the `cached_property` of `functools` has one lock for all objects of a class, so the window would wait
 for whatever another thread is working out for another object.
@@ -16,30 +19,33 @@ if TYPE_CHECKING:
 else:
 
     class cached_property:
-        """Two threads may both work it out. They then get the same object."""
+        """A property that is computed once, with no lock. If two threads both compute it, they get the same object."""
 
-        def __init__(self, work_out: Callable[[Any], Any]) -> None:
-            self._work_out, self.__doc__ = work_out, work_out.__doc__
+        def __init__(self, compute: Callable[[Any], Any]) -> None:
+            self._compute, self.__doc__ = compute, compute.__doc__
 
         def __set_name__(self, owner: type, name: str) -> None:
             self._name = name
 
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
-            return self if instance is None else instance.__dict__.setdefault(self._name, self._work_out(instance))
+            return self if instance is None else instance.__dict__.setdefault(self._name, self._compute(instance))
 
 
 def cached_method(size: int) -> Callable[[_Method], _Method]:
-    """Each object keeps its last results. Unlike a cache of a bound method, that makes no cycle to delay its end."""
+    """Return a decorator with which each object caches a method's last `size` results.
+
+    Unlike a cache of a bound method, it makes no reference cycle, so the object is freed at once.
+    """
 
     def decorate(method: _Method) -> _Method:
         name = f"results of {method.__qualname__}"
 
         @wraps(method)
-        def cached(self: Any, *arguments: Any, **named: Any) -> Any:
-            if (kept := self.__dict__.get(name)) is None:
+        def cached(self: Any, *arguments: Any, **keywords: Any) -> Any:
+            if (cache := self.__dict__.get(name)) is None:
                 owner = weakref.ref(self)
-                kept = self.__dict__.setdefault(name, lru_cache(size)(lambda *a, **k: method(owner(), *a, **k)))
-            return kept(*arguments, **named)
+                cache = self.__dict__.setdefault(name, lru_cache(size)(lambda *a, **k: method(owner(), *a, **k)))
+            return cache(*arguments, **keywords)
 
         return cast(_Method, cached)
 

@@ -16,7 +16,7 @@ def test_free_surface_coefficients_match_the_sendai_table():
         angle = row["incidence_p_deg"]
         p = np.sin(np.radians(angle)) / np.sqrt(3)
         c = coefficients.displacement_coefficients(VACUUM, POISSON_SOLID, np.array(p))
-        up, radial = coefficients.ground_motion(c)
+        up, radial = coefficients.free_surface_motion(c)
         # The paper counts an arriving SV positive the other way.
         ours = {
             "pAp": c[P_BELOW, P_BELOW],

@@ -4,20 +4,20 @@ import re
 
 
 class InputError(ValueError):
-    """The message says what is wrong, where, and what to do."""
+    """A file, option or value that cannot be used. The message says what is wrong, where, and what to do."""
 
 
 class PreconditionError(Exception):
-    """An action does not apply just now. The message says why, and the review is as it was."""
+    """An operation that does not apply to the event as it is. The message says why, and nothing is changed."""
 
 
 def reason(error: BaseException) -> str:
-    """One line on why something failed, for an error that may come from any library."""
+    """Return one line on why something failed, for an error that may come from any library."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return " ".join(text.split())[:300] or type(error).__name__
 
 
 def sentence(error: BaseException) -> str:
-    """With a capital, unless it begins with the name of a file."""
+    """Return an error's message with a capital, unless it begins with the name of a file."""
     text = str(error)
     return text if re.match(r"\S*(\.\w|/)", text) else text[:1].upper() + text[1:]

@@ -1,63 +1,68 @@
-"""The notes of the load report, and the wording of lists, counts and lengths that all messages share."""
+"""Notes on the input and on results, and the wording of lists, counts and lengths that all messages share."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+_KINDS = ("suspect", "skipped", "changed", "missing", "assumed", "unused")
+
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """A line of the load report."""
+    """A remark on the input or on a result. `str(note)` is its line of the report.
+
+    Attributes:
+        kind: "suspect", "skipped", "changed", "missing", "assumed" or "unused", in falling order of seriousness.
+        text: What was found or done.
+        subject: The file, station or channel that it is about, if any.
+
+    Example:
+        >>> print(Note("skipped", "an empty file", "a.mseed"))
+        Skipped: an empty file (a.mseed)
+    """
 
     kind: str
-    """One of "suspect", "skipped", "changed", "missing", "assumed" and "unused"."""
     text: str
     subject: str = ""
-    """The file, station or channel that it is about."""
 
     def __str__(self) -> str:
         return report_lines([self])[0]
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
+    """Return the distinct names joined by commas, with a count of those beyond the first `most`."""
     distinct = list(dict.fromkeys(names))
     return ", ".join(distinct[:most]) + (f" and {len(distinct) - most} more" if len(distinct) > most else "")
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    """Return a number with its noun, such as "1 pick" or "1,200 picks"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
-    """One line for each distinct note, followed by everything that it applies to."""
+    """Return one line for each distinct note, with everything that it applies to, the most serious first."""
     subjects: dict[tuple[str, str], dict[str, None]] = {}
-    for note in sorted(
-        notes, key=lambda note: ("suspect", "skipped", "changed", "missing", "assumed", "unused").index(note.kind)
-    ):
+    for note in sorted(notes, key=lambda note: _KINDS.index(note.kind)):
         subjects.setdefault((note.kind, note.text), {})[note.subject] = None
     lines = []
-    for (kind, text), found in subjects.items():
-        names = [name for name in found if name]
+    for (kind, text), distinct in subjects.items():
+        names = [name for name in distinct if name]
         lines.append(f"{kind.capitalize()}: {text}" + (f" ({listed(names, most)})" if names else ""))
     return lines
 
 
 def in_words(names: Sequence[str]) -> str:
+    """Return one or more names joined as in "A, B and C"."""
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def length_text(*lengths_km: float, joined_by: str = " × ", km_decimals: int = 1) -> str:
-    """Format one length, or several that belong together, in a unit that does not round any of them away.
+    """Format lengths that belong together, such as an ellipse's axes, in a unit that rounds none of them away.
 
     Metres are used if all are under 1 km, or if one of them is under 100 m.
 
-    Args:
-        lengths_km: The lengths, such as the two axes of an ellipse, or a depth and its error.
-        joined_by: What stands between them.
-        km_decimals: The number of decimals where the unit is km.
-
-    Example:
-        >>> length_text(12.34), length_text(0.035, 0.02), length_text(1.512, 0.014, joined_by=" ± ")
-        ('12.3 km', '35 × 20 m', '1,512 ± 14 m')
+    >>> length_text(12.34), length_text(0.035, 0.02), length_text(1.512, 0.014, joined_by=" ± ")
+    ('12.3 km', '35 × 20 m', '1,512 ± 14 m')
     """
     sizes_km = [abs(km) for km in lengths_km if km]
     if not sizes_km or (max(sizes_km) >= 0.9995 and min(sizes_km) >= 0.1):

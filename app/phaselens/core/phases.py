@@ -1,6 +1,6 @@
-"""Which names stand for the same arrival. Picking, locating and the exports all ask here."""
+"""The rules for which phase names stand for the same arrival, as picking, locating and the exports use them."""
 
-_DIRECT = {
+_DIRECT_SPELLINGS = {
     "P": ("P", "p"),
     "Pg": ("Pg", "PG"),
     "Pb": ("Pb", "PB", "P*"),
@@ -14,28 +14,29 @@ _DIRECT = {
 }
 """The branches that can be the first P or the first S, each with its spellings. P and S mean whichever is first."""
 
-_STANDARD = {spelling: name for name, spellings in _DIRECT.items() for spelling in spellings}
+_STANDARD_NAMES = {spelling: name for name, spellings in _DIRECT_SPELLINGS.items() for spelling in spellings}
 
 ONE_ONSET_NS = 300_000_000
-"""Two branches of one wave that are picked closer than this are two names for one onset."""
+"""The interval within which picks of two branches of one wave are two names for one onset."""
 
 
 def standard_name(phase: str) -> str:
-    return _STANDARD.get(phase, phase)
+    """Return the IASPEI spelling of a direct phase, such as Pn for PN, and any other name unchanged."""
+    return _STANDARD_NAMES.get(phase, phase)
 
 
 def direct_wave(phase: str) -> str:
-    """P or S for a branch that can be the first of its wave; empty for any other name."""
-    return _STANDARD.get(phase, "")[:1]
+    """Return "P" or "S" for a branch that can be the first of its wave, and an empty string for any other name."""
+    return _STANDARD_NAMES.get(phase, "")[:1]
 
 
 def family(phase: str) -> str:
-    """What all the names that could stand for one onset have in common."""
+    """Return what all names that could stand for one onset have in common: "P", "S" or the name itself."""
     return direct_wave(phase) or phase
 
 
 def is_same_arrival(phase: str, other: str, apart_ns: int) -> bool:
-    """For two picks at one station. Pg well after Pn is a second arrival; Sg on top of S is not."""
+    """Tell whether two picks at one station mark one arrival, as Sg on top of S does, but not Pg well after Pn."""
     if standard_name(phase) == standard_name(other):
         return True
     return family(phase) == family(other) and abs(apart_ns) < ONE_ONSET_NS

@@ -1,4 +1,4 @@
-"""Absolute times are whole nanoseconds since 1970, UTC."""
+"""The conversion and formatting of absolute times, which are whole nanoseconds since 1970, UTC."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -11,42 +11,47 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def from_seconds(seconds: float) -> int:
+    """Return a number of seconds as whole nanoseconds."""
     return round(seconds * NS)
 
 
 def to_microsecond(time_ns: int) -> int:
-    """QuakeML holds microseconds, so that is all that a pick may have."""
+    """Round a time to the microsecond, which is all that QuakeML can hold."""
     return (time_ns + 500) // 1000 * 1000
 
 
 def as_datetime(time_ns: int) -> datetime:
+    """Return a time as a datetime in UTC."""
     return _EPOCH + timedelta(microseconds=to_microsecond(time_ns) // 1000)
 
 
 def from_datetime(moment: datetime) -> int:
-    """A time with no zone is UTC."""
+    """Return a datetime as nanoseconds since 1970. One with no zone is UTC."""
     return ((moment if moment.tzinfo else moment.replace(tzinfo=UTC)) - _EPOCH) // timedelta(microseconds=1) * 1000
 
 
 def iso(time_ns: int) -> str:
+    """Format a time like 2012-01-01T05:27:55.980000Z."""
     return as_datetime(time_ns).isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
 def time_key(time_ns: int) -> str:
-    """To the millisecond, and fit for a file's name."""
+    """Format a time like 20120101T052755.980, which is fit for a file's name."""
     return iso(time_ns)[:23].replace("-", "").replace(":", "")
 
 
 def date_and_time(time_ns: int) -> str:
+    """Format a time like 2012-01-01 05:27:55."""
     return iso(time_ns)[:19].replace("T", " ")
 
 
 def clock(time_ns: int, decimals: int = 3) -> str:
+    """Format the time of day like 05:27:55.980, rounded to so many decimals."""
     return iso(time_ns + 5 * 10 ** (8 - decimals))[11 : 20 + decimals].rstrip(".")
 
 
 def parse_iso(text: str) -> int:
-    """A 60th second, whether a leap second or a rounding, is carried into the next minute."""
+    """Read an ISO 8601 time, or raise InputError. A 60th second is carried into the next minute."""
     plain, carried = re.subn(r"(?<=[0-9]:[0-9]{2}:)60", "59", text.strip(), count=1)
     try:
         return from_datetime(datetime.fromisoformat(plain)) + carried * NS
@@ -55,7 +60,7 @@ def parse_iso(text: str) -> int:
 
 
 def from_parts(year: float, month: float, day: float, hour: float = 0, minute: float = 0, seconds: float = 0) -> int:
-    """Hours, minutes and seconds may run over, as they do in phase files."""
+    """Return the time of a date and a time of day, whose parts may run over as in phase files; or raise InputError."""
     try:
         midnight_ns = from_datetime(datetime(int(year), int(month), int(day)))
     except (ValueError, OverflowError):

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 SI_UNITS = ("m", "m/s", "m/s**2")
 ORDERS = {unit: order for order, unit in enumerate(SI_UNITS)}
-"""How many times displacement is differentiated to give each unit."""
+"""The number of times that displacement is differentiated to give each unit."""
 
 _STANDARD_GRAVITY = 9.80665
-_PER_SI = {"": 1.0, "c": 1e2, "m": 1e3, "u": 1e6, "µ": 1e6, "μ": 1e6, "n": 1e9}
+_PREFIXES_PER_UNIT = {"": 1.0, "c": 1e2, "m": 1e3, "u": 1e6, "µ": 1e6, "μ": 1e6, "n": 1e9}
 _PREFIXED = re.compile(r"([cmuµμn]?)(.+)")
-_WORDS = {
+_SYMBOL_OF_WORD = {
     "microns?": "um",
     "met(er|re)s?": "m",
     "nano": "n",
@@ -43,7 +43,7 @@ def ground_motion(unit: str | None) -> tuple[str, float] | None:
     is ignored.
     """
     text = re.sub(r"[\s()*^._·]", "", (unit or "").lower().partition(" - ")[0])
-    for word, symbol in _WORDS.items():
+    for word, symbol in _SYMBOL_OF_WORD.items():
         text = re.sub(word, symbol, text)
     if text in _UNITS:
         return _UNITS[text]
@@ -51,4 +51,4 @@ def ground_motion(unit: str | None) -> tuple[str, float] | None:
     if not match or match[2] not in _UNITS:
         return None
     si_unit, per_si = _UNITS[match[2]]
-    return si_unit, per_si * _PER_SI[match[1]]
+    return si_unit, per_si * _PREFIXES_PER_UNIT[match[1]]

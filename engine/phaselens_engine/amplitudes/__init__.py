@@ -1,4 +1,4 @@
-"""What a ray loses and gains between the source and the ground.
+"""Ray amplitudes: radiation, geometric spreading, reflection and transmission, and attenuation.
 
 It may use `rays` and `earth`.
 """

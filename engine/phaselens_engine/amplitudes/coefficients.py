@@ -18,12 +18,18 @@ _UP, _DOWN = -1, 1
 
 
 def displacement_coefficients(above: FloatArray, below: FloatArray, p_s_per_km: FloatArray) -> ComplexArray:
-    """P-SV displacement of each wave that leaves for each that arrives, shape (leaving, arriving, ...).
+    """Return the P-SV displacement of each leaving wave for each arriving one, shape (leaving, arriving, ...).
 
     Under a vacuum, the two rows of the waves above hold the ground's motion along x and z instead.
     """
-    leaving = [*_waves(above, p_s_per_km, _UP), *(-wave for wave in _waves(below, p_s_per_km, _DOWN))]
-    arriving = [*(-wave for wave in _waves(above, p_s_per_km, _DOWN)), *_waves(below, p_s_per_km, _UP)]
+    leaving = [
+        *_motion_stress_vectors(above, p_s_per_km, _UP),
+        *(-wave for wave in _motion_stress_vectors(below, p_s_per_km, _DOWN)),
+    ]
+    arriving = [
+        *(-wave for wave in _motion_stress_vectors(above, p_s_per_km, _DOWN)),
+        *_motion_stress_vectors(below, p_s_per_km, _UP),
+    ]
     unknown, known = (np.stack(np.broadcast_arrays(*waves), axis=-1) for waves in (leaving, arriving))
     # A wave that a medium cannot carry gives its place to the slip or the free motion that results.
     vacuum, fluid_above, fluid_below = (
@@ -34,15 +40,15 @@ def displacement_coefficients(above: FloatArray, below: FloatArray, p_s_per_km: 
     unknown[fluid_below, :, S_BELOW] = unit[0]
     unknown[fluid_above & fluid_below, :, S_BELOW] = unit[2]
     unknown[vacuum, :, P_ABOVE], unknown[vacuum, :, S_ABOVE] = unit[0], unit[1]
-    found = np.linalg.solve(unknown, known).astype(np.complex128)
-    found[fluid_above & ~vacuum, S_ABOVE] = found[fluid_below, S_BELOW] = 0
-    return np.moveaxis(found, (-2, -1), (0, 1))
+    solution = np.linalg.solve(unknown, known).astype(np.complex128)
+    solution[fluid_above & ~vacuum, S_ABOVE] = solution[fluid_below, S_BELOW] = 0
+    return np.moveaxis(solution, (-2, -1), (0, 1))
 
 
 def energy_normalised(
     displacement: ComplexArray, above: FloatArray, below: FloatArray, p_s_per_km: FloatArray
 ) -> ComplexArray:
-    """Displacement coefficients rescaled so that their squares are shares of the energy flux."""
+    """Rescale displacement coefficients so that their squares are fractions of the energy flux."""
     flux = [
         medium[2] * medium[wave] * _cosine(medium[wave], p_s_per_km) for medium in (above, below) for wave in (0, 1)
     ]
@@ -52,20 +58,20 @@ def energy_normalised(
 
 
 def sh_coefficients(above: FloatArray, below: FloatArray, p_s_per_km: FloatArray) -> ComplexArray:
-    """Energy-normalised SH coefficients, shape (leaving, arriving, ...), with 0 for above and 1 for below."""
+    """Return energy-normalised SH coefficients, shape (leaving, arriving, ...), with 0 for above and 1 for below."""
     upper, lower = np.broadcast_arrays(*(m[2] * m[1] * _cosine(m[1], p_s_per_km) for m in (above, below)))
     total = np.where(upper + lower == 0, 1, upper + lower)
-    reflected, through = (upper - lower) / total, 2 * np.sqrt(upper) * np.sqrt(lower) / total
-    return np.array([[reflected, through], [through, -reflected]])
+    reflected, transmitted = (upper - lower) / total, 2 * np.sqrt(upper) * np.sqrt(lower) / total
+    return np.array([[reflected, transmitted], [transmitted, -reflected]])
 
 
-def ground_motion(displacement: ComplexArray) -> ComplexArray:
-    """From a free surface's coefficients, its motion (up, radial) for an arriving (P, SV) of unit size."""
+def free_surface_motion(displacement: ComplexArray) -> ComplexArray:
+    """Return a free surface's motion (up, radial) for an arriving (P, SV) of unit size, from its coefficients."""
     return np.stack([-displacement[S_ABOVE, P_BELOW:], displacement[P_ABOVE, P_BELOW:]])
 
 
 def apparent_p_incidence_deg(incidence_deg: FloatArray, vp_km_s: float, vs_km_s: float) -> FloatArray:
-    """A P wave and its two reflections move the ground at twice the angle of the reflected S (Wiechert)."""
+    """Return the angle at which a P wave moves the ground: twice that of the reflected S (Wiechert)."""
     return np.asarray(2 * np.degrees(np.arcsin(vs_km_s / vp_km_s * np.sin(np.radians(incidence_deg)))))
 
 
@@ -75,8 +81,8 @@ def _cosine(speed_km_s: FloatArray, p_s_per_km: FloatArray) -> ComplexArray:
     return np.where(cosine == 0, 1e-9, cosine)
 
 
-def _waves(medium: FloatArray, p: FloatArray, direction: int) -> tuple[ComplexArray, ComplexArray]:
-    """Displacement (x, z) and traction (x, z) of a unit P and a unit SV wave, on the last axis."""
+def _motion_stress_vectors(medium: FloatArray, p: FloatArray, direction: int) -> tuple[ComplexArray, ComplexArray]:
+    """Return the displacement (x, z) and traction (x, z) of a unit P and a unit SV wave, on the last axis."""
     vp, vs, density = medium
     cos_i, cos_j = _cosine(vp, p), _cosine(vs, p)
     shear, cos_2j = 2 * density * vs**2 * p, 1 - 2 * (vs * p) ** 2

@@ -14,23 +14,39 @@ CRUSTAL_PHASES = ("P", "PmP", "S", "SmS", "PS", "SP")
 
 @dataclass(frozen=True, slots=True, eq=False)
 class DistanceCurve:
-    """NaN wherever the phase is absent; amplitudes also where it has no ray amplitude."""
+    """The amplitude and the angle of incidence of one phase against distance.
+
+    Values are NaN where the phase is absent, and amplitudes also where it has no ray amplitude.
+
+    Attributes:
+        phase: The phase's name.
+        wave: The wave that arrives: "P", "SV" or "SH".
+        distance_deg: The epicentral distances.
+        horizontal: The radial ground displacement, or for SH the transverse, for a wave of unit size at 1 km.
+        vertical: The vertical ground displacement, in the same unit.
+        incidence_deg: The ray's angle from the vertical at the station.
+        apparent_incidence_deg: The angle that the ground's motion suggests.
+        incidence_rate: The change in the angle of incidence, in degrees per degree of distance.
+
+    Example:
+        >>> from phaselens_engine import amplitude_curves, load_model
+        >>> [curve] = amplitude_curves(load_model(), 0, [40, 80], phases=["P"])
+        >>> curve.wave, curve.incidence_deg.round().tolist()
+        ('P', [26.0, 16.0])
+    """
 
     phase: str
     wave: str
-    """The one that arrives: P, SV or SH."""
     distance_deg: FloatArray
     horizontal: FloatArray
-    """Radial, or transverse for SH."""
     vertical: FloatArray
     incidence_deg: FloatArray
     apparent_incidence_deg: FloatArray
     incidence_rate: FloatArray
-    """Degrees of incidence per degree of distance."""
 
 
 def apparent_angle_deg(wave: str, vertical: FloatArray, horizontal: FloatArray, true_deg: FloatArray) -> FloatArray:
-    """The angle that one would infer from the ground's motion, forgetting the reflections at the surface."""
+    """Return the angle of incidence that the ground's motion suggests, if surface reflections are ignored."""
     if wave == "SH":
         return true_deg
     return np.degrees(np.arctan2(horizontal, vertical) if wave == "P" else np.arctan2(vertical, horizontal))

@@ -16,8 +16,8 @@ from phaselens_engine.amplitudes.coefficients import P_BELOW, S_BELOW
 from phaselens_engine.amplitudes.distance_curves import CLASSIC_PHASES, MULTIPLES, DistanceCurve, apparent_angle_deg
 from phaselens_engine.arrays import FloatArray
 
-_K = np.sqrt(3.0)
-_POISSON_SOLID = np.array([_K, 1.0, 1.0])
+_VP_VS = np.sqrt(3.0)
+_POISSON_SOLID = np.array([_VP_VS, 1.0, 1.0])
 
 
 def sendai_curves(distances_deg: ArrayLike | None = None, phases: Iterable[str] | None = None) -> list[DistanceCurve]:
@@ -36,48 +36,49 @@ def _interpolate(curve: DistanceCurve, distances_deg: FloatArray) -> DistanceCur
 
 
 def _tabulated_curves() -> list[DistanceCurve]:
-    distance_deg, angle_deg, rate = _table("incidence")
+    distance_deg, angle_deg, rate = _load_table("incidence")
     curves = []
     for wave, phases in MULTIPLES.items():
         index = int(wave != "P")
         # The paper gives S the angle of P at the same distance.
         scattered, ground = _free_surface(np.sin(np.radians(angle_deg)) / _POISSON_SOLID[index])
         for reflections, phase in enumerate(phases):
-            whole_deg, slope = distance_deg * (reflections + 1), rate / (reflections + 1)
-            size = _spreading(np.tan(np.radians(angle_deg)) * slope, whole_deg)
+            total_deg, slope = distance_deg * (reflections + 1), rate / (reflections + 1)
+            amplitude = _spreading(np.tan(np.radians(angle_deg)) * slope, total_deg)
             if wave == "SH":
-                motion = np.array([0 * size, 2 * size])
+                motion = np.array([0 * amplitude, 2 * amplitude])
             else:
-                motion = ground[:, index] * scattered[2 + index, 2 + index] ** reflections * size
-            curves.append(_curve(phase, wave, whole_deg, motion, angle_deg, slope))
+                motion = ground[:, index] * scattered[2 + index, 2 + index] ** reflections * amplitude
+            curves.append(_curve(phase, wave, total_deg, motion, angle_deg, slope))
 
-    whole_deg, p_leg_deg, slope = _table("converted_rays")
+    total_deg, p_leg_deg, slope = _load_table("converted_rays")
     p_angle = np.radians(np.interp(p_leg_deg, distance_deg, angle_deg))
-    s_angle = np.arcsin(np.sin(p_angle) / _K)
+    s_angle = np.arcsin(np.sin(p_angle) / _VP_VS)
     scattered, ground = _free_surface(np.sin(s_angle))
-    size = _spreading(np.tan(p_angle) * slope, whole_deg)
-    ps = ground[:, 1] * scattered[S_BELOW, P_BELOW] * size * np.sqrt(_K)
-    sp = ground[:, 0] * scattered[P_BELOW, S_BELOW] * size / np.sqrt(_K)
-    p_slope = slope * _K * np.cos(s_angle) / np.cos(p_angle)
+    amplitude = _spreading(np.tan(p_angle) * slope, total_deg)
+    ps = ground[:, 1] * scattered[S_BELOW, P_BELOW] * amplitude * np.sqrt(_VP_VS)
+    sp = ground[:, 0] * scattered[P_BELOW, S_BELOW] * amplitude / np.sqrt(_VP_VS)
+    p_slope = slope * _VP_VS * np.cos(s_angle) / np.cos(p_angle)
     return [
         *curves,
-        _curve("PS", "SV", whole_deg, ps, np.degrees(s_angle), slope),
-        _curve("SP", "P", whole_deg, sp, np.degrees(p_angle), p_slope),
+        _curve("PS", "SV", total_deg, ps, np.degrees(s_angle), slope),
+        _curve("SP", "P", total_deg, sp, np.degrees(p_angle), p_slope),
     ]
 
 
-def _table(name: str) -> FloatArray:
+def _load_table(name: str) -> FloatArray:
     file = resources.files("phaselens_resources").joinpath("sendai").joinpath(f"{name}.csv")
     return np.loadtxt(file.read_text(encoding="utf-8").splitlines(), delimiter=",").T
 
 
 def _free_surface(p: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the moduli of the free surface's coefficients and of its motion."""
     displacement = coefficients.displacement_coefficients(coefficients.VACUUM, _POISSON_SOLID, p)
-    return np.abs(displacement), np.abs(coefficients.ground_motion(displacement))
+    return np.abs(displacement), np.abs(coefficients.free_surface_motion(displacement))
 
 
 def _spreading(numerator: FloatArray, distance_deg: FloatArray) -> FloatArray:
-    """NaN at the antipode, where the paper prints infinity."""
+    """Return the geometric spreading, with NaN at the antipode, where the paper prints infinity."""
     sine = np.where(distance_deg % 180 == 0, np.nan, np.abs(np.sin(np.radians(distance_deg))))
     return np.sqrt(numerator / sine)
 

@@ -1,4 +1,7 @@
-"""The onsets of all stations, and how much each would speak for an earthquake that predicts it.
+"""! The onsets of all stations, and how strongly each would support an earthquake that predicts it.
+
+An onset's weight is a likelihood ratio: of its being that earthquake's wave, against its being one of the others that
+its station has about then. So a station that triggers all the time counts for little, however strongly it does.
 
 An onset's worth is a likelihood ratio: of its being that earthquake's wave, against its being one of the others that
 its station has about then. So a station that triggers all the time says little, however strongly it does.
@@ -10,68 +13,73 @@ import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 
-MISSED = 0.5
-"""What a station loses a source in the logarithm, for each wave that it should have and has not."""
+MISSED_PHASE_PENALTY = 0.5
+"""The penalty on a source's log-likelihood for each wave that a station should have and has not."""
 
-_RATE_OVER_S = 300.0
-_LEAST_RATE = 1 / 300
-_APART_S = 1e7
+_RATE_WINDOW_S = 300.0
+_MIN_RATE = 1 / 300
+_STATION_OFFSET_S = 1e7
 _NEIGHBOURS = np.arange(-3, 3)
 _WAVES = np.arange(2).reshape(2, 1, 1, 1)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Heard:
-    """In order of station, and then of time."""
+    """The onsets of a whole network, in order of station and then of time."""
 
     station: IntArray
     time_s: FloatArray
     error_s: FloatArray
     chances: FloatArray
-    """Of P and of S, shape (2, onset)."""
+    """The probabilities of P and of S, shape (2, onset)."""
     level: FloatArray
-    """Comparable within a station; 0 if unknown."""
+    """The amplitude, which is comparable within a station; 0 if unknown."""
     spans_s: FloatArray
-    """When stations were listening: a row of station, start and end for each span."""
+    """The times when stations were recording: a row of station, start and end for each span."""
     dullness: FloatArray | None = None
-    """As `Onsets` has it; 0 if unknown."""
+    """The low-frequency fraction, as `Onsets` has it; 0 if unknown."""
 
 
-class Pool:
-    def __init__(self, heard: Heard, stations: int, misnamed: float) -> None:
-        """`misnamed` is how often P is taken for S, and S for P."""
-        self.heard, self._stations = heard, stations
-        self._key = heard.station * _APART_S + heard.time_s
-        chances = heard.chances + misnamed * heard.chances[::-1]
-        sums = np.pad(chances.cumsum(axis=1), ((0, 0), (1, 0)))
-        first, stop = (self._key.searchsorted(self._key + side * _RATE_OVER_S) for side in (-1, 1))
-        span_s = np.clip(np.ptp(heard.time_s) if len(heard.time_s) else 0, 120, 2 * _RATE_OVER_S)
-        self.worth = chances / ((sums[:, stop] - sums[:, first] - chances) / span_s + _LEAST_RATE)
-        """In seconds, shape (wave, onset); 0 once an earthquake has taken it."""
+class OnsetPool:
+    """The weights of a network's onsets, which fall as earthquakes claim them."""
 
-    def listening(self, time_s: FloatArray) -> BoolArray:
-        """Each station at its own time; both have shape (source, station)."""
-        station, start_s, end_s = self.heard.spans_s.T
-        own_s, found = time_s[:, station.astype(np.intp)], np.zeros(time_s.shape, bool)
-        source, span = np.nonzero((start_s <= own_s) & (own_s <= end_s))
-        found[source, station[span].astype(np.intp)] = True
-        return found
+    def __init__(self, onset_table: Heard, stations: int, confusion_rate: float) -> None:
+        """Weigh the onsets. `confusion_rate` is how often P is taken for S, and S for P."""
+        self.onset_table, self._stations = onset_table, stations
+        self._key = onset_table.station * _STATION_OFFSET_S + onset_table.time_s
+        probabilities = onset_table.chances + confusion_rate * onset_table.chances[::-1]
+        sums = np.pad(probabilities.cumsum(axis=1), ((0, 0), (1, 0)))
+        first, stop = (self._key.searchsorted(self._key + side * _RATE_WINDOW_S) for side in (-1, 1))
+        span_s = np.clip(np.ptp(onset_table.time_s) if len(onset_table.time_s) else 0, 120, 2 * _RATE_WINDOW_S)
+        self.weights = probabilities / ((sums[:, stop] - sums[:, first] - probabilities) / span_s + _MIN_RATE)
+        """Each onset's probability over its station's rate of onsets, in s, or 0 once claimed; shape (wave, onset)."""
 
-    def best(self, due_s: FloatArray, sigma_s: FloatArray) -> tuple[IntArray, FloatArray]:
-        """For each wave, source and station, the onset that fits best and the logarithm of its likelihood ratio."""
-        wanted = np.arange(self._stations) * _APART_S + due_s
-        near = np.minimum(np.maximum(self._key.searchsorted(wanted)[..., None] + _NEIGHBOURS, 0), len(self._key) - 1)
-        variance = sigma_s[..., None] ** 2 + self.heard.error_s[near] ** 2
+    def is_recording(self, time_s: FloatArray) -> BoolArray:
+        """Return whether each station was recording at its own time. Both arrays have shape (source, station)."""
+        station, start_s, end_s = self.onset_table.spans_s.T
+        station_times_s, is_recording = time_s[:, station.astype(np.intp)], np.zeros(time_s.shape, bool)
+        source, span = np.nonzero((start_s <= station_times_s) & (station_times_s <= end_s))
+        is_recording[source, station[span].astype(np.intp)] = True
+        return is_recording
+
+    def best(self, predicted_s: FloatArray, sigma_s: FloatArray) -> tuple[IntArray, FloatArray]:
+        """Return the best-fitting onset and its log-likelihood ratio, for each wave, source and station."""
+        target_keys = np.arange(self._stations) * _STATION_OFFSET_S + predicted_s
+        near = np.minimum(
+            np.maximum(self._key.searchsorted(target_keys)[..., None] + _NEIGHBOURS, 0), len(self._key) - 1
+        )
+        variance = sigma_s[..., None] ** 2 + self.onset_table.error_s[near] ** 2
         # Student's t with four degrees of freedom, since the Earth has its outliers.
-        spread = 1 + (self._key[near] - wanted[..., None]) ** 2 / (4 * variance)
-        odds = self.worth[_WAVES, near] * 0.375 / (spread**2 * np.sqrt(spread * variance))
-        chosen = near.reshape(-1, len(_NEIGHBOURS))[np.arange(wanted.size), odds.argmax(axis=3).ravel()]
-        return chosen.reshape(wanted.shape), np.log1p((odds.max(axis=3) + odds.sum(axis=3)) / 2)
+        spread = 1 + (self._key[near] - target_keys[..., None]) ** 2 / (4 * variance)
+        odds = self.weights[_WAVES, near] * 0.375 / (spread**2 * np.sqrt(spread * variance))
+        chosen = near.reshape(-1, len(_NEIGHBOURS))[np.arange(target_keys.size), odds.argmax(axis=3).ravel()]
+        return chosen.reshape(target_keys.shape), np.log1p((odds.max(axis=3) + odds.sum(axis=3)) / 2)
 
     def take(self, onsets: IntArray) -> None:
-        self.worth[:, onsets] = 0
+        """Claim these onsets for an earthquake, so that no other can have them."""
+        self.weights[:, onsets] = 0
 
-    def doubt_coda(self, station: int, from_s: float, to_s: float, level: float, factor: float) -> None:
-        """What is no larger than an earthquake's waves, and comes among them, is likely to be more of them."""
-        first, stop = self._key.searchsorted(station * _APART_S + np.array([from_s, to_s])).tolist()
-        self.worth[:, first:stop] *= np.where(self.heard.level[first:stop] <= level, factor, 1)
+    def down_weight_coda(self, station: int, from_s: float, to_s: float, level: float, factor: float) -> None:
+        """Down-weight a station's onsets between two times that are no larger than `level`, as likely coda."""
+        first, stop = self._key.searchsorted(station * _STATION_OFFSET_S + np.array([from_s, to_s])).tolist()
+        self.weights[:, first:stop] *= np.where(self.onset_table.level[first:stop] <= level, factor, 1)

@@ -1,4 +1,6 @@
-"""Earth models, their files, and distances on the ellipsoid.
+"""! Earth models and their files, distances on the ellipsoid, and the decoding of text files.
+
+It uses no other package.
 
 It uses no other package.
 """

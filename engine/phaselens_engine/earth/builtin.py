@@ -1,4 +1,4 @@
-"""The models that come with the engine."""
+"""The built-in Earth models."""
 
 from dataclasses import replace
 from functools import cache
@@ -7,8 +7,8 @@ from importlib import resources
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from phaselens_engine.earth.files import parse_model_text
-from phaselens_engine.earth.profile import EARTH_RADIUS_KM, P, Profile, S
+from phaselens_engine.earth.model_files import parse_model_text
+from phaselens_engine.earth.profile import EARTH_RADIUS_KM, P, S, VelocityProfile
 
 BUILT_IN = {
     "iasp91": "iasp91.csv",
@@ -18,7 +18,8 @@ BUILT_IN = {
     "jb": "jb.nd",
     "takagi-murai": "takagi-murai.txt",
 }
-_OCEANS = {
+"""The resource file of each built-in model, by the model's name."""
+_OCEAN_NOTES = {
     "prem": "Upper crust replaces the model's 3 km ocean.",
     "ak135f": "Upper crust replaces the model's 3 km ocean and 0.3 km of sediment.",
 }
@@ -26,17 +27,18 @@ _ROUNDING_KM_S = 1e-3
 
 
 @cache
-def built_in_profile(name: str) -> Profile:
+def built_in_profile(name: str) -> VelocityProfile:
+    """Return the velocity profile of a built-in model."""
     text = (
         resources.files("phaselens_resources").joinpath("models").joinpath(BUILT_IN[name]).read_text(encoding="utf-8")
     )
     profile = _from_polynomials(text) if name == "iasp91" else parse_model_text(text, BUILT_IN[name])
     profile = replace(profile, built_in_name=name)
-    return profile.noting(_OCEANS[name]) if name in _OCEANS else profile
+    return profile.with_notes(_OCEAN_NOTES[name]) if name in _OCEAN_NOTES else profile
 
 
-def _from_polynomials(text: str) -> Profile:
-    """Speeds as cubics in normalised radius (Kennett & Engdahl 1991, Table 1)."""
+def _from_polynomials(text: str) -> VelocityProfile:
+    """Return iasp91 from its speeds as cubics in normalised radius (Kennett & Engdahl 1991, Table 1)."""
     table = np.loadtxt(text.splitlines(), delimiter=",")
     radius = Polynomial([1, -1 / EARTH_RADIUS_KM])
     coefficients = np.full((len(table), 5, 4), np.nan)
@@ -50,4 +52,4 @@ def _from_polynomials(text: str) -> Profile:
                 speed = speed + Polynomial([bottom_km, -1]) * (step / (bottom_km - top_km))
             coefficients[layer, wave] = np.pad(speed.coef, (0, 4 - len(speed.coef)))
             speed_above = speed(bottom_km)
-    return Profile(np.append(table[:, 0], table[-1, 1]), coefficients)
+    return VelocityProfile(np.append(table[:, 0], table[-1, 1]), coefficients)

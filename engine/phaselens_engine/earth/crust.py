@@ -1,4 +1,4 @@
-"""The real crust, place by place: CRUST2.0 (Bassin, Laske & Masters 2000), in cells of 2°."""
+"""The global crustal model CRUST2.0 (Bassin, Laske & Masters 2000), in cells of 2°."""
 
 from functools import cache
 from importlib import resources
@@ -14,24 +14,24 @@ _UNITS = {
 }
 
 
-class Crust(NamedTuple):
-    """As one layer."""
+class MeanCrust(NamedTuple):
+    """The crust at some points, averaged into one layer."""
 
     top_km: FloatArray
-    """The depth of the sea floor, or below 0 the height of the land."""
+    """The depth of the sea floor, or on land minus the elevation."""
     moho_km: FloatArray
     vp_km_s: FloatArray
     vs_km_s: FloatArray
 
 
 @cache
-def _table(name: str) -> FloatArray:
+def _load_table(name: str) -> FloatArray:
     with resources.files("phaselens_resources").joinpath("crust.npz").open("rb") as file:
         return np.asarray(np.load(file)[name] * _UNITS[name])
 
 
-def _at(cells: FloatArray, latitude_deg: FloatArray, longitude_deg: FloatArray) -> FloatArray:
-    """Interpolated between the middles of the cells."""
+def _interpolate_cells(cells: FloatArray, latitude_deg: FloatArray, longitude_deg: FloatArray) -> FloatArray:
+    """Return the cells' values at some points, interpolated between the cells' centres."""
     north, east = np.clip((latitude_deg + 89) / 2, 0, 89 - 1e-9), (longitude_deg + 179) / 2
     row, column = north.astype(np.intp), np.floor(east).astype(np.intp)
     southern, northern = (
@@ -41,17 +41,20 @@ def _at(cells: FloatArray, latitude_deg: FloatArray, longitude_deg: FloatArray) 
     return np.asarray(southern + (northern - southern) * (north - row))
 
 
-def crust_at(latitude_deg: FloatArray, longitude_deg: FloatArray) -> Crust:
-    return Crust(*_at(_table("cells"), latitude_deg, longitude_deg))
+def crust_at(latitude_deg: FloatArray, longitude_deg: FloatArray) -> MeanCrust:
+    """Return CRUST2.0's surface, Moho and mean speeds at each point."""
+    return MeanCrust(*_interpolate_cells(_load_table("cells"), latitude_deg, longitude_deg))
 
 
-def mean_layers(latitude_deg: FloatArray, longitude_deg: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The upper, middle and lower crust, averaged over these places: their four edges in km, and P and S speeds.
+def mean_crustal_layers(
+    latitude_deg: FloatArray, longitude_deg: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return the four edges in km, vp and vs of the upper, middle and lower crust, averaged over some points.
 
     The upper crust reaches up to sea level. A cell's sediments say little about the rock on which stations stand.
     """
-    thickness_km, vp, vs = _table("layers")
+    thickness_km, vp, vs = _load_table("layers")
     crossings = np.array([thickness_km, thickness_km / vp, thickness_km / vs])
-    mean_km, p_s, s_s = _at(crossings, latitude_deg, longitude_deg).mean(axis=-1)
+    mean_km, p_s, s_s = _interpolate_cells(crossings, latitude_deg, longitude_deg).mean(axis=-1)
     moho_km = float(crust_at(latitude_deg, longitude_deg).moho_km.mean())
     return np.array([0, moho_km - mean_km[1:].sum(), moho_km - mean_km[2], moho_km]), mean_km / p_s, mean_km / s_s

@@ -1,11 +1,11 @@
-"""The depths at which something can happen to a ray, and the zones between them."""
+"""A model's named boundaries, and its levels: the depths at which rays may be reflected or change their behaviour."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray, IntArray
-from phaselens_engine.earth.profile import P, Profile, S
+from phaselens_engine.earth.profile import P, S, VelocityProfile
 from phaselens_engine.earth.shells import Shells
 
 _LOWER_CRUST_VP_KM_S = 6.3
@@ -13,8 +13,8 @@ _UPPERMOST_MANTLE_KM = 210.0
 
 
 @dataclass(frozen=True, slots=True)
-class Landmarks:
-    """Depths that phase names refer to; None where the model has no such thing."""
+class BoundaryDepths:
+    """The depths of the boundaries that phase names refer to; None where the model has no such boundary."""
 
     conrad_km: float | None
     moho_km: float | None
@@ -24,15 +24,16 @@ class Landmarks:
     icb_km: float | None
     bottom_km: float
     discontinuities_km: tuple[float, ...]
-    """Jumps in speed."""
+    """The depths at which a speed jumps."""
 
     def discontinuity_near(self, depth_km: float) -> float | None:
-        """Within 3%, so that 660 km serves for PREM's 670 km too."""
+        """Return the discontinuity within 3% of a depth, so that 660 km serves for PREM's 670 km too."""
         nearest = min(self.discontinuities_km, key=lambda z: abs(z - depth_km), default=None)
         return nearest if nearest and abs(nearest - depth_km) <= max(0.5, 0.03 * nearest) else None
 
 
-def find_landmarks(profile: Profile) -> Landmarks:
+def find_boundary_depths(profile: VelocityProfile) -> BoundaryDepths:
+    """Find the Conrad, the Moho, the core's boundaries and all other discontinuities in a profile."""
     depth_km = profile.edges_km[1:-1]
     above, below = profile.bottoms()[: S + 1, :-1], profile.tops()[: S + 1, 1:]
     jumps = ~np.isclose(above, below, rtol=1e-7, atol=1e-9).all(axis=0)
@@ -44,7 +45,7 @@ def find_landmarks(profile: Profile) -> Landmarks:
     if moho_km is not None:
         near = depth_km[np.abs(depth_km - _UPPERMOST_MANTLE_KM) <= 15]
         lid_km = bottom_km if profile.flat else float(near[0]) if len(near) else _UPPERMOST_MANTLE_KM
-    return Landmarks(
+    return BoundaryDepths(
         float(conrad_km[0]) if len(conrad_km) else None,
         moho_km,
         lid_km,
@@ -54,20 +55,23 @@ def find_landmarks(profile: Profile) -> Landmarks:
     )
 
 
-def level_edges(shells: Shells, landmarks: Landmarks) -> IntArray:
-    """The shell edges that are levels. In a zone between two, nothing jumps and η only rises or only falls."""
+def level_edges(shells: Shells, boundary_depths: BoundaryDepths) -> IntArray:
+    """Return the indices of the shell edges that are levels.
+
+    In the zone between two levels, no property jumps, and η only rises or only falls.
+    """
     falling = shells.law.eta_bottom < shells.law.eta_top
     is_level = (shells.top[:, 1:] != shells.bottom[:, :-1]).any(axis=0)
     is_level |= (falling[:, 1:] != falling[:, :-1]).any(axis=0)
-    is_level |= np.isin(shells.edges_km[1:-1], [landmarks.moho_km or -1, landmarks.lid_km or -1])
+    is_level |= np.isin(shells.edges_km[1:-1], [boundary_depths.moho_km or -1, boundary_depths.lid_km or -1])
     return np.flatnonzero(np.concatenate([[True], is_level, [True]]))
 
 
 def critical_slownesses(shells: Shells, edges: IntArray) -> FloatArray:
-    """The ray parameters (s/rad) at which distance jumps or has a cusp: η at each level and sharp bend."""
+    """Return the ray parameters (s/rad) at which distance jumps or has a cusp: η at each level and sharp bend."""
     law = shells.law
     above, below = law.alpha + law.beta * law.eta_bottom**2, law.alpha + law.beta * law.eta_top**2
     bend = np.abs(above[:, :-1] - below[:, 1:]) > 0.08 * np.abs(below[:, 1:])
     bends = law.eta_top[:, 1:][bend][:: 1 + int(bend.sum()) // 100]
-    found = np.concatenate([law.eta_top[:, edges[:-1]].ravel(), law.eta_bottom[:, edges[1:] - 1].ravel(), bends])
-    return np.unique(found[found > 0])
+    slownesses = np.concatenate([law.eta_top[:, edges[:-1]].ravel(), law.eta_bottom[:, edges[1:] - 1].ravel(), bends])
+    return np.unique(slownesses[slownesses > 0])

@@ -1,4 +1,4 @@
-"""From the rows of a model file to a profile: every check that a model must pass."""
+"""The conversion of a model file's rows into a velocity profile, with every check that a model must pass."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from phaselens_engine.earth.profile import DENSITY, QP, QS, P, Profile, S, from_nodes
-from phaselens_engine.earth.text import Row
+from phaselens_engine.earth.profile import DENSITY, QP, QS, P, S, VelocityProfile, linear_profile
+from phaselens_engine.earth.text import ModelFileRow
 
 MAX_DISCONTINUITIES = 100
 MAX_REGIONAL_DEPTH_KM = 1000.0
@@ -19,15 +19,17 @@ _DEEPEST_OCEAN_KM = 12.0
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
-    row: Row
+class ProfileNode:
+    """The properties at one depth, and the line of the file that gives them."""
+
+    row: ModelFileRow
     depth_km: float
     values: tuple[float, ...]
-    """vp, vs, density, Qp and Qs; NaN where the file gives none."""
+    """The vp, vs, density, Qp and Qs; NaN where the file gives none."""
 
 
-def profile_from(nodes: list[Node], *, layered: bool) -> Profile:
-    """Checked nodes as a profile. Those of a layered model are the tops of uniform layers."""
+def checked_profile(nodes: list[ProfileNode], *, layered: bool) -> VelocityProfile:
+    """Check the nodes and return their profile. If `layered`, each node is the top of a uniform layer."""
     for node in nodes:
         _check_values(node)
     _check_depths(nodes, layered)
@@ -36,7 +38,8 @@ def profile_from(nodes: list[Node], *, layered: bool) -> Profile:
         nodes = [*(node for pair in zip(nodes, bottoms, strict=False) for node in pair), nodes[-1]]
     datum_km = _height_of_top_km(nodes)
     nodes, notes = _from_sea_level_down([replace(node, depth_km=node.depth_km + datum_km) for node in nodes])
-    notes += [f"The model's top is {datum_km:g} km above sea level."] * bool(datum_km)
+    if datum_km:
+        notes.append(f"The model's top is {datum_km:g} km above sea level.")
     _check_fluids(nodes)
     jumps = [lower for upper, lower in pairwise(nodes) if upper.depth_km == lower.depth_km]
     if len(jumps) > MAX_DISCONTINUITIES:
@@ -54,11 +57,11 @@ def profile_from(nodes: list[Node], *, layered: bool) -> Profile:
             raise fluid.row.error("vs is 0, but a regional model cannot have a fluid layer below the sea")
         nodes = [*nodes, replace(last, depth_km=HALF_SPACE_BOTTOM_KM)]
         notes.append(f"The layers are flat, on a half-space from {last.depth_km:g} km down.")
-    profile = from_nodes(np.array([n.depth_km for n in nodes]), np.array([n.values for n in nodes]))
-    return replace(profile, flat=flat, options=replace(profile.options, datum_km=datum_km)).noting(*notes)
+    profile = linear_profile(np.array([n.depth_km for n in nodes]), np.array([n.values for n in nodes]))
+    return replace(profile, flat=flat, options=replace(profile.options, datum_km=datum_km)).with_notes(*notes)
 
 
-def _check_values(node: Node) -> None:
+def _check_values(node: ProfileNode) -> None:
     vp, vs, density = node.values[P], node.values[S], node.values[DENSITY]
     slowest, fastest = _SPEED_KM_S
     if not slowest <= vp <= fastest:
@@ -73,7 +76,7 @@ def _check_values(node: Node) -> None:
         raise node.row.error("Q cannot be negative")
 
 
-def _check_depths(nodes: list[Node], layered: bool) -> None:
+def _check_depths(nodes: list[ProfileNode], layered: bool) -> None:
     first = nodes[0]
     if not _HIGHEST_TOP_KM <= first.depth_km <= 0:
         raise first.row.error(f"the model starts at {first.depth_km:g} km; it must start at the surface, 0 km")
@@ -91,7 +94,7 @@ def _check_depths(nodes: list[Node], layered: bool) -> None:
             raise lower.row.error("the layer above this line is thinner than 1 m")
 
 
-def _height_of_top_km(nodes: list[Node]) -> float:
+def _height_of_top_km(nodes: list[ProfileNode]) -> float:
     """Return the height of a regional model's top if its speeds change above sea level, and otherwise 0.
 
     A top layer that is uniform down to sea level need not be kept, since rays to higher stations extend it upward.
@@ -102,17 +105,17 @@ def _height_of_top_km(nodes: list[Node]) -> float:
     return -top.depth_km if top.depth_km < 0 and is_regional and top.values[S] and not is_uniform else 0.0
 
 
-def _from_sea_level_down(nodes: list[Node]) -> tuple[list[Node], list[str]]:
-    """Stations stand on rock at depth 0: cut off what lies higher, and replace an ocean."""
+def _from_sea_level_down(nodes: list[ProfileNode]) -> tuple[list[ProfileNode], list[str]]:
+    """Return the nodes with rock at depth 0, where stations stand, and notes on what was cut off or replaced."""
     notes = []
     if nodes[0].depth_km < 0:
         notes.append(f"The model's top {-nodes[0].depth_km:g} km, above sea level, is left out.")
         upper = [node for node in nodes if node.depth_km <= 0][-1]
         below = [node for node in nodes if node.depth_km > 0]
         lower = below[0] if below else replace(upper, depth_km=1.0)
-        part = -upper.depth_km / (lower.depth_km - upper.depth_km)
-        values = tuple(a + part * (b - a) for a, b in zip(upper.values, lower.values, strict=True))
-        nodes = [Node(upper.row, 0.0, values), *below]
+        fraction = -upper.depth_km / (lower.depth_km - upper.depth_km)
+        values = tuple(a + fraction * (b - a) for a, b in zip(upper.values, lower.values, strict=True))
+        nodes = [ProfileNode(upper.row, 0.0, values), *below]
     if nodes[0].values[S] == 0:
         solid = next((index for index, node in enumerate(nodes) if node.values[S] > 0), None)
         if solid is None or nodes[solid].depth_km > _DEEPEST_OCEAN_KM:
@@ -122,7 +125,7 @@ def _from_sea_level_down(nodes: list[Node]) -> tuple[list[Node], list[str]]:
     return nodes, notes
 
 
-def _check_fluids(nodes: list[Node]) -> None:
+def _check_fluids(nodes: list[ProfileNode]) -> None:
     changes = [pair for pair in pairwise(nodes) if (pair[0].values[S] == 0) != (pair[1].values[S] == 0)]
     for upper, lower in changes:
         if upper.depth_km != lower.depth_km:

@@ -1,4 +1,4 @@
-"""An Earth model as its author states it: layers in which each property is a polynomial in depth."""
+"""The velocity profile of an Earth model: layers in which each property is a polynomial in depth."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -20,31 +20,32 @@ _DEEPEST_MOHO_KM = 100.0
 
 @dataclass(frozen=True, slots=True)
 class LocatorOptions:
-    """What a locator's own file says beside the speeds."""
+    """The settings that a location program's model file holds beside the speeds."""
 
     datum_km: float = 0.0
     """The height above sea level of the model's top, from which the depths of its layers count."""
     taper_km: tuple[float, ...] = ()
     """The distances between which a pick's weight falls from full to none."""
     calibration: str = ""
-    """Of ML, as `calibration` reads it."""
+    """The ML calibration, as a name or as coefficients; empty if the file sets none."""
     delays_s: tuple[tuple[str, float, float], ...] = ()
-    """Station corrections: a code, and what to add to the model's times of P and of S there."""
+    """The station corrections: a code, and what to add to the model's times of P and of S there."""
 
 
 @dataclass(frozen=True, slots=True)
-class Profile:
-    """Layers from the surface down. A property that the author left out is NaN."""
+class VelocityProfile:
+    """A model's speeds, density and Q, in layers from the surface down. A property that is not given is NaN."""
 
     edges_km: FloatArray
-    """Depths of the n + 1 tops and bottoms."""
+    """The depths of the n + 1 tops and bottoms of the layers."""
     coefficients: FloatArray
-    """Shape (n, 5, 4): for each layer and property, a cubic in depth (km), constant term first."""
+    """A cubic in depth (km) for each layer and property, constant term first; shape (n, 5, 4)."""
     flat: bool = False
-    """A flat model's last layer stands for a half-space."""
+    """Whether the layers are flat, in which case the last stands for a half-space."""
     named_moho_km: float | None = None
+    """The depth of the Moho, if the file labels it."""
     notes: tuple[str, ...] = ()
-    """Everything assumed on the author's behalf."""
+    """Everything that was assumed in reading the model."""
     options: LocatorOptions = LocatorOptions()
     built_in_name: str = ""
     """The name of the built-in model whose layers and notes these are, if any."""
@@ -56,58 +57,63 @@ class Profile:
 
     @property
     def radius_km(self) -> float:
+        """Return a global model's own radius, or the Earth's mean radius for a flat one."""
         return EARTH_RADIUS_KM if self.flat else float(self.edges_km[-1])
 
     @property
     def fluid(self) -> BoolArray:
+        """Return whether each layer is fluid."""
         return np.asarray(self.tops()[S] <= 0)
 
     def values(self, layer: IntArray, depth_km: FloatArray) -> FloatArray:
-        """The five properties, shape (5, m), at depths inside the given layers."""
+        """Return the five properties at depths inside the given layers, shape (5, depth)."""
         c = self.coefficients[layer].T
         return np.asarray(c[0] + depth_km * (c[1] + depth_km * (c[2] + depth_km * c[3])))
 
     def tops(self) -> FloatArray:
+        """Return the five properties at the top of each layer."""
         return self.values(np.arange(len(self.coefficients)), self.edges_km[:-1])
 
     def bottoms(self) -> FloatArray:
+        """Return the five properties at the bottom of each layer."""
         return self.values(np.arange(len(self.coefficients)), self.edges_km[1:])
 
     def layer_at(self, depth_km: FloatArray) -> IntArray:
-        """The layer that holds each depth; the lower one at an edge."""
+        """Return the index of the layer that holds each depth; the lower one at an edge."""
         return np.searchsorted(self.edges_km[1:-1], depth_km, side="right")
 
     def moho_km(self) -> float | None:
-        """The Moho as the file names it, or else the first jump to a mantle speed."""
+        """Return the depth of the Moho as the file labels it, or else of the first jump to a mantle speed."""
         if self.named_moho_km is not None:
             return self.named_moho_km
         depth_km = self.edges_km[1:-1]
         above, below = self.bottoms()[P, :-1], self.tops()[P, 1:]
         jump = (above < _MANTLE_VP_KM_S - 1e-6) & (below >= _MANTLE_VP_KM_S - 1e-6) & (below > above + 0.01)
-        found = depth_km[jump & (depth_km <= _DEEPEST_MOHO_KM)]
-        return float(found[0]) if len(found) else None
+        candidates_km = depth_km[jump & (depth_km <= _DEEPEST_MOHO_KM)]
+        return float(candidates_km[0]) if len(candidates_km) else None
 
     def core_km(self) -> tuple[float | None, float | None]:
-        """Depths of the top of the fluid core and of the solid inner core, where they exist."""
+        """Return the depths of the top of the fluid core and of the solid inner core, where they exist."""
         fluid = np.flatnonzero(self.fluid)
         if not len(fluid):
             return None, None
         has_inner_core = fluid[-1] + 1 < len(self.coefficients)
         return float(self.edges_km[fluid[0]]), float(self.edges_km[fluid[-1] + 1]) if has_inner_core else None
 
-    def noting(self, *notes: str) -> "Profile":
+    def with_notes(self, *notes: str) -> "VelocityProfile":
+        """Return a copy with more notes."""
         return replace(self, notes=self.notes + notes)
 
 
 def linear_layers(top_km: FloatArray, bottom_km: FloatArray, top: FloatArray, bottom: FloatArray) -> FloatArray:
-    """Coefficients for layers whose properties, each of shape (n, 5), run straight from top to bottom."""
+    """Return the coefficients of layers whose properties, each of shape (n, 5), are linear in depth."""
     slope = (bottom - top) / (bottom_km - top_km)[:, None]
     zero = np.zeros_like(slope)
     return np.stack([top - slope * top_km[:, None], slope, zero, zero], axis=-1)
 
 
-def from_nodes(depth_km: FloatArray, values: FloatArray) -> Profile:
-    """The profile that runs straight between nodes; a repeated depth is a discontinuity."""
+def linear_profile(depth_km: FloatArray, values: FloatArray) -> VelocityProfile:
+    """Return the profile that is linear between nodes. A repeated depth is a discontinuity."""
     upper = np.flatnonzero(np.diff(depth_km) > 0)
     coefficients = linear_layers(depth_km[upper], depth_km[upper + 1], values[upper], values[upper + 1])
-    return Profile(np.append(depth_km[upper], depth_km[-1]), coefficients)
+    return VelocityProfile(np.append(depth_km[upper], depth_km[-1]), coefficients)

@@ -1,24 +1,24 @@
-"""SEISAN's STATION0.HYP: options, stations, a layered model and a control line, in fixed columns."""
+"""A reader for SEISAN's STATION0.HYP: options, stations, a layered model and a control line, in fixed columns."""
 
 import math
 import re
 from dataclasses import replace
 
 from phaselens_engine._errors import EngineError
-from phaselens_engine.earth.nodes import Node, profile_from
-from phaselens_engine.earth.profile import LocatorOptions, Profile
-from phaselens_engine.earth.text import Row
+from phaselens_engine.earth.nodes import ProfileNode, checked_profile
+from phaselens_engine.earth.profile import LocatorOptions, VelocityProfile
+from phaselens_engine.earth.text import ModelFileRow
 
 STATION_LINE = re.compile(
     r"(?P<minus>.)(?P<code>.{5})(?P<lat>[ 0-9]{2})(?P<lat_min>[ 0-9.]{5})(?P<north>[NS])"
     r"(?P<lon>[ 0-9]{3})(?P<lon_min>[ 0-9.]{5})(?P<east>[EW])(?P<elevation>[ 0-9-]{0,4})"
 )
-_TEST = re.compile(
+_RESET_TEST = re.compile(
     r"^RESET TEST\( *([0-9]+)\) *= *([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)", re.MULTILINE
 )
-_DATUM = 40
-_FOR_EVENTS = (31, 87)
-"""These say which coordinates of each event are held, and the confidence level of its errors."""
+_DATUM_TEST = 40
+_EVENT_TESTS = (31, 87)
+"""The tests that say which coordinates of each event are held, and the confidence level of its errors."""
 _CODA_DEFAULTS = {7: -0.87, 8: 2.0, 9: 0.0035}
 _ML_DEFAULTS = {75: 1.0, 76: 1.11, 77: 0.00189, 78: -2.09}
 """ML = TEST(75) lg A + TEST(76) lg r + TEST(77) r + TEST(78), with A in nm of ground and r hypocentral, in km."""
@@ -26,6 +26,7 @@ _LG_NM_PER_TRACE_MM = math.log10(1e6 / 2080)
 
 
 def is_station0(text: str) -> bool:
+    """Tell whether the text starts like a STATION0.HYP file."""
     lines = [line for line in text.splitlines()[:200] if line.strip() and not line.lstrip().startswith(("RESET", "#"))]
     return any(STATION_LINE.match(line) for line in lines[:3])
 
@@ -43,34 +44,40 @@ def _blocks_after_stations(text: str) -> list[list[tuple[int, str]]]:
     return blocks
 
 
-def read_model(text: str, file: str) -> Profile:
+def read_model(text: str, file: str) -> VelocityProfile:
+    """Read the layered model that follows the stations, with the file's options."""
     blocks = _blocks_after_stations(text)
     if not blocks[0]:
         raise EngineError(f"{file}: no velocity model follows the stations")
     nodes, moho_km = [], None
     for number, line in blocks[0]:
-        row = Row(file, number, tuple(line[start : start + 7].strip() for start in (0, 7, 14)))
+        row = ModelFileRow(file, number, tuple(line[start : start + 7].strip() for start in (0, 7, 14)))
         vp, depth_km = row.number(0, "vp"), row.number(1, "depth")
         vs = row.number(2, "vs") if row.cells[2].strip("NB") else 0.0
-        nodes.append(Node(row, depth_km, (vp, vs or vp / _ratio(blocks, row), math.nan, math.nan, math.nan)))
+        nodes.append(
+            ProfileNode(row, depth_km, (vp, vs or vp / _control_line_vp_vs(blocks, row), math.nan, math.nan, math.nan))
+        )
         moho_km = depth_km if "N" in line[14:23] else moho_km
     options, notes = read_options(text)
     # HYP takes only the layers' thicknesses, so the first starts at the datum whatever depth it is given.
     top_km = min(nodes[0].depth_km, 0)
-    profile = profile_from([replace(node, depth_km=node.depth_km - top_km) for node in nodes], layered=True)
-    profile = replace(profile, named_moho_km=moho_km - top_km if moho_km else None).noting(*notes)
+    profile = checked_profile([replace(node, depth_km=node.depth_km - top_km) for node in nodes], layered=True)
+    profile = replace(profile, named_moho_km=moho_km - top_km if moho_km else None).with_notes(*notes)
     return replace(profile, options=replace(options, taper_km=_taper_km(blocks)))
 
 
 def elevation_m(station: re.Match[str]) -> int:
-    """Four columns cannot hold -1000 m or less, so the sign may stand at the start of the line."""
+    """Return the elevation in a match of `STATION_LINE`.
+
+    Four columns cannot hold -1000 m or less, so the sign may stand at the start of the line.
+    """
     digits = station["elevation"].strip()
     return (int(digits) if re.fullmatch("-?[0-9]+", digits) else 0) * (-1 if station["minus"] == "-" else 1)
 
 
 def reset_tests(text: str) -> dict[int, float]:
     """Return the value of each RESET TEST line by its number. Of two with one number, the later counts."""
-    return {int(number): float(value) for number, value in _TEST.findall(text)}
+    return {int(number): float(value) for number, value in _RESET_TEST.findall(text)}
 
 
 def trial_depth_km(text: str) -> float | None:
@@ -81,9 +88,12 @@ def trial_depth_km(text: str) -> float | None:
 
 
 def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
-    """From the RESET TEST lines (SEISAN manual, "RESET TEST parameters"), with a sentence on what became of each."""
+    """Return the options that the RESET TEST lines set, and notes on what became of them.
+
+    The SEISAN manual describes them under "RESET TEST parameters".
+    """
     tests, options, notes = reset_tests(text), LocatorOptions(), []
-    if tests.pop(_DATUM, 0):
+    if tests.pop(_DATUM_TEST, 0):
         # HYP takes the highest in the whole list, whether or not it recorded the event.
         stations = filter(None, map(STATION_LINE.match, text.splitlines()))
         options = replace(options, datum_km=max(map(elevation_m, stations), default=0) / 1000)
@@ -91,32 +101,36 @@ def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
     if tests.keys() & _ML_DEFAULTS.keys() and tests.get(75, 1) == 1:
         _, a, b, c = (tests.pop(number, default) for number, default in _ML_DEFAULTS.items())
         options = replace(options, calibration=f"{a:g} 1 {b:g} 0 {c + _LG_NM_PER_TRACE_MM:.4g}")
-    tests = {number: value for number, value in tests.items() if number not in (*_CODA_DEFAULTS, *_FOR_EVENTS)}
+    tests = {number: value for number, value in tests.items() if number not in (*_CODA_DEFAULTS, *_EVENT_TESTS)}
     if tests:
         notes.append(f"These RESET TEST lines are not used: {', '.join(map(str, sorted(tests)))}.")
     return options, notes
 
 
 def coda_coefficients(text: str) -> str:
-    """Empty if the file sets none. A negative TEST(8) asks for the square of the logarithm."""
+    """Return the coda magnitude's coefficients as text, or an empty string if the file sets none.
+
+    A negative TEST(8) asks for the square of the logarithm.
+    """
     tests = reset_tests(text)
     a, b, c = (tests.get(number, default) for number, default in _CODA_DEFAULTS.items())
-    return f"{a:g} {abs(b):g} {c:g} hypocentral{' squared' * (b < 0)}" if tests.keys() & _CODA_DEFAULTS.keys() else ""
+    options = "hypocentral squared" if b < 0 else "hypocentral"
+    return f"{a:g} {abs(b):g} {c:g} {options}" if tests.keys() & _CODA_DEFAULTS.keys() else ""
 
 
 def _taper_km(blocks: list[list[tuple[int, str]]]) -> tuple[float, ...]:
-    """The control line's xnear and xfar."""
+    """Return the control line's xnear and xfar, or nothing if they are not valid."""
     line = blocks[1][0][1] if len(blocks) > 1 and blocks[1] else ""
     cells = [line[start : start + 5].strip() for start in (5, 10)]
     ends_km = tuple(float(cell) for cell in cells if re.fullmatch(r"[0-9]+\.?[0-9]*", cell))
     return ends_km if len(ends_km) == 2 and ends_km[0] < ends_km[1] else ()
 
 
-def _ratio(blocks: list[list[tuple[int, str]]], layer: Row) -> float:
+def _control_line_vp_vs(blocks: list[list[tuple[int, str]]], layer: ModelFileRow) -> float:
     if len(blocks) < 2 or not blocks[1]:
         raise layer.error("vs is missing, and no control line with vp/vs follows the model")
     number, line = blocks[1][0]
-    row = Row(layer.file, number, tuple(line[start : start + 5].strip() for start in (0, 5, 10, 15)))
+    row = ModelFileRow(layer.file, number, tuple(line[start : start + 5].strip() for start in (0, 5, 10, 15)))
     if row.number(3, "vp/vs") <= 1:
         raise row.error("vp/vs, in columns 16 to 20, must be more than 1")
     return row.number(3, "vp/vs")

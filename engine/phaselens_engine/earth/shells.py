@@ -1,4 +1,4 @@
-"""A model cut into shells in which a ray's distance and time have closed forms.
+"""The division of a model into shells in which a ray's distance and time have closed forms.
 
 With η = r / v, each shell follows d(ln r) / d(ln η) = α + β η², fitted to the model at its top, middle and
 bottom. β = 0 is Bullen's power law. The second term makes the gradient all but continuous from shell to
@@ -10,20 +10,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray, IntArray
-from phaselens_engine.earth.default_properties import Q_STEPS_KM, complete_values
-from phaselens_engine.earth.profile import DENSITY, QP, P, Profile, S
+from phaselens_engine.earth.default_properties import Q_STEPS_KM, values_with_defaults
+from phaselens_engine.earth.profile import DENSITY, QP, P, S, VelocityProfile
 
 _MAX_THICKNESS_KM = 60.0
 _MAX_SPEED_CHANGE = 0.02
 
 # A shell of constant η, such as a uniform flat layer, gets a gradient too slight to change any time. Its head
 # wave is then a ray like any other, and no formula needs a special case.
-_SLIGHTEST_GRADIENT = 1e-8
+_MIN_GRADIENT = 1e-8
 
 
 @dataclass(frozen=True, slots=True)
 class ShellLaw:
-    """How η varies in each shell. Every array has shape (wave, shell); η is in s/rad."""
+    """The variation of η = r / v in each shell. Every array has shape (wave, shell); η is in s/rad."""
 
     eta_top: FloatArray
     eta_bottom: FloatArray
@@ -32,20 +32,21 @@ class ShellLaw:
     inverse_q: FloatArray
 
     def top(self, count: int) -> "ShellLaw":
+        """Return the law of the uppermost `count` shells."""
         parts = (self.eta_top, self.eta_bottom, self.alpha, self.beta, self.inverse_q)
         return ShellLaw(*(part[:, :count] for part in parts))
 
     def count_reached(self, p: float) -> int:
-        """How many shells, from the top, hold all rays of this ray parameter or more."""
+        """Return how many shells, from the top, hold all rays of this ray parameter or more."""
         widest = np.maximum(self.eta_top, self.eta_bottom).max(axis=0)
         return len(widest) - int((widest[::-1] > p).argmax())
 
     def integrals(self, p: FloatArray) -> FloatArray:
-        """Arc (rad), time and t* (s) for one crossing, or for the part of it above the turning point.
+        """Return the arc (rad), time and t* (s) of one crossing of each shell, down to any turning point.
 
         The shape is (wave, quantity, shell, ray parameter).
         """
-        q_top, q_bottom = vertical(self.eta_top[..., None], p), vertical(self.eta_bottom[..., None], p)
+        q_top, q_bottom = vertical_eta(self.eta_top[..., None], p), vertical_eta(self.eta_bottom[..., None], p)
         alpha, beta = self.alpha[..., None], self.beta[..., None]
         dq = q_top - q_bottom
         angle = np.arctan2(q_top, p) - np.arctan2(q_bottom, p)
@@ -56,21 +57,27 @@ class ShellLaw:
 
 @dataclass(frozen=True, slots=True)
 class Shells:
+    """A model as thin shells, with the elastic properties at the top and the bottom of each."""
+
     edges_km: FloatArray
     law: ShellLaw
     top: FloatArray
-    """vp, vs and density at the top of each shell, shape (3, shell)."""
+    """The vp, vs and density at the top of each shell, shape (3, shell)."""
     bottom: FloatArray
     radius_km: float
     flat: bool
 
     def radius_at(self, depth_km: float) -> float:
+        """Return the radius at a depth, which in a flat model does not vary."""
         return self.radius_km if self.flat else self.radius_km - depth_km
 
     def upper_part(self, shell: int, depth_km: float) -> ShellLaw:
-        """The law of one shell from its top down to a depth inside it."""
-        law, one = self.law, np.s_[:, shell : shell + 1]
-        top, bottom, alpha, beta = law.eta_top[one], law.eta_bottom[one], law.alpha[one], law.beta[one]
+        """Return the law of one shell from its top down to a depth inside it."""
+        law, this_shell = self.law, np.s_[:, shell : shell + 1]
+        top = law.eta_top[this_shell]
+        bottom = law.eta_bottom[this_shell]
+        alpha = law.alpha[this_shell]
+        beta = law.beta[this_shell]
         thickness = _log_thickness(self.edges_km[shell], np.array(depth_km), self.radius_km, self.flat)
         log_ratio = thickness / (alpha + beta * top**2)
         for _ in range(2):
@@ -78,20 +85,21 @@ class Shells:
             excess = alpha * log_ratio - beta * top**2 * np.expm1(-2 * log_ratio) / 2 - thickness
             log_ratio = log_ratio - excess / (alpha + beta * squared)
         eta = np.minimum(np.maximum(top * np.exp(-log_ratio), np.minimum(top, bottom)), np.maximum(top, bottom))
-        return ShellLaw(top, eta, alpha, beta, law.inverse_q[one])
+        return ShellLaw(top, eta, alpha, beta, law.inverse_q[this_shell])
 
 
-def vertical(eta: FloatArray | float, p: FloatArray) -> FloatArray:
-    """η cos i: radius times vertical slowness, and 0 where the ray cannot go."""
+def vertical_eta(eta: FloatArray | float, p: FloatArray) -> FloatArray:
+    """Return η cos i, the radius times the vertical slowness, in s/rad; 0 where the ray cannot go."""
     return np.sqrt(np.maximum(eta - p, 0.0) * (eta + p))
 
 
-def cut_into_shells(profile: Profile, cuts_km: tuple[float, ...] = ()) -> Shells:
+def cut_into_shells(profile: VelocityProfile, cuts_km: tuple[float, ...] = ()) -> Shells:
+    """Divide a profile into shells, with further edges at `cuts_km`."""
     edges_km = _shell_edges(profile, (*cuts_km, *Q_STEPS_KM))
     top_km, bottom_km = edges_km[:-1], edges_km[1:]
     middle_km = (top_km + bottom_km) / 2
     layer = profile.layer_at(middle_km)
-    top, middle, bottom = (complete_values(profile, layer, z) for z in (top_km, middle_km, bottom_km))
+    top, middle, bottom = (values_with_defaults(profile, layer, z) for z in (top_km, middle_km, bottom_km))
     fluid = profile.fluid[layer]
     top[S, fluid] = bottom[S, fluid] = 0.0
     # Where the model is continuous, both sides must agree to the last bit.
@@ -104,14 +112,14 @@ def cut_into_shells(profile: Profile, cuts_km: tuple[float, ...] = ()) -> Shells
         # No name has an S leg in a fluid; P's values there keep the tables finite.
         return np.asarray(radius_km / np.where(fluid, values[P], values[: S + 1]))
 
-    eta_top, eta_bottom = _with_slightest_gradient(eta(top, top_km), eta(bottom, bottom_km))
+    eta_top, eta_bottom = _with_min_gradient(eta(top, top_km), eta(bottom, bottom_km))
     fitted = np.s_[:] if profile.flat else np.s_[:-1]
     thickness = [
         _log_thickness(top_km[fitted], z[fitted], profile.radius_km, profile.flat) for z in (middle_km, bottom_km)
     ]
     # The shell at the centre has no ln r to fit, and is uniform.
     alpha, beta = np.ones_like(eta_top), np.zeros_like(eta_top)
-    alpha[:, fitted], beta[:, fitted] = _fit(
+    alpha[:, fitted], beta[:, fitted] = _fit_alpha_beta(
         eta_top[:, fitted], eta(middle, middle_km)[:, fitted], eta_bottom[:, fitted], *thickness
     )
     quality = middle[QP:]
@@ -120,9 +128,9 @@ def cut_into_shells(profile: Profile, cuts_km: tuple[float, ...] = ()) -> Shells
     return Shells(edges_km, law, top[media], bottom[media], profile.radius_km, profile.flat)
 
 
-def _shell_edges(profile: Profile, cuts_km: tuple[float, ...]) -> FloatArray:
-    wanted = [z for z in cuts_km if z < profile.edges_km[-1] and np.abs(profile.edges_km - z).min() > 1e-3]
-    edges_km = np.union1d(profile.edges_km, wanted)
+def _shell_edges(profile: VelocityProfile, cuts_km: tuple[float, ...]) -> FloatArray:
+    new_cuts_km = [z for z in cuts_km if z < profile.edges_km[-1] and np.abs(profile.edges_km - z).min() > 1e-3]
+    edges_km = np.union1d(profile.edges_km, new_cuts_km)
     layer: IntArray = profile.layer_at(edges_km[:-1])
     top, bottom = (np.maximum(profile.values(layer, z)[: S + 1], 1e-3) for z in (edges_km[:-1], edges_km[1:]))
     count = np.abs(np.log(top / bottom)).max(axis=0) / _MAX_SPEED_CHANGE
@@ -134,24 +142,25 @@ def _shell_edges(profile: Profile, cuts_km: tuple[float, ...]) -> FloatArray:
 
 
 def _log_thickness(top_km: FloatArray, bottom_km: FloatArray, radius_km: float, flat: bool) -> FloatArray:
+    """Return the drop in ln r between two depths."""
     if flat:
         return (bottom_km - top_km) / radius_km
     return np.log1p((bottom_km - top_km) / (radius_km - bottom_km))
 
 
-def _with_slightest_gradient(top: FloatArray, bottom: FloatArray) -> tuple[FloatArray, FloatArray]:
-    for wave, shell in zip(*np.nonzero(np.abs(top - bottom) < _SLIGHTEST_GRADIENT * top), strict=True):
+def _with_min_gradient(top: FloatArray, bottom: FloatArray) -> tuple[FloatArray, FloatArray]:
+    for wave, shell in zip(*np.nonzero(np.abs(top - bottom) < _MIN_GRADIENT * top), strict=True):
         joined = shell + 1 < top.shape[1] and abs(top[wave, shell + 1] / bottom[wave, shell] - 1) < 1e-4
-        bottom[wave, shell] = top[wave, shell] * (1 - _SLIGHTEST_GRADIENT)
+        bottom[wave, shell] = top[wave, shell] * (1 - _MIN_GRADIENT)
         if joined:
             top[wave, shell + 1] = bottom[wave, shell]
     return top, bottom
 
 
-def _fit(
+def _fit_alpha_beta(
     top: FloatArray, middle: FloatArray, bottom: FloatArray, to_middle: FloatArray, to_bottom: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """α and β such that η passes through its three values; the last two arguments are drops in ln r."""
+    """Return the α and β with which η passes through its three values. The last two arguments are drops in ln r."""
     log_middle, log_bottom = np.log1p((top - middle) / middle), np.log1p((top - bottom) / bottom)
     square_middle, square_bottom = (top - middle) * (top + middle) / 2, (top - bottom) * (top + bottom) / 2
     beta = np.divide(

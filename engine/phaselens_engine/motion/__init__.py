@@ -1,4 +1,8 @@
-"""From rays to what a record shows of them: branches, ground motion, waveforms and envelopes.
+"""! The ground motion that rays predict: branches, amplitudes, waveforms and envelopes.
+
+It may use `EarthModel` and `Arrivals`, and every package but `source` and `detection`.
+
+It may use `EarthModel` and `Arrivals`, and every package but `source` and `detection`.
 
 It may use `EarthModel` and `Arrivals`, and every package but `source`.
 """
@@ -7,7 +11,7 @@ from phaselens_engine.motion.depth_change import DepthChange
 from phaselens_engine.motion.envelopes import Pulse, fit_scale, pulse, source_duration_s
 from phaselens_engine.motion.ray_motion import RayMotion
 from phaselens_engine.motion.scattering import Trains
-from phaselens_engine.motion.spectra import below_nyquist, triangle
+from phaselens_engine.motion.spectra import triangle
 from phaselens_engine.motion.surface_waves import blocks_lg
 from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, inside_a_layer
 
@@ -18,7 +22,6 @@ __all__ = [
     "RayMotion",
     "Trains",
     "Wavefield",
-    "below_nyquist",
     "blocks_lg",
     "fit_scale",
     "inside_a_layer",

@@ -1,4 +1,4 @@
-"""What a change of the source's depth does to rays that are known, without tracing them again."""
+"""The first-order change in travel times when the source's depth changes, without tracing the rays again."""
 
 import numpy as np
 
@@ -10,9 +10,10 @@ _GAUSS_POINTS = 0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(3)
 
 
 class DepthChange:
-    """Each ray keeps its slowness, and gains or loses the delay time of the layers between the two depths.
+    """The change in the times of known rays when their source moves from one depth to another.
 
-    By Fermat's principle the error is of second order in the change against the ray's length. No branch begins or ends.
+    Each ray keeps its slowness, and gains or loses the delay time of the layers between the two depths. By Fermat's
+    principle the error is of second order in the change against the ray's length. No branch begins or ends.
     """
 
     def __init__(self, model: EarthModel, from_km: float, to_km: float) -> None:
@@ -28,7 +29,7 @@ class DepthChange:
         self._weights = np.tile(thickness_km, 2) / radius_km * (0.5 if to_km > from_km else -0.5)
 
     def later_s(self, arrivals: Arrivals) -> FloatArray:
-        """What to add to each time; 0 for a surface wave."""
+        """Return what to add to each ray's time; 0 for a surface wave."""
         rays = arrivals._rays
         delay_s = self._weights @ np.sqrt(np.maximum(self._eta_squared.take(rays.source_wave, axis=1) - rays.p**2, 0))
-        return np.asarray(delay_s * ((arrivals.dt_dh_s_per_km > 0) * 1.0 - (arrivals.dt_dh_s_per_km < 0)))
+        return np.asarray(delay_s * np.sign(np.nan_to_num(arrivals.dt_dh_s_per_km)))

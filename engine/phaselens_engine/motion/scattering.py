@@ -1,4 +1,4 @@
-"""What small-scale structure does to short waves: it delays part of each arrival, and spreads it over the components.
+"""The scattering of short waves, which delays part of each arrival and spreads it over the components.
 
 An arrival keeps exp(-2π f t / Qs) of its energy in the direct pulse, with t its time in the lithosphere. The rest
 follows in a train that grows longer with t, as in the Markov approximation (Sato 1989), and then in a coda that decays
@@ -14,58 +14,61 @@ from phaselens_engine.motion.envelopes import Pulse
 
 _SCATTERING_Q = 60.0
 _STEEP_CROSSING_S = 30.0
-"""The most that a ray which leaves the crust spends among the scatterers."""
+"""The longest time that a ray which leaves the crust spends among the scatterers."""
 _BROADENING = 0.04
-"""The delay of the train's peak, as a share of that time."""
-_CODA_SHARE = 0.6
+"""The delay of the train's peak, as a fraction of the time among the scatterers."""
+_CODA_FRACTION = 0.6
 _CODA_Q = (200.0, 0.7)
-"""At 1 Hz, and the power of the frequency with which it grows."""
+"""The coda's Q at 1 Hz, and the power of the frequency with which it grows."""
 _GUIDED_Q = (400.0, 0.5)
 _GUIDED_FROM_KM = 100.0
 
-DIFFUSE_SHARES = np.array([[0.45, 0.33, 0.22], [0.2, 0.4, 0.4]])
-"""Of the scattered energy on Z, R and T, after a P wave and after an S wave."""
+SCATTERED_ENERGY_FRACTIONS = np.array([[0.45, 0.33, 0.22], [0.2, 0.4, 0.4]])
+"""The fractions of the scattered energy on Z, R and T, after a P wave and after an S wave."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Trains:
-    """For each ray. Their power is in units of that at the peak of an unscattered pulse."""
+    """The scattered wave train of each ray. Power is in units of that at the peak of an unscattered pulse."""
 
     pulse: Pulse
     direct: FloatArray
-    """The share of the energy."""
+    """The fraction of the energy that stays in the direct pulse."""
     rise_s: FloatArray
     decay_s: FloatArray
 
     def scattered_power(self, lag_s: FloatArray) -> FloatArray:
-        """`lag_s` has the rays on its first axis."""
+        """Return the scattered power at some lags, which have the rays on their first axis."""
         rise, decay, t = self.rise_s[:, None], self.decay_s[:, None], np.maximum(lag_s - self.start_s, 0)
         early = np.exp(-t / rise)
-        shape = (1 - _CODA_SHARE) * t / rise**2 * early + _CODA_SHARE * (np.exp(-t / decay) - early) / (decay - rise)
+        shape = (1 - _CODA_FRACTION) * t / rise**2 * early + _CODA_FRACTION * (np.exp(-t / decay) - early) / (
+            decay - rise
+        )
         return np.asarray((1 - self.direct)[:, None] * self.pulse.energy_s * shape)
 
     @property
     def start_s(self) -> float:
+        """Return the lag at which the trains begin."""
         return min(self.pulse.main_lobe_s[0], 0.0)
 
     def main_part_s(self) -> tuple[float, FloatArray]:
-        """The lags between which each arrival has its peak."""
+        """Return the lags between which each arrival has its peak."""
         start_s, end_s = self.pulse.main_lobe_s
         is_train = self.scattered_power(self.rise_s[:, None])[:, 0] > 0.5 * self.direct
         return start_s, np.where(is_train, np.maximum(end_s, 2.5 * self.rise_s), end_s)
 
 
 def trains(time_s: FloatArray, in_crust: BoolArray, is_guided: BoolArray, frequency_hz: float, pulse: Pulse) -> Trains:
-    """A guided wave has no direct pulse."""
-    among_s = np.maximum(np.where(in_crust, time_s, np.minimum(time_s, _STEEP_CROSSING_S)), 1e-3)
-    direct = np.exp(-2 * np.pi * frequency_hz * among_s / _SCATTERING_Q) * ~is_guided
-    rise_s = _BROADENING * among_s + pulse.energy_s / 2 + max(pulse.peak_s, 0) / 2
-    decay_s = 1 / (1 / among_s + 2 * np.pi * frequency_hz / (_CODA_Q[0] * frequency_hz ** _CODA_Q[1]))
+    """Return the wave trains of rays with these travel times. A guided wave has no direct pulse."""
+    scattering_s = np.maximum(np.where(in_crust, time_s, np.minimum(time_s, _STEEP_CROSSING_S)), 1e-3)
+    direct = np.exp(-2 * np.pi * frequency_hz * scattering_s / _SCATTERING_Q) * ~is_guided
+    rise_s = _BROADENING * scattering_s + pulse.energy_s / 2 + max(pulse.peak_s, 0) / 2
+    decay_s = 1 / (1 / scattering_s + 2 * np.pi * frequency_hz / (_CODA_Q[0] * frequency_hz ** _CODA_Q[1]))
     return Trains(pulse, direct, rise_s, np.maximum(decay_s, 2 * rise_s))
 
 
 def guided_spreading_per_km(distance_km: FloatArray, time_s: FloatArray, frequency_hz: float) -> FloatArray:
-    """Of the waves that the crust traps, beyond what the direct ray has; with their absorption.
+    """Return the spreading and absorption of the waves that the crust guides, beyond the direct ray's part.
 
     In all they spread as 1 / r to 100 km, and as its root from there on (Street, Herrmann & Nuttli 1975).
     """

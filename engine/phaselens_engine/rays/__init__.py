@@ -1,4 +1,4 @@
-"""Phase names, and the rays that they stand for in a model.
+"""Ray tracing: phase names, travel-time tables, and the rays that reach given distances.
 
 It may use `earth`.
 """

@@ -1,4 +1,4 @@
-"""Other people's spellings of phases, rewritten leg by leg."""
+"""Alternative spellings of phase names, and their translation into legs."""
 
 import re
 
@@ -7,8 +7,8 @@ _REPEATED = re.compile(r"(PcP|ScS|PmP|SmS|PKP|SKS)([2-9])(?=ab$|bc$|ac$|df$|$)")
 _CORE_BOUNCES = re.compile(r"(?<=[PS])([2-9])K")
 
 
-def without_shorthand(name: str) -> str:
-    """IASPEI's short forms written out: P' is PKP, P4KP is PKKKKP, and ScS2 is ScSScS."""
+def expand_shorthand(name: str) -> str:
+    """Return the name with IASPEI's short forms written out: P' is PKP, P4KP is PKKKKP, and ScS2 is ScSScS."""
     name = re.sub("['′’]", "'", name).replace("P'", "PKP").replace("S'", "SKS")
     # In IASPEI's PKPdif it is the K leg that is diffracted, round the inner core.
     name = re.sub("PKPdiff?$", "PKdifP", name)
@@ -17,7 +17,7 @@ def without_shorthand(name: str) -> str:
 
 
 def takagi_murai_spellings(name: str, interfaces_km: tuple[float, ...]) -> list[str] | None:
-    """The paths behind a name of Takagi & Murai (1953); None for any other name.
+    """Return the phases that a name of Takagi & Murai (1953) stands for, or None for any other name.
 
     alpha is the direct wave, beta and gamma run along the first and second interface, t1 and t2 are
     reflections from them, and r is a reflection at the surface. The list is empty if an interface is missing.
@@ -33,11 +33,11 @@ def takagi_murai_spellings(name: str, interfaces_km: tuple[float, ...]) -> list[
         return []
     depths = [f"{interfaces_km[number - 1]:g}" for number in numbers]
     path = "".join(f"{wave}{z}{wave}" for z in depths) if family.startswith("t") else f"{wave}{depths[0]}n"
-    return [wave.lower() * bool(upward) + path]
+    return [wave.lower() + path if upward else path]
 
 
 def stand_ins(phase: str) -> tuple[str, ...]:
-    """The name, and then what an analyst must have meant by it where the model has no such ray.
+    """Return the name, and then the names that an analyst must have meant by it where the model has no such ray.
 
     Pg is said of the direct wave even from the lower crust, and Pn of the first arrival just inside its range.
     """

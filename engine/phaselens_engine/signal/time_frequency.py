@@ -1,4 +1,4 @@
-"""Power against time and frequency."""
+"""The spectrogram: power against time and frequency."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ _CYCLES = 5.0
 
 
 def spectrogram(samples: FloatArray, rate_hz: float, frequencies_hz: FloatArray, columns: int) -> FloatArray:
-    """Shape (column, frequency). Each frequency is seen through a Gaussian window a few of its own cycles long."""
+    """Return the power in `columns` equal steps of time at each frequency, shape (column, frequency).
+
+    Each frequency is seen through a Gaussian window a few of its own cycles long.
+    """
     padded = 2 ** int(np.ceil(np.log2(1.2 * len(samples) + 2)))
     spectrum, step_hz = np.fft.rfft(samples, padded), rate_hz / padded
     power = np.empty((columns, len(frequencies_hz)))

@@ -1,4 +1,6 @@
-"""From readings to the source: location, magnitude and mechanism.
+"""! The earthquake source: location, magnitude and mechanism, and the handling of the models that locations rest on.
+
+It may use all the rest of the engine but `detection`.
 
 It may use all the rest of the engine.
 """

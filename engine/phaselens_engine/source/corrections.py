@@ -1,4 +1,4 @@
-"""Station corrections, as a part of the model: whatever predicts in it, or was located in it, has them."""
+"""Station corrections as a part of the model, so that every prediction and location in it has them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,22 +14,25 @@ from phaselens_engine.arrays import FloatArray
 T = TypeVar("T")
 U = TypeVar("U")
 Delays = tuple[tuple[str, float, float], ...]
+"""Station corrections: for each station its code, and the seconds to add to the times of P and of S."""
 
 LISTED, WORKED_OUT = " with station corrections", " with fitted corrections"
-"""The endings of such a model's name, by where its corrections are from."""
+"""The suffixes of a corrected model's name, for corrections from station files and for fitted ones. They are stored."""
 
 
 def plain_name(model: EarthModel) -> str:
+    """Return the model's name without the suffix for station corrections."""
     return model.name.removesuffix(LISTED).removesuffix(WORKED_OUT)
 
 
 def delays_of(by_code: Mapping[str, tuple[float, float]]) -> Delays:
+    """Return station corrections in the form that a model holds: sorted, to the millisecond, and without zeros."""
     return tuple((code, round(p_s, 3), round(s_s, 3)) for code, (p_s, s_s) in sorted(by_code.items()) if p_s or s_s)
 
 
 @lru_cache(maxsize=32)
 def corrected(model: EarthModel, delays_s: Delays, ending: str) -> EarthModel:
-    """In place of any that it has. The two share their tables."""
+    """Return the model with these station corrections in place of its own, and `ending` after its name."""
     if delays_s == model._options.delays_s:
         return model
     profile = replace(model._profile, options=replace(model._options, delays_s=delays_s))
@@ -46,8 +49,8 @@ def for_station(table: Mapping[str, T], station_id: str, default: U) -> T | U:
         return table.get(station_id, table.get(code, default))
     if code in table:
         return table[code]
-    alike = [value for key, value in table.items() if key.partition(".")[2] == code]
-    return alike[0] if len(alike) == 1 else default
+    matches = [value for key, value in table.items() if key.partition(".")[2] == code]
+    return matches[0] if len(matches) == 1 else default
 
 
 def delays_at(model: EarthModel, station_ids: Sequence[str]) -> FloatArray:
@@ -57,5 +60,5 @@ def delays_at(model: EarthModel, station_ids: Sequence[str]) -> FloatArray:
 
 
 def delays_along(rays: Arrivals, delays_s: FloatArray) -> FloatArray:
-    """What to add to each ray's time, by the wave as which it arrives."""
-    return rays._delayed_s(delays_s)
+    """Return the station correction of each ray, by the wave as which it arrives. `delays_s` is from `delays_at`."""
+    return rays._station_corrections_s(delays_s)

@@ -1,4 +1,4 @@
-"""The double couples that fit a set of first motions, by a search over a grid."""
+"""Focal mechanisms from first-motion polarities, by a grid search over double couples."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -11,26 +11,28 @@ from phaselens_engine.arrays import BoolArray, FloatArray
 
 LEAST_POLARITIES = 6
 _STEP_DEG = 5.0
-_ONE_GROUP_DEG = 40.0
+_CLUSTER_RADIUS_DEG = 40.0
 
 
 @dataclass(frozen=True, slots=True)
 class Fit:
+    """One cluster of double couples that fit the polarities, represented by its mean."""
+
     plane: tuple[float, float, float]
-    """Strike, dip and rake of one of the two nodal planes."""
+    """The strike, dip and rake of one of the mean's two nodal planes."""
     misfits: tuple[int, ...]
-    """The readings that it contradicts."""
+    """The indices of the polarities that it contradicts."""
     spread_deg: float
-    """The root mean square rotation to the other acceptable double couples of its group."""
+    """The root mean square rotation from the mean to the cluster's other double couples."""
     share: float
-    """Of all acceptable double couples, those in its group."""
+    """The cluster's fraction of the probability of all acceptable double couples."""
     others: tuple[tuple[float, float, float], ...]
-    """A sample of them."""
+    """The planes of a sample of the cluster's double couples."""
 
 
 @cache
-def _grid() -> tuple[FloatArray, FloatArray]:
-    """Normals and slips, spread evenly over all orientations."""
+def _orientation_grid() -> tuple[FloatArray, FloatArray]:
+    """Return fault normals and slip vectors that are spread evenly over all orientations."""
     planes = [
         (strike, dip)
         for dip in np.arange(_STEP_DEG / 2, 90, _STEP_DEG)
@@ -44,67 +46,86 @@ def _grid() -> tuple[FloatArray, FloatArray]:
 def fit_polarities(
     takeoff_deg: FloatArray, azimuth_deg: FloatArray, signs: FloatArray, weights: FloatArray
 ) -> list[Fit]:
-    """The largest group first. A double couple is acceptable if it fits within 3% of the readings of the best."""
+    """Return up to four clusters of acceptable double couples, the most probable first.
+
+    A double couple is acceptable if its misfit exceeds the best by no more than 3% of the polarities. Too few
+    polarities raise EngineError.
+    """
     if len(signs) < LEAST_POLARITIES:
         raise EngineError(f"a mechanism needs at least {LEAST_POLARITIES} polarities, not {len(signs)}")
     rays = ray_direction(takeoff_deg, azimuth_deg)
-    normal, slip, belief = _acceptable(rays, signs, weights)
+    normal, slip, probability = _acceptable_double_couples(rays, signs, weights)
     fits: list[Fit] = []
-    while belief.sum() > 0.1 and len(fits) < 4:
-        centre, member = _densest_group(normal, slip, belief)
+    while probability.sum() > 0.1 and len(fits) < 4:
+        centre, member = _densest_cluster(normal, slip, probability)
         if not member.any():
             break
-        spread_deg = np.sqrt(np.average(rotation_deg(*centre, normal, slip)[member] ** 2, weights=belief[member]))
-        wrong = np.flatnonzero(signs * (centre[0] @ rays) * (centre[1] @ rays) < 0)
-        sample = np.flatnonzero(member)[:: 1 + int(member.sum()) // 15]
-        others = tuple(plane_of(normal[:, n], slip[:, n]) for n in sample)
-        fits.append(
-            Fit(plane_of(*centre), tuple(wrong.tolist()), float(spread_deg), float(belief[member].sum()), others)
+        spread_deg = np.sqrt(
+            np.average(kagan_angle_deg(*centre, normal, slip)[member] ** 2, weights=probability[member])
         )
-        belief = belief * ~member
+        contradicted = np.flatnonzero(signs * (centre[0] @ rays) * (centre[1] @ rays) < 0)
+        sample = np.flatnonzero(member)[:: 1 + int(member.sum()) // 15]
+        others = tuple(strike_dip_rake(normal[:, n], slip[:, n]) for n in sample)
+        fits.append(
+            Fit(
+                strike_dip_rake(*centre),
+                tuple(contradicted.tolist()),
+                float(spread_deg),
+                float(probability[member].sum()),
+                others,
+            )
+        )
+        probability = probability * ~member
     return sorted(fits, key=lambda fit: -fit.share)
 
 
-def _acceptable(rays: FloatArray, signs: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The normals and slips of the grid that fit well enough, and how likely each is."""
-    normal, slip = _grid()
+def _acceptable_double_couples(
+    rays: FloatArray, signs: FloatArray, weights: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return the normals and slips of the grid that fit well enough, and the probability of each."""
+    normal, slip = _orientation_grid()
     misfit = np.zeros(normal.shape[1])
     for ray, sign, weight in zip(rays.T, signs, weights / weights.mean(), strict=True):
         misfit += weight * (sign * (ray @ normal) * (ray @ slip) < 0)
     allowance = 0.03 * len(signs) + (misfit.min() > 0)
     good = misfit <= misfit.min() + allowance
-    normal, slip, belief = normal[:, good], slip[:, good], np.exp(-1.5 * (misfit[good] - misfit.min()))
-    return normal, slip, belief / belief.sum()
+    normal, slip, probability = normal[:, good], slip[:, good], np.exp(-1.5 * (misfit[good] - misfit.min()))
+    return normal, slip, probability / probability.sum()
 
 
-def _densest_group(
-    normal: FloatArray, slip: FloatArray, belief: FloatArray
+def _densest_cluster(
+    normal: FloatArray, slip: FloatArray, probability: FloatArray
 ) -> tuple[tuple[FloatArray, FloatArray], BoolArray]:
-    """Its mean and its members, among those in which some belief is left."""
-    nearest = int(np.argmin(rotation_deg(*_mean(normal, slip, belief), normal, slip) + 360 * (belief == 0)))
+    """Return the mean and the members of the densest cluster among the double couples with any probability."""
+    nearest = int(
+        np.argmin(
+            kagan_angle_deg(*_mean_double_couple(normal, slip, probability), normal, slip) + 360 * (probability == 0)
+        )
+    )
     centre = normal[:, nearest], slip[:, nearest]
     for _ in range(5):
-        member = (rotation_deg(*centre, normal, slip) < _ONE_GROUP_DEG) & (belief > 0)
-        centre = _mean(normal, slip, belief * member) if member.any() else centre
+        member = (kagan_angle_deg(*centre, normal, slip) < _CLUSTER_RADIUS_DEG) & (probability > 0)
+        centre = _mean_double_couple(normal, slip, probability * member) if member.any() else centre
     return centre, member
 
 
-def _mean(normal: FloatArray, slip: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The double couple nearest to the mean of the tensors."""
+def _mean_double_couple(normal: FloatArray, slip: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the normal and slip of the double couple nearest to the weighted mean of the tensors."""
     tensor = (normal * weights) @ slip.T
     pressure, _, tension = np.linalg.eigh(tensor + tensor.T)[1].T
     return (tension + pressure) / np.sqrt(2), (tension - pressure) / np.sqrt(2)
 
 
-def rotation_deg(normal: FloatArray, slip: FloatArray, normals: FloatArray, slips: FloatArray) -> FloatArray:
-    """The least rotation that turns one double couple into each of some others (Kagan's angle)."""
+def kagan_angle_deg(normal: FloatArray, slip: FloatArray, normals: FloatArray, slips: FloatArray) -> FloatArray:
+    """Return the least rotation that turns one double couple into each of some others (Kagan's angle)."""
     tension, pressure = (normal + slip) @ (normals + slips) / 2, (normal - slip) @ (normals - slips) / 2
     null = np.cross(normal, slip) @ np.cross(normals, slips, axis=0)
     trace = np.max([a * tension + b * pressure + a * b * null for a in (1, -1) for b in (1, -1)], axis=0)
     return np.asarray(np.degrees(np.arccos(np.clip((trace - 1) / 2, -1, 1))))
 
 
-def plane_of(normal: FloatArray, slip: FloatArray) -> tuple[float, float, float]:
+def strike_dip_rake(normal: FloatArray, slip: FloatArray) -> tuple[float, float, float]:
+    """Return the strike, dip and rake in degrees for a fault's normal and slip vectors."""
     normal, slip = (normal, slip) if normal[2] <= 0 else (-normal, -slip)
     strike_deg, dip_deg = np.degrees([np.arctan2(-normal[0], normal[1]), np.arccos(np.clip(-normal[2], -1, 1))])
     along, up_dip = (fault_vectors(strike_deg, dip_deg, rake)[1] for rake in (0.0, 90.0))
@@ -113,4 +134,5 @@ def plane_of(normal: FloatArray, slip: FloatArray) -> tuple[float, float, float]
 
 
 def other_plane(plane: tuple[float, ...]) -> tuple[float, float, float]:
-    return plane_of(*fault_vectors(*plane)[::-1])
+    """Return the strike, dip and rake of the auxiliary plane."""
+    return strike_dip_rake(*fault_vectors(*plane)[::-1])

@@ -1,4 +1,4 @@
-"""How high a source can lie: at the ground or the sea floor, as far as the stations and a coarse map show those."""
+"""The upper limit of a source: the ground or the sea floor, as far as the stations and a coarse map show them."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.crust import crust_at
 
 _NEAR_KM = 30.0
-"""Beyond this, a station says nothing of the ground's height."""
+"""The distance beyond which a station says nothing of the ground's height."""
 _DEEP_WATER_KM = 1.0
 
 

@@ -1,4 +1,4 @@
-"""A network's own model: whether two files hold the same one, and when it needs a global model beneath it."""
+"""Regional models: whether two files hold the same one, and when one needs a global model beneath it."""
 
 from functools import lru_cache
 
@@ -9,7 +9,7 @@ from phaselens_engine.earth.builtin import built_in_profile
 from phaselens_engine.earth.splice import splice
 
 _FLAT_WITHIN_KM = 1500.0
-"""Beyond this, SEISAN too turns from the layered model to a global one."""
+"""The distance beyond which SEISAN too turns from the layered model to a global one."""
 _CRUST_ALONE_WITHIN_KM, _CRUST_KM = 200.0, 40.0
 _FLAT_ABOVE_KM = 300.0
 _MANTLE_VP_KM_S = 7.5
@@ -21,26 +21,28 @@ def have_same_speeds(first: EarthModel, second: EarthModel) -> bool:
         return False
     edges_km = np.union1d(first._profile.edges_km.round(2), second._profile.edges_km.round(2))
     depths_km = (edges_km[1:] + edges_km[:-1]) / 2
-    ours, theirs = (
+    first_speeds, second_speeds = (
         model._profile.values(model._profile.layer_at(depths_km), depths_km)[:2] for model in (first, second)
     )
-    return bool(np.allclose(ours, theirs, rtol=0.003))
+    return bool(np.allclose(first_speeds, second_speeds, rtol=0.003))
 
 
 def for_distance(model: EarthModel, farthest_km: float, depth_km: float = 0.0) -> EarthModel:
-    """Return the model, spliced onto iasp91 if it does not itself hold so far out or so far down."""
+    """Return the model, spliced onto iasp91 if it is not itself valid so far out or so far down."""
     if not model.is_flat:
         return model
     has_mantle = model._profile.bottoms()[0, -1] >= _MANTLE_VP_KM_S
-    reach_km, deepest_km = (_FLAT_WITHIN_KM, _FLAT_ABOVE_KM) if has_mantle else (_CRUST_ALONE_WITHIN_KM, _CRUST_KM)
-    return model if farthest_km <= reach_km and depth_km <= deepest_km else _on_iasp91(model)
+    farthest_valid_km, deepest_km = (
+        (_FLAT_WITHIN_KM, _FLAT_ABOVE_KM) if has_mantle else (_CRUST_ALONE_WITHIN_KM, _CRUST_KM)
+    )
+    return model if farthest_km <= farthest_valid_km and depth_km <= deepest_km else _spliced_onto_iasp91(model)
 
 
 @lru_cache(maxsize=16)
-def _on_iasp91(model: EarthModel) -> EarthModel:
+def _spliced_onto_iasp91(model: EarthModel) -> EarthModel:
     return shared_model(f"{model.name}+iasp91", splice(model._profile, built_in_profile("iasp91")))
 
 
 def notes_on_speeds(model: EarthModel) -> tuple[str, ...]:
-    """Return what was assumed in reading the model, without what it borrows for amplitudes alone."""
+    """Return the notes on how the model was read, without those on default density and Q."""
     return model._profile.notes

@@ -1,4 +1,4 @@
-"""The product of the coefficients that a ray meets on its way."""
+"""The product of the reflection and transmission coefficients along a ray."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,25 +8,26 @@ import numpy as np
 from phaselens_engine.amplitudes import coefficients
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth.profile import S
-from phaselens_engine.rays.curves import Course, Curve
-from phaselens_engine.rays.source import SourceTables
-from phaselens_engine.rays.tables import ModelTables
+from phaselens_engine.rays.curves import PlacedLeg, TravelTimeCurve
+from phaselens_engine.rays.model_tables import ModelTables
+from phaselens_engine.rays.source_tables import SourceTables
 
 PSV, SH = range(2)
 
 
 @dataclass(frozen=True, slots=True)
-class Scattering:
-    """Coefficients at each of a model's levels but the last; rays are on the last axis."""
+class ScatteringMatrices:
+    """The scattering matrices at each of a model's levels but the last. Rays are on the last axis."""
 
     psv: ComplexArray
-    """Energy-normalised, shape (leaving, arriving, level, ray)."""
+    """The energy-normalised P-SV coefficients, shape (leaving, arriving, level, ray)."""
     sh: ComplexArray
     ground: ComplexArray
-    """Shape (up or radial, arriving wave, ray)."""
+    """The motion of the free surface, shape (up or radial, arriving wave, ray)."""
 
 
-def scattering(model: ModelTables, p: FloatArray) -> Scattering:
+def scattering(model: ModelTables, p: FloatArray) -> ScatteringMatrices:
+    """Return the scattering matrices of a model's levels for some ray parameters."""
     shells, edges = model.shells, model.level_edges[:-1]
     below = shells.top[:, edges, None]
     above = np.column_stack([coefficients.VACUUM, shells.bottom[:, edges[1:] - 1]])[..., None]
@@ -35,52 +36,57 @@ def scattering(model: ModelTables, p: FloatArray) -> Scattering:
     displacement = coefficients.displacement_coefficients(above, below, slowness)
     psv = coefficients.energy_normalised(displacement, above, below, slowness)
     sh = coefficients.sh_coefficients(above, below, slowness)
-    ground = coefficients.ground_motion(displacement[:, :, 0])
-    return Scattering(psv, sh, ground)
+    ground = coefficients.free_surface_motion(displacement[:, :, 0])
+    return ScatteringMatrices(psv, sh, ground)
 
 
-class Boundaries:
-    """The coefficients on the grid of one source depth."""
+class PathCoefficients:
+    """The coefficients that rays meet, on the slowness grid of one source depth. `motion` is PSV or SH."""
 
-    def __init__(self, tables: SourceTables, on_model_grid: Scattering) -> None:
+    def __init__(self, tables: SourceTables, on_model_grid: ScatteringMatrices) -> None:
         self._tables = tables
         self._parts = (on_model_grid, scattering(tables.model, tables.added_p))
         self.ground: ComplexArray = tables.merge(*(part.ground for part in self._parts))
         self._coefficients: dict[tuple[int, int, int], ComplexArray] = {}
         self._legs: dict[tuple[int, ...], ComplexArray] = {}
 
-    def product(self, curve: Curve, motion: int) -> ComplexArray:
-        """At each sample of a curve that does not creep, without the free surface at the station."""
+    def product(self, curve: TravelTimeCurve, motion: int) -> ComplexArray:
+        """Return the product of all coefficients at each sample of a curve, without the station's free surface.
+
+        The curve must not follow a boundary.
+        """
         rays = np.s_[curve.first : curve.first + len(curve.p)]
-        if motion == SH and any(course.leg.wave != S for course in curve.courses):
+        if motion == SH and any(placed.leg.wave != S for placed in curve.placed_legs):
             return np.zeros(len(curve.p), np.complex128)
-        product = self._along(curve.courses[0], motion)[rays].copy()
-        for before, after in pairwise(curve.courses):
+        product = self._leg_product(curve.placed_legs[0], motion)[rays].copy()
+        for before, after in pairwise(curve.placed_legs):
             arriving = before.leg.wave + (0 if before.leg.arrives_down else 2)
             leaving = after.leg.wave + (2 if after.leg.leaves_down else 0)
-            product *= self.at_levels(motion, leaving, arriving)[before.end, rays] * self._along(after, motion)[rays]
+            product *= (
+                self.at_levels(motion, leaving, arriving)[before.end, rays] * self._leg_product(after, motion)[rays]
+            )
         return product
 
-    def _along(self, course: Course, motion: int) -> ComplexArray:
-        """What one leg meets between its ends, for every ray of the grid."""
-        leg, _, _, top, bottom, dive = course
-        key = (motion, leg.wave, top, bottom, dive is not None and self._tables.level_at[leg.floor_km])
+    def _leg_product(self, placed: PlacedLeg, motion: int) -> ComplexArray:
+        """Return the product of the coefficients between one leg's ends, for every ray of the grid."""
+        leg, _, _, top, bottom, turning_segment = placed
+        key = (motion, leg.wave, top, bottom, turning_segment is not None and self._tables.level_at[leg.floor_km])
         if key not in self._legs:
-            through = self.at_levels(motion, 2 + leg.wave, leg.wave)
+            transmission = self.at_levels(motion, 2 + leg.wave, leg.wave)
             # A leg that turns crosses the level of its lower end once, unless both ends lie on it.
-            product = through[top + 1 : bottom + (dive is not None)].prod(axis=0)
-            if dive:
+            product = transmission[top + 1 : bottom + (turning_segment is not None)].prod(axis=0)
+            if turning_segment:
                 # Reach falls along the grid, so the rays that cross a level, or are reflected from it, are a run.
                 levels = np.arange(bottom + 1, self._tables.level_at[leg.floor_km])
-                crossing, reaching = (-dive.reach).searchsorted([-2 * levels, 1 - 2 * levels]).tolist()
+                crossing, reaching = (-turning_segment.bottom_code).searchsorted([-2 * levels, 1 - 2 * levels]).tolist()
                 for level, stop, end in zip(levels.tolist(), crossing, reaching, strict=True):
-                    product[:stop] *= through[level, :stop] ** 2
+                    product[:stop] *= transmission[level, :stop] ** 2
                     product[stop:end] *= self.at_levels(motion, leg.wave, leg.wave)[level, stop:end]
             self._legs[key] = product
         return self._legs[key]
 
     def at_levels(self, motion: int, leaving: int, arriving: int) -> ComplexArray:
-        """One coefficient, shape (level, ray)."""
+        """Return one element of the scattering matrix, shape (level, ray)."""
         key = (motion, leaving, arriving)
         if key not in self._coefficients:
             tables = self._tables

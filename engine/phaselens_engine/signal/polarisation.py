@@ -6,11 +6,14 @@ from phaselens_engine.arrays import FloatArray
 
 
 def covariance(motion: FloatArray) -> FloatArray:
-    """About zero, with components on the first axis."""
+    """Return the covariance matrix about zero of a motion whose components are on the first axis."""
     return motion @ motion.T / max(1, motion.shape[1])
 
 
 def polarisation_fit(observed: FloatArray, expected: FloatArray) -> float:
-    """The log-likelihood of one covariance's shape given another's, whatever their sizes; 0 against no preference."""
+    """Return the log-likelihood of one covariance's shape given another's, whatever their scales.
+
+    It is 0 if the expected motion has no preferred direction.
+    """
     spread = np.trace(np.linalg.solve(expected, observed)) / np.trace(observed)
     return float(-np.linalg.slogdet(expected)[1] - len(observed) * np.log(spread))

@@ -7,8 +7,8 @@ grid of ray parameters. Any leg of any ray is the difference of two rows.
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.earth.levels import critical_slownesses, find_landmarks, level_edges
-from phaselens_engine.earth.profile import Profile
+from phaselens_engine.earth.levels import critical_slownesses, find_boundary_depths, level_edges
+from phaselens_engine.earth.profile import VelocityProfile
 from phaselens_engine.earth.shells import ShellLaw, cut_into_shells
 
 ARC, TIME, TSTAR = range(3)
@@ -18,38 +18,41 @@ _BLOCK = 128
 _COSINES = 0.7 * 1.6 ** -np.arange(20.0)
 
 
-class Grid:
-    """Ray parameters in s/rad, in rising order.
+class SlownessGrid:
+    """The ray parameters at which the tables are sampled, in s/rad and in rising order.
 
     A ray with p exactly equal to η at a level may graze it or just get through, and the two can land far
-    apart. So each such critical p appears twice, and `probe`, a hair lower for the first of the two, stands in
+    apart. So each such critical p appears twice, and `comparison_p`, a hair lower for the first of the two, stands in
     for p wherever it is compared with η.
     """
 
-    def __init__(self, p: FloatArray, probe: FloatArray) -> None:
+    def __init__(self, p: FloatArray, comparison_p: FloatArray) -> None:
         self.p = p
-        self.probe = probe
+        self.comparison_p = comparison_p
 
     @classmethod
-    def around(cls, critical: FloatArray, others: FloatArray) -> "Grid":
+    def with_critical(cls, critical: FloatArray, others: FloatArray) -> "SlownessGrid":
+        """Return the grid with each `critical` ray parameter twice, and the `others` once."""
         plain = np.concatenate([critical, others])
-        probe, first = np.unique(np.concatenate([np.nextafter(critical, 0), plain]), return_index=True)
-        return cls(np.concatenate([critical, plain])[first], probe)
+        comparison_p, first = np.unique(np.concatenate([np.nextafter(critical, 0), plain]), return_index=True)
+        return cls(np.concatenate([critical, plain])[first], comparison_p)
 
 
 class ModelTables:
-    def __init__(self, profile: Profile) -> None:
-        self.landmarks = find_landmarks(profile)
-        self.shells = cut_into_shells(profile, (self.landmarks.lid_km,) if self.landmarks.lid_km else ())
-        self.level_edges = level_edges(self.shells, self.landmarks)
+    """The shells, levels, slowness grid and running sums of one model, for a source at any depth."""
+
+    def __init__(self, profile: VelocityProfile) -> None:
+        self.boundary_depths = find_boundary_depths(profile)
+        self.shells = cut_into_shells(profile, (self.boundary_depths.lid_km,) if self.boundary_depths.lid_km else ())
+        self.level_edges = level_edges(self.shells, self.boundary_depths)
         law, edges = self.shells.law, self.level_edges
         self.eta = np.stack([law.eta_top[:, edges[:-1]], law.eta_bottom[:, edges[1:] - 1]], axis=-1).reshape(2, -1)
-        """Per wave, η at the top and the bottom of each zone in turn."""
+        """For each wave, η at the top and the bottom of each zone in turn."""
         self.grid = self._choose_grid()
         self.sums = running_sums(self.shells.law, self.grid.p)
-        """Shape (wave, quantity, shell edge, ray parameter)."""
+        """The arc, time and t* from the surface down, shape (wave, quantity, shell edge, ray parameter)."""
 
-    def _choose_grid(self) -> Grid:
+    def _choose_grid(self) -> SlownessGrid:
         critical = critical_slownesses(self.shells, self.level_edges)
         # Just below a critical p, distance goes as the cosine of the ray's angle there or as its reciprocal.
         cosines = _COSINES if self.shells.flat else _COSINES[:13]
@@ -59,20 +62,20 @@ class ModelTables:
         others = np.concatenate([graded, even[even < critical[-1]]])
         if not self.shells.flat:
             others = self._refine(np.union1d(others, critical))
-        return Grid.around(critical, others)
+        return SlownessGrid.with_critical(critical, others)
 
     def _refine(self, p: FloatArray) -> FloatArray:
-        """More ray parameters wherever the arc down to some level takes a long step."""
+        """Return more ray parameters wherever the arc down to some level takes a long step."""
         arc = running_sums(self.shells.law, p)[:, ARC][:, self.level_edges]
         step = np.abs(np.diff(np.minimum(arc, np.pi), axis=-1)).max(axis=(0, 1))
         count = np.clip(np.ceil(step / _MAX_ARC_STEP_RAD), 1, 16).astype(int)
         interval = np.repeat(np.arange(len(count)), count)
-        part = (np.arange(len(interval)) - (np.cumsum(count) - count)[interval]) / count[interval]
-        return np.asarray(p[interval] + part * np.diff(p)[interval])
+        fraction = (np.arange(len(interval)) - (np.cumsum(count) - count)[interval]) / count[interval]
+        return np.asarray(p[interval] + fraction * np.diff(p)[interval])
 
 
 def running_sums(law: ShellLaw, p: FloatArray) -> FloatArray:
-    """For ray parameters in rising order."""
+    """Return the arc, time and t* from the surface to each shell edge, for ray parameters in rising order."""
     sums = np.empty((2, 3, law.alpha.shape[1] + 1, len(p)))
     sums[:, :, 0] = 0
     # In blocks that fit the processor's cache, each down to the deepest shell that any of its rays can be in.
