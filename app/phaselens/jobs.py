@@ -135,6 +135,11 @@ disk = ThreadRunner(1, "disk")
 """The runner for writes, which must happen one at a time and in order."""
 
 
+def usable_cores() -> int:
+    """Return how many cores this process may use: one if it is doing its share of a `parallel_map`, and else all."""
+    return 1 if _is_mapping else CORES
+
+
 def parallel_map(
     function: Callable[[Item], T], items: Collection[Item], progress: Progress = no_progress, doing: str = ""
 ) -> Iterator[T | Exception]:
@@ -160,7 +165,7 @@ def _map_outcomes(function: Callable[[Item], T], items: Collection[Item]) -> Ite
         total_s += elapsed_s if index else 0.0
         item_s = total_s / index if index else elapsed_s - _WORKER_START_S
         items_left = len(items) - index - 1
-        if CORES > 1 and not _is_worker and items_left > 1 and item_s * items_left > _WORKER_START_S:
+        if usable_cores() > 1 and items_left > 1 and item_s * items_left > _WORKER_START_S:
             yield from _map_in_workers(pickle.dumps(function), remaining, max(1, int(_BATCH_S / item_s)))
 
 
@@ -186,7 +191,12 @@ def _map_in_workers(function: bytes, items: Iterator[Any], batch_size: int) -> I
 
 
 def _map_batch(function: bytes, batch: list[Any]) -> list[Any]:
-    outcomes = (_result_or_error(_unpickle_once(function), item) for item in batch)
+    global _is_mapping
+    _is_mapping = True
+    try:
+        outcomes = [_result_or_error(_unpickle_once(function), item) for item in batch]
+    finally:
+        _is_mapping = False
     return [_picklable_error(outcome) if isinstance(outcome, Exception) else outcome for outcome in outcomes]
 
 
@@ -207,7 +217,7 @@ def _call_with_progress(call: Callable[..., T], progress: Progress) -> T:
 
 _unpickle_once = lru_cache(maxsize=1)(pickle.loads)
 _idle_workers: list[subprocess.Popen[bytes]] = []
-_is_worker = False
+_is_mapping = False
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle_workers.clear)
 
@@ -263,8 +273,6 @@ def _picklable_error(error: BaseException) -> BaseException:
 
 def _serve() -> NoReturn:
     """Run the calls that the parent sends, in its present folder and environment. This is a worker's main function."""
-    global _is_worker
-    _is_worker = True
     # The pipes leave the standard streams, where a library's reading or printing would disturb them.
     calls, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(null := os.open(os.devnull, os.O_RDWR), 0)

@@ -1,4 +1,5 @@
 """The one table of actions, and those actions that need Qt.
 
-They reach the window only through `Desk`, and may use the dialogs, panels and printed output.
+An action is a command: a function of an `ActionContext` that may return a message for the status line, and is a
+coroutine function if it waits for a job.
 """

@@ -1,13 +1,14 @@
-"""Actions on whole events: concluding, starting, splitting, merging and discarding them, and undoing that."""
+"""Actions on whole events: marking, starting, splitting, merging and discarding them, and undoing any edit."""
 
 from collections.abc import Callable
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
+from phaselens.core.notes import counted
 from phaselens.core.times import NS
 from phaselens.gui.actions.context import ActionContext, offer
-from phaselens.gui.actions.joint_edits import rearrange
-from phaselens.gui.actions.updating import update_results
+from phaselens.gui.actions.joint_edits import apply_joint_edit
+from phaselens.gui.actions.source import update_results
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.io.events.entry import EventEntry
 from phaselens.operations import updating
@@ -18,115 +19,124 @@ from phaselens.session.queue.joint_edits import Plan, Rearrangement
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 
-_MOST_OFFERED = 60
+_MAX_MERGE_CHOICES = 60
 
 
-def undo(desk: ActionContext) -> None:
-    review = desk.bench.review
-    if review and review.history.done[-1:] and isinstance(edit := review.history.done[-1], Rearrangement):
-        rearrange(desk.bench, rearranging.undo, [entry for entry, _ in edit.parts])
-    else:
-        desk.bench.perform(picking.undo, needs_station=False)
+async def undo(context: ActionContext) -> str:
+    """Undo the last edit, in every event that it changed."""
+    review = context.controller.require_review()
+    if review.history.done and isinstance(edit := review.history.done[-1], Rearrangement):
+        return await apply_joint_edit(context.controller, rearranging.undo, [entry for entry, _ in edit.parts])
+    return picking.undo(review)
 
 
-def redo(desk: ActionContext) -> None:
-    review = desk.bench.review
-    if review and review.history.undone[-1:] and isinstance(edit := review.history.undone[-1], Rearrangement):
-        rearrange(desk.bench, rearranging.redo, [entry for entry, _ in edit.parts])
-    else:
-        desk.bench.perform(picking.redo, needs_station=False)
+async def redo(context: ActionContext) -> str:
+    """Redo the edit that was last undone, in every event that it changed."""
+    review = context.controller.require_review()
+    if review.history.undone and isinstance(edit := review.history.undone[-1], Rearrangement):
+        return await apply_joint_edit(context.controller, rearranging.redo, [entry for entry, _ in edit.parts])
+    return picking.redo(review)
 
 
-def conclude(desk: ActionContext, status: str) -> None:
-    """Marking an event reviewed first offers to bring its results up to date."""
-    review = desk.bench.review
-    stale = updating.own_out_of_date(review) if review and status == "reviewed" else []
-    if not stale:
-        _mark(desk, status)
-        return
-    options: dict[str, Callable[[], object]] = {
-        "Bring it up to date, and mark the event reviewed": lambda: update_results(desk, partial(_mark, desk, status)),
-        "Mark it reviewed as it is": partial(_mark, desk, status),
+async def mark_reviewed(context: ActionContext) -> str | None:
+    """Mark the event reviewed and go to the next, first offering to update any result that is out of date."""
+    out_of_date = updating.own_out_of_date(context.controller.require_review())
+    if not out_of_date:
+        return await mark(context, "reviewed")
+
+    async def update_and_mark() -> str:
+        summary = await update_results(context, allows_navigation=False)
+        return f"{summary} {await mark(context, 'reviewed')}"
+
+    commands = {
+        "Bring it up to date, and mark the event reviewed": update_and_mark,
+        "Mark it reviewed as it is": partial(mark, context, "reviewed"),
     }
-    offer(desk, " ".join(map(str, stale)), options)
+    offer(context, " ".join(map(str, out_of_date)), commands)
+    return None
 
 
-def _mark(desk: ActionContext, status: str, said: str = "") -> None:
-    bench, review = desk.bench, desk.bench.review
-    if not (bench.perform(partial(picking.set_verdict, status=status), needs_station=False) and review):
-        return
-    bench.noticed.emit("")
-    groups = review.picks_by_station if status == "reviewed" else {}
-    left = sum(pick.unchecked for key, picks in groups.items() if key for pick in picks)
-    caveats = [f"{left} automatic pick{'s' * (left > 1)} unchecked"] * bool(left)
-    caveats += [f"its {result.kind} out of date" for result in review.out_of_date if status == "reviewed"]
-    bench.parting_remark = f"{said} Marked {status}{', with ' * bool(caveats)}{' and '.join(caveats)}.".strip()
-    bench.step_event(1)
+async def mark(context: ActionContext, status: str) -> str:
+    """Give the event a review status, and go to the next event."""
+    controller = context.controller
+    review = controller.require_review()
+    picking.set_verdict(review, status=status)
+    controller.note_edits()
+    controller.edit_warning.emit("")
+    caveats = []
+    if status == "reviewed":
+        by_station = review.picks_by_station
+        if unchecked := sum(pick.unchecked for station in by_station if station for pick in by_station[station]):
+            caveats.append(f"{counted(unchecked, 'automatic pick')} unchecked")
+        caveats += [f"its {result.kind} out of date" for result in review.out_of_date]
+    marked = f"Marked {status}, with {' and '.join(caveats)}." if caveats else f"Marked {status}."
+    return f"{marked} {await controller.step_event(1)}".strip()
 
 
-def ask_about_far_pick(desk: ActionContext, doubt: FarPickError) -> None:
-    """The first choice changes nothing, since Enter is also a key that picks."""
-    bench = desk.bench
-    options: dict[str, Callable[[], object]] = {
+def ask_about_far_pick(context: ActionContext, error: FarPickError) -> None:
+    """Ask what to do with a pick that looks like one of another earthquake."""
+    controller = context.controller
+    start_event = partial(rearranging.start_event, first_pick=error.pick)
+    # The first choice changes nothing, since Enter is also a key that picks.
+    commands: dict[str, Callable[[], object]] = {
         "Leave everything as it is": lambda: None,
-        f"Start a new event with this {doubt.pick.phase or 'pick'}": lambda: rearrange(
-            bench, partial(rearranging.start_event, first_pick=doubt.pick)
-        ),
-        doubt.does: lambda: bench.perform(doubt.proceed),
+        f"Start a new event with this {error.pick.phase or 'pick'}": partial(apply_joint_edit, controller, start_event),
+        error.does: partial(error.proceed, controller.require_review()),
     }
-    offer(desk, str(doubt), options)
+    offer(context, str(error), commands)
 
 
-def start(desk: ActionContext) -> None:
-    rearrange(desk.bench, rearranging.start_event, needs_station=True)
+async def start(context: ActionContext) -> str:
+    """Start an event at the cursor."""
+    context.controller.require_review(needs_station=True)
+    return await apply_joint_edit(context.controller, rearranging.start_event)
 
 
-def split(desk: ActionContext) -> None:
-    rearrange(desk.bench, rearranging.split, needs_station=True)
+async def split(context: ActionContext) -> str:
+    """Move the picks from the cursor on to a new event."""
+    context.controller.require_review(needs_station=True)
+    return await apply_joint_edit(context.controller, rearranging.split)
 
 
-def discard(desk: ActionContext) -> None:
-    rearrange(desk.bench, rearranging.discard)
+async def discard(context: ActionContext) -> str:
+    """Take the event out of the queue."""
+    return await apply_joint_edit(context.controller, rearranging.discard)
 
 
-def merge(desk: ActionContext) -> None:
-    def others(session: Session, review: Review) -> list[EventEntry]:
-        here = review.entry
-        return sorted(
-            (e for e in session.dataset.entries if e is not here), key=lambda e: abs(e.time_ns - here.time_ns)
-        )[:_MOST_OFFERED]
+def merge(context: ActionContext) -> None:
+    """Ask which of the nearest events to merge into this one."""
+    current = context.controller.require_review().entry
+    others = [entry for entry in context.controller.require_session().dataset.entries if entry is not current]
+    if not others:
+        raise PreconditionError("There is no other event.")
+    others.sort(key=lambda entry: abs(entry.time_ns - current.time_ns))
+    _choose_event(context, "Merge which event into this one?", others[:_MAX_MERGE_CHOICES], rearranging.merge)
 
-    _choose_event(desk, "Merge which event into this one?", "There is no other event.", others, rearranging.merge)
 
-
-def restore(desk: ActionContext) -> None:
-    def removed(session: Session, review: Review) -> list[EventEntry]:
-        return [entry for entry in session.standings.removed if entry is not review.entry]
-
-    _choose_event(desk, "Restore which event?", "No event has been discarded or merged.", removed, rearranging.restore)
+def restore(context: ActionContext) -> None:
+    """Ask which discarded or merged event to bring back."""
+    current = context.controller.require_review().entry
+    removed = [entry for entry in context.controller.require_session().standings.removed if entry is not current]
+    if not removed:
+        raise PreconditionError("No event has been discarded or merged.")
+    _choose_event(context, "Restore which event?", removed, rearranging.restore)
 
 
 def _choose_event(
-    desk: ActionContext,
+    context: ActionContext,
     title: str,
-    if_none: str,
-    listed: Callable[[Session, Review], list[EventEntry]],
-    act: Callable[[Session, Review, EventEntry], Plan],
+    entries: list[EventEntry],
+    make_plan: Callable[[Session, Review, EventEntry], Plan],
 ) -> None:
-    def open_prompt(review: Review) -> None:
-        session = desk.bench.session
-        entries = listed(session, review) if session else []
-        if not entries:
-            raise PreconditionError(if_none)
-        apart_s = [(entry.time_ns - review.entry.time_ns) / NS for entry in entries]
-        choices = [
-            (str(at), entry.title, f"{duration_text(abs(apart_s[at]))} {'later' if apart_s[at] > 0 else 'earlier'}")
-            for at, entry in enumerate(entries)
-        ]
+    current_ns = context.controller.require_review().entry.time_ns
 
-        def answer(at: str) -> None:
-            rearrange(desk.bench, lambda session, review: act(session, review, entries[int(at)]), [entries[int(at)]])
+    def offset_text(entry: EventEntry) -> str:
+        offset_s = (entry.time_ns - current_ns) / NS
+        return f"{duration_text(abs(offset_s))} {'later' if offset_s > 0 else 'earlier'}"
 
-        desk.prompt.ask(Question(title, answer, choices=choices, only_choices=True))
+    async def answer(index: str) -> str:
+        entry = entries[int(index)]
+        return await apply_joint_edit(context.controller, lambda session, review: make_plan(session, review, entry), [entry])
 
-    desk.bench.perform(open_prompt, needs_station=False)
+    choices = [(str(index), entry.title, offset_text(entry)) for index, entry in enumerate(entries)]
+    context.prompt.ask(Question(title, answer, choices=choices, only_choices=True))

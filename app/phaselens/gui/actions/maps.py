@@ -1,72 +1,72 @@
-"""Actions on the map: zooming, and laying files over it."""
+"""Actions on the map: zooming, and laying GeoJSON files over it."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
+from phaselens import jobs
 from phaselens.core.errors import InputError
 from phaselens.core.notes import counted
 from phaselens.gui.actions.context import ActionContext, start_folder
-from phaselens.gui.common.tasks import Task
 from phaselens.io.read_result import Layer
 
-SUFFIXES = (".geojson", ".json")
+LAYER_SUFFIXES = (".geojson", ".json")
 
 
-def zoom(desk: ActionContext, factor: float) -> None:
-    """The first press shows the map, if it is not in front."""
-    if desk.docks.is_in_front("map"):
-        desk.docks.panel("map").zoom(factor)
+def zoom(context: ActionContext, factor: float) -> None:
+    """Zoom the map, or show it if it is not in front."""
+    context.controller.require_review()
+    if context.docks.is_in_front("map"):
+        context.docks.panel("map").zoom(factor)
     else:
-        desk.bench.perform(lambda _: desk.docks.show("map"), needs_station=False)
+        context.docks.show("map")
 
 
-def open_layers(desk: ActionContext) -> None:
-    kinds = f"GeoJSON ({' '.join('*' + suffix for suffix in SUFFIXES)});;All files (*)"
-    if names := QFileDialog.getOpenFileNames(desk.window(), "Lay over the map", start_folder(desk), kinds)[0]:
-        add_layers(desk, list(map(Path, names)))
+async def open_layers(context: ActionContext) -> str | None:
+    """Ask for files to lay over the map."""
+    filters = f"GeoJSON ({' '.join('*' + suffix for suffix in LAYER_SUFFIXES)});;All files (*)"
+    names, _ = QFileDialog.getOpenFileNames(context.window(), "Lay over the map", start_folder(context), filters)
+    return await add_layers(context, list(map(Path, names))) if names else None
 
 
-def add_layers(desk: ActionContext, paths: Sequence[Path]) -> None:
-    bench = desk.bench
+async def add_layers(context: ActionContext, paths: Sequence[Path]) -> str:
+    """Lay files over the map, now and in later sessions."""
+    controller, layout = context.controller, context.controller.layout
+    job = jobs.threads.submit(_read_layers, paths)
+    layers, problems = await controller.wait(job, "Reading the layer…", allows_navigation=True)
+    controller.layers = list({layer.path: layer for layer in (*controller.layers, *layers)}.values())
+    layout.layers = list(dict.fromkeys([*layout.layers, *(str(layer.path) for layer in layers)]))
+    context.save_layout()
+    controller.alert.emit("\n".join(problems))
+    if layers and controller.review:
+        context.docks.show("map")
+    return f"The map has {counted(len(controller.layers), 'layer')} of yours, now and next time."
+
+
+def restore_layers(context: ActionContext) -> None:
+    """Read in the background the layers that were over the map last time."""
+    controller = context.controller
 
     def show(outcome: tuple[list[Layer], list[str]]) -> None:
-        layers, problems = outcome
-        bench.layers = list({layer.path: layer for layer in (*bench.layers, *layers)}.values())
-        bench.layout.layers = list(dict.fromkeys([*bench.layout.layers, *(str(layer.path) for layer in layers)]))
-        desk.remember_layout()
-        bench.alerted.emit("\n".join(problems))
-        if layers and bench.review:
-            desk.docks.show("map")
-        bench.said.emit(f"The map has {counted(len(bench.layers), 'layer')} of yours, now and next time.")
+        controller.layers, problems = outcome
+        if problems:
+            controller.alert.emit("\n".join([*problems, "Map ▸ Take the layers off forgets it."]))
+        controller.changed.emit()
 
-    bench.in_turn(lambda: bench.run("Reading the layer…", lambda _: _read(paths), show))
+    if paths := list(map(Path, controller.layout.layers)):
+        controller.watcher.watch(jobs.threads.submit(_read_layers, paths), show)
 
 
-def restore_layers(desk: ActionContext) -> None:
-    bench = desk.bench
-
-    def show(outcome: tuple[list[Layer], list[str]]) -> None:
-        bench.layers = outcome[0]
-        if outcome[1]:
-            bench.alerted.emit("\n".join([*outcome[1], "Map ▸ Take the layers off forgets it."]))
-        bench.changed.emit()
-
-    if paths := list(map(Path, bench.layout.layers)):
-        task = Task(bench, lambda _: _read(paths))
-        task.succeeded.connect(show)
-        task.failed.connect(bench.report)
-        task.start()
+def clear_layers(context: ActionContext) -> str:
+    """Take the analyst's layers off the map."""
+    context.controller.layers, context.controller.layout.layers = [], []
+    context.save_layout()
+    return "Your layers are off the map. One in the opened folder stays."
 
 
-def clear_layers(desk: ActionContext) -> None:
-    desk.bench.layers, desk.bench.layout.layers = [], []
-    desk.remember_layout()
-    desk.bench.settle("Your layers are off the map. One in the opened folder stays.", edited=False)
-
-
-def _read(paths: Sequence[Path]) -> tuple[list[Layer], list[str]]:
+def _read_layers(paths: Sequence[Path]) -> tuple[list[Layer], list[str]]:
+    """Return the layers that can be read, and a sentence for each that cannot."""
     from phaselens.io.readers.geojson import read_layer
 
     layers, problems = [], []

@@ -4,46 +4,84 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from phaselens.gui.actions import background, commands, continuous, events, files, maps, waveforms
+from phaselens.core.errors import PreconditionError
+from phaselens.gui.actions import detection, events, files, maps, picks, questions, queue, source, waveforms
 from phaselens.gui.actions.context import ActionContext
-from phaselens.gui.actions.identify_list import show_identification
-from phaselens.gui.actions.proposing import pick_automatically
-from phaselens.gui.actions.thinking import move_the_view
-from phaselens.gui.actions.updating import update_results
+from phaselens.gui.common.theme import THEMES
 from phaselens.gui.panels.index import PANELS
 from phaselens.operations import magnitude_edits, nearest_onset
-from phaselens.session import navigation as go
-from phaselens.session import origins, picking, residuals
+from phaselens.session import navigation, origins, picking, residuals
 from phaselens.session.review import Review
 
-Run = Callable[[ActionContext], object]
+Handler = Callable[[ActionContext], object]
+
+
+@dataclass(frozen=True, slots=True)
+class Navigation:
+    """A handler that only changes what is shown, and so need not wait for most jobs.
+
+    It awaits nothing, and changes the review's view only through `controller.navigate`.
+    """
+
+    handler: Handler
 
 
 @dataclass(frozen=True, slots=True)
 class Action:
+    """Something that the analyst can do by key, menu, button or palette."""
+
     id: str
     """Its name in the settings file: never change one."""
     title: str
     menu: str
-    """A slash leads to a submenu."""
-    run: Run
-    checked: Callable[[Review], bool] | None = None
+    """The title of its menu. A slash leads to a submenu."""
+    handler: Handler | Navigation
+    is_checked: Callable[[Review], bool] | None = None
+
+    def submit(self, context: ActionContext) -> None:
+        """Put the action in the window's queue of commands."""
+        if isinstance(self.handler, Navigation):
+            context.controller.queue.submit(partial(_navigate, self.handler.handler, context), is_navigation=True)
+        else:
+            context.controller.submit(partial(self.handler, context))
 
 
-def _on_station(act: Callable[..., str | None], *arguments: object, **named: object) -> Run:
-    return lambda desk: desk.bench.perform(lambda review: act(review, *arguments, **named))
+def _navigate(handler: Handler, context: ActionContext) -> None:
+    try:
+        handler(context)
+    except PreconditionError as error:
+        context.controller.message.emit(str(error))
 
 
-def _on_event(act: Callable[..., str | None], *arguments: object, **named: object) -> Run:
-    return lambda desk: desk.bench.perform(lambda review: act(review, *arguments, **named), needs_station=False)
+def _edit(function: Callable[..., str | None], *args: object, needs_station: bool = True, **kwargs: object) -> Handler:
+    """Return a handler that calls a function with the open review and these arguments."""
+    return lambda context: function(context.controller.require_review(needs_station=needs_station), *args, **kwargs) or ""
 
 
-def _switch(action_id: str, title: str, menu: str, field: str) -> Action:
-    return Action(action_id, title, menu, _on_station(go.toggle, field), lambda review: getattr(review.view, field))
+def _view(function: Callable[..., str | None], *args: object, needs_station: bool = True, **kwargs: object) -> Navigation:
+    """Return a handler that calls a function which changes only the view, with the open review and these arguments."""
+    return Navigation(
+        lambda context: context.controller.navigate(
+            lambda review: function(review, *args, **kwargs), needs_station=needs_station
+        )
+    )
 
 
-def _look(**changes: object) -> Run:
-    return _on_station(Review.update_view, **changes)
+def _view_toggle(action_id: str, title: str, menu: str, field: str) -> Action:
+    return Action(action_id, title, menu, _view(navigation.toggle, field), lambda review: getattr(review.view, field))
+
+
+def _toggle_panel(context: ActionContext, key: str) -> None:
+    context.controller.require_review()
+    context.docks.toggle(key)
+
+
+def _switch_theme(context: ActionContext) -> None:
+    controller = context.controller
+    name = "light" if controller.theme is THEMES["dark"] else "dark"
+    context.set_theme(THEMES[name])
+    controller.layout.theme, controller.layout.theme_in_settings = name, controller.options.settings.theme
+    context.save_layout()
 
 
 _NUMBERS = range(1, 10)
@@ -56,178 +94,150 @@ ACTIONS = (
     Action("file.demo-continuous", "Open the continuous demo", "File", partial(files.open_demo, continuous=True)),
     Action("file.save", "Save", "File", files.save),
     Action("file.save-in", "Save in another folder…", "File", files.save_elsewhere),
-    Action("file.export", "Export…", "File", files.export_picks),
+    Action("file.export", "Export…", "File", files.export_event),
     Action("file.export-reviewed", "Export the reviewed events…", "File", files.export_reviewed),
-    Action(
-        "file.export-s-files",
-        "Export the reviewed events as S-files…",
-        "File",
-        partial(files.export_reviewed, as_s_files=True),
+    Action("file.export-s-files", "Export the reviewed events as S-files…", "File", partial(files.export_reviewed, as_s_files=True),
     ),
     Action("file.bulletin", "Write a bulletin…", "File", files.write_bulletin),
-    Action("file.quit", "Quit", "File", lambda desk: desk.close()),
+    Action("file.quit", "Quit", "File", lambda context: context.close()),
     Action("edit.undo", "Undo", "Edit", events.undo),
     Action("edit.redo", "Redo", "Edit", events.redo),
-    Action("event.previous", "Previous event", "Event", lambda desk: desk.bench.step_event(-1)),
-    Action("event.next", "Next event", "Event", lambda desk: desk.bench.step_event(1)),
-    Action("event.first", "First event", "Event", continuous.go_to_first),
-    Action("event.sort", "Sort by time, size or quality", "Event", continuous.sort_queue),
-    Action("event.filter", "Filter the queue…", "Event", continuous.filter_queue),
-    Action("event.detect", "Detect earthquakes…", "Event", continuous.detect),
-    Action("status.reviewed", "Mark reviewed, and go on", "Event", partial(events.conclude, status="reviewed")),
-    Action("status.rejected", "Mark rejected, and go on", "Event", partial(events.conclude, status="rejected")),
-    Action("status.reopen", "Mark in progress", "Event", _on_event(picking.set_verdict, status="in progress")),
-    Action("status.notes", "Notes on the event…", "Event", commands.edit_notes),
-    Action("origin.type", "Type an origin…", "Event", commands.type_origin),
+    Action("event.previous", "Previous event", "Event", lambda context: context.controller.step_event(-1)),
+    Action("event.next", "Next event", "Event", lambda context: context.controller.step_event(1)),
+    Action("event.first", "First event", "Event", queue.go_to_first),
+    Action("event.sort", "Sort by time, size or quality", "Event", queue.sort_queue),
+    Action("event.filter", "Filter the queue…", "Event", queue.filter_queue),
+    Action("event.detect", "Detect earthquakes…", "Event", detection.detect),
+    Action("status.reviewed", "Mark reviewed, and go on", "Event", events.mark_reviewed),
+    Action("status.rejected", "Mark rejected, and go on", "Event", partial(events.mark, status="rejected")),
+    Action("status.reopen", "Mark in progress", "Event", _edit(picking.set_verdict, status="in progress", needs_station=False)),
+    Action("status.notes", "Notes on the event…", "Event", questions.edit_notes),
+    Action("origin.type", "Type an origin…", "Event", questions.type_origin),
     Action("event.start", "Start an event at the cursor", "Event", events.start),
     Action("event.split", "Split at the cursor", "Event", events.split),
     Action("event.merge", "Merge another event into this…", "Event", events.merge),
     Action("event.discard", "Discard this event", "Event", events.discard),
     Action("event.restore", "Restore an event…", "Event", events.restore),
-    Action("station.previous", "Previous station", "Go", _on_station(go.step_station, -1)),
-    Action("station.next", "Next station", "Go", _on_station(go.step_station, 1)),
-    Action("station.find", "Find a station…", "Go", commands.find_station),
-    Action("station.sensor", "Next sensor of the station", "Go", _on_station(go.next_sensor)),
-    Action("page.next", "Next page of the records", "Go", partial(continuous.turn_page, direction=1)),
-    Action("page.previous", "Previous page", "Go", partial(continuous.turn_page, direction=-1)),
-    Action("page.time", "Browse the records at a time…", "Go", continuous.go_to_time),
-    Action("cursor.next", "Next arrival or pick", "Go", partial(move_the_view, act=partial(go.jump, direction=1))),
-    Action(
-        "cursor.previous", "Previous arrival or pick", "Go", partial(move_the_view, act=partial(go.jump, direction=-1))
+    Action("station.previous", "Previous station", "Go", _view(navigation.step_station, -1)),
+    Action("station.next", "Next station", "Go", _view(navigation.step_station, 1)),
+    Action("station.find", "Find a station…", "Go", Navigation(questions.find_station)),
+    Action("station.sensor", "Next sensor of the station", "Go", _view(navigation.next_sensor)),
+    Action("page.next", "Next page of the records", "Go", partial(queue.turn_page, direction=1)),
+    Action("page.previous", "Previous page", "Go", partial(queue.turn_page, direction=-1)),
+    Action("page.time", "Browse the records at a time…", "Go", queue.go_to_time),
+    Action("cursor.next", "Next arrival or pick", "Go", _view(navigation.jump, 1)),
+    Action("cursor.previous", "Previous arrival or pick", "Go", _view(navigation.jump, -1)
     ),
-    Action("cursor.onset", "Nearest onset", "Go", partial(move_the_view, act=nearest_onset.go_to_onset)),
+    Action("cursor.onset", "Nearest onset", "Go", _view(nearest_onset.go_to_onset)),
     Action("cursor.slide", "Slide the armed phase's shape", "Go", waveforms.slide),
-    Action("cursor.left", "Cursor left", "Go/Cursor", _on_station(go.move_cursor, -1)),
-    Action("cursor.right", "Cursor right", "Go/Cursor", _on_station(go.move_cursor, 1)),
-    Action("cursor.far-left", "Cursor far left", "Go/Cursor", _on_station(go.move_cursor, -10)),
-    Action("cursor.far-right", "Cursor far right", "Go/Cursor", _on_station(go.move_cursor, 10)),
-    Action(
-        "cursor.sample-left",
-        "One sample left",
-        "Go/Cursor",
-        partial(move_the_view, act=partial(go.move_by_sample, direction=-1)),
+    Action("cursor.left", "Cursor left", "Go/Cursor", _view(navigation.move_cursor, -1)),
+    Action("cursor.right", "Cursor right", "Go/Cursor", _view(navigation.move_cursor, 1)),
+    Action("cursor.far-left", "Cursor far left", "Go/Cursor", _view(navigation.move_cursor, -10)),
+    Action("cursor.far-right", "Cursor far right", "Go/Cursor", _view(navigation.move_cursor, 10)),
+    Action("cursor.sample-left", "One sample left", "Go/Cursor", _view(navigation.move_by_sample, -1),
     ),
-    Action(
-        "cursor.sample-right",
-        "One sample right",
-        "Go/Cursor",
-        partial(move_the_view, act=partial(go.move_by_sample, direction=1)),
+    Action("cursor.sample-right", "One sample right", "Go/Cursor", _view(navigation.move_by_sample, 1),
     ),
-    Action("component.1", "First component", "Go", _on_station(go.select_component, 0)),
-    Action("component.2", "Second component", "Go", _on_station(go.select_component, 1)),
-    Action("component.3", "Third component", "Go", _on_station(go.select_component, 2)),
-    Action("pick.armed", "Pick the armed phase", "Pick", _on_station(picking.pick_phase, careful=True)),
-    Action("pick.and-next", "Pick, and go on", "Pick", _on_station(picking.pick_and_go_on)),
-    Action("pick.p", "Pick P", "Pick", _on_station(picking.pick_phase, "P", careful=True)),
-    Action("pick.s", "Pick S", "Pick", _on_station(picking.pick_phase, "S", careful=True)),
-    *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _on_station(go.arm, n)) for n in _NUMBERS),
-    Action("pick.identify", "Identify the arrival…", "Pick", show_identification),
-    Action("pick.automatically", "Propose P and S everywhere", "Pick", pick_automatically),
-    Action("pick.accept", "Accept automatic pick", "Pick", _on_station(picking.judge, "confirmed")),
-    Action("pick.reject", "Reject automatic pick", "Pick", _on_station(picking.judge, "rejected")),
-    Action("pick.move", "Move nearest pick here", "Pick", _on_station(picking.move_to_cursor)),
-    Action("pick.rename", "Rename the pick…", "Pick", commands.rename_pick),
-    Action("pick.comment", "Comment on the pick…", "Pick", commands.comment_on_pick),
-    Action("pick.weight", "Lower the weight", "Pick", _on_station(picking.next_weight)),
-    Action("pick.disable", "Disable or enable the pick", "Pick", _on_station(picking.toggle_enabled)),
-    Action("pick.delete", "Delete the pick", "Pick", _on_station(picking.delete)),
-    Action("polarity.up", "Polarity up", "Pick/Polarity", _on_station(picking.amend, "polarity", polarity="positive")),
-    Action(
-        "polarity.down", "Polarity down", "Pick/Polarity", _on_station(picking.amend, "polarity", polarity="negative")
+    Action("component.1", "First component", "Go", _view(navigation.select_component, 0)),
+    Action("component.2", "Second component", "Go", _view(navigation.select_component, 1)),
+    Action("component.3", "Third component", "Go", _view(navigation.select_component, 2)),
+    Action("pick.armed", "Pick the armed phase", "Pick", _edit(picking.pick_phase, careful=True)),
+    Action("pick.and-next", "Pick, and go on", "Pick", _edit(picking.pick_and_go_on)),
+    Action("pick.p", "Pick P", "Pick", _edit(picking.pick_phase, "P", careful=True)),
+    Action("pick.s", "Pick S", "Pick", _edit(picking.pick_phase, "S", careful=True)),
+    *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _view(navigation.arm, n)) for n in _NUMBERS),
+    Action("pick.identify", "Identify the arrival…", "Pick", picks.identify_arrival),
+    Action("pick.automatically", "Propose P and S everywhere", "Pick", picks.pick_automatically),
+    Action("pick.accept", "Accept automatic pick", "Pick", _edit(picking.judge, "confirmed")),
+    Action("pick.reject", "Reject automatic pick", "Pick", _edit(picking.judge, "rejected")),
+    Action("pick.move", "Move nearest pick here", "Pick", _edit(picking.move_to_cursor)),
+    Action("pick.rename", "Rename the pick…", "Pick", questions.rename_pick),
+    Action("pick.comment", "Comment on the pick…", "Pick", questions.comment_on_pick),
+    Action("pick.weight", "Lower the weight", "Pick", _edit(picking.next_weight)),
+    Action("pick.disable", "Disable or enable the pick", "Pick", _edit(picking.toggle_enabled)),
+    Action("pick.delete", "Delete the pick", "Pick", _edit(picking.delete)),
+    Action("polarity.up", "Polarity up", "Pick/Polarity", _edit(picking.amend, "polarity", polarity="positive")),
+    Action("polarity.down", "Polarity down", "Pick/Polarity", _edit(picking.amend, "polarity", polarity="negative")
     ),
-    Action("polarity.none", "No polarity", "Pick/Polarity", _on_station(picking.amend, "polarity", polarity=None)),
+    Action("polarity.none", "No polarity", "Pick/Polarity", _edit(picking.amend, "polarity", polarity=None)),
     *(
-        Action(f"onset.{onset}", f"Onset {onset}", "Pick/Onset", _on_station(picking.set_onset, onset))
+        Action(f"onset.{onset}", f"Onset {onset}", "Pick/Onset", _edit(picking.set_onset, onset))
         for onset in ("impulsive", "emergent", "questionable")
     ),
-    Action(
-        "uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _on_station(picking.step_uncertainty, -1)
+    Action("uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, -1)
     ),
-    Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _on_station(picking.step_uncertainty, 1)),
-    Action(
-        "uncertainty.to-cursor",
-        "Uncertainty to the cursor",
-        "Pick/Uncertainty",
-        _on_station(picking.uncertainty_to_cursor),
+    Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, 1)),
+    Action("uncertainty.to-cursor", "Uncertainty to the cursor", "Pick/Uncertainty", _edit(picking.uncertainty_to_cursor),
     ),
-    _switch("filter.toggle", "Filter on or off", "Signal", "filter_on"),
-    Action("filter.next", "Next filter", "Signal", _on_station(go.step_filter, 1)),
-    Action("filter.previous", "Previous filter", "Signal", _on_station(go.step_filter, -1)),
-    Action("filter.edit", "Type a filter…", "Signal", commands.edit_filter),
-    Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _on_station(go.next_rotation)),
-    Action("view.instrument", "Next ground motion or instrument", "Signal", background.next_instrument),
-    _switch("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
-    _switch("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
-    Action(
-        "view.waveforms",
-        "Predicted waveforms",
-        "Predictions",
-        waveforms.toggle,
+    _view_toggle("filter.toggle", "Filter on or off", "Signal", "filter_on"),
+    Action("filter.next", "Next filter", "Signal", _view(navigation.step_filter, 1)),
+    Action("filter.previous", "Previous filter", "Signal", _view(navigation.step_filter, -1)),
+    Action("filter.edit", "Type a filter…", "Signal", Navigation(questions.edit_filter)),
+    Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _view(navigation.next_rotation)),
+    Action("view.instrument", "Next ground motion or instrument", "Signal", waveforms.next_instrument),
+    _view_toggle("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
+    _view_toggle("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
+    Action("view.waveforms", "Predicted waveforms", "Predictions", waveforms.toggle_synthetics,
         lambda review: review.waveforms.are_shown,
     ),
-    Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _on_station(picking.toggle_anchor)),
-    Action(
-        "mechanism.toggle",
-        "Use the mechanism",
-        "Predictions",
-        _on_event(origins.toggle_mechanism),
+    Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _view(picking.toggle_anchor)),
+    Action("mechanism.toggle", "Use the mechanism", "Predictions", _view(origins.toggle_mechanism, needs_station=False),
         lambda review: review.view.use_mechanism and review.mechanism is not None,
     ),
-    Action("mechanism.type", "Type a mechanism…", "Predictions", commands.type_mechanism),
-    Action("phases.choose", "Choose the phases…", "Predictions", commands.choose_phases),
-    Action("model.choose", "Choose the model…", "Predictions", commands.choose_model),
-    Action("model.open", "Open a model file…", "Predictions", commands.open_model),
-    Action("depth.shallower", "Try a shallower source", "Predictions", _on_station(go.step_depth, -1)),
-    Action("depth.deeper", "Try a deeper source", "Predictions", _on_station(go.step_depth, 1)),
-    Action("depth.reset", "Back to the origin's depth", "Predictions", _look(depth_km=None)),
-    Action("locate.free", "Locate", "Source", background.locate),
-    Action("locate.fixed", "Locate at a fixed depth…", "Source", background.locate_at_depth),
-    Action("locate.holding", "Locate, holding time or epicentre…", "Source", background.locate_holding),
-    Action("locate.corrections", "Correct the stations, and relocate all", "Source", background.correct_stations),
-    Action("locate.worst", "Go to the worst residual", "Source", partial(move_the_view, act=residuals.go_to_worst)),
-    Action("origin.prefer", "Prefer an origin…", "Source", commands.prefer_origin),
-    Action("results.update", "Bring results up to date", "Source", update_results),
-    Action("magnitude.measure", "Measure the magnitudes", "Source", background.measure_magnitude),
-    Action("magnitude.here", "Amplitude at the cursor", "Source", _on_station(magnitude_edits.measure_at_cursor)),
-    Action("magnitude.coda", "End the coda at the cursor", "Source", _on_station(magnitude_edits.end_coda_at_cursor)),
-    Action("magnitude.kind", "Next kind of magnitude", "Source", background.next_magnitude),
-    Action(
-        "magnitude.station", "Station in or out of the magnitude", "Source", _on_station(magnitude_edits.toggle_station)
+    Action("mechanism.type", "Type a mechanism…", "Predictions", questions.type_mechanism),
+    Action("phases.choose", "Choose the phases…", "Predictions", questions.choose_phases),
+    Action("model.choose", "Choose the model…", "Predictions", questions.choose_model),
+    Action("model.open", "Open a model file…", "Predictions", questions.open_model),
+    Action("depth.shallower", "Try a shallower source", "Predictions", _view(navigation.step_depth, -1)),
+    Action("depth.deeper", "Try a deeper source", "Predictions", _view(navigation.step_depth, 1)),
+    Action("depth.reset", "Back to the origin's depth", "Predictions", _view(Review.update_view, depth_km=None)),
+    Action("locate.free", "Locate", "Source", source.locate),
+    Action("locate.fixed", "Locate at a fixed depth…", "Source", source.locate_at_depth),
+    Action("locate.holding", "Locate, holding time or epicentre…", "Source", source.locate_holding),
+    Action("locate.corrections", "Correct the stations, and relocate all", "Source", source.correct_stations),
+    Action("locate.worst", "Go to the worst residual", "Source", _view(residuals.go_to_worst)),
+    Action("origin.prefer", "Prefer an origin…", "Source", questions.prefer_origin),
+    Action("results.update", "Bring results up to date", "Source", source.update_results),
+    Action("magnitude.measure", "Measure the magnitudes", "Source", source.measure_magnitude),
+    Action("magnitude.here", "Amplitude at the cursor", "Source", _edit(magnitude_edits.measure_at_cursor)),
+    Action("magnitude.coda", "End the coda at the cursor", "Source", _edit(magnitude_edits.end_coda_at_cursor)),
+    Action("magnitude.kind", "Next kind of magnitude", "Source", source.next_magnitude),
+    Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitude_edits.toggle_station)
     ),
-    Action("magnitude.calibration", "Choose the calibration…", "Source", background.choose_calibration),
-    Action("mechanism.search", "Fit the first motions…", "Source", background.search_mechanisms),
+    Action("magnitude.calibration", "Choose the calibration…", "Source", source.choose_calibration),
+    Action("mechanism.search", "Fit the first motions…", "Source", source.search_mechanisms),
     Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),
-    Action("waveforms.exclude", "Trace in or out of the fit", "Source", waveforms.exclude),
-    Action("station.check", "Check the stations", "Source", waveforms.check),
-    Action("zoom.in", "Zoom in", "View", _on_station(go.zoom, 0.5)),
-    Action("zoom.out", "Zoom out", "View", _on_station(go.zoom, 2)),
-    Action("zoom.picking", "Zoom to picking scale, and back", "View", _on_station(go.toggle_picking_scale)),
-    Action("pan.left", "Pan left", "View", _on_station(go.pan_with_cursor, -0.25)),
-    Action("pan.right", "Pan right", "View", _on_station(go.pan_with_cursor, 0.25)),
-    Action("gain.up", "More gain", "View", _on_station(go.scale_gain, 2)),
-    Action("gain.down", "Less gain", "View", _on_station(go.scale_gain, 0.5)),
-    Action("view.reset", "Reset the view", "View", _on_station(go.reset_view)),
-    Action("view.theme", "Light or dark", "View", commands.switch_theme),
-    Action("align.origin", "Align on the origin time", "Section", _on_station(go.align, 0)),
-    *(Action(f"align.{n}", f"Align on phase {n}", "Section/Align on", _on_station(go.align, n)) for n in _NUMBERS),
-    Action("align.pick", "Align on the armed phase's picks", "Section", _on_station(go.align_on_picks)),
-    Action("section.sort", "Next sort order", "Section", _on_station(go.next_sort_order)),
-    _switch("section.spacing", "True distance", "Section", "true_distance"),
-    _switch("section.scale", "Common scale", "Section", "common_scale"),
-    Action("section.more-rows", "More rows", "Section", _on_station(go.scale_rows, 0.75)),
-    Action("section.fewer-rows", "Fewer rows", "Section", _on_station(go.scale_rows, 1 / 0.75)),
-    Action("station.hide", "Hide the station", "Section", _on_station(go.hide_station)),
-    Action("station.unhide", "Show all stations", "Section", _look(hidden=())),
-    Action("map.zoom-in", "Zoom the map in", "Map", partial(maps.zoom, factor=0.5)),
-    Action("map.zoom-out", "Zoom the map out", "Map", partial(maps.zoom, factor=2)),
+    Action("waveforms.exclude", "Trace in or out of the fit", "Source", waveforms.toggle_window),
+    Action("station.check", "Check the stations", "Source", waveforms.check_stations),
+    Action("zoom.in", "Zoom in", "View", _view(navigation.zoom, 0.5)),
+    Action("zoom.out", "Zoom out", "View", _view(navigation.zoom, 2)),
+    Action("zoom.picking", "Zoom to picking scale, and back", "View", _view(navigation.toggle_picking_scale)),
+    Action("pan.left", "Pan left", "View", _view(navigation.pan_with_cursor, -0.25)),
+    Action("pan.right", "Pan right", "View", _view(navigation.pan_with_cursor, 0.25)),
+    Action("gain.up", "More gain", "View", _view(navigation.scale_gain, 2)),
+    Action("gain.down", "Less gain", "View", _view(navigation.scale_gain, 0.5)),
+    Action("view.reset", "Reset the view", "View", _view(navigation.reset_view)),
+    Action("view.theme", "Light or dark", "View", Navigation(_switch_theme)),
+    Action("align.origin", "Align on the origin time", "Section", _view(navigation.align, 0)),
+    *(Action(f"align.{n}", f"Align on phase {n}", "Section/Align on", _view(navigation.align, n)) for n in _NUMBERS),
+    Action("align.pick", "Align on the armed phase's picks", "Section", _view(navigation.align_on_picks)),
+    Action("section.sort", "Next sort order", "Section", _view(navigation.next_sort_order)),
+    _view_toggle("section.spacing", "True distance", "Section", "true_distance"),
+    _view_toggle("section.scale", "Common scale", "Section", "common_scale"),
+    Action("section.more-rows", "More rows", "Section", _view(navigation.scale_rows, 0.75)),
+    Action("section.fewer-rows", "Fewer rows", "Section", _view(navigation.scale_rows, 1 / 0.75)),
+    Action("station.hide", "Hide the station", "Section", _view(navigation.hide_station)),
+    Action("station.unhide", "Show all stations", "Section", _view(Review.update_view, hidden=())),
+    Action("map.zoom-in", "Zoom the map in", "Map", Navigation(partial(maps.zoom, factor=0.5))),
+    Action("map.zoom-out", "Zoom the map out", "Map", Navigation(partial(maps.zoom, factor=2))),
     Action("map.open-layer", "Lay GeoJSON over the map…", "Map", maps.open_layers),
     Action("map.clear-layers", "Take the layers off", "Map", maps.clear_layers),
     *(
-        Action(f"panel.{key}", title, "Panels", partial(commands.toggle_panel, key=key))
+        Action(f"panel.{key}", title, "Panels", Navigation(partial(_toggle_panel, key=key)))
         for key, (title, *_) in PANELS.items()
     ),
-    Action("panel.option", "Next option in the panels", "Panels", lambda desk: desk.docks.next_option()),
-    Action("panel.all", "Hide or show the panels", "Panels", lambda desk: desk.docks.toggle_all()),
-    Action("help.keys", "Help sheet", "Help", lambda desk: desk.show_help()),
-    Action("help.palette", "Command palette", "Help", lambda desk: desk.show_palette()),
+    Action("panel.option", "Next option in the panels", "Panels", Navigation(lambda context: context.docks.next_option())),
+    Action("panel.all", "Hide or show the panels", "Panels", Navigation(lambda context: context.docks.toggle_all())),
+    Action("help.keys", "Help sheet", "Help", Navigation(lambda context: context.show_help())),
+    Action("help.palette", "Command palette", "Help", Navigation(lambda context: context.show_palette())),
 )

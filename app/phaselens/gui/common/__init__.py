@@ -1,4 +1,1 @@
-"""What every part of the window shares: the workbench, background tasks, the theme and small widgets.
-
-It uses no other room of `views`.
-"""
+"""Control of a window's session: the order of its commands, their jobs, saving and prefetching. It draws nothing."""

@@ -8,35 +8,29 @@ from PySide6.QtWidgets import QApplication
 from phaselens.core.errors import InputError
 from phaselens.gui.common.theme import font
 
-_SWITCH_S = 0.0002
-
 
 def application(*, offscreen: bool = False) -> QApplication:
-    # Each time that the window gives way to a busy thread, it gets its turn back only after this long.
-    sys.setswitchinterval(_SWITCH_S)
+    """Return the process's QApplication, creating it if there is none."""
     existing = QApplication.instance()
     if isinstance(existing, QApplication):
         return existing
-    made = QApplication(["phaselens", *(["-platform", "offscreen"] if offscreen else [])])
-    made.setApplicationName("Phaselens")
-    made.setDesktopFileName("phaselens")
-    made.setStyle("Fusion")
-    made.setFont(font(12))
-    return made
+    app = QApplication(["phaselens", *(["-platform", "offscreen"] if offscreen else [])])
+    app.setApplicationName("Phaselens")
+    app.setDesktopFileName("phaselens")
+    app.setStyle("Fusion")
+    app.setFont(font(12))
+    return app
 
 
 def _has_display() -> bool:
-    if sys.platform in ("win32", "darwin"):
+    if sys.platform in ("win32", "darwin") or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
         return True
     platform = os.environ.get("QT_QPA_PLATFORM", "")
-    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")) or platform[:3] not in (
-        "",
-        "xcb",
-        "way",
-    )
+    return bool(platform) and not platform.startswith(("xcb", "wayland"))
 
 
 def check_display() -> None:
+    """Raise InputError if no window can be opened, since Qt would abort the process."""
     if QApplication.instance() is None and not _has_display():
         raise InputError(
             "there is no display to open a window on. `phaselens plot PATH -o FILE.png` draws the same views "

@@ -1,60 +1,48 @@
-"""What a window has open, and the comings and goings of events and of work on them. It draws nothing."""
+"""What a window has open, and how it goes from one event to another."""
 
-import logging
 from collections.abc import Callable
+from concurrent.futures import wait
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from phaselens.core.errors import InputError, PreconditionError, reason, sentence
-from phaselens.core.freeing import free_in_pieces, start_freeing
-from phaselens.core.progress import Progress, windows_turn
-from phaselens.gui.common.errands import Errands
-from phaselens.gui.common.look_ahead import LookAhead
-from phaselens.gui.common.saves import STILL_WRITING, Saves, wait_for
-from phaselens.gui.common.tasks import Task
+from phaselens import jobs
+from phaselens.core.errors import PreconditionError
+from phaselens.gui.common.command_runner import CommandRunner
+from phaselens.gui.common.event_prefetch import EventPrefetcher
 from phaselens.gui.common.theme import THEMES, system_theme
+from phaselens.gui.common.warm_up import warm_up
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import Layer
-from phaselens.session import arrivals
-from phaselens.session.arrivals import FarPickError
+from phaselens.jobs import Job, Progress
+from phaselens.session import remarks
 from phaselens.session.models import warmed
 from phaselens.session.queue.browsing import Visit
 from phaselens.session.queue.session import Options, Session
+from phaselens.session.report import notes_of
 from phaselens.session.review import Review
-from phaselens.store.error_log import log_path
+from phaselens.store.reviews.store import Store
 from phaselens.store.window_layout import read_layout
-from phaselens_engine import EarthModel, EngineError
 
-_DISK_PATIENCE_S = 0.03
+T = TypeVar("T")
+_JOURNAL_WAIT_S = 0.03
+"""How long an edit waits for a slow disk before it shows as "saving…"."""
 
-_log = logging.getLogger(__name__)
 
+class SessionController(CommandRunner):
+    """The owner of a window's session and open review. Its coroutine methods are for commands to await."""
 
-class SessionController(QObject):
-    changed = Signal()
-    closing = Signal()
     opened = Signal()
-    """Another event is under review."""
-    said = Signal(str)
-    """A passing remark."""
-    alerted = Signal(str)
-    """Something that stays on screen until it is dismissed."""
-    refused = Signal(str)
-    """The same, but about this event alone."""
-    withdrawn = Signal(str)
-    """A refusal whose cause an edit may have removed."""
-    noticed = Signal(str)
-    """The same, but about the last edit alone; empty for an ordinary one."""
-    hesitated = Signal(object)
-    """With a FarPickError, about which the analyst must be asked."""
+    """Emitted when another event is under review."""
+    input_changed = Signal(str)
+    """Emitted after `opened`, with how the input has changed since the event was reviewed."""
+    closing = Signal()
     asked_for = Signal(str)
-    """An action, by its name, that a panel wants done."""
+    """Emitted by a panel with the id of an action that it wants done."""
     menu_asked_for = Signal(str, object)
-    """One of the window's, by its title, at a point of the screen."""
-    progressed = Signal(int, int, str)
-    """An empty text ends it."""
+    """Emitted by a panel with the title of a menu, and the point of the screen at which to show it."""
 
     def __init__(self, parent: QObject, options: Options) -> None:
         super().__init__(parent)
@@ -63,249 +51,204 @@ class SessionController(QObject):
         chosen = self.layout.theme if self.layout.theme_in_settings == options.settings.theme else ""
         self.theme = THEMES.get(chosen) or THEMES.get(options.settings.theme) or THEMES[system_theme()]
         self.layers: list[Layer] = []
-        """Those that the analyst has laid over the map, whatever is open."""
+        """The layers that the analyst has laid over the map, whatever is open."""
         self.session: Session | None = None
-        self.review: Review | None = None
         self.waiting_views: dict[object, bool] = {}
-        """Those whose picture is being worked out: True until they have their records, which the panels wait for."""
-        errands = self.errands = Errands(self)
-        errands.progressed.connect(self.progressed)
-        errands.ended.connect(self._after_an_errand)
-        errands.delivered.connect(self.changed)
-        errands.failed.connect(self.report)
-        self.cancel, self.in_turn = errands.cancel, errands.in_turn
-        self.take_key, self.hold_keys = errands.take_key, errands.hold_keys
-        saves = self.saves = Saves(self, errands, lambda: self.review)
-        saves.said.connect(self.said)
-        saves.alerted.connect(self.alerted)
-        saves.failed.connect(self.report)
-        saves.ended.connect(self.changed)
-        saves.moved.connect(self._keep_reviews_in)
-        self.may_leave = saves.may_leave
-        self.parting_remark = ""
-        """About the event just left, for when the next is on screen."""
-        self._heading_for: EventEntry | None = None
-        self._ahead = LookAhead(self)
-        self._noticed: tuple[Review, int] | None = None
-        self._refusal = ""
-        self._checking: Task | None = None
-        start_freeing()
+        """The views whose scene is being prepared: True until they have their records, which the panels wait for."""
+        self.detection: Job[Any] | None = None
+        """The detection that is running. It goes on beside the commands, whichever event is open."""
+        self.prefetcher = EventPrefetcher(self)
+        self._warm_up: Job[None] | None = None
+        self._out_of_date_check: Job[None] | None = None
+        self.saver.ended.connect(self._after_save)
 
     @property
     def busy(self) -> bool:
-        return self.errands.busy
+        """Tell whether a command is waiting for a job, or a detection is running."""
+        return bool(self.queue.running or self.detection)
 
-    @property
-    def is_opening(self) -> bool:
-        return self._heading_for is not None
+    def require_session(self) -> Session:
+        """Return the open session, or raise PreconditionError."""
+        if self.session is None:
+            raise PreconditionError("Open an event first.")
+        return self.session
 
-    @property
-    def is_saving(self) -> bool:
-        return bool(self.saves.under_way)
+    def require_saved(self) -> None:
+        """Raise PreconditionError unless every edit of the open review is on disk, if only in its journal."""
+        if self.review and not (store := self.review.store).safe:
+            if not store.save() and not store.safe:
+                raise PreconditionError("Save this event's picks in another folder first.")
+            self._after_save(store)
 
-    @windows_turn()
-    def perform(self, action: Callable[[Review], str | None], *, needs_station: bool = True) -> bool:
-        review = self.review
-        revision = review and review.revision
-        try:
-            if self.saves.finish_writing:
-                raise PreconditionError(STILL_WRITING)
-            if review is None or (needs_station and not review.stations):
-                raise PreconditionError("This event has no waveforms." if review else "Open an event first.")
-            remark, done = action(review) or "", True
-        except FarPickError as doubt:
-            remark, done = "", False
-            self.hesitated.emit(doubt)
-        except (PreconditionError, InputError, EngineError) as refusal:
-            remark, done = sentence(refusal), False
-        self.settle(remark, edited=review is not None and review.revision != revision)
-        return done
+    # Jobs
 
-    @windows_turn()
-    def settle(self, remark: str, *, edited: bool = True) -> None:
-        """After anything has been done to the review."""
-        if edited:
-            self.saves.note_edit()
-            refusal, self._refusal = self._refusal, ""
-            if refusal:
-                self.withdrawn.emit(refusal)
-        if self.review and self._noticed != (self.review, self.review.revision):
-            self._noticed, edit = (self.review, self.review.revision), self.review.history.latest
-            self.noticed.emit(arrivals.notice_of(self.review, edit) if edit else "")
-        self.said.emit(remark)
-        self.changed.emit()
+    def warm_up_worker(self) -> None:
+        """Have a worker process import the operations and build the model's tables, so that the first job is quick."""
+        if self.review:
+            self._warm_up = jobs.processes.submit(warm_up, self.review.model)
 
-    def run(
-        self,
-        doing: str,
-        work: Callable[[Progress], Any],
-        then: Callable[[Any], object],
-        if_stopped: str = "",
-        *,
-        reads_reviews: bool = True,
-        holds_keys: bool = False,
-    ) -> None:
-        """Work that the analyst waits for, as in `Errands.run`. If it `reads_reviews`, the saves end first."""
-        saves = list(self.saves.under_way)
+    async def compute(self, text: str, operation: Callable[[], T], *, allows_navigation: bool = True) -> T:
+        """Return the result of a picklable call in a worker process, unless its event has changed meanwhile."""
+        review = self.require_review()
+        items = dict(review.items)
+        if self._warm_up and not self._warm_up.done():  # the job would otherwise start a second worker, from cold
+            await self.wait(self._warm_up, text, allows_navigation=allows_navigation)
+        result = await self.wait(jobs.processes.submit(operation), text, allows_navigation=allows_navigation)
+        if review.items != items:
+            raise PreconditionError("The event was edited elsewhere meanwhile, so the result was dropped. Try again.")
+        return result
 
-        def after_the_saves(progress: Progress) -> Any:
-            wait_for(saves)
-            return work(progress)
+    def after_saves(self, function: Callable[[Progress], T]) -> Job[T]:
+        """Start a job on a thread that reads reviews from disk, once the saves under way have ended."""
+        saves = list(self.saver.pending)
 
-        self.errands.run(doing, after_the_saves if reads_reviews else work, then, if_stopped, holds_keys=holds_keys)
+        def read(progress: Progress) -> T:
+            wait(saves)
+            return function(progress)
 
-    def _after_an_errand(self, if_stopped: str) -> None:
-        self._heading_for = None
-        if if_stopped:
-            self.alerted.emit(if_stopped)
+        return jobs.threads.submit(read)
 
-    def report(self, error: BaseException) -> None:
-        if isinstance(error, PreconditionError | EngineError):
-            self._refusal = sentence(error)
-            self.refused.emit(self._refusal)
-        elif isinstance(error, InputError):
-            self.alerted.emit(sentence(error))
-        elif isinstance(error, OSError) and error.filename:
-            self.alerted.emit(f"{error.filename}: {reason(error)}")
-        else:
-            _log.error("unexpected error", exc_info=error)
-            self.alerted.emit(
-                f"Something went wrong ({type(error).__name__}: {reason(error)}). "
-                f"Your picks are unharmed. The details are in {log_path()}."
-            )
+    def cancel(self) -> None:
+        """Cancel the running job and the commands behind it, or else the detection, and say so."""
+        running, count = self.queue.running, len(self.queue.waiting)
+        if running:
+            self.queue.cancel()
+            job = running.text.rstrip("…")
+            outcome = f"Cancelled: {job}." if running.is_cancellable else f"{job} cannot be cancelled."
+            dropped = f" Dropped {count} waiting command{'s' if count > 1 else ''}." if count else ""
+            self.message.emit(outcome + dropped)
+        elif self.detection:
+            self.watcher.cancel(self.detection)
+            self.detection = None
+            self.alert.emit("Detection was stopped. Start it again, and it goes on from where it was.")
+            self.changed.emit()
 
-    def open(
+    # Commands for the panels and for whoever opens the window
+
+    def open(self, opener: Callable[[Progress], Session]) -> None:
+        """Queue the opening of a session."""
+        self.submit(partial(self.open_session, opener))
+
+    def go_to(self, entry: EventEntry) -> None:
+        """Queue a change to another event of the open session."""
+        session = self.session
+        self.submit(lambda: self.open_event(entry) if self.session is session else None)
+
+    def visit(self, find: Callable[[Session, Review], Visit]) -> None:
+        """Queue a move to another time in the continuous records."""
+        self.submit(partial(self.browse, find))
+
+    # Changing the event
+
+    async def open_session(
         self, opener: Callable[[Progress], Session], first: Callable[[Session], EventEntry] = Session.first_entry
-    ) -> None:
-        def work(progress: Progress) -> tuple[Session, Review]:
+    ) -> str:
+        """Open a session at its first event, and return the message to show."""
+
+        def load(progress: Progress) -> tuple[Session, Review]:
             session = opener(progress)
             return session, session.load_to_show(first(session), progress)
 
-        if self.may_leave():
-            self.saves.start_if_needed()
-            self.run("Opening…", work, lambda opened: self.enter(*opened))
+        self.require_saved()
+        self.saver.flush()
+        return self.enter(*await self.wait(self.after_saves(load), "Opening…"))
 
-    def go_to(self, entry: EventEntry, *, holds_keys: bool = False) -> None:
-        session = self.session
-        if session is None or not self.may_leave():
-            return
-        self.cancel()
-        if ahead := self._ahead.take(entry):
-            self.enter(session, ahead)
-        elif self.review is None or entry is not self.review.entry:
-            self.run(
-                f"Opening {entry.title}",
-                lambda told: session.load_to_show(entry, told),
-                lambda r: self.enter(session, r),
-                holds_keys=holds_keys,
-            )
-            self._heading_for = entry
+    async def open_event(self, entry: EventEntry) -> str:
+        """Open another event of the session, and return the message to show."""
+        session = self.require_session()
+        if entry is self.require_review().entry:
+            return ""
+        self.require_saved()
+        job = self.prefetcher.take(entry) or self.after_saves(partial(session.load_to_show, entry))
+        return self.enter(session, await self.wait(job, f"Opening {entry.title}"))
 
-    def visit(self, find: Callable[[Session, Review], Visit]) -> None:
-        """Another time in the records. They are read if they are not in memory."""
+    async def step_event(self, direction: int) -> str:
+        """Open the next or the previous event of the queue, and return the message to show."""
+        if entry := self.require_session().standings.next_to(self.require_review().entry, direction):
+            return await self.open_event(entry)
+        return f"This is the {'last' if direction > 0 else 'first'} event."
 
-        def action(review: Review) -> str:
-            session = self.session
-            assert session is not None
-            visit = find(session, review)
-            if visit.is_within(review):
-                return visit.arrive(review)
+    async def browse(self, find: Callable[[Session, Review], Visit]) -> str:
+        """Go to another time in the continuous records, reading them if they are not in memory."""
+        session, review = self.require_session(), self.require_review()
+        target = find(session, review)
+        if not target.is_within(review):
+            self.require_saved()
+            session.turn_to(target.entry, target.view.cursor_ns)
+            review = await self.wait(self.after_saves(partial(session.load_to_show, target.entry)), "Reading the records…")
+            self.enter(session, review)
+        return target.arrive(review)
 
-            def show(loaded: Review) -> None:
-                self.enter(session, loaded)
-                if self.review is loaded:
-                    self.perform(visit.arrive, needs_station=False)
-
-            if not self.may_leave():
-                raise PreconditionError("Save this event's picks in another folder first.")
-            session.turn_to(visit.entry, visit.view.cursor_ns)
-            self.run("Reading the records…", lambda told: session.load_to_show(visit.entry, told), show)
-            return "Reading the records…"
-
-        self.perform(action, needs_station=False)
-
-    def step_event(self, direction: int) -> None:
-        if self.session is None or self.review is None:
-            self.said.emit("Open an event first.")
-            return
-        if entry := self.session.standings.next_to(self._heading_for or self.review.entry, direction):
-            self.go_to(entry)
-        else:
-            parting, self.parting_remark = self.parting_remark, ""
-            self.said.emit(f"{parting} This is the {'last' if direction > 0 else 'first'} event.".strip())
-
-    def enter(self, session: Session, review: Review) -> None:
-        if not self.may_leave():
-            return
+    def enter(self, session: Session, review: Review) -> str:
+        """Leave the open review for one that has been loaded, and return the message to show."""
+        self.require_saved()
         previous = self.review
         if self.session and previous:
-            self.saves.start_if_needed()
+            self.saver.schedule(previous.store)
+            self.saver.flush()
             self.session.leave(previous)
-            free_in_pieces(previous)
-            if self.session is not session:
-                free_in_pieces(self.session)
         session.enter(review, previous.view if previous else None)
-        session.save_later = self.saves.start
+        session.save_later = self.saver.save
         if session is not self.session:
-            self._check_standings(session)
-        self.session, self.review, self._noticed = session, review, (review, review.revision)
-        review.history.patience_s = _DISK_PATIENCE_S
-        if review.store.needs_saving:
-            self.saves.note_edit()
+            self.watcher.cancel(self._out_of_date_check)
+            self._out_of_date_check = jobs.threads.submit(session.check_standings)
+            self.watcher.watch(self._out_of_date_check, lambda _: self.changed.emit())
+        self.session, self.review, self._seen_revision = session, review, review.revision
+        review.history.patience_s = _JOURNAL_WAIT_S
+        self.saver.schedule(review.store)
+        self.prefetcher.start_after(session, review.entry)
         self.opened.emit()
-        self.changed.emit()
-        self._ahead.start_after(session, review.entry)
+        notes = [*(session.dataset.notes if session.is_fresh else []), *notes_of(review)]
+        if changes := remarks.changes_summary(notes):
+            self.input_changed.emit(changes)
+        return remarks.skipped_summary(notes) or ("" if previous else "Press ? for the keys.")
 
-    def _check_standings(self, session: Session) -> None:
-        if self._checking:
-            self._checking.cancel()
-        self._checking = Task(self, session.check_standings) if session.standings.unsure else None
-        if self._checking:
-            self._checking.succeeded.connect(self.changed)
-            self._checking.start()
-
-    def change_model(self, review: Review, name: str) -> str:
-        """One that is new is built on another thread. Keys wait for it, as what they do depends on the model."""
-        session, loaded = self.session, list[EarthModel]()
-        assert session is not None
-        if not session.is_slow_to_load(review, name):
-            return self._use_model(review, session.model_named(review, name))
-
-        def use_it(now: Review) -> str:
-            if not loaded or now is not review:
-                raise PreconditionError("The model was not changed.")
-            return self._use_model(review, loaded[0])
-
-        self.hold_keys(
-            lambda: loaded.append(warmed(session.model_named(review, name))),
-            lambda: self.perform(use_it, needs_station=False),
-        )
-        return "Reading the model…"
-
-    def _use_model(self, review: Review, model: EarthModel) -> str:
-        assert self.session is not None
-        self.session.use_model(review, model)
+    async def change_model(self, name: str) -> str:
+        """Use the model of this name or path. One that is new is built on a thread."""
+        session, review = self.require_session(), self.require_review()
+        if session.is_slow_to_load(review, name):
+            job = jobs.threads.submit(lambda: warmed(session.model_named(review, name)))
+            model = await self.wait(job, "Reading the model…", allows_navigation=True)
+        else:
+            model = session.model_named(review, name)
+        session.use_model(review, model)
         return " ".join((f"Model {review.model.name}.", *review.model.notes))
 
-    def _keep_reviews_in(self, folder: Path) -> None:
-        if self.session and self.review:
-            self.session.library.choose(folder)
-            self._ahead.start_after(self.session, self.review.entry)
+    # Saving
+
+    def keep_reviews_in(self, folder: Path) -> None:
+        """Save the session's other reviews in this folder too, from now on."""
+        session = self.require_session()
+        session.library.choose(folder)
+        self.prefetcher.start_after(session, self.require_review().entry)
+
+    def merge_outside_edits(self) -> None:
+        """Bring into the open review what its last save found that other windows had written."""
+        if self.review and self.review.history.take_in_other_windows():
+            self.alert.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
+
+    def _after_save(self, store: Store) -> None:
+        if store.problem and not (self.review and store is self.review.store):
+            self.alert.emit(f"About the event before: {store.problem}")
+        # A job that cannot be cancelled is writing to the open review's store, and its command merges afterwards.
+        if self.queue.running is None or self.queue.running.is_cancellable:
+            self.merge_outside_edits()
+        self.changed.emit()
 
     def close(self, *, discard: bool = False) -> bool:
-        """False if that would lose an edit."""
-        if not self.saves.finish(discard=discard):
-            return False
-        self._ahead.drop()
-        self.cancel()
+        """Stop all work and leave the session. Return False, and stay open, if that would lose an edit."""
+        self.queue.stop()
+        self.saver.stop()
+        if not discard and self.review and (store := self.review.store).needs_saving:
+            store.save()
+            self._after_save(store)
+            if not store.safe:
+                return False
+        self.prefetcher.cancel()
+        self.watcher.cancel_all()
         self.closing.emit()
-        tasks = self.findChildren(Task)
-        for task in tasks:
-            task.cancel()
-        for task in tasks:
-            task.wait()
         if self.session and self.review:
             self.session.remember_position(self.review)
             self.session.leave(self.review)
-        self.session = self.review = None
+        self.session = self.review = self.detection = None
         return True

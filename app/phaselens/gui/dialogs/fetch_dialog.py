@@ -8,27 +8,24 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout,
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
-from phaselens.core.progress import Progress
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.widgets import plain_label
 from phaselens.io.fetching.fetch import Request, fetch
+from phaselens.jobs import Progress
 from phaselens.session.queue.session import Session
 
 _SERVICES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "EPOSFR", "INGV", "ETH", "NCEDC", "SCEDC", "GEONET")
 _EVENT_SERVICES = ("", "USGS", "EMSC", "ISC", "GEOFON", "INGV", "GEONET")
 
 
-def show_fetch_dialog(window: QWidget, bench: SessionController) -> None:
-    """The same form each time, so that a fetch that was cut short is resumed by pressing Fetch again."""
-    (window.findChild(FetchDialog) or FetchDialog(window, bench)).open()
-
-
 class FetchDialog(QDialog):
-    def __init__(self, window: QWidget, bench: SessionController) -> None:
+    """A form that fetches an event and its records into a folder, and then opens that folder."""
+
+    def __init__(self, window: QWidget, controller: SessionController) -> None:
         super().__init__(window)
         self.setWindowTitle("Fetch an event")
         self.setMinimumWidth(560)
-        self._bench, usual = bench, Request()
+        self._controller, usual = controller, Request()
         self.which = QLineEdit(placeholderText="us20003k7a, or TIME, LAT, LON, DEPTH_KM")
         self.folder = QLineEdit(str(Path.home() / "fetched-event"))
         self.service, self.event_service = QComboBox(editable=True), QComboBox(editable=True)
@@ -81,7 +78,7 @@ class FetchDialog(QDialog):
         except InputError as error:
             self.error.setText(str(error))
             return
-        options = replace(self._bench.options, origin=None)
+        options = replace(self._controller.options, origin=None)
 
         def fetch_and_open(progress: Progress) -> Session:
             notes, failed = fetch(request, folder, progress)
@@ -92,4 +89,4 @@ class FetchDialog(QDialog):
 
         self.error.clear()
         self.accept()
-        self._bench.open(fetch_and_open)
+        self._controller.open(fetch_and_open)

@@ -1,9 +1,10 @@
 """A line to type in, over the window, with a list to choose from beneath it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QFrame,
@@ -16,28 +17,39 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from phaselens.core.errors import InputError, PreconditionError, sentence
+from phaselens.core.errors import sentence
+from phaselens.gui.common.command_runner import USER_ERRORS, CommandRunner
 from phaselens.gui.common.widgets import button, plain_label
-from phaselens_engine import EngineError
+
+_ROW_STEPS = {Qt.Key.Key_Down: 1, Qt.Key.Key_Tab: 1, Qt.Key.Key_Up: -1, Qt.Key.Key_Backtab: -1}
 
 
 @dataclass(frozen=True, slots=True)
 class Question:
+    """What a prompt asks, and what is done with the answer."""
+
     title: str
     answer: Callable[[str], object]
-    """Gets what was typed, or the value chosen. An error for the user keeps the prompt open, showing it."""
+    """A command that gets what was typed, or the value chosen. If it refuses that, the prompt opens again."""
     text: str = ""
+    """The text that the line starts with."""
     choices: Sequence[tuple[str, ...]] = ()
-    """Each a value, and then what its columns show."""
+    """For each row of the list, its value and then what its columns show."""
     only_choices: bool = False
     headings: Sequence[str] = ()
-    """With these there is nothing to type: a number key chooses, and the prompt keeps clear of the traces."""
+    """The list's column headings. With these there is nothing to type, and a number key chooses."""
     at_top: bool = False
+    """Whether a list with headings goes at the top of the window, where it would otherwise keep clear of the traces."""
+    is_navigation: bool = False
+    """Whether the answer only queues other commands, and so need not itself wait for a job."""
 
 
 class Prompt(QFrame):
-    def __init__(self, parent: QWidget, refocus: QWidget) -> None:
+    """A panel over the window that asks one question at a time. The window hands it every key while it is open."""
+
+    def __init__(self, parent: QWidget, controller: CommandRunner, refocus: QWidget) -> None:
         super().__init__(parent)
+        self._controller = controller
         self.setObjectName("sheet")
         self._refocus = refocus
         self._question: Question | None = None
@@ -51,18 +63,19 @@ class Prompt(QFrame):
         layout = QVBoxLayout(self)
         for widget in (self.title, self.line, self.error, self.list):
             layout.addWidget(widget)
-        self._buttons = QHBoxLayout()
-        self.ok, self.cancel = button("OK", self._accept), button("Cancel", self.dismiss)
-        self._buttons.addStretch(1)
-        self._buttons.addWidget(self.ok)
-        self._buttons.addWidget(self.cancel)
-        layout.addLayout(self._buttons)
-        self.line.textEdited.connect(self._narrow)
-        self.line.installEventFilter(self)
-        self.list.itemClicked.connect(self._accept)
+        accept_in_turn = partial(controller.queue.submit, self._accept, is_navigation=True)
+        self.ok, self.cancel = button("OK", accept_in_turn), button("Cancel", self.dismiss)
+        layout.addLayout(buttons := QHBoxLayout())
+        buttons.addStretch(1)
+        buttons.addWidget(self.ok)
+        buttons.addWidget(self.cancel)
+        self.line.textEdited.connect(self._filter_choices)
+        self.line.installEventFilter(parent)
+        self.list.itemClicked.connect(lambda: accept_in_turn())
         self.hide()
 
     def ask(self, question: Question) -> None:
+        """Open the prompt with a question, in place of any other."""
         self._question = question
         self.title.setText(question.title)
         self.line.setText(question.text)
@@ -75,17 +88,18 @@ class Prompt(QFrame):
         self.list.setHeaderHidden(not question.headings)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.header().setSectionResizeMode(int(bool(question.headings)), QHeaderView.ResizeMode.Stretch)
-        self._narrow("")
+        self._filter_choices("")
         self.show()
         self.raise_()
         (self._refocus if question.headings else self.line).setFocus()
 
     def dismiss(self) -> None:
+        """Close the prompt with no answer."""
         self._question = None
         self.hide()
         self._refocus.setFocus()
 
-    def _narrow(self, typed: str) -> None:
+    def _filter_choices(self, typed: str) -> None:
         if self._question is None:
             return
         words = typed.lower().split()
@@ -101,55 +115,59 @@ class Prompt(QFrame):
         self._show_error("Nothing matches." if self._question.only_choices and not matching else "")
 
     def _show_error(self, text: str) -> None:
+        """Show or clear the error, and fit the prompt to its contents."""
         self.error.setText(text)
         self.error.setVisible(bool(text))
-        parent = self.parentWidget()
-        if parent and (layout := self.layout()):
-            listed = bool(self._question and self._question.headings)
-            views = self._refocus.width() if self._refocus.isVisible() else parent.width()
-            width = min(800 if listed else 560, parent.width() - 40)
-            rows_height = (
-                max(self.list.sizeHintForRow(0), 18) * (len(self._question.choices) if self._question else 0)
-                + self.list.header().sizeHint().height()
-            )
-            self.list.setFixedHeight(rows_height + 6 if listed else min(rows_height + 6, 240))
-            height = layout.totalHeightForWidth(width)
-            self.setGeometry(
-                max(20, (views - width) // 2),
-                parent.height() - height - 50 if listed and not (self._question and self._question.at_top) else 80,
-                width,
-                height,
-            )
+        question, parent, layout = self._question, self.parentWidget(), self.layout()
+        if not (question and parent and layout):
+            return
+        views_width = self._refocus.width() if self._refocus.isVisible() else parent.width()
+        width = min(800 if question.headings else 560, parent.width() - 40)
+        row_height = max(self.list.sizeHintForRow(0), 18)
+        list_height = row_height * len(question.choices) + self.list.header().sizeHint().height() + 6
+        self.list.setFixedHeight(list_height if question.headings else min(list_height, 240))
+        height = layout.totalHeightForWidth(width)
+        top = parent.height() - height - 50 if question.headings and not question.at_top else 80
+        self.setGeometry(max(20, (views_width - width) // 2), top, width, height)
 
     def _accept(self) -> None:
         question, chosen = self._question, self.list.currentItem()
         if question is None or (question.only_choices and chosen is None):
             return
-        answer = chosen.data(0, Qt.ItemDataRole.UserRole) if chosen else self.line.text()
+        text = chosen.data(0, Qt.ItemDataRole.UserRole) if chosen else self.line.text()
         self.dismiss()
+        if not question.is_navigation:
+            self._controller.submit(partial(self._answer, question, text))
+            return
         try:
-            question.answer(answer)
-        except (PreconditionError, InputError, EngineError) as refusal:
-            self.ask(question)
-            self.line.setText(answer)
-            self._show_error(sentence(refusal))
+            question.answer(text)
+        except USER_ERRORS as error:
+            self._ask_again(question, text, error)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
-            self.take_key(event)
-            return True
-        return False
+    async def _answer(self, question: Question, text: str) -> object:
+        try:
+            outcome = question.answer(text)
+            return (await outcome if isinstance(outcome, Coroutine) else outcome) or ""
+        except USER_ERRORS as error:
+            if self._controller.has_waited:
+                raise
+            self._ask_again(question, text, error)
+            return None
+
+    def _ask_again(self, question: Question, text: str, error: Exception) -> None:
+        self.ask(question)
+        self.line.setText(text)
+        self._show_error(sentence(error))
 
     def take_key(self, event: QKeyEvent) -> None:
-        """Every key is the prompt's while it is open, so that typing cannot pick."""
-        step = {Qt.Key.Key_Down: 1, Qt.Key.Key_Tab: 1, Qt.Key.Key_Up: -1, Qt.Key.Key_Backtab: -1}
+        """Handle a key. Every key is the prompt's while it is open, so that typing cannot pick."""
         key = event.key()
         if key == Qt.Key.Key_Escape:
             self.dismiss()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._accept()
-        elif key in step:
-            row = max(self.list.currentIndex().row() + step[Qt.Key(key)], 0)
+        elif key in _ROW_STEPS:
+            row = max(self.list.currentIndex().row() + _ROW_STEPS[Qt.Key(key)], 0)
             if item := self.list.topLevelItem(row):
                 self.list.setCurrentItem(item)
         elif not (self._question and self._question.headings):

@@ -1,32 +1,24 @@
-"""What all panels share."""
+"""The base class of the panels."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import (
-    QAbstractScrollArea,
-    QComboBox,
-    QHBoxLayout,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
+from phaselens import jobs
 from phaselens.gui.common.controller import SessionController
+from phaselens.gui.common.snapshot_job import SnapshotJob
 from phaselens.gui.common.theme import font
 from phaselens.gui.common.widgets import button, plain_label
-from phaselens.gui.common.worker import Worker
 from phaselens.session.review import Review
-
-FEW_PICKS = 200
-"""Their residuals take less time than handing the work to another thread."""
-_DONE = object()
-_PATIENCE_S = 0.012
 
 
 class Panel(QWidget):
-    def __init__(self, bench: SessionController) -> None:
+    """A panel that is filled again when its `inputs` change, after any slow `preparation` on another thread."""
+
+    def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.bench = bench
+        self.controller = self.bench = controller
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
@@ -37,73 +29,72 @@ class Panel(QWidget):
         self.caption.setMinimumWidth(1)
         self.choices: list[QComboBox] = []
         self.prepared: Any = None
-        self._worker = Worker()
-        bench.closing.connect(self._worker.cancel)
-        bench.opened.connect(self.let_go)
-        self._shown: Hashable = None
-        self._steps: Iterator[object] = iter(())
+        """The result of the last `preparation`."""
+        self.job: SnapshotJob[object] | None = None
+        """The preparation that is under way."""
+        self._runner = jobs.ThreadRunner(1, "panel")
+        self._inputs: Hashable = None
+        controller.closing.connect(self._cancel_job)
+        controller.opened.connect(self.let_go)
 
     def let_go(self) -> None:
-        """Of the event before. A panel that is out of sight would otherwise keep all its samples in memory."""
-        self._worker.cancel()
-        self._shown, self._steps = None, iter(())
+        """Drop all that is held of the event before, whose samples a hidden panel would otherwise keep in memory."""
+        self._cancel_job()
+        self._inputs = None
 
-    def refresh(self, review: Review) -> None:
-        while not self.advance(review):
-            pass
+    def _cancel_job(self) -> None:
+        self.controller.watcher.cancel(self.job.job if self.job else None)
+        self.job = None
 
-    def advance(self, review: Review) -> bool:
-        """One step towards showing the review; True once it is shown."""
-        inputs = (
-            id(review),
-            review.entry.time_ns,
-            self.bench.theme,
-            self.inputs(review),
-            *(c.currentIndex() for c in self.choices),
-        )
-        if inputs != self._shown:
-            self._shown, self._steps = inputs, self.steps(review)
-        steps, self._steps = self._steps, iter(())
-        if next(steps, _DONE) is not _DONE:
-            self._steps = steps
-            return False
-        self.follow(review)
-        return True
-
-    def steps(self, review: Review) -> Iterator[object]:
-        """It yields wherever the window may answer a key."""
-        if work := self.preparation(review):
-            job = self._worker.start(review, work)
-            while not job.is_done(_PATIENCE_S):
-                yield None
+    def refresh(self, *, block: bool = False) -> None:
+        """Bring the panel up to date with the open review: now, or unless told to block, once it is prepared."""
+        if (review := self.controller.review) is None:
+            return
+        choices = (combo.currentIndex() for combo in self.choices)
+        inputs = (id(review), review.entry.time_ns, self.controller.theme, self.inputs(review), *choices)
+        if inputs != self._inputs:
+            self._cancel_job()
+            self._inputs = inputs
+            if function := self.preparation(review):
+                self.job = SnapshotJob(review, function, self._runner)
+                self.controller.watcher.watch(self.job.job, lambda _: self.refresh(), lambda _: self.refresh())
+            else:
+                self.fill(review)
+        if job := self.job:
+            if not job.is_done(None if block else 0):
+                return
+            self._cancel_job()
             self.prepared = job.result()
-        self.fill(review)
+            self.fill(review)
+        self.follow(review)
 
     def preparation(self, review: Review) -> Callable[[Review], object] | None:
-        """The slow part of `fill`, if there is one, for another thread. `fill` finds its result in `prepared`."""
+        """Return the slow part of `fill` as a function of a snapshot, if there is one. Its result is `prepared`."""
         return None
 
     def inputs(self, review: Review) -> Hashable:
-        """Whatever `fill` depends on."""
+        """Return whatever `fill` depends on."""
         raise NotImplementedError
 
     def fill(self, review: Review) -> None:
+        """Show the review in the panel's widgets."""
         raise NotImplementedError
 
     def follow(self, review: Review) -> None:
-        """Mark what is selected; this is called on every change, so it must be quick."""
+        """Mark what is selected. This is called on every change, so it must be quick."""
 
     def add_choice(self, options: Sequence[str]) -> QComboBox:
+        """Add a drop-down list to the panel's bar, and return it."""
         combo = QComboBox()
         combo.addItems(list(options))
-        combo.currentIndexChanged.connect(self.bench.changed)
+        combo.currentIndexChanged.connect(self.controller.changed)
         self.bar.setContentsMargins(6, 3, 4, 3)
         self.bar.addWidget(combo)
         self.choices.append(combo)
         return combo
 
     def add_title(self, title: str, close: Callable[[], object]) -> None:
-        """A wide panel has no tab, and little height: its name, choices and caption share one line."""
+        """Put a title, the choices, the caption and a Close button on one line, as a wide panel has no tab."""
         label = plain_label(title)
         label.setFont(font(12, bold=True))
         self.bar.setContentsMargins(12, 3, 4, 3)
@@ -114,18 +105,20 @@ class Panel(QWidget):
         self.bar.addWidget(button("Close (Esc)", close))
 
     def next_choice(self, which: int) -> bool:
-        """What a click on one of the panel's lists would do, for the keyboard. False once it is back at the first."""
+        """Step one of the drop-down lists to its next option. Return False once it is back at the first."""
         for combo in self.choices[which : which + 1]:
             combo.setCurrentIndex((combo.currentIndex() + 1) % combo.count())
             return combo.currentIndex() > 0
         return False
 
     def zoom(self, factor: float) -> None:
-        """For a panel that has a scale of its own."""
+        """Zoom a panel that has a scale of its own."""
 
     def key_takers(self) -> list[QWidget]:
+        """Return the widgets that would swallow key presses, which must go to the window instead."""
         return list(self.findChildren(QAbstractScrollArea))
 
     def say(self, text: str) -> None:
+        """Show a caption, or hide it if the text is empty."""
         self.caption.setText(text)
         self.caption.setVisible(bool(text))

@@ -25,14 +25,14 @@ _MARGIN = 7
 
 
 class KeyButton(QPushButton):
-    """Its name, and then its key in a quieter ink."""
+    """A button that shows its name, and then its key in another colour."""
 
-    def __init__(self, bench: SessionController, name: str, key: str) -> None:
+    def __init__(self, controller: SessionController, name: str, key: str) -> None:
         super().__init__()
-        self._bench, self.name, self.key = bench, name, key
+        self._controller, self.name, self.key = controller, name, key
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        width = width_of(font(12), name) + (width_of(font(11), key) + 6) * bool(key)
+        width = width_of(font(12), name) + (width_of(font(11), key) + 6 if key else 0)
         self.setFixedSize(round(width) + 2 * _MARGIN, self.fontMetrics().height() + 8)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -40,13 +40,15 @@ class KeyButton(QPushButton):
         box = QRectF(self.rect()).adjusted(_MARGIN, 0, -_MARGIN, 0)
         with QPainter(self) as painter:
             painter.setFont(font(12))
-            write(painter, box, self.name, self._bench.theme.ink)
+            write(painter, box, self.name, self._controller.theme.ink)
             painter.setFont(font(11))
-            write(painter, box, self.key, self._bench.theme.groups[0], RIGHT)
+            write(painter, box, self.key, self._controller.theme.groups[0], RIGHT)
 
 
 class ButtonBar(QToolBar):
-    def __init__(self, bench: SessionController, keymap: Keymap, trigger: Callable[[str], None]) -> None:
+    """The toolbar with a button for each of the most used actions."""
+
+    def __init__(self, controller: SessionController, keymap: Keymap, trigger: Callable[[str], None]) -> None:
         super().__init__("Steps", movable=False)
         self.toggleViewAction().setVisible(False)
         self.buttons: dict[str, KeyButton] = {}
@@ -55,10 +57,11 @@ class ButtonBar(QToolBar):
             if self.buttons:
                 self.addSeparator()
             for action_id, name in group.items():
-                *held, last = next(iter(keymap.shown(action_id)), "").split("+")
-                made = self.buttons[action_id] = KeyButton(bench, name, "+".join([*held, _SHORT_KEYS.get(last, last)]))
-                made.setToolTip(titles[action_id] + " at the cursor" * (action_id in ("pick.p", "pick.s")))
-                made.clicked.connect(lambda _=False, action_id=action_id: trigger(action_id))
-                self.addWidget(made)
+                *modifiers, last = next(iter(keymap.key_labels(action_id)), "").split("+")
+                key = "+".join([*modifiers, _SHORT_KEYS.get(last, last)])
+                button = self.buttons[action_id] = KeyButton(controller, name, key)
+                button.setToolTip(titles[action_id] + (" at the cursor" if action_id in ("pick.p", "pick.s") else ""))
+                button.clicked.connect(lambda _=False, action_id=action_id: trigger(action_id))
+                self.addWidget(button)
         self.hide()
-        bench.opened.connect(self.show)
+        controller.opened.connect(self.show)

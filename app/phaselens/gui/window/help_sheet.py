@@ -1,4 +1,4 @@
-"""The twenty keys that a shift needs; and all the keys, made from the table of actions."""
+"""The help sheet: the twenty most used keys, or all the keys from the table of actions."""
 
 import html
 import re
@@ -50,24 +50,26 @@ _NUMBERED = re.compile(r"(arm|align)\.[1-9]")
 
 
 def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
-    """By menu, the keys and the title of each action that has a key. Those for phases 1 to 9 share a line."""
+    """Return, by menu, the keys and title of each action that has a key. Those for phases 1 to 9 share a line."""
     groups: dict[str, list[tuple[str, str]]] = {}
     for action in ACTIONS:
-        keys, title = keymap.shown(action.id), action.title.rstrip("…")
+        keys, title = keymap.key_labels(action.id), action.title.rstrip("…")
         if _NUMBERED.fullmatch(action.id):
-            run = [keymap.shown(f"{action.id[:-1]}{n}") for n in range(1, 10)]
-            if all(len(own) == 1 and own[0] == f"{run[0][0][:-1]}{n}" for n, own in enumerate(run, start=1)):
-                keys, title = [f"{keys[0]}…9"] * action.id.endswith("1"), f"{title}…9"
+            series = [keymap.key_labels(f"{action.id[:-1]}{n}") for n in range(1, 10)]
+            if all(len(labels) == 1 and labels[0] == f"{series[0][0][:-1]}{n}" for n, labels in enumerate(series, start=1)):
+                keys, title = [f"{keys[0]}…9"] if action.id.endswith("1") else [], f"{title}…9"
         if keys:
             groups.setdefault(action.menu.partition("/")[0], []).append(("  ".join(keys), title))
     return groups
 
 
 def _first_key(keymap: Keymap, action_id: str) -> str:
-    return next(iter(keymap.shown(action_id)), "(no key)")
+    return next(iter(keymap.key_labels(action_id)), "(no key)")
 
 
 class HelpSheet(QTextBrowser):
+    """A sheet of keys that covers the window until a key or a click closes it."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setObjectName("sheet")
@@ -79,23 +81,24 @@ class HelpSheet(QTextBrowser):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.hide()
 
-    def show_keys(self, keymap: Keymap, theme: Theme, *, every: bool = False) -> None:
+    def show_keys(self, keymap: Keymap, theme: Theme, *, show_all: bool = False) -> None:
+        """Show the most used keys or all of them, in as many columns as fit."""
         parent = self.parentWidget()
         if parent is None:
             return
-        self.shows_all, width = every, min(parent.width() - 24, 1340 if every else 1020)
-        count, own_key = max(1, width // 320), _first_key(keymap, "help.keys")
-        if every:
+        self.shows_all, width = show_all, min(parent.width() - 24, 1340 if show_all else 1020)
+        column_count, help_key = max(1, width // 320), _first_key(keymap, "help.keys")
+        if show_all:
             groups = sorted((key_groups(keymap) | {"Mouse": _MOUSE}).items(), key=lambda group: -len(group[1]))
         else:
-            groups = [(step, [(_first_key(keymap, n), text) for n, text in own.items()]) for step, own in SHIFT.items()]
+            groups = [(step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()]) for step, titles in SHIFT.items()]
             groups.append(("Mouse", _MOUSE))
-        footing = f"{own_key} again shows all the keys. " * (not every)
-        footing += (
+        hint = "" if show_all else f"{help_key} again shows all the keys. "
+        hint += (
             f"{_first_key(keymap, 'help.palette')} finds any action by its name. Any other key closes this sheet."
         )
         style = f"color: {theme.groups[0]}; white-space: pre; padding-right: 10px"
-        columns, lines = [""] * count, [0] * count
+        columns, lines = [""] * column_count, [0] * column_count
         for menu, rows in groups:
             shortest = lines.index(min(lines))
             lines[shortest] += len(rows) + 2
@@ -103,11 +106,11 @@ class HelpSheet(QTextBrowser):
                 f'<tr><td style="{style}">{html.escape(keys)}</td><td>{html.escape(title)}</td></tr>'
                 for keys, title in rows
             )
-        opening = f'<td valign="top"><table cellspacing="0" cellpadding="{1 if every else 3}">'
-        cells = "".join(f"{opening}{column}</table></td>" for column in columns)
+        column_start = f'<td valign="top"><table cellspacing="0" cellpadding="{1 if show_all else 3}">'
+        cells = "".join(f"{column_start}{column}</table></td>" for column in columns)
         self.setHtml(
-            f'<body style="font-size: {12 if every else 13}px">'
-            f'<span style="color: {theme.quiet}">{html.escape(footing)}</span>'
+            f'<body style="font-size: {12 if show_all else 13}px">'
+            f'<span style="color: {theme.quiet}">{html.escape(hint)}</span>'
             f'<table width="100%"><tr>{cells}</tr></table></body>'
         )
         self.resize(width, parent.height() - 24)

@@ -12,7 +12,7 @@ from phaselens.store.settings import Settings
 
 _Modifier = Qt.KeyboardModifier
 _ALT_GR = _Modifier.ControlModifier | _Modifier.AltModifier
-_Stroke = tuple[int, int]
+_Keystroke = tuple[int, int]
 
 _SAME_KEYS = {Qt.Key.Key_Backtab: Qt.Key.Key_Tab, Qt.Key.Key_Return: Qt.Key.Key_Enter}
 _SPELLINGS = {"pgdn": "PgDown", "pagedown": "PgDown", "pageup": "PgUp", "escape": "Esc", "insert": "Ins"}
@@ -26,7 +26,7 @@ _LETTER_AT = {
 _MAC_LETTER_AT = {
     code: letter for code, letter in enumerate("ASDFHGZXCV BQWERYT            ]OU[IP LJ K  , NM.") if letter != " "
 }
-"""By the virtual key codes of macOS, kVK_ANSI_A and so on."""
+"""The letters of a US keyboard, by the virtual key codes of macOS: kVK_ANSI_A and so on."""
 _MAC_KEYS = {
     "magnitude.here": "Meta+M",
     "magnitude.station": "Meta+Shift+M",
@@ -34,8 +34,8 @@ _MAC_KEYS = {
     "event.discard": "Ctrl+Shift+Backspace",
     "panel.option": "Ctrl+Shift+O",
 }
-"""More default keys there, since the system takes Cmd+M and F11, and a laptop has no Delete."""
-_LATER_ACTIONS = (
+"""More default keys for macOS, since the system takes Cmd+M and F11, and a laptop has no Delete."""
+_NEWER_ACTIONS = (
     "event.start",
     "event.split",
     "event.merge",
@@ -67,11 +67,11 @@ _LATER_ACTIONS = (
     "map.zoom-in",
     "map.zoom-out",
 )
-"""Their default keys are newer than settings of version 1, so they give way to any key of the user's own."""
+"""The actions whose default keys are newer than settings of version 1, and so yield to any key of the user's own."""
 
 
 @cache
-def _stroke(key: int, modifiers: Qt.KeyboardModifier) -> _Stroke:
+def _keystroke(key: int, modifiers: Qt.KeyboardModifier) -> _Keystroke:
     modifiers &= _Modifier.ShiftModifier | _Modifier.ControlModifier | _Modifier.AltModifier | _Modifier.MetaModifier
     if key == Qt.Key.Key_Backtab:
         modifiers |= _Modifier.ShiftModifier
@@ -82,7 +82,7 @@ def _stroke(key: int, modifiers: Qt.KeyboardModifier) -> _Stroke:
 
 
 def _latin_letter(event: QKeyEvent) -> str | None:
-    """What a US keyboard has at that position. Windows numbers its virtual keys by those letters."""
+    """Return the letter that a US keyboard has at the key's position. Windows numbers its virtual keys by those letters."""
     if sys.platform == "darwin":
         return _MAC_LETTER_AT.get(event.nativeVirtualKey())
     if sys.platform == "win32":
@@ -90,22 +90,23 @@ def _latin_letter(event: QKeyEvent) -> str | None:
     return _LETTER_AT.get(event.nativeScanCode())
 
 
-def shown_key(key: str) -> str:
-    """On macOS, Qt's Ctrl is the Command key, its Meta is Control, and its Alt is Option."""
+def key_label(key: str) -> str:
+    """Return a key as the system names it. On macOS, Qt's Ctrl is Command, its Meta Control, and its Alt Option."""
     if sys.platform != "darwin":
         return key
     return key.replace("Ctrl+", "Cmd+").replace("Meta+", "Control+").replace("Alt+", "Option+")
 
 
-def _modifier_called(name: str) -> str:
+def _qt_modifier_name(name: str) -> str:
     if name == "control":
         return "Meta" if sys.platform == "darwin" else "Ctrl"
     return "Alt" if name.startswith("opt") else "Ctrl"
 
 
-def parse_key(text: str) -> _Stroke | None:
+def parse_key(text: str) -> _Keystroke | None:
+    """Return the key code and modifiers that a text such as "Ctrl+PgDn" names, or None if it names no key."""
     text = re.sub(
-        r"(?i)\b(cmd|command|control|option|opt)(?= *\+)", lambda name: _modifier_called(name[1].lower()), text
+        r"(?i)\b(cmd|command|control|option|opt)(?= *\+)", lambda name: _qt_modifier_name(name[1].lower()), text
     )
     head, plus, last = text.replace(" ", "").rpartition("+") if text[-1:] != "+" else (text[:-1], "", "+")
     sequence = QKeySequence.fromString(head + plus + _SPELLINGS.get(last.lower(), last))
@@ -114,14 +115,16 @@ def parse_key(text: str) -> _Stroke | None:
     combination: QKeyCombination = sequence[0]  # type: ignore[index]
     if combination.key() == Qt.Key.Key_unknown:
         return None
-    return _stroke(int(combination.key()), combination.keyboardModifiers())
+    return _keystroke(int(combination.key()), combination.keyboardModifiers())
 
 
 class Keymap:
+    """The keys of every action: the defaults, overruled by the user's settings where those have no `problems`."""
+
     def __init__(self, settings: Settings, action_ids: Iterable[str]) -> None:
         self.keys: dict[str, list[str]] = {key: list(settings.default_keys.get(key, [])) for key in action_ids}
         self.problems: list[str] = []
-        own = {}
+        user_keys = {}
         for action_id, keys in settings.own_keys.items():
             unreadable = [key for key in keys if parse_key(key) is None]
             if action_id not in self.keys:
@@ -129,38 +132,41 @@ class Keymap:
             elif unreadable:
                 self.problems.append(f"keys.{action_id}: cannot read the key {unreadable[0]!r}")
             else:
-                own[action_id] = keys
-        taken = {parse_key(key) for keys in own.values() for key in keys}
-        for action_id in self.keys.keys() & set(_LATER_ACTIONS):
+                user_keys[action_id] = keys
+        taken = {parse_key(key) for keys in user_keys.values() for key in keys}
+        for action_id in self.keys.keys() & set(_NEWER_ACTIONS):
             self.keys[action_id] = [key for key in self.keys[action_id] if parse_key(key) not in taken]
         for action_id, key in _MAC_KEYS.items() if sys.platform == "darwin" else ():
             if action_id in self.keys and parse_key(key) not in taken:
                 self.keys[action_id].insert(0, key)
         # An action that loses its own keys gets its defaults back, and those may clash in turn.
-        while clash := _first_clash(self.keys | own, own):
+        while clash := _first_clash(self.keys | user_keys, user_keys):
             action_id, key, other = clash
             self.problems.append(f"keys.{action_id}: {key} is also the key of {other}, so the default stays")
-            del own[action_id]
-        self.keys |= own
+            del user_keys[action_id]
+        self.keys |= user_keys
         self._actions = {parse_key(key): action_id for action_id, keys in self.keys.items() for key in keys}
 
-    def shown(self, action_id: str) -> list[str]:
-        return [shown_key(key) for key in self.keys[action_id]]
+    def key_labels(self, action_id: str) -> list[str]:
+        """Return an action's keys as this system names them."""
+        return [key_label(key) for key in self.keys[action_id]]
 
     def action_for(self, event: QKeyEvent) -> str | None:
+        """Return the id of the action that a key press means, if any."""
         key, modifiers = event.key(), event.modifiers()
-        strokes = [_stroke(key, modifiers)]
+        strokes = [_keystroke(key, modifiers)]
         if _ALT_GR in modifiers and event.text().isprintable() and len(event.text()) == 1:
-            strokes.append(_stroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
+            strokes.append(_keystroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
         if 0x24F < key < int(Qt.Key.Key_Escape):  # a letter of another script than Latin
-            strokes += [_stroke(ord(letter), modifiers)] if (letter := _latin_letter(event)) else []
+            strokes += [_keystroke(ord(letter), modifiers)] if (letter := _latin_letter(event)) else []
         return next((self._actions[stroke] for stroke in strokes if stroke in self._actions), None)
 
 
-def _first_clash(keys: dict[str, list[str]], own: dict[str, list[str]]) -> tuple[str, str, str] | None:
-    for action_id, wanted in reversed(own.items()):
+def _first_clash(keys: dict[str, list[str]], user_keys: dict[str, list[str]]) -> tuple[str, str, str] | None:
+    """Return an action whose key in the settings is also another's, with that key and the other action."""
+    for action_id, wanted in reversed(user_keys.items()):
         for key in wanted:
-            for other, theirs in keys.items():
-                if other != action_id and parse_key(key) in map(parse_key, theirs):
+            for other, other_keys in keys.items():
+                if other != action_id and parse_key(key) in map(parse_key, other_keys):
                     return action_id, key, other
     return None

@@ -4,17 +4,13 @@ from functools import partial
 from importlib import resources
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
 
-from phaselens.core.progress import windows_turn
 from phaselens.gui.actions import events, files, maps
 from phaselens.gui.actions.table import ACTIONS
-from phaselens.gui.common.algebra_threads import hold_to_one_thread
-from phaselens.gui.common.collector import Collector
 from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.sequel import Sequel
 from phaselens.gui.common.theme import Theme, palette, style_sheet
 from phaselens.gui.common.widgets import Banner
 from phaselens.gui.dialogs.prompt import Prompt, Question
@@ -22,18 +18,17 @@ from phaselens.gui.panels.docks import Docks
 from phaselens.gui.scenes.section_view import SectionView
 from phaselens.gui.scenes.station_view import StationView
 from phaselens.gui.window.button_bar import ButtonBar
-from phaselens.gui.window.foresight import Foresight
+from phaselens.gui.window.scene_prefetch import ScenePrefetcher
 from phaselens.gui.window.help_sheet import HelpSheet
 from phaselens.gui.window.keymap import Keymap
-from phaselens.gui.window.menus import Menus, title_of
-from phaselens.gui.window.moving_depth import MovingDepth
+from phaselens.gui.window.menus import Menus, action_title
+from phaselens.gui.window.moving_depth import DepthPreview
 from phaselens.gui.window.start_page import StartPage
 from phaselens.gui.window.status import StatusLine
 from phaselens.gui.window.toolbar import Toolbar
 from phaselens.gui.window.trace_area import TraceArea
 from phaselens.session import remarks
 from phaselens.session.queue.session import Options
-from phaselens.session.report import notes_of
 from phaselens.store.window_layout import write_layout
 
 _ACTIONS = {action.id: action for action in ACTIONS}
@@ -41,45 +36,46 @@ _MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.K
 
 
 class MainWindow(QMainWindow):
+    """The window for reviewing events. Keys, menus and buttons all go through its controller's queue of commands."""
+
     closed = Signal()
 
     def __init__(self, options: Options) -> None:
         super().__init__()
-        self.bench = SessionController(self, options)
+        self.controller = self.bench = SessionController(self, options)
         self.keymap = Keymap(options.settings, _ACTIONS)
-        self.foresight = Foresight(self.bench)
-        self.moving_depth = MovingDepth(self.bench)
-        self.station_view = StationView(self.bench)
-        self.section_view = SectionView(self.bench, after=self.station_view)
-        self.foresight.views = (self.station_view, self.section_view)
-        self.moving_depth.watch(self.station_view, self.section_view)
+        self.prefetcher = ScenePrefetcher(self.controller)
+        self.depth_preview = DepthPreview(self.controller)
+        self.station_view = StationView(self.controller)
+        self.section_view = SectionView(self.controller, after=self.station_view)
+        self.prefetcher.views = (self.station_view, self.section_view)
+        self.depth_preview.watch(self.station_view, self.section_view)
         self.start_page = StartPage(self.trigger)
         self.alert = Banner("Dismiss (Esc)", lambda: self.alert.say(""))
         self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
         self.notice = Banner("Undo", lambda: self.trigger("edit.undo"))
         self.hint = Banner()
         self._lay_out()
-        self.status = StatusLine(self.bench)
+        self.status = StatusLine(self.controller)
         self.setStatusBar(self.status)
-        self.toolbar = Toolbar(self.bench, self.station_view, self.trigger)
+        self.toolbar = Toolbar(self.controller, self.station_view, self.trigger)
         self.addToolBar(self.toolbar)
-        self.button_bar = ButtonBar(self.bench, self.keymap, self._press)
+        self.button_bar = ButtonBar(self.controller, self.keymap, self.trigger)
         self.addToolBarBreak()
         self.addToolBar(self.button_bar)
-        self.menus = Menus(self.menuBar(), self.keymap, self.bench, self.trigger)
-        self.docks = Docks(self, self.bench)
-        self.prompt, self.help_sheet = Prompt(self, self.station_view), HelpSheet(self)
-        self.bench.errands.is_asking = self.prompt.isVisible
+        self.menus = Menus(self.menuBar(), self.keymap, self.controller, self.trigger)
+        self.docks = Docks(self, self.controller)
+        self.prompt, self.help_sheet = Prompt(self, self.controller, self.station_view), HelpSheet(self)
         self.help_sheet.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
-        self._refusal = ""
+        self._event_alert = ""
         self._connect()
         icon = QPixmap()
         icon.loadFromData(resources.files("phaselens_resources").joinpath("icon.svg").read_bytes())
         self.setWindowIcon(QIcon(icon))
         self.setAcceptDrops(True)
-        self.set_theme(self.bench.theme)
-        layout = self.bench.layout
+        self.set_theme(self.controller.theme)
+        layout = self.controller.layout
         wanted = QSize(layout.pixels.get("width", 1600), layout.pixels.get("height", 900))
         self.resize(self.screen().availableSize().boundedTo(wanted))
         if layout.is_maximised:
@@ -93,31 +89,27 @@ class MainWindow(QMainWindow):
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
             view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
-        collector = Collector(self, lambda: self.bench.busy)
-        self.bench.opened.connect(collector.note_garbage)
-        self.bench.changed.connect(collector.put_off)
-        self.closed.connect(collector.stop)
-        self.closed.connect(hold_to_one_thread())
-        sequel = Sequel(self)
-        self.bench.changed.connect(sequel.begin)
-        self.docks.stepped.connect(sequel.begin)
-        self.bench.closing.connect(sequel.end)
-        self.toolbar.model.highlighted.connect(lambda _: self.expect_another_model())
-        self.toolbar.depth_box.typed.connect(self.foresight.expect_depth)
-        self.docks.crowded.connect(self.splitter.set_crowded)
-        self.bench.opened.connect(self._show_event)
-        self.bench.changed.connect(self._refresh)
-        self.bench.alerted.connect(self.alert.say)
-        self.bench.refused.connect(self._show_refusal)
-        self.bench.withdrawn.connect(self._withdraw)
-        self.bench.asked_for.connect(self.trigger)
-        self.bench.menu_asked_for.connect(lambda title, at: self.menus.menus[title].popup(at))
-        self.bench.noticed.connect(self.notice.say)
-        self.bench.hesitated.connect(lambda doubt: events.ask_about_far_pick(self, doubt))
-        self.bench.progressed.connect(self.start_page.show_progress)
+        controller = self.controller
+        self.section_view.caught_up.connect(
+            lambda: QTimer.singleShot(0, self, controller.warm_up_worker), Qt.ConnectionType.SingleShotConnection
+        )
+        self.toolbar.model.highlighted.connect(lambda _: self.prefetch_models())
+        self.toolbar.depth_box.typed.connect(self.prefetcher.prefetch_depth)
+        self.docks.wide_panel_toggled.connect(self.splitter.set_wide_panel_open)
+        self.status.job_text_changed.connect(self.start_page.show_progress)
+        controller.opened.connect(self._show_event)
+        controller.changed.connect(self._refresh)
+        controller.alert.connect(self.alert.say)
+        controller.event_alert.connect(self._show_event_alert)
+        controller.input_changed.connect(self._add_event_alert)
+        controller.alert_withdrawn.connect(self._withdraw_alert)
+        controller.edit_warning.connect(self.notice.say)
+        controller.asked_for.connect(self.trigger)
+        controller.menu_asked_for.connect(lambda title, at: self.menus.menus[title].popup(at))
+        controller.far_pick_found.connect(lambda error: events.ask_about_far_pick(self, error))
 
     def _lay_out(self) -> None:
-        self.splitter = TraceArea(self.station_view, self.section_view, self.bench.layout)
+        self.splitter = TraceArea(self.station_view, self.section_view, self.controller.layout)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self.splitter)
@@ -130,90 +122,80 @@ class MainWindow(QMainWindow):
         column.addWidget(self._pages, 1)
 
     def trigger(self, action_id: str) -> None:
-        try:
-            with windows_turn():
-                _ACTIONS[action_id].run(self)
-        except Exception as error:  # noqa: BLE001 - logged and shown; the review goes on
-            self.bench.report(error)
+        """Queue an action. In its turn it closes any question or help sheet, since it must not act behind them."""
 
-    def _press(self, action_id: str) -> None:
-        """A button, like a key, must not act behind a question or the help sheet."""
-        self.prompt.dismiss()
-        if action_id != "help.keys":
-            self.help_sheet.hide()
-        self.bench.take_key(partial(self.trigger, action_id))
+        def start() -> None:
+            if self.prompt.isVisible():
+                self.prompt.dismiss()
+            if action_id != "help.keys":
+                self.help_sheet.hide()
+            _ACTIONS[action_id].submit(self)
+
+        self.controller.queue.submit(start, is_navigation=True)
 
     def set_theme(self, theme: Theme) -> None:
-        self.bench.theme = theme
+        """Change the colours of the whole window."""
+        self.controller.theme = theme
         QApplication.setPalette(palette(theme))
         self.setStyleSheet(style_sheet(theme))
-        self.bench.changed.emit()
+        self.controller.changed.emit()
 
-    def remember_layout(self) -> None:
-        layout = self.bench.layout
+    def save_layout(self) -> None:
+        """Write the window's size and its panels to the user's layout file."""
+        layout = self.controller.layout
         layout.is_maximised = self.isMaximized()
         if not layout.is_maximised:
             layout.pixels |= {"width": self.width(), "height": self.height()}
-        self.docks.note_layout()
+        self.docks.record_layout()
         write_layout(layout)
 
-    def expect_another_model(self) -> None:
-        self.foresight.expect_another_model()
+    def prefetch_models(self) -> None:
+        """Prepare the scenes for the built-in models, since the analyst is about to choose one."""
+        self.prefetcher.prefetch_models()
 
     def show_help(self) -> None:
-        """The keys of a shift, then all of them, and then none."""
+        """Show the most used keys; on the next call all keys; and on the next none."""
         if self.help_sheet.isVisible() and self.help_sheet.shows_all:
             self.help_sheet.hide()
         else:
-            self.help_sheet.show_keys(self.keymap, self.bench.theme, every=self.help_sheet.isVisible())
+            self.help_sheet.show_keys(self.keymap, self.controller.theme, show_all=self.help_sheet.isVisible())
 
     def show_palette(self) -> None:
+        """Ask for an action by its name."""
+        review = self.controller.review
         choices = [
-            (a.id, f"{a.menu.partition('/')[0]}: {title_of(a, self.bench.review)}", "  ".join(self.keymap.shown(a.id)))
+            (a.id, f"{a.menu.partition('/')[0]}: {action_title(a, review)}", "  ".join(self.keymap.key_labels(a.id)))
             for a in ACTIONS
         ]
-        self.prompt.ask(Question("Type part of a command's name", self.trigger, choices=choices, only_choices=True))
+        self.prompt.ask(Question("Type part of a command's name", self.trigger, "", choices, True, is_navigation=True))
 
-    def _show_refusal(self, text: str) -> None:
-        self._refusal = text
+    def _show_event_alert(self, text: str) -> None:
+        self._event_alert = text
         self.alert.say(text)
 
-    def _withdraw(self, text: str) -> None:
+    def _add_event_alert(self, text: str) -> None:
+        self._show_event_alert(f"{self.alert.label.text()}\n{text}".strip())
+
+    def _withdraw_alert(self, text: str) -> None:
         if self.alert.label.text() == text:
             self.alert.say("")
 
     def _show_event(self) -> None:
-        session, review = self.bench.session, self.bench.review
-        if session is None or review is None:
-            return
-        first_time = self._pages.currentWidget() is self.start_page
+        session, review = self.controller.require_session(), self.controller.require_review()
         self._pages.setCurrentWidget(self.splitter)
-        self.docks.show_first(many_events=len(session.dataset.entries) > 1)
+        self.docks.restore_layout(many_events=len(session.dataset.entries) > 1)
         self.prompt.dismiss()
-        notes = [*(session.dataset.notes if session.is_fresh else []), *notes_of(review)]
-        self._withdraw(self._refusal)
+        self._withdraw_alert(self._event_alert)
         self.notice.say("")
-        if changes := remarks.changes_summary(notes):
-            self._show_refusal("\n".join(filter(None, (self.alert.label.text(), changes))))
-        parting, self.bench.parting_remark = self.bench.parting_remark, ""
-        greeting = remarks.skipped_summary(notes) or ("Press ? for the keys." if first_time else "")
-        self.bench.said.emit(f"{parting} {greeting}".strip())
         if session.is_fresh and review.models.question:
             self.trigger("model.choose")
 
     def _refresh(self) -> None:
-        session, review = self.bench.session, self.bench.review
+        session, review = self.controller.session, self.controller.review
         self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
         self.save_problem.say(review.store.problem if review else "")
         preface = session.prefaces.get(review.entry, session.preface) if session and review else ""
         self.hint.say(f"{preface} {remarks.what_predictions_need(review)}".strip() if review else "")
-
-    def event(self, event: QEvent) -> bool:
-        """All the window's parts are painted in answer to an update request."""
-        if event.type() != QEvent.Type.UpdateRequest:
-            return super().event(event)
-        with windows_turn():
-            return super().event(event)
 
     # Keys reach the window from whichever part has the focus.
 
@@ -227,32 +209,36 @@ class MainWindow(QMainWindow):
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in _MODIFIER_KEYS:
+        queue, action_id = self.controller.queue, self.keymap.action_for(event)
+        # A key that is held down must not pile up behind a job.
+        if event.key() in _MODIFIER_KEYS or (event.isAutoRepeat() and queue.waiting):
             return
-        if self.prompt.isVisible():
-            self.prompt.take_key(event)
-        elif self.help_sheet.isVisible() and self.keymap.action_for(event) != "help.keys":
-            self.help_sheet.hide()
+        is_covered = (self.prompt.isVisible() or self.help_sheet.isVisible()) and not queue.waiting
+        if event.key() == Qt.Key.Key_Escape and not action_id and queue.running and not is_covered:
+            self.controller.cancel()
         else:
-            action_id = self.keymap.action_for(event)
-            if not action_id and event.key() == Qt.Key.Key_Escape:
-                self._escape()
-            kept = QKeyEvent(event.type(), event.key(), event.modifiers(), event.text())
-            self.bench.take_key(partial(self._act_on, kept, action_id))
+            # Qt deletes the event once this returns.
+            key = QKeyEvent(event.type(), event.key(), event.modifiers(), event.text())
+            queue.submit(partial(self._handle_key, key, action_id), is_navigation=True)
 
-    def _act_on(self, key: QKeyEvent, action_id: str | None) -> None:
-        """A key that has waited its turn may find a question open, and is then part of the answer."""
+    def _handle_key(self, key: QKeyEvent, action_id: str | None) -> None:
+        """Act on a key in its turn. By then a question may be open, and the key is part of the answer."""
         if self.prompt.isVisible():
             self.prompt.take_key(key)
+        elif self.help_sheet.isVisible() and action_id != "help.keys":
+            self.help_sheet.hide()
         elif action_id:
             self.trigger(action_id)
+        elif key.key() == Qt.Key.Key_Escape:
+            self._escape()
 
     def _escape(self) -> None:
-        if not (self.bench.busy or self.alert.isVisible() or self.notice.isVisible()):
-            self.docks.close_wide()
-        self.alert.say("")
-        self.notice.say("")
-        self.bench.cancel()
+        """Close the messages, or else the wide panel, or else stop a detection."""
+        if self.alert.isVisible() or self.notice.isVisible():
+            self.alert.say("")
+            self.notice.say("")
+        elif not self.docks.close_wide():
+            self.controller.cancel()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -260,23 +246,32 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if self.bench.review and all(path.suffix.lower() in maps.SUFFIXES for path in paths):
-            maps.add_layers(self, paths)
-        else:
-            files.open_paths(self, paths)
+        are_layers = self.controller.review and all(path.suffix.lower() in maps.LAYER_SUFFIXES for path in paths)
+        self.controller.submit(partial(maps.add_layers if are_layers else files.open_paths, self, paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        choice = QMessageBox.StandardButton
-        while not self.bench.close():
+        queue = self.controller.queue
+        # Commands that wait may be edits. They come first, unless the analyst insists.
+        if queue.running and queue.waiting and queue.waiting[-1][0] != self.close:
+            queue.submit(self.close)
+            event.ignore()
+        elif self._close_session():
+            self.save_layout()
+            event.accept()
+            self.closed.emit()
+        else:
+            event.ignore()
+
+    def _close_session(self) -> bool:
+        """Close the session, asking what to do with edits that cannot be saved. Return False to stay open."""
+        button = QMessageBox.StandardButton
+        while not self.controller.close():
             question = "Your latest picks could not be saved. Save them in another folder?"
-            answer = QMessageBox.warning(self, "Phaselens", question, choice.Save | choice.Discard | choice.Cancel)
-            if answer == choice.Discard:
-                self.bench.close(discard=True)
-            elif answer == choice.Save:
-                files.save_elsewhere(self, at_once=True)
-            else:
-                event.ignore()
-                return
-        self.remember_layout()
-        event.accept()
-        self.closed.emit()
+            answer = QMessageBox.warning(self, "Phaselens", question, button.Save | button.Discard | button.Cancel)
+            if answer == button.Discard:
+                self.controller.close(discard=True)
+            elif answer != button.Save:
+                return False
+            elif folder := files.ask_for_review_folder(self):
+                self.controller.require_review().store.move_to(folder)
+        return True

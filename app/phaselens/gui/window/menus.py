@@ -12,8 +12,8 @@ from phaselens.gui.window.keymap import Keymap
 from phaselens.session.review import Review
 
 
-def title_of(action: Action, review: Review | None) -> str:
-    """With "phase 3" spelled out, where an event is open."""
+def action_title(action: Action, review: Review | None) -> str:
+    """Return an action's title, with "phase 3" spelled out if an event is open."""
     phases = review.numbered_phases if review else ()
     return re.sub(
         r"phase ([1-9])$", lambda n: phases[int(n[1]) - 1] if int(n[1]) <= len(phases) else n[0], action.title
@@ -21,25 +21,25 @@ def title_of(action: Action, review: Review | None) -> str:
 
 
 class Menus:
-    """A menu only shows its keys; the window handles them, so that they work on every layout."""
+    """The window's menus. They only show their keys, which the window handles so that they work on every layout."""
 
-    def __init__(self, bar: QMenuBar, keymap: Keymap, bench: SessionController, trigger: Callable[[str], None]) -> None:
-        self._keymap, self._bench = keymap, bench
+    def __init__(self, bar: QMenuBar, keymap: Keymap, controller: SessionController, trigger: Callable[[str], None]) -> None:
+        self._keymap, self._controller = keymap, controller
         self.menus: dict[str, QMenu] = {}
         self.entries: dict[Action, QAction] = {}
         for action in ACTIONS:
-            top, _, inner = action.menu.partition("/")
+            top, _, submenu = action.menu.partition("/")
             if top not in self.menus:
                 self.menus[top] = bar.addMenu(top)
                 self.menus[top].aboutToShow.connect(self._update)
             if action.menu not in self.menus:
-                self.menus[action.menu] = self.menus[top].addMenu(inner)
+                self.menus[action.menu] = self.menus[top].addMenu(submenu)
             entry = self.entries[action] = self.menus[action.menu].addAction(action.title)
-            entry.setCheckable(action.checked is not None)
+            entry.setCheckable(action.is_checked is not None)
             entry.triggered.connect(lambda _=False, action_id=action.id: trigger(action_id))
 
     def _update(self) -> None:
-        review = self._bench.review
+        review = self._controller.review
         for action, entry in self.entries.items():
-            entry.setText("\t".join([title_of(action, review), *self._keymap.keys[action.id][:1]]))
-            entry.setChecked(bool(review and action.checked and action.checked(review)))
+            entry.setText("\t".join([action_title(action, review), *self._keymap.keys[action.id][:1]]))
+            entry.setChecked(bool(review and action.is_checked and action.is_checked(review)))

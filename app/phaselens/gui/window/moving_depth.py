@@ -1,126 +1,124 @@
-"""The views keep up with a trial depth that moves faster than its rays can be traced."""
+"""Keeping the views up with a trial depth that moves faster than its rays can be traced."""
 
 from collections.abc import Hashable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer
 
+from phaselens import jobs
 from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.worker import Job
+from phaselens.gui.common.snapshot_job import SnapshotJob
 from phaselens.gui.scenes.scene_view import SceneView
-from phaselens.gui.window.preparing import Prepared, Setting, hand_over, prepare, settings_of, state_of
+from phaselens.gui.window.prepared_scenes import (
+    PreparedScenes,
+    ViewSetting,
+    adopt_scenes,
+    prepare_scenes,
+    scene_state,
+    view_settings,
+)
 from phaselens.processing.estimates import reach_km
 from phaselens.session.review import Review
 
-_ASK_AGAIN_MS = 4
-_AFTER_AN_ESTIMATE_MS = 30
-"""The work would slow that frame down, and get little done in it."""
+_DELAY_AFTER_ESTIMATE_MS = 30
+"""Preparing the exact scenes at once would slow down the frame that shows the estimate."""
 
 
-class _Basis(NamedTuple):
-    """A snapshot whose scenes have been worked out."""
+class _ExactScenes(NamedTuple):
+    """A snapshot of a review whose scenes have been prepared, from which those at nearby depths are extrapolated."""
 
     review: Review
     snapshot: Review
     state: Hashable
-    settings: list[Setting]
+    settings: list[ViewSetting]
 
 
-class MovingDepth(QObject):
-    """The views show an estimate at once, while the true pictures are worked out one after another.
+class DepthPreview(QObject):
+    """A provider of extrapolated scenes for a new trial depth, which the views show until the exact ones are ready.
 
-    A newer depth does not call that work off, as its result is the basis of the next estimates. This must hear of a
-    change after `Foresight`, and before the views.
+    A newer depth does not cancel the exact scenes, as the next estimates start from them. This must be made after
+    `ScenePrefetcher` and before the views, so that it hears of a change in that order.
     """
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        self._bench, self._thread = bench, ThreadPoolExecutor(1)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self._controller = controller
         self._views: Sequence[SceneView[Any]] = ()
-        self._basis: _Basis | None = None
-        self._job: Job[Prepared] | None = None
-        self._asking = QTimer(self, interval=_ASK_AGAIN_MS)
-        self._asking.timeout.connect(self._ask_again)
-        self._starting = QTimer(self, singleShot=True)
-        self._starting.timeout.connect(self._start)
-        bench.changed.connect(self._follow)
-        bench.opened.connect(self._forget)
-        bench.closing.connect(self._forget)
+        self._exact: _ExactScenes | None = None
+        self._job: SnapshotJob[PreparedScenes] | None = None
+        self._delay = QTimer(self, singleShot=True)
+        self._delay.timeout.connect(self._start_job)
+        controller.changed.connect(self._follow_change)
+        controller.opened.connect(self._reset)
+        controller.closing.connect(self._reset)
 
     def watch(self, *views: SceneView[Any]) -> None:
+        """Provide estimates to these views."""
         self._views = views
         for view in views:
-            view.caught_up.connect(self._note_basis)
+            view.caught_up.connect(self._record_exact)
 
-    def _note_basis(self) -> None:
-        review = self._bench.review
+    def _record_exact(self) -> None:
+        review = self._controller.review
         if review and all(view.has_prepared(review) for view in self._views if view.isVisible()):
-            self._basis = _Basis(review, review.snapshot(), state_of(review), settings_of(self._views, review))
+            settings = view_settings(self._views, review)
+            self._exact = _ExactScenes(review, review.snapshot(), scene_state(review), settings)
 
-    def _follow(self) -> None:
-        review, basis = self._bench.review, self._basis
-        if not (review and basis) or (review.view.depth_km == basis.snapshot.view.depth_km and not self._is_at_work):
+    def _follow_change(self) -> None:
+        review, exact = self._controller.review, self._exact
+        is_preparing = bool(self._job) or self._delay.isActive()
+        if not (review and exact) or (review.view.depth_km == exact.snapshot.view.depth_km and not is_preparing):
             return
-        if not self._differs_by_depth_alone(review, basis) or all(v.has_prepared(review) for v, _ in basis.settings):
-            self._let_go()
+        if not self._differs_by_depth_alone(review, exact) or all(v.has_prepared(review) for v, _ in exact.settings):
+            self._release_views()
             return
-        is_estimated = self._show(review, basis, is_new=False)
-        if not self._is_at_work:
-            self._starting.start(_AFTER_AN_ESTIMATE_MS * is_estimated)
+        is_estimated = self._show_estimate(review, exact, is_new=False)
+        if not is_preparing:
+            self._delay.start(_DELAY_AFTER_ESTIMATE_MS if is_estimated else 0)
 
-    @property
-    def _is_at_work(self) -> bool:
-        return bool(self._job) or self._starting.isActive()
+    def _start_job(self) -> None:
+        if (review := self._controller.review) and self._exact:
+            self._job = prepare_scenes(jobs.threads, review, self._exact.settings)
+            # The views meet any error again, and show it.
+            self._controller.watcher.watch(self._job.job, self._take_scenes, lambda _: self._release_views())
 
-    def _start(self) -> None:
-        if (review := self._bench.review) and self._basis:
-            self._job = prepare(self._thread, review, self._basis.settings)
-            self._asking.start()
-
-    def _differs_by_depth_alone(self, review: Review, basis: _Basis) -> bool:
-        """An order by residual changes with the depth."""
-        view, known = review.view, basis.snapshot
-        if review is not basis.review or view.depth_km is None or view.sort == "residual":
+    def _differs_by_depth_alone(self, review: Review, exact: _ExactScenes) -> bool:
+        view, known = review.view, exact.snapshot
+        # An order by residual changes with the depth.
+        if review is not exact.review or view.depth_km is None or view.sort == "residual":
             return False
         if replace(view, depth_km=known.view.depth_km).apart_from_the_scale != known.view.apart_from_the_scale:
             return False
-        is_unchanged = (review.revision, review.model, state_of(known)) == (known.revision, known.model, basis.state)
-        return is_unchanged and settings_of(self._views, review) == basis.settings
+        is_unchanged = (review.revision, review.model, scene_state(known)) == (known.revision, known.model, exact.state)
+        return is_unchanged and view_settings(self._views, review) == exact.settings
 
-    def _show(self, review: Review, basis: _Basis, *, is_new: bool) -> bool:
-        """False beyond the reach of an estimate. The views then stay as they are, or show a basis that `is_new`."""
-        known, wanted = basis.snapshot.predictions, review.predictions
+    def _show_estimate(self, review: Review, exact: _ExactScenes, *, is_new: bool) -> bool:
+        """Return False if the depth is too far to extrapolate. The views then keep their picture, unless `is_new`."""
+        known, wanted = exact.snapshot.predictions, review.predictions
         is_near = bool(known and wanted and abs(wanted.depth_km - known.depth_km) <= reach_km(known))
-        view = review.view if is_near else replace(review.view, depth_km=basis.snapshot.view.depth_km)
-        stand_in = basis.snapshot.estimate(view) if is_near or is_new else None
-        for shown, setting in basis.settings:
-            shown.hold(stand_in and shown.make_scene(stand_in, setting), is_behind=not is_near)
+        view = review.view if is_near else replace(review.view, depth_km=exact.snapshot.view.depth_km)
+        estimate = exact.snapshot.estimate(view) if is_near or is_new else None
+        for scene_view, setting in exact.settings:
+            scene_view.show_preview(estimate and scene_view.make_scene(estimate, setting), is_stale=not is_near)
         return is_near
 
-    def _ask_again(self) -> None:
-        review, job, basis = self._bench.review, self._job, self._basis
-        if not (job and job.is_done(0)):
-            return
-        prepared, self._job = job.outcome(), None
-        # Work that failed is left to the views, which meet the error again and show it.
-        if review and basis and prepared and not hand_over(job, review) and self._differs_by_depth_alone(review, basis):
-            self._basis = basis = basis._replace(snapshot=job.snapshot, state=prepared.state)
-            self._show(review, basis, is_new=True)
-            self._start()
+    def _take_scenes(self, prepared: PreparedScenes) -> None:
+        review, job, exact = self._controller.review, self._job, self._exact
+        if review and job and exact and not adopt_scenes(job, review) and self._differs_by_depth_alone(review, exact):
+            self._exact = exact._replace(snapshot=job.snapshot, state=prepared.state)
+            self._show_estimate(review, self._exact, is_new=True)
+            self._start_job()
         else:
-            self._let_go()
+            self._release_views()
 
-    def _let_go(self) -> None:
-        if self._job:
-            self._job.cancel()
+    def _release_views(self) -> None:
+        self._controller.watcher.cancel(self._job.job if self._job else None)
         self._job = None
-        self._asking.stop()
-        self._starting.stop()
+        self._delay.stop()
         for view in self._views:
-            view.release()
+            view.end_preview()
 
-    def _forget(self) -> None:
-        self._let_go()
-        self._basis = None
+    def _reset(self) -> None:
+        self._release_views()
+        self._exact = None

@@ -22,6 +22,8 @@ _BUTTONS = {
 
 
 class StartPage(QWidget):
+    """The page with an introduction and buttons for opening data."""
+
     def __init__(self, trigger: Callable[[str], None]) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -42,6 +44,7 @@ class StartPage(QWidget):
         column.addWidget(self._buttons)
         column.addStretch(3)
 
-    def show_progress(self, done: int, total: int, doing: str) -> None:
+    def show_progress(self, doing: str) -> None:
+        """Show what a job is doing in place of the buttons, or the introduction if the text is empty."""
         self._text.setText(doing or _INTRODUCTION)
         self._buttons.setVisible(not doing)

@@ -3,7 +3,7 @@
 import re
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from phaselens.core.times import NS, clock
@@ -12,22 +12,29 @@ from phaselens.gui.common.widgets import ElidedLabel, button, plain_label
 from phaselens.session.review import Review
 from phaselens_engine.source import options_of, plain_name
 
-_SLACK = 16
-_ASK_AGAIN_MS = 100
+_SPARE_WIDTH = 16
+_POLL_MS = 100
 
 
 class StatusLine(QStatusBar):
-    def __init__(self, bench: SessionController) -> None:
+    """The line at the foot of the window, with the last message, a job's progress and the state of the view."""
+
+    job_text_changed = Signal(str)
+    """Emitted with what the running job is doing; empty when it has ended."""
+
+    def __init__(self, controller: SessionController) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._bench = bench
-        self.remark = ElidedLabel()
+        self._controller = controller
+        self.message = ElidedLabel()
+        self.activity = plain_label()
+        """How many commands wait, or what a detection is doing."""
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(140, 10)
-        self._cancel = button("Cancel", bench.cancel)
+        self._cancel = button("Cancel", controller.cancel)
         self._cancel.setFixedHeight(self.fontMetrics().height() + 4)
-        self.addWidget(self.remark, 1)
-        self.addPermanentWidget(self.progress)
-        self.addPermanentWidget(self._cancel)
+        self.addWidget(self.message, 1)
+        for widget in (self.activity, self.progress, self._cancel):
+            self.addPermanentWidget(widget)
         self.fields = {
             name: plain_label() for name in ("cursor", "armed", "filter", "rotation", "model", "stale", "saved")
         }
@@ -36,29 +43,45 @@ class StatusLine(QStatusBar):
         for label in self.fields.values():
             label.setContentsMargins(7, 1, 7, 1)
             self.addPermanentWidget(label)
-        self._asking = QTimer(self, singleShot=True, interval=_ASK_AGAIN_MS)
-        self._asking.timeout.connect(bench.changed)
-        self._show_progress(0, 0, "")
-        bench.said.connect(self.remark.setText)
-        bench.progressed.connect(self._show_progress)
-        bench.changed.connect(self.refresh)
+        self._job_text = ""
+        self._poll = QTimer(self, singleShot=True, interval=_POLL_MS)
+        self._poll.timeout.connect(self.refresh)
+        self._show_progress()
+        controller.message.connect(self.message.setText)
+        controller.queue.changed.connect(self._show_progress)
+        controller.changed.connect(self.refresh)
 
-    def _show_progress(self, done: int, total: int, doing: str) -> None:
+    def _show_progress(self) -> None:
+        queue = self._controller.queue
+        job = queue.running.job if queue.running else self._controller.detection
+        done, total, doing = job.progress if job else (0, 0, "")
         self.progress.setRange(0, total)
         self.progress.setValue(done)
-        self.progress.setVisible(bool(doing))
-        self._cancel.setVisible(bool(doing))
-        self.remark.setText(doing)
+        self.progress.setVisible(job is not None)
+        self._cancel.setVisible(job is not None)
+        job_text, activity = "", doing
+        if queue.running:
+            job_text, activity = doing or queue.running.text, f"{len(queue.waiting)} waiting" if queue.waiting else ""
+        self.activity.setText(activity)
+        self.activity.setVisible(bool(activity))
+        if job_text != self._job_text:
+            self._job_text = job_text
+            self.message.setText(job_text)
+            self.job_text_changed.emit(job_text)
+        if job and not self._poll.isActive():
+            self._poll.start()
 
     def refresh(self) -> None:
-        review, texts = self._bench.review, {}
+        """Show the present state, and look again soon while a job or a write to the journal is under way."""
+        self._show_progress()
+        review, texts = self._controller.review, {}
         if review:
             store = review.store
             saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
             if store.safe and store.is_flushing:
                 saved = "saving…"
-                self._asking.start()
-            texts = {"saved": saved} | review.memo("status line", review.state, partial(_choices, review))
+                self._poll.start()
+            texts = {"saved": saved} | review.memo("status line", review.state, partial(_view_texts, review))
         if review and review.stations:
             view = review.view
             after = f"  {(view.cursor_ns - review.zero_ns) / NS:+.2f} s" if review.origin else ""
@@ -68,23 +91,22 @@ class StatusLine(QStatusBar):
                 # With a size that holds, another cursor, depth or model does not lay out and repaint the whole line.
                 metrics = label.fontMetrics()
                 width = metrics.horizontalAdvance(re.sub(r"\d", "0", text)) + 18
-                if not width <= label.minimumWidth() <= width + _SLACK:
+                if not width <= label.minimumWidth() <= width + _SPARE_WIDTH:
                     label.setFixedSize(width, metrics.height() + 2)
                 label.setText(text)
                 label.setVisible(bool(text) or name != "stale")
                 self._texts[name] = text
 
 
-def _choices(review: Review) -> dict[str, str]:
+def _view_texts(review: Review) -> dict[str, str]:
+    """Return, by field, the texts that do not depend on the cursor."""
     view, model = review.view, review.model
+    corrected = ", corrected" if options_of(model).delays_s else ""
     trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
     kinds = " and ".join(result.kind for result in review.out_of_date)
-    texts = {
-        "model": plain_name(model) + ", corrected" * bool(options_of(model).delays_s) + trial,
-        "stale": kinds and f"{kinds} out of date",
-    }
+    texts = {"model": plain_name(model) + corrected + trial, "stale": kinds and f"{kinds} out of date"}
     if review.stations:
-        band = review.filter.label if review.filter else "no filter"
-        texts["filter"] = ", ".join(filter(None, (view.instrument, band)))
-        texts["rotation"] = "".join(lane.label for lane in review.lanes(view.station).lanes)
+        filter_label = review.filter.label if review.filter else "no filter"
+        texts["filter"] = ", ".join(filter(None, (view.instrument, filter_label)))
+        texts["rotation"] = "".join(component.label for component in review.lanes(view.station).lanes)
     return texts

@@ -1,0 +1,65 @@
+"""Actions that pick automatically, and that identify the arrival at the cursor."""
+
+from phaselens import jobs
+from phaselens.gui.actions.context import ActionContext
+from phaselens.gui.dialogs.prompt import Question
+from phaselens.operations import identify, proposing
+from phaselens.operations.identify import Candidate
+from phaselens.session import picking
+
+_HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains", "Shape")
+_NONE = "None of these"
+
+
+async def pick_automatically(context: ActionContext) -> str:
+    """Pick P and S at every station, and go to the first pick for the analyst to accept or reject."""
+    review = context.controller.require_review()
+    snapshot = review.snapshot()
+    job = jobs.threads.submit(
+        lambda progress: ((work := proposing.job_for(snapshot, in_view=True)), proposing.propose(work, progress))
+    )
+    summary = proposing.adopt(review, *await context.controller.wait(job, "Picking…"))
+    picking.go_to_next_unchecked(review, from_the_start=True)
+    return summary
+
+
+async def identify_arrival(context: ActionContext) -> str:
+    """List the phases that the arrival at the cursor could be, to pick one with a number key."""
+    review = context.controller.require_review(needs_station=True)
+    result = await context.controller.wait(jobs.threads.submit(identify.identify, review.snapshot()), "Identifying…")
+    if not result.candidates:
+        return result.verdict
+    is_noise = result.outcome == "noise"
+    rows = [_candidate_cells(candidate, is_noise) for candidate in result.candidates]
+    none_row = (_NONE, "–" if is_noise else f"{result.none_of_these:.0%}", *[""] * (len(_HEADINGS) - 3))
+    # Enter takes the first, which must not be a name that the verdict speaks against.
+    rows.insert(0 if result.outcome == "unexplained" else len(rows), none_row)
+    choices = [(row[0], str(number), *row) for number, row in enumerate(rows, start=1)]
+    pick = review.current_pick
+    energy = f"Observed energy on Z/R/T: {_percentages(result.shares)}. " if result.shares else ""
+    effect = "renames the pick" if pick and review.is_under_cursor(pick) else "picks"
+    title = f"{result.verdict}\n{energy}Signal to noise {result.snr:,.1f}. A number or Enter {effect}; Esc closes."
+
+    def answer(phase: str) -> str:
+        return "Nothing is picked." if phase == _NONE else identify.choose(review, phase)
+
+    context.prompt.ask(Question(title, answer, "", choices, True, _HEADINGS))
+    return ""
+
+
+def _percentages(fractions: tuple[float, ...] | None) -> str:
+    return " / ".join(f"{100 * fraction:.0f}" for fraction in fractions) + "%" if fractions else "–"
+
+
+def _candidate_cells(candidate: Candidate, is_noise: bool) -> tuple[str, ...]:
+    size, explained = candidate.size, candidate.explained
+    shape = "–" if candidate.shape is None else f"{candidate.shape:z.2f}".replace("-", "−")
+    return (
+        candidate.phase,
+        "–" if is_noise else f"{candidate.probability:.0%}",
+        f"{candidate.residual_s:+z.1f} s".replace("-", "−"),
+        "no size" if size is None else f"{size:.2g} × observed" if size >= 0.01 else "next to none",
+        _percentages(candidate.shares),
+        "–" if explained is None else f"{explained:.0%} of the motion",
+        "under way" if candidate.is_under_way else shape,
+    )

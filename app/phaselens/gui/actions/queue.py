@@ -1,0 +1,72 @@
+"""Actions that sort and filter the queue of events, and that browse continuous records."""
+
+from functools import partial
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.notes import counted
+from phaselens.core.times import date_and_time, parse_iso
+from phaselens.gui.actions.context import ActionContext
+from phaselens.gui.dialogs.prompt import Question
+from phaselens.session.queue import browsing
+from phaselens.session.queue.event_queue import ORDERS
+from phaselens.session.queue.listing import QueueFilter
+
+_FILTERS = {
+    "All events": "",
+    "Still to do": "-reviewed -rejected",
+    "Reviewed": "reviewed",
+    "Out of date": "out of date",
+    "Magnitude 3 and above": "M>=3",
+}
+
+
+async def turn_page(context: ActionContext, direction: int) -> str:
+    """Go to the next or the previous page of the records."""
+    context.controller.require_review(needs_station=True)
+    return await context.controller.browse(partial(browsing.turn_page, direction=direction))
+
+
+def go_to_time(context: ActionContext) -> None:
+    """Ask for a time at which to browse the records."""
+    review = context.controller.require_review()
+
+    async def answer(text: str) -> str:
+        return await context.controller.browse(partial(browsing.at_time, time_ns=parse_iso(text)))
+
+    current = date_and_time(review.view.cursor_ns or review.zero_ns)
+    context.prompt.ask(Question("Browse the records at this time, in UTC", answer, current))
+
+
+def sort_queue(context: ActionContext) -> str:
+    """Sort the queue in the next order."""
+    queue = context.controller.require_session().standings
+    queue.sort(ORDERS[(ORDERS.index(queue.order) + 1) % len(ORDERS)])
+    context.docks.show("events")
+    return f"The queue is sorted by {queue.order}. Ctrl+Home goes to its first event."
+
+
+def filter_queue(context: ActionContext) -> None:
+    """Ask which events the queue is to show."""
+    session, review = context.controller.require_session(), context.controller.require_review()
+    queue = session.standings
+
+    def answer(text: str) -> str:
+        session.take_note_of(review)
+        queue.narrow(QueueFilter(text))
+        context.docks.show("events")
+        count = counted(len(queue.in_order()), "event")
+        if text.strip():
+            return f"The queue shows {count}. Ctrl+Home goes to the first."
+        return f"The queue shows all {count}."
+
+    title = "Show the events that match. Type words, -words, or comparisons of M, depth, lat, lon, score and time."
+    choices = [(text, name, text) for name, text in _FILTERS.items()]
+    context.prompt.ask(Question(title, answer, queue.filter.text, choices))
+
+
+async def go_to_first(context: ActionContext) -> str:
+    """Open the first event that the queue shows."""
+    entries = context.controller.require_session().standings.in_order()
+    if not entries:
+        raise PreconditionError("No event matches the queue's filter.")
+    return await context.controller.open_event(entries[0])

@@ -1,0 +1,186 @@
+"""Actions that estimate the source: its location, its magnitudes and its focal mechanism."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from phaselens import jobs
+from phaselens.core.errors import InputError
+from phaselens.core.events.mechanisms import mechanism_text
+from phaselens.core.events.origins import Origin, says_depth_is_held
+from phaselens.gui.actions import waveforms
+from phaselens.gui.actions.context import ActionContext, offer
+from phaselens.gui.actions.joint_edits import apply_joint_edit
+from phaselens.gui.dialogs.prompt import Question
+from phaselens.operations import (
+    corrections,
+    first_motions,
+    held_coordinates,
+    locating,
+    location_report,
+    magnitude_edits,
+    updating,
+)
+from phaselens.operations.magnitudes import measuring, scales
+from phaselens.session.queue import rearranging
+from phaselens.session.review import Review
+from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, Location, calibrations, other_plane
+
+_HELD_COORDINATES: dict[str, tuple[str, ...]] = {
+    "The epicentre: the depth from pP, sP and sS": ("epicentre",),
+    "The epicentre and the depth": ("epicentre", "depth"),
+    "The epicentre and the time": ("epicentre", "time"),
+    "The time": ("time",),
+    "The time and the depth": ("time", "depth"),
+    "The depth": ("depth",),
+    "Nothing, not even what the input fixes": (),
+}
+
+
+def _show_origin_warning(context: ActionContext, review: Review) -> None:
+    """Show the preferred origin's warning, in place of any that was shown for the origin before."""
+    quality = review.solution.quality if review.solution else None
+    context.controller.event_alert.emit(quality.warning if quality else "")
+
+
+def _solve(snapshot: Review, posed: locating.Problem) -> tuple[locating.Problem, Location, Origin]:
+    return posed, (found := posed.solve()), locating.solution_of(snapshot, posed, found)
+
+
+async def locate(context: ActionContext, depth_km: float | None = None, hold: Sequence[str] | None = None) -> str:
+    """Locate the event. With no `hold`, whatever the input fixes stays fixed."""
+    controller = context.controller
+    review = controller.require_review()
+    snapshot = review.snapshot()
+    job = jobs.threads.submit(lambda: _solve(snapshot, locating.problem(snapshot, depth_km, hold=hold)))
+    solved = await controller.wait(job, "Locating…", allows_navigation=True)
+    origin = locating.adopt(review, *solved[:2], ready=solved[2])
+    if origin.rejection_reason:
+        context.docks.show("origins")
+        controller.event_alert.emit(f"{location_report.refusal(origin)} Source ▸ Prefer an origin takes it all the same.")
+        return ""
+    if not context.docks.is_in_front("origins"):
+        context.docks.show("residuals")
+    _show_origin_warning(context, review)
+    held = filter(says_depth_is_held, origin.quality.remarks if origin.quality else ())
+    return " ".join([*location_report.describe(origin)[:3], *held, location_report.left_out_text(origin)]).strip()
+
+
+def locate_holding(context: ActionContext) -> None:
+    """Ask which coordinates of the origin to hold, and locate the event."""
+    context.controller.require_review()
+    commands = {text: partial(locate, context, None, hold) for text, hold in _HELD_COORDINATES.items()}
+    offer(context, "Locate, holding which part of the origin?", commands)
+
+
+def locate_at_depth(context: ActionContext) -> None:
+    """Ask for a depth, and locate the event with its depth fixed there."""
+    review = context.controller.require_review()
+
+    async def answer(text: str) -> str:
+        try:
+            depth_km = float(text.replace(",", "."))
+        except ValueError:
+            raise InputError("the depth must be a number of km") from None
+        review.model.arrivals(depth_km, [], [])  # refuses a depth that the model lacks
+        return await locate(context, depth_km)
+
+    imported = review.results.filed_origin
+    suggested = {USUAL_DEPTH_KM: "the usual depth in the crust"}
+    if imported and imported[1].depth_km is not None:
+        suggested = {_rounded_depth_km(imported[1].depth_km): "as the event came in"} | suggested
+    current_km = held_coordinates.starting_depth_km(review, is_held=False) if review.origin else USUAL_DEPTH_KM
+    choices = [(f"{km:g}", f"{km:g} km", reason) for km, reason in suggested.items()]
+    title = "Locate with the depth fixed at, in km"
+    context.prompt.ask(Question(title, answer, f"{_rounded_depth_km(current_km):g}", choices))
+
+
+def _rounded_depth_km(depth_km: float) -> float:
+    """Round to 100 m, or to the metre for a source as shallow as those in a mine or a glacier."""
+    return round(depth_km, 3 if abs(depth_km) < 2 else 1)
+
+
+async def correct_stations(context: ActionContext) -> str:
+    """Estimate station corrections from the whole queue, and relocate its events with them as one edit."""
+    controller = context.controller
+    session = controller.require_session()
+    controller.require_saved()
+    session.take_note_of(controller.require_review())
+    job = controller.after_saves(partial(corrections.for_the_queue, session))
+    parts, summary = await controller.wait(job, "Working out the corrections…", allows_navigation=True)
+    label = "relocate the queue with station corrections"
+    planner = partial(rearranging.edit_many, label=label, parts=parts, said=summary)
+    return await apply_joint_edit(controller, planner, [entry for entry, _ in parts])
+
+
+async def measure_magnitude(context: ActionContext) -> str:
+    """Measure the magnitudes that suit the event, and the one that the analyst has turned the panel to."""
+    review = context.controller.require_review()
+    snapshot = review.snapshot()
+    kinds = list(dict.fromkeys([*scales.suited(snapshot, snapshot.origin), *filter(None, [snapshot.view.scale])]))
+    job = jobs.threads.submit(lambda progress: measuring.measure(measuring.jobs(snapshot, kinds), progress))
+    amplitudes = await context.controller.wait(job, "Measuring…", allows_navigation=True)
+    context.docks.show("magnitude")
+    return magnitude_edits.adopt(review, amplitudes, kinds=kinds)
+
+
+def next_magnitude(context: ActionContext) -> str:
+    """Turn the magnitude panel to the next type of magnitude."""
+    message = magnitude_edits.next_kind(context.controller.require_review())
+    context.docks.show("magnitude")
+    return message
+
+
+def choose_calibration(context: ActionContext) -> None:
+    """Ask which calibration of ML to use."""
+    review = context.controller.require_review()
+    choices = [
+        (name, name, "{}, {:g}-{:g} km".format(calibration.source, *calibration.range_km))
+        for name, calibration in calibrations().items()
+    ]
+    title = f"Choose a calibration for ML, or type {OWN_FORM}"
+    answer = partial(magnitude_edits.choose_calibration, review)
+    context.prompt.ask(Question(title, answer, scales.calibration_of(review).name, choices))
+
+
+async def search_mechanisms(context: ActionContext) -> None:
+    """Search for the double couples that fit the first motions, and ask which to adopt."""
+    review = context.controller.require_review()
+    snapshot = review.snapshot()
+    job = jobs.threads.submit(lambda: (first_motions.search(snapshot), first_motions.polarities(snapshot)))
+    fits, motions = await context.controller.wait(job, "Fitting the first motions…")
+    choices = [
+        (
+            str(index),
+            str(index + 1),
+            mechanism_text(fit.plane),
+            mechanism_text(other_plane(fit.plane)),
+            f"{fit.share:.0%}",
+            f"{fit.spread_deg:.0f}°",
+            " ".join(motions[n].pick.channel.station for n in fit.misfits)[:40] or "none",
+        )
+        for index, fit in enumerate(fits)
+    ]
+    title = f"Double couples that fit {len(motions)} polarities."
+    if len(fits) > 1 or fits[0].spread_deg > 25:
+        title += " The polarities do not settle the mechanism."
+    headings = ("Key", "Strike/dip/rake", "Other plane", "Share", "Spread", "Misfits")
+    context.docks.show("motions")
+    context.prompt.ask(
+        Question(title, lambda index: first_motions.adopt(review, fits[int(index)]), "", choices, True, headings, True)
+    )
+
+
+async def update_results(context: ActionContext, *, allows_navigation: bool = True) -> str:
+    """Compute again the origin, magnitude and mechanism that are out of date."""
+    controller = context.controller
+    review = controller.require_review()
+    snapshot = review.snapshot()
+    job = jobs.threads.submit(lambda: _solve(snapshot, posed) if (posed := updating.location_due(snapshot)) else None)
+    solved = await controller.wait(job, "Updating…", allows_navigation=allows_navigation)
+    sentences = updating.update_origin_and_size(review, *solved or (None, None, None))
+    if solved:
+        _show_origin_warning(context, review)
+    summary = updating.update_mechanism(review, sentences)
+    if updating.needs_refit(review):
+        return await waveforms.fit(context, allows_navigation=allows_navigation)
+    return summary
