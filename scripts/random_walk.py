@@ -77,41 +77,29 @@ class Walk:
         self.paths, self.options, self.rng = paths, options, random.Random(seed)
         self.steps: list[str] = []
         self.errors: list[str] = []
-        self.stalls: dict[str, float] = {}
-        """By action, the longest that the window could not answer, in seconds."""
         self.doing = "opening"
         self.patience_s = 8.0
         """Long work that takes more is called off, as an analyst would."""
-        self.planned: list[str] = []
-        """Actions to take before the random ones."""
         self.window = MainWindow(options)
         self.window.resize(1366, 768)
         self.window.show()
-        self.window.bench.alerted.connect(lambda text: self.errors.append(text) if "went wrong" in text else None)
-        self.window.bench.open(partial(Session.open, paths, options))
+        self.window.controller.alert.connect(lambda text: self.errors.append(text) if "went wrong" in text else None)
+        self.window.controller.open(partial(Session.open, paths, options))
         self.wait()
         self.actions = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
 
     def wait(self) -> None:
         """Until all that a step set off has ended. The panels take their steps as they would, but with no pause."""
-        bench, docks = self.window.bench, self.window.docks
-        self.timed(QApplication.processEvents)
+        controller, docks = self.window.controller, self.window.docks
+        QApplication.processEvents()
         deadline = time.monotonic() + self.patience_s
-        while bench.busy or bench.waiting_views or docks.is_behind:
-            self.timed(QApplication.processEvents)
+        while controller.busy or controller.waiting_views or docks.is_behind:
             if time.monotonic() > deadline and self.doing in _LONG_WORK:
-                self.timed(bench.cancel)
-            self.timed(docks.catch_up)
-            self.timed(partial(time.sleep, 0.001))
-            self.timed(QApplication.processEvents)
-        self.timed(QApplication.processEvents)
-
-    def timed(self, work):
-        """By the clock, so that a wait for another thread counts too."""
-        start = time.perf_counter()
-        result = work()
-        self.stalls[self.doing] = max(self.stalls.get(self.doing, 0), time.perf_counter() - start)
-        return result
+                controller.cancel()
+            docks.catch_up()
+            time.sleep(0.001)
+            QApplication.processEvents()
+        QApplication.processEvents()
 
     def press(self, key: str) -> str:
         combination = QKeySequence(key.replace("Delete", "Del"))[0]
@@ -120,13 +108,13 @@ class Walk:
 
     def step(self) -> None:
         moves = (self.usual_key, self.any_action, self.mouse, self.click_in_a_table, self.toolbar, self.slider)
-        move = self.any_action if self.planned else self.rng.choices(moves, (30, 52, 12, 4, 2, 5))[0]
+        move = self.rng.choices(moves, (30, 52, 12, 4, 2, 5))[0]
         move = self.answer if self.window.prompt.isVisible() else move
         if move != self.answer:
             self.doing = move.__name__.replace("_", " ")
-        self.steps.append(self.timed(move))
+        self.steps.append(move())
         if move == self.slider:  # the next step comes while the picture is an estimate
-            self.timed(QApplication.processEvents)
+            QApplication.processEvents()
         else:
             self.wait()
 
@@ -137,7 +125,7 @@ class Walk:
         return self.press(key)
 
     def any_action(self) -> str:
-        action_id = self.doing = self.planned.pop(0) if self.planned else self.rng.choice(self.actions)
+        action_id = self.doing = self.rng.choice(self.actions)
         keys = self.window.keymap.keys[action_id]
         self.window.help_sheet.hide()
         return self.press(self.rng.choice(keys)) if keys else self.window.trigger(action_id) or action_id
@@ -216,21 +204,21 @@ class Walk:
             self.errors += [] if self.errors else self.differences_on_reopening()
         finally:
             sys.excepthook = hook
-            self.window.bench.close(discard=True)
+            self.window.controller.close(discard=True)
             self.window.deleteLater()
         return [*self.errors[:2], f"after {len(self.steps)} steps, ending {self.steps[-12:]}"] if self.errors else []
 
     def differences_on_reopening(self) -> list[str]:
-        session, review = self.window.bench.session, self.window.bench.review
+        session, review = self.window.controller.session, self.window.controller.review
         edited = [entry for entry in session.dataset.entries if entry in session.verdicts or entry is review.entry]
         ours = {e.key: (review if e is review.entry else session.load(e, waveforms=False)) for e in edited}
         keys = [entry.key for entry in session.dataset.entries]
         self.window.close()
-        self.window.bench.open(partial(Session.open, self.paths, self.options))
+        self.window.controller.open(partial(Session.open, self.paths, self.options))
         self.window.show()
         self.wait()
         self.window.grab()
-        again = self.window.bench.session
+        again = self.window.controller.session
         if [entry.key for entry in again.dataset.entries] != keys:
             return [f"the queue was {keys}, and is {[entry.key for entry in again.dataset.entries]}"]
         theirs = {entry.key: again.load(entry, waveforms=False) for entry in again.dataset.entries if entry.key in ours}

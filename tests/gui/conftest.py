@@ -7,10 +7,11 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from phaselens.core.progress import no_progress
+from phaselens import jobs
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.window.main_window import MainWindow
 from phaselens.io.demo.files import write_demo
+from phaselens.jobs import no_progress
 from phaselens.session.queue.session import Options, Session
 
 
@@ -20,17 +21,17 @@ class Analyst:
     def __init__(self, qtbot, paths, options, opener=None):
         self.qtbot = qtbot
         self.window = MainWindow(options)
-        qtbot.addWidget(self.window, before_close_func=lambda window: window.bench.close(discard=True))
+        qtbot.addWidget(self.window, before_close_func=lambda window: window.controller.close(discard=True))
         self.window.resize(1366, 768)
         self.window.show()
         qtbot.waitExposed(self.window)
         if paths or opener:
-            self.window.bench.open(opener or partial(Session.open, paths, options))
+            self.window.controller.open(opener or partial(Session.open, paths, options))
             self.wait()
 
     @property
     def review(self):
-        return self.window.bench.review
+        return self.window.controller.review
 
     @property
     def view(self):
@@ -38,7 +39,7 @@ class Analyst:
 
     @property
     def remark(self):
-        return self.window.status.remark.text()
+        return self.window.status.message.text()
 
     def status(self, field):
         return self.window.status.fields[field].text()
@@ -47,22 +48,30 @@ class Analyst:
         return {(p.channel.station, p.phase): p for group in self.review.picks_by_station.values() for p in group}
 
     def wait(self):
-        bench = self.window.bench
-        self.qtbot.waitUntil(lambda: not (bench.busy or bench.is_saving or bench.waiting_views), timeout=60_000)
+        controller = self.window.controller
+        self.qtbot.waitUntil(
+            lambda: not (controller.busy or controller.saver.pending or controller.waiting_views), timeout=60_000
+        )
         QApplication.processEvents()
-        if bench.review and bench.review.store.is_flushing:
-            self.qtbot.waitUntil(lambda: not bench.review.store.is_flushing, timeout=20_000)
+        if controller.review and controller.review.store.is_flushing:
+            self.qtbot.waitUntil(lambda: not controller.review.store.is_flushing, timeout=20_000)
         if self.status("saved") == "saving…":
-            bench.changed.emit()
-        if bench.waiting_views:
+            controller.changed.emit()
+        if controller.waiting_views:
             self.wait()
 
-    def press(self, keys, widget=None):
+    def hurry(self, keys="", text="", widget=None):
+        """Press keys, and then type a text, with no wait for what they set off."""
         for key in keys.split():
             combination = QKeySequence(key)[0]
             assert combination.key() != Qt.Key.Key_unknown, key
             target = widget or self.window.focusWidget() or self.window
             QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
+        QTest.keyClicks(self.window.focusWidget() or self.window, text)
+
+    def press(self, keys, widget=None):
+        for key in keys.split():
+            self.hurry(key, widget=widget)
             self.wait()
         assert "Something went wrong" not in self.window.alert.label.text()
 
@@ -96,6 +105,38 @@ class Analyst:
             table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.rows.index(row, 0)).center()
         )
         self.wait()
+
+
+class HeldJobs(jobs.ThreadRunner):
+    """A runner whose jobs run only when the test says so, and then on its own thread."""
+
+    def __init__(self):
+        self.pending = []
+
+    def submit(self, function, /, *args, **kwargs):
+        self.pending.append((job := jobs.Job(), partial(function, *args, **kwargs)))
+        return job
+
+    def finish(self, index=0):
+        self._run(*self.pending.pop(index))
+        QApplication.processEvents()
+
+    def finish_all(self):
+        while self.pending:
+            self.finish()
+
+
+@pytest.fixture
+def hold_jobs(monkeypatch):
+    """Put one HeldJobs in place of the named runners, such as "processes"."""
+
+    def hold(*names):
+        held = HeldJobs()
+        for name in names:
+            monkeypatch.setattr(jobs, name, held)
+        return held
+
+    return hold
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from samples import STATIONS, T0, local_event, onsets_s, open_review, write_loca
 
 
 def put_cursor(analyst, seconds):
-    analyst.window.bench.perform(partial(navigation.place_cursor, time_ns=(T0 + seconds).ns))
+    analyst.window.controller.perform(partial(navigation.place_cursor, time_ns=(T0 + seconds).ns))
 
 
 def queue(analyst):
@@ -124,7 +124,7 @@ def test_a_crash_between_the_two_writes_of_a_split_doubles_nothing(doublet, monk
     put_cursor(analyst, 20)
     monkeypatch.setattr(analyst.review.store, "record", lambda versions: sys.exit())
     with pytest.raises(SystemExit):
-        carry_out(rearranging.split, analyst.window.bench.session, analyst.review)
+        carry_out(rearranging.split, analyst.window.controller.session, analyst.review)
     assert [len(picks) for picks in on_disk(folder)] == [6, 2]
 
 
@@ -150,11 +150,19 @@ def test_a_slow_split_is_shown_once_it_is_on_disk_and_keys_act_on_the_new_event(
     assert (len(earlier), len(later), held(analyst.review)) == (6, 3, later)
 
 
-def test_the_mouse_can_neither_edit_nor_leave_an_event_that_is_being_split(doublet, slow_split):
+def test_a_double_click_on_an_event_that_is_being_split_picks_nothing_in_the_new_one(doublet, slow_split):
     analyst, folder = doublet
     QTest.mouseDClick(analyst.window.station_view, Qt.MouseButton.LeftButton)
-    assert "still being written" in analyst.remark
-    assert not analyst.window.bench.may_leave()
+    slow_split.set()
+    analyst.wait()
+    assert "meant for the event before" in analyst.remark
+    assert [len(picks) for picks in on_disk(folder)] == [6, 2]
+
+
+def test_escape_drops_the_keys_behind_a_split_but_lets_it_be_written(doublet, slow_split):
+    analyst, folder = doublet
+    analyst.hurry("S Esc")
+    assert analyst.remark == "Writing cannot be cancelled. Dropped 1 waiting command."
     slow_split.set()
     analyst.wait()
     assert [len(picks) for picks in on_disk(folder)] == [6, 2]
@@ -218,6 +226,6 @@ def test_the_catalogues_event_merged_into_a_started_one_stays_merged(sit_down, l
     analyst = sit_down(long_record)
     put_cursor(analyst, 1230)
     analyst.press("Ins P Ctrl+Shift+J Return")
-    [key] = [entry.key for entry in analyst.window.bench.session.dataset.entries]
+    [key] = [entry.key for entry in analyst.window.controller.session.dataset.entries]
     analyst.press("Ctrl+Q")
     assert [(review.entry.key, len(held(review))) for review in every_review(long_record)] == [(key, 1)]

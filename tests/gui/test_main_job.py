@@ -64,7 +64,7 @@ def test_loading_runs_off_the_gui_thread_and_shows_progress(sit_down, folder, qt
         go_on.wait(20)
         return Session.open([folder], Options())
 
-    analyst.window.bench.open(opener)
+    analyst.window.controller.open(opener)
     qtbot.waitUntil(lambda: analyst.remark == "Looking at something", timeout=60_000)
     assert analyst.window.status.progress.isVisible()
     go_on.set()

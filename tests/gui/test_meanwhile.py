@@ -91,9 +91,9 @@ def test_keys_that_counted_on_a_bad_model_are_dropped(picked, tmp_path, hold_up)
 
 
 def test_a_model_is_not_given_to_an_event_that_was_opened_meanwhile(picked, tmp_path, hold_up, qtbot):
-    may_go, first, bench = hold_up(session, "load_model"), picked.review, picked.window.bench
+    may_go, first, controller = hold_up(session, "load_model"), picked.review, picked.window.controller
     begin_loading(picked, tmp_path / "crust.txt")
-    bench.go_to(bench.session.dataset.entries[1])
+    controller.go_to(controller.session.dataset.entries[1])
     qtbot.waitUntil(lambda: picked.review is not first, timeout=20_000)
     may_go.set()
     picked.wait()

@@ -72,7 +72,7 @@ def times_in(station, section):
 
 @pytest.mark.parametrize("view", [{}, {"align": "P"}, {"align": "S", "sort": "azimuth", "rotation": "LQT"}])
 def test_an_estimate_shows_at_once_and_lies_where_the_true_times_then_come(distant, gate, view):
-    distant.window.bench.perform(lambda review: review.update_view(**view))
+    distant.window.controller.perform(lambda review: review.update_view(**view))
     distant.wait()
 
     def scenes():
@@ -84,7 +84,7 @@ def test_an_estimate_shows_at_once_and_lies_where_the_true_times_then_come(dista
     assert distant.view.depth_km > depth_km + 5
     assert not any(view.is_waiting for view in views_of(distant))
     assert all(a != b for a, b in zip(before, pictures(distant), strict=True))
-    estimated = times_in(*(view._stand_in for view in views_of(distant)))
+    estimated = times_in(*(view._preview for view in views_of(distant)))
     gate.open()
     distant.wait()
     true = times_in(*scenes())
@@ -95,21 +95,21 @@ def test_an_estimate_shows_at_once_and_lies_where_the_true_times_then_come(dista
 
 
 def test_a_drag_gets_true_pictures_on_the_way_and_ends_as_if_none_had_been_estimated(distant, gate, qtbot):
-    moving = distant.window.moving_depth
+    moving = distant.window.depth_preview
     gate.is_shut = True
     slide_by(distant, 1)
     on_the_way_km = distant.view.depth_km
     qtbot.waitUntil(lambda: moving._job is not None)
     slide_by(distant, 2)
     gate.release()
-    qtbot.waitUntil(lambda: moving._basis.snapshot.view.depth_km == on_the_way_km)
-    assert distant.window.station_view._stand_in.review.predictions.depth_km == distant.view.depth_km > on_the_way_km
+    qtbot.waitUntil(lambda: moving._exact.snapshot.view.depth_km == on_the_way_km)
+    assert distant.window.station_view._preview.review.predictions.depth_km == distant.view.depth_km > on_the_way_km
     gate.open()
     distant.wait()
     after_the_drag, depth_km = pictures(distant), distant.view.depth_km
     distant.press("Alt+Home")
-    moving._forget()
-    distant.window.bench.perform(lambda review: review.update_view(depth_km=depth_km))
+    moving._reset()
+    distant.window.controller.perform(lambda review: review.update_view(depth_km=depth_km))
     distant.wait()
     assert pictures(distant) == after_the_drag
 
@@ -118,7 +118,7 @@ def test_too_long_a_jump_is_not_estimated(analyst, gate):
     analyst.press("Down")
     gate.is_shut = True
     slide_by(analyst, 20)
-    assert all(view.is_waiting and view._stand_in is None for view in views_of(analyst))
+    assert all(view.is_waiting and view._preview is None for view in views_of(analyst))
     gate.open()
     analyst.wait()
     assert not any(view.is_waiting for view in views_of(analyst))
@@ -136,7 +136,7 @@ def test_keys_act_during_an_estimate_and_a_residual_is_never_estimated(distant, 
     gate.open()
     distant.wait()
     assert distant.review.residual_s(pick) == residual_s
-    assert all(view._stand_in is None for view in views_of(distant))
+    assert all(view._preview is None for view in views_of(distant))
 
 
 def test_work_that_fails_is_left_to_the_views(distant, monkeypatch):
@@ -146,7 +146,7 @@ def test_work_that_fails_is_left_to_the_views(distant, monkeypatch):
         calls.append(scene)
         return prepare(scene) if len(calls) > 1 else 1 / 0
 
-    distant.window.foresight._drop()
+    distant.window.prefetcher.cancel()
     monkeypatch.setattr(StationScene, "prepare", failing_once)
     slide_by(distant, 2)
     distant.wait()

@@ -88,7 +88,7 @@ def test_a_pick_that_the_locator_left_out_is_named_and_looks_so(sit_down, tmp_pa
     analyst.press("L")
     assert f"Left out: P at {wrong.channel.station} (outlier" in analyst.remark
     assert sum("left out (outlier" in row[-1] for row in analyst.table("picks")) == 1
-    picture, ink = analyst.window.station_view.grab().toImage(), QColor(analyst.window.bench.theme.warning).rgb()
+    picture, ink = analyst.window.station_view.grab().toImage(), QColor(analyst.window.controller.theme.warning).rgb()
 
     def has_the_ink(image):
         return any(image.pixel(x, y) == ink for x in range(image.width()) for y in range(40, image.height(), 9))

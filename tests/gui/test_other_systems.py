@@ -23,7 +23,7 @@ def test_keys_on_macos(monkeypatch, qapp):
         QKeyEvent(QEvent.Type.KeyPress, 0x417, Qt.KeyboardModifier.NoModifier, 0, code, 0) for code in (0x23, 0x2B)
     ]
     assert [keymap.action_for(event) for event in cyrillic] == ["pick.p", "cursor.sample-left"]
-    assert (keymap.shown("magnitude.here"), keymap.problems) == (["Control+M", "Cmd+M"], [])
+    assert (keymap.key_labels("magnitude.here"), keymap.problems) == (["Control+M", "Cmd+M"], [])
     assert (parse_key("Cmd+B"), parse_key("Control+B")) == (parse_key("Ctrl+B"), parse_key("Meta+B"))
 
 

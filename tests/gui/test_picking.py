@@ -28,7 +28,7 @@ def at(analyst, station):
 
 
 def put_cursor(analyst, seconds):
-    analyst.window.bench.perform(partial(navigation.place_cursor, time_ns=(T0 + seconds).ns))
+    analyst.window.controller.perform(partial(navigation.place_cursor, time_ns=(T0 + seconds).ns))
 
 
 @pytest.mark.parametrize("origin", [True, False])
@@ -58,7 +58,9 @@ def test_a_later_branch_is_a_second_arrival_and_p_leaves_a_branchs_name(sit_down
     analyst.press("Ctrl+F")
     analyst.type("BFO")
     for name in ("Pn", "Pg"):
-        analyst.window.bench.perform(partial(navigation.place_cursor, time_ns=analyst.review.first_ns("GR.BFO", name)))
+        analyst.window.controller.perform(
+            partial(navigation.place_cursor, time_ns=analyst.review.first_ns("GR.BFO", name))
+        )
         analyst.press(f"{analyst.review.numbered_phases.index(name) + 1} Space")
     analyst.press("Up Down 1 Up Down Right P")
     assert sorted(phase for _, phase in analyst.picks()) == ["Pg", "Pn"]

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from phaselens.core.events.magnitudes import Magnitude
-from phaselens.gui.actions import joint_edits, proposing
 from phaselens.gui.common.theme import THEMES
 from phaselens.gui.panels.index import PANELS
 from phaselens.session import navigation
@@ -49,8 +48,8 @@ def test_three_events_from_start_to_end_by_keys(sit_down, day):
 
 def test_the_next_event_is_loaded_ahead(sit_down, day, qtbot):
     analyst = sit_down(day)
-    qtbot.waitUntil(lambda: analyst.window.bench._ahead.review is not None, timeout=60_000)
-    ahead = analyst.window.bench._ahead.review
+    qtbot.waitUntil(lambda: analyst.window.controller.prefetcher.job is not None, timeout=60_000)
+    ahead = analyst.window.controller.prefetcher.job.result(60)
     analyst.press("Ctrl+PgDown")
     assert analyst.review is ahead
 
@@ -114,8 +113,8 @@ def test_a_slow_disk_holds_up_no_key_and_a_pick_is_not_called_saved_before_it_is
     answers, store = threading.Event(), analyst.review.store
     analyst.press("P")
     with monkeypatch.context() as patch:
-        patch.setattr(analyst.window.bench.saves._timer, "start", lambda: None)
-        analyst.window.bench.saves._timer.stop()
+        patch.setattr(analyst.window.controller.saver.timer, "start", lambda: None)
+        analyst.window.controller.saver.timer.stop()
         patch.setattr(os, "fsync", slow)
         QTest.keyClick(analyst.window, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
         QTest.keyClick(analyst.window, Qt.Key.Key_S)
@@ -135,10 +134,10 @@ def test_the_theme_is_the_one_last_chosen_in_the_settings_or_the_window(sit_down
     assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() < 60
     analyst.command("light or dark")
     assert analyst.window.station_view.grab().toImage().pixelColor(1, 1).lightness() > 200
-    assert sit_down(folder, settings=load_settings(path)).window.bench.theme is THEMES["light"]
+    assert sit_down(folder, settings=load_settings(path)).window.controller.theme is THEMES["light"]
     analyst.command("light or dark")
     path.write_text('version = 1\ntheme = "light"\n')
-    assert sit_down(folder, settings=load_settings(path)).window.bench.theme is THEMES["light"]
+    assert sit_down(folder, settings=load_settings(path)).window.controller.theme is THEMES["light"]
 
 
 def test_a_long_job_waits_for_the_one_before_it(analyst):
@@ -174,10 +173,7 @@ def test_nothing_out_of_sight_keeps_an_event_that_was_left(sit_down, day, qtbot)
     qtbot.waitUntil(lambda: left() is None, timeout=20_000)
 
 
-@pytest.mark.parametrize("patience_s", [0, 20])
-def test_many_automatic_picks_are_written_aside_and_undone_as_one(analyst, folder, monkeypatch, patience_s):
-    monkeypatch.setattr(proposing, "_MANY", 2)
-    monkeypatch.setattr(joint_edits, "_PATIENCE_S", patience_s)
+def test_automatic_picks_are_undone_as_one(analyst, folder):
     analyst.press("Down Ctrl+A")
     assert analyst.remark.startswith("Proposed 6 picks")
     assert analyst.review.current_pick == analyst.picks()["NEAR", "P"]

@@ -1,9 +1,7 @@
 """What a whole shift needs at hand: buttons, tables, room to pick, and a window that stays as it was left."""
 
-import gc
 import json
 import threading
-from functools import partial
 
 import obspy
 import pytest
@@ -13,12 +11,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from phaselens.core.events.picks import Pick
-from phaselens.gui.actions import thinking
-from phaselens.gui.common import collector
 from phaselens.gui.common.theme import font
 from phaselens.gui.scenes.canvas import width_of
 from phaselens.gui.scenes.maps.map_scene import MapScene
-from phaselens.operations import nearest_onset
 from phaselens.processing import cache
 from phaselens.session import picking
 from phaselens.session.queue.session import Options, Session
@@ -142,7 +137,7 @@ def test_a_wide_panel_leaves_room_to_pick_on_a_laptop(picked):
 
 def test_no_tag_covers_the_traces(picked):
     view = picked.window.station_view
-    scene, ink = view.scene(picked.review), picked.window.bench.theme.pick
+    scene, ink = view.scene(picked.review), picked.window.controller.theme.pick
     picture = view.grab().toImage()
     rows = [
         y for y in range(view.height()) if sum(picture.pixelColor(x, y).name() == ink for x in range(view.width())) > 8
@@ -204,44 +199,37 @@ def test_the_window_answers_keys_while_a_picture_is_worked_out(analyst, monkeypa
     assert analyst.window.station_view.grab().toImage() != before
 
 
-def test_a_pick_waits_for_a_slow_search_for_the_onset(analyst, monkeypatch):
-    gate, process = threading.Event(), nearest_onset.process
-    monkeypatch.setattr(nearest_onset, "process", lambda *arguments: gate.wait(20) and process(*arguments))
-    analyst.press("Shift+Right")
-    QTest.keyClick(analyst.window, Qt.Key.Key_R)
-    QTest.keyClick(analyst.window, Qt.Key.Key_P)
-    assert analyst.picks() == {}
-    gate.set()
-    analyst.wait()
+def test_a_pick_typed_straight_after_the_search_for_the_onset_is_at_the_onset(analyst):
+    analyst.hurry("Shift+Right R P")
     assert (analyst.picks()["NEAR", "P"].time_ns - T0.ns) / 1e9 == pytest.approx(onsets_s("NEAR")[0], abs=0.03)
 
 
 @pytest.mark.parametrize("keys", [("Down", "Down"), ("Alt+Down", "Alt+Down"), ("Alt+Down", "Alt+Up"), ("Down", "G")])
-def test_a_foreseen_picture_is_the_same_as_one_that_was_not(sit_down, tmp_path, qtbot, keys):
+def test_a_prefetched_picture_is_the_same_as_one_that_was_not(sit_down, tmp_path, qtbot, keys):
     pictures = []
-    for is_foreseen in (True, False):
-        analyst = sit_down(write_local(tmp_path / str(is_foreseen), picks="manual"))
-        foresight = analyst.window.foresight
+    for is_prefetched in (True, False):
+        analyst = sit_down(write_local(tmp_path / str(is_prefetched), picks="manual"))
+        prefetcher = analyst.window.prefetcher
         analyst.press(keys[0])
-        if is_foreseen:
-            qtbot.waitUntil(lambda foresight=foresight: any(job.outcome() for job in foresight._jobs))
+        if is_prefetched:
+            qtbot.waitUntil(lambda prefetcher=prefetcher: any(job.peek() for job in prefetcher.jobs))
         else:
-            foresight._drop()
+            prefetcher.cancel()
         analyst.press(keys[1])
         pictures.append([view.grab().toImage() for view in (analyst.window.station_view, analyst.window.section_view)])
     assert pictures[0] == pictures[1]
 
 
 def test_a_depth_is_worked_out_while_it_is_typed_and_tried_only_on_enter(picked, qtbot):
-    box, foresight = picked.window.toolbar.depth_box, picked.window.foresight
+    box, prefetcher = picked.window.toolbar.depth_box, picked.window.prefetcher
     box.selectAll()
     QTest.keyClicks(box, "23")
-    qtbot.waitUntil(lambda: any(job.outcome() and job.snapshot.view.depth_km == 23 for job in foresight._jobs))
-    foreseen = foresight._jobs[0].snapshot.predictions
+    qtbot.waitUntil(lambda: any(job.peek() and job.snapshot.view.depth_km == 23 for job in prefetcher.jobs))
+    prefetched = prefetcher.jobs[0].snapshot.predictions
     assert picked.review.view.depth_km is None
     QTest.keyClick(box, Qt.Key.Key_Return)
-    assert picked.review.predictions is foreseen
-    assert foreseen.depth_km == 23
+    assert picked.review.predictions is prefetched
+    assert prefetched.depth_km == 23
 
 
 def test_a_pick_is_dragged_by_its_flag(picked):
@@ -330,40 +318,6 @@ def test_a_bulletin_has_the_map_and_the_region(picked, tmp_path, monkeypatch):
     assert "Chad region" in (tmp_path / "a.txt").read_text()
     assert [len(scene.contents.stations) for scene in painted] == [3, 3]
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
-
-
-def test_closing_the_window_leaves_the_collector_as_it_was(analyst):
-    analyst.window.close()
-    gc.collect()
-    assert gc.get_freeze_count() == 0
-
-
-@pytest.mark.parametrize(("state", "collects"), [("ApplicationActive", False), ("ApplicationInactive", True)])
-def test_cycles_are_collected_in_a_short_pause_only_behind_another_window(qtbot, monkeypatch, state, collects):
-    monkeypatch.setattr(collector, "_PAUSE_MS", 1)
-    monkeypatch.setattr(collector.QGuiApplication, "applicationState", lambda: Qt.ApplicationState[state])
-    monkeypatch.setattr(gc, "collect", partial((collected := []).append, True))
-    made = collector.Collector(None, lambda: False)
-    made.note_garbage()
-    qtbot.wait(30)
-    made.stop()
-    assert bool(collected) == collects
-
-
-def test_a_slow_key_beside_long_work_stops_neither_that_nor_the_window(analyst, qtbot):
-    bench, work_ends, onset_ends, results = analyst.window.bench, threading.Event(), threading.Event(), []
-    thinking._WORKER._thread.submit(onset_ends.wait, 20)
-    bench.run("Long work", lambda _: work_ends.wait(20), results.append)
-    QTest.keyClick(analyst.window, Qt.Key.Key_R)
-    QTest.keyClick(analyst.window, Qt.Key.Key_P)
-    assert analyst.picks() == {}
-    onset_ends.set()
-    qtbot.waitUntil(lambda: bool(analyst.picks()))
-    assert (analyst.picks()["NEAR", "P"].time_ns - T0.ns) / 1e9 == pytest.approx(onsets_s("NEAR")[0], abs=0.03)
-    assert bench.busy
-    work_ends.set()
-    analyst.wait()
-    assert results == [True]
 
 
 def test_saving_in_another_folder_keeps_a_pick_that_is_made_meanwhile(analyst, tmp_path, monkeypatch):

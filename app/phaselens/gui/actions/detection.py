@@ -7,7 +7,6 @@ from functools import partial
 
 from PySide6.QtCore import QTimer
 
-from phaselens import jobs
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events.edits import Edit
 from phaselens.gui.actions.context import ActionContext, offer
@@ -109,7 +108,9 @@ def _reopen(session: Session, review: Review, progress: Progress) -> Session:
     current = Left(review.view, review.history.done, review.history.undone, review.models.chosen)
     for old_entry, state in (session.left | {review.entry: current}).items():
         if entry := entries.get(old_entry.key):
-            reopened.left[entry] = replace(state, done=_since_joint_edit(state.done), undone=_since_joint_edit(state.undone))
+            reopened.left[entry] = replace(
+                state, done=_since_joint_edit(state.done), undone=_since_joint_edit(state.undone)
+            )
             if state.view:
                 reopened.turn_to(entry, state.view.cursor_ns)
     return reopened

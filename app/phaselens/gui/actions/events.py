@@ -48,7 +48,7 @@ async def mark_reviewed(context: ActionContext) -> str | None:
         summary = await update_results(context, allows_navigation=False)
         return f"{summary} {await mark(context, 'reviewed')}"
 
-    commands = {
+    commands: dict[str, Callable[[], object]] = {
         "Bring it up to date, and mark the event reviewed": update_and_mark,
         "Mark it reviewed as it is": partial(mark, context, "reviewed"),
     }
@@ -136,7 +136,9 @@ def _choose_event(
 
     async def answer(index: str) -> str:
         entry = entries[int(index)]
-        return await apply_joint_edit(context.controller, lambda session, review: make_plan(session, review, entry), [entry])
+        return await apply_joint_edit(
+            context.controller, lambda session, review: make_plan(session, review, entry), [entry]
+        )
 
     choices = [(str(index), entry.title, offset_text(entry)) for index, entry in enumerate(entries)]
     context.prompt.ask(Question(title, answer, choices=choices, only_choices=True))

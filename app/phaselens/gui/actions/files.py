@@ -106,7 +106,9 @@ async def export_reviewed(context: ActionContext, *, as_s_files: bool = False) -
     if not as_s_files:
         return await _export(context, title, "catalogue", subjects)
     if folder := QFileDialog.getExistingDirectory(context.window(), f"{title} into", str(output_folder(context))):
-        return await _write(context, Path(folder), "nordic", subjects, f"{counted(len(entries), 'S-file')} into {folder}")
+        return await _write(
+            context, Path(folder), "nordic", subjects, f"{counted(len(entries), 'S-file')} into {folder}"
+        )
     return None
 
 
@@ -151,7 +153,9 @@ async def write_bulletin(context: ActionContext) -> str | None:
     controller = context.controller
     snapshot, inputs = controller.require_review().snapshot(), controller.require_session().dataset.files
     suggested = str(output_folder(context) / f"{snapshot.entry.key[:15]}.pdf")
-    chosen, _ = QFileDialog.getSaveFileName(context.window(), "Write a bulletin", suggested, "PDF (*.pdf);;Text (*.txt)")
+    chosen, _ = QFileDialog.getSaveFileName(
+        context.window(), "Write a bulletin", suggested, "PDF (*.pdf);;Text (*.txt)"
+    )
     if not chosen:
         return None
     layers = list(controller.layers)

@@ -24,7 +24,9 @@ def edit_notes(context: ActionContext) -> None:
     """Ask for the notes on the event."""
     review = context.controller.require_review()
     context.prompt.ask(
-        Question("Notes on this event", lambda text: picking.set_verdict(review, notes=text.strip()), review.verdict.notes)
+        Question(
+            "Notes on this event", lambda text: picking.set_verdict(review, notes=text.strip()), review.verdict.notes
+        )
     )
 
 

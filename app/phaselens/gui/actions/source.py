@@ -56,7 +56,9 @@ async def locate(context: ActionContext, depth_km: float | None = None, hold: Se
     origin = locating.adopt(review, *solved[:2], ready=solved[2])
     if origin.rejection_reason:
         context.docks.show("origins")
-        controller.event_alert.emit(f"{location_report.refusal(origin)} Source ▸ Prefer an origin takes it all the same.")
+        controller.event_alert.emit(
+            f"{location_report.refusal(origin)} Source ▸ Prefer an origin takes it all the same."
+        )
         return ""
     if not context.docks.is_in_front("origins"):
         context.docks.show("residuals")

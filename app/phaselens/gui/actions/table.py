@@ -55,10 +55,14 @@ def _navigate(handler: Handler, context: ActionContext) -> None:
 
 def _edit(function: Callable[..., str | None], *args: object, needs_station: bool = True, **kwargs: object) -> Handler:
     """Return a handler that calls a function with the open review and these arguments."""
-    return lambda context: function(context.controller.require_review(needs_station=needs_station), *args, **kwargs) or ""
+    return lambda context: (
+        function(context.controller.require_review(needs_station=needs_station), *args, **kwargs) or ""
+    )
 
 
-def _view(function: Callable[..., str | None], *args: object, needs_station: bool = True, **kwargs: object) -> Navigation:
+def _view(
+    function: Callable[..., str | None], *args: object, needs_station: bool = True, **kwargs: object
+) -> Navigation:
     """Return a handler that calls a function which changes only the view, with the open review and these arguments."""
     return Navigation(
         lambda context: context.controller.navigate(
@@ -96,7 +100,11 @@ ACTIONS = (
     Action("file.save-in", "Save in another folder…", "File", files.save_elsewhere),
     Action("file.export", "Export…", "File", files.export_event),
     Action("file.export-reviewed", "Export the reviewed events…", "File", files.export_reviewed),
-    Action("file.export-s-files", "Export the reviewed events as S-files…", "File", partial(files.export_reviewed, as_s_files=True),
+    Action(
+        "file.export-s-files",
+        "Export the reviewed events as S-files…",
+        "File",
+        partial(files.export_reviewed, as_s_files=True),
     ),
     Action("file.bulletin", "Write a bulletin…", "File", files.write_bulletin),
     Action("file.quit", "Quit", "File", lambda context: context.close()),
@@ -110,7 +118,12 @@ ACTIONS = (
     Action("event.detect", "Detect earthquakes…", "Event", detection.detect),
     Action("status.reviewed", "Mark reviewed, and go on", "Event", events.mark_reviewed),
     Action("status.rejected", "Mark rejected, and go on", "Event", partial(events.mark, status="rejected")),
-    Action("status.reopen", "Mark in progress", "Event", _edit(picking.set_verdict, status="in progress", needs_station=False)),
+    Action(
+        "status.reopen",
+        "Mark in progress",
+        "Event",
+        _edit(picking.set_verdict, status="in progress", needs_station=False),
+    ),
     Action("status.notes", "Notes on the event…", "Event", questions.edit_notes),
     Action("origin.type", "Type an origin…", "Event", questions.type_origin),
     Action("event.start", "Start an event at the cursor", "Event", events.start),
@@ -126,17 +139,24 @@ ACTIONS = (
     Action("page.previous", "Previous page", "Go", partial(queue.turn_page, direction=-1)),
     Action("page.time", "Browse the records at a time…", "Go", queue.go_to_time),
     Action("cursor.next", "Next arrival or pick", "Go", _view(navigation.jump, 1)),
-    Action("cursor.previous", "Previous arrival or pick", "Go", _view(navigation.jump, -1)
-    ),
+    Action("cursor.previous", "Previous arrival or pick", "Go", _view(navigation.jump, -1)),
     Action("cursor.onset", "Nearest onset", "Go", _view(nearest_onset.go_to_onset)),
     Action("cursor.slide", "Slide the armed phase's shape", "Go", waveforms.slide),
     Action("cursor.left", "Cursor left", "Go/Cursor", _view(navigation.move_cursor, -1)),
     Action("cursor.right", "Cursor right", "Go/Cursor", _view(navigation.move_cursor, 1)),
     Action("cursor.far-left", "Cursor far left", "Go/Cursor", _view(navigation.move_cursor, -10)),
     Action("cursor.far-right", "Cursor far right", "Go/Cursor", _view(navigation.move_cursor, 10)),
-    Action("cursor.sample-left", "One sample left", "Go/Cursor", _view(navigation.move_by_sample, -1),
+    Action(
+        "cursor.sample-left",
+        "One sample left",
+        "Go/Cursor",
+        _view(navigation.move_by_sample, -1),
     ),
-    Action("cursor.sample-right", "One sample right", "Go/Cursor", _view(navigation.move_by_sample, 1),
+    Action(
+        "cursor.sample-right",
+        "One sample right",
+        "Go/Cursor",
+        _view(navigation.move_by_sample, 1),
     ),
     Action("component.1", "First component", "Go", _view(navigation.select_component, 0)),
     Action("component.2", "Second component", "Go", _view(navigation.select_component, 1)),
@@ -157,17 +177,19 @@ ACTIONS = (
     Action("pick.disable", "Disable or enable the pick", "Pick", _edit(picking.toggle_enabled)),
     Action("pick.delete", "Delete the pick", "Pick", _edit(picking.delete)),
     Action("polarity.up", "Polarity up", "Pick/Polarity", _edit(picking.amend, "polarity", polarity="positive")),
-    Action("polarity.down", "Polarity down", "Pick/Polarity", _edit(picking.amend, "polarity", polarity="negative")
-    ),
+    Action("polarity.down", "Polarity down", "Pick/Polarity", _edit(picking.amend, "polarity", polarity="negative")),
     Action("polarity.none", "No polarity", "Pick/Polarity", _edit(picking.amend, "polarity", polarity=None)),
     *(
         Action(f"onset.{onset}", f"Onset {onset}", "Pick/Onset", _edit(picking.set_onset, onset))
         for onset in ("impulsive", "emergent", "questionable")
     ),
-    Action("uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, -1)
-    ),
+    Action("uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, -1)),
     Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, 1)),
-    Action("uncertainty.to-cursor", "Uncertainty to the cursor", "Pick/Uncertainty", _edit(picking.uncertainty_to_cursor),
+    Action(
+        "uncertainty.to-cursor",
+        "Uncertainty to the cursor",
+        "Pick/Uncertainty",
+        _edit(picking.uncertainty_to_cursor),
     ),
     _view_toggle("filter.toggle", "Filter on or off", "Signal", "filter_on"),
     Action("filter.next", "Next filter", "Signal", _view(navigation.step_filter, 1)),
@@ -177,11 +199,19 @@ ACTIONS = (
     Action("view.instrument", "Next ground motion or instrument", "Signal", waveforms.next_instrument),
     _view_toggle("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
     _view_toggle("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
-    Action("view.waveforms", "Predicted waveforms", "Predictions", waveforms.toggle_synthetics,
+    Action(
+        "view.waveforms",
+        "Predicted waveforms",
+        "Predictions",
+        waveforms.toggle_synthetics,
         lambda review: review.waveforms.are_shown,
     ),
     Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _view(picking.toggle_anchor)),
-    Action("mechanism.toggle", "Use the mechanism", "Predictions", _view(origins.toggle_mechanism, needs_station=False),
+    Action(
+        "mechanism.toggle",
+        "Use the mechanism",
+        "Predictions",
+        _view(origins.toggle_mechanism, needs_station=False),
         lambda review: review.view.use_mechanism and review.mechanism is not None,
     ),
     Action("mechanism.type", "Type a mechanism…", "Predictions", questions.type_mechanism),
@@ -202,8 +232,7 @@ ACTIONS = (
     Action("magnitude.here", "Amplitude at the cursor", "Source", _edit(magnitude_edits.measure_at_cursor)),
     Action("magnitude.coda", "End the coda at the cursor", "Source", _edit(magnitude_edits.end_coda_at_cursor)),
     Action("magnitude.kind", "Next kind of magnitude", "Source", source.next_magnitude),
-    Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitude_edits.toggle_station)
-    ),
+    Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitude_edits.toggle_station)),
     Action("magnitude.calibration", "Choose the calibration…", "Source", source.choose_calibration),
     Action("mechanism.search", "Fit the first motions…", "Source", source.search_mechanisms),
     Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),
@@ -236,7 +265,9 @@ ACTIONS = (
         Action(f"panel.{key}", title, "Panels", Navigation(partial(_toggle_panel, key=key)))
         for key, (title, *_) in PANELS.items()
     ),
-    Action("panel.option", "Next option in the panels", "Panels", Navigation(lambda context: context.docks.next_option())),
+    Action(
+        "panel.option", "Next option in the panels", "Panels", Navigation(lambda context: context.docks.next_option())
+    ),
     Action("panel.all", "Hide or show the panels", "Panels", Navigation(lambda context: context.docks.toggle_all())),
     Action("help.keys", "Help sheet", "Help", Navigation(lambda context: context.show_help())),
     Action("help.palette", "Command palette", "Help", Navigation(lambda context: context.show_palette())),

@@ -84,9 +84,7 @@ class CommandRunner(QObject):
         """Queue an action that changes only the view of the review on screen, and so need not wait for most jobs."""
         self.queue.submit(partial(self._navigate, action, self.review, needs_station), is_navigation=True)
 
-    async def wait(
-        self, job: Job[T], text: str, *, allows_navigation: bool = False, is_cancellable: bool = True
-    ) -> T:
+    async def wait(self, job: Job[T], text: str, *, allows_navigation: bool = False, is_cancellable: bool = True) -> T:
         """Suspend the calling command until a job ends, and return the job's result. See `JobWait`."""
         view: View | None = self.review.view if self.review else None
         self._repeat_navigation()

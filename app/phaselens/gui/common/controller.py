@@ -175,7 +175,9 @@ class SessionController(CommandRunner):
         if not target.is_within(review):
             self.require_saved()
             session.turn_to(target.entry, target.view.cursor_ns)
-            review = await self.wait(self.after_saves(partial(session.load_to_show, target.entry)), "Reading the records…")
+            review = await self.wait(
+                self.after_saves(partial(session.load_to_show, target.entry)), "Reading the records…"
+            )
             self.enter(session, review)
         return target.arrive(review)
 

@@ -16,7 +16,7 @@ class SnapshotJob(Generic[T]):
 
     def __init__(self, review: Review, function: Callable[[Review], T], runner: jobs.ThreadRunner) -> None:
         self.review, self.snapshot = review, review.snapshot()
-        self.job = runner.submit(_call, function, self.snapshot)
+        self.job: jobs.Job[T] = runner.submit(_call, function, self.snapshot)
 
     def is_done(self, timeout_s: float | None = 0) -> bool:
         """Tell whether the job has ended. A short timeout lets quick work show in the same frame."""

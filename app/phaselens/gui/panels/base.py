@@ -1,6 +1,6 @@
 """The base class of the panels."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QHBoxLayout, QVBoxLayout, QWidget
@@ -11,6 +11,8 @@ from phaselens.gui.common.snapshot_job import SnapshotJob
 from phaselens.gui.common.theme import font
 from phaselens.gui.common.widgets import button, plain_label
 from phaselens.session.review import Review
+
+FEW_PICKS = 200
 
 
 class Panel(QWidget):
@@ -59,14 +61,18 @@ class Panel(QWidget):
                 self.job = SnapshotJob(review, function, self._runner)
                 self.controller.watcher.watch(self.job.job, lambda _: self.refresh(), lambda _: self.refresh())
             else:
-                self.fill(review)
+                list(self.steps(review))
         if job := self.job:
             if not job.is_done(None if block else 0):
                 return
             self._cancel_job()
             self.prepared = job.result()
-            self.fill(review)
+            list(self.steps(review))
         self.follow(review)
+
+    def steps(self, review: Review) -> Iterator[object]:
+        self.fill(review)
+        yield None
 
     def preparation(self, review: Review) -> Callable[[Review], object] | None:
         """Return the slow part of `fill` as a function of a snapshot, if there is one. Its result is `prepared`."""

@@ -186,7 +186,9 @@ class Docks(QObject):
         dock.visibilityChanged.connect(lambda visible: self._record_visibility(key, visible))
         neighbour = next((other for name, other in self.docks.items() if PANELS[name].place == entry.place), None)
         areas = Qt.DockWidgetArea
-        self._window.addDockWidget(areas.BottomDockWidgetArea if entry.place == "wide" else areas.RightDockWidgetArea, dock)
+        self._window.addDockWidget(
+            areas.BottomDockWidgetArea if entry.place == "wide" else areas.RightDockWidgetArea, dock
+        )
         if neighbour and entry.place != "wide":
             self._window.tabifyDockWidget(neighbour, dock)
         self.docks[key] = dock

@@ -56,7 +56,9 @@ def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
         keys, title = keymap.key_labels(action.id), action.title.rstrip("…")
         if _NUMBERED.fullmatch(action.id):
             series = [keymap.key_labels(f"{action.id[:-1]}{n}") for n in range(1, 10)]
-            if all(len(labels) == 1 and labels[0] == f"{series[0][0][:-1]}{n}" for n, labels in enumerate(series, start=1)):
+            if all(
+                len(labels) == 1 and labels[0] == f"{series[0][0][:-1]}{n}" for n, labels in enumerate(series, start=1)
+            ):
                 keys, title = [f"{keys[0]}…9"] if action.id.endswith("1") else [], f"{title}…9"
         if keys:
             groups.setdefault(action.menu.partition("/")[0], []).append(("  ".join(keys), title))
@@ -91,12 +93,13 @@ class HelpSheet(QTextBrowser):
         if show_all:
             groups = sorted((key_groups(keymap) | {"Mouse": _MOUSE}).items(), key=lambda group: -len(group[1]))
         else:
-            groups = [(step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()]) for step, titles in SHIFT.items()]
+            groups = [
+                (step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()])
+                for step, titles in SHIFT.items()
+            ]
             groups.append(("Mouse", _MOUSE))
         hint = "" if show_all else f"{help_key} again shows all the keys. "
-        hint += (
-            f"{_first_key(keymap, 'help.palette')} finds any action by its name. Any other key closes this sheet."
-        )
+        hint += f"{_first_key(keymap, 'help.palette')} finds any action by its name. Any other key closes this sheet."
         style = f"color: {theme.groups[0]}; white-space: pre; padding-right: 10px"
         columns, lines = [""] * column_count, [0] * column_count
         for menu, rows in groups:

@@ -82,7 +82,7 @@ def _keystroke(key: int, modifiers: Qt.KeyboardModifier) -> _Keystroke:
 
 
 def _latin_letter(event: QKeyEvent) -> str | None:
-    """Return the letter that a US keyboard has at the key's position. Windows numbers its virtual keys by those letters."""
+    """Return the letter that a US keyboard has at the key's position. Windows's virtual keys are those letters."""
     if sys.platform == "darwin":
         return _MAC_LETTER_AT.get(event.nativeVirtualKey())
     if sys.platform == "win32":

@@ -18,11 +18,11 @@ from phaselens.gui.panels.docks import Docks
 from phaselens.gui.scenes.section_view import SectionView
 from phaselens.gui.scenes.station_view import StationView
 from phaselens.gui.window.button_bar import ButtonBar
-from phaselens.gui.window.scene_prefetch import ScenePrefetcher
 from phaselens.gui.window.help_sheet import HelpSheet
 from phaselens.gui.window.keymap import Keymap
 from phaselens.gui.window.menus import Menus, action_title
 from phaselens.gui.window.moving_depth import DepthPreview
+from phaselens.gui.window.scene_prefetch import ScenePrefetcher
 from phaselens.gui.window.start_page import StartPage
 from phaselens.gui.window.status import StatusLine
 from phaselens.gui.window.toolbar import Toolbar

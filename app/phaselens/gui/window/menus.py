@@ -23,7 +23,9 @@ def action_title(action: Action, review: Review | None) -> str:
 class Menus:
     """The window's menus. They only show their keys, which the window handles so that they work on every layout."""
 
-    def __init__(self, bar: QMenuBar, keymap: Keymap, controller: SessionController, trigger: Callable[[str], None]) -> None:
+    def __init__(
+        self, bar: QMenuBar, keymap: Keymap, controller: SessionController, trigger: Callable[[str], None]
+    ) -> None:
         self._keymap, self._controller = keymap, controller
         self.menus: dict[str, QMenu] = {}
         self.entries: dict[Action, QAction] = {}

@@ -75,7 +75,9 @@ class Toolbar(QToolBar):
         self.slider.setMaximum(_SLIDER_STEPS)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.slider.setFixedWidth(90)
-        self.slider.valueChanged.connect(lambda at: self._try_depth(round(_MAX_DEPTH_KM * (at / _SLIDER_STEPS) ** 2, 1)))
+        self.slider.valueChanged.connect(
+            lambda at: self._try_depth(round(_MAX_DEPTH_KM * (at / _SLIDER_STEPS) ** 2, 1))
+        )
         self.addWidget(self.depth_box)
         self.addWidget(self.slider)
         self._reset = self.addWidget(button("Origin's depth", lambda: trigger("depth.reset")))
@@ -102,7 +104,7 @@ class Toolbar(QToolBar):
         return combo
 
     def _update_view(self, **changes: object) -> None:
-        self._controller.navigate(partial(Review.update_view, **changes))
+        self._controller.navigate(lambda review: review.update_view(**changes))
 
     def _choose_filter(self, chosen: Filter | None) -> None:
         self._update_view(filter=chosen, filter_on=True) if chosen else self._update_view(filter_on=False)
@@ -140,7 +142,15 @@ class Toolbar(QToolBar):
     def _show_choices(self, review: Review) -> None:
         view = review.view
         range_name = review.range(view.station).name if review.stations else "by distance"
-        shown = (review.filter, view.rotation, view.phase_set, range_name, review.model, review.models.located, id(review))
+        shown = (
+            review.filter,
+            view.rotation,
+            view.phase_set,
+            range_name,
+            review.model,
+            review.models.located,
+            id(review),
+        )
         if shown == self._shown:
             return
         self._shown = shown
@@ -154,7 +164,9 @@ class Toolbar(QToolBar):
         others = [*(session.own_models if session else ()), *in_folder]
         others += [review.models.of_folder.name] if review.models.of_folder else []
         in_use = [plain_name(model) for model in (review.models.located, review.model) if model]
-        self._set_options(self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *others, *in_use))], in_use[-1])
+        self._set_options(
+            self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *others, *in_use))], in_use[-1]
+        )
 
     def _show_depth(self, review: Review) -> None:
         depth_km, trial_km = review.predictions.depth_km if review.predictions else None, review.view.depth_km
