@@ -17,15 +17,15 @@ class EventPrefetcher(QObject):
         super().__init__(parent)
         self.job: jobs.Job[Review] | None = None
         self._target: tuple[Session, EventEntry] | None = None
-        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._timer.timeout.connect(self._load)
+        self.timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self.timer.timeout.connect(self._load)
 
     def start_after(self, session: Session, entry: EventEntry) -> None:
         """Load the event that follows this one, once the first frames of this one have been drawn."""
         self.cancel()
         if (following := session.standings.next_to(entry, 1)) and not following.is_continuous:
             self._target = session, following
-            self._timer.start()
+            self.timer.start()
 
     def take(self, entry: EventEntry) -> jobs.Job[Review] | None:
         """Hand over the job that loads this event, if there is one. Any other is cancelled."""
@@ -37,7 +37,7 @@ class EventPrefetcher(QObject):
 
     def cancel(self) -> None:
         """Stop loading, and drop what has been loaded."""
-        self._timer.stop()
+        self.timer.stop()
         if self.job:
             self.job.cancel()
         self.job = self._target = None

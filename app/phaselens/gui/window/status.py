@@ -44,8 +44,9 @@ class StatusLine(QStatusBar):
             label.setContentsMargins(7, 1, 7, 1)
             self.addPermanentWidget(label)
         self._job_text = ""
-        self._poll = QTimer(self, singleShot=True, interval=_POLL_MS)
-        self._poll.timeout.connect(self.refresh)
+        self._job_poll, self._flush_poll = (QTimer(self, singleShot=True, interval=_POLL_MS) for _ in range(2))
+        self._job_poll.timeout.connect(self._show_progress)
+        self._flush_poll.timeout.connect(controller.changed)
         self._show_progress()
         controller.message.connect(self.message.setText)
         controller.queue.changed.connect(self._show_progress)
@@ -68,8 +69,8 @@ class StatusLine(QStatusBar):
             self._job_text = job_text
             self.message.setText(job_text)
             self.job_text_changed.emit(job_text)
-        if job and not self._poll.isActive():
-            self._poll.start()
+        if job and not self._job_poll.isActive():
+            self._job_poll.start()
 
     def refresh(self) -> None:
         """Show the present state, and look again soon while a job or a write to the journal is under way."""
@@ -80,7 +81,7 @@ class StatusLine(QStatusBar):
             saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
             if store.safe and store.is_flushing:
                 saved = "saving…"
-                self._poll.start()
+                self._flush_poll.start()
             texts = {"saved": saved} | review.memo("status line", review.state, partial(_view_texts, review))
         if review and review.stations:
             view = review.view

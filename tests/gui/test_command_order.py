@@ -1,0 +1,265 @@
+"""The same keys give the same result, however fast they are typed and whenever their jobs end."""
+
+import os
+import random
+import re
+import threading
+from importlib import resources
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from phaselens.core.events.magnitudes import Magnitude
+from phaselens.core.events.picks import Pick
+from phaselens_engine import _workspace
+from reviewing import every_review, held
+from samples import T0, recording, write_local
+
+CRUST = "depth vp vs\n0 5 2.9\n30 8 4.6\n"
+
+
+@pytest.fixture
+def day(tmp_path):
+    for hour in range(4):
+        write_local(tmp_path / "day" / str(hour), T0 + 3600 * hour, "manual")
+    return tmp_path / "day"
+
+
+@pytest.fixture
+def picked(sit_down, day):
+    return sit_down(day)
+
+
+@pytest.fixture
+def held_jobs(picked, hold_jobs):
+    return hold_jobs("processes", "threads")
+
+
+def stored(analyst, day):
+    """The reviews as they are on disk, once the keys have been worked off and the window has closed."""
+    analyst.wait()
+    assert analyst.window.close()
+    return every_review(day)
+
+
+def statuses(reviews):
+    return [review.verdict.status for review in reviews]
+
+
+def moved_picks(review):
+    return [pick for pick in review.all_of(Pick) if pick.created_ns]
+
+
+def test_a_pick_typed_after_two_reviews_goes_into_the_third_event(picked, day):
+    picked.hurry("Ctrl+Return Ctrl+Return Shift+Right Shift+Right P")
+    reviews = stored(picked, day)
+    assert statuses(reviews) == ["reviewed", "reviewed", "in progress", "new"]
+    assert [len(moved_picks(review)) for review in reviews] == [0, 0, 1, 0]
+
+
+def test_a_rejection_typed_after_two_reviews_rejects_the_third_event(picked, day):
+    picked.hurry("Ctrl+Return Ctrl+Return Ctrl+Del")
+    assert statuses(stored(picked, day)) == ["reviewed", "reviewed", "rejected", "new"]
+
+
+def test_keys_typed_while_results_are_updated_for_a_review_act_on_the_next_event(picked, day):
+    picked.press("L Shift+Right P Ctrl+Return")
+    picked.hurry("Return Down Down Del")
+    reviews = stored(picked, day)
+    assert statuses(reviews) == ["reviewed", "in progress", "new", "new"]
+    assert [len(held(review)) for review in reviews] == [6, 5, 6, 6]
+    assert not reviews[0].out_of_date
+
+
+def test_undo_typed_during_a_location_undoes_the_location(picked, day):
+    picked.hurry("Shift+Right P L Ctrl+Z")
+    picked.wait()
+    assert picked.remark.startswith("Undid: locat")
+    review = stored(picked, day)[0]
+    assert (len(moved_picks(review)), review.solution) == (1, None)
+
+
+def test_an_event_is_located_and_measured_before_it_is_marked_reviewed(picked, day):
+    picked.hurry("Shift+Right P L M Ctrl+Return")
+    review = stored(picked, day)[0]
+    [magnitude] = review.all_of(Magnitude)
+    assert (review.verdict.status, magnitude.origin_id, review.out_of_date) == ("reviewed", review.solution.id, [])
+
+
+def test_navigation_does_not_wait_for_a_job_unless_an_edit_comes_before_it(picked, held_jobs):
+    picked.hurry("L Down")
+    assert picked.view.station == "XX.MID"
+    picked.hurry("Del Down")
+    assert (picked.view.station, len(picked.picks()), picked.window.status.activity.text()) == (
+        "XX.MID",
+        6,
+        "2 waiting",
+    )
+    held_jobs.finish_all()
+    assert (picked.view.station, ("MID", "P") in picked.picks()) == ("XX.FAR", False)
+    assert len(picked.review.solution.quality.arrivals) == 6
+
+
+def test_navigation_during_a_location_ends_where_it_would_have_after_it(picked, held_jobs):
+    picked.hurry("Down Del Up Shift+Right Shift+Right P L")
+    held_jobs.finish_all()
+    picked.hurry("Down")
+    awaited = picked.view
+    picked.hurry("Up Ctrl+Z L Down")
+    assert picked.view.cursor_ns != awaited.cursor_ns
+    held_jobs.finish_all()
+    assert picked.view == awaited
+    assert "RMS" in picked.remark
+
+
+def test_escape_cancels_the_job_drops_what_waits_and_says_so(picked, held_jobs):
+    picked.hurry("L Down Del Ctrl+Return Esc")
+    assert picked.remark == "Cancelled: Locating. Dropped 2 waiting commands."
+    held_jobs.finish_all()
+    assert (picked.review.items.keys(), picked.view.station) == ({p.id for p in picked.picks().values()}, "XX.MID")
+    assert (len(picked.picks()), picked.window.controller.busy) == (6, False)
+
+
+def test_buttons_menus_and_clicks_wait_their_turn_like_keys(picked, held_jobs):
+    window = picked.window
+    picked.hurry("L")
+    QTest.mouseClick(window.button_bar.buttons["pick.delete"], Qt.MouseButton.LeftButton)
+    next(entry for action, entry in window.menus.entries.items() if action.id == "station.next").trigger()
+    window.toolbar.rotation.activated.emit(1)
+    assert (len(picked.picks()), picked.view.station, picked.view.rotation) == (6, "XX.NEAR", "ZNE")
+    held_jobs.finish_all()
+    assert (("NEAR", "P") in picked.picks(), picked.view.station, picked.view.rotation) == (False, "XX.MID", "ZRT")
+
+
+def test_a_key_that_is_held_down_does_not_pile_up_behind_a_job(picked, held_jobs):
+    picked.hurry("Ctrl+PgDown")
+    for _ in range(5):
+        key = QKeyEvent(QKeyEvent.Type.KeyPress, Qt.Key.Key_Down, Qt.KeyboardModifier.NoModifier, "", True)
+        QApplication.sendEvent(picked.window, key)
+    assert len(picked.window.controller.queue.waiting) <= 1
+
+
+def test_closing_the_window_waits_for_the_edits_that_were_typed(picked, held_jobs, day):
+    picked.hurry("L Ctrl+N", "quarry")
+    picked.hurry("Return")
+    assert not picked.window.close()
+    held_jobs.finish_all()
+    assert not picked.window.isVisible()
+    review = every_review(day)[0]
+    assert (review.verdict.notes, bool(review.solution)) == ("quarry", True)
+
+
+def type_model(analyst, path, text=CRUST):
+    path.write_text(text)
+    analyst.hurry("Ctrl+K", "choose the model")
+    analyst.hurry("Return", str(path))
+    analyst.hurry("Return")
+    assert (analyst.remark, analyst.review.model.name) == ("Reading the model…", "iasp91")
+
+
+def test_keys_wait_for_a_model_file(picked, held_jobs, tmp_path):
+    type_model(picked, tmp_path / "crust.txt")
+    picked.hurry("L")
+    held_jobs.finish_all()
+    assert picked.review.solution.quality.model == "crust.txt"
+
+
+def test_keys_typed_after_a_bad_model_act_as_if_it_had_been_awaited(picked, held_jobs, tmp_path):
+    type_model(picked, tmp_path / "crust.txt", CRUST.replace("8", "fast"))
+    picked.hurry("Del")
+    held_jobs.finish_all()
+    assert (picked.review.model.name, len(picked.picks())) == ("iasp91", 5)
+    assert "crust.txt" in picked.window.alert.label.text()
+
+
+def test_words_typed_ahead_go_to_their_question_and_pick_nothing(picked, held_jobs):
+    before = picked.picks()
+    picked.hurry("L Shift+Right Ctrl+N", "poor s, quarry")
+    picked.hurry("Return")
+    held_jobs.finish_all()
+    assert (picked.review.verdict.notes, picked.picks()) == ("poor s, quarry", before)
+
+
+def test_a_mechanism_chosen_during_a_location_rests_on_that_location(sit_down, tmp_path):
+    analyst = sit_down(recording("C_local_2010_corinth"), out=tmp_path)
+    analyst.hurry("L Ctrl+G 1")
+    analyst.wait()
+    assert analyst.review.solution
+    assert (bool(analyst.review.mechanism), analyst.review.out_of_date) == (True, [])
+
+
+def test_the_window_builds_no_table_of_a_new_model_for_the_angle_of_lqt(picked, tmp_path, monkeypatch):
+    while picked.view.rotation != "LQT":
+        picked.command("rotate")
+    threads, real = [], _workspace.flattening_sums
+    monkeypatch.setattr(
+        _workspace, "flattening_sums", lambda *given: threads.append(threading.current_thread()) or real(*given)
+    )
+    prem = resources.files("phaselens_resources") / "models" / "prem.nd"
+    type_model(picked, tmp_path / "own.nd", prem.read_text())
+    picked.wait()
+    assert (picked.review.model.name, picked.status("rotation")) == ("own.nd", "LQT")
+    assert len(threads) == 1
+    assert threading.main_thread() not in threads
+
+
+# Random keys
+
+NAVIGATION = "Down Down Down Up Shift+Right Shift+Left Right Tab Shift+Tab R + - Alt+Right 1 2 Alt+Down G Shift+Z"
+EDITS = "P P S Return Del Y X Ctrl+Z Ctrl+Z Ctrl+Y Shift+Up"
+JOBS = "L L L M M Ctrl+A I B Ctrl+S"
+EVENTS = "Ctrl+Return Ctrl+Return Ctrl+Del Ctrl+PgDown Ctrl+PgUp Ctrl+PgUp Ctrl+Shift+X Ctrl+Shift+Del Ins"
+PHRASES = [
+    *f"{NAVIGATION} {NAVIGATION} {EDITS} {JOBS} {EVENTS}".split(),
+    *("L Down P", "Down Del Up L Down P", "Ctrl+Return Return", "I 1", "Shift+L 7 Return", "Ctrl+N P S Return"),
+    *("Ctrl+Shift+J Return", "Ctrl+K L O C A T E Return", "Ctrl+U"),
+]
+IDENTIFIERS_AND_CLOCK_TIMES = re.compile(r"[0-9a-f-]{12,}(?=')|(?<=created_ns=)\d+|(?<=status_ns=)\d+")
+
+
+def play(analyst, keys, held_jobs, is_due):
+    """Press the keys, and between them let each job end, and each timer fire, when `is_due` says so."""
+    controller = analyst.window.controller
+    for key in keys:
+        analyst.hurry(key)
+        for timer in (controller.prefetcher.timer, controller.saver.timer):
+            if timer.isActive() and is_due():
+                timer.stop()
+                timer.timeout.emit()
+        while held_jobs.pending and is_due():
+            held_jobs.finish()
+    held_jobs.finish_all()
+    assert not controller.busy
+    assert "Something went wrong" not in analyst.window.alert.label.text()
+    assert analyst.window.close()
+
+
+def contents(day, out):
+    """All that is stored of each event, apart from random identifiers and the times at which things were made."""
+
+    def text(value):
+        return IDENTIFIERS_AND_CLOCK_TIMES.sub("", repr(value))
+
+    return [
+        (review.entry.key, sorted(map(text, review.items.values())), text(review.origin), review.magnitude)
+        for review in every_review(day, out=out)
+    ]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PHASELENS_KEY_SEQUENCES", 4))))
+def test_random_keys_store_the_same_whenever_their_jobs_end(sit_down, hold_jobs, monkeypatch, day, tmp_path, seed):
+    rng, results = random.Random(seed), []
+    keys = " ".join(rng.choices(PHRASES, k=40)).split()
+    chance = rng.choice([0.1, 0.3, 0.6])
+    for name, is_due in {"awaited": lambda: True, "hurried": lambda: rng.random() < chance}.items():
+        monkeypatch.undo()
+        monkeypatch.setenv("PHASELENS_HOME", str(tmp_path / f"home-{name}"))
+        analyst = sit_down(day, out=tmp_path / name)
+        analyst.window.setUpdatesEnabled(name == "hurried")
+        play(analyst, keys, hold_jobs("processes", "threads", "disk"), is_due)
+        results.append(contents(day, tmp_path / name))
+    assert results[0] == results[1], " ".join(keys)
+    assert results[0] != contents(day, tmp_path / "untouched")
