@@ -210,7 +210,9 @@ class Walk:
 
     def differences_on_reopening(self) -> list[str]:
         session, review = self.window.controller.session, self.window.controller.review
-        edited = [entry for entry in session.dataset.entries if entry in session.verdicts or entry is review.entry]
+        edited = [
+            entry for entry in session.dataset.entries if entry in session.standings.verdicts or entry is review.entry
+        ]
         ours = {e.key: (review if e is review.entry else session.load(e, waveforms=False)) for e in edited}
         keys = [entry.key for entry in session.dataset.entries]
         self.window.close()

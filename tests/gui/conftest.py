@@ -53,10 +53,6 @@ class Analyst:
             lambda: not (controller.busy or controller.saver.pending or controller.waiting_views), timeout=60_000
         )
         QApplication.processEvents()
-        if controller.review and controller.review.store.is_flushing:
-            self.qtbot.waitUntil(lambda: not controller.review.store.is_flushing, timeout=20_000)
-        if self.status("saved") == "saving…":
-            controller.changed.emit()
         if controller.waiting_views:
             self.wait()
 

@@ -3,8 +3,6 @@
 import os
 import random
 import re
-import threading
-from importlib import resources
 
 import pytest
 from PySide6.QtCore import Qt
@@ -14,7 +12,6 @@ from PySide6.QtWidgets import QApplication
 
 from phaselens.core.events.magnitudes import Magnitude
 from phaselens.core.events.picks import Pick
-from phaselens_engine import _workspace
 from reviewing import every_review, held
 from samples import T0, recording, write_local
 
@@ -157,22 +154,23 @@ def type_model(analyst, path, text=CRUST):
     analyst.hurry("Ctrl+K", "choose the model")
     analyst.hurry("Return", str(path))
     analyst.hurry("Return")
-    assert (analyst.remark, analyst.review.model.name) == ("Reading the model…", "iasp91")
 
 
-def test_keys_wait_for_a_model_file(picked, held_jobs, tmp_path):
+def test_a_model_typed_between_two_locations_is_used_by_the_second(picked, held_jobs, tmp_path):
+    picked.hurry("L")
     type_model(picked, tmp_path / "crust.txt")
     picked.hurry("L")
     held_jobs.finish_all()
-    assert picked.review.solution.quality.model == "crust.txt"
+    assert [origin.quality.model for origin in picked.review.event.origins[1:]] == ["iasp91", "crust.txt"]
 
 
-def test_keys_typed_after_a_bad_model_act_as_if_it_had_been_awaited(picked, held_jobs, tmp_path):
+def test_keys_typed_after_a_bad_model_go_to_its_question(picked, held_jobs, tmp_path):
+    picked.hurry("L")
     type_model(picked, tmp_path / "crust.txt", CRUST.replace("8", "fast"))
     picked.hurry("Del")
     held_jobs.finish_all()
-    assert (picked.review.model.name, len(picked.picks())) == ("iasp91", 5)
-    assert "crust.txt" in picked.window.alert.label.text()
+    assert (picked.review.model.name, len(picked.picks())) == ("iasp91", 6)
+    assert "crust.txt" in picked.window.prompt.error.text()
 
 
 def test_words_typed_ahead_go_to_their_question_and_pick_nothing(picked, held_jobs):
@@ -189,21 +187,6 @@ def test_a_mechanism_chosen_during_a_location_rests_on_that_location(sit_down, t
     analyst.wait()
     assert analyst.review.solution
     assert (bool(analyst.review.mechanism), analyst.review.out_of_date) == (True, [])
-
-
-def test_the_window_builds_no_table_of_a_new_model_for_the_angle_of_lqt(picked, tmp_path, monkeypatch):
-    while picked.view.rotation != "LQT":
-        picked.command("rotate")
-    threads, real = [], _workspace.flattening_sums
-    monkeypatch.setattr(
-        _workspace, "flattening_sums", lambda *given: threads.append(threading.current_thread()) or real(*given)
-    )
-    prem = resources.files("phaselens_resources") / "models" / "prem.nd"
-    type_model(picked, tmp_path / "own.nd", prem.read_text())
-    picked.wait()
-    assert (picked.review.model.name, picked.status("rotation")) == ("own.nd", "LQT")
-    assert len(threads) == 1
-    assert threading.main_thread() not in threads
 
 
 # Random keys

@@ -1,6 +1,5 @@
 import errno
 import os
-import threading
 import weakref
 
 import pytest
@@ -101,31 +100,6 @@ def test_a_full_disk_is_shown_and_keeps_the_analyst_on_the_event(sit_down, day, 
         assert analyst.review is review
     analyst.press("Ctrl+S")
     assert not analyst.window.save_problem.isVisible()
-
-
-@pytest.mark.parametrize("fails", [False, True])
-def test_a_slow_disk_holds_up_no_key_and_a_pick_is_not_called_saved_before_it_is(analyst, monkeypatch, qtbot, fails):
-    def slow(_):
-        assert answers.wait(20)
-        if fails:
-            raise OSError(errno.EIO, os.strerror(errno.EIO))
-
-    answers, store = threading.Event(), analyst.review.store
-    analyst.press("P")
-    with monkeypatch.context() as patch:
-        patch.setattr(analyst.window.controller.saver.timer, "start", lambda: None)
-        analyst.window.controller.saver.timer.stop()
-        patch.setattr(os, "fsync", slow)
-        QTest.keyClick(analyst.window, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
-        QTest.keyClick(analyst.window, Qt.Key.Key_S)
-        assert analyst.status("saved") == "saving…"
-        assert len(analyst.picks()) == 2
-        assert store.reopened().items.keys() == analyst.review.items.keys()
-        answers.set()
-        qtbot.waitUntil(lambda: analyst.status("saved") == ("NOT SAVED" if fails else "saved"))
-        assert ("Input/output error" in analyst.window.save_problem.label.text()) == fails
-    analyst.press("Ctrl+S")
-    assert analyst.status("saved") == "saved"
 
 
 def test_the_theme_is_the_one_last_chosen_in_the_settings_or_the_window(sit_down, folder, tmp_path):

@@ -102,10 +102,10 @@ def _reopen(session: Session, review: Review, progress: Progress) -> Session:
     if session.library.folder != session.usual_folder:
         options = replace(options, out=session.library.folder)
     reopened = Session.open(session.dataset.paths, options, progress)
-    reopened.model, reopened.own_models, reopened.preface = session.model, session.own_models, session.preface
-    reopened.is_model_chosen = session.is_model_chosen
+    reopened.own_models, reopened.preface = session.own_models, session.preface
+    reopened.chosen_model = session.chosen_model
     entries = {entry.key: entry for entry in (*(entry for entry, _ in reopened.stretches), *reopened.dataset.entries)}
-    current = Left(review.view, review.history.done, review.history.undone, review.models.chosen)
+    current = Left(review.view, review.history.done, review.history.undone)
     for old_entry, state in (session.left | {review.entry: current}).items():
         if entry := entries.get(old_entry.key):
             reopened.left[entry] = replace(

@@ -1,11 +1,10 @@
 """Actions that pick automatically, and that identify the arrival at the cursor."""
 
-from phaselens import jobs
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.dialogs.prompt import Question
-from phaselens.operations import identify, proposing
-from phaselens.operations.identify import Candidate
+from phaselens.operations.identification.conclusion import PhaseCandidate
 from phaselens.session import picking
+from phaselens.session.tools import calls
 
 _HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains", "Shape")
 _NONE = "None of these"
@@ -14,19 +13,17 @@ _NONE = "None of these"
 async def pick_automatically(context: ActionContext) -> str:
     """Pick P and S at every station, and go to the first pick for the analyst to accept or reject."""
     review = context.controller.require_review()
-    snapshot = review.snapshot()
-    job = jobs.threads.submit(
-        lambda progress: ((work := proposing.job_for(snapshot, in_view=True)), proposing.propose(work, progress))
-    )
-    summary = proposing.adopt(review, *await context.controller.wait(job, "Picking…"))
+    result = await context.controller.compute("Picking…", calls.autopick_call(review), allows_navigation=False)
+    review.apply("automatic picks", result.event)
     picking.go_to_next_unchecked(review, from_the_start=True)
-    return summary
+    return result.summary.replace(".", "; Y accepts each and X rejects it.", 1) if result.added else result.summary
 
 
 async def identify_arrival(context: ActionContext) -> str:
     """List the phases that the arrival at the cursor could be, to pick one with a number key."""
     review = context.controller.require_review(needs_station=True)
-    result = await context.controller.wait(jobs.threads.submit(identify.identify, review.snapshot()), "Identifying…")
+    call = calls.identify_call(review)
+    result = (await context.controller.compute("Identifying…", call, allows_navigation=False)).identification
     if not result.candidates:
         return result.verdict
     is_noise = result.outcome == "noise"
@@ -36,12 +33,12 @@ async def identify_arrival(context: ActionContext) -> str:
     rows.insert(0 if result.outcome == "unexplained" else len(rows), none_row)
     choices = [(row[0], str(number), *row) for number, row in enumerate(rows, start=1)]
     pick = review.current_pick
-    energy = f"Observed energy on Z/R/T: {_percentages(result.shares)}. " if result.shares else ""
+    energy = f"Observed energy on Z/R/T: {_percentages(result.observed_shares)}. " if result.observed_shares else ""
     effect = "renames the pick" if pick and review.is_under_cursor(pick) else "picks"
     title = f"{result.verdict}\n{energy}Signal to noise {result.snr:,.1f}. A number or Enter {effect}; Esc closes."
 
     def answer(phase: str) -> str:
-        return "Nothing is picked." if phase == _NONE else identify.choose(review, phase)
+        return "Nothing is picked." if phase == _NONE else calls.apply_phase(review, phase)
 
     context.prompt.ask(Question(title, answer, "", choices, True, _HEADINGS))
     return ""
@@ -51,15 +48,15 @@ def _percentages(fractions: tuple[float, ...] | None) -> str:
     return " / ".join(f"{100 * fraction:.0f}" for fraction in fractions) + "%" if fractions else "–"
 
 
-def _candidate_cells(candidate: Candidate, is_noise: bool) -> tuple[str, ...]:
-    size, explained = candidate.size, candidate.explained
-    shape = "–" if candidate.shape is None else f"{candidate.shape:z.2f}".replace("-", "−")
+def _candidate_cells(candidate: PhaseCandidate, is_noise: bool) -> tuple[str, ...]:
+    size, explained = candidate.size_ratio, candidate.explained_share
+    shape = "–" if candidate.shape_correlation is None else f"{candidate.shape_correlation:z.2f}".replace("-", "−")
     return (
         candidate.phase,
         "–" if is_noise else f"{candidate.probability:.0%}",
         f"{candidate.residual_s:+z.1f} s".replace("-", "−"),
         "no size" if size is None else f"{size:.2g} × observed" if size >= 0.01 else "next to none",
-        _percentages(candidate.shares),
+        _percentages(candidate.predicted_shares),
         "–" if explained is None else f"{explained:.0%} of the motion",
         "under way" if candidate.is_under_way else shape,
     )

@@ -53,7 +53,7 @@ def type_mechanism(context: ActionContext) -> None:
 def prefer_origin(context: ActionContext) -> None:
     """Ask which of the event's origins is to be the preferred one."""
     review = context.controller.require_review()
-    numbered = list(enumerate(origins.listed_origins(review), start=1))
+    numbered = list(enumerate(review.event.origins, start=1))
     if not numbered:
         raise PreconditionError("This event has no origin yet; L locates one from the picks.")
     # The newest must be within reach of a number key.
@@ -144,17 +144,18 @@ def choose_phases(context: ActionContext) -> None:
 
 def choose_model(context: ActionContext) -> None:
     """Ask which velocity model to use."""
-    models = context.controller.require_review().models
-    in_folder = models.rivals or ((models.of_folder.name,) if models.of_folder else ())
+    review = context.controller.require_review()
+    folder = review.event.folder
+    in_folder = folder.rival_models or ((folder.model.name,) if folder.model else ())
     choices = [(name, name, "among the data") for name in in_folder] + [(name, name, "") for name in BUILT_IN]
     title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
-    if models.question:
+    if review.model_question:
         title = "There are several velocity models among the data. Which should be used?"
     context.prefetch_models()
     context.prompt.ask(Question(title, context.controller.change_model, "", choices))
 
 
-async def open_model(context: ActionContext) -> str | None:
+def open_model(context: ActionContext) -> str | None:
     """Ask for the file of a velocity model, and use it."""
     path, _ = QFileDialog.getOpenFileName(context.window(), "Open a model", start_folder(context))
-    return await context.controller.change_model(path) if path else None
+    return context.controller.change_model(path) if path else None

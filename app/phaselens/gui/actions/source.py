@@ -6,23 +6,24 @@ from functools import partial
 from phaselens import jobs
 from phaselens.core.errors import InputError
 from phaselens.core.events.mechanisms import mechanism_text
-from phaselens.core.events.origins import Origin, says_depth_is_held
+from phaselens.core.events.origins import Origin
 from phaselens.gui.actions import waveforms
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations import (
-    corrections,
     first_motions,
-    held_coordinates,
     locating,
-    location_report,
     magnitude_edits,
     updating,
 )
+from phaselens.operations.location.fixed_coordinates import starting_depth_km
+from phaselens.operations.location.summary import describe_briefly
 from phaselens.operations.magnitudes import measuring, scales
 from phaselens.session.queue import rearranging
 from phaselens.session.review import Review
+from phaselens.session.tools import calls
+from phaselens.session.tools.corrections import relocate_queue
 from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, Location, calibrations, other_plane
 
 _HELD_COORDINATES: dict[str, tuple[str, ...]] = {
@@ -42,29 +43,24 @@ def _show_origin_warning(context: ActionContext, review: Review) -> None:
     context.controller.event_alert.emit(quality.warning if quality else "")
 
 
-def _solve(snapshot: Review, posed: locating.Problem) -> tuple[locating.Problem, Location, Origin]:
-    return posed, (found := posed.solve()), locating.solution_of(snapshot, posed, found)
-
-
 async def locate(context: ActionContext, depth_km: float | None = None, hold: Sequence[str] | None = None) -> str:
     """Locate the event. With no `hold`, whatever the input fixes stays fixed."""
     controller = context.controller
     review = controller.require_review()
-    snapshot = review.snapshot()
-    job = jobs.threads.submit(lambda: _solve(snapshot, locating.problem(snapshot, depth_km, hold=hold)))
-    solved = await controller.wait(job, "Locating…", allows_navigation=True)
-    origin = locating.adopt(review, *solved[:2], ready=solved[2])
-    if origin.rejection_reason:
+    result = await controller.compute("Locating…", calls.locate_call(review, depth_km, hold))
+    calls.apply_location(review, result)
+    if not result.is_preferred:
         context.docks.show("origins")
-        controller.event_alert.emit(
-            f"{location_report.refusal(origin)} Source ▸ Prefer an origin takes it all the same."
-        )
+        controller.event_alert.emit(f"{result.summary} Source ▸ Prefer an origin takes it all the same.")
         return ""
     if not context.docks.is_in_front("origins"):
         context.docks.show("residuals")
     _show_origin_warning(context, review)
-    held = filter(says_depth_is_held, origin.quality.remarks if origin.quality else ())
-    return " ".join([*location_report.describe(origin)[:3], *held, location_report.left_out_text(origin)]).strip()
+    return describe_briefly(result.origin)
+
+
+def _solve(snapshot: Review, posed: locating.Problem) -> tuple[locating.Problem, Location, Origin]:
+    return posed, (found := posed.solve()), locating.solution_of(snapshot, posed, found)
 
 
 def locate_holding(context: ActionContext) -> None:
@@ -86,11 +82,13 @@ def locate_at_depth(context: ActionContext) -> None:
         review.model.arrivals(depth_km, [], [])  # refuses a depth that the model lacks
         return await locate(context, depth_km)
 
-    imported = review.results.filed_origin
+    imported = review.event.imported_origin
     suggested = {USUAL_DEPTH_KM: "the usual depth in the crust"}
-    if imported and imported[1].depth_km is not None:
-        suggested = {_rounded_depth_km(imported[1].depth_km): "as the event came in"} | suggested
-    current_km = held_coordinates.starting_depth_km(review, is_held=False) if review.origin else USUAL_DEPTH_KM
+    if imported and imported.depth_km is not None:
+        suggested = {_rounded_depth_km(imported.depth_km): "as the event came in"} | suggested
+    current_km = review.view.depth_km
+    if current_km is None:
+        current_km = starting_depth_km(review.event) if review.origin else USUAL_DEPTH_KM
     choices = [(f"{km:g}", f"{km:g} km", reason) for km, reason in suggested.items()]
     title = "Locate with the depth fixed at, in km"
     context.prompt.ask(Question(title, answer, f"{_rounded_depth_km(current_km):g}", choices))
@@ -107,7 +105,7 @@ async def correct_stations(context: ActionContext) -> str:
     session = controller.require_session()
     controller.require_saved()
     session.take_note_of(controller.require_review())
-    job = controller.after_saves(partial(corrections.for_the_queue, session))
+    job = controller.after_saves(partial(relocate_queue, session))
     parts, summary = await controller.wait(job, "Working out the corrections…", allows_navigation=True)
     label = "relocate the queue with station corrections"
     planner = partial(rearranging.edit_many, label=label, parts=parts, said=summary)

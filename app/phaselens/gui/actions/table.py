@@ -9,9 +9,10 @@ from phaselens.gui.actions import detection, events, files, maps, picks, questio
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.common.theme import THEMES
 from phaselens.gui.panels.index import PANELS
-from phaselens.operations import magnitude_edits, nearest_onset
+from phaselens.operations import magnitude_edits
 from phaselens.session import navigation, origins, picking, residuals
 from phaselens.session.review import Review
+from phaselens.session.tools import onsets
 
 Handler = Callable[[ActionContext], object]
 
@@ -140,7 +141,7 @@ ACTIONS = (
     Action("page.time", "Browse the records at a time…", "Go", queue.go_to_time),
     Action("cursor.next", "Next arrival or pick", "Go", _view(navigation.jump, 1)),
     Action("cursor.previous", "Previous arrival or pick", "Go", _view(navigation.jump, -1)),
-    Action("cursor.onset", "Nearest onset", "Go", _view(nearest_onset.go_to_onset)),
+    Action("cursor.onset", "Nearest onset", "Go", _view(onsets.go_to_onset)),
     Action("cursor.slide", "Slide the armed phase's shape", "Go", waveforms.slide),
     Action("cursor.left", "Cursor left", "Go/Cursor", _view(navigation.move_cursor, -1)),
     Action("cursor.right", "Cursor right", "Go/Cursor", _view(navigation.move_cursor, 1)),

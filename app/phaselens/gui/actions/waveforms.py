@@ -76,7 +76,7 @@ async def fit(
 async def toggle_window(context: ActionContext) -> str:
     """Fit again with or without the selected station's P if its vertical is selected, and else its SH."""
     review = context.controller.require_review(needs_station=True)
-    last_fit = review.results.waveform_fit
+    last_fit = review.event.mechanism.fit if review.event.mechanism else None
     if last_fit is None:
         raise PreconditionError("No fit to the waveforms is in use; Source ▸ Fit the waveforms makes one.")
     window = (review.view.station, "SH" if review.component else "P")

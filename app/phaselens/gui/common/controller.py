@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import wait
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,7 +19,6 @@ from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import Layer
 from phaselens.jobs import Job, Progress
 from phaselens.session import remarks
-from phaselens.session.models import warmed
 from phaselens.session.queue.browsing import Visit
 from phaselens.session.queue.session import Options, Session
 from phaselens.session.report import notes_of
@@ -27,8 +27,6 @@ from phaselens.store.reviews.store import Store
 from phaselens.store.window_layout import read_layout
 
 T = TypeVar("T")
-_JOURNAL_WAIT_S = 0.03
-"""How long an edit waits for a slow disk before it shows as "saving…"."""
 
 
 class SessionController(CommandRunner):
@@ -92,7 +90,8 @@ class SessionController(CommandRunner):
         review = self.require_review()
         items = dict(review.items)
         if self._warm_up and not self._warm_up.done():  # the job would otherwise start a second worker, from cold
-            await self.wait(self._warm_up, text, allows_navigation=allows_navigation)
+            with suppress(Exception):  # the job meets the error again
+                await self.wait(self._warm_up, text, allows_navigation=allows_navigation)
         result = await self.wait(jobs.processes.submit(operation), text, allows_navigation=allows_navigation)
         if review.items != items:
             raise PreconditionError("The event was edited elsewhere meanwhile, so the result was dropped. Try again.")
@@ -147,7 +146,7 @@ class SessionController(CommandRunner):
 
         def load(progress: Progress) -> tuple[Session, Review]:
             session = opener(progress)
-            return session, session.load_to_show(first(session), progress)
+            return session, session.load(first(session), progress)
 
         self.require_saved()
         self.saver.flush()
@@ -159,7 +158,7 @@ class SessionController(CommandRunner):
         if entry is self.require_review().entry:
             return ""
         self.require_saved()
-        job = self.prefetcher.take(entry) or self.after_saves(partial(session.load_to_show, entry))
+        job = self.prefetcher.take(entry) or self.after_saves(partial(session.load, entry))
         return self.enter(session, await self.wait(job, f"Opening {entry.title}"))
 
     async def step_event(self, direction: int) -> str:
@@ -175,9 +174,7 @@ class SessionController(CommandRunner):
         if not target.is_within(review):
             self.require_saved()
             session.turn_to(target.entry, target.view.cursor_ns)
-            review = await self.wait(
-                self.after_saves(partial(session.load_to_show, target.entry)), "Reading the records…"
-            )
+            review = await self.wait(self.after_saves(partial(session.load, target.entry)), "Reading the records…")
             self.enter(session, review)
         return target.arrive(review)
 
@@ -196,7 +193,6 @@ class SessionController(CommandRunner):
             self._out_of_date_check = jobs.threads.submit(session.check_standings)
             self.watcher.watch(self._out_of_date_check, lambda _: self.changed.emit())
         self.session, self.review, self._seen_revision = session, review, review.revision
-        review.history.patience_s = _JOURNAL_WAIT_S
         self.saver.schedule(review.store)
         self.prefetcher.start_after(session, review.entry)
         self.opened.emit()
@@ -205,15 +201,10 @@ class SessionController(CommandRunner):
             self.input_changed.emit(changes)
         return remarks.skipped_summary(notes) or ("" if previous else "Press ? for the keys.")
 
-    async def change_model(self, name: str) -> str:
-        """Use the model of this name or path. One that is new is built on a thread."""
+    def change_model(self, name: str) -> str:
+        """Use the model of this name or path from now on, and return the message to show."""
         session, review = self.require_session(), self.require_review()
-        if session.is_slow_to_load(review, name):
-            job = jobs.threads.submit(lambda: warmed(session.model_named(review, name)))
-            model = await self.wait(job, "Reading the model…", allows_navigation=True)
-        else:
-            model = session.model_named(review, name)
-        session.use_model(review, model)
+        session.use_model(review, session.model_named(review, name))
         return " ".join((f"Model {review.model.name}.", *review.model.notes))
 
     # Saving

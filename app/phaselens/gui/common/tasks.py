@@ -15,5 +15,5 @@ class Task(QObject):
     def __init__(self, controller: Any, work: Callable[[jobs.Progress], Any]) -> None:
         super().__init__()
         job = jobs.threads.submit(lambda progress: work(progress))
-        self.start = lambda: controller.watcher.watch(job, self.succeeded.emit, self.failed.emit)
-        self.cancel = lambda: controller.watcher.cancel(job)
+        self.start: Callable[[], None] = lambda: controller.watcher.watch(job, self.succeeded.emit, self.failed.emit)
+        self.cancel: Callable[[], None] = lambda: controller.watcher.cancel(job)

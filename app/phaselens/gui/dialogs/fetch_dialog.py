@@ -1,17 +1,19 @@
 """The form for fetching an event from FDSN services."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
+from phaselens import jobs
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.widgets import plain_label
-from phaselens.io.fetching.fetch import Request, fetch
 from phaselens.jobs import Progress
+from phaselens.operations.fetching import DEFAULT_CHANNELS, DEFAULT_MAX_STATIONS, FetchResult, fetch
 from phaselens.session.queue.session import Session
 
 _SERVICES = ("EARTHSCOPE", "GEOFON", "ORFEUS", "EPOSFR", "INGV", "ETH", "NCEDC", "SCEDC", "GEONET")
@@ -25,15 +27,15 @@ class FetchDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("Fetch an event")
         self.setMinimumWidth(560)
-        self._controller, usual = controller, Request()
+        self._controller = controller
         self.which = QLineEdit(placeholderText="us20003k7a, or TIME, LAT, LON, DEPTH_KM")
         self.folder = QLineEdit(str(Path.home() / "fetched-event"))
         self.service, self.event_service = QComboBox(editable=True), QComboBox(editable=True)
         self.service.addItems(_SERVICES)
         self.event_service.addItems(_EVENT_SERVICES)
-        self.networks, self.channels = QLineEdit(usual.networks), QLineEdit(usual.channels)
+        self.networks, self.channels = QLineEdit("*"), QLineEdit(DEFAULT_CHANNELS)
         self.radius = QLineEdit(placeholderText="as suits the magnitude, or like 30 90")
-        self.count = QSpinBox(minimum=1, maximum=2000, value=usual.most_stations)
+        self.count = QSpinBox(minimum=1, maximum=2000, value=DEFAULT_MAX_STATIONS)
         self.error = plain_label(wrap=True)
         self.error.setObjectName("warning")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -52,41 +54,48 @@ class FetchDialog(QDialog):
         form.addRow(self.error)
         form.addRow(buttons)
 
-    def _request(self) -> Request:
-        which = self.which.text().strip()
-        if not which or not self.folder.text().strip():
+    def _fetch_call(self) -> partial[FetchResult]:
+        """Return the call that the form describes, or raise InputError."""
+        which, folder = self.which.text().strip(), self.folder.text().strip()
+        if not (which and folder):
             raise InputError("Give an event and a folder.")
         is_origin = "," in which or " " in which
         try:
-            nearest, farthest = map(float, self.radius.text().replace(",", " ").split() or (0, 0))
+            nearest_deg, farthest_deg = map(float, self.radius.text().replace(",", " ").split() or (0, 0))
         except ValueError:
             raise InputError("Give the distances as two numbers, like 30 90.") from None
-        return Request(
-            "" if is_origin else which,
-            parse_origin(which) if is_origin else None,
-            self.service.currentText().strip(),
-            self.event_service.currentText().strip(),
-            self.networks.text().replace(" ", "") or "*",
-            channels=self.channels.text().replace(" ", "") or "*",
-            radius_deg=(nearest, farthest) if farthest else None,
-            most_stations=self.count.value(),
+        return partial(
+            fetch,
+            Path(folder).expanduser(),
+            event_id="" if is_origin else which,
+            origin=parse_origin(which) if is_origin else None,
+            service=self.service.currentText().strip(),
+            event_service=self.event_service.currentText().strip(),
+            network=self.networks.text().replace(" ", "") or "*",
+            channel=self.channels.text().replace(" ", "") or "*",
+            radius_deg=(nearest_deg, farthest_deg) if farthest_deg else None,
+            max_stations=self.count.value(),
         )
 
     def _start(self) -> None:
         try:
-            request, folder = self._request(), Path(self.folder.text().strip()).expanduser()
+            call = self._fetch_call()
         except InputError as error:
             self.error.setText(str(error))
             return
-        options = replace(self._controller.options, origin=None)
+        self.error.clear()
+        self.accept()
+        self._controller.submit(partial(self._fetch_and_open, call))
 
-        def fetch_and_open(progress: Progress) -> Session:
-            notes, failed = fetch(request, folder, progress)
-            notes += [Note("skipped", "fetch again into the same folder to retry those that failed")] * bool(failed)
-            session = Session.open([folder], options, progress)
+    async def _fetch_and_open(self, call: partial[FetchResult]) -> str:
+        result = await self._controller.wait(jobs.processes.submit(call), "Fetching…")
+        notes = list(result.notes)
+        if result.failed:
+            notes.append(Note("skipped", "fetch again into the same folder to retry those that failed"))
+
+        def open_folder(progress: Progress) -> Session:
+            session = Session.open([result.folder], replace(self._controller.options, origin=None), progress)
             session.dataset.notes[:0] = notes
             return session
 
-        self.error.clear()
-        self.accept()
-        self._controller.open(fetch_and_open)
+        return await self._controller.open_session(open_folder)

@@ -1,6 +1,6 @@
 """The base class of the panels."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QHBoxLayout, QVBoxLayout, QWidget
@@ -61,18 +61,14 @@ class Panel(QWidget):
                 self.job = SnapshotJob(review, function, self._runner)
                 self.controller.watcher.watch(self.job.job, lambda _: self.refresh(), lambda _: self.refresh())
             else:
-                list(self.steps(review))
+                self.fill(review)
         if job := self.job:
             if not job.is_done(None if block else 0):
                 return
             self._cancel_job()
             self.prepared = job.result()
-            list(self.steps(review))
+            self.fill(review)
         self.follow(review)
-
-    def steps(self, review: Review) -> Iterator[object]:
-        self.fill(review)
-        yield None
 
     def preparation(self, review: Review) -> Callable[[Review], object] | None:
         """Return the slow part of `fill` as a function of a snapshot, if there is one. Its result is `prepared`."""

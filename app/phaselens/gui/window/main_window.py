@@ -187,7 +187,7 @@ class MainWindow(QMainWindow):
         self.prompt.dismiss()
         self._withdraw_alert(self._event_alert)
         self.notice.say("")
-        if session.is_fresh and review.models.question:
+        if session.is_fresh and review.model_question:
             self.trigger("model.choose")
 
     def _refresh(self) -> None:

@@ -98,4 +98,4 @@ class ScenePrefetcher(QObject):
 
 
 def _use_model(session: Session, name: str, snapshot: Review) -> None:
-    snapshot.models.chosen = session.model_named(snapshot, name)
+    snapshot.chosen_model = session.model_named(snapshot, name)

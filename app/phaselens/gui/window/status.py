@@ -44,9 +44,8 @@ class StatusLine(QStatusBar):
             label.setContentsMargins(7, 1, 7, 1)
             self.addPermanentWidget(label)
         self._job_text = ""
-        self._job_poll, self._flush_poll = (QTimer(self, singleShot=True, interval=_POLL_MS) for _ in range(2))
+        self._job_poll = QTimer(self, singleShot=True, interval=_POLL_MS)
         self._job_poll.timeout.connect(self._show_progress)
-        self._flush_poll.timeout.connect(controller.changed)
         self._show_progress()
         controller.message.connect(self.message.setText)
         controller.queue.changed.connect(self._show_progress)
@@ -73,15 +72,12 @@ class StatusLine(QStatusBar):
             self._job_poll.start()
 
     def refresh(self) -> None:
-        """Show the present state, and look again soon while a job or a write to the journal is under way."""
+        """Show the present state of the review and of any job."""
         self._show_progress()
         review, texts = self._controller.review, {}
         if review:
             store = review.store
             saved = "NOT SAVED" if not store.safe else "saved" if store.path or store.needs_saving else "no edits"
-            if store.safe and store.is_flushing:
-                saved = "saving…"
-                self._flush_poll.start()
             texts = {"saved": saved} | review.memo("status line", review.state, partial(_view_texts, review))
         if review and review.stations:
             view = review.view

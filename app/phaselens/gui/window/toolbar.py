@@ -16,6 +16,7 @@ from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.theme import font
 from phaselens.gui.common.widgets import ElidedLabel, button, plain_label
 from phaselens.gui.scenes.canvas import RIGHT
+from phaselens.processing.models import located_model
 from phaselens.session.review import Review
 from phaselens.session.view import ROTATIONS
 from phaselens_engine.earth import BUILT_IN
@@ -130,7 +131,7 @@ class Toolbar(QToolBar):
         if review is None:
             return
         status = review.verdict.status
-        magnitude = review.items.get(review.results.preferred.magnitude_id)
+        magnitude = review.items.get(review.event.preferred.magnitude_id)
         measured = f"  (now {magnitude.kind} {magnitude.value:.1f})" if isinstance(magnitude, Magnitude) else ""
         # The region comes last, as it is what a narrow window can best do without.
         origin_text, _, region = review.title.rpartition("  ")
@@ -148,7 +149,7 @@ class Toolbar(QToolBar):
             view.phase_set,
             range_name,
             review.model,
-            review.models.located,
+            located_model(review.event),
             id(review),
         )
         if shown == self._shown:
@@ -159,11 +160,11 @@ class Toolbar(QToolBar):
         self._set_options(self.rotation, [(name, name) for name in ROTATIONS], view.rotation)
         sets = [(f"auto: {range_name}", None), *((name, name) for name in review.settings.phases)]
         self._set_options(self.phases, sets, view.phase_set)
-        session = self._controller.session
-        in_folder = review.models.rivals or [path.name for path in (session.dataset.models if session else ())]
+        session, folder = self._controller.session, review.event.folder
+        in_folder = folder.rival_models or [path.name for path in (session.dataset.models if session else ())]
         others = [*(session.own_models if session else ()), *in_folder]
-        others += [review.models.of_folder.name] if review.models.of_folder else []
-        in_use = [plain_name(model) for model in (review.models.located, review.model) if model]
+        others += [folder.model.name] if folder.model else []
+        in_use = [plain_name(model) for model in (located_model(review.event), review.model) if model]
         self._set_options(
             self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *others, *in_use))], in_use[-1]
         )

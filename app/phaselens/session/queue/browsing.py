@@ -25,7 +25,7 @@ class Visit:
 
     def is_within(self, review: Review) -> bool:
         """Whether its samples are in memory already."""
-        page, whole, window = review.loaded.page, self.entry.span_ns, self.view.window_ns
+        page, whole, window = review.page, self.entry.span_ns, self.view.window_ns
         if self.entry is not review.entry or not (page and whole and window):
             return self.entry is review.entry
         return page[0] <= max(window[0], whole[0]) and min(window[1], whole[1]) <= page[1]

@@ -76,7 +76,7 @@ def write(session: Session, review: Review, plan: Plan) -> Written:
         if one is reviews[0] and not one.store.safe:
             problem = one.store.problem.removesuffix("The picks are still in memory.")
             raise PreconditionError(f"Nothing was changed. {problem}")
-        one.results.out_of_date(one.model)  # kept, for the queue
+        _ = one.out_of_date  # cached on this thread, for the queue
     own_changes = next((changes for entry, changes in parts if entry is here), None)
     return Written(plan, own_changes, [one for one in reviews if one is not review])
 
@@ -97,7 +97,7 @@ def take_in(session: Session, review: Review, written: Written) -> None:
             session.save_later(one.store)
     if written.own_changes is not None:
         review.history.apply_stored(written.own_changes)
-    edited = {one.loaded.entry: one for one in (review, *written.others)}
+    edited = {one.entry: one for one in (review, *written.others)}
     for entry, _ in written.plan.edit.parts[:: -1 if written.plan.step == "undo" else 1]:
         session.take_note_of(edited[entry])
     for one in written.others:

@@ -12,8 +12,8 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, is_same_station, new_id
 from phaselens.core.phases import is_same_arrival
 from phaselens.core.times import NS, clock, time_key
+from phaselens.core.waveforms import traces_around
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.trace_sharing import traces_around
 from phaselens.io.quakeml.same_picks import pair_up
 from phaselens.session.queue.joint_edits import Part, Plan, Rearrangement
 from phaselens.session.queue.session import Left, Session
@@ -60,8 +60,10 @@ def merge(session: Session, review: Review, entry: EventEntry) -> Plan:
     solutions = [
         replace(solution, rejection_reason=solution.rejection_reason or objection) for solution in other.all_of(Origin)
     ]
-    if filed := other.results.filed_origin:
-        solutions.insert(0, replace(filed[1], id=new_id("solution"), author="input", rejection_reason=objection))
+    if filed := other.event.imported_origin:
+        solutions.insert(
+            0, replace(filed.hypocentre, id=new_id("solution"), author="input", rejection_reason=objection)
+        )
     channels = {(amplitude.kind, amplitude.channel) for amplitude in review.all_of(Amplitude)}
     incoming: list[Item] = [
         *picks,
