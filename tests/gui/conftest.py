@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from phaselens import jobs
+from phaselens.gui.common.controller import SessionController
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.window.main_window import MainWindow
 from phaselens.io.demo.files import write_demo
@@ -136,8 +137,11 @@ def hold_jobs(monkeypatch):
 
 
 @pytest.fixture
-def sit_down(qtbot):
+def sit_down(qtbot, monkeypatch):
+    """Open a window. Its worker process is shared by all tests, and is not warmed up for each."""
+
     def open_window(*paths, opener=None, **options):
+        monkeypatch.setattr(SessionController, "warm_up_worker", lambda _: None)
         return Analyst(qtbot, paths, Options(**options), opener)
 
     return open_window

@@ -244,5 +244,6 @@ def test_random_keys_store_the_same_whenever_their_jobs_end(sit_down, hold_jobs,
         analyst.window.setUpdatesEnabled(name == "hurried")
         play(analyst, keys, hold_jobs("processes", "threads", "disk"), is_due)
         results.append(contents(day, tmp_path / name))
-    assert results[0] == results[1], " ".join(keys)
+    for awaited, hurried in zip(*results, strict=True):
+        assert awaited == hurried, " ".join(keys)
     assert results[0] != contents(day, tmp_path / "untouched")

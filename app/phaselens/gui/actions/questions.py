@@ -53,7 +53,7 @@ def type_mechanism(context: ActionContext) -> None:
 def prefer_origin(context: ActionContext) -> None:
     """Ask which of the event's origins is to be the preferred one."""
     review = context.controller.require_review()
-    numbered = list(enumerate(review.event.origins, start=1))
+    numbered = list(enumerate(origins.listed_origins(review), start=1))
     if not numbered:
         raise PreconditionError("This event has no origin yet; L locates one from the picks.")
     # The newest must be within reach of a number key.
