@@ -64,7 +64,7 @@ def first_source(*paths):
 
 
 def corrections_in(*paths):
-    return {correction.station: correction for correction in scan(paths).corrections}
+    return {correction.station: correction for correction in scan(paths).stations.corrections}
 
 
 def located_origin(cli, folder, *options):

@@ -203,14 +203,14 @@ def test_a_printout_gives_its_stations_and_its_model(tmp_path):
     saved(tmp_path / "a.phs", CARDS)
     path = saved(tmp_path / "a.prt", PRINTOUT)
     dataset = scan([tmp_path])
-    place, model = dataset.channels["BB"][0].place, load_model(path)
+    place, model = dataset.stations.epochs["BB"][0].place, load_model(path)
     assert (place.latitude, place.longitude, place.elevation_km) == pytest.approx((-9.075, -120 - 8 / 60, -0.03))
     assert (list(dataset.models), s_per_p(model), options_of(model).taper_km) == (
         [path],
         pytest.approx(1.86),
         (35, 120),
     )
-    assert [(own.s_s, own.ml) for own in dataset.corrections] == [(0.372, 0), (0, 0.3)]
+    assert [(own.s_s, own.ml) for own in dataset.stations.corrections] == [(0.372, 0), (0, 0.3)]
 
 
 def test_cards_fix_the_depth_and_weigh_the_s_minus_p_time_and_the_coda(tmp_path):

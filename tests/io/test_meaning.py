@@ -13,7 +13,8 @@ from obspy.io.sac import SACTrace
 from phaselens.core.errors import InputError
 from phaselens.core.events.picks import Pick
 from phaselens.io.readers.formats import scan_file
-from phaselens.operations import bulletin, locating
+from phaselens.operations import bulletin
+from phaselens.operations.location.problem import location_problem
 from phaselens.operations.magnitudes.values import network_value, station_values
 from phaselens.store.settings import load_settings
 from reviewing import pick
@@ -148,7 +149,7 @@ def test_each_pick_is_located_at_its_own_sensors_level(tmp_path, channel_elevati
     inventory.write(str(with_event(tmp_path, event) / "stations.xml"), "STATIONXML")
     review = open_review(tmp_path)
     assert abs(review.residual_s(review.items[str(event.picks[0].resource_id)])) < 0.03
-    assert locating.problem(review).readings.elevation_km[:2].tolist() == [
+    assert location_problem(review).readings.elevation_km[:2].tolist() == [
         -2,
         review.stations["XX.NEAR"].place.elevation_km,
     ]
@@ -170,7 +171,7 @@ def test_a_source_above_sea_level_is_located_there(tmp_path):
     ]
     saved(tmp_path / "picks.csv", "\n".join(["station,phase,time", *rows]))
     review = open_review(tmp_path, model=str(saved(tmp_path / "model.txt", "depth vp vs\n0 5 2.9\n30 8 4.6\n")))
-    found = locating.problem(review).solve()
+    found = location_problem(review).solve()
     assert (found.source.depth_km, found.rms_s) == (pytest.approx(-1, abs=0.02), pytest.approx(0, abs=0.002))
 
 

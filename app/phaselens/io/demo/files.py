@@ -10,7 +10,7 @@ from obspy.core import inventory
 from phaselens.core.stations import Coordinates
 from phaselens.io.atomic import write_atomically
 from phaselens.io.demo import continuous, synthetic
-from phaselens.io.quakeml.documents import new_document
+from phaselens.io.readers.events.summary_events import summary_event
 from phaselens.jobs import Progress
 
 _NAME = "SYNTHETIC"
@@ -41,7 +41,7 @@ def _write_teleseism(folder: Path, progress: Progress) -> None:
             _station(station.code, station.position, "BH", inventory.Response(instrument_sensitivity=gain))
         )
     _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
-    event = new_document(synthetic.ORIGIN, synthetic.MAGNITUDE, _NAME)
+    event = summary_event(synthetic.ORIGIN, synthetic.MAGNITUDE, _NAME).to_obspy()
     _write(folder / "event.xml", obspy.Catalog([event]), "QUAKEML")
 
 

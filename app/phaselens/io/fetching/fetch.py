@@ -21,9 +21,9 @@ from phaselens.io import xml
 from phaselens.io.atomic import write_atomically
 from phaselens.io.fetching.answers import download
 from phaselens.io.fetching.service import BadRequestError, BusyError, FdsnClient, NoDataError, RestrictedError
-from phaselens.io.quakeml.documents import new_document
 from phaselens.io.read_result import EventSource
 from phaselens.io.readers import quakeml, stationxml
+from phaselens.io.readers.events.summary_events import summary_event
 from phaselens.io.walk import REVIEW_FOLDER
 from phaselens.jobs import Progress
 
@@ -174,7 +174,7 @@ def _fetch_event(
 ) -> EventSource:
     path = folder / _EVENT_FILE
     if request.origin and not path.exists():
-        Catalog([new_document(request.origin)]).write(buffer := io.BytesIO(), "QUAKEML")
+        Catalog([summary_event(request.origin).to_obspy()]).write(buffer := io.BytesIO(), "QUAKEML")
         write_atomically(path, buffer.getvalue())
     elif not path.exists():
         name = request.event_service or (request.service if "://" in request.service else "USGS")

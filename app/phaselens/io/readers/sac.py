@@ -15,9 +15,9 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import DAY_NS, NS, from_parts, from_seconds
 from phaselens.core.waveforms import Piece, Reader, Span, TraceSource
-from phaselens.io.quakeml.documents import plain_source
 from phaselens.io.read_result import EventSource, ReadResult
 from phaselens.io.readers.codes import full_year
+from phaselens.io.readers.events.summary_events import summary_source
 from phaselens.io.readers.inventories import below_ground
 from phaselens.io.readers.sac_markers import SLOTS, picks_in_header
 from phaselens.io.readers.streams import ObsPyTrace, channel_of, extent_of, pieces_of, read_traces
@@ -230,4 +230,4 @@ def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
         notes.append(Note("skipped", "the origin time, as the header has no date"))
         return None
     origin = replace(epicentre, time_ns=reference_ns + from_seconds(offset_s or 0))
-    return plain_source(path, origin, header_number(header, "mag") or None, from_headers=True)
+    return summary_source(path, origin, header_number(header, "mag") or None, from_headers=True)

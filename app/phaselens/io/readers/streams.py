@@ -18,8 +18,8 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS
 from phaselens.core.waveforms import Piece, Reader, Span, TraceSource
-from phaselens.io.quakeml.documents import plain_source
 from phaselens.io.read_result import ReadResult
+from phaselens.io.readers.events.summary_events import summary_source
 from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate
 from phaselens.io.responses.poles_zeros import ACCELERATION, flat_response
 
@@ -131,7 +131,7 @@ def _read_with_station_codes(name: str, path: Path, repair: Repair | None, notes
 def _add_knet_header(found: ReadResult, stats: Any) -> None:
     header, [trace] = stats.knet, found.traces
     origin = Origin(header.evot.ns, header.evla, header.evlo, header.evdp)
-    event = plain_source(trace.path, origin, header.mag, from_headers=True)
+    event = summary_source(trace.path, origin, header.mag, from_headers=True)
     if origin.time_ns % (60 * NS) == 0:
         found.notes.append(Note("assumed", "the origin time is given to the minute only, so predictions may be early"))
     gain = 1 / float(stats.calib)
