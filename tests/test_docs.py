@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import key_table
+from example_data import write_examples
 from phaselens.store.settings import load_settings
 from samples import write_local
 
@@ -27,9 +28,12 @@ def test_the_commands_of_the_manual_run(cli, line, tmp_path, monkeypatch):
     assert status == 0, errors
 
 
-@pytest.mark.parametrize("number", range(len(blocks("python.md", "python"))))
-def test_a_python_example_prints_what_the_page_says(capsys, number):
-    code = blocks("python.md", "python")[number]
+@pytest.mark.parametrize(
+    ("page", "number"), [(page, n) for page in ("python.md", "engine.md") for n in range(len(blocks(page, "python")))]
+)
+def test_a_python_example_prints_what_the_page_says(capsys, tmp_path, monkeypatch, page, number):
+    write_examples(tmp_path, code := blocks(page, "python")[number])
+    monkeypatch.chdir(tmp_path)
     exec(code, {})
     printed = capsys.readouterr().out
     expected = re.findall(r"# prints (.*)", code)

@@ -26,7 +26,6 @@ class History:
         self.done: list[Edit] = []
         self.undone: list[Edit] = []
         self.latest: Edit | None = None
-        self.patience_s: float | None = None
         self._saving = True
 
     def snapshot(self) -> "History":
