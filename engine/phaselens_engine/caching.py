@@ -1,10 +1,7 @@
-"""! Caches that belong to one object, and end with it.
+"""Caches that belong to one object, and end with it.
 
 In Python 3.11, `functools.cached_property` has one lock for all objects of a class, so a thread would wait for whatever
 another is computing for a different object. Python 3.12 has no such lock.
-
-In Python 3.11, the `cached_property` of `functools` has one lock for all objects of a class, so the window would wait
-for whatever another thread is working out for another object.
 """
 
 import weakref

@@ -9,7 +9,7 @@ from phaselens_engine.amplitudes.path_coefficients import PSV, SH, PathCoefficie
 from phaselens_engine.amplitudes.spreading import grazing_ranges
 from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray
 from phaselens_engine.earth.shells import vertical_eta
-from phaselens_engine.rays.curves import CurveBuilder, PlacedLeg, TravelTimeCurve
+from phaselens_engine.rays.curves import CurveBuilder, PlacedLeg, RouteCurve
 from phaselens_engine.rays.model_tables import ARC
 
 _AIRY_ROOTS = {"P": 2.338, "SV": 2.338, "SH": 1.019}
@@ -31,7 +31,7 @@ class HeadWave:
 
     accompanies: BoolArray
     """Whether it accompanies each of the rays that were given."""
-    critical: TravelTimeCurve
+    critical: RouteCurve
     """The one ray that is reflected at the critical angle."""
     phase: ComplexArray
     """The factors from that ray's upward, radial, transverse and arriving motion to the head wave's."""
@@ -44,7 +44,7 @@ class HeadWave:
 
 
 def head_waves(
-    curves: CurveBuilder, boundaries: PathCoefficients, curve: TravelTimeCurve, p: FloatArray
+    curves: CurveBuilder, boundaries: PathCoefficients, curve: RouteCurve, p: FloatArray
 ) -> Iterator[HeadWave]:
     """Yield a head wave for each boundary that some of these rays graze, if the curve has one turning leg."""
     tables, turning = curves.tables, [placed for placed in curve.placed_legs if placed.turning_segment]
@@ -55,7 +55,7 @@ def head_waves(
         accompanies = (p >= tables.p[first]) & (p <= tables.p[min(critical, len(tables.p) - 1)])
         if accompanies.any() and critical < len(tables.p):
             sums = curves.sums(curve.placed_legs, critical, critical + 1)
-            ray = TravelTimeCurve(
+            ray = RouteCurve(
                 curve.placed_legs,
                 critical,
                 tables.p[critical : critical + 1],
@@ -68,7 +68,7 @@ def head_waves(
 
 
 def _phase_and_strength(
-    curves: CurveBuilder, boundaries: PathCoefficients, placed: PlacedLeg, ray: TravelTimeCurve, source_eta: float
+    curves: CurveBuilder, boundaries: PathCoefficients, placed: PlacedLeg, ray: RouteCurve, source_eta: float
 ) -> tuple[ComplexArray, float] | None:
     """Return the head wave's phase and strength, or None if the ray is not reflected from a discontinuity."""
     assert placed.turning_segment is not None

@@ -8,7 +8,7 @@ import numpy as np
 from phaselens_engine.amplitudes import coefficients
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth.profile import S
-from phaselens_engine.rays.curves import PlacedLeg, TravelTimeCurve
+from phaselens_engine.rays.curves import PlacedLeg, RouteCurve
 from phaselens_engine.rays.model_tables import ModelTables
 from phaselens_engine.rays.source_tables import SourceTables
 
@@ -50,7 +50,7 @@ class PathCoefficients:
         self._coefficients: dict[tuple[int, int, int], ComplexArray] = {}
         self._legs: dict[tuple[int, ...], ComplexArray] = {}
 
-    def product(self, curve: TravelTimeCurve, motion: int) -> ComplexArray:
+    def product(self, curve: RouteCurve, motion: int) -> ComplexArray:
         """Return the product of all coefficients at each sample of a curve, without the station's free surface.
 
         The curve must not follow a boundary.

@@ -9,7 +9,7 @@ from phaselens_engine.amplitudes.spreading import grazing_ranges, ray_density, s
 from phaselens_engine.arrays import ComplexArray, FloatArray
 from phaselens_engine.earth.profile import DENSITY
 from phaselens_engine.earth.shells import vertical_eta
-from phaselens_engine.rays.curves import TravelTimeCurve
+from phaselens_engine.rays.curves import RouteCurve
 from phaselens_engine.rays.model_tables import ARC, TSTAR
 from phaselens_engine.rays.source_tables import SourceTables
 from phaselens_engine.rays.two_point import TracedRays
@@ -43,7 +43,7 @@ def attenuation(tstar_s: FloatArray, frequency_hz: float) -> FloatArray:
     return np.exp(-np.pi * frequency_hz * tstar_s)
 
 
-def _no_amplitudes(curve: TravelTimeCurve) -> tuple[FloatArray, ComplexArray]:
+def _no_amplitudes(curve: RouteCurve) -> tuple[FloatArray, ComplexArray]:
     return np.full((6, len(curve.p)), np.nan), np.zeros((2, len(curve.p)), np.complex128)
 
 
@@ -53,7 +53,7 @@ class AmplitudeCalculator:
     def __init__(self, tables: SourceTables, boundaries: PathCoefficients) -> None:
         self._tables = tables
         self._path_coefficients = boundaries
-        self._samples: dict[TravelTimeCurve, tuple[FloatArray, ComplexArray]] = {}
+        self._samples: dict[RouteCurve, tuple[FloatArray, ComplexArray]] = {}
 
     def amplitudes(self, rays: TracedRays) -> RayAmplitudes:
         """Return the amplitudes of some rays."""
@@ -85,7 +85,7 @@ class AmplitudeCalculator:
             stiffness,
         )
 
-    def _at_samples(self, curve: TravelTimeCurve) -> tuple[FloatArray, ComplexArray]:
+    def _at_samples(self, curve: RouteCurve) -> tuple[FloatArray, ComplexArray]:
         """Return six rows of real factors, and the free surface's motion, at each sample of a curve."""
         if curve not in self._samples:
             density, boundaries = ray_density(curve, self._tables), self._path_coefficients
@@ -103,7 +103,7 @@ class AmplitudeCalculator:
         return self._samples[curve]
 
 
-def source_and_station_media(curve: TravelTimeCurve, tables: SourceTables) -> tuple[float, ...]:
+def source_and_station_media(curve: RouteCurve, tables: SourceTables) -> tuple[float, ...]:
     """Return the density and the speed at a curve's source, and their product at the station."""
     shells = tables.model.shells
     shell, edges_km = tables.shell, shells.edges_km

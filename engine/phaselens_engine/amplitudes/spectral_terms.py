@@ -15,7 +15,7 @@ from phaselens_engine.amplitudes.ray_amplitudes import SH_GROUND_MOTION, source_
 from phaselens_engine.amplitudes.spreading import ray_density, spreading_per_km
 from phaselens_engine.arrays import ComplexArray, FloatArray, IntArray
 from phaselens_engine.earth.profile import DENSITY, S
-from phaselens_engine.rays.curves import CurveBuilder, TravelTimeCurve
+from phaselens_engine.rays.curves import CurveBuilder, RouteCurve
 from phaselens_engine.rays.legs import Route
 from phaselens_engine.rays.model_tables import ARC, TIME, TSTAR
 from phaselens_engine.rays.source_tables import SourceTables
@@ -26,7 +26,7 @@ _TO_SI = 1 / (4 * np.pi * 1e15)
 _POWERS_OF_I = np.array([1, 1j, -1, -1j])
 _ONE_PULSE_S = 4.0
 _ONE_PULSE_FRACTION = 0.01
-"""Neighbouring rays of a triplication are one wave if they are nearer than this in time, or this share of it."""
+"""Neighbouring rays of a triplication are one wave if they are nearer than this in time, or this fraction of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +72,7 @@ class SpectralTermCalculator:
 
     def __init__(self, curves: CurveBuilder, boundaries: PathCoefficients) -> None:
         self._curves, self._tables, self._path_coefficients = curves, curves.tables, boundaries
-        self._samples: dict[TravelTimeCurve, ComplexArray] = {}
+        self._samples: dict[RouteCurve, ComplexArray] = {}
 
     def terms(self, rays: TracedRays) -> SpectralTerms:
         """Return the terms of some rays, in the order of the rays."""
@@ -93,9 +93,7 @@ class SpectralTermCalculator:
         )
         return joined.select(joined.row.argsort(kind="stable"))
 
-    def _geometric_terms(
-        self, rays: TracedRays, per_moment: FloatArray, geometric: set[TravelTimeCurve]
-    ) -> SpectralTerms:
+    def _geometric_terms(self, rays: TracedRays, per_moment: FloatArray, geometric: set[RouteCurve]) -> SpectralTerms:
         samples = [
             self._at_samples(c) if c in geometric else np.zeros((6, len(c.p)), np.complex128) for c in rays.curves
         ]
@@ -106,14 +104,14 @@ class SpectralTermCalculator:
         amplitude = (per_moment * _fresnel_fractions(rays))[rows] * spreading_per_km(rays.select(rows), values[4].real)
         return _make_terms(rays, rows, values[:4] * (amplitude * np.where(is_prograde, -1j, 1)), values[5].real)
 
-    def _at_samples(self, curve: TravelTimeCurve) -> ComplexArray:
+    def _at_samples(self, curve: RouteCurve) -> ComplexArray:
         """Return the four rows of `_coefficients`, the ray density and t*, at each sample of a curve."""
         if curve not in self._samples:
             density = ray_density(curve, self._tables)
             self._samples[curve] = np.vstack([self._coefficients(curve), density, curve.sums[TSTAR]])
         return self._samples[curve]
 
-    def _coefficients(self, curve: TravelTimeCurve) -> ComplexArray:
+    def _coefficients(self, curve: RouteCurve) -> ComplexArray:
         """Return the ground's up, radial and transverse motion and the arriving P or SV, with the turns' phase."""
         rays, first_leg = np.s_[curve.first : curve.first + len(curve.p)], curve.placed_legs[0].leg
         turns, flips = np.zeros((2, len(curve.p)), np.intp)
@@ -130,7 +128,7 @@ class SpectralTermCalculator:
         return np.vstack([ground * in_plane, SH_GROUND_MOTION * transverse, in_plane])
 
     def _diffracted(
-        self, rays: TracedRays, per_moment: FloatArray, curve: TravelTimeCurve, rows: IntArray
+        self, rays: TracedRays, per_moment: FloatArray, curve: RouteCurve, rows: IntArray
     ) -> list[SpectralTerms]:
         """Return the terms of a diffracted wave, which starts with the amplitude of the ray that grazes the core."""
         direct = self._curves.curve(Route(tuple(replace(placed.leg, diffracted=False) for placed in curve.placed_legs)))
@@ -152,7 +150,7 @@ class SpectralTermCalculator:
         ]
 
     def _head_waves(
-        self, rays: TracedRays, per_moment: FloatArray, curve: TravelTimeCurve, rows: IntArray
+        self, rays: TracedRays, per_moment: FloatArray, curve: RouteCurve, rows: IntArray
     ) -> list[SpectralTerms]:
         """Return the head waves' terms, which add to that of the ray that dives just under the boundary."""
         terms = []

@@ -11,7 +11,7 @@ import numpy as np
 
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth.shells import vertical_eta
-from phaselens_engine.rays.curves import TravelTimeCurve
+from phaselens_engine.rays.curves import RouteCurve
 from phaselens_engine.rays.model_tables import ARC, TIME
 from phaselens_engine.rays.source_tables import SourceTables
 from phaselens_engine.rays.two_point import TracedRays
@@ -28,7 +28,7 @@ _SMOOTHING_RAD = np.radians(SMOOTHING_DEG)
 _GRAZING_HEAD_WAVE_SINE = 0.98
 
 
-def ray_density(curve: TravelTimeCurve, tables: SourceTables) -> FloatArray:
+def ray_density(curve: RouteCurve, tables: SourceTables) -> FloatArray:
     """Return the smoothed product W T at each sample of a curve."""
     p, arc, time = curve.p, curve.sums[ARC], curve.sums[TIME]
     takeoff = np.arctan2(p, vertical_eta(curve.source_eta, p))
@@ -77,7 +77,7 @@ def spreading_per_km(rays: TracedRays, density: FloatArray) -> FloatArray:
     return np.asarray(np.minimum(np.sqrt(p_over_sine * w / source_eta) / shells.radius_km, 1 / NEAREST_KM))
 
 
-def grazing_ranges(curve: TravelTimeCurve, tables: SourceTables) -> list[tuple[int, int]]:
+def grazing_ranges(curve: RouteCurve, tables: SourceTables) -> list[tuple[int, int]]:
     """Return the ranges of the grid whose turning legs all graze the top of a crustal layer or of the mantle.
 
     Such rays stay within a wavelength of the boundary, where ray theory does not give their size.

@@ -150,7 +150,7 @@ class Associator:
                     yield event
 
     def _plausibility(self, event: CandidateEvent) -> float:
-        """Return the score, less what it costs to lie far from the stations or from the usual depth."""
+        """Return the score, less what it costs to lie far from the stations or from the default depth."""
         grid = self.network
         depth_offset = (event.depth_km - default_depth_km(grid.top_km)) / (grid.deepest_km / 5)
         distance_offset = float(event.distance_km.min()) / (grid.aperture_km / 4)

@@ -1,8 +1,6 @@
-"""! The classification of onsets as P, S or noise, and the choice of automatic picks from one station's onsets.
+"""The classification of onsets as P, S or noise, and the choice of automatic picks from one station's onsets.
 
 A small neural network weighs the features. `scripts/onset_weights.py` fits it to analysts' picks.
-
-A small network weighs the features. `scripts/onset_weights.py` fits it to analysts' picks.
 """
 
 import json

@@ -1,10 +1,7 @@
-"""! The onsets of all stations, and how strongly each would support an earthquake that predicts it.
+"""The onsets of all stations, and how strongly each would support an earthquake that predicts it.
 
 An onset's weight is a likelihood ratio: of its being that earthquake's wave, against its being one of the others that
 its station has about then. So a station that triggers all the time counts for little, however strongly it does.
-
-An onset's worth is a likelihood ratio: of its being that earthquake's wave, against its being one of the others that
-its station has about then. So a station that triggers all the time says little, however strongly it does.
 """
 
 from dataclasses import dataclass

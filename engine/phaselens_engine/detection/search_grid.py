@@ -67,7 +67,7 @@ class Network:
         self._step_km = min(self.aperture_km + 1.5 * self.reach_km, 2000) / (_TABLE_DISTANCES - 2)
         first_s = np.array([[self._first_arrivals_s(model, wave, z) for z in self._depths_km] for wave in "PS"])
         direct_s = np.array([self._first_arrivals_s(model, wave, self._depths_km[upper_crust]) for wave in "ps"])
-        # The waves beneath the Moho are weak, and only as early as the crust is thin: what is heard is often later.
+        # The waves beneath the Moho are weak, and only as early as the crust is thin: what is picked is often later.
         self._late_pick_s = _LATE_PICK_FRACTION * np.minimum(
             np.maximum(direct_s - first_s[:, upper_crust], 0), _MAX_LEAD_S
         )

@@ -52,7 +52,7 @@ def _time_batch(
     criterion = weights @ (band_criteria - band_criteria.min(axis=1, keepdims=True))
     best = criterion.argmin(axis=1)
     spread = (criterion < criterion.min(axis=1, keepdims=True) + 4).sum(axis=1)
-    # A causal filter holds an onset back by a share of its shortest period.
+    # A causal filter holds an onset back by a fraction of its shortest period.
     top_hz = (octaves.edges_hz[1:, None] * is_clear.any(axis=1)).max(axis=0)
     lag_s = 0.3 / top_hz
     return np.array([(firsts + split[best]) / rate_hz - lag_s, np.maximum(spread / (2 * rate_hz), lag_s) + 1 / rate_hz])

@@ -1,6 +1,4 @@
-"""! Earth models and their files, distances on the ellipsoid, and the decoding of text files.
-
-It uses no other package.
+"""Earth models and their files, distances on the ellipsoid, and the decoding of text files.
 
 It uses no other package.
 """

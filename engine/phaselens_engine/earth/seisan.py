@@ -18,7 +18,7 @@ _RESET_TEST = re.compile(
 )
 _DATUM_TEST = 40
 _EVENT_TESTS = (31, 87)
-"""The tests that say which coordinates of each event are held, and the confidence level of its errors."""
+"""The tests that say which coordinates of each event are fixed, and the confidence level of its errors."""
 _CODA_DEFAULTS = {7: -0.87, 8: 2.0, 9: 0.0035}
 _ML_DEFAULTS = {75: 1.0, 76: 1.11, 77: 0.00189, 78: -2.09}
 """ML = TEST(75) lg A + TEST(76) lg r + TEST(77) r + TEST(78), with A in nm of ground and r hypocentral, in km."""

@@ -1,10 +1,6 @@
-"""! The ground motion that rays predict: branches, amplitudes, waveforms and envelopes.
+"""The ground motion that rays predict: branches, amplitudes, waveforms and envelopes.
 
 It may use `EarthModel` and `Arrivals`, and every package but `source` and `detection`.
-
-It may use `EarthModel` and `Arrivals`, and every package but `source` and `detection`.
-
-It may use `EarthModel` and `Arrivals`, and every package but `source`.
 """
 
 from phaselens_engine.motion.depth_change import DepthChange

@@ -43,7 +43,7 @@ class BounceCorrections:
 
     def reverberation(self, frequency_hz: FloatArray, stations: slice) -> Spectra:
         """Return the spectrum of the water layer's reverberations on a steep ray, shape (station, frequency)."""
-        # Sites are many, and depths that differ by 10 m ring alike.
+        # Stations are many, and depths that differ by 10 m ring alike.
         depths_km, which = np.unique(self.water_km[stations].round(2), return_inverse=True)
         echo = _SEA_FLOOR_REFLECTIVITY * np.exp(np.outer(depths_km, -4j * np.pi / _WATER_KM_S * frequency_hz))
         load = _WATER_IMPEDANCE * (_SEA_FLOOR_REFLECTIVITY - echo) / (1 + echo)
@@ -80,7 +80,7 @@ def bounce_corrections(
         )
         corrections.delay_s[:] += np.bincount(row, legs * (in_real_crust_s - in_model_s), len(arrivals))
     corrections.loading[row[is_depth_phase]] = s_legs[is_depth_phase] - 2
-    # Of a site's depth phases, the first ray counts.
+    # Of a station's depth phases, the first ray counts.
     first = np.flatnonzero(is_depth_phase)[np.argsort(-row[is_depth_phase])]
     corrections.water_km[station[first]] = np.maximum(top_km[first], 0)
     return corrections

@@ -19,7 +19,7 @@ class DepthChange:
     def __init__(self, model: EarthModel, from_km: float, to_km: float) -> None:
         profile, (top_km, bottom_km) = model._profile, sorted((from_km, to_km))
         cuts_km = np.array([top_km, *(z for z in model.discontinuities_km if top_km < z < bottom_km), bottom_km])
-        # Each stretch between discontinuities is taken at its two Gauss points.
+        # Each interval between discontinuities is taken at its two Gauss points.
         thickness_km = np.diff(cuts_km)
         # The profile counts its depths from the model's datum, and the caller from sea level.
         depth_km = (cuts_km[:-1] + _GAUSS_POINTS * thickness_km).ravel() + profile.options.datum_km

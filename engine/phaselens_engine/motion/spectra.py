@@ -1,16 +1,8 @@
-"""! The summation of rays into spectra, for many stations at once.
+"""The summation of rays into spectra, for many stations at once.
 
 Each term of each station needs exp(-2πi f T + loss(f)) at every frequency, which would be most of the work. Over half
 an octave the exponent is a straight line in f to within 0.5% of the term's amplitude. There the exponential is the
 product of a coarse and a fine table of powers, and the sum over the terms a product of two small matrices.
-
-Each term of each station needs exp(-2πi f T + loss(f)) at every frequency, which would be most of the work. Over half
-an octave the exponent is a straight line in f to within 0.5% of the term's amplitude. There the exponential is the
-product of a coarse and a fine table of powers, and the sum over the terms a product of two small matrices.
-
-Each term of each site needs exp(-2πi f T + loss(f)) at every frequency, which would be most of the work. Over half an
-octave the exponent is a straight line in f to within 0.5% of the term's size. There the exponential is the product of
-a coarse and a fine table of powers, and the sum over the terms a product of two small matrices.
 """
 
 from collections.abc import Iterator
@@ -58,7 +50,7 @@ def summed_spectra(
     for first in range(0, station_count, _STATIONS_PER_BATCH):
         stop = min(first + _STATIONS_PER_BATCH, station_count)
         term_indices = np.arange(*station.searchsorted([first, stop]))
-        # Each site gets as many places as the fullest needs; those left over have no size.
+        # Each station gets as many slots as the fullest needs; those left over have no amplitude.
         starts = station[term_indices].searchsorted(np.arange(first, stop + 1))
         slots = starts[:-1, None] + np.arange(max(np.diff(starts).max(), 1))
         spectra = np.zeros((stop - first, len(amplitudes), edges[-1]), np.complex64)

@@ -87,7 +87,7 @@ class Wavefield:
         delay_s = self.time_s[self.row] + lags_s - starts_s[self.site]
         is_inside = (delay_s >= 0) & (delay_s < length_s)
         is_inside &= self._is_significant(np.abs(sizes).max(axis=0) * is_inside, bins / length_s)
-        # Sizes in metres would fall through the floor of single precision.
+        # Amplitudes in metres would fall through the floor of single precision.
         unit = float(np.abs(sizes).max(initial=0)) or 1.0
 
         def sums(factor: FloatArray) -> Iterator[tuple[slice, Spectra]]:

@@ -39,7 +39,7 @@ class PlacedLeg(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class TravelTimeCurve:
+class RouteCurve:
     """The travel-time curve of one route, sampled in order of ray parameter."""
 
     placed_legs: list[PlacedLeg]
@@ -63,11 +63,11 @@ class TravelTimeCurve:
         return np.full(2, self.first) if self.follows_boundary else np.arange(self.first, self.first + len(self.p))
 
 
-def constant_speed_curve(tables: SourceTables, marker: ConstantSpeedPhase) -> TravelTimeCurve:
+def constant_speed_curve(tables: SourceTables, marker: ConstantSpeedPhase) -> RouteCurve:
     """Return the straight travel-time curve of a constant-speed phase."""
     p = tables.model.shells.radius_km / marker.speed_km_s
     arc = np.array([0, 2 * np.pi - 1e-6 if marker.both_ways else np.pi])
-    return TravelTimeCurve(
+    return RouteCurve(
         [], 0, np.full(2, p), np.stack([arc, p * arc, arc * np.nan]), lambda: [(0, marker.name)], follows_boundary=True
     )
 
@@ -80,10 +80,10 @@ class CurveBuilder:
         self._regions = regions_by_bottom_code(
             tables.levels_km.tolist(), tables.model.boundary_depths, tables.model.shells.flat
         )
-        self._curves: dict[Route | ConstantSpeedPhase, TravelTimeCurve | None] = {}
+        self._curves: dict[Route | ConstantSpeedPhase, RouteCurve | None] = {}
         self._namer = _BranchNamer(tables, self._regions)
 
-    def curve(self, route: Route | ConstantSpeedPhase) -> TravelTimeCurve | None:
+    def curve(self, route: Route | ConstantSpeedPhase) -> RouteCurve | None:
         """Return the route's curve, or None if no ray from this depth can take it."""
         if route not in self._curves:
             self._curves[route] = (
@@ -93,7 +93,7 @@ class CurveBuilder:
             )
         return self._curves[route]
 
-    def _build(self, route: Route) -> TravelTimeCurve | None:
+    def _build(self, route: Route) -> RouteCurve | None:
         tables = self.tables
         placed_legs, first, stop, extent_deg = [], 0, len(tables.p), 0.0
         for leg in route.legs:
@@ -126,7 +126,7 @@ class CurveBuilder:
         leg, start, end, _, _, turning_segment = placed_legs[0]
         starts_below_level = leg.leaves_down and (turning_segment is not None or start != end)
         column = 2 * start if starts_below_level else 2 * start - 1
-        return TravelTimeCurve(
+        return RouteCurve(
             placed_legs, first, p, sums, names, bool(extent_deg), float(tables.eta[leg.wave, column]), column
         )
 

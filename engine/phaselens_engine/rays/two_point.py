@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from phaselens_engine.arrays import FloatArray, IntArray, StrArray
-from phaselens_engine.rays.curves import TravelTimeCurve, constant_speed_curve
+from phaselens_engine.rays.curves import RouteCurve, constant_speed_curve
 from phaselens_engine.rays.legs import ConstantSpeedPhase
 from phaselens_engine.rays.model_tables import TIME
 from phaselens_engine.rays.source_tables import SourceTables
@@ -25,7 +25,7 @@ class TracedRays:
     """The rays that reach some distances, in the order of the distances as given, and by time at each."""
 
     tables: SourceTables
-    curves: tuple[TravelTimeCurve, ...]
+    curves: tuple[RouteCurve, ...]
     distance_index: IntArray
     curve_index: IntArray
     sample: IntArray
@@ -73,7 +73,7 @@ class TracedRays:
         return np.asarray(before + self.fraction * (values.take(self.sample + 1, axis=-1) - before))
 
 
-def find_rays(tables: SourceTables, curves: tuple[TravelTimeCurve, ...], distance_rad: FloatArray) -> TracedRays:
+def find_rays(tables: SourceTables, curves: tuple[RouteCurve, ...], distance_rad: FloatArray) -> TracedRays:
     """Return every ray of the curves that reaches each distance, the long way round included."""
     if not curves:
         # One curve and no distances give the same empty arrays as no curves would.
@@ -110,7 +110,7 @@ def find_rays(tables: SourceTables, curves: tuple[TravelTimeCurve, ...], distanc
 
 
 def _bracketing_intervals(
-    target: FloatArray, arc: FloatArray, p: FloatArray, curves: tuple[TravelTimeCurve, ...], starts: list[int]
+    target: FloatArray, arc: FloatArray, p: FloatArray, curves: tuple[RouteCurve, ...], starts: list[int]
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Find the intervals between neighbouring samples that contain some of the sorted target arcs.
 
@@ -118,7 +118,7 @@ def _bracketing_intervals(
     """
     passed = target.searchsorted(arc)
     brackets = passed[1:] != passed[:-1]
-    # Neighbours with one p lie on the two sides of a shadow, unless the ray creeps from one to the other.
+    # Neighbours with one p lie on the two sides of a shadow, unless the wave follows a boundary between them.
     brackets &= p[1:] != p[:-1]
     brackets[[start for start, curve in zip(starts, curves, strict=False) if curve.follows_boundary]] = True
     brackets[[start - 1 for start in starts[1:-1]]] = False
@@ -145,7 +145,7 @@ def _interpolate(
 
 
 def _branch_names(
-    interval: IntArray, curves: tuple[TravelTimeCurve, ...], starts: list[int]
+    interval: IntArray, curves: tuple[RouteCurve, ...], starts: list[int]
 ) -> tuple[StrArray, IntArray, IntArray]:
     """Return the distinct branch names, and for each interval the index of its name and of its curve."""
     numbers: dict[str, int] = {}

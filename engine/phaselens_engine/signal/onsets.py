@@ -1,12 +1,8 @@
-"""! The automatic picking of one onset near an expected time.
+"""The automatic picking of one onset near an expected time.
 
 The record is split into octaves. In each, on each component, every sample gets the log-likelihood ratio of a rise in
 variance there. Their sum, weighted by the nearness to the expected time, gives the rough time. The octaves in which the
 wave stands out then make up its band, and Akaike's criterion finds the sample.
-
-The record is split into octaves. In each, on each component, a moment scores the likelihood that the variance
-rises there; the sum, weighed by how near the moment is to where the onset is expected, gives the rough time. The
-octaves in which the wave stands out then make up its band, and Akaike's criterion finds the sample.
 """
 
 from dataclasses import dataclass

@@ -1,8 +1,6 @@
-"""! The earthquake source: location, magnitude and mechanism, and the handling of the models that locations rest on.
+"""The earthquake source: location, magnitude and mechanism, and the handling of the models that locations rest on.
 
 It may use all the rest of the engine but `detection`.
-
-It may use all the rest of the engine.
 """
 
 from phaselens_engine.source.corrections import (

@@ -63,7 +63,7 @@ class DepthChoice:
 
     @property
     def remark(self) -> str:
-        """Return the sentence that tells the analyst why the depth is held."""
+        """Return the sentence that tells the analyst why the depth is fixed."""
         fixed_km = self.fixed_km or 0.0
         return f"The depth is held at {round(fixed_km, 1 if abs(fixed_km) > 1 else 2) + 0:g} km, as {self.reason}."
 
@@ -102,7 +102,7 @@ def choose_depth(
         best_misfit = _misfit(free, sigma_s, unknowns)[0]
     is_precise = not is_at_a_limit and error_km < max(_MAX_ERROR_KM, _MAX_ERROR_FRACTION * free.depth_km)
     has_station_above = free.nearest_km < max(_OVERHEAD_FRACTION * free.depth_km, _OVERHEAD_KM)
-    # Within its own error, a second depth that fits as well is no rival.
+    # Within its own error, a second depth that fits as well is no alternative.
     if is_precise and (has_station_above or abs(free.depth_km - default_km) < max(2 * error_km, _MAX_ERROR_KM / 2)):
         return DepthChoice(None)
 

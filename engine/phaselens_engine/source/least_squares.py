@@ -111,7 +111,7 @@ def best_fit(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedPara
 def _robust_fit(forward: ForwardProblem, source: Hypocentre, fixed: FixedParameters) -> _Descent:
     """Descend from one starting hypocentre, with a Cauchy loss."""
     deepest_km = min(MAX_DEPTH_KM, forward.model.depth_range_km[1]) - 1
-    # Level with the stations, the times have no slope with depth.
+    # Level with the stations, the times have no derivative by depth.
     depth_km = (
         float(np.clip(source.depth_km, forward.top_km + 1, deepest_km)) if fixed.depth_km is None else fixed.depth_km
     )
@@ -182,7 +182,7 @@ def _inliers(sigmas: FloatArray, unknowns: int) -> BoolArray:
     ordered = np.sort(np.abs(sigmas[np.isfinite(sigmas)]))
     if len(ordered) <= unknowns + 1:
         return np.isfinite(sigmas)
-    # A robust fit passes through as many readings as there are unknowns, so those say nothing of the scatter.
+    # A robust fit passes through as many picks as there are unknowns, so those say nothing of the scatter.
     scatter = 1.48 * ordered[unknowns - 1 + (len(ordered) - unknowns) // 2]
     return np.asarray(np.abs(sigmas) < _OUTLIER_SIGMAS * max(1.0, scatter))
 

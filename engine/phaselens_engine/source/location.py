@@ -183,7 +183,7 @@ def _with_fixed_depth(
 ) -> Location:
     """Return a location whose depth had to be fixed, with the reason, and an ellipse that allows for its error."""
     if not fixed.epicentre:
-        # The depth is held, but not known, and the epicentre moves with it.
+        # The depth is fixed, but not known, and the epicentre moves with it.
         used, sigma_s = location.weight > 0, pick_errors_s(forward.readings, location.predicted)
         ellipse = confidence_ellipse(
             np.vstack([location.predicted.derivatives[used], [0, 0, 0, 1]]),

@@ -1,10 +1,7 @@
-"""! Moment tensor inversion of waveform windows at one depth, in which each window has a time lag of its own.
+"""Moment tensor inversion of waveform windows at one depth, in which each window has a time lag of its own.
 
 Records are linear in the tensor, so five elementary ones serve every deviatoric source. The misfit is the mean
 logarithm of each window's unexplained fraction of energy, so a window that nothing can fit has little influence.
-
-Records are linear in the tensor, so five elementary ones serve every source that keeps its volume. The misfit is the
-mean logarithm of each window's unexplained share. A window that nothing can fit then has little say.
 """
 
 from collections.abc import Sequence
