@@ -7,10 +7,11 @@ import pytest
 from phaselens.core.events.mechanisms import Mechanism, WaveformFit
 from phaselens.core.events.picks import Pick, new_id
 from phaselens.io.exports.formats import export
-from phaselens.operations import locating, magnitude_edits
+from phaselens.operations import magnitude_edits
 from phaselens.operations.magnitudes import measuring
 from phaselens.session import picking
 from phaselens.session.exporting import subject_of
+from reviewing import locate
 from samples import open_review, write_local
 
 
@@ -32,7 +33,7 @@ def fit(review, moment_nm):
 def review(tmp_path):
     made = open_review(write_local(tmp_path / "data", picks="manual"))
     made.settings = replace(made.settings, author="ana")
-    locating.adopt(made, posed := locating.problem(made), posed.solve())
+    locate(made)
     return made
 
 

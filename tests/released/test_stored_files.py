@@ -16,7 +16,7 @@ from phaselens.gui.window.keymap import Keymap
 from phaselens.session import picking
 from phaselens.session.queue.session import Options, Session
 from phaselens.session.report import notes_of
-from phaselens.store import codec
+from phaselens.store.reviews.holding import CODEC
 from phaselens.store.settings import load_settings
 from phaselens.store.window_layout import layout_path, read_layout
 from reviewing import finish, held
@@ -46,8 +46,8 @@ def as_released(now, then):
 
 def assert_whole(review, expected):
     found = {
-        "items": codec.encode(sorted(review.items.values(), key=lambda item: item.id)),
-        "origin": codec.encode(review.origin),
+        "items": json.loads(CODEC.as_json(sorted(review.items.values(), key=lambda item: item.id))),
+        "origin": review.origin and json.loads(CODEC.as_json(review.origin.hypocentre)),
         "magnitude": review.magnitude,
         "mechanism": review.mechanism,
         "status": review.verdict.status,

@@ -8,18 +8,12 @@ import pytest
 from obspy.core import event as quakeml
 
 from phaselens.core.events.origins import Origin
-from phaselens.operations import locating
 from phaselens.session import picking
 from phaselens.session.queue.session import Options, Session
-from reviewing import changes, every_review, finish, go_to, held, pick
+from reviewing import changes, every_review, finish, go_to, held, locate, pick
 from samples import STATIONS, T0, local_event, onsets_s, open_review, recording, saved_events, write_local
 
 RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
-
-
-def locate(review):
-    posed = locating.problem(review)
-    return locating.adopt(review, posed, posed.solve())
 
 
 @pytest.fixture

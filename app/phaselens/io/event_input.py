@@ -1,8 +1,7 @@
 """All that the input files say of one earthquake, as one Event."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 from phaselens.core.events.event import NOT_EXISTING, Event
 from phaselens.core.events.picks import Pick
@@ -11,43 +10,21 @@ from phaselens.io.dataset import Dataset
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.guard import reported
 from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
-from phaselens.io.quakeml.documents import new_document
 from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, set_text
 from phaselens.io.quakeml.exported_depths import with_depths_below_sea_level
 from phaselens.io.quakeml.merging import merge_into
-from phaselens.io.quakeml.obspy_events import from_obspy, to_obspy
+from phaselens.io.quakeml.obspy_events import from_obspy
 from phaselens.io.quakeml.pick_elements import following_arrivals
 from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.same_picks import pair_up, rounding_ns
 from phaselens.io.quakeml.writing import input_element
 from phaselens.io.read_result import EventSource
 from phaselens.io.readers.codes import timed_from_p
+from phaselens.io.readers.events.summary_events import summary_event
 from phaselens.io.walk import shown_name
 
 _Description = tuple[EventSource | None, Event]
 """The event as one file describes it, with that file's source; None for an event that stands in for a file."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class EventInput:
-    document: Any
-    event: Event
-    first_document: Any
-
-    def as_event(self) -> Event:
-        if self.document is self.first_document:
-            return self.event
-        given = from_obspy(self.document).imported_origin
-        assert given is not None
-        origins = {origin.id: origin for origin in (given, *self.event.origins)}
-        origins[given.id] = origins.pop(given.id)
-        provenance = replace(self.event.provenance, origin_id=given.id)
-        return replace(self.event, origins=tuple(origins.values()), provenance=provenance)
-
-
-def read_input(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> EventInput:
-    event = read_event(dataset, entry, notes)
-    return EventInput(document := to_obspy(event), event, document)
 
 
 def read_event(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> Event:
@@ -83,7 +60,7 @@ def _descriptions(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> lis
                 descriptions.append((source, read if isinstance(read, Event) else from_obspy(read)))
                 has_origin |= source.origin is not None
     if not descriptions or (entry.filed_origin and not has_origin):
-        stand_in = from_obspy(new_document(entry.filed_origin, entry.magnitude, entry.region))
+        stand_in = summary_event(entry.filed_origin, entry.magnitude, entry.region)
         if not entry.filed_origin:
             stand_in = replace(stand_in, id=f"{stand_in.id}/{entry.key}")
         descriptions.insert(0, (None, stand_in))
@@ -116,6 +93,7 @@ def _with_entry(event: Event, entry: EventEntry, pick_ids_by_file: Iterable[tupl
     provenance = replace(
         event.provenance,
         nordic=nordic.nordic_text if nordic else b"",
+        nordic_name=nordic.path.name if nordic else "",
         picks=event.picks,
         pick_ids_by_file=tuple(pick_ids_by_file),
         time_ns=entry.time_ns,

@@ -32,7 +32,3 @@ def migrated_item(item: Item | None, moved: Mapping[Origin, Origin]) -> Item | N
     if isinstance(item, Magnitude | Mechanism) and item.origin and item.origin in moved:
         return replace(item, origin=moved[item.origin])
     return item
-
-
-def migrated_document(document: object) -> object:
-    return document

@@ -33,6 +33,7 @@ class Provenance:
         quakeml: The text of a QuakeML event element, which holds whatever else the input has. An export patches it.
         quakeml_event: The event as that text states it, which spares an export from reading the text again.
         nordic: The event's lines in a Nordic file, as they came.
+        nordic_name: The name of the file that `nordic` is from.
         picks: The picks as they were read, before any edit.
         pick_details: The back-azimuths and other details of those picks that have any.
         pick_ids_by_file: The ids of the picks that each input file has.
@@ -52,6 +53,7 @@ class Provenance:
     quakeml: bytes = b""
     quakeml_event: "Event | None" = None
     nordic: bytes = b""
+    nordic_name: str = ""
     picks: tuple[Pick, ...] = ()
     pick_details: tuple[PickDetails, ...] = ()
     pick_ids_by_file: tuple[tuple[str, ...], ...] = ()

@@ -4,7 +4,6 @@ import math
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.events.event import Event
@@ -13,7 +12,6 @@ from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.notes import Note, counted
 from phaselens.core.stations import Coordinates
-from phaselens.io.quakeml.obspy_events import from_obspy
 from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import calibration
@@ -45,13 +43,6 @@ _KINDS = {
     for spelling in (name, name.removeprefix("I"))
     if kind != "ML"
 }
-
-
-def metres_of_ground(document: Any, coordinates_of: CoordinatesOf, notes: list[Note]) -> dict[str, float]:
-    if not document.amplitudes:
-        return {}
-    event = with_ground_amplitudes(from_obspy(document), coordinates_of, [])
-    return {a.id: a.value for a in event.amplitudes if a.kind == "ML"}
 
 
 def with_ground_amplitudes(event: Event, coordinates_of: CoordinatesOf, notes: list[Note]) -> Event:

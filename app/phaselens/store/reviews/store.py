@@ -21,7 +21,6 @@ from phaselens.core.events.items import Items
 from phaselens.core.events.picks import Pick, pick_name
 from phaselens.core.notes import Note
 from phaselens.io.atomic import write_atomically
-from phaselens.io.event_input import EventInput
 from phaselens.io.walk import REVIEW_FOLDER
 from phaselens.store.reviews import journal, review_file
 from phaselens.store.reviews.contents import Contents
@@ -58,8 +57,7 @@ class Store:
         safe: Whether every edit is on disk somewhere.
     """
 
-    def __init__(self, paths: ReviewPaths, given: Event | EventInput) -> None:
-        given = given if isinstance(given, Event) else given.as_event()
+    def __init__(self, paths: ReviewPaths, given: Event) -> None:
         self.paths = paths = paths.after_renaming()
         self.problem = ""
         self.safe = True
@@ -119,7 +117,7 @@ class Store:
             )
         return versions
 
-    def record(self, versions: Sequence[Version], patience_s: float | None = None) -> None:
+    def record(self, versions: Sequence[Version]) -> None:
         """Put an edit on disk before returning, or else set `safe` and `problem`."""
         with self._mutex:
             self._follow_renaming()
