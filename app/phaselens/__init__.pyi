@@ -11,6 +11,7 @@ from .core.events.origins import Origin as Origin
 from .core.events.picks import Pick as Pick
 from .core.stations import Stations as Stations
 from .core.waveforms import Waveforms as Waveforms
+from .gui.printed.plotting import plot as plot
 from .operations.fetching import fetch as fetch
 from .operations.identification.identifying import identify as identify
 from .operations.inspecting import inspect as inspect

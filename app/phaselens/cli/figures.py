@@ -22,8 +22,7 @@ def add_figure(parser: argparse.ArgumentParser, size: str, *, required: bool = F
 
 def figure_size(text: str) -> tuple[int, int]:
     """Parse a size such as 1600x1000 into a width and a height."""
-    size = re.fullmatch(r"([0-9]{3,5})x([0-9]{3,5})", text)
-    if size is None or not all(300 <= int(side) <= 12_000 for side in size.groups()):
+    if not (size := re.fullmatch(r"([0-9]{3,5})x([0-9]{3,5})", text)):
         raise InputError(f"--size {text}: give a width and a height from 300 to 12000, like 1600x1000")
     return int(size[1]), int(size[2])
 

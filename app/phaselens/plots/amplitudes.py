@@ -1,6 +1,7 @@
 """Charts of amplitude and angle of incidence against distance."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +9,10 @@ import numpy as np
 from phaselens.core.events.picks import Pick
 from phaselens.plots.chart import Chart, ChartPoints, Line
 from phaselens.plots.labels import label_curves
+from phaselens.processing.band import Band
+from phaselens.processing.context import EventContext
 from phaselens.processing.overlay import observed_peak
-from phaselens.session.review import Review
+from phaselens.processing.processing import Trace
 from phaselens_engine import DistanceCurve, EarthModel
 from phaselens_engine.amplitudes import CLASSIC_PHASES, CRUSTAL_PHASES
 from phaselens_engine.arrays import FloatArray
@@ -77,28 +80,30 @@ def _smoothed(curve: DistanceCurve, frequency_hz: float) -> DistanceCurve:
     weights = np.exp(-0.5 * np.minimum(((distance_deg - distance_deg[:, None]) / width_deg[:, None]) ** 2, 100))
 
     def smoothed(amplitudes: FloatArray) -> FloatArray:
-        known = np.isfinite(amplitudes)
-        return np.where(known, np.sqrt(weights @ np.nan_to_num(amplitudes) ** 2 / (weights @ known + 1e-300)), np.nan)
+        is_finite = np.isfinite(amplitudes)
+        return np.where(
+            is_finite, np.sqrt(weights @ np.nan_to_num(amplitudes) ** 2 / (weights @ is_finite + 1e-300)), np.nan
+        )
 
     return replace(curve, horizontal=smoothed(curve.horizontal), vertical=smoothed(curve.vertical))
 
 
-def measurements(review: Review, phases: set[str]) -> list[MeasuredPeaks]:
-    """Peaks after the picks, through the filter on screen; in one unit only, the commonest."""
+def measure_peaks(
+    context: EventContext, phases: set[str], zrt_traces: Callable[[str], Sequence[Trace]], band: Band
+) -> list[MeasuredPeaks]:
+    """Measure the peaks after the picks of these phases, on each station's traces. Only the commonest unit is kept."""
     picks = [
-        (key, pick, phase)
-        for key, picks in review.picks_by_station.items()
+        (key, pick, phase, separation.distance_deg)
+        for key, picks in context.picks_by_station.items()
+        if (separation := context.distance_azimuth(key))
         for pick in picks
-        if pick.enabled
-        and review.distance_azimuth(key)
-        and (phase := pick.phase.translate(str.maketrans("", "", "gbn"))) in phases
+        if pick.enabled and (phase := re.sub("[gbn]", "", pick.phase)) in phases
     ]
     by_unit: dict[str, list[MeasuredPeaks]] = {}
-    for key, pick, phase in picks[:: 1 + len(picks) // _MAX_MEASURED_PICKS]:
-        traces, way = review.traces_in("ZRT", key), review.distance_azimuth(key)
-        amplitudes = {t.lane.label: size for t in traces if (size := observed_peak(t, pick.time_ns, review.band))}
-        if way and amplitudes:
-            by_unit.setdefault(traces[0].unit, []).append(MeasuredPeaks(pick, phase, way.distance_deg, amplitudes))
+    for key, pick, phase, distance_deg in picks[:: 1 + len(picks) // _MAX_MEASURED_PICKS]:
+        traces = zrt_traces(key)
+        if peaks := {t.lane.label: peak for t in traces if (peak := observed_peak(t, pick.time_ns, band))}:
+            by_unit.setdefault(traces[0].unit, []).append(MeasuredPeaks(pick, phase, distance_deg, peaks))
     return max(by_unit.values(), key=len, default=[])
 
 

@@ -52,7 +52,7 @@ class Overlay:
 def observed_peak(trace: Trace, arrival_ns: int, band: Band, slack_s: float = 0.0) -> float | None:
     """Return a trace's peak amplitude in the main lobe of an arrival's pulse; None if it has no samples there.
 
-    The wave may be up to `time_tolerance_s` late, or a third of that early.
+    The wave may be up to `slack_s` late, or a third of that early.
     """
     start_s, end_s = band.pulse.main_lobe_s
     return trace.peak(

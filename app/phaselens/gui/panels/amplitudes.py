@@ -1,6 +1,7 @@
 """The panel of amplitude curves, with the selected station and the picks' own amplitudes on them."""
 
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Any
 
 from phaselens.gui.common.controller import SessionController
@@ -45,7 +46,7 @@ class AmplitudePanel(ChartPanel):
             if family == "PS and SP":
                 caption += " Smoothed to what the band resolves."
         phases = {curve.phase for curve in curves if amplitudes.family_of(curve) == family}
-        measured = amplitudes.measurements(review, phases)
+        measured = amplitudes.measure_peaks(review, phases, partial(review.traces_in, "ZRT"), review.band)
         charts = amplitudes.charts(family, curves, self._axis, measured)
         if selected := review.distance_azimuth(review.view.station):
             for chart in charts:

@@ -142,7 +142,7 @@ class MagnitudePanel(Panel):
         self.table.show_rows(rows, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)
         waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)
-        stale = review.results.out_of_date(review.model).get(saved.id) if saved else None
+        stale = review.results_out_of_date.get(saved.id) if saved else None
         kept = f"The saved {kind} {saved.value:.2f} is out of date: {stale.reason}. Now: " if saved and stale else ""
         self.say(kept + values.summary(review, stations, kind) + " M measures." * waiting)
 

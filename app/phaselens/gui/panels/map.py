@@ -1,29 +1,27 @@
-"""The map: stations, origins and the queue's events."""
+"""The panel of the map."""
 
-import weakref
 from collections.abc import Callable, Hashable
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.picks import Pick
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.widgets import button
-from phaselens.gui.panels.base import FEW_PICKS, Panel
+from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.maps.ground import basemap_in
 from phaselens.gui.scenes.maps.map_view import MapView
-from phaselens.plots.maps.contents import MapContents, MapStation, contents_of, with_new_residuals
+from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, contents_of
 from phaselens.plots.maps.extents import EXTENTS, viewport_for
-from phaselens.plots.maps.outlines import natural_earth, polylines_of
+from phaselens.plots.maps.outlines import polylines_of
 from phaselens.session import navigation
 from phaselens.session.queue.listing import Listing
 from phaselens.session.review import Review
 
-natural_earth()  # with the import, which the window does off its own thread
-
 
 class MapPanel(Panel):
+    """A map of the stations, the origins and the queue's events, with a choice of extent and of station colours."""
+
     def __init__(self, bench: SessionController) -> None:
         super().__init__(bench)
         self.view = MapView(self._choose)
@@ -38,66 +36,63 @@ class MapPanel(Panel):
             zoom.setFixedWidth(28)
         self.column.addWidget(self.view, 1)
         self._entry: object = None
-        self._placed: Hashable = None
         self._events: tuple[Hashable, list[Listing]] = (None, [])
 
     def let_go(self) -> None:
+        """Release the previous event, and the list of the others."""
         super().let_go()
         self._events = None, []
 
     def inputs(self, review: Review) -> Hashable:
-        return review.predictions, self._places_in(review)
-
-    def _places_in(self, review: Review) -> Hashable:
-        """All that decides where things are."""
+        """Return the predictions, the edits, the queue and the layers."""
         session = self.bench.session
         others = (session and session.standings.revision, *self.bench.layers)
-        return weakref.ref(review), review.revision, len(review.network.places), self.extent.currentIndex(), others
+        return review.predictions, review.revision, len(review.network.places), others
 
-    def preparation(self, review: Review) -> Callable[[Review], MapContents] | None:
-        if self._placed == self._places_in(review) and len(review.all_of(Pick)) <= FEW_PICKS:
-            self.prepared = with_new_residuals(self.prepared, review)
-            return None
-        events, layers = self._other_events(review), list(self.bench.layers)
+    def preparation(self, review: Review) -> Callable[[Review], MapContents]:
+        """Return the function that collects the contents, and projects the base map in advance."""
+        events, layers = self._other_events(review), [*review.layers, *self.bench.layers]
         extent, size = self.extent.currentText(), self.view.map_size
 
-        def work(snapshot: Review) -> MapContents:
+        def prepare(snapshot: Review) -> MapContents:
             contents = contents_of(snapshot, events, layers)
-            for layer in contents.layers:
+            for layer in layers:
                 polylines_of(layer)
-            if frame := viewport_for(contents, extent, *size):
-                basemap_in(frame)
+            if viewport := viewport_for(contents, extent, *size):
+                basemap_in(viewport)
             return contents
 
-        return work
+        return prepare
 
     def fill(self, review: Review) -> None:
+        """Show the contents. Another event is shown at the chosen extent, without the last one's pan and zoom."""
         if review.entry is not self._entry:
             self._entry = review.entry
             self.view.fit(self.extent.currentText())
-        self._placed = self._places_in(review)
         self.view.show_map(self.prepared, self.bench.theme, by_polarity=bool(self.symbols.currentIndex()))
 
     def follow(self, review: Review) -> None:
+        """Mark the selected station."""
         self.view.select(review.view.station)
 
     def zoom(self, factor: float) -> None:
+        """Widen the map by a factor."""
         self.view.zoom(factor)
 
     def _other_events(self, review: Review) -> list[Listing]:
         session = self.bench.session
         if session and (key := (session, session.standings.revision, review.entry)) != self._events[0]:
-            listed = (session.standings.listing(e) for e in session.standings.in_order() if e is not review.entry)
-            self._events = key, [one for one in listed if one.origin and one.status != "rejected"]
+            listings = (session.standings.listing(e) for e in session.standings.in_order() if e is not review.entry)
+            self._events = key, [listing for listing in listings if listing.origin and listing.status != "rejected"]
         return self._events[1]
 
-    def _choose(self, subject: MapStation | Listing) -> None:
+    def _choose(self, item: MapStation | MapEvent) -> None:
         def select(review: Review, station: MapStation) -> None:
             if not station.has_waveforms:
                 raise PreconditionError(f"{station.key.strip('.')} has no waveforms here.")
             navigation.go_to_station(review, station.key)
 
-        if isinstance(subject, MapStation):
-            self.bench.perform(partial(select, station=subject), needs_station=False)
-        else:
-            self.bench.go_to(subject.entry)
+        if isinstance(item, MapStation):
+            self.bench.perform(partial(select, station=item), needs_station=False)
+        elif isinstance(item, Listing):
+            self.bench.go_to(item.entry)

@@ -3,31 +3,19 @@
 from collections.abc import Hashable
 from functools import partial
 
+from phaselens.core.events.origins import Origin
 from phaselens.core.notes import degree_decimals, length_text
 from phaselens.core.times import NS, clock
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.processing.origin_remarks import origin_remark
 from phaselens.session import origins
-from phaselens.session.origins import ListedOrigin
 from phaselens.session.review import Review
-from phaselens.store.out_of_date import PREFIX
 from phaselens_engine.earth import separation
 
-_HEADINGS = (
-    "",
-    "Time",
-    ">Latitude",
-    ">Longitude",
-    ">Depth",
-    " Author",
-    "Model",
-    ">RMS s",
-    ">Gap",
-    ">Picks",
-    ">Shift",
-    " Remark",
-)
+_HYPOCENTRE_HEADINGS = ("Time", ">Latitude", ">Longitude", ">Depth")
+_HEADINGS = ("", *_HYPOCENTRE_HEADINGS, " Author", "Model", ">RMS s", ">Gap", ">Picks", ">Shift", " Remark")
 
 
 class OriginPanel(Panel):
@@ -46,55 +34,64 @@ class OriginPanel(Panel):
 
     def fill(self, review: Review) -> None:
         """Fill the table."""
-        listed = origins.listed_origins(review)
-        self.table.show_rows([self._row(review, number, origin) for number, origin in enumerate(listed, start=1)])
-        how = "● is preferred, and shifts are from it. A double click or Source ▸ Prefer an origin chooses another."
-        self.say(how if listed else "There is no origin yet. L locates from four picks at three stations, or more.")
+        rows = [self._row(review, number, origin) for number, origin in enumerate(review.event.origins, start=1)]
+        self.table.show_rows(rows)
+        hint = "● is preferred, and shifts are from it. A double click or Source ▸ Prefer an origin chooses another."
+        self.say(hint if rows else "There is no origin yet. L locates from four picks at three stations, or more.")
 
     def follow(self, review: Review) -> None:
         """Highlight the preferred origin."""
-        self.table.mark(lambda origin_id: origin_id == review.results.origin_id)
+        self.table.mark(lambda origin_id: origin_id == review.origin_id)
 
-    def _row(self, review: Review, number: int, listed: ListedOrigin) -> TableRow:
-        origin = listed.origin
-        depth, rms, gap, shift = _figures(review, listed)
-        decimals = degree_decimals(ellipse.minor_km if (ellipse := origins.preferred_ellipse(review)) else None)
-        cells = (
-            f"{number} {'●' * (listed.id == review.results.origin_id)}",
-            *(clock(origin.time_ns, 2), f"{origin.latitude:.{decimals}f}", f"{origin.longitude:.{decimals}f}", depth),
-            *(f" {listed.author}", listed.model, rms, gap, "" if listed.picks_used is None else str(listed.picks_used)),
-            *(shift, f" {listed.remark}"),
-        )
-        return TableRow(listed.id, cells, ink=self.bench.theme.warning if listed.is_doubted else None)
+    def _row(self, review: Review, number: int, origin: Origin) -> TableRow:
+        depth, rms, gap, shift = _quality_cells(review, origin)
+        author, model = _author_and_model(origin)
+        remark, is_warning = origin_remark(review, origin)
+        picks = (origin.quality and origin.quality.used_picks) or sum(a.weight > 0 for a in origin.arrivals)
+        label = f"{number} ●" if origin.id == review.origin_id else f"{number} "
+        hypocentre = (clock(origin.time_ns, 2), *epicentre_texts(review, origin), depth)
+        cells = (label, *hypocentre, f" {author}", model, rms, gap, str(picks or ""), shift, f" {remark}")
+        return TableRow(origin.id, cells, ink=self.bench.theme.warning if is_warning else None)
 
     def _prefer(self, origin_id: str) -> None:
         self.bench.perform(partial(origins.prefer, origin_id=origin_id), needs_station=False)
 
 
-def origin_summary(review: Review, number: int, listed: ListedOrigin) -> tuple[str, ...]:
-    """For a list to choose from: its name, depth, RMS, gap and shift."""
-    state = "out of date" if listed.remark.startswith(PREFIX) else "doubted"
-    mark = " ●" if listed.id == review.results.origin_id else f" ({state})" * listed.is_doubted
-    depth, rms, gap, shift = _figures(review, listed)
-    return (
-        f"#{number} {', '.join(filter(None, (listed.author, listed.model)))}{mark}",
-        depth,
-        rms and f"{rms} s",
-        gap,
-        shift,
-    )
+def origin_summary(review: Review, number: int, *_: object) -> tuple[str, ...]:
+    """Return the name, depth, RMS, gap and shift of the origin with this number from 1, for a list to choose from."""
+    origin = review.event.origins[number - 1]
+    name = f"#{number} {', '.join(filter(None, _author_and_model(origin)))}"
+    if origin.id == review.origin_id:
+        name += " ●"
+    elif origin_remark(review, origin)[1]:
+        name += " (out of date)" if origin.id in review.results_out_of_date else " (doubted)"
+    depth, rms, gap, shift = _quality_cells(review, origin)
+    return name, depth, rms and f"{rms} s", gap, shift
 
 
-def _figures(review: Review, listed: ListedOrigin) -> tuple[str, str, str, str]:
-    origin, preferred, shift = listed.origin, review.origin, ""
-    if preferred and listed.id != review.results.origin_id:
-        across_km = separation(
-            (preferred.latitude, preferred.longitude), (origin.latitude, origin.longitude)
-        ).distance_km
-        shift = f"{length_text(across_km)}, {(origin.time_ns - preferred.time_ns) / NS:+z.2f} s".replace("-", "−")
+def epicentre_texts(review: Review, origin: Origin) -> tuple[str, str]:
+    """Format an origin's latitude and longitude, with the decimals that the preferred origin's ellipse warrants."""
+    quality = review.event.origin.quality if review.event.origin else None
+    decimals = degree_decimals(quality.ellipse.minor_km if quality and quality.ellipse else None)
+    return f"{origin.latitude:.{decimals}f}", f"{origin.longitude:.{decimals}f}"
+
+
+def _author_and_model(origin: Origin) -> tuple[str, str]:
+    if origin.imported:
+        return origin.imported.agency or origin.author or "input", origin.imported.earth_model_id.rpartition("/")[2]
+    return origin.author, origin.quality.model if origin.quality else ""
+
+
+def _quality_cells(review: Review, origin: Origin) -> tuple[str, str, str, str]:
+    """Format an origin's depth, RMS residual, azimuthal gap, and shift from the preferred origin."""
+    preferred, quality, shift = review.origin, origin.quality, ""
+    if preferred and origin.id != review.origin_id:
+        path = separation((preferred.latitude, preferred.longitude), (origin.latitude, origin.longitude))
+        shift_s = (origin.time_ns - preferred.time_ns) / NS
+        shift = f"{length_text(path.distance_km)}, {shift_s:+z.2f} s".replace("-", "−")
     return (
         "" if origin.depth_km is None else length_text(origin.depth_km),
-        "" if listed.rms_s is None else f"{listed.rms_s:.2f}",
-        "" if listed.gap_deg is None else f"{listed.gap_deg:.0f}°",
+        f"{quality.rms_s:.2f}" if quality and quality.rms_s is not None else "",
+        f"{quality.gap_deg:.0f}°" if quality and quality.gap_deg is not None else "",
         shift,
     )

@@ -16,7 +16,8 @@ from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import distance_text
 from phaselens.gui.scenes.pick_marks import pick_label
 from phaselens.gui.scenes.table import LazyRows, Table, TableRow
-from phaselens.session import navigation, residuals, section
+from phaselens.processing import residuals
+from phaselens.session import navigation, section
 from phaselens.session.picking import uncertainty_text
 from phaselens.session.review import Review
 

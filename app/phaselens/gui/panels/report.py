@@ -4,7 +4,6 @@ from collections.abc import Hashable
 
 from PySide6.QtWidgets import QPlainTextEdit
 
-from phaselens.core.events.magnitudes import Amplitude
 from phaselens.core.notes import Note, report_lines
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.panels.base import Panel
@@ -28,18 +27,11 @@ class ReportPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         """Return all that can add a note."""
-        compared = review.results.waveform_fit, id(review.waveforms.faults or None), review.view.waveforms
-        # Measuring reads the responses, and finds what is doubtful in them.
-        measured = len(review.all_of(Amplitude))
-        return (
-            measured,
-            review.model,
-            review.origin,
-            review.magnitude,
-            review.view.instrument,
-            len(review.store.notes),
-            compared,
-        )
+        event = review.event
+        comparisons = event.mechanism, id(review.waveforms.faults or None), review.view.waveforms
+        # Measuring amplitudes and simulating an instrument read the responses, which may add notes on them.
+        response_uses = len(event.amplitudes), review.view.instrument
+        return review.model, review.origin, review.magnitude, len(review.store.notes), response_uses, comparisons
 
     def fill(self, review: Review) -> None:
         """Show the notes, the serious ones first and in full."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Hashable, Sequence
 
-from phaselens.core.notes import degree_decimals, length_text
+from phaselens.core.notes import length_text
 from phaselens.core.times import clock
 from phaselens.gui.panels.charted import ChartPanel, Figure
-from phaselens.operations import location_report
+from phaselens.gui.panels.origins import epicentre_texts
+from phaselens.operations.location.summary import describe
 from phaselens.plots import residuals
 from phaselens.session.review import Review
 
@@ -20,17 +21,15 @@ class ResidualPanel(ChartPanel):
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         """Return the four charts, with a description of the location as the caption."""
         if review.solution:
-            caption = " ".join(location_report.describe(review.solution))
-            if came_in := review.results.filed_origin:
-                filed = came_in[1]
-                depth = "" if filed.depth_km is None else f", {length_text(filed.depth_km)} deep"
-                quality = review.solution.quality
-                decimals = degree_decimals(quality.ellipse.minor_km if quality and quality.ellipse else None)
-                epicentre = f"{filed.latitude:.{decimals}f}°, {filed.longitude:.{decimals}f}°"
-                caption += f" Came in as {clock(filed.time_ns, 2)}, {epicentre}{depth}."
+            caption = " ".join(describe(review.solution))
+            if imported := review.event.imported_origin:
+                latitude, longitude = epicentre_texts(review, imported)
+                depth = "" if imported.depth_km is None else f", {length_text(imported.depth_km)} deep"
+                caption += f" Came in as {clock(imported.time_ns, 2)}, {latitude}°, {longitude}°{depth}."
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
         else:
             caption = "There is no origin yet. L locates from four picks at three stations, or more."
         stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
-        return Figure(residuals.charts(review), " ".join([*stale, caption]))
+        charts = residuals.residual_charts(review, review.current_pick, review.view.station)
+        return Figure(charts, " ".join([*stale, caption]))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QWidget
 
+from phaselens.core.events.mechanisms import WaveformFit
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.theme import colour, font
 from phaselens.gui.panels.charted import ChartPanel, Figure
@@ -89,6 +90,10 @@ def _go_to(review: Review, trace: TraceFit) -> str:
     return f"Fits at {trace.correlation:.2f}, slid by {trace.lag_s:+.0f} s."
 
 
+def _fit_of(review: Review) -> WaveformFit | None:
+    return review.event.mechanism.fit if review.event.mechanism else None
+
+
 class FitPanel(ChartPanel):
     """The waveform fit: its misfit against depth, its focal sphere, and each of its windows."""
 
@@ -104,11 +109,11 @@ class FitPanel(ChartPanel):
 
     def inputs(self, review: Review) -> Hashable:
         """Return the fit, the origin and the model."""
-        return review.results.waveform_fit, review.origin, review.model
+        return _fit_of(review), review.origin, review.model
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         """Return the charts of the misfit and the focal sphere."""
-        fit, values, predictions = review.results.waveform_fit, review.mechanism, review.predictions
+        fit, values, predictions = _fit_of(review), review.mechanism, review.predictions
         traces = review.waveforms.fits.get(fit, ()) if fit else ()
         if not (fit and values and predictions):
             return Figure([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
@@ -128,7 +133,7 @@ class FitPanel(ChartPanel):
     def fill(self, review: Review) -> None:
         """Show the charts and the fit's windows."""
         super().fill(review)
-        fit = review.results.waveform_fit
+        fit = _fit_of(review)
         self.grid.show_traces(review.waveforms.fits.get(fit, ()) if fit else ())
 
     def follow(self, review: Review) -> None:

@@ -74,7 +74,8 @@ def _paint_first_page(
         text = f"The {len(picks)} readings follow on the next page."
         write(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.quiet)
         y += 24
-    y += _paint_maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
+    contents = contents_of(review, layers=[*review.layers, *layers])
+    y += _paint_maps(painter, contents, QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
         # The phases that suit the network, and not only the selected station.
         review = review.snapshot()

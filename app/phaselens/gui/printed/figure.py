@@ -3,19 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QMarginsF, QRect, QRectF, QSize, QSizeF
+from PySide6.QtCore import QBuffer, QMarginsF, QRect, QSize, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from phaselens.core.errors import InputError
 from phaselens.gui.common.application import application
-from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, write
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.io.atomic import write_output
-from phaselens.session import remarks, section
-from phaselens.session.review import Review
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -31,6 +27,8 @@ def write_figure(
 ) -> None:
     """Write what `paint` draws on a page of this size in pixels, in the format of the file's suffix."""
     check_suffix(path)
+    if not all(300 <= side <= 12_000 for side in size):
+        raise InputError(f"size {size[0]}x{size[1]}: give a width and a height from 300 to 12000, like 1600x1000")
     application(offscreen=True)
     buffer, suffix = QBuffer(), path.suffix.lower()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -56,32 +54,6 @@ def write_figure(
     if isinstance(device, QImage):
         device.save(buffer, "PNG")  # type: ignore[call-overload]
     write_output(path, bytes(buffer.data().data()))
-
-
-def paint_review(painter: QPainter, review: Review, theme: Theme, size: tuple[int, int], views: str) -> None:
-    """Paint an event's title and its `views`: "station", "section" or "both". The section shows every station."""
-    width, height = size
-    painter.fillRect(QRectF(0, 0, width, height), colour(theme.paper))
-    title_box = QRectF(MARGIN, 2, width - 2 * MARGIN, HEADER_HEIGHT)
-    depth = f"{review.predictions.depth_km:.4g} km deep, {review.model.name}" if review.predictions else "no origin"
-    painter.setFont(font(12))
-    details = f"{depth}, {review.filter.label if review.filter else 'no filter'}"
-    if remarks.what_predictions_need(review) and review.origin:
-        details += ", no station coordinates"
-    title_box.setWidth(title_box.width() - write(painter, title_box, details, theme.quiet, RIGHT) - 12)
-    painter.setFont(font(14, bold=True))
-    write(painter, title_box, review.title, theme.ink)
-    available = height - HEADER_HEIGHT - 4
-    station_height = {"station": available, "section": 0, "both": round(0.5 * available)}[views]
-    painter.translate(0, HEADER_HEIGHT)
-    if station_height:
-        paint_scene(painter, StationScene(review, theme, width, station_height))
-    painter.translate(0, station_height)
-    if station_height < available:
-        paint_scene(
-            painter,
-            SectionScene(review, theme, width, available - station_height, range(len(section.station_order(review)))),
-        )
 
 
 def paint_scene(painter: QPainter, scene: StationScene | SectionScene) -> None:

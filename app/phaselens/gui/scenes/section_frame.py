@@ -11,7 +11,7 @@ from PySide6.QtGui import QPainter
 from phaselens.core.notes import counted
 from phaselens.gui.common.theme import Theme, font
 from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, distance_text, pen, text_width, write
-from phaselens.session.review import Review
+from phaselens.session.displayed_event import DisplayedEvent
 
 
 class _RowLabel(NamedTuple):
@@ -64,7 +64,7 @@ class SectionLabels:
 
 
 def section_labels_of(
-    review: Review, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
+    review: DisplayedEvent, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
 ) -> SectionLabels:
     """Return the header and the labels for some rows of the section, which are centred at `y`."""
     review = review.basis or review
@@ -73,7 +73,7 @@ def section_labels_of(
 
 
 def _labels(
-    review: Review, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
+    review: DisplayedEvent, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
 ) -> SectionLabels:
     faults = review.waveforms.faults
     names = tuple(
@@ -84,7 +84,7 @@ def _labels(
     return SectionLabels(theme, summary, _legend(review), names, 12 if row_height >= 16 else 10)
 
 
-def _distance_or_azimuth(review: Review, key: str) -> str:
+def _distance_or_azimuth(review: DisplayedEvent, key: str) -> str:
     if (separation := review.distance_azimuth(key)) is None:
         return ""
     by_azimuth = review.view.sort == "azimuth"
@@ -95,17 +95,17 @@ def _distance_or_azimuth(review: Review, key: str) -> str:
     )
 
 
-def _summary(review: Review, first: int, shown: int, total: int) -> str:
+def _summary(review: DisplayedEvent, first: int, shown: int, total: int) -> str:
     view, count = review.view, counted(total, "station")
     if shown < total:
         count = f"{first + 1}–{first + shown} of {count}"
-    sort = view.sort if review.origin or review.entry.epicentre else "name"
+    sort = view.sort if review.origin or review.event.provenance.epicentre else "name"
     parts = [view.rotation[view.component], f"{count} by {sort}"]
     parts += ["common scale" if view.common_scale else "", f"{len(view.hidden)} hidden" if view.hidden else ""]
     return "   ".join(filter(None, parts))
 
 
-def _legend(review: Review) -> str:
+def _legend(review: DisplayedEvent) -> str:
     view, predictions = review.view, review.predictions
     if predictions is None or not (view.envelopes or view.waveforms):
         return ""

@@ -28,12 +28,13 @@ from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import masked_spans, shade_mask
 from phaselens.gui.scenes.section_frame import section_labels_of
 from phaselens.gui.scenes.station_overlay import CLUSTER_PIXELS
+from phaselens.processing import residuals
 from phaselens.processing.marks import by_precedence
 from phaselens.processing.predicted import Predicted
 from phaselens.processing.predictions import same_family
 from phaselens.processing.processing import Trace
-from phaselens.session import residuals, section
-from phaselens.session.review import Review
+from phaselens.session import section
+from phaselens.session.displayed_event import DisplayedEvent
 from phaselens_engine.caching import cached_property
 
 _LABEL_HEIGHT = 16.0
@@ -43,7 +44,7 @@ _ProjectedCurve = tuple[section.TravelTimeCurve, np.ndarray, np.ndarray]
 """A curve with its x and y in pixels."""
 
 
-def rows_that_fit(review: Review, height: float) -> int:
+def rows_that_fit(review: DisplayedEvent, height: float) -> int:
     """Return the number of rows that a record section of this height can show."""
     return max(1, int((height - HEADER_HEIGHT - _LABEL_HEIGHT - AXIS_HEIGHT) // review.view.row_height))
 
@@ -51,7 +52,7 @@ def rows_that_fit(review: Review, height: float) -> int:
 class SectionScene:
     """The drawing of some rows of the record section, with travel-time curves and picks. It is a `Scene`."""
 
-    def __init__(self, review: Review, theme: Theme, width: float, height: float, rows: range) -> None:
+    def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float, rows: range) -> None:
         self.review, self.theme, self.rows, self.has_waveforms = review, theme, rows, True
         self.box = QRectF(0, 0, width, height)
         top = HEADER_HEIGHT + _LABEL_HEIGHT

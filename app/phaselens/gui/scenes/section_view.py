@@ -118,7 +118,7 @@ def _collect_inputs(review: Review) -> Hashable:
     others = (
         review.predictions,
         review.magnitude,
-        review.results.source,
+        review.event.point_source,
         *review.waveforms.faults,
         follows_picks and review.revision,
     )

@@ -10,10 +10,10 @@ from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, write
 from phaselens.processing.predictions import WAVE_TYPES
 from phaselens.session import remarks
-from phaselens.session.review import Review
+from phaselens.session.displayed_event import DisplayedEvent
 
 
-def draw_header(painter: QPainter, review: Review, theme: Theme, width: float, legends: Sequence[str]) -> None:
+def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: float, legends: Sequence[str]) -> None:
     """Draw the header. `legends` are wordings of the synthetics' legend, from the fullest to the shortest."""
     station_id = review.view.station
     painter.setFont(font(14, bold=True))
@@ -39,7 +39,7 @@ def draw_header(painter: QPainter, review: Review, theme: Theme, width: float, l
         _draw_legend(painter, review, theme, free_area)
 
 
-def _draw_legend(painter: QPainter, review: Review, theme: Theme, free_area: QRectF) -> None:
+def _draw_legend(painter: QPainter, review: DisplayedEvent, theme: Theme, free_area: QRectF) -> None:
     """Draw the legend of the envelopes, in the fullest wording that fits."""
     painter.setFont(font(11))
     swatches = sum(canvas.text_width(painter, wave_type) + 26 for wave_type in WAVE_TYPES)

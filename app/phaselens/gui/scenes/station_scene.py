@@ -30,11 +30,12 @@ from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
 from phaselens.gui.scenes.station_header import draw_header
 from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_envelopes, draw_fit_labels
+from phaselens.processing import residuals
 from phaselens.processing.overlay import Overlay
 from phaselens.processing.predicted import Predicted
 from phaselens.processing.processing import Trace
-from phaselens.session import navigation, remarks, residuals
-from phaselens.session.review import Review
+from phaselens.session import navigation, remarks
+from phaselens.session.displayed_event import DisplayedEvent
 from phaselens_engine.caching import cached_property
 
 _MAX_MOVABLE_FLAGS = 6
@@ -50,7 +51,7 @@ FRAME_HEIGHT = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT + AXIS_HEIGHT
 class StationScene:
     """The drawing of the selected station's components, with predictions and picks. It is a `Scene`."""
 
-    def __init__(self, review: Review, theme: Theme, width: float, height: float) -> None:
+    def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float) -> None:
         self.review, self.theme = review, theme
         self.box = QRectF(0, 0, width, height)
         self.plot = QRectF(

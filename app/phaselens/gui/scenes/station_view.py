@@ -47,7 +47,7 @@ class StationView(SceneView[StationScene]):
         """Return all that the slow part of the scene depends on."""
         view = review.view
         anchors = [pick for pick in review.picks if pick.id in view.anchors]
-        return view.apart_from_the_scale, review.predictions, review.magnitude, review.results.source, *anchors
+        return view.apart_from_the_scale, review.predictions, review.magnitude, review.event.point_source, *anchors
 
     def _pick_at(self, scene: StationScene, position: QPointF) -> Pick | None:
         """Return the pick whose flag or line is at a position."""

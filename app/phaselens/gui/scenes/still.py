@@ -7,13 +7,13 @@ from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QImage, QPainter, QRegion
 
 from phaselens.gui.scenes.canvas import TimeScale
-from phaselens.session.review import Review
+from phaselens.session.displayed_event import DisplayedEvent
 
 
 class Scene(Protocol):
     """A drawing of traces, in two layers: a background that is slow to paint, and a foreground of picks and cursor."""
 
-    review: Review
+    review: DisplayedEvent
     box: QRectF
     scale: TimeScale
     has_waveforms: bool

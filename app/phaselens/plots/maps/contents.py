@@ -1,8 +1,9 @@
-"""What an event puts on the map."""
+"""The contents of an event's map: its stations and origins, the other events, and the user's layers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from statistics import quantiles
+from typing import Protocol
 
 import numpy as np
 
@@ -11,9 +12,8 @@ from phaselens.core.events.picks import Pick
 from phaselens.core.phases import direct_wave
 from phaselens.io.read_result import Layer
 from phaselens.plots.maps.projection import Position, Projection, positions_of, unit_vectors
-from phaselens.session import origins, residuals
-from phaselens.session.queue.listing import Listing
-from phaselens.session.review import Review
+from phaselens.processing import residuals
+from phaselens.processing.context import EventContext
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.caching import cached_property
 from phaselens_engine.source import Ellipse
@@ -24,48 +24,63 @@ _FIRST_P = ("PKP", "PKiKP", "PKIKP", "Pdif")
 
 @dataclass(frozen=True, slots=True)
 class MapStation:
+    """A station on the map, with the pick that colours it: its first P, or else its first pick."""
+
     key: str
     position: Position
     has_waveforms: bool
     is_picked: bool
     residual_s: float | None
-    """Of its first P, or else of its first pick."""
     is_used: bool
     polarity: str | None
 
     @property
     def code(self) -> str:
+        """Return the station code without its network."""
         return self.key.rpartition(".")[2]
+
+
+class MapEvent(Protocol):
+    """Another event on the map, such as one of the queue."""
+
+    @property
+    def origin(self) -> Origin | None:
+        """Return its origin, which it must have to be on the map."""
+
+    @property
+    def magnitude(self) -> float | None:
+        """Return its magnitude, which sets the size of its dot."""
+
+    @property
+    def title(self) -> str:
+        """Return the text of its tooltip."""
 
 
 @dataclass(frozen=True, eq=False)
 class MapContents:
+    """All that a map shows over its base map."""
+
     epicentre: Position | None
     ellipse: Ellipse | None
     stations: Sequence[MapStation]
     other_origins: Sequence[tuple[int, Origin]]
-    """Each with its number in the list of origins."""
-    events: Sequence[Listing] = ()
-    """Of the queue; each has an origin."""
+    """The origins that are not preferred, each with its number in the list of origins."""
+    events: Sequence[MapEvent] = ()
     layers: Sequence[Layer] = ()
-    places: object = field(default_factory=object)
-    """The same for contents that differ only in their stations' residuals."""
-
-    @cached_property
-    def picked_rows(self) -> list[int]:
-        return [row for row, station in enumerate(self.stations) if station.is_picked]
 
     @cached_property
     def station_vectors(self) -> FloatArray:
+        """Return the unit vector of each station."""
         return vectors_of([station.position for station in self.stations])
 
     @cached_property
     def event_vectors(self) -> FloatArray:
-        return vectors_of([(at.latitude, at.longitude) for event in self.events if (at := event.origin)])
+        """Return the unit vector of each of the other events."""
+        return vectors_of([(origin.latitude, origin.longitude) for event in self.events if (origin := event.origin)])
 
     @property
     def centre(self) -> Position | None:
-        """The epicentre, or else the middle of the stations or of the queue."""
+        """Return the epicentre, or else the middle of the stations or of the other events."""
         vectors = self.station_vectors if self.stations else self.event_vectors
         if self.epicentre or not len(vectors):
             return self.epicentre
@@ -74,70 +89,50 @@ class MapContents:
 
     @property
     def ellipse_vectors(self) -> FloatArray:
+        """Return the unit vectors of the error ellipse's outline; none if there is no ellipse."""
         if not (self.ellipse and self.epicentre and np.isfinite(self.ellipse.major_km)):
             return np.zeros((0, 3))
-        turn = np.linspace(0, 2 * np.pi, 73)
-        upright = self.ellipse.minor_km * np.sin(turn) + 1j * self.ellipse.major_km * np.cos(turn)
-        return Projection(self.epicentre).unproject(upright * np.exp(-1j * np.radians(self.ellipse.azimuth_deg)))
+        angle = np.linspace(0, 2 * np.pi, 73)
+        unrotated = self.ellipse.minor_km * np.sin(angle) + 1j * self.ellipse.major_km * np.cos(angle)
+        return Projection(self.epicentre).unproject(unrotated * np.exp(-1j * np.radians(self.ellipse.azimuth_deg)))
 
     @property
     def full_residual_s(self) -> float:
-        """The one that gets the full colour."""
-        picked = (self.stations[row] for row in self.picked_rows)
-        sizes_s = [abs(s.residual_s) for s in picked if s.is_used and s.residual_s is not None]
-        most_s = quantiles(sizes_s, n=10, method="inclusive")[-1] if len(sizes_s) > 1 else sum(sizes_s)
-        return next((full_s for full_s in _FULL_RESIDUALS_S if full_s >= most_s), 10.0)
+        """Return the residual that gets the full colour: a round number above nine in ten of the residuals."""
+        sizes_s = [abs(s.residual_s) for s in self.stations if s.is_used and s.residual_s is not None]
+        decile_s = quantiles(sizes_s, n=10, method="inclusive")[-1] if len(sizes_s) > 1 else sum(sizes_s)
+        return next((full_s for full_s in _FULL_RESIDUALS_S if full_s >= decile_s), 10.0)
 
 
 def vectors_of(positions: Sequence[Position]) -> FloatArray:
+    """Return the unit vectors of some positions, of shape (position, 3)."""
     return unit_vectors(*np.reshape(positions, (-1, 2)).T)
 
 
-def contents_of(review: Review, events: Sequence[Listing] = (), layers: Sequence[Layer] = ()) -> MapContents:
-    origin = review.origin or review.entry.epicentre
-    others = [
-        (number, listed.origin)
-        for number, listed in enumerate(origins.listed_origins(review), start=1)
-        if listed.id != review.results.origin_id
-    ]
+def contents_of(context: EventContext, events: Sequence[MapEvent] = (), layers: Sequence[Layer] = ()) -> MapContents:
+    """Return the map of an event, with these other events and layers."""
+    event = context.event
+    origin = event.origin or event.provenance.epicentre
+    others = [(number, other) for number, other in enumerate(event.origins, start=1) if other.id != context.origin_id]
     epicentre = (origin.latitude, origin.longitude) if origin else None
-    shown = [*review.loaded.layers, *layers]
-    return MapContents(epicentre, origins.preferred_ellipse(review), _stations(review), others, events, shown)
+    ellipse = origin.quality.ellipse if origin and origin.quality else None
+    return MapContents(epicentre, ellipse, _stations(context), others, events, layers)
 
 
-def with_new_residuals(contents: MapContents, review: Review) -> MapContents:
-    """After another depth or model, which moves nothing on the map."""
-    stations, picked = list(contents.stations), _picked(review)
-    for row in contents.picked_rows:
-        stations[row] = picked[stations[row].key]
-    made = replace(contents, stations=stations)
-    vars(made)["picked_rows"] = contents.picked_rows
-    return made
-
-
-def _stations(review: Review) -> list[MapStation]:
-    picked, places = _picked(review), list(review.network.places.items())
-    return [
-        picked.get(key) or MapStation(key, (place.latitude, place.longitude), True, False, None, False, None)
-        for key, place in places
-        if key in picked or (key in review.stations and review.stations[key].place)
-    ]
-
-
-def _picked(review: Review) -> dict[str, MapStation]:
-    by_station: dict[str, list[Pick]] = {}
-    for pick in (pick for picks in review.picks_by_station.values() for pick in picks):
+def _stations(context: EventContext) -> list[MapStation]:
+    """Return the stations that have coordinates, and either picks or records."""
+    picks_by_key: dict[str, list[Pick]] = {}
+    for pick in (pick for picks in context.picks_by_station.values() for pick in picks):
         if pick.enabled and not pick.is_amplitude:
-            by_station.setdefault(review.place_key(pick), []).append(pick)
-    found, left_out = {}, residuals.left_out(review)
-    for key, picks in by_station.items():
-        if place := review.network.places.get(key):
+            picks_by_key.setdefault(context.place_key(pick), []).append(pick)
+    stations, left_out = [], residuals.left_out(context)
+    for key, point in list(context.network.places.items()):
+        position, has_waveforms = (point.latitude, point.longitude), key in context.stations
+        if picks := picks_by_key.get(key):
             p_picks = [pick for pick in picks if direct_wave(pick.phase) == "P" or pick.phase.startswith(_FIRST_P)]
-            first = (p_picks or picks)[0]
-            found[key] = MapStation(
-                *(key, (place.latitude, place.longitude), key in review.stations, True),
-                review.residual_s(first),
-                first.weight > 0 and first.id not in left_out,
-                p_picks[0].polarity if p_picks else None,
-            )
-    return found
+            first, polarity = (p_picks or picks)[0], p_picks[0].polarity if p_picks else None
+            residual_s, is_used = context.residual_s(first), first.weight > 0 and first.id not in left_out
+            stations.append(MapStation(key, position, has_waveforms, True, residual_s, is_used, polarity))
+        elif has_waveforms and context.stations[key].place:
+            stations.append(MapStation(key, position, True, False, None, False, None))
+    return stations

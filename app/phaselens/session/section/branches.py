@@ -8,7 +8,7 @@ import numpy as np
 from phaselens.core.times import NS
 from phaselens.processing.estimates import Estimate
 from phaselens.processing.predictions import WAVE_TYPES, Expected, Sites
-from phaselens.session.review import Review
+from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.section.rows import row_zeros_ns
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.caching import cached_property
@@ -63,7 +63,7 @@ class TravelTimeCurve:
         return int(self.width.sum(axis=1).argmax()) if max(self.peak_amplitudes) > 1e-6 else self.group
 
 
-def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float]) -> list[TravelTimeCurve]:
+def curves(review: DisplayedEvent, station_ids: Sequence[str], positions: Sequence[float]) -> list[TravelTimeCurve]:
     """Return the travel-time curves through the rows of these stations, which are at these positions."""
     view = review.view
     key = (review.predictions, *station_ids, *positions, review.band, review.phases, view.sort, view.sensors)
@@ -71,7 +71,7 @@ def curves(review: Review, station_ids: Sequence[str], positions: Sequence[float
     return review.memo("curves", (key, shown), lambda: _curves(review, station_ids, positions))
 
 
-def _curves(review: Review, station_ids: Sequence[str], positions: Sequence[float]) -> list[TravelTimeCurve]:
+def _curves(review: DisplayedEvent, station_ids: Sequence[str], positions: Sequence[float]) -> list[TravelTimeCurve]:
     predictions, view = review.predictions, review.view
     located = predictions.separations if predictions else {}
     rows = [(key, row_position) for key, row_position in zip(station_ids, positions, strict=True) if key in located]
@@ -118,7 +118,7 @@ def _shifted(
     return [curve.shifted(shift_s[curve.rows]) for curve in exact]
 
 
-def _shown_direction(review: Review, station_id: str) -> tuple[float, float, float]:
+def _shown_direction(review: DisplayedEvent, station_id: str) -> tuple[float, float, float]:
     components, separation = review.lanes(station_id).lanes, review.distance_azimuth(station_id)
     if separation is None or review.view.component >= len(components):
         return 0.0, 0.0, 0.0

@@ -7,10 +7,10 @@ from phaselens.core.events.picks import pick_called
 from phaselens.core.times import NS
 from phaselens.processing.predictions import FIRST_ARRIVALS
 from phaselens.processing.processing import Trace
-from phaselens.session.review import Review
+from phaselens.session.displayed_event import DisplayedEvent
 
 
-def station_order(review: Review, sort: str | None = None) -> list[str]:
+def station_order(review: DisplayedEvent, sort: str | None = None) -> list[str]:
     """Return the ids of the stations that are not hidden, sorted. Those with no value to sort by come last."""
     sort = sort or review.view.sort
 
@@ -33,7 +33,7 @@ def station_order(review: Review, sort: str | None = None) -> list[str]:
     )
 
 
-def row_zero_ns(review: Review, station_id: str) -> int:
+def row_zero_ns(review: DisplayedEvent, station_id: str) -> int:
     """Return the time that is at 0 on the section's axis in a station's row."""
     view = review.view
     if view.align is None:
@@ -45,7 +45,7 @@ def row_zero_ns(review: Review, station_id: str) -> int:
     return review.first_ns(station_id, view.align) or review.first_ns(station_id) or review.zero_ns
 
 
-def row_zeros_ns(review: Review, station_ids: Sequence[str]) -> dict[str, int]:
+def row_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> dict[str, int]:
     """Return `row_zero_ns` for each of some stations."""
     view = review.view
     key = (*station_ids, review.predictions, review.zero_ns, view.align, view.align_on_picks and review.revision)
@@ -59,7 +59,7 @@ def row_zeros_ns(review: Review, station_ids: Sequence[str]) -> dict[str, int]:
     return review.memo("rows' zeros", key, compute)
 
 
-def traces(review: Review, station_ids: Sequence[str]) -> list[Trace | None]:
+def traces(review: DisplayedEvent, station_ids: Sequence[str]) -> list[Trace | None]:
     """Return each station's trace of the selected component, or None where it lacks that component."""
     review = review.basis or review
     view = review.view
@@ -75,7 +75,7 @@ def traces(review: Review, station_ids: Sequence[str]) -> list[Trace | None]:
     return review.memo("rows' traces", key, lambda: [review.trace(key, view.component) for key in station_ids])
 
 
-def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
+def time_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[float, float]:
     """Return a range for the time axis that shows, in every row, what the station view would show there."""
     view = review.view
     rows = (*station_ids, review.predictions, view.align, view.align_on_picks and review.revision, view.sensors)
@@ -87,14 +87,14 @@ def time_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, flo
     return (view.window_ns[0] - max(zeros_ns)) / NS, (view.window_ns[1] - min(zeros_ns)) / NS
 
 
-def _default_range_s(review: Review, station_ids: Sequence[str]) -> tuple[float, float]:
+def _default_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[float, float]:
     located = [key for key in station_ids if review.distance_azimuth(key)] or station_ids
     zeros_ns = row_zeros_ns(review, station_ids)
     spans = [(review.home_window_ns(key), zeros_ns[key]) for key in located]
     return min(span[0] - zero for span, zero in spans) / NS, max(span[1] - zero for span, zero in spans) / NS
 
 
-def _reduced_zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
+def _reduced_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> list[int]:
     """Return each row's zero, less the moveout of the armed phase from the selected station."""
     view = review.view
     phases = (view.armed,) if review.first_ns(view.station, view.armed) else ()
@@ -107,7 +107,7 @@ def _reduced_zeros_ns(review: Review, station_ids: Sequence[str]) -> list[int]:
     return zeros_ns
 
 
-def positions(review: Review, station_ids: Sequence[str]) -> list[float]:
+def positions(review: DisplayedEvent, station_ids: Sequence[str]) -> list[float]:
     """Return the rows' vertical positions, from 0 to their number less one: even, or in proportion to distance."""
     even = [float(row) for row in range(len(station_ids))]
     distances = [separation.distance_deg for key in station_ids if (separation := review.distance_azimuth(key))]

@@ -11,7 +11,7 @@ from phaselens.gui.common.widgets import button
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import LazyRows, Table, TableRow
 from phaselens.io.events.entry import EventEntry
-from phaselens.session.queue.event_queue import ORDERS, EventQueue, listing_of
+from phaselens.session.queue.event_queue import ORDERS, EventQueue
 from phaselens.session.queue.listing import Listing
 from phaselens.session.review import Review
 
@@ -46,7 +46,7 @@ class EventPanel(Panel):
         """Fill the table, and count the events by status."""
         if self.bench.session is None:
             return
-        queue, current = self.bench.session.standings, listing_of(review)
+        queue, current = self.bench.session.standings, review.listing
         entries = list(queue.in_order())
         listings = [current if entry is current.entry else queue.listing(entry) for entry in entries]
         self.table.setColumnHidden(1, all(listing.magnitude is None for listing in listings))

@@ -151,7 +151,7 @@ class TimelinePanel(Panel):
         by = "magnitude" if any(entry.magnitude is not None for entry in entries) else "score"
         sizes = [e.magnitude if by == "magnitude" else e.score and max(e.score, 0) ** 0.5 for e in entries]
         low, high = (extreme((size for size in sizes if size is not None), default=0) for extreme in (min, max))
-        statuses = session.verdicts | {review.entry: review.verdict}
+        statuses = session.standings.verdicts | {review.entry: review.verdict}
         colours = {"reviewed": theme.ink, "rejected": theme.rule}
         timeline.coverage = archive.coverage(session, review)
         timeline.stems = [

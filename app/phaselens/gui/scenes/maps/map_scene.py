@@ -1,6 +1,5 @@
 """The drawing of a map, on any paint device."""
 
-import copy
 import math
 from collections.abc import Hashable
 from functools import lru_cache
@@ -12,10 +11,9 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 from phaselens.gui.common.theme import Theme, colour, font
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, nice_step, pen, text_width, write
 from phaselens.gui.scenes.maps.ground import RINGS_FROM_KM, is_in_view, paint_basemap, point_of, polygon_of
-from phaselens.plots.maps.contents import MapContents, MapStation, vectors_of
+from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, vectors_of
 from phaselens.plots.maps.outlines import GeoPolylines
 from phaselens.plots.maps.projection import Viewport
-from phaselens.session.queue.listing import Listing
 from phaselens_engine.arrays import ComplexArray
 
 LEGEND_HEIGHT = 20.0
@@ -49,13 +47,7 @@ class MapScene:
         self._rows = {station.key: row for row, station in enumerate(contents.stations)}
         self._unpicked_pixels = self.station_pixels[[n for n in self._shown if not contents.stations[n].is_picked]]
 
-    def recoloured(self, contents: MapContents) -> "MapScene":
-        """Return the scene for contents that differ from its own only in the stations' residuals."""
-        scene = copy.copy(self)
-        scene.contents, scene._full_scale_s = contents, contents.full_residual_s  # noqa: SLF001
-        return scene
-
-    def item_at(self, pixel: complex) -> MapStation | Listing | None:
+    def item_at(self, pixel: complex) -> MapStation | MapEvent | None:
         """Return the station at a pixel, or else the event there, or None."""
         stations, events = np.abs(self.station_pixels - pixel), np.abs(self.event_pixels - pixel)
         if stations.min(initial=np.inf) <= _GRAB_PIXELS:

@@ -12,10 +12,9 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from phaselens.gui.common.theme import THEMES, Theme, colour
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
-from phaselens.plots.maps.contents import MapContents, MapStation
+from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation
 from phaselens.plots.maps.extents import EXTENTS, viewport_for
 from phaselens.plots.maps.projection import Viewport
-from phaselens.session.queue.listing import Listing
 
 _DRAG_PIXELS = 4
 _POLARITIES = {"positive": "up", "negative": "down"}
@@ -24,7 +23,7 @@ _POLARITIES = {"positive": "up", "negative": "down"}
 class MapView(QWidget):
     """The interactive map. A click selects a station and a double click an event; a drag pans, and the wheel zooms."""
 
-    def __init__(self, on_select: Callable[[MapStation | Listing], object]) -> None:
+    def __init__(self, on_select: Callable[[MapStation | MapEvent], object]) -> None:
         super().__init__()
         self.setAccessibleName("Map")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -79,7 +78,7 @@ class MapView(QWidget):
     def scene(self) -> MapScene | None:
         """Return the scene for the present contents and size, or None if nothing has coordinates."""
         contents, size = self._contents, self.map_size
-        key = (contents and contents.places, self._theme, self._by_polarity, self._extent, self._custom_viewport, size)
+        key = (contents, self._theme, self._by_polarity, self._extent, self._custom_viewport, size)
         if key != self._scene[0]:
             viewport = viewport_for(contents, self._extent, *size) if contents else None
             if viewport and self._custom_viewport:
@@ -90,8 +89,6 @@ class MapView(QWidget):
                 else None
             )
             self._scene = key, scene
-        elif contents and (last := self._scene[1]) and last.contents is not contents:
-            self._scene = key, last.recoloured(contents)
         return self._scene[1]
 
     def _move_to(self, viewport: Viewport) -> None:
@@ -128,7 +125,7 @@ class MapView(QWidget):
             self._picture = (scene, pixel_ratio), _painted_over(self._backdrop[1], symbols)
         return self._picture[1]
 
-    def _item_at(self, position: QPointF) -> MapStation | Listing | None:
+    def _item_at(self, position: QPointF) -> MapStation | MapEvent | None:
         return self.scene.item_at(_pixel(position)) if self.scene else None
 
     def event(self, event: QEvent) -> bool:
@@ -183,7 +180,7 @@ def _pixel(position: QPointF) -> complex:
     return complex(position.x(), position.y())
 
 
-def _tooltip(item: MapStation | Listing | None) -> str:
+def _tooltip(item: MapStation | MapEvent | None) -> str:
     if isinstance(item, MapStation):
         residual = "" if item.residual_s is None else f"{item.residual_s:+.2f} s"
         parts = (item.key.strip("."), residual, _POLARITIES.get(item.polarity or ""))

@@ -1,0 +1,159 @@
+"""The public function that draws an event's records, with their predictions, into a figure."""
+
+import math
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events.event import Event
+from phaselens.core.filters import Filter
+from phaselens.core.stations import Stations
+from phaselens.core.times import NS, from_seconds
+from phaselens.core.waveforms import Waveforms
+from phaselens.gui.common.theme import THEMES, Theme, colour, font
+from phaselens.gui.printed.figure import check_suffix, paint_scene, write_figure
+from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, write
+from phaselens.gui.scenes.section_scene import SectionScene
+from phaselens.gui.scenes.station_scene import StationScene
+from phaselens.operations.identification.identifying import station_called
+from phaselens.operations.result import Result
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.session import navigation, remarks, section
+from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.view import ROTATIONS
+from phaselens.store.settings import Settings, check_phases
+from phaselens_engine import EarthModel
+
+STATION_VIEW_FRACTIONS = {"both": 0.5, "station": 1.0, "section": 0.0}
+"""The fraction of a figure's height that the station view takes, for each choice of views."""
+COMPONENTS = {letter: index for rotation in ROTATIONS for index, letter in enumerate(rotation)}
+_HOUR_NS = 3600 * NS
+
+
+def plot(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    path: str | os.PathLike[str],
+    view: str = "both",
+    station: str | None = None,
+    filter: Filter | str | None = "auto",
+    rotation: str = "ZNE",
+    component: str = "Z",
+    window_s: tuple[float, float] | None = None,
+    phases: Sequence[str] | None = None,
+    align: str | None = None,
+    use_mechanism: bool = True,
+    synthetics: bool = False,
+    size: tuple[int, int] = (1600, 1000),
+    theme: str = "light",
+    settings: Settings | None = None,
+) -> Result:
+    """Draw an event's station view and record section into a PNG, SVG or PDF file. It needs no display.
+
+    Args:
+        event: The event. Without an origin, its records are drawn with no predictions.
+        stations: The stations' coordinates, orientations and responses.
+        waveforms: The records. Only the event's own are read; of continuous ones over four hours long, the first two.
+        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
+            among its data, or else iasp91.
+        path: The file to write, whose suffix gives the format.
+        view: What to draw: "station", "section" or "both". The record section has every station.
+        station: The station for the station view, as NET.STA or its code alone; by default the nearest.
+        filter: The filter, such as "1-10" in Hz; None for none. "auto" takes the one that suits the distance.
+        rotation: The components of the station view: "ZNE", "ZRT" or "LQT".
+        component: The component of the record section. If `rotation` lacks it, the first that has it is used.
+        window_s: The start and the end of the station view in seconds after the origin; by default its main arrivals.
+        phases: The phases to predict; by default the list for the station's distance.
+        align: The predicted phase on which to align the record section; by default the origin time.
+        use_mechanism: Whether predicted amplitudes follow the event's mechanism, if it has one.
+        synthetics: Whether to draw the synthetic waveforms too, which need a mechanism.
+        size: The width and the height in pixels, each from 300 to 12,000.
+        theme: The colours: "light" or "dark".
+        settings: The lists of phases; by default the user's.
+
+    Returns:
+        The event unchanged, with notes on whatever was assumed in drawing it.
+
+    Raises:
+        InputError: If the event has no records, an argument has no such choice, or the file cannot be written.
+        PreconditionError: If synthetics are asked for, and the event has no origin or no mechanism.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> phaselens.plot(data.catalog[0], data.stations, data.waveforms, path="quake.png", station="MID").summary
+        'Wrote quake.png.'
+    """
+    check_suffix(file := Path(path))
+    for name, value, choices in (
+        ("view", view, STATION_VIEW_FRACTIONS),
+        ("rotation", rotation, ROTATIONS),
+        ("component", component, COMPONENTS),
+        ("theme", theme, THEMES),
+    ):
+        if value not in choices:
+            raise InputError(f"{name} {value}: choose one of {', '.join(choices)}")
+    records, span_ns = waveforms.for_event(event), event.provenance.span_ns
+    if event.folder.is_continuous and span_ns and span_ns[1] - span_ns[0] > 4 * _HOUR_NS:
+        records = records.between(span_ns[0], span_ns[0] + 2 * _HOUR_NS)
+    displayed = DisplayedEvent(event, stations, records, model, settings)
+    if not displayed.stations:
+        raise InputError(f"{displayed.title} has no waveforms to plot")
+    if synthetics and not (displayed.predictions and displayed.mechanism):
+        raise PreconditionError("Predicted waveforms need a mechanism, an origin and station coordinates.")
+
+    navigation.begin(displayed)
+    if station:
+        if (station_id := station_called(station, records)) not in displayed.stations:
+            raise InputError(f"the record of {station_id} cannot be read")
+        navigation.select_station(displayed, station_id)
+    displayed.update_view(
+        rotation=next(name for name in (rotation, *ROTATIONS) if component in name),
+        component=COMPONENTS[component],
+        window_ns=None if window_s is None else _window_ns(displayed.zero_ns, *window_s),
+        align=check_phases([align])[0] if align else None,
+        use_mechanism=use_mechanism,
+        waveforms=synthetics,
+    )
+    if filter != "auto":
+        displayed.update_view(filter=Filter.parse(filter) if isinstance(filter, str) else filter)
+    if phases:
+        displayed.update_view(phase_set="own", own_phases=check_phases(list(phases)))
+    write_figure(file, size, partial(_paint, displayed, THEMES[theme], size, STATION_VIEW_FRACTIONS[view]))
+    return Result(event, f"Wrote {file}.", notes_on_result(displayed))
+
+
+def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:
+    if not (math.isfinite(start_s) and 1e-3 <= end_s - start_s <= 1e7):
+        raise InputError(f"window {start_s:g} to {end_s:g} s: the end must come after the start")
+    return zero_ns + from_seconds(start_s), zero_ns + from_seconds(end_s)
+
+
+def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], fraction: float, painter: QPainter) -> None:
+    """Paint the title, the station view in this fraction of the height, and the record section in the rest."""
+    (width, height), predictions = size, displayed.predictions
+    painter.fillRect(QRectF(0, 0, width, height), colour(theme.paper))
+    details = f"{predictions.depth_km:.4g} km deep, {displayed.model.name}" if predictions else "no origin"
+    details += f", {displayed.filter.label if displayed.filter else 'no filter'}"
+    if remarks.what_predictions_need(displayed) and displayed.origin:
+        details += ", no station coordinates"
+    title_box = QRectF(MARGIN, 2, width - 2 * MARGIN, HEADER_HEIGHT)
+    painter.setFont(font(12))
+    title_box.setWidth(title_box.width() - write(painter, title_box, details, theme.quiet, RIGHT) - 12)
+    painter.setFont(font(14, bold=True))
+    write(painter, title_box, displayed.title, theme.ink)
+    available = height - HEADER_HEIGHT - 4
+    painter.translate(0, HEADER_HEIGHT)
+    if station_height := round(fraction * available):
+        paint_scene(painter, StationScene(displayed, theme, width, station_height))
+    painter.translate(0, station_height)
+    if station_height < available:
+        rows = range(len(section.station_order(displayed)))
+        paint_scene(painter, SectionScene(displayed, theme, width, available - station_height, rows))
