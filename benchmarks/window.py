@@ -21,7 +21,7 @@ HERE = Path(__file__).parent
 
 
 def start_up_s(folder: Path, scratch: Path) -> list[float]:
-    """Ours and the plain script's, taking turns."""
+    """Return the median start-up times of the window and of a plain script, run in turn."""
     script = f"import pyqtgraph, obspy, pathlib; [obspy.read(p) for p in pathlib.Path({str(folder)!r}).rglob('*.sac')]"
     commands = ([HERE / "our_start.py", folder, "--out", scratch / "reviews"], ["-c", script])
     times = [[], []]
@@ -35,6 +35,7 @@ def start_up_s(folder: Path, scratch: Path) -> list[float]:
 
 @contextmanager
 def screen() -> Iterator[str]:
+    """Run a virtual X server, and yield its display."""
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24"]
     # It complains of each display that is taken.
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
@@ -45,7 +46,7 @@ def screen() -> Iterator[str]:
 
 
 def pans(folder: Path, scratch: Path) -> dict[str, dict[str, float]]:
-    """Ours and Snuffler's. The windows stay open, each on its own screen, and take turns of four frames."""
+    """Return our times for a pan and Snuffler's. The windows stay open on a screen each, and take turns of four frames."""
     commands = {
         "all pans": (sys.executable, HERE / "our_window.py", "turns", folder),
         "snuffler": (peers.PYTHON, HERE / "peer_snuffler.py", folder),
@@ -70,6 +71,7 @@ def pans(folder: Path, scratch: Path) -> dict[str, dict[str, float]]:
 
 
 def measure(event: Path, scratch: Path) -> None:
+    """Run all the measurements, and print their tables."""
     usual, large = (network.write_event(scratch / str(count), count) for count in (50, 500))
     jobs = {
         "all": (sys.executable, "our_window.py", "frames", usual),

@@ -11,6 +11,7 @@ HEADING = "## Every action\n\n"
 
 
 def page():
+    """Return the page's text with its table written anew."""
     keys = tomllib.loads(default_text())["keys"]
     shown = {name: " ".join(f"`{key}`" for key in bound) for name, bound in keys.items()}
     rows = [f"| {a.menu.partition('/')[0]} | {a.title} | {shown.get(a.id, '')} | `{a.id}` |\n" for a in ACTIONS]

@@ -73,13 +73,15 @@ WORDS = [
 
 
 class Walk:
+    """A window that is driven by seeded random steps."""
+
     def __init__(self, paths: list[Path], options: Options, seed: int) -> None:
         self.paths, self.options, self.rng = paths, options, random.Random(seed)
         self.steps: list[str] = []
         self.errors: list[str] = []
-        self.doing = "opening"
+        self.last_action = "opening"
         self.patience_s = 8.0
-        """Long work that takes more is called off, as an analyst would."""
+        """Long work that takes more is cancelled, as an analyst would."""
         self.window = MainWindow(options)
         self.window.resize(1366, 768)
         self.window.show()
@@ -89,12 +91,12 @@ class Walk:
         self.actions = [action.id for action in ACTIONS if not action.id.startswith(LEFT_OUT)]
 
     def wait(self) -> None:
-        """Until all that a step set off has ended. The panels take their steps as they would, but with no pause."""
+        """Wait until all that a step set off has ended."""
         controller, docks = self.window.controller, self.window.docks
         QApplication.processEvents()
         deadline = time.monotonic() + self.patience_s
         while controller.busy or controller.waiting_views or docks.is_behind:
-            if time.monotonic() > deadline and self.doing in _LONG_WORK:
+            if time.monotonic() > deadline and self.last_action in _LONG_WORK:
                 controller.cancel()
             docks.catch_up()
             time.sleep(0.001)
@@ -107,11 +109,12 @@ class Walk:
         return key
 
     def step(self) -> None:
+        """Take one random step, or answer the open question."""
         moves = (self.usual_key, self.any_action, self.mouse, self.click_in_a_table, self.toolbar, self.slider)
         move = self.rng.choices(moves, (30, 52, 12, 4, 2, 5))[0]
         move = self.answer if self.window.prompt.isVisible() else move
         if move != self.answer:
-            self.doing = move.__name__.replace("_", " ")
+            self.last_action = move.__name__.replace("_", " ")
         self.steps.append(move())
         if move == self.slider:  # the next step comes while the picture is an estimate
             QApplication.processEvents()
@@ -121,11 +124,11 @@ class Walk:
     def usual_key(self) -> str:
         key = self.rng.choice(OFTEN.split())
         keymap = self.window.keymap
-        self.doing = next((a for a, keys in keymap.keys.items() if parse_key(key) in map(parse_key, keys)), key)
+        self.last_action = next((a for a, keys in keymap.keys.items() if parse_key(key) in map(parse_key, keys)), key)
         return self.press(key)
 
     def any_action(self) -> str:
-        action_id = self.doing = self.rng.choice(self.actions)
+        action_id = self.last_action = self.rng.choice(self.actions)
         keys = self.window.keymap.keys[action_id]
         self.window.help_sheet.hide()
         return self.press(self.rng.choice(keys)) if keys else self.window.trigger(action_id) or action_id
@@ -143,7 +146,7 @@ class Walk:
         return f"{text!r} {self.press('Return')}"
 
     def typed(self, offered: str) -> str:
-        """A word, some numbers, or what was offered with one number changed."""
+        """Return a word, some numbers, or the offered text with one number changed."""
         rng, parts = self.rng, offered.split(", ")
         if len(parts) == 4 and rng.random() < 0.8:
             at = rng.randrange(4)
@@ -193,7 +196,7 @@ class Walk:
         return f"slider {slider.value()}"
 
     def run(self, steps: int) -> list[str]:
-        """What went wrong, with the steps before it."""
+        """Take the steps, and return what went wrong with the steps before it."""
         hook, sys.excepthook = (
             sys.excepthook,
             lambda *error: self.errors.append("".join(traceback.format_exception(*error))),
@@ -209,6 +212,7 @@ class Walk:
         return [*self.errors[:2], f"after {len(self.steps)} steps, ending {self.steps[-12:]}"] if self.errors else []
 
     def differences_on_reopening(self) -> list[str]:
+        """Close and reopen the folder, and return how the queue and the reviews differ."""
         session, review = self.window.controller.session, self.window.controller.review
         edited = [
             entry for entry in session.dataset.entries if entry in session.standings.verdicts or entry is review.entry

@@ -1,7 +1,8 @@
 """The one way to run work in the background: in worker processes, on threads, or on the disk's own thread.
 
-A worker is a fresh interpreter that reads calls from its standard input, and ends when that closes. Unlike those of
-`ProcessPoolExecutor`, it never imports the user's script, ends with a parent that is killed, and dies alone.
+A job in a worker is a thread of a `ThreadPoolExecutor` that talks to a subprocess, which ends when its pipe closes.
+The process pools will not do: the standard one runs a script with no main guard again, and both it and loky's have no
+progress or cancellation, and after the parent is killed leave their workers running and warn of leaked semaphores.
 """
 
 import inspect

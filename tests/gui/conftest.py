@@ -140,8 +140,9 @@ def hold_jobs(monkeypatch):
 def sit_down(qtbot, monkeypatch):
     """Open a window. Its worker process is shared by all tests, and is not warmed up for each."""
 
-    def open_window(*paths, opener=None, **options):
-        monkeypatch.setattr(SessionController, "warm_up_worker", lambda _: None)
+    def open_window(*paths, opener=None, warms_up=False, **options):
+        if not warms_up:
+            monkeypatch.setattr(SessionController, "warm_up_worker", lambda _: None)
         return Analyst(qtbot, paths, Options(**options), opener)
 
     return open_window

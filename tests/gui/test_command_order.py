@@ -3,6 +3,7 @@
 import os
 import random
 import re
+from functools import partial
 
 import pytest
 from PySide6.QtCore import Qt
@@ -12,8 +13,10 @@ from PySide6.QtWidgets import QApplication
 
 from phaselens.core.events.magnitudes import Magnitude
 from phaselens.core.events.picks import Pick
-from reviewing import every_review, held
-from samples import T0, recording, write_local
+from phaselens.session.queue.session import Options, Session
+from phaselens.session.tools import calls
+from reviewing import every_review, finish, held, ms_of, pick
+from samples import T0, open_review, recording, write_local
 
 CRUST = "depth vp vs\n0 5 2.9\n30 8 4.6\n"
 
@@ -47,7 +50,7 @@ def statuses(reviews):
 
 
 def moved_picks(review):
-    return [pick for pick in review.all_of(Pick) if pick.created_ns]
+    return [one for one in review.all_of(Pick) if one.created_ns]
 
 
 def test_a_pick_typed_after_two_reviews_goes_into_the_third_event(picked, day):
@@ -147,6 +150,40 @@ def test_closing_the_window_waits_for_the_edits_that_were_typed(picked, held_job
     assert not picked.window.isVisible()
     review = every_review(day)[0]
     assert (review.verdict.notes, bool(review.solution)) == ("quarry", True)
+
+
+def test_a_worker_that_dies_is_a_message_and_the_next_location_works(picked, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(calls, "locate_call", lambda *_: partial(os._exit, 9))
+        picked.press("L")
+    assert "worker process ended unexpectedly (status 9)" in picked.window.alert.label.text()
+    picked.press("L")
+    assert picked.review.solution
+
+
+def test_a_result_is_dropped_if_another_window_has_edited_its_event(picked, held_jobs, day, qtbot):
+    picked.hurry("Del L")
+    pick(other := open_review(day), "FAR", "P", 9000)
+    finish(other)
+    picked.window.controller.saver.flush()
+    qtbot.waitUntil(lambda: not picked.window.controller.saver.pending)
+    held_jobs.finish_all()
+    assert (picked.review.solution, ms_of(picked.picks()["FAR", "P"])) == (None, 9000)
+    assert "the result was dropped" in picked.window.alert.label.text()
+
+
+def test_a_worker_is_warmed_once_the_first_frame_is_painted_and_a_location_waits_for_it(
+    sit_down, day, hold_jobs, qtbot
+):
+    held_jobs = hold_jobs("processes")
+    analyst = sit_down(warms_up=True)
+    assert not held_jobs.pending
+    analyst.window.controller.open(partial(Session.open, [day], Options()))
+    qtbot.waitUntil(lambda: bool(held_jobs.pending), timeout=60_000)
+    analyst.hurry("L")
+    assert len(held_jobs.pending) == 1
+    held_jobs.finish_all()
+    assert analyst.review.solution
 
 
 def type_model(analyst, path, text=CRUST):

@@ -6,7 +6,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication
 
 from phaselens.gui.actions.table import ACTIONS
-from phaselens.gui.window.help_sheet import SHIFT
+from phaselens.gui.window.help_sheet import MOST_USED
 from phaselens.gui.window.keymap import parse_key
 from phaselens.session import section
 from phaselens.store.settings import load_settings, settings_path
@@ -238,7 +238,7 @@ def test_the_phase_list_follows_the_distance_until_one_is_chosen(analyst):
 def test_the_help_sheet_has_a_shifts_keys_and_then_every_key_and_any_other_closes_it(analyst, key):
     analyst.press(key)
     text = analyst.window.help_sheet.toPlainText()
-    titles = [title for step in SHIFT.values() for title in step.values()]
+    titles = [title for step in MOST_USED.values() for title in step.values()]
     assert len(titles) == 20
     assert all(title in text for title in titles)
     assert "Fit the waveforms" not in text

@@ -1,4 +1,4 @@
-"""phaselens demo"""
+"""The command `phaselens demo`, which opens the window on synthetic data."""
 
 import argparse
 from functools import partial
@@ -9,10 +9,12 @@ from phaselens.session.queue.demo import open_continuous_demo, open_demo
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments to its parser."""
     add_session(parser)
     parser.add_argument("--continuous", action="store_true", help="records with no catalogue, to detect earthquakes in")
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Open the window on the demo."""
     options = options_from(arguments)
     show(options, partial(open_continuous_demo if arguments.continuous else open_demo, options))

@@ -1,34 +1,36 @@
-"""Results kept for as long as their inputs stay the same."""
+"""Results that are cached for as long as their inputs stay the same."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-_Kept = dict[str, tuple[Hashable, Any]]
+_Entries = dict[str, tuple[Hashable, Any]]
 
 
 class Memo:
-    def __init__(self, source: "Memo | None" = None) -> None:
-        """With a `source`, it is a branch for another thread, and starts with what that has."""
-        self._kept: _Kept = dict(source._kept) if source else {}  # noqa: SLF001
-        self._inherited = dict(self._kept)
-        self._offered: _Kept = {}
-        """From branches, under names that had changed here meanwhile. They may yet be the ones that are asked for."""
+    """A cache of one result for each name, with the inputs that it was computed from."""
+
+    def __init__(self, parent: "Memo | None" = None) -> None:
+        """With a `parent`, it is a branch for another thread, and starts with the parent's entries."""
+        self._entries: _Entries = dict(parent._entries) if parent else {}  # noqa: SLF001
+        self._inherited = dict(self._entries)
+        self._alternatives: _Entries = {}
+        """Entries from branches, under names that had changed here meanwhile. They may yet be asked for."""
 
     def __call__(self, name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
-        """The last result under this name, unless the inputs have changed."""
-        if name not in self._kept or self._kept[name][0] != inputs:
-            offered = self._offered.pop(name, None)
-            self._kept[name] = offered if offered and offered[0] == inputs else (inputs, compute())
-        result: T = self._kept[name][1]
+        """Return the last result under this name, or compute a new one if the inputs have changed."""
+        if name not in self._entries or self._entries[name][0] != inputs:
+            alternative = self._alternatives.pop(name, None)
+            self._entries[name] = alternative if alternative and alternative[0] == inputs else (inputs, compute())
+        result: T = self._entries[name][1]
         return result
 
-    def hand_back(self, source: "Memo", *, over_newer: bool = False) -> None:
-        """What this branch has worked out; unless told otherwise, only where the source has nothing newer."""
-        theirs = source._kept  # noqa: SLF001
-        for name, kept in self._kept.items():
+    def hand_back(self, parent: "Memo", *, over_newer: bool = False) -> None:
+        """Give the parent what this branch has computed. Its own newer entries stay, unless `over_newer`."""
+        parent_entries = parent._entries  # noqa: SLF001
+        for name, entry in self._entries.items():
             inherited = self._inherited.get(name)
-            if kept is not inherited and (over_newer or theirs.get(name) is inherited):
-                theirs[name] = kept
-            elif kept is not inherited:
-                source._offered[name] = kept  # noqa: SLF001
+            if entry is not inherited and (over_newer or parent_entries.get(name) is inherited):
+                parent_entries[name] = entry
+            elif entry is not inherited:
+                parent._alternatives[name] = entry  # noqa: SLF001

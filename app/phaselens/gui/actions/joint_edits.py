@@ -29,4 +29,4 @@ async def apply_joint_edit(
         joint_edits.take_in(session, review, await controller.wait(job, "Writing…", is_cancellable=False))
     finally:
         controller.merge_outside_edits()
-    return f"{plan.said} {await controller.open_event(plan.entry)}".strip()
+    return f"{plan.message} {await controller.open_event(plan.entry)}".strip()

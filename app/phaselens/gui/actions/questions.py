@@ -53,14 +53,13 @@ def type_mechanism(context: ActionContext) -> None:
 def prefer_origin(context: ActionContext) -> None:
     """Ask which of the event's origins is to be the preferred one."""
     review = context.controller.require_review()
-    numbered = list(enumerate(origins.listed_origins(review), start=1))
+    numbered = list(enumerate(review.event.origins, start=1))
     if not numbered:
         raise PreconditionError("This event has no origin yet; L locates one from the picks.")
     # The newest must be within reach of a number key.
     shown = numbered if len(numbered) <= 9 else [numbered[0], *numbered[-8:]]
     choices = [
-        (origin.id, str(key), *origin_summary(review, number, origin))
-        for key, (number, origin) in enumerate(shown, start=1)
+        (origin.id, str(key), *origin_summary(review, number)) for key, (number, origin) in enumerate(shown, start=1)
     ]
     headings = ("Key", "Origin", "Depth", "RMS", "Gap", "Shift")
     context.docks.show("origins")

@@ -108,7 +108,7 @@ async def correct_stations(context: ActionContext) -> str:
     job = controller.after_saves(partial(relocate_queue, session))
     parts, summary = await controller.wait(job, "Working out the corrections…", allows_navigation=True)
     label = "relocate the queue with station corrections"
-    planner = partial(rearranging.edit_many, label=label, parts=parts, said=summary)
+    planner = partial(rearranging.edit_many, label=label, parts=parts, message=summary)
     return await apply_joint_edit(controller, planner, [entry for entry, _ in parts])
 
 

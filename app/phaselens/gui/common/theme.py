@@ -1,4 +1,4 @@
-"""Colours and lettering.
+"""The light and dark colour themes, and fonts.
 
 P, SV and SH have Okabe and Ito's blue, vermilion and green, which colour-blind eyes tell apart.
 """
@@ -12,18 +12,26 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
 
 @dataclass(frozen=True, slots=True)
 class Theme:
+    """The colours of the window and its figures, as hexadecimal RGB."""
+
     paper: str
+    """The background of the traces and of tables."""
     panel: str
     ink: str
+    """Ordinary text."""
     quiet: str
+    """Secondary text."""
     rule: str
+    """Borders and grid lines."""
     trace: str
     selection: str
     pick: str
     automatic: str
     warning: str
     warning_paper: str
+    """The background of a banner."""
     groups: tuple[str, str, str]
+    """The colours of P, SV and SH."""
     sea: str
     land: str
     coast: str
@@ -44,30 +52,32 @@ THEMES = {
 
 
 def system_theme() -> str:
+    """Return "dark" or "light", whichever the desktop uses."""
     return "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
 
 
 @lru_cache(maxsize=512)
 def colour(name: str, opacity: float = 1.0) -> QColor:
-    """Shared, so not to be changed."""
-    found = QColor(name)
-    found.setAlphaF(opacity)
-    return found
+    """Return a cached colour, which must not be changed."""
+    result = QColor(name)
+    result.setAlphaF(opacity)
+    return result
 
 
 @cache
 def font(pixels: int = 12, *, bold: bool = False, struck: bool = False) -> QFont:
-    """Shared, so not to be changed."""
-    made = QFont()
-    made.setPixelSize(pixels)
-    made.setBold(bold)
-    made.setStrikeOut(struck)
-    return made
+    """Return a cached font of this height in pixels, which must not be changed."""
+    result = QFont()
+    result.setPixelSize(pixels)
+    result.setBold(bold)
+    result.setStrikeOut(struck)
+    return result
 
 
 def palette(theme: Theme) -> QPalette:
+    """Return Qt's palette for a theme."""
     role = QPalette.ColorRole
-    made = QPalette(colour(theme.panel))
+    result = QPalette(colour(theme.panel))
     roles = {
         theme.panel: (role.Window, role.Button, role.AlternateBase),
         theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
@@ -76,15 +86,16 @@ def palette(theme: Theme) -> QPalette:
         theme.selection: (role.Highlight, role.Accent),
         theme.groups[0]: (role.Link,),
     }
-    for name, which in roles.items():
-        for one in which:
-            made.setColor(one, colour(name))
+    for name, colour_roles in roles.items():
+        for one in colour_roles:
+            result.setColor(one, colour(name))
     for one in (role.WindowText, role.Text, role.ButtonText):
-        made.setColor(QPalette.ColorGroup.Disabled, one, colour(theme.quiet))
-    return made
+        result.setColor(QPalette.ColorGroup.Disabled, one, colour(theme.quiet))
+    return result
 
 
 def style_sheet(theme: Theme) -> str:
+    """Return the window's style sheet for a theme."""
     return f"""
         #banner {{ background: {theme.warning_paper}; border-bottom: 1px solid {theme.rule}; }}
         #sheet {{ background: {theme.panel}; border: 1px solid {theme.quiet}; border-radius: 6px; }}

@@ -9,22 +9,22 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePol
 
 
 def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
-    """Qt would otherwise take anything that looks like HTML in a file's text for markup."""
+    """Return a label that shows its text as it is. Qt would otherwise take a file's text for HTML."""
     label = QLabel(text, textFormat=Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)
     return label
 
 
-def button(text: str, pressed: Callable[[], object]) -> QPushButton:
-    """It never takes the keyboard from the station view."""
-    made = QPushButton(text)
-    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    made.clicked.connect(lambda: pressed())
-    return made
+def button(text: str, on_click: Callable[[], object]) -> QPushButton:
+    """Return a button that never takes the keyboard focus from the station view."""
+    widget = QPushButton(text)
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    widget.clicked.connect(lambda: on_click())
+    return widget
 
 
 class ElidedLabel(QLabel):
-    """Takes whatever room is left, and never asks for more. Text that is cut short shows whole under the mouse."""
+    """A label that takes whatever width is left. Text that is cut short shows whole in a tooltip."""
 
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -50,9 +50,9 @@ class ElidedLabel(QLabel):
 
 
 class Banner(QFrame):
-    """A line across the top of the views, with at most one button."""
+    """A message across the top of the views, with at most one button."""
 
-    def __init__(self, button_text: str = "", pressed: Callable[[], object] | None = None) -> None:
+    def __init__(self, button_text: str = "", on_click: Callable[[], object] | None = None) -> None:
         super().__init__()
         self.setObjectName("banner")
         self.label = plain_label(wrap=True)
@@ -60,11 +60,11 @@ class Banner(QFrame):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 4, 8, 4)
         layout.addWidget(self.label, 1)
-        if pressed:
-            layout.addWidget(button(button_text, pressed))
+        if on_click:
+            layout.addWidget(button(button_text, on_click))
         self.hide()
 
     def say(self, text: str) -> None:
-        """An empty text hides it."""
+        """Show a message, or hide the banner if the text is empty."""
         self.label.setText(text)
         self.setVisible(bool(text))

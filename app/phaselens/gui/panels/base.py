@@ -12,8 +12,6 @@ from phaselens.gui.common.theme import font
 from phaselens.gui.common.widgets import button, plain_label
 from phaselens.session.review import Review
 
-FEW_PICKS = 200
-
 
 class Panel(QWidget):
     """A panel that is filled again when its `inputs` change, after any slow `preparation` on another thread."""

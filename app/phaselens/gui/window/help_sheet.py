@@ -18,7 +18,7 @@ _MOUSE = [
     ("Drag", "Move a pick, or pan"),
     ("Wheel", "Zoom; with Ctrl, gain"),
 ]
-SHIFT = {
+MOST_USED = {
     "1  Look": {
         "station.next": "Next station",
         "station.previous": "Previous station",
@@ -95,7 +95,7 @@ class HelpSheet(QTextBrowser):
         else:
             groups = [
                 (step, [(_first_key(keymap, action_id), title) for action_id, title in titles.items()])
-                for step, titles in SHIFT.items()
+                for step, titles in MOST_USED.items()
             ]
             groups.append(("Mouse", _MOUSE))
         hint = "" if show_all else f"{help_key} again shows all the keys. "

@@ -1,4 +1,4 @@
-"""One edit of several reviews, in two steps: `write` puts it on disk, and `take_in` shows it.
+"""One edit of several reviews, in two steps: `write` puts it on disk, and `take_in` applies it to the session.
 
 It may move thousands of picks, so `write` is for another thread. Nothing may edit the open review between the two.
 """
@@ -16,11 +16,12 @@ from phaselens.session.review import Review
 from phaselens.store.reviews.versions import Version
 
 Part = tuple[EventEntry, tuple[Change, ...]]
+"""An event, with its share of the changes of a joint edit."""
 
 
 @dataclass(frozen=True, slots=True)
 class Rearrangement(Edit):
-    """It is undone from the event that it led to, and redone from the one that it began at."""
+    """An edit of several events. It is undone from the event that it led to, and redone from the one before."""
 
     parts: tuple[Part, ...]
     before: EventEntry
@@ -29,17 +30,20 @@ class Rearrangement(Edit):
 
 @dataclass(frozen=True, slots=True)
 class Plan:
+    """A joint edit that is to be done, undone or redone, with the message to show afterwards."""
+
     edit: Rearrangement
-    said: str
+    message: str
     step: Literal["do", "undo", "redo"] = "do"
 
     @property
     def entry(self) -> EventEntry:
-        """The one to show afterwards."""
+        """Return the event to show afterwards."""
         return self.edit.before if self.step == "undo" else self.edit.after
 
     @property
     def parts(self) -> Sequence[Part]:
+        """Return each event with the changes to make to it, in the order of writing."""
         if self.step == "undo":
             return [(entry, reverse(changes)) for entry, changes in reversed(self.edit.parts)]
         return self.edit.parts
@@ -47,38 +51,43 @@ class Plan:
 
 @dataclass(frozen=True, slots=True)
 class Written:
+    """A joint edit that is on disk, and not yet applied to the session."""
+
     plan: Plan
     own_changes: tuple[Change, ...] | None
-    """Of the open review, if it is one of those edited."""
+    """The changes to the open review, if it is one of those edited."""
     others: list[Review]
-    """As they are now."""
+    """The other reviews that were edited, with their changes applied."""
 
 
 def write(session: Session, review: Review, plan: Plan) -> Written:
-    """The first review's journal takes the changes to all in one write, so that a crash cannot part them.
+    """Put a joint edit on disk. The first review's journal takes all of it in one write, so a crash cannot split it.
 
     `review` may be a snapshot of the open one. Its store is written to, and its items are left as they are.
     """
-    parts, here = plan.parts, review.entry
-    reviews = [review if entry is here else session.to_edit(entry) for entry, _ in parts]
+    parts, current = plan.parts, review.entry
+    reviews = [review if entry is current else session.to_edit(entry) for entry, _ in parts]
     session.at_hand = {}
-    steps = [(one, changes, one.store.versions_for(changes)) for one, (_, changes) in zip(reviews, parts, strict=True)]
-    if any(one.items.get(change.id) != change.before for one, changes, _ in steps for change in changes):
+    writes = [
+        (target, changes, target.store.versions_for(changes))
+        for target, (_, changes) in zip(reviews, parts, strict=True)
+    ]
+    if any(target.items.get(change.id) != change.before for target, changes, _ in writes for change in changes):
         raise PreconditionError("One of the two events has been edited since, so this can no longer be done.")
-    for_others = [version for one, _, versions in steps[1:] for version in _addressed_to(one, versions)]
-    for one, changes, versions in steps:
-        one.store.record([*versions, *for_others] if one is reviews[0] else versions)
-        if one is review:
+    for_others = [version for target, _, versions in writes[1:] for version in _addressed_to(target, versions)]
+    for target, changes, versions in writes:
+        target.store.record([*versions, *for_others] if target is reviews[0] else versions)
+        if target is review:
             continue
-        one.history.apply_stored(changes)
-        if not (session.save_later and one.store.safe):
-            one.store.save()
-        if one is reviews[0] and not one.store.safe:
-            problem = one.store.problem.removesuffix("The picks are still in memory.")
+        target.history.apply_stored(changes)
+        if not (session.save_later and target.store.safe):
+            target.store.save()
+        if target is reviews[0] and not target.store.safe:
+            problem = target.store.problem.removesuffix("The picks are still in memory.")
             raise PreconditionError(f"Nothing was changed. {problem}")
-        _ = one.out_of_date  # cached on this thread, for the queue
-    own_changes = next((changes for entry, changes in parts if entry is here), None)
-    return Written(plan, own_changes, [one for one in reviews if one is not review])
+        _ = target.out_of_date  # cached on this thread, for the queue
+    own_changes = next((changes for entry, changes in parts if entry is current), None)
+    return Written(plan, own_changes, [target for target in reviews if target is not review])
 
 
 def _addressed_to(review: Review, versions: Sequence[Version]) -> list[Version]:
@@ -91,29 +100,29 @@ def _addressed_to(review: Review, versions: Sequence[Version]) -> list[Version]:
 
 
 def take_in(session: Session, review: Review, written: Written) -> None:
-    """Into the open review, the queue, and the lists of what can be undone."""
-    for one in written.others:
-        if session.save_later and one.store.needs_saving:
-            session.save_later(one.store)
+    """Apply a written edit to the open review, the queue and the undo history."""
+    for target in written.others:
+        if session.save_later and target.store.needs_saving:
+            session.save_later(target.store)
     if written.own_changes is not None:
         review.history.apply_stored(written.own_changes)
-    edited = {one.entry: one for one in (review, *written.others)}
+    edited = {target.entry: target for target in (review, *written.others)}
     for entry, _ in written.plan.edit.parts[:: -1 if written.plan.step == "undo" else 1]:
         session.take_note_of(edited[entry])
-    for one in written.others:
-        one.store.close()
+    for target in written.others:
+        target.store.close()
     session.show_neighbours(review)
-    _move_on_the_stacks(session, review, written.plan)
+    _update_undo_stacks(session, review, written.plan)
 
 
-def _move_on_the_stacks(session: Session, review: Review, plan: Plan) -> None:
+def _update_undo_stacks(session: Session, review: Review, plan: Plan) -> None:
     history = review.history
-    there: History | Left = history if plan.entry is review.entry else session.left.setdefault(plan.entry, Left())
+    destination: History | Left = history if plan.entry is review.entry else session.left.setdefault(plan.entry, Left())
     if plan.step == "undo":
-        there.undone.append(history.done.pop())
+        destination.undone.append(history.done.pop())
     elif plan.step == "redo":
-        there.done.append(history.undone.pop())
+        destination.done.append(history.undone.pop())
     else:
         history.undone.clear()
-        there.undone.clear()
-        there.done.append(plan.edit)
+        destination.undone.clear()
+        destination.done.append(plan.edit)

@@ -1,4 +1,4 @@
-"""Starting, splitting, merging and discarding events. Each gives a plan for one edit, which may touch two reviews."""
+"""Plans for the joint edits that start, split, merge, discard and restore events."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ from phaselens.session.review import Review
 
 
 def start_event(session: Session, review: Review, first_pick: Pick | None = None) -> Plan:
-    """At the cursor."""
+    """Plan a new event at the cursor, with or without a first pick."""
     entry = _new_entry(session, review, review.view.cursor_ns)
     changes = changes_to({}, [EventStart(entry.time_ns), *filter(None, [first_pick])])
     edit = Rearrangement("start an event", (), ((entry, changes),), review.entry, entry)
@@ -29,12 +29,12 @@ def start_event(session: Session, review: Review, first_pick: Pick | None = None
 
 
 def split(session: Session, review: Review) -> Plan:
-    """The picks from the cursor on become another event. At other stations, the cut follows the predicted P."""
-    cut_ns, here_ns = review.view.cursor_ns, review.first_ns(review.view.station)
+    """Plan moving the picks from the cursor on to a new event. At other stations, the cut follows the predicted P."""
+    cut_ns, selected_p_ns = review.view.cursor_ns, review.first_ns(review.view.station)
 
     def is_later(reading: Pick | Amplitude) -> bool:
-        there_ns = review.first_ns(review.place_key(reading))
-        return reading.time_ns + 1000 > cut_ns + (there_ns - here_ns if there_ns and here_ns else 0)
+        station_p_ns = review.first_ns(review.place_key(reading))
+        return reading.time_ns + 1000 > cut_ns + (station_p_ns - selected_p_ns if station_p_ns and selected_p_ns else 0)
 
     picks = [pick for pick in review.all_of(Pick) if is_later(pick)]
     if not 0 < len(picks) < len(review.all_of(Pick)):
@@ -52,22 +52,22 @@ def split(session: Session, review: Review) -> Plan:
 
 
 def merge(session: Session, review: Review, entry: EventEntry) -> Plan:
-    """Another event into this one. Where both have a pick of one arrival, the other's is kept, disabled."""
+    """Plan merging another event into this one. Where both have a pick of one arrival, the other's is disabled."""
     other = session.to_edit(entry)
     picks, disabled = _incoming_picks(review, other.all_of(Pick))
-    # Its origins are listed, and count only if this event has none.
-    objection = "it is that of an event which was merged into this one" * bool(review.origin)
-    solutions = [
-        replace(solution, rejection_reason=solution.rejection_reason or objection) for solution in other.all_of(Origin)
+    # Its origins are listed, and one becomes preferred only if this event has none.
+    rejection_reason = "it is that of an event which was merged into this one" if review.origin else ""
+    origins = [
+        replace(origin, rejection_reason=origin.rejection_reason or rejection_reason) for origin in other.all_of(Origin)
     ]
-    if filed := other.event.imported_origin:
-        solutions.insert(
-            0, replace(filed.hypocentre, id=new_id("solution"), author="input", rejection_reason=objection)
+    if imported := other.event.imported_origin:
+        origins.insert(
+            0, replace(imported.hypocentre, id=new_id("solution"), author="input", rejection_reason=rejection_reason)
         )
     channels = {(amplitude.kind, amplitude.channel) for amplitude in review.all_of(Amplitude)}
     incoming: list[Item] = [
         *picks,
-        *solutions,
+        *origins,
         *(a for a in other.all_of(Amplitude) if (a.kind, a.channel) not in channels),
     ]
     incoming += [] if review.mechanism else other.all_of(Mechanism)
@@ -76,31 +76,33 @@ def merge(session: Session, review: Review, entry: EventEntry) -> Plan:
         incoming.append(
             replace(review.verdict, status=review.verdict.status.replace("new", "in progress"), notes=notes)
         )
-    gone = changes_to(other.items, [EventRemoval(review.entry.title)], [*other.all_of(Pick), *other.all_of(Amplitude)])
-    here = review.entry
-    parts = ((here, changes_to(review.items, incoming)), (entry, gone))
-    edit = Rearrangement("merge two events", (), parts, here, here)
-    repeats = f" {disabled} repeat an arrival that was picked here, and are disabled." * bool(disabled)
+    removal = changes_to(
+        other.items, [EventRemoval(review.entry.title)], [*other.all_of(Pick), *other.all_of(Amplitude)]
+    )
+    current = review.entry
+    parts = ((current, changes_to(review.items, incoming)), (entry, removal))
+    edit = Rearrangement("merge two events", (), parts, current, current)
+    repeats = f" {disabled} repeat an arrival that was picked here, and are disabled." if disabled else ""
     return Plan(edit, f"Merged {entry.title} into this event, with {len(picks)} picks.{repeats}")
 
 
-def _incoming_picks(review: Review, theirs: list[Pick]) -> tuple[list[Pick], int]:
-    """And how many of them had to be disabled."""
-    ours, picks, disabled = review.all_of(Pick), [], 0
-    same, by_code = pair_up(theirs, ours), dict[str, list[Pick]]()
-    for pick in ours:
+def _incoming_picks(review: Review, other_picks: list[Pick]) -> tuple[list[Pick], int]:
+    """Return the picks that a merge adds to the review, and how many of them had to be disabled."""
+    own_picks, picks, disabled = review.all_of(Pick), [], 0
+    same, by_code = pair_up(other_picks, own_picks), dict[str, list[Pick]]()
+    for pick in own_picks:
         by_code.setdefault(pick.channel.station, []).append(pick)
-    for pick in theirs:
-        twin = review.items.get(same.get(pick.id, ""))
-        if isinstance(twin, Pick) and replace(pick, id=twin.id) == twin:
+    for pick in other_picks:
+        duplicate = review.items.get(same.get(pick.id, ""))
+        if isinstance(duplicate, Pick) and replace(pick, id=duplicate.id) == duplicate:
             continue
-        rivals = [
-            rival
-            for rival in by_code.get(pick.channel.station, ())
-            if rival.enabled and is_same_station(pick.channel, rival.channel)
-            if is_same_arrival(pick.phase, rival.phase, pick.time_ns - rival.time_ns)
+        same_arrival = [
+            own
+            for own in by_code.get(pick.channel.station, ())
+            if own.enabled and is_same_station(pick.channel, own.channel)
+            if is_same_arrival(pick.phase, own.phase, pick.time_ns - own.time_ns)
         ]
-        is_repeat = pick.enabled and bool(twin or (rivals and not pick.is_amplitude))
+        is_repeat = pick.enabled and bool(duplicate or (same_arrival and not pick.is_amplitude))
         disabled += is_repeat
         pick_id = new_id("pick") if pick.id in review.items else pick.id
         picks.append(replace(pick, id=pick_id, status="rejected" if is_repeat else pick.status))
@@ -108,6 +110,7 @@ def _incoming_picks(review: Review, theirs: list[Pick]) -> tuple[list[Pick], int
 
 
 def discard(session: Session, review: Review) -> Plan:
+    """Plan taking this event out of the queue, and going to the next."""
     entry = review.entry
     others = [other for other in session.dataset.entries if other is not entry]
     if not others:
@@ -119,25 +122,28 @@ def discard(session: Session, review: Review) -> Plan:
 
 
 def restore(session: Session, review: Review, entry: EventEntry) -> Plan:
+    """Plan bringing back an event that was discarded or merged."""
     changes = (Change(EventRemoval().id, session.standings.removed[entry], None),)
     edit = Rearrangement("restore an event", (), ((entry, changes),), review.entry, entry)
     return Plan(edit, f"Restored {entry.title}.")
 
 
-def edit_many(session: Session, review: Review, label: str, parts: Sequence[Part], said: str) -> Plan:
-    """As one step, which is undone from the event that is open."""
-    here = review.entry
-    return Plan(Rearrangement(label, (), tuple(sorted(parts, key=lambda part: part[0] is not here)), here, here), said)
+def edit_many(session: Session, review: Review, label: str, parts: Sequence[Part], message: str) -> Plan:
+    """Plan changes to many events as one step, which is undone from the event that is open."""
+    current = review.entry
+    current_first = tuple(sorted(parts, key=lambda part: part[0] is not current))
+    return Plan(Rearrangement(label, (), current_first, current, current), message)
 
 
 def undo(session: Session, review: Review) -> Plan:
-    """The last edit must be a rearrangement."""
+    """Plan undoing the last edit, which must be a joint edit."""
     edit = review.history.done[-1]
     assert isinstance(edit, Rearrangement)
     return Plan(edit, f"Undid: {edit.label}.", "undo")
 
 
 def redo(session: Session, review: Review) -> Plan:
+    """Plan redoing the edit that was last undone, which must be a joint edit."""
     edit = review.history.undone[-1]
     assert isinstance(edit, Rearrangement)
     return Plan(edit, f"Redid: {edit.label}.", "redo")
