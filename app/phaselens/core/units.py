@@ -1,5 +1,6 @@
 """Units of ground motion, in the many ways that station files spell them."""
 
+import math
 import re
 from functools import lru_cache
 
@@ -9,6 +10,7 @@ ORDERS = {unit: order for order, unit in enumerate(SI_UNITS)}
 
 _STANDARD_GRAVITY = 9.80665
 _PREFIXES_PER_UNIT = {"": 1.0, "c": 1e2, "m": 1e3, "u": 1e6, "µ": 1e6, "μ": 1e6, "n": 1e9}
+_PREFIX_OF_POWER = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 _PREFIXED = re.compile(r"([cmuµμn]?)(.+)")
 _SYMBOL_OF_WORD = {
     "microns?": "um",
@@ -52,3 +54,12 @@ def ground_motion(unit: str | None) -> tuple[str, float] | None:
         return None
     si_unit, per_si = _UNITS[match[2]]
     return si_unit, per_si * _PREFIXES_PER_UNIT[match[1]]
+
+
+def size_text(size: float, unit: str) -> str:
+    """Format an amplitude with its unit; for ground motion to three digits and with an SI prefix, like 3.2 µm/s."""
+    if unit not in SI_UNITS or size <= 0:
+        return f"{size:,.0f} {unit}" if 100 <= size < 1e5 else f"{size:.2g} {unit}".replace("e+0", "e")
+    power = min(max(3 * math.floor(math.log10(size) / 3), -12), 0)
+    rounded = float(f"{size / 10**power:.3g}")
+    return f"{rounded:g} {_PREFIX_OF_POWER[power]}{unit.replace('**2', '²')}"
