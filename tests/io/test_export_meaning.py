@@ -7,13 +7,13 @@ import pytest
 from obspy.core import event as quakeml
 from obspy.io.sac import SACTrace
 
+from exporting import export_reviews
 from phaselens.core.events.items import Preference
 from phaselens.core.events.mechanisms import Mechanism, WaveformFit
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.io.exports.formats import export
-from phaselens.operations import bulletin, locating, magnitude_edits
-from phaselens.session.exporting import subject_of
+from phaselens.operations import bulletin, magnitude_edits
+from reviewing import locate
 from samples import T0, local_event, local_inventory, open_review, saved, write_local
 
 DOUBT = "With a gap of 250°, the source may be much farther off than its ellipse shows, so do not rely on it."
@@ -27,7 +27,7 @@ def review_of(event, folder):
 
 
 def exported(review, path, form):
-    said = export([subject_of(review)], path, form, ())
+    said = export_reviews([review], path, form)
     return path.read_text().splitlines(), " ".join(said)
 
 
@@ -51,7 +51,7 @@ def s_file(folder, flags="  ", weights="  "):
 
 
 def typed_origin(review, depth_km):
-    review.edit("type", put=[Origin(new_id("solution"), Origin(T0.ns, 10.01, 20, depth_km), **review.signature())])
+    review.edit("type", put=[Origin(T0.ns, 10.01, 20, depth_km, new_id("solution"), **review.signature())])
 
 
 def test_every_hypo71_card_has_80_columns(tmp_path):
@@ -71,7 +71,7 @@ def test_a_fixed_depth_stays_fixed_for_each_locator(tmp_path):
 
 def test_a_depth_that_the_locator_held_is_marked_but_forced_on_no_other_locator(tmp_path):
     review = review_of(local_event(picks="manual"), tmp_path / "in")
-    solution = locating.adopt(review, posed := locating.problem(review, 10), posed.solve())
+    solution = locate(review, fix_depth_km=10)
     remarks = ("The depth is held at 10 km, as no station is near.",)
     review.edit("hold", put=[replace(solution, quality=replace(solution.quality, remarks=remarks))])
     lines, _ = exported(review, tmp_path / "s-file", "nordic")
@@ -126,7 +126,7 @@ def write_station0(folder, reset):
 def test_a_relocated_s_file_has_its_errors_at_the_level_that_station0_sets(tmp_path):
     write_station0(tmp_path / "in", "TEST(87)=0.68")
     review = s_file(tmp_path / "in")
-    solution = locating.adopt(review, posed := locating.problem(review, 10), posed.solve())
+    solution = locate(review, fix_depth_km=10)
     circle = replace(solution.quality.ellipse, major_km=10, minor_km=10)
     review.edit("errors", put=[replace(solution, quality=replace(solution.quality, ellipse=circle))])
     assert line_starting(exported(review, tmp_path / "a", "nordic")[0], " GAP")[24:38].split() == ["7.0", "7.0"]
@@ -201,7 +201,7 @@ def test_an_error_of_unknown_confidence_level_is_left_blank_and_named(tmp_path):
 
 def test_an_origins_doubt_goes_into_a_comment_or_the_losses_also_from_our_quakeml(tmp_path):
     review = review_of(local_event(picks="manual"), tmp_path / "in")
-    solution = locating.adopt(review, posed := locating.problem(review, 10), posed.solve())
+    solution = locate(review, fix_depth_km=10)
     review.edit("doubt", put=[replace(solution, quality=replace(solution.quality, remarks=(DOUBT,), warning=DOUBT))])
     exported(review, tmp_path / "ours.xml", "quakeml")
     for one in (review, open_review(tmp_path / "ours.xml")):
@@ -261,7 +261,7 @@ def test_the_bulletin_has_each_amplitudes_station_magnitude(sized):
 
 
 def test_a_sac_copy_says_what_type_its_magnitude_is(tmp_path):
-    export([subject_of(open_review(write_local(tmp_path / "in")))], tmp_path / "out", "sac", ())
+    export_reviews([open_review(write_local(tmp_path / "in"))], tmp_path / "out", "sac")
     copy = SACTrace.read(str(next((tmp_path / "out").iterdir())), headonly=True)
     assert (copy.mag, copy.imagtyp) == (2.5, "iml")
 

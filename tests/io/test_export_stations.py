@@ -2,9 +2,9 @@
 
 import pytest
 
+from exporting import export_reviews
 from phaselens.core.events.picks import Pick
-from phaselens.io.exports.formats import EXPORTS, export
-from phaselens.session.exporting import subject_of
+from phaselens.io.exports.formats import EXPORTS
 from reviewing import every_review
 from samples import T0, saved
 
@@ -24,7 +24,7 @@ def write_input(folder, stations, picks):
 
 def exported(folder, form):
     (out := folder.with_name("out")).mkdir()
-    return out, " ".join(export([subject_of(review) for review in every_review(folder)], out / "phases", form, ()))
+    return out, " ".join(export_reviews(every_review(folder), out / "phases", form))
 
 
 def latitudes_by_second(folder):
@@ -32,7 +32,7 @@ def latitudes_by_second(folder):
     found = {}
     for review in every_review(folder):
         for pick in review.all_of(Pick):
-            found[round((pick.time_ns - T0.ns) / 1e9)] = round(review.loaded.place_of(pick.channel).latitude, 3)
+            found[round((pick.time_ns - T0.ns) / 1e9)] = round(review.metadata.coordinates(pick.channel, pick.time_ns).latitude, 3)
     return found
 
 

@@ -12,15 +12,14 @@ from obspy.core import event as quakeml
 from obspy.io.quakeml.core import _validate
 from obspy.io.sac import SACTrace
 
+from exporting import export_reviews
 from phaselens.core.events.magnitudes import Amplitude
 from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.io.exports.formats import export
 from phaselens.operations import magnitude_edits
 from phaselens.operations.magnitudes import measuring
 from phaselens.session import navigation, picking
-from phaselens.session.exporting import subject_of
 from samples import T0, local_event, local_stream, open_review, pick_times, recording, write_local
 
 
@@ -179,7 +178,7 @@ def review_of(event, tmp_path):
 
 
 def read_back(review, tmp_path, form):
-    losses = export([subject_of(review)], tmp_path / "export", form, [])
+    losses = export_reviews([review], tmp_path / "export", form)
     return obspy.read_events(tmp_path / "export")[0], " ".join(losses)
 
 
@@ -231,7 +230,7 @@ def test_quakeml_keeps_a_confidence_level_and_has_angles_in_their_usual_ranges(t
 
 
 def sac_copy(folder, tmp_path, **options):
-    export([subject_of(open_review(folder, **options))], tmp_path / "copies", "sac", [])
+    export_reviews([open_review(folder, **options)], tmp_path / "copies", "sac")
     [path] = (tmp_path / "copies").iterdir()
     return SACTrace.read(str(path), checksize=True)
 

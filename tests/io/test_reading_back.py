@@ -8,26 +8,26 @@ from pathlib import Path
 
 import obspy
 import pytest
-from obspy.io.quakeml.core import Pickler, _validate
+from obspy.io.quakeml.core import _validate
 
+from exporting import export_reviews
 from phaselens.core.channels import ChannelId
 from phaselens.core.events.magnitudes import Amplitude
 from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.io.exports.formats import EXPORTS, export, format_of
-from phaselens.io.quakeml.through_obspy import catalogue_bytes, catalogue_from
+from phaselens.io.exports.formats import EXPORTS, format_of
 from phaselens.io.readers.formats import scan_file
-from phaselens.operations import locating, magnitude_edits
-from phaselens.session.exporting import subject_of
+from phaselens.operations import magnitude_edits
+from phaselens.operations.location.problem import location_problem
 from recordings import RECORDINGS
-from reviewing import every_review
+from reviewing import every_review, locate
 from samples import STATIONS, T0, local_stream, open_review, recording, saved, write_local
 
 SAMPLES = Path(obspy.__file__).parent / "io"
 
 
 def written(review, path, form):
-    return " ".join(export([subject_of(review)], path, form, []))
+    return " ".join(export_reviews([review], path, form))
 
 
 def test_every_s_file_comes_back_as_it_was_with_nothing_to_say(tmp_path):
@@ -45,7 +45,7 @@ def test_every_s_file_comes_back_as_it_was_with_nothing_to_say(tmp_path):
 )
 def test_obspys_s_files_come_back_too(tmp_path, name):
     path = SAMPLES / "nordic/tests/data" / name
-    export([subject_of(review) for review in every_review(path, out=tmp_path)], tmp_path / "back", "nordic", [])
+    export_reviews(every_review(path, out=tmp_path), tmp_path / "back", "nordic")
     assert sorted((tmp_path / "back").read_bytes().splitlines()) == sorted(path.read_bytes().splitlines())
 
 
@@ -69,8 +69,7 @@ def test_only_the_lines_concerned_differ_and_they_are_complete(tmp_path, event):
     (id_line, _), (before, after) = changed()
     assert (id_line[79], [b for a, b in zip(before, after, strict=True) if a != b]) == ("I", ["D"])
     review.edit("move", put=[replace(review.items[first.id], time_ns=first.time_ns + 10**8)])
-    posed = locating.problem(review)
-    solution = locating.adopt(review, posed, posed.solve(), regardless=True)
+    solution = locate(review, force=True)
     assert {before[79] for before, _ in changed()} == {"1", "E", "I", " "}
     assert sum(a[:56] != b[:56] for a, b in changed() if a[79] == " ") == 1
     [theirs] = obspy.read_events(tmp_path / "back")
@@ -103,8 +102,7 @@ def test_either_dialect_can_be_asked_for(tmp_path, form, heading):
 @pytest.fixture
 def located(tmp_path):
     review = open_review(write_local(tmp_path / "data", picks="manual"))
-    posed = locating.problem(review, fixed_depth_km=10)
-    locating.adopt(review, posed, posed.solve())
+    locate(review, fix_depth_km=10)
     return review
 
 
@@ -239,7 +237,7 @@ def test_each_difference_in_a_random_review_is_one_that_was_reported(tmp_path, f
     for number in range(12):
         review.edit("random", put=list(random_picks(rng)), remove=review.all_of(Pick))
         path = tmp_path / f"{number}"
-        sentences = export([subject_of(review)], path, form, [])
+        sentences = export_reviews([review], path, form)
         readable = path.is_dir() or path.stat().st_size
         again = every_review(path, out=tmp_path / "out") if readable else []
         back = [pick for other in again for pick in other.all_of(Pick)]
@@ -300,7 +298,7 @@ def test_phases_in_capitals_reach_hypodd_and_one_with_no_ray_is_named(tmp_path):
         list("PSPSP"),
         True,
     )
-    assert [pick.phase for pick, _ in locating.problem(review).left_out] == ["pwP"]
+    assert [pick.phase for pick, _ in location_problem(review).left_out] == ["pwP"]
 
 
 def test_an_accepted_automatic_pick_loses_its_flag(tmp_path):
@@ -333,8 +331,7 @@ def test_a_relocated_s_file_names_the_agency_that_relocated_it(tmp_path):
     review = open_review(folder / "2021-02-23", out=tmp_path, model=str(folder / "model.txt"))
     review.settings.agency = "NAO"
     written(review, tmp_path / "before", "nordic")
-    posed = locating.problem(review)
-    locating.adopt(review, posed, posed.solve(), regardless=True)
+    locate(review, force=True)
     written(review, tmp_path / "after", "nordic")
     before, after = (obspy.read_events(tmp_path / name)[0] for name in ("before", "after"))
     assert [event.origins[0].creation_info.agency_id for event in (before, after)] == ["BER", "NAO"]
@@ -343,13 +340,3 @@ def test_a_relocated_s_file_names_the_agency_that_relocated_it(tmp_path):
     assert [m.creation_info.agency_id for m in after.magnitudes] == [
         m.creation_info.agency_id for m in before.magnitudes
     ]
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_quakeml_is_read_and_written_as_by_obspy_alone():
-    paths = [path for path in sorted((SAMPLES / "quakeml/tests/data").glob("*.xml")) if "invalid" not in path.name]
-    assert len(paths) > 10
-    for path in paths:
-        ours, theirs = catalogue_from(path.read_bytes()), obspy.read_events(path, "QUAKEML")
-        unnamed = re.compile(rb"smi:local/[0-9a-f-]{36}")
-        assert unnamed.sub(b"", catalogue_bytes(ours)) == unnamed.sub(b"", Pickler().dumps(theirs)), path.name

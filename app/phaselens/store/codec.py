@@ -87,17 +87,8 @@ class Codec:
         # msgspec's writer would turn NaN into null, and refuse NumPy's floats and the lone surrogates of file names.
         return json.dumps(value, default=self._as_dict)
 
-    def encode(self, value: Any) -> Any:
-        return json.loads(self.as_json(value))
-
-    def json_pieces(self, value: Any) -> list[str]:
-        return [self.as_json(value)]
-
-    def decode(self, value: Any, expected: Any = None) -> Any:
+    def decode(self, value: Any, expected: Any) -> Any:
         """Return parsed JSON as the expected type, such as `tuple[Pick, ...]`, or raise ValueError if it is not one."""
-        if expected is None:
-            expected = reduce(or_, self._tags)
-            expected = tuple[expected, ...] if isinstance(value, list) else expected  # type: ignore[valid-type]
         if expected not in self._stored_types:
             self._stored_types[expected] = self._stored_type(expected)
         try:
@@ -187,6 +178,3 @@ def _default_of(field: Field[Any]) -> Any:
 
 def _holds_records(stored_type: Any) -> bool:
     return hasattr(stored_type, "__struct_fields__") or any(map(_holds_records, get_args(stored_type)))
-
-
-encode = Codec({}).encode

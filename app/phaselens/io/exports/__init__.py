@@ -1,4 +1,4 @@
-"""One module for each family of formats that can be written; `formats.py` lists them.
+"""The writers of events, with one module for each family of formats; `formats.py` lists them.
 
-A writer turns `Subject`s into bytes. It may use the rest of `data`.
+A writer turns `ExportEvent`s into bytes. The package may use the rest of `io`.
 """

@@ -1,4 +1,4 @@
-"""What an export lost of origins, magnitudes, amplitudes and mechanisms."""
+"""What an export lost of origins, magnitudes, amplitudes, mechanisms and comments."""
 
 import math
 import textwrap
@@ -6,192 +6,199 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Origin, spherical_distance_km
 from phaselens.core.notes import counted, in_words, listed
 from phaselens.core.times import NS, date_and_time
-from phaselens.io.exports import flat, results
-from phaselens.io.exports.fields import in_ascii
-from phaselens.io.exports.subject import Subject
-from phaselens.io.exports.uncertainties import STANDARD_ERRORS
-from phaselens.io.quakeml.hypocentre import origins_of
-from phaselens.io.read_result import ObsPyEvent
-from phaselens.io.readers.drafts import Located
+from phaselens.io.exports import results
+from phaselens.io.exports.export_event import ExportEvent
+from phaselens.io.exports.fixed_columns import to_ascii, within_180
+from phaselens.io.exports.uncertainties import STANDARD_ERRORS, LocationErrors, errors_at, stated_errors
+from phaselens_engine.earth import KM_PER_DEG
 
 _MOST_FLAGS, _LONGEST_FLAG = 12, 300
-_ORIGIN_FIELDS: dict[str, Callable[[Located], object]] = {
-    "depth": lambda located: located.origin.depth_km,
-    "RMS": lambda located: located.rms_s,
-    "gap": lambda located: located.gap_deg,
-    "time error": lambda located: located.time_error_s,
-    "horizontal error": lambda located: located.horizontal_error_km,
-    "depth error": lambda located: located.depth_error_km,
-    "fixed time": lambda located: located.time_is_fixed or None,
-    "fixed epicentre": lambda located: located.epicentre_is_fixed or None,
-    "fixed depth": lambda located: located.depth_is_fixed or None,
-}
 
 
-def _counterpart(origin: Origin, events: list[tuple[ObsPyEvent, str, Origin]]) -> tuple[ObsPyEvent, str, Origin] | None:
-    near = (
-        one
-        for one in events
-        if abs(one[2].time_ns - origin.time_ns) <= NS // 10 and spherical_distance_km(one[2], origin) < 0.2
-    )
+class _OriginIndex:
+    """The origins of the events that were read back, by the second."""
 
-    def apart(other: Origin) -> tuple[float, ...]:
-        return (
-            abs(other.time_ns - origin.time_ns),
-            round(spherical_distance_km(other, origin), 3),
-            abs((other.depth_km or 0) - (origin.depth_km or 0)),
+    def __init__(self, events: Sequence[Event]) -> None:
+        self._by_second: dict[int, list[tuple[Event, Origin]]] = {}
+        for event in events:
+            for origin in event.origins:
+                for step in (-1, 0, 1):
+                    self._by_second.setdefault(origin.time_ns // NS + step, []).append((event, origin))
+
+    def copy_of(self, origin: Origin) -> tuple[Event, Origin] | None:
+        """Return the nearest origin that is the same but for rounding, with its event."""
+
+        def difference(pair: tuple[Event, Origin]) -> tuple[int, float, float]:
+            other = pair[1]
+            down_km = abs((other.depth_km or 0) - (origin.depth_km or 0))
+            return abs(other.time_ns - origin.time_ns), round(spherical_distance_km(other, origin), 3), down_km
+
+        near = (
+            (event, other)
+            for event, other in self._by_second.get(origin.time_ns // NS, ())
+            if abs(other.time_ns - origin.time_ns) <= NS // 10 and spherical_distance_km(other, origin) < 0.2
         )
-
-    return min(near, key=lambda one: apart(one[2]), default=None)
-
-
-def _by_second(events: list[ObsPyEvent]) -> dict[int, list[tuple[ObsPyEvent, str, Origin]]]:
-    index: dict[int, list[tuple[ObsPyEvent, str, Origin]]] = {}
-    for event in events:
-        for key, origin in origins_of(event).items():
-            for step in (-1, 0, 1):
-                index.setdefault(origin.time_ns // NS + step, []).append((event, key, origin))
-    return index
+        return min(near, key=difference, default=None)
 
 
-def lost_of_events(subjects: Sequence[Subject], events: list[ObsPyEvent]) -> list[str]:
-    index, lost, details = _by_second(events), Counter[str](), Counter[str]()
-    unlocated = [event for event in events if not origins_of(event)]
-    for subject in subjects:
-        found = _counterpart(subject.origin, index.get(subject.origin.time_ns // NS, [])) if subject.origin else None
-        theirs = [found[0]] if found else unlocated
-        lost["origin" if subject.origin and not found else "other origin"] += sum(
-            not _counterpart(o, index.get(o.time_ns // NS, [])) for o in origins_of(subject.event).values()
-        )
-        for noun, count in _lost_results(subject, theirs).items():
+class _ResultsInFile:
+    """The values that some events have in the file, and the text of their comments without its spaces."""
+
+    def __init__(self, events: Sequence[Event]) -> None:
+        self.magnitudes = [magnitude.value for event in events for magnitude in results.magnitudes_of(event)]
+        self.mechanisms = [values for event in events for values in results.mechanisms_of(event)]
+        self.amplitudes = [
+            value for event in events for value in map(results.stated_value_of, event.amplitudes) if value
+        ]
+        self.station_magnitude_count = sum(len(event.station_magnitudes) for event in events)
+        self._text = "".join("".join(text.split()) for event in events for text in results.comments_of(event))
+
+    def has_comment(self, comment: str) -> bool:
+        """Tell whether the file has a comment, however it is wrapped."""
+        return "".join(comment.split()) in self._text
+
+
+def lost_results(events: Sequence[ExportEvent], read_back: Sequence[Event]) -> list[str]:
+    """Return phrases that count the results which the file lacks, and the details which it lacks of the others."""
+    index, lost, details = _OriginIndex(read_back), Counter[str](), Counter[str]()
+    in_unlocated = _ResultsInFile([event for event in read_back if not event.origins])
+    for exported in events:
+        copy = index.copy_of(exported.origin) if exported.origin else None
+        in_file = _ResultsInFile([copy[0]]) if copy else in_unlocated
+        noun = "origin" if exported.origin and not copy else "other origin"
+        lost[noun] += sum(not index.copy_of(origin) for origin in exported.as_quakeml.origins)
+        altered = [text for text in results.comments_of(exported.as_quakeml) if not in_file.has_comment(text)]
+        without_accents = sum(in_file.has_comment(to_ascii(text)) for text in altered)
+        for noun, count in (*_lost_values(exported, in_file).items(), ("comment", len(altered) - without_accents)):
             lost[noun] += count
-        if found:
-            details.update(_lost_details(subject, *found))
-        text, altered = _altered_comments(subject.event, theirs)
-        details.update(["special letters in the comments"] * any(_is_among(in_ascii(c), text) for c in altered))
-    texts = [in_words([counted(count, noun) for noun, count in lost.items() if count])] if +lost else []
+        if copy and exported.origin:
+            details.update(_lost_details(exported.as_quakeml, exported.origin, *copy))
+        if without_accents:
+            details["special letters in the comments"] += 1
+    phrases = [in_words([counted(count, noun) for noun, count in lost.items() if count])] if lost.total() else []
     for count in dict.fromkeys(details.values()):
-        texts.append(
-            f"the {in_words([name for name in details if details[name] == count])} of {counted(count, 'event')}"
-        )
-    return texts
+        names = [name for name in details if details[name] == count]
+        phrases.append(f"the {in_words(names)} of {counted(count, 'event')}")
+    return phrases
 
 
-def _lost_results(subject: Subject, theirs: list[ObsPyEvent]) -> dict[str, int]:
-    event = subject.event
-    magnitudes = [m.value for other in theirs for m in results.magnitudes_of(other)]
-    mechanisms = [values for other in theirs for values in results.mechanisms_of(other)]
-    sizes = [a.generic_amplitude for other in theirs for a in other.amplitudes if a.generic_amplitude]
-    text, altered = _altered_comments(event, theirs)
-    ours = [
-        (a.generic_amplitude, subject.amplitudes_m.get(str(a.resource_id), a.generic_amplitude))
-        for a in event.amplitudes
-        if a.generic_amplitude
-    ]
-    # What has been superseded is told apart, lest its loss be taken for that of the result.
-    (lost_magnitudes, lost_mechanisms), (all_magnitudes, all_mechanisms) = (
-        (
-            _unmatched([m.value for m in results.magnitudes_of(event, superseded=with_old)], magnitudes, _is_same_size),
-            _unmatched(results.mechanisms_of(event, superseded=with_old), mechanisms, _is_same_mechanism),
-        )
-        for with_old in (False, True)
-    )
+def _lost_values(exported: ExportEvent, in_file: _ResultsInFile) -> dict[str, int]:
+    """Count what the file lacks. What has been superseded is told apart, lest its loss be taken for the result's."""
+    event = exported.as_quakeml
+
+    def lost_magnitudes(*, superseded: bool) -> int:
+        values = [magnitude.value for magnitude in results.magnitudes_of(event, superseded=superseded)]
+        return _count_unmatched(values, in_file.magnitudes, lambda a, b: abs(a - b) < 0.0501)
+
+    def lost_mechanisms(*, superseded: bool) -> int:
+        values = results.mechanisms_of(event, superseded=superseded)
+        return _count_unmatched(values, in_file.mechanisms, _is_same_mechanism)
+
+    # A file may have an amplitude as it came, or as the ground's motion.
+    stated = {amplitude.id: results.stated_value_of(amplitude) for amplitude in event.amplitudes}
+    amplitudes = [(value, exported.ground_amplitudes_m.get(key, value)) for key, value in stated.items() if value]
     return {
-        "magnitude": lost_magnitudes,
-        "superseded magnitude": all_magnitudes - lost_magnitudes,
-        "station magnitude": max(
-            0, len(results.station_magnitudes_of(event)) - sum(len(other.station_magnitudes) for other in theirs)
-        ),
-        "amplitude": _unmatched(ours, sizes, lambda both, b: any(math.isclose(a, b, rel_tol=0.01) for a in both)),
-        "mechanism": lost_mechanisms,
-        "superseded mechanism": all_mechanisms - lost_mechanisms,
-        "comment": sum(not _is_among(in_ascii(comment), text) for comment in altered),
+        "magnitude": lost_magnitudes(superseded=False),
+        "superseded magnitude": lost_magnitudes(superseded=True) - lost_magnitudes(superseded=False),
+        "station magnitude": max(0, len(results.station_magnitudes_of(event)) - in_file.station_magnitude_count),
+        "amplitude": _count_unmatched(amplitudes, in_file.amplitudes, _is_either_amplitude),
+        "mechanism": lost_mechanisms(superseded=False),
+        "superseded mechanism": lost_mechanisms(superseded=True) - lost_mechanisms(superseded=False),
     }
 
 
-def _altered_comments(event: ObsPyEvent, theirs: list[ObsPyEvent]) -> tuple[str, list[str]]:
-    """All the text of theirs, without spaces; and those of ours that are not in it."""
-    text = "".join("".join(text.split()) for other in theirs for text in results.comments_of(other))
-    return text, [comment for comment in results.comments_of(event) if not _is_among(comment, text)]
-
-
-def _is_among(comment: str, text: str) -> bool:
-    return "".join(comment.split()) in text
-
-
-def _unmatched(ours: Sequence[Any], theirs: list[Any], is_same: Callable[[Any, Any], bool]) -> int:
-    left = list(theirs)
+def _count_unmatched(ours: Sequence[Any], theirs: Sequence[Any], is_same: Callable[[Any, Any], bool]) -> int:
+    taken: set[int] = set()
     for value in ours:
-        at = next((at for at, other in enumerate(left) if is_same(value, other)), None)
-        left = left if at is None else left[:at] + left[at + 1 :]
-    return len(ours) - (len(theirs) - len(left))
+        matches = (at for at, other in enumerate(theirs) if at not in taken and is_same(value, other))
+        if (at := next(matches, None)) is not None:
+            taken.add(at)
+    return len(ours) - len(taken)
 
 
-def _is_same_size(a: float, b: float) -> bool:
-    return abs(a - b) < 0.0501
+def _is_either_amplitude(values: tuple[float, float], other: float) -> bool:
+    return any(math.isclose(value, other, rel_tol=0.01) for value in values)
 
 
 def _is_same_mechanism(a: tuple[float, ...], b: tuple[float, ...]) -> bool:
     if len(a) != len(b):
         return False
     if len(a) == 3:
-        return all(abs((x - y + 180) % 360 - 180) < 0.1 for x, y in zip(a, b, strict=True))
+        return all(abs(within_180(x - y)) < 0.1 for x, y in zip(a, b, strict=True))
     return math.dist(a, b) < 0.005 * math.hypot(*a)
 
 
-def _lost_details(subject: Subject, event: ObsPyEvent, origin_id: str, origin: Origin) -> list[str]:
-    """Of the preferred origin and magnitude, and of the event."""
-    ours, element = flat.located_of(subject), next(o for o in event.origins if str(o.resource_id) == origin_id)
-    theirs, own = flat.located_from(origin, element), subject.origin_element
-    names = [name for name, value in _ORIGIN_FIELDS.items() if ours and value(ours) and value(theirs) is None]
-    with_levels = flat.located_of(subject, STANDARD_ERRORS)
-    names = [
-        f"{name} (of unknown confidence level)" if with_levels and _ORIGIN_FIELDS[name](with_levels) is None else name
-        for name in names
-    ]
-    has_residuals = [any(a.time_residual is not None for a in one.arrivals) if one else False for one in (own, element)]
-    kinds = [[m.kind.lower() for m in results.magnitudes_of(one)[:1]] for one in (subject.event, event)]
-    checks = {
-        "residuals": has_residuals[0] and not has_residuals[1],
-        "magnitude's type": all(kinds) and kinds[0] != kinds[1] and kinds[0] != [""],
-        "type": subject.event.event_type not in (None, "earthquake", "not reported", event.event_type),
+def _origin_details(origin: Origin, errors: LocationErrors) -> dict[str, object]:
+    """Return the details of an origin by their names in messages, each None if the origin lacks it."""
+    quality = results.quality_of(origin)
+    return {
+        "depth": origin.depth_km,
+        "RMS": quality.rms_s,
+        "gap": quality.gap_deg,
+        "time error": errors.time_s,
+        "horizontal error": errors.horizontal_km,
+        "depth error": errors.depth_km,
+        "fixed time": "time" in quality.fixed or None,
+        "fixed epicentre": "epicentre" in quality.fixed or None,
+        "fixed depth": results.has_fixed_depth(origin) or None,
     }
-    return names + [name for name, is_lost in checks.items() if is_lost]
 
 
-def lost_flags(title: str, subjects: Sequence[Subject]) -> list[str]:
+def _lost_details(event: Event, origin: Origin, event_copy: Event, origin_copy: Origin) -> list[str]:
+    """Return the names of what the file lacks of an event's type, and of its preferred origin and magnitude."""
+    ours, theirs = (_origin_details(one, stated_errors(one)) for one in (origin, origin_copy))
+    with_levels = _origin_details(origin, errors_at(STANDARD_ERRORS, origin))
+    lost = [name for name, value in ours.items() if value and theirs[name] is None]
+    names = [f"{name} (of unknown confidence level)" if with_levels[name] is None else name for name in lost]
+    if _has_residuals(origin) and not _has_residuals(origin_copy):
+        names.append("residuals")
+    magnitude, magnitude_copy = event.magnitude, event_copy.magnitude
+    if magnitude and magnitude_copy and magnitude.kind.lower() not in ("", magnitude_copy.kind.lower()):
+        names.append("magnitude's type")
+    if event.type not in ("", "earthquake", "not reported", event_copy.type):
+        names.append("type")
+    return names
+
+
+def _has_residuals(origin: Origin) -> bool:
+    return any(arrival.residual_s is not None for arrival in origin.arrivals)
+
+
+def lost_flags(title: str, events: Sequence[ExportEvent]) -> list[str]:
     """Return sentences that give the flags on origins and mechanisms, for a format that has no comments."""
-    events_by_flag: dict[tuple[str, str], list[str]] = {}
-    for subject in subjects:
-        for prefix, text in results.flags_of(subject):
+    times_by_flag: dict[tuple[str, str], list[str]] = {}
+    for exported in events:
+        for prefix, text in results.flags_of(exported):
             noun = "origin" if prefix == results.ORIGIN_NOTE else "mechanism"
             shortened = textwrap.shorten(text, _LONGEST_FLAG, placeholder="…")
-            events_by_flag.setdefault((noun, shortened), []).append(date_and_time(subject.entry.time_ns))
+            times_by_flag.setdefault((noun, shortened), []).append(date_and_time(exported.listed_time_ns))
     sentences = [
-        f"{title} cannot hold this flag on the {noun} of {listed(events, 3)}: {text}"
-        for (noun, text), events in events_by_flag.items()
+        f"{title} cannot hold this flag on the {noun} of {listed(times, 3)}: {text}"
+        for (noun, text), times in times_by_flag.items()
     ]
     if (rest := len(sentences) - _MOST_FLAGS) > 0:
         sentences[_MOST_FLAGS:] = [f"{title} cannot hold {counted(rest, 'more flag')}, which QuakeML would."]
     return sentences
 
 
-def rounding_of_origins(title: str, subjects: Sequence[Subject], events: list[ObsPyEvent]) -> list[str]:
-    index, shifts = _by_second(events), []
-    for origin in (subject.origin for subject in subjects if subject.origin):
-        if found := _counterpart(origin, index.get(origin.time_ns // NS, [])):
-            theirs = found[2]
-            across_km = 111.2 * math.hypot(
-                origin.latitude - theirs.latitude, (origin.longitude - theirs.longitude + 180) % 360 - 180
-            )
-            down_km = 0 if origin.depth_km is None or theirs.depth_km is None else origin.depth_km - theirs.depth_km
-            shift = (abs(origin.time_ns - theirs.time_ns) / 1e6, 1000 * math.hypot(across_km, down_km))
-            shifts += [shift] if shift[0] > 0.5 or shift[1] > 1 else []
+def origin_rounding(title: str, origins: Sequence[Origin], read_back: Sequence[Event]) -> list[str]:
+    """Return a sentence on how far the file's rounding has moved these origins, if by over 0.5 ms or 1 m."""
+    index, shifts = _OriginIndex(read_back), []
+    for origin in origins:
+        if copy := index.copy_of(origin):
+            other = copy[1]
+            across_deg = math.hypot(origin.latitude - other.latitude, within_180(origin.longitude - other.longitude))
+            down_km = 0 if origin.depth_km is None or other.depth_km is None else origin.depth_km - other.depth_km
+            shift_ms = abs(origin.time_ns - other.time_ns) / 1e6
+            shift_m = 1000 * math.hypot(KM_PER_DEG * across_deg, down_km)
+            if shift_ms > 0.5 or shift_m > 1:
+                shifts.append((shift_ms, shift_m))
     if not shifts:
         return []
     most_ms, most_m = (max(values) for values in zip(*shifts, strict=True))
-    sizes = [f"{most_ms:.0f} ms"] * (most_ms > 0.5) + [f"{most_m:.0f} m"] * (most_m > 1)
-    return [f"{title} rounds {counted(len(shifts), 'origin')}, by up to {in_words(sizes)}."]
+    sizes = [f"{most_ms:.0f} ms" if most_ms > 0.5 else "", f"{most_m:.0f} m" if most_m > 1 else ""]
+    return [f"{title} rounds {counted(len(shifts), 'origin')}, by up to {' and '.join(filter(None, sizes))}."]

@@ -1,95 +1,123 @@
-"""Every format that can be written."""
+"""The table of the formats that can be written, and the export of events to one of them."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from phaselens.core.errors import InputError
+from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.notes import counted, listed
 from phaselens.core.times import date_and_time
 from phaselens.io.atomic import write_output
-from phaselens.io.exports import ims, locators, quakeml, sac_copies, station_files, texts
-from phaselens.io.exports.event_losses import lost_flags
-from phaselens.io.exports.losses import ReadBack, losses, read_back
-from phaselens.io.exports.nordic import events as nordic
-from phaselens.io.exports.nordic.folder import left_behind
+from phaselens.io.exports import ims, locators, pick_lists, quakeml, sac_copies, station_files
+from phaselens.io.exports.event_losses import lost_flags, origin_rounding
+from phaselens.io.exports.export_event import ExportEvent
+from phaselens.io.exports.losses import describe_losses, read_back, representative_events
+from phaselens.io.exports.nordic import files as nordic
+from phaselens.io.exports.nordic.events import below_datum, datum_km_of
 from phaselens.io.exports.remarks import Remarks
-from phaselens.io.exports.station_codes import Naming, with_distinct_codes
-from phaselens.io.exports.subject import NOT_EXISTING, Subject
+from phaselens.io.exports.station_codes import StationCodeRules, with_distinct_codes
 from phaselens.io.guard import silenced
 from phaselens.io.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
 
 STATIONS_SUFFIX = ".sta"
 
-Writer = Callable[[Sequence[Subject], Remarks], bytes | dict[Path, bytes]]
+Writer = Callable[[Sequence[ExportEvent], Remarks], bytes | dict[Path, bytes]]
+"""A function that returns the contents of a file, or those of several files by their paths within a folder."""
 
 
 @dataclass(frozen=True, slots=True)
-class Export:
+class ExportFormat:
+    """A format that events can be written in.
+
+    Attributes:
+        title: Its name in messages.
+        suffixes: The ends of the file names that choose it, the usual one first.
+        write: Its writer.
+        holds: Those of "origin", "magnitude", "mechanism" and "comment" that it has a place for, besides picks.
+        code_rules: How it names stations, if it cannot tell every two apart.
+        station_line: The writer of a station's line, if it is for a locator that needs a list of stations.
+        write_folder: The writer for an output that is an existing folder. Only Nordic has one.
+    """
+
     title: str
     suffixes: tuple[str, ...]
     write: Writer
     holds: tuple[str, ...] = ()
-    """Which of "origin", "magnitude", "mechanism" and "comment" it has a place for, besides picks."""
-    naming: Naming | None = None
-    """For a format that cannot tell every two stations apart."""
+    code_rules: StationCodeRules | None = None
     station_line: station_files.StationLine | None = None
-    """For a locator, which needs a list of stations beside its phases."""
     write_folder: Writer | None = None
-    """For when the output is a folder that exists. Only Nordic has one."""
 
 
 _HYPOCENTRE = ("origin", "magnitude")
 _EVERYTHING = (*_HYPOCENTRE, "mechanism", "comment")
 
 
-def _nordic(title: str, suffixes: tuple[str, ...], dialect: Dialect | None) -> Export:
+def _nordic(title: str, suffixes: tuple[str, ...], dialect: Dialect | None) -> ExportFormat:
     as_file, as_folder = (partial(write, dialect=dialect) for write in (nordic.nordic_bytes, nordic.s_files))
-    return Export(title, suffixes, as_file, _EVERYTHING, Naming(5), station_files.seisan, as_folder)
+    return ExportFormat(
+        title, suffixes, as_file, _EVERYTHING, StationCodeRules(5), station_files.seisan_line, as_folder
+    )
 
 
 EXPORTS = {
-    "quakeml": Export("QuakeML", (".xml", ".qml", ".quakeml"), quakeml.quakeml_bytes, _EVERYTHING),
-    "csv": Export("CSV", (".csv",), texts.csv_bytes),
+    "quakeml": ExportFormat("QuakeML", (".xml", ".qml", ".quakeml"), quakeml.quakeml_bytes, _EVERYTHING),
+    "csv": ExportFormat("CSV", (".csv",), pick_lists.csv_bytes),
     "nordic": _nordic("Nordic", (".nordic", ".nor", ".sfile", ".out"), None),
     "nordic1": _nordic("Nordic1", (".nordic1",), NORDIC1),
     "nordic2": _nordic("Nordic2", (".nordic2",), NORDIC2),
-    "nonlinloc": Export(
-        "NonLinLoc", (".obs", ".nll"), locators.nonlinloc_bytes, (), Naming(64, separator="_"), station_files.nonlinloc
+    "nonlinloc": ExportFormat(
+        "NonLinLoc",
+        (".obs", ".nll"),
+        locators.nonlinloc_bytes,
+        (),
+        StationCodeRules(64, separator="_"),
+        station_files.nonlinloc_line,
     ),
-    "hypodd": Export("hypoDD", (".pha",), locators.hypodd_bytes, _HYPOCENTRE, Naming(7), station_files.hypodd),
-    "hypo71": Export("HYPO71", (".phs", ".h71"), locators.hypo71_bytes, (), Naming(4), station_files.hypo71),
-    "hypoinverse": Export(
+    "hypodd": ExportFormat(
+        "hypoDD", (".pha",), locators.hypodd_bytes, _HYPOCENTRE, StationCodeRules(7), station_files.hypodd_line
+    ),
+    "hypo71": ExportFormat(
+        "HYPO71", (".phs", ".h71"), locators.hypo71_bytes, (), StationCodeRules(4), station_files.hypo71_line
+    ),
+    "hypoinverse": ExportFormat(
         "Hypoinverse",
         (".arc",),
         locators.hypoinverse_bytes,
         _HYPOCENTRE,
-        Naming(5, locators.archive_codes),
-        station_files.hypoinverse,
+        StationCodeRules(5, locators.archive_codes),
+        station_files.hypoinverse_line,
     ),
-    "ims": Export("IMS1.0", (".ims", ".isf"), ims.ims_bytes, (*_HYPOCENTRE, "comment"), Naming(5)),
-    "snuffler": Export("Snuffler", (".markers", ".pf"), texts.snuffler_bytes, (*_HYPOCENTRE, "comment")),
-    "sac": Export("SAC", (".sac",), sac_copies.sac_files, _HYPOCENTRE),
+    "ims": ExportFormat("IMS1.0", (".ims", ".isf"), ims.ims_bytes, (*_HYPOCENTRE, "comment"), StationCodeRules(5)),
+    "snuffler": ExportFormat("Snuffler", (".markers", ".pf"), pick_lists.snuffler_bytes, (*_HYPOCENTRE, "comment")),
+    "sac": ExportFormat("SAC", (".sac",), sac_copies.sac_files, _HYPOCENTRE),
 }
+"""The formats, by the names that --to takes."""
 
 
 def format_of(path: Path) -> str | None:
+    """Return the name of the format that a file name implies, or None if it implies none."""
     by_suffix = (name for name, form in EXPORTS.items() if path.suffix.lower() in form.suffixes)
     return "nordic" if nordic.S_FILE_NAME.fullmatch(path.name) else next(by_suffix, None)
 
 
 def format_for(path: Path, named: str | None) -> str:
-    found = named or format_of(path)
-    if found is None:
-        known = ", ".join(f"{export.suffixes[0]} ({name})" for name, export in EXPORTS.items())
+    """Return the format that is named, or else the one that the file name implies. Raises InputError for neither."""
+    if named and named.lower() not in EXPORTS:
+        raise InputError(f"there is no format {named!r}; there are {', '.join(EXPORTS)}")
+    if (name := named or format_of(path)) is None:
+        known = ", ".join(f"{form.suffixes[0]} ({name})" for name, form in EXPORTS.items())
         raise InputError(f"{path.name}: end the name in {known}, or name the format with --to")
-    return found
+    return name.lower()
 
 
 def check_not_input(path: Path, inputs: Collection[Path]) -> None:
-    if path.is_file() and any(path.samefile(file) for file in inputs if file.name == path.resolve().name):
-        raise InputError(f"{path} is one of the input files, which are never changed; choose another name")
+    """Raise InputError if writing to a path would replace one of the input files."""
+    if path.is_file():
+        name = path.resolve().name
+        if any(file.name == name and file.exists() and path.samefile(file) for file in inputs):
+            raise InputError(f"{path} is one of the input files, which are never changed; choose another name")
 
 
 def check_holds(name: str, result: str) -> None:
@@ -100,7 +128,7 @@ def check_holds(name: str, result: str) -> None:
 
 
 def export(
-    subjects: Sequence[Subject],
+    events: Sequence[ExportEvent],
     path: Path,
     name: str,
     inputs: Collection[Path],
@@ -109,61 +137,48 @@ def export(
     with_rejected: bool = False,
     needs_picks: bool = False,
 ) -> list[str]:
-    """Write the events, and return sentences that say what the file turns out to have lost.
-
-    Args:
-        subjects: The events.
-        path: The file. SAC makes it a folder, and Nordic writes S-files into it if it is one.
-        name: The format, as a key of `EXPORTS`.
-        inputs: The files that must not be replaced.
-        withdrawn: By origin time, what has become of events that are not among the subjects. They are looked for
-            among a folder's other S-files.
-        with_rejected: Whether rejected events were asked for, and so go even into a format that cannot mark them.
-        needs_picks: Whether the picks are the result that is wanted, so that a file without any is of no use.
-
-    Raises:
-        InputError: If nothing that was wanted can be written, or a file cannot be.
-    """
-    form, remarks = EXPORTS[name], Remarks()
-    rejected = [subject for subject in subjects if subject.is_rejected]
-    if rejected and name != "quakeml" and not with_rejected:
-        subjects = [subject for subject in subjects if not subject.is_rejected]
-        withdrawn = {(s.origin or s.entry).time_ns: "rejected" for s in rejected} | dict(withdrawn or {})
-        if not subjects:
-            raise InputError(f"Nothing is written. {_about_rejected(rejected, form, is_left_out=True)}")
+    """Write the events in the format `name`, and return sentences on what the file lost. `write` has the details."""
+    events = [one.converted() if hasattr(one, "converted") else one for one in events]  # TRANSITIONAL
+    form, remarks, withdrawn = EXPORTS[name], Remarks(), withdrawn or {}
+    rejected = [exported for exported in events if exported.event.is_rejected]
     about_rejected = [_about_rejected(rejected, form, is_left_out=not with_rejected)] if rejected else []
+    if rejected and name != "quakeml" and not with_rejected:
+        events = [exported for exported in events if not exported.event.is_rejected]
+        withdrawn = {exported.event.time_ns: "rejected" for exported in rejected} | dict(withdrawn)
+        if not events:
+            raise InputError(f"Nothing is written. {about_rejected[0]}")
 
     write_folder = form.write_folder if path.is_dir() else None
     # A SEISAN database has its own list of stations, and a pipe has nothing beside it.
-    is_seisans = bool(form.write_folder) and all(map(nordic.source_of_lines, subjects))
-    station_line = form.station_line if not is_seisans and (path.is_file() or not path.exists()) else None
+    is_from_seisan = bool(form.write_folder) and all(exported.event.provenance.nordic for exported in events)
+    station_line = form.station_line if not is_from_seisan and (path.is_file() or not path.exists()) else None
     has_networks = write_folder and name != "nordic1"
-    if form.naming and not (is_seisans or has_networks):
-        subjects = with_distinct_codes(subjects, form.naming, remarks, by_position=bool(station_line))
+    if form.code_rules and not (is_from_seisan or has_networks):
+        events = with_distinct_codes(events, form.code_rules, remarks, by_position=bool(station_line))
 
-    with silenced():  # ObsPy's writers warn of what reading back will show anyway
-        made = (write_folder or form.write)(subjects, remarks)
-    files = {path: made} if isinstance(made, bytes) else {path / part: data for part, data in made.items()}
-    codes = {pick.channel.station for subject in subjects for pick in subject.picks}
-    back = read_back((files[file] for file in sorted(files)), codes)
-    lost = _losses(form, subjects, back, remarks)
-    if needs_picks and codes and not back.picks:
+    with silenced():  # ObsPy's writer of SAC warns of what reading back will show anyway
+        contents = (write_folder or form.write)(events, remarks)
+    files = {path: contents} if isinstance(contents, bytes) else {path / part: data for part, data in contents.items()}
+    is_whole = name == "quakeml" and _is_whole_quakeml(events, files[path])
+    lost, written = ([], set[str]()) if is_whole else _check(form, events, files, remarks)
+    if needs_picks and lost and not written and any(exported.picks for exported in events):
         raise InputError(f"Nothing is written. {lost[0]}")
-    if station_line and form.naming:
-        written = {pick.channel.station for pick in back.picks}
-        if stations := station_files.station_file(subjects, station_line, form.naming.key, remarks, written):
-            files[path.with_name(path.name + STATIONS_SUFFIX)] = stations
+    if station_line and form.code_rules:
+        stations = station_files.station_file(events, station_line, form.code_rules.key, remarks, written)
+        files |= {path.with_name(path.name + STATIONS_SUFFIX): stations} if stations else {}
     _write_files(files, path, inputs)
 
-    is_empty = not any(files.values()) or (name == "csv" and not back.picks)
-    remarks.sentences += ["The file is empty, as there was nothing that it can hold."] * is_empty
-    remarks.sentences += left_behind(path, files, withdrawn or {}) if write_folder else []
-    stale = [f"{subject.entry.title}: {sentence}" for subject in subjects for sentence in subject.out_of_date]
+    if not any(files.values()) or (name == "csv" and not written):
+        remarks.sentences.append("The file is empty, as there was nothing that it can hold.")
+    if write_folder:
+        remarks.sentences += nordic.outdated_file_warnings(path, files, withdrawn)
+    stale = [f"{exported.title}: {sentence}" for exported in events for sentence in exported.out_of_date_warnings]
     return [*about_rejected, *stale, *lost, *dict.fromkeys(remarks.sentences)]
 
 
-def _about_rejected(rejected: Sequence[Subject], form: Export, *, is_left_out: bool) -> str:
-    events = f"{counted(len(rejected), 'rejected event')} ({listed(date_and_time(s.entry.time_ns) for s in rejected)})"
+def _about_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_left_out: bool) -> str:
+    times = listed(date_and_time(exported.listed_time_ns) for exported in rejected)
+    events = f"{counted(len(rejected), 'rejected event')} ({times})"
     if form is EXPORTS["quakeml"]:
         return f"The type '{NOT_EXISTING}' marks {events}."
     if is_left_out:
@@ -171,11 +186,33 @@ def _about_rejected(rejected: Sequence[Subject], form: Export, *, is_left_out: b
     return f"The file has {events}, which {form.title} cannot mark as false."
 
 
-def _losses(form: Export, subjects: Sequence[Subject], back: ReadBack, remarks: Remarks) -> list[str]:
-    if form.write_folder:  # an S-file is read back with its depth as it stands there
-        subjects = [replace(s, origin=nordic.below_datum(s.origin, nordic.datum_km_of(s))) for s in subjects]
-    sentences = losses(form.title, subjects, back, remarks.reasons)
-    return sentences + ([] if "comment" in form.holds else lost_flags(form.title, subjects))
+def _check(
+    form: ExportFormat, events: Sequence[ExportEvent], files: Mapping[Path, bytes], remarks: Remarks
+) -> tuple[list[str], set[str]]:
+    """Read the files back, and return sentences on what they lost, and the station codes of the picks in them."""
+    codes = {pick.channel.station for exported in events for pick in exported.picks}
+    back = read_back((files[file] for file in sorted(files)), codes)
+    # An S-file is read back with its depth as it stands there.
+    origins = (below_datum(exported.origin, datum_km_of(exported) if form.write_folder else 0) for exported in events)
+    sentences = describe_losses(form.title, events, back, remarks.reasons)
+    sentences += origin_rounding(form.title, list(filter(None, origins)), back.events)
+    sentences += [] if "comment" in form.holds else lost_flags(form.title, events)
+    return sentences, {pick.channel.station for pick in back.picks}
+
+
+def _is_whole_quakeml(events: Sequence[ExportEvent], document: bytes) -> bool:
+    """Tell cheaply that a long document lost nothing: it has every element, and a sample of events comes back."""
+    counts = {
+        b"<pick ": sum(len(exported.event.picks) for exported in events),
+        b"<origin ": sum(len(exported.event.origins) for exported in events),
+        b"<magnitude ": sum(len(exported.event.magnitudes) for exported in events),
+        b"<focalMechanism ": sum(len(exported.event.mechanisms) for exported in events),
+        b"<amplitude ": sum(bool(one.imported or one.value) for e in events for one in e.event.amplitudes),
+    }
+    sample, form = representative_events(events), EXPORTS["quakeml"]
+    if 2 * len(sample) > len(events) or any(document.count(tag) < count for tag, count in counts.items()):
+        return False
+    return not _check(form, sample, {Path(): quakeml.quakeml_bytes(sample, Remarks())}, Remarks())[0]
 
 
 def _write_files(files: Mapping[Path, bytes], path: Path, inputs: Collection[Path]) -> None:

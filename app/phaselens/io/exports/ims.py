@@ -1,22 +1,35 @@
-"""A bulletin in the short form of IMS1.0."""
+"""The writer of bulletins in the short form of IMS1.0."""
 
+import itertools
 from collections.abc import Sequence
 
+from phaselens.core.events.event import Event
+from phaselens.core.events.magnitudes import Magnitude
+from phaselens.core.events.origins import Origin
 from phaselens.core.times import NS, as_datetime
-from phaselens.io.exports import flat, results
-from phaselens.io.exports.fields import as_file, east_of, error_figure, figure, in_ascii, put, whole
+from phaselens.io.exports import results
+from phaselens.io.exports.export_event import ExportEvent, event_numbers
+from phaselens.io.exports.fixed_columns import (
+    error_field,
+    float_field,
+    int_field,
+    lines_to_bytes,
+    put,
+    to_ascii,
+    within_180,
+)
+from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks
-from phaselens.io.exports.subject import Subject, event_numbers
-from phaselens.io.exports.uncertainties import NINETY_PER_CENT
-from phaselens.io.readers.drafts import KM_PER_DEG, Located, Reading
+from phaselens.io.exports.uncertainties import NINETY_PER_CENT, LocationErrors, errors_at
 from phaselens.io.readers.ims import EVENT_TYPES
+from phaselens_engine.earth import KM_PER_DEG
 
-_ORIGINS = (
+_ORIGIN_HEADING = (
     "   Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth   Err Ndef Nsta Gap  mdist  Mdist"
     " Qual   Author      OrigID"
 )
-_MAGNITUDES = "Magnitude  Err Nsta Author      OrigID"
-_PHASES = (
+_MAGNITUDE_HEADING = "Magnitude  Err Nsta Author      OrigID"
+_PHASE_HEADING = (
     "Sta     Dist  EvAz Phase        Time      TRes  Azim AzRes   Slow   SRes Def   SNR       Amp   Per Qual"
     " Magnitude    ArrID"
 )
@@ -25,115 +38,112 @@ _MAGNITUDE_TYPES = {"AML": "ML", "Amb": "mb", "AMs_20": "Ms_20"}
 _HALF_A_DAY_NS = 43_000 * NS
 
 
-def ims_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
-    lines, count = ["DATA_TYPE BULLETIN IMS1.0:short", "Phaselens bulletin"], 0
-    subjects = [subject for subject in subjects if subject.origin or subject.picks]
-    for number, subject in zip(event_numbers(subjects, digits=8), subjects, strict=True):
-        readings = _readings(subject, remarks)
-        lines += [f"Event {number:8d} {in_ascii(subject.entry.region)[:65]}".rstrip(), "", _ORIGINS]
-        lines += [_origin_line(subject, readings, number), " (#PRIME)"]
-        flags = [prefix + text for prefix, text in results.flags_of(subject)]
-        lines += [
-            f" ({in_ascii(text)})" for text in (*flags, *subject.out_of_date, *results.comments_of(subject.event))
-        ]
-        if magnitudes := results.magnitudes_of(subject.event, superseded=False, ours_by=subject.author):
-            lines += ["", _MAGNITUDES, *(_magnitude_line(magnitude, number) for magnitude in magnitudes)]
-        lines += ["", _PHASES] * bool(readings)
-        lines += [put(_phase_line(reading), (115, 122), whole(count := count + 1, 8)) for reading in readings]
+def ims_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
+    """Return a bulletin of the events that have an origin or picks."""
+    lines, arrival_ids = ["DATA_TYPE BULLETIN IMS1.0:short", "Phaselens bulletin"], itertools.count(1)
+    events = [exported for exported in events if exported.origin or exported.picks]
+    for number, exported in zip(event_numbers(events, digits=8), events, strict=True):
+        phases = _phases_to_write(exported, remarks)
+        lines += [f"Event {number:8d} {to_ascii(exported.event.region)[:65]}".rstrip(), "", _ORIGIN_HEADING]
+        lines += [_origin_line(exported, phases, number), " (#PRIME)"]
+        flags = [prefix + text for prefix, text in results.flags_of(exported)]
+        comments = (*flags, *exported.out_of_date_warnings, *results.comments_of(exported.as_quakeml))
+        lines += [f" ({to_ascii(text)})" for text in comments]
+        if magnitudes := results.magnitudes_of(exported.as_quakeml, superseded=False, ours_by=exported.author):
+            lines += ["", _MAGNITUDE_HEADING, *(_magnitude_line(magnitude, number) for magnitude in magnitudes)]
+        if phases:
+            lines += ["", _PHASE_HEADING]
+            lines += [put(_phase_line(phase), (115, 122), int_field(next(arrival_ids), 8)) for phase in phases]
         lines.append("")
-    return as_file([*lines, "STOP"])
+    return lines_to_bytes([*lines, "STOP"])
 
 
-def _readings(subject: Subject, remarks: Remarks) -> list[Reading]:
-    """By distance. A line has no date."""
-    rows = flat.readings_of(subject, shares_line=lambda pick, kind: kind in _MAGNITUDE_TYPES)
-    readings = [reading for reading in rows if reading.pick.enabled]
-    time_ns = subject.origin.time_ns if subject.origin else subject.picks[0].time_ns
-    far = {r.pick.id: "half a day from the origin" for r in readings if abs(r.pick.time_ns - time_ns) > _HALF_A_DAY_NS}
-    remarks.reasons |= far
-    fitting = {pick.id for pick in remarks.that_fit((r.pick for r in readings), station=5, phase=8)} - far.keys()
-    return sorted(
-        (r for r in readings if r.pick.id in fitting), key=lambda r: (r.distance_km is None, r.distance_km or 0)
-    )
+def _phases_to_write(exported: ExportEvent, remarks: Remarks) -> list[PhaseLine]:
+    """Return the enabled picks in order of distance. A line has no date, so each must be near the origin time."""
+    lines = phase_lines_of(exported, shares_line=lambda pick, kind: kind in _MAGNITUDE_TYPES)
+    picks = [line.pick for line in lines if line.pick.enabled]
+    time_ns = (exported.origin or exported.picks[0]).time_ns
+    too_far = [pick for pick in picks if abs(pick.time_ns - time_ns) > _HALF_A_DAY_NS]
+    remarks.explain_if_missing(too_far, "half a day from the origin")
+    ids = {pick.id for pick in remarks.picks_that_fit(picks, station=5, phase=8)} - {pick.id for pick in too_far}
+    kept = (line for line in lines if line.pick.id in ids)
+    return sorted(kept, key=lambda line: (line.distance_km is None, line.distance_km or 0))
 
 
-def _magnitude_line(magnitude: results.NetworkMagnitude, number: int) -> str:
-    size = f"{figure(magnitude.value, 4, 1)} {figure(magnitude.error, 3, 1)} {whole(magnitude.station_count, 4)}"
-    return f"{in_ascii(magnitude.kind):5.5} {size} {in_ascii(magnitude.agency):9.9} {number:8d}"
+def _magnitude_line(magnitude: Magnitude, number: int) -> str:
+    value = f"{float_field(magnitude.value, 4, 1)} {float_field(magnitude.uncertainty, 3, 1)}"
+    count, agency = int_field(magnitude.stated_station_count, 4), to_ascii(results.particulars_of(magnitude).agency)
+    return f"{to_ascii(magnitude.kind):5.5} {value} {count} {agency:9.9} {number:8d}"
 
 
-def _author_of_origin(subject: Subject) -> str:
-    """Return the analyst's name only for an origin that was made in a review."""
-    about = subject.origin_element.creation_info if subject.origin_element else None
-    return str((about and about.author) or subject.author * subject.has_own_origin)
+def _ellipse_fields(errors: LocationErrors) -> str:
+    radius_km = errors.horizontal_km
+    is_circle = radius_km and not (errors.north_km and errors.east_km)
+    ellipse = errors.ellipse or ((radius_km, radius_km, 0.0) if is_circle else None)
+    return f"{error_field(ellipse[0], 5)} {error_field(ellipse[1], 5)} {int_field(ellipse[2], 3)}" if ellipse else ""
 
 
-def _ellipse_fields(located: Located) -> str:
-    radius_km = located.horizontal_error_km
-    is_circle = radius_km and not (located.north_error_km and located.east_error_km)
-    ellipse = located.ellipse or ((radius_km, radius_km, 0.0) if is_circle else None)
-    if ellipse is None or located.epicentre_is_fixed:
-        return ""
-    return f"{error_figure(ellipse[0], 5)} {error_figure(ellipse[1], 5)} {whole(ellipse[2], 3)}"
+def _depth_fields(origin: Origin, errors: LocationErrors) -> str:
+    is_fixed = results.has_fixed_depth(origin)
+    flag = "f" if is_fixed else "d" if origin.depth_type == "constrained by depth phases" else " "
+    return f"{float_field(origin.depth_km, 5, 1)}{flag} {error_field(None if is_fixed else errors.depth_km, 4)}"
 
 
-def _depth_fields(located: Located) -> str:
-    flag = "f" if located.depth_is_fixed else "d" if located.depth_is_from_depth_phases else " "
-    error_km = None if located.depth_is_fixed else located.depth_error_km
-    return f"{figure(located.origin.depth_km, 5, 1)}{flag} {error_figure(error_km, 4)}"
-
-
-def _origin_line(subject: Subject, readings: list[Reading], number: int) -> str:
-    located, event = flat.located_of(subject, NINETY_PER_CENT), subject.event
-    moment = as_datetime(round(located.origin.time_ns if located else subject.picks[0].time_ns, -7))
+def _origin_line(exported: ExportEvent, phases: list[PhaseLine], number: int) -> str:
+    origin = exported.origin
+    moment = as_datetime(round((origin or exported.picks[0]).time_ns, -7))
     line = f"{moment:%Y/%m/%d %H:%M:%S}.{moment.microsecond // 10_000:02d}"
-    if located:
-        origin, time_error_s = located.origin, None if located.time_is_fixed else located.time_error_s
-        mode = subject.origin_element.evaluation_mode if subject.origin_element else None
-        used_deg = [r.distance_km / KM_PER_DEG for r in readings if r.used_weight and r.distance_km is not None]
+    if origin:
+        errors, quality = errors_at(NINETY_PER_CENT, origin), results.quality_of(origin)
+        particulars = results.particulars_of(origin)
+        has_fixed_time, has_fixed_epicentre = "time" in quality.fixed, "epicentre" in quality.fixed
+        used_deg = [p.distance_km / KM_PER_DEG for p in phases if p.used_weight and p.distance_km is not None]
+        analyst = exported.author if exported.has_own_origin else ""
         fields = {
-            (23, 23): "f" * located.time_is_fixed,
-            (55, 55): "f" * located.epicentre_is_fixed,
-            (25, 35): f"{figure(time_error_s, 5, 2)} {figure(located.rms_s, 5, 2)}",
-            (37, 54): f"{figure(origin.latitude, 8, 4)} {figure(east_of(origin.longitude), 9, 4)}",
-            (56, 70): _ellipse_fields(located),
-            (72, 82): _depth_fields(located),
-            (84, 96): f"{whole(located.phases, 4)} {whole(located.stations, 4)} {whole(located.gap_deg, 3)}",
-            (98, 110): f"{figure(min(used_deg, default=None), 6, 2)} {figure(max(used_deg, default=None), 6, 2)}",
-            (112, 112): (mode or "")[:1],
-            (119, 127): in_ascii(located.agency or _author_of_origin(subject)),
+            (23, 23): "f" if has_fixed_time else "",
+            (25, 29): float_field(None if has_fixed_time else errors.time_s, 5, 2),
+            (31, 35): float_field(quality.rms_s, 5, 2),
+            (37, 54): f"{float_field(origin.latitude, 8, 4)} {float_field(within_180(origin.longitude), 9, 4)}",
+            (55, 55): "f" if has_fixed_epicentre else "",
+            (56, 70): "" if has_fixed_epicentre else _ellipse_fields(errors),
+            (72, 82): _depth_fields(origin, errors),
+            (84, 92): f"{int_field(quality.used_picks, 4)} {int_field(quality.stations, 4)}",
+            (94, 96): int_field(quality.gap_deg, 3),
+            (98, 103): float_field(min(used_deg, default=None), 6, 2),
+            (105, 110): float_field(max(used_deg, default=None), 6, 2),
+            (112, 112): particulars.evaluation_mode[:1],
+            (119, 127): to_ascii(particulars.agency or origin.author or analyst),
         }
         for columns, text in fields.items():
             line = put(line, columns, text)
-    letter = next((letter for letter, kind in EVENT_TYPES.items() if kind == event.event_type), "")
-    kind = (
-        "ls"
-        if event.event_type == "landslide"
-        else "ks"[event.event_type_certainty == "suspected"] + letter
-        if letter
-        else "uk"
-    )
-    return put(put(line, (116, 117), kind), (129, 136), whole(number, 8))
+    return put(put(line, (116, 117), _event_type_code(exported.as_quakeml)), (129, 136), int_field(number, 8))
 
 
-def _phase_line(reading: Reading) -> str:
-    pick, moment = reading.pick, as_datetime(round(reading.pick.time_ns, -6))
-    distance_deg = None if reading.distance_km is None else reading.distance_km / KM_PER_DEG
-    is_defining = pick.is_usable and (reading.used_weight or 0) > 0
+def _event_type_code(event: Event) -> str:
+    if event.type == "landslide":
+        return "ls"
+    letter = next((letter for letter, name in EVENT_TYPES.items() if name == event.type), "")
+    return ("s" if event.type_certainty == "suspected" else "k") + letter if letter else "uk"
+
+
+def _phase_line(phase: PhaseLine) -> str:
+    pick, moment = phase.pick, as_datetime(round(phase.pick.time_ns, -6))
+    distance_deg = None if phase.distance_km is None else phase.distance_km / KM_PER_DEG
+    is_defining = pick.is_usable and (phase.used_weight or 0) > 0
     line = (
-        f"{pick.channel.station:5} {figure(distance_deg, 6, 2)} {figure(reading.azimuth_deg, 5, 1)} {pick.phase:8} "
-        f"{moment:%H:%M:%S}.{moment.microsecond // 1000:03d} {figure(reading.residual_s, 5, 1)} "
-        f"{figure(reading.back_azimuth_deg, 5, 1)}"
+        f"{pick.channel.station:5} {float_field(distance_deg, 6, 2)} {float_field(phase.azimuth_deg, 5, 1)} "
+        f"{pick.phase:8} {moment:%H:%M:%S}.{moment.microsecond // 1000:03d} {float_field(phase.residual_s, 5, 1)} "
+        f"{float_field(phase.back_azimuth_deg, 5, 1)}"
     )
-    line = put(line, (60, 65), figure(KM_PER_DEG / reading.speed_km_s if reading.speed_km_s else None, 6, 1))
-    line = put(line, (74, 82), f"{'_T'[is_defining]}__ {figure(pick.snr, 5, 1)}")
-    sizes = (size for size in reading.sizes if size.unit == "m" or (size.unit == "m/s" and size.kind[:1] == "V"))
-    if size := next(sizes, None):
-        nanometres = figure(1e9 * size.value, 9, 1 if size.value > 1e-7 else 3)
-        line = put(line, (84, 98), f"{nanometres} {figure(size.period_s, 5, 2)}")
-        line = put(line, (104, 108), "" if pick.is_amplitude else _MAGNITUDE_TYPES.get(size.kind, ""))
+    line = put(line, (60, 65), float_field(KM_PER_DEG / phase.speed_km_s if phase.speed_km_s else None, 6, 1))
+    line = put(line, (74, 82), f"{'T' if is_defining else '_'}__ {float_field(pick.snr, 5, 1)}")
+    amplitudes = (one for one in phase.amplitudes if one.unit == "m" or (one.unit == "m/s" and one.type[:1] == "V"))
+    if amplitude := next(amplitudes, None):
+        nanometres = float_field(1e9 * amplitude.value, 9, 1 if amplitude.value > 1e-7 else 3)
+        line = put(line, (84, 98), f"{nanometres} {float_field(amplitude.period_s, 5, 2)}")
+        line = put(line, (104, 108), "" if pick.is_amplitude else _MAGNITUDE_TYPES.get(amplitude.type, ""))
     motion = {"positive": "c", "negative": "d"}.get(pick.polarity or "", "_")
-    line = put(line, (100, 102), f"{'ma'[pick.automatic]}{motion}{(pick.onset or '_')[0]}")
-    if magnitude := reading.station_magnitude:
-        line = put(line, (104, 113), f"{in_ascii(magnitude.kind):5.5} {figure(magnitude.value, 4, 1)}")
+    line = put(line, (100, 102), f"{'a' if pick.automatic else 'm'}{motion}{(pick.onset or '_')[0]}")
+    if magnitude := phase.station_magnitude:
+        line = put(line, (104, 113), f"{to_ascii(magnitude.kind):5.5} {float_field(magnitude.value, 4, 1)}")
     return line

@@ -1,189 +1,217 @@
-"""Phase files for NonLinLoc, hypoDD, HYPO71 and Hypoinverse."""
+"""The writers of phase files for NonLinLoc, hypoDD, HYPO71 and Hypoinverse."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.events.origins import says_depth_is_held
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import counted
 from phaselens.core.phases import standard_name
 from phaselens.core.times import NS, as_datetime
-from phaselens.io.exports import flat, results
-from phaselens.io.exports.fields import as_file, degrees_and_minutes, east_of, figure, in_ascii, put, whole
-from phaselens.io.exports.remarks import Remarks, compact
-from phaselens.io.exports.subject import Subject, event_numbers
-from phaselens.io.exports.uncertainties import STANDARD_ERRORS, standard_error
+from phaselens.io.exports import results
+from phaselens.io.exports.export_event import ExportEvent, event_numbers
+from phaselens.io.exports.fixed_columns import (
+    degrees_and_minutes,
+    float_field,
+    int_field,
+    lines_to_bytes,
+    put,
+    to_ascii,
+    within_180,
+)
+from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
+from phaselens.io.exports.remarks import Remarks, without_blank
+from phaselens.io.exports.uncertainties import STANDARD_ERRORS, errors_at, standard_error, stated_errors
 from phaselens.io.readers import codes
-from phaselens.io.readers.drafts import Reading
 from phaselens.io.readers.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
 from phaselens.io.readers.hypodd import ALWAYS_KEPT
 
-_USUAL_UNCERTAINTY_S = 0.1
-_USUAL_DEPTH_KM = 10.0
+_DEFAULT_UNCERTAINTY_S = 0.1
+_DEFAULT_DEPTH_KM = 10.0
 CARD_WIDTH = 80
 """HYPO71 tabs back and forth over a whole card, and on a shorter line gfortran runs on into the next."""
 _MINUTE_NS, _HOUR_NS = 60 * NS, 3600 * NS
 
 
-def nonlinloc_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
-    """ObsPy's writer holds one event, and drops the weights."""
-    lines, given = [], 0
-    for subject in subjects:
-        stated = {str(element.resource_id): element.time_errors for element in subject.event.picks}
-        for pick in remarks.that_fit(subject.arrivals):
-            sides = [side for side in (pick.earlier_s, pick.later_s) if side]
-            given += not sides
-            error_s = sum(sides) / len(sides) if sides else _USUAL_UNCERTAINTY_S
-            error_s = (standard_error(error_s, stated.get(pick.id)) if sides else None) or error_s
+def nonlinloc_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
+    """Return a NonLinLoc phase file. ObsPy's writer would hold one event, and drop the weights."""
+    lines, without_uncertainty = [], 0
+    for exported in events:
+        levels = {one.pick_id: one.time_confidence for one in exported.as_quakeml.provenance.pick_details}
+        for pick in remarks.picks_that_fit(exported.distinct_picks):
+            if sides_s := [side_s for side_s in (pick.earlier_s, pick.later_s) if side_s]:
+                mean_s = sum(sides_s) / len(sides_s)
+                error_s = standard_error(mean_s, levels.get(pick.id)) or mean_s
+            else:
+                error_s, without_uncertainty = _DEFAULT_UNCERTAINTY_S, without_uncertainty + 1
             moment, onset = as_datetime(round(pick.time_ns, -5)), (pick.onset or "?")[0].replace("q", "?")
             motion = {"positive": "u", "negative": "d"}.get(pick.polarity or "", "?")
             lines.append(
-                f"{pick.channel.station:6} ?    {compact(pick.channel).channel or '?':4} {onset} "
+                f"{pick.channel.station:6} ?    {without_blank(pick.channel).channel or '?':4} {onset} "
                 f"{standard_name(pick.phase):6} {motion} "
-                f"{moment:%Y%m%d %H%M} {moment.second + moment.microsecond / 1e6:7.4f} GAU "
-                f"{error_s:9.2e} "
+                f"{moment:%Y%m%d %H%M} {moment.second + moment.microsecond / 1e6:7.4f} GAU {error_s:9.2e} "
                 f"-1.00e+00 -1.00e+00 -1.00e+00 {pick.weight:9.2e}"
             )
-        lines += [""] if lines and lines[-1] else []
-    if given:
+        if lines and lines[-1]:
+            lines.append("")
+    if without_uncertainty:
+        picks = counted(without_uncertainty, "pick")
         remarks.sentences.append(
-            f"NonLinLoc needs an uncertainty, so {counted(given, 'pick')} with none got {_USUAL_UNCERTAINTY_S} s."
+            f"NonLinLoc needs an uncertainty, so {picks} with none got {_DEFAULT_UNCERTAINTY_S} s."
         )
-    return as_file(lines)
+    return lines_to_bytes(lines)
 
 
-def _firsts(subject: Subject, remarks: Remarks, station: int, barred: str = "") -> dict[tuple[str, str], Pick]:
-    firsts = subject.first_arrivals
-    remarks.reasons |= {pick.id: "only each station's first P and S go in" for pick in subject.arrivals}
-    fitting = remarks.that_fit(firsts.values(), station, barred=barred)
-    return {key: pick for key, pick in firsts.items() if pick in fitting}
+def _first_arrivals(
+    exported: ExportEvent, remarks: Remarks, width: int, barred: str = ""
+) -> dict[tuple[str, str], Pick]:
+    """Return each station's first P and S, if its code has at most `width` characters and none of `barred`."""
+    firsts = exported.first_arrivals
+    remarks.explain_if_missing(exported.distinct_picks, "only each station's first P and S go in")
+    fitting_ids = {pick.id for pick in remarks.picks_that_fit(firsts.values(), width, barred=barred)}
+    return {key: pick for key, pick in firsts.items() if pick.id in fitting_ids}
 
 
-def hypodd_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
+def hypodd_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
     """Return the phase file of ph2dt. It states no confidence level, so an error whose level is unknown is kept."""
     lines, without_depth = [], 0
-    for number, subject in zip(event_numbers(subjects), subjects, strict=True):
-        located, standard = flat.located_of(subject), flat.located_of(subject, STANDARD_ERRORS)
-        if located is None or standard is None:
-            remarks.reasons |= {pick.id: "their event has no origin" for pick in subject.picks}
+    for number, exported in zip(event_numbers(events), events, strict=True):
+        if (origin := exported.origin) is None:
+            remarks.explain_if_missing(exported.picks, "their event has no origin")
             continue
-        origin, origin_ns = located.origin, round(located.origin.time_ns, -5)
-        across_km = standard.horizontal_error_km or located.horizontal_error_km
-        errors = (across_km, standard.depth_error_km or located.depth_error_km, located.rms_s)
-        moment, without_depth = as_datetime(origin_ns), without_depth + (origin.depth_km is None)
-        depth_km = _USUAL_DEPTH_KM if origin.depth_km is None else origin.depth_km
+        stated, standard = stated_errors(origin), errors_at(STANDARD_ERRORS, origin)
+        horizontal_km = standard.horizontal_km or stated.horizontal_km
+        errors = (horizontal_km, standard.depth_km or stated.depth_km, results.quality_of(origin).rms_s)
+        moment = as_datetime(origin_ns := round(origin.time_ns, -5))
+        without_depth += origin.depth_km is None
+        depth_km = _DEFAULT_DEPTH_KM if origin.depth_km is None else origin.depth_km
         lines.append(
             f"# {moment:%Y %m %d %H %M} {moment.second + moment.microsecond / 1e6:7.4f} {origin.latitude:.6f} "
-            f"{east_of(origin.longitude):.6f} {depth_km:.3f} {subject.magnitude or 0:.2f} "
+            f"{within_180(origin.longitude):.6f} {depth_km:.3f} {exported.magnitude or 0:.2f} "
             f"{' '.join(f'{error or 0:.3f}' for error in errors)} {number}"
         )
         # Fortran's free format ends a line at a slash or a semicolon, and repeats a value at a star.
-        for (_, wave), pick in _firsts(subject, remarks, station=7, barred="/;*'").items():
+        for (_, wave), pick in _first_arrivals(exported, remarks, width=7, barred="/;*'").items():
             weight = -pick.weight if pick.comment == ALWAYS_KEPT else pick.weight
             lines.append(f"{pick.channel.station:7} {(pick.time_ns - origin_ns) / NS:9.4f} {weight:.3f} {wave}")
     if without_depth:
         remarks.sentences.append(
-            f"hypoDD needs a depth, so {counted(without_depth, 'origin')} with none got {_USUAL_DEPTH_KM:g} km."
+            f"hypoDD needs a depth, so {counted(without_depth, 'origin')} with none got {_DEFAULT_DEPTH_KM:g} km."
         )
-    return as_file(lines)
+    return lines_to_bytes(lines)
 
 
-def _with_wave(line: str, wave: str, at: WaveColumns, pick: Pick, seconds: str, code: int) -> str:
+def _with_wave(line: str, wave: str, at: WaveColumns, pick: Pick, seconds: str, weight_code: int) -> str:
     line = put(line, (at.remark, at.remark + 1), {"impulsive": "I", "emergent": "E"}.get(pick.onset or "", " ") + wave)
     line = put(line, at.motion, {"positive": "U", "negative": "D"}.get(pick.polarity or "", ""))
-    return put(put(line, at.weight, str(code)), (at.seconds, at.seconds + 4), seconds)
+    return put(put(line, at.weight, str(weight_code)), (at.seconds, at.seconds + 4), seconds)
 
 
-def hypo71_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
-    """A card for each station. One that has only an S needs a P of no weight."""
+def hypo71_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
+    """Return HYPO71's phase cards, one for each station. A station that has only an S gets a P of no weight."""
     lines = []
-    for subject in subjects:
-        firsts, readings = _firsts(subject, remarks, station=4), {r.pick.id: r for r in flat.readings_of(subject)}
+    for exported in events:
+        firsts = _first_arrivals(exported, remarks, width=4)
+        codas_s = {line.pick.id: line.coda_s for line in phase_lines_of(exported) if line.coda_s is not None}
         # HYPO71 drops a card whose hour differs from the first's, so the minutes run on past 59.
         hour_ns = min((round(pick.time_ns, -7) for pick in firsts.values()), default=0) // _HOUR_NS * _HOUR_NS
         for station_id in dict.fromkeys(station_id for station_id, _ in firsts):
             picks = {wave: firsts[station_id, wave] for wave in "PS" if (station_id, wave) in firsts}
-            code = next(iter(picks.values())).channel.station
-            minute_ns = min(round(pick.time_ns, -7) for pick in picks.values()) // _MINUTE_NS * _MINUTE_NS
-            minute = (minute_ns - hour_ns) // _MINUTE_NS
-            if minute > 99:
-                remarks.reasons |= {pick.id: "too long after the event's first" for pick in picks.values()}
-                continue
-            line = f"{code:4} P 4 {as_datetime(hour_ns):%y%m%d%H}{minute:02d} 0.00"
-            for wave, pick in picks.items():
-                after_s = (round(pick.time_ns, -7) - minute_ns) / NS
-                # From 100 s on, the hundredths fit only with the point that the format implies.
-                seconds = whole(after_s, 5, 100) if 100 <= after_s < 1000 else figure(after_s, 5, 2)
-                # HYPO71 needs the S of a card with a 9 to have weight.
-                is_relative = all(other.relative and not other.weight for other in picks.values()) and len(picks) == 2
-                weight_code = codes.code_of(pick.relative_weight if is_relative else pick.weight)
-                weight_code = 9 if is_relative and wave == "P" else weight_code
-                line = _with_wave(line, wave, CARD_WAVES[wave], pick, seconds, weight_code)
-            lines.append(put(line, (71, 75), figure(_coda_s(readings[pick.id] for pick in picks.values()), 5, 1)))
-        lines += [_instruction_card(subject)] if firsts else []
-    return as_file([line.ljust(CARD_WIDTH) for line in lines])
+            if card := _phase_card(picks, hour_ns):
+                coda_s = next((codas_s[pick.id] for pick in picks.values() if pick.id in codas_s), None)
+                lines.append(put(card, (71, 75), float_field(coda_s, 5, 1)))
+            else:
+                remarks.explain_if_missing(picks.values(), "too long after the event's first")
+        if firsts:
+            lines.append(_instruction_card(exported))
+    return lines_to_bytes([line.ljust(CARD_WIDTH) for line in lines])
 
 
-def _coda_s(readings: Iterable[Reading]) -> float | None:
-    return next((size.value for reading in readings for size in reading.sizes if size.kind == "END"), None)
+def _phase_card(picks: dict[str, Pick], hour_ns: int) -> str:
+    """Return the card for one station's picks, which are by wave; nothing if they are 100 minutes after the hour."""
+    minute_ns = min(round(pick.time_ns, -7) for pick in picks.values()) // _MINUTE_NS * _MINUTE_NS
+    if (minute := (minute_ns - hour_ns) // _MINUTE_NS) > 99:
+        return ""
+    card = f"{next(iter(picks.values())).channel.station:4} P 4 {as_datetime(hour_ns):%y%m%d%H}{minute:02d} 0.00"
+    is_relative = len(picks) == 2 and all(pick.relative and not pick.weight for pick in picks.values())
+    for wave, pick in picks.items():
+        after_s = (round(pick.time_ns, -7) - minute_ns) / NS
+        # From 100 s on, the hundredths fit only with the point that the format implies.
+        seconds = int_field(after_s, 5, 100) if 100 <= after_s < 1000 else float_field(after_s, 5, 2)
+        # HYPO71 needs the S of a card with a 9 to have weight.
+        weight_code = codes.code_of(pick.relative_weight if is_relative else pick.weight)
+        card = _with_wave(
+            card, wave, CARD_WAVES[wave], pick, seconds, 9 if is_relative and wave == "P" else weight_code
+        )
+    return card
 
 
-def _instruction_card(subject: Subject) -> str:
+def _depth_to_hold_km(exported: ExportEvent) -> float | None:
+    """Return the depth that the analyst or the input has fixed, and not one that our locator had to hold."""
+    origin, on_card_km = exported.event.origin, exported.event.provenance.held_depth_km
+    if on_card_km is not None and (origin is None or origin.imported):
+        return on_card_km
+    is_unresolved = any(says_depth_is_held(text) for _, text in results.flags_of(exported))
+    is_fixed = exported.origin is not None and results.has_fixed_depth(exported.origin)
+    return origin.depth_km if origin and is_fixed and not is_unresolved else None
+
+
+def _instruction_card(exported: ExportEvent) -> str:
     """Return the card that ends an event. Its 1 asks for S to be used, and a second 1 fixes the depth."""
-    depth_km = subject.fixed_depth_km
-    return put("", (18, 24), "10" if depth_km is None else f"11{figure(max(depth_km, 0), 5, 2)}")
+    depth_km = _depth_to_hold_km(exported)
+    return put("", (18, 24), "10" if depth_km is None else f"11{float_field(max(depth_km, 0), 5, 2)}")
 
 
-def hypoinverse_bytes(subjects: Sequence[Subject], remarks: Remarks) -> bytes:
-    """The Y2000 archive format, with a line for each pick."""
+def hypoinverse_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
+    """Return a Hypoinverse archive in the Y2000 format, with a line for each pick."""
     lines = []
-    for number, subject in zip(event_numbers(subjects), subjects, strict=True):
-        firsts, readings = _firsts(subject, remarks, station=5), {r.pick.id: r for r in flat.readings_of(subject)}
-        if subject.origin or firsts:
-            lines.append(put(_summary(subject), (137, 146), whole(number, 10)))
-            lines += [_archive_line(readings[pick.id], wave) for (_, wave), pick in firsts.items()]
-            lines.append(_terminator(subject, number))
-    return as_file(lines)
+    for number, exported in zip(event_numbers(events), events, strict=True):
+        firsts = _first_arrivals(exported, remarks, width=5)
+        phases = {line.pick.id: line for line in phase_lines_of(exported)}
+        if exported.origin or firsts:
+            lines.append(put(_summary_line(exported), (137, 146), int_field(number, 10)))
+            lines += [_archive_line(phases[pick.id], wave) for (_, wave), pick in firsts.items()]
+            lines.append(_terminator_line(exported, number))
+    return lines_to_bytes(lines)
 
 
-def _terminator(subject: Subject, number: int) -> str:
+def _terminator_line(exported: ExportEvent, number: int) -> str:
     """Return the line that ends an event. Only here can the depth be fixed, and a depth of 0 would stand for none."""
-    line, depth_km = put("", (63, 72), whole(number, 10)), subject.fixed_depth_km
+    line, depth_km = put("", (63, 72), int_field(number, 10)), _depth_to_hold_km(exported)
     if depth_km is None:
         return line
-    hundredths = round(100 * (depth_km + _model_top_km(subject)))
-    return put(line, (30, 35), f"{whole(hundredths or 1, 5)}-")
+    hundredths = round(100 * (depth_km + _model_top_km(exported)))
+    return put(line, (30, 35), f"{int_field(hundredths or 1, 5)}-")
 
 
-def _model_top_km(subject: Subject) -> float:
+def _model_top_km(exported: ExportEvent) -> float:
     """Return the height from which the event's own Hypoinverse archive counted its depth, or 0 for sea level."""
-    return next(
-        (source.datum_km for source in subject.entry.sources if source.datum_km and not source.nordic_text), 0.0
-    )
+    provenance = exported.event.provenance
+    return 0.0 if provenance.nordic else provenance.datum_km
 
 
-def _summary(subject: Subject) -> str:
-    located = flat.located_of(subject, STANDARD_ERRORS)
-    moment = as_datetime(round(located.origin.time_ns if located else subject.picks[0].time_ns, -7))
+def _summary_line(exported: ExportEvent) -> str:
+    origin = exported.origin
+    moment = as_datetime(round((origin or exported.picks[0]).time_ns, -7))
     line = f"{moment:%Y%m%d%H%M}{moment.second * 100 + moment.microsecond // 10_000:4d}"
-    if located:
-        origin, longitude = located.origin, east_of(located.origin.longitude)
-        for angle, width, letter in (
-            (origin.latitude, 2, " S"[origin.latitude < 0]),
-            (longitude, 3, " E"[longitude > 0]),
-        ):
+    if origin:
+        errors, quality = errors_at(STANDARD_ERRORS, origin), results.quality_of(origin)
+        longitude, top_km = within_180(origin.longitude), _model_top_km(exported)
+        hemispheres = "S" if origin.latitude < 0 else " ", "E" if longitude > 0 else " "
+        for angle, width, letter in zip((origin.latitude, longitude), (2, 3), hemispheres, strict=True):
             degrees, minutes = degrees_and_minutes(angle, 2)
-            line += f"{degrees:0{width}d}{letter}{whole(minutes, 4, 100)}"
-        top_km = _model_top_km(subject)
-        line += whole(None if origin.depth_km is None else origin.depth_km + top_km, 5, 100)
-        line = put(line, (40, 45), whole(located.phases, 3) + whole(located.gap_deg, 3))
-        line = put(line, (169, 174), f"M {whole(top_km, 4, 1000)}") if top_km else line
-        line = put(put(line, (49, 52), whole(located.rms_s, 4, 100)), 82, "-" * located.depth_is_fixed)
+            line += f"{degrees:0{width}d}{letter}{int_field(minutes, 4, 100)}"
+        line += int_field(None if origin.depth_km is None else origin.depth_km + top_km, 5, 100)
+        line = put(line, (40, 45), int_field(quality.used_picks, 3) + int_field(quality.gap_deg, 3))
+        line = put(line, (169, 174), f"M {int_field(top_km, 4, 1000)}") if top_km else line
+        line = put(line, (49, 52), int_field(quality.rms_s, 4, 100))
+        line = put(line, 82, "-" if results.has_fixed_depth(origin) else "")
         # A blank would be read as no error at all, so one that is too large is given as Hypoinverse's own limit.
-        errors_km = [km and min(km, 99.0) for km in (located.horizontal_error_km, located.depth_error_km)]
-        line = put(line, (86, 93), "".join(whole(km, 4, 100) for km in errors_km))
-    for magnitude in results.magnitudes_of(subject.event)[:1]:
-        letter = in_ascii(magnitude.kind)[1:2].upper().replace("C", "D")  # both are from the duration of the coda
-        line = put(line, (147, 150), f"{letter:1}{whole(magnitude.value, 3, 100)}")
+        errors_km = [km and min(km, 99.0) for km in (errors.horizontal_km, errors.depth_km)]
+        line = put(line, (86, 93), "".join(int_field(km, 4, 100) for km in errors_km))
+    if magnitude := exported.as_quakeml.magnitude:
+        letter = to_ascii(magnitude.kind)[1:2].upper().replace("C", "D")  # both are from the duration of the coda
+        line = put(line, (147, 150), f"{letter:1}{int_field(magnitude.value, 3, 100)}")
     return line
 
 
@@ -196,15 +224,15 @@ def archive_codes(channel: ChannelId) -> tuple[str, str, str, str]:
     return fitting(channel.network, 2), channel.station, fitting(channel.location, 2), fitting(channel.channel, 3)
 
 
-def _archive_line(reading: Reading, wave: str) -> str:
-    pick, at = reading.pick, ARCHIVE_WAVES[wave]
+def _archive_line(phase: PhaseLine, wave: str) -> str:
+    pick, at = phase.pick, ARCHIVE_WAVES[wave]
     network, _, location, channel = archive_codes(pick.channel)
     moment = as_datetime(round(pick.time_ns, -7))
     line = f"{pick.channel.station:5}{network:2}  {channel:3}    4{moment:%Y%m%d%H%M}    0"
     seconds = f"{moment.second * 100 + moment.microsecond // 10_000:5d}"
     line = _with_wave(line, wave, at, pick, seconds, codes.code_of(pick.weight))
-    line = put(line, (at.residual, at.residual + 3), whole(reading.residual_s, 4, 100))
-    line = put(line, (at.used_weight, at.used_weight + 2), whole(reading.used_weight, 3, 100))
-    line = put(line, (75, 81), whole(reading.distance_km, 4, 10) + whole(reading.takeoff_deg, 3))
-    line = put(line, (88, 91), whole(_coda_s([reading]), 4))
-    return put(put(line, (92, 94), whole(reading.azimuth_deg, 3)), (112, 113), location or "--")
+    line = put(line, (at.residual, at.residual + 3), int_field(phase.residual_s, 4, 100))
+    line = put(line, (at.used_weight, at.used_weight + 2), int_field(phase.used_weight, 3, 100))
+    line = put(line, (75, 81), int_field(phase.distance_km, 4, 10) + int_field(phase.takeoff_deg, 3))
+    line = put(line, (88, 91), int_field(phase.coda_s, 4))
+    return put(put(line, (92, 94), int_field(phase.azimuth_deg, 3)), (112, 113), location or "--")

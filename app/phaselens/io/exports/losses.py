@@ -1,20 +1,20 @@
-"""What an export really lost: the file is read back with our own readers, and compared with the review."""
+"""What an export lost, found by reading the file back with our own readers and comparing it with the events."""
 
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from phaselens.core.events.event import Event
 from phaselens.core.events.picks import Pick, pick_name
-from phaselens.core.notes import Note, counted, in_words, listed
+from phaselens.core.notes import counted, in_words, listed
 from phaselens.core.phases import family
 from phaselens.core.times import NS, to_microsecond
-from phaselens.io.exports.event_losses import lost_of_events, rounding_of_origins
-from phaselens.io.exports.remarks import compact
-from phaselens.io.exports.subject import Subject
+from phaselens.io.exports.event_losses import lost_results
+from phaselens.io.exports.export_event import ExportEvent
+from phaselens.io.exports.remarks import without_blank
 from phaselens.io.guard import reported
-from phaselens.io.quakeml.picks import picks_in
-from phaselens.io.read_result import ObsPyEvent
+from phaselens.io.quakeml.obspy_events import from_obspy
 from phaselens.io.readers.formats import scan_file
 
 _SAME_PICK_NS = 60_000_000
@@ -23,7 +23,7 @@ _PICK_FIELDS: dict[str, Callable[[Pick], object]] = {
     "station code": lambda pick: pick.channel.station,
     "network": lambda pick: pick.channel.network,
     "location": lambda pick: pick.channel.location,
-    "channel": lambda pick: compact(pick.channel).channel,
+    "channel": lambda pick: without_blank(pick.channel).channel,
     "polarity": lambda pick: pick.polarity,
     "onset": lambda pick: pick.onset,
     "uncertainty": lambda pick: (pick.earlier_s, pick.later_s) if pick.earlier_s or pick.later_s else None,
@@ -37,28 +37,32 @@ _PICK_FIELDS: dict[str, Callable[[Pick], object]] = {
     "author": lambda pick: pick.author,
     "creation time": lambda pick: pick.created_ns and to_microsecond(pick.created_ns),
 }
-"""Each is lost if the review has a value, and the file another or none."""
+"""The fields that are compared. One is lost if the pick has a value, and the file another or none."""
 
 
 @dataclass(slots=True)
 class ReadBack:
-    events: list[ObsPyEvent] = field(default_factory=list)
+    """The events in the files of an export, and all their picks, with those that stand outside any event."""
+
+    events: list[Event] = field(default_factory=list)
     picks: list[Pick] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
 
 
 def read_back(files: Iterable[bytes], codes: Collection[str]) -> ReadBack:
     """Read the files from copies, since what was written may go down a pipe. `codes` are the stations written."""
-    back = ReadBack()
+    back, known_ids = ReadBack(), set[str]()
     with tempfile.TemporaryDirectory() as folder:
         for data in files:
             (path := Path(folder) / "export").write_bytes(data)
-            with reported("", back.notes):
-                found = scan_file(path)
-                back.events += [getattr(e := s.document(), "to_obspy", lambda e=e: e)() for s in found.events]
-                known = {pick.id for pick in back.picks}  # each of a station's SAC files repeats its picks
-                back.picks += [pick for pick in found.picks if pick.id not in known]
-    back.picks += [pick for event in back.events for pick in picks_in(event).values()]
+            with reported("", []):
+                scanned = scan_file(path)
+                back.events += [
+                    e if isinstance(e := s.document(), Event) else from_obspy(e) for s in scanned.events
+                ]  # TRANSITIONAL
+                # Each of a station's SAC files repeats its picks.
+                back.picks += [pick for pick in scanned.picks if pick.id not in known_ids]
+                known_ids |= {pick.id for pick in scanned.picks}
+    back.picks += [pick for event in back.events for pick in event.picks]
     back.picks = [_with_whole_code(pick, codes) for pick in back.picks]
     return back
 
@@ -74,71 +78,106 @@ def _with_code(pick: Pick, code: str | None) -> Pick:
     return replace(pick, channel=replace(pick.channel, station=code)) if code else pick
 
 
-def losses(title: str, subjects: Sequence[Subject], back: ReadBack, reasons: Mapping[str, str]) -> list[str]:
-    """In sentences, the gravest first."""
-    picks = [pick for subject in subjects for pick in subject.picks]
-    twins = _twins(picks, back.picks)
-    repeats = {pick.id for subject in subjects for pick in subject.repeats}
+def representative_events(events: Sequence[ExportEvent]) -> list[ExportEvent]:
+    """Return as few events as show every code, name and kind of result that any of them has.
+
+    QuakeML has a place for every field, so it loses only a value that its schema forbids, and then in every event.
+    """
+    seen, chosen = set[object](), []
+    for exported in events:
+        count = len(seen)
+        seen.update(_traits(exported.event))
+        if len(seen) > count:
+            chosen.append(exported)
+    return chosen
+
+
+def _traits(event: Event) -> Iterator[object]:
+    yield event.type, event.status, event.origin is None
+    for pick in event.picks:
+        yield pick.channel
+        yield pick.phase, pick.author, pick.filter, pick.status, pick.polarity, pick.onset, pick.relative
+    texts = (*event.comments, event.review.notes if event.review else "", *(pick.comment for pick in event.picks))
+    yield from (text for text in texts if not text.isprintable() or text != text.strip())
+    yield from (("origin", origin.imported is None, origin.depth_type) for origin in event.origins)
+    yield from (("magnitude", magnitude.imported is None, magnitude.kind) for magnitude in event.magnitudes)
+    yield from (("amplitude", amplitude.kind, amplitude.type, amplitude.unit) for amplitude in event.amplitudes)
+    yield from (("mechanism", mechanism.imported is None, len(mechanism.values)) for mechanism in event.mechanisms)
+
+
+def describe_losses(title: str, events: Sequence[ExportEvent], back: ReadBack, reasons: Mapping[str, str]) -> list[str]:
+    """Return one sentence for each kind of data that the export dropped or rounded, most serious first.
+
+    `title` names the format, and `reasons` says by id why the writer would have left a pick out.
+    """
+    picks = [pick for exported in events for pick in exported.picks]
+    copies = _match_picks(picks, back.picks)
+    repeated_ids = {pick.id for exported in events for pick in exported.repeated_picks}
     # The messages name each station as the analyst knows it.
-    old_codes = {new: channel.station for subject in subjects for channel, new in subject.codes.items()}
+    old_codes = {new: channel.station for exported in events for channel, new in exported.new_codes.items()}
     picks = [_with_code(pick, old_codes.get(pick.channel.station)) for pick in picks]
-    twins = {key: _with_code(twin, old_codes.get(twin.channel.station)) for key, twin in twins.items()}
+    copies = {key: _with_code(copy, old_codes.get(copy.channel.station)) for key, copy in copies.items()}
     missing: dict[str, list[Pick]] = {}
-    for pick in (pick for pick in picks if pick.id not in twins):
-        missing.setdefault(_why_missing(pick, repeats, reasons), []).append(pick)
+    for pick in (pick for pick in picks if pick.id not in copies):
+        reason = _why_missing(pick, repeated_ids, reasons)
+        missing.setdefault(reason and f": {reason}", []).append(pick)
     lost = [f"{counted(len(group), 'pick')} ({listed(map(pick_name, group))}){why}" for why, group in missing.items()]
-    kept = [(pick, twins[pick.id]) for pick in picks if pick.id in twins]
-    lost += [*_of_picks(kept), *lost_of_events(subjects, back.events)]
+    pairs = [(pick, copies[pick.id]) for pick in picks if pick.id in copies]
+    lost += [*_lost_pick_fields(pairs), *lost_results(events, back.events)]
     sentences = [f"{title} cannot hold {text}." for text in lost]
-    if rounded := [pick for pick, twin in kept if abs(pick.time_ns - twin.time_ns) > 1000]:
-        most_ms = max(abs(pick.time_ns - twin.time_ns) for pick, twin in kept) / 1e6
-        sentences.append(f"{title} rounds the time of {_at_stations(rounded)}, by up to {most_ms:.2g} ms.")
-    return sentences + rounding_of_origins(title, subjects, back.events)
+    if rounded := [pick for pick, copy in pairs if abs(pick.time_ns - copy.time_ns) > 1000]:
+        most_ms = max(abs(pick.time_ns - copy.time_ns) for pick, copy in pairs) / 1e6
+        sentences.append(f"{title} rounds the time of {_count_with_stations(rounded)}, by up to {most_ms:.2g} ms.")
+    return sentences
 
 
-def _why_missing(pick: Pick, repeats: set[str], reasons: Mapping[str, str]) -> str:
-    why = "disabled" if not pick.enabled else reasons.get(pick.id, "")
-    why = why or ("the time of an amplitude" if pick.is_amplitude else "" if pick.phase else "no phase")
-    why = why or "picked twice" * (pick.id in repeats)
-    return f": {why}" * bool(why)
+def _why_missing(pick: Pick, repeated_ids: set[str], reasons: Mapping[str, str]) -> str:
+    if not pick.enabled:
+        return "disabled"
+    if pick.id in reasons:
+        return reasons[pick.id]
+    if pick.is_amplitude:
+        return "the time of an amplitude"
+    return "no phase" if not pick.phase else "picked twice" if pick.id in repeated_ids else ""
 
 
-def _twins(ours: list[Pick], theirs: list[Pick]) -> dict[str, Pick]:
-    """The best matches are made first, so that a pick which was left out does not take its neighbour's."""
+def _match_picks(picks: list[Pick], copies: list[Pick]) -> dict[str, Pick]:
+    """Return each pick's copy in the file, by id. The best matches come first, lest a pick take its neighbour's."""
     by_second: dict[tuple[str, int], list[int]] = {}
-    for at, pick in enumerate(theirs):
-        by_second.setdefault((pick.channel.station[:8], pick.time_ns // NS), []).append(at)
-    offers = [
-        (not pick.enabled and twin.enabled, apart_ns, len(_lost_fields(pick, twin)), pick.id, at)
-        for pick in ours
-        for step in (-1, 0, 1)
-        for at in by_second.get((pick.channel.station[:8], pick.time_ns // NS + step), ())
-        if (apart_ns := abs(pick.time_ns - (twin := theirs[at]).time_ns)) < _SAME_PICK_NS
-        if family(pick.phase) == family(twin.phase)
-    ]
-    twins, taken = {}, set()
-    for *_, key, at in sorted(offers):
-        if key not in twins and at not in taken:
-            twins[key] = theirs[at]
+    for at, copy in enumerate(copies):
+        by_second.setdefault((copy.channel.station[:8], copy.time_ns // NS), []).append(at)
+    candidates = []
+    for pick in picks:
+        code, second = pick.channel.station[:8], pick.time_ns // NS
+        for at in (at for step in (-1, 0, 1) for at in by_second.get((code, second + step), ())):
+            copy = copies[at]
+            apart_ns = abs(pick.time_ns - copy.time_ns)
+            if apart_ns < _SAME_PICK_NS and family(pick.phase) == family(copy.phase):
+                cost = (not pick.enabled and copy.enabled, apart_ns, len(_lost_fields(pick, copy)))
+                candidates.append((cost, pick.id, at))
+    matched, taken = {}, set()
+    for _, key, at in sorted(candidates):
+        if key not in matched and at not in taken:
+            matched[key] = copies[at]
             taken.add(at)
-    return twins
+    return matched
 
 
-def _lost_fields(pick: Pick, twin: Pick) -> list[str]:
-    return [name for name, value in _PICK_FIELDS.items() if value(pick) and value(pick) != value(twin)]
+def _lost_fields(pick: Pick, copy: Pick) -> list[str]:
+    return [name for name, value_of in _PICK_FIELDS.items() if (value := value_of(pick)) and value != value_of(copy)]
 
 
-def _at_stations(picks: list[Pick]) -> str:
+def _count_with_stations(picks: Sequence[Pick]) -> str:
     return f"{counted(len(picks), 'pick')} ({listed(pick.channel.station for pick in picks)})"
 
 
-def _of_picks(kept: list[tuple[Pick, Pick]]) -> list[str]:
-    """Fields that the same picks lose are named together."""
+def _lost_pick_fields(pairs: list[tuple[Pick, Pick]]) -> list[str]:
+    """Return phrases for the fields that picks have lost. Fields that the same picks lose are named together."""
     by_field: dict[str, list[Pick]] = {name: [] for name in _PICK_FIELDS}
-    for pick, twin in kept:
-        for name in _lost_fields(pick, twin):
+    for pick, copy in pairs:
+        for name in _lost_fields(pick, copy):
             by_field[name].append(pick)
     by_picks: dict[tuple[Pick, ...], list[str]] = {}
     for name, picks in by_field.items():
         by_picks.setdefault(tuple(picks), []).append(name)
-    return [f"the {in_words(names)} of {_at_stations(list(picks))}" for picks, names in by_picks.items() if picks]
+    return [f"the {in_words(names)} of {_count_with_stations(picks)}" for picks, names in by_picks.items() if picks]

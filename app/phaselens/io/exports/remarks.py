@@ -1,4 +1,4 @@
-"""What a writer has to say: why it left a pick out, and what it had to make up."""
+"""The remarks that a writer collects: why it left a pick out, and what it had to make up."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -7,25 +7,35 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.events.picks import Pick
 
 
-def compact(channel: ChannelId) -> ChannelId:
+def without_blank(channel: ChannelId) -> ChannelId:
     """Return the channel without the blank that SEISAN puts inside a code such as "S Z"."""
     return replace(channel, channel=channel.channel.replace(" ", "")) if " " in channel.channel else channel
 
 
 @dataclass(slots=True)
 class Remarks:
+    """What a writer has to tell the user about one export.
+
+    Attributes:
+        sentences: Messages to show as they are.
+        reasons: By id, why a pick would be missing from the file. Whether it is, is found by reading the file back.
+    """
+
     sentences: list[str] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
-    """By the id of a pick that is not written. Whether it is missing is found by reading the file back."""
 
-    def that_fit(self, picks: Iterable[Pick], station: int = 64, phase: int = 32, barred: str = "") -> list[Pick]:
+    def explain_if_missing(self, picks: Iterable[Pick], reason: str) -> None:
+        """Set the reason to give for any of these picks that the file turns out to lack."""
+        self.reasons |= {pick.id: reason for pick in picks}
+
+    def picks_that_fit(self, picks: Iterable[Pick], station: int = 64, phase: int = 32, barred: str = "") -> list[Pick]:
         """Return the picks whose codes fit the format's columns, and hold nothing that would break a line apart.
 
-        `station` and `phase` are the widths of those fields, and `barred` what else a code may not hold.
+        `station` and `phase` are the widths of those fields, and `barred` what else a station code may not hold.
         """
         fitting = []
         for pick in picks:
-            codes = f"{compact(pick.channel)}{pick.phase}"
+            codes = f"{without_blank(pick.channel)}{pick.phase}"
             is_plain = codes.isascii() and codes.isprintable() and not set(codes) & set(' "#,$\\')
             is_plain &= pick.phase[:1] not in ("'", "*") and pick.channel.station[:1] not in ("", "*", "!", "(")
             is_plain &= not set(pick.channel.station) & set(barred)

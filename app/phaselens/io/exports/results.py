@@ -1,141 +1,140 @@
-"""The magnitudes, mechanisms, comments and flags that go into a phase file."""
+"""The magnitudes, mechanisms, comments and flags that go into a phase file.
 
-from dataclasses import dataclass
-from typing import Any
+The events here have only imported results, as `ExportEvent.as_quakeml` and a file that is read back have.
+"""
 
-from phaselens.core.events.origins import SCATTER_ALONE, Origin
+from dataclasses import replace
+
+from phaselens.core.events.event import Event
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
+from phaselens.core.events.mechanisms import Mechanism
+from phaselens.core.events.origins import SCATTER_ALONE, Origin, OriginQuality
 from phaselens.core.events.picks import ID_PREFIX
-from phaselens.io.exports.subject import Subject
-from phaselens.io.quakeml.documents import preferred
-from phaselens.io.quakeml.hypocentre import hypocentre_of
-from phaselens.io.quakeml.mechanisms import filed_mechanism, filed_source
-from phaselens.io.read_result import ObsPyEvent
+from phaselens.io.exports.export_event import ExportEvent
 
 ORIGIN_NOTE, MECHANISM_NOTE = "Origin note: ", "Mechanism note: "
 """These begin a comment line that is about one result, so that it can be dropped when that result is replaced."""
-_NO_FLAGS = ("/model", "/out-of-date", "/score")
-"""The ends of the ids of those comments of ours that have another use."""
+_CALIBRATION_METHOD = "phaselens/calibration"
+_SILENT_COMMENTS = ("", "Review: in progress.", "Review: new.")
 
 
-@dataclass(frozen=True, slots=True)
-class NetworkMagnitude:
-    value: float
-    kind: str
-    agency: str
-    error: float | None
-    station_count: int | None
+def particulars_of(result: Origin | Magnitude | Mechanism) -> Imported:
+    """Return the agency, method, status and comments of a result, each empty if it states none."""
+    return result.imported or Imported()
 
 
-def agency_of(element: Any) -> str:
-    return str((element.creation_info and element.creation_info.agency_id) or "")
+def quality_of(origin: Origin) -> OriginQuality:
+    """Return the quality of an origin, with every value unknown if it states none."""
+    return origin.quality or OriginQuality()
 
 
-def _is_ours(element: Any) -> bool:
-    """Whether a magnitude or a mechanism was worked out here."""
-    method = str(element.method_id)
-    return "phaselens/calibration" in method or method.startswith(ID_PREFIX)
+def has_fixed_depth(origin: Origin) -> bool:
+    """Tell whether an origin's depth was held, by an analyst or a locator, and not solved for."""
+    return origin.depth_type == "operator assigned"
 
 
-def _superseded_mechanisms(event: ObsPyEvent) -> list[Any]:
-    """Of ours, all but the preferred one, or else the last, of each method."""
-    ours = [element for element in event.focal_mechanisms if _is_ours(element)]
-    by_rank = sorted(ours, key=lambda element: str(element.resource_id) == str(event.preferred_focal_mechanism_id))
-    current = {str(element.method_id): element for element in by_rank}
-    return [element for element in ours if current[str(element.method_id)] is not element]
+def stated_value_of(amplitude: Amplitude) -> float:
+    """Return an amplitude's value as its file states it, which need not be the ground's motion."""
+    return amplitude.value if amplitude.stated_value is None else amplitude.stated_value
 
 
-def _preferred_magnitude(event: ObsPyEvent) -> Any:
-    return preferred([element for element in event.magnitudes if element.mag is not None], event.preferred_magnitude_id)
+def is_our_method(method_id: str) -> bool:
+    """Tell whether a QuakeML method id is that of a magnitude or a mechanism that was computed in Phaselens."""
+    return _CALIBRATION_METHOD in method_id or method_id.startswith(ID_PREFIX)
 
 
-def _superseded_magnitudes(event: ObsPyEvent) -> list[Any]:
-    """Those that we worked out for earlier origins, or with a tensor that has been fitted again."""
-    measured = [e for e in event.magnitudes if "phaselens/calibration" in str(e.method_id)]
-    # Where the event prefers a centroid, magnitudes are measured from its hypocentre.
-    hypocentre, first = hypocentre_of(event, []) if measured else None, _preferred_magnitude(event)
-    origin_ids = {str(event.preferred_origin_id), hypocentre[0] if hypocentre else ""}
-    current = {e.magnitude_type: e for e in measured if str(e.origin_id) in origin_ids}
-    current |= {e.magnitude_type: e for e in measured if e is first}
-    refitted = {str(e.moment_tensor.moment_magnitude_id) for e in _superseded_mechanisms(event) if e.moment_tensor}
+def _superseded_mechanisms(event: Event) -> list[Mechanism]:
+    """Return our mechanisms, except the preferred one, or else the last, of each method."""
+    ours = [mechanism for mechanism in event.mechanisms if is_our_method(particulars_of(mechanism).method_id)]
+    preferred_last = sorted(ours, key=lambda mechanism: mechanism is event.mechanism)
+    current_ids = {particulars_of(mechanism).method_id: mechanism.id for mechanism in preferred_last}.values()
+    return [mechanism for mechanism in ours if mechanism.id not in current_ids]
+
+
+def _superseded_magnitudes(event: Event) -> list[Magnitude]:
+    """Return the magnitudes that we measured for earlier origins, or with a tensor that has been fitted again."""
+    measured = [m for m in event.magnitudes if _CALIBRATION_METHOD in particulars_of(m).method_id]
+    current = {m.kind: m for m in measured if m.origin_id == event.provenance.origin_id}
+    current |= {m.kind: m for m in measured if m is event.magnitude}
+    refitted_ids = {mechanism.magnitude_id for mechanism in _superseded_mechanisms(event)}
     return [
-        *(e for e in measured if current.get(e.magnitude_type) is not e),
-        *(e for e in event.magnitudes if str(e.resource_id) in refitted),
+        *(m for m in measured if current.get(m.kind) is not m),
+        *(m for m in event.magnitudes if m.id in refitted_ids),
     ]
 
 
-def magnitudes_of(
-    event: ObsPyEvent, *, superseded: bool = True, ours_by: str = "", others_by: str = ""
-) -> list[NetworkMagnitude]:
-    """The preferred one first, and then ours. One that names no agency is `ours_by` or `others_by`."""
-    elements = [element for element in event.magnitudes if element.mag is not None]
-    first = _preferred_magnitude(event)
-    left_out = set() if superseded else set(map(id, _superseded_magnitudes(event)))
-    kept = [e for e in elements if e is first or id(e) not in left_out]
-    return [
-        NetworkMagnitude(
-            float(e.mag),
-            e.magnitude_type or "",
-            agency_of(e) or (ours_by if _is_ours(e) else others_by),
-            e.mag_errors.uncertainty if e.mag_errors else None,
-            e.station_count,
-        )
-        for e in sorted(kept, key=lambda e: (e is not first, not _is_ours(e)))
-    ]
+def magnitudes_of(event: Event, *, superseded: bool = True, ours_by: str = "", others_by: str = "") -> list[Magnitude]:
+    """Return the preferred magnitude, then ours, then the rest. One with no agency gets `ours_by` or `others_by`."""
+    left_out = set() if superseded else {magnitude.id for magnitude in _superseded_magnitudes(event)}
+    ranked = []
+    for magnitude in (m for m in event.magnitudes if m is event.magnitude or m.id not in left_out):
+        particulars = particulars_of(magnitude)
+        is_ours = is_our_method(particulars.method_id)
+        signed = replace(particulars, agency=particulars.agency or (ours_by if is_ours else others_by))
+        ranked.append(((magnitude is not event.magnitude, not is_ours), replace(magnitude, imported=signed)))
+    return [magnitude for _, magnitude in sorted(ranked, key=lambda pair: pair[0])]
 
 
-def station_magnitudes_of(event: ObsPyEvent) -> list[Any]:
-    """Return the ObsPy station magnitudes that have not been superseded, ours first."""
-    contributions = (c for old in _superseded_magnitudes(event) for c in old.station_magnitude_contributions)
-    superseded = {str(contribution.station_magnitude_id) for contribution in contributions}
-    current = [e for e in event.station_magnitudes if e.mag is not None and str(e.resource_id) not in superseded]
-    return sorted(current, key=lambda element: not _is_ours(element))
+def station_magnitudes_of(event: Event) -> list[StationMagnitude]:
+    """Return the station magnitudes that have not been superseded, ours first."""
+    if isinstance(event, tuple):  # TRANSITIONAL
+        from types import SimpleNamespace
+
+        return [
+            SimpleNamespace(amplitude_id=m.amplitude_id, mag=m.value)
+            for m in station_magnitudes_of(event[0].as_quakeml)
+        ]
+    superseded = {station.id for old in _superseded_magnitudes(event) for station in old.stations}
+    current = [station for station in event.station_magnitudes if station.id not in superseded]
+    return sorted(current, key=lambda station: not is_our_method(station.method_id))
 
 
-def mechanisms_of(event: ObsPyEvent, *, superseded: bool = True) -> list[tuple[float, ...]]:
-    """The preferred one first."""
-    left_out = set() if superseded else set(map(id, _superseded_mechanisms(event)))
-    others = (str(m.resource_id) for m in event.focal_mechanisms if id(m) not in left_out)
-    ids = [str(event.preferred_focal_mechanism_id), *others]
-    return list(dict.fromkeys(filter(None, (filed_mechanism(event, key) for key in ids))))
+def mechanisms_of(event: Event, *, superseded: bool = True) -> list[tuple[float, ...]]:
+    """Return the angles or the tensor of each distinct mechanism, the preferred one first."""
+    left_out = set() if superseded else {mechanism.id for mechanism in _superseded_mechanisms(event)}
+    mechanisms = [event.mechanism, *(mechanism for mechanism in event.mechanisms if mechanism.id not in left_out)]
+    return list(dict.fromkeys(mechanism.values for mechanism in mechanisms if mechanism))
 
 
-def centroid_with(event: ObsPyEvent, values: tuple[float, ...]) -> Origin | None:
-    sources = (filed_source(event, None, str(element.resource_id)) for element in event.focal_mechanisms)
-    return next((source.centroid for source in sources if source and source.mechanism == values), None)
+def centroid_with(event: Event, values: tuple[float, ...]) -> Origin | None:
+    """Return the centroid of the mechanism that has these values, if it has one."""
+    return next((mechanism.centroid for mechanism in event.mechanisms if mechanism.values == values), None)
 
 
-def comments_of(event: ObsPyEvent) -> list[str]:
+def comments_of(event: Event) -> list[str]:
     """Return the event's comments, without the flags of its results or the news that a review is under way."""
-    texts = (text for text in map(_text_of, event.comments) if not text.startswith((ORIGIN_NOTE, MECHANISM_NOTE)))
-    return [text for text in texts if text not in ("", "Review: in progress.")]
+    texts = (text for text in map(_on_one_line, event.comments) if not text.startswith((ORIGIN_NOTE, MECHANISM_NOTE)))
+    return [text for text in texts if text not in _SILENT_COMMENTS]
 
 
-def flags_of(subject: Subject) -> list[tuple[str, str]]:
+def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:
     """Return what is said of the preferred origin and mechanism, each text with ORIGIN_NOTE or MECHANISM_NOTE."""
-    event, origin = subject.event, subject.origin_element
-    mechanism = preferred(event.focal_mechanisms, event.preferred_focal_mechanism_id)
-    flags = []
+    event, origin, flags = exported.as_quakeml, exported.origin, []
     if origin:
-        texts = ["This origin is marked rejected."] * (origin.evaluation_status == "rejected") + _remarks_on(origin)
-        is_as_read = origin is event.origins[0] and not subject.has_own_origin
-        flags += [(ORIGIN_NOTE, text) for text in (*texts, *_notes_in(event, ORIGIN_NOTE) * is_as_read)]
-    if mechanism:
-        doubts = [text for text in _remarks_on(mechanism) if not text.startswith("Left out:")]
-        texts = doubts if _is_ours(mechanism) else _notes_in(event, MECHANISM_NOTE)
+        texts = ["This origin is marked rejected."] if particulars_of(origin).is_rejected else []
+        texts += _comments_on(origin)
+        if origin.id == event.origins[0].id and not exported.has_own_origin:
+            texts += _flags_in_comments(event, ORIGIN_NOTE)
+        flags += [(ORIGIN_NOTE, text) for text in texts]
+    if mechanism := event.mechanism:
+        if is_our_method(particulars_of(mechanism).method_id):
+            texts = [text for text in _comments_on(mechanism) if not text.startswith("Left out:")]
+        else:
+            texts = _flags_in_comments(event, MECHANISM_NOTE)
         flags += [(MECHANISM_NOTE, text) for text in texts]
     return list(dict.fromkeys(flags))
 
 
-def _remarks_on(element: Any) -> list[str]:
-    texts = (_text_of(comment) for comment in element.comments if not str(comment.resource_id).endswith(_NO_FLAGS))
-    return [text for text in texts if text not in ("", SCATTER_ALONE)]
+def _comments_on(result: Origin | Mechanism) -> list[str]:
+    return [text for text in map(_on_one_line, particulars_of(result).comments) if text not in ("", SCATTER_ALONE)]
 
 
-def _notes_in(event: ObsPyEvent, prefix: str) -> list[str]:
+def _flags_in_comments(event: Event, prefix: str) -> list[str]:
     """Return, as one text, the flags that an earlier export wrote as comment lines."""
-    lines = [text.removeprefix(prefix) for text in map(_text_of, event.comments) if text.startswith(prefix)]
+    lines = [text.removeprefix(prefix) for text in map(_on_one_line, event.comments) if text.startswith(prefix)]
     return [" ".join(lines)] if lines else []
 
 
-def _text_of(comment: Any) -> str:
-    return " ".join((comment.text or "").split())
+def _on_one_line(text: str) -> str:
+    return " ".join(text.split())

@@ -1,4 +1,4 @@
-"""A folder of SAC files with the picks in their headers: copies of SAC input, and new files for the rest."""
+"""The writer of a folder of SAC files with the picks in their headers: copies of SAC input, and new files."""
 
 import io
 import itertools
@@ -7,56 +7,59 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from obspy import Trace, UTCDateTime
-from obspy.io.sac import SACTrace
-from obspy.io.sac.util import SacHeaderTimeError
-
 from phaselens.core.channels import Channel, Segment
 from phaselens.core.events.picks import Pick, is_same_station
 from phaselens.core.stations import Coordinates
+from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
-from phaselens.io.exports.results import magnitudes_of
-from phaselens.io.exports.subject import Subject
+from phaselens.io.loading import read_records
 from phaselens.io.readers.sac_markers import SLOTS
 from phaselens.io.readers.streams import plugin
 
 _MAGNITUDE_TYPES = {"mb": "imb", "ms": "ims", "ml": "iml", "mw": "imw", "md": "imd", "mc": "imd"}
 
 
-def sac_files(subjects: Sequence[Subject], remarks: Remarks) -> dict[Path, bytes]:
-    """By their names within the folder. Each of a station's files gets all of the station's picks."""
+def sac_files(events: Sequence[ExportEvent], remarks: Remarks) -> dict[Path, bytes]:
+    """Return a file for each run of samples, by its path in the folder. Each has all of its station's picks."""
     files, taken = {}, set[str]()
-    for subject in subjects:
-        folder = Path(subject.entry.key if len(subjects) > 1 else "")
-        originals = {trace.facts.id: trace.path for trace, span in subject.entry.traces if span is None}
-        remarks.reasons |= {pick.id: "no record at that station" for pick in subject.arrivals}
-        for station in subject.stations:
-            picks = [p for p in subject.arrivals if is_same_station(p.channel, station.sensors[0].channels[0].id)]
-            remarks.reasons |= {pick.id: "outside the record, or no field has room" for pick in picks}
-            channels = {
-                channel.id: (channel, s.place or station.place) for s in station.sensors for channel in s.channels
-            }
-            for channel, place in channels.values():
+    for exported in events:
+        folder, windows = (
+            Path(exported.key if len(events) > 1 else ""),
+            exported.waveforms.for_event(exported.event).windows,
+        )
+        originals = {trace.facts.id: trace.path for trace, span in windows if span is None}
+        remarks.explain_if_missing(exported.distinct_picks, "no record at that station")
+        for station in read_records(exported.waveforms, exported.stations, exported.event).stations:
+            picks = [
+                p for p in exported.distinct_picks if is_same_station(p.channel, station.sensors[0].channels[0].id)
+            ]
+            remarks.explain_if_missing(picks, "outside the record, or no field has room")
+            channels = {c.id: (c, sensor.place or station.place) for sensor in station.sensors for c in sensor.channels}
+            for channel, position in channels.values():
+                name = re.sub(r"[^\w.-]|^\.", "_", str(channel.id))
                 for number, segment in enumerate(channel.segments, start=1):
-                    sac = _copy(originals.get(channel.id), segment) or _new(channel, segment)
-                    _describe(sac, subject, place, channel)
-                    _mark(sac, [p for p in picks if segment.start_ns <= p.time_ns <= segment.end_ns])
-                    name = re.sub(r"[^\w.-]|^\.", "_", str(channel.id)) + f".{number}" * (len(channel.segments) > 1)
+                    sac = _original_trace(originals.get(channel.id), segment) or _new_trace(segment)
+                    _set_headers(sac, exported, position, channel)
+                    _set_markers(sac, [p for p in picks if segment.start_ns <= p.time_ns <= segment.end_ns])
                     sac.write(buffer := io.BytesIO())
-                    files[_free_name(folder / name, taken)] = buffer.getvalue()
+                    stem = f"{name}.{number}" if len(channel.segments) > 1 else name
+                    files[_unused_name(folder / stem, taken)] = buffer.getvalue()
     return files
 
 
-def _free_name(stem: Path, taken: set[str]) -> Path:
-    """Codes that differ in a sign, or only in case, would share a name."""
-    names = (f"{stem}{f'~{number}' * (number > 1)}.sac" for number in itertools.count(1))
+def _unused_name(stem: Path, taken: set[str]) -> Path:
+    """Return a new file name and add it to `taken`. Codes that differ in a sign, or only in case, would share one."""
+    names = itertools.chain([f"{stem}.sac"], (f"{stem}~{number}.sac" for number in itertools.count(2)))
     name = next(name for name in names if name.casefold() not in taken)
     taken.add(name.casefold())
     return Path(name)
 
 
-def _copy(path: Path | None, segment: Segment) -> Any:
-    """None unless the file holds just these samples, and has a time to count the picks from."""
+def _original_trace(path: Path | None, segment: Segment) -> Any:
+    """Return the SACTrace of an input file, if it holds just these samples and has a time to count the picks from."""
+    from obspy.io.sac import SACTrace
+    from obspy.io.sac.util import SacHeaderTimeError
+
     if not (path and path.is_file() and plugin("waveform", "SAC", "isFormat")(str(path))):
         return None
     sac = SACTrace.read(str(path))
@@ -68,35 +71,42 @@ def _copy(path: Path | None, segment: Segment) -> Any:
     return sac if sac.npts == len(segment.samples) and abs(segment.index_of(start_ns)) < 0.5 else None
 
 
-def _new(channel: Channel, segment: Segment) -> Any:
+def _new_trace(segment: Segment) -> Any:
+    from obspy import Trace, UTCDateTime
+    from obspy.io.sac import SACTrace
+
     header = {"starttime": UTCDateTime(ns=segment.start_ns), "sampling_rate": segment.rate_hz}
     return SACTrace.from_obspy_trace(Trace(segment.samples, header))
 
 
-def _describe(sac: Any, subject: Subject, place: Coordinates | None, channel: Channel) -> None:
+def _set_headers(sac: Any, exported: ExportEvent, position: Coordinates | None, channel: Channel) -> None:
+    """Put the channel, its station and the event into the header of a SACTrace."""
     sac.knetwk, sac.kstnm, sac.khole, sac.kcmpnm = (
         code.encode("ascii", "replace").decode()[:8] or None
         for code in (channel.id.network, channel.id.station, channel.id.location, channel.id.channel)
     )
     if channel.azimuth_deg is not None and channel.dip_deg is not None:
         sac.cmpaz, sac.cmpinc = channel.azimuth_deg, channel.dip_deg + 90
-    if place:
-        sac.stla, sac.stlo, sac.stel = place.latitude, place.longitude, place.elevation_km * 1000 + (sac.stdp or 0)
-    if origin := subject.origin:
+    if position:
+        sac.stla, sac.stlo = position.latitude, position.longitude
+        sac.stel = position.elevation_km * 1000 + (sac.stdp or 0)
+    if origin := exported.origin:
         sac.evla, sac.evlo, sac.evdp = origin.latitude, origin.longitude, origin.depth_km
-        kinds = [magnitude.kind[:2].lower() for magnitude in magnitudes_of(subject.event)[:1] if magnitude.kind]
-        if kinds or sac.mag is None or subject.magnitude is None or abs(sac.mag - subject.magnitude) > 0.005:
-            sac.imagtyp = _MAGNITUDE_TYPES.get(kinds[0], "imx") if kinds else None
-        sac.mag = subject.magnitude
+        magnitude = exported.as_quakeml.magnitude
+        if magnitude and magnitude.kind:
+            sac.imagtyp = _MAGNITUDE_TYPES.get(magnitude.kind[:2].lower(), "imx")
+        elif sac.mag is None or exported.magnitude is None or abs(sac.mag - exported.magnitude) > 0.005:
+            sac.imagtyp = None
+        sac.mag = exported.magnitude
         sac.o = (origin.time_ns - sac.reftime.ns) / 1e9
-        if subject.out_of_date and not sac.kuser0:
+        if exported.out_of_date_warnings and not sac.kuser0:
             sac.kuser0 = "OUTDATED"
-        if place:
+        if position:
             sac.lcalda = True  # fills in dist, az, baz and gcarc, which may be those of another origin
 
 
-def _mark(sac: Any, picks: list[Pick]) -> None:
-    """Fields that hold something other than picks are left alone."""
+def _set_markers(sac: Any, picks: list[Pick]) -> None:
+    """Replace the picks in the header of a SACTrace. Fields that hold something other than picks are left alone."""
     for name in SLOTS:
         if getattr(sac, f"k{name}") and getattr(sac, f"user{name[1:]}", None) is None:
             setattr(sac, name, None)

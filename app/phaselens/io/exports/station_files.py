@@ -1,21 +1,21 @@
-"""The list of stations that each locator needs beside its phases: one function makes a line in each format."""
+"""The list of stations that each locator needs beside its phases, with one function for the line of each format."""
 
 from collections.abc import Callable, Hashable, Sequence
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.notes import listed
 from phaselens.core.stations import Coordinates
-from phaselens.io.exports.fields import as_file, degrees_and_minutes, east_of, put, whole
+from phaselens.io.exports.export_event import ExportEvent
+from phaselens.io.exports.fixed_columns import degrees_and_minutes, int_field, lines_to_bytes, put, within_180
 from phaselens.io.exports.locators import CARD_WIDTH, archive_codes
 from phaselens.io.exports.remarks import Remarks
-from phaselens.io.exports.subject import Subject
 
 StationLine = Callable[[ChannelId, Coordinates], str]
-_LOWEST_KM = -0.999
+_LOWEST_IN_HYPO71_KM = -0.999
 
 
 def station_file(
-    subjects: Sequence[Subject],
+    events: Sequence[ExportEvent],
     line_of: StationLine,
     key_of: Callable[[ChannelId], Hashable],
     remarks: Remarks,
@@ -23,55 +23,59 @@ def station_file(
 ) -> bytes:
     """Return the lines for the `written` station codes, one for each key that the locator knows a station by."""
     lines: dict[Hashable, str] = {}
-    placed, too_deep = set[str](), set[str]()
-    for subject in subjects:
-        for channel, place in subject.places.items():
-            if channel.station in written:
-                lines.setdefault(key_of(channel), line_of(channel, place))
-                placed.add(channel.station)
-                too_deep |= {channel.station} if line_of is hypo71 and place.elevation_km < _LOWEST_KM else set()
-    if unplaced := sorted(written - placed):
-        lack = f"The station file lacks {listed(unplaced)}" if lines else "No station file is written"
+    included, too_deep = set[str](), set[str]()
+    for channel, position in dict.fromkeys(pair for exported in events for pair in exported.coordinates.items()):
+        if channel.station in written:
+            lines.setdefault(key_of(channel), line_of(channel, position))
+            included.add(channel.station)
+            if line_of is hypo71_line and position.elevation_km < _LOWEST_IN_HYPO71_KM:
+                too_deep.add(channel.station)
+    if missing := sorted(written - included):
+        lack = f"The station file lacks {listed(missing)}" if lines else "No station file is written"
         remarks.sentences.append(f"{lack}, for want of coordinates.")
     if too_deep:
         remarks.sentences.append(f"HYPO71 cannot hold the elevation of {listed(sorted(too_deep))}, below -999 m.")
-    return as_file(sorted(lines.values()))
+    return lines_to_bytes(sorted(lines.values()))
 
 
-def nonlinloc(channel: ChannelId, place: Coordinates) -> str:
-    position = f"{place.latitude:.6f} {east_of(place.longitude):.6f}"
-    return f"GTSRCE {channel.station:6} LATLON {position} 0.0 {place.elevation_km:.4f}"
+def nonlinloc_line(channel: ChannelId, position: Coordinates) -> str:
+    """Return a station's GTSRCE statement for NonLinLoc."""
+    angles = f"{position.latitude:.6f} {within_180(position.longitude):.6f}"
+    return f"GTSRCE {channel.station:6} LATLON {angles} 0.0 {position.elevation_km:.4f}"
 
 
-def hypodd(channel: ChannelId, place: Coordinates) -> str:
-    return (
-        f"{channel.station:7} {place.latitude:10.6f} {east_of(place.longitude):11.6f} {1000 * place.elevation_km:6.0f}"
-    )
+def hypodd_line(channel: ChannelId, position: Coordinates) -> str:
+    """Return a line of hypoDD's station file."""
+    angles = f"{position.latitude:10.6f} {within_180(position.longitude):11.6f}"
+    return f"{channel.station:7} {angles} {1000 * position.elevation_km:6.0f}"
 
 
-def _angles(place: Coordinates, decimals: int, minutes_as: Callable[[float], str]) -> str:
+def _in_degrees_and_minutes(position: Coordinates, decimals: int, format_minutes: Callable[[float], str]) -> str:
     text = ""
-    for angle, width, letters in ((place.latitude, 2, "NS"), (east_of(place.longitude), 3, "EW")):
+    for angle, width, letters in ((position.latitude, 2, "NS"), (within_180(position.longitude), 3, "EW")):
         degrees, minutes = degrees_and_minutes(angle, decimals)
-        text += f"{degrees:{width}d}{minutes_as(minutes)}{letters[angle < 0]}"
+        text += f"{degrees:{width}d}{format_minutes(minutes)}{letters[angle < 0]}"
     return text
 
 
-def hypo71(channel: ChannelId, place: Coordinates) -> str:
-    elevation = whole(max(place.elevation_km, _LOWEST_KM), 4, 1000)
-    return f"  {channel.station:4}{_angles(place, 2, '{:5.2f}'.format)}{elevation}".ljust(CARD_WIDTH)
+def hypo71_line(channel: ChannelId, position: Coordinates) -> str:
+    """Return a station card for HYPO71."""
+    angles = _in_degrees_and_minutes(position, 2, "{:5.2f}".format)
+    elevation = int_field(max(position.elevation_km, _LOWEST_IN_HYPO71_KM), 4, 1000)
+    return f"  {channel.station:4}{angles}{elevation}".ljust(CARD_WIDTH)
 
 
-def hypoinverse(channel: ChannelId, place: Coordinates) -> str:
-    """Its format 2, which has a line for each channel."""
+def hypoinverse_line(channel: ChannelId, position: Coordinates) -> str:
+    """Return a line of Hypoinverse's station format 2, which has one for each channel."""
     network, station, location, component = archive_codes(channel)
-    codes = f"{station:5} {network:2}  {component:3}  "
-    line = codes + _angles(place, 4, " {:7.4f}".format) + whole(abs(place.elevation_km), 4, 1000)
-    return put(put(line, (81, 82), location or "--"), 86, "-" * (place.elevation_km < 0)).rstrip()
+    angles = _in_degrees_and_minutes(position, 4, " {:7.4f}".format)
+    line = f"{station:5} {network:2}  {component:3}  {angles}{int_field(abs(position.elevation_km), 4, 1000)}"
+    return put(put(line, (81, 82), location or "--"), 86, "-" if position.elevation_km < 0 else "").rstrip()
 
 
-def seisan(channel: ChannelId, place: Coordinates) -> str:
-    """A line for STATION0.HYP. Minutes with no point are in thousandths."""
+def seisan_line(channel: ChannelId, position: Coordinates) -> str:
+    """Return a station line for STATION0.HYP, in which minutes with no point are in thousandths."""
     code = channel.station if len(channel.station) == 5 else f" {channel.station:4}"
-    angles = _angles(place, 3, lambda minutes: whole(minutes, 5, 1000))
-    return f"{' -'[place.elevation_km < 0]}{code}{angles}{whole(abs(place.elevation_km), 4, 1000)}"
+    angles = _in_degrees_and_minutes(position, 3, lambda minutes: int_field(minutes, 5, 1000))
+    sign = "-" if position.elevation_km < 0 else " "
+    return f"{sign}{code}{angles}{int_field(abs(position.elevation_km), 4, 1000)}"

@@ -1,70 +1,96 @@
 """An origin's errors at the confidence level that a format prescribes, assuming that they are normally distributed."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
 
-from phaselens.io.readers.drafts import ONE_SIGMA, ONE_SIGMA_ELLIPSE, Located
+from phaselens.core.events.imported import OriginErrors
+from phaselens.core.events.origins import Origin
+from phaselens.io.readers.events.results import ONE_SIGMA, ONE_SIGMA_ELLIPSE
+from phaselens_engine.earth import KM_PER_DEG
 
 
 @dataclass(frozen=True, slots=True)
-class Confidence:
-    """The confidence levels of a format's errors, in per cent."""
+class ConfidenceLevels:
+    """The confidence levels of a format's errors, in per cent.
 
-    interval: float
-    """Of the errors in time, depth, latitude and longitude."""
-    region: float
-    """Of the epicentre's ellipse or circle."""
-
-
-NINETY_PER_CENT = Confidence(90.0, 90.0)
-STANDARD_ERRORS = Confidence(ONE_SIGMA, ONE_SIGMA_ELLIPSE)
-
-
-def with_errors_at(wanted: Confidence, located: Located, origin: Any) -> Located:
-    """Return the location with its errors rescaled, and without those whose confidence level is not known.
-
-    Args:
-        wanted: The levels of the format.
-        located: The location, with its errors as `origin` states them.
-        origin: The ObsPy origin, which has the level of each error.
+    Attributes:
+        interval: The level of the errors in time, depth, latitude and longitude.
+        region: The level of the epicentre's ellipse or circle.
     """
 
-    def interval(value: float | None, errors: Any) -> float | None:
-        sigma = standard_error(value, errors)
+    interval: float
+    region: float
+
+
+NINETY_PER_CENT = ConfidenceLevels(90.0, 90.0)
+STANDARD_ERRORS = ConfidenceLevels(ONE_SIGMA, ONE_SIGMA_ELLIPSE)
+
+
+@dataclass(frozen=True, slots=True)
+class LocationErrors:
+    """An origin's errors in the units of phase files, each None if it is unknown.
+
+    The ellipse is the major and the minor half-axis in km, and the azimuth of the major.
+    """
+
+    time_s: float | None
+    north_km: float | None
+    east_km: float | None
+    depth_km: float | None
+    horizontal_km: float | None
+    ellipse: tuple[float, float, float] | None
+
+
+def stated_errors(origin: Origin) -> LocationErrors:
+    """Return an imported origin's errors at whatever confidence levels its file has."""
+    stated, north_km, east_km, ellipse = origin.errors or OriginErrors(), None, None, None
+    horizontal_km = stated.horizontal_km or stated.major_km
+    if stated.latitude_deg and stated.longitude_deg:
+        north_km = stated.latitude_deg * KM_PER_DEG
+        east_km = stated.longitude_deg * KM_PER_DEG * math.cos(math.radians(origin.latitude))
+        horizontal_km = horizontal_km or max(north_km, east_km)
+    if stated.major_km and stated.minor_km:
+        ellipse = (stated.major_km, stated.minor_km, stated.azimuth_deg or 0.0)
+    return LocationErrors(stated.time_s, north_km, east_km, stated.depth_km, horizontal_km, ellipse)
+
+
+def errors_at(wanted: ConfidenceLevels, origin: Origin) -> LocationErrors:
+    """Return an imported origin's errors rescaled to these levels, without those whose own level is not known."""
+    errors, levels = stated_errors(origin), origin.errors or OriginErrors()
+
+    def interval(error: float | None, level: float | None) -> float | None:
+        sigma = standard_error(error, level)
         return None if sigma is None else sigma * _interval_sigmas(wanted.interval)
 
     ellipse, radius_km = None, None
-    north_km = standard_error(located.north_error_km, origin.latitude_errors)
-    east_km = standard_error(located.east_error_km, origin.longitude_errors)
-    if level := _stated_level(origin.origin_uncertainty):
+    north_km = standard_error(errors.north_km, levels.latitude_confidence)
+    east_km = standard_error(errors.east_km, levels.longitude_confidence)
+    if level := _in_per_cent(levels.horizontal_confidence):
         factor = _region_sigmas(wanted.region) / _region_sigmas(level)
-        ellipse = located.ellipse and (factor * located.ellipse[0], factor * located.ellipse[1], located.ellipse[2])
-        radius_km = located.horizontal_error_km and factor * located.horizontal_error_km
+        ellipse = errors.ellipse and (factor * errors.ellipse[0], factor * errors.ellipse[1], errors.ellipse[2])
+        radius_km = errors.horizontal_km and factor * errors.horizontal_km
     if north_km and east_km and not radius_km:
         radius_km = max(north_km, east_km) * _region_sigmas(wanted.region)
-    return replace(
-        located,
-        time_error_s=interval(located.time_error_s, origin.time_errors),
-        depth_error_km=interval(located.depth_error_km, origin.depth_errors),
-        north_error_km=interval(located.north_error_km, origin.latitude_errors),
-        east_error_km=interval(located.east_error_km, origin.longitude_errors),
-        horizontal_error_km=radius_km,
-        ellipse=ellipse,
+    return LocationErrors(
+        interval(errors.time_s, levels.time_confidence),
+        interval(errors.north_km, levels.latitude_confidence),
+        interval(errors.east_km, levels.longitude_confidence),
+        interval(errors.depth_km, levels.depth_confidence),
+        radius_km,
+        ellipse,
     )
 
 
-def standard_error(error: float | None, stated_by: Any) -> float | None:
-    """Return an error as one standard error, or None if its ObsPy QuantityError states no confidence level."""
-    level = _stated_level(stated_by)
+def standard_error(error: float | None, stated_level: float | None) -> float | None:
+    """Return an error as one standard error, or None if its confidence level is not known."""
+    level = _in_per_cent(stated_level)
     return None if error is None or level is None else error / _interval_sigmas(level)
 
 
-def _stated_level(errors: Any) -> float | None:
-    """Return the level in per cent, which some programs write as a fraction."""
-    level = float(getattr(errors, "confidence_level", None) or 0)
-    if not 0 < level < 100:
+def _in_per_cent(level: float | None) -> float | None:
+    """Return a confidence level in per cent, as some programs write a fraction; None if it is impossible."""
+    if level is None or not 0 < level < 100:
         return None
     return 100 * level if level < 1 else level
 

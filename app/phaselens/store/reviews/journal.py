@@ -9,10 +9,9 @@ import os
 import time
 import uuid
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -40,37 +39,21 @@ class Journal:
         first_record = {"review_ids": review_ids, "identity": identity}
         self._unwritten_header = _HEADER + b"%d\n" % JOURNAL_VERSION + _line(first_record)
 
-    def append(self, versions: Sequence[Version]) -> Callable[[], None]:
-        """Write one edit, and return a function that flushes it to the disk, on any thread.
-
-        The edit survives a crash of this program at once, and a power cut after the flush. A file that has gone with
-        its folder is an error, and is not created again.
-        """
+    def append(self, versions: Sequence[Version]) -> None:
+        """Write one edit and flush it to the disk. A file that has gone with its folder is an error, not made again."""
         is_new = bool(self._unwritten_header)
         flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0) | (os.O_CREAT if is_new else 0)
         with os.fdopen(os.open(self.path, flags, 0o666), "ab") as file:
             file.write(self._unwritten_header + _line(list(versions)))
             file.flush()
-            descriptor = os.dup(file.fileno())
-        self._unwritten_header = b""
-        return partial(_flush, descriptor, self.path.parent if is_new else None)
+            self._unwritten_header = b""
+            os.fsync(file.fileno())
+        if is_new:
+            sync_folder(self.path.parent)
 
     def release(self) -> None:
         """Release the lock, after which another process may remove the journal."""
         self._lock.release()
-
-
-def prepare(item: object) -> None:
-    """Do nothing; its one caller is about to go."""
-
-
-def _flush(descriptor: int, folder: Path | None) -> None:
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-    if folder:
-        sync_folder(folder)
 
 
 def _line(record: object) -> bytes:

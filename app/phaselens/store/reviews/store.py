@@ -133,7 +133,7 @@ class Store:
                 self._resolved = resolve(self.contents.given, self.contents.versions.values())
             if self._journal and self.safe:
                 try:
-                    self._journal.append(versions)()
+                    self._journal.append(versions)
                     return
                 except OSError:
                     self._drop_journal()  # the attempts below report the cause
@@ -222,7 +222,7 @@ class Store:
         try:
             # Away from the review's other files, the journal must stand alone.
             versions = self._pending if folder == self.paths.folder else list(self.contents.versions.values())
-            self._journal.append(versions)()
+            self._journal.append(versions)
         except OSError:
             self._drop_journal()
             raise

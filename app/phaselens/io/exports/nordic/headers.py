@@ -4,17 +4,18 @@ import math
 import textwrap
 import time
 
+from phaselens.core.events.magnitudes import Magnitude
 from phaselens.core.events.origins import Origin
 from phaselens.core.times import as_datetime
-from phaselens.io.exports.fields import east_of, error_figure, figure, in_ascii, put, whole
-from phaselens.io.exports.results import NetworkMagnitude
-from phaselens.io.readers.drafts import Located
+from phaselens.io.exports.fixed_columns import error_field, float_field, int_field, put, to_ascii, within_180
+from phaselens.io.exports.results import has_fixed_depth, particulars_of, quality_of
+from phaselens.io.exports.uncertainties import LocationErrors
 from phaselens.io.readers.nordic import layout
 
 _LOCAL_KM, _REGIONAL_KM = 1000, 3000
 _LEAST_MOMENT_NM = 100
 """A smaller tensor has been scaled to about 1, and gives only the shape of the source."""
-_BY_PREFIX = {
+_LETTERS_BY_PREFIX = {
     "mblg": "G",
     "mlg": "G",
     "mw": "W",
@@ -29,125 +30,130 @@ _BY_PREFIX = {
 }
 
 
-def of_kind(kind: str, text: str = "") -> str:
-    return put(f" {text}"[:79], 80, kind)
+def line_of_type(line_type: str, text: str = "") -> str:
+    """Return a line with a text from column 2, and the letter or digit of its type in column 80."""
+    return put(f" {text}"[:79], 80, line_type)
 
 
 def with_time(line: str, time_ns: int) -> str:
-    """The first line has tenths of a second, cut so that they never round up to 60."""
-    moment, is_fine = as_datetime(round(time_ns, -6)), line[79:] == "H"
+    """Return a line of type 1 or H with another time. Type 1 has tenths of a second, cut so as never to reach 60."""
+    moment, is_precise = as_datetime(round(time_ns, -6)), line[79:] == "H"
     seconds = f"{moment.second:2d}.{moment.microsecond // 1000:03d}"
     line = put(line, (2, 10), f"{moment.year:4d} {moment.month:2d}{moment.day:2d}")
-    return put(line, (12, 22 if is_fine else 20), f"{moment:%H%M} {seconds}")
+    return put(line, (12, 22 if is_precise else 20), f"{moment:%H%M} {seconds}")
 
 
-def _place(origin: Origin) -> str:
-    return figure(origin.latitude, 7, 3) + figure(east_of(origin.longitude), 8, 3) + figure(origin.depth_km, 5, 1)
+def _hypocentre_fields(origin: Origin) -> str:
+    epicentre = float_field(origin.latitude, 7, 3) + float_field(within_180(origin.longitude), 8, 3)
+    return epicentre + float_field(origin.depth_km, 5, 1)
 
 
-def with_location(line: str, located: Located) -> str:
+def with_origin(line: str, origin: Origin) -> str:
     """Return the first line with another origin. An F fixes a coordinate; S and * are SEISAN's to keep."""
-    line = put(with_time(line, located.origin.time_ns), (24, 43), _place(located.origin))
-    fixed = {11: located.time_is_fixed, 44: located.depth_is_fixed, 45: located.epicentre_is_fixed}
+    line, quality = put(with_time(line, origin.time_ns), (24, 43), _hypocentre_fields(origin)), quality_of(origin)
+    fixed = {11: "time" in quality.fixed, 44: has_fixed_depth(origin), 45: "epicentre" in quality.fixed}
     for column, is_fixed in fixed.items():
         flag = line[column - 1 : column]
         if flag != "*" and (is_fixed or flag.upper() == "F"):
-            line = put(line, column, "F" * is_fixed)
-    return put(
-        line, (49, 55), whole(located.stations, 3) + figure(located.rms_s, 4, 2 if (located.rms_s or 0) < 0.995 else 1)
-    )
+            line = put(line, column, "F" if is_fixed else "")
+    rms = float_field(quality.rms_s, 4, 2 if (quality.rms_s or 0) < 0.995 else 1)
+    return put(line, (49, 55), int_field(quality.stations, 3) + rms)
 
 
-def more_digits(located: Located) -> str:
-    origin = located.origin
+def high_accuracy_line(origin: Origin) -> str:
+    """Return the line of type H, which repeats the origin with more digits."""
     fields = (
-        figure(origin.latitude, 9, 5),
-        figure(east_of(origin.longitude), 10, 5),
-        figure(origin.depth_km, 8, 3),
-        figure(located.rms_s, 6, 3),
+        float_field(origin.latitude, 9, 5),
+        float_field(within_180(origin.longitude), 10, 5),
+        float_field(origin.depth_km, 8, 3),
+        float_field(quality_of(origin).rms_s, 6, 3),
     )
-    return put(with_time(of_kind("H"), origin.time_ns), (24, 59), " ".join(fields))
+    return put(with_time(line_of_type("H"), origin.time_ns), (24, 59), " ".join(fields))
 
 
-def errors(located: Located, old: str = "") -> str | None:
-    """None if there is nothing to say. The covariances with depth are not known."""
-    north, east = (km or located.horizontal_error_km for km in (located.north_error_km, located.east_error_km))
-    mixed = 0.0
-    if located.ellipse:
-        major, minor, turn = located.ellipse[0], located.ellipse[1], math.radians(located.ellipse[2])
-        north, east = (
-            math.hypot(major * a(turn), minor * b(turn)) for a, b in ((math.cos, math.sin), (math.sin, math.cos))
-        )
-        mixed = (major**2 - minor**2) * math.sin(turn) * math.cos(turn)
-    if located.gap_deg is None and north is None and located.depth_error_km is None:
+def error_line(errors: LocationErrors, gap_deg: float | None, old: str = "") -> str | None:
+    """Return the line of type E, or None if there is nothing to say. The covariances with depth are not known."""
+    north_km, east_km = errors.north_km or errors.horizontal_km, errors.east_km or errors.horizontal_km
+    covariance = 0.0
+    if errors.ellipse:
+        major_km, minor_km, azimuth_deg = errors.ellipse
+        cosine, sine = math.cos(math.radians(azimuth_deg)), math.sin(math.radians(azimuth_deg))
+        north_km = math.hypot(major_km * cosine, minor_km * sine)
+        east_km = math.hypot(major_km * sine, minor_km * cosine)
+        covariance = (major_km**2 - minor_km**2) * sine * cosine
+    if gap_deg is None and north_km is None and errors.depth_km is None:
         return None
-    line = put(old or of_kind("E"), (2, 8), f"GAP={whole(located.gap_deg, 3)}")
-    line = put(line, (15, 20), figure(located.time_error_s, 6, 2))
-    sizes = [None if km is None else min(km, 999.9) for km in (north, east, located.depth_error_km)]
-    line = put(line, (25, 43), f"{error_figure(sizes[0], 6)}  {error_figure(sizes[1], 6)}{error_figure(sizes[2], 5)}")
-    return put(line, (44, 79), "".join(f"{value:z12.3E}" for value in (mixed, 0, 0)))
+    line = put(old or line_of_type("E"), (2, 8), f"GAP={int_field(gap_deg, 3)}")
+    line = put(line, (15, 20), float_field(errors.time_s, 6, 2))
+    north, east, down = (None if km is None else min(km, 999.9) for km in (north_km, east_km, errors.depth_km))
+    line = put(line, (25, 43), f"{error_field(north, 6)}  {error_field(east, 6)}{error_field(down, 5)}")
+    return put(line, (44, 79), "".join(f"{value:z12.3E}" for value in (covariance, 0, 0)))
 
 
-def letter_of(kind: str) -> str:
+def magnitude_letter(kind: str) -> str:
+    """Return SEISAN's letter for a magnitude type, or nothing if it has none."""
     exact = next((letter for letter, name in layout.MAGNITUDE_TYPES.items() if name == kind and letter != "w"), "")
     plain = "".join(filter(str.isalnum, kind.lower()))
-    return exact or next((letter for prefix, letter in _BY_PREFIX.items() if plain.startswith(prefix)), "")
+    return exact or next((letter for prefix, letter in _LETTERS_BY_PREFIX.items() if plain.startswith(prefix)), "")
 
 
-def magnitude_field(magnitude: NetworkMagnitude) -> str:
-    return f"{figure(magnitude.value, 4, 1)}{letter_of(magnitude.kind):1}{in_ascii(magnitude.agency):3.3}"
+def magnitude_field(magnitude: Magnitude) -> str:
+    """Return the eight columns that hold a magnitude, its type and its agency."""
+    agency = to_ascii(particulars_of(magnitude).agency)
+    return f"{float_field(magnitude.value, 4, 1)}{magnitude_letter(magnitude.kind):1}{agency:3.3}"
 
 
 def with_magnitudes(first: str, fields: list[str]) -> list[str]:
-    """The first line holds three. More go on lines that repeat its time and agency."""
+    """Return the first line with three magnitudes, and for any more, lines that repeat its time and agency."""
     lines = [put(first, (56, 80), "".join(fields[:3]).ljust(24) + "1")]
     more = put(put(put(first, (24, 45), ""), (49, 55), ""), 80, "1")
     return lines + [put(more, (56, 79), "".join(fields[at : at + 3])) for at in range(3, len(fields), 3)]
 
 
 def mechanism_lines(values: tuple[float, ...], first: str, centroid: Origin | None) -> list[str]:
+    """Return the line of type F for a fault plane, or the two of type M for a tensor. `first` is the event's first."""
     if len(values) == 3:
         strike, dip, rake = values
-        return [put(f"{strike % 360:10.1f}{dip:10.1f}{east_of(rake):10.1f}", (71, 80), "PHASELE  F")]
+        return [put(f"{strike % 360:10.1f}{dip:10.1f}{within_180(rake):10.1f}", (71, 80), "PHASELE  F")]
     if centroid:
-        first = put(with_time(first, centroid.time_ns), (24, 44), _place(centroid) + " ")
+        first = put(with_time(first, centroid.time_ns), (24, 44), _hypocentre_fields(centroid) + " ")
     exponent = min(max(math.floor(math.log10(max(map(abs, values)))), 0), 99)
-    moment = math.sqrt(sum(value**2 for value in (*values, *values[3:])) / 2)
-    tensor = "MT" + " ".join(figure(value / 10**exponent, 6, 3) for value in values)
-    has_size = moment > _LEAST_MOMENT_NM
-    magnitude = f"{figure((math.log10(moment) - 9.1) / 1.5, 4, 1)}W" if has_size else ""
+    moment_nm = math.sqrt(sum(value**2 for value in (*values, *values[3:])) / 2)
+    tensor = "MT" + " ".join(float_field(value / 10**exponent, 6, 3) for value in values)
+    magnitude, moment = "", ""
+    if moment_nm > _LEAST_MOMENT_NM:
+        magnitude, moment = f"{float_field((math.log10(moment_nm) - 9.1) / 1.5, 4, 1)}W", f" {moment_nm:10.3E}"
     return [
         put(put(first, (49, 80), "M".rjust(32)), (56, 60), magnitude),
-        put(of_kind("M", tensor), (49, 62), f"S{exponent:2d}" + f" {moment:10.3E}" * has_size),
+        put(line_of_type("M", tensor), (49, 62), f"S{exponent:2d}{moment}"),
     ]
 
 
 def comment_lines(text: str, prefix: str = "") -> list[str]:
     """Return the text as lines of type 3, each of which begins with the prefix."""
-    parts = textwrap.wrap(in_ascii(text), 78 - len(prefix), break_on_hyphens=False)
-    return [of_kind("3", prefix + part) for part in parts]
+    parts = textwrap.wrap(to_ascii(text), 78 - len(prefix), break_on_hyphens=False)
+    return [line_of_type("3", prefix + part) for part in parts]
 
 
 def id_line(old: str, author: str, time_ns: int) -> str:
-    line = old or put(
-        of_kind("I", "ACTION:".ljust(26) + "OP:     STATUS:"), (58, 74), f"ID:{as_datetime(time_ns):%Y%m%d%H%M%S}"
-    )
+    """Return the line of type I, new or updated, which says that the author has changed the event just now."""
+    blank = line_of_type("I", "ACTION:".ljust(26) + "OP:     STATUS:")
+    line = old or put(blank, (58, 74), f"ID:{as_datetime(time_ns):%Y%m%d%H%M%S}")
     line = put(line, (9, 26), f"{'UP ' if old else 'NEW'} {as_datetime(time.time_ns()):%y-%m-%d %H:%M}")
-    return put(line, (31, 34), in_ascii(author))
+    return put(line, (31, 34), to_ascii(author))
 
 
-def event_letter(kind: str | None, certainty: str | None) -> str:
-    if kind and ("explosion" in kind or "blast" in kind):
+def event_type_letter(event_type: str, certainty: str = "") -> str:
+    """Return SEISAN's letter for a QuakeML event type; nothing for a presumed earthquake."""
+    if "explosion" in event_type or "blast" in event_type:
         return "P" if certainty == "suspected" else "E"
-    if kind in (None, "earthquake"):
-        return "Q" * (certainty == "known")
-    return next(
-        (letter for letter, (name, _) in layout.EVENT_TYPES.items() if name == kind),
-        "" if kind == "not reported" else "O",
-    )
+    if event_type in ("", "earthquake"):
+        return "Q" if certainty == "known" else ""
+    letters = (letter for letter, (name, _) in layout.EVENT_TYPES.items() if name == event_type)
+    return next(letters, "" if event_type == "not reported" else "O")
 
 
 def distance_class(distances_km: list[float]) -> str:
-    """By the median station. SEISAN locates a local or regional event in its layers, and a distant one in iasp91."""
+    """Return L, R or D by the median distance. SEISAN locates the first two in its layers, and the last in iasp91."""
     km = sorted(distances_km)[len(distances_km) // 2] if distances_km else 0
     return "L" if km < _LOCAL_KM else "R" if km < _REGIONAL_KM else "D"

@@ -1,4 +1,4 @@
-"""Phase lines: new ones, and old ones with only the changed fields written anew."""
+"""The phase lines of an S-file: new ones, and old ones with only the changed fields written anew."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,19 +6,20 @@ from dataclasses import replace
 from phaselens.core.channels import ChannelId
 from phaselens.core.events.picks import Pick
 from phaselens.core.times import DAY_NS
-from phaselens.io.exports.fields import figure, in_ascii, put, whole
+from phaselens.io.exports.fixed_columns import float_field, int_field, put, to_ascii
+from phaselens.io.exports.phase_lines import GROUND_UNITS, LineAmplitude, PhaseLine
 from phaselens.io.readers import codes
-from phaselens.io.readers.drafts import Reading, Size
 from phaselens.io.readers.lines import Line
 from phaselens.io.readers.nordic import layout
 from phaselens.io.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
 
 _BLANK = " " * 80
 _MOTIONS = {"positive": "C", "negative": "D"}
+_ONSETS = {"impulsive": "I", "emergent": "E"}
 
 
 def is_on_the_day(pick: Pick, midnight_ns: int) -> bool:
-    """A line has no date: its hours count from the start of the header's day, up to 48."""
+    """Tell whether a line can hold a pick's time. It has no date: its hours count from the header's day, up to 48."""
     return 0 <= round(pick.time_ns, -6) - midnight_ns < 2 * DAY_NS
 
 
@@ -43,16 +44,16 @@ def weight_codes(picks: Sequence[Pick]) -> dict[str, str]:
     return {pick.id: str(code_of(pick) or "") for pick in picks}
 
 
-def _is_flagged(pick: Pick) -> bool:
-    """SEISAN takes the flag of an automatic pick away once an analyst has seen to it."""
+def _has_automatic_flag(pick: Pick) -> bool:
+    """Tell whether a pick gets the flag A, which SEISAN takes away once an analyst has seen to an automatic pick."""
     return pick.automatic and pick.status not in ("confirmed", "reviewed", "final")
 
 
-def signed(reading: Reading, analyst: str) -> Reading:
-    """An accepted pick reads as a manual one, so its operator must not be the program that proposed it."""
-    is_accepted = reading.pick.automatic and not _is_flagged(reading.pick)
-    is_ours = reading.pick.author.startswith("Phaselens ")
-    return replace(reading, pick=replace(reading.pick, author=analyst)) if is_accepted and is_ours else reading
+def with_operator(phase: PhaseLine, analyst: str) -> PhaseLine:
+    """Return a line with the analyst as the operator of an accepted pick of ours, which reads as a manual one."""
+    is_accepted = phase.pick.automatic and not _has_automatic_flag(phase.pick)
+    is_ours = phase.pick.author.startswith("Phaselens ")
+    return replace(phase, pick=replace(phase.pick, author=analyst)) if is_accepted and is_ours else phase
 
 
 def _with_channel(line: str, channel: ChannelId, dialect: Dialect) -> str:
@@ -70,14 +71,14 @@ def _with_channel(line: str, channel: ChannelId, dialect: Dialect) -> str:
     return line
 
 
-def _with_name(line: str, pick: Pick, weight_code: str, dialect: Dialect) -> str:
-    """The phase, with the weight, the flag and the first motion, whose columns a long name takes."""
+def _with_phase(line: str, pick: Pick, weight_code: str, dialect: Dialect) -> str:
+    """Return a line with the phase, the weight, the flag and the first motion, whose columns a long name takes."""
     if dialect is NORDIC1 and len(pick.phase) > 4:
         return put(put(line, layout.LONG_PHASE, pick.phase), layout.LONG_PHASE_WEIGHT, weight_code)
     if dialect is NORDIC1:
         line = put(put(line, layout.LONG_PHASE, ""), layout.LONG_PHASE_WEIGHT, "")
     line = put(put(line, dialect.phase, pick.phase), dialect.weight, weight_code)
-    line = put(line, dialect.automatic, "A" * _is_flagged(pick))
+    line = put(line, dialect.automatic, "A" if _has_automatic_flag(pick) else "")
     return line if pick.is_amplitude else put(line, dialect.polarity, _MOTIONS.get(pick.polarity or "", ""))
 
 
@@ -85,80 +86,62 @@ def _with_time(line: str, time_ns: int, midnight_ns: int, dialect: Dialect) -> s
     minutes, milliseconds = divmod(round(time_ns - midnight_ns, -6) // 10**6, 60_000)
     if dialect is NORDIC2:
         return put(line, (27, 37), f"{minutes // 60:02d}{minutes % 60:02d} {milliseconds / 1000:06.3f}")
-    return put(
-        line, (19, 29), f"{minutes // 60:2d}{minutes % 60:2d}{milliseconds / 1000:6.{3 if milliseconds % 10 else 2}f}"
-    )
+    decimals = 3 if milliseconds % 10 else 2
+    return put(line, (19, 29), f"{minutes // 60:2d}{minutes % 60:2d}{milliseconds / 1000:6.{decimals}f}")
 
 
-def _with_results(line: str, reading: Reading, dialect: Dialect) -> str:
+def _with_arrival(line: str, phase: PhaseLine, dialect: Dialect) -> str:
     first, last = dialect.takeoff
-    takeoff = whole(reading.takeoff_deg, last - first + 1) if dialect is NORDIC1 else figure(reading.takeoff_deg, 5, 1)
-    line = put(put(line, dialect.takeoff, takeoff), layout.RESIDUAL, figure(reading.residual_s, 5, 2))
-    used = None if reading.used_weight is None else min(max(reading.used_weight, 0), 1)
-    km = reading.distance_km or 0
-    distance = whole(km, 5) if km >= 99.95 else figure(reading.distance_km, 5, 2 if km < 9.995 else 1)
-    azimuth = None if reading.azimuth_deg is None else round(reading.azimuth_deg) % 360
-    return put(
-        put(put(line, layout.USED_WEIGHT, whole(used, 2, 10)), layout.DISTANCE, distance),
-        layout.AZIMUTH,
-        whole(azimuth, 3),
+    takeoff = (
+        int_field(phase.takeoff_deg, last - first + 1) if dialect is NORDIC1 else float_field(phase.takeoff_deg, 5, 1)
     )
+    line = put(put(line, dialect.takeoff, takeoff), layout.RESIDUAL, float_field(phase.residual_s, 5, 2))
+    used = None if phase.used_weight is None else min(max(phase.used_weight, 0), 1)
+    km = phase.distance_km or 0
+    distance = int_field(km, 5) if km >= 99.95 else float_field(phase.distance_km, 5, 2 if km < 9.995 else 1)
+    azimuth = None if phase.azimuth_deg is None else round(phase.azimuth_deg) % 360
+    line = put(put(line, layout.USED_WEIGHT, int_field(used, 2, 10)), layout.DISTANCE, distance)
+    return put(line, layout.AZIMUTH, int_field(azimuth, 3))
 
 
-def _with_amplitude(line: str, size: Size, dialect: Dialect) -> str:
-    value, (first, last) = size.value * (1e9 if size.unit else 1), dialect.period
-    line = put(line, dialect.amplitude, figure(value, 7, 1 if value >= 1000 else 3 if value < 10 else 2))
-    return put(line, dialect.period, figure(size.period_s, last - first + 1, 2))
+def _with_amplitude(line: str, amplitude: LineAmplitude, dialect: Dialect) -> str:
+    value, (first, last) = amplitude.value * (1e9 if amplitude.unit else 1), dialect.period
+    line = put(line, dialect.amplitude, float_field(value, 7, 1 if value >= 1000 else 3 if value < 10 else 2))
+    return put(line, dialect.period, float_field(amplitude.period_s, last - first + 1, 2))
 
 
-def new_lines(reading: Reading, weight_code: str, midnight_ns: int, dialect: Dialect) -> list[str]:
-    """The second dialect gives what else was measured on an onset on lines of their own."""
-    pick = reading.pick
+def new_lines(phase: PhaseLine, weight_code: str, midnight_ns: int, dialect: Dialect) -> list[str]:
+    """Return the line of a pick, and in Nordic2 a further line for each other measurement on its onset."""
+    pick, further = phase.pick, list[tuple[str, float, float | None]]()
     start = _with_time(_with_channel(_BLANK, pick.channel, dialect), pick.time_ns, midnight_ns, dialect)
-    line = put(
-        _with_name(start, pick, weight_code, dialect),
-        dialect.onset,
-        {"impulsive": "I", "emergent": "E"}.get(pick.onset or "", ""),
-    )
-    lines = [_with_results(line, reading, dialect)]
+    line = put(_with_phase(start, pick, weight_code, dialect), dialect.onset, _ONSETS.get(pick.onset or "", ""))
+    line = _with_arrival(line, phase, dialect)
     if dialect is NORDIC2:
-        lines[0] = put(lines[0], (56, 58), in_ascii(pick.author))
+        line = put(line, (56, 58), to_ascii(pick.author))
+    for amplitude in phase.amplitudes:
+        is_in_counts = amplitude.type == "A" and not amplitude.unit
+        if amplitude.type == "END" and dialect is NORDIC1:
+            line = put(line, (30, 33), int_field(amplitude.value, 4))
+        elif amplitude.type == "END" or (is_in_counts and dialect is NORDIC2 and not pick.is_amplitude):
+            further.append(("END" if amplitude.type == "END" else "AMP", amplitude.value, amplitude.period_s))
+        elif amplitude.unit in GROUND_UNITS if pick.is_amplitude and pick.phase != "AMP" else is_in_counts:
+            line = _with_amplitude(line, amplitude, dialect)
+    if phase.back_azimuth_deg is not None and dialect is NORDIC1:
+        line = put(line, (47, 56), f"{float_field(phase.back_azimuth_deg, 5, 1)} {float_field(phase.speed_km_s, 4, 1)}")
+    elif phase.back_azimuth_deg is not None:
+        further.append((f"BAZ-{pick.phase}", phase.back_azimuth_deg, phase.speed_km_s))
+    return [line, *(_measurement_line(start, *measurement) for measurement in further)]
 
-    def add(name: str, first: float, second: float | None) -> None:
-        lines.append(
-            put(
-                put(put(start, NORDIC2.phase, name), NORDIC2.amplitude, figure(first, 7, 1)),
-                NORDIC2.period,
-                figure(second, 6, 2),
-            )
-        )
 
-    for size in reading.sizes:
-        if size.kind == "END" and dialect is NORDIC1:
-            lines[0] = put(lines[0], (30, 33), whole(size.value, 4))
-        elif size.kind == "END" or (
-            size.kind == "A" and not size.unit and dialect is NORDIC2 and not pick.is_amplitude
-        ):
-            add("END" if size.kind == "END" else "AMP", size.value, size.period_s)
-        elif (
-            size.unit in ("m", "m/s")
-            if pick.is_amplitude and pick.phase != "AMP"
-            else size.kind == "A" and not size.unit
-        ):
-            lines[0] = _with_amplitude(lines[0], size, dialect)
-    if reading.back_azimuth_deg is not None and dialect is NORDIC1:
-        lines[0] = put(
-            lines[0], (47, 56), f"{figure(reading.back_azimuth_deg, 5, 1)} {figure(reading.speed_km_s, 4, 1)}"
-        )
-    elif reading.back_azimuth_deg is not None:
-        add(f"BAZ-{pick.phase}", reading.back_azimuth_deg, reading.speed_km_s)
-    return lines
+def _measurement_line(start: str, name: str, first: float, second: float | None) -> str:
+    line = put(put(start, NORDIC2.phase, name), NORDIC2.amplitude, float_field(first, 7, 1))
+    return put(line, NORDIC2.period, float_field(second, 6, 2))
 
 
 def changed_line(
     old: Line,
-    was: Pick,
-    reading: Reading,
+    as_read: Pick,
+    phase: PhaseLine,
     dialect: Dialect,
     *,
     weights: tuple[str, str],
@@ -170,35 +153,43 @@ def changed_line(
     `weights` are the pick's weight code, and `midnights_ns` the header's midnight, as they were and as they are.
     Another file may have the same pick to more digits.
     """
-    line, pick = old.raw, reading.pick
-    if pick.channel.station == was.channel.station and pick.channel.component not in ("", was.channel.component):
-        line = _with_channel(line, pick.channel, dialect)
-    if (pick.phase, weights[1], _is_flagged(pick), _MOTIONS.get(pick.polarity or "")) != (
-        was.phase,
-        weights[0],
-        _is_flagged(was),
-        _MOTIONS.get(was.polarity or ""),
+    line, pick = old.raw, phase.pick
+    if pick.channel.station == as_read.channel.station and pick.channel.component not in (
+        "",
+        as_read.channel.component,
     ):
-        line = _with_name(line, pick, weights[1], dialect)
-    if pick.onset != was.onset:
-        line = put(line, dialect.onset, {"impulsive": "I", "emergent": "E"}.get(pick.onset or "", ""))
-    has_moved = pick.time_ns != was.time_ns and (pick.id == was.id or abs(pick.time_ns - was.time_ns) >= 10**7)
+        line = _with_channel(line, pick.channel, dialect)
+    if weights[0] != weights[1] or _phase_and_marks(pick) != _phase_and_marks(as_read):
+        line = _with_phase(line, pick, weights[1], dialect)
+    if pick.onset != as_read.onset:
+        line = put(line, dialect.onset, _ONSETS.get(pick.onset or "", ""))
+    has_moved = pick.time_ns != as_read.time_ns and (
+        pick.id == as_read.id or abs(pick.time_ns - as_read.time_ns) >= 10**7
+    )
     if has_moved or midnights_ns[0] != midnights_ns[1]:
         line = _with_time(line, pick.time_ns, midnights_ns[1], dialect)
-    if dialect is NORDIC2 and line != old.raw and pick.author != was.author:
-        line = put(line, (56, 58), in_ascii(pick.author))
+    if dialect is NORDIC2 and line != old.raw and pick.author != as_read.author:
+        line = put(line, (56, 58), to_ascii(pick.author))
     if is_relocated:
-        return _with_results(line, reading, dialect)
-    is_refitted = (has_moved or pick.phase != was.phase) and not pick.is_amplitude
-    return put(line, layout.RESIDUAL, figure(reading.residual_s, 5, 2)) if is_refitted else line
+        return _with_arrival(line, phase, dialect)
+    is_refitted = (has_moved or pick.phase != as_read.phase) and not pick.is_amplitude
+    return put(line, layout.RESIDUAL, float_field(phase.residual_s, 5, 2)) if is_refitted else line
+
+
+def _phase_and_marks(pick: Pick) -> tuple[str, bool, str | None]:
+    return pick.phase, _has_automatic_flag(pick), _MOTIONS.get(pick.polarity or "")
 
 
 def with_coda(line: str, pick: Pick, coda_s: float, midnight_ns: int, dialect: Dialect) -> list[str]:
-    """An onset's line, and in the second dialect the coda's own after it."""
+    """Return an onset's line with the duration of its coda, which in Nordic2 is a second line."""
     if dialect is NORDIC1:
-        return [put(line, (30, 33), whole(coda_s, 4))]
-    return [line, *new_lines(Reading(pick, sizes=[Size(coda_s, "END", "s")]), "", midnight_ns, dialect)[1:]]
+        return [put(line, (30, 33), int_field(coda_s, 4))]
+    return [
+        line,
+        *new_lines(PhaseLine(pick, amplitudes=[LineAmplitude(coda_s, "END", "s")]), "", midnight_ns, dialect)[1:],
+    ]
 
 
 def is_coda_of(line: Line, pick: Pick) -> bool:
+    """Tell whether a line of Nordic2 gives the coda at a pick's station."""
     return line.text(2, 6) == pick.channel.station and line.text(*NORDIC2.phase) == "END"

@@ -1,0 +1,62 @@
+"""The writers of plain lists of picks: CSV, and Snuffler's markers."""
+
+import csv
+import io
+import shlex
+from collections.abc import Sequence
+
+from phaselens.core.times import iso
+from phaselens.io.exports.export_event import ExportEvent
+from phaselens.io.exports.fixed_columns import lines_to_bytes
+from phaselens.io.exports.remarks import Remarks, without_blank
+from phaselens.io.exports.results import flags_of
+from phaselens.io.readers.snuffler import HEADER
+from phaselens.io.readers.tables.sheet import as_text
+
+_CSV_HEADINGS = (
+    "event,network,station,location,channel,phase,time,mode,status,polarity,onset,lower_uncertainty_s,"
+    "upper_uncertainty_s,time_weight,snr,filter,comment,author,created,pick_id"
+)
+
+
+def csv_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
+    """Return a CSV table with a row for each pick."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_CSV_HEADINGS.split(","))
+    for exported in events:
+        key = exported.key
+        for pick in exported.picks:
+            codes = pick.channel.network, pick.channel.station, pick.channel.location, pick.channel.channel
+            evaluation = "automatic" if pick.automatic else "manual", pick.status
+            quality = pick.polarity, pick.onset, pick.earlier_s, pick.later_s, pick.weight, pick.snr
+            making = pick.filter, pick.comment, pick.author, pick.created_ns and iso(pick.created_ns)
+            cells = (key, *codes, pick.phase, iso(pick.time_ns), *evaluation, *quality, *making, pick.id)
+            writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
+    return text.getvalue().encode()
+
+
+def snuffler_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
+    """Return a Snuffler marker file with each event's origin and enabled picks."""
+    lines = [f"{HEADER} 0.2"]
+    for exported in events:
+        origin, key, event_fields = exported.origin, exported.key, "None None None"
+        lines += [f"# {sentence}" for sentence in exported.out_of_date_warnings]
+        lines += [f"# {prefix}{text}" for prefix, text in flags_of(exported)]
+        if origin:
+            depth_m = None if origin.depth_km is None else origin.depth_km * 1000
+            region = shlex.quote(exported.event.region.replace("'", "") or "None")
+            source = f"{origin.latitude} {origin.longitude} {depth_m} {exported.magnitude}"
+            lines.append(f"event: {_marker_time(origin.time_ns)} 0 {key} {source} None {key} {region}")
+            event_fields = f"{key} {_marker_time(origin.time_ns)}"
+        for pick in remarks.picks_that_fit(pick for pick in exported.picks if pick.enabled):
+            polarity = {"positive": 1, "negative": -1}.get(pick.polarity or "")
+            lines.append(
+                f"phase: {_marker_time(pick.time_ns)} 0 {without_blank(pick.channel)} {event_fields} "
+                f"{pick.phase or None} {polarity} {pick.automatic}"
+            )
+    return lines_to_bytes(lines)
+
+
+def _marker_time(time_ns: int) -> str:
+    return iso(time_ns)[:-1].replace("T", " ")

@@ -1,0 +1,92 @@
+"""The export of events to a file, in any of the formats that Phaselens writes."""
+
+import os
+import re
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+
+from phaselens.core.errors import InputError
+from phaselens.core.events.event import Event
+from phaselens.core.events.out_of_date import out_of_date
+from phaselens.core.stations import Stations
+from phaselens.core.waveforms import Waveforms
+from phaselens.io.exports.export_event import ExportEvent
+from phaselens.io.exports.formats import export, format_for
+from phaselens.processing.models import model_for
+from phaselens.store.settings import Settings, load_settings
+from phaselens_engine import EarthModel, load_model
+from phaselens_engine.source import options_of
+
+_SEISAN_MODEL = re.compile(r"STATION.\.HYP", re.IGNORECASE)
+
+
+def write(
+    events: Event | Iterable[Event],
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    stations: Stations | None = None,
+    waveforms: Waveforms | None = None,
+    model: EarthModel | str | None = None,
+    settings: Settings | None = None,
+    inputs: Collection[Path] = (),
+    withdrawn: Mapping[int, str] | None = None,
+    with_rejected: bool = False,
+    needs_picks: bool = False,
+) -> tuple[str, ...]:
+    """Write events to a file, read it back, and return sentences that say what it lost.
+
+    QuakeML holds everything. A file that exists is replaced in one step, so that a crash leaves the old or the new.
+
+    Args:
+        events: An event, a sequence of events or a `Catalog`.
+        path: The file. SAC makes it a folder, and Nordic writes an S-file for each event if it is a folder already.
+        format: One of "quakeml", "csv", "nordic", "nordic1", "nordic2", "nonlinloc", "hypodd", "hypo71",
+            "hypoinverse", "ims", "snuffler" and "sac". By default the suffix of `path` decides.
+        stations: The stations. They give the picks their distances, and a locator's phases a list of stations beside
+            them, whose name is that of `path` with ".sta" added.
+        waveforms: The records, which SAC copies, and whose files a new S-file names. They are never replaced.
+        model: The model in use, or its name or file; by default each event's own. A result that was computed in
+            another is marked as out of date. If it is a STATION0.HYP with a datum, Nordic counts depths from that.
+        settings: The settings, which name the author and the agency; by default the user's.
+        inputs: Further files that must not be replaced.
+        withdrawn: By origin time in nanoseconds, what has become of events that are no longer written, such as
+            "discarded". A folder of S-files is searched for them, to warn of those that are still there.
+        with_rejected: Whether rejected events go even into a format that cannot mark them as false.
+        needs_picks: Whether to refuse to write a file that can hold none of the picks.
+
+    Returns:
+        A sentence for each kind of data that the file dropped or rounded, for each result that is out of date, and
+        for any rejected events. There are none if the file holds all that the events do.
+
+    Raises:
+        InputError: If the format is unknown, if nothing that is wanted can be written, or if a file cannot be.
+        TypeError: If `events` holds anything but Phaselens's events.
+
+    Example:
+        >>> import tempfile
+        >>> from phaselens.core.events.event import Event
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     write(Event("smi:local/first"), f"{folder}/events.xml")
+        ()
+    """
+    events = [events] if isinstance(events, Event) else list(events)
+    if strangers := [event for event in events if not isinstance(event, Event)]:
+        raise TypeError(f"events must be Events from phaselens.read, not {type(strangers[0]).__name__}")
+    name = format_for(path := Path(path), format)
+    if name == "sac" and waveforms is None:
+        raise InputError("SAC files are copies of the records, so give the waveforms too")
+    stations, waveforms = Stations() if stations is None else stations, Waveforms() if waveforms is None else waveforms
+    settings, chosen = settings or load_settings(), load_model(model) if isinstance(model, str) else model
+
+    def for_export(event: Event) -> ExportEvent:
+        in_use = model_for(event, stations, chosen)
+        datum_km = options_of(in_use).datum_km if _SEISAN_MODEL.search(in_use.name) else 0.0
+        stale = out_of_date(event, in_use)
+        return ExportEvent(event, stale, stations, waveforms, settings.author, settings.agency, datum_km)
+
+    protected = {*inputs, *(trace.path for trace in waveforms.traces)}
+    exported = [for_export(event) for event in events]
+    return tuple(
+        export(exported, path, name, protected, withdrawn or {}, with_rejected=with_rejected, needs_picks=needs_picks)
+    )
