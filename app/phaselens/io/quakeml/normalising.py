@@ -77,9 +77,8 @@ def _repair_ids(event: xml.Element, namespace: str) -> None:
             if stated := element.get("id"):
                 element.set("id", xml.valid_id(stated))
         elif (stated := element.text) and name in _REFERENCES:
-            repaired = xml.valid_id(stated) if stated.strip() else None
-            if repaired != stated:
-                element.text = repaired
+            if (repaired := xml.valid_id(stated) if stated.strip() else "") != stated:
+                element.text = repaired or None
 
 
 def _in_the_default_namespace(event: xml.Element, namespace: str) -> xml.Element:

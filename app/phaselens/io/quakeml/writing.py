@@ -40,6 +40,7 @@ from phaselens.io.quakeml.pick_elements import (
 from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.xml import Element, valid_id
 
+_Result = Origin | Magnitude | Mechanism
 _NOTHING = Event("")
 _DATABLE_TAGS = ("origin", "magnitude", "focalMechanism")
 """The kinds of result that can be out of date, and that an agency signs."""
@@ -58,9 +59,8 @@ def event_element(event: Event, stale: Mapping[str, OutOfDate] | None = None, ag
 
 def with_review(element: Element, event: Event, stale: Mapping[str, OutOfDate], agency: str = "") -> Element:
     """Add to an event's `input_element` the rest of what `event_element` writes, and return it."""
-    own = [
-        part for part in (*event.origins, *event.amplitudes, *event.magnitudes, *event.mechanisms) if not part.imported
-    ]
+    made: tuple[_Result | Amplitude, ...] = (*event.origins, *event.amplitudes, *event.magnitudes, *event.mechanisms)
+    own: list[Item] = [result for result in made if not result.imported]
     if own or event.review or event.preferences:
         remove_items(element, [*own, event.review] if event.review else own)
         chosen = event.preferred
@@ -150,14 +150,19 @@ def _patch(element: Element, stated: Event, event: Event) -> None:
                 element.remove(child)
     if stated.picks != event.picks:
         _patch_picks(element, stated.picks, {pick.id: pick for pick in event.picks})
-    if (stated.origins, stated.magnitudes, stated.mechanisms) != (event.origins, event.magnitudes, event.mechanisms):
+    if _results_of(stated) != _results_of(event):
         _patch_results(element, stated, event)
 
 
+def _results_of(event: Event) -> tuple[_Result, ...]:
+    return *event.origins, *event.magnitudes, *event.mechanisms
+
+
 def _patch_results(element: Element, stated: Event, event: Event) -> None:
-    present = {result.id: result for result in (*event.origins, *event.magnitudes, *event.mechanisms)}
+    """Remove the results that the event no longer has, and write any other hypocentre or magnitude that it has."""
+    present = {result.id: result for result in _results_of(event)}
     elements = children_by_id(element, *_DATABLE_TAGS)
-    for result in (*stated.origins, *stated.magnitudes, *stated.mechanisms):
+    for result in _results_of(stated):
         now = present.get(result.id)
         if now is None and result.id in elements:
             element.remove(elements.pop(result.id))
@@ -165,7 +170,7 @@ def _patch_results(element: Element, stated: Event, event: Event) -> None:
             _patch_values(elements[result.id], _main_values(result), _main_values(now))
 
 
-def _main_values(result: Origin | Magnitude | Mechanism) -> dict[str, float | None]:
+def _main_values(result: _Result) -> dict[str, float | None]:
     if isinstance(result, Origin):
         epicentre = {"latitude": result.latitude, "longitude": results.longitude_deg(result)}
         return {"time": result.time_ns, **epicentre, "depth": results.depth_m(result)}

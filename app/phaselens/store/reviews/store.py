@@ -89,11 +89,6 @@ class Store:
         return bool(self._pending) or self._recovered
 
     @property
-    def is_flushing(self) -> bool:
-        """Whether the last edit is written, but not yet safe from a power cut."""
-        return False
-
-    @property
     def is_begun(self) -> bool:
         """Tell whether the review has a file or an edit."""
         return bool(self.path or self.contents.versions)
