@@ -24,3 +24,4 @@ from .operations.result import Result as Result
 from .operations.tables import coefficients as coefficients
 from .operations.tables import curves as curves
 from .operations.tables import times as times
+from .operations.writing import write as write

@@ -1,24 +1,21 @@
-"""phaselens autopick"""
+"""The command `phaselens autopick`."""
 
 import argparse
-from dataclasses import replace
 
-from phaselens.cli import export
-from phaselens.io.exports.subject import Subject
-from phaselens.operations import proposing
-from phaselens.session.exporting import subject_of
-from phaselens.session.review import Review
+from phaselens.cli import events
+from phaselens.operations.picking.autopicking import autopick
 
-configure = export.configure
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
+    events.add_arguments(parser, needs_output=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    def pick(review: Review) -> Subject:
-        picks = [pick for picks in proposing.propose(proposing.job_for(review)).values() for pick in picks]
-        print(
-            f"{review.title}: {len(picks)} picks at {len({pick.channel.station_id for pick in picks})} "
-            f"of {len(review.stations)} stations"
-        )
-        return subject_of(review, only=[replace(pick, created_ns=review.signature()["created_ns"]) for pick in picks])
-
-    export.each_event(arguments, pick, result="picks")
+    """Pick each event, and write the automatic picks alone."""
+    command, picked = events.EventCommand(arguments, writes="picks"), []
+    for result in command.results(command.call(autopick), "Picking"):
+        stations = f"{len({pick.channel.station_id for pick in result.picks})} of {result.stations_searched} stations"
+        print(f"{command.title(result.event)}: {len(result.picks)} picks at {stations}")
+        picked.append(result.event_of_picks)
+    command.write(picked)

@@ -16,6 +16,7 @@ from phaselens.core.notes import Note, report_lines
 from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, format_for
 from phaselens.operations.reading import read
 from phaselens.operations.result import Result
+from phaselens.operations.writing import write
 from phaselens.processing.context import event_title
 from phaselens_engine import EngineError, load_model
 
@@ -108,8 +109,6 @@ class EventCommand:
         """Write the events to `-o`, if that was given, and print what the file has lost."""
         arguments, data = self._arguments, self.data
         if self._format:
-            from phaselens.operations.writing import write
-
             sentences = write(
                 events,
                 arguments.output,

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from phaselens.cli import options
+from phaselens.cli import events, options
 from phaselens.core.events.items import STATUSES
 from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, export, format_for
 from phaselens.io.exports.subject import Subject
-from phaselens.session.exporting import subject_of
 from phaselens.session.review import Review
 
 
@@ -23,7 +22,9 @@ def configure(parser: argparse.ArgumentParser, *, required: bool = True) -> None
 
 
 def run(arguments: argparse.Namespace) -> None:
-    each_event(arguments, subject_of, waveforms=format_for(arguments.output, arguments.to) == "sac")
+    """Write the events as their saved reviews have them."""
+    command = events.EventCommand(arguments, writes="events")
+    command.write(command.data.catalog)
 
 
 def each_event(

@@ -1,23 +1,22 @@
-"""phaselens locate"""
+"""The command `phaselens locate`."""
 
 import argparse
 
-from phaselens.cli import export, options
+from phaselens.cli import events
+from phaselens.cli.printing import warn
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.io.exports.subject import Subject
-from phaselens.operations import locating, location_report
-from phaselens.session.exporting import subject_of
-from phaselens.session.review import Review
+from phaselens.operations.location.locating import COORDINATES, locate
 from phaselens.store.settings import check_taper
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    export.configure(parser, required=False)
+    """Add the command's options."""
+    events.add_arguments(parser, needs_output=False)
     parser.add_argument("--fix-depth", metavar="KM", type=float, help="hold the depth there")
     parser.add_argument(
         "--hold",
         nargs="+",
-        choices=("time", "epicentre", "depth"),
+        choices=COORDINATES,
         default=[],
         help="keep the origin's; with the epicentre, pP, sP and sS give the depth",
     )
@@ -34,28 +33,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    refusals, adopted = list[str](), list[str]()
+    """Locate each event, print its origin, and write the events."""
     if arguments.hold and arguments.from_picks:
         raise InputError("--hold keeps a part of the origin, which --from-picks ignores; give one or the other")
     if "depth" in arguments.hold and arguments.fix_depth is not None:
         raise InputError("--hold depth keeps the origin's depth, and --fix-depth sets another; give one or the other")
     taper_km = check_taper(arguments.distance_weighting or [])
-
-    hold = arguments.hold or (() if arguments.release else None)
-
-    def locate(review: Review) -> Subject:
-        posed = locating.problem(review, arguments.fix_depth, afresh=arguments.from_picks, hold=hold, taper_km=taper_km)
-        solution = locating.adopt(review, posed, posed.solve(), regardless=arguments.force)
-        if solution is review.solution:
-            doubt = [f"Doubted: {solution.rejection_reason}."] if solution.rejection_reason else []
-            print(f"{review.title}: {' '.join([*location_report.describe(solution), *doubt])}")
-            adopted.append(solution.id)
+    command = events.EventCommand(arguments, writes="origin")
+    call = command.call(
+        locate,
+        waveforms=False,
+        fix_depth_km=arguments.fix_depth,
+        hold=arguments.hold or (() if arguments.release else None),
+        from_picks=arguments.from_picks,
+        distance_weighting_km=taper_km,
+        force=arguments.force,
+    )
+    located, rejections = [], []
+    for result in command.results(call, "Locating"):
+        located.append(result.event)
+        if result.is_preferred:
+            print(f"{command.title(result.event)}: {result.summary}")
         else:
-            refusals.append(f"{review.title}: {location_report.refusal(solution)} --force adopts it.")
-        return subject_of(review)
-
-    export.each_event(arguments, locate, result="origin")
-    for refusal in refusals if adopted else refusals[:-1]:
-        options.warn(refusal)
-    if not adopted:
-        raise PreconditionError(refusals[-1])
+            rejections.append(f"{command.title(result.event)}: {result.summary} --force adopts it.")
+    command.write(located)
+    has_failed = len(rejections) == len(located)
+    for rejection in rejections[:-1] if has_failed else rejections:
+        warn(rejection)
+    if has_failed:
+        raise PreconditionError(rejections[-1])

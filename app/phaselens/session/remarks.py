@@ -1,9 +1,9 @@
 """The words that go with the records on screen: warnings, legends and captions."""
 
-import math
 
 from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import clock
+from phaselens.core.units import size_text as size_text
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.predicted import Predicted
 from phaselens.processing.processing import has_gains, has_responses, lack_of_response, response_notes
@@ -11,8 +11,6 @@ from phaselens.processing.quality import defects_of
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens_engine.amplitudes import moment_magnitude
 from phaselens_engine.source import delays_at, options_of
-
-_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
 
 def what_predictions_need(review: DisplayedEvent) -> str:
@@ -114,14 +112,6 @@ def legend(review: DisplayedEvent) -> list[tuple[str, str]]:
             "three scales",
         )
     return [*zip(("Leaves the source as", "Leaves as", ""), after, strict=True), ("", "")]
-
-
-def size_text(size: float, unit: str) -> str:
-    """Return an amplitude with its unit, such as 3.2 µm/s."""
-    if unit not in ("m", "m/s", "m/s**2") or size <= 0:
-        return f"{size:,.0f} {unit}" if 100 <= size < 1e5 else f"{size:.2g} {unit}".replace("e+0", "e")
-    power = min(max(3 * math.floor(math.log10(size) / 3), -12), 0)
-    return f"{float(f'{size / 10**power:.3g}'):g} {_PREFIXES[power]}{unit.replace('**2', '²')}"
 
 
 def skipped_summary(notes: list[Note]) -> str:

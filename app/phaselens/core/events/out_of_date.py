@@ -69,7 +69,11 @@ def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutO
     found = {}
     for origin in event.origins:
         if origin.imported:
-            has_moved = moved and any(arrival.pick_id in moved for arrival in origin.arrivals)
+            # A table of events beside a table of picks does not say which picks were used, so all are taken to be.
+            uses_all = (
+                not origin.arrivals and origin.id == event.provenance.origin_id and event.folder.given_origin_ns is None
+            )
+            has_moved = moved and (uses_all or any(arrival.pick_id in moved for arrival in origin.arrivals))
             reason = _PICKS_CHANGED if has_moved else origin.imported.out_of_date
         else:
             reason = _reason_for_location(origin, event.picks, basis, model if origin.id == preferred_id else None)
