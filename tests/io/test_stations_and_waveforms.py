@@ -55,6 +55,17 @@ def test_a_code_that_two_networks_share_needs_its_network():
     )
 
 
+def test_a_code_that_passes_to_another_network_means_the_one_that_recorded_the_event():
+    later, other = local_stream(T0 + 86_400), local_inventory()
+    for trace in later:
+        trace.stats.network = other[0].code = "YY"
+    for channel in other[0][0]:
+        channel.latitude = 11
+    stations = scan([local_stream(), later, local_inventory(), other]).stations
+    bare = ChannelId("", "NEAR", "", "")
+    assert [stations.coordinates(bare, time.ns).latitude for time in (T0, T0 + 86_400)] == [10, 11]
+
+
 def test_a_station_that_has_moved_is_where_it_was_at_the_time():
     before, after = local_inventory().select(station="NEAR"), local_inventory().select(station="NEAR")
     for old, new in zip((before[0][0], *before[0][0]), (after[0][0], *after[0][0]), strict=True):

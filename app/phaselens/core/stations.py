@@ -225,7 +225,10 @@ class Stations:
         A channel that names no known sensor, as many picks do, is at the station's main recorded sensor. A station
         that has waveforms but no epoch at that time takes its position from the nearest epoch.
         """
-        return self._history(channel).at(time_ns)
+        position = self._history(channel).at(time_ns)
+        if position is None and (network := self._network_recording_at(channel, time_ns)) is not None:
+            return self._history(replace(channel, network=network)).at(time_ns)
+        return position
 
     def get(self, code: str, time_ns: int) -> Station | None:
         """Return the station with a code, STA or NET.STA, as it was at a time; None if there is not exactly one."""
@@ -280,6 +283,13 @@ class Stations:
             epochs = network_epochs(known if known.network else channel, self.epochs.get(known.station, ()))
             history = self._histories[channel] = _PositionHistory(known, epochs, headers)
         return history
+
+    def _network_recording_at(self, channel: ChannelId, time_ns: int) -> str | None:
+        """Return, for a channel with no network code, the one network whose records of it are nearest to a time."""
+        headers = () if channel.network else self.recorded.get(channel.station, ())
+        least_ns = min((time_outside_ns(header, time_ns) for header in headers), default=0)
+        networks = {header.id.network for header in headers if time_outside_ns(header, time_ns) == least_ns}
+        return networks.pop() if len(networks) == 1 else None
 
     def _with_known_codes(self, channel: ChannelId) -> ChannelId:
         """Return a channel with the network and station codes of the records, or else of the station files."""

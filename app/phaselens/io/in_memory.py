@@ -26,12 +26,14 @@ _UNITS_BY_OUTPUT = {"DISP": "m", "VEL": "m/s", "ACC": "m/s**2"}
 _RESPONSE_REMOVED = re.compile(r"remove_response\(.*output='(\w+)'", re.DOTALL)
 
 
-def scan_objects(objects: Sequence[Any], folder: Path) -> Iterator[tuple[Path, ReadResult]]:
+def scan_objects(
+    objects: Sequence[Any], folder: Path, *, with_header_picks: bool = True
+) -> Iterator[tuple[Path, ReadResult]]:
     """Yield the contents of ObsPy objects, each under the name of an imaginary file in a folder."""
     for number, source in enumerate(objects, start=1):
         name = folder / f"<{type(source).__name__} {number}>"
         if isinstance(source, obspy.Stream | obspy.Trace):
-            yield from _scan_traces(source if isinstance(source, obspy.Stream) else [source], name)
+            yield from _scan_traces(source if isinstance(source, obspy.Stream) else [source], name, with_header_picks)
         elif isinstance(source, obspy.Inventory):
             yield name, inventories.scan_inventory(source)
         elif isinstance(source, obspy.Catalog | obspy.core.event.Event):
@@ -50,7 +52,8 @@ def dataset_from(stream: Any, inventory: Any, event: Any, folder: Path) -> Datas
         if not isinstance(value, kind) and (value is not None or name == "stream"):
             raise TypeError(f"{name} must be an ObsPy {kind.__name__}, not {type(value).__name__}")
     found = ReadResult()
-    for _, in_object in scan_objects([source for source in (event, stream, inventory) if source is not None], folder):
+    objects = [source for source in (event, stream, inventory) if source is not None]
+    for _, in_object in scan_objects(objects, folder, with_header_picks=False):
         found.extend(in_object)
     if not found.traces:
         raise InputError("the stream holds no samples")
@@ -65,7 +68,7 @@ def _scan_events(events: Sequence[Any], name: Path) -> ReadResult:
     return found
 
 
-def _scan_traces(traces: Sequence[Any], name: Path) -> Iterator[tuple[Path, ReadResult]]:
+def _scan_traces(traces: Sequence[Any], name: Path, with_header_picks: bool) -> Iterator[tuple[Path, ReadResult]]:
     """Yield each trace with a SAC header as a file of its own, and the others as a file for each channel."""
     by_channel: dict[tuple[ChannelId, str], list[Any]] = defaultdict(list)
     for number, trace in enumerate(traces, start=1):
@@ -73,8 +76,10 @@ def _scan_traces(traces: Sequence[Any], name: Path) -> Iterator[tuple[Path, Read
             continue
         if "sac" in trace.stats:
             path = name.with_name(f"{name.name[:-1]}, trace {number}>")
-            # Trimming a trace leaves the header's b as it was, but not its reference time.
-            found = sac.scan_header(path, trace, _reader_of([trace]), sac.reference_time_ns(trace.stats.sac))
+            found = sac.scan_header(path, trace, _reader_of([trace]))
+            # Trimming a trace leaves the header's b out of date, so only its reference time can date the picks.
+            if with_header_picks and (zero_ns := sac.reference_time_ns(trace.stats.sac)) is not None:
+                sac.add_header_picks(found, trace.stats.sac, zero_ns)
             yield path, _in_unit(found, _unit_after_correction(trace))
         else:
             by_channel[streams.channel_of(trace), _unit_after_correction(trace)].append(trace)

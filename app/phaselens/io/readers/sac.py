@@ -56,13 +56,14 @@ def scan(name: str, path: Path) -> ReadResult:
     if header.get("leven", 1) == 0 or header.get("iftype", 1) != 1:
         raise InputError("it is SAC, but not an evenly sampled time series")
     found = scan_header(path, trace, partial(_read_samples, name, path))
+    add_header_picks(found, header, found.traces[0].start_ns - from_seconds(float(header.get("b", 0))))
     if reference_time_ns(header) is None:
         found.notes.insert(0, Note("assumed", "the header has no date, so its times count from 1970-01-01"))
     return found
 
 
-def scan_header(path: Path, trace: ObsPyTrace, read: Reader, zero_ns: int | None = None) -> ReadResult:
-    """Return a trace with the event and the picks in its header, whose times count from `zero_ns` or else by b."""
+def scan_header(path: Path, trace: ObsPyTrace, read: Reader) -> ReadResult:
+    """Return a trace with the metadata and the event in its SAC header."""
     header, found = trace.stats.sac, ReadResult()
     metadata = _channel_metadata(path, trace, found.notes)
     channel, start_ns, end_ns, rate_hz = extent_of(trace)
@@ -71,10 +72,14 @@ def scan_header(path: Path, trace: ObsPyTrace, read: Reader, zero_ns: int | None
         found.events.append(event)
     elif epicentre := _epicentre(header, []):
         found.epicentres[path] = epicentre
-    times = {slot: value for slot in SLOTS if (value := header_number(header, slot)) is not None and abs(value) < 1e9}
-    zero_ns = start_ns - from_seconds(float(header.get("b", 0))) if zero_ns is None else zero_ns
-    found.picks = picks_in_header(header, times, zero_ns, metadata.id, (start_ns, end_ns), found.notes)
     return found
+
+
+def add_header_picks(found: ReadResult, header: Any, zero_ns: int) -> None:
+    """Add to the scan of one trace the picks in its header, whose times count from `zero_ns`."""
+    [trace] = found.traces
+    times = {slot: value for slot in SLOTS if (value := header_number(header, slot)) is not None and abs(value) < 1e9}
+    found.picks = picks_in_header(header, times, zero_ns, trace.facts.id, (trace.start_ns, trace.end_ns), found.notes)
 
 
 def _read_samples(name: str, path: Path, span: Span | None) -> list[Piece]:
