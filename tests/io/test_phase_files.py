@@ -239,7 +239,7 @@ def test_station0_weights_by_distance_and_names_the_lines_that_it_does_not_use(t
     saved(folder / "STATION0.HYP", text)
     assert all(words in report_of(folder) for words in ("RESET TEST lines: 2", "model is the one among the data"))
     posed = location_problem(open_review(folder, model=str(folder / "STATION0.HYP")))
-    held = replace(posed, hold=frozenset({"epicentre"}), fixed_depth_km=10)
+    held = replace(posed, fixed=frozenset({"epicentre"}), fixed_depth_km=10)
     weights = held.solve().weight / replace(held, taper_km=()).solve().weight
     assert weights == pytest.approx([1, 1, 0.525, 0.525, 0, 0], abs=0.01)
 

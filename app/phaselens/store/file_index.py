@@ -181,8 +181,9 @@ def _from_summary(path: Path, summary: _FileSummary) -> ReadResult:
         result.epicentres[path] = summary.epicentre
     if summary.event:
         values = dict(zip(_EVENT_FIELDS, _CODEC.decode(summary.event, _EVENT_VALUES), strict=True))
-        values |= {"document": partial(_document, path), "onsets": partial(_onsets, path)}
-        result.events.append(EventSource(path, nordic_text=summary.nordic_text.encode("latin-1"), **values))
+        read, onsets = partial(_document, path), partial(_onsets, path)
+        text = summary.nordic_text.encode("latin-1")
+        result.events.append(EventSource(path, document=read, onsets=onsets, nordic_text=text, **values))
     for channel, start_ns, end_ns, rate_hz in summary.traces:
         filed_as, metadata = _channel_from(channel)
         result.traces.append(TraceSource(path, filed_as, metadata, start_ns, end_ns, rate_hz, read_samples))

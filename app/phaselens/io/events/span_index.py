@@ -26,7 +26,7 @@ class SpanIndex(Generic[_Item]):
         if not self._items:
             return []
         overlaps = (self._starts_ns <= float(end_ns)) & (self._ends_ns >= float(start_ns))
-        return [self._items[index] for index in np.flatnonzero(overlaps)]
+        return [self._items[index] for index in np.flatnonzero(overlaps).tolist()]
 
 
 class TraceIndex(SpanIndex[TraceSource]):

@@ -1,19 +1,20 @@
 """The flags and confidence levels that ObsPy's readers of GSE2 and MCHEDR bulletins leave out."""
 
 import re
+from typing import Any
 
-from obspy import Catalog
-
-from phaselens.io.read_result import ObsPyEvent
 from phaselens.io.readers import ims
 from phaselens.io.readers.events.results import ONE_SIGMA
+
+ObsPyEvent = Any
+"""An event of ObsPy, which has no type annotations."""
 
 _HYPOCENTRE = re.compile(rb"(?m)^HY([0-9]{8}) (.{9}).{23}(.)")
 _DEPTH_TYPES = {b"N": "operator assigned", b"G": "operator assigned", b"D": "constrained by depth phases"}
 """QuakeML's depth type by the NEIC's flag: held at its normal value, held by a geophysicist, or from depth phases."""
 
 
-def with_flags(format_name: str, catalogue: Catalog, data: bytes) -> Catalog:
+def with_flags(format_name: str, catalogue: list[ObsPyEvent], data: bytes) -> list[ObsPyEvent]:
     """Complete the events that ObsPy has read from `data`, in the format of that name, and return them."""
     if format_name == "GSE2":
         for event in catalogue:
@@ -25,7 +26,7 @@ def with_flags(format_name: str, catalogue: Catalog, data: bytes) -> Catalog:
     return catalogue
 
 
-def _set_confidence(origin: ObsPyEvent, level: float) -> None:
+def _set_confidence(origin: Any, level: float) -> None:
     for errors in (origin.time_errors, origin.latitude_errors, origin.longitude_errors, origin.depth_errors):
         if errors is not None and errors.uncertainty is not None:
             errors.confidence_level = level

@@ -12,8 +12,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from obspy import Catalog
-
 from phaselens.core.errors import InputError
 from phaselens.core.events.event import Event
 from phaselens.core.events.imported import Imported
@@ -24,8 +22,8 @@ from phaselens.io import xml
 from phaselens.io.guard import silenced
 from phaselens.io.quakeml.origin_choice import choose_hypocentre
 from phaselens.io.quakeml.reading import event_from_element
-from phaselens.io.read_result import EventSource, ObsPyEvent, Onset, ReadResult
-from phaselens.io.readers.bulletin_flags import with_flags
+from phaselens.io.read_result import EventSource, Onset, ReadResult
+from phaselens.io.readers.bulletin_flags import ObsPyEvent, with_flags
 from phaselens.io.readers.streams import plugin
 from phaselens_engine.earth import decode
 
@@ -58,11 +56,11 @@ def is_cmtsolution(path: Path, head: bytes) -> bool:
 def scan_cmtsolution(path: Path) -> ReadResult:
     """Read a CMTSOLUTION file. Its first lines are realigned, or ObsPy may take the year 2015 for 15."""
 
-    def in_columns(line: re.Match[str]) -> str:
+    def realigned(line: re.Match[str]) -> str:
         month_to_minute = "".join(f"{int(number):3d}" for number in line[3].split())
         return f" {line[1][:4] or 'PDE':4}{line[2]}{month_to_minute}{float(line[4]):6.2f} {line[5]}"
 
-    text = _CMT_FIRST_LINE.sub(in_columns, "\n".join(decode(path.read_bytes()).splitlines()))
+    text = _CMT_FIRST_LINE.sub(realigned, "\n".join(decode(path.read_bytes()).splitlines()))
     starts, result = [line.start() for line in _CMT_FIRST_LINE.finditer(text)], ReadResult()
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         block = text[start:end].strip("\n").encode("ascii", "replace")
@@ -115,7 +113,7 @@ def _scan_event_by_event(format_name: str, path: Path, data: bytes) -> ReadResul
     return result
 
 
-def _read_or_none(read: Callable[[str], Catalog], data: bytes) -> Catalog | None:
+def _read_or_none(read: Callable[[str], list[ObsPyEvent]], data: bytes) -> list[ObsPyEvent] | None:
     with tempfile.TemporaryDirectory() as folder, silenced():
         (Path(folder) / "copy").write_bytes(data)
         try:
@@ -157,7 +155,7 @@ def _source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
         partial(_convert, event),
         picks_ns=(min(times_ns), max(times_ns)) if times_ns else None,
         id="" if _RANDOM_ID.search(event_id.encode()) else xml.valid_id(event_id),
-        onsets=partial(_pick_times, event),
+        onsets=partial(_onsets, event),
     )
 
 
@@ -177,13 +175,15 @@ def _origins_of(event: ObsPyEvent, notes: list[Note]) -> list[Origin]:
     return origins
 
 
-def _pick_times(event: ObsPyEvent) -> list[Onset]:
+def _onsets(event: ObsPyEvent) -> list[Onset]:
     picks = (pick for pick in event.picks if pick.time is not None and pick.waveform_id)
     return [(pick.waveform_id.station_code or "", pick.phase_hint or "", pick.time.ns) for pick in picks]
 
 
 def _convert(event: ObsPyEvent) -> Event:
     """Return ObsPy's event as ours. Its random ids are replaced, as a saved review must find the same ones again."""
+    from obspy import Catalog
+
     first = event.origins[0] if event.origins else None
     seed = (str(first.time), first.latitude, first.longitude) if first else [str(pick.time) for pick in event.picks[:1]]
     pick_keys, repeats = dict[bytes, tuple[object, ...]](), Counter[object]()

@@ -55,9 +55,11 @@ _XML_FORMATS: dict[str, tuple[str, Callable[[Path], ReadResult]]] = {
     "xseed": ("XML-SEED", partial(inventories.scan, "XSEED")),
 }
 """The title and the reader of each XML format, by the name of its root element."""
-_COMMON_FORMATS = (
+_SEED_FORMATS = (
     Format("miniSEED 3", miniseed.is_version_3, miniseed.scan_version_3),
     Format("SEED", _is_seed, _scan_seed),
+)
+_COMMON_WAVEFORM_FORMATS = (
     waveforms("MSEED", miniseed.scan_version_2),
     waveforms("SAC", partial(sac.scan, "SAC")),
 )
@@ -99,12 +101,22 @@ def _candidate_formats(path: Path, head: bytes, *, is_large: bool) -> Iterator[F
     # A phase file may begin with a station code that looks like a tag, but it closes none.
     if root and re.search(rb"<\0*[/?]|/\0*>", head):
         raise InputError(f"XML of a kind that Phaselens does not read (<{root[:40]}>)")
-    yield from (file_format for file_format in _COMMON_FORMATS if _is_recognised(file_format, path, head))
-    from phaselens.io.readers.rarer_formats import CONTAINER_FORMATS, TEXT_FORMATS, WAVEFORM_FORMATS
+    formats = _formats_in_order(head, is_large=is_large)
+    yield from (file_format for file_format in formats if _is_recognised(file_format, path, head))
 
+
+def _formats_in_order(head: bytes, *, is_large: bool) -> Iterator[Format]:
+    """Yield the formats to test, but for XML. Those that need slow imports come as late as they can."""
+    is_binary = b"\0" in head
+    yield from _SEED_FORMATS
+    yield from _COMMON_WAVEFORM_FORMATS if is_binary else ()
+    from phaselens.io.readers import rarer_formats
+
+    yield from rarer_formats.CONTAINER_FORMATS
     # Some of ObsPy's tests for the rarer formats read a whole file.
-    rare = () if is_large else (*(TEXT_FORMATS if decode(head) else ()), *WAVEFORM_FORMATS)
-    yield from (file_format for file_format in (*CONTAINER_FORMATS, *rare) if _is_recognised(file_format, path, head))
+    yield from rarer_formats.TEXT_FORMATS if not is_large and decode(head) else ()
+    yield from () if is_binary else _COMMON_WAVEFORM_FORMATS
+    yield from () if is_large else rarer_formats.waveform_formats()
 
 
 def _try_scan(file_format: Format, path: Path) -> ReadResult | str:

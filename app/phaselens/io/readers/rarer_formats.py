@@ -2,10 +2,8 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-
-from obspy.core.util.base import ENTRY_POINTS
 
 from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
@@ -130,7 +128,12 @@ TEXT_FORMATS = (
 )
 
 
-WAVEFORM_FORMATS = (
-    Format("SEISAN", mended.is_wide_seisan, partial(streams.scan, "SEISAN", repair=mended.narrowed_seisan)),
-    *(waveforms(name) for name in ENTRY_POINTS["waveform"] if name not in ("MSEED", "SAC", "SACXY", "PICKLE")),
-)
+@cache
+def waveform_formats() -> list[Format]:
+    """Return ObsPy's other waveform formats, but for pickles, which can run code."""
+    from obspy.core.util.base import ENTRY_POINTS
+
+    return [
+        Format("SEISAN", mended.is_wide_seisan, partial(streams.scan, "SEISAN", repair=mended.narrowed_seisan)),
+        *(waveforms(name) for name in ENTRY_POINTS["waveform"] if name not in ("MSEED", "SAC", "SACXY", "PICKLE")),
+    ]

@@ -168,13 +168,9 @@ def _read_cards(path: Path, lines: list[Line], layout: _CardLayout) -> ReadResul
             card = _read_card(line, layout, result.notes)
             result.channels.append(ChannelMetadata(card.channel, place=card.coordinates))
             by_station.setdefault(card.channel.station_id, []).append(card)
-    corrections = (_correction(cards) for cards in by_station.values())
-    if corrections_given := [
-        correction
-        for correction in corrections
-        if correction != StationCorrection(correction.network, correction.station)
-    ]:
-        result.p_delays[path] = corrections_given
+    corrections = [_correction(cards) for cards in by_station.values()]
+    if stated := [one for one in corrections if one != StationCorrection(one.network, one.station)]:
+        result.p_delays[path] = stated
     return result
 
 

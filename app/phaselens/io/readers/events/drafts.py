@@ -108,14 +108,14 @@ class EventDraft:
             picks_ns=(min(times_ns), max(times_ns)) if times_ns else None,
             id=self.id,
             other_origins=tuple(hypocentres[1:]),
-            onsets=self.pick_times,
+            onsets=self.onsets,
             rank=rank,
             held_depth_km=self.held_depth_km,
             taper_km=self.taper_km,
         )
         return below_sea_level(source, self.datum_km)
 
-    def pick_times(self) -> list[Onset]:
+    def onsets(self) -> list[Onset]:
         """Return the station, the phase and the time of each pick."""
         return [(reading.pick.channel.station, reading.pick.phase, reading.pick.time_ns) for reading in self.readings]
 

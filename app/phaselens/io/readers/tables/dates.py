@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from phaselens.core.errors import InputError
 from phaselens.core.times import NS, as_datetime, from_datetime, from_parts, parse_iso, to_microsecond
 from phaselens.io.readers.tables.headings import TableHeader
-from phaselens.io.readers.tables.sheet import TableRow, TextTable
+from phaselens.io.readers.tables.sheet import DataRow, TextTable
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 
@@ -25,7 +25,7 @@ _ZONE_IN_CELL = re.compile(r"[0-9]:[0-9]{2}[0-9:.]* ?(Z|UTC|GMT|[+-][0-9]{2}(:?[
 _NOT_A_ZONE = re.compile(r"utc|gmt|ut|z|s|sec(onds)?|iso-?(8601)?|8601|unix|epoch|24h|[ymdhsft/:.-]{3,}|[ymdh]{1,2}")
 
 
-def time_ns(row: TableRow, name: str, *, date: str = "", to_the_second: bool = True) -> int:
+def time_ns(row: DataRow, name: str, *, date: str = "", to_the_second: bool = True) -> int:
     """Return the UTC time in a field. `date` names another field that may hold its date."""
     text, names = row.text(name), (date, name)
     if date in row.table.header.columns:
@@ -51,7 +51,7 @@ def time_ns(row: TableRow, name: str, *, date: str = "", to_the_second: bool = T
     return parsed_ns if _ZONE_IN_CELL.search(text) else _to_utc(parsed_ns, row, names)
 
 
-def time_in_parts_ns(row: TableRow) -> int:
+def time_in_parts_ns(row: DataRow) -> int:
     """Return the UTC time in six fields, from the year to the second."""
     return _to_utc(from_parts(*(row.number(name) for name in _PARTS)), row, _PARTS)
 
@@ -64,7 +64,7 @@ def _zone_in_headings(header: TableHeader, names: tuple[str, ...]) -> tuple[str,
     return offset or ((first or "utc") if is_utc else ""), first
 
 
-def _to_utc(time_ns: int, row: TableRow, names: tuple[str, ...]) -> int:
+def _to_utc(time_ns: int, row: DataRow, names: tuple[str, ...]) -> int:
     """Convert a time from the zone that the headings or the row's own cell give."""
     overruling, fallback = row.table.memo(("zone", names), partial(_zone_in_headings, row.table.header, names))
     zone = overruling or row.text("zone") or fallback

@@ -18,7 +18,7 @@ from phaselens.io.readers.events.summary_events import event_id, summary_event
 from phaselens.io.readers.lines import parse_number
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import MAGNITUDE_TYPES
-from phaselens.io.readers.tables.sheet import TableRow
+from phaselens.io.readers.tables.sheet import DataRow
 
 _FALSE_EVENT = ("deleted", "rejected", "false", "false event", "false alarm", "not existing")
 # The codes of the ANSS and of the ISC, whose de and fe are damaging and felt earthquakes.
@@ -30,19 +30,19 @@ _FIXED = ("true", "t", "yes", "y", "1", "1.0", "f", "fixed", "fix", "*", "operat
 _FREE = ("false", "no", "n", "0", "0.0", "free", "from location")
 
 
-def _origin(row: TableRow, time_ns: int) -> Origin:
+def _origin(row: DataRow, time_ns: int) -> Origin:
     latitude, longitude = quantities.degrees(row, "latitude"), quantities.degrees(row, "longitude")
     return Origin(time_ns, latitude, longitude, quantities.length_km(row, "depth", "km"))
 
 
-def read_epicentre(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_epicentre(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add the epicentre of a table that has one row and no time to the result."""
     if next(islice(row.table.rows(), 1, None), None):
         raise InputError("several epicentres need a column for the time")
     result.epicentres[path] = _origin(row, 0)
 
 
-def read_event(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_event(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add the row's event to the result."""
     columns = row.table.header.columns
     is_in_parts = "year" in columns and "origin time" not in columns
@@ -56,13 +56,13 @@ def read_event(path: Path, result: ReadResult, row: TableRow) -> None:
     result.events.append(EventSource(path, origin, magnitude, region, read, id=source_id, label=event_label(row)))
 
 
-def event_label(row: TableRow) -> str:
+def event_label(row: DataRow) -> str:
     """Return what the row calls its event. A spreadsheet may turn 3 into 3.0, and associators write -1 for none."""
     label = re.sub(r"^(-?[0-9]+)[.,]0+$", r"\1", row.text("event"))
     return "" if label.lower() in ("-1", "nan", "none") else label
 
 
-def _magnitudes(row: TableRow) -> list[Magnitude]:
+def _magnitudes(row: DataRow) -> list[Magnitude]:
     """Return the row's magnitudes, the main one first."""
     columns, start = row.table.header.columns, row.table.header.magnitude_list_start
     if start is None:
@@ -82,7 +82,7 @@ def _magnitudes(row: TableRow) -> list[Magnitude]:
     return magnitudes
 
 
-def _event_type(row: TableRow) -> str:
+def _event_type(row: DataRow) -> str:
     """Return QuakeML's name for the type. An event that its agency has withdrawn is "not existing"."""
     start = row.table.header.magnitude_list_start
     is_of_a_magnitude = start is not None and row.table.header.columns.get("event type", 0) > start
@@ -95,7 +95,7 @@ def _event_type(row: TableRow) -> str:
     return kind
 
 
-def _depth_type(row: TableRow) -> str:
+def _depth_type(row: DataRow) -> str:
     stated = row.text("fixed depth").lower().replace("_", " ")
     if stated == "constrained by depth phases":
         return stated

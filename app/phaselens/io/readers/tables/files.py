@@ -14,7 +14,7 @@ from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.tables import columns, events, picks, stations
 from phaselens.io.readers.tables.headings import TableHeader, find_header
-from phaselens.io.readers.tables.sheet import TableRow, TextTable, decode_table
+from phaselens.io.readers.tables.sheet import DataRow, TextTable, decode_table
 
 _MAX_WORKBOOK_BYTES = 500_000_000
 
@@ -33,7 +33,7 @@ class _TableType:
     name: str
     spellings: dict[str, str]
     required: str
-    read: Callable[[Path, ReadResult, TableRow], None]
+    read: Callable[[Path, ReadResult, DataRow], None]
 
     def missing(self, present: dict[str, int]) -> set[str]:
         """Return the required fields that are not present."""

@@ -15,7 +15,7 @@ from phaselens.io.readers import codes
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import PHASES
 from phaselens.io.readers.tables.events import event_label, read_event
-from phaselens.io.readers.tables.sheet import NULL_WORDS, TableRow, cached_by_cells
+from phaselens.io.readers.tables.sheet import NULL_WORDS, DataRow, cached_by_cells
 from phaselens.io.readers.tables.stations import channel_id
 from phaselens.io.xml import valid_id
 
@@ -25,7 +25,7 @@ _STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejected")
 _FLAGS = ("weight", "used", "mode", "status", "polarity", "onset", "lower uncertainty", "upper uncertainty")
 
 
-def read_pick(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_pick(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add the pick in a row that holds one to the result."""
     is_quakemigrate = _is_quakemigrate(row)
     if is_quakemigrate and row.text("time") in ("-1", "-1.0"):
@@ -39,7 +39,7 @@ def read_pick(path: Path, result: ReadResult, row: TableRow) -> None:
     _add_pick(result, pick, _event_name(row) or (_name_from(path.stem) if is_quakemigrate else None))
 
 
-def read_pick_with_origin(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_pick_with_origin(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add a row's pick to the result, and also its event, which the rows of all its picks repeat, if that is new."""
     read_pick(path, result, row)
     if row.text("origin time").lower() not in NULL_WORDS:
@@ -52,7 +52,7 @@ def read_pick_with_origin(path: Path, result: ReadResult, row: TableRow) -> None
         result.event_names[len(result.picks) - 1] = names[key]
 
 
-def read_picks_side_by_side(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_picks_side_by_side(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add the picks in a row that has a column for the time of each phase to the result."""
     for phase in PHASES:
         if row.text(phase).lower() not in NULL_WORDS:
@@ -62,7 +62,7 @@ def read_picks_side_by_side(path: Path, result: ReadResult, row: TableRow) -> No
             _add_pick(result, pick, _event_name(row))
 
 
-def read_picks_in_samples(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_picks_in_samples(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add the picks in a row of a SeisBench data set's metadata, which gives them as sample numbers, to the result."""
     channel, start_ns, rate_hz = channel_id(row), dates.time_ns(row, "start"), row.number("rate")
     if rate_hz <= 0:
@@ -73,7 +73,7 @@ def read_picks_in_samples(path: Path, result: ReadResult, row: TableRow) -> None
             result.picks.append(Pick(_pick_id(channel, phase, time_ns), channel, phase, time_ns))
 
 
-def _is_quakemigrate(row: TableRow) -> bool:
+def _is_quakemigrate(row: DataRow) -> bool:
     return "modelledtime" in row.table.header.names
 
 
@@ -86,7 +86,7 @@ def _score_comment(score: float | None) -> str:
 
 
 @cached_by_cells("phase", "score", "snr", "comment", "filter", "author", "created", *_FLAGS)
-def _other_fields(row: TableRow) -> dict[str, Any]:
+def _other_fields(row: DataRow) -> dict[str, Any]:
     """Return a pick's fields by name, but for its id, channel and time."""
     phase, score, mode = row.text("phase"), row.lenient_number("score"), row.text("mode").lower()
     return {
@@ -103,7 +103,7 @@ def _other_fields(row: TableRow) -> dict[str, Any]:
 
 
 @cached_by_cells(*_FLAGS)
-def _weight_and_flags(row: TableRow) -> dict[str, Any]:
+def _weight_and_flags(row: DataRow) -> dict[str, Any]:
     """Return those fields of a pick that take few values, by name."""
     weight, relative = quantities.weight(row)
     mode, status, onset = row.text("mode").lower(), row.text("status").lower(), codes.onset_of(row.text("onset"))
@@ -122,7 +122,7 @@ def _weight_and_flags(row: TableRow) -> dict[str, Any]:
 
 
 @cached_by_cells("event")
-def _event_name(row: TableRow) -> EventName | None:
+def _event_name(row: DataRow) -> EventName | None:
     return _name_from(event_label(row))
 
 

@@ -5,7 +5,7 @@ import re
 
 from phaselens.core.errors import InputError
 from phaselens.io.readers import codes
-from phaselens.io.readers.tables.sheet import TableRow
+from phaselens.io.readers.tables.sheet import DataRow
 
 _KM_PER_UNIT = {"km": 1.0, "ft": 0.0003048, "feet": 0.0003048} | dict.fromkeys(
     ("m", "m.", "meter", "metre", "meters", "metres", "masl", "mbsl"), 1e-3
@@ -27,7 +27,7 @@ _NULL_LENGTHS = (-9999, -12345, -99999, 99999)
 _SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
 
 
-def degrees(row: TableRow, name: str) -> float:
+def degrees(row: DataRow, name: str) -> float:
     """Return the latitude or the longitude. Its minutes, seconds and hemisphere may have columns of their own."""
     signs = _SIGNS[name]
     words = [word for word in row.table.header.qualifiers(name) if word not in _DEGREES]
@@ -58,7 +58,7 @@ def _from_sexagesimal(name: str, whole: float, minutes: float, seconds: float) -
     return whole + minutes / 60 + seconds / 3600
 
 
-def length_km(row: TableRow, name: str, default_unit: str, *, is_upward: bool = False) -> float | None:
+def length_km(row: DataRow, name: str, default_unit: str, *, is_upward: bool = False) -> float | None:
     """Return a length in km. A unit in the cell counts before one in the heading or in a column of units."""
     value, in_cell = row.quantity(name)
     if value in _NULL_LENGTHS or (value == -999 and not is_upward):
@@ -88,7 +88,7 @@ def _could_be_km(depths: list[float]) -> bool:
     return 2 * sum(not -_HIGHEST_KM <= depth <= _DEEPEST_KM for depth in depths) < len(depths)
 
 
-def seconds(row: TableRow, name: str) -> float | None:
+def seconds(row: DataRow, name: str) -> float | None:
     """Return a delay or an uncertainty in s. A cell that holds no such thing is noted and left out."""
     in_heading = set(row.table.header.qualifiers(name))
     if unknown := in_heading - _SECONDS_PER_UNIT.keys():
@@ -103,13 +103,13 @@ def seconds(row: TableRow, name: str) -> float | None:
     return value / 1000 if _SECONDS_PER_UNIT[min(in_cell or in_heading, default="s")] < 1 else value
 
 
-def uncertainty_s(row: TableRow, name: str) -> float | None:
+def uncertainty_s(row: DataRow, name: str) -> float | None:
     """Return an uncertainty in s, or None for a negative one, which is how programs write that there is none."""
     value = seconds(row, name)
     return None if value is None or value < 0 else value
 
 
-def weight(row: TableRow) -> tuple[float, bool]:
+def weight(row: DataRow) -> tuple[float, bool]:
     """Return a pick's weight, and whether it has weight code 9, which says that the station's clock is wrong."""
     if row.text("used").lower() in ("0", "0.0", "false", "no", "n", "f"):
         return 0.0, False
@@ -125,7 +125,7 @@ def weight(row: TableRow) -> tuple[float, bool]:
     return min(max(value, 0.0), 1.0), False
 
 
-def _weights_are_codes(row: TableRow) -> bool:
+def _weights_are_codes(row: DataRow) -> bool:
     """Tell whether the column of weights holds HYPO71's codes, in which 0 is the best, and not factors."""
     if (spelling := row.table.header.spelling("weight")) == "timeweight":
         return False
@@ -139,7 +139,7 @@ def _weights_are_codes(row: TableRow) -> bool:
     return are_codes
 
 
-def polarity(row: TableRow) -> str | None:
+def polarity(row: DataRow) -> str | None:
     """Return a pick's polarity, from a word, a letter, a sign, or a picking program's score between -1 and 1."""
     text = row.text("polarity")
     if polarity_in_words := codes.polarity_of(text):

@@ -93,7 +93,7 @@ class TextTable:
         rows = (next(self._split([line])) if '"' in line else line.split(separator) for line in self._lines)
         return enumerate(rows, start=1)
 
-    def rows(self) -> Iterator["TableRow"]:
+    def rows(self) -> Iterator["DataRow"]:
         """Yield the rows of data, without blank lines, rules, comments or repeats of the header."""
         header, width = self.header, max(self.header.columns.values()) + 1
         for number, unstripped in self._numbered_rows():
@@ -107,7 +107,7 @@ class TextTable:
             is_short = len(cells) < width
             if is_short:
                 cells += [""] * (width - len(cells))
-            yield TableRow(self, header.line + 1 + number, cells, is_short)
+            yield DataRow(self, header.line + 1 + number, cells, is_short)
 
     def _is_heading_line(self, cells: list[str]) -> bool:
         return self.header.separator.join(cells).replace(" ", "") == self._heading_line
@@ -132,7 +132,7 @@ class TextTable:
                     values.append(value)
         return values
 
-    def read_rows(self, read: Callable[["TableRow"], None], notes: list[Note]) -> None:
+    def read_rows(self, read: Callable[["DataRow"], None], notes: list[Note]) -> None:
         """Call `read` for each row. A row that cannot be read is skipped and noted; if none can, that is an error."""
         errors, rows_read = [], 0
         width, is_ragged = len(self.header.headings), self.header.magnitude_list_start is not None
@@ -159,12 +159,12 @@ def _is_comment(first_cell: str) -> bool:
     return not (_SPREADSHEET_ERROR.fullmatch(first_cell) and first_cell.strip("#"))
 
 
-def cached_by_cells(*names: str) -> Callable[[Callable[["TableRow"], _Value]], Callable[["TableRow"], _Value]]:
+def cached_by_cells(*names: str) -> Callable[[Callable[["DataRow"], _Value]], Callable[["DataRow"], _Value]]:
     """Return a decorator for a function that reads only these fields of a row, so that it parses equal cells once."""
 
-    def decorate(parse: Callable[[TableRow], _Value]) -> Callable[[TableRow], _Value]:
+    def decorate(parse: Callable[[DataRow], _Value]) -> Callable[[DataRow], _Value]:
         @wraps(parse)
-        def cached(row: TableRow) -> _Value:
+        def cached(row: DataRow) -> _Value:
             if (cache := row.table.parsed_cells.get(parse)) is None:
                 indices = [index for name, index in row.table.header.columns.items() if name in names]
                 cache = row.table.parsed_cells[parse] = (itemgetter(*indices) if indices else lambda cells: ()), {}
@@ -182,7 +182,7 @@ def cached_by_cells(*names: str) -> Callable[[Callable[["TableRow"], _Value]], C
 
 
 @dataclass(slots=True)
-class TableRow:
+class DataRow:
     """One row of a table. Its methods take the name of a field, as `columns.py` gives it, and not a heading.
 
     Attributes:

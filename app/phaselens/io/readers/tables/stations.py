@@ -9,13 +9,13 @@ from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrect
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import TERMS
-from phaselens.io.readers.tables.sheet import TableRow, TextTable, cached_by_cells
+from phaselens.io.readers.tables.sheet import DataRow, TextTable, cached_by_cells
 
 _QUAKEMIGRATE_HEADINGS = {"Latitude", "Longitude", "Elevation", "Name"}
 
 
 @cached_by_cells("network", "station", "location", "channel")
-def channel_id(row: TableRow) -> ChannelId:
+def channel_id(row: DataRow) -> ChannelId:
     """Return the row's codes. The station's cell may hold NET.STA, and the location and channel after that."""
     station, network = row.text("station"), row.text("network")
     if not station:
@@ -33,7 +33,7 @@ def channel_id(row: TableRow) -> ChannelId:
     )
 
 
-def read_corrections(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_corrections(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add the row's station corrections to the result, if it has any."""
     terms = [_correction(row, name) for name in TERMS]
     if max(map(abs, terms[:2])) > 30 or max(map(abs, terms[2:])) > 3:
@@ -46,7 +46,7 @@ def read_corrections(path: Path, result: ReadResult, row: TableRow) -> None:
         )
 
 
-def _correction(row: TableRow, name: str) -> float:
+def _correction(row: DataRow, name: str) -> float:
     """Return one correction. One that a program could not compute, such as nan, counts as 0 and is noted."""
     value = quantities.seconds(row, name) if name in ("P correction", "S correction") else row.lenient_number(name)
     if value is None and row.text(name):
@@ -56,14 +56,14 @@ def _correction(row: TableRow, name: str) -> float:
     return value or 0.0
 
 
-def _epoch(row: TableRow) -> tuple[int | None, int | None]:
+def _epoch(row: DataRow) -> tuple[int | None, int | None]:
     start_ns, end_ns = (
         dates.time_ns(row, name, to_the_second=False) if row.text(name) else None for name in ("start", "end")
     )
     return start_ns, end_ns
 
 
-def read_station(path: Path, result: ReadResult, row: TableRow) -> None:
+def read_station(path: Path, result: ReadResult, row: DataRow) -> None:
     """Add the row's station or channel to the result, with any corrections."""
     read_corrections(path, result, row)
     unit = row.table.memo("elevation unit", lambda: _elevation_unit(row.table))
