@@ -4,19 +4,18 @@ from dataclasses import replace
 
 import pytest
 
+from exporting import export_reviews
 from phaselens.core.events.mechanisms import Mechanism, WaveformFit
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.io.exports.formats import export
 from phaselens.operations import magnitude_edits
 from phaselens.operations.magnitudes import measuring
 from phaselens.session import picking
-from phaselens.session.exporting import subject_of
 from reviewing import locate
 from samples import open_review, write_local
 
 
 def exported(review, path, form):
-    said = export([subject_of(review)], path, form, ())
+    said = export_reviews([review], path, form)
     return path.read_text().splitlines(), " ".join(said)
 
 

@@ -1,15 +1,24 @@
 """Events and picks, and the tables that hold them or stations."""
 
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
 import obspy
 import pytest
+from lxml import etree
+from obspy.io.quakeml.core import _validate
 
+import phaselens
+import reviewing
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.stations import Coordinates
 from phaselens.io.dataset import scan
 from phaselens.io.readers.formats import scan_file
-from samples import T0, local_event, open_review, write_local
+from samples import T0, local_event, open_review, recording, report_of, saved, write_local
 
 
 def test_one_earthquake_in_two_files_is_one_event_and_aftershocks_are_not(tmp_path):
@@ -116,3 +125,102 @@ def test_a_nordic_weight_counts_before_the_event_is_located(tmp_path):
         pick.extra = {"nordic_pick_weight": {"value": code, "namespace": "smi:test"}}
     event.write(str(tmp_path / "sfile"), "NORDIC")
     assert [pick.weight for pick in open_review(tmp_path).all_of(Pick)] == [1, 0.75, 0.5, 0.25, 0, 0]
+
+
+OBSPY_SAMPLES = Path(obspy.__file__).parent / "io/quakeml/tests/data"
+FOREIGN = """<?xml version="1.0"?>
+<q:quakeml xmlns:x="http://example.org/x" xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2">
+ <eventParameters>
+  <event>
+   <origin><time><value>2020-03-04T05:06:07.25</value></time>
+    <latitude><value>10</value></latitude><longitude><value>20</value></longitude></origin>
+   <pick><time><value>2020-03-04T05:06:11.5Z</value></time><waveformID stationCode="NEAR"/><x:snr>4</x:snr></pick>
+  </event>
+ </eventParameters>
+</q:quakeml>
+"""
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "iris_events",
+        "neries_events",
+        "qml-example-1.2-RC3",
+        *(f"quakeml_1.2_{part}" for part in ("arrival", "data_used", "event", "focalmechanism", "magnitude", "origin")),
+        *(f"quakeml_1.2_{part}" for part in ("pick", "stationmagnitude", "stationmagnitudecontributions")),
+    ],
+)
+def test_obspy_finds_all_of_its_own_samples_in_the_events_that_we_read(name):
+    path = OBSPY_SAMPLES / f"{name}.xml"
+    assert [source.document().to_obspy() for source in scan_file(path).events] == obspy.read_events(path).events
+
+
+def test_the_recordings_quakeml_is_exported_as_it_came(tmp_path):
+    paths = [path for path in sorted(recording("").glob("*/*.xml")) if b"eventParameters" in path.read_bytes()[:2000]]
+    assert paths
+    for path in paths:
+        phaselens.write(phaselens.read(path).catalog, tmp_path / "again.xml")
+        before, after = ({e.resource_id.id: e for e in obspy.read_events(p)} for p in (path, tmp_path / "again.xml"))
+        assert after == before, path
+        assert _validate(str(tmp_path / "again.xml"))
+
+
+def test_elements_without_ids_keep_those_by_which_stored_reviews_know_them(tmp_path):
+    [event] = phaselens.read(saved(tmp_path / "event.xml", FOREIGN)).catalog
+    assert [part.id.removeprefix("smi:local/phaselens/") for part in (event, event.origin, *event.picks)] == [
+        "event/d717062d819524ebc430b06d",
+        "origin/04e988a889d3d56a829592ee",
+        "pick/7ec9961d6784f033e837eea5",
+    ]
+
+
+def test_an_edited_pick_keeps_the_elements_of_other_programs(tmp_path):
+    [event] = phaselens.read(saved(tmp_path / "event.xml", FOREIGN)).catalog
+    edited = replace(event.picks[0], time_ns=(T0 + 5).ns, phase="Pg", weight=0.5, comment="a <late> onset & noise")
+    phaselens.write([event.edited(put=[edited])], tmp_path / "again.xml")
+    [theirs] = obspy.read_events(tmp_path / "again.xml")[0].picks
+    assert (theirs.time, theirs.phase_hint, theirs.extra.snr.value) == (T0 + 5, "Pg", "4")
+    assert _validate(str(tmp_path / "again.xml"))
+    assert phaselens.read(tmp_path / "again.xml").catalog[0].picks == (edited,)
+
+
+def test_results_that_a_script_changes_or_drops_are_exported_so(tmp_path):
+    event = phaselens.read(OBSPY_SAMPLES / "iris_events.xml").catalog[0]
+    deeper = replace(event.origin, depth_km=123.5)
+    theirs = replace(event, origins=(deeper,), magnitudes=(), type="quarry blast").to_obspy()
+    assert (theirs.origins[0].depth, theirs.magnitudes, theirs.event_type) == (123_500, [], "quarry blast")
+    assert theirs.origins[0].creation_info == event.to_obspy().origins[0].creation_info
+
+
+def test_quakeml_with_a_prefix_and_another_namespace_is_exported_as_version_1_2(tmp_path):
+    text = FOREIGN.replace('xmlns="http://quakeml.org/xmlns/bed/1.2"', 'xmlns:b="http://quakeml.org/xmlns/bed-rt/1.2"')
+    for name in ("eventParameters", "event>", "origin", "time", "value", "latitude", "longitude", "pick", "waveformID"):
+        text = text.replace(f"<{name}", f"<b:{name}").replace(f"</{name}", f"</b:{name}")
+    phaselens.write(phaselens.read(saved(tmp_path / "event.xml", text)).catalog, tmp_path / "again.xml")
+    [theirs] = obspy.read_events(tmp_path / "again.xml")
+    assert (theirs.origins[0].time, theirs.picks[0].extra.snr.value) == (T0, "4")
+
+
+def test_what_the_schema_refuses_is_respelled_or_named(cli, tmp_path):
+    odd = f"<onset>Impulsive</onset><polarity>up</polarity><colour>red</colour><creationInfo><author>{'a' * 200}</author></creationInfo>"  # noqa: E501
+    path = saved(tmp_path / "event.xml", FOREIGN.replace("</pick>", f"{odd}<backazimuth/></pick>"))
+    status, *printed = cli("export", path, "-o", tmp_path / "again.xml")
+    assert (status, _validate(str(tmp_path / "again.xml"))) == (0, True)
+    assert all(words in "".join(printed) for words in ("'up' as polarity", "no place for colour", "cuts author"))
+    assert etree.parse(tmp_path / "again.xml").findtext(".//{*}onset") == "impulsive"
+
+
+def test_a_review_of_loosely_written_quakeml_is_not_edited_by_a_trip_through_obspy(tmp_path):
+    write_local(tmp_path, origin=False)
+    saved(tmp_path / "event.xml", FOREIGN.replace("</origin>", "<timeFixed>1</timeFixed></origin>"))
+    reviewing.pick(review := open_review(tmp_path), "MID", "P", 7800)
+    obspy.read_events(path := reviewing.finish(review).store.path).write(path, "QUAKEML")
+    assert "another program" not in report_of(tmp_path)
+
+
+def test_quakeml_is_read_and_exported_without_obspy(tmp_path):
+    script = "import phaselens, sys; phaselens.write(phaselens.read('in.xml').catalog, 'out.xml'); print(*sys.modules)"
+    saved(tmp_path / "in.xml", FOREIGN)
+    run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "obspy" not in run.stdout.split()

@@ -13,7 +13,6 @@ from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
 from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, set_text
 from phaselens.io.quakeml.exported_depths import with_depths_below_sea_level
 from phaselens.io.quakeml.merging import merge_into
-from phaselens.io.quakeml.obspy_events import from_obspy
 from phaselens.io.quakeml.pick_elements import following_arrivals
 from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.same_picks import pair_up, rounding_ns
@@ -56,8 +55,7 @@ def _descriptions(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> lis
     for source in entry.sources:
         if not (source.from_headers and source.origin and has_origin):
             with reported(shown_name(source.path, dataset.root), notes):
-                read = source.document()
-                descriptions.append((source, read if isinstance(read, Event) else from_obspy(read)))
+                descriptions.append((source, source.document()))
                 has_origin |= source.origin is not None
     if not descriptions or (entry.filed_origin and not has_origin):
         stand_in = summary_event(entry.filed_origin, entry.magnitude, entry.region)

@@ -77,7 +77,8 @@ def _repair_ids(event: xml.Element, namespace: str) -> None:
             if stated := element.get("id"):
                 element.set("id", xml.valid_id(stated))
         elif (stated := element.text) and name in _REFERENCES:
-            if (repaired := xml.valid_id(stated) if stated.strip() else "") != stated:
+            repaired = xml.valid_id(stated) if stated.strip() else ""
+            if repaired != stated:
                 element.text = repaired or None
 
 

@@ -13,7 +13,6 @@ from phaselens.core.times import parse_iso
 from phaselens.io import xml
 from phaselens.io.quakeml.elements import EXPORT_ID, parse_time
 from phaselens.io.quakeml.normalising import standard_event_type
-from phaselens.io.quakeml.obspy_events import to_obspy
 from phaselens.io.quakeml.reading import event_from_element
 from phaselens.io.read_result import EventSource, Onset, ReadResult
 
@@ -75,7 +74,7 @@ def source_of_event(path: Path, event: Event, *, is_our_export: bool = False) ->
         origin and origin.hypocentre,
         magnitude.value if magnitude else None,
         event.region,
-        partial(to_obspy if is_our_export else _itself, event),
+        partial(_itself, event),
         picks_ns=(min(picks_ns), max(picks_ns)) if picks_ns else None,
         id=event.id,
         other_origins=tuple(other.hypocentre for other in event.origins if other is not origin),

@@ -8,9 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from lxml import etree
-from obspy import Catalog
-from obspy.core import event as quakeml
-from obspy.core.event.header import AmplitudeUnit
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
@@ -58,7 +55,7 @@ def scan(path: Path) -> ReadResult:
     return result
 
 
-def _converted(root: xml.Element) -> Catalog:
+def _converted(root: xml.Element) -> Any:
     return plugin("event", "SCML", "readFormat")(io.BytesIO(xml.as_bytes(root)))
 
 
@@ -107,7 +104,7 @@ def _give_origins_an_event(parameters: xml.Element) -> None:
         _add_child(event, "preferredOriginID").text = _add_child(event, "originReference").text = origin.get("publicID")
 
 
-def _add_unreferenced_amplitudes(parameters: xml.Element, catalogue: Catalog) -> None:
+def _add_unreferenced_amplitudes(parameters: xml.Element, catalogue: Any) -> None:
     """Add the amplitudes of each event's picks. The conversion keeps only those that a station magnitude names."""
     by_pick: dict[str, list[xml.Element]] = {}
     for element in parameters.iterfind("{*}amplitude"):
@@ -126,6 +123,9 @@ def _local_part(public_id: str) -> str:
 
 
 def _amplitude(element: xml.Element, pick: Any) -> Any:
+    from obspy.core import event as quakeml
+    from obspy.core.event.header import AmplitudeUnit
+
     unit, mode = xml.text(element, "unit"), xml.text(element, "evaluationMode")
     return quakeml.Amplitude(
         resource_id=xml.valid_id(_CONVERTED_PREFIX + _local_part(element.get("publicID") or str(element.sourceline))),
