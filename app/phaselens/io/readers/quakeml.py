@@ -67,12 +67,12 @@ def _read(element: xml.Element, notes: list[Note]) -> Event:
 
 def source_of_event(path: Path, event: Event, *, is_our_export: bool = False) -> EventSource:
     """Return the source of an event that has been read in full."""
-    origin, magnitude = event.imported_origin, event.magnitude
+    origin, magnitude_id = event.imported_origin, event.provenance.magnitude_id
     picks_ns = [] if origin else [pick.time_ns for pick in event.picks]
     return EventSource(
         path,
         origin and origin.hypocentre,
-        magnitude.value if magnitude else None,
+        next((magnitude.value for magnitude in event.magnitudes if magnitude.id == magnitude_id), None),
         event.region,
         partial(_itself, event),
         picks_ns=(min(picks_ns), max(picks_ns)) if picks_ns else None,
