@@ -33,15 +33,15 @@ class Sitter:
         self.window = MainWindow(options)
         self.window.resize(1366, 768)
         self.window.show()
-        self.window.bench.open(partial(opener, options))
+        self.window.controller.open(partial(opener, options))
         self.wait()
 
     def wait(self):
-        bench, quiet = self.window.bench, 0
+        controller, quiet = self.window.controller, 0
         while quiet < 10:
             time.sleep(0.005)
             application().processEvents()
-            quiet = 0 if bench.busy or bench.waiting_views or self.window.docks.is_behind else quiet + 1
+            quiet = 0 if controller.busy or controller.waiting_views or self.window.docks.is_behind else quiet + 1
 
     def press(self, keys):
         for key in keys.split():
@@ -81,7 +81,7 @@ def main():
     application(offscreen=True)
     with tempfile.TemporaryDirectory() as folder:
         sitter = Sitter(el_salvador(Path(folder)))
-        review = sitter.window.bench.review
+        review = sitter.window.controller.review
         review.update_view(filter=Filter(0.01, 0.04), window_ns=tuple(review.zero_ns + s * 10**9 for s in (660, 1660)))
         sitter.window.splitter.setSizes([560, 130])
         sitter.press("O Shift+Y Shift+F7")

@@ -119,7 +119,7 @@ def test_a_pan_draws_what_a_fresh_picture_would(analyst):
         analyst.press(key)
         for view in (analyst.window.station_view, analyst.window.section_view):
             kept = view.grab().toImage()
-            view._still.forget()
+            view._background.forget()
             view._scene = None
             assert view.grab().toImage() == kept
 
@@ -134,7 +134,7 @@ def test_a_pan_that_is_drawn_past_the_kept_image_looks_the_same(sit_down, tmp_pa
         for view in (window.station_view, window.section_view):
             corner = view.mapTo(window, view.rect().topLeft())
             moving = window.screen().grabWindow(window.winId(), corner.x(), corner.y(), view.width(), view.height())
-            view._still.forget()
+            view._background.forget()
             assert moving.toImage().convertToFormat(kind) == view.grab().toImage().convertToFormat(kind), key
 
 

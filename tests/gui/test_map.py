@@ -176,7 +176,7 @@ def test_a_layer_is_drawn_remembered_and_taken_off(sit_down, folder, tmp_path, m
     analyst.command("lay geojson")
     assert count(analyst.panel("map").view, LIGHT.groups[2]) > 80
     again = sit_down(folder)
-    qtbot.waitUntil(lambda: bool(again.window.bench.layers))
+    qtbot.waitUntil(lambda: bool(again.window.controller.layers))
     path.unlink()
     third = sit_down(folder)
     qtbot.waitUntil(lambda: "Cannot lay" in third.window.alert.label.text())

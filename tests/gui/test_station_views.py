@@ -14,7 +14,7 @@ SOURCE = (10.0, 20.0, 10.0)
 
 
 def motion_charts(analyst, at_s):
-    analyst.window.bench.perform(lambda review: navigation.place_cursor(review, T0.ns + round(at_s * 1e9)))
+    analyst.window.controller.perform(lambda review: navigation.place_cursor(review, T0.ns + round(at_s * 1e9)))
     analyst.wait()
     panel = analyst.panel("signal")
     analyst.wait()

@@ -81,9 +81,8 @@ def _smoothed(curve: DistanceCurve, frequency_hz: float) -> DistanceCurve:
 
     def smoothed(amplitudes: FloatArray) -> FloatArray:
         is_finite = np.isfinite(amplitudes)
-        return np.where(
-            is_finite, np.sqrt(weights @ np.nan_to_num(amplitudes) ** 2 / (weights @ is_finite + 1e-300)), np.nan
-        )
+        mean_square = weights @ np.nan_to_num(amplitudes) ** 2 / (weights @ is_finite + 1e-300)
+        return np.where(is_finite, np.sqrt(mean_square), np.nan)
 
     return replace(curve, horizontal=smoothed(curve.horizontal), vertical=smoothed(curve.vertical))
 
@@ -180,9 +179,8 @@ def ps_sp_ratios(ps: DistanceCurve, sp: DistanceCurve) -> dict[str, FloatArray]:
 def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: Axis) -> Chart:
     x = ps.distance_deg * axis.per_deg
     chart = Chart(y_label="PS / SP", title="PS against SP", log_y=True, level_at=1.0, y_range=(0.03, 30))
-    chart.marks += [
-        Line(x, ratio, "ink", name, style) for style, (name, ratio) in enumerate(ps_sp_ratios(ps, sp).items())
-    ]
+    for style, (name, ratio) in enumerate(ps_sp_ratios(ps, sp).items()):
+        chart.marks.append(Line(x, ratio, "ink", name, style))
     return chart
 
 
@@ -190,10 +188,8 @@ def _incidence_charts(curves: Sequence[DistanceCurve], axis: Axis) -> list[Chart
     angles = Chart(y_label="incidence, degrees", title="Angle of incidence", y_range=(0, 90))
     rates = Chart(y_label="degrees lost per degree", title="Its rate of change", log_y=True)
     for curve in curves:
-        x = curve.distance_deg * axis.per_deg
-        angles.marks.append(Line(x, curve.incidence_deg, _colour_of(curve), curve.phase))
-        angles.marks.append(
-            Line(x, curve.apparent_incidence_deg, _colour_of(curve), f"{curve.phase} apparent", style=1)
-        )
-        rates.marks.append(Line(x, np.maximum(np.abs(curve.incidence_rate), 1e-3), _colour_of(curve), curve.phase))
+        x, colour = curve.distance_deg * axis.per_deg, _colour_of(curve)
+        angles.marks.append(Line(x, curve.incidence_deg, colour, curve.phase))
+        angles.marks.append(Line(x, curve.apparent_incidence_deg, colour, f"{curve.phase} apparent", style=1))
+        rates.marks.append(Line(x, np.maximum(np.abs(curve.incidence_rate), 1e-3), colour, curve.phase))
     return [angles, rates]

@@ -23,7 +23,6 @@ def coefficient_charts(boundary: Boundary, arriving: str, coefficients: Coeffici
         else:
             label, colour, style = f"{outgoing} {wave.upper()}", wave.upper(), int(outgoing == "transmitted")
         modulus.marks.append(Line(coefficients.angle_deg, np.abs(coefficient), colour, label, style))
-        phase.marks.append(
-            Line(coefficients.angle_deg, np.degrees(np.angle(coefficient + 1e-12j)), colour, style=style)
-        )
+        phase_deg = np.degrees(np.angle(coefficient + 1e-12j))
+        phase.marks.append(Line(coefficients.angle_deg, phase_deg, colour, style=style))
     return [modulus, phase]

@@ -49,13 +49,11 @@ def _chart(
     chart, angle = Chart(title=title, equal=True, always_show_title=True), np.linspace(0, 2 * np.pi, 181)
     if mechanism:
         chart.image = (0.4 * _is_compressional(mechanism, rim, extended), (-rim, -rim, 2 * rim, 2 * rim))
-    chart.marks += [
-        Line(*_nodal_lines(plane, extended, rim), "quiet", width=0.5, is_guide=True) for plane in alternatives
-    ]
+    for plane in alternatives:
+        chart.marks.append(Line(*_nodal_lines(plane, extended, rim), "quiet", width=0.5, is_guide=True))
     chart.marks += [Line(rim * np.sin(angle), rim * np.cos(angle), "quiet", width=1), Words(0, rim, "N")]
-    chart.marks += _polarity_points(
-        motions, x, y, misfitting(motions, mechanism) if mechanism else [], labelled=not extended
-    )
+    misfits = misfitting(motions, mechanism) if mechanism else []
+    chart.marks += _polarity_points(motions, x, y, misfits, labelled=not extended)
     return chart
 
 
@@ -78,9 +76,8 @@ def _polarity_points(
         ("misfit", "warning", 15, [m in misfits for m in motions]),
     ):
         if picks := [motion.pick for motion in compress(motions, mask)]:
-            points.append(
-                ChartPoints(x[mask], y[mask], colour, label if labelled else "", "o", size, label != "up", picks)
-            )
+            legend, is_hollow = label if labelled else "", label != "up"
+            points.append(ChartPoints(x[mask], y[mask], colour, legend, "o", size, is_hollow, picks))
     return points
 
 
@@ -92,9 +89,8 @@ def _nodal_lines(plane: tuple[float, ...], extended: bool, rim: float) -> tuple[
         dip = np.cross(normal, strike) * (np.sign(np.cross(normal, strike)[2]) or 1)
         along = np.linspace(1e-3, np.pi - 1e-3, 90)
         north, east, down = np.outer(strike, np.cos(along)) + np.outer(dip, np.sin(along))
-        x, y = project(
-            np.degrees(np.arccos(np.clip(down, 0, 1))), np.degrees(np.arctan2(east, north)), extended=extended
-        )
+        takeoff_deg, azimuth_deg = np.degrees(np.arccos(np.clip(down, 0, 1))), np.degrees(np.arctan2(east, north))
+        x, y = project(takeoff_deg, azimuth_deg, extended=extended)
         lines += [np.where(np.hypot(x, y) <= rim * 1.001, [x, y], np.nan), np.full((2, 1), np.nan)]
     x, y = np.concatenate(lines, axis=1)
     return x, y

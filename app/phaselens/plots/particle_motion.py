@@ -20,7 +20,7 @@ _LIMITS = (-1.1, 1.1)
 
 
 class _MotionAxis(NamedTuple):
-    """The motion along one axis of a chart."""
+    """The ground's motion along one axis of a chart, with that axis's name and label."""
 
     name: str
     label: str
@@ -110,17 +110,9 @@ def _chart(right: _MotionAxis, up: _MotionAxis, title_suffix: str = "") -> Chart
         ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),
     ]
     title = f"{up.name} against {right.name}{title_suffix}"
-    return Chart(
-        right.label,
-        up.label,
-        elements,
-        title,
-        always_show_title=True,
-        equal=True,
-        x_range=_LIMITS,
-        y_range=_LIMITS,
-        level_at=0,
-    )
+    chart = Chart(right.label, up.label, elements, title, always_show_title=True, equal=True, level_at=0)
+    chart.x_range = chart.y_range = _LIMITS
+    return chart
 
 
 def predicted_motion(rays: Expected, marker: Mark) -> PredictedMotion | None:

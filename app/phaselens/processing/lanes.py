@@ -85,11 +85,8 @@ def _axes(
         return {"Z": _UP, "N": _unit_vector(0), "E": _unit_vector(90)}, warning
     azimuth_deg, transverse = back_azimuth_deg + 180, _unit_vector(back_azimuth_deg + 270)
     if rotation == "LQT" and incidence_deg is not None:
-        return {
-            "L": _unit_vector(azimuth_deg, incidence_deg - 90),
-            "Q": _unit_vector(azimuth_deg, incidence_deg),
-            "T": transverse,
-        }, ""
+        along_ray, across_ray = _unit_vector(azimuth_deg, incidence_deg - 90), _unit_vector(azimuth_deg, incidence_deg)
+        return {"L": along_ray, "Q": across_ray, "T": transverse}, ""
     warning = "LQT needs a predicted P wave" if rotation == "LQT" else ""
     return {"Z": _UP, "R": _unit_vector(azimuth_deg), "T": transverse}, warning
 
@@ -97,9 +94,8 @@ def _axes(
 def _rotated(sensor: Sensor, label: str, direction: Direction, weights: FloatArray) -> Lane:
     parts = tuple((channel, float(w)) for channel, w in zip(sensor.channels, weights, strict=True) if abs(w) > 1e-9)
     main = max(parts, key=lambda part: abs(part[1]))[0].id
-    return Lane(
-        label, main if main.component == label else replace(main, channel=main.instrument + label), parts, direction
-    )
+    channel_id = main if main.component == label else replace(main, channel=main.instrument + label)
+    return Lane(label, channel_id, parts, direction)
 
 
 def lane_index(pick: Pick, components: Sequence[Lane]) -> int:

@@ -61,10 +61,8 @@ def _labels(predicted: Expected, row: int, amplitude: FloatArray, directions: Fl
     is_transverse = phase not in ("LR", "Rg") and predicted.has_sh(row)
     labels = {0: wave_type} if phase in ("LR", "Rg", "Lg") else {}
     for component, (up, radial, transverse) in enumerate(directions.tolist()):
-        has_sv, has_sh = (
-            is_in_plane and radial > MIN_PROJECTION and up < 0.7,
-            is_transverse and transverse > MIN_PROJECTION,
-        )
+        has_sv = is_in_plane and radial > MIN_PROJECTION and up < 0.7
+        has_sh = is_transverse and transverse > MIN_PROJECTION
         if has_sh and not (has_sv and amplitude[component, 1] > amplitude[component, 2]):
             labels[component] = 2
         elif has_sv:

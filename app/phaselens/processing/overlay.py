@@ -55,9 +55,7 @@ def observed_peak(trace: Trace, arrival_ns: int, band: Band, slack_s: float = 0.
     The wave may be up to `slack_s` late, or a third of that early.
     """
     start_s, end_s = band.pulse.main_lobe_s
-    return trace.peak(
-        arrival_ns + from_seconds(start_s - slack_s / 3), arrival_ns + from_seconds(end_s + slack_s)
-    )
+    return trace.peak(arrival_ns + from_seconds(start_s - slack_s / 3), arrival_ns + from_seconds(end_s + slack_s))
 
 
 def time_tolerance_s(travel_time_s: float) -> float:
@@ -100,11 +98,10 @@ def overlay(
     """
     directions = [_direction_of(trace, back_azimuth_deg) for trace in traces]
     amplitudes = np.array([predicted.sizes(band.frequency_hz, direction) for direction in directions])
-    unscaled = (
-        from_waveform(waveform, predicted, amplitudes, origin_ns)
-        if waveform
-        else incoherent_envelopes(predicted, amplitudes, directions, band)
-    )
+    if waveform:
+        unscaled = from_waveform(waveform, predicted, amplitudes, origin_ns)
+    else:
+        unscaled = incoherent_envelopes(predicted, amplitudes, directions, band)
     rays = _ray_peaks(predicted, origin_ns, unscaled, is_coherent=waveform is not None)
     scales, anchored = _fit_scales(rays, traces), {}
     if max(abs(transverse) for _, _, transverse in directions) < MIN_PROJECTION:
@@ -156,9 +153,8 @@ def _fit_scales(rays: _RayPeaks, traces: Sequence[Trace]) -> list[float | None]:
     weights = np.minimum(rays.ray_peaks**2 / np.maximum(rays.envelope_peaks, 1e-150), rays.envelope_peaks)
     if rays.predicted.has_mechanism:
         return [fit_scale(rays.total_peaks.ravel(), observed, weights.sum(axis=1).ravel())] * len(WAVE_TYPES)
-    return [
-        fit_scale(rays.envelope_peaks[:, n].ravel(), observed, weights[:, n].ravel()) for n in range(len(WAVE_TYPES))
-    ]
+    wave_types = range(len(WAVE_TYPES))
+    return [fit_scale(rays.envelope_peaks[:, n].ravel(), observed, weights[:, n].ravel()) for n in wave_types]
 
 
 def _anchored_scales(rays: _RayPeaks, traces: Sequence[Trace], pick: Pick) -> dict[int, float]:

@@ -160,9 +160,7 @@ class Predicted:
         if stop - first < 4:
             return None
         from_ns = self.zero_ns + from_seconds(self.time_s[first] + later_s)
-        observed = resampled(
-            [self.wanted.traces[component] for component in components], from_ns, self.step_s, stop - first
-        )
+        observed = resampled([self.wanted.traces[n] for n in components], from_ns, self.step_s, stop - first)
         synthetic = self.unscaled[components, first - lags : stop + lags]
         return (observed, synthetic) if np.isfinite(observed).all() and observed.any() and synthetic.any() else None
 
@@ -251,6 +249,5 @@ def _on_components(
     up, radial, transverse = directions[field.site].transpose(2, 1, 0) * motion[:, None]
     if not by_group:
         return np.asarray(up + radial + transverse)[:, None]
-    return np.stack(
-        [(up + radial) * (field.leaves_as_s == 0), (up + radial) * (field.leaves_as_s == 1), transverse], axis=1
-    )
+    in_plane = up + radial
+    return np.stack([in_plane * (field.leaves_as_s == 0), in_plane * (field.leaves_as_s == 1), transverse], axis=1)

@@ -231,9 +231,8 @@ class Predictions:
             predicted = self.rays_in_ring(phases, batch)
         except EngineError:  # picks may be named anything, such as IAML
             return [0] * (_BATCH_SIZE + 1), []
-        return predicted.rays.distance_index.searchsorted(
-            np.arange(_BATCH_SIZE + 1)
-        ).tolist(), predicted.time_s.tolist()
+        starts = predicted.rays.distance_index.searchsorted(np.arange(_BATCH_SIZE + 1))
+        return starts.tolist(), predicted.time_s.tolist()
 
 
 def timed_by_picks(

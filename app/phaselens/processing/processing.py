@@ -110,9 +110,8 @@ def process(sensor: Sensor, component: Lane, band: Filter | None, instrument: st
 
 
 def _simulated(channel: Channel, segment: Segment, instrument: str, weight: float = 1.0) -> Segment:
-    samples = simulate(
-        segment.samples, segment.rate_hz, _sampled_response(channel, segment.rate_hz), INSTRUMENTS[instrument]
-    )
+    response = _sampled_response(channel, segment.rate_hz)
+    samples = simulate(segment.samples, segment.rate_hz, response, INSTRUMENTS[instrument])
     return replace(segment, samples=(weight * samples).astype(np.float32))
 
 

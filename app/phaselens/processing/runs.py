@@ -57,9 +57,7 @@ def runs_of(sensor: Sensor) -> Iterator[Run]:
     """
     usable = {channel: _parts_with_onsets(checked(channel)) for channel in sensor.channels}
     # Channels that start or end a moment apart do so together.
-    edges_ns = sorted(
-        time_ns for parts in usable.values() for part in parts for time_ns in (part.start_ns, part.end_ns)
-    )
+    edges_ns = sorted(ns for parts in usable.values() for part in parts for ns in (part.start_ns, part.end_ns))
     for start_ns, end_ns in (pair for pair in pairwise(edges_ns) if pair[1] - pair[0] > NS):
         covering = {c: p for c, parts in usable.items() for p in parts if p.start_ns <= start_ns and end_ns <= p.end_ns}
         if covering:

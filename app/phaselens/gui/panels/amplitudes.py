@@ -18,8 +18,8 @@ _SOURCES = ("Earth model", "Sendai 1942")
 class AmplitudePanel(ChartPanel):
     """Charts of predicted amplitude against distance, from the model in use or from the 1942 Sendai paper."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
         self.family, self.source = self.add_choice(FAMILIES), self.add_choice(_SOURCES)
         self._axis = Axis()
 
@@ -55,7 +55,7 @@ class AmplitudePanel(ChartPanel):
 
     def choose(self, target: Any) -> None:
         """Go to the pick that was clicked, or else to the station nearest to that distance."""
-        review = self.bench.review
+        review = self.controller.review
         if isinstance(target, float) and review and review.predictions:
             separations, distance_deg = review.predictions.separations, target / self._axis.per_deg
             station_ids = separations.keys() & review.stations.keys()

@@ -23,8 +23,8 @@ class Figure(NamedTuple):
 class ChartPanel(Panel):
     """A panel that shows charts, which are computed on another thread."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
         self.charts: Sequence[Chart] = ()
         self.view = ChartView(self.choose)
         self.column.addWidget(self.view, 1)
@@ -42,11 +42,11 @@ class ChartPanel(Panel):
         """Show the charts that were computed."""
         self.charts = self.prepared.charts
         self.say(self.prepared.caption)
-        self.view.show_charts(self.charts, self.bench.theme, columns=max(len(self.charts), 1))
+        self.view.show_charts(self.charts, self.controller.theme, columns=max(len(self.charts), 1))
 
     def choose(self, target: Any) -> None:
         """Go to the pick or the station that was clicked."""
         if isinstance(target, Pick):
-            self.bench.perform(partial(navigation.go_to_pick, pick=target))
+            self.controller.navigate(partial(navigation.go_to_pick, pick=target))
         elif isinstance(target, str):
-            self.bench.perform(partial(navigation.select_station, station_id=target))
+            self.controller.navigate(partial(navigation.select_station, station_id=target))

@@ -24,9 +24,9 @@ from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 _LEFT, _BOTTOM = 34, 15
 
 
-def _select_station(bench: SessionController, key: str) -> None:
-    if bench.review and key in bench.review.stations:
-        bench.perform(partial(navigation.select_station, station_id=key))
+def _select_station(controller: SessionController, key: str) -> None:
+    if controller.review and key in controller.review.stations:
+        controller.navigate(partial(navigation.select_station, station_id=key))
 
 
 def _distance_text(distance: float, km_per_unit: float) -> str:
@@ -37,9 +37,9 @@ def _distance_text(distance: float, km_per_unit: float) -> str:
 class DistancePlot(QWidget):
     """A plot of each reading's magnitude against distance, about the network magnitude. A click selects a station."""
 
-    def __init__(self, bench: SessionController) -> None:
+    def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.bench, self.network, self.km_per_unit = bench, 0.0, 1.0
+        self.controller, self.network, self.km_per_unit = controller, 0.0, 1.0
         self.data: list[tuple[str, float, float]] = []
         self.setFixedHeight(92)
 
@@ -65,7 +65,7 @@ class DistancePlot(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the axes and the readings, with those of the selected station larger."""
-        theme, review, bottom = self.bench.theme, self.bench.review, self.height() - _BOTTOM
+        theme, review, bottom = self.controller.theme, self.controller.review, self.height() - _BOTTOM
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(theme.paper))
             if not (self.data and review):
@@ -85,28 +85,24 @@ class DistancePlot(QWidget):
             write(painter, axis, _distance_text(far, self.km_per_unit), theme.quiet, RIGHT)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for (key, _, _), point in zip(self.data, self.points(), strict=True):
-                is_selected = key == review.view.station
-                painter.setPen(
-                    pen(theme.pick if is_selected else theme.selection, width=8 if is_selected else 5, rounded=True)
-                )
+                dot_colour, size = (theme.pick, 8) if key == review.view.station else (theme.selection, 5)
+                painter.setPen(pen(dot_colour, width=size, rounded=True))
                 painter.drawPoint(point)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Select the station of the nearest reading."""
         if self.data:
             distances = [(point - event.position()).manhattanLength() for point in self.points()]
-            _select_station(self.bench, self.data[distances.index(min(distances))][0])
+            _select_station(self.controller, self.data[distances.index(min(distances))][0])
 
 
 class MagnitudePanel(Panel):
     """The station magnitudes of one type, with a summary of the network magnitude."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        self.plot, self.table = (
-            DistancePlot(bench),
-            Table(("Station", ">Dist.", ">mm", ">ML", " Note"), partial(_select_station, bench)),
-        )
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.plot = DistancePlot(controller)
+        self.table = Table(("Station", ">Dist.", ">mm", ">ML", " Note"), partial(_select_station, controller))
         for widget in (self.plot, self.table, self.caption):
             self.column.addWidget(widget)
 
@@ -138,7 +134,9 @@ class MagnitudePanel(Panel):
                 "" if station.value is None else f"{station.value:.2f}",
                 " " + "; ".join(filter(None, (note, period))),
             )
-            rows.append(TableRow(station.key, cells, ink=self.bench.theme.quiet if station.value is None else None))
+            rows.append(
+                TableRow(station.key, cells, ink=self.controller.theme.quiet if station.value is None else None)
+            )
         self.table.show_rows(rows, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)
         waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)

@@ -22,8 +22,8 @@ from phaselens.session.review import Review
 class MapPanel(Panel):
     """A map of the stations, the origins and the queue's events, with a choice of extent and of station colours."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
         self.view = MapView(self._choose)
         self.extent: QComboBox = self.add_choice(EXTENTS)
         self.symbols = self.add_choice(("Residuals", "Polarities"))
@@ -45,13 +45,13 @@ class MapPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         """Return the predictions, the edits, the queue and the layers."""
-        session = self.bench.session
-        others = (session and session.standings.revision, *self.bench.layers)
+        session = self.controller.session
+        others = (session and session.standings.revision, *self.controller.layers)
         return review.predictions, review.revision, len(review.network.places), others
 
     def preparation(self, review: Review) -> Callable[[Review], MapContents]:
         """Return the function that collects the contents, and projects the base map in advance."""
-        events, layers = self._other_events(review), [*review.layers, *self.bench.layers]
+        events, layers = self._other_events(review), [*review.layers, *self.controller.layers]
         extent, size = self.extent.currentText(), self.view.map_size
 
         def prepare(snapshot: Review) -> MapContents:
@@ -69,7 +69,7 @@ class MapPanel(Panel):
         if review.entry is not self._entry:
             self._entry = review.entry
             self.view.fit(self.extent.currentText())
-        self.view.show_map(self.prepared, self.bench.theme, by_polarity=bool(self.symbols.currentIndex()))
+        self.view.show_map(self.prepared, self.controller.theme, by_polarity=bool(self.symbols.currentIndex()))
 
     def follow(self, review: Review) -> None:
         """Mark the selected station."""
@@ -80,7 +80,7 @@ class MapPanel(Panel):
         self.view.zoom(factor)
 
     def _other_events(self, review: Review) -> list[Listing]:
-        session = self.bench.session
+        session = self.controller.session
         if session and (key := (session, session.standings.revision, review.entry)) != self._events[0]:
             listings = (session.standings.listing(e) for e in session.standings.in_order() if e is not review.entry)
             self._events = key, [listing for listing in listings if listing.origin and listing.status != "rejected"]
@@ -93,6 +93,6 @@ class MapPanel(Panel):
             navigation.go_to_station(review, station.key)
 
         if isinstance(item, MapStation):
-            self.bench.perform(partial(select, station=item), needs_station=False)
+            self.controller.navigate(partial(select, station=item), needs_station=False)
         elif isinstance(item, Listing):
-            self.bench.go_to(item.entry)
+            self.controller.go_to(item.entry)

@@ -21,9 +21,9 @@ _HEADINGS = ("", *_HYPOCENTRE_HEADINGS, " Author", "Model", ">RMS s", ">Gap", ">
 class OriginPanel(Panel):
     """A table of the origins from the input and from the review. A double click makes one the preferred origin."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        self.table = Table(_HEADINGS, lambda _: bench.changed.emit())
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.table = Table(_HEADINGS, lambda _: controller.changed.emit())
         self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows.subjects[index.row()]))
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
@@ -51,13 +51,13 @@ class OriginPanel(Panel):
         label = f"{number} ●" if origin.id == review.origin_id else f"{number} "
         hypocentre = (clock(origin.time_ns, 2), *epicentre_texts(review, origin), depth)
         cells = (label, *hypocentre, f" {author}", model, rms, gap, str(picks or ""), shift, f" {remark}")
-        return TableRow(origin.id, cells, ink=self.bench.theme.warning if is_warning else None)
+        return TableRow(origin.id, cells, ink=self.controller.theme.warning if is_warning else None)
 
     def _prefer(self, origin_id: str) -> None:
-        self.bench.perform(partial(origins.prefer, origin_id=origin_id), needs_station=False)
+        self.controller.perform(partial(origins.prefer, origin_id=origin_id), needs_station=False)
 
 
-def origin_summary(review: Review, number: int, *_: object) -> tuple[str, ...]:
+def origin_summary(review: Review, number: int) -> tuple[str, ...]:
     """Return the name, depth, RMS, gap and shift of the origin with this number from 1, for a list to choose from."""
     origin = review.event.origins[number - 1]
     name = f"#{number} {', '.join(filter(None, _author_and_model(origin)))}"

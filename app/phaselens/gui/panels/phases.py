@@ -17,10 +17,10 @@ from phaselens.session.review import Review
 class PhasePanel(Panel):
     """A table of the predicted arrivals, with their times, slownesses, take-off angles and amplitudes."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
         headings = ("Phase", ">Time s", ">s/deg", ">Take-off", ">Size %", "")
-        self.table = Table(headings, lambda marker: bench.perform(partial(navigation.go_to_mark, mark=marker)))
+        self.table = Table(headings, lambda marker: controller.navigate(partial(navigation.go_to_mark, mark=marker)))
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
@@ -47,7 +47,7 @@ class PhasePanel(Panel):
                 percent if has_amplitude else "–",
                 "",
             )
-            rows.append(TableRow(marker, cells, ink=self.bench.theme.groups[marker.labels[0][1]]))
+            rows.append(TableRow(marker, cells, ink=self.controller.theme.groups[marker.labels[0][1]]))
         self.table.show_rows(rows)
         keys = enumerate(review.numbered_phases[:9], start=1)
         self.say("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if navigation.arrives(review, phase)))

@@ -27,10 +27,9 @@ _HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "U
 class PickPanel(Panel):
     """A table of the picks. A click goes to a pick, and a click on a heading sorts by that column."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        go_to = navigation.go_to_pick
-        self.table = Table(_HEADINGS, lambda pick: bench.perform(partial(go_to, pick=pick)), last_if_it_fits=True)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.table = Table(_HEADINGS, self._go_to, last_if_it_fits=True)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.table.customContextMenuRequested.connect(self._show_menu)
@@ -43,12 +42,15 @@ class PickPanel(Panel):
         self.column.addWidget(self._current)
         self.column.addWidget(self.caption)
 
+    def _go_to(self, pick: Pick) -> None:
+        self.controller.navigate(partial(navigation.go_to_pick, pick=pick))
+
     def _show_menu(self, position: QPoint) -> None:
         if (row := self.table.rowAt(position.y())) >= 0:
             pick = self.table.rows.rows.subjects[row]
-            self.bench.perform(partial(navigation.go_to_pick, pick=pick))
-            if self.bench.review and self.bench.review.current_pick == pick:
-                self.bench.menu_asked_for.emit("Pick", self.table.viewport().mapToGlobal(position))
+            self._go_to(pick)
+            if self.controller.review and self.controller.review.current_pick == pick:
+                self.controller.menu_asked_for.emit("Pick", self.table.viewport().mapToGlobal(position))
 
     def _sort_by(self, column: int) -> None:
         """Cycle through ascending order, descending order, and the order of the record section."""
@@ -56,7 +58,7 @@ class PickPanel(Panel):
             self._sorting = None
         else:
             self._sorting = column, self._sorting == (column, False)
-        self.bench.changed.emit()
+        self.controller.changed.emit()
 
     def let_go(self) -> None:
         """Release the previous event, and with it the rows if the panel is hidden."""
@@ -117,7 +119,7 @@ class PickPanel(Panel):
         return TableRow(pick, cells, self._row_colour(review, pick))
 
     def _row_colour(self, review: Review, pick: Pick) -> str | None:
-        theme = self.bench.theme
+        theme = self.controller.theme
         if not (pick.enabled and review.station_of(pick)):
             return theme.quiet
         return theme.warning if pick.id in residuals.left_out(review) else theme.automatic if pick.unchecked else None
@@ -147,12 +149,6 @@ def _details(review: Review, pick: Pick) -> str:
         state = "rejected" if pick.automatic else "disabled"
     weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""
     reason = residuals.left_out(review).get(pick.id)
-    parts = (
-        reason and f"left out ({reason})",
-        pick.channel.component,
-        state,
-        uncertainty_text(pick),
-        weight,
-        pick.comment,
-    )
+    left_out = f"left out ({reason})" if reason else ""
+    parts = (left_out, pick.channel.component, state, uncertainty_text(pick), weight, pick.comment)
     return " ".join(filter(None, parts))

@@ -19,8 +19,8 @@ def _is_listed_in_full(note: Note) -> bool:
 class ReportPanel(Panel):
     """The notes on the input files and on the open event, as text."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
         self.text = QPlainTextEdit(readOnly=True)
         self.text.setFrameShape(QPlainTextEdit.Shape.NoFrame)
         self.column.addWidget(self.text)
@@ -35,7 +35,7 @@ class ReportPanel(Panel):
 
     def fill(self, review: Review) -> None:
         """Show the notes, the serious ones first and in full."""
-        notes = [*(self.bench.session.dataset.notes if self.bench.session else []), *notes_of(review)]
+        notes = [*(self.controller.session.dataset.notes if self.controller.session else []), *notes_of(review)]
         lines = report_lines([note for note in notes if _is_listed_in_full(note)], most=200)
         lines += report_lines([note for note in notes if not _is_listed_in_full(note)], most=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

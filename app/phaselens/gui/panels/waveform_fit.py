@@ -25,9 +25,9 @@ _CELL_SIZE = (104, 44)
 class TraceGrid(QWidget):
     """A grid of the fitted windows. A click goes to a window's station, and a double click excludes or restores it."""
 
-    def __init__(self, bench: SessionController) -> None:
+    def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.bench, self.traces, self.selected = bench, tuple[TraceFit, ...](), ("", "")
+        self.controller, self.traces, self.selected = controller, tuple[TraceFit, ...](), ("", "")
 
     def show_traces(self, traces: tuple[TraceFit, ...]) -> None:
         """Show these windows, and take the height that they need."""
@@ -48,13 +48,13 @@ class TraceGrid(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint each window's record and synthetic, with its station and correlation."""
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), colour(self.bench.theme.paper))
+            painter.fillRect(self.rect(), colour(self.controller.theme.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for index, trace in enumerate(self.traces):
                 self._paint_one(painter, trace, self.box_of(index).adjusted(3, 1, -5, -1))
 
     def _paint_one(self, painter: QPainter, trace: TraceFit, box: QRectF) -> None:
-        theme, opacity = self.bench.theme, 0.35 if trace.reason else 1.0
+        theme, opacity = self.controller.theme, 0.35 if trace.reason else 1.0
         if (trace.station_id, trace.wave) == self.selected:
             painter.fillRect(box.adjusted(-2, 0, 2, 0), colour(theme.selection, 0.14))
         x, half_height = np.linspace(box.left(), box.right(), len(trace.observed)), (box.height() - 12) / 2
@@ -72,13 +72,13 @@ class TraceGrid(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Go to the window that was clicked."""
         for trace in (t for n, t in enumerate(self.traces) if self.box_of(n).contains(event.position())):
-            self.bench.perform(partial(_go_to, trace=trace))
+            self.controller.navigate(partial(_go_to, trace=trace))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Exclude the window from the fit, or restore it."""
         if any(self.box_of(n).contains(event.position()) for n in range(len(self.traces))):
             self.mousePressEvent(event)
-            self.bench.asked_for.emit("waveforms.exclude")
+            self.controller.asked_for.emit("waveforms.exclude")
 
 
 def _go_to(review: Review, trace: TraceFit) -> str:
@@ -97,9 +97,9 @@ def _fit_of(review: Review) -> WaveformFit | None:
 class FitPanel(ChartPanel):
     """The waveform fit: its misfit against depth, its focal sphere, and each of its windows."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        self.grid, self._scroll, row = TraceGrid(bench), QScrollArea(widgetResizable=True), QHBoxLayout()
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.grid, self._scroll, row = TraceGrid(controller), QScrollArea(widgetResizable=True), QHBoxLayout()
         self._scroll.setWidget(self.grid)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self.column.removeWidget(self.view)

@@ -58,9 +58,8 @@ class TimeScale:
         right = min((math.ceil((self.x(last_s) - self.left) * density) + 1) / density, self.width)
         if right <= left:
             return None
-        return TimeScale(
-            self.seconds(self.left + left), self.seconds(self.left + right), self.left + left, right - left
-        )
+        start_x, end_x = self.left + left, self.left + right
+        return TimeScale(self.seconds(start_x), self.seconds(end_x), start_x, right - left)
 
     def holds(self, x: float) -> bool:
         """Tell whether an x coordinate is within the axis."""
@@ -125,6 +124,8 @@ def width_of(text_font: QFont, text: str) -> float:
 
 
 class _TextLayout(NamedTuple):
+    """A line of text that is laid out for drawing, with its size."""
+
     glyphs: QStaticText
     width: float
     height: float
@@ -269,10 +270,8 @@ def _clock_ticks(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:
 
     step_ns = from_seconds(step_s)
     start_ns, end_ns = zero_ns + from_seconds(scale.start_s), zero_ns + from_seconds(scale.end_s)
-    return [
-        ((time_ns - zero_ns) / NS, text(time_ns))
-        for time_ns in range(start_ns + -start_ns % step_ns, end_ns + 1, step_ns)
-    ]
+    ticks_ns = range(start_ns + -start_ns % step_ns, end_ns + 1, step_ns)
+    return [((time_ns - zero_ns) / NS, text(time_ns)) for time_ns in ticks_ns]
 
 
 def distance_text(distance_deg: float, distance_km: float) -> str:

@@ -68,9 +68,8 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             _draw(plot, chart, theme)
 
     def _new_plot(self, row: int, column: int) -> pg.PlotItem:
-        plot = self.addPlot(
-            row, column, enableMenu=False, axisItems={side: _PlainAxisItem(side) for side in ("left", "bottom")}
-        )
+        axes = {side: _PlainAxisItem(side) for side in ("left", "bottom")}
+        plot = self.addPlot(row, column, enableMenu=False, axisItems=axes)
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         return plot
@@ -137,22 +136,15 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         return np.log10(np.where(values > 0, values, np.nan)) if chart.log_y else values
 
     if chart.image:
-        colours = (
-            pg.colormap.get("viridis") if chart.use_colour_map else pg.ColorMap([0, 1], [theme.paper, theme.groups[0]])
-        )
-        lookup_table = colours.getLookupTable(nPts=256)
-        plot.addItem(
-            pg.ImageItem(np.asarray(chart.image[0]), lut=lookup_table, levels=(0, 1), rect=QRectF(*chart.image[1]))
-        )
+        values, bounds = chart.image
+        shades = pg.ColorMap([0, 1], [theme.paper, theme.groups[0]])
+        lookup_table = (pg.colormap.get("viridis") if chart.use_colour_map else shades).getLookupTable(nPts=256)
+        plot.addItem(pg.ImageItem(np.asarray(values), lut=lookup_table, levels=(0, 1), rect=QRectF(*bounds)))
     if chart.level_at is not None:
         plot.addItem(pg.InfiniteLine(float(ordinate(chart.level_at)), angle=0, pen=theme.rule), ignoreBounds=True)
     if chart.vertical_line_x is not None:
-        plot.addItem(
-            pg.InfiniteLine(
-                chart.vertical_line_x, pen=pg.mkPen("#ffffff" if chart.use_colour_map else theme.selection, width=2)
-            ),
-            ignoreBounds=True,
-        )
+        line_pen = pg.mkPen("#ffffff" if chart.use_colour_map else theme.selection, width=2)
+        plot.addItem(pg.InfiniteLine(chart.vertical_line_x, pen=line_pen), ignoreBounds=True)
     for element in chart.marks:
         colour_name = _theme_colour(theme, element.ink)
         if isinstance(element, Words):

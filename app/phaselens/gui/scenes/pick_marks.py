@@ -44,10 +44,8 @@ def draw_pick_line(
         right = min(scale.x(at_s + (pick.later_s or 0)), scale.left + scale.width)
         if right - left > _MIN_BAND_WIDTH:
             painter.fillRect(QRectF(left, top, right - left, bottom - top), colour(colour_name, 0.13))
-    if scale.holds(scale.x(at_s)):
-        draw_vertical_line(
-            painter, scale.x(at_s), top, bottom, pen(colour_name, width=2 if colour_name == theme.pick else 1)
-        )
+    if scale.holds(x := scale.x(at_s)):
+        draw_vertical_line(painter, x, top, bottom, pen(colour_name, width=2 if colour_name == theme.pick else 1))
 
 
 def draw_flag(
@@ -93,6 +91,5 @@ def draw_peak_to_peak(painter: QPainter, colour_name: str, box: QRectF, xs: list
     limit = box.height() / 2 - 1
     ys = [box.center().y() - min(max(height, -limit), limit) for height in heights]
     painter.setPen(pen(colour_name, width=2))
-    painter.drawLines(
-        [QLineF(xs[0], ys[0], xs[1], ys[1]), *(QLineF(x - 7, y, x + 7, y) for x, y in zip(xs, ys, strict=True))]
-    )
+    bars = [QLineF(x - 7, y, x + 7, y) for x, y in zip(xs, ys, strict=True)]
+    painter.drawLines([QLineF(xs[0], ys[0], xs[1], ys[1]), *bars])

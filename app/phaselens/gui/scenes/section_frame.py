@@ -15,6 +15,8 @@ from phaselens.session.displayed_event import DisplayedEvent
 
 
 class _RowLabel(NamedTuple):
+    """The label of one row, which is marked if the check of the stations has flagged its station."""
+
     label: str
     distance_or_azimuth: str
     is_suspect: bool
@@ -54,9 +56,8 @@ class SectionLabels:
         theme, (label, distance_or_azimuth, is_suspect, y) = self.theme, self.rows[row]
         box, prefix = QRectF(MARGIN, y - 8, GUTTER - MARGIN - 10, 16), "! " if is_suspect else ""
         painter.setFont(font(self.font_size - 1))
-        box.setWidth(
-            box.width() - write(painter, box, distance_or_azimuth.replace(" ", "\u200a"), theme.quiet, RIGHT) - 2
-        )
+        narrow_text = distance_or_azimuth.replace(" ", "\u200a")
+        box.setWidth(box.width() - write(painter, box, narrow_text, theme.quiet, RIGHT) - 2)
         painter.setFont(font(self.font_size))
         if text_width(painter, prefix + label) > box.width():
             label = label.rpartition(".")[2]
@@ -85,14 +86,10 @@ def _labels(
 
 
 def _distance_or_azimuth(review: DisplayedEvent, key: str) -> str:
-    if (separation := review.distance_azimuth(key)) is None:
+    if (path := review.distance_azimuth(key)) is None:
         return ""
     by_azimuth = review.view.sort == "azimuth"
-    return (
-        f"{separation.azimuth_deg:.0f}°"
-        if by_azimuth
-        else distance_text(separation.distance_deg, separation.distance_km)
-    )
+    return f"{path.azimuth_deg:.0f}°" if by_azimuth else distance_text(path.distance_deg, path.distance_km)
 
 
 def _summary(review: DisplayedEvent, first: int, shown: int, total: int) -> str:

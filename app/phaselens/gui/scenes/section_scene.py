@@ -118,9 +118,8 @@ class SectionScene:
     def _synthetic_lines(self) -> tuple[list[int], SyntheticLines]:
         """Return the rows that have a synthetic waveform, and the lines of those."""
         rows = [row for row, key in enumerate(self.stations) if key in self._synthetics]
-        return rows, SyntheticLines(
-            self.theme, [(self._synthetics[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
-        )
+        waveforms = [(self._synthetics[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
+        return rows, SyntheticLines(self.theme, waveforms)
 
     @property
     def key(self) -> Hashable:
@@ -164,9 +163,7 @@ class SectionScene:
         """Paint the curves, the traces and the axis, and the labels too unless they are already there."""
         theme, view = self.theme, self.review.view
         if has_labels:
-            painter.fillRect(
-                QRectF(GUTTER - 6, HEADER_HEIGHT + 1, self.box.width(), self.box.height()), colour(theme.paper)
-            )
+            painter.fillRect(self.box.translated(GUTTER - 6, HEADER_HEIGHT + 1), colour(theme.paper))
             painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS_HEIGHT), colour(theme.paper))
         else:
             painter.fillRect(self.box, colour(theme.paper))
@@ -194,12 +191,8 @@ class SectionScene:
         canvas.draw_time_axis(painter, theme, self.scale, self.plot.bottom(), caption)
         if len(self.stations) < self.total:
             height_per_row = self.plot.height() / self.total
-            thumb = QRectF(
-                self.box.right() - 7,
-                self.plot.top() + self.rows.start * height_per_row,
-                4,
-                max(len(self.stations) * height_per_row, 8),
-            )
+            top = self.plot.top() + self.rows.start * height_per_row
+            thumb = QRectF(self.box.right() - 7, top, 4, max(len(self.stations) * height_per_row, 8))
             painter.fillRect(thumb, colour(theme.quiet, 0.5))
 
     def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
@@ -233,22 +226,14 @@ class SectionScene:
         for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             if key not in by_station and key not in review.neighbours:
                 continue
+            top, bottom = y - half_height + 1, y + half_height - 1
             for pick in review.neighbours.get(key, ()):
                 if self.scale.holds(x := self.scale.x((pick.time_ns - zero_ns) / NS)):
-                    pick_marks.draw_other_event_pick(painter, theme, x, y - half_height + 1, y + half_height - 1)
+                    pick_marks.draw_other_event_pick(painter, theme, x, top, bottom)
             free_from = plot_left = self.plot.left()
             for pick in (pick for pick in by_station.get(key, []) if not pick.is_amplitude):
-                at_s = (pick.time_ns - zero_ns) / NS
-                pick_marks.draw_pick_line(
-                    painter,
-                    theme,
-                    pick,
-                    self.scale,
-                    at_s,
-                    y - half_height + 1,
-                    y + half_height - 1,
-                    left_out=pick.id in left_out,
-                )
+                at_s, is_left_out = (pick.time_ns - zero_ns) / NS, pick.id in left_out
+                pick_marks.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=is_left_out)
                 x, name = self.scale.x(at_s), pick.phase or "?"
                 if half_height >= 8 and x - 3 > free_from and self.scale.holds(x):
                     left = x - 3 - canvas.width_of(label_font, name)
@@ -271,9 +256,8 @@ class SectionScene:
             shade_mask(painter, self.theme, spans, self.scale, self.zeros_ns[row], box)
         if self.has_waveforms and self._synthetics:
             rows, lines = self._synthetic_lines
-            lines.draw(
-                painter, self.scale, [self.y[row] for row in rows], [per_unit[row] for row in rows], 1.3 * half_height
-            )
+            baselines, gains = [self.y[row] for row in rows], [per_unit[row] for row in rows]
+            lines.draw(painter, self.scale, baselines, gains, 1.3 * half_height)
         draw_traces(painter, decimated, self.y, per_unit, 1.3 * half_height, self.theme.trace)
         painter.setFont(font(10))
         for trace, peak, y in zip(traces, decimated.peaks, self.y, strict=True):
@@ -299,13 +283,11 @@ class SectionScene:
         by_start: dict[float, list[_ProjectedCurve]] = {}
         for line in sorted(lines, key=lambda line: line[2][0]):
             by_start.setdefault(float(line[2][0]), []).append(line)
-        return [
-            cluster[index]
-            for cluster in by_start.values()
-            for index in by_precedence(
-                [x[0] for _, x, _ in cluster], [c.strength for c, _, _ in cluster], CLUSTER_PIXELS
-            )
-        ]
+        ordered = []
+        for level in by_start.values():
+            start_x, strengths = [x[0] for _, x, _ in level], [curve.strength for curve, _, _ in level]
+            ordered += [level[index] for index in by_precedence(start_x, strengths, CLUSTER_PIXELS)]
+        return ordered
 
     def _paint_curve_labels(self, painter: QPainter, lines: list[_ProjectedCurve]) -> None:
         painter.setFont(font(11))

@@ -19,8 +19,8 @@ from phaselens.session.review import Review
 class SectionView(SceneView[SectionScene]):
     """The record section. A click selects a station and places the cursor; the wheel scrolls, or with Ctrl zooms."""
 
-    def __init__(self, bench: SessionController, after: SceneView[Any]) -> None:
-        super().__init__(bench, after)
+    def __init__(self, controller: SessionController, after: SceneView[Any]) -> None:
+        super().__init__(controller, after)
         self.setAccessibleName("Record section")
         self._first_row = 0.0
         self._followed: Hashable = None
@@ -37,7 +37,7 @@ class SectionView(SceneView[SectionScene]):
             self.update()
             return
         view, picks = review.view, review.picks_by_station
-        contents_key = (review, self.bench.theme, self.inputs(review), review.solution, id(review.neighbours))
+        contents_key = (review, self.controller.theme, self.inputs(review), review.solution, id(review.neighbours))
         scale_key = (view.window_ns and (view.window_ns, view.station), view.armed, view.gain)
         if scene is None or contents_key != self._contents_key:
             self.update()
@@ -87,15 +87,15 @@ class SectionView(SceneView[SectionScene]):
             return
         scene, position = self.scene(self.review), event.position()
         row = scene.row_at(position.y())
-        self.bench.perform(partial(navigation.select_station, station_id=scene.stations[row]))
+        self.controller.navigate(partial(navigation.select_station, station_id=scene.stations[row]))
         if scene.plot.contains(position):
-            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(row, position.x())))
+            self.controller.navigate(partial(navigation.place_cursor, time_ns=scene.time_at(row, position.x())))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scroll the rows, or with Ctrl zoom in time."""
         notches = event.angleDelta().y() / 120
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.bench.perform(partial(navigation.zoom, factor=0.75**notches))
+            self.controller.navigate(partial(navigation.zoom, factor=0.75**notches))
         else:
             self._first_row -= 3 * notches
             self.update()
@@ -115,12 +115,7 @@ def _inputs(review: Review) -> Hashable:
 def _collect_inputs(review: Review) -> Hashable:
     view = review.view
     follows_picks = view.align_on_picks or view.sort == "residual"
-    others = (
-        review.predictions,
-        review.magnitude,
-        review.event.point_source,
-        *review.waveforms.faults,
-        follows_picks and review.revision,
-    )
+    source = review.predictions, review.magnitude, review.event.point_source
+    others = (source, *review.waveforms.faults, follows_picks and review.revision)
     # The selected station matters only through its band and its phases.
     return replace(view, station="").apart_from_the_scale, review.band, review.phases, others

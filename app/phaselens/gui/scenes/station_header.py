@@ -19,12 +19,8 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     painter.setFont(font(14, bold=True))
     write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), review.stations[station_id].label, theme.ink)
     painter.setFont(font(12))
-    separation, sensors = review.distance_azimuth(station_id), review.stations[station_id].sensors
-    details = (
-        [canvas.distance_text(separation.distance_deg, separation.distance_km), f"az {separation.azimuth_deg:.0f}°"]
-        if separation
-        else []
-    )
+    path, sensors = review.distance_azimuth(station_id), review.stations[station_id].sensors
+    details = [canvas.distance_text(path.distance_deg, path.distance_km), f"az {path.azimuth_deg:.0f}°"] if path else []
     details.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
     details += remarks.station_facts(review)
     free_area = QRectF(GUTTER, 0, width, HEADER_HEIGHT)

@@ -1,6 +1,8 @@
 """The drawing of the selected station, on any paint device."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -10,6 +12,7 @@ from phaselens.core.channels import MaskedSpan
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, Amplitude
 from phaselens.core.events.picks import Pick
 from phaselens.core.times import NS, from_seconds
+from phaselens.core.units import size_text
 from phaselens.gui.common.theme import Theme, colour, font
 from phaselens.gui.scenes import canvas, pick_marks
 from phaselens.gui.scenes.canvas import (
@@ -53,22 +56,15 @@ class StationScene:
 
     def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float) -> None:
         self.review, self.theme = review, theme
-        self.box = QRectF(0, 0, width, height)
-        self.plot = QRectF(
-            GUTTER, HEADER_HEIGHT + _FLAG_STRIP_HEIGHT, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3)
-        )
+        self.box, top = QRectF(0, 0, width, height), HEADER_HEIGHT + _FLAG_STRIP_HEIGHT
+        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3))
         self.zero_ns, self._pixel_ratio, self.has_waveforms = review.zero_ns, 1.0, True
-        self._component_count, self._component = len(review.lanes(review.view.station).lanes), review.component
-        top, height_each = self.plot.top(), self.plot.height() / self._component_count
-        self._boxes = [
-            QRectF(GUTTER, top + component * height_each, self.plot.width(), height_each)
-            for component in range(self._component_count)
-        ]
-        # Each trace leaves a line clear above it, for the names of the arrivals.
-        self._half_height = (height_each - min(LABEL_HEIGHT - 1, height_each / 4)) / 2
-        self._baselines = [
-            top + (component + 1) * height_each - self._half_height for component in range(self._component_count)
-        ]
+        self._component_count = count = len(review.lanes(review.view.station).lanes)
+        self._component, row_height = review.component, self.plot.height() / count
+        self._boxes = [QRectF(GUTTER, top + row * row_height, self.plot.width(), row_height) for row in range(count)]
+        # Each trace leaves a line clear above it, for the labels of the arrivals.
+        self._half_height = (row_height - min(LABEL_HEIGHT - 1, row_height / 4)) / 2
+        self._baselines = [top + (row + 1) * row_height - self._half_height for row in range(count)]
         self._clock_ns = None if review.origin else self.zero_ns
         self._last_decimated: DecimatedTraces | None = None
         self.fit_scale()
@@ -186,39 +182,22 @@ class StationScene:
         self._paint_peak_values(painter, selected)
         painter.save()
         painter.setClipRect(self.plot)
-        scale, baselines, pixels_per_unit, max_height = (
-            self.scale,
-            self._baselines,
-            self._pixels_per_unit,
-            self._half_height - 1,
-        )
+        scale, baselines, max_height = self.scale, self._baselines, self._half_height - 1
+        gains, is_faint = [self._pixels_per_unit] * self._component_count, self._shows_synthetics
         layouts = [LabelLayout(box) for box in self._boxes]
         for spans, box, labels in zip(self._masked, self._boxes, layouts, strict=True):
             if spans:
                 label_defects(painter, theme, shade_mask(painter, theme, spans, scale, self.zero_ns, box), labels)
         if self.overlay and view.envelopes:
-            draw_envelopes(
-                painter,
-                theme,
-                self.overlay,
-                scale,
-                baselines,
-                pixels_per_unit,
-                max_height,
-                faint=self._shows_synthetics,
-            )
+            draw_envelopes(painter, theme, self.overlay, scale, baselines, gains[0], max_height, faint=is_faint)
         # Lines and labels alike lie beneath the record, which nothing may hide.
         if self.waveform:
-            self._synthetic_lines[0].draw(
-                painter, scale, baselines, [pixels_per_unit] * self._component_count, max_height, bold=True
-            )
+            self._synthetic_lines[0].draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
             draw_arrivals(painter, theme, self.overlay.marks, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
             draw_fit_labels(painter, theme, self._synthetic_lines[1], layouts)
-        draw_traces(
-            painter, self._decimated, baselines, [pixels_per_unit] * self._component_count, max_height, theme.trace
-        )
+        draw_traces(painter, self._decimated, baselines, gains, max_height, theme.trace)
         painter.restore()
         canvas.draw_time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
 
@@ -242,9 +221,8 @@ class StationScene:
             if self.scale.holds(x := self.x_of(pick.time_ns)):
                 trace_box, text = self._box_of(pick), f"{pick.phase or '?'}, other event"
                 pick_marks.draw_other_event_pick(painter, self.theme, x, trace_box.top(), trace_box.bottom())
-                if box := labels.place(
-                    [QRectF(x + 3, trace_box.bottom() - 16, canvas.text_width(painter, text) + 2, 14)]
-                ):
+                box = QRectF(x + 3, trace_box.bottom() - 16, canvas.text_width(painter, text) + 2, 14)
+                if labels.place([box]):
                     write(painter, box, text, self.theme.quiet)
 
     def _paint_pick_lines(self, painter: QPainter, picks: Sequence[Pick]) -> None:
@@ -254,10 +232,8 @@ class StationScene:
             if self.scale.holds(x):
                 faint = pen(pick_marks.pick_colour(pick, theme, left_out=left_out), 0.45)
                 canvas.draw_vertical_line(painter, x, plot.top(), plot.bottom(), faint)
-            at_s = (pick.time_ns - self.zero_ns) / NS
-            pick_marks.draw_pick_line(
-                painter, theme, pick, self.scale, at_s, box.top(), box.bottom(), left_out=left_out
-            )
+            at_s, top, bottom = (pick.time_ns - self.zero_ns) / NS, box.top(), box.bottom()
+            pick_marks.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=left_out)
 
     def _paint_amplitudes(self, painter: QPainter) -> list[Pick]:
         """Draw the amplitude readings, from peak to peak on their own instrument. Return them as picks, for flags."""
@@ -267,18 +243,15 @@ class StationScene:
             (name, _, instrument), x = AMPLITUDE_TYPES[amplitude.kind], self.x_of(amplitude.time_ns)
             if not self.scale.holds(x) or (instrument and view.instrument not in (None, instrument)):
                 continue
-            pick = Pick(
-                "", amplitude.channel, name, amplitude.time_ns, status="rejected" if amplitude.rejected else None
-            )
-            as_picks.append(pick)
+            pick = Pick("", amplitude.channel, name, amplitude.time_ns)
+            as_picks.append(replace(pick, status="rejected") if amplitude.rejected else pick)
             box, colour_name = self._box_of(pick), self.theme.quiet if amplitude.rejected else self.theme.pick
             if amplitude.extremes and is_as_measured:
                 first_ns, first_value, second_ns, second_value = amplitude.extremes
                 trace_box = box.adjusted(0, box.height() - 2 * self._half_height, 0, 0)
                 heights = [first_value * self._pixels_per_unit, second_value * self._pixels_per_unit]
-                pick_marks.draw_peak_to_peak(
-                    painter, colour_name, trace_box, [self.x_of(first_ns), self.x_of(second_ns)], heights
-                )
+                xs = [self.x_of(first_ns), self.x_of(second_ns)]
+                pick_marks.draw_peak_to_peak(painter, colour_name, trace_box, xs, heights)
             else:
                 canvas.draw_vertical_line(painter, x, box.top(), box.bottom(), pen(self.theme.quiet))
         return as_picks
@@ -292,12 +265,8 @@ class StationScene:
     @property
     def _pixels_per_unit(self) -> float:
         """Return the pixels for a unit of the traces. All components share it, so that they can be compared."""
-        return (
-            _HEIGHT_FRACTION
-            * self._half_height
-            * self.review.view.gain
-            / max(filter(None, self._decimated.peaks), default=1.0)
-        )
+        peak = max(filter(None, self._decimated.peaks), default=1.0)
+        return _HEIGHT_FRACTION * self._half_height * self.review.view.gain / peak
 
     def _paint_cursor(self, painter: QPainter) -> None:
         """Draw the cursor, with the armed phase at its foot."""
@@ -324,20 +293,14 @@ class StationScene:
     def _paint_flags(
         self, painter: QPainter, picks: Sequence[Pick], current: Pick | None
     ) -> list[tuple[Pick, QRectF | None]]:
-        if not picks:
-            return []
-        labels, left_out_ids = (
-            LabelLayout(QRectF(2, HEADER_HEIGHT, self.box.width() - 4, _FLAG_STRIP_HEIGHT)),
-            residuals.left_out(self.review),
-        )
+        """Draw the flags of the picks in view, the current one first, and return each with its box."""
+        labels = LabelLayout(QRectF(2, HEADER_HEIGHT, self.box.width() - 4, _FLAG_STRIP_HEIGHT))
         picks = [pick for pick in picks if self.scale.holds(self.x_of(pick.time_ns))]
-        boxes, is_sparse = [], len(picks) <= _MAX_MOVABLE_FLAGS
+        draw = partial(pick_marks.draw_flag, painter, self.theme, may_move_aside=len(picks) <= _MAX_MOVABLE_FLAGS)
+        boxes, top, left_out_ids = [], self.plot.top(), residuals.left_out(self.review)
         for pick in sorted(picks, key=lambda pick: pick is not current)[:_MAX_FLAGS]:
-            x, style = self.x_of(pick.time_ns), {"current": pick is current, "left_out": pick.id in left_out_ids}
-            box = pick_marks.draw_flag(
-                painter, self.theme, pick, x, self.plot.top(), labels, may_move_aside=is_sparse, **style
-            )
-            boxes.append((pick, box))
+            x, left_out = self.x_of(pick.time_ns), pick.id in left_out_ids
+            boxes.append((pick, draw(pick, x, top, labels, current=pick is current, left_out=left_out)))
         return boxes
 
     def _paint_dividers(self, painter: QPainter, selected: int | None, left: float, right: float) -> None:
@@ -361,15 +324,10 @@ class StationScene:
     def _paint_peak_values(self, painter: QPainter, selected: int | None) -> None:
         self._paint_dividers(painter, selected, _PEAKS_LEFT, self.plot.right())
         painter.setFont(font(11))
-        for box, trace, largest in zip(self._boxes, self.traces, self._decimated.peaks, strict=True):
-            size = "no data here" if largest is None else remarks.size_text(largest, trace.unit)
-            write(
-                painter,
-                QRectF(_PEAKS_LEFT, box.top(), GUTTER - 12 - _PEAKS_LEFT, box.height()),
-                size,
-                self.theme.quiet,
-                RIGHT,
-            )
+        for box, trace, peak in zip(self._boxes, self.traces, self._decimated.peaks, strict=True):
+            text = "no data here" if peak is None else size_text(peak, trace.unit)
+            text_box = QRectF(_PEAKS_LEFT, box.top(), GUTTER - 12 - _PEAKS_LEFT, box.height())
+            write(painter, text_box, text, self.theme.quiet, RIGHT)
 
     def _is_clear(self, component: int, box: QRectF) -> bool:
         """Tell whether a component's trace stays beneath a box."""

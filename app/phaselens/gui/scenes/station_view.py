@@ -23,8 +23,8 @@ class StationView(SceneView[StationScene]):
 
     empty_text = "This event has no waveforms.\nAdd its records to the folder, or go to another event."
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
         self.setAccessibleName("Station view")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
@@ -54,11 +54,8 @@ class StationView(SceneView[StationScene]):
         x = position.x()
         if position.y() < scene.plot.top():
             return scene.pick_with_flag_at(position)
-        nearest = min(
-            (pick for pick in scene.review.picks if not pick.is_amplitude),
-            key=lambda pick: abs(scene.x_of(pick.time_ns) - x),
-            default=None,
-        )
+        phase_picks = (pick for pick in scene.review.picks if not pick.is_amplitude)
+        nearest = min(phase_picks, key=lambda pick: abs(scene.x_of(pick.time_ns) - x), default=None)
         return nearest if nearest and abs(scene.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -67,16 +64,15 @@ class StationView(SceneView[StationScene]):
             return
         scene, x = self.scene(self.review), event.position().x()
         self._grabbed, self._dragged = self._pick_at(scene, event.position()), False
-        self._grab_offset = (
-            x - scene.x_of(self._grabbed.time_ns) if self._grabbed and event.position().y() < scene.plot.top() else 0
-        )
+        is_on_flag = event.position().y() < scene.plot.top()
+        self._grab_offset = x - scene.x_of(self._grabbed.time_ns) if self._grabbed and is_on_flag else 0
         self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.holds(x) else None
-        self.review.update_view(component=scene.component_at(event.position().y()))
+        component = scene.component_at(event.position().y())
+        self.controller.navigate(lambda review: review.update_view(component=component))
         if self._grabbed:
-            self.bench.perform(partial(navigation.go_to_pick, pick=self._grabbed))
+            self.controller.navigate(partial(navigation.go_to_pick, pick=self._grabbed))
         elif scene.scale.holds(x):
-            self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(x)))
-        self.bench.changed.emit()
+            self.controller.navigate(partial(navigation.place_cursor, time_ns=scene.time_at(x)))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         """Move the cursor with a grabbed pick, or pan. With no button down, show whether a pick can be grabbed."""
@@ -84,28 +80,28 @@ class StationView(SceneView[StationScene]):
             return
         scene, x = self.scene(self.review), event.position().x()
         if self._last_x is None:
-            self.setCursor(
-                Qt.CursorShape.SizeHorCursor if self._pick_at(scene, event.position()) else Qt.CursorShape.ArrowCursor
-            )
+            can_grab = self._pick_at(scene, event.position()) is not None
+            self.setCursor(Qt.CursorShape.SizeHorCursor if can_grab else Qt.CursorShape.ArrowCursor)
         elif self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
             if self._grabbed:
                 inside = min(max(x - self._grab_offset, scene.plot.left() + 1), scene.plot.right() - 1)
-                self.bench.perform(partial(navigation.place_cursor, time_ns=scene.time_at(inside)))
+                self.controller.navigate(partial(navigation.place_cursor, time_ns=scene.time_at(inside)))
             else:
-                self.bench.perform(partial(navigation.pan, share=(self._last_x - x) / scene.scale.width))
+                self.controller.navigate(partial(navigation.pan, share=(self._last_x - x) / scene.scale.width))
             self._last_x, self._dragged = x, True
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         """Move a pick that was dragged to the cursor."""
-        if self._grabbed and self._dragged and self.review and self._grabbed in self.review.picks:
-            self.bench.perform(partial(picking.move_to_cursor, pick=self._grabbed))
+        if (pick := self._grabbed) and self._dragged:
+            # A command that comes before this one may have changed or removed the pick.
+            self.controller.perform(lambda review: pick in review.picks and picking.move_to_cursor(review, pick))
         self._last_x, self._grabbed, self._dragged = None, None, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Pick the armed phase at the mouse."""
         self.mousePressEvent(event)
         if self._last_x is not None and not self._grabbed:
-            self.bench.perform(picking.pick_by_mouse)
+            self.controller.perform(picking.pick_by_mouse)
         self._last_x = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -114,9 +110,9 @@ class StationView(SceneView[StationScene]):
             return
         across, up = event.angleDelta().x() / 120, event.angleDelta().y() / 120
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.bench.perform(partial(navigation.scale_gain, factor=1.25**up))
+            self.controller.navigate(partial(navigation.scale_gain, factor=1.25**up))
         elif abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.bench.perform(partial(navigation.pan, share=-0.1 * (across or up)))
+            self.controller.navigate(partial(navigation.pan, share=-0.1 * (across or up)))
         else:
             about_ns = self.scene(self.review).time_at(event.position().x())
-            self.bench.perform(partial(navigation.zoom, factor=0.75**up, about_ns=about_ns))
+            self.controller.navigate(partial(navigation.zoom, factor=0.75**up, about_ns=about_ns))

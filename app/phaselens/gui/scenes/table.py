@@ -34,14 +34,14 @@ class TableRow:
 class LazyRows:
     """The rows of a table, one for each of some objects, each built when it is first needed."""
 
-    def __init__(self, subjects: Sequence[Any], build: Callable[[Any], TableRow]) -> None:
-        self.subjects, self.build = subjects, build
+    def __init__(self, items: Sequence[Any], build: Callable[[Any], TableRow]) -> None:
+        self.subjects, self.build = items, build
         self._built: dict[int, TableRow] = {}
 
     @classmethod
     def of(cls, rows: Sequence[TableRow]) -> "LazyRows":
         """Wrap rows that are already built."""
-        return cls([row.subject for row in rows], lambda subject: next(row for row in rows if row.subject is subject))
+        return cls([row.subject for row in rows], lambda item: next(row for row in rows if row.subject is item))
 
     def __len__(self) -> int:
         return len(self.subjects)
@@ -147,13 +147,11 @@ class Table(QTableView):
 
     def mark(self, is_selected: Callable[[Any], bool]) -> None:
         """Highlight the first row whose object passes a test, and scroll to it."""
-        subjects = self.rows.rows.subjects
-        if self.highlighted is not None and is_selected(subjects[self.highlighted]):
+        items = self.rows.rows.subjects
+        if self.highlighted is not None and is_selected(items[self.highlighted]):
             return
-        before, self.highlighted = (
-            self.highlighted,
-            next((number for number, subject in enumerate(subjects) if is_selected(subject)), None),
-        )
+        before = self.highlighted
+        self.highlighted = next((number for number, item in enumerate(items) if is_selected(item)), None)
         if self.highlighted is not None:
             self.scrollTo(self.rows.index(self.highlighted, 0))
         for number in {before, self.highlighted} - {None}:
@@ -203,12 +201,9 @@ class Table(QTableView):
             painter.setFont(font(12))
             while 0 <= number < len(rows) and (top := self.rowViewportPosition(number)) <= area.bottom():
                 row, height = rows[number], self.rowHeight(number)
-                colour_name = (
-                    palette.highlightedText().color().name()
-                    if number == self.highlighted
-                    else row.ink or default_colour
-                )
+                colour_name = row.ink or default_colour
                 if number == self.highlighted:
+                    colour_name = palette.highlightedText().color().name()
                     painter.fillRect(0, top, self.width(), height, colour(palette.highlight().color().name()))
                 for column, left, width, align in columns:
                     if column == len(self._widths) - 1 and height > self._line_height + 5:

@@ -52,9 +52,7 @@ class GeoPolylines:
         """
         points, lines = _on_plane(self, viewport)
         pixels, lines = _clamp_to_viewport(viewport.plane_to_pixels(points), lines, viewport)
-        is_inside = (np.abs(pixels.real - viewport.width / 2) < viewport.width / 2 + _OFF_SCREEN_PIXELS) & (
-            np.abs(pixels.imag - viewport.height / 2) < viewport.height / 2 + _OFF_SCREEN_PIXELS
-        )
+        is_inside = viewport.contains(pixels, _OFF_SCREEN_PIXELS)
         if not len(firsts := np.flatnonzero(np.diff(lines, prepend=-1))):
             return {}
         width, height = (np.maximum.reduceat(v, firsts) - np.minimum.reduceat(v, firsts) for v in _xy(pixels))
@@ -89,9 +87,8 @@ def natural_earth() -> tuple[GeoPolylines, GeoPolylines]:
             steps = table[f"{name}_steps"].transpose(1, 2, 0).copy().view("<i4")[..., 0]
             longitude, latitude = steps.cumsum(axis=1) / STEPS_PER_DEG
             lines = np.repeat(np.arange(len(counts := table[f"{name}_counts"])), counts)
-            polylines.append(
-                GeoPolylines(unit_vectors(latitude, longitude).astype(np.float32), lines, table[f"{name}_levels"])
-            )
+            vectors: np.ndarray = unit_vectors(latitude, longitude).astype(np.float32)
+            polylines.append(GeoPolylines(vectors, lines, table[f"{name}_levels"]))
     return polylines[0], polylines[1]
 
 
@@ -137,9 +134,8 @@ def _clamp_to_viewport(pixels: np.ndarray, lines: IntArray, viewport: Viewport) 
     for part, edge in ((0, low), (0, right), (1, low), (1, bottom)):
         beyond = _xy(pixels)[part] - edge
         index = np.flatnonzero((beyond * np.roll(beyond, -1) < 0) & _is_joined(lines))
-        crossings = pixels[index] + (pixels[index + 1] - pixels[index]) * beyond[index] / (
-            beyond[index] - beyond[index + 1]
-        )
+        fraction = beyond[index] / (beyond[index] - beyond[index + 1])
+        crossings = pixels[index] + fraction * (pixels[index + 1] - pixels[index])
         pixels, lines = np.insert(pixels, index + 1, crossings), np.insert(lines, index + 1, lines[index])
     pixels = pixels.real.clip(low, right) + 1j * pixels.imag.clip(low, bottom)
     is_new = (pixels != np.roll(pixels, 1)) | (np.diff(lines, prepend=-1) != 0)

@@ -53,10 +53,8 @@ class Projection:
 
     def unproject(self, points: ArrayLike) -> FloatArray:
         """Return the unit vectors for some points on the plane."""
-        angle, angle_from_east = np.minimum(np.abs(points) / EARTH_RADIUS_KM, math.pi), np.angle(points)  # type: ignore[arg-type]
-        local = np.stack(
-            [np.sin(angle) * np.cos(angle_from_east), np.sin(angle) * np.sin(angle_from_east), np.cos(angle)], axis=-1
-        )
+        angle, bearing = np.minimum(np.abs(points) / EARTH_RADIUS_KM, math.pi), np.angle(points)  # type: ignore[arg-type]
+        local = np.stack([np.sin(angle) * np.cos(bearing), np.sin(angle) * np.sin(bearing), np.cos(angle)], axis=-1)
         return np.asarray(local @ self._axes)
 
 
@@ -110,12 +108,15 @@ class Viewport:
         from_middle = np.asarray(pixels) - complex(self.width, self.height) / 2
         return np.asarray(np.conj(from_middle) * self.km_per_pixel + self.middle)
 
+    def contains(self, pixels: np.ndarray, margin: float = 8) -> np.ndarray:
+        """Tell which pixels are in the rectangle, or less than a margin outside it, by default a symbol's."""
+        is_across = np.abs(pixels.real - self.width / 2) < self.width / 2 + margin
+        return np.asarray(is_across & (np.abs(pixels.imag - self.height / 2) < self.height / 2 + margin))
+
     def zoomed(self, factor: float, pixel: complex) -> "Viewport":
         """Return a viewport `factor` times as wide, in which the point under `pixel` stays there."""
-        wider, pivot = (
-            replace(self, km_per_pixel=self.km_per_pixel * factor).clamped(),
-            complex(self.pixels_to_plane(pixel)),
-        )
+        wider = replace(self, km_per_pixel=self.km_per_pixel * factor).clamped()
+        pivot = complex(self.pixels_to_plane(pixel))
         return replace(wider, middle=pivot + (self.middle - pivot) * wider.km_per_pixel / self.km_per_pixel).clamped()
 
     def dragged(self, pixels: complex) -> "Viewport":

@@ -50,7 +50,7 @@ class TravelTimeCurve:
     @cached_property
     def peak_amplitudes(self) -> list[float]:
         """Return the largest amplitude of each wave type."""
-        return [float(width) for width in self.width.max(axis=1)]
+        return [float(amplitude) for amplitude in self.width.max(axis=1)]
 
     @cached_property
     def strength(self) -> float:
@@ -81,9 +81,8 @@ def _curves(review: DisplayedEvent, station_ids: Sequence[str], positions: Seque
     if (exact_review := review.basis) and isinstance(predictions, Estimate):
         exact_zeros = row_zeros_ns(exact_review, station_ids)
         zero_shifts = [(row_position, (zeros[key] - exact_zeros[key]) / NS) for key, row_position in rows]
-        return _shifted(
-            curves(exact_review, station_ids, positions), predictions, zero_shifts, is_joined=view.sort == "distance"
-        )
+        exact_curves = curves(exact_review, station_ids, positions)
+        return _shifted(exact_curves, predictions, zero_shifts, is_joined=view.sort == "distance")
     zeros_ns = tuple(zeros[key] for key, _ in rows)
     directions = tuple(_shown_direction(review, key) for key, _ in rows)
     frequency_hz, is_joined = review.band.frequency_hz, view.sort == "distance"
@@ -101,8 +100,8 @@ def _curves(review: DisplayedEvent, station_ids: Sequence[str], positions: Seque
 
     key = (predictions, tuple(rows), zeros_ns, is_joined, aligned_phase, review.phases)
     predicted, position, zero_s, nearest, stretch = review.memo("section's rays", key, rays)
-    width = _widths(predicted, frequency_hz, np.array(directions)[nearest], len(position))
-    return _stretches(predicted, width, position, zero_s, stretch)
+    amplitude = _relative_amplitudes(predicted, frequency_hz, np.array(directions)[nearest], len(position))
+    return _stretches(predicted, amplitude, position, zero_s, stretch)
 
 
 def _shifted(
@@ -127,48 +126,41 @@ def _shown_direction(review: DisplayedEvent, station_id: str) -> tuple[float, fl
 
 def _sites(stations: Sites, row_position: FloatArray, is_joined: bool) -> tuple[FloatArray, Sites, IntArray, IntArray]:
     """Return the positions at which to predict, their sites, the nearest row of each, and the number of its stretch."""
+    rows, last = np.arange(len(row_position)), len(row_position) - 1
     if is_joined:
-        between = np.linspace(
-            0, len(row_position) - 1, (len(row_position) - 1) * max(1, _TARGET_SITE_COUNT // len(row_position)) + 1
-        )
-        index = np.concatenate([[0], between, [len(row_position) - 1]])
-        position = np.interp(index, np.arange(len(row_position)), row_position)
+        sites_per_row = max(1, _TARGET_SITE_COUNT // len(rows))
+        index = np.concatenate([[0], np.linspace(0, last, last * sites_per_row + 1), [last]])
+        position = np.interp(index, rows, row_position)
         position[[0, -1]] += (-0.5, 0.5)
     else:
-        index = np.repeat(np.arange(len(row_position)), 2).astype(float)
-        position = np.repeat(row_position, 2) + np.tile([-0.4, 0.4], len(row_position))
+        index = np.repeat(rows, 2).astype(float)
+        position = np.repeat(row_position, 2) + np.tile([-0.4, 0.4], len(rows))
     nearest = np.rint(index).astype(np.intp)
-    distance_deg, elevation_km = (
-        np.interp(index, np.arange(len(row_position)), v) for v in (stations.distance_deg, stations.elevation_km)
-    )
-    sites = Sites(
-        distance_deg,
-        stations.azimuth_deg[nearest],
-        elevation_km,
-        None if stations.delays_s is None else stations.delays_s[:, nearest],
-    )
-    return position, sites, nearest, nearest * (not is_joined)
+    distance_deg, elevation_km = (np.interp(index, rows, v) for v in (stations.distance_deg, stations.elevation_km))
+    delays_s = None if stations.delays_s is None else stations.delays_s[:, nearest]
+    sites = Sites(distance_deg, stations.azimuth_deg[nearest], elevation_km, delays_s)
+    return position, sites, nearest, np.zeros_like(nearest) if is_joined else nearest
 
 
-def _widths(predicted: Expected, frequency_hz: float, directions: FloatArray, count: int) -> FloatArray:
+def _relative_amplitudes(predicted: Expected, frequency_hz: float, directions: FloatArray, count: int) -> FloatArray:
     """Return each branch's amplitudes on the shown component, relative to the largest at its site."""
     site = predicted.rays.distance_index
     shown = predicted.sizes(frequency_hz, directions[site].T)
-    on_any_component = np.maximum(
-        *(predicted.sizes(frequency_hz, np.array(direction)) for direction in ((1, 0, 1), (0, 1, 0)))
-    )
-    largest, width = np.full((len(WAVE_TYPES), count), 1e-300), np.zeros_like(shown)
+    on_z_and_t, on_r = (predicted.sizes(frequency_hz, np.array(direction)) for direction in ((1, 0, 1), (0, 1, 0)))
+    on_any_component = np.maximum(on_z_and_t, on_r)
+    largest, amplitude = np.full((len(WAVE_TYPES), count), 1e-300), np.zeros_like(shown)
     for wave_type in range(len(WAVE_TYPES)):
         np.maximum.at(largest[wave_type], site, on_any_component[wave_type])
-        np.maximum.at(width[wave_type], predicted.leader, shown[wave_type])
+        np.maximum.at(amplitude[wave_type], predicted.leader, shown[wave_type])
     if predicted.has_mechanism:
         largest[:] = largest.max(axis=0)
-    return np.asarray(np.minimum(width / largest[:, site], 1))
+    return np.asarray(np.minimum(amplitude / largest[:, site], 1))
 
 
 def _stretches(
-    predicted: Expected, width: FloatArray, position: FloatArray, zero_s: FloatArray, stretch: IntArray
+    predicted: Expected, amplitude: FloatArray, position: FloatArray, zero_s: FloatArray, stretch: IntArray
 ) -> list[TravelTimeCurve]:
+    """Split the earliest rays of the branches into curves, which break wherever a site has no ray."""
     rows = np.unique(predicted.leader[predicted.is_possible])
     rows = rows[np.argsort(predicted.branch[rows], kind="stable")]
     site = predicted.rays.distance_index[rows]
@@ -179,18 +171,6 @@ def _stretches(
             site_index, phase = predicted.rays.distance_index[part], predicted.name(part[0])
             wave_type = 2 if phase == "LQ" else int(predicted.group[part[0]])
             has_amplitude = bool(predicted.has_size[part].any())
-            time_s = predicted.time_s[part] - zero_s[site_index]
-            stretches.append(
-                TravelTimeCurve(
-                    phase,
-                    wave_type,
-                    has_amplitude,
-                    position[site_index],
-                    time_s,
-                    width[:, part],
-                    part,
-                    predicted,
-                    position,
-                )
-            )
+            points = position[site_index], predicted.time_s[part] - zero_s[site_index], amplitude[:, part]
+            stretches.append(TravelTimeCurve(phase, wave_type, has_amplitude, *points, part, predicted, position))
     return stretches

@@ -63,15 +63,8 @@ def traces(review: DisplayedEvent, station_ids: Sequence[str]) -> list[Trace | N
     """Return each station's trace of the selected component, or None where it lacks that component."""
     review = review.basis or review
     view = review.view
-    key = (
-        *station_ids,
-        review.predictions,
-        view.component,
-        view.rotation,
-        review.filter,
-        view.instrument,
-        view.sensors,
-    )
+    processing = (view.component, view.rotation, review.filter, view.instrument, view.sensors)
+    key = (*station_ids, review.predictions, processing)
     return review.memo("rows' traces", key, lambda: [review.trace(key, view.component) for key in station_ids])
 
 
@@ -81,9 +74,8 @@ def time_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[fl
     rows = (*station_ids, review.predictions, view.align, view.align_on_picks and review.revision, view.sensors)
     if view.window_ns is None:
         return review.memo("section's home", rows, lambda: _default_range_s(review, station_ids))
-    zeros_ns = review.memo(
-        "section's zeros", (rows, view.station, view.armed), lambda: _reduced_zeros_ns(review, station_ids)
-    )
+    inputs = (rows, view.station, view.armed)
+    zeros_ns = review.memo("section's zeros", inputs, lambda: _reduced_zeros_ns(review, station_ids))
     return (view.window_ns[0] - max(zeros_ns)) / NS, (view.window_ns[1] - min(zeros_ns)) / NS
 
 

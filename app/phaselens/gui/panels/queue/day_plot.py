@@ -9,11 +9,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from phaselens import jobs
 from phaselens.core.channels import ChannelId
 from phaselens.core.filters import Filter
 from phaselens.core.times import DAY_NS, NS, clock, date_and_time, from_seconds
 from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.tasks import Task
 from phaselens.gui.common.theme import colour, font
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes import canvas
@@ -31,9 +31,9 @@ _MIN_ROW_HEIGHT = 13
 class DayPlot(QWidget):
     """A helicorder plot of one day, with its events. A click goes to that time."""
 
-    def __init__(self, bench: SessionController) -> None:
+    def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.bench = bench
+        self.controller = controller
         self.day: archive.Day | None = None
         self.events_ns: list[int] = []
         self._image, self._image_key = QImage(), tuple[object, ...]()
@@ -45,9 +45,8 @@ class DayPlot(QWidget):
         spare_ns = min(2 * NS, (day.span_ns[1] - day.span_ns[0]) // 4)
         start_ns, end_ns = day.span_ns[0] + spare_ns, day.span_ns[1] - spare_ns
         choices = [range(start_ns - start_ns % (m * 60 * NS), end_ns + 1, m * 60 * NS) for m in _LINE_LENGTHS_MIN]
-        return next(
-            (lines for lines in choices if len(lines) * _MIN_ROW_HEIGHT <= self.height() - AXIS_HEIGHT), choices[-1]
-        )
+        max_lines = (self.height() - AXIS_HEIGHT) / _MIN_ROW_HEIGHT
+        return next((lines for lines in choices if len(lines) <= max_lines), choices[-1])
 
     def _scale(self, lines: range) -> TimeScale:
         return TimeScale(0, lines.step / NS, GUTTER, max(self.width() - GUTTER - MARGIN, 1))
@@ -62,7 +61,7 @@ class DayPlot(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the cached image of the traces, and over it the station view's window and the events."""
-        theme, review, day = self.bench.theme, self.bench.review, self.day
+        theme, review, day = self.controller.theme, self.controller.review, self.day
         with QPainter(self) as painter:
             if day is None or review is None:
                 painter.fillRect(self.rect(), colour(theme.paper))
@@ -78,7 +77,7 @@ class DayPlot(QWidget):
             self._paint_marks(painter, review, lines)
 
     def _paint_lines(self, painter: QPainter, day: archive.Day, lines: range, gain: float) -> None:
-        theme, scale, row_height = self.bench.theme, self._scale(lines), self._row_height(lines)
+        theme, scale, row_height = self.controller.theme, self._scale(lines), self._row_height(lines)
         painter.fillRect(self.rect(), colour(theme.paper))
         minutes = TimeScale(0, scale.end_s / 60, scale.left, scale.width)
         canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes")
@@ -90,21 +89,17 @@ class DayPlot(QWidget):
             if numbers := range(first, len(lines), 2):
                 rows = TraceRows([day.trace] * len(numbers), [lines[n] for n in numbers])
                 decimated = DecimatedTraces(rows, scale, self.devicePixelRatioF())
-                baselines, gains = (
-                    [(n + 0.5) * row_height for n in numbers],
-                    [gain * row_height / day.large] * len(numbers),
-                )
+                baselines = [(n + 0.5) * row_height for n in numbers]
+                gains = [gain * row_height / day.large] * len(numbers)
                 draw_traces(painter, decimated, baselines, gains, 0.9 * row_height, colour_name)
 
     def _paint_marks(self, painter: QPainter, review: Review, lines: range) -> None:
-        theme, row_height, (start_ns, end_ns) = self.bench.theme, self._row_height(lines), review.window_ns
+        theme, row_height, (start_ns, end_ns) = self.controller.theme, self._row_height(lines), review.window_ns
         for line_ns in lines if end_ns - start_ns < 2 * lines.step else ():
             if (first_ns := max(start_ns, line_ns)) < (last_ns := min(end_ns, line_ns + lines.step - 1)):
                 left, right = self.point_of(lines, first_ns), self.point_of(lines, last_ns)
-                painter.fillRect(
-                    QRectF(left.x(), left.y() - row_height / 2, max(right.x() - left.x(), 2), row_height),
-                    colour(theme.pick, 0.22),
-                )
+                box = QRectF(left.x(), left.y() - row_height / 2, max(right.x() - left.x(), 2), row_height)
+                painter.fillRect(box, colour(theme.pick, 0.22))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(pen(theme.automatic, width=5, rounded=True))
         for time_ns in self.events_ns:
@@ -116,7 +111,7 @@ class DayPlot(QWidget):
             lines = self.lines(self.day)
             line = min(max(math.floor(event.position().y() / self._row_height(lines)), 0), len(lines) - 1)
             time_ns = lines[line] + from_seconds(self._scale(lines).seconds(max(event.position().x(), GUTTER)))
-            self.bench.visit(partial(browsing.at_time, time_ns=time_ns))
+            self.controller.visit(partial(browsing.at_time, time_ns=time_ns))
 
 
 def _selection(review: Review) -> tuple[ChannelId, int, Filter | None]:
@@ -128,21 +123,21 @@ def _selection(review: Review) -> tuple[ChannelId, int, Filter | None]:
 class DayPanel(Panel):
     """The helicorder of the selected station and component, on the cursor's day, through the filter."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        self.plot = DayPlot(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.plot = DayPlot(controller)
         self.column.addWidget(self.plot, 1)
-        self._reading: Task | None = None
+        self._reading: jobs.Job[archive.Day | None] | None = None
         self._request: Hashable = None
 
     def inputs(self, review: Review) -> Hashable:
         """Return the queue, and the channel, day and filter to show."""
-        session = self.bench.session
+        session = self.controller.session
         return session, session and session.standings.revision, _selection(review) if review.stations else None
 
     def fill(self, review: Review) -> None:
         """Mark the day's events, and start reading the day's samples unless they are shown already."""
-        session = self.bench.session
+        session = self.controller.session
         if session is None or not review.stations:
             self._request = None
             self._show(None, "")
@@ -154,14 +149,11 @@ class DayPanel(Panel):
             self._request = request
             title = f"{channel}, {date_and_time(day * DAY_NS)[:10]}, {band.label if band else 'no filter'}."
             self._show(None, f"Reading {title}")
-            self._reading = Task(self.bench, partial(archive.read_day, session.dataset, channel, day, band))
-            self._reading.succeeded.connect(lambda read: self._show(read, title))
-            self._reading.failed.connect(self.bench.report)
-            self._reading.start()
+            self._reading = jobs.threads.submit(archive.read_day, session.dataset, channel, day, band)
+            self.controller.watcher.watch(self._reading, partial(self._show, title=title))
 
     def _show(self, day: archive.Day | None, title: str) -> None:
-        if self._reading:
-            self._reading.cancel()
+        self.controller.watcher.cancel(self._reading)
         self._reading, self.plot.day = None, day
         hint = (remarks.skipped_summary(day.notes) or "Dots are events. Click to go there.") if day else ""
         self.say(f"{title} {hint}" if title else "This event has no waveforms.")

@@ -19,11 +19,11 @@ from phaselens.session.review import Review
 class EventPanel(Panel):
     """A table of the events in the queue. A click opens one, and a click on a heading sorts by that column."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), bench.go_to)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), controller.go_to)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
-        self.filter = button("Filter…", lambda: bench.asked_for.emit("event.filter"))
+        self.filter = button("Filter…", lambda: controller.asked_for.emit("event.filter"))
         self.column.removeItem(self.bar)
         self.column.addWidget(self.table)
         self.column.addLayout(self.bar)
@@ -32,44 +32,42 @@ class EventPanel(Panel):
         self.bar.addWidget(self.filter)
 
     def _sort_by(self, column: int) -> None:
-        if self.bench.session and (order := dict(zip((0, 1, 3), ORDERS, strict=True)).get(column)):
-            queue = self.bench.session.standings
-            queue.sort(order, reverse=order == queue.order and not queue.is_reversed)
-            self.bench.changed.emit()
+        if (session := self.controller.session) and (order := dict(zip((0, 1, 3), ORDERS, strict=True)).get(column)):
+            queue = session.standings
+
+            def sort(_: Review) -> None:
+                queue.sort(order, reverse=order == queue.order and not queue.is_reversed)
+
+            self.controller.perform(sort, needs_station=False)
 
     def inputs(self, review: Review) -> Hashable:
         """Return the queue, and all that it shows of the open event."""
-        session, shown = self.bench.session, (review.verdict, review.origin, review.magnitude)
+        session, shown = self.controller.session, (review.verdict, review.origin, review.magnitude)
         return shown, bool(review.out_of_date), session, session and session.standings.revision
 
     def fill(self, review: Review) -> None:
         """Fill the table, and count the events by status."""
-        if self.bench.session is None:
+        if self.controller.session is None:
             return
-        queue, current = self.bench.session.standings, review.listing
+        queue, current = self.controller.session.standings, review.listing
         entries = list(queue.in_order())
         listings = [current if entry is current.entry else queue.listing(entry) for entry in entries]
         self.table.setColumnHidden(1, all(listing.magnitude is None for listing in listings))
         self.table.setColumnHidden(3, all(entry.score is None for entry in entries))
         self.table.show_rows(LazyRows(entries, partial(self._row, queue, current)))
         notes = f"\nNotes: {review.verdict.notes[:300]}" if review.verdict.notes else ""
-        self.say(_summary(queue, listings, len(self.bench.session.dataset.entries)) + notes)
+        self.say(_summary(queue, listings, len(self.controller.session.dataset.entries)) + notes)
 
     def follow(self, review: Review) -> None:
         """Highlight the open event."""
         self.table.mark(lambda entry: entry is review.entry)
 
     def _row(self, queue: EventQueue, current: Listing, entry: EventEntry) -> TableRow:
-        listing, theme = current if entry is current.entry else queue.listing(entry), self.bench.theme
+        listing, theme = current if entry is current.entry else queue.listing(entry), self.controller.theme
         magnitude = "" if listing.magnitude is None else f"{listing.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
-        colour_name = (
-            theme.warning
-            if listing.is_out_of_date
-            else theme.quiet
-            if listing.status in ("reviewed", "rejected")
-            else None
-        )
+        is_done = listing.status in ("reviewed", "rejected")
+        colour_name = theme.warning if listing.is_out_of_date else theme.quiet if is_done else None
         picks = queue.picks_for_size(entry) if listing.magnitude is None else 0
         # The picks take the region's place, as both would put each row on two lines.
         notes = "; ".join(filter(None, (f"{picks} picks", listing.remarks))) if picks else listing.about
@@ -85,10 +83,8 @@ def _order_text(queue: EventQueue, listings: list[Listing]) -> str:
 
 
 def _summary(queue: EventQueue, listings: list[Listing], total: int) -> str:
-    counts, out_of_date = (
-        Counter(listing.status for listing in listings),
-        sum(listing.is_out_of_date for listing in listings),
-    )
+    counts = Counter(listing.status for listing in listings)
+    out_of_date = sum(listing.is_out_of_date for listing in listings)
     parts = (
         f"{len(listings)} of {total} match “{queue.filter.text}”" if queue.filter.text else "",
         ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status]),

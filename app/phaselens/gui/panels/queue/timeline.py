@@ -38,9 +38,9 @@ class EventMarker:
 class Timeline(QWidget):
     """A plot of events and data coverage. A click opens an event, or the records at that time; the wheel zooms."""
 
-    def __init__(self, bench: SessionController) -> None:
+    def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.bench = bench
+        self.controller = controller
         self.coverage: dict[str, list[Span]] = {}
         self.stems: list[EventMarker] = []
         self.whole_ns = self.shown_ns = (0, NS)
@@ -65,7 +65,12 @@ class Timeline(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the coverage, the station view's window and the events."""
-        theme, review, scale, bottom = self.bench.theme, self.bench.review, self.scale, self.height() - AXIS_HEIGHT
+        theme, review, scale, bottom = (
+            self.controller.theme,
+            self.controller.review,
+            self.scale,
+            self.height() - AXIS_HEIGHT,
+        )
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(theme.paper))
             canvas.draw_time_axis(painter, theme, scale, bottom, canvas.axis_caption(scale))
@@ -82,14 +87,13 @@ class Timeline(QWidget):
                     is_open = review is not None and marker.entry is review.entry
                     top = _EVENTS_HEIGHT - 10 - marker.height * (_EVENTS_HEIGHT - 16)
                     canvas.draw_vertical_line(painter, x, top, _EVENTS_HEIGHT - 3, pen(marker.colour_name))
-                    painter.setPen(
-                        pen(theme.pick if is_open else marker.colour_name, rounded=True, width=9 if is_open else 4)
-                    )
+                    dot_colour, dot_size = (theme.pick, 9) if is_open else (marker.colour_name, 4)
+                    painter.setPen(pen(dot_colour, width=dot_size, rounded=True))
                     painter.drawPoint(QPointF(int(x) + 0.5, top))
 
     def _paint_rows(self, painter: QPainter, selected: str) -> None:
         """Paint each station's coverage. Where there is no space for every label, only the selected one has its own."""
-        theme, height, right = self.bench.theme, self._row_height, self.width() - MARGIN
+        theme, height, right = self.controller.theme, self._row_height, self.width() - MARGIN
         painter.setFont(font(11 if height >= 12 else 9))
         for row, (key, spans) in enumerate(self.coverage.items()):
             top, thickness = _EVENTS_HEIGHT + row * height, height - 2 * (height >= 4)
@@ -102,9 +106,8 @@ class Timeline(QWidget):
                 # The shortest gap still takes a pixel.
                 left, last = max(round(self.x_of(start_ns)), previous_end + 1), min(round(self.x_of(end_ns)), right)
                 if last >= GUTTER and left <= right:
-                    painter.fillRect(
-                        QRectF(left, top, max(last - left, left <= self.x_of(end_ns) + 1), thickness), bar_colour
-                    )
+                    min_width = 1 if left <= self.x_of(end_ns) + 1 else 0
+                    painter.fillRect(QRectF(left, top, max(last - left, min_width), thickness), bar_colour)
                     previous_end = last
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -114,11 +117,11 @@ class Timeline(QWidget):
             return
         nearest = min(self.stems, key=lambda marker: abs(self.x_of(marker.time_ns) - x), default=None)
         if y < _EVENTS_HEIGHT and nearest and abs(self.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS:
-            self.bench.go_to(nearest.entry)
+            self.controller.go_to(nearest.entry)
         else:
             row = int((y - _EVENTS_HEIGHT) // self._row_height)
             station_id = list(self.coverage)[row] if 0 <= row < len(self.coverage) else ""
-            self.bench.visit(partial(browsing.at_time, time_ns=self._time_at(x), station_id=station_id))
+            self.controller.visit(partial(browsing.at_time, time_ns=self._time_at(x), station_id=station_id))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom about the mouse, down to a minute."""
@@ -132,19 +135,19 @@ class Timeline(QWidget):
 class TimelinePanel(Panel):
     """The timeline of all open events and records."""
 
-    def __init__(self, bench: SessionController) -> None:
-        super().__init__(bench)
-        self.timeline = Timeline(bench)
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.timeline = Timeline(controller)
         self.column.addWidget(self.timeline, 1)
 
     def inputs(self, review: Review) -> Hashable:
         """Return the queue, and the status of the open event."""
-        session = self.bench.session
+        session = self.controller.session
         return session, session and session.standings.revision, review.verdict
 
     def fill(self, review: Review) -> None:
         """Give the timeline the stations' coverage and a marker for each event."""
-        session, theme, timeline = self.bench.session, self.bench.theme, self.timeline
+        session, theme, timeline = self.controller.session, self.controller.theme, self.timeline
         if session is None:
             return
         entries = [entry for entry in session.dataset.entries if not entry.is_continuous]

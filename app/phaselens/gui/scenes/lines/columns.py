@@ -116,7 +116,6 @@ def _colourise(pixels: np.ndarray, spans: Sequence[ColourSpan], shades: int, sta
 @lru_cache(maxsize=128)
 def _one_shade(colour_name: str, opacity: float, shades: int) -> np.ndarray:
     """Return the premultiplied colour of one shade, with its four channels in one number."""
-    parts = (
-        min(round(part * opacity / shades), 255 // shades) for part in colour(colour_name).rgba().to_bytes(4, "little")
-    )
+    channels = colour(colour_name).rgba().to_bytes(4, "little")
+    parts = (min(round(channel * opacity / shades), 255 // shades) for channel in channels)
     return np.array(int.from_bytes(bytes(parts), "little"), np.uint32)

@@ -101,10 +101,8 @@ class DecimatedTraces:
 
     def _reduce(self, pieces: list[_Piece], per_column: float, are_blocks: bool) -> None:
         """Reduce together the pieces that have equally many values to a column, stacked with a line for each row."""
-        block_indices, rows = (
-            _blocks_by_column(per_column, self.ends.shape[2]),
-            list(dict.fromkeys(row for row, _, _ in pieces)),
-        )
+        block_indices = _blocks_by_column(per_column, self.ends.shape[2])
+        rows = list(dict.fromkeys(row for row, _, _ in pieces))
         length = int(block_indices[-1, -1]) + 1
         sides = 2 if are_blocks or len(pieces) > len(rows) else 1
         stack, line = np.empty((sides, len(rows), length), np.float32), -1

@@ -23,9 +23,8 @@ class SyntheticLines:
     """
 
     def __init__(self, theme: Theme, rows: Sequence[tuple[Predicted, int, int]]) -> None:
-        self._rows = TraceRows(
-            [waveform.traces[component] for waveform, component, _ in rows], [zero_ns for *_, zero_ns in rows]
-        )
+        traces = [waveform.traces[component] for waveform, component, _ in rows]
+        self._rows = TraceRows(traces, [zero_ns for *_, zero_ns in rows])
         self._colours = [_colour_spans(theme, *row) for row in rows]
 
     def draw(

@@ -41,13 +41,8 @@ class Basemap(NamedTuple):
 @lru_cache(maxsize=4)
 def basemap_in(viewport: Viewport) -> Basemap:
     """Project the base map. This is half the work of painting it, and another thread may do it in advance."""
-    coasts, borders = natural_earth()
-    return Basemap(
-        [*coasts.pixels_in(viewport).values()],
-        is_antipode_on_land(viewport),
-        [*borders.pixels_in(viewport).values()],
-        graticule(viewport),
-    )
+    coasts, borders = (list(lines.pixels_in(viewport).values()) for lines in natural_earth())
+    return Basemap(coasts, is_antipode_on_land(viewport), borders, graticule(viewport))
 
 
 def paint_basemap(
@@ -64,7 +59,7 @@ def paint_basemap(
         painter.setPen(pen(theme.groups[2], width=4, rounded=True))
         longitude, latitude = layer.points.T
         pixels = viewport.pixels(unit_vectors(latitude, longitude))
-        painter.drawPoints(polygon_of(pixels[is_in_view(viewport, pixels)]))
+        painter.drawPoints(polygon_of(pixels[viewport.contains(pixels)]))
     painter.setFont(font(10))
     if viewport.reach_km > RINGS_FROM_KM:
         _paint_distance_rings(painter, theme, centre, rim, labels)
@@ -93,14 +88,6 @@ def _paint_land_and_sea(
     _stroke(painter, rings, theme.coast, 1.0)
 
 
-def is_in_view(viewport: Viewport, pixels: np.ndarray) -> np.ndarray:
-    """Tell which pixels are in a viewport, or so near that a symbol there would show."""
-    return np.asarray(
-        (np.abs(pixels.real - viewport.width / 2) < viewport.width / 2 + 8)
-        & (np.abs(pixels.imag - viewport.height / 2) < viewport.height / 2 + 8)
-    )
-
-
 def _stroke(painter: QPainter, lines: Iterable[QPolygonF], colour_name: str, opacity: float) -> None:
     # Qt strokes a line of one device pixel many times faster than a wider one.
     painter.setPen(pen(colour_name, opacity, width=0 if is_raster(painter) else 0.7))
@@ -127,9 +114,8 @@ def _label_graticule(
         across, along = (x, y) if line.is_parallel else (y, x)
         width = text_width(painter, line.text) + 2
         for index in np.flatnonzero(np.diff(across > 0))[:1].tolist():
-            crossing = along[index] + (along[index + 1] - along[index]) * across[index] / (
-                across[index] - across[index + 1]
-            )
+            fraction = across[index] / (across[index] - across[index + 1])
+            crossing = along[index] + fraction * (along[index + 1] - along[index])
             box = QRectF(3, crossing - 12, width, 12) if line.is_parallel else QRectF(crossing + 2, 1, width, 12)
             if label_box := labels.place([box]):
                 write(painter, label_box, line.text, theme.quiet)

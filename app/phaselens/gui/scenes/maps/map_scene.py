@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from phaselens.gui.common.theme import Theme, colour, font
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, nice_step, pen, text_width, write
-from phaselens.gui.scenes.maps.ground import RINGS_FROM_KM, is_in_view, paint_basemap, point_of, polygon_of
+from phaselens.gui.scenes.maps.ground import RINGS_FROM_KM, paint_basemap, point_of, polygon_of
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, vectors_of
 from phaselens.plots.maps.outlines import GeoPolylines
 from phaselens.plots.maps.projection import Viewport
@@ -34,14 +34,13 @@ class MapScene:
         self.station_pixels = viewport.pixels(contents.station_vectors)
         self.event_pixels = viewport.pixels(contents.event_vectors)
         positions = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
-        self._origin_pixels = viewport.pixels(
-            vectors_of(positions + ([contents.epicentre] if contents.epicentre else []))
-        )
+        positions += [contents.epicentre] if contents.epicentre else []
+        self._origin_pixels = viewport.pixels(vectors_of(positions))
         self._label_boxes: dict[int, QRectF] = {}
         self._selection_label_boxes: dict[int, QRectF] = {}
         """The boxes of the labels that show only while their station is selected."""
         self._full_scale_s = contents.full_residual_s
-        self._shown: list[int] = np.flatnonzero(is_in_view(viewport, self.station_pixels)).tolist()
+        self._shown: list[int] = np.flatnonzero(viewport.contains(self.station_pixels)).tolist()
         self._size = 7.5 if len(self._shown) <= _MAX_LABELLED else 5
         self._picked = [row for row in self._shown if contents.stations[row].is_picked]
         self._rows = {station.key: row for row, station in enumerate(contents.stations)}
@@ -124,11 +123,8 @@ class MapScene:
 
         def overlap(label_box: QRectF) -> tuple[bool, bool, int]:
             names = sum(map(label_box.intersects, self._label_boxes.values()))
-            return (
-                not self.box.contains(label_box),
-                bool(count(stars, label_box, 8)),
-                names + count(stations, label_box, 5),
-            )
+            covers_an_origin = bool(count(stars, label_box, 8))
+            return not self.box.contains(label_box), covers_an_origin, names + count(stations, label_box, 5)
 
         corners = [(x, y) for x in (7, -7 - width) for y in (7, -21)]
         offsets = (*_label_offsets(width), *corners)
@@ -152,7 +148,7 @@ class MapScene:
         magnitudes = np.array([event.magnitude for event in self.contents.events], float)
         least = np.fmin.reduce(magnitudes, initial=np.inf)
         sizes = np.nan_to_num(np.clip(np.round(4 + 1.5 * (magnitudes - least)), 4, 12), nan=4)
-        is_shown = is_in_view(self.viewport, self.event_pixels)
+        is_shown = self.viewport.contains(self.event_pixels)
         for size in np.unique(sizes[is_shown]).tolist():
             painter.setPen(pen(self.theme.selection, 0.45, size, rounded=True))
             painter.drawPoints(polygon_of(np.unique(np.round(self.event_pixels[is_shown & (sizes == size)]))))
@@ -184,9 +180,8 @@ class MapScene:
         is_left_out = station.is_picked and not station.is_used and not self.by_polarity
         painter.setPen(pen(theme.ink if brush else theme.warning if is_left_out else theme.quiet, width=0))
         painter.setBrush(brush or Qt.BrushStyle.NoBrush)
-        painter.drawPolygon(
-            _triangle(size if brush or is_left_out else 0.8 * size, is_down).translated(point_of(pixel))
-        )
+        triangle = _triangle(size if brush or is_left_out else 0.8 * size, is_down)
+        painter.drawPolygon(triangle.translated(point_of(pixel)))
         if is_left_out:
             centre = point_of(pixel)
             painter.setPen(pen(theme.warning, width=1.5))
@@ -200,12 +195,9 @@ class MapScene:
             ellipse = contents.ellipse_vectors
             for ring in GeoPolylines(ellipse, np.zeros(len(ellipse), np.intp)).pixels_in(viewport).values():
                 painter.drawPolygon(polygon_of(ring))
-        others, epicentres = (
-            self._origin_pixels[: len(contents.other_origins)],
-            self._origin_pixels[len(contents.other_origins) :],
-        )
+        others, epicentres = np.split(self._origin_pixels, [len(contents.other_origins)])
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for pixel in others[is_in_view(viewport, others)] if len(others) else ():
+        for pixel in others[viewport.contains(others)] if len(others) else ():
             painter.drawPolygon(polygon_of(pixel + 7 * _STAR))
         for pixel in epicentres:
             painter.setPen(pen(theme.paper, width=0.8))
@@ -223,9 +215,8 @@ class MapScene:
         for row in rows:
             station, centre = self.contents.stations[row], point_of(self.station_pixels[row])
             width = text_width(painter, station.code) + 1
-            if label_box := labels.place(
-                QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width)
-            ):
+            candidates = (QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width))
+            if label_box := labels.place(candidates):
                 self._label_boxes[row] = label_box
                 write(painter, label_box, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet)
 
@@ -266,6 +257,5 @@ def _triangle(size: float, is_down: bool) -> QPolygonF:
 def _residual_colour(colour_name: str, fraction: float) -> str:
     """Return a colour between light grey, at a fraction of 0, and the full colour, at 1."""
     full = colour(colour_name)
-    return QColor.fromRgbF(
-        *(0.8 + fraction * (part - 0.8) for part in (full.redF(), full.greenF(), full.blueF()))
-    ).name()
+    red, green, blue = (0.8 + fraction * (part - 0.8) for part in (full.redF(), full.greenF(), full.blueF()))
+    return QColor.fromRgbF(red, green, blue).name()

@@ -62,11 +62,8 @@ class MapView(QWidget):
             viewport = scene.viewport
             if pixel is None:
                 pixel = complex(viewport.plane_to_pixels(np.zeros(())))
-                pixel = (
-                    pixel
-                    if scene.box.contains(pixel.real, pixel.imag)
-                    else complex(viewport.width, viewport.height) / 2
-                )
+                if not scene.box.contains(pixel.real, pixel.imag):
+                    pixel = complex(viewport.width, viewport.height) / 2
             self._move_to(viewport.zoomed(factor, pixel))
 
     @property
@@ -83,12 +80,9 @@ class MapView(QWidget):
             viewport = viewport_for(contents, self._extent, *size) if contents else None
             if viewport and self._custom_viewport:
                 viewport = replace(self._custom_viewport, width=size[0], height=size[1]).clamped()
-            scene = (
-                MapScene(contents, viewport, self._theme, by_polarity=self._by_polarity)
-                if contents and viewport
-                else None
-            )
-            self._scene = key, scene
+            self._scene = key, None
+            if contents and viewport:
+                self._scene = key, MapScene(contents, viewport, self._theme, by_polarity=self._by_polarity)
         return self._scene[1]
 
     def _move_to(self, viewport: Viewport) -> None:
@@ -141,13 +135,9 @@ class MapView(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         """Pan the map during a drag."""
-        pixel = _pixel(event.position())
-        if (
-            self._pressed_at is not None
-            and self.scene
-            and (self._dragged or abs(pixel - self._pressed_at) >= _DRAG_PIXELS)
-        ):
-            self._move_to(self.scene.viewport.dragged(pixel - self._pressed_at))
+        pixel, start = _pixel(event.position()), self._pressed_at
+        if start is not None and self.scene and (self._dragged or abs(pixel - start) >= _DRAG_PIXELS):
+            self._move_to(self.scene.viewport.dragged(pixel - start))
             self._pressed_at, self._dragged = pixel, True
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
