@@ -15,17 +15,23 @@ class KnownStations:
         self._recorded_codes, self._listed_codes = (
             {code for _, code in side} for side in (self._recorded, self._listed)
         )
+        self._resolved: dict[tuple[ChannelId, bool], ChannelId] = {}
 
     def resolved(self, channel: ChannelId, *, has_position: bool = False) -> ChannelId:
         """Return a channel unchanged, unless its station is unknown and just one interpretation of its code is known.
 
         Records count before station files. A code that `has_position` of its own is never taken to end in a component.
         """
+        if channel.station in self._recorded_codes:
+            return channel
+        if (known := self._resolved.get((channel, has_position))) is None:
+            known = self._resolved[channel, has_position] = self._match(channel, has_position)
+        return known
+
+    def _match(self, channel: ChannelId, has_position: bool) -> ChannelId:
         has_position |= channel.station in self._listed_codes
         # SEISAN's lists have codes like whym beside WHYM, for other positions.
-        if channel.station in self._recorded_codes or (
-            has_position and channel.station.swapcase() in self._listed_codes
-        ):
+        if has_position and channel.station.swapcase() in self._listed_codes:
             return channel
         for known, codes in ((self._recorded, self._recorded_codes), (self._listed, self._listed_codes)):
             fitting = [
