@@ -46,7 +46,7 @@ def screen() -> Iterator[str]:
 
 
 def pans(folder: Path, scratch: Path) -> dict[str, dict[str, float]]:
-    """Return our times for a pan and Snuffler's. The windows stay open on a screen each, and take turns of four frames."""
+    """Return our times for a pan and Snuffler's. The windows stay open, and take turns of four frames."""
     commands = {
         "all pans": (sys.executable, HERE / "our_window.py", "turns", folder),
         "snuffler": (peers.PYTHON, HERE / "peer_snuffler.py", folder),

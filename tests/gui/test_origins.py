@@ -160,5 +160,5 @@ def test_a_model_that_cannot_be_had_changes_nothing(analyst, tmp_path):
     assert analyst.window.prompt.line.text() == "no-such-model"
     analyst.window.prompt.line.clear()
     analyst.type(str(tmp_path / "crust.txt"))
-    assert re.search(r"crust\.txt.*line 3", analyst.window.alert.label.text(), re.IGNORECASE)
+    assert re.search(r"crust\.txt.*line 3", analyst.window.prompt.error.text(), re.IGNORECASE)
     assert analyst.status("model") == "iasp91"

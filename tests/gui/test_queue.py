@@ -139,7 +139,7 @@ def test_leaving_an_event_clears_its_refusal_and_counts_unchecked_picks(sit_down
 
 def test_nothing_out_of_sight_keeps_an_event_that_was_left(sit_down, day, qtbot):
     analyst = sit_down(day)
-    left = weakref.ref(analyst.review.loaded.stations[0].sensors[0].channels[0].segments[0].samples)
+    left = weakref.ref(analyst.review.stations["XX.NEAR"].sensors[0].channels[0].segments[0].samples)
     for key in ("picks", *PANELS, "events", "residuals"):
         analyst.panel(key)
         analyst.wait()

@@ -54,7 +54,7 @@ def test_an_event_is_finished_with_the_mouse_alone(analyst, folder):
     [event] = saved_events(folder)
     assert (len(event.picks), event.preferred_magnitude().magnitude_type) == (6, "ML")
     assert event.preferred_origin().latitude == pytest.approx(10, abs=0.03)
-    assert [verdict.status for verdict in Session.open([folder], Options()).verdicts.values()] == ["reviewed"]
+    assert [verdict.status for verdict in Session.open([folder], Options()).standings.verdicts.values()] == ["reviewed"]
 
 
 def test_buttons_show_the_analysts_own_keys_and_fit_a_laptop(sit_down, folder, tmp_path):

@@ -90,11 +90,11 @@ def test_the_fit_its_panel_and_excluding_a_trace(sit_down, teleseism):
     QTest.mouseClick(panel.grid, Qt.MouseButton.LeftButton, pos=at)
     assert analyst.view.station == trace.station_id
     analyst.press("Ctrl+D")
-    assert (trace.station_id, trace.wave, "you excluded it") in review.results.waveform_fit.left_out
+    assert (trace.station_id, trace.wave, "you excluded it") in review.event.mechanism.fit.left_out
     assert "you excluded it" in analyst.panel("report").text.toPlainText()
     QTest.mouseDClick(analyst.panel("fit").grid, Qt.MouseButton.LeftButton, pos=at)
     analyst.wait()
-    assert review.results.waveform_fit.excluded == ()
+    assert review.event.mechanism.fit.excluded == ()
     analyst.press("Ctrl+Z")
     assert analyst.panel("fit").grid.traces[2].reason == "you excluded it"
     analyst.press("Ctrl+Z Ctrl+Z Shift+F8")
@@ -110,7 +110,7 @@ def test_a_fit_that_is_out_of_date_is_made_again(sit_down, teleseism, qtbot):
     assert analyst.status("stale") == "mechanism out of date"
     analyst.press("Ctrl+U")
     qtbot.waitUntil(lambda: not analyst.review.out_of_date, timeout=30_000)
-    assert analyst.review.results.waveform_fit
+    assert analyst.review.event.mechanism.fit
 
 
 def test_a_check_marks_a_reversed_station_and_changes_nothing(sit_down, teleseism):

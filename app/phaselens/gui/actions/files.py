@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QFileDialog
 
 from phaselens import jobs
 from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events.event import Event
 from phaselens.core.notes import counted
+from phaselens.core.waveforms import Waveforms
 from phaselens.gui.actions.context import ActionContext, output_folder, start_folder
-from phaselens.io.exports.subject import Subject
 from phaselens.jobs import Progress
-from phaselens.session.exporting import subject_of
 from phaselens.session.queue.session import Session
 
 
@@ -83,66 +83,78 @@ async def _save(context: ActionContext, write: Callable[[], bool]) -> str:
 
 async def export_event(context: ActionContext) -> str | None:
     """Ask for a file, and export this event to it."""
-    snapshot = context.controller.require_review().snapshot()
-    return await _export(context, "Export this event", snapshot.entry.key[:15], lambda *_: [subject_of(snapshot)])
+    review = context.controller.require_review()
+    if not (target := _ask_for_export(context, "Export this event", review.entry.key[:15])):
+        return None
+    path, format_name = target
+    return await _export(context, [review.event], review.record_index, path, format_name, str(path))
 
 
 async def export_reviewed(context: ActionContext, *, as_s_files: bool = False) -> str | None:
     """Ask for a file, or a folder for S-files, and export the reviewed events to it."""
-    session = context.controller.require_session()
-    context.controller.require_saved()
-    session.take_note_of(context.controller.require_review())
+    controller, session = context.controller, context.controller.require_session()
+    controller.require_saved()
+    session.take_note_of(controller.require_review())
     if not (entries := session.standings.with_status("reviewed")):
         raise PreconditionError("No event is marked reviewed yet; Ctrl+Enter marks one.")
-
-    def subjects(form: str, progress: Progress) -> list[Subject]:
-        found = list[Subject]()
-        for entry in entries:
-            progress(len(found), len(entries), f"Reading {entry.title}")
-            found.append(subject_of(session.load(entry, waveforms=form == "sac")))
-        return found
-
     title = f"Export {counted(len(entries), 'reviewed event')}"
-    if not as_s_files:
-        return await _export(context, title, "catalogue", subjects)
-    if folder := QFileDialog.getExistingDirectory(context.window(), f"{title} into", str(output_folder(context))):
-        return await _write(
-            context, Path(folder), "nordic", subjects, f"{counted(len(entries), 'S-file')} into {folder}"
-        )
-    return None
+    if as_s_files:
+        folder = QFileDialog.getExistingDirectory(context.window(), f"{title} into", str(output_folder(context)))
+        target = (Path(folder), "nordic") if folder else None
+    else:
+        target = _ask_for_export(context, title, "catalogue")
+    if not target:
+        return None
+
+    def read_events(progress: Progress) -> list[Event]:
+        events = list[Event]()
+        for entry in entries:
+            progress(len(events), len(entries), f"Reading {entry.title}")
+            events.append(session.read_event(entry))
+        return events
+
+    path, format_name = target
+    events = await controller.wait(controller.after_saves(read_events), "Reading the events…", allows_navigation=True)
+    description = f"{counted(len(entries), 'S-file')} into {path}" if as_s_files else str(path)
+    return await _export(context, events, session.dataset.waveforms, path, format_name, description)
 
 
-async def _export(
-    context: ActionContext, title: str, stem: str, subjects: Callable[[str, Progress], list[Subject]]
-) -> str | None:
+def _ask_for_export(context: ActionContext, title: str, stem: str) -> tuple[Path, str] | None:
+    """Return the file and the name of the format that the analyst chooses."""
     from phaselens.io.exports.formats import EXPORTS, format_of
 
-    filters = {f"{form.title} (*{form.suffixes[0]})": name for name, form in EXPORTS.items()}
+    filters = {f"{export.title} (*{export.suffixes[0]})": name for name, export in EXPORTS.items()}
     suggested = str(output_folder(context) / stem)
     chosen, chosen_filter = QFileDialog.getSaveFileName(context.window(), title, suggested, ";;".join(filters))
     if not chosen:
         return None
-    path = Path(chosen)
-    if (format_name := format_of(path)) is None:
-        format_name = filters[chosen_filter]
-        path = Path(chosen + EXPORTS[format_name].suffixes[0])
-        if path.exists():
-            raise InputError(f"{path} exists; to replace it, choose it by its full name")
-    return await _write(context, path, format_name, subjects, str(path))
+    if format_name := format_of(Path(chosen)):
+        return Path(chosen), format_name
+    path = Path(chosen + EXPORTS[filters[chosen_filter]].suffixes[0])
+    if path.exists():
+        raise InputError(f"{path} exists; to replace it, choose it by its full name")
+    return path, filters[chosen_filter]
 
 
-async def _write(
-    context: ActionContext, path: Path, name: str, subjects: Callable[[str, Progress], list[Subject]], what: str
+async def _export(
+    context: ActionContext, events: list[Event], waveforms: Waveforms | None, path: Path, format_name: str, what: str
 ) -> str:
+    from phaselens.operations.writing import write
+
     controller, session = context.controller, context.controller.require_session()
-    withdrawn = session.standings.withdrawn()
-
-    def work(progress: Progress) -> list[str]:
-        from phaselens.io.exports.formats import export
-
-        return export(subjects(name, progress), path, name, session.dataset.files, withdrawn)
-
-    if losses := await controller.wait(controller.after_saves(work), f"Writing {path.name}", allows_navigation=True):
+    call = partial(
+        write,
+        events,
+        path,
+        format=format_name,
+        stations=session.dataset.stations,
+        waveforms=waveforms,
+        model=session.chosen_model,
+        settings=session.options.settings,
+        inputs=session.dataset.files,
+        withdrawn=session.standings.withdrawn(),
+    )
+    if losses := await controller.wait(jobs.processes.submit(call), f"Writing {path.name}", allows_navigation=True):
         controller.alert.emit("\n".join([f"Wrote {what}.", *losses]))
         return ""
     return f"Wrote {what}."

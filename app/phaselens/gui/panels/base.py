@@ -18,7 +18,7 @@ class Panel(QWidget):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.controller = self.bench = controller
+        self.controller = controller
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)

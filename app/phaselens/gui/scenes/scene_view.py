@@ -68,7 +68,6 @@ class SceneView(QWidget, Generic[S]):
         """Its scene is prepared `after` that of another view, whose results it may need."""
         super().__init__()
         self.controller, self._after = controller, after
-        self.bench = controller
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 130)
         self._scene: S | None = None

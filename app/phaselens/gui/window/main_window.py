@@ -42,7 +42,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self, options: Options) -> None:
         super().__init__()
-        self.controller = self.bench = SessionController(self, options)
+        self.controller = SessionController(self, options)
         self.keymap = Keymap(options.settings, _ACTIONS)
         self.prefetcher = ScenePrefetcher(self.controller)
         self.depth_preview = DepthPreview(self.controller)
