@@ -64,15 +64,15 @@ def write(
         TypeError: If `events` holds anything but Phaselens's events.
 
     Example:
-        >>> import tempfile
-        >>> from phaselens.core.events.event import Event
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     write(Event("smi:local/first"), f"{folder}/events.xml")
+        >>> data = phaselens.read("quake")
+        >>> phaselens.write(data.catalog, "events.xml")
         ()
+        >>> phaselens.write(data.catalog, "picks.csv")
+        ('CSV cannot hold 1 origin and 1 magnitude.',)
     """
     events = [events] if isinstance(events, Event) else list(events)
     if strangers := [event for event in events if not isinstance(event, Event)]:
-        raise TypeError(f"events must be Events from phaselens.read, not {type(strangers[0]).__name__}")
+        raise TypeError(f"events must be Events as phaselens.read gives them, not {type(strangers[0])}")
     name = format_for(path := Path(path), format)
     if name == "sac" and waveforms is None:
         raise InputError("SAC files are copies of the records, so give the waveforms too")
