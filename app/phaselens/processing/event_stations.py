@@ -24,6 +24,9 @@ class EventStations:
         self.places = {station.id: station.place for station in records.stations if station.place}
         self._metadata, self._time_ns = metadata, time_ns
         self._sensor_keys: dict[ChannelId, str] = {}
+        self._by_code: dict[str, list[str]] = {}
+        for key in self.stations:
+            self._by_code.setdefault(key.partition(".")[2], []).append(key)
 
     def add_places_of(self, readings: Iterable[Pick | Amplitude]) -> None:
         """Look up the coordinates of the sensors on which these picks or amplitudes were read."""
@@ -45,7 +48,12 @@ class EventStations:
 
     def place_key(self, channel: ChannelId) -> str:
         """Return the NET.STA of a channel, whether or not its station has records."""
-        return channel.station_id if channel.station_id in self.stations else self._metadata.station_id(channel)
+        if channel.station_id in self.stations:
+            return channel.station_id
+        key, alike = self._metadata.station_id(channel), self._by_code.get(channel.station, [])
+        # The data set may have this code in several networks, and this event's records in only one.
+        is_unique = len(alike) == 1 and (not channel.network or alike[0].startswith("."))
+        return alike[0] if is_unique and key not in self.stations else key
 
     def grouped(self, picks: Iterable[Pick]) -> dict[str, list[Pick]]:
         """Return picks by station, in order of time. Those at stations that have no records are under ""."""
