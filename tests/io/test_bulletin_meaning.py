@@ -111,7 +111,7 @@ def test_what_only_a_second_file_says_of_an_event_is_kept(tmp_path):
     saved(tmp_path / "a.csv", f"{heading},type\n{row},earthquake\n")
     saved(tmp_path / "b.txt", f"{heading},status\n{row},deleted\n")
     saved(tmp_path / "event", s_file(all_phases(), first={44: "F"}))
-    event = open_review(tmp_path).store.contents.base
+    event = open_review(tmp_path).event.to_obspy()
     assert (event.event_type, [origin.depth_type for origin in event.origins]) == (
         "not existing",
         ["operator assigned"],

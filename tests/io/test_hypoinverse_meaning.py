@@ -217,7 +217,7 @@ def test_cards_fix_the_depth_and_weigh_the_s_minus_p_time_and_the_coda(tmp_path)
     review = open_review(saved(tmp_path / "a.phs", CARDS))
     assert [(pick.relative, pick.relative_weight) for pick in review.all_of(Pick)[-2:]] == [(True, 1), (True, 0.75)]
     assert review.entry.sources[0].held_depth_km == 4.5
-    assert review.store.contents.base.amplitudes[0].evaluation_status == "rejected"
+    assert review.event.amplitudes[0].rejected
 
 
 def test_the_weights_on_the_cards_survive_a_quakeml_that_has_the_same_picks_without_them(tmp_path):

@@ -60,7 +60,7 @@ def test_the_arrivals_phase_and_weight_count_and_odd_values_are_mended(tmp_path)
     review = open_review(tmp_path)
     first, second, third, *_ = (review.items[str(element.resource_id)] for element in event.picks)
     assert (first.phase, first.weight, second.weight, third.time_ns) == ("pP", 0, 1, (T0 + 53.25).ns)
-    assert ("quarry" in review.store.contents.base.comments[0].text, "'quarry'" in report_of(tmp_path)) == (True, True)
+    assert ("quarry" in review.event.comments[0], "'quarry'" in report_of(tmp_path)) == (True, True)
 
 
 def test_seiscomp_keeps_picks_with_no_arrival_and_says_which_were_not_used(tmp_path):

@@ -84,7 +84,7 @@ def test_nordic_weights_are_the_analysts_and_a_bad_line_costs_only_itself(tmp_pa
 
 def test_a_nordic_amplitude_with_no_point_is_read_as_seisan_reads_it(tmp_path):
     path = saved(tmp_path / "event", s_file(" NEAR HN  IAML     5 6 15.25        1226  0.3"))
-    assert open_review(path).store.contents.base.amplitudes[0].generic_amplitude == pytest.approx(122.6e-9)
+    assert open_review(path).event.amplitudes[0].stated_value == pytest.approx(122.6e-9)
     assert "no decimal point" in report_of(path)
 
 
@@ -223,7 +223,7 @@ def test_with_the_datum_of_station0_our_residuals_and_magnitudes_are_seisans():
     """Counted from sea level, the residuals are 0.25 s early."""
     misses_s, magnitude_misses = [], []
     for review in alpine_reviews():
-        arrivals = {str(a.pick_id): a.time_residual for a in review.store.contents.base.origins[0].arrivals}
+        arrivals = {a.pick_id: a.residual_s for a in review.event.origins[0].arrivals}
         placed = [(p, review.residual_s(p)) for p in review.all_of(Pick) if arrivals.get(p.id) is not None]
         misses_s += [abs(ours - arrivals[pick.id]) for pick, ours in placed if ours is not None]
         magnitude_misses.append(abs(network_value(station_values(review))[0] - review.magnitude))

@@ -67,7 +67,7 @@ def test_the_datum_holds_for_an_s_file_that_the_index_recalls(tmp_path, monkeypa
     saved(tmp_path / "in" / "STATION0.HYP", ON_A_MOUNTAIN)
     assert file_index.FileIndex([path.parent]).recall(path) is not None
     review = open_review(path.parent)
-    assert (review.origin.depth_km, review.store.contents.base.origins[0].depth) == (4.9, 4900)
+    assert (review.origin.depth_km, review.event.to_obspy().origins[0].depth) == (4.9, 4900)
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""Tables of stations, events and picks: CSV in its dialects, the FDSN's text formats, and .xlsx."""
+"""The reader of tables of stations, events and picks: CSV in its dialects, the FDSN's text formats, and .xlsx."""
