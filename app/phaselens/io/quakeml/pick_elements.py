@@ -40,7 +40,7 @@ def governing_arrivals(by_origin: Mapping[str, Iterable[Arrival]], preferred_id:
     return {arrival.pick_id: arrival for origin_id in origin_ids for arrival in by_origin[origin_id]}
 
 
-def weight_from(arrival: Arrival | None) -> float:
+def _weight_from(arrival: Arrival | None) -> float:
     """Return the weight of a pick that states none. Some programs write -1 for a weight that they do not know."""
     return min(arrival.weight, 1.0) if arrival and arrival.weight >= 0 else 1.0
 
@@ -74,7 +74,7 @@ def read_picks(
             onset=fields.choice("onset", _ONSETS) or None,
             earlier_s=earlier_s,
             later_s=later_s,
-            weight=weight_from(arrival),
+            weight=_weight_from(arrival),
             filter=_decoded(filter_id.removeprefix(_FILTER_PREFIX)) if filter_id.startswith(_FILTER_PREFIX) else "",
             author=created.text("author"),
             created_ns=created.time_ns("creationTime"),

@@ -35,7 +35,6 @@ from phaselens.io.quakeml.pick_elements import (
     patch_arrivals,
     patch_pick,
     pick_xml,
-    weight_from,
 )
 from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.xml import Element, valid_id
@@ -225,7 +224,8 @@ def _missing_parts(event: Event, stated: Event) -> Iterator[str]:
         arrivals = governing_arrivals(by_origin, event.provenance.origin_id)
         for pick in picks:
             # The analyst's weight is stated wherever a locator's could be taken for it.
-            yield pick_xml(pick, details.get(pick.id), with_weight=weight_from(arrivals.get(pick.id)) != 1)
+            with_weight = pick.id in arrivals and arrivals[pick.id].weight != 1
+            yield pick_xml(pick, details.get(pick.id), with_weight=with_weight)
     yield from (results.amplitude_xml(a, ()) for a in event.amplitudes if a.imported and a.id not in known)
     for mechanism in event.mechanisms:
         if mechanism.imported and mechanism.id not in known:
