@@ -3,6 +3,9 @@
 import os
 import time
 from pathlib import Path
+from unittest import mock
+
+from phaselens import jobs
 
 
 class TwoPartError(Exception):
@@ -39,6 +42,15 @@ def reciprocal(number):
     if number == "fatal":
         os._exit(9)
     return 1 / number, os.getpid()
+
+
+def process_and_cores(_):
+    return os.getpid(), jobs.usable_cores()
+
+
+def map_over_workers():
+    with mock.patch.multiple(jobs, CORES=2, _WORKER_START_S=0.0):
+        return os.getpid(), list(jobs.parallel_map(process_and_cores, range(4)))
 
 
 def is_running(pid):

@@ -113,6 +113,15 @@ def test_a_large_map_keeps_its_order_and_each_items_own_error(eager_map):
     assert (type(error), type(death)) == (ZeroDivisionError, jobs.WorkerDiedError)
 
 
+@on_linux
+def test_a_job_maps_over_workers_of_its_own_which_use_one_core_each_and_end_with_it():
+    worker, outcomes = jobs.processes.submit(job_functions.map_over_workers).result()
+    assert outcomes[0] == (worker, 2)
+    nested, cores = outcomes[-1]
+    assert (nested != worker, cores) == (True, 1)
+    eventually(lambda: not job_functions.is_running(nested))
+
+
 def test_a_map_takes_only_a_few_items_ahead(eager_map, monkeypatch):
     monkeypatch.setattr(jobs, "_BATCH_S", 0.0)
     taken = []

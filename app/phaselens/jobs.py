@@ -316,3 +316,5 @@ def _serve() -> NoReturn:
             reply("result", pickle.dumps(_call_with_progress(pickle.loads(call), report)))
         except BaseException as error:  # noqa: BLE001 - raised again in the parent
             reply("error", pickle.dumps(_picklable_error(error)))
+        while _idle_workers:  # those of a `parallel_map` in the call, which would hold their memory for nothing
+            _idle_workers.pop().communicate()

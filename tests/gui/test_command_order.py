@@ -152,6 +152,13 @@ def test_closing_the_window_waits_for_the_edits_that_were_typed(picked, held_job
     assert (review.verdict.notes, bool(review.solution)) == ("quarry", True)
 
 
+def test_closing_the_window_twice_drops_what_waits(picked, held_jobs, day):
+    picked.hurry("L Del")
+    assert [picked.window.close(), picked.window.close()] == [False, True]
+    held_jobs.finish_all()
+    assert statuses(every_review(day)) == ["new"] * 4
+
+
 def test_a_worker_that_dies_is_a_message_and_the_next_location_works(picked, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(calls, "locate_call", lambda *_: partial(os._exit, 9))

@@ -47,7 +47,7 @@ class StatusLine(QStatusBar):
         self._job_poll = QTimer(self, singleShot=True, interval=_POLL_MS)
         self._job_poll.timeout.connect(self._show_progress)
         self._show_progress()
-        controller.message.connect(self.message.setText)
+        controller.message.connect(lambda text: self.message.setText(text or self._job_text))
         controller.queue.changed.connect(self._show_progress)
         controller.changed.connect(self.refresh)
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.times import NS, date_and_time
+from phaselens.core.waveforms import Span
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.read_result import Span
 from phaselens.session import navigation
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
