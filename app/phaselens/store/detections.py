@@ -9,12 +9,12 @@ from typing import Any
 from phaselens.core.errors import InputError, reason
 from phaselens.core.notes import Note
 from phaselens.core.times import NS, time_key
+from phaselens.core.waveforms import Span
 from phaselens.io.atomic import write_output
 from phaselens.io.dataset import Dataset
 from phaselens.io.events.detections import Detection, entry_of, event_of, give_traces
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.quakeml.obspy_events import to_obspy
-from phaselens.io.read_result import Span
 from phaselens.store.codec import Codec, from_json
 from phaselens.store.datum_migration import migrated_location
 

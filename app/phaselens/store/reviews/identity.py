@@ -8,9 +8,10 @@ from functools import partial
 from phaselens.core.events.origins import Origin, is_same_origin, spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.times import NS, time_key
+from phaselens.core.waveforms import Span
 from phaselens.io.events.earthquakes import have_one_id, is_telling
 from phaselens.io.quakeml.same_picks import share_their_picks
-from phaselens.io.read_result import Onset, Span
+from phaselens.io.read_result import Onset
 
 _NEAR_NS = 60 * NS
 _HOUR_NS = 3600 * NS

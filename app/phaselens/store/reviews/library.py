@@ -15,10 +15,9 @@ from phaselens.core.events.origins import Origin, spherical_distance_km
 from phaselens.core.events.picks import digest
 from phaselens.core.notes import Note
 from phaselens.core.times import DAY_NS, NS, from_seconds
-from phaselens.core.waveforms import traces_within
+from phaselens.core.waveforms import TraceSource, traces_within
 from phaselens.io.dataset import Dataset
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.read_result import TraceSource
 from phaselens.io.scratch import origin_of
 from phaselens.io.walk import REVIEW_FOLDER
 from phaselens.store.moved_folders import FolderTracker
