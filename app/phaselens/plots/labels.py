@@ -8,8 +8,9 @@ from phaselens.plots.chart import Chart, Line, Words
 from phaselens_engine.arrays import FloatArray
 
 _HEIGHT = 0.13
+"""A label's height, as a fraction of the smallest chart that a panel draws."""
 _LETTER_WIDTH = 0.025
-"""A letter's width and, above, a label's height, as fractions of the smallest chart that a panel draws."""
+"""A letter's width, as a fraction of that chart's."""
 
 
 def label_curves(chart: Chart) -> None:

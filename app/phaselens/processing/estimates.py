@@ -52,5 +52,5 @@ class Estimate(Predictions):
             # An arrival that gains on the one before it cuts that one's tail short.
             kept = np.append(grid_s[:-1] < np.minimum.accumulate(grid_s[:0:-1])[::-1], True)
             grid_s = grid_s[kept]
-            envelopes = tuple(Envelope(one.lane, one.group, grid_s, one.height[kept]) for one in envelopes)
+            envelopes = tuple(Envelope(e.lane, e.group, grid_s, e.height[kept]) for e in envelopes)
         return replace(overlay, marks=tuple(sorted(markers, key=lambda marker: marker.time_ns)), envelopes=envelopes)

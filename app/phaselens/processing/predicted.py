@@ -182,7 +182,7 @@ def predicted(
     field, band = synthesizer.field(tuple(request.station_id for request in requests)), settings.band
     motion = synthesizer.motion(field) * (is_with(field, only) if only else 1)
     starts_s, length_s, count = _time_grid(synthesizer, field, requests, band)
-    amplitudes = _on_components(field, motion, requests, by_group=by_group)
+    amplitudes = _on_components(field, motion, requests, by_wave_type=by_group)
     lags_s, frequency_hz = np.zeros(len(field.row)), np.arange(count // 2 + 1, dtype=float) / length_s
     for site, request in enumerate(requests):
         for phase, lag_s in request.slides:
@@ -239,7 +239,7 @@ def _time_grid(
 
 
 def _on_components(
-    field: Wavefield, motion: ComplexArray, requests: Sequence[Wanted], *, by_group: bool
+    field: Wavefield, motion: ComplexArray, requests: Sequence[Wanted], *, by_wave_type: bool
 ) -> ComplexArray:
     """Return the motion projected on the components, of shape (component, wave type or their sum, term)."""
     directions = np.zeros((len(requests), max(len(request.traces) for request in requests), 3))
@@ -247,7 +247,7 @@ def _on_components(
         for component, trace in enumerate(request.traces):
             directions[site, component] = trace.lane.along(request.back_azimuth_deg) if trace.lane.direction else 0
     up, radial, transverse = directions[field.site].transpose(2, 1, 0) * motion[:, None]
-    if not by_group:
+    if not by_wave_type:
         return np.asarray(up + radial + transverse)[:, None]
     in_plane = up + radial
     return np.stack([in_plane * (field.leaves_as_s == 0), in_plane * (field.leaves_as_s == 1), transverse], axis=1)

@@ -149,7 +149,7 @@ class Predictions:
         )
 
     def at(self, sites: Sites, phases: Sequence[str], *, sized: bool = True) -> Expected:
-        """Return the rays of some phases at some sites. Unless they are `sized`, the mechanism is ignored."""
+        """Return the rays of phases at some sites. `sized` lets the mechanism set their amplitudes."""
         rays = self.model.arrivals(
             self.depth_km,
             sites.distance_deg,

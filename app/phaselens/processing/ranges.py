@@ -49,7 +49,7 @@ def phases_on_keys(lists: Mapping[str, Sequence[str]], event_range: str, station
     station lies, they are in the order of the list. From there to `station_range`, a phase that two neighbouring lists
     have keeps its key.
     """
-    names = [one.name for one in RANGES]
+    names = [distance_range.name for distance_range in RANGES]
     start, end = names.index(event_range), names.index(station_range)
     step = 1 if end >= start else -1
     on_keys = tuple(lists[event_range][:NUMBER_KEYS])

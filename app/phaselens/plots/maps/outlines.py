@@ -15,7 +15,7 @@ from phaselens_engine.earth import EARTH_RADIUS_KM
 
 STEPS_PER_DEG = 400
 TOLERANCES_KM = (0.4, 1.0, 2.5, 6.0, 15.0, 40.0)
-"""A point of level n is needed to keep its line within the nth of these."""
+"""The error of a line at each level of detail. A point of level n keeps its line within the nth of these."""
 _MARGIN_KM = 320.0
 """A margin longer than any segment at the coarsest level, so that none from outside can cut through the view."""
 _OFF_SCREEN_PIXELS = 4

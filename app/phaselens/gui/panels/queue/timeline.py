@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from phaselens.core.notes import counted
 from phaselens.core.times import NS, from_seconds
+from phaselens.core.waveforms import Span
 from phaselens.gui.common.controller import SessionController
 from phaselens.gui.common.theme import colour, font
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes import canvas
 from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, pen, write
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.read_result import Span
 from phaselens.session.queue import archive, browsing
 from phaselens.session.review import Review
 
@@ -43,21 +43,21 @@ class Timeline(QWidget):
         self.controller = controller
         self.coverage: dict[str, list[Span]] = {}
         self.stems: list[EventMarker] = []
-        self.whole_ns = self.shown_ns = (0, NS)
+        self.full_span_ns = self.visible_span_ns = (0, NS)
         self.setMinimumHeight(110)
 
     @property
     def scale(self) -> TimeScale:
         """Return the time scale of the span that is shown."""
-        start_ns, end_ns = self.shown_ns
+        start_ns, end_ns = self.visible_span_ns
         return TimeScale(0, (end_ns - start_ns) / NS, GUTTER, max(self.width() - GUTTER - MARGIN, 1), start_ns)
 
     def x_of(self, time_ns: int) -> float:
         """Return the x coordinate of a time, limited to a range that Qt can draw."""
-        return min(max(self.scale.x((time_ns - self.shown_ns[0]) / NS), -1e4), 1e4)
+        return min(max(self.scale.x((time_ns - self.visible_span_ns[0]) / NS), -1e4), 1e4)
 
     def _time_at(self, x: float) -> int:
-        return self.shown_ns[0] + from_seconds(self.scale.seconds(max(x, GUTTER)))
+        return self.visible_span_ns[0] + from_seconds(self.scale.seconds(max(x, GUTTER)))
 
     @property
     def _row_height(self) -> float:
@@ -77,8 +77,8 @@ class Timeline(QWidget):
             write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, _EVENTS_HEIGHT), "Events", theme.quiet)
             self._paint_rows(painter, review.view.station if review else "")
             painter.setClipRect(QRectF(GUTTER - 3, 0, scale.width + 6, bottom))
-            window_ns = review.window_ns if review and review.stations else self.whole_ns
-            if 2 * (window_ns[1] - window_ns[0]) < self.whole_ns[1] - self.whole_ns[0]:
+            window_ns = review.window_ns if review and review.stations else self.full_span_ns
+            if 2 * (window_ns[1] - window_ns[0]) < self.full_span_ns[1] - self.full_span_ns[0]:
                 left, right = map(self.x_of, window_ns)
                 painter.fillRect(QRectF(left, 0, max(right - left, 2), bottom), colour(theme.pick, 0.22))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -125,10 +125,10 @@ class Timeline(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom about the mouse, down to a minute."""
-        (start_ns, end_ns), pivot_ns = self.shown_ns, self._time_at(event.position().x())
+        (start_ns, end_ns), pivot_ns = self.visible_span_ns, self._time_at(event.position().x())
         factor = max(0.6 ** (event.angleDelta().y() / 120), 60 * NS / (end_ns - start_ns))
-        start_ns, end_ns = (pivot_ns + round((time_ns - pivot_ns) * factor) for time_ns in self.shown_ns)
-        self.shown_ns = max(start_ns, self.whole_ns[0]), min(end_ns, self.whole_ns[1])
+        start_ns, end_ns = (pivot_ns + round((time_ns - pivot_ns) * factor) for time_ns in self.visible_span_ns)
+        self.visible_span_ns = max(start_ns, self.full_span_ns[0]), min(end_ns, self.full_span_ns[1])
         self.update()
 
 
@@ -170,8 +170,8 @@ class TimelinePanel(Panel):
         times_ns += [marker.time_ns for marker in timeline.stems]
         first_ns = min(times_ns, default=0)
         whole_ns = first_ns, max([*times_ns, first_ns + 60 * NS])
-        if whole_ns != timeline.whole_ns:
-            timeline.whole_ns = timeline.shown_ns = whole_ns
+        if whole_ns != timeline.full_span_ns:
+            timeline.full_span_ns = timeline.visible_span_ns = whole_ns
         events = f"{counted(len(entries), 'event')}, taller by {by}, violet until reviewed. " if entries else ""
         self.say(f"{events}Click to go there; the wheel zooms.")
 
