@@ -47,8 +47,9 @@ class PickAssigner:
     def __init__(self, entries: list[EventEntry], result: ReadResult, coordinates: dict[str, Coordinates]) -> None:
         self._entries, self._result = entries, result
         self._coordinates = {key.partition(".")[2]: position for key, position in coordinates.items()} | coordinates
-        self._by_time = sorted(entries, key=_start_ns)
-        self._starts_ns = [_start_ns(entry) for entry in self._by_time]
+        self._origins = {entry: (entry.origin, _start_ns(entry)) for entry in entries}
+        self._by_time = sorted(entries, key=lambda entry: self._origins[entry][1])
+        self._starts_ns = [self._origins[entry][1] for entry in self._by_time]
         self._spans = {entry: entry.span_ns for entry in entries}
         self._has_records = any(self._spans.values())
         self._by_folder: dict[Path, set[EventEntry]] = {}
@@ -56,7 +57,6 @@ class PickAssigner:
         for entry in entries:
             for path in [source.path for source in entry.sources] or {trace.path for trace, _ in entry.traces}:
                 self._by_folder.setdefault(self._folder_of(path), set()).add(entry)
-        self._origins = {entry: (entry.origin, _start_ns(entry)) for entry in entries}
         self._traces = TraceIndex(result.traces)
         self._by_label: dict[str, list[EventEntry]] = {}
         for entry in self._by_time:

@@ -18,7 +18,7 @@ from phaselens.io.readers.events.summary_events import event_id, summary_event
 from phaselens.io.readers.lines import parse_number
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import MAGNITUDE_TYPES
-from phaselens.io.readers.tables.sheet import DataRow
+from phaselens.io.readers.tables.sheet import DataRow, cached_by_cells
 
 _FALSE_EVENT = ("deleted", "rejected", "false", "false event", "false alarm", "not existing")
 # The codes of the ANSS and of the ISC, whose de and fe are damaging and felt earthquakes.
@@ -51,7 +51,8 @@ def read_event(path: Path, result: ReadResult, row: DataRow) -> None:
     )
     magnitudes, region, code = _magnitudes(row), row.text("name"), row.text("event id")
     event_type, depth_type = _event_type(row), _depth_type(row)
-    read = partial(summary_event, replace(origin, depth_type=depth_type), magnitudes, region, code, event_type)
+    with_depth_type = replace(origin, depth_type=depth_type) if depth_type else origin
+    read = partial(summary_event, with_depth_type, magnitudes, region, code, event_type)
     magnitude, source_id = magnitudes[0].value if magnitudes else None, event_id(origin, region, code)
     result.events.append(EventSource(path, origin, magnitude, region, read, id=source_id, label=event_label(row)))
 
@@ -82,6 +83,7 @@ def _magnitudes(row: DataRow) -> list[Magnitude]:
     return magnitudes
 
 
+@cached_by_cells("event type", "event status")
 def _event_type(row: DataRow) -> str:
     """Return QuakeML's name for the type. An event that its agency has withdrawn is "not existing"."""
     start = row.table.header.magnitude_list_start
@@ -95,6 +97,7 @@ def _event_type(row: DataRow) -> str:
     return kind
 
 
+@cached_by_cells("fixed depth")
 def _depth_type(row: DataRow) -> str:
     stated = row.text("fixed depth").lower().replace("_", " ")
     if stated == "constrained by depth phases":
