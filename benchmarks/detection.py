@@ -9,8 +9,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +16,7 @@ import obspy
 import peers
 from obspy.signal.trigger import coincidence_trigger
 
-from phaselens.operations.detection import running
-from phaselens.session.queue.session import Options, Session
+import phaselens
 
 
 def obspy_s(stream: obspy.Stream) -> float:
@@ -29,20 +26,10 @@ def obspy_s(stream: obspy.Stream) -> float:
     return time.perf_counter() - start
 
 
-def in_memory(folder: Path, out: Path) -> Session:
-    """Each file is read once, and after that only cut."""
-    session = Session.open([folder], Options(out=out))
-    traces = session.dataset.traces
-    readers = {read: cache(read) for read in {trace.read for trace in traces}}
-    session.dataset = replace(session.dataset, traces=[replace(trace, read=readers[trace.read]) for trace in traces])
-    return session
-
-
-def our_s(session: Session) -> float:
-    with tempfile.TemporaryDirectory() as out:
-        start = time.perf_counter()
-        running.detect(running.prepare(session, "normal", folder=Path(out)))
-        return time.perf_counter() - start
+def our_s(data: phaselens.Data) -> float:
+    start = time.perf_counter()
+    phaselens.detect(data.catalog, data.stations, data.waveforms)
+    return time.perf_counter() - start
 
 
 def repeated(stream: obspy.Stream, folder: Path, times: int, into: Path) -> Path:
@@ -78,8 +65,9 @@ def main(folder: Path) -> None:
         for times in (1, 10):
             subprocess.run([sys.executable, __file__, folder, str(times), f"{scratch}/{times}"], check=True)
         (short_s, short_mb), (long_s, long_mb) = (whole_process(Path(scratch) / f"{n}/sds") for n in (1, 10))
-        stream, session = obspy.read(str(folder / "*.mseed")), in_memory(folder, Path(scratch))
-        ours, theirs = np.median([(our_s(session), obspy_s(stream)) for _ in range(6)][1:], axis=0)
+        stream = obspy.read(str(folder / "*.mseed"))
+        data = phaselens.read(stream, folder / "stations.xml")
+        ours, theirs = np.median([(our_s(data), obspy_s(stream)) for _ in range(6)][1:], axis=0)
     peers.print_table(
         [
             ("Job", "Phaselens", "Against", "Ratio"),

@@ -1,4 +1,4 @@
-"""The detector on real records, through the command's own steps. Run this file to print the figures."""
+"""The detector on real records, through the public function. Run this file to print the figures."""
 
 import csv
 import shutil
@@ -8,22 +8,18 @@ from pathlib import Path
 import numpy as np
 import obspy
 
+import phaselens
 from phaselens.core.events.origins import Origin, spherical_distance_km
 from phaselens.core.times import parse_iso
-from phaselens.io.events.detections import Detection
-from phaselens.operations.detection import running
-from phaselens.session.queue.session import Options, Session
 from recordings import RECORDINGS, each_folder
 
 MESETAS = RECORDINGS / "E_continuous_2019_mesetas"
 
 
-def detect_in(folder: Path, model: str | None = None, sensitivity: str = "normal") -> list[Detection]:
+def detect_in(folder: Path, model: str | None = None, sensitivity: str = "normal") -> list[phaselens.Event]:
     with tempfile.TemporaryDirectory() as out:
-        session = Session.open([folder], Options(model=model, out=Path(out)))
-        run = running.prepare(session, sensitivity, folder=Path(out) / "found")
-        running.detect(run)
-        return running.detections_of(run)
+        data = phaselens.read(folder, out=out)
+    return list(phaselens.detect(data.catalog, data.stations, data.waveforms, model, sensitivity=sensitivity).catalog)
 
 
 def reference() -> list[Origin]:
@@ -33,8 +29,8 @@ def reference() -> list[Origin]:
         ]
 
 
-def misses_km(found: list[Detection], origins: list[Origin], within_s: float) -> list[float]:
-    """For each origin that has a detection within that time, how far off it is."""
+def misses_km(found: list[phaselens.Event], origins: list[Origin], within_s: float) -> list[float]:
+    """Return the distance of each origin from its detection, if it has one within that time."""
     pairs = [(min(found, key=lambda one: abs(one.origin.time_ns - o.time_ns)).origin, o) for o in origins if found]
     return [
         spherical_distance_km(ours, theirs)
@@ -43,8 +39,8 @@ def misses_km(found: list[Detection], origins: list[Origin], within_s: float) ->
     ]
 
 
-def altered_mesetas(seed: int | None = None, components: str = "ZNE") -> list[Detection]:
-    """With a seed, each station's clock is wrong by a different few minutes."""
+def altered_mesetas(seed: int | None = None, components: str = "ZNE") -> list[phaselens.Event]:
+    """Detect in some components. With a seed, each station's clock is wrong by a different few minutes."""
     stream = obspy.read(str(MESETAS / f"*HH[{components}]__*"))
     codes = sorted({trace.stats.station for trace in stream})
     shifts_s = dict(
@@ -59,7 +55,7 @@ def altered_mesetas(seed: int | None = None, components: str = "ZNE") -> list[De
 
 
 def alpine_misses_km(model: str | None = None) -> list[float]:
-    """The detector takes no notice of the agency's origins and picks."""
+    """Return each agency origin's distance from its detection. The detector ignores the agency's picks."""
     return [
         next(iter(misses_km(detect_in(folder, model), [review.origin], 3)), np.inf)
         for folder, review in each_folder(RECORDINGS / "C_local_2013_alpine_fault")

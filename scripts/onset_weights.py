@@ -20,7 +20,7 @@ from recordings import RECORDINGS, each_folder
 
 TARGET = Path(__file__).parents[1] / "resources" / "onset_weights.json"
 SETS = {"C_local_ncedc_single_stations": 0.0, "C_local_2013_alpine_fault": 0.12, "C_local_sichuan_Z": 0.1}
-"""With the time by which each set's picks come before the visible onsets."""
+"""The training sets, each with the time by which its picks come before the visible onsets."""
 RIGHT_WITHIN_S = 0.25
 HIDDEN, DECAY = 10, 4.0
 
@@ -35,7 +35,7 @@ class Record(NamedTuple):
 
     @property
     def labels(self):
-        """0 for P, 1 for S and 2 for neither; -1 for an onset that the analyst may just have left unpicked."""
+        """Return 0 for P, 1 for S and 2 for neither; -1 for an onset that the analyst may have left unpicked."""
         found = np.full(len(self.found.time_s), 2)
         p_s, s_s = self.picks_s.get("P", np.inf), self.picks_s.get("S")
         found[
@@ -49,7 +49,7 @@ class Record(NamedTuple):
 
 @cache
 def records():
-    """A three-component record also serves with its vertical alone."""
+    """Return the training records. A three-component record also serves with its vertical alone."""
     found, rng = [], np.random.default_rng(0)
     for name, early_s in SETS.items():
         for folder, review in each_folder(RECORDINGS / name):
@@ -93,7 +93,7 @@ def fit(chosen):
 
 
 def held_out():
-    """Each record as recorded, with the chances from a fit that has not seen it."""
+    """Yield each record as recorded, with the probabilities from a fit that has not seen it."""
     for fold, both in np.ndindex(5, 2):
         alike = [record for record in records() if record.has_both_parts == both]
         weights = fit([record for record in alike if record.fold != fold])

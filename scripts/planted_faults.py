@@ -16,12 +16,12 @@ from recordings import RECORDINGS
 
 FOLDER = RECORDINGS / "A_tele_shallow_2017_loyalty"
 BROKEN = {"IC.ENH", "IU.TRQA", "IU.WVT"}
-"""As they came: each has channels that show no trace of the earthquake."""
+"""The stations that came with faults: each has channels that show no trace of the earthquake."""
 KINDS = ("gain", "polarity", "orientation", "clock", "dead")
 
 
 def plant(stream, kind, rng):
-    """On the vertical, one horizontal or all three, where the kind allows a choice."""
+    """Put a fault into a station's records: on the vertical, one horizontal or all three, where there is a choice."""
     stream.merge(fill_value="interpolate").sort()
     for trace in stream:
         trace.data = trace.data.astype(np.float32)
@@ -44,7 +44,7 @@ def plant(stream, kind, rng):
 
 
 def trial(folder, seed, count=15):
-    """The planted kind by station, and the kinds that were named by station."""
+    """Plant faults and run the check. Return the planted kind and the named kinds, each by station."""
     rng, planted = np.random.default_rng(seed), {}
     (folder / "waveforms").mkdir()
     files = {file: ".".join(file.name.split(".")[:2]) for file in (FOLDER / "waveforms").iterdir()}
@@ -65,7 +65,7 @@ def trial(folder, seed, count=15):
 
 
 if __name__ == "__main__":
-    tally, accused = Counter(), []
+    tally, flagged = Counter(), []
     for seed in range(100, 110):
         with tempfile.TemporaryDirectory() as temporary:
             planted, named = trial(Path(temporary), seed)
@@ -77,7 +77,7 @@ if __name__ == "__main__":
                     (kind, "rightly"): kind in named.get(station, ()),
                 }
             )
-        accused.append(sorted(named.keys() - planted.keys() - BROKEN))
+        flagged.append(sorted(named.keys() - planted.keys() - BROKEN))
     for kind in KINDS:
         print(kind, *(f"{tally[kind, what]} {what}" for what in ("planted", "named", "rightly")), sep=", ")
-    print("Sound stations accused, in each run:", accused)
+    print("Sound stations flagged, in each run:", flagged)

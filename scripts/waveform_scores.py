@@ -19,7 +19,7 @@ RATE_HZ = 5.0
 MOST_LAG_S = 8
 PRIMORYE, COMPUTED, LOYALTY = "A_tele_deep_2009_primorye", "F_computed_2009_primorye", "A_tele_shallow_2017_loyalty"
 DEAD = {("ENH", "Z"), *((code, component) for code in ("TRQA", "WVT") for component in "ZRT")}
-"""These show no trace of the Loyalty earthquake."""
+"""The components that show no trace of the Loyalty earthquake."""
 
 
 def _in_band(stream):
@@ -60,26 +60,31 @@ def _recorded(name, code):
 
 
 def scores(name, component, first, last, before_s, after_s, distances_deg=(30, 90)):
-    """For each station, the correlation at the best lag, and the predicted size over the recorded."""
-    (centroid, inventory, predicted), found = _event(name), []
+    """Return, for each station, the correlation at the best lag and the predicted size over the recorded."""
+    (centroid, inventory, predicted), rows = _event(name), []
     for station in (inventory.select(station=code)[0][0] for code in sorted({t.stats.station for t in predicted})):
         distance_deg = locations2degrees(centroid.latitude, centroid.longitude, station.latitude, station.longitude)
         if not distances_deg[0] <= distance_deg <= distances_deg[1] or (station.code, component) in DEAD:
             continue
-        due = [TauPyModel("iasp91").get_travel_times(centroid.depth / 1000, distance_deg, [p]) for p in (first, last)]
-        if not all(due):
+        arrivals = [
+            TauPyModel("iasp91").get_travel_times(centroid.depth / 1000, distance_deg, [p]) for p in (first, last)
+        ]
+        if not all(arrivals):
             continue
-        start, end = centroid.time + due[0][0].time - before_s, centroid.time + due[1][0].time + after_s
-        [seen] = _recorded(name, station.code).select(component=component).slice(start, end)
-        [ours] = predicted.select(station=station.code, component=component)
-        at_s = seen.times() + (seen.stats.starttime - ours.stats.starttime)
-        slid = np.array(
-            [np.interp(at_s - lag, ours.times(), ours.data) for lag in np.linspace(-MOST_LAG_S, MOST_LAG_S, 81)]
+        start, end = centroid.time + arrivals[0][0].time - before_s, centroid.time + arrivals[1][0].time + after_s
+        [observed] = _recorded(name, station.code).select(component=component).slice(start, end)
+        [synthetic] = predicted.select(station=station.code, component=component)
+        at_s = observed.times() + (observed.stats.starttime - synthetic.stats.starttime)
+        shifted = np.array(
+            [
+                np.interp(at_s - lag, synthetic.times(), synthetic.data)
+                for lag in np.linspace(-MOST_LAG_S, MOST_LAG_S, 81)
+            ]
         )
-        sizes = np.linalg.norm(slid, axis=1) / np.linalg.norm(seen.data)
-        correlations = slid @ seen.data / (sizes * (seen.data @ seen.data))
-        found.append((correlations.max(), sizes[correlations.argmax()]))
-    return np.array(found)
+        sizes = np.linalg.norm(shifted, axis=1) / np.linalg.norm(observed.data)
+        correlations = shifted @ observed.data / (sizes * (observed.data @ observed.data))
+        rows.append((correlations.max(), sizes[correlations.argmax()]))
+    return np.array(rows)
 
 
 WINDOWS = {

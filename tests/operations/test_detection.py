@@ -1,6 +1,7 @@
 """From continuous records to located events."""
 
 import json
+import pickle
 import shutil
 import tracemalloc
 
@@ -10,10 +11,12 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 import detection_scores
+import phaselens
 import picker_scores
 from network import PLACES, QUAKES, START, onsets_s, records, wave, write_archive, write_stations
+from phaselens import jobs
 from phaselens.core.events.picks import Pick
-from phaselens.operations.detection import running
+from phaselens.operations.detection.in_project import detection_call, queue_new_detections
 from phaselens.session import picking
 from phaselens.session.queue import rearranging
 from phaselens.session.queue.session import Options, Session
@@ -71,9 +74,9 @@ def test_a_detections_residuals_are_those_that_the_window_shows(cli, tmp_path):
     reviews = [session.load(entry, waveforms=False) for entry in session.dataset.entries if entry.score is not None]
     assert len(reviews) > 5
     for review in reviews:
-        [origin] = review.store.contents.base.origins
-        shown_s = [review.residual_s(review.items[str(arrival.pick_id)]) for arrival in origin.arrivals]
-        assert [arrival.time_residual for arrival in origin.arrivals] == pytest.approx(shown_s, abs=0.002)
+        [origin] = review.event.origins
+        shown_s = [review.residual_s(review.items[arrival.pick_id]) for arrival in origin.arrivals]
+        assert [arrival.residual_s for arrival in origin.arrivals] == pytest.approx(shown_s, abs=0.002)
 
 
 def test_the_size_agrees_with_a_wood_anderson_record_by_obspy(found, archive):
@@ -162,11 +165,25 @@ def test_a_run_that_is_stopped_goes_on_from_there(cli, archive):
         if done:
             raise KeyboardInterrupt
 
+    session = Session.open([archive], Options())
     with pytest.raises(KeyboardInterrupt):
-        running.detect(running.prepare(Session.open([archive], Options()), "normal"), stop)
+        detection_call(session)(progress=stop)
+    assert [queue_new_detections(session), queue_new_detections(session)] == [2, 0]
+    assert len(session.load(session.first_automatic()).event.picks) == 12
     assert queue(archive)[1][0].time_ns == pytest.approx((START + 100).ns, abs=3e8)
     assert "Found 3 earthquakes with 6 stations. 1 of 2 hours had been done before." in cli("detect", archive)[1]
     assert len(queue(archive)[1]) == 3
+
+
+def test_hours_in_worker_processes_give_the_same_as_the_command(found, archive, monkeypatch):
+    expected, data = found(archive), phaselens.read(archive)
+    # Two hours are too few to be worth workers, so they are sent there.
+    monkeypatch.setattr(
+        "phaselens.operations.detection.detecting.parallel_map",
+        lambda search, hours: iter([jobs.processes.submit(search, hour).result() for hour in hours]),
+    )
+    result = pickle.loads(pickle.dumps(phaselens.detect(data.catalog, data.stations, data.waveforms)))
+    assert result.catalog.to_obspy().events == expected.events
 
 
 def test_records_that_arrive_later_are_taken_in(cli, tmp_path):
@@ -229,8 +246,6 @@ def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, 
     assert review.model.name == "CRUST2.0_3N_75W"
     assert any("Moho at 47 km" in note for note in review.model.notes)
 
-    session.use_model(review, session.model_named(review, "iasp91"))
-    assert not running.prepare(session, "normal").assumed
     assert "CRUST" not in cli("detect", folder, "--model", "iasp91", "-o", tmp_path / "found.xml", *span)[1]
     events = obspy.read_events(str(tmp_path / "found.xml"))
     assert {str(event.origins[0].earth_model_id).rpartition("/")[2] for event in events} == {"iasp91"}
@@ -287,8 +302,3 @@ def test_a_large_network_never_holds_every_distance_from_its_trial_sources():
     assert peak < 8 * 250 * len(network.nodes)
     some = slice(None, None, 97)
     assert np.array_equal(network.nearest[some], network.distances_km(network.nodes[some]).argsort(axis=1)[:, :12])
-
-
-def test_laying_out_a_large_network_can_be_called_off():
-    with pytest.raises(ZeroDivisionError):
-        Network(*scattered(400), check=lambda: 1 / 0)

@@ -4,9 +4,8 @@ import obspy
 import pytest
 
 import depth_coverage
-from phaselens.core.errors import PreconditionError
-from phaselens.operations.waveforms import source_fit, station_checks
-from samples import open_review
+import phaselens
+from phaselens import PreconditionError
 
 
 def test_the_range_holds_the_true_depth_in_an_earth_that_differs_from_the_model():
@@ -22,8 +21,8 @@ def test_short_period_sensors_with_no_response_are_not_taken_to_be_flat(tmp_path
         [trace] = obspy.read(path)
         trace.stats.channel = f"SH{trace.stats.channel[-1]}"
         trace.write(str(path), "SAC")
-    review = open_review(tmp_path)
+    data = phaselens.read(tmp_path)
     with pytest.raises(PreconditionError, match="short-period, and has no response"):
-        source_fit.fit_source(source_fit.job_for(review))
+        phaselens.fit(data.catalog[0], data.stations, data.waveforms)
     with pytest.raises(PreconditionError, match="Short-period sensors"):
-        station_checks.check(station_checks.job_for(review))
+        phaselens.check(data.catalog[0], data.stations, data.waveforms)

@@ -19,7 +19,7 @@ def trace_mm(code):
 
 def readings(folder):
     local_inventory().write(str(folder / "stations.xml"), "STATIONXML")
-    return [value for station in station_values(open_review(folder)) for _, value in station.data]
+    return [value for station in station_values(open_review(folder)) for _, value in station.readings]
 
 
 @pytest.mark.parametrize("has_magnitude", [True, False])
@@ -81,8 +81,7 @@ def test_the_hypocentral_distance_is_to_the_sensor(tmp_path):
     event.write(str(tmp_path / "event.xml"), "QUAKEML")
     stations.write(str(tmp_path / "stations.xml"), "STATIONXML")
     calibration = "1.11, 100, 0.00189, 100, 3"
-    (review := open_review(tmp_path)).update_view(calibration=calibration)
-    [near] = station_values(review)
+    [near] = station_values(open_review(tmp_path), "ML", calibration)
     assert near.value == pytest.approx(1 + 1.11 * np.log10(0.06) + 0.00189 * -94 + 3, abs=0.005)
 
 

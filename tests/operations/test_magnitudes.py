@@ -1,25 +1,26 @@
 """The IASPEI magnitudes, against closed forms, agencies and analysts."""
 
+import copy
 import re
+from dataclasses import replace
 
 import numpy as np
 import obspy
 import pytest
 
+import phaselens
 from network import QUAKES, START, onsets_s, records, write_archive, write_stations
-from phaselens.core.events.origins import parse_origin
-from phaselens.operations import bulletin, magnitude_edits
-from phaselens.operations.magnitudes import measuring
 from phaselens.operations.magnitudes.values import network_value, station_values
+from phaselens.session.tools.magnitudes import end_coda_at_cursor
 from phaselens_engine.signal import swings
-from samples import alpine_reviews, open_review, recording, write_local
+from samples import alpine_reviews, local_inventory, open_review, recording, write_local
 
 FAR = "2021-06-30T23:52:00,-10,30,20"
 """About 50° from the network, where Q is 6.76."""
 
 
-def measured(review, kind):
-    return station_values(review, ours=measuring.measure(measuring.jobs(review, [kind])), kind=kind)
+def measured(data, types, **options):
+    return phaselens.magnitude(data.catalog[0], data.stations, data.waveforms, type=types, **options)
 
 
 def test_a_swing_is_from_peak_to_trough_between_the_samples():
@@ -112,15 +113,47 @@ def test_an_mw_stays_preferred_though_the_file_prefers_none(cli, tmp_path):
 
 
 def test_the_bulletin_has_each_magnitude_and_reading(distant):
-    review = open_review(distant, origin=parse_origin(FAR))
-    magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review, ["mb", "Ms_20"])))
-    page = bulletin.text_page(review)
+    data = phaselens.read(distant, origin=FAR)
+    page = phaselens.bulletin(measured(data, ["mb", "Ms_20"]).event, data.stations).text
     assert all(words in page for words in ("Magnitude  mb 6.4", "Ms_20 6.1", " IAmb ", " IAMs_20 ", "nm 1.2 s"))
     assert re.search(r"\d° +\d+ IAmb +[\d:.]+ Z [\d.]+ nm", page)
 
 
 def test_the_bulletin_gives_the_type_of_the_inputs_magnitude(folder):
-    assert "Magnitude  ML 2.5, as it came" in bulletin.text_page(open_review(folder))
+    data = phaselens.read(folder)
+    assert "Magnitude  ML 2.5, as it came" in phaselens.bulletin(data.catalog[0], data.stations).text
+
+
+def test_only_a_type_that_is_named_displaces_an_agencys_mw(distant):
+    (distant / "event.csv").write_text(f"time,latitude,longitude,depth_km,magnitude,magnitude_type\n{FAR},7.1,Mw\n")
+    data = phaselens.read(distant)
+    preferred = [measured(data, types).event.magnitude.kind for types in ("all", ["all", "Ms_BB"], "Ms_BB")]
+    assert preferred == ["Mw", "Mw", "Ms_BB"]
+    with pytest.raises(phaselens.InputError, match="no magnitude type Md"):
+        measured(data, "Md")
+
+
+def test_a_new_origin_gets_the_same_magnitude_with_and_without_records(tmp_path):
+    data = phaselens.read(write_local(tmp_path, picks="manual"))
+    located = phaselens.locate(measured(data, "ML").event, data.stations, fix_depth_km=25).event
+    assert (located.magnitude.origin_id, located.magnitude.station_count) == (located.origin.id, 3)
+    manual = located.edited(replace(amplitude, automatic=False) for amplitude in located.amplitudes)
+    assert (
+        phaselens.magnitude(manual, data.stations, data.waveforms).event.magnitude.stations
+        == located.magnitude.stations
+    )
+
+
+def test_amplitudes_whose_response_proves_wrong_stay_out_of_a_later_location(tmp_path):
+    event = measured(phaselens.read(write_local(tmp_path, picks="manual")), "ML").event
+    stations = local_inventory()
+    stations[0][0][0].response = copy.deepcopy(stations[0][0][0].response)
+    stations[0][0][0].response.instrument_sensitivity.value *= 3
+    stations.write(str(tmp_path / "stations.xml"), "STATIONXML")
+    data = phaselens.read(tmp_path)
+    event = phaselens.magnitude(event, data.stations, data.waveforms).event
+    located = phaselens.locate(event, data.stations).event
+    assert {one.channel.station for one in located.magnitude.stations} == {"MID", "FAR"}
 
 
 @pytest.mark.parametrize("from_an_s_file", [False, True])
@@ -132,7 +165,7 @@ def test_a_coda_reaches_nordic(cli, tmp_path, form, from_an_s_file):
         (tmp_path / "first").replace(folder / "event.xml")
     review = open_review(folder)
     review.update_view(cursor_ns=review.view.cursor_ns + 12 * 10**9)
-    magnitude_edits.end_coda_at_cursor(review)
+    end_coda_at_cursor(review)
     review.store.save()
     assert cli("export", folder, "-o", tmp_path / "out", "--to", form)[0] == 0
     [event] = obspy.read_events(str(tmp_path / "out"), "NORDIC")
@@ -185,7 +218,8 @@ def test_the_coda_ends_where_it_meets_the_noise_and_terms_count(cli, tmp_path):
 
 def test_illapel_against_the_neics_readings(tmp_path):
     folder = recording("A_tele_shallow_2015_illapel_BH")
-    review, [event] = open_review(folder, out=tmp_path), obspy.read_events(str(folder / "quakeml.xml"))
+    result = measured(phaselens.read(folder, out=tmp_path), ["mb", "Ms_20"])
+    [event] = obspy.read_events(str(folder / "quakeml.xml"))
     codes = {str(a.resource_id): a.waveform_id.station_code for a in event.amplitudes}
     for kind in ("mb", "Ms_20"):
         theirs = {
@@ -193,21 +227,18 @@ def test_illapel_against_the_neics_readings(tmp_path):
         }
         apart = [
             s.value - theirs[code]
-            for s in measured(review, kind)
-            if s.value and (code := s.key.split(".")[1]) in theirs
+            for s in result.station_values[kind]
+            if s.value and (code := s.station_id.split(".")[1]) in theirs
         ]
         print(kind, len(apart), "stations, median difference", np.median(np.abs(apart)).round(3))
         assert len(apart) >= (9 if kind == "mb" else 5)
         assert np.median(np.abs(apart)) <= 0.15
-    magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review, ["mb"])))
-    assert review.magnitude == 8.3
+    assert result.event.magnitude.value == 8.3
 
 
 def test_loyalty_against_the_standard_procedure_in_obspy(tmp_path):
-    review = open_review(recording("A_tele_shallow_2017_loyalty"), out=tmp_path)
-    assert [network_value(measured(review, kind))[0] for kind in ("mb", "Ms_20")] == pytest.approx(
-        [6.23, 6.15], abs=0.1
-    )
+    result = measured(phaselens.read(recording("A_tele_shallow_2017_loyalty"), out=tmp_path), ["mb", "Ms_20"])
+    assert {one.kind: one.value for one in result.magnitudes} == pytest.approx({"mb": 6.23, "Ms_20": 6.15}, abs=0.1)
 
 
 def test_the_alpine_fault_agency():

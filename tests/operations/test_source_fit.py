@@ -8,8 +8,8 @@ import pytest
 from obspy.io.quakeml.core import _validate
 
 from phaselens.core.errors import PreconditionError
-from phaselens.operations.waveforms import source_fit
 from phaselens.session import origins
+from phaselens.session.tools.waveforms import apply_fit, fit_call
 from samples import open_review, recording, saved_events, write_local
 
 LOYALTY, PRIMORYE = "A_tele_shallow_2017_loyalty", "A_tele_deep_2009_primorye"
@@ -72,31 +72,31 @@ def test_without_responses_it_fits_shapes_and_gives_no_mw(cli, tmp_path, name):
     assert "No Mw" in out
     assert not event.magnitudes
     assert event.preferred_focal_mechanism().moment_tensor.scalar_moment is None
-    assert open_review(tmp_path / "fit.xml").results.source.moment_nm is None
+    assert open_review(tmp_path / "fit.xml").event.point_source.moment_nm is None
 
 
 def test_a_fit_is_an_edit_that_is_kept_undone_and_outdated(tmp_path):
     folder = shutil.copytree(recording(PRIMORYE), tmp_path / "event")
     review = open_review(folder)
-    theirs = review.results.source
-    source_fit.adopt(review, job := source_fit.job_for(review), source_fit.fit_source(job))
-    ours = review.results.source
+    theirs = review.event.point_source
+    apply_fit(review, fit_call(review)())
+    ours = review.event.point_source
     assert ours != theirs
     assert review.waveforms.synthesis.predictions.depth_km == ours.centroid.depth_km
     assert review.store.save()
     assert len(saved_events(folder / "phaselens-review")[0].focal_mechanisms) == 2
-    assert open_review(folder.rename(tmp_path / "moved")).results.source == ours
+    assert open_review(folder.rename(tmp_path / "moved")).event.point_source == ours
     review.history.stop_saving()
     origins.set_origin(review, ours.centroid)
     assert [result.kind for result in review.out_of_date] == ["mechanism"]
     review.history.undo()
     review.history.undo()
-    assert review.results.source == theirs
+    assert review.event.point_source == theirs
 
 
 def test_what_cannot_be_fitted_is_refused_with_the_cause(cli, tmp_path):
     with pytest.raises(PreconditionError, match="stations at 30-90°"):
-        source_fit.job_for(open_review(write_local(tmp_path / "local")))
+        fit_call(open_review(write_local(tmp_path / "local")))()
     status, _, said = cli("fit", recording(PRIMORYE), "--out", tmp_path, "--exclude", "AFI,IU.ADK:SH")
     assert status == 1
     assert "cannot settle the source" in said

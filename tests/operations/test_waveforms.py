@@ -8,11 +8,11 @@ from envelope_scores import envelope_scores
 from phaselens.core.errors import PreconditionError
 from phaselens.core.filters import Filter
 from phaselens.core.times import parse_iso
-from phaselens.operations.identify import identify
-from phaselens.operations.waveforms.sliding import slide
 from phaselens.processing.envelopes import from_waveform
 from phaselens.processing.marks import by_precedence
 from phaselens.session import navigation, origins, section
+from phaselens.session.tools.waveforms import slide
+from reviewing import identify
 from samples import T0, open_review, recording, reviews_of, write_local
 from waveform_scores import WINDOWS, scores
 

@@ -1,39 +1,49 @@
-"""phaselens bulletin"""
+"""The command `phaselens bulletin`."""
 
 import argparse
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from phaselens.cli import options
+from phaselens.cli.events import EventCommand
+from phaselens.cli.printing import warn
 from phaselens.core.errors import InputError
-from phaselens.gui.printed.bulletin_pdf import write_bulletin
-from phaselens.io.exports.formats import check_not_input
-from phaselens.session.exporting import is_rejected
-from phaselens.session.review import Review
+from phaselens.core.events.event import Event
+from phaselens.io.atomic import write_output
+from phaselens.operations.bulletin import bulletin
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
     parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help="*.pdf or *.txt")
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Write a page for each event, as text or as a PDF by the suffix of the file's name."""
+    command, output = EventCommand(arguments), arguments.output
+    if output.suffix.lower() not in (".pdf", ".txt"):
+        raise InputError(f"{output.name}: a bulletin's name must end in .pdf or .txt")
+    events = _wanted_events(command)
+    if output.suffix.lower() == ".txt":
+        pages = [result.text for result in command.results(command.call(bulletin), "Writing", events)]
+        write_output(output, "\f".join(pages).encode())
+        return
+    from phaselens.gui.printed.bulletin_pdf import write_bulletin
+
     session = options.open_session(arguments)
-    check_not_input(arguments.output, session.dataset.files)
-    entries = options.chosen_entries(session, arguments.event)
-    reviews = (options.load(session, entry) for entry in entries)
-    write_bulletin(arguments.output, reviews if len(entries) == 1 else _without_rejected(reviews))
+    reviews = (options.load(session, entry) for entry in options.chosen_entries(session, arguments.event))
+    write_bulletin(output, (review for review in reviews if review.event.id in {event.id for event in events}))
 
 
-def _without_rejected(reviews: Iterable[Review]) -> Iterator[Review]:
+def _wanted_events(command: EventCommand) -> list[Event]:
     """Leave out the rejected events, and say so. One that is asked for alone gets a page, which is marked."""
-    count = 0
-    for review in reviews:
-        if is_rejected(review):
-            options.warn(f"{review.title} is left out, as it is rejected.")
+    catalog, events = command.data.catalog, []
+    for event in catalog:
+        if event.is_rejected and len(catalog) > 1:
+            warn(f"{command.title(event)} is left out, as it is rejected.")
         else:
-            count += 1
-            yield review
-    if not count:
+            events.append(event)
+    if not events:
         raise InputError("nothing is written, as every event is rejected")
+    return events

@@ -1,15 +1,16 @@
-"""phaselens check"""
+"""The command `phaselens check`."""
 
 import argparse
 
 from phaselens.cli import options
-from phaselens.cli.printing import add_format, print_columns
+from phaselens.cli.events import EventCommand
+from phaselens.cli.printing import add_format, print_columns, warn
 from phaselens.core.times import iso
-from phaselens.operations.waveforms import station_checks
-from phaselens.session.review import Review
+from phaselens.operations.waveforms.station_checks import check
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
     options.add_mechanism(parser)
@@ -17,12 +18,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    def check(review: Review) -> list[tuple[str, ...]]:
-        options.set_mechanism(review, arguments)
-        checked = station_checks.check(station_checks.job_for(review))
-        options.warn(f"{review.title}: {station_checks.summary(checked)}")
-        return [(fault.station_id, fault.kind, fault.text, iso(review.zero_ns)) for fault in checked.faults]
-
-    rows = [row for own in options.for_each_event(options.open_session(arguments), arguments, check) for row in own]
+    """Check the stations against each event, and print one table of the faults."""
+    command, rows = EventCommand(arguments), []
+    events = [options.with_mechanism(event, arguments) for event in command.data.catalog]
+    for result in command.results(command.call(check, use_mechanism=arguments.mechanism != "none"), "Checking", events):
+        warn(f"{command.title(result.event)}: {result.summary}")
+        rows += [(fault.station_id, fault.kind, fault.text, iso(result.event.time_ns)) for fault in result.faults]
     headings = ("station", "kind", "text", "event")
-    print_columns({heading: [row[n] for row in rows] for n, heading in enumerate(headings)}, arguments.format)
+    print_columns({heading: [row[index] for row in rows] for index, heading in enumerate(headings)}, arguments.format)

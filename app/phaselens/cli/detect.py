@@ -1,25 +1,26 @@
-"""phaselens detect"""
+"""The command `phaselens detect`."""
 
 import argparse
 import shutil
-import sys
-from dataclasses import replace
 from pathlib import Path
 
 from phaselens.cli import options
+from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
+from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import parse_iso
-from phaselens.io.events.detections import DETECTION_PREFIX, Detection, entry_of
-from phaselens.io.events.entry import EventEntry
-from phaselens.io.exports.formats import EXPORTS, check_not_input, export, format_for
-from phaselens.io.exports.subject import Subject
-from phaselens.operations.detection import running
+from phaselens.io.dataset import Dataset
+from phaselens.io.events.detections import DETECTION_PREFIX
+from phaselens.io.exports.formats import EXPORTS, check_not_input, format_for
 from phaselens.operations.detection.detector import SENSITIVITIES
-from phaselens.session.queue.session import Session
-from phaselens.store.detections import document_of
+from phaselens.operations.detection.in_project import detection_call
+from phaselens.operations.reading import open_project, read
+from phaselens.operations.writing import write
+from phaselens_engine import load_model
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument(
         "paths", metavar="PATH", type=Path, nargs="+", help="an SDS tree, day files, or picks; and the stations"
     )
@@ -41,70 +42,59 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    form = arguments.output and format_for(arguments.output, arguments.to)
-    if form == "sac":
+    """Detect the earthquakes, and add them to the queue or write them to a file."""
+    output: Path | None = arguments.output
+    if output and format_for(output, arguments.to) == "sac":
         raise InputError("detections cannot be written as SAC; leave out -o, and export them from the queue")
-    session = options.open_session(arguments)
-    limits = _limits(session, arguments)
-    inputs = session.dataset.files - _own_output(session, arguments.output)
-    if form:
-        check_not_input(arguments.output, inputs)
-        if not arguments.output.parent.is_dir():
-            raise InputError(f"cannot write {arguments.output}: there is no such folder")
-    # Until the output is written, what has been done lies beside it.
-    beside = arguments.output.with_name(f".{arguments.output.name}.detecting") if form else None
-    job = running.prepare(session, arguments.sensitivity, *limits, beside)
+    settings, model = options.settings_from(arguments), load_model(arguments.model) if arguments.model else None
+    with ProgressBar() as progress:
+        project = open_project(*arguments.paths, origin=arguments.origin, out=arguments.out, progress=progress)
+    _print_notes(project.dataset.notes)
+    start_ns, end_ns = _time_limits(arguments)
+    inputs = _protected_files(project.dataset, output)
+    if output:
+        check_not_input(output, inputs)
+        if not output.parent.is_dir():
+            raise InputError(f"cannot write {output}: there is no such folder")
+    # Until the output is written, the hours that are done lie beside it.
+    unfinished = output and output.with_name(f".{output.name}.detecting")
+    call = detection_call(project, unfinished, model=model, sensitivity=arguments.sensitivity, settings=settings)
     try:
-        tally = running.detect(job, _show_progress)
+        with ProgressBar() as progress:
+            result = call(start=start_ns, end=end_ns, progress=progress)
     except KeyboardInterrupt:
-        options.warn("stopped; the same command goes on from here")
+        warn("stopped; the same command goes on from here")
         raise
-    finally:
-        print("\r\033[K" * sys.stderr.isatty(), end="", file=sys.stderr)
-    options.say_notes(list(tally.notes))
-    for text in tally.skipped:
-        options.warn(f"skipped {text}")
-    if beside:
-        discarded = (entry for entry, how in session.standings.removed.items() if not how.merged_into)
-        false = [*session.standings.with_status("rejected"), *discarded]
-        subjects = [_subject(one, job, false) for one in running.detections_of(job)]
-        for loss in export(subjects, arguments.output, form, inputs):
-            options.warn(loss)
-        shutil.rmtree(beside)
-    print(
-        running.summary(job, replace(tally, skipped=[]))
-        + " Open the folder to review them." * (not beside and tally.found > 0)
-    )
+    _print_notes(list(result.notes))
+    for text in result.skipped:
+        warn(f"skipped {text}")
+    if output and unfinished:
+        stations = project.dataset.stations
+        for loss in write(
+            result.catalog, output, format=arguments.to, stations=stations, settings=settings, inputs=inputs
+        ):
+            warn(loss)
+        shutil.rmtree(unfinished)
+    print(f"{result.summary} Open the folder to review them." if result.detections and not output else result.summary)
 
 
-def _limits(session: Session, arguments: argparse.Namespace) -> tuple[int | None, int | None]:
-    """An event or an origin stands for the time of its records."""
+def _print_notes(notes: list[Note]) -> None:
+    for line in report_lines(notes, most=5):
+        warn(line[0].lower() + line[1:])
+
+
+def _time_limits(arguments: argparse.Namespace) -> tuple[int | None, int | None]:
+    """Return `--start` and `--end`. An `--event` or an `--origin` stands for the time of its records."""
     start_ns, end_ns = (parse_iso(text) if text else None for text in (arguments.start, arguments.end))
-    if (arguments.event or arguments.origin) and (span := options.chosen_entries(session, arguments.event)[0].span_ns):
-        return start_ns or span[0], end_ns or span[1]
+    if arguments.event or arguments.origin:
+        event = read(*arguments.paths, origin=arguments.origin, event=arguments.event, out=arguments.out).catalog[0]
+        if span := event.provenance.span_ns:
+            return start_ns or span[0], end_ns or span[1]
     return start_ns, end_ns
 
 
-def _own_output(session: Session, output: Path | None) -> set[Path]:
-    """An earlier run's output among the data may be replaced."""
-    sources = [s for entry in session.dataset.entries for s in entry.sources if output and s.path == output.resolve()]
-    return {sources[0].path} if sources and all(s.id.startswith(DETECTION_PREFIX) for s in sources) else set()
-
-
-def _show_progress(done: int, total: int, doing: str) -> None:
-    if sys.stderr.isatty():
-        print(f"\r\033[K{100 * done // total:3d}%  {doing}", end="", file=sys.stderr, flush=True)
-
-
-def _subject(detection: Detection, job: running.Run, false: list[EventEntry]) -> Subject:
-    """`false` are the events that the analyst has rejected or discarded."""
-    document, places = document_of(detection), job.detector.survey.places_at(detection.origin.time_ns)
-    if any(detection.is_known_as(entry.origin, entry.onsets) for entry in false):
-        document.event_type = "not existing"
-    by_code = {key.partition(".")[2]: place for key, place in places.items()}
-    return Subject(
-        *(entry_of(detection, job.folder, lambda: document), document, detection.origin, detection.magnitude),
-        *(sorted(detection.picks, key=lambda pick: pick.time_ns), (), ()),
-        origin_id=str(document.preferred_origin_id),
-        places={p.channel: places.get(p.channel.station_id) or by_code[p.channel.station] for p in detection.picks},
-    )
+def _protected_files(dataset: Dataset, output: Path | None) -> frozenset[Path]:
+    """Return the input files, but for an earlier run's output among them, which may be replaced."""
+    target = output and output.resolve()
+    ids = [source.id for entry in dataset.entries for source in entry.sources if source.path == target]
+    return dataset.files - {target} if ids and all(key.startswith(DETECTION_PREFIX) for key in ids) else dataset.files

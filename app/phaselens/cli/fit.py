@@ -1,46 +1,38 @@
-"""phaselens fit"""
+"""The command `phaselens fit`."""
 
 import argparse
 
-from phaselens.cli import export, options
-from phaselens.cli.printing import names, print_columns
-from phaselens.core.errors import InputError
-from phaselens.io.exports.subject import Subject
-from phaselens.operations.waveforms import fit_report, source_fit
-from phaselens.operations.waveforms.windows import WAVES
-from phaselens.session.exporting import subject_of
-from phaselens.session.review import Review
+from phaselens.cli import events
+from phaselens.cli.printing import names, print_columns, warn
+from phaselens.operations.waveforms.fit_report import doubts_text
+from phaselens.operations.waveforms.results import FitResult
+from phaselens.operations.waveforms.source_fit import fit
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    export.configure(parser, required=False)
+    """Add the command's options."""
+    events.add_arguments(parser, needs_output=False)
     parser.add_argument("--exclude", metavar="NET.STA[:P|:SH],...", type=names, help="stations or windows to leave out")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    def fit(review: Review) -> Subject:
-        excluded = arguments.exclude and [window for name in arguments.exclude for window in _windows(review, name)]
-        fitted = source_fit.fit_source(job := source_fit.job_for(review, excluded))
-        print(f"{review.title}: {source_fit.adopt(review, job, fitted)}")
-        rows: list[tuple[object, ...]] = [
-            (t.station_id, t.wave, round(t.correlation, 2), t.lag_s, t.reason) for t in fitted.traces
-        ]
-        rows += [
-            (*key, None, None, reason)
-            for *key, reason in fitted.fit.left_out
-            if tuple(key) not in {r[:2] for r in rows}
-        ]
-        headings = ("station", "wave", "correlation", "lag_s", "left out because")
-        print_columns(dict(zip(headings, zip(*rows, strict=True), strict=True)), "table")
-        if fitted.fit.warnings:
-            options.warn(fit_report.doubts_text(fitted.fit))
-        return subject_of(review)
-
-    export.each_event(arguments, fit, result="mechanism")
+    """Fit each event's source, print it with its windows, and write the events."""
+    command, fitted = events.EventCommand(arguments, writes="mechanism"), []
+    for result in command.results(command.call(fit, exclude=arguments.exclude), "Fitting"):
+        fitted.append(result.event)
+        print(f"{command.title(result.event)}: {result.summary}")
+        _print_windows(result)
+        if result.fit.warnings:
+            warn(doubts_text(result.fit))
+    command.write(fitted)
 
 
-def _windows(review: Review, name: str) -> list[tuple[str, str]]:
-    station, _, wave = name.partition(":")
-    if wave.upper() not in ("", *WAVES):
-        raise InputError(f"--exclude {name}: a window is P or SH")
-    return [(options.station_called(review, station, "--exclude"), one) for one in ([wave.upper()] if wave else WAVES)]
+def _print_windows(result: FitResult) -> None:
+    rows: dict[tuple[str, str], tuple[object, ...]] = {}
+    for trace in result.traces:
+        rows[trace.station_id, trace.wave] = round(trace.correlation, 2), trace.lag_s, trace.reason
+    for station_id, wave, reason in result.fit.left_out:
+        rows.setdefault((station_id, wave), (None, None, reason))
+    columns = zip(*(window + row for window, row in rows.items()), strict=True)
+    headings = ("station", "wave", "correlation", "lag_s", "left out because")
+    print_columns(dict(zip(headings, columns, strict=True)), "table")

@@ -1,22 +1,22 @@
-"""phaselens magnitude"""
+"""The command `phaselens magnitude`."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 
-from phaselens.cli import export
+from phaselens.cli import events
 from phaselens.cli.printing import print_columns
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.items import MAGNITUDE, Preference
+from phaselens.core.events.event import Event
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
-from phaselens.io.exports.subject import Subject
-from phaselens.operations import magnitude_edits
-from phaselens.operations.magnitudes import measuring, scales, values
-from phaselens.session.exporting import subject_of
-from phaselens.session.review import Review
+from phaselens.operations.magnitudes.measurement import magnitude
+from phaselens.operations.magnitudes.network import MagnitudeResult
 from phaselens_engine.source import calibration, calibrations
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    export.configure(parser, required=False)
+    """Add the command's options."""
+    events.add_arguments(parser, needs_output=False)
     parser.add_argument(
         "--type", choices=(*MAGNITUDE_TYPES, "all"), default="ML", help="all means those that suit the event"
     )
@@ -24,24 +24,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    name = arguments.calibration and calibration(arguments.calibration).name
+    """Measure each event's magnitudes, print them station by station, and write the events."""
+    name = calibration(arguments.calibration).name if arguments.calibration else None
+    command, measured = events.EventCommand(arguments, writes="magnitude"), []
+    call = command.call(magnitude, type=arguments.type, calibration=name)
+    for result in command.results(partial(_require_magnitude, call), "Measuring"):
+        measured.append(result.event)
+        for kind, stations in result.station_values.items():
+            print(f"{command.title(result.event)}: {result.summaries[kind]}")
+            fields = {"station": "station_id", "distance_km": "distance_km", kind.lower(): "value", "note": "note"}
+            print_columns({key: [getattr(one, field) for one in stations] for key, field in fields.items()}, "table")
+    command.write(measured)
 
-    def measure(review: Review) -> Subject:
-        review.update_view(calibration=name)
-        kinds = scales.suited(review, review.origin) if arguments.type == "all" else [arguments.type]
-        said = magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review, kinds)), kinds=kinds)
-        by_kind = {kind: values.station_values(review, kind=kind) for kind in kinds}
-        if not any(map(values.network_value, by_kind.values())):
-            others = [kind for kind in scales.suited(review, review.origin) if kind not in ("ML", *kinds)]
-            raise PreconditionError(said + f" --type all tries {', '.join(others)}." * bool(others))
-        if len(kinds) == 1:
-            review.edit("prefer it", [Preference(MAGNITUDE, scales.latest(review)[kinds[0]].id, **review.signature())])
-        for kind, stations in by_kind.items():
-            print(f"{review.title}: {values.summary(review, stations, kind)}")
-            fields = {"station": "key", "distance_km": "distance_km", kind.lower(): "value", "note": "reason"}
-            print_columns(
-                {heading: [getattr(one, field) for one in stations] for heading, field in fields.items()}, "table"
-            )
-        return subject_of(review)
 
-    export.each_event(arguments, measure, result="magnitude")
+def _require_magnitude(call: Callable[[Event], MagnitudeResult], event: Event) -> MagnitudeResult:
+    result = call(event)
+    if not result.magnitudes:
+        others = ", ".join(kind for kind in result.other_types if kind != "ML")
+        raise PreconditionError(f"{result.summary} --type all tries {others}." if others else result.summary)
+    return result

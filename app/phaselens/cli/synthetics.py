@@ -1,25 +1,24 @@
-"""phaselens synthetics"""
+"""The command `phaselens synthetics`."""
 
 import argparse
 import io
-from dataclasses import asdict
 from pathlib import Path
 
-import obspy
-
 from phaselens.cli import options
+from phaselens.cli.events import EventCommand
+from phaselens.cli.printing import warn
 from phaselens.core.channels import Channel
-from phaselens.core.errors import InputError
+from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.notes import listed
 from phaselens.io.atomic import write_output
-from phaselens.io.exports.formats import check_not_input
-from phaselens.operations.waveforms.displacement import predicted_channels
-from phaselens.session.review import Review
+from phaselens.io.obspy_streams import stream_of
+from phaselens.operations.waveforms.synthetic_records import RATES_HZ, synthetics
 
-_LONGEST_CODES = {"network": 2, "station": 5, "location": 2}
+_MINISEED_CODE_LENGTHS = {"network": 2, "station": 5, "location": 2}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's options."""
     options.add_inputs(parser)
     options.add_event(parser, "all")
     options.add_mechanism(parser)
@@ -32,32 +31,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.rate is not None and not 0.1 <= arguments.rate <= 1000:
-        raise InputError(f"--rate must be from 0.1 to 1000 samples a second, not {arguments.rate:g}")
-    session = options.open_session(arguments)
-    check_not_input(arguments.output, session.dataset.files)
+    """Compute each event's synthetics, and write them all to one miniSEED file."""
+    if arguments.rate is not None and not RATES_HZ[0] <= arguments.rate <= RATES_HZ[1]:
+        raise InputError(f"--rate must be from {RATES_HZ[0]} to {RATES_HZ[1]} samples a second, not {arguments.rate:g}")
+    if arguments.mechanism == "none":
+        raise PreconditionError("Predicted waveforms need a mechanism.")
+    command, channels = EventCommand(arguments), list[Channel]()
+    events = [options.with_mechanism(event, arguments) for event in command.data.catalog]
+    for result in command.results(command.call(synthetics, rate_hz=arguments.rate), "Computing", events):
+        channels += result.channels
+        for remark in result.remarks:
+            warn(remark)
+    if truncated := [channel.id.station_id for channel in channels if _has_long_code(channel)]:
+        warn(f"miniSEED cuts these codes short: {listed(truncated, 8)}")
+    stream_of(channels).write(buffer := io.BytesIO(), "MSEED", encoding="FLOAT32")
+    write_output(arguments.output, buffer.getvalue())
 
-    def predict(review: Review) -> list[Channel]:
-        options.set_mechanism(review, arguments)
-        channels, remarks = predicted_channels(review, arguments.rate)
-        for remark in remarks:
-            options.warn(remark)
-        return channels
 
-    channels = [channel for own in options.for_each_event(session, arguments, predict) for channel in own]
-    write_output(arguments.output, _as_miniseed(channels))
-
-
-def _as_miniseed(channels: list[Channel]) -> bytes:
-    ids = (channel.id for channel in channels)
-    if cut := [i.station_id for i in ids if any(len(getattr(i, name)) > most for name, most in _LONGEST_CODES.items())]:
-        options.warn(f"miniSEED cuts these codes short: {listed(cut, 8)}")
-    traces = [
-        obspy.Trace(
-            s.samples, asdict(c.id) | {"starttime": obspy.UTCDateTime(ns=s.start_ns), "sampling_rate": s.rate_hz}
-        )
-        for c in channels
-        for s in c.segments
-    ]
-    obspy.Stream(traces).write(buffer := io.BytesIO(), "MSEED", encoding="FLOAT32")
-    return buffer.getvalue()
+def _has_long_code(channel: Channel) -> bool:
+    return any(len(getattr(channel.id, name)) > length for name, length in _MINISEED_CODE_LENGTHS.items())

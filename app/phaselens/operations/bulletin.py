@@ -1,192 +1,235 @@
-"""One event on one page, in plain text."""
+"""The bulletin of an event: its origin, magnitudes, readings and record section on one page of plain text."""
 
+import math
 import textwrap
+from collections.abc import Collection
+from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
+from phaselens.core.events.event import Event
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES, Amplitude
 from phaselens.core.events.mechanisms import mechanism_text
 from phaselens.core.events.picks import Pick
+from phaselens.core.filters import Filter
 from phaselens.core.notes import counted, degree_decimals, length_text
-from phaselens.core.times import NS, clock, iso
+from phaselens.core.stations import Stations
+from phaselens.core.times import NS, clock, date_and_time, iso
+from phaselens.core.units import size_text
+from phaselens.core.waveforms import Waveforms
+from phaselens.io import regions
 from phaselens.io.exports import results
-from phaselens.io.quakeml import documents
-from phaselens.operations import location_report
-from phaselens.operations.magnitudes.scales import latest
+from phaselens.io.exports.export_event import ExportEvent
+from phaselens.operations.location.summary import describe
+from phaselens.operations.magnitudes.scales import latest_magnitudes
 from phaselens.operations.magnitudes.values import station_values
+from phaselens.operations.result import Result
 from phaselens.operations.waveforms import fit_report
-from phaselens.session import remarks, residuals, section
-from phaselens.session.exporting import is_rejected, subject_of
-from phaselens.session.queue.event_queue import listing_of
-from phaselens.session.review import Review
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.processing import process
+from phaselens.processing.residuals import left_out
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
 
 PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes, or size"
+"""The heading of the table that `pick_lines` returns."""
 _SHADES = " .:-=+*#"
 _SECTION_COLUMNS = 64
 _PAGE_COLUMNS = 96
+_LABEL_COLUMNS = 11
 
 
-def title(review: Review) -> str:
-    """With the magnitude that counts now; the window's has the input's."""
-    return "REJECTED  " * is_rejected(review) + (listing_of(review).title if review.origin else review.title)
+@dataclass(frozen=True)
+class BulletinResult(Result):
+    """The outcome of `bulletin`, which leaves the event as it was. The summary is the page's title.
+
+    Attributes:
+        text: The page.
+    """
+
+    text: str
 
 
-def heading_lines(review: Review) -> list[str]:
-    lines = [f"{'' if at else 'Origin':11}{text}" for at, text in enumerate(_origin_texts(review))]
-    lines += [f"{'' if at else 'Magnitude':11}{text}" for at, text in enumerate(_magnitude_texts(review))]
-    if review.mechanism:
-        parts = "strike/dip/rake" if len(review.mechanism) == 3 else "Mrr, Mtt, Mpp, Mrt, Mrp, Mtp"
-        fit = review.results.waveform_fit
-        parts += " in N m" * bool(fit and fit.has_moment)
-        lines.append(f"Mechanism  {mechanism_text(review.mechanism)} ({parts})")
-    if review.mechanism and (fit := review.results.waveform_fit):
-        said = f"{fit_report.summary(review.mechanism, fit)} {fit_report.doubts_text(fit)}"
-        lines += textwrap.wrap(said, 96, initial_indent=" " * 11, subsequent_indent=" " * 11)
-    lines += [f"OUT OF DATE  The {result.kind}: {result.reason}." for result in review.out_of_date]
-    verdict = review.verdict
-    return [
-        *lines,
-        f"Review     {verdict.status}; residuals in {review.model.name}. {' '.join(verdict.notes.split())}".rstrip(),
-    ]
+def bulletin(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms | None = None,
+    model: EarthModel | str | None = None,
+    *,
+    settings: Settings | None = None,
+) -> BulletinResult:
+    """Describe an event on one page of plain text: its origin, magnitudes, mechanism, picks and amplitudes.
+
+    Args:
+        event: The event. Results that are out of date are marked so, and so is a rejected event.
+        stations: The station metadata, which give the distances and residuals.
+        waveforms: The index of the records, for a record section in characters; None leaves that out.
+        model: The model of the residuals, or its name or file; None for the event's default.
+        settings: The settings, which give the constants of station magnitudes; None for the user's.
+
+    Returns:
+        The page, as `text`.
+
+    Raises:
+        EngineError: If the model cannot be read.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> page = phaselens.bulletin(data.catalog[0], data.stations).text
+        >>> print(page.splitlines()[3])
+        Magnitude  ML 2.5, as it came with the event
+    """
+    context = EventContext(event, stations, waveforms, model, settings)
+    # The notes on the samples are left out, as the record section is only a sketch.
+    notes = notes_on_result(EventContext(event, stations, None, model, context.settings))
+    return BulletinResult(event, title(context), notes, text_page(context))
 
 
-def _origin_texts(review: Review) -> list[str]:
+def text_page(
+    context: EventContext, band: Filter | Literal["auto"] | None = "auto", hidden: Collection[str] = ()
+) -> str:
+    """Return an event's page. Its record section is filtered by `band`, and leaves out the `hidden` stations."""
+    band = context.default_filter if isinstance(band, str) else band
+    readings = [PICK_HEADING, *pick_lines(context)]
+    parts = [title(context)], heading_lines(context), readings, _section_lines(context, band, hidden)
+    return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
+
+
+def title(context: EventContext) -> str:
+    """Return an event's time, preferred magnitude and region, marked if the event is rejected."""
+    text, event, origin = context.title, context.event, context.origin
+    if origin:
+        size = "" if context.magnitude is None else f"M{context.magnitude:.1f}"
+        text = "  ".join(filter(None, (date_and_time(origin.time_ns), size, regions.named(event.region, origin))))
+    return f"REJECTED  {text}" if event.is_rejected else text
+
+
+def heading_lines(context: EventContext) -> list[str]:
+    """Return the lines on the origin, the magnitudes, the mechanism and the review."""
+    event = context.event
+    lines = [*_labelled("Origin", _origin_lines(context)), *_labelled("Magnitude", _magnitude_lines(context))]
+    lines += _labelled("Mechanism", _mechanism_lines(event))
+    lines += [f"OUT OF DATE  The {result.kind}: {result.reason}." for result in context.out_of_date]
+    notes = " ".join(event.review.notes.split()) if event.review else ""
+    return lines + _labelled("Review", [f"{event.status}; residuals in {context.model.name}. {notes}".rstrip()])
+
+
+def _labelled(label: str, lines: list[str]) -> list[str]:
+    return [f"{'' if number else label:{_LABEL_COLUMNS}}{line}" for number, line in enumerate(lines)]
+
+
+def _origin_lines(context: EventContext) -> list[str]:
     """Return the hypocentre, its quality and its flags, a line each."""
-    origin, quality = review.origin, review.solution.quality if review.solution else None
+    origin, exported = context.event.origin, ExportEvent(context.event)
     if origin is None:
         return ["none"]
-    decimals = max(4, degree_decimals(quality.ellipse.minor_km if quality and quality.ellipse else None))
+    ellipse = origin.quality.ellipse if origin.quality and not origin.imported else None
+    decimals, texts = max(4, degree_decimals(ellipse.minor_km if ellipse else None)), []
     depth = "depth unknown" if origin.depth_km is None else f"{length_text(origin.depth_km)} deep"
     epicentre = f"{origin.latitude:.{decimals}f}°  {origin.longitude:.{decimals}f}°"
-    texts, subject = list[str](), subject_of(review)
-    if review.solution and quality and quality.ellipse:
-        error = "fixed" if quality.ellipse.depth_km is None else f"± {length_text(quality.ellipse.depth_km)}"
-        sentences = [s for s in location_report.describe(review.solution)[1:] if not s.startswith("Moved ")]
-        texts = [" ".join([f"Depth {error}.", *sentences[:2]]), *sentences[2:]]
-    elif subject.origin_element and subject.origin_element.depth_type == "operator assigned":
+    if ellipse:
+        depth_error = "fixed" if ellipse.depth_km is None else f"± {length_text(ellipse.depth_km)}"
+        sentences = [sentence for sentence in describe(origin)[1:] if not sentence.startswith("Moved ")]
+        texts = [" ".join([f"Depth {depth_error}.", *sentences[:2]]), *sentences[2:]]
+    elif exported.origin and results.has_fixed_depth(exported.origin):
         texts = ["Depth fixed."]
-    texts += [text for kind, text in results.flags_of(subject) if kind == results.ORIGIN_NOTE and text not in texts]
-    wrapped = (part for text in texts for part in textwrap.wrap(_printable(text), _PAGE_COLUMNS))
+    texts += [text for kind, text in results.flags_of(exported) if kind == results.ORIGIN_NOTE and text not in texts]
+    wrapped = (line for text in texts for line in textwrap.wrap(_printable(text), _PAGE_COLUMNS))
     return [f"{iso(origin.time_ns)[:22]}Z  {epicentre}  {depth}", *wrapped]
 
 
-def _magnitude_texts(review: Review) -> list[str]:
-    """The preferred one first."""
-    made, preferred = latest(review).values(), review.items.get(review.results.preferred.magnitude_id)
-    texts = [] if preferred or review.magnitude is None else [_filed_magnitude_text(review)]
-    for one in sorted(made, key=lambda magnitude: magnitude is not preferred):
-        spread, count = f" ± {one.uncertainty:.2f}" * (one.station_count > 1), counted(one.station_count, "station")
-        texts.append(f"{one.kind} {one.value:.2f}{spread} from {count} ({one.calibration}).")
-    return texts or ["none"]
+def _magnitude_lines(context: EventContext) -> list[str]:
+    """Return a line for the preferred magnitude, and then for each other type that was measured in Phaselens."""
+    preferred, lines = context.event.magnitude, []
+    if preferred and preferred.imported:
+        lines.append(f"{_printable(preferred.kind)} {preferred.value:.1f}, as it came with the event".lstrip())
+    for magnitude in sorted(latest_magnitudes(context).values(), key=lambda magnitude: magnitude != preferred):
+        error = f" ± {magnitude.uncertainty:.2f}" if magnitude.station_count > 1 else ""
+        stations = counted(magnitude.station_count, "station")
+        lines.append(f"{magnitude.kind} {magnitude.value:.2f}{error} from {stations} ({magnitude.calibration}).")
+    return lines or ["none"]
 
 
-def _filed_magnitude_text(review: Review) -> str:
-    stated = [magnitude for magnitude in review.store.contents.base.magnitudes if magnitude.mag is not None]
-    filed = documents.preferred(stated, review.results.preferred.magnitude_id)
-    kind = _printable(filed.magnitude_type or "") if filed and filed.mag == review.magnitude else ""
-    return f"{kind} {review.magnitude:.1f}, as it came with the event".lstrip()
+def _mechanism_lines(event: Event) -> list[str]:
+    if event.mechanism is None:
+        return []
+    values, fit = event.mechanism.values, event.mechanism.fit
+    names = "strike/dip/rake" if len(values) == 3 else "Mrr, Mtt, Mpp, Mrt, Mrp, Mtp"
+    unit = " in N m" if fit and fit.has_moment else ""
+    description = f"{fit_report.summary(values, fit)} {fit_report.doubts_text(fit)}" if fit else ""
+    return [f"{mechanism_text(values)} ({names}{unit})", *textwrap.wrap(description, _PAGE_COLUMNS - _LABEL_COLUMNS)]
 
 
-def _station_columns(review: Review, reading: Pick | Amplitude) -> str:
-    """Its code, distance and azimuth."""
-    way, distance, azimuth = review.distance_azimuth(review.place_key(reading)), "", ""
-    if way:
-        distance = (
-            length_text(way.distance_km).replace(" ", "") if way.distance_km < 1000 else f"{way.distance_deg:.1f}°"
-        )
-        azimuth = f"{way.azimuth_deg:.0f}"
-    return f"{_printable(reading.channel.station_id.strip('.')):9.9} {distance:>7} {azimuth:>4}"
+def pick_lines(context: EventContext) -> list[str]:
+    """Return a line for each pick and each amplitude that counts, by distance, and those with no coordinates last."""
+    readings: list[tuple[Pick | Amplitude, str]] = []
+    readings += [(pick, _pick_columns(context, pick)) for pick in context.event.picks if not pick.is_amplitude]
+    readings += [(amplitude, _amplitude_columns(amplitude, value)) for amplitude, value in _station_magnitudes(context)]
+    rows = []
+    for reading, columns in readings:
+        path, distance, azimuth = context.distance_azimuth(context.place_key(reading)), "", ""
+        if path:
+            in_km = length_text(path.distance_km).replace(" ", "")
+            distance, azimuth = (
+                in_km if path.distance_km < 1000 else f"{path.distance_deg:.1f}°",
+                f"{path.azimuth_deg:.0f}",
+            )
+        line = f"{_printable(reading.channel.station_id.strip('.')):9.9} {distance:>7} {azimuth:>4} {columns}".rstrip()
+        rows.append((path.distance_km if path else math.inf, reading.channel.station, reading.time_ns, line))
+    return [row[-1] for row in sorted(rows)]
+
+
+def _pick_columns(context: EventContext, pick: Pick) -> str:
+    residual_s = context.residual_s(pick)
+    residual = "" if residual_s is None else f"{residual_s:+z.2f}"
+    onset = _printable((pick.onset or "")[:1].replace("q", "?"))
+    polarity = {"positive": "up", "negative": "down"}.get(pick.polarity or "", "")
+    use = "off" if not pick.enabled else "unused" if pick.id in left_out(context) else "auto" if pick.unchecked else ""
+    notes = " ".join(filter(None, (onset, polarity, use)))
+    return f"{_printable(pick.phase):8.8} {clock(pick.time_ns, 2)} {residual:>5} {notes}"
+
+
+def _amplitude_columns(amplitude: Amplitude, magnitude: float | None) -> str:
+    iaspei_name, unit, _ = AMPLITUDE_TYPES[amplitude.kind]
+    size = f"{amplitude.value:.0f} s" if unit == "s" else size_text(amplitude.value, unit)
+    period = f" {amplitude.period_s:.3g} s" if amplitude.period_s else ""
+    value = "" if magnitude is None else f"  {amplitude.kind} {magnitude:z.1f}"
+    component = _printable(amplitude.channel.component)
+    return f"{iaspei_name:8} {clock(amplitude.time_ns, 2)} {component:1.1} {size}{period}{value}"
+
+
+def _station_magnitudes(context: EventContext) -> list[tuple[Amplitude, float | None]]:
+    """Return each amplitude with the magnitude that the event has for it, or else with the one that it gives now."""
+    stations = [station for kind in MAGNITUDE_TYPES for station in station_values(context, kind)]
+    magnitudes = {amplitude.id: value for station in stations for amplitude, value in station.readings}
+    stated = results.station_magnitudes_of(ExportEvent(context.event).as_quakeml)
+    magnitudes |= {station.amplitude_id: station.value for station in reversed(stated)}
+    amplitudes = {a.id: a for a in (*context.all_of(Amplitude), *(a for s in stations for a in s.amplitudes))}
+    return [(a, magnitudes.get(a.id)) for a in amplitudes.values() if not a.rejected and a.kind in MAGNITUDE_TYPES]
+
+
+def _section_lines(context: EventContext, band: Filter | None, hidden: Collection[str]) -> list[str]:
+    """Return a record section in characters: each vertical's envelope as shades, with its picks' first letters."""
+    station_ids = [station_id for station_id in context.stations_by_distance if station_id not in hidden]
+    if not station_ids:
+        return []
+    starts_ns, ends_ns = zip(*map(context.home_window_ns, station_ids), strict=True)
+    edges_ns = np.linspace(min(starts_ns), max(ends_ns), _SECTION_COLUMNS + 1).astype(int).tolist()
+    lines = [f"Record section, {band.label if band else 'no filter'}"]
+    for station_id in station_ids:
+        trace = process(context.sensor(station_id), context.lanes(station_id).lanes[0], band)
+        peaks = np.array([trace.peak(start_ns, end_ns) or 0.0 for start_ns, end_ns in pairwise(edges_ns)])
+        characters = [_SHADES[int(share * (len(_SHADES) - 0.01))] for share in peaks / (peaks.max() or 1)]
+        for pick in context.picks_by_station.get(station_id, []):
+            if pick.enabled and not pick.is_amplitude and edges_ns[0] <= pick.time_ns < edges_ns[-1]:
+                characters[int(np.searchsorted(edges_ns, pick.time_ns, side="right")) - 1] = pick.phase[:1] or "?"
+        lines.append(f"{context.stations[station_id].label:9.9} |{''.join(characters)}|")
+    start, end = (f"{(time_ns - context.zero_ns) / NS:.1f} s" for time_ns in (edges_ns[0], edges_ns[-1]))
+    return [*lines, f"{'':10}{start}{end:>{_SECTION_COLUMNS + 2 - len(start)}}"]
 
 
 def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in text)
-
-
-def pick_lines(review: Review) -> list[str]:
-    """By distance, and those with no coordinates last."""
-    rows = []
-    for pick in (pick for pick in review.all_of(Pick) if not pick.is_amplitude):
-        way, residual_s = review.distance_azimuth(review.place_key(pick)), review.residual_s(pick)
-        notes = (
-            (pick.onset or "")[:1].replace("q", "?"),
-            {"positive": "up", "negative": "down"}.get(pick.polarity or "", ""),
-            "off"
-            if not pick.enabled
-            else "unused"
-            if pick.id in residuals.left_out(review)
-            else "auto" * pick.unchecked,
-        )
-        text = (
-            f"{_station_columns(review, pick)} {_printable(pick.phase):8.8} "
-            f"{clock(pick.time_ns, 2)} {'' if residual_s is None else f'{residual_s:+z.2f}':>5} "
-        )
-        rows.append(
-            (
-                way.distance_km if way else np.inf,
-                pick.channel.station,
-                pick.time_ns,
-                text + " ".join(filter(None, notes)),
-            )
-        )
-    rows += _reading_rows(review)
-    return ["".join(filter(str.isprintable, row[-1])).rstrip() for row in sorted(rows)]
-
-
-def _reading_rows(review: Review) -> list[tuple[float, str, int, str]]:
-    """Return the amplitudes that count, under their IASPEI names, each with its station magnitude."""
-    rows = []
-    for reading, magnitude in _station_magnitudes(review):
-        (name, unit, _), way = AMPLITUDE_TYPES[reading.kind], review.distance_azimuth(review.place_key(reading))
-        size = f"{reading.value:.0f} s" if unit == "s" else remarks.size_text(reading.value, unit)
-        period = f" {reading.period_s:.3g} s" if reading.period_s else ""
-        start = f"{_station_columns(review, reading)} {name:8} {clock(reading.time_ns, 2)}"
-        text = f"{start} {_printable(reading.channel.component):1.1} {size}{period}"
-        text += "" if magnitude is None else f"  {reading.kind} {magnitude:z.1f}"
-        rows.append((way.distance_km if way else np.inf, reading.channel.station, reading.time_ns, text))
-    return rows
-
-
-def _station_magnitudes(review: Review) -> list[tuple[Amplitude, float | None]]:
-    """Return each amplitude with the magnitude that the event has for it, or else with the one that it gives now."""
-    elements = results.station_magnitudes_of(subject_of(review).event)
-    stated = {str(element.amplitude_id): float(element.mag) for element in reversed(elements)}
-    stations = [station for kind in MAGNITUDE_TYPES for station in station_values(review, kind=kind)]
-    computed = {amplitude.id: value for station in stations for amplitude, value in station.data}
-    amplitudes = {a.id: a for a in (*review.all_of(Amplitude), *(a for s in stations for a in s.amplitudes))}
-    return [
-        (amplitude, stated.get(key, computed.get(key)))
-        for key, amplitude in amplitudes.items()
-        if not amplitude.rejected and amplitude.kind in MAGNITUDE_TYPES
-    ]
-
-
-def section_lines(review: Review) -> list[str]:
-    """Each station's vertical as shades of print, with its picks' first letters."""
-    order = section.station_order(review, "distance")
-    if not order:
-        return []
-    windows = [review.home_window_ns(key) for key in order]
-    edges = (
-        np.linspace(min(w[0] for w in windows), max(w[1] for w in windows), _SECTION_COLUMNS + 1).astype(int).tolist()
-    )
-    lines = []
-    for key in order:
-        trace = review.trace(key, 0)
-        peaks = np.array([(trace and trace.peak(a, b)) or 0.0 for a, b in pairwise(edges)])
-        marks = [_SHADES[int(share * (len(_SHADES) - 0.01))] for share in peaks / (peaks.max() or 1)]
-        for pick in review.picks_by_station.get(key, []):
-            if pick.enabled and not pick.is_amplitude and edges[0] <= pick.time_ns < edges[-1]:
-                marks[int(np.searchsorted(edges, pick.time_ns, side="right")) - 1] = pick.phase[:1] or "?"
-        lines.append(f"{review.stations[key].label:9.9} |{''.join(marks)}|")
-    start, end = (f"{(time_ns - review.zero_ns) / NS:.1f} s" for time_ns in (edges[0], edges[-1]))
-    return [
-        f"Record section, {review.filter.label if review.filter else 'no filter'}",
-        *lines,
-        f"{'':10}{start}{end:>{_SECTION_COLUMNS + 2 - len(start)}}",
-    ]
-
-
-def text_page(review: Review) -> str:
-    parts = ([title(review)], heading_lines(review), [PICK_HEADING, *pick_lines(review)], section_lines(review))
-    return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"

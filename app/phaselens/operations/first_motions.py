@@ -1,62 +1,165 @@
-"""The first motions of an event, and the mechanisms that fit them."""
+"""The P first motions of an event, and the double couples that fit them."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.mechanisms import FirstMotion, Mechanism
+from phaselens.core.events.event import Event
+from phaselens.core.events.mechanisms import FirstMotion, Mechanism, mechanism_text
+from phaselens.core.events.out_of_date import basis_of_mechanism
 from phaselens.core.events.picks import Pick, new_id
 from phaselens.core.phases import standard_name
+from phaselens.core.stations import Stations
 from phaselens.core.times import NS
-from phaselens.session.review import Review
-from phaselens.store.out_of_date import basis_of_mechanism
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
+from phaselens_engine.amplitudes import moment_tensor
 from phaselens_engine.rays import stand_ins
 from phaselens_engine.source import Fit, fit_polarities, is_body_wave
 
-
-def polarities(review: Review) -> list[FirstMotion]:
-    """Of waves that are P all the way and were read on the vertical. A reflection may turn one over."""
-    predictions, found = review.predictions, []
-    for pick in review.all_of(Pick) if predictions else ():
-        way, key = review.distance_azimuth(review.place_key(pick)), review.place_key(pick)
-        phase = standard_name(pick.phase)
-        readable = pick.enabled and pick.weight > 0 and pick.polarity in ("positive", "negative")
-        if not (predictions and way and readable and is_body_wave(review.model, phase)):
-            continue
-        if set(phase) & set("SsJ") or pick.channel.component in tuple("NE12RTQ"):
-            continue
-        expected = next(
-            filter(lambda e: len(e.rays), (predictions.at_station(key, (n,)) for n in stand_ins(phase))), None
-        )
-        if expected:
-            observed_s = (pick.time_ns - review.zero_ns) / NS
-            row = 0 if phase == "P" else int(np.abs(expected.time_s - observed_s).argmin())
-            flipped = phase[1:] not in ("", "g", "b", "n") and expected.path_sign[row] < 0
-            azimuth_deg = way.azimuth_deg + 180 * (expected.rays.slowness_s_per_deg[row] < 0)
-            sign = 1.0 if (pick.polarity == "positive") != flipped else -1.0
-            found.append(FirstMotion(pick, float(expected.rays.takeoff_deg[row]), float(azimuth_deg), sign))
-    return found
+_MAX_SPREAD_DEG = 25
 
 
-def search(review: Review) -> list[Fit]:
-    if review.predictions is None:
-        raise PreconditionError("A mechanism needs an origin and station coordinates.")
-    motions = polarities(review)
-    columns = np.array([(m.takeoff_deg, m.azimuth_deg, m.sign, m.pick.weight) for m in motions]).reshape(-1, 4).T
-    return review.memo("fits", tuple(motions), lambda: fit_polarities(*columns))
+@dataclass(frozen=True)
+class FocalMechanismResult(Result):
+    """The outcome of `focal_mechanisms`. The event has the first of `mechanisms` as its preferred one.
+
+    Attributes:
+        mechanisms: The best double couple of each distinct group that fits, the likeliest first. To adopt another,
+            use `event.edited(put=[other], remove=[first])`.
+        solutions: For each of those, its group's `share` of all that fit, its `spread_deg`, and the indices of the
+            first motions that it `misfits`.
+        first_motions: The picks that were used, each with its take-off angle, azimuth and sign at the source.
+        is_constrained: Whether one group alone fits, with a spread of at most 25°.
+    """
+
+    mechanisms: tuple[Mechanism, ...]
+    solutions: tuple[Fit, ...]
+    first_motions: tuple[FirstMotion, ...]
+    is_constrained: bool
 
 
-def adopt(review: Review, fit: Fit) -> str:
-    mechanism = Mechanism(
-        new_id("mechanism"),
-        fit.plane,
-        polarities=len(polarities(review)),
-        misfits=len(fit.misfits),
-        spread_deg=round(fit.spread_deg, 1),
-        origin=review.origin,
-        model=review.model.name,
-        basis=basis_of_mechanism(review.all_of(Pick)),
-        **review.signature(),
+def focal_mechanisms(
+    event: Event,
+    stations: Stations,
+    model: EarthModel | str | None = None,
+    *,
+    trial_depth_km: float | None = None,
+    settings: Settings | None = None,
+) -> FocalMechanismResult:
+    """Search for the double couples that fit the polarities of an event's P picks.
+
+    Args:
+        event: An event with an origin, and polarities on enabled P picks that are not on a horizontal.
+        stations: The station metadata.
+        model: The model that gives the take-off angles, or its name or file; None for the event's default.
+        trial_depth_km: The depth from which the rays leave; None for the origin's.
+        settings: The settings, which give the author; None for the user's.
+
+    Returns:
+        The event with the likeliest mechanism, and every distinct mechanism that fits about as well.
+
+    Raises:
+        PreconditionError: If the event has no origin.
+        EngineError: If it has too few polarities.
+
+    Example:
+        >>> from dataclasses import replace
+        >>> data = phaselens.read("swarm")
+        >>> event = data.catalog[0]
+        >>> event = event.edited(
+        ...     replace(pick, polarity="positive" if pick.channel.station in "ABC" else "negative")
+        ...     for pick in event.picks
+        ... )
+        >>> result = phaselens.focal_mechanisms(event, data.stations)
+        >>> len(result.first_motions), result.event.mechanism.misfits
+        (6, 0)
+    """
+    context = EventContext(event, stations, None, model, settings, depth_km=trial_depth_km)
+    solutions, motions = search(context), polarities(context)
+    mechanisms = tuple(_mechanism_of(context, solution, len(motions)) for solution in solutions)
+    is_constrained = len(solutions) == 1 and solutions[0].spread_deg <= _MAX_SPREAD_DEG
+    summary = f"{mechanism_text(solutions[0].plane)} misfits {len(solutions[0].misfits)} of {len(motions)} polarities."
+    summary += "" if is_constrained else " The polarities do not settle the mechanism."
+    return FocalMechanismResult(
+        event.edited(put=mechanisms[:1]),
+        summary,
+        notes_on_result(context),
+        mechanisms,
+        tuple(solutions),
+        tuple(motions),
+        is_constrained,
     )
-    review.edit("choose a mechanism", put=[mechanism])
-    review.update_view(use_mechanism=True)
-    return "The predicted amplitudes now follow this mechanism."
+
+
+def refitted_mechanism(context: EventContext) -> Mechanism:
+    """Return, of the double couples that fit the polarities now, the one nearest to the event's mechanism."""
+    assert context.mechanism is not None
+    before = moment_tensor(context.mechanism)
+    nearest = max(search(context), key=lambda solution: float((moment_tensor(solution.plane) * before).sum()))
+    return _mechanism_of(context, nearest, len(polarities(context)))
+
+
+def polarities(context: EventContext) -> list[FirstMotion]:
+    """Return the first motions of the waves that are P all the way, and were not picked on a horizontal."""
+    picks = context.event.picks if context.predictions else ()
+    return [
+        motion for pick in picks if pick.polarity in ("positive", "negative") and (motion := _at_source(context, pick))
+    ]
+
+
+def _at_source(context: EventContext, pick: Pick) -> FirstMotion | None:
+    station_id, phase, predictions = context.place_key(pick), standard_name(pick.phase), context.predictions
+    path = context.distance_azimuth(station_id)
+    if not (predictions and path and pick.enabled and pick.weight > 0 and is_body_wave(context.model, phase)):
+        return None
+    if set(phase) & set("SsJ") or pick.channel.component in tuple("NE12RTQ"):
+        return None
+    candidates = (predictions.at_station(station_id, (name,)) for name in stand_ins(phase))
+    predicted = next((candidate for candidate in candidates if len(candidate.rays)), None)
+    if predicted is None:
+        return None
+    travel_time_s = (pick.time_ns - context.zero_ns) / NS
+    row = 0 if phase == "P" else int(np.abs(predicted.time_s - travel_time_s).argmin())
+    is_reversed_by_reflection = phase[1:] not in ("", "g", "b", "n") and predicted.path_sign[row] < 0
+    is_major_arc = predicted.rays.slowness_s_per_deg[row] < 0
+    sign = 1.0 if (pick.polarity == "positive") != is_reversed_by_reflection else -1.0
+    return FirstMotion(pick, float(predicted.rays.takeoff_deg[row]), float(path.azimuth_deg + 180 * is_major_arc), sign)
+
+
+def search(context: EventContext) -> list[Fit]:
+    """Return the best double couple of each distinct group that fits the first motions, the likeliest first."""
+    if context.predictions is None:
+        raise PreconditionError("A mechanism needs an origin and station coordinates.")
+    motions = polarities(context)
+    columns = np.array([(m.takeoff_deg, m.azimuth_deg, m.sign, m.pick.weight) for m in motions]).reshape(-1, 4).T
+    return context.memo("fits", tuple(motions), lambda: fit_polarities(*columns))
+
+
+def _mechanism_of(context: EventContext, solution: Fit, polarity_count: int) -> Mechanism:
+    return Mechanism(
+        new_id("mechanism"),
+        solution.plane,
+        polarities=polarity_count,
+        misfits=len(solution.misfits),
+        spread_deg=round(solution.spread_deg, 1),
+        origin=context.origin,
+        model=context.model.name,
+        basis=basis_of_mechanism(context.event.picks),
+        **context.signature(),
+    )
+
+
+# Transitional
+
+from importlib import import_module  # noqa: E402
+from typing import Any  # noqa: E402
+
+
+def adopt(review: Any, fit: Any) -> Any:
+    mechanism = _mechanism_of(review, fit, len(polarities(review)))
+    return import_module("phaselens.session.tools.waveforms").choose_mechanism(review, mechanism)

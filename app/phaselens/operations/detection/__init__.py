@@ -1,1 +1,1 @@
-"""From continuous records, or picks that belong to no event, to located earthquakes."""
+"""The detection and location of earthquakes in continuous records, and among picks that belong to no origin."""

@@ -1,239 +1,227 @@
-"""The earthquakes in one piece of time."""
+"""The detection, association and location of the earthquakes in one hour."""
 
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from phaselens.core.events.origins import Arrival, Origin, OriginQuality
 from phaselens.core.events.picks import Pick, digest
-from phaselens.core.notes import Note
 from phaselens.core.phases import direct_wave
-from phaselens.core.stations import Coordinates, StationCorrection, corrections_at, overridden
+from phaselens.core.stations import Coordinates, StationCorrection, overridden
 from phaselens.core.times import NS, from_seconds, to_microsecond
+from phaselens.core.waveforms import Span
 from phaselens.io.events.detections import AUTHOR, Detection
-from phaselens.io.read_result import Span
+from phaselens.operations.detection.detection_input import DetectionInput
 from phaselens.operations.detection.hearing import Stretch, probability_of
-from phaselens.operations.detection.sizing import sized
-from phaselens.operations.detection.station_records import StationRecords, process_records
-from phaselens.operations.detection.survey import Survey
+from phaselens.operations.detection.local_magnitudes import with_local_magnitudes
+from phaselens.operations.detection.station_features import StationFeatures, extract_features
+from phaselens.processing.models import with_corrections
 from phaselens.processing.predictions import Predictions
-from phaselens.session.models import with_corrections
 from phaselens.store.detections import Piece
 from phaselens_engine import EarthModel
-from phaselens_engine.arrays import FloatArray
 from phaselens_engine.detection import Associator, Found, Heard, Network
 from phaselens_engine.source import Calibration, for_station, options_of, pack_model
 
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
-"""The least score of an earthquake."""
-OUTSIDE = "The source is outside the network, and may be much farther off than its ellipse shows."
-_METHOD = 4
-"""Goes up when a change to the detector makes old pieces worth doing again."""
+"""The least score of an earthquake at each sensitivity."""
+OUTSIDE_NETWORK = "The source is outside the network, and may be much farther off than its ellipse shows."
+_METHOD_VERSION = 4
+"""Goes up when a change to the detector makes the stored hours worth searching again."""
 _LEAD_S = 45
-"""For the filters and the background, before the first onset that counts."""
-_SLACK_NS = 2 * NS
-"""Two pieces may put one origin on either side of their boundary, so both keep what lies this near it."""
-_UNSTATED_CHANCE = 0.8
+"""The length of record that the filters and the noise level need before the first onset that counts."""
+_BOUNDARY_OVERLAP_NS = 2 * NS
+"""Two hours may put one origin on either side of their boundary, so both keep what lies this near it."""
+_DEFAULT_PROBABILITY = 0.8
 _IMPORTED_ERROR_S = 0.05
 _SAME_ONSET_NS = NS // 2
-_LEAST_SOUND_CLOCKS = 3
+_MIN_GOOD_CLOCKS = 3
 
-_Maker = Callable[[str], Pick]
-"""Makes an onset's pick, given its wave."""
+_PickFactory = Callable[[str], Pick]
+"""A function that returns an onset's pick, given whether it is "P" or "S"."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class _Epoch:
-    """The network as it was for a time."""
+class _NetworkEpoch:
+    """The network during a time in which no station moves and no correction changes."""
 
-    places: dict[str, Coordinates]
+    coordinates: dict[str, Coordinates]
     corrections: dict[str, StationCorrection]
     model: EarthModel
     associator: Associator
 
 
 class Detector:
+    """A detector for one input and one set of settings. Hours are independent, so it can search them in any order."""
+
     def __init__(
         self,
-        survey: Survey,
+        data: DetectionInput,
         model: EarthModel,
         calibration: Calibration,
         sensitivity: str,
         ml_terms: Mapping[str, float],
     ) -> None:
-        """`ml_terms` are those of the settings. The files' corrections are looked up for each time."""
-        self.survey, self._model, self._calibration, self._ml_terms = survey, model, calibration, ml_terms
-        self._least_score = SENSITIVITIES[sensitivity]
-        terms = sorted(ml_terms.items())
-        self._settings = (_METHOD, model.name, pack_model(model), calibration.name, sensitivity, terms)
-        self._keys = list(survey.places)
-        self._numbers = {key: number for number, key in enumerate(self._keys)}
-        self._latest: _Epoch | None = None
+        """Take the station corrections of ML from the settings. Those of the files are looked up for each time."""
+        self.data, self._model, self._calibration, self._ml_terms = data, model, calibration, ml_terms
+        self._min_score, terms = SENSITIVITIES[sensitivity], sorted(ml_terms.items())
+        self._settings = (_METHOD_VERSION, model.name, pack_model(model), calibration.name, sensitivity, terms)
+        self._station_ids = list(data.coordinates)
+        self._station_indices = {station_id: index for index, station_id in enumerate(self._station_ids)}
+        self._last_epoch: _NetworkEpoch | None = None
 
-    def _epoch(self, span: Span, check: Callable[[], object]) -> _Epoch:
-        """On a large network this is slow, whenever a station has moved or its corrections have changed."""
-        time_ns = (span[0] + span[1]) // 2
-        places, corrections = self.survey.places_at(time_ns), corrections_at(self.survey.dataset.corrections, time_ns)
-        if self._latest is None or (self._latest.places, self._latest.corrections) != (places, corrections):
-            model = with_corrections(self._model, corrections)
-            columns = [(p.latitude, p.longitude, p.elevation_km, p.burial_km) for p in places.values()]
-            latitude, longitude, up_km, burial_km = np.array(columns).T
-            network = Network(model, latitude, longitude, up_km, self._keys, check, up_km + burial_km)
-            self._latest = _Epoch(places, corrections, model, Associator(network))
-        return self._latest
+    def __getstate__(self) -> dict[str, Any]:
+        # A worker builds its own travel-time grid, which is large.
+        return vars(self) | {"_last_epoch": None}
 
-    def _with_margins(self, span: Span, check: Callable[[], object]) -> Span:
-        """An earthquake just before the piece must take its own onsets, and one just inside it needs all of its."""
-        longest_s = self._epoch(self.survey.epochs_in(span)[0], check).associator.network.longest_s
-        return span[0] - from_seconds(_LEAD_S + longest_s / 2), span[1] + from_seconds(longest_s + 20)
+    def basis(self, hour: Span) -> str:
+        """Return a digest of all that the result for an hour depends on."""
+        return digest(self._settings, self.data.digest_of(self._with_margins(hour)))
 
-    def basis(self, span: Span, check: Callable[[], object]) -> str:
-        return digest(self._settings, self.survey.basis(self._with_margins(span, check)))
-
-    def piece(self, span: Span, threads: ThreadPoolExecutor, check: Callable[[], object]) -> Piece:
-        """`check` is called now and then, and may raise to cancel."""
-        read_span, basis, notes = self._with_margins(span, check), self.basis(span, check), list[Note]()
-        imported = self.survey.picks_in(read_span)
-        records = process_records(self.survey, read_span, self._calibration, threads, check, notes)
-        heard, makers = self._heard(span[0], read_span, _usable_stretches(records, imported), imported)
-        detections, distant, epochs = list[Detection](), 0, self.survey.epochs_in(span)
-        for part in epochs:
-            check()
-            epoch = self._epoch(part, check)
-            found, distant_s = epoch.associator.associate(heard, self._least_score)
-            every = self._sized([self._detection(span[0], one, heard, makers, epoch) for one in found], records, epoch)
-            first_ns = max(part[0] - _SLACK_NS * (part is epochs[0]), self.survey.limits_ns[0])
-            last_ns = min(part[1] + _SLACK_NS * (part is epochs[-1]), self.survey.limits_ns[1])
-            detections += [one for one in every if first_ns <= one.origin.time_ns < last_ns]
-            distant += sum(part[0] <= span[0] + from_seconds(time_s) < part[1] for time_s in distant_s)
+    def search(self, hour: Span) -> Piece:
+        """Read an hour's records, and return the earthquakes whose origin times lie in it."""
+        span, basis, (min_ns, max_ns) = self._with_margins(hour), self.basis(hour), self.data.limits_ns
+        imported = self.data.picks_in(span)
+        features, notes = extract_features(self.data, span, self._calibration)
+        table, factories = self._onset_table(hour[0], span, _usable_onsets(features, imported), imported)
+        detections, distant_count, parts = list[Detection](), 0, self.data.epochs_in(hour)
+        for part in parts:
+            epoch = self._epoch(part)
+            sources, distant_s = epoch.associator.associate(table, self._min_score)
+            located = [self._detection(hour[0], source, table, factories, epoch) for source in sources]
+            first_ns = max(part[0] - (_BOUNDARY_OVERLAP_NS if part is parts[0] else 0), min_ns)
+            last_ns = min(part[1] + (_BOUNDARY_OVERLAP_NS if part is parts[-1] else 0), max_ns)
+            measured = self._with_magnitudes(located, features, epoch)
+            detections += [detection for detection in measured if first_ns <= detection.origin.time_ns < last_ns]
+            distant_count += sum(part[0] <= hour[0] + from_seconds(time_s) < part[1] for time_s in distant_s)
         return Piece(
-            *span,
-            basis,
-            tuple(detections),
-            tuple((key, *cut) for key, one in records.items() for cut in _covered(one.stretches, span)),
-            distant,
-            tuple(dict.fromkeys(f"{note.subject}: {note.text}" for note in notes if note.kind == "skipped")),
-            tuple(dict.fromkeys(note for note in notes if note.kind in ("assumed", "suspect"))),
+            *hour,
+            basis=basis,
+            detections=tuple(detections),
+            covered=tuple((key, *run) for key, station in features.items() for run in _coverage(station.onsets, hour)),
+            distant=distant_count,
+            skipped=tuple(dict.fromkeys(f"{note.subject}: {note.text}" for note in notes if note.kind == "skipped")),
+            notes=tuple(dict.fromkeys(note for note in notes if note.kind in ("assumed", "suspect"))),
         )
 
-    def _sized(self, detections: list[Detection], records: dict[str, StationRecords], epoch: _Epoch) -> list[Detection]:
-        listed = {key: for_station(epoch.corrections, key, None) for key in epoch.places}
-        heights_km = {
-            key: options_of(self._model).datum_km or epoch.places[key].elevation_km
-            for key, correction in listed.items()
-            if not (correction and "ml" in correction.excluded)
-        }
-        terms = overridden({key: correction.ml for key, correction in epoch.corrections.items()}, self._ml_terms)
-        swings = {key: one.swings for key, one in records.items()}
-        return sized(detections, swings, self._calibration, self._model.km_per_deg, terms, heights_km)
-
-    def _heard(
-        self, zero_ns: int, span: Span, stretches: dict[str, list[Stretch]], imported: list[tuple[str, Pick]]
-    ) -> tuple[Heard, list[_Maker]]:
-        """Our own onsets and other programs' picks alike."""
-        rows, makers, spans_s = [np.zeros((7, 0))], list[_Maker](), []
-        for key, stretch in ((key, stretch) for key, own in stretches.items() for stretch in own):
-            onsets, start_s = stretch.onsets, (stretch.start_ns - zero_ns) / NS
-            number = np.full(len(onsets), self._numbers[key])
-            traits = (onsets.error_s, onsets.p_chance, onsets.s_chance, onsets.level, onsets.dullness)
-            rows.append(np.array([number, start_s + onsets.time_s, *traits]))
-            makers += [partial(stretch.pick, row, author=AUTHOR) for row in range(len(onsets))]
-            spans_s.append((self._numbers[key], start_s, (stretch.end_ns - zero_ns) / NS))
-        for key, pick in imported:
-            chance, wave = probability_of(pick) or _UNSTATED_CHANCE, direct_wave(pick.phase)
-            chances = {"P": (chance, 0.0), "S": (0.0, chance), "": (chance / 2, chance / 2)}[wave]
-            rows.append(
-                np.array([[self._numbers[key], (pick.time_ns - zero_ns) / NS, _IMPORTED_ERROR_S, *chances, 0, 0]]).T
+    def _epoch(self, span: Span) -> _NetworkEpoch:
+        """Return the network in the middle of a span. For a large one, this is slow whenever it has changed."""
+        time_ns, last = (span[0] + span[1]) // 2, self._last_epoch
+        coordinates, corrections = self.data.coordinates_at(time_ns), self.data.stations.corrections_at(time_ns)
+        if last is None or (last.coordinates, last.corrections) != (coordinates, corrections):
+            model = with_corrections(self._model, corrections)
+            columns = [(c.latitude, c.longitude, c.elevation_km, c.burial_km) for c in coordinates.values()]
+            latitude, longitude, elevation_km, burial_km = np.array(columns).T
+            network = Network(
+                model, latitude, longitude, elevation_km, self._station_ids, ground_km=elevation_km + burial_km
             )
-            makers.append(partial(_as_wave, pick))
-        spans_s += [
-            (self._numbers[key], (span[0] - zero_ns) / NS, (span[1] - zero_ns) / NS)
-            for key in {key for key, _ in imported if not stretches.get(key)}
-        ]
-        every = np.hstack(rows)
-        order = np.lexsort((every[1], every[0]))
-        station, time_s, error_s, p_chance, s_chance, level, dullness = every[:, order]
-        heard = Heard(
-            station.astype(np.intp),
-            time_s,
-            error_s,
-            np.array([p_chance, s_chance]),
-            level,
-            np.reshape(spans_s, (-1, 3)),
-            dullness,
-        )
-        return heard, [makers[row] for row in order.tolist()]
+            last = self._last_epoch = _NetworkEpoch(coordinates, corrections, model, Associator(network))
+        return last
 
-    def _detection(self, zero_ns: int, found: Found, heard: Heard, makers: list[_Maker], epoch: _Epoch) -> Detection:
-        source, model = found.source, epoch.model
+    def _with_margins(self, hour: Span) -> Span:
+        """An earthquake just before the hour must claim its own onsets, and one just inside it needs all of its."""
+        travel_time_s = self._epoch(self.data.epochs_in(hour)[0]).associator.network.longest_s
+        return hour[0] - from_seconds(_LEAD_S + travel_time_s / 2), hour[1] + from_seconds(travel_time_s + 20)
+
+    def _with_magnitudes(
+        self, detections: list[Detection], features: dict[str, StationFeatures], epoch: _NetworkEpoch
+    ) -> list[Detection]:
+        is_excluded = {code: "ml" in correction.excluded for code, correction in epoch.corrections.items()}
+        heights_km = {
+            station_id: options_of(self._model).datum_km or position.elevation_km
+            for station_id, position in epoch.coordinates.items()
+            if not for_station(is_excluded, station_id, False)
+        }
+        terms = overridden({code: correction.ml for code, correction in epoch.corrections.items()}, self._ml_terms)
+        amplitudes = {station_id: station.amplitudes for station_id, station in features.items()}
+        km_per_deg = self._model.km_per_deg
+        return with_local_magnitudes(detections, amplitudes, self._calibration, km_per_deg, terms, heights_km)
+
+    def _onset_table(
+        self, zero_ns: int, span: Span, blocks: dict[str, list[Stretch]], imported: list[tuple[str, Pick]]
+    ) -> tuple[Heard, list[_PickFactory]]:
+        """Return one table of our onsets and other programs' picks, and the factory of each row's pick."""
+        columns, factories, coverage_s = [np.zeros((7, 0))], list[_PickFactory](), []
+        for station_id, station_blocks in blocks.items():
+            index = self._station_indices[station_id]
+            for block in station_blocks:
+                onsets, start_s = block.onsets, (block.start_ns - zero_ns) / NS
+                attributes = (onsets.error_s, onsets.p_chance, onsets.s_chance, onsets.level, onsets.dullness)
+                columns.append(np.array([np.full(len(onsets), index), start_s + onsets.time_s, *attributes]))
+                factories += [partial(block.pick, row, author=AUTHOR) for row in range(len(onsets))]
+                coverage_s.append((index, start_s, (block.end_ns - zero_ns) / NS))
+        for station_id, pick in imported:
+            probability, index = probability_of(pick) or _DEFAULT_PROBABILITY, self._station_indices[station_id]
+            p_and_s = {"P": (probability, 0.0), "S": (0.0, probability), "": (probability / 2, probability / 2)}
+            row = [index, (pick.time_ns - zero_ns) / NS, _IMPORTED_ERROR_S, *p_and_s[direct_wave(pick.phase)], 0, 0]
+            columns.append(np.array([row]).T)
+            factories.append(partial(_as_wave, pick))
+        for station_id in sorted({station_id for station_id, _ in imported if not blocks.get(station_id)}):
+            coverage_s.append((self._station_indices[station_id], (span[0] - zero_ns) / NS, (span[1] - zero_ns) / NS))
+        unsorted = np.hstack(columns)
+        order = np.lexsort((unsorted[1], unsorted[0]))
+        station, time_s, error_s, p_probability, s_probability, level, low_frequency = unsorted[:, order]
+        probabilities, spans_s = np.array([p_probability, s_probability]), np.reshape(coverage_s, (-1, 3))
+        table = Heard(station.astype(np.intp), time_s, error_s, probabilities, level, spans_s, low_frequency)
+        return table, [factories[row] for row in order.tolist()]
+
+    def _detection(
+        self, zero_ns: int, associated: Found, table: Heard, factories: list[_PickFactory], epoch: _NetworkEpoch
+    ) -> Detection:
+        source, model, rows = associated.source, epoch.model, associated.onsets.tolist()
         time_ns = to_microsecond(zero_ns + from_seconds(source.time_s))
         origin = Origin(time_ns, round(source.latitude, 5), round(source.longitude, 5), round(source.depth_km, 2))
-        picks = tuple(
-            makers[row]("PS"[is_s]) for row, is_s in zip(found.onsets.tolist(), found.is_s.tolist(), strict=True)
-        )
-        residuals_s = _residuals_s(epoch, origin, picks, [self._keys[n] for n in heard.station[found.onsets].tolist()])
-        residuals_s = np.where(np.isnan(residuals_s), found.residual_s, residuals_s)
-        columns = np.round([residuals_s, found.weight, found.distance_km / model.km_per_deg, found.azimuth_deg], 5).T
-        uses = tuple(
+        picks = tuple(factories[row]("S" if is_s else "P") for row, is_s in zip(rows, associated.is_s, strict=True))
+        station_ids = [self._station_ids[index] for index in table.station[rows].tolist()]
+        # The associator's residuals include a cluster's corrections. Those stored are of the model that is named.
+        predictions = Predictions(model, origin, {key: epoch.coordinates[key] for key in station_ids})
+        residuals_s = np.array(list(map(predictions.residual_s, station_ids, picks)), float)
+        residuals_s = np.where(np.isnan(residuals_s), associated.residual_s, residuals_s)
+        columns = [residuals_s, associated.weight, associated.distance_km / model.km_per_deg, associated.azimuth_deg]
+        arrivals = tuple(
             Arrival(
-                pick.id,
-                pick.phase,
-                residual_s,
-                weight,
-                distance_deg,
-                azimuth_deg,
-                None,
-                pick.channel.station,
-                pick.time_ns,
+                pick.id, pick.phase, residual_s, weight, distance, azimuth, None, pick.channel.station, pick.time_ns
             )
-            for pick, (residual_s, weight, distance_deg, azimuth_deg) in zip(picks, columns.tolist(), strict=True)
+            for pick, (residual_s, weight, distance, azimuth) in zip(
+                picks, np.round(columns, 5).T.tolist(), strict=True
+            )
         )
-        stations = len({pick.channel.station_id for pick in picks})
-        remarks = (OUTSIDE,) * (found.gap_deg > 270)
         quality = OriginQuality(
-            model.name,
-            round(float(np.sqrt(np.average(residuals_s**2, weights=found.weight**2))), 3),
-            round(found.gap_deg, 1),
-            stations,
-            found.ellipse,
-            None,
-            uses,
-            (*found.remarks, *remarks),
+            model=model.name,
+            rms_s=round(float(np.sqrt(np.average(residuals_s**2, weights=associated.weight**2))), 3),
+            gap_deg=round(associated.gap_deg, 1),
+            stations=len({pick.channel.station_id for pick in picks}),
+            ellipse=associated.ellipse,
+            arrivals=arrivals,
+            remarks=(*associated.remarks, OUTSIDE_NETWORK) if associated.gap_deg > 270 else tuple(associated.remarks),
             model_text=pack_model(model),
         )
-        return Detection(origin, picks, quality, round(found.score, 1))
+        return Detection(origin, picks, quality, round(associated.score, 1))
 
 
-def _residuals_s(epoch: _Epoch, origin: Origin, picks: Sequence[Pick], keys: Sequence[str]) -> FloatArray:
-    """In the model that the origin names, as the window has them. Ours are with a cluster's corrections."""
-    predictions = Predictions(epoch.model, origin, {key: epoch.places[key] for key in keys})
-    return np.array([predictions.residual_s(key, pick) for key, pick in zip(keys, picks, strict=True)], float)
-
-
-def _usable_stretches(records: dict[str, StationRecords], imported: list[tuple[str, Pick]]) -> dict[str, list[Stretch]]:
+def _usable_onsets(features: dict[str, StationFeatures], imported: list[tuple[str, Pick]]) -> dict[str, list[Stretch]]:
     """Return our onsets, without those that an imported pick repeats, and those whose time is questionable.
 
-    If hardly any station has a sound clock, the flag cannot tell the wrong ones apart, and all of them count.
+    If hardly any station has a good clock, the flag cannot tell the wrong ones apart, and all of them count.
     """
-    has_sound_clocks = sum(not one.questionable_ns for one in records.values()) >= _LEAST_SOUND_CLOCKS
-    left_out = {key: list(one.questionable_ns) * has_sound_clocks for key, one in records.items()}
+    has_good_clocks = sum(not station.bad_timing_ns for station in features.values()) >= _MIN_GOOD_CLOCKS
+    left_out = {key: list(station.bad_timing_ns) if has_good_clocks else [] for key, station in features.items()}
     for key, pick in imported:
         left_out.setdefault(key, []).append((pick.time_ns - _SAME_ONSET_NS, pick.time_ns + _SAME_ONSET_NS))
-    return {key: [stretch.without(left_out[key]) for stretch in one.stretches] for key, one in records.items()}
+    return {key: [block.without(left_out[key]) for block in station.onsets] for key, station in features.items()}
 
 
 def _as_wave(pick: Pick, wave: str) -> Pick:
     return pick if direct_wave(pick.phase) == wave else replace(pick, phase=wave)
 
 
-def _covered(stretches: list[Stretch], span: Span) -> list[Span]:
-    joined: list[Span] = []
-    for stretch in stretches:
-        start_ns = (
-            joined.pop()[0] if joined and stretch.start_ns - joined[-1][1] < 2 * NS else max(stretch.start_ns, span[0])
-        )
-        joined.append((start_ns, min(stretch.end_ns, span[1])))
-    return [(start_ns, end_ns) for start_ns, end_ns in joined if start_ns < end_ns]
+def _coverage(blocks: list[Stretch], hour: Span) -> list[Span]:
+    """Return the parts of an hour that the blocks cover, bridging gaps of under 2 s."""
+    spans: list[Span] = []
+    for block in blocks:
+        is_continued = spans and block.start_ns - spans[-1][1] < 2 * NS
+        start_ns = spans.pop()[0] if is_continued else max(block.start_ns, hour[0])
+        spans.append((start_ns, min(block.end_ns, hour[1])))
+    return [(start_ns, end_ns) for start_ns, end_ns in spans if start_ns < end_ns]

@@ -1,4 +1,4 @@
-"""One sensor's onsets, and the picks that they make."""
+"""The onsets that are detected in one sensor's records, and the automatic picks that are made from them."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -10,14 +10,18 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.events.picks import ID_PREFIX, Pick, digest
 from phaselens.core.stations import Sensor
 from phaselens.core.times import NS, from_seconds, to_microsecond
+from phaselens.core.waveforms import Span
 from phaselens.processing.runs import Run, cut_to, runs_of
 from phaselens_engine.detection import LEAST_RATE_HZ, Onsets, listen
 
-_FAINTEST_CHANCE = 0.02
 POLARITIES = {1: "positive", -1: "negative"}
-_LONGEST_RUN_S = 3600
+"""QuakeML's polarity for each sign of a first motion."""
+_MIN_PROBABILITY = 0.02
+_CHUNK_S = 3600
 _OVERLAP_S = 45
-_SHORTEST_GAP_NS, _AROUND_NS = 2 * NS, 30 * NS
+_MIN_GAP_NS = 2 * NS
+_GAP_MARGIN_NS = 30 * NS
+"""The length of record that the detector needs on each side of an onset."""
 _WARM_UP_NS = NS
 """A sensor gives no onset for about this long after a gap."""
 _CLEAR_SNR = 5.0
@@ -25,101 +29,106 @@ _CLEAR_SNR = 5.0
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Stretch:
-    """What was heard in an unbroken run. Its samples are not kept."""
+    """The onsets in a block of one sensor's records that has no gap. The samples are not kept.
+
+    Attributes:
+        start_ns: The start of the block, from which the times of the onsets count.
+        end_ns: The end of the block.
+        channels: The channel on which a pick is put, for "P" and for "S".
+        onsets: The onsets.
+    """
 
     start_ns: int
     end_ns: int
     channels: dict[str, ChannelId]
-    """For P and for S."""
     onsets: Onsets
 
-    def without(self, spans_ns: Iterable[tuple[int, int]]) -> "Stretch":
-        """Return it without the onsets in these times."""
-        time_ns, is_kept = (
-            self.start_ns + np.rint(self.onsets.time_s * NS).astype(np.int64),
-            np.ones(len(self.onsets), bool),
-        )
+    def without(self, spans_ns: Iterable[Span]) -> "Stretch":
+        """Return the block without the onsets that lie in these spans."""
+        times_ns = self.start_ns + np.rint(self.onsets.time_s * NS).astype(np.int64)
+        is_kept = np.ones(len(self.onsets), bool)
         for start_ns, end_ns in spans_ns:
-            is_kept &= (time_ns < start_ns) | (time_ns > end_ns)
+            is_kept &= (times_ns < start_ns) | (times_ns > end_ns)
         return replace(self, onsets=self.onsets.chosen(is_kept))
 
     def pick(self, row: int, wave: str, author: str) -> Pick:
-        """Its id follows from its place and time."""
+        """Return one onset as an automatic pick of P or S, whose id follows from its channel and time."""
         onsets, channel = self.onsets, self.channels[wave]
-        time_ns, error_s = (
-            to_microsecond(self.start_ns + from_seconds(onsets.time_s[row])),
-            round(float(onsets.error_s[row]), 3),
-        )
-        chance = (onsets.p_chance if wave == "P" else onsets.s_chance)[row]
+        time_ns = to_microsecond(self.start_ns + from_seconds(onsets.time_s[row]))
+        error_s = round(float(onsets.error_s[row]), 3)
+        probability = (onsets.p_chance if wave == "P" else onsets.s_chance)[row]
         return Pick(
             f"{ID_PREFIX}/pick/{digest(str(channel), wave, round(time_ns, -7))}",
-            *(channel, wave, time_ns),
+            channel,
+            wave,
+            time_ns,
             automatic=True,
             status="preliminary",
             polarity=POLARITIES.get(int(onsets.polarity[row])) if wave == "P" else None,
             earlier_s=error_s,
             later_s=error_s,
-            comment=f"probability {min(chance, 0.99):.2f}",
+            comment=f"probability {min(probability, 0.99):.2f}",
             snr=round(float(onsets.snr[row]), 1),
             author=author,
         )
 
 
 def hear(sensor: Sensor) -> list[Stretch]:
-    return [_heard(run) for run in runs_of(sensor) if run.rate_hz >= LEAST_RATE_HZ]
+    """Detect the onsets in each of a sensor's continuous blocks whose sampling rate is high enough."""
+    return [_onsets_in(block) for block in runs_of(sensor) if block.rate_hz >= LEAST_RATE_HZ]
 
 
-def _heard(run: Run) -> Stretch:
-    """A long run goes an hour at a time, as its octaves take ten times the memory of its samples."""
-    step, overlap, parts = round(_LONGEST_RUN_S * run.rate_hz), round(_OVERLAP_S * run.rate_hz), []
-    firsts = range(0, max(run.samples.shape[1] - step // 4, 1), step)
+def _onsets_in(block: Run) -> Stretch:
+    """A long block goes an hour at a time, as its octave bands take ten times the memory of its samples."""
+    rate_hz, chunks = block.rate_hz, []
+    step, overlap = round(_CHUNK_S * rate_hz), round(_OVERLAP_S * rate_hz)
+    firsts = range(0, max(block.samples.shape[1] - step // 4, 1), step)
     for first in firsts:
         start, stop = max(first - overlap, 0), None if first == firsts[-1] else first + step + overlap
-        found = listen(run.samples[:, start:stop], run.rate_hz, run.is_vertical)
-        found = replace(found, time_s=found.time_s + start / run.rate_hz)
-        is_own = (found.time_s >= first / run.rate_hz) & (stop is None or found.time_s < (first + step) / run.rate_hz)
-        parts.append(found.chosen(is_own & (np.maximum(found.p_chance, found.s_chance) > _FAINTEST_CHANCE)))
-    upright = [channel.id for channel, is_it in zip(run.channels, run.is_vertical, strict=True) if is_it]
-    level = [channel.id for channel in run.channels if channel.id not in upright]
-    return Stretch(
-        run.start_ns, run.end_ns, {"P": (upright or level)[0], "S": (level or upright)[0]}, Onsets.joined(parts)
-    )
+        onsets = listen(block.samples[:, start:stop], rate_hz, block.is_vertical)
+        onsets = replace(onsets, time_s=onsets.time_s + start / rate_hz)
+        is_in_chunk = (onsets.time_s >= first / rate_hz) & (stop is None or onsets.time_s < (first + step) / rate_hz)
+        chunks.append(onsets.chosen(is_in_chunk & (np.maximum(onsets.p_chance, onsets.s_chance) > _MIN_PROBABILITY)))
+    vertical = [channel.id for channel, is_z in zip(block.channels, block.is_vertical, strict=True) if is_z]
+    horizontal = [channel.id for channel in block.channels if channel.id not in vertical]
+    channels = {"P": (vertical or horizontal)[0], "S": (horizontal or vertical)[0]}
+    return Stretch(block.start_ns, block.end_ns, channels, Onsets.joined(chunks))
 
 
 def hear_sensors(sensors: Sequence[Sensor]) -> list[Stretch]:
-    """Return the onsets of a station's first sensor, and of its others wherever that has no usable samples.
+    """Detect the onsets of a station's first sensor, and of its others wherever that has no usable samples.
 
     A first sensor that records nothing but noise gives way to one that has recorded an earthquake.
     """
-    stretches = hear(sensors[0]) if sensors else []
-    if len(sensors) > 1 and not _has_clear_onset(stretches) and _has_clear_onset(others := hear_sensors(sensors[1:])):
+    blocks = hear(sensors[0]) if sensors else []
+    if len(sensors) > 1 and not _has_clear_onset(blocks) and _has_clear_onset(others := hear_sensors(sensors[1:])):
         return others
     for sensor in sensors[1:]:
         start_ns, end_ns = sensor.span_ns
-        edges_ns = [start_ns, *(time_ns for one in stretches for time_ns in (one.start_ns, one.end_ns)), end_ns]
+        edges_ns = [start_ns, *(time_ns for block in blocks for time_ns in (block.start_ns, block.end_ns)), end_ns]
         for gap_ns in zip(edges_ns[::2], edges_ns[1::2], strict=True):
-            if gap_ns[1] - gap_ns[0] > _SHORTEST_GAP_NS:
-                # The detector needs the record on both sides of an onset.
-                around = hear(cut_to(sensor, (gap_ns[0] - _AROUND_NS, gap_ns[1] + _AROUND_NS)))
-                stretches = sorted([*stretches, *_within(around, gap_ns)], key=lambda one: one.start_ns)
-    return stretches
+            if gap_ns[1] - gap_ns[0] > _MIN_GAP_NS:
+                around = hear(cut_to(sensor, (gap_ns[0] - _GAP_MARGIN_NS, gap_ns[1] + _GAP_MARGIN_NS)))
+                blocks = sorted([*blocks, *_trimmed(around, gap_ns)], key=lambda block: block.start_ns)
+    return blocks
 
 
-def _has_clear_onset(stretches: list[Stretch]) -> bool:
-    return any((one.onsets.snr > _CLEAR_SNR).any() for one in stretches)
+def _has_clear_onset(blocks: list[Stretch]) -> bool:
+    return any((block.onsets.snr > _CLEAR_SNR).any() for block in blocks)
 
 
-def _within(stretches: list[Stretch], span_ns: tuple[int, int]) -> list[Stretch]:
-    found = []
-    for one in (one for one in stretches if one.start_ns < span_ns[1] and span_ns[0] < one.end_ns):
-        start_ns, end_ns = max(one.start_ns, span_ns[0]), min(one.end_ns, span_ns[1])
-        onsets = one.without([(one.start_ns, start_ns), (end_ns + _WARM_UP_NS, one.end_ns)]).onsets
-        onsets = replace(onsets, time_s=onsets.time_s - (start_ns - one.start_ns) / NS)
-        found.append(Stretch(start_ns, end_ns, one.channels, onsets))
-    return found
+def _trimmed(blocks: list[Stretch], span_ns: Span) -> list[Stretch]:
+    trimmed = []
+    for block in blocks:
+        if block.start_ns < span_ns[1] and span_ns[0] < block.end_ns:
+            start_ns, end_ns = max(block.start_ns, span_ns[0]), min(block.end_ns, span_ns[1])
+            onsets = block.without([(block.start_ns, start_ns), (end_ns + _WARM_UP_NS, block.end_ns)]).onsets
+            onsets = replace(onsets, time_s=onsets.time_s - (start_ns - block.start_ns) / NS)
+            trimmed.append(Stretch(start_ns, end_ns, block.channels, onsets))
+    return trimmed
 
 
 def probability_of(pick: Pick) -> float | None:
-    """As a picking program gave it, ours or another."""
-    found = re.fullmatch(r"probability ([01]\.[0-9]+)", pick.comment)
-    return float(found[1]) if found else None
+    """Return the probability that a picking program, ours or another, gave a pick in its comment."""
+    match = re.fullmatch(r"probability ([01]\.[0-9]+)", pick.comment)
+    return float(match[1]) if match else None

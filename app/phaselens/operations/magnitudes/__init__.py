@@ -1,1 +1,1 @@
-"""How large an earthquake was: the scales, reading amplitudes for them, and the values of stations and network."""
+"""Magnitudes: the scales, the measurement of amplitudes, and the station and network values."""

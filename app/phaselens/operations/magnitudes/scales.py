@@ -1,7 +1,7 @@
-"""Each magnitude: where it holds, its constants for this network, and its value from one reading."""
+"""The magnitude scales: where each is valid, its constants for a network, and its value from one amplitude."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES, Amplitude, Magnitude
 from phaselens.core.events.origins import Origin
 from phaselens.core.stations import Coordinates, overridden
+from phaselens.processing.context import EventContext
 from phaselens.processing.predictions import separations_from
-from phaselens.session.review import Review
 from phaselens_engine.earth import Separation
 from phaselens_engine.motion import blocks_lg
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
@@ -28,6 +28,7 @@ from phaselens_engine.source import (
 )
 
 PERIODS_S = {"mb": (0.2, 3.0), "mB_BB": (0.2, 30.0), "Ms_20": (18.0, 22.0), "Ms_BB": (3.0, 60.0), "mb_Lg": (0.7, 1.3)}
+"""The shortest and the longest period of an amplitude, for each scale that limits it."""
 _RANGES_DEG = {
     "mb": (20, 100),
     "mB_BB": (20, 100),
@@ -36,41 +37,46 @@ _RANGES_DEG = {
     "mb_Lg": (1, 20),
     "Mc": (0, 10),
 }
-_DEEPEST_KM = {"Ms_20": 60, "Ms_BB": 60, "mb_Lg": 40}
+_MAX_DEPTH_KM = {"Ms_20": 60, "Ms_BB": 60, "mb_Lg": 40}
 _CORRECTION_FIELDS = {"ML": "ml", "mb": "mb", "mB_BB": "mb", "Ms_20": "ms", "Ms_BB": "ms", "Mc": "mc"}
 
 
-def calibration_of(review: Review) -> Calibration:
-    """The analyst's choice counts first, then a locator's file, and then the default."""
-    made = latest(review).get("ML")
-    filed = (
-        "" if review.settings.has_own_calibration else options_of(review.model).calibration or review.loaded.calibration
-    )
-    return calibration(review.view.calibration or (made.calibration if made else filed or review.settings.calibration))
-
-
-def latest(review: Review) -> dict[str, Magnitude]:
-    """Of each kind that has been made in the review; one for the preferred origin comes before a newer one."""
-    made = sorted(review.all_of(Magnitude), key=lambda m: (m.origin_id == review.results.origin_id, m.created_ns))
-    return {magnitude.kind: magnitude for magnitude in made}
-
-
 @dataclass(frozen=True, slots=True)
-class Scale:
+class MagnitudeScale:
+    """One type of magnitude, with the constants and station corrections that apply to an event.
+
+    Attributes:
+        kind: The magnitude type, such as "ML".
+        constants: The name or the constants of its calibration, as they are stored with a magnitude.
+        ml_calibration: The calibration of ML.
+        corrections: What to add to a station magnitude, by NET.STA or by station code.
+        excluded: Whether a station list leaves the station out of this magnitude, by NET.STA or by station code.
+        datum_km: If the constants are from a locator's file, the height from which that locator counts depths.
+    """
+
     kind: str
     constants: str
-    """As they are stored with a magnitude, and shown."""
-    ml: Calibration
-    terms: dict[str, float]
-    """What to add, by NET.STA or by station code."""
-    epicentre: tuple[float, float] | None = None
-    excluded: dict[str, bool] = field(default_factory=dict)
-    """Whether a station list leaves the station out of this magnitude, by NET.STA or by station code."""
-    datum_km: float | None = None
-    """If the constants are from a locator's file, the height from which that locator counts depths."""
+    ml_calibration: Calibration
+    corrections: dict[str, float]
+    excluded: dict[str, bool]
+    datum_km: float | None
+
+    @property
+    def component(self) -> str:
+        """Return "vertical" or "horizontal", whichever the amplitudes are read on."""
+        return self.ml_calibration.component if self.kind == "ML" else "vertical"
+
+    def uses(self, channel: ChannelId) -> bool:
+        """Tell whether a channel is of the component that the amplitudes are read on."""
+        return (channel.component == "Z") == (self.component == "vertical")
 
     def excludes(self, station_id: str) -> bool:
+        """Tell whether a station list leaves a station out of this magnitude."""
         return for_station(self.excluded, station_id, False)
+
+    def correction(self, channel: ChannelId) -> float:
+        """Return the station correction for a channel."""
+        return for_station(self.corrections, channel.station_id, 0.0)
 
     def source_depth_km(self, origin: Origin, sensor: Coordinates) -> float:
         """Return the depth for the scale's formula. For a hypocentral distance, it counts from the sensor."""
@@ -79,91 +85,107 @@ class Scale:
             return depth_km
         return depth_km + (sensor.elevation_km if self.datum_km is None else self.datum_km)
 
-    def term(self, channel: ChannelId) -> float:
-        return for_station(self.terms, channel.station_id, 0.0)
-
-    def why_not(self, way: Separation, depth_km: float) -> str:
-        """Empty where it holds."""
+    def why_invalid(self, origin: Origin, path: Separation, depth_km: float) -> str:
+        """Return why the scale is not valid for a path and a source depth, or nothing if it is."""
         if self.kind == "ML":
-            low_km, high_km = self.ml.range_km
-            return f"outside {low_km:g}-{high_km:g} km {self.ml.range_distance}" * (
-                not self.ml.covers(way.distance_km, depth_km)
+            ml, (low_km, high_km) = self.ml_calibration, self.ml_calibration.range_km
+            return (
+                ""
+                if ml.covers(path.distance_km, depth_km)
+                else f"outside {low_km:g}-{high_km:g} km {ml.range_distance}"
             )
-        if depth_km > _DEEPEST_KM.get(self.kind, math.inf):
-            return f"the source is below {_DEEPEST_KM[self.kind]} km"
-        low, high = _RANGES_DEG[self.kind]
-        if not low <= way.distance_deg <= high:
-            return f"outside {low}-{high}°"
-        if self.kind == "mb_Lg" and self.epicentre:
-            [is_blocked] = blocks_lg(self.epicentre, np.array([way.azimuth_deg]), np.array([way.distance_km]))
+        if depth_km > _MAX_DEPTH_KM.get(self.kind, math.inf):
+            return f"the source is below {_MAX_DEPTH_KM[self.kind]} km"
+        low_deg, high_deg = _RANGES_DEG[self.kind]
+        if not low_deg <= path.distance_deg <= high_deg:
+            return f"outside {low_deg}-{high_deg}°"
+        if self.kind == "mb_Lg":
+            epicentre = origin.latitude, origin.longitude
+            [is_blocked] = blocks_lg(epicentre, np.array([path.azimuth_deg]), np.array([path.distance_km]))
             return "an ocean on the path blocks Lg" if is_blocked else ""
         return ""
 
-    def value(self, reading: Amplitude, way: Separation, depth_km: float) -> float | None:
-        """None if the reading's period is not one of the scale's."""
-        low_s, high_s = PERIODS_S.get(self.kind, (0, 0))
-        if reading.value <= 0 or (high_s and not 0.999 * low_s <= (reading.period_s or 0) <= 1.001 * high_s):
+    def magnitude(self, amplitude: Amplitude, path: Separation, depth_km: float) -> float | None:
+        """Return the corrected magnitude from one amplitude; None if its period or distance is out of range."""
+        low_s, high_s = PERIODS_S.get(self.kind, (0, math.inf))
+        if amplitude.value <= 0 or (low_s and not 0.999 * low_s <= (amplitude.period_s or 0) <= 1.001 * high_s):
             return None
-        nm, plain = 1e9 * reading.value, None
-        per_s = nm / (2 * math.pi if self.kind.endswith("_BB") else reading.period_s or 1)
+        nm, value = 1e9 * amplitude.value, None
+        nm_per_period = nm / (2 * math.pi if self.kind.endswith("_BB") else amplitude.period_s or 1)
         if self.kind == "ML":
-            plain = self.ml.magnitude(1e3 * WOOD_ANDERSON_GAIN * reading.value, way.distance_km, depth_km)
+            trace_mm = 1e3 * WOOD_ANDERSON_GAIN * amplitude.value
+            value = self.ml_calibration.magnitude(trace_mm, path.distance_km, depth_km)
         elif self.kind == "Mc":
-            plain = coda_scale(self.constants).magnitude(reading.value, way.distance_km, depth_km)
+            value = coda_scale(self.constants).magnitude(amplitude.value, path.distance_km, depth_km)
         elif self.kind == "mb_Lg":
-            plain = lg_magnitude(nm, way.distance_km, float(self.constants.split()[-1]))
+            value = lg_magnitude(nm, path.distance_km, float(self.constants.split()[-1]))
         elif self.kind.startswith("Ms"):
-            plain = surface_wave_magnitude(per_s, way.distance_deg)
+            value = surface_wave_magnitude(nm_per_period, path.distance_deg)
         else:
-            plain = body_wave_magnitude(per_s, way.distance_deg, depth_km)
-        return None if plain is None else plain + self.term(reading.channel)
+            value = body_wave_magnitude(nm_per_period, path.distance_deg, depth_km)
+        return None if value is None else value + self.correction(amplitude.channel)
 
 
-def scale_of(review: Review, kind: str) -> Scale:
-    settings, ml = review.settings, calibration_of(review)
+def scale_of(context: EventContext, kind: str, chosen_calibration: str | None = None) -> MagnitudeScale:
+    """Return one type of magnitude as it applies to an event.
+
+    The calibration of ML is the chosen one, or else that of the event's last ML, the user's own, that of a locator's
+    file, or the default.
+    """
+    settings, folder, model_options = context.settings, context.event.folder, options_of(context.model)
+    in_files = [text for text in (model_options.calibration, folder.calibration) if text]
+    default = in_files[0] if in_files and not settings.has_own_calibration else settings.calibration
+    last_ml = latest_magnitudes(context).get("ML")
+    ml = calibration(chosen_calibration or (last_ml.calibration if last_ml else default))
     gamma = USUAL_GAMMA_PER_KM if settings.lg_gamma_per_km is None else settings.lg_gamma_per_km
-    constants = {"ML": ml.name, "Mc": settings.coda or review.loaded.coda or USUAL_CODA, "mb_Lg": f"gamma {gamma:g}"}
-    name = _CORRECTION_FIELDS.get(kind)
-    corrections = review.loaded.corrections
-    terms = {code: getattr(own, name) for code, own in corrections.items()} if name else {}
-    return Scale(
+    coda = settings.coda or folder.coda or USUAL_CODA
+    constants = {"ML": ml.name, "Mc": coda, "mb_Lg": f"gamma {gamma:g}"}.get(kind, "IASPEI")
+    field = _CORRECTION_FIELDS.get(kind)
+    corrections = {code: getattr(station, field) for code, station in context.corrections.items()} if field else {}
+    # With a locator's constants, distances must be as that locator has them.
+    is_from_locator = {"ML": ml.name in (calibration(text).name for text in in_files), "Mc": coda == folder.coda}
+    return MagnitudeScale(
         kind,
-        constants.get(kind, "IASPEI"),
+        constants,
         ml,
-        overridden(terms, settings.ml_terms if kind == "ML" else {}),
-        (review.origin.latitude, review.origin.longitude) if review.origin else None,
-        {code: name in own.excluded for code, own in corrections.items()},
-        _locators_datum_km(review, kind, constants.get(kind, "")),
+        corrections=overridden(corrections, settings.ml_terms if kind == "ML" else {}),
+        excluded={code: field in station.excluded for code, station in context.corrections.items()},
+        datum_km=max(model_options.datum_km, context.event.provenance.datum_km) if is_from_locator.get(kind) else None,
     )
 
 
-def _locators_datum_km(review: Review, kind: str, constants: str) -> float | None:
-    """Return the datum of the locator whose constants are in use, so that distances are as that locator has them."""
-    options = options_of(review.model)
-    if kind == "ML":
-        is_filed = any(
-            calibration(text).name == constants for text in (options.calibration, review.loaded.calibration) if text
-        )
-    else:
-        is_filed = kind == "Mc" and constants == review.loaded.coda
-    if not is_filed:
-        return None
-    return max([options.datum_km, *(source.datum_km for source in review.entry.sources)])
+def latest_magnitudes(context: EventContext) -> dict[str, Magnitude]:
+    """Return the newest magnitude of each type that was made in Phaselens, for the preferred origin if there is one."""
+    made = sorted(context.all_of(Magnitude), key=lambda m: (m.origin_id == context.origin_id, m.created_ns))
+    return {magnitude.kind: magnitude for magnitude in made}
 
 
-def suited(review: Review, origin: Origin | None) -> list[str]:
-    """Those that hold at some station, the most usual first. Mc and mb_Lg must have the region's own constants."""
+def suitable_types(context: EventContext, chosen_calibration: str | None = None) -> list[str]:
+    """Return the types that are valid at some station, or else ML. Mc and mb_Lg need the region's own constants."""
+    origin, settings = context.origin, context.settings
     if origin is None:
         return ["ML"]
-    ways, settings = separations_from(origin, review.network.places).values(), review.settings
-    is_ready = {"Mc": bool(settings.coda or review.loaded.coda), "mb_Lg": settings.lg_gamma_per_km is not None}
-    scales = [scale_of(review, kind) for kind in MAGNITUDE_TYPES if is_ready.get(kind, True)]
-    return [s.kind for s in scales if any(not s.why_not(way, origin.depth_km or 0) for way in ways)] or ["ML"]
+    paths, depth_km = separations_from(origin, context.network.places).values(), origin.depth_km or 0
+    has_constants = {"Mc": settings.coda or context.event.folder.coda, "mb_Lg": settings.lg_gamma_per_km is not None}
+    scales = [scale_of(context, kind, chosen_calibration) for kind in MAGNITUDE_TYPES if has_constants.get(kind, True)]
+    return [s.kind for s in scales if not all(s.why_invalid(origin, path, depth_km) for path in paths)] or ["ML"]
 
 
-def shown_kind(review: Review) -> str:
-    """The one that the panel shows, and that the keys act on."""
-    preferred = review.items.get(review.results.preferred.magnitude_id)
-    return review.view.scale or (
-        preferred.kind if isinstance(preferred, Magnitude) else suited(review, review.origin)[0]
-    )
+# Transitional
+
+from importlib import import_module  # noqa: E402
+from typing import Any  # noqa: E402
+
+latest = latest_magnitudes
+
+
+def suited(review: Any, origin: Any) -> Any:
+    return suitable_types(review, review.view.calibration)
+
+
+def shown_kind(review: Any) -> Any:
+    return import_module("phaselens.session.tools.magnitudes").shown_type(review)
+
+
+def calibration_of(review: Any) -> Any:
+    return scale_of(review, "ML", review.view.calibration).ml_calibration

@@ -1,1 +1,1 @@
-"""What follows from comparing records with predicted waveforms: the source, faulty stations, and emergent onsets."""
+"""Operations that compare records with synthetics: the source fit, the station checks and shape matching."""

@@ -1,4 +1,4 @@
-"""The range that holds the depth of a fitted source nine times in ten.
+"""The 90% confidence interval of the depth of a fitted source.
 
 A fit measures the delays of pP, sP and sS well. The depth that they mean rests on the speeds and the crust above the
 source, whose errors all stations share, so that no misfit shows them.
@@ -9,40 +9,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from phaselens.operations.waveforms.fit_windows import at_depth
 from phaselens.operations.waveforms.source_search import SHALLOWEST_KM
-from phaselens.operations.waveforms.windows import at_depth
 from phaselens.processing.predictions import Predictions
 from phaselens.processing.synthesis import wavefield
 from phaselens_engine.motion import inside_a_layer
 
 _SIGMAS_FOR_90_PERCENT = 1.645
 _SPEED_ERROR = 0.02
-"""Of the mean speed above the source, as one standard deviation."""
-_LEAST_ERROR_KM = 3.5
-"""At any depth, from the layering of the crust and from the shape of the source's pulse, which trades off with it."""
+"""The relative standard error of the mean speed above the source."""
+_MIN_ERROR_KM = 3.5
+"""The error at any depth, from the layering of the crust and from the trade-off with the source's pulse."""
 _CORRECTION_ERROR = 0.45
 """The share by which the correction for the mapped crust may be wrong, as a cell of the map is 2° wide."""
 
 
-def depth_range_km(start: Predictions, depth_km: float, as_good_km: Sequence[float]) -> tuple[float, float]:
-    """Return the least and the greatest depth, in whole km.
-
-    Args:
-        start: The model, the epicentre and the stations of the fit.
-        depth_km: The depth that was taken.
-        as_good_km: The depths that fit about as well as the best.
-    """
-    crust_km = math.hypot(_LEAST_ERROR_KM, _CORRECTION_ERROR * _crust_correction_km(start, depth_km))
+def depth_range_km(initial: Predictions, depth_km: float, acceptable_km: Sequence[float]) -> tuple[float, float]:
+    """Return the least and the greatest depth in whole km, given the depths that fit about as well as the best."""
+    crust_km = math.hypot(_MIN_ERROR_KM, _CORRECTION_ERROR * _crust_correction_km(initial, depth_km))
     model_km = _SIGMAS_FOR_90_PERCENT * math.hypot(_SPEED_ERROR * depth_km, crust_km)
-    least_km = depth_km - math.hypot(depth_km - min(as_good_km), model_km)
-    greatest_km = depth_km + math.hypot(max(as_good_km) - depth_km, model_km)
-    is_open_above = min(as_good_km) <= SHALLOWEST_KM
+    least_km = depth_km - math.hypot(depth_km - min(acceptable_km), model_km)
+    greatest_km = depth_km + math.hypot(max(acceptable_km) - depth_km, model_km)
+    is_open_above = min(acceptable_km) <= SHALLOWEST_KM
     return 0.0 if is_open_above else float(max(math.floor(least_km), 0)), float(math.ceil(greatest_km))
 
 
-def _crust_correction_km(start: Predictions, depth_km: float) -> float:
+def _crust_correction_km(initial: Predictions, depth_km: float) -> float:
     """Return the change of depth that delays pP by as much as the mapped crust does, against the model's crust."""
-    source, station_ids = at_depth(start, inside_a_layer(start.model, depth_km)), list(start.places)
+    source, station_ids = at_depth(initial, inside_a_layer(initial.model, depth_km)), list(initial.places)
     in_model = source.at(source.sites(station_ids), ("pP",), sized=False)
     if not len(in_model.rays):
         return 0.0

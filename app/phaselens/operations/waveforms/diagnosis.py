@@ -1,218 +1,245 @@
-"""What is wrong with a station, judged against the prediction and against the other stations."""
+"""The diagnosis of a station's faults, from the synthetics and from what the other stations have in common."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from phaselens.core.notes import in_words
-from phaselens.operations.waveforms.station_evidence import SHIFTS_S, TURNS_DEG, Comparison, Levels
-from phaselens.session.comparisons import Fault
+from phaselens.operations.waveforms.results import Fault
+from phaselens.operations.waveforms.station_comparison import ROTATIONS_DEG, SHIFTS_S, RmsLevels, StationComparison
 from phaselens_engine.arrays import BoolArray, FloatArray
 
-_ENOUGH_STATIONS = 5
-"""With fewer, a station is held to the prediction alone, and given more room."""
-_POOR_SHAPE = 0.5
-_NO_RISE = 2.5
-_TOO_NOISY = 4.5
-"""A channel that rises less above its noise cannot show which way round it is."""
-_WRONG_GAIN = {"vertical": 3.0, "horizontal": 4.0, "sensor": 2.5}
-_TRIPLICATED_KM = 2800
-_TRAPPED_S_KM = 4400
-_SOUND_TURN_DEG = 10
-_LEAST_TURN_DEG = 25
-"""Paths bend by nearly as much."""
+_MIN_BASELINE_STATIONS = 5
+"""With fewer stations, each is compared with the synthetics alone, and within wider limits."""
+_MIN_CORRELATION = 0.5
+_DEAD_SNR = 2.5
+_MIN_POLARITY_SNR = 4.5
+"""A channel with a lower signal-to-noise ratio cannot show its polarity or orientation."""
+_MAX_GAIN_ERROR = {"vertical": 3.0, "horizontal": 4.0, "sensor": 2.5}
+_TRIPLICATIONS_END_KM = 2800
+_TRAPPED_S_END_KM = 4400
 _CORE_CAUSTIC_KM = 15_000
-_SOUND_SHIFT_S = 4.0
-_CONVINCING = 0.9
-"""By how much the score of a fault must beat that of a sound station."""
-_LEAST_LATE_SCORE = 0.9
-"""For each channel. A sound one scores 1.3 or more."""
-_TURNED = 0.35
-_UNDECIDED = 0.3
-_FLAT = 1e-6
-_SECOND_FAULT = 1.2
+_ROTATION_TOLERANCE_DEG = 10
+_MIN_MISORIENTATION_DEG = 25
+"""The least misorientation that is reported, since paths bend by nearly as much."""
+_SHIFT_TOLERANCE_S = 4.0
+_FAULT_PENALTY = 0.9
+"""The margin by which the score of a fault must beat that of a correct station."""
+_ROTATION_PENALTY = 0.35
+_SECOND_FAULT_PENALTY = 1.2
+_MIN_CLOCK_SCORE = 0.9
+"""The least score per channel at which a clock error is believed. A correct channel scores 1.3 or more."""
+_AMBIGUOUS_MARGIN = 0.3
+_FLAT_GAIN = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
-class Usual:
-    """What the stations have in common is the source's or the model's error, and no fault of theirs."""
+class NetworkBaseline:
+    """The misfit that all stations share, which is an error of the source or the model and not of any station.
 
-    ratio: float
+    Attributes:
+        amplitude_ratio: The median ratio of recorded to predicted amplitude; NaN if the source's size is unknown.
+        shift_s: The median delay of the records.
+        tolerance: The factor by which the limits of a correct station are widened.
+        period_s: The central period of the band.
+        source_fits: Whether the first wave has the predicted shape and sign at most stations.
+    """
+
+    amplitude_ratio: float
     shift_s: float
-    room: float
-    """The factor by which limits are widened."""
+    tolerance: float
     period_s: float
     source_fits: bool
-    """Whether the first wave has the predicted shape and sign at most stations."""
 
 
-def usual_of(comparisons: Sequence[Comparison], period_s: float, *, has_size: bool) -> Usual:
-    ratios = [r for c in comparisons if c.record.is_calibrated for r in c.levels().ratio[:1] if r > 0]
-    near = np.abs(SHIFTS_S) <= 10 + period_s / 4
-    as_stated = np.abs(TURNS_DEG).argmin()
-    shifts_s = [
-        SHIFTS_S[near][c.scores(np.ones(len(c.record.names)))[0, 0, as_stated, near].argmax()] for c in comparisons
-    ]
-    shapes = np.array([found[near] for c in comparisons if (found := c.first_wave_fits()) is not None]).reshape(
-        -1, near.sum()
-    )
-    upright, upturned = (np.median((sign * shapes).max(axis=1)) for sign in (1, -1)) if len(shapes) > 2 else (1, 0)
-    source_fits = bool(upright > max(upturned, _POOR_SHAPE))
-    is_enough = len(comparisons) >= _ENOUGH_STATIONS
-    ratio = float(np.median(ratios)) if len(ratios) >= _ENOUGH_STATIONS else 1.0 if has_size else np.nan
-    return Usual(
-        ratio, float(np.median(shifts_s)) if is_enough else 0.0, 1.0 if is_enough else 1.5, period_s, source_fits
-    )
+def network_baseline(comparisons: Sequence[StationComparison], period_s: float, *, has_moment: bool) -> NetworkBaseline:
+    """Return what the stations have in common. `has_moment` tells whether the synthetics have their true size."""
+    calibrated = [comparison for comparison in comparisons if comparison.record.is_calibrated]
+    ratios = [ratio for comparison in calibrated for ratio in comparison.rms_levels().ratio[:1] if ratio > 0]
+    is_near, unrotated = np.abs(SHIFTS_S) <= 10 + period_s / 4, np.abs(ROTATIONS_DEG).argmin()
+    shifts_s, correlations = [], []
+    for comparison in comparisons:
+        scores = comparison.scores(np.ones(len(comparison.record.components)))[0, 0, unrotated, is_near]
+        shifts_s.append(SHIFTS_S[is_near][scores.argmax()])
+        if (by_shift := comparison.first_wave_correlations()) is not None:
+            correlations.append(by_shift[is_near])
+    source_fits = True
+    if len(correlations) > 2:
+        as_recorded, when_reversed = (np.median((sign * np.array(correlations)).max(axis=1)) for sign in (1, -1))
+        source_fits = bool(as_recorded > max(when_reversed, _MIN_CORRELATION))
+    ratio = float(np.median(ratios)) if len(ratios) >= _MIN_BASELINE_STATIONS else 1.0 if has_moment else np.nan
+    shift_s, tolerance = (float(np.median(shifts_s)), 1.0) if len(comparisons) >= _MIN_BASELINE_STATIONS else (0.0, 1.5)
+    return NetworkBaseline(ratio, shift_s, tolerance, period_s, source_fits)
 
 
-def diagnose(comparison: Comparison, usual: Usual) -> list[Fault]:
-    """Sizes come first, so that a channel which is dead or far too large does not bend the rest."""
-    dead = _dead(comparison, usual)
-    rough = _sizes(comparison, comparison.levels(), usual)
-    rough = np.maximum(rough / max(np.median(rough), 1e-30), 1e-30)
-    factors = np.where(dead, 0, np.where(np.abs(np.log(rough)) > np.log(_WRONG_GAIN["horizontal"]), 1 / rough, 1))
-    factors *= ~(comparison.rises() < _TOO_NOISY) & comparison.holds_the_onset
-    wiring, shift_s, turn_deg = _wiring(comparison, factors, usual) if factors.any() else ([], 0.0, 0.0)
-    levels = comparison.levels(shift_s, turn_deg)
-    sizes = _sizes(comparison, levels, usual)
-    found = _gains(comparison, levels, sizes, dead, usual)
+def diagnose(comparison: StationComparison, baseline: NetworkBaseline) -> list[Fault]:
+    """Return a station's faults. Gains come first, so that a dead or far too large channel does not bias the rest."""
+    station_id, is_dead = comparison.record.station_id, _dead_channels(comparison, baseline)
+    rough_gains = _gain_errors(comparison, comparison.rms_levels(), baseline)
+    rough_gains = np.maximum(rough_gains / max(np.median(rough_gains), 1e-30), 1e-30)
+    is_far_off = np.abs(np.log(rough_gains)) > np.log(_MAX_GAIN_ERROR["horizontal"])
+    corrections = np.where(is_dead, 0, np.where(is_far_off, 1 / rough_gains, 1))
+    corrections *= ~(comparison.peak_snr() < _MIN_POLARITY_SNR) & comparison.covers_first_wave
+    best = _best_explanation(comparison, corrections, baseline) if corrections.any() else _Explanation(0, [], 0, 0)
+    levels = comparison.rms_levels(best.shift_s, best.rotation_deg)
+    gains = _gain_errors(comparison, levels, baseline)
+    faults = _gain_faults(comparison, levels, gains, is_dead, baseline)
     # Nothing tells a dead channel that hisses from one whose gain is so low that the hiss covers the waves.
-    if (faint := dead & (sizes > _FLAT) & (sizes < 0.1)).any():
-        said = f"the waves on {_names(comparison, faint)} are at least {_times(np.log(sizes[faint].max()))}"
-        found.append(Fault(comparison.record.station_id, "gain", "", f"{said}, if they are there"))
-    if dead.any():
-        names = _names(comparison, dead)
-        text = f"{names} {'shows' if dead.sum() == 1 else 'show'} nothing of the earthquake"
-        found.insert(0, Fault(comparison.record.station_id, "dead", f"{names} dead", text))
-    return found + wiring
+    if (is_faint := is_dead & (gains > _FLAT_GAIN) & (gains < 0.1)).any():
+        names, factor = _channel_names(comparison, is_faint), _factor_text(np.log(gains[is_faint].max()))
+        faults.append(Fault(station_id, "gain", "", f"the waves on {names} are at least {factor}, if they are there"))
+    if is_dead.any():
+        names = _channel_names(comparison, is_dead)
+        text = f"{names} {'shows' if is_dead.sum() == 1 else 'show'} nothing of the earthquake"
+        faults.insert(0, Fault(station_id, "dead", f"{names} dead", text))
+    return faults + best.faults
 
 
-def _names(comparison: Comparison, which: BoolArray) -> str:
-    return in_words(
-        [name or "the channel" for name, is_it in zip(comparison.record.names, which, strict=True) if is_it]
-    )
+def _channel_names(comparison: StationComparison, selected: BoolArray) -> str:
+    return in_words([comparison.record.components[index] or "the channel" for index in np.flatnonzero(selected)])
 
 
-def _dead(comparison: Comparison, usual: Usual) -> BoolArray:
-    """Flat, or with no rise where the waves should stand far above its noise. A noisy channel is not dead."""
-    rises, levels = comparison.rises(), comparison.levels()
-    is_due = levels.predicted * usual.ratio > 5 * levels.noise if comparison.record.is_calibrated else False
-    others_rise = np.nan_to_num(rises).max() > 300 and (np.nan_to_num(rises) > 30).sum() >= 2
-    return np.asarray((levels.recorded == 0) | ((rises < _NO_RISE) & (is_due | others_rise)))
+def _dead_channels(comparison: StationComparison, baseline: NetworkBaseline) -> BoolArray:
+    """Find the channels that are flat, or show nothing where the waves should stand far above their noise."""
+    snr, levels = comparison.peak_snr(), comparison.rms_levels()
+    is_expected = comparison.record.is_calibrated and levels.predicted * baseline.amplitude_ratio > 5 * levels.noise
+    are_others_clear = np.nan_to_num(snr).max() > 300 and (np.nan_to_num(snr) > 30).sum() >= 2
+    return np.asarray((levels.recorded == 0) | ((snr < _DEAD_SNR) & (is_expected | are_others_clear)))
 
 
-def _sizes(comparison: Comparison, levels: Levels, usual: Usual) -> FloatArray:
-    """Against what a sound channel would record; 1 where there is no telling. With no response, against the others."""
-    sizes = levels.ratio / usual.ratio
-    if not (comparison.record.is_calibrated and np.isfinite(usual.ratio)):
+def _gain_errors(comparison: StationComparison, levels: RmsLevels, baseline: NetworkBaseline) -> FloatArray:
+    """Return each channel's amplitude over a correct channel's, or with no response over its sensor's; 1 if unknown."""
+    gains = levels.ratio / baseline.amplitude_ratio
+    if not (comparison.record.is_calibrated and np.isfinite(baseline.amplitude_ratio)):
         known = levels.ratio[levels.ratio > 0]
-        sizes = levels.ratio / np.median(known) if len(known) == 3 else np.ones(len(sizes))
-    is_clear = levels.is_clear & (comparison.follows() > 0.5)
-    return np.nan_to_num(np.where(is_clear, sizes, np.minimum(sizes, 1)), nan=1.0)
+        gains = levels.ratio / np.median(known) if len(known) == 3 else np.ones(len(gains))
+    is_clear = levels.is_above_noise & (comparison.envelope_correlations() > 0.5)
+    return np.nan_to_num(np.where(is_clear, gains, np.minimum(gains, 1)), nan=1.0)
 
 
-def _gains(comparison: Comparison, levels: Levels, sizes: FloatArray, dead: BoolArray, usual: Usual) -> list[Fault]:
-    room = usual.room * (1 if _TRIPLICATED_KM < comparison.distance_km < _CORE_CAUSTIC_KM else 1.8)
-    is_vertical, logs = np.abs(comparison.record.along[:, 0]) > 0.7, np.log(np.maximum(sizes, 1e-30))
-    limits = np.log(room * np.where(is_vertical, _WRONG_GAIN["vertical"], _WRONG_GAIN["horizontal"]))
-    limits += np.log(1.5) * (~is_vertical & (logs > 0) & (_TRIPLICATED_KM < comparison.distance_km < _TRAPPED_S_KM))
-    wrong, counts = (np.abs(logs) > limits) & ~dead, levels.is_clear & ~dead
-    if counts.sum() == 3:  # the ground under a station changes all its channels alike
-        wrong |= (np.abs(logs) > 0.7 * limits) & (np.abs(logs - (logs.sum() - logs) / 2) > 1.1 * limits)
-    whole = logs[counts].mean() if counts.sum() > 1 else 0.0
-    if abs(whole) > np.log(room * _WRONG_GAIN["sensor"]) and (logs[counts] / whole > 0.5).all():
-        wrong = counts | wrong
-    if not wrong.any():
+def _gain_faults(
+    comparison: StationComparison, levels: RmsLevels, gains: FloatArray, is_dead: BoolArray, baseline: NetworkBaseline
+) -> list[Fault]:
+    distance_km = comparison.distance_km
+    tolerance = baseline.tolerance * (1 if _TRIPLICATIONS_END_KM < distance_km < _CORE_CAUSTIC_KM else 1.8)
+    is_vertical, logs = np.abs(comparison.record.directions[:, 0]) > 0.7, np.log(np.maximum(gains, 1e-30))
+    limits = np.log(tolerance * np.where(is_vertical, _MAX_GAIN_ERROR["vertical"], _MAX_GAIN_ERROR["horizontal"]))
+    limits += np.log(1.5) * (~is_vertical & (logs > 0) & (_TRIPLICATIONS_END_KM < distance_km < _TRAPPED_S_END_KM))
+    is_wrong, is_clear = (np.abs(logs) > limits) & ~is_dead, levels.is_above_noise & ~is_dead
+    if is_clear.sum() == 3:  # the ground under a station changes all its channels alike
+        mean_of_others = (logs.sum() - logs) / 2
+        is_wrong |= (np.abs(logs) > 0.7 * limits) & (np.abs(logs - mean_of_others) > 1.1 * limits)
+    sensor_log = logs[is_clear].mean() if is_clear.sum() > 1 else 0.0
+    if abs(sensor_log) > np.log(tolerance * _MAX_GAIN_ERROR["sensor"]) and (logs[is_clear] / sensor_log > 0.5).all():
+        is_wrong |= is_clear
+    if not is_wrong.any():
         return []
-    least, most = logs[wrong].min(), logs[wrong].max()
-    alike = (
-        [(wrong, logs[wrong].mean())]
-        if most - least < 1.5
-        else [(np.arange(len(logs)) == n, logs[n]) for n in np.flatnonzero(wrong)]
-    )
-    parts = [f"{_names(comparison, which)} about {_times(log)}" for which, log in alike]
-    text = f"the waves on {' and on '.join(part.replace(' about', ' are about') for part in parts)}"
-    return [Fault(comparison.record.station_id, "gain", "; ".join(parts), text)]
+    are_alike = np.ptp(logs[is_wrong]) < 1.5
+    groups = [is_wrong] if are_alike else [np.arange(len(logs)) == index for index in np.flatnonzero(is_wrong)]
+    parts = [(_channel_names(comparison, group), _factor_text(logs[group].mean())) for group in groups]
+    brief = "; ".join(f"{names} about {factor}" for names, factor in parts)
+    text = "the waves on " + " and on ".join(f"{names} are about {factor}" for names, factor in parts)
+    return [Fault(comparison.record.station_id, "gain", brief, text)]
 
 
-def _times(log: float) -> str:
-    return f"{float(f'{np.exp(abs(log)):.1g}'):,.0f} times too {'large' if log > 0 else 'small'}"
+def _factor_text(log_gain: float) -> str:
+    one_digit = float(f"{np.exp(abs(log_gain)):.1g}")
+    return f"{one_digit:,.0f} times too {'large' if log_gain > 0 else 'small'}"
 
 
-def _wiring(comparison: Comparison, factors: FloatArray, usual: Usual) -> tuple[list[Fault], float, float]:
-    """Faults of polarity, orientation and clock; and the shift and the turn that go with them."""
-    scores, is_near = comparison.scores(factors), comparison.distance_km < _TRIPLICATED_KM
-    sound_s = usual.room * max(_SOUND_SHIFT_S, usual.period_s / 10) * (2 if is_near else 1)
-    on_time, tried = np.abs(SHIFTS_S - usual.shift_s) <= sound_s, []
-    for fault, cost, up, mirror, turns in _hypotheses(comparison, factors):
-        for is_late in (False, True):
-            own = np.where(turns[:, None] & (on_time != is_late), scores[up, mirror], -np.inf)
-            turn, shift = np.unravel_index(own.argmax(), own.shape)
-            # Among hundreds of shifts, one fits noise a little.
-            if is_late and own[turn, shift] < _LEAST_LATE_SCORE * (factors > 0).sum():
-                continue
-            late_cost = (_SECOND_FAULT if fault else 0) + _CONVINCING if is_late else 0
-            faults = [fault(TURNS_DEG[turn])] if fault else []
-            faults += [_clock(comparison, SHIFTS_S[shift] - usual.shift_s)] * is_late
-            score = own[turn, shift] - usual.room * (cost + late_cost)
-            tried.append((score, faults, SHIFTS_S[shift], 0.0 if mirror else TURNS_DEG[turn]))
-    tried.sort(key=lambda one: -one[0])
-    (best, faults, shift_s, turn_deg), (next_best, others, _, _) = tried[0], tried[min(1, len(tried) - 1)]
-    # Only T tells a turn from one reversed horizontal, and T may be faint.
-    if best - next_best < _UNDECIDED and {fault.kind for fault in (*faults, *others)} == {"polarity", "orientation"}:
-        faults = [*faults, replace(others[0], brief="", text=f"or else {others[0].text}")]
-    return faults, shift_s, turn_deg
+class _Hypothesis(NamedTuple):
+    """A way in which a sensor may be installed, as a part of the array of `StationComparison.scores`."""
+
+    fault_at: Callable[[float], Fault] | None
+    """A function that returns the fault for the best rotation; None for a correct sensor."""
+    penalty: float
+    rotations: BoolArray
+    is_z_reversed: bool = False
+    is_mirrored: bool = False
 
 
-_Hypothesis = tuple[Callable[[float], Fault] | None, float, int, int, BoolArray]
-"""What it makes of the best turn, its cost, whether Z is reversed and the horizontals mirrored, and its turns."""
+class _Explanation(NamedTuple):
+    """A set of faults with its penalised score, and the time shift and the rotation that go with it."""
+
+    score: float
+    faults: list[Fault]
+    shift_s: float
+    rotation_deg: float
 
 
-def _hypotheses(comparison: Comparison, factors: FloatArray) -> Iterator[_Hypothesis]:
-    key, along = comparison.record.station_id, comparison.record.along
-    usable = (factors > 0) & np.isfinite(along).all(axis=1)
-    vertical, level = usable & (np.abs(along[:, 0]) > 0.7), usable & (np.abs(along[:, 0]) < 0.3)
+def _best_explanation(comparison: StationComparison, gains: FloatArray, baseline: NetworkBaseline) -> _Explanation:
+    """Return the faults of polarity, orientation and clock that best explain the records."""
+    all_scores, is_regional = comparison.scores(gains), comparison.distance_km < _TRIPLICATIONS_END_KM
+    tolerance_s = baseline.tolerance * max(_SHIFT_TOLERANCE_S, baseline.period_s / 10) * (2 if is_regional else 1)
+    is_on_time, explanations = np.abs(SHIFTS_S - baseline.shift_s) <= tolerance_s, []
+    for fault_at, penalty, rotations, is_z_reversed, is_mirrored in _hypotheses(comparison, gains):
+        for has_clock_error in (False, True):
+            is_allowed = rotations[:, None] & (is_on_time != has_clock_error)
+            scores = np.where(is_allowed, all_scores[int(is_z_reversed), int(is_mirrored)], -np.inf)
+            row, column = np.unravel_index(scores.argmax(), scores.shape)
+            rotation_deg, shift_s, clock_penalty = ROTATIONS_DEG[row], SHIFTS_S[column], 0.0
+            faults = [fault_at(rotation_deg)] if fault_at else []
+            if has_clock_error:
+                # Among hundreds of shifts, one fits noise a little.
+                if scores[row, column] < _MIN_CLOCK_SCORE * (gains > 0).sum():
+                    continue
+                clock_penalty = (_SECOND_FAULT_PENALTY if faults else 0) + _FAULT_PENALTY
+                faults.append(_clock_fault(comparison.record.station_id, shift_s - baseline.shift_s))
+            score = scores[row, column] - baseline.tolerance * (penalty + clock_penalty)
+            explanations.append(_Explanation(score, faults, shift_s, 0.0 if is_mirrored else rotation_deg))
+    explanations.sort(key=lambda explanation: -explanation.score)
+    best, second = explanations[0], explanations[min(1, len(explanations) - 1)]
+    kinds = {fault.kind for fault in (*best.faults, *second.faults)}
+    # Only T tells a rotation from one reversed horizontal, and T may be faint.
+    if best.score - second.score < _AMBIGUOUS_MARGIN and kinds == {"polarity", "orientation"}:
+        best.faults.append(replace(second.faults[0], brief="", text=f"or else {second.faults[0].text}"))
+    return best
 
-    def near(turn_deg: float) -> BoolArray:
-        return np.asarray(
-            np.abs((TURNS_DEG - turn_deg + 180) % 360 - 180) <= _SOUND_TURN_DEG * (level.sum() == 2) + 2.5
-        )
 
-    def reversed_(which: BoolArray) -> Callable[[float], Fault]:
-        names = _names(comparison, which)
-        return lambda _: Fault(key, "polarity", f"{names} reversed", f"the polarity of {names} is reversed")
+def _hypotheses(comparison: StationComparison, gains: FloatArray) -> Iterator[_Hypothesis]:
+    station_id, directions = comparison.record.station_id, comparison.record.directions
+    usable = (gains > 0) & np.isfinite(directions).all(axis=1)
+    vertical, horizontal = usable & (np.abs(directions[:, 0]) > 0.7), usable & (np.abs(directions[:, 0]) < 0.3)
+    tolerance_deg = 2.5 + (_ROTATION_TOLERANCE_DEG if horizontal.sum() == 2 else 0)
 
-    def turned(turn_deg: float) -> Fault:
-        way = "" if abs(turn_deg) == 180 else f" {'clockwise' if turn_deg > 0 else 'anticlockwise'}"
-        text = f"the horizontals point about {abs(turn_deg):.0f}°{way} from their stated azimuths"
-        return Fault(key, "orientation", f"horizontals turned {turn_deg:+.0f}°", text)
+    def near(rotation_deg: float) -> BoolArray:
+        return np.asarray(np.abs((ROTATIONS_DEG - rotation_deg + 180) % 360 - 180) <= tolerance_deg)
 
-    yield None, 0.0, 0, 0, near(0)
+    def reversal(channels: BoolArray) -> Callable[[float], Fault]:
+        names = _channel_names(comparison, channels)
+        return lambda _: Fault(station_id, "polarity", f"{names} reversed", f"the polarity of {names} is reversed")
+
+    def misorientation(rotation_deg: float) -> Fault:
+        sense = "" if abs(rotation_deg) == 180 else f" {'clockwise' if rotation_deg > 0 else 'anticlockwise'}"
+        text = f"the horizontals point about {abs(rotation_deg):.0f}°{sense} from their stated azimuths"
+        return Fault(station_id, "orientation", f"horizontals turned {rotation_deg:+.0f}°", text)
+
+    def swap(_: float) -> Fault:
+        text = "the horizontals are swapped, or one is reversed and both are turned"
+        return Fault(station_id, "orientation", "horizontals swapped", text)
+
+    yield _Hypothesis(None, 0.0, near(0))
     if vertical.any():
-        yield reversed_(vertical), _CONVINCING, 1, 0, near(0)
-    if vertical.any() and level.any():
-        yield reversed_(usable), _CONVINCING, 1, 0, near(180)
-    if level.sum() == 1:
-        yield reversed_(level), _CONVINCING, 0, 0, near(180)
-    if level.sum() == 2:
-        yield turned, _TURNED, 0, 0, np.abs(TURNS_DEG) >= _LEAST_TURN_DEG
-        swapped = Fault(
-            key,
-            "orientation",
-            "horizontals swapped",
-            "the horizontals are swapped, or one is reversed and both are turned",
-        )
-        yield lambda _: swapped, 1.5 * _CONVINCING, 0, 1, np.ones(len(TURNS_DEG), bool)
-        for n in np.flatnonzero(level):
+        yield _Hypothesis(reversal(vertical), _FAULT_PENALTY, near(0), is_z_reversed=True)
+    if vertical.any() and horizontal.any():
+        yield _Hypothesis(reversal(usable), _FAULT_PENALTY, near(180), is_z_reversed=True)
+    if horizontal.sum() == 1:
+        yield _Hypothesis(reversal(horizontal), _FAULT_PENALTY, near(180))
+    if horizontal.sum() == 2:
+        yield _Hypothesis(misorientation, _ROTATION_PENALTY, np.abs(ROTATIONS_DEG) >= _MIN_MISORIENTATION_DEG)
+        yield _Hypothesis(swap, 1.5 * _FAULT_PENALTY, np.ones(len(ROTATIONS_DEG), bool), is_mirrored=True)
+        for index in np.flatnonzero(horizontal):
             # Reversing a channel mirrors the motion in the line of the other.
-            other_deg = np.degrees(np.arctan2(along[n, 2], along[n, 1])) + 90
-            only_on_t = abs((2 * other_deg + 180) % 360 - 180) < _LEAST_TURN_DEG + _SOUND_TURN_DEG
-            cost = _CONVINCING if only_on_t else 0.9 * _TURNED
-            yield reversed_(np.arange(len(level)) == n), cost, 0, 1, near(-2 * other_deg)
+            other_deg = np.degrees(np.arctan2(directions[index, 2], directions[index, 1])) + 90
+            shows_only_on_t = abs((2 * other_deg + 180) % 360 - 180) < _MIN_MISORIENTATION_DEG + _ROTATION_TOLERANCE_DEG
+            penalty = _FAULT_PENALTY if shows_only_on_t else 0.9 * _ROTATION_PENALTY
+            channel = np.arange(len(horizontal)) == index
+            yield _Hypothesis(reversal(channel), penalty, near(-2 * other_deg), is_mirrored=True)
 
 
-def _clock(comparison: Comparison, late_s: float) -> Fault:
-    way = ("late", "ahead") if late_s > 0 else ("early", "behind")
-    text = f"every wave is about {abs(late_s):.0f} s {way[0]}, as if the clock were {way[1]}"
-    return Fault(comparison.record.station_id, "clock", f"clock {late_s:+.0f} s", text)
+def _clock_fault(station_id: str, delay_s: float) -> Fault:
+    waves, clock = ("late", "ahead") if delay_s > 0 else ("early", "behind")
+    text = f"every wave is about {abs(delay_s):.0f} s {waves}, as if the clock were {clock}"
+    return Fault(station_id, "clock", f"clock {delay_s:+.0f} s", text)

@@ -1,175 +1,253 @@
-"""Depth, moment tensor and Mw from the P and SH waves of distant stations."""
+"""The centroid depth, moment tensor and Mw from teleseismic P and SH waves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from itertools import product
 
 from phaselens.core.channels import Defect
-from phaselens.core.errors import PreconditionError
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events.event import Event
 from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.picks import new_id
 from phaselens.core.filters import Filter
-from phaselens.core.progress import Progress, no_progress
-from phaselens.core.stations import Sensor
+from phaselens.core.stations import Sensor, Stations
 from phaselens.core.times import NS, from_seconds
-from phaselens.operations.waveforms.fit_outcome import Fitted, outcome
-from phaselens.operations.waveforms.fit_report import LITTLE_EXPLAINED, left_out_text, summary
-from phaselens.operations.waveforms.long_period import (
-    SPOILS_WAVEFORMS,
-    LongPeriod,
-    band_for,
-    broadest,
-    is_unknown_at_long_periods,
-    long_period,
+from phaselens.core.waveforms import Waveforms
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.identification.identifying import station_called
+from phaselens.operations.waveforms import fit_report
+from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
+from phaselens.operations.waveforms.fit_windows import (
+    WAVES,
+    FitWindow,
+    WindowKey,
+    at_depth,
+    at_depth_keeping_p,
+    cut_windows,
 )
-from phaselens.operations.waveforms.source_search import LEAST_WINDOWS, SourceSearch, depths_about, is_at_an_open_end
-from phaselens.operations.waveforms.windows import at_depth, cut_windows, moved_to
+from phaselens.operations.waveforms.fitted_source import FittedSource, best_source
+from phaselens.operations.waveforms.long_period import (
+    DEFAULT_MAGNITUDE,
+    SPOILS_WAVEFORMS,
+    LongPeriodRecord,
+    best_long_period_sensor,
+    fit_band,
+    is_uncalibrated_short_period,
+    long_period_record,
+)
+from phaselens.operations.waveforms.results import FitResult
+from phaselens.operations.waveforms.source_search import MIN_WINDOWS, SourceSearch, is_at_search_edge, trial_depths_km
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.predictions import Predictions
 from phaselens.processing.processing import has_responses
 from phaselens.processing.quality import defect_in
-from phaselens.session.review import Review
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
 from phaselens_engine.motion import source_duration_s
 
-NEAREST_DEG, FARTHEST_DEG = 30.0, 90.0
-EXCLUDED = "you excluded it"
-_USUAL_MAGNITUDE = 6.5
-_MOST_SEARCHES = 6
-_NOTHING_EXPLAINED = 0.15
-_OTHER_STARTS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
+_MIN_DISTANCE_DEG, _MAX_DISTANCE_DEG = 30.0, 90.0
+_MAX_SEARCHES = 6
+_MIN_VARIANCE_REDUCTION = 0.15
+_RESTART_DEPTHS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Job:
-    start: Predictions
-    sensors: dict[str, Sensor]
-    magnitude: float | None
-    excluded: tuple[tuple[str, str], ...]
+def fit(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    exclude: Sequence[str | WindowKey] | None = None,
+    trial_depth_km: float | None = None,
+    sensors: Mapping[str, str] | None = None,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> FitResult:
+    """Fit the centroid depth, the moment tensor and Mw to the long-period P and SH waves at 30-90°.
 
+    The epicentre is held, and a mechanism that the event already has is not used. The fitted source becomes the
+    preferred mechanism; the preferred origin and magnitude stay as they were.
 
-def job_for(review: Review, excluded: Sequence[tuple[str, str]] | None = None) -> Job:
-    """Whatever the analyst excluded from the last fit stays out, unless told otherwise."""
-    if review.origin is None or review.predictions is None:
-        raise PreconditionError("Fitting the waveforms needs an origin.")
-    if review.model.is_flat:
-        raise PreconditionError(
-            f"Fitting the waveforms needs a global model, and {review.model.name} is a regional one."
-        )
-    ways = {key: way for key in review.stations if (way := review.distance_azimuth(key))}
-    keys = [key for key, way in ways.items() if NEAREST_DEG <= round(way.distance_deg) <= FARTHEST_DEG]
-    if not keys:
-        raise PreconditionError(
-            f"Fitting the waveforms needs stations at {NEAREST_DEG:g}-{FARTHEST_DEG:g}°, and there are none."
-        )
-    start = Predictions(review.model, review.predictions.origin, {key: review.network.places[key] for key in keys})
-    keys.sort(key=lambda key: ways[key].azimuth_deg)
-    last = review.results.waveform_fit
-    return Job(
-        start,
-        {key: broadest(review.stations[key].sensors, review.sensor(key), _body_waves_ns(start, key)) for key in keys},
-        review.magnitude,
-        tuple(excluded if excluded is not None else last.excluded if last else ()),
+    Args:
+        event: An event with an origin.
+        stations: The station metadata. Without responses, only the shapes are fitted, and there is no Mw.
+        waveforms: The index of the records.
+        model: A global model, or its name or file; None for the event's default.
+        exclude: The windows to leave out, each as "STA", "NET.STA", "NET.STA:P", "NET.STA:SH" or a pair of NET.STA
+            and wave. None leaves out those that were excluded from the event's last fit.
+        trial_depth_km: The depth around which the search begins; None for the origin's.
+        sensors: The name of the sensor to prefer, by NET.STA.
+        settings: The settings, which give the author; None for the user's.
+        progress: A function that is told the steps done, their total, and what is next.
+
+    Returns:
+        The event with the fitted mechanism, and each window with its synthetic.
+
+    Raises:
+        PreconditionError: If there is no origin, the model is regional, under three windows are usable, or no source
+            explains 15% of the waveforms.
+        InputError: If `exclude` names a station or a wave that there is not.
+
+    Example:
+        >>> data = phaselens.read("teleseism")
+        >>> records = data.waveforms.select(["SYN02", "SYN06", "SYN10", "SYN14", "SYN18"])
+        >>> result = phaselens.fit(data.catalog[0], data.stations, records)
+        >>> least_km, greatest_km = result.fit.depth_range_km
+        >>> least_km < 140 < greatest_km, len(result.event.mechanism.values)
+        (True, 6)
+    """
+    context = EventContext(
+        event,
+        stations,
+        waveforms,
+        model,
+        settings,
+        depth_km=trial_depth_km,
+        sensors=tuple((sensors or {}).items()),
+        progress=progress,
     )
-
-
-def _body_waves_ns(start: Predictions, station_id: str) -> tuple[int, int] | None:
-    first_ns, last_ns = start.first_ns(station_id, "P"), start.first_ns(station_id, "sS")
-    return (first_ns, last_ns + 60 * NS) if first_ns and last_ns else None
-
-
-def fit_source(job: Job, progress: Progress = no_progress) -> Fitted:
-    """If nothing near the origin's depth fits well, the whole range is searched."""
-    records: dict[Filter, list[LongPeriod]] = {}
-    found = _from(job, job.start, records, progress)
-    if found.fit.variance_reduction < LITTLE_EXPLAINED:
-        others = []
-        # An origin's time is wrong along with its depth, unless the depth alone was mistyped or held.
-        for move, depth_km in product((moved_to, at_depth), _OTHER_STARTS_KM):
-            with suppress(PreconditionError):  # longer windows may not fit in the records
-                others.append((_from(job, move(job.start, depth_km), records, progress, searches=1), move))
-        best, move = max(others, key=lambda other: other[0].fit.variance_reduction, default=(found, moved_to))
-        if best.fit.variance_reduction > max(found.fit.variance_reduction + 0.1, LITTLE_EXPLAINED):
-            found = _from(job, move(job.start, best.fit.centroid.depth_km or 0), records, progress)
-    if found.fit.variance_reduction < _NOTHING_EXPLAINED:
-        raise PreconditionError("No source at any depth fits these waveforms; check the origin's time and place.")
-    return found
-
-
-def _from(
-    job: Job,
-    start: Predictions,
-    records: dict[Filter, list[LongPeriod]],
-    progress: Progress,
-    searches: int = _MOST_SEARCHES,
-) -> Fitted:
-    """It starts again if the best depth is the last that was tried, or the size is far from the one supposed."""
-    magnitude = job.magnitude or _USUAL_MAGNITUDE
-    for _ in range(searches):
-        band = _band(job, magnitude)
-        records[band] = records.get(band) or _records(job, band, progress)
-        found = _search(job, start, records[band], band, source_duration_s(magnitude), progress)
-        depth_km, size = found.fit.centroid.depth_km or 0, moment_magnitude(scalar_moment(found.values))
-        if found.fit.has_moment and abs(size - magnitude) > 0.4 and found.fit.variance_reduction > 0.3:
-            magnitude = size
-        elif is_at_an_open_end(depth_km, found.fit.depths_km):
-            start = moved_to(start, depth_km)
-        else:
-            break
-    return found
-
-
-def _band(job: Job, magnitude: float) -> Filter:
-    """An unknown sensor is nearer to flat at shorter periods."""
-    is_known = any(map(has_responses, job.sensors.values()))
-    return band_for(magnitude if is_known or magnitude >= 7.3 else 0)
-
-
-def _records(job: Job, band: Filter, progress: Progress) -> list[LongPeriod]:
-    found: list[LongPeriod] = []
-    for key, sensor in job.sensors.items():
-        progress(len(found), len(job.sensors), f"Preparing {key}")
-        back_azimuth_deg = job.start.separations[key].back_azimuth_deg
-        found.append(long_period(key, sensor, back_azimuth_deg, job.start.origin.time_ns, band, rotated=True))
-    return found
-
-
-def _search(
-    job: Job, start: Predictions, records: list[LongPeriod], band: Filter, duration_s: float, progress: Progress
-) -> Fitted:
-    records = [record.counted_from(start.origin.time_ns - job.start.origin.time_ns) for record in records]
-    cuts, left_out = cut_windows(records, start, float(depths_about(start.depth_km)[-1]), band, duration_s)
-    excluded = {index: EXCLUDED for index, cut in enumerate(cuts) if cut.key in job.excluded}
-    for index, cut in enumerate(cuts):
-        if is_unknown_at_long_periods(job.sensors[cut.station_id]):
-            excluded.setdefault(index, "its sensor is short-period, and has no response")
-        start_ns = start.origin.time_ns + from_seconds(cut.start_s)
-        span_ns = start_ns, start_ns + from_seconds(len(cut.window.observed))
-        if defect := defect_in(job.sensors[cut.station_id], span_ns, SPOILS_WAVEFORMS):
-            excluded.setdefault(index, "it is clipped" if defect == Defect.CLIPPED else f"it is masked ({defect})")
-    if len(cuts) - len(excluded) < LEAST_WINDOWS:
-        reasons = [*left_out, *((*cuts[index].key, reason) for index, reason in excluded.items())]
-        raise PreconditionError(
-            f"The records cannot settle the source: it takes {LEAST_WINDOWS} usable windows of P or SH, and they have "
-            f"{len(cuts) - len(excluded)}. {left_out_text(reasons)}".strip()
-        )
-    search = SourceSearch(cuts, start, band, duration_s, progress)
-    return outcome(start, search, search.run(excluded, progress), band, left_out, job.excluded)
-
-
-def adopt(review: Review, job: Job, fitted: Fitted) -> str:
-    start = job.start
-    if review.origin is None or replace(start.origin, depth_km=review.origin.depth_km) != review.origin:
-        raise PreconditionError("The origin has changed meanwhile; fit the waveforms again.")
+    excluded = None if exclude is None else [key for name in exclude for key in _windows_named(context, name)]
+    source = SourceInversion(context, excluded, progress).solve()
     mechanism = Mechanism(
         new_id("mechanism"),
-        fitted.values,
-        origin=review.origin,
-        model=start.model.name,
-        fit=fitted.fit,
-        **review.signature(),
+        source.tensor,
+        origin=context.origin,
+        model=context.model.name,
+        fit=source.fit,
+        **context.signature(),
     )
-    review.edit("fit the waveforms", put=[mechanism])
-    review.update_view(use_mechanism=True, depth_km=None, slides=())
-    review.waveforms.fits[fitted.fit] = fitted.traces
-    return summary(fitted.values, fitted.fit)
+    summary = fit_report.summary(source.tensor, source.fit)
+    return FitResult(event.edited(put=[mechanism]), summary, notes_on_result(context), source.fit, source.traces)
+
+
+def _windows_named(context: EventContext, name: str | WindowKey) -> list[WindowKey]:
+    if not isinstance(name, str):
+        return [name]
+    code, _, wave = name.partition(":")
+    if wave.upper() not in ("", *WAVES):
+        raise InputError(f"cannot exclude {name}: a window is P or SH")
+    station_id = station_called(code, context.record_index)
+    return [(station_id, one) for one in ([wave.upper()] if wave else WAVES)]
+
+
+class SourceInversion:
+    """The search for an event's source, which restarts at other depths and in other bands until one fits."""
+
+    def __init__(self, context: EventContext, excluded: Sequence[WindowKey] | None, progress: Progress) -> None:
+        """Choose the stations and sensors. If `excluded` is None, what the last fit excluded stays out."""
+        if context.origin is None or context.predictions is None:
+            raise PreconditionError("Fitting the waveforms needs an origin.")
+        if context.model.is_flat:
+            raise PreconditionError(
+                f"Fitting the waveforms needs a global model, and {context.model.name} is a regional one."
+            )
+        azimuths_deg = {
+            station_id: path.azimuth_deg
+            for station_id in context.stations
+            if (path := context.distance_azimuth(station_id))
+            and _MIN_DISTANCE_DEG <= round(path.distance_deg) <= _MAX_DISTANCE_DEG
+        }
+        if not azimuths_deg:
+            distances = f"{_MIN_DISTANCE_DEG:g}-{_MAX_DISTANCE_DEG:g}°"
+            raise PreconditionError(f"Fitting the waveforms needs stations at {distances}, and there are none.")
+        coordinates = {station_id: context.network.places[station_id] for station_id in azimuths_deg}
+        self._initial = Predictions(context.model, context.predictions.origin, coordinates)
+        self._sensors = {
+            key: self._best_sensor(context, key) for key in sorted(azimuths_deg, key=azimuths_deg.__getitem__)
+        }
+        last_fit = context.event.mechanism and context.event.mechanism.fit
+        self._excluded = tuple(excluded if excluded is not None else last_fit.excluded if last_fit else ())
+        self._magnitude, self._progress = context.magnitude or DEFAULT_MAGNITUDE, progress
+        self._records_by_band: dict[Filter, list[LongPeriodRecord]] = {}
+
+    def _best_sensor(self, context: EventContext, station_id: str) -> Sensor:
+        first_ns, last_ns = self._initial.first_ns(station_id, "P"), self._initial.first_ns(station_id, "sS")
+        body_waves_ns = (first_ns, last_ns + 60 * NS) if first_ns and last_ns else None
+        return best_long_period_sensor(context.stations[station_id].sensors, context.sensor(station_id), body_waves_ns)
+
+    def solve(self) -> FittedSource:
+        """Return the best source. If none near the origin's depth fits well, all depths are searched."""
+        source = self._search_from(self._initial)
+        if source.fit.variance_reduction < POOR_VARIANCE_REDUCTION:
+            restarts = []
+            # An origin's time is wrong along with its depth, unless the depth alone was mistyped or held.
+            for move, depth_km in product((at_depth_keeping_p, at_depth), _RESTART_DEPTHS_KM):
+                with suppress(PreconditionError):  # longer windows may not fit in the records
+                    restarts.append((self._search_from(move(self._initial, depth_km), max_searches=1), move))
+            best, move = max(restarts, key=lambda pair: pair[0].fit.variance_reduction, default=(source, at_depth))
+            if best.fit.variance_reduction > max(source.fit.variance_reduction + 0.1, POOR_VARIANCE_REDUCTION):
+                source = self._search_from(move(self._initial, best.fit.centroid.depth_km or 0))
+        if source.fit.variance_reduction < _MIN_VARIANCE_REDUCTION:
+            raise PreconditionError("No source at any depth fits these waveforms; check the origin's time and place.")
+        return source
+
+    def _search_from(self, start: Predictions, max_searches: int = _MAX_SEARCHES) -> FittedSource:
+        """Search again while the best depth is at the edge of the search, or Mw is far from the magnitude assumed."""
+        magnitude = self._magnitude
+        for _ in range(max_searches):
+            source = self._search(start, magnitude)
+            depth_km, mw = source.fit.centroid.depth_km or 0, moment_magnitude(scalar_moment(source.tensor))
+            if source.fit.has_moment and abs(mw - magnitude) > 0.4 and source.fit.variance_reduction > 0.3:
+                magnitude = mw
+            elif is_at_search_edge(depth_km, source.fit.depths_km):
+                start = at_depth_keeping_p(start, depth_km)
+            else:
+                break
+        return source
+
+    def _search(self, start: Predictions, magnitude: float) -> FittedSource:
+        # A sensor with no response is nearer to flat at shorter periods.
+        is_calibrated = any(map(has_responses, self._sensors.values()))
+        band, duration_s = fit_band(magnitude if is_calibrated or magnitude >= 7.3 else 0), source_duration_s(magnitude)
+        shift_ns = start.origin.time_ns - self._initial.origin.time_ns
+        records = [record.with_origin_shift(shift_ns) for record in self._records(band)]
+        windows, left_out = cut_windows(records, start, float(trial_depths_km(start.depth_km)[-1]), band, duration_s)
+        unusable = {index: why for index, window in enumerate(windows) if (why := self._why_unusable(window, start))}
+        if len(windows) - len(unusable) < MIN_WINDOWS:
+            left_out += [(*windows[index].key, why) for index, why in unusable.items()]
+            raise PreconditionError(
+                f"The records cannot settle the source: it takes {MIN_WINDOWS} usable windows of P or SH, and they "
+                f"have {len(windows) - len(unusable)}. {fit_report.left_out_text(left_out)}".strip()
+            )
+        search = SourceSearch(windows, start, band, duration_s, self._progress)
+        return best_source(start, search, search.run(unusable, self._progress), band, left_out, self._excluded)
+
+    def _records(self, band: Filter) -> list[LongPeriodRecord]:
+        if band not in self._records_by_band:
+            records, origin_ns = list[LongPeriodRecord](), self._initial.origin.time_ns
+            for station_id, sensor in self._sensors.items():
+                self._progress(len(records), len(self._sensors), f"Preparing {station_id}")
+                back_azimuth_deg = self._initial.separations[station_id].back_azimuth_deg
+                records.append(long_period_record(station_id, sensor, back_azimuth_deg, origin_ns, band, rotated=True))
+            self._records_by_band[band] = records
+        return self._records_by_band[band]
+
+    def _why_unusable(self, window: FitWindow, start: Predictions) -> str:
+        sensor, start_ns = self._sensors[window.station_id], start.origin.time_ns + from_seconds(window.start_s)
+        if window.key in self._excluded:
+            return "you excluded it"
+        if is_uncalibrated_short_period(sensor):
+            return "its sensor is short-period, and has no response"
+        if defect := defect_in(sensor, (start_ns, start_ns + len(window.data.observed) * NS), SPOILS_WAVEFORMS):
+            return "it is clipped" if defect == Defect.CLIPPED else f"it is masked ({defect})"
+        return ""
+
+
+# Transitional
+
+from importlib import import_module  # noqa: E402
+from typing import Any  # noqa: E402
+
+
+def job_for(review: Any, excluded: Any = None) -> Any:
+    return import_module("phaselens.session.tools.waveforms").fit_call(review, excluded)
+
+
+def fit_source(job: Any, progress: Any = no_progress) -> Any:
+    return job(progress=progress)
+
+
+def adopt(review: Any, job: Any, fitted: Any) -> Any:
+    return import_module("phaselens.session.tools.waveforms").apply_fit(review, fitted)

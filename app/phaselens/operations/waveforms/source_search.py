@@ -1,4 +1,4 @@
-"""The search over depth, time and duration for the tensor that fits a set of windows."""
+"""The grid search over depth, centroid time and duration for the moment tensor that fits a set of windows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,123 +6,149 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.core.filters import Filter
-from phaselens.core.progress import Progress
-from phaselens.operations.waveforms.windows import Cut, elementary_records, lasting
+from phaselens.jobs import Progress
+from phaselens.operations.waveforms.fit_windows import FitWindow, elementary_seismograms, with_source_duration
 from phaselens.processing.predictions import Predictions
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import correlations
 from phaselens_engine.source import MOST_LAG, TensorFit, TensorProblem, likeness
 
-LEAST_WINDOWS = 3
+MIN_WINDOWS = 3
 SHALLOWEST_KM = 6.0
-"""Long periods cannot tell a shallower source from this, and lose sight of dip slip on a vertical fault."""
+"""The least trial depth. Long periods cannot tell a shallower source from it, nor see vertical dip slip there."""
 _ALL_DEPTHS_KM = np.concatenate([np.arange(SHALLOWEST_KM, 40, 2.0), np.arange(40, 100, 4.0), np.arange(100, 751, 5.0)])
-_EITHER_WAY_KM = 50.0
-_DURATIONS = (1.0, 0.6, 1.6)
-"""Against the one that scales with the magnitude."""
-_EARLIEST_S = 10
-_TIME_COST = 0.08
-_WRONG_SIZE = 4.0
-_POOR_CORRELATION = 0.4
-_NEAR_A_NODE = 0.3
-"""Of the usual size of that wave."""
+_SEARCH_HALF_WIDTH_KM = 50.0
+_DURATION_FACTORS = (1.0, 0.6, 1.6)
+"""The trial durations, as multiples of the one that scales with the magnitude."""
+_MAX_ADVANCE_S = 10
+_TIME_PENALTY = 0.08
+_MAX_AMPLITUDE_RATIO = 4.0
+_MIN_CORRELATION = 0.4
+_NODAL_FRACTION = 0.3
+"""A window is near a node if its synthetic is below this fraction of the median for its wave."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Trial:
+class DepthTrial:
+    """The best moment tensor at one depth and duration.
+
+    Attributes:
+        depth_km: The depth of the source.
+        delay_s: The time of the source after the origin time, before the shift that the fit finds.
+        duration_s: The duration of the moment rate.
+        seismograms: Each window's elementary seismograms.
+        problem: The inversion that was solved.
+        fit: Its solution.
+    """
+
     depth_km: float
-    later_s: float
-    """What the source's time is after the origin's, before any shift."""
+    delay_s: float
     duration_s: float
-    records: list[FloatArray]
+    seismograms: list[FloatArray]
     problem: TensorProblem
     fit: TensorFit
 
 
-def depths_about(depth_km: float) -> FloatArray:
+def trial_depths_km(depth_km: float) -> FloatArray:
+    """Return the depths of the grid that lie within 50 km of a depth."""
     middle_km = np.clip(depth_km, _ALL_DEPTHS_KM[0], _ALL_DEPTHS_KM[-1])
-    return np.asarray(_ALL_DEPTHS_KM[np.abs(_ALL_DEPTHS_KM - middle_km) <= _EITHER_WAY_KM])
+    return np.asarray(_ALL_DEPTHS_KM[np.abs(_ALL_DEPTHS_KM - middle_km) <= _SEARCH_HALF_WIDTH_KM])
 
 
-def is_at_an_open_end(depth_km: float, tried_km: Sequence[float]) -> bool:
+def is_at_search_edge(depth_km: float, tried_km: Sequence[float]) -> bool:
+    """Tell whether a depth is the first or the last that was tried, and the grid goes on beyond it."""
     return depth_km in {tried_km[0], tried_km[-1]} - {_ALL_DEPTHS_KM[0], _ALL_DEPTHS_KM[-1]}
 
 
 class SourceSearch:
+    """A search among the depths near an initial origin, which rejects the windows that no source fits.
+
+    Attributes:
+        windows: The windows to fit.
+        rejections: Why a window is left out, by its index.
+    """
+
     def __init__(
-        self, cuts: Sequence[Cut], start: Predictions, band: Filter, duration_s: float, progress: Progress
+        self, windows: Sequence[FitWindow], initial: Predictions, band: Filter, duration_s: float, progress: Progress
     ) -> None:
-        self.cuts, self._usual_s = cuts, duration_s
-        self.reasons: dict[int, str] = {}
-        """By the window's number, why it is left out."""
-        latest_s = int(1.2 * duration_s) + _EARLIEST_S
-        self._shifts = np.arange(-_EARLIEST_S, latest_s + 1, max(2, int(0.1 / (band.high_hz or 1))))
-        depths_km, self._sudden = depths_about(start.depth_km).tolist(), {}
+        self.windows, self._scaled_duration_s = windows, duration_s
+        self.rejections: dict[int, str] = {}
+        max_delay_s = int(1.2 * duration_s) + _MAX_ADVANCE_S
+        self._shifts_s = np.arange(-_MAX_ADVANCE_S, max_delay_s + 1, max(2, int(0.1 / (band.high_hz or 1))))
+        depths_km, self._by_depth = trial_depths_km(initial.depth_km).tolist(), {}
         for done, depth_km in enumerate(depths_km):
             progress(done, len(depths_km), f"Trying a depth of {depth_km:g} km")
-            self._sudden[depth_km] = elementary_records(cuts, start, depth_km, band, latest_s + MOST_LAG)
+            self._by_depth[depth_km] = elementary_seismograms(windows, initial, depth_km, band, max_delay_s + MOST_LAG)
 
     @property
-    def used(self) -> FloatArray:
-        return np.array([float(index not in self.reasons) for index in range(len(self.cuts))])
+    def weights(self) -> FloatArray:
+        """Return 1 for each window that is used, and 0 for each that is left out."""
+        return np.array([float(index not in self.rejections) for index in range(len(self.windows))])
 
-    def run(self, excluded: dict[int, str], progress: Progress) -> list[Trial]:
-        """At each depth. A coarse pass first finds the bad windows and the duration."""
-        self.reasons = dict(excluded)
-        rough = min((self._trial(z, self._usual_s) for z in list(self._sudden)[::3]), key=lambda t: t.fit.misfit)
-        self._leave_out_the_bad(rough)
+    def run(self, excluded: dict[int, str], progress: Progress) -> list[DepthTrial]:
+        """Return the best tensor at each depth. A coarse pass first finds the bad windows and the duration."""
+        self.rejections = dict(excluded)
+        coarse_trials = (self._trial(depth_km, self._scaled_duration_s) for depth_km in list(self._by_depth)[::3])
+        coarse = min(coarse_trials, key=lambda trial: trial.fit.misfit)
+        self._reject_bad_windows(coarse)
         progress(0, 0, "Fitting the waveforms")
-        durations = [self._trial(rough.depth_km, factor * self._usual_s) for factor in _DURATIONS]
-        # The usual duration stands unless another is clearly better, as it trades off with the depth.
-        duration_s = min(durations, key=lambda t: t.fit.misfit * (1 if t is durations[0] else 1.05)).duration_s
-        return [self._trial(depth_km, duration_s) for depth_km in self._sudden]
+        by_duration = [self._trial(coarse.depth_km, factor * self._scaled_duration_s) for factor in _DURATION_FACTORS]
+        # The scaled duration stands unless another is clearly better, as it trades off with the depth.
+        best = min(by_duration, key=lambda trial: trial.fit.misfit * (1 if trial is by_duration[0] else 1.05))
+        return [self._trial(depth_km, best.duration_s) for depth_km in self._by_depth]
 
-    def _trial(self, depth_km: float, duration_s: float) -> Trial:
-        sudden, later_s = self._sudden[depth_km]
-        records = lasting(sudden, duration_s)
-        problem = TensorProblem([cut.window for cut in self.cuts], records)
+    def _trial(self, depth_km: float, duration_s: float) -> DepthTrial:
+        of_a_step, delay_s = self._by_depth[depth_km]
+        seismograms = with_source_duration(of_a_step, duration_s)
+        problem = TensorProblem([window.data for window in self.windows], seismograms)
         # A centroid comes about half the duration after the origin. Half a cycle from there, the opposite tensor fits.
-        unlikeliness = _TIME_COST * np.log1p(((self._shifts - duration_s / 2) / (4 + duration_s / 4)) ** 2)
-        return Trial(
-            depth_km, later_s, duration_s, records, problem, problem.solve(self._shifts, self.used, unlikeliness)
-        )
+        penalties = _TIME_PENALTY * np.log1p(((self._shifts_s - duration_s / 2) / (4 + duration_s / 4)) ** 2)
+        fit = problem.solve(self._shifts_s, self.weights, penalties)
+        return DepthTrial(depth_km, delay_s, duration_s, seismograms, problem, fit)
 
-    def pairs(self, trial: Trial) -> list[tuple[FloatArray, FloatArray]]:
-        """Each window's record and prediction."""
+    def observed_and_predicted(self, trial: DepthTrial) -> list[tuple[FloatArray, FloatArray]]:
+        """Return each window's record, times its fitted gain, and its synthetic."""
+        records = [window.data.observed for window in self.windows]
         return [
-            (cut.window.observed * gain, trial.fit.predicted(index, records, len(cut.window.observed)))
-            for index, (cut, gain, records) in enumerate(zip(self.cuts, trial.fit.gains, trial.records, strict=True))
+            (record * gain, trial.fit.predicted(index, trial.seismograms[index], len(record)))
+            for index, (record, gain) in enumerate(zip(records, trial.fit.gains, strict=True))
         ]
 
-    def _leave_out_the_bad(self, trial: Trial) -> None:
-        """Never so many that the rest would fit anything."""
-        pairs, waves = self.pairs(trial), np.array([cut.window.wave for cut in self.cuts])
-        theirs, ours = np.array([[np.sqrt(np.mean(part**2)) + 1e-300 for part in pair] for pair in pairs]).T
-        correlation = np.array([np.mean(seen * due) for seen, due in pairs]) / (theirs * ours)
-        size = theirs / ours / np.median(theirs / ours)
-        usual = np.array([np.median(ours[waves == wave]) for wave in waves])
-        for index in np.argsort(correlation - np.abs(np.log(size))).tolist():
-            if index in self.reasons or self.used.sum() <= max(LEAST_WINDOWS + 1, len(self.cuts) // 2):
+    def _reject_bad_windows(self, trial: DepthTrial) -> None:
+        """Reject the worst windows first, and never so many that the rest would fit any source."""
+        pairs, waves = self.observed_and_predicted(trial), np.array([window.data.wave for window in self.windows])
+        observed_rms, predicted_rms = np.array([[np.sqrt(np.mean(x**2)) + 1e-300 for x in pair] for pair in pairs]).T
+        products = np.array([np.mean(observed * predicted) for observed, predicted in pairs])
+        correlation = products / (observed_rms * predicted_rms)
+        ratio = observed_rms / predicted_rms / np.median(observed_rms / predicted_rms)
+        median_rms = np.array([np.median(predicted_rms[waves == wave]) for wave in waves])
+        is_nodal = (predicted_rms < _NODAL_FRACTION * median_rms) & (observed_rms < median_rms)
+        fewest_kept = max(MIN_WINDOWS + 1, len(self.windows) // 2)
+        for index in np.argsort(correlation - np.abs(np.log(ratio))).tolist():
+            if index in self.rejections or self.weights.sum() <= fewest_kept or is_nodal[index]:
                 continue
-            if ours[index] < _NEAR_A_NODE * usual[index] and theirs[index] < usual[index]:
-                continue
-            if not 1 / _WRONG_SIZE < size[index] < _WRONG_SIZE:
-                self.reasons[index] = f"it is {size[index]:.2g} times the size that the others give"
-            elif self._upside_down(trial, index) > max(correlation[index], _POOR_CORRELATION):
-                self.reasons[index] = "it fits better upside down"
-            elif correlation[index] < _POOR_CORRELATION:
-                self.reasons[index] = "its shape does not fit"
+            if not 1 / _MAX_AMPLITUDE_RATIO < ratio[index] < _MAX_AMPLITUDE_RATIO:
+                self.rejections[index] = f"it is {ratio[index]:.2g} times the size that the others give"
+            elif self._reversed_correlation(trial, index) > max(correlation[index], _MIN_CORRELATION):
+                self.rejections[index] = "it fits better upside down"
+            elif correlation[index] < _MIN_CORRELATION:
+                self.rejections[index] = "its shape does not fit"
 
-    def _upside_down(self, trial: Trial, index: int) -> float:
-        """A reversed P wave fits tolerably at the limit of its lag, and bends the whole source to do so."""
-        window, due = self.cuts[index].window, trial.fit.weights @ trial.records[index]
-        values = correlations(window.observed, due)[0]
-        middle = len(values) // 2 + int(np.median(trial.fit.lags))
-        return -float(values[max(middle - MOST_LAG // 2, 0) : middle + MOST_LAG // 2 + 1].min()) * (window.wave == "P")
+    def _reversed_correlation(self, trial: DepthTrial, index: int) -> float:
+        """Return how well a P window fits with its polarity reversed; 0 for SH.
 
-    def least_agreement(self, trial: Trial) -> float:
-        """The least correlation with the tensors that come of leaving out one station."""
-        stations, whole = np.array([cut.window.station for cut in self.cuts]), trial.fit.weights
-        without = [self.used * (stations != station) for station in np.unique(stations[self.used > 0])]
-        others = [trial.problem.solve(np.array([trial.fit.shift]), used).weights for used in without if used.any()]
-        return min((float(likeness(w, whole)) for w in others), default=0.0)
+        A reversed P wave fits tolerably at the limit of its lag, and biases the whole source to do so.
+        """
+        data = self.windows[index].data
+        if data.wave != "P":
+            return 0.0
+        by_lag = correlations(data.observed, trial.fit.weights @ trial.seismograms[index])[0]
+        middle = len(by_lag) // 2 + int(np.median(trial.fit.lags))
+        return -float(by_lag[max(middle - MOST_LAG // 2, 0) : middle + MOST_LAG // 2 + 1].min())
+
+    def jackknife_similarity(self, trial: DepthTrial) -> float:
+        """Return the least correlation of a trial's tensor with those that are fitted without one of the stations."""
+        stations = np.array([window.data.station for window in self.windows])
+        subsets = [self.weights * (stations != station) for station in np.unique(stations[self.weights > 0])]
+        fits = [trial.problem.solve(np.array([trial.fit.shift]), weights) for weights in subsets if weights.any()]
+        return min((float(likeness(fit.weights, trial.fit.weights)) for fit in fits), default=0.0)

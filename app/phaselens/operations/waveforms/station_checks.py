@@ -1,166 +1,195 @@
-"""Checking every station against the predicted waveforms. Nothing is corrected."""
+"""The check of each station's gain, polarity, orientation and clock against synthetics."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
+from phaselens.core.events.event import Event
 from phaselens.core.events.mechanisms import PointSource
-from phaselens.core.filters import Filter
 from phaselens.core.notes import counted, in_words, listed
-from phaselens.core.progress import Progress, no_progress
-from phaselens.core.stations import Sensor
-from phaselens.operations.waveforms import source_fit
-from phaselens.operations.waveforms.comparing import comparisons
-from phaselens.operations.waveforms.diagnosis import diagnose, usual_of
-from phaselens.operations.waveforms.fit_report import LITTLE_EXPLAINED
-from phaselens.operations.waveforms.long_period import band_for_checks, broadest, is_unknown_at_long_periods, period_of
-from phaselens.operations.waveforms.station_evidence import Comparison
+from phaselens.core.stations import Sensor, Stations
+from phaselens.core.waveforms import Waveforms
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.waveforms.body_waves import compare_stations
+from phaselens.operations.waveforms.diagnosis import NetworkBaseline, diagnose, network_baseline
+from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
+from phaselens.operations.waveforms.long_period import (
+    best_long_period_sensor,
+    central_period_s,
+    check_band,
+    is_uncalibrated_short_period,
+)
+from phaselens.operations.waveforms.results import CheckResult, Fault
+from phaselens.operations.waveforms.source_fit import SourceInversion
+from phaselens.operations.waveforms.station_comparison import StationComparison
+from phaselens.operations.waveforms.synthetic_records import with_mechanism
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
 from phaselens.processing.predictions import Predictions
 from phaselens.processing.synthesis import Synthesis
-from phaselens.session.comparisons import Fault
-from phaselens.session.results import source_of_fit
-from phaselens.session.review import Review
-from phaselens_engine.amplitudes import moment_magnitude
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
+from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
 
-_NEAREST_DEG = 9.0
-_BY_SHAPE = ("polarity", "orientation", "clock")
-_MOST_AT_FAULT = 0.4
-"""If a greater share of the stations seem wired wrong, it is the source that is."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class CheckJob:
-    predictions: Predictions
-    source: PointSource | source_fit.Job | str
-    """Or else the fit that finds one, or why there can be none."""
-    sensors: dict[str, Sensor]
-    magnitude: float | None
-    basis: Hashable
+_MIN_DISTANCE_DEG = 9.0
+_SHAPE_FAULTS = ("polarity", "orientation", "clock")
+_MAX_FAULTY_FRACTION = 0.4
+"""If a greater fraction of the stations seem to have such faults, it is the source that is wrong."""
 
 
-@dataclass(frozen=True, slots=True)
-class Checked:
-    faults: tuple[Fault, ...]
-    compared: int
-    remarks: tuple[str, ...]
-    """What could not be checked, and why."""
+def check(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    mechanism: Sequence[float] | None = None,
+    use_mechanism: bool = True,
+    trial_depth_km: float | None = None,
+    sensors: Mapping[str, str] | None = None,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> CheckResult:
+    """Compare each station's long-period records with synthetics, and name the stations that look faulty.
 
+    Stations beyond 9° are checked for gain, polarity, orientation, clock and dead channels, and nearer ones only for
+    flat channels. If the event has no mechanism, one is fitted for the purpose. Nothing is corrected.
 
-def job_for(review: Review) -> CheckJob:
-    predictions = review.predictions
+    Args:
+        event: An event with an origin.
+        stations: The station metadata.
+        waveforms: The index of the records.
+        model: A global model, or its name or file; None for the event's default.
+        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
+        use_mechanism: If False, a mechanism is fitted even though the event has one.
+        trial_depth_km: The depth around which such a fit begins; None for the origin's.
+        sensors: The name of the sensor to prefer, by NET.STA.
+        settings: The settings; None for the user's.
+        progress: A function that is told the steps done, their total, and what is next.
+
+    Returns:
+        The faults, and what could not be checked.
+
+    Raises:
+        PreconditionError: If there is no origin or no station has coordinates; or if no station could be compared,
+            and no channel is flat.
+
+    Example:
+        >>> data = phaselens.read("teleseism")
+        >>> records = data.waveforms.select(["SYN02", "SYN06", "SYN10"])
+        >>> result = phaselens.check(data.catalog[0], data.stations, records, mechanism=(113, 46, -124))
+        >>> result.compared_count, result.faults
+        (3, ())
+    """
+    context = EventContext(
+        with_mechanism(event, mechanism),
+        stations,
+        waveforms,
+        model,
+        settings,
+        depth_km=trial_depth_km,
+        use_mechanism=use_mechanism,
+        sensors=tuple((sensors or {}).items()),
+        progress=progress,
+    )
+    predictions = context.predictions
     if predictions is None or not predictions.separations:
         raise PreconditionError("Checking the stations needs an origin and their coordinates.")
-    source: PointSource | source_fit.Job | str
+    best = {key: best_long_period_sensor(one.sensors, context.sensor(key)) for key, one in context.stations.items()}
+    paths = predictions.separations
+    distant = [key for key in best if key in paths and paths[key].distance_deg >= _MIN_DISTANCE_DEG]
+    short_period = [key for key in distant if is_uncalibrated_short_period(best[key])]
+    comparable = {key: best[key] for key in distant if key not in short_period}
+    remarks, faults, comparisons = list[str](), list[Fault](), list[StationComparison]()
     try:
-        source = (review.view.use_mechanism and review.results.source) or source_fit.job_for(review)
-    except PreconditionError as refusal:
-        source = str(refusal)
-    sensors = {key: broadest(station.sensors, review.sensor(key)) for key, station in review.stations.items()}
-    start = Predictions(predictions.model, review.origin or predictions.origin, dict(predictions.places))
-    return CheckJob(start, source, sensors, review.magnitude, review.waveforms.basis)
-
-
-def check(job: CheckJob, progress: Progress = no_progress) -> Checked:
-    """Raises CannotError if no station could be compared, and none is plainly dead."""
-    ways, remarks, found, compared = job.predictions.separations, list[str](), list[Fault](), list[Comparison]()
-    far = {key: sensor for key, sensor in job.sensors.items() if key in ways and ways[key].distance_deg >= _NEAREST_DEG}
-    short_period = [key for key, sensor in far.items() if is_unknown_at_long_periods(sensor)]
-    far = {key: sensor for key, sensor in far.items() if key not in short_period}
-    try:
-        if job.predictions.model.is_flat:
-            raise PreconditionError(
-                f"Waveforms need a global model, and {job.predictions.model.name} is a regional one."
-            )
-        if short_period and not far:
-            raise PreconditionError(
-                "Short-period sensors can only be compared with the prediction if they have responses."
-            )
-        if not far:
-            raise PreconditionError(
-                f"Rays do not predict waveforms within {_NEAREST_DEG:g}°, and no station is farther."
-            )
-        synthesis = _synthesis(job, remarks, progress)
-        band = band_for_checks(moment_magnitude(synthesis.moment_nm) if synthesis.source.moment_nm else job.magnitude)
-        compared = comparisons(synthesis, far, band, progress)
-        if not compared:
+        _require_comparable(context.model, bool(distant), bool(comparable))
+        synthesizer = _synthesizer(context, predictions, remarks, progress)
+        has_moment = bool(synthesizer.source.moment_nm)
+        band = check_band(moment_magnitude(synthesizer.moment_nm) if has_moment else context.magnitude)
+        if not (comparisons := compare_stations(synthesizer, comparable, band, progress)):
             raise PreconditionError("No record holds the body waves, with the minute before them.")
-        found = _diagnosed(compared, band, synthesis.source.moment_nm is not None, remarks, progress)
+        progress(0, 0, "Finding what the stations have in common")
+        baseline = network_baseline(comparisons, central_period_s(band), has_moment=has_moment)
+        faults = _diagnose_all(comparisons, baseline, remarks, progress)
     except PreconditionError as refusal:
         remarks.append(str(refusal))
-    names = {comparison.record.station_id for comparison in compared}
-    others = [key for key in job.sensors if key not in names]
-    found += filter(None, (_flat(key, job.sensors[key]) for key in others))
-    if not (compared or found):
+    compared = {comparison.record.station_id for comparison in comparisons}
+    uncompared = [key for key in best if key not in compared]
+    faults += filter(None, (_flat_channels(key, best[key]) for key in uncompared))
+    if not (comparisons or faults):
         raise PreconditionError(f"No channel is flat, and nothing else could be checked. {' '.join(remarks)}")
-    if rest := [key for key in others if key not in short_period]:
-        remarks.append(
-            f"Too near, unplaced or with no record of P, so only checked for flat channels: {listed(rest, 8)}."
-        )
-    if short_period:
-        remarks.append(f"Short-period with no response, so only checked for flat channels: {listed(short_period, 8)}.")
-    if bare := [c.record.station_id for c in compared if not c.record.is_calibrated]:
-        remarks.append(f"With no response, gains are only compared within a sensor: {listed(bare, 8)}.")
-    if upright := [c.record.station_id for c in compared if (np.abs(c.record.along[:, 0]) < 0.3).sum() < 2]:
-        remarks.append(
-            f"With no two horizontals of known direction, a wrong polarity may go unseen: {listed(upright, 8)}."
-        )
-    return Checked(tuple(found), len(compared), tuple(remarks))
+    remarks += _limitations(comparisons, [key for key in uncompared if key not in short_period], short_period)
+    summary = " ".join([_headline(faults, len(comparisons)), *remarks])
+    return CheckResult(event, summary, notes_on_result(context), tuple(faults), len(comparisons), tuple(remarks))
 
 
-def _synthesis(job: CheckJob, remarks: list[str], progress: Progress) -> Synthesis:
-    source, start = job.source, job.predictions
-    if isinstance(source, str):
-        raise PreconditionError(f"The event has no mechanism to compare with. {source}")
-    if not isinstance(source, PointSource):
-        fitted = source_fit.fit_source(source, progress)
-        if fitted.fit.variance_reduction < LITTLE_EXPLAINED:
+def _require_comparable(model: EarthModel, has_distant: bool, has_comparable: bool) -> None:
+    if model.is_flat:
+        raise PreconditionError(f"Waveforms need a global model, and {model.name} is a regional one.")
+    if not has_distant:
+        raise PreconditionError(
+            f"Rays do not predict waveforms within {_MIN_DISTANCE_DEG:g}°, and no station is farther."
+        )
+    if not has_comparable:
+        raise PreconditionError("Short-period sensors can only be compared with the prediction if they have responses.")
+
+
+def _synthesizer(context: EventContext, predictions: Predictions, remarks: list[str], progress: Progress) -> Synthesis:
+    source = context.event.point_source if context.options.use_mechanism else None
+    if source is None:
+        try:
+            inversion = SourceInversion(context, None, progress)
+        except PreconditionError as refusal:
+            raise PreconditionError(f"The event has no mechanism to compare with. {refusal}") from None
+        fitted = inversion.solve()
+        if fitted.fit.variance_reduction < POOR_VARIANCE_REDUCTION:
             raise PreconditionError("The event has no mechanism, and none fits the waveforms well enough to judge by.")
         remarks.append("The event has no mechanism, so one was fitted for this.")
-        source = source_of_fit(fitted.values, fitted.fit)
-    return Synthesis(start.model, source, start.origin, start.places, job.magnitude)
+        moment_nm = scalar_moment(fitted.tensor) if fitted.fit.has_moment else None
+        source = PointSource(fitted.tensor, moment_nm, fitted.fit.centroid, fitted.fit.duration_s)
+    return Synthesis(context.model, source, context.origin or predictions.origin, predictions.places, context.magnitude)
 
 
-def _diagnosed(
-    compared: list[Comparison], band: Filter, has_size: bool, remarks: list[str], progress: Progress
+def _diagnose_all(
+    comparisons: list[StationComparison], baseline: NetworkBaseline, remarks: list[str], progress: Progress
 ) -> list[Fault]:
-    progress(0, 0, "Finding what the stations have in common")
-    usual, found = usual_of(compared, period_of(band), has_size=has_size), []
-    for done, comparison in enumerate(compared):
-        progress(done, len(compared), f"Checking {comparison.record.station_id}")
-        found += diagnose(comparison, usual)
-    wired_wrong = {fault.station_id for fault in found if fault.kind in _BY_SHAPE}
-    if not usual.source_fits or len(wired_wrong) > max(1, _MOST_AT_FAULT * len(compared)):
+    faults = []
+    for done, comparison in enumerate(comparisons):
+        progress(done, len(comparisons), f"Checking {comparison.record.station_id}")
+        faults += diagnose(comparison, baseline)
+    misfitting = {fault.station_id for fault in faults if fault.kind in _SHAPE_FAULTS}
+    if not baseline.source_fits or len(misfitting) > max(1, _MAX_FAULTY_FRACTION * len(comparisons)):
         remarks.append("So many stations disagree that the source must be wrong: only dead channels are named.")
-        return [fault for fault in found if fault.kind == "dead"]
-    if usual.room > 1:
+        return [fault for fault in faults if fault.kind == "dead"]
+    if baseline.tolerance > 1:
         remarks.append("With so few stations, only gross faults show, and a wrong source may pass for one.")
-    return found
+    return faults
 
 
-def _flat(station_id: str, sensor: Sensor) -> Fault | None:
+def _flat_channels(station_id: str, sensor: Sensor) -> Fault | None:
     flat = [c.id.channel or "the channel" for c in sensor.channels if not any(np.ptp(s.samples) for s in c.segments)]
-    names = in_words(flat) if flat else ""
-    return (
-        Fault(station_id, "dead", f"{names} dead", f"{names} {'is' if len(flat) == 1 else 'are'} flat")
-        if flat
-        else None
-    )
+    if not flat:
+        return None
+    names = in_words(flat)
+    return Fault(station_id, "dead", f"{names} dead", f"{names} {'is' if len(flat) == 1 else 'are'} flat")
 
 
-def adopt(review: Review, job: CheckJob, checked: Checked) -> str:
-    review.waveforms.keep_faults(job.basis, checked.faults)
-    return summary(checked)
+def _limitations(comparisons: list[StationComparison], uncompared: list[str], short_period: list[str]) -> list[str]:
+    records = [comparison.record for comparison in comparisons]
+    uncalibrated = [record.station_id for record in records if not record.is_calibrated]
+    unoriented = [record.station_id for record in records if (np.abs(record.directions[:, 0]) < 0.3).sum() < 2]
+    stations_by_limitation = {
+        "Too near, unplaced or with no record of P, so only checked for flat channels": uncompared,
+        "Short-period with no response, so only checked for flat channels": short_period,
+        "With no response, gains are only compared within a sensor": uncalibrated,
+        "With no two horizontals of known direction, a wrong polarity may go unseen": unoriented,
+    }
+    return [f"{text}: {listed(names, 8)}." for text, names in stations_by_limitation.items() if names]
 
 
-def summary(checked: Checked) -> str:
-    suspects = list(dict.fromkeys(fault.station_id.strip(".") for fault in checked.faults))
-    found = (
-        f"{listed(suspects, 6)} {'looks' if len(suspects) == 1 else 'look'} faulty; nothing was corrected"
-        if suspects
-        else "none looks faulty"
-    )
-    return " ".join(
-        [f"Compared {counted(checked.compared, 'station')} with the prediction: {found}.", *checked.remarks]
-    )
+def _headline(faults: list[Fault], compared_count: int) -> str:
+    suspects = list(dict.fromkeys(fault.station_id.strip(".") for fault in faults))
+    verb = "looks" if len(suspects) == 1 else "look"
+    finding = f"{listed(suspects, 6)} {verb} faulty; nothing was corrected" if suspects else "none looks faulty"
+    return f"Compared {counted(compared_count, 'station')} with the prediction: {finding}."

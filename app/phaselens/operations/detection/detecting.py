@@ -1,0 +1,243 @@
+"""The operation that detects the earthquakes in an archive, an hour at a time and on all cores."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from phaselens.core.errors import InputError, PreconditionError, reason
+from phaselens.core.events.catalog import Catalog
+from phaselens.core.events.event import NOT_EXISTING, Event
+from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events.picks import Pick
+from phaselens.core.notes import Note, counted, listed
+from phaselens.core.stations import Stations
+from phaselens.core.times import date_and_time, parse_iso
+from phaselens.core.waveforms import Span, Waveforms
+from phaselens.io.events.detections import Detection, event_of
+from phaselens.jobs import Progress, no_progress, parallel_map
+from phaselens.operations.detection.detection_input import DetectionInput, index_input
+from phaselens.operations.detection.detector import OUTSIDE_NETWORK, SENSITIVITIES, Detector
+from phaselens.operations.detection.known_events import SAME_EVENT_WITHIN_NS, KnownEvents
+from phaselens.processing.models import choice_of_models
+from phaselens.store.detections import Piece, path_of, read_piece, write_piece
+from phaselens.store.settings import Settings, load_settings
+from phaselens_engine import EarthModel, load_model
+from phaselens_engine.caching import cached_property
+from phaselens_engine.detection import model_beneath
+from phaselens_engine.source import calibration, for_distance, have_same_speeds, options_of
+
+
+@dataclass(frozen=True)
+class DetectionResult:
+    """The outcome of `detect`. It is frozen, and can be pickled.
+
+    Attributes:
+        summary: The outcome in a few sentences.
+        notes: What was assumed of the records, or is suspect in them.
+        skipped: A description of each file or station that could not be read.
+        needs_attention: Whether nothing was found, or the summary or `skipped` has a caveat.
+        detections: The earthquakes in the form in which they are stored. `catalog` has them as events.
+        rejected_ids: The ids of those that an analyst has rejected before.
+    """
+
+    summary: str
+    notes: tuple[Note, ...]
+    skipped: tuple[str, ...]
+    needs_attention: bool
+    detections: tuple[Detection, ...] = field(repr=False)
+    rejected_ids: frozenset[str] = field(repr=False)
+
+    @property
+    def summary_with_skipped(self) -> str:
+        """Return the summary, followed by the first few things that could not be read."""
+        return f"{self.summary} Skipped {listed(self.skipped, 5)}." if self.skipped else self.summary
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        """Return the earthquakes in order of time, each with its picks, an automatic origin, and ML if it has one."""
+        events = map(event_of, self.detections)
+        return Catalog(replace(e, type=NOT_EXISTING) if e.id in self.rejected_ids else e for e in events)
+
+
+def detect(
+    catalog: Sequence[Event],
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    start: str | int | None = None,
+    end: str | int | None = None,
+    sensitivity: str = "normal",
+    folder: str | os.PathLike[str] | None = None,
+    for_queue: bool = False,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> DetectionResult:
+    """Detect, locate and measure the local earthquakes in continuous records, or among another program's picks.
+
+    Args:
+        catalog: The events that were read with the records; it may be empty. The input picks of those that have no
+            origin are associated too, and an earthquake that was rejected is given the type "not existing".
+        stations: The station metadata. ML needs the responses.
+        waveforms: The index of the records; it may be empty if there are picks.
+        model: A model, or its name or file. None takes the model that was read with the catalog; or else, for a
+            network wider than 150 km with no corrections, the crust beneath it; or else iasp91.
+        start: The earliest origin time, as ISO text in UTC or in nanoseconds since 1970; None for no limit.
+        end: The latest origin time, likewise.
+        sensitivity: One of "low", "normal" and "high". A higher one finds more earthquakes, and more false ones.
+        folder: Where to store each hour as soon as it is done. A later call goes on from there, and searches an hour
+            again only if its files, the stations, the model or the settings have changed.
+        for_queue: Whether `folder` is the one from which the catalog's own detections were read. Those that have a
+            review then stay, and the events that an analyst has started are not found again.
+        settings: The settings, which give the calibration of ML; None for the user's.
+        progress: A function that is told the hours done, their total, and what is next.
+
+    Returns:
+        The earthquakes as `catalog`, with a summary and notes.
+
+    Raises:
+        PreconditionError: If under three sites have coordinates and records or picks, nothing lies between `start` and
+            `end`, or there are several models to choose from.
+        InputError: If there is no such sensitivity, or `folder` cannot be written or is from a newer Phaselens.
+
+    Example:
+        >>> data = phaselens.read("continuous")
+        >>> result = phaselens.detect(data.catalog, data.stations, data.waveforms, end="2000-01-02T03:45")
+        >>> [(event.magnitude.kind, event.origin.automatic) for event in result.catalog]
+        [('ML', True)]
+    """
+    if sensitivity not in SENSITIVITIES:
+        raise InputError(f"there is no sensitivity {sensitivity!r}: the choices are {', '.join(SENSITIVITIES)}")
+    settings = settings or load_settings()
+    start_ns, end_ns = (parse_iso(time) if isinstance(time, str) else time for time in (start, end))
+    data = index_input(stations, waveforms, [p for e in catalog for p in _unassociated_picks(e)], start_ns, end_ns)
+    model = load_model(model) if isinstance(model, str) else model
+    model, model_remark = (model, "") if model else _default_model(catalog, data)
+    in_files = options_of(model).calibration or next(filter(None, (e.folder.calibration for e in catalog)), "")
+    ml = calibration(in_files if in_files and not settings.has_own_calibration else settings.calibration)
+    reviewed = [event for event in catalog if for_queue and event.folder.has_review]
+    search = _HourlySearch(
+        Detector(data, model, ml, sensitivity, settings.ml_terms),
+        None if folder is None else _writable(Path(folder)),
+        frozenset(event.id for event in reviewed if event.provenance.score is not None),
+        KnownEvents(event for event in reviewed if event.folder.start_ns is not None),
+    )
+    pieces, detections, reused_count = _search_all(search, data.hours, progress)
+
+    in_input = KnownEvents(event for event in catalog if for_queue and _is_from_input_file(event))
+    listed_count = sum(detection in in_input for detection in detections)
+    outside_count = sum(OUTSIDE_NETWORK in detection.quality.remarks for detection in detections)
+    distant_count = sum(piece.distant for piece in pieces)
+    sentences = {
+        f"Found {counted(len(detections), 'earthquake')} with {counted(len(data.coordinates), 'station')}.": True,
+        model_remark: model_remark and detections,
+        f"The input lists {listed_count} of them, and the queue keeps its version.": listed_count,
+        f"Outside the network, and so perhaps far off: {outside_count} of them.": outside_count,
+        f"Left out {counted(distant_count, 'wave')} from beyond the network's reach.": distant_count,
+        f"{reused_count} of {counted(len(pieces), 'hour')} had been done before.": reused_count,
+    }
+    skipped = tuple(dict.fromkeys(text for piece in pieces for text in piece.skipped))
+    rejected = KnownEvents(event for event in catalog if event.status == "rejected")
+    return DetectionResult(
+        summary=" ".join([*(sentence for sentence, applies in sentences.items() if applies), *data.remarks]),
+        notes=tuple(dict.fromkeys(note for piece in pieces for note in piece.notes)),
+        skipped=skipped,
+        needs_attention=any((skipped, data.remarks, model_remark, outside_count, not detections)),
+        detections=tuple(detections),
+        rejected_ids=frozenset(detection.id for detection in detections if detection in rejected),
+    )
+
+
+def _unassociated_picks(event: Event) -> tuple[Pick, ...]:
+    if event.provenance.time_ns is None:  # It was made by a program, and not read.
+        return () if event.origin else event.picks
+    return () if event.imported_origin else event.provenance.picks
+
+
+def _is_from_input_file(event: Event) -> bool:
+    return event.imported_origin is not None and event.provenance.score is None and event.folder.start_ns is None
+
+
+def _default_model(catalog: Sequence[Event], data: DetectionInput) -> tuple[EarthModel, str]:
+    """Return the model to detect in if none was chosen, and a sentence that names it unless it is iasp91."""
+    models = list(dict.fromkeys(filter(None, (event.folder.unspliced_model for event in catalog))))
+    rivals = sorted({name for event in catalog for name in event.folder.rival_models})
+    if rivals or not all(have_same_speeds(models[0], other) for other in models[1:]):
+        raise PreconditionError(choice_of_models(rivals or [model.name for model in models]))
+    positions = list(data.coordinates.values())
+    if models:
+        first = Origin(0, positions[0].latitude, positions[0].longitude, 0)
+        model = for_distance(models[0], max(spherical_distance_km(first, position) for position in positions))
+        return model, f"They are in {model.name}, the velocity model among the data."
+    # Station corrections belong to the model in which they were measured.
+    if not any(correction.p_s or correction.s_s for correction in data.stations.corrections):
+        latitude, longitude = np.array([(position.latitude, position.longitude) for position in positions]).T
+        if crust := model_beneath(latitude, longitude):
+            return crust, f"No model was chosen, so they are in {crust.name}, the crust beneath them."
+    return load_model(), ""
+
+
+def _writable(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {reason(error)}; choose another place for the results") from None
+    return folder
+
+
+@dataclass(frozen=True, eq=False)
+class _HourlySearch:
+    """The picklable function that searches one hour and stores it, unless it is stored already.
+
+    Attributes:
+        reviewed_ids: The stored detections that have a review. They stay, whatever this search finds.
+        started: The events that an analyst has started, which are not to be found again.
+    """
+
+    detector: Detector
+    folder: Path | None
+    reviewed_ids: frozenset[str]
+    started: KnownEvents
+
+    def __call__(self, hour: Span) -> tuple[Piece, bool]:
+        """Return the hour's result, and whether it was the stored one."""
+        stored = read_piece(path_of(self.folder, hour), []) if self.folder else None
+        # Stations or hours have a core each, so the linear algebra must not spread over the cores too.
+        with threadpool_limits(1, "blas"):
+            if stored and not stored.skipped and stored.basis == self.detector.basis(hour):
+                return stored, True
+            piece = self.detector.search(hour)
+        kept = [detection for detection in stored.detections if detection.id in self.reviewed_ids] if stored else []
+        new = [detection for detection in _not_among(kept, piece.detections) if detection not in self.started]
+        piece = replace(piece, detections=tuple(sorted([*kept, *new], key=lambda one: one.origin.time_ns)))
+        if self.folder:
+            write_piece(self.folder, piece)
+        return piece, False
+
+
+def _search_all(
+    search: _HourlySearch, hours: list[Span], progress: Progress
+) -> tuple[list[Piece], list[Detection], int]:
+    """Return each hour's result, the detections with none repeated at a boundary, and the number of hours reused."""
+    pieces, detections, reused_count = list[Piece](), list[Detection](), 0
+    outcomes = parallel_map(search, hours)
+    for done, hour in enumerate(hours):
+        progress(done, len(hours), f"Detecting at {date_and_time(hour[0])[:16]}: {len(detections)} found")
+        if isinstance(outcome := next(outcomes), Exception):
+            raise outcome
+        piece, is_reused = outcome
+        just_before = [one for one in detections[-20:] if piece.start_ns - one.origin.time_ns < SAME_EVENT_WITHIN_NS]
+        detections += _not_among(just_before, piece.detections)
+        pieces.append(piece)
+        reused_count += is_reused
+    return pieces, detections, reused_count
+
+
+def _not_among(others: list[Detection], detections: Sequence[Detection]) -> list[Detection]:
+    return [one for one in detections if not any(one.is_known_as(other.origin, other.onsets) for other in others)]

@@ -1,0 +1,112 @@
+"""The local magnitudes of detections, from each station's peak Wood-Anderson amplitude in every second."""
+
+import math
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens.core.stations import Sensor
+from phaselens.core.times import NS, from_seconds
+from phaselens.io.events.detections import Detection
+from phaselens.operations.magnitudes.sensors import calibrated_part, passband_problem, rate_problem
+from phaselens.operations.magnitudes.windows import ML_SLOWEST_KM_S
+from phaselens.processing.lanes import Lane, lanes_for
+from phaselens.processing.processing import has_responses, process
+from phaselens.processing.quality import SPOILS_AMPLITUDES, mask_of
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.signal import swings
+from phaselens_engine.source import Calibration, for_station
+
+_MAX_COMPONENT_RATIO = 10.0
+"""A component this much smaller than another has come loose from its digitiser, and records only noise."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PeakAmplitudes:
+    """One sensor's largest half peak-to-peak amplitude on the Wood-Anderson trace, in every second.
+
+    Attributes:
+        start_ns: The start of the first second.
+        metres: The amplitudes, of shape (component, second); NaN in a gap, and where the samples are masked.
+    """
+
+    start_ns: int
+    metres: FloatArray
+
+    def peaks_m(self, start_ns: int, end_ns: int) -> list[float]:
+        """Return the largest amplitude of each component that is usable throughout a span."""
+        first, last = ((time_ns - self.start_ns) // NS for time_ns in (start_ns, end_ns))
+        if first < 0 or (first + last) // 2 >= self.metres.shape[1]:
+            return []
+        peaks_m = self.metres[:, first : last + 1].max(axis=1, initial=0)
+        return [peak for peak in peaks_m.tolist() if peak > np.nanmax([0, *peaks_m]) / _MAX_COMPONENT_RATIO]
+
+
+def station_peak_amplitudes(sensors: Sequence[Sensor], calibration: Calibration) -> list[PeakAmplitudes]:
+    """Return the amplitudes of the first sensor that can give ML, and of the next ones while any time is missing."""
+    by_sensor, is_vertical = [], calibration.component == "vertical"
+    for sensor in map(calibrated_part, sensors):
+        components = [one for one in lanes_for(sensor, "ZNE", None, None).lanes if (one.label == "Z") == is_vertical]
+        is_calibrated = components and has_responses(sensor)
+        if is_calibrated and not (rate_problem(sensor, "ML") or passband_problem(sensor, components[0], "ML")):
+            by_sensor.append(_peak_amplitudes(sensor, components))
+            if np.isfinite(by_sensor[-1].metres[:, 1:-2]).all() and sensor.span_ns == sensors[0].span_ns:
+                break
+    return by_sensor
+
+
+def _peak_amplitudes(sensor: Sensor, components: Sequence[Lane]) -> PeakAmplitudes:
+    start_ns, end_ns = sensor.span_ns
+    metres = np.full((len(components), (end_ns - start_ns) // NS + 1), np.nan)
+    for row, component in zip(metres, components, strict=True):
+        last_end_ns = None
+        for segment in process(sensor, component, None, "Wood-Anderson").segments:
+            first_s, cycles = (segment.start_ns - start_ns) / NS, swings(segment.samples, segment.rate_hz)
+            row[int(first_s) : (segment.end_ns - start_ns) // NS + 1] = 0
+            np.maximum.at(row, (first_s + cycles.crossing_s).astype(np.intp), cycles.amplitude)
+            if last_end_ns is not None:  # a gap counts however short it is
+                row[(last_end_ns - start_ns) // NS] = np.nan
+            last_end_ns = segment.end_ns
+    for span in (span for mask in mask_of(sensor).values() for span in mask if span.defect in SPOILS_AMPLITUDES):
+        metres[:, max(span.start_ns - start_ns, 0) // NS : (span.end_ns - start_ns) // NS + 1] = np.nan
+    return PeakAmplitudes(start_ns, metres)
+
+
+def with_local_magnitudes(
+    detections: Sequence[Detection],
+    amplitudes: Mapping[str, list[PeakAmplitudes]],
+    calibration: Calibration,
+    km_per_deg: float,
+    corrections: Mapping[str, float],
+    heights_km: Mapping[str, float],
+) -> list[Detection]:
+    """Return each detection with its ML from the stations that have its picks, up to the next earthquake there.
+
+    `heights_km` has, for each station that may count, what to add to the depth for the hypocentral distance.
+    """
+    arrivals: dict[str, list[tuple[int, Detection]]] = {}
+    for detection in detections:
+        for pick in detection.picks:
+            arrivals.setdefault(pick.channel.station_id, []).append((pick.time_ns, detection))
+    measured = []
+    for detection in detections:
+        origin, readings = detection.origin, []
+        distances_km = {
+            pick.channel.station_id: (arrival.distance_deg or 0.0) * km_per_deg
+            for pick, arrival in zip(detection.picks, detection.quality.arrivals, strict=True)
+        }
+        for key in distances_km.keys() & amplitudes.keys() & heights_km.keys():
+            distance_km, depth_km = distances_km[key], (origin.depth_km or 0) + heights_km[key]
+            own_ns = [time_ns for time_ns, owner in arrivals[key] if owner is detection]
+            later_ns = [time_ns for time_ns, _ in arrivals[key] if time_ns > max(own_ns) + 2 * NS]
+            end_ns = origin.time_ns + from_seconds(10 + math.hypot(distance_km, depth_km) / ML_SLOWEST_KM_S)
+            end_ns = min([end_ns, *(time_ns - NS for time_ns in later_ns)])
+            by_sensor = (sensor.peaks_m(min(own_ns), end_ns) for sensor in amplitudes[key])
+            for peak_m in next(filter(None, by_sensor), list[float]()):
+                if (value := calibration.magnitude(1e3 * peak_m, distance_km, depth_km)) is not None:
+                    readings.append((key, value + for_station(corrections, key, 0.0)))
+        magnitude = round(statistics.median(value for _, value in readings), 2) if readings else None
+        measured.append(replace(detection, magnitude=magnitude, magnitude_stations=len(dict(readings))))
+    return measured

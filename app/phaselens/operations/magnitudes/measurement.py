@@ -1,0 +1,86 @@
+"""The operation that measures an event's magnitudes, for Python, the command line and the window alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events.event import Event
+from phaselens.core.events.items import MAGNITUDE, Preference
+from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
+from phaselens.core.stations import Stations
+from phaselens.core.waveforms import Waveforms
+from phaselens.jobs import Progress, no_progress
+from phaselens.operations.magnitudes.amplitudes import measure_amplitudes
+from phaselens.operations.magnitudes.network import MagnitudeResult, updated_magnitudes
+from phaselens.operations.magnitudes.scales import suitable_types
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
+
+
+def magnitude(
+    event: Event,
+    stations: Stations,
+    waveforms: Waveforms | None = None,
+    model: EarthModel | str | None = None,
+    *,
+    type: str | Sequence[str] = "ML",
+    calibration: str | None = None,
+    sensors: Mapping[str, str] | None = None,
+    settings: Settings | None = None,
+    progress: Progress = no_progress,
+) -> MagnitudeResult:
+    """Measure amplitudes by the IASPEI standard, and compute the magnitudes of the event's preferred origin.
+
+    Amplitudes that an analyst has read or rejected are left alone, and the types that the event already has are
+    recomputed. One type that is asked for by name becomes the preferred magnitude. Otherwise that is ML, mb_Lg or mb,
+    or Ms_20 from 6.5 up; and only ML displaces an agency's Mw.
+
+    Args:
+        event: An event with an origin.
+        stations: The station metadata, with the responses.
+        waveforms: The index of the records; None uses only the amplitudes that the event has.
+        model: The model that times the windows, or its name or file; None for the event's default.
+        type: One or several of "ML", "mb", "mB_BB", "Ms_20", "Ms_BB", "mb_Lg", "Mc" and "all", which stands for those
+            that suit the event's distances and depth.
+        calibration: The name of a calibration of ML, or its constants as "a, r_ref, b, r_offset, c"; None for that of
+            the event's last ML, or else of the settings or a locator's file.
+        sensors: The name of the sensor to try first, by NET.STA.
+        settings: The settings, which give the author and the network's constants; None for the user's.
+        progress: A function that is told the steps done, their total, and what is next.
+
+    Returns:
+        The event with its new amplitudes and magnitudes. If no station gives a magnitude, `magnitudes` is empty, the
+        summary says why, and the event has only the rejected amplitudes.
+
+    Raises:
+        PreconditionError: If the event has no origin.
+        InputError: If there is no such type.
+        EngineError: If there is no such calibration.
+
+    Example:
+        >>> data = phaselens.read("quake")
+        >>> result = phaselens.magnitude(data.catalog[0], data.stations, data.waveforms)
+        >>> result.event.magnitude.kind, [station.station_id for station in result.station_values["ML"]]
+        ('ML', ['XX.NEAR', 'XX.MID', 'XX.FAR'])
+    """
+    named = [type] if isinstance(type, str) else list(type)
+    if unknown := [name for name in named if name not in (*MAGNITUDE_TYPES, "all")]:
+        raise InputError(f"there is no magnitude type {unknown[0]}; choose one of {', '.join(MAGNITUDE_TYPES)} or all")
+    if event.origin is None:
+        raise PreconditionError("A magnitude needs an origin; locate the event first.")
+    context = EventContext(
+        event, stations, waveforms, model, settings, sensors=tuple((sensors or {}).items()), progress=progress
+    )
+    suitable = suitable_types(context, calibration)
+    kinds = [kind for kind in MAGNITUDE_TYPES if kind in named or ("all" in named and kind in suitable)]
+    measured = measure_amplitudes(context, event.origin.hypocentre, kinds, calibration, progress)
+    result = updated_magnitudes(context, measured, kinds, calibration)
+    event = result.event
+    if named == kinds and len(kinds) == len(result.magnitudes) == 1 and event.magnitude != result.magnitudes[0]:
+        event = event.edited(
+            put=[Preference(MAGNITUDE, result.magnitudes[0].id, **context.with_event(event).signature())]
+        )
+    other_types = tuple(kind for kind in suitable if kind not in kinds)
+    return replace(result, event=event, notes=notes_on_result(context), other_types=other_types)

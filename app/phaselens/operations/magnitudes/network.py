@@ -1,0 +1,123 @@
+"""The network magnitudes that follow from an event's amplitudes, and the choice of the preferred one."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from phaselens.core.events.magnitudes import MAGNITUDE_TYPES, Amplitude, Magnitude, StationMagnitude
+from phaselens.core.events.origins import Origin
+from phaselens.core.events.out_of_date import basis_of_magnitude
+from phaselens.core.events.picks import new_id
+from phaselens.operations.magnitudes.scales import latest_magnitudes, scale_of
+from phaselens.operations.magnitudes.values import StationValue, network_value, station_values, summary, unit_problem
+from phaselens.operations.result import Result
+from phaselens.processing.context import EventContext
+
+_PREFERENCE = ("ML", "mb_Lg", "mb", "Ms_20", "mB_BB", "Ms_BB", "Mc")
+_MB_SATURATION = 6.5
+
+
+@dataclass(frozen=True)
+class MagnitudeResult(Result):
+    """The outcome of `magnitude`.
+
+    Attributes:
+        magnitudes: The new magnitudes of the types that were asked for, the most trusted first. A type that no station
+            gives is missing.
+        station_values: Each station's amplitudes and magnitude, or the reason why it has none, by type.
+        summaries: A sentence on each type.
+        other_types: The types that suit the event, but were not asked for.
+    """
+
+    magnitudes: tuple[Magnitude, ...]
+    station_values: dict[str, list[StationValue]]
+    summaries: dict[str, str]
+    other_types: tuple[str, ...] = ()
+
+
+def updated_magnitudes(
+    context: EventContext, measured: Sequence[Amplitude] = (), kinds: Iterable[str] = (), calibration: str | None = None
+) -> MagnitudeResult:
+    """Add any new amplitudes to an event, and replace the magnitudes of its preferred origin with what follows.
+
+    The types that the event already has are recomputed too. `kinds` are those to report: by default, those of the new
+    amplitudes, or else those of the event, or else ML.
+    """
+    existing = latest_magnitudes(context)
+    wanted = set(kinds) or {amplitude.kind for amplitude in measured} or set(existing) or {"ML"}
+    reported = [kind for kind in MAGNITUDE_TYPES if kind in wanted]
+    edited = _with_amplitudes(context, measured)
+    origin = context.event.origin
+    made = _network_magnitudes(edited, origin, [*reported, *existing], calibration) if origin else []
+    superseded = [magnitude for magnitude in context.all_of(Magnitude) if magnitude.origin_id == context.origin_id]
+    values = {kind: station_values(edited, kind, calibration) for kind in reported}
+    summaries = {kind: summary(edited, values[kind], kind, calibration) for kind in reported}
+    magnitudes = tuple(magnitude for magnitude in reversed(made) if magnitude.kind in reported)
+    if len(magnitudes) > 1:
+        text = ", ".join(f"{magnitude.kind} {magnitude.value:.2f}" for magnitude in magnitudes) + "."
+    else:
+        text = summaries[magnitudes[0].kind] if magnitudes else " ".join(summaries.values())
+    return MagnitudeResult(edited.event.edited(put=made, remove=superseded), text, (), magnitudes, values, summaries)
+
+
+def magnitudes_for_origin(context: EventContext, origin: Origin) -> list[Magnitude]:
+    """Return the magnitudes that an event already has, recomputed for a new origin from its amplitudes alone."""
+    kinds = list(latest_magnitudes(context))
+    if not kinds:
+        return []
+    without_records = EventContext(context.event, context.metadata, None, context.chosen_model, context.settings)
+    return _network_magnitudes(without_records, origin, kinds, None)
+
+
+def _with_amplitudes(context: EventContext, measured: Sequence[Amplitude]) -> EventContext:
+    """New amplitudes replace those of their type on the same channels, and automatic ones from another sensor."""
+    channels = {(amplitude.kind, amplitude.channel) for amplitude in measured}
+    sensors = {
+        (kind, channel.station_id): channel.sensor_codes for kind, channel in ((a.kind, a.channel) for a in measured)
+    }
+    signature, replaced, kept = context.signature(), list[Amplitude](), list[Amplitude]()
+    for old in context.all_of(Amplitude):
+        new_sensor = sensors.get((old.kind, old.channel.station_id), old.channel.sensor_codes)
+        is_replaced = (old.kind, old.channel) in channels or (old.automatic and new_sensor != old.channel.sensor_codes)
+        (replaced if is_replaced else kept).append(old)
+    amplitudes = [*kept, *(replace(amplitude, **signature) for amplitude in measured)]
+    for index, amplitude in enumerate(amplitudes):
+        # Only the records show this, so it is stored for a later location, which reads none.
+        if not amplitude.rejected and (problem := unit_problem(context, amplitude)):
+            amplitudes[index] = replace(amplitude, rejected=True, rejection_reason=problem)
+    return context.with_event(context.event.edited(amplitudes, replaced))
+
+
+def _network_magnitudes(
+    context: EventContext, origin: Origin, kinds: Sequence[str], calibration: str | None
+) -> list[Magnitude]:
+    """Return the magnitudes in rising order of preference and of creation time, as the newest is preferred."""
+    magnitudes = []
+    for kind in dict.fromkeys(kinds):
+        values = station_values(context, kind, calibration, origin.hypocentre)
+        if network := network_value(values):
+            readings = (reading for station in values for reading in station.readings)
+            magnitude = Magnitude(
+                new_id("magnitude"),
+                value=round(network[0], 3),
+                uncertainty=round(network[1], 3),
+                calibration=scale_of(context, kind, calibration).constants,
+                origin_id=origin.id,
+                stations=tuple(StationMagnitude(a.channel, round(value, 3), a.id) for a, value in readings),
+                origin=origin.hypocentre,
+                basis=basis_of_magnitude(context.event.picks, context.event.amplitudes, kind),
+                kind=kind,
+            )
+            magnitudes.append(magnitude)
+    most_stations = max((magnitude.station_count for magnitude in magnitudes), default=0)
+
+    def preference(magnitude: Magnitude) -> tuple[bool, bool, int]:
+        # One that rests on a stray station or two gives way to one that the network measured.
+        is_well_sampled = 4 * magnitude.station_count >= most_stations
+        is_beyond_mb = magnitude.kind == "Ms_20" and magnitude.value >= _MB_SATURATION
+        return is_well_sampled, is_beyond_mb, -_PREFERENCE.index(magnitude.kind)
+
+    signature = context.signature()
+    return [
+        replace(magnitude, author=signature["author"], created_ns=signature["created_ns"] + 1000 * rank)
+        for rank, magnitude in enumerate(sorted(magnitudes, key=preference))
+    ]

@@ -1,0 +1,94 @@
+"""The choice of the best source among the trials of a search, with its size, errors and warnings."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phaselens.core.events.mechanisms import WaveformFit
+from phaselens.core.filters import Filter
+from phaselens.core.times import from_seconds, to_microsecond
+from phaselens.operations.waveforms.depth_range import depth_range_km
+from phaselens.operations.waveforms.fit_report import fit_warnings
+from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey
+from phaselens.operations.waveforms.results import TraceFit
+from phaselens.operations.waveforms.source_search import SHALLOWEST_KM, DepthTrial, SourceSearch
+from phaselens.processing.predictions import Predictions
+from phaselens_engine.amplitudes import tensor_components
+from phaselens_engine.arrays import FloatArray
+from phaselens_engine.source import QUITE_DIFFERENT, likeness
+
+_ACCEPTABLE_MISFIT_RATIO = 1.1
+"""A source fits about as well as the best if its misfit is within this factor of the least."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FittedSource:
+    """A moment tensor as Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, with the particulars and the windows of its fit."""
+
+    tensor: tuple[float, ...]
+    fit: WaveformFit
+    traces: tuple[TraceFit, ...]
+
+
+def best_source(
+    initial: Predictions,
+    search: SourceSearch,
+    trials: list[DepthTrial],
+    band: Filter,
+    left_out: list[LeftOutWindow],
+    excluded: tuple[WindowKey, ...],
+) -> FittedSource:
+    """Return the source to report. `left_out` are the windows that could not be cut, and `excluded` the analyst's."""
+    best, acceptable_km = _best_trial(trials)
+    pairs, windows, used = search.observed_and_predicted(best), search.windows, np.flatnonzero(search.weights).tolist()
+    # Least squares shrinks the tensor by whatever the rays cannot explain. The amplitude ratios do not.
+    ratios = [np.linalg.norm(pairs[n][0]) / np.linalg.norm(pairs[n][1]) for n in used if windows[n].data.is_calibrated]
+    moment_factor = float(np.median(ratios)) if ratios else 1.0
+    shift_s = float(np.median([best.fit.lags[n] for n in used if windows[n].data.wave == "P"] or [best.fit.shift]))
+    traces = tuple(
+        TraceFit(
+            *windows[index].key,
+            observed=observed,
+            predicted=predicted * moment_factor,
+            correlation=_correlation(observed, predicted),
+            lag_s=float(best.fit.lags[index]) - shift_s,
+            reason=search.rejections.get(index, ""),
+        )
+        for index, (observed, predicted) in enumerate(pairs)
+    )
+    azimuths_deg = sorted(initial.separations[windows[n].station_id].azimuth_deg for n in used)
+    time_ns = to_microsecond(initial.origin.time_ns + from_seconds(best.delay_s + shift_s))
+    fit = WaveformFit(
+        centroid=replace(initial.origin, time_ns=time_ns, depth_km=best.depth_km),
+        duration_s=round(best.duration_s, 1),
+        has_moment=bool(ratios),
+        band_hz=(band.low_hz or 0, band.high_hz or 0),
+        variance_reduction=round(max(1 - best.fit.misfit, 0), 3),
+        used=tuple(windows[n].key for n in used),
+        left_out=(*left_out, *((trace.station_id, trace.wave, trace.reason) for trace in traces if trace.reason)),
+        excluded=excluded,
+        gap_deg=round(float(np.diff(azimuths_deg, append=azimuths_deg[0] + 360).max())),
+        depths_km=tuple(trial.depth_km for trial in trials),
+        misfits=tuple(round(trial.fit.misfit, 4) for trial in trials),
+        depth_range_km=depth_range_km(initial, best.depth_km, acceptable_km),
+    )
+    rival_misfits = [t.fit.misfit for t in trials if likeness(t.fit.weights, best.fit.weights) < QUITE_DIFFERENT]
+    has_rival = min([best.fit.rival_misfit, *rival_misfits]) <= _ACCEPTABLE_MISFIT_RATIO * min(fit.misfits)
+    similarity = search.jackknife_similarity(best)
+    fit = replace(fit, warnings=fit_warnings(fit, acceptable_km, similarity, best.fit.firmness, has_rival=has_rival))
+    tensor = best.fit.tensor * (moment_factor if ratios else 1 / np.linalg.norm(best.fit.weights))
+    return FittedSource(tuple(float(f"{component:.5g}") for component in tensor_components(tensor)), fit, traces)
+
+
+def _best_trial(trials: list[DepthTrial]) -> tuple[DepthTrial, list[float]]:
+    """Return the best trial and the acceptable depths. If the misfit falls all the way up, their middle is best."""
+    best = min(trials, key=lambda trial: trial.fit.misfit)
+    acceptable = [trial for trial in trials if trial.fit.misfit <= _ACCEPTABLE_MISFIT_RATIO * best.fit.misfit]
+    if best.depth_km == SHALLOWEST_KM:
+        similar = [trial for trial in acceptable if likeness(trial.fit.weights, best.fit.weights) > QUITE_DIFFERENT]
+        best = min(similar, key=lambda trial: abs(trial.depth_km - similar[-1].depth_km / 2))
+    return best, [trial.depth_km for trial in acceptable]
+
+
+def _correlation(observed: FloatArray, predicted: FloatArray) -> float:
+    return float(observed @ predicted / (np.linalg.norm(observed) * np.linalg.norm(predicted) + 1e-300))

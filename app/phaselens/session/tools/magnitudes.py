@@ -1,0 +1,154 @@
+"""The magnitude tools of the window: measuring with the view's choices, and reading amplitudes at the cursor."""
+
+from dataclasses import replace
+from functools import partial
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES, Amplitude
+from phaselens.core.events.picks import new_id
+from phaselens.core.times import from_seconds
+from phaselens.core.units import size_text
+from phaselens.operations.magnitudes import values
+from phaselens.operations.magnitudes.amplitudes import coda_duration, largest_amplitude
+from phaselens.operations.magnitudes.measurement import magnitude
+from phaselens.operations.magnitudes.network import MagnitudeResult, updated_magnitudes
+from phaselens.operations.magnitudes.scales import latest_magnitudes, scale_of, suitable_types
+from phaselens.operations.magnitudes.sensors import passband_problem, rate_problem
+from phaselens.operations.magnitudes.values import StationValue
+from phaselens.operations.magnitudes.windows import p_arrival_ns
+from phaselens.processing.processing import has_responses, lack_of_response
+from phaselens.processing.quality import SPOILS_AMPLITUDES, defect_in
+from phaselens.session.review import Review
+from phaselens_engine.source import calibration
+
+
+def magnitude_call(review: Review) -> partial[MagnitudeResult]:
+    """Return the call that measures the types that suit the event, and the one that the panel has been turned to."""
+    if review.origin is None:
+        raise PreconditionError("A magnitude needs an origin; L locates one from the picks.")
+    view = review.view
+    types = ("all", view.scale) if view.scale else "all"
+    return review.bind(magnitude, type=types, calibration=view.calibration, sensors=dict(view.sensors))
+
+
+def apply_magnitude(review: Review, result: MagnitudeResult, label: str = "measure the magnitude") -> str:
+    """Add new amplitudes and magnitudes as one edit, and return the message."""
+    review.apply(label, result.event)
+    return f"{result.summary} Shift+N shows each one's stations." if len(result.magnitudes) > 1 else result.summary
+
+
+def shown_type(review: Review) -> str:
+    """Return the magnitude type that the panel shows, and that the keys act on."""
+    if review.view.scale:
+        return review.view.scale
+    preferred = review.event.magnitude
+    return (
+        preferred.kind if preferred and not preferred.imported else suitable_types(review, review.view.calibration)[0]
+    )
+
+
+def shown_values(review: Review) -> tuple[str, list[StationValue], str]:
+    """Return the shown type, each station's part in it by the view's calibration, and a sentence that sums them up."""
+    kind, chosen = shown_type(review), review.view.calibration
+    stations = values.station_values(review, kind, chosen)
+    return kind, stations, values.summary(review, stations, kind, chosen)
+
+
+def calibration_name(review: Review) -> str:
+    """Return the name or the constants of the calibration of ML that is in use."""
+    return scale_of(review, "ML", review.view.calibration).constants
+
+
+def show_next_type(review: Review) -> str:
+    """Turn the panel to the next magnitude type, and return its summary."""
+    following = (MAGNITUDE_TYPES.index(shown_type(review)) + 1) % len(MAGNITUDE_TYPES)
+    review.update_view(scale=MAGNITUDE_TYPES[following])
+    return shown_values(review)[2]
+
+
+def choose_calibration(review: Review, text: str) -> str:
+    """Use a calibration of ML, given by name or by its constants, and recompute any ML that the review has."""
+    name = calibration(text).name
+    review.update_view(calibration=name, scale=None)
+    if "ML" not in latest_magnitudes(review):
+        return values.summary(review, values.station_values(review, "ML", name), "ML", name)
+    return apply_magnitude(review, updated_magnitudes(review, kinds=["ML"], calibration=name), "change the calibration")
+
+
+def measure_at_cursor(review: Review) -> str:
+    """Read the largest amplitude close to the cursor, on the selected component of the instrument on screen."""
+    view, sensor = review.view, review.sensor(review.view.station)
+    if not has_responses(sensor):
+        raise PreconditionError(f"Cannot measure here: {lack_of_response(sensor)}.")
+    instrument = view.instrument or AMPLITUDE_TYPES[shown_type(review)][2] or "Wood-Anderson"
+    kind, component = _type_at_cursor(review, instrument), review.lanes(view.station, "ZNE").lanes[review.component]
+    if problem := rate_problem(sensor, kind) or passband_problem(sensor, component, kind):
+        raise PreconditionError(f"Cannot measure {kind} here: {problem}.")
+    if kind in MAGNITUDE_TYPES and not (scale := scale_of(review, kind, view.calibration)).uses(component.channel):
+        name = f"The calibration {scale.constants}" if kind == "ML" else kind
+        raise PreconditionError(f"{name} is for the {scale.component}; choose that component.")
+    if (view.instrument, view.rotation, review.filter) != (instrument, "ZNE", None):
+        review.update_view(instrument=instrument, rotation="ZNE", filter_on=False)
+        return f"This is the {instrument} trace. Put the cursor on the swing, and press the key again."
+    trace, radius_ns = review.traces[review.component], (review.window_ns[1] - review.window_ns[0]) // 100
+    # Zoomed in, the nearest zero crossing may be farther off than that.
+    spans_ns = ((view.cursor_ns - factor * radius_ns, view.cursor_ns + factor * radius_ns) for factor in (1, 3, 9, 27))
+    amplitude = next(filter(None, (largest_amplitude(trace, span_ns, kind) for span_ns in spans_ns)), None)
+    if amplitude is None:
+        raise PreconditionError("There is no swing at the cursor.")
+    # A cycle that is itself whole is not the largest, if others in the same wave train are clipped.
+    train_ns = from_seconds(max(10.0, 5 * (amplitude.period_s or 0)))
+    if defect := defect_in(sensor, (amplitude.time_ns - train_ns, amplitude.time_ns + train_ns), SPOILS_AMPLITUDES):
+        raise PreconditionError(f"Cannot measure here: {defect}.")
+    name, unit, _ = AMPLITUDE_TYPES[kind]
+    reading = f"{name} {size_text(amplitude.value, unit.replace('(s*s)', 's**2'))} at {amplitude.period_s:.3g} s."
+    review.update_view(scale=kind if kind in MAGNITUDE_TYPES else view.scale)
+    summary = _put(review, [replace(amplitude, automatic=False)], f"amplitude at {amplitude.channel.station}")
+    return f"{reading} {summary}".strip()
+
+
+def _type_at_cursor(review: Review, instrument: str) -> str:
+    """Return the type of an amplitude that is read on an instrument at the cursor."""
+    path, s_ns = review.distance_azimuth(review.view.station), review.first_ns(review.view.station, "S")
+    degrees, is_before_s = path.distance_deg if path else 0, s_ns is None or review.view.cursor_ns < s_ns
+    if instrument == "velocity" and degrees >= (20 if is_before_s else 2):
+        return "mB_BB" if is_before_s else "Ms_BB"
+    if instrument == "WWSSN-SP":
+        return "mb" if is_before_s or degrees >= 20 else "mb_Lg"
+    return {"Wood-Anderson": "ML", "WWSSN-LP": "Ms_20"}.get(instrument, instrument)
+
+
+def end_coda_at_cursor(review: Review) -> str:
+    """Read the duration of the selected station's coda, from P to the cursor."""
+    station_id = review.view.station
+    verticals = [one.channel for one in review.lanes(station_id, "ZNE").lanes if one.channel.component == "Z"]
+    if review.origin is None or not verticals:
+        raise PreconditionError(f"A coda needs {'the vertical' if review.origin else 'an origin'}.")
+    coda = coda_duration(verticals[0], p_arrival_ns(review, station_id), review.view.cursor_ns)
+    if coda.value < 1:
+        raise PreconditionError("Put the cursor where the coda ends, after P.")
+    review.update_view(scale="Mc")
+    summary = _put(review, [replace(coda, automatic=False)], f"coda at {coda.channel.station}")
+    return f"Coda {coda.value:.1f} s. {summary}"
+
+
+def toggle_station(review: Review) -> str:
+    """Leave the selected station out of the magnitude that is shown, or take it back."""
+    [station] = [value for value in shown_values(review)[1] if value.station_id == review.view.station]
+    if not (amplitudes := [amplitude for amplitude in station.amplitudes if amplitude.value]):
+        raise PreconditionError("This station has no amplitude.")
+    if amplitudes[0].imported:
+        name = AMPLITUDE_TYPES[amplitudes[0].kind][0]
+        raise PreconditionError(f"This amplitude came with the event; disable its {name} pick to leave it out.")
+    rejected, toggled = not all(amplitude.rejected for amplitude in amplitudes), []
+    for old in amplitudes:
+        # Overruling the program's rejection makes the amplitude the analyst's, so that it is not measured again.
+        automatic = old.automatic and not old.rejection_reason
+        toggled.append(
+            replace(old, id=new_id("amplitude"), rejected=rejected, rejection_reason="", automatic=automatic)
+        )
+    return _put(review, toggled, f"use of the amplitudes at {station.station_id}")
+
+
+def _put(review: Review, amplitudes: list[Amplitude], label: str) -> str:
+    return apply_magnitude(review, updated_magnitudes(review, amplitudes, calibration=review.view.calibration), label)

@@ -1,0 +1,95 @@
+"""The window's tools for mechanisms and synthetics: fitting a source, checking the stations and sliding a wave."""
+
+from collections.abc import Hashable, Sequence
+from functools import partial
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events.mechanisms import Mechanism
+from phaselens.core.times import NS, from_seconds
+from phaselens.operations.first_motions import FocalMechanismResult, focal_mechanisms
+from phaselens.operations.waveforms.fit_windows import WindowKey
+from phaselens.operations.waveforms.results import CheckResult, FitResult
+from phaselens.operations.waveforms.shape_matching import align_phase
+from phaselens.operations.waveforms.source_fit import fit
+from phaselens.operations.waveforms.station_checks import check
+from phaselens.session import navigation
+from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.review import Review
+
+
+def focal_mechanisms_call(review: Review) -> partial[FocalMechanismResult]:
+    """Return the call that searches for the double couples that fit the polarities, from any trial depth."""
+    return review.bind(focal_mechanisms, waveforms=False, trial_depth_km=review.view.depth_km)
+
+
+def choose_mechanism(review: Review, mechanism: Mechanism) -> str:
+    """Add one of the mechanisms that a search has found as one edit, and return the message."""
+    review.edit("choose a mechanism", put=[mechanism])
+    review.update_view(use_mechanism=True)
+    return "The predicted amplitudes now follow this mechanism."
+
+
+def fit_call(review: Review, exclude: Sequence[WindowKey] | None = None) -> partial[FitResult]:
+    """Return the call that fits the source. If `exclude` is None, what the last fit excluded stays out."""
+    return review.bind(fit, exclude=exclude, trial_depth_km=review.view.depth_km, sensors=dict(review.view.sensors))
+
+
+def apply_fit(review: Review, result: FitResult) -> str:
+    """Add a fitted source as one edit, keep its windows for the panel, and return the message."""
+    review.apply("fit the waveforms", result.event)
+    review.update_view(use_mechanism=True, depth_km=None, slides=())
+    review.waveforms.fits[result.fit] = result.traces
+    return result.summary
+
+
+def toggled_exclusions(review: Review) -> list[WindowKey]:
+    """Return the last fit's exclusions with the selected window added or removed: P on the vertical, or else SH."""
+    last = review.event.mechanism.fit if review.event.mechanism else None
+    if last is None:
+        raise PreconditionError("No fit to the waveforms is in use; Source ▸ Fit the waveforms makes one.")
+    window = station_id, wave = review.view.station, "SH" if review.component else "P"
+    if window not in (*last.used, *last.excluded):
+        reason = next((left_out[2] for left_out in last.left_out if left_out[:2] == window), "it is not at 30-90°")
+        raise PreconditionError(f"{station_id.strip('.')} {wave} is out of the fit already: {reason}.")
+    return sorted(set(last.excluded) ^ {window})
+
+
+def check_call(review: Review) -> partial[CheckResult]:
+    """Return the call that checks the stations, with the view's sensors and use of the mechanism."""
+    view = review.view
+    return review.bind(
+        check, use_mechanism=view.use_mechanism, trial_depth_km=view.depth_km, sensors=dict(view.sensors)
+    )
+
+
+def apply_check(review: Review, result: CheckResult, basis: Hashable) -> str:
+    """Mark the faulty stations, and return the message. `basis` is `review.waveforms.basis` when the check began."""
+    review.waveforms.keep_faults(basis, result.faults)
+    return result.summary
+
+
+def require_source(display: DisplayedEvent) -> None:
+    """Raise PreconditionError unless the event has the origin and the mechanism that synthetics need."""
+    if display.predictions is None:
+        raise PreconditionError("Predicted waveforms need an origin and station coordinates.")
+    if display.mechanism is None:
+        raise PreconditionError(
+            "Predicted waveforms need a mechanism: type one, or Source ▸ Fit the waveforms finds one."
+        )
+
+
+def slide(review: Review) -> str:
+    """Align the armed phase's synthetic with the selected component, and put the cursor where it then begins."""
+    require_source(review)
+    review.update_view(use_mechanism=True, waveforms=True)
+    station_id, phase = review.view.station, review.view.armed
+    synthetic = review.waveforms.at_station(station_id, only=phase)
+    if synthetic is None or phase not in synthetic.waves_s:
+        raise PreconditionError(f"No waveform of {phase} is predicted in this record.")
+    alignment, onset_ns = align_phase(synthetic, phase, review.component), synthetic.onset_ns(phase)
+    others = tuple(other for other in review.view.slides if other[:2] != (station_id, phase))
+    review.update_view(slides=(*others, (station_id, phase, alignment.lag_s)))
+    navigation.place_cursor(review, onset_ns + from_seconds(alignment.lag_s))
+    residual_s = (review.view.cursor_ns - (review.first_ns(station_id, phase) or onset_ns)) / NS
+    message = f"{phase} fits at {alignment.correlation:.2f}, and begins here, {residual_s:+.1f} s from its line."
+    return " ".join([message, *alignment.warnings])
