@@ -10,7 +10,7 @@ from phaselens.core.errors import InputError
 from phaselens.core.events.picks import Pick
 from phaselens.io.readers.formats import scan_file
 from phaselens.operations.location.problem import location_problem
-from phaselens.operations.magnitudes.values import imported_amplitudes, network_value, station_values
+from phaselens.operations.magnitudes.values import network_value, station_values
 from phaselens_engine import load_model
 from reviewing import every_review
 from samples import T0, alpine_reviews, local_stream, open_review, recording, report_of, saved, write_local
@@ -300,7 +300,8 @@ def test_one_bad_line_in_a_file_that_obspy_reads(tmp_path):
 def test_a_nordic_amplitude_with_weight_code_4_is_not_in_the_magnitude(tmp_path):
     lines = (" NEAR HN  IAML     5 6 15.25       300.0  0.3", " MID  HN  IAML4    5 6 25.25       150.0  0.3")
     review = open_review(saved(tmp_path / "event", s_file(*lines)))
-    assert [amplitude.rejected for amplitude in imported_amplitudes(review)] == [False, True]
+    amplitudes = [amplitude for station in station_values(review) for amplitude in station.amplitudes]
+    assert [amplitude.rejected for amplitude in amplitudes] == [False, True]
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -163,7 +163,7 @@ def test_the_phase_period_and_distance_decide_what_an_amplitude_is_for(tmp_path,
 def test_99_leaves_a_station_out_of_a_magnitude_and_is_no_correction(tmp_path):
     saved(tmp_path / NAME, s_file(amplitude_lines("IAML")))
     saved(tmp_path / "STATION0.HYP", station0(rest={"BB": "            99.0"}))
-    values = {value.key: value.value for value in station_values(open_review(tmp_path))}
+    values = {value.station_id: value.value for value in station_values(open_review(tmp_path))}
     assert (values[".BB"], values[".CC"]) == (None, pytest.approx(2.0, abs=0.02))
 
 

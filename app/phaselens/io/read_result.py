@@ -9,12 +9,8 @@ from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata as ChannelMetadata
-from phaselens.core.stations import StationCorrection
-from phaselens.core.waveforms import Piece as Piece
-from phaselens.core.waveforms import Reader as Reader
-from phaselens.core.waveforms import Span as Span
-from phaselens.core.waveforms import TraceSource as TraceSource
+from phaselens.core.stations import ChannelMetadata, StationCorrection
+from phaselens.core.waveforms import Span, TraceSource
 from phaselens_engine.arrays import FloatArray
 
 ObsPyEvent = Any
