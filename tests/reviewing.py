@@ -8,6 +8,7 @@ from phaselens.session.queue import joint_edits
 from phaselens.session.queue.session import Options, Session
 from phaselens.session.report import notes_of
 from phaselens.session.tools import calls
+from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from samples import T0, local_inventory, local_stream
 
 
@@ -44,6 +45,11 @@ def autopick(review):
     result = calls.autopick_call(review)()
     review.apply("automatic picks", result.event)
     return result.summary
+
+
+def measure(review):
+    """Measures as the key M does, and returns the summary."""
+    return apply_magnitude(review, magnitude_call(review)())
 
 
 def identify(review):

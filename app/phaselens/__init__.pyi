@@ -12,11 +12,15 @@ from .core.events.picks import Pick as Pick
 from .core.stations import Stations as Stations
 from .core.waveforms import Waveforms as Waveforms
 from .gui.printed.plotting import plot as plot
+from .operations.bulletin import bulletin as bulletin
+from .operations.detection.detecting import detect as detect
 from .operations.fetching import fetch as fetch
+from .operations.first_motions import focal_mechanisms as focal_mechanisms
 from .operations.identification.identifying import identify as identify
 from .operations.inspecting import inspect as inspect
 from .operations.location.locating import locate as locate
 from .operations.location.station_corrections import corrections as corrections
+from .operations.magnitudes.measurement import magnitude as magnitude
 from .operations.picking.autopicking import autopick as autopick
 from .operations.reading import Data as Data
 from .operations.reading import read as read
@@ -24,4 +28,7 @@ from .operations.result import Result as Result
 from .operations.tables import coefficients as coefficients
 from .operations.tables import curves as curves
 from .operations.tables import times as times
+from .operations.waveforms.source_fit import fit as fit
+from .operations.waveforms.station_checks import check as check
+from .operations.waveforms.synthetic_records import synthetics as synthetics
 from .operations.writing import write as write

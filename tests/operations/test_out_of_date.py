@@ -12,11 +12,12 @@ from obspy.geodetics import gps2dist_azimuth
 
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.operations import first_motions, magnitude_edits, updating
+from phaselens.operations import first_motions
 from phaselens.operations.location.problem import location_problem
-from phaselens.operations.magnitudes import measuring
 from phaselens.session import origins, picking
-from reviewing import autopick, changes, finish, locate, pick
+from phaselens.session.tools import calls
+from phaselens.session.tools.waveforms import focal_mechanisms_call
+from reviewing import autopick, changes, finish, locate, measure, pick
 from samples import T0, open_review, recording, write_local
 
 CRUST = "top_km vp vs\n0 5.0 2.9\n30 8.0 4.6\n"
@@ -27,8 +28,7 @@ def stale(review):
 
 
 def bring_up_to_date(review):
-    posed = updating.location_due(review)
-    return updating.update_mechanism(review, updating.update_origin_and_size(review, posed, posed and posed.solve()))
+    return calls.apply_update(review, calls.update_call(review)())
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def test_every_export_says_so(event, cli, tmp_path, name):
 
 def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):
     locate(review := open_review(event), fix_depth_km=7)
-    magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review)))
+    measure(review)
     located, measured = review.solution, review.magnitude
     origins.set_origin(review, Origin(T0.ns, 10.3, 20, 30))
     assert stale(review) == {"magnitude": "the origin has changed"}
@@ -95,7 +95,7 @@ def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):
 
 def test_a_fitted_mechanism_rests_on_its_polarities_and_origin(tmp_path):
     review = open_review(recording("C_local_2010_corinth"), out=tmp_path)
-    first_motions.adopt(review, first_motions.search(review)[0])
+    review.apply("choose a mechanism", focal_mechanisms_call(review)().event)
     read = first_motions.polarities(review)[0].pick
     review.edit("unread", put=[replace(read, polarity=None)])
     assert stale(review) == {"mechanism": "its polarities have changed"}

@@ -7,13 +7,12 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 from locations import miss_km
-from phaselens.operations import magnitude_edits
-from phaselens.operations.magnitudes import measuring
 from phaselens.operations.magnitudes.values import network_value, station_values
 from phaselens.processing import processing as traces
 from phaselens.session.report import notes_of
 from phaselens.session.residuals import wadati
-from reviewing import locate
+from phaselens.session.tools.magnitudes import magnitude_call
+from reviewing import locate, measure
 from samples import (
     alpine_reviews,
     local_inventory,
@@ -69,7 +68,7 @@ def test_the_german_magnitudes():
         (event.origins[0] for event in obspy.read_events(folder / "example_events.xml")), key=lambda o: o.time
     )
     for review, origin in zip(reviews_of(GERMANY), origins, strict=True):
-        values = station_values(review, ours=measuring.measure(measuring.jobs(review)))
+        values = magnitude_call(review)().station_values["ML"]
         ours, theirs = network_value(values)[0], obspys_magnitude(stream, inventory, origin)
         print(f"ML {ours:.2f}, ObsPy {theirs:.2f}")
         assert ours == pytest.approx(theirs, abs=0.1)
@@ -138,7 +137,7 @@ def test_a_depth_from_distant_stations_alone_is_held(cli, tmp_path, name, held):
 def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_path):
     folder = recording("B_regional_2019_california")
     review = open_review(folder, out=tmp_path)
-    magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review)))
+    measure(review)
     values = {value.key: value for value in station_values(review)}
     named = {key for key, value in values.items() if "FIR" in value.reason}
     assert named == {"BK.QRDG", "BK.RUSS", "BK.OAKV", "BK.WELL", "BK.BUCR"}
@@ -161,7 +160,7 @@ def test_stages_that_miss_the_stated_sensitivity_give_no_magnitude(tmp_path):
     [path] = (path for path in folder.glob("*.xml") if b"FDSNStationXML" in path.read_bytes())
     stations.write(str(path), "STATIONXML")
     review = open_review(folder)
-    magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review)))
+    measure(review)
     notes = [note for note in notes_of(review) if "response" in note.text]
     assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "ZNE"}
     assert [value.value for value in station_values(review) if value.key == "XX.MID"] == [None]

@@ -11,12 +11,12 @@ from weakref import WeakKeyDictionary
 from phaselens.cli.printing import add_model
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events.event import Event
-from phaselens.core.events.mechanisms import Mechanism, parse_mechanism
+from phaselens.core.events.mechanisms import parse_mechanism
 from phaselens.core.events.origins import parse_origin
-from phaselens.core.events.picks import new_id
 from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import NS, iso, parse_iso
 from phaselens.io.events.entry import EventEntry
+from phaselens.operations.waveforms import synthetic_records
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.session import navigation, origins
 from phaselens.session.queue.session import Options, Session
@@ -173,10 +173,7 @@ def with_mechanism(event: Event, arguments: argparse.Namespace) -> Event:
     """Return the event with the mechanism of `--mechanism` as its preferred one, if that gives any."""
     if arguments.mechanism in (None, "none"):
         return event
-    newest_ns = max([0, *(m.created_ns for m in event.mechanisms), *(p.created_ns for p in event.preferences)])
-    return event.edited(
-        [Mechanism(new_id("mechanism"), parse_mechanism(arguments.mechanism), created_ns=newest_ns + 1000)]
-    )
+    return synthetic_records.with_mechanism(event, parse_mechanism(arguments.mechanism))
 
 
 def set_mechanism(review: Review, arguments: argparse.Namespace) -> None:

@@ -10,12 +10,12 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.filters import Filter
 from phaselens.core.memo import Memo
 from phaselens.core.stations import Sensor
+from phaselens.operations.waveforms.results import Fault, TraceFit
 from phaselens.processing.band import Band
 from phaselens.processing.predicted import Predicted, Showing, Wanted, predicted
 from phaselens.processing.predictions import Predictions
 from phaselens.processing.processing import Trace
 from phaselens.processing.synthesis import Synthesis
-from phaselens.session.comparisons import Fault, TraceFit
 from phaselens.session.view import View
 
 _COHERENT_BEYOND_DEG = 20.0

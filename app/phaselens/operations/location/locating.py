@@ -9,9 +9,9 @@ from phaselens.core.events.event import Event
 from phaselens.core.events.items import ORIGIN, Preference
 from phaselens.core.events.origins import Origin
 from phaselens.core.stations import Stations
-from phaselens.operations import magnitude_edits
 from phaselens.operations.location import summary
 from phaselens.operations.location.problem import location_problem, origin_from
+from phaselens.operations.magnitudes.network import magnitudes_for_origin
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
@@ -101,7 +101,7 @@ def locate(
 def with_preferred_origin(context: EventContext, origin: Origin) -> Event:
     """Return the event with a new origin as the preferred one, and its own magnitudes computed again for that."""
     choice = [Preference(ORIGIN, origin.id, origin.author, origin.created_ns)] if origin.rejection_reason else []
-    return context.event.edited([origin, *choice, *magnitude_edits.refreshed(context, origin)])
+    return context.event.edited([origin, *choice, *magnitudes_for_origin(context, origin)])
 
 
 def _check_options(fix_depth_km: float | None, hold: Collection[str], *, from_picks: bool) -> None:

@@ -6,9 +6,11 @@ Each is ready to be sent to a worker process, and `Review.apply` makes its resul
 from collections.abc import Collection
 from functools import partial
 
+from phaselens.core.errors import PreconditionError
 from phaselens.operations.identification.identifying import IdentificationResult, identify
 from phaselens.operations.location.locating import LocationResult, locate
 from phaselens.operations.picking.autopicking import AutopickResult, autopick
+from phaselens.operations.refreshing import UpdateResult, update
 from phaselens.session import navigation, picking
 from phaselens.session.review import Review
 
@@ -53,6 +55,22 @@ def identify_call(review: Review) -> partial[IdentificationResult]:
         use_mechanism=view.use_mechanism,
         trial_depth_km=view.depth_km,
     )
+
+
+def update_call(review: Review) -> partial[UpdateResult]:
+    """Return the call that computes again the results that are out of date."""
+    return review.bind(update, waveforms=False)
+
+
+def apply_update(review: Review, result: UpdateResult) -> str:
+    """Add the new results as one edit, and return the message. Raise PreconditionError if any stays out of date."""
+    origin_id = review.origin_id
+    review.apply("bring the results up to date", result.event)
+    if review.origin_id != origin_id:
+        review.update_view(depth_km=None)
+    if result.problem:
+        raise PreconditionError(result.problem)
+    return result.summary
 
 
 def apply_phase(review: Review, phase: str) -> str:
