@@ -62,6 +62,33 @@ def test_with_gains_alone_the_queue_shows_the_picks_that_stand_for_size(sit_down
     assert {cells[4].strip() for cells in analyst.table("magnitude")} == {"no response (only a gain)"}
 
 
+def test_a_detection_goes_on_while_the_analyst_opens_and_edits_another_event(browser, hold_jobs, qtbot):
+    held_jobs, controller = hold_jobs("processes"), browser.window.controller
+    browser.hurry("Ctrl+Shift+D 1 PgDown Ins P L")
+    qtbot.waitUntil(lambda: len(held_jobs.pending) == 2, timeout=60_000)
+    held_jobs.finish(1)
+    assert "Too few picks" in browser.window.alert.label.text()
+    started, view = browser.review.entry.key, browser.view
+    assert not browser.review.entry.is_continuous
+    browser.hurry("Ctrl+N", "half a no")
+    held_jobs.finish_all()
+    qtbot.wait(250)
+    browser.type("te")
+    assert (browser.review.entry.key, browser.view, browser.review.verdict.notes) == (started, view, "half a note")
+    assert any(entry.score is not None for entry in controller.session.dataset.entries)
+    browser.press("Ctrl+Z Ctrl+Z")
+    assert browser.picks() == {}
+
+
+def test_escape_stops_a_detection_and_says_so(browser, hold_jobs, qtbot):
+    held_jobs = hold_jobs("processes")
+    browser.hurry("Ctrl+Shift+D 1")
+    qtbot.waitUntil(lambda: browser.window.controller.detection is not None, timeout=60_000)
+    browser.press("Esc")
+    assert "Detection was stopped" in browser.window.alert.label.text()
+    assert held_jobs.pending[0][0].cancelled()
+
+
 def test_the_axis_reads_like_a_clock(browser):
     scale = browser.window.station_view.scene(browser.review).scale
     labels = {text: scale.seconds(x) for x, text, _ in canvas._ticks(scale)}

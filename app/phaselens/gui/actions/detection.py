@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
@@ -17,12 +18,15 @@ from phaselens.session.queue.joint_edits import Rearrangement
 from phaselens.session.queue.session import Left, Session
 from phaselens.session.review import Review
 
+if TYPE_CHECKING:
+    from phaselens.operations.detection.detecting import DetectionResult
+
 _SENSITIVITIES = {
     "normal": "Normal sensitivity",
     "high": "High: more small earthquakes, and more false ones",
     "low": "Low: only the clear ones",
 }
-_RETRY_MS = 100
+_POLL_MS = 100
 
 
 def detect(context: ActionContext) -> None:
@@ -32,42 +36,50 @@ def detect(context: ActionContext) -> None:
     offer(context, "Detect earthquakes in all the records", commands)
 
 
-def _start(context: ActionContext, sensitivity: str) -> str:
-    controller = context.controller
-    session = controller.require_session()
+async def _start(context: ActionContext, sensitivity: str) -> str:
+    from phaselens.operations.detection.in_project import detection_call
+
+    controller, session = context.controller, context.controller.require_session()
     if controller.detection:
         raise PreconditionError("A detection is running already.")
     controller.require_saved()
     session.take_note_of(controller.require_review())
-    position = _position(controller)
-
-    def work(progress: Progress) -> tuple[str, bool]:
-        from phaselens.operations.detection import running
-
-        run = running.prepare(session, sensitivity)
-        tally = running.detect(run, progress)
-        # The status line would cut such a summary short.
-        needs_banner = any((tally.skipped, run.detector.survey.remarks, run.assumed, tally.outside, not tally.found))
-        return running.summary(run, tally), needs_banner
-
-    def fail(error: BaseException) -> None:
-        controller.detection = None
-        controller.report(error)
-        controller.changed.emit()
-
-    def finish(outcome: tuple[str, bool]) -> None:
-        if controller.detection is not job:
-            return
-        # Reopening would close a question, and the rest of its answer would act as keys.
-        if context.prompt.isVisible() or controller.queue.running:
-            QTimer.singleShot(_RETRY_MS, controller, partial(finish, outcome))
-            return
-        controller.detection = None
-        controller.submit(partial(_show_detections, context, session, position, *outcome))
-
-    job = controller.detection = controller.after_saves(work)
-    controller.watcher.watch(job, finish, fail)
+    options = {"model": session.chosen_model, "sensitivity": sensitivity, "settings": session.options.settings}
+    reading = controller.after_saves(lambda _: detection_call(session, None, **options))
+    call = await controller.wait(reading, "Reading the events…", allows_navigation=True)
+    _RunningDetection(context, jobs.processes.submit(call))
+    controller.warm_up_worker()  # the detection has taken the warm one
     return "Detecting…"
+
+
+class _RunningDetection(QTimer):
+    """A timer that adds a detection's earthquakes to the queue as they are found, and reopens the session at its end."""
+
+    def __init__(self, context: ActionContext, job: "jobs.Job[DetectionResult]") -> None:
+        controller = context.controller
+        super().__init__(controller, interval=_POLL_MS)
+        self._context, self._job, self._session = context, job, controller.require_session()
+        self._position, self._steps_done = _position(controller), 0
+        controller.detection = job
+        self.timeout.connect(self._poll)
+        self.start()
+
+    def _poll(self) -> None:
+        from phaselens.operations.detection.in_project import queue_new_detections
+
+        controller, job = self._context.controller, self._job
+        if controller.detection is not job:  # it has been cancelled, or its result has been shown
+            self.stop()
+            self.deleteLater()
+        elif self._context.prompt.isVisible() or controller.queue.running:
+            return  # the queue must not change under a command, nor reopening close a question
+        elif job.done():
+            controller.detection = None
+            controller.submit(partial(_show_detections, self._context, self._session, self._position, job))
+        elif job.progress[0] > self._steps_done and controller.session is self._session:
+            self._steps_done = job.progress[0]
+            if queue_new_detections(self._session):
+                controller.changed.emit()
 
 
 def _position(controller: SessionController) -> Hashable:
@@ -77,10 +89,13 @@ def _position(controller: SessionController) -> Hashable:
 
 
 async def _show_detections(
-    context: ActionContext, session: Session, position: Hashable, summary: str, needs_banner: bool
+    context: ActionContext, session: Session, position: Hashable, job: "jobs.Job[DetectionResult]"
 ) -> str:
     """Reopen the session with its new events. It goes to the first of them only if the analyst has been idle."""
     controller = context.controller
+    result = await controller.wait(job, "Detecting…")
+    # The status line would cut short a summary that needs attention.
+    summary, needs_banner = result.summary_with_skipped, result.needs_attention
     if needs_banner or controller.session is not session:
         controller.alert.emit(summary)
     if controller.session is not session:

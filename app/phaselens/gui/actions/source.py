@@ -12,17 +12,15 @@ from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations import (
-    first_motions,
     locating,
-    magnitude_edits,
     updating,
 )
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
 from phaselens.operations.location.summary import describe_briefly
-from phaselens.operations.magnitudes import measuring, scales
 from phaselens.session.queue import rearranging
 from phaselens.session.review import Review
-from phaselens.session.tools import calls
+from phaselens.session.tools import calls, magnitudes
+from phaselens.session.tools import waveforms as waveform_tools
 from phaselens.session.tools.corrections import relocate_queue
 from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, Location, calibrations, other_plane
 
@@ -115,17 +113,14 @@ async def correct_stations(context: ActionContext) -> str:
 async def measure_magnitude(context: ActionContext) -> str:
     """Measure the magnitudes that suit the event, and the one that the analyst has turned the panel to."""
     review = context.controller.require_review()
-    snapshot = review.snapshot()
-    kinds = list(dict.fromkeys([*scales.suited(snapshot, snapshot.origin), *filter(None, [snapshot.view.scale])]))
-    job = jobs.threads.submit(lambda progress: measuring.measure(measuring.jobs(snapshot, kinds), progress))
-    amplitudes = await context.controller.wait(job, "Measuring…", allows_navigation=True)
+    result = await context.controller.compute("Measuring…", magnitudes.magnitude_call(review))
     context.docks.show("magnitude")
-    return magnitude_edits.adopt(review, amplitudes, kinds=kinds)
+    return magnitudes.apply_magnitude(review, result)
 
 
 def next_magnitude(context: ActionContext) -> str:
     """Turn the magnitude panel to the next type of magnitude."""
-    message = magnitude_edits.next_kind(context.controller.require_review())
+    message = magnitudes.show_next_type(context.controller.require_review())
     context.docks.show("magnitude")
     return message
 
@@ -138,16 +133,16 @@ def choose_calibration(context: ActionContext) -> None:
         for name, calibration in calibrations().items()
     ]
     title = f"Choose a calibration for ML, or type {OWN_FORM}"
-    answer = partial(magnitude_edits.choose_calibration, review)
-    context.prompt.ask(Question(title, answer, scales.calibration_of(review).name, choices))
+    answer = partial(magnitudes.choose_calibration, review)
+    context.prompt.ask(Question(title, answer, magnitudes.calibration_name(review), choices))
 
 
 async def search_mechanisms(context: ActionContext) -> None:
     """Search for the double couples that fit the first motions, and ask which to adopt."""
     review = context.controller.require_review()
-    snapshot = review.snapshot()
-    job = jobs.threads.submit(lambda: (first_motions.search(snapshot), first_motions.polarities(snapshot)))
-    fits, motions = await context.controller.wait(job, "Fitting the first motions…")
+    call = waveform_tools.focal_mechanisms_call(review)
+    result = await context.controller.compute("Fitting the first motions…", call, allows_navigation=False)
+    motions = result.first_motions
     choices = [
         (
             str(index),
@@ -158,16 +153,18 @@ async def search_mechanisms(context: ActionContext) -> None:
             f"{fit.spread_deg:.0f}°",
             " ".join(motions[n].pick.channel.station for n in fit.misfits)[:40] or "none",
         )
-        for index, fit in enumerate(fits)
+        for index, fit in enumerate(result.solutions)
     ]
     title = f"Double couples that fit {len(motions)} polarities."
-    if len(fits) > 1 or fits[0].spread_deg > 25:
+    if not result.is_constrained:
         title += " The polarities do not settle the mechanism."
     headings = ("Key", "Strike/dip/rake", "Other plane", "Share", "Spread", "Misfits")
     context.docks.show("motions")
-    context.prompt.ask(
-        Question(title, lambda index: first_motions.adopt(review, fits[int(index)]), "", choices, True, headings, True)
-    )
+
+    def answer(index: str) -> str:
+        return waveform_tools.choose_mechanism(review, result.mechanisms[int(index)])
+
+    context.prompt.ask(Question(title, answer, "", choices, True, headings, at_top=True))
 
 
 async def update_results(context: ActionContext, *, allows_navigation: bool = True) -> str:

@@ -9,10 +9,9 @@ from phaselens.gui.actions import detection, events, files, maps, picks, questio
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.common.theme import THEMES
 from phaselens.gui.panels.index import PANELS
-from phaselens.operations import magnitude_edits
 from phaselens.session import navigation, origins, picking, residuals
 from phaselens.session.review import Review
-from phaselens.session.tools import onsets
+from phaselens.session.tools import magnitudes, onsets
 
 Handler = Callable[[ActionContext], object]
 
@@ -230,10 +229,10 @@ ACTIONS = (
     Action("origin.prefer", "Prefer an origin…", "Source", questions.prefer_origin),
     Action("results.update", "Bring results up to date", "Source", source.update_results),
     Action("magnitude.measure", "Measure the magnitudes", "Source", source.measure_magnitude),
-    Action("magnitude.here", "Amplitude at the cursor", "Source", _edit(magnitude_edits.measure_at_cursor)),
-    Action("magnitude.coda", "End the coda at the cursor", "Source", _edit(magnitude_edits.end_coda_at_cursor)),
+    Action("magnitude.here", "Amplitude at the cursor", "Source", _edit(magnitudes.measure_at_cursor)),
+    Action("magnitude.coda", "End the coda at the cursor", "Source", _edit(magnitudes.end_coda_at_cursor)),
     Action("magnitude.kind", "Next kind of magnitude", "Source", source.next_magnitude),
-    Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitude_edits.toggle_station)),
+    Action("magnitude.station", "Station in or out of the magnitude", "Source", _edit(magnitudes.toggle_station)),
     Action("magnitude.calibration", "Choose the calibration…", "Source", source.choose_calibration),
     Action("mechanism.search", "Fit the first motions…", "Source", source.search_mechanisms),
     Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),

@@ -7,10 +7,11 @@ from phaselens.core.errors import PreconditionError
 from phaselens.core.stations import Sensor
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.common.snapshot_job import SnapshotJob
-from phaselens.operations.waveforms import fit_report, sliding, source_fit, station_checks
+from phaselens.operations.waveforms import fit_report
 from phaselens.processing import processing
 from phaselens.session import remarks
 from phaselens.session.review import Review
+from phaselens.session.tools import waveforms as tools
 from phaselens_engine.signal import INSTRUMENTS
 
 
@@ -41,7 +42,7 @@ async def toggle_synthetics(context: ActionContext) -> str:
     if review.waveforms.are_shown:
         review.update_view(waveforms=False, slides=())
         return ""
-    sliding.need_source(review)
+    tools.require_source(review)
     await _read_responses(context, review)
     review.update_view(waveforms=True, use_mechanism=True)
     return remarks.source_text(review)
@@ -50,10 +51,10 @@ async def toggle_synthetics(context: ActionContext) -> str:
 async def slide(context: ActionContext) -> str:
     """Shift the armed phase's predicted waveform onto the record, and put the cursor at its onset."""
     review = context.controller.require_review(needs_station=True)
-    sliding.need_source(review)
+    tools.require_source(review)
     if not review.waveforms.are_shown:
         await _read_responses(context, review, allows_navigation=False)
-    sliding_job = SnapshotJob(review, sliding.slide, jobs.threads)
+    sliding_job = SnapshotJob(review, tools.slide, jobs.threads)
     await context.controller.wait(sliding_job.job, "Sliding…")
     review.view = sliding_job.snapshot.view
     return sliding_job.result()
@@ -64,36 +65,26 @@ async def fit(
 ) -> str:
     """Fit the source to the waveforms, without the windows that are excluded."""
     review = context.controller.require_review()
-    work = source_fit.job_for(review, excluded)
-    job = jobs.threads.submit(source_fit.fit_source, work)
-    fitted = await context.controller.wait(job, "Fitting the waveforms…", allows_navigation=allows_navigation)
-    summary = source_fit.adopt(review, work, fitted)
+    call = tools.fit_call(review, excluded)
+    result = await context.controller.compute("Fitting the waveforms…", call, allows_navigation=allows_navigation)
+    summary = tools.apply_fit(review, result)
     context.docks.show("fit")
-    context.controller.event_alert.emit(fit_report.doubts_text(fitted.fit))
+    context.controller.event_alert.emit(fit_report.doubts_text(result.fit))
     return summary
 
 
 async def toggle_window(context: ActionContext) -> str:
     """Fit again with or without the selected station's P if its vertical is selected, and else its SH."""
-    review = context.controller.require_review(needs_station=True)
-    last_fit = review.event.mechanism.fit if review.event.mechanism else None
-    if last_fit is None:
-        raise PreconditionError("No fit to the waveforms is in use; Source ▸ Fit the waveforms makes one.")
-    window = (review.view.station, "SH" if review.component else "P")
-    if window not in (*last_fit.used, *last_fit.excluded):
-        reason = next((why for *key, why in last_fit.left_out if tuple(key) == window), "it is not at 30-90°")
-        raise PreconditionError(f"{window[0].strip('.')} {window[1]} is out of the fit already: {reason}.")
-    return await fit(context, sorted(set(last_fit.excluded) ^ {window}))
+    return await fit(context, tools.toggled_exclusions(context.controller.require_review(needs_station=True)))
 
 
 async def check_stations(context: ActionContext) -> str:
     """Check the stations' polarities, orientations, gains and clocks against the predicted waveforms."""
     review = context.controller.require_review()
-    work = station_checks.job_for(review)
-    job = jobs.threads.submit(station_checks.check, work)
-    checked = await context.controller.wait(job, "Checking the stations…", allows_navigation=True)
-    summary = station_checks.adopt(review, work, checked)
-    context.controller.event_alert.emit(summary if checked.faults or checked.remarks else "")
-    if checked.faults:
+    basis = review.waveforms.basis
+    result = await context.controller.compute("Checking the stations…", tools.check_call(review))
+    summary = tools.apply_check(review, result, basis)
+    context.controller.event_alert.emit(summary if result.faults or result.remarks else "")
+    if result.faults:
         context.docks.show("report")
     return summary

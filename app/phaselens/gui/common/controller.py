@@ -116,8 +116,7 @@ class SessionController(CommandRunner):
             outcome = f"Cancelled: {job}." if running.is_cancellable else f"{job} cannot be cancelled."
             dropped = f" Dropped {count} waiting command{'s' if count > 1 else ''}." if count else ""
             self.message.emit(outcome + dropped)
-        elif self.detection:
-            self.watcher.cancel(self.detection)
+        elif self.detection and self.detection.cancel():
             self.detection = None
             self.alert.emit("Detection was stopped. Start it again, and it goes on from where it was.")
             self.changed.emit()
@@ -239,6 +238,7 @@ class SessionController(CommandRunner):
                 return False
         self.prefetcher.cancel()
         self.watcher.cancel_all()
+        self.watcher.cancel(self.detection)
         self.closing.emit()
         if self.session and self.review:
             self.session.remember_position(self.review)

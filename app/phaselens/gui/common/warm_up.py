@@ -7,6 +7,7 @@ from phaselens_engine import EarthModel
 
 def warm_up(model: EarthModel) -> None:
     """Import the operations, and build the tables that the model's first corrected travel time needs."""
-    importlib.import_module("phaselens.session.tools.calls")
+    for module in ("calls", "magnitudes"):
+        importlib.import_module(f"phaselens.session.tools.{module}")
     if len(rays := model.arrivals(0.0, [0.1])):
         rays.ellipticity_s(0.0, [0.0])
