@@ -7,9 +7,8 @@ import pytest
 from exporting import export_reviews
 from phaselens.core.events.mechanisms import Mechanism, WaveformFit
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.operations import magnitude_edits
-from phaselens.operations.magnitudes import measuring
 from phaselens.session import picking
+from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from reviewing import locate
 from samples import open_review, write_local
 
@@ -56,7 +55,7 @@ def test_only_our_magnitudes_get_our_name(review, tmp_path):
 
 
 def test_a_station_with_an_amplitude_and_no_pick_has_its_place(review, tmp_path, cli):
-    magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review, ["ML"])), kinds=["ML"])
+    apply_magnitude(review, magnitude_call(review)())
     review.edit("delete", remove=[pick for pick in review.all_of(Pick) if pick.channel.station == "FAR"])
     review.store.save()
     assert "for want of" not in cli("export", tmp_path / "data", "-o", tmp_path / "a.nordic")[2]

@@ -93,10 +93,9 @@ def _refuse_entities(element: Element) -> None:
         raise InputError("it declares XML entities, which no seismic format uses")
 
 
-def as_bytes(element: Element, *, indented: bool = False, with_tail: bool = True) -> bytes:
+def as_bytes(element: Element) -> bytes:
     """Return an element as a document in UTF-8."""
-    options = {"pretty_print": indented, "with_tail": with_tail}
-    return bytes(etree.tostring(element, encoding="utf-8", xml_declaration=True, **options))
+    return bytes(etree.tostring(element, encoding="utf-8", xml_declaration=True))
 
 
 def text(element: Element, path: str) -> str:

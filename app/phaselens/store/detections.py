@@ -4,7 +4,6 @@ import bisect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from phaselens.core.errors import InputError, reason
 from phaselens.core.notes import Note
@@ -12,9 +11,8 @@ from phaselens.core.times import NS, time_key
 from phaselens.core.waveforms import Span
 from phaselens.io.atomic import write_output
 from phaselens.io.dataset import Dataset
-from phaselens.io.events.detections import Detection, entry_of, event_of, give_traces
+from phaselens.io.events.detections import Detection, entry_of, give_traces
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.quakeml.obspy_events import to_obspy
 from phaselens.store.codec import Codec, from_json
 from phaselens.store.datum_migration import migrated_location
 
@@ -118,7 +116,3 @@ def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:
     ]
     dataset.entries.extend(entry for entry, is_it in zip(added, is_here, strict=True) if is_it)
     dataset.entries.sort(key=lambda entry: entry.time_ns)
-
-
-def document_of(detection: Detection) -> Any:
-    return to_obspy(event_of(detection))

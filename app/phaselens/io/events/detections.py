@@ -90,7 +90,7 @@ def event_of(detection: Detection) -> Event:
     return with_element(event, element)
 
 
-def entry_of(detection: Detection, path: Path, _: object = None) -> EventEntry:
+def entry_of(detection: Detection, path: Path) -> EventEntry:
     """Return the queue's entry for a detection that is stored at `path`, with no traces yet."""
     source = EventSource(
         path,

@@ -96,8 +96,7 @@ def with_element(event: Event, element: Element) -> Event:
     read = _with_its_text(element)
     names = ("quakeml", "quakeml_event", "picks", "pick_details", "origin_id", "magnitude_id", "mechanism_id")
     provenance = replace(event.provenance, **{name: getattr(read.provenance, name) for name in names})
-    region = event.region or read.region
-    return replace(read, region=region, notes=event.notes, provenance=provenance, folder=event.folder)
+    return replace(read, region=event.region, notes=event.notes, provenance=provenance, folder=event.folder)
 
 
 def trigger_ids(event: Element) -> set[str]:

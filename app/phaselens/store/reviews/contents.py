@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from phaselens.core.events.event import Event
 from phaselens.core.events.items import Items
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
-from phaselens.io.quakeml.obspy_events import to_obspy
 from phaselens.store.reviews.versions import Version, live, resolve
 from phaselens_engine.caching import cached_property
 
@@ -30,10 +28,6 @@ class Contents:
     changed_outside: frozenset[str] = frozenset()
     removed_outside: frozenset[str] = frozenset()
     notes: tuple[Note, ...] = ()
-
-    @cached_property
-    def base(self) -> Any:
-        return to_obspy(self.event)
 
     @cached_property
     def given(self) -> dict[str, Pick]:
