@@ -2,7 +2,7 @@
 
 Each source has a random place, depth, mechanism, size and network, and an origin some 15 km from its true depth. Its
 Earth differs from the fit's iasp91: it is one of three global models, with speeds above the source that are 2% off,
-and with a random share, from none to one and a half, of the mapped crust's delays. The pulse has a shape of its own,
+and with a random fraction, from none to one and a half, of the mapped crust's delays. The pulse has a shape of its own,
 and each ray a random size and delay.
 """
 
@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 import obspy
 
+import phaselens
 from phaselens.core.errors import PreconditionError
 from phaselens.operations.waveforms import source_fit
-from phaselens.session.queue.session import Options, Session
 from phaselens_engine import load_model
 from phaselens_engine.earth import KM_PER_DEG, destination, separation
 from phaselens_engine.motion import RayMotion, Wavefield
@@ -26,24 +26,24 @@ FREQUENCY_HZ = np.fft.rfftfreq(SECONDS)
 ZONES = [(-20, -69), (38, 142), (36, 71), (-20, -178), (-6, 112), (52, -170), (15, -93), (36, 26), (30, 85), (-5, 152)]
 
 
-def ground_velocity(rng, source, way):
+def ground_velocity(rng, source, path):
     """Up, radial and transverse, with coda and noise."""
     rays = source["model"].arrivals(
         source["depth_km"],
-        [way.distance_deg],
+        [path.distance_deg],
         PHASES,
         amplitudes=True,
         mechanism=source["mechanism"],
-        azimuths_deg=way.azimuth_deg,
+        azimuths_deg=path.azimuth_deg,
     )
-    mapped_s = Wavefield(source["model"], rays, rays.time_s, np.array([way.azimuth_deg]), source["epicentre"]).time_s
+    mapped_s = Wavefield(source["model"], rays, rays.time_s, np.array([path.azimuth_deg]), source["epicentre"]).time_s
     time_s = rays.time_s + source["crust_share"] * (mapped_s - rays.time_s)
     time_s += source["slowness_error"] * source["depth_km"] * np.nan_to_num(rays.dt_dh_s_per_km)
     time_s += rng.normal(0, 1) * np.where(np.char.endswith(rays.phase, "S"), 2.5, 1) + rng.normal(0, 0.3, len(rays))
     omega, tstar_s = 2 * np.pi * FREQUENCY_HZ, np.nan_to_num(rays.tstar_s)[:, None]
     pulse = 1j * omega / (1 + 1j * FREQUENCY_HZ / source["corner_hz"]) ** 2 / (1 + 1j * omega * tstar_s / 4) ** 3
-    sizes = RayMotion(PHASES, rays).motion(0) * rng.lognormal(0, 0.25, len(rays))
-    spectra = sizes @ (pulse * np.exp(-1j * omega * time_s[:, None]))
+    amplitudes = RayMotion(PHASES, rays).motion(0) * rng.lognormal(0, 0.25, len(rays))
+    spectra = amplitudes @ (pulse * np.exp(-1j * omega * time_s[:, None]))
     echoes = 0.05 * rng.normal(size=(3, SECONDS)) * np.exp(-np.arange(SECONDS) / 35)
     motion = np.fft.irfft(spectra * (1 + np.fft.rfft(echoes)))
     return motion / np.abs(motion[0]).max() + source["noise"] * rng.normal(size=motion.shape)
@@ -67,13 +67,16 @@ def write_source(folder, seed):
     event |= {"evdp": max(source["depth_km"] + rng.normal(0, 15), 5), "o": 0.0, "mag": magnitude}
     sector_deg = rng.uniform(0, 360) + np.array([0, rng.uniform(90, 360)])
     for number in range(rng.integers(4, 16)):
-        place = destination(source["epicentre"], rng.uniform(*sector_deg), KM_PER_DEG * rng.uniform(32, 88))
-        way = separation(source["epicentre"], place)
-        up, radial, transverse = ground_velocity(rng, source, way)
-        horizontal = (radial + 1j * transverse) * np.exp(1j * np.radians(way.back_azimuth_deg + 180))
+        station = destination(source["epicentre"], rng.uniform(*sector_deg), KM_PER_DEG * rng.uniform(32, 88))
+        path = separation(source["epicentre"], station)
+        up, radial, transverse = ground_velocity(rng, source, path)
+        horizontal = (radial + 1j * transverse) * np.exp(1j * np.radians(path.back_azimuth_deg + 180))
         for letter, samples in zip("ZNE", (up, horizontal.real, horizontal.imag), strict=True):
             header = {"network": "XX", "station": f"S{number}", "channel": f"LH{letter}"}
-            header |= {"starttime": obspy.UTCDateTime(2020, 1, 1), "sac": event | {"stla": place[0], "stlo": place[1]}}
+            header |= {
+                "starttime": obspy.UTCDateTime(2020, 1, 1),
+                "sac": event | {"stla": station[0], "stlo": station[1]},
+            }
             trace = obspy.Trace(np.rint(1e4 * samples).astype(np.float32), header)
             trace.write(str(folder / f"{trace.id}.sac"), "SAC")
     return source["depth_km"]
@@ -83,9 +86,9 @@ def fitted(seed):
     """Return the true depth and the fit, which is None if it was refused."""
     with tempfile.TemporaryDirectory() as name:
         depth_km = write_source(Path(name), seed)
-        session = Session.open([Path(name)], Options())
+        data = phaselens.read(name)
         try:
-            return depth_km, source_fit.fit_source(source_fit.job_for(session.load(session.dataset.entries[0]))).fit
+            return depth_km, source_fit.fit(data.catalog[0], data.stations, data.waveforms).fit
         except PreconditionError:
             return depth_km, None
 

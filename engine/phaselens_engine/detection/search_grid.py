@@ -1,6 +1,6 @@
 """The travel-time tables of a network of stations, and the grid of trial sources that covers it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -41,10 +41,9 @@ class Network:
         longitude: FloatArray,
         elevation_km: FloatArray,
         codes: Sequence[str] = (),
-        check: Callable[[], object] = lambda: None,
         ground_km: FloatArray | None = None,
     ) -> None:
-        """Build the tables, calling `check` now and then, which may raise to cancel.
+        """Build the tables and the grid. `codes` name the stations, for the model's station corrections.
 
         `ground_km` is the height of the ground or sea floor at each station, if that is not its sensor's elevation.
         """
@@ -76,13 +75,12 @@ class Network:
         self._surface_s_per_km = 1 / np.array([[ground.vp_km_s], [ground.vs_km_s]])
         self.vertical_delays_s = self._up_km * self._surface_s_per_km[0] + self._delays_s[0]
         """What each station's elevation and correction add to a P wave that comes from below."""
-        self.nodes, self.node_depth_km, self.cell_km = self._trial_sources(check)
-        self.nearest, near_km = self._nearest_stations(self.nodes, check)
+        self.nodes, self.node_depth_km, self.cell_km = self._trial_sources()
+        self.nearest, near_km = self._nearest_stations(self.nodes)
         """For each trial source, the indices of its nearest stations."""
         self.node_times_s = np.empty((2, *self.nearest.shape))
         """The travel times to those stations, shape (wave, trial source, station)."""
         for depth_km in np.unique(self.node_depth_km).tolist():
-            check()
             rows = self.node_depth_km == depth_km
             self.node_times_s[:, rows] = self.travel_times(near_km[rows].ravel(), depth_km, self.nearest[rows].ravel())[
                 0
@@ -131,20 +129,19 @@ class Network:
         dt_dh = np.where(dt_dh > 0, (dt_dh * level_s + up_km * at_surface**2 * (level_s < _CURVED_S)) / time_s, dt_dh)
         return time_s + self._delays_s[:, stations].reshape(2, *[1] * (at.ndim - 1), -1), slowness, dt_dh
 
-    def _nearest_stations(self, epicentres: FloatArray, check: Callable[[], object]) -> tuple[IntArray, FloatArray]:
+    def _nearest_stations(self, epicentres: FloatArray) -> tuple[IntArray, FloatArray]:
         """Return each point's stations from the nearest on, and their distances."""
         shape = (len(epicentres), min(_MAX_SCORED_STATIONS, len(self.stations)))
         step = _DISTANCES_PER_BATCH // len(self.stations) + 1
         nearest, near_km = np.empty(shape, np.intp), np.empty(shape)
         for first in range(0, len(epicentres), step):
-            check()
             rows = slice(first, first + step)
             distance_km = self.distances_km(epicentres[rows])
             nearest[rows] = distance_km.argsort(axis=1)[:, :_MAX_SCORED_STATIONS]
             near_km[rows] = np.take_along_axis(distance_km, nearest[rows], axis=1)
         return nearest, near_km
 
-    def _trial_sources(self, check: Callable[[], object]) -> tuple[FloatArray, FloatArray, FloatArray]:
+    def _trial_sources(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the epicentres, depths and sizes of cubes, each halved until it is small enough for where it is."""
         centre = self.stations.mean(axis=0) / np.linalg.norm(self.stations.mean(axis=0))
         axes, size_km = north_east_axes(centre) / self.radius_km, 2 * (self.aperture_km + self.reach_km)
@@ -155,7 +152,7 @@ class Network:
         while len(cubes):
             epicentres = centre + cubes[:, :2] @ axes
             epicentres /= np.linalg.norm(epicentres, axis=1, keepdims=True)
-            near_km = self._nearest_stations(epicentres, check)[1]
+            near_km = self._nearest_stations(epicentres)[1]
             is_in_range = (near_km[:, 0] < self.reach_km + size_km) & (cubes[:, 2] - size_km / 2 < range_km)
             # Far down and far out, a larger cell makes no more difference between the stations.
             is_small = size_km < 1.4 * _CELL_FRACTION * np.hypot(
