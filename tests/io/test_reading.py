@@ -44,8 +44,8 @@ def obspy_sample(name):
 def test_waveforms_are_recognised_by_content(tmp_path, form):
     trace = local_stream()[0]
     trace.write(str(tmp_path / "[odd] имя*.dat"), form)
-    [channel] = open_review(tmp_path).loaded.stations[0].sensors[0].channels
-    assert channel.segments[0].samples == pytest.approx(trace.data)
+    [ours] = phaselens.read(tmp_path).waveforms.to_obspy()
+    assert ours.data == pytest.approx(trace.data)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_event_formats_give_obspys_events_and_picks_with_lasting_ids(name):
     assert first[0].origin.time_ns in [
         origin.time.ns for origin in theirs[0].origins if origin.origin_type != "centroid"
     ]
-    ids = [[str(e.resource_id) for e in (*s[0].document().picks, *s[0].document().origins)] for s in (first, again)]
+    ids = [[e.id for e in (*s[0].document().picks, *s[0].document().origins)] for s in (first, again)]
     assert ids[0] == ids[1]
     assert len(set(ids[0])) == len(theirs[0].picks) + len(theirs[0].origins)
 

@@ -156,15 +156,6 @@ class StationCorrection:
         return (self.start_ns is None or self.start_ns <= time_ns) and (self.end_ns is None or time_ns < self.end_ns)
 
 
-def corrections_at(listed: Iterable[StationCorrection], time_ns: int) -> dict[str, StationCorrection]:
-    """Return the corrections in force, by key. Of two for one station, the later epoch counts, and then the first."""
-    current = [correction for correction in listed if correction.covers(time_ns)]
-    by_key: dict[str, StationCorrection] = {}
-    for correction in sorted(current, key=lambda c: (c.start_ns is None, -(c.start_ns or 0))):
-        by_key.setdefault(correction.key, correction)
-    return by_key
-
-
 def overridden(terms: Mapping[str, float], by: Mapping[str, float]) -> dict[str, float]:
     """Merge two tables of station terms. A station code alone in `by` overrides that code in any network."""
     return {key: term for key, term in terms.items() if key.partition(".")[2] not in by} | dict(by)
@@ -241,8 +232,15 @@ class Stations:
         return None
 
     def corrections_at(self, time_ns: int) -> dict[str, StationCorrection]:
-        """Return the station corrections in force at a time, by NET.STA, or by STA if their file names no network."""
-        return corrections_at(self.corrections, time_ns)
+        """Return the station corrections in force at a time, by NET.STA, or by STA if their file names no network.
+
+        Of two for one station, the one with the later epoch counts, and then the first.
+        """
+        current = [correction for correction in self.corrections if correction.covers(time_ns)]
+        by_key: dict[str, StationCorrection] = {}
+        for correction in sorted(current, key=lambda c: (c.start_ns is None, -(c.start_ns or 0))):
+            by_key.setdefault(correction.key, correction)
+        return by_key
 
     def select(self, codes: Iterable[str]) -> "Stations":
         """Return only the stations with these codes, each STA or NET.STA. A code is kept in every network."""

@@ -10,7 +10,7 @@ from typing import Protocol
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import Origin
 from phaselens.core.notes import Note, counted, report_lines
-from phaselens.core.stations import ChannelMetadata, StationCorrection, Stations
+from phaselens.core.stations import Stations
 from phaselens.core.waveforms import TraceSource, Waveforms
 from phaselens.io.archives import Unpacker
 from phaselens.io.events.assembly import assemble
@@ -56,14 +56,6 @@ class Dataset:
     """The coefficients of the coda magnitude, from a locator's file."""
     layers: Sequence[Layer] = ()
     """The shapes to draw over the map."""
-
-    @property
-    def channels(self) -> Mapping[str, Sequence[ChannelMetadata]]:
-        return self.stations.epochs
-
-    @property
-    def corrections(self) -> Sequence[StationCorrection]:
-        return self.stations.corrections
 
     @cached_property
     def known_stations(self) -> KnownStations:

@@ -16,7 +16,6 @@ from phaselens.core.stations import (
 )
 from phaselens.core.times import NS, date_and_time
 from phaselens.core.waveforms import Reader, Span, TraceSource, TraceWindow, Waveforms
-from phaselens.io.dataset import Dataset
 from phaselens.io.guard import reported
 from phaselens.io.metadata.sensors import group_into_stations
 from phaselens.io.segments import merge_segments
@@ -70,12 +69,6 @@ def read_segments(waveforms: Waveforms, notes: list[Note]) -> list[Channel]:
     _check_size("the selection", waveforms.windows)
     pieces, _ = _read_pieces(waveforms, no_progress, notes)
     return [Channel(code, merge_segments(pieces[code], str(code), notes)[0]) for code in sorted(pieces)]
-
-
-def read_stations(dataset: Dataset, traces: Sequence[TraceWindow], notes: list[Note]) -> tuple[Station, ...]:
-    records = read_records(Waveforms(traces, dataset.root), dataset.stations)
-    notes += records.notes
-    return records.stations
 
 
 def _check_size(title: str, windows: Sequence[TraceWindow]) -> None:

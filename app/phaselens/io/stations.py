@@ -8,7 +8,6 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import (
     ChannelMetadata,
     Coordinates,
-    Stations,
     best_position,
     epochs_at,
     network_epochs,
@@ -18,10 +17,6 @@ from phaselens.core.waveforms import Span
 from phaselens.io.responses.ground_units import establish_unit
 
 _NOMINAL_AZIMUTH_AND_DIP = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
-
-
-def listed_place(wanted: ChannelId, listed: Sequence[ChannelMetadata], time_ns: int) -> Coordinates | None:
-    return Stations({wanted.station: listed}).coordinates(wanted, time_ns)
 
 
 def describe(

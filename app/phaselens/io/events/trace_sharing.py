@@ -13,7 +13,6 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS
 from phaselens.core.waveforms import LONGEST_RECORD_NS, Span, TraceSource, event_window_ns
-from phaselens.core.waveforms import traces_around as traces_around
 from phaselens.io.events.entry import EventEntry
 
 _HOUR_FILE_NS = 3500 * NS

@@ -40,21 +40,21 @@ _MOST_REPLACED = 10
 class Request:
     """The choices of a fetch. Its folder stores them under these names, so that it can be resumed."""
 
-    event_id: str = ""
-    origin: Origin | None = None
-    service: str = "EARTHSCOPE"
+    event_id: str
+    origin: Origin | None
+    service: str
     """The data centre for stations and waveforms: a name that ObsPy knows, or a base URL."""
-    event_service: str = ""
+    event_service: str
     """The data centre for the event. Empty means USGS, unless `client` is a URL, which then serves for both."""
-    networks: str = "*"
-    stations: str = "*"
-    channels: str = "BH?,HH?"
-    radius_deg: tuple[float, float] | None = None
+    networks: str
+    stations: str
+    channels: str
+    radius_deg: tuple[float, float] | None
     """The least and the greatest distance; None for those that suit the magnitude."""
-    most_stations: int = 30
+    most_stations: int
 
 
-def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float = 60) -> tuple[list[Note], int]:
+def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float) -> tuple[list[Note], int]:
     """Fetch what the folder still lacks of an event and its stations. Return notes, and how many stations failed."""
     if bool(request.event_id) == bool(request.origin):
         raise InputError("give either an event id or an origin")
