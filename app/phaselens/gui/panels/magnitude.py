@@ -18,10 +18,12 @@ from phaselens.operations.magnitudes import scales, values
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.session import navigation
 from phaselens.session.review import Review
+from phaselens.session.tools.magnitudes import shown_values
 from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 
 _LEFT, _BOTTOM = 34, 15
+_DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}
 
 
 def _select_station(controller: SessionController, key: str) -> None:
@@ -45,7 +47,9 @@ class DistancePlot(QWidget):
 
     def show_values(self, stations: Sequence[StationValue], km_per_unit: float) -> None:
         """Show the magnitudes of these stations, or hide the plot if there are fewer than two."""
-        self.data = [(s.key, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.data]
+        self.data = [
+            (s.station_id, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.readings
+        ]
         self.network, self.km_per_unit = (values.network_value(stations) or (0, 0))[0], km_per_unit
         self.setVisible(len(self.data) > 1)
 
@@ -112,37 +116,35 @@ class MagnitudePanel(Panel):
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
         """Return the function that computes the magnitude type to show and its station magnitudes."""
-        return lambda snapshot: (kind := scales.shown_kind(snapshot), values.station_values(snapshot, kind=kind))
+        return shown_values
 
     def fill(self, review: Review) -> None:
         """Fill the table, the plot and the summary."""
         stations: list[StationValue]
-        (kind, stations), rows = self.prepared, []
+        (kind, stations, summary), rows = self.prepared, []
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else KM_PER_DEG
-        unit, factor = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}[AMPLITUDE_TYPES[kind][1]]
-        unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else (unit, factor)
+        unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else _DISPLAY_UNITS[AMPLITUDE_TYPES[kind][1]]
         for station in stations:
             reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
             largest = factor * reading.value if reading else 0
             period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
-            is_doubted = station.reason.startswith("response: ")
-            note = "doubtful response: see the Report" if is_doubted else station.reason
+            note = "doubtful response: see the Report" if station.note.startswith("response: ") else station.note
             cells = (
-                station.key.rpartition(".")[2],
+                station.station_id.rpartition(".")[2],
                 "" if station.distance_km is None else _distance_text(station.distance_km / km_per_unit, km_per_unit),
                 "" if not largest else f"{largest:.3g}" if largest < 999 else f"{largest:,.0f}",
                 "" if station.value is None else f"{station.value:.2f}",
                 " " + "; ".join(filter(None, (note, period))),
             )
-            rows.append(
-                TableRow(station.key, cells, ink=self.controller.theme.quiet if station.value is None else None)
-            )
+            colour_name = self.controller.theme.quiet if station.value is None else None
+            rows.append(TableRow(station.station_id, cells, colour_name))
         self.table.show_rows(rows, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)
-        waiting, saved = any(station.reason == "not measured" for station in stations), scales.latest(review).get(kind)
-        stale = review.results_out_of_date.get(saved.id) if saved else None
-        kept = f"The saved {kind} {saved.value:.2f} is out of date: {stale.reason}. Now: " if saved and stale else ""
-        self.say(kept + values.summary(review, stations, kind) + " M measures." * waiting)
+        saved = scales.latest_magnitudes(review).get(kind)
+        if saved and (stale := review.results_out_of_date.get(saved.id)):
+            summary = f"The saved {kind} {saved.value:.2f} is out of date: {stale.reason}. Now: {summary}"
+        is_unmeasured = any(station.note == values.NOT_MEASURED for station in stations)
+        self.say(f"{summary} M measures." if is_unmeasured else summary)
 
     def follow(self, review: Review) -> None:
         """Highlight the selected station."""

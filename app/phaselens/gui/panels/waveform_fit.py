@@ -14,9 +14,9 @@ from phaselens.gui.common.theme import colour, font
 from phaselens.gui.panels.charted import ChartPanel, Figure
 from phaselens.gui.scenes.canvas import RIGHT, pen, polygon, write
 from phaselens.operations.waveforms import fit_report
+from phaselens.operations.waveforms.results import TraceFit
 from phaselens.plots import waveform_fit
 from phaselens.session import navigation
-from phaselens.session.comparisons import TraceFit
 from phaselens.session.review import Review
 
 _CELL_SIZE = (104, 44)

@@ -1,25 +1,35 @@
 """A bulletin as a PDF, with a page for each event, and more if its readings need them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF
 from PySide6.QtGui import QFont, QFontDatabase, QPageSize, QPainter, QPdfWriter
 
 from phaselens.core.errors import InputError
+from phaselens.core.events.event import Event
+from phaselens.core.notes import Note
+from phaselens.core.stations import Stations
+from phaselens.core.waveforms import Waveforms
 from phaselens.gui.common.application import application
 from phaselens.gui.common.theme import THEMES, font
-from phaselens.gui.printed.figure import paint_scene
+from phaselens.gui.printed.figure import default_display, paint_scene
 from phaselens.gui.scenes.canvas import MARGIN, RIGHT, text_width, write
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.io.atomic import write_output
 from phaselens.io.read_result import Layer
+from phaselens.jobs import Progress, no_progress
 from phaselens.operations import bulletin
 from phaselens.plots.maps.contents import MapContents, contents_of
 from phaselens.plots.maps.extents import viewport_for
+from phaselens.processing.context import EventContext
+from phaselens.processing.event_notes import notes_on_result
 from phaselens.session import section
+from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.review import Review
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
 
 _ROWS_ON_FIRST_PAGE = 32
 _ROWS_PER_PAGE = 88
@@ -29,11 +39,44 @@ _CREDIT = "Coasts and borders: Natural Earth"
 
 
 def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer] = ()) -> None:
-    """Write a page for each event, as text or as a PDF by the suffix of the file's name."""
+    """Write the bulletin of snapshots in their own views, as text or as a PDF by the suffix of the file's name."""
+    snapshots = list(reviews)
     if path.suffix.lower() == ".txt":
-        return write_output(path, "\f".join(map(bulletin.text_page, reviews)).encode())
-    if path.suffix.lower() != ".pdf":
+        pages = (bulletin.text_page(review, review.filter, review.view.hidden) for review in snapshots)
+        write_output(path, "\f".join(pages).encode())
+    elif path.suffix.lower() == ".pdf":
+        _write_pages(path, snapshots, [*snapshots[0].layers, *layers])
+    else:
         raise InputError(f"{path.name}: a bulletin's name must end in .pdf or .txt")
+
+
+def write_pdf(
+    path: Path,
+    events: Sequence[Event],
+    stations: Stations,
+    waveforms: Waveforms,
+    model: EarthModel | str | None = None,
+    *,
+    settings: Settings | None = None,
+    layers: Sequence[Layer] = (),
+    progress: Progress = no_progress,
+) -> list[Note]:
+    """Write the bulletin of some events, each in its default view, and return the notes that bear on it."""
+    notes = list[Note]()
+
+    def pages() -> Iterator[DisplayedEvent]:
+        for done, event in enumerate(events):
+            progress(done, len(events), "Writing")
+            # The notes on the samples are left out, as the record section is only an illustration.
+            notes.extend(notes_on_result(EventContext(event, stations, None, model, settings)))
+            yield default_display(event, stations, waveforms, model, settings)
+
+    _write_pages(path, pages(), layers)
+    return notes
+
+
+def _write_pages(path: Path, pages: Iterable[DisplayedEvent], layers: Sequence[Layer] = ()) -> None:
+    """Write a PDF of some events as they are displayed. It changes the phases of their views."""
     application(offscreen=True)
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -42,23 +85,22 @@ def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(12, 14, 12, 14))
     with QPainter(writer) as painter:
-        for number, review in enumerate(reviews):
+        for number, review in enumerate(pages):
             if number:
                 writer.newPage()
+            picks = bulletin.pick_lines(review)
             painter.save()
-            _paint_first_page(
-                painter, review, picks := bulletin.pick_lines(review), layers, writer.width(), writer.height()
-            )
+            _paint_first_page(painter, review, picks, layers, writer.width(), writer.height())
             painter.restore()
             for first in range(0, len(picks), 2 * _ROWS_PER_PAGE) if len(picks) > 2 * _ROWS_ON_FIRST_PAGE else ():
                 writer.newPage()
                 _paint_title(painter, review, writer.width())
                 _paint_picks(painter, picks[first : first + 2 * _ROWS_PER_PAGE], 40, writer.width())
-    return write_output(path, bytes(buffer.data().data()))
+    write_output(path, bytes(buffer.data().data()))
 
 
 def _paint_first_page(
-    painter: QPainter, review: Review, picks: list[str], layers: Sequence[Layer], width: int, height: int
+    painter: QPainter, review: DisplayedEvent, picks: list[str], layers: Sequence[Layer], width: int, height: int
 ) -> None:
     """Paint an event's first page: its origin, its picks unless they are too many, its maps and its record section."""
     theme, y = THEMES["light"], 50.0
@@ -74,17 +116,15 @@ def _paint_first_page(
         text = f"The {len(picks)} readings follow on the next page."
         write(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.quiet)
         y += 24
-    contents = contents_of(review, layers=[*review.layers, *layers])
-    y += _paint_maps(painter, contents, QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
+    y += _paint_maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
         # The phases that suit the network, and not only the selected station.
-        review = review.snapshot()
         review.update_view(phase_set=review.view.phase_set or review.numbered_set)
         painter.translate(0, y)
         paint_scene(painter, SectionScene(review, theme, width, min(height - y, 80 + 70 * count), range(count)))
 
 
-def _paint_title(painter: QPainter, review: Review, width: int) -> None:
+def _paint_title(painter: QPainter, review: DisplayedEvent, width: int) -> None:
     painter.setFont(font(20, bold=True))
     write(painter, QRectF(MARGIN, 0, width - MARGIN, 30), bulletin.title(review), THEMES["light"].ink)
 
@@ -124,11 +164,6 @@ def _paint_maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
         scene.paint_symbols(painter, labels)
         painter.restore()
     painter.setFont(font(10))
-    write(
-        painter,
-        QRectF(box.left(), box.bottom() - LEGEND_HEIGHT, box.width(), LEGEND_HEIGHT),
-        _CREDIT,
-        THEMES["light"].quiet,
-        RIGHT,
-    )
+    credit_box = QRectF(box.left(), box.bottom() - LEGEND_HEIGHT, box.width(), LEGEND_HEIGHT)
+    write(painter, credit_box, _CREDIT, THEMES["light"].quiet, RIGHT)
     return box.height() + 8

@@ -8,12 +8,21 @@ from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from phaselens.core.errors import InputError
+from phaselens.core.events.event import Event
+from phaselens.core.stations import Stations
+from phaselens.core.times import NS
+from phaselens.core.waveforms import Waveforms
 from phaselens.gui.common.application import application
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.io.atomic import write_output
+from phaselens.session import navigation
+from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.store.settings import Settings
+from phaselens_engine import EarthModel
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+_HOUR_NS = 3600 * NS
 
 
 def check_suffix(path: Path) -> None:
@@ -54,6 +63,18 @@ def write_figure(
     if isinstance(device, QImage):
         device.save(buffer, "PNG")  # type: ignore[call-overload]
     write_output(path, bytes(buffer.data().data()))
+
+
+def default_display(
+    event: Event, stations: Stations, waveforms: Waveforms, model: EarthModel | str | None, settings: Settings | None
+) -> DisplayedEvent:
+    """Read an event in the view with which the window opens it. Of long continuous records, only the start is read."""
+    records, span_ns = waveforms.for_event(event), event.provenance.span_ns
+    if event.folder.is_continuous and span_ns and span_ns[1] - span_ns[0] > 4 * _HOUR_NS:
+        records = records.between(span_ns[0], span_ns[0] + 2 * _HOUR_NS)
+    displayed = DisplayedEvent(event, stations, records, model, settings)
+    navigation.begin(displayed)
+    return displayed
 
 
 def paint_scene(painter: QPainter, scene: StationScene | SectionScene) -> None:

@@ -13,10 +13,10 @@ from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events.event import Event
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import from_seconds
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.common.theme import THEMES, Theme, colour, font
-from phaselens.gui.printed.figure import check_suffix, paint_scene, write_figure
+from phaselens.gui.printed.figure import check_suffix, default_display, paint_scene, write_figure
 from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, write
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
@@ -32,7 +32,6 @@ from phaselens_engine import EarthModel
 STATION_VIEW_FRACTIONS = {"both": 0.5, "station": 1.0, "section": 0.0}
 """The fraction of a figure's height that the station view takes, for each choice of views."""
 COMPONENTS = {letter: index for rotation in ROTATIONS for index, letter in enumerate(rotation)}
-_HOUR_NS = 3600 * NS
 
 
 def plot(
@@ -100,18 +99,14 @@ def plot(
     ):
         if value not in choices:
             raise InputError(f"{name} {value}: choose one of {', '.join(choices)}")
-    records, span_ns = waveforms.for_event(event), event.provenance.span_ns
-    if event.folder.is_continuous and span_ns and span_ns[1] - span_ns[0] > 4 * _HOUR_NS:
-        records = records.between(span_ns[0], span_ns[0] + 2 * _HOUR_NS)
-    displayed = DisplayedEvent(event, stations, records, model, settings)
+    displayed = default_display(event, stations, waveforms, model, settings)
     if not displayed.stations:
         raise InputError(f"{displayed.title} has no waveforms to plot")
     if synthetics and not (displayed.predictions and displayed.mechanism):
         raise PreconditionError("Predicted waveforms need a mechanism, an origin and station coordinates.")
 
-    navigation.begin(displayed)
     if station:
-        if (station_id := station_called(station, records)) not in displayed.stations:
+        if (station_id := station_called(station, displayed.record_index)) not in displayed.stations:
             raise InputError(f"the record of {station_id} cannot be read")
         navigation.select_station(displayed, station_id)
     displayed.update_view(
