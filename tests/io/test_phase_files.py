@@ -300,8 +300,8 @@ def test_one_bad_line_in_a_file_that_obspy_reads(tmp_path):
 def test_a_nordic_amplitude_with_weight_code_4_is_not_in_the_magnitude(tmp_path):
     lines = (" NEAR HN  IAML     5 6 15.25       300.0  0.3", " MID  HN  IAML4    5 6 25.25       150.0  0.3")
     review = open_review(saved(tmp_path / "event", s_file(*lines)))
-    amplitudes = [amplitude for station in station_values(review) for amplitude in station.amplitudes]
-    assert [amplitude.rejected for amplitude in amplitudes] == [False, True]
+    rejected = {value.station_id: [a.rejected for a in value.amplitudes] for value in station_values(review)}
+    assert rejected == {".NEAR": [False], ".MID": [True]}
 
 
 @pytest.mark.filterwarnings("ignore")
