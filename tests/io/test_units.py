@@ -21,8 +21,8 @@ from phaselens.io.readers import inventories
 from phaselens.io.readers.formats import scan_file
 from phaselens.io.responses.noise import high_noise_db, low_noise_db
 from phaselens.io.stations import describe
-from phaselens.operations import magnitude_edits
-from phaselens.operations.magnitudes import measuring, values
+from phaselens.operations.magnitudes import values
+from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from phaselens_engine.signal import INSTRUMENTS, sampled, simulate
 from reviewing import finish
 from samples import T0, local_inventory, local_stream, open_review, report_of, saved, write_local
@@ -358,7 +358,7 @@ def test_the_noise_models_are_petersons():
 
 def measured(folder):
     review = open_review(folder)
-    return review, magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review)))
+    return review, apply_magnitude(review, magnitude_call(review)())
 
 
 def test_the_magnitude_is_the_same_from_counts_and_from_velocity(tmp_path):

@@ -138,7 +138,7 @@ def scan(
         found.extend(in_member)
         picks += loose_picks(member, in_member)
     if objects := [source for source in sources if not isinstance(source, str | os.PathLike)]:
-        from phaselens.io.in_memory import scan_objects
+        from phaselens.io.readers.obspy_objects import scan_objects
 
         for name, in_object in scan_objects(objects, root):
             found.extend(_about(shown_name(name, root), in_object))
