@@ -14,6 +14,7 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, new_id
 from phaselens.operations import first_motions
 from phaselens.operations.location.problem import location_problem
+from phaselens.processing.origin_remarks import origin_remark
 from phaselens.session import origins, picking
 from phaselens.session.tools import calls
 from phaselens.session.tools.waveforms import focal_mechanisms_call
@@ -156,7 +157,7 @@ def test_depth_phases_at_one_distant_network_do_not_displace_the_origin(tmp_path
     assert (status, "not adopted" in said, len(written.origins)) == (1, True, 2)
     assert written.preferred_origin().latitude == filed.latitude
     solution = locate(review)
-    assert (review.origin, "azimuthal gap" in origins.listed_origins(review)[-1].remark) == (filed, True)
+    assert (review.origin, "azimuthal gap" in origin_remark(review, review.event.origins[-1])[0]) == (filed, True)
     origins.prefer(review, solution.id)
     assert open_review(recording("A_tele_deep_2012_izu"), out=tmp_path).origin == solution.hypocentre
 

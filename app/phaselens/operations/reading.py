@@ -16,6 +16,7 @@ from phaselens.core.times import NS, iso, parse_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.dataset import scan
 from phaselens.io.events.entry import EventEntry
+from phaselens.io.read_result import Layer
 from phaselens.jobs import Progress, no_progress
 from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
@@ -37,6 +38,7 @@ class Data:
             hold several; an operation then takes the one beside each event, or asks for a choice.
         notes: Whatever was assumed, changed or skipped in reading.
         files: The files that something was read from.
+        layers: The shapes in GeoJSON files, to lay over maps.
         withdrawn: By origin time, "rejected", "merged" or "discarded" for each event that a review has made so.
     """
 
@@ -46,6 +48,7 @@ class Data:
     model: EarthModel | None
     notes: tuple[Note, ...] = field(repr=False)
     files: frozenset[Path] = field(repr=False)
+    layers: tuple[Layer, ...] = field(repr=False)
     withdrawn: Mapping[int, str] = field(repr=False)
 
 
@@ -95,8 +98,8 @@ def read(
     if waveforms:
         is_whole = len(entries) == len(dataset.entries)
         sharing = entries if is_whole else dict.fromkeys(e for entry in entries for e in project.neighbours_of(entry))
-        others = {"other_origins": project.origins_of(dataset.entries), "other_picks": project.picks_of(sharing)}
-        waveforms = replace(waveforms, **others)  # type: ignore[arg-type]
+        origins, picks = project.origins_of(dataset.entries), project.picks_of(sharing)
+        waveforms = replace(waveforms, other_origins=origins, other_picks=picks)
     return Data(
         catalog=Catalog(events),
         stations=dataset.stations,
@@ -104,6 +107,7 @@ def read(
         model=model or among_the_data.model or (None if among_the_data.rivals else load_model()),
         notes=tuple(dict.fromkeys([*dataset.notes, *(note for one in events for note in one.notes)])),
         files=dataset.files,
+        layers=tuple(dataset.layers),
         withdrawn=project.standings.withdrawn(),
     )
 

@@ -33,6 +33,7 @@ from phaselens_engine.caching import cached_property
 from phaselens_engine.earth import Separation
 
 T = TypeVar("T")
+_NO_WAVEFORMS = Waveforms()
 
 
 class PredictionOptions(Protocol):
@@ -102,7 +103,7 @@ class EventContext:
             _FixedOptions(depth_km, use_mechanism, tuple(sensors)),
             settings or load_settings(),
         )
-        self.record_index = Waveforms() if waveforms is None else waveforms.for_event(event)
+        self.record_index = waveforms.for_event(event) if waveforms else _NO_WAVEFORMS
         self.records = (
             read_records(self.record_index, stations, event, progress) if self.record_index else Records((), ())
         )
