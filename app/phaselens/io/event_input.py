@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from phaselens.core.events.event import NOT_EXISTING, Event
 from phaselens.core.events.picks import Pick
@@ -24,6 +25,8 @@ from phaselens.io.walk import shown_name
 
 _Description = tuple[EventSource | None, Event]
 """The event as one file describes it, with that file's source; None for an event that stands in for a file."""
+_shown_name = lru_cache(maxsize=64)(shown_name)
+"""All the events of a catalogue have one path."""
 
 
 def read_event(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> Event:
@@ -54,7 +57,7 @@ def _descriptions(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> lis
     has_origin = False
     for source in entry.sources:
         if not (source.from_headers and source.origin and has_origin):
-            with reported(shown_name(source.path, dataset.root), notes):
+            with reported(_shown_name(source.path, dataset.root), notes):
                 descriptions.append((source, source.document()))
                 has_origin |= source.origin is not None
     if not descriptions or (entry.filed_origin and not has_origin):

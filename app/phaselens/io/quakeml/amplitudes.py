@@ -1,4 +1,4 @@
-"""What a file's amplitudes for ML are amplitudes of. Programs disagree, so the file's own magnitude decides."""
+"""The conversion of imported amplitudes to ground motion. Programs disagree on units, so the file's ML decides."""
 
 import math
 import statistics
@@ -29,20 +29,22 @@ _MEANINGS = {
     _TRACE_MM: 1e-3 / WOOD_ANDERSON_GAIN,
     "the ground's motion in nm": 1e-9,
 }
-"""Each with what turns it into the first, which is the IASPEI standard."""
+"""What an amplitude for ML may be of, each with the factor to the first, which is the IASPEI standard."""
 _STANDARD_TYPES = ("AML", "IAML")
 _SEISCOMP_TYPES = ("ML", "MLh", "MLc", "MLv")
-"""In order of preference. They are in mm on the trace, and MLv is doubled so that it stands for the horizontals."""
+"""SeisComP's types, best first. They are in mm on the trace, and MLv is doubled to stand for the horizontals."""
 _AGREES_WITHIN, _STANDARD_WITHIN, _WORTH_A_NOTE = 1.3, 1.6, 0.7
 """Near a source, calibrations differ by over a unit of magnitude. The meanings differ by 2.7 or more."""
 _LARGEST_ML = 7.5
 _ASSUMED_KM = 50
+"""The distance that stands in for one that is not known."""
 _KINDS = {
     (spelling, unit): kind
     for kind, (name, unit, _) in AMPLITUDE_TYPES.items()
     for spelling in (name, name.removeprefix("I"))
     if kind != "ML"
 }
+"""The kind of amplitude that each standard type and unit stands for."""
 
 
 def with_ground_amplitudes(event: Event, coordinates_of: CoordinatesOf, notes: list[Note]) -> Event:

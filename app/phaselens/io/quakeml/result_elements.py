@@ -1,11 +1,11 @@
-"""The XML of origins, magnitudes, amplitudes and mechanisms, written from their fields."""
+"""The XML of origins, amplitudes and magnitudes, written from their fields."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from phaselens.core.events.imported import Imported, OriginErrors
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES, Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.mechanisms import Mechanism, WaveformFit
+from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.origins import SCATTER_ALONE, Arrival, Origin, OriginQuality
 from phaselens.core.events.picks import ID_PREFIX, Pick
 from phaselens.core.phases import direct_wave
@@ -14,8 +14,6 @@ from phaselens.io.quakeml.elements import (
     LOCATOR_ID,
     MODEL_SUFFIX,
     NO_CHANNEL,
-    PLANE_ANGLES,
-    TENSOR_COMPONENTS,
     UNKNOWN_ORIGIN_ID,
     comment,
     creation_info,
@@ -26,10 +24,8 @@ from phaselens.io.quakeml.elements import (
     waveform_id,
 )
 from phaselens.io.quakeml.normalising import stable_id
-from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
-from phaselens_engine.source import CONFIDENCE, best_double_couple, other_plane
+from phaselens_engine.source import CONFIDENCE
 
-_WAVEFORM_FIT_ID = f"{ID_PREFIX}/waveform-fit"
 _NO_ERRORS, _NO_QUALITY = OriginErrors(), OriginQuality()
 
 
@@ -37,8 +33,8 @@ def _metres(km: float | None) -> float | None:
     return None if km is None else round(1000 * km, 9)
 
 
-def _particulars(result: Origin | Magnitude | Amplitude | Mechanism, imported: Imported) -> str:
-    """Return the XML that any kind of result has of its making."""
+def particulars_xml(result: Origin | Magnitude | Amplitude | Mechanism, imported: Imported) -> str:
+    """Return the XML that says how, when and by whom a result of any kind was made, with its comments."""
     return (
         reference("methodID", imported.method_id)
         + leaf("evaluationMode", imported.evaluation_mode)
@@ -84,7 +80,7 @@ def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
     packed_model = f"{quality.model} {quality.model_text}" if quality.model_text else ""
     return node(
         "origin",
-        _coordinates(origin, errors),
+        time_and_epicentre_xml(origin, errors),
         quantity("depth", depth_m(origin), _metres(errors.depth_km), errors.depth_confidence),
         leaf("depthType", origin.depth_type),
         leaf("timeFixed", "true" if "time" in quality.fixed else ""),
@@ -92,7 +88,7 @@ def origin_xml(origin: Origin, arrivals: Iterable[Arrival]) -> str:
         reference("earthModelID", imported.earth_model_id),
         _quality(quality, is_ours=imported.method_id == LOCATOR_ID),
         leaf("type", origin.type or "hypocenter"),
-        _particulars(origin, imported),
+        particulars_xml(origin, imported),
         comment(packed_model, origin.id + MODEL_SUFFIX),
         _horizontal_errors(errors),
         *[_arrival(arrival, _arrival_id(origin, arrival, number)) for number, arrival in enumerate(arrivals)],
@@ -110,7 +106,8 @@ def longitude_deg(origin: Origin) -> float:
     return origin.longitude - 360 * (origin.longitude > 180) + 360 * (origin.longitude < -180)
 
 
-def _coordinates(origin: Origin, errors: OriginErrors) -> str:
+def time_and_epicentre_xml(origin: Origin, errors: OriginErrors) -> str:
+    """Return the XML of an origin's time, latitude and longitude, with their errors."""
     return (
         quantity("time", iso(origin.time_ns), errors.time_s, errors.time_confidence)
         + quantity("latitude", origin.latitude, errors.latitude_deg, errors.latitude_confidence)
@@ -194,7 +191,7 @@ def amplitude_xml(amplitude: Amplitude, picks: Iterable[Pick]) -> str:
         reference("pickID", pick_id),
         "" if amplitude.channel == NO_CHANNEL else waveform_id(amplitude.channel),
         leaf("magnitudeHint", hint),
-        _particulars(amplitude, replace(imported, status="rejected") if amplitude.rejected else imported),
+        particulars_xml(amplitude, replace(imported, status="rejected") if amplitude.rejected else imported),
         public_id=amplitude.id,
     )
 
@@ -244,7 +241,7 @@ def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> 
         reference("originID", magnitude.origin_id),
         leaf("stationCount", station_count),
         *[_contribution(station, magnitude) for station in stations if station.id],
-        _particulars(magnitude, imported),
+        particulars_xml(magnitude, imported),
         public_id=magnitude.id,
     ) + ("" if magnitude.imported else "".join(map(station_magnitude_xml, stations)))
 
@@ -255,91 +252,6 @@ def _contribution(station: StationMagnitude, magnitude: Magnitude) -> str:
 
 
 def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
-    """Return the XML of a mechanism for the preferred origin. A fit to waveforms brings its centroid and its Mw."""
-    if mechanism.fit:
-        return _waveform_fit(mechanism, mechanism.fit, origin_id)
-    imported, values = mechanism.imported or Imported(evaluation_mode="manual"), mechanism.values
-    if len(values) == len(TENSOR_COMPONENTS):
-        parts = [_tensor(mechanism, origin_id or UNKNOWN_ORIGIN_ID, mechanism.moment_nm, mechanism.magnitude_id)]
-    elif mechanism.imported:
-        parts = [_planes(values)]
-    else:
-        planes = [
-            (strike % 360, dip, rake - 360 * round(rake / 360)) for strike, dip, rake in (values, other_plane(values))
-        ]
-        parts = [_planes(*planes)]
-        if mechanism.polarities:
-            imported = replace(imported, method_id=f"{ID_PREFIX}/first-motions")
-            parts += [reference("triggeringOriginID", origin_id), leaf("stationPolarityCount", mechanism.polarities)]
-            parts += [leaf("misfit", mechanism.misfits / mechanism.polarities)]
-    return node("focalMechanism", *parts, _particulars(mechanism, imported), public_id=mechanism.id)
+    from phaselens.io.quakeml import mechanism_elements
 
-
-def _planes(*planes: Iterable[float]) -> str:
-    parts = (node(f"nodalPlane{number}", *map(quantity, PLANE_ANGLES, plane)) for number, plane in enumerate(planes, 1))
-    return node("nodalPlanes", *parts)
-
-
-def _tensor(mechanism: Mechanism, origin_id: str, moment_nm: float | None, magnitude_id: str, *more: str) -> str:
-    return node(
-        "momentTensor",
-        reference("derivedOriginID", origin_id),
-        reference("momentMagnitudeID", magnitude_id),
-        quantity("scalarMoment", moment_nm),
-        node("tensor", *map(quantity, TENSOR_COMPONENTS, mechanism.values)),
-        *more,
-        public_id=f"{mechanism.id}/tensor",
-    )
-
-
-def _waveform_fit(mechanism: Mechanism, fit: WaveformFit, origin_id: str) -> str:
-    centroid_id, station_count = f"{mechanism.id}/centroid", len({station for station, _ in fit.used})
-    moment_nm, magnitude_id, magnitude = None, "", ""
-    remarks = [f"Doubted: {warning}." for warning in fit.warnings]
-    remarks += [f"Left out: {station} {wave}, as {reason}." for station, wave, reason in fit.left_out]
-    if fit.has_moment:
-        moment_nm, magnitude_id = scalar_moment(mechanism.values), f"{mechanism.id}/magnitude"
-        mw = Magnitude(magnitude_id, round(moment_magnitude(moment_nm), 2), None, "", centroid_id, (), kind="Mw")
-        mw = replace(mw, author=mechanism.author, created_ns=mechanism.created_ns, stated_station_count=station_count)
-        magnitude = magnitude_xml(replace(mw, imported=Imported(method_id=_WAVEFORM_FIT_ID)))
-    else:
-        remarks.append("Fitted to shapes alone, with no responses: the tensor is scaled to 1.")
-    plane, double_couple = best_double_couple(moment_tensor(mechanism.values))
-    counts = leaf("stationCount", station_count) + leaf("componentCount", len(fit.used))
-    periods = leaf("shortestPeriod", 1 / fit.band_hz[1]) + leaf("longestPeriod", 1 / fit.band_hz[0])
-    inversion = (
-        node("dataUsed", leaf("waveType", "body waves"), counts, periods),
-        leaf("varianceReduction", round(100 * fit.variance_reduction, 1)),
-        leaf("doubleCouple", double_couple),
-        node("sourceTimeFunction", leaf("type", "triangle"), leaf("duration", fit.duration_s)),
-        leaf("methodID", _WAVEFORM_FIT_ID),
-        leaf("category", "teleseismic"),
-        leaf("inversionType", "zero trace"),
-    )
-    element = node(
-        "focalMechanism",
-        reference("triggeringOriginID", origin_id),
-        leaf("azimuthalGap", fit.gap_deg),
-        _planes(plane, other_plane(plane)),
-        _tensor(mechanism, centroid_id, moment_nm, magnitude_id, *inversion),
-        _particulars(
-            mechanism, Imported(method_id=_WAVEFORM_FIT_ID, evaluation_mode="manual", comments=tuple(remarks))
-        ),
-        public_id=mechanism.id,
-    )
-    return _centroid(mechanism, fit, centroid_id) + magnitude + element
-
-
-def _centroid(mechanism: Mechanism, fit: WaveformFit, centroid_id: str) -> str:
-    above_m, below_m = (1000 * abs(depth_km - (fit.centroid.depth_km or 0)) for depth_km in fit.depth_range_km)
-    depth = leaf("value", depth_m(fit.centroid)), leaf("lowerUncertainty", above_m), leaf("upperUncertainty", below_m)
-    return node(
-        "origin",
-        _coordinates(fit.centroid, _NO_ERRORS),
-        node("depth", *depth),
-        leaf("depthType", "from moment tensor inversion"),
-        leaf("epicenterFixed", "true"),
-        leaf("type", "centroid"),
-        creation_info(mechanism.author, mechanism.created_ns or None),
-        public_id=centroid_id,
-    )
+    return mechanism_elements.mechanism_xml(mechanism, origin_id)

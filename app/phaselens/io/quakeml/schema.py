@@ -65,6 +65,7 @@ _PLACEHOLDERS = {
 """The XML of those required children for which "unknown" can be written."""
 _LONGEST = {"agencyID": 64, "author": 128, "version": 64, "region": 128}
 _LONGEST |= dict.fromkeys(("type", "magnitudeHint", "groundTruthLevel"), 32)
+_CODES = ("networkCode", "stationCode", "locationCode", "channelCode")
 _BLANKS = ("", "None", "nan")
 """What programs write for a value that they do not have."""
 _VALIDATING = threading.Lock()
@@ -129,16 +130,18 @@ def remove_invalid_values(event: Element, remarks: list[str] | None = None) -> E
 
 
 def _repair_attributes(element: Element) -> None:
-    if element.tag == BED + "waveformID":
-        for code in ("networkCode", "stationCode", *(name for name in element.attrib if name.endswith("Code"))):
-            element.set(code, element.get(code, "")[:8])
+    """Drop the attributes that are unknown or blank, and give a channel its required codes at the allowed length."""
     for name, value in element.items():
-        is_known = name.startswith("{") or name in ("publicID", "preferredPlane") or name.endswith("Code")
-        if (not value.strip() and not name.endswith("Code")) or not (is_known or element.tag == BED + "comment"):
+        if name in _CODES:
+            element.set(name, value[:8])
+        elif not value.strip() or not (name.startswith("{") or name in ("publicID", "id", "preferredPlane")):
             del element.attrib[name]
+    for required in _CODES[:2] if element.tag == BED + "waveformID" else ():
+        element.set(required, element.get(required, ""))
 
 
 def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
+    """Repair or remove an element, according to the message with which the schema refused it."""
     name, text, parent = element.tag.removeprefix(BED), (element.text or "").strip(), element.getparent()
     if "is not expected" in message:
         foreign = [child for child in parent if child.tag.startswith("{") and not child.tag.startswith(BED)]
@@ -154,12 +157,12 @@ def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
     elif "maxLength" in message and name in _LONGEST:
         element.text = text[: _LONGEST[name]]
         remarks.append(f"QuakeML cuts {name} to {_LONGEST[name]} characters.")
-    elif (respelled := _respelled(text, message)) != element.text and respelled:
+    elif text in _BLANKS:
+        parent.remove(element)
+    elif (respelled := _respelled(text, message)) not in ("", element.text):
         element.text = respelled
     else:
-        remarks += (
-            [f"QuakeML does not allow {text[:40]!r} as {name}, so that is left out."] if text not in _BLANKS else []
-        )
+        remarks.append(f"QuakeML does not allow {text[:40]!r} as {name}, so that is left out.")
         parent.remove(element)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import astuple
 
 from phaselens.core.events.event import NOT_EXISTING, Event
 from phaselens.core.events.items import STATUSES, Item, ReviewStatus
@@ -29,6 +30,7 @@ from phaselens.io.quakeml.elements import (
     set_text,
     sort_children,
 )
+from phaselens.io.quakeml.mechanism_elements import mechanism_xml
 from phaselens.io.quakeml.pick_elements import (
     following_arrivals,
     governing_arrivals,
@@ -40,8 +42,8 @@ from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.xml import Element, valid_id
 
 _Result = Origin | Magnitude | Mechanism
-_NOTHING = Event("")
-_DATABLE_TAGS = ("origin", "magnitude", "focalMechanism")
+_EMPTY_EVENT = Event("")
+_MAIN_RESULT_TAGS = ("origin", "magnitude", "focalMechanism")
 """The kinds of result that can be out of date, and that an agency signs."""
 
 
@@ -62,10 +64,7 @@ def with_review(element: Element, event: Event, stale: Mapping[str, OutOfDate], 
     own: list[Item] = [result for result in made if not result.imported]
     if own or event.review or event.preferences:
         remove_items(element, [*own, event.review] if event.review else own)
-        chosen = event.preferred
-        for tag, chosen_id in zip(
-            PREFERRED_TAGS, (chosen.origin_id, chosen.magnitude_id, chosen.mechanism_id), strict=True
-        ):
+        for tag, chosen_id in zip(PREFERRED_TAGS, astuple(event.preferred), strict=True):
             if chosen_id:
                 set_text(element, tag, valid_id(chosen_id))
         add_children(element, _own_results(event, element.findtext(BED + "preferredOriginID", "")))
@@ -94,7 +93,7 @@ def input_element(event: Event) -> Element:
         _patch(element, stated, event)
         add_children(element, _missing_parts(event, stated))
     else:
-        element = new_elements([*_heading(event), *_missing_parts(event, _NOTHING)])
+        element = new_elements([*_heading(event), *_missing_parts(event, _EMPTY_EVENT)])
     element.set("publicID", valid_id(event.id))
     return element
 
@@ -109,7 +108,7 @@ def remove_items(event: Element, items: Iterable[Item]) -> None:
 
 def mark_out_of_date(event: Element, stale: Mapping[str, OutOfDate]) -> None:
     """Give these results, and no others, a comment that says why they are out of date."""
-    for result_id, result in children_by_id(event, *_DATABLE_TAGS).items():
+    for result_id, result in children_by_id(event, *_MAIN_RESULT_TAGS).items():
         for mark in [c for c in result.iterchildren(BED + "comment") if c.get("id", "").endswith(COMMENT_SUFFIX)]:
             result.remove(mark)
         if result_id in stale:
@@ -160,7 +159,7 @@ def _results_of(event: Event) -> tuple[_Result, ...]:
 def _patch_results(element: Element, stated: Event, event: Event) -> None:
     """Remove the results that the event no longer has, and write any other hypocentre or magnitude that it has."""
     present = {result.id: result for result in _results_of(event)}
-    elements = children_by_id(element, *_DATABLE_TAGS)
+    elements = children_by_id(element, *_MAIN_RESULT_TAGS)
     for result in _results_of(stated):
         now = present.get(result.id)
         if now is None and result.id in elements:
@@ -229,7 +228,7 @@ def _missing_parts(event: Event, stated: Event) -> Iterator[str]:
     yield from (results.amplitude_xml(a, ()) for a in event.amplitudes if a.imported and a.id not in known)
     for mechanism in event.mechanisms:
         if mechanism.imported and mechanism.id not in known:
-            yield results.mechanism_xml(mechanism, event.provenance.origin_id)
+            yield mechanism_xml(mechanism, event.provenance.origin_id)
 
 
 def _own_results(event: Event, origin_id: str) -> Iterator[str]:
@@ -247,7 +246,7 @@ def _own_results(event: Event, origin_id: str) -> Iterator[str]:
         elif isinstance(part, Amplitude):
             yield results.amplitude_xml(part, event.picks)
         else:
-            yield results.mechanism_xml(part, origin_id)
+            yield mechanism_xml(part, origin_id)
     yield from (results.magnitude_xml(m, amplitude_ids) for m in event.magnitudes if not m.imported)
 
 
@@ -258,7 +257,7 @@ def _name_agency(element: Element, event: Event, agency: str) -> None:
         *(magnitude.id for magnitude in event.magnitudes if not magnitude.imported),
         *(m.id for m in event.mechanisms if (m.polarities or m.fit) and not m.imported),
     )
-    for result_id, result in children_by_id(element, *_DATABLE_TAGS).items():
+    for result_id, result in children_by_id(element, *_MAIN_RESULT_TAGS).items():
         if event.provenance.score is not None or result_id.startswith(computed):
             if (created := result.find(BED + "creationInfo")) is None:
                 add_children(result, [creation_info(agency=agency)])

@@ -57,12 +57,10 @@ def reconcile(
     reissued = {key for ids in groups if 2 * len(pairs.keys() & set(ids)) >= len(ids) for key in ids}
     withdrawn = {pick.id for pick in missing if pick.id in reissued} - {v.id for v in own if v.item != v.original}
 
-    changed = frozenset(
-        key for f in files for key in (*f.summary.header.get("changed_outside", ()), *f.outside.changed)
-    )
-    removed = frozenset(
-        key for f in files for key in (*f.summary.header.get("removed_outside", ()), *f.outside.removed)
-    )
+    changed, removed = set[str](), set[str]()
+    for file in files:
+        changed.update(file.summary.header.get("changed_outside", ()), file.outside.changed)
+        removed.update(file.summary.header.get("removed_outside", ()), file.outside.removed)
     merged, renamed = _with_saved_results(event, files, pairs | dict.fromkeys(withdrawn), changed, removed - changed)
     kept = {pick.id: pick for pick in missing if pick.id not in withdrawn}
     absent = {v.id for v in own} - given.keys()
@@ -79,8 +77,8 @@ def reconcile(
     return Contents(
         _with_an_origin(replace(merged, picks=picks, provenance=provenance), origins[0]),
         {version.stamp: version for version in (*own, *others)},
-        changed - given.keys() - before.keys(),
-        removed - changed - given.keys(),
+        frozenset(changed - given.keys() - before.keys()),
+        frozenset(removed - changed - given.keys()),
         tuple(notes),
     )
 
@@ -154,8 +152,8 @@ def _with_saved_results(
     event: Event,
     files: Sequence[SavedReview],
     same_picks: dict[str, str | None],
-    changed: frozenset[str],
-    removed: frozenset[str],
+    changed: set[str],
+    removed: set[str],
 ) -> tuple[Event, dict[str, str]]:
     """Return the input with whatever else the files hold, and the input's ids for what they hold under others.
 
