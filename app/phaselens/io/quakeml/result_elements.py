@@ -249,9 +249,3 @@ def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> 
 def _contribution(station: StationMagnitude, magnitude: Magnitude) -> str:
     parts = leaf("weight", 1.0), leaf("residual", round(station.value - magnitude.value, 3))
     return node("stationMagnitudeContribution", reference("stationMagnitudeID", station.id), *parts)
-
-
-def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
-    from phaselens.io.quakeml import mechanism_elements
-
-    return mechanism_elements.mechanism_xml(mechanism, origin_id)

@@ -16,9 +16,9 @@ from phaselens.core.events.origins import Arrival, Origin, OriginQuality
 from phaselens.core.events.picks import Pick, digest
 from phaselens.core.times import iso
 from phaselens.io.quakeml.elements import NAMESPACE
+from phaselens.io.quakeml.mechanism_elements import mechanism_xml
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.quakeml.origin_choice import choose_hypocentre
-from phaselens.io.quakeml.result_elements import mechanism_xml
 from phaselens.io.read_result import EventSource, Onset
 from phaselens.io.readers.events.datums import below_sea_level
 from phaselens.io.readers.events.results import with_quakeml_coordinates
