@@ -14,7 +14,6 @@ from phaselens.io.exports.event_losses import lost_results
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import without_blank
 from phaselens.io.guard import reported
-from phaselens.io.quakeml.obspy_events import from_obspy
 from phaselens.io.readers.formats import scan_file
 
 _SAME_PICK_NS = 60_000_000
@@ -56,9 +55,7 @@ def read_back(files: Iterable[bytes], codes: Collection[str]) -> ReadBack:
             (path := Path(folder) / "export").write_bytes(data)
             with reported("", []):
                 scanned = scan_file(path)
-                back.events += [
-                    e if isinstance(e := s.document(), Event) else from_obspy(e) for s in scanned.events
-                ]  # TRANSITIONAL
+                back.events += [source.document() for source in scanned.events]
                 # Each of a station's SAC files repeats its picks.
                 back.picks += [pick for pick in scanned.picks if pick.id not in known_ids]
                 known_ids |= {pick.id for pick in scanned.picks}
