@@ -5,7 +5,7 @@ from pathlib import Path
 
 from phaselens.cli import options
 from phaselens.cli.events import EventCommand
-from phaselens.cli.printing import warn
+from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
 from phaselens.core.events.event import Event
 from phaselens.io.atomic import write_output
@@ -24,16 +24,25 @@ def run(arguments: argparse.Namespace) -> None:
     command, output = EventCommand(arguments), arguments.output
     if output.suffix.lower() not in (".pdf", ".txt"):
         raise InputError(f"{output.name}: a bulletin's name must end in .pdf or .txt")
-    events = _wanted_events(command)
+    data, events = command.data, _wanted_events(command)
     if output.suffix.lower() == ".txt":
         pages = [result.text for result in command.results(command.call(bulletin), "Writing", events)]
         write_output(output, "\f".join(pages).encode())
         return
-    from phaselens.gui.printed.bulletin_pdf import write_bulletin
+    from phaselens.gui.printed.bulletin_pdf import write_pdf
 
-    session = options.open_session(arguments)
-    reviews = (options.load(session, entry) for entry in options.chosen_entries(session, arguments.event))
-    write_bulletin(output, (review for review in reviews if review.event.id in {event.id for event in events}))
+    with ProgressBar() as progress:
+        notes = write_pdf(
+            output,
+            events,
+            data.stations,
+            data.waveforms,
+            command.model,
+            settings=command.settings,
+            layers=data.layers,
+            progress=progress,
+        )
+    command.print_notes(notes)
 
 
 def _wanted_events(command: EventCommand) -> list[Event]:

@@ -152,14 +152,3 @@ def _mechanism_of(context: EventContext, solution: Fit, polarity_count: int) -> 
         basis=basis_of_mechanism(context.event.picks),
         **context.signature(),
     )
-
-
-# Transitional
-
-from importlib import import_module  # noqa: E402
-from typing import Any  # noqa: E402
-
-
-def adopt(review: Any, fit: Any) -> Any:
-    mechanism = _mechanism_of(review, fit, len(polarities(review)))
-    return import_module("phaselens.session.tools.waveforms").choose_mechanism(review, mechanism)

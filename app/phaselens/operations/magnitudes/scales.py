@@ -169,23 +169,3 @@ def suitable_types(context: EventContext, chosen_calibration: str | None = None)
     has_constants = {"Mc": settings.coda or context.event.folder.coda, "mb_Lg": settings.lg_gamma_per_km is not None}
     scales = [scale_of(context, kind, chosen_calibration) for kind in MAGNITUDE_TYPES if has_constants.get(kind, True)]
     return [s.kind for s in scales if not all(s.why_invalid(origin, path, depth_km) for path in paths)] or ["ML"]
-
-
-# Transitional
-
-from importlib import import_module  # noqa: E402
-from typing import Any  # noqa: E402
-
-latest = latest_magnitudes
-
-
-def suited(review: Any, origin: Any) -> Any:
-    return suitable_types(review, review.view.calibration)
-
-
-def shown_kind(review: Any) -> Any:
-    return import_module("phaselens.session.tools.magnitudes").shown_type(review)
-
-
-def calibration_of(review: Any) -> Any:
-    return scale_of(review, "ML", review.view.calibration).ml_calibration

@@ -233,21 +233,3 @@ class SourceInversion:
         if defect := defect_in(sensor, (start_ns, start_ns + len(window.data.observed) * NS), SPOILS_WAVEFORMS):
             return "it is clipped" if defect == Defect.CLIPPED else f"it is masked ({defect})"
         return ""
-
-
-# Transitional
-
-from importlib import import_module  # noqa: E402
-from typing import Any  # noqa: E402
-
-
-def job_for(review: Any, excluded: Any = None) -> Any:
-    return import_module("phaselens.session.tools.waveforms").fit_call(review, excluded)
-
-
-def fit_source(job: Any, progress: Any = no_progress) -> Any:
-    return job(progress=progress)
-
-
-def adopt(review: Any, job: Any, fitted: Any) -> Any:
-    return import_module("phaselens.session.tools.waveforms").apply_fit(review, fitted)

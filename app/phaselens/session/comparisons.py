@@ -1,5 +1,0 @@
-"""Transitional."""
-
-from phaselens.operations.waveforms.results import Fault, TraceFit
-
-__all__ = ["Fault", "TraceFit"]
