@@ -85,7 +85,7 @@ def test_escape_stops_a_detection_and_says_so(browser, hold_jobs, qtbot):
     browser.hurry("Ctrl+Shift+D 1")
     qtbot.waitUntil(lambda: browser.window.controller.detection is not None, timeout=60_000)
     browser.press("Esc")
-    assert "Detection was stopped" in browser.window.alert.label.text()
+    assert "goes on from where it was" in browser.window.alert.label.text()
     assert held_jobs.pending[0][0].cancelled()
 
 
@@ -172,13 +172,6 @@ def test_the_day_plot_shows_the_cursors_day(browser):
     assert not plot.grab().isNull()
     click(browser, plot, *plot.point_of(plot.lines(plot.day), (START + 905).ns).toTuple())
     assert seconds(browser.view.cursor_ns) == [905]
-
-
-def test_escape_stops_the_detector_and_says_so(browser):
-    browser.press("Ctrl+Shift+D")
-    QTest.keyClick(browser.window.focusWidget(), Qt.Key.Key_Return)
-    browser.press("Esc")
-    assert "goes on from where it was" in browser.window.alert.label.text()
 
 
 def test_a_single_event_has_no_pages_beyond_its_records(analyst):

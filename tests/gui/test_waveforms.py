@@ -41,12 +41,12 @@ def test_a_key_draws_the_waveforms_in_both_views_and_they_follow_the_depth(sit_d
     assert pictures(analyst) == before
 
 
-def test_the_section_keeps_its_waveforms_at_a_foreseen_next_station(sit_down, teleseism, qtbot):
+def test_the_section_keeps_its_waveforms_at_a_prefetched_next_station(sit_down, teleseism, qtbot):
     analyst = give_mechanism(sit_down(teleseism))
     analyst.press("Shift+Y Down")
     view = analyst.window.section_view
     scene = view.scene(analyst.review)
-    qtbot.waitUntil(lambda: any(job.outcome() for job in analyst.window.foresight._jobs))
+    qtbot.waitUntil(lambda: any(job.peek() for job in analyst.window.prefetcher.jobs))
     analyst.press("Down")
     assert view.scene(analyst.review) is scene
     assert scene.has_waveforms

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
+from phaselens import jobs
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events.edits import Edit
 from phaselens.gui.actions.context import ActionContext, offer
@@ -53,7 +54,7 @@ async def _start(context: ActionContext, sensitivity: str) -> str:
 
 
 class _RunningDetection(QTimer):
-    """A timer that adds a detection's earthquakes to the queue as they are found, and reopens the session at its end."""
+    """A timer that adds a detection's earthquakes to the queue as they come, and reopens the session at its end."""
 
     def __init__(self, context: ActionContext, job: "jobs.Job[DetectionResult]") -> None:
         controller = context.controller
@@ -68,7 +69,7 @@ class _RunningDetection(QTimer):
         from phaselens.operations.detection.in_project import queue_new_detections
 
         controller, job = self._context.controller, self._job
-        if controller.detection is not job:  # it has been cancelled, or its result has been shown
+        if controller.detection is not self._job:  # it has been cancelled, or its result has been shown
             self.stop()
             self.deleteLater()
         elif self._context.prompt.isVisible() or controller.queue.running:

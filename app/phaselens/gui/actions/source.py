@@ -3,18 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
-from phaselens import jobs
 from phaselens.core.errors import InputError
 from phaselens.core.events.mechanisms import mechanism_text
-from phaselens.core.events.origins import Origin
 from phaselens.gui.actions import waveforms
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.dialogs.prompt import Question
-from phaselens.operations import (
-    locating,
-    updating,
-)
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
 from phaselens.operations.location.summary import describe_briefly
 from phaselens.session.queue import rearranging
@@ -22,7 +16,7 @@ from phaselens.session.review import Review
 from phaselens.session.tools import calls, magnitudes
 from phaselens.session.tools import waveforms as waveform_tools
 from phaselens.session.tools.corrections import relocate_queue
-from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, Location, calibrations, other_plane
+from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
 
 _HELD_COORDINATES: dict[str, tuple[str, ...]] = {
     "The epicentre: the depth from pP, sP and sS": ("epicentre",),
@@ -55,10 +49,6 @@ async def locate(context: ActionContext, depth_km: float | None = None, hold: Se
         context.docks.show("residuals")
     _show_origin_warning(context, review)
     return describe_briefly(result.origin)
-
-
-def _solve(snapshot: Review, posed: locating.Problem) -> tuple[locating.Problem, Location, Origin]:
-    return posed, (found := posed.solve()), locating.solution_of(snapshot, posed, found)
 
 
 def locate_holding(context: ActionContext) -> None:
@@ -171,13 +161,9 @@ async def update_results(context: ActionContext, *, allows_navigation: bool = Tr
     """Compute again the origin, magnitude and mechanism that are out of date."""
     controller = context.controller
     review = controller.require_review()
-    snapshot = review.snapshot()
-    job = jobs.threads.submit(lambda: _solve(snapshot, posed) if (posed := updating.location_due(snapshot)) else None)
-    solved = await controller.wait(job, "Updating…", allows_navigation=allows_navigation)
-    sentences = updating.update_origin_and_size(review, *solved or (None, None, None))
-    if solved:
+    origin_id = review.origin_id
+    result = await controller.compute("Updating…", calls.update_call(review), allows_navigation=allows_navigation)
+    summary = calls.apply_update(review, result)
+    if review.origin_id != origin_id:
         _show_origin_warning(context, review)
-    summary = updating.update_mechanism(review, sentences)
-    if updating.needs_refit(review):
-        return await waveforms.fit(context, allows_navigation=allows_navigation)
-    return summary
+    return await waveforms.fit(context, allows_navigation=allows_navigation) if result.needs_fit else summary
