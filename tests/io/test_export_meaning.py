@@ -12,7 +12,9 @@ from phaselens.core.events.items import Preference
 from phaselens.core.events.mechanisms import Mechanism, WaveformFit
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.operations import bulletin, magnitude_edits
+from phaselens.operations import bulletin
+from phaselens.operations.magnitudes.network import updated_magnitudes
+from phaselens.session.tools.magnitudes import apply_magnitude
 from reviewing import locate
 from samples import T0, local_event, local_inventory, open_review, saved, write_local
 
@@ -246,7 +248,7 @@ def sized(tmp_path):
 
 @pytest.mark.filterwarnings("ignore")
 def test_ims_has_a_measured_magnitude_and_its_stations_beside_the_mw_of_a_centroid(sized, tmp_path):
-    magnitude_edits.adopt(sized, [], kinds=["ML"])
+    apply_magnitude(sized, updated_magnitudes(sized, [], ["ML"]))
     sized.edit("prefer", put=[Preference("preferred magnitude", "", **sized.signature())])
     lines, said = exported(sized, tmp_path / "a", "ims")
     [theirs] = obspy.read_events(tmp_path / "a")

@@ -17,9 +17,8 @@ from phaselens.core.events.magnitudes import Amplitude
 from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick, new_id
-from phaselens.operations import magnitude_edits
-from phaselens.operations.magnitudes import measuring
 from phaselens.session import navigation, picking
+from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from samples import T0, local_event, local_stream, open_review, pick_times, recording, write_local
 
 
@@ -197,7 +196,7 @@ def test_nordic_has_amplitudes_in_nanometres_on_lines_of_their_own(tmp_path):
         for size, kind, unit in ((1e-6, "AML", "m"), (1.5, "ML", None), (7, None, None))
     ]
     review = review_of(event, tmp_path)
-    magnitude_edits.adopt(review, measuring.measure(measuring.jobs(review)))
+    apply_magnitude(review, magnitude_call(review)())
     theirs, losses = read_back(review, tmp_path, "nordic")
     assert pick_times(event).items() <= pick_times(theirs).items()
     sizes = [1e-6, *(amplitude.value for amplitude in review.all_of(Amplitude))]

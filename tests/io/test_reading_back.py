@@ -17,8 +17,9 @@ from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.picks import Pick, new_id
 from phaselens.io.exports.formats import EXPORTS, format_of
 from phaselens.io.readers.formats import scan_file
-from phaselens.operations import magnitude_edits
 from phaselens.operations.location.problem import location_problem
+from phaselens.operations.magnitudes.network import updated_magnitudes
+from phaselens.session.tools.magnitudes import apply_magnitude
 from recordings import RECORDINGS
 from reviewing import every_review, locate
 from samples import STATIONS, T0, local_stream, open_review, recording, saved, write_local
@@ -109,7 +110,7 @@ def located(tmp_path):
 @pytest.mark.filterwarnings("ignore")
 def test_a_new_s_file_is_complete_and_has_its_own_name(located, tmp_path):
     loud = Amplitude(new_id("amplitude"), ChannelId("XX", "NEAR", "", "HHN"), (T0 + 8).ns, 12264e-9, 0.3)
-    magnitude_edits.adopt(located, [loud])
+    apply_magnitude(located, updated_magnitudes(located, [loud]))
     located.edit("mechanism", put=[Mechanism(new_id("mechanism"), (30, 60, -90))])
     (tmp_path / "REA").mkdir()
     written(located, tmp_path / "REA", "nordic")

@@ -113,7 +113,7 @@ def test_a_catalogue_time_revised_by_a_tenth_keeps_its_review(tmp_path):
     write_catalogue(folder / "catalogue.csv", 100.1, 700)
     session = Session.open([folder], Options())
     first, second = session.dataset.entries
-    assert (session.verdicts[first].status, second in session.verdicts) == ("reviewed", False)
+    assert (session.standings.verdicts[first].status, second in session.standings.verdicts) == ("reviewed", False)
     again = session.load(first)
     assert (held(again), again.origin.time_ns) == ([("NEAR", "P", 104_160)], (T0 + 100.1).ns)
     assert "origin has moved by +0.1 s" in changes(again)
@@ -200,7 +200,7 @@ def test_a_review_under_any_name_gives_the_queue_its_status(folder):
     path = finish(review).store.path
     path.rename(path.with_name("Tuesday.xml"))
     session = Session.open([folder], Options())
-    assert [verdict.status for verdict in session.verdicts.values()] == ["rejected"]
+    assert [verdict.status for verdict in session.standings.verdicts.values()] == ["rejected"]
     assert reviewed(folder, what=B).store.path.name == "Tuesday.xml"
 
 

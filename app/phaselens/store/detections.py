@@ -3,6 +3,7 @@
 import bisect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from pathlib import Path
 
 from phaselens.core.errors import InputError, reason
@@ -19,6 +20,7 @@ from phaselens.store.datum_migration import migrated_location
 DETECTIONS_VERSION = 1
 FOLDER = "detections"
 _NEAR_NS = 120 * NS
+_TIME = attrgetter("time_ns")
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,23 +98,25 @@ def read_pieces(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Piece]
 
 
 def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:
-    """Add the detections in the open records to the queue. One that the input or another piece has is listed once."""
-    stations, added = {trace.facts.id.station for trace in dataset.traces}, list[EventEntry]()
-    known = sorted((entry for entry in dataset.entries if entry.origin), key=lambda entry: entry.time_ns)
-    for path, piece in pieces.items():
-        others = list(known)
-        for one in piece.detections:
+    """Add the detections in the open records to the queue. One that the input or another file has is listed once."""
+    added: list[EventEntry] = []
+    known = sorted((entry for entry in dataset.entries if entry.origin), key=_TIME) if pieces else []
+    for path, chunk in pieces.items():
+        earlier = list(known)
+        for detection in chunk.detections:
+            time_ns = detection.origin.time_ns
             first, stop = (
-                bisect.bisect(others, one.origin.time_ns + side * _NEAR_NS, key=lambda e: e.time_ns) for side in (-1, 1)
+                bisect.bisect(earlier, time_ns + offset_ns, key=_TIME) for offset_ns in (-_NEAR_NS, _NEAR_NS)
             )
-            if not any(one.is_known_as(entry.origin, entry.onsets) for entry in others[first:stop]):
-                added.append(entry_of(one, path))
-                bisect.insort(known, added[-1], key=lambda entry: entry.time_ns)
+            if not any(detection.is_known_as(entry.origin, entry.onsets) for entry in earlier[first:stop]):
+                added.append(entry_of(detection, path))
+                bisect.insort(known, added[-1], key=_TIME)
     if not added:
         return
-    give_traces(added := sorted(added, key=lambda entry: entry.time_ns), dataset.traces, dataset.stations)
-    is_here = [
-        bool(e.traces) or (not stations and e.sources[0].path.parent.parent in dataset.review_folders) for e in added
-    ]
-    dataset.entries.extend(entry for entry, is_it in zip(added, is_here, strict=True) if is_it)
-    dataset.entries.sort(key=lambda entry: entry.time_ns)
+    added.sort(key=_TIME)
+    give_traces(added, dataset.traces, dataset.stations)
+    for entry in added:
+        is_in_opened_folder = entry.sources[0].path.parent.parent in dataset.review_folders
+        if entry.traces or (is_in_opened_folder and not dataset.traces):
+            dataset.entries.append(entry)
+    dataset.entries.sort(key=_TIME)
