@@ -24,7 +24,9 @@ from phaselens_engine.amplitudes import moment_nm_of, moment_tensor
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
 
-class Sitter:
+class Screenshots:
+    """An offscreen window that is worked by keys, and saved as the manual's images."""
+
     def __init__(self, opener):
         self.home = tempfile.TemporaryDirectory()
         os.environ["PHASELENS_HOME"] = self.home.name
@@ -37,6 +39,7 @@ class Sitter:
         self.wait()
 
     def wait(self):
+        """Process events until the window has been idle for a moment."""
         controller, quiet = self.window.controller, 0
         while quiet < 10:
             time.sleep(0.005)
@@ -44,20 +47,23 @@ class Sitter:
             quiet = 0 if controller.busy or controller.waiting_views or self.window.docks.is_behind else quiet + 1
 
     def press(self, keys):
+        """Press some keys, waiting after each."""
         for key in keys.split():
             combination = QKeySequence(key)[0]
             QTest.keyClick(self.window.focusWidget() or self.window, combination.key(), combination.keyboardModifiers())
             self.wait()
 
     def save(self, name):
+        """Save the window as one of the manual's images."""
         self.wait()
         self.window.grab().save(str(IMAGES / f"{name}.png"), quality=0)
 
 
 def el_salvador(folder):
-    """The USGS's origin, and Global CMT's fault plane and Mw, as GEM's earthquake scenarios list them.
+    """Write the El Salvador earthquake of 2001 at KONO into a folder, and return the function that opens it.
 
-    The duration was chosen for this record, among 8 to 24 s.
+    It has the USGS's origin, and Global CMT's fault plane and Mw, as GEM's earthquake scenarios list them. The duration
+    was chosen for this record, among 8 to 24 s.
     """
     stream = obspy.read(get_example_file("2001-01-13-1742-24S.KONO__004")).select(channel="L*")
     for trace in stream:
@@ -78,27 +84,28 @@ def el_salvador(folder):
 
 
 def main():
+    """Write all the images."""
     application(offscreen=True)
     with tempfile.TemporaryDirectory() as folder:
-        sitter = Sitter(el_salvador(Path(folder)))
-        review = sitter.window.controller.review
+        shots = Screenshots(el_salvador(Path(folder)))
+        review = shots.window.controller.review
         review.update_view(filter=Filter(0.01, 0.04), window_ns=tuple(review.zero_ns + s * 10**9 for s in (660, 1660)))
-        sitter.window.splitter.setSizes([560, 130])
-        sitter.press("O Shift+Y Shift+F7")
-        sitter.window.resizeDocks([sitter.window.docks.docks["map"]], [520], Qt.Orientation.Vertical)
-        sitter.save("real-recording")
-    sitter = Sitter(demo.open_demo)
-    sitter.press("O F3")
-    sitter.save("overlays")
-    sitter.press("Tab Tab I")
-    sitter.save("identify")
-    sitter.press("Esc Ctrl+A Y Y Y Y L T Shift+F7")
-    sitter.save("residuals")
-    sitter.window.close()
-    sitter = Sitter(demo.open_continuous_demo)
-    sitter.press("Ctrl+Shift+D Return Shift+F5")
-    sitter.save("detected")
-    sitter.window.close()
+        shots.window.splitter.setSizes([560, 130])
+        shots.press("O Shift+Y Shift+F7")
+        shots.window.resizeDocks([shots.window.docks.docks["map"]], [520], Qt.Orientation.Vertical)
+        shots.save("real-recording")
+    shots = Screenshots(demo.open_demo)
+    shots.press("O F3")
+    shots.save("overlays")
+    shots.press("Tab Tab I")
+    shots.save("identify")
+    shots.press("Esc Ctrl+A Y Y Y Y L T Shift+F7")
+    shots.save("residuals")
+    shots.window.close()
+    shots = Screenshots(demo.open_continuous_demo)
+    shots.press("Ctrl+Shift+D Return Shift+F5")
+    shots.save("detected")
+    shots.window.close()
 
 
 if __name__ == "__main__":

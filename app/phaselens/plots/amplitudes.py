@@ -137,7 +137,7 @@ def _amplitude_charts(
     components = {"T": "horizontal"} if family == "SH" else {"Z": "vertical", "R": "horizontal"}
     values = np.concatenate([[0.0], *(np.nan_to_num(getattr(c, name)) for c in curves for name in components.values())])
     unit = float(np.percentile(values[values > 0], 90)) if values.any() else 1.0
-    scales, charts = _scales_of_picks(curves, components, measured), []
+    scales, by_component = _scales_of_picks(curves, components, measured), []
     for letter, name in components.items():
         chart = Chart(y_label=f"{name} ({letter})", title=family, log_y=True, y_range=(0.005, 30))
         for index, curve in enumerate(curves):
@@ -148,8 +148,8 @@ def _amplitude_charts(
             if peaks and (scale := scales[colour]):
                 x, y = [m.distance_deg * axis.per_deg for m in peaks], [m.peaks[letter] / scale / unit for m in peaks]
                 chart.marks.append(ChartPoints(x, y, "pick", symbol=_SYMBOLS[style], subjects=[m.pick for m in peaks]))
-        charts.append(chart)
-    return charts
+        by_component.append(chart)
+    return by_component
 
 
 def _measured_on(curve: DistanceCurve, letter: str, measured: Sequence[MeasuredPeaks]) -> list[MeasuredPeaks]:

@@ -27,7 +27,7 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
             ("stands out", "warning", "o", 15, [r for r in pick_residuals if r.is_outlier]),
             ("", "ink", "d", 17, [r for r in pick_residuals if r.pick is current]),
         )
-        for label, colour, symbol, size, members in (members for members in series if members[-1]):
+        for label, colour, symbol, size, members in (row for row in series if row[-1]):
             x = [_distance(r.separation, unit) if chart is by_distance else r.separation.azimuth_deg for r in members]
             y = [r.seconds for r in members]
             chart.marks.append(ChartPoints(x, y, colour, label, symbol, size, size > 7, [r.pick for r in members]))

@@ -44,9 +44,9 @@ class SectionLabels:
         if text_width(painter, self.legend) < free_area.width():
             write(painter, free_area, self.legend, theme.quiet, RIGHT)
         free_from = -math.inf
-        for row, name in enumerate(self.rows):
-            if name.y - free_from >= self.font_size - 0.01:
-                free_from = name.y
+        for row, row_label in enumerate(self.rows):
+            if row_label.y - free_from >= self.font_size - 0.01:
+                free_from = row_label.y
                 self.paint_row_label(painter, row)
         painter.setPen(pen(theme.rule))
         painter.drawLine(QLineF(0, HEADER_HEIGHT + 0.5, right, HEADER_HEIGHT + 0.5))
@@ -77,12 +77,12 @@ def _labels(
     review: DisplayedEvent, theme: Theme, order: Sequence[str], rows: range, y: Sequence[float], row_height: float
 ) -> SectionLabels:
     faults = review.waveforms.faults
-    names = tuple(
+    row_labels = tuple(
         _RowLabel(review.stations[key].label, _distance_or_azimuth(review, key), key in faults, row_y)
         for key, row_y in zip(order[rows.start : rows.stop], y, strict=True)
     )
-    summary = _summary(review, rows.start, len(names), len(order))
-    return SectionLabels(theme, summary, _legend(review), names, 12 if row_height >= 16 else 10)
+    summary = _summary(review, rows.start, len(row_labels), len(order))
+    return SectionLabels(theme, summary, _legend(review), row_labels, 12 if row_height >= 16 else 10)
 
 
 def _distance_or_azimuth(review: DisplayedEvent, key: str) -> str:

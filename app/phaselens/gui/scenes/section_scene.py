@@ -210,7 +210,7 @@ class SectionScene:
         left, right, cursor = (self.scale.x((t - zero_ns) / NS) for t in (*review.window_ns, view.cursor_ns))
         shade = colour(theme.selection, 0.14)
         if view.true_distance:
-            # Its name may have given way to a neighbour's.
+            # Its label may have been left out for a neighbour's.
             painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.paper))
             self.labels.paint_row_label(painter, row)
         painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)

@@ -65,7 +65,8 @@ class Still:
         """Paint a scene's background, and tell whether the cache was bypassed, as it is during a pan or a zoom."""
         pixel_ratio = painter.device().devicePixelRatioF()
         key = (scene.key, scene.has_waveforms, scene.box, pixel_ratio)
-        is_same, was_shown, self._last_shown = key == self._key, scene.scale == self._last_shown, scene.scale
+        is_same, was_shown = key == self._key, scene.scale == self._last_shown
+        self._last_shown = scene.scale
         # Between whole pixels, what is drawn on a widget would not line up with the image.
         is_moving = is_same and scene.scale != self._scale and not was_shown and pixel_ratio.is_integer()
         if is_moving:

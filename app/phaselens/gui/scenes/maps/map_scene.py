@@ -114,7 +114,7 @@ class MapScene:
     def _best_label_box(self, centre: QPointF, width: float) -> QRectF:
         """Return a box for a label that is on the map, clear of the origins, and over the fewest other things."""
         stars = self._origin_pixels.tolist()
-        # Where there are too many stations to name, it hides some wherever it goes.
+        # Where there are too many stations to label, this label hides some wherever it goes.
         stations = self.station_pixels[self._shown].tolist() if self._label_boxes else []
 
         def count(pixels: list[complex], label_box: QRectF, margin: float) -> int:
