@@ -137,9 +137,12 @@ class ReviewLibrary:
         def is_candidate(entry: EventEntry) -> bool:
             origins = [entry.given_origin, *(o for s in entry.sources for o in (s.origin, *s.other_origins))]
             times_ns = [entry.time_ns, *(origin.time_ns for origin in origins if origin), *(entry.span_ns or ())]
-            # Unless both sides are located, the picks of an event without records count. Reading them would be slow.
-            counts_picks = not entry.traces and not (are_all_located and entry.origin)
-            count = bisect.bisect(starts_ns, max(times_ns) + (_LAST_PICK_NS if counts_picks else 0))
+            # Unless both sides are located, the picks of an event without records count.
+            if not entry.traces and not (are_all_located and entry.origin):
+                times_ns += [pick.time_ns for pick in entry.picks]
+                # Only an unlocated source has the span of its picks at hand, and reading the others would be slow.
+                times_ns += [t for s in entry.sources for t in s.picks_ns or [entry.time_ns + _LAST_PICK_NS]]
+            count = bisect.bisect(starts_ns, max(times_ns))
             is_near = count > 0 and latest_ends_ns[count - 1] >= min(times_ns)
             return is_near or any(source.id in ids for source in entry.sources)
 
