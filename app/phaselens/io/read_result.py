@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from phaselens.core.events.event import Event
 from phaselens.core.events.origins import Origin
@@ -13,7 +12,6 @@ from phaselens.core.stations import ChannelMetadata, StationCorrection
 from phaselens.core.waveforms import Span, TraceSource
 from phaselens_engine.arrays import FloatArray
 
-ObsPyEvent = Any
 Onset = tuple[str, str, int]
 """The station code, the phase and the time of a pick."""
 

@@ -1,7 +1,6 @@
 """Edits that give an event another preferred origin or a typed mechanism."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.events.items import ORIGIN, Preference
@@ -10,7 +9,6 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import new_id
 from phaselens.core.times import date_and_time
 from phaselens.processing.models import located_model
-from phaselens.processing.origin_remarks import origin_remark
 from phaselens.session.review import Review
 
 
@@ -58,34 +56,3 @@ def _check_near_the_records(review: Review, origin: Origin) -> None:
     if not review.event.fits_the_records(origin):
         day, typed_day = (date_and_time(time_ns)[:10] for time_ns in (review.entry.time_ns, origin.time_ns))
         raise PreconditionError(f"An origin on {typed_day} cannot be that of this event, of {day}.")
-
-
-@dataclass(frozen=True, slots=True)
-class ListedOrigin:
-    id: str
-    origin: Origin
-    author: str
-    model: str
-    rms_s: float | None
-    gap_deg: float | None
-    picks_used: int | None
-    remark: str
-    is_doubted: bool
-
-
-def listed_origins(review: Review) -> list[ListedOrigin]:
-    def row(o: Origin) -> ListedOrigin:
-        q = o.quality
-        used = (q and q.used_picks) or sum(a.weight > 0 for a in o.arrivals) or None
-        author = (o.imported.agency or o.author or "input") if o.imported else o.author
-        model = o.imported.earth_model_id.rpartition("/")[2] if o.imported else q.model if q else ""
-        return ListedOrigin(
-            o.id, o.hypocentre, author, model, q and q.rms_s, q and q.gap_deg, used, *origin_remark(review, o)
-        )
-
-    return list(map(row, review.event.origins))
-
-
-def preferred_ellipse(review: Review) -> Any:
-    origin = review.event.origin
-    return origin and origin.quality and origin.quality.ellipse

@@ -1,9 +1,7 @@
 """The words that go with the records on screen: warnings, legends and captions."""
 
-
 from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import clock
-from phaselens.core.units import size_text as size_text
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.predicted import Predicted
 from phaselens.processing.processing import has_gains, has_responses, lack_of_response, response_notes

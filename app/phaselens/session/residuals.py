@@ -1,11 +1,9 @@
 """Going to the picks that fit worst."""
 
 from phaselens.core.errors import PreconditionError
-from phaselens.processing.residuals import Residual, left_out, residuals, use_of, wadati, weight_of
+from phaselens.processing.residuals import residuals
 from phaselens.session import navigation
 from phaselens.session.review import Review
-
-__all__ = ["Residual", "go_to_worst", "left_out", "residuals", "use_of", "wadati", "weight_of"]
 
 
 def go_to_worst(review: Review) -> str:

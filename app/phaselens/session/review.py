@@ -15,7 +15,6 @@ from phaselens.jobs import Progress, no_progress
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.history import History
 from phaselens.session.queue.listing import Listing, listing_for
-from phaselens.session.transitional import FormerReview
 from phaselens.session.view import View
 from phaselens.store.project import Project
 from phaselens.store.reviews.store import Store
@@ -25,7 +24,7 @@ from phaselens_engine import EarthModel
 T = TypeVar("T")
 
 
-class Review(DisplayedEvent, FormerReview):
+class Review(DisplayedEvent):
     """An event that is shown and can be edited, with its undo history and its files.
 
     Attributes:

@@ -57,7 +57,8 @@ class Wavefield:
     ) -> None:
         """Compute the terms. `time_s` is each ray's, with the caller's corrections; each station has an azimuth."""
         self.rays, self._azimuths_deg = rays, azimuths_deg
-        is_global = model.name in BUILT_IN and not model.is_flat
+        # Station corrections only lengthen a model's name.
+        is_global = model.name.partition(" with ")[0] in BUILT_IN and not model.is_flat
         self._bounces = bounce_corrections(rays, epicentre, azimuths_deg) if epicentre and is_global else None
         self.time_s = time_s + self._bounces.delay_s if self._bounces else time_s
         self.terms = rays._workspace.term_calculator.terms(rays._rays)

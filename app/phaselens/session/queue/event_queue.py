@@ -2,7 +2,6 @@
 
 import bisect
 import math
-from typing import Any
 
 from phaselens.core.events.event import Event
 from phaselens.core.events.items import EventRemoval, ReviewStatus
@@ -188,7 +187,3 @@ def _is_superseded(entry: EventEntry, detected_ns: list[int]) -> bool:
         return is_the_detectors and has_detection(picks[0].time_ns - 300 * NS, picks[0].time_ns)
     span = entry.span_ns if entry.own_time_ns is None else None
     return span is not None and has_detection(span[0] - 60 * NS, span[1])
-
-
-def listing_of(review: Any) -> Any:
-    return review.listing

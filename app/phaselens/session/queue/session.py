@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from phaselens.core.errors import InputError
 from phaselens.core.events.edits import Edit
@@ -96,38 +95,6 @@ class Session(Project):
         if options.model:
             load_model(options.model)  # A mistake in it is reported before the scan, which may be long.
         return cls(scan(paths, options.origin, options.out, progress, FileIndex(paths)), options)
-
-    # Transitional
-
-    def load_to_show(self, entry: EventEntry, progress: Progress = no_progress) -> Review:
-        return self.load(entry, progress)
-
-    def is_slow_to_load(self, review: Review, name: str) -> bool:
-        return Path(self._model_file(name, review)[:200]).suffix != ''
-
-    @property
-    def verdicts(self) -> Any:
-        return self.standings.verdicts
-
-    @property
-    def model(self) -> Any:
-        return self.chosen_model or load_model()
-
-    @model.setter
-    def model(self, model: Any) -> None:
-        self.chosen_model = model
-
-    @property
-    def is_model_chosen(self) -> bool:
-        return self.chosen_model is not None
-
-    @is_model_chosen.setter
-    def is_model_chosen(self, is_chosen: bool) -> None:
-        self.chosen_model = self.chosen_model if is_chosen else None
-
-    def origin_and_onsets(self, entry: EventEntry) -> Any:
-        event = self.read_event(entry)
-        return event.origin and event.origin.hypocentre, [(p.channel.station, p.phase, p.time_ns) for p in event.picks]
 
     # The model
 
