@@ -3,6 +3,7 @@
 import os
 import random
 import re
+from dataclasses import asdict
 from functools import partial
 
 import pytest
@@ -244,12 +245,13 @@ PHRASES = [
     *("L Down P", "Down Del Up L Down P", "Ctrl+Return Return", "I 1", "Shift+L 7 Return", "Ctrl+N P S Return"),
     *("Ctrl+Shift+J Return", "Ctrl+K L O C A T E Return", "Ctrl+U"),
 ]
-IDENTIFIERS_AND_CLOCK_TIMES = re.compile(r"[0-9a-f-]{12,}(?=')|(?<=created_ns=)\d+|(?<=status_ns=)\d+")
+IDENTIFIERS_AND_CLOCK_TIMES = re.compile(r"[0-9a-f-]{12,}(?=')|(?<='created_ns': )\d+|(?<='status_ns': )\d+")
 
 
 def play(analyst, keys, held_jobs, is_due):
     """Press the keys, and between them let each job end, and each timer fire, when `is_due` says so."""
     controller = analyst.window.controller
+    controller.prefetcher.start_after(controller.session, controller.review.entry)  # again, now that jobs are held
     for key in keys:
         analyst.hurry(key)
         for timer in (controller.prefetcher.timer, controller.saver.timer):
@@ -268,17 +270,17 @@ def contents(day, out):
     """All that is stored of each event, apart from random identifiers and the times at which things were made."""
 
     def text(value):
-        return IDENTIFIERS_AND_CLOCK_TIMES.sub("", repr(value))
+        return IDENTIFIERS_AND_CLOCK_TIMES.sub("", repr(value and asdict(value)))
 
     return [
-        (review.entry.key, sorted(map(text, review.items.values())), text(review.origin), review.magnitude)
+        (review.entry.key, sorted(map(text, review.items.values())), text(review.event.origin), review.magnitude)
         for review in every_review(day, out=out)
     ]
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("PHASELENS_KEY_SEQUENCES", 4))))
 def test_random_keys_store_the_same_whenever_their_jobs_end(sit_down, hold_jobs, monkeypatch, day, tmp_path, seed):
-    rng, results = random.Random(seed), []
+    rng, untouched, results = random.Random(seed), contents(day, tmp_path / "untouched"), []
     keys = " ".join(rng.choices(PHRASES, k=40)).split()
     chance = rng.choice([0.1, 0.3, 0.6])
     for name, is_due in {"awaited": lambda: True, "hurried": lambda: rng.random() < chance}.items():
@@ -290,4 +292,4 @@ def test_random_keys_store_the_same_whenever_their_jobs_end(sit_down, hold_jobs,
         results.append(contents(day, tmp_path / name))
     for awaited, hurried in zip(*results, strict=True):
         assert awaited == hurried, " ".join(keys)
-    assert results[0] != contents(day, tmp_path / "untouched")
+    assert results[0] != untouched

@@ -45,4 +45,4 @@ class EventPrefetcher(QObject):
     def _load(self) -> None:
         if self._target:
             session, entry = self._target
-            self.job = jobs.threads.submit(session.load_to_show, entry)
+            self.job = jobs.threads.submit(session.load, entry)
