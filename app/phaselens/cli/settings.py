@@ -2,7 +2,7 @@
 
 import argparse
 
-from phaselens.cli.options import warn
+from phaselens.cli.printing import warn
 from phaselens.gui.actions.table import ACTIONS
 from phaselens.gui.window.keymap import Keymap
 from phaselens.store.settings import default_text, load_settings, settings_path

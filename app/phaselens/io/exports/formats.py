@@ -132,14 +132,13 @@ def export(
     path: Path,
     name: str,
     inputs: Collection[Path],
-    withdrawn: Mapping[int, str] | None = None,
+    withdrawn: Mapping[int, str],
     *,
-    with_rejected: bool = False,
-    needs_picks: bool = False,
+    with_rejected: bool,
+    needs_picks: bool,
 ) -> list[str]:
     """Write the events in the format `name`, and return sentences on what the file lost. `write` has the details."""
-    events = [one.converted() if hasattr(one, "converted") else one for one in events]  # TRANSITIONAL
-    form, remarks, withdrawn = EXPORTS[name], Remarks(), withdrawn or {}
+    form, remarks = EXPORTS[name], Remarks()
     rejected = [exported for exported in events if exported.event.is_rejected]
     about_rejected = [_about_rejected(rejected, form, is_left_out=not with_rejected)] if rejected else []
     if rejected and name != "quakeml" and not with_rejected:

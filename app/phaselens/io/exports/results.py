@@ -78,13 +78,6 @@ def magnitudes_of(event: Event, *, superseded: bool = True, ours_by: str = "", o
 
 def station_magnitudes_of(event: Event) -> list[StationMagnitude]:
     """Return the station magnitudes that have not been superseded, ours first."""
-    if isinstance(event, tuple):  # TRANSITIONAL
-        from types import SimpleNamespace
-
-        return [
-            SimpleNamespace(amplitude_id=m.amplitude_id, mag=m.value)
-            for m in station_magnitudes_of(event[0].as_quakeml)
-        ]
     superseded = {station.id for old in _superseded_magnitudes(event) for station in old.stations}
     current = [station for station in event.station_magnitudes if station.id not in superseded]
     return sorted(current, key=lambda station: not is_our_method(station.method_id))
