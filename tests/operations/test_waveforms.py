@@ -114,7 +114,7 @@ def test_identify_knows_a_wave_by_its_shape(tmp_path, phase, after_s):
     review.update_view(cursor_ns=review.zero_ns + after_s * 10**9)
     best = identify(review).candidates[0]
     assert best.phase == phase
-    assert best.shape > 0.5
+    assert best.shape_correlation > 0.5
 
 
 @pytest.mark.parametrize("instrument", [None, "displacement", "WWSSN-LP"])
@@ -176,5 +176,5 @@ def test_an_early_centroid_puts_no_envelope_before_the_first_arrival(tmp_path):
     expected = review.overlay.expected
     early = from_waveform(waveform, expected, review.overlay.sizes, review.origin.time_ns + 10 * 10**9)
     is_before = early.time_s < expected.time_s.min() - 1
-    assert early.by_group[..., ~is_before].any()
-    assert not early.by_group[..., is_before].any()
+    assert early.by_wave_type[..., ~is_before].any()
+    assert not early.by_wave_type[..., is_before].any()

@@ -47,9 +47,6 @@ class StationValue:
     value: float | None
     note: str
     readings: tuple[tuple[Amplitude, float], ...] = ()
-    key = property(lambda self: self.station_id)  # Transitional
-    reason = property(lambda self: self.note)  # Transitional
-    data = property(lambda self: self.readings)  # Transitional
 
 
 def _imported_amplitudes(context: EventContext, scale: MagnitudeScale) -> list[Amplitude]:
