@@ -6,13 +6,14 @@ import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
+import phaselens
 from locations import miss_km
 from phaselens.operations.magnitudes.values import network_value, station_values
 from phaselens.processing import processing as traces
 from phaselens.session.report import notes_of
 from phaselens.session.residuals import wadati
 from phaselens.session.tools.magnitudes import magnitude_call
-from reviewing import locate, measure
+from reviewing import measure
 from samples import (
     alpine_reviews,
     local_inventory,
@@ -103,9 +104,9 @@ def test_stations_are_left_out_of_the_magnitude_with_the_reason(cli, folder, tmp
 
 def test_nordic_amplitudes_count():
     values = station_values(alpine_reviews()[0])
-    assert {value.reason for value in values if value.value is not None} == {"imported"}
+    assert {value.note for value in values if value.value is not None} == {"imported"}
     unread = station_values(reviews_of("C_local_2010_corinth")[0])
-    assert "no response" in {value.reason for value in unread}
+    assert "no response" in {value.note for value in unread}
 
 
 def test_the_commands_keep_the_origin_that_came_in(cli, tmp_path):
@@ -138,8 +139,8 @@ def test_fir_stages_with_notches_in_their_passband_are_left_out_and_named(tmp_pa
     folder = recording("B_regional_2019_california")
     review = open_review(folder, out=tmp_path)
     measure(review)
-    values = {value.key: value for value in station_values(review)}
-    named = {key for key, value in values.items() if "FIR" in value.reason}
+    values = {value.station_id: value for value in station_values(review)}
+    named = {key for key, value in values.items() if "FIR" in value.note}
     assert named == {"BK.QRDG", "BK.RUSS", "BK.OAKV", "BK.WELL", "BK.BUCR"}
     # The sensors are flat in velocity over the Wood-Anderson's band, so their sensitivity alone gives the answer.
     wood_anderson = {"poles": [-5.49779 + 5.60886j, -5.49779 - 5.60886j], "zeros": [0j], "gain": 1, "sensitivity": 1}
@@ -163,17 +164,15 @@ def test_stages_that_miss_the_stated_sensitivity_give_no_magnitude(tmp_path):
     measure(review)
     notes = [note for note in notes_of(review) if "response" in note.text]
     assert {note.subject for note in notes} == {f"XX.MID..HH{letter}" for letter in "ZNE"}
-    assert [value.value for value in station_values(review) if value.key == "XX.MID"] == [None]
+    assert [value.value for value in station_values(review) if value.station_id == "XX.MID"] == [None]
     assert "0.5 times the stated sensitivity" in notes[0].text
 
 
 def test_the_wadati_line_leaves_out_a_pick_that_the_location_did():
     review = alpine_reviews()[0]
-    review.history.stop_saving()
     s_pick = max(wadati(review)[0], key=lambda pair: pair[1])[0]
     lines = []
     for changed in (replace(s_pick, time_ns=s_pick.time_ns + 9 * 10**9), replace(s_pick, status="rejected")):
-        review.edit("", [changed])
-        locate(review)
-        lines.append(wadati(review)[1])
+        located = phaselens.locate(review.event.edited([changed]), review.metadata, review.model).event
+        lines.append(wadati(review.with_event(located))[1])
     assert lines[0][0] == pytest.approx(lines[1][0], abs=1e-6)

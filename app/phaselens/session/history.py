@@ -26,7 +26,6 @@ class History:
         self.done: list[Edit] = []
         self.undone: list[Edit] = []
         self.latest: Edit | None = None
-        self._saving = True
 
     def snapshot(self) -> "History":
         """Return a copy that later edits do not change."""
@@ -60,17 +59,12 @@ class History:
 
     def _commit(self, changes: Sequence[Change]) -> None:
         self.apply_stored(changes)
-        if self._saving:
-            self.store.record(self.store.versions_for(changes))
+        self.store.record(self.store.versions_for(changes))
 
     def apply_stored(self, changes: Sequence[Change]) -> None:
         """Apply changes that the caller writes to the store itself."""
         apply(self.items, changes)
         self._note_change()
-
-    def stop_saving(self) -> None:
-        """Keep later edits in memory alone."""
-        self._saving = False
 
     def take_in_other_windows(self) -> bool:
         """Merge what other windows have saved, and tell whether that changed any item."""
