@@ -104,8 +104,13 @@ async def _show_detections(
     review, is_idle = controller.require_review(), _position(controller) == position
 
     def first_entry(reopened: Session) -> EventEntry:
-        same = (entry for entry in reopened.left if entry.key == review.entry.key)
-        return (is_idle and reopened.first_automatic()) or next(same, None) or reopened.first_entry()
+        if is_idle and (first := reopened.first_automatic()):
+            return first
+        # An event that was started meanwhile may have been matched to a detection, and taken its key.
+        entries = [*reopened.left, *reopened.dataset.entries]
+        return min(
+            entries, key=lambda entry: (entry.key != review.entry.key, abs(entry.time_ns - review.entry.time_ns))
+        )
 
     context.docks.show("events")
     message = await controller.open_session(partial(_reopen, session, review), first_entry)
