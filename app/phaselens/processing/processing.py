@@ -10,10 +10,10 @@ from phaselens.core.channels import Channel, Segment
 from phaselens.core.errors import InputError
 from phaselens.core.filters import Filter
 from phaselens.core.notes import Note
-from phaselens.core.progress import Progress
 from phaselens.core.stations import Sensor
 from phaselens.core.units import ORDERS
 from phaselens.io.guard import reported
+from phaselens.jobs import Progress
 from phaselens.processing.extremes import FIRST_LEVEL, MinMaxPyramid
 from phaselens.processing.lanes import Lane
 from phaselens.processing.quality import checked
