@@ -158,6 +158,7 @@ def test_obspy_finds_all_of_its_own_samples_in_the_events_that_we_read(name):
 
 def test_the_recordings_quakeml_is_exported_as_it_came(tmp_path):
     paths = [path for path in sorted(recording("").glob("*/*.xml")) if b"eventParameters" in path.read_bytes()[:2000]]
+    paths = [path for path in paths if path.stat().st_size < 10**6]  # ObsPy is slow on the one that is larger
     assert paths
     for path in paths:
         phaselens.write(phaselens.read(path).catalog, tmp_path / "again.xml")

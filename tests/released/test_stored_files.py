@@ -70,7 +70,7 @@ def test_a_review_opens_whole_and_stays_whole_once_saved_again(tmp_path, name):
     expected = lay_out(name, tmp_path / "event")
     session = Session.open([tmp_path / "event"], Options())
     [entry] = session.dataset.entries
-    assert session.verdicts[entry].status == expected["status"]
+    assert session.standings.verdicts[entry].status == expected["status"]
     assert_whole(review := session.load(entry), expected)
     assert review.store.save()
     assert len(saved_events(tmp_path)) == 1

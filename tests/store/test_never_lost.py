@@ -229,7 +229,7 @@ def test_a_journal_that_outlives_its_save_brings_back_no_old_status(folder):
     assert review.store.save()
     for path, data in journals.items():
         path.write_bytes(data)
-    assert list(Session.open([folder], Options()).verdicts.values()) == [ReviewStatus("reviewed")]
+    assert list(Session.open([folder], Options()).standings.verdicts.values()) == [ReviewStatus("reviewed")]
 
 
 def test_notes_that_look_like_xml_come_back_from_the_review_file(folder):
