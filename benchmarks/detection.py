@@ -3,12 +3,13 @@
 The folder holds a few hours of miniSEED, and stations.xml.
 """
 
-import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -49,14 +50,19 @@ def repeated(stream: obspy.Stream, folder: Path, times: int, into: Path) -> Path
 
 
 def whole_process(archive: Path) -> tuple[float, float]:
-    """Seconds, and the most memory in MB."""
-    words, start = (
-        [sys.executable, "-m", "phaselens", "detect", archive, "--out", archive.parent / "out"],
-        time.perf_counter(),
-    )
-    _, status, used = os.wait4(subprocess.Popen(words, stdout=subprocess.DEVNULL).pid, 0)
-    assert status == 0
-    return time.perf_counter() - start, used.ru_maxrss / 1024
+    """Return the seconds that the command takes, and the peak memory of its largest process in MB."""
+    words = [sys.executable, "-m", "phaselens", "detect", archive, "--out", archive.parent / "out"]
+    start, peak_kb = time.perf_counter(), 0
+    command = subprocess.Popen(words, stdout=subprocess.DEVNULL)
+    while command.poll() is None:
+        with suppress(OSError):  # a process may end at any moment
+            lists = Path(f"/proc/{command.pid}/task").glob("*/children")
+            for pid in [command.pid, *(pid for children in lists for pid in children.read_text().split())]:
+                peaks_kb = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+                peak_kb = max([peak_kb, *map(int, peaks_kb)])
+        time.sleep(0.1)
+    assert command.returncode == 0
+    return time.perf_counter() - start, peak_kb / 1024
 
 
 def main(folder: Path) -> None:
@@ -78,7 +84,12 @@ def main(folder: Path) -> None:
                 f"{short_s:.1f} s",
                 f"{long_s / short_s:.1f}",
             ),
-            ("The same: memory", f"{long_mb:.0f} MB", f"{short_mb:.0f} MB", f"{long_mb / short_mb:.2f}"),
+            (
+                "The same: memory of the largest process",
+                f"{long_mb:.0f} MB",
+                f"{short_mb:.0f} MB",
+                f"{long_mb / short_mb:.2f}",
+            ),
         ]
     )
 

@@ -86,7 +86,6 @@ def test_a_fit_is_an_edit_that_is_kept_undone_and_outdated(tmp_path):
     assert review.store.save()
     assert len(saved_events(folder / "phaselens-review")[0].focal_mechanisms) == 2
     assert open_review(folder.rename(tmp_path / "moved")).event.point_source == ours
-    review.history.stop_saving()
     origins.set_origin(review, ours.centroid)
     assert [result.kind for result in review.out_of_date] == ["mechanism"]
     review.history.undo()
