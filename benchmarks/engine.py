@@ -14,7 +14,7 @@ from obspy.taup import TauPyModel
 
 import phaselens_engine
 from phaselens_engine import EarthModel, load_model
-from phaselens_engine.source.forward import Hypocentre, Readings
+from phaselens_engine.source.forward import Hypocentre, PickArrays
 from phaselens_engine.source.location import locate
 
 PHASES = "P,pP,sP,PcP,PP,PPP,S,sS,ScS,SS,SSS,SKS,PS,SP,PKP,PKIKP,PKiKP,Pdiff,Sdiff,ScP"
@@ -49,7 +49,7 @@ def relocation(model: EarthModel, taup: TauPyModel) -> Callable[[float], object]
     places = distances * np.cos(azimuths) * 1.0067, distances * np.sin(azimuths), np.zeros(50)
 
     def relocate(_: float) -> object:
-        readings = Readings(names, times + RNG.normal(0, 0.2, 50), *places, np.full(50, np.nan), np.ones(50))
+        readings = PickArrays(names, times + RNG.normal(0, 0.2, 50), *places, np.full(50, np.nan), np.ones(50))
         return locate(model, readings, Hypocentre(0, 0.09, 0, RNG.uniform(19, 21)), None)
 
     return relocate

@@ -54,10 +54,10 @@ def magnitude(folder: Path) -> dict[str, float]:
 
 def locate(folder: Path) -> dict[str, float]:
     """So that the event has a review."""
-    from phaselens.session.queue.session import Options, Session
+    from phaselens.session.queue.session import OpenOptions, Session
     from phaselens.session.tools import calls
 
-    session = Session.open([folder], Options())
+    session = Session.open([folder], OpenOptions())
     review = session.load(session.dataset.entries[0])
     calls.apply_location(review, result := calls.locate_call(review)())
     assert review.store.save()
@@ -65,11 +65,11 @@ def locate(folder: Path) -> dict[str, float]:
 
 
 def reopen(folder: Path) -> dict[str, float]:
-    from phaselens.session.queue.session import Options, Session
+    from phaselens.session.queue.session import OpenOptions, Session
 
     start = time.perf_counter()
-    session = Session.open([folder], Options())
-    assert session.load(session.first_entry()).solution
+    session = Session.open([folder], OpenOptions())
+    assert session.load(session.first_entry()).own_origin
     return {"s": time.perf_counter() - start}
 
 

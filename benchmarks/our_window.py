@@ -15,9 +15,9 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
 from phaselens.core.filters import Filter
-from phaselens.gui.common.application import application
+from phaselens.gui.application import application
 from phaselens.gui.window.main_window import MainWindow
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 
 MOVES = "Alt+Right Alt+Left + -"
 
@@ -27,7 +27,7 @@ class WindowDriver(QObject):
 
     def __init__(self, folder: Path) -> None:
         out = self._out = tempfile.TemporaryDirectory(dir=folder.parent)
-        self.app, options = application(), Options(out=Path(out.name))
+        self.app, options = application(), OpenOptions(out=Path(out.name))
         super().__init__()
         self.window, self.painted = MainWindow(options), 0
         self.exact: list[float] = []
@@ -137,7 +137,7 @@ class WindowDriver(QObject):
         self.window.controller.layout.station_share = 0.224
         self.window.splitter.setSizes([180, 620])
         QTest.qWait(200)
-        start_ns = self.review.zero_ns + (300 if seconds > 600 else 330) * 10**9
+        start_ns = self.review.reference_ns + (300 if seconds > 600 else 330) * 10**9
         window_ns = (start_ns, start_ns + seconds * 10**9)
         self.review.update_view(
             waveforms=waveforms,
@@ -151,7 +151,7 @@ class WindowDriver(QObject):
         assert len(self.window.section_view.scene(self.review).stations) >= 30
         assert self.review.view.envelopes
         assert self.review.view.arrivals
-        assert self.review.waveforms.are_shown == waveforms
+        assert self.review.synthetics.are_shown == waveforms
 
 
 def alternating_frames(driver: WindowDriver, *, every_overlay: bool = True) -> dict[str, float]:

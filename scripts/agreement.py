@@ -4,8 +4,8 @@ import numpy as np
 from scipy import signal, stats
 
 from phaselens.core.filters import Filter
-from phaselens.processing.ground_motion import resampled
-from phaselens.session import navigation
+from phaselens.processing.traces.resampling import resampled
+from phaselens.session.tools import navigation
 from recordings import RECORDINGS, reviews_in
 
 
@@ -21,13 +21,15 @@ def envelope_correlations(review, *, mechanism):
         navigation.select_station(review, station_id)
         overlay, pulse = review.overlay, review.band.pulse
         start_ns, end_ns = review.sensor(station_id).span_ns
-        time_s = np.arange(np.ceil((start_ns - review.zero_ns) / 1e9), (end_ns - review.zero_ns) / 1e9 - 1)
-        motion = resampled(review.traces, review.zero_ns + int(time_s[0] * 1e9), 1.0, len(time_s))
+        time_s = np.arange(np.ceil((start_ns - review.reference_ns) / 1e9), (end_ns - review.reference_ns) / 1e9 - 1)
+        motion = resampled(review.traces, review.reference_ns + int(time_s[0] * 1e9), 1.0, len(time_s))
         envelopes = np.abs(signal.hilbert(np.nan_to_num(motion)))
-        rows = [mark.row for mark in overlay.marks if overlay.sizes[..., mark.row].any()]
-        peaks_s = overlay.expected.time_s[rows] + pulse.peak_s
+        rows = [mark.row for mark in overlay.markers if overlay.amplitudes[..., mark.row].any()]
+        peaks_s = overlay.predicted.time_s[rows] + pulse.peak_s
         peaks_s = peaks_s[(peaks_s > time_s[0]) & (peaks_s < time_s[-1])]
-        predicted = np.sqrt((overlay.sizes**2).sum(axis=1) @ pulse.at(peaks_s - overlay.expected.time_s[:, None]) ** 2)
+        predicted = np.sqrt(
+            (overlay.amplitudes**2).sum(axis=1) @ pulse.at(peaks_s - overlay.predicted.time_s[:, None]) ** 2
+        )
         observed = [np.interp(peaks_s, time_s, envelope) for envelope in envelopes]
         found.append(stats.spearmanr(predicted.ravel(), np.ravel(observed)).statistic)
     return found

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from phaselens.plots.maps.outlines import STEPS_PER_DEG, TOLERANCES_KM
+from phaselens.plots.maps.polylines import STEPS_PER_DEG, TOLERANCES_KM
 from phaselens.plots.maps.projection import unit_vectors
 from phaselens_engine.earth import EARTH_RADIUS_KM
 

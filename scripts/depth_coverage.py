@@ -17,7 +17,7 @@ import phaselens
 from phaselens.core.errors import PreconditionError
 from phaselens.operations.waveforms import source_fit
 from phaselens_engine import load_model
-from phaselens_engine.earth import KM_PER_DEG, destination, separation
+from phaselens_engine.earth import KM_PER_DEG, destination_point, distance_azimuth_between
 from phaselens_engine.motion import RayMotion, Wavefield
 
 PHASES = [start + phase for phase in ("P", "PcP", "PP", "S", "ScS", "SS") for start in ("", "p", "s")]
@@ -67,8 +67,8 @@ def write_source(folder, seed):
     event |= {"evdp": max(source["depth_km"] + rng.normal(0, 15), 5), "o": 0.0, "mag": magnitude}
     sector_deg = rng.uniform(0, 360) + np.array([0, rng.uniform(90, 360)])
     for number in range(rng.integers(4, 16)):
-        station = destination(source["epicentre"], rng.uniform(*sector_deg), KM_PER_DEG * rng.uniform(32, 88))
-        path = separation(source["epicentre"], station)
+        station = destination_point(source["epicentre"], rng.uniform(*sector_deg), KM_PER_DEG * rng.uniform(32, 88))
+        path = distance_azimuth_between(source["epicentre"], station)
         up, radial, transverse = ground_velocity(rng, source, path)
         horizontal = (radial + 1j * transverse) * np.exp(1j * np.radians(path.back_azimuth_deg + 180))
         for letter, samples in zip("ZNE", (up, horizontal.real, horizontal.imag), strict=True):

@@ -9,7 +9,8 @@ import numpy as np
 import obspy
 
 import phaselens
-from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events import Origin
+from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.times import parse_iso
 from recordings import RECORDINGS, each_folder
 

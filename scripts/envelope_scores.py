@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from phaselens.processing.ground_motion import resampled
-from phaselens.session import navigation
+from phaselens.processing.traces.resampling import resampled
+from phaselens.session.tools import navigation
 from recordings import RECORDINGS, reviews_in
 
 STEP_S = 0.01
@@ -19,18 +19,18 @@ def envelope_scores(review, band=None, *, one_scale=False):
     Both are smoothed over 1 s, and run from P to 1.4 times the S time. The filter is the window's first.
     With `one_scale`, nothing is fitted: P, SV and SH leave the source alike.
     """
-    navigation.begin(review)
+    navigation.reset_to_first_arrival(review)
     review.update_view(rotation="ZRT", filter=band or review.view.filter)
     found = []
     for key in (key for key in review.stations if review.distance_azimuth(key)):
         navigation.select_station(review, key)
-        p_s, s_s = ((review.first_ns(key, phase) - review.zero_ns) / 1e9 for phase in "PS")
+        p_s, s_s = ((review.first_arrival_ns(key, phase) - review.reference_ns) / 1e9 for phase in "PS")
         time_s = np.arange(p_s - 1, 1.4 * s_s + 1, STEP_S)
-        motion = resampled(review.traces, review.zero_ns + round(time_s[0] * 1e9), STEP_S, len(time_s))
+        motion = resampled(review.traces, review.reference_ns + round(time_s[0] * 1e9), STEP_S, len(time_s))
         power = np.zeros_like(motion)
         for envelope in review.overlay.envelopes:
-            height = envelope.height / (review.overlay.scales[envelope.group] if one_scale else 1)
-            power[envelope.lane] += np.interp(time_s, envelope.time_s, height, left=0, right=0) ** 2
+            height = envelope.height / (review.overlay.scales[envelope.wave_type] if one_scale else 1)
+            power[envelope.component] += np.interp(time_s, envelope.time_s, height, left=0, right=0) ** 2
         pair = [_smoothed(values)[:, 100:-100].ravel() for values in (motion**2, power)]
         known = np.isfinite(pair[0])
         if len(motion) == 3 and known.mean() > 0.5 and power.any():

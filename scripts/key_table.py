@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 from phaselens.gui.actions.table import ACTIONS
-from phaselens.store.settings import default_text
+from phaselens.store.settings import default_settings_text
 
 PAGE = Path(__file__).parents[1] / "docs" / "keys.md"
 HEADING = "## Every action\n\n"
@@ -12,7 +12,7 @@ HEADING = "## Every action\n\n"
 
 def page():
     """Return the page's text with its table written anew."""
-    keys = tomllib.loads(default_text())["keys"]
+    keys = tomllib.loads(default_settings_text())["keys"]
     shown = {name: " ".join(f"`{key}`" for key in bound) for name, bound in keys.items()}
     rows = [f"| {a.menu.partition('/')[0]} | {a.title} | {shown.get(a.id, '')} | `{a.id}` |\n" for a in ACTIONS]
     before = PAGE.read_text(encoding="utf-8").partition(HEADING)[0]

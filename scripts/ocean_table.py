@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from phaselens.plots.maps.outlines import natural_earth
+from phaselens.plots.maps.polylines import natural_earth
 from phaselens_engine.motion.surface_waves import OCEAN_CELLS_PER_DEG
 
 RESOURCES = Path(__file__).parents[1] / "resources"
@@ -25,7 +25,7 @@ def land():
     coasts = natural_earth()[0]
     x, y, z = coasts.vectors.astype(float).T
     latitude, longitude = np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
-    starts = np.flatnonzero(np.diff(coasts.lines) == 0)
+    starts = np.flatnonzero(np.diff(coasts.line_numbers) == 0)
     columns = []
     for meridian in LONGITUDES:
         east = (longitude - meridian + 180) % 360 - 180

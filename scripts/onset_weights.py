@@ -13,9 +13,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from phaselens.core.phases import direct_wave
-from phaselens.processing.runs import runs_of
-from phaselens_engine.detection.listening import Candidates, candidates, with_s_retimed
-from phaselens_engine.detection.naming import evaluate, proposals
+from phaselens.processing.traces.continuous_blocks import continuous_blocks_of
+from phaselens_engine.detection.classification import choose_picks, run_classifier
+from phaselens_engine.detection.onset_detection import OnsetTriggers, find_triggers, retime_s_onsets
 from recordings import RECORDINGS, each_folder
 
 TARGET = Path(__file__).parents[1] / "resources" / "onset_weights.json"
@@ -30,7 +30,7 @@ class Record(NamedTuple):
     fold: int
     has_both_parts: bool
     is_as_recorded: bool
-    found: Candidates
+    found: OnsetTriggers
     picks_s: dict
 
     @property
@@ -55,7 +55,7 @@ def records():
         for folder, review in each_folder(RECORDINGS / name):
             fold = zlib.crc32((folder.name.rpartition("_")[0] or folder.name).encode()) % 5
             for key, picks in review.picks_by_station.items():
-                for run in runs_of(review.sensor(key)) if key else ():
+                for run in continuous_blocks_of(review.sensor(key)) if key else ():
                     cut = rng.integers(0, 10 * run.rate_hz)
                     waves = {
                         direct_wave(p.phase): (p.time_ns - run.start_ns) / 1e9 + early_s - cut / run.rate_hz
@@ -63,7 +63,7 @@ def records():
                     }
                     for rows in {tuple(run.is_vertical), (True,) * len(run.channels)} if waves.get("P", 0) > 3 else ():
                         if any(rows) and run.samples.shape[1] > 20 * run.rate_hz:
-                            own = candidates(run.samples[list(rows), cut:], run.rate_hz, run.is_vertical[list(rows)])
+                            own = find_triggers(run.samples[list(rows), cut:], run.rate_hz, run.is_vertical[list(rows)])
                             kind = len(own.octaves.channels) == 2, all(rows)
                             found.append(Record(name, fold, *kind, own, waves))
     return found
@@ -80,7 +80,7 @@ def fit(chosen):
         return [x[:split].reshape(-1, HIDDEN), x[split:].reshape(-1, 3)]
 
     def loss(x):
-        hidden, chances = evaluate(weights := unpacked(x), inputs[:, :-1])
+        hidden, chances = run_classifier(weights := unpacked(x), inputs[:, :-1])
         error = chances - wanted
         slopes = inputs.T @ (error @ weights[1][:-1].T * (1 - hidden**2)), np.c_[hidden, inputs[:, -1]].T @ error
         return -np.log(chances[wanted > 0]).sum() + DECAY * x @ x / 2, np.concatenate(
@@ -97,14 +97,16 @@ def held_out():
     for fold, both in np.ndindex(5, 2):
         alike = [record for record in records() if record.has_both_parts == both]
         weights = fit([record for record in alike if record.fold != fold])
-        yield from ((r, evaluate(weights, r.found.features)[1]) for r in alike if r.fold == fold and r.is_as_recorded)
+        yield from (
+            (r, run_classifier(weights, r.found.features)[1]) for r in alike if r.fold == fold and r.is_as_recorded
+        )
 
 
 def report():
     errors_s, stated = {(name, wave): [] for name in SETS for wave in "PS"}, []
     for record, chances in held_out():
-        time_s = with_s_retimed(record.found, chances[:, 0], chances[:, 1])
-        proposed, labels = proposals(record.found.time_s, chances[:, 0], chances[:, 1], 0.3), record.labels
+        time_s = retime_s_onsets(record.found, chances[:, 0], chances[:, 1])
+        proposed, labels = choose_picks(record.found.time_s, chances[:, 0], chances[:, 1], 0.3), record.labels
         stated += [
             (chances[n, "PS".index(wave)], labels[n] == "PS".index(wave)) for n, wave in proposed if labels[n] >= 0
         ]

@@ -8,9 +8,9 @@ from obspy.signal.trigger import ar_pick
 
 from phaselens import autopick
 from phaselens.core.phases import direct_wave
-from phaselens.operations.detection.hearing import probability_of
+from phaselens.operations.detection.sensor_onsets import probability_of
 from phaselens.operations.picking.guided import pick_near_predictions, station_targets
-from phaselens.processing.ground_motion import resampled
+from phaselens.processing.traces.resampling import resampled
 from recordings import RECORDINGS, each_folder, reviews_in
 
 # The analysts' common offset from the onsets, and how long before the origin to look for noise; in seconds.
@@ -26,7 +26,7 @@ def ours(review):
 def obspys(review):
     """With the parameters of ObsPy's tutorial, from 5 s before the origin to 25 s after."""
     review.update_view(filter_on=False)
-    found, start_ns = {}, review.zero_ns - 5 * 10**9
+    found, start_ns = {}, review.reference_ns - 5 * 10**9
     for key in review.stations:
         traces, rate = review.traces_in("ZNE", key), review.sensor(key).rate_hz
         motion = np.nan_to_num(resampled(traces, start_ns, 1 / rate, int(30 * rate)))

@@ -14,12 +14,12 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
 from phaselens.core.filters import Filter
-from phaselens.gui.common.application import application
+from phaselens.gui.application import application
 from phaselens.gui.window.main_window import MainWindow
 from phaselens.session.queue import demo
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.store.settings import load_settings
-from phaselens_engine.amplitudes import moment_nm_of, moment_tensor
+from phaselens_engine.amplitudes import moment_from_magnitude, moment_tensor
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -30,7 +30,7 @@ class Screenshots:
     def __init__(self, opener):
         self.home = tempfile.TemporaryDirectory()
         os.environ["PHASELENS_HOME"] = self.home.name
-        options = Options(settings=load_settings())
+        options = OpenOptions(settings=load_settings())
         options.settings.author = "analyst"
         self.window = MainWindow(options)
         self.window.resize(1366, 768)
@@ -72,7 +72,7 @@ def el_salvador(folder):
     (folder / "stations.csv").write_text("network,station,latitude,longitude,elevation_m\nIU,KONO,59.649,9.598,216\n")
     origin = quakeml.Origin(time="2001-01-13T17:33:32", latitude=13.049, longitude=-88.66, depth=60e3)
     mechanism = quakeml.FocalMechanism(nodal_planes=quakeml.NodalPlanes(quakeml.NodalPlane(307, 56, -86)))
-    (nn, ne, nd), (_, ee, ed), (_, _, dd) = moment_nm_of(7.7) * moment_tensor((307, 56, -86))
+    (nn, ne, nd), (_, ee, ed), (_, _, dd) = moment_from_magnitude(7.7) * moment_tensor((307, 56, -86))
     tensor = quakeml.Tensor(m_rr=dd, m_tt=nn, m_pp=ee, m_rt=nd, m_rp=-ed, m_tp=-ne)
     mechanism.moment_tensor = quakeml.MomentTensor(
         tensor=tensor, source_time_function=quakeml.SourceTimeFunction("triangle", 20)
@@ -89,7 +89,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         shots = Screenshots(el_salvador(Path(folder)))
         review = shots.window.controller.review
-        review.update_view(filter=Filter(0.01, 0.04), window_ns=tuple(review.zero_ns + s * 10**9 for s in (660, 1660)))
+        review.update_view(
+            filter=Filter(0.01, 0.04), window_ns=tuple(review.reference_ns + s * 10**9 for s in (660, 1660))
+        )
         shots.window.splitter.setSizes([560, 130])
         shots.press("O Shift+Y Shift+F7")
         shots.window.resizeDocks([shots.window.docks.docks["map"]], [520], Qt.Orientation.Vertical)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from phaselens.core.channels import Defect
-from phaselens.processing.quality import mask_of
+from phaselens.processing.traces.quality import mask_of
 from phaselens_engine.signal import clipped_ranges
 from recordings import RECORDINGS, reviews_in
 

@@ -19,10 +19,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTableView
 
 from phaselens.gui.actions.table import ACTIONS
-from phaselens.gui.common.application import application
+from phaselens.gui.application import application
 from phaselens.gui.window.keymap import parse_key
 from phaselens.gui.window.main_window import MainWindow
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 
 # These open a dialog of the system's, or end the walk.
 LEFT_OUT = ("file.", "model.open", "map.open-layer")
@@ -75,7 +75,7 @@ WORDS = [
 class Walk:
     """A window that is driven by seeded random steps."""
 
-    def __init__(self, paths: list[Path], options: Options, seed: int) -> None:
+    def __init__(self, paths: list[Path], options: OpenOptions, seed: int) -> None:
         self.paths, self.options, self.rng = paths, options, random.Random(seed)
         self.steps: list[str] = []
         self.errors: list[str] = []
@@ -215,7 +215,7 @@ class Walk:
         """Close and reopen the folder, and return how the queue and the reviews differ."""
         session, review = self.window.controller.session, self.window.controller.review
         edited = [
-            entry for entry in session.dataset.entries if entry in session.standings.verdicts or entry is review.entry
+            entry for entry in session.dataset.entries if entry in session.queue.statuses or entry is review.entry
         ]
         ours = {e.key: (review if e is review.entry else session.load(e, waveforms=False)) for e in edited}
         keys = [entry.key for entry in session.dataset.entries]
@@ -245,7 +245,7 @@ def main() -> None:
     for folder in arguments.folders:
         with tempfile.TemporaryDirectory() as home:
             os.environ["PHASELENS_HOME"] = home
-            errors = Walk([folder], Options(out=Path(home) / "out"), arguments.seed).run(arguments.steps)
+            errors = Walk([folder], OpenOptions(out=Path(home) / "out"), arguments.seed).run(arguments.steps)
         print(folder.name, *errors or ["is fine"], sep="\n" if errors else " ", flush=True)
         failed |= bool(errors)
     sys.exit(failed)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.review import Review
 
 RECORDINGS = Path(__file__).parents[2] / "shared" / "recordings"
@@ -13,7 +13,7 @@ RECORDINGS = Path(__file__).parents[2] / "shared" / "recordings"
 @cache
 def reviews_in(folder: Path, model: str = "iasp91") -> list[Review]:
     """Every event of a folder. Callers share them, and must not edit them."""
-    session = Session.open([folder], Options(model=model))
+    session = Session.open([folder], OpenOptions(model=model))
     return [session.load(entry) for entry in session.dataset.entries]
 
 

@@ -11,7 +11,7 @@ from obspy.taup import TauPyModel
 
 from phaselens.operations.location.problem import location_problem
 from phaselens_engine import load_model
-from phaselens_engine.source.forward import Hypocentre, Readings
+from phaselens_engine.source.forward import Hypocentre, PickArrays
 
 MODEL, SPHERE, SQUASH = load_model("iasp91"), Geodesic(6371.0, 0), (1 - 1 / 298.257223563) ** 2
 
@@ -38,7 +38,7 @@ def readings(source, distances, azimuths=None):
             time_s = source.time_s + ray.time + ellipticity_correction(ray, azimuth % 360, source.latitude)
             rows.append((name, time_s, latitude(end["lat2"], 1 / SQUASH), end["lon2"], 0, np.nan, 1))
     names, *columns = zip(*rows, strict=True)
-    return Readings(names, *np.array(columns, float))
+    return PickArrays(names, *np.array(columns, float))
 
 
 @cache
@@ -57,5 +57,5 @@ def miss_km(review, start):
         north, east = 0.09 * np.cos(start), 0.09 * np.sin(start) / np.cos(np.radians(posed.start.latitude))
         moved = replace(posed.start, latitude=posed.start.latitude + north, longitude=posed.start.longitude + east)
         posed = replace(posed, start=moved)
-    found = posed.solve().source
+    found = posed.solve().hypocentre
     return gps2dist_azimuth(found.latitude, found.longitude, review.origin.latitude, review.origin.longitude)[0] / 1000

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from phaselens.core.events.picks import Pick
-from phaselens.session import navigation, picking
+from phaselens.core.events import Pick
 from phaselens.session.queue import joint_edits
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.report import notes_of
-from phaselens.session.tools import calls
+from phaselens.session.tools import calls, navigation, picking
 from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from samples import T0, local_inventory, local_stream
 
@@ -64,7 +63,7 @@ def finish(review):
 
 
 def every_review(*paths, **options):
-    session = Session.open(paths, Options(**options))
+    session = Session.open(paths, OpenOptions(**options))
     return [session.load(entry) for entry in session.dataset.entries]
 
 
@@ -93,4 +92,4 @@ def write_long_record(folder, minutes=150, quakes_s=(1200, 8900)):
 
 def carry_out(planner, session, review, *more):
     """An edit of several events, as the window makes it."""
-    joint_edits.take_in(session, review, joint_edits.write(session, review, planner(session, review, *more)))
+    joint_edits.apply_written(session, review, joint_edits.write(session, review, planner(session, review, *more)))

@@ -8,7 +8,7 @@ from obspy.core import inventory
 from obspy.io.quakeml.core import _validate
 
 from phaselens.core.notes import report_lines
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.report import notes_of
 from recordings import RECORDINGS, reviews_in
 
@@ -100,7 +100,7 @@ def write_local(folder, t0=T0, picks=None, *, origin=True, stations=True):
 
 
 def open_review(*paths, index=0, **options):
-    session = Session.open(paths, Options(**options))
+    session = Session.open(paths, OpenOptions(**options))
     return session.load(session.dataset.entries[index])
 
 
@@ -126,7 +126,7 @@ def alpine_reviews():
 
 def report_of(*paths, **options):
     """All that the Report panel would say of the first event."""
-    session = Session.open(paths, Options(**options))
+    session = Session.open(paths, OpenOptions(**options))
     return "\n".join(report_lines([*session.dataset.notes, *notes_of(session.load(session.dataset.entries[0]))]))
 
 

@@ -34,6 +34,6 @@ def test_a_branch_that_was_overtaken_still_spares_the_work():
     branch = Memo(memo)
     result = branch("curves", "wanted", object)
     newer = memo("curves", "other", object)
-    branch.hand_back(memo)
+    branch.merge_into(memo)
     assert memo("curves", "other", object) is newer
     assert memo("curves", "wanted", object) is result

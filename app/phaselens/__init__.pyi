@@ -1,4 +1,3 @@
-from ._script import pick as pick
 from .core.channels import ChannelId as ChannelId
 from .core.errors import InputError as InputError
 from .core.errors import PreconditionError as PreconditionError
@@ -12,6 +11,7 @@ from .core.events.picks import Pick as Pick
 from .core.stations import Stations as Stations
 from .core.waveforms import Waveforms as Waveforms
 from .gui.printed.plotting import plot as plot
+from .gui.scripting import pick as pick
 from .operations.bulletin import bulletin as bulletin
 from .operations.detection.detecting import detect as detect
 from .operations.fetching import fetch as fetch
@@ -22,7 +22,7 @@ from .operations.location.locating import locate as locate
 from .operations.location.station_corrections import corrections as corrections
 from .operations.magnitudes.measurement import magnitude as magnitude
 from .operations.picking.autopicking import autopick as autopick
-from .operations.reading import Data as Data
+from .operations.reading import Dataset as Dataset
 from .operations.reading import read as read
 from .operations.result import Result as Result
 from .operations.tables import coefficients as coefficients

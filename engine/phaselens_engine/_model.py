@@ -18,7 +18,7 @@ from phaselens_engine._errors import EngineError
 from phaselens_engine._workspace import ModelWorkspace
 from phaselens_engine.amplitudes.radiation import moment_tensor
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.earth.builtin import BUILT_IN, built_in_profile
+from phaselens_engine.earth.builtin import BUILT_IN_MODELS, built_in_profile
 from phaselens_engine.earth.default_properties import default_property_notes
 from phaselens_engine.earth.model_files import read_model_file
 from phaselens_engine.earth.nodes import MAX_REGIONAL_DEPTH_KM
@@ -233,7 +233,7 @@ def load_model(model: str | os.PathLike[str] = "iasp91") -> EarthModel:
             parts = text[:plus], text[plus + 1 :]
             if all(_built_in_name(part) or _exists(part) for part in parts):
                 return shared_model("+".join(Path(part).name for part in parts), splice(*map(_load_profile, parts)))
-        raise EngineError(f"no model named {text[:200]!r}: give a file, or one of {', '.join(BUILT_IN)}")
+        raise EngineError(f"no model named {text[:200]!r}: give a file, or one of {', '.join(BUILT_IN_MODELS)}")
     return shared_model(Path(text).name, _load_profile(text))
 
 
@@ -267,7 +267,7 @@ def _built_in_model(name: str) -> EarthModel:
 
 def _built_in_name(text: str) -> str:
     spelling = text.lower().replace("ak135-f", "ak135f").replace("_", "-")
-    return spelling if spelling in BUILT_IN else ""
+    return spelling if spelling in BUILT_IN_MODELS else ""
 
 
 def _exists(text: str) -> bool:

@@ -9,7 +9,7 @@ from phaselens_engine._checks import checked_numbers, checked_per_distance
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.amplitudes.radiation import moment_tensor, scalar_moment
-from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, inside_a_layer
+from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, depth_off_boundaries
 
 _MAX_SAMPLES = 500_000_000
 
@@ -69,7 +69,7 @@ def synthetics(
     length = _checked_number(length_s, "the length", 1e-6, 1e6, " s")
     rate = _checked_number(rate_hz, "the sampling rate", 1e-3, 1e6, " Hz")
     model.arrivals(depth_km, [], [])  # raises an error for a depth that is not valid
-    depth_km = inside_a_layer(model, float(np.ravel(depth_km)[0]))
+    depth_km = depth_off_boundaries(model, float(np.ravel(depth_km)[0]))
     rays = model.arrivals(depth_km, distances_deg, model.possible_phases(WAVEFORM_PHASES) if phases is None else phases)
     station_count, count = rays._distance_count, max(1, round(length * rate))
     if 3 * station_count * count > _MAX_SAMPLES:

@@ -20,7 +20,7 @@ def test_the_ellipse_holds_the_truth_nine_times_in_ten(case, noise_s):
         times = clean.time_s + rng.normal(0, noise_s, len(clean.time_s))
         times[rng.integers(len(times))] += CASES[case][2]
         found = locate(MODEL, replace(clean, time_s=times), truth, None)
-        km, azimuth = offset(found.source, truth)
+        km, azimuth = offset(found.hypocentre, truth)
         turn, ellipse = np.radians(azimuth - found.ellipse.azimuth_deg), found.ellipse
         inside.append(km * np.hypot(np.cos(turn) / ellipse.major_km, np.sin(turn) / ellipse.minor_km) <= 1)
     print(f"{case}: {np.mean(inside):.1%}")
@@ -52,7 +52,7 @@ def test_the_alpine_fault_solutions_do_not_depend_on_the_start():
             replace(posed.start, depth_km=30, latitude=posed.start.latitude + 0.1),
             None,
         )
-        first, *others = (replace(posed, start=start).solve().source for start in starts)
+        first, *others = (replace(posed, start=start).solve().hypocentre for start in starts)
         for other in others:
             assert other.depth_km == pytest.approx(first.depth_km, abs=0.3)
             assert gps2dist_azimuth(first.latitude, first.longitude, other.latitude, other.longitude)[0] < 300

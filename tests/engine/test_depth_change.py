@@ -12,7 +12,7 @@ from phaselens_engine.motion import DepthChange
 
 def moved_s(model, phase, from_km, to_km, distance_deg):
     rays = model.arrivals(from_km, [distance_deg], [phase])
-    return (rays.time_s + DepthChange(model, from_km, to_km).later_s(rays)).min()
+    return (rays.time_s + DepthChange(model, from_km, to_km).time_shifts_s(rays)).min()
 
 
 @pytest.mark.parametrize(("from_km", "to_km"), [(10, 11), (10, 9), (0.5, -0.5), (7, 7)])
@@ -35,7 +35,7 @@ def test_distant_phases_move_as_in_obspy_across_the_discontinuities(from_km, to_
 def test_a_surface_wave_stays():
     rays = load_model().arrivals(10, [40], ["LR", "LQ"])
     assert len(rays) >= 2
-    assert not DepthChange(load_model(), 10, 30).later_s(rays).any()
+    assert not DepthChange(load_model(), 10, 30).time_shifts_s(rays).any()
 
 
 def test_first_arrivals_hold_as_far_as_the_window_estimates_them():

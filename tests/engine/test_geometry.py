@@ -3,8 +3,8 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 from obspy.taup import TauPyModel
 
-from phaselens_engine.earth import separations
-from phaselens_engine.earth.geodesy import FLATTENING, separation
+from phaselens_engine.earth import distances_azimuths_from
+from phaselens_engine.earth.geodesy import FLATTENING, distance_azimuth_between
 
 
 def on_ellipsoid(latitude_deg, longitude_deg):
@@ -25,7 +25,7 @@ PAIRS = [((31.456, 138.072), (34.2623, -116.92075)), ((-45, 10), (80, 15)), ((0,
 @pytest.mark.parametrize(("source", "station"), PAIRS)
 def test_distance_is_the_angle_at_the_centre_and_azimuths_are_on_the_ellipsoid(source, station):
     a, b = on_ellipsoid(*source), on_ellipsoid(*station)
-    found = separation(source, station)
+    found = distance_azimuth_between(source, station)
     assert found.distance_deg == pytest.approx(np.degrees(np.arccos(a @ b / np.linalg.norm(a) / np.linalg.norm(b))))
     metres, *azimuths = gps2dist_azimuth(*source, *station)
     assert (found.distance_km, found.azimuth_deg, found.back_azimuth_deg) == pytest.approx((metres / 1000, *azimuths))
@@ -33,7 +33,7 @@ def test_distance_is_the_angle_at_the_centre_and_azimuths_are_on_the_ellipsoid(s
 
 @pytest.mark.parametrize(("source", "station"), PAIRS)
 def test_the_corrected_time_in_a_uniform_earth_is_the_chord_of_the_ellipsoid(uniform_sphere, source, station):
-    way = separation(source, station)
+    way = distance_azimuth_between(source, station)
     arrivals = uniform_sphere.arrivals(0, [way.distance_deg], ["S"])
     corrected = arrivals.time_s + arrivals.ellipticity_s(source[0], way.azimuth_deg)
     chord = np.linalg.norm(on_ellipsoid(*source) - on_ellipsoid(*station))
@@ -80,8 +80,8 @@ def test_many_separations_at_once_are_geographiclibs(source):
     places = np.random.default_rng(0).uniform((-90, -180), (90, 360), (200, 2))
     special = [source, (-source[0], source[1] + 180), (0, 90), (-90, 0), (source[0] - 1e-4, source[1]), (0.3, 179.6)]
     places = np.vstack([places, special])
-    for place, found in zip(places.tolist(), separations(source, *places.T), strict=True):
-        one = separation(source, place)
+    for place, found in zip(places.tolist(), distances_azimuths_from(source, *places.T), strict=True):
+        one = distance_azimuth_between(source, place)
         assert (found.distance_km, found.distance_deg) == pytest.approx((one.distance_km, one.distance_deg), abs=1e-6)
         for name in ("azimuth_deg", "back_azimuth_deg"):
             assert abs((getattr(found, name) - getattr(one, name) + 180) % 360 - 180) < 1e-5

@@ -7,7 +7,7 @@ import pytest
 
 from locations import CASES, MODEL, exact, offset, readings
 from phaselens_engine import EngineError, load_model
-from phaselens_engine.source.forward import ForwardProblem, Hypocentre, Readings
+from phaselens_engine.source.forward import ForwardProblem, Hypocentre, PickArrays
 from phaselens_engine.source.location import locate
 
 # The source, its stations' distances in degrees, the size of the gross error in s, and the errors allowed in km.
@@ -21,16 +21,16 @@ def test_a_source_is_recovered_despite_an_outlier(case, started):
     times[2] += gross_s
     start = Hypocentre(0, truth.latitude + within_km / 5, truth.longitude, 33) if started else None
     found = locate(MODEL, replace(exact(case), time_s=times), start, None)
-    assert offset(found.source, truth)[0] < within_km
-    assert found.source.depth_km == pytest.approx(truth.depth_km, abs=within_km)
-    assert found.source.time_s == pytest.approx(truth.time_s, abs=0.3)
+    assert offset(found.hypocentre, truth)[0] < within_km
+    assert found.hypocentre.depth_km == pytest.approx(truth.depth_km, abs=within_km)
+    assert found.hypocentre.time_s == pytest.approx(truth.time_s, abs=0.3)
     assert np.flatnonzero(found.weight == 0).tolist() == [2]
     assert found.residual_s[2] == pytest.approx(gross_s, abs=0.3)
 
 
 def test_a_fixed_depth_stays():
     found = locate(MODEL, exact("local"), None, 12.0)
-    assert (found.source.depth_km, found.depth_is_fixed, found.ellipse.depth_km) == (12, True, None)
+    assert (found.hypocentre.depth_km, found.depth_is_fixed, found.ellipse.depth_km) == (12, True, None)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_times_that_fit_no_source_get_no_number():
 
 def test_times_that_fit_a_source_badly_get_an_objection():
     times = np.random.default_rng(0).uniform(0, 60, len(exact("local").time_s))
-    assert "do not agree" in locate(MODEL, replace(exact("local"), time_s=times), None, None).objection
+    assert "do not agree" in locate(MODEL, replace(exact("local"), time_s=times), None, None).rejection_reason
 
 
 @pytest.mark.parametrize(("origins_km", "held_km"), [(13, 13), (400, 10)])
@@ -60,7 +60,7 @@ def test_from_afar_a_source_is_not_put_in_the_air(origins_km, held_km):
     late_s = 0.01 * given.time_s * (np.array(given.phase) == "S")
     given = replace(given, time_s=given.time_s + late_s, elevation_km=given.elevation_km + 1)
     found = locate(MODEL, given, replace(truth, depth_km=origins_km), None)
-    assert (found.source.depth_km, found.depth_is_fixed) == (held_km, True)
+    assert (found.hypocentre.depth_km, found.depth_is_fixed) == (held_km, True)
     assert "above the surface" in found.remarks[0]
 
 
@@ -68,7 +68,7 @@ def test_the_first_arrival_is_the_first_at_the_sensor_and_not_at_sea_level(tmp_p
     (tmp_path / "crust.txt").write_text("0 5.0 2.9\n10 8.0 4.6\n")
     model, across_km, up_km, depth_km = load_model(tmp_path / "crust.txt"), np.linspace(20, 45, 26), 3, 5
     longitude = across_km / 111.3195
-    given = Readings(["P"] * 26, *np.broadcast_arrays(0.0, 0.0, longitude, float(up_km), np.nan, 1.0))
+    given = PickArrays(["P"] * 26, *np.broadcast_arrays(0.0, 0.0, longitude, float(up_km), np.nan, 1.0))
     direct_s = np.hypot(across_km, depth_km + up_km) / 5
     head_s = across_km / 8 + (20 - depth_km + up_km) * np.sqrt(1 / 5**2 - 1 / 8**2)
     found = ForwardProblem(model, given).at(Hypocentre(0, 0, 0, depth_km), exact=True)

@@ -9,7 +9,14 @@ import pytest
 
 from locations import CASES, MODEL, exact
 from phaselens_engine import EngineError, amplitude_curves, load_model
-from phaselens_engine.source import LISTED, corrected, locate, options_of, pack_model, unpack_model
+from phaselens_engine.source import (
+    LISTED_CORRECTIONS_SUFFIX,
+    locate,
+    locator_options,
+    pack_model,
+    unpack_model,
+    with_station_delays,
+)
 
 CRUST = "depth vp vs\n-1.5 4.1 2.3\n-0.5 5.5 3.2\n12 6.4 3.7\n30 8.0 4.6\n"
 DELAYS = (("NZ.WVZ", 0.12, 0.2),)
@@ -19,7 +26,7 @@ DELAYS = (("NZ.WVZ", 0.12, 0.2),)
 def models(tmp_path):
     (tmp_path / "crust.txt").write_text(CRUST)
     plain = [load_model("ak135"), load_model(tmp_path / "crust.txt"), load_model(f"{tmp_path}/crust.txt+iasp91")]
-    return plain + [corrected(model, DELAYS, LISTED) for model in plain]
+    return plain + [with_station_delays(model, DELAYS, LISTED_CORRECTIONS_SUFFIX) for model in plain]
 
 
 def copied(value):
@@ -41,9 +48,9 @@ def test_a_model_is_whole_in_a_worker_and_stays_there_between_jobs(models, tmp_p
         for model in models:
             assert worker.submit(getattr, model, "was_here").result() == model.name
             assert worker.submit(getattr, model, "notes").result() == model.notes
-            assert worker.submit(options_of, model).result() == options_of(model)
+            assert worker.submit(locator_options, model).result() == locator_options(model)
             assert worker.submit(pack_model, model).result() == pack_model(model)
-        assert worker.submit(corrected, models[1], DELAYS, LISTED).result() is models[4]
+        assert worker.submit(with_station_delays, models[1], DELAYS, LISTED_CORRECTIONS_SUFFIX).result() is models[4]
         with pytest.raises(EngineError, match="the source depth must be"):
             worker.submit(models[1].arrivals, 5000, [1]).result()
 
@@ -52,7 +59,7 @@ def test_models_are_one_object_only_if_they_are_equal(models, tmp_path):
     crust = models[1]
     assert load_model(tmp_path / "crust.txt") is crust
     assert unpack_model(crust.name, pack_model(crust)) is crust
-    assert corrected(models[3], (), LISTED) is models[0]
+    assert with_station_delays(models[3], (), LISTED_CORRECTIONS_SUFFIX) is models[0]
     (tmp_path / "crust.txt").write_text(CRUST.replace("6.4", "6.5"))
     assert load_model(tmp_path / "crust.txt") is not crust
 

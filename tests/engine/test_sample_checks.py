@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from phaselens_engine.signal import check_samples, clipped_ranges, first_motions, past_precursors
+from phaselens_engine.signal import check_samples, clipped_ranges, first_motion_polarities, times_after_precursors
 
 TIME_S = np.arange(6000) / 100
 
@@ -157,8 +157,8 @@ def test_the_ringing_before_a_sharp_onset_is_not_its_first_motion(sign, size):
         pulse = sign * size * (lag_s > 0) * (1 - 20 * lag_s) * np.exp(-20 * np.abs(lag_s))
         filtered = signal.fftconvolve(pulse, signal.firwin(801, 42, fs=800), "same")[::8]
         samples = filtered + np.random.default_rng(shift).normal(0, 5, 1000)
-        assert past_precursors(samples, 100, np.array([4.85, 5.0])) == pytest.approx(
+        assert times_after_precursors(samples, 100, np.array([4.85, 5.0])) == pytest.approx(
             [5, 5], abs=0.2 if size < 1e4 else 0.03
         )
-        on_the_ringing, on_time = first_motions(samples, 100, np.array([4.96, 5.0])).tolist()
+        on_the_ringing, on_time = first_motion_polarities(samples, 100, np.array([4.96, 5.0])).tolist()
         assert (on_the_ringing in (0, sign), on_time) == (True, sign)

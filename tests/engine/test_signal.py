@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from phaselens_engine.motion.envelopes import pulse, source_duration_s
-from phaselens_engine.signal import first_motions
+from phaselens_engine.motion.envelopes import pulse_envelope, source_duration_s
+from phaselens_engine.signal import first_motion_polarities
 from phaselens_engine.signal.butterworth import Butterworth
-from phaselens_engine.signal.instruments import INSTRUMENTS, sampled, simulate
+from phaselens_engine.signal.instruments import INSTRUMENTS, sample_response, simulate_instrument
 
 
 @pytest.mark.parametrize("poles", [1, 2, 3, 4, 8])
@@ -29,14 +29,14 @@ def test_nothing_comes_out_before_an_onset():
 def test_a_pulse_is_the_envelope_of_the_filters_ringing():
     ringing = signal.sosfilt(signal.butter(3, [0.02, 0.08], "bandpass", fs=10, output="sos"), signal.unit_impulse(9000))
     envelope = np.abs(signal.hilbert(ringing))[:600]
-    assert pulse(0.02, 0.08, 3, 0).at(np.arange(600) / 10)[20:] == pytest.approx(
+    assert pulse_envelope(0.02, 0.08, 3, 0).at(np.arange(600) / 10)[20:] == pytest.approx(
         envelope[20:] / envelope.max(), abs=0.08
     )
 
 
 def test_a_pulse_widens_with_the_source_as_global_cmt_durations_do():
     assert source_duration_s(8.3) == pytest.approx(72.4, rel=0.05)
-    widths = [np.ptp(pulse(0.7, 2, 3, source_duration_s(m)).main_lobe_s) for m in (4, 6.5, 8.3)]
+    widths = [np.ptp(pulse_envelope(0.7, 2, 3, source_duration_s(m)).main_lobe_s) for m in (4, 6.5, 8.3)]
     assert widths[0] < 3 < widths[1] < 15 < widths[2]
 
 
@@ -50,8 +50,8 @@ def test_a_pulse_widens_with_the_source_as_global_cmt_durations_do():
 def test_a_velocity_record_becomes_what_scipy_integrates_for_a_wwssn_instrument(name, period_s, poles, gain):
     rate_hz, time_s = 200 / period_s, np.arange(20_000) * period_s / 200
     ground = signal.gausspulse(time_s - 40 * period_s, 1 / period_s)
-    recorder = sampled(lambda hz: 1e9 * 2j * np.pi * hz, rate_hz)
-    found = simulate(1e9 * np.gradient(ground, time_s), rate_hz, recorder, INSTRUMENTS[name])
+    recorder = sample_response(lambda hz: 1e9 * 2j * np.pi * hz, rate_hz)
+    found = simulate_instrument(1e9 * np.gradient(ground, time_s), rate_hz, recorder, INSTRUMENTS[name])
     _, expected, _ = signal.lsim(([0, 0, 0], poles, gain), ground, time_s)
     assert np.abs(found - expected).max() < 0.005 * np.abs(expected).max()
 
@@ -59,4 +59,4 @@ def test_a_velocity_record_becomes_what_scipy_integrates_for_a_wwssn_instrument(
 @pytest.mark.parametrize("rate_hz", [1, 2, 5, 10, 20, 100])
 def test_noise_has_next_to_no_first_motions_at_any_rate(rate_hz):
     samples = np.random.default_rng(0).normal(size=1000 * rate_hz)
-    assert np.mean(first_motions(samples, rate_hz, np.arange(10.0, 990)) != 0) < 0.05
+    assert np.mean(first_motion_polarities(samples, rate_hz, np.arange(10.0, 990)) != 0) < 0.05

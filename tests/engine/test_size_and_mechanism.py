@@ -8,7 +8,7 @@ from obspy.imaging.scripts.mopad import MomentTensor
 
 from phaselens_engine import EngineError
 from phaselens_engine.source.first_motions import fit_polarities
-from phaselens_engine.source.magnitude import calibration, calibrations
+from phaselens_engine.source.local_magnitude import built_in_calibrations, parse_calibration
 
 
 def rows(name):
@@ -17,17 +17,19 @@ def rows(name):
 
 @pytest.mark.parametrize("name", ["richter", "hutton-boore", "bakun-joyner", "1.11, 100, 0.00189, 100, 3"])
 def test_a_millimetre_at_100_km_is_3(name):
-    assert calibration(name).magnitude(1, 100, 0) == pytest.approx(3)
+    assert parse_calibration(name).magnitude(1, 100, 0) == pytest.approx(3)
 
 
 def test_richters_table():
     for row in rows("richter_ml.csv"):
-        assert calibration("richter").magnitude(1, float(row["distance_km"]), 15) == float(row["minus_lg_a0"])
+        assert parse_calibration("richter").magnitude(1, float(row["distance_km"]), 15) == float(row["minus_lg_a0"])
 
 
 @pytest.mark.parametrize("row", rows("ml_calibrations.csv"), ids=lambda row: row["region"])
 def test_every_published_formula(row):
-    [ours] = [c for c in calibrations().values() if row["reference"] in c.source and c.component == row["component"]]
+    [ours] = [
+        c for c in built_in_calibrations().values() if row["reference"] in c.source and c.component == row["component"]
+    ]
     a, reference, b, shift, c, low, high = (
         float(row[key]) for key in ("a", "r_ref_km", "b_per_km", "r_offset_km", "c", "range_min_km", "range_max_km")
     )

@@ -8,12 +8,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from phaselens import jobs
-from phaselens.gui.common.controller import SessionController
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.chart_view import ChartView
 from phaselens.gui.window.main_window import MainWindow
 from phaselens.io.demo.files import write_demo
 from phaselens.jobs import no_progress
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 
 
 class Analyst:
@@ -143,7 +143,7 @@ def sit_down(qtbot, monkeypatch):
     def open_window(*paths, opener=None, warms_up=False, **options):
         if not warms_up:
             monkeypatch.setattr(SessionController, "warm_up_worker", lambda _: None)
-        return Analyst(qtbot, paths, Options(**options), opener)
+        return Analyst(qtbot, paths, OpenOptions(**options), opener)
 
     return open_window
 

@@ -5,12 +5,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 from phaselens.plots.chart import ChartPoints
-from phaselens.session import remarks
+from phaselens.session import captions
 from samples import recording, saved_events
 
 
 def peaks(review):
-    return {(e.lane, e.group): e.height.max() for e in review.overlay.envelopes}
+    return {(e.component, e.wave_type): e.height.max() for e in review.overlay.envelopes}
 
 
 def click_chart(analyst, panel, plot, x, y):
@@ -30,10 +30,10 @@ def test_envelopes_follow_the_rotation(analyst):
     )
     assert max(zrt.get(key, 0) for key in ((2, 1), (0, 2), (1, 2))) < 1e-6 * zrt[2, 2]
     # Only its coda puts P on T.
-    assert analyst.review.overlay.sizes[2, 0].max() < 1e-9 * analyst.review.overlay.sizes.max()
+    assert analyst.review.overlay.amplitudes[2, 0].max() < 1e-9 * analyst.review.overlay.amplitudes.max()
     assert 0 < zrt[2, 0] < zrt[0, 0]
     analyst.press("O")
-    on_l, on_q = analyst.review.overlay.sizes[:2, 0, analyst.review.overlay.marks[0].row]
+    on_l, on_q = analyst.review.overlay.amplitudes[:2, 0, analyst.review.overlay.markers[0].row]
     assert on_q < 0.01 * on_l
 
 
@@ -46,10 +46,12 @@ def test_a_lower_band_widens_the_envelopes(analyst):
 def test_anchoring_makes_the_envelope_meet_the_trace_at_the_pick(analyst):
     analyst.press("Shift+Left Shift+Left Shift+Left Shift+Left P Shift+A")
     review, pick = analyst.review, analyst.picks()["NEAR", "P"]
-    start_s, [end_s, *_] = review.overlay.expected.trains(review.band.frequency_hz, review.band.pulse).main_part_s()
+    start_s, [end_s, *_] = review.overlay.predicted.wave_trains(
+        review.band.frequency_hz, review.band.pulse
+    ).peak_window_s()
     observed = review.traces[0].peak(pick.time_ns + int(start_s * 1e9), pick.time_ns + int(end_s * 1e9))
     assert peaks(review)[0, 0] == pytest.approx(observed, rel=0.02)
-    assert "anchored P on P" in remarks.legend(review)[0][1]
+    assert "anchored P on P" in captions.legend(review)[0][1]
     analyst.press("Shift+A")
     assert peaks(review)[0, 0] > 2 * observed
 
@@ -62,7 +64,7 @@ def test_a_typed_mechanism_gives_one_scale_is_saved_and_can_be_switched_off(anal
     analyst.press("Ctrl+S")
     assert len(set(analyst.review.overlay.scales)) == 1
     # Due east of a north-south strike-slip fault there is SH and no P.
-    sizes = analyst.review.overlay.sizes
+    sizes = analyst.review.overlay.amplitudes
     assert sizes[0, 0].max() < 0.01 * sizes[1, 2].max()
     assert peaks(analyst.review)[0, 0] < 0.2 * peaks(analyst.review)[1, 2]
     assert saved_events(folder)[0].preferred_focal_mechanism().nodal_planes.nodal_plane_1.dip == 90
@@ -73,18 +75,18 @@ def test_a_typed_mechanism_gives_one_scale_is_saved_and_can_be_switched_off(anal
 def test_the_events_own_mechanism_is_used(sit_down, tmp_path):
     review = sit_down(recording("A_tele_deep_2013_okhotsk"), out=tmp_path).review
     assert review.predictions.mechanism[0] == -1.75e21
-    assert "one scale" in remarks.legend(review)[0][1]
+    assert "one scale" in captions.legend(review)[0][1]
 
 
 def test_unknown_gains_and_clipping_are_said(sit_down, folder):
-    assert remarks.warnings(sit_down(folder).review) == []
+    assert captions.warnings(sit_down(folder).review) == []
     stream, listed = obspy.read(folder / "records.mseed"), obspy.read_inventory(folder / "stations.xml")
     for trace in stream:
         trace.data = trace.data.clip(-400, 400)
     listed[0][0][1].response = None
     stream.write(folder / "records.mseed", "MSEED")
     listed.write(folder / "stations.xml", "STATIONXML")
-    assert remarks.warnings(sit_down(folder).review) == ["clipped", "gains unknown, taken as equal"]
+    assert captions.warnings(sit_down(folder).review) == ["clipped", "gains unknown, taken as equal"]
 
 
 def test_identify_picks_with_one_key_and_renames_with_one_key(analyst):
@@ -100,7 +102,7 @@ def test_the_amplitude_panel_shows_picks_and_selects_stations(analyst):
     analyst.press("Return Return P F5")
     panel = analyst.panel("amplitudes")
     assert panel.charts[0].vertical_line_x == pytest.approx(77.9, abs=0.5)
-    assert [len(mark.x) for mark in panel.charts[0].marks if isinstance(mark, ChartPoints)] == [3]
+    assert [len(mark.x) for mark in panel.charts[0].elements if isinstance(mark, ChartPoints)] == [3]
     click_chart(analyst, panel, 0, 40, -2)
     assert analyst.view.station == "XX.MID"
     analyst.press("F5 F5 F5 F11")

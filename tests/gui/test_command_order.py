@@ -12,9 +12,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.picks import Pick
-from phaselens.session.queue.session import Options, Session
+from phaselens.core.events import Magnitude, Pick
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.tools import calls
 from reviewing import every_review, finish, held, ms_of, pick
 from samples import T0, open_review, recording, write_local
@@ -47,7 +46,7 @@ def stored(analyst, day):
 
 
 def statuses(reviews):
-    return [review.verdict.status for review in reviews]
+    return [review.review_status.status for review in reviews]
 
 
 def moved_picks(review):
@@ -80,14 +79,18 @@ def test_undo_typed_during_a_location_undoes_the_location(picked, day):
     picked.wait()
     assert picked.remark.startswith("Undid: locat")
     review = stored(picked, day)[0]
-    assert (len(moved_picks(review)), review.solution) == (1, None)
+    assert (len(moved_picks(review)), review.own_origin) == (1, None)
 
 
 def test_an_event_is_located_and_measured_before_it_is_marked_reviewed(picked, day):
     picked.hurry("Shift+Right P L M Ctrl+Return")
     review = stored(picked, day)[0]
     [magnitude] = review.all_of(Magnitude)
-    assert (review.verdict.status, magnitude.origin_id, review.out_of_date) == ("reviewed", review.solution.id, [])
+    assert (review.review_status.status, magnitude.origin_id, review.out_of_date) == (
+        "reviewed",
+        review.own_origin.id,
+        [],
+    )
 
 
 def test_navigation_does_not_wait_for_a_job_unless_an_edit_comes_before_it(picked, held_jobs):
@@ -101,7 +104,7 @@ def test_navigation_does_not_wait_for_a_job_unless_an_edit_comes_before_it(picke
     )
     held_jobs.finish_all()
     assert (picked.view.station, ("MID", "P") in picked.picks()) == ("XX.FAR", False)
-    assert len(picked.review.solution.quality.arrivals) == 6
+    assert len(picked.review.own_origin.quality.arrivals) == 6
 
 
 def test_navigation_during_a_location_ends_where_it_would_have_after_it(picked, held_jobs):
@@ -150,7 +153,7 @@ def test_closing_the_window_waits_for_the_edits_that_were_typed(picked, held_job
     held_jobs.finish_all()
     assert not picked.window.isVisible()
     review = every_review(day)[0]
-    assert (review.verdict.notes, bool(review.solution)) == ("quarry", True)
+    assert (review.review_status.notes, bool(review.own_origin)) == ("quarry", True)
 
 
 def test_closing_the_window_twice_drops_what_waits(picked, held_jobs, day):
@@ -166,7 +169,7 @@ def test_a_worker_that_dies_is_a_message_and_the_next_location_works(picked, mon
         picked.press("L")
     assert "worker process ended unexpectedly (status 9)" in picked.window.alert.label.text()
     picked.press("L")
-    assert picked.review.solution
+    assert picked.review.own_origin
 
 
 def test_a_result_is_dropped_if_another_window_has_edited_its_event(picked, held_jobs, day, qtbot):
@@ -176,7 +179,7 @@ def test_a_result_is_dropped_if_another_window_has_edited_its_event(picked, held
     picked.window.controller.saver.flush()
     qtbot.waitUntil(lambda: not picked.window.controller.saver.pending)
     held_jobs.finish_all()
-    assert (picked.review.solution, ms_of(picked.picks()["FAR", "P"])) == (None, 9000)
+    assert (picked.review.own_origin, ms_of(picked.picks()["FAR", "P"])) == (None, 9000)
     assert "the result was dropped" in picked.window.alert.label.text()
 
 
@@ -186,12 +189,12 @@ def test_a_worker_is_warmed_once_the_first_frame_is_painted_and_a_location_waits
     held_jobs = hold_jobs("processes")
     analyst = sit_down(warms_up=True)
     assert not held_jobs.pending
-    analyst.window.controller.open(partial(Session.open, [day], Options()))
+    analyst.window.controller.open(partial(Session.open, [day], OpenOptions()))
     qtbot.waitUntil(lambda: bool(held_jobs.pending), timeout=60_000)
     analyst.hurry("L")
     assert len(held_jobs.pending) == 1
     held_jobs.finish_all()
-    assert analyst.review.solution
+    assert analyst.review.own_origin
 
 
 def type_model(analyst, path, text=CRUST):
@@ -223,14 +226,14 @@ def test_words_typed_ahead_go_to_their_question_and_pick_nothing(picked, held_jo
     picked.hurry("L Shift+Right Ctrl+N", "poor s, quarry")
     picked.hurry("Return")
     held_jobs.finish_all()
-    assert (picked.review.verdict.notes, picked.picks()) == ("poor s, quarry", before)
+    assert (picked.review.review_status.notes, picked.picks()) == ("poor s, quarry", before)
 
 
 def test_a_mechanism_chosen_during_a_location_rests_on_that_location(sit_down, tmp_path):
     analyst = sit_down(recording("C_local_2010_corinth"), out=tmp_path)
     analyst.hurry("L Ctrl+G 1")
     analyst.wait()
-    assert analyst.review.solution
+    assert analyst.review.own_origin
     assert (bool(analyst.review.mechanism), analyst.review.out_of_date) == (True, [])
 
 

@@ -10,7 +10,7 @@ from network import START, records, write_archive
 from phaselens.gui.scenes import canvas
 from phaselens.session.queue import session
 from phaselens.session.queue.demo import open_continuous_demo
-from phaselens.session.queue.session import Options
+from phaselens.session.queue.session import OpenOptions
 from samples import recording
 
 
@@ -31,7 +31,7 @@ def click(analyst, widget, x, y):
 
 
 def test_the_tutorial_goes_from_records_to_a_catalogue(sit_down, monkeypatch, tmp_path):
-    analyst = sit_down(opener=lambda progress: open_continuous_demo(Options(), progress))
+    analyst = sit_down(opener=lambda progress: open_continuous_demo(OpenOptions(), progress))
     assert "Ctrl+Shift+D detects" in analyst.window.hint.label.text()
     analyst.press("Ctrl+Shift+D 1")
     assert analyst.remark == "Found 10 earthquakes with 8 stations."
@@ -74,7 +74,11 @@ def test_a_detection_goes_on_while_the_analyst_opens_and_edits_another_event(bro
     held_jobs.finish_all()
     qtbot.wait(250)
     browser.type("te")
-    assert (browser.review.entry.key, browser.view, browser.review.verdict.notes) == (started, view, "half a note")
+    assert (browser.review.entry.key, browser.view, browser.review.review_status.notes) == (
+        started,
+        view,
+        "half a note",
+    )
     assert any(entry.score is not None for entry in controller.session.dataset.entries)
     browser.press("Ctrl+Z Ctrl+Z")
     assert browser.picks() == {}

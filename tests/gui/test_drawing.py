@@ -8,7 +8,7 @@ from phaselens.core.channels import Segment
 from phaselens.gui.scenes.canvas import TimeScale
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.waveform import draw_traces
-from phaselens.processing.processing import Trace
+from phaselens.processing.traces.trace import Trace
 from samples import write_local
 
 WIDTH, HEIGHT = 400, 200

@@ -10,15 +10,15 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from phaselens.core.events.picks import Pick
-from phaselens.session import navigation
-from phaselens.session.queue import joint_edits, rearranging
+from phaselens.core.events import Pick
+from phaselens.session.queue import joint_edit_plans, joint_edits
+from phaselens.session.tools import time_window
 from reviewing import carry_out, every_review, finish, held, ms_of, pick, write_catalogue, write_long_record
 from samples import STATIONS, T0, local_event, onsets_s, open_review, write_local
 
 
 def put_cursor(analyst, seconds):
-    analyst.window.controller.perform(partial(navigation.place_cursor, time_ns=(T0 + seconds).ns))
+    analyst.window.controller.perform(partial(time_window.place_cursor, time_ns=(T0 + seconds).ns))
 
 
 def queue(analyst):
@@ -49,7 +49,7 @@ def test_a_pick_hours_from_the_last_asks_and_enter_changes_nothing(sit_down, lon
     analyst.press("Ctrl+Z")
     put_cursor(analyst, 8904.2)
     analyst.press("P 2")
-    assert (held(analyst.review), analyst.review.verdict.status) == ([("FAR", "P", 8_904_200)], "in progress")
+    assert (held(analyst.review), analyst.review.review_status.status) == ([("FAR", "P", 8_904_200)], "in progress")
     assert on_disk(long_record) == [[("FAR", "P", 1_204_200)], [("FAR", "P", 8_904_200)]]
 
 
@@ -124,7 +124,7 @@ def test_a_crash_between_the_two_writes_of_a_split_doubles_nothing(doublet, monk
     put_cursor(analyst, 20)
     monkeypatch.setattr(analyst.review.store, "record", lambda versions: sys.exit())
     with pytest.raises(SystemExit):
-        carry_out(rearranging.split, analyst.window.controller.session, analyst.review)
+        carry_out(joint_edit_plans.split, analyst.window.controller.session, analyst.review)
     assert [len(picks) for picks in on_disk(folder)] == [6, 2]
 
 
@@ -192,7 +192,7 @@ def test_a_discarded_event_leaves_the_queue_and_comes_back_by_undo_or_later(sit_
         write_local(tmp_path / "day" / str(hour), T0 + 3600 * hour)
     analyst = sit_down(tmp_path / "day")
     analyst.press("P Ctrl+Shift+Del")
-    assert (queue(analyst), analyst.review.verdict.status) == (["06:06:07"], "new")
+    assert (queue(analyst), analyst.review.review_status.status) == (["06:06:07"], "new")
     analyst.press("Ctrl+Shift+Del")
     assert "only event" in analyst.remark
     analyst.press("Ctrl+Z")

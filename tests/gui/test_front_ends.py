@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QFileDialog
 
 import phaselens
 from example_data import write_events
-from phaselens.core.times import iso
-from phaselens_engine.source import options_of
+from phaselens.core.times import format_iso
+from phaselens_engine.source import locator_options
 from samples import local_event, write_local
 
 CRUST = "top_km vp vs\n0 5.7 3.3\n30 8.0 4.6\n"
@@ -47,7 +47,9 @@ def test_locate(network, cli, sit_down, tmp_path):
 
 def test_autopick(folder, cli, sit_down, tmp_path):
     def picks(event):
-        return {(p.channel, p.phase, p.time_ns, p.earlier_s, p.polarity, p.snr, p.comment) for p in event.picks}
+        return {
+            (p.channel, p.phase, p.time_ns, p.lower_uncertainty_s, p.polarity, p.snr, p.comment) for p in event.picks
+        }
 
     (folder / "terms.csv").write_text(CORRECTIONS)
     data = phaselens.read(folder)
@@ -60,7 +62,7 @@ def test_autopick(folder, cli, sit_down, tmp_path):
 
 def test_identify(network, cli, sit_down):
     (analyst := sit_down(network)).press("I")
-    data, time = phaselens.read(network), iso(analyst.view.cursor_ns)
+    data, time = phaselens.read(network), format_iso(analyst.view.cursor_ns)
     result = phaselens.identify(data.catalog[0], data.stations, data.waveforms, data.model, station="NEAR", time=time)
     candidates = result.identification.candidates
     printed = json.loads(cli("identify", network, "--station", "NEAR", "--time", time, "--format", "json")[1])
@@ -81,7 +83,9 @@ def test_corrections(cli, sit_down, tmp_path):
     rows = csv.DictReader(io.StringIO(cli("corrections", folder)[1]))
     assert in_python == [(row["station"], float(row["p_correction_s"]), float(row["s_correction_s"])) for row in rows]
     analyst.command("correct the stations")
-    assert in_python == [(key.partition(".")[2], *delays) for key, *delays in options_of(analyst.review.model).delays_s]
+    assert in_python == [
+        (key.partition(".")[2], *delays) for key, *delays in locator_options(analyst.review.model).delays_s
+    ]
 
 
 @pytest.mark.parametrize("name", ["event.xml", "event.nordic"])

@@ -112,7 +112,7 @@ def test_keys_that_describe_a_pick_and_survive_saving(analyst, sit_down, folder,
 def test_u_sets_each_side_of_the_uncertainty(analyst):
     analyst.press(". P , , U . . . . . . . U")
     pick = analyst.picks()["NEAR", "P"]
-    assert (pick.earlier_s, pick.later_s) == (0.02, 0.05)
+    assert (pick.lower_uncertainty_s, pick.upper_uncertainty_s) == (0.02, 0.05)
 
 
 def test_a_pick_is_moved_renamed_and_commented_on(analyst):

@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from phaselens.session.queue.demo import open_demo
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from samples import T0, onsets_s, pick_times, recording, saved_events, write_local
 
 
@@ -62,7 +62,7 @@ def test_loading_runs_off_the_gui_thread_and_shows_progress(sit_down, folder, qt
         threads.append(threading.current_thread())
         progress(1, 4, "Looking at something")
         go_on.wait(20)
-        return Session.open([folder], Options())
+        return Session.open([folder], OpenOptions())
 
     analyst.window.controller.open(opener)
     qtbot.waitUntil(lambda: analyst.remark == "Looking at something", timeout=60_000)
@@ -115,7 +115,9 @@ def test_a_typed_origin_brings_predictions_and_can_be_undone(sit_down, tmp_path)
     assert "four parts" in analyst.window.prompt.error.text()
     analyst.press("Esc Shift+O")
     analyst.type("2020-03-04 05:06:07.25, 10, 20, 10")
-    assert analyst.review.first_ns("XX.MID", "S") / 1e9 == pytest.approx(T0.timestamp + onsets_s("MID")[1], abs=0.03)
+    assert analyst.review.first_arrival_ns("XX.MID", "S") / 1e9 == pytest.approx(
+        T0.timestamp + onsets_s("MID")[1], abs=0.03
+    )
     analyst.press("Ctrl+S")
     assert saved_events(data)[0].preferred_origin().time == T0
     analyst.press("Ctrl+Z Ctrl+S")
@@ -124,7 +126,7 @@ def test_a_typed_origin_brings_predictions_and_can_be_undone(sit_down, tmp_path)
 
 
 def test_the_demo_has_a_labelled_synthetic_teleseism_and_a_real_recording(sit_down):
-    analyst = sit_down(opener=partial(open_demo, Options()))
+    analyst = sit_down(opener=partial(open_demo, OpenOptions()))
     assert "SYNTHETIC" in analyst.window.windowTitle()
     assert "SYNTHETIC" in analyst.window.hint.label.text()
     assert [len(station.sensors[0].channels) for station in analyst.review.stations.values()] == [3] * 24
@@ -138,14 +140,14 @@ def test_envelopes_sit_on_the_arrivals_of_ci_bbr(sit_down, tmp_path):
     analyst.type("BBR")
     assert analyst.status("filter") == "0.02–0.08 Hz"
     review = analyst.review
-    marks = {mark.phase: mark for mark in review.overlay.marks}
+    marks = {mark.phase: mark for mark in review.overlay.markers}
     for lane, phases in ((0, ["P", "pP", "sP", "PP", "SP"]), (2, ["S", "sS", "SS"])):
         for phase in phases:
-            start_ns, at_s = marks[phase].time_ns, (marks[phase].time_ns - review.zero_ns) / 1e9
+            start_ns, at_s = marks[phase].time_ns, (marks[phase].time_ns - review.reference_ns) / 1e9
             drawn = max(
                 e.height[(e.time_s > at_s) & (e.time_s < at_s + 30)].max()
                 for e in review.overlay.envelopes
-                if e.lane == lane
+                if e.component == lane
             )
             assert 1 / 3 < review.traces[lane].peak(start_ns, start_ns + 30 * 10**9) / drawn < 3, phase
             assert lane in dict(marks[phase].labels)

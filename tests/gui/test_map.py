@@ -11,15 +11,15 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import Origin
-from phaselens.gui.common.theme import THEMES
+from phaselens.core.events import Origin
 from phaselens.gui.scenes.maps.map_scene import MapScene
+from phaselens.gui.theme import THEMES
 from phaselens.io.readers.geojson import read_layer
-from phaselens.io.regions import region_of
+from phaselens.io.regions import region_name
 from phaselens.plots.maps.contents import MapContents, MapStation, contents_of
 from phaselens.plots.maps.extents import EXTENTS, viewport_for
 from phaselens.plots.maps.graticule import graticule
-from phaselens.plots.maps.outlines import GeoPolylines
+from phaselens.plots.maps.polylines import GeoPolylines
 from phaselens.plots.maps.projection import Projection, Viewport, unit_vectors
 from phaselens_engine.source import Ellipse
 from samples import STATIONS, T0, write_local
@@ -35,13 +35,13 @@ def ground_at(frame, position):
     image = QImage(int(frame.width), int(frame.height), QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
         MapScene(MapContents(None, None, [], []), frame, LIGHT).paint_basemap(painter)
-    at = complex(frame.pixels(unit_vectors(*position)))
+    at = complex(frame.vectors_to_pixels(unit_vectors(*position)))
     names = [image.pixelColor(int(at.real) + x, int(at.imag) + y).name() for x in range(-2, 3) for y in range(-2, 3)]
     return "land" if names.count(LIGHT.land) > names.count(LIGHT.sea) else "sea"
 
 
 def spot(view, position):
-    at = complex(view.scene.viewport.pixels(unit_vectors(*position)))
+    at = complex(view.scene.viewport.vectors_to_pixels(unit_vectors(*position)))
     return QPoint(round(at.real), round(at.imag))
 
 
@@ -93,7 +93,7 @@ def test_the_graticule_goes_on_across_the_date_line():
 
 def test_a_line_across_the_date_line_takes_the_short_way():
     frame = Viewport(Projection((0, 180)), 0j, 2, 400, 300)
-    [line] = GeoPolylines.of([np.array([[179.0, 0], [-179, 0]])]).pixels_in(frame).values()
+    [line] = GeoPolylines.from_lon_lat([np.array([[179.0, 0], [-179, 0]])]).pixels_in(frame).values()
     assert np.abs(np.diff(line)).sum() == pytest.approx(111.2, abs=0.5)
 
 
@@ -144,7 +144,7 @@ def test_stations_show_their_residual_or_their_polarity(sit_down, tmp_path):
     assert analyst.panel("map").view.grab().toImage().pixelColor(spot(view, STATIONS["NEAR"])).name() == LIGHT.groups[0]
     analyst.press("L")
     contents = analyst.panel("map").view.scene.contents
-    assert contents.ellipse == analyst.review.solution.quality.ellipse
+    assert contents.ellipse == analyst.review.own_origin.quality.ellipse
     assert [(number, o.latitude, o.longitude) for number, o in contents.other_origins] == [(1, 10, 20)]
 
 
@@ -215,7 +215,7 @@ def test_a_layer_that_cannot_be_drawn_says_why(tmp_path, document, said):
     ],
 )
 def test_regions_have_flinn_and_engdahls_names(latitude, longitude, name):
-    assert region_of(Origin(0, latitude, longitude, 10)).lower() == name.lower()
+    assert region_name(Origin(0, latitude, longitude, 10)).lower() == name.lower()
 
 
 @pytest.mark.parametrize(("stations", "is_added"), [(3, False), (200, True)])

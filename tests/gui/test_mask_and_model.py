@@ -9,7 +9,7 @@ def test_a_filled_gap_is_shaded_and_a_spike_shows_only_with_the_filter_off(sit_d
     def picture(analyst):
         view = analyst.window.station_view
         scene = view.scene(analyst.review)
-        x, y = scene.x_of((T0 + 5.5).ns), scene.lane_box(0).bottom() - 20
+        x, y = scene.x_of((T0 + 5.5).ns), scene.component_box(0).bottom() - 20
         return view.grab().toImage().pixelColor(round(x), round(y)), scene
 
     plain = picture(sit_down(folder))[0]
@@ -36,4 +36,4 @@ def test_the_window_asks_which_of_several_models_to_use(sit_down, tmp_path):
     analyst.command("choose the model")
     analyst.type("models/fast.txt")
     analyst.press("L")
-    assert analyst.review.solution.quality.model == "fast.txt"
+    assert analyst.review.own_origin.quality.model == "fast.txt"

@@ -17,7 +17,7 @@ def drag(view, start, end):
 def test_a_double_click_picks_and_a_drag_moves_the_pick_in_one_edit(analyst):
     view = analyst.window.station_view
     scene = view.scene(analyst.review)
-    y = int(scene.lane_box(1).center().y())
+    y = int(scene.component_box(1).center().y())
     QTest.mouseDClick(view, LEFT, pos=QPoint(500, y))
     first = analyst.picks()["NEAR", "P"]
     assert (first.channel.channel, first.time_ns) == ("HHN", pytest.approx(scene.time_at(500), abs=1000))

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.session import review as review_module
 
@@ -63,8 +63,8 @@ def slide_by(analyst, pixels):
 
 def times_in(station, section):
     """In seconds: the marks, the ends of both axes, the rows' zeros and each curve's first point."""
-    zero_ns = station.zero_ns
-    found = {("mark", mark.phase): (mark.time_ns - zero_ns) / 1e9 for mark in station.overlay.marks[::-1]}
+    zero_ns = station.reference_ns
+    found = {("mark", mark.phase): (mark.time_ns - zero_ns) / 1e9 for mark in station.overlay.markers[::-1]}
     found |= {("zero", key): (ns - zero_ns) / 1e9 for key, ns in zip(section.stations, section.zeros_ns, strict=True)}
     found |= {("curve", curve.phase, curve.position[-1]): curve.time_s[-1] for curve in section._curves}
     return found | {("start", type(scene)): scene.scale.start_s for scene in (station, section)}
@@ -159,7 +159,7 @@ def test_what_a_depth_needed_is_freed_without_the_collector_of_cycles(distant):
     distant.type("30/50/80")
     distant.press("Shift+Y Alt+Down")
     review = distant.review
-    kept = (review.predictions, review.waveforms.synthesis, review.overlay.expected.rays._rays.tables)
+    kept = (review.predictions, review.synthetics.synthesis, review.overlay.predicted.rays._rays.tables)
     alive = [weakref.ref(one) for one in kept]
     del kept
     gc.disable()
@@ -177,11 +177,13 @@ def test_an_estimated_envelope_keeps_its_peak_behind_its_arrival_and_its_times_i
     estimate = basis.estimate(replace(basis.view, depth_km=basis.predictions.depth_km - 40))
 
     def lag_of_the_peak_s(overlay):
-        envelope = next(one for one in overlay.envelopes if (one.lane, one.group) == (0, 0))
+        envelope = next(one for one in overlay.envelopes if (one.component, one.wave_type) == (0, 0))
         assert (np.diff(envelope.time_s) > 0).all()
         peak_s = envelope.time_s[envelope.height.argmax()]
-        lags_s = (peak_s - (mark.time_ns - basis.zero_ns) / 1e9 for mark in overlay.marks if mark.strength > 0.05)
+        lags_s = (
+            peak_s - (mark.time_ns - basis.reference_ns) / 1e9 for mark in overlay.markers if mark.strength > 0.05
+        )
         return min(lag_s for lag_s in lags_s if lag_s >= 0)
 
-    assert estimate.overlay.marks[0].time_ns - basis.overlay.marks[0].time_ns > 3e9
+    assert estimate.overlay.markers[0].time_ns - basis.overlay.markers[0].time_ns > 3e9
     assert lag_of_the_peak_s(estimate.overlay) == pytest.approx(lag_of_the_peak_s(basis.overlay), abs=1e-3)

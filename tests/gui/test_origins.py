@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from samples import T0, local_event, open_review, recording, saved_events, write_local
 
 RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
@@ -55,10 +55,10 @@ def test_marking_reviewed_offers_to_locate_again(picked, sit_down, tmp_path, qtb
     picked.press("Ctrl+Return")
     assert "its picks have changed" in picked.window.prompt.title.text()
     picked.press(answer)
-    qtbot.waitUntil(lambda: picked.review.verdict.status == status)
+    qtbot.waitUntil(lambda: picked.review.review_status.status == status)
     assert bool(picked.status("stale")) == stale
     picked.press("Ctrl+Q")
-    assert bool(Session.open([tmp_path / "event"], Options()).standings.out_of_date) == stale
+    assert bool(Session.open([tmp_path / "event"], OpenOptions()).queue.out_of_date) == stale
 
 
 def test_ctrl_u_brings_results_up_to_date(picked):
@@ -145,10 +145,10 @@ def test_l_keeps_a_depth_that_the_input_fixes_until_it_is_released(sit_down, tmp
     event.write(str(write_local(tmp_path, origin=False) / "event.xml"), "QUAKEML")
     analyst = sit_down(tmp_path)
     analyst.press("L")
-    assert analyst.review.solution.quality.depth_is_assigned
+    assert analyst.review.own_origin.quality.depth_is_assigned
     assert "14.0 km deep (fixed)" in analyst.remark
     analyst.press("Ctrl+L 7")
-    assert not analyst.review.solution.quality.depth_is_assigned
+    assert not analyst.review.own_origin.quality.depth_is_assigned
     # No station is near enough to resolve the depth, so now the locator holds it, and says why.
     assert " is held at " in analyst.remark
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPushButton
 
-from phaselens.session import navigation
+from phaselens.session.tools import time_window
 from reviewing import held
 from samples import T0, local_event, onsets_s, recording, write_local
 
@@ -28,7 +28,7 @@ def at(analyst, station):
 
 
 def put_cursor(analyst, seconds):
-    analyst.window.controller.perform(partial(navigation.place_cursor, time_ns=(T0 + seconds).ns))
+    analyst.window.controller.perform(partial(time_window.place_cursor, time_ns=(T0 + seconds).ns))
 
 
 @pytest.mark.parametrize("origin", [True, False])
@@ -59,7 +59,7 @@ def test_a_later_branch_is_a_second_arrival_and_p_leaves_a_branchs_name(sit_down
     analyst.type("BFO")
     for name in ("Pn", "Pg"):
         analyst.window.controller.perform(
-            partial(navigation.place_cursor, time_ns=analyst.review.first_ns("GR.BFO", name))
+            partial(time_window.place_cursor, time_ns=analyst.review.first_arrival_ns("GR.BFO", name))
         )
         analyst.press(f"{analyst.review.numbered_phases.index(name) + 1} Space")
     analyst.press("Up Down 1 Up Down Right P")
@@ -73,7 +73,7 @@ def test_the_number_keys_mean_the_same_at_every_station(sit_down, tmp_path):
         meanings.add(tuple(analyst.press(key) or analyst.view.armed for key in "3456"))
         analyst.press("Down")
     assert len(meanings) == 1
-    assert len({analyst.review.range(key).name for key in analyst.review.stations}) == 2
+    assert len({analyst.review.distance_range(key).name for key in analyst.review.stations}) == 2
 
 
 def test_an_amplitude_reading_is_no_phase(sit_down, tmp_path):

@@ -6,10 +6,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.gui.common.theme import THEMES
+from phaselens.core.events import Magnitude
 from phaselens.gui.panels.index import PANELS
-from phaselens.session import navigation
+from phaselens.gui.theme import THEMES
+from phaselens.session.tools import navigation
 from phaselens.store.settings import load_settings
 from samples import T0, onsets_s, pick_times, saved_events, write_local
 

@@ -4,10 +4,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Origin, Pick
 from phaselens.io.events.detections import Detection, entry_of
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from samples import T0, write_local
 
 
@@ -33,7 +32,7 @@ def test_events_with_no_magnitude_are_last_in_either_direction(sit_down, tmp_pat
 
 @pytest.mark.parametrize(("magnitude", "expected"), [(None, [2, 0, 1]), (1.0, [1, 0, 2])])
 def test_numbers_of_picks_stand_for_size_only_where_no_event_has_a_magnitude(tmp_path, magnitude, expected):
-    session = Session.open([write_local(tmp_path, picks="manual")], Options())
+    session = Session.open([write_local(tmp_path, picks="manual")], OpenOptions())
     picks = tuple(session.load(session.dataset.entries[0]).all_of(Pick))
     found = [
         entry_of(
@@ -42,5 +41,5 @@ def test_numbers_of_picks_stand_for_size_only_where_no_event_has_a_magnitude(tmp
         for hour, (count, size) in enumerate([(5, None), (4, magnitude), (6, None)])
     ]
     session.dataset.entries[:] = found
-    session.standings.sort("size")
-    assert [found.index(entry) for entry in session.standings.in_order()] == expected
+    session.queue.sort("size")
+    assert [found.index(entry) for entry in session.queue.in_order()] == expected

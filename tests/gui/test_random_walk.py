@@ -1,6 +1,6 @@
 import pytest
 
-from phaselens.session.queue.session import Options
+from phaselens.session.queue.session import OpenOptions
 from random_walk import Walk
 from samples import T0, write_local
 
@@ -9,4 +9,4 @@ from samples import T0, write_local
 def test_random_keys_and_clicks_raise_nothing_and_lose_nothing(qapp, tmp_path, seed):
     write_local(tmp_path / "a", picks="automatic")
     write_local(tmp_path / "b", T0 + 7200, origin=False)
-    assert Walk([tmp_path], Options(), seed).run(300) == []
+    assert Walk([tmp_path], OpenOptions(), seed).run(300) == []

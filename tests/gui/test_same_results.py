@@ -28,15 +28,15 @@ def written(cli, path, *words):
 @pytest.mark.parametrize("is_distant", [False, True])
 def test_magnitude(cli, sit_down, tmp_path, is_distant):
     def magnitudes(event):
-        sizes = {(one.kind, one.value, one.uncertainty, one.station_count) for one in event.magnitudes}
-        return event.magnitude.kind, event.magnitude.value, sizes
+        sizes = {(one.type, one.value, one.uncertainty, one.station_count) for one in event.magnitudes}
+        return event.magnitude.type, event.magnitude.value, sizes
 
     folder, out = recording(PRIMORYE) if is_distant else write_local(tmp_path / "data"), tmp_path / "out"
     result = phaselens.magnitude(*inputs(folder, out=out), type="all")
     [by_command] = written(cli, tmp_path / "out.xml", "magnitude", folder, "--type", "all", "--out", out)
     (analyst := sit_down(folder, out=out)).press("M")
     assert magnitudes(result.event) == magnitudes(by_command) == magnitudes(analyst.review.event)
-    assert {one.kind for one in result.magnitudes} == ({"mb", "mB_BB"} if is_distant else {"ML"})
+    assert {one.type for one in result.magnitudes} == ({"mb", "mB_BB"} if is_distant else {"ML"})
     assert result.event.magnitude.imported if is_distant else result.event.magnitude == result.magnitudes[0]
 
 

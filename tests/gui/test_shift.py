@@ -10,13 +10,13 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from phaselens.core.events.picks import Pick
-from phaselens.gui.common.theme import font
-from phaselens.gui.scenes.canvas import width_of
+from phaselens.core.events import Pick
+from phaselens.gui.scenes.canvas import text_width_in
 from phaselens.gui.scenes.maps.map_scene import MapScene
-from phaselens.processing import cache
-from phaselens.session import picking
-from phaselens.session.queue.session import Options, Session
+from phaselens.gui.theme import font
+from phaselens.processing.traces import cache
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.session.tools import picking
 from phaselens.store.settings import load_settings
 from phaselens.store.window_layout import layout_path
 from reviewing import every_review
@@ -32,7 +32,7 @@ def click(analyst, action_id):
 
 def lane_height(analyst):
     QApplication.processEvents()
-    return analyst.window.station_view.scene(analyst.review).lane_box(0).height()
+    return analyst.window.station_view.scene(analyst.review).component_box(0).height()
 
 
 @pytest.fixture
@@ -54,7 +54,7 @@ def test_an_event_is_finished_with_the_mouse_alone(analyst, folder):
     [event] = saved_events(folder)
     assert (len(event.picks), event.preferred_magnitude().magnitude_type) == (6, "ML")
     assert event.preferred_origin().latitude == pytest.approx(10, abs=0.03)
-    assert [verdict.status for verdict in Session.open([folder], Options()).standings.verdicts.values()] == ["reviewed"]
+    assert [verdict.status for verdict in Session.open([folder], OpenOptions()).queue.statuses.values()] == ["reviewed"]
 
 
 def test_buttons_show_the_analysts_own_keys_and_fit_a_laptop(sit_down, folder, tmp_path):
@@ -68,7 +68,7 @@ def test_buttons_show_the_analysts_own_keys_and_fit_a_laptop(sit_down, folder, t
 def test_the_pick_table_says_what_the_location_made_of_each_pick(picked):
     picked.press("L Down Shift+D")
     rows = {(cells[0], cells[1][-1]): cells for cells in picked.table("picks")}
-    uses = {(use.station, use.phase): use for use in picked.review.solution.quality.arrivals}
+    uses = {(use.station, use.phase): use for use in picked.review.own_origin.quality.arrivals}
     assert rows["NEAR", "P"][4:6] == ("21.9\u200akm", "90°")
     assert float(rows["FAR", "S"][6]) == pytest.approx(uses["FAR", "S"].weight, abs=0.005)
     assert (rows["FAR", "S"][7], rows["MID", "P"][7]) == ("yes", "off")
@@ -85,7 +85,9 @@ def test_no_column_is_cut_short(picked, key):
     for at, row in enumerate(table.rows.rows):
         for column, cell in enumerate(row.cells):
             lines = table.rowHeight(at) // table.fontMetrics().height()
-            assert table.isColumnHidden(column) or width_of(font(12), cell.strip()) <= lines * table.columnWidth(column)
+            assert table.isColumnHidden(column) or text_width_in(font(12), cell.strip()) <= lines * table.columnWidth(
+                column
+            )
     assert table.horizontalHeader().length() <= table.viewport().width()
 
 
@@ -122,8 +124,8 @@ def test_the_queue_has_the_reviews_magnitude_next_time_too(picked, sit_down, tmp
     shown = picked.table("events")[0][1]
     assert shown == f"{picked.review.magnitude:.1f}" != "2.5"
     picked.window.close()
-    session = Session.open([tmp_path / "event"], Options())
-    assert f"{session.standings.listing(session.dataset.entries[0]).magnitude:.1f}" == shown
+    session = Session.open([tmp_path / "event"], OpenOptions())
+    assert f"{session.queue.listing(session.dataset.entries[0]).magnitude:.1f}" == shown
 
 
 def test_a_wide_panel_leaves_room_to_pick_on_a_laptop(picked):
@@ -185,8 +187,8 @@ def test_a_damaged_layout_gives_the_usual_one(sit_down, folder, text):
 
 
 def test_the_window_answers_keys_while_a_picture_is_worked_out(analyst, monkeypatch, qtbot):
-    gate, process = threading.Event(), cache.process
-    monkeypatch.setattr(cache, "process", lambda *arguments: gate.wait(20) and process(*arguments))
+    gate, process = threading.Event(), cache.process_trace
+    monkeypatch.setattr(cache, "process_trace", lambda *arguments: gate.wait(20) and process(*arguments))
     before = analyst.window.station_view.grab().toImage()
     QTest.keyClick(analyst.window, Qt.Key.Key_G)
     qtbot.waitUntil(lambda: analyst.window.station_view.is_waiting)
@@ -259,14 +261,14 @@ def test_a_question_is_answered_or_closed_by_mouse(picked):
     picked.press("Shift+L")
     QTest.mouseClick(prompt.ok, LEFT)
     picked.wait()
-    assert picked.review.solution.quality.ellipse.depth_km is None
+    assert picked.review.own_origin.quality.ellipse.depth_km is None
 
 
 def test_a_depth_that_is_not_resolved_stays_held_and_the_window_says_so(sit_down, tmp_path):
     analyst = sit_down(recording("B_regional_2015_cadiz_Z"), out=tmp_path)
     for _ in range(2):
         analyst.press("L")
-        assert (analyst.review.solution.hypocentre.depth_km, "is held at 36 km" in analyst.remark) == (36, True)
+        assert (analyst.review.own_origin.hypocentre.depth_km, "is held at 36 km" in analyst.remark) == (36, True)
     analyst.press("Shift+L")
     analyst.type("30")
     assert "30.0 km deep (fixed)" in analyst.remark
@@ -291,7 +293,7 @@ def test_the_s_file_of_an_event_that_has_been_rejected_since_is_named(cli, tmp_p
     (folder := tmp_path / "checked").mkdir()
     for statuses in (("reviewed", "reviewed"), ("reviewed", "rejected")):
         for review, status in zip(every_review(tmp_path / "day"), statuses, strict=True):
-            picking.set_verdict(review, status=status)
+            picking.set_status(review, status=status)
             review.store.save()
         said = cli("export", tmp_path / "day", "--status", "reviewed", "--to", "nordic", "-o", folder)[2]
         named = [path.name for path in sorted(folder.iterdir()) if f"{path.name} there" in said]
@@ -301,7 +303,7 @@ def test_the_s_file_of_an_event_that_has_been_rejected_since_is_named(cli, tmp_p
 
 def test_a_right_click_on_a_pick_in_the_table_offers_its_menu(picked):
     table, menu = picked.panel("picks").table, picked.window.menus.menus["Pick"]
-    at, doomed = QPoint(20, table.rowViewportPosition(3) + 4), table.rows.rows.subjects[3]
+    at, doomed = QPoint(20, table.rowViewportPosition(3) + 4), table.rows.rows.items[3]
     QApplication.sendEvent(table.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, at))
     assert menu.isVisible()
     entry = next(action for action in menu.actions() if action.text().startswith("Delete the pick"))
@@ -335,7 +337,7 @@ def test_after_a_double_click_on_s_the_next_station_is_at_its_p(analyst):
     view = analyst.window.station_view
     for lane, onset_s in enumerate(onsets_s("NEAR")):
         scene = view.scene(analyst.review)
-        at = QPoint(round(scene.x_of(T0.ns + round(onset_s * 1e9))), int(scene.lane_box(lane).center().y()))
+        at = QPoint(round(scene.x_of(T0.ns + round(onset_s * 1e9))), int(scene.component_box(lane).center().y()))
         QTest.mouseDClick(view, LEFT, pos=at)
         analyst.wait()
     for action_id in ("station.next", "pick.p"):

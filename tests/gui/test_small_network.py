@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from made_up import write_station
-from phaselens.core.notes import length_text
+from phaselens.core.notes import format_lengths
 from samples import T0
 
 
@@ -24,7 +24,7 @@ from samples import T0
     ],
 )
 def test_no_length_is_rounded_away(lengths_km, text):
-    assert length_text(*lengths_km) == text
+    assert format_lengths(*lengths_km) == text
 
 
 def test_the_window_gives_distances_errors_and_shifts_in_metres(sit_down, tmp_path):

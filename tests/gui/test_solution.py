@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from phaselens.core.events.magnitudes import Amplitude, Magnitude
+from phaselens.core.events import Amplitude, Magnitude
 from samples import recording, saved_events, write_local
 
 
@@ -46,7 +46,7 @@ def test_raw_waveforms_gain_predictions_from_their_picks(sit_down, tmp_path):
 def test_too_few_picks_are_explained(analyst):
     analyst.press("P L")
     assert "Too few picks" in analyst.window.alert.label.text()
-    assert analyst.review.solution is None
+    assert analyst.review.own_origin is None
 
 
 def test_the_worst_residual_by_key_and_a_pick_by_its_point(picked):
@@ -117,7 +117,7 @@ def test_a_bulletin_from_the_window(picked, tmp_path, monkeypatch):
 def test_a_location_holds_what_is_chosen(picked):
     filed = picked.review.origin
     picked.press("Ctrl+L 2")
-    assert picked.review.solution.quality.fixed == ("epicentre",)
+    assert picked.review.own_origin.quality.fixed == ("epicentre",)
     assert (picked.review.origin.latitude, picked.review.origin.depth_km) == (filed.latitude, filed.depth_km)
     picked.command("correct the stations")
     assert "take at least 3" in picked.window.alert.label.text()
@@ -135,7 +135,7 @@ def test_the_coda_is_ended_moved_and_rejected_by_key(picked, tmp_path):
     assert (coda.pick_id.get_referred_object().phase_hint, event.preferred_magnitude().magnitude_type) == ("P", "ML")
     picked.press("Ctrl+Shift+M Shift+N")
     assert picked.remark.startswith("ML ")
-    assert [magnitude.kind for magnitude in picked.review.all_of(Magnitude)] == ["ML"]
+    assert [magnitude.type for magnitude in picked.review.all_of(Magnitude)] == ["ML"]
     assert len(picked.panel("magnitude").plot.points()) == 6
 
 

@@ -5,16 +5,16 @@ import pytest
 from obspy.taup import TauPyModel
 
 from made_up import write_station
-from phaselens.plots.chart import Line
-from phaselens.session import navigation
+from phaselens.plots.chart import ChartLine
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation, time_window
 from samples import T0, open_review
 
 SOURCE = (10.0, 20.0, 10.0)
 
 
 def motion_charts(analyst, at_s):
-    analyst.window.controller.perform(lambda review: navigation.place_cursor(review, T0.ns + round(at_s * 1e9)))
+    analyst.window.controller.perform(lambda review: time_window.place_cursor(review, T0.ns + round(at_s * 1e9)))
     analyst.wait()
     panel = analyst.panel("signal")
     analyst.wait()
@@ -23,7 +23,7 @@ def motion_charts(analyst, at_s):
 
 def slope_deg(chart, ink):
     """Return the angle of a line on the screen, clockwise from upwards and under 180°."""
-    line = next(mark for mark in chart.marks if isinstance(mark, Line) and mark.ink == ink)
+    line = next(mark for mark in chart.elements if isinstance(mark, ChartLine) and mark.colour == ink)
     right, up = np.array(line.x), np.array(line.y) * (-1 if chart.invert_y else 1)
     farthest = np.hypot(right, up).argmax()
     return np.degrees(np.arctan2(right[farthest], up[farthest])) % 180

@@ -6,15 +6,15 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from phaselens.io.demo import synthetic
-from phaselens.plots.chart import Line, Words
-from phaselens.session import remarks
+from phaselens.io.demo.teleseism import MECHANISM, ORIGIN
+from phaselens.plots.chart import ChartLabel, ChartLine
+from phaselens.session import captions
 from phaselens_engine.amplitudes import moment_tensor
 
 
 def give_mechanism(analyst):
     analyst.command("type a mechanism")
-    analyst.type("/".join(map(str, synthetic.MECHANISM)))
+    analyst.type("/".join(map(str, MECHANISM)))
     return analyst
 
 
@@ -30,13 +30,13 @@ def test_a_key_draws_the_waveforms_in_both_views_and_they_follow_the_depth(sit_d
     before = pictures(analyst)
     analyst.press("Shift+Y")
     assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
-    waveform = analyst.review.waveforms.at_station(analyst.view.station)
-    assert "size fitted; faint where surface waves" in remarks.waveform_legend(waveform)[0]
-    assert remarks.match_text(waveform, 0).startswith(f"P fits {waveform.matches[0][1].correlation:.2f} at ")
+    waveform = analyst.review.synthetics.at_station(analyst.view.station)
+    assert "size fitted; faint where surface waves" in captions.waveform_legend(waveform)[0]
+    assert captions.match_text(waveform, 0).startswith(f"P fits {waveform.matches[0][1].correlation:.2f} at ")
     assert waveform.matches[0][1].correlation > 0.7
     analyst.press("Alt+Down Alt+Down")
-    deeper = analyst.review.waveforms.at_station(analyst.view.station)
-    assert deeper.waves_s["P"][0] == pytest.approx(waveform.waves_s["P"][0] - 2.1, abs=0.3)
+    deeper = analyst.review.synthetics.at_station(analyst.view.station)
+    assert deeper.wave_times_s["P"][0] == pytest.approx(waveform.wave_times_s["P"][0] - 2.1, abs=0.3)
     analyst.press("Alt+Home Shift+Y")
     assert pictures(analyst) == before
 
@@ -49,13 +49,13 @@ def test_the_section_keeps_its_waveforms_at_a_prefetched_next_station(sit_down, 
     qtbot.waitUntil(lambda: any(job.peek() for job in analyst.window.prefetcher.jobs))
     analyst.press("Down")
     assert view.scene(analyst.review) is scene
-    assert scene.has_waveforms
+    assert scene.has_synthetics
 
 
 def test_a_band_that_rays_cannot_serve_is_all_faint(sit_down, teleseism):
     analyst = give_mechanism(sit_down(teleseism))
     analyst.press("Shift+Y G G")
-    assert "faint because" in remarks.waveform_legend(analyst.review.waveforms.at_station(analyst.view.station))[0]
+    assert "faint because" in captions.waveform_legend(analyst.review.synthetics.at_station(analyst.view.station))[0]
 
 
 def test_sliding_finds_a_phase_that_is_late(sit_down, teleseism):
@@ -65,8 +65,8 @@ def test_sliding_finds_a_phase_that_is_late(sit_down, teleseism):
         analyst.type("SYN20")
         analyst.press("O E 9 Shift+V")
         assert analyst.remark.startswith("SS fits at 0.")
-        assert analyst.review.waveforms.are_shown
-        return (analyst.view.cursor_ns - analyst.review.zero_ns) / 1e9
+        assert analyst.review.synthetics.are_shown
+        return (analyst.view.cursor_ns - analyst.review.reference_ns) / 1e9
 
     on_time_s, stream = slid_s(), obspy.read(teleseism / "XX.SYN20.mseed")
     for trace in stream:
@@ -81,9 +81,9 @@ def test_the_fit_its_panel_and_excluding_a_trace(sit_down, teleseism):
     assert "No fit" in analyst.remark
     analyst.press("Alt+Down Alt+Down Ctrl+Shift+G")
     review, panel = analyst.review, analyst.panel("fit")
-    assert (moment_tensor(review.mechanism) * moment_tensor(synthetic.MECHANISM)).sum() / 2 > 0.95
+    assert (moment_tensor(review.mechanism) * moment_tensor(MECHANISM)).sum() / 2 > 0.95
     # The demo is made in iasp91, and the fit allows for the Andes' crust, which is twice as thick.
-    assert synthetic.ORIGIN.depth_km - 15 < review.waveforms.synthesis.predictions.depth_km <= synthetic.ORIGIN.depth_km
+    assert ORIGIN.depth_km - 15 < review.synthetics.synthesis.predictions.depth_km <= ORIGIN.depth_km
     assert panel.charts[0].x_label == "depth, km"
     assert "No Mw without responses" in panel.caption.text()
     trace, at = panel.grid.traces[2], panel.grid.box_of(2).center().toPoint()
@@ -122,13 +122,13 @@ def test_a_check_marks_a_reversed_station_and_changes_nothing(sit_down, teleseis
     analyst.type("SYN09")
     before, samples = pictures(analyst), analyst.review.traces[0].segments[0].samples.copy()
     analyst.press("Ctrl+Shift+C")
-    assert list(analyst.review.waveforms.faults) == ["XX.SYN09"]
-    assert remarks.warnings(analyst.review) == ["suspect: BHZ reversed"]
+    assert list(analyst.review.synthetics.faults) == ["XX.SYN09"]
+    assert captions.warnings(analyst.review) == ["suspect: BHZ reversed"]
     assert "XX.SYN09: the polarity of BHZ is reversed" in analyst.panel("report").text.toPlainText()
     assert np.array_equal(analyst.review.traces[0].segments[0].samples, samples)
     assert all(a != b for a, b in zip(before, pictures(analyst), strict=True))
     analyst.press("Ctrl+Z")
-    assert remarks.warnings(analyst.review) == []
+    assert captions.warnings(analyst.review) == []
 
 
 def test_none_of_these_picks_nothing(sit_down, teleseism):
@@ -143,9 +143,9 @@ def test_none_of_these_picks_nothing(sit_down, teleseism):
 def test_amplitude_curves_are_named_where_they_run_and_ps_has_no_saw_teeth(sit_down, teleseism):
     analyst = sit_down(teleseism)
     analyst.press("F5")
-    marks = analyst.panel("amplitudes").charts[0].marks
-    assert [mark.text for mark in marks if isinstance(mark, Words)] == ["P", "PP", "PPP", "PPPP"]
-    assert len({mark.style for mark in marks if isinstance(mark, Line) and not mark.label}) == 4
+    marks = analyst.panel("amplitudes").charts[0].elements
+    assert [mark.text for mark in marks if isinstance(mark, ChartLabel)] == ["P", "PP", "PPP", "PPPP"]
+    assert len({mark.style for mark in marks if isinstance(mark, ChartLine) and not mark.label}) == 4
     analyst.press("F5 F5 F5")
-    for line in analyst.panel("amplitudes").charts[2].marks[:2]:
+    for line in analyst.panel("amplitudes").charts[2].elements[:2]:
         assert np.nanmax(np.abs(np.diff(np.log(line.y)))) < 0.1

@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 
 from phaselens.core.errors import InputError
-from phaselens.io import archives
+from phaselens.io.files import archives
 from reviewing import finish, held, pick
 from samples import local_stream, open_review, report_of, write_local
 
@@ -29,7 +29,7 @@ def data(tmp_path):
 
 
 def whole(review):
-    return len(review.stations), len(held(review)), all(station.place for station in review.stations.values())
+    return len(review.stations), len(held(review)), all(station.coordinates for station in review.stations.values())
 
 
 @pytest.mark.parametrize("kind", ["zip", "tar", "gztar", "bztar", "xztar"])
@@ -95,7 +95,7 @@ def test_asdf_gives_its_raw_records_stations_and_event(data, tmp_path, monkeypat
 def test_a_record_that_happens_to_hold_the_mark_of_tar_is_no_archive(tmp_path):
     local_stream()[0].write(buffer := io.BytesIO(), "MSEED")
     (tmp_path / "a").write_bytes(buffer.getvalue()[:257] + b"ustar" + buffer.getvalue()[262:])
-    assert archives.Unpacker().files_in(tmp_path / "a", []) == [tmp_path / "a"]
+    assert archives.Unpacker().unpack(tmp_path / "a", []) == [tmp_path / "a"]
 
 
 @pytest.mark.parametrize("kind", ["zip", "tar", "gztar"])
@@ -111,16 +111,16 @@ def test_an_archive_of_too_many_files_is_refused_before_most_are_unpacked(data, 
     assert "too many files, as at most 30" in report_of(data)
     assert len(copied) <= (0 if kind == "zip" else 2)
     monkeypatch.setattr(archives, "MAX_MEMBERS", 31)
-    assert len(archives.Unpacker().files_in(next(data.glob("many.*")), [])) == 15
+    assert len(archives.Unpacker().unpack(next(data.glob("many.*")), [])) == 15
 
 
 STOPPED_WHILE_UNPACKING = """
 import os, pathlib, sys, types
 from phaselens.cli import main
-from phaselens.io.archives import Unpacker
+from phaselens.io.files.archives import Unpacker
 
 def run(arguments):
-    assert Unpacker().files_in(pathlib.Path(sys.argv[1]), [])
+    assert Unpacker().unpack(pathlib.Path(sys.argv[1]), [])
     os.kill(os.getpid(), int(sys.argv[2]))
 
 sys.modules["phaselens.cli.inspect"] = types.SimpleNamespace(configure=lambda parser: None, run=run)

@@ -21,7 +21,7 @@ END_NLLOC
 
 @pytest.mark.parametrize(("levels", "depth_type"), [(31, None), (1, "operator assigned")])
 def test_nonlinlocs_ellipse_is_that_of_68_per_cent(tmp_path, levels, depth_type):
-    origin = first_source(saved(tmp_path / "a.hyp", HYP.format(levels=levels))).document().to_obspy().origins[0]
+    origin = first_source(saved(tmp_path / "a.hyp", HYP.format(levels=levels))).read().to_obspy().origins[0]
     ellipse, depth = origin.origin_uncertainty, origin.depth_errors
     assert (ellipse.max_horizontal_uncertainty, ellipse.confidence_level) == (3000, 68)
     assert (depth.uncertainty, depth.confidence_level, origin.depth_type) == (1500, 68.27, depth_type)
@@ -60,7 +60,7 @@ def test_ims_has_errors_of_90_per_cent_and_amplitudes_for_its_station_magnitudes
         "Sta     Dist  EvAz Phase        Time      TRes",
         card((1, "AA     45.00"), (20, "P"), (29, "08:17:25.000"), (84, "     25.0  1.00"), (104, "mb     5.1")),
     ]
-    event = first_source(saved(tmp_path / "a.ims", "\n".join(lines))).document().to_obspy()
+    event = first_source(saved(tmp_path / "a.ims", "\n".join(lines))).read().to_obspy()
     origin, [amplitude], [magnitude] = event.origins[0], event.amplitudes, event.station_magnitudes
     assert (origin.origin_uncertainty.confidence_level, origin.depth_errors.confidence_level) == (90, 90)
     assert (origin.depth_type, amplitude.type, amplitude.generic_amplitude) == (depth_type, "Amb", 25e-9)
@@ -77,7 +77,7 @@ def test_the_neic_marks_a_depth_that_it_held(tmp_path, flag, depth_type):
     origin = (
         scan_file(saved(tmp_path / "a", "".join(f"{line:60}\n" for line in lines)))
         .events[0]
-        .document()
+        .read()
         .to_obspy()
         .origins[0]
     )
@@ -90,7 +90,7 @@ def test_seiscomp_marks_a_fixed_depth_by_no_uncertainty(tmp_path, uncertainty, d
     <origin publicID="o"><time><value>2022-06-07T08:09:10.0Z</value></time><latitude><value>30.5</value></latitude>
     <longitude><value>40.5</value></longitude><depth><value>10</value><uncertainty>{uncertainty}</uncertainty></depth>
     </origin></EventParameters></seiscomp>"""
-    assert first_source(saved(tmp_path / "a.xml", text)).document().to_obspy().origins[0].depth_type == depth_type
+    assert first_source(saved(tmp_path / "a.xml", text)).read().to_obspy().origins[0].depth_type == depth_type
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_seiscomps_amplitudes_need_no_station_magnitude_to_be_read(tmp_path):
     <longitude><value>40.5</value></longitude><arrival><pickID>2022 06:07-AA</pickID><phase>P</phase></arrival>
     <stationMagnitude publicID="s"><magnitude><value>2</value></magnitude><amplitudeID>Amplitude/MLv#1</amplitudeID>
     </stationMagnitude></origin></EventParameters></seiscomp>"""
-    event = first_source(saved(tmp_path / "a.xml", text)).document().to_obspy()
+    event = first_source(saved(tmp_path / "a.xml", text)).read().to_obspy()
     assert [(a.type, a.generic_amplitude, a.unit, a.pick_id) for a in event.amplitudes] == [
         (kind, 0.8, "other", event.picks[0].resource_id) for kind in ("MLv", "ML")
     ]

@@ -21,9 +21,9 @@ def test_tables_settings_and_s_files_agree(tmp_path, encoding):
     }
     for name, text in texts.items():
         (tmp_path / name).write_bytes(text.encode(encoding))
-    assert scan_file(tmp_path / "events.csv").events[0].name == NAME
+    assert scan_file(tmp_path / "events.csv").events[0].region == NAME
     assert load_settings(tmp_path / "settings.toml").author == NAME
-    event = first_source(tmp_path / "event").document().to_obspy()
+    event = first_source(tmp_path / "event").read().to_obspy()
     assert (event.comments[0].text, len(event.picks)) == (NAME, 12)
 
 

@@ -5,21 +5,21 @@ import pytest
 
 from phaselens.core.channels import ChannelId, Segment
 from phaselens.core.stations import ChannelMetadata, Coordinates
-from phaselens.core.times import NS
-from phaselens.io.stations import describe, metadata_changes
+from phaselens.core.times import NS_PER_S
+from phaselens.io.metadata.epochs import build_channel, metadata_changes
 
 NORTH, STATION = ChannelId("XX", "ONE", "", "HHN"), ChannelId("XX", "ONE", "", "")
 HERE, THERE = Coordinates(10, 20), Coordinates(11, 21)
 
 
 def epoch(start_s, end_s, place=HERE, azimuth=0.0, gain=1e9):
-    return ChannelMetadata(NORTH, start_s * NS, end_s and end_s * NS, place, azimuth, 0.0, gain, "m/s")
+    return ChannelMetadata(NORTH, start_s * NS_PER_S, end_s and end_s * NS_PER_S, place, azimuth, 0.0, gain, "m/s")
 
 
 def described(listed, time_s):
     """Return the position, azimuth and gain of a record that runs from second 1000 to second 2000."""
-    record = Segment(1000 * NS, 1.0, np.rint(np.random.default_rng(0).normal(0, 300, 1001)).astype(np.float32))
-    channel, place = describe(ChannelMetadata(NORTH), (record,), listed, [], time_s and time_s * NS)
+    record = Segment(1000 * NS_PER_S, 1.0, np.rint(np.random.default_rng(0).normal(0, 300, 1001)).astype(np.float32))
+    channel, place = build_channel(ChannelMetadata(NORTH), (record,), listed, [], time_s and time_s * NS_PER_S)
     return place, channel.azimuth_deg, channel.gain
 
 
@@ -36,12 +36,12 @@ def test_an_epoch_lends_nothing_to_the_one_that_begins_as_it_ends():
 
 
 def test_a_time_that_no_epoch_of_the_channel_covers_falls_back_on_the_record():
-    assert described([ChannelMetadata(STATION, place=HERE), epoch(1200, None, THERE)], 1100) == (THERE, 0, 1e9)
+    assert described([ChannelMetadata(STATION, coordinates=HERE), epoch(1200, None, THERE)], 1100) == (THERE, 0, 1e9)
 
 
 @pytest.mark.parametrize("end_s", [1199, 1200, None])
 @pytest.mark.parametrize("change", [{"place": THERE}, {"azimuth": 30.0}, {"gain": 4e9}, {}])
 def test_a_change_is_timed_at_the_start_of_the_new_epoch(end_s, change):
-    listed = [ChannelMetadata(STATION, place=HERE), epoch(1, end_s), epoch(1200, None, **change)]
-    assert metadata_changes(NORTH, listed, (1000 * NS, 2000 * NS)) == [1200 * NS] * bool(change)
-    assert metadata_changes(NORTH, listed, (1200 * NS, 2000 * NS)) == []
+    listed = [ChannelMetadata(STATION, coordinates=HERE), epoch(1, end_s), epoch(1200, None, **change)]
+    assert metadata_changes(NORTH, listed, (1000 * NS_PER_S, 2000 * NS_PER_S)) == [1200 * NS_PER_S] * bool(change)
+    assert metadata_changes(NORTH, listed, (1200 * NS_PER_S, 2000 * NS_PER_S)) == []

@@ -21,7 +21,7 @@ TABLE = "time,latitude,longitude,depth_km,ML,Mw\n2022-06-07T08:09:10,30.5,40.5,7
     ids=["Nordic", "table"],
 )
 def test_ids_are_those_that_stored_reviews_know(tmp_path, text, released_endings):
-    event = first_source(saved(tmp_path / "event", text)).document()
+    event = first_source(saved(tmp_path / "event", text)).read()
     parts = (event, *event.picks, *event.origins, *event.magnitudes, *event.amplitudes, *event.mechanisms)
     assert [part.id[-8:] for part in parts] == released_endings.split()
 
@@ -32,12 +32,12 @@ def test_a_pickled_source_reads_the_same_event(tmp_path, text, depth_km):
     saved(tmp_path / "STATION0.HYP", station0((40, 1.0), elevations_m={"AA": 500}))
     source = first_source(tmp_path)
     copy = pickle.loads(pickle.dumps(source))
-    assert (copy.document(), copy.onsets()) == (source.document(), source.onsets())
-    assert copy.document().origin.depth_km == depth_km
+    assert (copy.read(), copy.onsets()) == (source.read(), source.onsets())
+    assert copy.read().origin.depth_km == depth_km
 
 
 def test_an_impossible_fault_plane_is_not_used_but_is_exported(tmp_path):
     text = s_file(PHASES, card((1, "      10.0     150.0      90.0"), (80, "F")))
-    event = first_source(saved(tmp_path / "event", text)).document()
+    event = first_source(saved(tmp_path / "event", text)).read()
     assert event.mechanism is None
     assert [mechanism.nodal_planes.nodal_plane_1.dip for mechanism in event.to_obspy().focal_mechanisms] == [150]

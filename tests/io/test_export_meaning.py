@@ -8,10 +8,8 @@ from obspy.core import event as quakeml
 from obspy.io.sac import SACTrace
 
 from exporting import export_reviews
-from phaselens.core.events.items import Preference
-from phaselens.core.events.mechanisms import Mechanism, WaveformFit
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick, new_id
+from phaselens.core.events import Mechanism, Origin, Pick, Preference, WaveformFit
+from phaselens.core.events.picks import new_id
 from phaselens.operations import bulletin
 from phaselens.operations.magnitudes.network import updated_magnitudes
 from phaselens.session.tools.magnitudes import apply_magnitude

@@ -5,7 +5,7 @@ import pytest
 from obspy.core.event import Comment
 
 from phaselens.io.exports.formats import EXPORTS
-from phaselens.session import picking
+from phaselens.session.tools import picking
 from reviewing import every_review, finish
 from samples import T0, local_event, local_inventory, open_review
 
@@ -27,7 +27,7 @@ def write_events(folder, how):
 
 def mark(folder, status):
     review = open_review(folder, index=1)
-    picking.set_verdict(review, status=status)
+    picking.set_status(review, status=status)
     finish(review)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from exporting import export_reviews
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.exports.formats import EXPORTS
 from reviewing import every_review
 from samples import T0, saved
@@ -32,7 +32,9 @@ def latitudes_by_second(folder):
     found = {}
     for review in every_review(folder):
         for pick in review.all_of(Pick):
-            found[round((pick.time_ns - T0.ns) / 1e9)] = round(review.metadata.coordinates(pick.channel, pick.time_ns).latitude, 3)
+            found[round((pick.time_ns - T0.ns) / 1e9)] = round(
+                review.metadata.coordinates(pick.channel, pick.time_ns).latitude, 3
+            )
     return found
 
 

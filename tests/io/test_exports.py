@@ -13,11 +13,9 @@ from obspy.io.quakeml.core import _validate
 from obspy.io.sac import SACTrace
 
 from exporting import export_reviews
-from phaselens.core.events.magnitudes import Amplitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick, new_id
-from phaselens.session import navigation, picking
+from phaselens.core.events import Amplitude, Mechanism, Origin, Pick
+from phaselens.core.events.picks import new_id
+from phaselens.session.tools import navigation, picking
 from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from samples import T0, local_event, local_stream, open_review, pick_times, recording, write_local
 

@@ -15,10 +15,10 @@ from locator_files import (
     seconds,
     station_card,
 )
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.dataset import scan
 from phaselens_engine import EngineError, load_model
-from phaselens_engine.source import options_of
+from phaselens_engine.source import locator_options
 from samples import open_review, saved
 
 CRUST = f"A crust\n{VP:5.2f} 0.00\n 8.0045.00\n"
@@ -119,7 +119,7 @@ def test_a_station_of_no_weight_has_no_part_in_the_location(tmp_path, cli):
 def test_a_model_depth_is_converted_to_one_below_sea_level(tmp_path, flags, depth_km, datum_km):
     source = first_source(saved(tmp_path / "a.arc", archive(summary((169, flags)), archive_line("AA"))))
     assert (source.origin.depth_km, source.datum_km) == (depth_km, datum_km)
-    assert source.document().to_obspy().origins[0].depth == 1000 * depth_km
+    assert source.read().to_obspy().origins[0].depth == 1000 * depth_km
 
 
 @pytest.mark.parametrize(
@@ -136,14 +136,14 @@ def test_a_model_depth_is_converted_to_one_below_sea_level(tmp_path, flags, dept
 )
 def test_fixed_coordinates_are_marked(tmp_path, header, terminator, expected, held_km):
     source = first_source(saved(tmp_path / "a.arc", archive(summary(header), archive_line("AA"), terminator)))
-    origin = source.document().to_obspy().origins[0]
+    origin = source.read().to_obspy().origins[0]
     assert ((origin.depth_type, origin.epicenter_fixed, origin.time_fixed), source.held_depth_km) == (expected, held_km)
 
 
 def test_errors_are_standard_errors_and_a_quarry_blast_is_one(tmp_path):
     # The largest axis dips 60° towards 30°, so 4 km of it are 2 km across; the next is level.
     header = summary((53, " 3060 400120 0 100"), (77, "  10Q"), (86, " 200 346"))
-    event = first_source(saved(tmp_path / "a.arc", archive(header, archive_line("AA")))).document().to_obspy()
+    event = first_source(saved(tmp_path / "a.arc", archive(header, archive_line("AA")))).read().to_obspy()
     ellipse, depth = event.origins[0].origin_uncertainty, event.origins[0].depth_errors
     assert (ellipse.max_horizontal_uncertainty, ellipse.min_horizontal_uncertainty) == pytest.approx((2000, 1000), 2e-3)
     assert (ellipse.azimuth_max_horizontal_uncertainty, ellipse.confidence_level) == (30, 39.35)
@@ -152,7 +152,7 @@ def test_errors_are_standard_errors_and_a_quarry_blast_is_one(tmp_path):
 
 def test_a_coda_of_no_weight_is_rejected(tmp_path):
     lines = [archive_line("AA", (88, "  40")), archive_line("BB", (83, "4"), (88, "  90"))]
-    event = first_source(saved(tmp_path / "a.arc", archive(summary(), *lines))).document().to_obspy()
+    event = first_source(saved(tmp_path / "a.arc", archive(summary(), *lines))).read().to_obspy()
     assert [(coda.generic_amplitude, coda.evaluation_status) for coda in event.amplitudes] == [
         (40, None),
         (90, "rejected"),
@@ -162,7 +162,7 @@ def test_a_coda_of_no_weight_is_rejected(tmp_path):
 def test_a_command_file_gives_a_crust_its_vp_vs_and_its_datum(tmp_path):
     crust = saved(tmp_path / "models" / "a.cre", CRUST)
     saved(tmp_path / "run.hyp", "* POS 1.6\nSTA 'a.sta'\nPOS 1.85  /from a Wadati plot\nCRE 1 'models/a.cre' 1.5 T\n")
-    assert (s_per_p(load_model(crust)), options_of(load_model(crust)).datum_km) == (pytest.approx(1.85), 1.5)
+    assert (s_per_p(load_model(crust)), locator_options(load_model(crust)).datum_km) == (pytest.approx(1.85), 1.5)
     saved(tmp_path / "a.sta", format_2("AA", (50, " 0.20")))
     saved(tmp_path / "a.arc", archive(summary()))
     assert corrections_in(tmp_path)["AA"].s_s == 0.37
@@ -203,9 +203,9 @@ def test_a_printout_gives_its_stations_and_its_model(tmp_path):
     saved(tmp_path / "a.phs", CARDS)
     path = saved(tmp_path / "a.prt", PRINTOUT)
     dataset = scan([tmp_path])
-    place, model = dataset.stations.epochs["BB"][0].place, load_model(path)
+    place, model = dataset.stations.epochs["BB"][0].coordinates, load_model(path)
     assert (place.latitude, place.longitude, place.elevation_km) == pytest.approx((-9.075, -120 - 8 / 60, -0.03))
-    assert (list(dataset.models), s_per_p(model), options_of(model).taper_km) == (
+    assert (list(dataset.models), s_per_p(model), locator_options(model).taper_km) == (
         [path],
         pytest.approx(1.86),
         (35, 120),

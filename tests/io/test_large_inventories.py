@@ -8,8 +8,8 @@ import obspy
 import pytest
 
 from phaselens.io import xml
-from phaselens.io.readers import stationxml
-from phaselens.io.readers.later_stages import LaterStages
+from phaselens.io.readers.stations import stationxml
+from phaselens.io.readers.stations.later_stages import LaterStages
 
 HZ = np.array([0.1, 1.0, 8.0])
 SECOND_STAGE = b'<Stage number="2">'

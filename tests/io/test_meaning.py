@@ -11,7 +11,7 @@ from obspy.core import event as quakeml
 from obspy.io.sac import SACTrace
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.readers.formats import scan_file
 from phaselens.operations import bulletin
 from phaselens.operations.location.problem import location_problem
@@ -109,12 +109,12 @@ def test_sac_that_is_already_ground_motion_is_not_corrected_again(tmp_path, per_
 def test_an_east_component_may_really_point_north(tmp_path, azimuths, used):
     review = open_review(write_sac(tmp_path, azimuths=azimuths))
     assert [channel.azimuth_deg for channel in review.sensor("XX.NEAR").channels[1:]] == used
-    assert not review.lanes("XX.NEAR", "ZRT").refusal
+    assert not review.components("XX.NEAR", "ZRT").rotation_warning
 
 
 def test_an_epicentre_with_no_time_gives_distances_and_a_pick_gives_it_a_time(tmp_path):
     review = open_review(write_sac(tmp_path, o=None))
-    assert (review.predictions, review.lanes("XX.NEAR", "ZRT").refusal or None) == (None, None)
+    assert (review.predictions, review.components("XX.NEAR", "ZRT").rotation_warning or None) == (None, None)
     assert review.distance_azimuth("XX.NEAR").distance_km == pytest.approx(21.93, abs=0.01)
     pick(review, "NEAR", "P", round(1000 * math.hypot(21.93, 10) / 5.8))
     assert abs(review.predictions.origin.time_ns - T0.ns) < 3e7
@@ -151,13 +151,15 @@ def test_each_pick_is_located_at_its_own_sensors_level(tmp_path, channel_elevati
     assert abs(review.residual_s(review.items[str(event.picks[0].resource_id)])) < 0.03
     assert location_problem(review).readings.elevation_km[:2].tolist() == [
         -2,
-        review.stations["XX.NEAR"].place.elevation_km,
+        review.stations["XX.NEAR"].coordinates.elevation_km,
     ]
 
 
 def test_a_sac_sensor_lies_at_its_depth_and_a_copy_keeps_it_there(tmp_path, cli):
     cli("export", write_sac(tmp_path / "in", stel=500, stdp=2000), "-o", tmp_path / "out", "--to", "sac")
-    assert [open_review(tmp_path / name).stations["XX.NEAR"].place.elevation_km for name in ("in", "out")] == [-1.5] * 2
+    assert [open_review(tmp_path / name).stations["XX.NEAR"].coordinates.elevation_km for name in ("in", "out")] == [
+        -1.5
+    ] * 2
 
 
 def test_a_source_above_sea_level_is_located_there(tmp_path):
@@ -172,7 +174,7 @@ def test_a_source_above_sea_level_is_located_there(tmp_path):
     saved(tmp_path / "picks.csv", "\n".join(["station,phase,time", *rows]))
     review = open_review(tmp_path, model=str(saved(tmp_path / "model.txt", "depth vp vs\n0 5 2.9\n30 8 4.6\n")))
     found = location_problem(review).solve()
-    assert (found.source.depth_km, found.rms_s) == (pytest.approx(-1, abs=0.02), pytest.approx(0, abs=0.002))
+    assert (found.hypocentre.depth_km, found.rms_s) == (pytest.approx(-1, abs=0.02), pytest.approx(0, abs=0.002))
 
 
 @pytest.mark.parametrize(

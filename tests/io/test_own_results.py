@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from exporting import export_reviews
-from phaselens.core.events.mechanisms import Mechanism, WaveformFit
-from phaselens.core.events.picks import Pick, new_id
-from phaselens.session import picking
+from phaselens.core.events import Mechanism, Pick, WaveformFit
+from phaselens.core.events.picks import new_id
+from phaselens.session.tools import picking
 from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
 from reviewing import locate
 from samples import open_review, write_local
@@ -63,7 +63,7 @@ def test_a_station_with_an_amplitude_and_no_pick_has_its_place(review, tmp_path,
 
 
 def test_a_note_keeps_its_letters_without_their_accents(review, tmp_path):
-    picking.set_verdict(review, notes="Señal clara")
+    picking.set_status(review, notes="Señal clara")
     lines, said = exported(review, tmp_path / "a.nordic", "nordic")
     assert any("Senal clara" in line for line in lines)
     assert "special letters in the comments" in said

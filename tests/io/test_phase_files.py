@@ -7,7 +7,7 @@ import obspy
 import pytest
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.readers.formats import scan_file
 from phaselens.operations.location.problem import location_problem
 from phaselens.operations.magnitudes.values import network_value, station_values
@@ -164,7 +164,7 @@ def test_a_hypo71_deck_has_stations_a_model_and_phases(tmp_path):
         ("FAR", "S", 23, 0.75, None),
     ]
     first, second = every_review(path)
-    assert (first.network.places[".NEAR"].longitude, [pick.relative for pick in second.all_of(Pick)]) == (
+    assert (first.network.coordinates[".NEAR"].longitude, [pick.relative for pick in second.all_of(Pick)]) == (
         20.2,
         [True, True],
     )
@@ -210,8 +210,8 @@ def test_a_hypoinverse_archive(tmp_path):
 )
 def test_a_list_of_stations_with_no_heading(tmp_path, text):
     facts = scan_file(saved(tmp_path / "list", text)).channels[0]
-    assert (facts.id.station, facts.place.latitude, facts.place.longitude) == ("NEAR", -33.5, -70.75)
-    assert facts.place.elevation_km == pytest.approx(1.2)
+    assert (facts.id.station, facts.coordinates.latitude, facts.coordinates.longitude) == ("NEAR", -33.5, -70.75)
+    assert facts.coordinates.elevation_km == pytest.approx(1.2)
 
 
 def test_a_hypoinverse_model_says_that_it_lacks_s(tmp_path):
@@ -259,7 +259,7 @@ def test_a_model_that_would_be_misread_is_refused(tmp_path, last, cause):
 
 
 def test_degrees_with_two_decimals_are_not_minutes(tmp_path):
-    assert scan_file(saved(tmp_path / "list", "ABC     42.58     12.77\n")).channels[0].place.latitude == 42.58
+    assert scan_file(saved(tmp_path / "list", "ABC     42.58     12.77\n")).channels[0].coordinates.latitude == 42.58
 
 
 def test_cards_keep_the_hour_of_the_first_and_nan_is_no_magnitude(tmp_path, cli):
@@ -333,4 +333,4 @@ def test_a_field_that_would_steer_another_program_is_named(tmp_path, text, words
 
 def test_the_depth_of_a_pole_zero_file_is_used(tmp_path):
     text = "* STATION : A\n* CHANNEL : HHZ\n* LATITUDE : 1\n* LONGITUDE : 2\n* DEPTH : 90\nZEROS 1\nPOLES 0\n"
-    assert scan_file(saved(tmp_path / "a", text)).channels[0].place.burial_km == pytest.approx(0.09)
+    assert scan_file(saved(tmp_path / "a", text)).channels[0].coordinates.burial_km == pytest.approx(0.09)

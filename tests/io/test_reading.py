@@ -13,13 +13,13 @@ import pytest
 
 import phaselens
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Origin
 from phaselens.core.notes import report_lines
 from phaselens.io import loading
 from phaselens.io.dataset import scan
 from phaselens.io.loading import read_records
 from phaselens.io.readers.formats import scan_file
-from phaselens.session import navigation
+from phaselens.session.tools import navigation
 from samples import T0, local_event, local_inventory, local_stream, open_review, write_local
 
 
@@ -87,7 +87,7 @@ def test_event_formats_give_obspys_events_and_picks_with_lasting_ids(name):
     assert first[0].origin.time_ns in [
         origin.time.ns for origin in theirs[0].origins if origin.origin_type != "centroid"
     ]
-    ids = [[e.id for e in (*s[0].document().picks, *s[0].document().origins)] for s in (first, again)]
+    ids = [[e.id for e in (*s[0].read().picks, *s[0].read().origins)] for s in (first, again)]
     assert ids[0] == ids[1]
     assert len(set(ids[0])) == len(theirs[0].picks) + len(theirs[0].origins)
 
@@ -102,7 +102,7 @@ def test_dataless_seed_and_resp_give_the_response(name):
     assert facts.response(at_hz) == pytest.approx(
         response.get_evalresp_response_for_frequencies(at_hz, "DISP"), rel=1e-3
     )
-    assert (facts.place is None) == ("RESP" in name)
+    assert (facts.coordinates is None) == ("RESP" in name)
 
 
 def test_a_pole_zero_file_gives_the_response_that_it_was_made_from(tmp_path):
@@ -170,9 +170,9 @@ def test_channel_names_with_no_metadata(tmp_path, codes, lanes, refusal):
     stream.write(str(tmp_path / "records"), "MSEED")
     (tmp_path / "stations.csv").write_text("station,lat,lon\nMID,10.4,20\n")
     review = open_review(tmp_path, origin=Origin(T0.ns, 10, 20, 10))
-    found = review.lanes("XX.MID", "ZRT")
-    assert "".join(lane.label for lane in found.lanes) == lanes
-    assert refusal in found.refusal
+    found = review.components("XX.MID", "ZRT")
+    assert "".join(lane.label for lane in found.components) == lanes
+    assert refusal in found.rotation_warning
 
 
 def test_overlaps_merge_gaps_and_nans_stay_and_mixed_rates_rotate(tmp_path):
@@ -204,9 +204,9 @@ def test_several_sensors_can_be_switched(tmp_path):
         trace.stats.channel = trace.stats.channel.replace("HH", "HN")
     strong.write(str(folder / "a.mseed"), "MSEED")
     review = open_review(folder)
-    assert review.traces[0].lane.channel.channel == "HHZ"
+    assert review.traces[0].component.channel.channel == "HHZ"
     navigation.next_sensor(review)
-    assert review.traces[0].lane.channel.channel == "HNZ"
+    assert review.traces[0].component.channel.channel == "HNZ"
 
 
 @pytest.mark.parametrize("form", ["SAC", "SACXY"])

@@ -12,9 +12,8 @@ from obspy.io.quakeml.core import _validate
 
 from exporting import export_reviews
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.magnitudes import Amplitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.picks import Pick, new_id
+from phaselens.core.events import Amplitude, Mechanism, Pick
+from phaselens.core.events.picks import new_id
 from phaselens.io.exports.formats import EXPORTS, format_of
 from phaselens.io.readers.formats import scan_file
 from phaselens.operations.location.problem import location_problem
@@ -135,7 +134,10 @@ def test_a_new_s_file_is_complete_and_has_its_own_name(located, tmp_path):
 @pytest.mark.parametrize("form", [name for name, form in EXPORTS.items() if form.station_line])
 def test_a_locator_gets_its_stations_beside_its_phases(located, tmp_path, form):
     written(located, tmp_path / "phases", form)
-    places = {f.id.station: (f.place.latitude, f.place.longitude) for f in scan_file(tmp_path / "phases.sta").channels}
+    places = {
+        f.id.station: (f.coordinates.latitude, f.coordinates.longitude)
+        for f in scan_file(tmp_path / "phases.sta").channels
+    }
     assert places == {code: pytest.approx(place, abs=1e-4) for code, place in STATIONS.items()}
 
 
@@ -185,7 +187,9 @@ def test_quakeml_validates_whatever_it_came_from(tmp_path):
     checked = 0
     for path in sorted(path for kind in kinds for path in (SAMPLES / kind / "tests/data").glob("*") if path.is_file()):
         try:
-            has_events = path.stat().st_size < 40_000 and any(s.origin or s.picks_ns for s in scan_file(path).events)
+            has_events = path.stat().st_size < 40_000 and any(
+                s.origin or s.pick_span_ns for s in scan_file(path).events
+            )
         except ValueError:
             continue
         if has_events:
@@ -200,7 +204,7 @@ FIELDS = {
     "network": lambda pick: pick.channel.network,
     "location": lambda pick: pick.channel.location,
     "channel": lambda pick: pick.channel.channel,
-    "uncertainty": lambda pick: pick.earlier_s and (pick.earlier_s, pick.later_s),
+    "uncertainty": lambda pick: pick.lower_uncertainty_s and (pick.lower_uncertainty_s, pick.upper_uncertainty_s),
     "weight": lambda pick: str(float(pick.weight)),
     "automatic": lambda pick: pick.automatic,
     "signal-to-noise": lambda pick: pick.snr,
@@ -337,7 +341,7 @@ def test_a_relocated_s_file_names_the_agency_that_relocated_it(tmp_path):
     before, after = (obspy.read_events(tmp_path / name)[0] for name in ("before", "after"))
     assert [event.origins[0].creation_info.agency_id for event in (before, after)] == ["BER", "NAO"]
     assert len(after.origins) == len(before.origins)
-    assert after.origins[0].quality.azimuthal_gap == round(review.solution.quality.gap_deg)
+    assert after.origins[0].quality.azimuthal_gap == round(review.own_origin.quality.gap_deg)
     assert [m.creation_info.agency_id for m in after.magnitudes] == [
         m.creation_info.agency_id for m in before.magnitudes
     ]

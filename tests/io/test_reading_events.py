@@ -13,8 +13,7 @@ from obspy.io.quakeml.core import _validate
 import phaselens
 import reviewing
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Origin, Pick
 from phaselens.core.stations import Coordinates
 from phaselens.io.dataset import scan
 from phaselens.io.readers.formats import scan_file
@@ -63,10 +62,12 @@ def test_tables_read_the_same_however_they_are_saved(tmp_path, saved_as):
         (tmp_path / kind).write_bytes(SAVED_AS[saved_as](text))
         found[kind] = scan_file(tmp_path / kind)
     time_ns = obspy.UTCDateTime("2020-03-24T05:06:07.25").ns
-    assert [(f.id.station_id, f.place) for f in found["stations"].channels] == [
+    assert [(f.id.station_id, f.coordinates) for f in found["stations"].channels] == [
         ("XX.MID", Coordinates(10.4, -20.25, 1.2505))
     ]
-    assert [(e.origin, e.name) for e in found["events"].events] == [(Origin(time_ns, 10.4, -20.25, 12.5), "Querétaro")]
+    assert [(e.origin, e.region) for e in found["events"].events] == [
+        (Origin(time_ns, 10.4, -20.25, 12.5), "Querétaro")
+    ]
     assert [(str(p.channel), p.phase, p.time_ns) for p in found["picks"].picks] == [("XX.MID..HHZ", "Pg", time_ns)]
 
 
@@ -99,7 +100,12 @@ def test_an_ambiguous_or_impossible_row_is_named(tmp_path, row, cause):
 def test_a_programs_picks_come_in_as_automatic(folder, text):
     (folder / "picks.csv").write_text(text.format(early=T0 + 7, time=T0 + 7.82, late=T0 + 9))
     [pick] = open_review(folder).picks_by_station["XX.MID"]
-    assert (pick.phase, pick.time_ns, pick.unchecked, pick.comment) == ("P", (T0 + 7.82).ns, True, "probability 0.93")
+    assert (pick.phase, pick.time_ns, pick.is_unreviewed, pick.comment) == (
+        "P",
+        (T0 + 7.82).ns,
+        True,
+        "probability 0.93",
+    )
 
 
 def test_fdsn_text_gives_its_events(tmp_path):
@@ -153,7 +159,7 @@ FOREIGN = """<?xml version="1.0"?>
 )
 def test_obspy_finds_all_of_its_own_samples_in_the_events_that_we_read(name):
     path = OBSPY_SAMPLES / f"{name}.xml"
-    assert [source.document().to_obspy() for source in scan_file(path).events] == obspy.read_events(path).events
+    assert [source.read().to_obspy() for source in scan_file(path).events] == obspy.read_events(path).events
 
 
 def test_the_recordings_quakeml_is_exported_as_it_came(tmp_path):

@@ -5,7 +5,7 @@ import obspy
 import pytest
 from obspy.io.sac import SACTrace, arrayio, header
 
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.readers.formats import scan_file
 from samples import open_review
 
@@ -54,8 +54,13 @@ def test_a_reference_time_that_overflows_is_carried(tmp_path, fields, expected):
 def test_undefined_values_stay_undefined_after_a_scripts_arithmetic(tmp_path, length):
     fields = {"evdp": length, "stel": length, "stdp": length, "cmpaz": -12255.0, "cmpinc": -12255.0, "mag": -999.0}
     found = scan_file(write_sac(tmp_path / "a.sac", kcmpnm="BH1", **fields))
-    facts, [event] = found.traces[0].facts, found.events
-    assert (facts.place.latitude, facts.place.elevation_km, facts.azimuth_deg, facts.dip_deg) == (10, 0, None, None)
+    facts, [event] = found.traces[0].metadata, found.events
+    assert (facts.coordinates.latitude, facts.coordinates.elevation_km, facts.azimuth_deg, facts.dip_deg) == (
+        10,
+        0,
+        None,
+        None,
+    )
     assert (event.origin.depth_km, event.magnitude) == (None, None)
 
 
@@ -99,5 +104,5 @@ def test_stations_at_different_places_keep_their_names(tmp_path):
 
 @pytest.mark.parametrize(("stel", "stdp", "expected"), [(500.0, 800.0, (-0.3, 0.8)), (0.0, 4000.0, (-4, 0))])
 def test_a_borehole_sensor_is_buried_and_an_ocean_bottom_one_is_not(tmp_path, stel, stdp, expected):
-    place = scan_file(write_sac(tmp_path / "a.sac", kcmpnm="BHZ", stel=stel, stdp=stdp)).traces[0].facts.place
+    place = scan_file(write_sac(tmp_path / "a.sac", kcmpnm="BHZ", stel=stel, stdp=stdp)).traces[0].metadata.coordinates
     assert (place.elevation_km, place.burial_km) == pytest.approx(expected)

@@ -18,7 +18,7 @@ from locator_files import (
     station0,
     station_card,
 )
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.dataset import scan
 from phaselens.operations.magnitudes.values import network_value, station_values
 from phaselens.store import file_index
@@ -31,12 +31,12 @@ ON_A_MOUNTAIN = station0((40, 1.0), elevations_m={"AA": 300, "FF": 2100})
 def test_depth_counts_from_the_highest_station_in_the_list_even_if_it_has_no_pick(tmp_path):
     other_agency = card((2, "2022  6 7 0809 10.4 L  30.510  40.520 11.0  ISC"), (80, "1"))
     path = saved(tmp_path / NAME, s_file(all_phases()[:4], other_agency))
-    ids = [origin.resource_id for origin in first_source(path).document().to_obspy().origins]
+    ids = [origin.resource_id for origin in first_source(path).read().to_obspy().origins]
     saved(tmp_path / "STATION0.HYP", ON_A_MOUNTAIN)
     for opened in (tmp_path, path):
         source = first_source(opened)
         assert (source.origin.depth_km, source.datum_km) == (4.9, 2.1)
-        assert [(o.depth, o.resource_id) for o in source.document().to_obspy().origins] == [
+        assert [(o.depth, o.resource_id) for o in source.read().to_obspy().origins] == [
             (4900, ids[0]),
             (11000, ids[1]),
         ]
@@ -85,7 +85,7 @@ def test_the_datum_holds_for_an_s_file_that_the_index_recalls(tmp_path, monkeypa
 def test_fixed_coordinates_are_marked(tmp_path, first, tests, expected):
     saved(tmp_path / NAME, s_file(all_phases(), first=first))
     saved(tmp_path / "STATION0.HYP", station0(*tests))
-    origin = first_source(tmp_path).document().to_obspy().origins[0]
+    origin = first_source(tmp_path).read().to_obspy().origins[0]
     assert (origin.depth_type, origin.epicenter_fixed, origin.time_fixed) == expected
 
 
@@ -103,7 +103,7 @@ def test_errors_have_the_confidence_level_of_hyp_and_an_overflow_is_none(tmp_pat
     errors = card((2, "GAP= 80"), (15, "  0.30"), (25, "   1.0"), (33, "   2.0999.9"), (80, "E"))
     saved(tmp_path / NAME, s_file(all_phases(), errors))
     saved(tmp_path / "STATION0.HYP", station0(*tests))
-    origin = first_source(tmp_path).document().to_obspy().origins[0]
+    origin = first_source(tmp_path).read().to_obspy().origins[0]
     assert (origin.origin_uncertainty.confidence_level, origin.time_errors.confidence_level) == (level, level)
     assert (origin.origin_uncertainty.max_horizontal_uncertainty, origin.depth_errors.uncertainty) == (2000, None)
 
@@ -157,7 +157,7 @@ def test_an_amplitude_on_an_s_line_gives_ml(tmp_path, phase):
 )
 def test_the_phase_period_and_distance_decide_what_an_amplitude_is_for(tmp_path, phase, period, distance, kind):
     line = phase_line("AA", phase, 14, " ", (34, "  120.0"), (42, period), (71, distance))
-    assert first_source(saved(tmp_path / NAME, s_file([line]))).document().to_obspy().amplitudes[0].type == kind
+    assert first_source(saved(tmp_path / NAME, s_file([line]))).read().to_obspy().amplitudes[0].type == kind
 
 
 def test_99_leaves_a_station_out_of_a_magnitude_and_is_no_correction(tmp_path):
@@ -199,7 +199,7 @@ def test_readings_that_hyp_passes_over_are_rejected_and_written_back_unchanged(t
     )
     for name, text in (("a", long_period), ("b", s_file([onset, coda]))):
         path = saved(tmp_path / name / NAME, text)
-        assert [amplitude.evaluation_status for amplitude in first_source(path).document().to_obspy().amplitudes] == [
+        assert [amplitude.evaluation_status for amplitude in first_source(path).read().to_obspy().amplitudes] == [
             "rejected"
         ]
         cli("export", path, "-o", tmp_path / f"{name}.nordic")

@@ -12,13 +12,11 @@ import pytest
 from obspy.geodetics import FlinnEngdahl
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.event import Event, Provenance
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
-from phaselens.core.times import NS
+from phaselens.core.events import Event, Origin, Pick, Provenance
+from phaselens.core.times import NS_PER_S
 from phaselens.io.dataset import scan
 from phaselens.io.loading import read_records
-from phaselens.io.regions import region_of
+from phaselens.io.regions import region_name
 from samples import STATIONS, T0, local_event, local_inventory, local_stream, recording, write_local
 
 NEAR = ChannelId("XX", "NEAR", "", "HHZ")
@@ -72,8 +70,8 @@ def test_a_station_that_has_moved_is_where_it_was_at_the_time():
         old.end_date = new.start_date = T0
         new.latitude = 11
     stations = scan([local_event(), before, after]).stations
-    assert [stations.coordinates(NEAR, T0.ns + offset).latitude for offset in (-1, 0, NS)] == [10, 11, 11]
-    assert (stations.table(T0.ns - NS)["latitude"][0], stations.table()["latitude"][0]) == (10, 11)
+    assert [stations.coordinates(NEAR, T0.ns + offset).latitude for offset in (-1, 0, NS_PER_S)] == [10, 11, 11]
+    assert (stations.table(T0.ns - NS_PER_S)["latitude"][0], stations.table()["latitude"][0]) == (10, 11)
 
 
 def test_each_events_headers_place_its_stations():
@@ -82,7 +80,7 @@ def test_each_events_headers_place_its_stations():
         for trace in stream:
             trace.stats.sac = {"stla": latitude, "stlo": 20}
     stations = scan(streams).stations
-    assert [stations.get("NEAR", T0.ns + hours * 3600 * NS).place.latitude for hours in (-1, 0, 8, 9)] == [
+    assert [stations.get("NEAR", T0.ns + hours * 3600 * NS_PER_S).coordinates.latitude for hours in (-1, 0, 8, 9)] == [
         10,
         10,
         11,
@@ -162,7 +160,7 @@ def contents_of(records):
 def assert_read_alike_in(worker, dataset):
     event = event_of(dataset.entries[0])
     waveforms = dataset.waveforms.for_event(event)
-    waveforms = waveforms.select([waveforms.traces[0].facts.id.station])
+    waveforms = waveforms.select([waveforms.traces[0].metadata.id.station])
     theirs = worker.submit(read_records, waveforms, dataset.stations, event).result()
     assert theirs.stations
     assert contents_of(theirs) == contents_of(read_records(waveforms, dataset.stations, event))
@@ -192,5 +190,5 @@ def test_regions_are_those_that_obspy_names():
     for latitude in (-90, -45.5, -0.5, 0, 12, 36.9, 90):
         for longitude in np.arange(-180, 180.5, 2.5):
             assert (
-                region_of(Origin(0, latitude, longitude, 0)).upper() == theirs.get_region(longitude, latitude).upper()
+                region_name(Origin(0, latitude, longitude, 0)).upper() == theirs.get_region(longitude, latitude).upper()
             )

@@ -4,11 +4,11 @@ import pytest
 
 from locator_files import corrections_in, station0
 from phaselens.core.errors import InputError
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.dataset import scan
 from phaselens.io.readers.formats import scan_file
 from phaselens_engine import load_model
-from phaselens_engine.source import options_of
+from phaselens_engine.source import locator_options
 from reviewing import every_review
 from samples import T0, local_stream, saved
 
@@ -21,7 +21,7 @@ def notes_of(found):
 def test_a_pick_outlives_an_uncertainty_that_is_no_number(tmp_path, cell):
     text = f"uncertainty,station,phase,time\n{cell},AA,P,2022-06-07T08:09:11.6\n50 ms,BB,P,2022-06-07T08:09:13.2\n"
     found = scan_file(saved(tmp_path / "picks.csv", text))
-    assert [(pick.channel.station, pick.earlier_s) for pick in found.picks] == [("AA", None), ("BB", 0.05)]
+    assert [(pick.channel.station, pick.lower_uncertainty_s) for pick in found.picks] == [("AA", None), ("BB", 0.05)]
     assert cell in notes_of(found)
 
 
@@ -39,7 +39,7 @@ def test_a_pick_outlives_an_uncertainty_that_is_no_number(tmp_path, cell):
 )
 def test_a_length_may_have_its_unit_in_the_cell(tmp_path, heading, cell, km):
     found = scan_file(saved(tmp_path / "stations.csv", f"station,latitude,longitude,{heading}\nAA,30.5,40.5,{cell}\n"))
-    assert found.channels[0].place.elevation_km == pytest.approx(km)
+    assert found.channels[0].coordinates.elevation_km == pytest.approx(km)
 
 
 def test_an_events_depth_may_have_its_unit_and_an_unknown_unit_is_named(tmp_path):
@@ -67,7 +67,7 @@ def test_the_iscs_catalogue_has_any_number_of_magnitudes_in_a_row(tmp_path, has_
         ("STOP", "", ""),
     ]
     found = scan_file(saved(tmp_path / "isc.csv", "".join(f"{a}{b * has_types}{c}\n" for a, b, c in lines)))
-    first, second = (source.document().to_obspy() for source in found.events)
+    first, second = (source.read().to_obspy() for source in found.events)
     magnitudes = [(m.creation_info.agency_id, m.magnitude_type, m.mag) for m in first.magnitudes]
     assert (magnitudes, second.magnitudes) == ([("ONE", "mb", 4.4), ("TWO", "MS", 4.0), ("SIX", "Mwc", 4.7)], [])
     assert [event.origins[0].depth_type for event in (first, second)] == ["operator assigned", None]
@@ -81,7 +81,7 @@ def test_each_column_of_magnitudes_counts_and_a_deleted_event_does_not_exist(tmp
         "2022-06-07T08:09:10,30.5,40.5,,4.2,earthquake,deleted,operator assigned\n"
         "2022-06-08T08:09:10,30.5,40.5,3.1,3.3,qb,reviewed,from location\n"
     )
-    events = [source.document().to_obspy() for source in scan_file(saved(tmp_path / "events.csv", text)).events]
+    events = [source.read().to_obspy() for source in scan_file(saved(tmp_path / "events.csv", text)).events]
     assert [[(m.magnitude_type, m.mag) for m in e.magnitudes] for e in events] == [
         [("Mw", 4.2)],
         [("ML", 3.1), ("Mw", 3.3)],
@@ -106,7 +106,7 @@ def test_our_table_of_picks_joins_long_records_that_have_no_origin(tmp_path):
 def test_units_may_have_a_row_of_their_own(tmp_path):
     text = "station,latitude,longitude,elevation\n,deg,deg,km\nAA,30.5,40.5,1.2\n"
     found = scan_file(saved(tmp_path / "stations.csv", text))
-    assert ([facts.place.elevation_km for facts in found.channels], found.notes) == ([1.2], [])
+    assert ([facts.coordinates.elevation_km for facts in found.channels], found.notes) == ([1.2], [])
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_code_9_on_p_in_a_table_makes_its_s_relative_too(tmp_path):
 def test_layers_above_sea_level_are_kept(tmp_path):
     model = load_model(saved(tmp_path / "volcano.txt", "top_km vp vs\n-3 3 1.7\n-1 5 2.9\n4 6 3.5\n"))
     uniform = load_model(saved(tmp_path / "plain.txt", "top_km vp vs\n-3 5 2.9\n4 6 3.5\n"))
-    assert (options_of(model).datum_km, options_of(uniform).datum_km) == (3, 0)
+    assert (locator_options(model).datum_km, locator_options(uniform).datum_km) == (3, 0)
     rays = model.arrivals(2, [0], ["P"])
     [time_s] = rays.time_s + rays.elevation_s([2.5])
     assert time_s == pytest.approx(1.5 / 3 + 3 / 5, abs=0.002)
@@ -155,5 +155,5 @@ def test_layers_above_sea_level_are_kept(tmp_path):
     ],
 )
 def test_a_borehole_sensor_below_sea_level_is_known_to_be_buried(tmp_path, text):
-    place = scan_file(saved(tmp_path / "stations", text)).channels[0].place
+    place = scan_file(saved(tmp_path / "stations", text)).channels[0].coordinates
     assert (place.elevation_km, place.burial_km) == pytest.approx((-0.25, 0.3))

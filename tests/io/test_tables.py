@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io.readers.formats import scan_file
 from reviewing import every_review
 from samples import T0, report_of, saved
@@ -37,7 +37,7 @@ def said(found):
 )
 def test_a_position_however_it_is_written(table, heading, row):
     [facts] = table(f"station,{heading}\nONE,{row}\n").channels
-    assert (facts.place.latitude, facts.place.longitude, facts.place.elevation_km) == pytest.approx(
+    assert (facts.coordinates.latitude, facts.coordinates.longitude, facts.coordinates.elevation_km) == pytest.approx(
         (-33.5, -70.75, 1.2)
     )
 
@@ -102,7 +102,7 @@ def test_weights_as_factors_or_as_codes(table, column, values, weights):
 
 def test_other_columns_are_listed_and_a_leap_second_is_carried(table):
     found = table("station,phase,time,error (ms),Clock drift\nA,P,2016-12-31T23:59:60.4,50,3\n")
-    assert (found.picks[0].time_ns, found.picks[0].later_s) == (1_483_228_800_400_000_000, 0.05)
+    assert (found.picks[0].time_ns, found.picks[0].upper_uncertainty_s) == (1_483_228_800_400_000_000, 0.05)
     assert said(found) == "the columns Clock drift"
 
 

@@ -14,16 +14,16 @@ from obspy.signal.spectral_estimation import get_nhnm, get_nlnm
 
 from phaselens.core.channels import ChannelId, Segment
 from phaselens.core.stations import ChannelMetadata
-from phaselens.core.units import ground_motion
-from phaselens.io.in_memory import dataset_from
+from phaselens.core.units import parse_ground_motion_unit
 from phaselens.io.loading import read_records
-from phaselens.io.readers import inventories
+from phaselens.io.metadata.epochs import build_channel
+from phaselens.io.one_event import one_event_dataset
 from phaselens.io.readers.formats import scan_file
+from phaselens.io.readers.stations import inventories
 from phaselens.io.responses.noise import high_noise_db, low_noise_db
-from phaselens.io.stations import describe
 from phaselens.operations.magnitudes import values
 from phaselens.session.tools.magnitudes import apply_magnitude, magnitude_call
-from phaselens_engine.signal import INSTRUMENTS, sampled, simulate
+from phaselens_engine.signal import INSTRUMENTS, sample_response, simulate_instrument
 from reviewing import finish
 from samples import T0, local_inventory, local_stream, open_review, report_of, saved, write_local
 
@@ -85,8 +85,8 @@ def inventory_of(response, code):
 
 
 def described(samples, listed=(), code="HHZ", idep=""):
-    header = ChannelMetadata(ChannelId("XX", "ONE", "", code), unit=idep, corrected=bool(idep))
-    return describe(header, (Segment(T0.ns, RATE_HZ, np.float32(samples)),), list(listed), [])[0]
+    header = ChannelMetadata(ChannelId("XX", "ONE", "", code), unit=idep, is_ground_motion=bool(idep))
+    return build_channel(header, (Segment(T0.ns, RATE_HZ, np.float32(samples)),), list(listed), [])[0]
 
 
 def listing(sensor, **wrong):
@@ -343,12 +343,12 @@ def test_sac_ground_motion_in_neither_nm_nor_m_is_refused(unit, samples):
 )
 def test_spellings_of_ground_motion(spellings, expected):
     for spelling in spellings:
-        assert ground_motion(spelling) == (expected[0], pytest.approx(expected[1]))
+        assert parse_ground_motion_unit(spelling) == (expected[0], pytest.approx(expected[1]))
 
 
 @pytest.mark.parametrize("unit", ["Pa", "V", "counts", "rad/s", "m/m", "ms", "kg", "degC", "", None])
 def test_other_units_are_not_ground_motion(unit):
-    assert ground_motion(unit) is None
+    assert parse_ground_motion_unit(unit) is None
 
 
 def test_the_noise_models_are_petersons():
@@ -391,16 +391,16 @@ def test_a_refused_response_gives_no_magnitude_even_from_amplitudes_measured_bef
 @pytest.mark.parametrize(("output", "unit"), [("DISP", "m"), ("VEL", "m/s"), ("ACC", "m/s**2")])
 def test_a_stream_that_obspy_has_corrected_says_to_which_unit(tmp_path, output, unit):
     stream = local_stream().select(station="MID", component="Z").remove_response(local_inventory(), output=output)
-    dataset = dataset_from(stream, local_inventory(), None, tmp_path)
+    dataset = one_event_dataset(stream, local_inventory(), None, tmp_path)
     [channel] = read_records(dataset.waveforms, dataset.stations).stations[0].sensors[0].channels
     assert (channel.gain, channel.unit) == (1, unit)
 
 
 def test_a_wave_near_the_start_of_a_long_record_keeps_its_size_on_the_wood_anderson():
-    recorder, sizes = sampled(lambda hz: 2j * np.pi * hz, RATE_HZ), []
+    recorder, sizes = sample_response(lambda hz: 2j * np.pi * hz, RATE_HZ), []
     for length in (3000, 180_000):
         samples = np.pad(ground(noise=0), (0, length - 3000))
-        sizes.append(np.abs(simulate(samples, RATE_HZ, recorder, INSTRUMENTS["Wood-Anderson"])).max())
+        sizes.append(np.abs(simulate_instrument(samples, RATE_HZ, recorder, INSTRUMENTS["Wood-Anderson"])).max())
     assert sizes[1] == pytest.approx(sizes[0], rel=0.01)
 
 
@@ -409,7 +409,7 @@ def test_stationxml_gives_a_sensors_burial_whichever_elevation_its_channel_has(t
     stations = inventory_of(None, "HHZ")
     stations[0][0].elevation, stations[0][0][0].elevation, stations[0][0][0].depth = 500, channel_elevation_m, 800
     stations.write(str(tmp_path / "stations.xml"), "STATIONXML")
-    place = scan_file(tmp_path / "stations.xml").channels[1].place
+    place = scan_file(tmp_path / "stations.xml").channels[1].coordinates
     assert (place.elevation_km, place.burial_km) == pytest.approx((-0.3, 0.8))
 
 

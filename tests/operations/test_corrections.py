@@ -9,12 +9,14 @@ from obspy.taup import TauPyModel
 
 from example_data import LATE_S, QUAKES, write_events
 from network import PLACES, START, write_stations
-from phaselens.core.events.picks import Pick, new_id
+from phaselens.core.events import Pick
+from phaselens.core.events.picks import new_id
 from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
 from phaselens.operations.picking.guided import station_targets
-from phaselens.session import picking, remarks
-from phaselens.session.queue import rearranging
-from phaselens.session.queue.session import Options, Session
+from phaselens.session import captions
+from phaselens.session.queue import joint_edit_plans
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.session.tools import picking
 from phaselens.session.tools.corrections import relocate_queue
 from reviewing import carry_out, locate
 from samples import open_review, recording, report_of
@@ -53,27 +55,27 @@ def test_corrections_guide_automatic_picks_and_are_shown(folder):
     review = open_review(folder)
     [after] = [target.predicted_s for target in station_targets(review) if target.station_id == "XX.NEAR"]
     assert [after[wave] - before["XX.NEAR"][wave] for wave in "PS"] == pytest.approx([0.2, -0.4])
-    assert remarks.station_facts(review) == ["corrections P +0.20 s, S −0.40 s"]
+    assert captions.station_details(review) == ["corrections P +0.20 s, S −0.40 s"]
 
 
 def test_the_queue_is_relocated_in_one_step_that_can_be_undone(tmp_path, cli):
-    session = Session.open([write_events(tmp_path / "data")], Options())
+    session = Session.open([write_events(tmp_path / "data")], OpenOptions())
     for entry in session.dataset.entries[:5]:
-        picking.set_verdict(review := session.load(entry), status="reviewed")
+        picking.set_status(review := session.load(entry), status="reviewed")
         review.store.save()
         session.leave(review)
     assert cli("corrections", tmp_path / "data", "-o", tmp_path / "terms.csv")[0] == 0
     assert (tmp_path / "terms.csv").read_text().startswith("station,p_correction_s")
     review = session.load(session.dataset.entries[0])
     parts, said = relocate_queue(session)
-    carry_out(rearranging.edit_many, session, review, "relocate", parts, said)
+    carry_out(joint_edit_plans.edit_many, session, review, "relocate", parts, said)
     assert "from 5 events" in said
     assert "Relocated 6 of 6" in said
     unseen = open_review(tmp_path / "data", index=5)
     assert (unseen.model.name, unseen.out_of_date) == ("iasp91 with fitted corrections", [])
     assert np.abs(residuals_s(unseen)).max() < 0.1
-    carry_out(rearranging.undo, session, review)
-    assert (review.solution, open_review(tmp_path / "data", index=5).model.name) == (None, "iasp91")
+    carry_out(joint_edit_plans.undo, session, review)
+    assert (review.own_origin, open_review(tmp_path / "data", index=5).model.name) == (None, "iasp91")
     assert locate(open_review(tmp_path / "data", tmp_path / "terms.csv", index=5)).quality.rms_s < 0.06
 
 

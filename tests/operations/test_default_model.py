@@ -50,7 +50,7 @@ def test_a_distant_event_gets_the_model_on_a_global_one(picked):
     saved(picked / "event.xml", f"time,latitude,longitude,depth_km\n{T0 - 600},-30,60,100\n")
     review = open_review(picked)
     assert review.model.name == "crust.txt+iasp91"
-    assert review.first_ns("XX.MID", "PcP")
+    assert review.first_arrival_ns("XX.MID", "PcP")
 
 
 def test_a_stored_origin_keeps_the_model_that_located_it(picked):

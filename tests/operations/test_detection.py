@@ -15,13 +15,13 @@ import phaselens
 import picker_scores
 from network import PLACES, QUAKES, START, onsets_s, records, wave, write_archive, write_stations
 from phaselens import jobs
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.operations.detection.in_project import detection_call, queue_new_detections
-from phaselens.session import picking
-from phaselens.session.queue import rearranging
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue import joint_edit_plans
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.session.tools import picking
 from phaselens_engine import load_model
-from phaselens_engine.detection import Network, model_beneath
+from phaselens_engine.detection import SearchGrid, regional_crust_model
 from reviewing import carry_out
 from samples import recording
 
@@ -50,8 +50,8 @@ def check(events, quakes, km=1.0):
 
 
 def queue(folder):
-    session = Session.open([folder], Options())
-    return session, [entry for entry in session.dataset.entries if entry.origin or entry.own_time_ns]
+    session = Session.open([folder], OpenOptions())
+    return session, [entry for entry in session.dataset.entries if entry.origin or entry.explicit_time_ns]
 
 
 @pytest.mark.parametrize("sds", [False, True])
@@ -70,7 +70,7 @@ def test_each_earthquake_is_found_once_also_across_midnight(found, tmp_path, sds
 def test_a_detections_residuals_are_those_that_the_window_shows(cli, tmp_path):
     folder, out = recording("E_continuous_2019_mesetas"), tmp_path / "out"
     assert cli("detect", folder, "--out", out, "--end", "2019-12-24T21:12")[0] == 0
-    session = Session.open([folder], Options(out=out))
+    session = Session.open([folder], OpenOptions(out=out))
     reviews = [session.load(entry, waveforms=False) for entry in session.dataset.entries if entry.score is not None]
     assert len(reviews) > 5
     for review in reviews:
@@ -141,10 +141,10 @@ def test_a_second_run_repeats_nothing_and_leaves_the_analysts_work(cli, archive)
     session, entries = queue(archive)
     review = session.load(entries[0])
     picking.delete(review)
-    picking.set_verdict(review, status="reviewed")
+    picking.set_status(review, status="reviewed")
     left = review.all_of(Pick)
     session.leave(review) if review.store.save() else pytest.fail("not saved")
-    carry_out(rearranging.discard, session, other := session.load(entries[1]))
+    carry_out(joint_edit_plans.discard, session, other := session.load(entries[1]))
     other.store.save()
     session.leave(other)
     stored = {path: path.read_bytes() for path in (archive / "phaselens-review").glob("*.xml")}
@@ -155,7 +155,7 @@ def test_a_second_run_repeats_nothing_and_leaves_the_analysts_work(cli, archive)
     session, entries = queue(shutil.move(archive, archive.with_name("moved")))
     assert [(entry.time_ns - START.ns) / 1e9 for entry in entries] == pytest.approx([100, 900], abs=0.3)
     review = session.load(entries[0])
-    assert (review.verdict.status, review.all_of(Pick)) == ("reviewed", left)
+    assert (review.review_status.status, review.all_of(Pick)) == ("reviewed", left)
     assert cli("export", session.dataset.root, "--status", "reviewed", "-o", archive.with_name("out.xml"))[0] == 0
     assert [len(event.picks) for event in obspy.read_events(str(archive.with_name("out.xml")))] == [11]
 
@@ -165,7 +165,7 @@ def test_a_run_that_is_stopped_goes_on_from_there(cli, archive):
         if done:
             raise KeyboardInterrupt
 
-    session = Session.open([archive], Options())
+    session = Session.open([archive], OpenOptions())
     with pytest.raises(KeyboardInterrupt):
         detection_call(session)(progress=stop)
     assert [queue_new_detections(session), queue_new_detections(session)] == [2, 0]
@@ -241,7 +241,7 @@ def test_picks_need_no_origin_and_no_coordinates(cli, tmp_path):
 def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, tmp_path):
     folder, span = recording("E_continuous_2019_mesetas"), ("--start", "2019-12-24T21:15", "--end", "2019-12-24T21:20")
     assert "they are in CRUST2.0_3N_75W" in cli("detect", folder, "--out", tmp_path / "own", *span)[1]
-    session = Session.open([folder], Options(out=tmp_path / "own"))
+    session = Session.open([folder], OpenOptions(out=tmp_path / "own"))
     review = session.load(session.first_automatic(), waveforms=False)
     assert review.model.name == "CRUST2.0_3N_75W"
     assert any("Moho at 47 km" in note for note in review.model.notes)
@@ -258,10 +258,10 @@ def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, 
 )
 def test_the_crust_beneath_a_network_has_the_known_moho(latitude, longitude, least_km, most_km):
     north, east = np.array([latitude, latitude - 2, latitude - 1]), (longitude + np.array([0, 0, 2]) + 180) % 360 - 180
-    moho = model_beneath(north, east).boundary("moho")
+    moho = regional_crust_model(north, east).boundary("moho")
     assert least_km < moho.depth_km < most_km
     assert 6.6 <= moho.above.vp_km_s < moho.below.vp_km_s
-    assert model_beneath(latitude - np.array([0, 0.5, 1]), east[[0, 0, 0]]) is None
+    assert regional_crust_model(latitude - np.array([0, 0.5, 1]), east[[0, 0, 0]]) is None
 
 
 def test_single_stations_with_no_origin():
@@ -275,7 +275,7 @@ def test_an_export_among_the_data_is_not_taken_for_more_earthquakes(cli, archive
     cli("detect", archive)
     assert cli("export", archive, "-o", archive / "picks.csv")[0] == 0
     assert "Found 3" in cli("detect", archive, "--sensitivity", "low")[1]
-    assert [bool(entry.origin) for entry in Session.open([archive], Options()).dataset.entries] == [True] * 3
+    assert [bool(entry.origin) for entry in Session.open([archive], OpenOptions()).dataset.entries] == [True] * 3
 
 
 def test_a_catalogue_beside_the_records_is_not_repeated(cli, archive):
@@ -295,7 +295,7 @@ def scattered(count):
 def test_a_large_network_never_holds_every_distance_from_its_trial_sources():
     tracemalloc.start()
     try:
-        network = Network(*scattered(250))
+        network = SearchGrid(*scattered(250))
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

@@ -6,9 +6,9 @@ from geographiclib.geodesic import Geodesic
 
 from made_up import write_station
 from phaselens.operations.magnitudes import scales
-from phaselens.session import navigation
-from phaselens.session.section import branches
-from phaselens_engine.motion import blocks_lg
+from phaselens.session.section import travel_time_curves
+from phaselens.session.tools import navigation, time_window
+from phaselens_engine.motion import is_lg_blocked
 from reviewing import identify
 from samples import open_review
 
@@ -36,7 +36,7 @@ def way_between(source, station):
 @pytest.mark.parametrize("path", PATHS)
 def test_oceans_block_lg_and_shelf_seas_do_not(path):
     source, station, is_blocked = PATHS[path]
-    assert blocks_lg(source, *np.reshape(way_between(source, station), (2, 1))).tolist() == [is_blocked]
+    assert is_lg_blocked(source, *np.reshape(way_between(source, station), (2, 1))).tolist() == [is_blocked]
 
 
 @pytest.mark.parametrize(("source", "has_lg"), [(CADIZ, False), ((37.2, -3.7), True)])
@@ -46,13 +46,13 @@ def test_nothing_that_rests_on_lg_is_offered_across_an_ocean(tmp_path, source, h
     for code, farther_km in (("A", 0), ("B", 20)):
         write_station(tmp_path, code, (*source, 10), azimuth_deg, distance_km + farther_km, waves, span_s=(0, 260))
     review = open_review(tmp_path)
-    navigation.begin(review)
-    navigation.place_cursor(review, review.zero_ns + round(distance_km / 3.5 * 1e9))
+    navigation.reset_to_first_arrival(review)
+    time_window.place_cursor(review, review.reference_ns + round(distance_km / 3.5 * 1e9))
     overlay, way = review.overlay, review.distance_azimuth("XX.A")
     offered = {
-        "mark": any(mark.phase == "Lg" for mark in overlay.marks),
-        "envelope": bool(overlay.peaks[..., overlay.expected.rays.phase == "Lg"].any()),
-        "curve": any(curve.phase == "Lg" for curve in branches.curves(review, ["XX.A", "XX.B"], [0, 1])),
+        "mark": any(mark.phase == "Lg" for mark in overlay.markers),
+        "envelope": bool(overlay.peaks[..., overlay.predicted.rays.phase == "Lg"].any()),
+        "curve": any(curve.phase == "Lg" for curve in travel_time_curves.curves(review, ["XX.A", "XX.B"], [0, 1])),
         "candidate": any(candidate.phase == "Lg" for candidate in identify(review).candidates),
         "magnitude": not scales.scale_of(review, "mb_Lg").why_invalid(review.origin, way, 10),
     }
@@ -65,9 +65,9 @@ def test_a_vertical_has_no_sh_envelope_and_no_love_wave(tmp_path, channels, rota
     waves = [(480, 0.05, 20, (50, 20, 20)), (860, 0.05, 30, (60, 99, 99))]
     write_station(tmp_path, "A", (10, 20, 30), 40, 4800, waves, rate_hz=1, span_s=(0, 1800), channels=channels)
     review = open_review(tmp_path)
-    navigation.begin(review)
+    navigation.reset_to_first_arrival(review)
     review.update_view(rotation=rotation)
-    assert {envelope.group for envelope in review.overlay.envelopes if envelope.lane == 0} == {0, 1}
-    assert (0, 2) not in {label for mark in review.overlay.marks for label in mark.labels}
-    assert any(mark.phase == "LQ" for mark in review.overlay.marks) == (len(channels) == 3)
-    assert any(envelope.group == 2 for envelope in review.overlay.envelopes) == (len(channels) == 3)
+    assert {envelope.wave_type for envelope in review.overlay.envelopes if envelope.component == 0} == {0, 1}
+    assert (0, 2) not in {label for mark in review.overlay.markers for label in mark.labels}
+    assert any(mark.phase == "LQ" for mark in review.overlay.markers) == (len(channels) == 3)
+    assert any(envelope.wave_type == 2 for envelope in review.overlay.envelopes) == (len(channels) == 3)

@@ -6,7 +6,7 @@ import pytest
 from obspy.taup import TauPyModel
 
 from agreement import envelope_correlations
-from phaselens.session import navigation
+from phaselens.session.tools import navigation
 from reviewing import identify
 from samples import T0, open_review, recording
 
@@ -23,7 +23,7 @@ def test_the_arrivals_of_ci_bbr_are_named(tmp_path, phase, late_s):
     review = open_review(recording("A_tele_deep_2012_izu"), out=tmp_path)
     navigation.select_station(review, "CI.BBR")
     time_s = TauPyModel("iasp91").get_travel_times(365.3, 83.81, [phase])[0].time
-    review.update_view(cursor_ns=review.zero_ns + int((time_s + late_s) * 1e9))
+    review.update_view(cursor_ns=review.reference_ns + int((time_s + late_s) * 1e9))
     assert identify(review).candidates[0].phase == phase
 
 

@@ -12,7 +12,7 @@ import phaselens
 from network import QUAKES, START, onsets_s, records, write_archive, write_stations
 from phaselens.operations.magnitudes.values import network_value, station_values
 from phaselens.session.tools.magnitudes import end_coda_at_cursor
-from phaselens_engine.signal import swings
+from phaselens_engine.signal import peak_trough_pairs
 from samples import alpine_reviews, local_inventory, open_review, recording, write_local
 
 FAR = "2021-06-30T23:52:00,-10,30,20"
@@ -25,7 +25,7 @@ def measured(data, types, **options):
 
 def test_a_swing_is_from_peak_to_trough_between_the_samples():
     time_s = np.arange(200.0)
-    found = swings(3 * np.sin(2 * np.pi * (time_s - 0.3) / 9.3) + 1, 1)
+    found = peak_trough_pairs(3 * np.sin(2 * np.pi * (time_s - 0.3) / 9.3) + 1, 1)
     assert (found.amplitude, found.period_s) == (pytest.approx(3, rel=0.01), pytest.approx(9.3, rel=0.01))
 
 
@@ -127,7 +127,7 @@ def test_the_bulletin_gives_the_type_of_the_inputs_magnitude(folder):
 def test_only_a_type_that_is_named_displaces_an_agencys_mw(distant):
     (distant / "event.csv").write_text(f"time,latitude,longitude,depth_km,magnitude,magnitude_type\n{FAR},7.1,Mw\n")
     data = phaselens.read(distant)
-    preferred = [measured(data, types).event.magnitude.kind for types in ("all", ["all", "Ms_BB"], "Ms_BB")]
+    preferred = [measured(data, types).event.magnitude.type for types in ("all", ["all", "Ms_BB"], "Ms_BB")]
     assert preferred == ["Mw", "Mw", "Ms_BB"]
     with pytest.raises(phaselens.InputError, match="no magnitude type Md"):
         measured(data, "Md")
@@ -238,7 +238,7 @@ def test_illapel_against_the_neics_readings(tmp_path):
 
 def test_loyalty_against_the_standard_procedure_in_obspy(tmp_path):
     result = measured(phaselens.read(recording("A_tele_shallow_2017_loyalty"), out=tmp_path), ["mb", "Ms_20"])
-    assert {one.kind: one.value for one in result.magnitudes} == pytest.approx({"mb": 6.23, "Ms_20": 6.15}, abs=0.1)
+    assert {one.type: one.value for one in result.magnitudes} == pytest.approx({"mb": 6.23, "Ms_20": 6.15}, abs=0.1)
 
 
 def test_the_alpine_fault_agency():

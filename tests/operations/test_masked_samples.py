@@ -11,7 +11,7 @@ from obspy.core import inventory
 
 from network import PLACES, QUAKES, START, onsets_s, records, write_stations
 from phaselens.core.channels import Defect
-from phaselens.processing.quality import defects_of, mask_of
+from phaselens.processing.traces.quality import defects_of, mask_of
 from samples import T0, local_inventory, local_stream, open_review, saved, write_local
 from samples import onsets_s as local_onsets_s
 

@@ -6,8 +6,8 @@ from obspy.taup import TauPyModel
 
 from made_up import write_station
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.picks import Pick
-from phaselens.session import navigation
+from phaselens.core.events import Pick
+from phaselens.session.tools import navigation, time_window
 from phaselens.session.tools.onsets import go_to_onset
 from reviewing import autopick, identify
 from samples import T0, open_review, recording
@@ -29,9 +29,9 @@ def at_the_depth_phase(folder, size, **more):
     p_s, pp_s = (taup_s(300, 80, phase)[0] for phase in ("P", "pP"))
     waves = [(p_s, 0.05, 12, 100 * UP), (pp_s, 0.05, 12, size * UP)]
     review = open_review(write_station(folder, "A", (0, 10, 300), 90, 8905, waves, rate_hz=2, span_s=(0, 2400), **more))
-    navigation.begin(review)
+    navigation.reset_to_first_arrival(review)
     review.update_view(armed="pP", window_ns=(T0.ns + 600 * 10**9, T0.ns + 1800 * 10**9))
-    navigation.place_cursor(review, T0.ns + round((pp_s - 3) * 1e9))
+    time_window.place_cursor(review, T0.ns + round((pp_s - 3) * 1e9))
     return review, pp_s
 
 
@@ -125,8 +125,8 @@ def test_each_branch_of_pkp_is_identified_with_about_its_true_size(tmp_path, pha
     ]
     write_station(tmp_path, "X", (0, 10, 500), 90, 16698, waves, span_s=(1000, 1200), channels=["SHZ"])
     review = open_review(tmp_path)
-    navigation.begin(review)
-    navigation.place_cursor(review, T0.ns + round(onsets_s[phase] * 1e9))
+    navigation.reset_to_first_arrival(review)
+    time_window.place_cursor(review, T0.ns + round(onsets_s[phase] * 1e9))
     best = identify(review).candidates[0]
     assert best.phase == phase
     assert 1 / 3 < best.size_ratio < 3
@@ -140,8 +140,8 @@ def test_a_phase_that_should_be_far_larger_does_not_rank_first(tmp_path):
     waves.append((taup_s(500, 150, "PKIKP")[0], 1, 1, (500, 0, 0)))
     write_station(tmp_path, "X", (0, 10, 500), 90, 16698, waves, span_s=(1000, 1300), channels=["SHZ"])
     review = open_review(tmp_path)
-    navigation.begin(review)
-    navigation.place_cursor(review, T0.ns + round(bc_s * 1e9))
+    navigation.reset_to_first_arrival(review)
+    time_window.place_cursor(review, T0.ns + round(bc_s * 1e9))
     found = identify(review).candidates
     assert found[0].phase != "PKPbc"
     assert next(candidate.size_ratio for candidate in found if candidate.phase == "PKPbc") > 5

@@ -10,13 +10,12 @@ import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick, new_id
+from phaselens.core.events import Origin, Pick
+from phaselens.core.events.picks import new_id
 from phaselens.operations import first_motions
 from phaselens.operations.location.problem import location_problem
 from phaselens.processing.origin_remarks import origin_remark
-from phaselens.session import origins, picking
-from phaselens.session.tools import calls
+from phaselens.session.tools import calls, origins, picking
 from phaselens.session.tools.waveforms import focal_mechanisms_call
 from reviewing import autopick, changes, finish, locate, measure, pick
 from samples import T0, open_review, recording, write_local
@@ -45,7 +44,7 @@ def event(tmp_path):
         (picking.delete, True),
         (picking.toggle_enabled, True),
         (picking.next_weight, True),
-        (lambda review: picking.judge(review, "confirmed"), False),
+        (lambda review: picking.accept_or_reject(review, "confirmed"), False),
         (lambda review: picking.set_comment(review, "clear"), False),
     ],
 )
@@ -82,7 +81,7 @@ def test_every_export_says_so(event, cli, tmp_path, name):
 def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):
     locate(review := open_review(event), fix_depth_km=7)
     measure(review)
-    located, measured = review.solution, review.magnitude
+    located, measured = review.own_origin, review.magnitude
     origins.set_origin(review, Origin(T0.ns, 10.3, 20, 30))
     assert stale(review) == {"magnitude": "the origin has changed"}
     bring_up_to_date(review)
@@ -97,7 +96,7 @@ def test_a_magnitude_follows_its_origin_and_a_fixed_depth_stays_fixed(event):
 def test_a_fitted_mechanism_rests_on_its_polarities_and_origin(tmp_path):
     review = open_review(recording("C_local_2010_corinth"), out=tmp_path)
     review.apply("choose a mechanism", focal_mechanisms_call(review)().event)
-    read = first_motions.polarities(review)[0].pick
+    read = first_motions.first_motions_at_source(review)[0].pick
     review.edit("unread", put=[replace(read, polarity=None)])
     assert stale(review) == {"mechanism": "its polarities have changed"}
     bring_up_to_date(review)
@@ -149,7 +148,7 @@ def test_depth_phases_at_one_distant_network_do_not_displace_the_origin(tmp_path
     filed = review.origin
     for key in list(review.stations)[:5]:
         for phase in ("P", "pP", "sP"):
-            time_ns = review.first_ns(key, phase) + round(rng.normal(0, 0.7), 2) * 10**9
+            time_ns = review.first_arrival_ns(key, phase) + round(rng.normal(0, 0.7), 2) * 10**9
             review.edit("pick", put=[Pick(new_id("pick"), review.sensor(key).channels[0].id, phase, int(time_ns))])
     finish(review)
     status, _, said = cli("locate", recording("A_tele_deep_2012_izu"), "--out", tmp_path, "-o", tmp_path / "a.xml")
@@ -172,16 +171,17 @@ def test_a_depth_that_would_run_away_is_held_however_often_it_is_located(tmp_pat
 def test_six_p_picks_and_no_origin_give_a_start_with_its_ellipse(tmp_path):
     review = open_review(recording("C_local_2010_corinth"), out=tmp_path)
     firsts = {
-        review.place_key(p): p
+        review.station_id_of(p): p
         for p in review.all_of(Pick)
-        if p.phase == "P" and p.weight and review.distance_azimuth(review.place_key(p))
+        if p.phase == "P" and p.weight and review.distance_azimuth(review.station_id_of(p))
     }
     truth, everything = review.origin, review.all_of(Pick)
     for six in (list(firsts.values())[at : at + 6] for at in range(len(firsts) - 5)):
         review.edit("six", put=six, remove=[p for p in everything if p not in six and p.id in review.items])
         found = location_problem(review, from_picks=True).solve()
         miss_km = (
-            gps2dist_azimuth(found.source.latitude, found.source.longitude, truth.latitude, truth.longitude)[0] / 1000
+            gps2dist_azimuth(found.hypocentre.latitude, found.hypocentre.longitude, truth.latitude, truth.longitude)[0]
+            / 1000
         )
-        assert found.objection == ""
-        assert miss_km < 3 + found.ellipse.major_km or "gap" in found.doubt
+        assert found.rejection_reason == ""
+        assert miss_km < 3 + found.ellipse.major_km or "gap" in found.warning

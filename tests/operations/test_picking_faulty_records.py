@@ -4,7 +4,7 @@ import numpy as np
 import obspy
 import pytest
 
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from reviewing import autopick
 from samples import T0, local_stream, onsets_s, open_review, write_local
 

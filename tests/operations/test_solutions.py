@@ -9,10 +9,10 @@ from obspy.geodetics import gps2dist_azimuth
 import phaselens
 from locations import miss_km
 from phaselens.operations.magnitudes.values import network_value, station_values
-from phaselens.processing import processing as traces
+from phaselens.processing.traces import trace as traces
 from phaselens.session.report import notes_of
-from phaselens.session.residuals import wadati
 from phaselens.session.tools.magnitudes import magnitude_call
+from phaselens.session.tools.residuals import wadati
 from reviewing import measure
 from samples import (
     alpine_reviews,
@@ -78,7 +78,9 @@ def test_the_german_magnitudes():
 @pytest.mark.parametrize(("ours", "theirs"), [("displacement", "DISP"), ("velocity", "VEL"), ("acceleration", "ACC")])
 def test_ground_motion_is_obspys(ours, theirs):
     folder, review = recording(GERMANY), reviews_of(GERMANY)[1]
-    [segment] = traces.process(review.sensor("GR.BFO"), review.lanes("GR.BFO").lanes[0], None, ours).segments
+    [segment] = traces.process_trace(
+        review.sensor("GR.BFO"), review.components("GR.BFO").components[0], None, ours
+    ).segments
     [wanted] = [
         t for t in obspy.read(folder / "example_data.mseed").select(id="GR.BFO..??Z") if t.stats.starttime.year == 2002
     ]

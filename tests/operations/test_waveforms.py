@@ -8,9 +8,10 @@ from envelope_scores import envelope_scores
 from phaselens.core.errors import PreconditionError
 from phaselens.core.filters import Filter
 from phaselens.core.times import parse_iso
-from phaselens.processing.envelopes import from_waveform
-from phaselens.processing.marks import by_precedence
-from phaselens.session import navigation, origins, section
+from phaselens.processing.prediction.envelopes import coherent_envelopes
+from phaselens.processing.prediction.markers import label_order
+from phaselens.session import section
+from phaselens.session.tools import navigation, origins
 from phaselens.session.tools.waveforms import slide
 from reviewing import identify
 from samples import T0, open_review, recording, reviews_of, write_local
@@ -52,16 +53,16 @@ def at_station(name, station_id, out, **look):
 
 def test_regional_phases_have_sizes_in_the_order_that_records_show(tmp_path):
     review = at_station("B_regional_2001-2004_germany_5events", "GR.CLZ", tmp_path)
-    strength = {mark.phase: mark.strength for mark in review.overlay.marks}
+    strength = {mark.phase: mark.strength for mark in review.overlay.markers}
     assert 0 < strength["Pn"] < strength["Sn"] < strength["Lg"]
     assert strength["sPg"] < 0.3 * strength["Lg"]
     for envelope in review.overlay.envelopes:
-        assert envelope.height.max() < 2 * review.traces[envelope.lane].peak(*review.window_ns)
+        assert envelope.height.max() < 2 * review.traces[envelope.component].peak(*review.window_ns)
 
 
 def test_s_is_marked_on_t_near_a_node_and_the_love_wave_is_not_on_r(tmp_path):
     review = at_station("A_tele_shallow_2015_illapel_BH", "IU.KOWA", tmp_path)
-    lanes = {mark.phase: {lane for lane, _ in mark.labels} for mark in review.overlay.marks}
+    lanes = {mark.phase: {lane for lane, _ in mark.labels} for mark in review.overlay.markers}
     assert lanes["S"] >= {1, 2}
     assert (lanes["LQ"], lanes["LR"]) == ({2}, {0, 1})
     assert 2 not in lanes["SKSac"] | lanes["PS"] | lanes["P"]
@@ -71,20 +72,20 @@ def test_a_deep_source_gets_no_surface_waves(tmp_path):
     review = at_station("A_tele_deep_2009_primorye", "IU.AFI", tmp_path)
     order = section.station_order(review)
     assert "LR" in review.phases
-    assert not {"LR", "LQ"} & {mark.phase for mark in review.overlay.marks}
+    assert not {"LR", "LQ"} & {mark.phase for mark in review.overlay.markers}
     assert not {"LR", "LQ"} & {curve.phase for curve in section.curves(review, order, section.positions(review, order))}
 
 
 def test_a_group_is_headed_by_its_first_arrival_unless_that_is_next_to_nothing():
-    assert by_precedence([100, 104, 106, 300], [0.2, 0.3, 1.0, 0.6], near=30) == [0, 2, 3, 1]
-    assert by_precedence([100, 104, 106], [0.001, 0.3, 1.0], near=30) == [1, 2, 0]
+    assert label_order([100, 104, 106, 300], [0.2, 0.3, 1.0, 0.6], cluster_width=30) == [0, 2, 3, 1]
+    assert label_order([100, 104, 106], [0.001, 0.3, 1.0], cluster_width=30) == [1, 2, 0]
 
 
 def test_the_envelope_of_a_shallow_source_shrinks_as_p_and_pp_cancel(tmp_path):
     def unscaled_peak(depth_km):
         review.update_view(depth_km=depth_km)
         overlay = review.overlay
-        return max(e.height[e.time_s < 700].max() for e in overlay.envelopes if e.lane == 0) / overlay.scales[0]
+        return max(e.height[e.time_s < 700].max() for e in overlay.envelopes if e.component == 0) / overlay.scales[0]
 
     review = at_station("A_tele_shallow_2017_loyalty", "IU.MAJO", tmp_path)
     assert unscaled_peak(1.0) < 0.5 * unscaled_peak(12.0)
@@ -92,14 +93,14 @@ def test_the_envelope_of_a_shallow_source_shrinks_as_p_and_pp_cancel(tmp_path):
 
 def test_no_envelope_stands_where_only_a_ray_through_2000_km_of_crust_is_due(tmp_path):
     review = at_station("A_tele_shallow_2017_loyalty", "IU.CTAO", tmp_path, filter=Filter(0.02, 0.08))
-    on_t = max((e for e in review.overlay.envelopes if e.lane == 2), key=lambda e: e.height.max())
+    on_t = max((e for e in review.overlay.envelopes if e.component == 2), key=lambda e: e.height.max())
     at_s, at_sg_sg_sg = (on_t.height[np.abs(on_t.time_s - due_s) < 25].max() for due_s in (530, 690))
     assert at_sg_sg_sg < 0.1 * at_s
 
 
 def test_identify_does_not_call_motion_on_t_ps(tmp_path):
     review = at_station("A_tele_shallow_2015_illapel_BH", "IU.MACI", tmp_path)
-    review.update_view(cursor_ns=review.zero_ns + 1370 * 10**9)
+    review.update_view(cursor_ns=review.reference_ns + 1370 * 10**9)
     found = identify(review)
     chances = {candidate.phase: candidate.probability for candidate in found.candidates}
     assert found.outcome != "clear"
@@ -111,7 +112,7 @@ def test_identify_does_not_call_motion_on_t_ps(tmp_path):
 @pytest.mark.parametrize(("phase", "after_s"), [("P", 655), ("pP", 736), ("sP", 779), ("SS", 1487)])
 def test_identify_knows_a_wave_by_its_shape(tmp_path, phase, after_s):
     review = at_station("A_tele_deep_2009_primorye", "IU.AFI", tmp_path, waveforms=True)
-    review.update_view(cursor_ns=review.zero_ns + after_s * 10**9)
+    review.update_view(cursor_ns=review.reference_ns + after_s * 10**9)
     best = identify(review).candidates[0]
     assert best.phase == phase
     assert best.shape_correlation > 0.5
@@ -121,11 +122,11 @@ def test_identify_knows_a_wave_by_its_shape(tmp_path, phase, after_s):
 @pytest.mark.parametrize("band", ["0.02-0.08", "0.02-0.1 zero-phase"])
 def test_the_prediction_goes_through_the_same_instrument_and_filter(tmp_path, instrument, band):
     look = {"waveforms": True, "instrument": instrument, "filter": Filter.parse(band), "rotation": "LQT"}
-    waveform = at_station("A_tele_deep_2009_primorye", "IU.ADK", tmp_path, **look).waveforms.at_station("IU.ADK")
+    waveform = at_station("A_tele_deep_2009_primorye", "IU.ADK", tmp_path, **look).synthetics.at_station("IU.ADK")
     wave, match = waveform.matches[0]
     assert (wave, waveform.is_absolute) == ("P", True)
     assert match.correlation > 0.9
-    assert match.size == pytest.approx(1, abs=0.3)
+    assert match.amplitude_ratio == pytest.approx(1, abs=0.3)
     assert abs(match.lag_s) < 2
 
 
@@ -135,7 +136,7 @@ def test_a_slid_p_wave_begins_where_the_short_periods_do(tmp_path):
     [trace] = obspy.read(recording("A_tele_deep_2009_primorye") / "waveforms" / "*ADK*").select(
         location="00", component="Z"
     )
-    due = obspy.UTCDateTime(ns=review.first_ns("IU.ADK"))
+    due = obspy.UTCDateTime(ns=review.first_arrival_ns("IU.ADK"))
     trace.detrend().filter("bandpass", freqmin=0.5, freqmax=3).trim(due - 20, due + 20)
     onset = due - 20 + (np.abs(trace.data) > 5 * np.abs(trace.data[:200]).max()).argmax() / trace.stats.sampling_rate
     assert (review.view.cursor_ns - onset.ns) / 1e9 == pytest.approx(0, abs=1.5)
@@ -146,10 +147,10 @@ def test_a_slid_p_wave_begins_where_the_short_periods_do(tmp_path):
 
 def test_waveforms_are_at_the_centroid_unless_an_origin_is_typed(tmp_path):
     review = open_review(recording("A_tele_deep_2013_okhotsk"), out=tmp_path)
-    assert review.waveforms.synthesis.zero_ns == parse_iso("2013-05-24T05:45:07.9")
-    assert review.waveforms.synthesis.predictions.depth_km == pytest.approx(607.4)
+    assert review.synthetics.synthesis.centroid_ns == parse_iso("2013-05-24T05:45:07.9")
+    assert review.synthetics.synthesis.predictions.depth_km == pytest.approx(607.4)
     origins.set_origin(review, review.origin)
-    assert review.waveforms.synthesis.zero_ns == parse_iso("2013-05-24T05:45:25.8")
+    assert review.synthetics.synthesis.centroid_ns == parse_iso("2013-05-24T05:45:25.8")
 
 
 def test_synthetics_says_what_it_lacks_or_assumes(cli, tmp_path):
@@ -172,9 +173,9 @@ def test_synthetics_says_what_it_lacks_or_assumes(cli, tmp_path):
 
 def test_an_early_centroid_puts_no_envelope_before_the_first_arrival(tmp_path):
     review = at_station("A_tele_shallow_2017_loyalty", "IU.MBWA", tmp_path, filter_on=False)
-    waveform = review.waveforms.for_envelopes("IU.MBWA")
-    expected = review.overlay.expected
-    early = from_waveform(waveform, expected, review.overlay.sizes, review.origin.time_ns + 10 * 10**9)
+    waveform = review.synthetics.for_envelopes("IU.MBWA")
+    expected = review.overlay.predicted
+    early = coherent_envelopes(waveform, expected, review.overlay.amplitudes, review.origin.time_ns + 10 * 10**9)
     is_before = early.time_s < expected.time_s.min() - 1
     assert early.by_wave_type[..., ~is_before].any()
     assert not early.by_wave_type[..., is_before].any()

@@ -14,7 +14,7 @@ from phaselens.gui.actions.table import ACTIONS
 from phaselens.gui.window.keymap import Keymap
 from phaselens.store.settings import load_settings
 from phaselens_engine import load_model
-from phaselens_engine.source.magnitude import calibrations
+from phaselens_engine.source.local_magnitude import built_in_calibrations
 from samples import write_local
 
 RELEASES = {
@@ -94,4 +94,4 @@ def test_python_names_models_and_calibrations_stay(interface):
     for kind, value in (("model", model), ("arrivals", arrivals), ("leg", arrivals.path(0)[0])):
         assert set(interface["attributes"][kind]) <= set(dir(value))
     assert [load_model(name).name for name in interface["models"]] == interface["models"]
-    assert set(interface["calibrations"]) <= calibrations().keys()
+    assert set(interface["calibrations"]) <= built_in_calibrations().keys()

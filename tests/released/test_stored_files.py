@@ -10,13 +10,13 @@ from pathlib import Path
 import pytest
 
 from network import QUAKES, START, write_archive
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.gui.actions.table import ACTIONS
 from phaselens.gui.window.keymap import Keymap
-from phaselens.session import picking
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.report import notes_of
-from phaselens.store.reviews.holding import CODEC
+from phaselens.session.tools import picking
+from phaselens.store.reviews.file_summary import CODEC
 from phaselens.store.settings import load_settings
 from phaselens.store.window_layout import layout_path, read_layout
 from reviewing import finish, held
@@ -50,7 +50,7 @@ def assert_whole(review, expected):
         "origin": review.origin and json.loads(CODEC.as_json(review.origin.hypocentre)),
         "magnitude": review.magnitude,
         "mechanism": review.mechanism,
-        "status": review.verdict.status,
+        "status": review.review_status.status,
     }
     assert as_released(found, expected) == expected
     assert not [note for note in notes_of(review) if note.kind == "skipped"]
@@ -68,9 +68,9 @@ def test_no_fixture_is_missing():
 @pytest.mark.parametrize("name", REVIEWS)
 def test_a_review_opens_whole_and_stays_whole_once_saved_again(tmp_path, name):
     expected = lay_out(name, tmp_path / "event")
-    session = Session.open([tmp_path / "event"], Options())
+    session = Session.open([tmp_path / "event"], OpenOptions())
     [entry] = session.dataset.entries
-    assert session.standings.verdicts[entry].status == expected["status"]
+    assert session.queue.statuses[entry].status == expected["status"]
     assert_whole(review := session.load(entry), expected)
     assert review.store.save()
     assert len(saved_events(tmp_path)) == 1
@@ -102,7 +102,7 @@ def test_the_last_position_comes_back(tmp_path, home, release, band):
     lay_out("every-item", folder := tmp_path / "event")
     (positions := home / "state" / "positions").mkdir(parents=True)
     shutil.copy(release / "position.json", positions / f"{digest(folder, folder / 'phaselens-review')}.json")
-    session = Session.open([folder], Options())
+    session = Session.open([folder], OpenOptions())
     session.enter(review := session.load(session.first_entry()), None)
     view = json.loads((release / "position.json").read_text())["view"]
     assert str(review.view.filter) == band
@@ -112,7 +112,7 @@ def test_the_last_position_comes_back(tmp_path, home, release, band):
 
 def test_detections_are_in_the_queue_with_their_picks(tmp_path):
     shutil.copytree(RELEASE.parent / "d2c5e65" / "detected", write_archive(tmp_path) / "phaselens-review")
-    session = Session.open([tmp_path], Options())
+    session = Session.open([tmp_path], OpenOptions())
     reviews = [session.load(entry, waveforms=False) for entry in session.dataset.entries]
     assert [(r.origin.time_ns - START.ns) / 1e9 for r in reviews] == pytest.approx([q[0] for q in QUAKES], abs=0.25)
     assert [len(review.all_of(Pick)) for review in reviews] == [12, 12, 12]
@@ -141,7 +141,7 @@ def test_the_constants_of_a_network_apply():
     settings = load_settings(SECOND_RELEASE / "settings.toml")
     assert settings.problems == []
     assert (settings.agency, settings.ml_terms, settings.distance_weighting) == ("TST", {"NEAR": 0.15}, (50, 150))
-    assert (settings.lg_gamma_per_km, settings.has_own_calibration, bool(settings.coda)) == (0.00063, True, True)
+    assert (settings.lg_gamma_per_km, settings.has_user_calibration, bool(settings.coda)) == (0.00063, True, True)
 
 
 def test_a_half_finished_fetch_goes_on_where_it_stopped(cli, server, tmp_path):
@@ -188,10 +188,10 @@ def test_a_depth_that_counted_from_a_datum_is_migrated_once(tmp_path, name):
     shutil.copytree(SECOND_RELEASE / name / "review", folder / "phaselens-review")
     for _ in range(2):
         review = open_review(folder)
-        assert review.solution.hypocentre.depth_km == pytest.approx(3.974)
+        assert review.own_origin.hypocentre.depth_km == pytest.approx(3.974)
         assert (review.magnitude, review.out_of_date) == (pytest.approx(1.54, abs=0.005), [])
         assert [review.residual_s(pick) for pick in review.all_of(Pick)] == pytest.approx([0] * 12, abs=0.01)
-        picking.set_verdict(review, notes=f"{review.verdict.notes} Seen.")
+        picking.set_status(review, notes=f"{review.review_status.notes} Seen.")
         finish(review)
     assert saved_events(tmp_path)[0].preferred_origin().depth == pytest.approx(3974)
 
@@ -207,6 +207,6 @@ def test_an_export_whose_depth_counted_from_a_datum_is_migrated(cli, tmp_path):
 
 def test_detections_whose_depths_counted_from_a_datum_are_migrated(tmp_path):
     shutil.copytree(SECOND_RELEASE / "detected-under-a-datum", write_archive(tmp_path) / "phaselens-review")
-    session = Session.open([tmp_path], Options())
+    session = Session.open([tmp_path], OpenOptions())
     depths_km = [session.load(entry, waveforms=False).origin.depth_km for entry in session.dataset.entries]
     assert depths_km == pytest.approx([quake[3] for quake in QUAKES], abs=0.2)

@@ -7,9 +7,9 @@ import obspy
 import pytest
 from obspy.core import event as quakeml
 
-from phaselens.core.events.origins import Origin
-from phaselens.session import picking
-from phaselens.session.queue.session import Options, Session
+from phaselens.core.events import Origin
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.session.tools import picking
 from reviewing import changes, every_review, finish, go_to, held, locate, pick
 from samples import STATIONS, T0, local_event, onsets_s, open_review, recording, saved_events, write_local
 
@@ -113,9 +113,9 @@ def test_a_correction_in_a_table_is_one_pick_and_makes_our_origin_out_of_date(tm
     locate(review := open_review(folder))
     finish(review)
     (folder / "picks.csv").write_text("".join(["network,station,phase,time\n", f"XX,NEAR,P,{T0 + 4.5}\n", *rows[1:]]))
-    session = Session.open([folder], Options())
-    session.check_standings()
-    assert session.standings.out_of_date == set(session.dataset.entries)
+    session = Session.open([folder], OpenOptions())
+    session.verify_queue()
+    assert session.queue.out_of_date == set(session.dataset.entries)
     assert [ms for station, _, ms in held(open_review(folder)) if station == "NEAR"] == [4500, 7170]
 
 
@@ -149,7 +149,7 @@ def test_a_relocated_export_and_its_original_are_one_event(event, cli, with_revi
 @pytest.mark.parametrize("release", ["this", "0.1.0"])
 def test_edits_made_in_obspy_are_kept(event, release):
     if release == "this":
-        picking.set_verdict(review := edited(event), status="reviewed", notes="felt in town")
+        picking.set_status(review := edited(event), status="reviewed", notes="felt in town")
         locate(review)
         path = finish(review).store.path
     else:
@@ -166,7 +166,7 @@ def test_edits_made_in_obspy_are_kept(event, release):
     for _ in range(2):
         again = open_review(event)
         assert (held(again), again.origin) == (expected, Origin((T0 + 0.5).ns, 10.1, 20.1, 5))
-        assert (again.verdict.status, again.verdict.notes) == ("reviewed", "felt in town")
+        assert (again.review_status.status, again.review_status.notes) == ("reviewed", "felt in town")
         finish(again)
 
 
@@ -183,7 +183,7 @@ def test_an_agencys_value_changed_in_obspy_overrules_the_input(event):
 @pytest.mark.parametrize("name", ["A_tele_shallow_2015_illapel_BH", "C_local_2013_alpine_fault/2013-09-01-2040-51"])
 def test_a_trip_through_obspy_with_no_edit_changes_nothing(tmp_path, name):
     review = open_review(recording(name), out=tmp_path)
-    picking.set_verdict(review, notes="seen")
+    picking.set_status(review, notes="seen")
     path = finish(review).store.path
     obspy.read_events(path)[0].write(str(path), "QUAKEML")
     again = open_review(recording(name), out=tmp_path)

@@ -6,9 +6,9 @@ from contextlib import closing
 
 import pytest
 
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.io import dataset
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.store import file_index
 from samples import T0, local_stream, recording, write_local
 
@@ -23,12 +23,12 @@ def looked_at(monkeypatch):
 
 
 def all_of(folder, out=None):
-    session = Session.open([folder], Options(out=out))
+    session = Session.open([folder], OpenOptions(out=out))
     reviews = [session.load(entry) for entry in session.dataset.entries[:3]]
     return (
         [(e.key, e.title, e.span_ns, e.onsets, [s.nordic_text for s in e.sources]) for e in session.dataset.entries],
         session.dataset.notes,
-        [(r.origin, [(p.channel, p.phase, p.time_ns) for p in r.all_of(Pick)], r.network.places) for r in reviews],
+        [(r.origin, [(p.channel, p.phase, p.time_ns) for p in r.all_of(Pick)], r.network.coordinates) for r in reviews],
         [trace.segments[0].samples.tobytes() for r in reviews if r.stations for trace in r.traces],
     )
 

@@ -8,10 +8,9 @@ from contextlib import suppress
 
 import pytest
 
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
-from phaselens.session import picking
-from phaselens.session.queue.session import Options, Session
+from phaselens.core.events import Origin, Pick
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.session.tools import picking
 from phaselens.store.reviews import store
 from reviewing import changes, every_review, finish, held, ms_of, pick, write_catalogue, write_long_record
 from samples import STATIONS, T0, local_event, local_inventory, local_stream, open_review, write_local
@@ -73,12 +72,12 @@ def test_another_origin_over_the_same_records_is_another_event(tmp_path, filed):
     if filed:
         write_event(folder / "event.xml", "first")
     first = reviewed(folder, origin=ORIGIN)
-    picking.set_verdict(first, status="reviewed")
+    picking.set_status(first, status="reviewed")
     before = finish(first).store.path.read_bytes()
 
-    session = Session.open([folder], Options(origin=Origin(T0.ns + 210 * 10**9, 12.25, 20, 10)))
+    session = Session.open([folder], OpenOptions(origin=Origin(T0.ns + 210 * 10**9, 12.25, 20, 10)))
     second = session.load(session.first_entry())
-    assert (held(second), second.verdict.status, second.origin.latitude) == ([], "new", 12.25)
+    assert (held(second), second.review_status.status, second.origin.latitude) == ([], "new", 12.25)
     pick(second, "NEAR", "P", 244_000)
     assert finish(second).store.path != first.store.path
     assert first.store.path.read_bytes() == before
@@ -100,7 +99,7 @@ def test_a_neighbour_in_the_catalogue_never_inherits_a_review(tmp_path):
     write_catalogue(folder / "catalogue.csv", 0, 1.5)
     reviewed(folder)
     write_catalogue(folder / "catalogue.csv", 1.5)
-    session = Session.open([folder], Options())
+    session = Session.open([folder], OpenOptions())
     assert [held(session.load(entry)) for entry in session.dataset.entries] == [[A], []]
     assert "matches no event" in " ".join(note.text for note in session.dataset.notes)
 
@@ -108,12 +107,12 @@ def test_a_neighbour_in_the_catalogue_never_inherits_a_review(tmp_path):
 def test_a_catalogue_time_revised_by_a_tenth_keeps_its_review(tmp_path):
     folder = write_long_record(tmp_path / "data", 20, [100, 700])
     write_catalogue(folder / "catalogue.csv", 100, 700)
-    picking.set_verdict(review := reviewed(folder, what=("NEAR", "P", 104_160)), status="reviewed")
+    picking.set_status(review := reviewed(folder, what=("NEAR", "P", 104_160)), status="reviewed")
     finish(review)
     write_catalogue(folder / "catalogue.csv", 100.1, 700)
-    session = Session.open([folder], Options())
+    session = Session.open([folder], OpenOptions())
     first, second = session.dataset.entries
-    assert (session.standings.verdicts[first].status, second in session.standings.verdicts) == ("reviewed", False)
+    assert (session.queue.statuses[first].status, second in session.queue.statuses) == ("reviewed", False)
     again = session.load(first)
     assert (held(again), again.origin.time_ns) == ([("NEAR", "P", 104_160)], (T0 + 100.1).ns)
     assert "origin has moved by +0.1 s" in changes(again)
@@ -172,7 +171,7 @@ def test_other_events_reviews_in_a_folder_above_are_named_and_not_listed(tmp_pat
     for hour in (0, 1):
         write_local(tmp_path / "day" / str(hour), T0 + 3600 * hour)
     reviewed(tmp_path / "day")
-    session = Session.open([tmp_path / "day" / "1"], Options())
+    session = Session.open([tmp_path / "day" / "1"], OpenOptions())
     assert len(session.dataset.entries) == 1
     assert "reviews of other records" in " ".join(note.text for note in session.dataset.notes)
 
@@ -196,22 +195,22 @@ def test_a_copy_of_the_data_has_reviews_of_its_own(folder, tmp_path):
 
 
 def test_a_review_under_any_name_gives_the_queue_its_status(folder):
-    picking.set_verdict(review := reviewed(folder), status="rejected")
+    picking.set_status(review := reviewed(folder), status="rejected")
     path = finish(review).store.path
     path.rename(path.with_name("Tuesday.xml"))
-    session = Session.open([folder], Options())
-    assert [verdict.status for verdict in session.standings.verdicts.values()] == ["rejected"]
+    session = Session.open([folder], OpenOptions())
+    assert [verdict.status for verdict in session.queue.statuses.values()] == ["rejected"]
     assert reviewed(folder, what=B).store.path.name == "Tuesday.xml"
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_note_from_another_window_does_not_undo_reviewed(folder, order):
     first, second = open_review(folder), open_review(folder)
-    picking.set_verdict(first, status="reviewed")
-    picking.set_verdict(second, notes="felt")
+    picking.set_status(first, status="reviewed")
+    picking.set_status(second, notes="felt")
     for review in (first, second)[::order]:
         finish(review)
-    verdict = open_review(folder).verdict
+    verdict = open_review(folder).review_status
     assert (verdict.status, verdict.notes) == ("reviewed", "felt")
 
 
@@ -238,7 +237,7 @@ def test_the_next_save_clears_what_killed_writers_left(folder):
 
 def test_an_event_that_two_threads_load_at_once_has_one_review(folder, monkeypatch):
     """As when the analyst goes to the event that is being loaded ahead."""
-    session = Session.open([folder], Options())
+    session = Session.open([folder], OpenOptions())
     (entry,), identity_of, both = session.dataset.entries, session.library.identity_of, threading.Barrier(2)
 
     def once_both_have_come(entry):
@@ -257,14 +256,14 @@ def test_an_event_that_two_threads_load_at_once_has_one_review(folder, monkeypat
 
 
 def test_a_first_save_between_the_listing_and_the_reading_hides_nothing(folder, monkeypatch):
-    session = Session.open([folder], Options())
-    (entry,), read_holdings = session.dataset.entries, store.read_holdings
+    session = Session.open([folder], OpenOptions())
+    (entry,), read_holdings = session.dataset.entries, store.read_summaries
     pick(review := session.load(entry), *A)
 
     def after_a_save(paths):
-        monkeypatch.setattr(store, "read_holdings", read_holdings)
+        monkeypatch.setattr(store, "read_summaries", read_holdings)
         finish(review)
         return read_holdings(paths)
 
-    monkeypatch.setattr(store, "read_holdings", after_a_save)
+    monkeypatch.setattr(store, "read_summaries", after_a_save)
     assert held(session.load(entry)) == [A]

@@ -11,9 +11,9 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from phaselens.core.events.origins import Origin
-from phaselens.session import picking
-from phaselens.session.queue.session import Options, Session
+from phaselens.core.events import Origin
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.session.tools import picking
 from reviewing import go_to, held, pick
 from samples import STATIONS, T0, local_event, onsets_s, write_local
 
@@ -52,7 +52,7 @@ class Habits(RuleBasedStateMachine):
         return f"{word} {self.count}"
 
     def opened(self, event, path, **options):
-        session, start_ns = Session.open([path], Options(**options)), (T0 + STARTS_S[event]).ns
+        session, start_ns = Session.open([path], OpenOptions(**options)), (T0 + STARTS_S[event]).ns
         [entry] = [entry for entry in session.dataset.entries if abs(entry.origin.time_ns - start_ns) < 600 * 10**9]
         return session.load(entry)
 
@@ -86,7 +86,7 @@ class Habits(RuleBasedStateMachine):
     def save(self, window):
         if self.windows[window]:
             assert self.windows[window].review.store.save()
-            self.windows[window].review.history.take_in_other_windows()
+            self.windows[window].review.history.merge_other_windows()
 
     @rule(window=WINDOW)
     def close(self, window):
@@ -129,7 +129,7 @@ class Habits(RuleBasedStateMachine):
 
     @invariant()
     def every_pick_is_there_once(self):
-        session = Session.open([self.top], Options())
+        session = Session.open([self.top], OpenOptions())
         found = [held(session.load(entry, waveforms=False)) for entry in session.dataset.entries]
         assert found == [sorted((*key, ms) for key, ms in picks.items()) for picks in self.expected.values()]
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+from phaselens.core.events import Pick, ReviewStatus
 from phaselens.core.events.edits import changes_to
-from phaselens.core.events.items import ReviewStatus
-from phaselens.core.events.picks import Pick
-from phaselens.session.queue import joint_edits, rearranging
-from phaselens.session.queue.session import Options, Session
-from phaselens.store.reviews.store import Store
+from phaselens.session.queue import joint_edit_plans, joint_edits
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.store.reviews.store import ReviewStore
 from reviewing import every_review, finish, held, pick
 from samples import T0, local_event, open_review, write_local
 
@@ -32,7 +31,7 @@ def write_events(folder, shift_s=0):
 
 def killed_after_one_write(folder, make_plan, monkeypatch, *, names_the_event=True):
     """Release 4543adc did not note which event the other versions were for."""
-    session, record = Session.open([folder], Options()), Store.record
+    session, record = Session.open([folder], OpenOptions()), ReviewStore.record
     review = session.load(session.dataset.entries[0])
 
     def record_and_die(store, versions):
@@ -41,13 +40,13 @@ def killed_after_one_write(folder, make_plan, monkeypatch, *, names_the_event=Tr
         raise Killed
 
     with monkeypatch.context() as patch:
-        patch.setattr(Store, "record", record_and_die)
+        patch.setattr(ReviewStore, "record", record_and_die)
         with pytest.raises(Killed):
             joint_edits.write(session, review, make_plan(session, review))
 
 
 def merge_second(session, review):
-    return rearranging.merge(session, review, session.dataset.entries[1])
+    return joint_edit_plans.merge(session, review, session.dataset.entries[1])
 
 
 def pick_counts(folder):
@@ -60,10 +59,10 @@ def test_a_merge_that_was_killed_opens_as_finished_and_can_be_taken_back(tmp_pat
     killed_after_one_write(folder, merge_second, monkeypatch, names_the_event=names_the_event)
     assert pick_counts(folder) == [12, 6]
     finish(open_review(folder))
-    session = Session.open([folder], Options())
-    [merged] = session.standings.removed
+    session = Session.open([folder], OpenOptions())
+    [merged] = session.queue.removed
     review = session.load(session.dataset.entries[0])
-    joint_edits.write(session, review, rearranging.restore(session, review, merged))
+    joint_edits.write(session, review, joint_edit_plans.restore(session, review, merged))
     assert len(pick_counts(folder)) == 3
 
 
@@ -77,11 +76,11 @@ def test_a_merge_that_was_killed_stays_finished_when_the_agency_revises_its_orig
 def test_an_edit_of_every_event_that_was_killed_shows_in_the_queue(tmp_path, monkeypatch, names_the_event):
     def reject_all(session, review):
         parts = [(entry, changes_to({}, [ReviewStatus("rejected")])) for entry in session.dataset.entries]
-        return rearranging.edit_many(session, review, "reject", parts, "")
+        return joint_edit_plans.edit_many(session, review, "reject", parts, "")
 
     folder = write_events(tmp_path / "data")
     killed_after_one_write(folder, reject_all, monkeypatch, names_the_event=names_the_event)
-    assert len(Session.open([folder], Options()).standings.with_status("rejected")) == 3
+    assert len(Session.open([folder], OpenOptions()).queue.with_status("rejected")) == 3
 
 
 @pytest.mark.parametrize("renamed", ["day/data", "day"])

@@ -15,12 +15,11 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from killed_writer import write_until_killed
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.items import ReviewStatus
-from phaselens.core.events.picks import Pick
-from phaselens.session import navigation, picking
-from phaselens.session.queue.session import Options, Session
+from phaselens.core.events import Pick, ReviewStatus
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.report import notes_of
-from phaselens.store.reviews.holding import NewerFormatError
+from phaselens.session.tools import navigation, picking
+from phaselens.store.reviews.file_summary import NewerFormatError
 from reviewing import pick
 from samples import STATIONS, T0, open_review, pick_times
 
@@ -37,7 +36,7 @@ def test_edits_undo_save_and_reopening_agree_with_a_plain_model(folder, tmp_path
             super().__init__()
             # A home of its own, or the reviews of earlier runs would be found through the index.
             monkeypatch.setenv("PHASELENS_HOME", tempfile.mkdtemp(dir=tmp_path))
-            self.session = Session.open([folder], Options(out=Path(tempfile.mkdtemp(dir=tmp_path))))
+            self.session = Session.open([folder], OpenOptions(out=Path(tempfile.mkdtemp(dir=tmp_path))))
             self.review, self.history, self.at = self.session.load(self.session.dataset.entries[0]), [{}], 0
 
         def change(self, key, value):
@@ -155,8 +154,8 @@ def test_two_windows_keep_each_others_picks(folder):
     assert held(open_review(folder)) == {("NEAR", "P"): 1000, ("MID", "S"): 2000}
 
     first.store.save()
-    first.history.take_in_other_windows()
-    second.history.take_in_other_windows()
+    first.history.merge_other_windows()
+    second.history.merge_other_windows()
     for review, ms in ((first, 1100), (second, 1200)):
         pick(review, "NEAR", "P", ms)
     assert first.store.save()
@@ -229,14 +228,14 @@ def test_a_journal_that_outlives_its_save_brings_back_no_old_status(folder):
     assert review.store.save()
     for path, data in journals.items():
         path.write_bytes(data)
-    assert list(Session.open([folder], Options()).standings.verdicts.values()) == [ReviewStatus("reviewed")]
+    assert list(Session.open([folder], OpenOptions()).queue.statuses.values()) == [ReviewStatus("reviewed")]
 
 
 def test_notes_that_look_like_xml_come_back_from_the_review_file(folder):
     notes = "</text> a < b && c > d ]]> &amp; \r\n é \x7f \x01"
-    picking.set_verdict(review := open_review(folder), notes=notes)
+    picking.set_status(review := open_review(folder), notes=notes)
     assert review.store.save()
     review.store.close()
     assert not list(review.store.path.parent.glob("*.journal"))
     assert len(obspy.read_events(review.store.path)) == 1
-    assert open_review(folder).verdict.notes == notes
+    assert open_review(folder).review_status.notes == notes

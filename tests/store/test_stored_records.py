@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.store.codec import from_json
-from phaselens.store.reviews.holding import CODEC
+from phaselens.store.reviews.file_summary import CODEC
 from phaselens.store.reviews.journal import read_records
-from phaselens.store.reviews.reading import read_holdings
-from phaselens.store.reviews.versions import Version
+from phaselens.store.reviews.reading import read_summaries
+from phaselens.store.reviews.versions import ItemVersion
 from phaselens.store.settings import load_settings
 
 RELEASE = Path(__file__).parents[1] / "released" / "4543adc"
@@ -25,7 +25,7 @@ def journal_of(folder, item):
     record = json.dumps([{"is": "version", "stamp": "1-a", "id": item["id"], "item": item}]).encode()
     path = folder / "20200304T050607.250.1-a.journal"
     path.write_bytes(b"phaselens-journal 2\n%08x %s\n" % (zlib.crc32(record), record))
-    [summary] = read_holdings([path])
+    [summary] = read_summaries([path])
     return summary
 
 
@@ -43,8 +43,14 @@ def test_what_only_pythons_json_can_say_is_read_and_written(tmp_path):
     odd = {"weight": 1, "snr": math.inf, "earlier_s": math.nan, "later_s": None, "comment": "caf\udce9"}
     stored = journal_of(tmp_path, PICK | odd).versions[0].item
     for pick in (stored, CODEC.decode(from_json(CODEC.as_json(stored)), Pick)):
-        assert (pick.weight, pick.snr, pick.later_s, pick.comment, pick.author) == (1, math.inf, None, "caf\udce9", "")
-        assert math.isnan(pick.earlier_s)
+        assert (pick.weight, pick.snr, pick.upper_uncertainty_s, pick.comment, pick.author) == (
+            1,
+            math.inf,
+            None,
+            "caf\udce9",
+            "",
+        )
+        assert math.isnan(pick.lower_uncertainty_s)
 
 
 def test_an_origin_keeps_the_text_from_which_ids_were_made(tmp_path):
@@ -58,7 +64,7 @@ def test_a_released_journal_is_written_again_with_the_same_keys_and_values():
         return {key: value for key, value in record.items() if key != later}
 
     edits = [edit for path in RELEASE.glob("*/review/*.journal") for edit in read_records(path).values[1:]]
-    again = CODEC.as_json([CODEC.decode(edit, tuple[Version, ...]) for edit in edits])
+    again = CODEC.as_json([CODEC.decode(edit, tuple[ItemVersion, ...]) for edit in edits])
     assert len(edits) > 5
     assert json.loads(again, object_hook=without_later_fields) == edits
 

@@ -7,7 +7,7 @@ from phaselens.cli import options
 from phaselens.cli.events import EventCommand
 from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.io.atomic import write_output
 from phaselens.operations.bulletin import bulletin
 

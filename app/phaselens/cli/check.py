@@ -5,7 +5,7 @@ import argparse
 from phaselens.cli import options
 from phaselens.cli.events import EventCommand
 from phaselens.cli.printing import add_format, print_columns, warn
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.operations.waveforms.station_checks import check
 
 
@@ -23,6 +23,8 @@ def run(arguments: argparse.Namespace) -> None:
     events = [options.with_mechanism(event, arguments) for event in command.data.catalog]
     for result in command.results(command.call(check, use_mechanism=arguments.mechanism != "none"), "Checking", events):
         warn(f"{command.title(result.event)}: {result.summary}")
-        rows += [(fault.station_id, fault.kind, fault.text, iso(result.event.time_ns)) for fault in result.faults]
+        rows += [
+            (fault.station_id, fault.kind, fault.text, format_iso(result.event.time_ns)) for fault in result.faults
+        ]
     headings = ("station", "kind", "text", "event")
     print_columns({heading: [row[index] for row in rows] for index, heading in enumerate(headings)}, arguments.format)

@@ -49,9 +49,9 @@ def _print_table(arguments: argparse.Namespace, distances_deg: np.ndarray | None
 def _write_figure(arguments: argparse.Namespace, distances_deg: np.ndarray | None, model: EarthModel | None) -> None:
     from phaselens.plots import amplitudes
 
-    axis = amplitudes.Axis()
+    axis = amplitudes.DistanceAxis()
     if model:
-        axis, axis_distances_deg = amplitudes.axis_for(model, 4 if model.is_flat else 180)
+        axis, axis_distances_deg = amplitudes.distance_axis(model, 4 if model.is_flat else 180)
         if distances_deg is None:
             distances_deg = axis_distances_deg
         else:
@@ -59,7 +59,9 @@ def _write_figure(arguments: argparse.Namespace, distances_deg: np.ndarray | Non
     phase_curves = distance_curves(
         arguments.depth, distances_deg, arguments.phases, model, frequency_hz=arguments.frequency, sendai=model is None
     )
-    smoothed = amplitudes.as_resolved(phase_curves, arguments.frequency)
+    smoothed = amplitudes.smooth_converted_phases(phase_curves, arguments.frequency)
     families = [f for f in ("P", "SV", "PS and SP", "SH") if f in map(amplitudes.family_of, smoothed)]
-    charts = [chart for family in (*families, "Incidence") for chart in amplitudes.charts(family, smoothed, axis)]
+    charts = [
+        chart for family in (*families, "Incidence") for chart in amplitudes.distance_charts(family, smoothed, axis)
+    ]
     write_charts(arguments, charts, columns=2)

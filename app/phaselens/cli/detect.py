@@ -9,7 +9,7 @@ from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import parse_iso
-from phaselens.io.dataset import Dataset
+from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.detections import DETECTION_PREFIX
 from phaselens.io.exports.formats import EXPORTS, check_not_input, format_for
 from phaselens.operations.detection.detector import SENSITIVITIES
@@ -79,7 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _print_notes(notes: list[Note]) -> None:
-    for line in report_lines(notes, most=5):
+    for line in report_lines(notes, limit=5):
         warn(line[0].lower() + line[1:])
 
 
@@ -93,7 +93,7 @@ def _time_limits(arguments: argparse.Namespace) -> tuple[int | None, int | None]
     return start_ns, end_ns
 
 
-def _protected_files(dataset: Dataset, output: Path | None) -> frozenset[Path]:
+def _protected_files(dataset: DatasetIndex, output: Path | None) -> frozenset[Path]:
     """Return the input files, but for an earlier run's output among them, which may be replaced."""
     target = output and output.resolve()
     ids = [source.id for entry in dataset.entries for source in entry.sources if source.path == target]

@@ -10,7 +10,7 @@ from phaselens import jobs
 from phaselens.cli import options
 from phaselens.cli.printing import ProgressBar, warn
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.events.items import STATUSES
 from phaselens.core.notes import Note, report_lines
 from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, format_for
@@ -67,13 +67,13 @@ class EventCommand:
     def title(self, event: Event) -> str:
         """Return the line by which messages name an event."""
         traces = () if event.origin else self.data.waveforms.for_event(event).traces
-        return event_title(event, sorted({trace.facts.id.station_id for trace in traces}))
+        return event_title(event, sorted({trace.metadata.id.station_id for trace in traces}))
 
     def print_notes(self, notes: Iterable[Note]) -> None:
         """Print those of the notes that have not been printed yet, so that a long queue does not repeat them."""
         new = [note for note in notes if self._prints_notes and note not in self._printed]
         self._printed.update(new)
-        for line in report_lines(new, most=5):
+        for line in report_lines(new, limit=5):
             warn(line[0].lower() + line[1:])
 
     def call(self, operation: Callable[..., R], *, waveforms: bool = True, **keywords: Any) -> partial[R]:

@@ -29,9 +29,9 @@ def figure_size(text: str) -> tuple[int, int]:
 
 def write_charts(arguments: argparse.Namespace, charts: Sequence[Chart], columns: int) -> None:
     """Write charts, in so many columns, to the figure that the options describe."""
-    from phaselens.gui.common.theme import THEMES
     from phaselens.gui.printed.figure import write_figure
     from phaselens.gui.scenes.chart_view import ChartView
+    from phaselens.gui.theme import THEMES
 
     def paint(painter: "QPainter") -> None:
         view = ChartView()

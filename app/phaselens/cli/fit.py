@@ -4,7 +4,7 @@ import argparse
 
 from phaselens.cli import events
 from phaselens.cli.printing import names, print_columns, warn
-from phaselens.operations.waveforms.fit_report import doubts_text
+from phaselens.operations.waveforms.fit_report import warnings_text
 from phaselens.operations.waveforms.results import FitResult
 from phaselens.operations.waveforms.source_fit import fit
 
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{command.title(result.event)}: {result.summary}")
         _print_windows(result)
         if result.fit.warnings:
-            warn(doubts_text(result.fit))
+            warn(warnings_text(result.fit))
     command.write(fitted)
 
 

@@ -9,7 +9,7 @@ from phaselens.cli.events import EventCommand
 from phaselens.cli.printing import ProgressBar, add_format, print_columns, print_json, warn
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note, report_lines
-from phaselens.io.readers.tables.sheet import as_text
+from phaselens.io.readers.tables.text_table import escape_formula
 from phaselens.operations.inspecting import InspectionResult, inspect
 
 
@@ -50,13 +50,13 @@ def run(arguments: argparse.Namespace) -> None:
             print()
         serious = [note for note in notes if note.kind in ("skipped", "changed")]
         others = [note for note in notes if note.kind not in ("skipped", "changed")]
-        print("\n".join([*report_lines(serious), *report_lines(others, most=6)]))
+        print("\n".join([*report_lines(serious), *report_lines(others, limit=6)]))
 
 
 def _print_stations(rows: list[dict[str, Any]], form: str) -> None:
     def cell(value: Any) -> Any:
         value = " ".join(value) if isinstance(value, list) else value
-        return as_text(value) if isinstance(value, str) and form == "csv" else value
+        return escape_formula(value) if isinstance(value, str) and form == "csv" else value
 
     if rows:
         print_columns({name: [cell(row[name]) for row in rows] for name in rows[0]}, form)

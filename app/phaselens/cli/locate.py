@@ -6,7 +6,7 @@ from phaselens.cli import events
 from phaselens.cli.printing import warn
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.operations.location.locating import COORDINATES, locate
-from phaselens.store.settings import check_taper
+from phaselens.store.settings import check_distance_weighting
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--hold keeps a part of the origin, which --from-picks ignores; give one or the other")
     if "depth" in arguments.hold and arguments.fix_depth is not None:
         raise InputError("--hold depth keeps the origin's depth, and --fix-depth sets another; give one or the other")
-    taper_km = check_taper(arguments.distance_weighting or [])
+    taper_km = check_distance_weighting(arguments.distance_weighting or [])
     command = events.EventCommand(arguments, writes="origin")
     call = command.call(
         locate,

@@ -7,11 +7,11 @@ from functools import partial
 from phaselens.cli import events
 from phaselens.cli.printing import print_columns
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
 from phaselens.operations.magnitudes.measurement import magnitude
 from phaselens.operations.magnitudes.network import MagnitudeResult
-from phaselens_engine.source import calibration, calibrations
+from phaselens_engine.source import built_in_calibrations, parse_calibration
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,12 +20,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--type", choices=(*MAGNITUDE_TYPES, "all"), default="ML", help="all means those that suit the event"
     )
-    parser.add_argument("--calibration", metavar="NAME|A,R_REF,B,R_OFFSET,C", help=", ".join(calibrations()))
+    parser.add_argument("--calibration", metavar="NAME|A,R_REF,B,R_OFFSET,C", help=", ".join(built_in_calibrations()))
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Measure each event's magnitudes, print them station by station, and write the events."""
-    name = calibration(arguments.calibration).name if arguments.calibration else None
+    name = parse_calibration(arguments.calibration).name if arguments.calibration else None
     command, measured = events.EventCommand(arguments, writes="magnitude"), []
     call = command.call(magnitude, type=arguments.type, calibration=name)
     for result in command.results(partial(_require_magnitude, call), "Measuring"):

@@ -14,7 +14,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
-from phaselens.core.errors import InputError, reason
+from phaselens.core.errors import InputError, error_reason
 
 # A command's module is imported only when it runs. Each has `configure(parser)` and `run(arguments)`.
 COMMANDS = {
@@ -100,7 +100,7 @@ def _tidying_if_terminated() -> Iterator[None]:
     """Have SIGTERM and SIGHUP remove the unpacked archives before they end the process."""
 
     def terminate(number: int, _: object) -> None:
-        if scratch := sys.modules.get("phaselens.io.scratch"):
+        if scratch := sys.modules.get("phaselens.io.files.scratch"):
             scratch.remove()
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
@@ -126,9 +126,9 @@ def _explain(error: Exception) -> str:
     if isinstance(error, InputError | EngineError | PreconditionError | WorkerDiedError):
         return str(error)
     if isinstance(error, OSError):
-        return f"{error.filename}: {reason(error)}" if error.filename else reason(error)
+        return f"{error.filename}: {error_reason(error)}" if error.filename else error_reason(error)
     if isinstance(error, ImportError) and ".so" in str(error):
-        return f"Qt cannot start, for want of a system library ({reason(error)}); the README lists what it needs"
+        return f"Qt cannot start, for want of a system library ({error_reason(error)}); the README lists what it needs"
     start_log()
     logging.getLogger(__name__).error("unexpected error", exc_info=error)
-    return f"unexpected {type(error).__name__}: {reason(error)} (details in {log_path()})"
+    return f"unexpected {type(error).__name__}: {error_reason(error)} (details in {log_path()})"

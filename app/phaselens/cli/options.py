@@ -5,11 +5,11 @@ from pathlib import Path
 
 from phaselens.cli.printing import add_model, warn
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.events.mechanisms import parse_mechanism
 from phaselens.core.events.origins import parse_origin
 from phaselens.operations.waveforms import synthetic_records
-from phaselens.session.queue.session import Options
+from phaselens.session.queue.session import OpenOptions
 from phaselens.store.settings import Settings, load_settings
 
 
@@ -56,9 +56,9 @@ def with_mechanism(event: Event, arguments: argparse.Namespace) -> Event:
     )
 
 
-def options_from(arguments: argparse.Namespace) -> Options:
+def options_from(arguments: argparse.Namespace) -> OpenOptions:
     """Return the options with which the window opens files."""
     origin = parse_origin(arguments.origin) if getattr(arguments, "origin", None) else None
     if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
         raise InputError(f"--out {arguments.out}: this is not a folder")
-    return Options(arguments.model, origin, arguments.out, load_settings(arguments.settings))
+    return OpenOptions(arguments.model, origin, arguments.out, load_settings(arguments.settings))

@@ -10,7 +10,7 @@ from phaselens.cli.printing import names, warn
 from phaselens.gui.printed.figure import check_suffix
 from phaselens.gui.printed.plotting import COMPONENTS, STATION_VIEW_FRACTIONS, plot
 from phaselens.session.queue.demo import open_demo
-from phaselens.session.queue.session import Options
+from phaselens.session.queue.session import OpenOptions
 from phaselens.session.view import ROTATIONS
 
 _PASSED_ON = ("view", "station", "rotation", "component", "phases", "align", "theme")
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_suffix(arguments.output)
     size, is_demo = figure_size(arguments.size), arguments.paths == [Path("demo")] and not Path("demo").exists()
     if is_demo:
-        arguments.paths = open_demo(Options()).dataset.paths
+        arguments.paths = open_demo(OpenOptions()).dataset.paths
     command = EventCommand(arguments, prints_notes=not is_demo)
     catalog = command.data.catalog
     event = next((event for event in catalog if event.provenance.span_ns), catalog[0])

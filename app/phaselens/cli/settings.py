@@ -5,7 +5,7 @@ import argparse
 from phaselens.cli.printing import warn
 from phaselens.gui.actions.table import ACTIONS
 from phaselens.gui.window.keymap import Keymap
-from phaselens.store.settings import default_text, load_settings, settings_path
+from phaselens.store.settings import default_settings_text, load_settings, settings_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Print the defaults with every action's keys, and warn of any mistakes in the user's file."""
     settings = load_settings()
-    print(f"# Your own settings go in {settings_path()}\n{default_text().rstrip()}")
+    print(f"# Your own settings go in {settings_path()}\n{default_settings_text().rstrip()}")
     for action in ACTIONS:
         if action.id not in settings.default_keys:
             print(f'"{action.id}" = []')

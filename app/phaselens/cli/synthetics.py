@@ -9,7 +9,7 @@ from phaselens.cli.events import EventCommand
 from phaselens.cli.printing import warn
 from phaselens.core.channels import Channel
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.notes import listed
+from phaselens.core.notes import join_names
 from phaselens.io.atomic import write_output
 from phaselens.io.obspy_streams import stream_of
 from phaselens.operations.waveforms.synthetic_records import RATES_HZ, synthetics
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
         for remark in result.remarks:
             warn(remark)
     if truncated := [channel.id.station_id for channel in channels if _has_long_code(channel)]:
-        warn(f"miniSEED cuts these codes short: {listed(truncated, 8)}")
+        warn(f"miniSEED cuts these codes short: {join_names(truncated, 8)}")
     stream_of(channels).write(buffer := io.BytesIO(), "MSEED", encoding="FLOAT32")
     write_output(arguments.output, buffer.getvalue())
 

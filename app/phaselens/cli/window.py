@@ -7,7 +7,7 @@ from functools import partial
 from phaselens.cli.options import add_inputs, options_from
 from phaselens.io.dataset import check_paths
 from phaselens.jobs import Progress
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens_engine import load_model
 
 
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
     show(options, partial(Session.open, arguments.paths, options) if arguments.paths else None)
 
 
-def show(options: Options, opener: Callable[[Progress], Session] | None) -> None:
+def show(options: OpenOptions, opener: Callable[[Progress], Session] | None) -> None:
     """Run a window until it is closed, on the session that the opener returns."""
     load_model(options.model or "iasp91")  # a mistake on the command line belongs on the command line
     from phaselens.gui.window.running import run_window

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phaselens.core.errors import InputError
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 
 Samples = NDArray[np.float32]
 Response = Callable[[NDArray[np.float64]], NDArray[np.complex128]]
@@ -102,7 +102,7 @@ class MaskedSpan:
         return self.start_ns <= end_ns and start_ns <= self.end_ns
 
 
-def merged_spans(spans: Iterable[MaskedSpan], within_ns: int) -> tuple[MaskedSpan, ...]:
+def merge_masked_spans(spans: Iterable[MaskedSpan], within_ns: int) -> tuple[MaskedSpan, ...]:
     """Return the spans in order of time, with those of one defect joined where they are at most so far apart."""
     joined: list[MaskedSpan] = []
     for span in sorted(spans, key=lambda span: (span.defect, span.start_ns)):
@@ -132,11 +132,11 @@ class Segment:
 
     def time_of(self, index: int) -> int:
         """Return the time of a sample."""
-        return self.start_ns + from_seconds(index / self.rate_hz)
+        return self.start_ns + seconds_to_ns(index / self.rate_hz)
 
     def index_of(self, time_ns: int) -> float:
         """Return the fractional sample index of a time."""
-        return (time_ns - self.start_ns) / NS * self.rate_hz
+        return (time_ns - self.start_ns) / NS_PER_S * self.rate_hz
 
     def between(self, start_ns: int, end_ns: int) -> "Segment":
         """Return the samples from one time to another, both included, without copying them."""
@@ -148,7 +148,7 @@ class Segment:
         """Return the parts that lie before and after a span of time."""
         if end_ns < self.start_ns or self.end_ns < start_ns:
             return [self]
-        half_ns = from_seconds(0.5 / self.rate_hz)
+        half_ns = seconds_to_ns(0.5 / self.rate_hz)
         parts = self.between(self.start_ns, start_ns - half_ns), self.between(end_ns + half_ns, self.end_ns)
         return [part for part in parts if len(part.samples)]
 

@@ -11,13 +11,13 @@ class PreconditionError(Exception):
     """An operation that does not apply to the event as it is. The message says why, and nothing is changed."""
 
 
-def reason(error: BaseException) -> str:
+def error_reason(error: BaseException) -> str:
     """Return one line on why something failed, for an error that may come from any library."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return " ".join(text.split())[:300] or type(error).__name__
 
 
-def sentence(error: BaseException) -> str:
+def error_sentence(error: BaseException) -> str:
     """Return an error's message with a capital, unless it begins with the name of a file."""
     text = str(error)
     return text if re.match(r"\S*(\.\w|/)", text) else text[:1].upper() + text[1:]

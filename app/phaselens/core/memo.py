@@ -25,12 +25,12 @@ class Memo:
         result: T = self._entries[name][1]
         return result
 
-    def hand_back(self, parent: "Memo", *, over_newer: bool = False) -> None:
-        """Give the parent what this branch has computed. Its own newer entries stay, unless `over_newer`."""
+    def merge_into(self, parent: "Memo", *, overwrite: bool = False) -> None:
+        """Give the parent what this branch has computed. Its own newer entries stay, unless `overwrite`."""
         parent_entries = parent._entries  # noqa: SLF001
         for name, entry in self._entries.items():
             inherited = self._inherited.get(name)
-            if entry is not inherited and (over_newer or parent_entries.get(name) is inherited):
+            if entry is not inherited and (overwrite or parent_entries.get(name) is inherited):
                 parent_entries[name] = entry
             elif entry is not inherited:
                 parent._alternatives[name] = entry  # noqa: SLF001

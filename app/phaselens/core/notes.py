@@ -28,18 +28,18 @@ class Note:
         return report_lines([self])[0]
 
 
-def listed(names: Iterable[str], most: int = 12) -> str:
-    """Return the distinct names joined by commas, with a count of those beyond the first `most`."""
+def join_names(names: Iterable[str], limit: int = 12) -> str:
+    """Return the distinct names joined by commas, with a count of those beyond the first `limit`."""
     distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:most]) + (f" and {len(distinct) - most} more" if len(distinct) > most else "")
+    return ", ".join(distinct[:limit]) + (f" and {len(distinct) - limit} more" if len(distinct) > limit else "")
 
 
-def counted(number: int, noun: str) -> str:
+def count_noun(number: int, noun: str) -> str:
     """Return a number with its noun, such as "1 pick" or "1,200 picks"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
+def report_lines(notes: list[Note], limit: int = 10_000) -> list[str]:
     """Return one line for each distinct note, with everything that it applies to, the most serious first."""
     subjects: dict[tuple[str, str], dict[str, None]] = {}
     for note in sorted(notes, key=lambda note: _KINDS.index(note.kind)):
@@ -47,16 +47,16 @@ def report_lines(notes: list[Note], most: int = 10_000) -> list[str]:
     lines = []
     for (kind, text), distinct in subjects.items():
         names = [name for name in distinct if name]
-        lines.append(f"{kind.capitalize()}: {text}" + (f" ({listed(names, most)})" if names else ""))
+        lines.append(f"{kind.capitalize()}: {text}" + (f" ({join_names(names, limit)})" if names else ""))
     return lines
 
 
-def in_words(names: Sequence[str]) -> str:
+def join_with_and(names: Sequence[str]) -> str:
     """Return one or more names joined as in "A, B and C"."""
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
-def length_text(*lengths_km: float, joined_by: str = " × ", km_decimals: int = 1) -> str:
+def format_lengths(*lengths_km: float, joined_by: str = " × ", km_decimals: int = 1) -> str:
     """Format lengths that belong together, such as an ellipse's axes, in a unit that rounds none of them away.
 
     Metres are used if all are under 1 km, or if one of them is under 100 m.

@@ -16,11 +16,11 @@ _DIRECT_SPELLINGS = {
 
 _STANDARD_NAMES = {spelling: name for name, spellings in _DIRECT_SPELLINGS.items() for spelling in spellings}
 
-ONE_ONSET_NS = 300_000_000
+SAME_ONSET_NS = 300_000_000
 """The interval within which picks of two branches of one wave are two names for one onset."""
 
 
-def standard_name(phase: str) -> str:
+def standard_phase_name(phase: str) -> str:
     """Return the IASPEI spelling of a direct phase, such as Pn for PN, and any other name unchanged."""
     return _STANDARD_NAMES.get(phase, phase)
 
@@ -30,13 +30,13 @@ def direct_wave(phase: str) -> str:
     return _STANDARD_NAMES.get(phase, "")[:1]
 
 
-def family(phase: str) -> str:
+def phase_family(phase: str) -> str:
     """Return what all names that could stand for one onset have in common: "P", "S" or the name itself."""
     return direct_wave(phase) or phase
 
 
 def is_same_arrival(phase: str, other: str, apart_ns: int) -> bool:
     """Tell whether two picks at one station mark one arrival, as Sg on top of S does, but not Pg well after Pn."""
-    if standard_name(phase) == standard_name(other):
+    if standard_phase_name(phase) == standard_phase_name(other):
         return True
-    return family(phase) == family(other) and abs(apart_ns) < ONE_ONSET_NS
+    return phase_family(phase) == phase_family(other) and abs(apart_ns) < SAME_ONSET_NS

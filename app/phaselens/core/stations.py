@@ -49,13 +49,13 @@ class ChannelMetadata:
     id: ChannelId
     start_ns: int | None = None
     end_ns: int | None = None
-    place: Coordinates | None = None
+    coordinates: Coordinates | None = None
     azimuth_deg: float | None = None
     dip_deg: float | None = None
     gain: float | None = None
     unit: str = ""
     response: Response | None = None
-    corrected: bool = False
+    is_ground_motion: bool = False
     """Whether the header says that the samples are already ground motion, in `unit`."""
 
 
@@ -88,7 +88,7 @@ class Sensor:
     name: str
     channels: tuple[Channel, ...]
     """At most three channels, the vertical first."""
-    place: Coordinates | None = None
+    coordinates: Coordinates | None = None
     """The sensor's own position, which in a borehole is not the station's."""
 
     @property
@@ -111,7 +111,7 @@ class Station:
 
     id: str
     """The network and the station code, as NET.STA."""
-    place: Coordinates | None
+    coordinates: Coordinates | None
     sensors: tuple[Sensor, ...] = ()
     """The sensors, the most suitable for picking first."""
 
@@ -156,7 +156,7 @@ class StationCorrection:
         return (self.start_ns is None or self.start_ns <= time_ns) and (self.end_ns is None or time_ns < self.end_ns)
 
 
-def overridden(terms: Mapping[str, float], by: Mapping[str, float]) -> dict[str, float]:
+def merge_station_terms(terms: Mapping[str, float], by: Mapping[str, float]) -> dict[str, float]:
     """Merge two tables of station terms. A station code alone in `by` overrides that code in any network."""
     return {key: term for key, term in terms.items() if key.partition(".")[2] not in by} | dict(by)
 
@@ -227,7 +227,7 @@ class Stations:
         for network, station in (("", code), code.partition(".")[::2]):
             channel = ChannelId(network, station, "", "")
             found = Station(self.station_id(channel), self.coordinates(channel, time_ns))
-            if found.place or found.id in self._ids:
+            if found.coordinates or found.id in self._ids:
                 return found
         return None
 
@@ -312,8 +312,8 @@ class _PositionHistory:
 
     def __init__(self, channel: ChannelId, epochs: list[ChannelMetadata], headers: list[ChannelMetadata]) -> None:
         self.station_id, self._channel, self._headers = channel.station_id, channel, headers
-        self._epochs = [epoch for epoch in epochs if epoch.place]
-        dated = [epoch for epoch in (*epochs, *headers) if epoch.place]
+        self._epochs = [epoch for epoch in epochs if epoch.coordinates]
+        dated = [epoch for epoch in (*epochs, *headers) if epoch.coordinates]
         edges = sorted({time_ns for epoch in dated for time_ns in (epoch.start_ns, epoch.end_ns) if time_ns})
         # Halfway through a gap, the next epoch becomes the nearest.
         halfway = [(before + after) // 2 + 1 for before, after in pairwise(edges)]
@@ -334,7 +334,7 @@ class _PositionHistory:
     def _look_up(self, time_ns: int) -> Coordinates | None:
         candidates = epochs_at(self._epochs, time_ns)
         if self._headers and not candidates:
-            others = [header for header in self._headers if header.place] or self._epochs
+            others = [header for header in self._headers if header.coordinates] or self._epochs
             candidates = sorted(others, key=lambda epoch: time_outside_ns(epoch, time_ns))
         wanted = self._channel
         known = {epoch.id.sensor_codes for epoch in (*candidates, *self._headers) if epoch.id.channel}
@@ -348,8 +348,10 @@ class _PositionHistory:
 
 def best_position(channel: ChannelId, epochs: Iterable[ChannelMetadata]) -> Coordinates | None:
     """Return the position in the first epoch of the channel itself, or else of its sensor, or else of any."""
-    best = min((epoch for epoch in epochs if epoch.place), key=lambda epoch: _mismatch(epoch.id, channel), default=None)
-    return best.place if best else None
+    best = min(
+        (epoch for epoch in epochs if epoch.coordinates), key=lambda epoch: _mismatch(epoch.id, channel), default=None
+    )
+    return best.coordinates if best else None
 
 
 def _mismatch(listed: ChannelId, wanted: ChannelId) -> int:

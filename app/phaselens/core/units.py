@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 
 SI_UNITS = ("m", "m/s", "m/s**2")
-ORDERS = {unit: order for order, unit in enumerate(SI_UNITS)}
+DERIVATIVE_ORDERS = {unit: order for order, unit in enumerate(SI_UNITS)}
 """The number of times that displacement is differentiated to give each unit."""
 
 _STANDARD_GRAVITY = 9.80665
@@ -38,7 +38,7 @@ _UNITS = {
 
 
 @lru_cache(maxsize=256)
-def ground_motion(unit: str | None) -> tuple[str, float] | None:
+def parse_ground_motion_unit(unit: str | None) -> tuple[str, float] | None:
     """Return the SI unit of a ground motion, and how many of `unit` make one of it.
 
     The result is None for pressure, rotation, volts and the like. A description after " - ", as RESP files have it,
@@ -56,7 +56,7 @@ def ground_motion(unit: str | None) -> tuple[str, float] | None:
     return si_unit, per_si * _PREFIXES_PER_UNIT[match[1]]
 
 
-def size_text(size: float, unit: str) -> str:
+def format_amplitude(size: float, unit: str) -> str:
     """Format an amplitude with its unit; for ground motion to three digits and with an SI prefix, like 3.2 µm/s."""
     if unit not in SI_UNITS or size <= 0:
         return f"{size:,.0f} {unit}" if 100 <= size < 1e5 else f"{size:.2g} {unit}".replace("e+0", "e")

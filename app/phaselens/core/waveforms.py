@@ -9,26 +9,25 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.channels import ChannelId, Segment
-from phaselens.core.events.event import Event
-from phaselens.core.events.origins import Origin, is_same_origin, spherical_distance_km
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, Origin, Pick
+from phaselens.core.events.origins import is_same_origin, spherical_distance_km
 from phaselens.core.stations import ChannelMetadata, Coordinates, station_codes
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens_engine.caching import cached_property
 
-Span = tuple[int, int]
+TimeSpan = tuple[int, int]
 """A first and a last time, in nanoseconds since 1970."""
-Piece = tuple[ChannelId, Segment]
-Reader = Callable[[Span | None], list[Piece]]
+ChannelSegment = tuple[ChannelId, Segment]
+SampleReader = Callable[[TimeSpan | None], list[ChannelSegment]]
 """A picklable function that reads a file's samples, or at least those in a span."""
 
-LONGEST_RECORD_NS = 6 * 3600 * NS
+LONGEST_RECORD_NS = 6 * 3600 * NS_PER_S
 """The longest trace that is taken for the record of one event, and read whole."""
 LOCAL_RATE_HZ = 50
 """The sampling rate from which records are taken to be of local earthquakes."""
 _SLOWEST_WAVE_KM_S = 2.5
-_SHORT_RECORD_NS = 1200 * NS
-_NEIGHBOURS_WITHIN_NS = 3600 * NS
+_SHORT_RECORD_NS = 1200 * NS_PER_S
+_NEIGHBOURS_WITHIN_NS = 3600 * NS_PER_S
 _TIME = attrgetter("time_ns")
 
 
@@ -37,18 +36,18 @@ class TraceSource:
     """One channel's record in one file, before its samples are read."""
 
     path: Path
-    filed_as: ChannelId
+    id_in_file: ChannelId
     """The channel's id as the file gives it."""
-    facts: ChannelMetadata
+    metadata: ChannelMetadata
     """What the file's header says of the channel. Its id may correct or complete the one that the file gives."""
     start_ns: int
     end_ns: int
     rate_hz: float
-    read: Reader
+    read: SampleReader
     """The file's reader. Its channels share one object, so that the file is read only once."""
 
 
-TraceWindow = tuple[TraceSource, Span | None]
+TraceWindow = tuple[TraceSource, TimeSpan | None]
 """A trace and the part of it to read, or None for all of it."""
 
 
@@ -77,9 +76,9 @@ class Waveforms:
 
     windows: Sequence[TraceWindow] = ()
     root: Path = Path()
-    event_windows: Mapping[tuple[int | None, Span | None], Sequence[TraceWindow]] = field(default_factory=dict)
+    event_windows: Mapping[tuple[int | None, TimeSpan | None], Sequence[TraceWindow]] = field(default_factory=dict)
     coordinates: Mapping[str, Coordinates] = field(default_factory=dict)
-    span_ns: Span | None = None
+    span_ns: TimeSpan | None = None
     codes: frozenset[str] | None = None
     other_origins: tuple[tuple[Origin, float | None], ...] = ()
     other_picks: tuple[Pick, ...] = ()
@@ -143,7 +142,7 @@ class Waveforms:
         windows: list[TraceWindow] = []
         magnitude = event.magnitude.value if event.magnitude else None
         for trace in (trace for trace in self.traces if origin.time_ns <= trace.end_ns):
-            position = trace.facts.place or self.coordinates.get(trace.facts.id.station_id)
+            position = trace.metadata.coordinates or self.coordinates.get(trace.metadata.id.station_id)
             span = event_window_ns(origin, magnitude, position)
             if trace.start_ns <= span[1]:
                 windows.append((trace, None if trace.end_ns - trace.start_ns <= LONGEST_RECORD_NS else span))
@@ -163,7 +162,7 @@ class Waveforms:
             other for other in others[first:stop] if not any(is_same_origin(other[0], o) for o in event.origins)
         )
 
-    def _picks_within(self, span: Span | None, event: Event) -> tuple[Pick, ...]:
+    def _picks_within(self, span: TimeSpan | None, event: Event) -> tuple[Pick, ...]:
         if not (span and self.other_picks):
             return ()
         first = bisect.bisect_left(self.other_picks, span[0], key=_TIME)
@@ -172,39 +171,39 @@ class Waveforms:
         return tuple(pick for pick in self.other_picks[first:stop] if pick.id not in own)
 
 
-def span_of(windows: Iterable[TraceWindow]) -> Span | None:
+def span_of(windows: Iterable[TraceWindow]) -> TimeSpan | None:
     """Return the first and the last time of some trace windows, or None if there are none."""
     spans = [span or (trace.start_ns, trace.end_ns) for trace, span in windows]
     return (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
 
 
-def event_window_ns(origin: Origin, magnitude: float | None, station: Coordinates | None) -> Span:
+def event_window_ns(origin: Origin, magnitude: float | None, station: Coordinates | None) -> TimeSpan:
     """Return the span from a little before the origin time until the surface waves have passed a station."""
     if station:
         seconds = 60 + spherical_distance_km(origin, station) / _SLOWEST_WAVE_KM_S
     else:
         seconds = 7200.0 if (magnitude or 0) >= 5.5 else 600.0
-    return origin.time_ns - from_seconds(min(300, max(30, seconds / 5))), origin.time_ns + from_seconds(seconds)
+    return origin.time_ns - seconds_to_ns(min(300, max(30, seconds / 5))), origin.time_ns + seconds_to_ns(seconds)
 
 
-def traces_within(traces: Iterable[TraceSource], span: Span) -> list[TraceWindow]:
+def traces_within(traces: Iterable[TraceSource], span: TimeSpan) -> list[TraceWindow]:
     """Return the parts of the traces that lie within a span."""
     return _cut_to(((trace, None) for trace in traces), span)
 
 
 def traces_around(traces: Sequence[TraceSource], time_ns: int) -> list[TraceWindow]:
     """Return the windows of an event that has a time but no origin. Short records are taken whole."""
-    near = [trace for trace in traces if trace.start_ns - 60 * NS < time_ns < trace.end_ns]
+    near = [trace for trace in traces if trace.start_ns - 60 * NS_PER_S < time_ns < trace.end_ns]
     if not near:
         return []
     whole = min(trace.start_ns for trace in near), max(trace.end_ns for trace in near)
     if whole[1] - whole[0] <= _SHORT_RECORD_NS:
         return traces_within(near, whole)
     before_s, after_s = (120, 600) if max(trace.rate_hz for trace in near) >= LOCAL_RATE_HZ else (600, 3600)
-    return traces_within(traces, (time_ns - before_s * NS, time_ns + after_s * NS))
+    return traces_within(traces, (time_ns - before_s * NS_PER_S, time_ns + after_s * NS_PER_S))
 
 
-def _cut_to(windows: Iterable[TraceWindow], span: Span) -> list[TraceWindow]:
+def _cut_to(windows: Iterable[TraceWindow], span: TimeSpan) -> list[TraceWindow]:
     cut: list[TraceWindow] = []
     for trace, window in windows:
         start_ns, end_ns = _overlap(window, span)
@@ -214,9 +213,9 @@ def _cut_to(windows: Iterable[TraceWindow], span: Span) -> list[TraceWindow]:
     return cut
 
 
-def _overlap(first: Span | None, second: Span) -> Span:
+def _overlap(first: TimeSpan | None, second: TimeSpan) -> TimeSpan:
     return (max(first[0], second[0]), min(first[1], second[1])) if first else second
 
 
 def _is_at(trace: TraceSource, codes: frozenset[str]) -> bool:
-    return trace.facts.id.station in codes or trace.filed_as.station in codes
+    return trace.metadata.id.station in codes or trace.id_in_file.station in codes

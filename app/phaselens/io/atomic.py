@@ -7,7 +7,7 @@ import time
 import uuid
 from pathlib import Path
 
-from phaselens.core.errors import InputError, reason
+from phaselens.core.errors import InputError, error_reason
 
 _RETRY_DELAYS_S = (0.01, 0.03, 0.1, 0.3, 0.6)
 _NO_FOLDER_SYNC = {errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EACCES, errno.EPERM}
@@ -62,4 +62,4 @@ def write_output(path: Path, data: bytes) -> None:
         else:
             write_atomically(path.resolve(), data)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {reason(error)}") from None
+        raise InputError(f"cannot write {path}: {error_reason(error)}") from None

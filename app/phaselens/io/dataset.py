@@ -8,30 +8,30 @@ from pathlib import Path
 from typing import Protocol
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import Origin
-from phaselens.core.notes import Note, counted, report_lines
+from phaselens.core.events import Origin
+from phaselens.core.notes import Note, count_noun, report_lines
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import TraceSource, Waveforms
-from phaselens.io.archives import Unpacker
 from phaselens.io.events.assembly import assemble
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.pick_sharing import loose_picks
+from phaselens.io.events.pick_assignment import group_picks_by_event
 from phaselens.io.events.seisan_control import apply_seisan_controls
-from phaselens.io.guard import reported
+from phaselens.io.files.archives import Unpacker
+from phaselens.io.files.folders import common_folder, display_name, find_files
 from phaselens.io.metadata.channel_codes import join_components, match_codes_to_records, separate_by_file_name
 from phaselens.io.metadata.inventory import build_stations, checked_corrections, note_conflicting_positions
-from phaselens.io.read_result import Layer, LoosePicks, ReadResult, SeisanControl
+from phaselens.io.metadata.station_codes import StationCodeMatcher
+from phaselens.io.read_result import MapLayer, ReadResult, SeisanControl, StandalonePicks
+from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.readers.formats import scan_file
-from phaselens.io.readers.miniseed import scan_sds_name
-from phaselens.io.readers.s_delays import add_s_delays
-from phaselens.io.station_codes import KnownStations
-from phaselens.io.walk import common_folder, find_files, shown_name
+from phaselens.io.readers.stations.s_delays import add_s_delays
+from phaselens.io.readers.waveforms.miniseed import scan_sds_name
 from phaselens.jobs import Progress, no_progress
 from phaselens_engine.caching import cached_property
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
+class DatasetIndex:
     """All that a scan of the input has found."""
 
     paths: tuple[Path, ...]
@@ -54,17 +54,17 @@ class Dataset:
     """The calibration of ML in each locator's file that has one."""
     coda: str = ""
     """The coefficients of the coda magnitude, from a locator's file."""
-    layers: Sequence[Layer] = ()
+    layers: Sequence[MapLayer] = ()
     """The shapes to draw over the map."""
 
     @cached_property
-    def known_stations(self) -> KnownStations:
+    def code_matcher(self) -> StationCodeMatcher:
         """Return the matcher of a pick's station code to the stations of the records and the station files."""
         recorded, listed = (
             (epoch.id for epochs in by_code.values() for epoch in epochs)
             for by_code in (self.stations.recorded, self.stations.epochs)
         )
-        return KnownStations(recorded, listed)
+        return StationCodeMatcher(recorded, listed)
 
     @property
     def waveforms(self) -> Waveforms:
@@ -74,7 +74,7 @@ class Dataset:
             [(trace, None) for trace in self.traces],
             self.root,
             {(entry.time_ns, entry.span_ns): tuple(entry.traces) for entry in self.entries},
-            {epoch.id.station_id: epoch.place for epoch in epochs if epoch.place},
+            {epoch.id.station_id: epoch.coordinates for epoch in epochs if epoch.coordinates},
         )
 
     def waveforms_of(self, entry: EventEntry) -> Waveforms:
@@ -91,7 +91,7 @@ class Dataset:
         return next((by_folder[folder] for folder in folders if folder in by_folder), "")
 
 
-class Index(Protocol):
+class ScanCache(Protocol):
     """A cache of what was found in each file when it was last scanned."""
 
     def recall(self, path: Path) -> ReadResult | None:
@@ -121,8 +121,8 @@ def scan(
     origin: Origin | None = None,
     out: Path | None = None,
     progress: Progress = no_progress,
-    index: Index | None = None,
-) -> Dataset:
+    index: ScanCache | None = None,
+) -> DatasetIndex:
     """Scan paths and ObsPy's Stream, Trace, Inventory, Catalog and Event objects, and assemble their events.
 
     The objects count as files in the top folder, and are not changed. `origin` overrules that of the nearest event,
@@ -132,17 +132,17 @@ def scan(
     paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
     root, found = common_folder(paths) if paths else Path.cwd(), ReadResult()
     files, review_folders = find_files(paths, root, out.resolve() if out else None, found.notes)
-    files_read, picks = set[Path](), list[LoosePicks]()
+    files_read, picks = set[Path](), list[StandalonePicks]()
     for file, member, in_member in _scan_files(files, root, progress, index, found.notes):
         files_read.add(file)
         found.extend(in_member)
-        picks += loose_picks(member, in_member)
+        picks += group_picks_by_event(member, in_member)
     if objects := [source for source in sources if not isinstance(source, str | os.PathLike)]:
         from phaselens.io.readers.obspy_objects import scan_objects
 
         for name, in_object in scan_objects(objects, root):
-            found.extend(_about(shown_name(name, root), in_object))
-            picks += loose_picks(name, in_object)
+            found.extend(_about(display_name(name, root), in_object))
+            picks += group_picks_by_event(name, in_object)
     _check_not_empty(found, ", ".join(map(str, paths[:3])) or "the objects that were given")
     apply_seisan_controls(found, _seisan_controls_in)
     join_components(found)
@@ -153,8 +153,8 @@ def scan(
     stations = build_stations(found, checked_corrections(found))
     entries = assemble(found, picks, origin)
     if not entries:
-        raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, most=3)[:3])}")
-    return Dataset(
+        raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, limit=3)[:3])}")
+    return DatasetIndex(
         tuple(paths),
         root,
         entries,
@@ -165,7 +165,7 @@ def scan(
         review_folders=review_folders,
         models=found.models,
         calibrations=found.calibrations,
-        coda=found.coda,
+        coda=found.coda_coefficients,
         layers=found.layers,
     )
 
@@ -173,14 +173,16 @@ def scan(
 def _check_not_empty(found: ReadResult, where: str) -> None:
     if found.traces or found.events or found.picks:
         return
-    causes = report_lines(found.notes, most=3)[:3]
+    causes = report_lines(found.notes, limit=3)[:3]
     if count := len({epoch.id.station_id for epoch in found.channels}):
-        causes.insert(0, f"There are only the particulars of {counted(count, 'station')}; open them with their records")
+        causes.insert(
+            0, f"There are only the particulars of {count_noun(count, 'station')}; open them with their records"
+        )
     raise InputError(f"found no waveforms or events in {where}" + (f". {'; '.join(causes)}" if causes else ""))
 
 
 def _scan_files(
-    files: Sequence[Path], root: Path, progress: Progress, index: Index | None, notes: list[Note]
+    files: Sequence[Path], root: Path, progress: Progress, index: ScanCache | None, notes: list[Note]
 ) -> Iterator[tuple[Path, Path, ReadResult]]:
     """Yield each readable file, itself again or else each member if it is an archive, and what that holds."""
     unpacker = Unpacker()
@@ -189,8 +191,8 @@ def _scan_files(
         if index and (cached := index.recall(path)):
             yield path, path, cached
             continue
-        for member in _unpacked(path, shown_name(path, root), unpacker, notes):
-            if in_member := _scan_or_note(member, shown_name(member, root), notes):
+        for member in _unpacked(path, display_name(path, root), unpacker, notes):
+            if in_member := _scan_or_note(member, display_name(member, root), notes):
                 if index and member == path and not scan_sds_name(path):
                     index.keep(path, in_member)
                 yield path, member, in_member
@@ -201,7 +203,7 @@ def _scan_files(
 def _scan_or_note(path: Path, name: str, notes: list[Note]) -> ReadResult | None:
     """Return what a file holds; or None if it cannot be read, with the reason added to `notes`."""
     in_file, complaints = None, list[Note]()
-    with reported(name, complaints):
+    with problems_as_notes(name, complaints):
         in_file = _about(name, scan_file(path))
     (in_file.notes if in_file else notes).extend(complaints)
     return in_file
@@ -215,8 +217,8 @@ def _about(name: str, found: ReadResult) -> ReadResult:
 def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> list[Path]:
     """Return an archive's members, or else the file itself. A day file of an SDS tree is not opened at all."""
     files, archive_notes = [], list[Note]()
-    with reported(name, notes):
-        files = [path] if scan_sds_name(path) else unpacker.files_in(path, archive_notes)
+    with problems_as_notes(name, notes):
+        files = [path] if scan_sds_name(path) else unpacker.unpack(path, archive_notes)
     notes += [replace(note, subject=name) for note in archive_notes]
     return files
 

@@ -4,32 +4,32 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from phaselens.core.events.event import NOT_EXISTING, Event
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, Pick
+from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.notes import Note
-from phaselens.io.dataset import Dataset
+from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.guard import reported
+from phaselens.io.files.folders import display_name
 from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
 from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, set_text
 from phaselens.io.quakeml.exported_depths import with_depths_below_sea_level
 from phaselens.io.quakeml.merging import merge_into
 from phaselens.io.quakeml.pick_elements import following_arrivals
+from phaselens.io.quakeml.pick_matching import match_picks, rounding_ns
 from phaselens.io.quakeml.reading import with_element
-from phaselens.io.quakeml.same_picks import pair_up, rounding_ns
 from phaselens.io.quakeml.writing import input_element
 from phaselens.io.read_result import EventSource
-from phaselens.io.readers.codes import timed_from_p
+from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.readers.events.summary_events import summary_event
-from phaselens.io.walk import shown_name
+from phaselens.io.readers.pick_codes import with_relative_s_picks
 
 _Description = tuple[EventSource | None, Event]
 """The event as one file describes it, with that file's source; None for an event that stands in for a file."""
-_shown_name = lru_cache(maxsize=64)(shown_name)
+_shown_name = lru_cache(maxsize=64)(display_name)
 """All the events of a catalogue have one path."""
 
 
-def read_event(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> Event:
+def read_event(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> Event:
     """Return the event that an entry's files describe together, with no review, and add to `notes`.
 
     A pick that two files give is one pick, as the first of them has it, with what only a later one says of it.
@@ -38,31 +38,33 @@ def read_event(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> Event:
     by_file = _PicksByFile()
     event = _merged(descriptions, by_file, entry.relocation)
     picks = {pick.id: pick for pick in event.picks}
-    for in_file in entry.loose_picks.values():
+    for in_file in entry.standalone_picks.values():
         distinct = _without_repeats([_at_known_station(pick, dataset, notes) for pick in reversed(in_file)])
         known = by_file.add(distinct)
         picks |= {pick.id: pick for pick in distinct if pick.id not in known}
     if by_file.repeat_count or by_file.has_a_wrong_clock:
-        picks = {pick.id: pick for pick in timed_from_p([by_file.completed(pick) for pick in picks.values()])}
+        picks = {pick.id: pick for pick in with_relative_s_picks([by_file.completed(pick) for pick in picks.values()])}
     # The components of a station repeat a pick in their headers as a matter of course.
-    if by_file.repeat_count and (len(descriptions) > 1 or entry.loose_picks.keys() - {t.path for t, _ in entry.traces}):
+    if by_file.repeat_count and (
+        len(descriptions) > 1 or entry.standalone_picks.keys() - {t.path for t, _ in entry.traces}
+    ):
         notes.append(Note("assumed", f"{by_file.repeat_count} picks are in more than one file, and count once"))
     event = _with_entry(with_depths_below_sea_level(_with_picks(event, picks)), entry, by_file.ids)
     return with_ground_amplitudes(event, lambda channel: dataset.stations.coordinates(channel, entry.time_ns), notes)
 
 
-def _descriptions(dataset: Dataset, entry: EventEntry, notes: list[Note]) -> list[_Description]:
+def _descriptions(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> list[_Description]:
     """Return at least one description. The headers of waveforms count only if nothing before them has an origin."""
     descriptions: list[_Description] = []
     has_origin = False
     for source in entry.sources:
         if not (source.from_headers and source.origin and has_origin):
-            with reported(_shown_name(source.path, dataset.root), notes):
-                descriptions.append((source, source.document()))
+            with problems_as_notes(_shown_name(source.path, dataset.root), notes):
+                descriptions.append((source, source.read()))
                 has_origin |= source.origin is not None
-    if not descriptions or (entry.filed_origin and not has_origin):
-        stand_in = summary_event(entry.filed_origin, entry.magnitude, entry.region)
-        if not entry.filed_origin:
+    if not descriptions or (entry.input_origin and not has_origin):
+        stand_in = summary_event(entry.input_origin, entry.magnitude, entry.region)
+        if not entry.input_origin:
             stand_in = replace(stand_in, id=f"{stand_in.id}/{entry.key}")
         descriptions.insert(0, (None, stand_in))
     return descriptions
@@ -143,8 +145,8 @@ def _has_weights(source: EventSource | None, event: Event) -> bool:
     return is_a_locators or any(arrival.has_weight for origin in event.origins for arrival in origin.arrivals)
 
 
-def _at_known_station(pick: Pick, dataset: Dataset, notes: list[Note]) -> Pick:
-    channel = dataset.known_stations.resolved(pick.channel)
+def _at_known_station(pick: Pick, dataset: DatasetIndex, notes: list[Note]) -> Pick:
+    channel = dataset.code_matcher.resolve(pick.channel)
     if channel is pick.channel or channel == pick.channel:
         return pick
     names = (f"{one.network} {one.station}".strip() for one in (pick.channel, channel))
@@ -152,7 +154,7 @@ def _at_known_station(pick: Pick, dataset: Dataset, notes: list[Note]) -> Pick:
     return replace(pick, channel=channel)
 
 
-def _with_known_codes(event: Event, dataset: Dataset, notes: list[Note]) -> Event:
+def _with_known_codes(event: Event, dataset: DatasetIndex, notes: list[Note]) -> Event:
     return _with_picks(event, {pick.id: _at_known_station(pick, dataset, notes) for pick in event.picks})
 
 
@@ -176,7 +178,7 @@ class _PicksByFile:
         for earlier, whole_file in self._files:
             if any(pick.channel.station in stations for pick in earlier):
                 within_ns = max(rounding_ns([pick.time_ns for pick in file]) for file in (picks, whole_file))
-                known |= pair_up([pick for pick in picks if pick.id not in known], earlier, within_ns)
+                known |= match_picks([pick for pick in picks if pick.id not in known], earlier, within_ns)
         if picks:
             self._files.append(([pick for pick in picks if pick.id not in known], picks))
             self.ids.append(tuple(known.get(pick.id, pick.id) for pick in picks))

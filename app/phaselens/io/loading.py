@@ -6,21 +6,20 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.channels import Channel, ChannelId, Segment
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, Pick
 from phaselens.core.notes import Note
 from phaselens.core.stations import (
     ChannelMetadata,
     Station,
     Stations,
 )
-from phaselens.core.times import NS, date_and_time
-from phaselens.core.waveforms import Reader, Span, TraceSource, TraceWindow, Waveforms
-from phaselens.io.guard import reported
+from phaselens.core.times import NS_PER_S, format_date_time
+from phaselens.core.waveforms import SampleReader, TimeSpan, TraceSource, TraceWindow, Waveforms
+from phaselens.io.files.folders import display_name
+from phaselens.io.metadata.epochs import build_channel
 from phaselens.io.metadata.sensors import group_into_stations
+from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.segments import merge_segments
-from phaselens.io.stations import describe
-from phaselens.io.walk import shown_name
 from phaselens.jobs import Progress, no_progress
 
 MAX_SAMPLES = 2_000_000_000
@@ -45,7 +44,7 @@ def read_records(
     time_ns, picks = None, tuple[Pick, ...]()
     if event:
         waveforms, given = waveforms.for_event(event), event.provenance
-        _check_size(date_and_time(event.time_ns), waveforms.windows)
+        _check_size(format_date_time(event.time_ns), waveforms.windows)
         # What the input says, so that no edit changes which sensor comes first.
         time_ns, picks = (event.time_ns, event.picks) if given.time_ns is None else (given.time_ns, given.picks)
     if waveforms.span_ns:
@@ -56,7 +55,7 @@ def read_records(
     for code, header in headers.items():
         segments, flags = merge_segments(pieces.pop(code), str(code), notes)
         if segments:
-            channel, position = describe(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
+            channel, position = build_channel(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
             # The header of another event's record may have the position that this one lacks.
             position = position or stations.coordinates(code, segments[0].start_ns)
             channels.append((replace(channel, mask=flags), position))
@@ -73,7 +72,7 @@ def read_segments(waveforms: Waveforms, notes: list[Note]) -> list[Channel]:
 
 def _check_size(title: str, windows: Sequence[TraceWindow]) -> None:
     spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in windows]
-    count = sum((min(end, t.end_ns) - max(start, t.start_ns)) / NS * t.rate_hz for t, (start, end) in spans)
+    count = sum((min(end, t.end_ns) - max(start, t.start_ns)) / NS_PER_S * t.rate_hz for t, (start, end) in spans)
     if count > MAX_SAMPLES:
         raise InputError(
             f"{title} has {count:,.0f} samples, and the limit is {MAX_SAMPLES:,}; "
@@ -87,26 +86,26 @@ def _read_pieces(
     """Return each channel's samples and its first header. A file is read once, however many channels it holds."""
     pieces: dict[ChannelId, list[Segment]] = defaultdict(list)
     headers: dict[ChannelId, ChannelMetadata] = {}
-    files: dict[Reader, list[tuple[TraceSource, Span]]] = defaultdict(list)
+    files: dict[SampleReader, list[tuple[TraceSource, TimeSpan]]] = defaultdict(list)
     for trace, span in waveforms.windows:
         # Widened, because the scan of a file may have missed a few samples at its ends.
-        files[trace.read].append((trace, span or (trace.start_ns - 60 * NS, trace.end_ns + 60 * NS)))
+        files[trace.read].append((trace, span or (trace.start_ns - 60 * NS_PER_S, trace.end_ns + 60 * NS_PER_S)))
     for done, (read, wanted) in enumerate(files.items()):
-        name = shown_name(wanted[0][0].path, waveforms.root)
+        name = display_name(wanted[0][0].path, waveforms.root)
         progress(done, len(files), f"Reading {name}")
-        with reported(name, notes):
+        with problems_as_notes(name, notes):
             in_file = defaultdict(list)
             for channel, segment in read((min(s[0] for _, s in wanted), max(s[1] for _, s in wanted))):
                 in_file[channel].append(segment)
             for trace, span in wanted:
-                pieces[trace.facts.id] += [_trimmed(segment, span) for segment in in_file[trace.filed_as]]
-                headers.setdefault(trace.facts.id, trace.facts)
-            if any(in_file.values()) and not any(in_file[trace.filed_as] for trace, _ in wanted):
+                pieces[trace.metadata.id] += [_trimmed(segment, span) for segment in in_file[trace.id_in_file]]
+                headers.setdefault(trace.metadata.id, trace.metadata)
+            if any(in_file.values()) and not any(in_file[trace.id_in_file] for trace, _ in wanted):
                 raise InputError(f"it holds {next(iter(in_file))}, not the channel that its name gives")
     return pieces, headers
 
 
-def _trimmed(segment: Segment, span: Span) -> Segment:
+def _trimmed(segment: Segment, span: TimeSpan) -> Segment:
     """Return the part of a segment in a span. A small part is copied, so that it does not keep the whole in memory."""
     part = segment.between(*span)
     samples = part.samples.copy() if 2 * len(part.samples) < len(segment.samples) else part.samples

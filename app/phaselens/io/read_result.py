@@ -4,15 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, StationCorrection
-from phaselens.core.waveforms import Span, TraceSource
+from phaselens.core.waveforms import TimeSpan, TraceSource
 from phaselens_engine.arrays import FloatArray
 
-Onset = tuple[str, str, int]
+StationOnset = tuple[str, str, int]
 """The station code, the phase and the time of a pick."""
 
 
@@ -24,14 +22,14 @@ class EventSource:
         path: The file.
         origin: The hypocentre that it prefers, with the depth below sea level.
         magnitude: The magnitude that it prefers.
-        name: The name of the region.
-        document: The function that reads the whole event.
+        region: The name of the region.
+        read: The function that reads the whole event.
         from_headers: Whether it is from a waveform's header, which holds less, and less exactly, than an event file.
-        picks_ns: The times of the first and the last pick, if it has no origin.
+        pick_span_ns: The times of the first and the last pick, if it has no origin.
         id: The event's id, if that is known without reading the whole event.
         label: What picks in other rows or files call the event.
         other_origins: Its other hypocentres.
-        onsets: The function that lists its picks, more cheaply than `document`.
+        onsets: The function that lists its picks, more cheaply than `read`.
         is_our_export: Whether Phaselens exported the file.
         rank: Its place among the sources of one earthquake. The lowest counts first, as its format holds the most.
         nordic_text: The event's lines in a Nordic file, as they came.
@@ -45,14 +43,14 @@ class EventSource:
     path: Path
     origin: Origin | None
     magnitude: float | None
-    name: str
-    document: Callable[[], Event]
+    region: str
+    read: Callable[[], Event]
     from_headers: bool = False
-    picks_ns: Span | None = None
+    pick_span_ns: TimeSpan | None = None
     id: str = ""
     label: str = ""
     other_origins: tuple[Origin, ...] = ()
-    onsets: Callable[[], list[Onset]] = list
+    onsets: Callable[[], list[StationOnset]] = list
     is_our_export: bool = False
     rank: int = 0
     nordic_text: bytes = b""
@@ -72,16 +70,16 @@ class EventName:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class LoosePicks:
+class StandalonePicks:
     """Picks that stand outside any event in their file, and that all name the same event, or none."""
 
     path: Path
     picks: list[Pick]
-    name: EventName | EventSource | None = None
+    event: EventName | EventSource | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Layer:
+class MapLayer:
     """A file's shapes to draw on the map: lines, including the rings of polygons, and points.
 
     Each array has a row of longitude and latitude for each position.
@@ -129,7 +127,7 @@ class ReadResult:
         corrections: The station corrections.
         p_delays: By file, the corrections of programs that take the S delay to be Vp/Vs times the P delay.
         vp_vs: The Vp/Vs that each locator's command file sets.
-        coda: The coefficients of the coda magnitude.
+        coda_coefficients: The coefficients of the coda magnitude.
         layers: The shapes to draw on the map.
         seisan_controls: The options of each STATION0.HYP.
     """
@@ -146,8 +144,8 @@ class ReadResult:
     corrections: list[StationCorrection] = field(default_factory=list)
     p_delays: dict[Path, list[StationCorrection]] = field(default_factory=dict)
     vp_vs: dict[Path, float] = field(default_factory=dict)
-    coda: str = ""
-    layers: list[Layer] = field(default_factory=list)
+    coda_coefficients: str = ""
+    layers: list[MapLayer] = field(default_factory=list)
     seisan_controls: dict[Path, SeisanControl] = field(default_factory=dict)
 
     def extend(self, other: "ReadResult") -> None:
@@ -167,4 +165,4 @@ class ReadResult:
         self.p_delays |= other.p_delays
         self.vp_vs |= other.vp_vs
         self.seisan_controls |= other.seisan_controls
-        self.coda = self.coda or other.coda
+        self.coda_coefficients = self.coda_coefficients or other.coda_coefficients

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from itertools import accumulate, pairwise
 from pathlib import Path
 
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Origin
 
 _EMPTY_OR_CODE = re.compile(r"|\S*[0-9]{4}\S*")
 _SMALL_WORDS = re.compile(r"(?<= )(Of|The|And|De|Del|To|Border|Region|Coast|Area)\b")
@@ -15,7 +15,7 @@ _QUADRANTS = ("ne", "nw", "se", "sw")
 _LATITUDES = 91
 
 
-def region_of(origin: Origin | None) -> str:
+def region_name(origin: Origin | None) -> str:
     """Return the name of an origin's Flinn-Engdahl region; empty if there is no origin."""
     if origin is None:
         return ""
@@ -25,9 +25,9 @@ def region_of(origin: Origin | None) -> str:
     return _region_name(numbers[bisect.bisect(first_longitudes, abs(longitude)) - 1])
 
 
-def named(given: str, origin: Origin | None) -> str:
+def event_label(given: str, origin: Origin | None) -> str:
     """Return the input's name for an event, followed by its region if that name is empty or a catalogue's code."""
-    return f"{given}  {region_of(origin)}".strip() if _EMPTY_OR_CODE.fullmatch(given) else given
+    return f"{given}  {region_name(origin)}".strip() if _EMPTY_OR_CODE.fullmatch(given) else given
 
 
 @cache

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from phaselens.core.channels import Defect, MaskedSpan, Segment, merged_spans
+from phaselens.core.channels import Defect, MaskedSpan, Segment, merge_masked_spans
 from phaselens.core.notes import Note
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 
-_SLIVER_NS = 10 * NS
+_SLIVER_NS = 10 * NS_PER_S
 
 
 def merge_segments(
@@ -16,7 +16,7 @@ def merge_segments(
 ) -> tuple[tuple[Segment, ...], tuple[MaskedSpan, ...]]:
     """Return a channel's segments in order of time, and the spans that its files flag as faulty."""
     kept, flags = _best_versions(pieces, subject, notes)
-    return _joined(kept, subject, notes), merged_spans(flags, NS // 10)
+    return _joined(kept, subject, notes), merge_masked_spans(flags, NS_PER_S // 10)
 
 
 def _best_versions(pieces: list[Segment], subject: str, notes: list[Note]) -> tuple[list[Segment], list[MaskedSpan]]:

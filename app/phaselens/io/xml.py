@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from lxml import etree
 
-from phaselens.core.errors import InputError, reason
+from phaselens.core.errors import InputError, error_reason
 
 Element = Any
 
@@ -52,22 +52,22 @@ def parse(data: bytes, *, long_texts: bool = False) -> Element:
     try:
         root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:8] else data, parser)
     except etree.XMLSyntaxError as error:
-        raise InputError(f"broken XML: {reason(error)}") from None
+        raise InputError(f"broken XML: {error_reason(error)}") from None
     _refuse_entities(root)
     return root
 
 
-def each(path: Path, name: str, thinned: Callable[[bytes], bytes] = bytes) -> Iterator[Element]:
+def stream_elements(path: Path, name: str, filter_chunk: Callable[[bytes], bytes] = bytes) -> Iterator[Element]:
     """Yield the elements of one name, from a file too large to hold. Each is emptied when the next is asked for.
 
-    Each chunk of the file passes through `thinned` before it is parsed.
+    Each chunk of the file passes through `filter_chunk` before it is parsed.
     """
     with path.open("rb") as file:
-        yield from _streamed(file, name, thinned)
+        yield from _streamed(file, name, filter_chunk)
 
 
-def each_child(file: BinaryIO, parent_name: str, name: str) -> Iterator[Element]:
-    """Yield each element of one name that is a child of another, as `each` does, but with its white space."""
+def stream_children(file: BinaryIO, parent_name: str, name: str) -> Iterator[Element]:
+    """Yield each element of one name that is a child of another, as `stream_elements` does, but with its white space."""
     return _streamed(file, name, bytes, parent_name)
 
 
@@ -84,7 +84,7 @@ def _streamed(file: BinaryIO, name: str, thinned: Callable[[bytes], bytes], pare
                 yield element
                 element.clear()
     except etree.XMLSyntaxError as error:
-        raise InputError(f"broken XML: {reason(error)}") from None
+        raise InputError(f"broken XML: {error_reason(error)}") from None
 
 
 def _refuse_entities(element: Element) -> None:

@@ -9,15 +9,14 @@ from typing import Literal
 
 import numpy as np
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES, Amplitude
+from phaselens.core.events import Amplitude, Event, Pick
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
 from phaselens.core.events.mechanisms import mechanism_text
-from phaselens.core.events.picks import Pick
 from phaselens.core.filters import Filter
-from phaselens.core.notes import counted, degree_decimals, length_text
+from phaselens.core.notes import count_noun, degree_decimals, format_lengths
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS, clock, date_and_time, iso
-from phaselens.core.units import size_text
+from phaselens.core.times import NS_PER_S, format_date_time, format_iso, format_time_of_day
+from phaselens.core.units import format_amplitude
 from phaselens.core.waveforms import Waveforms
 from phaselens.io import regions
 from phaselens.io.exports import results
@@ -29,8 +28,8 @@ from phaselens.operations.result import Result
 from phaselens.operations.waveforms import fit_report
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
-from phaselens.processing.processing import process
 from phaselens.processing.residuals import left_out
+from phaselens.processing.traces.trace import process_trace
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 
@@ -103,7 +102,9 @@ def title(context: EventContext) -> str:
     text, event, origin = context.title, context.event, context.origin
     if origin:
         size = "" if context.magnitude is None else f"M{context.magnitude:.1f}"
-        text = "  ".join(filter(None, (date_and_time(origin.time_ns), size, regions.named(event.region, origin))))
+        text = "  ".join(
+            filter(None, (format_date_time(origin.time_ns), size, regions.event_label(event.region, origin)))
+        )
     return f"REJECTED  {text}" if event.is_rejected else text
 
 
@@ -128,28 +129,28 @@ def _origin_lines(context: EventContext) -> list[str]:
         return ["none"]
     ellipse = origin.quality.ellipse if origin.quality and not origin.imported else None
     decimals, texts = max(4, degree_decimals(ellipse.minor_km if ellipse else None)), []
-    depth = "depth unknown" if origin.depth_km is None else f"{length_text(origin.depth_km)} deep"
+    depth = "depth unknown" if origin.depth_km is None else f"{format_lengths(origin.depth_km)} deep"
     epicentre = f"{origin.latitude:.{decimals}f}°  {origin.longitude:.{decimals}f}°"
     if ellipse:
-        depth_error = "fixed" if ellipse.depth_km is None else f"± {length_text(ellipse.depth_km)}"
+        depth_error = "fixed" if ellipse.depth_km is None else f"± {format_lengths(ellipse.depth_km)}"
         sentences = [sentence for sentence in describe(origin)[1:] if not sentence.startswith("Moved ")]
         texts = [" ".join([f"Depth {depth_error}.", *sentences[:2]]), *sentences[2:]]
     elif exported.origin and results.has_fixed_depth(exported.origin):
         texts = ["Depth fixed."]
     texts += [text for kind, text in results.flags_of(exported) if kind == results.ORIGIN_NOTE and text not in texts]
     wrapped = (line for text in texts for line in textwrap.wrap(_printable(text), _PAGE_COLUMNS))
-    return [f"{iso(origin.time_ns)[:22]}Z  {epicentre}  {depth}", *wrapped]
+    return [f"{format_iso(origin.time_ns)[:22]}Z  {epicentre}  {depth}", *wrapped]
 
 
 def _magnitude_lines(context: EventContext) -> list[str]:
     """Return a line for the preferred magnitude, and then for each other type that was measured in Phaselens."""
     preferred, lines = context.event.magnitude, []
     if preferred and preferred.imported:
-        lines.append(f"{_printable(preferred.kind)} {preferred.value:.1f}, as it came with the event".lstrip())
+        lines.append(f"{_printable(preferred.type)} {preferred.value:.1f}, as it came with the event".lstrip())
     for magnitude in sorted(latest_magnitudes(context).values(), key=lambda magnitude: magnitude != preferred):
         error = f" ± {magnitude.uncertainty:.2f}" if magnitude.station_count > 1 else ""
-        stations = counted(magnitude.station_count, "station")
-        lines.append(f"{magnitude.kind} {magnitude.value:.2f}{error} from {stations} ({magnitude.calibration}).")
+        stations = count_noun(magnitude.station_count, "station")
+        lines.append(f"{magnitude.type} {magnitude.value:.2f}{error} from {stations} ({magnitude.calibration}).")
     return lines or ["none"]
 
 
@@ -159,7 +160,7 @@ def _mechanism_lines(event: Event) -> list[str]:
     values, fit = event.mechanism.values, event.mechanism.fit
     names = "strike/dip/rake" if len(values) == 3 else "Mrr, Mtt, Mpp, Mrt, Mrp, Mtp"
     unit = " in N m" if fit and fit.has_moment else ""
-    description = f"{fit_report.summary(values, fit)} {fit_report.doubts_text(fit)}" if fit else ""
+    description = f"{fit_report.summary(values, fit)} {fit_report.warnings_text(fit)}" if fit else ""
     return [f"{mechanism_text(values)} ({names}{unit})", *textwrap.wrap(description, _PAGE_COLUMNS - _LABEL_COLUMNS)]
 
 
@@ -170,9 +171,9 @@ def pick_lines(context: EventContext) -> list[str]:
     readings += [(amplitude, _amplitude_columns(amplitude, value)) for amplitude, value in _station_magnitudes(context)]
     rows = []
     for reading, columns in readings:
-        path, distance, azimuth = context.distance_azimuth(context.place_key(reading)), "", ""
+        path, distance, azimuth = context.distance_azimuth(context.station_id_of(reading)), "", ""
         if path:
-            in_km = length_text(path.distance_km).replace(" ", "")
+            in_km = format_lengths(path.distance_km).replace(" ", "")
             distance, azimuth = (
                 in_km if path.distance_km < 1000 else f"{path.distance_deg:.1f}°",
                 f"{path.azimuth_deg:.0f}",
@@ -187,18 +188,26 @@ def _pick_columns(context: EventContext, pick: Pick) -> str:
     residual = "" if residual_s is None else f"{residual_s:+z.2f}"
     onset = _printable((pick.onset or "")[:1].replace("q", "?"))
     polarity = {"positive": "up", "negative": "down"}.get(pick.polarity or "", "")
-    use = "off" if not pick.enabled else "unused" if pick.id in left_out(context) else "auto" if pick.unchecked else ""
+    use = (
+        "off"
+        if not pick.enabled
+        else "unused"
+        if pick.id in left_out(context)
+        else "auto"
+        if pick.is_unreviewed
+        else ""
+    )
     notes = " ".join(filter(None, (onset, polarity, use)))
-    return f"{_printable(pick.phase):8.8} {clock(pick.time_ns, 2)} {residual:>5} {notes}"
+    return f"{_printable(pick.phase):8.8} {format_time_of_day(pick.time_ns, 2)} {residual:>5} {notes}"
 
 
 def _amplitude_columns(amplitude: Amplitude, magnitude: float | None) -> str:
     iaspei_name, unit, _ = AMPLITUDE_TYPES[amplitude.kind]
-    size = f"{amplitude.value:.0f} s" if unit == "s" else size_text(amplitude.value, unit)
+    size = f"{amplitude.value:.0f} s" if unit == "s" else format_amplitude(amplitude.value, unit)
     period = f" {amplitude.period_s:.3g} s" if amplitude.period_s else ""
     value = "" if magnitude is None else f"  {amplitude.kind} {magnitude:z.1f}"
     component = _printable(amplitude.channel.component)
-    return f"{iaspei_name:8} {clock(amplitude.time_ns, 2)} {component:1.1} {size}{period}{value}"
+    return f"{iaspei_name:8} {format_time_of_day(amplitude.time_ns, 2)} {component:1.1} {size}{period}{value}"
 
 
 def _station_magnitudes(context: EventContext) -> list[tuple[Amplitude, float | None]]:
@@ -216,18 +225,18 @@ def _section_lines(context: EventContext, band: Filter | None, hidden: Collectio
     station_ids = [station_id for station_id in context.stations_by_distance if station_id not in hidden]
     if not station_ids:
         return []
-    starts_ns, ends_ns = zip(*map(context.home_window_ns, station_ids), strict=True)
+    starts_ns, ends_ns = zip(*map(context.default_window_ns, station_ids), strict=True)
     edges_ns = np.linspace(min(starts_ns), max(ends_ns), _SECTION_COLUMNS + 1).astype(int).tolist()
     lines = [f"Record section, {band.label if band else 'no filter'}"]
     for station_id in station_ids:
-        trace = process(context.sensor(station_id), context.lanes(station_id).lanes[0], band)
+        trace = process_trace(context.sensor(station_id), context.components(station_id).components[0], band)
         peaks = np.array([trace.peak(start_ns, end_ns) or 0.0 for start_ns, end_ns in pairwise(edges_ns)])
         characters = [_SHADES[int(share * (len(_SHADES) - 0.01))] for share in peaks / (peaks.max() or 1)]
         for pick in context.picks_by_station.get(station_id, []):
             if pick.enabled and not pick.is_amplitude and edges_ns[0] <= pick.time_ns < edges_ns[-1]:
                 characters[int(np.searchsorted(edges_ns, pick.time_ns, side="right")) - 1] = pick.phase[:1] or "?"
         lines.append(f"{context.stations[station_id].label:9.9} |{''.join(characters)}|")
-    start, end = (f"{(time_ns - context.zero_ns) / NS:.1f} s" for time_ns in (edges_ns[0], edges_ns[-1]))
+    start, end = (f"{(time_ns - context.reference_ns) / NS_PER_S:.1f} s" for time_ns in (edges_ns[0], edges_ns[-1]))
     return [*lines, f"{'':10}{start}{end:>{_SECTION_COLUMNS + 2 - len(start)}}"]
 
 

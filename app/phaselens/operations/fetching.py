@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import Origin, parse_origin
+from phaselens.core.events import Origin
+from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
 from phaselens.io.fetching import fetch as fetching
 from phaselens.jobs import Progress, no_progress

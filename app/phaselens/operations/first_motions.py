@@ -5,21 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.event import Event
-from phaselens.core.events.mechanisms import FirstMotion, Mechanism, mechanism_text
+from phaselens.core.events import Event, Mechanism, Pick
+from phaselens.core.events.mechanisms import FirstMotion, mechanism_text
 from phaselens.core.events.out_of_date import basis_of_mechanism
-from phaselens.core.events.picks import Pick, new_id
-from phaselens.core.phases import standard_name
+from phaselens.core.events.picks import new_id
+from phaselens.core.phases import standard_phase_name
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_tensor
-from phaselens_engine.rays import stand_ins
-from phaselens_engine.source import Fit, fit_polarities, is_body_wave
+from phaselens_engine.rays import phase_fallbacks
+from phaselens_engine.source import PolaritySolution, fit_polarities, is_body_wave
 
 _MAX_SPREAD_DEG = 25
 
@@ -38,7 +38,7 @@ class FocalMechanismResult(Result):
     """
 
     mechanisms: tuple[Mechanism, ...]
-    solutions: tuple[Fit, ...]
+    solutions: tuple[PolaritySolution, ...]
     first_motions: tuple[FirstMotion, ...]
     is_constrained: bool
 
@@ -80,7 +80,7 @@ def focal_mechanisms(
         (6, 0)
     """
     context = EventContext(event, stations, None, model, settings, depth_km=trial_depth_km)
-    solutions, motions = search(context), polarities(context)
+    solutions, motions = search_double_couples(context), first_motions_at_source(context)
     mechanisms = tuple(_mechanism_of(context, solution, len(motions)) for solution in solutions)
     is_constrained = len(solutions) == 1 and solutions[0].spread_deg <= _MAX_SPREAD_DEG
     summary = f"{mechanism_text(solutions[0].plane)} misfits {len(solutions[0].misfits)} of {len(motions)} polarities."
@@ -100,11 +100,13 @@ def refitted_mechanism(context: EventContext) -> Mechanism:
     """Return, of the double couples that fit the polarities now, the one nearest to the event's mechanism."""
     assert context.mechanism is not None
     before = moment_tensor(context.mechanism)
-    nearest = max(search(context), key=lambda solution: float((moment_tensor(solution.plane) * before).sum()))
-    return _mechanism_of(context, nearest, len(polarities(context)))
+    nearest = max(
+        search_double_couples(context), key=lambda solution: float((moment_tensor(solution.plane) * before).sum())
+    )
+    return _mechanism_of(context, nearest, len(first_motions_at_source(context)))
 
 
-def polarities(context: EventContext) -> list[FirstMotion]:
+def first_motions_at_source(context: EventContext) -> list[FirstMotion]:
     """Return the first motions of the waves that are P all the way, and were not picked on a horizontal."""
     picks = context.event.picks if context.predictions else ()
     return [
@@ -113,17 +115,17 @@ def polarities(context: EventContext) -> list[FirstMotion]:
 
 
 def _at_source(context: EventContext, pick: Pick) -> FirstMotion | None:
-    station_id, phase, predictions = context.place_key(pick), standard_name(pick.phase), context.predictions
+    station_id, phase, predictions = context.station_id_of(pick), standard_phase_name(pick.phase), context.predictions
     path = context.distance_azimuth(station_id)
     if not (predictions and path and pick.enabled and pick.weight > 0 and is_body_wave(context.model, phase)):
         return None
     if set(phase) & set("SsJ") or pick.channel.component in tuple("NE12RTQ"):
         return None
-    candidates = (predictions.at_station(station_id, (name,)) for name in stand_ins(phase))
+    candidates = (predictions.rays_at_station(station_id, (name,)) for name in phase_fallbacks(phase))
     predicted = next((candidate for candidate in candidates if len(candidate.rays)), None)
     if predicted is None:
         return None
-    travel_time_s = (pick.time_ns - context.zero_ns) / NS
+    travel_time_s = (pick.time_ns - context.reference_ns) / NS_PER_S
     row = 0 if phase == "P" else int(np.abs(predicted.time_s - travel_time_s).argmin())
     is_reversed_by_reflection = phase[1:] not in ("", "g", "b", "n") and predicted.path_sign[row] < 0
     is_major_arc = predicted.rays.slowness_s_per_deg[row] < 0
@@ -131,16 +133,16 @@ def _at_source(context: EventContext, pick: Pick) -> FirstMotion | None:
     return FirstMotion(pick, float(predicted.rays.takeoff_deg[row]), float(path.azimuth_deg + 180 * is_major_arc), sign)
 
 
-def search(context: EventContext) -> list[Fit]:
+def search_double_couples(context: EventContext) -> list[PolaritySolution]:
     """Return the best double couple of each distinct group that fits the first motions, the likeliest first."""
     if context.predictions is None:
         raise PreconditionError("A mechanism needs an origin and station coordinates.")
-    motions = polarities(context)
+    motions = first_motions_at_source(context)
     columns = np.array([(m.takeoff_deg, m.azimuth_deg, m.sign, m.pick.weight) for m in motions]).reshape(-1, 4).T
     return context.memo("fits", tuple(motions), lambda: fit_polarities(*columns))
 
 
-def _mechanism_of(context: EventContext, solution: Fit, polarity_count: int) -> Mechanism:
+def _mechanism_of(context: EventContext, solution: PolaritySolution, polarity_count: int) -> Mechanism:
     return Mechanism(
         new_id("mechanism"),
         solution.plane,

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.stations import Stations
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
@@ -63,7 +63,7 @@ def inspect(
     listed.sort(key=lambda station: math.inf if station["distance_deg"] is None else station["distance_deg"])
     details = {
         "title": context.title,
-        "time": origin and iso(origin.time_ns),
+        "time": origin and format_iso(origin.time_ns),
         **{name: origin and getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
         "magnitude": context.magnitude,
         "status": event.status,
@@ -91,8 +91,8 @@ def _station_details(context: EventContext, station_id: str) -> dict[str, Any]:
         "channels": [f"{c.location}.{c.channel}" if has_locations else c.channel for c in channels],
         "distance_deg": path and path.distance_deg,
         "azimuth_deg": path and path.azimuth_deg,
-        "latitude": station.place and station.place.latitude,
-        "longitude": station.place and station.place.longitude,
+        "latitude": station.coordinates and station.coordinates.latitude,
+        "longitude": station.coordinates and station.coordinates.longitude,
         "rate_hz": sensor.rate_hz,
         "response": all(channel.response for channel in sensor.channels),
         "picks": len(context.picks_by_station.get(station_id, [])),

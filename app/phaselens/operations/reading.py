@@ -7,26 +7,26 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.catalog import Catalog
+from phaselens.core.events import Catalog, Origin
 from phaselens.core.events.items import STATUSES
-from phaselens.core.events.origins import Origin, parse_origin
+from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS, iso, parse_iso
+from phaselens.core.times import NS_PER_S, format_iso, parse_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.dataset import scan
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.read_result import Layer
+from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Progress, no_progress
 from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
 from phaselens_engine import EarthModel, load_model
 
-_SAME_EVENT_WITHIN_NS = 90 * NS
+_SAME_EVENT_WITHIN_NS = 90 * NS_PER_S
 
 
 @dataclass(frozen=True)
-class Data:
+class Dataset:
     """What `read` has found. It is frozen, and can be pickled.
 
     Attributes:
@@ -48,7 +48,7 @@ class Data:
     model: EarthModel | None
     notes: tuple[Note, ...] = field(repr=False)
     files: frozenset[Path] = field(repr=False)
-    layers: tuple[Layer, ...] = field(repr=False)
+    layers: tuple[MapLayer, ...] = field(repr=False)
     withdrawn: Mapping[int, str] = field(repr=False)
 
 
@@ -60,7 +60,7 @@ def read(
     status: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress = no_progress,
-) -> Data:
+) -> Dataset:
     """Read events, stations and waveforms, together with the reviews that were saved for them.
 
     Formats are recognised by content, and folders and archives are searched throughout. Nothing is written among the
@@ -100,7 +100,7 @@ def read(
         sharing = entries if is_whole else dict.fromkeys(e for entry in entries for e in project.neighbours_of(entry))
         origins, picks = project.origins_of(dataset.entries), project.picks_of(sharing)
         waveforms = replace(waveforms, other_origins=origins, other_picks=picks)
-    return Data(
+    return Dataset(
         catalog=Catalog(events),
         stations=dataset.stations,
         waveforms=waveforms,
@@ -108,7 +108,7 @@ def read(
         notes=tuple(dict.fromkeys([*dataset.notes, *(note for one in events for note in one.notes)])),
         files=dataset.files,
         layers=tuple(dataset.layers),
-        withdrawn=project.standings.withdrawn(),
+        withdrawn=project.queue.withdrawn(),
     )
 
 
@@ -140,7 +140,7 @@ def _chosen_entries(project: Project, event: int | str | None, status: str | Non
         return chosen
     if status not in STATUSES:
         raise InputError(f"there is no status {status!r}: the choices are {', '.join(STATUSES)}")
-    marked = set(project.standings.with_status(status))
+    marked = set(project.queue.with_status(status))
     if marked.isdisjoint(chosen):
         raise InputError(f"--status {status}: no event is marked so")
     return [entry for entry in chosen if entry in marked]
@@ -153,7 +153,7 @@ def _entry_called(name: str, entries: list[EventEntry]) -> EventEntry:
             raise InputError(f"--event {name}: the events are numbered 1 to {len(entries)}")
         return entries[int(name) - 1]
     time_ns = parse_iso(name)
-    if len(same_day := [entry for entry in entries if iso(entry.time_ns)[:10] == name]) == 1:
+    if len(same_day := [entry for entry in entries if format_iso(entry.time_ns)[:10] == name]) == 1:
         return same_day[0]
     nearest = min(entries, key=lambda entry: abs(entry.time_ns - time_ns))
     if abs(nearest.time_ns - time_ns) > _SAME_EVENT_WITHIN_NS:

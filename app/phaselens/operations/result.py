@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.notes import Note
 
 

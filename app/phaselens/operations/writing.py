@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.events.out_of_date import out_of_date
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
@@ -15,7 +15,7 @@ from phaselens.io.exports.formats import export, format_for
 from phaselens.processing.models import model_for
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel, load_model
-from phaselens_engine.source import options_of
+from phaselens_engine.source import locator_options
 
 _SEISAN_MODEL = re.compile(r"STATION.\.HYP", re.IGNORECASE)
 
@@ -81,7 +81,7 @@ def write(
 
     def for_export(event: Event) -> ExportEvent:
         in_use = model_for(event, stations, chosen)
-        datum_km = options_of(in_use).datum_km if _SEISAN_MODEL.search(in_use.name) else 0.0
+        datum_km = locator_options(in_use).datum_km if _SEISAN_MODEL.search(in_use.name) else 0.0
         stale = out_of_date(event, in_use)
         return ExportEvent(event, stale, stations, waveforms, settings.author, settings.agency, datum_km)
 

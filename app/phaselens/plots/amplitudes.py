@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.core.events.picks import Pick
-from phaselens.plots.chart import Chart, ChartPoints, Line
+from phaselens.core.events import Pick
+from phaselens.plots.chart import Chart, ChartLine, ChartPoints
 from phaselens.plots.labels import label_curves
-from phaselens.processing.band import Band
 from phaselens.processing.context import EventContext
-from phaselens.processing.overlay import observed_peak
-from phaselens.processing.processing import Trace
+from phaselens.processing.prediction.overlay import observed_peak
+from phaselens.processing.prediction.passband import Passband
+from phaselens.processing.traces.trace import Trace
 from phaselens_engine import DistanceCurve, EarthModel
 from phaselens_engine.amplitudes import CLASSIC_PHASES, CRUSTAL_PHASES
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.motion import fit_scale
+from phaselens_engine.motion import median_amplitude_ratio
 
 FAMILIES = ("P", "SV", "SH", "PS and SP", "Incidence")
 """The groups of curves that can be charted together."""
@@ -29,7 +29,7 @@ _FRESNEL_DEG_AT_1_HZ = 1.0
 
 
 @dataclass(frozen=True, slots=True)
-class Axis:
+class DistanceAxis:
     """The distance axis of a chart, with its units per degree and its upper limit."""
 
     label: str = "distance, degrees"
@@ -48,15 +48,15 @@ class MeasuredPeaks:
     """The peak on each of Z, R and T that the station has."""
 
 
-def axis_for(model: EarthModel, farthest_deg: float) -> tuple[Axis, FloatArray]:
+def distance_axis(model: EarthModel, farthest_deg: float) -> tuple[DistanceAxis, FloatArray]:
     """Return the distance axis for a network that reaches so far, and the distances at which to compute curves."""
     if farthest_deg > 9 and not model.is_flat:
-        return Axis(limit_deg=180), np.linspace(0.5, 180, 360)
+        return DistanceAxis(limit_deg=180), np.linspace(0.5, 180, 360)
     limit_deg = min(max(1.3 * farthest_deg, 0.3), 180)
-    return Axis("distance, km", model.km_per_deg, limit_deg), np.linspace(limit_deg / 200, limit_deg, 200)
+    return DistanceAxis("distance, km", model.km_per_deg, limit_deg), np.linspace(limit_deg / 200, limit_deg, 200)
 
 
-def phases_for(model: EarthModel, axis: Axis) -> list[str]:
+def phases_for(model: EarthModel, axis: DistanceAxis) -> list[str]:
     """Return the phases to chart: the teleseismic ones on an axis in degrees, and the crustal ones in km."""
     return model.possible_phases(CLASSIC_PHASES if axis.per_deg == 1 else CRUSTAL_PHASES)
 
@@ -66,7 +66,7 @@ def family_of(curve: DistanceCurve) -> str:
     return "PS and SP" if curve.phase in ("PS", "SP") else curve.wave
 
 
-def as_resolved(curves: Sequence[DistanceCurve], frequency_hz: float | None) -> list[DistanceCurve]:
+def smooth_converted_phases(curves: Sequence[DistanceCurve], frequency_hz: float | None) -> list[DistanceCurve]:
     """Return the curves with PS and SP smoothed to the resolution of this frequency.
 
     Without that, each triplication of their P leg makes a saw tooth.
@@ -88,7 +88,7 @@ def _smoothed(curve: DistanceCurve, frequency_hz: float) -> DistanceCurve:
 
 
 def measure_peaks(
-    context: EventContext, phases: set[str], zrt_traces: Callable[[str], Sequence[Trace]], band: Band
+    context: EventContext, phases: set[str], zrt_traces: Callable[[str], Sequence[Trace]], band: Passband
 ) -> list[MeasuredPeaks]:
     """Measure the peaks after the picks of these phases, on each station's traces. Only the commonest unit is kept."""
     picks = [
@@ -101,13 +101,13 @@ def measure_peaks(
     by_unit: dict[str, list[MeasuredPeaks]] = {}
     for key, pick, phase, distance_deg in picks[:: 1 + len(picks) // _MAX_MEASURED_PICKS]:
         traces = zrt_traces(key)
-        if peaks := {t.lane.label: peak for t in traces if (peak := observed_peak(t, pick.time_ns, band))}:
+        if peaks := {t.component.label: peak for t in traces if (peak := observed_peak(t, pick.time_ns, band))}:
             by_unit.setdefault(traces[0].unit, []).append(MeasuredPeaks(pick, phase, distance_deg, peaks))
     return max(by_unit.values(), key=len, default=[])
 
 
-def charts(
-    family: str, curves: Sequence[DistanceCurve], axis: Axis, measured: Sequence[MeasuredPeaks] = ()
+def distance_charts(
+    family: str, curves: Sequence[DistanceCurve], axis: DistanceAxis, measured: Sequence[MeasuredPeaks] = ()
 ) -> list[Chart]:
     """Return the charts of one of `FAMILIES`, with any measured amplitudes scaled to fit their curves."""
     if family == "Incidence":
@@ -132,7 +132,7 @@ def _colour_of(curve: DistanceCurve) -> str:
 
 
 def _amplitude_charts(
-    family: str, curves: list[DistanceCurve], axis: Axis, measured: Sequence[MeasuredPeaks]
+    family: str, curves: list[DistanceCurve], axis: DistanceAxis, measured: Sequence[MeasuredPeaks]
 ) -> list[Chart]:
     components = {"T": "horizontal"} if family == "SH" else {"Z": "vertical", "R": "horizontal"}
     values = np.concatenate([[0.0], *(np.nan_to_num(getattr(c, name)) for c in curves for name in components.values())])
@@ -143,11 +143,13 @@ def _amplitude_charts(
         for index, curve in enumerate(curves):
             colour, style = _colour_of(curve), index % len(_SYMBOLS)
             distances, amplitudes = curve.distance_deg * axis.per_deg, getattr(curve, name) / unit
-            chart.marks.append(Line(distances, amplitudes, colour, curve.phase, style, _WIDTHS[style]))
+            chart.elements.append(ChartLine(distances, amplitudes, colour, curve.phase, style, _WIDTHS[style]))
             peaks = _measured_on(curve, letter, measured)
             if peaks and (scale := scales[colour]):
                 x, y = [m.distance_deg * axis.per_deg for m in peaks], [m.peaks[letter] / scale / unit for m in peaks]
-                chart.marks.append(ChartPoints(x, y, "pick", symbol=_SYMBOLS[style], subjects=[m.pick for m in peaks]))
+                chart.elements.append(
+                    ChartPoints(x, y, "pick", symbol=_SYMBOLS[style], targets=[m.pick for m in peaks])
+                )
         by_component.append(chart)
     return by_component
 
@@ -167,7 +169,10 @@ def _scales_of_picks(
                 predicted = float(np.interp(m.distance_deg, curve.distance_deg, getattr(curve, name)))
                 pairs[_colour_of(curve)].append((predicted, m.peaks[letter]))
     amplitudes = {colour: np.nan_to_num(rows).reshape(-1, 2) for colour, rows in pairs.items()}
-    return {colour: fit_scale(rows[:, 0], rows[:, 1], np.ones(len(rows))) for colour, rows in amplitudes.items()}
+    return {
+        colour: median_amplitude_ratio(rows[:, 0], rows[:, 1], np.ones(len(rows)))
+        for colour, rows in amplitudes.items()
+    }
 
 
 def ps_sp_ratios(ps: DistanceCurve, sp: DistanceCurve) -> dict[str, FloatArray]:
@@ -176,20 +181,20 @@ def ps_sp_ratios(ps: DistanceCurve, sp: DistanceCurve) -> dict[str, FloatArray]:
         return {name: getattr(ps, name) / getattr(sp, name) for name in ("horizontal", "vertical")}
 
 
-def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: Axis) -> Chart:
+def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: DistanceAxis) -> Chart:
     x = ps.distance_deg * axis.per_deg
-    chart = Chart(y_label="PS / SP", title="PS against SP", log_y=True, level_at=1.0, y_range=(0.03, 30))
+    chart = Chart(y_label="PS / SP", title="PS against SP", log_y=True, horizontal_line_y=1.0, y_range=(0.03, 30))
     for style, (name, ratio) in enumerate(ps_sp_ratios(ps, sp).items()):
-        chart.marks.append(Line(x, ratio, "ink", name, style))
+        chart.elements.append(ChartLine(x, ratio, "ink", name, style))
     return chart
 
 
-def _incidence_charts(curves: Sequence[DistanceCurve], axis: Axis) -> list[Chart]:
+def _incidence_charts(curves: Sequence[DistanceCurve], axis: DistanceAxis) -> list[Chart]:
     angles = Chart(y_label="incidence, degrees", title="Angle of incidence", y_range=(0, 90))
     rates = Chart(y_label="degrees lost per degree", title="Its rate of change", log_y=True)
     for curve in curves:
         x, colour = curve.distance_deg * axis.per_deg, _colour_of(curve)
-        angles.marks.append(Line(x, curve.incidence_deg, colour, curve.phase))
-        angles.marks.append(Line(x, curve.apparent_incidence_deg, colour, f"{curve.phase} apparent", style=1))
-        rates.marks.append(Line(x, np.maximum(np.abs(curve.incidence_rate), 1e-3), colour, curve.phase))
+        angles.elements.append(ChartLine(x, curve.incidence_deg, colour, curve.phase))
+        angles.elements.append(ChartLine(x, curve.apparent_incidence_deg, colour, f"{curve.phase} apparent", style=1))
+        rates.elements.append(ChartLine(x, np.maximum(np.abs(curve.incidence_rate), 1e-3), colour, curve.phase))
     return [angles, rates]

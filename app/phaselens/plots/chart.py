@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class ChartLine:
     """A curve on a chart."""
 
     x: ArrayLike
     y: ArrayLike
     """The y values. A NaN breaks the line."""
-    ink: str = "ink"
+    colour: str = "ink"
     """The colour: P, SV or SH, or the name of another of the theme's colours."""
     label: str = ""
     style: int = 0
@@ -30,24 +30,24 @@ class ChartPoints:
 
     x: ArrayLike
     y: ArrayLike
-    ink: str = "ink"
+    colour: str = "ink"
     label: str = ""
     symbol: str = "o"
     """The marker's shape, as pyqtgraph names it: o, s, t1 (a triangle), d, x or star."""
     size: float = 7
     hollow: bool = False
-    subjects: Sequence[Any] = ()
+    targets: Sequence[Any] = ()
     """The object that each point stands for, such as a pick, which a click on the point selects."""
 
 
 @dataclass(frozen=True, slots=True)
-class Words:
+class ChartLabel:
     """A text label, centred above or below a point of a chart."""
 
     x: float
     y: float
     text: str
-    ink: str = "quiet"
+    colour: str = "quiet"
     below: bool = False
 
 
@@ -57,7 +57,7 @@ class Chart:
 
     x_label: str = ""
     y_label: str = ""
-    marks: list[Line | ChartPoints | Words] = field(default_factory=list)
+    elements: list[ChartLine | ChartPoints | ChartLabel] = field(default_factory=list)
     title: str = ""
     always_show_title: bool = False
     """Whether the title is shown in a panel too, and not only in a figure."""
@@ -66,13 +66,13 @@ class Chart:
     log_y: bool = False
     invert_y: bool = False
     """Whether y increases downwards."""
-    equal: bool = False
+    equal_aspect: bool = False
     """Whether one unit is equally long on both axes."""
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     vertical_line_x: float | None = None
     """The x of a vertical line, which marks the selected station or the cursor."""
-    level_at: float | None = None
+    horizontal_line_y: float | None = None
     """The y of a horizontal reference line."""
     image: tuple[ArrayLike, tuple[float, float, float, float]] | None = None
     """A background image of values from 0 to 1, indexed by x and y, with its left, bottom, width and height."""

@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from phaselens.plots.chart import Chart, Line
+from phaselens.plots.chart import Chart, ChartLine
 from phaselens_engine import Boundary, Coefficients
 
 
@@ -22,7 +22,7 @@ def coefficient_charts(boundary: Boundary, arriving: str, coefficients: Coeffici
             label, colour, style = f"{outgoing} {wave}", "ink", 2 + (wave == "up")
         else:
             label, colour, style = f"{outgoing} {wave.upper()}", wave.upper(), int(outgoing == "transmitted")
-        modulus.marks.append(Line(coefficients.angle_deg, np.abs(coefficient), colour, label, style))
+        modulus.elements.append(ChartLine(coefficients.angle_deg, np.abs(coefficient), colour, label, style))
         phase_deg = np.degrees(np.angle(coefficient + 1e-12j))
-        phase.marks.append(Line(coefficients.angle_deg, phase_deg, colour, style=style))
+        phase.elements.append(ChartLine(coefficients.angle_deg, phase_deg, colour, style=style))
     return [modulus, phase]

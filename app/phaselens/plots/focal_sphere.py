@@ -5,8 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from phaselens.core.events.mechanisms import FirstMotion, misfitting
-from phaselens.plots.chart import Chart, ChartPoints, Line, Words
+from phaselens.core.events.mechanisms import FirstMotion, misfitting_motions
+from phaselens.plots.chart import Chart, ChartLabel, ChartLine, ChartPoints
 from phaselens_engine.amplitudes import fault_vectors, moment_tensor, radiation_pattern
 from phaselens_engine.arrays import BoolArray, FloatArray
 
@@ -46,14 +46,14 @@ def _chart(
     # A ray that is too steep for the picture stands on its rim.
     x, y = np.array([x, y]) * np.minimum(1, rim / np.maximum(np.hypot(x, y), 1e-9))
     title = f"Extended distance: cot(take-off), {rim:.1f} at the rim" if extended else "Equal area"
-    chart, angle = Chart(title=title, equal=True, always_show_title=True), np.linspace(0, 2 * np.pi, 181)
+    chart, angle = Chart(title=title, equal_aspect=True, always_show_title=True), np.linspace(0, 2 * np.pi, 181)
     if mechanism:
         chart.image = (0.4 * _is_compressional(mechanism, rim, extended), (-rim, -rim, 2 * rim, 2 * rim))
     for plane in alternatives:
-        chart.marks.append(Line(*_nodal_lines(plane, extended, rim), "quiet", width=0.5, is_guide=True))
-    chart.marks += [Line(rim * np.sin(angle), rim * np.cos(angle), "quiet", width=1), Words(0, rim, "N")]
-    misfits = misfitting(motions, mechanism) if mechanism else []
-    chart.marks += _polarity_points(motions, x, y, misfits, labelled=not extended)
+        chart.elements.append(ChartLine(*_nodal_lines(plane, extended, rim), "quiet", width=0.5, is_guide=True))
+    chart.elements += [ChartLine(rim * np.sin(angle), rim * np.cos(angle), "quiet", width=1), ChartLabel(0, rim, "N")]
+    misfits = misfitting_motions(motions, mechanism) if mechanism else []
+    chart.elements += _polarity_points(motions, x, y, misfits, labelled=not extended)
     return chart
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from phaselens.plots.chart import Chart, Line, Words
+from phaselens.plots.chart import Chart, ChartLabel, ChartLine
 from phaselens_engine.arrays import FloatArray
 
 _HEIGHT = 0.13
@@ -15,7 +15,7 @@ _LETTER_WIDTH = 0.025
 
 def label_curves(chart: Chart) -> None:
     """Move each curve's label to just above or below it, where it is farthest from the other curves and labels."""
-    lines = [element for element in chart.marks if isinstance(element, Line) and element.label]
+    lines = [element for element in chart.elements if isinstance(element, ChartLine) and element.label]
     curves = _normalised_points(chart, lines)
     obstacles = [curve[:, np.isfinite(curve).all(axis=0)] for curve in curves]
     for index, (line, curve) in enumerate(zip(lines, curves, strict=True)):
@@ -30,8 +30,8 @@ def label_curves(chart: Chart) -> None:
         best = int((np.minimum(from_others, 2.5) + 4 * np.minimum(from_itself, 1) - 9 * is_off_chart).argmax())
         is_below, point = divmod(best, len(inside))
         x, y = (float(np.asarray(values)[inside[point]]) for values in (line.x, line.y))
-        chart.marks[next(n for n, element in enumerate(chart.marks) if element is line)] = replace(line, label="")
-        chart.marks.append(Words(x, y, line.label, line.ink, bool(is_below)))
+        chart.elements[next(n for n, element in enumerate(chart.elements) if element is line)] = replace(line, label="")
+        chart.elements.append(ChartLabel(x, y, line.label, line.colour, bool(is_below)))
         corners = np.array([[-1, 0, 1, -1, 0, 1], [-1, -1, -1, 1, 1, 1]]) * np.array([[half_width], [_HEIGHT / 2]])
         obstacles.append(centres[:, best, None] + corners)
 
@@ -42,7 +42,7 @@ def _clearance(centres: FloatArray, points: FloatArray, half_width: float) -> Fl
     return np.asarray(apart.max(axis=0).min(axis=1))
 
 
-def _normalised_points(chart: Chart, lines: list[Line]) -> list[FloatArray]:
+def _normalised_points(chart: Chart, lines: list[ChartLine]) -> list[FloatArray]:
     """Return each line's points as fractions of the chart's width and height."""
 
     def scaled(y: FloatArray) -> FloatArray:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phaselens.core.times import from_seconds
-from phaselens.plots.chart import Chart, ChartPoints, Line, Words
-from phaselens.processing.ground_motion import resampled
-from phaselens.processing.marks import Mark
-from phaselens.processing.predictions import Expected
-from phaselens.processing.processing import Trace
+from phaselens.core.times import seconds_to_ns
+from phaselens.plots.chart import Chart, ChartLabel, ChartLine, ChartPoints
+from phaselens.processing.prediction.markers import ArrivalMarker
+from phaselens.processing.prediction.travel_times import PredictedRays
+from phaselens.processing.traces.resampling import resampled
+from phaselens.processing.traces.trace import Trace
 from phaselens_engine.arrays import FloatArray
 
 _POINTS = 151
@@ -50,14 +50,14 @@ def motion_charts(
 
     The traces are Z, N and E if the sensor `is_oriented`, and then the map view has north up and east to the right.
     """
-    motion = resampled(traces, time_ns - from_seconds(0.1 * length_s), 1.1 * length_s / (_POINTS - 1), _POINTS)
+    motion = resampled(traces, time_ns - seconds_to_ns(0.1 * length_s), 1.1 * length_s / (_POINTS - 1), _POINTS)
     motion /= np.nanmax(np.linalg.norm(np.nan_to_num(motion), axis=0), initial=1e-300)
     verticals, horizontals = [], []
     for trace, row in zip(traces, motion, strict=True):
-        if trace.lane.direction and trace.lane.direction[0] > 0.9:
-            verticals.append(_MotionAxis(trace.lane.label, "up", row))
+        if trace.component.direction and trace.component.direction[0] > 0.9:
+            verticals.append(_MotionAxis(trace.component.label, "up", row))
         else:
-            horizontals.append(_MotionAxis(trace.lane.label, trace.lane.label, row))
+            horizontals.append(_MotionAxis(trace.component.label, trace.component.label, row))
     if is_oriented and [axis.name for axis in horizontals] == ["N", "E"]:
         return _oriented_charts(verticals, horizontals[0].motion, horizontals[1].motion, back_azimuth_deg, predicted)
     charts = [_chart(horizontals[0], up) for up in verticals if horizontals]
@@ -85,15 +85,17 @@ def _oriented_charts(
         horizontal = _MotionAxis("horizontal", f"towards {axis_deg or 0}°", forward)
     else:
         horizontal = _MotionAxis("R", "R, away from the source", forward)
-        map_view.marks.append(Words(-0.9 * ahead_east, -0.9 * ahead_north, "source", below=ahead_north > 0))
+        map_view.elements.append(ChartLabel(-0.9 * ahead_east, -0.9 * ahead_north, "source", below=ahead_north > 0))
     side_views = [_chart(horizontal, up) for up in verticals]
     if predicted:
         phase, colour, up, radial, has_sh = predicted
         for chart in side_views:
-            chart.marks.insert(0, Line(radial, up, colour, phase, width=3))
-        map_view.marks.insert(0, Line(radial * ahead_east, radial * ahead_north, colour, width=3))
+            chart.elements.insert(0, ChartLine(radial, up, colour, phase, width=3))
+        map_view.elements.insert(0, ChartLine(radial * ahead_east, radial * ahead_north, colour, width=3))
         if has_sh:
-            map_view.marks.insert(0, Line([-ahead_north, ahead_north], [ahead_east, -ahead_east], "SH", "SH", width=3))
+            map_view.elements.insert(
+                0, ChartLine([-ahead_north, ahead_north], [ahead_east, -ahead_east], "SH", "SH", width=3)
+            )
     return [*side_views, map_view]
 
 
@@ -104,21 +106,25 @@ def _main_axis_deg(north: FloatArray, east: FloatArray) -> int | None:
 
 
 def _chart(right: _MotionAxis, up: _MotionAxis, title_suffix: str = "") -> Chart:
-    elements: list[Line | ChartPoints | Words] = [
-        Line([0, 0], _LIMITS, "rule", width=1),
-        Line(right.motion, up.motion, "trace", width=1),
+    elements: list[ChartLine | ChartPoints | ChartLabel] = [
+        ChartLine([0, 0], _LIMITS, "rule", width=1),
+        ChartLine(right.motion, up.motion, "trace", width=1),
         ChartPoints([right.motion[_CURSOR_POINT]], [up.motion[_CURSOR_POINT]], "pick", size=6),
     ]
     title = f"{up.name} against {right.name}{title_suffix}"
-    chart = Chart(right.label, up.label, elements, title, always_show_title=True, equal=True, level_at=0)
+    chart = Chart(
+        right.label, up.label, elements, title, always_show_title=True, equal_aspect=True, horizontal_line_y=0
+    )
     chart.x_range = chart.y_range = _LIMITS
     return chart
 
 
-def predicted_motion(rays: Expected, marker: Mark) -> PredictedMotion | None:
+def predicted_motion(rays: PredictedRays, marker: ArrivalMarker) -> PredictedMotion | None:
     """Return the particle motion of a predicted arrival, or None for a surface wave."""
     motion = np.nan_to_num(rays.surface_motion(marker.row))
     if not motion[:2].any():
         return None
     up, radial = (motion[:2, None] * np.exp(1j * np.linspace(0, 2 * np.pi, 61))).real / np.linalg.norm(motion[:2])
-    return PredictedMotion(marker.phase, "P" if rays.group[marker.row] == 0 else "SV", up, radial, bool(motion[2]))
+    return PredictedMotion(
+        marker.phase, "P" if rays.source_wave[marker.row] == 0 else "SV", up, radial, bool(motion[2])
+    )

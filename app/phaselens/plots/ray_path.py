@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from phaselens.plots.chart import Chart, ChartPoints, Line
+from phaselens.plots.chart import Chart, ChartLine, ChartPoints
 from phaselens_engine import Arrivals, EarthModel, EngineError
 from phaselens_engine.arrays import FloatArray
 
@@ -25,17 +25,19 @@ def path_chart(model: EarthModel, rays: Arrivals, row: int, *, as_sh: bool) -> t
         angle, radius_km = np.radians(distance_deg - rays.distance_deg[row] / 2), model.radius_km - depth_km
         return radius_km * np.sin(angle), radius_km * np.cos(angle)
 
-    chart = Chart(equal=True) if curved else Chart("distance, km", "depth, km", invert_y=True)
+    chart = Chart(equal_aspect=True) if curved else Chart("distance, km", "depth, km", invert_y=True)
     span_deg = np.linspace(0, 360, 361) if curved else np.array([-0.2, 1.2]) * max(end_deg, 0.01)
     for depth_km in (0.0, *model.discontinuities_km):
         if depth_km == 0 or depth_km > 300 or not curved:
             colour = "quiet" if depth_km in _main_depths_km(model) else "rule"
-            chart.marks.append(Line(*point(span_deg, np.full(len(span_deg), depth_km)), colour, width=1, is_guide=True))
+            chart.elements.append(
+                ChartLine(*point(span_deg, np.full(len(span_deg), depth_km)), colour, width=1, is_guide=True)
+            )
     for leg in legs:
         colour = "P" if leg.wave == "P" else "SH" if as_sh else "SV"
-        chart.marks.append(Line(*point(leg.distance_deg, leg.depth_km), colour, width=2))
-    chart.marks.append(ChartPoints(*point(np.zeros(1), legs[0].depth_km[:1]), symbol="star", size=15))
-    chart.marks.append(ChartPoints(*point(np.array([end_deg]), np.zeros(1)), symbol="t", size=11))
+        chart.elements.append(ChartLine(*point(leg.distance_deg, leg.depth_km), colour, width=2))
+    chart.elements.append(ChartPoints(*point(np.zeros(1), legs[0].depth_km[:1]), symbol="star", size=15))
+    chart.elements.append(ChartPoints(*point(np.array([end_deg]), np.zeros(1)), symbol="t", size=11))
     return chart, deepest_km
 
 

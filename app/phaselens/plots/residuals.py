@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from phaselens.core.events.picks import Pick
-from phaselens.plots.chart import Chart, ChartPoints, Line
+from phaselens.core.events import Pick
+from phaselens.plots.chart import Chart, ChartLine, ChartPoints
 from phaselens.processing.context import EventContext
 from phaselens.processing.residuals import Residual, residuals, wadati
-from phaselens_engine.earth import Separation
+from phaselens_engine.earth import DistanceAzimuth
 from phaselens_engine.source import Ellipse
 
 _KM_PER_UNIT = {"m": 0.001, "km": 1.0}
@@ -18,8 +18,8 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
     """Return the four charts of an event's residuals, with the selected pick and station marked."""
     pick_residuals = residuals(context)
     unit = _unit_for([*(residual.separation for residual in pick_residuals), *_separations(context).values()])
-    by_distance = Chart(f"distance, {unit}", "residual, s", level_at=0.0)
-    by_azimuth = Chart("azimuth, degrees", "residual, s", level_at=0.0, x_range=(-8, 368))
+    by_distance = Chart(f"distance, {unit}", "residual, s", horizontal_line_y=0.0)
+    by_azimuth = Chart("azimuth, degrees", "residual, s", horizontal_line_y=0.0, x_range=(-8, 368))
     for chart in (by_distance, by_azimuth):
         series = (
             ("P", "P", "o", 7, [r for r in pick_residuals if not _arrives_as_s(r.pick)]),
@@ -30,16 +30,16 @@ def residual_charts(context: EventContext, current: Pick | None, station_id: str
         for label, colour, symbol, size, members in (row for row in series if row[-1]):
             x = [_distance(r.separation, unit) if chart is by_distance else r.separation.azimuth_deg for r in members]
             y = [r.seconds for r in members]
-            chart.marks.append(ChartPoints(x, y, colour, label, symbol, size, size > 7, [r.pick for r in members]))
+            chart.elements.append(ChartPoints(x, y, colour, label, symbol, size, size > 7, [r.pick for r in members]))
     return [by_distance, by_azimuth, _wadati_chart(context), _station_map(context, pick_residuals, unit, station_id)]
 
 
-def _unit_for(separations: list[Separation]) -> str:
+def _unit_for(separations: list[DistanceAzimuth]) -> str:
     farthest_km = max((separation.distance_km for separation in separations), default=1.0)
     return "m" if farthest_km < 1 else "km" if farthest_km < 1500 else "degrees"
 
 
-def _distance(separation: Separation, unit: str) -> float:
+def _distance(separation: DistanceAzimuth, unit: str) -> float:
     return separation.distance_deg if unit == "degrees" else separation.distance_km / _KM_PER_UNIT[unit]
 
 
@@ -47,7 +47,7 @@ def _arrives_as_s(pick: Pick) -> bool:
     return pick.phase.rstrip("abcdfgin'*0123456789").endswith(("S", "L"))
 
 
-def _separations(context: EventContext) -> dict[str, Separation]:
+def _separations(context: EventContext) -> dict[str, DistanceAzimuth]:
     return context.predictions.separations if context.predictions else {}
 
 
@@ -57,21 +57,21 @@ def _wadati_chart(context: EventContext) -> Chart:
     chart = Chart("P time, s", "S − P, s")
     if line:
         (slope, intercept), ends = line, np.array([p_s.min(), p_s.max()])
-        chart.marks.append(Line(ends, slope * ends + intercept, "quiet", f"vp/vs {1 + slope:.2f}"))
-    chart.marks.append(ChartPoints(p_s, s_minus_p, "SV", "" if line else "Wadati", "s", subjects=picks))
+        chart.elements.append(ChartLine(ends, slope * ends + intercept, "quiet", f"vp/vs {1 + slope:.2f}"))
+    chart.elements.append(ChartPoints(p_s, s_minus_p, "SV", "" if line else "Wadati", "s", targets=picks))
     return chart
 
 
 def _station_map(context: EventContext, pick_residuals: list[Residual], unit: str, station_id: str) -> Chart:
     """Return the stations at their true distances and azimuths from the epicentre, with its error ellipse."""
 
-    def position(separation: Separation) -> tuple[float, float]:
+    def position(separation: DistanceAzimuth) -> tuple[float, float]:
         distance, azimuth = _distance(separation, unit), math.radians(separation.azimuth_deg)
         return distance * math.sin(azimuth), distance * math.cos(azimuth)
 
-    chart, separations = Chart(f"east, {unit}", f"north, {unit}", equal=True), _separations(context)
-    picked = {context.place_key(r.pick) for r in pick_residuals}
-    with_outlier = {context.place_key(r.pick) for r in pick_residuals if r.is_outlier}
+    chart, separations = Chart(f"east, {unit}", f"north, {unit}", equal_aspect=True), _separations(context)
+    picked = {context.station_id_of(r.pick) for r in pick_residuals}
+    with_outlier = {context.station_id_of(r.pick) for r in pick_residuals if r.is_outlier}
     for colour, label, keys in (
         ("ink", "picked", picked - with_outlier),
         ("warning", "", with_outlier),
@@ -80,18 +80,18 @@ def _station_map(context: EventContext, pick_residuals: list[Residual], unit: st
         if keys:
             x, y = zip(*(position(separations[key]) for key in keys), strict=True)
             targets = [key if key in context.stations else None for key in keys]
-            chart.marks.append(ChartPoints(x, y, colour, label, "t1", 9, colour == "quiet", targets))
+            chart.elements.append(ChartPoints(x, y, colour, label, "t1", 9, colour == "quiet", targets))
     if separation := separations.get(station_id):
         east, north = position(separation)
-        chart.marks.append(ChartPoints([east], [north], "ink", station_id.rpartition(".")[2], "d", 19, True))
-    chart.marks.append(ChartPoints([0], [0], "pick", symbol="star", size=13))
-    if context.solution and (quality := context.solution.quality) and quality.ellipse:
-        chart.marks.append(_ellipse_line(quality.ellipse, _KM_PER_UNIT.get(unit, context.model.km_per_deg)))
+        chart.elements.append(ChartPoints([east], [north], "ink", station_id.rpartition(".")[2], "d", 19, True))
+    chart.elements.append(ChartPoints([0], [0], "pick", symbol="star", size=13))
+    if context.own_origin and (quality := context.own_origin.quality) and quality.ellipse:
+        chart.elements.append(_ellipse_line(quality.ellipse, _KM_PER_UNIT.get(unit, context.model.km_per_deg)))
     return chart
 
 
-def _ellipse_line(ellipse: Ellipse, km_per_unit: float) -> Line:
+def _ellipse_line(ellipse: Ellipse, km_per_unit: float) -> ChartLine:
     angle = np.linspace(0, 2 * np.pi, 60)
     unrotated = ellipse.major_km * np.cos(angle) + 1j * ellipse.minor_km * np.sin(angle)
     north_and_east = unrotated * np.exp(1j * np.radians(ellipse.azimuth_deg)) / km_per_unit
-    return Line(north_and_east.imag, north_and_east.real, "pick", width=1)
+    return ChartLine(north_and_east.imag, north_and_east.real, "pick", width=1)

@@ -6,31 +6,32 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import Items
-from phaselens.core.events.magnitudes import Amplitude
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Amplitude, Event, Items, Origin, Pick
 from phaselens.core.events.out_of_date import OutOfDate, out_of_date, preferred_out_of_date
-from phaselens.core.events.picks import Pick
 from phaselens.core.filters import Filter
 from phaselens.core.memo import Memo
 from phaselens.core.stations import Sensor, StationCorrection, Stations
-from phaselens.core.times import NS, date_and_time, from_seconds, to_microsecond
+from phaselens.core.times import NS_PER_S, format_date_time, round_to_microsecond, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
 from phaselens.io import regions
 from phaselens.io.loading import Records, read_records
 from phaselens.jobs import Progress, no_progress
-from phaselens.processing.cache import TraceCache
+from phaselens.processing.distance_ranges import DistanceRange, default_filter, distance_range_at
 from phaselens.processing.event_stations import EventStations
-from phaselens.processing.lanes import Lanes
 from phaselens.processing.models import choice_of_models, listed_time_ns, located_model, model_for
-from phaselens.processing.predictions import FIRST_ARRIVALS, Predictions, separation_of, timed_by_picks
-from phaselens.processing.ranges import Range, first_filter, range_at
-from phaselens.processing.synthesis import Synthesis
+from phaselens.processing.prediction.synthesizer import Synthesizer
+from phaselens.processing.prediction.travel_times import (
+    FIRST_ARRIVALS,
+    Predictions,
+    origin_timed_by_picks,
+    separation_of,
+)
+from phaselens.processing.traces.cache import TraceCache
+from phaselens.processing.traces.components import ComponentSet
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel
 from phaselens_engine.caching import cached_property
-from phaselens_engine.earth import Separation
+from phaselens_engine.earth import DistanceAzimuth
 
 T = TypeVar("T")
 _NO_WAVEFORMS = Waveforms()
@@ -57,9 +58,9 @@ class _FixedOptions:
 def event_title(event: Event, station_ids: Sequence[str] = ()) -> str:
     """Return an event's time, its magnitude in the input, and its region or else its first stations."""
     stations = ", ".join(station_ids[:2]) + ("…" if len(station_ids) > 2 else "")
-    place = regions.named(event.region, event.origin or event.provenance.epicentre) or stations
+    place = regions.event_label(event.region, event.origin or event.provenance.epicentre) or stations
     magnitude = "" if event.folder.magnitude is None else f"M{event.folder.magnitude:.1f}"
-    return "  ".join(filter(None, [date_and_time(event.time_ns), magnitude, place]))
+    return "  ".join(filter(None, [format_date_time(event.time_ns), magnitude, place]))
 
 
 class EventContext:
@@ -158,7 +159,7 @@ class EventContext:
         return self.event.origin.id if self.event.origin else ""
 
     @property
-    def solution(self) -> Origin | None:
+    def own_origin(self) -> Origin | None:
         """Return the preferred origin if it was located or typed in Phaselens, and not read from the input."""
         origin = self.event.origin
         return origin if origin and not origin.imported else None
@@ -174,7 +175,7 @@ class EventContext:
         return self.event.mechanism.values if self.event.mechanism else None
 
     @property
-    def zero_ns(self) -> int:
+    def reference_ns(self) -> int:
         """Return the time from which travel times and the time axis count."""
         return self.event.time_ns
 
@@ -198,7 +199,10 @@ class EventContext:
         latest_ns = max(
             (getattr(i, "created_ns", 0) for i in self.items.values() if not isinstance(i, Pick)), default=0
         )
-        return {"author": self.settings.author, "created_ns": max(to_microsecond(time.time_ns()), latest_ns + 1000)}
+        return {
+            "author": self.settings.author,
+            "created_ns": max(round_to_microsecond(time.time_ns()), latest_ns + 1000),
+        }
 
     # The model and its predictions
 
@@ -229,26 +233,26 @@ class EventContext:
         origin, epicentre, network, model = self.origin, self.event.provenance.epicentre, self.network, self.model
         if origin is None and epicentre:
             picks = [(network.sensor_key(pick.channel), pick) for pick in self.event.picks if pick.is_usable]
-            origin = timed_by_picks(model, epicentre, network.places, picks)
+            origin = origin_timed_by_picks(model, epicentre, network.coordinates, picks)
         if origin is None:
             return None
         trial = origin if self.options.depth_km is None else replace(origin, depth_km=self.options.depth_km)
         mechanism = self.mechanism if self.options.use_mechanism else None
         # Most edits leave these as they are, and so keep the rays that have been traced.
-        inputs: Hashable = (model, trial, mechanism, len(network.places))
-        return self.memo("predictions", inputs, lambda: Predictions(model, trial, network.places, mechanism))
+        inputs: Hashable = (model, trial, mechanism, len(network.coordinates))
+        return self.memo("predictions", inputs, lambda: Predictions(model, trial, network.coordinates, mechanism))
 
     @property
-    def synthesis(self) -> Synthesis | None:
+    def synthesis(self) -> Synthesizer | None:
         """Return the source's predicted wavefield; None without a mechanism, or while that is switched off."""
         predictions, source, magnitude = self.predictions, self.event.point_source, self.magnitude
         if predictions is None or source is None or predictions.mechanism is None:
             return None
-        origin, places, depth_km = self.origin or predictions.origin, self.network.places, self.options.depth_km
+        origin, places, depth_km = self.origin or predictions.origin, self.network.coordinates, self.options.depth_km
         return self.memo(
             "synthesis",
             (predictions, source, magnitude),
-            lambda: Synthesis(predictions.model, source, origin, places, magnitude, depth_km),
+            lambda: Synthesizer(predictions.model, source, origin, places, magnitude, depth_km),
         )
 
     # Picks
@@ -260,7 +264,7 @@ class EventContext:
         return self._network
 
     def _add_places(self) -> None:
-        self._network.add_places_of((*self.event.picks, *self.event.amplitudes))
+        self._network.add_coordinates_of((*self.event.picks, *self.event.amplitudes))
 
     @property
     def picks_by_station(self) -> dict[str, list[Pick]]:
@@ -281,13 +285,13 @@ class EventContext:
         """Return the origins of the other earthquakes whose waves may be in the records, with their magnitudes."""
         return dict(self.record_index.other_origins)
 
-    def station_of(self, reading: Pick | Amplitude) -> str:
+    def recorded_station_of(self, reading: Pick | Amplitude) -> str:
         """Return the NET.STA of the records that a pick or an amplitude is on, or nothing if there are none."""
-        return self._network.station_of(reading.channel)
+        return self._network.recorded_station_of(reading.channel)
 
-    def place_key(self, reading: Pick | Amplitude) -> str:
+    def station_id_of(self, reading: Pick | Amplitude) -> str:
         """Return the NET.STA of a pick or an amplitude, whether or not its station has records."""
-        return self._network.place_key(reading.channel)
+        return self._network.station_id_of(reading.channel)
 
     def residual_s(self, pick: Pick) -> float | None:
         """Return a pick's time minus the predicted time of its phase, if there is one."""
@@ -296,14 +300,14 @@ class EventContext:
 
     # One station
 
-    def distance_azimuth(self, station_id: str) -> Separation | None:
+    def distance_azimuth(self, station_id: str) -> DistanceAzimuth | None:
         """Return the distance and the azimuths between the epicentre and a station, if both are known."""
         if predictions := self.predictions:
             return predictions.separations.get(station_id)
-        epicentre, place = self.event.provenance.epicentre, self.network.places.get(station_id)
+        epicentre, place = self.event.provenance.epicentre, self.network.coordinates.get(station_id)
         return separation_of(epicentre, place) if epicentre and place else None
 
-    def first_ns(self, station_id: str, *phases: str) -> int | None:
+    def first_arrival_ns(self, station_id: str, *phases: str) -> int | None:
         """Return the predicted time of the earliest of these phases, or of the very first arrival."""
         predictions = self.predictions
         return predictions.first_ns(station_id, *(phases or FIRST_ARRIVALS)) if predictions else None
@@ -313,21 +317,21 @@ class EventContext:
         sensors, chosen = self.stations[station_id].sensors, dict(self.options.sensors).get(station_id)
         return next((sensor for sensor in sensors if sensor.name == chosen), sensors[0])
 
-    def range(self, station_id: str) -> Range:
+    def distance_range(self, station_id: str) -> DistanceRange:
         """Return the range of distance in which a station lies, such as local or teleseismic."""
         path = self.distance_azimuth(station_id)
-        return range_at(path.distance_deg if path else None, self.sensor(station_id).rate_hz)
+        return distance_range_at(path.distance_deg if path else None, self.sensor(station_id).rate_hz)
 
-    def suited_filter(self, station_id: str) -> Filter:
+    def default_filter_at(self, station_id: str) -> Filter:
         """Return the default filter for a station's distance and sensor, and the event's magnitude."""
         path = self.distance_azimuth(station_id)
-        return first_filter(path.distance_deg if path else None, self.magnitude, self.sensor(station_id))
+        return default_filter(path.distance_deg if path else None, self.magnitude, self.sensor(station_id))
 
-    def lanes(self, station_id: str, rotation: str = "ZNE") -> Lanes:
+    def components(self, station_id: str, rotation: str = "ZNE") -> ComponentSet:
         """Return the components of a station's chosen sensor in the rotation ZNE, ZRT or LQT."""
         path, predictions = self.distance_azimuth(station_id), self.predictions
         incidence_deg = predictions.apparent_incidence_deg(station_id) if predictions and rotation == "LQT" else None
-        return self._traces.lanes(
+        return self._traces.components(
             self.sensor(station_id), rotation, path.back_azimuth_deg if path else None, incidence_deg
         )
 
@@ -349,7 +353,7 @@ class EventContext:
     @property
     def default_filter(self) -> Filter | None:
         """Return the filter that suits the typical station."""
-        return self.suited_filter(self.typical_station) if self.stations else None
+        return self.default_filter_at(self.typical_station) if self.stations else None
 
     @cached_property
     def focus_ns(self) -> tuple[int, int] | None:
@@ -361,24 +365,24 @@ class EventContext:
         ]
         if not (times_ns and self.stations):
             return None
-        is_local = self.range(self.typical_station).name == "local"
-        unit_ns, (first_ns, last_ns) = NS * (10 if is_local else 60), self.sensor(self.typical_station).span_ns
+        is_local = self.distance_range(self.typical_station).name == "local"
+        unit_ns, (first_ns, last_ns) = NS_PER_S * (10 if is_local else 60), self.sensor(self.typical_station).span_ns
         start_ns, end_ns = min(times_ns) - unit_ns, max(max(times_ns) + 2 * unit_ns, min(times_ns) + 5 * unit_ns)
         # Far from an origin alone, the waves may come at any time after it.
         is_useful = last_ns - first_ns > 5 * (end_ns - start_ns) and (len(times_ns) > 1 or not origin or is_local)
         return (start_ns, end_ns) if own_start_ns is not None or is_useful else None
 
-    def home_window_ns(self, station_id: str) -> tuple[int, int]:
+    def default_window_ns(self, station_id: str) -> tuple[int, int]:
         """Return a station's default time window: from the first arrival to the last main one, within the record."""
         start_ns, end_ns = self.sensor(station_id).span_ns
-        distance_range, first_ns = self.range(station_id), self.first_ns(station_id)
+        distance_range, first_ns = self.distance_range(station_id), self.first_arrival_ns(station_id)
         if first_ns is not None:
-            last_ns = max(self.first_ns(station_id, phase) or first_ns for phase in distance_range.last_phases)
-            span_s = max((last_ns - first_ns) / NS, 2.0)
-            low = max(start_ns, first_ns - from_seconds(distance_range.before * span_s))
-            high = min(end_ns, first_ns + from_seconds((1 + distance_range.after) * span_s))
-            if high - low > min(0.1 * span_s * NS, (end_ns - start_ns) / 2):
+            last_ns = max(self.first_arrival_ns(station_id, phase) or first_ns for phase in distance_range.last_phases)
+            span_s = max((last_ns - first_ns) / NS_PER_S, 2.0)
+            low = max(start_ns, first_ns - seconds_to_ns(distance_range.margin_before * span_s))
+            high = min(end_ns, first_ns + seconds_to_ns((1 + distance_range.margin_after) * span_s))
+            if high - low > min(0.1 * span_s * NS_PER_S, (end_ns - start_ns) / 2):
                 return low, high
-        if self.focus_ns and self.focus_ns[0] < end_ns - NS and start_ns + NS < self.focus_ns[1]:
+        if self.focus_ns and self.focus_ns[0] < end_ns - NS_PER_S and start_ns + NS_PER_S < self.focus_ns[1]:
             return max(start_ns, self.focus_ns[0]), min(end_ns, self.focus_ns[1])
-        return start_ns, max(end_ns, start_ns + NS)
+        return start_ns, max(end_ns, start_ns + NS_PER_S)

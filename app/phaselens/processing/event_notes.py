@@ -1,12 +1,12 @@
 """The notes on one event: all that was skipped, assumed, changed or missing."""
 
 from phaselens.core.notes import Note
-from phaselens.core.times import clock
+from phaselens.core.times import format_time_of_day
 from phaselens.processing.context import EventContext
 from phaselens.processing.models import model_notes
-from phaselens.processing.predictions import DEPTH_IF_UNKNOWN_KM
-from phaselens.processing.processing import response_notes
-from phaselens.processing.quality import mask_notes
+from phaselens.processing.prediction.travel_times import DEPTH_IF_UNKNOWN_KM
+from phaselens.processing.traces.quality import mask_notes
+from phaselens.processing.traces.trace import response_notes
 from phaselens_engine.source import notes_on_speeds
 
 
@@ -55,7 +55,11 @@ def _notes_on_the_origin(context: EventContext) -> list[Note]:
         text = f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"
         return [Note("assumed", text)] if origin.depth_km is None else []
     if predictions := context.predictions:
-        return [Note("assumed", f"the picks give the epicentre a time of {clock(predictions.origin.time_ns, 2)}")]
+        return [
+            Note(
+                "assumed", f"the picks give the epicentre a time of {format_time_of_day(predictions.origin.time_ns, 2)}"
+            )
+        ]
     return [Note("missing", f"no origin{' time' if context.event.provenance.epicentre else ''}, so no predictions")]
 
 

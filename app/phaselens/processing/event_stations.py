@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.magnitudes import Amplitude
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Amplitude, Pick
 from phaselens.core.stations import Station, Stations
 from phaselens.io.loading import Records
 
@@ -16,37 +15,40 @@ class EventStations:
 
     Attributes:
         stations: The stations that have records.
-        places: The coordinates of those, and of the stations whose picks have been added.
+        coordinates: The coordinates of those, and of the stations whose picks have been added.
     """
 
     def __init__(self, metadata: Stations, records: Records, time_ns: int) -> None:
         self.stations: dict[str, Station] = {station.id: station for station in records.stations}
-        self.places = {station.id: station.place for station in records.stations if station.place}
+        self.coordinates = {station.id: station.coordinates for station in records.stations if station.coordinates}
         self._metadata, self._time_ns = metadata, time_ns
         self._sensor_keys: dict[ChannelId, str] = {}
         self._by_code: dict[str, list[str]] = {}
         for key in self.stations:
             self._by_code.setdefault(key.partition(".")[2], []).append(key)
 
-    def add_places_of(self, readings: Iterable[Pick | Amplitude]) -> None:
+    def add_coordinates_of(self, readings: Iterable[Pick | Amplitude]) -> None:
         """Look up the coordinates of the sensors on which these picks or amplitudes were read."""
         for channel in [reading.channel for reading in readings if reading.channel not in self._sensor_keys]:
-            key, place = self.place_key(channel), self._metadata.coordinates(channel, self._time_ns)
-            if place and abs(self.places.setdefault(key, place).elevation_km - place.elevation_km) > _SAME_LEVEL_KM:
+            key, place = self.station_id_of(channel), self._metadata.coordinates(channel, self._time_ns)
+            if (
+                place
+                and abs(self.coordinates.setdefault(key, place).elevation_km - place.elevation_km) > _SAME_LEVEL_KM
+            ):
                 key = f"{key} at {place.elevation_km * 1000:.0f} m"
-                self.places[key] = place
+                self.coordinates[key] = place
             self._sensor_keys[channel] = key
 
     def sensor_key(self, channel: ChannelId) -> str:
-        """Return a channel's key in `places`: its station's, unless it is at another level, as in a borehole."""
-        return self._sensor_keys.get(channel) or self.place_key(channel)
+        """Return a channel's key in `coordinates`: its station's, unless it is at another level, as in a borehole."""
+        return self._sensor_keys.get(channel) or self.station_id_of(channel)
 
-    def station_of(self, channel: ChannelId) -> str:
+    def recorded_station_of(self, channel: ChannelId) -> str:
         """Return the NET.STA of a channel, or nothing if its station has no records."""
-        key = self.place_key(channel)
+        key = self.station_id_of(channel)
         return key if key in self.stations else ""
 
-    def place_key(self, channel: ChannelId) -> str:
+    def station_id_of(self, channel: ChannelId) -> str:
         """Return the NET.STA of a channel, whether or not its station has records."""
         if channel.station_id in self.stations:
             return channel.station_id
@@ -59,5 +61,5 @@ class EventStations:
         """Return picks by station, in order of time. Those at stations that have no records are under ""."""
         groups: dict[str, list[Pick]] = {}
         for pick in sorted(picks, key=lambda pick: pick.time_ns):
-            groups.setdefault(self.station_of(pick.channel), []).append(pick)
+            groups.setdefault(self.recorded_station_of(pick.channel), []).append(pick)
         return groups

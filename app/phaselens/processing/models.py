@@ -3,21 +3,21 @@
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from phaselens.core.events.event import Event
-from phaselens.core.notes import Note, listed
+from phaselens.core.events import Event
+from phaselens.core.notes import Note, join_names
 from phaselens.core.stations import StationCorrection, Stations
 from phaselens_engine import EarthModel, EngineError, load_model
-from phaselens_engine.earth import BUILT_IN
+from phaselens_engine.earth import BUILT_IN_MODELS
 from phaselens_engine.source import (
-    LISTED,
-    WORKED_OUT,
-    Delays,
-    corrected,
-    delays_of,
-    options_of,
+    FITTED_CORRECTIONS_SUFFIX,
+    LISTED_CORRECTIONS_SUFFIX,
+    StationDelays,
+    locator_options,
     pack_model,
-    plain_name,
+    to_station_delays,
+    uncorrected_name,
     unpack_model,
+    with_station_delays,
 )
 
 _NOT_STORED = "that model was not kept with it; give it with --model"
@@ -31,18 +31,18 @@ def model_for(event: Event, stations: Stations | None = None, model: EarthModel 
     its location had.
     """
     model = load_model(model) if isinstance(model, str) else model
-    if model and model.name.endswith(WORKED_OUT):
+    if model and model.name.endswith(FITTED_CORRECTIONS_SUFFIX):
         return model
     if model is event.folder.unspliced_model and model is not None:
         model = event.folder.model
     located = located_model(event)
     model = model or located or event.folder.model or load_model()
-    located_delays_s = options_of(located).delays_s if located else ()
-    if located and located.name.endswith(WORKED_OUT):
-        return corrected(model, located_delays_s, WORKED_OUT)
+    located_delays_s = locator_options(located).delays_s if located else ()
+    if located and located.name.endswith(FITTED_CORRECTIONS_SUFFIX):
+        return with_station_delays(model, located_delays_s, FITTED_CORRECTIONS_SUFFIX)
     listed_delays_s = _delays(stations.corrections_at(listed_time_ns(event))) if stations is not None else ()
     delays_s = listed_delays_s or located_delays_s
-    return corrected(model, delays_s, LISTED) if delays_s else model
+    return with_station_delays(model, delays_s, LISTED_CORRECTIONS_SUFFIX) if delays_s else model
 
 
 def listed_time_ns(event: Event) -> int:
@@ -52,7 +52,7 @@ def listed_time_ns(event: Event) -> int:
 
 def with_corrections(model: EarthModel, corrections: Mapping[str, StationCorrection]) -> EarthModel:
     """Return the model with the P and S delays of these station corrections."""
-    return corrected(model, _delays(corrections), LISTED)
+    return with_station_delays(model, _delays(corrections), LISTED_CORRECTIONS_SUFFIX)
 
 
 def located_model(event: Event) -> EarthModel | None:
@@ -71,7 +71,7 @@ def choice_of_models(rivals: Sequence[str]) -> str:
     """Return the question to put if there are several models among the data, and otherwise nothing."""
     if not rivals:
         return ""
-    text = f"There are several velocity models among the data: {listed(rivals, 6)}."
+    text = f"There are several velocity models among the data: {join_names(rivals, 6)}."
     return f"{text} Choose one with --model, or in the Model box."
 
 
@@ -80,15 +80,15 @@ def model_notes(event: Event, in_use: EarthModel, *, is_chosen: bool) -> list[No
     return [*([] if is_chosen else _notes_on_the_folder(event, in_use)), *_notes_on_the_location(event, in_use)]
 
 
-def _delays(corrections: Mapping[str, StationCorrection]) -> Delays:
-    return delays_of({key: (own.p_s, own.s_s) for key, own in corrections.items()})
+def _delays(corrections: Mapping[str, StationCorrection]) -> StationDelays:
+    return to_station_delays({key: (own.p_s, own.s_s) for key, own in corrections.items()})
 
 
 @lru_cache(maxsize=16)
 def _stored_model(name: str, text: str) -> EarthModel | str:
     """Return the model that an origin has stored, or else the reason why it is not to be had."""
     try:
-        return unpack_model(name, text) if text else load_model(name) if name in BUILT_IN else _NOT_STORED
+        return unpack_model(name, text) if text else load_model(name) if name in BUILT_IN_MODELS else _NOT_STORED
     except EngineError as error:
         return str(error)
 
@@ -96,11 +96,11 @@ def _stored_model(name: str, text: str) -> EarthModel | str:
 def _notes_on_the_folder(event: Event, in_use: EarthModel) -> list[Note]:
     folder = event.folder
     if folder.rival_models and not located_model(event):
-        text = f"there are several velocity models among the data, so {plain_name(in_use)} serves until you choose one"
+        text = f"there are several velocity models among the data, so {uncorrected_name(in_use)} serves until you choose one"
         return [Note("assumed", text, name) for name in folder.rival_models]
     if folder.model is None:
         return []
-    among_the_data, used = folder.model.name, plain_name(in_use)
+    among_the_data, used = folder.model.name, uncorrected_name(in_use)
     if among_the_data.partition("+")[0] == used.partition("+")[0]:
         return [Note("assumed", "the velocity model is the one among the data; --model chooses another", used)]
     return [Note("unused", f"the velocity model among the data, as this event is in {used}", among_the_data)]
@@ -116,6 +116,6 @@ def _notes_on_the_location(event: Event, in_use: EarthModel) -> list[Note]:
         return [Note("changed", f"the origin was located in {name}, but {problem}; residuals are in {in_use.name}")]
     if has_its_name and pack_model(in_use) == pack_model(located):
         return []
-    if has_its_name and options_of(located).delays_s != options_of(in_use).delays_s:
+    if has_its_name and locator_options(located).delays_s != locator_options(in_use).delays_s:
         return [Note("changed", "the station corrections are not those with which the origin was located")]
     return [Note("changed", f"the origin was located in {name}, but residuals are in {in_use.name}")]

@@ -1,8 +1,8 @@
 """The remark with which an origin is listed."""
 
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Origin
 from phaselens.core.events.out_of_date import PREFIX
-from phaselens.core.notes import length_text
+from phaselens.core.notes import format_lengths
 from phaselens.processing.context import EventContext
 
 
@@ -24,7 +24,7 @@ def origin_remark(context: EventContext, origin: Origin) -> tuple[str, bool]:
         )
     else:
         depth = ", depth fixed" if quality.ellipse.depth_km is None else ""
-        remark, is_warning = f"Within {length_text(quality.ellipse.major_km)}{depth}.", False
+        remark, is_warning = f"Within {format_lengths(quality.ellipse.major_km)}{depth}.", False
     if stale := context.results_out_of_date.get(origin.id):
         return f"{PREFIX}{stale.reason}. {remark}", True
     return remark, is_warning

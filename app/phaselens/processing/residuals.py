@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.core.phases import direct_wave
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.processing.context import EventContext
-from phaselens_engine.earth import Separation
+from phaselens_engine.earth import DistanceAzimuth
 
 _OUTLIER_SPREADS = 4.0
 
@@ -19,7 +19,7 @@ class Residual:
     """One pick's observed minus predicted time, with the distance and azimuth of its station."""
 
     pick: Pick
-    separation: Separation
+    separation: DistanceAzimuth
     seconds: float
     is_outlier: bool
 
@@ -30,16 +30,16 @@ def residuals(context: EventContext) -> list[Residual]:
         (pick, path, seconds)
         for pick in context.event.picks
         if pick.enabled
-        and (path := context.distance_azimuth(context.place_key(pick)))
+        and (path := context.distance_azimuth(context.station_id_of(pick)))
         and (seconds := context.residual_s(pick)) is not None
     ]
     values = np.array([seconds for _, _, seconds in rows] or [0.0])
     median_s = float(np.median(values))
     spread_s = 1.48 * float(np.median(np.abs(values - median_s)))
-    arrivals = context.solution.arrivals if context.solution else ()
+    arrivals = context.own_origin.arrivals if context.own_origin else ()
     unused_s = {arrival.pick_id: arrival.residual_s for arrival in arrivals if not arrival.weight}
 
-    def is_outlier(pick: Pick, path: Separation, seconds: float) -> bool:
+    def is_outlier(pick: Pick, path: DistanceAzimuth, seconds: float) -> bool:
         limit_s = _OUTLIER_SPREADS * max(spread_s, min(0.1 + 0.2 * path.distance_deg, 0.7))
         is_as_left_out = abs(seconds - (unused_s.get(pick.id) or math.inf)) < 0.02
         return is_as_left_out or (len(rows) > 4 and abs(seconds - median_s) > limit_s)
@@ -55,15 +55,15 @@ def wadati(context: EventContext) -> tuple[list[tuple[Pick, float, float]], tupl
     firsts: dict[tuple[str, str], Pick] = {}
     for pick in sorted(context.event.picks, key=lambda pick: pick.time_ns):
         if pick.enabled and (wave := direct_wave(pick.phase)):
-            firsts.setdefault((context.place_key(pick), wave), pick)
+            firsts.setdefault((context.station_id_of(pick), wave), pick)
     pairs = [
-        (s, (p.time_ns - context.zero_ns) / NS, (s.time_ns - p.time_ns) / NS)
+        (s, (p.time_ns - context.reference_ns) / NS_PER_S, (s.time_ns - p.time_ns) / NS_PER_S)
         for (key, wave), s in firsts.items()
         if wave == "S" and (p := firsts.get((key, "P")))
     ]
     outliers = {pick_id for pick_id, reason in left_out(context).items() if reason.startswith("outlier")}
     with_outliers = {key for (key, _), pick in firsts.items() if pick.id in outliers}
-    fitted = [pair[1:] for pair in pairs if pair[2] > 0 and context.place_key(pair[0]) not in with_outliers]
+    fitted = [pair[1:] for pair in pairs if pair[2] > 0 and context.station_id_of(pair[0]) not in with_outliers]
     x, y = np.array(fitted).reshape(-1, 2).T
     run, rise = x[:, None] - x, y[:, None] - y
     is_apart = run > max(0.15 * np.ptp(x), 0.05) if len(x) > 1 else run > 0
@@ -79,7 +79,7 @@ def left_out(context: EventContext) -> dict[str, str]:
 
 
 def _reasons_left_out(context: EventContext) -> dict[str, str]:
-    origin = context.solution
+    origin = context.own_origin
     if origin is None or origin.quality is None:
         return {}
     reasons = {arrival.pick_id: "outlier" for arrival in origin.arrivals if not arrival.weight}

@@ -4,22 +4,22 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.picks import Pick, pick_called
+from phaselens.core.events import Event, Pick
+from phaselens.core.events.picks import find_pick
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor, Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
-from phaselens.processing.band import Band, band_of
 from phaselens.processing.context import EventContext
-from phaselens.processing.estimates import Estimate
-from phaselens.processing.lanes import Lane, Lanes
-from phaselens.processing.overlay import Overlay, overlay
-from phaselens.processing.predictions import Predictions
-from phaselens.processing.processing import Trace
-from phaselens.processing.ranges import phases_on_keys
+from phaselens.processing.distance_ranges import phases_on_keys
+from phaselens.processing.prediction.extrapolation import ExtrapolatedPredictions
+from phaselens.processing.prediction.overlay import Overlay, compute_overlay
+from phaselens.processing.prediction.passband import Passband, passband_of
+from phaselens.processing.prediction.travel_times import Predictions
+from phaselens.processing.traces.components import Component, ComponentSet
+from phaselens.processing.traces.trace import Trace
+from phaselens.session.predicted_waveforms import Comparisons, PredictedWaveforms
 from phaselens.session.view import View
-from phaselens.session.waveforms import Comparisons, PredictedWaveforms
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 
@@ -65,27 +65,27 @@ class DisplayedEvent(EventContext):
     @property
     def state(self) -> Hashable:
         """Return all that the pictures are computed from. The cursor and the scale only change how they are drawn."""
-        return self.revision, self.model, self.view.apart_from_the_scale
+        return self.revision, self.model, self.view.content_key
 
     @property
-    def waveforms(self) -> PredictedWaveforms:
+    def synthetics(self) -> PredictedWaveforms:
         """Return the predicted waveforms for this view, and the outcome of the last fit and station check."""
         return PredictedWaveforms(self, self._comparisons)
 
     def _predict(self) -> Predictions | None:
         if self.basis and (known := self.basis.predictions) and self.view.depth_km is not None:
-            return Estimate(known, self.view.depth_km)
+            return ExtrapolatedPredictions(known, self.view.depth_km)
         return super()._predict()
 
     # Any station
 
-    def lanes(self, station_id: str, rotation: str | None = None) -> Lanes:
+    def components(self, station_id: str, rotation: str | None = None) -> ComponentSet:
         """Return the components of a station's chosen sensor, by default in the view's rotation."""
-        return super().lanes(station_id, rotation or self.view.rotation)
+        return super().components(station_id, rotation or self.view.rotation)
 
     def trace(self, station_id: str, component: int) -> Trace | None:
         """Return one component of a station, processed as the view says; None if the station lacks it."""
-        lanes = self.lanes(station_id).lanes
+        lanes = self.components(station_id).components
         if component >= len(lanes):
             return None
         return self._trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
@@ -93,16 +93,16 @@ class DisplayedEvent(EventContext):
     def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]:
         """Return the processed traces of a station, by default the selected one, in this rotation."""
         key = station_id or self.view.station
-        sensor, lanes = self.sensor(key), self.lanes(key, rotation).lanes
+        sensor, lanes = self.sensor(key), self.components(key, rotation).components
         return [self._trace(sensor, lane, self.filter, self.view.instrument) for lane in lanes]
 
-    def drawn(self, station_id: str, trace: Trace) -> Trace:
+    def trace_to_draw(self, station_id: str, trace: Trace) -> Trace:
         """Return what to draw for a trace. With no filter and no instrument, masked samples are shown as recorded."""
         if self.filter or self.view.instrument:
             return trace
-        return self._trace(self.sensor(station_id), self._traces.raw_lane(trace.lane), None, None)
+        return self._trace(self.sensor(station_id), self._traces.unmasked_component(trace.component), None, None)
 
-    def _trace(self, sensor: Sensor, lane: Lane, band: Filter | None, instrument: str | None) -> Trace:
+    def _trace(self, sensor: Sensor, lane: Component, band: Filter | None, instrument: str | None) -> Trace:
         self.check()
         return self._traces.trace(sensor, lane, band, instrument)
 
@@ -116,7 +116,7 @@ class DisplayedEvent(EventContext):
     @property
     def window_ns(self) -> tuple[int, int]:
         """Return the time window of the station view."""
-        return self.view.window_ns or self.home_window_ns(self.view.station)
+        return self.view.window_ns or self.default_window_ns(self.view.station)
 
     @property
     def traces(self) -> list[Trace]:
@@ -126,17 +126,19 @@ class DisplayedEvent(EventContext):
     def unfiltered_trace(self) -> Trace:
         """Return the selected component with no filter."""
         key = self.view.station
-        return self._trace(self.sensor(key), self.lanes(key).lanes[self.component], None, self.view.instrument)
+        return self._trace(
+            self.sensor(key), self.components(key).components[self.component], None, self.view.instrument
+        )
 
     @property
     def component(self) -> int:
         """Return the index of the selected component, or of the last one that this station has."""
-        return min(self.view.component, len(self.lanes(self.view.station).lanes) - 1)
+        return min(self.view.component, len(self.components(self.view.station).components) - 1)
 
     @property
     def phase_set(self) -> str:
         """Return the name of the list of phases in use: the chosen one, or else that of the station's distance."""
-        return self.view.phase_set or (self.range(self.view.station).name if self.stations else "local")
+        return self.view.phase_set or (self.distance_range(self.view.station).name if self.stations else "local")
 
     @property
     def phases(self) -> tuple[str, ...]:
@@ -154,13 +156,13 @@ class DisplayedEvent(EventContext):
         return (self.view.own_phases if name == "own" else ()) or self.settings.phases[name]
 
     @property
-    def band(self) -> Band:
+    def band(self) -> Passband:
         """Return the frequency band on screen at the selected station."""
         key = self.view.station
         return self.memo(
             "band",
             (key, self.filter, self.view.sensors, self.predictions, self.magnitude),
-            lambda: band_of(self.filter, self.suited_filter(key), self.sensor(key).rate_hz, self.magnitude),
+            lambda: passband_of(self.filter, self.default_filter_at(key), self.sensor(key).rate_hz, self.magnitude),
         )
 
     @property
@@ -172,16 +174,16 @@ class DisplayedEvent(EventContext):
         predictions, station_id = self.predictions, self.view.station
         if predictions is None or station_id not in predictions.separations:
             return None
-        if self.basis and self.basis.overlay and isinstance(predictions, Estimate):
-            return predictions.moved(self.basis.overlay)
+        if self.basis and self.basis.overlay and isinstance(predictions, ExtrapolatedPredictions):
+            return predictions.shift_overlay(self.basis.overlay)
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
-        waveform = self.waveforms.for_envelopes(station_id)
-        expected, traces = predictions.at_station(station_id, self.phases), self.traces
+        waveform = self.synthetics.for_envelopes(station_id)
+        expected, traces = predictions.rays_at_station(station_id, self.phases), self.traces
         origin_ns, back_azimuth_deg = predictions.origin.time_ns, predictions.separations[station_id].back_azimuth_deg
         return self.memo(
             "overlay",
             (expected, *traces, anchors, waveform),
-            lambda: overlay(expected, origin_ns, traces, back_azimuth_deg, self.band, anchors, waveform),
+            lambda: compute_overlay(expected, origin_ns, traces, back_azimuth_deg, self.band, anchors, waveform),
         )
 
     @property
@@ -195,7 +197,7 @@ class DisplayedEvent(EventContext):
         view = self.view
         under_cursor = [pick for pick in self.picks if self.is_under_cursor(pick)]
         if not under_cursor:
-            return pick_called(self.picks, view.armed, view.cursor_ns)
+            return find_pick(self.picks, view.armed, view.cursor_ns)
         return min(under_cursor, key=lambda pick: (abs(pick.time_ns - view.cursor_ns), pick.phase != view.armed))
 
     def is_under_cursor(self, pick: Pick) -> bool:

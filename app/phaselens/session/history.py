@@ -4,9 +4,9 @@ import copy
 from collections.abc import Iterable, Sequence
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.edits import Change, Edit, apply, changes_to
-from phaselens.core.events.items import Item
-from phaselens.store.reviews.store import Store
+from phaselens.core.events import Change, Edit, Item
+from phaselens.core.events.edits import apply_changes, changes_to
+from phaselens.store.reviews.store import ReviewStore
 
 
 class History:
@@ -21,7 +21,7 @@ class History:
         latest: The edit that led to this revision, unless an undo or another window did.
     """
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: ReviewStore) -> None:
         self.store, self.items, self.revision = store, store.items, 0
         self.done: list[Edit] = []
         self.undone: list[Edit] = []
@@ -63,12 +63,12 @@ class History:
 
     def apply_stored(self, changes: Sequence[Change]) -> None:
         """Apply changes that the caller writes to the store itself."""
-        apply(self.items, changes)
+        apply_changes(self.items, changes)
         self._note_change()
 
-    def take_in_other_windows(self) -> bool:
+    def merge_other_windows(self) -> bool:
         """Merge what other windows have saved, and tell whether that changed any item."""
-        if not self.store.take_in_others():
+        if not self.store.adopt_concurrent_edits():
             return False
         before, self.items = self.items, self.store.items
         self._note_change()

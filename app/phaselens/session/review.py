@@ -6,18 +6,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import Item, Items, ReviewStatus
+from phaselens.core.events import Event, Item, Items, ReviewStatus
 from phaselens.core.memo import Memo
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.events.entry import EventEntry
 from phaselens.jobs import Progress, no_progress
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.history import History
-from phaselens.session.queue.listing import Listing, listing_for
 from phaselens.session.view import View
 from phaselens.store.project import Project
-from phaselens.store.reviews.store import Store
+from phaselens.store.queue.rows import QueueRow, queue_row
+from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 
@@ -55,7 +54,7 @@ class Review(DisplayedEvent):
 
     def _edited_event(self) -> Event:
         # The store has the input, which another program's edit of the review file may have changed since opening.
-        folder = replace(self._event.folder, has_review=self.store.is_begun)
+        folder = replace(self._event.folder, has_review=self.store.exists)
         return replace(self.store.contents.event, notes=self._event.notes, folder=folder).with_items(self.items)
 
     @property
@@ -69,19 +68,21 @@ class Review(DisplayedEvent):
         return self.history.items
 
     @property
-    def store(self) -> Store:
+    def store(self) -> ReviewStore:
         """Return the review's files."""
         return self.history.store
 
     @property
-    def verdict(self) -> ReviewStatus:
+    def review_status(self) -> ReviewStatus:
         """Return the status of the review, with the analyst's notes."""
-        return self.event.review or ReviewStatus("in progress" if self.store.is_begun else "new")
+        return self.event.review or ReviewStatus("in progress" if self.store.exists else "new")
 
     @property
-    def listing(self) -> Listing:
+    def listing(self) -> QueueRow:
         """Return the event's row in the queue, as the event is now."""
-        return listing_for(self.entry, self.origin, self.magnitude, self.verdict, is_out_of_date=bool(self.out_of_date))
+        return queue_row(
+            self.entry, self.origin, self.magnitude, self.review_status, is_out_of_date=bool(self.out_of_date)
+        )
 
     def edit(self, label: str, put: Iterable[Item] = (), remove: Iterable[Item] = ()) -> None:
         """Add, replace and remove items as one undoable step, which is written to the journal at once."""
@@ -120,4 +121,4 @@ class Review(DisplayedEvent):
 
     def take_over(self, snapshot: "Review") -> None:
         """Adopt all that was computed for a snapshot which was put in the state that this review is now in."""
-        snapshot.memo.hand_back(self.memo, over_newer=True)
+        snapshot.memo.merge_into(self.memo, overwrite=True)

@@ -79,7 +79,7 @@ class View:
     calibration: str | None = None
 
     @property
-    def apart_from_the_scale(self) -> tuple[object, ...]:
+    def content_key(self) -> tuple[object, ...]:
         """Return a key that ignores the cursor, the armed phase, the time window and the gain."""
         return _APART_FROM_THE_SCALE(self)
 
@@ -87,5 +87,5 @@ class View:
 _SCALE = ("cursor_ns", "armed", "window_ns", "before_zoom", "gain")
 _APART_FROM_THE_SCALE = attrgetter(*(field.name for field in fields(View) if field.name not in _SCALE))
 _FIELDS = [field.name for field in fields(View)]
-LASTING = tuple(_FIELDS[_FIELDS.index("rotation") :])
+CARRIED_OVER = tuple(_FIELDS[_FIELDS.index("rotation") :])
 """The fields that carry over from one event to the next."""

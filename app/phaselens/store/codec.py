@@ -15,12 +15,22 @@ from typing import Any, get_args, get_origin, get_type_hints
 import msgspec
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.edits import Change
-from phaselens.core.events.items import EventRemoval, EventStart, Preference, ReviewStatus
-from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.mechanisms import Mechanism, WaveformFit
-from phaselens.core.events.origins import Arrival, Origin, OriginQuality
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import (
+    Amplitude,
+    Arrival,
+    Change,
+    EventRemoval,
+    EventStart,
+    Magnitude,
+    Mechanism,
+    Origin,
+    OriginQuality,
+    Pick,
+    Preference,
+    ReviewStatus,
+    StationMagnitude,
+    WaveformFit,
+)
 from phaselens.core.filters import Filter
 from phaselens_engine.source import Ellipse
 
@@ -46,7 +56,8 @@ _RECORD_TYPES: dict[str, type] = {
 }
 _STORED_NAMES: dict[str, dict[str, str]] = {
     "amplitude": {"value": "metres", "extremes": "swing", "rejection_reason": "flaw"},
-    "magnitude": {"uncertainty": "spread"},
+    "magnitude": {"uncertainty": "spread", "type": "kind"},
+    "pick": {"lower_uncertainty_s": "earlier_s", "upper_uncertainty_s": "later_s"},
     "quality": {"arrivals": "uses", "warning": "doubt", "fixed": "holds"},
     "solution": {"rejection_reason": "objection"},
     "version": {"former_onsets": "earlier"},

@@ -6,21 +6,19 @@ Such an origin is known by the form in which its model is stored, which the migr
 from collections.abc import Mapping
 from dataclasses import replace
 
-from phaselens.core.events.items import Item
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import HIGHEST_KM, Origin, OriginQuality
+from phaselens.core.events import Item, Magnitude, Mechanism, Origin, OriginQuality
+from phaselens.core.events.origins import MIN_DEPTH_KM
 from phaselens.io.quakeml.exported_depths import OUTDATED_REMARK
-from phaselens_engine.source import counted_from_sea_level
+from phaselens_engine.source import migrate_packed_model
 
 
 def migrated_location(origin: Origin, quality: OriginQuality) -> tuple[Origin, OriginQuality]:
     """Return a hypocentre and its quality with the depth below sea level; the same objects if it is so already."""
-    text, datum_km = counted_from_sea_level(quality.model_text)
+    text, datum_km = migrate_packed_model(quality.model_text)
     if not datum_km or origin.depth_km is None:
         return origin, quality
     remarks = tuple(remark for remark in quality.remarks if not remark.startswith(OUTDATED_REMARK))
-    depth_km = max(round(origin.depth_km - datum_km, 3), HIGHEST_KM)
+    depth_km = max(round(origin.depth_km - datum_km, 3), MIN_DEPTH_KM)
     return replace(origin, depth_km=depth_km), replace(quality, model_text=text, remarks=remarks)
 
 

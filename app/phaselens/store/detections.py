@@ -6,25 +6,25 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from pathlib import Path
 
-from phaselens.core.errors import InputError, reason
+from phaselens.core.errors import InputError, error_reason
 from phaselens.core.notes import Note
-from phaselens.core.times import NS, time_key
-from phaselens.core.waveforms import Span
+from phaselens.core.times import NS_PER_S, format_file_stamp
+from phaselens.core.waveforms import TimeSpan
 from phaselens.io.atomic import write_output
-from phaselens.io.dataset import Dataset
-from phaselens.io.events.detections import Detection, entry_of, give_traces
+from phaselens.io.dataset import DatasetIndex
+from phaselens.io.events.detections import Detection, assign_traces, entry_of
 from phaselens.io.events.entry import EventEntry
 from phaselens.store.codec import Codec, from_json
 from phaselens.store.datum_migration import migrated_location
 
 DETECTIONS_VERSION = 1
 FOLDER = "detections"
-_NEAR_NS = 120 * NS
+_NEAR_NS = 120 * NS_PER_S
 _TIME = attrgetter("time_ns")
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class DetectionChunk:
     """The detector's result for one interval of time, which is stored as one file.
 
     Attributes:
@@ -48,21 +48,21 @@ class Piece:
     notes: tuple[Note, ...] = ()
 
 
-_CODEC = Codec({"piece": Piece, "detection": Detection, "note": Note})
+_CODEC = Codec({"piece": DetectionChunk, "detection": Detection, "note": Note})
 
 
-def path_of(folder: Path, span: Span) -> Path:
+def chunk_path(folder: Path, span: TimeSpan) -> Path:
     """Return the path of the file for an interval of time."""
-    return folder / f"{time_key(span[0])}-{time_key(span[1])}.json"
+    return folder / f"{format_file_stamp(span[0])}-{format_file_stamp(span[1])}.json"
 
 
-def write_piece(folder: Path, piece: Piece) -> None:
+def write_chunk(folder: Path, piece: DetectionChunk) -> None:
     """Store the result for one interval, in place of any earlier one. A failure raises InputError."""
     saved = {"phaselens_detections": DETECTIONS_VERSION, "piece": piece}
-    write_output(path_of(folder, (piece.start_ns, piece.end_ns)), _CODEC.as_json(saved).encode())
+    write_output(chunk_path(folder, (piece.start_ns, piece.end_ns)), _CODEC.as_json(saved).encode())
 
 
-def read_piece(path: Path, notes: list[Note]) -> Piece | None:
+def read_chunk(path: Path, notes: list[Note]) -> DetectionChunk | None:
     """Return the result in a file; or None if the file is missing, or is damaged, which adds a note.
 
     Raises InputError for one from a newer Phaselens, which must not be replaced.
@@ -70,12 +70,14 @@ def read_piece(path: Path, notes: list[Note]) -> Piece | None:
     try:
         saved = from_json(path.read_bytes())
         if saved["phaselens_detections"] <= DETECTIONS_VERSION:
-            piece: Piece = _CODEC.decode(saved["piece"], Piece)
+            piece: DetectionChunk = _CODEC.decode(saved["piece"], DetectionChunk)
             return replace(piece, detections=tuple(map(_below_sea_level, piece.detections)))
     except FileNotFoundError:
         return None
     except (OSError, ValueError, KeyError, TypeError) as error:
-        notes.append(Note("skipped", f"detections that cannot be read ({reason(error)}); detect again", path.name))
+        notes.append(
+            Note("skipped", f"detections that cannot be read ({error_reason(error)}); detect again", path.name)
+        )
         return None
     raise InputError(f"{path} is from a newer Phaselens")
 
@@ -85,19 +87,19 @@ def _below_sea_level(detection: Detection) -> Detection:
     return detection if origin is detection.origin else replace(detection, origin=origin, quality=quality)
 
 
-def read_pieces(folders: Iterable[Path], notes: list[Note]) -> dict[Path, Piece]:
+def read_chunks(folders: Iterable[Path], notes: list[Note]) -> dict[Path, DetectionChunk]:
     """Return, by path, the results that are stored in these folders. Each that cannot be used adds a note."""
-    pieces: dict[Path, Piece] = {}
+    pieces: dict[Path, DetectionChunk] = {}
     for path in (path for folder in dict.fromkeys(folders) for path in sorted(folder.glob("*.json"))):
         try:
-            if piece := read_piece(path, notes):
+            if piece := read_chunk(path, notes):
                 pieces[path] = piece
         except InputError:
             notes.append(Note("skipped", "detections that are from a newer Phaselens", path.name))
     return pieces
 
 
-def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:
+def add_to_queue(dataset: DatasetIndex, pieces: Mapping[Path, DetectionChunk]) -> None:
     """Add the detections in the open records to the queue. One that the input or another file has is listed once."""
     added: list[EventEntry] = []
     known = sorted((entry for entry in dataset.entries if entry.origin), key=_TIME) if pieces else []
@@ -108,13 +110,13 @@ def add_to_queue(dataset: Dataset, pieces: Mapping[Path, Piece]) -> None:
             first, stop = (
                 bisect.bisect(earlier, time_ns + offset_ns, key=_TIME) for offset_ns in (-_NEAR_NS, _NEAR_NS)
             )
-            if not any(detection.is_known_as(entry.origin, entry.onsets) for entry in earlier[first:stop]):
+            if not any(detection.is_same_event(entry.origin, entry.onsets) for entry in earlier[first:stop]):
                 added.append(entry_of(detection, path))
                 bisect.insort(known, added[-1], key=_TIME)
     if not added:
         return
     added.sort(key=_TIME)
-    give_traces(added, dataset.traces, dataset.stations)
+    assign_traces(added, dataset.traces, dataset.stations)
     for entry in added:
         is_in_opened_folder = entry.sources[0].path.parent.parent in dataset.review_folders
         if entry.traces or (is_in_opened_folder and not dataset.traces):

@@ -5,12 +5,12 @@ import sys
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
-from phaselens.store.own_folders import own_folder
+from phaselens.store.user_folders import user_folder
 
 
 def log_path() -> Path:
     """Return the path of the log file."""
-    return own_folder("state") / "phaselens.log"
+    return user_folder("state") / "phaselens.log"
 
 
 def start_log() -> None:

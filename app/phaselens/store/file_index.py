@@ -19,27 +19,25 @@ from typing import Any, get_origin, get_type_hints
 from phaselens import io
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates
-from phaselens.core.times import NS
-from phaselens.core.waveforms import Piece, Span, TraceSource
-from phaselens.io.guard import silenced
+from phaselens.core.times import NS_PER_S
+from phaselens.core.waveforms import ChannelSegment, TimeSpan, TraceSource
 from phaselens.io.read_result import (
     EventSource,
-    Onset,
     ReadResult,
+    StationOnset,
 )
+from phaselens.io.reader_errors import ignoring_warnings
 from phaselens.io.readers.formats import scan_file
 from phaselens.store.codec import Codec, from_json
-from phaselens.store.own_folders import name_for_paths, own_folder
+from phaselens.store.user_folders import name_for_paths, user_folder
 
 INDEX_VERSION = 2
 FEWEST_FILES = 200
 """A folder with fewer files to index is scanned quickly enough without."""
-SETTLED_NS = 2 * NS
+SETTLED_NS = 2 * NS_PER_S
 """A file system's clock may be this coarse, so a younger file could change again and not show it."""
 _MOST_PICKS = 50
 _MOST_INDEXES = 20
@@ -79,7 +77,7 @@ class FileIndex:
     """The index for one set of opened paths. Several processes may use it at once, and a failure is only logged."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        self._file = own_folder("cache") / "folders" / f"{name_for_paths(path.resolve() for path in paths)}.sqlite"
+        self._file = user_folder("cache") / "folders" / f"{name_for_paths(path.resolve() for path in paths)}.sqlite"
         self._stored = self._read_rows()
         self._signatures: dict[Path, str] = {}
         self._recalled: set[bytes] = set()
@@ -156,7 +154,7 @@ class FileIndex:
 def _can_be_summarised(path: Path, result: ReadResult) -> bool:
     has_more = replace(result, traces=[], events=[], picks=[], notes=[], epicentres={}) != ReadResult()
     has_plain_traces = all(
-        trace.path == path and not trace.facts.response and trace.read is result.traces[0].read
+        trace.path == path and not trace.metadata.response and trace.read is result.traces[0].read
         for trace in result.traces
     )
     # A long catalogue would be read in any case, for its first event, and must be found as it was then.
@@ -165,7 +163,7 @@ def _can_be_summarised(path: Path, result: ReadResult) -> bool:
 
 def _summary_of(path: Path, result: ReadResult) -> _FileSummary:
     return _FileSummary(
-        tuple((_channel_json(t.filed_as, t.facts), t.start_ns, t.end_ns, t.rate_hz) for t in result.traces),
+        tuple((_channel_json(t.id_in_file, t.metadata), t.start_ns, t.end_ns, t.rate_hz) for t in result.traces),
         [getattr(event, name) for event in result.events for name in _EVENT_FIELDS],
         result.events[0].nordic_text.decode("latin-1") if result.events else "",
         tuple(result.picks),
@@ -183,7 +181,7 @@ def _from_summary(path: Path, summary: _FileSummary) -> ReadResult:
         values = dict(zip(_EVENT_FIELDS, _CODEC.decode(summary.event, _EVENT_VALUES), strict=True))
         read, onsets = partial(_document, path), partial(_onsets, path)
         text = summary.nordic_text.encode("latin-1")
-        result.events.append(EventSource(path, document=read, onsets=onsets, nordic_text=text, **values))
+        result.events.append(EventSource(path, read=read, onsets=onsets, nordic_text=text, **values))
     for channel, start_ns, end_ns, rate_hz in summary.traces:
         filed_as, metadata = _channel_from(channel)
         result.traces.append(TraceSource(path, filed_as, metadata, start_ns, end_ns, rate_hz, read_samples))
@@ -218,11 +216,11 @@ def _readers_version() -> str:
 
 @lru_cache(maxsize=64)
 def _scan(path: Path, signature: tuple[int, int, int]) -> ReadResult:
-    with silenced():  # the summary has the reader's notes
+    with ignoring_warnings():  # the summary has the reader's notes
         return scan_file(path)
 
 
-def _samples(path: Path, span: Span | None) -> list[Piece]:
+def _samples(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
     traces = _scan(path, _signature(path)).traces
     return traces[0].read(span) if traces else []
 
@@ -230,10 +228,10 @@ def _samples(path: Path, span: Span | None) -> list[Piece]:
 def _document(path: Path) -> Event:
     if len(events := _scan(path, _signature(path)).events) != 1:
         raise InputError("it has changed since the folder was opened; open the folder again")
-    return events[0].document()
+    return events[0].read()
 
 
-def _onsets(path: Path) -> list[Onset]:
+def _onsets(path: Path) -> list[StationOnset]:
     try:
         events = _scan(path, _signature(path)).events
     except (InputError, OSError):  # reading the event says so

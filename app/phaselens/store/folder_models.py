@@ -8,15 +8,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.origins import Origin, spherical_distance_km
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, Origin, Pick
+from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Coordinates
-from phaselens.core.times import NS
-from phaselens.io.walk import shown_name
+from phaselens.core.times import NS_PER_S
+from phaselens.io.files.folders import display_name
 from phaselens_engine import EarthModel, EngineError, load_model
-from phaselens_engine.source import for_distance, have_same_speeds, options_of
+from phaselens_engine.source import have_same_speeds, locator_options, spliced_if_needed
 
 _KM_PER_S_MINUS_P_S = 8.0
 _NEAR_KM = 200.0
@@ -62,11 +61,11 @@ class FolderModels:
                 distinct.append(path)
         if len(distinct) == 1:
             return FolderModel(self._models[distinct[0]])
-        return FolderModel(None, tuple(sorted(shown_name(path, self._root) for path in distinct)))
+        return FolderModel(None, tuple(sorted(display_name(path, self._root) for path in distinct)))
 
 
 def _options_count(model: EarthModel) -> int:
-    options = options_of(model)
+    options = locator_options(model)
     return bool(options.taper_km) + bool(options.calibration)
 
 
@@ -75,21 +74,21 @@ def suited_to(model: EarthModel, event: Event, places: Sequence[Coordinates]) ->
     origin = event.origin or event.provenance.epicentre
     if origin:
         farthest_km = max((spherical_distance_km(origin, place) for place in places), default=0.0)
-        return for_distance(model, farthest_km, origin.depth_km or 0.0)
+        return spliced_if_needed(model, farthest_km, origin.depth_km or 0.0)
     width_km = max(
         (spherical_distance_km(Origin(0, places[0].latitude, places[0].longitude, 0), p) for p in places), default=0.0
     )
     distances_km = _distances_by_s_minus_p_km(event.picks) or [math.inf]
     # If no station is near, the source may be as deep as that.
     depth_km = distances_km[0] if distances_km[0] > _NEAR_KM else 0.0
-    return for_distance(model, max(width_km / 2, statistics.median(distances_km)), depth_km)
+    return spliced_if_needed(model, max(width_km / 2, statistics.median(distances_km)), depth_km)
 
 
 def _distances_by_s_minus_p_km(picks: Sequence[Pick]) -> list[float]:
     """Return each station's rough distance from the source, the least first."""
     times_ns = {(pick.channel.station, direct_wave(pick.phase)): pick.time_ns for pick in picks if pick.enabled}
     apart_s = sorted(
-        (time_ns - times_ns[code, "P"]) / NS
+        (time_ns - times_ns[code, "P"]) / NS_PER_S
         for (code, wave), time_ns in times_ns.items()
         if wave == "S" and (code, "P") in times_ns
     )

@@ -7,29 +7,26 @@ from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
 
-from phaselens.core.events.event import Event, FolderContext
-from phaselens.core.events.imported import Imported
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, FolderContext, Imported, Origin, Pick
 from phaselens.core.notes import Note
-from phaselens.core.times import NS
-from phaselens.core.waveforms import Span, Waveforms
-from phaselens.io.dataset import Dataset
+from phaselens.core.times import NS_PER_S
+from phaselens.core.waveforms import TimeSpan, Waveforms
+from phaselens.io.dataset import DatasetIndex
 from phaselens.io.event_input import read_event
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.guard import reported
+from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.io.quakeml.normalising import stable_id
-from phaselens.io.walk import REVIEW_FOLDER
-from phaselens.session.queue.event_queue import EventQueue
-from phaselens.store.detections import FOLDER, add_to_queue, read_pieces
+from phaselens.io.reader_errors import problems_as_notes
+from phaselens.store.detections import FOLDER, add_to_queue, read_chunks
 from phaselens.store.folder_models import FolderModels, suited_to
+from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.reviews.library import ReviewLibrary
-from phaselens.store.reviews.store import Store
+from phaselens.store.reviews.store import ReviewStore
 from phaselens_engine import EarthModel, EngineError, load_model
-from phaselens_engine.earth import BUILT_IN
+from phaselens_engine.earth import BUILT_IN_MODELS
 
 _MOST_NEIGHBOURS = 40
-_NEIGHBOURS_WITHIN_NS = 3600 * NS
+_NEIGHBOURS_WITHIN_NS = 3600 * NS_PER_S
 _TIME = attrgetter("time_ns")
 
 
@@ -42,23 +39,23 @@ class Project:
         alone: Whether to look for reviews in `out` alone.
 
     Attributes:
-        usual_folder: The folder in which reviews and detections are kept.
+        review_folder: The folder in which reviews and detections are kept.
         pieces: The detector's results, by file.
         library: The saved reviews.
-        standings: The queue of events.
+        queue: The queue of events.
         folder_models: The velocity models among the data.
     """
 
-    def __init__(self, dataset: Dataset, out: Path | None = None, *, alone: bool = False) -> None:
-        self.dataset, self.usual_folder = dataset, out or dataset.root / REVIEW_FOLDER
-        folders = [out] if out else [] if alone else [self.usual_folder, *dataset.review_folders]
-        self.pieces = read_pieces((folder / FOLDER for folder in folders), dataset.notes)
+    def __init__(self, dataset: DatasetIndex, out: Path | None = None, *, alone: bool = False) -> None:
+        self.dataset, self.review_folder = dataset, out or dataset.root / REVIEW_FOLDER
+        folders = [out] if out else [] if alone else [self.review_folder, *dataset.review_folders]
+        self.pieces = read_chunks((folder / FOLDER for folder in folders), dataset.notes)
         add_to_queue(dataset, self.pieces)
         self.library = ReviewLibrary(dataset, out, alone=alone)
-        self.standings = EventQueue(dataset, self.library)
+        self.queue = EventQueue(dataset, self.library)
         self.folder_models = FolderModels(dataset.models, dataset.root)
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
-        self._spans: dict[EventEntry, Span | None] = {}
+        self._spans: dict[EventEntry, TimeSpan | None] = {}
 
     def read_event(self, entry: EventEntry) -> Event:
         """Return an event as its saved review has it, or else as the input has."""
@@ -71,12 +68,12 @@ class Project:
         self._picks[entry] = event.picks
         return event
 
-    def open_event(self, entry: EventEntry) -> tuple[Event, Store]:
+    def open_event(self, entry: EventEntry) -> tuple[Event, ReviewStore]:
         """Return an event as its saved review has it, and the store to which its edits are to go."""
         notes: list[Note] = []
-        store = Store(self.library.paths_of(entry), self._read_input(entry, notes))
+        store = ReviewStore(self.library.paths_of(entry), self._read_input(entry, notes))
         return self._in_folder(
-            entry, store.contents.event.with_items(store.items), notes, has_review=store.is_begun
+            entry, store.contents.event.with_items(store.items), notes, has_review=store.exists
         ), store
 
     def _read_input(self, entry: EventEntry, notes: list[Note]) -> Event:
@@ -102,7 +99,7 @@ class Project:
             calibration=self.dataset.calibration_of(entry),
             coda=self.dataset.coda,
             magnitude=entry.magnitude,
-            start_ns=entry.own_time_ns,
+            start_ns=entry.explicit_time_ns,
             is_continuous=entry.is_continuous,
             has_review=has_review,
             given_origin_ns=max(made_ns, default=0) if entry.given_origin else None,
@@ -110,7 +107,7 @@ class Project:
         event = replace(event, notes=tuple(notes), folder=folder)
         if among_the_data.model is None:
             return event
-        channels = {*(trace.facts.id for trace, _ in entry.traces), *(pick.channel for pick in event.picks)}
+        channels = {*(trace.metadata.id for trace, _ in entry.traces), *(pick.channel for pick in event.picks)}
         places = [self.dataset.stations.coordinates(channel, entry.time_ns) for channel in sorted(channels)]
         model = suited_to(among_the_data.model, event, list(filter(None, places)))
         return replace(event, folder=replace(folder, model=model))
@@ -119,7 +116,7 @@ class Project:
         """Return the model of a location of review format 1, which kept only its name, if its file is at hand."""
         located = [o.quality for o in event.origins if o.quality and o.quality.model and not o.quality.model_text]
         name = located[-1].model if located else ""
-        if not name or name in BUILT_IN or Path(name).name != name:
+        if not name or name in BUILT_IN_MODELS or Path(name).name != name:
             return None
         for folder in (*(source.path.parent for source in entry.sources), self.dataset.root):
             with suppress(EngineError):  # The event's notes say if there is none.
@@ -130,7 +127,7 @@ class Project:
 
     # The other events in the same records
 
-    def waveforms_of(self, entry: EventEntry, page: Span | None = None) -> Waveforms:
+    def waveforms_of(self, entry: EventEntry, page: TimeSpan | None = None) -> Waveforms:
         """Return an event's records, or a page of them, with the origins and picks of the other events in them."""
         waveforms, entries = self.dataset.waveforms_of(entry), list(self.dataset.entries)
         first, stop = (
@@ -144,7 +141,7 @@ class Project:
 
     def origins_of(self, entries: Iterable[EventEntry]) -> tuple[tuple[Origin, float | None], ...]:
         """Return the origin and the magnitude of each of these events that has an origin and is not rejected."""
-        rows = map(self.standings.listing, entries)
+        rows = map(self.queue.listing, entries)
         return tuple((row.origin, row.magnitude) for row in rows if row.origin and row.status != "rejected")
 
     def picks_of(self, entries: Iterable[EventEntry]) -> tuple[Pick, ...]:
@@ -152,19 +149,19 @@ class Project:
         picks: list[Pick] = []
         for entry in entries:
             if entry not in self._picks:
-                with reported(entry.title, []):  # Opening that event says what is wrong with it.
+                with problems_as_notes(entry.title, []):  # Opening that event says what is wrong with it.
                     self.read_event(entry)
             picks += (pick for pick in self._picks.get(entry, ()) if pick.enabled and not pick.is_amplitude)
         return tuple(sorted(picks, key=_TIME))
 
-    def neighbours_of(self, entry: EventEntry, page: Span | None = None) -> list[EventEntry]:
+    def neighbours_of(self, entry: EventEntry, page: TimeSpan | None = None) -> list[EventEntry]:
         """Return the events that share records with this one, the nearest in time first."""
         span = page or self.span_of(entry)
         if span is None:
             return []
         entries = list(self.dataset.entries)
         if entry.is_continuous:
-            within = (other for other in entries if span[0] - 120 * NS < other.time_ns < span[1])
+            within = (other for other in entries if span[0] - 120 * NS_PER_S < other.time_ns < span[1])
             return [other for other in within if other is not entry and not other.is_continuous]
         index = bisect.bisect(entries, entry.time_ns, key=_TIME)
         near = entries[max(0, index - _MOST_NEIGHBOURS) : index + _MOST_NEIGHBOURS]
@@ -172,10 +169,12 @@ class Project:
         near += (other for other in entries[:index] if not other.sources)
         spans = ((other, self.span_of(other)) for other in dict.fromkeys(near) if other is not entry)
         sharing = [other for other, theirs in spans if theirs and theirs[0] < span[1] and span[0] < theirs[1]]
-        sharing.sort(key=lambda other: (bool(other.sources or other.own_time_ns), abs(other.time_ns - entry.time_ns)))
+        sharing.sort(
+            key=lambda other: (bool(other.sources or other.explicit_time_ns), abs(other.time_ns - entry.time_ns))
+        )
         return sharing[:_MOST_NEIGHBOURS]
 
-    def span_of(self, entry: EventEntry) -> Span | None:
+    def span_of(self, entry: EventEntry) -> TimeSpan | None:
         """Return the first and the last time of an event's records, if it has any."""
         if entry not in self._spans:
             self._spans[entry] = entry.span_ns

@@ -14,12 +14,12 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta
 
-from phaselens.core.errors import InputError, reason
+from phaselens.core.errors import InputError, error_reason
 from phaselens.core.filters import Filter
-from phaselens.store.own_folders import own_folder
+from phaselens.store.user_folders import user_folder
 from phaselens_engine import EngineError, load_model
-from phaselens_engine.earth import decoded
-from phaselens_engine.source import calibration, coda_scale
+from phaselens_engine.earth import decode_with_encoding
+from phaselens_engine.source import parse_calibration, parse_coda_scale
 
 SETTINGS_VERSION = 1
 
@@ -34,9 +34,9 @@ class Settings:
         filters: The filters that the keys step through.
         phases: The predicted phases, by the name of their list.
         default_keys: The default keys, by action.
-        own_keys: The keys that the user has set, by action.
+        user_keys: The keys that the user has set, by action.
         theme: One of "system", "light" and "dark".
-        has_own_calibration: Whether the user has set another calibration than the default.
+        has_user_calibration: Whether the user has set another calibration than the default.
         distance_weighting: The distances in km between which a pick's weight falls from full to none, if they are set.
         coda: The coefficients of the coda magnitude, if they are set.
         lg_gamma_per_km: The region's attenuation of Lg, for mb_Lg.
@@ -50,9 +50,9 @@ class Settings:
     filters: list[Filter] = field(default_factory=list)
     phases: dict[str, tuple[str, ...]] = field(default_factory=dict)
     default_keys: dict[str, list[str]] = field(default_factory=dict)
-    own_keys: dict[str, list[str]] = field(default_factory=dict)
+    user_keys: dict[str, list[str]] = field(default_factory=dict)
     theme: str = "system"
-    has_own_calibration: bool = False
+    has_user_calibration: bool = False
     distance_weighting: tuple[float, ...] = ()
     coda: str = ""
     lg_gamma_per_km: float | None = None
@@ -63,17 +63,17 @@ class Settings:
 
 def settings_path() -> Path:
     """Return the path of the user's settings file, which need not exist."""
-    return own_folder("config") / "settings.toml"
+    return user_folder("config") / "settings.toml"
 
 
-def default_text() -> str:
+def default_settings_text() -> str:
     """Return the default settings as commented TOML."""
     return resources.files("phaselens_resources").joinpath("settings.toml").read_text(encoding="utf-8")
 
 
 @cache
 def _defaults() -> dict[str, Any]:
-    return tomllib.loads(default_text())
+    return tomllib.loads(default_settings_text())
 
 
 def load_settings(path: Path | None = None) -> Settings:
@@ -88,7 +88,7 @@ def load_settings(path: Path | None = None) -> Settings:
     )
     file = path or settings_path()
     try:
-        contents = decoded(file.read_bytes())
+        contents = decode_with_encoding(file.read_bytes())
         if contents.encoding is None:
             settings.problems.append(f"{file}: this is not a text file")
         elif contents.code_page:
@@ -96,7 +96,7 @@ def load_settings(path: Path | None = None) -> Settings:
         own = tomllib.loads(contents.text.replace("\r\n", "\n"))
     except (OSError, tomllib.TOMLDecodeError) as error:
         if path or not isinstance(error, FileNotFoundError):
-            settings.problems.append(f"{file}: {reason(error)}")
+            settings.problems.append(f"{file}: {error_reason(error)}")
         return settings
     for dotted_name, value in _flattened(own):
         try:
@@ -104,7 +104,7 @@ def load_settings(path: Path | None = None) -> Settings:
         except (InputError, EngineError) as error:
             settings.problems.append(f"{file.name}, {dotted_name}: {error}")
     settings.author = settings.author or _login_name()
-    settings.has_own_calibration = settings.calibration != defaults["calibration"]
+    settings.has_user_calibration = settings.calibration != defaults["calibration"]
     return settings
 
 
@@ -126,7 +126,7 @@ def _apply(settings: Settings, dotted_name: str, value: Any) -> None:
     if name == "ml_terms" and not key:
         raise InputError(_ML_TERM_MISTAKE)
     parsed = _PARSERS[name](value)
-    tables: dict[str, Any] = {"ml_terms": settings.ml_terms, "phases": settings.phases, "keys": settings.own_keys}
+    tables: dict[str, Any] = {"ml_terms": settings.ml_terms, "phases": settings.phases, "keys": settings.user_keys}
     if name in tables:
         tables[name][key.removeprefix(".") if name == "ml_terms" else key] = parsed
     elif name != "version":
@@ -154,7 +154,7 @@ def check_phases(phases: list[str]) -> tuple[str, ...]:
     return tuple(phases)
 
 
-def check_taper(value: Any) -> tuple[float, ...]:
+def check_distance_weighting(value: Any) -> tuple[float, ...]:
     """Return the two distances in km of a distance weighting, or none. Raises InputError for anything else."""
     parse = _parser(
         tuple[Annotated[float, Meta(ge=0, le=30_000)], ...],
@@ -185,9 +185,9 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
         Annotated[str, Meta(pattern=r"^[!-~]{0,64}\Z")],
         'expected a code in quotes, in ASCII and with no spaces, like "BER"',
     ),
-    "calibration": lambda value: calibration(str(value)).name,
-    "distance_weighting": check_taper,
-    "coda": lambda value: coda_scale(str(value)).name if value else "",
+    "calibration": lambda value: parse_calibration(str(value)).name,
+    "distance_weighting": check_distance_weighting,
+    "coda": lambda value: parse_coda_scale(str(value)).name if value else "",
     "lg_gamma_per_km": _parser(Annotated[float, Meta(ge=0, le=0.02)], "expected a number from 0 to 0.02, like 0.00063"),
     "ml_terms": _parser(Annotated[float, Meta(ge=-3, le=3)], _ML_TERM_MISTAKE),
     "theme": _parser(Literal["system", "light", "dark"], 'expected "system", "light" or "dark"'),

@@ -10,7 +10,7 @@ from typing import Annotated, get_type_hints
 import msgspec
 
 from phaselens.io.atomic import write_atomically
-from phaselens.store.own_folders import own_folder
+from phaselens.store.user_folders import user_folder
 
 LAYOUT_VERSION = 1
 
@@ -44,7 +44,7 @@ class WindowLayout:
 
 def layout_path() -> Path:
     """Return the path of the file that holds the layout."""
-    return own_folder("state") / "window.json"
+    return user_folder("state") / "window.json"
 
 
 def read_layout() -> WindowLayout:

@@ -6,8 +6,8 @@ It may use `rays` and `earth`.
 from phaselens_engine.amplitudes.distance_curves import CLASSIC_PHASES, CRUSTAL_PHASES
 from phaselens_engine.amplitudes.radiation import (
     fault_vectors,
+    moment_from_magnitude,
     moment_magnitude,
-    moment_nm_of,
     moment_tensor,
     radiation_pattern,
     scalar_moment,
@@ -19,8 +19,8 @@ __all__ = [
     "CLASSIC_PHASES",
     "CRUSTAL_PHASES",
     "fault_vectors",
+    "moment_from_magnitude",
     "moment_magnitude",
-    "moment_nm_of",
     "moment_tensor",
     "radiation_pattern",
     "scalar_moment",

@@ -42,7 +42,7 @@ def moment_magnitude(moment_nm: float) -> float:
     return float((np.log10(moment_nm) - 9.1) / 1.5)
 
 
-def moment_nm_of(magnitude: float) -> float:
+def moment_from_magnitude(magnitude: float) -> float:
     """Return the scalar moment in N m for a moment magnitude."""
     return float(10 ** (1.5 * magnitude + 9.1))
 

@@ -3,12 +3,22 @@
 It may use all the rest of the engine.
 """
 
-from phaselens_engine.detection.association import Associator, Found
-from phaselens_engine.detection.listening import Onsets, listen
-from phaselens_engine.detection.naming import proposals
-from phaselens_engine.detection.octaves import LEAST_RATE_HZ
-from phaselens_engine.detection.pool import Heard
-from phaselens_engine.detection.regional_crust import model_beneath
-from phaselens_engine.detection.search_grid import Network
+from phaselens_engine.detection.association import Associator, DetectedEvent
+from phaselens_engine.detection.classification import choose_picks
+from phaselens_engine.detection.octaves import MIN_DETECTION_RATE_HZ
+from phaselens_engine.detection.onset_detection import SensorOnsets, detect_onsets
+from phaselens_engine.detection.pool import OnsetTable
+from phaselens_engine.detection.regional_crust import regional_crust_model
+from phaselens_engine.detection.search_grid import SearchGrid
 
-__all__ = ["LEAST_RATE_HZ", "Associator", "Found", "Heard", "Network", "Onsets", "listen", "model_beneath", "proposals"]
+__all__ = [
+    "MIN_DETECTION_RATE_HZ",
+    "Associator",
+    "DetectedEvent",
+    "OnsetTable",
+    "SearchGrid",
+    "SensorOnsets",
+    "choose_picks",
+    "detect_onsets",
+    "regional_crust_model",
+]

@@ -11,8 +11,8 @@ from phaselens_engine.detection.clusters import AssociationTrial, cluster_starts
 from phaselens_engine.detection.coarse_search import CoarseSearch
 from phaselens_engine.detection.fitting import CandidateEvent, StartingPoint, fit_events
 from phaselens_engine.detection.hypocentres import final_hypocentre
-from phaselens_engine.detection.pool import Heard, OnsetPool
-from phaselens_engine.detection.search_grid import Network
+from phaselens_engine.detection.pool import OnsetPool, OnsetTable
+from phaselens_engine.detection.search_grid import SearchGrid
 from phaselens_engine.source.depth import CRUST_KM, default_depth_km
 from phaselens_engine.source.forward import Hypocentre, north_east_axes
 from phaselens_engine.source.uncertainty import Ellipse, azimuthal_gap_deg, confidence_ellipse
@@ -33,10 +33,10 @@ _PLANE_KM_S = 7.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Found:
+class DetectedEvent:
     """A detected and located earthquake. The arrays have a value for each of its picks."""
 
-    source: Hypocentre
+    hypocentre: Hypocentre
     score: float
     """The logarithm of the odds that it is an earthquake, and no coincidence."""
     onsets: IntArray
@@ -55,17 +55,17 @@ class Found:
 class Associator:
     """The phase associator for one network."""
 
-    def __init__(self, grid: Network) -> None:
-        self.network, self._coarse_search = grid, CoarseSearch(grid)
+    def __init__(self, grid: SearchGrid) -> None:
+        self.grid, self._coarse_search = grid, CoarseSearch(grid)
         # The longer S takes to follow P, the more it looks like a first arrival.
         self._confusion_rate = float(np.interp(grid.aperture_km, (50, 400), (0.12, 0.4)))
 
-    def associate(self, onset_table: Heard, least_score: float) -> tuple[list[Found], list[float]]:
+    def associate(self, onset_table: OnsetTable, min_score: float) -> tuple[list[DetectedEvent], list[float]]:
         """Return the earthquakes in order of time, and the arrival times of waves from beyond the search area."""
         if not len(onset_table.time_s):
             return [], []
-        grid, pool = self.network, OnsetPool(onset_table, len(self.network.stations), self._confusion_rate)
-        onsets, nodes, coarse_scores, is_best = self._coarse_search.best(pool, least_score + _COARSE_MARGIN / 2)
+        grid, pool = self.grid, OnsetPool(onset_table, len(self.grid.stations), self._confusion_rate)
+        onsets, nodes, coarse_scores, is_best = self._coarse_search.best(pool, min_score + _COARSE_MARGIN / 2)
         trials = [
             self._trial(onset_table, onset, node) for onset, node in zip(onsets.tolist(), nodes.tolist(), strict=True)
         ]
@@ -93,15 +93,15 @@ class Associator:
             return (trials[row] for row in rows)
 
         # The clearest earthquakes show where others are likely, before a doubtful one can take their onsets.
-        accept(best_trials(least_score + _CLEAR_MARGIN), least_score + _CLEAR_MARGIN)
+        accept(best_trials(min_score + _CLEAR_MARGIN), min_score + _CLEAR_MARGIN)
         for start in cluster_starts(grid, onset_table, events):
-            accept(trials_at_cluster(grid, pool, start, least_score + _COARSE_MARGIN / 2), least_score)
-        accept(best_trials(least_score), least_score)
+            accept(trials_at_cluster(grid, pool, start, min_score + _COARSE_MARGIN / 2), min_score)
+        accept(best_trials(min_score), min_score)
         # So many more trials would find more coincidences, if they did not have to be clear.
         second_best = np.flatnonzero(
-            ~is_best & (coarse_scores >= least_score + _COARSE_MARGIN) & (pool.weights[0, onsets] > 0)
+            ~is_best & (coarse_scores >= min_score + _COARSE_MARGIN) & (pool.weights[0, onsets] > 0)
         )
-        accept((trials[row] for row in second_best), least_score + 2 * _CLEAR_MARGIN)
+        accept((trials[row] for row in second_best), min_score + 2 * _CLEAR_MARGIN)
         kept = [
             event
             for event in events
@@ -110,17 +110,17 @@ class Associator:
         ]
         waves_s = [time_s for before_s, time_s in pairwise([-np.inf, *sorted(distant_s)]) if time_s - before_s > 60]
         detections = (_finalise(grid, onset_table, event) for event in kept)
-        return sorted(detections, key=lambda detection: detection.source.time_s), waves_s
+        return sorted(detections, key=lambda detection: detection.hypocentre.time_s), waves_s
 
-    def _trial(self, onset_table: Heard, onset: int, node: int) -> AssociationTrial:
-        grid = self.network
+    def _trial(self, onset_table: OnsetTable, onset: int, node: int) -> AssociationTrial:
+        grid = self.grid
         start = StartingPoint(grid.nodes[node], grid.node_depth_km[node], grid.cell_km[node], grid.aperture_km / 2)
         travel_s = grid.node_times_s[0, node][grid.nearest[node] == onset_table.station[onset]][0]
         return AssociationTrial(onset, start, onset_table.time_s[onset] - travel_s)
 
     def _fit(self, pool: OnsetPool, trials: list[AssociationTrial]) -> list[CandidateEvent | None]:
         starts, times_s = [trial.start for trial in trials], [trial.time_s for trial in trials]
-        return fit_events(self.network, pool, starts, times_s) if trials else []
+        return fit_events(self.grid, pool, starts, times_s) if trials else []
 
     def _fit_in_order(
         self,
@@ -139,7 +139,9 @@ class Associator:
             for trial, first_fit in zip(batch, self._fit(pool, batch), strict=True):
                 if not (first_fit and first_fit.score >= threshold - _CLEAR_MARGIN and pool.weights[0, trial.onset]):
                     continue
-                may_have_lost_onsets = any(abs(trial.time_s - other_s) < self.network.longest_s for other_s in taken_s)
+                may_have_lost_onsets = any(
+                    abs(trial.time_s - other_s) < self.grid.longest_time_s for other_s in taken_s
+                )
                 event = self._fit(pool, [trial])[0] if may_have_lost_onsets else first_fit
                 if event and event.score >= threshold:
                     # The coarse scores often rank a wrong choice of picks above the right one.
@@ -151,15 +153,15 @@ class Associator:
 
     def _plausibility(self, event: CandidateEvent) -> float:
         """Return the score, less what it costs to lie far from the stations or from the default depth."""
-        grid = self.network
+        grid = self.grid
         depth_offset = (event.depth_km - default_depth_km(grid.top_km)) / (grid.deepest_km / 5)
         distance_offset = float(event.distance_km.min()) / (grid.aperture_km / 4)
         return event.score - 2.5 * float(np.log1p(depth_offset**2 / 4) + np.log1p(distance_offset**2 / 4))
 
-    def _is_distant(self, onset_table: Heard, event: CandidateEvent) -> bool:
+    def _is_distant(self, onset_table: OnsetTable, event: CandidateEvent) -> bool:
         """Tell whether an event is out of range, or is a fast plane or low-frequency wave with hardly any S."""
-        has_p, grid = event.is_picked[0], self.network
-        if event.distance_km.min() > 1.2 * grid.reach_km:
+        has_p, grid = event.is_picked[0], self.grid
+        if event.distance_km.min() > 1.2 * grid.search_radius_km:
             return True
         # A plane fits a few P picks whatever they are.
         has_clear_s = event.is_picked[1].sum() > 1 and has_p.sum() < 6
@@ -196,21 +198,21 @@ def _is_clearly_curved(event: CandidateEvent, times_s: FloatArray, plane_misfit:
     return plane_misfit - point_misfit > _CLEARLY_CURVED * variance
 
 
-def _is_high_frequency(onset_table: Heard, event: CandidateEvent) -> bool:
+def _is_high_frequency(onset_table: OnsetTable, event: CandidateEvent) -> bool:
     """Tell whether its waves are richer in high frequencies than any that have crossed the mantle."""
-    return onset_table.dullness is not None and bool(
-        0 < np.median(onset_table.dullness[event.onsets[event.is_picked]]) < _LOCAL_LOW_FRACTION
+    return onset_table.low_frequency_fraction is not None and bool(
+        0 < np.median(onset_table.low_frequency_fraction[event.onsets[event.is_picked]]) < _LOCAL_LOW_FRACTION
     )
 
 
-def _is_low_frequency(onset_table: Heard, event: CandidateEvent) -> bool:
+def _is_low_frequency(onset_table: OnsetTable, event: CandidateEvent) -> bool:
     """Tell whether its waves lack high frequencies, as after the mantle. A wrong clock cannot hide that."""
-    return onset_table.dullness is not None and bool(
-        np.median(onset_table.dullness[event.onsets[event.is_picked]]) > _TELESEISMIC_LOW_FRACTION
+    return onset_table.low_frequency_fraction is not None and bool(
+        np.median(onset_table.low_frequency_fraction[event.onsets[event.is_picked]]) > _TELESEISMIC_LOW_FRACTION
     )
 
 
-def _is_in_teleseism(onset_table: Heard, event: CandidateEvent, distant_s: float) -> bool:
+def _is_in_teleseism(onset_table: OnsetTable, event: CandidateEvent, distant_s: float) -> bool:
     """Tell whether it falls in a distant earthquake's train of P waves."""
     return bool(-30 < onset_table.time_s[event.onsets[event.is_picked]].min() - distant_s < 180)
 
@@ -226,13 +228,13 @@ def _claim_onsets(pool: OnsetPool, event: CandidateEvent) -> None:
         )
 
 
-def _finalise(grid: Network, onset_table: Heard, event: CandidateEvent) -> Found:
+def _finalise(grid: SearchGrid, onset_table: OnsetTable, event: CandidateEvent) -> DetectedEvent:
     """Locate an event finally, and return it with its residuals and errors."""
     onsets, sigma_s = event.onsets[event.is_picked], event.sigma_s[event.is_picked]
     final = final_hypocentre(grid, event, onset_table.time_s[onsets])
     residual_s, weight, is_fixed = final.fit.residual_s, sigma_s.min() / sigma_s, final.choice.fixed_km is not None
-    return Found(
-        source=final.source,
+    return DetectedEvent(
+        hypocentre=final.source,
         score=event.score,
         onsets=onsets,
         is_s=np.nonzero(event.is_picked)[0],

@@ -7,8 +7,8 @@ import numpy as np
 
 from phaselens_engine.detection.coarse_search import cell_error_s
 from phaselens_engine.detection.fitting import CandidateEvent, StartingPoint
-from phaselens_engine.detection.pool import MISSED_PHASE_PENALTY, Heard, OnsetPool
-from phaselens_engine.detection.search_grid import Network
+from phaselens_engine.detection.pool import MISSED_PHASE_PENALTY, OnsetPool, OnsetTable
+from phaselens_engine.detection.search_grid import SearchGrid
 
 _MIN_MEMBERS = 3
 _RADIUS_FRACTION = 0.15
@@ -25,7 +25,9 @@ class AssociationTrial(NamedTuple):
     time_s: float
 
 
-def cluster_starts(grid: Network, onset_table: Heard, events: Sequence[CandidateEvent]) -> Iterator[StartingPoint]:
+def cluster_starts(
+    grid: SearchGrid, onset_table: OnsetTable, events: Sequence[CandidateEvent]
+) -> Iterator[StartingPoint]:
     """Yield a starting point with station corrections for each cluster of events, the largest first."""
     remaining = list(events)
     while len(remaining) >= _MIN_MEMBERS:
@@ -49,7 +51,7 @@ def cluster_starts(grid: Network, onset_table: Heard, events: Sequence[Candidate
         remaining = [event for event, is_member in zip(remaining, is_near[centre], strict=True) if not is_member]
 
 
-def _corrections_s(onset_table: Heard, members: list[CandidateEvent]) -> np.ndarray:
+def _corrections_s(onset_table: OnsetTable, members: list[CandidateEvent]) -> np.ndarray:
     """Return the median residuals, with a 0 among them so that a single pick cannot set a correction."""
     residuals_s = [
         np.where(event.is_picked, onset_table.time_s[event.onsets] - event.predicted_s, np.nan) for event in members
@@ -57,14 +59,16 @@ def _corrections_s(onset_table: Heard, members: list[CandidateEvent]) -> np.ndar
     return np.asarray(np.nanmedian([*residuals_s, np.zeros_like(residuals_s[0])], axis=0))
 
 
-def trials_at_cluster(grid: Network, pool: OnsetPool, start: StartingPoint, min_score: float) -> list[AssociationTrial]:
+def trials_at_cluster(
+    grid: SearchGrid, pool: OnsetPool, start: StartingPoint, min_score: float
+) -> list[AssociationTrial]:
     """Return a trial for each free P onset at the three nearest stations that others support, the best first."""
     onset_table, distance_km = pool.onset_table, grid.distances_km(start.epicentre)
     travel_s = grid.travel_times(distance_km, start.depth_km, np.s_[:])[0] + start.corrections_s
     sigma_s = np.hypot(grid.error_s(travel_s, distance_km) * start.error_fraction, cell_error_s(start.cell_km)[:, None])
     is_start = (
         np.isin(onset_table.station, distance_km.argsort()[:3])
-        & (onset_table.chances[0] > _MIN_P_PROBABILITY)
+        & (onset_table.probabilities[0] > _MIN_P_PROBABILITY)
         & (pool.weights[0] > 0)
     )
     onsets = np.flatnonzero(is_start)

@@ -4,7 +4,7 @@ import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.detection.pool import OnsetPool
-from phaselens_engine.detection.search_grid import Network
+from phaselens_engine.detection.search_grid import SearchGrid
 
 _MIN_P_PROBABILITY = 0.15
 _SEED_STATIONS = 3
@@ -21,7 +21,7 @@ def cell_error_s(cell_km: FloatArray | float) -> FloatArray:
 class CoarseSearch:
     """The coarse search of one network's grid, with all that does not depend on the onsets computed once."""
 
-    def __init__(self, grid: Network) -> None:
+    def __init__(self, grid: SearchGrid) -> None:
         self._grid = grid
         sigma_s = np.hypot(grid.node_error_s, cell_error_s(grid.cell_km)[..., None])
         self._sigmas_s = np.geomspace(np.percentile(sigma_s, 2), np.percentile(sigma_s, 90), _ERROR_LEVELS)
@@ -34,12 +34,14 @@ class CoarseSearch:
         An onset has some trial sources if its best one scores `min_score`, and otherwise none.
         """
         grid, onset_table = self._grid, pool.onset_table
-        zero_s = onset_table.time_s.min() - grid.longest_s - 1
-        steps = int((onset_table.time_s.max() + grid.longest_s + 2 - zero_s) / self._step_s) + 1
+        zero_s = onset_table.time_s.min() - grid.longest_time_s - 1
+        steps = int((onset_table.time_s.max() + grid.longest_time_s + 2 - zero_s) / self._step_s) + 1
         flat, trials = self._log_odds(pool, zero_s, steps).ravel(), []
         rows = (grid.nearest * 2 + np.arange(2)[:, None, None]) * _ERROR_LEVELS + self._level
         for station in range(len(grid.stations)):
-            onsets = np.flatnonzero((onset_table.station == station) & (onset_table.chances[0] >= _MIN_P_PROBABILITY))
+            onsets = np.flatnonzero(
+                (onset_table.station == station) & (onset_table.probabilities[0] >= _MIN_P_PROBABILITY)
+            )
             nodes, rank = np.nonzero(grid.nearest[:, :_SEED_STATIONS] == station)
             if not (len(onsets) and len(nodes)):
                 continue

@@ -8,7 +8,7 @@ import numpy as np
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
 from phaselens_engine.detection.coarse_search import cell_error_s
 from phaselens_engine.detection.pool import MISSED_PHASE_PENALTY, OnsetPool
-from phaselens_engine.detection.search_grid import Network
+from phaselens_engine.detection.search_grid import SearchGrid
 from phaselens_engine.source.depth import default_depth_km
 
 _CELL_UNCERTAINTY = (1.0, 0.5, 0.0, 0.0)
@@ -60,7 +60,7 @@ class StartingPoint:
 
 
 def fit_events(
-    grid: Network, pool: OnsetPool, starts: Sequence[StartingPoint], times_s: Sequence[float]
+    grid: SearchGrid, pool: OnsetPool, starts: Sequence[StartingPoint], times_s: Sequence[float]
 ) -> list[CandidateEvent | None]:
     """Fit many trials at once, each as if it were alone. The result is None where too few picks are left.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.detection.fitting import CandidateEvent
-from phaselens_engine.detection.search_grid import Network
+from phaselens_engine.detection.search_grid import SearchGrid
 from phaselens_engine.source.depth import DepthChoice, TrialFit, choose_depth
 from phaselens_engine.source.forward import Hypocentre, latitude_longitude, north_east_axes
 from phaselens_engine.source.ground_surface import surface_depth_km
@@ -35,7 +35,7 @@ class FinalFit:
         return Hypocentre(self.time_s, *latitude_longitude(self.epicentre), self.fit.depth_km)
 
 
-def final_hypocentre(grid: Network, event: CandidateEvent, times_s: FloatArray) -> FinalFit:
+def final_hypocentre(grid: SearchGrid, event: CandidateEvent, times_s: FloatArray) -> FinalFit:
     """Relocate a candidate event from its picks, whose times are `times_s`, and choose its depth."""
     top_km = surface_depth_km(event.distance_km, grid.ground_km, *latitude_longitude(event.epicentre))
     limits_km = max(top_km, grid.top_km), grid.tables_end_km
@@ -68,7 +68,7 @@ def _misfit(event: CandidateEvent, refit: FinalFit) -> float:
     return float(5 * np.log1p((refit.fit.residual_s / event.sigma_s[event.is_picked]) ** 2 / 4).sum())
 
 
-def _refit(grid: Network, event: CandidateEvent, times_s: FloatArray, depths_km: tuple[float, float]) -> FinalFit:
+def _refit(grid: SearchGrid, event: CandidateEvent, times_s: FloatArray, depths_km: tuple[float, float]) -> FinalFit:
     """Fit by damped steps from where the association left it, with the depth between these two."""
     (wave, stations), sigma_s = np.nonzero(event.is_picked), event.sigma_s[event.is_picked]
     rows, station_vectors = np.arange(len(wave)), grid.stations[stations]

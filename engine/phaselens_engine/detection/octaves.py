@@ -11,7 +11,7 @@ from phaselens_engine.signal.butterworth import Butterworth
 
 Float32Array = NDArray[np.float32]
 
-LEAST_RATE_HZ = 8.0
+MIN_DETECTION_RATE_HZ = 8.0
 _BLOCK_S = 0.05
 _LOWEST_HZ = 1.5
 _MAX_OCTAVES = 5

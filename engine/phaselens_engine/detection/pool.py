@@ -21,30 +21,30 @@ _WAVES = np.arange(2).reshape(2, 1, 1, 1)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Heard:
+class OnsetTable:
     """The onsets of a whole network, in order of station and then of time."""
 
     station: IntArray
     time_s: FloatArray
     error_s: FloatArray
-    chances: FloatArray
+    probabilities: FloatArray
     """The probabilities of P and of S, shape (2, onset)."""
     level: FloatArray
     """The amplitude, which is comparable within a station; 0 if unknown."""
     spans_s: FloatArray
     """The times when stations were recording: a row of station, start and end for each span."""
-    dullness: FloatArray | None = None
+    low_frequency_fraction: FloatArray | None = None
     """The low-frequency fraction, as `Onsets` has it; 0 if unknown."""
 
 
 class OnsetPool:
     """The weights of a network's onsets, which fall as earthquakes claim them."""
 
-    def __init__(self, onset_table: Heard, stations: int, confusion_rate: float) -> None:
+    def __init__(self, onset_table: OnsetTable, stations: int, confusion_rate: float) -> None:
         """Weigh the onsets. `confusion_rate` is how often P is taken for S, and S for P."""
         self.onset_table, self._stations = onset_table, stations
         self._key = onset_table.station * _STATION_OFFSET_S + onset_table.time_s
-        probabilities = onset_table.chances + confusion_rate * onset_table.chances[::-1]
+        probabilities = onset_table.probabilities + confusion_rate * onset_table.probabilities[::-1]
         sums = np.pad(probabilities.cumsum(axis=1), ((0, 0), (1, 0)))
         first, stop = (self._key.searchsorted(self._key + side * _RATE_WINDOW_S) for side in (-1, 1))
         span_s = np.clip(np.ptp(onset_table.time_s) if len(onset_table.time_s) else 0, 120, 2 * _RATE_WINDOW_S)

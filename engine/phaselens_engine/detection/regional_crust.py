@@ -16,7 +16,7 @@ _MANTLE_KM_S = (8.04, 4.47)
 """The vp and vs at the top of iasp91's mantle."""
 
 
-def model_beneath(latitude: FloatArray, longitude: FloatArray) -> EarthModel | None:
+def regional_crust_model(latitude: FloatArray, longitude: FloatArray) -> EarthModel | None:
     """Return CRUST2.0's mean crust at these stations on iasp91, or None if they lie too close together for it."""
     base, epicentres = built_in_profile("iasp91"), unit_vectors(latitude, longitude)
     if base.radius_km * np.arccos(min((epicentres @ epicentres.T).min(), 1)) < _MIN_WIDTH_KM:

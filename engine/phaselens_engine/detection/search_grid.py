@@ -6,7 +6,7 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, IntArray
-from phaselens_engine.source.corrections import delays_at
+from phaselens_engine.source.corrections import delays_at_stations
 from phaselens_engine.source.forward import north_east_axes, unit_vectors
 
 _DEPTHS_KM = np.array([0.001, 0.5, 1, 2, 3.5, 5, 7, 9, 12, 15, 18, 22, 26, 30, 34, 38, 45, 55, 70, 90, 120, 160, 220])
@@ -28,7 +28,7 @@ _DISTANCES_PER_BATCH = 200_000
 """The size of a batch of distances from trial sources to stations. A large network has hundreds of millions."""
 
 
-class Network:
+class SearchGrid:
     """The travel-time tables and trial sources (nodes) for a network of stations.
 
     The stations' positions decide how far out, how deep and how finely to search.
@@ -47,14 +47,14 @@ class Network:
 
         `ground_km` is the height of the ground or sea floor at each station, if that is not its sensor's elevation.
         """
-        self._delays_s = delays_at(model, codes or [""] * len(latitude))
+        self._delays_s = delays_at_stations(model, codes or [""] * len(latitude))
         self.stations, self.radius_km = unit_vectors(latitude, longitude), model.radius_km
         self.ground_km = elevation_km if ground_km is None else ground_km
         self.top_km = -float(self.ground_km.max())
         """The least depth of a source, and the level of the receivers in the tables."""
         self._up_km = elevation_km + self.top_km
         self.aperture_km = max(float(self.distances_km(self.stations).max()), 1.0)
-        self.reach_km = float(np.clip(0.8 * self.aperture_km, _MIN_RANGE_KM, _MAX_RANGE_KM))
+        self.search_radius_km = float(np.clip(0.8 * self.aperture_km, _MIN_RANGE_KM, _MAX_RANGE_KM))
         """The greatest distance of a trial source from its nearest station."""
         levels_km = self.top_km + _DEPTHS_KM
         self.deepest_km = float(np.clip(0.6 * self.aperture_km, 22 + max(self.top_km, 0), levels_km[-1]))
@@ -63,7 +63,7 @@ class Network:
             self._depths_km = np.append(levels_km, _GREAT_DEPTHS_KM[model.depth_range_km[1] > _GREAT_DEPTHS_KM])
         self.tables_end_km = float(self._depths_km[-1])
         upper_crust = int(np.abs(levels_km - 7 - max(self.top_km, 0)).argmin())
-        self._step_km = min(self.aperture_km + 1.5 * self.reach_km, 2000) / (_TABLE_DISTANCES - 2)
+        self._step_km = min(self.aperture_km + 1.5 * self.search_radius_km, 2000) / (_TABLE_DISTANCES - 2)
         first_s = np.array([[self._first_arrivals_s(model, wave, z) for z in self._depths_km] for wave in "PS"])
         direct_s = np.array([self._first_arrivals_s(model, wave, self._depths_km[upper_crust]) for wave in "ps"])
         # The waves beneath the Moho are weak, and only as early as the crust is thin: what is picked is often later.
@@ -86,7 +86,7 @@ class Network:
                 0
             ].reshape(2, rows.sum(), -1)
         self.node_error_s = self.error_s(self.node_times_s, near_km)
-        self.longest_s = float(self.node_times_s.max())
+        self.longest_time_s = float(self.node_times_s.max())
 
     def _first_arrivals_s(self, model: EarthModel, wave: str, depth_km: float) -> FloatArray:
         distances_km = self._step_km * np.arange(_TABLE_DISTANCES, dtype=float)
@@ -144,7 +144,7 @@ class Network:
     def _trial_sources(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the epicentres, depths and sizes of cubes, each halved until it is small enough for where it is."""
         centre = self.stations.mean(axis=0) / np.linalg.norm(self.stations.mean(axis=0))
-        axes, size_km = north_east_axes(centre) / self.radius_km, 2 * (self.aperture_km + self.reach_km)
+        axes, size_km = north_east_axes(centre) / self.radius_km, 2 * (self.aperture_km + self.search_radius_km)
         # The cubes begin at the lowest ground. The fit takes a source higher, if it lies in a mountain.
         floor_km = min(-float(self.ground_km.min()), self.deepest_km / 2)
         cubes, cells, range_km = np.array([[0.0, 0.0, size_km / 2]]), [], self.deepest_km - floor_km
@@ -153,7 +153,7 @@ class Network:
             epicentres = centre + cubes[:, :2] @ axes
             epicentres /= np.linalg.norm(epicentres, axis=1, keepdims=True)
             near_km = self._nearest_stations(epicentres)[1]
-            is_in_range = (near_km[:, 0] < self.reach_km + size_km) & (cubes[:, 2] - size_km / 2 < range_km)
+            is_in_range = (near_km[:, 0] < self.search_radius_km + size_km) & (cubes[:, 2] - size_km / 2 < range_km)
             # Far down and far out, a larger cell makes no more difference between the stations.
             is_small = size_km < 1.4 * _CELL_FRACTION * np.hypot(
                 np.maximum(near_km[:, 2], 3), 2.5 * cubes[:, 2] + near_km[:, 0]

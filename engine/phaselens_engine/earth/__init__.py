@@ -3,37 +3,42 @@
 It uses no other package.
 """
 
-from phaselens_engine.earth.builtin import BUILT_IN
-from phaselens_engine.earth.decoding import decode, decoded
-from phaselens_engine.earth.geodesy import Separation, destination, separation, separations
+from phaselens_engine.earth.builtin import BUILT_IN_MODELS
+from phaselens_engine.earth.decoding import decode, decode_with_encoding
+from phaselens_engine.earth.geodesy import (
+    DistanceAzimuth,
+    destination_point,
+    distance_azimuth_between,
+    distances_azimuths_from,
+)
 from phaselens_engine.earth.hypoinverse import HypoinverseCommands
 from phaselens_engine.earth.profile import EARTH_RADIUS_KM, KM_PER_DEG
 from phaselens_engine.earth.seisan import (
-    STATION_LINE,
+    STATION0_LINE,
     coda_coefficients,
-    elevation_m,
     is_station0,
-    read_options,
+    read_station0_options,
     reset_tests,
-    trial_depth_km,
+    station0_elevation_m,
+    station0_trial_depth_km,
 )
 
 __all__ = [
-    "BUILT_IN",
+    "BUILT_IN_MODELS",
     "EARTH_RADIUS_KM",
     "KM_PER_DEG",
-    "STATION_LINE",
+    "STATION0_LINE",
+    "DistanceAzimuth",
     "HypoinverseCommands",
-    "Separation",
     "coda_coefficients",
     "decode",
-    "decoded",
-    "destination",
-    "elevation_m",
+    "decode_with_encoding",
+    "destination_point",
+    "distance_azimuth_between",
+    "distances_azimuths_from",
     "is_station0",
-    "read_options",
+    "read_station0_options",
     "reset_tests",
-    "separation",
-    "separations",
-    "trial_depth_km",
+    "station0_elevation_m",
+    "station0_trial_depth_km",
 ]

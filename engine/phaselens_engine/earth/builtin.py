@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 from phaselens_engine.earth.model_files import parse_model_text
 from phaselens_engine.earth.profile import EARTH_RADIUS_KM, P, S, VelocityProfile
 
-BUILT_IN = {
+BUILT_IN_MODELS = {
     "iasp91": "iasp91.csv",
     "ak135": "ak135.nd",
     "ak135f": "ak135f.nd",
@@ -30,9 +30,12 @@ _ROUNDING_KM_S = 1e-3
 def built_in_profile(name: str) -> VelocityProfile:
     """Return the velocity profile of a built-in model."""
     text = (
-        resources.files("phaselens_resources").joinpath("models").joinpath(BUILT_IN[name]).read_text(encoding="utf-8")
+        resources.files("phaselens_resources")
+        .joinpath("models")
+        .joinpath(BUILT_IN_MODELS[name])
+        .read_text(encoding="utf-8")
     )
-    profile = _from_polynomials(text) if name == "iasp91" else parse_model_text(text, BUILT_IN[name])
+    profile = _from_polynomials(text) if name == "iasp91" else parse_model_text(text, BUILT_IN_MODELS[name])
     profile = replace(profile, built_in_name=name)
     return profile.with_notes(_OCEAN_NOTES[name]) if name in _OCEAN_NOTES else profile
 

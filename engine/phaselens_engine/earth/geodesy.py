@@ -13,7 +13,7 @@ _VINCENTY_STEPS = 7
 
 
 @dataclass(frozen=True, slots=True)
-class Separation:
+class DistanceAzimuth:
     """The distance and the azimuths between a source and a station."""
 
     distance_deg: float
@@ -32,7 +32,7 @@ def geocentric_latitude_rad(latitude_deg: float) -> float:
     return math.atan2((1 - FLATTENING) ** 2 * math.sin(latitude), math.cos(latitude))
 
 
-def separation(source: tuple[float, float], station: tuple[float, float]) -> Separation:
+def distance_azimuth_between(source: tuple[float, float], station: tuple[float, float]) -> DistanceAzimuth:
     """Return the distance and azimuths between two points, each given as (latitude, longitude) in degrees."""
     source_latitude, station_latitude = geocentric_latitude_rad(source[0]), geocentric_latitude_rad(station[0])
     longitude_difference = math.radians(station[1] - source[1])
@@ -45,7 +45,7 @@ def separation(source: tuple[float, float], station: tuple[float, float]) -> Sep
         station_latitude
     ) * math.cos(longitude_difference)
     geodesic = Geodesic.WGS84.Inverse(*source, *station)
-    return Separation(
+    return DistanceAzimuth(
         math.degrees(math.atan2(sine, cosine)),
         geodesic["s12"] / 1000,
         geodesic["azi1"] % 360,
@@ -53,7 +53,9 @@ def separation(source: tuple[float, float], station: tuple[float, float]) -> Sep
     )
 
 
-def separations(source: tuple[float, float], latitudes: FloatArray, longitudes: FloatArray) -> list[Separation]:
+def distances_azimuths_from(
+    source: tuple[float, float], latitudes: FloatArray, longitudes: FloatArray
+) -> list[DistanceAzimuth]:
     """Return the distance and azimuths from a source to each of many stations.
 
     Vincenty's (1975) iteration gives them to a millimetre. Those for which it does not converge are computed singly.
@@ -87,9 +89,9 @@ def separations(source: tuple[float, float], latitudes: FloatArray, longitudes: 
             _arc_and_azimuth(to_rad, from_rad, -auxiliary_longitude)[1],
         ]
     )
-    results = list(map(Separation, angles[0].tolist(), distance_km.tolist(), *(angles[1:] % 360).tolist()))
+    results = list(map(DistanceAzimuth, angles[0].tolist(), distance_km.tolist(), *(angles[1:] % 360).tolist()))
     for row in np.flatnonzero((np.abs(auxiliary_longitude - previous) > 1e-11) | (arc > 3) | (arc < 1e-8)).tolist():
-        results[row] = separation(source, (float(latitudes[row]), float(longitudes[row])))
+        results[row] = distance_azimuth_between(source, (float(latitudes[row]), float(longitudes[row])))
     return results
 
 
@@ -103,7 +105,7 @@ def _arc_and_azimuth(
     return np.arctan2(np.hypot(east, north), up), np.arctan2(east, north)
 
 
-def destination(source: tuple[float, float], azimuth_deg: float, distance_km: float) -> tuple[float, float]:
+def destination_point(source: tuple[float, float], azimuth_deg: float, distance_km: float) -> tuple[float, float]:
     """Return the latitude and longitude at a distance and azimuth from a point, on the ellipsoid."""
     end = Geodesic.WGS84.Direct(*source, azimuth_deg, 1000 * distance_km)
     return end["lat2"], end["lon2"]

@@ -9,7 +9,7 @@ import numpy as np
 
 from phaselens_engine._errors import EngineError
 from phaselens_engine.earth import hypoinverse, nonlinloc, seisan, text, usgs
-from phaselens_engine.earth.decoding import decode, decoded
+from phaselens_engine.earth.decoding import decode, decode_with_encoding
 from phaselens_engine.earth.nodes import ProfileNode, checked_profile
 from phaselens_engine.earth.profile import VelocityProfile
 
@@ -97,7 +97,7 @@ def _with_datum(profile: VelocityProfile, content: str, file: str) -> VelocityPr
 
 def parse_model(data: bytes, file: str) -> VelocityProfile:
     """Return the profile in a model file's bytes. The file's name tells the format and appears in errors."""
-    content, encoding = decoded(data)
+    content, encoding = decode_with_encoding(data)
     if encoding is None or "\0" in content:
         raise EngineError(f"{file}: this is not a text file")
     return parse_model_text(content, file)

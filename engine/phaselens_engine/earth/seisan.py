@@ -9,7 +9,7 @@ from phaselens_engine.earth.nodes import ProfileNode, checked_profile
 from phaselens_engine.earth.profile import LocatorOptions, VelocityProfile
 from phaselens_engine.earth.text import ModelFileRow
 
-STATION_LINE = re.compile(
+STATION0_LINE = re.compile(
     r"(?P<minus>.)(?P<code>.{5})(?P<lat>[ 0-9]{2})(?P<lat_min>[ 0-9.]{5})(?P<north>[NS])"
     r"(?P<lon>[ 0-9]{3})(?P<lon_min>[ 0-9.]{5})(?P<east>[EW])(?P<elevation>[ 0-9-]{0,4})"
 )
@@ -28,13 +28,13 @@ _LG_NM_PER_TRACE_MM = math.log10(1e6 / 2080)
 def is_station0(text: str) -> bool:
     """Tell whether the text starts like a STATION0.HYP file."""
     lines = [line for line in text.splitlines()[:200] if line.strip() and not line.lstrip().startswith(("RESET", "#"))]
-    return any(STATION_LINE.match(line) for line in lines[:3])
+    return any(STATION0_LINE.match(line) for line in lines[:3])
 
 
 def _blocks_after_stations(text: str) -> list[list[tuple[int, str]]]:
     """Return the numbered lines of the model, and then those of each later block, without their comments."""
     lines = text.splitlines()
-    last = max(index for index, line in enumerate(lines) if STATION_LINE.match(line))
+    last = max(index for index, line in enumerate(lines) if STATION0_LINE.match(line))
     blocks: list[list[tuple[int, str]]] = [[]]
     for number, line in enumerate(lines[last + 1 :], start=last + 2):
         if line.strip():
@@ -58,7 +58,7 @@ def read_model(text: str, file: str) -> VelocityProfile:
             ProfileNode(row, depth_km, (vp, vs or vp / _control_line_vp_vs(blocks, row), math.nan, math.nan, math.nan))
         )
         moho_km = depth_km if "N" in line[14:23] else moho_km
-    options, notes = read_options(text)
+    options, notes = read_station0_options(text)
     # HYP takes only the layers' thicknesses, so the first starts at the datum whatever depth it is given.
     top_km = min(nodes[0].depth_km, 0)
     profile = checked_profile([replace(node, depth_km=node.depth_km - top_km) for node in nodes], layered=True)
@@ -66,8 +66,8 @@ def read_model(text: str, file: str) -> VelocityProfile:
     return replace(profile, options=replace(options, taper_km=_taper_km(blocks)))
 
 
-def elevation_m(station: re.Match[str]) -> int:
-    """Return the elevation in a match of `STATION_LINE`.
+def station0_elevation_m(station: re.Match[str]) -> int:
+    """Return the elevation in a match of `STATION0_LINE`.
 
     Four columns cannot hold -1000 m or less, so the sign may stand at the start of the line.
     """
@@ -80,14 +80,14 @@ def reset_tests(text: str) -> dict[int, float]:
     return {int(number): float(value) for number, value in _RESET_TEST.findall(text)}
 
 
-def trial_depth_km(text: str) -> float | None:
+def station0_trial_depth_km(text: str) -> float | None:
     """Return the starting depth on the control line, if the file has one."""
     blocks = _blocks_after_stations(text)
     cell = blocks[1][0][1][:5].strip() if len(blocks) > 1 and blocks[1] else ""
     return float(cell) if re.fullmatch(r"-?[0-9]+\.?[0-9]*", cell) else None
 
 
-def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
+def read_station0_options(text: str) -> tuple[LocatorOptions, list[str]]:
     """Return the options that the RESET TEST lines set, and notes on what became of them.
 
     The SEISAN manual describes them under "RESET TEST parameters".
@@ -95,8 +95,8 @@ def read_options(text: str) -> tuple[LocatorOptions, list[str]]:
     tests, options, notes = reset_tests(text), LocatorOptions(), []
     if tests.pop(_DATUM_TEST, 0):
         # HYP takes the highest in the whole list, whether or not it recorded the event.
-        stations = filter(None, map(STATION_LINE.match, text.splitlines()))
-        options = replace(options, datum_km=max(map(elevation_m, stations), default=0) / 1000)
+        stations = filter(None, map(STATION0_LINE.match, text.splitlines()))
+        options = replace(options, datum_km=max(map(station0_elevation_m, stations), default=0) / 1000)
         notes.append(f"The model's top is at the highest station, {options.datum_km * 1000:,.0f} m up, by TEST(40).")
     if tests.keys() & _ML_DEFAULTS.keys() and tests.get(75, 1) == 1:
         _, a, b, c = (tests.pop(number, default) for number, default in _ML_DEFAULTS.items())

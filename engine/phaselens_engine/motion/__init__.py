@@ -4,24 +4,24 @@ It may use `EarthModel` and `Arrivals`, and every package but `source` and `dete
 """
 
 from phaselens_engine.motion.depth_change import DepthChange
-from phaselens_engine.motion.envelopes import Pulse, fit_scale, pulse, source_duration_s
+from phaselens_engine.motion.envelopes import PulseEnvelope, median_amplitude_ratio, pulse_envelope, source_duration_s
 from phaselens_engine.motion.ray_motion import RayMotion
-from phaselens_engine.motion.scattering import Trains
-from phaselens_engine.motion.spectra import triangle
-from phaselens_engine.motion.surface_waves import blocks_lg
-from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, inside_a_layer
+from phaselens_engine.motion.scattering import WaveTrains
+from phaselens_engine.motion.spectra import triangle_spectrum
+from phaselens_engine.motion.surface_waves import is_lg_blocked
+from phaselens_engine.motion.waveforms import WAVEFORM_PHASES, Wavefield, depth_off_boundaries
 
 __all__ = [
     "WAVEFORM_PHASES",
     "DepthChange",
-    "Pulse",
+    "PulseEnvelope",
     "RayMotion",
-    "Trains",
+    "WaveTrains",
     "Wavefield",
-    "blocks_lg",
-    "fit_scale",
-    "inside_a_layer",
-    "pulse",
+    "depth_off_boundaries",
+    "is_lg_blocked",
+    "median_amplitude_ratio",
+    "pulse_envelope",
     "source_duration_s",
-    "triangle",
+    "triangle_spectrum",
 ]

@@ -28,7 +28,7 @@ class DepthChange:
         self._eta_squared = ((radius_km / speed_km_s) ** 2).T
         self._weights = np.tile(thickness_km, 2) / radius_km * (0.5 if to_km > from_km else -0.5)
 
-    def later_s(self, arrivals: Arrivals) -> FloatArray:
+    def time_shifts_s(self, arrivals: Arrivals) -> FloatArray:
         """Return what to add to each ray's time; 0 for a surface wave."""
         rays = arrivals._rays
         delay_s = self._weights @ np.sqrt(np.maximum(self._eta_squared.take(rays.source_wave, axis=1) - rays.p**2, 0))

@@ -14,7 +14,7 @@ _MAIN_LOBE_HEIGHT = 0.35
 
 
 @dataclass(frozen=True, eq=False)
-class Pulse:
+class PulseEnvelope:
     """The envelope of one arrival, with a peak of 1."""
 
     lag_s: FloatArray
@@ -31,7 +31,7 @@ class Pulse:
         return float(self.lag_s[self.height.argmax()])
 
     @cached_property
-    def energy_s(self) -> float:
+    def equivalent_duration_s(self) -> float:
         """Return how long a steady wave of the peak's amplitude takes to bring as much energy."""
         return float(np.trapezoid(self.height**2, self.lag_s))
 
@@ -48,7 +48,9 @@ def source_duration_s(magnitude: float | None) -> float:
 
 
 @lru_cache(maxsize=64)
-def pulse(low_hz: float, high_hz: float, poles: int, duration_s: float, *, causal: bool = True) -> Pulse:
+def pulse_envelope(
+    low_hz: float, high_hz: float, poles: int, duration_s: float, *, causal: bool = True
+) -> PulseEnvelope:
     """Return the envelope of a band-pass's impulse response, with its energy spread over the source's duration."""
     rate_hz = 16 * high_hz
     count = 2 ** int(np.ceil(np.log2(min(2**17, rate_hz * 24 / min(high_hz - low_hz, 2 * low_hz)))))
@@ -64,10 +66,10 @@ def pulse(low_hz: float, high_hz: float, poles: int, duration_s: float, *, causa
     triangle = np.bartlett(int(duration_s / step_s) + 3)[1:-1]
     height = np.sqrt(np.convolve(np.maximum(np.diff(energy), 0), triangle))
     height[0] = height[-1] = 0
-    return Pulse(lag_s[0] + step_s * np.arange(len(height)), height / height.max())
+    return PulseEnvelope(lag_s[0] + step_s * np.arange(len(height)), height / height.max())
 
 
-def fit_scale(predicted: FloatArray, observed: FloatArray, weight: FloatArray) -> float | None:
+def median_amplitude_ratio(predicted: FloatArray, observed: FloatArray, weight: FloatArray) -> float | None:
     """Return the weighted median of observed over predicted amplitudes, or None if no pair is usable.
 
     A median shrugs off the arrival that sits on a surface wave or near a node of the source.

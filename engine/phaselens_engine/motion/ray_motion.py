@@ -11,8 +11,13 @@ from phaselens_engine.amplitudes.coefficients import VACUUM, displacement_coeffi
 from phaselens_engine.amplitudes.spectral_terms import SpectralTerms, reference_amplitude
 from phaselens_engine.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from phaselens_engine.caching import cached_property
-from phaselens_engine.motion.envelopes import Pulse
-from phaselens_engine.motion.scattering import SCATTERED_ENERGY_FRACTIONS, Trains, guided_spreading_per_km, trains
+from phaselens_engine.motion.envelopes import PulseEnvelope
+from phaselens_engine.motion.scattering import (
+    SCATTERED_ENERGY_FRACTIONS,
+    WaveTrains,
+    guided_spreading_per_km,
+    scattered_wave_trains,
+)
 from phaselens_engine.motion.surface_waves import can_exist
 
 _MEAN_SQUARE_RADIATION = (4 / 15, 1 / 5)
@@ -62,12 +67,12 @@ class RayMotion:
         return np.asarray((self.rays.phase == "Lg") & self.is_possible)
 
     @cached_property
-    def has_size(self) -> BoolArray:
+    def has_amplitude(self) -> BoolArray:
         """Return whether each ray has a predicted amplitude."""
         return np.asarray((np.bincount(self._terms.row, minlength=len(self.rays)) > 0) | self.is_lg)
 
     @cached_property
-    def group(self) -> IntArray:
+    def source_wave(self) -> IntArray:
         """Return the wave as which each ray leaves the source in the vertical plane: 0 for P and 1 for SV."""
         return self.rays._rays.source_wave
 
@@ -123,7 +128,7 @@ class RayMotion:
         return np.asarray(numbers[rays.name_index] * 64 + (rays.arc_rad / np.pi).astype(np.intp))
 
     @cached_property
-    def leader(self) -> IntArray:
+    def first_row_of_branch(self) -> IntArray:
         """Return, for each ray, the row of the earliest ray of its branch at its station."""
         key = self.branch * (self.rays.distance_index.max(initial=0) + 1) + self.rays.distance_index
         _, first, inverse = np.unique(key, return_index=True, return_inverse=True)
@@ -138,18 +143,22 @@ class RayMotion:
         np.add.at(motion.T, terms.row, (terms.motion * np.exp(terms.log_attenuation(np.array([frequency_hz])))).T)
         return np.asarray(motion * self.radiation[[0, 0, 1]])
 
-    def sizes(self, frequency_hz: float, along: FloatArray) -> FloatArray:
+    def amplitudes(self, frequency_hz: float, along: FloatArray) -> FloatArray:
         """Return the P, SV and SH amplitudes of each ray along a direction, shape (3, ray).
 
         `along` is one vector (up, radial, transverse), or one for each ray.
         """
         up, radial, transverse = self.motion(frequency_hz)
         in_plane = np.abs(along[0] * up + along[1] * radial)
-        sizes = np.stack([in_plane * (self.group == 0), in_plane * (self.group == 1), np.abs(along[2] * transverse)])
-        return np.where(self.is_lg, self.diffuse_sizes(frequency_hz, along), sizes) if self.is_lg.any() else sizes
+        sizes = np.stack(
+            [in_plane * (self.source_wave == 0), in_plane * (self.source_wave == 1), np.abs(along[2] * transverse)]
+        )
+        return (
+            np.where(self.is_lg, self.scattered_amplitudes(frequency_hz, along), sizes) if self.is_lg.any() else sizes
+        )
 
-    def diffuse_sizes(self, frequency_hz: float, along: FloatArray) -> FloatArray:
-        """Return the amplitudes as `sizes` does, for scattered waves, which have no polarisation and blurred nodes."""
+    def scattered_amplitudes(self, frequency_hz: float, along: FloatArray) -> FloatArray:
+        """Return the amplitudes as `amplitudes` does, for scattered waves, which have no polarisation and blurred nodes."""
         terms = self._terms
         power = (terms.free_field * np.exp(terms.log_attenuation(np.array([frequency_hz])).real)) ** 2
         by_ray = np.array([np.bincount(terms.row, part, len(self.rays)) for part in power])
@@ -162,16 +171,16 @@ class RayMotion:
             * np.reshape(along, (3, -1)) ** 2
         )
         # After S, what is on T counts as SH and the rest as SV.
-        transverse = component_energy[2] * ((self.group == 1) & ~self.arrives_as_p)
+        transverse = component_energy[2] * ((self.source_wave == 1) & ~self.arrives_as_p)
         rest = component_energy.sum(axis=0) - transverse
-        return np.sqrt(np.maximum([rest * (self.group == 0), rest * (self.group == 1), transverse], 0))
+        return np.sqrt(np.maximum([rest * (self.source_wave == 0), rest * (self.source_wave == 1), transverse], 0))
 
     @property
     def _blurred_radiation(self) -> FloatArray:
         """Return the squared radiation coefficients, moved half way to their mean over all directions."""
         if not self.has_mechanism:
             return self.radiation
-        mean = np.where(self.group == 0, _MEAN_SQUARE_RADIATION[0], _MEAN_SQUARE_RADIATION[1])
+        mean = np.where(self.source_wave == 0, _MEAN_SQUARE_RADIATION[0], _MEAN_SQUARE_RADIATION[1])
         return np.asarray((self.radiation**2 + mean) / 2)
 
     def _guided_energy(self, frequency_hz: float) -> FloatArray:
@@ -186,8 +195,10 @@ class RayMotion:
             energy[rows] = radiated * (spreading * reference_amplitude(rays.tables, wave)) ** 2
         return energy
 
-    def trains(self, frequency_hz: float, pulse: Pulse) -> Trains:
+    def wave_trains(self, frequency_hz: float, pulse: PulseEnvelope) -> WaveTrains:
         """Return the scattered wave train that follows each ray at this frequency."""
         names = self.rays._rays.names.tolist()
         in_crust = np.array([re.search("[PSL][gb]$|m[PS]$", name) is not None for name in names], bool)
-        return trains(self.rays.time_s, in_crust[self.rays._rays.name_index], self.is_lg, frequency_hz, pulse)
+        return scattered_wave_trains(
+            self.rays.time_s, in_crust[self.rays._rays.name_index], self.is_lg, frequency_hz, pulse
+        )

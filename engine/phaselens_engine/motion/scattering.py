@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray
-from phaselens_engine.motion.envelopes import Pulse
+from phaselens_engine.motion.envelopes import PulseEnvelope
 
 _SCATTERING_Q = 60.0
 _STEEP_CROSSING_S = 30.0
@@ -28,11 +28,11 @@ SCATTERED_ENERGY_FRACTIONS = np.array([[0.45, 0.33, 0.22], [0.2, 0.4, 0.4]])
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Trains:
+class WaveTrains:
     """The scattered wave train of each ray. Power is in units of that at the peak of an unscattered pulse."""
 
-    pulse: Pulse
-    direct: FloatArray
+    pulse: PulseEnvelope
+    direct_fraction: FloatArray
     """The fraction of the energy that stays in the direct pulse."""
     rise_s: FloatArray
     decay_s: FloatArray
@@ -44,27 +44,29 @@ class Trains:
         shape = (1 - _CODA_FRACTION) * t / rise**2 * early + _CODA_FRACTION * (np.exp(-t / decay) - early) / (
             decay - rise
         )
-        return np.asarray((1 - self.direct)[:, None] * self.pulse.energy_s * shape)
+        return np.asarray((1 - self.direct_fraction)[:, None] * self.pulse.equivalent_duration_s * shape)
 
     @property
     def start_s(self) -> float:
         """Return the lag at which the trains begin."""
         return min(self.pulse.main_lobe_s[0], 0.0)
 
-    def main_part_s(self) -> tuple[float, FloatArray]:
+    def peak_window_s(self) -> tuple[float, FloatArray]:
         """Return the lags between which each arrival has its peak."""
         start_s, end_s = self.pulse.main_lobe_s
-        is_train = self.scattered_power(self.rise_s[:, None])[:, 0] > 0.5 * self.direct
+        is_train = self.scattered_power(self.rise_s[:, None])[:, 0] > 0.5 * self.direct_fraction
         return start_s, np.where(is_train, np.maximum(end_s, 2.5 * self.rise_s), end_s)
 
 
-def trains(time_s: FloatArray, in_crust: BoolArray, is_guided: BoolArray, frequency_hz: float, pulse: Pulse) -> Trains:
+def scattered_wave_trains(
+    time_s: FloatArray, in_crust: BoolArray, is_guided: BoolArray, frequency_hz: float, pulse: PulseEnvelope
+) -> WaveTrains:
     """Return the wave trains of rays with these travel times. A guided wave has no direct pulse."""
     scattering_s = np.maximum(np.where(in_crust, time_s, np.minimum(time_s, _STEEP_CROSSING_S)), 1e-3)
     direct = np.exp(-2 * np.pi * frequency_hz * scattering_s / _SCATTERING_Q) * ~is_guided
-    rise_s = _BROADENING * scattering_s + pulse.energy_s / 2 + max(pulse.peak_s, 0) / 2
+    rise_s = _BROADENING * scattering_s + pulse.equivalent_duration_s / 2 + max(pulse.peak_s, 0) / 2
     decay_s = 1 / (1 / scattering_s + 2 * np.pi * frequency_hz / (_CODA_Q[0] * frequency_hz ** _CODA_Q[1]))
-    return Trains(pulse, direct, rise_s, np.maximum(decay_s, 2 * rise_s))
+    return WaveTrains(pulse, direct, rise_s, np.maximum(decay_s, 2 * rise_s))
 
 
 def guided_spreading_per_km(distance_km: FloatArray, time_s: FloatArray, frequency_hz: float) -> FloatArray:

@@ -22,7 +22,7 @@ _MIN_LOG = -20.0
 """A term that has lost more is dropped: numbers too small for single precision are very slow to work with."""
 
 
-def triangle(frequency_hz: FloatArray, duration_s: float) -> FloatArray:
+def triangle_spectrum(frequency_hz: FloatArray, duration_s: float) -> FloatArray:
     """Return the spectrum of a triangular moment rate of unit area, centred on time 0."""
     return np.sinc(frequency_hz * duration_s / 2) ** 2
 

@@ -54,7 +54,7 @@ def _ocean_map() -> BoolArray:
         return np.asarray(np.load(file)["blocks_lg"])
 
 
-def blocks_lg(epicentre: tuple[float, float], azimuth_deg: FloatArray, distance_km: FloatArray) -> BoolArray:
+def is_lg_blocked(epicentre: tuple[float, float], azimuth_deg: FloatArray, distance_km: FloatArray) -> BoolArray:
     """Return whether an ocean blocks Lg on the path to each of some azimuths and distances from an epicentre.
 
     Lg is guided by continental crust. Oceanic crust, and the thinned crust of a margin, neither excites it nor carries

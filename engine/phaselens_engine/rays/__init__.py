@@ -3,7 +3,7 @@
 It may use `earth`.
 """
 
-from phaselens_engine.rays.aliases import stand_ins
+from phaselens_engine.rays.aliases import phase_fallbacks
 from phaselens_engine.rays.main_phases import MAIN_PHASES
 
-__all__ = ["MAIN_PHASES", "stand_ins"]
+__all__ = ["MAIN_PHASES", "phase_fallbacks"]

@@ -36,7 +36,7 @@ def takagi_murai_spellings(name: str, interfaces_km: tuple[float, ...]) -> list[
     return [wave.lower() + path if upward else path]
 
 
-def stand_ins(phase: str) -> tuple[str, ...]:
+def phase_fallbacks(phase: str) -> tuple[str, ...]:
     """Return the name, and then the names that an analyst must have meant by it where the model has no such ray.
 
     Pg is said of the direct wave even from the lower crust, and Pn of the first arrival just inside its range.

@@ -5,19 +5,19 @@ It uses no other package.
 
 from phaselens_engine.signal.butterworth import Butterworth
 from phaselens_engine.signal.clipping import clipped_ranges
-from phaselens_engine.signal.correlation import Match, best_match, correlations
+from phaselens_engine.signal.correlation import WaveformMatch, best_match, correlations
 from phaselens_engine.signal.instruments import (
     INSTRUMENTS,
     WOOD_ANDERSON_GAIN,
-    Spectrum,
+    SampledResponse,
     response_at,
-    sampled,
-    simulate,
+    sample_response,
+    simulate_instrument,
 )
-from phaselens_engine.signal.onsets import Onset, Search, find_onset
-from phaselens_engine.signal.peak_to_trough import swings
-from phaselens_engine.signal.polarisation import covariance, polarisation_fit
-from phaselens_engine.signal.polarity import first_motions, past_precursors
+from phaselens_engine.signal.onsets import Onset, OnsetSearch, find_onset
+from phaselens_engine.signal.peak_to_trough import peak_trough_pairs
+from phaselens_engine.signal.polarisation import covariance, polarisation_log_likelihood
+from phaselens_engine.signal.polarity import first_motion_polarities, times_after_precursors
 from phaselens_engine.signal.quality import check_samples
 from phaselens_engine.signal.time_frequency import spectrogram
 
@@ -25,22 +25,22 @@ __all__ = [
     "INSTRUMENTS",
     "WOOD_ANDERSON_GAIN",
     "Butterworth",
-    "Match",
     "Onset",
-    "Search",
-    "Spectrum",
+    "OnsetSearch",
+    "SampledResponse",
+    "WaveformMatch",
     "best_match",
     "check_samples",
     "clipped_ranges",
     "correlations",
     "covariance",
     "find_onset",
-    "first_motions",
-    "past_precursors",
-    "polarisation_fit",
+    "first_motion_polarities",
+    "peak_trough_pairs",
+    "polarisation_log_likelihood",
     "response_at",
-    "sampled",
-    "simulate",
+    "sample_response",
+    "simulate_instrument",
     "spectrogram",
-    "swings",
+    "times_after_precursors",
 ]

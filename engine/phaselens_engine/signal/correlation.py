@@ -8,13 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from phaselens_engine.arrays import FloatArray
 
 
-class Match(NamedTuple):
+class WaveformMatch(NamedTuple):
     """The best alignment of a predicted waveform with a record."""
 
     correlation: float
     lag_s: float
     """How much later the record is than the prediction."""
-    size: float
+    amplitude_ratio: float
     """The record's root mean square amplitude over the prediction's."""
 
 
@@ -34,12 +34,12 @@ def correlations(observed: FloatArray, predicted: FloatArray) -> tuple[FloatArra
     ), observed_norm / predicted_norms
 
 
-def best_match(observed: FloatArray, predicted: FloatArray, step_s: float) -> Match:
+def best_match(observed: FloatArray, predicted: FloatArray, step_s: float) -> WaveformMatch:
     """Return the lag of the highest correlation, between samples. The arrays are as for `correlations`."""
     values, ratios = correlations(observed, predicted)
     best = int(values.argmax())
     offset, height = _parabolic_peak(values, best)
-    return Match(min(height, 1.0), (best + offset - (len(values) - 1) / 2) * step_s, float(ratios[best]))
+    return WaveformMatch(min(height, 1.0), (best + offset - (len(values) - 1) / 2) * step_s, float(ratios[best]))
 
 
 def _parabolic_peak(values: FloatArray, at: int) -> tuple[float, float]:

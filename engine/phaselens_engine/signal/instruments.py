@@ -59,18 +59,18 @@ INSTRUMENTS = {
 }
 
 
-Spectrum = tuple[FloatArray, FloatArray, FloatArray]
+SampledResponse = tuple[FloatArray, FloatArray, FloatArray]
 """A response as arrays of log frequency, log amplitude and unwrapped phase."""
 
 
-def sampled(response: Response, rate_hz: float) -> Spectrum:
+def sample_response(response: Response, rate_hz: float) -> SampledResponse:
     """Return a response at enough frequencies to interpolate, since a full response is slow to evaluate."""
     frequency_hz = np.union1d(np.geomspace(1e-4, rate_hz / 2, 300), np.linspace(0, rate_hz / 2, 201)[1:])
     values = response(frequency_hz)
     return np.log(frequency_hz), np.log(np.maximum(np.abs(values), 1e-300)), np.unwrap(np.angle(values))
 
 
-def response_at(recorder: Spectrum, frequency_hz: FloatArray) -> ComplexArray:
+def response_at(recorder: SampledResponse, frequency_hz: FloatArray) -> ComplexArray:
     """Interpolate a sampled response to some frequencies."""
     known_log_hz, log_amplitude, phase = recorder
     log_hz = np.log(np.maximum(frequency_hz, 1e-30))
@@ -80,8 +80,10 @@ def response_at(recorder: Spectrum, frequency_hz: FloatArray) -> ComplexArray:
     )
 
 
-def simulate(counts: NDArray[np.floating], rate_hz: float, recorder: Spectrum, wanted: Instrument) -> FloatArray:
-    """Return what the instrument `wanted` would have recorded, from the counts of a recorder with this response.
+def simulate_instrument(
+    counts: NDArray[np.floating], rate_hz: float, recorder: SampledResponse, instrument: Instrument
+) -> FloatArray:
+    """Return what the instrument `instrument` would have recorded, from the counts of a recorder with this response.
 
     Periods longer than a third of the record, frequencies near the Nyquist, and those at which the recorder is
     60 dB down on its best, in velocity and in acceleration alike, are faded out, as they hold only noise.
@@ -90,7 +92,7 @@ def simulate(counts: NDArray[np.floating], rate_hz: float, recorder: Spectrum, w
     position = np.linspace(-1, 1, count)
     samples = counts - counts.mean(dtype=np.float64)
     samples = samples - position * (samples @ position) / max(float(position @ position), 1e-300)
-    taper_fraction = min(_TAPER_FRACTION, wanted.longest_taper_s * rate_hz / count)
+    taper_fraction = min(_TAPER_FRACTION, instrument.longest_taper_s * rate_hz / count)
     samples *= _cosine_taper((1 - np.abs(position)) / (2 * taper_fraction))
     padded = 2 ** int(np.ceil(np.log2(1.3 * count + 2)))
     frequency_hz = np.arange(1, padded // 2 + 1) * (rate_hz / padded)
@@ -99,7 +101,9 @@ def simulate(counts: NDArray[np.floating], rate_hz: float, recorder: Spectrum, w
     level = np.maximum(*(amplitude / frequency_hz**n / np.exp(log_amplitude - n * known_log_hz).max() for n in (1, 2)))
     passed = level**2 / (level**2 + _WATER_LEVEL**2) * _cosine_taper(frequency_hz * count / rate_hz / 3 - 0.5)
     passed *= _cosine_taper((0.48 - frequency_hz / rate_hz) / 0.06)
-    transfer = passed * wanted.response(frequency_hz) / amplitude * np.exp(-1j * np.interp(log_hz, known_log_hz, phase))
+    transfer = (
+        passed * instrument.response(frequency_hz) / amplitude * np.exp(-1j * np.interp(log_hz, known_log_hz, phase))
+    )
     return np.fft.irfft(np.fft.rfft(samples, padded) * np.append(0, transfer), padded)[:count]
 
 

@@ -24,7 +24,7 @@ _CLEAR_FRACTION = 0.2
 
 
 @dataclass(frozen=True, slots=True)
-class Search:
+class OnsetSearch:
     """The time window, band and components in which to look for an onset. Times count from the first sample."""
 
     expected_s: float
@@ -36,11 +36,11 @@ class Search:
     """The weight of each component."""
     band_hz: tuple[float, float]
     """The band within which the wave may lie."""
-    after_s: float
+    signal_window_s: float
     """The length of the window after an onset over which its power is measured."""
-    quiet_from_s: float = -np.inf
+    noise_start_s: float = -np.inf
     """The start of the samples that count as background, such as the P time in a search for S."""
-    first: bool = False
+    prefer_first: bool = False
     """Whether to prefer a clear onset to a larger one after it."""
 
 
@@ -49,9 +49,9 @@ class Onset:
     """An automatically picked onset, whose time counts from the first sample."""
 
     time_s: float
-    earlier_s: float
+    lower_uncertainty_s: float
     """How much earlier it could be."""
-    later_s: float
+    upper_uncertainty_s: float
     """How much later it could be."""
     snr: float
     """The root mean square amplitude just after it, over that just before."""
@@ -63,11 +63,11 @@ class Onset:
     """The log-likelihood ratio against no change, less the cost of its distance from the expected time."""
 
 
-def find_onset(samples: FloatArray, rate_hz: float, search: Search) -> Onset | None:
+def find_onset(samples: FloatArray, rate_hz: float, search: OnsetSearch) -> Onset | None:
     """Return the best onset in samples of shape (component, sample), or None if the search does not fit in them."""
     low_hz, high_hz = search.band_hz[0], min(search.band_hz[1], 0.45 * rate_hz)
-    after = max(_MIN_SAMPLES, round(search.after_s * rate_hz))
-    quiet_from = round(max(0, search.quiet_from_s) * rate_hz)
+    after = max(_MIN_SAMPLES, round(search.signal_window_s * rate_hz))
+    quiet_from = round(max(0, search.noise_start_s) * rate_hz)
     indices = np.arange(
         max(round(search.earliest_s * rate_hz), quiet_from + after // 2),
         min(round(search.latest_s * rate_hz), samples.shape[1] - after),
@@ -86,12 +86,12 @@ def find_onset(samples: FloatArray, rate_hz: float, search: Search) -> Onset | N
     offset = (indices / rate_hz - search.expected_s) / search.sigma_s
     cost = 4 * np.log1p(offset**2 / 4)
     best = int((_CONVINCING_EVIDENCE * np.log1p(total / _CONVINCING_EVIDENCE) - cost).argmax())
-    if search.first:
+    if search.prefer_first:
         best = _earlier_clear_onset(total - cost, indices < indices[best] - after // 2, best)
 
     band_hz, clear = _clear_band_and_components(log_ratios[..., best], edges_hz)
     # A first arrival may emerge slowly, and has nothing but noise before it.
-    first = max(int(indices[best]) - round((2.2 if search.first else 1.3) * after), quiet_from)
+    first = max(int(indices[best]) - round((2.2 if search.prefer_first else 1.3) * after), quiet_from)
     window = _filtered(samples, band_hz, rate_hz)[:, first : indices[best] + max(4, round(0.7 * after))]
     index, earlier, later, snr = _aic_pick(window, clear * np.array(search.weights), band_hz, rate_hz)
     # A causal filter holds an onset back by a fraction of its shortest period.

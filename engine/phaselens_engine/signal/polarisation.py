@@ -10,7 +10,7 @@ def covariance(motion: FloatArray) -> FloatArray:
     return motion @ motion.T / max(1, motion.shape[1])
 
 
-def polarisation_fit(observed: FloatArray, expected: FloatArray) -> float:
+def polarisation_log_likelihood(observed: FloatArray, expected: FloatArray) -> float:
     """Return the log-likelihood of one covariance's shape given another's, whatever their scales.
 
     It is 0 if the expected motion has no preferred direction.

@@ -19,7 +19,7 @@ _CONTRADICTING_SNR = 2.5
 """The multiple of the noise that no earlier motion in the other direction may exceed."""
 
 
-def first_motions(samples: NDArray[np.floating], rate_hz: float, times_s: FloatArray) -> FloatArray:
+def first_motion_polarities(samples: NDArray[np.floating], rate_hz: float, times_s: FloatArray) -> FloatArray:
     """Return the polarity at each onset time: 1 for up, -1 for down, and 0 where it is not clear.
 
     A digitiser's zero-phase filter rings near the Nyquist frequency before a sharp onset. A short running mean takes
@@ -56,7 +56,7 @@ def _is_precursor(motion: FloatArray) -> BoolArray:
     return np.asarray(modulus < _PRECURSOR_FRACTION * ahead.max(axis=2))
 
 
-def past_precursors(samples: NDArray[np.floating], rate_hz: float, times_s: FloatArray) -> FloatArray:
+def times_after_precursors(samples: NDArray[np.floating], rate_hz: float, times_s: FloatArray) -> FloatArray:
     """Return the onset times, moved on to the wave itself where they lie on a filter's ringing before it."""
     firsts = np.rint(times_s * rate_hz).astype(np.intp)
     window = samples[np.clip(firsts[:, None] + np.arange(-3, _MAX_RINGING_SAMPLES), 0, len(samples) - 1)].astype(float)

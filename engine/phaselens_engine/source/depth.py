@@ -12,7 +12,7 @@ import numpy as np
 
 from phaselens_engine.arrays import BoolArray, FloatArray
 
-USUAL_DEPTH_KM = 10.0
+DEFAULT_DEPTH_KM = 10.0
 CRUST_KM = 35.0
 _LIMIT_TOLERANCE_KM = 0.02
 
@@ -73,7 +73,7 @@ def default_depth_km(top_km: float, known_km: float | None = None) -> float:
     return (
         known_km
         if known_km is not None and known_km >= top_km - _LIMIT_TOLERANCE_KM
-        else max(USUAL_DEPTH_KM, top_km + 2)
+        else max(DEFAULT_DEPTH_KM, top_km + 2)
     )
 
 

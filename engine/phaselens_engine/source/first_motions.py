@@ -9,13 +9,13 @@ from phaselens_engine._errors import EngineError
 from phaselens_engine.amplitudes.radiation import fault_vectors, ray_direction
 from phaselens_engine.arrays import BoolArray, FloatArray
 
-LEAST_POLARITIES = 6
+MIN_POLARITIES = 6
 _STEP_DEG = 5.0
 _CLUSTER_RADIUS_DEG = 40.0
 
 
 @dataclass(frozen=True, slots=True)
-class Fit:
+class PolaritySolution:
     """One cluster of double couples that fit the polarities, represented by its mean."""
 
     plane: tuple[float, float, float]
@@ -24,9 +24,9 @@ class Fit:
     """The indices of the polarities that it contradicts."""
     spread_deg: float
     """The root mean square rotation from the mean to the cluster's other double couples."""
-    share: float
+    probability: float
     """The cluster's fraction of the probability of all acceptable double couples."""
-    others: tuple[tuple[float, float, float], ...]
+    alternative_planes: tuple[tuple[float, float, float], ...]
     """The planes of a sample of the cluster's double couples."""
 
 
@@ -45,17 +45,17 @@ def _orientation_grid() -> tuple[FloatArray, FloatArray]:
 
 def fit_polarities(
     takeoff_deg: FloatArray, azimuth_deg: FloatArray, signs: FloatArray, weights: FloatArray
-) -> list[Fit]:
+) -> list[PolaritySolution]:
     """Return up to four clusters of acceptable double couples, the most probable first.
 
     A double couple is acceptable if its misfit exceeds the best by no more than 3% of the polarities. Too few
     polarities raise EngineError.
     """
-    if len(signs) < LEAST_POLARITIES:
-        raise EngineError(f"a mechanism needs at least {LEAST_POLARITIES} polarities, not {len(signs)}")
+    if len(signs) < MIN_POLARITIES:
+        raise EngineError(f"a mechanism needs at least {MIN_POLARITIES} polarities, not {len(signs)}")
     rays = ray_direction(takeoff_deg, azimuth_deg)
     normal, slip, probability = _acceptable_double_couples(rays, signs, weights)
-    fits: list[Fit] = []
+    fits: list[PolaritySolution] = []
     while probability.sum() > 0.1 and len(fits) < 4:
         centre, member = _densest_cluster(normal, slip, probability)
         if not member.any():
@@ -67,7 +67,7 @@ def fit_polarities(
         sample = np.flatnonzero(member)[:: 1 + int(member.sum()) // 15]
         others = tuple(strike_dip_rake(normal[:, n], slip[:, n]) for n in sample)
         fits.append(
-            Fit(
+            PolaritySolution(
                 strike_dip_rake(*centre),
                 tuple(contradicted.tolist()),
                 float(spread_deg),
@@ -76,7 +76,7 @@ def fit_polarities(
             )
         )
         probability = probability * ~member
-    return sorted(fits, key=lambda fit: -fit.share)
+    return sorted(fits, key=lambda fit: -fit.probability)
 
 
 def _acceptable_double_couples(
@@ -133,6 +133,6 @@ def strike_dip_rake(normal: FloatArray, slip: FloatArray) -> tuple[float, float,
     return round(float(strike_deg), 1) % 360, round(float(dip_deg), 1), round(float(rake_deg), 1)
 
 
-def other_plane(plane: tuple[float, ...]) -> tuple[float, float, float]:
+def auxiliary_plane(plane: tuple[float, ...]) -> tuple[float, float, float]:
     """Return the strike, dip and rake of the auxiliary plane."""
     return strike_dip_rake(*fault_vectors(*plane)[::-1])

@@ -8,14 +8,14 @@ import numpy as np
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, IntArray
-from phaselens_engine.earth.geodesy import FLATTENING, separation
+from phaselens_engine.earth.geodesy import FLATTENING, distance_azimuth_between
 from phaselens_engine.earth.profile import LocatorOptions
-from phaselens_engine.rays.aliases import stand_ins
+from phaselens_engine.rays.aliases import phase_fallbacks
 from phaselens_engine.rays.legs import Route
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Readings:
+class PickArrays:
     """The picks to locate with and their stations' coordinates, as arrays with one value for each pick."""
 
     phase: Sequence[str]
@@ -30,7 +30,7 @@ class Readings:
     """The weight of each pick, by which its uncertainty is divided."""
     delays_s: FloatArray | None = None
     """The station corrections for P and S, shape (2, pick)."""
-    clock: IntArray | None = None
+    clock_group: IntArray | None = None
     """A number for each wrong clock, or 0. The picks that share one count only by their differences."""
     ground_km: FloatArray | None = None
     """The height of the ground or sea floor at each station, if that is not its sensor's elevation."""
@@ -81,7 +81,7 @@ def north_east_axes(vector: FloatArray) -> FloatArray:
 class ForwardProblem:
     """The forward problem for one set of picks in one model."""
 
-    def __init__(self, model: EarthModel, readings: Readings, top_km: float | None = None) -> None:
+    def __init__(self, model: EarthModel, readings: PickArrays, top_km: float | None = None) -> None:
         self.model, self.readings = model, readings
         self.stations = unit_vectors(readings.latitude, readings.longitude)
         self.picks_by_phase = {
@@ -94,7 +94,7 @@ class ForwardProblem:
         """The least depth of a source; by default, that of the ground at the highest station."""
         self._ellipticity_s = np.zeros(len(readings.phase))
         self._distance_ratio = np.ones(len(readings.phase))
-        self.clock = np.zeros(len(readings.phase), np.intp) if readings.clock is None else readings.clock
+        self.clock = np.zeros(len(readings.phase), np.intp) if readings.clock_group is None else readings.clock_group
         self._clock_groups = [np.flatnonzero(self.clock == number) for number in set(self.clock.tolist()) - {0}]
 
     def residual_s(self, source: Hypocentre, predicted: PredictedTimes) -> FloatArray:
@@ -123,7 +123,7 @@ class ForwardProblem:
         values = np.full((4, len(distance_deg)), np.nan)
         distances = np.minimum(distance_deg * self._distance_ratio, 180)
         for phase, picks in self.picks_by_phase.items():
-            for name in stand_ins(phase):
+            for name in phase_fallbacks(phase):
                 reached_picks, columns = self._trace(source, name, picks, distances, azimuth_deg if exact else None)
                 values[:, reached_picks] = columns
                 picks = picks[np.isnan(values[0, picks])]
@@ -144,7 +144,9 @@ class ForwardProblem:
     def _geodesic_ratios(self, source: Hypocentre) -> FloatArray:
         """Return each geodesic distance over the spherical one, since a flat model stands for the former."""
         coordinates = list(zip(self.readings.latitude.tolist(), self.readings.longitude.tolist(), strict=True))
-        paths = {point: separation((source.latitude, source.longitude), point) for point in set(coordinates)}
+        paths = {
+            point: distance_azimuth_between((source.latitude, source.longitude), point) for point in set(coordinates)
+        }
         ratios = {
             point: path.distance_km / max(path.distance_deg * self.model.km_per_deg, 1e-9)
             for point, path in paths.items()
@@ -187,13 +189,13 @@ def _matching_rows(station: IntArray, time_s: FloatArray, phase: str, observed_s
 def is_body_wave(model: EarthModel, phase: str) -> bool:
     """Tell whether a pick of this phase has a ray in the model, and so can be used to locate."""
     try:
-        names = model.possible_phases(stand_ins(phase))
+        names = model.possible_phases(phase_fallbacks(phase))
     except EngineError:
         return False
     return any(isinstance(route, Route) for name in names for route in model._routes(name))
 
 
-def distance_km_of(model: EarthModel, s_minus_p_s: float) -> float | None:
+def distance_from_s_minus_p_km(model: EarthModel, s_minus_p_s: float) -> float | None:
     """Return the distance from a surface source at which the first S is so long after the first P, if any."""
     distances_deg = np.append(0, np.geomspace(0.002, 15 if model.is_flat else 95, 300))
     first_s = np.full((2, 301), np.inf)
@@ -207,6 +209,6 @@ def distance_km_of(model: EarthModel, s_minus_p_s: float) -> float | None:
     return float(np.interp(s_minus_p_s, intervals_s, distances_deg[has_both])) * model.km_per_deg
 
 
-def options_of(model: EarthModel) -> LocatorOptions:
+def locator_options(model: EarthModel) -> LocatorOptions:
     """Return the datum, distance weighting, ML calibration and station corrections that a model carries."""
     return model._options

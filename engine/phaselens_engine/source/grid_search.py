@@ -4,7 +4,7 @@ import numpy as np
 
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import FloatArray, StrArray
-from phaselens_engine.rays.aliases import stand_ins
+from phaselens_engine.rays.aliases import phase_fallbacks
 from phaselens_engine.source.forward import ForwardProblem, Hypocentre, latitude_longitude, north_east_axes
 
 _DEPTHS_KM = (8.0, 30.0, 120.0, 350.0, 580.0)
@@ -42,7 +42,7 @@ def _travel_times_s(model: EarthModel, depth: float, phases: StrArray, distance_
     """Return the time of the first ray of each pick's phase, shape (trial, pick)."""
     travel_s = np.full(distance_deg.shape, np.nan)
     for phase in set(phases.tolist()):
-        rays = model.arrivals(depth, _DISTANCES_DEG, model.possible_phases(stand_ins(phase)[:2]))
+        rays = model.arrivals(depth, _DISTANCES_DEG, model.possible_phases(phase_fallbacks(phase)[:2]))
         table = np.full(len(_DISTANCES_DEG), np.nan)
         table[rays.distance_index[::-1]] = rays.time_s[::-1]
         travel_s[:, phases == phase] = np.interp(distance_deg[:, phases == phase], _DISTANCES_DEG, table)

@@ -10,8 +10,8 @@ from phaselens_engine.arrays import BoolArray, FloatArray
 from phaselens_engine.source.forward import (
     ForwardProblem,
     Hypocentre,
+    PickArrays,
     PredictedTimes,
-    Readings,
     latitude_longitude,
     north_east_axes,
     unit_vectors,
@@ -38,7 +38,7 @@ _DEEP_DEPTHS_KM = (15.0, 100.0, 300.0, 550.0)
 class Location:
     """A hypocentre with its residuals, errors and warnings. The arrays have a value for each pick."""
 
-    source: Hypocentre
+    hypocentre: Hypocentre
     depth_is_fixed: bool
     predicted: PredictedTimes
     residual_s: FloatArray
@@ -50,9 +50,9 @@ class Location:
     ellipse: Ellipse
     remarks: tuple[str, ...] = ()
     """Sentences on the solution's limits."""
-    doubt: str = ""
+    warning: str = ""
     """The one of the remarks that must not be missed, if there is one."""
-    objection: str = ""
+    rejection_reason: str = ""
     """The reason why the picks cannot support this solution; empty if they can."""
 
 
@@ -164,7 +164,7 @@ def _without_outliers(forward: ForwardProblem, fit: _Descent, fixed: FixedParame
     )
 
 
-def pick_errors_s(readings: Readings, predicted: PredictedTimes) -> FloatArray:
+def pick_errors_s(readings: PickArrays, predicted: PredictedTimes) -> FloatArray:
     """Return each pick's standard error: its own, and the model's, which grows with the travel time."""
     travel_s = np.nan_to_num(predicted.travel_s, nan=600.0)
     model_s = np.minimum(0.08 + 0.012 * travel_s, 0.7 + 0.0004 * travel_s)

@@ -9,12 +9,12 @@ import numpy as np
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel
 from phaselens_engine.arrays import BoolArray, FloatArray, IntArray
-from phaselens_engine.earth.geodesy import separation
+from phaselens_engine.earth.geodesy import distance_azimuth_between
 from phaselens_engine.source.depth import DepthChoice, TrialFit, choose_depth, default_depth_km
 from phaselens_engine.source.forward import (
     ForwardProblem,
     Hypocentre,
-    Readings,
+    PickArrays,
     unit_vectors,
 )
 from phaselens_engine.source.ground_surface import surface_depth_km
@@ -39,12 +39,12 @@ _COLLINEAR_MESSAGE = "the stations lie along one line, so the source could be on
 
 def locate(
     model: EarthModel,
-    readings: Readings,
+    readings: PickArrays,
     start: Hypocentre | None,
     fixed_depth_km: float | None,
     *,
-    hold_time: bool = False,
-    hold_epicentre: bool = False,
+    fix_time: bool = False,
+    fix_epicentre: bool = False,
     taper_km: Sequence[float] = (),
     must_taper: bool = True,
     is_independent: bool = False,
@@ -57,7 +57,7 @@ def locate(
     A pick's weight falls to nothing between the two distances of `taper_km`, measured from the solution itself. If that
     leaves too few picks, the taper is dropped, unless `must_taper`.
     """
-    fixed = FixedParameters(fixed_depth_km, hold_time, hold_epicentre)
+    fixed = FixedParameters(fixed_depth_km, fix_time, fix_epicentre)
     forward = ForwardProblem(model, readings)
     _check_solvable(forward, start, fixed)
     location, weight = _solve(forward, start, fixed, is_independent), readings.weight
@@ -125,14 +125,14 @@ def _solve(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedParame
         location = best_fit(forward, start, replace(fixed, depth_km=depth_km))
         return _with_fixed_depth(forward, location, start, fixed, "there are too few picks to resolve it")
     free = best_fit(forward, start, fixed)
-    if free.source.depth_km < (top_km := _surface_depth_km(forward, free.source)):
+    if free.hypocentre.depth_km < (top_km := _surface_depth_km(forward, free.hypocentre)):
         forward = ForwardProblem(forward.model, forward.readings, top_km)
-        free = best_fit(forward, free.source, fixed)
+        free = best_fit(forward, free.hypocentre, fixed)
     fits: dict[float, Location] = {}
 
     def fit_at(depth_km: float) -> TrialFit | None:
         with suppress(EngineError):
-            fits[depth_km] = best_fit(forward, start or free.source, replace(fixed, depth_km=depth_km))
+            fits[depth_km] = best_fit(forward, start or free.hypocentre, replace(fixed, depth_km=depth_km))
             return _trial_fit(forward, fits[depth_km], used)
         return None
 
@@ -149,7 +149,7 @@ def _solve(forward: ForwardProblem, start: Hypocentre | None, fixed: FixedParame
     if choice.fixed_km is None:
         return free if fixed.epicentre else _with_assessment(forward, free, start)
     location = fits.get(choice.fixed_km) or best_fit(
-        forward, start or free.source, replace(fixed, depth_km=choice.fixed_km)
+        forward, start or free.hypocentre, replace(fixed, depth_km=choice.fixed_km)
     )
     return _with_fixed_depth(forward, location, start, fixed, choice.reason)
 
@@ -168,7 +168,7 @@ def _trial_fit(forward: ForwardProblem, location: Location, used: BoolArray) -> 
     )
     predicted = location.predicted
     return TrialFit(
-        location.source.depth_km,
+        location.hypocentre.depth_km,
         location.residual_s[used],
         predicted.travel_s[used],
         predicted.derivatives[used],
@@ -193,7 +193,7 @@ def _with_fixed_depth(
             len(set(forward.clock[used].tolist()) - {0}),
         )
         location = _with_assessment(forward, replace(location, ellipse=replace(ellipse, depth_km=None)), start)
-    return replace(location, remarks=(DepthChoice(location.source.depth_km, reason).remark, *location.remarks))
+    return replace(location, remarks=(DepthChoice(location.hypocentre.depth_km, reason).remark, *location.remarks))
 
 
 def _solve_at_fixed_epicentre(forward: ForwardProblem, start: Hypocentre, fixed: FixedParameters) -> Location:
@@ -206,15 +206,15 @@ def _solve_at_fixed_epicentre(forward: ForwardProblem, start: Hypocentre, fixed:
         return best_fit(forward, start, fixed)
     weight = np.where(clock > 0, readings.weight, NEGLIGIBLE_WEIGHT)
     by_delays = best_fit(
-        ForwardProblem(forward.model, replace(readings, clock=clock, weight=weight)),
+        ForwardProblem(forward.model, replace(readings, clock_group=clock, weight=weight)),
         start,
         FixedParameters(None, True, True),
     )
-    depth_km = by_delays.source.depth_km
+    depth_km = by_delays.hypocentre.depth_km
     if fixed.time:
-        location = replace(by_delays, residual_s=forward.residual_s(by_delays.source, by_delays.predicted))
+        location = replace(by_delays, residual_s=forward.residual_s(by_delays.hypocentre, by_delays.predicted))
     else:
-        location = best_fit(forward, by_delays.source, FixedParameters(depth_km, epicentre=True))
+        location = best_fit(forward, by_delays.hypocentre, FixedParameters(depth_km, epicentre=True))
     error_km = float(np.hypot(by_delays.ellipse.depth_km or 0, 1 + _SPEED_ERROR * depth_km))
     count = sum(
         phase[:2] in _DEPTH_PHASES for phase, weight in zip(readings.phase, by_delays.weight, strict=True) if weight
@@ -225,7 +225,7 @@ def _solve_at_fixed_epicentre(forward: ForwardProblem, start: Hypocentre, fixed:
     return replace(location, remarks=(remark, *_limit_remarks(forward, location)))
 
 
-def _depth_phase_groups(readings: Readings) -> IntArray:
+def _depth_phase_groups(readings: PickArrays) -> IntArray:
     """Return a number that each depth phase shares with its direct wave, as pP does with P; 0 for other picks."""
     groups: dict[tuple[float, float, str], list[int]] = {}
     for at, phase in enumerate(readings.phase):
@@ -240,7 +240,7 @@ def _depth_phase_groups(readings: Readings) -> IntArray:
 
 def _limit_remarks(forward: ForwardProblem, location: Location) -> list[str]:
     remarks = []
-    if not location.depth_is_fixed and not forward.top_km + 0.01 < location.source.depth_km < MAX_DEPTH_KM - 1:
+    if not location.depth_is_fixed and not forward.top_km + 0.01 < location.hypocentre.depth_km < MAX_DEPTH_KM - 1:
         remarks.append("The depth has run to its limit; consider fixing it.")
     return remarks
 
@@ -267,7 +267,9 @@ def _rejection_reason(forward: ForwardProblem, location: Location, start: Hypoce
         return _COLLINEAR_MESSAGE
     is_unbounded = not major_km < _UNBOUNDED_KM
     moved_km = (
-        separation((start.latitude, start.longitude), (location.source.latitude, location.source.longitude)).distance_km
+        distance_azimuth_between(
+            (start.latitude, start.longitude), (location.hypocentre.latitude, location.hypocentre.longitude)
+        ).distance_km
         if start
         else 0
     )
@@ -297,4 +299,4 @@ def _with_assessment(forward: ForwardProblem, location: Location, start: Hypocen
         remarks.append(
             "The source is outside the network, where errors in the model matter more than the ellipse shows."
         )
-    return replace(location, remarks=tuple(remarks), doubt=warning, objection=rejection)
+    return replace(location, remarks=tuple(remarks), warning=warning, rejection_reason=rejection)

@@ -11,7 +11,7 @@ import numpy as np
 
 from phaselens_engine._errors import EngineError
 from phaselens_engine._model import EarthModel, load_model, shared_model
-from phaselens_engine.earth.builtin import BUILT_IN
+from phaselens_engine.earth.builtin import BUILT_IN_MODELS
 from phaselens_engine.earth.profile import LocatorOptions, VelocityProfile
 
 _PREFIX = "phaselens-model-1:"
@@ -24,7 +24,7 @@ _MAX_BYTES = 4_000_000
 def pack_model(model: EarthModel) -> str:
     """Return the model as text, or an empty string for a built-in one, whose name is enough."""
     profile, options = model._profile, model._options
-    if model.name in BUILT_IN and model is load_model(model.name):
+    if model.name in BUILT_IN_MODELS and model is load_model(model.name):
         return ""
     fields = [
         profile.edges_km.tolist(),
@@ -67,7 +67,7 @@ def _decode_fields(text: str) -> Any:
 
 
 @lru_cache(maxsize=16)
-def counted_from_sea_level(text: str) -> tuple[str, float]:
+def migrate_packed_model(text: str) -> tuple[str, float]:
     """Return a stored model in today's form, and what to subtract from the depths that were stored with it."""
     try:
         datum_km = float(_decode_fields(text)[5][0]) if text.startswith(_PREFIX) else 0.0

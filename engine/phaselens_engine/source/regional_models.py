@@ -27,7 +27,7 @@ def have_same_speeds(first: EarthModel, second: EarthModel) -> bool:
     return bool(np.allclose(first_speeds, second_speeds, rtol=0.003))
 
 
-def for_distance(model: EarthModel, farthest_km: float, depth_km: float = 0.0) -> EarthModel:
+def spliced_if_needed(model: EarthModel, farthest_km: float, depth_km: float = 0.0) -> EarthModel:
     """Return the model, spliced onto iasp91 if it is not itself valid so far out or so far down."""
     if not model.is_flat:
         return model

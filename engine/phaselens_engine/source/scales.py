@@ -10,9 +10,9 @@ import numpy as np
 from phaselens_engine._errors import EngineError
 from phaselens_engine.arrays import FloatArray
 
-USUAL_CODA = "-0.87 2 0.0035"
+DEFAULT_CODA_COEFFICIENTS = "-0.87 2 0.0035"
 """The coefficients of Lee, Bennett & Meagher (1972), for central California."""
-USUAL_GAMMA_PER_KM = 0.00063
+DEFAULT_GAMMA_PER_KM = 0.00063
 """The attenuation coefficient of Lg in eastern North America."""
 
 
@@ -53,7 +53,7 @@ class CodaScale:
         return a + b * math.log10(duration_s) ** (2 if "squared" in self.name else 1) + c * r_km
 
 
-def coda_scale(text: str) -> CodaScale:
+def parse_coda_scale(text: str) -> CodaScale:
     """Return the scale that a text gives the coefficients and options of, or raise EngineError."""
     words = text.lower().replace(",", " ").split()
     try:

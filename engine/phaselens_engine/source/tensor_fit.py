@@ -14,7 +14,7 @@ from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.source.first_motions import strike_dip_rake
 
 _ROOT_THIRD = np.sqrt(1 / 3)
-ELEMENTARY = np.array(
+ELEMENTARY_TENSORS = np.array(
     [
         [[0, 1, 0], [1, 0, 0], [0, 0, 0]],
         [[1, 0, 0], [0, -1, 0], [0, 0, 0]],
@@ -24,9 +24,9 @@ ELEMENTARY = np.array(
     ]
 )
 """The five elementary tensors, with axes north, east and down. They are orthogonal, with a scalar moment of 1."""
-MOST_LAG = 8
+MAX_LAG_SAMPLES = 8
 """The greatest lag of a window in samples, about the shift that all windows share."""
-QUITE_DIFFERENT = 0.6
+DISTINCT_TENSOR_CORRELATION = 0.6
 """The correlation below which two tensors count as different solutions."""
 
 _MISFIT_FLOOR = 0.1
@@ -38,7 +38,7 @@ _ITERATIONS = 6
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Window:
+class InversionWindow:
     """The observed samples of one wave at one station."""
 
     wave: str
@@ -62,15 +62,15 @@ class TensorFit:
     """The lag of each window in samples, the shift included."""
     gains: FloatArray
     """The factor by which each window's record is multiplied; 1 if it is calibrated."""
-    firmness: float
+    inverse_condition: float
     """The reciprocal condition number, from 0 to 1: how well the worst-known combination of weights is known."""
-    rival_misfit: float
+    alternative_misfit: float
     """The least misfit of any quite different tensor, such as the opposite one half a cycle away."""
 
     @property
     def tensor(self) -> FloatArray:
         """Return the moment tensor, with axes north, east and down."""
-        return np.asarray(np.tensordot(self.weights, ELEMENTARY, axes=1))
+        return np.asarray(np.tensordot(self.weights, ELEMENTARY_TENSORS, axes=1))
 
     def predicted(self, index: int, elementary: FloatArray, count: int) -> FloatArray:
         """Return the synthetic for the window at `index`, of `count` samples, from its elementary seismograms."""
@@ -78,32 +78,34 @@ class TensorFit:
         return np.asarray(self.weights @ elementary[:, first : first + count])
 
 
-class TensorProblem:
+class TensorInversion:
     """The normal equations of a moment tensor inversion, for every lag of every window.
 
     `elementary` has each window's five elementary seismograms, which are longer than it by the same number of samples
     at each end.
     """
 
-    def __init__(self, windows: Sequence[Window], elementary: Sequence[FloatArray]) -> None:
+    def __init__(self, windows: Sequence[InversionWindow], elementary: Sequence[FloatArray]) -> None:
         pairs = zip(windows, elementary, strict=True)
         shifted = [sliding_window_view(e, len(w.observed), axis=1).transpose(1, 0, 2)[::-1] for w, e in pairs]
         self._normal = np.array([part @ part.transpose(0, 2, 1) for part in shifted])
         self._projected = np.array([part @ window.observed for part, window in zip(shifted, windows, strict=True)])
         self._energy = np.array([window.observed @ window.observed for window in windows])
-        self._lag_cost = np.outer([_LAG_COST[w.wave] for w in windows], np.linspace(-1, 1, 2 * MOST_LAG + 1) ** 2)
+        self._lag_cost = np.outer(
+            [_LAG_COST[w.wave] for w in windows], np.linspace(-1, 1, 2 * MAX_LAG_SAMPLES + 1) ** 2
+        )
         self._has_free_gain = np.array([not window.is_calibrated for window in windows])
         self._same_station = np.equal.outer(*[[window.station for window in windows]] * 2).astype(float)
 
-    def solve(self, shifts: IntArray, used: FloatArray, unlikeliness: FloatArray | float = 0.0) -> TensorFit:
+    def solve(self, shifts: IntArray, used: FloatArray, shift_penalty: FloatArray | float = 0.0) -> TensorFit:
         """Return the best fit over these common shifts.
 
-        `used` is 1 or 0 for each window. `unlikeliness` is a penalty on the logarithm of the misfit, for each shift.
+        `used` is 1 or 0 for each window. `shift_penalty` is a penalty on the logarithm of the misfit, for each shift.
         """
         middle, windows = self._normal.shape[1] // 2, np.arange(len(used))
-        choices = middle + shifts[:, None] + np.arange(-MOST_LAG, MOST_LAG + 1)
+        choices = middle + shifts[:, None] + np.arange(-MAX_LAG_SAMPLES, MAX_LAG_SAMPLES + 1)
         normals, projections = (values[:, choices].swapaxes(0, 1) for values in (self._normal, self._projected))
-        trials, chosen = np.arange(len(shifts))[:, None], np.full((len(shifts), len(used)), MOST_LAG)
+        trials, chosen = np.arange(len(shifts))[:, None], np.full((len(shifts), len(used)), MAX_LAG_SAMPLES)
         gains = np.tile(self._starting_gains(used), (len(shifts), 1))
         weights = used / (gains**2 * self._energy + np.median((gains**2 * self._energy)[:, used > 0], axis=1)[:, None])
         for _ in range(_ITERATIONS):
@@ -128,11 +130,11 @@ class TensorProblem:
             costs = np.log(unexplained) + self._lag_cost
             chosen = costs.argmin(axis=2)
             weights = used / (unexplained[trials, windows, chosen] * energy[..., 0])
-        misfits = np.exp(costs[trials, windows, chosen] @ used / used.sum() + unlikeliness) - _MISFIT_FLOOR
+        misfits = np.exp(costs[trials, windows, chosen] @ used / used.sum() + shift_penalty) - _MISFIT_FLOOR
         best = int(misfits.argmin())
-        other_misfits = misfits[likeness(tensors, tensors[best]) < QUITE_DIFFERENT]
+        other_misfits = misfits[tensor_correlation(tensors, tensors[best]) < DISTINCT_TENSOR_CORRELATION]
         smallest, largest = np.linalg.eigvalsh(normal[best])[[0, -1]]
-        lags = shifts[best] + chosen[best] - MOST_LAG
+        lags = shifts[best] + chosen[best] - MAX_LAG_SAMPLES
         return TensorFit(
             tensors[best],
             float(misfits[best]),
@@ -155,7 +157,7 @@ class TensorProblem:
         )
 
 
-def likeness(weights: FloatArray, other: FloatArray) -> FloatArray:
+def tensor_correlation(weights: FloatArray, other: FloatArray) -> FloatArray:
     """Return the correlation of tensors, given as weights of the elementary tensors on the last axis."""
     return np.asarray(weights @ other / (np.linalg.norm(weights, axis=-1) * np.linalg.norm(other) + 1e-300))
 

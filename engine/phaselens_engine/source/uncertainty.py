@@ -7,13 +7,13 @@ import numpy as np
 
 from phaselens_engine.arrays import FloatArray
 
-CONFIDENCE = 0.9
+CONFIDENCE_LEVEL = 0.9
 _MIN_DEGREES_OF_FREEDOM = 4
 
 
 @dataclass(frozen=True, slots=True)
 class Ellipse:
-    """The confidence region of a location, which holds the truth with the probability `CONFIDENCE`.
+    """The confidence region of a location, which holds the truth with the probability `CONFIDENCE_LEVEL`.
 
     Users' files store it by these names.
     """
@@ -57,9 +57,9 @@ def confidence_ellipse(
     )
     squares, axes = np.linalg.eigh(covariance[1:3, 1:3])
     minor_km, major_km = np.sqrt(
-        np.maximum(squares, 0) * degrees_of_freedom * ((1 - CONFIDENCE) ** (-2 / degrees_of_freedom) - 1)
+        np.maximum(squares, 0) * degrees_of_freedom * ((1 - CONFIDENCE_LEVEL) ** (-2 / degrees_of_freedom) - 1)
     )
-    widths = np.sqrt(covariance.diagonal()) * stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)
+    widths = np.sqrt(covariance.diagonal()) * stdtrit(degrees_of_freedom, (1 + CONFIDENCE_LEVEL) / 2)
     azimuth_deg = float(np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180)
     return Ellipse(
         float(major_km), float(minor_km), azimuth_deg, float(widths[0]), float(widths[3]) if 3 in free else None

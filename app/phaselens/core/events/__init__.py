@@ -1,1 +1,40 @@
-"""Events and their parts: picks, origins, magnitudes and mechanisms, and the edits that change them."""
+"""Events and their parts: picks, origins, magnitudes and mechanisms, and the edits that change them.
+
+The types are imported from this package, and the functions on them from its modules.
+"""
+
+from phaselens.core.events.catalog import Catalog
+from phaselens.core.events.edits import Change, Edit
+from phaselens.core.events.event import Event, FolderContext, Provenance
+from phaselens.core.events.imported import Imported
+from phaselens.core.events.items import EventRemoval, EventStart, Item, Items, Preference, ReviewStatus
+from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
+from phaselens.core.events.mechanisms import Mechanism, PointSource, WaveformFit
+from phaselens.core.events.origins import Arrival, Origin, OriginQuality
+from phaselens.core.events.picks import Pick
+
+__all__ = [
+    "Amplitude",
+    "Arrival",
+    "Catalog",
+    "Change",
+    "Edit",
+    "Event",
+    "EventRemoval",
+    "EventStart",
+    "FolderContext",
+    "Imported",
+    "Item",
+    "Items",
+    "Magnitude",
+    "Mechanism",
+    "Origin",
+    "OriginQuality",
+    "Pick",
+    "PointSource",
+    "Preference",
+    "Provenance",
+    "ReviewStatus",
+    "StationMagnitude",
+    "WaveformFit",
+]

@@ -101,7 +101,7 @@ def _event_row(event: Event) -> tuple[object, ...]:
     origin, magnitude = event.origin, event.magnitude
     quality = (origin and origin.quality) or OriginQuality()
     hypocentre = (origin.time_ns, origin.latitude, origin.longitude, origin.depth_km) if origin else (None,) * 4
-    size = (magnitude.value, magnitude.kind) if magnitude else (None, "")
+    size = (magnitude.value, magnitude.type) if magnitude else (None, "")
     errors_km = (quality.ellipse.major_km, quality.ellipse.depth_km) if quality.ellipse else (None, None)
     picks = sum(not pick.is_amplitude for pick in event.picks)
     labels = event.type, event.status, event.region
@@ -114,7 +114,7 @@ def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
         if not pick.is_amplitude:
             channel, arrival = pick.channel, arrivals.get(pick.id, _NO_ARRIVAL)
             codes = channel.network, channel.station, channel.location, channel.channel
-            reading = pick.phase, pick.time_ns, pick.earlier_s, pick.later_s, pick.weight
+            reading = pick.phase, pick.time_ns, pick.lower_uncertainty_s, pick.upper_uncertainty_s, pick.weight
             flags = pick.polarity or "", pick.onset or "", pick.automatic, pick.enabled
             yield (
                 event.id,

@@ -24,10 +24,10 @@ class Edit:
 
     def reversed(self) -> "Edit":
         """Return the edit that takes this one back."""
-        return Edit(self.label, reverse(self.changes))
+        return Edit(self.label, reversed_changes(self.changes))
 
 
-def reverse(changes: Sequence[Change]) -> tuple[Change, ...]:
+def reversed_changes(changes: Sequence[Change]) -> tuple[Change, ...]:
     """Return the changes that take these back, last first."""
     return tuple(Change(change.id, change.after, change.before) for change in reversed(changes))
 
@@ -38,7 +38,7 @@ def changes_to(items: Items, put: Iterable[Item] = (), remove: Iterable[Item] = 
     return (*changes, *(Change(item.id, items.get(item.id), item) for item in put if items.get(item.id) != item))
 
 
-def apply(items: Items, changes: Iterable[Change]) -> None:
+def apply_changes(items: Items, changes: Iterable[Change]) -> None:
     """Make the changes to `items`, in place."""
     for change in changes:
         if change.after is None:

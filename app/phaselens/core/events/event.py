@@ -9,18 +9,18 @@ from typing import Any, TypeVar
 from phaselens.core.events.imported import PickDetails
 from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Items, Preference, ReviewStatus
 from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.mechanisms import Mechanism, PointSource, moment_of
+from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_moment_nm
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import scalar_moment
 from phaselens_engine.caching import cached_property
 
 NOT_EXISTING = "not existing"
 """QuakeML's type for a false event."""
-_FARTHEST_FROM_THE_RECORDS_NS = 86_400 * NS
+_FARTHEST_FROM_THE_RECORDS_NS = 86_400 * NS_PER_S
 _Result = TypeVar("_Result", Origin, Magnitude, Mechanism)
 _Part = TypeVar("_Part", Origin, Magnitude, Mechanism, Amplitude)
 
@@ -174,8 +174,8 @@ class Event:
         origin_id = self._newest(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
         # The scales for large earthquakes saturate, so they do not push aside an agency's Mw.
         imported = _by_id(self.magnitudes, self.provenance.magnitude_id)
-        has_mw = imported is not None and imported.kind.lower().startswith("mw")
-        magnitudes = [m for m in self.magnitudes if not m.imported and (m.kind == "ML" or not has_mw)]
+        has_mw = imported is not None and imported.type.lower().startswith("mw")
+        magnitudes = [m for m in self.magnitudes if not m.imported and (m.type == "ML" or not has_mw)]
         # A magnitude for the preferred origin comes before any that was made for another.
         own_origins = {origin.id for origin in self.origins if not origin.imported}
         current = [m for m in magnitudes if m.origin_id == origin_id or not (origin_id or m.origin_id in own_origins)]
@@ -221,7 +221,9 @@ class Event:
         if fit := mechanism.fit:
             moment_nm = scalar_moment(mechanism.values) if fit.has_moment else None
             return PointSource(mechanism.values, moment_nm, fit.centroid, fit.duration_s)
-        moment_nm = moment_of(mechanism.values, self.magnitude.value if self.magnitude else None, mechanism.moment_nm)
+        moment_nm = plausible_moment_nm(
+            mechanism.values, self.magnitude.value if self.magnitude else None, mechanism.moment_nm
+        )
         # Whoever types an origin means the waves to start from it.
         is_typed = self.folder.given_origin_ns is not None or bool(origin and not (origin.imported or origin.quality))
         return PointSource(mechanism.values, moment_nm, None if is_typed else mechanism.centroid, mechanism.duration_s)

@@ -32,7 +32,7 @@ class Amplitude:
         id: Its QuakeML identifier.
         channel: The channel on which it was read.
         time_ns: When it was read; 0 if an input file does not say.
-        value: In m, m/s, m/s² or s, as `kind` says; 0 if nothing could be read.
+        value: In m, m/s, m/s² or s, as `type` says; 0 if nothing could be read.
         period_s: The period of the wave.
         automatic: Whether a program read it.
         rejected: Whether it is left out of the magnitude.
@@ -76,7 +76,7 @@ class StationMagnitude:
         value: The magnitude.
         amplitude_id: The id of the first amplitude that it is from.
         id: Its QuakeML identifier.
-        kind: The magnitude type, such as "ML".
+        type: The magnitude type, such as "ML".
         origin_id: The id of the origin for which it was measured.
         method_id: QuakeML's identifier of the method that made it.
     """
@@ -85,7 +85,7 @@ class StationMagnitude:
     value: float
     amplitude_id: str
     id: str = ""
-    kind: str = ""
+    type: str = ""
     origin_id: str = ""
     method_id: str = ""
 
@@ -105,7 +105,7 @@ class Magnitude:
         created_ns: When it was made.
         origin: The hypocentre for which it was measured.
         basis: A digest of the amplitudes, which with `origin` shows when the magnitude is out of date.
-        kind: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
+        type: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
         imported: The particulars of a magnitude from an input file.
         stated_station_count: The number of stations that an input file states.
     """
@@ -120,7 +120,7 @@ class Magnitude:
     created_ns: int = 0
     origin: Origin | None = None
     basis: str = ""
-    kind: str = "ML"
+    type: str = "ML"
     imported: Imported | None = None
     stated_station_count: int | None = None
 

@@ -12,7 +12,7 @@ from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, radiation_pattern, scalar_moment
 
-FORM = "strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp"
+MECHANISM_FORMAT = "strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp"
 
 
 def parse_mechanism(text: str) -> tuple[float, ...]:
@@ -20,7 +20,7 @@ def parse_mechanism(text: str) -> tuple[float, ...]:
     try:
         values = tuple(float(word) for word in text.replace(",", " ").replace("/", " ").split())
     except ValueError:
-        raise InputError(f"a mechanism is {FORM}") from None
+        raise InputError(f"a mechanism is {MECHANISM_FORMAT}") from None
     moment_tensor(values)
     return values
 
@@ -123,7 +123,9 @@ class Mechanism:
     magnitude_id: str = ""
 
 
-def moment_of(mechanism: tuple[float, ...], magnitude: float | None, stated_nm: float | None = None) -> float | None:
+def plausible_moment_nm(
+    mechanism: tuple[float, ...], magnitude: float | None, stated_nm: float | None = None
+) -> float | None:
     """Return the scalar moment in N m, from the tensor or else as stated, if it agrees with the magnitude.
 
     There is none for a tensor that is plainly in another unit, as one in dyne cm or scaled to 1 is.
@@ -154,7 +156,7 @@ class FirstMotion:
     sign: float
 
 
-def misfitting(motions: Sequence[FirstMotion], mechanism: tuple[float, ...]) -> list[FirstMotion]:
+def misfitting_motions(motions: Sequence[FirstMotion], mechanism: tuple[float, ...]) -> list[FirstMotion]:
     """Return the first motions whose polarity a mechanism does not predict."""
     takeoff_deg, azimuth_deg = np.array([(m.takeoff_deg, m.azimuth_deg) for m in motions]).reshape(-1, 2).T
     p_amplitudes = radiation_pattern(moment_tensor(mechanism), takeoff_deg, azimuth_deg)[0]

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from phaselens.core.errors import InputError
 from phaselens.core.events.imported import Imported, OriginErrors
 from phaselens.core.stations import Coordinates, check_coordinates
-from phaselens.core.times import NS, iso, parse_iso
+from phaselens.core.times import NS_PER_S, format_iso, parse_iso
 from phaselens_engine.earth import EARTH_RADIUS_KM
 from phaselens_engine.source import Ellipse
 
-HIGHEST_KM = -9.0
+MIN_DEPTH_KM = -9.0
 """The least depth that an origin may have, which is above the highest summit."""
-FORM = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
-SCATTER_ALONE = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
+ORIGIN_FORMAT = "TIME,LAT,LON,DEPTH_KM, like 2012-01-01T05:27:55.98,31.456,138.072,365"
+FORMAL_ERRORS_REMARK = "The ellipse and errors are of the picks' scatter alone: a wrong model adds to them."
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,10 +86,10 @@ class OriginQuality:
     def depth_is_assigned(self) -> bool:
         """Tell whether the analyst or the agency fixed the depth, and not the locator for want of resolution."""
         is_solved = self.ellipse is not None and self.ellipse.depth_km is not None
-        return not is_solved and not any(map(says_depth_is_held, self.remarks))
+        return not is_solved and not any(map(is_held_depth_remark, self.remarks))
 
 
-def says_depth_is_held(remark: str) -> bool:
+def is_held_depth_remark(remark: str) -> bool:
     """Tell whether this is the remark with which the locator explains a depth that it has held."""
     return " is held at " in remark
 
@@ -133,7 +133,7 @@ class Origin:
 
     def __post_init__(self) -> None:
         check_coordinates(self.latitude, self.longitude)
-        if self.depth_km is not None and not HIGHEST_KM <= self.depth_km <= 1000:
+        if self.depth_km is not None and not MIN_DEPTH_KM <= self.depth_km <= 1000:
             raise InputError(f"depth must be from -9 to 1000 km, not {self.depth_km:g}")
 
     @property
@@ -151,17 +151,17 @@ def parse_origin(text: str) -> Origin:
     """Return the origin in a text of the form TIME,LAT,LON,DEPTH_KM. Raises InputError if it has another form."""
     parts = re.split(r"\s*[,;]\s*|\s+", re.sub(r"(?<=[0-9]) (?=[0-9]{2}:)", "T", text.strip()))
     if len(parts) != 4:
-        raise InputError(f"an origin has four parts: {FORM}")
+        raise InputError(f"an origin has four parts: {ORIGIN_FORMAT}")
     try:
         latitude, longitude, depth_km = map(float, parts[1:])
     except ValueError:
-        raise InputError(f"an origin's latitude, longitude and depth are numbers: {FORM}") from None
+        raise InputError(f"an origin's latitude, longitude and depth are numbers: {ORIGIN_FORMAT}") from None
     return Origin(parse_iso(parts[0]), latitude, longitude, depth_km)
 
 
 def origin_text(origin: Origin) -> str:
     """Return an origin as a text that `parse_origin` reads."""
-    return f"{iso(origin.time_ns)[:23]}, {origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km or 0:g}"
+    return f"{format_iso(origin.time_ns)[:23]}, {origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km or 0:g}"
 
 
 def spherical_distance_km(a: Origin, b: Origin | Coordinates) -> float:
@@ -174,7 +174,7 @@ def spherical_distance_km(a: Origin, b: Origin | Coordinates) -> float:
 def is_same_origin(a: Origin, b: Origin) -> bool:
     """Tell whether two origins are the same, as far as the coarsest formats can state them."""
     return (
-        abs(a.time_ns - b.time_ns) < NS // 10
+        abs(a.time_ns - b.time_ns) < NS_PER_S // 10
         and spherical_distance_km(a, b) < 0.2
         and abs((a.depth_km or 0) - (b.depth_km or 0)) < 0.1
     )

@@ -8,8 +8,8 @@ from phaselens.core.events.magnitudes import Amplitude, Magnitude
 from phaselens.core.events.mechanisms import Mechanism
 from phaselens.core.events.origins import Origin, OriginQuality
 from phaselens.core.events.picks import Pick, digest
-from phaselens.core.phases import standard_name
-from phaselens.core.times import to_microsecond
+from phaselens.core.phases import standard_phase_name
+from phaselens.core.times import round_to_microsecond
 from phaselens_engine import EarthModel
 from phaselens_engine.source import pack_model
 
@@ -40,13 +40,20 @@ class OutOfDate:
 def basis_of_origin(picks: Iterable[Pick]) -> str:
     """Return a digest of all that a location depends on in the picks, which excludes their ids and their acceptance."""
     used = (pick for pick in picks if pick.is_usable or (pick.relative and pick.enabled and not pick.is_amplitude))
-    return digest(sorted((*_reading(pick), float(pick.earlier_s or 0), float(pick.later_s or 0)) for pick in used))
+    return digest(
+        sorted(
+            (*_reading(pick), float(pick.lower_uncertainty_s or 0), float(pick.upper_uncertainty_s or 0))
+            for pick in used
+        )
+    )
 
 
 def basis_of_mechanism(picks: Iterable[Pick]) -> str:
     """Return a digest of the first motions."""
     read = (p for p in picks if p.is_usable and p.polarity in ("positive", "negative"))
-    return digest(sorted((p.channel.station, standard_name(p.phase), str(p.polarity), float(p.weight)) for p in read))
+    return digest(
+        sorted((p.channel.station, standard_phase_name(p.phase), str(p.polarity), float(p.weight)) for p in read)
+    )
 
 
 def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
@@ -93,7 +100,12 @@ def preferred_out_of_date(results: dict[str, OutOfDate]) -> list[OutOfDate]:
 
 
 def _reading(pick: Pick) -> tuple[str, str, int, float]:
-    return pick.channel.station, standard_name(pick.phase), to_microsecond(pick.time_ns), round(float(pick.weight), 4)
+    return (
+        pick.channel.station,
+        standard_phase_name(pick.phase),
+        round_to_microsecond(pick.time_ns),
+        round(float(pick.weight), 4),
+    )
 
 
 def _changed_input_picks(event: Event) -> set[str]:
@@ -133,9 +145,9 @@ def _current_magnitudes(event: Event) -> list[Magnitude]:
     preferred, made = event.magnitude, [magnitude for magnitude in event.magnitudes if not magnitude.imported]
     newest = preferred
     if preferred is None or preferred.imported:
-        newest = max((m for m in made if m.kind != "ML"), key=lambda m: m.created_ns, default=None)
+        newest = max((m for m in made if m.type != "ML"), key=lambda m: m.created_ns, default=None)
     together = [
-        m for m in made if newest and (m is newest or (m.origin_id == newest.origin_id and m.kind != newest.kind))
+        m for m in made if newest and (m is newest or (m.origin_id == newest.origin_id and m.type != newest.type))
     ]
     return [*together, preferred] if preferred and preferred.imported else together
 
@@ -148,7 +160,7 @@ def _reason_for_magnitude(magnitude: Magnitude, event: Event) -> str:
         magnitude.origin != origin.hypocentre if magnitude.origin else magnitude.origin_id != origin.id
     ):
         return _ORIGIN_CHANGED
-    is_current = magnitude.basis in ("", basis_of_magnitude(event.picks, event.amplitudes, magnitude.kind))
+    is_current = magnitude.basis in ("", basis_of_magnitude(event.picks, event.amplitudes, magnitude.type))
     return "" if is_current else "its amplitudes have changed"
 
 

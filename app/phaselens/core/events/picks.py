@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.phases import direct_wave, family, is_same_arrival, standard_name
+from phaselens.core.phases import direct_wave, is_same_arrival, phase_family, standard_phase_name
 
 ID_PREFIX = "smi:local/phaselens"
 
@@ -31,7 +31,7 @@ def new_id(kind: str) -> str:
     return f"{ID_PREFIX}/{kind}/{uuid.uuid4()}"
 
 
-def is_made_here(pick_id: str) -> bool:
+def is_review_pick_id(pick_id: str) -> bool:
     """Tell whether a pick was made in a review. Those read from files get ids from `digest`, which has no dashes."""
     return pick_id.startswith(f"{ID_PREFIX}/pick/") and "-" in pick_id
 
@@ -49,8 +49,8 @@ class Pick:
         status: QuakeML's evaluation status. A "rejected" pick is kept but not used.
         polarity: The first motion of the ground: "positive", "negative" or "undecidable".
         onset: One of "impulsive", "emergent" and "questionable".
-        earlier_s: How much earlier the arrival may be.
-        later_s: How much later it may be.
+        lower_uncertainty_s: How much earlier the arrival may be.
+        upper_uncertainty_s: How much later it may be.
         weight: Its weight in a location, from 0 to 1.
         comment: The analyst's comment.
         filter: The filter through which the trace was seen when it was picked.
@@ -70,8 +70,8 @@ class Pick:
     status: str | None = None
     polarity: str | None = None
     onset: str | None = None
-    earlier_s: float | None = None
-    later_s: float | None = None
+    lower_uncertainty_s: float | None = None
+    upper_uncertainty_s: float | None = None
     weight: float = 1.0
     comment: str = ""
     filter: str = ""
@@ -97,7 +97,7 @@ class Pick:
         return self.enabled and self.weight > 0 and bool(self.phase) and not self.is_amplitude
 
     @property
-    def unchecked(self) -> bool:
+    def is_unreviewed(self) -> bool:
         """Tell whether a program made the pick, and nobody has yet accepted or rejected it."""
         return self.automatic and self.status in (None, "preliminary") and not self.is_amplitude
 
@@ -112,15 +112,15 @@ def is_same_station(a: ChannelId, b: ChannelId) -> bool:
     return a.station == b.station and (a.network == b.network or not (a.network and b.network))
 
 
-def one_for_each_arrival(picks: Iterable[Pick]) -> tuple[list[Pick], list[Pick]]:
+def split_duplicate_picks(picks: Iterable[Pick]) -> tuple[list[Pick], list[Pick]]:
     """Return the picks to use, one for each arrival, and those that repeat them, both in their order.
 
     A pick with weight counts before one without, a checked pick before an unchecked, and then the newest.
     """
     picks, repeats = list(picks), set()
     kept: dict[tuple[str, str], list[Pick]] = {}
-    for pick in sorted(picks, key=lambda pick: (not pick.weight, pick.unchecked, -(pick.created_ns or 0))):
-        at_station = kept.setdefault((pick.channel.station, family(pick.phase)), [])
+    for pick in sorted(picks, key=lambda pick: (not pick.weight, pick.is_unreviewed, -(pick.created_ns or 0))):
+        at_station = kept.setdefault((pick.channel.station, phase_family(pick.phase)), [])
         if any(
             is_same_station(pick.channel, other.channel)
             and is_same_arrival(pick.phase, other.phase, pick.time_ns - other.time_ns)
@@ -132,11 +132,11 @@ def one_for_each_arrival(picks: Iterable[Pick]) -> tuple[list[Pick], list[Pick]]
     return [pick for pick in picks if pick.id not in repeats], [pick for pick in picks if pick.id in repeats]
 
 
-def pick_called(picks: Iterable[Pick], phase: str, near_ns: int) -> Pick | None:
+def find_pick(picks: Iterable[Pick], phase: str, near_ns: int) -> Pick | None:
     """Return, of one station's picks, the nearest of this phase; for P or S, failing that, the first of that wave."""
     onsets = [pick for pick in picks if not pick.is_amplitude]
-    named = [pick for pick in onsets if standard_name(pick.phase) == standard_name(phase)]
-    if named or standard_name(phase) not in ("P", "S"):
+    named = [pick for pick in onsets if standard_phase_name(pick.phase) == standard_phase_name(phase)]
+    if named or standard_phase_name(phase) not in ("P", "S"):
         return min(named, key=lambda pick: (not pick.enabled, abs(pick.time_ns - near_ns)), default=None)
-    branches = (pick for pick in onsets if direct_wave(pick.phase) == standard_name(phase))
+    branches = (pick for pick in onsets if direct_wave(pick.phase) == standard_phase_name(phase))
     return min(branches, key=lambda pick: (not pick.enabled, pick.time_ns), default=None)

@@ -6,11 +6,11 @@ from typing import Protocol
 
 from PySide6.QtWidgets import QWidget
 
-from phaselens.gui.common.command_queue import Command
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import Theme
+from phaselens.gui.control.command_queue import Command
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
 from phaselens.gui.panels.docks import Docks
+from phaselens.gui.theme import Theme
 
 
 class ActionContext(Protocol):

@@ -10,13 +10,13 @@ from PySide6.QtCore import QTimer
 
 from phaselens import jobs
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.edits import Edit
+from phaselens.core.events import Edit
 from phaselens.gui.actions.context import ActionContext, offer
-from phaselens.gui.common.controller import SessionController
+from phaselens.gui.control.controller import SessionController
 from phaselens.io.events.entry import EventEntry
 from phaselens.jobs import Progress
-from phaselens.session.queue.joint_edits import Rearrangement
-from phaselens.session.queue.session import Left, Session
+from phaselens.session.queue.joint_edits import JointEdit
+from phaselens.session.queue.session import SavedEventState, Session
 from phaselens.session.review import Review
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ async def _start(context: ActionContext, sensitivity: str) -> str:
     if controller.detection:
         raise PreconditionError("A detection is running already.")
     controller.require_saved()
-    session.take_note_of(controller.require_review())
+    session.update_queue(controller.require_review())
     options = {"model": session.chosen_model, "sensitivity": sensitivity, "settings": session.options.settings}
     reading = controller.after_saves(lambda _: detection_call(session, None, **options))
     call = await controller.wait(reading, "Reading the events…", allows_navigation=True)
@@ -107,7 +107,7 @@ async def _show_detections(
         if is_idle and (first := reopened.first_automatic()):
             return first
         # An event that was started meanwhile may have been matched to a detection, and taken its key.
-        entries = [*reopened.left, *reopened.dataset.entries]
+        entries = [*reopened.saved_states, *reopened.dataset.entries]
         return min(
             entries, key=lambda entry: (entry.key != review.entry.key, abs(entry.time_ns - review.entry.time_ns))
         )
@@ -120,16 +120,16 @@ async def _show_detections(
 def _reopen(session: Session, review: Review, progress: Progress) -> Session:
     """Open the same paths again, keeping the model, and each event's view and undo history."""
     options = session.options
-    if session.library.folder != session.usual_folder:
+    if session.library.folder != session.review_folder:
         options = replace(options, out=session.library.folder)
     reopened = Session.open(session.dataset.paths, options, progress)
-    reopened.own_models, reopened.preface = session.own_models, session.preface
+    reopened.own_models, reopened.default_banner = session.own_models, session.default_banner
     reopened.chosen_model = session.chosen_model
     entries = {entry.key: entry for entry in (*(entry for entry, _ in reopened.stretches), *reopened.dataset.entries)}
-    current = Left(review.view, review.history.done, review.history.undone)
-    for old_entry, state in (session.left | {review.entry: current}).items():
+    current = SavedEventState(review.view, review.history.done, review.history.undone)
+    for old_entry, state in (session.saved_states | {review.entry: current}).items():
         if entry := entries.get(old_entry.key):
-            reopened.left[entry] = replace(
+            reopened.saved_states[entry] = replace(
                 state, done=_since_joint_edit(state.done), undone=_since_joint_edit(state.undone)
             )
             if state.view:
@@ -139,4 +139,4 @@ def _reopen(session: Session, review: Review, progress: Progress) -> Session:
 
 def _since_joint_edit(stack: list[Edit]) -> list[Edit]:
     """Return the edits above a stack's last joint edit, which refers to the old session's entries."""
-    return list(itertools.takewhile(lambda edit: not isinstance(edit, Rearrangement), reversed(stack)))[::-1]
+    return list(itertools.takewhile(lambda edit: not isinstance(edit, JointEdit), reversed(stack)))[::-1]

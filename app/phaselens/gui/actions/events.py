@@ -4,20 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.notes import counted
-from phaselens.core.times import NS
+from phaselens.core.notes import count_noun
+from phaselens.core.times import NS_PER_S
 from phaselens.gui.actions.context import ActionContext, offer
 from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.actions.source import update_results
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.io.events.entry import EventEntry
-from phaselens.operations.refreshing import own_out_of_date
-from phaselens.session import picking
-from phaselens.session.arrivals import FarPickError, duration_text
-from phaselens.session.queue import rearranging
-from phaselens.session.queue.joint_edits import Plan, Rearrangement
+from phaselens.operations.updating import own_out_of_date
+from phaselens.session.queue import joint_edit_plans
+from phaselens.session.queue.joint_edits import JointEdit, JointEditPlan
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
+from phaselens.session.tools import picking
+from phaselens.session.tools.pick_targets import FarPickError, duration_text
 
 _MAX_MERGE_CHOICES = 60
 
@@ -25,16 +25,16 @@ _MAX_MERGE_CHOICES = 60
 async def undo(context: ActionContext) -> str:
     """Undo the last edit, in every event that it changed."""
     review = context.controller.require_review()
-    if review.history.done and isinstance(edit := review.history.done[-1], Rearrangement):
-        return await apply_joint_edit(context.controller, rearranging.undo, [entry for entry, _ in edit.parts])
+    if review.history.done and isinstance(edit := review.history.done[-1], JointEdit):
+        return await apply_joint_edit(context.controller, joint_edit_plans.undo, [entry for entry, _ in edit.parts])
     return picking.undo(review)
 
 
 async def redo(context: ActionContext) -> str:
     """Redo the edit that was last undone, in every event that it changed."""
     review = context.controller.require_review()
-    if review.history.undone and isinstance(edit := review.history.undone[-1], Rearrangement):
-        return await apply_joint_edit(context.controller, rearranging.redo, [entry for entry, _ in edit.parts])
+    if review.history.undone and isinstance(edit := review.history.undone[-1], JointEdit):
+        return await apply_joint_edit(context.controller, joint_edit_plans.redo, [entry for entry, _ in edit.parts])
     return picking.redo(review)
 
 
@@ -60,14 +60,14 @@ async def mark(context: ActionContext, status: str) -> str:
     """Give the event a review status, and go to the next event."""
     controller = context.controller
     review = controller.require_review()
-    picking.set_verdict(review, status=status)
+    picking.set_status(review, status=status)
     controller.note_edits()
     controller.edit_warning.emit("")
     caveats = []
     if status == "reviewed":
         by_station = review.picks_by_station
-        if unchecked := sum(pick.unchecked for station in by_station if station for pick in by_station[station]):
-            caveats.append(f"{counted(unchecked, 'automatic pick')} unchecked")
+        if unchecked := sum(pick.is_unreviewed for station in by_station if station for pick in by_station[station]):
+            caveats.append(f"{count_noun(unchecked, 'automatic pick')} unchecked")
         caveats += [f"its {result.kind} out of date" for result in review.out_of_date]
     marked = f"Marked {status}, with {' and '.join(caveats)}." if caveats else f"Marked {status}."
     return f"{marked} {await controller.step_event(1)}".strip()
@@ -76,12 +76,12 @@ async def mark(context: ActionContext, status: str) -> str:
 def ask_about_far_pick(context: ActionContext, error: FarPickError) -> None:
     """Ask what to do with a pick that looks like one of another earthquake."""
     controller = context.controller
-    start_event = partial(rearranging.start_event, first_pick=error.pick)
+    start_event = partial(joint_edit_plans.start_event, first_pick=error.pick)
     # The first choice changes nothing, since Enter is also a key that picks.
     commands: dict[str, Callable[[], object]] = {
         "Leave everything as it is": lambda: None,
         f"Start a new event with this {error.pick.phase or 'pick'}": partial(apply_joint_edit, controller, start_event),
-        error.does: partial(error.proceed, controller.require_review()),
+        error.proceed_label: partial(error.proceed, controller.require_review()),
     }
     offer(context, str(error), commands)
 
@@ -89,18 +89,18 @@ def ask_about_far_pick(context: ActionContext, error: FarPickError) -> None:
 async def start(context: ActionContext) -> str:
     """Start an event at the cursor."""
     context.controller.require_review(needs_station=True)
-    return await apply_joint_edit(context.controller, rearranging.start_event)
+    return await apply_joint_edit(context.controller, joint_edit_plans.start_event)
 
 
 async def split(context: ActionContext) -> str:
     """Move the picks from the cursor on to a new event."""
     context.controller.require_review(needs_station=True)
-    return await apply_joint_edit(context.controller, rearranging.split)
+    return await apply_joint_edit(context.controller, joint_edit_plans.split)
 
 
 async def discard(context: ActionContext) -> str:
     """Take the event out of the queue."""
-    return await apply_joint_edit(context.controller, rearranging.discard)
+    return await apply_joint_edit(context.controller, joint_edit_plans.discard)
 
 
 def merge(context: ActionContext) -> None:
@@ -110,28 +110,28 @@ def merge(context: ActionContext) -> None:
     if not others:
         raise PreconditionError("There is no other event.")
     others.sort(key=lambda entry: abs(entry.time_ns - current.time_ns))
-    _choose_event(context, "Merge which event into this one?", others[:_MAX_MERGE_CHOICES], rearranging.merge)
+    _choose_event(context, "Merge which event into this one?", others[:_MAX_MERGE_CHOICES], joint_edit_plans.merge)
 
 
 def restore(context: ActionContext) -> None:
     """Ask which discarded or merged event to bring back."""
     current = context.controller.require_review().entry
-    removed = [entry for entry in context.controller.require_session().standings.removed if entry is not current]
+    removed = [entry for entry in context.controller.require_session().queue.removed if entry is not current]
     if not removed:
         raise PreconditionError("No event has been discarded or merged.")
-    _choose_event(context, "Restore which event?", removed, rearranging.restore)
+    _choose_event(context, "Restore which event?", removed, joint_edit_plans.restore)
 
 
 def _choose_event(
     context: ActionContext,
     title: str,
     entries: list[EventEntry],
-    make_plan: Callable[[Session, Review, EventEntry], Plan],
+    make_plan: Callable[[Session, Review, EventEntry], JointEditPlan],
 ) -> None:
     current_ns = context.controller.require_review().entry.time_ns
 
     def offset_text(entry: EventEntry) -> str:
-        offset_s = (entry.time_ns - current_ns) / NS
+        offset_s = (entry.time_ns - current_ns) / NS_PER_S
         return f"{duration_text(abs(offset_s))} {'later' if offset_s > 0 else 'earlier'}"
 
     async def answer(index: str) -> str:

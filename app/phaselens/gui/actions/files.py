@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from phaselens import jobs
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events.event import Event
-from phaselens.core.notes import counted
+from phaselens.core.events import Event
+from phaselens.core.notes import count_noun
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.actions.context import ActionContext, output_folder, start_folder
 from phaselens.jobs import Progress
@@ -94,10 +94,10 @@ async def export_reviewed(context: ActionContext, *, as_s_files: bool = False) -
     """Ask for a file, or a folder for S-files, and export the reviewed events to it."""
     controller, session = context.controller, context.controller.require_session()
     controller.require_saved()
-    session.take_note_of(controller.require_review())
-    if not (entries := session.standings.with_status("reviewed")):
+    session.update_queue(controller.require_review())
+    if not (entries := session.queue.with_status("reviewed")):
         raise PreconditionError("No event is marked reviewed yet; Ctrl+Enter marks one.")
-    title = f"Export {counted(len(entries), 'reviewed event')}"
+    title = f"Export {count_noun(len(entries), 'reviewed event')}"
     if as_s_files:
         folder = QFileDialog.getExistingDirectory(context.window(), f"{title} into", str(output_folder(context)))
         target = (Path(folder), "nordic") if folder else None
@@ -115,7 +115,7 @@ async def export_reviewed(context: ActionContext, *, as_s_files: bool = False) -
 
     path, format_name = target
     events = await controller.wait(controller.after_saves(read_events), "Reading the events…", allows_navigation=True)
-    description = f"{counted(len(entries), 'S-file')} into {path}" if as_s_files else str(path)
+    description = f"{count_noun(len(entries), 'S-file')} into {path}" if as_s_files else str(path)
     return await _export(context, events, session.dataset.waveforms, path, format_name, description)
 
 
@@ -152,7 +152,7 @@ async def _export(
         model=session.chosen_model,
         settings=session.options.settings,
         inputs=session.dataset.files,
-        withdrawn=session.standings.withdrawn(),
+        withdrawn=session.queue.withdrawn(),
     )
     if losses := await controller.wait(jobs.processes.submit(call), f"Writing {path.name}", allows_navigation=True):
         controller.alert.emit("\n".join([f"Wrote {what}.", *losses]))

@@ -4,16 +4,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from phaselens import jobs
-from phaselens.gui.common.controller import SessionController
+from phaselens.gui.control.controller import SessionController
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.queue import joint_edits
-from phaselens.session.queue.joint_edits import Plan
+from phaselens.session.queue.joint_edits import JointEditPlan
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 
 
 async def apply_joint_edit(
-    controller: SessionController, make_plan: Callable[[Session, Review], Plan], entries: Sequence[EventEntry] = ()
+    controller: SessionController,
+    make_plan: Callable[[Session, Review], JointEditPlan],
+    entries: Sequence[EventEntry] = (),
 ) -> str:
     """Plan and write a joint edit, and go to the event that it leads to.
 
@@ -26,7 +28,7 @@ async def apply_joint_edit(
     plan = make_plan(session, review)
     job = jobs.disk.submit(joint_edits.write, session, review.snapshot(), plan)
     try:
-        joint_edits.take_in(session, review, await controller.wait(job, "Writing…", is_cancellable=False))
+        joint_edits.apply_written(session, review, await controller.wait(job, "Writing…", is_cancellable=False))
     finally:
         controller.merge_outside_edits()
     return f"{plan.message} {await controller.open_event(plan.entry)}".strip()

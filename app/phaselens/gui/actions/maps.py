@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QFileDialog
 
 from phaselens import jobs
 from phaselens.core.errors import InputError
-from phaselens.core.notes import counted
+from phaselens.core.notes import count_noun
 from phaselens.gui.actions.context import ActionContext, start_folder
-from phaselens.io.read_result import Layer
+from phaselens.io.read_result import MapLayer
 
 LAYER_SUFFIXES = (".geojson", ".json")
 
@@ -41,14 +41,14 @@ async def add_layers(context: ActionContext, paths: Sequence[Path]) -> str:
     controller.alert.emit("\n".join(problems))
     if layers and controller.review:
         context.docks.show("map")
-    return f"The map has {counted(len(controller.layers), 'layer')} of yours, now and next time."
+    return f"The map has {count_noun(len(controller.layers), 'layer')} of yours, now and next time."
 
 
 def restore_layers(context: ActionContext) -> None:
     """Read in the background the layers that were over the map last time."""
     controller = context.controller
 
-    def show(outcome: tuple[list[Layer], list[str]]) -> None:
+    def show(outcome: tuple[list[MapLayer], list[str]]) -> None:
         controller.layers, problems = outcome
         if problems:
             controller.alert.emit("\n".join([*problems, "Map ▸ Take the layers off forgets it."]))
@@ -65,7 +65,7 @@ def clear_layers(context: ActionContext) -> str:
     return "Your layers are off the map. One in the opened folder stays."
 
 
-def _read_layers(paths: Sequence[Path]) -> tuple[list[Layer], list[str]]:
+def _read_layers(paths: Sequence[Path]) -> tuple[list[MapLayer], list[str]]:
     """Return the layers that can be read, and a sentence for each that cannot."""
     from phaselens.io.readers.geojson import read_layer
 

@@ -3,8 +3,7 @@
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.identification.conclusion import PhaseCandidate
-from phaselens.session import picking
-from phaselens.session.tools import calls
+from phaselens.session.tools import calls, picking
 
 _HEADINGS = ("Key", "Phase", "Chance", "Residual", "Predicted size", "Predicted Z/R/T", "Explains", "Shape")
 _NONE = "None of these"

@@ -6,18 +6,18 @@ from functools import partial
 from PySide6.QtWidgets import QFileDialog
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events import mechanisms
-from phaselens.core.events.origins import FORM, origin_text, parse_origin
-from phaselens.core.events.picks import Pick, pick_name
+from phaselens.core.events import Pick, mechanisms
+from phaselens.core.events.origins import ORIGIN_FORMAT, origin_text, parse_origin
+from phaselens.core.events.picks import pick_name
 from phaselens.core.filters import Filter
 from phaselens.gui.actions.context import ActionContext, start_folder
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.gui.panels.origins import origin_summary
 from phaselens.gui.scenes.canvas import distance_text
-from phaselens.session import navigation, origins, picking
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation, origins, picking
 from phaselens.store.settings import check_phases
-from phaselens_engine.earth import BUILT_IN
+from phaselens_engine.earth import BUILT_IN_MODELS
 
 
 def edit_notes(context: ActionContext) -> None:
@@ -25,7 +25,9 @@ def edit_notes(context: ActionContext) -> None:
     review = context.controller.require_review()
     context.prompt.ask(
         Question(
-            "Notes on this event", lambda text: picking.set_verdict(review, notes=text.strip()), review.verdict.notes
+            "Notes on this event",
+            lambda text: picking.set_status(review, notes=text.strip()),
+            review.review_status.notes,
         )
     )
 
@@ -35,7 +37,9 @@ def type_origin(context: ActionContext) -> None:
     review = context.controller.require_review()
     current = origin_text(review.origin) if review.origin else ""
     context.prompt.ask(
-        Question(f"The origin, as {FORM}", lambda text: origins.set_origin(review, parse_origin(text)), current)
+        Question(
+            f"The origin, as {ORIGIN_FORMAT}", lambda text: origins.set_origin(review, parse_origin(text)), current
+        )
     )
 
 
@@ -47,7 +51,7 @@ def type_mechanism(context: ActionContext) -> None:
     def answer(text: str) -> str | None:
         return origins.set_mechanism(review, mechanisms.parse_mechanism(text))
 
-    context.prompt.ask(Question(f"The mechanism: {mechanisms.FORM}", answer, current))
+    context.prompt.ask(Question(f"The mechanism: {mechanisms.MECHANISM_FORMAT}", answer, current))
 
 
 def prefer_origin(context: ActionContext) -> None:
@@ -106,7 +110,7 @@ def comment_on_pick(context: ActionContext) -> None:
 def _ask_about_pick(context: ActionContext, question: Callable[[Review, Pick], Question]) -> None:
     review = context.controller.require_review(needs_station=True)
     try:
-        context.prompt.ask(question(review, picking.current(review)))
+        context.prompt.ask(question(review, picking.require_current_pick(review)))
     except PreconditionError as error:
         # The analyst is about to type an answer, whose letters must not act as keys.
         context.prompt.ask(Question(f"{error} Enter or Esc closes this.", lambda _: None))
@@ -146,7 +150,7 @@ def choose_model(context: ActionContext) -> None:
     review = context.controller.require_review()
     folder = review.event.folder
     in_folder = folder.rival_models or ((folder.model.name,) if folder.model else ())
-    choices = [(name, name, "among the data") for name in in_folder] + [(name, name, "") for name in BUILT_IN]
+    choices = [(name, name, "among the data") for name in in_folder] + [(name, name, "") for name in BUILT_IN_MODELS]
     title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
     if review.model_question:
         title = "There are several velocity models among the data. Which should be used?"

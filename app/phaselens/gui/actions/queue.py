@@ -3,13 +3,13 @@
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.notes import counted
-from phaselens.core.times import date_and_time, parse_iso
+from phaselens.core.notes import count_noun
+from phaselens.core.times import format_date_time, parse_iso
 from phaselens.gui.actions.context import ActionContext
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.session.queue import browsing
-from phaselens.session.queue.event_queue import ORDERS
-from phaselens.session.queue.listing import QueueFilter
+from phaselens.store.queue.event_queue import ORDERS
+from phaselens.store.queue.rows import QueueFilter
 
 _FILTERS = {
     "All events": "",
@@ -33,13 +33,13 @@ def go_to_time(context: ActionContext) -> None:
     async def answer(text: str) -> str:
         return await context.controller.browse(partial(browsing.at_time, time_ns=parse_iso(text)))
 
-    current = date_and_time(review.view.cursor_ns or review.zero_ns)
+    current = format_date_time(review.view.cursor_ns or review.reference_ns)
     context.prompt.ask(Question("Browse the records at this time, in UTC", answer, current))
 
 
 def sort_queue(context: ActionContext) -> str:
     """Sort the queue in the next order."""
-    queue = context.controller.require_session().standings
+    queue = context.controller.require_session().queue
     queue.sort(ORDERS[(ORDERS.index(queue.order) + 1) % len(ORDERS)])
     context.docks.show("events")
     return f"The queue is sorted by {queue.order}. Ctrl+Home goes to its first event."
@@ -48,13 +48,13 @@ def sort_queue(context: ActionContext) -> str:
 def filter_queue(context: ActionContext) -> None:
     """Ask which events the queue is to show."""
     session, review = context.controller.require_session(), context.controller.require_review()
-    queue = session.standings
+    queue = session.queue
 
     def answer(text: str) -> str:
-        session.take_note_of(review)
-        queue.narrow(QueueFilter(text))
+        session.update_queue(review)
+        queue.set_filter(QueueFilter(text))
         context.docks.show("events")
-        count = counted(len(queue.in_order()), "event")
+        count = count_noun(len(queue.in_order()), "event")
         if text.strip():
             return f"The queue shows {count}. Ctrl+Home goes to the first."
         return f"The queue shows all {count}."
@@ -66,7 +66,7 @@ def filter_queue(context: ActionContext) -> None:
 
 async def go_to_first(context: ActionContext) -> str:
     """Open the first event that the queue shows."""
-    entries = context.controller.require_session().standings.in_order()
+    entries = context.controller.require_session().queue.in_order()
     if not entries:
         raise PreconditionError("No event matches the queue's filter.")
     return await context.controller.open_event(entries[0])

@@ -11,12 +11,12 @@ from phaselens.gui.actions.joint_edits import apply_joint_edit
 from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
 from phaselens.operations.location.summary import describe_briefly
-from phaselens.session.queue import rearranging
+from phaselens.session.queue import joint_edit_plans
 from phaselens.session.review import Review
 from phaselens.session.tools import calls, magnitudes
 from phaselens.session.tools import waveforms as waveform_tools
 from phaselens.session.tools.corrections import relocate_queue
-from phaselens_engine.source import OWN_FORM, USUAL_DEPTH_KM, calibrations, other_plane
+from phaselens_engine.source import CUSTOM_CALIBRATION_SYNTAX, DEFAULT_DEPTH_KM, auxiliary_plane, built_in_calibrations
 
 _HELD_COORDINATES: dict[str, tuple[str, ...]] = {
     "The epicentre: the depth from pP, sP and sS": ("epicentre",),
@@ -31,7 +31,7 @@ _HELD_COORDINATES: dict[str, tuple[str, ...]] = {
 
 def _show_origin_warning(context: ActionContext, review: Review) -> None:
     """Show the preferred origin's warning, in place of any that was shown for the origin before."""
-    quality = review.solution.quality if review.solution else None
+    quality = review.own_origin.quality if review.own_origin else None
     context.controller.event_alert.emit(quality.warning if quality else "")
 
 
@@ -71,12 +71,12 @@ def locate_at_depth(context: ActionContext) -> None:
         return await locate(context, depth_km)
 
     imported = review.event.imported_origin
-    suggested = {USUAL_DEPTH_KM: "the usual depth in the crust"}
+    suggested = {DEFAULT_DEPTH_KM: "the usual depth in the crust"}
     if imported and imported.depth_km is not None:
         suggested = {_rounded_depth_km(imported.depth_km): "as the event came in"} | suggested
     current_km = review.view.depth_km
     if current_km is None:
-        current_km = starting_depth_km(review.event) if review.origin else USUAL_DEPTH_KM
+        current_km = starting_depth_km(review.event) if review.origin else DEFAULT_DEPTH_KM
     choices = [(f"{km:g}", f"{km:g} km", reason) for km, reason in suggested.items()]
     title = "Locate with the depth fixed at, in km"
     context.prompt.ask(Question(title, answer, f"{_rounded_depth_km(current_km):g}", choices))
@@ -92,11 +92,11 @@ async def correct_stations(context: ActionContext) -> str:
     controller = context.controller
     session = controller.require_session()
     controller.require_saved()
-    session.take_note_of(controller.require_review())
+    session.update_queue(controller.require_review())
     job = controller.after_saves(partial(relocate_queue, session))
     parts, summary = await controller.wait(job, "Working out the corrections…", allows_navigation=True)
     label = "relocate the queue with station corrections"
-    planner = partial(rearranging.edit_many, label=label, parts=parts, message=summary)
+    planner = partial(joint_edit_plans.edit_many, label=label, parts=parts, message=summary)
     return await apply_joint_edit(controller, planner, [entry for entry, _ in parts])
 
 
@@ -120,9 +120,9 @@ def choose_calibration(context: ActionContext) -> None:
     review = context.controller.require_review()
     choices = [
         (name, name, "{}, {:g}-{:g} km".format(calibration.source, *calibration.range_km))
-        for name, calibration in calibrations().items()
+        for name, calibration in built_in_calibrations().items()
     ]
-    title = f"Choose a calibration for ML, or type {OWN_FORM}"
+    title = f"Choose a calibration for ML, or type {CUSTOM_CALIBRATION_SYNTAX}"
     answer = partial(magnitudes.choose_calibration, review)
     context.prompt.ask(Question(title, answer, magnitudes.calibration_name(review), choices))
 
@@ -138,8 +138,8 @@ async def search_mechanisms(context: ActionContext) -> None:
             str(index),
             str(index + 1),
             mechanism_text(fit.plane),
-            mechanism_text(other_plane(fit.plane)),
-            f"{fit.share:.0%}",
+            mechanism_text(auxiliary_plane(fit.plane)),
+            f"{fit.probability:.0%}",
             f"{fit.spread_deg:.0f}°",
             " ".join(motions[n].pick.channel.station for n in fit.misfits)[:40] or "none",
         )

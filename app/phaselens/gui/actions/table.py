@@ -7,11 +7,19 @@ from functools import partial
 from phaselens.core.errors import PreconditionError
 from phaselens.gui.actions import detection, events, files, maps, picks, questions, queue, source, waveforms
 from phaselens.gui.actions.context import ActionContext
-from phaselens.gui.common.theme import THEMES
 from phaselens.gui.panels.index import PANELS
-from phaselens.session import navigation, origins, picking, residuals
+from phaselens.gui.theme import THEMES
 from phaselens.session.review import Review
-from phaselens.session.tools import magnitudes, onsets
+from phaselens.session.tools import (
+    arming,
+    display_options,
+    magnitudes,
+    navigation,
+    onsets,
+    origins,
+    picking,
+    time_window,
+)
 
 Handler = Callable[[ActionContext], object]
 
@@ -72,7 +80,9 @@ def _view(
 
 
 def _view_toggle(action_id: str, title: str, menu: str, field: str) -> Action:
-    return Action(action_id, title, menu, _view(navigation.toggle, field), lambda review: getattr(review.view, field))
+    return Action(
+        action_id, title, menu, _view(display_options.toggle, field), lambda review: getattr(review.view, field)
+    )
 
 
 def _toggle_panel(context: ActionContext, key: str) -> None:
@@ -122,7 +132,7 @@ ACTIONS = (
         "status.reopen",
         "Mark in progress",
         "Event",
-        _edit(picking.set_verdict, status="in progress", needs_station=False),
+        _edit(picking.set_status, status="in progress", needs_station=False),
     ),
     Action("status.notes", "Notes on the event…", "Event", questions.edit_notes),
     Action("origin.type", "Type an origin…", "Event", questions.type_origin),
@@ -165,11 +175,11 @@ ACTIONS = (
     Action("pick.and-next", "Pick, and go on", "Pick", _edit(picking.pick_and_go_on)),
     Action("pick.p", "Pick P", "Pick", _edit(picking.pick_phase, "P", careful=True)),
     Action("pick.s", "Pick S", "Pick", _edit(picking.pick_phase, "S", careful=True)),
-    *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _view(navigation.arm, n)) for n in _NUMBERS),
+    *(Action(f"arm.{n}", f"Arm phase {n}", "Pick/Arm", _view(arming.arm, n)) for n in _NUMBERS),
     Action("pick.identify", "Identify the arrival…", "Pick", picks.identify_arrival),
     Action("pick.automatically", "Propose P and S everywhere", "Pick", picks.pick_automatically),
-    Action("pick.accept", "Accept automatic pick", "Pick", _edit(picking.judge, "confirmed")),
-    Action("pick.reject", "Reject automatic pick", "Pick", _edit(picking.judge, "rejected")),
+    Action("pick.accept", "Accept automatic pick", "Pick", _edit(picking.accept_or_reject, "confirmed")),
+    Action("pick.reject", "Reject automatic pick", "Pick", _edit(picking.accept_or_reject, "rejected")),
     Action("pick.move", "Move nearest pick here", "Pick", _edit(picking.move_to_cursor)),
     Action("pick.rename", "Rename the pick…", "Pick", questions.rename_pick),
     Action("pick.comment", "Comment on the pick…", "Pick", questions.comment_on_pick),
@@ -192,10 +202,10 @@ ACTIONS = (
         _edit(picking.uncertainty_to_cursor),
     ),
     _view_toggle("filter.toggle", "Filter on or off", "Signal", "filter_on"),
-    Action("filter.next", "Next filter", "Signal", _view(navigation.step_filter, 1)),
-    Action("filter.previous", "Previous filter", "Signal", _view(navigation.step_filter, -1)),
+    Action("filter.next", "Next filter", "Signal", _view(display_options.step_filter, 1)),
+    Action("filter.previous", "Previous filter", "Signal", _view(display_options.step_filter, -1)),
     Action("filter.edit", "Type a filter…", "Signal", Navigation(questions.edit_filter)),
-    Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _view(navigation.next_rotation)),
+    Action("view.rotation", "Rotate: ZNE, ZRT, LQT", "Signal", _view(display_options.next_rotation)),
     Action("view.instrument", "Next ground motion or instrument", "Signal", waveforms.next_instrument),
     _view_toggle("view.envelopes", "Predicted amplitudes", "Predictions", "envelopes"),
     _view_toggle("view.arrivals", "Predicted arrivals", "Predictions", "arrivals"),
@@ -204,7 +214,7 @@ ACTIONS = (
         "Predicted waveforms",
         "Predictions",
         waveforms.toggle_synthetics,
-        lambda review: review.waveforms.are_shown,
+        lambda review: review.synthetics.are_shown,
     ),
     Action("scale.anchor", "Anchor the scale on the pick", "Predictions", _view(picking.toggle_anchor)),
     Action(
@@ -218,14 +228,14 @@ ACTIONS = (
     Action("phases.choose", "Choose the phases…", "Predictions", questions.choose_phases),
     Action("model.choose", "Choose the model…", "Predictions", questions.choose_model),
     Action("model.open", "Open a model file…", "Predictions", questions.open_model),
-    Action("depth.shallower", "Try a shallower source", "Predictions", _view(navigation.step_depth, -1)),
-    Action("depth.deeper", "Try a deeper source", "Predictions", _view(navigation.step_depth, 1)),
+    Action("depth.shallower", "Try a shallower source", "Predictions", _view(display_options.step_depth, -1)),
+    Action("depth.deeper", "Try a deeper source", "Predictions", _view(display_options.step_depth, 1)),
     Action("depth.reset", "Back to the origin's depth", "Predictions", _view(Review.update_view, depth_km=None)),
     Action("locate.free", "Locate", "Source", source.locate),
     Action("locate.fixed", "Locate at a fixed depth…", "Source", source.locate_at_depth),
     Action("locate.holding", "Locate, holding time or epicentre…", "Source", source.locate_holding),
     Action("locate.corrections", "Correct the stations, and relocate all", "Source", source.correct_stations),
-    Action("locate.worst", "Go to the worst residual", "Source", _view(residuals.go_to_worst)),
+    Action("locate.worst", "Go to the worst residual", "Source", _view(navigation.go_to_worst)),
     Action("origin.prefer", "Prefer an origin…", "Source", questions.prefer_origin),
     Action("results.update", "Bring results up to date", "Source", source.update_results),
     Action("magnitude.measure", "Measure the magnitudes", "Source", source.measure_magnitude),
@@ -238,23 +248,26 @@ ACTIONS = (
     Action("waveforms.fit", "Fit the waveforms", "Source", waveforms.fit),
     Action("waveforms.exclude", "Trace in or out of the fit", "Source", waveforms.toggle_window),
     Action("station.check", "Check the stations", "Source", waveforms.check_stations),
-    Action("zoom.in", "Zoom in", "View", _view(navigation.zoom, 0.5)),
-    Action("zoom.out", "Zoom out", "View", _view(navigation.zoom, 2)),
-    Action("zoom.picking", "Zoom to picking scale, and back", "View", _view(navigation.toggle_picking_scale)),
-    Action("pan.left", "Pan left", "View", _view(navigation.pan_with_cursor, -0.25)),
-    Action("pan.right", "Pan right", "View", _view(navigation.pan_with_cursor, 0.25)),
-    Action("gain.up", "More gain", "View", _view(navigation.scale_gain, 2)),
-    Action("gain.down", "Less gain", "View", _view(navigation.scale_gain, 0.5)),
-    Action("view.reset", "Reset the view", "View", _view(navigation.reset_view)),
+    Action("zoom.in", "Zoom in", "View", _view(time_window.zoom, 0.5)),
+    Action("zoom.out", "Zoom out", "View", _view(time_window.zoom, 2)),
+    Action("zoom.picking", "Zoom to picking scale, and back", "View", _view(time_window.toggle_picking_scale)),
+    Action("pan.left", "Pan left", "View", _view(time_window.pan_with_cursor, -0.25)),
+    Action("pan.right", "Pan right", "View", _view(time_window.pan_with_cursor, 0.25)),
+    Action("gain.up", "More gain", "View", _view(display_options.scale_gain, 2)),
+    Action("gain.down", "Less gain", "View", _view(display_options.scale_gain, 0.5)),
+    Action("view.reset", "Reset the view", "View", _view(time_window.reset_view)),
     Action("view.theme", "Light or dark", "View", Navigation(_switch_theme)),
-    Action("align.origin", "Align on the origin time", "Section", _view(navigation.align, 0)),
-    *(Action(f"align.{n}", f"Align on phase {n}", "Section/Align on", _view(navigation.align, n)) for n in _NUMBERS),
-    Action("align.pick", "Align on the armed phase's picks", "Section", _view(navigation.align_on_picks)),
-    Action("section.sort", "Next sort order", "Section", _view(navigation.next_sort_order)),
+    Action("align.origin", "Align on the origin time", "Section", _view(display_options.align, 0)),
+    *(
+        Action(f"align.{n}", f"Align on phase {n}", "Section/Align on", _view(display_options.align, n))
+        for n in _NUMBERS
+    ),
+    Action("align.pick", "Align on the armed phase's picks", "Section", _view(display_options.align_on_picks)),
+    Action("section.sort", "Next sort order", "Section", _view(display_options.next_sort_order)),
     _view_toggle("section.spacing", "True distance", "Section", "true_distance"),
     _view_toggle("section.scale", "Common scale", "Section", "common_scale"),
-    Action("section.more-rows", "More rows", "Section", _view(navigation.scale_rows, 0.75)),
-    Action("section.fewer-rows", "Fewer rows", "Section", _view(navigation.scale_rows, 1 / 0.75)),
+    Action("section.more-rows", "More rows", "Section", _view(display_options.scale_rows, 0.75)),
+    Action("section.fewer-rows", "Fewer rows", "Section", _view(display_options.scale_rows, 1 / 0.75)),
     Action("station.hide", "Hide the station", "Section", _view(navigation.hide_station)),
     Action("station.unhide", "Show all stations", "Section", _view(Review.update_view, hidden=())),
     Action("map.zoom-in", "Zoom the map in", "Map", Navigation(partial(maps.zoom, factor=0.5))),

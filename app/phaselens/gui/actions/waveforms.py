@@ -6,22 +6,22 @@ from phaselens import jobs
 from phaselens.core.errors import PreconditionError
 from phaselens.core.stations import Sensor
 from phaselens.gui.actions.context import ActionContext
-from phaselens.gui.common.snapshot_job import SnapshotJob
+from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.operations.waveforms import fit_report
-from phaselens.processing import processing
-from phaselens.session import remarks
+from phaselens.processing.traces import trace
+from phaselens.session import captions
 from phaselens.session.review import Review
 from phaselens.session.tools import waveforms as tools
 from phaselens_engine.signal import INSTRUMENTS
 
 
 def _sensors_with_responses(review: Review) -> list[Sensor]:
-    return [sensor for sensor in map(review.sensor, review.stations) if processing.has_responses(sensor)]
+    return [sensor for sensor in map(review.sensor, review.stations) if trace.has_responses(sensor)]
 
 
 async def _read_responses(context: ActionContext, review: Review, *, allows_navigation: bool = True) -> None:
     """Have the responses read before the views need them, which is slow the first time."""
-    job = jobs.threads.submit(processing.prepare_responses, _sensors_with_responses(review))
+    job = jobs.threads.submit(trace.prepare_responses, _sensors_with_responses(review))
     await context.controller.wait(job, "Reading the responses…", allows_navigation=allows_navigation)
 
 
@@ -39,20 +39,20 @@ async def next_instrument(context: ActionContext) -> str:
 async def toggle_synthetics(context: ActionContext) -> str:
     """Show or hide the predicted waveforms."""
     review = context.controller.require_review()
-    if review.waveforms.are_shown:
+    if review.synthetics.are_shown:
         review.update_view(waveforms=False, slides=())
         return ""
     tools.require_source(review)
     await _read_responses(context, review)
     review.update_view(waveforms=True, use_mechanism=True)
-    return remarks.source_text(review)
+    return captions.source_text(review)
 
 
 async def slide(context: ActionContext) -> str:
     """Shift the armed phase's predicted waveform onto the record, and put the cursor at its onset."""
     review = context.controller.require_review(needs_station=True)
     tools.require_source(review)
-    if not review.waveforms.are_shown:
+    if not review.synthetics.are_shown:
         await _read_responses(context, review, allows_navigation=False)
     sliding_job = SnapshotJob(review, tools.slide, jobs.threads)
     await context.controller.wait(sliding_job.job, "Sliding…")
@@ -69,7 +69,7 @@ async def fit(
     result = await context.controller.compute("Fitting the waveforms…", call, allows_navigation=allows_navigation)
     summary = tools.apply_fit(review, result)
     context.docks.show("fit")
-    context.controller.event_alert.emit(fit_report.doubts_text(result.fit))
+    context.controller.event_alert.emit(fit_report.warnings_text(result.fit))
     return summary
 
 
@@ -81,7 +81,7 @@ async def toggle_window(context: ActionContext) -> str:
 async def check_stations(context: ActionContext) -> str:
     """Check the stations' polarities, orientations, gains and clocks against the predicted waveforms."""
     review = context.controller.require_review()
-    basis = review.waveforms.basis
+    basis = review.synthetics.basis
     result = await context.controller.compute("Checking the stations…", tools.check_call(review))
     summary = tools.apply_check(review, result, basis)
     context.controller.event_alert.emit(summary if result.faults or result.remarks else "")

@@ -10,8 +10,8 @@ from phaselens import jobs
 from phaselens.core.errors import InputError
 from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.widgets import plain_label
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.widgets import plain_label
 from phaselens.jobs import Progress
 from phaselens.operations.fetching import DEFAULT_CHANNELS, DEFAULT_MAX_STATIONS, FetchResult, fetch
 from phaselens.session.queue.session import Session

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from phaselens.core.errors import sentence
-from phaselens.gui.common.command_runner import USER_ERRORS, CommandRunner
-from phaselens.gui.common.widgets import button, plain_label
+from phaselens.core.errors import error_sentence
+from phaselens.gui.control.command_runner import USER_ERRORS, CommandRunner
+from phaselens.gui.widgets import button, plain_label
 
 _ROW_STEPS = {Qt.Key.Key_Down: 1, Qt.Key.Key_Tab: 1, Qt.Key.Key_Up: -1, Qt.Key.Key_Backtab: -1}
 
@@ -157,7 +157,7 @@ class Prompt(QFrame):
     def _ask_again(self, question: Question, text: str, error: Exception) -> None:
         self.ask(question)
         self.line.setText(text)
-        self._show_error(sentence(error))
+        self._show_error(error_sentence(error))
 
     def take_key(self, event: QKeyEvent) -> None:
         """Handle a key. Every key is the prompt's while it is open, so that typing cannot pick."""

@@ -4,10 +4,10 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import Any
 
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.panels.charted import ChartPanel, Figure
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.panels.chart_panel import ChartPanel, Figure
 from phaselens.plots import amplitudes
-from phaselens.plots.amplitudes import FAMILIES, Axis, phases_for
+from phaselens.plots.amplitudes import FAMILIES, DistanceAxis, phases_for
 from phaselens.session.review import Review
 from phaselens_engine import amplitude_curves
 from phaselens_engine.amplitudes import sendai_curves
@@ -21,7 +21,7 @@ class AmplitudePanel(ChartPanel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.family, self.source = self.add_choice(FAMILIES), self.add_choice(_SOURCES)
-        self._axis = Axis()
+        self._axis = DistanceAxis()
 
     def inputs(self, review: Review) -> Hashable:
         """Return the predictions, the edits, and how the selected station is shown."""
@@ -34,20 +34,20 @@ class AmplitudePanel(ChartPanel):
             return Figure([], "Amplitude curves need an origin and station coordinates.")
         family, frequency_hz = choices[0], review.band.frequency_hz
         if choices[1] == _SOURCES[1]:
-            self._axis, curves = Axis(), sendai_curves()
+            self._axis, curves = DistanceAxis(), sendai_curves()
             caption = "The 1942 Sendai paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
         else:
             farthest_deg = max(separation.distance_deg for separation in predictions.separations.values())
-            self._axis, distances_deg = amplitudes.axis_for(model, farthest_deg)
+            self._axis, distances_deg = amplitudes.distance_axis(model, farthest_deg)
             arguments = model, predictions.depth_km, distances_deg, frequency_hz, phases_for(model, self._axis)
             curves = review.memo("amplitude curves", (predictions, frequency_hz), lambda: amplitude_curves(*arguments))
-            curves = amplitudes.as_resolved(curves, frequency_hz)
+            curves = amplitudes.smooth_converted_phases(curves, frequency_hz)
             caption = f"{predictions.depth_km:.0f} km deep, {frequency_hz:.2g} Hz, equal P and S at the source."
             if family == "PS and SP":
                 caption += " Smoothed to what the band resolves."
         phases = {curve.phase for curve in curves if amplitudes.family_of(curve) == family}
         measured = amplitudes.measure_peaks(review, phases, partial(review.traces_in, "ZRT"), review.band)
-        charts = amplitudes.charts(family, curves, self._axis, measured)
+        charts = amplitudes.distance_charts(family, curves, self._axis, measured)
         if selected := review.distance_azimuth(review.view.station):
             for chart in charts:
                 chart.vertical_line_x = selected.distance_deg * self._axis.per_deg

@@ -6,10 +6,10 @@ from typing import Any
 from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from phaselens import jobs
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.snapshot_job import SnapshotJob
-from phaselens.gui.common.theme import font
-from phaselens.gui.common.widgets import button, plain_label
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.control.snapshot_job import SnapshotJob
+from phaselens.gui.theme import font
+from phaselens.gui.widgets import button, plain_label
 from phaselens.session.review import Review
 
 
@@ -35,9 +35,9 @@ class Panel(QWidget):
         self._runner = jobs.ThreadRunner(1, "panel")
         self._inputs: Hashable = None
         controller.closing.connect(self._cancel_job)
-        controller.opened.connect(self.let_go)
+        controller.opened.connect(self.release_event)
 
-    def let_go(self) -> None:
+    def release_event(self) -> None:
         """Drop all that is held of the event before, whose samples a hidden panel would otherwise keep in memory."""
         self._cancel_job()
         self._inputs = None
@@ -66,7 +66,7 @@ class Panel(QWidget):
             self._cancel_job()
             self.prepared = job.result()
             self.fill(review)
-        self.follow(review)
+        self.mark_selection(review)
 
     def preparation(self, review: Review) -> Callable[[Review], object] | None:
         """Return the slow part of `fill` as a function of a snapshot, if there is one. Its result is `prepared`."""
@@ -80,7 +80,7 @@ class Panel(QWidget):
         """Show the review in the panel's widgets."""
         raise NotImplementedError
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Mark what is selected. This is called on every change, so it must be quick."""
 
     def add_choice(self, options: Sequence[str]) -> QComboBox:
@@ -114,11 +114,11 @@ class Panel(QWidget):
     def zoom(self, factor: float) -> None:
         """Zoom a panel that has a scale of its own."""
 
-    def key_takers(self) -> list[QWidget]:
+    def key_consumers(self) -> list[QWidget]:
         """Return the widgets that would swallow key presses, which must go to the window instead."""
         return list(self.findChildren(QAbstractScrollArea))
 
-    def say(self, text: str) -> None:
+    def set_caption(self, text: str) -> None:
         """Show a caption, or hide it if the text is empty."""
         self.caption.setText(text)
         self.caption.setVisible(bool(text))

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from phaselens import jobs
-from phaselens.gui.common.controller import SessionController
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.panels.index import PANELS
 
@@ -44,10 +44,10 @@ class Docks(QObject):
         if self.docks:
             return
         layout = self._controller.layout
-        for key in (key for key, entry in PANELS.items() if entry.at_first):
+        for key in (key for key, entry in PANELS.items() if entry.open_by_default):
             self._add(key)
         wanted = ("events" if many_events else "phases", "picks", *(key for key in layout.in_front if key in PANELS))
-        for key in {PANELS[key].place: key for key in wanted}.values():
+        for key in {PANELS[key].dock: key for key in wanted}.values():
             self.show(key)
         self._resize_side()
         if layout.is_side_hidden:
@@ -72,10 +72,10 @@ class Docks(QObject):
         layout = self._controller.layout
         if self.docks:
             layout.in_front = list(self._front_by_area().values())
-            layout.is_side_hidden = not any(PANELS[key].place != "wide" for key in self._in_front)
+            layout.is_side_hidden = not any(PANELS[key].dock != "wide" for key in self._in_front)
         for key in self._in_front:
             dock = self.docks[key]
-            area = PANELS[key].place
+            area = PANELS[key].dock
             layout.pixels |= {key: dock.height()} if area == "wide" else {area: dock.height(), "side": dock.width()}
 
     def close_wide(self) -> bool:
@@ -89,7 +89,7 @@ class Docks(QObject):
         """Bring a panel to the front, or else step through its first choice. After the last, a wide one closes."""
         if key not in self._in_front:
             self.show(key)
-        elif not self.panel(key).next_choice(0) and PANELS[key].place == "wide":
+        elif not self.panel(key).next_choice(0) and PANELS[key].dock == "wide":
             self.close_wide()
 
     def is_in_front(self, key: str) -> bool:
@@ -103,7 +103,7 @@ class Docks(QObject):
 
     def toggle_all(self) -> None:
         """Hide or show the panels at the side."""
-        side_docks = [dock for key, dock in self.docks.items() if PANELS[key].place != "wide"]
+        side_docks = [dock for key, dock in self.docks.items() if PANELS[key].dock != "wide"]
         showing, front = any(dock.isVisible() for dock in side_docks), self._front_by_area()
         self.record_layout()
         for dock in side_docks:
@@ -118,17 +118,17 @@ class Docks(QObject):
         """Bring a panel to the front of its area."""
         if key not in self.docks:
             self._add(key)
-        if PANELS[key].place == "wide" and key in self._in_front:
+        if PANELS[key].dock == "wide" and key in self._in_front:
             return
-        if PANELS[key].place == "wide":
+        if PANELS[key].dock == "wide":
             self.close_wide()
         self.docks[key].show()
         # A dock that has just joined a group of tabs cannot be raised until the layout has seen it.
         if layout := self._window.layout():
             layout.activate()
         self.docks[key].raise_()
-        self._last_shown[PANELS[key].place] = key
-        if PANELS[key].place == "wide":
+        self._last_shown[PANELS[key].dock] = key
+        if PANELS[key].dock == "wide":
             height = self._controller.layout.pixels.get(key, min(self._window.height() // 3, _WIDE_HEIGHT))
             self._window.resizeDocks([self.docks[key]], [height], Qt.Orientation.Vertical)
 
@@ -137,11 +137,11 @@ class Docks(QObject):
         if key not in self._panels:
             class_name = PANELS[key].widget.rpartition(".")[2]
             panel = getattr(importlib.import_module(_module_name(key)), class_name)(self._controller)
-            if PANELS[key].place == "wide":
+            if PANELS[key].dock == "wide":
                 panel.add_title(PANELS[key].title, self.close_wide)
             for widget in (panel, *panel.findChildren(QWidget)):
                 widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            for widget in panel.key_takers():
+            for widget in panel.key_consumers():
                 widget.installEventFilter(self._window)
             self._panels[key] = panel
             self.docks[key].setWidget(panel)
@@ -184,19 +184,19 @@ class Docks(QObject):
         dock.setTitleBarWidget(QWidget())
         dock.setWidget(QWidget())
         dock.visibilityChanged.connect(lambda visible: self._record_visibility(key, visible))
-        neighbour = next((other for name, other in self.docks.items() if PANELS[name].place == entry.place), None)
+        neighbour = next((other for name, other in self.docks.items() if PANELS[name].dock == entry.dock), None)
         areas = Qt.DockWidgetArea
         self._window.addDockWidget(
-            areas.BottomDockWidgetArea if entry.place == "wide" else areas.RightDockWidgetArea, dock
+            areas.BottomDockWidgetArea if entry.dock == "wide" else areas.RightDockWidgetArea, dock
         )
-        if neighbour and entry.place != "wide":
+        if neighbour and entry.dock != "wide":
             self._window.tabifyDockWidget(neighbour, dock)
         self.docks[key] = dock
 
     def _record_visibility(self, key: str, visible: bool) -> None:
         (self._in_front.add if visible else self._in_front.discard)(key)
         if visible:
-            self._last_shown[PANELS[key].place] = key
+            self._last_shown[PANELS[key].dock] = key
         self.wide_panel_toggled.emit("wide" in self._front_by_area())
         self._refresh_soon()
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable, Sequence
 
-from phaselens.core.events.mechanisms import mechanism_text, misfitting
-from phaselens.gui.panels.charted import ChartPanel, Figure
+from phaselens.core.events.mechanisms import mechanism_text, misfitting_motions
+from phaselens.gui.panels.chart_panel import ChartPanel, Figure
 from phaselens.operations import first_motions
 from phaselens.plots import focal_sphere
 from phaselens.session.review import Review
-from phaselens_engine.source import LEAST_POLARITIES
+from phaselens_engine.source import MIN_POLARITIES
 
 
 class FirstMotionPanel(ChartPanel):
@@ -19,11 +19,11 @@ class FirstMotionPanel(ChartPanel):
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         """Return the focal sphere in both projections."""
-        motions, mechanism = first_motions.polarities(review), review.mechanism
-        fits = first_motions.search(review) if len(motions) >= LEAST_POLARITIES else []
+        motions, mechanism = first_motions.first_motions_at_source(review), review.mechanism
+        fits = first_motions.search_double_couples(review) if len(motions) >= MIN_POLARITIES else []
         sentences = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]
         if mechanism:
-            misfit_stations = sorted({motion.pick.channel.station for motion in misfitting(motions, mechanism)})
+            misfit_stations = sorted({motion.pick.channel.station for motion in misfitting_motions(motions, mechanism)})
             name = mechanism_text(mechanism) if len(mechanism) == 3 else "the moment tensor"
             codes = ", ".join(misfit_stations[:8]) + (" …" if len(misfit_stations) > 8 else "")
             sentences.append(f"Shaded: {name}, which misfits {codes}." if misfit_stations else f"Shaded: {name}.")
@@ -31,6 +31,6 @@ class FirstMotionPanel(ChartPanel):
         if fits:
             sentences.append(f"Lines: double couples that fit, spread {fits[0].spread_deg:.0f}°; Ctrl+G chooses one.")
         else:
-            sentences.append(f"A search needs {LEAST_POLARITIES}, on P picks on the vertical (Shift+Up, Shift+Down).")
-        alternatives = [plane for fit in fits for plane in fit.others[: round(15 * fit.share) + 1]]
+            sentences.append(f"A search needs {MIN_POLARITIES}, on P picks on the vertical (Shift+Up, Shift+Down).")
+        alternatives = [plane for fit in fits for plane in fit.alternative_planes[: round(15 * fit.probability) + 1]]
         return Figure(focal_sphere.focal_sphere_charts(motions, mechanism, alternatives), " ".join(sentences))

@@ -8,16 +8,16 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
-from phaselens.core.notes import length_text
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import colour, font
+from phaselens.core.notes import format_lengths
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.scenes.canvas import RIGHT, pen, write
+from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen
 from phaselens.gui.scenes.table import Table, TableRow
+from phaselens.gui.theme import colour, font
 from phaselens.operations.magnitudes import scales, values
 from phaselens.operations.magnitudes.values import StationValue
-from phaselens.session import navigation
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation
 from phaselens.session.tools.magnitudes import shown_values
 from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
@@ -33,7 +33,7 @@ def _select_station(controller: SessionController, key: str) -> None:
 
 def _distance_text(distance: float, km_per_unit: float) -> str:
     """Format a distance that is in km if `km_per_unit` is 1, and otherwise in degrees."""
-    return length_text(distance, km_decimals=int(distance < 10)) if km_per_unit == 1 else f"{distance:.0f}°"
+    return format_lengths(distance, km_decimals=int(distance < 10)) if km_per_unit == 1 else f"{distance:.0f}°"
 
 
 class DistancePlot(QWidget):
@@ -41,7 +41,7 @@ class DistancePlot(QWidget):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self.controller, self.network, self.km_per_unit = controller, 0.0, 1.0
+        self.controller, self.network_magnitude, self.km_per_unit = controller, 0.0, 1.0
         self.data: list[tuple[str, float, float]] = []
         self.setFixedHeight(92)
 
@@ -50,20 +50,26 @@ class DistancePlot(QWidget):
         self.data = [
             (s.station_id, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.readings
         ]
-        self.network, self.km_per_unit = (values.network_value(stations) or (0, 0))[0], km_per_unit
+        self.network_magnitude, self.km_per_unit = (values.network_value(stations) or (0, 0))[0], km_per_unit
         self.setVisible(len(self.data) > 1)
 
     def _limits(self) -> tuple[float, float, float]:
         """Return the least and the greatest distance, and the half range of the magnitude axis."""
         distances = [distance for _, distance, _ in self.data]
-        return min(distances), max(distances), max(0.3, *(abs(value - self.network) for _, _, value in self.data))
+        return (
+            min(distances),
+            max(distances),
+            max(0.3, *(abs(value - self.network_magnitude) for _, _, value in self.data)),
+        )
 
     def points(self) -> list[QPointF]:
         """Return the position of each reading in the widget."""
         (near, far, half_range), half = self._limits(), (self.height() - _BOTTOM) / 2
         pixels_per_unit = (self.width() - _LEFT - 18) / (far - near or 1)
         return [
-            QPointF(_LEFT + 6 + (d - near) * pixels_per_unit, half - (v - self.network) / half_range * (half - 8))
+            QPointF(
+                _LEFT + 6 + (d - near) * pixels_per_unit, half - (v - self.network_magnitude) / half_range * (half - 8)
+            )
             for _, d, v in self.data
         ]
 
@@ -77,16 +83,18 @@ class DistancePlot(QWidget):
             near, far, half_range = self._limits()
             painter.setFont(font(10))
             for y, value in (
-                (8, self.network + half_range),
-                (bottom / 2, self.network),
-                (bottom - 8, self.network - half_range),
+                (8, self.network_magnitude + half_range),
+                (bottom / 2, self.network_magnitude),
+                (bottom - 8, self.network_magnitude - half_range),
             ):
-                write(painter, QRectF(0, y - 6, _LEFT - 5, 12), f"{value:z.1f}".replace("-", "−"), theme.quiet, RIGHT)
-                painter.setPen(pen(theme.quiet if value == self.network else theme.rule))
+                draw_text(
+                    painter, QRectF(0, y - 6, _LEFT - 5, 12), f"{value:z.1f}".replace("-", "−"), theme.quiet, RIGHT
+                )
+                painter.setPen(pen(theme.quiet if value == self.network_magnitude else theme.rule))
                 painter.drawLine(QLineF(_LEFT, y, self.width() - 6, y))
             axis = QRectF(_LEFT, bottom - 2, self.width() - _LEFT - 6, _BOTTOM)
-            write(painter, axis, _distance_text(near, self.km_per_unit), theme.quiet)
-            write(painter, axis, _distance_text(far, self.km_per_unit), theme.quiet, RIGHT)
+            draw_text(painter, axis, _distance_text(near, self.km_per_unit), theme.quiet)
+            draw_text(painter, axis, _distance_text(far, self.km_per_unit), theme.quiet, RIGHT)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for (key, _, _), point in zip(self.data, self.points(), strict=True):
                 dot_colour, size = (theme.pick, 8) if key == review.view.station else (theme.selection, 5)
@@ -144,9 +152,9 @@ class MagnitudePanel(Panel):
         if saved and (stale := review.results_out_of_date.get(saved.id)):
             summary = f"The saved {kind} {saved.value:.2f} is out of date: {stale.reason}. Now: {summary}"
         is_unmeasured = any(station.note == values.NOT_MEASURED for station in stations)
-        self.say(f"{summary} M measures." if is_unmeasured else summary)
+        self.set_caption(f"{summary} M measures." if is_unmeasured else summary)
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Highlight the selected station."""
-        self.table.mark(lambda key: key == review.view.station)
+        self.table.highlight(lambda key: key == review.view.station)
         self.plot.update()

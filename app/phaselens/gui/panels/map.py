@@ -6,17 +6,17 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox
 
 from phaselens.core.errors import PreconditionError
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.widgets import button
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.scenes.maps.ground import basemap_in
+from phaselens.gui.scenes.maps.basemap import basemap_in
 from phaselens.gui.scenes.maps.map_view import MapView
+from phaselens.gui.widgets import button
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, contents_of
 from phaselens.plots.maps.extents import EXTENTS, viewport_for
-from phaselens.plots.maps.outlines import polylines_of
-from phaselens.session import navigation
-from phaselens.session.queue.listing import Listing
+from phaselens.plots.maps.polylines import polylines_of
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation
+from phaselens.store.queue.rows import QueueRow
 
 
 class MapPanel(Panel):
@@ -36,18 +36,18 @@ class MapPanel(Panel):
             zoom.setFixedWidth(28)
         self.column.addWidget(self.view, 1)
         self._entry: object = None
-        self._events: tuple[Hashable, list[Listing]] = (None, [])
+        self._events: tuple[Hashable, list[QueueRow]] = (None, [])
 
-    def let_go(self) -> None:
+    def release_event(self) -> None:
         """Release the previous event, and the list of the others."""
-        super().let_go()
+        super().release_event()
         self._events = None, []
 
     def inputs(self, review: Review) -> Hashable:
         """Return the predictions, the edits, the queue and the layers."""
         session = self.controller.session
-        others = (session and session.standings.revision, *self.controller.layers)
-        return review.predictions, review.revision, len(review.network.places), others
+        others = (session and session.queue.revision, *self.controller.layers)
+        return review.predictions, review.revision, len(review.network.coordinates), others
 
     def preparation(self, review: Review) -> Callable[[Review], MapContents]:
         """Return the function that collects the contents, and projects the base map in advance."""
@@ -71,7 +71,7 @@ class MapPanel(Panel):
             self.view.fit(self.extent.currentText())
         self.view.show_map(self.prepared, self.controller.theme, by_polarity=bool(self.symbols.currentIndex()))
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Mark the selected station."""
         self.view.select(review.view.station)
 
@@ -79,10 +79,10 @@ class MapPanel(Panel):
         """Widen the map by a factor."""
         self.view.zoom(factor)
 
-    def _other_events(self, review: Review) -> list[Listing]:
+    def _other_events(self, review: Review) -> list[QueueRow]:
         session = self.controller.session
-        if session and (key := (session, session.standings.revision, review.entry)) != self._events[0]:
-            listings = (session.standings.listing(e) for e in session.standings.in_order() if e is not review.entry)
+        if session and (key := (session, session.queue.revision, review.entry)) != self._events[0]:
+            listings = (session.queue.listing(e) for e in session.queue.in_order() if e is not review.entry)
             self._events = key, [listing for listing in listings if listing.origin and listing.status != "rejected"]
         return self._events[1]
 
@@ -94,5 +94,5 @@ class MapPanel(Panel):
 
         if isinstance(item, MapStation):
             self.controller.navigate(partial(select, station=item), needs_station=False)
-        elif isinstance(item, Listing):
+        elif isinstance(item, QueueRow):
             self.controller.go_to(item.entry)

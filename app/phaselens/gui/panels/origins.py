@@ -3,16 +3,16 @@
 from collections.abc import Hashable
 from functools import partial
 
-from phaselens.core.events.origins import Origin
-from phaselens.core.notes import degree_decimals, length_text
-from phaselens.core.times import NS, clock
-from phaselens.gui.common.controller import SessionController
+from phaselens.core.events import Origin
+from phaselens.core.notes import degree_decimals, format_lengths
+from phaselens.core.times import NS_PER_S, format_time_of_day
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.processing.origin_remarks import origin_remark
-from phaselens.session import origins
 from phaselens.session.review import Review
-from phaselens_engine.earth import separation
+from phaselens.session.tools import origins
+from phaselens_engine.earth import distance_azimuth_between
 
 _HYPOCENTRE_HEADINGS = ("Time", ">Latitude", ">Longitude", ">Depth")
 _HEADINGS = ("", *_HYPOCENTRE_HEADINGS, " Author", "Model", ">RMS s", ">Gap", ">Picks", ">Shift", " Remark")
@@ -24,7 +24,7 @@ class OriginPanel(Panel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.table = Table(_HEADINGS, lambda _: controller.changed.emit())
-        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows.subjects[index.row()]))
+        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows.items[index.row()]))
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
@@ -37,11 +37,13 @@ class OriginPanel(Panel):
         rows = [self._row(review, number, origin) for number, origin in enumerate(review.event.origins, start=1)]
         self.table.show_rows(rows)
         hint = "● is preferred, and shifts are from it. A double click or Source ▸ Prefer an origin chooses another."
-        self.say(hint if rows else "There is no origin yet. L locates from four picks at three stations, or more.")
+        self.set_caption(
+            hint if rows else "There is no origin yet. L locates from four picks at three stations, or more."
+        )
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Highlight the preferred origin."""
-        self.table.mark(lambda origin_id: origin_id == review.origin_id)
+        self.table.highlight(lambda origin_id: origin_id == review.origin_id)
 
     def _row(self, review: Review, number: int, origin: Origin) -> TableRow:
         depth, rms, gap, shift = _quality_cells(review, origin)
@@ -49,9 +51,9 @@ class OriginPanel(Panel):
         remark, is_warning = origin_remark(review, origin)
         picks = (origin.quality and origin.quality.used_picks) or sum(a.weight > 0 for a in origin.arrivals)
         label = f"{number} ●" if origin.id == review.origin_id else f"{number} "
-        hypocentre = (clock(origin.time_ns, 2), *epicentre_texts(review, origin), depth)
+        hypocentre = (format_time_of_day(origin.time_ns, 2), *epicentre_texts(review, origin), depth)
         cells = (label, *hypocentre, f" {author}", model, rms, gap, str(picks or ""), shift, f" {remark}")
-        return TableRow(origin.id, cells, ink=self.controller.theme.warning if is_warning else None)
+        return TableRow(origin.id, cells, colour=self.controller.theme.warning if is_warning else None)
 
     def _prefer(self, origin_id: str) -> None:
         self.controller.perform(partial(origins.prefer, origin_id=origin_id), needs_station=False)
@@ -86,11 +88,11 @@ def _quality_cells(review: Review, origin: Origin) -> tuple[str, str, str, str]:
     """Format an origin's depth, RMS residual, azimuthal gap, and shift from the preferred origin."""
     preferred, quality, shift = review.origin, origin.quality, ""
     if preferred and origin.id != review.origin_id:
-        path = separation((preferred.latitude, preferred.longitude), (origin.latitude, origin.longitude))
-        shift_s = (origin.time_ns - preferred.time_ns) / NS
-        shift = f"{length_text(path.distance_km)}, {shift_s:+z.2f} s".replace("-", "−")
+        path = distance_azimuth_between((preferred.latitude, preferred.longitude), (origin.latitude, origin.longitude))
+        shift_s = (origin.time_ns - preferred.time_ns) / NS_PER_S
+        shift = f"{format_lengths(path.distance_km)}, {shift_s:+z.2f} s".replace("-", "−")
     return (
-        "" if origin.depth_km is None else length_text(origin.depth_km),
+        "" if origin.depth_km is None else format_lengths(origin.depth_km),
         f"{quality.rms_s:.2f}" if quality and quality.rms_s is not None else "",
         f"{quality.gap_deg:.0f}°" if quality and quality.gap_deg is not None else "",
         shift,

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from phaselens.core.times import NS
-from phaselens.gui.common.controller import SessionController
+from phaselens.core.times import NS_PER_S
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
-from phaselens.processing.marks import Mark
-from phaselens.session import navigation
+from phaselens.processing.prediction.markers import ArrivalMarker
 from phaselens.session.review import Review
+from phaselens.session.tools import arming, navigation
 
 
 class PhasePanel(Panel):
@@ -33,26 +33,26 @@ class PhasePanel(Panel):
         overlay = review.overlay if review.stations else None
         if overlay is None:
             self.table.show_rows([])
-            self.say("Predictions need an origin and the station's coordinates.")
+            self.set_caption("Predictions need an origin and the station's coordinates.")
             return
-        rays, rows = overlay.expected.rays, []
-        for marker in overlay.marks:
-            takeoff, has_amplitude = rays.takeoff_deg[marker.row], overlay.sizes[:, :, marker.row].any()
+        rays, rows = overlay.predicted.rays, []
+        for marker in overlay.markers:
+            takeoff, has_amplitude = rays.takeoff_deg[marker.row], overlay.amplitudes[:, :, marker.row].any()
             percent = f"{100 * marker.strength:.0f}" if marker.strength >= 0.005 else "<1"
             cells = (
                 marker.phase,
-                f"{(marker.time_ns - review.zero_ns) / NS:.2f}",
+                f"{(marker.time_ns - review.reference_ns) / NS_PER_S:.2f}",
                 f"{rays.slowness_s_per_deg[marker.row]:.2f}".replace("-", "−"),
                 "" if np.isnan(takeoff) else f"{takeoff:.0f}°",
                 percent if has_amplitude else "–",
                 "",
             )
-            rows.append(TableRow(marker, cells, ink=self.controller.theme.groups[marker.labels[0][1]]))
+            rows.append(TableRow(marker, cells, colour=self.controller.theme.groups[marker.labels[0][1]]))
         self.table.show_rows(rows)
         keys = enumerate(review.numbered_phases[:9], start=1)
-        self.say("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if navigation.arrives(review, phase)))
+        self.set_caption("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if arming.is_predicted(review, phase)))
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Highlight the current arrival."""
-        current: Mark | None = navigation.current_mark(review) if review.stations else None
-        self.table.mark(lambda marker: marker == current)
+        current: ArrivalMarker | None = navigation.current_mark(review) if review.stations else None
+        self.table.highlight(lambda marker: marker == current)

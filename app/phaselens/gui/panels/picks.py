@@ -7,19 +7,20 @@ from typing import Any
 
 from PySide6.QtCore import QPoint, Qt
 
-from phaselens.core.events.picks import Pick
-from phaselens.core.notes import counted
-from phaselens.core.times import clock
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.widgets import ElidedLabel
+from phaselens.core.events import Pick
+from phaselens.core.notes import count_noun
+from phaselens.core.times import format_time_of_day
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import distance_text
-from phaselens.gui.scenes.pick_marks import pick_label
+from phaselens.gui.scenes.pick_markers import pick_label
 from phaselens.gui.scenes.table import LazyRows, Table, TableRow
+from phaselens.gui.widgets import ElidedLabel
 from phaselens.processing import residuals
-from phaselens.session import navigation, section
-from phaselens.session.picking import uncertainty_text
+from phaselens.session import section
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation
+from phaselens.session.tools.picking import uncertainty_text
 
 _HEADINGS = ("Station", "Phase", "Time", ">Res. s", ">Dist.", ">Az.", ">Wt.", "Used", "Details")
 
@@ -47,10 +48,10 @@ class PickPanel(Panel):
 
     def _show_menu(self, position: QPoint) -> None:
         if (row := self.table.rowAt(position.y())) >= 0:
-            pick = self.table.rows.rows.subjects[row]
+            pick = self.table.rows.rows.items[row]
             self._go_to(pick)
             if self.controller.review and self.controller.review.current_pick == pick:
-                self.controller.menu_asked_for.emit("Pick", self.table.viewport().mapToGlobal(position))
+                self.controller.menu_requested.emit("Pick", self.table.viewport().mapToGlobal(position))
 
     def _sort_by(self, column: int) -> None:
         """Cycle through ascending order, descending order, and the order of the record section."""
@@ -60,9 +61,9 @@ class PickPanel(Panel):
             self._sorting = column, self._sorting == (column, False)
         self.controller.changed.emit()
 
-    def let_go(self) -> None:
+    def release_event(self) -> None:
         """Release the previous event, and with it the rows if the panel is hidden."""
-        super().let_go()
+        super().release_event()
         if self.visibleRegion().isEmpty():
             self.table.show_rows([])
 
@@ -81,11 +82,11 @@ class PickPanel(Panel):
         order = dict.fromkeys([*section.station_order(review), *review.stations, ""])
         picks = [pick for key in order for pick in by_station.get(key, ())]
         counts = {
-            "to check": sum(pick.unchecked for key in order if key for pick in by_station.get(key, ())),
+            "to check": sum(pick.is_unreviewed for key in order if key for pick in by_station.get(key, ())),
             "left out": len(residuals.left_out(review)),
             "with no waveform": len(by_station.get("", ())),
         }
-        summary = ", ".join([counted(len(picks), "pick"), *(f"{n} {what}" for what, n in counts.items() if n)])
+        summary = ", ".join([count_noun(len(picks), "pick"), *(f"{n} {what}" for what, n in counts.items() if n)])
         if self._sorting:
             value_of = _sort_key(review, self._sorting[0])
             picks.sort(key=value_of, reverse=self._sorting[1])
@@ -95,20 +96,20 @@ class PickPanel(Panel):
             self._entry = review.entry
             self.table.reset_widths()
         self.table.show_rows(LazyRows(picks, partial(self._row, review)))
-        self.say(summary if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
+        self.set_caption(summary if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Highlight the current pick, and show its details."""
         current = review.current_pick
-        self.table.mark(lambda pick: pick is current)
+        self.table.highlight(lambda pick: pick is current)
         details = current and _details(review, current)
         self._current.setText(f"{current.phase} at {current.channel.station}: {details}" if current and details else "")
 
     def _row(self, review: Review, pick: Pick) -> TableRow:
-        residual_s, separation = review.residual_s(pick), review.distance_azimuth(review.place_key(pick))
+        residual_s, separation = review.residual_s(pick), review.distance_azimuth(review.station_id_of(pick))
         decimals = 3 if separation and separation.distance_km < 1 else 2
         cells = (
-            *(pick.channel.station, pick_label(pick), clock(pick.time_ns, decimals)),
+            *(pick.channel.station, pick_label(pick), format_time_of_day(pick.time_ns, decimals)),
             "" if residual_s is None else f"{residual_s:+z.{decimals}f}".replace("-", "−"),
             distance_text(separation.distance_deg, separation.distance_km).replace(" ", "\u200a") if separation else "",
             f"{round(separation.azimuth_deg) % 360}°" if separation else "",
@@ -120,14 +121,16 @@ class PickPanel(Panel):
 
     def _row_colour(self, review: Review, pick: Pick) -> str | None:
         theme = self.controller.theme
-        if not (pick.enabled and review.station_of(pick)):
+        if not (pick.enabled and review.recorded_station_of(pick)):
             return theme.quiet
-        return theme.warning if pick.id in residuals.left_out(review) else theme.automatic if pick.unchecked else None
+        return (
+            theme.warning if pick.id in residuals.left_out(review) else theme.automatic if pick.is_unreviewed else None
+        )
 
 
 def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
     def by_geometry(name: str) -> Callable[[Pick], float]:
-        return lambda pick: getattr(review.distance_azimuth(review.place_key(pick)), name, math.inf)
+        return lambda pick: getattr(review.distance_azimuth(review.station_id_of(pick)), name, math.inf)
 
     keys: tuple[Callable[[Pick], Any], ...] = (
         lambda pick: pick.channel.station,
@@ -144,7 +147,7 @@ def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:
 
 
 def _details(review: Review, pick: Pick) -> str:
-    state = "auto" if pick.unchecked else "accepted" if pick.automatic else ""
+    state = "auto" if pick.is_unreviewed else "accepted" if pick.automatic else ""
     if not pick.enabled:
         state = "rejected" if pick.automatic else "disabled"
     weight = f"weight {pick.weight:g}" if pick.weight != 1 else ""

@@ -2,11 +2,11 @@
 
 from collections.abc import Hashable, Sequence
 
-from phaselens.core.notes import length_text
-from phaselens.gui.panels.charted import ChartPanel, Figure
+from phaselens.core.notes import format_lengths
+from phaselens.gui.panels.chart_panel import ChartPanel, Figure
 from phaselens.plots.ray_path import path_chart
-from phaselens.session import navigation
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation
 
 
 class RayPathPanel(ChartPanel):
@@ -21,11 +21,11 @@ class RayPathPanel(ChartPanel):
         marker = navigation.current_mark(review) if review.stations else None
         if marker is None or review.overlay is None:
             return Figure([], "A ray path needs an origin and the station's coordinates.")
-        rays = review.overlay.expected.rays
+        rays = review.overlay.predicted.rays
         chart_and_depth = path_chart(review.model, rays, marker.row, as_sh=marker.labels[0][1] == 2)
         if chart_and_depth is None:
             return Figure([], f"{marker.phase} runs along the surface.")
-        deepest = length_text(chart_and_depth[1], km_decimals=int(chart_and_depth[1] < 10))
+        deepest = format_lengths(chart_and_depth[1], km_decimals=int(chart_and_depth[1] < 10))
         return Figure(
             chart_and_depth[:1],
             f"{marker.phase}: leaves at {rays.takeoff_deg[marker.row]:.0f}°, reaches {deepest}, "

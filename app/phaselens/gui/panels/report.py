@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from PySide6.QtWidgets import QPlainTextEdit
 
 from phaselens.core.notes import Note, report_lines
-from phaselens.gui.common.controller import SessionController
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.session.report import notes_of
 from phaselens.session.review import Review
@@ -28,7 +28,7 @@ class ReportPanel(Panel):
     def inputs(self, review: Review) -> Hashable:
         """Return all that can add a note."""
         event = review.event
-        comparisons = event.mechanism, id(review.waveforms.faults or None), review.view.waveforms
+        comparisons = event.mechanism, id(review.synthetics.faults or None), review.view.waveforms
         # Measuring amplitudes and simulating an instrument read the responses, which may add notes on them.
         response_uses = len(event.amplitudes), review.view.instrument
         return review.model, review.origin, review.magnitude, len(review.store.notes), response_uses, comparisons
@@ -36,6 +36,6 @@ class ReportPanel(Panel):
     def fill(self, review: Review) -> None:
         """Show the notes, the serious ones first and in full."""
         notes = [*(self.controller.session.dataset.notes if self.controller.session else []), *notes_of(review)]
-        lines = report_lines([note for note in notes if _is_listed_in_full(note)], most=200)
-        lines += report_lines([note for note in notes if not _is_listed_in_full(note)], most=6)
+        lines = report_lines([note for note in notes if _is_listed_in_full(note)], limit=200)
+        lines += report_lines([note for note in notes if not _is_listed_in_full(note)], limit=6)
         self.text.setPlainText("\n\n".join(lines) or "Everything was read, and nothing had to be assumed.")

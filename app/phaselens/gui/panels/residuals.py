@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Sequence
 
-from phaselens.core.notes import length_text
-from phaselens.core.times import clock
-from phaselens.gui.panels.charted import ChartPanel, Figure
+from phaselens.core.notes import format_lengths
+from phaselens.core.times import format_time_of_day
+from phaselens.gui.panels.chart_panel import ChartPanel, Figure
 from phaselens.gui.panels.origins import epicentre_texts
 from phaselens.operations.location.summary import describe
 from phaselens.plots import residuals
@@ -20,12 +20,12 @@ class ResidualPanel(ChartPanel):
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         """Return the four charts, with a description of the location as the caption."""
-        if review.solution:
-            caption = " ".join(describe(review.solution))
+        if review.own_origin:
+            caption = " ".join(describe(review.own_origin))
             if imported := review.event.imported_origin:
                 latitude, longitude = epicentre_texts(review, imported)
-                depth = "" if imported.depth_km is None else f", {length_text(imported.depth_km)} deep"
-                caption += f" Came in as {clock(imported.time_ns, 2)}, {latitude}°, {longitude}°{depth}."
+                depth = "" if imported.depth_km is None else f", {format_lengths(imported.depth_km)} deep"
+                caption += f" Came in as {format_time_of_day(imported.time_ns, 2)}, {latitude}°, {longitude}°{depth}."
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
         else:

@@ -3,12 +3,13 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from phaselens.core.times import NS
-from phaselens.gui.panels.charted import ChartPanel, Figure
-from phaselens.plots import particle_motion, signal
+from phaselens.core.times import NS_PER_S
+from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.plots import particle_motion, spectrogram
 from phaselens.plots.chart import Chart
-from phaselens.session import navigation, remarks
+from phaselens.session import captions
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation
 
 
 class SignalPanel(ChartPanel):
@@ -32,9 +33,9 @@ class SignalPanel(ChartPanel):
 def _spectrogram(review: Review) -> Chart:
     """Return the spectrogram of the station view's window. It is unfiltered, so that it shows which filter suits."""
     trace, rate_hz = review.unfiltered_trace(), review.sensor(review.view.station).rate_hz
-    arguments = trace, rate_hz, review.window_ns, review.zero_ns, remarks.axis_caption(review)
-    chart = review.memo("spectrogram", arguments, lambda: signal.spectrogram_chart(*arguments))
-    return replace(chart, vertical_line_x=(review.view.cursor_ns - review.zero_ns) / NS)
+    arguments = trace, rate_hz, review.window_ns, review.reference_ns, captions.axis_caption(review)
+    chart = review.memo("spectrogram", arguments, lambda: spectrogram.spectrogram_chart(*arguments))
+    return replace(chart, vertical_line_x=(review.view.cursor_ns - review.reference_ns) / NS_PER_S)
 
 
 def _motion_charts(review: Review) -> list[Chart]:
@@ -45,7 +46,7 @@ def _motion_charts(review: Review) -> list[Chart]:
         review.traces_in("ZNE"),
         review.view.cursor_ns,
         max(1.5 / review.band.frequency_hz, 8 / review.sensor(station_id).rate_hz),
-        is_oriented=not review.lanes(station_id, "ZNE").refusal,
+        is_oriented=not review.components(station_id, "ZNE").rotation_warning,
         back_azimuth_deg=separation.back_azimuth_deg if separation else None,
-        predicted=particle_motion.predicted_motion(overlay.expected, marker) if marker and overlay else None,
+        predicted=particle_motion.predicted_motion(overlay.predicted, marker) if marker and overlay else None,
     )

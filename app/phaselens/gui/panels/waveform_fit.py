@@ -8,16 +8,16 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QWidget
 
-from phaselens.core.events.mechanisms import WaveformFit
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import colour, font
-from phaselens.gui.panels.charted import ChartPanel, Figure
-from phaselens.gui.scenes.canvas import RIGHT, pen, polygon, write
+from phaselens.core.events import WaveformFit
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.panels.chart_panel import ChartPanel, Figure
+from phaselens.gui.scenes.canvas import RIGHT, draw_text, pen, polygon
+from phaselens.gui.theme import colour, font
 from phaselens.operations.waveforms import fit_report
 from phaselens.operations.waveforms.results import TraceFit
 from phaselens.plots import waveform_fit
-from phaselens.session import navigation
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation, time_window
 
 _CELL_SIZE = (104, 44)
 
@@ -65,9 +65,9 @@ class TraceGrid(QWidget):
             painter.drawPolyline(polygon(x, box.bottom() - half_height - values * pixels_per_unit))
         heading = QRectF(box.left(), box.top(), box.width(), 12)
         painter.setFont(font(10))
-        write(painter, heading, "out" if trace.reason else f"{trace.correlation:z.2f}", theme.quiet, RIGHT)
+        draw_text(painter, heading, "out" if trace.reason else f"{trace.correlation:z.2f}", theme.quiet, RIGHT)
         label = f"{trace.station_id.rpartition('.')[2]} {trace.wave}"
-        write(painter, heading, label, theme.quiet if trace.reason else theme.ink)
+        draw_text(painter, heading, label, theme.quiet if trace.reason else theme.ink)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Go to the window that was clicked."""
@@ -78,13 +78,13 @@ class TraceGrid(QWidget):
         """Exclude the window from the fit, or restore it."""
         if any(self.box_of(n).contains(event.position()) for n in range(len(self.traces))):
             self.mousePressEvent(event)
-            self.controller.asked_for.emit("waveforms.exclude")
+            self.controller.action_requested.emit("waveforms.exclude")
 
 
 def _go_to(review: Review, trace: TraceFit) -> str:
     navigation.select_station(review, trace.station_id)
     review.update_view(rotation="ZRT", component=0 if trace.wave == "P" else 2, armed=trace.wave[0])
-    navigation.place_cursor(review, review.first_ns(trace.station_id, trace.wave[0]) or review.view.cursor_ns)
+    time_window.place_cursor(review, review.first_arrival_ns(trace.station_id, trace.wave[0]) or review.view.cursor_ns)
     if trace.reason:
         return f"Left out: {trace.reason}."
     return f"Fits at {trace.correlation:.2f}, slid by {trace.lag_s:+.0f} s."
@@ -114,13 +114,13 @@ class FitPanel(ChartPanel):
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
         """Return the charts of the misfit and the focal sphere."""
         fit, values, predictions = _fit_of(review), review.mechanism, review.predictions
-        traces = review.waveforms.fits.get(fit, ()) if fit else ()
+        traces = review.synthetics.fits.get(fit, ()) if fit else ()
         if not (fit and values and predictions):
             return Figure([], "Ctrl+Shift+G fits depth, moment tensor and Mw to the P and SH waves at 30-90°.")
         used, rays = {station for station, _ in fit.used}, {}
         tried = used | {station for station, _, _ in fit.left_out}
         for key in tried & predictions.separations.keys() & review.stations.keys():
-            for takeoff_deg in predictions.at_station(key, ("P",)).rays.takeoff_deg[:1].tolist():
+            for takeoff_deg in predictions.rays_at_station(key, ("P",)).rays.takeoff_deg[:1].tolist():
                 rays[key] = (takeoff_deg, predictions.separations[key].azimuth_deg, key in used)
         sentences = [str(result) for result in review.out_of_date if result.kind == "mechanism"]
         sentences.append(fit_report.summary(values, fit))
@@ -134,9 +134,9 @@ class FitPanel(ChartPanel):
         """Show the charts and the fit's windows."""
         super().fill(review)
         fit = _fit_of(review)
-        self.grid.show_traces(review.waveforms.fits.get(fit, ()) if fit else ())
+        self.grid.show_traces(review.synthetics.fits.get(fit, ()) if fit else ())
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Highlight the window of the selected station and component, and scroll to it."""
         selected = (review.view.station, "SH" if review.stations and review.component else "P")
         if selected != self.grid.selected:

@@ -7,18 +7,18 @@ from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF
 from PySide6.QtGui import QFont, QFontDatabase, QPageSize, QPainter, QPdfWriter
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
-from phaselens.gui.common.application import application
-from phaselens.gui.common.theme import THEMES, font
+from phaselens.gui.application import application
 from phaselens.gui.printed.figure import default_display, paint_scene
-from phaselens.gui.scenes.canvas import MARGIN, RIGHT, text_width, write
+from phaselens.gui.scenes.canvas import MARGIN, RIGHT, draw_text, text_width
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.scenes.section_scene import SectionScene
+from phaselens.gui.theme import THEMES, font
 from phaselens.io.atomic import write_output
-from phaselens.io.read_result import Layer
+from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations import bulletin
 from phaselens.plots.maps.contents import MapContents, contents_of
@@ -38,7 +38,7 @@ _PICK_COLUMNS = 62
 _CREDIT = "Coasts and borders: Natural Earth"
 
 
-def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[Layer] = ()) -> None:
+def write_bulletin(path: Path, reviews: Iterable[Review], layers: Sequence[MapLayer] = ()) -> None:
     """Write the bulletin of snapshots in their own views, as text or as a PDF by the suffix of the file's name."""
     snapshots = list(reviews)
     if path.suffix.lower() == ".txt":
@@ -58,7 +58,7 @@ def write_pdf(
     model: EarthModel | str | None = None,
     *,
     settings: Settings | None = None,
-    layers: Sequence[Layer] = (),
+    layers: Sequence[MapLayer] = (),
     progress: Progress = no_progress,
 ) -> list[Note]:
     """Write the bulletin of some events, each in its default view, and return the notes that bear on it."""
@@ -75,7 +75,7 @@ def write_pdf(
     return notes
 
 
-def _write_pages(path: Path, pages: Iterable[DisplayedEvent], layers: Sequence[Layer] = ()) -> None:
+def _write_pages(path: Path, pages: Iterable[DisplayedEvent], layers: Sequence[MapLayer] = ()) -> None:
     """Write a PDF of some events as they are displayed. It changes the phases of their views."""
     application(offscreen=True)
     buffer = QBuffer()
@@ -100,21 +100,21 @@ def _write_pages(path: Path, pages: Iterable[DisplayedEvent], layers: Sequence[L
 
 
 def _paint_first_page(
-    painter: QPainter, review: DisplayedEvent, picks: list[str], layers: Sequence[Layer], width: int, height: int
+    painter: QPainter, review: DisplayedEvent, picks: list[str], layers: Sequence[MapLayer], width: int, height: int
 ) -> None:
     """Paint an event's first page: its origin, its picks unless they are too many, its maps and its record section."""
     theme, y = THEMES["light"], 50.0
     _paint_title(painter, review, width)
     painter.setFont(_fixed_font(13))
     for line in bulletin.heading_lines(review):
-        write(painter, QRectF(MARGIN, y - 13, width - MARGIN, 17), line, theme.ink)
+        draw_text(painter, QRectF(MARGIN, y - 13, width - MARGIN, 17), line, theme.ink)
         y += 17
 
     if len(picks) <= 2 * _ROWS_ON_FIRST_PAGE:
         y += _paint_picks(painter, picks, y, width)
     else:
         text = f"The {len(picks)} readings follow on the next page."
-        write(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.quiet)
+        draw_text(painter, QRectF(MARGIN, y - 8, width, 17), text, theme.quiet)
         y += 24
     y += _paint_maps(painter, contents_of(review, layers=layers), QRectF(MARGIN, y, width - 2 * MARGIN, _MAP_HEIGHT))
     if count := len(section.station_order(review)):
@@ -126,7 +126,7 @@ def _paint_first_page(
 
 def _paint_title(painter: QPainter, review: DisplayedEvent, width: int) -> None:
     painter.setFont(font(20, bold=True))
-    write(painter, QRectF(MARGIN, 0, width - MARGIN, 30), bulletin.title(review), THEMES["light"].ink)
+    draw_text(painter, QRectF(MARGIN, 0, width - MARGIN, 30), bulletin.title(review), THEMES["light"].ink)
 
 
 def _fixed_font(pixels: int) -> QFont:
@@ -165,5 +165,5 @@ def _paint_maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
         painter.restore()
     painter.setFont(font(10))
     credit_box = QRectF(box.left(), box.bottom() - LEGEND_HEIGHT, box.width(), LEGEND_HEIGHT)
-    write(painter, credit_box, _CREDIT, THEMES["light"].quiet, RIGHT)
+    draw_text(painter, credit_box, _CREDIT, THEMES["light"].quiet, RIGHT)
     return box.height() + 8

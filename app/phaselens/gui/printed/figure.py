@@ -8,21 +8,21 @@ from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import Waveforms
-from phaselens.gui.common.application import application
+from phaselens.gui.application import application
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.io.atomic import write_output
-from phaselens.session import navigation
 from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.tools import navigation
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
-_HOUR_NS = 3600 * NS
+_HOUR_NS = 3600 * NS_PER_S
 
 
 def check_suffix(path: Path) -> None:
@@ -73,11 +73,11 @@ def default_display(
     if event.folder.is_continuous and span_ns and span_ns[1] - span_ns[0] > 4 * _HOUR_NS:
         records = records.between(span_ns[0], span_ns[0] + 2 * _HOUR_NS)
     displayed = DisplayedEvent(event, stations, records, model, settings)
-    navigation.begin(displayed)
+    navigation.reset_to_first_arrival(displayed)
     return displayed
 
 
 def paint_scene(painter: QPainter, scene: StationScene | SectionScene) -> None:
     """Paint both layers of a scene, without the cursor and the selection."""
-    scene.paint_still(painter, interactive=False)
-    scene.paint_live(painter, interactive=False)
+    scene.paint_background(painter, interactive=False)
+    scene.paint_foreground(painter, interactive=False)

@@ -10,21 +10,22 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Stations
-from phaselens.core.times import from_seconds
+from phaselens.core.times import seconds_to_ns
 from phaselens.core.waveforms import Waveforms
-from phaselens.gui.common.theme import THEMES, Theme, colour, font
 from phaselens.gui.printed.figure import check_suffix, default_display, paint_scene, write_figure
-from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, write
+from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, draw_text
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
+from phaselens.gui.theme import THEMES, Theme, colour, font
 from phaselens.operations.identification.identifying import station_called
 from phaselens.operations.result import Result
 from phaselens.processing.event_notes import notes_on_result
-from phaselens.session import navigation, remarks, section
+from phaselens.session import captions, section
 from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.tools import navigation
 from phaselens.session.view import ROTATIONS
 from phaselens.store.settings import Settings, check_phases
 from phaselens_engine import EarthModel
@@ -112,7 +113,7 @@ def plot(
     displayed.update_view(
         rotation=next(name for name in (rotation, *ROTATIONS) if component in name),
         component=COMPONENTS[component],
-        window_ns=None if window_s is None else _window_ns(displayed.zero_ns, *window_s),
+        window_ns=None if window_s is None else _window_ns(displayed.reference_ns, *window_s),
         align=check_phases([align])[0] if align else None,
         use_mechanism=use_mechanism,
         waveforms=synthetics,
@@ -128,7 +129,7 @@ def plot(
 def _window_ns(zero_ns: int, start_s: float, end_s: float) -> tuple[int, int]:
     if not (math.isfinite(start_s) and 1e-3 <= end_s - start_s <= 1e7):
         raise InputError(f"window {start_s:g} to {end_s:g} s: the end must come after the start")
-    return zero_ns + from_seconds(start_s), zero_ns + from_seconds(end_s)
+    return zero_ns + seconds_to_ns(start_s), zero_ns + seconds_to_ns(end_s)
 
 
 def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], fraction: float, painter: QPainter) -> None:
@@ -137,13 +138,13 @@ def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], fract
     painter.fillRect(QRectF(0, 0, width, height), colour(theme.paper))
     details = f"{predictions.depth_km:.4g} km deep, {displayed.model.name}" if predictions else "no origin"
     details += f", {displayed.filter.label if displayed.filter else 'no filter'}"
-    if remarks.what_predictions_need(displayed) and displayed.origin:
+    if captions.what_predictions_need(displayed) and displayed.origin:
         details += ", no station coordinates"
     title_box = QRectF(MARGIN, 2, width - 2 * MARGIN, HEADER_HEIGHT)
     painter.setFont(font(12))
-    title_box.setWidth(title_box.width() - write(painter, title_box, details, theme.quiet, RIGHT) - 12)
+    title_box.setWidth(title_box.width() - draw_text(painter, title_box, details, theme.quiet, RIGHT) - 12)
     painter.setFont(font(14, bold=True))
-    write(painter, title_box, displayed.title, theme.ink)
+    draw_text(painter, title_box, displayed.title, theme.ink)
     available = height - HEADER_HEIGHT - 4
     painter.translate(0, HEADER_HEIGHT)
     if station_height := round(fraction * available):

@@ -11,9 +11,9 @@ import shiboken6
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
 
-from phaselens.core.notes import length_text
-from phaselens.core.times import DAY_NS, NS, clock, date_and_time, from_seconds
-from phaselens.gui.common.theme import Theme, colour, font
+from phaselens.core.notes import format_lengths
+from phaselens.core.times import NS_PER_DAY, NS_PER_S, format_date_time, format_time_of_day, seconds_to_ns
+from phaselens.gui.theme import Theme, colour, font
 from phaselens_engine.arrays import FloatArray
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -61,7 +61,7 @@ class TimeScale:
         start_x, end_x = self.left + left, self.left + right
         return TimeScale(self.seconds(start_x), self.seconds(end_x), start_x, right - left)
 
-    def holds(self, x: float) -> bool:
+    def contains(self, x: float) -> bool:
         """Tell whether an x coordinate is within the axis."""
         return self.left - 0.5 <= x <= self.left + self.width + 0.5
 
@@ -115,10 +115,10 @@ def pixel_ratio_of(painter: QPainter) -> float:
 
 def text_width(painter: QPainter, text: str) -> float:
     """Return the width of a text in the painter's font."""
-    return width_of(painter.font(), text)
+    return text_width_in(painter.font(), text)
 
 
-def width_of(text_font: QFont, text: str) -> float:
+def text_width_in(text_font: QFont, text: str) -> float:
     """Return the width of a text in a font."""
     return _lay_out(text_font, text).width
 
@@ -139,7 +139,7 @@ def _lay_out(text_font: QFont, text: str) -> _TextLayout:
     return _TextLayout(glyphs, metrics.horizontalAdvance(text), metrics.height())
 
 
-def write(painter: QPainter, box: QRectF, text: str, colour_name: str, align: Qt.AlignmentFlag = LEFT) -> float:
+def draw_text(painter: QPainter, box: QRectF, text: str, colour_name: str, align: Qt.AlignmentFlag = LEFT) -> float:
     """Draw one line of text in a box, shortened with an ellipsis if need be, and return its width."""
     text_font, (left, top, box_width, height) = painter.font(), (box.x(), box.y(), box.width(), box.height())
     text = text.replace("\n", " ")
@@ -207,13 +207,13 @@ def axis_caption(scale: TimeScale) -> str:
     """Return the caption of a time axis: the date for clock times, and otherwise what the seconds count from."""
     if scale.clock_ns is None:
         return "s after origin"
-    return f"{date_and_time(scale.clock_ns + from_seconds(scale.start_s))[:10]} UTC"
+    return f"{format_date_time(scale.clock_ns + seconds_to_ns(scale.start_s))[:10]} UTC"
 
 
 def draw_time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float, caption: str) -> None:
     """Draw a time axis with its ticks, labels and caption, below the y coordinate `top`."""
     painter.setFont(font(11))
-    write(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS_HEIGHT - 3), caption, theme.quiet)
+    draw_text(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS_HEIGHT - 3), caption, theme.quiet)
     painter.setPen(pen(theme.rule))
     painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
     painter.setPen(pen(theme.quiet))
@@ -225,7 +225,7 @@ def draw_time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float
             if is_raster_device:
                 painter.drawStaticText(QPointF(left, top + (AXIS_HEIGHT + 3 - line.height) / 2), line.glyphs)
             else:
-                write(painter, QRectF(left, top + 3, line.width, AXIS_HEIGHT - 3), text, theme.quiet)
+                draw_text(painter, QRectF(left, top + 3, line.width, AXIS_HEIGHT - 3), text, theme.quiet)
 
 
 def erase_tick_labels(painter: QPainter, theme: Theme, scale: TimeScale, top: float, area: QRectF) -> None:
@@ -264,18 +264,18 @@ def _clock_ticks(scale: TimeScale, zero_ns: int) -> list[tuple[float, str]]:
         step_s = next((step for step in _CLOCK_STEPS_S if span_s / step <= max_ticks), days_s)
 
     def text(time_ns: int) -> str:
-        if step_s >= 3600 and time_ns % DAY_NS == 0:
-            return date_and_time(time_ns)[:10]
-        return clock(time_ns, min(_decimals(step_s), 6))[: 5 if step_s >= 60 else None]
+        if step_s >= 3600 and time_ns % NS_PER_DAY == 0:
+            return format_date_time(time_ns)[:10]
+        return format_time_of_day(time_ns, min(_decimals(step_s), 6))[: 5 if step_s >= 60 else None]
 
-    step_ns = from_seconds(step_s)
-    start_ns, end_ns = zero_ns + from_seconds(scale.start_s), zero_ns + from_seconds(scale.end_s)
+    step_ns = seconds_to_ns(step_s)
+    start_ns, end_ns = zero_ns + seconds_to_ns(scale.start_s), zero_ns + seconds_to_ns(scale.end_s)
     ticks_ns = range(start_ns + -start_ns % step_ns, end_ns + 1, step_ns)
-    return [((time_ns - zero_ns) / NS, text(time_ns)) for time_ns in ticks_ns]
+    return [((time_ns - zero_ns) / NS_PER_S, text(time_ns)) for time_ns in ticks_ns]
 
 
 def distance_text(distance_deg: float, distance_km: float) -> str:
     """Format an epicentral distance: in metres or km up to 1000 km, and in degrees beyond."""
     if distance_km < 1000:
-        return length_text(distance_km, km_decimals=1 if distance_km < 100 else 0)
+        return format_lengths(distance_km, km_decimals=1 if distance_km < 100 else 0)
     return f"{distance_deg:.1f}°"

@@ -11,9 +11,9 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication
 
-from phaselens.gui.common.theme import Theme, font
-from phaselens.plots.chart import Chart, ChartPoints, Line, Words
-from phaselens.processing.predictions import WAVE_TYPES
+from phaselens.gui.theme import Theme, font
+from phaselens.plots.chart import Chart, ChartLabel, ChartLine, ChartPoints
+from phaselens.processing.prediction.travel_times import WAVE_TYPES
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
@@ -106,17 +106,19 @@ def _heading(chart: Chart, theme: Theme, with_title: bool) -> str:
     """Return a chart's title and legend as HTML. They stand above the plot, where they can cover nothing."""
     has_title = chart.title and (with_title or chart.always_show_title)
     parts = [f"<b>{html.escape(chart.title)}</b>"] if has_title else []
-    for item in chart.marks:
-        if not isinstance(item, Words) and item.label:
-            sample = _LINE_SAMPLES[item.style] if isinstance(item, Line) else _POINT_SAMPLES[item.symbol][item.hollow]
-            colour_name = _theme_colour(theme, item.ink)
+    for item in chart.elements:
+        if not isinstance(item, ChartLabel) and item.label:
+            sample = (
+                _LINE_SAMPLES[item.style] if isinstance(item, ChartLine) else _POINT_SAMPLES[item.symbol][item.hollow]
+            )
+            colour_name = _theme_colour(theme, item.colour)
             parts.append(f'<span style="color: {colour_name}">{sample}</span>&nbsp;{html.escape(item.label)}')
     return "&nbsp;&nbsp; ".join(parts)
 
 
 def _set_up_axes(plot: pg.PlotItem, chart: Chart, theme: Theme, x_label: str) -> None:
     plot.clear()
-    plot.setAspectLocked(chart.equal)
+    plot.setAspectLocked(chart.equal_aspect)
     plot.invertY(chart.invert_y)
     for side, label in (("bottom", x_label), ("left", chart.y_label)):
         axis = plot.getAxis(side)
@@ -140,18 +142,20 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         shades = pg.ColorMap([0, 1], [theme.paper, theme.groups[0]])
         lookup_table = (pg.colormap.get("viridis") if chart.use_colour_map else shades).getLookupTable(nPts=256)
         plot.addItem(pg.ImageItem(np.asarray(values), lut=lookup_table, levels=(0, 1), rect=QRectF(*bounds)))
-    if chart.level_at is not None:
-        plot.addItem(pg.InfiniteLine(float(ordinate(chart.level_at)), angle=0, pen=theme.rule), ignoreBounds=True)
+    if chart.horizontal_line_y is not None:
+        plot.addItem(
+            pg.InfiniteLine(float(ordinate(chart.horizontal_line_y)), angle=0, pen=theme.rule), ignoreBounds=True
+        )
     if chart.vertical_line_x is not None:
         line_pen = pg.mkPen("#ffffff" if chart.use_colour_map else theme.selection, width=2)
         plot.addItem(pg.InfiniteLine(chart.vertical_line_x, pen=line_pen), ignoreBounds=True)
-    for element in chart.marks:
-        colour_name = _theme_colour(theme, element.ink)
-        if isinstance(element, Words):
+    for element in chart.elements:
+        colour_name = _theme_colour(theme, element.colour)
+        if isinstance(element, ChartLabel):
             item = pg.TextItem(element.text, colour_name, anchor=(0.5, 0 if element.below else 1))
             item.setFont(font(10))
             item.setPos(element.x, float(ordinate(element.y)))
-        elif isinstance(element, Line):
+        elif isinstance(element, ChartLine):
             line = pg.mkPen(colour_name, width=element.width, style=_STYLES[element.style])
             y = ordinate(element.y)
             if not np.isfinite(y).any():
@@ -161,7 +165,9 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
             item = _scatter(element, ordinate(element.y), colour_name, theme)
         else:
             continue
-        plot.addItem(item, ignoreBounds=isinstance(element, Words) or (isinstance(element, Line) and element.is_guide))
+        plot.addItem(
+            item, ignoreBounds=isinstance(element, ChartLabel) or (isinstance(element, ChartLine) and element.is_guide)
+        )
     plot.enableAutoRange()
     plot.vb.setDefaultPadding(0.08)
     if chart.x_range:
@@ -182,7 +188,7 @@ def _scatter(points: ChartPoints, y: Any, colour_name: str, theme: Theme) -> pg.
         brush=None if points.hollow else colour_name,
         antialias=True,
     )
-    item.subjects = [points.subjects[row] for row in rows.tolist()] if points.subjects else []
+    item.subjects = [points.targets[row] for row in rows.tolist()] if points.targets else []
     return item
 
 

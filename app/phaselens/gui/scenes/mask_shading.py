@@ -7,19 +7,21 @@ from PySide6.QtGui import QPainter
 
 from phaselens.core.channels import MaskedSpan
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS
-from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes.canvas import LabelLayout, TimeScale, text_width, write
-from phaselens.processing.lanes import Lane
-from phaselens.processing.quality import mask_of
+from phaselens.core.times import NS_PER_S
+from phaselens.gui.scenes.canvas import LabelLayout, TimeScale, draw_text, text_width
+from phaselens.gui.theme import Theme, colour, font
+from phaselens.processing.traces.components import Component
+from phaselens.processing.traces.quality import mask_of
 
 _MIN_WIDTH = 3.0
 
 
-def masked_spans(sensor: Sensor, component: Lane) -> list[MaskedSpan]:
+def masked_spans(sensor: Sensor, component: Component) -> list[MaskedSpan]:
     """Return the masked spans of all the channels that make up a component."""
     mask = mask_of(sensor)
-    return sorted({span for channel, _ in component.parts for span in mask[channel.id]}, key=lambda span: span.start_ns)
+    return sorted(
+        {span for channel, _ in component.channel_weights for span in mask[channel.id]}, key=lambda span: span.start_ns
+    )
 
 
 def shade_mask(
@@ -28,7 +30,7 @@ def shade_mask(
     """Shade the spans that are in view, and return each with its rectangle."""
     shaded, free_from = [], box.left()
     for span in spans:
-        left, right = (scale.x((time_ns - zero_ns) / NS) for time_ns in (span.start_ns, span.end_ns))
+        left, right = (scale.x((time_ns - zero_ns) / NS_PER_S) for time_ns in (span.start_ns, span.end_ns))
         margin = max(_MIN_WIDTH - (right - left), 0) / 2
         # Spans that share a pixel would darken it.
         left, right = max(left - margin, free_from), min(right + margin, box.right())
@@ -47,4 +49,4 @@ def label_defects(
     for span, shade in shaded:
         candidate = QRectF(shade.left() + _MIN_WIDTH + 2, shade.bottom() - 16, text_width(painter, span.defect) + 4, 14)
         if box := labels.place([candidate]):
-            write(painter, box, span.defect, theme.warning)
+            draw_text(painter, box, span.defect, theme.warning)

@@ -10,11 +10,11 @@ from PySide6.QtGui import QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QWidget
 
 from phaselens import jobs
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.snapshot_job import SnapshotJob
-from phaselens.gui.common.theme import colour, font
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.control.snapshot_job import SnapshotJob
+from phaselens.gui.scenes.background_cache import BackgroundCache, Scene
 from phaselens.gui.scenes.canvas import CENTRE
-from phaselens.gui.scenes.still import Scene, Still
+from phaselens.gui.theme import colour, font
 from phaselens.session.review import Review
 
 _RECORDS_WAIT_S = 0.02
@@ -61,7 +61,7 @@ class SceneView(QWidget, Generic[S]):
 
     empty_text = ""
     """What it shows for an event with no waveforms."""
-    caught_up = Signal()
+    scene_painted = Signal()
     """Emitted when it has first painted a new scene."""
 
     def __init__(self, controller: SessionController, after: "SceneView[Any] | None" = None) -> None:
@@ -72,7 +72,7 @@ class SceneView(QWidget, Generic[S]):
         self.setMinimumSize(320, 130)
         self._scene: S | None = None
         self._scene_inputs: Hashable = None
-        self._background = Still()
+        self._background = BackgroundCache()
         self._at_rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
         self._at_rest.timeout.connect(self.update)
         self._records, self._synthetics = _PreparationStep(), _PreparationStep()
@@ -94,17 +94,17 @@ class SceneView(QWidget, Generic[S]):
 
     def scene(self, review: Review) -> S:
         """Return the review's scene, which is the same one while only the scale, the cursor or the gain changes."""
-        setting = self.setting(review)
+        setting = self.scene_settings(review)
         inputs = (review, setting, self.scene_inputs(review))
         if self._scene is None or inputs != self._scene_inputs:
             self._scene, self._scene_inputs = self.make_scene(review, setting), inputs
             self._has_caught_up = False
-        self._scene.fit_scale()
+        self._scene.update_scale()
         return self._scene
 
     def adopt_scene(self, review: Review, setting: Hashable, scene: S) -> None:
         """Use a scene that was prepared for a snapshot in the state that the review is now in."""
-        if setting == self.setting(review) and (inputs := (review, self.inputs(review))) != self._records.inputs:
+        if setting == self.scene_settings(review) and (inputs := (review, self.inputs(review))) != self._records.inputs:
             scene.review = review
             self._scene, self._scene_inputs = scene, (review, setting, self.scene_inputs(review))
             self._synthetics.reset()
@@ -122,7 +122,7 @@ class SceneView(QWidget, Generic[S]):
             self._waiting_since = time.monotonic()
         self._keep_polling()
         if preview:
-            preview.has_waveforms = False
+            preview.has_synthetics = False
             self.update()
 
     def end_preview(self) -> None:
@@ -131,7 +131,7 @@ class SceneView(QWidget, Generic[S]):
             self._is_previewing, self._preview = False, None
             self.update()
 
-    def setting(self, review: Review) -> tuple[Any, ...]:
+    def scene_settings(self, review: Review) -> tuple[Any, ...]:
         """Return what a scene is made of besides the review: the theme, the size and whatever a subclass adds."""
         return self.controller.theme, self.width(), self.height()
 
@@ -170,21 +170,21 @@ class SceneView(QWidget, Generic[S]):
         if (inputs := (review, self.inputs(review))) == self._records.inputs:
             return self._records.is_done()
         self._synthetics.reset()
-        make_scene = partial(self.make_scene, setting=self.setting(review))
+        make_scene = partial(self.make_scene, setting=self.scene_settings(review))
         self._records.start(inputs, review, lambda snapshot: make_scene(snapshot).prepare())
         return self._records.is_done(_RECORDS_WAIT_S)
 
     def _has_synthetics(self, review: Review) -> bool:
         """Tell whether predicted waveforms are ready or not needed. A frame waits only if they were quick last time."""
-        if not review.waveforms.are_shown:
+        if not review.synthetics.are_shown:
             return True
         if self._synthetics.inputs == self._records.inputs:
             return self._synthetics.is_done()
         was_quick = self._synthetics.duration_s <= _SYNTHETICS_WAIT_S
         if not was_quick and time.monotonic() < self._records.started + _SYNTHETICS_DELAY_S:
             return False  # they would slow this frame and the panels down
-        make_scene = partial(self.make_scene, setting=self.setting(review))
-        self._synthetics.start(self._records.inputs, review, lambda snapshot: make_scene(snapshot).prepare_waveforms())
+        make_scene = partial(self.make_scene, setting=self.scene_settings(review))
+        self._synthetics.start(self._records.inputs, review, lambda snapshot: make_scene(snapshot).prepare_synthetics())
         return self._synthetics.is_done(_SYNTHETICS_WAIT_S if was_quick else 0)
 
     def _check_preparation(self) -> None:
@@ -230,12 +230,12 @@ class SceneView(QWidget, Generic[S]):
                 if self._poll.isActive() and event.rect() != self.rect():
                     self.update()
                 scene, self._waiting_since = self.scene(self.review), 0.0
-                scene.has_waveforms = self._has_synthetics(self.review)
-                self._end_waiting() if scene.has_waveforms else self._keep_polling()
+                scene.has_synthetics = self._has_synthetics(self.review)
+                self._end_waiting() if scene.has_synthetics else self._keep_polling()
                 self._paint(painter, scene, event.region())
                 if not self._has_caught_up:
                     self._has_caught_up = True
-                    self.caught_up.emit()
+                    self.scene_painted.emit()
             elif self._preview and self._preview.box.size() == self.size():
                 self._paint(painter, self._preview, event.region())
             else:
@@ -253,4 +253,4 @@ class SceneView(QWidget, Generic[S]):
     def _paint(self, painter: QPainter, scene: Scene, region: QRegion) -> None:
         if self._background.paint(painter, scene, region):
             self._at_rest.start()
-        scene.paint_live(painter)
+        scene.paint_foreground(painter)

@@ -8,9 +8,8 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QRegion
 
 from phaselens.core.channels import MaskedSpan
-from phaselens.core.times import NS, from_seconds
-from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes import canvas, pick_marks
+from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import (
     AXIS_HEIGHT,
     CENTRE,
@@ -19,20 +18,21 @@ from phaselens.gui.scenes.canvas import (
     MARGIN,
     LabelLayout,
     TimeScale,
+    draw_text,
     pen,
-    write,
 )
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
-from phaselens.gui.scenes.lines.predicted_lines import SyntheticLines
+from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import masked_spans, shade_mask
-from phaselens.gui.scenes.section_frame import section_labels_of
+from phaselens.gui.scenes.section_labels import section_labels_of
 from phaselens.gui.scenes.station_overlay import CLUSTER_PIXELS
+from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
-from phaselens.processing.marks import by_precedence
-from phaselens.processing.predicted import Predicted
-from phaselens.processing.predictions import same_family
-from phaselens.processing.processing import Trace
+from phaselens.processing.prediction.markers import label_order
+from phaselens.processing.prediction.synthetics import SyntheticWaveform
+from phaselens.processing.prediction.travel_times import same_family
+from phaselens.processing.traces.trace import Trace
 from phaselens.session import section
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens_engine.caching import cached_property
@@ -53,7 +53,7 @@ class SectionScene:
     """The drawing of some rows of the record section, with travel-time curves and picks. It is a `Scene`."""
 
     def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float, rows: range) -> None:
-        self.review, self.theme, self.rows, self.has_waveforms = review, theme, rows, True
+        self.review, self.theme, self.rows, self.has_synthetics = review, theme, rows, True
         self.box = QRectF(0, 0, width, height)
         top = HEADER_HEIGHT + _LABEL_HEIGHT
         self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS_HEIGHT, 1))
@@ -64,24 +64,24 @@ class SectionScene:
         self.y = [self._y(position) for position in self.positions]
         self.labels = section_labels_of(review, theme, order, rows, self.y, 2 * self.half_row)
         self.zeros_ns = list(section.row_zeros_ns(review, self.stations).values())
-        self.fit_scale()
+        self.update_scale()
 
-    def fit_scale(self) -> None:
+    def update_scale(self) -> None:
         """Set the time scale from the view, after a pan or a zoom."""
         review, plot = self.review, self.plot
-        clock_ns = None if review.origin or review.view.align else review.zero_ns
+        clock_ns = None if review.origin or review.view.align else review.reference_ns
         self.scale = TimeScale(*section.time_range_s(review, self.stations), plot.left(), plot.width(), clock_ns)
 
     @cached_property
     def _traces_drawn(self) -> list[Trace | None]:
         rows = zip(self.stations, section.traces(self.review, self.stations), strict=True)
-        return [trace and self.review.drawn(key, trace) for key, trace in rows]
+        return [trace and self.review.trace_to_draw(key, trace) for key, trace in rows]
 
     @cached_property
     def _masked(self) -> dict[int, list[MaskedSpan]]:
         """Return the defects of each row that has any."""
         rows = enumerate(zip(self.stations, self._traces_drawn, strict=True))
-        spans = {row: masked_spans(self.review.sensor(key), trace.lane) for row, (key, trace) in rows if trace}
+        spans = {row: masked_spans(self.review.sensor(key), trace.component) for row, (key, trace) in rows if trace}
         return {row: row_spans for row, row_spans in spans.items() if row_spans}
 
     @cached_property
@@ -101,18 +101,18 @@ class SectionScene:
         for curve in self._curves:
             _ = curve.span_s, curve.strength, curve.dominant_wave_type
 
-    def prepare_waveforms(self) -> None:
+    def prepare_synthetics(self) -> None:
         """Compute the synthetic waveforms in advance."""
         for waveform in self._synthetics.values():
             waveform.prepare()
 
     @cached_property
     def _shows_synthetics(self) -> bool:
-        return self.review.waveforms.are_shown
+        return self.review.synthetics.are_shown
 
     @cached_property
-    def _synthetics(self) -> dict[str, Predicted]:
-        return self.review.waveforms.in_section(self.stations) if self._shows_synthetics else {}
+    def _synthetics(self) -> dict[str, SyntheticWaveform]:
+        return self.review.synthetics.in_section(self.stations) if self._shows_synthetics else {}
 
     @cached_property
     def _synthetic_lines(self) -> tuple[list[int], SyntheticLines]:
@@ -127,7 +127,7 @@ class SectionScene:
         review, view = self.review, self.review.view
         rows = (*self.stations, *self.y, *self.zeros_ns, self.rows, self.total, view.sort, view.align, view.sensors)
         shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
-        synthetics = (view.waveforms and review.waveforms.synthesis, view.slides, *review.waveforms.faults)
+        synthetics = (view.waveforms and review.synthetics.synthesis, view.slides, *review.synthetics.faults)
         processing = (review.filter, view.instrument)
         return self.labels, review, review.predictions, review.phases, processing, rows, shown, synthetics
 
@@ -154,12 +154,12 @@ class SectionScene:
 
     def time_at(self, row: int, x: float) -> int:
         """Return the time at an x coordinate in a row."""
-        return self.zeros_ns[row] + from_seconds(self.scale.seconds(x))
+        return self.zeros_ns[row] + seconds_to_ns(self.scale.seconds(x))
 
     def _y(self, position: float) -> float:
         return self.plot.top() + (2 * position + 1) * self.half_row
 
-    def paint_still(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
+    def paint_background(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
         """Paint the curves, the traces and the axis, and the labels too unless they are already there."""
         theme, view = self.theme, self.review.view
         if has_labels:
@@ -195,7 +195,7 @@ class SectionScene:
             thumb = QRectF(self.box.right() - 7, top, 4, max(len(self.stations) * height_per_row, 8))
             painter.fillRect(thumb, colour(theme.quiet, 0.5))
 
-    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
+    def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
         """Paint the picks and, in the window, the selected row and the cursor."""
         half_height = min(self.half_row, _MAX_HALF_HEIGHT)
         if interactive and self.review.view.station in self.stations:
@@ -207,7 +207,7 @@ class SectionScene:
         review, theme, view = self.review, self.theme, self.review.view
         row = self.stations.index(view.station)
         top, height, zero_ns = round(self.y[row] - half_height), round(2 * half_height), self.zeros_ns[row]
-        left, right, cursor = (self.scale.x((t - zero_ns) / NS) for t in (*review.window_ns, view.cursor_ns))
+        left, right, cursor = (self.scale.x((t - zero_ns) / NS_PER_S) for t in (*review.window_ns, view.cursor_ns))
         shade = colour(theme.selection, 0.14)
         if view.true_distance:
             # Its label may have been left out for a neighbour's.
@@ -216,7 +216,7 @@ class SectionScene:
         painter.fillRect(QRectF(0, top, GUTTER - 6, height), shade)
         painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
         painter.fillRect(QRectF(left, top, right - left, height).intersected(self.plot), shade)
-        if self.scale.holds(cursor):
+        if self.scale.contains(cursor):
             canvas.draw_vertical_line(painter, cursor, top, top + height, pen(theme.ink, 0.85))
 
     def _paint_picks(self, painter: QPainter, half_height: float) -> None:
@@ -228,15 +228,15 @@ class SectionScene:
                 continue
             top, bottom = y - half_height + 1, y + half_height - 1
             for pick in review.neighbours.get(key, ()):
-                if self.scale.holds(x := self.scale.x((pick.time_ns - zero_ns) / NS)):
-                    pick_marks.draw_other_event_pick(painter, theme, x, top, bottom)
+                if self.scale.contains(x := self.scale.x((pick.time_ns - zero_ns) / NS_PER_S)):
+                    pick_markers.draw_other_event_pick(painter, theme, x, top, bottom)
             free_from = plot_left = self.plot.left()
             for pick in (pick for pick in by_station.get(key, []) if not pick.is_amplitude):
-                at_s, is_left_out = (pick.time_ns - zero_ns) / NS, pick.id in left_out
-                pick_marks.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=is_left_out)
+                at_s, is_left_out = (pick.time_ns - zero_ns) / NS_PER_S, pick.id in left_out
+                pick_markers.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=is_left_out)
                 x, name = self.scale.x(at_s), pick.phase or "?"
-                if half_height >= 8 and x - 3 > free_from and self.scale.holds(x):
-                    left = x - 3 - canvas.width_of(label_font, name)
+                if half_height >= 8 and x - 3 > free_from and self.scale.contains(x):
+                    left = x - 3 - canvas.text_width_in(label_font, name)
                     if left > free_from:
                         painter.drawText(QPointF(left, y - half_height + 9), name)
                 free_from = max(x + 2, plot_left)
@@ -254,7 +254,7 @@ class SectionScene:
         for row, spans in self._masked.items():
             box = QRectF(self.plot.left(), self.y[row] - half_height, self.plot.width(), 2 * half_height)
             shade_mask(painter, self.theme, spans, self.scale, self.zeros_ns[row], box)
-        if self.has_waveforms and self._synthetics:
+        if self.has_synthetics and self._synthetics:
             rows, lines = self._synthetic_lines
             baselines, gains = [self.y[row] for row in rows], [per_unit[row] for row in rows]
             lines.draw(painter, self.scale, baselines, gains, 1.3 * half_height)
@@ -263,13 +263,13 @@ class SectionScene:
         for trace, peak, y in zip(traces, decimated.peaks, self.y, strict=True):
             if peak is None and self.half_row >= 5:
                 message = "no data at this time" if trace else f"no {view.rotation[view.component]} component"
-                write(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), message, self.theme.quiet)
+                draw_text(painter, QRectF(GUTTER + 4, y - 8, self.plot.width(), 16), message, self.theme.quiet)
 
     def _paint_curve(self, painter: QPainter, curve: section.TravelTimeCurve, x: np.ndarray, y: np.ndarray) -> None:
         view, colours = self.review.view, self.theme.groups
         if view.envelopes and not self._shows_synthetics:
             painter.setPen(Qt.PenStyle.NoPen)
-            for colour_name, amplitude, peak in zip(colours, curve.width, curve.peak_amplitudes, strict=True):
+            for colour_name, amplitude, peak in zip(colours, curve.amplitude, curve.peak_amplitudes, strict=True):
                 if peak * _RIBBON_WIDTH >= 0.7:
                     painter.setBrush(colour(colour_name, 0.3))
                     painter.drawPolygon(canvas.polygon_between((x, y), (x + amplitude * _RIBBON_WIDTH, y)))
@@ -286,7 +286,7 @@ class SectionScene:
         ordered = []
         for level in by_start.values():
             start_x, strengths = [x[0] for _, x, _ in level], [curve.strength for curve, _, _ in level]
-            ordered += [level[index] for index in by_precedence(start_x, strengths, CLUSTER_PIXELS)]
+            ordered += [level[index] for index in label_order(start_x, strengths, CLUSTER_PIXELS)]
         return ordered
 
     def _paint_curve_labels(self, painter: QPainter, lines: list[_ProjectedCurve]) -> None:
@@ -308,4 +308,4 @@ class SectionScene:
             if label_box:
                 labelled.add(curve.phase)
                 painter.fillRect(label_box, colour(self.theme.paper, 0.8))
-                write(painter, label_box, curve.phase, self.theme.groups[curve.dominant_wave_type], CENTRE)
+                draw_text(painter, label_box, curve.phase, self.theme.groups[curve.dominant_wave_type], CENTRE)

@@ -8,12 +8,13 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
-from phaselens.core.events.picks import Pick
-from phaselens.gui.common.controller import SessionController
+from phaselens.core.events import Pick
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.scenes.section_scene import SectionScene, rows_that_fit
-from phaselens.session import navigation, section
+from phaselens.session import section
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation, time_window
 
 
 class SectionView(SceneView[SectionScene]):
@@ -37,7 +38,7 @@ class SectionView(SceneView[SectionScene]):
             self.update()
             return
         view, picks = review.view, review.picks_by_station
-        contents_key = (review, self.controller.theme, self.inputs(review), review.solution, id(review.neighbours))
+        contents_key = (review, self.controller.theme, self.inputs(review), review.own_origin, id(review.neighbours))
         scale_key = (view.window_ns and (view.window_ns, view.station), view.armed, view.gain)
         if scene is None or contents_key != self._contents_key:
             self.update()
@@ -54,9 +55,9 @@ class SectionView(SceneView[SectionScene]):
         """Return all that the slow part of the scene depends on."""
         return self._visible_rows(review), _inputs(review)
 
-    def setting(self, review: Review) -> tuple[Any, ...]:
+    def scene_settings(self, review: Review) -> tuple[Any, ...]:
         """Return the theme, the size and the visible rows."""
-        return *super().setting(review), self._visible_rows(review)
+        return *super().scene_settings(review), self._visible_rows(review)
 
     @staticmethod
     def make_scene(review: Review, setting: tuple[Any, ...]) -> SectionScene:
@@ -89,13 +90,13 @@ class SectionView(SceneView[SectionScene]):
         row = scene.row_at(position.y())
         self.controller.navigate(partial(navigation.select_station, station_id=scene.stations[row]))
         if scene.plot.contains(position):
-            self.controller.navigate(partial(navigation.place_cursor, time_ns=scene.time_at(row, position.x())))
+            self.controller.navigate(partial(time_window.place_cursor, time_ns=scene.time_at(row, position.x())))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scroll the rows, or with Ctrl zoom in time."""
         notches = event.angleDelta().y() / 120
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.controller.navigate(partial(navigation.zoom, factor=0.75**notches))
+            self.controller.navigate(partial(time_window.zoom, factor=0.75**notches))
         else:
             self._first_row -= 3 * notches
             self.update()
@@ -109,13 +110,13 @@ def _selected_row(review: Review) -> tuple[int, int]:
 
 def _inputs(review: Review) -> Hashable:
     """Return all that a scene depends on, apart from the cursor, the time scale and the picks drawn on it."""
-    return review.memo("section's inputs", (review.state, *review.waveforms.faults), partial(_collect_inputs, review))
+    return review.memo("section's inputs", (review.state, *review.synthetics.faults), partial(_collect_inputs, review))
 
 
 def _collect_inputs(review: Review) -> Hashable:
     view = review.view
     follows_picks = view.align_on_picks or view.sort == "residual"
     source = review.predictions, review.magnitude, review.event.point_source
-    others = (source, *review.waveforms.faults, follows_picks and review.revision)
+    others = (source, *review.synthetics.faults, follows_picks and review.revision)
     # The selected station matters only through its band and its phases.
-    return replace(view, station="").apart_from_the_scale, review.band, review.phases, others
+    return replace(view, station="").content_key, review.band, review.phases, others

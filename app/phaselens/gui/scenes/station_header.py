@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from phaselens.gui.common.theme import Theme, colour, font
 from phaselens.gui.scenes import canvas
-from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, write
-from phaselens.processing.predictions import WAVE_TYPES
-from phaselens.session import remarks
+from phaselens.gui.scenes.canvas import GUTTER, HEADER_HEIGHT, MARGIN, RIGHT, draw_text
+from phaselens.gui.theme import Theme, colour, font
+from phaselens.processing.prediction.travel_times import WAVE_TYPES
+from phaselens.session import captions
 from phaselens.session.displayed_event import DisplayedEvent
 
 
@@ -17,20 +17,22 @@ def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: 
     """Draw the header. `legends` are wordings of the synthetics' legend, from the fullest to the shortest."""
     station_id = review.view.station
     painter.setFont(font(14, bold=True))
-    write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), review.stations[station_id].label, theme.ink)
+    draw_text(
+        painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), review.stations[station_id].label, theme.ink
+    )
     painter.setFont(font(12))
     path, sensors = review.distance_azimuth(station_id), review.stations[station_id].sensors
     details = [canvas.distance_text(path.distance_deg, path.distance_km), f"az {path.azimuth_deg:.0f}°"] if path else []
     details.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
-    details += remarks.station_facts(review)
+    details += captions.station_details(review)
     free_area = QRectF(GUTTER, 0, width, HEADER_HEIGHT)
-    free_area.setLeft(free_area.left() + write(painter, free_area, "   ".join(details), theme.ink) + 18)
-    if warnings := remarks.warnings(review):
-        free_area.setLeft(free_area.left() + write(painter, free_area, "; ".join(warnings), theme.warning) + 18)
-    if review.waveforms.are_shown and review.overlay:
+    free_area.setLeft(free_area.left() + draw_text(painter, free_area, "   ".join(details), theme.ink) + 18)
+    if warnings := captions.warnings(review):
+        free_area.setLeft(free_area.left() + draw_text(painter, free_area, "; ".join(warnings), theme.warning) + 18)
+    if review.synthetics.are_shown and review.overlay:
         painter.setFont(font(11))
         fitting = (text for text in legends if canvas.text_width(painter, text) < free_area.width())
-        write(painter, free_area, next(fitting, ""), theme.quiet, RIGHT)
+        draw_text(painter, free_area, next(fitting, ""), theme.quiet, RIGHT)
     elif review.overlay and review.view.envelopes:
         _draw_legend(painter, review, theme, free_area)
 
@@ -39,13 +41,13 @@ def _draw_legend(painter: QPainter, review: DisplayedEvent, theme: Theme, free_a
     """Draw the legend of the envelopes, in the fullest wording that fits."""
     painter.setFont(font(11))
     swatches = sum(canvas.text_width(painter, wave_type) + 26 for wave_type in WAVE_TYPES)
-    for before, after in remarks.legend(review):
+    for before, after in captions.legend(review):
         needed = canvas.text_width(painter, before + after) + swatches + 8
         if needed <= free_area.width():
             x = free_area.right() - needed
-            x += write(painter, QRectF(x, 0, needed, HEADER_HEIGHT), before, theme.quiet) + 8
+            x += draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), before, theme.quiet) + 8
             for wave_type, colour_name in zip(WAVE_TYPES, theme.groups, strict=True):
                 painter.fillRect(QRectF(x, HEADER_HEIGHT / 2 - 4, 14, 8), colour(colour_name, 0.5))
-                x += write(painter, QRectF(x + 18, 0, needed, HEADER_HEIGHT), wave_type, colour_name) + 26
-            write(painter, QRectF(x, 0, needed, HEADER_HEIGHT), after, theme.quiet)
+                x += draw_text(painter, QRectF(x + 18, 0, needed, HEADER_HEIGHT), wave_type, colour_name) + 26
+            draw_text(painter, QRectF(x, 0, needed, HEADER_HEIGHT), after, theme.quiet)
             return

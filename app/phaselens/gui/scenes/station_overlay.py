@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from phaselens.core.times import NS
-from phaselens.gui.common.theme import Theme, colour, font
+from phaselens.core.times import NS_PER_S
 from phaselens.gui.scenes import canvas
-from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, TimeScale, pen, write
-from phaselens.processing.marks import Mark, by_precedence
-from phaselens.processing.overlay import Overlay
+from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, TimeScale, draw_text, pen
+from phaselens.gui.theme import Theme, colour, font
+from phaselens.processing.prediction.markers import ArrivalMarker, label_order
+from phaselens.processing.prediction.overlay import Overlay
 
 LABEL_HEIGHT = 15.0
 CLUSTER_PIXELS = 30.0
@@ -57,8 +57,8 @@ def draw_envelopes(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not faint)
     for row in np.flatnonzero(is_thick.any(axis=1)).tolist():
         envelope, x, height = overlay.envelopes[row], all_x[is_drawn[row]], heights[row][is_drawn[row]]
-        baseline = baselines[envelope.lane]
-        painter.setBrush(colour(theme.groups[envelope.group], 0.12 if faint else 0.3))
+        baseline = baselines[envelope.component]
+        painter.setBrush(colour(theme.groups[envelope.wave_type], 0.12 if faint else 0.3))
         painter.drawPolygon(canvas.polygon_between((x, baseline - height), (x, baseline + height)))
     painter.restore()
 
@@ -66,7 +66,7 @@ def draw_envelopes(
 def draw_arrivals(
     painter: QPainter,
     theme: Theme,
-    markers: Sequence[Mark],
+    markers: Sequence[ArrivalMarker],
     scale: TimeScale,
     zero_ns: int,
     layouts: Sequence[LabelLayout],
@@ -77,16 +77,16 @@ def draw_arrivals(
     `layouts` has one for each component. `is_clear` tells whether a component's trace stays beneath a label's box.
     """
     painter.setFont(label_font := font(12))
-    shown = [(x, marker) for marker in markers if scale.holds(x := scale.x((marker.time_ns - zero_ns) / NS))]
+    shown = [(x, marker) for marker in markers if scale.contains(x := scale.x((marker.time_ns - zero_ns) / NS_PER_S))]
     edges, placed = [(layout.bounds.top(), layout.bounds.bottom()) for layout in layouts], []
     labelled_x: list[list[float]] = [[] for _ in layouts]
-    for index in by_precedence([x for x, _ in shown], [marker.strength for _, marker in shown], CLUSTER_PIXELS):
+    for index in label_order([x for x, _ in shown], [marker.strength for _, marker in shown], CLUSTER_PIXELS):
         x, marker = shown[index]
         if len(shown) <= _MAX_MARKERS_ON_ALL_COMPONENTS:
             faint = pen(theme.groups[marker.labels[0][1]], 0.3, dashes=(4, 3))
             for component in set(range(len(layouts))) - {component for component, _ in marker.labels}:
                 canvas.draw_dashed_vertical_line(painter, x, edges[component][0] + 1, edges[component][1], faint)
-        width = canvas.width_of(label_font, marker.phase) + 6
+        width = canvas.text_width_in(label_font, marker.phase) + 6
         for component, wave_type in marker.labels:
             (top, bottom), colour_name = edges[component], theme.groups[wave_type]
             # A label to the left must not reach over an earlier arrival's line, or the two would read swapped.
@@ -103,17 +103,17 @@ def draw_arrivals(
                 labelled_x[component].append(x)
     for label_box, phase, colour_name in placed:
         painter.fillRect(label_box, colour(theme.paper, 0.8))
-        write(painter, label_box, phase, colour_name, CENTRE)
+        draw_text(painter, label_box, phase, colour_name, CENTRE)
 
 
 def draw_fit_labels(painter: QPainter, theme: Theme, texts: Sequence[str], layouts: Sequence[LabelLayout]) -> None:
     """Write the synthetics' fit at the foot of each component, or at the top where the trace would cover it."""
     painter.setFont(label_font := font(11))
     for text, layout in zip(texts, layouts, strict=True):
-        box, width = layout.bounds, canvas.width_of(label_font, text) + 8
+        box, width = layout.bounds, canvas.text_width_in(label_font, text) + 8
         top, lefts = box.top() + 1, [box.left() + 0.5, box.right() - width - 0.5]
         if box.height() > _MIN_HEIGHT_FOR_TWO_LINES:
             top, lefts = box.bottom() - LABEL_HEIGHT, lefts[1:]
         if text and (label_box := layout.place(QRectF(left, top, width, LABEL_HEIGHT - 1) for left in lefts)):
             painter.fillRect(label_box, colour(theme.paper, 0.85))
-            write(painter, label_box, text, theme.quiet, CENTRE)
+            draw_text(painter, label_box, text, theme.quiet, CENTRE)

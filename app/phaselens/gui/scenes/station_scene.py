@@ -9,12 +9,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QRegion
 
 from phaselens.core.channels import MaskedSpan
-from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, Amplitude
-from phaselens.core.events.picks import Pick
-from phaselens.core.times import NS, from_seconds
-from phaselens.core.units import size_text
-from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes import canvas, pick_marks
+from phaselens.core.events import Amplitude, Pick
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
+from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.core.units import format_amplitude
+from phaselens.gui.scenes import canvas, pick_markers
 from phaselens.gui.scenes.canvas import (
     AXIS_HEIGHT,
     CENTRE,
@@ -24,21 +23,23 @@ from phaselens.gui.scenes.canvas import (
     RIGHT,
     LabelLayout,
     TimeScale,
+    draw_text,
     pen,
-    write,
 )
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
-from phaselens.gui.scenes.lines.predicted_lines import SyntheticLines
+from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import label_defects, masked_spans, shade_mask
 from phaselens.gui.scenes.station_header import draw_header
 from phaselens.gui.scenes.station_overlay import LABEL_HEIGHT, draw_arrivals, draw_envelopes, draw_fit_labels
+from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
-from phaselens.processing.overlay import Overlay
-from phaselens.processing.predicted import Predicted
-from phaselens.processing.processing import Trace
-from phaselens.session import navigation, remarks
+from phaselens.processing.prediction.overlay import Overlay
+from phaselens.processing.prediction.synthetics import SyntheticWaveform
+from phaselens.processing.traces.trace import Trace
+from phaselens.session import captions
 from phaselens.session.displayed_event import DisplayedEvent
+from phaselens.session.tools import navigation
 from phaselens_engine.caching import cached_property
 
 _MAX_MOVABLE_FLAGS = 6
@@ -48,7 +49,7 @@ _PEAKS_LEFT = 34.0
 """The x at which the components' letters end, and their peak amplitudes begin."""
 _FLAG_STRIP_HEIGHT = 20.0
 """The height of the strip above the traces where the picks have their flags, clear of every onset."""
-FRAME_HEIGHT = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT + AXIS_HEIGHT
+DECORATION_HEIGHT = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT + AXIS_HEIGHT
 
 
 class StationScene:
@@ -57,9 +58,9 @@ class StationScene:
     def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float) -> None:
         self.review, self.theme = review, theme
         self.box, top = QRectF(0, 0, width, height), HEADER_HEIGHT + _FLAG_STRIP_HEIGHT
-        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - FRAME_HEIGHT, 3))
-        self.zero_ns, self._pixel_ratio, self.has_waveforms = review.zero_ns, 1.0, True
-        self._component_count = count = len(review.lanes(review.view.station).lanes)
+        self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - DECORATION_HEIGHT, 3))
+        self.zero_ns, self._pixel_ratio, self.has_synthetics = review.reference_ns, 1.0, True
+        self._component_count = count = len(review.components(review.view.station).components)
         self._component, row_height = review.component, self.plot.height() / count
         self._boxes = [QRectF(GUTTER, top + row * row_height, self.plot.width(), row_height) for row in range(count)]
         # Each trace leaves a line clear above it, for the labels of the arrivals.
@@ -67,21 +68,21 @@ class StationScene:
         self._baselines = [top + (row + 1) * row_height - self._half_height for row in range(count)]
         self._clock_ns = None if review.origin else self.zero_ns
         self._last_decimated: DecimatedTraces | None = None
-        self.fit_scale()
+        self.update_scale()
 
-    def fit_scale(self) -> None:
+    def update_scale(self) -> None:
         """Set the time scale from the view, after a pan or a zoom."""
-        start_s, end_s = ((time_ns - self.zero_ns) / NS for time_ns in self.review.window_ns)
+        start_s, end_s = ((time_ns - self.zero_ns) / NS_PER_S for time_ns in self.review.window_ns)
         self.scale = TimeScale(start_s, end_s, GUTTER, self.plot.width(), self._clock_ns)
 
     def prepare(self) -> None:
         """Compute the traces and the predictions in advance. The review caches them for later scenes."""
         for trace in self.traces:
             trace.build_pyramids()
-        remarks.warnings(self.review)
-        remarks.station_facts(self.review)
+        captions.warnings(self.review)
+        captions.station_details(self.review)
 
-    def prepare_waveforms(self) -> None:
+    def prepare_synthetics(self) -> None:
         """Compute the synthetic waveform in advance."""
         if self.waveform:
             self.waveform.prepare()
@@ -89,11 +90,11 @@ class StationScene:
     @cached_property
     def traces(self) -> list[Trace]:
         """Return the trace that is drawn for each component."""
-        return [self.review.drawn(self.review.view.station, trace) for trace in self.review.traces]
+        return [self.review.trace_to_draw(self.review.view.station, trace) for trace in self.review.traces]
 
     @cached_property
     def _masked(self) -> list[list[MaskedSpan]]:
-        return [masked_spans(self.review.sensor(self.review.view.station), trace.lane) for trace in self.traces]
+        return [masked_spans(self.review.sensor(self.review.view.station), trace.component) for trace in self.traces]
 
     @cached_property
     def _rows(self) -> TraceRows:
@@ -106,17 +107,17 @@ class StationScene:
 
     @cached_property
     def _shows_synthetics(self) -> bool:
-        return self.review.waveforms.are_shown
+        return self.review.synthetics.are_shown
 
     @property
-    def waveform(self) -> Predicted | None:
+    def waveform(self) -> SyntheticWaveform | None:
         """Return the synthetic waveform, if it is shown and has been computed."""
-        return self._waveform if self.has_waveforms and self._shows_synthetics else None
+        return self._waveform if self.has_synthetics and self._shows_synthetics else None
 
     @cached_property
-    def _waveform(self) -> Predicted | None:
+    def _waveform(self) -> SyntheticWaveform | None:
         review = self.review
-        return review.memo("waveform in view", review.state, lambda: review.waveforms.at_station(review.view.station))
+        return review.memo("waveform in view", review.state, lambda: review.synthetics.at_station(review.view.station))
 
     @cached_property
     def _synthetic_lines(self) -> tuple[SyntheticLines, list[str]]:
@@ -124,7 +125,7 @@ class StationScene:
         waveform, components = self._waveform, range(self._component_count)
         assert waveform
         lines = SyntheticLines(self.theme, [(waveform, component, self.zero_ns) for component in components])
-        return lines, [remarks.match_text(waveform, component) for component in components]
+        return lines, [captions.match_text(waveform, component) for component in components]
 
     @property
     def key(self) -> Hashable:
@@ -135,36 +136,36 @@ class StationScene:
     def _fixed_key(self) -> Hashable:
         review, view = self.review, self.review.view
         shown = (self._component, view.envelopes, view.arrivals, view.rotation, view.waveforms)
-        header = (remarks.fault_text(review, view.station), *remarks.station_facts(review))
+        header = (captions.fault_text(review, view.station), *captions.station_details(review))
         return self.theme, self.overlay, *self.traces, shown, header, self.zero_ns, review.origin is None
 
     @property
     def labels_key(self) -> Hashable:
         """Return all that the header and the components' letters depend on."""
-        return self.key, self.has_waveforms
+        return self.key, self.has_synthetics
 
     @cached_property
     def scaled_region(self) -> QRegion:
         """Return the region that a pan or a zoom changes, apart from the axis's caption."""
         return QRegion(self.box.adjusted(_PEAKS_LEFT, HEADER_HEIGHT, 0, 0).toRect())
 
-    def lane_box(self, component: int) -> QRectF:
+    def component_box(self, component: int) -> QRectF:
         """Return the rectangle of a component's trace."""
         return self._boxes[component]
 
     def component_at(self, y: float) -> int:
         """Return the index of the component that is nearest to a y coordinate."""
-        return min(max(int((y - self.plot.top()) / self.lane_box(0).height()), 0), self._component_count - 1)
+        return min(max(int((y - self.plot.top()) / self.component_box(0).height()), 0), self._component_count - 1)
 
     def x_of(self, time_ns: int) -> float:
         """Return the x coordinate of a time."""
-        return self.scale.x((time_ns - self.zero_ns) / NS)
+        return self.scale.x((time_ns - self.zero_ns) / NS_PER_S)
 
     def time_at(self, x: float) -> int:
         """Return the time at an x coordinate."""
-        return self.zero_ns + from_seconds(self.scale.seconds(x))
+        return self.zero_ns + seconds_to_ns(self.scale.seconds(x))
 
-    def paint_still(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
+    def paint_background(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
         """Paint the predictions, the traces and the axis, and the labels too unless they are already there."""
         review, theme, view = self.review, self.theme, self.review.view
         background, selected = colour(theme.paper), self._component if interactive else None
@@ -176,7 +177,7 @@ class StationScene:
         if self._pixel_ratio != (pixel_ratio := painter.device().devicePixelRatioF()):
             self._pixel_ratio, self._last_decimated = pixel_ratio, None
         if not has_labels:
-            legends = remarks.waveform_legend(self.waveform) if self.has_waveforms else ["predicting…"]
+            legends = captions.waveform_legend(self.waveform) if self.has_synthetics else ["predicting…"]
             draw_header(painter, review, theme, self.plot.width(), legends)
             self._paint_letters(painter, selected)
         self._paint_peak_values(painter, selected)
@@ -194,14 +195,14 @@ class StationScene:
         if self.waveform:
             self._synthetic_lines[0].draw(painter, scale, baselines, gains, max_height, bold=True)
         if self.overlay and view.arrivals:
-            draw_arrivals(painter, theme, self.overlay.marks, scale, self.zero_ns, layouts, self._is_clear)
+            draw_arrivals(painter, theme, self.overlay.markers, scale, self.zero_ns, layouts, self._is_clear)
         if self.waveform:
             draw_fit_labels(painter, theme, self._synthetic_lines[1], layouts)
         draw_traces(painter, self._decimated, baselines, gains, max_height, theme.trace)
         painter.restore()
         canvas.draw_time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
 
-    def paint_live(self, painter: QPainter, *, interactive: bool = True) -> None:
+    def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
         """Paint the picks, the amplitude readings and, in the window, the cursor."""
         review = self.review
         self._paint_other_events(painter)
@@ -212,36 +213,38 @@ class StationScene:
         self._paint_flags(painter, [*review.picks, *readings], review.current_pick if interactive else None)
 
     def _box_of(self, pick: Pick) -> QRectF:
-        return self.lane_box(navigation.lane_of(self.review, pick))
+        return self.component_box(navigation.component_of_pick(self.review, pick))
 
     def _paint_other_events(self, painter: QPainter) -> None:
         painter.setFont(font(11))
         labels = LabelLayout(self.plot)
         for pick in self.review.neighbours.get(self.review.view.station, ()):
-            if self.scale.holds(x := self.x_of(pick.time_ns)):
+            if self.scale.contains(x := self.x_of(pick.time_ns)):
                 trace_box, text = self._box_of(pick), f"{pick.phase or '?'}, other event"
-                pick_marks.draw_other_event_pick(painter, self.theme, x, trace_box.top(), trace_box.bottom())
+                pick_markers.draw_other_event_pick(painter, self.theme, x, trace_box.top(), trace_box.bottom())
                 box = QRectF(x + 3, trace_box.bottom() - 16, canvas.text_width(painter, text) + 2, 14)
                 if labels.place([box]):
-                    write(painter, box, text, self.theme.quiet)
+                    draw_text(painter, box, text, self.theme.quiet)
 
     def _paint_pick_lines(self, painter: QPainter, picks: Sequence[Pick]) -> None:
         theme, plot, left_out_ids = self.theme, self.plot, residuals.left_out(self.review)
         for pick in picks:
             box, x, left_out = self._box_of(pick), self.x_of(pick.time_ns), pick.id in left_out_ids
-            if self.scale.holds(x):
-                faint = pen(pick_marks.pick_colour(pick, theme, left_out=left_out), 0.45)
+            if self.scale.contains(x):
+                faint = pen(pick_markers.pick_colour(pick, theme, left_out=left_out), 0.45)
                 canvas.draw_vertical_line(painter, x, plot.top(), plot.bottom(), faint)
-            at_s, top, bottom = (pick.time_ns - self.zero_ns) / NS, box.top(), box.bottom()
-            pick_marks.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=left_out)
+            at_s, top, bottom = (pick.time_ns - self.zero_ns) / NS_PER_S, box.top(), box.bottom()
+            pick_markers.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=left_out)
 
     def _paint_amplitudes(self, painter: QPainter) -> list[Pick]:
         """Draw the amplitude readings, from peak to peak on their own instrument. Return them as picks, for flags."""
         review, view, as_picks = self.review, self.review.view, []
         is_as_measured = view.instrument and review.filter is None and view.rotation == "ZNE"
-        for amplitude in (a for a in review.all_of(Amplitude) if a.value and review.station_of(a) == view.station):
+        for amplitude in (
+            a for a in review.all_of(Amplitude) if a.value and review.recorded_station_of(a) == view.station
+        ):
             (name, _, instrument), x = AMPLITUDE_TYPES[amplitude.kind], self.x_of(amplitude.time_ns)
-            if not self.scale.holds(x) or (instrument and view.instrument not in (None, instrument)):
+            if not self.scale.contains(x) or (instrument and view.instrument not in (None, instrument)):
                 continue
             pick = Pick("", amplitude.channel, name, amplitude.time_ns)
             as_picks.append(replace(pick, status="rejected") if amplitude.rejected else pick)
@@ -251,7 +254,7 @@ class StationScene:
                 trace_box = box.adjusted(0, box.height() - 2 * self._half_height, 0, 0)
                 heights = [first_value * self._pixels_per_unit, second_value * self._pixels_per_unit]
                 xs = [self.x_of(first_ns), self.x_of(second_ns)]
-                pick_marks.draw_peak_to_peak(painter, colour_name, trace_box, xs, heights)
+                pick_markers.draw_peak_to_peak(painter, colour_name, trace_box, xs, heights)
             else:
                 canvas.draw_vertical_line(painter, x, box.top(), box.bottom(), pen(self.theme.quiet))
         return as_picks
@@ -272,7 +275,7 @@ class StationScene:
         """Draw the cursor, with the armed phase at its foot."""
         theme, plot, view = self.theme, self.plot, self.review.view
         x = self.x_of(view.cursor_ns)
-        if not self.scale.holds(x):
+        if not self.scale.contains(x):
             return
         canvas.draw_vertical_line(painter, x, plot.top(), plot.bottom() + 3, pen(theme.ink, 0.85))
         painter.setFont(font(11, bold=True))
@@ -282,7 +285,7 @@ class StationScene:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(theme.ink))
         painter.drawRoundedRect(badge, 3, 3)
-        write(painter, badge, view.armed, theme.paper, CENTRE)
+        draw_text(painter, badge, view.armed, theme.paper, CENTRE)
 
     def pick_with_flag_at(self, point: QPointF) -> Pick | None:
         """Return the pick whose flag is at a point, which is found by drawing the flags again off screen."""
@@ -295,8 +298,8 @@ class StationScene:
     ) -> list[tuple[Pick, QRectF | None]]:
         """Draw the flags of the picks in view, the current one first, and return each with its box."""
         labels = LabelLayout(QRectF(2, HEADER_HEIGHT, self.box.width() - 4, _FLAG_STRIP_HEIGHT))
-        picks = [pick for pick in picks if self.scale.holds(self.x_of(pick.time_ns))]
-        draw = partial(pick_marks.draw_flag, painter, self.theme, may_move_aside=len(picks) <= _MAX_MOVABLE_FLAGS)
+        picks = [pick for pick in picks if self.scale.contains(self.x_of(pick.time_ns))]
+        draw = partial(pick_markers.draw_flag, painter, self.theme, may_move_aside=len(picks) <= _MAX_MOVABLE_FLAGS)
         boxes, top, left_out_ids = [], self.plot.top(), residuals.left_out(self.review)
         for pick in sorted(picks, key=lambda pick: pick is not current)[:_MAX_FLAGS]:
             x, left_out = self.x_of(pick.time_ns), pick.id in left_out_ids
@@ -319,15 +322,15 @@ class StationScene:
             if component == selected:
                 painter.fillRect(QRectF(0, box.top(), 3, box.height()), colour(theme.selection))
             letter_box = QRectF(MARGIN, box.top(), _PEAKS_LEFT - MARGIN, box.height())
-            write(painter, letter_box, trace.lane.label, theme.ink if component == selected else theme.quiet)
+            draw_text(painter, letter_box, trace.component.label, theme.ink if component == selected else theme.quiet)
 
     def _paint_peak_values(self, painter: QPainter, selected: int | None) -> None:
         self._paint_dividers(painter, selected, _PEAKS_LEFT, self.plot.right())
         painter.setFont(font(11))
         for box, trace, peak in zip(self._boxes, self.traces, self._decimated.peaks, strict=True):
-            text = "no data here" if peak is None else size_text(peak, trace.unit)
+            text = "no data here" if peak is None else format_amplitude(peak, trace.unit)
             text_box = QRectF(_PEAKS_LEFT, box.top(), GUTTER - 12 - _PEAKS_LEFT, box.height())
-            write(painter, text_box, text, self.theme.quiet, RIGHT)
+            draw_text(painter, text_box, text, self.theme.quiet, RIGHT)
 
     def _is_clear(self, component: int, box: QRectF) -> bool:
         """Tell whether a component's trace stays beneath a box."""

@@ -7,12 +7,13 @@ from typing import Any
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
-from phaselens.core.events.picks import Pick
-from phaselens.gui.common.controller import SessionController
+from phaselens.core.events import Pick
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.scenes.station_scene import StationScene
-from phaselens.session import navigation, picking, remarks
+from phaselens.session import captions
 from phaselens.session.review import Review
+from phaselens.session.tools import display_options, navigation, picking, time_window
 
 _GRAB_PIXELS = 5
 _DRAG_PIXELS = 3
@@ -41,13 +42,13 @@ class StationView(SceneView[StationScene]):
 
     def scene_inputs(self, review: Review) -> Hashable:
         """Return all that a scene keeps of the review."""
-        return review.state, remarks.fault_text(review, review.view.station)
+        return review.state, captions.fault_text(review, review.view.station)
 
     def inputs(self, review: Review) -> Hashable:
         """Return all that the slow part of the scene depends on."""
         view = review.view
         anchors = [pick for pick in review.picks if pick.id in view.anchors]
-        return view.apart_from_the_scale, review.predictions, review.magnitude, review.event.point_source, *anchors
+        return view.content_key, review.predictions, review.magnitude, review.event.point_source, *anchors
 
     def _pick_at(self, scene: StationScene, position: QPointF) -> Pick | None:
         """Return the pick whose flag or line is at a position."""
@@ -66,13 +67,13 @@ class StationView(SceneView[StationScene]):
         self._grabbed, self._dragged = self._pick_at(scene, event.position()), False
         is_on_flag = event.position().y() < scene.plot.top()
         self._grab_offset = x - scene.x_of(self._grabbed.time_ns) if self._grabbed and is_on_flag else 0
-        self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.holds(x) else None
+        self._last_x = x if event.button() == Qt.MouseButton.LeftButton and scene.scale.contains(x) else None
         component = scene.component_at(event.position().y())
         self.controller.navigate(lambda review: review.update_view(component=component))
         if self._grabbed:
             self.controller.navigate(partial(navigation.go_to_pick, pick=self._grabbed))
-        elif scene.scale.holds(x):
-            self.controller.navigate(partial(navigation.place_cursor, time_ns=scene.time_at(x)))
+        elif scene.scale.contains(x):
+            self.controller.navigate(partial(time_window.place_cursor, time_ns=scene.time_at(x)))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         """Move the cursor with a grabbed pick, or pan. With no button down, show whether a pick can be grabbed."""
@@ -85,9 +86,9 @@ class StationView(SceneView[StationScene]):
         elif self._dragged or abs(x - self._last_x) >= _DRAG_PIXELS:
             if self._grabbed:
                 inside = min(max(x - self._grab_offset, scene.plot.left() + 1), scene.plot.right() - 1)
-                self.controller.navigate(partial(navigation.place_cursor, time_ns=scene.time_at(inside)))
+                self.controller.navigate(partial(time_window.place_cursor, time_ns=scene.time_at(inside)))
             else:
-                self.controller.navigate(partial(navigation.pan, share=(self._last_x - x) / scene.scale.width))
+                self.controller.navigate(partial(time_window.pan, share=(self._last_x - x) / scene.scale.width))
             self._last_x, self._dragged = x, True
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -110,9 +111,9 @@ class StationView(SceneView[StationScene]):
             return
         across, up = event.angleDelta().x() / 120, event.angleDelta().y() / 120
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.controller.navigate(partial(navigation.scale_gain, factor=1.25**up))
+            self.controller.navigate(partial(display_options.scale_gain, factor=1.25**up))
         elif abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.controller.navigate(partial(navigation.pan, share=-0.1 * (across or up)))
+            self.controller.navigate(partial(time_window.pan, share=-0.1 * (across or up)))
         else:
             about_ns = self.scene(self.review).time_at(event.position().x())
-            self.controller.navigate(partial(navigation.zoom, factor=0.75**up, about_ns=about_ns))
+            self.controller.navigate(partial(time_window.zoom, factor=0.75**up, about_ns=about_ns))

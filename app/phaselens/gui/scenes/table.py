@@ -10,8 +10,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from phaselens.gui.common.theme import colour, font
-from phaselens.gui.scenes.canvas import LEFT, RIGHT, pen, width_of, write
+from phaselens.gui.scenes.canvas import LEFT, RIGHT, draw_text, pen, text_width_in
+from phaselens.gui.theme import colour, font
 
 _Index = QModelIndex | QPersistentModelIndex
 _DISPLAY, _ALIGNMENT = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.TextAlignmentRole)
@@ -26,29 +26,29 @@ _MEASURED_AHEAD = 40
 class TableRow:
     """One row of a table: the object that it stands for, the text of its cells, and any colour of its own."""
 
-    subject: Any
+    item: Any
     cells: tuple[str, ...]
-    ink: str | None = None
+    colour: str | None = None
 
 
 class LazyRows:
     """The rows of a table, one for each of some objects, each built when it is first needed."""
 
     def __init__(self, items: Sequence[Any], build: Callable[[Any], TableRow]) -> None:
-        self.subjects, self.build = items, build
+        self.items, self.build = items, build
         self._built: dict[int, TableRow] = {}
 
     @classmethod
     def of(cls, rows: Sequence[TableRow]) -> "LazyRows":
         """Wrap rows that are already built."""
-        return cls([row.subject for row in rows], lambda item: next(row for row in rows if row.subject is item))
+        return cls([row.item for row in rows], lambda item: next(row for row in rows if row.item is item))
 
     def __len__(self) -> int:
-        return len(self.subjects)
+        return len(self.items)
 
     def __getitem__(self, number: int) -> TableRow:
         if number not in self._built:
-            self._built[number] = self.build(self.subjects[number])
+            self._built[number] = self.build(self.items[number])
         return self._built[number]
 
     def __iter__(self) -> Iterator[TableRow]:
@@ -128,7 +128,7 @@ class Table(QTableView):
         header.setStretchLastSection(not last_if_it_fits)
         header.setHighlightSections(False)
         header.setMinimumSectionSize(8)
-        self.clicked.connect(lambda index: on_click(self.rows.rows.subjects[index.row()]))
+        self.clicked.connect(lambda index: on_click(self.rows.rows.items[index.row()]))
         self.verticalScrollBar().valueChanged.connect(self._fit)
 
     def show_rows(self, rows: LazyRows | Sequence[TableRow], headings: Sequence[str] = ()) -> None:
@@ -145,9 +145,9 @@ class Table(QTableView):
         """Let the columns shrink again. Until this is called they only grow, so that they hold still."""
         self._widths = [0] * len(self._widths)
 
-    def mark(self, is_selected: Callable[[Any], bool]) -> None:
+    def highlight(self, is_selected: Callable[[Any], bool]) -> None:
         """Highlight the first row whose object passes a test, and scroll to it."""
-        items = self.rows.rows.subjects
+        items = self.rows.rows.items
         if self.highlighted is not None and is_selected(items[self.highlighted]):
             return
         before = self.highlighted
@@ -201,7 +201,7 @@ class Table(QTableView):
             painter.setFont(font(12))
             while 0 <= number < len(rows) and (top := self.rowViewportPosition(number)) <= area.bottom():
                 row, height = rows[number], self.rowHeight(number)
-                colour_name = row.ink or default_colour
+                colour_name = row.colour or default_colour
                 if number == self.highlighted:
                     colour_name = palette.highlightedText().color().name()
                     painter.fillRect(0, top, self.width(), height, colour(palette.highlight().color().name()))
@@ -210,18 +210,18 @@ class Table(QTableView):
                         painter.setPen(pen(colour_name))
                         painter.drawText(QRectF(left, top, width, height), _WRAPPED, row.cells[column].strip())
                     elif row.cells[column]:
-                        write(painter, QRectF(left, top, width, height), row.cells[column], colour_name, align)
+                        draw_text(painter, QRectF(left, top, width, height), row.cells[column], colour_name, align)
                 number += 1
 
 
 @lru_cache(maxsize=4096)
 def _width_for(text: str) -> int:
-    return int(width_of(font(12), text)) + 2 * _PADDING + 1
+    return int(text_width_in(font(12), text)) + 2 * _PADDING + 1
 
 
 @lru_cache(maxsize=1024)
 def _line_count(text: str, width: int) -> int:
-    if width_of(font(12), text) <= width - 4:
+    if text_width_in(font(12), text) <= width - 4:
         return 1
     metrics = QFontMetrics(font(12))
     height = metrics.boundingRect(QRect(0, 0, max(width, 40), 10_000), _WRAPPED, text).height()

@@ -7,9 +7,9 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QToolBar
 
 from phaselens.gui.actions.table import ACTIONS
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import font
-from phaselens.gui.scenes.canvas import RIGHT, width_of, write
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.scenes.canvas import RIGHT, draw_text, text_width_in
+from phaselens.gui.theme import font
 from phaselens.gui.window.keymap import Keymap
 
 _GROUPS = (
@@ -32,7 +32,7 @@ class KeyButton(QPushButton):
         self._controller, self.name, self.key = controller, name, key
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        width = width_of(font(12), name) + (width_of(font(11), key) + 6 if key else 0)
+        width = text_width_in(font(12), name) + (text_width_in(font(11), key) + 6 if key else 0)
         self.setFixedSize(round(width) + 2 * _MARGIN, self.fontMetrics().height() + 8)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -40,9 +40,9 @@ class KeyButton(QPushButton):
         box = QRectF(self.rect()).adjusted(_MARGIN, 0, -_MARGIN, 0)
         with QPainter(self) as painter:
             painter.setFont(font(12))
-            write(painter, box, self.name, self._controller.theme.ink)
+            draw_text(painter, box, self.name, self._controller.theme.ink)
             painter.setFont(font(11))
-            write(painter, box, self.key, self._controller.theme.groups[0], RIGHT)
+            draw_text(painter, box, self.key, self._controller.theme.groups[0], RIGHT)
 
 
 class ButtonBar(QToolBar):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from phaselens.gui.actions.table import ACTIONS
-from phaselens.gui.common.theme import Theme
+from phaselens.gui.theme import Theme
 from phaselens.gui.window.keymap import Keymap
 
 _MOUSE = [

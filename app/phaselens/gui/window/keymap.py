@@ -125,7 +125,7 @@ class Keymap:
         self.keys: dict[str, list[str]] = {key: list(settings.default_keys.get(key, [])) for key in action_ids}
         self.problems: list[str] = []
         user_keys = {}
-        for action_id, keys in settings.own_keys.items():
+        for action_id, keys in settings.user_keys.items():
             unreadable = [key for key in keys if parse_key(key) is None]
             if action_id not in self.keys:
                 self.problems.append(f"keys.{action_id}: no such action; `phaselens settings` lists them")

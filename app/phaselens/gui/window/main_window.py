@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWi
 
 from phaselens.gui.actions import events, files, maps
 from phaselens.gui.actions.table import ACTIONS
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import Theme, palette, style_sheet
-from phaselens.gui.common.widgets import Banner
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
 from phaselens.gui.panels.docks import Docks
 from phaselens.gui.scenes.section_view import SectionView
 from phaselens.gui.scenes.station_view import StationView
+from phaselens.gui.theme import Theme, palette, style_sheet
+from phaselens.gui.widgets import Banner
 from phaselens.gui.window.button_bar import ButtonBar
 from phaselens.gui.window.help_sheet import HelpSheet
 from phaselens.gui.window.keymap import Keymap
@@ -27,8 +27,8 @@ from phaselens.gui.window.start_page import StartPage
 from phaselens.gui.window.status import StatusLine
 from phaselens.gui.window.toolbar import Toolbar
 from phaselens.gui.window.trace_area import TraceArea
-from phaselens.session import remarks
-from phaselens.session.queue.session import Options
+from phaselens.session import captions
+from phaselens.session.queue.session import OpenOptions
 from phaselens.store.window_layout import write_layout
 
 _ACTIONS = {action.id: action for action in ACTIONS}
@@ -40,7 +40,7 @@ class MainWindow(QMainWindow):
 
     closed = Signal()
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: OpenOptions) -> None:
         super().__init__()
         self.controller = SessionController(self, options)
         self.keymap = Keymap(options.settings, _ACTIONS)
@@ -51,7 +51,7 @@ class MainWindow(QMainWindow):
         self.prefetcher.views = (self.station_view, self.section_view)
         self.depth_preview.watch(self.station_view, self.section_view)
         self.start_page = StartPage(self.trigger)
-        self.alert = Banner("Dismiss (Esc)", lambda: self.alert.say(""))
+        self.alert = Banner("Dismiss (Esc)", lambda: self.alert.set_text(""))
         self.save_problem = Banner("Save in another folder…", lambda: self.trigger("file.save-in"))
         self.notice = Banner("Undo", lambda: self.trigger("edit.undo"))
         self.hint = Banner()
@@ -82,7 +82,9 @@ class MainWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         maps.restore_layers(self)
         if problems := [*options.settings.problems, *self.keymap.problems]:
-            self.alert.say("Mistakes in your settings; the defaults stand in for them.\n" + "\n".join(problems[:8]))
+            self.alert.set_text(
+                "Mistakes in your settings; the defaults stand in for them.\n" + "\n".join(problems[:8])
+            )
 
     def _connect(self) -> None:
         for view in (self.station_view, self.section_view):
@@ -90,7 +92,7 @@ class MainWindow(QMainWindow):
             menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
             view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
         controller = self.controller
-        self.section_view.caught_up.connect(
+        self.section_view.scene_painted.connect(
             lambda: QTimer.singleShot(0, self, controller.warm_up_worker), Qt.ConnectionType.SingleShotConnection
         )
         self.toolbar.model.highlighted.connect(lambda _: self.prefetch_models())
@@ -99,13 +101,13 @@ class MainWindow(QMainWindow):
         self.status.job_text_changed.connect(self.start_page.show_progress)
         controller.opened.connect(self._show_event)
         controller.changed.connect(self._refresh)
-        controller.alert.connect(self.alert.say)
+        controller.alert.connect(self.alert.set_text)
         controller.event_alert.connect(self._show_event_alert)
         controller.input_changed.connect(self._add_event_alert)
         controller.alert_withdrawn.connect(self._withdraw_alert)
-        controller.edit_warning.connect(self.notice.say)
-        controller.asked_for.connect(self.trigger)
-        controller.menu_asked_for.connect(lambda title, at: self.menus.menus[title].popup(at))
+        controller.edit_warning.connect(self.notice.set_text)
+        controller.action_requested.connect(self.trigger)
+        controller.menu_requested.connect(lambda title, at: self.menus.menus[title].popup(at))
         controller.far_pick_found.connect(lambda error: events.ask_about_far_pick(self, error))
 
     def _lay_out(self) -> None:
@@ -171,14 +173,14 @@ class MainWindow(QMainWindow):
 
     def _show_event_alert(self, text: str) -> None:
         self._event_alert = text
-        self.alert.say(text)
+        self.alert.set_text(text)
 
     def _add_event_alert(self, text: str) -> None:
         self._show_event_alert(f"{self.alert.label.text()}\n{text}".strip())
 
     def _withdraw_alert(self, text: str) -> None:
         if self.alert.label.text() == text:
-            self.alert.say("")
+            self.alert.set_text("")
 
     def _show_event(self) -> None:
         session, review = self.controller.require_session(), self.controller.require_review()
@@ -186,16 +188,16 @@ class MainWindow(QMainWindow):
         self.docks.restore_layout(many_events=len(session.dataset.entries) > 1)
         self.prompt.dismiss()
         self._withdraw_alert(self._event_alert)
-        self.notice.say("")
+        self.notice.set_text("")
         if session.is_fresh and review.model_question:
             self.trigger("model.choose")
 
     def _refresh(self) -> None:
         session, review = self.controller.session, self.controller.review
         self.setWindowTitle(f"{review.title} – Phaselens" if review else "Phaselens")
-        self.save_problem.say(review.store.problem if review else "")
-        preface = session.prefaces.get(review.entry, session.preface) if session and review else ""
-        self.hint.say(f"{preface} {remarks.what_predictions_need(review)}".strip() if review else "")
+        self.save_problem.set_text(review.store.problem if review else "")
+        preface = session.banners.get(review.entry, session.default_banner) if session and review else ""
+        self.hint.set_text(f"{preface} {captions.what_predictions_need(review)}".strip() if review else "")
 
     # Keys reach the window from whichever part has the focus.
 
@@ -235,8 +237,8 @@ class MainWindow(QMainWindow):
     def _escape(self) -> None:
         """Close the messages, or else the wide panel, or else stop a detection."""
         if self.alert.isVisible() or self.notice.isVisible():
-            self.alert.say("")
-            self.notice.say("")
+            self.alert.set_text("")
+            self.notice.set_text("")
         elif not self.docks.close_wide():
             self.controller.cancel()
 

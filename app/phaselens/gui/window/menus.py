@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from phaselens.gui.actions.table import ACTIONS, Action
-from phaselens.gui.common.controller import SessionController
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.window.keymap import Keymap
 from phaselens.session.review import Review
 

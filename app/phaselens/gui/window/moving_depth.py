@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, QTimer
 
 from phaselens import jobs
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.snapshot_job import SnapshotJob
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.window.prepared_scenes import (
     PreparedScenes,
@@ -18,7 +18,7 @@ from phaselens.gui.window.prepared_scenes import (
     scene_state,
     view_settings,
 )
-from phaselens.processing.estimates import reach_km
+from phaselens.processing.prediction.extrapolation import max_depth_change_km
 from phaselens.session.review import Review
 
 _DELAY_AFTER_ESTIMATE_MS = 30
@@ -57,7 +57,7 @@ class DepthPreview(QObject):
         """Provide estimates to these views."""
         self._views = views
         for view in views:
-            view.caught_up.connect(self._record_exact)
+            view.scene_painted.connect(self._record_exact)
 
     def _record_exact(self) -> None:
         review = self._controller.review
@@ -88,7 +88,7 @@ class DepthPreview(QObject):
         # An order by residual changes with the depth.
         if review is not exact.review or view.depth_km is None or view.sort == "residual":
             return False
-        if replace(view, depth_km=known.view.depth_km).apart_from_the_scale != known.view.apart_from_the_scale:
+        if replace(view, depth_km=known.view.depth_km).content_key != known.view.content_key:
             return False
         is_unchanged = (review.revision, review.model, scene_state(known)) == (known.revision, known.model, exact.state)
         return is_unchanged and view_settings(self._views, review) == exact.settings
@@ -96,7 +96,7 @@ class DepthPreview(QObject):
     def _show_estimate(self, review: Review, exact: _ExactScenes, *, is_new: bool) -> bool:
         """Return False if the depth is too far to extrapolate. The views then keep their picture, unless `is_new`."""
         known, wanted = exact.snapshot.predictions, review.predictions
-        is_near = bool(known and wanted and abs(wanted.depth_km - known.depth_km) <= reach_km(known))
+        is_near = bool(known and wanted and abs(wanted.depth_km - known.depth_km) <= max_depth_change_km(known))
         view = review.view if is_near else replace(review.view, depth_km=exact.snapshot.view.depth_km)
         estimate = exact.snapshot.estimate(view) if is_near or is_new else None
         for scene_view, setting in exact.settings:

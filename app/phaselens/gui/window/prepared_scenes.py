@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from phaselens import jobs
-from phaselens.gui.common.snapshot_job import SnapshotJob
+from phaselens.gui.control.snapshot_job import SnapshotJob
+from phaselens.gui.scenes.background_cache import Scene
 from phaselens.gui.scenes.scene_view import SceneView
-from phaselens.gui.scenes.still import Scene
 from phaselens.session.review import Review
 
 ExpectedChange = Callable[[Review], object]
@@ -25,7 +25,7 @@ class PreparedScenes(NamedTuple):
 
 def view_settings(views: Sequence[SceneView[Any]], review: Review) -> list[ViewSetting]:
     """Return each visible view with its present setting."""
-    return [(view, view.setting(review)) for view in views if view.isVisible()]
+    return [(view, view.scene_settings(review)) for view in views if view.isVisible()]
 
 
 def prepare_scenes(
@@ -48,7 +48,7 @@ def adopt_scenes(job: SnapshotJob[PreparedScenes], review: Review) -> bool:
 
 def scene_state(review: Review) -> Hashable:
     """Return all of the review that its scenes are computed from."""
-    return review.state, *(fault for faults in review.waveforms.faults.values() for fault in faults)
+    return review.state, *(fault for faults in review.synthetics.faults.values() for fault in faults)
 
 
 def _prepare(change: ExpectedChange | None, settings: list[ViewSetting], snapshot: Review) -> PreparedScenes:

@@ -7,10 +7,10 @@ from types import TracebackType
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
-from phaselens.gui.common.application import application, check_display
+from phaselens.gui.application import application, check_display
 from phaselens.gui.window.main_window import MainWindow
 from phaselens.jobs import Progress
-from phaselens.session.queue.session import Options, Session
+from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.review import Review
 from phaselens.store.error_log import start_log
 
@@ -18,7 +18,9 @@ _TITLE_BAR_HEIGHT = 40
 
 
 def run_window(
-    options: Options, opener: Callable[[Progress], Session] | None = None, review: tuple[Session, Review] | None = None
+    options: OpenOptions,
+    opener: Callable[[Progress], Session] | None = None,
+    review: tuple[Session, Review] | None = None,
 ) -> None:
     """Run a window until it is closed: on a session to open, on a review that is loaded, or on the start page."""
     check_display()

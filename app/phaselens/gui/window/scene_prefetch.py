@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer
 
 from phaselens import jobs
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.snapshot_job import SnapshotJob
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.window.prepared_scenes import (
     ExpectedChange,
@@ -17,11 +17,11 @@ from phaselens.gui.window.prepared_scenes import (
     prepare_scenes,
     view_settings,
 )
-from phaselens.session import navigation
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 from phaselens.session.section import station_order
-from phaselens_engine.earth import BUILT_IN
+from phaselens.session.tools import display_options, navigation
+from phaselens_engine.earth import BUILT_IN_MODELS
 
 _DELAY_MS = 50
 
@@ -51,7 +51,7 @@ class ScenePrefetcher(QObject):
         """Prepare the scenes for each other built-in model, unless that has begun."""
         session, review = self._controller.session, self._controller.review
         if session and review and len(self._expected) < 2:
-            self._expect([partial(_use_model, session, name) for name in BUILT_IN if name != review.model.name])
+            self._expect([partial(_use_model, session, name) for name in BUILT_IN_MODELS if name != review.model.name])
 
     def prefetch_depth(self, depth_km: float) -> None:
         """Prepare the scenes for a trial depth that is being typed."""
@@ -85,8 +85,8 @@ class ScenePrefetcher(QObject):
             return
         # The slider's next depth cannot be guessed, and a wrong guess would only hold it up.
         direction = 1 if depth_km > last_depth_km else -1
-        was_a_step = depth_km == navigation.stepped_depth_km(last_depth_km, direction)
-        self._expect([partial(navigation.step_depth, direction=direction)] if was_a_step else [])
+        was_a_step = depth_km == display_options.stepped_depth_km(last_depth_km, direction)
+        self._expect([partial(display_options.step_depth, direction=direction)] if was_a_step else [])
 
     def _start(self) -> None:
         review = self._controller.review

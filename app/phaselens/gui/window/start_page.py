@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from phaselens.gui.common.theme import font
-from phaselens.gui.common.widgets import button, plain_label
+from phaselens.gui.theme import font
+from phaselens.gui.widgets import button, plain_label
 
 _INTRODUCTION = (
     "Open a folder of waveforms, or drop one here.\n"

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from phaselens.core.times import NS, clock
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.widgets import ElidedLabel, button, plain_label
+from phaselens.core.times import NS_PER_S, format_time_of_day
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.widgets import ElidedLabel, button, plain_label
 from phaselens.session.review import Review
-from phaselens_engine.source import options_of, plain_name
+from phaselens_engine.source import locator_options, uncorrected_name
 
 _SPARE_WIDTH = 16
 _POLL_MS = 100
@@ -81,8 +81,8 @@ class StatusLine(QStatusBar):
             texts = {"saved": saved} | review.memo("status line", review.state, partial(_view_texts, review))
         if review and review.stations:
             view = review.view
-            after = f"  {(view.cursor_ns - review.zero_ns) / NS:+.2f} s" if review.origin else ""
-            texts |= {"cursor": clock(view.cursor_ns) + after, "armed": f"armed {view.armed}"}
+            after = f"  {(view.cursor_ns - review.reference_ns) / NS_PER_S:+.2f} s" if review.origin else ""
+            texts |= {"cursor": format_time_of_day(view.cursor_ns) + after, "armed": f"armed {view.armed}"}
         for name, label in self.fields.items():
             if (text := texts.get(name, "")) != self._texts.get(name):
                 # With a size that holds, another cursor, depth or model does not lay out and repaint the whole line.
@@ -98,12 +98,12 @@ class StatusLine(QStatusBar):
 def _view_texts(review: Review) -> dict[str, str]:
     """Return, by field, the texts that do not depend on the cursor."""
     view, model = review.view, review.model
-    corrected = ", corrected" if options_of(model).delays_s else ""
+    corrected = ", corrected" if locator_options(model).delays_s else ""
     trial = "" if view.depth_km is None else f" at {view.depth_km:g} km (trial)"
     kinds = " and ".join(result.kind for result in review.out_of_date)
-    texts = {"model": plain_name(model) + corrected + trial, "stale": kinds and f"{kinds} out of date"}
+    texts = {"model": uncorrected_name(model) + corrected + trial, "stale": kinds and f"{kinds} out of date"}
     if review.stations:
         filter_label = review.filter.label if review.filter else "no filter"
         texts["filter"] = ", ".join(filter(None, (view.instrument, filter_label)))
-        texts["rotation"] = "".join(component.label for component in review.lanes(view.station).lanes)
+        texts["rotation"] = "".join(component.label for component in review.components(view.station).components)
     return texts

@@ -10,17 +10,17 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QSlider, QToolBar, QWidget
 
-from phaselens.core.events.magnitudes import Magnitude
+from phaselens.core.events import Magnitude
 from phaselens.core.filters import Filter
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import font
-from phaselens.gui.common.widgets import ElidedLabel, button, plain_label
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.canvas import RIGHT
+from phaselens.gui.theme import font
+from phaselens.gui.widgets import ElidedLabel, button, plain_label
 from phaselens.processing.models import located_model
 from phaselens.session.review import Review
 from phaselens.session.view import ROTATIONS
-from phaselens_engine.earth import BUILT_IN
-from phaselens_engine.source import plain_name
+from phaselens_engine.earth import BUILT_IN_MODELS
+from phaselens_engine.source import uncorrected_name
 
 _MAX_DEPTH_KM = 800.0
 _SLIDER_STEPS = 1000
@@ -130,9 +130,9 @@ class Toolbar(QToolBar):
         self.setVisible(review is not None)
         if review is None:
             return
-        status = review.verdict.status
+        status = review.review_status.status
         magnitude = review.items.get(review.event.preferred.magnitude_id)
-        measured = f"  (now {magnitude.kind} {magnitude.value:.1f})" if isinstance(magnitude, Magnitude) else ""
+        measured = f"  (now {magnitude.type} {magnitude.value:.1f})" if isinstance(magnitude, Magnitude) else ""
         # The region comes last, as it is what a narrow window can best do without.
         origin_text, _, region = review.title.rpartition("  ")
         prefix = f"{status.capitalize()}:  " if status in ("reviewed", "rejected") else ""
@@ -142,7 +142,7 @@ class Toolbar(QToolBar):
 
     def _show_choices(self, review: Review) -> None:
         view = review.view
-        range_name = review.range(view.station).name if review.stations else "by distance"
+        range_name = review.distance_range(view.station).name if review.stations else "by distance"
         shown = (
             review.filter,
             view.rotation,
@@ -164,9 +164,9 @@ class Toolbar(QToolBar):
         in_folder = folder.rival_models or [path.name for path in (session.dataset.models if session else ())]
         others = [*(session.own_models if session else ()), *in_folder]
         others += [folder.model.name] if folder.model else []
-        in_use = [plain_name(model) for model in (located_model(review.event), review.model) if model]
+        in_use = [uncorrected_name(model) for model in (located_model(review.event), review.model) if model]
         self._set_options(
-            self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN, *others, *in_use))], in_use[-1]
+            self.model, [(name, name) for name in dict.fromkeys((*BUILT_IN_MODELS, *others, *in_use))], in_use[-1]
         )
 
     def _show_depth(self, review: Review) -> None:

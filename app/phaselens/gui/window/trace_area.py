@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from phaselens.gui.scenes.station_scene import FRAME_HEIGHT
+from phaselens.gui.scenes.station_scene import DECORATION_HEIGHT
 from phaselens.store.window_layout import WindowLayout
 
-_MIN_PICKING_HEIGHT = int(FRAME_HEIGHT) + 3 * 100
+_MIN_PICKING_HEIGHT = int(DECORATION_HEIGHT) + 3 * 100
 _MIN_SECTION_HEIGHT = 150
 
 

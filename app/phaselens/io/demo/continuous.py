@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Origin
 from phaselens.core.stations import Coordinates
-from phaselens.core.times import NS, from_seconds, parse_iso
+from phaselens.core.times import NS_PER_S, parse_iso, seconds_to_ns
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.earth import destination, separation
+from phaselens_engine.earth import destination_point, distance_azimuth_between
 
 START_NS = parse_iso("2000-01-02T03:40:00")
 RATE_HZ = 100.0
@@ -46,7 +46,7 @@ class ContinuousStation:
 def earthquakes() -> list[tuple[Origin, float]]:
     """Return the origin of each earthquake in the records, with roughly its ML."""
     return [
-        (Origin(START_NS + seconds * NS, *destination(_CENTRE, azimuth_deg, km), depth_km), magnitude)
+        (Origin(START_NS + seconds * NS_PER_S, *destination_point(_CENTRE, azimuth_deg, km), depth_km), magnitude)
         for seconds, azimuth_deg, km, depth_km, magnitude in _EARTHQUAKES
     ]
 
@@ -55,7 +55,7 @@ def stations() -> Iterator[ContinuousStation]:
     """Yield the stations with their records, which are the same on every run."""
     rng = np.random.default_rng(1935)
     for number in range(STATIONS):
-        latitude, longitude = destination(_CENTRE, 137.5 * number, 4 + 3.6 * number)
+        latitude, longitude = destination_point(_CENTRE, 137.5 * number, 4 + 3.6 * number)
         position = Coordinates(round(latitude, 4), round(longitude, 4))
         motion = _NOISE_M_S * _coloured_noise(rng, round(_DURATION_S * RATE_HZ), 1.0)
         for origin, magnitude in earthquakes():
@@ -64,7 +64,9 @@ def stations() -> Iterator[ContinuousStation]:
         if number == _STATION_WITH_SPIKE:
             counts[:, round(660 * RATE_HZ)] += 4000
         kept_s = ((0, 1500), (1780, _DURATION_S)) if number == _STATION_WITH_GAP else ((0, _DURATION_S),)
-        segments = [(START_NS + from_seconds(a), counts[:, round(a * RATE_HZ) : round(b * RATE_HZ)]) for a, b in kept_s]
+        segments = [
+            (START_NS + seconds_to_ns(a), counts[:, round(a * RATE_HZ) : round(b * RATE_HZ)]) for a, b in kept_s
+        ]
         yield ContinuousStation(f"LOC{number + 1}", position, segments)
 
 
@@ -81,7 +83,7 @@ def _add_earthquake(
     motion: FloatArray, origin: Origin, magnitude: float, position: Coordinates, rng: np.random.Generator
 ) -> None:
     """Add an earthquake's P and S pulse, each with a coda, to a station's ground velocity."""
-    path = separation((origin.latitude, origin.longitude), (position.latitude, position.longitude))
+    path = distance_azimuth_between((origin.latitude, origin.longitude), (position.latitude, position.longitude))
     ray_km, heading = np.hypot(path.distance_km, origin.depth_km or 0), np.radians(path.azimuth_deg)
     along = np.array([0.9, 0.4 * np.cos(heading), 0.4 * np.sin(heading)]) * np.sign(np.sin(2 * heading + 0.5))
     across = np.array([0.2, -np.sin(heading), np.cos(heading)])
@@ -89,7 +91,7 @@ def _add_earthquake(
         (_P_KM_S, along, 11, 0.35, (1, 0.5, 0.5)),
         (_S_KM_S, across, 6, 1.0, (0.5, 1, 1)),
     ):
-        first, lag = divmod(((origin.time_ns - START_NS) / NS + ray_km / speed_km_s) * RATE_HZ, 1)
+        first, lag = divmod(((origin.time_ns - START_NS) / NS_PER_S + ray_km / speed_km_s) * RATE_HZ, 1)
         time_s = np.maximum(np.arange(round(_WAVE_S * RATE_HZ)) - lag, 0) / RATE_HZ
         pulse = np.sin(2 * np.pi * hz * time_s) * np.exp(-time_s * hz / 1.5)
         tail = (

@@ -9,7 +9,7 @@ from obspy.core import inventory
 
 from phaselens.core.stations import Coordinates
 from phaselens.io.atomic import write_atomically
-from phaselens.io.demo import continuous, synthetic
+from phaselens.io.demo import continuous, teleseism
 from phaselens.io.readers.events.summary_events import summary_event
 from phaselens.jobs import Progress
 
@@ -28,11 +28,11 @@ def write_demo(folder: Path, progress: Progress) -> None:
 
 
 def _write_teleseism(folder: Path, progress: Progress) -> None:
-    network, start = inventory.Network("XX"), obspy.UTCDateTime(ns=synthetic.ORIGIN.time_ns)
-    gain = inventory.InstrumentSensitivity(synthetic.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS")
-    for done, station in enumerate(synthetic.stations()):
-        progress(done, synthetic.STATIONS, "Making the synthetic records…")
-        header = {"network": "XX", "station": station.code, "starttime": start, "sampling_rate": synthetic.RATE_HZ}
+    network, start = inventory.Network("XX"), obspy.UTCDateTime(ns=teleseism.ORIGIN.time_ns)
+    gain = inventory.InstrumentSensitivity(teleseism.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS")
+    for done, station in enumerate(teleseism.stations()):
+        progress(done, teleseism.STATIONS, "Making the synthetic records…")
+        header = {"network": "XX", "station": station.code, "starttime": start, "sampling_rate": teleseism.RATE_HZ}
         traces = [
             obspy.Trace(c, header | {"channel": f"BH{d}"}) for d, c in zip(_DIRECTIONS, station.counts, strict=True)
         ]
@@ -41,7 +41,7 @@ def _write_teleseism(folder: Path, progress: Progress) -> None:
             _station(station.code, station.position, "BH", inventory.Response(instrument_sensitivity=gain))
         )
     _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
-    event = summary_event(synthetic.ORIGIN, synthetic.MAGNITUDE, _NAME).to_obspy()
+    event = summary_event(teleseism.ORIGIN, teleseism.MAGNITUDE, _NAME).to_obspy()
     _write(folder / "event.xml", obspy.Catalog([event]), "QUAKEML")
 
 

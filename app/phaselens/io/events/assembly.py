@@ -3,27 +3,31 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Origin
 from phaselens.core.notes import Note
-from phaselens.io.events.earthquakes import apply_given_origin, group_by_earthquake, is_telling
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.pick_sharing import PickAssigner
+from phaselens.io.events.grouping import apply_given_origin, group_by_earthquake, is_distinctive_id
+from phaselens.io.events.pick_assignment import PickAssigner
 from phaselens.io.events.span_index import SpanIndex, TraceIndex
-from phaselens.io.events.trace_sharing import share_traces, stretches, without_the_archive
-from phaselens.io.read_result import EventSource, LoosePicks, ReadResult
+from phaselens.io.events.trace_assignment import assign_traces, drop_continuous_archive, group_by_overlap
+from phaselens.io.read_result import EventSource, ReadResult, StandalonePicks
 
 
-def assemble(result: ReadResult, picks: list[LoosePicks], given_origin: Origin | None) -> list[EventEntry]:
+def assemble(result: ReadResult, picks: list[StandalonePicks], given_origin: Origin | None) -> list[EventEntry]:
     """Return the events in order of time. `given_origin` is the user's, and what is assumed goes to `result.notes`."""
     entries = group_by_earthquake([source for source in result.events if source.origin], result.notes)
     if given_origin:
         apply_given_origin(entries, given_origin, result.notes)
-    coordinates = {channel.id.station_id: channel.place for channel in result.channels if channel.place}
-    unassigned = share_traces(result.traces, entries, coordinates)
-    entries += stretches(without_the_archive(unassigned, entries, result.notes))
+    coordinates = {channel.id.station_id: channel.coordinates for channel in result.channels if channel.coordinates}
+    unassigned = assign_traces(result.traces, entries, coordinates)
+    entries += group_by_overlap(drop_continuous_archive(unassigned, entries, result.notes))
     _add_unlocated_sources([source for source in result.events if not source.origin], entries, result)
     if picks:
-        in_headers = {trace.facts.id.station_id: trace.facts.place for trace in result.traces if trace.facts.place}
+        in_headers = {
+            trace.metadata.id.station_id: trace.metadata.coordinates
+            for trace in result.traces
+            if trace.metadata.coordinates
+        }
         PickAssigner(entries, result, in_headers | coordinates).assign(picks)
     if result.epicentres:
         outside_headers = result.epicentres.keys() - {trace.path for trace in result.traces}
@@ -38,25 +42,25 @@ def _add_unlocated_sources(sources: list[EventSource], entries: list[EventEntry]
         return
     spans = {entry: span for entry in entries if (span := entry.span_ns)}
     by_records, traces = SpanIndex(list(spans), list(spans.values())), TraceIndex(result.traces)
-    by_id = {source.id: entry for entry in entries for source in entry.sources if is_telling(source.id)}
+    by_id = {source.id: entry for entry in entries for source in entry.sources if is_distinctive_id(source.id)}
     for source in sorted(sources, key=lambda source: source.rank):
-        if source.picks_ns is None:
+        if source.pick_span_ns is None:
             if source.path not in result.epicentres:
                 result.notes.append(Note("skipped", "an event with neither an origin nor picks", source.path.name))
             continue
-        first_ns, last_ns = source.picks_ns
+        first_ns, last_ns = source.pick_span_ns
         recorded = by_records.overlapping(first_ns, last_ns)
         before = [entry for entry in recorded if entry.time_ns <= first_ns]
         entry = by_id.get(source.id) or max(before, key=lambda entry: entry.time_ns, default=next(iter(recorded), None))
         if entry and not any(_are_two_events(source, other) for other in entry.sources):
             entry.sources.append(source)
         else:
-            entries.append(EventEntry([source], traces.around(first_ns), own_time_ns=first_ns))
+            entries.append(EventEntry([source], traces.around(first_ns), explicit_time_ns=first_ns))
 
 
 def _are_two_events(source: EventSource, other: EventSource) -> bool:
     """Tell whether two sources must be of different events: one file lists both, or their picks do not overlap."""
-    span, other_span = source.picks_ns, other.picks_ns
+    span, other_span = source.pick_span_ns, other.pick_span_ns
     are_apart = span is not None and other_span is not None and (span[1] < other_span[0] or other_span[1] < span[0])
     return source.path == other.path or (are_apart and source.id != other.id)
 

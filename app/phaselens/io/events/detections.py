@@ -6,24 +6,22 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from phaselens.core.events.event import Event, Provenance
-from phaselens.core.events.imported import Imported
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.origins import Origin, OriginQuality, spherical_distance_km
-from phaselens.core.events.picks import ID_PREFIX, Pick, digest
+from phaselens.core.events import Event, Imported, Magnitude, Origin, OriginQuality, Pick, Provenance
+from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.events.picks import ID_PREFIX, digest
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TraceSource, event_window_ns
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.quakeml.elements import BED, SCORE_SUFFIX, add_children, comment
 from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.result_elements import as_imported
 from phaselens.io.quakeml.writing import input_element
-from phaselens.io.read_result import EventSource, Onset
+from phaselens.io.read_result import EventSource, StationOnset
 
 DETECTION_PREFIX = f"{ID_PREFIX}/detection/"
 AUTHOR = "Phaselens detect"
-_CODA_NS = 240 * NS
+_CODA_NS = 240 * NS_PER_S
 """The least time for which a window goes on after the origin, also where the direct waves are over long before."""
 
 
@@ -53,23 +51,23 @@ class Detection:
         return DETECTION_PREFIX + digest(sorted(pick.id for pick in self.picks))
 
     @property
-    def onsets(self) -> list[Onset]:
+    def onsets(self) -> list[StationOnset]:
         """Return the station, the phase and the time of each pick."""
         return _onsets(self)
 
-    def is_known_as(self, origin: Origin | None, onsets: Sequence[Onset]) -> bool:
+    def is_same_event(self, origin: Origin | None, onsets: Sequence[StationOnset]) -> bool:
         """Tell whether another event is this one: by its origin, or else by its picks, as it may have no origin yet."""
-        is_at_that_time = origin is not None and abs(origin.time_ns - self.origin.time_ns) < 1.5 * NS
+        is_at_that_time = origin is not None and abs(origin.time_ns - self.origin.time_ns) < 1.5 * NS_PER_S
         if origin and is_at_that_time and spherical_distance_km(origin, self.origin) < 25:
             return True
         shared = sum(
-            any(code == theirs and abs(time_ns - other_ns) < NS // 2 for theirs, _, other_ns in onsets)
+            any(code == theirs and abs(time_ns - other_ns) < NS_PER_S // 2 for theirs, _, other_ns in onsets)
             for code, _, time_ns in self.onsets
         )
         return bool(onsets) and 2 * shared >= min(len(onsets), len(self.picks))
 
 
-def _onsets(detection: Detection) -> list[Onset]:
+def _onsets(detection: Detection) -> list[StationOnset]:
     return [(pick.channel.station, pick.phase, pick.time_ns) for pick in detection.picks]
 
 
@@ -105,12 +103,12 @@ def entry_of(detection: Detection, path: Path) -> EventEntry:
     return EventEntry([source])
 
 
-def give_traces(entries: list[EventEntry], traces: Sequence[TraceSource], stations: Stations) -> None:
+def assign_traces(entries: list[EventEntry], traces: Sequence[TraceSource], stations: Stations) -> None:
     """Give each entry its own window of the records, however long those are. `entries` are in order of time."""
     times_ns = [entry.time_ns for entry in entries]
     for trace in traces if entries else ():
-        first, stop = bisect.bisect(times_ns, trace.start_ns - 3600 * NS), bisect.bisect(times_ns, trace.end_ns)
+        first, stop = bisect.bisect(times_ns, trace.start_ns - 3600 * NS_PER_S), bisect.bisect(times_ns, trace.end_ns)
         for entry in entries[first:stop]:
-            coordinates = stations.coordinates(trace.facts.id, entry.time_ns)
+            coordinates = stations.coordinates(trace.metadata.id, entry.time_ns)
             if entry.origin and (span := event_window_ns(entry.origin, None, coordinates))[1] > trace.start_ns:
                 entry.traces.append((trace, (span[0], max(span[1], entry.time_ns + _CODA_NS))))

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from phaselens.core.events.origins import Origin, is_same_origin
-from phaselens.core.events.picks import Pick
-from phaselens.core.times import NS, date_and_time, time_key
-from phaselens.core.waveforms import LOCAL_RATE_HZ, Span, TraceWindow, span_of
-from phaselens.io.read_result import EventSource, Onset
+from phaselens.core.events import Origin, Pick
+from phaselens.core.events.origins import is_same_origin
+from phaselens.core.times import NS_PER_S, format_date_time, format_file_stamp
+from phaselens.core.waveforms import LOCAL_RATE_HZ, TimeSpan, TraceWindow, span_of
+from phaselens.io.read_result import EventSource, StationOnset
 
-_LONGEST_LOCAL_EVENT_NS = 1200 * NS
-_LONGEST_DISTANT_EVENT_NS = 9600 * NS
+_LONGEST_LOCAL_EVENT_NS = 1200 * NS_PER_S
+_LONGEST_DISTANT_EVENT_NS = 9600 * NS_PER_S
 
 
 @dataclass(slots=True, eq=False)
@@ -20,32 +20,32 @@ class EventEntry:
     Attributes:
         sources: The files' descriptions of the event, the fullest first.
         traces: Each of its traces with the part of it to read, or None for all of it.
-        loose_picks: Its picks that stand outside any event in their files, by file.
+        standalone_picks: Its picks that stand outside any event in their files, by file.
         given_origin: An origin from the user, which overrules the files.
-        own_time_ns: The time of an event that has no origin in any file, and is only a part of its records.
-        own_origin: The origin of an event that only its review describes.
-        own_magnitude: The magnitude of such an event.
-        own_region: The region of such an event.
+        explicit_time_ns: The time of an event that has no origin in any file, and is only a part of its records.
+        review_origin: The origin of an event that only its review describes.
+        review_magnitude: The magnitude of such an event.
+        review_region: The region of such an event.
         epicentre: Where the files say that it was, if they do not say when. Its time is 0.
     """
 
     sources: list[EventSource] = field(default_factory=list)
     traces: list[TraceWindow] = field(default_factory=list)
-    loose_picks: dict[Path, list[Pick]] = field(default_factory=dict)
+    standalone_picks: dict[Path, list[Pick]] = field(default_factory=dict)
     given_origin: Origin | None = None
-    own_time_ns: int | None = None
-    own_origin: Origin | None = None
-    own_magnitude: float | None = None
-    own_region: str = ""
+    explicit_time_ns: int | None = None
+    review_origin: Origin | None = None
+    review_magnitude: float | None = None
+    review_region: str = ""
     epicentre: Origin | None = None
 
     @property
     def picks(self) -> list[Pick]:
         """Return its picks that stand outside any event in their files."""
-        return [pick for picks in self.loose_picks.values() for pick in picks]
+        return [pick for picks in self.standalone_picks.values() for pick in picks]
 
     @property
-    def onsets(self) -> list[Onset]:
+    def onsets(self) -> list[StationOnset]:
         """Return the station, phase and time of all its picks, without reading the event in full."""
         loose = [(pick.channel.station, pick.phase, pick.time_ns) for pick in self.picks]
         return [*(onset for source in self.sources for onset in source.onsets()), *loose]
@@ -60,7 +60,7 @@ class EventEntry:
         return max(later, key=lambda source: len(source.other_origins), default=None)
 
     @property
-    def filed_origin(self) -> Origin | None:
+    def input_origin(self) -> Origin | None:
         """Return the origin that the input files give."""
         if relocation := self.relocation:
             return relocation.origin
@@ -69,17 +69,19 @@ class EventEntry:
     @property
     def origin(self) -> Origin | None:
         """Return the user's origin, or else that of the files, or else that of its review."""
-        return self.given_origin or self.filed_origin or self.own_origin
+        return self.given_origin or self.input_origin or self.review_origin
 
     @property
     def magnitude(self) -> float | None:
         """Return the magnitude of the first source that has one, or else that of its review."""
-        return next((source.magnitude for source in self.sources if source.magnitude is not None), self.own_magnitude)
+        return next(
+            (source.magnitude for source in self.sources if source.magnitude is not None), self.review_magnitude
+        )
 
     @property
     def region(self) -> str:
         """Return the name of its region, as one printable line of at most 80 characters."""
-        name = " ".join(next((source.name for source in self.sources if source.name), self.own_region).split())
+        name = " ".join(next((source.region for source in self.sources if source.region), self.review_region).split())
         return "".join(filter(str.isprintable, name))[:80]
 
     @property
@@ -90,24 +92,24 @@ class EventEntry:
     @property
     def is_continuous(self) -> bool:
         """Tell whether it is a stretch of records that is too long to be about one earthquake."""
-        if self.origin or self.sources or self.own_time_ns or not (span := self.span_ns):
+        if self.origin or self.sources or self.explicit_time_ns or not (span := self.span_ns):
             return False
         is_local = max(trace.rate_hz for trace, _ in self.traces) >= LOCAL_RATE_HZ
         return span[1] - span[0] > (_LONGEST_LOCAL_EVENT_NS if is_local else _LONGEST_DISTANT_EVENT_NS)
 
     @property
-    def span_ns(self) -> Span | None:
+    def span_ns(self) -> TimeSpan | None:
         """Return the first and the last time of its records, if it has any."""
         return span_of(self.traces)
 
     @property
     def time_ns(self) -> int:
         """Return its time by the files alone, so that its key does not depend on any option."""
-        if self.own_time_ns is not None:
-            return self.own_time_ns
-        if origin := self.filed_origin:
+        if self.explicit_time_ns is not None:
+            return self.explicit_time_ns
+        if origin := self.input_origin:
             return origin.time_ns
-        if span := self.span_ns or next((source.picks_ns for source in self.sources if source.picks_ns), None):
+        if span := self.span_ns or next((source.pick_span_ns for source in self.sources if source.pick_span_ns), None):
             return span[0]
         first = next(iter(self.picks), self.given_origin)
         return first.time_ns if first else 0
@@ -115,14 +117,14 @@ class EventEntry:
     @property
     def key(self) -> str:
         """Return its time as text that is fit for a file name."""
-        return time_key(self.time_ns)
+        return format_file_stamp(self.time_ns)
 
     @property
     def title(self) -> str:
         """Return its date, time, magnitude and region as one line."""
         return self.title_for(self.origin, self.region)
 
-    def title_for(self, origin: Origin | None, place: str) -> str:
+    def title_for(self, origin: Origin | None, region: str) -> str:
         """Return the title that it has with another origin and another name for its region."""
         magnitude = [] if self.magnitude is None else [f"M{self.magnitude:.1f}"]
-        return "  ".join([date_and_time(origin.time_ns if origin else self.time_ns), *magnitude, place]).strip()
+        return "  ".join([format_date_time(origin.time_ns if origin else self.time_ns), *magnitude, region]).strip()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.notes import Note
 from phaselens.io.read_result import EventSource, ReadResult, SeisanControl
 from phaselens.io.readers.events.datums import below_sea_level
@@ -66,7 +66,7 @@ def _with_control(source: EventSource, control: SeisanControl) -> EventSource:
     held_depth_km = control.trial_depth_km if control.free_coordinates == -2 else None
     source = replace(
         source,
-        document=partial(_read_with_control, source.document, control),
+        read=partial(_read_with_control, source.read, control),
         confidence=control.confidence,
         held_depth_km=held_depth_km if source.held_depth_km is None else source.held_depth_km,
     )

@@ -5,18 +5,18 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from phaselens.core.times import NS
-from phaselens.core.waveforms import Span, TraceSource, TraceWindow, traces_around
+from phaselens.core.times import NS_PER_S
+from phaselens.core.waveforms import TimeSpan, TraceSource, TraceWindow, traces_around
 
 _Item = TypeVar("_Item")
-_WIDEST_WINDOW_NS = 3600 * NS
+_WIDEST_WINDOW_NS = 3600 * NS_PER_S
 """The farthest from an event's time that `traces_around` looks."""
 
 
 class SpanIndex(Generic[_Item]):
     """Items that each have a span of time."""
 
-    def __init__(self, items: Sequence[_Item], spans: Sequence[Span]) -> None:
+    def __init__(self, items: Sequence[_Item], spans: Sequence[TimeSpan]) -> None:
         self._items = items
         # Floats also hold the times of damaged headers, which may overflow 64-bit integers.
         self._starts_ns, self._ends_ns = np.array(spans, float).reshape(-1, 2).T.copy()

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.origins import Origin, spherical_distance_km
-from phaselens.core.notes import counted, in_words, listed
-from phaselens.core.times import NS, date_and_time
+from phaselens.core.events import Event, Origin
+from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.notes import count_noun, join_names, join_with_and
+from phaselens.core.times import NS_PER_S, format_date_time
 from phaselens.io.exports import results
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import to_ascii, within_180
@@ -27,7 +27,7 @@ class _OriginIndex:
         for event in events:
             for origin in event.origins:
                 for step in (-1, 0, 1):
-                    self._by_second.setdefault(origin.time_ns // NS + step, []).append((event, origin))
+                    self._by_second.setdefault(origin.time_ns // NS_PER_S + step, []).append((event, origin))
 
     def copy_of(self, origin: Origin) -> tuple[Event, Origin] | None:
         """Return the nearest origin that is the same but for rounding, with its event."""
@@ -39,8 +39,8 @@ class _OriginIndex:
 
         near = (
             (event, other)
-            for event, other in self._by_second.get(origin.time_ns // NS, ())
-            if abs(other.time_ns - origin.time_ns) <= NS // 10 and spherical_distance_km(other, origin) < 0.2
+            for event, other in self._by_second.get(origin.time_ns // NS_PER_S, ())
+            if abs(other.time_ns - origin.time_ns) <= NS_PER_S // 10 and spherical_distance_km(other, origin) < 0.2
         )
         return min(near, key=difference, default=None)
 
@@ -79,10 +79,12 @@ def lost_results(events: Sequence[ExportEvent], read_back: Sequence[Event]) -> l
             details.update(_lost_details(exported.as_quakeml, exported.origin, *copy))
         if without_accents:
             details["special letters in the comments"] += 1
-    phrases = [in_words([counted(count, noun) for noun, count in lost.items() if count])] if lost.total() else []
+    phrases = (
+        [join_with_and([count_noun(count, noun) for noun, count in lost.items() if count])] if lost.total() else []
+    )
     for count in dict.fromkeys(details.values()):
         names = [name for name in details if details[name] == count]
-        phrases.append(f"the {in_words(names)} of {counted(count, 'event')}")
+        phrases.append(f"the {join_with_and(names)} of {count_noun(count, 'event')}")
     return phrases
 
 
@@ -157,7 +159,7 @@ def _lost_details(event: Event, origin: Origin, event_copy: Event, origin_copy: 
     if _has_residuals(origin) and not _has_residuals(origin_copy):
         names.append("residuals")
     magnitude, magnitude_copy = event.magnitude, event_copy.magnitude
-    if magnitude and magnitude_copy and magnitude.kind.lower() not in ("", magnitude_copy.kind.lower()):
+    if magnitude and magnitude_copy and magnitude.type.lower() not in ("", magnitude_copy.type.lower()):
         names.append("magnitude's type")
     if event.type not in ("", "earthquake", "not reported", event_copy.type):
         names.append("type")
@@ -175,13 +177,13 @@ def lost_flags(title: str, events: Sequence[ExportEvent]) -> list[str]:
         for prefix, text in results.flags_of(exported):
             noun = "origin" if prefix == results.ORIGIN_NOTE else "mechanism"
             shortened = textwrap.shorten(text, _LONGEST_FLAG, placeholder="…")
-            times_by_flag.setdefault((noun, shortened), []).append(date_and_time(exported.listed_time_ns))
+            times_by_flag.setdefault((noun, shortened), []).append(format_date_time(exported.listed_time_ns))
     sentences = [
-        f"{title} cannot hold this flag on the {noun} of {listed(times, 3)}: {text}"
+        f"{title} cannot hold this flag on the {noun} of {join_names(times, 3)}: {text}"
         for (noun, text), times in times_by_flag.items()
     ]
     if (rest := len(sentences) - _MOST_FLAGS) > 0:
-        sentences[_MOST_FLAGS:] = [f"{title} cannot hold {counted(rest, 'more flag')}, which QuakeML would."]
+        sentences[_MOST_FLAGS:] = [f"{title} cannot hold {count_noun(rest, 'more flag')}, which QuakeML would."]
     return sentences
 
 
@@ -201,4 +203,4 @@ def origin_rounding(title: str, origins: Sequence[Origin], read_back: Sequence[E
         return []
     most_ms, most_m = (max(values) for values in zip(*shifts, strict=True))
     sizes = [f"{most_ms:.0f} ms" if most_ms > 0.5 else "", f"{most_m:.0f} m" if most_m > 1 else ""]
-    return [f"{title} rounds {counted(len(shifts), 'origin')}, by up to {' and '.join(filter(None, sizes))}."]
+    return [f"{title} rounds {count_noun(len(shifts), 'origin')}, by up to {' and '.join(filter(None, sizes))}."]

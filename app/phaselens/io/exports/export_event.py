@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.event import NOT_EXISTING, Event
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Event, Origin, Pick
+from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.events.out_of_date import OutOfDate
-from phaselens.core.events.picks import ID_PREFIX, Pick, digest, one_for_each_arrival
+from phaselens.core.events.picks import ID_PREFIX, digest, split_duplicate_picks
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Coordinates, Stations
-from phaselens.core.times import date_and_time, time_key
+from phaselens.core.times import format_date_time, format_file_stamp
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.quakeml.writing import event_element
-from phaselens.io.readers.hypodd import EVENT_ID_PREFIX
+from phaselens.io.readers.events.hypodd import EVENT_ID_PREFIX
 from phaselens_engine.caching import cached_property
 
 
@@ -82,13 +82,13 @@ class ExportEvent:
     @property
     def key(self) -> str:
         """Return the listed time as a text without spaces, which names the event in a file."""
-        return time_key(self.listed_time_ns)
+        return format_file_stamp(self.listed_time_ns)
 
     @property
     def title(self) -> str:
         """Return the time, magnitude and region under which the input lists the event, for messages."""
         origin, magnitude = self.event.imported_origin, self.event.folder.magnitude
-        time = date_and_time(origin.time_ns if origin else self.listed_time_ns)
+        time = format_date_time(origin.time_ns if origin else self.listed_time_ns)
         return "  ".join(filter(None, (time, "" if magnitude is None else f"M{magnitude:.1f}", self.event.region)))
 
     @property
@@ -137,7 +137,7 @@ class ExportEvent:
 
     @cached_property
     def _distinct_and_repeated(self) -> tuple[list[Pick], list[Pick]]:
-        return one_for_each_arrival(p for p in self.picks if p.enabled and p.phase and not p.is_amplitude)
+        return split_duplicate_picks(p for p in self.picks if p.enabled and p.phase and not p.is_amplitude)
 
     @property
     def first_arrivals(self) -> dict[tuple[str, str], Pick]:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from phaselens.core.errors import InputError
 from phaselens.core.events.event import NOT_EXISTING
-from phaselens.core.notes import counted, listed
-from phaselens.core.times import date_and_time
+from phaselens.core.notes import count_noun, join_names
+from phaselens.core.times import format_date_time
 from phaselens.io.atomic import write_output
 from phaselens.io.exports import ims, locators, pick_lists, quakeml, sac_copies, station_files
 from phaselens.io.exports.event_losses import lost_flags, origin_rounding
@@ -18,8 +18,8 @@ from phaselens.io.exports.nordic import files as nordic
 from phaselens.io.exports.nordic.events import below_datum, datum_km_of
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.exports.station_codes import StationCodeRules, with_distinct_codes
-from phaselens.io.guard import silenced
-from phaselens.io.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
+from phaselens.io.reader_errors import ignoring_warnings
+from phaselens.io.readers.events.nordic.layout import NORDIC1, NORDIC2, Dialect
 
 STATIONS_SUFFIX = ".sta"
 
@@ -155,7 +155,7 @@ def export(
     if form.code_rules and not (is_from_seisan or has_networks):
         events = with_distinct_codes(events, form.code_rules, remarks, by_position=bool(station_line))
 
-    with silenced():  # ObsPy's writer of SAC warns of what reading back will show anyway
+    with ignoring_warnings():  # ObsPy's writer of SAC warns of what reading back will show anyway
         contents = (write_folder or form.write)(events, remarks)
     files = {path: contents} if isinstance(contents, bytes) else {path / part: data for part, data in contents.items()}
     is_whole = name == "quakeml" and _is_whole_quakeml(events, files[path])
@@ -176,8 +176,8 @@ def export(
 
 
 def _about_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_left_out: bool) -> str:
-    times = listed(date_and_time(exported.listed_time_ns) for exported in rejected)
-    events = f"{counted(len(rejected), 'rejected event')} ({times})"
+    times = join_names(format_date_time(exported.listed_time_ns) for exported in rejected)
+    events = f"{count_noun(len(rejected), 'rejected event')} ({times})"
     if form is EXPORTS["quakeml"]:
         return f"The type '{NOT_EXISTING}' marks {events}."
     if is_left_out:

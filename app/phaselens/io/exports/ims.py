@@ -3,10 +3,8 @@
 import itertools
 from collections.abc import Sequence
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.origins import Origin
-from phaselens.core.times import NS, as_datetime
+from phaselens.core.events import Event, Magnitude, Origin
+from phaselens.core.times import NS_PER_S, ns_to_datetime
 from phaselens.io.exports import results
 from phaselens.io.exports.export_event import ExportEvent, event_numbers
 from phaselens.io.exports.fixed_columns import (
@@ -21,7 +19,7 @@ from phaselens.io.exports.fixed_columns import (
 from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.exports.uncertainties import NINETY_PER_CENT, LocationErrors, errors_at
-from phaselens.io.readers.ims import EVENT_TYPES
+from phaselens.io.readers.events.ims import EVENT_TYPES
 from phaselens_engine.earth import KM_PER_DEG
 
 _ORIGIN_HEADING = (
@@ -35,7 +33,7 @@ _PHASE_HEADING = (
 )
 _MAGNITUDE_TYPES = {"AML": "ML", "Amb": "mb", "AMs_20": "Ms_20"}
 """On an onset's line, only the type of magnitude says what an amplitude is for."""
-_HALF_A_DAY_NS = 43_000 * NS
+_HALF_A_DAY_NS = 43_000 * NS_PER_S
 
 
 def ims_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
@@ -73,7 +71,7 @@ def _phases_to_write(exported: ExportEvent, remarks: Remarks) -> list[PhaseLine]
 def _magnitude_line(magnitude: Magnitude, number: int) -> str:
     value = f"{float_field(magnitude.value, 4, 1)} {float_field(magnitude.uncertainty, 3, 1)}"
     count, agency = int_field(magnitude.stated_station_count, 4), to_ascii(results.particulars_of(magnitude).agency)
-    return f"{to_ascii(magnitude.kind):5.5} {value} {count} {agency:9.9} {number:8d}"
+    return f"{to_ascii(magnitude.type):5.5} {value} {count} {agency:9.9} {number:8d}"
 
 
 def _ellipse_fields(errors: LocationErrors) -> str:
@@ -91,7 +89,7 @@ def _depth_fields(origin: Origin, errors: LocationErrors) -> str:
 
 def _origin_line(exported: ExportEvent, phases: list[PhaseLine], number: int) -> str:
     origin = exported.origin
-    moment = as_datetime(round((origin or exported.picks[0]).time_ns, -7))
+    moment = ns_to_datetime(round((origin or exported.picks[0]).time_ns, -7))
     line = f"{moment:%Y/%m/%d %H:%M:%S}.{moment.microsecond // 10_000:02d}"
     if origin:
         errors, quality = errors_at(NINETY_PER_CENT, origin), results.quality_of(origin)
@@ -127,7 +125,7 @@ def _event_type_code(event: Event) -> str:
 
 
 def _phase_line(phase: PhaseLine) -> str:
-    pick, moment = phase.pick, as_datetime(round(phase.pick.time_ns, -6))
+    pick, moment = phase.pick, ns_to_datetime(round(phase.pick.time_ns, -6))
     distance_deg = None if phase.distance_km is None else phase.distance_km / KM_PER_DEG
     is_defining = pick.is_usable and (phase.used_weight or 0) > 0
     line = (
@@ -145,5 +143,5 @@ def _phase_line(phase: PhaseLine) -> str:
     motion = {"positive": "c", "negative": "d"}.get(pick.polarity or "", "_")
     line = put(line, (100, 102), f"{'a' if pick.automatic else 'm'}{motion}{(pick.onset or '_')[0]}")
     if magnitude := phase.station_magnitude:
-        line = put(line, (104, 113), f"{to_ascii(magnitude.kind):5.5} {float_field(magnitude.value, 4, 1)}")
+        line = put(line, (104, 113), f"{to_ascii(magnitude.type):5.5} {float_field(magnitude.value, 4, 1)}")
     return line

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.origins import says_depth_is_held
-from phaselens.core.events.picks import Pick
-from phaselens.core.notes import counted
-from phaselens.core.phases import standard_name
-from phaselens.core.times import NS, as_datetime
+from phaselens.core.events import Pick
+from phaselens.core.events.origins import is_held_depth_remark
+from phaselens.core.notes import count_noun
+from phaselens.core.phases import standard_phase_name
+from phaselens.core.times import NS_PER_S, ns_to_datetime
 from phaselens.io.exports import results
 from phaselens.io.exports.export_event import ExportEvent, event_numbers
 from phaselens.io.exports.fixed_columns import (
@@ -22,15 +22,15 @@ from phaselens.io.exports.fixed_columns import (
 from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks, without_blank
 from phaselens.io.exports.uncertainties import STANDARD_ERRORS, errors_at, standard_error, stated_errors
-from phaselens.io.readers import codes
-from phaselens.io.readers.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
-from phaselens.io.readers.hypodd import ALWAYS_KEPT
+from phaselens.io.readers import pick_codes
+from phaselens.io.readers.events.hypo71 import ARCHIVE_WAVES, CARD_WAVES, WaveColumns
+from phaselens.io.readers.events.hypodd import ALWAYS_KEPT
 
 _DEFAULT_UNCERTAINTY_S = 0.1
 _DEFAULT_DEPTH_KM = 10.0
 CARD_WIDTH = 80
 """HYPO71 tabs back and forth over a whole card, and on a shorter line gfortran runs on into the next."""
-_MINUTE_NS, _HOUR_NS = 60 * NS, 3600 * NS
+_MINUTE_NS, _HOUR_NS = 60 * NS_PER_S, 3600 * NS_PER_S
 
 
 def nonlinloc_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
@@ -39,23 +39,23 @@ def nonlinloc_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
     for exported in events:
         levels = {one.pick_id: one.time_confidence for one in exported.as_quakeml.provenance.pick_details}
         for pick in remarks.picks_that_fit(exported.distinct_picks):
-            if sides_s := [side_s for side_s in (pick.earlier_s, pick.later_s) if side_s]:
+            if sides_s := [side_s for side_s in (pick.lower_uncertainty_s, pick.upper_uncertainty_s) if side_s]:
                 mean_s = sum(sides_s) / len(sides_s)
                 error_s = standard_error(mean_s, levels.get(pick.id)) or mean_s
             else:
                 error_s, without_uncertainty = _DEFAULT_UNCERTAINTY_S, without_uncertainty + 1
-            moment, onset = as_datetime(round(pick.time_ns, -5)), (pick.onset or "?")[0].replace("q", "?")
+            moment, onset = ns_to_datetime(round(pick.time_ns, -5)), (pick.onset or "?")[0].replace("q", "?")
             motion = {"positive": "u", "negative": "d"}.get(pick.polarity or "", "?")
             lines.append(
                 f"{pick.channel.station:6} ?    {without_blank(pick.channel).channel or '?':4} {onset} "
-                f"{standard_name(pick.phase):6} {motion} "
+                f"{standard_phase_name(pick.phase):6} {motion} "
                 f"{moment:%Y%m%d %H%M} {moment.second + moment.microsecond / 1e6:7.4f} GAU {error_s:9.2e} "
                 f"-1.00e+00 -1.00e+00 -1.00e+00 {pick.weight:9.2e}"
             )
         if lines and lines[-1]:
             lines.append("")
     if without_uncertainty:
-        picks = counted(without_uncertainty, "pick")
+        picks = count_noun(without_uncertainty, "pick")
         remarks.sentences.append(
             f"NonLinLoc needs an uncertainty, so {picks} with none got {_DEFAULT_UNCERTAINTY_S} s."
         )
@@ -82,7 +82,7 @@ def hypodd_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
         stated, standard = stated_errors(origin), errors_at(STANDARD_ERRORS, origin)
         horizontal_km = standard.horizontal_km or stated.horizontal_km
         errors = (horizontal_km, standard.depth_km or stated.depth_km, results.quality_of(origin).rms_s)
-        moment = as_datetime(origin_ns := round(origin.time_ns, -5))
+        moment = ns_to_datetime(origin_ns := round(origin.time_ns, -5))
         without_depth += origin.depth_km is None
         depth_km = _DEFAULT_DEPTH_KM if origin.depth_km is None else origin.depth_km
         lines.append(
@@ -93,10 +93,10 @@ def hypodd_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
         # Fortran's free format ends a line at a slash or a semicolon, and repeats a value at a star.
         for (_, wave), pick in _first_arrivals(exported, remarks, width=7, barred="/;*'").items():
             weight = -pick.weight if pick.comment == ALWAYS_KEPT else pick.weight
-            lines.append(f"{pick.channel.station:7} {(pick.time_ns - origin_ns) / NS:9.4f} {weight:.3f} {wave}")
+            lines.append(f"{pick.channel.station:7} {(pick.time_ns - origin_ns) / NS_PER_S:9.4f} {weight:.3f} {wave}")
     if without_depth:
         remarks.sentences.append(
-            f"hypoDD needs a depth, so {counted(without_depth, 'origin')} with none got {_DEFAULT_DEPTH_KM:g} km."
+            f"hypoDD needs a depth, so {count_noun(without_depth, 'origin')} with none got {_DEFAULT_DEPTH_KM:g} km."
         )
     return lines_to_bytes(lines)
 
@@ -132,14 +132,14 @@ def _phase_card(picks: dict[str, Pick], hour_ns: int) -> str:
     minute_ns = min(round(pick.time_ns, -7) for pick in picks.values()) // _MINUTE_NS * _MINUTE_NS
     if (minute := (minute_ns - hour_ns) // _MINUTE_NS) > 99:
         return ""
-    card = f"{next(iter(picks.values())).channel.station:4} P 4 {as_datetime(hour_ns):%y%m%d%H}{minute:02d} 0.00"
+    card = f"{next(iter(picks.values())).channel.station:4} P 4 {ns_to_datetime(hour_ns):%y%m%d%H}{minute:02d} 0.00"
     is_relative = len(picks) == 2 and all(pick.relative and not pick.weight for pick in picks.values())
     for wave, pick in picks.items():
-        after_s = (round(pick.time_ns, -7) - minute_ns) / NS
+        after_s = (round(pick.time_ns, -7) - minute_ns) / NS_PER_S
         # From 100 s on, the hundredths fit only with the point that the format implies.
         seconds = int_field(after_s, 5, 100) if 100 <= after_s < 1000 else float_field(after_s, 5, 2)
         # HYPO71 needs the S of a card with a 9 to have weight.
-        weight_code = codes.code_of(pick.relative_weight if is_relative else pick.weight)
+        weight_code = pick_codes.weight_code_for(pick.relative_weight if is_relative else pick.weight)
         card = _with_wave(
             card, wave, CARD_WAVES[wave], pick, seconds, 9 if is_relative and wave == "P" else weight_code
         )
@@ -151,7 +151,7 @@ def _depth_to_hold_km(exported: ExportEvent) -> float | None:
     origin, on_card_km = exported.event.origin, exported.event.provenance.held_depth_km
     if on_card_km is not None and (origin is None or origin.imported):
         return on_card_km
-    is_unresolved = any(says_depth_is_held(text) for _, text in results.flags_of(exported))
+    is_unresolved = any(is_held_depth_remark(text) for _, text in results.flags_of(exported))
     is_fixed = exported.origin is not None and results.has_fixed_depth(exported.origin)
     return origin.depth_km if origin and is_fixed and not is_unresolved else None
 
@@ -192,7 +192,7 @@ def _model_top_km(exported: ExportEvent) -> float:
 
 def _summary_line(exported: ExportEvent) -> str:
     origin = exported.origin
-    moment = as_datetime(round((origin or exported.picks[0]).time_ns, -7))
+    moment = ns_to_datetime(round((origin or exported.picks[0]).time_ns, -7))
     line = f"{moment:%Y%m%d%H%M}{moment.second * 100 + moment.microsecond // 10_000:4d}"
     if origin:
         errors, quality = errors_at(STANDARD_ERRORS, origin), results.quality_of(origin)
@@ -210,7 +210,7 @@ def _summary_line(exported: ExportEvent) -> str:
         errors_km = [km and min(km, 99.0) for km in (errors.horizontal_km, errors.depth_km)]
         line = put(line, (86, 93), "".join(int_field(km, 4, 100) for km in errors_km))
     if magnitude := exported.as_quakeml.magnitude:
-        letter = to_ascii(magnitude.kind)[1:2].upper().replace("C", "D")  # both are from the duration of the coda
+        letter = to_ascii(magnitude.type)[1:2].upper().replace("C", "D")  # both are from the duration of the coda
         line = put(line, (147, 150), f"{letter:1}{int_field(magnitude.value, 3, 100)}")
     return line
 
@@ -227,10 +227,10 @@ def archive_codes(channel: ChannelId) -> tuple[str, str, str, str]:
 def _archive_line(phase: PhaseLine, wave: str) -> str:
     pick, at = phase.pick, ARCHIVE_WAVES[wave]
     network, _, location, channel = archive_codes(pick.channel)
-    moment = as_datetime(round(pick.time_ns, -7))
+    moment = ns_to_datetime(round(pick.time_ns, -7))
     line = f"{pick.channel.station:5}{network:2}  {channel:3}    4{moment:%Y%m%d%H%M}    0"
     seconds = f"{moment.second * 100 + moment.microsecond // 10_000:5d}"
-    line = _with_wave(line, wave, at, pick, seconds, codes.code_of(pick.weight))
+    line = _with_wave(line, wave, at, pick, seconds, pick_codes.weight_code_for(pick.weight))
     line = put(line, (at.residual, at.residual + 3), int_field(phase.residual_s, 4, 100))
     line = put(line, (at.used_weight, at.used_weight + 2), int_field(phase.used_weight, 3, 100))
     line = put(line, (75, 81), int_field(phase.distance_km, 4, 10) + int_field(phase.takeoff_deg, 3))

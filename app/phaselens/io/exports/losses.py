@@ -5,15 +5,15 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.picks import Pick, pick_name
-from phaselens.core.notes import counted, in_words, listed
-from phaselens.core.phases import family
-from phaselens.core.times import NS, to_microsecond
+from phaselens.core.events import Event, Pick
+from phaselens.core.events.picks import pick_name
+from phaselens.core.notes import count_noun, join_names, join_with_and
+from phaselens.core.phases import phase_family
+from phaselens.core.times import NS_PER_S, round_to_microsecond
 from phaselens.io.exports.event_losses import lost_results
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import without_blank
-from phaselens.io.guard import reported
+from phaselens.io.reader_errors import problems_as_notes
 from phaselens.io.readers.formats import scan_file
 
 _SAME_PICK_NS = 60_000_000
@@ -25,7 +25,11 @@ _PICK_FIELDS: dict[str, Callable[[Pick], object]] = {
     "channel": lambda pick: without_blank(pick.channel).channel,
     "polarity": lambda pick: pick.polarity,
     "onset": lambda pick: pick.onset,
-    "uncertainty": lambda pick: (pick.earlier_s, pick.later_s) if pick.earlier_s or pick.later_s else None,
+    "uncertainty": lambda pick: (
+        (pick.lower_uncertainty_s, pick.upper_uncertainty_s)
+        if pick.lower_uncertainty_s or pick.upper_uncertainty_s
+        else None
+    ),
     "weight": lambda pick: f"{pick.weight:.3f}",
     "mark of a wrong clock": lambda pick: pick.relative,
     "automatic mode": lambda pick: pick.automatic,
@@ -34,7 +38,7 @@ _PICK_FIELDS: dict[str, Callable[[Pick], object]] = {
     "filter": lambda pick: pick.filter,
     "signal-to-noise ratio": lambda pick: pick.snr,
     "author": lambda pick: pick.author,
-    "creation time": lambda pick: pick.created_ns and to_microsecond(pick.created_ns),
+    "creation time": lambda pick: pick.created_ns and round_to_microsecond(pick.created_ns),
 }
 """The fields that are compared. One is lost if the pick has a value, and the file another or none."""
 
@@ -53,9 +57,9 @@ def read_back(files: Iterable[bytes], codes: Collection[str]) -> ReadBack:
     with tempfile.TemporaryDirectory() as folder:
         for data in files:
             (path := Path(folder) / "export").write_bytes(data)
-            with reported("", []):
+            with problems_as_notes("", []):
                 scanned = scan_file(path)
-                back.events += [source.document() for source in scanned.events]
+                back.events += [source.read() for source in scanned.events]
                 # Each of a station's SAC files repeats its picks.
                 back.picks += [pick for pick in scanned.picks if pick.id not in known_ids]
                 known_ids |= {pick.id for pick in scanned.picks}
@@ -97,7 +101,7 @@ def _traits(event: Event) -> Iterator[object]:
     texts = (*event.comments, event.review.notes if event.review else "", *(pick.comment for pick in event.picks))
     yield from (text for text in texts if not text.isprintable() or text != text.strip())
     yield from (("origin", origin.imported is None, origin.depth_type) for origin in event.origins)
-    yield from (("magnitude", magnitude.imported is None, magnitude.kind) for magnitude in event.magnitudes)
+    yield from (("magnitude", magnitude.imported is None, magnitude.type) for magnitude in event.magnitudes)
     yield from (("amplitude", amplitude.kind, amplitude.type, amplitude.unit) for amplitude in event.amplitudes)
     yield from (("mechanism", mechanism.imported is None, len(mechanism.values)) for mechanism in event.mechanisms)
 
@@ -118,7 +122,9 @@ def describe_losses(title: str, events: Sequence[ExportEvent], back: ReadBack, r
     for pick in (pick for pick in picks if pick.id not in copies):
         reason = _why_missing(pick, repeated_ids, reasons)
         missing.setdefault(reason and f": {reason}", []).append(pick)
-    lost = [f"{counted(len(group), 'pick')} ({listed(map(pick_name, group))}){why}" for why, group in missing.items()]
+    lost = [
+        f"{count_noun(len(group), 'pick')} ({join_names(map(pick_name, group))}){why}" for why, group in missing.items()
+    ]
     pairs = [(pick, copies[pick.id]) for pick in picks if pick.id in copies]
     lost += [*_lost_pick_fields(pairs), *lost_results(events, back.events)]
     sentences = [f"{title} cannot hold {text}." for text in lost]
@@ -142,14 +148,14 @@ def _match_picks(picks: list[Pick], copies: list[Pick]) -> dict[str, Pick]:
     """Return each pick's copy in the file, by id. The best matches come first, lest a pick take its neighbour's."""
     by_second: dict[tuple[str, int], list[int]] = {}
     for at, copy in enumerate(copies):
-        by_second.setdefault((copy.channel.station[:8], copy.time_ns // NS), []).append(at)
+        by_second.setdefault((copy.channel.station[:8], copy.time_ns // NS_PER_S), []).append(at)
     candidates = []
     for pick in picks:
-        code, second = pick.channel.station[:8], pick.time_ns // NS
+        code, second = pick.channel.station[:8], pick.time_ns // NS_PER_S
         for at in (at for step in (-1, 0, 1) for at in by_second.get((code, second + step), ())):
             copy = copies[at]
             apart_ns = abs(pick.time_ns - copy.time_ns)
-            if apart_ns < _SAME_PICK_NS and family(pick.phase) == family(copy.phase):
+            if apart_ns < _SAME_PICK_NS and phase_family(pick.phase) == phase_family(copy.phase):
                 cost = (not pick.enabled and copy.enabled, apart_ns, len(_lost_fields(pick, copy)))
                 candidates.append((cost, pick.id, at))
     matched, taken = {}, set()
@@ -165,7 +171,7 @@ def _lost_fields(pick: Pick, copy: Pick) -> list[str]:
 
 
 def _count_with_stations(picks: Sequence[Pick]) -> str:
-    return f"{counted(len(picks), 'pick')} ({listed(pick.channel.station for pick in picks)})"
+    return f"{count_noun(len(picks), 'pick')} ({join_names(pick.channel.station for pick in picks)})"
 
 
 def _lost_pick_fields(pairs: list[tuple[Pick, Pick]]) -> list[str]:
@@ -177,4 +183,6 @@ def _lost_pick_fields(pairs: list[tuple[Pick, Pick]]) -> list[str]:
     by_picks: dict[tuple[Pick, ...], list[str]] = {}
     for name, picks in by_field.items():
         by_picks.setdefault(tuple(picks), []).append(name)
-    return [f"the {in_words(names)} of {_count_with_stations(picks)}" for picks, names in by_picks.items() if picks]
+    return [
+        f"the {join_with_and(names)} of {_count_with_stations(picks)}" for picks, names in by_picks.items() if picks
+    ]

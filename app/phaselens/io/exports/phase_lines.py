@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from phaselens.core.events import Amplitude, Arrival, Pick, StationMagnitude
 from phaselens.core.events.imported import PickDetails
-from phaselens.core.events.magnitudes import Amplitude, StationMagnitude
-from phaselens.core.events.origins import Arrival
-from phaselens.core.events.picks import Pick, is_amplitude_name, is_same_station
+from phaselens.core.events.picks import is_amplitude_name, is_same_station
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.results import stated_value_of, station_magnitudes_of
-from phaselens_engine.earth import KM_PER_DEG, separation
+from phaselens_engine.earth import KM_PER_DEG, distance_azimuth_between
 
 GROUND_UNITS = ("m", "m/s")
 SharesLine = Callable[[Pick, str], bool]
@@ -122,7 +121,7 @@ def _line_of(
 ) -> PhaseLine:
     line, origin, station = PhaseLine(pick), exported.origin, exported.coordinates.get(pick.channel)
     if origin and station:
-        path = separation((origin.latitude, origin.longitude), (station.latitude, station.longitude))
+        path = distance_azimuth_between((origin.latitude, origin.longitude), (station.latitude, station.longitude))
         line.distance_km, line.azimuth_deg = path.distance_km, path.azimuth_deg
     elif arrival:
         line.distance_km = arrival.distance_deg and arrival.distance_deg * KM_PER_DEG

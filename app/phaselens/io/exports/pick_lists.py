@@ -5,13 +5,13 @@ import io
 import shlex
 from collections.abc import Sequence
 
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import lines_to_bytes
 from phaselens.io.exports.remarks import Remarks, without_blank
 from phaselens.io.exports.results import flags_of
-from phaselens.io.readers.snuffler import HEADER
-from phaselens.io.readers.tables.sheet import as_text
+from phaselens.io.readers.events.snuffler import HEADER
+from phaselens.io.readers.tables.text_table import escape_formula
 
 _CSV_HEADINGS = (
     "event,network,station,location,channel,phase,time,mode,status,polarity,onset,lower_uncertainty_s,"
@@ -29,10 +29,17 @@ def csv_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
         for pick in exported.picks:
             codes = pick.channel.network, pick.channel.station, pick.channel.location, pick.channel.channel
             evaluation = "automatic" if pick.automatic else "manual", pick.status
-            quality = pick.polarity, pick.onset, pick.earlier_s, pick.later_s, pick.weight, pick.snr
-            making = pick.filter, pick.comment, pick.author, pick.created_ns and iso(pick.created_ns)
-            cells = (key, *codes, pick.phase, iso(pick.time_ns), *evaluation, *quality, *making, pick.id)
-            writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
+            quality = (
+                pick.polarity,
+                pick.onset,
+                pick.lower_uncertainty_s,
+                pick.upper_uncertainty_s,
+                pick.weight,
+                pick.snr,
+            )
+            making = pick.filter, pick.comment, pick.author, pick.created_ns and format_iso(pick.created_ns)
+            cells = (key, *codes, pick.phase, format_iso(pick.time_ns), *evaluation, *quality, *making, pick.id)
+            writer.writerow(escape_formula(cell) if isinstance(cell, str) else cell for cell in cells)
     return text.getvalue().encode()
 
 
@@ -59,4 +66,4 @@ def snuffler_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
 
 
 def _marker_time(time_ns: int) -> str:
-    return iso(time_ns)[:-1].replace("T", " ")
+    return format_iso(time_ns)[:-1].replace("T", " ")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 
 
 def without_blank(channel: ChannelId) -> ChannelId:

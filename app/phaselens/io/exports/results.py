@@ -5,11 +5,17 @@ The events here have only imported results, as `ExportEvent.as_quakeml` and a fi
 
 from dataclasses import replace
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.imported import Imported
-from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import SCATTER_ALONE, Origin, OriginQuality
+from phaselens.core.events import (
+    Amplitude,
+    Event,
+    Imported,
+    Magnitude,
+    Mechanism,
+    Origin,
+    OriginQuality,
+    StationMagnitude,
+)
+from phaselens.core.events.origins import FORMAL_ERRORS_REMARK
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io.exports.export_event import ExportEvent
 
@@ -55,11 +61,11 @@ def _superseded_mechanisms(event: Event) -> list[Mechanism]:
 def _superseded_magnitudes(event: Event) -> list[Magnitude]:
     """Return the magnitudes that we measured for earlier origins, or with a tensor that has been fitted again."""
     measured = [m for m in event.magnitudes if _CALIBRATION_METHOD in particulars_of(m).method_id]
-    current = {m.kind: m for m in measured if m.origin_id == event.provenance.origin_id}
-    current |= {m.kind: m for m in measured if m is event.magnitude}
+    current = {m.type: m for m in measured if m.origin_id == event.provenance.origin_id}
+    current |= {m.type: m for m in measured if m is event.magnitude}
     refitted_ids = {mechanism.magnitude_id for mechanism in _superseded_mechanisms(event)}
     return [
-        *(m for m in measured if current.get(m.kind) is not m),
+        *(m for m in measured if current.get(m.type) is not m),
         *(m for m in event.magnitudes if m.id in refitted_ids),
     ]
 
@@ -120,7 +126,9 @@ def flags_of(exported: ExportEvent) -> list[tuple[str, str]]:
 
 
 def _comments_on(result: Origin | Mechanism) -> list[str]:
-    return [text for text in map(_on_one_line, particulars_of(result).comments) if text not in ("", SCATTER_ALONE)]
+    return [
+        text for text in map(_on_one_line, particulars_of(result).comments) if text not in ("", FORMAL_ERRORS_REMARK)
+    ]
 
 
 def _flags_in_comments(event: Event, prefix: str) -> list[str]:

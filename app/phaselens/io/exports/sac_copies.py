@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.channels import Channel, Segment
-from phaselens.core.events.picks import Pick, is_same_station
+from phaselens.core.events import Pick
+from phaselens.core.events.picks import is_same_station
 from phaselens.core.stations import Coordinates
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.loading import read_records
-from phaselens.io.readers.sac_markers import SLOTS
-from phaselens.io.readers.streams import plugin
+from phaselens.io.readers.waveforms.sac_markers import MARKER_FIELDS
+from phaselens.io.readers.waveforms.streams import obspy_plugin
 
 _MAGNITUDE_TYPES = {"mb": "imb", "ms": "ims", "ml": "iml", "mw": "imw", "md": "imd", "mc": "imd"}
 
@@ -27,14 +28,18 @@ def sac_files(events: Sequence[ExportEvent], remarks: Remarks) -> dict[Path, byt
             Path(exported.key if len(events) > 1 else ""),
             exported.waveforms.for_event(exported.event).windows,
         )
-        originals = {trace.facts.id: trace.path for trace, span in windows if span is None}
+        originals = {trace.metadata.id: trace.path for trace, span in windows if span is None}
         remarks.explain_if_missing(exported.distinct_picks, "no record at that station")
         for station in read_records(exported.waveforms, exported.stations, exported.event).stations:
             picks = [
                 p for p in exported.distinct_picks if is_same_station(p.channel, station.sensors[0].channels[0].id)
             ]
             remarks.explain_if_missing(picks, "outside the record, or no field has room")
-            channels = {c.id: (c, sensor.place or station.place) for sensor in station.sensors for c in sensor.channels}
+            channels = {
+                c.id: (c, sensor.coordinates or station.coordinates)
+                for sensor in station.sensors
+                for c in sensor.channels
+            }
             for channel, position in channels.values():
                 name = re.sub(r"[^\w.-]|^\.", "_", str(channel.id))
                 for number, segment in enumerate(channel.segments, start=1):
@@ -60,7 +65,7 @@ def _original_trace(path: Path | None, segment: Segment) -> Any:
     from obspy.io.sac import SACTrace
     from obspy.io.sac.util import SacHeaderTimeError
 
-    if not (path and path.is_file() and plugin("waveform", "SAC", "isFormat")(str(path))):
+    if not (path and path.is_file() and obspy_plugin("waveform", "SAC", "isFormat")(str(path))):
         return None
     sac = SACTrace.read(str(path))
     sac.nvhdr = 6  # version 7 promises a footer, which ObsPy does not write
@@ -93,8 +98,8 @@ def _set_headers(sac: Any, exported: ExportEvent, position: Coordinates | None, 
     if origin := exported.origin:
         sac.evla, sac.evlo, sac.evdp = origin.latitude, origin.longitude, origin.depth_km
         magnitude = exported.as_quakeml.magnitude
-        if magnitude and magnitude.kind:
-            sac.imagtyp = _MAGNITUDE_TYPES.get(magnitude.kind[:2].lower(), "imx")
+        if magnitude and magnitude.type:
+            sac.imagtyp = _MAGNITUDE_TYPES.get(magnitude.type[:2].lower(), "imx")
         elif sac.mag is None or exported.magnitude is None or abs(sac.mag - exported.magnitude) > 0.005:
             sac.imagtyp = None
         sac.mag = exported.magnitude
@@ -107,11 +112,13 @@ def _set_headers(sac: Any, exported: ExportEvent, position: Coordinates | None, 
 
 def _set_markers(sac: Any, picks: list[Pick]) -> None:
     """Replace the picks in the header of a SACTrace. Fields that hold something other than picks are left alone."""
-    for name in SLOTS:
+    for name in MARKER_FIELDS:
         if getattr(sac, f"k{name}") and getattr(sac, f"user{name[1:]}", None) is None:
             setattr(sac, name, None)
             setattr(sac, f"k{name}", None)
-    free = [slot for slot in SLOTS if getattr(sac, slot) is None and getattr(sac, f"user{slot[1:]}", None) is None]
+    free = [
+        slot for slot in MARKER_FIELDS if getattr(sac, slot) is None and getattr(sac, f"user{slot[1:]}", None) is None
+    ]
     for pick in sorted(picks, key=lambda pick: pick.time_ns):
         slot = next((slot for slot in free if slot != "a" or pick.phase[0] == "P"), None)
         if slot and len(pick.phase) <= 8 and pick.phase.isascii():

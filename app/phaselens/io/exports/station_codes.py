@@ -8,10 +8,11 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.origins import Origin, spherical_distance_km
-from phaselens.core.notes import listed
+from phaselens.core.events import Origin
+from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.notes import join_names
 from phaselens.core.stations import Coordinates
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
 
@@ -85,7 +86,7 @@ def with_distinct_codes(
         taken.add(code)
     if changes:
         remarks.sentences.append(
-            f"Stations whose codes clash or do not fit are written under others: {listed(changes, 40)}."
+            f"Stations whose codes clash or do not fit are written under others: {join_names(changes, 40)}."
         )
     return [replace(exported, new_codes=own) if own else exported for exported, own in zip(events, codes, strict=True)]
 
@@ -151,4 +152,4 @@ def _site_name(site: _Site, ambiguous: list[_Site], events: Sequence[ExportEvent
         f"at {site.position.latitude:.4f}° {site.position.longitude:.4f}°" if site.position else "with no coordinates"
     )
     height = f" {1000 * site.position.elevation_km:.0f} m" if site.position else ""
-    return f"{name} ({where}{height} on {iso(events[min(site.channels)].listed_time_ns)[:10]})"
+    return f"{name} ({where}{height} on {format_iso(events[min(site.channels)].listed_time_ns)[:10]})"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.notes import listed
+from phaselens.core.notes import join_names
 from phaselens.core.stations import Coordinates
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import degrees_and_minutes, int_field, lines_to_bytes, put, within_180
@@ -31,10 +31,10 @@ def station_file(
             if line_of is hypo71_line and position.elevation_km < _LOWEST_IN_HYPO71_KM:
                 too_deep.add(channel.station)
     if missing := sorted(written - included):
-        lack = f"The station file lacks {listed(missing)}" if lines else "No station file is written"
+        lack = f"The station file lacks {join_names(missing)}" if lines else "No station file is written"
         remarks.sentences.append(f"{lack}, for want of coordinates.")
     if too_deep:
-        remarks.sentences.append(f"HYPO71 cannot hold the elevation of {listed(sorted(too_deep))}, below -999 m.")
+        remarks.sentences.append(f"HYPO71 cannot hold the elevation of {join_names(sorted(too_deep))}, below -999 m.")
     return lines_to_bytes(sorted(lines.values()))
 
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from phaselens.core.events import Origin
 from phaselens.core.events.imported import OriginErrors
-from phaselens.core.events.origins import Origin
 from phaselens.io.readers.events.results import ONE_SIGMA, ONE_SIGMA_ELLIPSE
 from phaselens_engine.earth import KM_PER_DEG
 

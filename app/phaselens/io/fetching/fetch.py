@@ -12,19 +12,21 @@ from obspy import Catalog
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.core.events.origins import Origin, spherical_distance_km
-from phaselens.core.notes import Note, counted, report_lines
+from phaselens.core.events import Origin
+from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.notes import Note, count_noun, report_lines
 from phaselens.core.stations import ChannelMetadata
-from phaselens.core.times import NS, iso
+from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.core.waveforms import event_window_ns
 from phaselens.io import xml
 from phaselens.io.atomic import write_atomically
-from phaselens.io.fetching.answers import download
-from phaselens.io.fetching.service import BadRequestError, BusyError, FdsnClient, NoDataError, RestrictedError
+from phaselens.io.fetching.client import BadRequestError, BusyError, FdsnClient, NoDataError, RestrictedError
+from phaselens.io.fetching.downloads import download
+from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.io.read_result import EventSource
-from phaselens.io.readers import quakeml, stationxml
+from phaselens.io.readers.events import quakeml
 from phaselens.io.readers.events.summary_events import summary_event
-from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.io.readers.stations import stationxml
 from phaselens.jobs import Progress
 
 FETCH_VERSION = 1
@@ -74,7 +76,7 @@ def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float) 
         notes,
     )
     if not failed and not _has_waveforms(folder):
-        causes = "; ".join(report_lines(notes, most=3))
+        causes = "; ".join(report_lines(notes, limit=3))
         raise InputError(f"{request.service} gave no waveforms; it may have them later, so try again. {causes}")
     return notes, failed
 
@@ -115,7 +117,7 @@ def _fetch_stations(
             notes.append(Note("skipped", str(error), name))
             failed, in_a_row = failed + 1, in_a_row + 1
             if wanted and (in_a_row == _MOST_FAILURES_IN_A_ROW or isinstance(error, BusyError)):
-                notes.append(Note("skipped", f"the rest, after {counted(in_a_row, 'failure')} in a row"))
+                notes.append(Note("skipped", f"the rest, after {count_noun(in_a_row, 'failure')} in a row"))
                 return failed + len(wanted)
         done += 1
     return failed
@@ -128,7 +130,7 @@ def _file_name(sensor: ChannelMetadata) -> str:
 def _fetch_station(client: FdsnClient, event: EventSource, folder: Path, sensor: ChannelMetadata) -> None:
     assert event.origin is not None
     name = _file_name(sensor)
-    start, end = map(_fdsn_time, event_window_ns(event.origin, event.magnitude, sensor.place))
+    start, end = map(_fdsn_time, event_window_ns(event.origin, event.magnitude, sensor.coordinates))
     codes = {"network": sensor.id.network, "station": sensor.id.station, "location": sensor.id.location or "--"}
     codes |= {"channel": f"{sensor.id.instrument}?", "starttime": start, "endtime": end}
     download(folder / "waveforms" / f"{name}.mseed", client, "dataselect", codes)
@@ -136,7 +138,7 @@ def _fetch_station(client: FdsnClient, event: EventSource, folder: Path, sensor:
 
 
 def _fdsn_time(time_ns: int) -> str:
-    return iso(time_ns).removesuffix("Z")
+    return format_iso(time_ns).removesuffix("Z")
 
 
 def _has_waveforms(folder: Path) -> bool:
@@ -209,7 +211,7 @@ def _candidate_stations(
         "minradius": nearest,
         "maxradius": farthest,
         "starttime": _fdsn_time(origin.time_ns),
-        "endtime": _fdsn_time(origin.time_ns + NS),
+        "endtime": _fdsn_time(origin.time_ns + NS_PER_S),
     }
     try:
         download(path, client, "station", query | centre | around)
@@ -218,14 +220,14 @@ def _candidate_stations(
             f"{request.service} has no such station from {nearest:g}° to {farthest:g}° of the event"
         ) from None
     wanted = [code[:2] for code in request.channels.split(",")]
-    listed = [sensor for sensor in stationxml.scan(path).channels if sensor.id.channel and sensor.place]
+    listed = [sensor for sensor in stationxml.scan(path).channels if sensor.id.channel and sensor.coordinates]
     closed = _closed_channels(path)
     listed = [sensor for sensor in listed if sensor.id not in closed] or listed
     ranks = {code: wanted.index(code) for code in wanted}
     best: dict[str, ChannelMetadata] = {}
     for sensor in sorted(listed, key=lambda sensor: (ranks.get(sensor.id.instrument, len(wanted)), sensor.id)):
         best.setdefault(sensor.id.station_id, sensor)
-    return sorted(best.values(), key=lambda sensor: spherical_distance_km(origin, sensor.place or origin))
+    return sorted(best.values(), key=lambda sensor: spherical_distance_km(origin, sensor.coordinates or origin))
 
 
 def _closed_channels(path: Path) -> set[ChannelId]:

@@ -7,21 +7,21 @@ from pathlib import Path
 from phaselens.core.channels import ChannelId
 from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TraceSource
+from phaselens.io.files.folders import display_name
+from phaselens.io.metadata.station_codes import StationCodeMatcher
 from phaselens.io.read_result import ReadResult
-from phaselens.io.readers.sac import channel_in_name
-from phaselens.io.station_codes import KnownStations
-from phaselens.io.walk import shown_name
+from phaselens.io.readers.waveforms.sac import channel_in_name
 
 
 def match_codes_to_records(found: ReadResult) -> None:
     """Copy each epoch whose station file spells a code otherwise than the records do, under the records' code."""
     if not found.traces:
         return
-    matcher = KnownStations((trace.facts.id for trace in found.traces), (epoch.id for epoch in found.channels))
+    matcher = StationCodeMatcher((trace.metadata.id for trace in found.traces), (epoch.id for epoch in found.channels))
     for epoch in list(found.channels):
-        if (channel := matcher.resolved(epoch.id, has_position=True)) != epoch.id:
+        if (channel := matcher.resolve(epoch.id, has_position=True)) != epoch.id:
             found.channels.append(replace(epoch, id=channel))
             subject = f"{epoch.id.station} as {channel.station}"
             found.notes.append(Note("assumed", "station codes are matched to those of the records", subject))
@@ -29,11 +29,11 @@ def match_codes_to_records(found: ReadResult) -> None:
 
 def separate_by_file_name(found: ReadResult, root: Path) -> None:
     """Take the component from the file's name, where several files claim one channel at one time."""
-    files_starting_at = Counter(second for second, _ in {(t.start_ns // NS, id(t.path)) for t in found.traces})
+    files_starting_at = Counter(second for second, _ in {(t.start_ns // NS_PER_S, id(t.path)) for t in found.traces})
     claims: dict[tuple[ChannelId, int], list[int]] = defaultdict(list)
     for index, trace in enumerate(found.traces):
-        if files_starting_at[second := trace.start_ns // NS] > 1:
-            claims[trace.facts.id, second].append(index)
+        if files_starting_at[second := trace.start_ns // NS_PER_S] > 1:
+            claims[trace.metadata.id, second].append(index)
     for (channel, _), indices in claims.items():
         letters = [channel_in_name(found.traces[index].path)[-1:] for index in indices] if len(indices) > 1 else []
         if not all(letters) or len(set(letters)) < 2:
@@ -41,12 +41,12 @@ def separate_by_file_name(found: ReadResult, root: Path) -> None:
         for index, letter in zip(indices, letters, strict=True):
             trace = found.traces[index]
             if letter != channel.component:
-                header = replace(trace.facts, id=replace(channel, channel=channel.instrument + letter))
+                header = replace(trace.metadata, id=replace(channel, channel=channel.instrument + letter))
                 if header.dip_deg != 0:  # A header copied from the vertical has its orientation too.
                     header = replace(header, azimuth_deg=None, dip_deg=None)
-                found.traces[index] = replace(trace, facts=header)
+                found.traces[index] = replace(trace, metadata=header)
                 text = f"several files claim to be {channel}, so the file's name gives the component"
-                found.notes.append(Note("assumed", text, shown_name(trace.path, root)))
+                found.notes.append(Note("assumed", text, display_name(trace.path, root)))
 
 
 def join_components(found: ReadResult) -> None:
@@ -59,7 +59,7 @@ def join_components(found: ReadResult) -> None:
 def _rename(found: ReadResult, renamed: dict[ChannelId, ChannelId], reason: str) -> None:
     if renamed:
         found.traces = [
-            replace(t, facts=_with_id(t.facts, renamed[t.facts.id])) if t.facts.id in renamed else t
+            replace(t, metadata=_with_id(t.metadata, renamed[t.metadata.id])) if t.metadata.id in renamed else t
             for t in found.traces
         ]
         # A pick keeps its id, by which stored reviews know it.
@@ -77,12 +77,14 @@ def _with_id(header: ChannelMetadata, channel: ChannelId) -> ChannelMetadata:
 def _stations_named_by_component(traces: list[TraceSource]) -> dict[ChannelId, ChannelId]:
     """Return new ids for records with no channel code, such as ABCZ, ABCN and ABCE at one position."""
     groups: dict[tuple[str, str, Coordinates | None], dict[ChannelId, ChannelId]] = defaultdict(dict)
-    for header in (trace.facts for trace in traces if not trace.filed_as.channel):
+    for header in (trace.metadata for trace in traces if not trace.id_in_file.channel):
         code, letter = header.id.station[:-1].rstrip(" ._-"), header.id.station[-1:].upper().replace("V", "Z")
         dip_contradicts = header.dip_deg is not None and (abs(header.dip_deg) > 45) != (letter == "Z")
         # An inclination of 0 is also what a field holds that nobody filled in.
         if code and letter in set("ZNERT") and not (dip_contradicts and header.dip_deg != -90):
-            groups[header.id.network, code, header.place][header.id] = replace(header.id, station=code, channel=letter)
+            groups[header.id.network, code, header.coordinates][header.id] = replace(
+                header.id, station=code, channel=letter
+            )
     renamed: dict[ChannelId, ChannelId] = {}
     for (_, _, position), group in groups.items():
         if len({channel.channel for channel in group.values()}) >= (2 if position else 3):
@@ -92,10 +94,10 @@ def _stations_named_by_component(traces: list[TraceSource]) -> dict[ChannelId, C
 
 def _components_without_sensor(traces: list[TraceSource]) -> dict[ChannelId, ChannelId]:
     """Return new ids for channels such as R and T, where just one sensor of their sampling rate lacks them."""
-    bare = {trace.facts.id.station for trace in traces if len(trace.facts.id.channel) == 1}
+    bare = {trace.metadata.id.station for trace in traces if len(trace.metadata.id.channel) == 1}
     groups: dict[tuple[str, str, float], set[ChannelId]] = defaultdict(set)
-    for trace in (trace for trace in traces if trace.facts.id.station in bare):
-        groups[trace.facts.id.station_id, trace.facts.id.location, trace.rate_hz].add(trace.facts.id)
+    for trace in (trace for trace in traces if trace.metadata.id.station in bare):
+        groups[trace.metadata.id.station_id, trace.metadata.id.location, trace.rate_hz].add(trace.metadata.id)
     renamed: dict[ChannelId, ChannelId] = {}
     for channels in groups.values():
         sensor, *others = {channel.instrument for channel in channels} - {""} or {""}

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.origins import Origin, spherical_distance_km
-from phaselens.core.notes import Note, in_words
+from phaselens.core.events import Origin
+from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.notes import Note, join_with_and
 from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection, Stations
 from phaselens.core.waveforms import TraceSource
 from phaselens.io.read_result import ReadResult
@@ -14,8 +15,8 @@ from phaselens.io.read_result import ReadResult
 def build_stations(found: ReadResult, corrections: Iterable[StationCorrection] = ()) -> Stations:
     """Return the stations that a scan has found. Station files with network codes come before those without."""
     epochs = sorted(found.channels, key=lambda epoch: not epoch.id.network)
-    misnamed = (trace for trace in found.traces if trace.filed_as.station not in ("", trace.facts.id.station))
-    renamed = {trace.filed_as.station_id: trace.facts.id.station_id for trace in misnamed}
+    misnamed = (trace for trace in found.traces if trace.id_in_file.station not in ("", trace.metadata.id.station))
+    renamed = {trace.id_in_file.station_id: trace.metadata.id.station_id for trace in misnamed}
     return Stations(_by_code(epochs), _by_code(_header_epochs(found.traces)), tuple(corrections), renamed)
 
 
@@ -30,12 +31,12 @@ def _header_epochs(traces: Iterable[TraceSource]) -> list[ChannelMetadata]:
     """Return an epoch for each run of a channel's traces whose headers give one position, or none."""
     runs: dict[ChannelId, list[list[TraceSource]]] = defaultdict(list)
     for trace in sorted(traces, key=lambda trace: trace.start_ns):
-        if (own := runs[trace.facts.id]) and own[-1][0].facts.place == trace.facts.place:
+        if (own := runs[trace.metadata.id]) and own[-1][0].metadata.coordinates == trace.metadata.coordinates:
             own[-1].append(trace)
         else:
             own.append([trace])
     return [
-        ChannelMetadata(channel, run[0].start_ns, max(trace.end_ns for trace in run), run[0].facts.place)
+        ChannelMetadata(channel, run[0].start_ns, max(trace.end_ns for trace in run), run[0].metadata.coordinates)
         for channel, own in runs.items()
         for run in own
     ]
@@ -45,12 +46,12 @@ def note_conflicting_positions(found: ReadResult) -> None:
     """Note each station that two files put more than 1 km apart in one epoch."""
     first_positions: dict[tuple[ChannelId, int | None], Coordinates] = {}
     for epoch in found.channels:
-        if epoch.place is None:
+        if epoch.coordinates is None:
             continue
-        first = first_positions.setdefault((epoch.id, epoch.start_ns), epoch.place)
+        first = first_positions.setdefault((epoch.id, epoch.start_ns), epoch.coordinates)
         if (
-            first != epoch.place
-            and spherical_distance_km(Origin(0, first.latitude, first.longitude, 0), epoch.place) > 1
+            first != epoch.coordinates
+            and spherical_distance_km(Origin(0, first.latitude, first.longitude, 0), epoch.coordinates) > 1
         ):
             text = "a station is listed at two places, over 1 km apart, and the first counts"
             found.notes.append(Note("assumed", text, epoch.id.station))
@@ -59,7 +60,7 @@ def note_conflicting_positions(found: ReadResult) -> None:
 def checked_corrections(found: ReadResult) -> list[StationCorrection]:
     """Return the corrections that belong to exactly one known station, and note each of the others."""
     networks: dict[str, set[str]] = defaultdict(set)
-    for epoch in (*found.channels, *(trace.facts for trace in found.traces)):
+    for epoch in (*found.channels, *(trace.metadata for trace in found.traces)):
         networks[epoch.id.station].add(epoch.id.network)
     kept: dict[tuple[str, int | None], StationCorrection] = {}
     for correction in found.corrections:
@@ -67,7 +68,7 @@ def checked_corrections(found: ReadResult) -> list[StationCorrection]:
         if not known or (correction.network and not known & {correction.network, ""}):
             problem = "corrections for a station that is in no other file"
         elif not correction.network and len(named := sorted(known - {""})) > 1:
-            problem = f"corrections for a code that networks {in_words(named)} share; give the network too"
+            problem = f"corrections for a code that networks {join_with_and(named)} share; give the network too"
         else:
             first = kept.setdefault((correction.key, correction.start_ns), correction)
             if first.terms != correction.terms:

@@ -37,7 +37,7 @@ def group_into_stations(
         sensors.sort(key=rank)
         if len(sensors) > 1:
             notes.append(Note("assumed", f"of several sensors, {sensors[0].name} is shown first", station_id))
-        position = next((sensor.place for sensor in sensors if sensor.place), None)
+        position = next((sensor.coordinates for sensor in sensors if sensor.coordinates), None)
         if position is None:
             notes.append(Note("missing", "no coordinates, so no predictions", station_id))
         stations.append(Station(station_id, position, tuple(sorted(sensors, key=_is_dead))))

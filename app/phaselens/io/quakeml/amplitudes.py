@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.event import Event
-from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, Amplitude
+from phaselens.core.events import Amplitude, Event
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX
-from phaselens.core.notes import Note, counted
+from phaselens.core.notes import Note, count_noun
 from phaselens.core.stations import Coordinates
 from phaselens_engine.earth import KM_PER_DEG
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
-from phaselens_engine.source import calibration
+from phaselens_engine.source import parse_calibration
 
 CoordinatesOf = Callable[[ChannelId], Coordinates | None]
 
@@ -80,7 +80,7 @@ def _metres_of_ground(event: Event, coordinates_of: CoordinatesOf, notes: list[N
         by_meaning.setdefault(_usual_meaning(amplitude), []).append(amplitude)
     for meaning, group in by_meaning.items():
         if meaning is None:
-            text = f"{counted(len(group), 'amplitude')} for ML, as {group[0].unit} is no unit of length"
+            text = f"{count_noun(len(group), 'amplitude')} for ML, as {group[0].unit} is no unit of length"
             notes.append(Note("skipped", text))
         elif factor := _factor(_ml_if_standard(group, event, coordinates_of), _stated_ml(event), meaning, notes):
             metres |= {amplitude.id: factor * _stated(amplitude) for amplitude in group}
@@ -117,9 +117,9 @@ def _is_measured_here(amplitude: Amplitude) -> bool:
 def _stated_ml(event: Event) -> float | None:
     """Return the file's ML; or else the median of its stations' values, or whichever magnitude it prefers."""
     imported = [magnitude for magnitude in event.magnitudes if magnitude.imported]
-    if local := [magnitude.value for magnitude in imported if magnitude.kind.upper().startswith("ML")]:
+    if local := [magnitude.value for magnitude in imported if magnitude.type.upper().startswith("ML")]:
         return local[0]
-    if by_station := [magnitude.value for magnitude in event.station_magnitudes if "ML" in magnitude.kind.upper()]:
+    if by_station := [magnitude.value for magnitude in event.station_magnitudes if "ML" in magnitude.type.upper()]:
         return statistics.median(by_station)
     return next((magnitude.value for magnitude in imported if magnitude.id == event.provenance.magnitude_id), None)
 
@@ -129,7 +129,7 @@ def _ml_if_standard(amplitudes: Sequence[Amplitude], event: Event, coordinates_o
     origin, stations = event.imported_origin, {pick.id: pick.channel.station for pick in event.picks}
     arrivals = (arrival for one in event.origins if one.imported for arrival in one.arrivals)
     stated_km = {stations.get(a.pick_id): a.distance_deg * KM_PER_DEG for a in arrivals if a.distance_deg is not None}
-    formula, at_known, at_unknown = calibration("hutton-boore").formulas[0], list[float](), list[float]()
+    formula, at_known, at_unknown = parse_calibration("hutton-boore").formulas[0], list[float](), list[float]()
     for amplitude in amplitudes:
         station = coordinates_of(amplitude.channel)
         km = spherical_distance_km(origin, station) if origin and station else stated_km.get(amplitude.channel.station)

@@ -15,7 +15,7 @@ from lxml import etree
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.events.picks import ID_PREFIX
-from phaselens.core.times import from_parts, iso, parse_iso
+from phaselens.core.times import calendar_to_ns, format_iso, parse_iso
 from phaselens.io.xml import Element, valid_id, xml_safe
 
 NAMESPACE = "http://quakeml.org/xmlns/bed/1.2"
@@ -128,7 +128,7 @@ def parse_time(text: str) -> int | None:
         return parse_iso(text) + (1000 if re.search(r"\.[0-9]{6}[5-9]", text) else 0)
     if parts := re.fullmatch(r"(\d+)[-/](\d+)[-/](\d+)[T ](\d+):(\d+):(\d+\.?\d*)Z?", text):
         with suppress(InputError):
-            return from_parts(*map(float, parts.groups()))
+            return calendar_to_ns(*map(float, parts.groups()))
     return None
 
 
@@ -188,7 +188,7 @@ def creation_info(author: str = "", created_ns: int | None = None, agency: str =
     """Return the XML that says who made something and when, with the names cut to the schema's lengths."""
     if not (author or agency) and created_ns is None:
         return ""
-    time = None if created_ns is None else iso(created_ns)
+    time = None if created_ns is None else format_iso(created_ns)
     return node("creationInfo", leaf("agencyID", agency[:64]), leaf("author", author[:128]), leaf("creationTime", time))
 
 

@@ -1,10 +1,10 @@
 """The migration of origins that an earlier release exported with depths that count from their model's datum."""
 
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.io.quakeml.elements import BED, MODEL_SUFFIX, children_by_id, set_text
 from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.writing import input_element
-from phaselens_engine.source import counted_from_sea_level
+from phaselens_engine.source import migrate_packed_model
 
 OUTDATED_REMARK = "The depth counts from"
 """How the remark begins that such an origin has."""
@@ -15,7 +15,7 @@ def with_depths_below_sea_level(event: Event) -> Event:
     element = None
     for origin in event.origins:
         if origin.quality and origin.quality.model_text and origin.depth_km is not None:
-            model_text, datum_km = counted_from_sea_level(origin.quality.model_text)
+            model_text, datum_km = migrate_packed_model(origin.quality.model_text)
             if datum_km:
                 element = input_element(event) if element is None else element
                 stated = children_by_id(element, "origin")[origin.id]

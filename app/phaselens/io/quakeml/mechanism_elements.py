@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from phaselens.core.events.imported import Imported, OriginErrors
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.mechanisms import Mechanism, WaveformFit
+from phaselens.core.events import Imported, Magnitude, Mechanism, WaveformFit
+from phaselens.core.events.imported import OriginErrors
 from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io.quakeml.elements import (
     PLANE_ANGLES,
@@ -19,7 +18,7 @@ from phaselens.io.quakeml.elements import (
 )
 from phaselens.io.quakeml.result_elements import depth_m, magnitude_xml, particulars_xml, time_and_epicentre_xml
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
-from phaselens_engine.source import best_double_couple, other_plane
+from phaselens_engine.source import auxiliary_plane, best_double_couple
 
 _WAVEFORM_FIT_ID = f"{ID_PREFIX}/waveform-fit"
 
@@ -35,7 +34,8 @@ def mechanism_xml(mechanism: Mechanism, origin_id: str) -> str:
         parts = [_planes(values)]
     else:
         planes = [
-            (strike % 360, dip, rake - 360 * round(rake / 360)) for strike, dip, rake in (values, other_plane(values))
+            (strike % 360, dip, rake - 360 * round(rake / 360))
+            for strike, dip, rake in (values, auxiliary_plane(values))
         ]
         parts = [_planes(*planes)]
         if mechanism.polarities:
@@ -69,7 +69,7 @@ def _waveform_fit(mechanism: Mechanism, fit: WaveformFit, origin_id: str) -> str
     remarks += [f"Left out: {station} {wave}, as {reason}." for station, wave, reason in fit.left_out]
     if fit.has_moment:
         moment_nm, magnitude_id = scalar_moment(mechanism.values), f"{mechanism.id}/magnitude"
-        mw = Magnitude(magnitude_id, round(moment_magnitude(moment_nm), 2), None, "", centroid_id, (), kind="Mw")
+        mw = Magnitude(magnitude_id, round(moment_magnitude(moment_nm), 2), None, "", centroid_id, (), type="Mw")
         mw = replace(mw, author=mechanism.author, created_ns=mechanism.created_ns, stated_station_count=station_count)
         magnitude = magnitude_xml(replace(mw, imported=Imported(method_id=_WAVEFORM_FIT_ID)))
     else:
@@ -90,7 +90,7 @@ def _waveform_fit(mechanism: Mechanism, fit: WaveformFit, origin_id: str) -> str
         "focalMechanism",
         reference("triggeringOriginID", origin_id),
         leaf("azimuthalGap", fit.gap_deg),
-        _planes(plane, other_plane(plane)),
+        _planes(plane, auxiliary_plane(plane)),
         _tensor(mechanism, centroid_id, moment_nm, magnitude_id, *inversion),
         particulars_xml(
             mechanism, Imported(method_id=_WAVEFORM_FIT_ID, evaluation_mode="manual", comments=tuple(remarks))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.io.quakeml.elements import (
     BED,
     LOCATION_PREFIX,
@@ -124,7 +124,9 @@ def _is_close(a: float | None, b: float | None, within: float) -> bool:
 
 def _is_same_origin(a: _Values, b: _Values) -> bool:
     is_same_epicentre = _is_close(a.latitude, b.latitude, 1e-3) and _is_close(a.longitude, b.longitude, 1e-3)
-    return is_same_epicentre and _is_close(a.time_ns, b.time_ns, 0.099 * NS) and _is_close(a.depth_m, b.depth_m, 99)
+    return (
+        is_same_epicentre and _is_close(a.time_ns, b.time_ns, 0.099 * NS_PER_S) and _is_close(a.depth_m, b.depth_m, 99)
+    )
 
 
 def _is_same_amplitude(a: _Values, b: _Values) -> bool:

@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.notes import Note
 from phaselens.io import xml
 from phaselens.io.quakeml.reading import event_from_element

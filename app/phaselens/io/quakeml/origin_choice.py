@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Sequence
 
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Origin
 from phaselens.core.notes import Note
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 
 
 def choose_hypocentre(
@@ -20,7 +20,7 @@ def choose_hypocentre(
     triggers_ns = [origin.time_ns for origin in origins if origin.id in trigger_ids]
 
     def is_centroid(origin: Origin) -> bool:
-        is_later = origin.id not in trigger_ids and any(origin.time_ns > time_ns + NS for time_ns in triggers_ns)
+        is_later = origin.id not in trigger_ids and any(origin.time_ns > time_ns + NS_PER_S for time_ns in triggers_ns)
         return _is_marked_centroid(origin) or (is_later and not origin.type)
 
     def is_rejected(origin: Origin) -> bool:

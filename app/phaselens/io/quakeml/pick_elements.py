@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from urllib.parse import quote, unquote
 
+from phaselens.core.events import Arrival, Pick
 from phaselens.core.events.imported import PickDetails
-from phaselens.core.events.origins import Arrival
-from phaselens.core.events.picks import ID_PREFIX, Pick
+from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.notes import Note
-from phaselens.core.times import NS, iso
+from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.io.quakeml.elements import (
     BED,
     EVALUATION_STATUSES,
@@ -72,8 +72,8 @@ def read_picks(
             status=fields.choice("evaluationStatus", EVALUATION_STATUSES) or None,
             polarity=fields.choice("polarity", _POLARITIES) or None,
             onset=fields.choice("onset", _ONSETS) or None,
-            earlier_s=earlier_s,
-            later_s=later_s,
+            lower_uncertainty_s=earlier_s,
+            upper_uncertainty_s=later_s,
             weight=_weight_from(arrival),
             filter=_decoded(filter_id.removeprefix(_FILTER_PREFIX)) if filter_id.startswith(_FILTER_PREFIX) else "",
             author=created.text("author"),
@@ -112,10 +112,10 @@ def _with_comments(pick: Pick, element: Element, nordic_code: float | None) -> P
 
 def pick_xml(pick: Pick, details: PickDetails | None = None, *, with_weight: bool = False) -> str:
     """Return the XML of a pick. `with_weight` states even a full weight."""
-    time = f"<value>{iso(pick.time_ns)}</value>"
-    if pick.earlier_s is not None and pick.later_s is not None:
-        time += leaf("uncertainty", (pick.earlier_s + pick.later_s) / 2)
-    time += leaf("lowerUncertainty", pick.earlier_s) + leaf("upperUncertainty", pick.later_s)
+    time = f"<value>{format_iso(pick.time_ns)}</value>"
+    if pick.lower_uncertainty_s is not None and pick.upper_uncertainty_s is not None:
+        time += leaf("uncertainty", (pick.lower_uncertainty_s + pick.upper_uncertainty_s) / 2)
+    time += leaf("lowerUncertainty", pick.lower_uncertainty_s) + leaf("upperUncertainty", pick.upper_uncertainty_s)
     direction = ""
     if details:
         time += leaf("confidenceLevel", details.time_confidence)
@@ -150,10 +150,11 @@ def patch_pick(element: Element, before: Pick, after: Pick) -> None:
     own_comment_ids = [after.id + suffix for suffix in _COMMENT_SUFFIXES]
     had_weight = before.weight != 1 or f"{after.id}/weight" in dict(comments_of(element))
     [fresh] = new_elements([pick_xml(after, with_weight=had_weight)])
-    set_text(element.find(BED + "time"), "value", iso(after.time_ns))
+    set_text(element.find(BED + "time"), "value", format_iso(after.time_ns))
     has_changed = {
         **dict.fromkeys(("onset", "phaseHint", "polarity", "evaluationMode", "evaluationStatus"), True),
-        "time": (before.earlier_s, before.later_s) != (after.earlier_s, after.later_s),
+        "time": (before.lower_uncertainty_s, before.upper_uncertainty_s)
+        != (after.lower_uncertainty_s, after.upper_uncertainty_s),
         "waveformID": before.channel != after.channel,
         "filterID": before.filter != after.filter,
         "creationInfo": (before.author, before.created_ns) != (after.author, after.created_ns),
@@ -181,7 +182,7 @@ def _following(arrival: Arrival, before: Pick, after: Pick) -> Arrival:
         return replace(arrival, phase=after.phase, residual_s=None)
     if arrival.residual_s is None or after.time_ns == before.time_ns:
         return arrival
-    return replace(arrival, residual_s=arrival.residual_s + (after.time_ns - before.time_ns) / NS)
+    return replace(arrival, residual_s=arrival.residual_s + (after.time_ns - before.time_ns) / NS_PER_S)
 
 
 def read_arrival(element: Element) -> Arrival:

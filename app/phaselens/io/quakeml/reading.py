@@ -8,13 +8,21 @@ from dataclasses import replace
 from lxml import etree
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event, Provenance
-from phaselens.core.events.imported import Imported, OriginErrors
-from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import Arrival, Origin, OriginQuality
+from phaselens.core.events import (
+    Amplitude,
+    Arrival,
+    Event,
+    Imported,
+    Magnitude,
+    Mechanism,
+    Origin,
+    OriginQuality,
+    Pick,
+    Provenance,
+    StationMagnitude,
+)
+from phaselens.core.events.imported import OriginErrors
 from phaselens.core.events.out_of_date import COMMENT_SUFFIX, PREFIX
-from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
 from phaselens.io.quakeml.elements import (
     BED,
@@ -217,7 +225,7 @@ def _station_magnitudes(event: Element) -> Iterator[StationMagnitude]:
                 value,
                 fields.text("amplitudeID"),
                 id=element.get("publicID"),
-                kind=fields.text("type"),
+                type=fields.text("type"),
                 origin_id=fields.text("originID"),
                 method_id=fields.text("methodID"),
             )
@@ -239,7 +247,7 @@ def _magnitudes(event: Element, station_magnitudes: Mapping[str, StationMagnitud
                 stations=tuple(station_magnitudes[key] for key in contributing if key in station_magnitudes),
                 author=author,
                 created_ns=created_ns,
-                kind=fields.text("type"),
+                type=fields.text("type"),
                 imported=imported,
                 stated_station_count=fields.count("stationCount"),
             )

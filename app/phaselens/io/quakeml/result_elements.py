@@ -3,13 +3,23 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from phaselens.core.events.imported import Imported, OriginErrors
-from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES, Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import SCATTER_ALONE, Arrival, Origin, OriginQuality
-from phaselens.core.events.picks import ID_PREFIX, Pick
+from phaselens.core.events import (
+    Amplitude,
+    Arrival,
+    Imported,
+    Magnitude,
+    Mechanism,
+    Origin,
+    OriginQuality,
+    Pick,
+    StationMagnitude,
+)
+from phaselens.core.events.imported import OriginErrors
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
+from phaselens.core.events.origins import FORMAL_ERRORS_REMARK
+from phaselens.core.events.picks import ID_PREFIX
 from phaselens.core.phases import direct_wave
-from phaselens.core.times import NS, iso
+from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.io.quakeml.elements import (
     LOCATOR_ID,
     MODEL_SUFFIX,
@@ -24,7 +34,7 @@ from phaselens.io.quakeml.elements import (
     waveform_id,
 )
 from phaselens.io.quakeml.normalising import stable_id
-from phaselens_engine.source import CONFIDENCE
+from phaselens_engine.source import CONFIDENCE_LEVEL
 
 _NO_ERRORS, _NO_QUALITY = OriginErrors(), OriginQuality()
 
@@ -49,11 +59,11 @@ def as_imported(origin: Origin, status: str = "") -> Origin:
     mode, quality = "automatic" if origin.automatic else "manual", origin.quality
     imported = Imported(status=status, evaluation_mode=mode)
     if quality and (ellipse := quality.ellipse):
-        level, comments = 100 * CONFIDENCE, list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
+        level, comments = 100 * CONFIDENCE_LEVEL, list(dict.fromkeys(filter(None, (quality.warning, *quality.remarks))))
         errors = OriginErrors(ellipse.time_s, level, depth_km=ellipse.depth_km, depth_confidence=level)
         depth_type = "operator assigned" if ellipse.depth_km is None else "from location"
         if "epicentre" not in quality.fixed:
-            comments.append(SCATTER_ALONE)
+            comments.append(FORMAL_ERRORS_REMARK)
             errors = replace(errors, major_km=ellipse.major_km, minor_km=ellipse.minor_km)
             errors = replace(errors, azimuth_deg=ellipse.azimuth_deg, horizontal_confidence=level)
         elif any("is from" in remark for remark in quality.remarks):
@@ -109,7 +119,7 @@ def longitude_deg(origin: Origin) -> float:
 def time_and_epicentre_xml(origin: Origin, errors: OriginErrors) -> str:
     """Return the XML of an origin's time, latitude and longitude, with their errors."""
     return (
-        quantity("time", iso(origin.time_ns), errors.time_s, errors.time_confidence)
+        quantity("time", format_iso(origin.time_ns), errors.time_s, errors.time_confidence)
         + quantity("latitude", origin.latitude, errors.latitude_deg, errors.latitude_confidence)
         + quantity("longitude", longitude_deg(origin), errors.longitude_deg, errors.longitude_confidence)
     )
@@ -178,7 +188,7 @@ def amplitude_xml(amplitude: Amplitude, picks: Iterable[Pick]) -> str:
         return ""
     is_duration, window = unit == "s", ""
     if amplitude.time_ns:
-        window = leaf("reference", iso(amplitude.time_ns)) + leaf("begin", value if is_duration else 0.0)
+        window = leaf("reference", format_iso(amplitude.time_ns)) + leaf("begin", value if is_duration else 0.0)
         window += leaf("end", 0.0)
     return node(
         "amplitude",
@@ -197,9 +207,9 @@ def amplitude_xml(amplitude: Amplitude, picks: Iterable[Pick]) -> str:
 
 
 def _start_of_coda(coda: Amplitude, picks: Iterable[Pick]) -> str:
-    start_ns = coda.time_ns - coda.value * NS
+    start_ns = coda.time_ns - coda.value * NS_PER_S
     onsets = (pick for pick in picks if pick.channel.station == coda.channel.station and direct_wave(pick.phase) == "P")
-    return next((pick.id for pick in onsets if abs(pick.time_ns - start_ns) < 2 * NS), "")
+    return next((pick.id for pick in onsets if abs(pick.time_ns - start_ns) < 2 * NS_PER_S), "")
 
 
 def station_magnitude_xml(magnitude: StationMagnitude) -> str:
@@ -208,7 +218,7 @@ def station_magnitude_xml(magnitude: StationMagnitude) -> str:
         "stationMagnitude",
         reference("originID", magnitude.origin_id or UNKNOWN_ORIGIN_ID),
         quantity("mag", magnitude.value),
-        leaf("type", magnitude.kind[:32]),
+        leaf("type", magnitude.type[:32]),
         reference("amplitudeID", magnitude.amplitude_id),
         reference("methodID", magnitude.method_id),
         "" if magnitude.channel == NO_CHANNEL else waveform_id(magnitude.channel),
@@ -228,7 +238,7 @@ def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> 
                 station,
                 amplitude_id=station.amplitude_id if station.amplitude_id in amplitude_ids else "",
                 id=f"{magnitude.id}/station/{number}",
-                kind=magnitude.kind,
+                type=magnitude.type,
                 origin_id=magnitude.origin_id,
                 method_id=imported.method_id,
             )
@@ -237,7 +247,7 @@ def magnitude_xml(magnitude: Magnitude, amplitude_ids: Collection[str] = ()) -> 
     return node(
         "magnitude",
         quantity("mag", magnitude.value, error),
-        leaf("type", magnitude.kind[:32]),
+        leaf("type", magnitude.type[:32]),
         reference("originID", magnitude.origin_id),
         leaf("stationCount", station_count),
         *[_contribution(station, magnitude) for station in stations if station.id],

@@ -10,7 +10,7 @@ from typing import Any
 
 from lxml import etree
 
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.io.quakeml.elements import (
     BED,
     EXPORT_ID,
@@ -169,7 +169,7 @@ def _repair_value(element: Element, message: str, remarks: list[str]) -> None:
 def _respelled(text: str, message: str) -> str:
     """Return a value as the schema would have it; nothing if that cannot be told."""
     if "xs:dateTime" in message:
-        return "" if (time_ns := parse_time(text)) is None else iso(time_ns)
+        return "" if (time_ns := parse_time(text)) is None else format_iso(time_ns)
     if "xs:integer" in message:
         return "" if (number := finite_number(text)) is None else str(round(number))
     return text.lower()

@@ -4,14 +4,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import astuple
 
-from phaselens.core.events.event import NOT_EXISTING, Event
-from phaselens.core.events.items import STATUSES, Item, ReviewStatus
-from phaselens.core.events.magnitudes import Amplitude, Magnitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Amplitude, Event, Item, Magnitude, Mechanism, Origin, Pick, ReviewStatus
+from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.items import STATUSES
 from phaselens.core.events.out_of_date import COMMENT_SUFFIX, PREFIX, OutOfDate, out_of_date
-from phaselens.core.events.picks import Pick
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.io.quakeml import result_elements as results
 from phaselens.io.quakeml.elements import (
     BED,
@@ -178,7 +175,7 @@ def _main_values(result: _Result) -> dict[str, float | None]:
 def _patch_values(result: Element, before: Mapping[str, float | None], after: Mapping[str, float | None]) -> None:
     for name, value in after.items():
         if value != before.get(name):
-            text = "" if value is None else iso(int(value)) if name == "time" else str(value)
+            text = "" if value is None else format_iso(int(value)) if name == "time" else str(value)
             if (child := result.find(BED + name)) is None:
                 add_children(result, [node(name, leaf("value", text))])
             else:

@@ -9,10 +9,12 @@ from pathlib import Path
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens.io import xml
-from phaselens.io.guard import silenced
 from phaselens.io.read_result import ReadResult
-from phaselens.io.readers import inventories, miniseed, quakeml, sac, seiscomp, stationxml
-from phaselens.io.readers.recognising import Format, waveforms
+from phaselens.io.reader_errors import ignoring_warnings
+from phaselens.io.readers.events import quakeml, seiscomp
+from phaselens.io.readers.input_format import InputFormat, waveform_format
+from phaselens.io.readers.stations import inventories, stationxml
+from phaselens.io.readers.waveforms import miniseed, sac
 from phaselens_engine.earth import decode
 
 MAX_TEXT_BYTES = 1_000_000_000
@@ -32,8 +34,8 @@ _log = logging.getLogger(__name__)
 
 def _scan_seed(path: Path) -> ReadResult:
     """Read a SEED volume's station headers and its samples, which are kept even if the headers are damaged."""
-    has_samples = _is_recognised(waveforms("MSEED"), path, b"")
-    result = _try_scan(Format("SEED", _is_seed, partial(inventories.scan, "SEED")), path)
+    has_samples = _is_recognised(waveform_format("MSEED"), path, b"")
+    result = _try_scan(InputFormat("SEED", _is_seed, partial(inventories.scan, "SEED")), path)
     if isinstance(result, str) and not has_samples:
         raise InputError(result)
     if isinstance(result, str):
@@ -56,12 +58,12 @@ _XML_FORMATS: dict[str, tuple[str, Callable[[Path], ReadResult]]] = {
 }
 """The title and the reader of each XML format, by the name of its root element."""
 _SEED_FORMATS = (
-    Format("miniSEED 3", miniseed.is_version_3, miniseed.scan_version_3),
-    Format("SEED", _is_seed, _scan_seed),
+    InputFormat("miniSEED 3", miniseed.is_version_3, miniseed.scan_version_3),
+    InputFormat("SEED", _is_seed, _scan_seed),
 )
 _COMMON_WAVEFORM_FORMATS = (
-    waveforms("MSEED", miniseed.scan_version_2),
-    waveforms("SAC", partial(sac.scan, "SAC")),
+    waveform_format("MSEED", miniseed.scan_version_2),
+    waveform_format("SAC", partial(sac.scan, "SAC")),
 )
 
 
@@ -92,11 +94,11 @@ def scan_file(path: Path) -> ReadResult:
     raise InputError(failures[0] if failures else cause or f"not in a format that Phaselens reads{hint}")
 
 
-def _candidate_formats(path: Path, head: bytes, *, is_large: bool) -> Iterator[Format]:
+def _candidate_formats(path: Path, head: bytes, *, is_large: bool) -> Iterator[InputFormat]:
     """Yield the formats that the file seems to be in, the likeliest first."""
     root = xml.root_name(head) or ""
     if root in _XML_FORMATS:
-        yield Format(_XML_FORMATS[root][0], lambda path, head: True, _XML_FORMATS[root][1])
+        yield InputFormat(_XML_FORMATS[root][0], lambda path, head: True, _XML_FORMATS[root][1])
         return
     # A phase file may begin with a station code that looks like a tag, but it closes none.
     if root and re.search(rb"<\0*[/?]|/\0*>", head):
@@ -105,7 +107,7 @@ def _candidate_formats(path: Path, head: bytes, *, is_large: bool) -> Iterator[F
     yield from (file_format for file_format in formats if _is_recognised(file_format, path, head))
 
 
-def _formats_in_order(head: bytes, *, is_large: bool) -> Iterator[Format]:
+def _formats_in_order(head: bytes, *, is_large: bool) -> Iterator[InputFormat]:
     """Yield the formats to test, but for XML. Those that need slow imports come as late as they can."""
     is_binary = b"\0" in head
     yield from _SEED_FORMATS
@@ -119,7 +121,7 @@ def _formats_in_order(head: bytes, *, is_large: bool) -> Iterator[Format]:
     yield from () if is_large else rarer_formats.waveform_formats()
 
 
-def _try_scan(file_format: Format, path: Path) -> ReadResult | str:
+def _try_scan(file_format: InputFormat, path: Path) -> ReadResult | str:
     """Return the file's contents, or the reason for failing. Libraries raise any kind of error on a damaged file."""
     try:
         result = file_format.scan(path)
@@ -133,9 +135,9 @@ def _try_scan(file_format: Format, path: Path) -> ReadResult | str:
         return f"it looks like {file_format.title}, but is damaged, cut short, or of a variant that cannot be read"
 
 
-def _is_recognised(file_format: Format, path: Path, head: bytes) -> bool:
+def _is_recognised(file_format: InputFormat, path: Path, head: bytes) -> bool:
     """Tell whether the file passes a format's test. Several of ObsPy's tests say no by warning or raising."""
-    with silenced():
+    with ignoring_warnings():
         try:
             return file_format.recognises(path, head)
         except Exception:  # noqa: BLE001

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from phaselens.core.errors import InputError, reason
+from phaselens.core.errors import InputError, error_reason
 from phaselens.core.notes import Note
-from phaselens.io.read_result import Layer, ReadResult
+from phaselens.io.read_result import MapLayer, ReadResult
 
 _NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 """How many lists deep each type of geometry has its positions."""
@@ -32,7 +32,7 @@ def scan(path: Path) -> ReadResult:
     )
 
 
-def read_layer(path: Path) -> Layer:
+def read_layer(path: Path) -> MapLayer:
     """Return the file's points and lines, or raise an InputError, whose message does not name the file."""
     try:
         document = json.loads(path.read_bytes())
@@ -41,7 +41,7 @@ def read_layer(path: Path) -> Layer:
             (kind, np.array([position[:2] for position in part], float)) for kind, part in _shapes(document) if part
         ]
     except OSError as error:
-        raise InputError(reason(error)) from None
+        raise InputError(error_reason(error)) from None
     except json.JSONDecodeError as error:
         raise InputError(f"it is not GeoJSON: {error.msg.lower()} on line {error.lineno}") from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -53,7 +53,7 @@ def read_layer(path: Path) -> Layer:
     if not all(rows.shape[1:] == (2,) and (np.abs(rows) <= (360, 90)).all() for _, rows in shapes):
         raise InputError("its positions must be a longitude and then a latitude, in degrees")
     points = np.concatenate([np.zeros((0, 2)), *(rows for kind, rows in shapes if kind.endswith("Point"))])
-    return Layer(path, [rows for kind, rows in shapes if not kind.endswith("Point")], points)
+    return MapLayer(path, [rows for kind, rows in shapes if not kind.endswith("Point")], points)
 
 
 def _shapes(node: Any) -> Iterator[tuple[str, list[Any]]]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens_engine.earth import decode, decoded
+from phaselens_engine.earth import decode, decode_with_encoding
 
 Columns = tuple[int, int]
 """The first and the last column of a field, counted from 1."""
@@ -24,11 +24,11 @@ def parse_number(number_in_word: str) -> float | None:
 
 def encoding_of(data: bytes) -> str:
     """Return the encoding in which to write the text back: its own code page, or else UTF-8."""
-    return decoded(data).code_page or "utf-8"
+    return decode_with_encoding(data).code_page or "utf-8"
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class TextLine:
     """One line of a text file. As in the formats' manuals, columns count from 1 and a range includes both ends."""
 
     number: int
@@ -71,16 +71,16 @@ class Line:
         return value
 
 
-def lines_of(data: bytes) -> list[Line]:
+def decode_lines(data: bytes) -> list[TextLine]:
     """Decode a text file and return its lines, numbered from 1."""
     rows = re.split(r"\r*\n|\r", decode(data).replace("\xa0", " ").rstrip("\x1a\0"))
     if not rows[-1]:
         rows.pop()
-    return [Line(number, row) for number, row in enumerate(rows, start=1)]
+    return [TextLine(number, row) for number, row in enumerate(rows, start=1)]
 
 
 @contextmanager
-def skip_on_error(line: Line, notes: list[Note]) -> Iterator[None]:
+def skip_on_error(line: TextLine, notes: list[Note]) -> Iterator[None]:
     """Turn an InputError in the block into a note that the line was skipped."""
     try:
         yield
@@ -93,6 +93,6 @@ def skip_on_error(line: Line, notes: list[Note]) -> Iterator[None]:
             notes.append(note)
 
 
-def content_lines(data: bytes) -> list[Line]:
+def content_lines(data: bytes) -> list[TextLine]:
     """Return the lines that are neither blank nor comments, which begin with # or $."""
-    return [line for line in lines_of(data) if line.raw.strip() and not line.raw.lstrip().startswith(("#", "$"))]
+    return [line for line in decode_lines(data) if line.raw.strip() and not line.raw.lstrip().startswith(("#", "$"))]

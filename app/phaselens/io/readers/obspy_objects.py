@@ -11,11 +11,12 @@ from typing import Any
 import obspy
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.waveforms import Piece, Reader, Span
+from phaselens.core.waveforms import ChannelSegment, SampleReader, TimeSpan
 from phaselens.io.quakeml.obspy_events import from_obspy_catalog
 from phaselens.io.read_result import ReadResult
-from phaselens.io.readers import inventories, sac, streams
-from phaselens.io.readers.quakeml import source_of_event
+from phaselens.io.readers.events.quakeml import source_of_event
+from phaselens.io.readers.stations import inventories
+from phaselens.io.readers.waveforms import sac, streams
 
 _UNITS_BY_OUTPUT = {"DISP": "m", "VEL": "m/s", "ACC": "m/s**2"}
 _RESPONSE_REMOVED = re.compile(r"remove_response\(.*output='(\w+)'", re.DOTALL)
@@ -63,19 +64,21 @@ def _scan_traces(traces: Sequence[Any], name: Path, with_header_picks: bool) -> 
         yield name, _in_unit(streams.index_extents(name, map(streams.extent_of, own), _reader_of(own)), unit)
 
 
-def _reader_of(traces: list[Any]) -> Reader:
+def _reader_of(traces: list[Any]) -> SampleReader:
     """Return a reader of a copy of the samples, which later changes to the traces cannot reach."""
     return partial(_read_held, [streams.piece_of(trace, copy=True) for trace in traces])
 
 
-def _read_held(pieces: list[Piece], span: Span | None) -> list[Piece]:
+def _read_held(pieces: list[ChannelSegment], span: TimeSpan | None) -> list[ChannelSegment]:
     return pieces
 
 
 def _in_unit(found: ReadResult, unit: str) -> ReadResult:
     """Mark the traces as ground motion in a unit, unless that is empty."""
     if unit:
-        found.traces = [replace(t, facts=replace(t.facts, unit=unit, corrected=True)) for t in found.traces]
+        found.traces = [
+            replace(t, metadata=replace(t.metadata, unit=unit, is_ground_motion=True)) for t in found.traces
+        ]
     return found
 
 

@@ -7,31 +7,22 @@ from pathlib import Path
 
 from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
-from phaselens.io.readers import (
-    asdf,
-    bulletins,
-    geojson,
-    hypo71,
-    hypodd,
+from phaselens.io.readers import geojson, models
+from phaselens.io.readers.events import bulletins, hypo71, hypodd, ims, nonlinloc, snuffler
+from phaselens.io.readers.events.nordic import events as nordic_events
+from phaselens.io.readers.input_format import InputFormat, waveform_format
+from phaselens.io.readers.lines import decode_lines
+from phaselens.io.readers.stations import (
     hypoinverse_commands,
-    ims,
     inventories,
-    mended,
-    models,
-    nonlinloc,
     pole_zero,
-    sac,
-    snuffler,
     station0,
     station_cards,
     station_lists,
-    streams,
 )
-from phaselens.io.readers.lines import lines_of
-from phaselens.io.readers.nordic import events as nordic_events
-from phaselens.io.readers.recognising import Format, waveforms
 from phaselens.io.readers.tables import files as table_files
-from phaselens.io.readers.tables.sheet import decode_table
+from phaselens.io.readers.tables.text_table import decode_table
+from phaselens.io.readers.waveforms import asdf, repairs, sac, streams
 from phaselens_engine import EngineError, load_model
 
 _MAX_MODEL_BYTES = 200_000
@@ -48,7 +39,7 @@ def scan_as_model(path: Path) -> ReadResult:
     """
     if path.stat().st_size >= _MAX_MODEL_BYTES:
         return ReadResult()
-    rows = [line.raw for line in lines_of(path.read_bytes()) if line.raw.strip() and line.raw.lstrip()[0] != "#"]
+    rows = [line.raw for line in decode_lines(path.read_bytes()) if line.raw.strip() and line.raw.lstrip()[0] != "#"]
     if 3 * sum(_MODEL_ROW.match(row) is not None for row in rows) < len(rows):
         return ReadResult()
     result = models.scan(path)
@@ -95,45 +86,53 @@ def _scan_deck(scan: Callable[[Path], ReadResult], path: Path) -> ReadResult:
 
 
 CONTAINER_FORMATS = (
-    Format("ASDF", asdf.recognises, asdf.scan),
-    Format("a spreadsheet", table_files.is_workbook, table_files.scan_workbook),
+    InputFormat("ASDF", asdf.recognises, asdf.scan),
+    InputFormat("a spreadsheet", table_files.is_workbook, table_files.scan_workbook),
 )
 # ObsPy's tests claim files that are not theirs, so they come after our own.
 TEXT_FORMATS = (
-    Format("GeoJSON", geojson.recognises, geojson.scan),
-    Format("Snuffler's markers", snuffler.recognises, snuffler.scan),
-    Format("a pole-zero file", pole_zero.recognises, pole_zero.scan),
-    Format("RESP", lambda path, head: b"B050F03" in head, partial(inventories.scan, "RESP")),
-    Format("CMTSOLUTION", bulletins.is_cmtsolution, bulletins.scan_cmtsolution),
-    Format("a Nordic file", nordic_events.recognises, nordic_events.scan),
-    Format("an IMS1.0 bulletin", ims.recognises, ims.scan),
-    Format("a result of NonLinLoc", nonlinloc.is_result, nonlinloc.scan_result),
-    Format("NonLinLoc's observations", nonlinloc.is_observations, nonlinloc.scan_observations),
-    Format("hypoDD's phases", hypodd.recognises, hypodd.scan),
-    Format("STATION0.HYP", station0.recognises, partial(_scan_deck, station0.scan)),
-    Format("HYPO71's printout", station_cards.is_printout, partial(_scan_deck, station_cards.scan_printout)),
-    Format("Hypoinverse's commands", hypoinverse_commands.recognises, hypoinverse_commands.scan),
-    Format("a table", table_files.recognises, table_files.scan),
-    Format("a Hypoinverse archive", hypo71.is_archive, hypo71.scan_archive),
-    Format("HYPO71's phases", hypo71.is_cards, partial(_scan_deck, hypo71.scan_cards)),
-    Format("a list of stations", station_cards.recognises, partial(_scan_deck, station_cards.scan)),
-    Format("Hypoinverse's station delays", station_cards.is_delay_file, station_cards.scan_delay_file),
-    Format("a list of stations", station_lists.recognises, partial(_scan_deck, station_lists.scan)),
+    InputFormat("GeoJSON", geojson.recognises, geojson.scan),
+    InputFormat("Snuffler's markers", snuffler.recognises, snuffler.scan),
+    InputFormat("a pole-zero file", pole_zero.recognises, pole_zero.scan),
+    InputFormat("RESP", lambda path, head: b"B050F03" in head, partial(inventories.scan, "RESP")),
+    InputFormat("CMTSOLUTION", bulletins.is_cmtsolution, bulletins.scan_cmtsolution),
+    InputFormat("a Nordic file", nordic_events.recognises, nordic_events.scan),
+    InputFormat("an IMS1.0 bulletin", ims.recognises, ims.scan),
+    InputFormat("a result of NonLinLoc", nonlinloc.is_result, nonlinloc.scan_result),
+    InputFormat("NonLinLoc's observations", nonlinloc.is_observations, nonlinloc.scan_observations),
+    InputFormat("hypoDD's phases", hypodd.recognises, hypodd.scan),
+    InputFormat("STATION0.HYP", station0.recognises, partial(_scan_deck, station0.scan)),
+    InputFormat("HYPO71's printout", station_cards.is_printout, partial(_scan_deck, station_cards.scan_printout)),
+    InputFormat("Hypoinverse's commands", hypoinverse_commands.recognises, hypoinverse_commands.scan),
+    InputFormat("a table", table_files.recognises, table_files.scan),
+    InputFormat("a Hypoinverse archive", hypo71.is_archive, hypo71.scan_archive),
+    InputFormat("HYPO71's phases", hypo71.is_cards, partial(_scan_deck, hypo71.scan_cards)),
+    InputFormat("a list of stations", station_cards.recognises, partial(_scan_deck, station_cards.scan)),
+    InputFormat("Hypoinverse's station delays", station_cards.is_delay_file, station_cards.scan_delay_file),
+    InputFormat("a list of stations", station_lists.recognises, partial(_scan_deck, station_lists.scan)),
     *(
-        Format(title, partial(bulletins.recognises, name), partial(bulletins.scan, name))
+        InputFormat(title, partial(bulletins.recognises, name), partial(bulletins.scan, name))
         for name, title in bulletins.TEXT_FORMATS.items()
     ),
-    Format("GSE2", mended.is_gse2_at_sixty, partial(streams.scan, "GSE2", repair=mended.carried_gse2)),
-    waveforms("SACXY", partial(sac.scan, "SACXY")),
+    InputFormat("GSE2", repairs.has_gse2_second_60, partial(streams.scan, "GSE2", repair=repairs.carry_gse2_second_60)),
+    waveform_format("SACXY", partial(sac.scan, "SACXY")),
 )
 
 
 @cache
-def waveform_formats() -> list[Format]:
+def waveform_formats() -> list[InputFormat]:
     """Return ObsPy's other waveform formats, but for pickles, which can run code."""
     from obspy.core.util.base import ENTRY_POINTS
 
     return [
-        Format("SEISAN", mended.is_wide_seisan, partial(streams.scan, "SEISAN", repair=mended.narrowed_seisan)),
-        *(waveforms(name) for name in ENTRY_POINTS["waveform"] if name not in ("MSEED", "SAC", "SACXY", "PICKLE")),
+        InputFormat(
+            "SEISAN",
+            repairs.has_8_byte_seisan_markers,
+            partial(streams.scan, "SEISAN", repair=repairs.shorten_seisan_markers),
+        ),
+        *(
+            waveform_format(name)
+            for name in ENTRY_POINTS["waveform"]
+            if name not in ("MSEED", "SAC", "SACXY", "PICKLE")
+        ),
     ]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.core.channels import Response, Segment
-from phaselens.core.errors import reason
+from phaselens.core.errors import error_reason
 from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata
-from phaselens.core.units import ORDERS, SI_UNITS, ground_motion
+from phaselens.core.units import DERIVATIVE_ORDERS, SI_UNITS, parse_ground_motion_unit
 from phaselens.io.responses import plausibility
 from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate
 from phaselens.io.responses.plausibility import RecordStatistics
@@ -43,11 +43,11 @@ def establish_unit(
     """
     sources = [epoch for epoch in (*epochs, header) if epoch.response]
     sources = sources or [epoch for epoch in (*epochs, header) if epoch.gain][:1]
-    if not (sources or header.corrected):
+    if not (sources or header.is_ground_motion):
         return GroundUnit()
     record = RecordStatistics(segments, header.id.channel)
     listed = _from_first_usable(sources, record)
-    found = _from_header(header, record, listed) if header.corrected else listed
+    found = _from_header(header, record, listed) if header.is_ground_motion else listed
     notes += [Note("assumed", remark, str(header.id)) for remark in found.remarks]
     if found.problem:
         notes.append(Note("suspect", f"no amplitudes are measured, because {found.problem}", str(header.id)))
@@ -77,7 +77,7 @@ def _from_header(header: ChannelMetadata, record: RecordStatistics, listed: Grou
         remark = f"the header says ground motion, but the samples differ by whole numbers, so {instead}"
         return replace(listed, remarks=(remark, *listed.remarks))
 
-    order = ORDERS[header.unit]
+    order = DERIVATIVE_ORDERS[header.unit]
     candidates = [ResponseCandidate(flat_response(gain, order), gain, order, is_preferred=False) for gain in (1e9, 1.0)]
     if record.levels:
         possible = [
@@ -112,12 +112,12 @@ def _from_epoch(epoch: ChannelMetadata, record: RecordStatistics) -> GroundUnit:
         try:
             assessment = epoch.response.assess()
         except (ValueError, SyntaxError, ArithmeticError) as error:
-            return GroundUnit(epoch.gain, epoch.unit, problem=f"the response cannot be used: {reason(error)}")
+            return GroundUnit(epoch.gain, epoch.unit, problem=f"the response cannot be used: {error_reason(error)}")
         return _from_assessment(assessment, record)
-    motion = ground_motion(epoch.unit)
+    motion = parse_ground_motion_unit(epoch.unit)
     if not (epoch.gain and motion):
         return GroundUnit(epoch.gain, epoch.unit, epoch.response)
-    gain, order = epoch.gain * motion[1], ORDERS[motion[0]]
+    gain, order = epoch.gain * motion[1], DERIVATIVE_ORDERS[motion[0]]
     found = _from_assessment(Assessment((ResponseCandidate(flat_response(gain, order), gain, order),)), record)
     return replace(found, response=None if found.problem else epoch.response)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from phaselens.core.errors import InputError
-from phaselens.core.units import ORDERS, ground_motion
+from phaselens.core.units import DERIVATIVE_ORDERS, parse_ground_motion_unit
 from phaselens.io.responses.candidates import Assessment, ResponseCandidate, gains_agree
 from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY, Passband, PolesZeros, flat_response
 from phaselens.io.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
@@ -17,10 +17,10 @@ _SENSITIVITY_FREQUENCIES_HZ = (0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 
 
 def assess_pole_zero_file(listed: PolesZeros, comments: dict[str, str], coded_order: int | None) -> Assessment:
     """Check the roots and the constant against each other, and against the comments on units and sensitivity."""
-    motion = ground_motion(comments.get("INPUT UNIT") or "M")
+    motion = parse_ground_motion_unit(comments.get("INPUT UNIT") or "M")
     if motion is None:
         raise InputError(f"its input unit, {comments['INPUT UNIT'][:20]}, is not one of ground motion")
-    response, repairs = listed * flat_response(motion[1], ORDERS[motion[0]]), list[str]()
+    response, repairs = listed * flat_response(motion[1], DERIVATIVE_ORDERS[motion[0]]), list[str]()
     if not 0 < response.amplitude(1.0) < math.inf:
         raise InputError("its poles and zeros give no finite response")
     if response.with_conjugate_pairs() != response:
@@ -50,8 +50,8 @@ def _sensitivity(comments: dict[str, str]) -> tuple[float | None, int | None]:
     """Return the gain per SI unit and its order, from a comment such as `SENSITIVITY : 6.0e+08 (M/S)`."""
     text = comments.get("SENSITIVITY", "")
     value, unit = leading_number(text), re.search(r"\((.*)\)", text)
-    motion = ground_motion(unit[1]) if unit else None
-    return (abs(value) * motion[1], ORDERS[motion[0]]) if value and motion else (None, None)
+    motion = parse_ground_motion_unit(unit[1]) if unit else None
+    return (abs(value) * motion[1], DERIVATIVE_ORDERS[motion[0]]) if value and motion else (None, None)
 
 
 def _polarity(response: PolesZeros, band: Passband) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.channels import Response
 from phaselens.core.errors import InputError
-from phaselens.core.units import ORDERS, ground_motion
+from phaselens.core.units import DERIVATIVE_ORDERS, parse_ground_motion_unit
 from phaselens.io.responses.candidates import Assessment, ResponseCandidate, gains_agree
 from phaselens.io.responses.poles_zeros import PolesZeros, flat_response
 from phaselens.io.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
@@ -51,11 +51,11 @@ def assess_stages(
     `coded_order` is the order of ground motion that the channel code implies. `filters` evaluates the digital stages.
     A response that is not one to ground motion, or cannot be evaluated, raises an InputError.
     """
-    stated_motion = ground_motion(stated.input_unit) if stated else None
-    motion = ground_motion(stages[0].input_unit) or stated_motion
+    stated_motion = parse_ground_motion_unit(stated.input_unit) if stated else None
+    motion = parse_ground_motion_unit(stages[0].input_unit) or stated_motion
     if motion is None:
         raise InputError("it is not a response to ground motion")
-    order, per_si = ORDERS[motion[0]], motion[1]
+    order, per_si = DERIVATIVE_ORDERS[motion[0]], motion[1]
     normalised, as_listed, repairs = _product_of(stages, stated.frequency_hz if stated else None)
     to_displacement = flat_response(per_si, order)
     stage_gain = per_si * math.prod(stage.gain or 1.0 for stage in stages)
@@ -69,7 +69,9 @@ def assess_stages(
         # With no second statement of the gain, the SEED manual's formula stands, unless the samples rule it out.
         candidates = _by_normalisation_factor(by_stages, as_listed * to_displacement, is_preferred=False)
     else:
-        stated_order, stated_per_si = (ORDERS[stated_motion[0]], stated_motion[1]) if stated_motion else (order, per_si)
+        stated_order, stated_per_si = (
+            (DERIVATIVE_ORDERS[stated_motion[0]], stated_motion[1]) if stated_motion else (order, per_si)
+        )
         stated = replace(stated, value=stated.value * stated_per_si)
         if stated_order != order:
             stated, other_order = _in_order_of_stages(stated, stated_order, by_stages)

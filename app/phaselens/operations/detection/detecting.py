@@ -9,27 +9,26 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from phaselens.core.errors import InputError, PreconditionError, reason
-from phaselens.core.events.catalog import Catalog
-from phaselens.core.events.event import NOT_EXISTING, Event
-from phaselens.core.events.origins import Origin, spherical_distance_km
-from phaselens.core.events.picks import Pick
-from phaselens.core.notes import Note, counted, listed
+from phaselens.core.errors import InputError, PreconditionError, error_reason
+from phaselens.core.events import Catalog, Event, Origin, Pick
+from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.origins import spherical_distance_km
+from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations
-from phaselens.core.times import date_and_time, parse_iso
-from phaselens.core.waveforms import Span, Waveforms
+from phaselens.core.times import format_date_time, parse_iso
+from phaselens.core.waveforms import TimeSpan, Waveforms
 from phaselens.io.events.detections import Detection, event_of
 from phaselens.jobs import Progress, no_progress, parallel_map
 from phaselens.operations.detection.detection_input import DetectionInput, index_input
 from phaselens.operations.detection.detector import OUTSIDE_NETWORK, SENSITIVITIES, Detector
 from phaselens.operations.detection.known_events import SAME_EVENT_WITHIN_NS, KnownEvents
 from phaselens.processing.models import choice_of_models
-from phaselens.store.detections import Piece, path_of, read_piece, write_piece
+from phaselens.store.detections import DetectionChunk, chunk_path, read_chunk, write_chunk
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel, load_model
 from phaselens_engine.caching import cached_property
-from phaselens_engine.detection import model_beneath
-from phaselens_engine.source import calibration, for_distance, have_same_speeds, options_of
+from phaselens_engine.detection import regional_crust_model
+from phaselens_engine.source import have_same_speeds, locator_options, parse_calibration, spliced_if_needed
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class DetectionResult:
     @property
     def summary_with_skipped(self) -> str:
         """Return the summary, followed by the first few things that could not be read."""
-        return f"{self.summary} Skipped {listed(self.skipped, 5)}." if self.skipped else self.summary
+        return f"{self.summary} Skipped {join_names(self.skipped, 5)}." if self.skipped else self.summary
 
     @cached_property
     def catalog(self) -> Catalog:
@@ -118,8 +117,8 @@ def detect(
     data = index_input(stations, waveforms, [p for e in catalog for p in _unassociated_picks(e)], start_ns, end_ns)
     model = load_model(model) if isinstance(model, str) else model
     model, model_remark = (model, "") if model else _default_model(catalog, data)
-    in_files = options_of(model).calibration or next(filter(None, (e.folder.calibration for e in catalog)), "")
-    ml = calibration(in_files if in_files and not settings.has_own_calibration else settings.calibration)
+    in_files = locator_options(model).calibration or next(filter(None, (e.folder.calibration for e in catalog)), "")
+    ml = parse_calibration(in_files if in_files and not settings.has_user_calibration else settings.calibration)
     reviewed = [event for event in catalog if for_queue and event.folder.has_review]
     search = _HourlySearch(
         Detector(data, model, ml, sensitivity, settings.ml_terms),
@@ -134,12 +133,12 @@ def detect(
     outside_count = sum(OUTSIDE_NETWORK in detection.quality.remarks for detection in detections)
     distant_count = sum(piece.distant for piece in pieces)
     sentences = {
-        f"Found {counted(len(detections), 'earthquake')} with {counted(len(data.coordinates), 'station')}.": True,
+        f"Found {count_noun(len(detections), 'earthquake')} with {count_noun(len(data.coordinates), 'station')}.": True,
         model_remark: model_remark and detections,
         f"The input lists {listed_count} of them, and the queue keeps its version.": listed_count,
         f"Outside the network, and so perhaps far off: {outside_count} of them.": outside_count,
-        f"Left out {counted(distant_count, 'wave')} from beyond the network's reach.": distant_count,
-        f"{reused_count} of {counted(len(pieces), 'hour')} had been done before.": reused_count,
+        f"Left out {count_noun(distant_count, 'wave')} from beyond the network's reach.": distant_count,
+        f"{reused_count} of {count_noun(len(pieces), 'hour')} had been done before.": reused_count,
     }
     skipped = tuple(dict.fromkeys(text for piece in pieces for text in piece.skipped))
     rejected = KnownEvents(event for event in catalog if event.status == "rejected")
@@ -172,12 +171,12 @@ def _default_model(catalog: Sequence[Event], data: DetectionInput) -> tuple[Eart
     positions = list(data.coordinates.values())
     if models:
         first = Origin(0, positions[0].latitude, positions[0].longitude, 0)
-        model = for_distance(models[0], max(spherical_distance_km(first, position) for position in positions))
+        model = spliced_if_needed(models[0], max(spherical_distance_km(first, position) for position in positions))
         return model, f"They are in {model.name}, the velocity model among the data."
     # Station corrections belong to the model in which they were measured.
     if not any(correction.p_s or correction.s_s for correction in data.stations.corrections):
         latitude, longitude = np.array([(position.latitude, position.longitude) for position in positions]).T
-        if crust := model_beneath(latitude, longitude):
+        if crust := regional_crust_model(latitude, longitude):
             return crust, f"No model was chosen, so they are in {crust.name}, the crust beneath them."
     return load_model(), ""
 
@@ -187,7 +186,9 @@ def _writable(folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {reason(error)}; choose another place for the results") from None
+        raise InputError(
+            f"cannot write to {folder}: {error_reason(error)}; choose another place for the results"
+        ) from None
     return folder
 
 
@@ -205,9 +206,9 @@ class _HourlySearch:
     reviewed_ids: frozenset[str]
     started: KnownEvents
 
-    def __call__(self, hour: Span) -> tuple[Piece, bool]:
+    def __call__(self, hour: TimeSpan) -> tuple[DetectionChunk, bool]:
         """Return the hour's result, and whether it was the stored one."""
-        stored = read_piece(path_of(self.folder, hour), []) if self.folder else None
+        stored = read_chunk(chunk_path(self.folder, hour), []) if self.folder else None
         # Stations or hours have a core each, so the linear algebra must not spread over the cores too.
         with threadpool_limits(1, "blas"):
             if stored and not stored.skipped and stored.basis == self.detector.basis(hour):
@@ -217,18 +218,18 @@ class _HourlySearch:
         new = [detection for detection in _not_among(kept, piece.detections) if detection not in self.started]
         piece = replace(piece, detections=tuple(sorted([*kept, *new], key=lambda one: one.origin.time_ns)))
         if self.folder:
-            write_piece(self.folder, piece)
+            write_chunk(self.folder, piece)
         return piece, False
 
 
 def _search_all(
-    search: _HourlySearch, hours: list[Span], progress: Progress
-) -> tuple[list[Piece], list[Detection], int]:
+    search: _HourlySearch, hours: list[TimeSpan], progress: Progress
+) -> tuple[list[DetectionChunk], list[Detection], int]:
     """Return each hour's result, the detections with none repeated at a boundary, and the number of hours reused."""
-    pieces, detections, reused_count = list[Piece](), list[Detection](), 0
+    pieces, detections, reused_count = list[DetectionChunk](), list[Detection](), 0
     outcomes = parallel_map(search, hours)
     for done, hour in enumerate(hours):
-        progress(done, len(hours), f"Detecting at {date_and_time(hour[0])[:16]}: {len(detections)} found")
+        progress(done, len(hours), f"Detecting at {format_date_time(hour[0])[:16]}: {len(detections)} found")
         if isinstance(outcome := next(outcomes), Exception):
             raise outcome
         piece, is_reused = outcome
@@ -240,4 +241,4 @@ def _search_all(
 
 
 def _not_among(others: list[Detection], detections: Sequence[Detection]) -> list[Detection]:
-    return [one for one in detections if not any(one.is_known_as(other.origin, other.onsets) for other in others)]
+    return [one for one in detections if not any(one.is_same_event(other.origin, other.onsets) for other in others)]

@@ -9,17 +9,18 @@ from pathlib import Path
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.picks import Pick, digest, is_same_station
-from phaselens.core.notes import counted, listed
+from phaselens.core.events import Pick
+from phaselens.core.events.picks import digest, is_same_station
+from phaselens.core.notes import count_noun, join_names
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection, Stations
-from phaselens.core.times import DAY_NS, NS, date_and_time
-from phaselens.core.waveforms import Span, TraceSource, Waveforms
+from phaselens.core.times import NS_PER_DAY, NS_PER_S, format_date_time
+from phaselens.core.waveforms import TimeSpan, TraceSource, Waveforms
 from phaselens.io.events.detections import AUTHOR
-from phaselens.io.walk import shown_name
-from phaselens_engine.detection import LEAST_RATE_HZ
+from phaselens.io.files.folders import display_name
+from phaselens_engine.detection import MIN_DETECTION_RATE_HZ
 
-_HOUR_NS = 3600 * NS
+_HOUR_NS = 3600 * NS_PER_S
 _MIN_STATIONS = 3
 
 
@@ -45,17 +46,17 @@ class DetectionInput:
     channels: dict[str, ChannelId]
     traces_by_day: dict[int, list[TraceSource]]
     picks: list[tuple[str, Pick]]
-    hours: list[Span]
+    hours: list[TimeSpan]
     remarks: tuple[str, ...]
     limits_ns: tuple[float, float]
 
-    def traces_in(self, span: Span) -> list[TraceSource]:
+    def traces_in(self, span: TimeSpan) -> list[TraceSource]:
         """Return the traces that reach into a span."""
-        days = range(span[0] // DAY_NS, span[1] // DAY_NS + 1)
+        days = range(span[0] // NS_PER_DAY, span[1] // NS_PER_DAY + 1)
         traces = dict.fromkeys(trace for day in days for trace in self.traces_by_day.get(day, ()))
         return [trace for trace in traces if trace.start_ns < span[1] and span[0] < trace.end_ns]
 
-    def picks_in(self, span: Span) -> list[tuple[str, Pick]]:
+    def picks_in(self, span: TimeSpan) -> list[tuple[str, Pick]]:
         """Return the unassociated picks in a span, each with its NET.STA."""
         first, stop = (bisect.bisect(self.picks, time_ns, key=lambda pair: pair[1].time_ns) for time_ns in span)
         return self.picks[first:stop]
@@ -67,17 +68,19 @@ class DetectionInput:
             for key, channel in self.channels.items()
         }
 
-    def epochs_in(self, span: Span) -> list[Span]:
+    def epochs_in(self, span: TimeSpan) -> list[TimeSpan]:
         """Split a span into parts in each of which the stations keep their coordinates and corrections."""
         dated: list[ChannelMetadata | StationCorrection] = [*self._channel_epochs, *self.stations.corrections]
         edges_ns = {edge_ns for epoch in dated for edge_ns in (epoch.start_ns, epoch.end_ns)}
         inside_ns = sorted(edge_ns for edge_ns in edges_ns if edge_ns and span[0] < edge_ns < span[1])
-        changes_ns = [edge_ns for edge_ns in inside_ns if self._state_at(edge_ns - NS) != self._state_at(edge_ns + NS)]
+        changes_ns = [
+            edge_ns for edge_ns in inside_ns if self._state_at(edge_ns - NS_PER_S) != self._state_at(edge_ns + NS_PER_S)
+        ]
         return list(pairwise([span[0], *changes_ns, span[1]]))
 
-    def digest_of(self, span: Span) -> str:
+    def digest_of(self, span: TimeSpan) -> str:
         """Return a digest of the files, picks and metadata of a span, which shows when it must be searched again."""
-        files = {(shown_name(trace.path, self.root), _file_size(trace.path)) for trace in self.traces_in(span)}
+        files = {(display_name(trace.path, self.root), _file_size(trace.path)) for trace in self.traces_in(span)}
         states = [self._state_at((start_ns + end_ns) // 2) for start_ns, end_ns in self.epochs_in(span)]
         gains = [(epoch.id, epoch.start_ns, epoch.gain) for epoch in self._channel_epochs]
         return digest(sorted(files), [pick.id for _, pick in self.picks_in(span)], states, gains)
@@ -103,26 +106,28 @@ def index_input(
     """Index the input without reading any samples. Raise PreconditionError if no earthquake could be located."""
     if start_ns is not None and end_ns is not None and end_ns <= start_ns:
         raise PreconditionError("The end must come after the start.")
-    traces = [trace for trace in waveforms.traces if trace.rate_hz >= LEAST_RATE_HZ and _is_seismic(trace.facts.id)]
+    traces = [
+        trace for trace in waveforms.traces if trace.rate_hz >= MIN_DETECTION_RATE_HZ and _is_seismic(trace.metadata.id)
+    ]
     usable = sorted(filter(_is_associable, unassociated), key=lambda pick: pick.time_ns)
     picks = [(stations.station_id(pick.channel), pick) for pick in usable]
     last_seen = {key: (pick.channel, pick.time_ns) for key, pick in picks}
-    last_seen |= {trace.facts.id.station_id: (trace.facts.id, trace.start_ns) for trace in traces}
+    last_seen |= {trace.metadata.id.station_id: (trace.metadata.id, trace.start_ns) for trace in traces}
     positions = {key: _any_coordinates(stations, *last_seen[key]) for key in sorted(last_seen)}
     coordinates = {key: position for key, position in positions.items() if position}
     unlocated = [key for key in positions if key not in coordinates]
     _require_stations(coordinates, unlocated, is_rate_too_low=bool(waveforms) and not traces)
-    traces = [trace for trace in traces if trace.facts.id.station_id in coordinates]
+    traces = [trace for trace in traces if trace.metadata.id.station_id in coordinates]
     picks = [(key, pick) for key, pick in picks if key in coordinates]
     traces_by_day: dict[int, list[TraceSource]] = {}
     for trace in traces:
-        for day in range(trace.start_ns // DAY_NS, trace.end_ns // DAY_NS + 1):
+        for day in range(trace.start_ns // NS_PER_DAY, trace.end_ns // NS_PER_DAY + 1):
             traces_by_day.setdefault(day, []).append(trace)
     spans = [*((trace.start_ns, trace.end_ns) for trace in traces), *((p.time_ns, p.time_ns) for _, p in picks)]
-    remarks = [f"Left out, with no coordinates: {listed(unlocated, 8)}."] if unlocated else []
+    remarks = [f"Left out, with no coordinates: {join_names(unlocated, 8)}."] if unlocated else []
     if picks and traces:
         remarks.append(
-            f"The onsets in the records are joined by {counted(len(picks), 'pick')} that came with no event."
+            f"The onsets in the records are joined by {count_noun(len(picks), 'pick')} that came with no event."
         )
     limits_ns = -math.inf if start_ns is None else start_ns, math.inf if end_ns is None else end_ns
     channels = {key: last_seen[key][0] for key in coordinates}
@@ -144,7 +149,9 @@ def _is_associable(pick: Pick) -> bool:
 
 def _any_coordinates(stations: Stations, channel: ChannelId, time_ns: int) -> Coordinates | None:
     epochs = (epoch for epoch in stations.epochs.get(channel.station, ()) if is_same_station(epoch.id, channel))
-    return stations.coordinates(channel, time_ns) or next((epoch.place for epoch in epochs if epoch.place), None)
+    return stations.coordinates(channel, time_ns) or next(
+        (epoch.coordinates for epoch in epochs if epoch.coordinates), None
+    )
 
 
 def _require_stations(coordinates: dict[str, Coordinates], unlocated: list[str], *, is_rate_too_low: bool) -> None:
@@ -154,19 +161,23 @@ def _require_stations(coordinates: dict[str, Coordinates], unlocated: list[str],
     if unlocated:
         raise PreconditionError(
             f"Detection needs the coordinates of at least {_MIN_STATIONS} stations, and there are none for "
-            f"{listed(unlocated, 6)}; add a StationXML file or a table of stations. Automatic picks work without."
+            f"{join_names(unlocated, 6)}; add a StationXML file or a table of stations. Automatic picks work without."
         )
-    cause = f"no channel has {LEAST_RATE_HZ:g} samples a second" if is_rate_too_low else f"these are at {len(sites)}"
+    cause = (
+        f"no channel has {MIN_DETECTION_RATE_HZ:g} samples a second"
+        if is_rate_too_low
+        else f"these are at {len(sites)}"
+    )
     raise PreconditionError(f"Detection needs records or picks from at least {_MIN_STATIONS} places, and {cause}.")
 
 
-def _hours(spans: list[Span], start_ns: float, end_ns: float) -> list[Span]:
+def _hours(spans: list[TimeSpan], start_ns: float, end_ns: float) -> list[TimeSpan]:
     # An origin comes before its first wave.
     numbers = {
-        n for first_ns, last_ns in spans for n in range((first_ns - 60 * NS) // _HOUR_NS, last_ns // _HOUR_NS + 1)
+        n for first_ns, last_ns in spans for n in range((first_ns - 60 * NS_PER_S) // _HOUR_NS, last_ns // _HOUR_NS + 1)
     }
     cut = [(int(max(n * _HOUR_NS, start_ns)), int(min((n + 1) * _HOUR_NS, end_ns))) for n in sorted(numbers)]
     if not (hours := [(first_ns, last_ns) for first_ns, last_ns in cut if first_ns < last_ns]):
-        first, last = date_and_time(min(spans)[0]), date_and_time(max(last_ns for _, last_ns in spans))
+        first, last = format_date_time(min(spans)[0]), format_date_time(max(last_ns for _, last_ns in spans))
         raise PreconditionError(f"There is nothing in that time: the records run from {first} to {last}.")
     return hours

@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from phaselens.core.events.origins import Arrival, Origin, OriginQuality
-from phaselens.core.events.picks import Pick, digest
+from phaselens.core.events import Arrival, Origin, OriginQuality, Pick
+from phaselens.core.events.picks import digest
 from phaselens.core.phases import direct_wave
-from phaselens.core.stations import Coordinates, StationCorrection, overridden
-from phaselens.core.times import NS, from_seconds, to_microsecond
-from phaselens.core.waveforms import Span
+from phaselens.core.stations import Coordinates, StationCorrection, merge_station_terms
+from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
+from phaselens.core.waveforms import TimeSpan
 from phaselens.io.events.detections import AUTHOR, Detection
 from phaselens.operations.detection.detection_input import DetectionInput
-from phaselens.operations.detection.hearing import Stretch, probability_of
 from phaselens.operations.detection.local_magnitudes import with_local_magnitudes
+from phaselens.operations.detection.sensor_onsets import BlockOnsets, probability_of
 from phaselens.operations.detection.station_features import StationFeatures, extract_features
 from phaselens.processing.models import with_corrections
-from phaselens.processing.predictions import Predictions
-from phaselens.store.detections import Piece
+from phaselens.processing.prediction.travel_times import Predictions
+from phaselens.store.detections import DetectionChunk
 from phaselens_engine import EarthModel
-from phaselens_engine.detection import Associator, Found, Heard, Network
-from phaselens_engine.source import Calibration, for_station, options_of, pack_model
+from phaselens_engine.detection import Associator, DetectedEvent, OnsetTable, SearchGrid
+from phaselens_engine.source import Calibration, locator_options, look_up_station, pack_model
 
 SENSITIVITIES = {"low": 3.0, "normal": -2.0, "high": -4.0}
 """The least score of an earthquake at each sensitivity."""
@@ -32,11 +32,11 @@ _METHOD_VERSION = 4
 """Goes up when a change to the detector makes the stored hours worth searching again."""
 _LEAD_S = 45
 """The length of record that the filters and the noise level need before the first onset that counts."""
-_BOUNDARY_OVERLAP_NS = 2 * NS
+_BOUNDARY_OVERLAP_NS = 2 * NS_PER_S
 """Two hours may put one origin on either side of their boundary, so both keep what lies this near it."""
 _DEFAULT_PROBABILITY = 0.8
 _IMPORTED_ERROR_S = 0.05
-_SAME_ONSET_NS = NS // 2
+_SAME_ONSET_NS = NS_PER_S // 2
 _MIN_GOOD_CLOCKS = 3
 
 _PickFactory = Callable[[str], Pick]
@@ -76,11 +76,11 @@ class Detector:
         # A worker builds its own travel-time grid, which is large.
         return vars(self) | {"_last_epoch": None}
 
-    def basis(self, hour: Span) -> str:
+    def basis(self, hour: TimeSpan) -> str:
         """Return a digest of all that the result for an hour depends on."""
         return digest(self._settings, self.data.digest_of(self._with_margins(hour)))
 
-    def search(self, hour: Span) -> Piece:
+    def search(self, hour: TimeSpan) -> DetectionChunk:
         """Read an hour's records, and return the earthquakes whose origin times lie in it."""
         span, basis, (min_ns, max_ns) = self._with_margins(hour), self.basis(hour), self.data.limits_ns
         imported = self.data.picks_in(span)
@@ -95,8 +95,8 @@ class Detector:
             last_ns = min(part[1] + (_BOUNDARY_OVERLAP_NS if part is parts[-1] else 0), max_ns)
             measured = self._with_magnitudes(located, features, epoch)
             detections += [detection for detection in measured if first_ns <= detection.origin.time_ns < last_ns]
-            distant_count += sum(part[0] <= hour[0] + from_seconds(time_s) < part[1] for time_s in distant_s)
-        return Piece(
+            distant_count += sum(part[0] <= hour[0] + seconds_to_ns(time_s) < part[1] for time_s in distant_s)
+        return DetectionChunk(
             *hour,
             basis=basis,
             detections=tuple(detections),
@@ -106,7 +106,7 @@ class Detector:
             notes=tuple(dict.fromkeys(note for note in notes if note.kind in ("assumed", "suspect"))),
         )
 
-    def _epoch(self, span: Span) -> _NetworkEpoch:
+    def _epoch(self, span: TimeSpan) -> _NetworkEpoch:
         """Return the network in the middle of a span. For a large one, this is slow whenever it has changed."""
         time_ns, last = (span[0] + span[1]) // 2, self._last_epoch
         coordinates, corrections = self.data.coordinates_at(time_ns), self.data.stations.corrections_at(time_ns)
@@ -114,64 +114,86 @@ class Detector:
             model = with_corrections(self._model, corrections)
             columns = [(c.latitude, c.longitude, c.elevation_km, c.burial_km) for c in coordinates.values()]
             latitude, longitude, elevation_km, burial_km = np.array(columns).T
-            network = Network(
+            network = SearchGrid(
                 model, latitude, longitude, elevation_km, self._station_ids, ground_km=elevation_km + burial_km
             )
             last = self._last_epoch = _NetworkEpoch(coordinates, corrections, model, Associator(network))
         return last
 
-    def _with_margins(self, hour: Span) -> Span:
+    def _with_margins(self, hour: TimeSpan) -> TimeSpan:
         """An earthquake just before the hour must claim its own onsets, and one just inside it needs all of its."""
-        travel_time_s = self._epoch(self.data.epochs_in(hour)[0]).associator.network.longest_s
-        return hour[0] - from_seconds(_LEAD_S + travel_time_s / 2), hour[1] + from_seconds(travel_time_s + 20)
+        travel_time_s = self._epoch(self.data.epochs_in(hour)[0]).associator.grid.longest_time_s
+        return hour[0] - seconds_to_ns(_LEAD_S + travel_time_s / 2), hour[1] + seconds_to_ns(travel_time_s + 20)
 
     def _with_magnitudes(
         self, detections: list[Detection], features: dict[str, StationFeatures], epoch: _NetworkEpoch
     ) -> list[Detection]:
         is_excluded = {code: "ml" in correction.excluded for code, correction in epoch.corrections.items()}
         heights_km = {
-            station_id: options_of(self._model).datum_km or position.elevation_km
+            station_id: locator_options(self._model).datum_km or position.elevation_km
             for station_id, position in epoch.coordinates.items()
-            if not for_station(is_excluded, station_id, False)
+            if not look_up_station(is_excluded, station_id, False)
         }
-        terms = overridden({code: correction.ml for code, correction in epoch.corrections.items()}, self._ml_terms)
+        terms = merge_station_terms(
+            {code: correction.ml for code, correction in epoch.corrections.items()}, self._ml_terms
+        )
         amplitudes = {station_id: station.amplitudes for station_id, station in features.items()}
         km_per_deg = self._model.km_per_deg
         return with_local_magnitudes(detections, amplitudes, self._calibration, km_per_deg, terms, heights_km)
 
     def _onset_table(
-        self, zero_ns: int, span: Span, blocks: dict[str, list[Stretch]], imported: list[tuple[str, Pick]]
-    ) -> tuple[Heard, list[_PickFactory]]:
+        self, zero_ns: int, span: TimeSpan, blocks: dict[str, list[BlockOnsets]], imported: list[tuple[str, Pick]]
+    ) -> tuple[OnsetTable, list[_PickFactory]]:
         """Return one table of our onsets and other programs' picks, and the factory of each row's pick."""
         columns, factories, coverage_s = [np.zeros((7, 0))], list[_PickFactory](), []
         for station_id, station_blocks in blocks.items():
             index = self._station_indices[station_id]
             for block in station_blocks:
-                onsets, start_s = block.onsets, (block.start_ns - zero_ns) / NS
-                attributes = (onsets.error_s, onsets.p_chance, onsets.s_chance, onsets.level, onsets.dullness)
+                onsets, start_s = block.onsets, (block.start_ns - zero_ns) / NS_PER_S
+                attributes = (
+                    onsets.error_s,
+                    onsets.p_probability,
+                    onsets.s_probability,
+                    onsets.level,
+                    onsets.low_frequency_fraction,
+                )
                 columns.append(np.array([np.full(len(onsets), index), start_s + onsets.time_s, *attributes]))
                 factories += [partial(block.pick, row, author=AUTHOR) for row in range(len(onsets))]
-                coverage_s.append((index, start_s, (block.end_ns - zero_ns) / NS))
+                coverage_s.append((index, start_s, (block.end_ns - zero_ns) / NS_PER_S))
         for station_id, pick in imported:
             probability, index = probability_of(pick) or _DEFAULT_PROBABILITY, self._station_indices[station_id]
             p_and_s = {"P": (probability, 0.0), "S": (0.0, probability), "": (probability / 2, probability / 2)}
-            row = [index, (pick.time_ns - zero_ns) / NS, _IMPORTED_ERROR_S, *p_and_s[direct_wave(pick.phase)], 0, 0]
+            row = [
+                index,
+                (pick.time_ns - zero_ns) / NS_PER_S,
+                _IMPORTED_ERROR_S,
+                *p_and_s[direct_wave(pick.phase)],
+                0,
+                0,
+            ]
             columns.append(np.array([row]).T)
             factories.append(partial(_as_wave, pick))
         for station_id in sorted({station_id for station_id, _ in imported if not blocks.get(station_id)}):
-            coverage_s.append((self._station_indices[station_id], (span[0] - zero_ns) / NS, (span[1] - zero_ns) / NS))
+            coverage_s.append(
+                (self._station_indices[station_id], (span[0] - zero_ns) / NS_PER_S, (span[1] - zero_ns) / NS_PER_S)
+            )
         unsorted = np.hstack(columns)
         order = np.lexsort((unsorted[1], unsorted[0]))
         station, time_s, error_s, p_probability, s_probability, level, low_frequency = unsorted[:, order]
         probabilities, spans_s = np.array([p_probability, s_probability]), np.reshape(coverage_s, (-1, 3))
-        table = Heard(station.astype(np.intp), time_s, error_s, probabilities, level, spans_s, low_frequency)
+        table = OnsetTable(station.astype(np.intp), time_s, error_s, probabilities, level, spans_s, low_frequency)
         return table, [factories[row] for row in order.tolist()]
 
     def _detection(
-        self, zero_ns: int, associated: Found, table: Heard, factories: list[_PickFactory], epoch: _NetworkEpoch
+        self,
+        zero_ns: int,
+        associated: DetectedEvent,
+        table: OnsetTable,
+        factories: list[_PickFactory],
+        epoch: _NetworkEpoch,
     ) -> Detection:
-        source, model, rows = associated.source, epoch.model, associated.onsets.tolist()
-        time_ns = to_microsecond(zero_ns + from_seconds(source.time_s))
+        source, model, rows = associated.hypocentre, epoch.model, associated.onsets.tolist()
+        time_ns = round_to_microsecond(zero_ns + seconds_to_ns(source.time_s))
         origin = Origin(time_ns, round(source.latitude, 5), round(source.longitude, 5), round(source.depth_km, 2))
         picks = tuple(factories[row]("S" if is_s else "P") for row, is_s in zip(rows, associated.is_s, strict=True))
         station_ids = [self._station_ids[index] for index in table.station[rows].tolist()]
@@ -201,7 +223,9 @@ class Detector:
         return Detection(origin, picks, quality, round(associated.score, 1))
 
 
-def _usable_onsets(features: dict[str, StationFeatures], imported: list[tuple[str, Pick]]) -> dict[str, list[Stretch]]:
+def _usable_onsets(
+    features: dict[str, StationFeatures], imported: list[tuple[str, Pick]]
+) -> dict[str, list[BlockOnsets]]:
     """Return our onsets, without those that an imported pick repeats, and those whose time is questionable.
 
     If hardly any station has a good clock, the flag cannot tell the wrong ones apart, and all of them count.
@@ -217,11 +241,11 @@ def _as_wave(pick: Pick, wave: str) -> Pick:
     return pick if direct_wave(pick.phase) == wave else replace(pick, phase=wave)
 
 
-def _coverage(blocks: list[Stretch], hour: Span) -> list[Span]:
+def _coverage(blocks: list[BlockOnsets], hour: TimeSpan) -> list[TimeSpan]:
     """Return the parts of an hour that the blocks cover, bridging gaps of under 2 s."""
-    spans: list[Span] = []
+    spans: list[TimeSpan] = []
     for block in blocks:
-        is_continued = spans and block.start_ns - spans[-1][1] < 2 * NS
+        is_continued = spans and block.start_ns - spans[-1][1] < 2 * NS_PER_S
         start_ns = spans.pop()[0] if is_continued else max(block.start_ns, hour[0])
         spans.append((start_ns, min(block.end_ns, hour[1])))
     return [(start_ns, end_ns) for start_ns, end_ns in spans if start_ns < end_ns]

@@ -5,10 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from phaselens.core.events.items import ReviewStatus
+from phaselens.core.events import ReviewStatus
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.detection.detecting import DetectionResult, detect
-from phaselens.store.detections import FOLDER, add_to_queue, read_piece
+from phaselens.store.detections import FOLDER, add_to_queue, read_chunk
 from phaselens.store.project import Project
 
 
@@ -17,9 +17,11 @@ def detection_call(project: Project, folder: Path | None = None, **options: Any)
 
     Without a `folder`, the hours are stored where the project's queue reads them.
     """
-    dataset, queue, catalog = project.dataset, project.standings, []
+    dataset, queue, catalog = project.dataset, project.queue, []
     # Earlier detections that have no review do not bear on the result, and may be very many.
-    entries = [entry for entry in dataset.entries if entry.score is None or entry in queue.begun] or dataset.entries[:1]
+    entries = [
+        entry for entry in dataset.entries if entry.score is None or entry in queue.with_reviews
+    ] or dataset.entries[:1]
     for entry in dict.fromkeys([*entries, *queue.removed]):
         event = project.read_event(entry)
         is_discarded = entry in queue.removed and not queue.removed[entry].merged_into
@@ -35,15 +37,15 @@ def queue_new_detections(project: Project) -> int:
     An hour that has been searched again shows only when the project is next opened.
     """
     paths = sorted(path for path in (project.library.folder / FOLDER).glob("*.json") if path not in project.pieces)
-    pieces = {path: piece for path in paths if (piece := read_piece(path, []))}
+    pieces = {path: piece for path in paths if (piece := read_chunk(path, []))}
     if not pieces:
         return 0
     project.pieces = project.pieces | pieces
-    entries, removed = project.dataset.entries, project.standings.removed
+    entries, removed = project.dataset.entries, project.queue.removed
     count_before, hidden = len(entries), {entry for entry in removed if entry not in entries}
     # A discarded or merged event must not come back as a detection.
     entries += hidden
     add_to_queue(project.dataset, pieces)
     entries[:] = sorted((entry for entry in entries if entry not in hidden), key=lambda entry: entry.time_ns)
-    project.standings.revision += 1
+    project.queue.revision += 1
     return len(entries) - count_before

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.io.events.detections import Detection
 from phaselens.operations.magnitudes.sensors import calibrated_part, passband_problem, rate_problem
 from phaselens.operations.magnitudes.windows import ML_SLOWEST_KM_S
-from phaselens.processing.lanes import Lane, lanes_for
-from phaselens.processing.processing import has_responses, process
-from phaselens.processing.quality import SPOILS_AMPLITUDES, mask_of
+from phaselens.processing.traces.components import Component, rotated_components
+from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, mask_of
+from phaselens.processing.traces.trace import has_responses, process_trace
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.signal import swings
-from phaselens_engine.source import Calibration, for_station
+from phaselens_engine.signal import peak_trough_pairs
+from phaselens_engine.source import Calibration, look_up_station
 
 _MAX_COMPONENT_RATIO = 10.0
 """A component this much smaller than another has come loose from its digitiser, and records only noise."""
@@ -37,7 +37,7 @@ class PeakAmplitudes:
 
     def peaks_m(self, start_ns: int, end_ns: int) -> list[float]:
         """Return the largest amplitude of each component that is usable throughout a span."""
-        first, last = ((time_ns - self.start_ns) // NS for time_ns in (start_ns, end_ns))
+        first, last = ((time_ns - self.start_ns) // NS_PER_S for time_ns in (start_ns, end_ns))
         if first < 0 or (first + last) // 2 >= self.metres.shape[1]:
             return []
         peaks_m = self.metres[:, first : last + 1].max(axis=1, initial=0)
@@ -48,7 +48,9 @@ def station_peak_amplitudes(sensors: Sequence[Sensor], calibration: Calibration)
     """Return the amplitudes of the first sensor that can give ML, and of the next ones while any time is missing."""
     by_sensor, is_vertical = [], calibration.component == "vertical"
     for sensor in map(calibrated_part, sensors):
-        components = [one for one in lanes_for(sensor, "ZNE", None, None).lanes if (one.label == "Z") == is_vertical]
+        components = [
+            one for one in rotated_components(sensor, "ZNE", None, None).components if (one.label == "Z") == is_vertical
+        ]
         is_calibrated = components and has_responses(sensor)
         if is_calibrated and not (rate_problem(sensor, "ML") or passband_problem(sensor, components[0], "ML")):
             by_sensor.append(_peak_amplitudes(sensor, components))
@@ -57,20 +59,23 @@ def station_peak_amplitudes(sensors: Sequence[Sensor], calibration: Calibration)
     return by_sensor
 
 
-def _peak_amplitudes(sensor: Sensor, components: Sequence[Lane]) -> PeakAmplitudes:
+def _peak_amplitudes(sensor: Sensor, components: Sequence[Component]) -> PeakAmplitudes:
     start_ns, end_ns = sensor.span_ns
-    metres = np.full((len(components), (end_ns - start_ns) // NS + 1), np.nan)
+    metres = np.full((len(components), (end_ns - start_ns) // NS_PER_S + 1), np.nan)
     for row, component in zip(metres, components, strict=True):
         last_end_ns = None
-        for segment in process(sensor, component, None, "Wood-Anderson").segments:
-            first_s, cycles = (segment.start_ns - start_ns) / NS, swings(segment.samples, segment.rate_hz)
-            row[int(first_s) : (segment.end_ns - start_ns) // NS + 1] = 0
+        for segment in process_trace(sensor, component, None, "Wood-Anderson").segments:
+            first_s, cycles = (
+                (segment.start_ns - start_ns) / NS_PER_S,
+                peak_trough_pairs(segment.samples, segment.rate_hz),
+            )
+            row[int(first_s) : (segment.end_ns - start_ns) // NS_PER_S + 1] = 0
             np.maximum.at(row, (first_s + cycles.crossing_s).astype(np.intp), cycles.amplitude)
             if last_end_ns is not None:  # a gap counts however short it is
-                row[(last_end_ns - start_ns) // NS] = np.nan
+                row[(last_end_ns - start_ns) // NS_PER_S] = np.nan
             last_end_ns = segment.end_ns
     for span in (span for mask in mask_of(sensor).values() for span in mask if span.defect in SPOILS_AMPLITUDES):
-        metres[:, max(span.start_ns - start_ns, 0) // NS : (span.end_ns - start_ns) // NS + 1] = np.nan
+        metres[:, max(span.start_ns - start_ns, 0) // NS_PER_S : (span.end_ns - start_ns) // NS_PER_S + 1] = np.nan
     return PeakAmplitudes(start_ns, metres)
 
 
@@ -100,13 +105,13 @@ def with_local_magnitudes(
         for key in distances_km.keys() & amplitudes.keys() & heights_km.keys():
             distance_km, depth_km = distances_km[key], (origin.depth_km or 0) + heights_km[key]
             own_ns = [time_ns for time_ns, owner in arrivals[key] if owner is detection]
-            later_ns = [time_ns for time_ns, _ in arrivals[key] if time_ns > max(own_ns) + 2 * NS]
-            end_ns = origin.time_ns + from_seconds(10 + math.hypot(distance_km, depth_km) / ML_SLOWEST_KM_S)
-            end_ns = min([end_ns, *(time_ns - NS for time_ns in later_ns)])
+            later_ns = [time_ns for time_ns, _ in arrivals[key] if time_ns > max(own_ns) + 2 * NS_PER_S]
+            end_ns = origin.time_ns + seconds_to_ns(10 + math.hypot(distance_km, depth_km) / ML_SLOWEST_KM_S)
+            end_ns = min([end_ns, *(time_ns - NS_PER_S for time_ns in later_ns)])
             by_sensor = (sensor.peaks_m(min(own_ns), end_ns) for sensor in amplitudes[key])
             for peak_m in next(filter(None, by_sensor), list[float]()):
                 if (value := calibration.magnitude(1e3 * peak_m, distance_km, depth_km)) is not None:
-                    readings.append((key, value + for_station(corrections, key, 0.0)))
+                    readings.append((key, value + look_up_station(corrections, key, 0.0)))
         magnitude = round(statistics.median(value for _, value in readings), 2) if readings else None
         measured.append(replace(detection, magnitude=magnitude, magnitude_stations=len(dict(readings))))
     return measured

@@ -8,13 +8,13 @@ from phaselens.core.channels import Defect
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens.core.stations import Station, Stations
-from phaselens.core.waveforms import Span, TraceSource, Waveforms
+from phaselens.core.waveforms import TimeSpan, TraceSource, Waveforms
 from phaselens.io.loading import read_records
-from phaselens.io.stations import metadata_changes
+from phaselens.io.metadata.epochs import metadata_changes
 from phaselens.operations.detection.detection_input import DetectionInput
-from phaselens.operations.detection.hearing import Stretch, hear_sensors
 from phaselens.operations.detection.local_magnitudes import PeakAmplitudes, station_peak_amplitudes
-from phaselens.processing.quality import mask_notes
+from phaselens.operations.detection.sensor_onsets import BlockOnsets, detect_station_onsets
+from phaselens.processing.traces.quality import mask_notes
 from phaselens_engine.source import Calibration
 
 _STATIONS_AT_ONCE = 16
@@ -30,13 +30,13 @@ class StationFeatures:
         bad_timing_ns: The spans in which the files flag the time as questionable.
     """
 
-    onsets: list[Stretch] = field(default_factory=list)
+    onsets: list[BlockOnsets] = field(default_factory=list)
     amplitudes: list[PeakAmplitudes] = field(default_factory=list)
-    bad_timing_ns: list[Span] = field(default_factory=list)
+    bad_timing_ns: list[TimeSpan] = field(default_factory=list)
 
 
 def extract_features(
-    data: DetectionInput, span: Span, calibration: Calibration
+    data: DetectionInput, span: TimeSpan, calibration: Calibration
 ) -> tuple[dict[str, StationFeatures], list[Note]]:
     """Return each station's features in a span, and the notes on its records.
 
@@ -44,11 +44,11 @@ def extract_features(
     """
     traces_by_station: dict[str, list[TraceSource]] = {}
     for trace in data.traces_in(span):
-        traces_by_station.setdefault(trace.facts.id.station_id, []).append(trace)
+        traces_by_station.setdefault(trace.metadata.id.station_id, []).append(trace)
     station_ids, features, notes = sorted(traces_by_station), dict[str, StationFeatures](), list[Note]()
     threads = jobs.ThreadRunner(jobs.usable_cores(), "detection")
     for first in range(0, len(station_ids), _STATIONS_AT_ONCE):
-        traces_by_epoch: dict[Span, list[TraceSource]] = {}
+        traces_by_epoch: dict[TimeSpan, list[TraceSource]] = {}
         for station_id in station_ids[first : first + _STATIONS_AT_ONCE]:
             for epoch in _metadata_epochs(data.stations, traces_by_station[station_id], span):
                 traces_by_epoch.setdefault(epoch, []).extend(traces_by_station[station_id])
@@ -67,11 +67,11 @@ def extract_features(
     return features, notes
 
 
-def _metadata_epochs(stations: Stations, traces: list[TraceSource], span: Span) -> list[Span]:
+def _metadata_epochs(stations: Stations, traces: list[TraceSource], span: TimeSpan) -> list[TimeSpan]:
     """Split a span into parts in each of which one station's channels keep their gain and orientation."""
     changes_ns = {
         time_ns
-        for channel in {trace.facts.id for trace in traces}
+        for channel in {trace.metadata.id for trace in traces}
         for time_ns in metadata_changes(channel, stations.epochs.get(channel.station, ()), span)
     }
     # A span takes in a sample that lies a hundredth of an interval beyond its end.
@@ -83,7 +83,7 @@ def _metadata_epochs(stations: Stations, traces: list[TraceSource], span: Span) 
 def _features_of(station: Station, calibration: Calibration) -> tuple[StationFeatures, list[Note]]:
     flags = (span for sensor in station.sensors for channel in sensor.channels for span in channel.mask)
     bad_timing_ns = [(span.start_ns, span.end_ns) for span in flags if span.defect == Defect.TIMING]
-    features, notes = StationFeatures(hear_sensors(station.sensors), [], bad_timing_ns), []
+    features, notes = StationFeatures(detect_station_onsets(station.sensors), [], bad_timing_ns), []
     with_onsets = {channel for block in features.onsets for channel in block.channels.values()}
     sensors = sorted(station.sensors, key=lambda sensor: with_onsets.isdisjoint(c.id for c in sensor.channels))
     try:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
+from phaselens.core.events import Event
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Stations
-from phaselens.core.times import iso, parse_iso
+from phaselens.core.times import format_iso, parse_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.operations.identification.conclusion import NOISE_BELOW_SNR, Identification
 from phaselens.operations.identification.ranking import rank_phases
@@ -100,8 +100,10 @@ def identify(
         raise InputError(f"the record of {key} cannot be read")
     start_ns, end_ns = context.sensor(key).span_ns
     if not start_ns <= time_ns <= end_ns:
-        raise InputError(f"{iso(time_ns)}: this station's record runs from {iso(start_ns)} to {iso(end_ns)}")
-    listed = context.settings.phases[context.range(key).name] if phases is None else phases
+        raise InputError(
+            f"{format_iso(time_ns)}: this station's record runs from {format_iso(start_ns)} to {format_iso(end_ns)}"
+        )
+    listed = context.settings.phases[context.distance_range(key).name] if phases is None else phases
     ranking = cache(lambda band_pass: rank_phases(context, key, time_ns, band_pass, listed, instrument))
     if isinstance(filter, str):
         filter = _clearest_filter(context, key, ranking) if filter == "auto" else Filter.parse(filter)
@@ -110,7 +112,7 @@ def identify(
 
 def station_called(name: str, waveforms: Waveforms) -> str:
     """Return the NET.STA of the one station in the records that has this NET.STA or station code."""
-    known = sorted({trace.facts.id.station_id for trace in waveforms.traces})
+    known = sorted({trace.metadata.id.station_id for trace in waveforms.traces})
     matches = [key for key in known if name in (key, key.partition(".")[2])]
     if len(matches) != 1:
         choices = ", ".join(key.strip(".") for key in matches or known[:12]) + (", …" if len(known) > 12 else "")
@@ -120,11 +122,11 @@ def station_called(name: str, waveforms: Waveforms) -> str:
 
 def _clearest_filter(context: EventContext, station_id: str, ranking: Callable[[Filter], Identification]) -> Filter:
     """Return the default filter, or a preset if the default shows next to nothing, as an analyst would find it."""
-    default = context.suited_filter(station_id)
+    default = context.default_filter_at(station_id)
     if not ranking(default).candidates or ranking(default).snr >= 2 * NOISE_BELOW_SNR:
         return default
     highest_hz, rate_hz = (
-        2.5 * (context.range(station_id).filter.high_hz or math.inf),
+        2.5 * (context.distance_range(station_id).filter.high_hz or math.inf),
         context.sensor(station_id).rate_hz,
     )
     presets = [f for f in context.settings.filters if (f.high_hz or math.inf) <= highest_hz and f.at_rate(rate_hz)]

@@ -8,19 +8,19 @@ import numpy as np
 
 from phaselens.core.errors import PreconditionError
 from phaselens.core.filters import Filter
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.identification.conclusion import MOST_LISTED, Identification, PhaseCandidate, conclude, shares
 from phaselens.operations.identification.observation import ObservedMotion, observe
-from phaselens.processing.band import Band, band_of
 from phaselens.processing.context import EventContext
-from phaselens.processing.overlay import Overlay, overlay
-from phaselens.processing.predicted import Showing, Wanted, predicted
-from phaselens.processing.predictions import Expected, uncertainty_s
-from phaselens.processing.processing import Trace, process
+from phaselens.processing.prediction.overlay import Overlay, compute_overlay
+from phaselens.processing.prediction.passband import Passband, passband_of
+from phaselens.processing.prediction.synthetics import SyntheticsRequest, TraceSettings, compute_synthetics
+from phaselens.processing.prediction.travel_times import PredictedRays, prediction_uncertainty_s
+from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.motion import WAVEFORM_PHASES
 from phaselens_engine.rays import MAIN_PHASES
-from phaselens_engine.signal import best_match, polarisation_fit
+from phaselens_engine.signal import best_match, polarisation_log_likelihood
 
 _WITHIN_SIGMAS = 6.0
 _TOO_LARGE_SIGMA, _TOO_SMALL_SIGMA = 0.7, 1.0
@@ -49,21 +49,25 @@ def rank_phases(
     predictions, path, sensor = context.predictions, context.distance_azimuth(station_id), context.sensor(station_id)
     if predictions is None or path is None:
         raise PreconditionError("Identifying a phase needs an origin and the station's coordinates.")
-    band = band_of(band_pass, context.suited_filter(station_id), sensor.rate_hz, context.magnitude)
-    traces = [process(sensor, lane, band_pass, instrument) for lane in context.lanes(station_id, "ZRT").lanes]
+    band = passband_of(band_pass, context.default_filter_at(station_id), sensor.rate_hz, context.magnitude)
+    traces = [
+        process_trace(sensor, lane, band_pass, instrument) for lane in context.components(station_id, "ZRT").components
+    ]
     motion = observe(context, station_id, time_ns, traces, band)
     # Where the rays are summed to a waveform, the smaller ones in that sum are candidates too.
     is_summed = context.synthesis is not None and path.distance_deg >= 20 and band.frequency_hz < 0.3
     names = dict.fromkeys((*phases, *MAIN_PHASES, *(WAVEFORM_PHASES if is_summed else ())))
-    expected = predictions.at_station(station_id, tuple(names))
-    envelopes = overlay(expected, context.zero_ns, traces, path.back_azimuth_deg, band)
-    residuals_s = (time_ns - context.zero_ns) / NS - expected.time_s
-    sigmas_s = np.hypot(uncertainty_s(expected.time_s, expected.rays.slowness_s_per_deg), 0.1 / band.frequency_hz)
+    expected = predictions.rays_at_station(station_id, tuple(names))
+    envelopes = compute_overlay(expected, context.reference_ns, traces, path.back_azimuth_deg, band)
+    residuals_s = (time_ns - context.reference_ns) / NS_PER_S - expected.time_s
+    sigmas_s = np.hypot(
+        prediction_uncertainty_s(expected.time_s, expected.rays.slowness_s_per_deg), 0.1 / band.frequency_hz
+    )
     sigmas_s = np.where(np.isnan(expected.rays.takeoff_deg), _SURFACE_WAVE_ERROR * expected.time_s + sigmas_s, sigmas_s)
     scored = _scored_candidates(envelopes, traces, motion, time_ns, band, residuals_s, sigmas_s)
 
-    station = Wanted(station_id, sensor, tuple(traces), path.back_azimuth_deg)
-    showing = Showing(band_pass, instrument, band, with_responses=True)
+    station = SyntheticsRequest(station_id, sensor, tuple(traces), path.back_azimuth_deg)
+    showing = TraceSettings(band_pass, instrument, band, with_responses=True)
     for at, (score, candidate) in enumerate(scored[:MOST_LISTED]):
         correlation = (
             None if candidate.is_under_way else _correlation(context, station, showing, candidate.phase, time_ns)
@@ -71,7 +75,7 @@ def rank_phases(
         if correlation is not None:
             scored[at] = score + _shape_score(correlation), replace(candidate, shape_correlation=correlation)
     is_due = np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s
-    unscattered = float(expected.trains(band.frequency_hz, band.pulse).direct[is_due].max(initial=0))
+    unscattered = float(expected.wave_trains(band.frequency_hz, band.pulse).direct_fraction[is_due].max(initial=0))
     return conclude(sorted(scored, key=lambda pair: -pair[0]), motion, 1 / band.frequency_hz, unscattered)
 
 
@@ -80,12 +84,12 @@ def _scored_candidates(
     traces: list[Trace],
     motion: ObservedMotion,
     time_ns: int,
-    band: Band,
+    band: Passband,
     residuals_s: FloatArray,
     sigmas_s: FloatArray,
 ) -> list[tuple[float, PhaseCandidate]]:
     """Return each phase that is due or under way, with the log-likelihood of its best ray, the best first."""
-    expected, level = envelopes.expected, _level_at(envelopes, residuals_s, band)
+    expected, level = envelopes.predicted, _level_at(envelopes, residuals_s, band)
     under_way = level**2 / ((level**2).sum() + 1e-300)
     peak_now = _peak(traces, time_ns, band.pulse.main_lobe_s[0], _peak_within_s(band))
     is_near = (np.abs(residuals_s) < _WITHIN_SIGMAS * sigmas_s) | (under_way > _DRAWN_SHARE)
@@ -112,34 +116,37 @@ def _scored_candidates(
     return sorted(best.values(), key=lambda pair: -pair[0])
 
 
-def _level_at(envelopes: Overlay, lags_s: FloatArray, band: Band) -> FloatArray:
+def _level_at(envelopes: Overlay, lags_s: FloatArray, band: Passband) -> FloatArray:
     """Return the height of each ray's envelope, over all components, at these times after the ray arrives."""
-    trains, energy = envelopes.expected.trains(band.frequency_hz, band.pulse), (envelopes.peaks**2).sum(axis=(0, 1))
-    at_peak = np.maximum(trains.direct, trains.scattered_power(trains.rise_s[:, None])[:, 0])
-    power = trains.direct * band.pulse.at(lags_s) ** 2 + trains.scattered_power(lags_s[:, None])[:, 0]
+    trains, energy = (
+        envelopes.predicted.wave_trains(band.frequency_hz, band.pulse),
+        (envelopes.peaks**2).sum(axis=(0, 1)),
+    )
+    at_peak = np.maximum(trains.direct_fraction, trains.scattered_power(trains.rise_s[:, None])[:, 0])
+    power = trains.direct_fraction * band.pulse.at(lags_s) ** 2 + trains.scattered_power(lags_s[:, None])[:, 0]
     power = np.where(power > _DRAWN_SHARE * at_peak, energy * power / at_peak, 0) * (lags_s > 0)
     return np.asarray(np.sqrt(power))
 
 
-def _peak_within_s(band: Band) -> float:
+def _peak_within_s(band: Passband) -> float:
     """Return how soon after its onset a wave that is not scattered has had its first peak, at the latest."""
     return max(band.pulse.main_lobe_s[1], 1 / band.frequency_hz)
 
 
 def _peak(traces: list[Trace], time_ns: int, start_s: float, end_s: float) -> float:
-    span_ns = time_ns + from_seconds(start_s), time_ns + from_seconds(end_s)
+    span_ns = time_ns + seconds_to_ns(start_s), time_ns + seconds_to_ns(end_s)
     return math.hypot(*(trace.peak(*span_ns) or 0 for trace in traces))
 
 
-def _observed_size(envelopes: Overlay, row: int, traces: list[Trace], time_ns: int, band: Band) -> float:
+def _observed_size(envelopes: Overlay, row: int, traces: list[Trace], time_ns: int, band: Passband) -> float:
     """Return the peak that a ray has in the record if it begins at this time.
 
     A scattered wave takes some cycles to peak. The search ends before a larger wave would follow it.
     """
-    start_s, ends_s = envelopes.expected.trains(band.frequency_hz, band.pulse).main_part_s()
+    start_s, ends_s = envelopes.predicted.wave_trains(band.frequency_hz, band.pulse).peak_window_s()
     heights, later_s = (
         np.linalg.norm(envelopes.peaks, axis=(0, 1)),
-        envelopes.expected.time_s - envelopes.expected.time_s[row],
+        envelopes.predicted.time_s - envelopes.predicted.time_s[row],
     )
     next_s = later_s[(later_s > 0) & (heights > heights[row])].min(initial=np.inf)
     return _peak(traces, time_ns, start_s, max(min(ends_s[row], 0.7 * next_s), _peak_within_s(band)))
@@ -150,15 +157,19 @@ def _later_part_odds(motion: ObservedMotion) -> float:
     return 0.5 * min(1.0, float(np.trace(motion.before) / (np.trace(motion.after[-1]) + 1e-300))) ** 2
 
 
-def _correlation(context: EventContext, station: Wanted, showing: Showing, phase: str, time_ns: int) -> float | None:
+def _correlation(
+    context: EventContext, station: SyntheticsRequest, showing: TraceSettings, phase: str, time_ns: int
+) -> float | None:
     """Return how a phase that begins at this time fits the components where it is large, if rays give it a shape."""
-    shape = predicted(context.synthesis, [station], showing, only=phase)[0] if context.synthesis else None
-    if shape is None or phase not in shape.waves_s or shape.waves_s[phase][0] > shape.trust.until_s:
+    shape = (
+        compute_synthetics(context.synthesis, [station], showing, only_phase=phase)[0] if context.synthesis else None
+    )
+    if shape is None or phase not in shape.wave_times_s or shape.wave_times_s[phase][0] > shape.validity.until_s:
         return None
     peaks = np.abs(shape.unscaled).max(axis=1)
     components = np.flatnonzero(peaks >= 0.6 * peaks.max()).tolist()
-    lag_s = (time_ns - shape.onset_ns(phase)) / NS
-    windows = shape.windows(*shape.span_s(phase), components, 0.25 / shape.band.frequency_hz, lag_s)
+    lag_s = (time_ns - shape.onset_ns(phase)) / NS_PER_S
+    windows = shape.windows(*shape.window_s(phase), components, 0.25 / shape.band.frequency_hz, lag_s)
     return best_match(*windows, shape.step_s).correlation if windows else None
 
 
@@ -179,21 +190,21 @@ def _size_score(predicted_over_observed: float | None) -> float:
     return -2.5 * math.log1p((excess / (_TOO_LARGE_SIGMA if excess > 0 else _TOO_SMALL_SIGMA)) ** 2 / 4)
 
 
-def _predicted_size(envelopes: Overlay, row: int, band: Band) -> float | None:
+def _predicted_size(envelopes: Overlay, row: int, band: Passband) -> float | None:
     """Return the height of a ray's own envelope, which scattering makes lower than the ray alone would be.
 
     Near a node of the mechanism, a real arrival is still a fifth of what it would be without one.
     """
-    sizes = envelopes.sizes[:, :, row] * np.array([scale or 0.0 for scale in envelopes.scales])
+    sizes = envelopes.amplitudes[:, :, row] * np.array([scale or 0.0 for scale in envelopes.scales])
     if not sizes.any():
         return None
-    radiated = np.abs(envelopes.expected.radiation[:, row]).max()
-    direct_share = envelopes.expected.trains(band.frequency_hz, band.pulse).direct[row]
+    radiated = np.abs(envelopes.predicted.radiation[:, row]).max()
+    direct_share = envelopes.predicted.wave_trains(band.frequency_hz, band.pulse).direct_fraction[row]
     direct = np.linalg.norm(sizes) * math.sqrt(direct_share) * max(1, 0.2 / max(radiated, 1e-6))
     return float(max(direct, np.linalg.norm(envelopes.peaks[:, :, row])))
 
 
-def _predicted_covariance(expected: Expected, row: int) -> FloatArray | None:
+def _predicted_covariance(expected: PredictedRays, row: int) -> FloatArray | None:
     """Return a ray's covariance, of trace 1. SV and SH each keep a fair share, as the source may be unknown."""
     up, radial, transverse = expected.motion(0)[:, row]
     if not (up or radial or transverse):
@@ -214,7 +225,7 @@ def _polarisation_score(motion: ObservedMotion, shape: FloatArray) -> float:
         carried = float(np.trace(motion.before) / np.trace(window))
         before = motion.before / np.trace(window) * min(1, 0.5 / max(carried, 1e-12))
         scatter = (_SCATTERED_SHARE + np.trace(before) / 6) * np.eye(3)
-        scores.append(polarisation_fit(window, shape * (1 - np.trace(before)) + before + scatter))
+        scores.append(polarisation_log_likelihood(window, shape * (1 - np.trace(before)) + before + scatter))
         weights.append(max(0.0, 1 - 2 * carried))
     return float(np.average(scores, weights=[*weights[:-1], max(weights[-1], 0.3)]))
 

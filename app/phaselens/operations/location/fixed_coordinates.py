@@ -1,8 +1,8 @@
 """What a new location takes over from the event's origins: the coordinates that are fixed, and the known depth."""
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.origins import Origin, says_depth_is_held
-from phaselens_engine.source import USUAL_DEPTH_KM
+from phaselens.core.events import Event, Origin
+from phaselens.core.events.origins import is_held_depth_remark
+from phaselens_engine.source import DEFAULT_DEPTH_KM
 
 _UNRESOLVED_DEPTH = "The depth of"
 """How the warning on a stored origin begins whose depth was adopted although the picks did not resolve it."""
@@ -16,7 +16,7 @@ def fixed_in_the_input(event: Event) -> list[str]:
     # Nordic and IMS1.0 give the remarks on their first origin as comments of the event.
     comments = [*origin.imported.comments, *(event.comments if origin is event.origins[0] else ())]
     fixed = list(origin.quality.fixed) if origin.quality else []
-    if _has_assigned_depth(origin) and not any(map(says_depth_is_held, comments)):
+    if _has_assigned_depth(origin) and not any(map(is_held_depth_remark, comments)):
         fixed.append("depth")
     still_fixed = fixed_in_own_origin(event)
     return fixed if still_fixed is None else [name for name in fixed if name in still_fixed]
@@ -44,7 +44,7 @@ def starting_depth_km(event: Event, *, is_fixed: bool = False) -> float:
     if origin and _has_unresolved_depth(origin) and not is_fixed:
         is_input_usable = imported and origin is not _input_origin(event) and not _has_unresolved_depth(imported)
         depth_km = imported.depth_km if imported and is_input_usable else None
-    return USUAL_DEPTH_KM if depth_km is None else depth_km
+    return DEFAULT_DEPTH_KM if depth_km is None else depth_km
 
 
 def has_independent_depth(event: Event) -> bool:

@@ -5,9 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import ORIGIN, Preference
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Event, Origin, Preference
+from phaselens.core.events.items import ORIGIN
 from phaselens.core.stations import Stations
 from phaselens.operations.location import summary
 from phaselens.operations.location.problem import location_problem, origin_from
@@ -15,7 +14,7 @@ from phaselens.operations.magnitudes.network import magnitudes_for_origin
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
-from phaselens.store.settings import Settings, check_taper
+from phaselens.store.settings import Settings, check_distance_weighting
 from phaselens_engine import EarthModel
 
 COORDINATES = ("time", "epicentre", "depth")
@@ -87,7 +86,7 @@ def locate(
     hold = [hold] if isinstance(hold, str) else hold
     _check_options(fix_depth_km, hold or (), from_picks=from_picks)
     context = EventContext(event, stations, None, model, settings, depth_km=trial_depth_km)
-    taper_km = check_taper(list(distance_weighting_km))
+    taper_km = check_distance_weighting(list(distance_weighting_km))
     problem = location_problem(context, fix_depth_km, from_picks=from_picks, hold=hold, taper_km=taper_km)
     origin = origin_from(context, problem, problem.solve())
     if origin.rejection_reason and not force:

@@ -8,26 +8,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.origins import Arrival, Origin, OriginQuality
+from phaselens.core.events import Arrival, Origin, OriginQuality, Pick
 from phaselens.core.events.out_of_date import basis_of_origin
-from phaselens.core.events.picks import Pick, new_id, one_for_each_arrival, pick_name
-from phaselens.core.notes import listed
-from phaselens.core.phases import standard_name
-from phaselens.core.times import NS, from_seconds, to_microsecond
+from phaselens.core.events.picks import new_id, pick_name, split_duplicate_picks
+from phaselens.core.notes import join_names
+from phaselens.core.phases import standard_phase_name
+from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.operations.location import fixed_coordinates
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.context import EventContext
 from phaselens_engine import EarthModel
-from phaselens_engine.earth import separation
+from phaselens_engine.earth import distance_azimuth_between
 from phaselens_engine.source import (
     Hypocentre,
     Location,
-    Readings,
-    delays_at,
-    for_station,
+    PickArrays,
+    delays_at_stations,
     is_body_wave,
     locate,
-    options_of,
+    locator_options,
+    look_up_station,
     pack_model,
 )
 
@@ -56,7 +56,7 @@ class LocationProblem:
     model: EarthModel
     picks: tuple[Pick, ...]
     station_ids: tuple[str, ...]
-    readings: Readings
+    readings: PickArrays
     zero_ns: int
     start: Hypocentre | None
     fixed_depth_km: float | None
@@ -73,8 +73,8 @@ class LocationProblem:
             self.readings,
             self.start,
             self.fixed_depth_km,
-            hold_time="time" in self.fixed,
-            hold_epicentre="epicentre" in self.fixed,
+            fix_time="time" in self.fixed,
+            fix_epicentre="epicentre" in self.fixed,
             taper_km=self.taper_km,
             must_taper=self.must_taper,
             is_independent=self.is_independent,
@@ -82,7 +82,9 @@ class LocationProblem:
 
     def in_model(self, model: EarthModel) -> "LocationProblem":
         """Return the same problem in another model, with that model's station corrections."""
-        return replace(self, model=model, readings=replace(self.readings, delays_s=delays_at(model, self.station_ids)))
+        return replace(
+            self, model=model, readings=replace(self.readings, delays_s=delays_at_stations(model, self.station_ids))
+        )
 
 
 def location_problem(
@@ -106,7 +108,7 @@ def location_problem(
         hold = () if from_picks else fixed_coordinates.fixed_in_the_input(event)
         fixed_depth_km = fixed_coordinates.prescribed_depth_km(event) if fixed_depth_km is None else fixed_depth_km
     picks, left_out = _choose_picks(context)
-    station_ids = [context.place_key(pick) for pick in picks]
+    station_ids = [context.station_id_of(pick) for pick in picks]
     _check_enough_picks(context, station_ids, left_out, hold)
 
     start = None
@@ -122,12 +124,12 @@ def location_problem(
         picks=tuple(picks),
         station_ids=tuple(station_ids),
         readings=_readings(context, picks, station_ids),
-        zero_ns=context.zero_ns,
+        zero_ns=context.reference_ns,
         start=start,
         fixed_depth_km=fixed_depth_km,
         fixed=frozenset(hold) - {"depth"},
         left_out=tuple(left_out),
-        taper_km=requested_taper_km or event.provenance.taper_km or options_of(context.model).taper_km,
+        taper_km=requested_taper_km or event.provenance.taper_km or locator_options(context.model).taper_km,
         must_taper=bool(requested_taper_km),
         is_independent=origin is not None and fixed_coordinates.has_independent_depth(event),
     )
@@ -139,10 +141,10 @@ def _choose_picks(context: EventContext) -> tuple[list[Pick], list[tuple[Pick, s
     judged = [
         (pick, _obstacle(context, pick)) for pick in context.event.picks if pick.enabled and not pick.is_amplitude
     ]
-    picks, repeats = one_for_each_arrival(pick for pick, reason in judged if not reason)
+    picks, repeats = split_duplicate_picks(pick for pick, reason in judged if not reason)
     # At a station whose clock is wrong only differences of times count, and those take two picks.
-    relative = Counter(context.place_key(pick) for pick in picks if not pick.weight)
-    alone = [pick for pick in picks if not pick.weight and relative[context.place_key(pick)] < 2]
+    relative = Counter(context.station_id_of(pick) for pick in picks if not pick.weight)
+    alone = [pick for pick in picks if not pick.weight and relative[context.station_id_of(pick)] < 2]
     left_out = [(pick, reason) for pick, reason in judged if reason]
     left_out += [(pick, "its clock is wrong") for pick in alone] + [(pick, "picked twice") for pick in repeats]
     return [pick for pick in picks if pick not in alone], left_out
@@ -153,13 +155,13 @@ def _obstacle(context: EventContext, pick: Pick) -> str:
         return "weight 0"
     if not _station_weight(context, pick):
         return "weight 0 in the station list"
-    if not is_body_wave(context.model, standard_name(pick.phase)):
+    if not is_body_wave(context.model, standard_phase_name(pick.phase)):
         return "no ray in the model" if pick.phase else "no phase"
-    return "" if context.place_key(pick) in context.network.places else _NO_COORDINATES
+    return "" if context.station_id_of(pick) in context.network.coordinates else _NO_COORDINATES
 
 
 def _station_weight(context: EventContext, pick: Pick) -> float:
-    correction = for_station(context.corrections, context.place_key(pick), None)
+    correction = look_up_station(context.corrections, context.station_id_of(pick), None)
     return correction.time_weight if correction else 1.0
 
 
@@ -183,32 +185,34 @@ def _s_minus_p_distances(context: EventContext) -> str:
     return " ".join([f"At {code}, {text}." for code, text in texts.items() if text][:3])
 
 
-def _readings(context: EventContext, picks: Sequence[Pick], station_ids: Sequence[str]) -> Readings:
-    sensors = [context.network.places[context.network.sensor_key(pick.channel)] for pick in picks]
-    uncertainties_s = [[side for side in (pick.earlier_s, pick.later_s) if side] for pick in picks]
+def _readings(context: EventContext, picks: Sequence[Pick], station_ids: Sequence[str]) -> PickArrays:
+    sensors = [context.network.coordinates[context.network.sensor_key(pick.channel)] for pick in picks]
+    uncertainties_s = [
+        [side for side in (pick.lower_uncertainty_s, pick.upper_uncertainty_s) if side] for pick in picks
+    ]
     # Clock 0 is the true one, and each station whose time is wrong has one of its own.
     clocks = [0 if pick.weight else 1 + station_ids.index(key) for pick, key in zip(picks, station_ids, strict=True)]
-    return Readings(
-        [standard_name(pick.phase) for pick in picks],
-        np.array([(pick.time_ns - context.zero_ns) / NS for pick in picks]),
+    return PickArrays(
+        [standard_phase_name(pick.phase) for pick in picks],
+        np.array([(pick.time_ns - context.reference_ns) / NS_PER_S for pick in picks]),
         np.array([sensor.latitude for sensor in sensors]),
         np.array([sensor.longitude for sensor in sensors]),
         np.array([sensor.elevation_km for sensor in sensors]),
         uncertainty_s=np.array([sum(sides) / len(sides) if sides else np.nan for sides in uncertainties_s]),
         weight=np.array([(pick.weight or pick.relative_weight) * _station_weight(context, pick) for pick in picks]),
-        clock=np.array(clocks, np.intp),
+        clock_group=np.array(clocks, np.intp),
         ground_km=np.array([sensor.elevation_km + sensor.burial_km for sensor in sensors]),
     )
 
 
 def origin_from(context: EventContext, problem: LocationProblem, location: Location) -> Origin:
     """Return the locator's solution as a new origin of the event."""
-    source, previous = location.source, context.origin
-    time_ns = to_microsecond(problem.zero_ns + from_seconds(source.time_s))
+    source, previous = location.hypocentre, context.origin
+    time_ns = round_to_microsecond(problem.zero_ns + seconds_to_ns(source.time_s))
     origin = Origin(time_ns, round(source.latitude, 6), round(source.longitude, 6), round(source.depth_km, 3))
     shift_km = None
     if previous:
-        path = separation((previous.latitude, previous.longitude), (origin.latitude, origin.longitude))
+        path = distance_azimuth_between((previous.latitude, previous.longitude), (origin.latitude, origin.longitude))
         shift_km = path.distance_km, 0.0 if previous.depth_km is None else source.depth_km - previous.depth_km
 
     arrivals = tuple(_arrival(pick, location, row) for row, pick in enumerate(problem.picks))
@@ -216,7 +220,7 @@ def origin_from(context: EventContext, problem: LocationProblem, location: Locat
     unused = [(pick, _reason_unused(problem, arrival)) for pick, arrival in pairs if not arrival.weight]
     remarks = list(location.remarks)
     if wrong_clocks := sorted({pick.channel.station for pick in problem.picks if not pick.weight}):
-        remarks.append(f"Only the differences of times count at {listed(wrong_clocks, 8)}, for a wrong clock.")
+        remarks.append(f"Only the differences of times count at {join_names(wrong_clocks, 8)}, for a wrong clock.")
     quality = OriginQuality(
         model=problem.model.name,
         rms_s=location.rms_s,
@@ -229,11 +233,15 @@ def origin_from(context: EventContext, problem: LocationProblem, location: Locat
         basis=basis_of_origin(context.event.picks),
         model_text=pack_model(problem.model),
         left_out=tuple((pick.id, pick_name(pick), reason) for pick, reason in (*unused, *problem.left_out)),
-        warning=location.doubt,
+        warning=location.warning,
         fixed=tuple(sorted(problem.fixed)),
     )
     return replace(
-        origin, id=new_id("solution"), quality=quality, rejection_reason=location.objection, **context.signature()
+        origin,
+        id=new_id("solution"),
+        quality=quality,
+        rejection_reason=location.rejection_reason,
+        **context.signature(),
     )
 
 
@@ -244,7 +252,7 @@ def _arrival(pick: Pick, location: Location, row: int) -> Arrival:
     rays = location.predicted
     return Arrival(
         pick_id=pick.id,
-        phase=standard_name(pick.phase),
+        phase=standard_phase_name(pick.phase),
         residual_s=rounded(location.residual_s[row], 4),
         weight=round(float(location.weight[row]), 3),
         distance_deg=rounded(rays.distance_deg[row], 5),

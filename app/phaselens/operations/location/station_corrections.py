@@ -11,13 +11,11 @@ from numpy.typing import NDArray
 
 from phaselens import jobs
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.catalog import Catalog
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import ReviewStatus
-from phaselens.core.notes import Note, counted
+from phaselens.core.events import Catalog, Event, ReviewStatus
+from phaselens.core.notes import Note, count_noun
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Stations
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
 from phaselens.operations.location.locating import with_preferred_origin
@@ -26,7 +24,13 @@ from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel, EngineError, load_model
-from phaselens_engine.source import WORKED_OUT, Location, corrected, delays_of, plain_name
+from phaselens_engine.source import (
+    FITTED_CORRECTIONS_SUFFIX,
+    Location,
+    to_station_delays,
+    uncorrected_name,
+    with_station_delays,
+)
 
 LEAST_PICKS = 3
 _ROUNDS = 4
@@ -118,8 +122,8 @@ def corrections(
     problems = {n: problem for n in contexts if (relocate or n in used) and (problem := _problem(contexts[n]))}
     delays_s, counts, located, rms_s = _estimate([problems[n] for n in problems if n in used], progress)
     summary = (
-        f"Corrections for {counted(len({site.station_id for site in delays_s}), 'station')}, "
-        f"from {counted(located, 'event')}, whose mean RMS goes from {rms_s[0]:.3f} to {rms_s[1]:.3f} s."
+        f"Corrections for {count_noun(len({site.station_id for site in delays_s}), 'station')}, "
+        f"from {count_noun(located, 'event')}, whose mean RMS goes from {rms_s[0]:.3f} to {rms_s[1]:.3f} s."
     )
     if relocate:
         corrected_problems = [_with_delays(problem, delays_s) for problem in problems.values()]
@@ -127,7 +131,7 @@ def corrections(
         for number, problem, location in zip(problems, corrected_problems, locations, strict=True):
             if location:
                 events[number] = _relocated(contexts[number], problem, location)
-        summary += f" Relocated {len(list(filter(None, locations)))} of {counted(len(contexts), 'event')}."
+        summary += f" Relocated {len(list(filter(None, locations)))} of {count_noun(len(contexts), 'event')}."
     notes = dict.fromkeys(note for number in sorted(used) for note in notes_on_result(contexts[number]))
     corrected_model = _corrected_model(next(iter(problems.values())).model, delays_s)
     return CorrectionsResult(
@@ -151,8 +155,10 @@ def _corrected_model(model: EarthModel, delays_s: _Delays, sites: Collection[Sit
     """Return the model with the delays of these sites, and of the stations that have only ever had one."""
     counts = Counter(site.station_id for site in delays_s)
     known = (site for site in delays_s if site in sites or counts[site.station_id] == 1)
-    return corrected(
-        model, delays_of({site.station_id.removeprefix("."): delays_s[site] for site in known}), WORKED_OUT
+    return with_station_delays(
+        model,
+        to_station_delays({site.station_id.removeprefix("."): delays_s[site] for site in known}),
+        FITTED_CORRECTIONS_SUFFIX,
     )
 
 
@@ -166,7 +172,7 @@ def _solve(problem: LocationProblem) -> Location | None:
         location = problem.solve()
     except EngineError:
         return None
-    return None if location.objection else location
+    return None if location.rejection_reason else location
 
 
 def _solve_all(problems: Sequence[LocationProblem], progress: Progress, label: str) -> list[Location | None]:
@@ -182,7 +188,7 @@ def _estimate(
     problems: Sequence[LocationProblem], progress: Progress
 ) -> tuple[_Delays, dict[tuple[Site, str], int], int, tuple[float, float]]:
     """Return the delays, the picks of each site and wave, the number of events, and the RMS before and after."""
-    if len(names := sorted({plain_name(problem.model) for problem in problems})) > 1:
+    if len(names := sorted({uncorrected_name(problem.model) for problem in problems})) > 1:
         raise PreconditionError(
             f"Corrections are for one model, and these events are in {' and '.join(names[:3])}; open them with --model."
         )
@@ -238,9 +244,13 @@ def _table(delays_s: _Delays, counts: Mapping[tuple[Site, str], int], stations: 
 def _epoch_at(site: Site, stations: Stations) -> tuple[str, str]:
     """Return when a station that has moved came to a site and left it, as far as the station files say."""
     channels = stations.epochs.get(site.station_id.partition(".")[2], ())
-    there = [c for c in channels if c.place and site == Site.at(site.station_id, c.place.latitude, c.place.longitude)]
+    there = [
+        c
+        for c in channels
+        if c.coordinates and site == Site.at(site.station_id, c.coordinates.latitude, c.coordinates.longitude)
+    ]
     starts_ns, ends_ns = [channel.start_ns for channel in there], [channel.end_ns for channel in there]
     return (
-        iso(min(filter(None, starts_ns))) if there and all(starts_ns) else "",
-        iso(max(filter(None, ends_ns))) if there and all(ends_ns) else "",
+        format_iso(min(filter(None, starts_ns))) if there and all(starts_ns) else "",
+        format_iso(max(filter(None, ends_ns))) if there and all(ends_ns) else "",
     )

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from phaselens.core.events.origins import SCATTER_ALONE, Origin, says_depth_is_held
-from phaselens.core.events.picks import Pick
-from phaselens.core.notes import degree_decimals, length_text, listed
+from phaselens.core.events import Origin, Pick
+from phaselens.core.events.origins import FORMAL_ERRORS_REMARK, is_held_depth_remark
+from phaselens.core.notes import degree_decimals, format_lengths, join_names
 from phaselens.core.phases import direct_wave
-from phaselens.core.times import NS, clock
+from phaselens.core.times import NS_PER_S, format_time_of_day
 from phaselens_engine import EarthModel
-from phaselens_engine.source import distance_km_of
+from phaselens_engine.source import distance_from_s_minus_p_km
 
 
 def describe(origin: Origin) -> list[str]:
@@ -17,41 +17,43 @@ def describe(origin: Origin) -> list[str]:
     ellipse = quality.ellipse if quality else None
     decimals = degree_decimals(ellipse.minor_km if ellipse else None)
     digits = 3 if decimals > 3 else 2
-    epicentre = f"{clock(origin.time_ns, digits)}, {origin.latitude:.{decimals}f}°, {origin.longitude:.{decimals}f}°"
+    epicentre = f"{format_time_of_day(origin.time_ns, digits)}, {origin.latitude:.{decimals}f}°, {origin.longitude:.{decimals}f}°"
     if quality is None or ellipse is None:
-        return [f"{epicentre}, {length_text(depth_km)} deep, as typed."]
+        return [f"{epicentre}, {format_lengths(depth_km)} deep, as typed."]
     if ellipse.depth_km is None:
-        depth = f"{length_text(depth_km)} deep ({'fixed' if quality.depth_is_assigned else 'held'})"
+        depth = f"{format_lengths(depth_km)} deep ({'fixed' if quality.depth_is_assigned else 'held'})"
     else:
-        depth = f"{length_text(depth_km, ellipse.depth_km, joined_by=' ± ')} deep"
+        depth = f"{format_lengths(depth_km, ellipse.depth_km, joined_by=' ± ')} deep"
     sentences = [f"{epicentre}, {depth}.", f"RMS {quality.rms_s:.{digits}f} s, gap {quality.gap_deg:.0f}°."]
     if quality.shift_km:
         across_km, down_km = quality.shift_km
-        vertically = f", and {length_text(abs(down_km))} {'down' if down_km > 0 else 'up'}" if round(down_km, 4) else ""
-        sentences.append(f"Moved {length_text(across_km)}{vertically}.")
+        vertically = (
+            f", and {format_lengths(abs(down_km))} {'down' if down_km > 0 else 'up'}" if round(down_km, 4) else ""
+        )
+        sentences.append(f"Moved {format_lengths(across_km)}{vertically}.")
     has_ellipse = "epicentre" not in quality.fixed
     if has_ellipse:
-        axes = length_text(ellipse.major_km, ellipse.minor_km)
+        axes = format_lengths(ellipse.major_km, ellipse.minor_km)
         sentences.append(f"90% ellipse {axes} towards {ellipse.azimuth_deg:.0f}°.")
     if quality.fixed:
         sentences.append(f"Held: the {' and the '.join(quality.fixed)}.")
     used = sum(arrival.weight > 0 for arrival in quality.arrivals)
     offered = max(used + len(quality.left_out), len(quality.arrivals))
     sentences.append(f"{used} of {offered} picks, at {quality.stations} stations, in {quality.model}.")
-    sentences += [left_out_text(origin), *quality.remarks, SCATTER_ALONE if has_ellipse else ""]
+    sentences += [left_out_text(origin), *quality.remarks, FORMAL_ERRORS_REMARK if has_ellipse else ""]
     return list(filter(None, sentences))
 
 
 def describe_briefly(origin: Origin) -> str:
     """Return what fits a status line: the hypocentre, its fit, why its depth is held, and the picks left out."""
-    held = filter(says_depth_is_held, origin.quality.remarks if origin.quality else ())
+    held = filter(is_held_depth_remark, origin.quality.remarks if origin.quality else ())
     return " ".join([*describe(origin)[:3], *held, left_out_text(origin)]).strip()
 
 
 def rejection_text(origin: Origin) -> str:
     """Return the sentence that says why an origin is listed without becoming the preferred one."""
     shift_km = origin.quality and origin.quality.shift_km
-    away = f", {length_text(shift_km[0], km_decimals=0)} from the origin," if shift_km else ""
+    away = f", {format_lengths(shift_km[0], km_decimals=0)} from the origin," if shift_km else ""
     return f"The solution{away} is listed but not adopted: {origin.rejection_reason}."
 
 
@@ -60,16 +62,16 @@ def left_out_text(origin: Origin) -> str:
     by_reason: dict[str, list[str]] = {}
     for _, name, reason in origin.quality.left_out if origin.quality else ():
         by_reason.setdefault(reason, []).append(name)
-    lists = [f"{listed(names)} ({reason})" for reason, names in by_reason.items()]
+    lists = [f"{join_names(names)} ({reason})" for reason, names in by_reason.items()]
     return f"Left out: {'; '.join(lists)}." if lists else ""
 
 
 def s_minus_p_text(model: EarthModel, picks: Sequence[Pick]) -> str:
     """Return the distance that one station's S−P time gives, or nothing unless it has both waves."""
     p_ns, s_ns = ([p.time_ns for p in picks if p.enabled and direct_wave(p.phase) == wave] for wave in "PS")
-    apart_s = (min(s_ns) - min(p_ns)) / NS if p_ns and s_ns else 0
-    km = distance_km_of(model, apart_s) if apart_s > 0 else None
+    apart_s = (min(s_ns) - min(p_ns)) / NS_PER_S if p_ns and s_ns else 0
+    km = distance_from_s_minus_p_km(model, apart_s) if apart_s > 0 else None
     if km is None:
         return ""
-    distance = length_text(km, km_decimals=int(km < 10)) if km < 1000 else f"{km / model.km_per_deg:.0f}°"
+    distance = format_lengths(km, km_decimals=int(km < 10)) if km < 1000 else f"{km / model.km_per_deg:.0f}°"
     return f"S−P {apart_s:.2f} s: {distance} if shallow"

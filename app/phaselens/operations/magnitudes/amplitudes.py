@@ -7,24 +7,24 @@ from dataclasses import replace
 import numpy as np
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, Amplitude
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Amplitude, Origin
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.events.picks import new_id
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS, from_seconds, to_microsecond
-from phaselens.core.waveforms import Span
+from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
+from phaselens.core.waveforms import TimeSpan
 from phaselens.jobs import Progress
 from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, scale_of
 from phaselens.operations.magnitudes.sensors import components_to_measure, measurable_sensors, passband_problem
 from phaselens.operations.magnitudes.values import StationValue, station_values
 from phaselens.operations.magnitudes.windows import AmplitudeWindow, amplitude_window, span_before_unknown_earthquake
 from phaselens.processing.context import EventContext
-from phaselens.processing.lanes import Lane
-from phaselens.processing.predictions import separation_of
-from phaselens.processing.processing import Trace, process
-from phaselens.processing.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked, defect_in
-from phaselens_engine.signal import INSTRUMENTS, WOOD_ANDERSON_GAIN, swings
+from phaselens.processing.prediction.travel_times import separation_of
+from phaselens.processing.traces.components import Component
+from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked_channel, defect_in
+from phaselens.processing.traces.trace import Trace, process_trace
+from phaselens_engine.signal import INSTRUMENTS, WOOD_ANDERSON_GAIN, peak_trough_pairs
 
 _MIN_SNR = 2.0
 _NOISE_WINDOW_S = {"ML": 8, "Mc": 10, "mb": 40, "mb_Lg": 20, "mB_BB": 60, "Ms_20": 250, "Ms_BB": 250}
@@ -60,7 +60,7 @@ def _needs_measuring(context: EventContext, origin: Origin, scale: MagnitudeScal
     """Imported amplitudes are kept if they are for ML or Mc, are automatic, or were rejected by their analyst."""
     imported = [amplitude for amplitude in station.amplitudes if amplitude.imported]
     keeps_imported = imported and (scale.kind in ("ML", "Mc") or all(a.automatic or a.rejected for a in imported))
-    coordinates = context.network.places.get(station.station_id)
+    coordinates = context.network.coordinates.get(station.station_id)
     if keeps_imported or coordinates is None or station.station_id not in context.stations:
         return False
     return not scale.why_invalid(origin, separation_of(origin, coordinates), scale.source_depth_km(origin, coordinates))
@@ -84,7 +84,7 @@ def _measure_station(
     return attempts[0]
 
 
-def _measure_component(kind: str, sensor: Sensor, component: Lane, window: AmplitudeWindow) -> Amplitude:
+def _measure_component(kind: str, sensor: Sensor, component: Component, window: AmplitudeWindow) -> Amplitude:
     if kind == "Mc":
         amplitude, problem = _measure_coda(sensor, component, window)
         span_ns = (window.p_ns, amplitude.time_ns) if amplitude else window.required_ns
@@ -92,13 +92,13 @@ def _measure_component(kind: str, sensor: Sensor, component: Lane, window: Ampli
         amplitude, problem = _measure_peak_to_peak(kind, sensor, component, window)
         span_ns = window.span_ns
     problem = _record_problem(kind, sensor, component, span_ns, window.required_ns) or window.problem or problem
-    empty = Amplitude(new_id("amplitude"), component.channel, to_microsecond(window.span_ns[0]), 0.0, kind=kind)
+    empty = Amplitude(new_id("amplitude"), component.channel, round_to_microsecond(window.span_ns[0]), 0.0, kind=kind)
     return replace(amplitude or empty, rejected=bool(problem), rejection_reason=problem)
 
 
-def _record_problem(kind: str, sensor: Sensor, component: Lane, span_ns: Span, required_ns: Span) -> str:
-    for channel, _ in component.parts:
-        segments = checked(channel).segments
+def _record_problem(kind: str, sensor: Sensor, component: Component, span_ns: TimeSpan, required_ns: TimeSpan) -> str:
+    for channel, _ in component.channel_weights:
+        segments = checked_channel(channel).segments
         if not segments:
             return "dead"
         if segments[0].start_ns > required_ns[0] or segments[-1].end_ns < required_ns[1]:
@@ -111,17 +111,17 @@ def _record_problem(kind: str, sensor: Sensor, component: Lane, span_ns: Span, r
 
 
 def _measure_peak_to_peak(
-    kind: str, sensor: Sensor, component: Lane, window: AmplitudeWindow
+    kind: str, sensor: Sensor, component: Component, window: AmplitudeWindow
 ) -> tuple[Amplitude | None, str]:
-    trace, periods_s = process(sensor, component, None, AMPLITUDE_TYPES[kind][2]), PERIODS_S.get(kind)
+    trace, periods_s = process_trace(sensor, component, None, AMPLITUDE_TYPES[kind][2]), PERIODS_S.get(kind)
     if problem := passband_problem(sensor, component, kind):
         return None, problem
     span_ns = span_before_unknown_earthquake(trace, window) if kind == "ML" else window.span_ns
     signal = largest_amplitude(trace, span_ns, kind, periods_s, rank=3 if kind == "mb_Lg" else 1)
     if signal is None:
         return None, "no swing of {:g}-{:g} s".format(*periods_s) if periods_s else "no swing"
-    noise_end_ns = window.p_ns - (1 if kind == "ML" else 5) * NS
-    noise = largest_amplitude(trace, (noise_end_ns - _NOISE_WINDOW_S[kind] * NS, noise_end_ns), kind, periods_s)
+    noise_end_ns = window.p_ns - (1 if kind == "ML" else 5) * NS_PER_S
+    noise = largest_amplitude(trace, (noise_end_ns - _NOISE_WINDOW_S[kind] * NS_PER_S, noise_end_ns), kind, periods_s)
     return signal, "noisy" if noise and _peak_to_peak(signal) < _MIN_SNR * _peak_to_peak(noise) else ""
 
 
@@ -130,7 +130,7 @@ def _peak_to_peak(amplitude: Amplitude) -> float:
 
 
 def largest_amplitude(
-    trace: Trace, span_ns: Span, kind: str, periods_s: tuple[float, float] | None = None, rank: int = 1
+    trace: Trace, span_ns: TimeSpan, kind: str, periods_s: tuple[float, float] | None = None, rank: int = 1
 ) -> Amplitude | None:
     """Return the largest, or the `rank`th largest, half peak-to-peak amplitude whose zero crossing is in a span.
 
@@ -138,9 +138,9 @@ def largest_amplitude(
     """
     candidates, (low_s, high_s) = [], periods_s or (0, math.inf)
     for segment in trace.segments:
-        part = segment.between(span_ns[0] - 120 * NS, span_ns[1] + 120 * NS)
-        cycles = swings(part.samples, part.rate_hz)
-        start_s, end_s = ((time_ns - part.start_ns) / NS for time_ns in span_ns)
+        part = segment.between(span_ns[0] - 120 * NS_PER_S, span_ns[1] + 120 * NS_PER_S)
+        cycles = peak_trough_pairs(part.samples, part.rate_hz)
+        start_s, end_s = ((time_ns - part.start_ns) / NS_PER_S for time_ns in span_ns)
         is_in_span = (start_s <= cycles.crossing_s) & (cycles.crossing_s <= end_s)
         sizes = cycles.amplitude * (is_in_span & (low_s <= cycles.period_s) & (cycles.period_s <= high_s))
         largest = np.argsort(-sizes)[:rank].tolist()
@@ -148,16 +148,19 @@ def largest_amplitude(
     if len(candidates) < rank:
         return None
     size, start_ns, cycles, index = sorted(candidates, key=lambda candidate: -candidate[0])[rank - 1]
-    (first_s, last_s), (first, last) = cycles.ends_s[:, index].tolist(), cycles.ends[:, index].tolist()
+    (first_s, last_s), (first, last) = (
+        cycles.extreme_times_s[:, index].tolist(),
+        cycles.extreme_values[:, index].tolist(),
+    )
     period_s, instrument = 2 * (last_s - first_s), AMPLITUDE_TYPES[kind][2]
     gain = WOOD_ANDERSON_GAIN if kind == "ML" else 1.0
     if instrument.startswith("WWSSN"):
         gain = float(abs(INSTRUMENTS[instrument].response(np.array([1 / period_s]))[0]))
     times_s = float(cycles.crossing_s[index]), first_s, last_s
-    crossing_ns, first_ns, last_ns = (to_microsecond(start_ns + from_seconds(time_s)) for time_s in times_s)
+    crossing_ns, first_ns, last_ns = (round_to_microsecond(start_ns + seconds_to_ns(time_s)) for time_s in times_s)
     return Amplitude(
         new_id("amplitude"),
-        trace.lane.channel,
+        trace.component.channel,
         crossing_ns,
         size / gain,
         round(period_s, 4),
@@ -166,10 +169,10 @@ def largest_amplitude(
     )
 
 
-def _measure_coda(sensor: Sensor, component: Lane, window: AmplitudeWindow) -> tuple[Amplitude | None, str]:
+def _measure_coda(sensor: Sensor, component: Component, window: AmplitudeWindow) -> tuple[Amplitude | None, str]:
     """The coda ends where the RMS of two seconds, from 1 to 10 Hz, is first back within twice that before P."""
-    p_ns, segment = window.p_ns, process(sensor, component, Filter(1.0, 10.0)).segment_near(window.p_ns)
-    noise = segment.between(p_ns - (1 + _NOISE_WINDOW_S["Mc"]) * NS, p_ns - NS).samples if segment else None
+    p_ns, segment = window.p_ns, process_trace(sensor, component, Filter(1.0, 10.0)).segment_near(window.p_ns)
+    noise = segment.between(p_ns - (1 + _NOISE_WINDOW_S["Mc"]) * NS_PER_S, p_ns - NS_PER_S).samples if segment else None
     if segment is None or noise is None or len(noise) < 2 * segment.rate_hz:
         return None, "no record before P"
     coda, width = segment.between(window.required_ns[0], window.span_ns[1]), round(2 * segment.rate_hz)
@@ -186,4 +189,6 @@ def _measure_coda(sensor: Sensor, component: Lane, window: AmplitudeWindow) -> t
 
 def coda_duration(channel: ChannelId, p_ns: int, end_ns: int) -> Amplitude:
     """Return the reading for Mc of a coda that lasts from P until a time."""
-    return Amplitude(new_id("amplitude"), channel, to_microsecond(end_ns), round((end_ns - p_ns) / NS, 3), kind="Mc")
+    return Amplitude(
+        new_id("amplitude"), channel, round_to_microsecond(end_ns), round((end_ns - p_ns) / NS_PER_S, 3), kind="Mc"
+    )

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import MAGNITUDE, Preference
+from phaselens.core.events import Event, Preference
+from phaselens.core.events.items import MAGNITUDE
 from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms

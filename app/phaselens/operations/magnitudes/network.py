@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from phaselens.core.events.magnitudes import MAGNITUDE_TYPES, Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Amplitude, Magnitude, Origin, StationMagnitude
+from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
 from phaselens.core.events.out_of_date import basis_of_magnitude
 from phaselens.core.events.picks import new_id
 from phaselens.operations.magnitudes.scales import latest_magnitudes, scale_of
@@ -51,11 +51,11 @@ def updated_magnitudes(
     superseded = [magnitude for magnitude in context.all_of(Magnitude) if magnitude.origin_id == context.origin_id]
     values = {kind: station_values(edited, kind, calibration) for kind in reported}
     summaries = {kind: summary(edited, values[kind], kind, calibration) for kind in reported}
-    magnitudes = tuple(magnitude for magnitude in reversed(made) if magnitude.kind in reported)
+    magnitudes = tuple(magnitude for magnitude in reversed(made) if magnitude.type in reported)
     if len(magnitudes) > 1:
-        text = ", ".join(f"{magnitude.kind} {magnitude.value:.2f}" for magnitude in magnitudes) + "."
+        text = ", ".join(f"{magnitude.type} {magnitude.value:.2f}" for magnitude in magnitudes) + "."
     else:
-        text = summaries[magnitudes[0].kind] if magnitudes else " ".join(summaries.values())
+        text = summaries[magnitudes[0].type] if magnitudes else " ".join(summaries.values())
     return MagnitudeResult(edited.event.edited(put=made, remove=superseded), text, (), magnitudes, values, summaries)
 
 
@@ -105,7 +105,7 @@ def _network_magnitudes(
                 stations=tuple(StationMagnitude(a.channel, round(value, 3), a.id) for a, value in readings),
                 origin=origin.hypocentre,
                 basis=basis_of_magnitude(context.event.picks, context.event.amplitudes, kind),
-                kind=kind,
+                type=kind,
             )
             magnitudes.append(magnitude)
     most_stations = max((magnitude.station_count for magnitude in magnitudes), default=0)
@@ -113,8 +113,8 @@ def _network_magnitudes(
     def preference(magnitude: Magnitude) -> tuple[bool, bool, int]:
         # One that rests on a stray station or two gives way to one that the network measured.
         is_well_sampled = 4 * magnitude.station_count >= most_stations
-        is_beyond_mb = magnitude.kind == "Ms_20" and magnitude.value >= _MB_SATURATION
-        return is_well_sampled, is_beyond_mb, -_PREFERENCE.index(magnitude.kind)
+        is_beyond_mb = magnitude.type == "Ms_20" and magnitude.value >= _MB_SATURATION
+        return is_well_sampled, is_beyond_mb, -_PREFERENCE.index(magnitude.type)
 
     signature = context.signature()
     return [

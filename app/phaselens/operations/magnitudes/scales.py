@@ -6,24 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.magnitudes import MAGNITUDE_TYPES, Amplitude, Magnitude
-from phaselens.core.events.origins import Origin
-from phaselens.core.stations import Coordinates, overridden
+from phaselens.core.events import Amplitude, Magnitude, Origin
+from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
+from phaselens.core.stations import Coordinates, merge_station_terms
 from phaselens.processing.context import EventContext
-from phaselens.processing.predictions import separations_from
-from phaselens_engine.earth import Separation
-from phaselens_engine.motion import blocks_lg
+from phaselens.processing.prediction.travel_times import separations_from
+from phaselens_engine.earth import DistanceAzimuth
+from phaselens_engine.motion import is_lg_blocked
 from phaselens_engine.signal import WOOD_ANDERSON_GAIN
 from phaselens_engine.source import (
-    USUAL_CODA,
-    USUAL_GAMMA_PER_KM,
+    DEFAULT_CODA_COEFFICIENTS,
+    DEFAULT_GAMMA_PER_KM,
     Calibration,
     body_wave_magnitude,
-    calibration,
-    coda_scale,
-    for_station,
     lg_magnitude,
-    options_of,
+    locator_options,
+    look_up_station,
+    parse_calibration,
+    parse_coda_scale,
     surface_wave_magnitude,
 )
 
@@ -72,11 +72,11 @@ class MagnitudeScale:
 
     def excludes(self, station_id: str) -> bool:
         """Tell whether a station list leaves a station out of this magnitude."""
-        return for_station(self.excluded, station_id, False)
+        return look_up_station(self.excluded, station_id, False)
 
     def correction(self, channel: ChannelId) -> float:
         """Return the station correction for a channel."""
-        return for_station(self.corrections, channel.station_id, 0.0)
+        return look_up_station(self.corrections, channel.station_id, 0.0)
 
     def source_depth_km(self, origin: Origin, sensor: Coordinates) -> float:
         """Return the depth for the scale's formula. For a hypocentral distance, it counts from the sensor."""
@@ -85,7 +85,7 @@ class MagnitudeScale:
             return depth_km
         return depth_km + (sensor.elevation_km if self.datum_km is None else self.datum_km)
 
-    def why_invalid(self, origin: Origin, path: Separation, depth_km: float) -> str:
+    def why_invalid(self, origin: Origin, path: DistanceAzimuth, depth_km: float) -> str:
         """Return why the scale is not valid for a path and a source depth, or nothing if it is."""
         if self.kind == "ML":
             ml, (low_km, high_km) = self.ml_calibration, self.ml_calibration.range_km
@@ -101,11 +101,11 @@ class MagnitudeScale:
             return f"outside {low_deg}-{high_deg}°"
         if self.kind == "mb_Lg":
             epicentre = origin.latitude, origin.longitude
-            [is_blocked] = blocks_lg(epicentre, np.array([path.azimuth_deg]), np.array([path.distance_km]))
+            [is_blocked] = is_lg_blocked(epicentre, np.array([path.azimuth_deg]), np.array([path.distance_km]))
             return "an ocean on the path blocks Lg" if is_blocked else ""
         return ""
 
-    def magnitude(self, amplitude: Amplitude, path: Separation, depth_km: float) -> float | None:
+    def magnitude(self, amplitude: Amplitude, path: DistanceAzimuth, depth_km: float) -> float | None:
         """Return the corrected magnitude from one amplitude; None if its period or distance is out of range."""
         low_s, high_s = PERIODS_S.get(self.kind, (0, math.inf))
         if amplitude.value <= 0 or (low_s and not 0.999 * low_s <= (amplitude.period_s or 0) <= 1.001 * high_s):
@@ -116,7 +116,7 @@ class MagnitudeScale:
             trace_mm = 1e3 * WOOD_ANDERSON_GAIN * amplitude.value
             value = self.ml_calibration.magnitude(trace_mm, path.distance_km, depth_km)
         elif self.kind == "Mc":
-            value = coda_scale(self.constants).magnitude(amplitude.value, path.distance_km, depth_km)
+            value = parse_coda_scale(self.constants).magnitude(amplitude.value, path.distance_km, depth_km)
         elif self.kind == "mb_Lg":
             value = lg_magnitude(nm, path.distance_km, float(self.constants.split()[-1]))
         elif self.kind.startswith("Ms"):
@@ -132,23 +132,23 @@ def scale_of(context: EventContext, kind: str, chosen_calibration: str | None = 
     The calibration of ML is the chosen one, or else that of the event's last ML, the user's own, that of a locator's
     file, or the default.
     """
-    settings, folder, model_options = context.settings, context.event.folder, options_of(context.model)
+    settings, folder, model_options = context.settings, context.event.folder, locator_options(context.model)
     in_files = [text for text in (model_options.calibration, folder.calibration) if text]
-    default = in_files[0] if in_files and not settings.has_own_calibration else settings.calibration
+    default = in_files[0] if in_files and not settings.has_user_calibration else settings.calibration
     last_ml = latest_magnitudes(context).get("ML")
-    ml = calibration(chosen_calibration or (last_ml.calibration if last_ml else default))
-    gamma = USUAL_GAMMA_PER_KM if settings.lg_gamma_per_km is None else settings.lg_gamma_per_km
-    coda = settings.coda or folder.coda or USUAL_CODA
+    ml = parse_calibration(chosen_calibration or (last_ml.calibration if last_ml else default))
+    gamma = DEFAULT_GAMMA_PER_KM if settings.lg_gamma_per_km is None else settings.lg_gamma_per_km
+    coda = settings.coda or folder.coda or DEFAULT_CODA_COEFFICIENTS
     constants = {"ML": ml.name, "Mc": coda, "mb_Lg": f"gamma {gamma:g}"}.get(kind, "IASPEI")
     field = _CORRECTION_FIELDS.get(kind)
     corrections = {code: getattr(station, field) for code, station in context.corrections.items()} if field else {}
     # With a locator's constants, distances must be as that locator has them.
-    is_from_locator = {"ML": ml.name in (calibration(text).name for text in in_files), "Mc": coda == folder.coda}
+    is_from_locator = {"ML": ml.name in (parse_calibration(text).name for text in in_files), "Mc": coda == folder.coda}
     return MagnitudeScale(
         kind,
         constants,
         ml,
-        corrections=overridden(corrections, settings.ml_terms if kind == "ML" else {}),
+        corrections=merge_station_terms(corrections, settings.ml_terms if kind == "ML" else {}),
         excluded={code: field in station.excluded for code, station in context.corrections.items()},
         datum_km=max(model_options.datum_km, context.event.provenance.datum_km) if is_from_locator.get(kind) else None,
     )
@@ -157,7 +157,7 @@ def scale_of(context: EventContext, kind: str, chosen_calibration: str | None = 
 def latest_magnitudes(context: EventContext) -> dict[str, Magnitude]:
     """Return the newest magnitude of each type that was made in Phaselens, for the preferred origin if there is one."""
     made = sorted(context.all_of(Magnitude), key=lambda m: (m.origin_id == context.origin_id, m.created_ns))
-    return {magnitude.kind: magnitude for magnitude in made}
+    return {magnitude.type: magnitude for magnitude in made}
 
 
 def suitable_types(context: EventContext, chosen_calibration: str | None = None) -> list[str]:
@@ -165,7 +165,7 @@ def suitable_types(context: EventContext, chosen_calibration: str | None = None)
     origin, settings = context.origin, context.settings
     if origin is None:
         return ["ML"]
-    paths, depth_km = separations_from(origin, context.network.places).values(), origin.depth_km or 0
+    paths, depth_km = separations_from(origin, context.network.coordinates).values(), origin.depth_km or 0
     has_constants = {"Mc": settings.coda or context.event.folder.coda, "mb_Lg": settings.lg_gamma_per_km is not None}
     scales = [scale_of(context, kind, chosen_calibration) for kind in MAGNITUDE_TYPES if has_constants.get(kind, True)]
     return [s.kind for s in scales if not all(s.why_invalid(origin, path, depth_km) for path in paths)] or ["ML"]

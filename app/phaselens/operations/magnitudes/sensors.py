@@ -7,8 +7,13 @@ import numpy as np
 from phaselens.core.stations import Sensor
 from phaselens.operations.magnitudes.scales import MagnitudeScale
 from phaselens.processing.context import EventContext
-from phaselens.processing.lanes import Lane, lanes_for
-from phaselens.processing.processing import derivative_of, has_responses, lack_of_response, transfer
+from phaselens.processing.traces.components import Component, rotated_components
+from phaselens.processing.traces.trace import (
+    derivative_order,
+    has_responses,
+    missing_response_reason,
+    transfer_function,
+)
 
 _MIN_RATE_HZ = {"ML": 8, "mb": 4, "mb_Lg": 4, "Mc": 10, "mB_BB": 0.9, "Ms_20": 0.2, "Ms_BB": 0.9}
 _REQUIRED_HZ = {"ML": 3.0, "mb": 1.0, "mb_Lg": 1.0, "mB_BB": 0.1, "Ms_20": 0.05, "Ms_BB": 0.05}
@@ -16,9 +21,13 @@ _REQUIRED_HZ = {"ML": 3.0, "mb": 1.0, "mb_Lg": 1.0, "mB_BB": 0.1, "Ms_20": 0.05,
 _MIN_RELATIVE_GAIN = 0.01
 
 
-def components_to_measure(sensor: Sensor, scale: MagnitudeScale) -> list[Lane]:
+def components_to_measure(sensor: Sensor, scale: MagnitudeScale) -> list[Component]:
     """Return the vertical or the horizontals of a sensor, whichever the scale is read on."""
-    return [component for component in lanes_for(sensor, "ZNE", None, None).lanes if scale.uses(component.channel)]
+    return [
+        component
+        for component in rotated_components(sensor, "ZNE", None, None).components
+        if scale.uses(component.channel)
+    ]
 
 
 def measurable_sensors(context: EventContext, station_id: str, scale: MagnitudeScale) -> list[Sensor]:
@@ -43,7 +52,7 @@ def why_unmeasurable(context: EventContext, station_id: str, scale: MagnitudeSca
 
 def _sensor_problem(sensor: Sensor, scale: MagnitudeScale) -> str:
     if scale.kind != "Mc" and not has_responses(sensor):
-        return lack_of_response(sensor)
+        return missing_response_reason(sensor)
     return rate_problem(sensor, scale.kind) or ("" if components_to_measure(sensor, scale) else f"no {scale.component}")
 
 
@@ -54,11 +63,11 @@ def rate_problem(sensor: Sensor, kind: str) -> str:
     return f"only {sensor.rate_hz:g} {'sample' if sensor.rate_hz == 1 else 'samples'} a second"
 
 
-def passband_problem(sensor: Sensor, component: Lane, kind: str) -> str:
+def passband_problem(sensor: Sensor, component: Component, kind: str) -> str:
     """Return why the sensor's passband misses a scale's band, or nothing if it does not. This reads the response."""
     if kind not in _REQUIRED_HZ:
         return ""
     frequency_hz = np.append(np.geomspace(0.005, 0.4 * sensor.rate_hz, 40), _REQUIRED_HZ[kind])
-    gain = np.abs(transfer(sensor, component, None, None, frequency_hz, read=True)[0])
-    gain /= frequency_hz ** derivative_of(component.parts[0][0])
+    gain = np.abs(transfer_function(sensor, component, None, None, frequency_hz, use_response=True)[0])
+    gain /= frequency_hz ** derivative_order(component.channel_weights[0][0])
     return f"the sensor does not record {_REQUIRED_HZ[kind]:g} Hz" if gain[-1] / gain.max() < _MIN_RELATIVE_GAIN else ""

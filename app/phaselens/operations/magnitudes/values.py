@@ -7,17 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.core.events.magnitudes import Amplitude
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
-from phaselens.core.notes import counted
+from phaselens.core.events import Amplitude, Origin, Pick
+from phaselens.core.notes import count_noun
 from phaselens.core.stations import Sensor
 from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, scale_of
 from phaselens.operations.magnitudes.sensors import why_unmeasurable
 from phaselens.processing.context import EventContext
 from phaselens.processing.models import listed_time_ns
-from phaselens.processing.predictions import separation_of
-from phaselens.processing.processing import response_notes
+from phaselens.processing.prediction.travel_times import separation_of
+from phaselens.processing.traces.trace import response_notes
 
 NOT_MEASURED = "not measured"
 """The note on a station that has no amplitude yet, but could give one."""
@@ -64,7 +62,7 @@ def _imported_amplitudes(context: EventContext, scale: MagnitudeScale) -> list[A
             as_picked = replace(amplitude, channel=pick.channel, time_ns=pick.time_ns, automatic=pick.automatic)
             amplitudes.append(replace(as_picked, value=value, rejected=rejected))
         elif amplitude.channel.station and not amplitude.pick_id:
-            amplitudes.append(replace(amplitude, value=value, time_ns=amplitude.time_ns or context.zero_ns))
+            amplitudes.append(replace(amplitude, value=value, time_ns=amplitude.time_ns or context.reference_ns))
     return amplitudes
 
 
@@ -89,7 +87,7 @@ def station_values(
 def _by_station(context: EventContext, amplitudes: Sequence[Amplitude]) -> dict[str, list[Amplitude]]:
     groups: dict[str, list[Amplitude]] = {}
     for amplitude in amplitudes:
-        groups.setdefault(context.place_key(amplitude), []).append(amplitude)
+        groups.setdefault(context.station_id_of(amplitude), []).append(amplitude)
     return groups
 
 
@@ -99,7 +97,7 @@ def _station_value(
     used = [amplitude for amplitude in amplitudes if not amplitude.rejected]
     # The position is that of the amplitude's own sensor, which does not depend on the records that have been read.
     sensor = context.metadata.coordinates(used[0].channel, listed_time_ns(context.event)) if used else None
-    sensor = sensor or context.network.places.get(station_id)
+    sensor = sensor or context.network.coordinates.get(station_id)
     if origin is None or sensor is None:
         return StationValue(station_id, None, tuple(amplitudes), None, "no coordinates" if origin else "no origin")
     path, depth_km = separation_of(origin, sensor), scale.source_depth_km(origin, sensor)
@@ -128,7 +126,7 @@ def unit_problem(context: EventContext, amplitude: Amplitude) -> str:
 
 def _sensors_of(context: EventContext, amplitude: Amplitude) -> list[Sensor]:
     """Return the sensor on which Phaselens measured an amplitude, if its records have been read."""
-    station = None if amplitude.imported else context.stations.get(context.place_key(amplitude))
+    station = None if amplitude.imported else context.stations.get(context.station_id_of(amplitude))
     sensors = station.sensors if station else ()
     return [sensor for sensor in sensors if sensor.channels[0].id.sensor_codes == amplitude.channel.sensor_codes]
 
@@ -167,7 +165,7 @@ def summary(
     network, used = network_value(values), sum(station.value is not None for station in values)
     if network is None:
         counts = Counter(station.note for station in values)
-        reasons = [f"{reason} at {counted(count, 'station')}" for reason, count in counts.items()]
+        reasons = [f"{reason} at {count_noun(count, 'station')}" for reason, count in counts.items()]
         return f"No {kind}: {', '.join(reasons) or 'no stations'}."
     error = f" ± {network[1]:.2f}" if used > 1 else ""
     constants = scale_of(context, kind, calibration).constants

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 from phaselens.core.channels import Defect
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.event import NOT_EXISTING, Event, Provenance
-from phaselens.core.events.imported import Imported
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.picks import Pick, new_id
-from phaselens.core.notes import listed
+from phaselens.core.events import Event, Imported, Magnitude, Pick, Provenance
+from phaselens.core.events.event import NOT_EXISTING
+from phaselens.core.events.picks import new_id
+from phaselens.core.notes import join_names
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Sensor, Stations
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.jobs import Progress, no_progress
@@ -21,8 +20,8 @@ from phaselens.operations.picking.unguided import is_about_one_earthquake, pick_
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
-from phaselens.processing.predictions import same_family
-from phaselens.processing.quality import defect_in
+from phaselens.processing.prediction.travel_times import same_family
+from phaselens.processing.traces.quality import defect_in
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 
@@ -129,7 +128,7 @@ def _bare_event(context: EventContext) -> Event:
         origins.append(replace(hypocentre, id=origin_id, type="hypocenter", imported=marks.get("origin", Imported())))
     if value is not None:
         magnitudes.append(
-            Magnitude(magnitude_id, value, None, "", "", (), kind="", imported=marks.get("magnitude", Imported()))
+            Magnitude(magnitude_id, value, None, "", "", (), type="", imported=marks.get("magnitude", Imported()))
         )
     times = event.provenance.time_ns, event.provenance.span_ns
     return Event(
@@ -171,8 +170,8 @@ def _merge(
             wave = direct_wave(pick.phase) or pick.phase.removesuffix("df")
             earlier = [other for other in context.picks_by_station.get(key, []) if same_family(other.phase, wave)]
             if key in with_many_earthquakes:
-                earlier = [other for other in earlier if abs(other.time_ns - pick.time_ns) < NS]
-            if all(other.unchecked and other.author == AUTHOR for other in earlier):
+                earlier = [other for other in earlier if abs(other.time_ns - pick.time_ns) < NS_PER_S]
+            if all(other.is_unreviewed and other.author == AUTHOR for other in earlier):
                 added.append(pick)
                 replaced += earlier
     return added, replaced
@@ -185,5 +184,7 @@ def _summary(added: Sequence[Pick], *, has_onsets: bool, has_predictions: bool) 
         return "Found no onset near any prediction." if has_predictions else "Found no onset."
     summary = f"Proposed {len(added)} picks."
     if mistimed := [pick.channel.station for pick in added if pick.relative]:
-        summary += f" Only S−P counts at {listed(mistimed, 6)}, where the records are flagged with a questionable time."
+        summary += (
+            f" Only S−P counts at {join_names(mistimed, 6)}, where the records are flagged with a questionable time."
+        )
     return summary

@@ -7,13 +7,14 @@ from functools import cache
 import numpy as np
 
 from phaselens.core.channels import Defect
-from phaselens.core.events.picks import Pick, new_id
+from phaselens.core.events import Pick
+from phaselens.core.events.picks import new_id
 from phaselens.core.filters import Filter
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS, from_seconds, to_microsecond
+from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.jobs import Progress, no_progress
-from phaselens.operations.detection.hearing import POLARITIES, hear
+from phaselens.operations.detection.sensor_onsets import POLARITIES, detect_sensor_onsets
 from phaselens.operations.picking.onset_search import TimedOnset, is_unbroken, search_traces
 from phaselens.operations.picking.search_windows import (
     WITHIN_SIGMAS,
@@ -25,12 +26,12 @@ from phaselens.operations.picking.search_windows import (
     time_error_s,
 )
 from phaselens.processing.context import EventContext
-from phaselens.processing.lanes import lanes_for
-from phaselens.processing.predictions import Predictions
-from phaselens.processing.processing import Trace, process
-from phaselens.processing.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked, defect_in
-from phaselens.processing.runs import cut_to
-from phaselens_engine.signal import Onset, Search, first_motions, past_precursors
+from phaselens.processing.prediction.travel_times import Predictions
+from phaselens.processing.traces.components import rotated_components
+from phaselens.processing.traces.continuous_blocks import cut_to
+from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, SPOILS_ONSETS, checked_channel, defect_in
+from phaselens.processing.traces.trace import Trace, process_trace
+from phaselens_engine.signal import Onset, OnsetSearch, first_motion_polarities, times_after_precursors
 
 AUTHOR = "Phaselens autopick"
 
@@ -56,23 +57,37 @@ def station_targets(context: EventContext) -> list[StationTarget]:
     predictions = context.predictions
     if predictions is None or not predictions.separations:
         return []
-    found, places = [], predictions.places
+    found, places = [], predictions.coordinates
     neighbours = [Predictions(context.model, origin, places) for origin in context.neighbour_origins]
     for key, path in ((key, path) for key, path in predictions.separations.items() if key in context.stations):
         is_through_core = path.distance_deg > 115
         names = {"P": "PKPdf" if is_through_core else "P"} | ({"S": "S"} if path.distance_deg < 100 else {})
-        times_ns = {wave: context.first_ns(key, name) for wave, name in names.items()}
-        predicted_s = {wave: (time_ns - context.zero_ns) / NS for wave, time_ns in times_ns.items() if time_ns}
+        times_ns = {wave: context.first_arrival_ns(key, name) for wave, name in names.items()}
+        predicted_s = {
+            wave: (time_ns - context.reference_ns) / NS_PER_S for wave, time_ns in times_ns.items() if time_ns
+        }
         next_s = np.inf
-        if next_ns := context.first_ns(key, "S", "PKPbc", "PKPab"):
-            next_s = max((next_ns - context.zero_ns) / NS, predicted_s.get("P", 0) + (3 if is_through_core else 0))
+        if next_ns := context.first_arrival_ns(key, "S", "PKPbc", "PKPab"):
+            next_s = max(
+                (next_ns - context.reference_ns) / NS_PER_S, predicted_s.get("P", 0) + (3 if is_through_core else 0)
+            )
         rotation, chosen = "ZRT" if path.distance_deg > 15 else "ZNE", context.sensor(key)
         sensors = [chosen, *(sensor for sensor in context.stations[key].sensors if sensor is not chosen)]
-        lanes = {sensor: lanes_for(sensor, rotation, path.back_azimuth_deg, None).lanes for sensor in sensors}
+        lanes = {
+            sensor: rotated_components(sensor, rotation, path.back_azimuth_deg, None).components for sensor in sensors
+        }
         crustal_s, others_ns = _crustal_times_s(predictions, key), _other_arrivals_ns(context, neighbours, key)
         found.append(
             StationTarget(
-                key, lanes, context.range(key).name, context.zero_ns, names, predicted_s, next_s, crustal_s, others_ns
+                key,
+                lanes,
+                context.distance_range(key).name,
+                context.reference_ns,
+                names,
+                predicted_s,
+                next_s,
+                crustal_s,
+                others_ns,
             )
         )
     return found
@@ -93,7 +108,7 @@ def _crustal_times_s(predictions: Predictions, station_id: str) -> dict[str, flo
 def _other_arrivals_ns(context: EventContext, neighbours: Sequence[Predictions], station_id: str) -> tuple[int, ...]:
     """Return when P and S of the other events in these records arrive: as picked, or else as predicted."""
     picks, times_ns = context.neighbours.get(station_id, []), list[int]()
-    times_ns += (pick.time_ns for pick in picks if direct_wave(pick.phase) and not pick.unchecked)
+    times_ns += (pick.time_ns for pick in picks if direct_wave(pick.phase) and not pick.is_unreviewed)
     times_ns += filter(None, (other.first_ns(station_id, wave) for other in neighbours for wave in "PS"))
     return tuple(times_ns)
 
@@ -148,23 +163,23 @@ def _is_usable(target: StationTarget, sensor: Sensor, wave: str) -> bool:
     """Tell whether all the sensor's channels have usable samples around the predicted onset of a wave."""
     predicted_s, reach_s = target.predicted_s[wave], 2 * time_error_s(target.predicted_s[wave], wave)
     span_ns = (
-        target.origin_ns + from_seconds(predicted_s - reach_s),
-        target.origin_ns + from_seconds(predicted_s + reach_s),
+        target.origin_ns + seconds_to_ns(predicted_s - reach_s),
+        target.origin_ns + seconds_to_ns(predicted_s + reach_s),
     )
-    is_whole = all(is_unbroken(checked(channel).segments, span_ns) for channel in sensor.channels)
+    is_whole = all(is_unbroken(checked_channel(channel).segments, span_ns) for channel in sensor.channels)
     # Clipping begins after the onset of P, but may well hide that of S.
     return is_whole and not defect_in(sensor, span_ns, SPOILS_AMPLITUDES if wave == "S" else SPOILS_ONSETS)
 
 
 def _unmasked_onset(
-    target: StationTarget, sensor: Sensor, traces: Sequence[Trace], search: Search
+    target: StationTarget, sensor: Sensor, traces: Sequence[Trace], search: OnsetSearch
 ) -> TimedOnset | None:
     """Return the onset that a search finds, unless the samples there are flagged as no ground motion."""
     found = search_traces(traces, target.origin_ns, search)
     if found is None:
         return None
-    time_ns = target.origin_ns + from_seconds(found.time_s)
-    return None if defect_in(sensor, (time_ns, time_ns + NS // 2), SPOILS_ONSETS) else found
+    time_ns = target.origin_ns + seconds_to_ns(found.time_s)
+    return None if defect_in(sensor, (time_ns, time_ns + NS_PER_S // 2), SPOILS_ONSETS) else found
 
 
 def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> dict[str, TimedOnset]:
@@ -177,7 +192,7 @@ def _with_displaced_p(target: StationTarget, waves: dict[str, TimedOnset]) -> di
         return waves
     p_due_s, apart_s = target.predicted_s["P"], target.predicted_s["S"] - target.predicted_s["P"]
     for sensor, lanes in target.sensors.items():
-        traces = [process(sensor, lane, None) for lane in lanes]
+        traces = [process_trace(sensor, lane, None) for lane in lanes]
         sigma_s = time_error_s(p_due_s, "P") + _ORIGIN_SIGMA_S
         search = search_for_p(target, lanes, p_due_s, sigma_s, apart_s)
         search = avoiding_other_events(target, replace(search, latest_s=p_due_s + WITHIN_SIGMAS * sigma_s))
@@ -207,7 +222,7 @@ def _phase_name(target: StationTarget, wave: str, found: TimedOnset, p_delay: fl
 def _pick_sensor(target: StationTarget, sensor: Sensor, delays: dict[str, float] | None) -> dict[str, TimedOnset]:
     """Return one sensor's onsets by wave. `delays` are those of the network, in units of `time_error_s`."""
     lanes = target.sensors[sensor]
-    traces = [process(sensor, lane, None) for lane in lanes]
+    traces = [process_trace(sensor, lane, None) for lane in lanes]
     predicted_s = {
         wave: t + (delays[wave] * time_error_s(t, wave) if delays else 0) for wave, t in target.predicted_s.items()
     }
@@ -217,7 +232,7 @@ def _pick_sensor(target: StationTarget, sensor: Sensor, delays: dict[str, float]
         else target.next_s - target.predicted_s.get("P", 0)
     )
     found: dict[str, TimedOnset] = {}
-    has_only_verticals = all(is_vertical(trace.lane) for trace in traces if trace.segments)
+    has_only_verticals = all(is_vertical(trace.component) for trace in traces if trace.segments)
     for wave in predicted_s:
         sigma_s = time_error_s(target.predicted_s[wave], wave) / (2 if delays else 1)
         if wave == "P":
@@ -237,33 +252,33 @@ def _pick_sensor(target: StationTarget, sensor: Sensor, delays: dict[str, float]
 
 def _with_first_motion(sensor: Sensor, traces: Sequence[Trace], zero_ns: int, found: TimedOnset) -> TimedOnset:
     """Return a P onset with its polarity, and moved past any ringing that the digitiser's filter has put before it."""
-    time_ns = zero_ns + from_seconds(found.time_s)
+    time_ns = zero_ns + seconds_to_ns(found.time_s)
     near_ns = time_ns - _CLEAR_OF_SPIKES_NS, time_ns + _CLEAR_OF_SPIKES_NS
     if found.time_s > _POLARITY_WITHIN_S or defect_in(sensor, near_ns, [Defect.SPIKE]):
         return found
-    for trace in (trace for trace in traces if trace.lane.label == "Z"):
+    for trace in (trace for trace in traces if trace.component.label == "Z"):
         if (segment := trace.segment_near(time_ns)) and segment.start_ns < time_ns < segment.end_ns:
-            at_s = np.array([(time_ns - segment.start_ns) / NS])
-            onset_s = past_precursors(segment.samples, segment.rate_hz, at_s)
-            polarity = POLARITIES.get(int(first_motions(segment.samples, segment.rate_hz, onset_s)[0]))
+            at_s = np.array([(time_ns - segment.start_ns) / NS_PER_S])
+            onset_s = times_after_precursors(segment.samples, segment.rate_hz, at_s)
+            polarity = POLARITIES.get(int(first_motion_polarities(segment.samples, segment.rate_hz, onset_s)[0]))
             return found._replace(time_s=found.time_s + float(onset_s[0] - at_s[0]), polarity=polarity)
     return found
 
 
 def pick_probability(wave: str, onset: Onset) -> float:
     """Return the probability that an onset is within 0.25 s of an analyst's pick of a local earthquake."""
-    logs = np.log([max(onset.evidence, 1.0), (onset.earlier_s + onset.later_s) / 2, onset.snr])
+    logs = np.log([max(onset.evidence, 1.0), (onset.lower_uncertainty_s + onset.upper_uncertainty_s) / 2, onset.snr])
     return float(1 / (1 + np.exp(-np.array(_LOGISTIC_WEIGHTS[wave]) @ [1, *logs])))
 
 
-def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: Search) -> TimedOnset | None:
+def _s_on_a_vertical(sensor: Sensor, zero_ns: int, search: OnsetSearch) -> TimedOnset | None:
     """Return S on a vertical, where it is told from the coda of P by its frequency and its place among the onsets."""
-    span_ns = zero_ns + from_seconds(search.quiet_from_s - 25), zero_ns + from_seconds(search.latest_s + 20)
+    span_ns = zero_ns + seconds_to_ns(search.noise_start_s - 25), zero_ns + seconds_to_ns(search.latest_s + 20)
     best: tuple[float, TimedOnset | None] = (_LEAST_S_ODDS, None)
-    for stretch in hear(cut_to(sensor, span_ns)):
+    for stretch in detect_sensor_onsets(cut_to(sensor, span_ns)):
         onsets = stretch.onsets
-        time_s = (stretch.start_ns - zero_ns) / NS + onsets.time_s
-        odds = (onsets.s_chance + 0.3 * onsets.p_chance) * (
+        time_s = (stretch.start_ns - zero_ns) / NS_PER_S + onsets.time_s
+        odds = (onsets.s_probability + 0.3 * onsets.p_probability) * (
             1 + ((time_s - search.expected_s) / search.sigma_s) ** 2
         ) ** -2.5
         odds *= (search.earliest_s <= time_s) & (time_s <= search.latest_s)
@@ -283,13 +298,13 @@ def _as_pick(target: StationTarget, wave: str, found: TimedOnset, name: str) -> 
         new_id("pick"),
         channel,
         name,
-        to_microsecond(target.origin_ns + from_seconds(time_s)),
+        round_to_microsecond(target.origin_ns + seconds_to_ns(time_s)),
         automatic=True,
         status="preliminary",
         polarity=polarity,
         comment=f"probability {min(pick_probability(wave, onset), 0.99):.2f}" if is_near else "",
-        earlier_s=round(onset.earlier_s, 3),
-        later_s=round(onset.later_s, 3),
+        lower_uncertainty_s=round(onset.lower_uncertainty_s, 3),
+        upper_uncertainty_s=round(onset.upper_uncertainty_s, 3),
         filter=str(Filter(low_hz, high_hz, poles=2)),
         snr=round(onset.snr, 1),
         author=AUTHOR,

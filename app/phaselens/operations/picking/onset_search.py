@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phaselens.core.channels import ChannelId, Segment
-from phaselens.core.times import NS, from_seconds
-from phaselens.processing.ground_motion import resampled
-from phaselens.processing.processing import Trace
-from phaselens_engine.signal import Onset, Search, find_onset
+from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.processing.traces.resampling import resampled
+from phaselens.processing.traces.trace import Trace
+from phaselens_engine.signal import Onset, OnsetSearch, find_onset
 
 BANDS_HZ = {"local": (2.0, 64.0), "regional": (0.5, 16.0), "teleseismic": (0.06, 4.0), "core": (0.06, 4.0)}
 """The band in which an onset is sought, by range of distance."""
@@ -28,13 +28,13 @@ class TimedOnset(NamedTuple):
     polarity: str | None = None
 
 
-def search_traces(traces: Sequence[Trace], zero_ns: int, search: Search) -> TimedOnset | None:
+def search_traces(traces: Sequence[Trace], zero_ns: int, search: OnsetSearch) -> TimedOnset | None:
     """Return the best onset of a search whose times count from `zero_ns`.
 
     It is sought in each unbroken stretch of the trace that counts most. If that trace has a gap or is dead, another
     component that is whole is searched too.
     """
-    limits_ns = zero_ns + from_seconds(search.earliest_s), zero_ns + from_seconds(search.latest_s)
+    limits_ns = zero_ns + seconds_to_ns(search.earliest_s), zero_ns + seconds_to_ns(search.latest_s)
     main, *others = (traces[index] for index in np.argsort(np.negative(search.weights), kind="stable"))
     searched = [main]
     if not is_unbroken(main.segments, limits_ns):
@@ -54,22 +54,28 @@ def is_unbroken(segments: Sequence[Segment], span_ns: tuple[int, int]) -> bool:
     return any(segment.start_ns <= span_ns[0] and span_ns[1] <= segment.end_ns for segment in segments)
 
 
-def _is_due_to_a_gap(before: Segment, after: Segment, zero_ns: int, time_s: float, search: Search) -> bool:
+def _is_due_to_a_gap(before: Segment, after: Segment, zero_ns: int, time_s: float, search: OnsetSearch) -> bool:
     """Tell whether an onset is only the end of a gap, or a later part of a wave that began in the gap."""
-    resumed_s, length_ns = (after.start_ns - zero_ns) / NS, from_seconds(_LEAST_BACKGROUND * search.after_s)
-    if time_s - resumed_s < _LEAST_BACKGROUND * search.after_s / 2:
+    resumed_s, length_ns = (
+        (after.start_ns - zero_ns) / NS_PER_S,
+        seconds_to_ns(_LEAST_BACKGROUND * search.signal_window_s),
+    )
+    if time_s - resumed_s < _LEAST_BACKGROUND * search.signal_window_s / 2:
         return True
     if resumed_s < search.earliest_s:
         return False
     last = before.between(before.end_ns - 2 * length_ns, before.end_ns).samples
-    first = after.between(after.start_ns, min(after.start_ns + length_ns, zero_ns + from_seconds(time_s))).samples
+    first = after.between(after.start_ns, min(after.start_ns + length_ns, zero_ns + seconds_to_ns(time_s))).samples
     return min(len(last), len(first)) < 3 or bool(np.diff(first).std() > _RISE_ACROSS_A_GAP * np.diff(last).std())
 
 
-def _search_segment(traces: Sequence[Trace], main: Segment, zero_ns: int, search: Search) -> TimedOnset | None:
+def _search_segment(traces: Sequence[Trace], main: Segment, zero_ns: int, search: OnsetSearch) -> TimedOnset | None:
     slowest_hz = search.band_hz[0]
-    span = (search.earliest_s - 4 / slowest_hz - 7 * search.after_s, search.latest_s + 2 / slowest_hz + search.after_s)
-    part = main.between(*(zero_ns + from_seconds(seconds) for seconds in span))
+    span = (
+        search.earliest_s - 4 / slowest_hz - 7 * search.signal_window_s,
+        search.latest_s + 2 / slowest_hz + search.signal_window_s,
+    )
+    part = main.between(*(zero_ns + seconds_to_ns(seconds) for seconds in span))
     if len(part.samples) < 30:
         return None
     samples = resampled(traces, part.start_ns, 1 / part.rate_hz, len(part.samples))
@@ -78,14 +84,14 @@ def _search_segment(traces: Sequence[Trace], main: Segment, zero_ns: int, search
     weights = np.array(search.weights) * usable
     if not weights.any():
         return None
-    start_s = (part.start_ns - zero_ns) / NS
+    start_s = (part.start_ns - zero_ns) / NS_PER_S
     shifted = replace(
         search,
         expected_s=search.expected_s - start_s,
         earliest_s=search.earliest_s - start_s,
         latest_s=search.latest_s - start_s,
-        quiet_from_s=max(0.0, search.quiet_from_s - start_s),
+        noise_start_s=max(0.0, search.noise_start_s - start_s),
         weights=tuple(weights),
     )
     onset = find_onset(np.nan_to_num(samples), part.rate_hz, shifted)
-    return TimedOnset(start_s + onset.time_s, onset, traces[onset.component].lane.channel) if onset else None
+    return TimedOnset(start_s + onset.time_s, onset, traces[onset.component].component.channel) if onset else None

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.operations.picking.onset_search import BANDS_HZ
-from phaselens.processing.lanes import Lane
-from phaselens_engine.signal import Search
+from phaselens.processing.traces.components import Component
+from phaselens_engine.signal import OnsetSearch
 
 _DISTANT_S_BAND_HZ = (0.03, 0.5)
 WITHIN_SIGMAS = 3.0
@@ -30,7 +30,7 @@ class StationTarget:
     """
 
     station_id: str
-    sensors: dict[Sensor, tuple[Lane, ...]]
+    sensors: dict[Sensor, tuple[Component, ...]]
     range: str
     origin_ns: int
     names: dict[str, str]
@@ -45,7 +45,7 @@ def time_error_s(travel_s: float, wave: str) -> float:
     return min(0.25 + 0.08 * travel_s, (2.0 if wave == "P" else 3.5) + 0.002 * travel_s)
 
 
-def is_vertical(lane: Lane) -> bool:
+def is_vertical(lane: Component) -> bool:
     """Tell whether a component is within 45° of the vertical."""
     return lane.direction is not None and abs(lane.direction[0]) > 0.7
 
@@ -56,8 +56,8 @@ def _rise_time_factor(travel_s: float) -> float:
 
 
 def search_for_p(
-    target: StationTarget, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float
-) -> Search:
+    target: StationTarget, lanes: Sequence[Component], expected_s: float, sigma_s: float, apart_s: float
+) -> OnsetSearch:
     """Return the search for P, mostly on the vertical. `apart_s` is how soon the next large wave follows."""
     weights = tuple(1.0 if is_vertical(lane) or not any(map(is_vertical, lanes)) else 0.3 for lane in lanes)
     reach_s, onset_length_s = (
@@ -65,12 +65,14 @@ def search_for_p(
         min(0.4 * _rise_time_factor(target.predicted_s["P"]), apart_s / 2),
     )
     limits_s = expected_s - reach_s, expected_s + min(reach_s, apart_s / 2)
-    return Search(expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], onset_length_s, first=True)
+    return OnsetSearch(
+        expected_s, sigma_s, *limits_s, weights, BANDS_HZ[target.range], onset_length_s, prefer_first=True
+    )
 
 
 def search_for_s(
-    target: StationTarget, lanes: Sequence[Lane], expected_s: float, sigma_s: float, apart_s: float, p_s: float
-) -> Search:
+    target: StationTarget, lanes: Sequence[Component], expected_s: float, sigma_s: float, apart_s: float, p_s: float
+) -> OnsetSearch:
     """Return the search for S, mostly on the horizontals, after a P at `p_s`."""
     # SKS and the coda of P are on R, and S alone is on T.
     weights = tuple(0.15 if is_vertical(lane) else 0.3 if lane.label == "R" else 1.0 for lane in lanes)
@@ -82,15 +84,15 @@ def search_for_s(
     limits_s = max(expected_s - reach_s, p_s + 0.45 * apart_s), expected_s + reach_s
     if target.range == "teleseismic":
         band_hz, onset_length_s = _DISTANT_S_BAND_HZ, 2 * onset_length_s
-    return Search(expected_s, sigma_s, *limits_s, weights, band_hz, onset_length_s, quiet_from_s=p_s)
+    return OnsetSearch(expected_s, sigma_s, *limits_s, weights, band_hz, onset_length_s, noise_start_s=p_s)
 
 
-def avoiding_other_events(target: StationTarget, search: Search) -> Search:
+def avoiding_other_events(target: StationTarget, search: OnsetSearch) -> OnsetSearch:
     """Narrow a search so that it ends half way to each arrival of another earthquake.
 
     One that is due within the error of the prediction is ignored, as time cannot tell it from the wave that is sought.
     """
-    offsets_s = [(time_ns - target.origin_ns) / NS - search.expected_s for time_ns in target.others_ns]
+    offsets_s = [(time_ns - target.origin_ns) / NS_PER_S - search.expected_s for time_ns in target.others_ns]
     halfway_s = [search.expected_s + offset_s / 2 for offset_s in offsets_s if abs(offset_s) > search.sigma_s]
     return replace(
         search,

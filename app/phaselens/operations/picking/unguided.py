@@ -3,22 +3,22 @@
 import math
 from collections.abc import Sequence
 
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Pick
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS
+from phaselens.core.times import NS_PER_S
 from phaselens.jobs import Progress
-from phaselens.operations.detection.hearing import hear_sensors, probability_of
+from phaselens.operations.detection.sensor_onsets import detect_station_onsets, probability_of
 from phaselens.operations.picking.guided import AUTHOR
 from phaselens.processing.context import EventContext
-from phaselens.processing.runs import cut_to
-from phaselens_engine.detection import proposals
+from phaselens.processing.traces.continuous_blocks import cut_to
+from phaselens_engine.detection import choose_picks
 
 _LEAST_PROBABILITY = 0.25
-_ONE_EARTHQUAKE_NS = 200 * NS
+_ONE_EARTHQUAKE_NS = 200 * NS_PER_S
 """The length up to which a record is taken to be about one earthquake."""
 _P_SPREAD_S = 8.0
 """The usual spread of one earthquake's P onsets over the stations."""
-_MARGIN_NS = 30 * NS
+_MARGIN_NS = 30 * NS_PER_S
 _Sequences = dict[str, list[list[Pick]]]
 """By station, the picks of each earthquake there: a P, and perhaps its S."""
 
@@ -52,9 +52,9 @@ def _pick_sequences(sensors: Sequence[Sensor], span_ns: tuple[int, int] | None) 
     if span_ns:
         parts = (cut_to(sensor, (span_ns[0] - _MARGIN_NS, span_ns[1] + _MARGIN_NS)) for sensor in sensors)
         sensors = [part for part in parts if part.channels]
-    for stretch in hear_sensors(sensors):
+    for stretch in detect_station_onsets(sensors):
         onsets = stretch.onsets
-        for row, wave in proposals(onsets.time_s, onsets.p_chance, onsets.s_chance, _LEAST_PROBABILITY):
+        for row, wave in choose_picks(onsets.time_s, onsets.p_probability, onsets.s_probability, _LEAST_PROBABILITY):
             if wave == "P":
                 sequences.append([])
             sequences[-1].append(stretch.pick(row, wave, AUTHOR))
@@ -66,14 +66,14 @@ def _main_earthquake(sequences: _Sequences, from_ns: int | None) -> dict[str, li
 
     def weight(picks: list[Pick], about_ns: int) -> float:
         size = sum((probability_of(pick) or 0) * math.log(2 + (pick.snr or 0)) for pick in picks)
-        return size / (1 + ((picks[0].time_ns - about_ns) / NS / _P_SPREAD_S) ** 2)
+        return size / (1 + ((picks[0].time_ns - about_ns) / NS_PER_S / _P_SPREAD_S) ** 2)
 
     if from_ns is not None:
-        sequences = {key: [p for p in own if p[0].time_ns > from_ns - 10 * NS] for key, own in sequences.items()}
+        sequences = {key: [p for p in own if p[0].time_ns > from_ns - 10 * NS_PER_S] for key, own in sequences.items()}
 
     def support(about_ns: int) -> float:
         total = sum(max(weight(picks, about_ns) for picks in own) for own in sequences.values() if own)
-        return total if from_ns is None else total / (1 + abs(about_ns - from_ns) / NS / _P_SPREAD_S)
+        return total if from_ns is None else total / (1 + abs(about_ns - from_ns) / NS_PER_S / _P_SPREAD_S)
 
     best_ns = max((picks[0].time_ns for own in sequences.values() for picks in own), key=support, default=0)
     return {key: max(own, key=lambda picks: weight(picks, best_ns), default=[]) for key, own in sequences.items()}

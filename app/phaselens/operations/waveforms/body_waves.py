@@ -15,7 +15,7 @@ from phaselens.operations.waveforms.long_period import (
     long_period_record,
 )
 from phaselens.operations.waveforms.station_comparison import BodyWaveWindow, StationComparison
-from phaselens.processing.synthesis import SURFACE_WAVES_KM_S, Synthesis, is_with, wavefield
+from phaselens.processing.prediction.synthesizer import SURFACE_WAVES_KM_S, Synthesizer, terms_of_phase, wavefield
 from phaselens_engine.motion import Wavefield
 
 _BODY_WAVES = {
@@ -31,14 +31,16 @@ _BODY_WAVES = {
 
 
 def compare_stations(
-    synthesizer: Synthesis, sensors: dict[str, Sensor], band: Filter, progress: Progress
+    synthesizer: Synthesizer, sensors: dict[str, Sensor], band: Filter, progress: Progress
 ) -> list[StationComparison]:
     """Return a comparison for each station that has recorded the first wave. Times count from the centroid time."""
     comparisons, predictions, duration_s = [], synthesizer.predictions, synthesizer.duration_s
     for done, (station_id, sensor) in enumerate(sensors.items()):
         progress(done, len(sensors), f"Comparing {station_id}")
         path, field = predictions.separations[station_id], wavefield(predictions, [station_id])
-        record = long_period_record(station_id, sensor, path.back_azimuth_deg, synthesizer.zero_ns, band, rotated=False)
+        record = long_period_record(
+            station_id, sensor, path.back_azimuth_deg, synthesizer.centroid_ns, band, rotated=False
+        )
         windows = _body_wave_windows(field, band, duration_s, path.distance_km)
         if windows and record.components:
             response, start_s = partial(band_response, band), np.array([float(START_S)])
@@ -56,7 +58,7 @@ def _body_wave_windows(
     period_s, windows = central_period_s(band), []
     for family, (weight, time_error_s) in _BODY_WAVES.items():
         for phase in (family, f"s{family}") if family in "PS" else (family,):
-            if len(times_s := field.time_s[field.row][is_with(field, phase)]):
+            if len(times_s := field.time_s[field.row][terms_of_phase(field, phase)]):
                 start_s, end_s = times_s.min() - duration_s / 2 - 10, times_s.max() + duration_s / 2 + period_s
                 windows.append(BodyWaveWindow(start_s, end_s, weight, time_error_s + duration_s / 10))
     merged: list[BodyWaveWindow] = []

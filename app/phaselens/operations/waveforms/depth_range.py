@@ -11,9 +11,9 @@ import numpy as np
 
 from phaselens.operations.waveforms.fit_windows import at_depth
 from phaselens.operations.waveforms.source_search import SHALLOWEST_KM
-from phaselens.processing.predictions import Predictions
-from phaselens.processing.synthesis import wavefield
-from phaselens_engine.motion import inside_a_layer
+from phaselens.processing.prediction.synthesizer import wavefield
+from phaselens.processing.prediction.travel_times import Predictions
+from phaselens_engine.motion import depth_off_boundaries
 
 _SIGMAS_FOR_90_PERCENT = 1.645
 _SPEED_ERROR = 0.02
@@ -36,8 +36,8 @@ def depth_range_km(initial: Predictions, depth_km: float, acceptable_km: Sequenc
 
 def _crust_correction_km(initial: Predictions, depth_km: float) -> float:
     """Return the change of depth that delays pP by as much as the mapped crust does, against the model's crust."""
-    source, station_ids = at_depth(initial, inside_a_layer(initial.model, depth_km)), list(initial.places)
-    in_model = source.at(source.sites(station_ids), ("pP",), sized=False)
+    source, station_ids = at_depth(initial, depth_off_boundaries(initial.model, depth_km)), list(initial.coordinates)
+    in_model = source.rays_at(source.sites(station_ids), ("pP",), with_mechanism=False)
     if not len(in_model.rays):
         return 0.0
     delay_s = wavefield(source, station_ids, ("pP",)).time_s - in_model.time_s

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phaselens.core.notes import in_words
-from phaselens.operations.waveforms.results import Fault
+from phaselens.core.notes import join_with_and
+from phaselens.operations.waveforms.results import StationFault
 from phaselens.operations.waveforms.station_comparison import ROTATIONS_DEG, SHIFTS_S, RmsLevels, StationComparison
 from phaselens_engine.arrays import BoolArray, FloatArray
 
@@ -74,7 +74,7 @@ def network_baseline(comparisons: Sequence[StationComparison], period_s: float, 
     return NetworkBaseline(ratio, shift_s, tolerance, period_s, source_fits)
 
 
-def diagnose(comparison: StationComparison, baseline: NetworkBaseline) -> list[Fault]:
+def diagnose(comparison: StationComparison, baseline: NetworkBaseline) -> list[StationFault]:
     """Return a station's faults. Gains come first, so that a dead or far too large channel does not bias the rest."""
     station_id, is_dead = comparison.record.station_id, _dead_channels(comparison, baseline)
     rough_gains = _gain_errors(comparison, comparison.rms_levels(), baseline)
@@ -89,16 +89,18 @@ def diagnose(comparison: StationComparison, baseline: NetworkBaseline) -> list[F
     # Nothing tells a dead channel that hisses from one whose gain is so low that the hiss covers the waves.
     if (is_faint := is_dead & (gains > _FLAT_GAIN) & (gains < 0.1)).any():
         names, factor = _channel_names(comparison, is_faint), _factor_text(np.log(gains[is_faint].max()))
-        faults.append(Fault(station_id, "gain", "", f"the waves on {names} are at least {factor}, if they are there"))
+        faults.append(
+            StationFault(station_id, "gain", "", f"the waves on {names} are at least {factor}, if they are there")
+        )
     if is_dead.any():
         names = _channel_names(comparison, is_dead)
         text = f"{names} {'shows' if is_dead.sum() == 1 else 'show'} nothing of the earthquake"
-        faults.insert(0, Fault(station_id, "dead", f"{names} dead", text))
+        faults.insert(0, StationFault(station_id, "dead", f"{names} dead", text))
     return faults + best.faults
 
 
 def _channel_names(comparison: StationComparison, selected: BoolArray) -> str:
-    return in_words([comparison.record.components[index] or "the channel" for index in np.flatnonzero(selected)])
+    return join_with_and([comparison.record.components[index] or "the channel" for index in np.flatnonzero(selected)])
 
 
 def _dead_channels(comparison: StationComparison, baseline: NetworkBaseline) -> BoolArray:
@@ -121,7 +123,7 @@ def _gain_errors(comparison: StationComparison, levels: RmsLevels, baseline: Net
 
 def _gain_faults(
     comparison: StationComparison, levels: RmsLevels, gains: FloatArray, is_dead: BoolArray, baseline: NetworkBaseline
-) -> list[Fault]:
+) -> list[StationFault]:
     distance_km = comparison.distance_km
     tolerance = baseline.tolerance * (1 if _TRIPLICATIONS_END_KM < distance_km < _CORE_CAUSTIC_KM else 1.8)
     is_vertical, logs = np.abs(comparison.record.directions[:, 0]) > 0.7, np.log(np.maximum(gains, 1e-30))
@@ -141,7 +143,7 @@ def _gain_faults(
     parts = [(_channel_names(comparison, group), _factor_text(logs[group].mean())) for group in groups]
     brief = "; ".join(f"{names} about {factor}" for names, factor in parts)
     text = "the waves on " + " and on ".join(f"{names} are about {factor}" for names, factor in parts)
-    return [Fault(comparison.record.station_id, "gain", brief, text)]
+    return [StationFault(comparison.record.station_id, "gain", brief, text)]
 
 
 def _factor_text(log_gain: float) -> str:
@@ -152,7 +154,7 @@ def _factor_text(log_gain: float) -> str:
 class _Hypothesis(NamedTuple):
     """A way in which a sensor may be installed, as a part of the array of `StationComparison.scores`."""
 
-    fault_at: Callable[[float], Fault] | None
+    fault_at: Callable[[float], StationFault] | None
     """A function that returns the fault for the best rotation; None for a correct sensor."""
     penalty: float
     rotations: BoolArray
@@ -164,7 +166,7 @@ class _Explanation(NamedTuple):
     """A set of faults with its penalised score, and the time shift and the rotation that go with it."""
 
     score: float
-    faults: list[Fault]
+    faults: list[StationFault]
     shift_s: float
     rotation_deg: float
 
@@ -207,18 +209,20 @@ def _hypotheses(comparison: StationComparison, gains: FloatArray) -> Iterator[_H
     def near(rotation_deg: float) -> BoolArray:
         return np.asarray(np.abs((ROTATIONS_DEG - rotation_deg + 180) % 360 - 180) <= tolerance_deg)
 
-    def reversal(channels: BoolArray) -> Callable[[float], Fault]:
+    def reversal(channels: BoolArray) -> Callable[[float], StationFault]:
         names = _channel_names(comparison, channels)
-        return lambda _: Fault(station_id, "polarity", f"{names} reversed", f"the polarity of {names} is reversed")
+        return lambda _: StationFault(
+            station_id, "polarity", f"{names} reversed", f"the polarity of {names} is reversed"
+        )
 
-    def misorientation(rotation_deg: float) -> Fault:
+    def misorientation(rotation_deg: float) -> StationFault:
         sense = "" if abs(rotation_deg) == 180 else f" {'clockwise' if rotation_deg > 0 else 'anticlockwise'}"
         text = f"the horizontals point about {abs(rotation_deg):.0f}°{sense} from their stated azimuths"
-        return Fault(station_id, "orientation", f"horizontals turned {rotation_deg:+.0f}°", text)
+        return StationFault(station_id, "orientation", f"horizontals turned {rotation_deg:+.0f}°", text)
 
-    def swap(_: float) -> Fault:
+    def swap(_: float) -> StationFault:
         text = "the horizontals are swapped, or one is reversed and both are turned"
-        return Fault(station_id, "orientation", "horizontals swapped", text)
+        return StationFault(station_id, "orientation", "horizontals swapped", text)
 
     yield _Hypothesis(None, 0.0, near(0))
     if vertical.any():
@@ -239,7 +243,7 @@ def _hypotheses(comparison: StationComparison, gains: FloatArray) -> Iterator[_H
             yield _Hypothesis(reversal(channel), penalty, near(-2 * other_deg), is_mirrored=True)
 
 
-def _clock_fault(station_id: str, delay_s: float) -> Fault:
+def _clock_fault(station_id: str, delay_s: float) -> StationFault:
     waves, clock = ("late", "ahead") if delay_s > 0 else ("early", "behind")
     text = f"every wave is about {abs(delay_s):.0f} s {waves}, as if the clock were {clock}"
-    return Fault(station_id, "clock", f"clock {delay_s:+.0f} s", text)
+    return StationFault(station_id, "clock", f"clock {delay_s:+.0f} s", text)

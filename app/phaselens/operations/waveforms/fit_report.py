@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from phaselens.core.events.mechanisms import WaveformFit, mechanism_text
-from phaselens.core.notes import counted
+from phaselens.core.events import WaveformFit
+from phaselens.core.events.mechanisms import mechanism_text
+from phaselens.core.notes import count_noun
 from phaselens.operations.waveforms.fit_windows import WAVES, LeftOutWindow
 from phaselens.operations.waveforms.source_search import is_at_search_edge
 from phaselens_engine.amplitudes import moment_magnitude, moment_tensor, scalar_moment
-from phaselens_engine.source import best_double_couple, other_plane
+from phaselens_engine.source import auxiliary_plane, best_double_couple
 
 POOR_VARIANCE_REDUCTION = 0.45
 _MIN_STATIONS = 5
@@ -30,7 +31,7 @@ def fit_warnings(
     is_unstable = jackknife_similarity < _MIN_JACKKNIFE_SIMILARITY and stations >= _MIN_STATIONS
     conditions = {
         f"the best source explains only {fit.variance_reduction:.0%} of the waveforms": is_poor,
-        f"it rests on {counted(stations, 'station')}": stations < _MIN_STATIONS,
+        f"it rests on {count_noun(stations, 'station')}": stations < _MIN_STATIONS,
         f"the stations leave a gap of {fit.gap_deg:.0f}° in azimuth": fit.gap_deg > _MAX_GAP_DEG,
         "a quite different tensor fits about as well": has_rival,
         "parts of the tensor hardly show in these windows": resolution < _MIN_RESOLUTION,
@@ -42,7 +43,7 @@ def fit_warnings(
     return tuple(warning for warning, applies in conditions.items() if applies)
 
 
-def doubts_text(fit: WaveformFit) -> str:
+def warnings_text(fit: WaveformFit) -> str:
     """Return a fit's warnings as one sentence, or nothing if it has none."""
     return f"The data do not settle it: {'; '.join(fit.warnings)}." if fit.warnings else ""
 
@@ -54,7 +55,7 @@ def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:
     waves = " and ".join(f"{sum(wave == kind for _, wave in fit.used)} {kind}" for kind in WAVES)
     return (
         f"{size}; centroid at {fit.centroid.depth_km:g} km ({fit.depth_range_km[0]:g}-{fit.depth_range_km[1]:g}); "
-        f"{mechanism_text(plane)} or {mechanism_text(other_plane(plane))}, {double_couple_share:.0%} double couple. "
+        f"{mechanism_text(plane)} or {mechanism_text(auxiliary_plane(plane))}, {double_couple_share:.0%} double couple. "
         f"It explains {fit.variance_reduction:.0%} of {waves} waves at {fit.band_hz[0]:g}-{fit.band_hz[1]:g} Hz."
     )
 

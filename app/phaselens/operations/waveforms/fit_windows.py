@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from phaselens.core.filters import Filter
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.waveforms.long_period import LongPeriodRecord, band_response, central_period_s
-from phaselens.processing.predictions import Predictions
-from phaselens.processing.synthesis import SURFACE_WAVES_KM_S, wavefield
+from phaselens.processing.prediction.synthesizer import SURFACE_WAVES_KM_S, wavefield
+from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.motion import triangle
-from phaselens_engine.source import ELEMENTARY, Window
+from phaselens_engine.motion import triangle_spectrum
+from phaselens_engine.source import ELEMENTARY_TENSORS, InversionWindow
 
 WAVES = {"P": ("Z", "P", "sP"), "SH": ("T", "S", "sS")}
 """The component, the first phase and the last depth phase of each wave that is fitted."""
@@ -33,7 +33,7 @@ class FitWindow:
 
     station_id: str
     start_s: float
-    data: Window
+    data: InversionWindow
 
     @property
     def key(self) -> WindowKey:
@@ -68,7 +68,7 @@ def cut_windows(
             if reason := _rejection_reason(observed, noise_rms):
                 left_out.append((station_id, wave, reason))
             else:
-                data = Window(wave, station_index, record.is_calibrated, observed)
+                data = InversionWindow(wave, station_index, record.is_calibrated, observed)
                 windows.append(FitWindow(station_id, start_s, data))
     return windows, left_out
 
@@ -84,20 +84,22 @@ def _rejection_reason(observed: FloatArray, noise_rms: float) -> str:
 
 def _travel_time_s(predictions: Predictions, station_id: str, phase: str) -> float:
     time_ns = predictions.first_ns(station_id, phase)
-    return np.nan if time_ns is None else (time_ns - predictions.origin.time_ns) / NS
+    return np.nan if time_ns is None else (time_ns - predictions.origin.time_ns) / NS_PER_S
 
 
 def at_depth(initial: Predictions, depth_km: float) -> Predictions:
     """Return the predictions for another depth and the same origin time."""
-    return Predictions(initial.model, replace(initial.origin, depth_km=depth_km), initial.places)
+    return Predictions(initial.model, replace(initial.origin, depth_km=depth_km), initial.coordinates)
 
 
 def at_depth_keeping_p(initial: Predictions, depth_km: float) -> Predictions:
     """Return the predictions for another depth, with the origin time that leaves the P arrivals where they were."""
     moved = at_depth(initial, depth_km)
-    shifts_s = [_travel_time_s(initial, key, "P") - _travel_time_s(moved, key, "P") for key in initial.places]
-    shift_ns = from_seconds(float(np.nan_to_num(np.nanmedian(shifts_s))))
-    return Predictions(initial.model, replace(moved.origin, time_ns=initial.origin.time_ns + shift_ns), initial.places)
+    shifts_s = [_travel_time_s(initial, key, "P") - _travel_time_s(moved, key, "P") for key in initial.coordinates]
+    shift_ns = seconds_to_ns(float(np.nan_to_num(np.nanmedian(shifts_s))))
+    return Predictions(
+        initial.model, replace(moved.origin, time_ns=initial.origin.time_ns + shift_ns), initial.coordinates
+    )
 
 
 def elementary_seismograms(
@@ -113,7 +115,7 @@ def elementary_seismograms(
     first_s = np.full(len(station_ids), np.inf)
     np.minimum.at(first_s, field.rays.distance_index, field.time_s)
     delay_s = float(np.nanmedian([_travel_time_s(initial, key, "P") for key in station_ids] - first_s))
-    motions, by_window = np.array([field.motion(tensor) for tensor in ELEMENTARY]), {}
+    motions, by_window = np.array([field.motion(tensor) for tensor in ELEMENTARY_TENSORS]), {}
     for wave, component in (("P", 0), ("SH", 2)):
         of_wave = {window.station_id: window for window in windows if window.data.wave == wave}
         starts_s = np.array([of_wave[key].start_s if key in of_wave else 0.0 for key in station_ids]) - margin - delay_s
@@ -130,6 +132,8 @@ def with_source_duration(seismograms: Sequence[FloatArray], duration_s: float) -
     convolved = []
     for samples in seismograms:
         count = samples.shape[1] + int(duration_s) + 8
-        spectra = np.fft.rfft(samples, count) * triangle(np.arange(count // 2 + 1, dtype=float) / count, duration_s)
+        spectra = np.fft.rfft(samples, count) * triangle_spectrum(
+            np.arange(count // 2 + 1, dtype=float) / count, duration_s
+        )
         convolved.append(np.fft.irfft(spectra, count)[:, : samples.shape[1]])
     return convolved

@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phaselens.core.events.mechanisms import WaveformFit
+from phaselens.core.events import WaveformFit
 from phaselens.core.filters import Filter
-from phaselens.core.times import from_seconds, to_microsecond
+from phaselens.core.times import round_to_microsecond, seconds_to_ns
 from phaselens.operations.waveforms.depth_range import depth_range_km
 from phaselens.operations.waveforms.fit_report import fit_warnings
 from phaselens.operations.waveforms.fit_windows import LeftOutWindow, WindowKey
 from phaselens.operations.waveforms.results import TraceFit
 from phaselens.operations.waveforms.source_search import SHALLOWEST_KM, DepthTrial, SourceSearch
-from phaselens.processing.predictions import Predictions
+from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine.amplitudes import tensor_components
 from phaselens_engine.arrays import FloatArray
-from phaselens_engine.source import QUITE_DIFFERENT, likeness
+from phaselens_engine.source import DISTINCT_TENSOR_CORRELATION, tensor_correlation
 
 _ACCEPTABLE_MISFIT_RATIO = 1.1
 """A source fits about as well as the best if its misfit is within this factor of the least."""
@@ -57,7 +57,7 @@ def best_source(
         for index, (observed, predicted) in enumerate(pairs)
     )
     azimuths_deg = sorted(initial.separations[windows[n].station_id].azimuth_deg for n in used)
-    time_ns = to_microsecond(initial.origin.time_ns + from_seconds(best.delay_s + shift_s))
+    time_ns = round_to_microsecond(initial.origin.time_ns + seconds_to_ns(best.delay_s + shift_s))
     fit = WaveformFit(
         centroid=replace(initial.origin, time_ns=time_ns, depth_km=best.depth_km),
         duration_s=round(best.duration_s, 1),
@@ -72,10 +72,16 @@ def best_source(
         misfits=tuple(round(trial.fit.misfit, 4) for trial in trials),
         depth_range_km=depth_range_km(initial, best.depth_km, acceptable_km),
     )
-    rival_misfits = [t.fit.misfit for t in trials if likeness(t.fit.weights, best.fit.weights) < QUITE_DIFFERENT]
-    has_rival = min([best.fit.rival_misfit, *rival_misfits]) <= _ACCEPTABLE_MISFIT_RATIO * min(fit.misfits)
+    rival_misfits = [
+        t.fit.misfit
+        for t in trials
+        if tensor_correlation(t.fit.weights, best.fit.weights) < DISTINCT_TENSOR_CORRELATION
+    ]
+    has_rival = min([best.fit.alternative_misfit, *rival_misfits]) <= _ACCEPTABLE_MISFIT_RATIO * min(fit.misfits)
     similarity = search.jackknife_similarity(best)
-    fit = replace(fit, warnings=fit_warnings(fit, acceptable_km, similarity, best.fit.firmness, has_rival=has_rival))
+    fit = replace(
+        fit, warnings=fit_warnings(fit, acceptable_km, similarity, best.fit.inverse_condition, has_rival=has_rival)
+    )
     tensor = best.fit.tensor * (moment_factor if ratios else 1 / np.linalg.norm(best.fit.weights))
     return FittedSource(tuple(float(f"{component:.5g}") for component in tensor_components(tensor)), fit, traces)
 
@@ -85,7 +91,11 @@ def _best_trial(trials: list[DepthTrial]) -> tuple[DepthTrial, list[float]]:
     best = min(trials, key=lambda trial: trial.fit.misfit)
     acceptable = [trial for trial in trials if trial.fit.misfit <= _ACCEPTABLE_MISFIT_RATIO * best.fit.misfit]
     if best.depth_km == SHALLOWEST_KM:
-        similar = [trial for trial in acceptable if likeness(trial.fit.weights, best.fit.weights) > QUITE_DIFFERENT]
+        similar = [
+            trial
+            for trial in acceptable
+            if tensor_correlation(trial.fit.weights, best.fit.weights) > DISTINCT_TENSOR_CORRELATION
+        ]
         best = min(similar, key=lambda trial: abs(trial.depth_km - similar[-1].depth_km / 2))
     return best, [trial.depth_km for trial in acceptable]
 

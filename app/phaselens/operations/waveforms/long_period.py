@@ -8,12 +8,12 @@ from phaselens.core.channels import Channel, Defect, Segment
 from phaselens.core.errors import InputError
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor
-from phaselens.core.times import NS
-from phaselens.core.waveforms import Span
-from phaselens.processing.ground_motion import resampled
-from phaselens.processing.lanes import lanes_for, recorded_lanes
-from phaselens.processing.processing import derivative_of, has_responses, process
-from phaselens.processing.quality import SPOILS_AMPLITUDES, checked, defect_in
+from phaselens.core.times import NS_PER_S
+from phaselens.core.waveforms import TimeSpan
+from phaselens.processing.traces.components import recorded_components, rotated_components
+from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, checked_channel, defect_in
+from phaselens.processing.traces.resampling import resampled
+from phaselens.processing.traces.trace import derivative_order, has_responses, process_trace
 from phaselens_engine.arrays import ComplexArray, FloatArray
 
 START_S, END_S = -600, 3600
@@ -61,7 +61,9 @@ class LongPeriodRecord:
         if not shift_ns:
             return self
         seconds = np.arange(self.samples.shape[1])
-        rows = [np.interp(seconds + shift_ns / NS, seconds, row, left=np.nan, right=np.nan) for row in self.samples]
+        rows = [
+            np.interp(seconds + shift_ns / NS_PER_S, seconds, row, left=np.nan, right=np.nan) for row in self.samples
+        ]
         return replace(self, samples=np.reshape(rows, self.samples.shape))
 
     def noise_rms(self, before_s: float) -> FloatArray:
@@ -101,17 +103,17 @@ def is_uncalibrated_short_period(sensor: Sensor) -> bool:
     Below its corner it reverses the motion and weakens it by an unknown factor, so it cannot be taken to be flat.
     """
     first, code = sensor.channels[0], sensor.channels[0].id.channel
-    is_short_period = len(code) == 3 and code[0] in _SHORT_PERIOD_BAND_CODES and derivative_of(first) == 1
+    is_short_period = len(code) == 3 and code[0] in _SHORT_PERIOD_BAND_CODES and derivative_order(first) == 1
     return is_short_period and not has_responses(sensor)
 
 
-def best_long_period_sensor(sensors: tuple[Sensor, ...], chosen: Sensor, span_ns: Span | None = None) -> Sensor:
+def best_long_period_sensor(sensors: tuple[Sensor, ...], chosen: Sensor, span_ns: TimeSpan | None = None) -> Sensor:
     """Return the chosen sensor, unless another is better at long periods, or has no defect in a span where it has."""
 
     def rank(sensor: Sensor) -> tuple[bool, ...]:
         first, defects = sensor.channels[0], (*SPOILS_WAVEFORMS, Defect.FLAT, Defect.DEAD)
         has_defect = span_ns and len(sensors) > 1 and defect_in(sensor, span_ns, defects)
-        is_broadband = first.id.channel[:1] not in _SHORT_PERIOD_BAND_CODES and derivative_of(first) < 2
+        is_broadband = first.id.channel[:1] not in _SHORT_PERIOD_BAND_CODES and derivative_order(first) < 2
         is_usable = not is_uncalibrated_short_period(sensor)
         return is_usable, not has_defect, is_broadband, has_responses(sensor), sensor is chosen
 
@@ -125,7 +127,7 @@ def long_period_record(
 
     If the response cannot be used, the record is uncalibrated.
     """
-    span_ns = origin_ns + 2 * START_S * NS, origin_ns + (END_S - START_S) * NS
+    span_ns = origin_ns + 2 * START_S * NS_PER_S, origin_ns + (END_S - START_S) * NS_PER_S
     channels = (_decimated_channel(channel, span_ns) for channel in sensor.channels)
     decimated = replace(sensor, channels=tuple(channel for channel in channels if channel.segments))
     if not decimated.channels:
@@ -141,23 +143,25 @@ def _displacement(
     station_id: str, sensor: Sensor, back_azimuth_deg: float, origin_ns: int, band: Filter, rotated: bool
 ) -> LongPeriodRecord:
     components = (
-        lanes_for(sensor, "ZRT", back_azimuth_deg, None).lanes if rotated else recorded_lanes(sensor, back_azimuth_deg)
+        rotated_components(sensor, "ZRT", back_azimuth_deg, None).components
+        if rotated
+        else recorded_components(sensor, back_azimuth_deg)
     )
-    traces = [process(sensor, component, band, "displacement") for component in components]
-    for _ in range(0 if has_responses(sensor) else derivative_of(sensor.channels[0])):
+    traces = [process_trace(sensor, component, band, "displacement") for component in components]
+    for _ in range(0 if has_responses(sensor) else derivative_order(sensor.channels[0])):
         traces = [replace(trace, segments=tuple(map(_integrated, trace.segments))) for trace in traces]
     return LongPeriodRecord(
         station_id,
         tuple(component.label if rotated else component.channel.channel for component in components),
-        resampled(traces, origin_ns + START_S * NS, 1.0, END_S - START_S),
-        np.array([c.along(back_azimuth_deg) if c.direction else (np.nan,) * 3 for c in components]),
+        resampled(traces, origin_ns + START_S * NS_PER_S, 1.0, END_S - START_S),
+        np.array([c.direction_zrt(back_azimuth_deg) if c.direction else (np.nan,) * 3 for c in components]),
         has_responses(sensor),
     )
 
 
-def _decimated_channel(channel: Channel, span_ns: Span) -> Channel:
+def _decimated_channel(channel: Channel, span_ns: TimeSpan) -> Channel:
     """Decimate the unmasked samples. A channel that is dead throughout stays flat, so that it can be reported."""
-    masked = checked(channel)
+    masked = checked_channel(channel)
     segments = (_decimated(segment.between(*span_ns)) for segment in masked.segments or channel.segments)
     return replace(masked, segments=tuple(segment for segment in segments if len(segment.samples) > 30))
 
@@ -167,7 +171,7 @@ def _decimated(segment: Segment) -> Segment:
     step = max(1, int(segment.rate_hz / _DECIMATED_RATE_HZ))
     blocks = segment.samples[: len(segment.samples) // step * step].reshape(-1, step)
     means = blocks.mean(axis=1, dtype=np.float64).astype(np.float32)
-    middle_ns = round((step - 1) / 2 * NS / segment.rate_hz)
+    middle_ns = round((step - 1) / 2 * NS_PER_S / segment.rate_hz)
     return Segment(segment.start_ns + middle_ns, segment.rate_hz / step, means)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from phaselens.core.events.mechanisms import WaveformFit
+from phaselens.core.events import WaveformFit
 from phaselens.operations.result import Result
 from phaselens_engine.arrays import FloatArray
 
@@ -44,7 +44,7 @@ class FitResult(Result):
 
 
 @dataclass(frozen=True, slots=True)
-class Fault:
+class StationFault:
     """A suspected fault of a station's instruments or metadata.
 
     Attributes:
@@ -70,6 +70,6 @@ class CheckResult(Result):
         remarks: Sentences on what could not be checked, and why.
     """
 
-    faults: tuple[Fault, ...]
+    faults: tuple[StationFault, ...]
     compared_count: int
     remarks: tuple[str, ...]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
-from phaselens.processing.predicted import MOST_LAG_S, Predicted
+from phaselens.processing.prediction.synthetics import MAX_LAG_S, SyntheticWaveform
 from phaselens_engine.signal import best_match, correlations
 
 _MIN_CORRELATION = 0.5
@@ -22,16 +22,19 @@ class PhaseAlignment(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def align_phase(synthetic: Predicted, phase: str, component: int) -> PhaseAlignment:
+def align_phase(synthetic: SyntheticWaveform, phase: str, component: int) -> PhaseAlignment:
     """Return where the synthetic of one phase best fits a component, or raise PreconditionError if it fits nowhere."""
-    labels, peaks = [trace.lane.label for trace in synthetic.wanted.traces], np.abs(synthetic.unscaled).max(axis=1)
+    labels, peaks = (
+        [trace.component.label for trace in synthetic.request.traces],
+        np.abs(synthetic.unscaled).max(axis=1),
+    )
     if peaks[component] < _MIN_COMPONENT_FRACTION * peaks.max():
         raise PreconditionError(
             f"Next to nothing of {phase} is due on {labels[component]}; it is largest on {labels[peaks.argmax()]}."
         )
-    travel_time_s = synthetic.waves_s[phase][0]
-    max_lag_s = min(max(MOST_LAG_S, 0.006 * travel_time_s), 0.1 * travel_time_s, 2 / synthetic.band.frequency_hz)
-    windows = synthetic.windows(*synthetic.span_s(phase), [component], max_lag_s)
+    travel_time_s = synthetic.wave_times_s[phase][0]
+    max_lag_s = min(max(MAX_LAG_S, 0.006 * travel_time_s), 0.1 * travel_time_s, 2 / synthetic.band.frequency_hz)
+    windows = synthetic.windows(*synthetic.window_s(phase), [component], max_lag_s)
     if windows is None:
         raise PreconditionError(f"The record does not cover {phase}.")
     match, by_lag = best_match(*windows, synthetic.step_s), correlations(*windows)[0]
@@ -41,6 +44,6 @@ def align_phase(synthetic: Predicted, phase: str, component: int) -> PhaseAlignm
     conditions = {
         "Another cycle fits nearly as well.": (by_lag[is_peak] > _RIVAL_PEAK_FRACTION * by_lag.max()).sum() > 1,
         "It fits better upside down.": -by_lag.min() > by_lag.max() + 0.05,
-        f"Rays are doubtful here: {synthetic.trust.reason}.": travel_time_s > synthetic.trust.until_s,
+        f"Rays are doubtful here: {synthetic.validity.reason}.": travel_time_s > synthetic.validity.until_s,
     }
     return PhaseAlignment(match.lag_s, match.correlation, tuple(text for text, holds in conditions.items() if holds))

@@ -6,12 +6,11 @@ from itertools import product
 
 from phaselens.core.channels import Defect
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events.event import Event
-from phaselens.core.events.mechanisms import Mechanism
+from phaselens.core.events import Event, Mechanism
 from phaselens.core.events.picks import new_id
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Sensor, Stations
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.identification.identifying import station_called
@@ -39,9 +38,9 @@ from phaselens.operations.waveforms.results import FitResult
 from phaselens.operations.waveforms.source_search import MIN_WINDOWS, SourceSearch, is_at_search_edge, trial_depths_km
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
-from phaselens.processing.predictions import Predictions
-from phaselens.processing.processing import has_responses
-from phaselens.processing.quality import defect_in
+from phaselens.processing.prediction.travel_times import Predictions
+from phaselens.processing.traces.quality import defect_in
+from phaselens.processing.traces.trace import has_responses
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
@@ -152,7 +151,7 @@ class SourceInversion:
         if not azimuths_deg:
             distances = f"{_MIN_DISTANCE_DEG:g}-{_MAX_DISTANCE_DEG:g}°"
             raise PreconditionError(f"Fitting the waveforms needs stations at {distances}, and there are none.")
-        coordinates = {station_id: context.network.places[station_id] for station_id in azimuths_deg}
+        coordinates = {station_id: context.network.coordinates[station_id] for station_id in azimuths_deg}
         self._initial = Predictions(context.model, context.predictions.origin, coordinates)
         self._sensors = {
             key: self._best_sensor(context, key) for key in sorted(azimuths_deg, key=azimuths_deg.__getitem__)
@@ -164,7 +163,7 @@ class SourceInversion:
 
     def _best_sensor(self, context: EventContext, station_id: str) -> Sensor:
         first_ns, last_ns = self._initial.first_ns(station_id, "P"), self._initial.first_ns(station_id, "sS")
-        body_waves_ns = (first_ns, last_ns + 60 * NS) if first_ns and last_ns else None
+        body_waves_ns = (first_ns, last_ns + 60 * NS_PER_S) if first_ns and last_ns else None
         return best_long_period_sensor(context.stations[station_id].sensors, context.sensor(station_id), body_waves_ns)
 
     def solve(self) -> FittedSource:
@@ -225,11 +224,11 @@ class SourceInversion:
         return self._records_by_band[band]
 
     def _why_unusable(self, window: FitWindow, start: Predictions) -> str:
-        sensor, start_ns = self._sensors[window.station_id], start.origin.time_ns + from_seconds(window.start_s)
+        sensor, start_ns = self._sensors[window.station_id], start.origin.time_ns + seconds_to_ns(window.start_s)
         if window.key in self._excluded:
             return "you excluded it"
         if is_uncalibrated_short_period(sensor):
             return "its sensor is short-period, and has no response"
-        if defect := defect_in(sensor, (start_ns, start_ns + len(window.data.observed) * NS), SPOILS_WAVEFORMS):
+        if defect := defect_in(sensor, (start_ns, start_ns + len(window.data.observed) * NS_PER_S), SPOILS_WAVEFORMS):
             return "it is clipped" if defect == Defect.CLIPPED else f"it is masked ({defect})"
         return ""

@@ -8,10 +8,10 @@ import numpy as np
 from phaselens.core.filters import Filter
 from phaselens.jobs import Progress
 from phaselens.operations.waveforms.fit_windows import FitWindow, elementary_seismograms, with_source_duration
-from phaselens.processing.predictions import Predictions
+from phaselens.processing.prediction.travel_times import Predictions
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.signal import correlations
-from phaselens_engine.source import MOST_LAG, TensorFit, TensorProblem, likeness
+from phaselens_engine.source import MAX_LAG_SAMPLES, TensorFit, TensorInversion, tensor_correlation
 
 MIN_WINDOWS = 3
 SHALLOWEST_KM = 6.0
@@ -45,7 +45,7 @@ class DepthTrial:
     delay_s: float
     duration_s: float
     seismograms: list[FloatArray]
-    problem: TensorProblem
+    problem: TensorInversion
     fit: TensorFit
 
 
@@ -78,7 +78,9 @@ class SourceSearch:
         depths_km, self._by_depth = trial_depths_km(initial.depth_km).tolist(), {}
         for done, depth_km in enumerate(depths_km):
             progress(done, len(depths_km), f"Trying a depth of {depth_km:g} km")
-            self._by_depth[depth_km] = elementary_seismograms(windows, initial, depth_km, band, max_delay_s + MOST_LAG)
+            self._by_depth[depth_km] = elementary_seismograms(
+                windows, initial, depth_km, band, max_delay_s + MAX_LAG_SAMPLES
+            )
 
     @property
     def weights(self) -> FloatArray:
@@ -100,7 +102,7 @@ class SourceSearch:
     def _trial(self, depth_km: float, duration_s: float) -> DepthTrial:
         of_a_step, delay_s = self._by_depth[depth_km]
         seismograms = with_source_duration(of_a_step, duration_s)
-        problem = TensorProblem([window.data for window in self.windows], seismograms)
+        problem = TensorInversion([window.data for window in self.windows], seismograms)
         # A centroid comes about half the duration after the origin. Half a cycle from there, the opposite tensor fits.
         penalties = _TIME_PENALTY * np.log1p(((self._shifts_s - duration_s / 2) / (4 + duration_s / 4)) ** 2)
         fit = problem.solve(self._shifts_s, self.weights, penalties)
@@ -144,11 +146,11 @@ class SourceSearch:
             return 0.0
         by_lag = correlations(data.observed, trial.fit.weights @ trial.seismograms[index])[0]
         middle = len(by_lag) // 2 + int(np.median(trial.fit.lags))
-        return -float(by_lag[max(middle - MOST_LAG // 2, 0) : middle + MOST_LAG // 2 + 1].min())
+        return -float(by_lag[max(middle - MAX_LAG_SAMPLES // 2, 0) : middle + MAX_LAG_SAMPLES // 2 + 1].min())
 
     def jackknife_similarity(self, trial: DepthTrial) -> float:
         """Return the least correlation of a trial's tensor with those that are fitted without one of the stations."""
         stations = np.array([window.data.station for window in self.windows])
         subsets = [self.weights * (stations != station) for station in np.unique(stations[self.weights > 0])]
         fits = [trial.problem.solve(np.array([trial.fit.shift]), weights) for weights in subsets if weights.any()]
-        return min((float(likeness(fit.weights, trial.fit.weights)) for fit in fits), default=0.0)
+        return min((float(tensor_correlation(fit.weights, trial.fit.weights)) for fit in fits), default=0.0)

@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.event import Event
-from phaselens.core.events.mechanisms import PointSource
-from phaselens.core.notes import counted, in_words, listed
+from phaselens.core.events import Event, PointSource
+from phaselens.core.notes import count_noun, join_names, join_with_and
 from phaselens.core.stations import Sensor, Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
@@ -20,14 +19,14 @@ from phaselens.operations.waveforms.long_period import (
     check_band,
     is_uncalibrated_short_period,
 )
-from phaselens.operations.waveforms.results import CheckResult, Fault
+from phaselens.operations.waveforms.results import CheckResult, StationFault
 from phaselens.operations.waveforms.source_fit import SourceInversion
 from phaselens.operations.waveforms.station_comparison import StationComparison
 from phaselens.operations.waveforms.synthetic_records import with_mechanism
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
-from phaselens.processing.predictions import Predictions
-from phaselens.processing.synthesis import Synthesis
+from phaselens.processing.prediction.synthesizer import Synthesizer
+from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
@@ -101,7 +100,7 @@ def check(
     distant = [key for key in best if key in paths and paths[key].distance_deg >= _MIN_DISTANCE_DEG]
     short_period = [key for key in distant if is_uncalibrated_short_period(best[key])]
     comparable = {key: best[key] for key in distant if key not in short_period}
-    remarks, faults, comparisons = list[str](), list[Fault](), list[StationComparison]()
+    remarks, faults, comparisons = list[str](), list[StationFault](), list[StationComparison]()
     try:
         _require_comparable(context.model, bool(distant), bool(comparable))
         synthesizer = _synthesizer(context, predictions, remarks, progress)
@@ -135,7 +134,9 @@ def _require_comparable(model: EarthModel, has_distant: bool, has_comparable: bo
         raise PreconditionError("Short-period sensors can only be compared with the prediction if they have responses.")
 
 
-def _synthesizer(context: EventContext, predictions: Predictions, remarks: list[str], progress: Progress) -> Synthesis:
+def _synthesizer(
+    context: EventContext, predictions: Predictions, remarks: list[str], progress: Progress
+) -> Synthesizer:
     source = context.event.point_source if context.options.use_mechanism else None
     if source is None:
         try:
@@ -148,12 +149,14 @@ def _synthesizer(context: EventContext, predictions: Predictions, remarks: list[
         remarks.append("The event has no mechanism, so one was fitted for this.")
         moment_nm = scalar_moment(fitted.tensor) if fitted.fit.has_moment else None
         source = PointSource(fitted.tensor, moment_nm, fitted.fit.centroid, fitted.fit.duration_s)
-    return Synthesis(context.model, source, context.origin or predictions.origin, predictions.places, context.magnitude)
+    return Synthesizer(
+        context.model, source, context.origin or predictions.origin, predictions.coordinates, context.magnitude
+    )
 
 
 def _diagnose_all(
     comparisons: list[StationComparison], baseline: NetworkBaseline, remarks: list[str], progress: Progress
-) -> list[Fault]:
+) -> list[StationFault]:
     faults = []
     for done, comparison in enumerate(comparisons):
         progress(done, len(comparisons), f"Checking {comparison.record.station_id}")
@@ -167,12 +170,12 @@ def _diagnose_all(
     return faults
 
 
-def _flat_channels(station_id: str, sensor: Sensor) -> Fault | None:
+def _flat_channels(station_id: str, sensor: Sensor) -> StationFault | None:
     flat = [c.id.channel or "the channel" for c in sensor.channels if not any(np.ptp(s.samples) for s in c.segments)]
     if not flat:
         return None
-    names = in_words(flat)
-    return Fault(station_id, "dead", f"{names} dead", f"{names} {'is' if len(flat) == 1 else 'are'} flat")
+    names = join_with_and(flat)
+    return StationFault(station_id, "dead", f"{names} dead", f"{names} {'is' if len(flat) == 1 else 'are'} flat")
 
 
 def _limitations(comparisons: list[StationComparison], uncompared: list[str], short_period: list[str]) -> list[str]:
@@ -185,11 +188,11 @@ def _limitations(comparisons: list[StationComparison], uncompared: list[str], sh
         "With no response, gains are only compared within a sensor": uncalibrated,
         "With no two horizontals of known direction, a wrong polarity may go unseen": unoriented,
     }
-    return [f"{text}: {listed(names, 8)}." for text, names in stations_by_limitation.items() if names]
+    return [f"{text}: {join_names(names, 8)}." for text, names in stations_by_limitation.items() if names]
 
 
-def _headline(faults: list[Fault], compared_count: int) -> str:
+def _headline(faults: list[StationFault], compared_count: int) -> str:
     suspects = list(dict.fromkeys(fault.station_id.strip(".") for fault in faults))
     verb = "looks" if len(suspects) == 1 else "look"
-    finding = f"{listed(suspects, 6)} {verb} faulty; nothing was corrected" if suspects else "none looks faulty"
-    return f"Compared {counted(compared_count, 'station')} with the prediction: {finding}."
+    finding = f"{join_names(suspects, 6)} {verb} faulty; nothing was corrected" if suspects else "none looks faulty"
+    return f"Compared {count_noun(compared_count, 'station')} with the prediction: {finding}."

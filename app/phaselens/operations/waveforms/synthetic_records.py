@@ -8,19 +8,18 @@ import numpy as np
 
 from phaselens.core.channels import Channel, Segment
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events.event import Event
-from phaselens.core.events.mechanisms import Mechanism
+from phaselens.core.events import Event, Mechanism
 from phaselens.core.events.picks import new_id
-from phaselens.core.notes import counted, listed
+from phaselens.core.notes import count_noun, join_names
 from phaselens.core.stations import Sensor, Stations
-from phaselens.core.times import NS, to_microsecond
+from phaselens.core.times import NS_PER_S, round_to_microsecond
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.obspy_streams import stream_of
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
-from phaselens.processing.synthesis import Synthesis, wavefield
+from phaselens.processing.prediction.synthesizer import Synthesizer, wavefield
 from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_tensor
@@ -107,10 +106,10 @@ def synthetics(
         progress(done, len(located), f"Computing {key}")
         channels += _station_synthetics(synthesizer, key, context.sensor(key), rate_hz)
     if unlocated := [key for key in context.stations if key not in located]:
-        remarks.append(f"left out, with no coordinates: {listed(unlocated, 8)}")
-    if near := [key for key in located if not synthesizer.trust(key, 0.04, 0).until_s]:
-        remarks.append(f"rays give only a part of the motion this near: {listed(near, 8)}")
-    summary = f"Computed Z, R and T at {counted(len(located), 'station')}."
+        remarks.append(f"left out, with no coordinates: {join_names(unlocated, 8)}")
+    if near := [key for key in located if not synthesizer.validity(key, 0.04, 0).until_s]:
+        remarks.append(f"rays give only a part of the motion this near: {join_names(near, 8)}")
+    summary = f"Computed Z, R and T at {count_noun(len(located), 'station')}."
     return SyntheticsResult(event, summary, notes_on_result(context), tuple(channels), tuple(remarks))
 
 
@@ -124,7 +123,7 @@ def with_mechanism(event: Event, values: Sequence[float] | None) -> Event:
     return event.edited(put=[mechanism])
 
 
-def _remarks_on_the_source(synthesizer: Synthesis, magnitude: float | None) -> list[str]:
+def _remarks_on_the_source(synthesizer: Synthesizer, magnitude: float | None) -> list[str]:
     remarks = []
     if synthesizer.source.moment_nm is None:
         if magnitude is None:
@@ -136,14 +135,14 @@ def _remarks_on_the_source(synthesizer: Synthesis, magnitude: float | None) -> l
 
 
 def _station_synthetics(
-    synthesizer: Synthesis, station_id: str, sensor: Sensor, rate_hz: float | None
+    synthesizer: Synthesizer, station_id: str, sensor: Sensor, rate_hz: float | None
 ) -> list[Channel]:
-    is_near, zero_ns = synthesizer.predictions.separations[station_id].distance_deg < _NEAR_DEG, synthesizer.zero_ns
+    is_near, zero_ns = synthesizer.predictions.separations[station_id].distance_deg < _NEAR_DEG, synthesizer.centroid_ns
     rate_hz = rate_hz or (sensor.rate_hz if is_near else min(sensor.rate_hz, _MAX_DISTANT_RATE_HZ))
-    start_ns = to_microsecond(max(sensor.span_ns[0], zero_ns - 600 * NS))
-    end_ns = min(sensor.span_ns[1], zero_ns + NS * (_MAX_NEAR_LENGTH_S if is_near else _MAX_DISTANT_LENGTH_S))
-    count = max(int((end_ns - start_ns) / NS * rate_hz) + 1, 2)
-    field, start_s = wavefield(synthesizer.predictions, [station_id]), np.array([(start_ns - zero_ns) / NS])
+    start_ns = round_to_microsecond(max(sensor.span_ns[0], zero_ns - 600 * NS_PER_S))
+    end_ns = min(sensor.span_ns[1], zero_ns + NS_PER_S * (_MAX_NEAR_LENGTH_S if is_near else _MAX_DISTANT_LENGTH_S))
+    count = max(int((end_ns - start_ns) / NS_PER_S * rate_hz) + 1, 2)
+    field, start_s = wavefield(synthesizer.predictions, [station_id]), np.array([(start_ns - zero_ns) / NS_PER_S])
     [motion] = field.displacement(synthesizer.motion(field), synthesizer.duration_s, start_s, rate_hz, count)
     band_code, recorded = next(code for min_hz, code in _BAND_CODES if rate_hz >= min_hz), sensor.channels[0].id
     # X is SEED's instrument code for a derived channel.

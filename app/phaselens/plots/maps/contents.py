@@ -7,10 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from phaselens.core.events.origins import Origin
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Origin, Pick
 from phaselens.core.phases import direct_wave
-from phaselens.io.read_result import Layer
+from phaselens.io.read_result import MapLayer
 from phaselens.plots.maps.projection import Position, Projection, positions_of, unit_vectors
 from phaselens.processing import residuals
 from phaselens.processing.context import EventContext
@@ -66,7 +65,7 @@ class MapContents:
     other_origins: Sequence[tuple[int, Origin]]
     """The origins that are not preferred, each with its number in the list of origins."""
     events: Sequence[MapEvent] = ()
-    layers: Sequence[Layer] = ()
+    layers: Sequence[MapLayer] = ()
 
     @cached_property
     def station_vectors(self) -> FloatArray:
@@ -109,7 +108,7 @@ def vectors_of(positions: Sequence[Position]) -> FloatArray:
     return unit_vectors(*np.reshape(positions, (-1, 2)).T)
 
 
-def contents_of(context: EventContext, events: Sequence[MapEvent] = (), layers: Sequence[Layer] = ()) -> MapContents:
+def contents_of(context: EventContext, events: Sequence[MapEvent] = (), layers: Sequence[MapLayer] = ()) -> MapContents:
     """Return the map of an event, with these other events and layers."""
     event = context.event
     origin = event.origin or event.provenance.epicentre
@@ -124,15 +123,15 @@ def _stations(context: EventContext) -> list[MapStation]:
     picks_by_key: dict[str, list[Pick]] = {}
     for pick in (pick for picks in context.picks_by_station.values() for pick in picks):
         if pick.enabled and not pick.is_amplitude:
-            picks_by_key.setdefault(context.place_key(pick), []).append(pick)
+            picks_by_key.setdefault(context.station_id_of(pick), []).append(pick)
     stations, left_out = [], residuals.left_out(context)
-    for key, point in list(context.network.places.items()):
+    for key, point in list(context.network.coordinates.items()):
         position, has_waveforms = (point.latitude, point.longitude), key in context.stations
         if picks := picks_by_key.get(key):
             p_picks = [pick for pick in picks if direct_wave(pick.phase) == "P" or pick.phase.startswith(_FIRST_P)]
             first, polarity = (p_picks or picks)[0], p_picks[0].polarity if p_picks else None
             residual_s, is_used = context.residual_s(first), first.weight > 0 and first.id not in left_out
             stations.append(MapStation(key, position, has_waveforms, True, residual_s, is_used, polarity))
-        elif has_waveforms and context.stations[key].place:
+        elif has_waveforms and context.stations[key].coordinates:
             stations.append(MapStation(key, position, True, False, None, False, None))
     return stations

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phaselens.plots.maps.outlines import GeoPolylines
+from phaselens.plots.maps.polylines import GeoPolylines
 from phaselens.plots.maps.projection import ANTIPODE_KM, Viewport, positions_of, unit_vectors
 from phaselens_engine.earth import KM_PER_DEG
 
@@ -52,7 +52,7 @@ def _extent(viewport: Viewport) -> tuple[tuple[float, float], tuple[float, float
     latitude, longitude = positions_of(viewport.projection.unproject(points))
     south, north = float(latitude.min()), float(latitude.max())
     poles = viewport.projection.project(unit_vectors([-90, 90], [0, 0]))
-    is_in_view = np.abs(poles - viewport.middle) < 1.2 * viewport.reach_km
+    is_in_view = np.abs(poles - viewport.middle) < 1.2 * viewport.half_diagonal_km
     if is_in_view.any():
         return (-90 if is_in_view[0] else south, 90 if is_in_view[1] else north), (-180, 180)
     middle = longitude[4, 4]

@@ -83,7 +83,7 @@ class Viewport:
         return cls(projection, middle, float(across_km) or 1000 / width, width, height).clamped()
 
     @property
-    def reach_km(self) -> float:
+    def half_diagonal_km(self) -> float:
         """Return the distance from the middle to a corner."""
         return math.hypot(self.width, self.height) / 2 * self.km_per_pixel
 
@@ -99,7 +99,7 @@ class Viewport:
         """Return the pixels of some points on the plane."""
         return np.asarray(np.conj(points - self.middle) / self.km_per_pixel + complex(self.width, self.height) / 2)
 
-    def pixels(self, vectors: FloatArray) -> np.ndarray:
+    def vectors_to_pixels(self, vectors: FloatArray) -> np.ndarray:
         """Return the pixels of some unit vectors."""
         return self.plane_to_pixels(self.projection.project(vectors))
 
@@ -123,11 +123,11 @@ class Viewport:
         """Return the viewport after the map is dragged by so many pixels."""
         return replace(self, middle=self.middle - pixels.conjugate() * self.km_per_pixel).clamped()
 
-    def about(self, epicentre: Position) -> "Viewport":
+    def reprojected(self, epicentre: Position) -> "Viewport":
         """Return the same view projected about an epicentre, or about its own middle if that would distort it."""
         middle = self.projection.unproject(self.middle)
         point = complex(Projection(epicentre).project(middle))
-        if abs(point) < max(1.2 * self.reach_km, 300):
+        if abs(point) < max(1.2 * self.half_diagonal_km, 300):
             return replace(self, projection=Projection(epicentre), middle=point).clamped()
         latitude, longitude = positions_of(middle)
         return replace(self, projection=Projection((float(latitude), float(longitude))), middle=0j)

@@ -9,24 +9,24 @@ import numpy as np
 from phaselens.core.channels import ChannelId
 from phaselens.core.filters import Filter
 from phaselens.core.notes import Note
-from phaselens.core.times import DAY_NS, NS
-from phaselens.core.waveforms import Span, Waveforms
-from phaselens.io.dataset import Dataset
+from phaselens.core.times import NS_PER_DAY, NS_PER_S
+from phaselens.core.waveforms import TimeSpan, Waveforms
+from phaselens.io.dataset import DatasetIndex
 from phaselens.io.loading import read_records
 from phaselens.jobs import Progress, no_progress
-from phaselens.processing.lanes import recorded_lanes
-from phaselens.processing.processing import Trace, process
+from phaselens.processing.traces.components import recorded_components
+from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 
-_LEAST_GAP_NS = 2 * NS
+_LEAST_GAP_NS = 2 * NS_PER_S
 
 
-def coverage(session: Session, review: Review) -> dict[str, list[Span]]:
+def coverage(session: Session, review: Review) -> dict[str, list[TimeSpan]]:
     """Return the spans in which each station has samples. A gap inside a file shows once that part has been read."""
-    in_files, searched, gaps = (defaultdict[str, list[Span]](list) for _ in range(3))
+    in_files, searched, gaps = (defaultdict[str, list[TimeSpan]](list) for _ in range(3))
     for trace in session.dataset.traces:
-        in_files[trace.facts.id.station_id].append((trace.start_ns, trace.end_ns))
+        in_files[trace.metadata.id.station_id].append((trace.start_ns, trace.end_ns))
     for key, start_ns, end_ns in (cover for piece in session.pieces.values() for cover in piece.covered):
         searched[key].append((start_ns, end_ns))
     done = _joined((piece.start_ns, piece.end_ns) for piece in session.pieces.values())
@@ -39,9 +39,9 @@ def coverage(session: Session, review: Review) -> dict[str, list[Span]]:
     return {key: _without(_joined(spans), _joined(gaps[key])) for key, spans in sorted(in_files.items())}
 
 
-def _joined(spans: Iterable[Span]) -> list[Span]:
+def _joined(spans: Iterable[TimeSpan]) -> list[TimeSpan]:
     """Return the union of some spans, in order, ignoring very short gaps."""
-    joined: list[Span] = []
+    joined: list[TimeSpan] = []
     for start_ns, end_ns in sorted(spans):
         if joined and start_ns - joined[-1][1] < _LEAST_GAP_NS:
             joined[-1] = joined[-1][0], max(joined[-1][1], end_ns)
@@ -50,7 +50,7 @@ def _joined(spans: Iterable[Span]) -> list[Span]:
     return joined
 
 
-def _without(spans: list[Span], holes: list[Span]) -> list[Span]:
+def _without(spans: list[TimeSpan], holes: list[TimeSpan]) -> list[TimeSpan]:
     """Return the spans without the holes. Both are in order, and neither overlaps itself."""
     left, first = [], 0
     for start_ns, end_ns in spans:
@@ -65,37 +65,37 @@ def _without(spans: list[Span], holes: list[Span]) -> list[Span]:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Day:
+class DayRecord:
     """One channel's record of one day, for the day plot.
 
     Attributes:
         channel: The channel.
         trace: Its filtered samples.
         span_ns: The part of the day that has samples.
-        large: The amplitude that sets the scale, which is well above the background and which few samples reach.
+        full_scale: The amplitude that sets the scale, which is well above the background and which few samples reach.
         notes: The notes on reading it.
     """
 
     channel: ChannelId
     trace: Trace
-    span_ns: Span
-    large: float
+    span_ns: TimeSpan
+    full_scale: float
     notes: list[Note]
 
 
 def read_day(
-    dataset: Dataset, channel: ChannelId, day: int, band: Filter | None, progress: Progress = no_progress
-) -> Day | None:
+    dataset: DatasetIndex, channel: ChannelId, day: int, band: Filter | None, progress: Progress = no_progress
+) -> DayRecord | None:
     """Read and filter one channel's day, which counts from 1970; None if it has no samples then."""
-    span = day * DAY_NS, (day + 1) * DAY_NS - 1
+    span = day * NS_PER_DAY, (day + 1) * NS_PER_DAY - 1
     wanted = [
-        (t, span) for t in dataset.traces if t.facts.id == channel and t.start_ns < span[1] and span[0] < t.end_ns
+        (t, span) for t in dataset.traces if t.metadata.id == channel and t.start_ns < span[1] and span[0] < t.end_ns
     ]
     records = read_records(Waveforms(wanted, dataset.root), dataset.stations, progress=progress)
     for station in records.stations:
         sensor = station.sensors[0]
-        trace = process(sensor, recorded_lanes(sensor, None)[0], band)
+        trace = process_trace(sensor, recorded_components(sensor, None)[0], band)
         subsample = np.concatenate([part.samples[:: 1 + len(part.samples) // 20_000] for part in trace.segments])
         usual, rare = np.percentile(np.abs(subsample), [50, 99.5])
-        return Day(channel, trace, sensor.span_ns, float(max(24 * usual, 1.5 * rare) or 1), list(records.notes))
+        return DayRecord(channel, trace, sensor.span_ns, float(max(24 * usual, 1.5 * rare) or 1), list(records.notes))
     return None

@@ -3,46 +3,46 @@
 from dataclasses import dataclass, replace
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.times import NS, date_and_time
-from phaselens.core.waveforms import Span
+from phaselens.core.times import NS_PER_S, format_date_time
+from phaselens.core.waveforms import TimeSpan
 from phaselens.io.events.entry import EventEntry
-from phaselens.session import navigation
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
+from phaselens.session.tools import time_window
 from phaselens.session.view import View
 
 _SAMPLES_PER_PAGE = 12_000
-_MAX_PAGE_NS = 3600 * NS
+_MAX_PAGE_NS = 3600 * NS_PER_S
 _PAGE_STEP = 0.9
 """The fraction of a page by which it advances, so that a wave at its edge is seen whole on the next."""
 
 
 @dataclass(frozen=True, slots=True)
-class Visit:
+class BrowsePosition:
     """A position in the records to go to: a stretch or an event, the view of it, and a message to show."""
 
     entry: EventEntry
     view: View
     message: str = ""
 
-    def is_within(self, review: Review) -> bool:
+    def is_loaded_in(self, review: Review) -> bool:
         """Tell whether the review has the samples for this position in memory."""
         page, span, window = review.page, self.entry.span_ns, self.view.window_ns
         if self.entry is not review.entry or not (page and span and window):
             return self.entry is review.entry
         return page[0] <= max(window[0], span[0]) and min(window[1], span[1]) <= page[1]
 
-    def arrive(self, review: Review) -> str:
+    def apply_to(self, review: Review) -> str:
         """Move the review's view to this position, and return the message."""
         if review.stations:
             station = self.view.station if self.view.station in review.stations else review.view.station
             review.view = replace(self.view, station=station)
-            navigation.place_cursor(review, self.view.cursor_ns)
+            time_window.place_cursor(review, self.view.cursor_ns)
             review.update_view(window_ns=self.view.window_ns)
         return self.message
 
 
-def at_time(session: Session, review: Review, time_ns: int, station_id: str = "") -> Visit:
+def at_time(session: Session, review: Review, time_ns: int, station_id: str = "") -> BrowsePosition:
     """Return the position at a time. In a gap of the whole network, it is the nearest time that has records."""
     entry, (start_ns, end_ns) = min(
         _stretches(session), key=lambda pair: max(pair[1][0] - time_ns, time_ns - pair[1][1])
@@ -50,14 +50,14 @@ def at_time(session: Session, review: Review, time_ns: int, station_id: str = ""
     width_ns, time_ns = _page_ns(review), min(max(time_ns, start_ns), end_ns)
     window_ns = time_ns - width_ns // 2, time_ns + width_ns // 2
     view = replace(_view_for(review, entry), cursor_ns=time_ns, window_ns=window_ns)
-    return Visit(
+    return BrowsePosition(
         entry,
         replace(view, station=station_id or view.station),
         "PgDown and PgUp turn the page, and Ins starts an event at the cursor.",
     )
 
 
-def turn_page(session: Session, review: Review, direction: int) -> Visit:
+def turn_page(session: Session, review: Review, direction: int) -> BrowsePosition:
     """Return the position a page later or earlier. From an event, the pages lead on into the records around it."""
     (start_ns, end_ns), width_ns, entry = review.window_ns, _page_ns(review), review.entry
     is_overview = review.view.window_ns is None and end_ns - start_ns > width_ns
@@ -85,12 +85,12 @@ def turn_page(session: Session, review: Review, direction: int) -> Visit:
         entry, span = ahead[0]
         if not span[0] <= edge_ns <= span[1]:
             start_ns = span[0] if direction > 0 else span[1] - width_ns
-            message = f"After a gap, the records go on at {date_and_time(span[0] if direction > 0 else span[1])}."
+            message = f"After a gap, the records go on at {format_date_time(span[0] if direction > 0 else span[1])}."
     middle_ns, window_ns = start_ns + width_ns // 2, (start_ns, start_ns + width_ns)
-    return Visit(entry, replace(_view_for(review, entry), cursor_ns=middle_ns, window_ns=window_ns), message)
+    return BrowsePosition(entry, replace(_view_for(review, entry), cursor_ns=middle_ns, window_ns=window_ns), message)
 
 
-def _stretches(session: Session) -> list[tuple[EventEntry, Span]]:
+def _stretches(session: Session) -> list[tuple[EventEntry, TimeSpan]]:
     if not session.stretches:
         raise PreconditionError("There are no records to browse.")
     return session.stretches
@@ -108,4 +108,4 @@ def _page_ns(review: Review) -> int:
     if review.view.window_ns:
         return min(review.view.window_ns[1] - review.view.window_ns[0], _MAX_PAGE_NS)
     rate_hz = review.sensor(review.view.station).rate_hz if review.stations else 100
-    return min(round(_SAMPLES_PER_PAGE / min(rate_hz, 100) * NS), _MAX_PAGE_NS)
+    return min(round(_SAMPLES_PER_PAGE / min(rate_hz, 100) * NS_PER_S), _MAX_PAGE_NS)

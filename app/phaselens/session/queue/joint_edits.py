@@ -1,4 +1,4 @@
-"""One edit of several reviews, in two steps: `write` puts it on disk, and `take_in` applies it to the session.
+"""One edit of several reviews, in two steps: `write` puts it on disk, and `apply_written` applies it to the session.
 
 It may move thousands of picks, so `write` is for another thread. Nothing may edit the open review between the two.
 """
@@ -8,31 +8,32 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.edits import Change, Edit, reverse
+from phaselens.core.events import Change, Edit
+from phaselens.core.events.edits import reversed_changes
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.history import History
-from phaselens.session.queue.session import Left, Session
+from phaselens.session.queue.session import SavedEventState, Session
 from phaselens.session.review import Review
-from phaselens.store.reviews.versions import Version
+from phaselens.store.reviews.versions import ItemVersion
 
-Part = tuple[EventEntry, tuple[Change, ...]]
+EventChanges = tuple[EventEntry, tuple[Change, ...]]
 """An event, with its share of the changes of a joint edit."""
 
 
 @dataclass(frozen=True, slots=True)
-class Rearrangement(Edit):
+class JointEdit(Edit):
     """An edit of several events. It is undone from the event that it led to, and redone from the one before."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[EventChanges, ...]
     before: EventEntry
     after: EventEntry
 
 
 @dataclass(frozen=True, slots=True)
-class Plan:
+class JointEditPlan:
     """A joint edit that is to be done, undone or redone, with the message to show afterwards."""
 
-    edit: Rearrangement
+    edit: JointEdit
     message: str
     step: Literal["do", "undo", "redo"] = "do"
 
@@ -42,32 +43,32 @@ class Plan:
         return self.edit.before if self.step == "undo" else self.edit.after
 
     @property
-    def parts(self) -> Sequence[Part]:
+    def parts(self) -> Sequence[EventChanges]:
         """Return each event with the changes to make to it, in the order of writing."""
         if self.step == "undo":
-            return [(entry, reverse(changes)) for entry, changes in reversed(self.edit.parts)]
+            return [(entry, reversed_changes(changes)) for entry, changes in reversed(self.edit.parts)]
         return self.edit.parts
 
 
 @dataclass(frozen=True, slots=True)
-class Written:
+class WrittenJointEdit:
     """A joint edit that is on disk, and not yet applied to the session."""
 
-    plan: Plan
+    plan: JointEditPlan
     own_changes: tuple[Change, ...] | None
     """The changes to the open review, if it is one of those edited."""
     others: list[Review]
     """The other reviews that were edited, with their changes applied."""
 
 
-def write(session: Session, review: Review, plan: Plan) -> Written:
+def write(session: Session, review: Review, plan: JointEditPlan) -> WrittenJointEdit:
     """Put a joint edit on disk. The first review's journal takes all of it in one write, so a crash cannot split it.
 
     `review` may be a snapshot of the open one. Its store is written to, and its items are left as they are.
     """
     parts, current = plan.parts, review.entry
     reviews = [review if entry is current else session.to_edit(entry) for entry, _ in parts]
-    session.at_hand = {}
+    session.preloaded = {}
     writes = [
         (target, changes, target.store.versions_for(changes))
         for target, (_, changes) in zip(reviews, parts, strict=True)
@@ -87,10 +88,10 @@ def write(session: Session, review: Review, plan: Plan) -> Written:
             raise PreconditionError(f"Nothing was changed. {problem}")
         _ = target.out_of_date  # cached on this thread, for the queue
     own_changes = next((changes for entry, changes in parts if entry is current), None)
-    return Written(plan, own_changes, [target for target in reviews if target is not review])
+    return WrittenJointEdit(plan, own_changes, [target for target in reviews if target is not review])
 
 
-def _addressed_to(review: Review, versions: Sequence[Version]) -> list[Version]:
+def _addressed_to(review: Review, versions: Sequence[ItemVersion]) -> list[ItemVersion]:
     """Return a review's versions as another review's journal holds them. The first says which event they are for."""
     paths = review.store.paths
     return [
@@ -99,7 +100,7 @@ def _addressed_to(review: Review, versions: Sequence[Version]) -> list[Version]:
     ]
 
 
-def take_in(session: Session, review: Review, written: Written) -> None:
+def apply_written(session: Session, review: Review, written: WrittenJointEdit) -> None:
     """Apply a written edit to the open review, the queue and the undo history."""
     for target in written.others:
         if session.save_later and target.store.needs_saving:
@@ -108,16 +109,18 @@ def take_in(session: Session, review: Review, written: Written) -> None:
         review.history.apply_stored(written.own_changes)
     edited = {target.entry: target for target in (review, *written.others)}
     for entry, _ in written.plan.edit.parts[:: -1 if written.plan.step == "undo" else 1]:
-        session.take_note_of(edited[entry])
+        session.update_queue(edited[entry])
     for target in written.others:
         target.store.close()
-    session.show_neighbours(review)
+    session.update_neighbours(review)
     _update_undo_stacks(session, review, written.plan)
 
 
-def _update_undo_stacks(session: Session, review: Review, plan: Plan) -> None:
+def _update_undo_stacks(session: Session, review: Review, plan: JointEditPlan) -> None:
     history = review.history
-    destination: History | Left = history if plan.entry is review.entry else session.left.setdefault(plan.entry, Left())
+    destination: History | SavedEventState = (
+        history if plan.entry is review.entry else session.saved_states.setdefault(plan.entry, SavedEventState())
+    )
     if plan.step == "undo":
         destination.undone.append(history.done.pop())
     elif plan.step == "redo":

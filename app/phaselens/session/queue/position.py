@@ -8,7 +8,7 @@ from pathlib import Path
 from phaselens.io.atomic import write_atomically
 from phaselens.session.view import View
 from phaselens.store.codec import Codec, from_json
-from phaselens.store.own_folders import name_for_paths, own_folder
+from phaselens.store.user_folders import name_for_paths, user_folder
 
 POSITION_VERSION = 1
 
@@ -21,7 +21,7 @@ class LastPosition:
 
     def __init__(self, paths: Sequence[Path]) -> None:
         """Take the paths that were opened, followed by the review folder."""
-        self._file = own_folder("state") / "positions" / f"{name_for_paths(paths)}.json"
+        self._file = user_folder("state") / "positions" / f"{name_for_paths(paths)}.json"
 
     def read(self) -> tuple[str, View] | None:
         """Return the event's key and the view, or None if they are not known."""

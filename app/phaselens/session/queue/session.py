@@ -6,36 +6,35 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events.edits import Edit
-from phaselens.core.events.origins import Origin
-from phaselens.core.times import NS
-from phaselens.core.waveforms import Span
-from phaselens.io.dataset import Dataset, scan
+from phaselens.core.events import Edit, Origin
+from phaselens.core.times import NS_PER_S
+from phaselens.core.waveforms import TimeSpan
+from phaselens.io.dataset import DatasetIndex, scan
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.events.trace_sharing import stretches
-from phaselens.io.walk import shown_name
+from phaselens.io.events.trace_assignment import group_by_overlap
+from phaselens.io.files.folders import display_name
 from phaselens.jobs import Progress, no_progress
 from phaselens.processing.models import located_model
-from phaselens.session import navigation
 from phaselens.session.queue.position import LastPosition
 from phaselens.session.review import Review
+from phaselens.session.tools import navigation, time_window
 from phaselens.session.view import View
 from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
-from phaselens.store.reviews.store import Store
+from phaselens.store.reviews.store import ReviewStore
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel, load_model
 from phaselens_engine.caching import cached_property
-from phaselens_engine.earth import BUILT_IN
-from phaselens_engine.source import corrected, plain_name
+from phaselens_engine.earth import BUILT_IN_MODELS
+from phaselens_engine.source import uncorrected_name, with_station_delays
 
-_LONGEST_UNPAGED_NS = 4 * 3600 * NS
-_PAGE_NS = 2 * 3600 * NS
+_LONGEST_UNPAGED_NS = 4 * 3600 * NS_PER_S
+_PAGE_NS = 2 * 3600 * NS_PER_S
 _UNMATCHED = "This review matches no event in the input. If it is one of them, open that and use Event ▸ Merge."
 
 
 @dataclass(frozen=True, slots=True)
-class Options:
+class OpenOptions:
     """The options with which files are opened.
 
     Attributes:
@@ -52,7 +51,7 @@ class Options:
 
 
 @dataclass(slots=True)
-class Left:
+class SavedEventState:
     """The view and the undo history of an event that is not on screen, as the analyst left them."""
 
     view: View | None = None
@@ -67,30 +66,30 @@ class Session(Project):
         options: The options with which it was opened.
         chosen_model: The model that the user has chosen for all events, on opening or since.
         own_models: By name, the models from files that the user has chosen.
-        prefaces: The words to show above an event.
-        preface: The words to show above every event that has none of its own.
-        left: How the analyst left each event.
+        banners: The words to show above an event.
+        default_banner: The words to show above every event that has none of its own.
+        saved_states: How the analyst left each event.
         is_fresh: Whether no event has been left yet.
         pages: The part that is shown, of each stretch of records that is too long to hold at once.
-        at_hand: The reviews that were loaded without records, for the next edit of several events.
+        preloaded: The reviews that were loaded without records, for the next edit of several events.
         save_later: Saves the other events of such an edit in the background. Without it they are saved at once.
     """
 
-    def __init__(self, dataset: Dataset, options: Options, *, alone: bool = False) -> None:
+    def __init__(self, dataset: DatasetIndex, options: OpenOptions, *, alone: bool = False) -> None:
         self.options, self.chosen_model = options, load_model(options.model) if options.model else None
         super().__init__(dataset, options.out, alone=alone)
-        self.own_models = {m.name: m for m in [self.chosen_model] if m and m.name not in BUILT_IN}
-        self.prefaces: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
-        self.preface = ""
-        self.left: dict[EventEntry, Left] = {}
+        self.own_models = {m.name: m for m in [self.chosen_model] if m and m.name not in BUILT_IN_MODELS}
+        self.banners: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
+        self.default_banner = ""
+        self.saved_states: dict[EventEntry, SavedEventState] = {}
         self.is_fresh = True
-        self.pages: dict[EventEntry, Span] = {}
-        self.at_hand: dict[EventEntry, Review] = {}
-        self.save_later: Callable[[Store], None] | None = None
+        self.pages: dict[EventEntry, TimeSpan] = {}
+        self.preloaded: dict[EventEntry, Review] = {}
+        self.save_later: Callable[[ReviewStore], None] | None = None
         self._position = LastPosition([*dataset.paths, self.library.folder])
 
     @classmethod
-    def open(cls, paths: Sequence[Path], options: Options, progress: Progress = no_progress) -> "Session":
+    def open(cls, paths: Sequence[Path], options: OpenOptions, progress: Progress = no_progress) -> "Session":
         """Scan files and folders, and find their reviews."""
         if options.model:
             load_model(options.model)  # A mistake in it is reported before the scan, which may be long.
@@ -101,14 +100,14 @@ class Session(Project):
     def model_named(self, review: Review, name: str) -> EarthModel:
         """Return the model with this name: the event's own, one chosen before, a built-in one or a file's."""
         located = located_model(review.event)
-        if located and plain_name(located) == name and name not in BUILT_IN:
+        if located and uncorrected_name(located) == name and name not in BUILT_IN_MODELS:
             return located
         return self.own_models.get(name) or load_model(self._model_file(name, review))
 
     def use_model(self, review: Review, model: EarthModel) -> None:
         """Work in this model from now on, on this event and on every other."""
-        self.chosen_model = review.chosen_model = model = corrected(model, (), "")
-        if model.name not in BUILT_IN:
+        self.chosen_model = review.chosen_model = model = with_station_delays(model, (), "")
+        if model.name not in BUILT_IN_MODELS:
             self.own_models[model.name] = model
 
     def _model_file(self, name: str, review: Review) -> str:
@@ -116,7 +115,7 @@ class Session(Project):
         models, beside = self.dataset.models, {source.path.parent for source in review.entry.sources}
         is_spliced = not name.endswith(tuple(path.name for path in models))
         crust, plus, base = name.rpartition("+") if is_spliced else (name, "", "")
-        files = [path for path in models if crust in (path.name, shown_name(path, self.dataset.root))]
+        files = [path for path in models if crust in (path.name, display_name(path, self.dataset.root))]
         return f"{min(files, key=lambda path: path.parent not in beside)}{plus}{base}" if files else name.strip()
 
     # Loading events. All of these may run on any thread.
@@ -126,7 +125,7 @@ class Session(Project):
         page = self.page_of(entry) if waveforms else None
         records = self.waveforms_of(entry, page) if waveforms else None
         review = Review(self, entry, records, self.chosen_model, self.options.settings, progress, page)
-        navigation.begin(review)
+        navigation.reset_to_first_arrival(review)
         return review
 
     def load_for_editing(self, entries: Iterable[EventEntry], progress: Progress = no_progress) -> None:
@@ -135,33 +134,33 @@ class Session(Project):
         for done, entry in enumerate(entries):
             progress(done, len(entries), f"Reading {entry.title}")
             loaded[entry] = self.load(entry, waveforms=False)
-        self.at_hand = loaded
+        self.preloaded = loaded
 
     def to_edit(self, entry: EventEntry) -> Review:
         """Return the review of an event that is not on screen, without its records."""
-        review = self.at_hand.get(entry)
-        return review if review and not review.store.is_behind() else self.load(entry, waveforms=False)
+        review = self.preloaded.get(entry)
+        return review if review and not review.store.has_changed_on_disk() else self.load(entry, waveforms=False)
 
-    def check_standings(self, progress: Progress = no_progress) -> None:
+    def verify_queue(self, progress: Progress = no_progress) -> None:
         """Find out whether results are out of date, for the events whose review files could not say."""
-        for done, entry in enumerate(unsure := list(self.standings.unsure)):
+        for done, entry in enumerate(unsure := list(self.queue.unverified)):
             progress(done, len(unsure), entry.title)
             with suppress(InputError, OSError):  # Opening the event says what is wrong with it.
                 review = self.load(entry, waveforms=False)
-                if entry in self.standings.unsure:
-                    self.standings.update_results(review.listing)
+                if entry in self.queue.unverified:
+                    self.queue.update_results(review.listing)
 
     # Continuous records
 
     @cached_property
-    def stretches(self) -> list[tuple[EventEntry, Span]]:
+    def stretches(self) -> list[tuple[EventEntry, TimeSpan]]:
         """Return all the records, in runs with no long gap. One that is not in the queue joins it once picked on."""
-        known = (*self.standings.removed, *self.dataset.entries)
+        known = (*self.queue.removed, *self.dataset.entries)
         listed = {entry.key: entry for entry in known if not (entry.sources or entry.origin)}
-        entries = [listed.get(entry.key, entry) for entry in stretches(list(self.dataset.traces))]
+        entries = [listed.get(entry.key, entry) for entry in group_by_overlap(list(self.dataset.traces))]
         return [(entry, span) for entry in entries if (span := self.span_of(entry))]
 
-    def page_of(self, entry: EventEntry) -> Span | None:
+    def page_of(self, entry: EventEntry) -> TimeSpan | None:
         """Return the part of a long stretch of records that is shown; None if all of it is."""
         if entry not in self.pages and (span := self.span_of(entry)):
             self.turn_to(entry, span[0])
@@ -178,32 +177,32 @@ class Session(Project):
 
     def enter(self, review: Review, previous: View | None) -> None:
         """Put an event on screen as the analyst left it, or else with the lasting choices of the previous view."""
-        if review.store.is_behind():  # It was prefetched, or is open in another window.
+        if review.store.has_changed_on_disk():  # It was prefetched, or is open in another window.
             review.history.reread()
-        left = self.left.pop(review.entry, Left())
+        left = self.saved_states.pop(review.entry, SavedEventState())
         review.history.done, review.history.undone = left.done, left.undone
         review.chosen_model = self.chosen_model
         if left.view and left.view.station in review.stations:
             review.view = left.view
             if review.page:
-                navigation.place_cursor(review, left.view.cursor_ns)
+                time_window.place_cursor(review, left.view.cursor_ns)
         elif previous:
-            navigation.begin(review, previous)
-        self.show_neighbours(review)
+            navigation.reset_to_first_arrival(review, previous)
+        self.update_neighbours(review)
 
     def leave(self, review: Review) -> None:
         """Take an event off the screen, and keep its view and its undo history."""
-        self.left[review.entry] = Left(review.view, review.history.done, review.history.undone)
+        self.saved_states[review.entry] = SavedEventState(review.view, review.history.done, review.history.undone)
         self.is_fresh = False
-        self.take_note_of(review)
+        self.update_queue(review)
         review.store.close()
 
-    def take_note_of(self, review: Review) -> None:
+    def update_queue(self, review: Review) -> None:
         """Bring the queue, and the picks that neighbouring events show, up to date with a review."""
         self._picks[review.entry] = review.event.picks
-        self.standings.update(review.listing, review.verdict, review.store)
+        self.queue.update(review.listing, review.review_status, review.store)
 
-    def show_neighbours(self, review: Review) -> None:
+    def update_neighbours(self, review: Review) -> None:
         """Give a review the present origins and picks of the other events in its records."""
         review.record_index = self.waveforms_of(review.entry, review.page).for_event(review.event)
 
@@ -214,7 +213,7 @@ class Session(Project):
             key, view = last
             browsed = [entry for entry, _ in self.stretches] if self.pieces and not self.options.origin else []
             if entry := next((entry for entry in (*entries, *browsed) if entry.key == key), None):
-                self.left[entry] = Left(view)
+                self.saved_states[entry] = SavedEventState(view)
                 self.turn_to(entry, view.cursor_ns)
                 return entry
         first = next((entry for entry in entries if entry.traces), entries[0])
@@ -222,7 +221,7 @@ class Session(Project):
 
     def first_automatic(self) -> EventEntry | None:
         """Return the first detection that nobody has reviewed."""
-        return next((entry for entry in self.standings.with_status("new") if entry.score is not None), None)
+        return next((entry for entry in self.queue.with_status("new") if entry.score is not None), None)
 
     def remember_position(self, review: Review) -> None:
         """Save the event and the view, for the next time that the same files are opened."""

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from phaselens.core.events.picks import pick_called
-from phaselens.core.times import NS
-from phaselens.processing.predictions import FIRST_ARRIVALS
-from phaselens.processing.processing import Trace
+from phaselens.core.events.picks import find_pick
+from phaselens.core.times import NS_PER_S
+from phaselens.processing.prediction.travel_times import FIRST_ARRIVALS
+from phaselens.processing.traces.trace import Trace
 from phaselens.session.displayed_event import DisplayedEvent
 
 
@@ -37,18 +37,18 @@ def row_zero_ns(review: DisplayedEvent, station_id: str) -> int:
     """Return the time that is at 0 on the section's axis in a station's row."""
     view = review.view
     if view.align is None:
-        return review.zero_ns
+        return review.reference_ns
     if view.align_on_picks:
-        pick = pick_called(review.picks_by_station.get(station_id, []), view.align, review.zero_ns)
+        pick = find_pick(review.picks_by_station.get(station_id, []), view.align, review.reference_ns)
         if pick and pick.enabled:
             return pick.time_ns
-    return review.first_ns(station_id, view.align) or review.first_ns(station_id) or review.zero_ns
+    return review.first_arrival_ns(station_id, view.align) or review.first_arrival_ns(station_id) or review.reference_ns
 
 
 def row_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> dict[str, int]:
     """Return `row_zero_ns` for each of some stations."""
     view = review.view
-    key = (*station_ids, review.predictions, review.zero_ns, view.align, view.align_on_picks and review.revision)
+    key = (*station_ids, review.predictions, review.reference_ns, view.align, view.align_on_picks and review.revision)
 
     def compute() -> dict[str, int]:
         if view.align and not view.align_on_picks and (predictions := review.predictions):
@@ -76,21 +76,23 @@ def time_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[fl
         return review.memo("section's home", rows, lambda: _default_range_s(review, station_ids))
     inputs = (rows, view.station, view.armed)
     zeros_ns = review.memo("section's zeros", inputs, lambda: _reduced_zeros_ns(review, station_ids))
-    return (view.window_ns[0] - max(zeros_ns)) / NS, (view.window_ns[1] - min(zeros_ns)) / NS
+    return (view.window_ns[0] - max(zeros_ns)) / NS_PER_S, (view.window_ns[1] - min(zeros_ns)) / NS_PER_S
 
 
 def _default_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[float, float]:
     located = [key for key in station_ids if review.distance_azimuth(key)] or station_ids
     zeros_ns = row_zeros_ns(review, station_ids)
-    spans = [(review.home_window_ns(key), zeros_ns[key]) for key in located]
-    return min(span[0] - zero for span, zero in spans) / NS, max(span[1] - zero for span, zero in spans) / NS
+    spans = [(review.default_window_ns(key), zeros_ns[key]) for key in located]
+    return min(span[0] - zero for span, zero in spans) / NS_PER_S, max(
+        span[1] - zero for span, zero in spans
+    ) / NS_PER_S
 
 
 def _reduced_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> list[int]:
     """Return each row's zero, less the moveout of the armed phase from the selected station."""
     view = review.view
-    phases = (view.armed,) if review.first_ns(view.station, view.armed) else ()
-    selected_ns, zeros_ns = review.first_ns(view.station, *phases), [row_zero_ns(review, view.station)]
+    phases = (view.armed,) if review.first_arrival_ns(view.station, view.armed) else ()
+    selected_ns, zeros_ns = review.first_arrival_ns(view.station, *phases), [row_zero_ns(review, view.station)]
     # Aligned on picks, the rows already stand where the analyst wants them.
     if selected_ns is not None and not view.align_on_picks and (predictions := review.predictions):
         arrivals_ns = predictions.first_times_ns(station_ids, *(phases or FIRST_ARRIVALS))

@@ -10,9 +10,9 @@ from phaselens.core.errors import PreconditionError
 from phaselens.operations.identification.identifying import IdentificationResult, identify
 from phaselens.operations.location.locating import LocationResult, locate
 from phaselens.operations.picking.autopicking import AutopickResult, autopick
-from phaselens.operations.refreshing import UpdateResult, update
-from phaselens.session import navigation, picking
+from phaselens.operations.updating import UpdateResult, update
 from phaselens.session.review import Review
+from phaselens.session.tools import picking, time_window
 
 
 def locate_call(
@@ -31,7 +31,7 @@ def apply_location(review: Review, result: LocationResult) -> None:
     if result.is_preferred:
         review.update_view(depth_km=None)
         if had_no_origin and review.stations:
-            navigation.place_cursor(review, review.view.cursor_ns)
+            time_window.place_cursor(review, review.view.cursor_ns)
 
 
 def autopick_call(review: Review) -> partial[AutopickResult]:

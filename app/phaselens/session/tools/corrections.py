@@ -1,7 +1,8 @@
 """Relocating the whole queue with station corrections from its reviewed events."""
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.edits import Change, changes_to
+from phaselens.core.events import Change
+from phaselens.core.events.edits import changes_to
 from phaselens.io.events.entry import EventEntry
 from phaselens.jobs import Progress, no_progress
 from phaselens.operations.location.station_corrections import LEAST_PICKS, corrections
@@ -12,7 +13,7 @@ def relocate_queue(
     session: Session, progress: Progress = no_progress
 ) -> tuple[list[tuple[EventEntry, tuple[Change, ...]]], str]:
     """Return the changes that relocate each event with the corrections, and a summary. Run it on a thread."""
-    if len(session.standings.with_status("reviewed")) < LEAST_PICKS:
+    if len(session.queue.with_status("reviewed")) < LEAST_PICKS:
         raise PreconditionError(
             f"Corrections come from the reviewed events, and take at least {LEAST_PICKS}; Ctrl+Enter marks one."
         )

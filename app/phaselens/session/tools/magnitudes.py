@@ -4,10 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES, Amplitude
+from phaselens.core.events import Amplitude
+from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
 from phaselens.core.events.picks import new_id
-from phaselens.core.times import from_seconds
-from phaselens.core.units import size_text
+from phaselens.core.times import seconds_to_ns
+from phaselens.core.units import format_amplitude
 from phaselens.operations.magnitudes import values
 from phaselens.operations.magnitudes.amplitudes import coda_duration, largest_amplitude
 from phaselens.operations.magnitudes.measurement import magnitude
@@ -16,10 +17,10 @@ from phaselens.operations.magnitudes.scales import latest_magnitudes, scale_of, 
 from phaselens.operations.magnitudes.sensors import passband_problem, rate_problem
 from phaselens.operations.magnitudes.values import StationValue
 from phaselens.operations.magnitudes.windows import p_arrival_ns
-from phaselens.processing.processing import has_responses, lack_of_response
-from phaselens.processing.quality import SPOILS_AMPLITUDES, defect_in
+from phaselens.processing.traces.quality import SPOILS_AMPLITUDES, defect_in
+from phaselens.processing.traces.trace import has_responses, missing_response_reason
 from phaselens.session.review import Review
-from phaselens_engine.source import calibration
+from phaselens_engine.source import parse_calibration
 
 
 def magnitude_call(review: Review) -> partial[MagnitudeResult]:
@@ -43,7 +44,7 @@ def shown_type(review: Review) -> str:
         return review.view.scale
     preferred = review.event.magnitude
     return (
-        preferred.kind if preferred and not preferred.imported else suitable_types(review, review.view.calibration)[0]
+        preferred.type if preferred and not preferred.imported else suitable_types(review, review.view.calibration)[0]
     )
 
 
@@ -68,7 +69,7 @@ def show_next_type(review: Review) -> str:
 
 def choose_calibration(review: Review, text: str) -> str:
     """Use a calibration of ML, given by name or by its constants, and recompute any ML that the review has."""
-    name = calibration(text).name
+    name = parse_calibration(text).name
     review.update_view(calibration=name, scale=None)
     if "ML" not in latest_magnitudes(review):
         return values.summary(review, values.station_values(review, "ML", name), "ML", name)
@@ -79,9 +80,12 @@ def measure_at_cursor(review: Review) -> str:
     """Read the largest amplitude close to the cursor, on the selected component of the instrument on screen."""
     view, sensor = review.view, review.sensor(review.view.station)
     if not has_responses(sensor):
-        raise PreconditionError(f"Cannot measure here: {lack_of_response(sensor)}.")
+        raise PreconditionError(f"Cannot measure here: {missing_response_reason(sensor)}.")
     instrument = view.instrument or AMPLITUDE_TYPES[shown_type(review)][2] or "Wood-Anderson"
-    kind, component = _type_at_cursor(review, instrument), review.lanes(view.station, "ZNE").lanes[review.component]
+    kind, component = (
+        _type_at_cursor(review, instrument),
+        review.components(view.station, "ZNE").components[review.component],
+    )
     if problem := rate_problem(sensor, kind) or passband_problem(sensor, component, kind):
         raise PreconditionError(f"Cannot measure {kind} here: {problem}.")
     if kind in MAGNITUDE_TYPES and not (scale := scale_of(review, kind, view.calibration)).uses(component.channel):
@@ -97,11 +101,13 @@ def measure_at_cursor(review: Review) -> str:
     if amplitude is None:
         raise PreconditionError("There is no swing at the cursor.")
     # A cycle that is itself whole is not the largest, if others in the same wave train are clipped.
-    train_ns = from_seconds(max(10.0, 5 * (amplitude.period_s or 0)))
+    train_ns = seconds_to_ns(max(10.0, 5 * (amplitude.period_s or 0)))
     if defect := defect_in(sensor, (amplitude.time_ns - train_ns, amplitude.time_ns + train_ns), SPOILS_AMPLITUDES):
         raise PreconditionError(f"Cannot measure here: {defect}.")
     name, unit, _ = AMPLITUDE_TYPES[kind]
-    reading = f"{name} {size_text(amplitude.value, unit.replace('(s*s)', 's**2'))} at {amplitude.period_s:.3g} s."
+    reading = (
+        f"{name} {format_amplitude(amplitude.value, unit.replace('(s*s)', 's**2'))} at {amplitude.period_s:.3g} s."
+    )
     review.update_view(scale=kind if kind in MAGNITUDE_TYPES else view.scale)
     summary = _put(review, [replace(amplitude, automatic=False)], f"amplitude at {amplitude.channel.station}")
     return f"{reading} {summary}".strip()
@@ -109,7 +115,7 @@ def measure_at_cursor(review: Review) -> str:
 
 def _type_at_cursor(review: Review, instrument: str) -> str:
     """Return the type of an amplitude that is read on an instrument at the cursor."""
-    path, s_ns = review.distance_azimuth(review.view.station), review.first_ns(review.view.station, "S")
+    path, s_ns = review.distance_azimuth(review.view.station), review.first_arrival_ns(review.view.station, "S")
     degrees, is_before_s = path.distance_deg if path else 0, s_ns is None or review.view.cursor_ns < s_ns
     if instrument == "velocity" and degrees >= (20 if is_before_s else 2):
         return "mB_BB" if is_before_s else "Ms_BB"
@@ -121,7 +127,7 @@ def _type_at_cursor(review: Review, instrument: str) -> str:
 def end_coda_at_cursor(review: Review) -> str:
     """Read the duration of the selected station's coda, from P to the cursor."""
     station_id = review.view.station
-    verticals = [one.channel for one in review.lanes(station_id, "ZNE").lanes if one.channel.component == "Z"]
+    verticals = [one.channel for one in review.components(station_id, "ZNE").components if one.channel.component == "Z"]
     if review.origin is None or not verticals:
         raise PreconditionError(f"A coda needs {'the vertical' if review.origin else 'an origin'}.")
     coda = coda_duration(verticals[0], p_arrival_ns(review, station_id), review.view.cursor_ns)

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.picking.onset_search import BANDS_HZ, TimedOnset, search_traces
-from phaselens.processing.predictions import uncertainty_s
-from phaselens.processing.processing import Trace, process
-from phaselens.session import navigation
+from phaselens.processing.prediction.travel_times import prediction_uncertainty_s
+from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens.session.review import Review
-from phaselens_engine.signal import Search
+from phaselens.session.tools import navigation, time_window
+from phaselens_engine.signal import OnsetSearch
 
 _LEAST_EVIDENCE = 3.25
 _CLEAR_EVIDENCE = 9.0
@@ -29,24 +29,24 @@ def go_to_onset(review: Review) -> str:
         PreconditionError: If there is no onset within a twelfth of the view, and short of the next arrivals.
     """
     sensor = review.sensor(review.view.station)
-    traces = [process(sensor, trace.lane, None) for trace in review.traces]
+    traces = [process_trace(sensor, trace.component, None) for trace in review.traces]
     search = _search_at_cursor(review)
     period_s = 1 / review.band.frequency_hz
     near_s = max(_NEAR_SHARE * _reach_s(review), period_s)
     found = _onset(review, traces, search, _LEAST_EVIDENCE)
     if found is None or abs(found.time_s) > near_s:
         # A short background, as an arrival not long before would otherwise hide a smaller one.
-        near = _within(replace(search, after_s=min(search.after_s, period_s)), -near_s, near_s)
-        near = replace(near, quiet_from_s=near.earliest_s - near.after_s / 2)
+        near = _within(replace(search, signal_window_s=min(search.signal_window_s, period_s)), -near_s, near_s)
+        near = replace(near, noise_start_s=near.earliest_s - near.signal_window_s / 2)
         is_far_back = found is not None and found.time_s < -2 * near_s
         found = _onset(review, traces, near, _LEAST_EVIDENCE if is_far_back else _CLEAR_EVIDENCE) or found
     if found is None:
         raise PreconditionError("No onset near the cursor.")
-    navigation.place_cursor(review, review.view.cursor_ns + from_seconds(found.time_s))
+    time_window.place_cursor(review, review.view.cursor_ns + seconds_to_ns(found.time_s))
     return f"Onset {found.time_s:+.3g} s away, signal to noise {found.onset.snr:.1f}."
 
 
-def _onset(review: Review, traces: list[Trace], search: Search, least_evidence: float) -> TimedOnset | None:
+def _onset(review: Review, traces: list[Trace], search: OnsetSearch, least_evidence: float) -> TimedOnset | None:
     found = search_traces(traces, review.view.cursor_ns, search)
     if found is None or found.onset.evidence < least_evidence:
         return None
@@ -56,24 +56,29 @@ def _onset(review: Review, traces: list[Trace], search: Search, least_evidence: 
 
 def _reach_s(review: Review) -> float:
     start_ns, end_ns = review.window_ns
-    return max(_VIEW_SHARE * (end_ns - start_ns) / NS, 10 / review.sensor(review.view.station).rate_hz)
+    return max(_VIEW_SHARE * (end_ns - start_ns) / NS_PER_S, 10 / review.sensor(review.view.station).rate_hz)
 
 
-def _within(search: Search, earliest_s: float, latest_s: float) -> Search:
+def _within(search: OnsetSearch, earliest_s: float, latest_s: float) -> OnsetSearch:
     earliest_s, latest_s = max(search.earliest_s, earliest_s), min(search.latest_s, latest_s)
-    return replace(search, earliest_s=earliest_s, latest_s=latest_s, after_s=min(search.after_s, latest_s - earliest_s))
+    return replace(
+        search,
+        earliest_s=earliest_s,
+        latest_s=latest_s,
+        signal_window_s=min(search.signal_window_s, latest_s - earliest_s),
+    )
 
 
-def _search_at_cursor(review: Review) -> Search:
+def _search_at_cursor(review: Review) -> OnsetSearch:
     """Return a search whose times count from the cursor, and which ends half way to the neighbouring arrivals."""
     rate_hz, band_pass, reach_s = review.sensor(review.view.station).rate_hz, review.filter, _reach_s(review)
-    low_hz, high_hz = BANDS_HZ[review.range(review.view.station).name]
+    low_hz, high_hz = BANDS_HZ[review.distance_range(review.view.station).name]
     if band_pass and band_pass.low_hz and band_pass.at_rate(rate_hz):
         # The band on screen, and an octave more, in which the onset is sharper.
         low_hz, high_hz = band_pass.low_hz, 2 * (band_pass.high_hz or rate_hz)
     weights = tuple(1.0 if lane == review.component else 0.1 for lane in range(len(review.traces)))
     onset_length_s = min(2.5 / math.sqrt(low_hz * min(high_hz, rate_hz / 2)), 2 * reach_s)
-    search = Search(0, reach_s / 3, -reach_s, reach_s, weights, (low_hz, high_hz), onset_length_s)
+    search = OnsetSearch(0, reach_s / 3, -reach_s, reach_s, weights, (low_hz, high_hz), onset_length_s)
     arrivals = _arrivals(review)
     if not arrivals:
         return search
@@ -84,7 +89,7 @@ def _search_at_cursor(review: Review) -> Search:
     if abs(own_s) < leeway_s:
         search = _within(search, -2 * leeway_s, 2 * leeway_s)
     # The arrival before would otherwise count as background, and hide a smaller one.
-    return replace(search, quiet_from_s=min(before_s / 2, search.earliest_s - search.after_s))
+    return replace(search, noise_start_s=min(before_s / 2, search.earliest_s - search.signal_window_s))
 
 
 def _arrivals(review: Review) -> list[tuple[float, float]]:
@@ -93,10 +98,12 @@ def _arrivals(review: Review) -> list[tuple[float, float]]:
     They are the station's picks, and the predicted arrivals that are armed or large enough to be seen.
     """
     cursor_ns, blur_s = review.view.cursor_ns, 0.25 / review.band.frequency_hz
-    found = [((pick.time_ns - cursor_ns) / NS, 4 * blur_s) for pick in review.picks if pick.is_usable]
+    found = [((pick.time_ns - cursor_ns) / NS_PER_S, 4 * blur_s) for pick in review.picks if pick.is_usable]
     if overlay := review.overlay:
-        sigmas_s = uncertainty_s(overlay.expected.time_s, np.asarray(overlay.expected.rays.slowness_s_per_deg))
+        sigmas_s = prediction_uncertainty_s(
+            overlay.predicted.time_s, np.asarray(overlay.predicted.rays.slowness_s_per_deg)
+        )
         current = navigation.current_mark(review)
-        marks = [mark for mark in overlay.marks if mark.strength >= _NOTABLE_STRENGTH or mark is current]
-        found += [((mark.time_ns - cursor_ns) / NS, 2 * float(sigmas_s[mark.row]) + blur_s) for mark in marks]
+        marks = [mark for mark in overlay.markers if mark.strength >= _NOTABLE_STRENGTH or mark is current]
+        found += [((mark.time_ns - cursor_ns) / NS_PER_S, 2 * float(sigmas_s[mark.row]) + blur_s) for mark in marks]
     return found

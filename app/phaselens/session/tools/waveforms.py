@@ -4,17 +4,17 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.times import NS, from_seconds
+from phaselens.core.events import Mechanism
+from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.operations.first_motions import FocalMechanismResult, focal_mechanisms
 from phaselens.operations.waveforms.fit_windows import WindowKey
 from phaselens.operations.waveforms.results import CheckResult, FitResult
 from phaselens.operations.waveforms.shape_matching import align_phase
 from phaselens.operations.waveforms.source_fit import fit
 from phaselens.operations.waveforms.station_checks import check
-from phaselens.session import navigation
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.review import Review
+from phaselens.session.tools import time_window
 
 
 def focal_mechanisms_call(review: Review) -> partial[FocalMechanismResult]:
@@ -38,7 +38,7 @@ def apply_fit(review: Review, result: FitResult) -> str:
     """Add a fitted source as one edit, keep its windows for the panel, and return the message."""
     review.apply("fit the waveforms", result.event)
     review.update_view(use_mechanism=True, depth_km=None, slides=())
-    review.waveforms.fits[result.fit] = result.traces
+    review.synthetics.fits[result.fit] = result.traces
     return result.summary
 
 
@@ -64,7 +64,7 @@ def check_call(review: Review) -> partial[CheckResult]:
 
 def apply_check(review: Review, result: CheckResult, basis: Hashable) -> str:
     """Mark the faulty stations, and return the message. `basis` is `review.waveforms.basis` when the check began."""
-    review.waveforms.keep_faults(basis, result.faults)
+    review.synthetics.keep_faults(basis, result.faults)
     return result.summary
 
 
@@ -83,13 +83,13 @@ def slide(review: Review) -> str:
     require_source(review)
     review.update_view(use_mechanism=True, waveforms=True)
     station_id, phase = review.view.station, review.view.armed
-    synthetic = review.waveforms.at_station(station_id, only=phase)
-    if synthetic is None or phase not in synthetic.waves_s:
+    synthetic = review.synthetics.at_station(station_id, only=phase)
+    if synthetic is None or phase not in synthetic.wave_times_s:
         raise PreconditionError(f"No waveform of {phase} is predicted in this record.")
     alignment, onset_ns = align_phase(synthetic, phase, review.component), synthetic.onset_ns(phase)
     others = tuple(other for other in review.view.slides if other[:2] != (station_id, phase))
     review.update_view(slides=(*others, (station_id, phase, alignment.lag_s)))
-    navigation.place_cursor(review, onset_ns + from_seconds(alignment.lag_s))
-    residual_s = (review.view.cursor_ns - (review.first_ns(station_id, phase) or onset_ns)) / NS
+    time_window.place_cursor(review, onset_ns + seconds_to_ns(alignment.lag_s))
+    residual_s = (review.view.cursor_ns - (review.first_arrival_ns(station_id, phase) or onset_ns)) / NS_PER_S
     message = f"{phase} fits at {alignment.correlation:.2f}, and begins here, {residual_s:+.1f} s from its line."
     return " ".join([message, *alignment.warnings])

@@ -3,16 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import Items
-from phaselens.core.events.picks import Pick
+from phaselens.core.events import Event, Items, Pick
 from phaselens.core.notes import Note
-from phaselens.store.reviews.versions import Version, live, resolve
+from phaselens.store.reviews.versions import ItemVersion, live_versions, resolve
 from phaselens_engine.caching import cached_property
 
 
 @dataclass(frozen=True, eq=False)
-class Contents:
+class ReviewContents:
     """The input of a review, and the versions of items that the analyst's edits have laid over it.
 
     Attributes:
@@ -24,21 +22,21 @@ class Contents:
     """
 
     event: Event
-    versions: dict[str, Version] = field(default_factory=dict)
+    versions: dict[str, ItemVersion] = field(default_factory=dict)
     changed_outside: frozenset[str] = frozenset()
     removed_outside: frozenset[str] = frozenset()
     notes: tuple[Note, ...] = ()
 
     @cached_property
-    def given(self) -> dict[str, Pick]:
+    def input_picks(self) -> dict[str, Pick]:
         """Return the input's picks by id."""
         return {pick.id: pick for pick in self.event.picks}
 
     @property
     def items(self) -> Items:
         """Return a new dictionary of the input's picks with the versions laid over them."""
-        return resolve(self.given, self.versions.values()).items
+        return resolve(self.input_picks, self.versions.values()).items
 
-    def with_versions(self, versions: Iterable[Version]) -> "Contents":
+    def with_versions(self, versions: Iterable[ItemVersion]) -> "ReviewContents":
         """Return the contents with more versions, and without those that these replace."""
-        return replace(self, versions=live([*self.versions.values(), *versions]))
+        return replace(self, versions=live_versions([*self.versions.values(), *versions]))

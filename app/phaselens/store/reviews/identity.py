@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from phaselens.core.events.origins import Origin, is_same_origin, spherical_distance_km
+from phaselens.core.events import Origin
+from phaselens.core.events.origins import is_same_origin, spherical_distance_km
 from phaselens.core.events.picks import ID_PREFIX
-from phaselens.core.times import NS, time_key
-from phaselens.core.waveforms import Span
-from phaselens.io.events.earthquakes import have_one_id, is_telling
-from phaselens.io.quakeml.same_picks import share_their_picks
-from phaselens.io.read_result import Onset
+from phaselens.core.times import NS_PER_S, format_file_stamp
+from phaselens.core.waveforms import TimeSpan
+from phaselens.io.events.grouping import is_distinctive_id, share_an_id
+from phaselens.io.quakeml.pick_matching import share_onsets
+from phaselens.io.read_result import StationOnset
 
-_NEAR_NS = 60 * NS
-_HOUR_NS = 3600 * NS
+_NEAR_NS = 60 * NS_PER_S
+_HOUR_NS = 3600 * NS_PER_S
 _MADE_UP_ID = re.compile(rf"{ID_PREFIX}/.*|smi:local/[0-9a-f]{{24}}")
 """Such an id follows from the origin, so a different one does not show a different earthquake."""
 
@@ -25,7 +26,7 @@ _Cost = tuple[int, float]
 
 
 @dataclass(frozen=True, slots=True)
-class Identity:
+class EventIdentity:
     """What the input says of an event, which a review stores so that it can be matched to that event again.
 
     Attributes:
@@ -49,14 +50,14 @@ class Identity:
     other_origins: tuple[Origin, ...] = ()
     magnitude: float | None = None
     region: str = ""
-    onsets: tuple[Onset, ...] = ()
-    span_ns: Span | None = None
+    onsets: tuple[StationOnset, ...] = ()
+    span_ns: TimeSpan | None = None
     stations: tuple[str, ...] = ()
     neighbours: tuple[Origin, ...] = ()
     files: tuple[str, ...] = ()
     is_own: bool = False
 
-    def updated(self, now: "Identity") -> "Identity":
+    def updated(self, now: "EventIdentity") -> "EventIdentity":
         """Return the identity that the input gives now, with what this one knows of any part that is not open."""
         spans = [span for span in (self.span_ns, now.span_ns) if span]
         whole = (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
@@ -80,7 +81,7 @@ class ReviewToMatch:
         first_pick_ns: The time of its first pick.
     """
 
-    identity: Identity
+    identity: EventIdentity
     own_origin: Origin | None = None
     first_pick_ns: int | None = None
 
@@ -90,7 +91,7 @@ class ReviewToMatch:
         return [origin for origin in (self.identity.origin, *self.identity.other_origins, self.own_origin) if origin]
 
     @property
-    def matching_span_ns(self) -> Span:
+    def matching_span_ns(self) -> TimeSpan:
         """Return an interval that any event must reach into to match the review by its origins or its records."""
         times_ns = [self.identity.time_ns, *(o.time_ns for o in self.origins), *(self.identity.span_ns or ())]
         return min(times_ns) - 2 * _NEAR_NS, max(times_ns) + 2 * _NEAR_NS
@@ -100,11 +101,11 @@ class ReviewToMatch:
 class EventToMatch:
     """An event of the input, and the longest time after its origin at which a wave may still reach its stations."""
 
-    identity: Identity
+    identity: EventIdentity
     longest_travel_time_ns: int
 
 
-def sample_of(onsets: Sequence[Onset]) -> tuple[Onset, ...]:
+def sample_of_onsets(onsets: Sequence[StationOnset]) -> tuple[StationOnset, ...]:
     """Return the twelve earliest onsets, which an identity keeps as its sample."""
     return tuple(sorted(onsets, key=lambda onset: onset[2])[:12])
 
@@ -144,7 +145,7 @@ class _EventIndex:
                     self._unlocated_by_hour.setdefault(hour, []).append(at)
             for minute in {time_ns // _NEAR_NS for time_ns in _times_ns(identity)}:
                 self._by_minute.setdefault(minute, []).append(at)
-            for key in filter(is_telling, identity.ids):
+            for key in filter(is_distinctive_id, identity.ids):
                 self._by_id.setdefault(key, []).append(at)
 
     def near(self, review: ReviewToMatch) -> set[int]:
@@ -159,11 +160,11 @@ class _EventIndex:
         }
 
 
-def _times_ns(identity: Identity, *more: Origin | None) -> list[int]:
+def _times_ns(identity: EventIdentity, *more: Origin | None) -> list[int]:
     return [identity.time_ns, *(o.time_ns for o in (identity.origin, *identity.other_origins, *more) if o)]
 
 
-def _hours(identity: Identity) -> range:
+def _hours(identity: EventIdentity) -> range:
     start_ns, end_ns = identity.span_ns or (identity.time_ns, identity.time_ns)
     return range(start_ns // _HOUR_NS, end_ns // _HOUR_NS + 1)
 
@@ -172,8 +173,8 @@ def _cost(review: ReviewToMatch, event: EventToMatch) -> _Cost | None:
     """Return the cost of matching a review to an event, or None if they cannot be one."""
     ours, theirs = review.identity, event.identity
     apart_ns = abs(ours.time_ns - theirs.time_ns)
-    if have_one_id(ours.ids, theirs.ids, apart_ns):
-        return _BY_ID, apart_ns / NS
+    if share_an_id(ours.ids, theirs.ids, apart_ns):
+        return _BY_ID, apart_ns / NS_PER_S
     if theirs.origin and (ours.origin or review.own_origin):
         apart_s = _origins_apart_s(review, theirs.origin, theirs)
         is_a_neighbour = apart_s is not None and any(_apart_s(theirs.origin, o) < apart_s for o in ours.neighbours)
@@ -181,22 +182,25 @@ def _cost(review: ReviewToMatch, event: EventToMatch) -> _Cost | None:
     if theirs.origin and any(_apart_s(theirs.origin, other) < 1 for other in ours.neighbours):
         return None
     is_known_by_key_alone = not (ours.ids or ours.files) or (ours.is_own and theirs.is_own)
-    if is_known_by_key_alone and time_key(ours.time_ns) == time_key(theirs.time_ns):
+    if is_known_by_key_alone and format_file_stamp(ours.time_ns) == format_file_stamp(theirs.time_ns):
         return _BY_ORIGIN, 0.0
     return _cost_by_records(review, event)
 
 
 def _apart_s(a: Origin, b: Origin) -> float:
     """Return the difference in time of two origins, plus the time that a P wave takes between their epicentres."""
-    return abs(a.time_ns - b.time_ns) / NS + spherical_distance_km(a, b) / 8
+    return abs(a.time_ns - b.time_ns) / NS_PER_S + spherical_distance_km(a, b) / 8
 
 
-def _have_different_agency_ids(ours: Identity, theirs: Identity) -> bool:
-    a, b = ({key for key in side.ids if is_telling(key) and not _MADE_UP_ID.fullmatch(key)} for side in (ours, theirs))
+def _have_different_agency_ids(ours: EventIdentity, theirs: EventIdentity) -> bool:
+    a, b = (
+        {key for key in side.ids if is_distinctive_id(key) and not _MADE_UP_ID.fullmatch(key)}
+        for side in (ours, theirs)
+    )
     return bool(a and b and a.isdisjoint(b))
 
 
-def _origins_apart_s(review: ReviewToMatch, origin: Origin, theirs: Identity) -> float | None:
+def _origins_apart_s(review: ReviewToMatch, origin: Origin, theirs: EventIdentity) -> float | None:
     """Return how far the review's origins are from an event's, or None if that is too far for one earthquake."""
     ours, magnitude = review.identity, max(review.identity.magnitude or 0, theirs.magnitude or 0)
     pairs = [(a, b) for a in review.origins for b in (origin, *theirs.other_origins)]
@@ -207,13 +211,13 @@ def _origins_apart_s(review: ReviewToMatch, origin: Origin, theirs: Identity) ->
     most_s, most_km = (15, 150) if magnitude >= 5.5 else (6, 80) if magnitude >= 4.5 or not ours.origin else (2.5, 40)
     most_s = 2.5 if _have_different_agency_ids(ours, theirs) else most_s
     apart_ns = abs(nearest.time_ns - origin.time_ns)
-    is_near = apart_ns <= most_s * NS and spherical_distance_km(nearest, origin) <= most_km
-    if is_near or (apart_ns < _NEAR_NS and share_their_picks(ours.onsets, theirs.onsets)):
+    is_near = apart_ns <= most_s * NS_PER_S and spherical_distance_km(nearest, origin) <= most_km
+    if is_near or (apart_ns < _NEAR_NS and share_onsets(ours.onsets, theirs.onsets)):
         return _apart_s(nearest, origin)
     return None
 
 
-def _share_records(a: Identity, b: Identity) -> bool:
+def _share_records(a: EventIdentity, b: EventIdentity) -> bool:
     if a.span_ns is None or b.span_ns is None or a.span_ns[0] > b.span_ns[1] or b.span_ns[0] > a.span_ns[1]:
         return False
     codes_a, codes_b = ({key.partition(".")[2] for key in side.stations} for side in (a, b))
@@ -227,15 +231,19 @@ def _cost_by_records(review: ReviewToMatch, event: EventToMatch) -> _Cost | None
     first_ns = review.first_pick_ns or (ours.time_ns if ours.is_own else None)
     if theirs.origin:
         if first_ns is None:
-            return _BY_RECORDS, abs(theirs.origin.time_ns - ours.time_ns) / NS + 1e4
+            return _BY_RECORDS, abs(theirs.origin.time_ns - ours.time_ns) / NS_PER_S + 1e4
         after_ns = first_ns - theirs.origin.time_ns
-        return (_BY_RECORDS, abs(after_ns) / NS) if -5 * NS <= after_ns <= event.longest_travel_time_ns else None
+        return (
+            (_BY_RECORDS, abs(after_ns) / NS_PER_S)
+            if -5 * NS_PER_S <= after_ns <= event.longest_travel_time_ns
+            else None
+        )
     if ours.is_own or theirs.is_own:
-        return (_BY_RECORDS, 0.0) if share_their_picks(ours.onsets, theirs.onsets) else None
-    return _BY_RECORDS, abs(ours.time_ns - theirs.time_ns) / NS
+        return (_BY_RECORDS, 0.0) if share_onsets(ours.onsets, theirs.onsets) else None
+    return _BY_RECORDS, abs(ours.time_ns - theirs.time_ns) / NS_PER_S
 
 
-def _accepted(ranked: list[tuple[int, int]], reviews: Sequence[ReviewToMatch], event: Identity) -> list[int]:
+def _accepted(ranked: list[tuple[int, int]], reviews: Sequence[ReviewToMatch], event: EventIdentity) -> list[int]:
     """Return the nearest of an event's candidate reviews, and any other that is plainly of it too.
 
     `ranked` has the rule and the index of each review for which this is the nearest event, the nearest first.
@@ -253,7 +261,7 @@ def _accepted(ranked: list[tuple[int, int]], reviews: Sequence[ReviewToMatch], e
         review, ours = reviews[number], reviews[number].identity
         is_close = any(_apart_s(a, b) < 1 for a in review.origins for b in (event.origin, first.identity.origin) if b)
         # An agency that reissues an event gives it a new id, so two reviews may know it by two.
-        has_its_picks = rule == _BY_ORIGIN and share_their_picks(ours.onsets, event.onsets)
+        has_its_picks = rule == _BY_ORIGIN and share_onsets(ours.onsets, event.onsets)
         by_origin = has_its_picks or (is_close and not _have_different_agency_ids(ours, first.identity))
         by_records = rule == _BY_RECORDS and not ours.is_own and _overlap_in_time(first, review)
         if rule == _BY_ID or by_origin or by_records:

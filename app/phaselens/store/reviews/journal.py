@@ -20,9 +20,9 @@ from filelock import FileLock, Timeout
 
 from phaselens.io.atomic import sync_folder
 from phaselens.store.codec import from_json
-from phaselens.store.reviews.holding import CODEC, Holding, known_by_name
-from phaselens.store.reviews.identity import Identity
-from phaselens.store.reviews.versions import Version
+from phaselens.store.reviews.file_summary import CODEC, ReviewFileSummary, summary_from_file_name
+from phaselens.store.reviews.identity import EventIdentity
+from phaselens.store.reviews.versions import ItemVersion
 
 JOURNAL_VERSION = 2
 SUFFIX = ".journal"
@@ -32,14 +32,14 @@ _HEADER = b"phaselens-journal "
 class Journal:
     """One writer's journal of one review. The file is created by the first `append`."""
 
-    def __init__(self, folder: Path, stem: str, review_ids: Sequence[str], identity: Identity) -> None:
+    def __init__(self, folder: Path, stem: str, review_ids: Sequence[str], identity: EventIdentity) -> None:
         self.path = folder / f"{stem}.{time.time_ns():020d}-{uuid.uuid4().hex[:6]}{SUFFIX}"
         self._lock = _lock_of(self.path)
         self._lock.acquire()
         first_record = {"review_ids": review_ids, "identity": identity}
         self._unwritten_header = _HEADER + b"%d\n" % JOURNAL_VERSION + _line(first_record)
 
-    def append(self, versions: Sequence[Version]) -> None:
+    def append(self, versions: Sequence[ItemVersion]) -> None:
         """Write one edit and flush it to the disk. A file that has gone with its folder is an error, not made again."""
         is_new = bool(self._unwritten_header)
         flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0) | (os.O_CREAT if is_new else 0)
@@ -77,7 +77,7 @@ def remove_if_abandoned(path: Path) -> None:
         Path(lock.lock_file).unlink(missing_ok=True)
 
 
-def clear_litter(folder: Path) -> None:
+def remove_stale_files(folder: Path) -> None:
     """Remove the partial files and locks of killed writers. The caller holds the folder's lock, so none is in use."""
     for path in folder.glob(".*"):
         if path.suffix == ".partial":
@@ -92,7 +92,7 @@ def clear_litter(folder: Path) -> None:
 
 
 @dataclass(frozen=True, slots=True)
-class Records:
+class JournalRecords:
     """The contents of a journal file of any format.
 
     Attributes:
@@ -106,7 +106,7 @@ class Records:
     is_torn: bool
 
 
-def read_records(path: Path, skipped_bytes: int = 0) -> Records:
+def read_records(path: Path, skipped_bytes: int = 0) -> JournalRecords:
     """Read a journal, without the records within its first `skipped_bytes`. One of a newer format gives no records."""
     lines, version, values, is_torn = path.read_bytes().split(b"\n"), JOURNAL_VERSION, [], False
     for line, end in zip(lines, accumulate(len(line) + 1 for line in lines), strict=True):
@@ -117,16 +117,16 @@ def read_records(path: Path, skipped_bytes: int = 0) -> Records:
                 values.append(from_json(line[9:]))
             else:
                 is_torn = True
-    return Records(version, values, is_torn)
+    return JournalRecords(version, values, is_torn)
 
 
-def holding_of(path: Path, records: Records) -> Holding:
+def summary_of_journal(path: Path, records: JournalRecords) -> ReviewFileSummary:
     """Return the summary of a journal in the present format. Raises ValueError or KeyError for a damaged record."""
     first_record = next((value for value in records.values if isinstance(value, dict)), None)
-    edits = (CODEC.decode(value, tuple[Version, ...]) for value in records.values if isinstance(value, list))
+    edits = (CODEC.decode(value, tuple[ItemVersion, ...]) for value in records.values if isinstance(value, list))
     versions = tuple(version for edit in edits for version in edit)
     if first_record is None:
-        return replace(known_by_name(path), versions=versions)
+        return replace(summary_from_file_name(path), versions=versions)
     review_ids = CODEC.decode(first_record["review_ids"], tuple[str, ...])
-    identity = CODEC.decode(first_record["identity"], Identity)
-    return Holding(path, review_ids, identity, versions, path.stat().st_mtime_ns)
+    identity = CODEC.decode(first_record["identity"], EventIdentity)
+    return ReviewFileSummary(path, review_ids, identity, versions, path.stat().st_mtime_ns)

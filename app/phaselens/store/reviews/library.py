@@ -10,26 +10,26 @@ from functools import partial
 from itertools import accumulate
 from pathlib import Path
 
-from phaselens.core.events.items import EventStart
-from phaselens.core.events.origins import Origin, spherical_distance_km
+from phaselens.core.events import EventStart, Origin
+from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.events.picks import digest
 from phaselens.core.notes import Note
-from phaselens.core.times import DAY_NS, NS, from_seconds
+from phaselens.core.times import NS_PER_DAY, NS_PER_S, seconds_to_ns
 from phaselens.core.waveforms import TraceSource, traces_within
-from phaselens.io.dataset import Dataset
+from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.entry import EventEntry
-from phaselens.io.scratch import origin_of
-from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.io.files.folders import REVIEW_FOLDER
+from phaselens.io.files.scratch import original_path
 from phaselens.store.moved_folders import FolderTracker
-from phaselens.store.reviews.finding import FoundReview, find_reviews
-from phaselens.store.reviews.folder_index import rescue_folder
-from phaselens.store.reviews.holding import KEY_LENGTH, Holding, time_in_name
-from phaselens.store.reviews.identity import EventToMatch, Identity, ReviewToMatch, match_reviews, sample_of
+from phaselens.store.reviews.discovery import StoredReview, find_reviews
+from phaselens.store.reviews.file_summary import KEY_LENGTH, ReviewFileSummary, time_in_name
+from phaselens.store.reviews.folder_list import rescue_folder
+from phaselens.store.reviews.identity import EventIdentity, EventToMatch, ReviewToMatch, match_reviews, sample_of_onsets
 from phaselens.store.reviews.review_paths import ReviewPaths
 from phaselens_engine.caching import cached_property
 
-_NEIGHBOUR_NS = 120 * NS
-_LAST_PICK_NS = 3 * 3600 * NS
+_NEIGHBOUR_NS = 120 * NS_PER_S
+_LAST_PICK_NS = 3 * 3600 * NS_PER_S
 
 
 class ReviewLibrary:
@@ -39,24 +39,24 @@ class ReviewLibrary:
         folder: The folder in which new reviews are saved.
         notes: What was skipped or assumed in the search.
         reviews: The reviews that were found, by event.
-        own_entries: The events that were made for reviews which match nothing in the input.
-        unmatched: Those of `own_entries` whose reviews were once of an event in the input.
+        review_only_entries: The events that were made for reviews which match nothing in the input.
+        unmatched: Those of `review_only_entries` whose reviews were once of an event in the input.
     """
 
-    def __init__(self, dataset: Dataset, out: Path | None, *, alone: bool = False) -> None:
+    def __init__(self, dataset: DatasetIndex, out: Path | None, *, alone: bool = False) -> None:
         """Find and match the reviews. With `alone`, nothing but `out` is searched, and no folder is listed."""
         self._dataset, self._out, self._alone = dataset, out and out.resolve(), alone
         self.folder = self._out or dataset.root / REVIEW_FOLDER
         self.notes: list[Note] = []
-        self.reviews: dict[EventEntry, list[FoundReview]] = {}
-        self.own_entries: list[EventEntry] = []
+        self.reviews: dict[EventEntry, list[StoredReview]] = {}
+        self.review_only_entries: list[EventEntry] = []
         self.unmatched: list[EventEntry] = []
         self._origins = sorted(filter(None, (e.origin for e in dataset.entries)), key=lambda origin: origin.time_ns)
         self._paths: dict[EventEntry, ReviewPaths] = {}
         # Two threads that load one event must get one id for its review, or neither would see the other's picks.
         self._paths_lock = threading.Lock()
         found, self._held_elsewhere = find_reviews(dataset, self._out, self._event_with_review_id, alone=alone)
-        folders = {self.folder, *(summary.path.parent for review in found for summary in review.holdings)}
+        folders = {self.folder, *(summary.path.parent for review in found for summary in review.summaries)}
         self._data_folders = {f: FolderTracker(f.parent, dataset.files) for f in folders if f.name == REVIEW_FOLDER}
         self._taken_ids = {key for review in found for key in review.review_ids}
         to_match = [review.to_match for review in found]
@@ -72,11 +72,11 @@ class ReviewLibrary:
         """Tell cheaply whether an event had a review when the library was opened, or has got one through it since."""
         return entry in self.reviews or (entry in self._paths and bool(self._paths[entry].after_renaming().files()))
 
-    def choose(self, folder: Path) -> None:
+    def set_folder(self, folder: Path) -> None:
         """Save reviews in another folder from now on."""
         with self._paths_lock:
             self.folder = self._out = folder
-            self._paths = {entry: paths.kept_in(folder) for entry, paths in self._paths.items()}
+            self._paths = {entry: paths.with_folder(folder) for entry, paths in self._paths.items()}
 
     def paths_of(self, entry: EventEntry) -> ReviewPaths:
         """Return where an event's review is stored, or will be. Any thread may ask."""
@@ -85,33 +85,33 @@ class ReviewLibrary:
                 self._paths[entry] = self._new_paths(entry)
             return self._paths[entry]
 
-    def identity_of(self, entry: EventEntry) -> Identity:
+    def identity_of(self, entry: EventEntry) -> EventIdentity:
         """Return the identity of an event, as the input has it now."""
-        origin, onsets = entry.filed_origin or entry.given_origin, entry.onsets
+        origin, onsets = entry.input_origin or entry.given_origin, entry.onsets
         others = [o for s in entry.sources for o in (s.origin, *s.other_origins) if o and not s.from_headers]
         times_ns = [time_ns for _, _, time_ns in onsets]
         files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
-        stations = {trace.facts.id.station_id for trace, _ in entry.traces} or {f".{code}" for code, _, _ in onsets}
-        return Identity(
+        stations = {trace.metadata.id.station_id for trace, _ in entry.traces} or {f".{code}" for code, _, _ in onsets}
+        return EventIdentity(
             entry.time_ns,
             tuple(dict.fromkeys(source.id for source in entry.sources if source.id))[:10],
             origin,
             tuple(dict.fromkeys(o for o in (entry.given_origin, *others) if o and o != origin))[:10],
             entry.magnitude,
             entry.region,
-            sample_of(onsets),
+            sample_of_onsets(onsets),
             entry.span_ns or ((min(times_ns), max(times_ns)) if times_ns else None),
             tuple(sorted(stations)),
             self._neighbours(entry),
-            tuple(str(origin_of(file)) for file in files or list(entry.loose_picks)[:1]),
-            entry.own_time_ns is not None,
+            tuple(str(original_path(file)) for file in files or list(entry.standalone_picks)[:1]),
+            entry.explicit_time_ns is not None,
         )
 
-    def _event_with_review_id(self, review_id: str) -> Identity | None:
+    def _event_with_review_id(self, review_id: str) -> EventIdentity | None:
         return self._events_by_review_id.get(review_id)
 
     @cached_property
-    def _events_by_review_id(self) -> dict[str, Identity]:
+    def _events_by_review_id(self) -> dict[str, EventIdentity]:
         identities = map(self.identity_of, self._dataset.entries)
         return {_default_review_id(identity): identity for identity in identities}
 
@@ -141,7 +141,7 @@ class ReviewLibrary:
             if not entry.traces and not (are_all_located and entry.origin):
                 times_ns += [pick.time_ns for pick in entry.picks]
                 # Only an unlocated source has the span of its picks at hand, and reading the others would be slow.
-                times_ns += [t for s in entry.sources for t in s.picks_ns or [entry.time_ns + _LAST_PICK_NS]]
+                times_ns += [t for s in entry.sources for t in s.pick_span_ns or [entry.time_ns + _LAST_PICK_NS]]
             count = bisect.bisect(starts_ns, max(times_ns))
             is_near = count > 0 and latest_ends_ns[count - 1] >= min(times_ns)
             return is_near or any(source.id in ids for source in entry.sources)
@@ -151,43 +151,43 @@ class ReviewLibrary:
     def _longest_travel_time_ns(self, entry: EventEntry) -> int:
         """Return the travel time of a slow S wave to the farthest station, after which no first pick can come."""
         origin, stations = entry.origin, self._dataset.stations
-        headers = {trace.facts.id.station: trace.facts for trace, _ in entry.traces}.values()
-        places = [header.place or stations.coordinates(header.id, entry.time_ns) for header in headers]
+        headers = {trace.metadata.id.station: trace.metadata for trace, _ in entry.traces}.values()
+        places = [header.coordinates or stations.coordinates(header.id, entry.time_ns) for header in headers]
         if origin is None or not places or None in places:
-            return (7200 if (entry.magnitude or 0) >= 5.5 else 600) * NS
+            return (7200 if (entry.magnitude or 0) >= 5.5 else 600) * NS_PER_S
         farthest_km = max(spherical_distance_km(origin, place) for place in places if place)
-        return from_seconds(20 + math.hypot(farthest_km, origin.depth_km or 0) / 2.5)
+        return seconds_to_ns(20 + math.hypot(farthest_km, origin.depth_km or 0) / 2.5)
 
     @cached_property
     def _traces_by_day(self) -> dict[int, list[TraceSource]]:
         by_day: dict[int, list[TraceSource]] = {}
         for trace in self._dataset.traces:
-            end_ns = min(trace.end_ns, trace.start_ns + 400 * DAY_NS)
-            for day in range(trace.start_ns // DAY_NS, end_ns // DAY_NS + 1):
+            end_ns = min(trace.end_ns, trace.start_ns + 400 * NS_PER_DAY)
+            for day in range(trace.start_ns // NS_PER_DAY, end_ns // NS_PER_DAY + 1):
                 by_day.setdefault(day, []).append(trace)
         return by_day
 
-    def _own_entry(self, review: FoundReview) -> EventEntry | None:
+    def _own_entry(self, review: StoredReview) -> EventEntry | None:
         """Add an event for a review that matches none, unless the review is about other data or has nothing to show."""
-        newest, identity = review.holdings[0], review.to_match.identity
-        if newest.is_mute:
+        newest, identity = review.summaries[0], review.to_match.identity
+        if newest.is_unreadable:
             why = "is from a newer Phaselens" if newest.is_newer else f"cannot be read ({newest.problem})"
             if review.is_inside:
                 self.notes.append(Note("skipped", f"a review that {why}", str(newest.path)))
             return None
         if identity.is_own and not review.items and not identity.origin:  # it was begun, and that was undone
             return None
-        span = identity.span_ns or (identity.time_ns, identity.time_ns + 600 * NS)
-        days = range(span[0] // DAY_NS, span[1] // DAY_NS + 1)
+        span = identity.span_ns or (identity.time_ns, identity.time_ns + 600 * NS_PER_S)
+        days = range(span[0] // NS_PER_DAY, span[1] // NS_PER_DAY + 1)
         traces = traces_within(dict.fromkeys(t for day in days for t in self._traces_by_day.get(day, [])), span)
-        has_its_records = any(trace.facts.id.station_id in identity.stations for trace, _ in traces)
+        has_its_records = any(trace.metadata.id.station_id in identity.stations for trace, _ in traces)
         if not (review.is_inside or has_its_records or self._was_opened(identity.files)):
             self.notes.append(Note("assumed", "reviews of other records are not listed", str(newest.path.parent)))
             return None
         time_ns = identity.origin.time_ns if identity.origin else identity.time_ns
-        entry = EventEntry([], traces, own_time_ns=time_ns, own_origin=review.own_origin or identity.origin)
-        entry.own_magnitude, entry.own_region = identity.magnitude, identity.region
-        self.own_entries.append(entry)
+        entry = EventEntry([], traces, explicit_time_ns=time_ns, review_origin=review.own_origin or identity.origin)
+        entry.review_magnitude, entry.review_region = identity.magnitude, identity.region
+        self.review_only_entries.append(entry)
         if EventStart(0).id not in review.items and not review.removal:
             self.unmatched.append(entry)
             text = "a review matches no event in the input, and is listed as an event of its own"
@@ -199,10 +199,10 @@ class ReviewLibrary:
 
     def _new_paths(self, entry: EventEntry) -> ReviewPaths:
         reviews, identity = self.reviews.get(entry, []), self.identity_of(entry)
-        summaries = [summary for review in reviews for summary in review.holdings]
-        if entry in self.own_entries and summaries:
+        summaries = [summary for review in reviews for summary in review.summaries]
+        if entry in self.review_only_entries and summaries:
             identity = replace(summaries[0].identity, files=identity.files or summaries[0].identity.files)
-        review_ids = tuple(dict.fromkeys(key for s in summaries if not s.is_mute for key in s.review_ids))
+        review_ids = tuple(dict.fromkeys(key for s in summaries if not s.is_unreadable for key in s.review_ids))
         review_ids = review_ids or (self._new_id(identity),)
         names = [summary.path.name for summary in summaries]
         stems = [name[:KEY_LENGTH] if time_in_name(name) is not None else name for name in names]
@@ -224,7 +224,7 @@ class ReviewLibrary:
             data_folder=None if self._out else self._data_folders.get(folder),
         )
 
-    def _new_id(self, identity: Identity) -> str:
+    def _new_id(self, identity: EventIdentity) -> str:
         review_id = _default_review_id(identity)
         while review_id in self._taken_ids:
             review_id = digest(review_id)
@@ -234,9 +234,9 @@ class ReviewLibrary:
     def _other_review_folders(self, entry: EventEntry) -> list[Path]:
         """Return the folders in which a window that opened the event by another path would put its review."""
         files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
-        return [folder / REVIEW_FOLDER for file in files for folder in origin_of(file).parents if folder.is_dir()]
+        return [folder / REVIEW_FOLDER for file in files for folder in original_path(file).parents if folder.is_dir()]
 
-    def _folder_for(self, summaries: list[Holding]) -> Path:
+    def _folder_for(self, summaries: list[ReviewFileSummary]) -> Path:
         """Return the folder to save in: that of the review's newest file, if it lies with the data and is writable."""
         root, folders = self._dataset.root, [summary.path.parent for summary in summaries]
         with_the_data = [
@@ -247,7 +247,7 @@ class ReviewLibrary:
         return self._out or next(usable, self.folder)
 
 
-def _default_review_id(identity: Identity) -> str:
+def _default_review_id(identity: EventIdentity) -> str:
     """Return an id that follows from the event, so that two windows which begin one review at once agree on it."""
     if identity.origin:
         return digest((identity.ids[:1], identity.origin))
@@ -256,18 +256,18 @@ def _default_review_id(identity: Identity) -> str:
 
 def fingerprint(entry: EventEntry) -> str:
     """Return a digest of an event's origin and picks in the input, which shows when they have changed."""
-    return digest(entry.filed_origin, sorted(entry.onsets))
+    return digest(entry.input_origin, sorted(entry.onsets))
 
 
-def _without_rejoining(matched: dict[int, int], found: list[FoundReview]) -> dict[int, int]:
+def _without_rejoining(matched: dict[int, int], found: list[StoredReview]) -> dict[int, int]:
     """Return the matches without those that would join two events which the analyst has seen as two.
 
     An event that the analyst started joins one of the input only if that has no review, and neither was removed.
     Otherwise they may have one origin only because of a merge.
     """
 
-    def is_started_here(review: FoundReview) -> bool:
-        identity = review.holdings[0].identity
+    def is_started_here(review: StoredReview) -> bool:
+        identity = review.summaries[0].identity
         return identity.is_own and not identity.origin and EventStart(0).id in review.items
 
     seen = {at for number, at in matched.items() if found[number].removal or not is_started_here(found[number])}

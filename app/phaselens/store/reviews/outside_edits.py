@@ -5,15 +5,16 @@ The file's header has a digest of each element as we wrote it, and whatever diff
 
 from dataclasses import dataclass, replace
 
-from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN, Item, Preference
+from phaselens.core.events import Item, Preference
+from phaselens.core.events.items import MAGNITUDE, MECHANISM, ORIGIN
 from phaselens.core.events.picks import digest
-from phaselens.core.times import iso
+from phaselens.core.times import format_iso
 from phaselens.io import xml
 from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, REVIEW_STATUS_ID, parse_time
 from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.quakeml.writing import review_status_in
-from phaselens.store.reviews.holding import Holding
-from phaselens.store.reviews.versions import Version, resolve, stamp_at, successor
+from phaselens.store.reviews.file_summary import ReviewFileSummary
+from phaselens.store.reviews.versions import ItemVersion, next_version, resolve, stamp_at
 
 PREFERENCE_KINDS = dict(zip(PREFERRED_TAGS, (ORIGIN, MAGNITUDE, MECHANISM), strict=True))
 """The id of the Preference that each of QuakeML's tags stands for."""
@@ -24,7 +25,7 @@ def spell_as_obspy_does(event: xml.Element) -> None:
     for element in event.iter([BED + name for name in ("time", "scalingTime", "creationTime", "reference")]):
         value = element.find(BED + "value") if len(element) else element
         if value is not None and (time_ns := parse_time((value.text or "").strip())) is not None:
-            value.text = iso(time_ns)
+            value.text = format_iso(time_ns)
     for flag in event.iter(BED + "timeFixed", BED + "epicenterFixed"):
         flag.text = {"0": "false", "1": "true"}.get(flag.text, flag.text)
 
@@ -60,12 +61,12 @@ class OutsideEdits:
         removed: The ids of the elements that were removed.
     """
 
-    versions: tuple[Version, ...] = ()
+    versions: tuple[ItemVersion, ...] = ()
     changed: frozenset[str] = frozenset()
     removed: frozenset[str] = frozenset()
 
 
-def outside_edits(summary: Holding, digests: dict[str, str], event: xml.Element) -> OutsideEdits:
+def outside_edits(summary: ReviewFileSummary, digests: dict[str, str], event: xml.Element) -> OutsideEdits:
     """Return how a file's event, which has these digests, differs from the one that its header describes."""
     as_written, edited_ns = summary.header["digests"], summary.written_ns + 1000
     if as_written == digests:
@@ -85,5 +86,5 @@ def outside_edits(summary: Holding, digests: dict[str, str], event: xml.Element)
     versions = []
     for key, item in edits.items():
         stamp = stamp_at(edited_ns, digest(key, digests.get(key), item))
-        versions.append(successor(stamp, key, item, written.heads.get(key, []), None))
+        versions.append(next_version(stamp, key, item, written.heads.get(key, []), None))
     return OutsideEdits(tuple(versions), changed, removed)

@@ -4,30 +4,27 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.event import Event
-from phaselens.core.events.imported import Imported
-from phaselens.core.events.items import Item, Preference
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.origins import Origin, is_same_origin, spherical_distance_km
-from phaselens.core.events.picks import Pick, digest, is_made_here, pick_name
-from phaselens.core.notes import Note, length_text
-from phaselens.core.times import NS
+from phaselens.core.events import Event, Imported, Item, Magnitude, Origin, Pick, Preference
+from phaselens.core.events.origins import is_same_origin, spherical_distance_km
+from phaselens.core.events.picks import digest, is_review_pick_id, pick_name
+from phaselens.core.notes import Note, format_lengths
+from phaselens.core.times import NS_PER_S
 from phaselens.io.quakeml.amplitudes import with_ground_amplitudes
 from phaselens.io.quakeml.elements import BED, RESULT_TAGS, children_by_id, parse_event, set_text
 from phaselens.io.quakeml.merging import merge_into
 from phaselens.io.quakeml.normalising import stable_id
+from phaselens.io.quakeml.pick_matching import is_same_pick, match_picks, rounding_ns
 from phaselens.io.quakeml.reading import with_element
-from phaselens.io.quakeml.same_picks import is_same_pick, pair_up, rounding_ns
 from phaselens.io.quakeml.writing import input_element
 from phaselens.store.reviews import version_1
-from phaselens.store.reviews.contents import Contents
+from phaselens.store.reviews.contents import ReviewContents
 from phaselens.store.reviews.outside_edits import PREFERENCE_KINDS
 from phaselens.store.reviews.review_file import SavedReview
-from phaselens.store.reviews.versions import Version, live, sightings, stamp_at
+from phaselens.store.reviews.versions import ItemVersion, live_versions, onsets_of_item, stamp_at
 
 _EXPORTED_NS = 10_000_000
 """An export rounds a time by less than this."""
-_CORRECTED_NS = 10 * NS
+_CORRECTED_NS = 10 * NS_PER_S
 """A new pick this near to one that the input no longer has is taken for its correction."""
 _MOST_NAMED = 6
 
@@ -35,20 +32,20 @@ _MOST_NAMED = 6
 def reconcile(
     event: Event,
     files: Sequence[SavedReview],
-    versions: Iterable[Version],
+    versions: Iterable[ItemVersion],
     origins: tuple[Origin | None, Origin | None],
-) -> Contents:
+) -> ReviewContents:
     """Return a review's contents for the input as it is now, with notes on how that has changed.
 
     `files` come newest first. `origins` are the input's when the review was last written, and now.
     """
     versions = list(versions)
     if not (files or versions or origins[0]):
-        return Contents(event)
+        return ReviewContents(event)
     given = {pick.id: pick for pick in event.picks}
-    versions = list(live([*versions, *(v for file in files for v in _implied_by(file, given))]).values())
+    versions = list(live_versions([*versions, *(v for file in files for v in _implied_by(file, given))]).values())
     own, others = [v for v in versions if not v.review], [v for v in versions if v.review]
-    own = [v if v.original or is_made_here(v.id) else replace(v, original=given.get(v.id)) for v in own]
+    own = [v if v.original or is_review_pick_id(v.id) else replace(v, original=given.get(v.id)) for v in own]
     before = _input_as_it_was(files, own)
     groups = _ids_by_file(files, before)
     pairs, repeats = _pair_up(before, given, own)
@@ -74,7 +71,7 @@ def reconcile(
     kept_by_file = (tuple(key for key in ids if key in kept) for ids in groups)
     ids_by_file = (*event.provenance.pick_ids_by_file, *filter(None, kept_by_file))
     provenance = replace(merged.provenance, picks=picks, pick_ids_by_file=ids_by_file)
-    return Contents(
+    return ReviewContents(
         _with_an_origin(replace(merged, picks=picks, provenance=provenance), origins[0]),
         {version.stamp: version for version in (*own, *others)},
         frozenset(changed - given.keys() - before.keys()),
@@ -91,7 +88,7 @@ def _with_an_origin(event: Event, last_known: Origin | None) -> Event:
     return replace(event, origins=(origin,), provenance=replace(event.provenance, origin_id=origin.id))
 
 
-def _implied_by(file: SavedReview, given: dict[str, Pick]) -> list[Version]:
+def _implied_by(file: SavedReview, given: dict[str, Pick]) -> list[ItemVersion]:
     """Return the edits that show only in a file's QuakeML."""
     if "digests" in file.summary.header:
         return list(file.outside.versions)
@@ -101,11 +98,11 @@ def _implied_by(file: SavedReview, given: dict[str, Pick]) -> list[Version]:
         element = parse_event(file.event.provenance.quakeml)
         for tag, kind in PREFERENCE_KINDS.items():
             if chosen_id := element.findtext(BED + tag):
-                versions.append(Version(stamp_at(0, digest(kind, chosen_id)), kind, Preference(kind, chosen_id)))
+                versions.append(ItemVersion(stamp_at(0, digest(kind, chosen_id)), kind, Preference(kind, chosen_id)))
     return versions
 
 
-def _input_as_it_was(files: Sequence[SavedReview], own: list[Version]) -> dict[str, Pick]:
+def _input_as_it_was(files: Sequence[SavedReview], own: list[ItemVersion]) -> dict[str, Pick]:
     """Return, by id, the input's picks as the review last knew them."""
     edited = {version.id for version in own}
     untouched = {}
@@ -123,20 +120,22 @@ def _ids_by_file(files: Sequence[SavedReview], before: dict[str, Pick]) -> list[
     return list(groups.values())
 
 
-def _pair_up(before: dict[str, Pick], given: dict[str, Pick], own: list[Version]) -> tuple[dict[str, str], set[str]]:
+def _pair_up(
+    before: dict[str, Pick], given: dict[str, Pick], own: list[ItemVersion]
+) -> tuple[dict[str, str], set[str]]:
     """Return the present id of each pick in `before`, and the ids of the input's that only repeat the analyst's."""
-    pairs = pair_up(before.values(), given.values())
+    pairs = match_picks(before.values(), given.values())
     # After two reissues, the file and a later journal know one pick by two ids, and neither is the present one.
     reissued = [given[same] for key, same in pairs.items() if key != same]
     for old in [pick for key, pick in before.items() if key not in pairs] if reissued else ():
-        pairs |= pair_up([old], reissued)
+        pairs |= match_picks([old], reissued)
     taken = {*pairs.values(), *(version.id for version in own)}
     unpaired: dict[str, list[Pick]] = {}
     for pick in (pick for pick in given.values() if pick.id not in taken):
         unpaired.setdefault(pick.channel.station, []).append(pick)
     repeats = set()
     for version in own:
-        for station, channel, phase, time_ns in (*version.earlier, *sightings(version.item)):
+        for station, channel, phase, time_ns in (*version.former_onsets, *onsets_of_item(version.item)):
             seen = Pick("", ChannelId("", station, "", channel), phase, time_ns)
             repeats |= {pick.id for pick in unpaired.get(station, ()) if is_same_pick(pick, seen, _EXPORTED_NS)}
     for old in (pick for key, pick in before.items() if key not in pairs):
@@ -184,7 +183,7 @@ def _with_saved_results(
     return replace(merged, amplitudes=tuple(interpreted.get(a.id, a) for a in merged.amplitudes)), renamed
 
 
-def _used_under_other_ids(own: list[Version], given: dict[str, Pick]) -> dict[str, str]:
+def _used_under_other_ids(own: list[ItemVersion], given: dict[str, Pick]) -> dict[str, str]:
     """Return the present ids of the unedited picks, which a journal alone knows only from its locations."""
     known = given.keys() | {version.id for version in own}
     qualities = (v.item.quality for v in own if isinstance(v.item, Origin) and v.item.quality)
@@ -198,18 +197,18 @@ def _used_under_other_ids(own: list[Version], given: dict[str, Pick]) -> dict[st
         Pick(key, ChannelId("", arrival.station, "", ""), arrival.phase, arrival.time_ns)
         for key, arrival in lost.items()
     ]
-    return pair_up(picks, given.values()) if picks else {}
+    return match_picks(picks, given.values()) if picks else {}
 
 
-def _for_the_present_input(version: Version, renamed: dict[str, str], given: dict[str, Pick]) -> Version:
+def _for_the_present_input(version: ItemVersion, renamed: dict[str, str], given: dict[str, Pick]) -> ItemVersion:
     """Return a version with the input's present ids, and with its present pick as the original."""
     key = renamed.get(version.id, version.id) if version.original or version.item is None else version.id
     item, now = _renamed(version.item, key, renamed), given.get(key)
     if version.original is None or now is None:
         return replace(version, id=key, item=item)
-    earlier = tuple(dict.fromkeys((*version.earlier, *sightings(version.original))))
+    earlier = tuple(dict.fromkeys((*version.former_onsets, *onsets_of_item(version.original))))
     was_put_back = version.item == version.original
-    return replace(version, id=key, item=now if was_put_back else item, original=now, earlier=earlier)
+    return replace(version, id=key, item=now if was_put_back else item, original=now, former_onsets=earlier)
 
 
 def _renamed(item: Item | None, key: str, renamed: dict[str, str]) -> Item | None:
@@ -233,7 +232,7 @@ def _notes_on_picks(
     given: dict[str, Pick],
     pairs: dict[str, str],
     withdrawn: set[str],
-    own: list[Version],
+    own: list[ItemVersion],
     is_complete: bool,
     repeats: set[str],
 ) -> list[Note]:
@@ -243,7 +242,7 @@ def _notes_on_picks(
     for old, new in ((before[key], given[same]) for key, same in pairs.items()):
         shift_ns = new.time_ns - old.time_ns
         if abs(shift_ns) >= max(rounding_ns([old.time_ns]), rounding_ns([new.time_ns])) or old.phase != new.phase:
-            change = f"{shift_ns / NS:+.3g} s" if old.phase == new.phase else f"now {new.phase}"
+            change = f"{shift_ns / NS_PER_S:+.3g} s" if old.phase == new.phase else f"now {new.phase}"
             (overruled if new.id in edited else corrected).append(f"{pick_name(old)} ({change})")
     known = {*pairs.values(), *repeats, *(version.id for version in own)}
     added = [pick_name(pick) for key, pick in given.items() if key not in known] if is_complete else []
@@ -262,9 +261,9 @@ def _enumeration(names: list[str]) -> str:
 
 
 def _notes_on_origin(was: Origin | None, now: Origin | None) -> list[Note]:
-    if was is None or now is None or (is_same_origin(was, now) and abs(now.time_ns - was.time_ns) < NS // 1000):
+    if was is None or now is None or (is_same_origin(was, now) and abs(now.time_ns - was.time_ns) < NS_PER_S // 1000):
         return []
-    later_s, deeper_km = (now.time_ns - was.time_ns) / NS, (now.depth_km or 0) - (was.depth_km or 0)
-    across, sign = length_text(spherical_distance_km(was, now)), "+" if deeper_km >= 0 else ""
-    moves = f"{later_s:+.3g} s, {across} across and {sign}{length_text(deeper_km)} in depth"
+    later_s, deeper_km = (now.time_ns - was.time_ns) / NS_PER_S, (now.depth_km or 0) - (was.depth_km or 0)
+    across, sign = format_lengths(spherical_distance_km(was, now)), "+" if deeper_km >= 0 else ""
+    moves = f"{later_s:+.3g} s, {across} across and {sign}{format_lengths(deeper_km)} in depth"
     return [Note("changed", f"the input's origin has moved by {moves}")]

@@ -13,10 +13,10 @@ from typing import Any
 
 from lxml import etree
 
-from phaselens.core.errors import InputError, reason
-from phaselens.core.events.event import Event
+from phaselens.core.errors import InputError, error_reason
+from phaselens.core.events import Event, Pick
 from phaselens.core.events.out_of_date import out_of_date
-from phaselens.core.events.picks import ID_PREFIX, Pick
+from phaselens.core.events.picks import ID_PREFIX
 from phaselens.io import xml
 from phaselens.io.quakeml.elements import BED, PREFERRED_TAGS, REVIEW_HEADER_ID, comment, new_elements, set_text
 from phaselens.io.quakeml.normalising import normalised
@@ -24,11 +24,11 @@ from phaselens.io.quakeml.reading import event_from_element
 from phaselens.io.quakeml.schema import document_bytes, remove_invalid_values
 from phaselens.io.quakeml.writing import input_element, mark_out_of_date, remove_items, with_review
 from phaselens.store.reviews import version_1
-from phaselens.store.reviews.contents import Contents
-from phaselens.store.reviews.holding import CODEC, Holding, known_by_name, time_in_name
-from phaselens.store.reviews.identity import Identity
+from phaselens.store.reviews.contents import ReviewContents
+from phaselens.store.reviews.file_summary import CODEC, ReviewFileSummary, summary_from_file_name, time_in_name
+from phaselens.store.reviews.identity import EventIdentity
 from phaselens.store.reviews.outside_edits import OutsideEdits, digests_of, outside_edits, spell_as_obspy_does
-from phaselens.store.reviews.versions import Version, resolve
+from phaselens.store.reviews.versions import ItemVersion, resolve
 
 REVIEW_VERSION = 2
 _FILE_HEADER_ID = f"{ID_PREFIX}/review"
@@ -46,12 +46,12 @@ class SavedReview:
         outside: The changes that another program has made to it.
     """
 
-    summary: Holding
+    summary: ReviewFileSummary
     event: Event
     outside: OutsideEdits
 
 
-def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
+def as_bytes(contents: ReviewContents, about: Mapping[str, Any]) -> bytes:
     """Return the file of a review. `about` is the part of the header that says which review it is, and of what."""
     items, given = contents.items, contents.event
     event = given.with_items(items)
@@ -68,7 +68,7 @@ def as_bytes(contents: Contents, about: Mapping[str, Any]) -> bytes:
         "out_of_date": any(result.is_preferred for result in stale.values()),
         "preferred": dict(zip(_STORED_PREFERENCES, preferred_ids, strict=True)),
         "event_type": given.type or None,
-        "picks": {key: number for number, ids in files for key in ids if key in contents.given},
+        "picks": {key: number for number, ids in files for key in ids if key in contents.input_picks},
         "changed_outside": sorted(contents.changed_outside),
         "removed_outside": sorted(contents.removed_outside),
         "digests": digests_of(element),
@@ -86,28 +86,28 @@ def _event_in(path: Path) -> xml.Element:
     return element
 
 
-def holding_of(path: Path) -> Holding | None:
+def summary_of_review_file(path: Path) -> ReviewFileSummary | None:
     """Return the summary of a review file, or None for another file. Of format 2, only the start is parsed."""
     has_our_name = time_in_name(path.name) is not None
     try:
         header = _header(path, to_the_end=has_our_name)
         version = header.get("phaselens_review", 0)
         if version > REVIEW_VERSION:
-            return known_by_name(path, is_newer=True)
+            return summary_from_file_name(path, is_newer=True)
         if "versions" in header:
-            return Holding(
+            return ReviewFileSummary(
                 path,
                 CODEC.decode(header["review_ids"], tuple[str, ...]),
-                CODEC.decode(header["identity"], Identity),
-                CODEC.decode(header["versions"], tuple[Version, ...]),
+                CODEC.decode(header["identity"], EventIdentity),
+                CODEC.decode(header["versions"], tuple[ItemVersion, ...]),
                 CODEC.decode(header["written_ns"], int),
                 header,
             )
         if header or has_our_name:
             element = normalised(_event_in(path))
-            return version_1.holding_of_file(path, header if version == 1 else {}, element)
+            return version_1.summary_of_file(path, header if version == 1 else {}, element)
     except (ValueError, KeyError, TypeError, AttributeError, etree.XMLSyntaxError) as error:
-        return known_by_name(path, reason(error)) if has_our_name else None
+        return summary_from_file_name(path, error_reason(error)) if has_our_name else None
     return None
 
 
@@ -127,7 +127,7 @@ def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
     return header
 
 
-def read(summary: Holding) -> SavedReview:
+def read(summary: ReviewFileSummary) -> SavedReview:
     """Read the file that a summary is of."""
     element, header = _event_in(summary.path), summary.header
     digests, element = digests_of(element), normalised(element)

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.store.moved_folders import FolderTracker
-from phaselens.store.reviews.identity import Identity
+from phaselens.store.reviews.identity import EventIdentity
 from phaselens.store.reviews.reading import files_in_folder
-from phaselens.store.reviews.versions import Version
+from phaselens.store.reviews.versions import ItemVersion
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,26 +21,26 @@ class ReviewPaths:
         identity: The identity of the event as the input has it now.
         stems: The beginnings of its files' names; new files begin with the first.
         folder: The folder to save in.
-        rescue: The folder that takes the review when `folder` cannot.
+        rescue_folder: The folder that takes the review when `folder` cannot.
         searched: The other folders that may hold files of it.
         fingerprint: A function that returns a digest of the input, by which the queue tells whether that has changed.
-        owed: The versions for this review that the files of other reviews hold.
+        versions_held_elsewhere: The versions for this review that the files of other reviews hold.
         is_indexed: Whether the folder is added to the user's list of review folders.
         data_folder: The folder that holds `folder`, if the review is kept with its data.
     """
 
     review_ids: tuple[str, ...]
-    identity: Identity
+    identity: EventIdentity
     stems: tuple[str, ...]
     folder: Path
-    rescue: Path
+    rescue_folder: Path
     searched: tuple[Path, ...]
     fingerprint: Callable[[], str] = str
-    owed: tuple[Version, ...] = ()
+    versions_held_elsewhere: tuple[ItemVersion, ...] = ()
     is_indexed: bool = True
     data_folder: FolderTracker | None = None
 
-    def kept_in(self, folder: Path) -> "ReviewPaths":
+    def with_folder(self, folder: Path) -> "ReviewPaths":
         """Return these paths with another folder to save in. The former one is still searched."""
         now = self.after_renaming()
         return replace(now, folder=folder, searched=(now.folder, *now.searched), data_folder=None)
@@ -50,20 +50,20 @@ class ReviewPaths:
         old, new = self.folder.parent, self.data_folder.current_path() if self.data_folder else None
         if new is None or new == old:
             return self
-        files = tuple(str(moved(Path(name), old, new)) for name in self.identity.files)
+        files = tuple(str(path_after_renaming(Path(name), old, new)) for name in self.identity.files)
         return replace(
             self,
             identity=replace(self.identity, files=files),
             folder=new / self.folder.name,
-            searched=tuple(moved(folder, old, new) for folder in self.searched),
+            searched=tuple(path_after_renaming(folder, old, new) for folder in self.searched),
         )
 
     def files(self) -> list[Path]:
         """Return the files whose names say that they may be of this review."""
-        folders = dict.fromkeys((self.folder, *self.searched, self.rescue))
+        folders = dict.fromkeys((self.folder, *self.searched, self.rescue_folder))
         return [path for folder in folders for path in files_in_folder(folder, self.stems)]
 
-    def make(self, folder: Path) -> None:
+    def create_folder(self, folder: Path) -> None:
         """Create the folder, unless its data folder has gone or another folder has taken that one's name."""
         is_replaced = folder == self.folder and self.data_folder and self.data_folder.current_path() != folder.parent
         if folder.name == REVIEW_FOLDER and (is_replaced or not folder.parent.exists()):
@@ -71,6 +71,6 @@ class ReviewPaths:
         folder.mkdir(parents=True, exist_ok=True)
 
 
-def moved(path: Path, old: Path, new: Path) -> Path:
+def path_after_renaming(path: Path, old: Path, new: Path) -> Path:
     """Return where a path leads once the folder `old` has been renamed to `new`."""
     return new / path.relative_to(old) if path.is_relative_to(old) else path

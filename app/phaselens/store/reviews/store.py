@@ -14,22 +14,28 @@ from typing import Any
 
 from filelock import FileLock
 
-from phaselens.core.errors import reason
-from phaselens.core.events.edits import Change
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import Items
-from phaselens.core.events.picks import Pick, pick_name
+from phaselens.core.errors import error_reason
+from phaselens.core.events import Change, Event, Items, Pick
+from phaselens.core.events.picks import pick_name
 from phaselens.core.notes import Note
 from phaselens.io.atomic import write_atomically
-from phaselens.io.walk import REVIEW_FOLDER
+from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.store.reviews import journal, review_file
-from phaselens.store.reviews.contents import Contents
-from phaselens.store.reviews.folder_index import add_to_index
-from phaselens.store.reviews.holding import Holding, NewerFormatError
-from phaselens.store.reviews.reading import Signature, read_holdings, read_in_full, signature_of
+from phaselens.store.reviews.contents import ReviewContents
+from phaselens.store.reviews.file_summary import NewerFormatError, ReviewFileSummary
+from phaselens.store.reviews.folder_list import add_to_folder_list
+from phaselens.store.reviews.reading import Signature, read_in_full, read_summaries, signature_of
 from phaselens.store.reviews.reconciling import reconcile
-from phaselens.store.reviews.review_paths import ReviewPaths, moved
-from phaselens.store.reviews.versions import Resolved, Version, live, resolve, stamp_at, successor, time_of
+from phaselens.store.reviews.review_paths import ReviewPaths, path_after_renaming
+from phaselens.store.reviews.versions import (
+    ItemVersion,
+    ResolvedItems,
+    live_versions,
+    next_version,
+    resolve,
+    stamp_at,
+    time_of,
+)
 
 _LOCK_WAIT_S = 10
 
@@ -39,18 +45,18 @@ class _ReviewFiles:
     """The review's files, and the journals of other writers, as last read."""
 
     signature: Signature
-    summaries: list[Holding]
+    summaries: list[ReviewFileSummary]
     damaged: list[Path]
 
 
-class Store:
+class ReviewStore:
     """The saved review of one event, which takes each edit and keeps it on disk.
 
     `save` and `move_to` may run on another thread than the rest.
 
     Attributes:
         paths: Where the review's files are, and may be.
-        contents: The review as the analyst has it. What other writers add waits until `take_in_others`.
+        contents: The review as the analyst has it. What other writers add waits until `adopt_concurrent_edits`.
         notes: What was found when the review was read.
         path: The QuakeML file that was last read or written.
         problem: Why the review is not where it should be, if it is not.
@@ -63,18 +69,18 @@ class Store:
         self.safe = True
         self._input, self._writer, self._last_ns = given, uuid.uuid4().hex[:6], 0
         self._mutex, self._saving = threading.Lock(), threading.Lock()
-        self._pending: list[Version] = []
+        self._pending: list[ItemVersion] = []
         self._journal: journal.Journal | None = None
         self._own_journals: list[Path] = []
         self._identity, self._review_ids = paths.identity, paths.review_ids
         self._on_disk, self.contents = self._read_first()
-        self._merged: Contents | None = None
-        """The contents with what other writers have added, until `take_in_others` adopts them."""
-        self._resolved = resolve(self.contents.given, self.contents.versions.values())
+        self._merged: ReviewContents | None = None
+        """The contents with what other writers have added, until `adopt_concurrent_edits` adopts them."""
+        self._resolved = resolve(self.contents.input_picks, self.contents.versions.values())
         self.notes = [*self.contents.notes, *_notes_on_conflicts(self._resolved)]
         files = [summary for summary in self._on_disk.summaries if not summary.is_journal]
         self.path: Path | None = next((f.path for f in files if f.path not in self._on_disk.damaged), None)
-        saved = live(version for file in files for version in file.versions)
+        saved = live_versions(version for file in files for version in file.versions)
         logged = {version.stamp for s in self._on_disk.summaries if s.is_journal for version in s.versions}
         self._recovered = bool((logged & self.contents.versions.keys()) - saved.keys())
 
@@ -89,17 +95,17 @@ class Store:
         return bool(self._pending) or self._recovered
 
     @property
-    def is_begun(self) -> bool:
+    def exists(self) -> bool:
         """Tell whether the review has a file or an edit."""
         return bool(self.path or self.contents.versions)
 
-    def versions_for(self, changes: Sequence[Change]) -> list[Version]:
+    def versions_for(self, changes: Sequence[Change]) -> list[ItemVersion]:
         """Return the versions that `record` must write for these changes.
 
         An edit of a pick settles any conflict about it, so that its other versions become picks of their own.
         """
         resolved, touched = self._resolved, {change.id: change.after for change in changes}
-        for key, twins in resolved.twins.items():
+        for key, twins in resolved.conflict_copies.items():
             if not touched.keys().isdisjoint((key, *twins)):
                 touched = {twin: resolved.items[twin] for twin in twins} | touched
         versions = []
@@ -108,11 +114,13 @@ class Store:
             # Later than what it replaces, whatever the clocks say.
             self._last_ns = max(time.time_ns(), self._last_ns + 1000, *(time_of(head) + 1000 for head in heads))
             versions.append(
-                successor(stamp_at(self._last_ns, self._writer), key, item, heads, self.contents.given.get(key))
+                next_version(
+                    stamp_at(self._last_ns, self._writer), key, item, heads, self.contents.input_picks.get(key)
+                )
             )
         return versions
 
-    def record(self, versions: Sequence[Version]) -> None:
+    def record(self, versions: Sequence[ItemVersion]) -> None:
         """Put an edit on disk before returning, or else set `safe` and `problem`."""
         with self._mutex:
             self._follow_renaming()
@@ -123,9 +131,9 @@ class Store:
                 self.contents.versions[version.stamp] = version
                 if not version.review:
                     self._resolved.heads[version.id] = [version]
-                    self._resolved.twins.pop(version.id, None)
-            if self._resolved.twins:
-                self._resolved = resolve(self.contents.given, self.contents.versions.values())
+                    self._resolved.conflict_copies.pop(version.id, None)
+            if self._resolved.conflict_copies:
+                self._resolved = resolve(self.contents.input_picks, self.contents.versions.values())
             if self._journal and self.safe:
                 try:
                     self._journal.append(versions)
@@ -147,26 +155,26 @@ class Store:
     def move_to(self, folder: Path) -> bool:
         """Keep the review in another folder from now on, and tell whether it has been saved there."""
         with self._saving:
-            self.paths = self.paths.kept_in(folder)
+            self.paths = self.paths.with_folder(folder)
         return self.save() and not self.problem
 
-    def take_in_others(self) -> bool:
+    def adopt_concurrent_edits(self) -> bool:
         """Bring into `contents` the others' edits that the last save found, and tell whether there were any."""
         with self._mutex:
             if self._merged is None:
                 return False
             self.contents, self._merged = self._merged.with_versions(self.contents.versions.values()), None
-            self._resolved = resolve(self.contents.given, self.contents.versions.values())
+            self._resolved = resolve(self.contents.input_picks, self.contents.versions.values())
             self.notes = list(dict.fromkeys([*self.notes, *_notes_on_conflicts(self._resolved)]))
             return True
 
-    def is_behind(self) -> bool:
+    def has_changed_on_disk(self) -> bool:
         """Tell whether the files have changed since they were read."""
         return self._signature() != self._on_disk.signature
 
-    def reopened(self) -> "Store":
+    def reopened(self) -> "ReviewStore":
         """Return a new store of the same review, as its files now have it."""
-        return Store(self.paths, self._input)
+        return ReviewStore(self.paths, self._input)
 
     def close(self) -> None:
         """Release the journal, so that whoever next saves the review may remove it."""
@@ -179,19 +187,19 @@ class Store:
         if self.paths is not before:
             old, new = before.folder.parent, self.paths.folder.parent
             self._drop_journal()
-            self._own_journals = [moved(path, old, new) for path in self._own_journals]
-            self.path = self.path and moved(self.path, old, new)
+            self._own_journals = [path_after_renaming(path, old, new) for path in self._own_journals]
+            self.path = self.path and path_after_renaming(self.path, old, new)
             self._identity = replace(self._identity, files=self.paths.identity.files)
 
     def _in_any_folder(self, write: Callable[[Path], None]) -> bool:
         """Call `write` for the review's folder, or else for the rescue folder, and tell whether either worked."""
         failures = []
-        for folder in dict.fromkeys((self.paths.folder, self.paths.rescue)):
+        for folder in dict.fromkeys((self.paths.folder, self.paths.rescue_folder)):
             try:
-                self.paths.make(folder)
+                self.paths.create_folder(folder)
                 write(folder)
             except (OSError, NewerFormatError) as error:
-                failures.append(f"Cannot save in {folder}: {reason(error)}.")
+                failures.append(f"Cannot save in {folder}: {error_reason(error)}.")
             else:
                 rescued = f"The review is safe in {folder}, and is found there next time."
                 self.problem = " ".join([*failures, rescued]) if failures else self._index(folder)
@@ -203,10 +211,10 @@ class Store:
         """Note the folder in the index, and return the problem if that fails and nothing else leads to the folder."""
         try:
             if self.paths.is_indexed:
-                add_to_index(folder)
+                add_to_folder_list(folder)
         except OSError as error:
             if folder.name != REVIEW_FOLDER:
-                return f"Saved, but cannot note where ({reason(error)}): next time, use --out {folder}"
+                return f"Saved, but cannot note where ({error_reason(error)}): next time, use --out {folder}"
         return ""
 
     def _start_journal(self, folder: Path) -> None:
@@ -290,7 +298,7 @@ class Store:
             *(path for path in read if signature_of([path]).get(path) == on_disk.signature.get(path)),
         ):
             journal.remove_if_abandoned(path)
-        journal.clear_litter(folder)
+        journal.remove_stale_files(folder)
         signature = {path: mark for path, mark in on_disk.signature.items() if path.exists()} | signature_of([saved])
         summaries = [summary for summary in on_disk.summaries if summary.path in signature]
         self._on_disk = _ReviewFiles(signature, summaries, [path for path in on_disk.damaged if path.parent != folder])
@@ -298,15 +306,15 @@ class Store:
     def _signature(self) -> Signature:
         return signature_of([path for path in self.paths.files() if path not in self._own_journals])
 
-    def _read_first(self) -> tuple[_ReviewFiles, Contents]:
+    def _read_first(self) -> tuple[_ReviewFiles, ReviewContents]:
         """Read the files, and again if a first save has meanwhile replaced the journal that was listed."""
-        first = self._read(listed := self._signature(), self.paths.owed)
+        first = self._read(listed := self._signature(), self.paths.versions_held_elsewhere)
         now = self._signature()
         is_new_file_there = any(path.suffix == ".xml" for path in now.keys() - listed.keys())
-        return self._read(now, self.paths.owed) if is_new_file_there else first
+        return self._read(now, self.paths.versions_held_elsewhere) if is_new_file_there else first
 
-    def _read(self, signature: Signature, versions: Iterable[Version]) -> tuple[_ReviewFiles, Contents]:
-        summaries = [s for s in read_holdings(list(signature)) if self._is_ours(s)]
+    def _read(self, signature: Signature, versions: Iterable[ItemVersion]) -> tuple[_ReviewFiles, ReviewContents]:
+        summaries = [s for s in read_summaries(list(signature)) if self._is_ours(s)]
         summaries.sort(key=lambda summary: summary.written_ns, reverse=True)
         files, damaged, notes = read_in_full(summaries)
         was = next(
@@ -314,7 +322,7 @@ class Store:
         )
         self._identity = was.updated(self.paths.identity) if was else self.paths.identity
         self._review_ids = tuple(
-            dict.fromkeys((*self._review_ids, *(key for s in summaries if not s.is_mute for key in s.review_ids)))
+            dict.fromkeys((*self._review_ids, *(key for s in summaries if not s.is_unreadable for key in s.review_ids)))
         )
         all_versions = [*versions, *(version for summary in summaries for version in summary.versions)]
         contents = reconcile(
@@ -322,12 +330,12 @@ class Store:
         )
         return _ReviewFiles(signature, summaries, damaged), replace(contents, notes=(*notes, *contents.notes))
 
-    def _is_ours(self, summary: Holding) -> bool:
-        return summary.is_mute or not set(summary.review_ids).isdisjoint(self._review_ids)
+    def _is_ours(self, summary: ReviewFileSummary) -> bool:
+        return summary.is_unreadable or not set(summary.review_ids).isdisjoint(self._review_ids)
 
 
-def _notes_on_conflicts(resolved: Resolved) -> list[Note]:
-    picks = (item for key in resolved.twins if isinstance(item := resolved.items[key], Pick))
+def _notes_on_conflicts(resolved: ResolvedItems) -> list[Note]:
+    picks = (item for key in resolved.conflict_copies if isinstance(item := resolved.items[key], Pick))
     return [
         Note("changed", f"{pick_name(pick)} was changed in two places; the older version is kept, disabled")
         for pick in picks

@@ -8,27 +8,31 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from phaselens.core.events.edits import Change
-from phaselens.core.events.event import Event
-from phaselens.core.events.items import Item, ReviewStatus
-from phaselens.core.events.picks import Pick, digest, is_made_here
-from phaselens.core.phases import family
-from phaselens.core.times import to_microsecond
+from phaselens.core.events import Change, Event, Item, Pick, ReviewStatus
+from phaselens.core.events.picks import digest, is_review_pick_id
+from phaselens.core.phases import phase_family
+from phaselens.core.times import round_to_microsecond
 from phaselens.io import xml
 from phaselens.io.quakeml.elements import BED, parse_event, set_text
+from phaselens.io.quakeml.pick_matching import match_picks
 from phaselens.io.quakeml.reading import read_normalised
-from phaselens.io.quakeml.same_picks import pair_up
 from phaselens.io.quakeml.writing import review_status_in
-from phaselens.io.readers.quakeml import source_of_event
-from phaselens.store.reviews.holding import CODEC, KEY_LENGTH, Holding, known_by_name, time_in_name
-from phaselens.store.reviews.identity import Identity, sample_of
-from phaselens.store.reviews.journal import Records
-from phaselens.store.reviews.versions import Version, stamp_at, successor
+from phaselens.io.readers.events.quakeml import source_of_event
+from phaselens.store.reviews.file_summary import (
+    CODEC,
+    KEY_LENGTH,
+    ReviewFileSummary,
+    summary_from_file_name,
+    time_in_name,
+)
+from phaselens.store.reviews.identity import EventIdentity, sample_of_onsets
+from phaselens.store.reviews.journal import JournalRecords
+from phaselens.store.reviews.versions import ItemVersion, next_version, stamp_at
 
 
-def version_of(key: str, item: Item | None, original: Pick | None = None) -> Version:
+def version_of(key: str, item: Item | None, original: Pick | None = None) -> ItemVersion:
     """Return the version of an item, with a stamp that follows from the item itself."""
-    return Version(
+    return ItemVersion(
         stamp_at(getattr(item, "created_ns", 0) or 0, digest(key, _format_1_fields(item))), key, item, (), original
     )
 
@@ -36,12 +40,20 @@ def version_of(key: str, item: Item | None, original: Pick | None = None) -> Ver
 def _format_1_fields(item: Item | None) -> object:
     """Return only what format 1 knew of an item, so that its stamp stays as records gain fields."""
     if isinstance(item, Pick):
-        marks = (item.status, item.polarity, item.onset, item.earlier_s, item.later_s, float(item.weight), item.comment)
-        return str(item.channel), item.phase, to_microsecond(item.time_ns), marks
+        marks = (
+            item.status,
+            item.polarity,
+            item.onset,
+            item.lower_uncertainty_s,
+            item.upper_uncertainty_s,
+            float(item.weight),
+            item.comment,
+        )
+        return str(item.channel), item.phase, round_to_microsecond(item.time_ns), marks
     return (item.status, item.notes) if isinstance(item, ReviewStatus) else item is None
 
 
-def holding_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> Holding:
+def summary_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> ReviewFileSummary:
     """Return the summary of such a file. Which picks were edited shows only later, in `edits_of_picks`."""
     if input_origin_id := header.get("preferred", {}).get("preferred_origin_id"):
         set_text(event, "preferredOriginID", input_origin_id)
@@ -50,14 +62,14 @@ def holding_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> H
     onsets = source.onsets()
     times_ns = [time_ns for _, _, time_ns in onsets]
     span = header.get("span_ns") or ((min(times_ns), max(times_ns)) if times_ns else None)
-    identity = Identity(
+    identity = EventIdentity(
         time_in_name(path.name) or (origin.time_ns if origin else min(times_ns, default=0)),
         (source.id,),
         origin,
         source.other_origins if origin else (),
         source.magnitude,
-        source.name,
-        sample_of(onsets),
+        source.region,
+        sample_of_onsets(onsets),
         (span[0], span[1]) if span else None,
         tuple(header.get("stations") or sorted({f".{station}" for station, _, _ in onsets})),
     )
@@ -66,27 +78,29 @@ def holding_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> H
     if not header and (status := review_status_in(event)):
         versions.append(version_of(status.id, status))
     review_id = digest(path.name, source.id, origin)
-    return Holding(path, (review_id,), identity, tuple(versions), path.stat().st_mtime_ns, header)
+    return ReviewFileSummary(path, (review_id,), identity, tuple(versions), path.stat().st_mtime_ns, header)
 
 
-def holdings_of_journals(journals: Mapping[Path, Records], files: Sequence[Holding]) -> list[Holding]:
+def summaries_of_journals(
+    journals: Mapping[Path, JournalRecords], files: Sequence[ReviewFileSummary]
+) -> list[ReviewFileSummary]:
     """Return the summary of each journal, which belongs to the file of its name and follows those before it."""
-    summaries, by_item = [], dict[tuple[str, str], list[Version]]()
+    summaries, by_item = [], dict[tuple[str, str], list[ItemVersion]]()
     for path in sorted(journals, key=lambda path: path.name):
         changes = [change for record in journals[path].values for change in CODEC.decode(record, tuple[Change, ...])]
         versions = _versions_of(changes, path, by_item)
         beside = path.with_name(f"{path.name[:KEY_LENGTH]}.xml")
         file = next((file for file in files if file.path == beside), None)
         if file:
-            summaries.append(Holding(path, file.review_ids, file.identity, versions))
+            summaries.append(ReviewFileSummary(path, file.review_ids, file.identity, versions))
         else:
-            summaries.append(replace(known_by_name(path), versions=versions))
+            summaries.append(replace(summary_from_file_name(path), versions=versions))
     return summaries
 
 
 def _versions_of(
-    changes: list[Change], path: Path, by_item: dict[tuple[str, str], list[Version]]
-) -> tuple[Version, ...]:
+    changes: list[Change], path: Path, by_item: dict[tuple[str, str], list[ItemVersion]]
+) -> tuple[ItemVersion, ...]:
     histories: dict[str, list[Item | None]] = {}
     for change in changes:
         histories.setdefault(change.id, [change.before]).append(change.after)
@@ -99,21 +113,21 @@ def _versions_of(
             int(begun_ns) if begun_ns.isdecimal() else 0, digest(path.name, key, _format_1_fields(history[-1]))
         )
         first = history[0]
-        original = first if isinstance(first, Pick) and not is_made_here(key) and not earlier else None
-        version = successor(stamp, key, history[-1], heads, None)
+        original = first if isinstance(first, Pick) and not is_review_pick_id(key) and not earlier else None
+        version = next_version(stamp, key, history[-1], heads, None)
         earlier.append(replace(version, original=version.original or original))
         versions.append(earlier[-1])
     return tuple(versions)
 
 
-def edits_of_picks(event: Event, given: dict[str, Pick], deleted: set[str], *, has_header: bool) -> list[Version]:
+def edits_of_picks(event: Event, given: dict[str, Pick], deleted: set[str], *, has_header: bool) -> list[ItemVersion]:
     """Return the edits in which a file's picks differ from the input's, which may have other ids by now.
 
     `deleted` are the ids that the file's header lists as deleted.
     """
     saved = {pick.id: pick for pick in event.picks}
     theirs = _counterparts(
-        [p for p in saved.values() if not is_made_here(p.id)], [p for p in given.values() if p.id not in deleted]
+        [p for p in saved.values() if not is_review_pick_id(p.id)], [p for p in given.values() if p.id not in deleted]
     )
     comment_ids = {comment.get("id") for comment in parse_event(event.provenance.quakeml).iter(BED + "comment")}
     saved |= {
@@ -133,14 +147,15 @@ def edits_of_picks(event: Event, given: dict[str, Pick], deleted: set[str], *, h
 
 def _counterparts(saved: list[Pick], given: list[Pick]) -> dict[str, Pick]:
     """Return the input's pick for each saved id: by id or by time, or else by what is left at its station."""
-    pairs, unpaired = pair_up(saved, given), {pick.id: pick for pick in given}
+    pairs, unpaired = match_picks(saved, given), {pick.id: pick for pick in given}
     counterparts = {key: unpaired.pop(same) for key, same in pairs.items()}
     for pick in (pick for pick in saved if pick.id not in counterparts):
         alike = [
             other
             for other in unpaired.values()
             if other.channel.station == pick.channel.station
-            if other.time_ns == pick.time_ns or (pick.created_ns and family(other.phase) == family(pick.phase))
+            if other.time_ns == pick.time_ns
+            or (pick.created_ns and phase_family(other.phase) == phase_family(pick.phase))
         ]
         if alike:
             counterparts[pick.id] = unpaired.pop(min(alike, key=lambda other: abs(other.time_ns - pick.time_ns)).id)
@@ -154,8 +169,12 @@ def _as_read_now(saved: Pick, given: Pick, *, has_own_weight: bool) -> Pick:
         saved = replace(saved, weight=given.weight)
     if saved.polarity == "undecidable":
         saved = replace(saved, polarity=given.polarity)
-    is_no_uncertainty = saved.earlier_s is not None and not 0 < saved.earlier_s < 999
-    return replace(saved, earlier_s=given.earlier_s, later_s=given.later_s) if is_no_uncertainty else saved
+    is_no_uncertainty = saved.lower_uncertainty_s is not None and not 0 < saved.lower_uncertainty_s < 999
+    return (
+        replace(saved, lower_uncertainty_s=given.lower_uncertainty_s, upper_uncertainty_s=given.upper_uncertainty_s)
+        if is_no_uncertainty
+        else saved
+    )
 
 
 def _was_edited(saved: Pick, given: Pick) -> bool:

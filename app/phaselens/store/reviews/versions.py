@@ -8,13 +8,13 @@ versions; and two versions of one item that know nothing of each other are a con
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from phaselens.core.events.items import EventRemoval, Item, Items, ReviewStatus
-from phaselens.core.events.picks import Pick, digest
-from phaselens.store.reviews.identity import Identity
+from phaselens.core.events import EventRemoval, Item, Items, Pick, ReviewStatus
+from phaselens.core.events.picks import digest
+from phaselens.store.reviews.identity import EventIdentity
 
 
 @dataclass(frozen=True, slots=True)
-class Version:
+class ItemVersion:
     """The state in which one edit left one item of a review.
 
     Attributes:
@@ -23,7 +23,7 @@ class Version:
         item: The item; None if it was deleted.
         replaces: The stamps of all the versions that it replaces.
         original: The input's pick that this stands in for.
-        earlier: Each station, channel, phase and time that the pick has had, by which an old export of it is known.
+        former_onsets: Each station, channel, phase and time that the pick has had, by which an old export of it is known.
         review: The id of another review that it is for. A move between two events is thus one atomic write.
         event: The event of that other review, by which it is found if a crash left it with no file of its own.
     """
@@ -33,24 +33,24 @@ class Version:
     item: Item | None
     replaces: tuple[str, ...] = ()
     original: Pick | None = None
-    earlier: tuple[tuple[str, str, str, int], ...] = ()
+    former_onsets: tuple[tuple[str, str, str, int], ...] = ()
     review: str = ""
-    event: Identity | None = None
+    event: EventIdentity | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Resolved:
+class ResolvedItems:
     """The items that result from laying a review's versions over the input's picks.
 
     Attributes:
         items: The items, by id.
         heads: For each id, the versions that the next edit of it replaces.
-        twins: For a pick that was changed in two places at once, the ids of the disabled copies of its older versions.
+        conflict_copies: For a pick that was changed in two places at once, the ids of the disabled copies of its older versions.
     """
 
     items: Items
-    heads: dict[str, list[Version]]
-    twins: dict[str, list[str]]
+    heads: dict[str, list[ItemVersion]]
+    conflict_copies: dict[str, list[str]]
 
 
 def stamp_at(time_ns: int, mark: str) -> str:
@@ -58,36 +58,38 @@ def stamp_at(time_ns: int, mark: str) -> str:
     return f"{max(time_ns, 0) // 1000:014x}-{mark}"
 
 
-def time_of(version: Version) -> int:
+def time_of(version: ItemVersion) -> int:
     """Return the time in a version's stamp, in nanoseconds."""
     return int(version.stamp.partition("-")[0], 16) * 1000
 
 
-def live(versions: Iterable[Version]) -> dict[str, Version]:
+def live_versions(versions: Iterable[ItemVersion]) -> dict[str, ItemVersion]:
     """Return, by stamp, the live versions: those that none replaces. Of two copies of one, the first counts."""
-    by_stamp: dict[str, Version] = {}
+    by_stamp: dict[str, ItemVersion] = {}
     for version in versions:
         by_stamp.setdefault(version.stamp, version)
     replaced = {stamp for version in by_stamp.values() for stamp in version.replaces}
     return {stamp: version for stamp, version in by_stamp.items() if stamp not in replaced}
 
 
-def successor(stamp: str, key: str, item: Item | None, heads: Sequence[Version], given: Pick | None) -> Version:
+def next_version(
+    stamp: str, key: str, item: Item | None, heads: Sequence[ItemVersion], given: Pick | None
+) -> ItemVersion:
     """Return the version that replaces `heads` for the item with id `key`. `given` is the input's pick of that id."""
     replaces = dict.fromkeys(older for head in heads for older in (*head.replaces, head.stamp))
-    onsets = dict.fromkeys(onset for head in heads for onset in (*head.earlier, *sightings(head.item)))
+    onsets = dict.fromkeys(onset for head in heads for onset in (*head.former_onsets, *onsets_of_item(head.item)))
     original = next((head.original for head in heads if head.original), None if heads else given)
-    return Version(stamp, key, item, tuple(replaces), original, tuple(onsets))
+    return ItemVersion(stamp, key, item, tuple(replaces), original, tuple(onsets))
 
 
-def sightings(item: Item | None) -> list[tuple[str, str, str, int]]:
+def onsets_of_item(item: Item | None) -> list[tuple[str, str, str, int]]:
     """Return a list with the station, channel, phase and time of a pick, or an empty list for any other item."""
     return [(item.channel.station, item.channel.channel, item.phase, item.time_ns)] if isinstance(item, Pick) else []
 
 
-def resolve(given: Mapping[str, Pick], versions: Iterable[Version]) -> Resolved:
+def resolve(given: Mapping[str, Pick], versions: Iterable[ItemVersion]) -> ResolvedItems:
     """Lay live versions over the input's picks. In a conflict an edit beats a deletion, and the newer the older."""
-    resolved = Resolved(dict(given), {}, {})
+    resolved = ResolvedItems(dict(given), {}, {})
     for version in sorted(versions, key=lambda version: version.stamp):
         if not version.review:
             resolved.heads.setdefault(version.id, []).append(version)
@@ -101,7 +103,7 @@ def resolve(given: Mapping[str, Pick], versions: Iterable[Version]) -> Resolved:
     return resolved
 
 
-def _apply_edits(resolved: Resolved, key: str, edits: list[Version]) -> None:
+def _apply_edits(resolved: ResolvedItems, key: str, edits: list[ItemVersion]) -> None:
     """Set one item to the newest of its edits, and keep each conflicting pick as a disabled copy."""
     newest = edits[-1].item
     assert newest is not None
@@ -112,7 +114,7 @@ def _apply_edits(resolved: Resolved, key: str, edits: list[Version]) -> None:
             copy = replace(item, id=f"{key}/{digest(head.stamp)[:8]}", status="rejected")
             resolved.items[copy.id], resolved.heads[copy.id] = copy, [replace(head, original=None)]
             resolved.heads[key] = [other for other in resolved.heads[key] if other is not head]
-            resolved.twins.setdefault(key, []).append(copy.id)
+            resolved.conflict_copies.setdefault(key, []).append(copy.id)
 
 
 def _merged_status(statuses: list[ReviewStatus]) -> ReviewStatus:
@@ -123,7 +125,7 @@ def _merged_status(statuses: list[ReviewStatus]) -> ReviewStatus:
     return replace(last, notes="\n".join(distinct).strip())
 
 
-def removal_among(versions: Iterable[Version]) -> EventRemoval | None:
+def removal_among(versions: Iterable[ItemVersion]) -> EventRemoval | None:
     """Return the mark of the event's removal, unless an edit came later, as from a window that did not know of it."""
     newest = max((v for v in versions if v.item and not v.review), key=lambda version: version.stamp, default=None)
     return newest.item if newest and isinstance(newest.item, EventRemoval) else None

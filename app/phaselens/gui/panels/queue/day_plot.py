@@ -12,15 +12,15 @@ from PySide6.QtWidgets import QWidget
 from phaselens import jobs
 from phaselens.core.channels import ChannelId
 from phaselens.core.filters import Filter
-from phaselens.core.times import DAY_NS, NS, clock, date_and_time, from_seconds
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import colour, font
+from phaselens.core.times import NS_PER_DAY, NS_PER_S, format_date_time, format_time_of_day, seconds_to_ns
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes import canvas
-from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, pen, write
+from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.waveform import draw_traces
-from phaselens.session import remarks
+from phaselens.gui.theme import colour, font
+from phaselens.session import captions
 from phaselens.session.queue import archive, browsing
 from phaselens.session.review import Review
 
@@ -34,22 +34,24 @@ class DayPlot(QWidget):
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
         self.controller = controller
-        self.day: archive.Day | None = None
+        self.day: archive.DayRecord | None = None
         self.events_ns: list[int] = []
         self._image, self._image_key = QImage(), tuple[object, ...]()
         self.setMinimumHeight(110)
 
-    def lines(self, day: archive.Day) -> range:
+    def lines(self, day: archive.DayRecord) -> range:
         """Return the start time of each line, with as many lines as fit the height."""
         # Files often begin a moment before the hour.
-        spare_ns = min(2 * NS, (day.span_ns[1] - day.span_ns[0]) // 4)
+        spare_ns = min(2 * NS_PER_S, (day.span_ns[1] - day.span_ns[0]) // 4)
         start_ns, end_ns = day.span_ns[0] + spare_ns, day.span_ns[1] - spare_ns
-        choices = [range(start_ns - start_ns % (m * 60 * NS), end_ns + 1, m * 60 * NS) for m in _LINE_LENGTHS_MIN]
+        choices = [
+            range(start_ns - start_ns % (m * 60 * NS_PER_S), end_ns + 1, m * 60 * NS_PER_S) for m in _LINE_LENGTHS_MIN
+        ]
         max_lines = (self.height() - AXIS_HEIGHT) / _MIN_ROW_HEIGHT
         return next((lines for lines in choices if len(lines) <= max_lines), choices[-1])
 
     def _scale(self, lines: range) -> TimeScale:
-        return TimeScale(0, lines.step / NS, GUTTER, max(self.width() - GUTTER - MARGIN, 1))
+        return TimeScale(0, lines.step / NS_PER_S, GUTTER, max(self.width() - GUTTER - MARGIN, 1))
 
     def _row_height(self, lines: range) -> float:
         return (self.height() - AXIS_HEIGHT) / len(lines)
@@ -57,7 +59,7 @@ class DayPlot(QWidget):
     def point_of(self, lines: range, time_ns: int) -> QPointF:
         """Return the position of a time in the widget."""
         line, along_ns = divmod(time_ns - lines.start, lines.step)
-        return QPointF(self._scale(lines).x(along_ns / NS), (line + 0.5) * self._row_height(lines))
+        return QPointF(self._scale(lines).x(along_ns / NS_PER_S), (line + 0.5) * self._row_height(lines))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the cached image of the traces, and over it the station view's window and the events."""
@@ -76,21 +78,26 @@ class DayPlot(QWidget):
             painter.setClipRect(QRectF(0, 0, self.width(), self.height() - AXIS_HEIGHT))
             self._paint_marks(painter, review, lines)
 
-    def _paint_lines(self, painter: QPainter, day: archive.Day, lines: range, gain: float) -> None:
+    def _paint_lines(self, painter: QPainter, day: archive.DayRecord, lines: range, gain: float) -> None:
         theme, scale, row_height = self.controller.theme, self._scale(lines), self._row_height(lines)
         painter.fillRect(self.rect(), colour(theme.paper))
         minutes = TimeScale(0, scale.end_s / 60, scale.left, scale.width)
         canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes")
         painter.setFont(font(11))
         for number, start_ns in enumerate(lines):
-            write(painter, QRectF(MARGIN, number * row_height, GUTTER, row_height), clock(start_ns, 0)[:5], theme.quiet)
+            draw_text(
+                painter,
+                QRectF(MARGIN, number * row_height, GUTTER, row_height),
+                format_time_of_day(start_ns, 0)[:5],
+                theme.quiet,
+            )
         painter.setClipRect(QRectF(GUTTER, 0, scale.width, self.height() - AXIS_HEIGHT))
         for first, colour_name in enumerate((theme.trace, theme.selection)):
             if numbers := range(first, len(lines), 2):
                 rows = TraceRows([day.trace] * len(numbers), [lines[n] for n in numbers])
                 decimated = DecimatedTraces(rows, scale, self.devicePixelRatioF())
                 baselines = [(n + 0.5) * row_height for n in numbers]
-                gains = [gain * row_height / day.large] * len(numbers)
+                gains = [gain * row_height / day.full_scale] * len(numbers)
                 draw_traces(painter, decimated, baselines, gains, 0.9 * row_height, colour_name)
 
     def _paint_marks(self, painter: QPainter, review: Review, lines: range) -> None:
@@ -110,14 +117,14 @@ class DayPlot(QWidget):
         if self.day and event.button() == Qt.MouseButton.LeftButton:
             lines = self.lines(self.day)
             line = min(max(math.floor(event.position().y() / self._row_height(lines)), 0), len(lines) - 1)
-            time_ns = lines[line] + from_seconds(self._scale(lines).seconds(max(event.position().x(), GUTTER)))
-            self.controller.visit(partial(browsing.at_time, time_ns=time_ns))
+            time_ns = lines[line] + seconds_to_ns(self._scale(lines).seconds(max(event.position().x(), GUTTER)))
+            self.controller.go_to_position(partial(browsing.at_time, time_ns=time_ns))
 
 
 def _selection(review: Review) -> tuple[ChannelId, int, Filter | None]:
     """Return the selected channel, the cursor's day since 1970, and the filter."""
-    channel = review.lanes(review.view.station).lanes[review.component].channel
-    return channel, review.view.cursor_ns // DAY_NS, review.filter
+    channel = review.components(review.view.station).components[review.component].channel
+    return channel, review.view.cursor_ns // NS_PER_DAY, review.filter
 
 
 class DayPanel(Panel):
@@ -127,13 +134,13 @@ class DayPanel(Panel):
         super().__init__(controller)
         self.plot = DayPlot(controller)
         self.column.addWidget(self.plot, 1)
-        self._reading: jobs.Job[archive.Day | None] | None = None
+        self._reading: jobs.Job[archive.DayRecord | None] | None = None
         self._request: Hashable = None
 
     def inputs(self, review: Review) -> Hashable:
         """Return the queue, and the channel, day and filter to show."""
         session = self.controller.session
-        return session, session and session.standings.revision, _selection(review) if review.stations else None
+        return session, session and session.queue.revision, _selection(review) if review.stations else None
 
     def fill(self, review: Review) -> None:
         """Mark the day's events, and start reading the day's samples unless they are shown already."""
@@ -144,21 +151,21 @@ class DayPanel(Panel):
             return
         channel, day, band = _selection(review)
         entries = (entry for entry in session.dataset.entries if not entry.is_continuous)
-        self.plot.events_ns = [entry.time_ns for entry in entries if entry.time_ns // DAY_NS == day]
+        self.plot.events_ns = [entry.time_ns for entry in entries if entry.time_ns // NS_PER_DAY == day]
         if self._request != (request := (weakref.ref(session), channel, day, band)):
             self._request = request
-            title = f"{channel}, {date_and_time(day * DAY_NS)[:10]}, {band.label if band else 'no filter'}."
+            title = f"{channel}, {format_date_time(day * NS_PER_DAY)[:10]}, {band.label if band else 'no filter'}."
             self._show(None, f"Reading {title}")
             self._reading = jobs.threads.submit(archive.read_day, session.dataset, channel, day, band)
             self.controller.watcher.watch(self._reading, partial(self._show, title=title))
 
-    def _show(self, day: archive.Day | None, title: str) -> None:
+    def _show(self, day: archive.DayRecord | None, title: str) -> None:
         self.controller.watcher.cancel(self._reading)
         self._reading, self.plot.day = None, day
-        hint = (remarks.skipped_summary(day.notes) or "Dots are events. Click to go there.") if day else ""
-        self.say(f"{title} {hint}" if title else "This event has no waveforms.")
+        hint = (captions.skipped_summary(day.notes) or "Dots are events. Click to go there.") if day else ""
+        self.set_caption(f"{title} {hint}" if title else "This event has no waveforms.")
         self.plot.update()
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Repaint the mark of the station view's window."""
         self.plot.update()

@@ -5,15 +5,15 @@ from collections.abc import Hashable
 from functools import partial
 
 from phaselens.core.events.items import STATUSES
-from phaselens.core.times import date_and_time
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.widgets import button
+from phaselens.core.times import format_date_time
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import LazyRows, Table, TableRow
+from phaselens.gui.widgets import button
 from phaselens.io.events.entry import EventEntry
-from phaselens.session.queue.event_queue import ORDERS, EventQueue
-from phaselens.session.queue.listing import Listing
 from phaselens.session.review import Review
+from phaselens.store.queue.event_queue import ORDERS, EventQueue
+from phaselens.store.queue.rows import QueueRow
 
 
 class EventPanel(Panel):
@@ -23,7 +23,7 @@ class EventPanel(Panel):
         super().__init__(controller)
         self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), controller.go_to)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
-        self.filter = button("Filter…", lambda: controller.asked_for.emit("event.filter"))
+        self.filter = button("Filter…", lambda: controller.action_requested.emit("event.filter"))
         self.column.removeItem(self.bar)
         self.column.addWidget(self.table)
         self.column.addLayout(self.bar)
@@ -33,7 +33,7 @@ class EventPanel(Panel):
 
     def _sort_by(self, column: int) -> None:
         if (session := self.controller.session) and (order := dict(zip((0, 1, 3), ORDERS, strict=True)).get(column)):
-            queue = session.standings
+            queue = session.queue
 
             def sort(_: Review) -> None:
                 queue.sort(order, reverse=order == queue.order and not queue.is_reversed)
@@ -42,27 +42,27 @@ class EventPanel(Panel):
 
     def inputs(self, review: Review) -> Hashable:
         """Return the queue, and all that it shows of the open event."""
-        session, shown = self.controller.session, (review.verdict, review.origin, review.magnitude)
-        return shown, bool(review.out_of_date), session, session and session.standings.revision
+        session, shown = self.controller.session, (review.review_status, review.origin, review.magnitude)
+        return shown, bool(review.out_of_date), session, session and session.queue.revision
 
     def fill(self, review: Review) -> None:
         """Fill the table, and count the events by status."""
         if self.controller.session is None:
             return
-        queue, current = self.controller.session.standings, review.listing
+        queue, current = self.controller.session.queue, review.listing
         entries = list(queue.in_order())
         listings = [current if entry is current.entry else queue.listing(entry) for entry in entries]
         self.table.setColumnHidden(1, all(listing.magnitude is None for listing in listings))
         self.table.setColumnHidden(3, all(entry.score is None for entry in entries))
         self.table.show_rows(LazyRows(entries, partial(self._row, queue, current)))
-        notes = f"\nNotes: {review.verdict.notes[:300]}" if review.verdict.notes else ""
-        self.say(_summary(queue, listings, len(self.controller.session.dataset.entries)) + notes)
+        notes = f"\nNotes: {review.review_status.notes[:300]}" if review.review_status.notes else ""
+        self.set_caption(_summary(queue, listings, len(self.controller.session.dataset.entries)) + notes)
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Highlight the open event."""
-        self.table.mark(lambda entry: entry is review.entry)
+        self.table.highlight(lambda entry: entry is review.entry)
 
-    def _row(self, queue: EventQueue, current: Listing, entry: EventEntry) -> TableRow:
+    def _row(self, queue: EventQueue, current: QueueRow, entry: EventEntry) -> TableRow:
         listing, theme = current if entry is current.entry else queue.listing(entry), self.controller.theme
         magnitude = "" if listing.magnitude is None else f"{listing.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
@@ -71,10 +71,12 @@ class EventPanel(Panel):
         picks = queue.picks_for_size(entry) if listing.magnitude is None else 0
         # The picks take the region's place, as both would put each row on two lines.
         notes = "; ".join(filter(None, (f"{picks} picks", listing.remarks))) if picks else listing.about
-        return TableRow(entry, (date_and_time(listing.time_ns), magnitude, listing.status, score, notes), colour_name)
+        return TableRow(
+            entry, (format_date_time(listing.time_ns), magnitude, listing.status, score, notes), colour_name
+        )
 
 
-def _order_text(queue: EventQueue, listings: list[Listing]) -> str:
+def _order_text(queue: EventQueue, listings: list[QueueRow]) -> str:
     if queue.order == "time":
         return "latest first" if queue.is_reversed else ""
     is_by_picks = any(queue.picks_for_size(listing.entry) for listing in listings)
@@ -82,7 +84,7 @@ def _order_text(queue: EventQueue, listings: list[Listing]) -> str:
     return f"{text}, least first" if queue.is_reversed else text
 
 
-def _summary(queue: EventQueue, listings: list[Listing], total: int) -> str:
+def _summary(queue: EventQueue, listings: list[QueueRow], total: int) -> str:
     counts = Counter(listing.status for listing in listings)
     out_of_date = sum(listing.is_out_of_date for listing in listings)
     parts = (

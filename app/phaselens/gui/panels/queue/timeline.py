@@ -8,14 +8,14 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from phaselens.core.notes import counted
-from phaselens.core.times import NS, from_seconds
-from phaselens.core.waveforms import Span
-from phaselens.gui.common.controller import SessionController
-from phaselens.gui.common.theme import colour, font
+from phaselens.core.notes import count_noun
+from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens.core.waveforms import TimeSpan
+from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes import canvas
-from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, pen, write
+from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, MARGIN, TimeScale, draw_text, pen
+from phaselens.gui.theme import colour, font
 from phaselens.io.events.entry import EventEntry
 from phaselens.session.queue import archive, browsing
 from phaselens.session.review import Review
@@ -41,23 +41,23 @@ class Timeline(QWidget):
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
         self.controller = controller
-        self.coverage: dict[str, list[Span]] = {}
-        self.stems: list[EventMarker] = []
-        self.full_span_ns = self.visible_span_ns = (0, NS)
+        self.coverage: dict[str, list[TimeSpan]] = {}
+        self.markers: list[EventMarker] = []
+        self.full_span_ns = self.visible_span_ns = (0, NS_PER_S)
         self.setMinimumHeight(110)
 
     @property
     def scale(self) -> TimeScale:
         """Return the time scale of the span that is shown."""
         start_ns, end_ns = self.visible_span_ns
-        return TimeScale(0, (end_ns - start_ns) / NS, GUTTER, max(self.width() - GUTTER - MARGIN, 1), start_ns)
+        return TimeScale(0, (end_ns - start_ns) / NS_PER_S, GUTTER, max(self.width() - GUTTER - MARGIN, 1), start_ns)
 
     def x_of(self, time_ns: int) -> float:
         """Return the x coordinate of a time, limited to a range that Qt can draw."""
-        return min(max(self.scale.x((time_ns - self.visible_span_ns[0]) / NS), -1e4), 1e4)
+        return min(max(self.scale.x((time_ns - self.visible_span_ns[0]) / NS_PER_S), -1e4), 1e4)
 
     def _time_at(self, x: float) -> int:
-        return self.visible_span_ns[0] + from_seconds(self.scale.seconds(max(x, GUTTER)))
+        return self.visible_span_ns[0] + seconds_to_ns(self.scale.seconds(max(x, GUTTER)))
 
     @property
     def _row_height(self) -> float:
@@ -74,7 +74,7 @@ class Timeline(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(theme.paper))
             canvas.draw_time_axis(painter, theme, scale, bottom, canvas.axis_caption(scale))
-            write(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, _EVENTS_HEIGHT), "Events", theme.quiet)
+            draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN, _EVENTS_HEIGHT), "Events", theme.quiet)
             self._paint_rows(painter, review.view.station if review else "")
             painter.setClipRect(QRectF(GUTTER - 3, 0, scale.width + 6, bottom))
             window_ns = review.window_ns if review and review.stations else self.full_span_ns
@@ -82,8 +82,8 @@ class Timeline(QWidget):
                 left, right = map(self.x_of, window_ns)
                 painter.fillRect(QRectF(left, 0, max(right - left, 2), bottom), colour(theme.pick, 0.22))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for marker in self.stems:
-                if scale.holds(x := self.x_of(marker.time_ns)):
+            for marker in self.markers:
+                if scale.contains(x := self.x_of(marker.time_ns)):
                     is_open = review is not None and marker.entry is review.entry
                     top = _EVENTS_HEIGHT - 10 - marker.height * (_EVENTS_HEIGHT - 16)
                     canvas.draw_vertical_line(painter, x, top, _EVENTS_HEIGHT - 3, pen(marker.colour_name))
@@ -100,7 +100,7 @@ class Timeline(QWidget):
             bar_colour = colour(theme.selection, 0.8 if key == selected else 0.38)
             if height >= 8 or key == selected:
                 label_box = QRectF(MARGIN, top, GUTTER - MARGIN - 4, thickness)
-                write(painter, label_box, key.strip("."), theme.ink if key == selected else theme.quiet)
+                draw_text(painter, label_box, key.strip("."), theme.ink if key == selected else theme.quiet)
             previous_end = GUTTER - 1
             for start_ns, end_ns in spans:
                 # The shortest gap still takes a pixel.
@@ -115,18 +115,18 @@ class Timeline(QWidget):
         x, y = event.position().x(), event.position().y()
         if event.button() != Qt.MouseButton.LeftButton:
             return
-        nearest = min(self.stems, key=lambda marker: abs(self.x_of(marker.time_ns) - x), default=None)
+        nearest = min(self.markers, key=lambda marker: abs(self.x_of(marker.time_ns) - x), default=None)
         if y < _EVENTS_HEIGHT and nearest and abs(self.x_of(nearest.time_ns) - x) <= _GRAB_PIXELS:
             self.controller.go_to(nearest.entry)
         else:
             row = int((y - _EVENTS_HEIGHT) // self._row_height)
             station_id = list(self.coverage)[row] if 0 <= row < len(self.coverage) else ""
-            self.controller.visit(partial(browsing.at_time, time_ns=self._time_at(x), station_id=station_id))
+            self.controller.go_to_position(partial(browsing.at_time, time_ns=self._time_at(x), station_id=station_id))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom about the mouse, down to a minute."""
         (start_ns, end_ns), pivot_ns = self.visible_span_ns, self._time_at(event.position().x())
-        factor = max(0.6 ** (event.angleDelta().y() / 120), 60 * NS / (end_ns - start_ns))
+        factor = max(0.6 ** (event.angleDelta().y() / 120), 60 * NS_PER_S / (end_ns - start_ns))
         start_ns, end_ns = (pivot_ns + round((time_ns - pivot_ns) * factor) for time_ns in self.visible_span_ns)
         self.visible_span_ns = max(start_ns, self.full_span_ns[0]), min(end_ns, self.full_span_ns[1])
         self.update()
@@ -143,7 +143,7 @@ class TimelinePanel(Panel):
     def inputs(self, review: Review) -> Hashable:
         """Return the queue, and the status of the open event."""
         session = self.controller.session
-        return session, session and session.standings.revision, review.verdict
+        return session, session and session.queue.revision, review.review_status
 
     def fill(self, review: Review) -> None:
         """Give the timeline the stations' coverage and a marker for each event."""
@@ -154,10 +154,10 @@ class TimelinePanel(Panel):
         by = "magnitude" if any(entry.magnitude is not None for entry in entries) else "score"
         sizes = [e.magnitude if by == "magnitude" else e.score and max(e.score, 0) ** 0.5 for e in entries]
         low, high = (extreme((size for size in sizes if size is not None), default=0) for extreme in (min, max))
-        statuses = session.standings.verdicts | {review.entry: review.verdict}
+        statuses = session.queue.statuses | {review.entry: review.review_status}
         colours = {"reviewed": theme.ink, "rejected": theme.rule}
         timeline.coverage = archive.coverage(session, review)
-        timeline.stems = [
+        timeline.markers = [
             EventMarker(
                 entry,
                 entry.time_ns,
@@ -167,14 +167,14 @@ class TimelinePanel(Panel):
             for entry, size in zip(entries, sizes, strict=True)
         ]
         times_ns = [time_ns for spans in timeline.coverage.values() for span in spans for time_ns in span]
-        times_ns += [marker.time_ns for marker in timeline.stems]
+        times_ns += [marker.time_ns for marker in timeline.markers]
         first_ns = min(times_ns, default=0)
-        whole_ns = first_ns, max([*times_ns, first_ns + 60 * NS])
+        whole_ns = first_ns, max([*times_ns, first_ns + 60 * NS_PER_S])
         if whole_ns != timeline.full_span_ns:
             timeline.full_span_ns = timeline.visible_span_ns = whole_ns
-        events = f"{counted(len(entries), 'event')}, taller by {by}, violet until reviewed. " if entries else ""
-        self.say(f"{events}Click to go there; the wheel zooms.")
+        events = f"{count_noun(len(entries), 'event')}, taller by {by}, violet until reviewed. " if entries else ""
+        self.set_caption(f"{events}Click to go there; the wheel zooms.")
 
-    def follow(self, review: Review) -> None:
+    def mark_selection(self, review: Review) -> None:
         """Repaint the marks of the open event and the station view's window."""
         self.timeline.update()

@@ -9,8 +9,8 @@ import numpy as np
 
 from phaselens.core.channels import Samples
 from phaselens.gui.scenes.canvas import TimeScale
-from phaselens.processing.extremes import FIRST_LEVEL
-from phaselens.processing.processing import Trace
+from phaselens.processing.traces.min_max_pyramid import FIRST_LEVEL
+from phaselens.processing.traces.trace import Trace
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.caching import cached_property
 
@@ -27,7 +27,7 @@ class TraceRows:
             (row, (segment.start_ns - zero_ns) / 1e9, segment.rate_hz, segment.samples, pyramid)
             for row, (trace, zero_ns) in enumerate(zip(traces, zeros_ns, strict=True))
             if trace
-            for segment, pyramid in zip(trace.segments, trace.extremes, strict=True)
+            for segment, pyramid in zip(trace.segments, trace.pyramids, strict=True)
         ]
         """Each segment's row, start on the axis, sampling rate, samples and min-max pyramid."""
 
@@ -51,7 +51,7 @@ class DecimatedTraces:
         """The row, the x and the values of each segment that has space to show its samples one by one."""
         self._smooth: list[tuple[int, float, float, Samples]] = []
         self._dense: dict[tuple[float, bool], list[_Piece]] = defaultdict(list)
-        self.ends = np.full((2, rows.count, math.ceil(scale.width * pixel_ratio) + 1), np.nan, np.float32)
+        self.min_max = np.full((2, rows.count, math.ceil(scale.width * pixel_ratio) + 1), np.nan, np.float32)
         """`low` and `high` with a spare column, which takes what rounding pushes over the edge and ends as NaN."""
         self._gather(rows)
         self.has_columns = bool(self._dense or self._smooth)
@@ -59,16 +59,16 @@ class DecimatedTraces:
             self._reduce(pieces, *kind)
         if self._smooth:
             self._interpolate()
-        low, high = self.ends
+        low, high = self.min_max
         low[:, -2], high[:, -2] = np.fmin(low[:, -2], low[:, -1]), np.fmax(high[:, -2], high[:, -1])
-        self.ends[..., -1] = np.nan
+        self.min_max[..., -1] = np.nan
         self.low, self.high = low[:, :-1], high[:, :-1]
         """The minima and the maxima of the other segments, of shape (row, column); NaN where there is no sample."""
 
     @cached_property
     def bounds(self) -> Samples:
         """Return each row's minimum and maximum over all columns, of shape (2, row)."""
-        return np.array([np.fmin.reduce(self.ends[0], axis=1), np.fmax.reduce(self.ends[1], axis=1)])
+        return np.array([np.fmin.reduce(self.min_max[0], axis=1), np.fmax.reduce(self.min_max[1], axis=1)])
 
     @cached_property
     def peaks(self) -> list[float | None]:
@@ -101,7 +101,7 @@ class DecimatedTraces:
 
     def _reduce(self, pieces: list[_Piece], per_column: float, are_blocks: bool) -> None:
         """Reduce together the pieces that have equally many values to a column, stacked with a line for each row."""
-        block_indices = _blocks_by_column(per_column, self.ends.shape[2])
+        block_indices = _blocks_by_column(per_column, self.min_max.shape[2])
         rows = list(dict.fromkeys(row for row, _, _ in pieces))
         length = int(block_indices[-1, -1]) + 1
         sides = 2 if are_blocks or len(pieces) > len(rows) else 1
@@ -118,22 +118,22 @@ class DecimatedTraces:
             if part.shape[1] < length:
                 stack[:, line] = np.nan
             stack[:, line, columns_slice] = part
-        where = slice(None) if len(rows) == self.ends.shape[1] else rows
-        least, greatest = ends = self.ends[:, where]
+        where = slice(None) if len(rows) == self.min_max.shape[1] else rows
+        least, greatest = ends = self.min_max[:, where]
         taken = np.empty((sides, *least.shape), np.float32)
         for indices in block_indices:
             stack.take(indices, axis=2, out=taken, mode="clip")
             np.fmin(least, taken[0], out=least)
             np.fmax(greatest, taken[-1], out=greatest)
         if where is rows:
-            self.ends[:, rows] = ends
+            self.min_max[:, rows] = ends
 
     def _interpolate(self) -> None:
         """Interpolate the smooth traces to the centres of the columns, all at once: end to end, with NaN between."""
         rows, starts, steps, parts = zip(*self._smooth, strict=True)
         lengths, gap = np.array([len(part) for part in parts]), np.full(2, np.nan, np.float32)
         samples = np.concatenate([*(piece for part in parts for piece in (gap, part)), gap])
-        position = np.array(steps, np.float32)[:, None] * _column_centres(self.ends.shape[2])
+        position = np.array(steps, np.float32)[:, None] * _column_centres(self.min_max.shape[2])
         position += np.array(starts, np.float32)[:, None]
         np.minimum(position, lengths.astype(np.float32)[:, None], out=position)
         before = np.floor(np.maximum(position, np.float32(-1), out=position))
@@ -144,7 +144,7 @@ class DecimatedTraces:
         rise -= earlier
         rise *= position
         rise += earlier
-        self.ends[:, slice(None) if len(rows) == self.ends.shape[1] else list(rows)] = rise
+        self.min_max[:, slice(None) if len(rows) == self.min_max.shape[1] else list(rows)] = rise
 
 
 @lru_cache(maxsize=4)

@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from phaselens.gui.scenes.canvas import is_raster, pen, polygon
-from phaselens.gui.scenes.lines.columns import ColourSpan, fill_columns
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces
+from phaselens.gui.scenes.lines.rasterising import ColourSpan, fill_columns
 from phaselens_engine.arrays import FloatArray
 
 _DOTS_FROM_PIXELS = 7.0

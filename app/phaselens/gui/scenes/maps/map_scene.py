@@ -8,11 +8,11 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
-from phaselens.gui.common.theme import Theme, colour, font
-from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, nice_step, pen, text_width, write
-from phaselens.gui.scenes.maps.ground import RINGS_FROM_KM, paint_basemap, point_of, polygon_of
+from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, draw_text, nice_step, pen, text_width
+from phaselens.gui.scenes.maps.basemap import RINGS_FROM_KM, paint_basemap, point_of, polygon_of
+from phaselens.gui.theme import Theme, colour, font
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, vectors_of
-from phaselens.plots.maps.outlines import GeoPolylines
+from phaselens.plots.maps.polylines import GeoPolylines
 from phaselens.plots.maps.projection import Viewport
 from phaselens_engine.arrays import ComplexArray
 
@@ -31,11 +31,11 @@ class MapScene:
     def __init__(self, contents: MapContents, viewport: Viewport, theme: Theme, *, by_polarity: bool = False) -> None:
         self.contents, self.viewport, self.theme, self.by_polarity = contents, viewport, theme, by_polarity
         self.box = QRectF(0, 0, viewport.width, viewport.height)
-        self.station_pixels = viewport.pixels(contents.station_vectors)
-        self.event_pixels = viewport.pixels(contents.event_vectors)
+        self.station_pixels = viewport.vectors_to_pixels(contents.station_vectors)
+        self.event_pixels = viewport.vectors_to_pixels(contents.event_vectors)
         positions = [(origin.latitude, origin.longitude) for _, origin in contents.other_origins]
         positions += [contents.epicentre] if contents.epicentre else []
-        self._origin_pixels = viewport.pixels(vectors_of(positions))
+        self._origin_pixels = viewport.vectors_to_pixels(vectors_of(positions))
         self._label_boxes: dict[int, QRectF] = {}
         self._selection_label_boxes: dict[int, QRectF] = {}
         """The boxes of the labels that show only while their station is selected."""
@@ -60,7 +60,7 @@ class MapScene:
         painter.setClipRect(self.box)
         self._reserve_scale_bar(labels)
         paint_basemap(painter, self.viewport, self.theme, self.contents.layers, labels)
-        if self.viewport.reach_km <= RINGS_FROM_KM:
+        if self.viewport.half_diagonal_km <= RINGS_FROM_KM:
             self._paint_scale_bar(painter)
         painter.restore()
         return labels
@@ -109,7 +109,7 @@ class MapScene:
                 if row not in self._selection_label_boxes:
                     self._selection_label_boxes[row] = self._best_label_box(centre, width)
                 painter.fillRect(label_box := self._selection_label_boxes[row], colour(self.theme.paper, 0.9))
-                write(painter, label_box, code, self.theme.ink, CENTRE)
+                draw_text(painter, label_box, code, self.theme.ink, CENTRE)
 
     def _best_label_box(self, centre: QPointF, width: float) -> QRectF:
         """Return a box for a label that is on the map, clear of the origins, and over the fewest other things."""
@@ -131,7 +131,7 @@ class MapScene:
         return min((QRectF(centre.x() + x, centre.y() + y, width, 14) for x, y in offsets), key=overlap)
 
     def _reserve_scale_bar(self, labels: LabelLayout) -> None:
-        if self.viewport.reach_km <= RINGS_FROM_KM:
+        if self.viewport.half_diagonal_km <= RINGS_FROM_KM:
             labels.reserve(QRectF(0, self.viewport.height - 26, 110, 26))
 
     def _paint_scale_bar(self, painter: QPainter) -> None:
@@ -141,7 +141,7 @@ class MapScene:
         painter.drawLines([QLineF(8, y, right, y), QLineF(8, y, 8, y - 4), QLineF(right, y, right, y - 4)])
         painter.setFont(font(10))
         text = f"{km:,g} km" if km >= 1 else f"{1000 * km:g} m"
-        write(painter, QRectF(12, y - 14, 80, 12), text, self.theme.ink)
+        draw_text(painter, QRectF(12, y - 14, 80, 12), text, self.theme.ink)
 
     def _paint_events(self, painter: QPainter) -> None:
         """Paint the other events, each pixel once, so that a long queue costs no more than a crowded map."""
@@ -207,7 +207,7 @@ class MapScene:
         painter.setFont(font(10))
         for (number, _), pixel in zip(contents.other_origins, others, strict=True):
             if label_box := labels.place([QRectF(pixel.real + 9, pixel.imag - 6, 16, 12)]):
-                write(painter, label_box, str(number), theme.pick)
+                draw_text(painter, label_box, str(number), theme.pick)
 
     def _paint_labels(self, painter: QPainter, rows: list[int], labels: LabelLayout) -> None:
         for pixel in self.station_pixels[rows].tolist():
@@ -218,7 +218,9 @@ class MapScene:
             candidates = (QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width))
             if label_box := labels.place(candidates):
                 self._label_boxes[row] = label_box
-                write(painter, label_box, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet)
+                draw_text(
+                    painter, label_box, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet
+                )
 
     def _paint_legend(self, painter: QPainter) -> None:
         theme, top, full = self.theme, self.viewport.height, f"{self._full_scale_s:g} s"
@@ -232,7 +234,9 @@ class MapScene:
         for text, residual_s, polarity in kinds:
             sample = MapStation("", (0, 0), True, text != "no pick", residual_s, bool(residual_s), polarity)
             self._paint_station(painter, sample, complex(x, top + LEGEND_HEIGHT / 2 + 1), 6)
-            x += 24 + write(painter, QRectF(x + 9, top, self.viewport.width - x - 9, LEGEND_HEIGHT), text, theme.quiet)
+            x += 24 + draw_text(
+                painter, QRectF(x + 9, top, self.viewport.width - x - 9, LEGEND_HEIGHT), text, theme.quiet
+            )
 
 
 def _label_offsets(width: float) -> tuple[tuple[float, float], ...]:

@@ -9,9 +9,9 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from phaselens.gui.common.theme import THEMES, Theme, colour
 from phaselens.gui.scenes.canvas import CENTRE, LabelLayout
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
+from phaselens.gui.theme import THEMES, Theme, colour
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation
 from phaselens.plots.maps.extents import EXTENTS, viewport_for
 from phaselens.plots.maps.projection import Viewport
@@ -87,7 +87,7 @@ class MapView(QWidget):
 
     def _move_to(self, viewport: Viewport) -> None:
         centre = self._contents and self._contents.centre
-        self._custom_viewport = viewport.about(centre) if centre and self._pressed_at is None else viewport
+        self._custom_viewport = viewport.reprojected(centre) if centre and self._pressed_at is None else viewport
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

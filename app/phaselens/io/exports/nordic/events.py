@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from phaselens.core.events.origins import Origin, is_same_origin
-from phaselens.core.events.picks import Pick
-from phaselens.core.times import DAY_NS
+from phaselens.core.events import Origin, Pick
+from phaselens.core.events.origins import is_same_origin
+from phaselens.core.times import NS_PER_DAY
 from phaselens.io.exports import results
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.fixed_columns import put, to_ascii
@@ -13,12 +13,12 @@ from phaselens.io.exports.nordic import headers, phases
 from phaselens.io.exports.phase_lines import PhaseLine, phase_lines_of
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.exports.uncertainties import ConfidenceLevels, errors_at
-from phaselens.io.quakeml.same_picks import pair_up
-from phaselens.io.readers.lines import Line, encoding_of, lines_of
-from phaselens.io.readers.nordic import layout
-from phaselens.io.readers.nordic.events import header_time_ns, read_event
-from phaselens.io.readers.nordic.layout import Dialect
-from phaselens.io.scratch import origin_of
+from phaselens.io.files.scratch import original_path
+from phaselens.io.quakeml.pick_matching import match_picks
+from phaselens.io.readers.events.nordic import layout
+from phaselens.io.readers.events.nordic.events import header_time_ns, read_event
+from phaselens.io.readers.events.nordic.layout import Dialect
+from phaselens.io.readers.lines import TextLine, decode_lines, encoding_of
 
 _OUT_OF_DATE = re.compile(r" The \w+ is out of date")
 
@@ -43,7 +43,7 @@ def _distance_class(exported: ExportEvent) -> str:
 
 
 def _midnight_ns(first_line: str) -> int:
-    return header_time_ns(Line(1, first_line)) // DAY_NS * DAY_NS
+    return header_time_ns(TextLine(1, first_line)) // NS_PER_DAY * NS_PER_DAY
 
 
 class NordicEvent:
@@ -56,14 +56,18 @@ class NordicEvent:
         if self._datum_km and not self._input:
             height = f"{1000 * self._datum_km:,.0f} m above sea level"
             remarks.sentences.append(f"The depths count from {height}, as TEST(40) in the station file has it.")
-        old = lines_of(self._input) if self._input else [Line(*pair) for pair in enumerate(self._bare_header(), 1)]
+        old = (
+            decode_lines(self._input)
+            if self._input
+            else [TextLine(*pair) for pair in enumerate(self._bare_header(), 1)]
+        )
         self._as_read = read_event(old, [])
         with_ids = zip(self._as_read.readings, self._as_read.build().picks, strict=True)
         self._old_readings = {reading.line: replace(reading, pick=pick) for reading, pick in with_ids}
         self._old_dialect, self._old_midnight_ns = layout.dialect_of(old), _midnight_ns(old[0].raw)
         self._dialect = dialect or self._old_dialect or layout.NORDIC2
         self._is_relocated = self._has_another_origin()
-        line_types = [layout.kind_of(line, old[0]) if line.raw.strip() else "" for line in old]
+        line_types = [layout.line_type(line, old[0]) if line.raw.strip() else "" for line in old]
         start = next((at for at, line_type in enumerate(line_types) if line_type in ("7", "4", "")), len(old))
         end = next((at for at, line_type in enumerate(line_types) if not line_type), len(old))
         self._header = [line.raw for line in old[:start]]
@@ -79,7 +83,7 @@ class NordicEvent:
     @property
     def time_ns(self) -> int:
         """Return the time in the event's first line."""
-        return header_time_ns(Line(1, self.lines[0]))
+        return header_time_ns(TextLine(1, self.lines[0]))
 
     def as_bytes(self, *, with_blank_line: bool) -> bytes:
         """Return the lines in the encoding and with the line ends that they came with."""
@@ -93,7 +97,7 @@ class NordicEvent:
         first = headers.with_time(headers.line_of_type("1"), (exported.origin or exported.picks[0]).time_ns)
         letters = _distance_class(exported) + headers.event_type_letter(event.type, event.type_certainty)
         traces = exported.waveforms.for_event(exported.event).traces
-        names = dict.fromkeys(to_ascii(origin_of(trace.path).name) for trace in traces)
+        names = dict.fromkeys(to_ascii(original_path(trace.path).name) for trace in traces)
         waveform_lines = [headers.line_of_type("6", name) for name in names if len(name) <= 78]
         return [put(put(first, (22, 23), letters), (46, 48), self._agency), *waveform_lines]
 
@@ -143,12 +147,12 @@ class NordicEvent:
         others_by = "" if self._exported.has_own_origin and not self._input else agency
         event = self._exported.as_quakeml
         magnitudes = results.magnitudes_of(event, superseded=False, ours_by=agency, others_by=others_by)
-        old = [(headers.magnitude_letter(magnitude.kind), magnitude.value) for magnitude in self._as_read.magnitudes]
+        old = [(headers.magnitude_letter(magnitude.type), magnitude.value) for magnitude in self._as_read.magnitudes]
         new = [
             m
             for m in magnitudes
             if not any(
-                letter == headers.magnitude_letter(m.kind) and abs(m.value - value) < 0.0501 for letter, value in old
+                letter == headers.magnitude_letter(m.type) and abs(m.value - value) < 0.0501 for letter, value in old
             )
         ]
         if not new:
@@ -192,13 +196,13 @@ class NordicEvent:
         texts += [text for text in self._exported.out_of_date_warnings if self._is_relocated or text not in known]
         self._header += [line for text in texts for line in headers.comment_lines(text)]
 
-    def _phase_block(self, old_lines: list[Line]) -> list[str]:
+    def _phase_block(self, old_lines: list[TextLine]) -> list[str]:
         """Return the phase lines. A new pick follows its station's other lines, and an unreadable line stays."""
         dialect, midnight_ns = self._dialect, _midnight_ns(self._header[0])
         old_picks = {number: reading.pick for number, reading in self._old_readings.items()}
-        unwritten = self._phases_to_write(midnight_ns, set(pair_up(self._exported.picks, old_picks.values())))
+        unwritten = self._phases_to_write(midnight_ns, set(match_picks(self._exported.picks, old_picks.values())))
         new_picks = [phase.pick for phase in unwritten.values()]
-        new_ids = {old_id: new_id for new_id, old_id in pair_up(new_picks, old_picks.values()).items()}
+        new_ids = {old_id: new_id for new_id, old_id in match_picks(new_picks, old_picks.values()).items()}
         old_codes, codes = phases.weight_codes(list(old_picks.values())), phases.weight_codes(new_picks)
         with_new_coda: list[Pick] = []
         lines = [] if self._old_dialect is dialect or not (unwritten or old_lines) else [dialect.heading]
@@ -238,7 +242,7 @@ class NordicEvent:
         """Return, by id, the picks that fit. A second pick of one arrival gets no weight, unless the file came so."""
         # An amplitude that came on an onset's line stays there, or SEISAN would count it twice.
         with_amplitudes = [reading.pick for reading in self._old_readings.values() if reading.amplitudes]
-        shared = pair_up(self._exported.picks, with_amplitudes if self._old_dialect is self._dialect else [])
+        shared = match_picks(self._exported.picks, with_amplitudes if self._old_dialect is self._dialect else [])
         lines = phase_lines_of(self._exported, shares_line=lambda pick, kind: pick.id in shared)
         new = (line.pick for line in lines if line.pick.id not in from_the_file)
         fitting = self._remarks.picks_that_fit(new, station=5, phase=8)

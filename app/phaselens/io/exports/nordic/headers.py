@@ -4,13 +4,12 @@ import math
 import textwrap
 import time
 
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.origins import Origin
-from phaselens.core.times import as_datetime
+from phaselens.core.events import Magnitude, Origin
+from phaselens.core.times import ns_to_datetime
 from phaselens.io.exports.fixed_columns import error_field, float_field, int_field, put, to_ascii, within_180
 from phaselens.io.exports.results import has_fixed_depth, particulars_of, quality_of
 from phaselens.io.exports.uncertainties import LocationErrors
-from phaselens.io.readers.nordic import layout
+from phaselens.io.readers.events.nordic import layout
 
 _LOCAL_KM, _REGIONAL_KM = 1000, 3000
 _LEAST_MOMENT_NM = 100
@@ -37,7 +36,7 @@ def line_of_type(line_type: str, text: str = "") -> str:
 
 def with_time(line: str, time_ns: int) -> str:
     """Return a line of type 1 or H with another time. Type 1 has tenths of a second, cut so as never to reach 60."""
-    moment, is_precise = as_datetime(round(time_ns, -6)), line[79:] == "H"
+    moment, is_precise = ns_to_datetime(round(time_ns, -6)), line[79:] == "H"
     seconds = f"{moment.second:2d}.{moment.microsecond // 1000:03d}"
     line = put(line, (2, 10), f"{moment.year:4d} {moment.month:2d}{moment.day:2d}")
     return put(line, (12, 22 if is_precise else 20), f"{moment:%H%M} {seconds}")
@@ -100,7 +99,7 @@ def magnitude_letter(kind: str) -> str:
 def magnitude_field(magnitude: Magnitude) -> str:
     """Return the eight columns that hold a magnitude, its type and its agency."""
     agency = to_ascii(particulars_of(magnitude).agency)
-    return f"{float_field(magnitude.value, 4, 1)}{magnitude_letter(magnitude.kind):1}{agency:3.3}"
+    return f"{float_field(magnitude.value, 4, 1)}{magnitude_letter(magnitude.type):1}{agency:3.3}"
 
 
 def with_magnitudes(first: str, fields: list[str]) -> list[str]:
@@ -138,8 +137,8 @@ def comment_lines(text: str, prefix: str = "") -> list[str]:
 def id_line(old: str, author: str, time_ns: int) -> str:
     """Return the line of type I, new or updated, which says that the author has changed the event just now."""
     blank = line_of_type("I", "ACTION:".ljust(26) + "OP:     STATUS:")
-    line = old or put(blank, (58, 74), f"ID:{as_datetime(time_ns):%Y%m%d%H%M%S}")
-    line = put(line, (9, 26), f"{'UP ' if old else 'NEW'} {as_datetime(time.time_ns()):%y-%m-%d %H:%M}")
+    line = old or put(blank, (58, 74), f"ID:{ns_to_datetime(time_ns):%Y%m%d%H%M%S}")
+    line = put(line, (9, 26), f"{'UP ' if old else 'NEW'} {ns_to_datetime(time.time_ns()):%y-%m-%d %H:%M}")
     return put(line, (31, 34), to_ascii(author))
 
 

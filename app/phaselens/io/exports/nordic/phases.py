@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.picks import Pick
-from phaselens.core.times import DAY_NS
+from phaselens.core.events import Pick
+from phaselens.core.times import NS_PER_DAY
 from phaselens.io.exports.fixed_columns import float_field, int_field, put, to_ascii
 from phaselens.io.exports.phase_lines import GROUND_UNITS, LineAmplitude, PhaseLine
-from phaselens.io.readers import codes
-from phaselens.io.readers.lines import Line
-from phaselens.io.readers.nordic import layout
-from phaselens.io.readers.nordic.layout import NORDIC1, NORDIC2, Dialect
+from phaselens.io.readers import pick_codes
+from phaselens.io.readers.events.nordic import layout
+from phaselens.io.readers.events.nordic.layout import NORDIC1, NORDIC2, Dialect
+from phaselens.io.readers.lines import TextLine
 
 _BLANK = " " * 80
 _MOTIONS = {"positive": "C", "negative": "D"}
@@ -20,7 +20,7 @@ _ONSETS = {"impulsive": "I", "emergent": "E"}
 
 def is_on_the_day(pick: Pick, midnight_ns: int) -> bool:
     """Tell whether a line can hold a pick's time. It has no date: its hours count from the header's day, up to 48."""
-    return 0 <= round(pick.time_ns, -6) - midnight_ns < 2 * DAY_NS
+    return 0 <= round(pick.time_ns, -6) - midnight_ns < 2 * NS_PER_DAY
 
 
 def weight_codes(picks: Sequence[Pick]) -> dict[str, str]:
@@ -36,10 +36,10 @@ def weight_codes(picks: Sequence[Pick]) -> dict[str, str]:
     def code_of(pick: Pick) -> int:
         reference = first_p.get(pick.channel.station)
         if pick.id not in relative:
-            return codes.code_of(pick.weight * pick.enabled)
+            return pick_codes.weight_code_for(pick.weight * pick.enabled)
         if reference in (None, pick.id) or pick.is_amplitude:
             return 9
-        return codes.code_of(pick.relative_weight) if pick.phase[:1] in ("S", "L") else 4
+        return pick_codes.weight_code_for(pick.relative_weight) if pick.phase[:1] in ("S", "L") else 4
 
     return {pick.id: str(code_of(pick) or "") for pick in picks}
 
@@ -139,7 +139,7 @@ def _measurement_line(start: str, name: str, first: float, second: float | None)
 
 
 def changed_line(
-    old: Line,
+    old: TextLine,
     as_read: Pick,
     phase: PhaseLine,
     dialect: Dialect,
@@ -190,6 +190,6 @@ def with_coda(line: str, pick: Pick, coda_s: float, midnight_ns: int, dialect: D
     ]
 
 
-def is_coda_of(line: Line, pick: Pick) -> bool:
+def is_coda_of(line: TextLine, pick: Pick) -> bool:
     """Tell whether a line of Nordic2 gives the coda at a pick's station."""
     return line.text(2, 6) == pick.channel.station and line.text(*NORDIC2.phase) == "END"

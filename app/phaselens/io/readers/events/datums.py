@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from phaselens.core.events.event import Event
-from phaselens.core.events.origins import HIGHEST_KM
+from phaselens.core.events import Event
+from phaselens.core.events.origins import MIN_DEPTH_KM
 from phaselens.io.read_result import EventSource
 from phaselens.io.readers.events.results import with_quakeml_coordinates
 
@@ -18,14 +18,14 @@ def below_sea_level(source: EventSource, datum_km: float) -> EventSource:
     return replace(
         source,
         origin=origin,
-        document=partial(_read_with_depth, source.document, origin.depth_km if origin else None),
+        read=partial(_read_with_depth, source.read, origin.depth_km if origin else None),
         datum_km=datum_km,
         held_depth_km=_converted_km(source.held_depth_km, datum_km),
     )
 
 
 def _converted_km(depth_km: float | None, datum_km: float) -> float | None:
-    return None if depth_km is None else max(round(depth_km - datum_km, 6), HIGHEST_KM)
+    return None if depth_km is None else max(round(depth_km - datum_km, 6), MIN_DEPTH_KM)
 
 
 def _read_with_depth(read: Callable[[], Event], depth_km: float | None) -> Event:

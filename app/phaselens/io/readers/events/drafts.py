@@ -8,18 +8,27 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
-from phaselens.core.events.event import Event, Provenance
-from phaselens.core.events.imported import Imported, PickDetails
-from phaselens.core.events.magnitudes import Amplitude, Magnitude, StationMagnitude
-from phaselens.core.events.mechanisms import Mechanism
-from phaselens.core.events.origins import Arrival, Origin, OriginQuality
-from phaselens.core.events.picks import Pick, digest
-from phaselens.core.times import iso
+from phaselens.core.events import (
+    Amplitude,
+    Arrival,
+    Event,
+    Imported,
+    Magnitude,
+    Mechanism,
+    Origin,
+    OriginQuality,
+    Pick,
+    Provenance,
+    StationMagnitude,
+)
+from phaselens.core.events.imported import PickDetails
+from phaselens.core.events.picks import digest
+from phaselens.core.times import format_iso
 from phaselens.io.quakeml.elements import NAMESPACE
 from phaselens.io.quakeml.mechanism_elements import mechanism_xml
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.quakeml.origin_choice import choose_hypocentre
-from phaselens.io.read_result import EventSource, Onset
+from phaselens.io.read_result import EventSource, StationOnset
 from phaselens.io.readers.events.datums import below_sea_level
 from phaselens.io.readers.events.results import with_quakeml_coordinates
 from phaselens.io.xml import xml_safe
@@ -105,7 +114,7 @@ class EventDraft:
             self.magnitudes[0].value if self.magnitudes else None,
             self.region,
             self.build,
-            picks_ns=(min(times_ns), max(times_ns)) if times_ns else None,
+            pick_span_ns=(min(times_ns), max(times_ns)) if times_ns else None,
             id=self.id,
             other_origins=tuple(hypocentres[1:]),
             onsets=self.onsets,
@@ -115,7 +124,7 @@ class EventDraft:
         )
         return below_sea_level(source, self.datum_km)
 
-    def onsets(self) -> list[Onset]:
+    def onsets(self) -> list[StationOnset]:
         """Return the station, the phase and the time of each pick."""
         return [(reading.pick.channel.station, reading.pick.phase, reading.pick.time_ns) for reading in self.readings]
 
@@ -184,7 +193,7 @@ class _MagnitudeKey:
     """A magnitude under the repr whose digest is its id in users' stored reviews."""
 
     def __init__(self, magnitude: Magnitude) -> None:
-        self._text = f"value={magnitude.value!r}, kind={magnitude.kind!r}, agency={agency_of(magnitude)!r}"
+        self._text = f"value={magnitude.value!r}, kind={magnitude.type!r}, agency={agency_of(magnitude)!r}"
 
     def __repr__(self) -> str:
         return f"FiledMagnitude({self._text})"
@@ -200,7 +209,7 @@ def _with_ids(picks: list[Pick]) -> tuple[Pick, ...]:
     repeats, identified = Counter[tuple[str, str, str]](), []
     channels = {channel: _storable(channel) for channel in {pick.channel for pick in picks}}
     for pick in picks:
-        key = str(pick.channel), pick.phase, iso(pick.time_ns)
+        key = str(pick.channel), pick.phase, format_iso(pick.time_ns)
         pick_id, phase, author = f"smi:local/{digest(*key, repeats[key])}", xml_safe(pick.phase), xml_safe(pick.author)
         identified.append(replace(pick, id=pick_id, channel=channels[pick.channel], phase=phase, author=author))
         repeats[key] += 1

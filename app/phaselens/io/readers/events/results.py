@@ -3,9 +3,8 @@
 import math
 from dataclasses import replace
 
-from phaselens.core.events.imported import Imported, OriginErrors
-from phaselens.core.events.magnitudes import Amplitude, Magnitude
-from phaselens.core.events.origins import Origin, OriginQuality
+from phaselens.core.events import Amplitude, Imported, Magnitude, Origin, OriginQuality
+from phaselens.core.events.imported import OriginErrors
 from phaselens.io.quakeml.elements import NO_CHANNEL
 from phaselens.io.quakeml.reading import ellipse_from
 from phaselens.io.quakeml.result_elements import depth_m, longitude_deg
@@ -103,7 +102,7 @@ def with_quakeml_coordinates(origin: Origin, origin_id: str) -> Origin:
 
 def imported_magnitude(value: float, kind: str = "", agency: str = "") -> Magnitude:
     """Return an imported magnitude, with no id yet."""
-    return Magnitude("", value, None, "", "", (), kind=kind, imported=Imported(agency))
+    return Magnitude("", value, None, "", "", (), type=kind, imported=Imported(agency))
 
 
 def imported_amplitude(

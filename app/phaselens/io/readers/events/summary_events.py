@@ -5,9 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from phaselens.core.events.event import Event, Provenance
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.origins import Origin
+from phaselens.core.events import Event, Magnitude, Origin, Provenance
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.read_result import EventSource
 from phaselens.io.readers.events.results import imported_magnitude, imported_origin, with_quakeml_coordinates

@@ -8,9 +8,16 @@ from functools import partial
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from phaselens.core.errors import InputError
-from phaselens.core.times import NS, as_datetime, from_datetime, from_parts, parse_iso, to_microsecond
+from phaselens.core.times import (
+    NS_PER_S,
+    calendar_to_ns,
+    datetime_to_ns,
+    ns_to_datetime,
+    parse_iso,
+    round_to_microsecond,
+)
 from phaselens.io.readers.tables.headings import TableHeader
-from phaselens.io.readers.tables.sheet import DataRow, TextTable
+from phaselens.io.readers.tables.text_table import DataRow, TextTable
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 
@@ -41,19 +48,19 @@ def time_ns(row: DataRow, name: str, *, date: str = "", to_the_second: bool = Tr
     text = re.sub(r"(?<=:[0-9]{2}),(?=[0-9])", ".", text)
     if _UNIX_TIME.fullmatch(text):
         row.table.note_assumption("times that are plain numbers are seconds since 1970")
-        return to_microsecond(int(Decimal(text) * NS))
+        return round_to_microsecond(int(Decimal(text) * NS_PER_S))
     if to_the_second and not _CLOCK.search(text) and not re.fullmatch(r"[0-9]{8}T?[0-9]{6}(\.[0-9]*)?Z?", text):
         raise InputError(f"the time {text[:40]!r} needs hours, minutes and seconds; write 2012-01-31T05:27:55.98")
     try:
         parsed_ns = parse_iso(text)
     except InputError:
-        parsed_ns = from_datetime(_parse_other_date(text, row.table, names))
+        parsed_ns = datetime_to_ns(_parse_other_date(text, row.table, names))
     return parsed_ns if _ZONE_IN_CELL.search(text) else _to_utc(parsed_ns, row, names)
 
 
 def time_in_parts_ns(row: DataRow) -> int:
     """Return the UTC time in six fields, from the year to the second."""
-    return _to_utc(from_parts(*(row.number(name) for name in _PARTS)), row, _PARTS)
+    return _to_utc(calendar_to_ns(*(row.number(name) for name in _PARTS)), row, _PARTS)
 
 
 def _zone_in_headings(header: TableHeader, names: tuple[str, ...]) -> tuple[str, str]:
@@ -72,11 +79,11 @@ def _to_utc(time_ns: int, row: DataRow, names: tuple[str, ...]) -> int:
         return time_ns
     if offset := _OFFSET.fullmatch(zone.lower()):
         row.table.note_assumption(f"times in the zone {zone.upper()} are changed to UTC")
-        return time_ns - (-1 if offset[1] == "-" else 1) * (3600 * int(offset[2]) + 60 * int(offset[3] or 0)) * NS
+        return time_ns - (-1 if offset[1] == "-" else 1) * (3600 * int(offset[2]) + 60 * int(offset[3] or 0)) * NS_PER_S
     try:
         if "/" in zone:
             row.table.note_assumption(f"times in the zone {zone} are changed to UTC")
-            return from_datetime(as_datetime(time_ns).replace(tzinfo=ZoneInfo(zone)))
+            return datetime_to_ns(ns_to_datetime(time_ns).replace(tzinfo=ZoneInfo(zone)))
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"there is no time zone {zone[:30]!r}") from None
     raise InputError(f"the time is in {zone[:20].upper()}, not UTC; give it in UTC, or name the offset, as in (UTC+9)")

@@ -7,18 +7,17 @@ from itertools import islice
 from pathlib import Path
 
 from phaselens.core.errors import InputError
+from phaselens.core.events import Magnitude, Origin
 from phaselens.core.events.event import NOT_EXISTING
-from phaselens.core.events.magnitudes import Magnitude
-from phaselens.core.events.origins import Origin
 from phaselens.io.quakeml.normalising import EVENT_TYPES
 from phaselens.io.read_result import EventSource, ReadResult
-from phaselens.io.readers import ims
+from phaselens.io.readers.events import ims
 from phaselens.io.readers.events.results import FIXED_DEPTH, imported_magnitude
 from phaselens.io.readers.events.summary_events import event_id, summary_event
 from phaselens.io.readers.lines import parse_number
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import MAGNITUDE_TYPES
-from phaselens.io.readers.tables.sheet import DataRow, cached_by_cells
+from phaselens.io.readers.tables.text_table import DataRow, cached_by_cells
 
 _FALSE_EVENT = ("deleted", "rejected", "false", "false event", "false alarm", "not existing")
 # The codes of the ANSS and of the ISC, whose de and fe are damaging and felt earthquakes.

@@ -14,7 +14,7 @@ from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.tables import columns, events, picks, stations
 from phaselens.io.readers.tables.headings import TableHeader, find_header
-from phaselens.io.readers.tables.sheet import DataRow, TextTable, decode_table
+from phaselens.io.readers.tables.text_table import DataRow, TextTable, decode_table
 
 _MAX_WORKBOOK_BYTES = 500_000_000
 

@@ -7,16 +7,16 @@ from typing import Any
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
-from phaselens.core.events.picks import Pick
-from phaselens.core.times import from_seconds, parse_iso, to_microsecond
+from phaselens.core.events import Pick
+from phaselens.core.times import parse_iso, round_to_microsecond, seconds_to_ns
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.read_result import EventName, ReadResult
-from phaselens.io.readers import codes
+from phaselens.io.readers import pick_codes
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import PHASES
 from phaselens.io.readers.tables.events import event_label, read_event
-from phaselens.io.readers.tables.sheet import NULL_WORDS, DataRow, cached_by_cells
 from phaselens.io.readers.tables.stations import channel_id
+from phaselens.io.readers.tables.text_table import NULL_WORDS, DataRow, cached_by_cells
 from phaselens.io.xml import valid_id
 
 _EVENT_KEY = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{3}")
@@ -69,7 +69,7 @@ def read_picks_in_samples(path: Path, result: ReadResult, row: DataRow) -> None:
         raise InputError("the sampling rate must be above 0")
     for phase in PHASES:
         if (sample := row.optional_number(phase)) is not None:
-            time_ns = to_microsecond(start_ns + from_seconds(sample / rate_hz))
+            time_ns = round_to_microsecond(start_ns + seconds_to_ns(sample / rate_hz))
             result.picks.append(Pick(_pick_id(channel, phase, time_ns), channel, phase, time_ns))
 
 
@@ -106,7 +106,11 @@ def _other_fields(row: DataRow) -> dict[str, Any]:
 def _weight_and_flags(row: DataRow) -> dict[str, Any]:
     """Return those fields of a pick that take few values, by name."""
     weight, relative = quantities.weight(row)
-    mode, status, onset = row.text("mode").lower(), row.text("status").lower(), codes.onset_of(row.text("onset"))
+    mode, status, onset = (
+        row.text("mode").lower(),
+        row.text("status").lower(),
+        pick_codes.parse_onset(row.text("onset")),
+    )
     for name, is_understood in (("status", status in _STATUSES), ("onset", onset), ("mode", mode[:1] in ("a", "m"))):
         if not is_understood:
             row.note_not_understood(name)
@@ -114,8 +118,8 @@ def _weight_and_flags(row: DataRow) -> dict[str, Any]:
         "status": status if status in _STATUSES else None,
         "polarity": quantities.polarity(row),
         "onset": onset,
-        "earlier_s": quantities.uncertainty_s(row, "lower uncertainty"),
-        "later_s": quantities.uncertainty_s(row, "upper uncertainty"),
+        "lower_uncertainty_s": quantities.uncertainty_s(row, "lower uncertainty"),
+        "upper_uncertainty_s": quantities.uncertainty_s(row, "upper uncertainty"),
         "weight": weight,
         "relative": relative,
     }

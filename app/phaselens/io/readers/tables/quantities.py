@@ -4,8 +4,8 @@ import math
 import re
 
 from phaselens.core.errors import InputError
-from phaselens.io.readers import codes
-from phaselens.io.readers.tables.sheet import DataRow
+from phaselens.io.readers import pick_codes
+from phaselens.io.readers.tables.text_table import DataRow
 
 _KM_PER_UNIT = {"km": 1.0, "ft": 0.0003048, "feet": 0.0003048} | dict.fromkeys(
     ("m", "m.", "meter", "metre", "meters", "metres", "masl", "mbsl"), 1e-3
@@ -119,7 +119,7 @@ def weight(row: DataRow) -> tuple[float, bool]:
     if row.table.memo("weights are codes", lambda: _weights_are_codes(row)):
         if value % 1 or not 0 <= value <= 9:
             raise InputError(f"a weight code must be from 0 to 9, not {value:g}")
-        return codes.weight_of(int(value)), value == 9
+        return pick_codes.weight_from_code(int(value)), value == 9
     if not 0 <= value <= 1:
         row.table.note_assumption("weights above 1 count as 1, and negative ones as 0")
     return min(max(value, 0.0), 1.0), False
@@ -142,7 +142,7 @@ def _weights_are_codes(row: DataRow) -> bool:
 def polarity(row: DataRow) -> str | None:
     """Return a pick's polarity, from a word, a letter, a sign, or a picking program's score between -1 and 1."""
     text = row.text("polarity")
-    if polarity_in_words := codes.polarity_of(text):
+    if polarity_in_words := pick_codes.parse_polarity(text):
         return polarity_in_words
     if re.fullmatch(r"[+-]?0?\.[0-9]+|0", text):
         row.table.note_assumption("a polarity's score counts from a size of 0.5")

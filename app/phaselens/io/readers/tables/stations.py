@@ -9,7 +9,7 @@ from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrect
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.tables import dates, quantities
 from phaselens.io.readers.tables.columns import TERMS
-from phaselens.io.readers.tables.sheet import DataRow, TextTable, cached_by_cells
+from phaselens.io.readers.tables.text_table import DataRow, TextTable, cached_by_cells
 
 _QUAKEMIGRATE_HEADINGS = {"Latitude", "Longitude", "Elevation", "Name"}
 

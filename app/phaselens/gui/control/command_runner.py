@@ -1,0 +1,171 @@
+"""Running commands on the open review, and telling the window what came of them."""
+
+import logging
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from functools import partial
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Signal
+
+from phaselens.core.errors import InputError, PreconditionError, error_reason, error_sentence
+from phaselens.gui.control.autosave import AutoSaver
+from phaselens.gui.control.command_queue import Command, CommandQueue, JobWait
+from phaselens.gui.control.job_watcher import JobWatcher
+from phaselens.jobs import Job, WorkerDiedError
+from phaselens.session.review import Review
+from phaselens.session.tools import pick_targets
+from phaselens.session.tools.pick_targets import FarPickError
+from phaselens.session.view import View
+from phaselens.store.error_log import log_path
+from phaselens_engine import EngineError
+
+T = TypeVar("T")
+USER_ERRORS = (PreconditionError, InputError, EngineError)
+"""The errors whose messages are meant for the analyst."""
+
+_log = logging.getLogger(__name__)
+
+
+class CommandRunner(QObject):
+    """The part of a window's controller that runs commands. A command may return a message for the status line.
+
+    Navigation that overtakes a job is taken back when the job ends, and done again after its result has been applied.
+    So the cursor ends where it would have if the analyst had waited, and the next pick is the same.
+    """
+
+    changed = Signal()
+    """Emitted when anything on screen may have changed."""
+    message = Signal(str)
+    """Emitted with a message for the status line."""
+    alert = Signal(str)
+    """Emitted with a message that stays on screen until it is dismissed."""
+    event_alert = Signal(str)
+    """Emitted with an alert that is about the open event alone."""
+    alert_withdrawn = Signal(str)
+    """Emitted with an alert whose cause an edit may have removed."""
+    edit_warning = Signal(str)
+    """Emitted with a warning about the last edit; empty for an ordinary one."""
+    far_pick_found = Signal(object)
+    """Emitted with a FarPickError, about which the analyst must be asked."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.review: Review | None = None
+        self.watcher = JobWatcher(self)
+        self.queue = CommandQueue(self, self.watcher)
+        self.saver = AutoSaver(self, self.watcher)
+        self.watcher.failed.connect(self.report)
+        self.queue.failed.connect(self.report)
+        self._seen_revision = 0
+        self._refusal = ""
+        self.has_waited = False
+        """Whether the present command has waited for a job."""
+        self._early_navigation: list[Callable[[Review], object]] = []
+
+    def require_review(self, *, needs_station: bool = False) -> Review:
+        """Return the open review, or raise PreconditionError if there is none that will do."""
+        if self.review is None:
+            raise PreconditionError("Open an event first.")
+        if needs_station and not self.review.stations:
+            raise PreconditionError("This event has no waveforms.")
+        return self.review
+
+    def submit(self, command: Command) -> None:
+        """Queue a command that may edit, ask, wait for a job or change the event."""
+        self.queue.submit(partial(self._execute, command))
+
+    def perform(self, action: Callable[[Review], object], *, needs_station: bool = True) -> None:
+        """Queue an action on the review that is on screen. It is refused if another is open by its turn."""
+        review = self.review
+        self.submit(lambda: action(self._same_review(review, needs_station)) or "")
+
+    def navigate(self, action: Callable[[Review], str | None], *, needs_station: bool = True) -> None:
+        """Queue an action that changes only the view of the review on screen, and so need not wait for most jobs."""
+        self.queue.submit(partial(self._navigate, action, self.review, needs_station), is_navigation=True)
+
+    async def wait(self, job: Job[T], text: str, *, allows_navigation: bool = False, is_cancellable: bool = True) -> T:
+        """Suspend the calling command until a job ends, and return the job's result. See `JobWait`."""
+        view: View | None = self.review.view if self.review else None
+        self._repeat_navigation()
+        self.has_waited = True
+        self.note_edits()
+        self.changed.emit()
+        try:
+            return await JobWait(job, text, allows_navigation, is_cancellable)
+        finally:
+            if self._early_navigation and self.review and view:
+                self.review.view = view
+
+    def report(self, error: BaseException) -> None:
+        """Show an error in the banner, and log it if it is unexpected."""
+        if isinstance(error, PreconditionError | EngineError):
+            self._refusal = error_sentence(error)
+            self.event_alert.emit(self._refusal)
+        elif isinstance(error, InputError):
+            self.alert.emit(error_sentence(error))
+        elif isinstance(error, WorkerDiedError):
+            self.alert.emit(f"{error_sentence(error)}. Your picks are unharmed; try again.")
+        elif isinstance(error, OSError) and error.filename:
+            self.alert.emit(f"{error.filename}: {error_reason(error)}")
+        else:
+            _log.error("unexpected error", exc_info=error)
+            self.alert.emit(
+                f"Something went wrong ({type(error).__name__}: {error_reason(error)}). "
+                f"Your picks are unharmed. The details are in {log_path()}."
+            )
+
+    def _same_review(self, review: Review | None, needs_station: bool) -> Review:
+        if self.review is not review:
+            raise PreconditionError("That was meant for the event before, and was not done.")
+        return self.require_review(needs_station=needs_station)
+
+    async def _execute(self, command: Command) -> None:
+        self.has_waited, outcome = False, None
+        try:
+            outcome = command()
+            if isinstance(outcome, Coroutine):
+                outcome = await outcome
+        except FarPickError as error:
+            outcome = ""
+            self.far_pick_found.emit(error)
+        except USER_ERRORS as error:
+            # After a wait the analyst may be looking elsewhere, and would miss the status line.
+            outcome = "" if self.has_waited else error_sentence(error)
+            if self.has_waited:
+                self.note_edits()
+                self.report(error)
+        finally:
+            self._repeat_navigation()
+            self._early_navigation.clear()
+            self.note_edits()
+            if isinstance(outcome, str):
+                self.message.emit(outcome)
+            self.changed.emit()
+
+    def _navigate(self, action: Callable[[Review], str | None], review: Review | None, needs_station: bool) -> None:
+        try:
+            review = self._same_review(review, needs_station)
+            if self.queue.running:
+                self._early_navigation.append(action)
+            message = action(review) or ""
+        except USER_ERRORS as error:
+            message = error_sentence(error)
+        self.message.emit(message)
+        self.changed.emit()
+
+    def _repeat_navigation(self) -> None:
+        for action in self._early_navigation:
+            with suppress(*USER_ERRORS):
+                action(self.require_review())
+
+    def note_edits(self) -> None:
+        """If the review has been edited since the last call, schedule a save and bring the banners up to date."""
+        review = self.review
+        if review is None or review.revision == self._seen_revision:
+            return
+        self._seen_revision, edit = review.revision, review.history.latest
+        self.saver.schedule(review.store)
+        self.alert_withdrawn.emit(self._refusal)
+        self._refusal = ""
+        self.edit_warning.emit(pick_targets.warning_on_edit(review, edit) if edit else "")

@@ -1,0 +1,247 @@
+"""What a window has open, and how it goes from one event to another."""
+
+from collections.abc import Callable
+from concurrent.futures import wait
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Signal
+
+from phaselens import jobs
+from phaselens.core.errors import PreconditionError
+from phaselens.gui.control.command_runner import CommandRunner
+from phaselens.gui.control.event_prefetch import EventPrefetcher
+from phaselens.gui.control.warm_up import warm_up
+from phaselens.gui.theme import THEMES, system_theme
+from phaselens.io.events.entry import EventEntry
+from phaselens.io.read_result import MapLayer
+from phaselens.jobs import Job, Progress
+from phaselens.session import captions
+from phaselens.session.queue.browsing import BrowsePosition
+from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.session.report import notes_of
+from phaselens.session.review import Review
+from phaselens.store.reviews.store import ReviewStore
+from phaselens.store.window_layout import read_layout
+
+T = TypeVar("T")
+
+
+class SessionController(CommandRunner):
+    """The owner of a window's session and open review. Its coroutine methods are for commands to await."""
+
+    opened = Signal()
+    """Emitted when another event is under review."""
+    input_changed = Signal(str)
+    """Emitted after `opened`, with how the input has changed since the event was reviewed."""
+    closing = Signal()
+    action_requested = Signal(str)
+    """Emitted by a panel with the id of an action that it wants done."""
+    menu_requested = Signal(str, object)
+    """Emitted by a panel with the title of a menu, and the point of the screen at which to show it."""
+
+    def __init__(self, parent: QObject, options: OpenOptions) -> None:
+        super().__init__(parent)
+        self.options = options
+        self.layout = read_layout()
+        chosen = self.layout.theme if self.layout.theme_in_settings == options.settings.theme else ""
+        self.theme = THEMES.get(chosen) or THEMES.get(options.settings.theme) or THEMES[system_theme()]
+        self.layers: list[MapLayer] = []
+        """The layers that the analyst has laid over the map, whatever is open."""
+        self.session: Session | None = None
+        self.waiting_views: dict[object, bool] = {}
+        """The views whose scene is being prepared: True until they have their records, which the panels wait for."""
+        self.detection: Job[Any] | None = None
+        """The detection that is running. It goes on beside the commands, whichever event is open."""
+        self.prefetcher = EventPrefetcher(self)
+        self._warm_up: Job[None] | None = None
+        self._out_of_date_check: Job[None] | None = None
+        self.saver.ended.connect(self._after_save)
+
+    @property
+    def busy(self) -> bool:
+        """Tell whether a command is waiting for a job, or a detection is running."""
+        return bool(self.queue.running or self.detection)
+
+    def require_session(self) -> Session:
+        """Return the open session, or raise PreconditionError."""
+        if self.session is None:
+            raise PreconditionError("Open an event first.")
+        return self.session
+
+    def require_saved(self) -> None:
+        """Raise PreconditionError unless every edit of the open review is on disk, if only in its journal."""
+        if self.review and not (store := self.review.store).safe:
+            if not store.save() and not store.safe:
+                raise PreconditionError("Save this event's picks in another folder first.")
+            self._after_save(store)
+
+    # Jobs
+
+    def warm_up_worker(self) -> None:
+        """Have a worker process import the operations and build the model's tables, so that the first job is quick."""
+        if self.review:
+            self._warm_up = jobs.processes.submit(warm_up, self.review.model)
+
+    async def compute(self, text: str, operation: Callable[[], T], *, allows_navigation: bool = True) -> T:
+        """Return the result of a picklable call in a worker process, unless its event has changed meanwhile."""
+        review = self.require_review()
+        items = dict(review.items)
+        if self._warm_up and not self._warm_up.done():  # the job would otherwise start a second worker, from cold
+            with suppress(Exception):  # the job meets the error again
+                await self.wait(self._warm_up, text, allows_navigation=allows_navigation)
+        result = await self.wait(jobs.processes.submit(operation), text, allows_navigation=allows_navigation)
+        if review.items != items:
+            raise PreconditionError("The event was edited elsewhere meanwhile, so the result was dropped. Try again.")
+        return result
+
+    def after_saves(self, function: Callable[[Progress], T]) -> Job[T]:
+        """Start a job on a thread that reads reviews from disk, once the saves under way have ended."""
+        saves = list(self.saver.pending)
+
+        def read(progress: Progress) -> T:
+            wait(saves)
+            return function(progress)
+
+        return jobs.threads.submit(read)
+
+    def cancel(self) -> None:
+        """Cancel the running job and the commands behind it, or else the detection, and say so."""
+        running, count = self.queue.running, len(self.queue.waiting)
+        if running:
+            self.queue.cancel()
+            job = running.text.rstrip("…")
+            outcome = f"Cancelled: {job}." if running.is_cancellable else f"{job} cannot be cancelled."
+            dropped = f" Dropped {count} waiting command{'s' if count > 1 else ''}." if count else ""
+            self.message.emit(outcome + dropped)
+        elif self.detection and self.detection.cancel():
+            self.detection = None
+            self.alert.emit("Detection was stopped. Start it again, and it goes on from where it was.")
+            self.changed.emit()
+
+    # Commands for the panels and for whoever opens the window
+
+    def open(self, opener: Callable[[Progress], Session]) -> None:
+        """Queue the opening of a session."""
+        self.submit(partial(self.open_session, opener))
+
+    def go_to(self, entry: EventEntry) -> None:
+        """Queue a change to another event of the open session."""
+        session = self.session
+        self.submit(lambda: self.open_event(entry) if self.session is session else None)
+
+    def go_to_position(self, find: Callable[[Session, Review], BrowsePosition]) -> None:
+        """Queue a move to another time in the continuous records."""
+        self.submit(partial(self.browse, find))
+
+    # Changing the event
+
+    async def open_session(
+        self, opener: Callable[[Progress], Session], first: Callable[[Session], EventEntry] = Session.first_entry
+    ) -> str:
+        """Open a session at its first event, and return the message to show."""
+
+        def load(progress: Progress) -> tuple[Session, Review]:
+            session = opener(progress)
+            return session, session.load(first(session), progress)
+
+        self.require_saved()
+        self.saver.flush()
+        return self.enter(*await self.wait(self.after_saves(load), "Opening…"))
+
+    async def open_event(self, entry: EventEntry) -> str:
+        """Open another event of the session, and return the message to show."""
+        session = self.require_session()
+        if entry is self.require_review().entry:
+            return ""
+        self.require_saved()
+        job = self.prefetcher.take(entry) or self.after_saves(partial(session.load, entry))
+        return self.enter(session, await self.wait(job, f"Opening {entry.title}"))
+
+    async def step_event(self, direction: int) -> str:
+        """Open the next or the previous event of the queue, and return the message to show."""
+        if entry := self.require_session().queue.next_to(self.require_review().entry, direction):
+            return await self.open_event(entry)
+        return f"This is the {'last' if direction > 0 else 'first'} event."
+
+    async def browse(self, find: Callable[[Session, Review], BrowsePosition]) -> str:
+        """Go to another time in the continuous records, reading them if they are not in memory."""
+        session, review = self.require_session(), self.require_review()
+        target = find(session, review)
+        if not target.is_loaded_in(review):
+            self.require_saved()
+            session.turn_to(target.entry, target.view.cursor_ns)
+            review = await self.wait(self.after_saves(partial(session.load, target.entry)), "Reading the records…")
+            self.enter(session, review)
+        return target.apply_to(review)
+
+    def enter(self, session: Session, review: Review) -> str:
+        """Leave the open review for one that has been loaded, and return the message to show."""
+        self.require_saved()
+        previous = self.review
+        if self.session and previous:
+            self.saver.schedule(previous.store)
+            self.saver.flush()
+            self.session.leave(previous)
+        session.enter(review, previous.view if previous else None)
+        session.save_later = self.saver.save
+        if session is not self.session:
+            self.watcher.cancel(self._out_of_date_check)
+            self._out_of_date_check = jobs.threads.submit(session.verify_queue)
+            self.watcher.watch(self._out_of_date_check, lambda _: self.changed.emit())
+        self.session, self.review, self._seen_revision = session, review, review.revision
+        self.saver.schedule(review.store)
+        self.prefetcher.start_after(session, review.entry)
+        self.opened.emit()
+        notes = [*(session.dataset.notes if session.is_fresh else []), *notes_of(review)]
+        if changes := captions.changes_summary(notes):
+            self.input_changed.emit(changes)
+        return captions.skipped_summary(notes) or ("" if previous else "Press ? for the keys.")
+
+    def change_model(self, name: str) -> str:
+        """Use the model of this name or path from now on, and return the message to show."""
+        session, review = self.require_session(), self.require_review()
+        session.use_model(review, session.model_named(review, name))
+        return " ".join((f"Model {review.model.name}.", *review.model.notes))
+
+    # Saving
+
+    def keep_reviews_in(self, folder: Path) -> None:
+        """Save the session's other reviews in this folder too, from now on."""
+        session = self.require_session()
+        session.library.set_folder(folder)
+        self.prefetcher.start_after(session, self.require_review().entry)
+
+    def merge_outside_edits(self) -> None:
+        """Bring into the open review what its last save found that other windows had written."""
+        if self.review and self.review.history.merge_other_windows():
+            self.alert.emit("This event has also been edited elsewhere. Those edits have been merged with yours.")
+
+    def _after_save(self, store: ReviewStore) -> None:
+        if store.problem and not (self.review and store is self.review.store):
+            self.alert.emit(f"About the event before: {store.problem}")
+        # A job that cannot be cancelled is writing to the open review's store, and its command merges afterwards.
+        if self.queue.running is None or self.queue.running.is_cancellable:
+            self.merge_outside_edits()
+        self.changed.emit()
+
+    def close(self, *, discard: bool = False) -> bool:
+        """Stop all work and leave the session. Return False, and stay open, if that would lose an edit."""
+        self.queue.stop()
+        self.saver.stop()
+        if not discard and self.review and (store := self.review.store).needs_saving:
+            store.save()
+            self._after_save(store)
+            if not store.safe:
+                return False
+        self.prefetcher.cancel()
+        self.watcher.cancel_all()
+        self.watcher.cancel(self.detection)
+        self.closing.emit()
+        if self.session and self.review:
+            self.session.remember_position(self.review)
+            self.session.leave(self.review)
+        self.session = self.review = self.detection = None
+        return True

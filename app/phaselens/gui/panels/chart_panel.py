@@ -1,0 +1,52 @@
+"""The base class of the panels that show charts."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from phaselens.core.events import Pick
+from phaselens.gui.control.controller import SessionController
+from phaselens.gui.panels.base import Panel
+from phaselens.gui.scenes.chart_view import ChartView
+from phaselens.plots.chart import Chart
+from phaselens.session.review import Review
+from phaselens.session.tools import navigation
+
+
+class Figure(NamedTuple):
+    """The contents of a chart panel: charts to show side by side, and a caption."""
+
+    charts: Sequence[Chart]
+    caption: str
+
+
+class ChartPanel(Panel):
+    """A panel that shows charts, which are computed on another thread."""
+
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller)
+        self.charts: Sequence[Chart] = ()
+        self.view = ChartView(self.choose)
+        self.column.addWidget(self.view, 1)
+        self.column.addWidget(self.caption)
+
+    def figure(self, review: Review, choices: Sequence[str]) -> Figure:
+        """Return the charts for the panel's present `choices`. This runs on another thread, so must touch no widget."""
+        raise NotImplementedError
+
+    def preparation(self, review: Review) -> Callable[[Review], Figure]:
+        """Return the function that computes the charts."""
+        return partial(self.figure, choices=[combo.currentText() for combo in self.choices])
+
+    def fill(self, review: Review) -> None:
+        """Show the charts that were computed."""
+        self.charts = self.prepared.charts
+        self.set_caption(self.prepared.caption)
+        self.view.show_charts(self.charts, self.controller.theme, columns=max(len(self.charts), 1))
+
+    def choose(self, target: Any) -> None:
+        """Go to the pick or the station that was clicked."""
+        if isinstance(target, Pick):
+            self.controller.navigate(partial(navigation.go_to_pick, pick=target))
+        elif isinstance(target, str):
+            self.controller.navigate(partial(navigation.select_station, station_id=target))

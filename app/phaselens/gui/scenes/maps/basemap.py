@@ -1,0 +1,121 @@
+"""The base map beneath the symbols: sea and land, borders, the graticule, and the user's layers."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+
+from phaselens.gui.scenes.canvas import LabelLayout, draw_text, is_raster, pen, polygon, text_width
+from phaselens.gui.theme import Theme, colour, font
+from phaselens.io.read_result import MapLayer
+from phaselens.plots.maps.graticule import GridLine, graticule
+from phaselens.plots.maps.polylines import is_antipode_on_land, natural_earth, polylines_of
+from phaselens.plots.maps.projection import ANTIPODE_KM, Viewport, unit_vectors
+
+RINGS_FROM_KM = 5000.0
+"""A map that reaches farther than this has circles of distance in place of a scale bar."""
+
+
+def polygon_of(pixels: np.ndarray) -> QPolygonF:
+    """Return the polygon through some complex pixel coordinates."""
+    return polygon(pixels.real, pixels.imag)
+
+
+def point_of(pixel: complex) -> QPointF:
+    """Return the point at a complex pixel coordinate."""
+    return QPointF(pixel.real, pixel.imag)
+
+
+class Basemap(NamedTuple):
+    """The lines of the base map in one viewport, as complex pixel coordinates."""
+
+    coasts: list[np.ndarray]
+    is_antipode_on_land: bool
+    borders: list[np.ndarray]
+    grid: list[GridLine]
+
+
+@lru_cache(maxsize=4)
+def basemap_in(viewport: Viewport) -> Basemap:
+    """Project the base map. This is half the work of painting it, and another thread may do it in advance."""
+    coasts, borders = (list(lines.pixels_in(viewport).values()) for lines in natural_earth())
+    return Basemap(coasts, is_antipode_on_land(viewport), borders, graticule(viewport))
+
+
+def paint_basemap(
+    painter: QPainter, viewport: Viewport, theme: Theme, layers: Sequence[MapLayer], labels: LabelLayout
+) -> None:
+    """Paint the base map and the user's layers, with the labels of the graticule or the circles of distance."""
+    basemap, box = basemap_in(viewport), QRectF(0, 0, viewport.width, viewport.height)
+    centre, rim = point_of(complex(viewport.plane_to_pixels(np.zeros(())))), ANTIPODE_KM / viewport.km_per_pixel
+    has_rim = abs(viewport.middle) + viewport.half_diagonal_km > ANTIPODE_KM
+    _paint_land_and_sea(painter, basemap, theme, box, (centre, rim) if has_rim else None)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for layer in layers:
+        _stroke(painter, map(polygon_of, polylines_of(layer).pixels_in(viewport).values()), theme.groups[2], 1.0)
+        painter.setPen(pen(theme.groups[2], width=4, rounded=True))
+        longitude, latitude = layer.points.T
+        pixels = viewport.vectors_to_pixels(unit_vectors(latitude, longitude))
+        painter.drawPoints(polygon_of(pixels[viewport.contains(pixels)]))
+    painter.setFont(font(10))
+    if viewport.half_diagonal_km > RINGS_FROM_KM:
+        _paint_distance_rings(painter, theme, centre, rim, labels)
+    if not has_rim:
+        _label_graticule(painter, viewport, theme, basemap.grid, labels)
+
+
+def _paint_land_and_sea(
+    painter: QPainter, basemap: Basemap, theme: Theme, box: QRectF, globe: tuple[QPointF, float] | None
+) -> None:
+    """Paint land, sea and their lines. `globe` is the centre and radius of the globe, if its edge is in view."""
+    rings = list(map(polygon_of, basemap.coasts))
+    outside, inside = (theme.land, theme.sea) if basemap.is_antipode_on_land else (theme.sea, theme.land)
+    painter.fillRect(box, colour(theme.paper if globe else outside))
+    if globe:
+        painter.setPen(pen(theme.coast))
+        painter.setBrush(colour(outside))
+        painter.drawEllipse(globe[0], globe[1], globe[1])
+    enclosed = QPainterPath()
+    for ring in rings:
+        enclosed.addPolygon(ring)
+    painter.fillPath(enclosed, colour(inside))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    _stroke(painter, (polygon_of(line.pixels) for line in basemap.grid), theme.coast, 0.35)
+    _stroke(painter, map(polygon_of, basemap.borders), theme.coast, 0.65)
+    _stroke(painter, rings, theme.coast, 1.0)
+
+
+def _stroke(painter: QPainter, lines: Iterable[QPolygonF], colour_name: str, opacity: float) -> None:
+    # Qt strokes a line of one device pixel many times faster than a wider one.
+    painter.setPen(pen(colour_name, opacity, width=0 if is_raster(painter) else 0.7))
+    for line in lines:
+        painter.drawPolyline(line)
+
+
+def _paint_distance_rings(painter: QPainter, theme: Theme, centre: QPointF, rim: float, labels: LabelLayout) -> None:
+    for degrees in range(30, 180, 30):
+        radius = rim * degrees / 180
+        painter.setPen(pen(theme.pick, 0.4, width=0, dashes=(4, 4)))
+        painter.drawEllipse(centre, radius, radius)
+        ends = (centre + QPointF(x, y) * radius for x, y in ((0, 1), (0, -1), (1, 0), (-1, 0)))
+        if label_box := labels.place(QRectF(end.x() + 2, end.y() - 12, 28, 12) for end in ends):
+            draw_text(painter, label_box, f"{degrees}°", theme.pick)
+
+
+def _label_graticule(
+    painter: QPainter, viewport: Viewport, theme: Theme, grid: list[GridLine], labels: LabelLayout
+) -> None:
+    """Label the parallels where they cross the left edge, and the meridians where they cross the top."""
+    for line in grid:
+        x, y = line.pixels.real, line.pixels.imag
+        across, along = (x, y) if line.is_parallel else (y, x)
+        width = text_width(painter, line.text) + 2
+        for index in np.flatnonzero(np.diff(across > 0))[:1].tolist():
+            fraction = across[index] / (across[index] - across[index + 1])
+            crossing = along[index] + fraction * (along[index + 1] - along[index])
+            box = QRectF(3, crossing - 12, width, 12) if line.is_parallel else QRectF(crossing + 2, 1, width, 12)
+            if label_box := labels.place([box]):
+                draw_text(painter, label_box, line.text, theme.quiet)

@@ -1,0 +1,112 @@
+"""The light and dark colour themes, and fonts.
+
+P, SV and SH have Okabe and Ito's blue, vermilion and green, which colour-blind eyes tell apart.
+"""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
+
+
+@dataclass(frozen=True, slots=True)
+class Theme:
+    """The colours of the window and its figures, as hexadecimal RGB."""
+
+    paper: str
+    """The background of the traces and of tables."""
+    panel: str
+    ink: str
+    """Ordinary text."""
+    quiet: str
+    """Secondary text."""
+    rule: str
+    """Borders and grid lines."""
+    trace: str
+    selection: str
+    pick: str
+    automatic: str
+    warning: str
+    warning_paper: str
+    """The background of a banner."""
+    groups: tuple[str, str, str]
+    """The colours of P, SV and SH."""
+    sea: str
+    land: str
+    coast: str
+
+
+THEMES = {
+    "light": Theme(
+        *("#ffffff", "#f2f3f5", "#1b2026", "#646d78", "#dadde2", "#20262d", "#5b6f8a"),
+        *("#a61e7a", "#6f5bb5", "#8a5200", "#fff3d6", ("#0072b2", "#d55e00", "#009e73")),
+        *("#e6eff6", "#faf8f2", "#9aa7b3"),
+    ),
+    "dark": Theme(
+        *("#14181d", "#1e242b", "#e4e8ec", "#97a1ad", "#323a44", "#d3d9df", "#8fa6c4"),
+        *("#f58ccb", "#b4a4f5", "#f2c063", "#3a2f14", ("#56b4e9", "#f08c3c", "#2fc79b")),
+        *("#111922", "#232a30", "#5d6b78"),
+    ),
+}
+
+
+def system_theme() -> str:
+    """Return "dark" or "light", whichever the desktop uses."""
+    return "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
+
+
+@lru_cache(maxsize=512)
+def colour(name: str, opacity: float = 1.0) -> QColor:
+    """Return a cached colour, which must not be changed."""
+    result = QColor(name)
+    result.setAlphaF(opacity)
+    return result
+
+
+@cache
+def font(pixels: int = 12, *, bold: bool = False, strike_out: bool = False) -> QFont:
+    """Return a cached font of this height in pixels, which must not be changed."""
+    result = QFont()
+    result.setPixelSize(pixels)
+    result.setBold(bold)
+    result.setStrikeOut(strike_out)
+    return result
+
+
+def palette(theme: Theme) -> QPalette:
+    """Return Qt's palette for a theme."""
+    role = QPalette.ColorRole
+    result = QPalette(colour(theme.panel))
+    roles = {
+        theme.panel: (role.Window, role.Button, role.AlternateBase),
+        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
+        theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        theme.quiet: (role.PlaceholderText,),
+        theme.selection: (role.Highlight, role.Accent),
+        theme.groups[0]: (role.Link,),
+    }
+    for name, colour_roles in roles.items():
+        for one in colour_roles:
+            result.setColor(one, colour(name))
+    for one in (role.WindowText, role.Text, role.ButtonText):
+        result.setColor(QPalette.ColorGroup.Disabled, one, colour(theme.quiet))
+    return result
+
+
+def style_sheet(theme: Theme) -> str:
+    """Return the window's style sheet for a theme."""
+    return f"""
+        #banner {{ background: {theme.warning_paper}; border-bottom: 1px solid {theme.rule}; }}
+        #sheet {{ background: {theme.panel}; border: 1px solid {theme.quiet}; border-radius: 6px; }}
+        #warning {{ color: {theme.warning}; }}
+        #quiet {{ color: {theme.quiet}; }}
+        #caption {{ color: {theme.quiet}; padding: 4px 6px; }}
+        QToolBar {{ border: none; border-bottom: 1px solid {theme.rule}; padding: 2px; spacing: 3px; }}
+        QSlider::groove:horizontal {{ background: {theme.quiet}; height: 2px; }}
+        QSlider::handle:horizontal {{ background: {theme.selection}; width: 12px; margin: -5px 0; border-radius: 6px; }}
+        QStatusBar::item {{ border: none; }}
+        QSplitter::handle, QMainWindow::separator {{ background: {theme.rule}; width: 3px; height: 3px; }}
+        QHeaderView::section {{ background: {theme.paper}; color: {theme.quiet}; padding: 2px 3px;
+                                border: none; border-bottom: 1px solid {theme.rule}; }}
+    """

@@ -1,0 +1,70 @@
+"""Small widgets that several parts of the window use."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy
+
+
+def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
+    """Return a label that shows its text as it is. Qt would otherwise take a file's text for HTML."""
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    return label
+
+
+def button(text: str, on_click: Callable[[], object]) -> QPushButton:
+    """Return a button that never takes the keyboard focus from the station view."""
+    widget = QPushButton(text)
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+class ElidedLabel(QLabel):
+    """A label that takes whatever width is left. Text that is cut short shows whole in a tooltip."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def sizeHint(self) -> QSize:
+        return QSize(40, self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip:
+            is_cut = self.fontMetrics().horizontalAdvance(self.text()) > self.width() - 16
+            self.setToolTip(f"<p>{html.escape(self.text())}</p>" if is_cut else "")
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        box = self.rect().adjusted(8, 0, -8, 0)
+        with QPainter(self) as painter:
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, box.width())
+            painter.drawText(box, self.alignment(), text)
+
+
+class Banner(QFrame):
+    """A message across the top of the views, with at most one button."""
+
+    def __init__(self, button_text: str = "", on_click: Callable[[], object] | None = None) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.label = plain_label(wrap=True)
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(12, 4, 8, 4)
+        layout.addWidget(self.label, 1)
+        if on_click:
+            layout.addWidget(button(button_text, on_click))
+        self.hide()
+
+    def set_text(self, text: str) -> None:
+        """Show a message, or hide the banner if the text is empty."""
+        self.label.setText(text)
+        self.setVisible(bool(text))

@@ -1,0 +1,58 @@
+"""Predictions extrapolated from a nearby depth, which are drawn while the exact ones are being computed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from phaselens.core.times import NS_PER_S
+from phaselens.processing.prediction.markers import ArrivalMarker
+from phaselens.processing.prediction.overlay import Envelope, Overlay
+from phaselens.processing.prediction.travel_times import PredictedRays, Predictions
+from phaselens_engine.motion import DepthChange
+
+_MAX_RELATIVE_CHANGE = 0.05
+"""The largest change of depth, as a fraction of the distance from the source to the nearest station."""
+_MIN_STRENGTH = 0.05
+
+
+def max_depth_change_km(exact: Predictions) -> float:
+    """Return the largest change of depth over which these predictions can be extrapolated."""
+    nearest_km = min((exact.separations[key].distance_km for key in exact.batches[0][:1]), default=0.0)
+    return _MAX_RELATIVE_CHANGE * math.hypot(nearest_km, exact.depth_km)
+
+
+class ExtrapolatedPredictions(Predictions):
+    """Predictions whose times are extrapolated to a new depth. Amplitudes and rotation angles stay unchanged."""
+
+    def __init__(self, exact: Predictions, depth_km: float) -> None:
+        super().__init__(exact.model, replace(exact.origin, depth_km=depth_km), exact.coordinates, exact.mechanism)
+        self._exact, self.separations, self.batches = exact, exact.separations, exact.batches
+        self.depth_change = DepthChange(exact.model, exact.depth_km, self.depth_km)
+
+    def apparent_incidence_deg(self, station_id: str) -> float | None:
+        """Return the apparent angle of incidence at the original depth."""
+        return self._exact.apparent_incidence_deg(station_id)
+
+    def rays_in_batch(self, phases: tuple[str, ...], batch: int) -> PredictedRays:
+        """Return the rays to one batch of stations, with their times extrapolated."""
+        rays = self._exact.rays_in_batch(phases, batch)
+        return replace(rays, time_s=rays.time_s + self.depth_change.time_shifts_s(rays.rays))
+
+    def shift_overlay(self, overlay: Overlay) -> Overlay:
+        """Return an overlay of the original depth with each arrival, and the envelope after it, shifted in time."""
+        shift_s, time_s = self.depth_change.time_shifts_s(overlay.predicted.rays), overlay.predicted.time_s
+        shift_ns = (shift_s * NS_PER_S).astype(np.int64).tolist()
+        markers = [
+            ArrivalMarker(m.phase, m.time_ns + shift_ns[m.row], m.row, m.strength, m.labels) for m in overlay.markers
+        ]
+        rows, envelopes = [marker.row for marker in markers if marker.strength > _MIN_STRENGTH], overlay.envelopes
+        if rows and envelopes:
+            grid_s = envelopes[0].time_s
+            starts = [0, *grid_s.searchsorted(time_s[rows[1:]]).tolist(), len(grid_s)]
+            grid_s = grid_s + shift_s[rows].repeat(np.diff(starts))
+            # An arrival that gains on the one before it cuts that one's tail short.
+            kept = np.append(grid_s[:-1] < np.minimum.accumulate(grid_s[:0:-1])[::-1], True)
+            grid_s = grid_s[kept]
+            envelopes = tuple(Envelope(e.component, e.wave_type, grid_s, e.height[kept]) for e in envelopes)
+        return replace(overlay, markers=tuple(sorted(markers, key=lambda marker: marker.time_ns)), envelopes=envelopes)

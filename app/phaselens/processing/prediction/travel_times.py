@@ -1,0 +1,252 @@
+"""Predicted rays and travel times at the stations, corrected for ellipticity, elevation and station delays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from phaselens.core.events import Origin, Pick
+from phaselens.core.phases import standard_phase_name
+from phaselens.core.stations import Coordinates
+from phaselens.core.times import NS_PER_S, seconds_to_ns
+from phaselens_engine import EarthModel, EngineError
+from phaselens_engine.arrays import BoolArray, FloatArray
+from phaselens_engine.caching import cached_method, cached_property
+from phaselens_engine.earth import KM_PER_DEG, DistanceAzimuth, distance_azimuth_between, distances_azimuths_from
+from phaselens_engine.motion import RayMotion, is_lg_blocked
+from phaselens_engine.rays import phase_fallbacks
+from phaselens_engine.source import delays_at_stations, delays_of_rays, locator_options
+
+DEPTH_IF_UNKNOWN_KM = 10.0
+WAVE_TYPES = ("P", "SV", "SH")
+"""The types of wave that leave the source. With no mechanism, the three have no common scale."""
+FIRST_ARRIVALS = ("P", "PKP", "PKiKP")
+
+_BATCH_SIZE = 128
+"""Rays are traced to this many stations at a time, by distance, so that those on screen need not wait for all."""
+_separation = lru_cache(maxsize=20_000)(distance_azimuth_between)
+
+
+def _station_id(key: str) -> str:
+    """Return the NET.STA in a key of the stations' coordinates, which may go on with a sensor's elevation."""
+    return key.partition(" at ")[0]
+
+
+def separation_of(origin: Origin, point: Coordinates) -> DistanceAzimuth:
+    """Return the distance, azimuth and back-azimuth from an origin to a point."""
+    return _separation((origin.latitude, origin.longitude), (point.latitude, point.longitude))
+
+
+class _CoordinatesKey:
+    """A cache key for the stations' coordinates. They are only ever added to, so their number shows any change."""
+
+    def __init__(self, by_key: dict[str, Coordinates]) -> None:
+        self.by_key, self.count = by_key, len(by_key)
+        self._identity = id(by_key), self.count
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _CoordinatesKey) and self._identity == other._identity
+
+
+def separations_from(origin: Origin, coordinates: dict[str, Coordinates]) -> dict[str, DistanceAzimuth]:
+    """Return the distance and azimuths from an origin to each station. The result is shared: do not change it."""
+    return _separations((origin.latitude, origin.longitude), _CoordinatesKey(coordinates))
+
+
+@lru_cache(maxsize=8)
+def _separations(epicentre: tuple[float, float], coordinates: _CoordinatesKey) -> dict[str, DistanceAzimuth]:
+    by_key = dict(list(coordinates.by_key.items())[: coordinates.count])
+    positions = np.reshape([(point.latitude, point.longitude) for point in by_key.values()], (-1, 2)).astype(float)
+    return dict(zip(by_key, distances_azimuths_from(epicentre, *positions.T), strict=True))
+
+
+@lru_cache(maxsize=8)
+def _batches(
+    epicentre: tuple[float, float], coordinates: _CoordinatesKey
+) -> tuple[list[str], dict[str, tuple[int, int]]]:
+    by_key = _separations(epicentre, coordinates)
+    order = sorted(by_key, key=lambda key: by_key[key].distance_deg)
+    return order, {key: divmod(rank, _BATCH_SIZE) for rank, key in enumerate(order)}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sites:
+    """The points at which rays are predicted: stations, or points between them in the record section."""
+
+    distance_deg: FloatArray
+    azimuth_deg: FloatArray
+    elevation_km: FloatArray
+    delays_s: FloatArray | None = None
+    """The station corrections for P and S, of shape (2, site)."""
+
+
+@dataclass(frozen=True, eq=False)
+class PredictedRays(RayMotion):
+    """The predicted rays at some sites. `rays.distance_index` gives the site of each."""
+
+    time_s: FloatArray
+    """The corrected travel time of each ray."""
+    epicentre: tuple[float, float]
+    sites: Sites
+
+    def is_blocked(self, is_guided: BoolArray) -> BoolArray:
+        """Tell which of the rays that the crust guides are blocked by an ocean."""
+        return is_guided & self._is_across_an_ocean[self.rays.distance_index] if is_guided.any() else is_guided
+
+    @cached_property
+    def _is_across_an_ocean(self) -> BoolArray:
+        return is_lg_blocked(self.epicentre, self.sites.azimuth_deg, self.sites.distance_deg * KM_PER_DEG)
+
+
+@lru_cache(maxsize=4096)
+def same_family(branch: str, phase: str) -> bool:
+    """Tell whether a pick's phase name covers a predicted branch, as P covers Pg and SKS covers SKSac."""
+    branch, phase = standard_phase_name(branch), standard_phase_name(phase)
+    return branch.startswith(phase) and branch.removeprefix(phase) in ("", "g", "b", "n", "dif", "ab", "bc", "ac", "df")
+
+
+def prediction_uncertainty_s(time_s: FloatArray, slowness_s_per_deg: FloatArray) -> FloatArray:
+    """Return the standard deviation of a time predicted from a one-dimensional model and a catalogue's origin.
+
+    Rays in the crust are good to some 8%, and deep ones to a second plus a little for their length.
+    """
+    shallow = np.clip((np.abs(slowness_s_per_deg) - 12) / 12, 0, 1)
+    return np.asarray(np.minimum(0.15 + 0.08 * time_s, 1 + time_s * (0.0015 + 0.003 * shallow) + shallow))
+
+
+class Predictions:
+    """The rays, travel times and residuals that one origin and model predict at the stations, computed on demand."""
+
+    def __init__(
+        self,
+        model: EarthModel,
+        origin: Origin,
+        coordinates: dict[str, Coordinates],
+        mechanism: tuple[float, ...] | None = None,
+    ) -> None:
+        self.model, self.origin, self.mechanism = model, origin, mechanism
+        low_km, high_km = model.depth_range_km
+        self.depth_km = min(max(DEPTH_IF_UNKNOWN_KM if origin.depth_km is None else origin.depth_km, low_km), high_km)
+        self.coordinates = coordinates
+        self._geometry = (origin.latitude, origin.longitude), _CoordinatesKey(coordinates)
+        self.separations = _separations(*self._geometry)
+
+    def sites(self, station_ids: Sequence[str]) -> Sites:
+        """Return the sites of these stations."""
+        paths = [self.separations[key] for key in station_ids]
+        # A flat model stands for the true distance along the ground.
+        distances = [p.distance_km / self.model.km_per_deg if self.model.is_flat else p.distance_deg for p in paths]
+        return Sites(
+            np.minimum(distances, 180.0),
+            np.array([path.azimuth_deg for path in paths]),
+            np.array([self.coordinates[key].elevation_km for key in station_ids]),
+            delays_at_stations(self.model, list(map(_station_id, station_ids)))
+            if locator_options(self.model).delays_s
+            else None,
+        )
+
+    def rays_at(self, sites: Sites, phases: Sequence[str], *, with_mechanism: bool = True) -> PredictedRays:
+        """Return the rays of phases at some sites. `with_mechanism` lets the mechanism set their amplitudes."""
+        rays = self.model.arrivals(
+            self.depth_km,
+            sites.distance_deg,
+            self.model.possible_phases(phases),
+            mechanism=self.mechanism if with_mechanism else None,
+            azimuths_deg=sites.azimuth_deg,
+        )
+        time_s = rays.time_s
+        if len(rays):
+            time_s = time_s + rays.ellipticity_s(self.origin.latitude, sites.azimuth_deg)
+            time_s += rays.elevation_s(sites.elevation_km)
+            time_s += 0 if sites.delays_s is None else delays_of_rays(rays, sites.delays_s)
+        return PredictedRays(phases, rays, time_s, (self.origin.latitude, self.origin.longitude), sites)
+
+    def first_ns(self, station_id: str, *phases: str) -> int | None:
+        """Return the earliest arrival time of these phases at a station, or None if none of them arrives."""
+        times_s = self.times_s(station_id, phases)
+        return self.origin.time_ns + seconds_to_ns(min(times_s)) if times_s else None
+
+    def first_times_ns(self, station_ids: Sequence[str], *phases: str) -> list[int | None]:
+        """Return `first_ns` for many stations, faster than one at a time."""
+        origin_ns, slots, firsts_ns = self.origin.time_ns, self.batches[1], list[int | None]()
+        batch, starts, times_s = -1, list[int](), list[float]()
+        for slot in map(slots.get, station_ids):
+            if slot and slot[0] != batch:
+                batch, (starts, times_s) = slot[0], self._times_in_batch(phases, slot[0])
+            station_times_s = times_s[starts[slot[1]] : starts[slot[1] + 1]] if slot else None
+            firsts_ns.append(origin_ns + seconds_to_ns(min(station_times_s)) if station_times_s else None)
+        return firsts_ns
+
+    def residual_s(self, station_id: str, pick: Pick) -> float | None:
+        """Return a pick's observed minus predicted time: for P and S of the first ray, and otherwise of the nearest."""
+        observed_s = (pick.time_ns - self.origin.time_ns) / NS_PER_S
+        for name in phase_fallbacks(standard_phase_name(pick.phase)):
+            if times_s := self.times_s(station_id, (name,)):
+                return observed_s - min(times_s, key=None if name in ("P", "S") else lambda t: abs(t - observed_s))
+        return None
+
+    def apparent_incidence_deg(self, station_id: str) -> float | None:
+        """Return the angle from the vertical at which the first P wave moves the ground at a station."""
+        slot = self.batches[1].get(station_id)
+        return None if slot is None else self._angles_in_batch(slot[0]).get(station_id)
+
+    @cached_method(1024)
+    def _angles_in_batch(self, batch: int) -> dict[str, float]:
+        station_ids, rays = self._stations_in(batch), self.rays_in_batch(FIRST_ARRIVALS, batch).rays
+        angles = rays.apparent_incidence_deg
+        return {station_ids[index]: float(a) for index, a in zip(rays.distance_index[::-1], angles[::-1], strict=True)}
+
+    @cached_method(64)
+    def rays_at_station(self, station_id: str, phases: tuple[str, ...]) -> PredictedRays:
+        """Return the rays of some phases at one station."""
+        return self.rays_at(self.sites([station_id]), phases)
+
+    def times_s(self, station_id: str, phases: tuple[str, ...]) -> list[float]:
+        """Return the travel times of all the rays of some phases at a station."""
+        if (slot := self.batches[1].get(station_id)) is None:
+            return []
+        starts, times_s = self._times_in_batch(phases, slot[0])
+        return times_s[starts[slot[1]] : starts[slot[1] + 1]]
+
+    @cached_property
+    def batches(self) -> tuple[list[str], dict[str, tuple[int, int]]]:
+        """Return the stations in order of distance, and for each its batch and its index in that batch."""
+        return _batches(*self._geometry)
+
+    def _stations_in(self, batch: int) -> list[str]:
+        return self.batches[0][batch * _BATCH_SIZE : (batch + 1) * _BATCH_SIZE]
+
+    @cached_method(64)
+    def rays_in_batch(self, phases: tuple[str, ...], batch: int) -> PredictedRays:
+        """Return the rays of some phases at one batch of stations, without the mechanism."""
+        return self.rays_at(self.sites(self._stations_in(batch)), phases, with_mechanism=False)
+
+    @cached_method(1024)
+    def _times_in_batch(self, phases: tuple[str, ...], batch: int) -> tuple[list[int], list[float]]:
+        """Return the index at which each station's travel times start, and all the travel times."""
+        try:
+            predicted = self.rays_in_batch(phases, batch)
+        except EngineError:  # picks may be named anything, such as IAML
+            return [0] * (_BATCH_SIZE + 1), []
+        starts = predicted.rays.distance_index.searchsorted(np.arange(_BATCH_SIZE + 1))
+        return starts.tolist(), predicted.time_s.tolist()
+
+
+def origin_timed_by_picks(
+    model: EarthModel, epicentre: Origin, coordinates: dict[str, Coordinates], picks: list[tuple[str, Pick]]
+) -> Origin | None:
+    """Return an epicentre with the origin time that the picks give it, or None if they give none.
+
+    Each pick comes with its station's key in `coordinates`.
+    """
+    if not picks:
+        return None
+    trial = Predictions(model, replace(epicentre, time_ns=picks[0][1].time_ns), coordinates)
+    residuals_s = [residual_s for key, pick in picks if (residual_s := trial.residual_s(key, pick)) is not None]
+    if not residuals_s:
+        return None
+    return replace(epicentre, time_ns=trial.origin.time_ns + seconds_to_ns(float(np.median(residuals_s))))

@@ -1,0 +1,130 @@
+"""The words that go with the records on screen: warnings, legends and captions."""
+
+from phaselens.core.notes import Note, report_lines
+from phaselens.core.times import format_time_of_day
+from phaselens.operations.location.summary import s_minus_p_text
+from phaselens.processing.prediction.synthetics import SyntheticWaveform
+from phaselens.processing.traces.quality import defects_of
+from phaselens.processing.traces.trace import has_gains, has_responses, missing_response_reason, response_notes
+from phaselens.session.displayed_event import DisplayedEvent
+from phaselens_engine.amplitudes import moment_magnitude
+from phaselens_engine.source import delays_at_stations, locator_options
+
+
+def what_predictions_need(review: DisplayedEvent) -> str:
+    """Return the sentence that says what the event lacks for predictions; nothing if it has all that it takes."""
+    needs = []
+    if review.origin is None and review.event.provenance.epicentre:
+        needs += [] if review.predictions else ["an origin time, which the first pick gives"]
+    elif review.origin is None and review.event.folder.is_continuous and review.stations:
+        return "Continuous records. Ctrl+Shift+D detects earthquakes, PgDown turns the page, and Ins starts an event."
+    elif review.origin is None:
+        needs.append("an origin (pick, or Ctrl+A, then L; add a QuakeML file; or Event ▸ Type an origin)")
+    if review.stations and not any(station.coordinates for station in review.stations.values()):
+        needs.append("station coordinates (add a StationXML file to the folder)")
+    return f"Picking works, but predictions need {' and '.join(needs)}." if needs else ""
+
+
+def warnings(review: DisplayedEvent) -> list[str]:
+    """Return short warnings on the selected station, such as that it has no coordinates or is clipped."""
+    station_id = review.view.station
+    sensor, fault = review.sensor(station_id), fault_text(review, station_id)
+    found = [f"suspect: {fault}"] if fault else []
+    if review.origin and review.stations[station_id].coordinates is None:
+        found.append("no coordinates, so no predictions")
+    if refusal := review.components(station_id).rotation_warning:
+        found.append(refusal)
+    if review.filter and not review.filter.at_rate(sensor.rate_hz):
+        found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
+    if review.view.instrument and not has_responses(sensor):
+        found.append(f"{missing_response_reason(sensor)}, so shown as recorded")
+    if (review.view.instrument or review.view.waveforms) and response_notes(sensor):
+        found.append("doubtful response: see the Report")
+    found += defects_of(sensor)
+    if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
+        found.append("gains unknown, taken as equal")
+    return found
+
+
+def station_details(review: DisplayedEvent) -> list[str]:
+    """Return the selected station's corrections and, with no origin, the distance that its S−P time gives."""
+    key, model = review.view.station, review.model
+    p_s, s_s = delays_at_stations(model, [key])[:, 0] if locator_options(model).delays_s else (0, 0)
+    facts = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] if p_s or s_s else []
+    if review.origin is None and not review.event.folder.is_continuous:
+        facts.append(review.memo("S-P", (key, review.revision, model), lambda: s_minus_p_text(model, review.picks)))
+    return list(filter(None, facts))
+
+
+def fault_text(review: DisplayedEvent, station_id: str) -> str:
+    """Return a few words on the faults that the last station check found at a station."""
+    return ", ".join(fault.brief for fault in review.synthetics.faults.get(station_id, ()) if fault.brief)
+
+
+def source_text(review: DisplayedEvent) -> str:
+    """Return the sentence that describes the source of the predicted waveforms."""
+    synthesis = review.synthetics.synthesis
+    if synthesis is None:
+        return ""
+    where = "the centroid" if synthesis.is_at_centroid else "the origin, as no centroid is known"
+    moment_nm = synthesis.source.moment_nm
+    size = f"Mw {moment_magnitude(moment_nm):.1f}" if moment_nm else "of unknown moment"
+    depth_km, duration_s = synthesis.predictions.depth_km, synthesis.duration_s
+    return f"Waveforms from {where}: {size}, {depth_km:.0f} km deep, lasting {duration_s:.2g} s. Shift+V slides one."
+
+
+def waveform_legend(waveform: SyntheticWaveform | None) -> list[str]:
+    """Return the legend of a predicted waveform, in wordings from the fullest to the shortest."""
+    if waveform is None:
+        return ["no waveform is predicted here", "no waveform"]
+    size = "absolute size" if waveform.is_absolute else "size fitted"
+    why = "where" if waveform.validity.until_s else "because"
+    faded = [f"Predicted waveform, {size}; faint {why} {waveform.validity.reason}"] * bool(waveform.validity.reason)
+    return [*faded, f"Predicted waveform, {size}", size]
+
+
+def match_text(waveform: SyntheticWaveform, lane: int) -> str:
+    """Return how well one component's predicted waveform fits the record: its correlation, lag and size."""
+    if not waveform.request.traces[lane].component.direction:
+        return "direction unknown, so no waveform"
+    if not (found := waveform.matches[lane]):
+        return ""
+    wave, match = found
+    size = f", recorded {match.amplitude_ratio:#.2g} × predicted".replace(". ", " ") * waveform.is_absolute
+    return f"{wave} fits {match.correlation:.2f} at {match.lag_s:+z.1f} s{size}".replace("-", "−")
+
+
+def legend(review: DisplayedEvent) -> list[tuple[str, str]]:
+    """Return the words before and after the envelopes' three colours, in wordings from the fullest to the shortest."""
+    anchored = review.overlay.anchor_picks if review.overlay else {}
+    if review.predictions and review.predictions.mechanism:
+        how = f"anchored on {anchored['P'].phase}" if anchored else "fitted to this record"
+        after = (f"with the mechanism: one scale, {how}", f"mechanism, one scale {how.split()[0]}", "one scale")
+    elif anchored:
+        how = ", ".join(f"{group} on {pick.phase}" for group, pick in anchored.items())
+        after = (f"no mechanism: anchored {how}, any others fitted", f"anchored {how}", "anchored")
+    else:
+        after = (
+            "no mechanism: each has its own scale, fitted to this record",
+            "each scaled to this record",
+            "three scales",
+        )
+    return [*zip(("Leaves the source as", "Leaves as", ""), after, strict=True), ("", "")]
+
+
+def skipped_summary(notes: list[Note]) -> str:
+    """Return the sentence that names the files which were skipped, if any were."""
+    names = list(dict.fromkeys(note.subject for note in notes if note.kind == "skipped" and note.subject))
+    more = f" and {len(names) - 2} more" if len(names) > 2 else ""
+    return f"Skipped all or part of {', '.join(names[:2])}{more}: see the Report panel." if names else ""
+
+
+def changes_summary(notes: list[Note]) -> str:
+    """Return the first few lines of the report that are about something that was changed."""
+    lines = report_lines([note for note in notes if note.kind == "changed"], limit=2)
+    return "\n".join([*lines[:3], *["The Report panel has more."] * (len(lines) > 3)])
+
+
+def axis_caption(review: DisplayedEvent) -> str:
+    """Return the caption of the time axis."""
+    return "s after origin" if review.origin else f"s after {format_time_of_day(review.reference_ns, 0)}"

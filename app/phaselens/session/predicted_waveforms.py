@@ -1,0 +1,153 @@
+"""The predicted waveforms of one event, for the view that the analyst has."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from phaselens.core.events import Event, Origin, WaveformFit
+from phaselens.core.filters import Filter
+from phaselens.core.memo import Memo
+from phaselens.core.stations import Sensor
+from phaselens.operations.waveforms.results import StationFault, TraceFit
+from phaselens.processing.prediction.passband import Passband
+from phaselens.processing.prediction.synthesizer import Synthesizer
+from phaselens.processing.prediction.synthetics import (
+    SyntheticsRequest,
+    SyntheticWaveform,
+    TraceSettings,
+    compute_synthetics,
+)
+from phaselens.processing.prediction.travel_times import Predictions
+from phaselens.processing.traces.trace import Trace
+from phaselens.session.view import View
+
+_COHERENT_BEYOND_DEG = 20.0
+_COHERENT_BELOW_HZ = 0.3
+
+
+class _Display(Protocol):
+    """The part of a `DisplayedEvent` that its predicted waveforms depend on."""
+
+    view: View
+    memo: Memo
+    check: Callable[[], None]
+
+    @property
+    def event(self) -> Event: ...
+    @property
+    def origin(self) -> Origin | None: ...
+    @property
+    def predictions(self) -> Predictions | None: ...
+    @property
+    def synthesis(self) -> Synthesizer | None: ...
+    @property
+    def filter(self) -> Filter | None: ...
+    @property
+    def band(self) -> Passband: ...
+    def sensor(self, station_id: str) -> Sensor: ...
+    def trace(self, station_id: str, component: int) -> Trace | None: ...
+    def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]: ...
+
+
+@dataclass(slots=True)
+class Comparisons:
+    """The details of the waveform fits and the station check since the event was opened. They are not stored.
+
+    Attributes:
+        fits: The windows of each fit.
+        checked: What the last check rested on, and the faults that it found by station.
+    """
+
+    fits: dict[WaveformFit, tuple[TraceFit, ...]] = field(default_factory=dict)
+    checked: tuple[Hashable, dict[str, list[StationFault]]] = field(default_factory=lambda: (None, {}))
+
+
+class PredictedWaveforms:
+    """The waveforms that an event's mechanism predicts, processed as its records are shown."""
+
+    def __init__(self, review: _Display, comparisons: Comparisons) -> None:
+        self._review, self._comparisons, self.fits = review, comparisons, comparisons.fits
+
+    @property
+    def synthesis(self) -> Synthesizer | None:
+        """Return the predicted wavefield; None without a mechanism, or while that is switched off."""
+        return self._review.synthesis
+
+    @property
+    def are_shown(self) -> bool:
+        """Tell whether predicted waveforms are drawn over the records."""
+        return self._review.view.waveforms and self.synthesis is not None
+
+    @property
+    def basis(self) -> Hashable:
+        """Return all that a check of the stations rests on."""
+        review = self._review
+        return (
+            review.origin,
+            review.event.point_source,
+            review.predictions and review.predictions.model,
+            review.view.sensors,
+        )
+
+    @property
+    def faults(self) -> dict[str, list[StationFault]]:
+        """Return the faults that the last check found, by station, for as long as its basis stands."""
+        return (
+            self._comparisons.checked[1]
+            if self._comparisons.checked[1] and self._comparisons.checked[0] == self.basis
+            else {}
+        )
+
+    def keep_faults(self, basis: Hashable, faults: Sequence[StationFault]) -> None:
+        """Keep the faults that a check has found, with what it rested on."""
+        self._comparisons.checked = basis, {}
+        for fault in faults:
+            self._comparisons.checked[1].setdefault(fault.station_id, []).append(fault)
+
+    def at_station(self, station_id: str, rotation: str | None = None, only: str = "") -> SyntheticWaveform | None:
+        """Return one station's predicted waveforms; with `only`, that phase's alone, where the model puts it."""
+        traces = self._review.traces_in(rotation or self._review.view.rotation, station_id)
+        name = "other" if rotation or only else "station"
+        return self._predicted(name, {station_id: tuple(traces)}, only).get(station_id)
+
+    def in_section(self, station_ids: Sequence[str]) -> dict[str, SyntheticWaveform]:
+        """Return the predicted waveform of the selected component at each of these stations."""
+        traces = {key: self._review.trace(key, self._review.view.component) for key in station_ids}
+        return self._predicted("section", {key: (trace,) for key, trace in traces.items() if trace})
+
+    def for_envelopes(self, station_id: str) -> SyntheticWaveform | None:
+        """Return the waveforms from which to take envelopes, if the rays are coherent and all directions known."""
+        synthesis = self.synthesis
+        if synthesis is None or synthesis.predictions.separations[station_id].distance_deg < _COHERENT_BEYOND_DEG:
+            return None
+        found = self.at_station(station_id) if self._review.band.frequency_hz < _COHERENT_BELOW_HZ else None
+        return found if found and all(trace.component.direction for trace in found.request.traces) else None
+
+    def _predicted(
+        self, name: str, traces: dict[str, tuple[Trace, ...]], only: str = ""
+    ) -> dict[str, SyntheticWaveform]:
+        review, synthesis = self._review, self.synthesis
+        if synthesis is None or review.predictions is None:
+            return {}
+        view, paths = review.view, review.predictions.separations
+        showing = TraceSettings(review.filter, view.instrument, review.band, with_responses=view.waveforms)
+        wanted = tuple(
+            SyntheticsRequest(
+                *(key, review.sensor(key), own, paths[key].back_azimuth_deg),
+                tuple((phase, lag_s) for station, phase, lag_s in view.slides if station == key and not only),
+            )
+            for key, own in traces.items()
+            if key in paths
+        )
+
+        def compute() -> dict[str, SyntheticWaveform]:
+            found = (
+                compute_synthetics(
+                    synthesis, wanted, showing, by_wave_type=name == "station", only_phase=only, check=review.check
+                )
+                if wanted
+                else []
+            )
+            return {made.request.station_id: made for made in found if made}
+
+        return review.memo(f"{name} waveforms", (synthesis, wanted, showing, only), compute)

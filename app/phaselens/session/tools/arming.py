@@ -1,0 +1,59 @@
+"""Arming the phase that the next pick gets."""
+
+import numpy as np
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events.picks import Pick, find_pick
+from phaselens.core.phases import standard_phase_name
+from phaselens.processing.prediction.travel_times import same_family
+from phaselens.session.displayed_event import DisplayedEvent
+
+
+def arm_for(review: DisplayedEvent, pick: Pick) -> None:
+    """Arm a pick's phase, unless it has none or is an amplitude reading."""
+    if pick.phase and not pick.is_amplitude:
+        review.update_view(armed=pick.phase)
+
+
+def listed_phase(review: DisplayedEvent, number: int) -> str:
+    """Return the phase on a number key."""
+    phases = review.numbered_phases
+    if number > len(phases):
+        raise PreconditionError(f"The {review.phase_set} list has only {len(phases)} phases.")
+    return phases[number - 1]
+
+
+def arm(review: DisplayedEvent, number: int) -> str | None:
+    """Arm the phase on a number key. The model may be wrong, so one that it lacks here is armed too, with a remark."""
+    phase = listed_phase(review, number)
+    review.update_view(armed=phase)
+    return None if is_predicted(review, phase) else f"{phase} is armed, but is not expected at this station."
+
+
+def is_predicted(review: DisplayedEvent, phase: str) -> bool:
+    """Tell whether a listed phase is predicted at the selected station; True if there are no predictions."""
+    predictions, station_id = review.predictions, review.view.station
+    if predictions is None or station_id not in predictions.separations:
+        return True
+    # The overlay's marks would tell too, but they wait for the traces to be filtered.
+    expected = predictions.rays_at_station(station_id, review.phases)
+    branches = [expected.name(row) for row in np.unique(expected.first_row_of_branch[expected.is_possible]).tolist()]
+    # Analysts say Pg and Sg also of the direct waves from the lower crust.
+    names = (phase, f"{phase[0]}b") if standard_phase_name(phase) in ("Pg", "Sg") else (phase,)
+    return any(same_family(branch, name) for branch in branches for name in names)
+
+
+def rearm(review: DisplayedEvent, keys_before: tuple[str, ...]) -> None:
+    """Replace an armed phase that belongs to another range of distance, such as Pg on going to a distant station."""
+    armed, keys = review.view.armed, review.numbered_phases
+    if keys == keys_before or armed in review.phases or find_pick(review.picks, armed, review.view.cursor_ns):
+        return
+    if armed in keys_before:
+        same_wave = [phase for phase in keys if _wave_of(phase) == _wave_of(armed) and is_predicted(review, phase)]
+        direct = [phase for phase in same_wave if phase == _wave_of(armed)]
+        review.update_view(armed=[*direct, *same_wave, *keys][0])
+
+
+def _wave_of(phase: str) -> str:
+    """Return P or S for the wave in which a phase arrives, counting a surface wave as S."""
+    return "P" if phase.rstrip("abcdfgin").endswith("P") else "S"

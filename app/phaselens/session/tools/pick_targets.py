@@ -1,0 +1,140 @@
+"""Deciding which pick a key or a click means, and whether what it would do is likely to be a mistake."""
+
+from collections.abc import Callable
+
+from phaselens.core.errors import PreconditionError
+from phaselens.core.events import Edit, Pick, ReviewStatus
+from phaselens.core.events.picks import find_pick, pick_name
+from phaselens.core.phases import SAME_ONSET_NS, direct_wave, standard_phase_name
+from phaselens.core.times import NS_PER_S
+from phaselens.session.review import Review
+
+_FIRST_WITHIN_NS = 300_000_000
+_LOCAL_RATE_HZ = 50
+
+
+class FarPickError(PreconditionError):
+    """The error for a pick that looks like one of another earthquake, about which the analyst must be asked.
+
+    Attributes:
+        pick: The pick, as a new one for another event.
+        proceed: Makes the pick in this event all the same.
+        proceed_label: The label of that choice.
+    """
+
+    def __init__(self, message: str, pick: Pick, proceed: Callable[[Review], str], does: str) -> None:
+        super().__init__(message)
+        self.pick, self.proceed, self.proceed_label = pick, proceed, does
+
+
+def pick_of_the_arrival(review: Review, phase: str) -> Pick | None:
+    """Return the selected station's pick that a new pick of this phase at the cursor would replace."""
+    cursor_ns, name = review.view.cursor_ns, standard_phase_name(phase)
+    called = find_pick(review.picks, phase, cursor_ns)
+    if called and standard_phase_name(called.phase) == name:
+        return called
+    same_wave = [pick for pick in review.picks if direct_wave(phase) and direct_wave(pick.phase) == direct_wave(phase)]
+    nearest = min(same_wave, key=lambda pick: (not pick.enabled, abs(pick.time_ns - cursor_ns)), default=None)
+    if nearest and abs(nearest.time_ns - cursor_ns) < SAME_ONSET_NS:
+        return nearest
+    if called:  # P or S is asked for, and the first pick has the name of a branch
+        is_second = cursor_ns < called.time_ns and _is_predicted_first(review, called.phase) is False
+        return None if is_second else called
+    first = next((pick for pick in same_wave if standard_phase_name(pick.phase) == direct_wave(phase)), None)
+    if first is None or cursor_ns < first.time_ns:
+        return first
+    return first if _is_predicted_first(review, phase) else None
+
+
+def _is_predicted_first(review: Review, phase: str) -> bool | None:
+    """Tell whether this branch is the first of its wave at the selected station; None with no predictions."""
+    first_ns, own_ns = (
+        review.first_arrival_ns(review.view.station, name) for name in (direct_wave(phase), standard_phase_name(phase))
+    )
+    return None if first_ns is None else own_ns is None or own_ns - first_ns < _FIRST_WITHIN_NS
+
+
+def name_for(phase: str, earlier: Pick) -> str:
+    """Return the name of a pick that is made again. A plain P or S does not replace the name of a branch, like Pn."""
+    return earlier.phase if standard_phase_name(phase) in ("P", "S", standard_phase_name(earlier.phase)) else phase
+
+
+def phase_clicked(review: Review) -> str:
+    """Return the phase that a double click means: the armed one, unless it is nearer to where the other wave is."""
+    view = review.view
+    wave = direct_wave(view.armed)
+    own = pick_of_the_arrival(review, view.armed)
+    if not wave:
+        return view.armed
+    other, towards = ("S", 1) if wave == "P" else ("P", -1)
+    p_ns, s_ns = (review.first_arrival_ns(view.station, name) for name in "PS")
+    if own is None:
+        is_on_p = p_ns is not None and s_ns is not None and view.cursor_ns < p_ns + 0.25 * (s_ns - p_ns)
+        return "P" if wave == "S" and is_on_p and not find_pick(review.picks, "P", view.cursor_ns) else view.armed
+    if picked := find_pick(review.picks, other, view.cursor_ns):
+        halfway_ns = abs(picked.time_ns - own.time_ns) / 2
+    elif p_ns is not None and s_ns is not None:
+        halfway_ns = 0.4 * (s_ns - p_ns)
+    else:
+        halfway_ns = SAME_ONSET_NS * (1 if review.sensor(view.station).rate_hz >= _LOCAL_RATE_HZ else 10)
+    return other if (view.cursor_ns - own.time_ns) * towards > halfway_ns else view.armed
+
+
+def _travel_s(review: Review, pick: Pick) -> float:
+    return abs(pick.time_ns - review.reference_ns) / NS_PER_S if review.origin else 0.0
+
+
+def duration_text(seconds: float) -> str:
+    """Return a duration in seconds, minutes, hours or days, whichever suits it."""
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    if seconds < 7200:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} days"
+
+
+def check_not_far(review: Review, earlier: Pick | None, pick: Pick, proceed: Callable[[Review], str]) -> None:
+    """Raise FarPickError if a pick is far from the one that it replaces, or from the rest of the event."""
+    if earlier:
+        apart_s = abs(pick.time_ns - earlier.time_ns) / NS_PER_S
+        if apart_s > max(15.0, 0.25 * _travel_s(review, earlier)):
+            message = f"This event already has {pick_name(earlier)}, {duration_text(apart_s)} from here."
+            raise FarPickError(message, pick, proceed, "Move that pick here")
+        return
+    # With no origin, only the other picks say where the event is.
+    times_ns = [review.origin.time_ns] if review.origin else [other.time_ns for other in review.all_of(Pick)]
+    apart_s = min((abs(pick.time_ns - time_ns) for time_ns in times_ns), default=0) / NS_PER_S
+    path, is_fast = (
+        review.distance_azimuth(review.view.station),
+        review.sensor(review.view.station).rate_hz >= _LOCAL_RATE_HZ,
+    )
+    if apart_s > (120 + path.distance_km if path else 600 if is_fast and not review.origin else 7200):
+        message = f"This is {duration_text(apart_s)} from the event's {'origin' if review.origin else 'other picks'}."
+        raise FarPickError(message, pick, proceed, "Pick it in this event")
+
+
+def _has_s_before_p(review: Review, pick: Pick) -> bool:
+    """Tell whether this pick and one of the other wave at its station are in the wrong order."""
+    own = [other for other in review.picks_by_station.get(review.recorded_station_of(pick), ()) if other.enabled]
+    own = [other for other in own if other.channel.station == pick.channel.station]
+    p_ns, s_ns = (min((o.time_ns for o in own if direct_wave(o.phase) == wave), default=None) for wave in "PS")
+    return p_ns is not None and s_ns is not None and s_ns < p_ns and pick.time_ns in (p_ns, s_ns)
+
+
+def warning_on_edit(review: Review, edit: Edit) -> str:
+    """Return a warning on an edit that has just been made and must not go unseen; nothing for an ordinary one."""
+    warnings = []
+    for change in edit.changes[:1]:
+        if isinstance(change.before, Pick) and isinstance(change.after, Pick):
+            moved_s = (change.after.time_ns - change.before.time_ns) / NS_PER_S
+            if abs(moved_s) > min(max(0.1 * _travel_s(review, change.before), 1.0), 10.0):
+                direction = "later" if moved_s > 0 else "earlier"
+                warnings.append(f"Moved {pick_name(change.before)} {duration_text(abs(moved_s))} {direction}.")
+        if isinstance(change.after, Pick) and change.after.enabled and _has_s_before_p(review, change.after):
+            warnings.append(f"At {change.after.channel.station}, P is now later than S.")
+    status = review.review_status.status
+    if status in ("reviewed", "rejected") and not any(
+        isinstance(change.after, ReviewStatus) for change in edit.changes
+    ):
+        warnings.append(f"This event is marked {status}, and you have changed it ({edit.label}).")
+    return " ".join(warnings)

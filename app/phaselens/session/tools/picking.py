@@ -1,0 +1,292 @@
+"""The analyst's edits of picks and of the review's status. An action may return a status line."""
+
+import re
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from phaselens.core.errors import InputError, PreconditionError
+from phaselens.core.events import Edit, Pick
+from phaselens.core.events.picks import find_pick, is_amplitude_name, new_id, pick_name
+from phaselens.core.phases import is_same_arrival
+from phaselens.core.times import NS_PER_S, format_time_of_day, round_to_microsecond
+from phaselens.io.xml import xml_safe
+from phaselens.session.review import Review
+from phaselens.session.section import station_order
+from phaselens.session.tools import arming, navigation, pick_targets, time_window
+
+_UNCERTAINTIES_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0)
+_WEIGHTS = (1.0, 0.75, 0.5, 0.25, 0.0)
+_LONGEST_NAME = 32
+
+
+def pick_phase(review: Review, phase: str | None = None, *, careful: bool = False) -> str:
+    """Pick at the cursor. An arrival has one pick, so this may move, rename or just confirm an earlier one.
+
+    Raises:
+        FarPickError: If `careful` is set, and the pick looks like one of another earthquake.
+    """
+    phase = phase or review.view.armed
+    if is_amplitude_name(phase):
+        raise PreconditionError(f"{phase} is an amplitude reading, not a phase; Ctrl+M measures one.")
+    review.update_view(armed=phase)
+    earlier = pick_targets.pick_of_the_arrival(review, phase)
+    if earlier and _is_at_the_cursor(review, earlier) and pick_targets.name_for(phase, earlier) == earlier.phase:
+        return _confirm(review, earlier)
+    fresh = _at_cursor(
+        review, Pick(new_id("pick"), review.components(review.view.station).components[0].channel, phase, 0)
+    )
+    pick = replace(_at_cursor(review, earlier), phase=pick_targets.name_for(phase, earlier)) if earlier else fresh
+    if careful:
+        pick_targets.check_not_far(review, earlier, fresh, partial(pick_phase, phase=phase))
+    review.edit(f"{'move' if earlier else 'pick'} {pick_name(pick)}", put=[pick])
+    message = f"Picked {pick_name(pick)}, {format_time_of_day(pick.time_ns)}"
+    if earlier is None:
+        return f"{message}."
+    was = f" from {earlier.phase}" if earlier.phase != pick.phase else ""
+    later_s = (pick.time_ns - earlier.time_ns) / NS_PER_S
+    return f"{message}: moved {'+' if later_s >= 0 else '-'}{pick_targets.duration_text(abs(later_s))}{was}."
+
+
+def pick_by_mouse(review: Review) -> str:
+    """Pick the armed phase; but a click well after a P pick is its S, and one well before an S pick is its P."""
+    armed = review.view.armed
+    try:
+        return pick_phase(review, pick_targets.phase_clicked(review), careful=True)
+    finally:
+        review.update_view(armed=armed)
+
+
+def _is_at_the_cursor(review: Review, pick: Pick) -> bool:
+    on_its_component = navigation.component_of_pick(review, pick) == review.component
+    return pick.enabled and on_its_component and round_to_microsecond(pick.time_ns) == review.view.cursor_ns
+
+
+def _confirm(review: Review, pick: Pick) -> str:
+    if pick.is_unreviewed:
+        review.edit(f"accept {pick_name(pick)}", put=[replace(pick, status="confirmed")])
+    return f"Confirmed {pick_name(pick)}; its time is unchanged."
+
+
+def pick_and_go_on(review: Review) -> str:
+    """Pick, and go on to the next automatic pick if this corrects one, and otherwise to the next station."""
+    corrected = pick_targets.pick_of_the_arrival(review, review.view.armed)
+    message = pick_phase(review, careful=True)
+    if corrected and corrected.is_unreviewed:
+        return f"{message} {go_to_next_unchecked(review, corrected)}"
+    try:
+        navigation.step_station(review, 1)
+    except PreconditionError as last:
+        return f"{message} {last}"
+    return message
+
+
+def _at_cursor(review: Review, pick: Pick) -> Pick:
+    """Return the pick as a manual one at the cursor, on the selected component."""
+    channel = review.components(review.view.station).components[review.component].channel
+    if pick.automatic:
+        # What the picker said of its own onset does not hold for another.
+        comment = "" if re.fullmatch(r"probability [0-9.]+", pick.comment) else pick.comment
+        pick = replace(pick, lower_uncertainty_s=None, upper_uncertainty_s=None, snr=None, comment=comment)
+    return replace(
+        pick,
+        channel=channel,
+        time_ns=round_to_microsecond(review.view.cursor_ns),
+        automatic=False,
+        status=None,
+        polarity=pick.polarity if channel.component == pick.channel.component else None,
+        filter=str(review.filter or ""),
+        **review.signature(),
+    )
+
+
+def require_current_pick(review: Review) -> Pick:
+    """Return the pick that keys act on, or raise PreconditionError if there is none."""
+    if review.current_pick is None:
+        raise PreconditionError(f"No pick is under the cursor, and this station has no {review.view.armed} pick.")
+    return review.current_pick
+
+
+def move_to_cursor(review: Review, pick: Pick | None = None) -> str:
+    """Move a pick to the cursor: the given one, or else the nearest phase pick if that is not very far."""
+    onsets = (other for other in review.picks if not other.is_amplitude)
+    earlier = pick or min(onsets, key=lambda other: abs(other.time_ns - review.view.cursor_ns), default=None)
+    if earlier is None:
+        raise PreconditionError("This station has no pick to move.")
+    moved = _at_cursor(review, earlier)
+    if pick is None:
+        pick_targets.check_not_far(
+            review, earlier, replace(moved, id=new_id("pick")), partial(move_to_cursor, pick=earlier)
+        )
+    review.edit(f"move {pick_name(moved)}", put=[moved])
+    arming.arm_for(review, moved)
+    return f"Moved {pick_name(moved)} to {format_time_of_day(moved.time_ns)}."
+
+
+def delete(review: Review) -> str:
+    """Delete the current pick."""
+    pick = require_current_pick(review)
+    review.edit(f"delete {pick_name(pick)}", remove=[pick])
+    return f"Deleted {pick_name(pick)}."
+
+
+def amend(review: Review, what: str, **changes: Any) -> None:
+    """Replace fields of the current pick. `what` names them in the undo history."""
+    pick = require_current_pick(review)
+    review.edit(f"{what} of {pick_name(pick)}", put=[replace(pick, **changes)])
+
+
+def rename(review: Review, phase: str) -> str:
+    """Give the current pick another phase name. That replaces an automatic pick of this phase, but no other."""
+    phase, pick = phase.strip(), require_current_pick(review)
+    if not 0 < len(phase) <= _LONGEST_NAME or not phase.isprintable() or " " in phase:
+        raise InputError(f"a phase name has 1 to {_LONGEST_NAME} characters and no spaces")
+    if pick.is_amplitude or is_amplitude_name(phase):
+        raise PreconditionError("An amplitude reading is not a phase, and neither can be renamed to the other.")
+    others = (other for other in review.picks if other is not pick)
+    rivals = [other for other in others if is_same_arrival(phase, other.phase, pick.time_ns - other.time_ns)]
+    if rival := next((other for other in rivals if other.enabled and not other.is_unreviewed), None):
+        raise PreconditionError(f"This station already has a {rival.phase} pick; rename or delete that one first.")
+    review.edit(
+        f"rename {pick_name(pick)}", put=[replace(pick, phase=phase)], remove=[r for r in rivals if r.is_unreviewed]
+    )
+    review.update_view(armed=phase)
+    return f"Renamed {pick_name(pick)} to {phase}."
+
+
+def set_comment(review: Review, text: str) -> None:
+    """Set the current pick's comment."""
+    amend(review, "comment", comment=" ".join(xml_safe(text).split()))
+
+
+def next_weight(review: Review) -> str:
+    """Lower the current pick's weight by a quarter, or from 0 back to 1."""
+    weight = next((w for w in _WEIGHTS if w < require_current_pick(review).weight), _WEIGHTS[0])
+    amend(review, "weight", weight=weight)
+    return f"Weight {weight:g}."
+
+
+def toggle_enabled(review: Review) -> str:
+    """Disable the current pick, or enable it again."""
+    pick = require_current_pick(review)
+    amend(review, "use", status="rejected" if pick.enabled else "confirmed" if pick.automatic else None)
+    return f"{'Disabled' if pick.enabled else 'Enabled'} {pick_name(pick)}."
+
+
+def toggle_anchor(review: Review) -> str:
+    """Scale the envelopes of the pick's group so that they match the trace there."""
+    pick, before = require_current_pick(review), review.view.anchors
+    review.update_view(
+        anchors=tuple(key for key in before if key != pick.id) if pick.id in before else (*before, pick.id)
+    )
+    if pick.id in before:
+        return "The scale is fitted to the whole record again."
+    groups = (
+        [group for group, anchor in review.overlay.anchor_picks.items() if anchor is pick] if review.overlay else []
+    )
+    if not groups:
+        review.update_view(anchors=before)
+        raise PreconditionError(
+            f"{pick.phase or 'This pick'} has no predicted amplitude on its component to anchor to."
+        )
+    return f"The scale of {', '.join(groups)} is anchored on {pick_name(pick)}."
+
+
+def set_onset(review: Review, onset: str) -> None:
+    """Mark the current pick as impulsive or emergent, or take that mark off if it has it."""
+    amend(review, "onset", onset=None if require_current_pick(review).onset == onset else onset)
+
+
+def step_uncertainty(review: Review, direction: int) -> str:
+    """Widen (1) or narrow (-1) the current pick's uncertainty, starting from what the eye can tell at this zoom."""
+    pick = require_current_pick(review)
+    sides = [pick.lower_uncertainty_s or 0.0, pick.upper_uncertainty_s or 0.0]
+    if not max(sides):
+        start_ns, end_ns = review.window_ns
+        seen_s = max((end_ns - start_ns) / NS_PER_S / 300, 1 / review.sensor(review.view.station).rate_hz)
+        sides = [min(_UNCERTAINTIES_S, key=lambda s: abs(s - seen_s))] * 2
+    else:
+        ahead = [s for s in _UNCERTAINTIES_S[::direction] if (s - max(sides)) * direction > 1e-9]
+        sides = [round(side * (ahead[0] if ahead else max(sides)) / max(sides), 6) for side in sides]
+    amend(review, "uncertainty", earlier_s=sides[0], later_s=sides[1])
+    return f"Uncertainty {uncertainty_text(require_current_pick(review))} s."
+
+
+def uncertainty_to_cursor(review: Review) -> str:
+    """Extend the pick's uncertainty to the cursor, on the side where that stands."""
+    pick = find_pick(review.picks, review.view.armed, review.view.cursor_ns) or require_current_pick(review)
+    offset_s = round((review.view.cursor_ns - pick.time_ns) / NS_PER_S, 6)
+    if not offset_s:
+        raise PreconditionError("Move the cursor to the earliest or the latest time that the onset could be.")
+    earlier_s, later_s = (-offset_s, pick.upper_uncertainty_s) if offset_s < 0 else (pick.lower_uncertainty_s, offset_s)
+    amended = replace(
+        pick, lower_uncertainty_s=earlier_s or abs(offset_s), upper_uncertainty_s=later_s or abs(offset_s)
+    )
+    review.edit(f"uncertainty of {pick_name(pick)}", put=[amended])
+    return f"Uncertainty {uncertainty_text(amended)} s."
+
+
+def uncertainty_text(pick: Pick) -> str:
+    """Return a pick's uncertainty in seconds, as ±0.05 or as −0.02 +0.1; nothing if it has none."""
+    if pick.lower_uncertainty_s == pick.upper_uncertainty_s:
+        return "" if pick.lower_uncertainty_s is None else f"±{pick.lower_uncertainty_s:.2g}"
+    return f"−{pick.lower_uncertainty_s or 0:.2g} +{pick.upper_uncertainty_s or 0:.2g}"
+
+
+def accept_or_reject(review: Review, status: str) -> str:
+    """Confirm or reject the automatic pick under the cursor, and go to the next."""
+    pick = review.current_pick
+    start_ns, end_ns = review.window_ns
+    if pick is None or not pick.is_unreviewed or not start_ns <= pick.time_ns <= end_ns:
+        return go_to_next_unchecked(review)
+    review.edit(
+        f"{'accept' if status == 'confirmed' else 'reject'} {pick_name(pick)}", put=[replace(pick, status=status)]
+    )
+    return f"{status.capitalize()} {pick_name(pick)}. {go_to_next_unchecked(review, pick)}"
+
+
+def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:
+    """Go to the next automatic pick that nobody has accepted or rejected, in the order of the record section."""
+    rank = {key: index for index, key in enumerate(station_order(review))}
+    waiting = [
+        ((rank[key], p.time_ns), p) for key in rank for p in review.picks_by_station.get(key, []) if p.is_unreviewed
+    ]
+    if not waiting:
+        return "No automatic picks are left to check."
+    here = (-1 if from_the_start else rank[review.view.station], after.time_ns if after else -(2**63))
+    navigation.go_to_pick(review, next((pick for place, pick in waiting if place >= here), waiting[0][1]))
+    time_window.zoom_to_cursor(review)
+    return f"{len(waiting)} left to check."
+
+
+def undo(review: Review) -> str:
+    """Take back the last edit."""
+    return f"Undid: {_show_edit(review, review.history.undo())}."
+
+
+def redo(review: Review) -> str:
+    """Make the last undone edit again."""
+    return f"Redid: {_show_edit(review, review.history.redo())}."
+
+
+def _show_edit(review: Review, edit: Edit) -> str:
+    """Bring the pick that an edit has changed into view, if it was only one, and return the edit's label."""
+    item = edit.changes[0].after or edit.changes[0].before
+    if len(edit.changes) == 1 and isinstance(item, Pick):
+        with suppress(PreconditionError):
+            navigation.go_to_pick(review, item)
+    return edit.label
+
+
+def set_status(review: Review, *, status: str | None = None, notes: str | None = None) -> None:
+    """Set the status of the review, or its notes."""
+    record = review.review_status
+    if record.status == "new":
+        record = replace(record, status="in progress")
+    if status is not None and (status != record.status or record.id not in review.items):
+        record = replace(record, status=status, status_ns=max(time.time_ns(), record.status_ns + 1))
+    if notes is not None:
+        record = replace(record, notes=notes)
+    review.edit("edit the notes" if status is None else f"mark the event {status}", put=[record])

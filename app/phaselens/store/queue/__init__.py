@@ -1,0 +1,1 @@
+"""The queue of events, with a summary of the review of each."""

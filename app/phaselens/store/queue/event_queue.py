@@ -1,0 +1,185 @@
+"""The queue: which events are open, in what order, and how far the review of each has come."""
+
+import bisect
+import math
+
+from phaselens.core.events import Event, EventRemoval, Magnitude, Mechanism, Origin, ReviewStatus
+from phaselens.core.notes import Note
+from phaselens.core.times import NS_PER_S
+from phaselens.io.dataset import DatasetIndex
+from phaselens.io.events.detections import AUTHOR
+from phaselens.io.events.entry import EventEntry
+from phaselens.store.queue.rows import QueueFilter, QueueRow, queue_row
+from phaselens.store.reviews.discovery import StoredReview
+from phaselens.store.reviews.library import ReviewLibrary, fingerprint
+from phaselens.store.reviews.store import ReviewStore
+from phaselens.store.reviews.versions import live_versions, removal_among, resolve
+
+ORDERS = ("time", "size", "quality")
+_NEW = ReviewStatus("new")
+
+
+class EventQueue:
+    """The events that are open, each with a summary of its review, for which no event is read in full.
+
+    Making it adds to the dataset's events those that only a review describes, and takes out those that were removed.
+
+    Attributes:
+        statuses: The status of each event that has a review, or that has been looked at.
+        with_reviews: The events that have a review on disk.
+        out_of_date: The events whose preferred results are out of date.
+        unverified: The events that must be read in full to know whether they are out of date.
+        removed: The events that were discarded or merged into another.
+        order: One of `ORDERS`.
+        is_reversed: Whether the latest, the smallest or the least sure event comes first.
+        filter: The filter on the rows that are shown.
+        revision: A number that goes up whenever a row, the order or the filter changes.
+    """
+
+    def __init__(self, dataset: DatasetIndex, library: ReviewLibrary) -> None:
+        self._entries = dataset.entries
+        self.statuses: dict[EventEntry, ReviewStatus] = {}
+        self.with_reviews: set[EventEntry] = set(library.reviews)
+        self.out_of_date: set[EventEntry] = set()
+        self.unverified: set[EventEntry] = set()
+        self.removed: dict[EventEntry, EventRemoval] = {}
+        self.order, self.is_reversed, self.filter, self.revision = ORDERS[0], False, QueueFilter(), 0
+        self._has_magnitudes_at: tuple[int, bool] = (-1, False)
+        self._reviewed_results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
+        self._listings: dict[EventEntry, QueueRow] = {}
+        for entry, reviews in library.reviews.items():
+            self._summarise(entry, reviews)
+        listed = [e for e in (*self._entries, *library.review_only_entries) if e not in self.removed or e.given_origin]
+        detected_ns = sorted(entry.time_ns for entry in listed if entry.score is not None)
+        listed = [entry for entry in listed if entry in self.with_reviews or not _is_superseded(entry, detected_ns)]
+        self._entries[:] = sorted(listed or self.removed, key=lambda entry: entry.time_ns)
+        dataset.notes.extend(dict.fromkeys(library.notes))
+        for entry, removal in self.removed.items():
+            how = f"merged into {removal.merged_into}" if removal.merged_into else "discarded"
+            dataset.notes.append(Note("assumed", f"{how}; Event ▸ Restore brings it back", entry.title))
+
+    def _summarise(self, entry: EventEntry, reviews: list[StoredReview]) -> None:
+        items = resolve({}, live_versions(version for review in reviews for version in review.versions).values()).items
+        event = Event("").with_items(items)
+        self.statuses[entry] = event.review or ReviewStatus()
+        if all(review.removal for review in reviews) and (removal := reviews[0].removal):
+            self.removed[entry] = removal
+        origin, magnitude = None if entry.given_origin else event.origin, event.magnitude
+        # Only ML displaces an agency's Mw, and the type of the input's magnitude shows only when it is read.
+        value = magnitude.value if magnitude and (magnitude.type == "ML" or entry.magnitude is None) else None
+        self._reviewed_results[entry] = origin and origin.hypocentre, value
+        newest, *others = (holding for review in reviews for holding in review.summaries)
+        if newest.header.get("out_of_date"):
+            self.out_of_date.add(entry)
+        has_results = any(isinstance(item, Origin | Magnitude | Mechanism) for item in items.values())
+        if others or newest.is_journal or (has_results and newest.header.get("input") != fingerprint(entry)):
+            self.unverified.add(entry)
+
+    def listing(self, entry: EventEntry) -> QueueRow:
+        """Return an event's row, as the event was when it was last left."""
+        if entry not in self._listings:
+            origin, magnitude = self._reviewed_results.get(entry, (None, None))
+            self._listings[entry] = queue_row(
+                entry,
+                origin or entry.origin,
+                entry.magnitude if magnitude is None else magnitude,
+                self.statuses.get(entry, _NEW),
+                is_out_of_date=entry in self.out_of_date,
+            )
+        return self._listings[entry]
+
+    def with_status(self, status: str) -> list[EventEntry]:
+        """Return the events whose review has this status, in order of time."""
+        return [entry for entry in self._entries if self.statuses.get(entry, _NEW).status == status]
+
+    def withdrawn(self) -> dict[int, str]:
+        """Return, by origin time, "rejected", "merged" or "discarded" for each event that was."""
+        fates = dict.fromkeys(self.with_status("rejected"), "rejected")
+        fates |= {entry: "merged" if removal.merged_into else "discarded" for entry, removal in self.removed.items()}
+        return {self.listing(entry).time_ns: fate for entry, fate in fates.items()}
+
+    # Order and filter
+
+    def in_order(self) -> list[EventEntry]:
+        """Return the events that pass the filter, in the order in which they are shown and stepped through."""
+        entries = self._entries
+        if self.filter.text:
+            entries = [entry for entry in entries if self.filter.passes(self.listing(entry))]
+        return entries if self.order == "time" and not self.is_reversed else sorted(entries, key=self._sort_key)
+
+    def next_to(self, entry: EventEntry, direction: int) -> EventEntry | None:
+        """Return the event after (1) or before (-1) one, even if that has just left the queue or is hidden."""
+        entries = self.in_order()
+        if entry in entries:
+            index = entries.index(entry) + direction
+        else:
+            index = bisect.bisect(entries, self._sort_key(entry), key=self._sort_key) - (direction < 0)
+        return entries[index] if 0 <= index < len(entries) else None
+
+    def sort(self, order: str, *, reverse: bool = False) -> None:
+        """Put the earliest, the largest or the surest event first, or with `reverse` last."""
+        self.order, self.is_reversed, self.revision = order, reverse, self.revision + 1
+
+    def set_filter(self, to: QueueFilter) -> None:
+        """Show only the events that pass a filter."""
+        self.filter, self.revision = to, self.revision + 1
+
+    def picks_for_size(self, entry: EventEntry) -> int:
+        """Return a detection's number of picks if the queue is sorted by size and has no magnitude at all, else 0."""
+        if self.order != "size" or entry.score is None:
+            return 0
+        if self._has_magnitudes_at[0] != self.revision:
+            self._has_magnitudes_at = self.revision, any(self.listing(e).magnitude is not None for e in self._entries)
+        return 0 if self._has_magnitudes_at[1] else len(entry.onsets)
+
+    def _sort_key(self, entry: EventEntry) -> tuple[float, int]:
+        """Return the sort key of an event. One that lacks the value comes last, in either direction."""
+        sign = -1 if self.is_reversed else 1
+        if self.order == "time":
+            return 0.0, sign * entry.time_ns
+        value = entry.score if self.order == "quality" else self.picks_for_size(entry) or self.listing(entry).magnitude
+        return math.inf if value is None else -sign * value, entry.time_ns
+
+    # Following edits
+
+    def update(self, listing: QueueRow, status: ReviewStatus, store: ReviewStore) -> None:
+        """Take note of an edited event. That may put it in the queue, or take it out."""
+        entry, has_items = listing.entry, bool(store.items)
+        self.statuses[entry] = status
+        self.update_results(listing)
+        if store.exists:
+            self.with_reviews.add(entry)
+        if removal := removal_among(store.contents.versions.values()):
+            self.removed[entry] = removal
+        else:
+            self.removed.pop(entry, None)
+        is_only_browsed = not (entry.sources or entry.origin or has_items or entry in self._entries)
+        is_start_undone = entry.explicit_time_ns is not None and not (has_items or entry.sources or entry.review_origin)
+        if removal or is_only_browsed or is_start_undone:
+            self._entries[:] = [other for other in self._entries if other is not entry] or self._entries
+        elif entry not in self._entries:
+            bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
+
+    def update_results(self, listing: QueueRow) -> None:
+        """Take note of an event's preferred origin and magnitude, and of whether they are out of date."""
+        entry = listing.entry
+        (self.out_of_date.add if listing.is_out_of_date else self.out_of_date.discard)(entry)
+        self.unverified.discard(entry)
+        self._reviewed_results[entry] = listing.origin, listing.magnitude
+        self._listings.pop(entry, None)
+        self.revision += 1
+
+
+def _is_superseded(entry: EventEntry, detected_ns: list[int]) -> bool:
+    """Tell whether detections replace an entry: bare records, which can still be browsed, or a table of their picks."""
+    if not detected_ns or entry.sources or entry.origin:
+        return False
+
+    def has_detection(start_ns: int, end_ns: int) -> bool:
+        return bisect.bisect(detected_ns, start_ns) < bisect.bisect(detected_ns, end_ns)
+
+    if picks := entry.picks:
+        is_the_detectors = 2 * sum(pick.author == AUTHOR for pick in picks) >= len(picks)
+        return is_the_detectors and has_detection(picks[0].time_ns - 300 * NS_PER_S, picks[0].time_ns)
+    span = entry.span_ns if entry.explicit_time_ns is None else None
+    return span is not None and has_detection(span[0] - 60 * NS_PER_S, span[1])

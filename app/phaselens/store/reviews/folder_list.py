@@ -1,0 +1,55 @@
+"""The user's list of the folders in which reviews have been written, by which one is found from anywhere."""
+
+import json
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from phaselens.store.codec import from_json
+from phaselens.store.user_folders import name_for_paths, user_folder
+
+INDEX_VERSION = 1
+
+_log = logging.getLogger(__name__)
+
+
+def _index_file() -> Path:
+    return user_folder("data") / "review-folders.jsonl"
+
+
+def rescue_folder(instead_of: Path) -> Path:
+    """Return the folder in the user's data that takes the reviews which cannot be written to `instead_of`."""
+    return user_folder("data") / "rescued" / name_for_paths([instead_of])
+
+
+def _lines(path: Path) -> list[bytes]:
+    try:
+        return path.read_bytes().splitlines()
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        _log.warning("cannot read %s: %s", path, error)
+        return []
+
+
+def listed_review_folders() -> list[Path]:
+    """Return the listed folders, every rescue folder, and the folders that release 0.1.0 noted in those."""
+    folders = []
+    for line in _lines(_index_file()):
+        with suppress(ValueError, KeyError, TypeError):  # a line that was cut short
+            folders.append(Path(from_json(line)["folder"]))
+    for rescue in sorted((user_folder("data") / "rescued").glob("*")):
+        folders += [rescue, *(Path(os.fsdecode(line)) for line in _lines(rescue / "other-folders.txt"))]
+    return list(dict.fromkeys(folders))
+
+
+def add_to_folder_list(folder: Path) -> None:
+    """Add a folder to the list unless it is there, and flush the list to the disk. Raises OSError on failure."""
+    line = json.dumps({"phaselens_index": INDEX_VERSION, "folder": str(folder)}).encode()
+    if line not in _lines(_index_file()):
+        _index_file().parent.mkdir(parents=True, exist_ok=True)
+        with _index_file().open("ab") as file:
+            file.write(b"\n" + line + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
