@@ -1,3 +1,5 @@
+"""The entry point of `python -m phaselens`."""
+
 import sys
 
 from phaselens.cli.main import main

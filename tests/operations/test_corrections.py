@@ -15,9 +15,9 @@ from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
 from phaselens.operations.picking.guided import station_targets
 from phaselens.session import captions
 from phaselens.session.queue import joint_edit_plans
+from phaselens.session.queue.corrections import relocate_queue
 from phaselens.session.queue.session import OpenOptions, Session
 from phaselens.session.tools import picking
-from phaselens.session.tools.corrections import relocate_queue
 from reviewing import carry_out, locate
 from samples import open_review, recording, report_of
 

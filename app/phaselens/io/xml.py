@@ -67,7 +67,7 @@ def stream_elements(path: Path, name: str, filter_chunk: Callable[[bytes], bytes
 
 
 def stream_children(file: BinaryIO, parent_name: str, name: str) -> Iterator[Element]:
-    """Yield each element of one name that is a child of another, as `stream_elements` does, but with its white space."""
+    """Yield each element of one name beneath a given parent, as `stream_elements` does, but with its white space."""
     return _streamed(file, name, bytes, parent_name)
 
 

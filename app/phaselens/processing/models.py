@@ -96,8 +96,9 @@ def _stored_model(name: str, text: str) -> EarthModel | str:
 def _notes_on_the_folder(event: Event, in_use: EarthModel) -> list[Note]:
     folder = event.folder
     if folder.rival_models and not located_model(event):
-        text = f"there are several velocity models among the data, so {uncorrected_name(in_use)} serves until you choose one"
-        return [Note("assumed", text, name) for name in folder.rival_models]
+        name = uncorrected_name(in_use)
+        text = f"there are several velocity models among the data, so {name} serves until you choose one"
+        return [Note("assumed", text, file) for file in folder.rival_models]
     if folder.model is None:
         return []
     among_the_data, used = folder.model.name, uncorrected_name(in_use)

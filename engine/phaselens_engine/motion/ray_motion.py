@@ -158,7 +158,7 @@ class RayMotion:
         )
 
     def scattered_amplitudes(self, frequency_hz: float, along: FloatArray) -> FloatArray:
-        """Return the amplitudes as `amplitudes` does, for scattered waves, which have no polarisation and blurred nodes."""
+        """Return `amplitudes` for scattered waves, which have no polarisation and blurred nodes."""
         terms = self._terms
         power = (terms.free_field * np.exp(terms.log_attenuation(np.array([frequency_hz])).real)) ** 2
         by_ray = np.array([np.bincount(terms.row, part, len(self.rays)) for part in power])

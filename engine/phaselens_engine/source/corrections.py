@@ -60,5 +60,5 @@ def delays_at_stations(model: EarthModel, station_ids: Sequence[str]) -> FloatAr
 
 
 def delays_of_rays(rays: Arrivals, delays_s: FloatArray) -> FloatArray:
-    """Return the station correction of each ray, by the wave as which it arrives. `delays_s` is from `delays_at_stations`."""
+    """Return the station correction of each ray, by its last leg. `delays_s` is from `delays_at_stations`."""
     return rays._station_corrections_s(delays_s)

@@ -109,7 +109,8 @@ def parse_calibration(text: str) -> Calibration:
         terms = ()
     if len(terms) != 5 or not all(map(math.isfinite, terms)) or terms[1] <= 0:
         raise EngineError(
-            f"calibration {text[:60]!r}: give one of {', '.join(built_in_calibrations())}, or {CUSTOM_CALIBRATION_SYNTAX}"
+            f"calibration {text[:60]!r}: give one of {', '.join(built_in_calibrations())}, "
+            f"or {CUSTOM_CALIBRATION_SYNTAX}"
         )
     distance = "epicentral" if "epicentral" in words else "hypocentral"
     component = "vertical" if "vertical" in words else "horizontal"

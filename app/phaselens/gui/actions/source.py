@@ -12,10 +12,10 @@ from phaselens.gui.dialogs.prompt import Question
 from phaselens.operations.location.fixed_coordinates import starting_depth_km
 from phaselens.operations.location.summary import describe_briefly
 from phaselens.session.queue import joint_edit_plans
+from phaselens.session.queue.corrections import relocate_queue
 from phaselens.session.review import Review
 from phaselens.session.tools import calls, magnitudes
 from phaselens.session.tools import waveforms as waveform_tools
-from phaselens.session.tools.corrections import relocate_queue
 from phaselens_engine.source import CUSTOM_CALIBRATION_SYNTAX, DEFAULT_DEPTH_KM, auxiliary_plane, built_in_calibrations
 
 _HELD_COORDINATES: dict[str, tuple[str, ...]] = {

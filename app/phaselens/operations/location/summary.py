@@ -17,7 +17,8 @@ def describe(origin: Origin) -> list[str]:
     ellipse = quality.ellipse if quality else None
     decimals = degree_decimals(ellipse.minor_km if ellipse else None)
     digits = 3 if decimals > 3 else 2
-    epicentre = f"{format_time_of_day(origin.time_ns, digits)}, {origin.latitude:.{decimals}f}°, {origin.longitude:.{decimals}f}°"
+    time = format_time_of_day(origin.time_ns, digits)
+    epicentre = f"{time}, {origin.latitude:.{decimals}f}°, {origin.longitude:.{decimals}f}°"
     if quality is None or ellipse is None:
         return [f"{epicentre}, {format_lengths(depth_km)} deep, as typed."]
     if ellipse.depth_km is None:

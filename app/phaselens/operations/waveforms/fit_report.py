@@ -55,7 +55,8 @@ def summary(tensor: tuple[float, ...], fit: WaveformFit) -> str:
     waves = " and ".join(f"{sum(wave == kind for _, wave in fit.used)} {kind}" for kind in WAVES)
     return (
         f"{size}; centroid at {fit.centroid.depth_km:g} km ({fit.depth_range_km[0]:g}-{fit.depth_range_km[1]:g}); "
-        f"{mechanism_text(plane)} or {mechanism_text(auxiliary_plane(plane))}, {double_couple_share:.0%} double couple. "
+        f"{mechanism_text(plane)} or {mechanism_text(auxiliary_plane(plane))}, "
+        f"{double_couple_share:.0%} double couple. "
         f"It explains {fit.variance_reduction:.0%} of {waves} waves at {fit.band_hz[0]:g}-{fit.band_hz[1]:g} Hz."
     )
 

@@ -181,7 +181,7 @@ def compute_synthetics(
 ) -> list[SyntheticWaveform | None]:
     """Return the synthetic waveform at each station, or None where no ray arrives within the record.
 
-    `by_wave_type` keeps P, SV and SH apart. With `only_phase`, the waveforms hold that phase and its depth phases alone.
+    `by_wave_type` keeps P, SV and SH apart. With `only_phase`, they hold that phase and its depth phases alone.
     `check` is called between steps, and may raise to cancel the work.
     """
     field, band = synthesizer.wavefield_at(tuple(request.station_id for request in requests)), settings.band

@@ -23,7 +23,7 @@ class ItemVersion:
         item: The item; None if it was deleted.
         replaces: The stamps of all the versions that it replaces.
         original: The input's pick that this stands in for.
-        former_onsets: Each station, channel, phase and time that the pick has had, by which an old export of it is known.
+        former_onsets: Each station, channel, phase and time that the pick has had, which identify it in old exports.
         review: The id of another review that it is for. A move between two events is thus one atomic write.
         event: The event of that other review, by which it is found if a crash left it with no file of its own.
     """
@@ -45,7 +45,7 @@ class ResolvedItems:
     Attributes:
         items: The items, by id.
         heads: For each id, the versions that the next edit of it replaces.
-        conflict_copies: For a pick that was changed in two places at once, the ids of the disabled copies of its older versions.
+        conflict_copies: For a pick changed in two places at once, the ids of its older versions' disabled copies.
     """
 
     items: Items
