@@ -12,6 +12,8 @@ from phaselens_engine.arrays import FloatArray
 
 StationOnset = tuple[str, str, int]
 """The station code, the phase and the time of a pick."""
+SEISAN_CONFIDENCE = 90.0
+"""The confidence level, in per cent, to which HYP scales the errors of an E line, unless TEST(87) sets another."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from phaselens.io.read_result import ReadResult
+from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.waveforms import streams
 
 
@@ -20,7 +21,7 @@ class InputFormat:
 
 
 def _obspy_recognises(kind: str, name: str, path: Path, head: bytes) -> bool:
-    return bool(streams.obspy_plugin(kind, name, "isFormat")(str(path)))
+    return bool(obspy_plugin(kind, name, "isFormat")(str(path)))
 
 
 def waveform_format(name: str, scan: Callable[[Path], ReadResult] | None = None) -> InputFormat:

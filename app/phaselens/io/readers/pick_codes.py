@@ -1,10 +1,13 @@
-"""The codes by which files give a pick's polarity, onset and weight."""
+"""The codes by which files give a pick's channel, polarity, onset, weight and year."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
+from phaselens.core.channels import ChannelId
 from phaselens.core.events import Pick
 
+_NET_STA_LOC = re.compile(r"([A-Z0-9]{1,2})[_.]([A-Za-z0-9]{2,5})(?:[_.](--|[A-Z0-9]{0,2})(?:[_.]([A-Z0-9]{3}))?)?")
 _POLARITY_SPELLINGS = {
     "positive": "positive u up c compression compressional + +1 1 1.0 pos cu uc c+",
     "negative": "negative d down dilatation dilation dilatational r - \u2212 -1 -1.0 neg d-",
@@ -12,6 +15,14 @@ _POLARITY_SPELLINGS = {
 }
 _POLARITIES = {word: polarity for polarity, words in _POLARITY_SPELLINGS.items() for word in words.split()}
 _ONSETS = {word: onset for onset in ("impulsive", "emergent", "questionable") for word in (onset, onset[0])}
+
+
+def channel_in_label(label: str, channel: str = "") -> ChannelId:
+    """Return the codes in NonLinLoc's station label, which may be NET_STA_LOC. AB_12 is a station's own code."""
+    parts = _NET_STA_LOC.fullmatch(label)
+    if parts and (parts[3] is not None or (len(parts[1]) == 2 and len(parts[2]) > 2 and not parts[2].isdecimal())):
+        return ChannelId.of(parts[1], parts[2], parts[3], channel or parts[4])
+    return ChannelId.of("", label, "", channel)
 
 
 def parse_polarity(text: str) -> str | None:

@@ -12,6 +12,7 @@ from phaselens.io.readers.events import bulletins, hypo71, hypodd, ims, nonlinlo
 from phaselens.io.readers.events.nordic import events as nordic_events
 from phaselens.io.readers.input_format import InputFormat, waveform_format
 from phaselens.io.readers.lines import decode_lines
+from phaselens.io.readers.phase_cards import has_cards
 from phaselens.io.readers.stations import (
     hypoinverse_commands,
     inventories,
@@ -76,7 +77,7 @@ def _scan_deck(scan: Callable[[Path], ReadResult], path: Path) -> ReadResult:
     result, data = scan(path), path.read_bytes()
     if scan is hypo71.scan_cards and station_cards.recognises(path, data):
         result.extend(station_cards.scan(path))
-    if scan in (station0.scan, station_cards.scan) and hypo71.has_cards(data):
+    if scan in (station0.scan, station_cards.scan) and has_cards(data):
         result.extend(hypo71.scan_cards(path))
     if result.channels or scan is station_lists.scan:
         result.extend(models.scan(path))

@@ -22,7 +22,7 @@ from phaselens.io.quakeml.reading import event_from_element
 from phaselens.io.read_result import EventSource, ReadResult, StationOnset
 from phaselens.io.reader_errors import ignoring_warnings
 from phaselens.io.readers.events.bulletin_flags import ObsPyEvent, with_flags
-from phaselens.io.readers.waveforms.streams import obspy_plugin
+from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens_engine.earth import decode
 
 TEXT_FORMATS = {

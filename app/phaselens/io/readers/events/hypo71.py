@@ -22,8 +22,8 @@ from phaselens.io.readers.events.results import (
     coda_duration,
 )
 from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error
+from phaselens.io.readers.phase_cards import has_cards, is_card
 
-_CARD = re.compile(r".{4}[ A-Za-z?][ PpSs].[ 0-9].[ 0-9]{10}[ 0-9.-]{5}")
 _ARCHIVE_LINE = re.compile(r"\S.{6} .{4} .{3}[ 0-9][12][0-9]{3}[ 0-9]{8}[ 0-9.-]{5}")
 _SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{8}")
 _LOCATED_SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{13}[0-9][ S][ 0-9]{6}[0-9][ E][ 0-9]{3}[0-9][ 0-9-]{5}")
@@ -47,22 +47,9 @@ CARD_WAVES = {"P": WaveColumns(5, 7, 8, 20), "S": WaveColumns(37, 39, 40, 32)}
 ARCHIVE_WAVES = {"P": WaveColumns(14, 16, 17, 30, 35, 39), "S": WaveColumns(47, 49, 50, 42, 51, 64)}
 
 
-def _is_card(line: TextLine) -> bool:
-    if not (_CARD.match(line.raw) and line.text(1, 4)):
-        return False
-    month, day = line.number_or_none(12, 13), line.number_or_none(14, 15)
-    return 1 <= (month or 0) <= 12 and bool(day)
-
-
 def is_cards(path: Path, head: bytes) -> bool:
     """Tell whether the file holds phase cards of HYPO71."""
-    return has_cards(head, most_lines=200)
-
-
-def has_cards(data: bytes, most_lines: int | None = None) -> bool:
-    """Tell whether a text has a phase card with a P reading, within its first `most_lines` if that is given."""
-    lines = [line for line in decode_lines(data) if line.raw.strip()]
-    return any(_is_card(line) and line.text(6).upper() == "P" for line in lines[:most_lines])
+    return has_cards(head, max_lines=200)
 
 
 def is_archive(path: Path, head: bytes) -> bool:
@@ -70,21 +57,21 @@ def is_archive(path: Path, head: bytes) -> bool:
     lines = decode_lines(head)[:8]
     has_picks = any(_ARCHIVE_LINE.match(line.raw) and line.text(14, 15) + line.text(47, 48) for line in lines)
     # HYPOELLIPSE has a like summary, with other columns further on, above phase cards.
-    return has_picks or (_LOCATED_SUMMARY.match(lines[0].raw) is not None and not any(map(_is_card, lines)))
+    return has_picks or (_LOCATED_SUMMARY.match(lines[0].raw) is not None and not any(map(is_card, lines)))
 
 
 def scan_cards(path: Path) -> ReadResult:
     """Read phase cards. A card with no station ends an event; a whole deck has its stations and model first."""
     result, drafts, has_begun = ReadResult(), [EventDraft()], False
     for line in decode_lines(path.read_bytes()):
-        if _OTHER_SUMMARY.match(line.raw) and not _is_card(line):
+        if _OTHER_SUMMARY.match(line.raw) and not is_card(line):
             result.notes.append(
                 Note("skipped", "the summary lines among the cards, whose columns differ from program to program")
             )
             if drafts[-1].readings:
                 drafts.append(EventDraft())
             continue
-        has_begun |= _is_card(line)
+        has_begun |= is_card(line)
         if not line.text(1, 4):
             if drafts[-1].readings:
                 read_instruction(line, drafts[-1], result.notes)

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.events import Imported, Origin, Pick
 from phaselens.core.notes import Note
@@ -22,22 +21,14 @@ from phaselens.io.readers.events.results import (
     with_fixed,
 )
 from phaselens.io.readers.lines import TextLine, decode_lines, parse_number, skip_on_error
+from phaselens.io.readers.pick_codes import channel_in_label
 from phaselens.io.xml import valid_id
 from phaselens_engine.earth import KM_PER_DEG
 
 _OBSERVATION = re.compile(r"\s*(\S+\s+){6}[0-9]{8}\s+[0-9]{1,4}\s+\S+\s+(GAU|BOX|FIX)\b")
-_NET_STA_LOC = re.compile(r"([A-Z0-9]{1,2})[_.]([A-Za-z0-9]{2,5})(?:[_.](--|[A-Z0-9]{0,2})(?:[_.]([A-Z0-9]{3}))?)?")
 _ELLIPSE_CONFIDENCE = 68.0
 _NO_WEIGHT_FROM_S = 999.0
 """The error from which a pick counts as switched off."""
-
-
-def channel_in_label(label: str, channel: str = "") -> ChannelId:
-    """Return the codes in a station label, which may be NET_STA_LOC. AB_12 is taken for a station's own code."""
-    parts = _NET_STA_LOC.fullmatch(label)
-    if parts and (parts[3] is not None or (len(parts[1]) == 2 and len(parts[2]) > 2 and not parts[2].isdecimal())):
-        return ChannelId.of(parts[1], parts[2], parts[3], channel or parts[4])
-    return ChannelId.of("", label, "", channel)
 
 
 def is_result(path: Path, head: bytes) -> bool:

@@ -10,7 +10,7 @@ from phaselens.core.events import Origin
 from phaselens.core.events.origins import is_same_origin
 from phaselens.core.notes import Note, count_noun
 from phaselens.core.times import calendar_to_ns
-from phaselens.io.read_result import ReadResult
+from phaselens.io.read_result import SEISAN_CONFIDENCE, ReadResult
 from phaselens.io.readers.events.drafts import EventDraft, agency_of
 from phaselens.io.readers.events.nordic import layout
 from phaselens.io.readers.events.nordic.phases import read_phases
@@ -167,9 +167,9 @@ def _read_error_line(line: TextLine, draft: EventDraft) -> None:
         north_km=north_km,
         east_km=east_km,
         depth_km=_error(line, 39, 43),
-        confidence=layout.CONFIDENCE,
+        confidence=SEISAN_CONFIDENCE,
         ellipse=_ellipse(north_km or 0.0, east_km or 0.0, line.number_or_none(44, 55) or 0.0),
-        horizontal_confidence=layout.CONFIDENCE,
+        horizontal_confidence=SEISAN_CONFIDENCE,
     )
 
 
