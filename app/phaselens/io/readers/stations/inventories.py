@@ -12,8 +12,8 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.io import xml
 from phaselens.io.read_result import ReadResult
+from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.stations.obspy_responses import assess, is_ground_motion_response
-from phaselens.io.readers.waveforms.streams import obspy_plugin
 from phaselens.io.responses.candidates import ListedResponse
 
 _NO_ELEVATION_M = 123456

@@ -7,10 +7,9 @@ from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
-from phaselens.io.read_result import ReadResult, SeisanControl
-from phaselens.io.readers.events.hypo71 import has_cards
-from phaselens.io.readers.events.nordic.layout import CONFIDENCE
+from phaselens.io.read_result import SEISAN_CONFIDENCE, ReadResult, SeisanControl
 from phaselens.io.readers.lines import TextLine, decode_lines, parse_number, skip_on_error
+from phaselens.io.readers.phase_cards import has_cards
 from phaselens_engine.earth import (
     STATION0_LINE,
     coda_coefficients,
@@ -65,7 +64,7 @@ def scan(path: Path) -> ReadResult:
         reset_tests(text),
         read_station0_options(text),
     )
-    confidence = 100 * tests[87] if 0 < tests.get(87, 0) < 1 else CONFIDENCE
+    confidence = 100 * tests[87] if 0 < tests.get(87, 0) < 1 else SEISAN_CONFIDENCE
     result.seisan_controls[path] = SeisanControl(
         frozenset(coordinates), options.datum_km, confidence, round(tests.get(31, 3)), station0_trial_depth_km(text)
     )

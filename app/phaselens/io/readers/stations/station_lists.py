@@ -10,8 +10,8 @@ from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
 from phaselens.io.read_result import ReadResult
-from phaselens.io.readers.events.nonlinloc import channel_in_label
 from phaselens.io.readers.lines import TextLine, content_lines, parse_number, skip_on_error
+from phaselens.io.readers.pick_codes import channel_in_label
 
 _LineReader = Callable[[TextLine, ReadResult], None]
 

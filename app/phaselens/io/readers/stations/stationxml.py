@@ -15,10 +15,10 @@ from phaselens.core.times import parse_iso
 from phaselens.core.units import parse_ground_motion_unit
 from phaselens.io import xml
 from phaselens.io.read_result import ReadResult
+from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.stations.inventories import with_sensor_depth
 from phaselens.io.readers.stations.later_stages import LaterStages, restore_stages
 from phaselens.io.readers.stations.obspy_responses import filter_response
-from phaselens.io.readers.waveforms.streams import obspy_plugin
 from phaselens.io.responses.candidates import Assessment, ListedResponse
 from phaselens.io.responses.poles_zeros import PolesZeros
 from phaselens.io.responses.sensor_type import order_from_channel_code
