@@ -25,6 +25,8 @@ def summary_event(
     region: str = "",
     code: str = "",
     event_type: str = "",
+    *,
+    id_suffix: str = "",
 ) -> Event:
     """Return an event with ids that follow from its contents. A magnitude of no known type may be a plain number."""
     if not isinstance(magnitudes, Sequence):
@@ -35,7 +37,7 @@ def summary_event(
         for number, magnitude in enumerate(magnitudes)
     )
     return Event(
-        event_id(origin, region, code),
+        event_id(origin, region, code) + id_suffix,
         origins=origins,
         magnitudes=identified,
         region=xml_safe(region),
