@@ -4,13 +4,9 @@ import argparse
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phaselens.core.errors import InputError
 from phaselens.plots.chart import Chart
-
-if TYPE_CHECKING:
-    from PySide6.QtGui import QPainter
 
 
 def add_figure(parser: argparse.ArgumentParser, size: str, *, required: bool = False) -> None:
@@ -29,14 +25,6 @@ def figure_size(text: str) -> tuple[int, int]:
 
 def write_charts(arguments: argparse.Namespace, charts: Sequence[Chart], columns: int) -> None:
     """Write charts, in so many columns, to the figure that the options describe."""
-    from phaselens.gui.printed.figure import write_figure
-    from phaselens.gui.scenes.chart_view import ChartView
-    from phaselens.gui.theme import THEMES
+    from phaselens.gui.printed import figure  # Qt is slow to import, and these commands can do without a figure
 
-    def paint(painter: "QPainter") -> None:
-        view = ChartView()
-        view.show_charts(charts, THEMES[arguments.theme], columns=columns, titles=True)
-        view.paint_at(painter, size)
-
-    size = figure_size(arguments.size)
-    write_figure(arguments.output, size, paint)
+    figure.write_charts(arguments.output, figure_size(arguments.size), charts, columns, arguments.theme)

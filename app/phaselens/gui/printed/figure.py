@@ -1,6 +1,6 @@
 """Figures in PNG, SVG or PDF files, painted with the window's own scenes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRect, QSize, QSizeF
@@ -15,7 +15,9 @@ from phaselens.core.waveforms import Waveforms
 from phaselens.gui.application import application
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
+from phaselens.gui.theme import THEMES
 from phaselens.io.atomic import write_output
+from phaselens.plots.chart import Chart
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.tools import navigation
 from phaselens.store.settings import Settings
@@ -31,9 +33,7 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"{path.name}: a figure's name must end in {', '.join(FIGURE_SUFFIXES)}")
 
 
-def write_figure(
-    path: Path, size: tuple[int, int], paint: Callable[[QPainter], None], pixel_ratio: float = 1.0
-) -> None:
+def write_figure(path: Path, size: tuple[int, int], paint: Callable[[QPainter], None]) -> None:
     """Write what `paint` draws on a page of this size in pixels, in the format of the file's suffix."""
     check_suffix(path)
     if not all(300 <= side <= 12_000 for side in size):
@@ -43,8 +43,7 @@ def write_figure(
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     device: QPaintDevice
     if suffix == ".png":
-        device = QImage(QSize(*size) * pixel_ratio, QImage.Format.Format_RGB32)
-        device.setDevicePixelRatio(pixel_ratio)
+        device = QImage(*size, QImage.Format.Format_RGB32)
     elif suffix == ".svg":
         device = QSvgGenerator()
         device.setOutputDevice(buffer)
@@ -63,6 +62,18 @@ def write_figure(
     if isinstance(device, QImage):
         device.save(buffer, "PNG")  # type: ignore[call-overload]
     write_output(path, bytes(buffer.data().data()))
+
+
+def write_charts(path: Path, size: tuple[int, int], charts: Sequence[Chart], columns: int, theme: str) -> None:
+    """Write a figure of charts in so many columns, in the colours of the named theme."""
+    from phaselens.gui.scenes.chart_view import ChartView  # only charts need pyqtgraph, which is slow to import
+
+    def paint(painter: QPainter) -> None:
+        view = ChartView()
+        view.show_charts(charts, THEMES[theme], columns=columns, titles=True)
+        view.paint_at(painter, size)
+
+    write_figure(path, size, paint)
 
 
 def default_display(
