@@ -13,14 +13,13 @@ from phaselens.core.events.mechanisms import Mechanism, PointSource, plausible_m
 from phaselens.core.events.origins import Origin
 from phaselens.core.events.picks import Pick
 from phaselens.core.notes import Note
-from phaselens.core.times import NS_PER_S
+from phaselens.core.times import NS_PER_DAY, format_date_time
 from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import scalar_moment
 from phaselens_engine.caching import cached_property
 
 NOT_EXISTING = "not existing"
 """QuakeML's type for a false event."""
-_FARTHEST_FROM_THE_RECORDS_NS = 86_400 * NS_PER_S
 _Result = TypeVar("_Result", Origin, Magnitude, Mechanism)
 _Part = TypeVar("_Part", Origin, Magnitude, Mechanism, Amplitude)
 
@@ -232,7 +231,7 @@ class Event:
         """Tell whether an origin is within a day of the event's records, or else of its time in the input."""
         time_ns = self.provenance.time_ns
         start_ns, end_ns = self.provenance.span_ns or (origin.time_ns if time_ns is None else time_ns,) * 2
-        return start_ns - _FARTHEST_FROM_THE_RECORDS_NS < origin.time_ns < end_ns + _FARTHEST_FROM_THE_RECORDS_NS
+        return start_ns - NS_PER_DAY < origin.time_ns < end_ns + NS_PER_DAY
 
     @property
     def time_ns(self) -> int:
@@ -242,6 +241,17 @@ class Event:
         if self.provenance.time_ns is not None:
             return self.provenance.time_ns
         return min((pick.time_ns for pick in self.picks), default=0)
+
+    @property
+    def listed_time_ns(self) -> int:
+        """Return the time under which the input lists the event. No edit changes it, and it dates the metadata."""
+        return self.time_ns if self.provenance.time_ns is None else self.provenance.time_ns
+
+    @property
+    def title(self) -> str:
+        """Return the time, magnitude and region under which the input lists the event, as one line."""
+        origin = self.imported_origin
+        return format_title(origin.time_ns if origin else self.listed_time_ns, self.folder.magnitude, self.region)
 
     @property
     def status(self) -> str:
@@ -289,6 +299,12 @@ class Event:
         for item in remove:
             items.pop(item.id, None)
         return self.with_items(items | {item.id: item for item in put})
+
+
+def format_title(time_ns: int, magnitude: float | None, region: str) -> str:
+    """Return an event's title, like "2012-01-01 05:27:55  M6.8  Izu Islands", without any part that is unknown."""
+    parts = format_date_time(time_ns), "" if magnitude is None else f"M{magnitude:.1f}", region
+    return "  ".join(filter(None, parts))
 
 
 def _by_id(results: Sequence[_Result], wanted: str) -> _Result | None:

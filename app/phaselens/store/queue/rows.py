@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from phaselens.core.errors import InputError
 from phaselens.core.events import Origin, ReviewStatus
+from phaselens.core.events.event import format_title
 from phaselens.core.times import format_date_time, parse_iso
 from phaselens.io import regions
 from phaselens.io.events.entry import EventEntry
@@ -38,9 +39,8 @@ class QueueRow:
 
     @property
     def title(self) -> str:
-        """Return the event's time, magnitude and region on row line."""
-        magnitude = "" if self.magnitude is None else f"M{self.magnitude:.1f}"
-        return "  ".join(filter(None, (format_date_time(self.time_ns), magnitude, self.region)))
+        """Return the event's time, magnitude and region on one line."""
+        return format_title(self.time_ns, self.magnitude, self.region)
 
     @property
     def about(self) -> str:
