@@ -14,8 +14,8 @@ from phaselens.core.stations import Coordinates
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.loading import read_records
+from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.waveforms.sac_markers import MARKER_FIELDS
-from phaselens.io.readers.waveforms.streams import obspy_plugin
 
 _MAGNITUDE_TYPES = {"mb": "imb", "ms": "ims", "ml": "iml", "mw": "imw", "md": "imd", "mc": "imd"}
 

@@ -15,6 +15,7 @@ from phaselens.io.exports.remarks import Remarks
 from phaselens.io.exports.uncertainties import ConfidenceLevels, errors_at
 from phaselens.io.files.scratch import original_path
 from phaselens.io.quakeml.pick_matching import match_picks
+from phaselens.io.read_result import SEISAN_CONFIDENCE
 from phaselens.io.readers.events.nordic import layout
 from phaselens.io.readers.events.nordic.events import header_time_ns, read_event
 from phaselens.io.readers.events.nordic.layout import Dialect
@@ -134,7 +135,7 @@ class NordicEvent:
         at_e = None if is_another_agencys else at_e
         if at_e and agency and header[at_e][11:14].strip():
             header[at_e] = put(header[at_e], (12, 14), agency)
-        level = self._exported.event.provenance.confidence or layout.CONFIDENCE
+        level = self._exported.event.provenance.confidence or SEISAN_CONFIDENCE
         errors = errors_at(ConfidenceLevels(level, level), origin)
         error_line = headers.error_line(errors, results.quality_of(origin).gap_deg, header[at_e] if at_e else "")
         header[at_e or 1 : (at_e or 0) + 1] = [error_line] if error_line else []

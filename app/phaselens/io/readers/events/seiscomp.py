@@ -19,8 +19,8 @@ from phaselens.io.quakeml.normalising import standard_event_type
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events import bulletins
+from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.stations import inventories
-from phaselens.io.readers.waveforms.streams import obspy_plugin
 
 _CONVERTED_PREFIX = "smi:org.gfz.de/geofon/"
 
