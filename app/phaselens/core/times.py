@@ -8,6 +8,7 @@ from phaselens.core.errors import InputError
 NS_PER_S = 1_000_000_000
 NS_PER_DAY = 86_400 * NS_PER_S
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_NAIVE_EPOCH = datetime(1970, 1, 1)  # Formatting is much quicker without a zone.
 
 
 def seconds_to_ns(seconds: float) -> int:
@@ -32,7 +33,8 @@ def datetime_to_ns(moment: datetime) -> int:
 
 def format_iso(time_ns: int) -> str:
     """Format a time like 2012-01-01T05:27:55.980000Z."""
-    return ns_to_datetime(time_ns).isoformat(timespec="microseconds").replace("+00:00", "Z")
+    moment = _NAIVE_EPOCH + timedelta(microseconds=(time_ns + 500) // 1000)
+    return moment.isoformat(timespec="microseconds") + "Z"
 
 
 def format_file_stamp(time_ns: int) -> str:

@@ -6,61 +6,56 @@ unknown field is an error, so that a file from a newer release is never saved ag
 
 import json
 from collections.abc import Mapping
-from dataclasses import MISSING, Field, fields, replace
-from functools import reduce
+from dataclasses import MISSING, fields, replace
+from functools import cache, reduce
 from operator import or_
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 import msgspec
 
+from phaselens.core import events
 from phaselens.core.channels import ChannelId
-from phaselens.core.events import (
-    Amplitude,
-    Arrival,
-    Change,
-    EventRemoval,
-    EventStart,
-    Magnitude,
-    Mechanism,
-    Origin,
-    OriginQuality,
-    Pick,
-    Preference,
-    ReviewStatus,
-    StationMagnitude,
-    WaveformFit,
-)
+from phaselens.core.events import Arrival, Origin, Pick
 from phaselens.core.filters import Filter
 from phaselens_engine.source import Ellipse
 
 # These tags are in users' files: never change one.
 _RECORD_TYPES: dict[str, type] = {
-    "amplitude": Amplitude,
-    "change": Change,
+    "amplitude": events.Amplitude,
+    "change": events.Change,
     "channel": ChannelId,
-    "choice": Preference,
+    "choice": events.Preference,
     "ellipse": Ellipse,
     "filter": Filter,
-    "magnitude": Magnitude,
-    "mechanism": Mechanism,
+    "magnitude": events.Magnitude,
+    "mechanism": events.Mechanism,
     "origin": Origin,
     "pick": Pick,
-    "quality": OriginQuality,
-    "removal": EventRemoval,
-    "start": EventStart,
-    "station magnitude": StationMagnitude,
+    "quality": events.OriginQuality,
+    "removal": events.EventRemoval,
+    "start": events.EventStart,
+    "station magnitude": events.StationMagnitude,
     "use": Arrival,
-    "verdict": ReviewStatus,
-    "waveform fit": WaveformFit,
+    "verdict": events.ReviewStatus,
+    "waveform fit": events.WaveformFit,
 }
 _STORED_NAMES: dict[str, dict[str, str]] = {
     "amplitude": {"value": "metres", "extremes": "swing", "rejection_reason": "flaw"},
-    "magnitude": {"uncertainty": "spread", "type": "kind"},
+    "identity": {"is_user_created": "is_own"},
+    "magnitude": {"uncertainty": "spread", "type": "kind", "station_magnitudes": "stations", "input_digest": "basis"},
+    "mechanism": {"polarity_count": "polarities", "misfit_count": "misfits", "input_digest": "basis"},
     "pick": {"lower_uncertainty_s": "earlier_s", "upper_uncertainty_s": "later_s"},
-    "quality": {"arrivals": "uses", "warning": "doubt", "fixed": "holds"},
+    "piece": {"input_digest": "basis", "coverage": "covered", "distant_count": "distant"},
+    "quality": {
+        "arrivals": "uses",
+        "warning": "doubt",
+        "fixed": "holds",
+        "used_station_count": "stations",
+        "input_digest": "basis",
+    },
     "solution": {"rejection_reason": "objection"},
-    "version": {"former_onsets": "earlier"},
+    "version": {"former_onsets": "earlier", "other_review_id": "review", "other_event": "event"},
     "waveform fit": {"has_moment": "has_size", "variance_reduction": "explained", "warnings": "doubts"},
 }
 """By tag, the name in users' files of each field that has another name in the code."""
@@ -86,12 +81,11 @@ class Codec:
     def __init__(self, record_types: Mapping[str, type]) -> None:
         """Take the dataclasses that the file holds besides the usual ones, by their tags."""
         self._types = {**_RECORD_TYPES, **record_types}
-        self._tags = {kind: tag for tag, kind in self._types.items()}
+        self._tags = {record_type: tag for tag, record_type in self._types.items()}
         self._types["solution"] = Origin
-        self._keys = {tag: _stored_keys(tag, kind) for tag, kind in self._types.items()}
-        self._structs: dict[str, type] = {}
-        self._stored_types: dict[Any, Any] = {}
-        self._nested: dict[type, tuple[type, list[str]]] = {}
+        self._keys = {tag: _stored_keys(tag, record_type) for tag, record_type in self._types.items()}
+        self._stored_type = cache(self._make_stored_type)
+        self._struct = cache(self._make_struct)
 
     def as_json(self, value: Any) -> str:
         """Return the JSON text of records, or of lists and dictionaries that hold them."""
@@ -100,10 +94,8 @@ class Codec:
 
     def decode(self, value: Any, expected: Any) -> Any:
         """Return parsed JSON as the expected type, such as `tuple[Pick, ...]`, or raise ValueError if it is not one."""
-        if expected not in self._stored_types:
-            self._stored_types[expected] = self._stored_type(expected)
         try:
-            return self._restored(msgspec.convert(value, self._stored_types[expected]))
+            return _as_dataclasses(msgspec.convert(value, self._stored_type(expected)))
         except msgspec.ValidationError as error:
             raise ValueError(f"unknown record: {error}") from None
 
@@ -113,7 +105,7 @@ class Codec:
         tag = "solution" if tag == "origin" and record.id else tag
         return {"is": tag} | {key: getattr(record, name) for name, key in self._keys[tag].items()}
 
-    def _stored_type(self, hint: Any) -> Any:
+    def _make_stored_type(self, hint: Any) -> Any:
         """Return the type that msgspec checks a value against, in which a tagged struct stands for each dataclass."""
         if hint is Origin:
             return self._struct("origin") | self._struct("solution")
@@ -127,41 +119,37 @@ class Codec:
             return reduce(or_, map(self._stored_type, get_args(hint)))
         return hint
 
-    def _struct(self, tag: str) -> type:
+    def _make_struct(self, tag: str) -> type:
         """Return the struct for a tag. Unlike dataclasses, structs can be told apart in a union, and rename fields."""
-        if tag not in self._structs:
-            kind, keys = self._types[tag], self._keys[tag]
-            hints, defaults = get_type_hints(kind), {one.name: _default_of(one) for one in fields(kind)}
-            types = {name: self._stored_type(hints[name]) for name in keys if name in hints}
-            if tag == "solution":
-                types["hypocentre"] = self._struct("origin")
-            struct = msgspec.defstruct(
-                kind.__name__,
-                [(name, types[name], defaults.get(name, msgspec.NODEFAULT)) for name in keys],
-                tag_field="is",
-                tag=tag,
-                rename=keys,
-                kw_only=True,
-                forbid_unknown_fields=True,
-            )
-            self._nested[struct] = kind, [name for name in keys if _holds_records(types[name])]
-            self._structs[tag] = struct
-        return self._structs[tag]
+        record_type, keys = self._types[tag], self._keys[tag]
+        hints = get_type_hints(record_type)
+        defaults = {field.name: field.default for field in fields(record_type) if field.default is not MISSING}
+        types = {
+            name: self._struct("origin") if name == "hypocentre" else self._stored_type(hints[name]) for name in keys
+        }
+        return msgspec.defstruct(
+            record_type.__name__,
+            [(name, types[name], defaults.get(name, msgspec.NODEFAULT)) for name in keys],
+            namespace={"record_type": record_type},
+            tag_field="is",
+            tag=tag,
+            rename=keys,
+            kw_only=True,
+            forbid_unknown_fields=True,
+        )
 
-    def _restored(self, value: Any) -> Any:
-        """Return a value with each of its structs turned into the dataclass that it stands for."""
-        if type(value) is tuple:
-            return tuple(map(self._restored, value))
-        if type(value) not in self._nested:
-            return value
-        kind, nested_names = self._nested[type(value)]
-        if kind in (Pick, Arrival):  # they come in thousands, and no digest tells their integers from floats
-            return msgspec.convert(value, kind, from_attributes=True)
-        parts = msgspec.structs.asdict(value)
-        for name in nested_names:
-            if parts[name]:
-                parts[name] = self._restored(parts[name])
-        return replace(parts.pop("hypocentre"), **parts) if "hypocentre" in parts else kind(**parts)
+
+def _as_dataclasses(value: Any) -> Any:
+    """Return a value with each of its structs turned into the dataclass that it stands for."""
+    if type(value) is tuple:
+        return tuple(map(_as_dataclasses, value))
+    record_type = getattr(value, "record_type", None)
+    if record_type is None:
+        return value
+    if record_type in (Pick, Arrival):  # they come in thousands, and no digest tells their integers from floats
+        return msgspec.convert(value, record_type, from_attributes=True)
+    parts = {name: _as_dataclasses(part) for name, part in msgspec.structs.asdict(value).items()}
+    return replace(parts.pop("hypocentre"), **parts) if "hypocentre" in parts else record_type(**parts)
 
 
 def from_json(text: str | bytes) -> Any:
@@ -172,20 +160,10 @@ def from_json(text: str | bytes) -> Any:
         return json.loads(text)
 
 
-def _stored_keys(tag: str, kind: type) -> dict[str, str]:
+def _stored_keys(tag: str, record_type: type) -> dict[str, str]:
     """Return the JSON key of each stored field, by the field's name."""
-    names = [one.name for one in fields(kind)]
-    keys = {name: _STORED_NAMES.get(tag, {}).get(name, name) for name in names}
+    renamed = _STORED_NAMES.get(tag, {})
+    keys = {field.name: renamed.get(field.name, field.name) for field in fields(record_type)}
     if tag in _STORED_FIELDS:
         keys = {name: key for name, key in keys.items() if key in _STORED_FIELDS[tag].split()}
     return {"id": "id", "hypocentre": "origin"} | keys if tag == "solution" else keys
-
-
-def _default_of(field: Field[Any]) -> Any:
-    if field.default_factory is not MISSING:
-        return msgspec.field(default_factory=field.default_factory)
-    return msgspec.NODEFAULT if field.default is MISSING else field.default
-
-
-def _holds_records(stored_type: Any) -> bool:
-    return hasattr(stored_type, "__struct_fields__") or any(map(_holds_records, get_args(stored_type)))

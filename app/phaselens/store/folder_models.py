@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from phaselens.core.events import Event, Origin, Pick
+from phaselens.core.events import Event, Pick
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Coordinates
@@ -33,25 +33,27 @@ class FolderModels:
     """The model files in the folders that were opened."""
 
     def __init__(self, paths: Sequence[Path], root: Path) -> None:
-        self._root, self._models, by_content = root, dict[Path, EarthModel](), dict[tuple[str, bytes], EarthModel]()
+        self._root = root
+        self._models: dict[Path, EarthModel] = {}
+        by_content: dict[tuple[str, bytes], EarthModel] = {}
         for path in paths:
             # The scan of the folder has reported what is wrong with it.
             with suppress(EngineError, OSError):
                 key = path.name, hashlib.sha256(path.read_bytes()).digest()
                 self._models[path] = by_content[key] = by_content.get(key) or load_model(path)
-        self._of_all = self._among(list(self._models))
+        self._overall = self._choose_among(list(self._models))
 
     def for_files(self, paths: Iterable[Path] = ()) -> FolderModel:
         """Return the only model, or else that of the nearest folder which has any, from an event's files upwards."""
-        for folder in (folder for path in paths for folder in path.parents) if len(self._models) > 1 else ():
+        if len(self._models) < 2:
+            return self._overall
+        for folder in (folder for path in paths for folder in path.parents):
             if beside := [path for path in self._models if path.parent == folder]:
-                return self._among(beside) if self._of_all.rivals or self._has_options(beside) else self._of_all
-        return self._of_all
+                has_options = any(_options_count(self._models[path]) for path in beside)
+                return self._choose_among(beside) if self._overall.rivals or has_options else self._overall
+        return self._overall
 
-    def _has_options(self, paths: list[Path]) -> bool:
-        return any(_options_count(self._models[path]) for path in paths)
-
-    def _among(self, paths: list[Path]) -> FolderModel:
+    def _choose_among(self, paths: list[Path]) -> FolderModel:
         """Choose among model files. Of copies of one model a locator's counts, as it holds more than the speeds."""
         distinct: list[Path] = []
         for path in sorted(paths, key=lambda path: -_options_count(self._models[path])):
@@ -69,15 +71,13 @@ def _options_count(model: EarthModel) -> int:
     return bool(options.taper_km) + bool(options.calibration)
 
 
-def suited_to(model: EarthModel, event: Event, places: Sequence[Coordinates]) -> EarthModel:
+def spliced_for_event(model: EarthModel, event: Event, positions: Sequence[Coordinates]) -> EarthModel:
     """Return the model, spliced onto a global one unless the event and these stations lie within its reach."""
     origin = event.origin or event.provenance.epicentre
     if origin:
-        farthest_km = max((spherical_distance_km(origin, place) for place in places), default=0.0)
+        farthest_km = max((spherical_distance_km(origin, position) for position in positions), default=0.0)
         return spliced_if_needed(model, farthest_km, origin.depth_km or 0.0)
-    width_km = max(
-        (spherical_distance_km(Origin(0, places[0].latitude, places[0].longitude, 0), p) for p in places), default=0.0
-    )
+    width_km = max((spherical_distance_km(positions[0], position) for position in positions), default=0.0)
     distances_km = _distances_by_s_minus_p_km(event.picks) or [math.inf]
     # If no station is near, the source may be as deep as that.
     depth_km = distances_km[0] if distances_km[0] > _NEAR_KM else 0.0

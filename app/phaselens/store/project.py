@@ -1,7 +1,7 @@
 """The files that are open, together with their saved reviews and detections."""
 
 import bisect
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
@@ -18,14 +18,14 @@ from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.reader_errors import problems_as_notes
 from phaselens.store.detections import FOLDER, add_to_queue, read_chunks
-from phaselens.store.folder_models import FolderModels, suited_to
+from phaselens.store.folder_models import FolderModels, spliced_for_event
 from phaselens.store.queue.event_queue import EventQueue
 from phaselens.store.reviews.library import ReviewLibrary
 from phaselens.store.reviews.store import ReviewStore
 from phaselens_engine import EarthModel, EngineError, load_model
 from phaselens_engine.earth import BUILT_IN_MODELS
 
-_MOST_NEIGHBOURS = 40
+_MAX_NEIGHBOURS = 40
 _NEIGHBOURS_WITHIN_NS = 3600 * NS_PER_S
 _TIME = attrgetter("time_ns")
 
@@ -51,30 +51,35 @@ class Project:
         folders = [out] if out else [] if alone else [self.review_folder, *dataset.review_folders]
         self.pieces = read_chunks((folder / FOLDER for folder in folders), dataset.notes)
         add_to_queue(dataset, self.pieces)
-        self.library = ReviewLibrary(dataset, out, alone=alone)
+        self.library = ReviewLibrary(dataset, out, out_only=alone)
         self.queue = EventQueue(dataset, self.library)
         self.folder_models = FolderModels(dataset.models, dataset.root)
         self._picks: dict[EventEntry, tuple[Pick, ...]] = {}
         self._spans: dict[EventEntry, TimeSpan | None] = {}
 
+    def read_events(self, entries: Collection[EventEntry]) -> Iterator[Event]:
+        """Yield each event as its saved review has it, or else as the input has."""
+        reviewed = self.library.may_have_reviews(entries)
+        for entry in entries:
+            if entry in reviewed:
+                event, store = self.open_event(entry)
+                event = replace(event, notes=(*event.notes, *store.notes))
+            else:
+                notes: list[Note] = []
+                event = self._with_folder_context(entry, self._read_input(entry, notes), notes, has_review=False)
+            self._picks[entry] = event.picks
+            yield event
+
     def read_event(self, entry: EventEntry) -> Event:
-        """Return an event as its saved review has it, or else as the input has."""
-        if self.library.has_review(entry):
-            event, store = self.open_event(entry)
-            event = replace(event, notes=(*event.notes, *store.notes))
-        else:
-            notes: list[Note] = []
-            event = self._in_folder(entry, self._read_input(entry, notes), notes, has_review=False)
-        self._picks[entry] = event.picks
-        return event
+        """Return one event as `read_events` would, which is the quicker way to read many."""
+        return next(self.read_events([entry]))
 
     def open_event(self, entry: EventEntry) -> tuple[Event, ReviewStore]:
         """Return an event as its saved review has it, and the store to which its edits are to go."""
         notes: list[Note] = []
         store = ReviewStore(self.library.paths_of(entry), self._read_input(entry, notes))
-        return self._in_folder(
-            entry, store.contents.event.with_items(store.items), notes, has_review=store.exists
-        ), store
+        event = store.contents.event.with_items(store.items)
+        return self._with_folder_context(entry, event, notes, has_review=store.exists), store
 
     def _read_input(self, entry: EventEntry, notes: list[Note]) -> Event:
         event = read_event(self.dataset, entry, notes)
@@ -86,15 +91,15 @@ class Project:
         origins = event.origins if any(origin.id == given.id for origin in event.origins) else (*event.origins, given)
         return replace(event, origins=origins, provenance=replace(event.provenance, origin_id=given.id))
 
-    def _in_folder(self, entry: EventEntry, event: Event, notes: list[Note], *, has_review: bool) -> Event:
+    def _with_folder_context(self, entry: EventEntry, event: Event, notes: list[Note], *, has_review: bool) -> Event:
         """Return the event with the defaults that it has from its folder, and with the notes on reading it."""
         files = [source.path for source in entry.sources] or [trace.path for trace, _ in entry.traces[:1]]
-        among_the_data = self.folder_models.for_files(files)
-        made_ns = [origin.created_ns for origin in event.origins if not origin.imported]
-        made_ns += [preference.created_ns for preference in event.preferences]
+        folder_model = self.folder_models.for_files(files)
+        created_ns = [origin.created_ns for origin in event.origins if not origin.imported]
+        created_ns += [preference.created_ns for preference in event.preferences]
         folder = FolderContext(
-            unspliced_model=among_the_data.model,
-            rival_models=among_the_data.rivals,
+            unspliced_model=folder_model.model,
+            rival_models=folder_model.rivals,
             located_model=self._model_named_by(event, entry, notes),
             calibration=self.dataset.calibration_of(entry),
             coda=self.dataset.coda,
@@ -102,14 +107,14 @@ class Project:
             start_ns=entry.explicit_time_ns,
             is_continuous=entry.is_continuous,
             has_review=has_review,
-            given_origin_ns=max(made_ns, default=0) if entry.given_origin else None,
+            given_origin_ns=max(created_ns, default=0) if entry.given_origin else None,
         )
         event = replace(event, notes=tuple(notes), folder=folder)
-        if among_the_data.model is None:
+        if folder_model.model is None:
             return event
         channels = {*(trace.metadata.id for trace, _ in entry.traces), *(pick.channel for pick in event.picks)}
-        places = [self.dataset.stations.coordinates(channel, entry.time_ns) for channel in sorted(channels)]
-        model = suited_to(among_the_data.model, event, list(filter(None, places)))
+        positions = [self.dataset.stations.coordinates(channel, entry.time_ns) for channel in sorted(channels)]
+        model = spliced_for_event(folder_model.model, event, list(filter(None, positions)))
         return replace(event, folder=replace(folder, model=model))
 
     def _model_named_by(self, event: Event, entry: EventEntry, notes: list[Note]) -> EarthModel | None:
@@ -141,7 +146,7 @@ class Project:
 
     def origins_of(self, entries: Iterable[EventEntry]) -> tuple[tuple[Origin, float | None], ...]:
         """Return the origin and the magnitude of each of these events that has an origin and is not rejected."""
-        rows = map(self.queue.listing, entries)
+        rows = (self.queue.listing(entry) for entry in entries)
         return tuple((row.origin, row.magnitude) for row in rows if row.origin and row.status != "rejected")
 
     def picks_of(self, entries: Iterable[EventEntry]) -> tuple[Pick, ...]:
@@ -164,15 +169,17 @@ class Project:
             within = (other for other in entries if span[0] - 120 * NS_PER_S < other.time_ns < span[1])
             return [other for other in within if other is not entry and not other.is_continuous]
         index = bisect.bisect(entries, entry.time_ns, key=_TIME)
-        near = entries[max(0, index - _MOST_NEIGHBOURS) : index + _MOST_NEIGHBOURS]
+        near = entries[max(0, index - _MAX_NEIGHBOURS) : index + _MAX_NEIGHBOURS]
         # A stretch of records with no origin may have begun long before.
         near += (other for other in entries[:index] if not other.sources)
         spans = ((other, self.span_of(other)) for other in dict.fromkeys(near) if other is not entry)
-        sharing = [other for other, theirs in spans if theirs and theirs[0] < span[1] and span[0] < theirs[1]]
+        sharing = [
+            other for other, other_span in spans if other_span and other_span[0] < span[1] and span[0] < other_span[1]
+        ]
         sharing.sort(
             key=lambda other: (bool(other.sources or other.explicit_time_ns), abs(other.time_ns - entry.time_ns))
         )
-        return sharing[:_MOST_NEIGHBOURS]
+        return sharing[:_MAX_NEIGHBOURS]
 
     def span_of(self, entry: EventEntry) -> TimeSpan | None:
         """Return the first and the last time of an event's records, if it has any."""

@@ -164,7 +164,7 @@ def origin_text(origin: Origin) -> str:
     return f"{format_iso(origin.time_ns)[:23]}, {origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km or 0:g}"
 
 
-def spherical_distance_km(a: Origin, b: Origin | Coordinates) -> float:
+def spherical_distance_km(a: Origin | Coordinates, b: Origin | Coordinates) -> float:
     """Return the epicentral distance on a sphere, which is enough to tell earthquakes apart and to size a window."""
     lat_a, lat_b, lon_difference = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
     cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(lon_difference)

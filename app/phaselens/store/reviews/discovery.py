@@ -63,23 +63,27 @@ class StoredReview:
 
 
 def find_reviews(
-    dataset: DatasetIndex, out: Path | None, event_of: Callable[[str], EventIdentity | None], *, alone: bool = False
+    dataset: DatasetIndex,
+    out: Path | None,
+    event_with_review_id: Callable[[str], EventIdentity | None],
+    *,
+    out_only: bool = False,
 ) -> tuple[list[StoredReview], dict[str, list[ItemVersion]]]:
     """Return the reviews that concern a dataset, and by review id the versions that they hold for other reviews.
 
-    They are looked for in and above what was opened, in `out`, and in the user's list of review folders; with `alone`,
-    only in `out`. `event_of` returns the event whose review would get a given id.
+    They are looked for in and above what was opened, in `out`, and in the user's list of review folders; with
+    `out_only`, only in `out`. `event_with_review_id` returns the event whose review would get a given id.
     """
-    inside = [] if alone else list(dataset.review_folders)
-    above = [] if alone else [folder / REVIEW_FOLDER for folder in _opened_folders_and_parents(dataset)]
-    chosen, listed = [out] if out else [], [] if alone else listed_review_folders()
+    inside = [] if out_only else list(dataset.review_folders)
+    above = [] if out_only else [folder / REVIEW_FOLDER for folder in _opened_folders_and_parents(dataset)]
+    chosen, listed = [out] if out else [], [] if out_only else listed_review_folders()
     nearby, days = {*inside, *above, *chosen}, _days_of(dataset)
     paths = [path for folder in inside for path in files_in_folder(folder)]
     for folder in dict.fromkeys([*chosen, *above, *listed]):
         if folder not in inside:
             paths += [path for path in files_in_folder(folder) if _may_concern(path, days, folder in nearby)]
     summaries = [s for s in read_summaries(paths) if s.path.parent in nearby or not _is_of_a_copy(s, dataset)]
-    summaries += _unwritten_journals(summaries, event_of)
+    summaries += _unwritten_journals(summaries, event_with_review_id)
     reviews = [StoredReview(group, any(s.path.parent in inside for s in group)) for group in _by_review(summaries)]
     held_elsewhere: dict[str, list[ItemVersion]] = {}
     for version in (version for summary in summaries for version in summary.versions if version.review):
@@ -93,7 +97,7 @@ def find_reviews(
 
 
 def _unwritten_journals(
-    summaries: list[ReviewFileSummary], event_of: Callable[[str], EventIdentity | None]
+    summaries: list[ReviewFileSummary], event_with_review_id: Callable[[str], EventIdentity | None]
 ) -> list[ReviewFileSummary]:
     """Return an empty summary for each review that has no file, though another review holds versions for it.
 
@@ -109,7 +113,7 @@ def _unwritten_journals(
     return [
         ReviewFileSummary(holder.path.with_name(format_file_stamp(event.time_ns) + journal.SUFFIX), (review_id,), event)
         for review_id, holder in holders.items()
-        if (event := events.get(review_id) or event_of(review_id))
+        if (event := events.get(review_id) or event_with_review_id(review_id))
     ]
 
 

@@ -4,7 +4,7 @@ import bisect
 import math
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -20,12 +20,12 @@ from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.io.files.scratch import original_path
-from phaselens.store.moved_folders import FolderTracker
 from phaselens.store.reviews.discovery import StoredReview, find_reviews
 from phaselens.store.reviews.file_summary import KEY_LENGTH, ReviewFileSummary, time_in_name
 from phaselens.store.reviews.folder_list import rescue_folder
 from phaselens.store.reviews.identity import EventIdentity, EventToMatch, ReviewToMatch, match_reviews, sample_of_onsets
-from phaselens.store.reviews.review_paths import ReviewPaths
+from phaselens.store.reviews.reading import files_in_folder
+from phaselens.store.reviews.review_paths import FolderTracker, ReviewPaths
 from phaselens_engine.caching import cached_property
 
 _NEIGHBOUR_NS = 120 * NS_PER_S
@@ -33,7 +33,7 @@ _LAST_PICK_NS = 3 * 3600 * NS_PER_S
 
 
 class ReviewLibrary:
-    """The stored reviews of a dataset, matched to its events, and the place where each event's review is saved.
+    """The stored reviews of a dataset, matched to its events, and the paths at which each event's review is saved.
 
     Attributes:
         folder: The folder in which new reviews are saved.
@@ -43,9 +43,9 @@ class ReviewLibrary:
         unmatched: Those of `review_only_entries` whose reviews were once of an event in the input.
     """
 
-    def __init__(self, dataset: DatasetIndex, out: Path | None, *, alone: bool = False) -> None:
-        """Find and match the reviews. With `alone`, nothing but `out` is searched, and no folder is listed."""
-        self._dataset, self._out, self._alone = dataset, out and out.resolve(), alone
+    def __init__(self, dataset: DatasetIndex, out: Path | None, *, out_only: bool = False) -> None:
+        """Find and match the reviews. With `out_only`, nothing but `out` is searched, and no folder is listed."""
+        self._dataset, self._out, self._out_only = dataset, out and out.resolve(), out_only
         self.folder = self._out or dataset.root / REVIEW_FOLDER
         self.notes: list[Note] = []
         self.reviews: dict[EventEntry, list[StoredReview]] = {}
@@ -55,22 +55,39 @@ class ReviewLibrary:
         self._paths: dict[EventEntry, ReviewPaths] = {}
         # Two threads that load one event must get one id for its review, or neither would see the other's picks.
         self._paths_lock = threading.Lock()
-        found, self._held_elsewhere = find_reviews(dataset, self._out, self._event_with_review_id, alone=alone)
-        folders = {self.folder, *(summary.path.parent for review in found for summary in review.summaries)}
+        reviews, self._held_elsewhere = find_reviews(
+            dataset, self._out, lambda review_id: self._events_by_review_id.get(review_id), out_only=out_only
+        )
+        folders = {self.folder, *(summary.path.parent for review in reviews for summary in review.summaries)}
         self._data_folders = {f: FolderTracker(f.parent, dataset.files) for f in folders if f.name == REVIEW_FOLDER}
-        self._taken_ids = {key for review in found for key in review.review_ids}
-        to_match = [review.to_match for review in found]
+        self._taken_ids = {key for review in reviews for key in review.review_ids}
+        to_match = [review.to_match for review in reviews]
         entries = self._candidate_entries(to_match)
         events = [EventToMatch(self.identity_of(entry), self._longest_travel_time_ns(entry)) for entry in entries]
-        matched = _without_rejoining(match_reviews(to_match, events), found)
-        for number, review in enumerate(found):
-            entry = entries[matched[number]] if number in matched else self._own_entry(review)
+        matched = _without_rejoining(match_reviews(to_match, events), reviews)
+        for review_index, review in enumerate(reviews):
+            entry = entries[matched[review_index]] if review_index in matched else self._entry_for_unmatched(review)
             if entry:
                 self.reviews.setdefault(entry, []).append(review)
 
-    def has_review(self, entry: EventEntry) -> bool:
-        """Tell cheaply whether an event had a review when the library was opened, or has got one through it since."""
-        return entry in self.reviews or (entry in self._paths and bool(self._paths[entry].after_renaming().files()))
+    def may_have_reviews(self, entries: Collection[EventEntry]) -> set[EventEntry]:
+        """Return those of the events that have a review by now, whoever began it, and any that share a key with one.
+
+        It lists each review folder once, as making the paths of every event of a long catalogue is slow.
+        """
+        folders = {self.folder, rescue_folder(self.folder)} if self._out or not self._out_only else set()
+        folders.update(self._review_folders_above(file for entry in entries for file in _sample_files(entry)))
+        if (tracker := self._data_folders.get(self.folder)) and (renamed := tracker.current_path()):
+            folders.add(renamed / REVIEW_FOLDER)
+        keys = {path.name[:KEY_LENGTH] for folder in folders for path in files_in_folder(folder)}
+
+        def may_have_review(entry: EventEntry) -> bool:
+            if entry in self.reviews or (keys and entry.key in keys):
+                return True
+            # It may have been saved in a folder that has since been given up for another.
+            return entry in self._paths and bool(self._paths[entry].after_renaming().files())
+
+        return set(filter(may_have_review, entries))
 
     def set_folder(self, folder: Path) -> None:
         """Save reviews in another folder from now on."""
@@ -90,7 +107,7 @@ class ReviewLibrary:
         origin, onsets = entry.input_origin or entry.given_origin, entry.onsets
         others = [o for s in entry.sources for o in (s.origin, *s.other_origins) if o and not s.from_headers]
         times_ns = [time_ns for _, _, time_ns in onsets]
-        files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
+        files = _sample_files(entry) or list(entry.standalone_picks)[:1]
         stations = {trace.metadata.id.station_id for trace, _ in entry.traces} or {f".{code}" for code, _, _ in onsets}
         return EventIdentity(
             entry.time_ns,
@@ -103,12 +120,9 @@ class ReviewLibrary:
             entry.span_ns or ((min(times_ns), max(times_ns)) if times_ns else None),
             tuple(sorted(stations)),
             self._neighbours(entry),
-            tuple(str(original_path(file)) for file in files or list(entry.standalone_picks)[:1]),
+            tuple(str(original_path(file)) for file in files),
             entry.explicit_time_ns is not None,
         )
-
-    def _event_with_review_id(self, review_id: str) -> EventIdentity | None:
-        return self._events_by_review_id.get(review_id)
 
     @cached_property
     def _events_by_review_id(self) -> dict[str, EventIdentity]:
@@ -152,10 +166,10 @@ class ReviewLibrary:
         """Return the travel time of a slow S wave to the farthest station, after which no first pick can come."""
         origin, stations = entry.origin, self._dataset.stations
         headers = {trace.metadata.id.station: trace.metadata for trace, _ in entry.traces}.values()
-        places = [header.coordinates or stations.coordinates(header.id, entry.time_ns) for header in headers]
-        if origin is None or not places or None in places:
+        positions = [header.coordinates or stations.coordinates(header.id, entry.time_ns) for header in headers]
+        if origin is None or not positions or None in positions:
             return (7200 if (entry.magnitude or 0) >= 5.5 else 600) * NS_PER_S
-        farthest_km = max(spherical_distance_km(origin, place) for place in places if place)
+        farthest_km = max(spherical_distance_km(origin, position) for position in positions if position)
         return seconds_to_ns(20 + math.hypot(farthest_km, origin.depth_km or 0) / 2.5)
 
     @cached_property
@@ -167,13 +181,13 @@ class ReviewLibrary:
                 by_day.setdefault(day, []).append(trace)
         return by_day
 
-    def _own_entry(self, review: StoredReview) -> EventEntry | None:
+    def _entry_for_unmatched(self, review: StoredReview) -> EventEntry | None:
         """Add an event for a review that matches none, unless the review is about other data or has nothing to show."""
         newest, identity = review.summaries[0], review.to_match.identity
         if newest.is_unreadable:
-            why = "is from a newer Phaselens" if newest.is_newer else f"cannot be read ({newest.problem})"
+            reason = "is from a newer Phaselens" if newest.is_newer else f"cannot be read ({newest.problem})"
             if review.is_inside:
-                self.notes.append(Note("skipped", f"a review that {why}", str(newest.path)))
+                self.notes.append(Note("skipped", f"a review that {reason}", str(newest.path)))
             return None
         if identity.is_own and not review.items and not identity.origin:  # it was begun, and that was undone
             return None
@@ -206,10 +220,7 @@ class ReviewLibrary:
         review_ids = review_ids or (self._new_id(identity),)
         names = [summary.path.name for summary in summaries]
         stems = [name[:KEY_LENGTH] if time_in_name(name) is not None else name for name in names]
-        searched = [
-            *(summary.path.parent for summary in summaries),
-            *([] if self._alone else self._other_review_folders(entry)),
-        ]
+        searched = [summary.path.parent for summary in summaries] + self._review_folders_above(_sample_files(entry))
         folder = self._folder_for(summaries)
         return ReviewPaths(
             review_ids,
@@ -220,7 +231,7 @@ class ReviewLibrary:
             tuple(dict.fromkeys(searched)),
             partial(fingerprint, entry),
             tuple(version for key in review_ids for version in self._held_elsewhere.get(key, [])),
-            is_indexed=not self._alone,
+            is_indexed=not self._out_only,
             data_folder=None if self._out else self._data_folders.get(folder),
         )
 
@@ -231,10 +242,13 @@ class ReviewLibrary:
         self._taken_ids.add(review_id)
         return review_id
 
-    def _other_review_folders(self, entry: EventEntry) -> list[Path]:
-        """Return the folders in which a window that opened the event by another path would put its review."""
-        files = [*(source.path for source in entry.sources[:1]), *(trace.path for trace, _ in entry.traces[:1])]
-        return [folder / REVIEW_FOLDER for file in files for folder in original_path(file).parents if folder.is_dir()]
+    def _review_folders_above(self, files: Iterable[Path]) -> list[Path]:
+        """Return the folders in which a window that opened these files by another path would put their reviews."""
+        if self._out_only:
+            return []
+        parents = dict.fromkeys(original_path(file).parent for file in dict.fromkeys(files))
+        above = dict.fromkeys(folder for parent in parents for folder in (parent, *parent.parents))
+        return [folder / REVIEW_FOLDER for folder in above if folder.is_dir()]
 
     def _folder_for(self, summaries: list[ReviewFileSummary]) -> Path:
         """Return the folder to save in: that of the review's newest file, if it lies with the data and is writable."""
@@ -245,6 +259,11 @@ class ReviewLibrary:
         elsewhere = [] if os.access(root, os.W_OK) else [f for f in folders if f.parent.name != "rescued"]
         usable = (folder for folder in (*with_the_data, *elsewhere) if os.access(folder, os.W_OK))
         return self._out or next(usable, self.folder)
+
+
+def _sample_files(entry: EventEntry) -> list[Path]:
+    """Return an event's first event file and first waveform file, as far as it has them."""
+    return [source.path for source in entry.sources[:1]] + [trace.path for trace, _ in entry.traces[:1]]
 
 
 def _default_review_id(identity: EventIdentity) -> str:
@@ -259,7 +278,7 @@ def fingerprint(entry: EventEntry) -> str:
     return digest(entry.input_origin, sorted(entry.onsets))
 
 
-def _without_rejoining(matched: dict[int, int], found: list[StoredReview]) -> dict[int, int]:
+def _without_rejoining(matched: dict[int, int], reviews: list[StoredReview]) -> dict[int, int]:
     """Return the matches without those that would join two events which the analyst has seen as two.
 
     An event that the analyst started joins one of the input only if that has no review, and neither was removed.
@@ -270,5 +289,6 @@ def _without_rejoining(matched: dict[int, int], found: list[StoredReview]) -> di
         identity = review.summaries[0].identity
         return identity.is_own and not identity.origin and EventStart(0).id in review.items
 
-    seen = {at for number, at in matched.items() if found[number].removal or not is_started_here(found[number])}
-    return {number: at for number, at in matched.items() if not (at in seen and is_started_here(found[number]))}
+    started = {index for index in matched if is_started_here(reviews[index])}
+    taken = {event for review, event in matched.items() if reviews[review].removal or review not in started}
+    return {review: event for review, event in matched.items() if review not in started or event not in taken}

@@ -17,10 +17,9 @@ from phaselens.io.quakeml.pick_matching import is_same_pick, match_picks, roundi
 from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.writing import input_element
 from phaselens.store.reviews import version_1
-from phaselens.store.reviews.contents import ReviewContents
 from phaselens.store.reviews.outside_edits import PREFERENCE_KINDS
 from phaselens.store.reviews.review_file import SavedReview
-from phaselens.store.reviews.versions import ItemVersion, live_versions, onsets_of_item, stamp_at
+from phaselens.store.reviews.versions import ItemVersion, ReviewContents, live_versions, onsets_of_item, stamp_at
 
 _EXPORTED_NS = 10_000_000
 """An export rounds a time by less than this."""

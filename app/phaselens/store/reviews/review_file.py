@@ -24,11 +24,10 @@ from phaselens.io.quakeml.reading import event_from_element
 from phaselens.io.quakeml.schema import document_bytes, remove_invalid_values
 from phaselens.io.quakeml.writing import input_element, mark_out_of_date, remove_items, with_review
 from phaselens.store.reviews import version_1
-from phaselens.store.reviews.contents import ReviewContents
 from phaselens.store.reviews.file_summary import CODEC, ReviewFileSummary, summary_from_file_name, time_in_name
 from phaselens.store.reviews.identity import EventIdentity
 from phaselens.store.reviews.outside_edits import OutsideEdits, digests_of, outside_edits, spell_as_obspy_does
-from phaselens.store.reviews.versions import ItemVersion, resolve
+from phaselens.store.reviews.versions import ItemVersion, ReviewContents, resolve
 
 REVIEW_VERSION = 2
 _FILE_HEADER_ID = f"{ID_PREFIX}/review"

@@ -21,7 +21,6 @@ from phaselens.core.notes import Note
 from phaselens.io.atomic import write_atomically
 from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.store.reviews import journal, review_file
-from phaselens.store.reviews.contents import ReviewContents
 from phaselens.store.reviews.file_summary import NewerFormatError, ReviewFileSummary
 from phaselens.store.reviews.folder_list import add_to_folder_list
 from phaselens.store.reviews.reading import Signature, read_in_full, read_summaries, signature_of
@@ -30,6 +29,7 @@ from phaselens.store.reviews.review_paths import ReviewPaths, path_after_renamin
 from phaselens.store.reviews.versions import (
     ItemVersion,
     ResolvedItems,
+    ReviewContents,
     live_versions,
     next_version,
     resolve,
