@@ -13,7 +13,7 @@ from obspy.io.sac import SACTrace
 from obspy.signal.spectral_estimation import get_nhnm, get_nlnm
 
 from phaselens.core.channels import ChannelId, Segment
-from phaselens.core.stations import ChannelMetadata
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.units import parse_ground_motion_unit
 from phaselens.io.loading import read_records
 from phaselens.io.metadata.epochs import build_channel
@@ -86,7 +86,7 @@ def inventory_of(response, code):
 
 def described(samples, listed=(), code="HHZ", idep=""):
     header = ChannelMetadata(ChannelId("XX", "ONE", "", code), unit=idep, is_ground_motion=bool(idep))
-    return build_channel(header, (Segment(T0.ns, RATE_HZ, np.float32(samples)),), list(listed), [])[0]
+    return build_channel(header, (Segment(T0.ns, RATE_HZ, np.float32(samples)),), list(listed), [])
 
 
 def listing(sensor, **wrong):

@@ -1,84 +1,18 @@
-"""Stations: their coordinates, sensors, epochs and corrections, and the inventory that looks them up."""
+"""Stations with their sensors and corrections, and the inventory that looks them up by code and time."""
 
-import bisect
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phaselens.core.channels import Channel, ChannelId, Response, sensor_rank
-from phaselens.core.errors import InputError
+from phaselens.core.channels import Channel, ChannelId
+from phaselens.core.coordinates import Coordinates as Coordinates
+from phaselens.core.coordinates import check_coordinates as check_coordinates
+from phaselens.core.epochs import ChannelMetadata as ChannelMetadata
+from phaselens.core.epochs import PositionHistory, network_epochs, time_outside_ns
 from phaselens_engine.caching import cached_property
-
-_EARLIEST_NS = -(2**80)
-
-
-def check_coordinates(latitude: float, longitude: float) -> None:
-    """Raise an InputError if a latitude or a longitude is out of range."""
-    if not -90 <= latitude <= 90:
-        raise InputError(f"latitude must be from -90 to 90, not {latitude:g}")
-    if not -360 <= longitude <= 360:
-        raise InputError(f"longitude must be from -180 to 360, not {longitude:g}")
-
-
-@dataclass(frozen=True, slots=True)
-class Coordinates:
-    """The position of a sensor, with latitude and longitude in degrees."""
-
-    latitude: float
-    longitude: float
-    elevation_km: float = 0.0
-    """The height of the sensor above sea level."""
-    burial_km: float = 0.0
-    """How far the sensor lies beneath the ground or the sea floor."""
-
-    def __post_init__(self) -> None:
-        check_coordinates(self.latitude, self.longitude)
-        if not -12 <= self.elevation_km <= 9:
-            raise InputError(f"elevation must be from -12000 to 9000 m, not {self.elevation_km * 1000:g}")
-
-
-@dataclass(frozen=True, slots=True)
-class ChannelMetadata:
-    """One epoch of a channel in a station file or a waveform header, or of a station if the channel code is empty."""
-
-    id: ChannelId
-    start_ns: int | None = None
-    end_ns: int | None = None
-    coordinates: Coordinates | None = None
-    azimuth_deg: float | None = None
-    dip_deg: float | None = None
-    gain: float | None = None
-    unit: str = ""
-    response: Response | None = None
-    is_ground_motion: bool = False
-    """Whether the header says that the samples are already ground motion, in `unit`."""
-
-
-def time_outside_ns(epoch: ChannelMetadata, time_ns: int) -> int:
-    """Return how far a time lies before or after an epoch; 0 if the epoch covers it."""
-    return max((epoch.start_ns or time_ns) - time_ns, time_ns - (epoch.end_ns or time_ns), 0)
-
-
-def network_epochs(channel: ChannelId, epochs: Sequence[ChannelMetadata]) -> list[ChannelMetadata]:
-    """Return those epochs of a station code that fit the channel's network. Either side may lack a network code."""
-    if not channel.network and len({epoch.id.network for epoch in epochs} - {""}) <= 1:
-        return list(epochs)
-    fitting = [epoch for epoch in epochs if epoch.id.network in (channel.network, "")]
-    return sorted(fitting, key=lambda epoch: not epoch.id.network)
-
-
-def epochs_at(epochs: Iterable[ChannelMetadata], time_ns: int) -> list[ChannelMetadata]:
-    """Return the epochs that cover a time: those with a network code first, and then the latest first."""
-    current = [epoch for epoch in epochs if not time_outside_ns(epoch, time_ns)]
-    # An epoch that ends exactly as the next begins yields to the next.
-    beginning = {epoch.id for epoch in current if epoch.start_ns == time_ns != epoch.end_ns}
-    current = [epoch for epoch in current if not (epoch.end_ns == time_ns and epoch.id in beginning)]
-    return sorted(current, key=lambda epoch: (not epoch.id.network, -(epoch.start_ns or _EARLIEST_NS)))
 
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
@@ -170,7 +104,8 @@ class Stations:
 
     Attributes:
         epochs: The epochs of stations and channels in the station files, by station code.
-        recorded: The channels that have waveforms, by station code, with the positions in their headers.
+        recorded: The channels that have waveforms, by station code, with the spans of their records and the
+            positions in their headers.
         corrections: The station corrections of all epochs.
         renamed: The id of each station whose files add the component to its code, by the id that a file gives.
 
@@ -214,7 +149,8 @@ class Stations:
         """Return the position of a channel's sensor at a time, or None if it is not known.
 
         A channel that names no known sensor, as many picks do, is at the station's main recorded sensor. A station
-        that has waveforms but no epoch at that time takes its position from the nearest epoch.
+        that has waveforms but no epoch at that time takes its position from the nearest header, or else the nearest
+        epoch. A time up to an hour before a record, such as an origin time, stands for the start of that record.
         """
         position = self._history(channel).at(time_ns)
         if position is None and (network := self._network_recording_at(channel, time_ns)) is not None:
@@ -226,9 +162,9 @@ class Stations:
         # A station code may itself hold a dot, as Hi-net's do.
         for network, station in (("", code), code.partition(".")[::2]):
             channel = ChannelId(network, station, "", "")
-            found = Station(self.station_id(channel), self.coordinates(channel, time_ns))
-            if found.coordinates or found.id in self._ids:
-                return found
+            candidate = Station(self.station_id(channel), self.coordinates(channel, time_ns))
+            if candidate.coordinates or candidate.id in self._ids:
+                return candidate
         return None
 
     def corrections_at(self, time_ns: int) -> dict[str, StationCorrection]:
@@ -271,15 +207,15 @@ class Stations:
         return columns
 
     @cached_property
-    def _histories(self) -> dict[ChannelId, "_PositionHistory"]:
+    def _histories(self) -> dict[ChannelId, PositionHistory]:
         return {}
 
-    def _history(self, channel: ChannelId) -> "_PositionHistory":
+    def _history(self, channel: ChannelId) -> PositionHistory:
         if (history := self._histories.get(channel)) is None:
             known = self._with_known_codes(channel)
             headers = [header for header in self.recorded.get(known.station, ()) if header.id.network == known.network]
             epochs = network_epochs(known if known.network else channel, self.epochs.get(known.station, ()))
-            history = self._histories[channel] = _PositionHistory(known, epochs, headers)
+            history = self._histories[channel] = PositionHistory(known, epochs, headers)
         return history
 
     def _network_recording_at(self, channel: ChannelId, time_ns: int) -> str | None:
@@ -304,58 +240,4 @@ class Stations:
 
 def station_codes(codes: Iterable[str]) -> set[str]:
     """Return the station codes that a list of STA or NET.STA can mean."""
-    return {reading for code in codes for reading in (code, code.partition(".")[2] or code)}
-
-
-class _PositionHistory:
-    """The position of one channel through time, found once for each interval in which no epoch begins or ends."""
-
-    def __init__(self, channel: ChannelId, epochs: list[ChannelMetadata], headers: list[ChannelMetadata]) -> None:
-        self.station_id, self._channel, self._headers = channel.station_id, channel, headers
-        self._epochs = [epoch for epoch in epochs if epoch.coordinates]
-        dated = [epoch for epoch in (*epochs, *headers) if epoch.coordinates]
-        edges = sorted({time_ns for epoch in dated for time_ns in (epoch.start_ns, epoch.end_ns) if time_ns})
-        # Halfway through a gap, the next epoch becomes the nearest.
-        halfway = [(before + after) // 2 + 1 for before, after in pairwise(edges)]
-        self._starts_ns = sorted({_EARLIEST_NS, *edges, *(edge + 1 for edge in edges), *halfway})
-        self._positions: dict[int, Coordinates | None] = {}
-
-    def at(self, time_ns: int) -> Coordinates | None:
-        """Return the position at a time, or None if it is not known."""
-        interval = bisect.bisect(self._starts_ns, time_ns) - 1
-        if interval not in self._positions:
-            self._positions[interval] = self._look_up(self._starts_ns[interval])
-        return self._positions[interval]
-
-    def latest(self) -> Coordinates | None:
-        """Return the last known position."""
-        return next(filter(None, map(self.at, reversed(self._starts_ns))), None)
-
-    def _look_up(self, time_ns: int) -> Coordinates | None:
-        candidates = epochs_at(self._epochs, time_ns)
-        if self._headers and not candidates:
-            others = [header for header in self._headers if header.coordinates] or self._epochs
-            candidates = sorted(others, key=lambda epoch: time_outside_ns(epoch, time_ns))
-        wanted = self._channel
-        known = {epoch.id.sensor_codes for epoch in (*candidates, *self._headers) if epoch.id.channel}
-        if self._headers and not (wanted.channel and wanted.sensor_codes in known):
-            recorded = sorted({header.id for header in self._headers})
-            alike = [other for other in recorded if wanted.location and other.location == wanted.location] or recorded
-            components = Counter(other.sensor_codes for other in alike)
-            wanted = min(alike, key=lambda other: sensor_rank(other, components[other.sensor_codes]))
-        return best_position(wanted, candidates)
-
-
-def best_position(channel: ChannelId, epochs: Iterable[ChannelMetadata]) -> Coordinates | None:
-    """Return the position in the first epoch of the channel itself, or else of its sensor, or else of any."""
-    best = min(
-        (epoch for epoch in epochs if epoch.coordinates), key=lambda epoch: _mismatch(epoch.id, channel), default=None
-    )
-    return best.coordinates if best else None
-
-
-def _mismatch(listed: ChannelId, wanted: ChannelId) -> int:
-    if wanted.channel and listed.sensor_codes == wanted.sensor_codes:
-        return 0 if listed.channel == wanted.channel else 1
-    is_alike = wanted.channel and listed.channel == wanted.channel and not (listed.location and wanted.location)
-    return 2 if is_alike else 3
+    return {station for code in codes for station in (code, code.partition(".")[2] or code)}

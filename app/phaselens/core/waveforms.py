@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.channels import ChannelId, Segment
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.events.origins import is_same_origin, spherical_distance_km
-from phaselens.core.stations import ChannelMetadata, Coordinates, station_codes
+from phaselens.core.stations import station_codes
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens_engine.caching import cached_property
 

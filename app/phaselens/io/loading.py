@@ -5,14 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from phaselens.core.channels import Channel, ChannelId, Segment
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event, Pick
 from phaselens.core.notes import Note
-from phaselens.core.stations import (
-    ChannelMetadata,
-    Station,
-    Stations,
-)
+from phaselens.core.stations import Station, Stations
 from phaselens.core.times import NS_PER_S, format_date_time
 from phaselens.core.waveforms import SampleReader, TimeSpan, TraceSource, TraceWindow, Waveforms
 from phaselens.io.files.folders import display_name
@@ -50,23 +47,24 @@ def read_records(
     if waveforms.span_ns:
         time_ns = None
     notes: list[Note] = []
-    pieces, headers = _read_pieces(waveforms, progress, notes)
-    channels = []
+    unmerged, headers = _read_files(waveforms, progress, notes)
+    channels, positions = [], {}
     for code, header in headers.items():
-        segments, flags = merge_segments(pieces.pop(code), str(code), notes)
+        segments, flags = merge_segments(unmerged.pop(code), str(code), notes)
         if segments:
-            channel, position = build_channel(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
-            # The header of another event's record may have the position that this one lacks.
-            position = position or stations.coordinates(code, segments[0].start_ns)
-            channels.append((replace(channel, mask=flags), position))
-    read = group_into_stations(channels, {pick.channel for pick in picks}, notes)
-    return Records(tuple(read), tuple(notes))
+            channel = build_channel(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
+            channels.append(replace(channel, mask=flags))
+            middle_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
+            # The stations may be those of another data set, which has not seen this header.
+            positions[code] = stations.coordinates(code, time_ns or middle_ns) or header.coordinates
+    grouped = group_into_stations(channels, positions, {pick.channel for pick in picks}, notes)
+    return Records(tuple(grouped), tuple(notes))
 
 
 def read_segments(waveforms: Waveforms, notes: list[Note]) -> list[Channel]:
     """Read the records as channels that have only their samples, with overlaps resolved."""
     _check_size("the selection", waveforms.windows)
-    pieces, _ = _read_pieces(waveforms, no_progress, notes)
+    pieces, _ = _read_files(waveforms, no_progress, notes)
     return [Channel(code, merge_segments(pieces[code], str(code), notes)[0]) for code in sorted(pieces)]
 
 
@@ -80,7 +78,7 @@ def _check_size(title: str, windows: Sequence[TraceWindow]) -> None:
         )
 
 
-def _read_pieces(
+def _read_files(
     waveforms: Waveforms, progress: Progress, notes: list[Note]
 ) -> tuple[dict[ChannelId, list[Segment]], dict[ChannelId, ChannelMetadata]]:
     """Return each channel's samples and its first header. A file is read once, however many channels it holds."""

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Origin
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import NS_PER_S, parse_iso, seconds_to_ns
 from phaselens_engine.arrays import FloatArray
 from phaselens_engine.earth import destination_point, distance_azimuth_between

@@ -7,7 +7,7 @@ from typing import Any
 import obspy
 from obspy.core import inventory
 
-from phaselens.core.stations import Coordinates
+from phaselens.core.coordinates import Coordinates
 from phaselens.io.atomic import write_atomically
 from phaselens.io.demo import continuous, teleseism
 from phaselens.io.readers.events.summary_events import summary_event

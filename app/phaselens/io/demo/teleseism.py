@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.events import Origin
-from phaselens.core.stations import Coordinates
 from phaselens.core.times import parse_iso
 from phaselens_engine import load_model
 from phaselens_engine.amplitudes import moment_from_magnitude

@@ -11,11 +11,11 @@ from pathlib import Path
 from obspy import Catalog
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.events import Origin
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note, count_noun, report_lines
-from phaselens.core.stations import ChannelMetadata
 from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.core.waveforms import event_window_ns
 from phaselens.io import xml

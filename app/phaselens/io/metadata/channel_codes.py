@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TraceSource
 from phaselens.io.files.folders import display_name

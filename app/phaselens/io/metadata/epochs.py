@@ -1,18 +1,11 @@
-"""Joining a channel's samples with the position, orientation and response of the right epoch."""
+"""Joining a channel's samples with the orientation and the response of the right epoch."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from phaselens.core.channels import Channel, ChannelId, Segment
+from phaselens.core.epochs import ChannelMetadata, best_position, epoch_boundaries_ns, epochs_at, network_epochs
 from phaselens.core.notes import Note
-from phaselens.core.stations import (
-    ChannelMetadata,
-    Coordinates,
-    best_position,
-    epochs_at,
-    network_epochs,
-    time_outside_ns,
-)
 from phaselens.core.waveforms import TimeSpan
 from phaselens.io.responses.ground_units import establish_unit
 
@@ -25,8 +18,8 @@ def build_channel(
     epochs: Sequence[ChannelMetadata],
     notes: list[Note],
     time_ns: int | None = None,
-) -> tuple[Channel, Coordinates | None]:
-    """Join a channel's samples with its metadata, and return the channel and its position.
+) -> Channel:
+    """Return a channel with its samples, its orientation and its response.
 
     `epochs` are those of the station code, and overrule the waveform file's `header`. A time outside the record stands
     for the record's nearer end. If it is None or no epoch covers it, the middle of the record is used.
@@ -34,15 +27,13 @@ def build_channel(
     channel, epochs = header.id, network_epochs(header.id, epochs)
     time_ns = _lookup_time(channel, epochs, segments, time_ns)
     own = _channel_epochs(channel, epochs, time_ns, notes)
-    position = best_position(channel, epochs_at(epochs, time_ns)) or header.coordinates
-    if position is None:
-        position = best_position(channel, sorted(epochs, key=lambda epoch: time_outside_ns(epoch, time_ns)))
-        if position:
-            text = "no epoch covers the record, so coordinates come from another"
-            notes.append(Note("assumed", text, channel.station_id))
+    is_located = header.coordinates or best_position(channel, epochs_at(epochs, time_ns))
+    if not is_located and any(epoch.coordinates for epoch in epochs):
+        text = "no epoch covers the record, so coordinates come from another"
+        notes.append(Note("assumed", text, channel.station_id))
     azimuth, dip = _orientation(channel, [*own, header], notes)
     ground = establish_unit(header, own, segments, notes)
-    return Channel(channel, segments, azimuth, dip, ground.gain, ground.unit, ground.response, ground.problem), position
+    return Channel(channel, segments, azimuth, dip, ground.gain, ground.unit, ground.response, ground.problem)
 
 
 def metadata_changes(channel: ChannelId, epochs: Sequence[ChannelMetadata], span: TimeSpan) -> list[int]:
@@ -52,9 +43,7 @@ def metadata_changes(channel: ChannelId, epochs: Sequence[ChannelMetadata], span
     no epoch covers is no change, so the usual second between 23:59:59 and midnight gives one change and not two.
     """
     epochs = network_epochs(channel, epochs)
-    starts = {epoch.start_ns for epoch in epochs if epoch.start_ns is not None}
-    ends = {epoch.end_ns + 1 for epoch in epochs if epoch.end_ns is not None}
-    boundaries = sorted(time_ns for time_ns in starts | ends if span[0] < time_ns <= span[1])
+    boundaries = [time_ns for time_ns in epoch_boundaries_ns(epochs) if span[0] < time_ns <= span[1]]
     if not boundaries:
         return []
     states = [(time_ns, *_metadata_at(channel, epochs, time_ns)) for time_ns in (span[0], *boundaries)]

@@ -1,45 +1,50 @@
 """Building a data set's `Stations` from its station files, waveform headers and station corrections."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import groupby
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata, epoch_boundaries_ns
 from phaselens.core.events import Origin
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note, join_with_and
-from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection, Stations
+from phaselens.core.stations import StationCorrection, Stations
 from phaselens.core.waveforms import TraceSource
 from phaselens.io.read_result import ReadResult
 
 
 def build_stations(found: ReadResult, corrections: Iterable[StationCorrection] = ()) -> Stations:
     """Return the stations that a scan has found. Station files with network codes come before those without."""
-    epochs = sorted(found.channels, key=lambda epoch: not epoch.id.network)
+    epochs: dict[str, list[ChannelMetadata]] = {}
+    for epoch in sorted(found.channels, key=lambda epoch: not epoch.id.network):
+        epochs.setdefault(epoch.id.station, []).append(epoch)
     misnamed = (trace for trace in found.traces if trace.id_in_file.station not in ("", trace.metadata.id.station))
     renamed = {trace.id_in_file.station_id: trace.metadata.id.station_id for trace in misnamed}
-    return Stations(_by_code(epochs), _by_code(_header_epochs(found.traces)), tuple(corrections), renamed)
+    return Stations(epochs, _recorded_spans(found.traces, epochs), tuple(corrections), renamed)
 
 
-def _by_code(epochs: Iterable[ChannelMetadata]) -> dict[str, list[ChannelMetadata]]:
-    grouped = defaultdict(list)
-    for epoch in epochs:
-        grouped[epoch.id.station].append(epoch)
-    return dict(grouped)
-
-
-def _header_epochs(traces: Iterable[TraceSource]) -> list[ChannelMetadata]:
-    """Return an epoch for each run of a channel's traces whose headers give one position, or none."""
-    runs: dict[ChannelId, list[list[TraceSource]]] = defaultdict(list)
+def _recorded_spans(
+    traces: Iterable[TraceSource], epochs: dict[str, list[ChannelMetadata]]
+) -> dict[str, list[ChannelMetadata]]:
+    """Return, by station code, each run of a channel's traces that begin in one epoch and give one position or none."""
+    boundaries_ns = {code: epoch_boundaries_ns(own) for code, own in epochs.items()}
+    by_channel: dict[ChannelId, list[TraceSource]] = defaultdict(list)
     for trace in sorted(traces, key=lambda trace: trace.start_ns):
-        if (own := runs[trace.metadata.id]) and own[-1][0].metadata.coordinates == trace.metadata.coordinates:
-            own[-1].append(trace)
-        else:
-            own.append([trace])
-    return [
-        ChannelMetadata(channel, run[0].start_ns, max(trace.end_ns for trace in run), run[0].metadata.coordinates)
-        for channel, own in runs.items()
-        for run in own
-    ]
+        by_channel[trace.metadata.id].append(trace)
+
+    def position_and_epoch(trace: TraceSource) -> tuple[Coordinates | None, int]:
+        return trace.metadata.coordinates, bisect(boundaries_ns.get(trace.metadata.id.station, []), trace.start_ns)
+
+    spans: dict[str, list[ChannelMetadata]] = {}
+    for channel, own in by_channel.items():
+        for (position, _), group in groupby(own, position_and_epoch):
+            run = list(group)
+            span = ChannelMetadata(channel, run[0].start_ns, max(trace.end_ns for trace in run), position)
+            spans.setdefault(channel.station, []).append(span)
+    return spans
 
 
 def note_conflicting_positions(found: ReadResult) -> None:
@@ -49,10 +54,9 @@ def note_conflicting_positions(found: ReadResult) -> None:
         if epoch.coordinates is None:
             continue
         first = first_positions.setdefault((epoch.id, epoch.start_ns), epoch.coordinates)
-        if (
-            first != epoch.coordinates
-            and spherical_distance_km(Origin(0, first.latitude, first.longitude, 0), epoch.coordinates) > 1
-        ):
+        if first == epoch.coordinates:
+            continue
+        if spherical_distance_km(Origin(0, first.latitude, first.longitude, 0), epoch.coordinates) > 1:
             text = "a station is listed at two places, over 1 km apart, and the first counts"
             found.notes.append(Note("assumed", text, epoch.id.station))
 

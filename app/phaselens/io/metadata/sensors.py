@@ -1,26 +1,24 @@
 """Grouping channels into sensors and stations, with the most suitable sensor of each station first."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 
 from phaselens.core.channels import Channel, ChannelId, sensor_rank
+from phaselens.core.coordinates import Coordinates
 from phaselens.core.notes import Note
-from phaselens.core.stations import Coordinates, Sensor, Station
+from phaselens.core.stations import Sensor, Station
 
 _COMPONENT_ORDER = "ZLN1RQE2T3"
 _COMPONENT_TRIPLES = ("ZNE", "123", "Z12", "ZRT", "LQT", "UVW")
 
 
 def group_into_stations(
-    channels: Iterable[tuple[Channel, Coordinates | None]], picked: set[ChannelId], notes: list[Note]
+    channels: list[Channel], positions: dict[ChannelId, Coordinates | None], picked: set[ChannelId], notes: list[Note]
 ) -> list[Station]:
-    """Return the stations of some channels, each given with its position. A `picked` sensor wins over its equals."""
+    """Return the stations of some channels. Of two equally suitable sensors, one with a `picked` channel is first."""
     groups: dict[str, dict[tuple[str, str], list[Channel]]] = defaultdict(lambda: defaultdict(list))
-    positions: dict[ChannelId, Coordinates | None] = {}
-    for channel, position in channels:
+    for channel in channels:
         groups[channel.id.station_id][channel.id.sensor_codes].append(channel)
-        positions[channel.id] = position
     pick_counts = Counter(key for channel in picked for key in _pick_keys(channel))
 
     def rank(sensor: Sensor) -> tuple[int, ...]:

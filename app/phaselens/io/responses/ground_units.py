@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phaselens.core.channels import Response, Segment
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import error_reason
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata
 from phaselens.core.units import DERIVATIVE_ORDERS, SI_UNITS, parse_ground_motion_unit
 from phaselens.io.responses import plausibility
 from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate

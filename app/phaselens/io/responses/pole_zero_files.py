@@ -9,7 +9,14 @@ import numpy as np
 from phaselens.core.errors import InputError
 from phaselens.core.units import DERIVATIVE_ORDERS, parse_ground_motion_unit
 from phaselens.io.responses.candidates import Assessment, ResponseCandidate, gains_agree
-from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY, Passband, PolesZeros, flat_response
+from phaselens.io.responses.poles_zeros import (
+    ACCELERATION,
+    DISPLACEMENT,
+    VELOCITY,
+    PolesZeros,
+    SensorPassband,
+    flat_response,
+)
 from phaselens.io.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
 
 _SENSITIVITY_FREQUENCIES_HZ = (0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 10.0, 15.0, 20.0)
@@ -54,7 +61,7 @@ def _sensitivity(comments: dict[str, str]) -> tuple[float | None, int | None]:
     return (abs(value) * motion[1], DERIVATIVE_ORDERS[motion[0]]) if value and motion else (None, None)
 
 
-def _polarity(response: PolesZeros, band: Passband) -> float:
+def _polarity(response: PolesZeros, band: SensorPassband) -> float:
     """Return the sign of the phase in the passband. A zero in the right half-plane makes the constant negative."""
     middle_hz = math.sqrt(max(band.low_hz, 0.01) * min(band.high_hz, 100.0))
     return math.copysign(1, (complex(response(np.array(middle_hz))) / 1j**band.order).real)

@@ -22,7 +22,7 @@ _LOWEST_CORNER_HZ = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
-class Passband:
+class SensorPassband:
     """A band between two corner frequencies, in which a response is proportional to one ground motion."""
 
     low_hz: float
@@ -93,7 +93,7 @@ class PolesZeros:
         """Return the function with each complex root that is listed twice, and has no conjugate, made a pair."""
         return PolesZeros(_paired(self.zeros), _paired(self.poles), self.constant)
 
-    def passband(self, order: int | None = None) -> Passband:
+    def passband(self, order: int | None = None) -> SensorPassband:
         """Return the band in which the sensor works.
 
         That is the widest band of the given order, if there is one. Otherwise it is the widest band above a
@@ -111,12 +111,12 @@ def _paired(roots: tuple[complex, ...]) -> tuple[complex, ...]:
 
 
 @lru_cache(maxsize=256)
-def _passband(zeros: tuple[complex, ...], poles: tuple[complex, ...], order: int | None) -> Passband:
+def _passband(zeros: tuple[complex, ...], poles: tuple[complex, ...], order: int | None) -> SensorPassband:
     """Return the passband for a constant of 1. Most of a network's channels share their roots."""
     corners_hz = {abs(root) / math.tau for root in zeros + poles}
     edges_hz = [_LOWEST_CORNER_HZ, *sorted(hz for hz in corners_hz if hz > _LOWEST_CORNER_HZ), math.inf]
 
-    def merit(band: Passband) -> tuple[bool, bool, float]:
+    def merit(band: SensorPassband) -> tuple[bool, bool, float]:
         is_wide = band.width >= _NARROWEST_PASSBAND
         # Below its resonance, a seismometer that lacks a zero would pass for a sensor of another order.
         is_plausible = band.poles_below > 0 or band.is_below_resonance
@@ -125,12 +125,12 @@ def _passband(zeros: tuple[complex, ...], poles: tuple[complex, ...], order: int
     return max((_asymptote(zeros, poles, low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)), key=merit)
 
 
-def _asymptote(zeros: tuple[complex, ...], poles: tuple[complex, ...], low_hz: float, high_hz: float) -> Passband:
+def _asymptote(zeros: tuple[complex, ...], poles: tuple[complex, ...], low_hz: float, high_hz: float) -> SensorPassband:
     zeros_above = [abs(zero) for zero in zeros if abs(zero) / math.tau > low_hz]
     poles_above = [abs(pole) for pole in poles if abs(pole) / math.tau > low_hz]
     poles_below = len(poles) - len(poles_above)
     order = len(zeros) - len(zeros_above) - poles_below
-    return Passband(low_hz, high_hz, order, math.prod(zeros_above) / math.prod(poles_above), poles_below)
+    return SensorPassband(low_hz, high_hz, order, math.prod(zeros_above) / math.prod(poles_above), poles_below)
 
 
 def flat_response(gain: float, order: int) -> PolesZeros:

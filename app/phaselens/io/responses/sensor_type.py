@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from phaselens.io.responses.candidates import ResponseCandidate, gains_agree
-from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY, Passband, PolesZeros
+from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY, PolesZeros, SensorPassband
 
 _ORDER_BY_INSTRUMENT_CODE = {"H": VELOCITY, "P": VELOCITY, "N": ACCELERATION, "G": ACCELERATION}
 """SEED's L is left out, because it has stood for both low-gain seismometers and accelerometers."""
@@ -71,13 +71,13 @@ def check_sensor_type(
     return _with_gain_of(repaired.repaired(repair), replace(band, order=alternative))
 
 
-def _order_by_poles(response: PolesZeros, band: Passband) -> int | None:
+def _order_by_poles(response: PolesZeros, band: SensorPassband) -> int | None:
     if band.is_above_resonance:
         return VELOCITY
     return ACCELERATION if response.poles and band.is_below_resonance else None
 
 
-def _order_by_gain(band: Passband) -> int | None:
+def _order_by_gain(band: SensorPassband) -> int | None:
     if band.order == DISPLACEMENT and not band.poles_below and band.gain > _ACCELEROMETER_GAINS[1]:
         return None  # Ground displacement in nm has the gain of a seismometer.
     if _ACCELEROMETER_GAINS[0] < band.gain < _ACCELEROMETER_GAINS[1]:
@@ -86,7 +86,7 @@ def _order_by_gain(band: Passband) -> int | None:
     return VELOCITY if _SEISMOMETER_GAINS[0] < band.gain < _SEISMOMETER_GAINS[1] and not is_per_nanometre else None
 
 
-def _with_gain_of(candidate: ResponseCandidate, band: Passband) -> ResponseCandidate:
+def _with_gain_of(candidate: ResponseCandidate, band: SensorPassband) -> ResponseCandidate:
     """Replace a sensitivity that is stated outside the passband, or for another ground motion, by the passband's."""
     is_in_passband = band.order == candidate.order and gains_agree(band.gain, candidate.gain, _MOST_GAIN_OFF_PASSBAND)
     if is_in_passband or band.order not in _SENSORS:

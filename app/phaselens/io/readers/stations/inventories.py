@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.io import xml
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.obspy_plugins import obspy_plugin

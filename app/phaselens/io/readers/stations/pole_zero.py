@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import parse_iso
 from phaselens.core.units import SI_UNITS
 from phaselens.io.read_result import ReadResult

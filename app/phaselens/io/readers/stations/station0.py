@@ -4,9 +4,11 @@ import re
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
+from phaselens.core.stations import StationCorrection
 from phaselens.io.read_result import SEISAN_CONFIDENCE, ReadResult, SeisanControl
 from phaselens.io.readers.lines import TextLine, decode_lines, parse_number, skip_on_error
 from phaselens.io.readers.phase_cards import has_cards

@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
+from phaselens.core.stations import StationCorrection
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.lines import Columns, TextLine, content_lines, decode_lines, skip_on_error
 from phaselens_engine.earth import coda_coefficients

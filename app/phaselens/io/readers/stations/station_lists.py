@@ -6,9 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates, StationCorrection
+from phaselens.core.stations import StationCorrection
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.lines import TextLine, content_lines, parse_number, skip_on_error
 from phaselens.io.readers.pick_codes import channel_in_label
@@ -16,6 +18,10 @@ from phaselens.io.readers.pick_codes import channel_in_label
 _LineReader = Callable[[TextLine, ReadResult], None]
 
 _DECIMAL = r"[+-]?[0-9]{1,3}\.[0-9]*"
+_NUMBERED_STATION = re.compile(
+    r"\s*[0-9]{1,12}\s+([+-]?[0-9]{1,2}\.[0-9]{2,})\s+([+-]?[0-9]{1,3}\.[0-9]{2,})(\s+[-+0-9.]+)?\s*"
+)
+_MAX_VELOCITY_KM_S = 15
 
 
 def _add_station(result: ReadResult, channel: ChannelId, coordinates: Coordinates) -> None:
@@ -116,7 +122,14 @@ def _line_reader(lines: list[TextLine]) -> _LineReader | None:
         matches = sum(re.match(pattern, line.raw) is not None for line in sample)
         if matches and (read is _read_nonlinloc_line or 2 * matches >= len(sample)):
             return read
-    return None
+    return _read_hypodd_line if _has_numbered_stations(lines[:20]) else None
+
+
+def _has_numbered_stations(lines: list[TextLine]) -> bool:
+    """Tell whether these are hypoDD's lines with numbers for codes. None may pass for a layer's depth, Vp and Vs."""
+    rows = [row for line in lines if (row := _NUMBERED_STATION.fullmatch(line.raw))]
+    has_layer = any(0 <= float(row[1]) < _MAX_VELOCITY_KM_S and 0 <= float(row[2]) < _MAX_VELOCITY_KM_S for row in rows)
+    return 2 * len(rows) > len(lines) and not has_layer
 
 
 def recognises(path: Path, head: bytes) -> bool:

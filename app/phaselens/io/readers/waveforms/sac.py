@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from phaselens.core.channels import ChannelId
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.events import Origin
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS_PER_DAY, NS_PER_S, calendar_to_ns, seconds_to_ns
 from phaselens.core.waveforms import ChannelSegment, SampleReader, TimeSpan, TraceSource
 from phaselens.io.read_result import EventSource, ReadResult

@@ -4,22 +4,23 @@ import re
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache, partial
-from importlib.metadata import entry_points
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phaselens.core.channels import ChannelId, Segment
+from phaselens.core.coordinates import Coordinates
+from phaselens.core.epochs import ChannelMetadata
 from phaselens.core.errors import InputError
 from phaselens.core.events import Origin
 from phaselens.core.notes import Note
-from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import ChannelSegment, SampleReader, TimeSpan, TraceSource
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.events.summary_events import summary_source
+from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate
 from phaselens.io.responses.poles_zeros import ACCELERATION, flat_response
 
@@ -30,14 +31,6 @@ Extent = tuple[ChannelId, int, int, float]
 """A channel, the times of its first and last sample, and its sampling rate."""
 
 _SEPARATE_RECORDS_NS = 1800 * NS_PER_S
-_entry_points = cache(entry_points)
-
-
-@cache
-def obspy_plugin(kind: str, name: str, function: str) -> Callable[..., Any]:
-    """Return a function of an ObsPy format plug-in. `obspy.read` takes a path for a pattern or URL, or unpickles it."""
-    loaded: Callable[..., Any] = _entry_points().select(group=f"obspy.plugin.{kind}.{name}")[function].load()
-    return loaded
 
 
 def read_traces(path: Path, name: str, **options: Any) -> list[ObsPyTrace]:
