@@ -1,4 +1,4 @@
 """The command line: one module for each command, imported only when it runs, and the options that they share.
 
-It may use every room, and computes nothing that the window also needs.
+A command parses its arguments, calls an operation, and prints. It computes nothing that the window also needs.
 """

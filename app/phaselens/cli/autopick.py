@@ -13,9 +13,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Pick each event, and write the automatic picks alone."""
-    command, picked = events.EventCommand(arguments, writes="picks"), []
+    command = events.EventCommand(arguments, writes="picks")
     for result in command.results(command.call(autopick), "Picking"):
         stations = f"{len({pick.channel.station_id for pick in result.picks})} of {result.stations_searched} stations"
         print(f"{command.title(result.event)}: {len(result.picks)} picks at {stations}")
-        picked.append(result.event_of_picks)
-    command.write(picked)
+        command.keep(result.event_of_picks)
+    command.write()

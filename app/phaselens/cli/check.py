@@ -20,8 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Check the stations against each event, and print one table of the faults."""
     command, rows = EventCommand(arguments), []
-    events = [options.with_mechanism(event, arguments) for event in command.data.catalog]
-    for result in command.results(command.call(check, use_mechanism=arguments.mechanism != "none"), "Checking", events):
+    for result in command.results(command.call(check, **options.mechanism_keywords(arguments)), "Checking"):
         warn(f"{command.title(result.event)}: {result.summary}")
         rows += [
             (fault.station_id, fault.kind, fault.text, format_iso(result.event.time_ns)) for fault in result.faults

@@ -1,13 +1,12 @@
 """The command `phaselens curves`, which prints or draws amplitude against distance."""
 
 import argparse
-import sys
 from dataclasses import replace
 
 import numpy as np
 
 from phaselens.cli.figures import add_figure, write_charts
-from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
+from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns, warn
 from phaselens.operations.tables import curves, distance_curves
 from phaselens_engine import EarthModel, load_model
 from phaselens_engine.amplitudes import CLASSIC_PHASES
@@ -32,7 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
     (_write_figure if arguments.output else _print_table)(arguments, distances_deg, model)
     if model and arguments.format == "table":
         for note in model.notes:
-            print(f"phaselens: {model.name}: {note}", file=sys.stderr)
+            warn(f"{model.name}: {note}")
 
 
 def _print_table(arguments: argparse.Namespace, distances_deg: np.ndarray | None, model: EarthModel | None) -> None:

@@ -5,17 +5,17 @@ import shutil
 from pathlib import Path
 
 from phaselens.cli import options
-from phaselens.cli.printing import ProgressBar, warn
+from phaselens.cli.printing import ProgressBar, print_notes, warn
 from phaselens.core.errors import InputError
-from phaselens.core.notes import Note, report_lines
 from phaselens.core.times import parse_iso
 from phaselens.io.dataset import DatasetIndex
 from phaselens.io.events.detections import DETECTION_PREFIX
 from phaselens.io.exports.formats import EXPORTS, check_not_input, format_for
 from phaselens.operations.detection.detector import SENSITIVITIES
 from phaselens.operations.detection.in_project import detection_call
-from phaselens.operations.reading import open_project, read
+from phaselens.operations.reading import chosen_entries, open_project
 from phaselens.operations.writing import write
+from phaselens.store.project import Project
 from phaselens_engine import load_model
 
 
@@ -49,8 +49,8 @@ def run(arguments: argparse.Namespace) -> None:
     settings, model = options.settings_from(arguments), load_model(arguments.model) if arguments.model else None
     with ProgressBar() as progress:
         project = open_project(*arguments.paths, origin=arguments.origin, out=arguments.out, progress=progress)
-    _print_notes(project.dataset.notes)
-    start_ns, end_ns = _time_limits(arguments)
+    print_notes(project.dataset.notes)
+    start_ns, end_ns = _time_limits(arguments, project)
     inputs = _protected_files(project.dataset, output)
     if output:
         check_not_input(output, inputs)
@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
     except KeyboardInterrupt:
         warn("stopped; the same command goes on from here")
         raise
-    _print_notes(list(result.notes))
+    print_notes(note for note in result.notes if note.kind != "skipped")
     for text in result.skipped:
         warn(f"skipped {text}")
     if output and unfinished:
@@ -78,18 +78,11 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{result.summary} Open the folder to review them." if result.detections and not output else result.summary)
 
 
-def _print_notes(notes: list[Note]) -> None:
-    for line in report_lines(notes, limit=5):
-        warn(line[0].lower() + line[1:])
-
-
-def _time_limits(arguments: argparse.Namespace) -> tuple[int | None, int | None]:
+def _time_limits(arguments: argparse.Namespace, project: Project) -> tuple[int | None, int | None]:
     """Return `--start` and `--end`. An `--event` or an `--origin` stands for the time of its records."""
     start_ns, end_ns = (parse_iso(text) if text else None for text in (arguments.start, arguments.end))
-    if arguments.event or arguments.origin:
-        event = read(*arguments.paths, origin=arguments.origin, event=arguments.event, out=arguments.out).catalog[0]
-        if span := event.provenance.span_ns:
-            return start_ns or span[0], end_ns or span[1]
+    if (arguments.event or arguments.origin) and (span := chosen_entries(project, arguments.event, None)[0].span_ns):
+        return start_ns or span[0], end_ns or span[1]
     return start_ns, end_ns
 
 

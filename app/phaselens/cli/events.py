@@ -2,25 +2,28 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from phaselens import jobs
 from phaselens.cli import options
-from phaselens.cli.printing import ProgressBar, warn
+from phaselens.cli.printing import ProgressBar, error_text, print_notes, warn
 from phaselens.core.errors import InputError, PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.events.items import STATUSES
-from phaselens.core.notes import Note, report_lines
+from phaselens.core.notes import Note
+from phaselens.io.events.entry import EventEntry
 from phaselens.io.exports.formats import EXPORTS, check_holds, check_not_input, format_for
-from phaselens.operations.reading import read
+from phaselens.operations.reading import chosen_entries, open_project, read_entries
 from phaselens.operations.result import Result
 from phaselens.operations.writing import write
 from phaselens.processing.context import event_title
 from phaselens_engine import EngineError, load_model
 
 R = TypeVar("R", bound=Result)
+_FAILURES_OF_ONE_EVENT = (InputError, PreconditionError, EngineError, jobs.WorkerDiedError)
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, needs_output: bool) -> None:
@@ -43,23 +46,35 @@ class EventCommand:
         writes: What the command writes to an event file: "events", "picks", "origin", "magnitude" or "mechanism";
             nothing if it writes none. A format that cannot hold it is refused before any work is done.
         prints_notes: Whether notes go to standard error, each once.
+        choose: A function that narrows down the events before they are read in full.
 
     Attributes:
         data: What was read.
+        event_count: The number of events that the arguments name, before `choose` narrows them down.
         model: The model of `--model`, or None for each event's default.
         settings: The settings.
     """
 
-    def __init__(self, arguments: argparse.Namespace, writes: str = "", *, prints_notes: bool = True) -> None:
+    def __init__(
+        self,
+        arguments: argparse.Namespace,
+        writes: str = "",
+        *,
+        prints_notes: bool = True,
+        choose: Callable[[list[EventEntry]], list[EventEntry]] = list,
+    ) -> None:
         self._arguments, self._writes, self._prints_notes, self._printed = arguments, writes, prints_notes, set[Note]()
         self._format = format_for(arguments.output, arguments.to) if writes and arguments.output else None
         if self._format and writes not in ("events", "picks"):
             check_holds(self._format, writes)
         self.settings = options.settings_from(arguments)
         self.model = load_model(arguments.model) if arguments.model else None
-        choice = {name: getattr(arguments, name, None) for name in ("origin", "event", "status", "out")}
         with ProgressBar() as progress:
-            self.data = read(*arguments.paths, model=self.model, progress=progress, **choice)
+            project = open_project(*arguments.paths, origin=arguments.origin, out=arguments.out, progress=progress)
+            entries = chosen_entries(project, getattr(arguments, "event", None), getattr(arguments, "status", None))
+            self.data = read_entries(project, choose(entries), self.model, progress)
+        self.event_count = len(entries)
+        self._kept: list[Event] = []
         self.print_notes(self.data.notes)
         if getattr(arguments, "output", None):
             check_not_input(arguments.output, self.data.files)
@@ -73,8 +88,7 @@ class EventCommand:
         """Print those of the notes that have not been printed yet, so that a long queue does not repeat them."""
         new = [note for note in notes if self._prints_notes and note not in self._printed]
         self._printed.update(new)
-        for line in report_lines(new, limit=5):
-            warn(line[0].lower() + line[1:])
+        print_notes(new)
 
     def call(self, operation: Callable[..., R], *, waveforms: bool = True, **keywords: Any) -> partial[R]:
         """Return the operation with every argument but the event filled in."""
@@ -97,17 +111,22 @@ class EventCommand:
                 if not isinstance(outcome, Exception):
                     self.print_notes(outcome.notes)
                     count += 1
-                    yield outcome
-                elif len(events) > 1 and isinstance(outcome, PreconditionError | EngineError | jobs.WorkerDiedError):
-                    warn(f"{self.title(event)} is left out: {outcome}")
+                    yield replace(outcome, event=_sharing_input(outcome.event, event))
+                elif len(events) > 1 and isinstance(outcome, _FAILURES_OF_ONE_EVENT):
+                    warn(f"{self.title(event)} is left out: {error_text(outcome)}")
                 else:
                     raise outcome
         if not count:
             raise InputError("that could not be done for any of the events")
 
-    def write(self, events: Sequence[Event]) -> None:
-        """Write the events to `-o`, if that was given, and print what the file has lost."""
-        arguments, data = self._arguments, self.data
+    def keep(self, event: Event) -> None:
+        """Hold an event for `write`, unless that will have no use for it."""
+        if self._format or event.is_rejected:
+            self._kept.append(event)
+
+    def write(self) -> None:
+        """Write the kept events to `-o`, if that was given, and print what the file has lost."""
+        arguments, data, events = self._arguments, self.data, self._kept
         if self._format:
             sentences = write(
                 events,
@@ -126,3 +145,9 @@ class EventCommand:
             sentences = tuple(f"{self.title(event)} is a rejected event." for event in events if event.is_rejected)
         for sentence in sentences:
             warn(sentence)
+
+
+def _sharing_input(result: Event, original: Event) -> Event:
+    """Return a worker's event without its own copy of the input, which would double the memory of a long run."""
+    picks = original.picks if result.picks == original.picks else result.picks
+    return replace(result, picks=picks, provenance=original.provenance)

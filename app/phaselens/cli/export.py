@@ -13,4 +13,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Write the events as their saved reviews have them."""
     command = events.EventCommand(arguments, writes="events")
-    command.write(command.data.catalog)
+    for event in command.data.catalog:
+        command.keep(event)
+    command.write()

@@ -17,14 +17,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Fit each event's source, print it with its windows, and write the events."""
-    command, fitted = events.EventCommand(arguments, writes="mechanism"), []
+    command = events.EventCommand(arguments, writes="mechanism")
     for result in command.results(command.call(fit, exclude=arguments.exclude), "Fitting"):
-        fitted.append(result.event)
+        command.keep(result.event)
         print(f"{command.title(result.event)}: {result.summary}")
         _print_windows(result)
         if result.fit.warnings:
             warn(warnings_text(result.fit))
-    command.write(fitted)
+    command.write()
 
 
 def _print_windows(result: FitResult) -> None:

@@ -8,6 +8,7 @@ from phaselens.cli.events import EventCommand
 from phaselens.cli.printing import add_format, print_columns, print_json, warn
 from phaselens.core.errors import InputError
 from phaselens.core.times import parse_iso
+from phaselens.io.events.entry import EventEntry
 from phaselens.operations.identification.conclusion import Identification, PhaseCandidate
 from phaselens.operations.identification.identifying import identify
 
@@ -24,12 +25,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Rank the phases for the latest event before the time whose records cover it, and print them."""
-    time_ns, command = parse_iso(arguments.time), EventCommand(arguments)
-    covering = [e for e in command.data.catalog if (span := e.provenance.span_ns) and span[0] <= time_ns <= span[1]]
-    if not covering:
+    time_ns = parse_iso(arguments.time)
+
+    def covering(entries: list[EventEntry]) -> list[EventEntry]:
+        return [entry for entry in entries if (span := entry.span_ns) and span[0] <= time_ns <= span[1]]
+
+    command = EventCommand(arguments, choose=covering)
+    if not command.data.catalog:
         raise InputError(f"--time {arguments.time}: no record covers that time")
-    event = options.with_mechanism(max(covering, key=lambda one: (one.time_ns <= time_ns, one.time_ns)), arguments)
-    choices = {"filter": arguments.filter or "auto", "use_mechanism": arguments.mechanism != "none"}
+    event = max(command.data.catalog, key=lambda one: (one.time_ns <= time_ns, one.time_ns))
+    choices = {"filter": arguments.filter or "auto", **options.mechanism_keywords(arguments)}
     result = command.call(identify, station=arguments.station, time=time_ns, **choices)(event)
     command.print_notes(result.notes)
 
@@ -40,11 +45,11 @@ def run(arguments: argparse.Namespace) -> None:
         print_json({"candidates": rows, **conclusion, "filter": str(result.filter)})
         return
     print_columns({name: [row[name] for row in rows] for name in (rows[0] if rows else ["phase"])}, arguments.format)
-    facts = f"None of these: {ranking.none_of_these:.0%}. Filter {result.filter}; signal to noise {ranking.snr:.1f}."
+    details = f"None of these: {ranking.none_of_these:.0%}. Filter {result.filter}; signal to noise {ranking.snr:.1f}."
     if arguments.format == "table":
-        print(f"\n{ranking.verdict} ({facts})")
+        print(f"\n{ranking.verdict} ({details})")
     else:
-        warn(f"{ranking.verdict} ({facts})")
+        warn(f"{ranking.verdict} ({details})")
 
 
 def _row(candidate: PhaseCandidate, ranking: Identification) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from phaselens.cli.printing import ProgressBar, add_format, print_columns, print
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note, report_lines
 from phaselens.io.readers.tables.text_table import escape_formula
-from phaselens.operations.inspecting import InspectionResult, inspect
+from phaselens.operations.inspecting import inspect
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,31 +22,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Print each event with its stations, and then all the notes."""
-    command, results = EventCommand(arguments, prints_notes=False), list[InspectionResult]()
+    command = EventCommand(arguments, prints_notes=False)
+    events: list[dict[str, Any]] = []
+    summaries = []
     notes, call, catalog = list(command.data.notes), command.call(inspect), command.data.catalog
     with ProgressBar() as progress:
         # Without records, sending an event to a worker takes longer than describing it.
-        for outcome in (
-            jobs.parallel_map(call, catalog, progress, "Reading") if command.data.waveforms else map(call, catalog)
-        ):
+        has_records = bool(command.data.waveforms)
+        for outcome in jobs.parallel_map(call, catalog, progress, "Reading") if has_records else map(call, catalog):
             if isinstance(outcome, InputError):
                 notes.append(Note("skipped", str(outcome)))
             elif isinstance(outcome, Exception):
                 raise outcome
             else:
-                results.append(outcome)
+                events.append(outcome.details)
+                summaries.append(outcome.summary)
                 notes += outcome.notes
     if arguments.format == "json":
-        print_json({"events": [result.details for result in results], "notes": report_lines(notes)})
+        print_json({"events": events, "notes": report_lines(notes)})
     elif arguments.format == "csv":
-        details = (result.details for result in results)
-        _print_stations([{"event": event["time"], **row} for event in details for row in event["stations"]], "csv")
+        _print_stations([{"event": event["time"], **row} for event in events for row in event["stations"]], "csv")
         for line in report_lines(notes):
             warn(line)
     else:
-        for result in results:
-            print(f"{result.details['title']}: {result.summary}")
-            _print_stations(result.details["stations"], "table")
+        for event, summary in zip(events, summaries, strict=True):
+            print(f"{event['title']}: {summary}")
+            _print_stations(event["stations"], "table")
             print()
         serious = [note for note in notes if note.kind in ("skipped", "changed")]
         others = [note for note in notes if note.kind not in ("skipped", "changed")]

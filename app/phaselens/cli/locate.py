@@ -5,7 +5,7 @@ import argparse
 from phaselens.cli import events
 from phaselens.cli.printing import warn
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.operations.location.locating import COORDINATES, locate
+from phaselens.operations.location.locating import COORDINATES, check_options, locate
 from phaselens.store.settings import check_distance_weighting
 
 
@@ -38,6 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--hold keeps a part of the origin, which --from-picks ignores; give one or the other")
     if "depth" in arguments.hold and arguments.fix_depth is not None:
         raise InputError("--hold depth keeps the origin's depth, and --fix-depth sets another; give one or the other")
+    check_options(arguments.fix_depth, arguments.hold, from_picks=arguments.from_picks)
     taper_km = check_distance_weighting(arguments.distance_weighting or [])
     command = events.EventCommand(arguments, writes="origin")
     call = command.call(
@@ -49,15 +50,15 @@ def run(arguments: argparse.Namespace) -> None:
         distance_weighting_km=taper_km,
         force=arguments.force,
     )
-    located, rejections = [], []
+    has_failed, rejections = True, []
     for result in command.results(call, "Locating"):
-        located.append(result.event)
+        command.keep(result.event)
         if result.is_preferred:
+            has_failed = False
             print(f"{command.title(result.event)}: {result.summary}")
         else:
             rejections.append(f"{command.title(result.event)}: {result.summary} --force adopts it.")
-    command.write(located)
-    has_failed = len(rejections) == len(located)
+    command.write()
     for rejection in rejections[:-1] if has_failed else rejections:
         warn(rejection)
     if has_failed:

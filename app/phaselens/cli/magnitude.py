@@ -26,15 +26,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Measure each event's magnitudes, print them station by station, and write the events."""
     name = parse_calibration(arguments.calibration).name if arguments.calibration else None
-    command, measured = events.EventCommand(arguments, writes="magnitude"), []
+    command = events.EventCommand(arguments, writes="magnitude")
     call = command.call(magnitude, type=arguments.type, calibration=name)
     for result in command.results(partial(_require_magnitude, call), "Measuring"):
-        measured.append(result.event)
+        command.keep(result.event)
         for kind, stations in result.station_values.items():
             print(f"{command.title(result.event)}: {result.summaries[kind]}")
             fields = {"station": "station_id", "distance_km": "distance_km", kind.lower(): "value", "note": "note"}
             print_columns({key: [getattr(one, field) for one in stations] for key, field in fields.items()}, "table")
-    command.write(measured)
+    command.write()
 
 
 def _require_magnitude(call: Callable[[Event], MagnitudeResult], event: Event) -> MagnitudeResult:

@@ -14,7 +14,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
-from phaselens.core.errors import InputError, error_reason
+from phaselens.core.errors import InputError, PreconditionError, error_reason
 
 # A command's module is imported only when it runs. Each has `configure(parser)` and `run(arguments)`.
 COMMANDS = {
@@ -82,7 +82,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = importlib.import_module(f"phaselens.cli.{name}")
         command.configure(parser)
         parser.set_defaults(command=name)
-        with _tidying_if_terminated():
+        with _cleanup_on_termination():
             command.run(parser.parse_intermixed_args(words))
         sys.stdout.flush()
     except KeyboardInterrupt:
@@ -96,7 +96,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 @contextmanager
-def _tidying_if_terminated() -> Iterator[None]:
+def _cleanup_on_termination() -> Iterator[None]:
     """Have SIGTERM and SIGHUP remove the unpacked archives before they end the process."""
 
     def terminate(number: int, _: object) -> None:
@@ -118,13 +118,13 @@ def _tidying_if_terminated() -> Iterator[None]:
 
 
 def _explain(error: Exception) -> str:
-    from phaselens.core.errors import PreconditionError
+    from phaselens.cli.printing import error_text
     from phaselens.jobs import WorkerDiedError
     from phaselens.store.error_log import log_path, start_log
     from phaselens_engine import EngineError
 
     if isinstance(error, InputError | EngineError | PreconditionError | WorkerDiedError):
-        return str(error)
+        return error_text(error)
     if isinstance(error, OSError):
         return f"{error.filename}: {error_reason(error)}" if error.filename else error_reason(error)
     if isinstance(error, ImportError) and ".so" in str(error):

@@ -2,13 +2,14 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from phaselens.cli.printing import add_model, warn
 from phaselens.core.errors import InputError
 from phaselens.core.events import Event
 from phaselens.core.events.mechanisms import parse_mechanism
 from phaselens.core.events.origins import parse_origin
-from phaselens.operations.waveforms import synthetic_records
+from phaselens.operations import arguments as conversions
 from phaselens.session.queue.session import OpenOptions
 from phaselens.store.settings import Settings, load_settings
 
@@ -47,12 +48,19 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
     return settings
 
 
+def mechanism_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return `--mechanism` as an operation's arguments `mechanism` and `use_mechanism`."""
+    if arguments.mechanism == "none":
+        return {"use_mechanism": False}
+    return {} if arguments.mechanism is None else {"mechanism": parse_mechanism(arguments.mechanism)}
+
+
 def with_mechanism(event: Event, arguments: argparse.Namespace) -> Event:
     """Return the event with the mechanism of `--mechanism` as its preferred one, if that gives any."""
     return (
         event
         if arguments.mechanism in (None, "none")
-        else synthetic_records.with_mechanism(event, parse_mechanism(arguments.mechanism))
+        else conversions.with_mechanism(event, parse_mechanism(arguments.mechanism))
     )
 
 

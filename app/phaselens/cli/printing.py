@@ -5,10 +5,11 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from phaselens.core.errors import InputError
+from phaselens.core.notes import Note, report_lines
 
 _DECIMALS = {
     "distance_km": 1,
@@ -56,6 +57,19 @@ def warn(text: str) -> None:
     print(f"phaselens: {text}", file=sys.stderr)
 
 
+def print_notes(notes: Iterable[Note]) -> None:
+    """Print notes on standard error, a line for each group of like ones."""
+    for line in report_lines(list(notes), limit=5):
+        warn(line[0].lower() + line[1:])
+
+
+def error_text(error: Exception) -> str:
+    """Return an operation's error message, with the flag that mends it if the error is for want of a model."""
+    from phaselens.processing.models import ModelChoiceError  # slow to import, for a command that only prints a table
+
+    return f"{error} Give it with --model." if isinstance(error, ModelChoiceError) else str(error)
+
+
 def add_model(parser: argparse.ArgumentParser, default: str | None = "iasp91") -> None:
     """Add `--model`."""
     parser.add_argument(
@@ -79,13 +93,13 @@ def names(text: str) -> list[str]:
 
 def numbers(words: Sequence[str]) -> list[float]:
     """Parse numbers that are separated by spaces or commas."""
-    found = []
+    values = []
     for word in ",".join(words).replace(",", " ").split():
         try:
-            found.append(float(word))
+            values.append(float(word))
         except ValueError:
             raise InputError(f"{word[:40]!r} is not a number") from None
-    return found
+    return values
 
 
 def print_json(value: Any) -> None:

@@ -37,11 +37,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.mechanism == "none":
         raise PreconditionError("Predicted waveforms need a mechanism.")
     command, channels = EventCommand(arguments), list[Channel]()
-    events = [options.with_mechanism(event, arguments) for event in command.data.catalog]
-    for result in command.results(command.call(synthetics, rate_hz=arguments.rate), "Computing", events):
+    call = command.call(synthetics, rate_hz=arguments.rate, **options.mechanism_keywords(arguments))
+    for result in command.results(call, "Computing"):
         channels += result.channels
-        for remark in result.remarks:
-            warn(remark)
     if truncated := [channel.id.station_id for channel in channels if _has_long_code(channel)]:
         warn(f"miniSEED cuts these codes short: {join_names(truncated, 8)}")
     stream_of(channels).write(buffer := io.BytesIO(), "MSEED", encoding="FLOAT32")

@@ -1,10 +1,9 @@
 """The command `phaselens times`, which prints travel times."""
 
 import argparse
-import sys
 from typing import Any
 
-from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns
+from phaselens.cli.printing import add_format, add_model, names, numbers, print_columns, warn
 from phaselens.core.errors import InputError
 from phaselens.operations.tables import times
 from phaselens_engine import load_model
@@ -51,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     # On standard error, so that the table stays a table.
     for phase in phases or ():
         if not len(times(arguments.depth, phases=[phase], model=model, **distances)["phase"]):
-            print(f"phaselens: no {phase} ray arrives at that distance from this depth", file=sys.stderr)
+            warn(f"no {phase} ray arrives at that distance from this depth")
     for note in model.notes if arguments.format == "table" else ():
         if "amplitude_z" in table or "is taken from" not in note:
-            print(f"phaselens: {model.name}: {note}", file=sys.stderr)
+            warn(f"{model.name}: {note}")

@@ -1,4 +1,4 @@
-"""What is worked out from a review: automatic picks, identification, locations, magnitudes and mechanisms.
+"""The operations on events: automatic picks, identification, locations, magnitudes, mechanisms and detection.
 
-The window and the command line both call it. It may use `review` and the rooms below it, and no Qt.
+Python, the command line and the window all call these. Each takes what it needs and returns a value, with no Qt.
 """

@@ -21,6 +21,7 @@ from phaselens.core.waveforms import Waveforms
 from phaselens.io import regions
 from phaselens.io.exports import results
 from phaselens.io.exports.export_event import ExportEvent
+from phaselens.operations.arguments import checks_types
 from phaselens.operations.location.summary import describe
 from phaselens.operations.magnitudes.scales import latest_magnitudes
 from phaselens.operations.magnitudes.values import station_values
@@ -28,10 +29,10 @@ from phaselens.operations.result import Result
 from phaselens.operations.waveforms import fit_report
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.processing.residuals import left_out
 from phaselens.processing.traces.trace import process_trace
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 PICK_HEADING = "Station     Dist.  Az. Phase    Time         Res. Notes, or size"
 """The heading of the table that `pick_lines` returns."""
@@ -52,11 +53,12 @@ class BulletinResult(Result):
     text: str
 
 
+@checks_types
 def bulletin(
     event: Event,
     stations: Stations,
     waveforms: Waveforms | None = None,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     settings: Settings | None = None,
 ) -> BulletinResult:
@@ -66,13 +68,14 @@ def bulletin(
         event: The event. Results that are out of date are marked so, and so is a rejected event.
         stations: The station metadata, which give the distances and residuals.
         waveforms: The index of the records, for a record section in characters; None leaves that out.
-        model: The model of the residuals, or its name or file; None for the event's default.
+        model: The model of the residuals, or its name or file. None, or `data.model`, takes the event's own.
         settings: The settings, which give the constants of station magnitudes; None for the user's.
 
     Returns:
         The page, as `text`.
 
     Raises:
+        InputError: If the event has more samples than can be held.
         EngineError: If the model cannot be read.
 
     Example:

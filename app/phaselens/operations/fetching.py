@@ -10,6 +10,7 @@ from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
 from phaselens.io.fetching import fetch as fetching
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import checks_types
 
 DEFAULT_SERVICE = "EARTHSCOPE"
 DEFAULT_CHANNELS = "BH?,HH?"
@@ -32,8 +33,9 @@ class FetchResult:
     failed: int
 
 
+@checks_types
 def fetch(
-    out: str | os.PathLike[str],
+    folder: str | os.PathLike[str],
     *,
     event_id: str = "",
     origin: Origin | str | None = None,
@@ -50,7 +52,7 @@ def fetch(
     """Download an event, and the waveforms and responses of stations spread evenly in distance, into a folder.
 
     Args:
-        out: A new or empty folder, or that of an earlier fetch with the same choices, which is then resumed.
+        folder: A new or empty folder, or that of an earlier fetch with the same choices, which is then resumed.
         event_id: The event's id at the event service. Give either this or `origin`.
         origin: The event's origin, or its text as "TIME,LAT,LON,DEPTH_KM".
         service: The data centre for stations and waveforms, as a name that ObsPy knows or a base URL.
@@ -61,13 +63,13 @@ def fetch(
         radius_deg: The least and the greatest epicentral distance in degrees. By default they suit the magnitude.
         max_stations: The greatest number of stations to fetch.
         timeout_s: The longest that the service may be silent, in seconds.
-        progress: A function that is called with the stations done, their total, and a description of the step.
+        progress: A function that is told the stations done, their total, and what is next.
 
     Returns:
         The folder, with notes and the number of stations that failed.
 
     Raises:
-        InputError: A choice is invalid, the folder holds other files, or the services have no such event, no such
+        InputError: If a choice is invalid, the folder holds other files, or the services have no such event, no such
             stations or no waveforms.
 
     Example:
@@ -82,5 +84,5 @@ def fetch(
     request = fetching.Request(
         event_id, origin, service, event_service, network, station, channel, radius_deg, max_stations
     )
-    notes, failed = fetching.fetch(request, Path(out), progress, timeout_s)
-    return FetchResult(Path(out), tuple(notes), failed)
+    notes, failed = fetching.fetch(request, Path(folder), progress, timeout_s)
+    return FetchResult(Path(folder), tuple(notes), failed)

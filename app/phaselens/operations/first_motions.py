@@ -12,11 +12,12 @@ from phaselens.core.events.picks import new_id
 from phaselens.core.phases import standard_phase_name
 from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S
+from phaselens.operations.arguments import checks_types
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_tensor
 from phaselens_engine.rays import phase_fallbacks
 from phaselens_engine.source import PolaritySolution, fit_polarities, is_body_wave
@@ -43,10 +44,11 @@ class FocalMechanismResult(Result):
     is_constrained: bool
 
 
+@checks_types
 def focal_mechanisms(
     event: Event,
     stations: Stations,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     trial_depth_km: float | None = None,
     settings: Settings | None = None,
@@ -56,7 +58,7 @@ def focal_mechanisms(
     Args:
         event: An event with an origin, and polarities on enabled P picks that are not on a horizontal.
         stations: The station metadata.
-        model: The model that gives the take-off angles, or its name or file; None for the event's default.
+        model: The model of the take-off angles, or its name or file. None, or `data.model`, takes the event's own.
         trial_depth_km: The depth from which the rays leave; None for the origin's.
         settings: The settings, which give the author; None for the user's.
 
@@ -79,7 +81,7 @@ def focal_mechanisms(
         >>> len(result.first_motions), result.event.mechanism.misfits
         (6, 0)
     """
-    context = EventContext(event, stations, None, model, settings, depth_km=trial_depth_km)
+    context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)
     solutions, motions = search_double_couples(context), first_motions_at_source(context)
     mechanisms = tuple(_mechanism_of(context, solution, len(motions)) for solution in solutions)
     is_constrained = len(solutions) == 1 and solutions[0].spread_deg <= _MAX_SPREAD_DEG

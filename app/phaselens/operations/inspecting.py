@@ -8,11 +8,12 @@ from phaselens.core.events import Event
 from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
+from phaselens.operations.arguments import checks_types
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import all_notes
+from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,12 @@ class InspectionResult(Result):
     details: dict[str, Any]
 
 
+@checks_types
 def inspect(
     event: Event,
     stations: Stations,
-    waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    waveforms: Waveforms | None = None,
+    model: ModelOrName = None,
     *,
     settings: Settings | None = None,
 ) -> InspectionResult:
@@ -41,10 +43,9 @@ def inspect(
     Args:
         event: The event.
         stations: The stations' coordinates and responses.
-        waveforms: The records. Only the event's own are read.
-        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
-            among its data, or else iasp91.
-        settings: The settings; by default the user's.
+        waveforms: The index of the records. Only the event's own are read; None reads none.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        settings: The settings; None for the user's.
 
     Returns:
         The details of the event and its stations, with everything that was skipped, assumed or missing.

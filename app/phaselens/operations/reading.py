@@ -12,12 +12,14 @@ from phaselens.core.events.items import STATUSES
 from phaselens.core.events.origins import parse_origin
 from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS_PER_S, format_iso, parse_iso
+from phaselens.core.times import NS_PER_S, format_iso
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.dataset import scan
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.read_result import MapLayer
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import Time, as_time_ns, check_type
+from phaselens.processing.models import DefaultModel, ModelOrName, as_model
 from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
 from phaselens_engine import EarthModel, load_model
@@ -34,8 +36,9 @@ class Dataset:
             earthquake is an event with no origin.
         stations: The stations' coordinates, responses and corrections.
         waveforms: The index of the records. No samples have been read yet.
-        model: The model that was asked for, or else the one among the data, or else iasp91. It is None if the data
-            hold several; an operation then takes the one beside each event, or asks for a choice.
+        model: The model that was asked for, or else the one among the data, or else iasp91. Unless it was asked for,
+            it is only a default, and an operation does the same with it as without it. It is None if the data hold
+            several; an operation then takes the one beside each event, or asks for a choice.
         notes: Whatever was assumed, changed or skipped in reading.
         files: The files that something was read from.
         layers: The shapes in GeoJSON files, to lay over maps.
@@ -54,9 +57,9 @@ class Dataset:
 
 def read(
     *sources: Any,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     origin: Origin | str | None = None,
-    event: int | str | None = None,
+    event: Time | None = None,
     status: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress = no_progress,
@@ -73,7 +76,7 @@ def read(
         event: The one event to read, by its number from 1, its time or its date; by default all.
         status: Only the events whose review has this status: "new", "in progress", "reviewed" or "rejected".
         out: The folder in which the reviews are kept, if not `phaselens-review` among the data.
-        progress: Is told how many files, and then events, of how many have been read.
+        progress: A function that is told how many files, and then events, of how many have been read.
 
     Returns:
         The catalog, the stations, the index of the waveforms, the default model and the notes.
@@ -87,9 +90,17 @@ def read(
         >>> len(data.catalog), list(data.stations), data.model.name
         (1, ['XX.FAR', 'XX.MID', 'XX.NEAR'], 'iasp91')
     """
-    model = load_model(os.fspath(model)) if isinstance(model, str | os.PathLike) else model
+    for name, value in (("model", model), ("origin", origin)):
+        if value is not None:
+            check_type("read", name, value)
+    model = as_model(model)
     project = open_project(*sources, origin=origin, out=out, progress=progress)
-    entries, events = _chosen_entries(project, event, status), []
+    return read_entries(project, chosen_entries(project, event, status), model, progress)
+
+
+def read_entries(project: Project, entries: list[EventEntry], model: EarthModel | None, progress: Progress) -> Dataset:
+    """Read some of a project's events in full, and return them with its stations and records."""
+    events = []
     for done, entry in enumerate(entries):
         progress(done, len(entries), "Reading the events")
         events.append(project.read_event(entry))
@@ -104,7 +115,7 @@ def read(
         catalog=Catalog(events),
         stations=dataset.stations,
         waveforms=waveforms,
-        model=model or among_the_data.model or (None if among_the_data.rivals else load_model()),
+        model=model or (None if among_the_data.rivals else DefaultModel(among_the_data.model or load_model())),
         notes=tuple(dict.fromkeys([*dataset.notes, *(note for one in events for note in one.notes)])),
         files=dataset.files,
         layers=tuple(dataset.layers),
@@ -125,37 +136,40 @@ def open_project(
         raise InputError("there is nothing to read: give files, folders or ObsPy objects")
     folder, paths = None if out is None else Path(out), [source for source in flat if isinstance(source, Path)]
     if folder and folder.exists() and not folder.is_dir():
-        raise InputError(f"--out {folder}: this is not a folder")
+        raise InputError(f"{folder} is not a folder, so reviews cannot be kept there")
     given_origin = parse_origin(origin) if isinstance(origin, str) else origin and origin.hypocentre
     dataset = scan(flat, given_origin, folder, progress, FileIndex(paths) if paths else None)
     return Project(dataset, folder, alone=not paths)
 
 
-def _chosen_entries(project: Project, event: int | str | None, status: str | None) -> list[EventEntry]:
+def chosen_entries(project: Project, event: Time | None, status: str | None) -> list[EventEntry]:
+    """Return the entries that the arguments `event` and `status` of `read` select."""
     entries = project.dataset.entries
-    chosen = (
-        [e for e in entries if e.given_origin] or entries if event is None else [_entry_called(str(event), entries)]
-    )
+    if event is None:
+        chosen = [entry for entry in entries if entry.given_origin] or entries
+    else:
+        chosen = [_entry_called(event, entries)]
     if status is None:
         return chosen
     if status not in STATUSES:
         raise InputError(f"there is no status {status!r}: the choices are {', '.join(STATUSES)}")
     marked = set(project.queue.with_status(status))
     if marked.isdisjoint(chosen):
-        raise InputError(f"--status {status}: no event is marked so")
+        raise InputError(f"status {status}: no event is marked so")
     return [entry for entry in chosen if entry in marked]
 
 
-def _entry_called(name: str, entries: list[EventEntry]) -> EventEntry:
+def _entry_called(event: Time, entries: list[EventEntry]) -> EventEntry:
     """Return the event with this number, the only one of this date, or the one nearest to this time."""
+    name = str(event)
     if name.isdecimal() and len(name) < 8:
         if not 1 <= int(name) <= len(entries):
-            raise InputError(f"--event {name}: the events are numbered 1 to {len(entries)}")
+            raise InputError(f"event {name}: the events are numbered 1 to {len(entries)}")
         return entries[int(name) - 1]
-    time_ns = parse_iso(name)
+    time_ns = as_time_ns(event, "event")
     if len(same_day := [entry for entry in entries if format_iso(entry.time_ns)[:10] == name]) == 1:
         return same_day[0]
     nearest = min(entries, key=lambda entry: abs(entry.time_ns - time_ns))
     if abs(nearest.time_ns - time_ns) > _SAME_EVENT_WITHIN_NS:
-        raise InputError(f"--event {name}: no event then; the nearest is {nearest.title}")
+        raise InputError(f"event {name}: no event then; the nearest is {nearest.title}")
     return nearest

@@ -54,7 +54,7 @@ def times(
         The columns of `phaselens_engine.Arrivals` by name, with a row for each ray, by distance and then by time.
 
     Raises:
-        EngineError: The model, a phase name or a number cannot be used.
+        EngineError: If the model, a phase name or a number cannot be used.
 
     Example:
         >>> table = times(300, 50, ["P", "S"])
@@ -100,8 +100,8 @@ def curves(
         SP there are also `ps_over_sp_horizontal` and `ps_over_sp_vertical`, which are NaN for other phases.
 
     Raises:
-        InputError: No phase has a ray amplitude at these distances, or `sendai` has a depth or a frequency.
-        EngineError: The model, a phase name or a number cannot be used.
+        InputError: If no phase has a ray amplitude at these distances, or `sendai` has a depth or a frequency.
+        EngineError: If the model, a phase name or a number cannot be used.
 
     Example:
         >>> table = curves(0, 60, ["P", "S"])
@@ -174,7 +174,7 @@ def coefficients(
         `reflected_p_real` and `reflected_p_imag`. `phaselens_engine.Coefficients` has the names and conventions.
 
     Raises:
-        EngineError: The model has no such boundary, the medium does not carry the wave, or an angle is out of range.
+        EngineError: If the model has no such boundary, the medium does not carry the wave, or an angle is out of range.
 
     Example:
         >>> coefficients("SH", [0, 45])["ground_transverse_real"].tolist()

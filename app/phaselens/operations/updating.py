@@ -14,8 +14,8 @@ from phaselens.operations.magnitudes.network import updated_magnitudes
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class UpdateResult(Result):
 
 
 def update(
-    event: Event, stations: Stations, model: EarthModel | str | None = None, *, settings: Settings | None = None
+    event: Event, stations: Stations, model: ModelOrName = None, *, settings: Settings | None = None
 ) -> UpdateResult:
     """Compute again those of an event's origin, magnitudes and first-motion mechanism that are out of date."""
     context, sentences = EventContext(event, stations, None, model, settings), []

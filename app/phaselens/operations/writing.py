@@ -12,14 +12,15 @@ from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.formats import export, format_for
-from phaselens.processing.models import model_for
+from phaselens.operations.arguments import as_events, checks_types
+from phaselens.processing.models import ModelOrName, as_model, model_for
 from phaselens.store.settings import Settings, load_settings
-from phaselens_engine import EarthModel, load_model
 from phaselens_engine.source import locator_options
 
 _SEISAN_MODEL = re.compile(r"STATION.\.HYP", re.IGNORECASE)
 
 
+@checks_types
 def write(
     events: Event | Iterable[Event],
     path: str | os.PathLike[str],
@@ -27,7 +28,7 @@ def write(
     format: str | None = None,
     stations: Stations | None = None,
     waveforms: Waveforms | None = None,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     settings: Settings | None = None,
     inputs: Collection[Path] = (),
     withdrawn: Mapping[int, str] | None = None,
@@ -46,9 +47,9 @@ def write(
         stations: The stations. They give the picks their distances, and a locator's phases a list of stations beside
             them, whose name is that of `path` with ".sta" added.
         waveforms: The records, which SAC copies, and whose files a new S-file names. They are never replaced.
-        model: The model in use, or its name or file; by default each event's own. A result that was computed in
-            another is marked as out of date. If it is a STATION0.HYP with a datum, Nordic counts depths from that.
-        settings: The settings, which name the author and the agency; by default the user's.
+        model: The model in use, or its name or file. None, or `data.model`, takes each event's own. Results from
+            another are marked as out of date. If it is a STATION0.HYP with a datum, Nordic counts depths from that.
+        settings: The settings, which name the author and the agency; None for the user's.
         inputs: Further files that must not be replaced.
         withdrawn: By origin time in nanoseconds, what has become of events that are no longer written, such as
             "discarded". A folder of S-files is searched for them, to warn of those that are still there.
@@ -70,14 +71,12 @@ def write(
         >>> phaselens.write(data.catalog, "picks.csv")
         ('CSV cannot hold 1 origin and 1 magnitude.',)
     """
-    events = [events] if isinstance(events, Event) else list(events)
-    if strangers := [event for event in events if not isinstance(event, Event)]:
-        raise TypeError(f"events must be Events as phaselens.read gives them, not {type(strangers[0])}")
+    events = as_events(events)
     name = format_for(path := Path(path), format)
     if name == "sac" and waveforms is None:
         raise InputError("SAC files are copies of the records, so give the waveforms too")
     stations, waveforms = Stations() if stations is None else stations, Waveforms() if waveforms is None else waveforms
-    settings, chosen = settings or load_settings(), load_model(model) if isinstance(model, str) else model
+    settings, chosen = settings or load_settings(), as_model(model)
 
     def for_export(event: Event) -> ExportEvent:
         in_use = model_for(event, stations, chosen)

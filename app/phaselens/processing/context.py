@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
 
@@ -18,7 +18,14 @@ from phaselens.io.loading import Records, read_records
 from phaselens.jobs import Progress, no_progress
 from phaselens.processing.distance_ranges import DistanceRange, default_filter, distance_range_at
 from phaselens.processing.event_stations import EventStations
-from phaselens.processing.models import choice_of_models, listed_time_ns, located_model, model_for
+from phaselens.processing.models import (
+    ModelOrName,
+    choice_of_models,
+    chosen_model,
+    listed_time_ns,
+    located_model,
+    model_for,
+)
 from phaselens.processing.prediction.synthesizer import Synthesizer
 from phaselens.processing.prediction.travel_times import (
     FIRST_ARRIVALS,
@@ -41,11 +48,16 @@ class PredictionOptions(Protocol):
     """The choices that change an event's predictions without editing it. The window's view is one of these."""
 
     @property
-    def depth_km(self) -> float | None: ...
+    def depth_km(self) -> float | None:
+        """Return the trial depth, or None for the origin's."""
+
     @property
-    def use_mechanism(self) -> bool: ...
+    def use_mechanism(self) -> bool:
+        """Tell whether predicted amplitudes follow the event's mechanism."""
+
     @property
-    def sensors(self) -> tuple[tuple[str, str], ...]: ...
+    def sensors(self) -> tuple[tuple[str, str], ...]:
+        """Return the NET.STA and the chosen sensor's name of each station that has a choice."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,9 +70,9 @@ class _FixedOptions:
 def event_title(event: Event, station_ids: Sequence[str] = ()) -> str:
     """Return an event's time, its magnitude in the input, and its region or else its first stations."""
     stations = ", ".join(station_ids[:2]) + ("…" if len(station_ids) > 2 else "")
-    place = regions.event_label(event.region, event.origin or event.provenance.epicentre) or stations
+    region = regions.event_label(event.region, event.origin or event.provenance.epicentre) or stations
     magnitude = "" if event.folder.magnitude is None else f"M{event.folder.magnitude:.1f}"
-    return "  ".join(filter(None, [format_date_time(event.time_ns), magnitude, place]))
+    return "  ".join(filter(None, [format_date_time(event.time_ns), magnitude, region]))
 
 
 class EventContext:
@@ -72,16 +84,16 @@ class EventContext:
         waveforms: The index of the records. The event's own are read at once; None reads none.
         model: The user's choice of a model; None for the event's default.
         settings: The settings; None for the user's.
-        depth_km: A trial depth, which moves the predictions but not the origin.
+        trial_depth_km: A depth that moves the predictions but not the origin.
         use_mechanism: Whether predicted amplitudes follow the event's mechanism.
-        sensors: NET.STA and a sensor's name, for each station at which another than the first is chosen.
-        progress: Is told how far the reading has come.
+        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
+        progress: A function that is told how far the reading has come.
 
     Attributes:
         metadata: The station metadata.
+        chosen_model: The model that overrules the event's own, if any.
         record_index: The index of this event's records, which also has the other events in them.
         records: The samples that were read, with notes on them.
-        network: The event's stations, with or without records.
         stations: By NET.STA, the stations that have records.
         memo: The cache of whatever is derived from this context.
     """
@@ -91,23 +103,19 @@ class EventContext:
         event: Event,
         stations: Stations,
         waveforms: Waveforms | None = None,
-        model: EarthModel | str | None = None,
+        model: ModelOrName = None,
         settings: Settings | None = None,
         *,
-        depth_km: float | None = None,
+        trial_depth_km: float | None = None,
         use_mechanism: bool = True,
-        sensors: tuple[tuple[str, str], ...] = (),
+        sensors: Mapping[str, str] | None = None,
         progress: Progress = no_progress,
     ) -> None:
-        self._event, self.metadata, self.chosen_model = event, stations, model
-        self._options, self.settings = (
-            _FixedOptions(depth_km, use_mechanism, tuple(sensors)),
-            settings or load_settings(),
-        )
-        self.record_index = waveforms.for_event(event) if waveforms else _NO_WAVEFORMS
-        self.records = (
-            read_records(self.record_index, stations, event, progress) if self.record_index else Records((), ())
-        )
+        self._event, self.metadata, self.chosen_model = event, stations, chosen_model(event, model)
+        self._options: PredictionOptions = _FixedOptions(trial_depth_km, use_mechanism, tuple((sensors or {}).items()))
+        self.settings = settings or load_settings()
+        self.record_index = index = waveforms.for_event(event) if waveforms else _NO_WAVEFORMS
+        self.records = read_records(index, stations, event, progress) if index else Records((), ())
         self._network = EventStations(stations, self.records, listed_time_ns(event))
         self.stations = self._network.stations
         self.memo, self._traces = Memo(), TraceCache()
@@ -131,7 +139,7 @@ class EventContext:
         """Return a context for an edited version of the event, which shares the records that were read."""
         other = EventContext(event, self.metadata, None, self.chosen_model, self.settings)
         other.record_index, other.records, other.stations = self.record_index, self.records, self.stations
-        vars(other).update(_network=self._network, _traces=self._traces, _options=self.options)
+        other._network, other._traces, other._options = self._network, self._traces, self.options
         return other
 
     # The event
@@ -143,10 +151,8 @@ class EventContext:
 
     def all_of(self, kind: type[T]) -> list[T]:
         """Return the items of one type: all picks, or those results that were made in Phaselens."""
-        return self.memo(f"all {kind.__name__}", self.revision, lambda: self._items_of(kind))
-
-    def _items_of(self, kind: type[T]) -> list[T]:
-        return [item for item in self.items.values() if isinstance(item, kind)]
+        matching = (item for item in self.items.values() if isinstance(item, kind))
+        return self.memo(f"all {kind.__name__}", self.revision, lambda: list(matching))
 
     @property
     def origin(self) -> Origin | None:
@@ -196,13 +202,10 @@ class EventContext:
 
     def signature(self) -> dict[str, Any]:
         """Return the author and the creation time for a new item, which is later than any result's before it."""
-        latest_ns = max(
-            (getattr(i, "created_ns", 0) for i in self.items.values() if not isinstance(i, Pick)), default=0
-        )
-        return {
-            "author": self.settings.author,
-            "created_ns": max(round_to_microsecond(time.time_ns()), latest_ns + 1000),
-        }
+        results = (item for item in self.items.values() if not isinstance(item, Pick))
+        latest_ns = max((getattr(result, "created_ns", 0) for result in results), default=0)
+        created_ns = max(round_to_microsecond(time.time_ns()), latest_ns + 1000)
+        return {"author": self.settings.author, "created_ns": created_ns}
 
     # The model and its predictions
 
@@ -248,11 +251,11 @@ class EventContext:
         predictions, source, magnitude = self.predictions, self.event.point_source, self.magnitude
         if predictions is None or source is None or predictions.mechanism is None:
             return None
-        origin, places, depth_km = self.origin or predictions.origin, self.network.coordinates, self.options.depth_km
+        origin, coordinates = self.origin or predictions.origin, self.network.coordinates
         return self.memo(
             "synthesis",
             (predictions, source, magnitude),
-            lambda: Synthesizer(predictions.model, source, origin, places, magnitude, depth_km),
+            lambda: Synthesizer(predictions.model, source, origin, coordinates, magnitude, self.options.depth_km),
         )
 
     # Picks
@@ -260,11 +263,9 @@ class EventContext:
     @property
     def network(self) -> EventStations:
         """Return the event's stations, with the coordinates of all that have records, picks or amplitudes."""
-        self.memo("places", self.revision, self._add_places)
-        return self._network
-
-    def _add_places(self) -> None:
-        self._network.add_coordinates_of((*self.event.picks, *self.event.amplitudes))
+        network, event = self._network, self.event
+        self.memo("coordinates", self.revision, lambda: network.add_coordinates_of((*event.picks, *event.amplitudes)))
+        return network
 
     @property
     def picks_by_station(self) -> dict[str, list[Pick]]:
@@ -304,8 +305,8 @@ class EventContext:
         """Return the distance and the azimuths between the epicentre and a station, if both are known."""
         if predictions := self.predictions:
             return predictions.separations.get(station_id)
-        epicentre, place = self.event.provenance.epicentre, self.network.coordinates.get(station_id)
-        return separation_of(epicentre, place) if epicentre and place else None
+        epicentre, station = self.event.provenance.epicentre, self.network.coordinates.get(station_id)
+        return separation_of(epicentre, station) if epicentre and station else None
 
     def first_arrival_ns(self, station_id: str, *phases: str) -> int | None:
         """Return the predicted time of the earliest of these phases, or of the very first arrival."""
@@ -359,14 +360,14 @@ class EventContext:
     def focus_ns(self) -> tuple[int, int] | None:
         """Return the span around the event's picks or its start; None if its records are hardly longer than that."""
         own_start_ns, origin = self.event.folder.start_ns, self.origin
-        times_ns = [
-            *(pick.time_ns for pick in self.event.picks),
-            *filter(None, [origin.time_ns if origin else own_start_ns]),
-        ]
+        times_ns = [pick.time_ns for pick in self.event.picks]
+        if beginning_ns := origin.time_ns if origin else own_start_ns:
+            times_ns.append(beginning_ns)
         if not (times_ns and self.stations):
             return None
         is_local = self.distance_range(self.typical_station).name == "local"
-        unit_ns, (first_ns, last_ns) = NS_PER_S * (10 if is_local else 60), self.sensor(self.typical_station).span_ns
+        unit_ns = NS_PER_S * (10 if is_local else 60)
+        first_ns, last_ns = self.sensor(self.typical_station).span_ns
         start_ns, end_ns = min(times_ns) - unit_ns, max(max(times_ns) + 2 * unit_ns, min(times_ns) + 5 * unit_ns)
         # Far from an origin alone, the waves may come at any time after it.
         is_useful = last_ns - first_ns > 5 * (end_ns - start_ns) and (len(times_ns) > 1 or not origin or is_local)

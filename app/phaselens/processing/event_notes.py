@@ -10,22 +10,22 @@ from phaselens.processing.traces.trace import response_notes
 from phaselens_engine.source import notes_on_speeds
 
 
-def notes_on_result(context: EventContext, *, of_model: bool = True) -> tuple[Note, ...]:
-    """Return the notes that bear on an operation's result. Call it afterwards, when the responses have been read.
-
-    The result rests on the samples if the context has read any, and on the model unless `of_model` is False.
-    """
+def notes_on_result(context: EventContext) -> tuple[Note, ...]:
+    """Return the notes that bear on an operation's result. Call it afterwards, when the responses have been read."""
     sensors = [sensor for station in context.stations.values() for sensor in station.sensors]
-    on_the_model = _notes_on_the_model(context)
-    notes = [*context.event.notes, *context.records.notes, *_notes_on_distant_origins(context)]
-    notes += [note for note in on_the_model if note.kind == "changed"]
-    notes += [*(note for sensor in sensors for note in response_notes(sensor)), *mask_notes(sensors)]
-    if of_model:
+    on_the_model, model = _notes_on_the_model(context), context.model
+    notes = [
+        *context.event.notes,
+        *context.records.notes,
+        *_notes_on_distant_origins(context),
+        *(note for note in on_the_model if note.kind == "changed"),
+        *(note for sensor in sensors for note in response_notes(sensor)),
+        *mask_notes(sensors),
         # Reading a locator's file has named the settings in it that are not used.
-        notes += [
-            Note("assumed", text, context.model.name) for text in notes_on_speeds(context.model) if "RESET" not in text
-        ]
-        notes += [*on_the_model, *(note for note in _notes_on_the_origin(context) if note.kind == "assumed")]
+        *(Note("assumed", text, model.name) for text in notes_on_speeds(model) if "RESET" not in text),
+        *on_the_model,
+        *(note for note in _notes_on_the_origin(context) if note.kind == "assumed"),
+    ]
     return tuple(dict.fromkeys(notes))
 
 
@@ -46,8 +46,7 @@ def all_notes(context: EventContext) -> list[Note]:
 
 
 def _notes_on_the_model(context: EventContext) -> list[Note]:
-    is_chosen = context.chosen_model is not None and context.chosen_model is not context.event.folder.unspliced_model
-    return model_notes(context.event, context.model, is_chosen=is_chosen)
+    return model_notes(context.event, context.model, is_chosen=context.chosen_model is not None)
 
 
 def _notes_on_the_origin(context: EventContext) -> list[Note]:
@@ -55,11 +54,8 @@ def _notes_on_the_origin(context: EventContext) -> list[Note]:
         text = f"the origin has no depth, so predictions are for {DEPTH_IF_UNKNOWN_KM:g} km"
         return [Note("assumed", text)] if origin.depth_km is None else []
     if predictions := context.predictions:
-        return [
-            Note(
-                "assumed", f"the picks give the epicentre a time of {format_time_of_day(predictions.origin.time_ns, 2)}"
-            )
-        ]
+        time = format_time_of_day(predictions.origin.time_ns, 2)
+        return [Note("assumed", f"the picks give the epicentre a time of {time}")]
     return [Note("missing", f"no origin{' time' if context.event.provenance.epicentre else ''}, so no predictions")]
 
 

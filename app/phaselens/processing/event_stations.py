@@ -30,13 +30,12 @@ class EventStations:
     def add_coordinates_of(self, readings: Iterable[Pick | Amplitude]) -> None:
         """Look up the coordinates of the sensors on which these picks or amplitudes were read."""
         for channel in [reading.channel for reading in readings if reading.channel not in self._sensor_keys]:
-            key, place = self.station_id_of(channel), self._metadata.coordinates(channel, self._time_ns)
-            if (
-                place
-                and abs(self.coordinates.setdefault(key, place).elevation_km - place.elevation_km) > _SAME_LEVEL_KM
-            ):
-                key = f"{key} at {place.elevation_km * 1000:.0f} m"
-                self.coordinates[key] = place
+            key = self.station_id_of(channel)
+            if sensor := self._metadata.coordinates(channel, self._time_ns):
+                station = self.coordinates.setdefault(key, sensor)
+                if abs(station.elevation_km - sensor.elevation_km) > _SAME_LEVEL_KM:
+                    key = f"{key} at {sensor.elevation_km * 1000:.0f} m"
+                    self.coordinates[key] = sensor
             self._sensor_keys[channel] = key
 
     def sensor_key(self, channel: ChannelId) -> str:
@@ -52,10 +51,10 @@ class EventStations:
         """Return the NET.STA of a channel, whether or not its station has records."""
         if channel.station_id in self.stations:
             return channel.station_id
-        key, alike = self._metadata.station_id(channel), self._by_code.get(channel.station, [])
+        key, same_code = self._metadata.station_id(channel), self._by_code.get(channel.station, [])
         # The data set may have this code in several networks, and this event's records in only one.
-        is_unique = len(alike) == 1 and (not channel.network or alike[0].startswith("."))
-        return alike[0] if is_unique and key not in self.stations else key
+        is_unique = len(same_code) == 1 and (not channel.network or same_code[0].startswith("."))
+        return same_code[0] if is_unique and key not in self.stations else key
 
     def grouped(self, picks: Iterable[Pick]) -> dict[str, list[Pick]]:
         """Return picks by station, in order of time. Those at stations that have no records are under ""."""

@@ -1,8 +1,11 @@
 """The choice of an event's velocity model: the user's, the one that located it, or the one among its data."""
 
+import os
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
+from phaselens.core.errors import PreconditionError
 from phaselens.core.events import Event
 from phaselens.core.notes import Note, join_names
 from phaselens.core.stations import StationCorrection, Stations
@@ -20,21 +23,54 @@ from phaselens_engine.source import (
     with_station_delays,
 )
 
-_NOT_STORED = "that model was not kept with it; give it with --model"
+ModelOrName = EarthModel | str | os.PathLike[str] | None
+"""A model, a built-in model's name or a model file; None for the default."""
+_NOT_STORED = "that model was not kept with it, and has to be chosen again"
 
 
-def model_for(event: Event, stations: Stations | None = None, model: EarthModel | str | None = None) -> EarthModel:
+class DefaultModel(EarthModel):
+    """The model that `read` returns if none was asked for. It equals the plain `model`, but is nobody's choice."""
+
+    def __init__(self, model: EarthModel) -> None:
+        vars(self).update(vars(model))
+        self.model = model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DefaultModel, (self.model,)
+
+    def __eq__(self, other: object) -> bool:
+        return self.model is (other.model if isinstance(other, DefaultModel) else other)
+
+    def __hash__(self) -> int:
+        return hash(self.model)
+
+
+class ModelChoiceError(PreconditionError):
+    """The error of an operation that cannot go on until the user has chosen one model."""
+
+
+def as_model(model: ModelOrName) -> EarthModel | None:
+    """Return a model, which is loaded if it is given by its name or file."""
+    return load_model(model) if isinstance(model, str | os.PathLike) else model
+
+
+def chosen_model(event: Event, model: ModelOrName) -> EarthModel | None:
+    """Return the model that overrules an event's own, if any. A `DefaultModel` serves only an event that has none."""
+    if not isinstance(model, DefaultModel):
+        return as_model(model)
+    return None if located_model(event) or event.folder.model or model == load_model() else model.model
+
+
+def model_for(event: Event, stations: Stations | None = None, model: ModelOrName = None) -> EarthModel:
     """Return the model in which to work on an event, with its station corrections.
 
-    That is `model` if it is given, or else the model that located the event, the one among its data, or iasp91. The
+    That is `model` if it is chosen, or else the model that located the event, the one among its data, or iasp91. The
     corrections are those that were fitted for its location, or else those of the station files, or else those that
     its location had.
     """
-    model = load_model(model) if isinstance(model, str) else model
+    model = chosen_model(event, model)
     if model and model.name.endswith(FITTED_CORRECTIONS_SUFFIX):
         return model
-    if model is event.folder.unspliced_model and model is not None:
-        model = event.folder.model
     located = located_model(event)
     model = model or located or event.folder.model or load_model()
     located_delays_s = locator_options(located).delays_s if located else ()
@@ -57,22 +93,22 @@ def with_corrections(model: EarthModel, corrections: Mapping[str, StationCorrect
 
 def located_model(event: Event) -> EarthModel | None:
     """Return the model in which Phaselens located the event's preferred origin, if it did and the model is at hand."""
-    stored = _stored_model(*located_in(event))
-    return stored if isinstance(stored, EarthModel) else event.folder.located_model if located_in(event)[0] else None
+    name, text = _recorded_model(event)
+    if not name:
+        return None
+    stored = _stored_model(name, text)
+    return stored if isinstance(stored, EarthModel) else event.folder.located_model
 
 
-def located_in(event: Event) -> tuple[str, str]:
+def _recorded_model(event: Event) -> tuple[str, str]:
     """Return the name and the packed text of the model in which Phaselens located the preferred origin, if it did."""
     origin = event.origin
     return (origin.quality.model, origin.quality.model_text) if origin and origin.quality else ("", "")
 
 
 def choice_of_models(rivals: Sequence[str]) -> str:
-    """Return the question to put if there are several models among the data, and otherwise nothing."""
-    if not rivals:
-        return ""
-    text = f"There are several velocity models among the data: {join_names(rivals, 6)}."
-    return f"{text} Choose one with --model, or in the Model box."
+    """Return the message that asks the user to choose one of several model files."""
+    return f"There are several velocity models among the data: {join_names(rivals, 6)}. Choose one as the model."
 
 
 def model_notes(event: Event, in_use: EarthModel, *, is_chosen: bool) -> list[Note]:
@@ -81,7 +117,7 @@ def model_notes(event: Event, in_use: EarthModel, *, is_chosen: bool) -> list[No
 
 
 def _delays(corrections: Mapping[str, StationCorrection]) -> StationDelays:
-    return to_station_delays({key: (own.p_s, own.s_s) for key, own in corrections.items()})
+    return to_station_delays({key: (one.p_s, one.s_s) for key, one in corrections.items()})
 
 
 @lru_cache(maxsize=16)
@@ -103,12 +139,12 @@ def _notes_on_the_folder(event: Event, in_use: EarthModel) -> list[Note]:
         return []
     among_the_data, used = folder.model.name, uncorrected_name(in_use)
     if among_the_data.partition("+")[0] == used.partition("+")[0]:
-        return [Note("assumed", "the velocity model is the one among the data; --model chooses another", used)]
+        return [Note("assumed", "the velocity model is the one among the data, as no other was chosen", used)]
     return [Note("unused", f"the velocity model among the data, as this event is in {used}", among_the_data)]
 
 
 def _notes_on_the_location(event: Event, in_use: EarthModel) -> list[Note]:
-    (name, text), located = located_in(event), located_model(event)
+    (name, text), located = _recorded_model(event), located_model(event)
     has_its_name = in_use.name == name
     if not name or located is in_use or (located is None and has_its_name):
         return []

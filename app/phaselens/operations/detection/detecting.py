@@ -2,27 +2,28 @@
 
 import os
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from phaselens.core.errors import InputError, PreconditionError, error_reason
+from phaselens.core.errors import InputError, error_reason
 from phaselens.core.events import Catalog, Event, Origin, Pick
 from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.events.origins import spherical_distance_km
 from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Stations
-from phaselens.core.times import format_date_time, parse_iso
+from phaselens.core.times import format_date_time
 from phaselens.core.waveforms import TimeSpan, Waveforms
 from phaselens.io.events.detections import Detection, event_of
 from phaselens.jobs import Progress, no_progress, parallel_map
+from phaselens.operations.arguments import Time, as_events, as_time_limits_ns, checks_types
 from phaselens.operations.detection.detection_input import DetectionInput, index_input
 from phaselens.operations.detection.detector import OUTSIDE_NETWORK, SENSITIVITIES, Detector
 from phaselens.operations.detection.known_events import SAME_EVENT_WITHIN_NS, KnownEvents
-from phaselens.processing.models import choice_of_models
+from phaselens.processing.models import DefaultModel, ModelChoiceError, ModelOrName, as_model, choice_of_models
 from phaselens.store.detections import DetectionChunk, chunk_path, read_chunk, write_chunk
 from phaselens.store.settings import Settings, load_settings
 from phaselens_engine import EarthModel, load_model
@@ -37,19 +38,22 @@ class DetectionResult:
 
     Attributes:
         summary: The outcome in a few sentences.
-        notes: What was assumed of the records, or is suspect in them.
-        skipped: A description of each file or station that could not be read.
-        needs_attention: Whether nothing was found, or the summary or `skipped` has a caveat.
+        notes: What was assumed of the records or is suspect in them, and each file or station that was skipped.
+        needs_attention: Whether nothing was found, something was skipped, or the summary has a caveat.
         detections: The earthquakes in the form in which they are stored. `catalog` has them as events.
         rejected_ids: The ids of those that an analyst has rejected before.
     """
 
     summary: str
     notes: tuple[Note, ...]
-    skipped: tuple[str, ...]
     needs_attention: bool
     detections: tuple[Detection, ...] = field(repr=False)
     rejected_ids: frozenset[str] = field(repr=False)
+
+    @property
+    def skipped(self) -> tuple[str, ...]:
+        """Return a description of each file or station that could not be read."""
+        return tuple(note.text for note in self.notes if note.kind == "skipped")
 
     @property
     def summary_with_skipped(self) -> str:
@@ -63,14 +67,15 @@ class DetectionResult:
         return Catalog(replace(e, type=NOT_EXISTING) if e.id in self.rejected_ids else e for e in events)
 
 
+@checks_types
 def detect(
-    catalog: Sequence[Event],
+    events: Iterable[Event],
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
-    start: str | int | None = None,
-    end: str | int | None = None,
+    start: Time | None = None,
+    end: Time | None = None,
     sensitivity: str = "normal",
     folder: str | os.PathLike[str] | None = None,
     for_queue: bool = False,
@@ -80,19 +85,20 @@ def detect(
     """Detect, locate and measure the local earthquakes in continuous records, or among another program's picks.
 
     Args:
-        catalog: The events that were read with the records; it may be empty. The input picks of those that have no
+        events: The events that were read with the records, if any. The input picks of those that have no
             origin are associated too, and an earthquake that was rejected is given the type "not existing".
         stations: The station metadata. ML needs the responses.
         waveforms: The index of the records; it may be empty if there are picks.
-        model: A model, or its name or file. None takes the model that was read with the catalog; or else, for a
-            network wider than 150 km with no corrections, the crust beneath it; or else iasp91.
-        start: The earliest origin time, as ISO text in UTC or in nanoseconds since 1970; None for no limit.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the one among the data; or else, for
+            a network wider than 150 km with no corrections, the crust beneath it; or else iasp91.
+        start: The earliest origin time, as ISO 8601 text in UTC, a datetime, a datetime64, a UTCDateTime or
+            nanoseconds since 1970. None sets no limit.
         end: The latest origin time, likewise.
         sensitivity: One of "low", "normal" and "high". A higher one finds more earthquakes, and more false ones.
         folder: Where to store each hour as soon as it is done. A later call goes on from there, and searches an hour
             again only if its files, the stations, the model or the settings have changed.
-        for_queue: Whether `folder` is the one from which the catalog's own detections were read. Those that have a
-            review then stay, and the events that an analyst has started are not found again.
+        for_queue: Whether `folder` is the one from which the detections among `events` were read. Those that have
+            a review then stay, and the events that an analyst has started are not found again.
         settings: The settings, which give the calibration of ML; None for the user's.
         progress: A function that is told the hours done, their total, and what is next.
 
@@ -102,21 +108,20 @@ def detect(
     Raises:
         PreconditionError: If under three sites have coordinates and records or picks, nothing lies between `start` and
             `end`, or there are several models to choose from.
-        InputError: If there is no such sensitivity, or `folder` cannot be written or is from a newer Phaselens.
+        InputError: If a time or the sensitivity is invalid, or `folder` cannot be written or is from a newer release.
 
     Example:
         >>> data = phaselens.read("continuous")
-        >>> result = phaselens.detect(data.catalog, data.stations, data.waveforms, end="2000-01-02T03:45")
+        >>> result = phaselens.detect(data.catalog, data.stations, data.waveforms, data.model, end="2000-01-02T03:45")
         >>> [(event.magnitude.kind, event.origin.automatic) for event in result.catalog]
         [('ML', True)]
     """
     if sensitivity not in SENSITIVITIES:
         raise InputError(f"there is no sensitivity {sensitivity!r}: the choices are {', '.join(SENSITIVITIES)}")
-    settings = settings or load_settings()
-    start_ns, end_ns = (parse_iso(time) if isinstance(time, str) else time for time in (start, end))
-    data = index_input(stations, waveforms, [p for e in catalog for p in _unassociated_picks(e)], start_ns, end_ns)
-    model = load_model(model) if isinstance(model, str) else model
-    model, model_remark = (model, "") if model else _default_model(catalog, data)
+    catalog, settings = as_events(events), settings or load_settings()
+    unassociated = [pick for event in catalog for pick in _unassociated_picks(event)]
+    data = index_input(stations, waveforms, unassociated, *as_time_limits_ns(start, end))
+    model, model_remark = _detection_model(as_model(model), catalog, data)
     in_files = locator_options(model).calibration or next(filter(None, (e.folder.calibration for e in catalog)), "")
     ml = parse_calibration(in_files if in_files and not settings.has_user_calibration else settings.calibration)
     reviewed = [event for event in catalog if for_queue and event.folder.has_review]
@@ -140,12 +145,12 @@ def detect(
         f"Left out {count_noun(distant_count, 'wave')} from beyond the network's reach.": distant_count,
         f"{reused_count} of {count_noun(len(pieces), 'hour')} had been done before.": reused_count,
     }
-    skipped = tuple(dict.fromkeys(text for piece in pieces for text in piece.skipped))
+    notes = [note for piece in pieces for note in piece.notes]
+    skipped = [Note("skipped", text) for piece in pieces for text in piece.skipped]
     rejected = KnownEvents(event for event in catalog if event.status == "rejected")
     return DetectionResult(
         summary=" ".join([*(sentence for sentence, applies in sentences.items() if applies), *data.remarks]),
-        notes=tuple(dict.fromkeys(note for piece in pieces for note in piece.notes)),
-        skipped=skipped,
+        notes=tuple(dict.fromkeys([*notes, *skipped])),
         needs_attention=any((skipped, data.remarks, model_remark, outside_count, not detections)),
         detections=tuple(detections),
         rejected_ids=frozenset(detection.id for detection in detections if detection in rejected),
@@ -162,12 +167,16 @@ def _is_from_input_file(event: Event) -> bool:
     return event.imported_origin is not None and event.provenance.score is None and event.folder.start_ns is None
 
 
-def _default_model(catalog: Sequence[Event], data: DetectionInput) -> tuple[EarthModel, str]:
-    """Return the model to detect in if none was chosen, and a sentence that names it unless it is iasp91."""
+def _detection_model(given: EarthModel | None, catalog: list[Event], data: DetectionInput) -> tuple[EarthModel, str]:
+    """Return the model to detect in, and a sentence that names it unless it was chosen or is iasp91."""
+    if given and not isinstance(given, DefaultModel):
+        return given, ""
     models = list(dict.fromkeys(filter(None, (event.folder.unspliced_model for event in catalog))))
+    if given and not models and given != load_model():
+        models = [given.model]
     rivals = sorted({name for event in catalog for name in event.folder.rival_models})
     if rivals or not all(have_same_speeds(models[0], other) for other in models[1:]):
-        raise PreconditionError(choice_of_models(rivals or [model.name for model in models]))
+        raise ModelChoiceError(choice_of_models(rivals or [model.name for model in models]))
     positions = list(data.coordinates.values())
     if models:
         first = Origin(0, positions[0].latitude, positions[0].longitude, 0)

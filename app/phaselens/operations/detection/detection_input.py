@@ -104,8 +104,6 @@ def index_input(
     stations: Stations, waveforms: Waveforms, unassociated: Iterable[Pick], start_ns: int | None, end_ns: int | None
 ) -> DetectionInput:
     """Index the input without reading any samples. Raise PreconditionError if no earthquake could be located."""
-    if start_ns is not None and end_ns is not None and end_ns <= start_ns:
-        raise PreconditionError("The end must come after the start.")
     traces = [
         trace for trace in waveforms.traces if trace.rate_hz >= MIN_DETECTION_RATE_HZ and _is_seismic(trace.metadata.id)
     ]

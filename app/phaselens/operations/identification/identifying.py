@@ -1,7 +1,7 @@
 """Identifying the phase that arrives at one station at a given time."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -9,15 +9,16 @@ from phaselens.core.errors import InputError
 from phaselens.core.events import Event
 from phaselens.core.filters import Filter
 from phaselens.core.stations import Stations
-from phaselens.core.times import format_iso, parse_iso
+from phaselens.core.times import format_iso
 from phaselens.core.waveforms import Waveforms
+from phaselens.operations.arguments import Time, as_time_ns, checks_types, with_mechanism
 from phaselens.operations.identification.conclusion import NOISE_BELOW_SNR, Identification
 from phaselens.operations.identification.ranking import rank_phases
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,21 @@ class IdentificationResult(Result):
     filter: Filter | None
 
 
+@checks_types
 def identify(
     event: Event,
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     station: str,
-    time: str | int,
+    time: Time,
     filter: Filter | str | None = "auto",
     phases: Sequence[str] | None = None,
     sensor: str = "",
+    sensors: Mapping[str, str] | None = None,
     instrument: str | None = None,
+    mechanism: Sequence[float] | None = None,
     use_mechanism: bool = True,
     trial_depth_km: float | None = None,
     settings: Settings | None = None,
@@ -55,19 +59,21 @@ def identify(
     Args:
         event: The event, which must have an origin.
         stations: The stations' coordinates, orientations and responses.
-        waveforms: The records. Only the event's own at this station are read.
-        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
-            among its data, or else iasp91.
+        waveforms: The index of the records. Only the event's own at this station are read.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
         station: The station, as NET.STA or its code alone.
-        time: The time of the onset, as ISO 8601 text in UTC or in nanoseconds since 1970.
+        time: The time of the onset, as ISO 8601 text in UTC, a datetime, a datetime64, a UTCDateTime or
+            nanoseconds since 1970.
         filter: The filter, such as "0.02-0.08" in Hz; None for none. "auto" takes the one that suits the distance, or
             a preset if that shows the arrival much better.
         phases: The phases to consider besides the main ones; by default the list for the station's distance.
-        sensor: The name of the sensor, if not the station's first.
+        sensor: Its name.
+        sensors: By NET.STA, the name of the sensor to use where that is not the station's first.
         instrument: The instrument to simulate, such as "displacement"; None for the record as it is.
-        use_mechanism: Whether predicted sizes and shapes follow the event's mechanism, if it has one.
+        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
+        use_mechanism: Whether predicted sizes and shapes follow the mechanism, if there is one.
         trial_depth_km: The depth to predict from, in place of the origin's.
-        settings: The filter presets and the lists of phases; by default the user's.
+        settings: The filter presets and the lists of phases; None for the user's.
 
     Returns:
         The ranking, with a verdict as its summary.
@@ -84,17 +90,17 @@ def identify(
         >>> result.identification.candidates[0].phase
         'Pg'
     """
-    time_ns, records = parse_iso(time) if isinstance(time, str) else time, waveforms.for_event(event)
+    time_ns, records = as_time_ns(time, "time"), waveforms.for_event(event)
     key = station_called(station, records)
     context = EventContext(
-        event,
+        with_mechanism(event, mechanism),
         stations,
         records.select([key.partition(".")[2]]),
         model,
         settings,
-        depth_km=trial_depth_km,
+        trial_depth_km=trial_depth_km,
         use_mechanism=use_mechanism,
-        sensors=((key, sensor),),
+        sensors=sensors or {key: sensor},
     )
     if key not in context.stations:
         raise InputError(f"the record of {key} cannot be read")
@@ -103,6 +109,7 @@ def identify(
         raise InputError(
             f"{format_iso(time_ns)}: this station's record runs from {format_iso(start_ns)} to {format_iso(end_ns)}"
         )
+    phases = [phases] if isinstance(phases, str) else phases
     listed = context.settings.phases[context.distance_range(key).name] if phases is None else phases
     ranking = cache(lambda band_pass: rank_phases(context, key, time_ns, band_pass, listed, instrument))
     if isinstance(filter, str):

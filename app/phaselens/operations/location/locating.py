@@ -8,14 +8,15 @@ from phaselens.core.errors import InputError
 from phaselens.core.events import Event, Origin, Preference
 from phaselens.core.events.items import ORIGIN
 from phaselens.core.stations import Stations
+from phaselens.operations.arguments import checks_types
 from phaselens.operations.location import summary
 from phaselens.operations.location.problem import location_problem, origin_from
 from phaselens.operations.magnitudes.network import magnitudes_for_origin
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings, check_distance_weighting
-from phaselens_engine import EarthModel
 
 COORDINATES = ("time", "epicentre", "depth")
 
@@ -36,10 +37,11 @@ class LocationResult(Result):
         return self.event.origin is not None and self.event.origin.id == self.origin.id
 
 
+@checks_types
 def locate(
     event: Event,
     stations: Stations,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     fix_depth_km: float | None = None,
     hold: Collection[str] | None = None,
@@ -58,8 +60,7 @@ def locate(
     Args:
         event: The event, with its picks. It needs no origin.
         stations: The stations' coordinates and corrections.
-        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
-            among its data, or else iasp91.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
         fix_depth_km: The depth below sea level at which to fix the source.
         hold: Those of "time", "epicentre" and "depth" to keep as the preferred origin has them. By default, whatever
             the input marks as fixed; an empty list solves for all.
@@ -67,7 +68,7 @@ def locate(
         distance_weighting_km: The two distances between which the weights of picks fall from full to none.
         trial_depth_km: The depth to start from, in place of the preferred origin's.
         force: Whether to prefer the new origin even if the picks cannot support it.
-        settings: The author's name and other settings; by default the user's.
+        settings: The author's name and other settings; None for the user's.
 
     Returns:
         The event with the new origin added. That is the preferred origin, unless the picks cannot support it.
@@ -84,8 +85,8 @@ def locate(
         (10.0, 20.0, True)
     """
     hold = [hold] if isinstance(hold, str) else hold
-    _check_options(fix_depth_km, hold or (), from_picks=from_picks)
-    context = EventContext(event, stations, None, model, settings, depth_km=trial_depth_km)
+    check_options(fix_depth_km, hold or (), from_picks=from_picks)
+    context = EventContext(event, stations, None, model, settings, trial_depth_km=trial_depth_km)
     taper_km = check_distance_weighting(list(distance_weighting_km))
     problem = location_problem(context, fix_depth_km, from_picks=from_picks, hold=hold, taper_km=taper_km)
     origin = origin_from(context, problem, problem.solve())
@@ -103,7 +104,8 @@ def with_preferred_origin(context: EventContext, origin: Origin) -> Event:
     return context.event.edited([origin, *choice, *magnitudes_for_origin(context, origin)])
 
 
-def _check_options(fix_depth_km: float | None, hold: Collection[str], *, from_picks: bool) -> None:
+def check_options(fix_depth_km: float | None, hold: Collection[str], *, from_picks: bool) -> None:
+    """Raise InputError if these arguments of `locate` are invalid, or contradict each other."""
     if unknown := set(hold) - set(COORDINATES):
         raise InputError(f"cannot hold {min(unknown)!r}: the choices are {', '.join(COORDINATES)}")
     if hold and from_picks:

@@ -17,6 +17,7 @@ from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.operations.location import fixed_coordinates
 from phaselens.operations.location.summary import s_minus_p_text
 from phaselens.processing.context import EventContext
+from phaselens.processing.models import ModelChoiceError
 from phaselens_engine import EarthModel
 from phaselens_engine.earth import distance_azimuth_between
 from phaselens_engine.source import (
@@ -101,7 +102,7 @@ def location_problem(
     """
     event, origin = context.event, None if from_picks else context.origin
     if context.model_question:
-        raise PreconditionError(context.model_question)
+        raise ModelChoiceError(context.model_question)
     if hold and origin is None:
         raise PreconditionError(f"There is no origin whose {' and '.join(sorted(hold))} could be held.")
     if hold is None:

@@ -17,13 +17,15 @@ from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Stations
 from phaselens.core.times import format_iso
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import as_events, checks_types
 from phaselens.operations.location.fixed_coordinates import fixed_in_own_origin
 from phaselens.operations.location.locating import with_preferred_origin
 from phaselens.operations.location.problem import LocationProblem, location_problem, origin_from
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelChoiceError, ModelOrName, as_model
 from phaselens.store.settings import Settings, load_settings
-from phaselens_engine import EarthModel, EngineError, load_model
+from phaselens_engine import EarthModel, EngineError
 from phaselens_engine.source import (
     FITTED_CORRECTIONS_SUFFIX,
     Location,
@@ -76,10 +78,11 @@ class CorrectionsResult:
     notes: tuple[Note, ...]
 
 
+@checks_types
 def corrections(
     events: Iterable[Event],
     stations: Stations,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     reviewed_only: bool = False,
     relocate: bool = False,
@@ -94,12 +97,12 @@ def corrections(
     Args:
         events: The events, with their picks. Rejected ones are not used.
         stations: The stations' coordinates.
-        model: A velocity model, or its name or file. By default the events' own, which must then be the same for all.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the events' own, which must agree.
         reviewed_only: Whether to estimate from the events that are marked reviewed alone.
         relocate: Whether to locate every event that is not rejected again, with the corrections. Its status stays as
             it is, and an automatic origin is followed by an automatic one.
-        settings: The author's name and other settings; by default the user's.
-        progress: Is told how many steps of how many are done.
+        settings: The author's name and other settings; None for the user's.
+        progress: A function that is told the steps done, their total, and what is next.
 
     Returns:
         The corrections, in seconds to be added to the model's travel times, and the events.
@@ -113,11 +116,11 @@ def corrections(
         >>> result.rms_s[1] < result.rms_s[0], len(result.table["station"])
         (True, 6)
     """
-    events, settings = list(events), settings or load_settings()
-    model = load_model(model) if isinstance(model, str) else model
+    events, settings = as_events(events), settings or load_settings()
+    model = as_model(model)
     contexts = {n: EventContext(e, stations, None, model, settings) for n, e in enumerate(events) if not e.is_rejected}
     if question := next(filter(None, (context.model_question for context in contexts.values())), ""):
-        raise PreconditionError(question)
+        raise ModelChoiceError(question)
     used = {n for n in contexts if events[n].status == "reviewed" or not reviewed_only}
     problems = {n: problem for n in contexts if (relocate or n in used) and (problem := _problem(contexts[n]))}
     delays_s, counts, located, rms_s = _estimate([problems[n] for n in problems if n in used], progress)
@@ -189,9 +192,8 @@ def _estimate(
 ) -> tuple[_Delays, dict[tuple[Site, str], int], int, tuple[float, float]]:
     """Return the delays, the picks of each site and wave, the number of events, and the RMS before and after."""
     if len(names := sorted({uncorrected_name(problem.model) for problem in problems})) > 1:
-        raise PreconditionError(
-            f"Corrections are for one model, and these events are in {' and '.join(names[:3])}; open them with --model."
-        )
+        models = " and ".join(names[:3])
+        raise ModelChoiceError(f"Corrections are for one model, and these events are in {models}; choose one for all.")
     delays_s, means_s = defaultdict[Site, list[float]](lambda: [0.0, 0.0]), list[float]()
     for number in range(_ROUNDS):
         applied = {site: (p_s, s_s) for site, (p_s, s_s) in delays_s.items()}

@@ -10,20 +10,22 @@ from phaselens.core.events.magnitudes import MAGNITUDE_TYPES
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import checks_types
 from phaselens.operations.magnitudes.amplitudes import measure_amplitudes
 from phaselens.operations.magnitudes.network import MagnitudeResult, updated_magnitudes
 from phaselens.operations.magnitudes.scales import suitable_types
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 
+@checks_types
 def magnitude(
     event: Event,
     stations: Stations,
     waveforms: Waveforms | None = None,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     type: str | Sequence[str] = "ML",
     calibration: str | None = None,
@@ -41,12 +43,12 @@ def magnitude(
         event: An event with an origin.
         stations: The station metadata, with the responses.
         waveforms: The index of the records; None uses only the amplitudes that the event has.
-        model: The model that times the windows, or its name or file; None for the event's default.
+        model: The model that times the windows, or its name or file. None, or `data.model`, takes the event's own.
         type: One or several of "ML", "mb", "mB_BB", "Ms_20", "Ms_BB", "mb_Lg", "Mc" and "all", which stands for those
             that suit the event's distances and depth.
         calibration: The name of a calibration of ML, or its constants as "a, r_ref, b, r_offset, c"; None for that of
             the event's last ML, or else of the settings or a locator's file.
-        sensors: The name of the sensor to try first, by NET.STA.
+        sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
         settings: The settings, which give the author and the network's constants; None for the user's.
         progress: A function that is told the steps done, their total, and what is next.
 
@@ -70,9 +72,7 @@ def magnitude(
         raise InputError(f"there is no magnitude type {unknown[0]}; choose one of {', '.join(MAGNITUDE_TYPES)} or all")
     if event.origin is None:
         raise PreconditionError("A magnitude needs an origin; locate the event first.")
-    context = EventContext(
-        event, stations, waveforms, model, settings, sensors=tuple((sensors or {}).items()), progress=progress
-    )
+    context = EventContext(event, stations, waveforms, model, settings, sensors=sensors, progress=progress)
     suitable = suitable_types(context, calibration)
     kinds = [kind for kind in MAGNITUDE_TYPES if kind in named or ("all" in named and kind in suitable)]
     measured = measure_amplitudes(context, event.origin.hypocentre, kinds, calibration, progress)

@@ -15,15 +15,16 @@ from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import Time, as_time_limits_ns, checks_types
 from phaselens.operations.picking.guided import AUTHOR, pick_near_predictions, station_targets
 from phaselens.operations.picking.unguided import is_about_one_earthquake, pick_without_predictions
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.processing.prediction.travel_times import same_family
 from phaselens.processing.traces.quality import defect_in
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,15 @@ class AutopickResult(Result):
     stations_searched: int
 
 
+@checks_types
 def autopick(
     event: Event,
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
+    start: Time | None = None,
+    end: Time | None = None,
     span_ns: tuple[int, int] | None = None,
     sensors: Mapping[str, str] | None = None,
     trial_depth_km: float | None = None,
@@ -64,14 +68,16 @@ def autopick(
     Args:
         event: The event. It needs no origin.
         stations: The stations' coordinates and orientations.
-        waveforms: The records. Only the event's own are read.
-        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
-            among its data, or else iasp91.
-        span_ns: The part of a continuous record to search, in nanoseconds since 1970; by default all of it.
+        waveforms: The index of the records. Only the event's own are read.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
+        start: The earliest P onset to pick where there is no prediction, as in a continuous record: ISO 8601 text in
+            UTC, a datetime, a datetime64, a UTCDateTime or nanoseconds since 1970. None sets no limit.
+        end: The latest such onset, likewise.
+        span_ns: Both.
         sensors: By NET.STA, the name of the sensor to pick on where that is not the station's first.
         trial_depth_km: The depth to predict from, in place of the origin's.
-        settings: The settings; by default the user's.
-        progress: Is told how many steps of how many are done.
+        settings: The settings; None for the user's.
+        progress: A function that is told the steps done, their total, and what is next.
 
     Returns:
         The event with the new picks, each with its uncertainty and signal-to-noise ratio, and a near P with its
@@ -79,6 +85,7 @@ def autopick(
 
     Raises:
         PreconditionError: If the event has no records.
+        InputError: If a time cannot be read, or the event has more samples than can be held.
 
     Example:
         >>> data = phaselens.read("unpicked")
@@ -86,9 +93,9 @@ def autopick(
         >>> sorted({pick.phase for pick in result.event.picks})
         ['P', 'S']
     """
-    chosen = tuple((sensors or {}).items())
+    start_ns, end_ns = span_ns or as_time_limits_ns(start, end)
     context = EventContext(
-        event, stations, waveforms, model, settings, depth_km=trial_depth_km, sensors=chosen, progress=progress
+        event, stations, waveforms, model, settings, trial_depth_km=trial_depth_km, sensors=sensors, progress=progress
     )
     if not context.stations:
         raise PreconditionError("Automatic picks need waveforms.")
@@ -96,9 +103,8 @@ def autopick(
     # With an origin, the onsets of a local earthquake say nothing of a distant one.
     is_distant = any(target.range not in ("local", "regional") for target in targets)
     unguided = [] if is_distant else sorted(context.stations.keys() - {target.station_id for target in targets})
-    by_station = pick_near_predictions(targets, progress) | pick_without_predictions(
-        context, unguided, span_ns, progress
-    )
+    by_station = pick_near_predictions(targets, progress)
+    by_station |= pick_without_predictions(context, unguided, start_ns, end_ns, progress)
     created_ns = context.signature()["created_ns"]
     by_station = {
         key: [replace(pick, id=new_id("pick"), created_ns=created_ns) for pick in picks]

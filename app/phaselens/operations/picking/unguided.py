@@ -30,14 +30,14 @@ def is_about_one_earthquake(context: EventContext, station_ids: Sequence[str]) -
 
 
 def pick_without_predictions(
-    context: EventContext, station_ids: Sequence[str], span_ns: tuple[int, int] | None, progress: Progress
+    context: EventContext, station_ids: Sequence[str], start_ns: int | None, end_ns: int | None, progress: Progress
 ) -> dict[str, list[Pick]]:
-    """Return picks by station: those of the one earthquake that the records are about, or else of all in the span."""
+    """Return picks by station: those of the one earthquake that the records are about, or of all between two times."""
     sequences: _Sequences = {}
     for key in station_ids:
         progress(len(sequences), len(station_ids), f"Picking {key}")
         sensors = list(dict.fromkeys([context.sensor(key), *context.stations[key].sensors]))
-        sequences[key] = _pick_sequences(sensors, span_ns)
+        sequences[key] = _pick_sequences(sensors, start_ns, end_ns)
     if is_about_one_earthquake(context, station_ids):
         return _main_earthquake(sequences, _beginning_ns(context))
     return {key: [pick for picks in own for pick in picks] for key, own in sequences.items()}
@@ -47,10 +47,12 @@ def _beginning_ns(context: EventContext) -> int | None:
     return context.origin.time_ns if context.origin else context.event.folder.start_ns
 
 
-def _pick_sequences(sensors: Sequence[Sensor], span_ns: tuple[int, int] | None) -> list[list[Pick]]:
+def _pick_sequences(sensors: Sequence[Sensor], start_ns: int | None, end_ns: int | None) -> list[list[Pick]]:
     sequences: list[list[Pick]] = []
-    if span_ns:
-        parts = (cut_to(sensor, (span_ns[0] - _MARGIN_NS, span_ns[1] + _MARGIN_NS)) for sensor in sensors)
+    first_ns = min(sensor.span_ns[0] for sensor in sensors) - _MARGIN_NS if start_ns is None else start_ns
+    last_ns = max(sensor.span_ns[1] for sensor in sensors) + _MARGIN_NS if end_ns is None else end_ns
+    if (start_ns, end_ns) != (None, None):
+        parts = (cut_to(sensor, (first_ns - _MARGIN_NS, last_ns + _MARGIN_NS)) for sensor in sensors)
         sensors = [part for part in parts if part.channels]
     for stretch in detect_station_onsets(sensors):
         onsets = stretch.onsets
@@ -58,7 +60,7 @@ def _pick_sequences(sensors: Sequence[Sensor], span_ns: tuple[int, int] | None) 
             if wave == "P":
                 sequences.append([])
             sequences[-1].append(stretch.pick(row, wave, AUTHOR))
-    return [picks for picks in sequences if span_ns is None or span_ns[0] <= picks[0].time_ns <= span_ns[1]]
+    return [picks for picks in sequences if first_ns <= picks[0].time_ns <= last_ns]
 
 
 def _main_earthquake(sequences: _Sequences, from_ns: int | None) -> dict[str, list[Pick]]:

@@ -13,6 +13,7 @@ from phaselens.core.stations import Sensor, Stations
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import checks_types
 from phaselens.operations.identification.identifying import station_called
 from phaselens.operations.waveforms import fit_report
 from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
@@ -38,11 +39,11 @@ from phaselens.operations.waveforms.results import FitResult
 from phaselens.operations.waveforms.source_search import MIN_WINDOWS, SourceSearch, is_at_search_edge, trial_depths_km
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.processing.traces.quality import defect_in
 from phaselens.processing.traces.trace import has_responses
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 from phaselens_engine.amplitudes import moment_magnitude, scalar_moment
 from phaselens_engine.motion import source_duration_s
 
@@ -52,11 +53,12 @@ _MIN_VARIANCE_REDUCTION = 0.15
 _RESTART_DEPTHS_KM = (30, 120, 210, 300, 390, 480, 570, 660)
 
 
+@checks_types
 def fit(
     event: Event,
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     exclude: Sequence[str | WindowKey] | None = None,
     trial_depth_km: float | None = None,
@@ -72,12 +74,12 @@ def fit(
     Args:
         event: An event with an origin.
         stations: The station metadata. Without responses, only the shapes are fitted, and there is no Mw.
-        waveforms: The index of the records.
-        model: A global model, or its name or file; None for the event's default.
+        waveforms: The index of the records. Only the event's own are read.
+        model: A global model, or its name or file. None, or `data.model`, takes the event's own.
         exclude: The windows to leave out, each as "STA", "NET.STA", "NET.STA:P", "NET.STA:SH" or a pair of NET.STA
             and wave. None leaves out those that were excluded from the event's last fit.
         trial_depth_km: The depth around which the search begins; None for the origin's.
-        sensors: The name of the sensor to prefer, by NET.STA.
+        sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
         settings: The settings, which give the author; None for the user's.
         progress: A function that is told the steps done, their total, and what is next.
 
@@ -98,15 +100,9 @@ def fit(
         (True, 6)
     """
     context = EventContext(
-        event,
-        stations,
-        waveforms,
-        model,
-        settings,
-        depth_km=trial_depth_km,
-        sensors=tuple((sensors or {}).items()),
-        progress=progress,
+        event, stations, waveforms, model, settings, trial_depth_km=trial_depth_km, sensors=sensors, progress=progress
     )
+    exclude = [exclude] if isinstance(exclude, str) else exclude
     excluded = None if exclude is None else [key for name in exclude for key in _windows_named(context, name)]
     source = SourceInversion(context, excluded, progress).solve()
     mechanism = Mechanism(

@@ -10,6 +10,7 @@ from phaselens.core.notes import count_noun, join_names, join_with_and
 from phaselens.core.stations import Sensor, Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import checks_types, with_mechanism
 from phaselens.operations.waveforms.body_waves import compare_stations
 from phaselens.operations.waveforms.diagnosis import NetworkBaseline, diagnose, network_baseline
 from phaselens.operations.waveforms.fit_report import POOR_VARIANCE_REDUCTION
@@ -22,9 +23,9 @@ from phaselens.operations.waveforms.long_period import (
 from phaselens.operations.waveforms.results import CheckResult, StationFault
 from phaselens.operations.waveforms.source_fit import SourceInversion
 from phaselens.operations.waveforms.station_comparison import StationComparison
-from phaselens.operations.waveforms.synthetic_records import with_mechanism
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.processing.prediction.synthesizer import Synthesizer
 from phaselens.processing.prediction.travel_times import Predictions
 from phaselens.store.settings import Settings
@@ -37,11 +38,12 @@ _MAX_FAULTY_FRACTION = 0.4
 """If a greater fraction of the stations seem to have such faults, it is the source that is wrong."""
 
 
+@checks_types
 def check(
     event: Event,
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     mechanism: Sequence[float] | None = None,
     use_mechanism: bool = True,
@@ -58,12 +60,12 @@ def check(
     Args:
         event: An event with an origin.
         stations: The station metadata.
-        waveforms: The index of the records.
-        model: A global model, or its name or file; None for the event's default.
+        waveforms: The index of the records. Only the event's own are read.
+        model: A global model, or its name or file. None, or `data.model`, takes the event's own.
         mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
         use_mechanism: If False, a mechanism is fitted even though the event has one.
         trial_depth_km: The depth around which such a fit begins; None for the origin's.
-        sensors: The name of the sensor to prefer, by NET.STA.
+        sensors: By NET.STA, the name of the sensor to prefer where that is not the station's first.
         settings: The settings; None for the user's.
         progress: A function that is told the steps done, their total, and what is next.
 
@@ -87,9 +89,9 @@ def check(
         waveforms,
         model,
         settings,
-        depth_km=trial_depth_km,
+        trial_depth_km=trial_depth_km,
         use_mechanism=use_mechanism,
-        sensors=tuple((sensors or {}).items()),
+        sensors=sensors,
         progress=progress,
     )
     predictions = context.predictions

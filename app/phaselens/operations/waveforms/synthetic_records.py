@@ -8,21 +8,20 @@ import numpy as np
 
 from phaselens.core.channels import Channel, Segment
 from phaselens.core.errors import InputError, PreconditionError
-from phaselens.core.events import Event, Mechanism
-from phaselens.core.events.picks import new_id
-from phaselens.core.notes import count_noun, join_names
+from phaselens.core.events import Event
+from phaselens.core.notes import Note, count_noun, join_names
 from phaselens.core.stations import Sensor, Stations
 from phaselens.core.times import NS_PER_S, round_to_microsecond
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.obspy_streams import stream_of
 from phaselens.jobs import Progress, no_progress
+from phaselens.operations.arguments import checks_types, with_mechanism
 from phaselens.operations.result import Result
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.processing.prediction.synthesizer import Synthesizer, wavefield
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
-from phaselens_engine.amplitudes import moment_tensor
 
 RATES_HZ = (0.1, 1000)
 """The lowest and the highest sampling rate of synthetics."""
@@ -41,22 +40,21 @@ class SyntheticsResult(Result):
     Attributes:
         channels: The displacement in metres on Z, R and T at each station. Each channel has an `id` and one segment,
             with `start_ns`, `rate_hz` and `samples`.
-        remarks: What was assumed about the source, and the stations that are left out or are too near for rays.
     """
 
     channels: tuple[Channel, ...]
-    remarks: tuple[str, ...]
 
     def to_obspy(self) -> Any:
         """Return the synthetics as a new `obspy.Stream`."""
         return stream_of(self.channels)
 
 
+@checks_types
 def synthetics(
     event: Event,
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     mechanism: Sequence[float] | None = None,
     rate_hz: float | None = None,
@@ -69,14 +67,15 @@ def synthetics(
         event: An event with an origin, a mechanism, and either a moment or a magnitude.
         stations: The station metadata.
         waveforms: The index of the records, which give the stations and the times to cover.
-        model: A model, or its name or file; None for the event's default.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
         mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
         rate_hz: The sampling rate, from 0.1 to 1000. None takes the record's, but beyond 15° no more than 5.
         settings: The settings; None for the user's.
         progress: A function that is told the steps done, their total, and what is next.
 
     Returns:
-        Z, R and T in metres for each station that has records and coordinates.
+        Z, R and T in metres for each station that has records and coordinates. The notes say what was assumed about
+        the source, and name the stations that are left out or are too near for rays.
 
     Raises:
         PreconditionError: If the origin, the mechanism or the size is unknown, or there is no such station.
@@ -97,7 +96,7 @@ def synthetics(
         raise PreconditionError("Predicted waveforms need an origin and station coordinates.")
     if (synthesizer := context.synthesis) is None:
         raise PreconditionError("Predicted waveforms need a mechanism: give one, or fit the waveforms to find one.")
-    remarks = _remarks_on_the_source(synthesizer, context.magnitude)
+    notes = _notes_on_the_source(synthesizer, context.magnitude)
     located = [key for key in context.stations if key in synthesizer.predictions.separations]
     if not located:
         raise PreconditionError("Predicted waveforms need stations with records and coordinates.")
@@ -106,24 +105,14 @@ def synthetics(
         progress(done, len(located), f"Computing {key}")
         channels += _station_synthetics(synthesizer, key, context.sensor(key), rate_hz)
     if unlocated := [key for key in context.stations if key not in located]:
-        remarks.append(f"left out, with no coordinates: {join_names(unlocated, 8)}")
+        notes.append(Note("missing", f"left out, with no coordinates: {join_names(unlocated, 8)}"))
     if near := [key for key in located if not synthesizer.validity(key, 0.04, 0).until_s]:
-        remarks.append(f"rays give only a part of the motion this near: {join_names(near, 8)}")
+        notes.append(Note("suspect", f"rays give only a part of the motion this near: {join_names(near, 8)}"))
     summary = f"Computed Z, R and T at {count_noun(len(located), 'station')}."
-    return SyntheticsResult(event, summary, notes_on_result(context), tuple(channels), tuple(remarks))
+    return SyntheticsResult(event, summary, (*notes, *notes_on_result(context)), tuple(channels))
 
 
-def with_mechanism(event: Event, values: Sequence[float] | None) -> Event:
-    """Return the event with a mechanism that overrules its own; unchanged if `values` is None."""
-    if values is None:
-        return event
-    moment_tensor(values)  # raises if they are no mechanism
-    newest_ns = max([0, *(m.created_ns for m in event.mechanisms), *(p.created_ns for p in event.preferences)])
-    mechanism = Mechanism(new_id("mechanism"), tuple(map(float, values)), created_ns=newest_ns + 1000)
-    return event.edited(put=[mechanism])
-
-
-def _remarks_on_the_source(synthesizer: Synthesizer, magnitude: float | None) -> list[str]:
+def _notes_on_the_source(synthesizer: Synthesizer, magnitude: float | None) -> list[Note]:
     remarks = []
     if synthesizer.source.moment_nm is None:
         if magnitude is None:
@@ -131,7 +120,7 @@ def _remarks_on_the_source(synthesizer: Synthesizer, magnitude: float | None) ->
         remarks.append(f"the mechanism has no moment in N m, so the magnitude, {magnitude:.1f}, is taken as Mw")
     if not synthesizer.is_at_centroid:
         remarks.append(f"with no centroid, the source starts at the origin and lasts {synthesizer.duration_s:.2g} s")
-    return remarks
+    return [Note("assumed", remark) for remark in remarks]
 
 
 def _station_synthetics(
