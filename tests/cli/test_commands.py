@@ -5,9 +5,11 @@ import os
 import subprocess
 import sys
 
+import obspy
 import pytest
 from PySide6.QtGui import QImage
 
+from phaselens.store.project import Project
 from samples import T0, write_local
 
 
@@ -135,3 +137,25 @@ def test_locate_needs_no_output_file_and_a_date_chooses_its_event(cli, tmp_path)
     write_local(tmp_path / "data" / "b", t0=T0 + 86400, picks="manual")
     status, out, _ = cli("locate", tmp_path / "data", "--event", (T0 + 86400).date)
     assert (status, out.count("RMS"), out[:10]) == (0, 1, str((T0 + 86400).date))
+
+
+def test_an_event_with_too_many_samples_does_not_lose_the_others(cli, tmp_path, monkeypatch):
+    write_local(tmp_path / "in" / "small")
+    large = write_local(tmp_path / "in" / "large", T0 + 3600)
+    stream = obspy.read(str(large / "records.mseed"))
+    monkeypatch.setattr("phaselens.io.loading.MAX_SAMPLES", 1.5 * sum(map(len, stream)))
+    for trace in stream:
+        trace.stats.location = "10"
+    stream.write(str(large / "more.mseed"), "MSEED")
+    status, _, err = cli("autopick", tmp_path / "in", "-o", tmp_path / "picks.xml")
+    assert (status, "is left out" in err, "samples, and the limit" in err) == (0, True, True)
+    assert [len(event.picks) for event in obspy.read_events(str(tmp_path / "picks.xml"))] == [6]
+
+
+def test_identify_reads_only_the_event_at_its_time(cli, tmp_path, monkeypatch):
+    for hour in range(3):
+        write_local(tmp_path / str(hour), T0 + 3600 * hour)
+    read_event, times_ns = Project.read_event, []
+    monkeypatch.setattr(Project, "read_event", lambda self, e: times_ns.append(e.time_ns) or read_event(self, e))
+    assert cli("identify", tmp_path, "--station", "NEAR", "--time", T0 + 3604.15)[0] == 0
+    assert times_ns == [(T0 + 3600).ns]

@@ -10,12 +10,13 @@ from typing import Literal
 import numpy as np
 
 from phaselens.core.events import Amplitude, Event, Pick
+from phaselens.core.events.event import format_title
 from phaselens.core.events.magnitudes import AMPLITUDE_TYPES, MAGNITUDE_TYPES
 from phaselens.core.events.mechanisms import mechanism_text
 from phaselens.core.filters import Filter
 from phaselens.core.notes import count_noun, degree_decimals, format_lengths
 from phaselens.core.stations import Stations
-from phaselens.core.times import NS_PER_S, format_date_time, format_iso, format_time_of_day
+from phaselens.core.times import NS_PER_S, format_iso, format_time_of_day
 from phaselens.core.units import format_amplitude
 from phaselens.core.waveforms import Waveforms
 from phaselens.io import regions
@@ -104,10 +105,7 @@ def title(context: EventContext) -> str:
     """Return an event's time, preferred magnitude and region, marked if the event is rejected."""
     text, event, origin = context.title, context.event, context.origin
     if origin:
-        size = "" if context.magnitude is None else f"M{context.magnitude:.1f}"
-        text = "  ".join(
-            filter(None, (format_date_time(origin.time_ns), size, regions.event_label(event.region, origin)))
-        )
+        text = format_title(origin.time_ns, context.magnitude, regions.event_label(event.region, origin))
     return f"REJECTED  {text}" if event.is_rejected else text
 
 

@@ -60,6 +60,8 @@ def inspect(
         ['XX.NEAR', 'XX.MID', 'XX.FAR']
     """
     context, origin = EventContext(event, stations, waveforms, model, settings), event.origin
+    has_results = event.origins or event.magnitudes or event.mechanisms
+    out_of_date = [result.kind for result in context.out_of_date] if has_results else []
     listed = [_station_details(context, key) for key in sorted(context.stations)]
     listed.sort(key=lambda station: math.inf if station["distance_deg"] is None else station["distance_deg"])
     details = {
@@ -68,13 +70,13 @@ def inspect(
         **{name: origin and getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
         "magnitude": context.magnitude,
         "status": event.status,
-        "out_of_date": (out_of_date := [result.kind for result in context.out_of_date]),
+        "out_of_date": out_of_date,
         "model": context.model.name,
         "picks": len(event.picks),
         "stations": listed,
     }
-    place = f"{origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km} km deep" if origin else "no origin"
-    parts = [place, f"{len(listed)} stations, {len(event.picks)} picks", event.status]
+    hypocentre = f"{origin.latitude:.4f}, {origin.longitude:.4f}, {origin.depth_km} km deep" if origin else "no origin"
+    parts = [hypocentre, f"{len(listed)} stations, {len(event.picks)} picks", event.status]
     summary = "; ".join([*parts, *(f"{kind} out of date" for kind in out_of_date)])
     return InspectionResult(event, summary, tuple(all_notes(context)), details)
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
 
 from phaselens.core.events import Amplitude, Event, Items, Origin, Pick
+from phaselens.core.events.event import format_title
 from phaselens.core.events.out_of_date import OutOfDate, out_of_date, preferred_out_of_date
 from phaselens.core.filters import Filter
 from phaselens.core.memo import Memo
 from phaselens.core.stations import Sensor, StationCorrection, Stations
-from phaselens.core.times import NS_PER_S, format_date_time, round_to_microsecond, seconds_to_ns
+from phaselens.core.times import NS_PER_S, round_to_microsecond, seconds_to_ns
 from phaselens.core.waveforms import Waveforms
 from phaselens.io import regions
 from phaselens.io.loading import Records, read_records
@@ -22,7 +23,6 @@ from phaselens.processing.models import (
     ModelOrName,
     choice_of_models,
     chosen_model,
-    listed_time_ns,
     located_model,
     model_for,
 )
@@ -71,8 +71,7 @@ def event_title(event: Event, station_ids: Sequence[str] = ()) -> str:
     """Return an event's time, its magnitude in the input, and its region or else its first stations."""
     stations = ", ".join(station_ids[:2]) + ("…" if len(station_ids) > 2 else "")
     region = regions.event_label(event.region, event.origin or event.provenance.epicentre) or stations
-    magnitude = "" if event.folder.magnitude is None else f"M{event.folder.magnitude:.1f}"
-    return "  ".join(filter(None, [format_date_time(event.time_ns), magnitude, region]))
+    return format_title(event.time_ns, event.folder.magnitude, region)
 
 
 class EventContext:
@@ -116,7 +115,7 @@ class EventContext:
         self.settings = settings or load_settings()
         self.record_index = index = waveforms.for_event(event) if waveforms else _NO_WAVEFORMS
         self.records = read_records(index, stations, event, progress) if index else Records((), ())
-        self._network = EventStations(stations, self.records, listed_time_ns(event))
+        self._network = EventStations(stations, self.records, event.listed_time_ns)
         self.stations = self._network.stations
         self.memo, self._traces = Memo(), TraceCache()
 
@@ -224,7 +223,7 @@ class EventContext:
     @cached_property
     def corrections(self) -> dict[str, StationCorrection]:
         """Return the station corrections that are in force at the time of the event."""
-        return self.metadata.corrections_at(listed_time_ns(self.event))
+        return self.metadata.corrections_at(self.event.listed_time_ns)
 
     @property
     def predictions(self) -> Predictions | None:
@@ -233,7 +232,10 @@ class EventContext:
         return self.memo("present predictions", inputs, self._predict)
 
     def _predict(self) -> Predictions | None:
-        origin, epicentre, network, model = self.origin, self.event.provenance.epicentre, self.network, self.model
+        origin, epicentre = self.origin, self.event.provenance.epicentre
+        if origin is None and epicentre is None:
+            return None
+        network, model = self.network, self.model
         if origin is None and epicentre:
             picks = [(network.sensor_key(pick.channel), pick) for pick in self.event.picks if pick.is_usable]
             origin = origin_timed_by_picks(model, epicentre, network.coordinates, picks)

@@ -76,14 +76,9 @@ def model_for(event: Event, stations: Stations | None = None, model: ModelOrName
     located_delays_s = locator_options(located).delays_s if located else ()
     if located and located.name.endswith(FITTED_CORRECTIONS_SUFFIX):
         return with_station_delays(model, located_delays_s, FITTED_CORRECTIONS_SUFFIX)
-    listed_delays_s = _delays(stations.corrections_at(listed_time_ns(event))) if stations is not None else ()
+    listed_delays_s = _delays(stations.corrections_at(event.listed_time_ns)) if stations is not None else ()
     delays_s = listed_delays_s or located_delays_s
     return with_station_delays(model, delays_s, LISTED_CORRECTIONS_SUFFIX) if delays_s else model
-
-
-def listed_time_ns(event: Event) -> int:
-    """Return the time at which an event's station metadata are looked up, which no new origin changes."""
-    return event.time_ns if event.provenance.time_ns is None else event.provenance.time_ns
 
 
 def with_corrections(model: EarthModel, corrections: Mapping[str, StationCorrection]) -> EarthModel:

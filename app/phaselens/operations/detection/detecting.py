@@ -113,7 +113,7 @@ def detect(
     Example:
         >>> data = phaselens.read("continuous")
         >>> result = phaselens.detect(data.catalog, data.stations, data.waveforms, data.model, end="2000-01-02T03:45")
-        >>> [(event.magnitude.kind, event.origin.automatic) for event in result.catalog]
+        >>> [(event.magnitude.type, event.origin.automatic) for event in result.catalog]
         [('ML', True)]
     """
     if sensitivity not in SENSITIVITIES:

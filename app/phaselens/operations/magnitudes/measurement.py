@@ -64,7 +64,7 @@ def magnitude(
     Example:
         >>> data = phaselens.read("quake")
         >>> result = phaselens.magnitude(data.catalog[0], data.stations, data.waveforms)
-        >>> result.event.magnitude.kind, [station.station_id for station in result.station_values["ML"]]
+        >>> result.event.magnitude.type, [station.station_id for station in result.station_values["ML"]]
         ('ML', ['XX.NEAR', 'XX.MID', 'XX.FAR'])
     """
     named = [type] if isinstance(type, str) else list(type)

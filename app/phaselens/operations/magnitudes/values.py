@@ -13,7 +13,6 @@ from phaselens.core.stations import Sensor
 from phaselens.operations.magnitudes.scales import PERIODS_S, MagnitudeScale, scale_of
 from phaselens.operations.magnitudes.sensors import why_unmeasurable
 from phaselens.processing.context import EventContext
-from phaselens.processing.models import listed_time_ns
 from phaselens.processing.prediction.travel_times import separation_of
 from phaselens.processing.traces.trace import response_notes
 
@@ -96,7 +95,7 @@ def _station_value(
 ) -> StationValue:
     used = [amplitude for amplitude in amplitudes if not amplitude.rejected]
     # The position is that of the amplitude's own sensor, which does not depend on the records that have been read.
-    sensor = context.metadata.coordinates(used[0].channel, listed_time_ns(context.event)) if used else None
+    sensor = context.metadata.coordinates(used[0].channel, context.event.listed_time_ns) if used else None
     sensor = sensor or context.network.coordinates.get(station_id)
     if origin is None or sensor is None:
         return StationValue(station_id, None, tuple(amplitudes), None, "no coordinates" if origin else "no origin")
