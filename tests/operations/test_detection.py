@@ -246,6 +246,11 @@ def test_a_wide_network_gets_the_crust_beneath_it_unless_a_model_is_chosen(cli, 
     assert review.model.name == "CRUST2.0_3N_75W"
     assert any("Moho at 47 km" in note for note in review.model.notes)
 
+    data = phaselens.read(folder, out=tmp_path / "unused")
+    result = phaselens.detect(data.catalog, data.stations, data.waveforms, data.model, start=span[1], end=span[3])
+    by_command = phaselens.read(folder, out=tmp_path / "own").catalog
+    assert [e.origin.hypocentre for e in result.catalog] == [e.origin.hypocentre for e in by_command if e.origin]
+
     assert "CRUST" not in cli("detect", folder, "--model", "iasp91", "-o", tmp_path / "found.xml", *span)[1]
     events = obspy.read_events(str(tmp_path / "found.xml"))
     assert {str(event.origins[0].earth_model_id).rpartition("/")[2] for event in events} == {"iasp91"}

@@ -101,9 +101,9 @@ def read(
 def read_entries(project: Project, entries: list[EventEntry], model: EarthModel | None, progress: Progress) -> Dataset:
     """Read some of a project's events in full, and return them with its stations and records."""
     events = []
-    for done, entry in enumerate(entries):
-        progress(done, len(entries), "Reading the events")
-        events.append(project.read_event(entry))
+    for event in project.read_events(entries):
+        progress(len(events), len(entries), "Reading the events")
+        events.append(event)
 
     dataset, waveforms, among_the_data = project.dataset, project.dataset.waveforms, project.folder_models.for_files()
     if waveforms:

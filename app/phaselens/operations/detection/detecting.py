@@ -172,7 +172,7 @@ def _detection_model(given: EarthModel | None, catalog: list[Event], data: Detec
     if given and not isinstance(given, DefaultModel):
         return given, ""
     models = list(dict.fromkeys(filter(None, (event.folder.unspliced_model for event in catalog))))
-    if given and not models and given != load_model():
+    if isinstance(given, DefaultModel) and not models and given != load_model():
         models = [given.model]
     rivals = sorted({name for event in catalog for name in event.folder.rival_models})
     if rivals or not all(have_same_speeds(models[0], other) for other in models[1:]):

@@ -19,11 +19,9 @@ def detection_call(project: Project, folder: Path | None = None, **options: Any)
     """
     dataset, queue, catalog = project.dataset, project.queue, []
     # Earlier detections that have no review do not bear on the result, and may be very many.
-    entries = [
-        entry for entry in dataset.entries if entry.score is None or entry in queue.with_reviews
-    ] or dataset.entries[:1]
-    for entry in dict.fromkeys([*entries, *queue.removed]):
-        event = project.read_event(entry)
+    relevant = [entry for entry in dataset.entries if entry.score is None or entry in queue.with_reviews]
+    entries = list(dict.fromkeys([*(relevant or dataset.entries[:1]), *queue.removed]))
+    for entry, event in zip(entries, project.read_events(entries), strict=True):
         is_discarded = entry in queue.removed and not queue.removed[entry].merged_into
         catalog.append(replace(event, review=ReviewStatus("rejected")) if is_discarded else event)
     waveforms = Waveforms([(trace, None) for trace in dataset.traces], dataset.root)
