@@ -1,16 +1,20 @@
 """Stations and Waveforms: look-ups by code and time, ObsPy objects as input, and use in another process."""
 
+import ast
 import multiprocessing
 import pickle
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
+import h5py
 import numpy as np
 import obspy
 import pytest
 from obspy.geodetics import FlinnEngdahl
 
+import phaselens
 from phaselens.core.channels import ChannelId
 from phaselens.core.events import Event, Origin, Pick, Provenance
 from phaselens.core.times import NS_PER_S
@@ -183,6 +187,34 @@ def test_archives_and_obspy_objects_are_read_alike_in_another_process(worker, tm
     archive = shutil.make_archive(tmp_path / "event", "zip", write_local(tmp_path / "event"))
     assert_read_alike_in(worker, scan([archive]))
     assert_read_alike_in(worker, scan([obspy.read(), obspy.read_inventory()]))
+
+
+def test_asdf_is_read_alike_in_another_process(worker, tmp_path):
+    local_inventory().write(stations := tmp_path / "stations.xml", "STATIONXML")
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.attrs["file_format"] = np.bytes_("ASDF")
+        file["Waveforms/XX.NEAR/StationXML"] = np.frombuffer(stations.read_bytes(), np.int8)
+        for trace in local_stream():
+            name = f"Waveforms/XX.{trace.stats.station}/{trace.id}__a__b__raw_recording"
+            file[name] = trace.data
+            file[name].attrs.update(starttime=trace.stats.starttime.ns, sampling_rate=trace.stats.sampling_rate)
+    assert_read_alike_in(worker, scan([tmp_path / "a.h5"]))
+
+
+def test_obspy_is_imported_only_on_demand_and_only_by_public_names():
+    names, eager = set(), set()
+    for path in Path(phaselens.__file__).parent.rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        for node in ast.walk(ast.parse(text)) if "obspy" in text else ():
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                dotted = [f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".") for alias in node.names]
+                for parts in (parts for parts in dotted if parts[0] == "obspy"):
+                    names.update(parts)
+                    if node.col_offset == 0:
+                        eager.add(path.name)
+    assert [name for name in names if name.startswith("_")] == []
+    # These two are themselves imported only once a script has passed in ObsPy's objects.
+    assert eager == {"obspy_objects.py", "one_event.py"}
 
 
 def test_regions_are_those_that_obspy_names():

@@ -71,10 +71,10 @@ def sensor_rank(channel: ChannelId, components: int, picks: int = 0) -> tuple[bo
 
     Ground motion counts first, then more components, more picks, a seismometer before an accelerometer, and the band.
     """
-    kind = channel.instrument[1:2]
-    is_another_quantity = len(channel.channel) == 3 and kind not in "HLNPG0"
-    band_rank = _BANDS_BEST_FIRST.find(channel.channel[:1]) % 99
-    return is_another_quantity, -min(components, 3), -picks, kind in ("N", "G"), band_rank
+    instrument_code = channel.instrument[1:2]
+    is_another_quantity = len(channel.channel) == 3 and instrument_code not in "HLNPG0"
+    band_rank = _BANDS_BEST_FIRST.find(channel.channel[:1]) % 99  # an unknown band comes last
+    return is_another_quantity, -min(components, 3), -picks, instrument_code in ("N", "G"), band_rank
 
 
 class Defect(StrEnum):
@@ -121,7 +121,7 @@ class Segment:
     rate_hz: float
     samples: Samples
     flags: tuple[MaskedSpan, ...] = ()
-    """The defects that its file states. They pass to the channel when the pieces are joined."""
+    """The defects that its file states. They pass to the channel when its segments are merged."""
     version: int = 0
     """miniSEED's publication version, or 1 to 4 for the quality codes R, D, Q and M. The highest counts."""
 
@@ -159,7 +159,7 @@ class Channel:
 
     id: ChannelId
     segments: tuple[Segment, ...]
-    """The segments in order of time. Only a channel that `is_checked` can have none."""
+    """The segments in order of time. There are none only if `is_checked` and no sample is usable."""
     azimuth_deg: float | None = None
     dip_deg: float | None = None
     """The angle down from the horizontal: -90 is up."""

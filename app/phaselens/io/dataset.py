@@ -1,4 +1,4 @@
-"""Scanning files, folders and ObsPy objects into a data set of events, stations and records, without the samples."""
+"""The scan that turns files, folders and ObsPy objects into a data set of events, stations and records."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -32,7 +32,7 @@ from phaselens_engine.caching import cached_property
 
 @dataclass(frozen=True, eq=False)
 class DatasetIndex:
-    """All that a scan of the input has found."""
+    """The events, stations, traces and models that a scan has found in the input, without any samples."""
 
     paths: tuple[Path, ...]
     """The files and folders that were opened; none if the input is only ObsPy objects."""
@@ -60,10 +60,8 @@ class DatasetIndex:
     @cached_property
     def code_matcher(self) -> StationCodeMatcher:
         """Return the matcher of a pick's station code to the stations of the records and the station files."""
-        recorded, listed = (
-            (epoch.id for epochs in by_code.values() for epoch in epochs)
-            for by_code in (self.stations.recorded, self.stations.epochs)
-        )
+        recorded = (header.id for headers in self.stations.recorded.values() for header in headers)
+        listed = (epoch.id for epochs in self.stations.epochs.values() for epoch in epochs)
         return StationCodeMatcher(recorded, listed)
 
     @property
@@ -97,7 +95,7 @@ class ScanCache(Protocol):
     def recall(self, path: Path) -> ReadResult | None:
         """Return what a file held, or None if it is new or has changed."""
 
-    def keep(self, path: Path, found: ReadResult) -> None:
+    def keep(self, path: Path, result: ReadResult, /) -> None:
         """Remember what a file holds."""
 
     def write(self) -> None:
@@ -130,61 +128,60 @@ def scan(
     """
     check_paths(paths := paths_among(sources))
     paths = [path.resolve() if path.is_dir() else path.parent.resolve() / path.name for path in paths]
-    root, found = common_folder(paths) if paths else Path.cwd(), ReadResult()
-    files, review_folders = find_files(paths, root, out.resolve() if out else None, found.notes)
+    root, result = common_folder(paths) if paths else Path.cwd(), ReadResult()
+    files, review_folders = find_files(paths, root, out.resolve() if out else None, result.notes)
     files_read, picks = set[Path](), list[StandalonePicks]()
-    for file, member, in_member in _scan_files(files, root, progress, index, found.notes):
+    for file, member, in_member in _scan_files(files, root, progress, index, result.notes):
         files_read.add(file)
-        found.extend(in_member)
+        result.extend(in_member)
         picks += group_picks_by_event(member, in_member)
     if objects := [source for source in sources if not isinstance(source, str | os.PathLike)]:
         from phaselens.io.readers.obspy_objects import scan_objects
 
         for name, in_object in scan_objects(objects, root):
-            found.extend(_about(display_name(name, root), in_object))
+            result.extend(_with_subject(display_name(name, root), in_object))
             picks += group_picks_by_event(name, in_object)
-    _check_not_empty(found, ", ".join(map(str, paths[:3])) or "the objects that were given")
-    apply_seisan_controls(found, _seisan_controls_in)
-    join_components(found)
-    separate_by_file_name(found, root)
-    match_codes_to_records(found)
-    note_conflicting_positions(found)
-    add_s_delays(found)
-    stations = build_stations(found, checked_corrections(found))
-    entries = assemble(found, picks, origin)
+    _check_not_empty(result, ", ".join(map(str, paths[:3])) or "the objects that were given")
+    apply_seisan_controls(result, _seisan_controls_in)
+    join_components(result)
+    separate_by_file_name(result, root)
+    match_codes_to_records(result)
+    note_conflicting_positions(result)
+    add_s_delays(result)
+    stations = build_stations(result, checked_corrections(result))
+    entries = assemble(result, picks, origin)
     if not entries:
-        raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(found.notes, limit=3)[:3])}")
+        raise InputError(f"found nothing to open in {root}. {'; '.join(report_lines(result.notes, limit=3)[:3])}")
     return DatasetIndex(
         tuple(paths),
         root,
         entries,
         stations,
-        found.notes,
+        result.notes,
         files=frozenset(files_read),
-        traces=found.traces,
+        traces=result.traces,
         review_folders=review_folders,
-        models=found.models,
-        calibrations=found.calibrations,
-        coda=found.coda_coefficients,
-        layers=found.layers,
+        models=result.models,
+        calibrations=result.calibrations,
+        coda=result.coda_coefficients,
+        layers=result.layers,
     )
 
 
-def _check_not_empty(found: ReadResult, where: str) -> None:
-    if found.traces or found.events or found.picks:
+def _check_not_empty(result: ReadResult, description: str) -> None:
+    if result.traces or result.events or result.picks:
         return
-    causes = report_lines(found.notes, limit=3)[:3]
-    if count := len({epoch.id.station_id for epoch in found.channels}):
-        causes.insert(
-            0, f"There are only the particulars of {count_noun(count, 'station')}; open them with their records"
-        )
-    raise InputError(f"found no waveforms or events in {where}" + (f". {'; '.join(causes)}" if causes else ""))
+    causes = report_lines(result.notes, limit=3)[:3]
+    if count := len({epoch.id.station_id for epoch in result.channels}):
+        stations = count_noun(count, "station")
+        causes.insert(0, f"There are only the particulars of {stations}; open them with their records")
+    raise InputError(f"found no waveforms or events in {description}" + (f". {'; '.join(causes)}" if causes else ""))
 
 
 def _scan_files(
     files: Sequence[Path], root: Path, progress: Progress, index: ScanCache | None, notes: list[Note]
 ) -> Iterator[tuple[Path, Path, ReadResult]]:
-    """Yield each readable file, itself again or else each member if it is an archive, and what that holds."""
+    """Yield each readable file with the path that was scanned, which for an archive is a member, and its contents."""
     unpacker = Unpacker()
     for done, path in enumerate(files):
         progress(done, len(files), f"Looking at {path.name}".encode(errors="replace").decode())
@@ -202,16 +199,16 @@ def _scan_files(
 
 def _scan_or_note(path: Path, name: str, notes: list[Note]) -> ReadResult | None:
     """Return what a file holds; or None if it cannot be read, with the reason added to `notes`."""
-    in_file, complaints = None, list[Note]()
-    with problems_as_notes(name, complaints):
-        in_file = _about(name, scan_file(path))
-    (in_file.notes if in_file else notes).extend(complaints)
+    in_file, problems = None, list[Note]()
+    with problems_as_notes(name, problems):
+        in_file = _with_subject(name, scan_file(path))
+    (in_file.notes if in_file else notes).extend(problems)
     return in_file
 
 
-def _about(name: str, found: ReadResult) -> ReadResult:
+def _with_subject(name: str, result: ReadResult) -> ReadResult:
     """Return a file's contents with each note only once, and with the file as the subject of those that have none."""
-    return replace(found, notes=[replace(note, subject=note.subject or name) for note in dict.fromkeys(found.notes)])
+    return replace(result, notes=[replace(note, subject=note.subject or name) for note in dict.fromkeys(result.notes)])
 
 
 def _unpacked(path: Path, name: str, unpacker: Unpacker, notes: list[Note]) -> list[Path]:

@@ -11,7 +11,7 @@ from phaselens.core.events import Event, Pick
 from phaselens.core.notes import Note
 from phaselens.core.stations import Station, Stations
 from phaselens.core.times import NS_PER_S, format_date_time
-from phaselens.core.waveforms import SampleReader, TimeSpan, TraceSource, TraceWindow, Waveforms
+from phaselens.core.waveforms import SampleReader, TimeSpan, TraceSource, TraceWindow, Waveforms, span_of
 from phaselens.io.files.folders import display_name
 from phaselens.io.metadata.epochs import build_channel
 from phaselens.io.metadata.sensors import group_into_stations
@@ -36,27 +36,27 @@ def read_records(
     """Read the records of an event, or all the records if there is no event, and join them with their metadata.
 
     The metadata are those of the event's time; without an event, or after `Waveforms.between`, those of the middle of
-    each record. Of a station's sensors, one that the input has picks on comes first, and one that is dead last.
+    each record. A sensor on which the input has picks comes first at its station, and a dead one last.
     """
     time_ns, picks = None, tuple[Pick, ...]()
     if event:
-        waveforms, given = waveforms.for_event(event), event.provenance
+        waveforms, source = waveforms.for_event(event), event.provenance
         _check_size(format_date_time(event.time_ns), waveforms.windows)
         # What the input says, so that no edit changes which sensor comes first.
-        time_ns, picks = (event.time_ns, event.picks) if given.time_ns is None else (given.time_ns, given.picks)
+        time_ns, picks = (event.time_ns, event.picks) if source.time_ns is None else (source.time_ns, source.picks)
     if waveforms.span_ns:
         time_ns = None
     notes: list[Note] = []
     unmerged, headers = _read_files(waveforms, progress, notes)
     channels, positions = [], {}
-    for code, header in headers.items():
-        segments, flags = merge_segments(unmerged.pop(code), str(code), notes)
+    for channel_id, header in headers.items():
+        segments, flags = merge_segments(unmerged.pop(channel_id), str(channel_id), notes)
         if segments:
-            channel = build_channel(header, segments, stations.epochs.get(code.station, ()), notes, time_ns)
+            channel = build_channel(header, segments, stations.epochs.get(channel_id.station, ()), notes, time_ns)
             channels.append(replace(channel, mask=flags))
             middle_ns = (segments[0].start_ns + segments[-1].end_ns) // 2
             # The stations may be those of another data set, which has not seen this header.
-            positions[code] = stations.coordinates(code, time_ns or middle_ns) or header.coordinates
+            positions[channel_id] = stations.coordinates(channel_id, time_ns or middle_ns) or header.coordinates
     grouped = group_into_stations(channels, positions, {pick.channel for pick in picks}, notes)
     return Records(tuple(grouped), tuple(notes))
 
@@ -64,13 +64,18 @@ def read_records(
 def read_segments(waveforms: Waveforms, notes: list[Note]) -> list[Channel]:
     """Read the records as channels that have only their samples, with overlaps resolved."""
     _check_size("the selection", waveforms.windows)
-    pieces, _ = _read_files(waveforms, no_progress, notes)
-    return [Channel(code, merge_segments(pieces[code], str(code), notes)[0]) for code in sorted(pieces)]
+    unmerged, _ = _read_files(waveforms, no_progress, notes)
+    return [
+        Channel(channel_id, merge_segments(unmerged[channel_id], str(channel_id), notes)[0])
+        for channel_id in sorted(unmerged)
+    ]
 
 
 def _check_size(title: str, windows: Sequence[TraceWindow]) -> None:
-    spans = [(trace, span or (trace.start_ns, trace.end_ns)) for trace, span in windows]
-    count = sum((min(end, t.end_ns) - max(start, t.start_ns)) / NS_PER_S * t.rate_hz for t, (start, end) in spans)
+    count = 0.0
+    for trace, span in windows:
+        start_ns, end_ns = span or (trace.start_ns, trace.end_ns)
+        count += (min(end_ns, trace.end_ns) - max(start_ns, trace.start_ns)) / NS_PER_S * trace.rate_hz
     if count > MAX_SAMPLES:
         raise InputError(
             f"{title} has {count:,.0f} samples, and the limit is {MAX_SAMPLES:,}; "
@@ -82,25 +87,25 @@ def _read_files(
     waveforms: Waveforms, progress: Progress, notes: list[Note]
 ) -> tuple[dict[ChannelId, list[Segment]], dict[ChannelId, ChannelMetadata]]:
     """Return each channel's samples and its first header. A file is read once, however many channels it holds."""
-    pieces: dict[ChannelId, list[Segment]] = defaultdict(list)
+    unmerged: dict[ChannelId, list[Segment]] = defaultdict(list)
     headers: dict[ChannelId, ChannelMetadata] = {}
     files: dict[SampleReader, list[tuple[TraceSource, TimeSpan]]] = defaultdict(list)
     for trace, span in waveforms.windows:
         # Widened, because the scan of a file may have missed a few samples at its ends.
         files[trace.read].append((trace, span or (trace.start_ns - 60 * NS_PER_S, trace.end_ns + 60 * NS_PER_S)))
-    for done, (read, wanted) in enumerate(files.items()):
-        name = display_name(wanted[0][0].path, waveforms.root)
+    for done, (read, windows) in enumerate(files.items()):
+        name = display_name(windows[0][0].path, waveforms.root)
         progress(done, len(files), f"Reading {name}")
         with problems_as_notes(name, notes):
             in_file = defaultdict(list)
-            for channel, segment in read((min(s[0] for _, s in wanted), max(s[1] for _, s in wanted))):
+            for channel, segment in read(span_of(windows)):
                 in_file[channel].append(segment)
-            for trace, span in wanted:
-                pieces[trace.metadata.id] += [_trimmed(segment, span) for segment in in_file[trace.id_in_file]]
+            for trace, span in windows:
+                unmerged[trace.metadata.id] += [_trimmed(segment, span) for segment in in_file[trace.id_in_file]]
                 headers.setdefault(trace.metadata.id, trace.metadata)
-            if any(in_file.values()) and not any(in_file[trace.id_in_file] for trace, _ in wanted):
+            if any(in_file.values()) and not any(in_file[trace.id_in_file] for trace, _ in windows):
                 raise InputError(f"it holds {next(iter(in_file))}, not the channel that its name gives")
-    return pieces, headers
+    return unmerged, headers
 
 
 def _trimmed(segment: Segment, span: TimeSpan) -> Segment:

@@ -22,12 +22,12 @@ def one_event_dataset(stream: Any, inventory: Any, event: Any, folder: Path) -> 
     for (name, kind), value in zip(kinds.items(), (stream, inventory, event), strict=True):
         if not isinstance(value, kind) and (value is not None or name == "stream"):
             raise TypeError(f"{name} must be an ObsPy {kind.__name__}, not {type(value).__name__}")
-    found = ReadResult()
+    result = ReadResult()
     objects = [source for source in (event, stream, inventory) if source is not None]
     for _, in_object in scan_objects(objects, folder, with_header_picks=False):
-        found.extend(in_object)
-    if not found.traces:
+        result.extend(in_object)
+    if not result.traces:
         raise InputError("the stream holds no samples")
-    join_components(found)
-    entry = EventEntry(found.events, [(trace, None) for trace in found.traces])
-    return DatasetIndex((folder,), folder, [entry], build_stations(found), found.notes, traces=found.traces)
+    join_components(result)
+    entry = EventEntry(result.events, [(trace, None) for trace in result.traces])
+    return DatasetIndex((folder,), folder, [entry], build_stations(result), result.notes, traces=result.traces)

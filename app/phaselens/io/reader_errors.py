@@ -44,9 +44,9 @@ def problems_as_notes(subject: str, notes: list[Note]) -> Iterator[None]:
             )
             _log.info("%s cannot be read", subject, exc_info=True)
             notes.append(Note("skipped", error_reason(error) if has_clear_message else _DAMAGED, subject))
-    complaints = dict.fromkeys(
+    messages = dict.fromkeys(
         ("" if warning.category is ReadWarning else "the reader warns: ") + " ".join(str(warning.message).split())[:300]
         for warning in caught
         if issubclass(warning.category, UserWarning) and "Deprecation" not in warning.category.__name__
     )
-    notes += [Note("assumed", text, subject) for text in list(complaints)[:3]]
+    notes += [Note("assumed", text, subject) for text in list(messages)[:3]]

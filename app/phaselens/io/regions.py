@@ -22,7 +22,7 @@ def region_name(origin: Origin | None) -> str:
     longitude = 180 - (180 - origin.longitude) % 360
     quadrant = ("n" if origin.latitude >= 0 else "s") + ("e" if longitude >= 0 else "w")
     first_longitudes, numbers = _latitude_bands(quadrant)[int(abs(origin.latitude))]
-    return _region_name(numbers[bisect.bisect(first_longitudes, abs(longitude)) - 1])
+    return _name_of_number(numbers[bisect.bisect(first_longitudes, abs(longitude)) - 1])
 
 
 def event_label(given: str, origin: Origin | None) -> str:
@@ -49,6 +49,6 @@ def _latitude_bands(quadrant: str) -> list[tuple[list[int], list[int]]]:
 
 
 @cache
-def _region_name(number: int) -> str:
+def _name_of_number(number: int) -> str:
     name = _read_table("names").splitlines()[number - 1].strip().title()
     return _SMALL_WORDS.sub(lambda word: word[0].lower(), name).replace("'S ", "'s ").replace("Usa", "USA")

@@ -1,80 +1,76 @@
 """Writing the demo's data as ordinary folders of miniSEED, StationXML and QuakeML."""
 
 import io
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import obspy
-from obspy.core import inventory
-
-from phaselens.core.coordinates import Coordinates
 from phaselens.io.atomic import write_atomically
 from phaselens.io.demo import continuous, teleseism
+from phaselens.io.quakeml.schema import document_bytes
+from phaselens.io.quakeml.writing import event_element
 from phaselens.io.readers.events.summary_events import summary_event
 from phaselens.jobs import Progress
 
-_NAME = "SYNTHETIC"
-_DIRECTIONS = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
+_AZIMUTH_AND_DIP = {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
 
 
 def write_demo(folder: Path, progress: Progress) -> None:
     """Write the synthetic teleseism and the recording that ObsPy installs, unless an earlier run has."""
-    teleseism, real = folder / "synthetic-teleseism", folder / "real-recording"
-    if not (teleseism / "event.xml").exists():
-        _write_teleseism(teleseism, progress)
+    import obspy
+    from obspy.core.inventory import InstrumentSensitivity, Response
+
+    synthetic, real = folder / "synthetic-teleseism", folder / "real-recording"
+    if not (synthetic / "event.xml").exists():
+        gain = Response(instrument_sensitivity=InstrumentSensitivity(teleseism.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS"))
+        _write_network(synthetic, teleseism.stations(), teleseism.STATIONS, "BH", teleseism.RATE_HZ, gain, progress)
+        event = summary_event(teleseism.ORIGIN, teleseism.MAGNITUDE, "SYNTHETIC")
+        write_atomically(synthetic / "event.xml", document_bytes([event_element(event)]))
     if not (real / "stations.xml").exists():
         _write(real / "BW.RJOB.mseed", obspy.read(), "MSEED")
         _write(real / "stations.xml", obspy.read_inventory().select(station="RJOB"), "STATIONXML")
 
 
-def _write_teleseism(folder: Path, progress: Progress) -> None:
-    network, start = inventory.Network("XX"), obspy.UTCDateTime(ns=teleseism.ORIGIN.time_ns)
-    gain = inventory.InstrumentSensitivity(teleseism.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS")
-    for done, station in enumerate(teleseism.stations()):
-        progress(done, teleseism.STATIONS, "Making the synthetic records…")
-        header = {"network": "XX", "station": station.code, "starttime": start, "sampling_rate": teleseism.RATE_HZ}
-        traces = [
-            obspy.Trace(c, header | {"channel": f"BH{d}"}) for d, c in zip(_DIRECTIONS, station.counts, strict=True)
-        ]
-        _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
-        network.stations.append(
-            _station(station.code, station.position, "BH", inventory.Response(instrument_sensitivity=gain))
-        )
-    _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
-    event = summary_event(teleseism.ORIGIN, teleseism.MAGNITUDE, _NAME).to_obspy()
-    _write(folder / "event.xml", obspy.Catalog([event]), "QUAKEML")
-
-
 def write_continuous_demo(folder: Path, progress: Progress) -> None:
     """Write the continuous records of the synthetic local network, unless an earlier run has."""
-    if (folder / "stations.xml").exists():
-        return
-    network, response = (
-        inventory.Network("XX"),
-        inventory.Response.from_paz(
-            [0j, 0j], [-0.148 + 0.148j, -0.148 - 0.148j], continuous.COUNTS_PER_M_S, 5.0, "M/S", "COUNTS", 5.0
-        ),
-    )
-    for done, station in enumerate(continuous.stations()):
-        progress(done, continuous.STATIONS, "Making the synthetic records…")
-        header = {"network": "XX", "station": station.code, "sampling_rate": continuous.RATE_HZ}
+    from obspy.core.inventory import Response
+
+    if not (folder / "stations.xml").exists():
+        poles = [-0.148 + 0.148j, -0.148 - 0.148j]
+        response = Response.from_paz([0j, 0j], poles, continuous.COUNTS_PER_M_S, 5.0, "M/S", "COUNTS", 5.0)
+        _write_network(folder, continuous.stations(), continuous.STATIONS, "HH", continuous.RATE_HZ, response, progress)
+
+
+def _write_network(
+    folder: Path,
+    stations: Iterable[teleseism.SyntheticStation],
+    count: int,
+    instrument: str,
+    rate_hz: float,
+    response: Any,
+    progress: Progress,
+) -> None:
+    """Write a miniSEED file for each of `count` stations, and then their StationXML."""
+    from obspy import Stream, Trace, UTCDateTime
+    from obspy.core.inventory import Channel, Inventory, Network, Station
+
+    network = Network("XX")
+    for done, station in enumerate(stations):
+        progress(done, count, "Making the synthetic records…")
+        header = {"network": "XX", "station": station.code, "sampling_rate": rate_hz}
         traces = [
-            obspy.Trace(row.copy(), header | {"channel": f"HH{letter}", "starttime": obspy.UTCDateTime(ns=start_ns)})
+            Trace(row.copy(), header | {"channel": instrument + letter, "starttime": UTCDateTime(ns=start_ns)})
             for start_ns, counts in station.segments
-            for letter, row in zip(_DIRECTIONS, counts, strict=True)
+            for letter, row in zip(_AZIMUTH_AND_DIP, counts, strict=True)
         ]
-        _write(folder / f"XX.{station.code}.mseed", obspy.Stream(traces), "MSEED")
-        network.stations.append(_station(station.code, station.position, "HH", response))
-    _write(folder / "stations.xml", obspy.Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
-
-
-def _station(code: str, position: Coordinates, band: str, response: Any) -> Any:
-    where = (position.latitude, position.longitude, 0)
-    channels = [
-        inventory.Channel(band + letter, "", *where, 0, azimuth=azimuth, dip=dip, response=response)
-        for letter, (azimuth, dip) in _DIRECTIONS.items()
-    ]
-    return inventory.Station(code, *where, channels=channels)
+        _write(folder / f"XX.{station.code}.mseed", Stream(traces), "MSEED")
+        position = station.position.latitude, station.position.longitude, 0
+        channels = [
+            Channel(instrument + letter, "", *position, 0, azimuth=azimuth, dip=dip, response=response)
+            for letter, (azimuth, dip) in _AZIMUTH_AND_DIP.items()
+        ]
+        network.stations.append(Station(station.code, *position, channels=channels))
+    _write(folder / "stations.xml", Inventory([network], source="Phaselens (synthetic)"), "STATIONXML")
 
 
 def _write(path: Path, content: Any, format_name: str) -> None:

@@ -38,12 +38,12 @@ _OMEGA = 2 * np.pi * _FREQUENCY_HZ
 
 @dataclass(frozen=True, slots=True)
 class SyntheticStation:
-    """A station with its synthetic record of the earthquake."""
+    """A station with its synthetic records."""
 
     code: str
     position: Coordinates
-    counts: np.ndarray
-    """The samples of Z, N and E, from the origin time on."""
+    segments: list[tuple[int, np.ndarray]]
+    """The start of each segment without gaps, and its counts on Z, N and E."""
 
 
 def stations() -> Iterator[SyntheticStation]:
@@ -60,7 +60,8 @@ def stations() -> Iterator[SyntheticStation]:
         north = radial * np.cos(heading) - transverse * np.sin(heading)
         east = radial * np.sin(heading) + transverse * np.cos(heading)
         motion = _with_coda(np.array([up, north, east]), rng) + _noise(rng)
-        yield SyntheticStation(f"SYN{number:02d}", position, np.rint(motion * COUNTS_PER_M_S).astype(np.int32))
+        counts = np.rint(motion * COUNTS_PER_M_S).astype(np.int32)
+        yield SyntheticStation(f"SYN{number:02d}", position, [(ORIGIN.time_ns, counts)])
 
 
 def _body_waves(distance_deg: float, azimuth_deg: float, rng: np.random.Generator) -> ComplexArray:

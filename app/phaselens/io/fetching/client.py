@@ -14,11 +14,11 @@ from urllib3.exceptions import HTTPError, InvalidHeader
 from phaselens.core.errors import InputError, error_reason
 from phaselens.jobs import Progress
 
-_RETRIES, _MOST_REDIRECTS = 2, 10
+_RETRIES, _MAX_REDIRECTS = 2, 10
 _BUSY_STATUSES = frozenset({429, 503})
 _LONGEST_WAIT_S = 120
-_MOST_BYTES = 2_000_000_000
-_RENAMED = {"RESIF": "EPOSFR", "IRIS": "EARTHSCOPE"}
+_MAX_BYTES = 2_000_000_000
+_RENAMED_CENTRES = {"RESIF": "EPOSFR", "IRIS": "EARTHSCOPE"}
 
 
 class NoDataError(Exception):
@@ -61,7 +61,7 @@ class FdsnClient:
     def __init__(self, name: str, timeout_s: float, progress: Progress) -> None:
         from obspy.clients.fdsn.header import URL_MAPPING_SUBPATHS, URL_MAPPINGS
 
-        known = _RENAMED.get(name.upper(), name.upper())
+        known = _RENAMED_CENTRES.get(name.upper(), name.upper())
         base = URL_MAPPINGS.get(known) or URL_MAPPINGS.get(name.upper()) or name
         if urlsplit(base).scheme not in ("http", "https") or not urlsplit(base).hostname:
             raise InputError(f"service {name[:80]!r}: give a URL, or one of {', '.join(sorted(URL_MAPPINGS))}")
@@ -76,7 +76,7 @@ class FdsnClient:
         self._wait()
         try:
             # Redirects are followed here, as each address may have another proxy.
-            for _ in range(_MOST_REDIRECTS):
+            for _ in range(_MAX_REDIRECTS):
                 with _pool_for(url, self._timeout_s) as pool:
                     response = pool.request("GET", url, retries=self._retry, redirect=False, preload_content=False)
                     with response:
@@ -97,8 +97,8 @@ class FdsnClient:
         data = bytearray()
         while block := response.read(1 << 20):
             data += block
-            if len(data) > _MOST_BYTES:
-                raise InputError(f"its answer has more than {_MOST_BYTES:,} bytes")
+            if len(data) > _MAX_BYTES:
+                raise InputError(f"its answer has more than {_MAX_BYTES:,} bytes")
         if not data:
             raise NoDataError
         return bytes(data)

@@ -1,14 +1,11 @@
-"""Fetching an event, choosing its stations, and fetching those."""
+"""The download of an event, the choice of its stations, and the download of their waveforms and responses."""
 
-import io
 import json
 import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
-
-from obspy import Catalog
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.epochs import ChannelMetadata
@@ -23,6 +20,8 @@ from phaselens.io.atomic import write_atomically
 from phaselens.io.fetching.client import BadRequestError, BusyError, FdsnClient, NoDataError, RestrictedError
 from phaselens.io.fetching.downloads import download
 from phaselens.io.files.folders import REVIEW_FOLDER
+from phaselens.io.quakeml.schema import document_bytes
+from phaselens.io.quakeml.writing import event_element
 from phaselens.io.read_result import EventSource
 from phaselens.io.readers.events import quakeml
 from phaselens.io.readers.events.summary_events import summary_event
@@ -33,21 +32,21 @@ FETCH_VERSION = 1
 _REQUEST_FILE = ".fetch.json"
 _EVENT_FILE, _CANDIDATES_FILE = "event.xml", ".candidates.xml"
 _ORIGIN_FIELDS = ("time_ns", "latitude", "longitude", "depth_km")
-_MOST_FAILURES_IN_A_ROW = 3
-_MOST_REPLACED = 10
+_MAX_CONSECUTIVE_FAILURES = 3
+_MAX_REPLACED = 10
 """The most stations without data that are replaced, for each station that is wanted."""
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """The choices of a fetch. Its folder stores them under these names, so that it can be resumed."""
+    """The parameters of a fetch. Its folder stores them under these names, so that it can be resumed."""
 
     event_id: str
     origin: Origin | None
     service: str
     """The data centre for stations and waveforms: a name that ObsPy knows, or a base URL."""
     event_service: str
-    """The data centre for the event. Empty means USGS, unless `client` is a URL, which then serves for both."""
+    """The data centre for the event. Empty means USGS, unless `service` is a URL, which then serves for both."""
     networks: str
     stations: str
     channels: str
@@ -68,13 +67,9 @@ def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float) 
     progress(0, 0, "Fetching the event")
     event = _fetch_event(request, folder, timeout_s, progress, notes)
     progress(0, 0, "Looking for stations")
-    failed = _fetch_stations(
-        _candidate_stations(request, event, folder, client),
-        request.most_stations,
-        partial(_fetch_station, client, event, folder),
-        progress,
-        notes,
-    )
+    candidates = _candidate_stations(request, event, folder, client)
+    fetch_one = partial(_fetch_station, client, event, folder)
+    failed = _fetch_stations(candidates, request.most_stations, fetch_one, progress, notes)
     if not failed and not _has_waveforms(folder):
         causes = "; ".join(report_lines(notes, limit=3))
         raise InputError(f"{request.service} gave no waveforms; it may have them later, so try again. {causes}")
@@ -83,7 +78,7 @@ def fetch(request: Request, folder: Path, progress: Progress, timeout_s: float) 
 
 def _fetch_stations(
     candidates: list[ChannelMetadata],
-    most: int,
+    max_stations: int,
     fetch_one: Callable[[ChannelMetadata], None],
     progress: Progress,
     notes: list[Note],
@@ -92,32 +87,29 @@ def _fetch_stations(
 
     A station that has no data for us is replaced by its neighbour in distance.
     """
-    count = min(most, len(candidates))
+    count = min(max_stations, len(candidates))
     wanted = [index * (len(candidates) - 1) // max(count - 1, 1) for index in range(count)]
     spare = [index for index in range(len(candidates)) if index not in wanted]
-    done = failed = in_a_row = replaced = 0
+    done = failed = consecutive_failures = replaced = 0
     while wanted:
         index = wanted.pop(0)
         name = _file_name(candidates[index])
         progress(done, count, f"Fetching {name}")
         try:
             fetch_one(candidates[index])
-            in_a_row = 0
+            consecutive_failures = 0
         except (NoDataError, RestrictedError) as error:
-            why = (
-                "its data are restricted"
-                if isinstance(error, InputError)
-                else "the service has no waveforms or no response for it"
-            )
-            notes.append(Note("missing", why, name))
-            if spare and (replaced := replaced + 1) <= _MOST_REPLACED * count:
+            is_restricted = isinstance(error, RestrictedError)
+            text = "its data are restricted" if is_restricted else "the service has no waveforms or no response for it"
+            notes.append(Note("missing", text, name))
+            if spare and (replaced := replaced + 1) <= _MAX_REPLACED * count:
                 wanted.insert(0, spare.pop(min(range(len(spare)), key=lambda other: abs(spare[other] - index))))
                 continue
         except InputError as error:
             notes.append(Note("skipped", str(error), name))
-            failed, in_a_row = failed + 1, in_a_row + 1
-            if wanted and (in_a_row == _MOST_FAILURES_IN_A_ROW or isinstance(error, BusyError)):
-                notes.append(Note("skipped", f"the rest, after {count_noun(in_a_row, 'failure')} in a row"))
+            failed, consecutive_failures = failed + 1, consecutive_failures + 1
+            if wanted and (consecutive_failures == _MAX_CONSECUTIVE_FAILURES or isinstance(error, BusyError)):
+                notes.append(Note("skipped", f"the rest, after {count_noun(consecutive_failures, 'failure')} in a row"))
                 return failed + len(wanted)
         done += 1
     return failed
@@ -148,23 +140,23 @@ def _has_waveforms(folder: Path) -> bool:
 def _prepare_folder(request: Request, folder: Path) -> None:
     """Store the request in its folder. It may replace another only if that, perhaps mistyped, brought no waveforms."""
     origin = request.origin and {name: getattr(request.origin, name) for name in _ORIGIN_FIELDS}
-    choices = json.loads(json.dumps(asdict(replace(request, origin=None)) | {"origin": origin}))
+    parameters = json.loads(json.dumps(asdict(replace(request, origin=None)) | {"origin": origin}))
     request_file = folder / _REQUEST_FILE
     has_files = folder.exists() and any(not path.name.startswith(".") for path in folder.iterdir())
     if has_files and not request_file.exists():
         raise InputError(f"{folder} already holds other files; fetch into a new folder")
-    if request_file.exists() and _choices_in(request_file) != choices:
+    if request_file.exists() and _stored_parameters(request_file) != parameters:
         if _has_waveforms(folder) or (folder / REVIEW_FOLDER).exists():
             raise InputError(f"{folder} holds a fetch with other choices; repeat those, or fetch into a new folder")
         for name in (_EVENT_FILE, _CANDIDATES_FILE):
             (folder / name).unlink(missing_ok=True)
     folder.mkdir(parents=True, exist_ok=True)
     # Version 1 has a list of stations with no data. They are asked for again, so it stays empty.
-    stored = {"phaselens_fetch": FETCH_VERSION, "request": choices, "empty": []}
+    stored = {"phaselens_fetch": FETCH_VERSION, "request": parameters, "empty": []}
     write_atomically(request_file, json.dumps(stored).encode())
 
 
-def _choices_in(request_file: Path) -> object:
+def _stored_parameters(request_file: Path) -> object:
     try:
         return json.loads(request_file.read_bytes())["request"]
     except (ValueError, KeyError, TypeError):
@@ -176,8 +168,7 @@ def _fetch_event(
 ) -> EventSource:
     path = folder / _EVENT_FILE
     if request.origin and not path.exists():
-        Catalog([summary_event(request.origin).to_obspy()]).write(buffer := io.BytesIO(), "QUAKEML")
-        write_atomically(path, buffer.getvalue())
+        write_atomically(path, document_bytes([event_element(summary_event(request.origin))]))
     elif not path.exists():
         name = request.event_service or (request.service if "://" in request.service else "USGS")
         client, query = FdsnClient(name, timeout_s, progress), {"eventid": request.event_id}

@@ -48,7 +48,7 @@ class _TooManyFilesError(Exception):
 
 
 class Unpacker:
-    """The unpacker of all the archives of one scan, to which the limits on files and bytes apply as a whole."""
+    """An extractor of archives. The limits on files and bytes apply to all that it unpacks, which is one scan's."""
 
     def __init__(self) -> None:
         self._bytes_left, self._members_left = MAX_UNPACKED_BYTES, MAX_MEMBERS
@@ -70,11 +70,10 @@ class Unpacker:
         files: list[Path] = []
         try:
             limit = max(self._members_left, 0)
-            members = (
-                _zip_members(path, limit, notes)
-                if is_zip
-                else _tar_or_stream_members(path, opener or open, limit, notes)
-            )
+            if is_zip:
+                members = _zip_members(path, limit, notes)
+            else:
+                members = _tar_or_stream_members(path, opener or open, limit, notes)
             for name, member in members:
                 if target := self._target(path, name, notes):
                     self._copy(member, target)
@@ -86,9 +85,8 @@ class Unpacker:
             notes.append(Note("skipped", text))
             return []
         except _DAMAGE_ERRORS:
-            notes.append(
-                Note("skipped", f"the archive is damaged or cut short, after {count_noun(len(files), 'file')}")
-            )
+            text = f"the archive is damaged or cut short, after {count_noun(len(files), 'file')}"
+            notes.append(Note("skipped", text))
         except InputError as error:
             notes.append(Note("skipped", str(error)))
         return files

@@ -31,7 +31,7 @@ def common_folder(paths: Sequence[Path]) -> Path:
 
 
 def find_files(
-    paths: Sequence[Path], root: Path, leave_out: Path | None, notes: list[Note]
+    paths: Sequence[Path], root: Path, excluded: Path | None, notes: list[Note]
 ) -> tuple[list[Path], list[Path]]:
     """Return each regular file once, in a fixed order, and the review folders. Those and hidden files are not input."""
     seen = set[tuple[int, int] | str]()
@@ -56,7 +56,7 @@ def find_files(
                 for child in sorted(path.iterdir(), key=lambda child: os.path.normcase(child.name)):
                     if child.name == REVIEW_FOLDER:
                         review_folders.append(child)
-                    elif not child.name.startswith(".") and child != leave_out:
+                    elif not child.name.startswith(".") and child != excluded:
                         yield from visit(child, depth + 1)
         except OSError as error:
             notes.append(Note("skipped", error_reason(error), display_name(path, root)))

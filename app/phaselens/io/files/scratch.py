@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-_MARK = "unpacked"
+_MIRROR_ROOT = "unpacked"
 _PREFIX = "phaselens-unpacked-"
 _LOCK = "in-use.lock"
 
@@ -23,14 +23,11 @@ def _locked_scratch() -> tuple["tempfile.TemporaryDirectory[str]", FileLock]:
     return folder, lock
 
 
-def _scratch() -> "tempfile.TemporaryDirectory[str]":
-    return _locked_scratch()[0]
-
-
 def remove() -> None:
     """Remove whatever this process has unpacked. That happens by itself unless a signal ends the process."""
     if _locked_scratch.cache_info().currsize:
-        _scratch().cleanup()
+        folder, _ = _locked_scratch()
+        folder.cleanup()
 
 
 def _remove_abandoned() -> None:
@@ -38,7 +35,7 @@ def _remove_abandoned() -> None:
     for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
         with suppress(Timeout, OSError):
             # A folder with nothing unpacked yet may be that of a process which is about to take its lock.
-            if not folder.is_symlink() and any(folder.glob(f"*/{_MARK}")):
+            if not folder.is_symlink() and any(folder.glob(f"*/{_MIRROR_ROOT}")):
                 with FileLock(folder / _LOCK, timeout=0):
                     pass
                 shutil.rmtree(folder, ignore_errors=True)
@@ -47,8 +44,8 @@ def _remove_abandoned() -> None:
 def original_path(path: Path) -> Path:
     """Return an unpacked file's path as if its archive were a folder, in any process; any other path as it is."""
     parts = path.parts
-    for index in range(2, len(parts) - 1) if _MARK in parts else ():
-        if parts[index] == _MARK and parts[index - 2].startswith(_PREFIX):
+    for index in range(2, len(parts) - 1) if _MIRROR_ROOT in parts else ():
+        if parts[index] == _MIRROR_ROOT and parts[index - 2].startswith(_PREFIX):
             drive, *rest = parts[index + 1 :]
             return Path(f"{drive[1:]}:/" if drive[1:] else "/", *rest)
     return path
@@ -57,7 +54,8 @@ def original_path(path: Path) -> Path:
 def new_folder() -> Path:
     """Return an empty scratch folder for one scan, after removing those that killed processes have left."""
     _remove_abandoned()
-    return Path(tempfile.mkdtemp(dir=_scratch().name)) / _MARK
+    folder, _ = _locked_scratch()
+    return Path(tempfile.mkdtemp(dir=folder.name)) / _MIRROR_ROOT
 
 
 def mirrored_path(path: Path, folder: Path) -> Path:

@@ -16,56 +16,59 @@ from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.waveforms.sac import channel_in_name
 
 
-def match_codes_to_records(found: ReadResult) -> None:
+def match_codes_to_records(result: ReadResult) -> None:
     """Copy each epoch whose station file spells a code otherwise than the records do, under the records' code."""
-    if not found.traces:
+    if not result.traces:
         return
-    matcher = StationCodeMatcher((trace.metadata.id for trace in found.traces), (epoch.id for epoch in found.channels))
-    for epoch in list(found.channels):
+    matcher = StationCodeMatcher(
+        (trace.metadata.id for trace in result.traces), (epoch.id for epoch in result.channels)
+    )
+    for epoch in list(result.channels):
         if (channel := matcher.resolve(epoch.id, has_position=True)) != epoch.id:
-            found.channels.append(replace(epoch, id=channel))
+            result.channels.append(replace(epoch, id=channel))
             subject = f"{epoch.id.station} as {channel.station}"
-            found.notes.append(Note("assumed", "station codes are matched to those of the records", subject))
+            result.notes.append(Note("assumed", "station codes are matched to those of the records", subject))
 
 
-def separate_by_file_name(found: ReadResult, root: Path) -> None:
+def separate_by_file_name(result: ReadResult, root: Path) -> None:
     """Take the component from the file's name, where several files claim one channel at one time."""
-    files_starting_at = Counter(second for second, _ in {(t.start_ns // NS_PER_S, id(t.path)) for t in found.traces})
+    file_starts = {(trace.start_ns // NS_PER_S, id(trace.path)) for trace in result.traces}
+    files_starting_at = Counter(second for second, _ in file_starts)
     claims: dict[tuple[ChannelId, int], list[int]] = defaultdict(list)
-    for index, trace in enumerate(found.traces):
+    for index, trace in enumerate(result.traces):
         if files_starting_at[second := trace.start_ns // NS_PER_S] > 1:
             claims[trace.metadata.id, second].append(index)
     for (channel, _), indices in claims.items():
-        letters = [channel_in_name(found.traces[index].path)[-1:] for index in indices] if len(indices) > 1 else []
+        letters = [channel_in_name(result.traces[index].path)[-1:] for index in indices] if len(indices) > 1 else []
         if not all(letters) or len(set(letters)) < 2:
             continue
         for index, letter in zip(indices, letters, strict=True):
-            trace = found.traces[index]
+            trace = result.traces[index]
             if letter != channel.component:
                 header = replace(trace.metadata, id=replace(channel, channel=channel.instrument + letter))
                 if header.dip_deg != 0:  # A header copied from the vertical has its orientation too.
                     header = replace(header, azimuth_deg=None, dip_deg=None)
-                found.traces[index] = replace(trace, metadata=header)
+                result.traces[index] = replace(trace, metadata=header)
                 text = f"several files claim to be {channel}, so the file's name gives the component"
-                found.notes.append(Note("assumed", text, display_name(trace.path, root)))
+                result.notes.append(Note("assumed", text, display_name(trace.path, root)))
 
 
-def join_components(found: ReadResult) -> None:
+def join_components(result: ReadResult) -> None:
     """Rename the records and picks of components that old SAC files have named as stations or sensors of their own."""
-    renamed = _stations_named_by_component(found.traces)
-    _rename(found, renamed, "station names that end in the component are taken for one station")
-    _rename(found, _components_without_sensor(found.traces), "a component with no sensor code joins the only sensor")
+    renamed = _stations_named_by_component(result.traces)
+    _rename(result, renamed, "station names that end in the component are taken for one station")
+    _rename(result, _components_without_sensor(result.traces), "a component with no sensor code joins the only sensor")
 
 
-def _rename(found: ReadResult, renamed: dict[ChannelId, ChannelId], reason: str) -> None:
+def _rename(result: ReadResult, renamed: dict[ChannelId, ChannelId], reason: str) -> None:
     if renamed:
-        found.traces = [
+        result.traces = [
             replace(t, metadata=_with_id(t.metadata, renamed[t.metadata.id])) if t.metadata.id in renamed else t
-            for t in found.traces
+            for t in result.traces
         ]
         # A pick keeps its id, by which stored reviews know it.
-        found.picks = [replace(p, channel=renamed[p.channel]) if p.channel in renamed else p for p in found.picks]
-        found.notes += [Note("assumed", reason, channel.station_id) for channel in renamed.values()]
+        result.picks = [replace(p, channel=renamed[p.channel]) if p.channel in renamed else p for p in result.picks]
+        result.notes += [Note("assumed", reason, channel.station_id) for channel in renamed.values()]
 
 
 def _with_id(header: ChannelMetadata, channel: ChannelId) -> ChannelMetadata:
@@ -83,9 +86,8 @@ def _stations_named_by_component(traces: list[TraceSource]) -> dict[ChannelId, C
         dip_contradicts = header.dip_deg is not None and (abs(header.dip_deg) > 45) != (letter == "Z")
         # An inclination of 0 is also what a field holds that nobody filled in.
         if code and letter in set("ZNERT") and not (dip_contradicts and header.dip_deg != -90):
-            groups[header.id.network, code, header.coordinates][header.id] = replace(
-                header.id, station=code, channel=letter
-            )
+            new_id = replace(header.id, station=code, channel=letter)
+            groups[header.id.network, code, header.coordinates][header.id] = new_id
     renamed: dict[ChannelId, ChannelId] = {}
     for (_, _, position), group in groups.items():
         if len({channel.channel for channel in group.values()}) >= (2 if position else 3):
@@ -101,9 +103,9 @@ def _components_without_sensor(traces: list[TraceSource]) -> dict[ChannelId, Cha
         groups[trace.metadata.id.station_id, trace.metadata.id.location, trace.rate_hz].add(trace.metadata.id)
     renamed: dict[ChannelId, ChannelId] = {}
     for channels in groups.values():
-        sensor, *others = {channel.instrument for channel in channels} - {""} or {""}
+        sensors = [*{channel.instrument for channel in channels} - {""}]
         taken = {channel.component for channel in channels if channel.instrument}
         unnamed = [channel for channel in channels if len(channel.channel) == 1]
-        if sensor and not others and not any(channel.component in taken for channel in unnamed):
-            renamed |= {channel: replace(channel, channel=sensor + channel.component) for channel in unnamed}
+        if len(sensors) == 1 and not any(channel.component in taken for channel in unnamed):
+            renamed |= {channel: replace(channel, channel=sensors[0] + channel.component) for channel in unnamed}
     return renamed

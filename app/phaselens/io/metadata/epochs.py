@@ -7,7 +7,7 @@ from phaselens.core.channels import Channel, ChannelId, Segment
 from phaselens.core.epochs import ChannelMetadata, best_position, epoch_boundaries_ns, epochs_at, network_epochs
 from phaselens.core.notes import Note
 from phaselens.core.waveforms import TimeSpan
-from phaselens.io.responses.ground_units import establish_unit
+from phaselens.io.responses.ground_units import determine_unit
 
 _NOMINAL_AZIMUTH_AND_DIP = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 
@@ -25,14 +25,14 @@ def build_channel(
     for the record's nearer end. If it is None or no epoch covers it, the middle of the record is used.
     """
     channel, epochs = header.id, network_epochs(header.id, epochs)
-    time_ns = _lookup_time(channel, epochs, segments, time_ns)
+    time_ns = _best_covered_time(channel, epochs, segments, time_ns)
     own = _channel_epochs(channel, epochs, time_ns, notes)
     is_located = header.coordinates or best_position(channel, epochs_at(epochs, time_ns))
     if not is_located and any(epoch.coordinates for epoch in epochs):
         text = "no epoch covers the record, so coordinates come from another"
         notes.append(Note("assumed", text, channel.station_id))
     azimuth, dip = _orientation(channel, [*own, header], notes)
-    ground = establish_unit(header, own, segments, notes)
+    ground = determine_unit(header, own, segments, notes)
     return Channel(channel, segments, azimuth, dip, ground.gain, ground.unit, ground.response, ground.problem)
 
 
@@ -62,7 +62,7 @@ def _metadata_at(
     return (bool(own), position is not None), (position, _orientation(channel, own, []), gain)
 
 
-def _lookup_time(
+def _best_covered_time(
     channel: ChannelId, epochs: Sequence[ChannelMetadata], segments: tuple[Segment, ...], time_ns: int | None
 ) -> int:
     """Return the recorded time nearest to `time_ns`, or the middle of the record if the epochs cover that better."""

@@ -16,14 +16,14 @@ from phaselens.core.waveforms import TraceSource
 from phaselens.io.read_result import ReadResult
 
 
-def build_stations(found: ReadResult, corrections: Iterable[StationCorrection] = ()) -> Stations:
+def build_stations(result: ReadResult, corrections: Iterable[StationCorrection] = ()) -> Stations:
     """Return the stations that a scan has found. Station files with network codes come before those without."""
     epochs: dict[str, list[ChannelMetadata]] = {}
-    for epoch in sorted(found.channels, key=lambda epoch: not epoch.id.network):
+    for epoch in sorted(result.channels, key=lambda epoch: not epoch.id.network):
         epochs.setdefault(epoch.id.station, []).append(epoch)
-    misnamed = (trace for trace in found.traces if trace.id_in_file.station not in ("", trace.metadata.id.station))
+    misnamed = (trace for trace in result.traces if trace.id_in_file.station not in ("", trace.metadata.id.station))
     renamed = {trace.id_in_file.station_id: trace.metadata.id.station_id for trace in misnamed}
-    return Stations(epochs, _recorded_spans(found.traces, epochs), tuple(corrections), renamed)
+    return Stations(epochs, _recorded_spans(result.traces, epochs), tuple(corrections), renamed)
 
 
 def _recorded_spans(
@@ -47,10 +47,10 @@ def _recorded_spans(
     return spans
 
 
-def note_conflicting_positions(found: ReadResult) -> None:
+def note_conflicting_positions(result: ReadResult) -> None:
     """Note each station that two files put more than 1 km apart in one epoch."""
     first_positions: dict[tuple[ChannelId, int | None], Coordinates] = {}
-    for epoch in found.channels:
+    for epoch in result.channels:
         if epoch.coordinates is None:
             continue
         first = first_positions.setdefault((epoch.id, epoch.start_ns), epoch.coordinates)
@@ -58,16 +58,16 @@ def note_conflicting_positions(found: ReadResult) -> None:
             continue
         if spherical_distance_km(Origin(0, first.latitude, first.longitude, 0), epoch.coordinates) > 1:
             text = "a station is listed at two places, over 1 km apart, and the first counts"
-            found.notes.append(Note("assumed", text, epoch.id.station))
+            result.notes.append(Note("assumed", text, epoch.id.station))
 
 
-def checked_corrections(found: ReadResult) -> list[StationCorrection]:
+def checked_corrections(result: ReadResult) -> list[StationCorrection]:
     """Return the corrections that belong to exactly one known station, and note each of the others."""
     networks: dict[str, set[str]] = defaultdict(set)
-    for epoch in (*found.channels, *(trace.metadata for trace in found.traces)):
+    for epoch in (*result.channels, *(trace.metadata for trace in result.traces)):
         networks[epoch.id.station].add(epoch.id.network)
     kept: dict[tuple[str, int | None], StationCorrection] = {}
-    for correction in found.corrections:
+    for correction in result.corrections:
         known = networks[correction.station]
         if not known or (correction.network and not known & {correction.network, ""}):
             problem = "corrections for a station that is in no other file"
@@ -77,8 +77,8 @@ def checked_corrections(found: ReadResult) -> list[StationCorrection]:
             first = kept.setdefault((correction.key, correction.start_ns), correction)
             if first.terms != correction.terms:
                 text = "a station has two sets of corrections, and the first counts"
-                found.notes.append(Note("assumed", text, correction.key))
+                result.notes.append(Note("assumed", text, correction.key))
             continue
         if any(correction.terms):
-            found.notes.append(Note("skipped", problem, correction.key))
+            result.notes.append(Note("skipped", problem, correction.key))
     return list(kept.values())

@@ -48,6 +48,11 @@ def _pick_keys(channel: ChannelId) -> list[tuple[str, str]]:
     return [(channel.station, code) for code in codes]
 
 
+def _vertical_first(channel: Channel) -> tuple[bool, int, ChannelId]:
+    is_horizontal = abs(channel.dip_deg or 0) < 45
+    return is_horizontal, _COMPONENT_ORDER.find(channel.id.component) % 99, channel.id  # unknown letters come last
+
+
 def _is_dead(sensor: Sensor) -> bool:
     return all(channel.is_constant for channel in sensor.channels)
 
@@ -57,9 +62,7 @@ def _component_sets(
 ) -> dict[str, tuple[Channel, ...]]:
     """Return an instrument's channels by sensor name: one set, or more if it comes both as recorded and rotated."""
     name = ".".join(filter(None, codes)) or "sensor"
-    channels = sorted(
-        channels, key=lambda c: (abs(c.dip_deg or 0) < 45, _COMPONENT_ORDER.find(c.id.component) % 99, c.id)
-    )
+    channels = sorted(channels, key=_vertical_first)
     if len(channels) <= 3:
         return {name: _with_azimuths(channels, notes)}
     by_letter = {channel.id.component: channel for channel in channels}
@@ -70,7 +73,7 @@ def _component_sets(
 
 
 def _with_azimuths(channels: list[Channel], notes: list[Note]) -> tuple[Channel, ...]:
-    """Fill in the azimuths that go without saying, and add a note if the horizontals cannot be rotated."""
+    """Fill in the azimuths that can be inferred, and add a note if the horizontals cannot be rotated."""
     # An E that points north is real beside an N that points west, and otherwise a field that nobody filled in.
     is_turned = any((c.azimuth_deg or 0) % 180 and c.id.component == "N" for c in channels)
     for index, channel in enumerate(channels):

@@ -11,10 +11,10 @@ class StationCodeMatcher:
     """A matcher of differently spelt station codes to those of the records and of the station files."""
 
     def __init__(self, recorded: Iterable[ChannelId], listed: Iterable[ChannelId] = ()) -> None:
-        self._recorded, self._listed = ({(c.network, c.station) for c in side} for side in (recorded, listed))
-        self._recorded_codes, self._listed_codes = (
-            {code for _, code in side} for side in (self._recorded, self._listed)
-        )
+        self._recorded = {(channel.network, channel.station) for channel in recorded}
+        self._listed = {(channel.network, channel.station) for channel in listed}
+        self._recorded_codes = {code for _, code in self._recorded}
+        self._listed_codes = {code for _, code in self._listed}
         self._resolved: dict[tuple[ChannelId, bool], ChannelId] = {}
 
     def resolve(self, channel: ChannelId, *, has_position: bool = False) -> ChannelId:

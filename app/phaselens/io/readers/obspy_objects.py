@@ -1,4 +1,4 @@
-"""ObsPy's objects as input: Stream, Trace, Inventory, Catalog and Event."""
+"""The reader of ObsPy's objects: Stream, Trace, Inventory, Catalog and Event."""
 
 import re
 from collections import defaultdict
@@ -40,46 +40,44 @@ def scan_objects(
 
 
 def _scan_events(events: Sequence[Any], name: Path) -> ReadResult:
-    found = ReadResult()
-    found.events = [source_of_event(name, event) for event in from_obspy_catalog(events, found.notes)]
-    return found
+    result = ReadResult()
+    result.events = [source_of_event(name, event) for event in from_obspy_catalog(events, result.notes)]
+    return result
 
 
 def _scan_traces(traces: Sequence[Any], name: Path, with_header_picks: bool) -> Iterator[tuple[Path, ReadResult]]:
     """Yield each trace with a SAC header as a file of its own, and the others as a file for each channel."""
     by_channel: dict[tuple[ChannelId, str], list[Any]] = defaultdict(list)
     for number, trace in enumerate(traces, start=1):
-        if not (trace.stats.npts and trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "iuf"):
+        if not (trace.stats.npts and trace.stats.sampling_rate > 0 and streams.is_numeric(trace)):
             continue
         if "sac" in trace.stats:
             path = name.with_name(f"{name.name[:-1]}, trace {number}>")
-            found = sac.scan_header(path, trace, _reader_of([trace]))
+            result = sac.scan_header(path, trace, _reader_of([trace]))
             # Trimming a trace leaves the header's b out of date, so only its reference time can date the picks.
             if with_header_picks and (zero_ns := sac.reference_time_ns(trace.stats.sac)) is not None:
-                sac.add_header_picks(found, trace.stats.sac, zero_ns)
-            yield path, _in_unit(found, _unit_after_correction(trace))
+                sac.add_header_picks(result, trace.stats.sac, zero_ns)
+            yield path, _as_ground_motion(result, _unit_after_correction(trace))
         else:
             by_channel[streams.channel_of(trace), _unit_after_correction(trace)].append(trace)
     for (_, unit), own in by_channel.items():
-        yield name, _in_unit(streams.index_extents(name, map(streams.extent_of, own), _reader_of(own)), unit)
+        yield name, _as_ground_motion(streams.index_extents(name, map(streams.extent_of, own), _reader_of(own)), unit)
 
 
 def _reader_of(traces: list[Any]) -> SampleReader:
     """Return a reader of a copy of the samples, which later changes to the traces cannot reach."""
-    return partial(_read_held, [streams.piece_of(trace, copy=True) for trace in traces])
+    return partial(_read_from_memory, [streams.segment_of(trace, copy=True) for trace in traces])
 
 
-def _read_held(pieces: list[ChannelSegment], span: TimeSpan | None) -> list[ChannelSegment]:
-    return pieces
+def _read_from_memory(segments: list[ChannelSegment], span: TimeSpan | None) -> list[ChannelSegment]:
+    return segments
 
 
-def _in_unit(found: ReadResult, unit: str) -> ReadResult:
+def _as_ground_motion(result: ReadResult, unit: str) -> ReadResult:
     """Mark the traces as ground motion in a unit, unless that is empty."""
-    if unit:
-        found.traces = [
-            replace(t, metadata=replace(t.metadata, unit=unit, is_ground_motion=True)) for t in found.traces
-        ]
-    return found
+    for index, trace in enumerate(result.traces if unit else ()):
+        result.traces[index] = replace(trace, metadata=replace(trace.metadata, unit=unit, is_ground_motion=True))
+    return result
 
 
 def _unit_after_correction(trace: Any) -> str:

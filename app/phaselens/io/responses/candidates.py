@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from phaselens.core.channels import Response
 from phaselens.io.responses.poles_zeros import ACCELERATION, DISPLACEMENT, VELOCITY, PolesZeros
@@ -9,7 +10,7 @@ from phaselens_engine.arrays import ComplexArray, FloatArray
 
 USUAL_GAINS = {DISPLACEMENT: (1e3, 1e12), VELOCITY: (2e6, 3e10), ACCELERATION: (1e3, 1e8)}
 """The gains of a sensor with its digitiser, in counts per SI unit. A sensor or a digitiser alone gives less."""
-MOST_MISMATCH = 1.25
+_GAIN_TOLERANCE = 1.25
 """Two statements of one gain agree if they are within this factor, which is 0.1 units of magnitude."""
 
 
@@ -22,10 +23,11 @@ class ResponseCandidate:
     gain: float
     """Counts per SI unit of the ground motion of `order`. It is negative if the polarity is reversed."""
     order: int
+    """The ground motion that the sensor measures: 0 for displacement, 1 for velocity, 2 for acceleration."""
     repairs: tuple[str, ...] = ()
     """A sentence for each way in which this candidate departs from the file."""
     is_preferred: bool = True
-    """Whether the file itself speaks for this candidate. If it speaks for none, the samples must decide."""
+    """Whether the file itself favours this candidate. If it favours none, the samples must decide."""
     is_incomplete: bool = False
     """Whether the stages end in volts, or give the sensor a gain of exactly 1."""
     problem: str = ""
@@ -42,12 +44,12 @@ class ResponseCandidate:
     @property
     def has_usual_gain(self) -> bool:
         """Tell whether the gain is that of a usual sensor with its digitiser."""
-        least, most = USUAL_GAINS[self.order]
-        return least <= abs(self.gain) <= most
+        lowest, highest = USUAL_GAINS[self.order]
+        return lowest <= abs(self.gain) <= highest
 
 
 @dataclass(frozen=True, slots=True)
-class Assessment:
+class ResponseAssessment:
     """The outcome of checking a response for consistency: its candidate interpretations, and any conflict."""
 
     candidates: tuple[ResponseCandidate, ...]
@@ -58,25 +60,18 @@ class Assessment:
 
     def response(self, candidate: ResponseCandidate) -> Response:
         """Return the full response of a candidate, with the digital filters."""
-        return _FilteredResponse(candidate.analogue, self.filters) if self.filters else candidate.analogue
+        return partial(_in_series, candidate.analogue, self.filters) if self.filters else candidate.analogue
+
+
+def _in_series(first: Response, second: Response, frequency_hz: FloatArray) -> ComplexArray:
+    return first(frequency_hz) * second(frequency_hz)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class _FilteredResponse:
-    """The product of an analogue response and its digital filters."""
-
-    analogue: PolesZeros
-    filters: Response
-
-    def __call__(self, frequency_hz: FloatArray) -> ComplexArray:
-        return self.analogue(frequency_hz) * self.filters(frequency_hz)
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class ListedResponse:
+class DeferredResponse:
     """A response in a station file, which is checked only when a record needs it."""
 
-    assess: Callable[[], Assessment]
+    assess: Callable[[], ResponseAssessment]
 
     def __call__(self, frequency_hz: FloatArray) -> ComplexArray:
         """Evaluate the first candidate, in counts per metre of displacement."""
@@ -84,6 +79,6 @@ class ListedResponse:
         return assessment.response(assessment.candidates[0])(frequency_hz)
 
 
-def gains_agree(first: float, second: float, within: float = MOST_MISMATCH) -> bool:
+def gains_agree(first: float, second: float, within: float = _GAIN_TOLERANCE) -> bool:
     """Tell whether the absolute values of two gains are within a factor of each other. Zero agrees with nothing."""
     return abs(first) < within * abs(second) and abs(second) < within * abs(first)

@@ -11,18 +11,18 @@ from phaselens.core.errors import error_reason
 from phaselens.core.notes import Note
 from phaselens.core.units import DERIVATIVE_ORDERS, SI_UNITS, parse_ground_motion_unit
 from phaselens.io.responses import plausibility
-from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate
+from phaselens.io.responses.candidates import DeferredResponse, ResponseAssessment, ResponseCandidate
 from phaselens.io.responses.plausibility import RecordStatistics
 from phaselens.io.responses.poles_zeros import flat_response
 from phaselens.io.responses.samples import are_single_counts
 
 _LENGTH_UNITS = {1.0: "m", 1e2: "cm", 1e3: "mm", 1e6: "µm", 1e9: "nm"}
 """The units of length, by how many of each make a metre."""
-_LEAST_PEAK_NM = 0.01
+_MIN_PEAK_NM = 0.01
 
 
 @dataclass(frozen=True, slots=True)
-class GroundUnit:
+class UnitConversion:
     """The conversion of a channel's samples to ground motion. The first four fields are those of `Channel`."""
 
     gain: float | None = None
@@ -34,9 +34,9 @@ class GroundUnit:
     """Whether the samples are counts that have been divided by the listed gain."""
 
 
-def establish_unit(
+def determine_unit(
     header: ChannelMetadata, epochs: Sequence[ChannelMetadata], segments: Sequence[Segment], notes: list[Note]
-) -> GroundUnit:
+) -> UnitConversion:
     """Return a channel's gain, unit and response, or the reason why its samples cannot be turned into ground motion.
 
     `epochs` are the channel's own at the time in question, the likeliest first. Each repair and refusal is noted.
@@ -44,54 +44,52 @@ def establish_unit(
     sources = [epoch for epoch in (*epochs, header) if epoch.response]
     sources = sources or [epoch for epoch in (*epochs, header) if epoch.gain][:1]
     if not (sources or header.is_ground_motion):
-        return GroundUnit()
+        return UnitConversion()
     record = RecordStatistics(segments, header.id.channel)
-    listed = _from_first_usable(sources, record)
-    found = _from_header(header, record, listed) if header.is_ground_motion else listed
-    notes += [Note("assumed", remark, str(header.id)) for remark in found.remarks]
-    if found.problem:
-        notes.append(Note("suspect", f"no amplitudes are measured, because {found.problem}", str(header.id)))
-    return found
+    from_files = _from_first_usable(sources, record)
+    conversion = _from_header(header, record, from_files) if header.is_ground_motion else from_files
+    notes += [Note("assumed", remark, str(header.id)) for remark in conversion.remarks]
+    if conversion.problem:
+        notes.append(Note("suspect", f"no amplitudes are measured, because {conversion.problem}", str(header.id)))
+    return conversion
 
 
-def _from_first_usable(sources: Sequence[ChannelMetadata], record: RecordStatistics) -> GroundUnit:
+def _from_first_usable(sources: Sequence[ChannelMetadata], record: RecordStatistics) -> UnitConversion:
     """Try each listing of the epoch in turn, as a folder may hold the same response in two formats."""
-    refused = []
+    rejected = []
     for epoch in sources:
         if epoch.start_ns is None or sources[0].start_ns in (None, epoch.start_ns):
-            if not (found := _from_epoch(epoch, record)).problem:
-                return found
-            refused.append(found)
-    return refused[0] if refused else GroundUnit()
+            if not (conversion := _from_epoch(epoch, record)).problem:
+                return conversion
+            rejected.append(conversion)
+    return rejected[0] if rejected else UnitConversion()
 
 
-def _from_header(header: ChannelMetadata, record: RecordStatistics, listed: GroundUnit) -> GroundUnit:
+def _from_header(header: ChannelMetadata, record: RecordStatistics, from_files: UnitConversion) -> UnitConversion:
     """Return the unit of samples that their header calls ground motion.
 
     By the SAC manual they are in nm. Many scripts leave them in m, and idep is often set on counts.
     """
-    if listed.is_divided and listed.response:
-        return listed
+    if from_files.is_divided and from_files.response:
+        return from_files
     if record.holds_counts and np.ptp(record.segment.samples):
-        instead = "the station file's gain is used" if listed.gain else "they are shown as counts"
+        instead = "the station file's gain is used" if from_files.gain else "they are shown as counts"
         remark = f"the header says ground motion, but the samples differ by whole numbers, so {instead}"
-        return replace(listed, remarks=(remark, *listed.remarks))
+        return replace(from_files, remarks=(remark, *from_files.remarks))
 
     order = DERIVATIVE_ORDERS[header.unit]
     candidates = [ResponseCandidate(flat_response(gain, order), gain, order, is_preferred=False) for gain in (1e9, 1.0)]
     if record.levels:
-        possible = [
-            candidate for candidate in candidates if not plausibility.problem_as_ground_motion(candidate, record)
-        ]
+        possible = [c for c in candidates if not plausibility.problem_as_ground_motion(c, record)]
     else:
         possible = _possible_by_peak(candidates, float(np.abs(record.segment.samples).max()))
     chosen = plausibility.most_plausible(possible, record, are_raw=False)
     if chosen is None:
         fits = "both nm and m" if possible else "neither nm nor m"
-        return GroundUnit(problem=f"the header calls the samples ground motion, but their size fits {fits}")
+        return UnitConversion(problem=f"the header calls the samples ground motion, but their size fits {fits}")
     unit = _unit_name(order, chosen.gain)
     remark = f"by their header, the samples are already ground motion, in {unit}; no response is removed"
-    return GroundUnit(chosen.gain, header.unit, chosen.analogue, remarks=(remark,))
+    return UnitConversion(chosen.gain, header.unit, chosen.analogue, remarks=(remark,))
 
 
 def _possible_by_peak(candidates: list[ResponseCandidate], peak: float) -> list[ResponseCandidate]:
@@ -99,38 +97,40 @@ def _possible_by_peak(candidates: list[ResponseCandidate], peak: float) -> list[
     in_nanometres, in_metres = candidates
     if not peak or peak > plausibility.LARGEST_PEAKS[in_metres.order]:
         return [in_nanometres]
-    return [in_metres] if peak < _LEAST_PEAK_NM else candidates
+    return [in_metres] if peak < _MIN_PEAK_NM else candidates
 
 
 def _unit_name(order: int, per_metre: float) -> str:
     return SI_UNITS[order].replace("m", _LENGTH_UNITS[per_metre])
 
 
-def _from_epoch(epoch: ChannelMetadata, record: RecordStatistics) -> GroundUnit:
+def _from_epoch(epoch: ChannelMetadata, record: RecordStatistics) -> UnitConversion:
     """Return the unit of samples that should be counts of the response, or at least the gain, that a file lists."""
-    if isinstance(epoch.response, ListedResponse):
+    if isinstance(epoch.response, DeferredResponse):
         try:
             assessment = epoch.response.assess()
         except (ValueError, SyntaxError, ArithmeticError) as error:
-            return GroundUnit(epoch.gain, epoch.unit, problem=f"the response cannot be used: {error_reason(error)}")
+            return UnitConversion(epoch.gain, epoch.unit, problem=f"the response cannot be used: {error_reason(error)}")
         return _from_assessment(assessment, record)
     motion = parse_ground_motion_unit(epoch.unit)
     if not (epoch.gain and motion):
-        return GroundUnit(epoch.gain, epoch.unit, epoch.response)
+        return UnitConversion(epoch.gain, epoch.unit, epoch.response)
     gain, order = epoch.gain * motion[1], DERIVATIVE_ORDERS[motion[0]]
-    found = _from_assessment(Assessment((ResponseCandidate(flat_response(gain, order), gain, order),)), record)
-    return replace(found, response=None if found.problem else epoch.response)
+    conversion = _from_assessment(
+        ResponseAssessment((ResponseCandidate(flat_response(gain, order), gain, order),)), record
+    )
+    return replace(conversion, response=None if conversion.problem else epoch.response)
 
 
-def _from_assessment(assessment: Assessment, record: RecordStatistics) -> GroundUnit:
+def _from_assessment(assessment: ResponseAssessment, record: RecordStatistics) -> UnitConversion:
     usual = next((c for c in assessment.candidates if c.is_preferred and c.has_usual_gain and not c.problem), None)
     if usual and record.holds_counts:
         return _accepted(assessment, usual)
     if usual and (per_metre := _unit_of_divided_counts(usual, record)):
         unit = _unit_name(usual.order, per_metre)
         remark = f"the samples are counts that have been divided by the sensitivity, in {unit}"
-        found = _accepted(assessment, usual.scaled(per_metre / usual.gain))
-        return replace(found, remarks=(remark, *found.remarks), is_divided=True)
+        conversion = _accepted(assessment, usual.scaled(per_metre / usual.gain))
+        return replace(conversion, remarks=(remark, *conversion.remarks), is_divided=True)
 
     chosen = plausibility.most_plausible(assessment.candidates, record, are_raw=True)
     if chosen is None:
@@ -139,7 +139,7 @@ def _from_assessment(assessment: Assessment, record: RecordStatistics) -> Ground
         return _accepted(assessment, chosen)
     # The sign of the gain still tells up from down, but corrected samples have had it applied.
     gain = None if problem == plausibility.NOT_COUNTS else chosen.gain
-    return GroundUnit(gain, SI_UNITS[chosen.order], problem=problem)
+    return UnitConversion(gain, SI_UNITS[chosen.order], problem=problem)
 
 
 def _unit_of_divided_counts(candidate: ResponseCandidate, record: RecordStatistics) -> float | None:
@@ -148,6 +148,6 @@ def _unit_of_divided_counts(candidate: ResponseCandidate, record: RecordStatisti
     return next((per for per in _LENGTH_UNITS if are_single_counts(record.segment.samples, counts_per_si / per)), None)
 
 
-def _accepted(assessment: Assessment, candidate: ResponseCandidate) -> GroundUnit:
+def _accepted(assessment: ResponseAssessment, candidate: ResponseCandidate) -> UnitConversion:
     remarks = tuple(f"response: {repair}" for repair in candidate.repairs)
-    return GroundUnit(candidate.gain, SI_UNITS[candidate.order], assessment.response(candidate), remarks=remarks)
+    return UnitConversion(candidate.gain, SI_UNITS[candidate.order], assessment.response(candidate), remarks=remarks)

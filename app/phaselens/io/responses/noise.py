@@ -19,12 +19,12 @@ _HIGH_NOISE_MODEL = (
     *((0.1, -91.5), (0.22, -97.4), (0.32, -110.5), (0.8, -120.0), (3.8, -98.0), (4.6, -96.5), (6.3, -101.0)),
     *((7.9, -113.5), (15.4, -120.0), (20.0, -138.5), (354.8, -126.0)),
 )
-_WINDOWS, _WINDOW_SAMPLES, _FEWEST_WINDOW_SAMPLES = 24, 128, 32
+_WINDOWS, _WINDOW_SAMPLES, _MIN_WINDOW_SAMPLES = 24, 128, 32
 _DECIMATION = 16
 """The spectra of a window span four octaves, so each pass over the record looks this much lower than the last."""
 _BAND_HZ = (0.005, 25.0)
-_QUIET_SHARE = 0.15
-_LOUD_BLOCKS, _MOST_SPIKES = 8, 3
+_QUIET_QUANTILE = 0.15
+_LOUD_BLOCKS, _MAX_SPIKES = 8, 3
 _NOISE_FREE_RANGE = 1e10
 """The loudest window of a record has less than this many times the power of the quietest, unless it is computed."""
 
@@ -48,9 +48,8 @@ class SpectralLevels:
 
     def above_low_noise_db(self, response: PolesZeros, *, loud: bool = False) -> float:
         """Return the most by which any band of the ground motion exceeds the low noise model."""
-        return float(
-            np.max(self._ground_db(response, self.loud if loud else self.quiet) - low_noise_db(self.frequency_hz))
-        )
+        density = self.loud if loud else self.quiet
+        return float(np.max(self._ground_db(response, density) - low_noise_db(self.frequency_hz)))
 
     def above_high_noise_db(self, response: PolesZeros) -> float:
         """Return the least by which any band of the quiet ground motion exceeds the high noise model."""
@@ -79,21 +78,21 @@ def _interpolated(model: tuple[tuple[float, float], ...], frequency_hz: FloatArr
 def measure_levels(segment: Segment) -> SpectralLevels | None:
     """Measure a record's levels on a few dozen windows. Return None if it is too short or never changes."""
     samples, rate_hz = segment.samples, segment.rate_hz
-    if len(samples) < 2 * _FEWEST_WINDOW_SAMPLES:
+    if len(samples) < 2 * _MIN_WINDOW_SAMPLES:
         return None
-    peak, peak_at = _peak_of(samples)
+    peak, peak_index = _peak_of(samples)
     bands: list[tuple[float, float, float]] = []
     powers = None
-    while len(samples) >= 2 * _FEWEST_WINDOW_SAMPLES and rate_hz / 4 > _BAND_HZ[0]:
-        length = int(np.clip(len(samples) // 6, _FEWEST_WINDOW_SAMPLES, _WINDOW_SAMPLES))
-        start = int(np.clip(peak_at - length // 2, 0, len(samples) - length))
+    while len(samples) >= 2 * _MIN_WINDOW_SAMPLES and rate_hz / 4 > _BAND_HZ[0]:
+        length = int(np.clip(len(samples) // 6, _MIN_WINDOW_SAMPLES, _WINDOW_SAMPLES))
+        start = int(np.clip(peak_index - length // 2, 0, len(samples) - length))
         windows = np.vstack([sample_windows(samples, _WINDOWS, length), samples[start : start + length]])
         if powers is None:
             powers = np.diff(windows).var(axis=1)
         is_live = np.ptp(windows, axis=1) > 0
         bands += _octave_bands(windows[is_live], rate_hz) if is_live.any() else []
         whole_blocks = samples[: len(samples) // _DECIMATION * _DECIMATION]
-        peak_at //= _DECIMATION
+        peak_index //= _DECIMATION
         samples, rate_hz = whole_blocks.reshape(-1, _DECIMATION).mean(axis=1), rate_hz / _DECIMATION
     if powers is None or not bands or not peak or not powers.any():
         return None
@@ -104,15 +103,15 @@ def measure_levels(segment: Segment) -> SpectralLevels | None:
 
 def _peak_of(samples: Samples) -> tuple[float, int]:
     """Return the peak amplitude without lone spikes and fill values, and the index of the loudest part."""
-    length = max(_FEWEST_WINDOW_SAMPLES, len(samples) // 256)
+    length = max(_MIN_WINDOW_SAMPLES, len(samples) // 256)
     blocks = samples[: len(samples) // length * length].reshape(-1, length)
     loudest = np.argsort(blocks.max(axis=1).astype(np.float64) - blocks.min(axis=1))[-_LOUD_BLOCKS:]
     loud = blocks[loudest].astype(np.float64)
     is_changing = np.diff(loud) != 0
     moving = loud[:, 1:-1][is_changing[:, 1:] & is_changing[:, :-1]]
-    if len(moving) <= _MOST_SPIKES:
+    if len(moving) <= _MAX_SPIKES:
         return 0.0, 0
-    peak = float(np.sort(np.abs(moving - np.median(moving)))[-1 - _MOST_SPIKES])
+    peak = float(np.sort(np.abs(moving - np.median(moving)))[-1 - _MAX_SPIKES])
     return peak, int(loudest[-1] * length + np.abs(loud[-1] - loud[-1].mean()).argmax())
 
 
@@ -128,6 +127,6 @@ def _octave_bands(windows: FloatArray, rate_hz: float) -> list[tuple[float, floa
         centre_hz = (first + stop - 1) / 2 * rate_hz / length
         by_window = np.sort(density[:, first:stop].mean(axis=1))
         if _BAND_HZ[0] <= centre_hz <= _BAND_HZ[1]:
-            bands.append((centre_hz, by_window[int(_QUIET_SHARE * len(by_window))], by_window[-1]))
+            bands.append((centre_hz, by_window[int(_QUIET_QUANTILE * len(by_window))], by_window[-1]))
         stop = first
     return bands

@@ -15,9 +15,9 @@ from phaselens_engine.caching import cached_property
 
 LARGEST_PEAKS = {DISPLACEMENT: 15.0, VELOCITY: 5.0, ACCELERATION: 45.0}
 """Peak ground motions in SI units, a little above the largest on record."""
-_LEAST_GAINS = {DISPLACEMENT: 1e2, VELOCITY: 1e4, ACCELERATION: 20.0}
+_MIN_GAINS = {DISPLACEMENT: 1e2, VELOCITY: 1e4, ACCELERATION: 20.0}
 """The least gains, in counts per SI unit. A coarser digitiser would record only the strongest shaking."""
-_FEWEST_PEAK_COUNTS = 3.0
+_MIN_PEAK_COUNTS = 3.0
 _FASTEST_DIGITISER_HZ = 200.0
 
 # These limits are relative to the low noise model. They leave room for filtering, and for gains that are a little off.
@@ -36,7 +36,7 @@ _NOISIEST_AT_LOW_GAIN_DB = 20.0
 
 _DECISIVE_DB = 30.0
 """A candidate wins on the samples alone if the next best lies this much farther outside the usual range."""
-_MOST_UNUSUAL_DB = 15.0
+_MAX_IMPLAUSIBILITY_DB = 15.0
 
 NOT_COUNTS = "the samples are too small for counts: already corrected to an unknown unit, or dead"
 _TOO_QUIET = "the response gives less ground noise than any site has"
@@ -74,19 +74,21 @@ def most_plausible(
     """
     if len(candidates) < 2:
         return next(iter(candidates), None)
-    excess_db = {candidate: _unusual_db(candidate, record, are_raw=are_raw) for candidate in candidates}
+    excess_db = {candidate: _implausibility_db(candidate, record, are_raw=are_raw) for candidate in candidates}
     best, runner_up = sorted(candidates, key=excess_db.__getitem__)[:2]
     preferred = next((candidate for candidate in candidates if candidate.is_preferred), None)
     is_decisive = excess_db[preferred or runner_up] >= excess_db[best] + _DECISIVE_DB
-    return best if is_decisive and excess_db[best] <= _MOST_UNUSUAL_DB else preferred
+    return best if is_decisive and excess_db[best] <= _MAX_IMPLAUSIBILITY_DB else preferred
 
 
-def _unusual_db(candidate: ResponseCandidate, record: RecordStatistics, *, are_raw: bool) -> float:
+def _implausibility_db(candidate: ResponseCandidate, record: RecordStatistics, *, are_raw: bool) -> float:
     """Return how far a candidate puts the gain or the ground noise outside the usual range, or 0 if both are inside."""
     excesses_db = [0.0]
     if are_raw:
-        least, most = USUAL_GAINS[candidate.order]
-        excesses_db += [20 * math.log10(ratio) for ratio in (least / abs(candidate.gain), abs(candidate.gain) / most)]
+        lowest, highest = USUAL_GAINS[candidate.order]
+        excesses_db += [
+            20 * math.log10(ratio) for ratio in (lowest / abs(candidate.gain), abs(candidate.gain) / highest)
+        ]
     if levels := record.levels:
         excesses_db.append(-levels.above_low_noise_db(candidate.analogue, loud=record.is_noise_free))
         if not levels.has_flat_part:
@@ -96,10 +98,10 @@ def _unusual_db(candidate: ResponseCandidate, record: RecordStatistics, *, are_r
 
 def problem_as_counts(candidate: ResponseCandidate, record: RecordStatistics) -> str:
     """Return why the samples cannot be the output of this response, or an empty string if they can."""
-    gain, least_usual = abs(candidate.gain), USUAL_GAINS[candidate.order][0]
-    if record.holds_counts and gain < (least_usual if candidate.is_incomplete else _LEAST_GAINS[candidate.order]):
+    gain, lowest_usual = abs(candidate.gain), USUAL_GAINS[candidate.order][0]
+    if record.holds_counts and gain < (lowest_usual if candidate.is_incomplete else _MIN_GAINS[candidate.order]):
         return _PLACEHOLDER
-    if not record.holds_counts and gain >= least_usual and _is_too_small_for_counts(candidate, record):
+    if not record.holds_counts and gain >= lowest_usual and _is_too_small_for_counts(candidate, record):
         return NOT_COUNTS
     return problem_as_ground_motion(candidate, record)
 
@@ -134,7 +136,7 @@ def _is_too_small_for_counts(candidate: ResponseCandidate, record: RecordStatist
     levels = record.levels
     if levels is None:
         return bool(0 < np.ptp(record.segment.samples) < 1)
-    if levels.peak < _FEWEST_PEAK_COUNTS:
+    if levels.peak < _MIN_PEAK_COUNTS:
         return True
     rounding_density = 1 / 12 / (max(levels.rate_hz, _FASTEST_DIGITISER_HZ) / 2)
     is_below_rounding = levels.quiet.max() < rounding_density / 2

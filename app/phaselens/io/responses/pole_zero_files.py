@@ -8,7 +8,7 @@ import numpy as np
 
 from phaselens.core.errors import InputError
 from phaselens.core.units import DERIVATIVE_ORDERS, parse_ground_motion_unit
-from phaselens.io.responses.candidates import Assessment, ResponseCandidate, gains_agree
+from phaselens.io.responses.candidates import ResponseAssessment, ResponseCandidate, gains_agree
 from phaselens.io.responses.poles_zeros import (
     ACCELERATION,
     DISPLACEMENT,
@@ -22,7 +22,7 @@ from phaselens.io.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, chec
 _SENSITIVITY_FREQUENCIES_HZ = (0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 10.0, 15.0, 20.0)
 
 
-def assess_pole_zero_file(listed: PolesZeros, comments: dict[str, str], coded_order: int | None) -> Assessment:
+def assess_pole_zero_file(listed: PolesZeros, comments: dict[str, str], code_order: int | None) -> ResponseAssessment:
     """Check the roots and the constant against each other, and against the comments on units and sensitivity."""
     motion = parse_ground_motion_unit(comments.get("INPUT UNIT") or "M")
     if motion is None:
@@ -38,19 +38,19 @@ def assess_pole_zero_file(listed: PolesZeros, comments: dict[str, str], coded_or
         response = in_radians.scaled(response.passband().gain / in_radians.passband().gain)
         repairs.append(ROOTS_IN_HZ)
     stated_gain, stated_order = _sensitivity(comments)
-    band = response.passband(coded_order)
+    band = response.passband(code_order)
     gain = band.gain * _polarity(response, band)
     as_listed = ResponseCandidate(response, gain, band.order, tuple(repairs))
     is_same_number = stated_gain is not None and gains_agree(band.gain, stated_gain)
     other_order = stated_order if is_same_number and stated_order not in (DISPLACEMENT, band.order) else None
-    checked = check_sensor_type(as_listed, coded_order, other_order)
+    checked = check_sensor_type(as_listed, code_order, other_order)
     if checked.order not in (VELOCITY, ACCELERATION) and checked.analogue.poles:
         checked = _with_gain_at_one_hertz(checked)
     if stated_gain is None or stated_order is None:
-        return Assessment((checked, *_in_nanometres(checked, comments)))
-    if is_same_number or _attains(checked.analogue, stated_gain, stated_order):
-        return Assessment((checked,))
-    return _against_sensitivity(checked, listed.constant, stated_gain, stated_order, comments, coded_order)
+        return ResponseAssessment((checked, *_in_nanometres(checked, comments)))
+    if is_same_number or _has_gain(checked.analogue, stated_gain, stated_order):
+        return ResponseAssessment((checked,))
+    return _compare_with_sensitivity(checked, listed.constant, stated_gain, stated_order, comments, code_order)
 
 
 def _sensitivity(comments: dict[str, str]) -> tuple[float | None, int | None]:
@@ -73,7 +73,7 @@ def _with_gain_at_one_hertz(candidate: ResponseCandidate) -> ResponseCandidate:
     return replace(candidate, gain=gain, order=VELOCITY)
 
 
-def _attains(response: PolesZeros, gain: float, order: int) -> bool:
+def _has_gain(response: PolesZeros, gain: float, order: int) -> bool:
     """Tell whether a response has a gain at one of the frequencies at which sensitivities are stated."""
     return any(gains_agree(response.amplitude(hz, order), gain, 1.05) for hz in _SENSITIVITY_FREQUENCIES_HZ)
 
@@ -87,32 +87,31 @@ def _in_nanometres(candidate: ResponseCandidate, comments: dict[str, str]) -> li
     return [replace(per_nanometre, is_preferred=False)]
 
 
-def _against_sensitivity(
+def _compare_with_sensitivity(
     checked: ResponseCandidate,
     constant: float,
     gain: float,
     order: int,
     comments: dict[str, str],
-    coded_order: int | None,
-) -> Assessment:
+    code_order: int | None,
+) -> ResponseAssessment:
     """Return the candidates of a file whose CONSTANT, by rights A0 times SENSITIVITY, does not give the latter."""
     band = checked.analogue.passband(order)
     ratio = (band.gain if band.order == order else checked.analogue.amplitude(1.0, order)) / gain
     a0, value = (leading_number(comments.get(name, "")) or 1.0 for name in ("A0", "SENSITIVITY"))
-    is_product, lacks_factor = (
-        gains_agree(constant, a0 * value, 1.02),
-        gains_agree(constant, a0, 1.02) or gains_agree(constant, value, 1.02),
-    )
+    is_product = gains_agree(constant, a0 * value, 1.02)
+    lacks_factor = gains_agree(constant, a0, 1.02) or gains_agree(constant, value, 1.02)
     # Where the constant is the product, a geophone's sensitivity may just be stated below its passband.
     if is_product and band.is_above_resonance and band.low_hz > 0.1 and 1 < ratio < 3:
-        return Assessment((checked,))
+        return ResponseAssessment((checked,))
     mismatch = f"CONSTANT gives {ratio:.2g} times the stated sensitivity"
     by_constant = replace(checked.repaired(f"its {mismatch}, and is used"), is_preferred=False)
     by_sensitivity = checked.scaled(1 / ratio).repaired(f"its {mismatch}, and the sensitivity is used")
-    by_sensitivity = replace(
-        by_sensitivity, is_preferred=band.order == order and (is_product or lacks_factor), problem=""
+    is_preferred = band.order == order and (is_product or lacks_factor)
+    by_sensitivity = replace(by_sensitivity, is_preferred=is_preferred, problem="")
+    return ResponseAssessment(
+        (by_constant, check_sensor_type(by_sensitivity, code_order)), f"the pole-zero file's {mismatch}"
     )
-    return Assessment((by_constant, check_sensor_type(by_sensitivity, coded_order)), f"the pole-zero file's {mismatch}")
 
 
 def leading_number(text: str) -> float | None:

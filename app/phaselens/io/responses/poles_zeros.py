@@ -116,13 +116,13 @@ def _passband(zeros: tuple[complex, ...], poles: tuple[complex, ...], order: int
     corners_hz = {abs(root) / math.tau for root in zeros + poles}
     edges_hz = [_LOWEST_CORNER_HZ, *sorted(hz for hz in corners_hz if hz > _LOWEST_CORNER_HZ), math.inf]
 
-    def merit(band: SensorPassband) -> tuple[bool, bool, float]:
+    def rank(band: SensorPassband) -> tuple[bool, bool, float]:
         is_wide = band.width >= _NARROWEST_PASSBAND
         # Below its resonance, a seismometer that lacks a zero would pass for a sensor of another order.
         is_plausible = band.poles_below > 0 or band.is_below_resonance
         return is_wide and is_plausible and band.order == order, is_wide and band.is_above_resonance, band.width
 
-    return max((_asymptote(zeros, poles, low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)), key=merit)
+    return max((_asymptote(zeros, poles, low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)), key=rank)
 
 
 def _asymptote(zeros: tuple[complex, ...], poles: tuple[complex, ...], low_hz: float, high_hz: float) -> SensorPassband:

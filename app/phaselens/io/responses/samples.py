@@ -5,12 +5,12 @@ import numpy as np
 from phaselens.core.channels import Samples
 from phaselens_engine.arrays import FloatArray
 
-_EXCERPTS, _EXCERPT_SAMPLES = 16, 64
-_MOST_ERROR = 0.1
-"""In counts. Single precision blurs large samples by more, and they then prove nothing."""
-_LEAST_EVIDENCE = 20
-_LEAST_SHARE = 0.7
-"""Of other samples, at most a fifth lie within the error of a whole number by chance."""
+_WINDOWS, _WINDOW_SAMPLES = 16, 64
+_MAX_ROUNDING_COUNTS = 0.1
+"""Large samples, which single precision blurs by more than this, prove nothing."""
+_MIN_SAMPLES_TESTED = 20
+_MIN_WHOLE_FRACTION = 0.7
+"""At most a fifth of other samples lie within the error of a whole number by chance."""
 _LARGEST_EXACT = 2.0**23
 
 
@@ -26,16 +26,16 @@ def are_counts(samples: Samples, counts_per_unit: float = 1.0) -> bool:
 
     Removing a mean or a trend leaves the second differences whole. A taper spoils them only near the ends.
     """
-    windows = sample_windows(samples, _EXCERPTS, _EXCERPT_SAMPLES) * counts_per_unit
+    windows = sample_windows(samples, _WINDOWS, _WINDOW_SAMPLES) * counts_per_unit
     # Every large number is whole in single precision, so some of the samples must be small.
     if counts_per_unit == 1 and not np.any(windows % 1) and np.abs(windows).max(axis=1).min() < _LARGEST_EXACT:
         return bool(windows.any()) or not np.any(samples % 1)
     curvature = np.diff(windows, 2)
     rounding = 4 * np.finfo(np.float32).eps * np.abs(windows).max(axis=1, keepdims=True)
     # A step of zero is whole at any scale, so it is no evidence.
-    is_evidence = (np.abs(curvature) > 0.5) & (rounding < _MOST_ERROR)
+    is_evidence = (np.abs(curvature) > 0.5) & (rounding < _MAX_ROUNDING_COUNTS)
     is_whole = np.abs(curvature - np.rint(curvature)) < np.maximum(rounding, 0.02)
-    return bool(is_evidence.sum() >= _LEAST_EVIDENCE and is_whole[is_evidence].mean() >= _LEAST_SHARE)
+    return bool(is_evidence.sum() >= _MIN_SAMPLES_TESTED and is_whole[is_evidence].mean() >= _MIN_WHOLE_FRACTION)
 
 
 def are_single_counts(samples: Samples, counts_per_unit: float) -> bool:

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 from phaselens.core.channels import Response
 from phaselens.core.errors import InputError
 from phaselens.core.units import DERIVATIVE_ORDERS, parse_ground_motion_unit
-from phaselens.io.responses.candidates import Assessment, ResponseCandidate, gains_agree
+from phaselens.io.responses.candidates import ResponseAssessment, ResponseCandidate, gains_agree
 from phaselens.io.responses.poles_zeros import PolesZeros, flat_response
 from phaselens.io.responses.sensor_type import ROOTS_IN_HZ, UNPAIRED_ROOTS, check_sensor_type, has_roots_in_hz
 
-_ROUNDING = 1.05
+_ROUNDING_FACTOR = 1.05
 """The factor within which a number that a file has rounded equals the exact one. It is evalresp's too."""
 _VOLTS = ("v", "volt", "volts")
 
@@ -44,11 +44,11 @@ class Sensitivity:
 
 
 def assess_stages(
-    stages: Sequence[ResponseStage], stated: Sensitivity | None, coded_order: int | None, filters: Response | None
-) -> Assessment:
+    stages: Sequence[ResponseStage], stated: Sensitivity | None, code_order: int | None, filters: Response | None
+) -> ResponseAssessment:
     """Return the candidates that a response's stages and its overall sensitivity allow.
 
-    `coded_order` is the order of ground motion that the channel code implies. `filters` evaluates the digital stages.
+    `code_order` is the order of ground motion that the channel code implies. `filters` evaluates the digital stages.
     A response that is not one to ground motion, or cannot be evaluated, raises an InputError.
     """
     stated_motion = parse_ground_motion_unit(stated.input_unit) if stated else None
@@ -67,7 +67,7 @@ def assess_stages(
     other_order, conflict = None, ""
     if stated is None:
         # With no second statement of the gain, the SEED manual's formula stands, unless the samples rule it out.
-        candidates = _by_normalisation_factor(by_stages, as_listed * to_displacement, is_preferred=False)
+        candidates = _candidates_for_a0(by_stages, as_listed * to_displacement, is_preferred=False)
     else:
         stated_order, stated_per_si = (
             (DERIVATIVE_ORDERS[stated_motion[0]], stated_motion[1]) if stated_motion else (order, per_si)
@@ -75,10 +75,12 @@ def assess_stages(
         stated = replace(stated, value=stated.value * stated_per_si)
         if stated_order != order:
             stated, other_order = _in_order_of_stages(stated, stated_order, by_stages)
-        candidates, conflict = _against_sensitivity(by_stages, as_listed * to_displacement, stages, stated)
+        candidates, conflict = _compare_with_sensitivity(by_stages, as_listed * to_displacement, stages, stated)
     if per_si >= 1e6 and not conflict:
         candidates += _in_si_units(candidates[0], per_si, stages[0].input_unit)
-    return Assessment(tuple(check_sensor_type(c, coded_order, other_order) for c in candidates), conflict, filters)
+    return ResponseAssessment(
+        tuple(check_sensor_type(c, code_order, other_order) for c in candidates), conflict, filters
+    )
 
 
 def _product_of(
@@ -123,16 +125,16 @@ def _normalised(roots: PolesZeros, stage: ResponseStage, sensitivity_hz: float |
     amplitude = next(filter(None, (roots.amplitude(hz) for hz in frequencies_hz if hz is not None)), 1.0)
     # evalresp uses A0 only if the three frequencies are the same, and otherwise computes it anew.
     is_at_one_frequency = len(set(frequencies_hz) - {None}) == 1
-    if is_at_one_frequency and gains_agree(amplitude, 1, _ROUNDING):
+    if is_at_one_frequency and gains_agree(amplitude, 1, _ROUNDING_FACTOR):
         return roots
     # An A0 that normalises the passband shows that the gain is the passband's, whatever frequency is stated with it.
-    normalises_passband = 0 in roots.zeros and gains_agree(roots.passband().gain, 1, _ROUNDING)
+    normalises_passband = 0 in roots.zeros and gains_agree(roots.passband().gain, 1, _ROUNDING_FACTOR)
     if normalises_passband and (is_at_one_frequency or not gains_agree(amplitude, 1, 2.0)):
         return roots
     return roots.scaled(1 / amplitude)
 
 
-def _level(response: PolesZeros, stated: Sensitivity, order: int) -> float:
+def _gain_at_stated_frequency(response: PolesZeros, stated: Sensitivity, order: int) -> float:
     """Return the amplitude at the sensitivity's frequency, or in the passband if that frequency is of no use."""
     return response.amplitude(stated.frequency_hz or 0, order) or response.passband(order).gain
 
@@ -142,12 +144,12 @@ def _in_order_of_stages(
 ) -> tuple[Sensitivity, int | None]:
     """Convert a sensitivity to the stages' ground motion. If only its label differs, return the label's order too."""
     converted = stated.value * (math.tau * (stated.frequency_hz or 1)) ** (stated_order - by_stages.order)
-    if gains_agree(converted, _level(by_stages.analogue, stated, by_stages.order)):
+    if gains_agree(converted, _gain_at_stated_frequency(by_stages.analogue, stated, by_stages.order)):
         return replace(stated, value=converted), None
     return stated, stated_order
 
 
-def _by_normalisation_factor(
+def _candidates_for_a0(
     by_stages: ResponseCandidate, as_listed: PolesZeros, *, is_preferred: bool
 ) -> list[ResponseCandidate]:
     """Return the candidate with A0 computed anew and, if it differs, that with A0 as listed. One is preferred."""
@@ -160,23 +162,23 @@ def _by_normalisation_factor(
     return [first, replace(second, is_preferred=False)]
 
 
-def _against_sensitivity(
+def _compare_with_sensitivity(
     by_stages: ResponseCandidate, as_listed: PolesZeros, stages: Sequence[ResponseStage], stated: Sensitivity
 ) -> tuple[list[ResponseCandidate], str]:
     """Return the candidates that remain once the stages are compared with the sensitivity, and any conflict."""
     if stated.value < 0 < by_stages.gain:
         by_stages = by_stages.scaled(-1)
-    level = _level(by_stages.analogue, stated, by_stages.order)
+    level = _gain_at_stated_frequency(by_stages.analogue, stated, by_stages.order)
     if gains_agree(level, stated.value) or gains_agree(by_stages.gain, stated.value):
         by_both = replace(by_stages, gain=math.copysign(stated.value, by_stages.gain))
-        return _by_normalisation_factor(by_both, as_listed, is_preferred=False)[:1], ""
-    if gains_agree(_level(as_listed, stated, by_stages.order), stated.value):
-        return _by_normalisation_factor(by_stages, as_listed, is_preferred=True), ""
+        return _candidates_for_a0(by_both, as_listed, is_preferred=False)[:1], ""
+    if gains_agree(_gain_at_stated_frequency(as_listed, stated, by_stages.order), stated.value):
+        return _candidates_for_a0(by_stages, as_listed, is_preferred=True), ""
 
     ratio = level / abs(stated.value)
     conflict = f"the response's stages give {ratio:.2g} times the stated sensitivity"
     mismatch = f"its stages give {ratio:.2g} times the stated sensitivity"
-    suspect = _mistaken_part(stages, (ratio, abs(by_stages.gain / stated.value)))
+    suspect = _likely_wrong_part(stages, (ratio, abs(by_stages.gain / stated.value)))
     by_sensitivity = replace(
         by_stages.scaled(1 / ratio).repaired(f"{mismatch}, and the sensitivity is used"),
         gain=math.copysign(stated.value, by_stages.gain),
@@ -187,7 +189,7 @@ def _against_sensitivity(
     return [by_stages, by_sensitivity], conflict
 
 
-def _mistaken_part(stages: Sequence[ResponseStage], ratios: tuple[float, ...]) -> str:
+def _likely_wrong_part(stages: Sequence[ResponseStage], ratios: tuple[float, ...]) -> str:
     """Return "stages" or "sensitivity" if a known mistake in it explains the ratio of the two, or else nothing."""
     gains = [stage.gain for stage in stages if stage.gain and not gains_agree(stage.gain, 1)]
     omitted = [gain for gain in gains if any(gains_agree(gain, ratio, 1.02) for ratio in ratios)]

@@ -1,4 +1,4 @@
-"""Station files that ObsPy reads: dataless SEED, RESP, XSEED and SeisComP's inventories."""
+"""The reader of the station files that ObsPy parses: dataless SEED, RESP, XSEED and SeisComP's inventories."""
 
 import io
 from dataclasses import replace
@@ -15,11 +15,11 @@ from phaselens.io import xml
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.stations.obspy_responses import assess, is_ground_motion_response
-from phaselens.io.responses.candidates import ListedResponse
+from phaselens.io.responses.candidates import DeferredResponse
 
 _NO_ELEVATION_M = 123456
-_LEAST_NOTED_DEPTH_M = 20
-_LEAST_WATER_DEPTH_M = 1000
+_MIN_NOTED_DEPTH_M = 20
+_MIN_WATER_DEPTH_M = 1000
 
 
 def scan(name: str, path: Path) -> ReadResult:
@@ -44,10 +44,9 @@ def with_sensor_depth(
         return epoch
     if not ground or abs(position.elevation_km - ground.elevation_km) > 1e-4:
         return replace(epoch, coordinates=replace(position, burial_km=max(depth_m, 0) / 1000))
-    if abs(depth_m) >= _LEAST_NOTED_DEPTH_M:
-        notes.append(
-            Note("assumed", "a buried sensor is listed with the ground's elevation, so its depth is subtracted")
-        )
+    if abs(depth_m) >= _MIN_NOTED_DEPTH_M:
+        text = "a buried sensor is listed with the ground's elevation, so its depth is subtracted"
+        notes.append(Note("assumed", text))
     return replace(epoch, coordinates=below_ground(position, depth_m))
 
 
@@ -56,14 +55,14 @@ def below_ground(ground: Coordinates, depth_m: float) -> Coordinates:
 
     Ocean-bottom stations are often listed with an elevation of 0 and the depth of the water, which is no burial.
     """
-    is_water_depth = ground.elevation_km == 0 and depth_m >= _LEAST_WATER_DEPTH_M
+    is_water_depth = ground.elevation_km == 0 and depth_m >= _MIN_WATER_DEPTH_M
     burial_km = 0.0 if is_water_depth else max(depth_m, 0) / 1000
     return replace(ground, elevation_km=ground.elevation_km - depth_m / 1000, burial_km=burial_km)
 
 
 def scan_inventory(inventory: Any, *, has_positions: bool = True) -> ReadResult:
     """Return the epochs of an ObsPy Inventory. Without `has_positions`, its coordinates and angles are ignored."""
-    found = ReadResult()
+    result = ReadResult()
     for network in inventory:
         for station in network:
             for element in (station, *station):
@@ -71,12 +70,11 @@ def scan_inventory(inventory: Any, *, has_positions: bool = True) -> ReadResult:
                 channel = ChannelId.of(network.code, station.code, *codes)
                 try:
                     epoch, ground = (_epoch_of(channel, level, has_positions) for level in (element, station))
-                    found.channels.append(
-                        with_sensor_depth(epoch, ground, getattr(element, "depth", None), found.notes)
-                    )
+                    depth_m = getattr(element, "depth", None)
+                    result.channels.append(with_sensor_depth(epoch, ground, depth_m, result.notes))
                 except InputError as error:
-                    found.notes.append(Note("skipped", f"{channel}: {error}"))
-    return found
+                    result.notes.append(Note("skipped", f"{channel}: {error}"))
+    return result
 
 
 def _epoch_of(channel: ChannelId, element: Any, has_positions: bool) -> ChannelMetadata:
@@ -98,5 +96,5 @@ def _epoch_of(channel: ChannelId, element: Any, has_positions: bool) -> ChannelM
         dip,
         float(overall.value) if overall and overall.value else None,
         (overall.input_units or "").lower() if overall else "",
-        ListedResponse(partial(assess, response, channel.channel)) if is_ground_motion_response(response) else None,
+        DeferredResponse(partial(assess, response, channel.channel)) if is_ground_motion_response(response) else None,
     )

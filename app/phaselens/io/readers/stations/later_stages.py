@@ -7,7 +7,7 @@ from phaselens.io import xml
 _PLACEHOLDER = "PhaselensLaterStages"
 _END = b"</Response>"
 _FIRST_STAGE = re.compile(rb"</Stage>(?=\s*<Stage )")
-_NOT_PLAIN = (b"!", b"?", b"]", b"-->", b"<Instrument", b"<Response>", b"<Response ")
+_UNSAFE_TO_CUT = (b"!", b"?", b"]", b"-->", b"<Instrument", b"<Response>", b"<Response ")
 """Signs of a comment, of CDATA or of an instruction, in which tags mean nothing; or of parts that are out of place."""
 
 
@@ -20,14 +20,14 @@ class LaterStages:
 
     def cut_from(self, chunk: bytes) -> bytes:
         """Return any part of the file with a placeholder for the later stages. The lines keep their numbers."""
-        kept, done, after = [], 0, 0
-        while (first := _FIRST_STAGE.search(chunk, after)) and (after := chunk.find(_END, first.end())) >= 0:
-            text = chunk[first.end() : after]
-            if text.isascii() and not any(sign in text for sign in _NOT_PLAIN):
+        kept, copied_to, end = [], 0, 0
+        while (first := _FIRST_STAGE.search(chunk, end)) and (end := chunk.find(_END, first.end())) >= 0:
+            text = chunk[first.end() : end]
+            if text.isascii() and not any(sign in text for sign in _UNSAFE_TO_CUT):
                 placeholder = f'<{_PLACEHOLDER} number="{self._number_of(text)}"/>'.encode()
-                kept += [chunk[done : first.end()], placeholder, b"\n" * text.count(b"\n")]
-                done = after
-        return b"".join((*kept, chunk[done:]))
+                kept += [chunk[copied_to : first.end()], placeholder, b"\n" * text.count(b"\n")]
+                copied_to = end
+        return b"".join((*kept, chunk[copied_to:]))
 
     def _number_of(self, text: bytes) -> int:
         if (number := self._numbers.setdefault(text, len(self._texts))) == len(self._texts):

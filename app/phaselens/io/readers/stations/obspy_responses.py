@@ -1,4 +1,4 @@
-"""Responses that ObsPy has read: their stages for checking, and their digital filters by evalresp."""
+"""The conversion of ObsPy's responses to stages that can be checked, and the evaluation of their digital filters."""
 
 import copy
 import warnings
@@ -10,7 +10,7 @@ import numpy as np
 from phaselens.core.errors import InputError
 from phaselens.core.units import parse_ground_motion_unit
 from phaselens.io.reader_errors import ReadWarning
-from phaselens.io.responses.candidates import Assessment, gains_agree
+from phaselens.io.responses.candidates import ResponseAssessment, gains_agree
 from phaselens.io.responses.poles_zeros import PolesZeros
 from phaselens.io.responses.sensor_type import order_from_channel_code
 from phaselens.io.responses.stages import ResponseStage, Sensitivity, assess_stages
@@ -18,7 +18,7 @@ from phaselens_engine.arrays import ComplexArray, FloatArray
 
 _PASSBAND = np.geomspace(0.002, 0.25, 24)
 """The frequencies, as fractions of the sampling rate, at which a digitiser's FIR filters are flat."""
-_MOST_RIPPLE = 2.0
+_MAX_RIPPLE = 2.0
 
 
 def is_ground_motion_response(response: Any) -> bool:
@@ -29,7 +29,7 @@ def is_ground_motion_response(response: Any) -> bool:
     return bool(parse_ground_motion_unit(response.response_stages[0].input_units or (overall and overall.input_units)))
 
 
-def assess(response: Any, channel_code: str) -> Assessment:
+def assess(response: Any, channel_code: str) -> ResponseAssessment:
     """Check an ObsPy response for consistency, and return the interpretations that it allows."""
     overall, stated = response.instrument_sensitivity, None
     if overall and overall.value:
@@ -81,9 +81,8 @@ def filter_response(response: Any, frequency_hz: FloatArray) -> ComplexArray:
     reference_hz = float(overall.frequency or 0) if overall else 0.0
     firs = [stage for stage in stages if _is_fir(stage)]
     if firs and not _are_flat(firs):
-        warnings.warn(
-            ReadWarning("its FIR stages are not flat in the passband, so only their gain is used"), stacklevel=2
-        )
+        text = "its FIR stages are not flat in the passband, so only their gain is used"
+        warnings.warn(ReadWarning(text), stacklevel=2)
         stages = [stage for stage in stages if not _is_fir(stage)]
     if not stages:
         return np.ones(len(frequency_hz), np.complex128)
@@ -116,7 +115,7 @@ def _are_flat(firs: list[Any]) -> bool:
         gain = np.abs(_evaluate(firs, 0.0, passband_hz))
     except ValueError:
         return False
-    return bool(gain.max() <= _MOST_RIPPLE * gain.min())
+    return bool(gain.max() <= _MAX_RIPPLE * gain.min())
 
 
 def _evaluate(stages: list[Any], reference_hz: float, frequency_hz: FloatArray) -> ComplexArray:
@@ -128,7 +127,5 @@ def _evaluate(stages: list[Any], reference_hz: float, frequency_hz: FloatArray) 
         stage.stage_sequence_number, stage.input_units, stage.output_units = number, "COUNTS", "COUNTS"
         stage.stage_gain, stage.stage_gain_frequency = 1.0, stage.stage_gain_frequency or 0.0
     unity = InstrumentSensitivity(1.0, reference_hz, "COUNTS", "COUNTS")
-    values: ComplexArray = Response(
-        instrument_sensitivity=unity, response_stages=bare
-    ).get_evalresp_response_for_frequencies(frequency_hz, output="DEF", hide_sensitivity_mismatch_warning=True)
-    return values
+    evaluate = Response(instrument_sensitivity=unity, response_stages=bare).get_evalresp_response_for_frequencies
+    return np.asarray(evaluate(frequency_hz, output="DEF", hide_sensitivity_mismatch_warning=True))

@@ -1,4 +1,4 @@
-"""SAC pole-zero files. Their channel is named in comments, or else only by the file's name."""
+"""The reader of SAC pole-zero files. Their channel is named in comments, or else only by the file's name."""
 
 import re
 from dataclasses import replace
@@ -15,7 +15,7 @@ from phaselens.core.notes import Note
 from phaselens.core.times import parse_iso
 from phaselens.core.units import SI_UNITS
 from phaselens.io.read_result import ReadResult
-from phaselens.io.responses.candidates import Assessment, ListedResponse
+from phaselens.io.responses.candidates import DeferredResponse, ResponseAssessment
 from phaselens.io.responses.pole_zero_files import assess_pole_zero_file, leading_number
 from phaselens.io.responses.poles_zeros import PolesZeros
 from phaselens.io.responses.sensor_type import order_from_channel_code
@@ -31,7 +31,7 @@ _FILE_NAMES = (
         rf"(?:^|[._])(?:(?P<network>[A-Z0-9]{{1,2}})[._])?(?P<station>[A-Z0-9]{{3,5}})[._]{_CHANNEL}(?![A-Z0-9])"
     ),
 )
-_MOST_ROOTS = 100
+_MAX_ROOTS = 100
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -41,7 +41,7 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def scan(path: Path) -> ReadResult:
     """Read a pole-zero file, which has a block for each channel and epoch."""
-    found, blocks, seen = ReadResult(), [[""]], set[str]()
+    result, blocks, seen = ReadResult(), [[""]], set[str]()
     for line in decode(path.read_bytes()).splitlines():
         keyword = match[1].upper() if (match := _KEYWORD.match(line)) else ""
         if keyword in seen or (line.startswith("*") and len(seen) == 3):
@@ -49,8 +49,8 @@ def scan(path: Path) -> ReadResult:
             seen.clear()
         seen |= {keyword} - {""}
         blocks[-1].append(line)
-    found.channels = [_epoch_of(path, lines, found.notes) for lines in blocks if any(map(_KEYWORD.match, lines))]
-    return found
+    result.channels = [_epoch_of(path, lines, result.notes) for lines in blocks if any(map(_KEYWORD.match, lines))]
+    return result
 
 
 def _epoch_of(path: Path, lines: list[str], notes: list[Note]) -> ChannelMetadata:
@@ -64,7 +64,7 @@ def _epoch_of(path: Path, lines: list[str], notes: list[Note]) -> ChannelMetadat
     else:
         raise InputError("a pole-zero file that names no channel; name it like SAC_PZs_IU_ANMO_BHZ_00")
     assessment = assess_pole_zero_file(_roots(lines, notes), comments, order_from_channel_code(channel.channel))
-    likeliest = assessment.candidates[0]
+    candidate = assessment.candidates[0]
     start_ns, end_ns = (
         parse_iso(comments[name]) if comments.get(name, "")[:1].isdigit() else None for name in ("START", "END")
     )
@@ -76,9 +76,9 @@ def _epoch_of(path: Path, lines: list[str], notes: list[Note]) -> ChannelMetadat
         # The elevation is the channel's, which in SEED is that of the sensor itself.
         position = replace(position, burial_km=max(depth_m, 0) / 1000)
     angles = leading_number(comments.get("AZIMUTH", "")), _dip_deg(lines, channel, notes)
-    response = ListedResponse(partial(Assessment, assessment.candidates, assessment.conflict))
+    response = DeferredResponse(partial(ResponseAssessment, assessment.candidates, assessment.conflict))
     return ChannelMetadata(
-        channel, start_ns, end_ns, position, *angles, likeliest.gain, SI_UNITS[likeliest.order], response
+        channel, start_ns, end_ns, position, *angles, candidate.gain, SI_UNITS[candidate.order], response
     )
 
 
@@ -105,7 +105,7 @@ def _roots(lines: list[str], notes: list[Note]) -> PolesZeros:
                 constant = float(match[2])
             elif match:
                 section = match[1].upper()
-                counts[section] = min(int(match[2]), _MOST_ROOTS)
+                counts[section] = min(int(match[2]), _MAX_ROOTS)
             else:
                 roots[section].append(complex(*map(float, line.split()[:2])))
         except (ValueError, KeyError):

@@ -14,7 +14,7 @@ _DEPTH_KM, _DISTANCE_DEG = 5.0, 0.15
 
 
 def add_s_delays(result: ReadResult) -> None:
-    """Move `found.p_delays` to `found.corrections`, each with an S delay of Vp/Vs times its P delay."""
+    """Move the result's `p_delays` to its `corrections`, each with an S delay of Vp/Vs times its P delay."""
     by_key: dict[str, StationCorrection] = {}
     for path, corrections in result.p_delays.items():
         ratio = _nearest_vp_vs(result, path) if any(correction.p_s for correction in corrections) else _DEFAULT_VP_VS

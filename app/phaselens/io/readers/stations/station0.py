@@ -30,7 +30,7 @@ _HYPO71_ONLY = re.compile(r".\*|.{39}\.|.{46}\.")
 """What only HYPO71 has: a station of no weight, or a correction of the duration or the amplitude magnitude."""
 _LAST_HYPO71_TEST = 13
 _EXCLUDED = 99.0
-"""In place of a correction, this leaves the station out of that magnitude."""
+"""The value that, in place of a correction, leaves the station out of that magnitude."""
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -57,22 +57,18 @@ def scan(path: Path) -> ReadResult:
                 latitude = _degrees(match["lat"], match["lat_min"]) * (-1 if match["north"] == "S" else 1)
                 longitude = _degrees(match["lon"], match["lon_min"]) * (-1 if match["east"] == "W" else 1)
                 correction = _correction(code := match["code"].strip(), line, result.notes)
-                if code not in coordinates and (any(correction.terms) or correction.excluded):
+                if code not in coordinates and any(correction.terms):
                     result.corrections.append(correction)
                 coordinates.setdefault(code, Coordinates(latitude, longitude, station0_elevation_m(match) / 1000))
     text = "\n".join(line.raw for line in lines)
-    result.coda_coefficients, tests, (options, _) = (
-        coda_coefficients(text),
-        reset_tests(text),
-        read_station0_options(text),
-    )
+    result.coda_coefficients, tests = coda_coefficients(text), reset_tests(text)
+    options, _ = read_station0_options(text)
     confidence = 100 * tests[87] if 0 < tests.get(87, 0) < 1 else SEISAN_CONFIDENCE
     result.seisan_controls[path] = SeisanControl(
         frozenset(coordinates), options.datum_km, confidence, round(tests.get(31, 3)), station0_trial_depth_km(text)
     )
-    result.channels = [
-        ChannelMetadata(ChannelId("", code, "", ""), coordinates=place) for code, place in coordinates.items()
-    ]
+    for code, position in coordinates.items():
+        result.channels.append(ChannelMetadata(ChannelId("", code, "", ""), coordinates=position))
     if options.calibration:
         result.calibrations[path] = options.calibration
         result.notes.append(Note("assumed", "ML is calibrated by TEST(75) to TEST(78), unless you choose otherwise"))

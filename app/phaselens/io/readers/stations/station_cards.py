@@ -5,7 +5,7 @@ The columns are those of Klein's user's guide to HYPOINVERSE-2000, version 1.40.
 
 import re
 import statistics
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from phaselens.core.channels import ChannelId
@@ -123,9 +123,8 @@ def scan(path: Path) -> ReadResult:
     card_indices = [index for index, line in enumerate(lines) if re.match(layout.pattern, line.raw)]
     result = _read_cards(path, lines[card_indices[0] : card_indices[-1] + 1], layout)
     # Unlike SEISAN, HYPO71 takes the epicentral distance for the coda magnitude.
-    result.coda_coefficients = coda_coefficients("\n".join(line.raw for line in lines)).replace(
-        "hypocentral", "epicentral"
-    )
+    coefficients = coda_coefficients("\n".join(line.raw for line in lines))
+    result.coda_coefficients = coefficients.replace("hypocentral", "epicentral")
     return result
 
 
@@ -158,9 +157,8 @@ def scan_delay_file(path: Path) -> ReadResult:
     result, delays = ReadResult(), list[StationCorrection]()
     for line in content_lines(path.read_bytes()):
         with skip_on_error(line, result.notes):
-            delays.append(
-                StationCorrection(line.text(7, 8), line.text(1, 5), line.number_or_zero(10, 14, "the delay", 2))
-            )
+            delay_s = line.number_or_zero(10, 14, "the delay", 2)
+            delays.append(StationCorrection(line.text(7, 8), line.text(1, 5), delay_s))
     result.p_delays[path] = delays
     return result
 
@@ -229,13 +227,13 @@ def _correction(cards: list[_StationCard]) -> StationCorrection:
     horizontals = [card for card in cards if card.channel.component != "Z"] or cards
     amplitude_terms = [card.amplitude_term for card in horizontals if card.amplitude_term is not None]
     duration_terms = [card.duration_term for card in verticals if card.duration_term is not None]
-    correction = StationCorrection(
+    excluded = (name for name, terms in (("ml", amplitude_terms), ("mc", duration_terms)) if not terms)
+    return StationCorrection(
         cards[0].channel.network,
         cards[0].channel.station,
         verticals[0].delay_s,
         ml=statistics.fmean(amplitude_terms or [0.0]),
         mc=statistics.fmean(duration_terms or [0.0]),
         time_weight=max(card.weight for card in cards),
+        excluded=tuple(excluded),
     )
-    excluded = (name for name, terms in (("ml", amplitude_terms), ("mc", duration_terms)) if not terms)
-    return replace(correction, excluded=tuple(excluded))

@@ -40,14 +40,11 @@ def _read_nonlinloc_line(line: TextLine, result: ReadResult) -> None:
     for first, name in ((3, "the latitude"), (3 + width, "the longitude")):
         angle = sum(line.number_in_word(first + part, name) / 60**part for part in range(count))
         angles.append(-angle if count > 1 and words[first + count : first + width] in (["S"], ["W"]) else angle)
-    depth_km, ground_km = (
-        line.number_in_word(3 + 2 * width, "the depth"),
-        line.number_in_word(4 + 2 * width, "the elevation"),
-    )
+    depth_km = line.number_in_word(3 + 2 * width, "the depth")
+    ground_km = line.number_in_word(4 + 2 * width, "the elevation")
     # With no elevation, the depth is the sensor's below sea level, and says nothing of the ground above it.
-    coordinates = Coordinates(
-        angles[0], angles[1], ground_km - depth_km, burial_km=max(depth_km, 0.0) if ground_km else 0.0
-    )
+    burial_km = max(depth_km, 0.0) if ground_km else 0.0
+    coordinates = Coordinates(angles[0], angles[1], ground_km - depth_km, burial_km)
     _add_station(result, replace(channel_in_label(words[1]), location=""), coordinates)
 
 
@@ -62,13 +59,11 @@ def _nonlinloc_delays(lines: list[TextLine], notes: list[Note]) -> list[StationC
                 if words[2] not in ("P", "S"):
                     raise InputError(f"only P and S can have a delay, not {words[2][:20]!r}")
                 delays_s.setdefault(words[1], {}).setdefault(words[2], delay_s)
-    channels = {label: channel_in_label(label) for label in delays_s}
-    return [
-        StationCorrection(
-            channels[label].network, channels[label].station, by_phase.get("P", 0.0), by_phase.get("S", 0.0)
-        )
-        for label, by_phase in delays_s.items()
-    ]
+    corrections = []
+    for label, by_phase in delays_s.items():
+        channel, p_s, s_s = channel_in_label(label), by_phase.get("P", 0.0), by_phase.get("S", 0.0)
+        corrections.append(StationCorrection(channel.network, channel.station, p_s, s_s))
+    return corrections
 
 
 def _read_pyrocko_line(line: TextLine, result: ReadResult) -> None:
@@ -95,16 +90,10 @@ def _read_pyrocko_line(line: TextLine, result: ReadResult) -> None:
 def _read_hypodd_line(line: TextLine, result: ReadResult) -> None:
     words = line.raw.split()
     elevation_m = line.number_in_word(3, "the elevation") if len(words) > 3 else 0
-    _add_station(
-        result,
-        ChannelId("", words[0], "", ""),
-        Coordinates(
-            line.number_in_word(1, "the latitude"), line.number_in_word(2, "the longitude"), elevation_m / 1000
-        ),
-    )
-    result.notes.append(
-        Note("assumed", "with no heading, the columns are hypoDD's: code, latitude, longitude, elevation in m")
-    )
+    latitude, longitude = line.number_in_word(1, "the latitude"), line.number_in_word(2, "the longitude")
+    _add_station(result, ChannelId("", words[0], "", ""), Coordinates(latitude, longitude, elevation_m / 1000))
+    text = "with no heading, the columns are hypoDD's: code, latitude, longitude, elevation in m"
+    result.notes.append(Note("assumed", text))
 
 
 _READERS_BY_PATTERN: dict[str, _LineReader] = {

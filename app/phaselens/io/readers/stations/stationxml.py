@@ -1,4 +1,4 @@
-"""StationXML files. Responses are most of such a file, and are read only when they are needed."""
+"""The reader of StationXML. Responses are most of such a file, and are parsed only when they are needed."""
 
 import io
 from functools import lru_cache, partial
@@ -20,7 +20,7 @@ from phaselens.io.readers.obspy_plugins import obspy_plugin
 from phaselens.io.readers.stations.inventories import with_sensor_depth
 from phaselens.io.readers.stations.later_stages import LaterStages, restore_stages
 from phaselens.io.readers.stations.obspy_responses import filter_response
-from phaselens.io.responses.candidates import Assessment, ListedResponse
+from phaselens.io.responses.candidates import DeferredResponse, ResponseAssessment
 from phaselens.io.responses.poles_zeros import PolesZeros
 from phaselens.io.responses.sensor_type import order_from_channel_code
 from phaselens.io.responses.stages import ResponseStage, Sensitivity, assess_stages
@@ -49,17 +49,17 @@ class _ResponseTexts:
     def __init__(self) -> None:
         self.later_stages, self._texts = LaterStages(), dict[bytes, bytes]()
 
-    def deferred(self, response: xml.Element, channel_code: str) -> ListedResponse:
+    def deferred(self, response: xml.Element, channel_code: str) -> DeferredResponse:
         """Return a response that is parsed only when it is used."""
         stages, text = self.later_stages.take_from(response), etree.tostring(response, with_tail=False)
-        return ListedResponse(
+        return DeferredResponse(
             partial(_assess, self._texts.setdefault(text, text), stages, order_from_channel_code(channel_code))
         )
 
 
 def scan(path: Path) -> ReadResult:
     """Read the epochs of the stations and channels in a StationXML file."""
-    found, responses = ReadResult(), _ResponseTexts()
+    result, responses = ReadResult(), _ResponseTexts()
     is_large = path.stat().st_size > LARGE_BYTES
     for station in xml.stream_elements(path, "Station", responses.later_stages.cut_from if is_large else bytes):
         network = station.getparent()
@@ -69,13 +69,13 @@ def scan(path: Path) -> ReadResult:
             try:
                 epoch = _epoch_of(channel, element, responses)
                 if depth_m := xml.number(element, "Depth"):
-                    epoch = with_sensor_depth(epoch, _epoch_of(channel, station, responses), depth_m, found.notes)
-                found.channels.append(epoch)
+                    epoch = with_sensor_depth(epoch, _epoch_of(channel, station, responses), depth_m, result.notes)
+                result.channels.append(epoch)
             except InputError as error:
-                found.notes.append(Note("skipped", f"{channel} on line {element.sourceline}: {error}"))
-    if not found.channels and not found.notes:
+                result.notes.append(Note("skipped", f"{channel} on line {element.sourceline}: {error}"))
+    if not result.channels and not result.notes:
         raise InputError("it is StationXML, but lists no station")
-    return found
+    return result
 
 
 def _epoch_of(channel: ChannelId, element: xml.Element, responses: _ResponseTexts) -> ChannelMetadata:
@@ -101,17 +101,16 @@ def _epoch_of(channel: ChannelId, element: xml.Element, responses: _ResponseText
 
 
 @lru_cache(maxsize=256)
-def _assess(text: bytes, later_stages: bytes, coded_order: int | None) -> Assessment:
+def _assess(text: bytes, later_stages: bytes, code_order: int | None) -> ResponseAssessment:
     """Check a response without ObsPy, which takes some fifty times as long over its filter coefficients."""
-    response = etree.fromstring(
-        restore_stages(text, later_stages), etree.XMLParser(resolve_entities=False, no_network=True)
-    )
+    parser = etree.XMLParser(resolve_entities=False, no_network=True)
+    response = etree.fromstring(restore_stages(text, later_stages), parser)
     overall, stated = response.find("{*}InstrumentSensitivity"), None
     if overall is not None and (value := xml.number(overall, "Value")):
         stated = Sensitivity(value, xml.number(overall, "Frequency"), xml.text(overall, "InputUnits/Name"))
     elements = response.findall("{*}Stage")
     filters = partial(_filter_response, text, later_stages) if any(map(_is_filter, elements)) else None
-    return assess_stages([_stage_of(element) for element in elements], stated, coded_order, filters)
+    return assess_stages([_stage_of(element) for element in elements], stated, code_order, filters)
 
 
 def _is_analogue(stage: xml.Element) -> bool:

@@ -1,4 +1,4 @@
-"""ASDF: waveforms, StationXML and QuakeML in one HDF5 file. It needs h5py, which is optional."""
+"""The reader of ASDF: waveforms, StationXML and QuakeML in one HDF5 file. It needs h5py, which is optional."""
 
 from functools import partial
 from pathlib import Path
@@ -41,26 +41,26 @@ def _member(group: Any, name: str) -> Any:
 
 def scan(path: Path) -> ReadResult:
     """Scan the events, the station metadata and the extents of the waveforms in an ASDF file."""
-    found, extents, names = ReadResult(), list[streams.Extent](), list[str]()
+    result, extents, names = ReadResult(), list[streams.Extent](), list[str]()
     with _open(path) as file:
         if "ASDF" not in str(file.attrs.get("file_format")):
             raise InputError("it is HDF5, but not ASDF")
         if (events := _member(file, "QuakeML")) is not None and len(events):
-            found.extend(quakeml.scan_bytes(path, events[()].tobytes()))
+            result.extend(quakeml.scan_bytes(path, events[()].tobytes()))
         waveforms = _member(file, "Waveforms") or {}
         for station in filter(None, (_member(waveforms, code) for code in waveforms)):
             if (stations := _member(station, "StationXML")) is not None:
-                found.extend(inventories.scan_bytes("STATIONXML", xml.as_bytes(xml.parse(stations[()].tobytes()))))
-            for name in _with_first_tag([name for name in station if "__" in name], found.notes):
+                result.extend(inventories.scan_bytes("STATIONXML", xml.as_bytes(xml.parse(stations[()].tobytes()))))
+            for name in _with_first_tag([name for name in station if "__" in name], result.notes):
                 if (samples := _member(station, name)) is not None:
                     channel, start_ns, rate_hz = _channel_and_timing(samples)
                     extents.append((channel, start_ns, start_ns + seconds_to_ns((len(samples) - 1) / rate_hz), rate_hz))
                     names.append(samples.name)
         if _member(file, "AuxiliaryData"):
-            found.notes.append(Note("unused", "the auxiliary data"))
+            result.notes.append(Note("unused", "the auxiliary data"))
     if extents:
-        found.extend(streams.index_extents(path, extents, partial(_read, path, names)))
-    return found
+        result.extend(streams.index_extents(path, extents, partial(_read, path, names)))
+    return result
 
 
 def _with_first_tag(names: list[str], notes: list[Note]) -> list[str]:
@@ -78,14 +78,14 @@ def _channel_and_timing(samples: Any) -> tuple[ChannelId, int, float]:
 
 
 def _read(path: Path, names: list[str], span: TimeSpan | None) -> list[ChannelSegment]:
-    pieces = []
+    segments = []
     with _open(path) as file:
         for samples in (file[name] for name in names):
             channel, start_ns, rate_hz = _channel_and_timing(samples)
-            first, stop = (
-                (max(0, int((ns - start_ns) / NS_PER_S * rate_hz)) for ns in span) if span else (0, len(samples))
-            )
+            first, stop = 0, len(samples)
+            if span:
+                first, stop = (max(0, int((time_ns - start_ns) / NS_PER_S * rate_hz)) for time_ns in span)
             if stop and first < len(samples):
                 part = np.asarray(samples[first : stop + 2], np.float32)
-                pieces.append((channel, Segment(start_ns + seconds_to_ns(first / rate_hz), rate_hz, part)))
-    return pieces
+                segments.append((channel, Segment(start_ns + seconds_to_ns(first / rate_hz), rate_hz, part)))
+    return segments

@@ -1,4 +1,4 @@
-"""miniSEED 2 through ObsPy and miniSEED 3 through pymseed, including archives too large to read."""
+"""The readers of miniSEED 2, through ObsPy, and of miniSEED 3, through pymseed. Day files are not scanned in full."""
 
 import json
 import re
@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,13 +18,20 @@ from phaselens.core.notes import Note
 from phaselens.core.times import NS_PER_DAY, NS_PER_S, datetime_to_ns, format_iso
 from phaselens.core.waveforms import ChannelSegment, TimeSpan
 from phaselens.io.read_result import ReadResult
-from phaselens.io.readers.waveforms.streams import Extent, extent_of, index_extents, pieces_of, read_traces
+from phaselens.io.readers.waveforms.streams import (
+    Extent,
+    extent_of,
+    index_extents,
+    is_numeric,
+    read_traces,
+    segments_of,
+)
 
 _SDS_NAME = re.compile(r"(\w*)\.(\w+)\.(\w*|--)\.(\w{3})\.D\.([12][0-9]{3})\.([0-3][0-9]{2})")
 _DAY_OVERLAP_NS = 600 * NS_PER_S
 """A day file's first and last record may reach into the days beside it."""
 _PROBED_FROM_BYTES = 2_000_000
-_SHORTEST_RECORD = 128
+_MIN_RECORD_BYTES = 128
 _VERSIONS = {"R": 1, "D": 2, "Q": 3, "M": 4}
 """The publication version for each quality code, as the miniSEED 3 specification maps them."""
 _DEFECTS = {
@@ -42,17 +49,15 @@ _DEFECTS = {
 
 def scan_sds_name(path: Path) -> ReadResult | None:
     """Return the trace that the name of a file in an SDS tree implies, without opening it; None for any other file."""
-    match = _SDS_NAME.fullmatch(path.name)
-    if match is None or path.parts[-5:-1] != (match[5], match[1], match[2], f"{match[4]}.D"):
+    if (match := _SDS_NAME.fullmatch(path.name)) is None:
         return None
-    start_ns = datetime_to_ns(datetime(int(match[5]), 1, 1, tzinfo=UTC) + timedelta(days=int(match[6]) - 1))
-    rate_hz = {"H": 100.0, "E": 100.0, "B": 40.0, "S": 50.0, "L": 1.0}.get(match[4][0], 100.0)
-    extent = (
-        ChannelId.of(*match.group(1, 2, 3, 4)),
-        start_ns - _DAY_OVERLAP_NS,
-        start_ns + NS_PER_DAY + _DAY_OVERLAP_NS,
-        rate_hz,
-    )
+    network, station, location, channel, year, day = match.groups()
+    if path.parts[-5:-1] != (year, network, station, f"{channel}.D"):
+        return None
+    start_ns = datetime_to_ns(datetime(int(year), 1, 1)) + (int(day) - 1) * NS_PER_DAY
+    channel_id = ChannelId.of(network, station, location, channel)
+    rate_hz = {"H": 100.0, "E": 100.0, "B": 40.0, "S": 50.0, "L": 1.0}.get(channel[0], 100.0)
+    extent = channel_id, start_ns - _DAY_OVERLAP_NS, start_ns + NS_PER_DAY + _DAY_OVERLAP_NS, rate_hz
     return index_extents(path, [extent], partial(_read_any_version, path))
 
 
@@ -64,16 +69,16 @@ def is_version_3(path: Path, head: bytes) -> bool:
 def scan_version_2(path: Path) -> ReadResult:
     """Scan the record headers of a miniSEED 2 file, or only a few of them if it is a day file."""
     size = path.stat().st_size
-    if size > _PROBED_FROM_BYTES and (day := _as_day_file(path, size)):
+    if size > _PROBED_FROM_BYTES and (day := _day_file_extent(path, size)):
         return index_extents(path, [day], partial(_read_version_2, path))
     traces = read_traces(path, "MSEED", headonly=True)
-    found = index_extents(path, map(extent_of, traces), partial(_read_version_2, path))
+    result = index_extents(path, map(extent_of, traces), partial(_read_version_2, path))
     if size % min(trace.stats.mseed.record_length for trace in traces):
-        found.notes.append(Note("skipped", "the last record, which is cut short"))
-    return found
+        result.notes.append(Note("skipped", "the last record, which is cut short"))
+    return result
 
 
-def _as_day_file(path: Path, size: int) -> Extent | None:
+def _day_file_extent(path: Path, size: int) -> Extent | None:
     """Return the extent of a file if a sample of its records shows one channel for about a day, and else None."""
     from obspy.io.mseed.util import get_record_information
 
@@ -91,11 +96,8 @@ def _as_day_file(path: Path, size: int) -> Extent | None:
             return None
     channels = {ChannelId.of(*(r[code] for code in ("network", "station", "location", "channel"))) for r in records}
     starts_ns, end_ns = [record["starttime"].ns for record in records], records[-1]["endtime"].ns
-    if (
-        len(channels) > 1
-        or starts_ns != sorted(starts_ns)
-        or not NS_PER_DAY / 2 < end_ns - starts_ns[0] < 1.1 * NS_PER_DAY
-    ):
+    lasts_a_day = NS_PER_DAY / 2 < end_ns - starts_ns[0] < 1.1 * NS_PER_DAY
+    if len(channels) > 1 or starts_ns != sorted(starts_ns) or not lasts_a_day:
         return None
     return channels.pop(), starts_ns[0], end_ns, float(records[0]["samp_rate"])
 
@@ -104,14 +106,14 @@ def _read_version_2(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
     from obspy import UTCDateTime
 
     limits = {"starttime": UTCDateTime(ns=span[0]), "endtime": UTCDateTime(ns=span[1])} if span else {}
-    traces = [trace for trace in read_traces(path, "MSEED", **limits) if trace.data.dtype.kind in "iuf"]
+    traces = [trace for trace in read_traces(path, "MSEED", **limits) if is_numeric(trace)]
     versions = [_VERSIONS.get(trace.stats.mseed.dataquality, 0) for trace in traces]
-    return _with_flags(pieces_of(traces), versions, _read_flags(path, span) if _may_have_flags(path) else {})
+    return _with_flags(segments_of(traces), versions, _read_flags(path, span) if _may_have_flags(path) else {})
 
 
 def _may_have_flags(path: Path) -> bool:
     """Look at the flag bytes wherever a version 2 header could start, which is far quicker than parsing each record."""
-    blocks = np.memmap(path, np.uint8, "r", shape=(path.stat().st_size // _SHORTEST_RECORD, _SHORTEST_RECORD))
+    blocks = np.memmap(path, np.uint8, "r", shape=(path.stat().st_size // _MIN_RECORD_BYTES, _MIN_RECORD_BYTES))
     is_header = np.isin(blocks[:, 6], list(b"DRQM")) & np.isin(blocks[:, 7], list(b" \0")) & (blocks[:, 24] < 24)
     activity, quality = blocks[is_header][:, [36, 38]].T
     return bool((activity & 1).any() or quality.any())
@@ -121,8 +123,7 @@ def _read_flags(path: Path, span: TimeSpan | None) -> dict[tuple[ChannelId, int]
     """Return the records that their headers flag, by channel and publication version."""
     import pymseed
 
-    limits: dict[str, Any] = {"starttime": format_iso(span[0]), "endtime": format_iso(span[1])} if span else {}
-    flags = defaultdict(list)
+    flags, limits = defaultdict(list), _pymseed_limits(span)
     # Reading the samples says if a record is damaged.
     with suppress(pymseed.MiniSEEDError), pymseed.MS3RecordReader(path, skip_not_data=True, **limits) as records:
         for record in records:
@@ -134,18 +135,18 @@ def _read_flags(path: Path, span: TimeSpan | None) -> dict[tuple[ChannelId, int]
     return flags
 
 
+def _pymseed_limits(span: TimeSpan | None) -> dict[str, Any]:
+    return {"starttime": format_iso(span[0]), "endtime": format_iso(span[1])} if span else {}
+
+
 def _with_flags(
-    pieces: list[ChannelSegment], versions: list[int], flags: Mapping[tuple[ChannelId, int], list[MaskedSpan]]
+    segments: list[ChannelSegment], versions: list[int], flags: Mapping[tuple[ChannelId, int], list[MaskedSpan]]
 ) -> list[ChannelSegment]:
     flagged = []
-    for (channel, segment), version in zip(pieces, versions, strict=True):
+    for (channel, segment), version in zip(segments, versions, strict=True):
         own = (flag for flag in flags.get((channel, version), ()) if flag.overlaps(segment.start_ns, segment.end_ns))
-        flagged.append(
-            (
-                channel,
-                replace(segment, flags=merge_masked_spans(own, round(NS_PER_S / segment.rate_hz)), version=version),
-            )
-        )
+        merged = merge_masked_spans(own, round(NS_PER_S / segment.rate_hz))
+        flagged.append((channel, replace(segment, flags=merged, version=version)))
     return flagged
 
 
@@ -160,17 +161,16 @@ def scan_version_3(path: Path) -> ReadResult:
     notes: list[Note] = []
     segments = _segments_of_version_3(path, notes)
     extents = [(channel, s.starttime, s.endtime, s.samprate if s.samplecnt else 0.0) for channel, _, s in segments]
-    found = index_extents(path, extents, partial(_read_version_3, path))
-    found.notes += notes
-    return found
+    result = index_extents(path, extents, partial(_read_version_3, path))
+    result.notes += notes
+    return result
 
 
 def _read_version_3(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
-    limits = {"starttime": format_iso(span[0]), "endtime": format_iso(span[1])} if span else {}
-    read = _segments_of_version_3(path, [], unpack_data=True, **limits)
+    read = _segments_of_version_3(path, [], unpack_data=True, **_pymseed_limits(span))
     read = [(channel, version, segment) for channel, version, segment in read if segment.sampletype in ("i", "f", "d")]
-    pieces = [(c, Segment(s.starttime, s.samprate, np.array(s.np_datasamples, np.float32))) for c, _, s in read]
-    return _with_flags(pieces, [version for _, version, _ in read], _read_flags(path, span))
+    segments = [(c, Segment(s.starttime, s.samprate, np.array(s.np_datasamples, np.float32))) for c, _, s in read]
+    return _with_flags(segments, [version for _, version, _ in read], _read_flags(path, span))
 
 
 def _segments_of_version_3(path: Path, notes: list[Note], **options: Any) -> list[tuple[ChannelId, int, Any]]:

@@ -1,4 +1,4 @@
-"""SAC files, whose headers may also give the station's position, the origin and picks."""
+"""The reader of SAC files, whose headers may also give the station's position, the origin and picks."""
 
 import math
 import re
@@ -21,13 +21,13 @@ from phaselens.io.readers.events.summary_events import summary_source
 from phaselens.io.readers.pick_codes import full_year
 from phaselens.io.readers.stations.inventories import below_ground
 from phaselens.io.readers.waveforms.sac_markers import MARKER_FIELDS, picks_in_header
-from phaselens.io.readers.waveforms.streams import ObsPyTrace, channel_of, extent_of, pieces_of, read_traces
+from phaselens.io.readers.waveforms.streams import ObsPyTrace, channel_of, extent_of, read_traces, segments_of
 
-_ZERO_IS_ORIGIN = 11
-_GROUND_MOTION = {6: "m", 7: "m/s", 8: "m/s**2"}
+_IZTYPE_ORIGIN = 11
+_UNITS_BY_IDEP = {6: "m", 7: "m/s", 8: "m/s**2"}
 """The unit for each value of idep: IDISP, IVEL and IACC."""
 _DEEPEST_EARTHQUAKE_KM = 800
-_HEADER_BYTES, _VERSION_AT = 632, 304
+_HEADER_BYTES, _VERSION_OFFSET = 632, 304
 _FOOTER = ("delta", "b", "e", "o", *MARKER_FIELDS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
 _SINGLE_PRECISION = 1e-6
 _CLOCK_FIELDS_NS = {"nzhour": 3600 * NS_PER_S, "nzmin": 60 * NS_PER_S, "nzsec": NS_PER_S, "nzmsec": NS_PER_S // 1000}
@@ -56,39 +56,37 @@ def scan(name: str, path: Path) -> ReadResult:
         raise InputError("it holds no samples")
     if header.get("leven", 1) == 0 or header.get("iftype", 1) != 1:
         raise InputError("it is SAC, but not an evenly sampled time series")
-    found = scan_header(path, trace, partial(_read_samples, name, path))
-    add_header_picks(found, header, found.traces[0].start_ns - seconds_to_ns(float(header.get("b", 0))))
+    result = scan_header(path, trace, partial(_read_samples, name, path))
+    add_header_picks(result, header, result.traces[0].start_ns - seconds_to_ns(float(header.get("b", 0))))
     if reference_time_ns(header) is None:
-        found.notes.insert(0, Note("assumed", "the header has no date, so its times count from 1970-01-01"))
-    return found
+        result.notes.insert(0, Note("assumed", "the header has no date, so its times count from 1970-01-01"))
+    return result
 
 
 def scan_header(path: Path, trace: ObsPyTrace, read: SampleReader) -> ReadResult:
     """Return a trace with the metadata and the event in its SAC header."""
-    header, found = trace.stats.sac, ReadResult()
-    metadata = _channel_metadata(path, trace, found.notes)
+    header, result = trace.stats.sac, ReadResult()
+    metadata = _channel_metadata(path, trace, result.notes)
     channel, start_ns, end_ns, rate_hz = extent_of(trace)
-    found.traces.append(TraceSource(path, channel, metadata, start_ns, end_ns, rate_hz, read))
-    if event := _event(path, header, found.notes):
-        found.events.append(event)
+    result.traces.append(TraceSource(path, channel, metadata, start_ns, end_ns, rate_hz, read))
+    if event := _event(path, header, result.notes):
+        result.events.append(event)
     elif epicentre := _epicentre(header, []):
-        found.epicentres[path] = epicentre
-    return found
+        result.epicentres[path] = epicentre
+    return result
 
 
-def add_header_picks(found: ReadResult, header: Any, zero_ns: int) -> None:
+def add_header_picks(result: ReadResult, header: Any, zero_ns: int) -> None:
     """Add to the scan of one trace the picks in its header, whose times count from `zero_ns`."""
-    [trace] = found.traces
-    times = {
-        slot: value for slot in MARKER_FIELDS if (value := header_number(header, slot)) is not None and abs(value) < 1e9
-    }
-    found.picks = picks_in_header(
-        header, times, zero_ns, trace.metadata.id, (trace.start_ns, trace.end_ns), found.notes
-    )
+    [trace] = result.traces
+    values = {marker: _header_number(header, marker) for marker in MARKER_FIELDS}
+    times_s = {marker: value for marker, value in values.items() if value is not None and abs(value) < 1e9}
+    span = trace.start_ns, trace.end_ns
+    result.picks = picks_in_header(header, times_s, zero_ns, trace.metadata.id, span, result.notes)
 
 
 def _read_samples(name: str, path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
-    return pieces_of([_read(name, path)])
+    return segments_of([_read(name, path)])
 
 
 def _read(name: str, path: Path, **options: Any) -> ObsPyTrace:
@@ -129,7 +127,7 @@ def _footer(path: Path) -> dict[str, float]:
     with path.open("rb") as file:
         head = file.read(_HEADER_BYTES)
         for order in "<>":
-            version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
+            version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_OFFSET)
             if version == 7 and count > 0 and path.stat().st_size == _HEADER_BYTES + 4 * count + 8 * len(_FOOTER):
                 file.seek(_HEADER_BYTES + 4 * count)
                 return dict(zip(_FOOTER, struct.unpack(f"{order}{len(_FOOTER)}d", file.read()), strict=True))
@@ -149,17 +147,17 @@ def channel_in_name(path: Path) -> str:
     return match[1].upper() if match else ""
 
 
-def header_number(header: Any, name: str) -> float | None:
+def _header_number(header: Any, name: str) -> float | None:
     """Return a header value without the noise digits of single precision, or None if it is undefined."""
     value = float(str(header[name])) if name in header else math.nan
-    least, most = _RANGES.get(name, (-math.inf, math.inf))
+    lowest, highest = _RANGES.get(name, (-math.inf, math.inf))
     is_undefined = name in ("evdp", "stel", "stdp") and value in _UNDEFINED_LENGTHS
-    return value if math.isfinite(value) and least <= value <= most and not is_undefined else None
+    return value if math.isfinite(value) and lowest <= value <= highest and not is_undefined else None
 
 
 def _channel_metadata(path: Path, trace: ObsPyTrace, notes: list[Note]) -> ChannelMetadata:
     header, channel = trace.stats.sac, channel_of(trace)
-    azimuth, inclination = header_number(header, "cmpaz"), header_number(header, "cmpinc")
+    azimuth, inclination = _header_number(header, "cmpaz"), _header_number(header, "cmpinc")
     if not channel.station:
         notes.append(Note("assumed", "the header has no station code, so the file's name serves"))
         channel = replace(channel, station=path.name.partition(".")[0][:8].upper())
@@ -175,19 +173,19 @@ def _channel_metadata(path: Path, trace: ObsPyTrace, notes: list[Note]) -> Chann
     elif inclination == 0 and channel.component in set("NERT12") and azimuth:
         notes.append(Note("assumed", "cmpinc is 0 on a horizontal channel, which is a dip: it is horizontal"))
         inclination = 90.0
-    if header_number(header, "scale") not in (None, 0, 1):
+    if _header_number(header, "scale") not in (None, 0, 1):
         notes.append(Note("unused", "the header's scale, which programs use as a gain or as its inverse"))
     position = None
-    latitude, longitude = header_number(header, "stla"), header_number(header, "stlo")
+    latitude, longitude = _header_number(header, "stla"), _header_number(header, "stlo")
     if latitude is not None and longitude is not None and (latitude or longitude):
         try:
-            ground = Coordinates(latitude, longitude, (header_number(header, "stel") or 0) / 1000)
-            position = below_ground(ground, header_number(header, "stdp") or 0)
+            ground = Coordinates(latitude, longitude, (_header_number(header, "stel") or 0) / 1000)
+            position = below_ground(ground, _header_number(header, "stdp") or 0)
         except InputError as error:
             notes.append(Note("skipped", f"the station's position in the header, because its {error}"))
-    if "stel" in header and header_number(header, "stel") is None:
+    if "stel" in header and _header_number(header, "stel") is None:
         notes.append(Note("skipped", f"the station's elevation in the header, as {header['stel']:g} m is none"))
-    dip_deg, unit = None if inclination is None else inclination - 90, _GROUND_MOTION.get(header.get("idep"), "")
+    dip_deg, unit = None if inclination is None else inclination - 90, _UNITS_BY_IDEP.get(header.get("idep"), "")
     return ChannelMetadata(
         channel, coordinates=position, azimuth_deg=azimuth, dip_deg=dip_deg, unit=unit, is_ground_motion=bool(unit)
     )
@@ -216,7 +214,7 @@ def _with_component(
 
 def _epicentre(header: Any, notes: list[Note]) -> Origin | None:
     """Return the header's hypocentre as an origin with a time of 0, or None if it has none."""
-    latitude, longitude, depth = (header_number(header, name) for name in ("evla", "evlo", "evdp"))
+    latitude, longitude, depth = (_header_number(header, name) for name in ("evla", "evlo", "evdp"))
     if latitude is None or longitude is None or not (latitude or longitude):
         return None
     if depth is not None and (depth > _DEEPEST_EARTHQUAKE_KM or depth < -9):
@@ -230,8 +228,8 @@ def _epicentre(header: Any, notes: list[Note]) -> Origin | None:
 
 
 def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
-    epicentre, offset_s = _epicentre(header, notes), header_number(header, "o")
-    if epicentre is None or (offset_s is None and header.get("iztype") != _ZERO_IS_ORIGIN):
+    epicentre, offset_s = _epicentre(header, notes), _header_number(header, "o")
+    if epicentre is None or (offset_s is None and header.get("iztype") != _IZTYPE_ORIGIN):
         return None
     if offset_s is None:
         notes.append(Note("assumed", "the header has no origin time (o), so by iztype its zero time is taken for that"))
@@ -240,4 +238,4 @@ def _event(path: Path, header: Any, notes: list[Note]) -> EventSource | None:
         notes.append(Note("skipped", "the origin time, as the header has no date"))
         return None
     origin = replace(epicentre, time_ns=reference_ns + seconds_to_ns(offset_s or 0))
-    return summary_source(path, origin, header_number(header, "mag") or None, from_headers=True)
+    return summary_source(path, origin, _header_number(header, "mag") or None, from_headers=True)

@@ -22,16 +22,18 @@ def picks_in_header(
 ) -> list[Pick]:
     """Return the markers that are picks. `marker_times_s` gives those that are set, in s after `zero_ns`."""
     picks = []
-    for slot, seconds in marker_times_s.items():
-        label, time_ns = str(header.get(f"k{slot}", "")).strip(), round_to_microsecond(zero_ns + seconds_to_ns(seconds))
+    for marker, seconds in marker_times_s.items():
+        label, time_ns = (
+            str(header.get(f"k{marker}", "")).strip(),
+            round_to_microsecond(zero_ns + seconds_to_ns(seconds)),
+        )
         if not record[0] <= time_ns <= record[1]:
             notes.append(Note("assumed", "header times outside the record are not picks"))
-        elif not label and slot != "a":
+        elif not label and marker != "a":
             notes.append(Note("assumed", "t0 to t9 with no label may be predictions or slownesses, and are not picks"))
-        elif slot != "a" and f"user{slot[1]}" in header:
-            notes.append(
-                Note("assumed", "t0 to t9 with a number in the matching user field are TauP's predictions, not picks")
-            )
+        elif marker != "a" and f"user{marker[1]}" in header:
+            text = "t0 to t9 with a number in the matching user field are TauP's predictions, not picks"
+            notes.append(Note("assumed", text))
         else:
             if not label:
                 notes.append(Note("assumed", "header a has no label, so it is a pick to be checked, with no phase"))
@@ -41,9 +43,8 @@ def picks_in_header(
 
 def _pick(channel: ChannelId, label: str, time_ns: int) -> Pick:
     """Return the pick for a marker, whose label is a phase name or a HYPO71 remark such as IPU0."""
-    onset, phase, polarity, quality = (
-        match.groups() if (match := _HYPO71_LABEL.fullmatch(label)) else ("", label, "", "")
-    )
+    remark = _HYPO71_LABEL.fullmatch(label)
+    onset, phase, polarity, quality = remark.groups() if remark else ("", label, "", "")
     return Pick(
         stable_id("pick", channel.station_id, phase, time_ns // 10**6),
         channel,

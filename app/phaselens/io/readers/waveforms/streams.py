@@ -1,4 +1,4 @@
-"""Waveform files that ObsPy reads, and the conversion of its traces."""
+"""The reader of the waveform formats that only ObsPy parses, and the conversion of its traces to segments."""
 
 import re
 import tempfile
@@ -21,7 +21,7 @@ from phaselens.core.waveforms import ChannelSegment, SampleReader, TimeSpan, Tra
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.events.summary_events import summary_source
 from phaselens.io.readers.obspy_plugins import obspy_plugin
-from phaselens.io.responses.candidates import Assessment, ListedResponse, ResponseCandidate
+from phaselens.io.responses.candidates import DeferredResponse, ResponseAssessment, ResponseCandidate
 from phaselens.io.responses.poles_zeros import ACCELERATION, flat_response
 
 ObsPyTrace = Any
@@ -44,19 +44,25 @@ def channel_of(trace: ObsPyTrace) -> ChannelId:
     return ChannelId.of(stats.network, stats.station, stats.location, stats.channel)
 
 
-def piece_of(trace: ObsPyTrace, *, copy: bool = False) -> ChannelSegment:
+def is_numeric(trace: ObsPyTrace) -> bool:
+    """Tell whether a trace holds numbers, and not the text of a log."""
+    return trace.data.dtype.kind in "iuf"
+
+
+def segment_of(trace: ObsPyTrace, *, copy: bool = False) -> ChannelSegment:
     """Return a trace's channel id and its samples in single precision, with NaN where they are masked."""
     samples = np.ma.filled(trace.data.astype(np.float32, copy=copy), np.nan)
     return channel_of(trace), Segment(trace.stats.starttime.ns, float(trace.stats.sampling_rate), samples)
 
 
-def pieces_of(traces: list[ObsPyTrace]) -> list[ChannelSegment]:
-    """Convert the numeric traces. The list is emptied on the way, so that the samples are never held twice."""
-    pieces = []
+def segments_of(traces: list[ObsPyTrace]) -> list[ChannelSegment]:
+    """Return the segments of the numeric traces. The list is emptied, so that no samples are held twice."""
+    segments = []
     while traces:
         trace = traces.pop()
-        pieces += [piece_of(trace)] if trace.data.dtype.kind in "iuf" else []
-    return pieces[::-1]
+        if is_numeric(trace):
+            segments.append(segment_of(trace))
+    return segments[::-1]
 
 
 def extent_of(trace: ObsPyTrace) -> Extent:
@@ -67,40 +73,40 @@ def extent_of(trace: ObsPyTrace) -> Extent:
 
 def index_extents(path: Path, extents: Iterable[Extent], read: SampleReader) -> ReadResult:
     """Return a file's traces: one for each channel, or for each of its records if the file holds several events."""
-    found = ReadResult()
+    result = ReadResult()
     runs: dict[ChannelId, list[tuple[int, int, float]]] = {}
     for channel, start_ns, end_ns, rate_hz in sorted(extents, key=lambda extent: extent[1]):
         if not 0 < rate_hz < np.inf:
-            found.notes.append(Note("skipped", f"{channel} holds no samples in time"))
+            result.notes.append(Note("skipped", f"{channel} holds no samples in time"))
         elif (spans := runs.setdefault(channel, [])) and start_ns - spans[-1][1] < _SEPARATE_RECORDS_NS:
             spans[-1] = (spans[-1][0], max(spans[-1][1], end_ns), max(spans[-1][2], rate_hz))
         else:
             spans.append((start_ns, end_ns, rate_hz))
     if not runs:
         raise InputError("it holds no samples")
-    found.traces = [
+    result.traces = [
         TraceSource(path, channel, ChannelMetadata(channel), *span, read)
         for channel, spans in runs.items()
         for span in spans
     ]
-    return found
+    return result
 
 
 def scan(name: str, path: Path, repair: Repair | None = None) -> ReadResult:
-    """Scan a file in one of ObsPy's formats that has no reader here. Few of them can be read in part, so none is."""
+    """Scan a file in one of ObsPy's formats that has no reader here. It is read whole, as few formats allow less."""
     notes: list[Note] = []
     traces = _read_with_station_codes(name, path, repair, notes)
-    found = index_extents(path, map(extent_of, traces), partial(_read, name, path, repair))
-    found.notes += notes
+    result = index_extents(path, map(extent_of, traces), partial(_read, name, path, repair))
+    result.notes += notes
     if name == "KNET":
-        _add_knet_header(found, traces[0].stats)
+        _add_knet_header(result, traces[0].stats)
     elif any(trace.stats.calib != 1 for trace in traces):
-        found.notes.append(Note("unused", "the header's calibration factor"))
-    return found
+        result.notes.append(Note("unused", "the header's calibration factor"))
+    return result
 
 
 def _read(name: str, path: Path, repair: Repair | None, span: TimeSpan | None) -> list[ChannelSegment]:
-    return pieces_of(_read_with_station_codes(name, path, repair, []))
+    return segments_of(_read_with_station_codes(name, path, repair, []))
 
 
 def _read_with_station_codes(name: str, path: Path, repair: Repair | None, notes: list[Note]) -> list[ObsPyTrace]:
@@ -111,22 +117,21 @@ def _read_with_station_codes(name: str, path: Path, repair: Repair | None, notes
             traces = read_traces(Path(folder) / "copy", name)
     else:
         traces = read_traces(path, name)
+    numbered = len(traces) > 1 and len({trace.stats.channel for trace in traces}) == 1
+    basis = "traces are numbered" if numbered else "the name serves"
     for number, trace in enumerate(traces, start=1):
         if not trace.stats.station.strip():
-            numbered = len(traces) > 1 and len({other.stats.channel for other in traces}) == 1
             trace.stats.station = f"{number:04d}" if numbered else re.sub(r"\W", "", path.stem)[:8].upper()
-            notes.append(
-                Note("assumed", f"no station codes, so {'traces are numbered' if numbered else 'the name serves'}")
-            )
+            notes.append(Note("assumed", f"no station codes, so {basis}"))
     return traces
 
 
-def _add_knet_header(found: ReadResult, stats: Any) -> None:
-    header, [trace] = stats.knet, found.traces
+def _add_knet_header(result: ReadResult, stats: Any) -> None:
+    header, [trace] = stats.knet, result.traces
     origin = Origin(header.evot.ns, header.evla, header.evlo, header.evdp)
     event = summary_source(trace.path, origin, header.mag, from_headers=True)
     if origin.time_ns % (60 * NS_PER_S) == 0:
-        found.notes.append(Note("assumed", "the origin time is given to the minute only, so predictions may be early"))
+        result.notes.append(Note("assumed", "the origin time is given to the minute only, so predictions may be early"))
     gain = 1 / float(stats.calib)
     flat = ResponseCandidate(flat_response(gain, ACCELERATION), gain, ACCELERATION)
     metadata = replace(
@@ -134,6 +139,6 @@ def _add_knet_header(found: ReadResult, stats: Any) -> None:
         coordinates=Coordinates(header.stla, header.stlo, header.stel / 1000),
         gain=gain,
         unit="m/s**2",
-        response=ListedResponse(partial(Assessment, (flat,))),
+        response=DeferredResponse(partial(ResponseAssessment, (flat,))),
     )
-    found.events, found.traces = [event], [replace(trace, metadata=metadata)]
+    result.events, result.traces = [event], [replace(trace, metadata=metadata)]
