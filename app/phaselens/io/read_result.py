@@ -1,8 +1,9 @@
 """The types in which readers return the contents of files, before any samples are read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from phaselens.core.events import Event, Origin, Pick
 from phaselens.core.notes import Note
@@ -14,6 +15,11 @@ StationOnset = tuple[str, str, int]
 """The station code, the phase and the time of a pick."""
 SEISAN_CONFIDENCE = 90.0
 """The confidence level, in per cent, to which HYP scales the errors of an E line, unless TEST(87) sets another."""
+
+
+def onsets_of(picks: Iterable[Pick]) -> list[StationOnset]:
+    """Return the station code, the phase and the time of each pick."""
+    return [(pick.channel.station, pick.phase, pick.time_ns) for pick in picks]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -33,7 +39,8 @@ class EventSource:
         other_origins: Its other hypocentres.
         onsets: The function that lists its picks, more cheaply than `read`.
         is_our_export: Whether Phaselens exported the file.
-        rank: Its place among the sources of one earthquake. The lowest counts first, as its format holds the most.
+        rank: Its precedence among the sources of one earthquake. The lowest counts first, as its format holds the
+            most: 0 for QuakeML, 1 for Nordic, 2 for a bulletin or a locator's result, and more for phase files.
         nordic_text: The event's lines in a Nordic file, as they came.
         score: The detector's score, if the detector found the event.
         datum_km: The height above sea level from which the file counts depths. All depths here have been converted.
@@ -63,8 +70,7 @@ class EventSource:
     confidence: float | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class EventName:
+class EventName(NamedTuple):
     """The label by which a file says which event a pick belongs to, with the event's time if the file gives that."""
 
     label: str

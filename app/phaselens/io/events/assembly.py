@@ -1,10 +1,11 @@
 """The assembly of the files' contents into a list of events, each with its picks and the traces that recorded it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from phaselens.core.events import Origin
 from phaselens.core.notes import Note
+from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.io.events.entry import EventEntry
 from phaselens.io.events.grouping import apply_given_origin, group_by_earthquake, is_distinctive_id
 from phaselens.io.events.pick_assignment import PickAssigner
@@ -18,22 +19,22 @@ def assemble(result: ReadResult, picks: list[StandalonePicks], given_origin: Ori
     entries = group_by_earthquake([source for source in result.events if source.origin], result.notes)
     if given_origin:
         apply_given_origin(entries, given_origin, result.notes)
-    coordinates = {channel.id.station_id: channel.coordinates for channel in result.channels if channel.coordinates}
+    coordinates = _coordinates_by_station(result.channels)
     unassigned = assign_traces(result.traces, entries, coordinates)
     entries += group_by_overlap(drop_continuous_archive(unassigned, entries, result.notes))
     _add_unlocated_sources([source for source in result.events if not source.origin], entries, result)
     if picks:
-        in_headers = {
-            trace.metadata.id.station_id: trace.metadata.coordinates
-            for trace in result.traces
-            if trace.metadata.coordinates
-        }
+        in_headers = _coordinates_by_station(trace.metadata for trace in result.traces)
         PickAssigner(entries, result, in_headers | coordinates).assign(picks)
     if result.epicentres:
         outside_headers = result.epicentres.keys() - {trace.path for trace in result.traces}
         for entry in entries:
             entry.epicentre = None if entry.origin else _epicentre_of(entry, result, outside_headers)
     return sorted(entries, key=lambda entry: entry.time_ns)
+
+
+def _coordinates_by_station(channels: Iterable[ChannelMetadata]) -> dict[str, Coordinates]:
+    return {channel.id.station_id: channel.coordinates for channel in channels if channel.coordinates}
 
 
 def _add_unlocated_sources(sources: list[EventSource], entries: list[EventEntry], result: ReadResult) -> None:
@@ -51,7 +52,8 @@ def _add_unlocated_sources(sources: list[EventSource], entries: list[EventEntry]
         first_ns, last_ns = source.pick_span_ns
         recorded = by_records.overlapping(first_ns, last_ns)
         before = [entry for entry in recorded if entry.time_ns <= first_ns]
-        entry = by_id.get(source.id) or max(before, key=lambda entry: entry.time_ns, default=next(iter(recorded), None))
+        latest = max(before, key=lambda entry: entry.time_ns, default=next(iter(recorded), None))
+        entry = by_id.get(source.id) or latest
         if entry and not any(_are_two_events(source, other) for other in entry.sources):
             entry.sources.append(source)
         else:

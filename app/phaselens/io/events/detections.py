@@ -1,4 +1,4 @@
-"""Earthquakes that the detector found, as events of the queue."""
+"""The detector's earthquakes, and their conversion to events and to entries of the queue."""
 
 import bisect
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from phaselens.io.quakeml.elements import BED, SCORE_SUFFIX, add_children, comme
 from phaselens.io.quakeml.reading import with_element
 from phaselens.io.quakeml.result_elements import as_imported
 from phaselens.io.quakeml.writing import input_element
-from phaselens.io.read_result import EventSource, StationOnset
+from phaselens.io.read_result import EventSource, StationOnset, onsets_of
 
 DETECTION_PREFIX = f"{ID_PREFIX}/detection/"
 AUTHOR = "Phaselens detect"
@@ -53,22 +53,18 @@ class Detection:
     @property
     def onsets(self) -> list[StationOnset]:
         """Return the station, the phase and the time of each pick."""
-        return _onsets(self)
+        return onsets_of(self.picks)
 
     def is_same_event(self, origin: Origin | None, onsets: Sequence[StationOnset]) -> bool:
         """Tell whether another event is this one: by its origin, or else by its picks, as it may have no origin yet."""
-        is_at_that_time = origin is not None and abs(origin.time_ns - self.origin.time_ns) < 1.5 * NS_PER_S
-        if origin and is_at_that_time and spherical_distance_km(origin, self.origin) < 25:
+        is_simultaneous = origin is not None and abs(origin.time_ns - self.origin.time_ns) < 1.5 * NS_PER_S
+        if origin and is_simultaneous and spherical_distance_km(origin, self.origin) < 25:
             return True
         shared = sum(
-            any(code == theirs and abs(time_ns - other_ns) < NS_PER_S // 2 for theirs, _, other_ns in onsets)
+            any(code == other_code and abs(time_ns - other_ns) < NS_PER_S // 2 for other_code, _, other_ns in onsets)
             for code, _, time_ns in self.onsets
         )
         return bool(onsets) and 2 * shared >= min(len(onsets), len(self.picks))
-
-
-def _onsets(detection: Detection) -> list[StationOnset]:
-    return [(pick.channel.station, pick.phase, pick.time_ns) for pick in detection.picks]
 
 
 def event_of(detection: Detection) -> Event:
@@ -97,7 +93,7 @@ def entry_of(detection: Detection, path: Path) -> EventEntry:
         "",
         partial(event_of, detection),
         id=detection.id,
-        onsets=partial(_onsets, detection),
+        onsets=partial(onsets_of, detection.picks),
         score=detection.score,
     )
     return EventEntry([source])

@@ -1,13 +1,14 @@
-"""One event of the queue, as far as a scan of the files tells."""
+"""The entry that stands for an event in the queue, with what a scan of the files tells of it."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from phaselens.core.events import Origin, Pick
+from phaselens.core.events.event import format_title
 from phaselens.core.events.origins import is_same_origin
-from phaselens.core.times import NS_PER_S, format_date_time, format_file_stamp
+from phaselens.core.times import NS_PER_S, format_file_stamp
 from phaselens.core.waveforms import LOCAL_RATE_HZ, TimeSpan, TraceWindow, span_of
-from phaselens.io.read_result import EventSource, StationOnset
+from phaselens.io.read_result import EventSource, StationOnset, onsets_of
 
 _LONGEST_LOCAL_EVENT_NS = 1200 * NS_PER_S
 _LONGEST_DISTANT_EVENT_NS = 9600 * NS_PER_S
@@ -47,8 +48,7 @@ class EventEntry:
     @property
     def onsets(self) -> list[StationOnset]:
         """Return the station, phase and time of all its picks, without reading the event in full."""
-        loose = [(pick.channel.station, pick.phase, pick.time_ns) for pick in self.picks]
-        return [*(onset for source in self.sources for onset in source.onsets()), *loose]
+        return [onset for source in self.sources for onset in source.onsets()] + onsets_of(self.picks)
 
     @property
     def relocation(self) -> EventSource | None:
@@ -74,9 +74,8 @@ class EventEntry:
     @property
     def magnitude(self) -> float | None:
         """Return the magnitude of the first source that has one, or else that of its review."""
-        return next(
-            (source.magnitude for source in self.sources if source.magnitude is not None), self.review_magnitude
-        )
+        stated = (source.magnitude for source in self.sources if source.magnitude is not None)
+        return next(stated, self.review_magnitude)
 
     @property
     def region(self) -> str:
@@ -122,9 +121,4 @@ class EventEntry:
     @property
     def title(self) -> str:
         """Return its date, time, magnitude and region as one line."""
-        return self.title_for(self.origin, self.region)
-
-    def title_for(self, origin: Origin | None, region: str) -> str:
-        """Return the title that it has with another origin and another name for its region."""
-        magnitude = [] if self.magnitude is None else [f"M{self.magnitude:.1f}"]
-        return "  ".join([format_date_time(origin.time_ns if origin else self.time_ns), *magnitude, region]).strip()
+        return format_title(self.origin.time_ns if self.origin else self.time_ns, self.magnitude, self.region)

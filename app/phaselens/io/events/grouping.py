@@ -12,6 +12,7 @@ from phaselens.io.events.entry import EventEntry
 from phaselens.io.quakeml.pick_matching import share_onsets
 from phaselens.io.read_result import EventSource
 
+_MAX_CANDIDATES = 20
 _MAX_RELOCATION_NS = 60 * NS_PER_S
 """How far a relocation may move an origin's time."""
 _MAX_SAME_ID_NS = 3600 * NS_PER_S
@@ -35,10 +36,8 @@ def group_by_earthquake(sources: list[EventSource], notes: list[Note]) -> list[E
     is_one_file = len({source.path for source in sources}) == 1
     # An export goes last, as it may be known only by an earlier origin, far from the one that it prefers.
     for source in sorted(sources, key=lambda source: (source.is_our_export, _time_ns(source))):
-        near = [] if is_one_file else _entries_near(entries, source) if source.is_our_export else entries[:-21:-1]
-        same = next(
-            (entry for entry in (by_id.get(source.id), *near) if entry and _is_same_earthquake(source, entry)), None
-        )
+        candidates = [by_id.get(source.id), *([] if is_one_file else _entries_near(entries, source))]
+        same = next((entry for entry in candidates if entry and _is_same_earthquake(source, entry)), None)
         if same is None:
             bisect.insort(entries, same := EventEntry([source]), key=lambda entry: _time_ns(entry.sources[0]))
         else:
@@ -58,7 +57,9 @@ def _time_ns(source: EventSource) -> int:
 
 
 def _entries_near(entries: list[EventEntry], source: EventSource) -> list[EventEntry]:
-    """Return the entries that a relocation could have moved to or from the source's origins, the nearest first."""
+    """Return the latest entries; or for an export, those that a relocation could join to it, the nearest first."""
+    if not source.is_our_export:
+        return entries[-_MAX_CANDIDATES:][::-1]
     times_ns = [origin.time_ns for origin in (source.origin, *source.other_origins) if origin]
     first, stop = (
         bisect.bisect(entries, time_ns, key=lambda entry: _time_ns(entry.sources[0]))
@@ -101,9 +102,8 @@ def apply_given_origin(entries: list[EventEntry], given: Origin, notes: list[Not
     nearest = min(entries, key=lambda entry: abs(entry.time_ns - given.time_ns), default=None)
     if nearest and nearest.origin:
         apart_ns = abs(nearest.time_ns - given.time_ns)
-        if apart_ns <= 15 * NS_PER_S or (
-            apart_ns <= _MAX_RELOCATION_NS and spherical_distance_km(given, nearest.origin) <= 150
-        ):
+        is_relocation = apart_ns <= _MAX_RELOCATION_NS and spherical_distance_km(given, nearest.origin) <= 150
+        if apart_ns <= 15 * NS_PER_S or is_relocation:
             nearest.given_origin = given
             notes.append(Note("assumed", "the origin given replaces the one in the files"))
             return

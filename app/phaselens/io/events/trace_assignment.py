@@ -1,4 +1,4 @@
-"""Assigning traces to the events that they recorded. Any number of events may share a trace."""
+"""The assignment of traces to the events that they recorded. Any number of events may share a trace."""
 
 import bisect
 from collections import defaultdict
@@ -22,7 +22,7 @@ _ASSIGNMENT_KEY = attrgetter("metadata.id.station_id", "metadata.coordinates", "
 
 
 class _LocatedEvent(NamedTuple):
-    """An event that has an origin, with what sizes its time windows."""
+    """An event that has an origin, with the values that determine its time windows."""
 
     time_ns: int
     origin: Origin
@@ -51,15 +51,21 @@ def assign_traces(
         for (station_id, position, *_), alike in groupby(in_file, key=_ASSIGNMENT_KEY):
             trace, *others = alike
             position = position or positions.get(station_id)
-            fits = _overlapping(trace, position, nearest) or _overlapping(trace, position, located)
+            windows = _overlapping(trace, position, nearest) or _overlapping(trace, position, located)
             # An origin from the command line lies in no folder.
-            fits += [fit for fit in _overlapping(trace, position, given) if fit not in fits] if given else []
-            if not fits and len(nearest) == 1 and (path in by_header or _is_triggered_near(trace, nearest[0].time_ns)):
-                fits = [(nearest[0].entry, (trace.start_ns, trace.end_ns))]
-            whole = len(fits) == 1 and trace.end_ns - trace.start_ns <= LONGEST_RECORD_NS
-            for entry, span in fits:
-                entry.traces += [(each, None if whole else span) for each in (trace, *others)]
-            unassigned += [] if fits else [trace, *others]
+            if given:
+                windows += [window for window in _overlapping(trace, position, given) if window not in windows]
+            if (
+                not windows
+                and len(nearest) == 1
+                and (path in by_header or _is_triggered_near(trace, nearest[0].time_ns))
+            ):
+                windows = [(nearest[0].entry, (trace.start_ns, trace.end_ns))]
+            is_whole = len(windows) == 1 and trace.end_ns - trace.start_ns <= LONGEST_RECORD_NS
+            for entry, span in windows:
+                entry.traces += [(each, None if is_whole else span) for each in (trace, *others)]
+            if not windows:
+                unassigned += [trace, *others]
     return unassigned
 
 

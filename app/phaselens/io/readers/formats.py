@@ -35,10 +35,11 @@ _log = logging.getLogger(__name__)
 def _scan_seed(path: Path) -> ReadResult:
     """Read a SEED volume's station headers and its samples, which are kept even if the headers are damaged."""
     has_samples = _is_recognised(waveform_format("MSEED"), path, b"")
-    result = _try_scan(InputFormat("SEED", _is_seed, partial(inventories.scan, "SEED")), path)
-    if isinstance(result, str) and not has_samples:
-        raise InputError(result)
-    if isinstance(result, str):
+    try:
+        result = _scan_as(InputFormat("SEED", _is_seed, partial(inventories.scan, "SEED")), path)
+    except InputError:
+        if not has_samples:
+            raise
         result = ReadResult(notes=[Note("skipped", "the station headers, which cannot be read; the samples are kept")])
     if has_samples:
         result.extend(miniseed.scan_version_2(path))
@@ -69,8 +70,8 @@ _COMMON_WAVEFORM_FORMATS = (
 
 def scan_file(path: Path) -> ReadResult:
     """Read a file of any known format, but for its samples, or raise an InputError that says why that fails."""
-    if in_archive := miniseed.scan_sds_name(path):
-        return in_archive
+    if in_sds_tree := miniseed.scan_sds_name(path):
+        return in_sds_tree
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     if not head:
@@ -80,15 +81,15 @@ def scan_file(path: Path) -> ReadResult:
         raise InputError(f"it has {size:,} bytes, and the limit for such a file is {limit:,}")
     failures = []
     for file_format in _candidate_formats(path, head, is_large=size >= _MAX_BYTES_FOR_RARE_FORMATS):
-        result = _try_scan(file_format, path)
-        if isinstance(result, ReadResult):
-            return result
-        failures.append(result)
-    from phaselens.io.readers import rarer_formats
+        try:
+            return _scan_as(file_format, path)
+        except InputError as error:
+            failures.append(str(error))
+    from phaselens.io.readers import models, rarer_formats
 
     is_text = bool(decode(head))
-    if is_text and (model := rarer_formats.scan_as_model(path)).models:
-        return model
+    if is_text and models.is_plain_model(path):
+        return models.scan(path)
     cause = next((cause for starts, cause in _REFUSALS.items() if head.startswith(starts)), None)
     hint = rarer_formats.failure_hint(path, head) if is_text else ""
     raise InputError(failures[0] if failures else cause or f"not in a format that Phaselens reads{hint}")
@@ -98,7 +99,8 @@ def _candidate_formats(path: Path, head: bytes, *, is_large: bool) -> Iterator[I
     """Yield the formats that the file seems to be in, the likeliest first."""
     root = xml.root_name(head) or ""
     if root in _XML_FORMATS:
-        yield InputFormat(_XML_FORMATS[root][0], lambda path, head: True, _XML_FORMATS[root][1])
+        title, scan = _XML_FORMATS[root]
+        yield InputFormat(title, lambda path, head: True, scan)
         return
     # A phase file may begin with a station code that looks like a tag, but it closes none.
     if root and re.search(rb"<\0*[/?]|/\0*>", head):
@@ -121,18 +123,19 @@ def _formats_in_order(head: bytes, *, is_large: bool) -> Iterator[InputFormat]:
     yield from () if is_large else rarer_formats.waveform_formats()
 
 
-def _try_scan(file_format: InputFormat, path: Path) -> ReadResult | str:
-    """Return the file's contents, or the reason for failing. Libraries raise any kind of error on a damaged file."""
+def _scan_as(file_format: InputFormat, path: Path) -> ReadResult:
+    """Return the file's contents, or raise an InputError. Libraries raise any kind of error on a damaged file."""
     try:
         result = file_format.scan(path)
-        return result if result != ReadResult() else f"it is {file_format.title}, but holds nothing that can be used"
-    except InputError as error:
-        return str(error)
     except Exception as error:
-        if isinstance(error, OSError) and error.errno:
+        if isinstance(error, InputError) or (isinstance(error, OSError) and error.errno):
             raise
         _log.info("%s cannot be read as %s", path, file_format.title, exc_info=True)
-        return f"it looks like {file_format.title}, but is damaged, cut short, or of a variant that cannot be read"
+        cause = "is damaged, cut short, or of a variant that cannot be read"
+        raise InputError(f"it looks like {file_format.title}, but {cause}") from None
+    if result == ReadResult():
+        raise InputError(f"it is {file_format.title}, but holds nothing that can be used")
+    return result
 
 
 def _is_recognised(file_format: InputFormat, path: Path, head: bytes) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from phaselens.core.errors import InputError, error_reason
 from phaselens.core.notes import Note
 from phaselens.io.read_result import MapLayer, ReadResult
+from phaselens_engine.arrays import FloatArray
 
 _NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 """How many lists deep each type of geometry has its positions."""
@@ -26,10 +27,8 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def scan(path: Path) -> ReadResult:
     """Read the file as a layer of the map."""
-    return ReadResult(
-        layers=[read_layer(path)],
-        notes=[Note("assumed", "GeoJSON is drawn on the map, and gives no events or stations")],
-    )
+    note = Note("assumed", "GeoJSON is drawn on the map, and gives no events or stations")
+    return ReadResult(layers=[read_layer(path)], notes=[note])
 
 
 def read_layer(path: Path) -> MapLayer:
@@ -37,9 +36,7 @@ def read_layer(path: Path) -> MapLayer:
     try:
         document = json.loads(path.read_bytes())
         system = str((document.get("crs") or {}).get("properties", {}).get("name", "CRS84"))
-        shapes = [
-            (kind, np.array([position[:2] for position in part], float)) for kind, part in _shapes(document) if part
-        ]
+        shapes = list(_shapes(document))
     except OSError as error:
         raise InputError(error_reason(error)) from None
     except json.JSONDecodeError as error:
@@ -52,19 +49,25 @@ def read_layer(path: Path) -> MapLayer:
         raise InputError("it holds no points, lines or polygons")
     if not all(rows.shape[1:] == (2,) and (np.abs(rows) <= (360, 90)).all() for _, rows in shapes):
         raise InputError("its positions must be a longitude and then a latitude, in degrees")
-    points = np.concatenate([np.zeros((0, 2)), *(rows for kind, rows in shapes if kind.endswith("Point"))])
-    return MapLayer(path, [rows for kind, rows in shapes if not kind.endswith("Point")], points)
+    points = np.concatenate(
+        [np.zeros((0, 2)), *(rows for geojson_type, rows in shapes if geojson_type.endswith("Point"))]
+    )
+    return MapLayer(path, [rows for geojson_type, rows in shapes if not geojson_type.endswith("Point")], points)
 
 
-def _shapes(node: Any) -> Iterator[tuple[str, list[Any]]]:
+def _shapes(node: Any) -> Iterator[tuple[str, FloatArray]]:
     """Yield the geometry type and the positions of each shape. A feature may have no geometry."""
-    kind = node and node["type"]
-    if kind in _NESTING:
-        parts = [[node["coordinates"]] if kind == "Point" else node["coordinates"]] if node["coordinates"] else []
-        for _ in range(_NESTING[kind] - 1):
+    geojson_type = node and node["type"]
+    if geojson_type in _NESTING:
+        parts = (
+            [[node["coordinates"]] if geojson_type == "Point" else node["coordinates"]] if node["coordinates"] else []
+        )
+        for _ in range(_NESTING[geojson_type] - 1):
             parts = [inner for part in parts for inner in part]
-        yield from ((kind, part) for part in parts)
-    elif kind:
-        members = {"Feature": "geometry", "FeatureCollection": "features", "GeometryCollection": "geometries"}[kind]
-        for member in [node[members]] if kind == "Feature" else node[members]:
+        yield from ((geojson_type, np.array([position[:2] for position in part], float)) for part in parts if part)
+    elif geojson_type:
+        members = {"Feature": "geometry", "FeatureCollection": "features", "GeometryCollection": "geometries"}[
+            geojson_type
+        ]
+        for member in [node[members]] if geojson_type == "Feature" else node[members]:
             yield from _shapes(member)

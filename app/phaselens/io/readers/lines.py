@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -17,9 +17,9 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]{1,2})?")
 _MAX_REPORTED_LINES = 20
 
 
-def parse_number(number_in_word: str) -> float | None:
+def parse_number(text: str) -> float | None:
     """Return the value of a number in Fortran's notation, such as 1.5D3, or None for any other text."""
-    return float(number_in_word.lower().replace("d", "e")) if _NUMBER.fullmatch(number_in_word) else None
+    return float(text.lower().replace("d", "e")) if _NUMBER.fullmatch(text) else None
 
 
 def encoding_of(data: bytes) -> str:
@@ -63,12 +63,16 @@ class TextLine:
     def number_in_word(self, index: int, name: str) -> float:
         """Return the number that is the line's word at this index, or raise an InputError that calls it `name`."""
         words = self.raw.split()
-        value = parse_number(words[index]) if index < len(words) else None
+        if index >= len(words):
+            raise InputError(f"{name} is missing")
+        value = parse_number(words[index])
         if value is None or not math.isfinite(value):
-            raise InputError(
-                f"{name} must be a number, not {words[index][:20]!r}" if words[index:] else f"{name} is missing"
-            )
+            raise InputError(f"{name} must be a number, not {words[index][:20]!r}")
         return value
+
+    def numbers(self, spans: Iterable[Columns], name: str) -> list[float]:
+        """Return the numbers in several ranges of columns, as `number_or_zero` reads each."""
+        return [self.number_or_zero(first, last, name) for first, last in spans]
 
 
 def decode_lines(data: bytes) -> list[TextLine]:
@@ -79,16 +83,26 @@ def decode_lines(data: bytes) -> list[TextLine]:
     return [TextLine(number, row) for number, row in enumerate(rows, start=1)]
 
 
+def split_blocks(lines: Iterable[TextLine], first_line: re.Pattern[str]) -> list[list[TextLine]]:
+    """Split lines into blocks that each begin with a match of `first_line`. Those before the first are left out."""
+    blocks: list[list[TextLine]] = []
+    for line in lines:
+        if first_line.match(line.raw):
+            blocks.append([])
+        if blocks:
+            blocks[-1].append(line)
+    return blocks
+
+
 @contextmanager
 def skip_on_error(line: TextLine, notes: list[Note]) -> Iterator[None]:
     """Turn an InputError in the block into a note that the line was skipped."""
     try:
         yield
     except InputError as error:
-        has_enough = (
-            sum(note.text.startswith("line ") for note in notes[: 4 * _MAX_REPORTED_LINES]) >= _MAX_REPORTED_LINES
-        )
-        note = Note("skipped", "more lines than these" if has_enough else f"line {line.number}: {error}")
+        reported = sum(note.text.startswith("line ") for note in notes[: 4 * _MAX_REPORTED_LINES])
+        text = f"line {line.number}: {error}" if reported < _MAX_REPORTED_LINES else "more lines than these"
+        note = Note("skipped", text)
         if note not in notes[-1:]:
             notes.append(note)
 

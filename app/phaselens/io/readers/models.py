@@ -1,10 +1,16 @@
-"""The reader of a velocity model that lies among the data."""
+"""The recognition of a velocity model that lies among the data."""
 
+import re
 from pathlib import Path
 
 from phaselens.core.notes import Note
 from phaselens.io.read_result import ReadResult
+from phaselens.io.readers.lines import decode_lines
 from phaselens_engine import EngineError, load_model
+
+_MAX_MODEL_BYTES = 200_000
+_MODEL_ROW = re.compile(r"\W*[0-9]|LAYER\s")
+_TEST_DEPTH_KM = 20.0
 
 
 def scan(path: Path) -> ReadResult:
@@ -13,9 +19,33 @@ def scan(path: Path) -> ReadResult:
         model = load_model(path)
     except EngineError:
         return ReadResult()
-    notes = [
-        Note("unused", text[0].lower() + text[1:-1].replace(" are not used", ""))
-        for text in model.notes
-        if "RESET" in text
-    ]
-    return ReadResult(models=[path], notes=notes)
+    unused = [text[0].lower() + text[1:-1].replace(" are not used", "") for text in model.notes if "RESET" in text]
+    return ReadResult(models=[path], notes=[Note("unused", text) for text in unused])
+
+
+def is_plain_model(path: Path) -> bool:
+    """Tell whether a text file in no other format is mostly rows of numbers, with the velocities of a crust.
+
+    A model among the data is used unasked, so it is not enough that some numbers in the file could be layers.
+    """
+    if path.stat().st_size >= _MAX_MODEL_BYTES:
+        return False
+    rows = [line.raw for line in decode_lines(path.read_bytes()) if line.raw.strip() and line.raw.lstrip()[0] != "#"]
+    if 3 * sum(_MODEL_ROW.match(row) is not None for row in rows) < len(rows):
+        return False
+    try:
+        model = load_model(path)
+    except EngineError:
+        return False
+    p_s, s_s = (model.arrivals(_TEST_DEPTH_KM, [0], [wave]).time_s for wave in "PS")
+    return bool(len(p_s) and len(s_s) and 1.5 < _TEST_DEPTH_KM / p_s[0] < 9 and 1.35 < s_s[0] / p_s[0] < 3)
+
+
+def line_error(path: Path) -> str:
+    """Return what is wrong on a line of the file's model, or an empty string."""
+    try:
+        load_model(path)
+    except EngineError as error:
+        _, is_on_a_line, cause = str(error).partition(f"{path.name}, line ")
+        return f"line {cause}" if is_on_a_line else ""
+    return ""

@@ -11,7 +11,6 @@ from phaselens.io.readers import geojson, models
 from phaselens.io.readers.events import bulletins, hypo71, hypodd, ims, nonlinloc, snuffler
 from phaselens.io.readers.events.nordic import events as nordic_events
 from phaselens.io.readers.input_format import InputFormat, waveform_format
-from phaselens.io.readers.lines import decode_lines
 from phaselens.io.readers.phase_cards import has_cards
 from phaselens.io.readers.stations import (
     hypoinverse_commands,
@@ -24,52 +23,17 @@ from phaselens.io.readers.stations import (
 from phaselens.io.readers.tables import files as table_files
 from phaselens.io.readers.tables.text_table import decode_table
 from phaselens.io.readers.waveforms import asdf, repairs, sac, streams
-from phaselens_engine import EngineError, load_model
 
-_MAX_MODEL_BYTES = 200_000
-_MODEL_ROW = re.compile(r"\W*[0-9]|LAYER\s")
 _MODEL_SUFFIXES = (".nd", ".tvel", ".crh", ".cre")
 _MODEL_HEADER = re.compile(r"(?im)^.{0,60}(?<![a-z])vp(?![a-z]).{0,80}\n\W*[0-9]")
-_TEST_DEPTH_KM = 20.0
-
-
-def scan_as_model(path: Path) -> ReadResult:
-    """Read a text file that is in no other format as a model, if that is plainly what it is.
-
-    A model among the data is used unasked, so it is not enough that some numbers in the file could be layers.
-    """
-    if path.stat().st_size >= _MAX_MODEL_BYTES:
-        return ReadResult()
-    rows = [line.raw for line in decode_lines(path.read_bytes()) if line.raw.strip() and line.raw.lstrip()[0] != "#"]
-    if 3 * sum(_MODEL_ROW.match(row) is not None for row in rows) < len(rows):
-        return ReadResult()
-    result = models.scan(path)
-    return result if result.models and _has_plausible_velocities(path) else ReadResult()
-
-
-def _has_plausible_velocities(path: Path) -> bool:
-    """Tell whether the model's crust has the P velocity and the Vp/Vs of rock."""
-    model = load_model(path)
-    p_s, s_s = (model.arrivals(_TEST_DEPTH_KM, [0], [wave]).time_s for wave in "PS")
-    return bool(len(p_s) and len(s_s) and 1.5 < _TEST_DEPTH_KM / p_s[0] < 9 and 1.35 < s_s[0] / p_s[0] < 3)
 
 
 def failure_hint(path: Path, head: bytes) -> str:
     """Return the end of a sentence on why a text file that is nearly a table or a model cannot be read."""
     text = decode_table(head, [])
     is_meant_as_a_model = path.suffix.lower() in _MODEL_SUFFIXES or _MODEL_HEADER.search(text[:1000])
-    model_error = _model_error(path) if is_meant_as_a_model else ""
+    model_error = models.line_error(path) if is_meant_as_a_model else ""
     return f"; as a velocity model, {model_error}" if model_error else table_files.missing_column_hint(text)
-
-
-def _model_error(path: Path) -> str:
-    """Return what is wrong on a line of the file's model, or an empty string."""
-    try:
-        load_model(path)
-    except EngineError as error:
-        _, is_on_a_line, cause = str(error).partition(f"{path.name}, line ")
-        return f"line {cause}" if is_on_a_line else ""
-    return ""
 
 
 def _scan_deck(scan: Callable[[Path], ReadResult], path: Path) -> ReadResult:
@@ -79,9 +43,11 @@ def _scan_deck(scan: Callable[[Path], ReadResult], path: Path) -> ReadResult:
         result.extend(station_cards.scan(path))
     if scan in (station0.scan, station_cards.scan) and has_cards(data):
         result.extend(hypo71.scan_cards(path))
-    if result.channels or scan is station_lists.scan:
+    # Of the plain lists, only NonLinLoc's statements can hold a model. The numbers of another may just look like one.
+    may_hold_model = b"LAYER" in data if scan is station_lists.scan else bool(result.channels)
+    if may_hold_model:
         result.extend(models.scan(path))
-    if scan is station0.scan and not result.models and (model_error := _model_error(path)):
+    if scan is station0.scan and not result.models and (model_error := models.line_error(path)):
         result.notes.append(Note("skipped", f"the velocity model: {model_error}"))
     return result
 
@@ -125,15 +91,6 @@ def waveform_formats() -> list[InputFormat]:
     """Return ObsPy's other waveform formats, but for pickles, which can run code."""
     from obspy.core.util.base import ENTRY_POINTS
 
-    return [
-        InputFormat(
-            "SEISAN",
-            repairs.has_8_byte_seisan_markers,
-            partial(streams.scan, "SEISAN", repair=repairs.shorten_seisan_markers),
-        ),
-        *(
-            waveform_format(name)
-            for name in ENTRY_POINTS["waveform"]
-            if name not in ("MSEED", "SAC", "SACXY", "PICKLE")
-        ),
-    ]
+    scan_seisan = partial(streams.scan, "SEISAN", repair=repairs.shorten_seisan_markers)
+    names = [name for name in ENTRY_POINTS["waveform"] if name not in ("MSEED", "SAC", "SACXY", "PICKLE")]
+    return [InputFormat("SEISAN", repairs.has_8_byte_seisan_markers, scan_seisan), *map(waveform_format, names)]

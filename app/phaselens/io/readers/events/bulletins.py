@@ -63,11 +63,10 @@ def scan_cmtsolution(path: Path) -> ReadResult:
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         block = text[start:end].strip("\n").encode("ascii", "replace")
         if catalogue := _read_or_none(obspy_plugin("event", "CMTSOLUTION", "readFormat"), block):
-            result.extend(scan_obspy_events(path, catalogue))
+            result.extend(_scan_obspy_events(path, catalogue))
         else:
-            result.notes.append(
-                Note("skipped", f"the event on line {text.count(chr(10), 0, start) + 1}, which is damaged")
-            )
+            number = text.count("\n", 0, start) + 1
+            result.notes.append(Note("skipped", f"the event on line {number}, which is damaged"))
     return result
 
 
@@ -82,7 +81,7 @@ def scan(format_name: str, path: Path) -> ReadResult:
     read = obspy_plugin("event", format_name, "readFormat")
     with path.open("rb") as file, _ascii_copy(path, file.read(4)) as plain:
         try:
-            return scan_obspy_events(path, with_flags(format_name, read(str(plain)), plain.read_bytes()))
+            return _scan_obspy_events(path, with_flags(format_name, read(str(plain)), plain.read_bytes()))
         except Exception:
             if not (result := _scan_event_by_event(format_name, path, plain.read_bytes())).events:
                 raise
@@ -100,7 +99,7 @@ def _scan_event_by_event(format_name: str, path: Path, data: bytes) -> ReadResul
         for first, stop in omissions:
             text = data[: starts[0]] + data[start:first] + data[stop:end] + ending
             if catalogue := _read_or_none(read, text):
-                result.extend(scan_obspy_events(path, with_flags(format_name, catalogue, text)))
+                result.extend(_scan_obspy_events(path, with_flags(format_name, catalogue, text)))
                 damaged = ("the reading", first) if first < stop else None
                 break
         else:
@@ -131,7 +130,7 @@ def _ascii_copy(path: Path, head: bytes) -> Iterator[Path]:
         yield Path(folder) / "copy"
 
 
-def scan_obspy_events(path: Path, catalogue: Iterable[ObsPyEvent]) -> ReadResult:
+def _scan_obspy_events(path: Path, catalogue: Iterable[ObsPyEvent]) -> ReadResult:
     """Return the sources of events that ObsPy has read from a file. Each is converted only when it is opened."""
     result = ReadResult()
     result.events = [_source_of(path, event, result.notes) for event in catalogue]
@@ -141,7 +140,7 @@ def scan_obspy_events(path: Path, catalogue: Iterable[ObsPyEvent]) -> ReadResult
 def _source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
     triggers = {str(mechanism.triggering_origin_id) for mechanism in event.focal_mechanisms if mechanism.moment_tensor}
     origin = choose_hypocentre(_origins_of(event, notes), str(event.preferred_origin_id), triggers, notes)
-    magnitudes = {str(one.resource_id): float(one.mag) for one in event.magnitudes if one.mag is not None}
+    magnitudes = {str(stated.resource_id): float(stated.mag) for stated in event.magnitudes if stated.mag is not None}
     names = {description.type or "": description.text or "" for description in event.event_descriptions}
     times_ns = [] if origin else [pick.time.ns for pick in event.picks if pick.time is not None]
     event_id = str(event.resource_id)
@@ -149,7 +148,7 @@ def _source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
         path,
         origin and origin.hypocentre,
         magnitudes.get(str(event.preferred_magnitude_id), next(iter(magnitudes.values()), None)),
-        next((names[kind] for kind in _REGION_TYPES if len(names.get(kind, "")) > 2), ""),
+        next((names[key] for key in _REGION_TYPES if len(names.get(key, "")) > 2), ""),
         partial(_convert, event),
         pick_span_ns=(min(times_ns), max(times_ns)) if times_ns else None,
         id="" if _RANDOM_ID.search(event_id.encode()) else xml.valid_id(event_id),
@@ -160,16 +159,18 @@ def _source_of(path: Path, event: ObsPyEvent, notes: list[Note]) -> EventSource:
 def _origins_of(event: ObsPyEvent, notes: list[Note]) -> list[Origin]:
     """Return the complete origins, with as much of each as the choice of the hypocentre needs."""
     origins = []
-    for one in event.origins:
-        if one.time is not None and one.latitude is not None and one.longitude is not None:
-            depth_km = None if one.depth is None else float(one.depth) / 1000
+    for stated in event.origins:
+        if stated.time is not None and stated.latitude is not None and stated.longitude is not None:
+            depth_km = None if stated.depth is None else float(stated.depth) / 1000
             try:
-                origin = Origin(one.time.ns, float(one.latitude), float(one.longitude), depth_km, str(one.resource_id))
+                origin = Origin(
+                    stated.time.ns, float(stated.latitude), float(stated.longitude), depth_km, str(stated.resource_id)
+                )
             except InputError as error:
                 notes.append(Note("skipped", f"an origin, because its {error}"))
             else:
-                imported = Imported(status=one.evaluation_status or "")
-                origins.append(replace(origin, imported=imported, type=one.origin_type or ""))
+                imported = Imported(status=stated.evaluation_status or "")
+                origins.append(replace(origin, imported=imported, type=stated.origin_type or ""))
     return origins
 
 

@@ -28,7 +28,7 @@ from phaselens.io.quakeml.elements import NAMESPACE
 from phaselens.io.quakeml.mechanism_elements import mechanism_xml
 from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.quakeml.origin_choice import choose_hypocentre
-from phaselens.io.read_result import EventSource, StationOnset
+from phaselens.io.read_result import EventSource, StationOnset, onsets_of
 from phaselens.io.readers.events.datums import below_sea_level
 from phaselens.io.readers.events.results import with_quakeml_coordinates
 from phaselens.io.xml import xml_safe
@@ -36,13 +36,13 @@ from phaselens_engine import EngineError
 from phaselens_engine.amplitudes import moment_tensor
 from phaselens_engine.earth import KM_PER_DEG
 
-_LONGEST_CODE = 8
+_MAX_CODE_LENGTH = 8
 """QuakeML's limit for a network, station, location or channel code."""
 
 
 @dataclass(slots=True)
 class PhaseReading:
-    """A pick in a phase file, with what else was measured there and what the file's locator made of it.
+    """A pick in a phase file, with the other measurements on its line and its residual in the file's location.
 
     Attributes:
         pick: The pick, with no id yet.
@@ -126,7 +126,7 @@ class EventDraft:
 
     def onsets(self) -> list[StationOnset]:
         """Return the station, the phase and the time of each pick."""
-        return [(reading.pick.channel.station, reading.pick.phase, reading.pick.time_ns) for reading in self.readings]
+        return onsets_of(reading.pick for reading in self.readings)
 
     def build(self) -> Event:
         """Return the event, with a pick for each reading in their order, and its depths as the file counts them."""
@@ -134,7 +134,8 @@ class EventDraft:
         id_seed = self.origins[0] if self.origins else [pick.id for pick in picks[:1]]
         event_id = self.id or stable_id("event", id_seed, "")
         pairs = list(zip(picks, self.readings, strict=True))
-        origins = self._origins(tuple(_arrival(*pair) for pair in pairs if pair[0].phase and not pair[0].is_amplitude))
+        arrivals = tuple(_arrival(pick, reading) for pick, reading in pairs if pick.phase and not pick.is_amplitude)
+        origins = self._origins(arrivals)
         first_id = origins[0].id if origins else ""
         hypocentre = choose_hypocentre(origins, first_id, (), [])
         magnitudes = self._magnitudes(id_seed, origins)
@@ -190,7 +191,7 @@ class EventDraft:
 
 
 class _MagnitudeKey:
-    """A magnitude under the repr whose digest is its id in users' stored reviews."""
+    """A stand-in for a magnitude, with the repr that is hashed for its id. Stored reviews depend on that text."""
 
     def __init__(self, magnitude: Magnitude) -> None:
         self._text = f"value={magnitude.value!r}, kind={magnitude.type!r}, agency={agency_of(magnitude)!r}"
@@ -207,7 +208,7 @@ def agency_of(result: Origin | Magnitude) -> str:
 def _with_ids(picks: list[Pick]) -> tuple[Pick, ...]:
     """Return the picks with ids from their channels, phases and times, and with only such text as QuakeML can hold."""
     repeats, identified = Counter[tuple[str, str, str]](), []
-    channels = {channel: _storable(channel) for channel in {pick.channel for pick in picks}}
+    channels = {channel: _quakeml_channel(channel) for channel in {pick.channel for pick in picks}}
     for pick in picks:
         key = str(pick.channel), pick.phase, format_iso(pick.time_ns)
         pick_id, phase, author = f"smi:local/{digest(*key, repeats[key])}", xml_safe(pick.phase), xml_safe(pick.author)
@@ -216,9 +217,9 @@ def _with_ids(picks: list[Pick]) -> tuple[Pick, ...]:
     return tuple(identified)
 
 
-def _storable(channel: ChannelId) -> ChannelId:
+def _quakeml_channel(channel: ChannelId) -> ChannelId:
     codes = channel.network, channel.station, channel.location, channel.channel
-    return ChannelId.of(*(xml_safe(code)[:_LONGEST_CODE] for code in codes))
+    return ChannelId.of(*(xml_safe(code)[:_MAX_CODE_LENGTH] for code in codes))
 
 
 def _arrival(pick: Pick, reading: PhaseReading) -> Arrival:

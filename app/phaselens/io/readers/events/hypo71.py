@@ -13,14 +13,12 @@ from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events.drafts import EventDraft, PhaseReading
 from phaselens.io.readers.events.hypoinverse_headers import (
     EVENT_TYPES,
-    minute_ns_of,
     read_instruction,
+    read_minute_ns,
     read_summary,
     read_terminator,
 )
-from phaselens.io.readers.events.results import (
-    coda_duration,
-)
+from phaselens.io.readers.events.results import coda_duration
 from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error
 from phaselens.io.readers.phase_cards import has_cards, is_card
 
@@ -33,7 +31,7 @@ _NO_P_SECONDS = 99.99
 
 @dataclass(frozen=True, slots=True)
 class WaveColumns:
-    """The first column of each field of a P or an S reading. The remark is the onset and then the phase."""
+    """The first column of each field of a P or an S reading, or 0 for none. The remark is the onset and the phase."""
 
     remark: int
     motion: int
@@ -62,21 +60,20 @@ def is_archive(path: Path, head: bytes) -> bool:
 
 def scan_cards(path: Path) -> ReadResult:
     """Read phase cards. A card with no station ends an event; a whole deck has its stations and model first."""
-    result, drafts, has_begun = ReadResult(), [EventDraft()], False
+    result, drafts, is_past_header = ReadResult(), [EventDraft()], False
     for line in decode_lines(path.read_bytes()):
         if _OTHER_SUMMARY.match(line.raw) and not is_card(line):
-            result.notes.append(
-                Note("skipped", "the summary lines among the cards, whose columns differ from program to program")
-            )
+            text = "the summary lines among the cards, whose columns differ from program to program"
+            result.notes.append(Note("skipped", text))
             if drafts[-1].readings:
                 drafts.append(EventDraft())
             continue
-        has_begun |= is_card(line)
+        is_past_header |= is_card(line)
         if not line.text(1, 4):
             if drafts[-1].readings:
                 read_instruction(line, drafts[-1], result.notes)
                 drafts.append(EventDraft())
-        elif has_begun and not line.raw.startswith(("$", "#", "*")):
+        elif is_past_header and not line.raw.startswith(("$", "#", "*")):
             with skip_on_error(line, result.notes):
                 drafts[-1].readings += _read_card(line, result.notes)
                 drafts[-1].type = drafts[-1].type or _event_type(line.text(63, 65))
@@ -113,7 +110,7 @@ def _coda(seconds: float | None, weight_code: str, *, is_left_out: bool = False)
 
 
 def _read_card(line: TextLine, notes: list[Note]) -> list[PhaseReading]:
-    minute_ns = minute_ns_of(line, pick_codes.full_year(line.number_or_zero(10, 11, "the year")), 12)
+    minute_ns = read_minute_ns(line, pick_codes.full_year(line.number_or_zero(10, 11, "the year")), 12)
     if correction_s := line.number_or_zero(66, 70, "the clock correction", 2):
         notes.append(Note("assumed", "the cards' clock corrections are added to their times"))
     station = line.text(1, 4) + line.text(78)
@@ -128,7 +125,7 @@ def _read_card(line: TextLine, notes: list[Note]) -> list[PhaseReading]:
 
 def _read_archive_line(line: TextLine, notes: list[Note]) -> list[PhaseReading]:
     channel = ChannelId.of(line.text(6, 7), line.text(1, 5), line.text(112, 113), line.text(10, 12) or line.text(9))
-    minute_ns = minute_ns_of(line, line.number_or_zero(18, 21, "the year"), 22)
+    minute_ns = read_minute_ns(line, line.number_or_zero(18, 21, "the year"), 22)
     readings = _read_p_and_s(line, ARCHIVE_WAVES, channel, minute_ns, notes)
     for reading in readings:
         reading.distance_km = line.number_or_none(75, 78, 1)
@@ -149,10 +146,8 @@ def _read_p_and_s(
     for wave, columns in waves.items():
         seconds = line.optional_number(columns.seconds, columns.seconds + 4, f"the {wave} time", 2)
         remark = line.text(columns.remark, columns.remark + 1)
-        is_placeholder = (
-            wave == "P" and weight_codes["P"] in (4, 9) and seconds in (0, _NO_P_SECONDS) and len(remark) < 2
-        )
-        if seconds is None or is_placeholder:
+        is_placeholder = weight_codes["P"] in (4, 9) and seconds in (0, _NO_P_SECONDS) and len(remark) < 2
+        if seconds is None or (wave == "P" and is_placeholder):
             continue
         if not remark and not (wave == "S" and seconds and waves is CARD_WAVES):
             if wave == "S" and seconds % 60:  # a whole minute is only the padding of a line whose minute was changed

@@ -9,11 +9,7 @@ from phaselens.core.events import Origin, Pick
 from phaselens.core.times import calendar_to_ns, round_to_microsecond, seconds_to_ns
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.events.drafts import EventDraft, PhaseReading
-from phaselens.io.readers.events.results import (
-    imported_magnitude,
-    imported_origin,
-    with_errors,
-)
+from phaselens.io.readers.events.results import imported_magnitude, imported_origin, with_errors
 from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error
 
 ALWAYS_KEPT = "always kept by ph2dt"

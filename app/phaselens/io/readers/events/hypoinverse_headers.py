@@ -1,4 +1,4 @@
-"""The lines that begin and end an event for Hypoinverse and HYPO71: the summary line, and the terminator."""
+"""The readers of the summary line and the terminator, which begin and end an event for Hypoinverse and HYPO71."""
 
 import math
 
@@ -29,29 +29,26 @@ _LARGEST_ERROR_KM = 99.0
 _NO_TRIAL_DEPTH = Note("unused", "a card that fixes the depth at the program's trial depth, which it does not give")
 
 
-def minute_ns_of(line: TextLine, year: float, first: int) -> int:
+def read_minute_ns(line: TextLine, year: float, first: int) -> int:
     """Return the time that a year and the month, day, hour and minute from column `first` give."""
-    return calendar_to_ns(
-        year, *(line.number_or_zero(column, column + 1, "the date and time") for column in range(first, first + 8, 2))
-    )
+    spans = [(column, column + 1) for column in range(first, first + 8, 2)]
+    return calendar_to_ns(year, *line.numbers(spans, "the date and time"))
 
 
 def read_summary(line: TextLine, draft: EventDraft) -> None:
     """Add a Y2000 summary line to the event. A longitude is west unless it says E."""
-    time_ns = minute_ns_of(line, line.number_or_zero(1, 4, "the year"), 5) + seconds_to_ns(
-        line.number_or_zero(13, 16, "the seconds", 2)
-    )
+    minute_ns = read_minute_ns(line, line.number_or_zero(1, 4, "the year"), 5)
+    time_ns = minute_ns + seconds_to_ns(line.number_or_zero(13, 16, "the seconds", 2))
     latitude = line.number_or_zero(17, 18, "the latitude") + line.number_or_zero(20, 23, "the latitude", 2) / 60
     longitude = line.number_or_zero(24, 26, "the longitude") + line.number_or_zero(28, 31, "the longitude", 2) / 60
     if number := line.number_or_none(137, 146):
         draft.id = f"{EVENT_ID_PREFIX}{number:.0f}"
     draft.type = EVENT_TYPES.get(line.text(81), "")
     preferred, external = (_MAGNITUDE_TYPES.get(line.text(column), "") for column in (147, 123))
-    for first, kind in ((148, preferred), (37, "Mx"), (71, "Md"), (124, external)):
-        if (value := line.number_or_none(first, first + 2, 2)) and all(
-            value != other.value for other in draft.magnitudes
-        ):
-            draft.magnitudes.append(imported_magnitude(value, kind))
+    for first, scale in ((148, preferred), (37, "Mx"), (71, "Md"), (124, external)):
+        value = line.number_or_none(first, first + 2, 2)
+        if value and all(value != other.value for other in draft.magnitudes):
+            draft.magnitudes.append(imported_magnitude(value, scale))
     if not (latitude or longitude):
         return
     north, east = -1 if line.text(19) == "S" else 1, 1 if line.text(27) == "E" else -1

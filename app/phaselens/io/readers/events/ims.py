@@ -19,7 +19,7 @@ from phaselens.io.readers.events.results import (
     with_errors,
     with_fixed,
 )
-from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error
+from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error, split_blocks
 from phaselens_engine.earth import KM_PER_DEG
 
 EVENT_TYPES = {
@@ -53,17 +53,13 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def scan(path: Path) -> ReadResult:
     """Read the bulletin's events."""
-    result, events = ReadResult(), list[list[TextLine]]()
-    for line in decode_lines(path.read_bytes()):
-        if re.match("(?i)DATA_TYPE.*LONG", line.raw):
-            raise InputError("it is the long form of IMS1.0; ask for the short one")
-        if re.match(r"(?i)event +\S", line.raw):
-            events.append([])
-        if events and line.raw.strip() != "STOP":
-            events[-1].append(line)
+    result, lines = ReadResult(), [line for line in decode_lines(path.read_bytes()) if line.raw.strip() != "STOP"]
+    if any(re.match("(?i)DATA_TYPE.*LONG", line.raw) for line in lines):
+        raise InputError("it is the long form of IMS1.0; ask for the short one")
+    events = split_blocks(lines, re.compile(r"(?i)event +\S"))
     if not events:
         raise InputError("it is an IMS1.0 bulletin, but holds no event")
-    result.events = [_EventReader(result.notes).read(lines).source(path, rank=2) for lines in events]
+    result.events = [_EventReader(result.notes).read(block).source(path, rank=2) for block in events]
     return result
 
 
@@ -74,9 +70,9 @@ class _EventReader:
         self._notes, self._draft = notes, EventDraft()
         self._time_ns: int | None = None
         self._origin_ids: list[str] = []
-        self._magnitudes: list[tuple[str, Magnitude]] = []
-        self._prime: int | None = None
-        self._not_defining: list[PhaseReading] = []
+        self._magnitudes: list[tuple[str, Magnitude]] = []  # each with the id of its origin
+        self._prime_index: int | None = None
+        self._non_defining: list[PhaseReading] = []
 
     def read(self, lines: list[TextLine]) -> EventDraft:
         """Return the event in these lines, with the prime origin and its magnitudes first."""
@@ -93,37 +89,35 @@ class _EventReader:
                 with skip_on_error(line, self._notes):
                     readers[block](line)
         if draft.origins:  # with no mark, the last is the prime one
-            prime = -1 if self._prime is None else self._prime
+            prime = -1 if self._prime_index is None else self._prime_index
             draft.origins.insert(0, draft.origins.pop(prime))
             self._magnitudes.sort(key=lambda pair: pair[0] != self._origin_ids[prime])
         draft.magnitudes = [magnitude for _, magnitude in self._magnitudes]
         if any(reading.used_weight for reading in draft.readings):
-            for reading in self._not_defining:
+            for reading in self._non_defining:
                 reading.pick, reading.used_weight = replace(reading.pick, weight=0.0), 0.0
-            if self._not_defining:
+            if self._non_defining:
                 self._notes.append(Note("assumed", "picks that did not define the origin's time get weight 0"))
         return draft
 
     def _read_comment(self, text: str) -> None:
         if text.upper().startswith("#PRIME") and self._origin_ids:
-            self._prime = len(self._origin_ids) - 1
+            self._prime_index = len(self._origin_ids) - 1
         elif text.upper().startswith("#CENTROID") and self._origin_ids:
             self._draft.origins[-1] = replace(self._draft.origins[-1], type="centroid")
-        elif text.upper().startswith("#ORIGID") and text.split()[-1] in self._origin_ids and self._prime is None:
-            self._prime = self._origin_ids.index(text.split()[-1])
+        elif text.upper().startswith("#ORIGID") and text.split()[-1] in self._origin_ids and self._prime_index is None:
+            self._prime_index = self._origin_ids.index(text.split()[-1])
         elif not text.startswith(("#", "+")):
             self._draft.comments.append(text)
 
     def _read_origin(self, line: TextLine) -> None:
         spans = ((1, 4), (6, 7), (9, 10), (12, 13), (15, 16), (18, 22))
-        self._time_ns = calendar_to_ns(*(line.number_or_zero(first, last, "the origin time") for first, last in spans))
-        if kind := "landslide" if line.text(116, 117) == "ls" else EVENT_TYPES.get(line.text(117)):
-            self._draft.type = kind
+        self._time_ns = calendar_to_ns(*line.numbers(spans, "the origin time"))
+        if event_type := "landslide" if line.text(116, 117) == "ls" else EVENT_TYPES.get(line.text(117)):
+            self._draft.type = event_type
             self._draft.type_certainty = "suspected" if line.text(116) == "s" else "known"
-        latitude, longitude = (
-            line.optional_number(37, 44, "the latitude"),
-            line.optional_number(46, 54, "the longitude"),
-        )
+        latitude = line.optional_number(37, 44, "the latitude")
+        longitude = line.optional_number(46, 54, "the longitude")
         if latitude is None or longitude is None:
             return
         origin = imported_origin(
@@ -143,10 +137,8 @@ class _EventReader:
             ellipse=(major_km, minor_km, line.number_or_none(68, 70) or 0.0) if major_km and minor_km else None,
             horizontal_confidence=CONFIDENCE,
         )
-        origin = with_fixed(
-            origin, depth=line.text(77) == "f", epicentre=line.text(55) == "f", time=line.text(23) == "f"
-        )
-        self._draft.origins.append(origin)
+        depth, epicentre, time = (line.text(column) == "f" for column in (77, 55, 23))
+        self._draft.origins.append(with_fixed(origin, depth=depth, epicentre=epicentre, time=time))
         self._origin_ids.append(line.text(129, 139))
 
     def _read_magnitude(self, line: TextLine) -> None:
@@ -160,7 +152,7 @@ class _EventReader:
         if self._time_ns is None or not line.text(29, 40):
             raise InputError("the reading has no time" if self._time_ns else "there is no origin line to give the date")
         day = ns_to_datetime(self._time_ns)
-        clock_parts = (line.number_or_zero(first, last, "the time") for first, last in ((29, 30), (32, 33), (35, 40)))
+        clock_parts = line.numbers(((29, 30), (32, 33), (35, 40)), "the time")
         time_ns = calendar_to_ns(day.year, day.month, day.day, *clock_parts)
         pick = Pick(
             "",
@@ -193,5 +185,5 @@ class _EventReader:
         if (value := line.number_or_none(110, 113)) is not None and line.text(109) not in ("<", ">"):
             reading.station_magnitude = StationMagnitude(pick.channel, value, "", type=magnitude_type)
         if reading.used_weight is None and not pick.is_amplitude:
-            self._not_defining.append(reading)
+            self._non_defining.append(reading)
         self._draft.readings.append(reading)

@@ -20,7 +20,7 @@ from phaselens.io.readers.events.results import (
     with_errors,
     with_fixed,
 )
-from phaselens.io.readers.lines import TextLine, decode_lines, parse_number, skip_on_error
+from phaselens.io.readers.lines import TextLine, decode_lines, parse_number, skip_on_error, split_blocks
 from phaselens.io.readers.pick_codes import channel_in_label
 from phaselens.io.xml import valid_id
 from phaselens_engine.earth import KM_PER_DEG
@@ -60,13 +60,9 @@ def scan_observations(path: Path) -> ReadResult:
 
 def scan_result(path: Path) -> ReadResult:
     """Read a file of results, with a location and its observations for each event."""
-    result, blocks = ReadResult(), list[list[TextLine]]()
-    for line in decode_lines(path.read_bytes()):
-        if line.raw.startswith("NLLOC "):
-            blocks.append([])
-        if blocks and line.raw.strip():
-            blocks[-1].append(line)
-    result.events = [_read_result(lines, result.notes).source(path, rank=2) for lines in blocks]
+    result, lines = ReadResult(), [line for line in decode_lines(path.read_bytes()) if line.raw.strip()]
+    blocks = split_blocks(lines, re.compile("NLLOC "))
+    result.events = [_read_result(block, result.notes).source(path, rank=2) for block in blocks]
     return result
 
 
@@ -75,14 +71,14 @@ def _event_id(words: list[str]) -> str:
 
 
 def _read_result(lines: list[TextLine], notes: list[Note]) -> EventDraft:
-    draft, is_phase = EventDraft(), False
+    draft, is_in_phase_block = EventDraft(), False
     by_keyword = {line.raw.split()[0]: line for line in reversed(lines)}
     transform = by_keyword["TRANSFORM"].raw.split()[1:2] if "TRANSFORM" in by_keyword else []
     for line in lines:
         keyword = line.raw.split()[0]
         if keyword in ("PHASE", "END_PHASE"):
-            is_phase = keyword == "PHASE"
-        elif is_phase:
+            is_in_phase_block = keyword == "PHASE"
+        elif is_in_phase_block:
             with skip_on_error(line, notes):
                 draft.readings.append(_read_observation(line, notes, KM_PER_DEG if transform == ["GLOBAL"] else 1))
     draft.id = _event_id(by_keyword["PUBLIC_ID"].raw.split()) if "PUBLIC_ID" in by_keyword else ""
@@ -100,19 +96,17 @@ def _read_result(lines: list[TextLine], notes: list[Note]) -> EventDraft:
 
 
 def _add_location(draft: EventDraft, by_keyword: dict[str, TextLine], status: str) -> None:
-    def stated(keyword: str, name: str, least: float = 0) -> float | None:
+    def stated(keyword: str, name: str, minimum: float = 0) -> float | None:
         """Return the number after a name in a keyword's line. NonLinLoc writes a negative one for none."""
         words = by_keyword[keyword].raw.split() if keyword in by_keyword else []
         value = parse_number(words[words.index(name) + 1]) if name in words[:-1] else None
-        return value if value is not None and value >= least else None
+        return value if value is not None and value >= minimum else None
 
     line = by_keyword["GEOGRAPHIC"]
     time_ns = calendar_to_ns(*(line.number_in_word(index, "the origin time") for index in range(2, 8)))
-    latitude, longitude, depth_km = map(
-        line.number_in_word, (9, 11, 13), ("the latitude", "the longitude", "the depth")
-    )
+    latitude, longitude = line.number_in_word(9, "the latitude"), line.number_in_word(11, "the longitude")
     origin = imported_origin(
-        Origin(time_ns, latitude, longitude, depth_km),
+        Origin(time_ns, latitude, longitude, line.number_in_word(13, "the depth")),
         rms_s=stated("QUALITY", "RMS"),
         gap_deg=stated("QUALITY", "Gap"),
         stations=stated("QML_OriginQuality", "usedStaCt"),
@@ -133,9 +127,9 @@ def _add_location(draft: EventDraft, by_keyword: dict[str, TextLine], status: st
     has_one_level = "GRID" in by_keyword and by_keyword["GRID"].raw.split()[3:4] == ["1"]
     draft.origins.append(with_fixed(origin, depth=has_one_level))
     draft.magnitudes = [
-        imported_magnitude(value, kind)
-        for name, kind in (("Mamp", "ML"), ("Mdur", "Md"))
-        if (value := stated("QUALITY", name, least=-9))
+        imported_magnitude(value, scale)
+        for name, scale in (("Mamp", "ML"), ("Mdur", "Md"))
+        if (value := stated("QUALITY", name, minimum=-9))
     ]
 
 
@@ -146,15 +140,15 @@ def _read_observation(line: TextLine, notes: list[Note], km_per_unit: float = 1)
         raise InputError("an observation needs eleven fields, of which the seventh is the date")
     label, _, component, onset, phase, motion = ("" if word == "?" else word for word in words[:6])
     hour, minute = divmod(line.number_in_word(7, "the hour and minute"), 100)
-    time_ns = calendar_to_ns(
-        int(words[6][:4]), int(words[6][4:6]), int(words[6][6:]), hour, minute, line.number_in_word(8, "the seconds")
-    )
+    year, month, day = int(words[6][:4]), int(words[6][4:6]), int(words[6][6:])
+    time_ns = calendar_to_ns(year, month, day, hour, minute, line.number_in_word(8, "the seconds"))
     error_s = line.number_in_word(10, "the error")
     coda_s, amplitude, period_s, prior = (parse_number(word) for word in [*words[11:], "", "", "", ""][:4])
     if motion and not pick_codes.parse_polarity(motion) and motion not in ("0", "-0", ".", "_"):
         notes.append(Note("skipped", f"the first motion {motion[:9]!r}, which is not understood"))
     # A star before the label or the phase switches the pick off.
     is_off = error_s >= _NO_WEIGHT_FROM_S or label.startswith("*") or phase.startswith("*")
+    weight = 1.0 if prior is None or prior < 0 else min(prior, 1.0)
     uncertainty_s = error_s if 0 < error_s < _NO_WEIGHT_FROM_S else None
     pick = Pick(
         "",
@@ -165,15 +159,14 @@ def _read_observation(line: TextLine, notes: list[Note], km_per_unit: float = 1)
         onset=pick_codes.parse_onset(onset),
         lower_uncertainty_s=uncertainty_s,
         upper_uncertainty_s=uncertainty_s,
-        weight=0.0 if is_off else 1.0 if prior is None or prior < 0 else min(prior, 1.0),
+        weight=0.0 if is_off else weight,
     )
     reading = PhaseReading(pick, line.number)
     if coda_s and coda_s > 0:
         reading.amplitudes.append(coda_duration(coda_s))
     if amplitude and amplitude > 0:
-        reading.amplitudes.append(
-            imported_amplitude(amplitude, "A", "", period_s if period_s and period_s > 0 else None)
-        )
+        period_s = period_s if period_s and period_s > 0 else None
+        reading.amplitudes.append(imported_amplitude(amplitude, "A", "", period_s))
     if len(results := [parse_number(word) for word in calculated.split()]) >= 10:
         reading.residual_s, reading.used_weight, reading.azimuth_deg = results[1], results[2], results[7]
         reading.distance_km = results[6] and results[6] * km_per_unit

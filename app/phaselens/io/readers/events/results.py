@@ -1,4 +1,4 @@
-"""Imported origins, magnitudes and amplitudes, from the values that phase files and tables give for them."""
+"""The constructors of imported origins, magnitudes and amplitudes, from the values in phase files and tables."""
 
 import math
 from dataclasses import replace
@@ -87,9 +87,8 @@ def with_fixed(origin: Origin, *, depth: bool = False, epicentre: bool = False, 
     if not (depth or epicentre or time):
         return origin
     quality = origin.quality or _NO_QUALITY
-    fixed = tuple(
-        name for name, is_new in (("epicentre", epicentre), ("time", time)) if is_new or name in quality.fixed
-    )
+    is_fixed = {"epicentre": epicentre, "time": time}
+    fixed = tuple(name for name in is_fixed if is_fixed[name] or name in quality.fixed)
     depth_type = FIXED_DEPTH if depth else origin.depth_type
     return replace(origin, quality=replace(quality, fixed=fixed), depth_type=depth_type)
 
@@ -100,9 +99,9 @@ def with_quakeml_coordinates(origin: Origin, origin_id: str) -> Origin:
     return replace(origin, id=origin_id, longitude=longitude_deg(origin), depth_km=metres and metres / 1000)
 
 
-def imported_magnitude(value: float, kind: str = "", agency: str = "") -> Magnitude:
-    """Return an imported magnitude, with no id yet."""
-    return Magnitude("", value, None, "", "", (), type=kind, imported=Imported(agency))
+def imported_magnitude(value: float, scale: str = "", agency: str = "") -> Magnitude:
+    """Return an imported magnitude of a type such as "ML", with no id yet."""
+    return Magnitude("", value, None, "", "", (), type=scale, imported=Imported(agency))
 
 
 def imported_amplitude(

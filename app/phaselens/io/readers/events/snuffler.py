@@ -39,13 +39,13 @@ def scan(path: Path) -> ReadResult:
 
 def _read_marker(path: Path, words: list[str | None], result: ReadResult) -> None:
     """Add one marker to the result. One with a span is a pick at its middle, uncertain by half the span."""
-    kind = words.pop(0) if words[0] in ("event:", "phase:") else ""
+    marker_type = words.pop(0) if words[0] in ("event:", "phase:") else ""
     start_ns = end_ns = parse_iso(f"{words[0]}T{words[1]}")
     has_end = "-" in (words[2] or "")[1:]
     if has_end:
         end_ns = parse_iso(f"{words[2]}T{words[3]}")
     fields = words[6 if has_end else 3 :]
-    if kind == "event:":
+    if marker_type == "event:":
         latitude, longitude, depth_m, magnitude = (None if word is None else float(word) for word in fields[1:5])
         if latitude is None or longitude is None or not (latitude or longitude):
             raise InputError("an event marker with no position")
@@ -56,8 +56,9 @@ def _read_marker(path: Path, words: list[str | None], result: ReadResult) -> Non
     if not fields[0]:
         raise InputError("a marker on no channel")
     channel = ChannelId.parse(fields[0].split(",")[0].replace("*", ""))
-    phase, polarity, automatic = fields[4:7] if kind else (None, None, None)
-    time_ns, uncertainty_s = round_to_microsecond((start_ns + end_ns) // 2), (end_ns - start_ns) / NS_PER_S / 2 or None
+    phase, polarity, automatic = fields[4:7] if marker_type else (None, None, None)
+    time_ns = round_to_microsecond((start_ns + end_ns) // 2)
+    uncertainty_s = (end_ns - start_ns) / NS_PER_S / 2 or None
     pick = Pick(
         stable_id("pick", str(channel), phase, time_ns),
         channel,
@@ -68,7 +69,7 @@ def _read_marker(path: Path, words: list[str | None], result: ReadResult) -> Non
         lower_uncertainty_s=uncertainty_s,
         upper_uncertainty_s=uncertainty_s,
     )
-    if kind and fields[1]:
+    if marker_type and fields[1]:
         event_ns = parse_iso(f"{fields[2]}T{fields[3]}") if fields[2] and fields[3] else None
         result.event_names[len(result.picks)] = EventName(fields[1], event_ns)
     result.picks.append(pick)

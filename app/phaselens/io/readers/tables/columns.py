@@ -21,8 +21,8 @@ POSITION = {
     "longitude minutes": _spellings(_LONGITUDE, "min", "minutes", "minute"),
     "latitude seconds": _spellings(_LATITUDE, "sec", "seconds"),
     "longitude seconds": _spellings(_LONGITUDE, "sec", "seconds"),
-    "latitude side": f"ns {_spellings(_LATITUDE, 'ns', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
-    "longitude side": f"ew {_spellings(_LONGITUDE, 'ew', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
+    "latitude hemisphere": f"ns {_spellings(_LATITUDE, 'ns', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
+    "longitude hemisphere": f"ew {_spellings(_LONGITUDE, 'ew', 'dir', 'direction', 'hem', 'hemi', 'hemisphere')}",
 }
 _ZONE = {"zone": "timezone tz utcoffset"}
 _TIME_PARTS = {
@@ -39,12 +39,11 @@ DEPTH = {"depth": "depth dep evdp", "depth unit": "depthunit depthunits"}
 # A column called id or name may be an event's, so it counts as a station's only when nothing else fits.
 UNAMBIGUOUS_STATION = {"station": "station sta stationcode stationid traceid seedid stn stationname"}
 TERMS = {
-    "P correction": _spellings(("p",), "correction", "corr", "delay", "term"),
-    "S correction": _spellings(("s",), "correction", "corr", "delay", "term"),
-    **{
-        f"{scale} correction": _spellings((scale.lower(),), "correction", "corr", "term")
-        for scale in ("ML", "mb", "Ms")
-    },
+    "P correction": "pcorrection pcorr pdelay pterm",
+    "S correction": "scorrection scorr sdelay sterm",
+    "ML correction": "mlcorrection mlcorr mlterm",
+    "mb correction": "mbcorrection mbcorr mbterm",
+    "Ms correction": "mscorrection mscorr msterm",
 }
 """The station corrections, of travel times and of magnitudes."""
 _EPOCH = {"start": "starttime start startdate", "end": "endtime end enddate"}
@@ -67,11 +66,11 @@ _EVENT_FIELDS = {
     **POSITION,
     **DEPTH,
     "magnitude": "magnitude mag ml mw mb ms md",
-    **{kind: kind.lower() for kind in MAGNITUDE_TYPES},
+    **{scale: scale.lower() for scale in MAGNITUDE_TYPES},
     "fixed depth": "depfix depthfixed fixeddepth fixdepth depthtype",
     "event type": "eventtype evtype",
-    "kind": "magtype magnitudetype",
-    "name": "place eventlocationname region",
+    "magnitude type": "magtype magnitudetype",
+    "region": "place eventlocationname region",
 }
 EVENTS = {
     **_EVENT_FIELDS,
@@ -108,15 +107,14 @@ PICKS = {
     "author": "author",
     "created": "created",
 }
-PICKS_WITH_ORIGINS = (
-    PICKS
-    | UNAMBIGUOUS_STATION
-    | _EVENT_FIELDS
-    | {
-        "origin time": "origintime eventtime timeevent ot time",
-        "event id": "eventid",
-    }
-)
+PICKS_WITHOUT_PHASE = PICKS | UNAMBIGUOUS_STATION | {"time": "picktime arrivaltime time"}
+PICKS_WITH_ORIGINS = {
+    **PICKS,
+    **UNAMBIGUOUS_STATION,
+    **_EVENT_FIELDS,
+    "origin time": "origintime eventtime timeevent ot time",
+    "event id": "eventid",
+}
 PHASES = ("P", "S", "Pg", "Sg", "Pn", "Sn")
 PICKS_SIDE_BY_SIDE = {
     **_CODES,

@@ -1,4 +1,4 @@
-"""A time in a table: in one cell, two or six, and in the zone that its heading or another column gives."""
+"""The parsing of times in a table, from one cell, two or six, and from any zone that the table names."""
 
 import re
 import unicodedata
@@ -19,7 +19,7 @@ from phaselens.core.times import (
 from phaselens.io.readers.tables.headings import TableHeader
 from phaselens.io.readers.tables.text_table import DataRow, TextTable
 
-_PARTS = ("year", "month", "day", "hour", "minute", "second")
+_CALENDAR_FIELDS = ("year", "month", "day", "hour", "minute", "second")
 
 _PLAIN_ISO = re.compile(r"(?P<time>\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?)(?P<zone>Z|\+00:00)?", re.ASCII)
 """The usual form of a time, which needs none of the slower checks."""
@@ -32,9 +32,12 @@ _ZONE_IN_CELL = re.compile(r"[0-9]:[0-9]{2}[0-9:.]* ?(Z|UTC|GMT|[+-][0-9]{2}(:?[
 _NOT_A_ZONE = re.compile(r"utc|gmt|ut|z|s|sec(onds)?|iso-?(8601)?|8601|unix|epoch|24h|[ymdhsft/:.-]{3,}|[ymdh]{1,2}")
 
 
-def time_ns(row: DataRow, name: str, *, date: str = "", to_the_second: bool = True) -> int:
-    """Return the UTC time in a field. `date` names another field that may hold its date."""
-    text, names = row.text(name), (date, name)
+def time_ns(row: DataRow, field: str, *, date: str = "", to_the_second: bool = True) -> int:
+    """Return the UTC time in a field. `date` names another field that may hold its date.
+
+    A time without seconds raises an InputError, unless `to_the_second` is False.
+    """
+    text, fields = row.text(field), (date, field)
     if date in row.table.header.columns:
         text = f"{row.text(date)} {text}".strip()
     if iso := _PLAIN_ISO.fullmatch(text):
@@ -43,7 +46,7 @@ def time_ns(row: DataRow, name: str, *, date: str = "", to_the_second: bool = Tr
         except ValueError:
             pass  # an impossible date is reported below
         else:
-            return parsed_ns if iso["zone"] else _to_utc(parsed_ns, row, names)
+            return parsed_ns if iso["zone"] else _to_utc(parsed_ns, row, fields)
     text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<=:[0-9]{2}),(?=[0-9])", ".", text)
     if _UNIX_TIME.fullmatch(text):
@@ -54,32 +57,34 @@ def time_ns(row: DataRow, name: str, *, date: str = "", to_the_second: bool = Tr
     try:
         parsed_ns = parse_iso(text)
     except InputError:
-        parsed_ns = datetime_to_ns(_parse_other_date(text, row.table, names))
-    return parsed_ns if _ZONE_IN_CELL.search(text) else _to_utc(parsed_ns, row, names)
+        parsed_ns = datetime_to_ns(_parse_other_date(text, row.table, fields))
+    return parsed_ns if _ZONE_IN_CELL.search(text) else _to_utc(parsed_ns, row, fields)
 
 
 def time_in_parts_ns(row: DataRow) -> int:
     """Return the UTC time in six fields, from the year to the second."""
-    return _to_utc(calendar_to_ns(*(row.number(name) for name in _PARTS)), row, _PARTS)
+    return _to_utc(calendar_to_ns(*(row.number(field) for field in _CALENDAR_FIELDS)), row, _CALENDAR_FIELDS)
 
 
-def _zone_in_headings(header: TableHeader, names: tuple[str, ...]) -> tuple[str, str]:
+def _zone_in_headings(header: TableHeader, fields: tuple[str, ...]) -> tuple[str, str]:
     """Return the zone in these fields' headings that overrules a column of zones, and one that does not."""
-    zones = [word for name in names for word in header.qualifiers(name) if not _NOT_A_ZONE.fullmatch(word)]
+    zones = [word for field in fields for word in header.qualifiers(field) if not _NOT_A_ZONE.fullmatch(word)]
     offset, first = next(filter(_OFFSET.fullmatch, zones), ""), next(iter(zones), "")
-    is_utc = any(header.headings[header.columns[name]].is_utc for name in names if name in header.columns)
-    return offset or ((first or "utc") if is_utc else ""), first
+    is_utc = any(header.headings[header.columns[field]].is_utc for field in fields if field in header.columns)
+    overruling = offset or ((first or "utc") if is_utc else "")
+    return overruling, first
 
 
-def _to_utc(time_ns: int, row: DataRow, names: tuple[str, ...]) -> int:
+def _to_utc(time_ns: int, row: DataRow, fields: tuple[str, ...]) -> int:
     """Convert a time from the zone that the headings or the row's own cell give."""
-    overruling, fallback = row.table.memo(("zone", names), partial(_zone_in_headings, row.table.header, names))
+    overruling, fallback = row.table.memo(("zone", fields), partial(_zone_in_headings, row.table.header, fields))
     zone = overruling or row.text("zone") or fallback
     if not zone or zone.lower() in ("utc", "gmt", "z"):
         return time_ns
     if offset := _OFFSET.fullmatch(zone.lower()):
         row.table.note_assumption(f"times in the zone {zone.upper()} are changed to UTC")
-        return time_ns - (-1 if offset[1] == "-" else 1) * (3600 * int(offset[2]) + 60 * int(offset[3] or 0)) * NS_PER_S
+        offset_ns = (3600 * int(offset[2]) + 60 * int(offset[3] or 0)) * NS_PER_S
+        return time_ns + offset_ns if offset[1] == "-" else time_ns - offset_ns
     try:
         if "/" in zone:
             row.table.note_assumption(f"times in the zone {zone} are changed to UTC")
@@ -89,25 +94,23 @@ def _to_utc(time_ns: int, row: DataRow, names: tuple[str, ...]) -> int:
     raise InputError(f"the time is in {zone[:20].upper()}, not UTC; give it in UTC, or name the offset, as in (UTC+9)")
 
 
-def _is_day_first(table: TextTable, names: tuple[str, ...]) -> bool | None:
+def _is_day_first(table: TextTable, fields: tuple[str, ...]) -> bool | None:
     """Tell whether the day comes before the month, by the heading or else by the dates; None if neither shows it."""
-    for word in (word for name in names for word in table.header.qualifiers(name)):
+    for word in (word for field in fields for word in table.header.qualifiers(field)):
         if re.match("dd?[/.-]mm?|mm?[/.-]dd?", word):
             return word[0] == "d"
-    dates = [date for row in table.rows() for name in names if (date := _NUMERIC_DATE.match(row.text(name)))]
-    day_first, month_first = (
-        any(int(date[1]) > 12 or date[2] == "." for date in dates),
-        any(int(date[3]) > 12 for date in dates),
-    )
+    dates = [date for row in table.rows() for field in fields if (date := _NUMERIC_DATE.match(row.text(field)))]
+    day_first = any(int(date[1]) > 12 or date[2] == "." for date in dates)
+    month_first = any(int(date[3]) > 12 for date in dates)
     return day_first if day_first != month_first else None
 
 
-def _parse_other_date(text: str, table: TextTable, names: tuple[str, ...]) -> datetime:
+def _parse_other_date(text: str, table: TextTable, fields: tuple[str, ...]) -> datetime:
     """Parse a time that is not in ISO 8601, and refuse one that is incomplete or can be read in two ways."""
     from dateutil import parser
 
     numeric = _NUMERIC_DATE.match(text)
-    day_first = table.memo(("date order", names), partial(_is_day_first, table, names)) if numeric else False
+    day_first = table.memo(("date order", fields), partial(_is_day_first, table, fields)) if numeric else False
     if numeric and (len(numeric[4]) == 2 or (day_first is None and int(numeric[1]) != int(numeric[3]))):
         raise InputError(f"the date {numeric[0]!r} can be read in two ways; write it year first, like 2012-01-31")
     try:
@@ -119,10 +122,7 @@ def _parse_other_date(text: str, table: TextTable, names: tuple[str, ...]) -> da
     except (ValueError, OverflowError):
         parsed, with_other_defaults = datetime.min, datetime.max
     # dateutil reads UTC+9 with the opposite sign, as POSIX does.
-    if (
-        parsed != with_other_defaults
-        or not re.search("[0-9]{4}", text)
-        or re.search(r"\b(?!UTC|GMT|[AP]M\b)[A-Z]{3,4}$|(UTC|GMT)[+-]", text)
-    ):
+    has_unclear_zone = re.search(r"\b(?!UTC|GMT|[AP]M\b)[A-Z]{3,4}$|(UTC|GMT)[+-]", text)
+    if parsed != with_other_defaults or not re.search("[0-9]{4}", text) or has_unclear_zone:
         raise InputError(f"cannot read the time {text[:40]!r}; write it in UTC, like 2012-01-31T05:27:55.98")
     return parsed

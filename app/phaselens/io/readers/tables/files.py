@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, time
-from functools import partial
 from pathlib import Path
 
 from phaselens.core.errors import InputError
@@ -21,7 +20,7 @@ _MAX_WORKBOOK_BYTES = 500_000_000
 
 @dataclass(frozen=True, slots=True)
 class _TableType:
-    """One type of table.
+    """A type of table: the columns by which it is recognised, and the reader of its rows.
 
     Attributes:
         name: What its rows are, in messages. A type with no name is never suggested for a table that fits none.
@@ -33,7 +32,7 @@ class _TableType:
     name: str
     spellings: dict[str, str]
     required: str
-    read: Callable[[Path, ReadResult, DataRow], None]
+    read: Callable[[DataRow, ReadResult], None]
 
     def missing(self, present: dict[str, int]) -> set[str]:
         """Return the required fields that are not present."""
@@ -50,29 +49,24 @@ class _TableType:
 
 
 _STATION = columns.UNAMBIGUOUS_STATION
+_ORIGIN = "origin time, latitude, longitude"
 _TABLE_TYPES = (
     _TableType("", columns.PICKS_IN_SAMPLES, "station, start, rate", picks.read_picks_in_samples),
-    _TableType(
-        "",
-        columns.PICKS_WITH_ORIGINS,
-        "station, time, phase, origin time, latitude, longitude",
-        picks.read_pick_with_origin,
-    ),
+    _TableType("", columns.PICKS_WITH_ORIGINS, f"station, time, phase, {_ORIGIN}", picks.read_pick_with_origin),
     _TableType("picks", columns.PICKS | _STATION, "station, time, phase", picks.read_pick),
     _TableType("", columns.PICKS_SIDE_BY_SIDE, "station, P", picks.read_picks_side_by_side),
     _TableType("stations", columns.STATIONS | _STATION, "station, latitude, longitude", stations.read_station),
-    _TableType("events", columns.EVENTS, "origin time, latitude, longitude", events.read_event),
+    _TableType("events", columns.EVENTS, _ORIGIN, events.read_event),
     _TableType("", columns.EVENTS, "date, latitude, longitude, depth", events.read_event),
     _TableType("", columns.EVENTS, "year, second, latitude, longitude", events.read_event),
-    _TableType("", columns.QUAKEMIGRATE_EVENTS, "origin time, latitude, longitude, coa", events.read_event),
+    _TableType("", columns.QUAKEMIGRATE_EVENTS, f"{_ORIGIN}, coa", events.read_event),
     _TableType("", columns.STATIONS, "station, latitude, longitude", stations.read_station),
     _TableType("", columns.PICKS, "station, time, phase", picks.read_pick),
-    _TableType(
-        "", columns.PICKS | _STATION | {"time": "picktime arrivaltime time"}, "station, time, channel", picks.read_pick
-    ),
+    _TableType("", columns.PICKS_WITHOUT_PHASE, "station, time, channel", picks.read_pick),
     *(_TableType("", columns.CORRECTIONS, f"station, {name}", stations.read_corrections) for name in columns.TERMS),
     _TableType("", columns.POSITION | columns.DEPTH, "latitude, longitude, depth", events.read_epicentre),
 )
+"""The types of table, in the order in which they are tried."""
 
 
 def _identify(text: str) -> tuple[_TableType, TableHeader] | None:
@@ -100,11 +94,10 @@ def _scan_text(path: Path, text: str) -> ReadResult:
     if identified is None:
         raise InputError(f"it is no table of stations, events or picks{missing_column_hint(text)}")
     table_type, header = identified
-    TextTable(text, header).read_rows(partial(table_type.read, path, result), result.notes)
+    TextTable(path, text, header).read_rows(lambda row: table_type.read(row, result), result.notes)
     if header.unused:
-        result.notes.append(
-            Note("unused", f"the columns {', '.join(heading.text[:30] for heading in header.unused[:40])}")
-        )
+        unused = ", ".join(heading.text[:30] for heading in header.unused[:40])
+        result.notes.append(Note("unused", f"the columns {unused}"))
     unused_times = [heading for heading in header.unused if heading.name == "time"]
     if unused_times and "date" in header.columns and not header.qualifiers("date"):
         result.notes.append(Note("assumed", f"the date is that of UTC, and not of {unused_times[0].text}"))
@@ -120,10 +113,11 @@ def missing_column_hint(text: str) -> str:
         for table_type in _TABLE_TYPES
         if table_type.name and (header := find_header(text, table_type.spellings, table_type.lacks_one))
     ]
-    for table_type, header in sorted(near, key=lambda pair: -len(pair[1].columns))[:1]:
-        field = table_type.missing(header.columns).pop().removeprefix("origin ")
-        return f"; as a table of {table_type.name} it would need a column for the {field}"
-    return ""
+    if not near:
+        return ""
+    table_type, header = max(near, key=lambda pair: len(pair[1].columns))
+    field = table_type.missing(header.columns).pop().removeprefix("origin ")
+    return f"; as a table of {table_type.name} it would need a column for the {field}"
 
 
 def is_workbook(path: Path, head: bytes) -> bool:
@@ -145,9 +139,8 @@ def scan_workbook(path: Path) -> ReadResult:
     with path.open("rb") as file:
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
-            csv.writer(text := io.StringIO(), lineterminator="\n").writerows(
-                map(_cell_text, cells) for cells in sheet.iter_rows(values_only=True)
-            )
+            rows = (map(_cell_text, cells) for cells in sheet.iter_rows(values_only=True))
+            csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
             try:
                 in_sheet = _scan_text(path, text.getvalue()) if text.getvalue().strip(",\n") else ReadResult()
             except InputError as error:

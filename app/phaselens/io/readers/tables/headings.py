@@ -47,7 +47,8 @@ def _parse_heading(cell: str) -> ColumnHeading:
     """Split a heading such as "Depth (km)" or "time_utc" into its name and its qualifiers."""
     shown = " ".join(unicodedata.normalize("NFKC", cell).strip().lstrip("#").split())
     text = shown.lower().replace("\u2212", "-")
-    qualifiers, text = [offset.replace(" ", "") for offset in _OFFSET.findall(text)], _OFFSET.sub(" ", text)
+    qualifiers = [offset.replace(" ", "") for offset in _OFFSET.findall(text)]
+    text = _OFFSET.sub(" ", text)
     qualifiers += [word for inside in _BRACKETS.findall(text) for word in re.findall(r"[^\s,;°]+", inside)]
     words = re.findall("[a-z0-9]+", _BRACKETS.sub(" ", text))
     while len(words) > 1 and (_ZONE.fullmatch(words[-1]) or _is_unit(words)):
@@ -84,31 +85,36 @@ class TableHeader:
     columns: dict[str, int]
     headings: list[ColumnHeading]
 
-    def qualifiers(self, name: str) -> tuple[str, ...]:
+    def qualifiers(self, field: str) -> tuple[str, ...]:
         """Return the qualifiers in the heading of a field, if the table has that field."""
-        return self.headings[self.columns[name]].qualifiers if name in self.columns else ()
+        return self.headings[self.columns[field]].qualifiers if field in self.columns else ()
 
-    def spelling(self, name: str) -> str:
+    def spelling(self, field: str) -> str:
         """Return the name by which the table calls a field, or an empty string if it lacks the field."""
-        return self.headings[self.columns[name]].name if name in self.columns else ""
+        return self.headings[self.columns[field]].name if field in self.columns else ""
+
+    @property
+    def is_fdsn_text(self) -> bool:
+        """Tell whether the cells are separated by bars, as in the text formats of the FDSN's web services."""
+        return self.separator == "|"
 
     @cached_property
-    def names(self) -> list[str]:
-        """Return the name of every column's heading."""
-        return [heading.name for heading in self.headings]
+    def names(self) -> frozenset[str]:
+        """Return the names of the columns' headings."""
+        return frozenset(heading.name for heading in self.headings)
 
     @cached_property
     def magnitude_list_start(self) -> int | None:
         """Return the column from which a row repeats an author, a type and a magnitude, as the ISC's catalogue does."""
-        names = self.names
+        names = [heading.name for heading in self.headings]
         starts = (index for index in range(len(names)) if names[index : index + 3] == ["author", "type", "mag"])
         return next((index for index in starts if set(names[index:]) <= {"author", "type", "mag", ""}), None)
 
     @property
     def unused(self) -> list[ColumnHeading]:
         """Return the headings of the columns that are not read."""
-        single = enumerate(self.headings[: self.magnitude_list_start])
-        return [heading for index, heading in single if heading.text and index not in self.columns.values()]
+        before_list = enumerate(self.headings[: self.magnitude_list_start])
+        return [heading for index, heading in before_list if heading.text and index not in self.columns.values()]
 
 
 def find_header(
@@ -128,8 +134,8 @@ def find_header(
         else:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         headings = [_parse_heading(cell) for cell in cells]
-        indices = {name: _find_column(headings, words.split()) for name, words in spellings.items()}
-        columns = {name: index for name, index in indices.items() if index is not None}
+        indices = {field: _find_column(headings, words.split()) for field, words in spellings.items()}
+        columns = {field: index for field, index in indices.items() if index is not None}
         # A program's printout has headings too, among many words that are none of ours.
         if is_sufficient(columns) and (separator != " " or 2 * len(columns) > len(cells)):
             return _with_row_of_units(TableHeader(number, separator, columns, headings), lines[number + 1])

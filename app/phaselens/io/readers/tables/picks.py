@@ -1,8 +1,7 @@
-"""The rows of a table of picks, in each of its layouts."""
+"""The readers of one row of a table of picks, for each layout that such a table may have."""
 
 import re
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from phaselens.core.channels import ChannelId
@@ -21,13 +20,15 @@ from phaselens.io.xml import valid_id
 
 _EVENT_KEY = re.compile(r"[0-9]{8}T[0-9]{6}\.[0-9]{3}")
 """The time by which our own CSV export names an event."""
+_QUAKEMIGRATE_COLUMN = "modelledtime"
+"""A heading that only QuakeMigrate's picks have."""
 _STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejected")
-_FLAGS = ("weight", "used", "mode", "status", "polarity", "onset", "lower uncertainty", "upper uncertainty")
+_FLAG_FIELDS = ("weight", "used", "mode", "status", "polarity", "onset", "lower uncertainty", "upper uncertainty")
 
 
-def read_pick(path: Path, result: ReadResult, row: DataRow) -> None:
-    """Add the pick in a row that holds one to the result."""
-    is_quakemigrate = _is_quakemigrate(row)
+def read_pick(row: DataRow, result: ReadResult) -> None:
+    """Add a row's pick to the result, from a table with one pick in each row."""
+    is_quakemigrate = _QUAKEMIGRATE_COLUMN in row.table.header.names
     if is_quakemigrate and row.text("time") in ("-1", "-1.0"):
         row.table.note_assumption("a time of -1 means that nothing was picked")
         return
@@ -36,24 +37,24 @@ def read_pick(path: Path, result: ReadResult, row: DataRow) -> None:
     pick_id = valid_id(stated_id) if stated_id else _pick_id(channel, fields["phase"], time_ns)
     pick = Pick(pick_id, channel, time_ns=time_ns, **fields)
     # QuakeMigrate names each file of picks after its event.
-    _add_pick(result, pick, _event_name(row) or (_name_from(path.stem) if is_quakemigrate else None))
+    _add_pick(result, pick, _event_name(row) or (_parse_event_name(row.table.path.stem) if is_quakemigrate else None))
 
 
-def read_pick_with_origin(path: Path, result: ReadResult, row: DataRow) -> None:
-    """Add a row's pick to the result, and also its event, which the rows of all its picks repeat, if that is new."""
-    read_pick(path, result, row)
+def read_pick_with_origin(row: DataRow, result: ReadResult) -> None:
+    """Add a row's pick to the result, and its event if that is new, from a table that has the origin in each row."""
+    read_pick(row, result)
     if row.text("origin time").lower() not in NULL_WORDS:
         names: dict[object, EventName] = row.table.memo("event names", dict)
         key = event_label(row) or tuple(map(row.text, ("origin time", "latitude", "longitude")))
         if key not in names:
-            read_event(path, result, row)
+            read_event(row, result)
             source = result.events[-1] = replace(result.events[-1], label=event_label(row) or f"line {row.line}")
             names[key] = EventName(source.label, source.origin.time_ns if source.origin else None)
         result.event_names[len(result.picks) - 1] = names[key]
 
 
-def read_picks_side_by_side(path: Path, result: ReadResult, row: DataRow) -> None:
-    """Add the picks in a row that has a column for the time of each phase to the result."""
+def read_picks_side_by_side(row: DataRow, result: ReadResult) -> None:
+    """Add a row's picks to the result, from a table that has a column for the time of each phase."""
     for phase in PHASES:
         if row.text(phase).lower() not in NULL_WORDS:
             channel, time_ns = channel_id(row), dates.time_ns(row, phase, date="date")
@@ -62,8 +63,8 @@ def read_picks_side_by_side(path: Path, result: ReadResult, row: DataRow) -> Non
             _add_pick(result, pick, _event_name(row))
 
 
-def read_picks_in_samples(path: Path, result: ReadResult, row: DataRow) -> None:
-    """Add the picks in a row of a SeisBench data set's metadata, which gives them as sample numbers, to the result."""
+def read_picks_in_samples(row: DataRow, result: ReadResult) -> None:
+    """Add a row's picks to the result, from a SeisBench data set's metadata, which gives them as sample numbers."""
     channel, start_ns, rate_hz = channel_id(row), dates.time_ns(row, "start"), row.number("rate")
     if rate_hz <= 0:
         raise InputError("the sampling rate must be above 0")
@@ -71,10 +72,6 @@ def read_picks_in_samples(path: Path, result: ReadResult, row: DataRow) -> None:
         if (sample := row.optional_number(phase)) is not None:
             time_ns = round_to_microsecond(start_ns + seconds_to_ns(sample / rate_hz))
             result.picks.append(Pick(_pick_id(channel, phase, time_ns), channel, phase, time_ns))
-
-
-def _is_quakemigrate(row: DataRow) -> bool:
-    return "modelledtime" in row.table.header.names
 
 
 def _pick_id(channel: ChannelId, phase: str, time_ns: int) -> str:
@@ -85,14 +82,16 @@ def _score_comment(score: float | None) -> str:
     return "" if score is None else f"probability {score:.2f}"
 
 
-@cached_by_cells("phase", "score", "snr", "comment", "filter", "author", "created", *_FLAGS)
+@cached_by_cells("phase", "score", "snr", "comment", "filter", "author", "created", "zone", *_FLAG_FIELDS)
 def _other_fields(row: DataRow) -> dict[str, Any]:
     """Return a pick's fields by name, but for its id, channel and time."""
     phase, score, mode = row.text("phase"), row.lenient_number("score"), row.text("mode").lower()
     return {
         # A picking program's p and s are just P and S.
         "phase": phase.upper() if score is not None and phase in ("p", "s") else phase,
-        "automatic": mode.startswith("a") if mode else score is not None or _is_quakemigrate(row),
+        "automatic": mode.startswith("a")
+        if mode
+        else score is not None or _QUAKEMIGRATE_COLUMN in row.table.header.names,
         **_weight_and_flags(row),
         "comment": row.text("comment") or _score_comment(score),
         "filter": row.text("filter"),
@@ -102,18 +101,15 @@ def _other_fields(row: DataRow) -> dict[str, Any]:
     }
 
 
-@cached_by_cells(*_FLAGS)
+@cached_by_cells(*_FLAG_FIELDS)
 def _weight_and_flags(row: DataRow) -> dict[str, Any]:
     """Return those fields of a pick that take few values, by name."""
     weight, relative = quantities.weight(row)
-    mode, status, onset = (
-        row.text("mode").lower(),
-        row.text("status").lower(),
-        pick_codes.parse_onset(row.text("onset")),
-    )
-    for name, is_understood in (("status", status in _STATUSES), ("onset", onset), ("mode", mode[:1] in ("a", "m"))):
+    mode, status = row.text("mode").lower(), row.text("status").lower()
+    onset = pick_codes.parse_onset(row.text("onset"))
+    for field, is_understood in (("status", status in _STATUSES), ("onset", onset), ("mode", mode[:1] in ("a", "m"))):
         if not is_understood:
-            row.note_not_understood(name)
+            row.note_not_understood(field)
     return {
         "status": status if status in _STATUSES else None,
         "polarity": quantities.polarity(row),
@@ -127,11 +123,12 @@ def _weight_and_flags(row: DataRow) -> dict[str, Any]:
 
 @cached_by_cells("event")
 def _event_name(row: DataRow) -> EventName | None:
-    return _name_from(event_label(row))
+    return _parse_event_name(event_label(row))
 
 
-def _name_from(label: str) -> EventName | None:
-    return EventName(label, parse_iso(label) if _EVENT_KEY.fullmatch(label) else None) if label else None
+def _parse_event_name(label: str) -> EventName | None:
+    time_ns = parse_iso(label) if _EVENT_KEY.fullmatch(label) else None
+    return EventName(label, time_ns) if label else None
 
 
 def _add_pick(result: ReadResult, pick: Pick, event_name: EventName | None) -> None:

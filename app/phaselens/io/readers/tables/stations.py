@@ -1,7 +1,6 @@
-"""The rows of a table of stations, or of station corrections."""
+"""The readers of one row of a table of stations, or of station corrections."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from phaselens.core.channels import ChannelId
 from phaselens.core.errors import InputError
@@ -16,7 +15,7 @@ _QUAKEMIGRATE_HEADINGS = {"Latitude", "Longitude", "Elevation", "Name"}
 
 @cached_by_cells("network", "station", "location", "channel")
 def channel_id(row: DataRow) -> ChannelId:
-    """Return the row's codes. The station's cell may hold NET.STA, and the location and channel after that."""
+    """Return the row's channel id. The station's cell may hold NET.STA, and the location and channel after that."""
     station, network = row.text("station"), row.text("network")
     if not station:
         raise InputError("the station is missing")
@@ -33,49 +32,48 @@ def channel_id(row: DataRow) -> ChannelId:
     )
 
 
-def read_corrections(path: Path, result: ReadResult, row: DataRow) -> None:
+def read_corrections(row: DataRow, result: ReadResult) -> None:
     """Add the row's station corrections to the result, if it has any."""
-    terms = [_correction(row, name) for name in TERMS]
-    if max(map(abs, terms[:2])) > 30 or max(map(abs, terms[2:])) > 3:
+    p_s, s_s, ml, mb, ms = terms = [_correction(row, field) for field in TERMS]
+    if max(abs(p_s), abs(s_s)) > 30 or max(abs(ml), abs(mb), abs(ms)) > 3:
         raise InputError("a correction is at most 30 s, or 3 units of magnitude")
-    channel, (start_ns, end_ns), (p_s, s_s, ml, mb, ms) = channel_id(row), _epoch(row), terms
+    channel, (start_ns, end_ns) = channel_id(row), _epoch(row)
     # A dated row of zeros ends the epoch before it.
-    if any(terms) or (start_ns is not None and any(row.text(name) for name in TERMS)):
-        result.corrections.append(
-            StationCorrection(channel.network, channel.station, p_s, s_s, ml, mb, ms, start_ns, end_ns)
-        )
+    if any(terms) or (start_ns is not None and any(row.text(field) for field in TERMS)):
+        correction = StationCorrection(channel.network, channel.station, p_s, s_s, ml, mb, ms, start_ns, end_ns)
+        result.corrections.append(correction)
 
 
-def _correction(row: DataRow, name: str) -> float:
+def _correction(row: DataRow, field: str) -> float:
     """Return one correction. One that a program could not compute, such as nan, counts as 0 and is noted."""
-    value = quantities.seconds(row, name) if name in ("P correction", "S correction") else row.lenient_number(name)
-    if value is None and row.text(name):
+    value = quantities.seconds(row, field) if field in ("P correction", "S correction") else row.lenient_number(field)
+    if value is None and row.text(field):
         row.table.note_assumption(
-            f"the {name} of {row.text('station')[:20]} is {row.text(name)[:20]!r}, so it has none"
+            f"the {field} of {row.text('station')[:20]} is {row.text(field)[:20]!r}, so it has none"
         )
     return value or 0.0
 
 
 def _epoch(row: DataRow) -> tuple[int | None, int | None]:
     start_ns, end_ns = (
-        dates.time_ns(row, name, to_the_second=False) if row.text(name) else None for name in ("start", "end")
+        dates.time_ns(row, field, to_the_second=False) if row.text(field) else None for field in ("start", "end")
     )
     return start_ns, end_ns
 
 
-def read_station(path: Path, result: ReadResult, row: DataRow) -> None:
+def read_station(row: DataRow, result: ReadResult) -> None:
     """Add the row's station or channel to the result, with any corrections."""
-    read_corrections(path, result, row)
+    read_corrections(row, result)
     unit = row.table.memo("elevation unit", lambda: _elevation_unit(row.table))
     elevation_km = quantities.length_km(row, "elevation", unit, is_upward=True) or 0.0
     depth_km = quantities.length_km(row, "depth", "m") or 0.0
-    coordinates = Coordinates(quantities.degrees(row, "latitude"), quantities.degrees(row, "longitude"), elevation_km)
+    latitude, longitude = quantities.degrees(row, "latitude"), quantities.degrees(row, "longitude")
+    coordinates = Coordinates(latitude, longitude, elevation_km, burial_km=max(depth_km, 0.0))
     start_ns, end_ns = _epoch(row)
     angles, gain = (row.lenient_number("azimuth"), row.lenient_number("dip")), row.lenient_number("gain")
-    if depth_km and row.table.header.separator != "|":  # the FDSN's elevation is already the sensor's
+    if depth_km and not row.table.header.is_fdsn_text:  # the FDSN's elevation is already the sensor's
         row.table.note_assumption("a sensor lies at its station's elevation less its depth")
         coordinates = replace(coordinates, elevation_km=elevation_km - depth_km)
-    coordinates = replace(coordinates, burial_km=max(depth_km, 0.0))
     result.channels.append(
         ChannelMetadata(channel_id(row), start_ns, end_ns, coordinates, *angles, gain or None, row.text("unit").lower())
     )

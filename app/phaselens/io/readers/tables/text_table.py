@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import partial, wraps
 from itertools import islice
 from operator import itemgetter
+from pathlib import Path
 from typing import Any, TypeVar
 
 from phaselens.core.errors import InputError
@@ -21,8 +22,9 @@ NULL_WORDS = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "#n/a"}
 """The texts, in lower case, by which a cell says that it has no value."""
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Ü¡¿/0 ]{3,12}[!?]|#(N/?[AVD]|NV)|Err:[0-9]{3}|#{3,}")
 """What a spreadsheet shows for a formula that failed, in any language."""
-_WITH_A_UNIT = re.compile(r"(.*?[0-9]\.?) ?([A-Za-z][A-Za-z. ]*)")
+_NUMBER_WITH_UNIT = re.compile(r"(.*?[0-9]\.?) ?([A-Za-z][A-Za-z. ]*)")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?")
+_UNAMBIGUOUS_DECIMAL = re.compile(r"[+-]?[0-9]*(?P<mark>[.,])([0-9]{1,2}|[0-9]{4,})")
 _MAX_NOTES = 20
 _MAX_CACHED_VALUES = 20_000
 _UNPARSED: Any = object()
@@ -49,27 +51,25 @@ class TextTable:
     """The rows beneath a table's header, and what was assumed in reading them.
 
     Attributes:
+        path: The file that holds the table.
         header: The headings, and the column of each field.
         thousands_separator: "." or ",", if the table's decimal numbers show that it is not their decimal mark.
-        parsed_cells: For `cached_by_cells`: for each function, how to take its cells from a row, and its results.
+        parser_caches: For each function under `cached_by_cells`, the getter of its cells, and its results by cells.
     """
 
-    def __init__(self, text: str, header: TableHeader) -> None:
-        self.header = header
+    def __init__(self, path: Path, text: str, header: TableHeader) -> None:
+        self.path, self.header = path, header
         lines = text.split("\n")
         self._heading_line, self._lines = lines[header.line].replace(" ", ""), lines[header.line + 1 :]
         self._split = partial(csv.reader, delimiter=header.separator, skipinitialspace=True)
         self._has_multiline_cells = '"' in text and header.separator != " " and self._has_closed_quotes()
         self._assumptions: dict[str, None] = {}
         self._memos: dict[Hashable, Any] = {}
-        self.parsed_cells: dict[object, tuple[Callable[[list[str]], object], dict[object, Any]]] = {}
+        self.parser_caches: dict[object, tuple[Callable[[list[str]], object], dict[object, Any]]] = {}
         # 1,234 could be a decimal or a thousand; the other numbers in the file tell which.
         sample = [row.cells[index] for row in islice(self.rows(), 500) for index in header.columns.values()]
-        has_points, has_commas = (
-            any(map(re.compile(rf"[+-]?[0-9]*{mark}([0-9]{{1,2}}|[0-9]{{4,}})").fullmatch, sample))
-            for mark in ("[.]", ",")
-        )
-        self.thousands_separator = "" if has_points == has_commas else "." if has_commas else ","
+        decimal_marks = {number["mark"] for number in map(_UNAMBIGUOUS_DECIMAL.fullmatch, sample) if number}
+        self.thousands_separator = ({".", ","} - decimal_marks).pop() if len(decimal_marks) == 1 else ""
 
     def _has_closed_quotes(self) -> bool:
         """Tell whether quoted cells may span lines. They may not if a quote was left open, and swallowed whole rows."""
@@ -95,40 +95,39 @@ class TextTable:
 
     def rows(self) -> Iterator["DataRow"]:
         """Yield the rows of data, without blank lines, rules, comments or repeats of the header."""
-        header, width = self.header, max(self.header.columns.values()) + 1
+        width = max(self.header.columns.values()) + 1
+        # A row that begins with any other character is data, which spares most rows the slower test.
+        special_starts = {"", "-", ":", "#", "`", "S", self._heading_line[:1]}
         for number, unstripped in self._numbered_rows():
             cells = list(map(str.strip, unstripped))
-            first = cells[0] if cells else ""
-            is_blank = not (first.strip("-:") or "".join(cells).strip("-:"))
-            if is_blank or (first.startswith(("#", "```")) and _is_comment(first)) or cells == ["STOP"]:
-                continue
-            if self._heading_line.startswith(first.replace(" ", "")) and self._is_heading_line(cells):
-                continue
-            is_short = len(cells) < width
-            if is_short:
-                cells += [""] * (width - len(cells))
-            yield DataRow(self, header.line + 1 + number, cells, is_short)
+            if cells and (cells[0][:1] not in special_starts or self._is_data(cells)):
+                is_short = len(cells) < width
+                if is_short:
+                    cells += [""] * (width - len(cells))
+                yield DataRow(self, self.header.line + 1 + number, cells, is_short)
 
-    def _is_heading_line(self, cells: list[str]) -> bool:
-        return self.header.separator.join(cells).replace(" ", "") == self._heading_line
+    def _is_data(self, cells: list[str]) -> bool:
+        is_blank = not "".join(cells).strip("-:")
+        is_heading = self.header.separator.join(cells).replace(" ", "") == self._heading_line
+        return not (is_blank or is_heading or _is_comment(cells[0]) or cells == ["STOP"])
 
     def note_assumption(self, text: str) -> None:
         """Note an assumption for the report, where it stands once however many rows it applies to."""
         self._assumptions[text] = None
 
-    def memo(self, name: Hashable, compute: Callable[[], _Value]) -> _Value:
-        """Return a fact about the whole table, which is computed only when its name is first asked for."""
-        if name not in self._memos:
-            self._memos[name] = compute()
-        value: _Value = self._memos[name]
+    def memo(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Return a property of the whole table, which is computed only when its key is first asked for."""
+        if key not in self._memos:
+            self._memos[key] = compute()
+        value: _Value = self._memos[key]
         return value
 
-    def numbers(self, name: str) -> list[float]:
+    def numbers(self, field: str) -> list[float]:
         """Return those numbers of a column that can be read."""
-        values, number_in = [], cached_by_cells(name)(lambda row: row.optional_number(name))
+        values = []
         for row in self.rows():
             with suppress(InputError):  # reported when the row is read
-                if (value := number_in(row)) is not None:
+                if (value := row.optional_number(field)) is not None:
                     values.append(value)
         return values
 
@@ -155,19 +154,21 @@ class TextTable:
 
 
 def _is_comment(first_cell: str) -> bool:
-    """Tell whether a cell that begins like a comment is one, and not a spreadsheet's error such as #DIV/0!."""
-    return not (_SPREADSHEET_ERROR.fullmatch(first_cell) and first_cell.strip("#"))
+    """Tell whether a row's first cell begins a comment, which a spreadsheet's error such as #DIV/0! does not."""
+    return first_cell.startswith(("#", "```")) and not (
+        first_cell.strip("#") and _SPREADSHEET_ERROR.fullmatch(first_cell)
+    )
 
 
-def cached_by_cells(*names: str) -> Callable[[Callable[["DataRow"], _Value]], Callable[["DataRow"], _Value]]:
+def cached_by_cells(*fields: str) -> Callable[[Callable[["DataRow"], _Value]], Callable[["DataRow"], _Value]]:
     """Return a decorator for a function that reads only these fields of a row, so that it parses equal cells once."""
 
     def decorate(parse: Callable[[DataRow], _Value]) -> Callable[[DataRow], _Value]:
         @wraps(parse)
         def cached(row: DataRow) -> _Value:
-            if (cache := row.table.parsed_cells.get(parse)) is None:
-                indices = [index for name, index in row.table.header.columns.items() if name in names]
-                cache = row.table.parsed_cells[parse] = (itemgetter(*indices) if indices else lambda cells: ()), {}
+            if (cache := row.table.parser_caches.get(parse)) is None:
+                indices = [index for field, index in row.table.header.columns.items() if field in fields]
+                cache = row.table.parser_caches[parse] = (itemgetter(*indices) if indices else lambda cells: ()), {}
             cells_of, values = cache
             value: _Value = values.get(key := cells_of(row.cells), _UNPARSED)
             if value is _UNPARSED:
@@ -197,41 +198,38 @@ class DataRow:
     cells: list[str]
     is_short: bool
 
-    def text(self, name: str) -> str:
+    def text(self, field: str) -> str:
         """Return the text of a field's cell, or an empty string if the table has no such column."""
-        index = self.table.header.columns.get(name)
+        index = self.table.header.columns.get(field)
         if index is None:
             return ""
         cell = self.cells[index]
         return cell[1:] if cell[:1] == "'" and escape_formula(cell[1:]) == cell else cell
 
-    def optional_number(self, name: str) -> float | None:
+    def optional_number(self, field: str) -> float | None:
         """Return the cell's number, or None if it is empty or its formula failed. Other text raises an InputError."""
-        return self._parse_number(name, self.text(name))
+        return self._parse_number(field, self.text(field))
 
-    def lenient_number(self, name: str) -> float | None:
+    def lenient_number(self, field: str) -> float | None:
         """Return the number in a cell that the row can do without. Other text there is noted and left out."""
         try:
-            return self.optional_number(name)
+            return self.optional_number(field)
         except InputError:
-            self.note_not_understood(name)
+            self.note_not_understood(field)
             return None
 
-    def quantity(self, name: str) -> tuple[float | None, set[str]]:
+    def quantity(self, field: str) -> tuple[float | None, set[str]]:
         """Return the cell's number, and the words that follow it there, as in 1596 m."""
-        parts = _WITH_A_UNIT.fullmatch(unicodedata.normalize("NFKC", self.text(name)))
-        return (
-            (self._parse_number(name, parts[1]), set(parts[2].lower().split()))
-            if parts
-            else (self.optional_number(name), set())
-        )
+        if parts := _NUMBER_WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", self.text(field))):
+            return self._parse_number(field, parts[1]), set(parts[2].lower().split())
+        return self.optional_number(field), set()
 
-    def note_not_understood(self, name: str) -> None:
+    def note_not_understood(self, field: str) -> None:
         """Note that the cell is left out, unless it only says that there is no value."""
-        if self.text(name).lower() not in (*NULL_WORDS, "?", "unknown"):
-            self.table.note_assumption(f"the {name} {self.text(name)[:20]!r} is not understood, and is left out")
+        if self.text(field).lower() not in (*NULL_WORDS, "?", "unknown"):
+            self.table.note_assumption(f"the {field} {self.text(field)[:20]!r} is not understood, and is left out")
 
-    def _parse_number(self, name: str, cell: str) -> float | None:
+    def _parse_number(self, field: str, cell: str) -> float | None:
         if not cell:
             return None
         thousands = self.table.thousands_separator
@@ -239,7 +237,7 @@ class DataRow:
             return float(cell)
         text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
         if text.lower() in NULL_WORDS or _SPREADSHEET_ERROR.fullmatch(text):
-            self.note_not_understood(name)
+            self.note_not_understood(field)
             return None
         text = re.sub(r"(?<=[0-9])[ '’](?=[0-9]{3})|\s*°$", "", text)
         if thousands and re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}(\{thousands}[0-9]{{3}})+([.,][0-9]+)?", text):
@@ -249,13 +247,13 @@ class DataRow:
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
-            raise InputError(f"{name} must be a number, not {self.text(name)[:40]!r}")
+            raise InputError(f"{field} must be a number, not {self.text(field)[:40]!r}")
         return value
 
-    def number(self, name: str) -> float:
+    def number(self, field: str) -> float:
         """Return the number in a cell that the row cannot do without, or raise an InputError."""
-        value = self.optional_number(name)
+        value = self.optional_number(field)
         if value is None:
-            cell = self.text(name)
-            raise InputError(f"{name} is missing" + (f": its cell holds {cell[:40]!r}" if cell else ""))
+            cell = self.text(field)
+            raise InputError(f"{field} is missing" + (f": its cell holds {cell[:40]!r}" if cell else ""))
         return value

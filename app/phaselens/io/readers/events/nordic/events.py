@@ -14,16 +14,11 @@ from phaselens.io.read_result import SEISAN_CONFIDENCE, ReadResult
 from phaselens.io.readers.events.drafts import EventDraft, agency_of
 from phaselens.io.readers.events.nordic import layout
 from phaselens.io.readers.events.nordic.phases import read_phases
-from phaselens.io.readers.events.results import (
-    imported_magnitude,
-    imported_origin,
-    with_errors,
-    with_fixed,
-)
+from phaselens.io.readers.events.results import imported_magnitude, imported_origin, with_errors, with_fixed
 from phaselens.io.readers.lines import TextLine, decode_lines, encoding_of, skip_on_error
 
 _SHIFTED_PHASE_LINE = re.compile(r"  +[A-Za-z].{14,30}[0-9]\.[0-9]")
-_PROGRAMS_COMMENT = re.compile(r"OLDACT:|SPEC |XNEAR|ARC ")
+_PROGRAM_COMMENT = re.compile(r"OLDACT:|SPEC |XNEAR|ARC ")
 _DISTANCE_WEIGHTING = re.compile(r"XNEAR +([0-9]+\.?[0-9]*) +XFAR +([0-9]+\.?[0-9]*)")
 _NO_MAGNITUDE = -9.9
 _OVERFLOW = 999.9
@@ -47,9 +42,8 @@ def scan(path: Path) -> ReadResult:
             "it is a Nordic file, but its first line, with the date and time, is missing or out of its columns"
         )
     if stray:
-        result.notes.append(
-            Note("skipped", f"{count_noun(len(stray), 'line')} in no event, from line {stray[0].number}")
-        )
+        count = count_noun(len(stray), "line")
+        result.notes.append(Note("skipped", f"{count} in no event, from line {stray[0].number}"))
     line_end, encoding = "\r\n" if b"\r\n" in data else "\n", encoding_of(data)
     for lines in events:
         with skip_on_error(lines[0], result.notes):
@@ -61,9 +55,7 @@ def scan(path: Path) -> ReadResult:
 
 def header_time_ns(line: TextLine) -> int:
     """Return the origin time on a line of type 1 or H."""
-    year, month, day, hour, minute = (
-        line.number_or_zero(first, last, "the time") for first, last in ((2, 5), (7, 8), (9, 10), (12, 13), (14, 15))
-    )
+    year, month, day, hour, minute = line.numbers(((2, 5), (7, 8), (9, 10), (12, 13), (14, 15)), "the time")
     seconds = line.number_or_zero(17, 22 if line.text(80) == "H" else 20, "the seconds")
     return calendar_to_ns(year + 1900 if year < 100 else year, month, day, hour, minute, seconds)
 
@@ -80,48 +72,40 @@ def read_event(lines: list[TextLine], notes: list[Note]) -> EventDraft:
     if first.text(23) not in layout.EVENT_TYPES:
         notes.append(Note("skipped", f"the event type {first.text(23)!r}, which is not understood"))
     draft.type, draft.type_certainty = layout.EVENT_TYPES.get(first.text(23), ("", ""))
-    for kind, read in _HEADER_READERS.items():
-        for line in by_type.get(kind, []):
+    for line_type, read in _HEADER_READERS.items():
+        for line in by_type.get(line_type, []):
             with skip_on_error(line, notes):
                 read(line, draft)
     if draft.origins and not first.text(24, 38):
         notes.append(Note("assumed", "the first line has no epicentre, so another agency's is used"))
     if first.text(44).upper() == "F" and not first.text(24, 38):
         draft.held_depth_km = first.number_or_none(39, 43, decimals=1)
-    notes += _unused_settings(first, by_type)
+    # These steer SEISAN's location of the event, and do not steer ours.
+    if first.text(21) not in ("", "0"):
+        notes.append(Note("unused", "the model of the STATION file that the event's first line chooses"))
+    if "5" in by_type:
+        notes.append(Note("unused", "the errors in lines of type 5"))
     is_from_obspy = any("OP:OBSP" in line.raw for line in by_type.get("I", []))
     dialect = layout.dialect_of(lines) or layout.NORDIC1
     draft.readings = read_phases(
         by_type.get("4", []), dialect, header_ns, notes, is_from_obspy=is_from_obspy, is_distant=first.text(22) == "D"
     )
     has_snr = any("SNR" in line.raw for line in by_type.get("7", []))
-    for reading in draft.readings if has_snr else ():  # before SEISAN 8, these columns held that
+    for reading in draft.readings if has_snr else ():  # before SEISAN 8, the take-off columns held the SNR
         reading.pick, reading.takeoff_deg = replace(reading.pick, snr=reading.takeoff_deg), None
     if any(reading.pick.relative for reading in draft.readings):
         notes.append(Note("assumed", "a station with weight code 9 has a wrong clock, so only its S-P time counts"))
     return draft
 
 
-def _unused_settings(first: TextLine, by_type: dict[str, list[TextLine]]) -> list[Note]:
-    """Return notes on what would steer SEISAN's location of the event, and does not steer ours."""
-    notes = []
-    if first.text(21) not in ("", "0"):
-        notes.append(Note("unused", "the model of the STATION file that the event's first line chooses"))
-    if "5" in by_type:
-        notes.append(Note("unused", "the errors in lines of type 5"))
-    return notes
-
-
 def _read_hypocentre_line(line: TextLine, draft: EventDraft) -> None:
     for column in layout.MAGNITUDE_COLUMNS:
         value, letter = line.number_or_none(column, column + 3, decimals=1), line.text(column + 4)
         if value is not None and (value or letter) and value != _NO_MAGNITUDE:
-            kind = layout.MAGNITUDE_TYPES.get(letter, f"M{letter}" if letter.isalpha() else "")
-            draft.magnitudes.append(imported_magnitude(value, kind, line.text(column + 5, column + 7)))
-    latitude, longitude = (
-        line.optional_number(24, 30, "the latitude", 3),
-        line.optional_number(31, 38, "the longitude", 3),
-    )
+            scale = layout.MAGNITUDE_TYPES.get(letter, f"M{letter}" if letter.isalpha() else "")
+            draft.magnitudes.append(imported_magnitude(value, scale, line.text(column + 5, column + 7)))
+    latitude = line.optional_number(24, 30, "the latitude", 3)
+    longitude = line.optional_number(31, 38, "the longitude", 3)
     if latitude is not None and longitude is not None:
         origin = imported_origin(
             Origin(header_time_ns(line), latitude, longitude, line.optional_number(39, 43, "the depth", 1)),
@@ -129,8 +113,8 @@ def _read_hypocentre_line(line: TextLine, draft: EventDraft) -> None:
             rms_s=line.number_or_none(52, 55),
             stations=line.number_or_none(49, 51),
         )
-        is_kept = line.text(45) == "*"  # HYP does not locate such an event
-        depth, epicentre, time = (is_kept or line.text(column).upper() == "F" for column in (44, 45, 11))
+        is_all_fixed = line.text(45) == "*"  # HYP does not locate such an event
+        depth, epicentre, time = (is_all_fixed or line.text(column).upper() == "F" for column in (44, 45, 11))
         draft.origins.append(with_fixed(origin, depth=depth, epicentre=epicentre, time=time))
 
 
@@ -183,7 +167,7 @@ def _ellipse(north_km: float, east_km: float, covariance_km2: float) -> tuple[fl
 
 
 def _error(line: TextLine, first: int, last: int) -> float | None:
-    """Return None for an error that was too large for its columns."""
+    """Return the error in these columns, or None if it is blank or was too large for them."""
     value = line.number_or_none(first, last)
     return None if value is None or value >= _OVERFLOW else value
 
@@ -193,18 +177,13 @@ def _read_comment_line(line: TextLine, draft: EventDraft) -> None:
     if weighting := _DISTANCE_WEIGHTING.match(text):
         near_km, far_km = map(float, weighting.groups())
         draft.taper_km = (near_km, far_km) if near_km < far_km else ()
-    if text and not _PROGRAMS_COMMENT.match(text):
+    if text and not _PROGRAM_COMMENT.match(text):
         draft.comments.append(text)
 
 
 def _read_fault_plane_line(line: TextLine, draft: EventDraft) -> None:
-    draft.mechanisms.append(
-        (
-            line.number_or_zero(1, 10, "the strike"),
-            line.number_or_zero(11, 20, "the dip"),
-            line.number_or_zero(21, 30, "the rake"),
-        )
-    )
+    strike, dip = line.number_or_zero(1, 10, "the strike"), line.number_or_zero(11, 20, "the dip")
+    draft.mechanisms.append((strike, dip, line.number_or_zero(21, 30, "the rake")))
 
 
 def _read_tensor_line(line: TextLine, draft: EventDraft) -> None:

@@ -110,11 +110,8 @@ def split_events(lines: list[TextLine]) -> tuple[list[list[TextLine]], list[Text
     A compact file has only the first line of each event.
     """
     not_blank = [line for line in lines if line.raw.strip()]
-    if (
-        len(not_blank) > 1
-        and all(map(is_hypocentre, not_blank))
-        and len({line.text(2, 15) for line in not_blank}) == len(not_blank)
-    ):
+    is_all_headers = len(not_blank) > 1 and all(map(is_hypocentre, not_blank))
+    if is_all_headers and len({line.text(2, 15) for line in not_blank}) == len(not_blank):
         return [[line] for line in not_blank], []
     events: list[list[TextLine]] = []
     stray, is_open = [], False

@@ -13,10 +13,7 @@ from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events.drafts import PhaseReading
 from phaselens.io.readers.events.nordic import layout
 from phaselens.io.readers.events.nordic.layout import NORDIC1, NORDIC2, Dialect
-from phaselens.io.readers.events.results import (
-    coda_duration,
-    imported_amplitude,
-)
+from phaselens.io.readers.events.results import coda_duration, imported_amplitude
 from phaselens.io.readers.lines import TextLine, skip_on_error
 
 _RELATIVE_CODE = 9
@@ -24,7 +21,7 @@ _RELATIVE_CODE = 9
 _FOR_ML = re.compile(r"|L.*|S|S[gG].*|AMP|AMPL|I?AML")
 _FOR_MS = re.compile(r"|AMP|AMPS|AMS")
 _FOR_MB = re.compile(r"|P.*|AMP|AMP?[Bb]")
-_LONGEST_ML_S = 5
+_MAX_ML_PERIOD_S = 5
 _FARTHEST_ML_KM, _NEAREST_MB_KM = 1500, 2200
 
 
@@ -40,9 +37,8 @@ def read_phases(
                 reading.amplitudes.append(_with_standard_type(amplitude, reading, is_distant=is_distant))
             if not (dialect is NORDIC2 and _merge_into_onset(line, reading, readings)):
                 readings.append(reading)
-    for reading, pick in zip(
-        readings, pick_codes.with_relative_s_picks([reading.pick for reading in readings]), strict=True
-    ):
+    picks = pick_codes.with_relative_s_picks([reading.pick for reading in readings])
+    for reading, pick in zip(readings, picks, strict=True):
         reading.pick = pick
     return readings
 
@@ -75,11 +71,11 @@ def _read_phase_line(line: TextLine, dialect: Dialect, header_ns: int, notes: li
     reading = PhaseReading(
         pick,
         line.number,
-        None if is_measurement else line.number_or_none(*layout.RESIDUAL),
-        None if used_tenths is None else used_tenths / 10,
-        line.number_or_none(*layout.DISTANCE),
-        line.number_or_none(*layout.AZIMUTH),
-        line.number_or_none(*dialect.takeoff),
+        residual_s=None if is_measurement else line.number_or_none(*layout.RESIDUAL),
+        used_weight=None if used_tenths is None else used_tenths / 10,
+        distance_km=line.number_or_none(*layout.DISTANCE),
+        azimuth_deg=line.number_or_none(*layout.AZIMUTH),
+        takeoff_deg=line.number_or_none(*dialect.takeoff),
     )
     if dialect is NORDIC1:
         back_azimuth_deg, velocity_km_s = line.number_or_none(47, 51), line.number_or_none(52, 56)
@@ -101,11 +97,9 @@ def _time_ns(line: TextLine, dialect: Dialect, header_ns: int) -> int:
     column, (first, last) = dialect.hour, dialect.seconds
     if not line.text(column, last):
         raise InputError("the time is missing")
-    hour, minute = (
-        line.number_or_zero(column, column + 1, "the hour"),
-        line.number_or_zero(column + 2, column + 3, "the minute"),
-    )
-    seconds = line.number_or_zero(first, last + (dialect is NORDIC1), "the seconds")
+    hour = line.number_or_zero(column, column + 1, "the hour")
+    minute = line.number_or_zero(column + 2, column + 3, "the minute")
+    seconds = line.number_or_zero(first, last + 1 if dialect is NORDIC1 else last, "the seconds")
     day = ns_to_datetime(header_ns)
     time_ns = calendar_to_ns(day.year, day.month, day.day, hour, minute, seconds)
     if hour < 24 and time_ns < header_ns - 20 * 3600 * NS_PER_S:
@@ -133,8 +127,8 @@ def _read_amplitude(
     period_s = line.number_or_none(*dialect.period)
     if not is_amplitude_name(phase) or phase == "AMP":
         return imported_amplitude(value, "A", "", period_s)
-    kind = phase.removeprefix("I")
-    return imported_amplitude(value / 1e9, kind, "m/s" if kind[0] == "V" else "m", period_s)
+    amplitude_type = phase.removeprefix("I")
+    return imported_amplitude(value / 1e9, amplitude_type, "m/s" if amplitude_type[0] == "V" else "m", period_s)
 
 
 def _with_standard_type(amplitude: Amplitude, reading: PhaseReading, *, is_distant: bool) -> Amplitude:
@@ -143,33 +137,37 @@ def _with_standard_type(amplitude: Amplitude, reading: PhaseReading, *, is_dista
     value = amplitude.stated_value or 0.0
     is_near = distance_km <= _FARTHEST_ML_KM if distance_km else not is_distant
     is_far = distance_km >= _NEAREST_MB_KM if distance_km else is_distant
-    if _FOR_ML.fullmatch(phase) and period_s <= _LONGEST_ML_S and is_near:
-        kind = "AML"
+    if _FOR_ML.fullmatch(phase) and period_s <= _MAX_ML_PERIOD_S and is_near:
+        amplitude_type = "AML"
     elif _FOR_MS.fullmatch(phase) and period_s >= 10 and is_far:
-        kind = "AMs_20"
+        amplitude_type = "AMs_20"
     elif _FOR_MB.fullmatch(phase) and 0.2 <= period_s <= 3 and is_far:
-        kind = "Amb"
+        amplitude_type = "Amb"
     else:
         # Whatever its name, HYP takes no amplitude of a longer period for ML.
-        is_too_long = amplitude.type == "AML" and period_s > _LONGEST_ML_S
+        is_too_long = amplitude.type == "AML" and period_s > _MAX_ML_PERIOD_S
         return imported_amplitude(value, amplitude.type, amplitude.unit, amplitude.period_s, rejected=is_too_long)
     return replace(
-        amplitude, id=amplitude.type, type=kind, stated_value=value if amplitude.unit else value / 1e9, unit="m"
+        amplitude,
+        id=amplitude.type,
+        type=amplitude_type,
+        stated_value=value if amplitude.unit else value / 1e9,
+        unit="m",
     )
 
 
 def _merge_into_onset(line: TextLine, reading: PhaseReading, earlier: list[PhaseReading]) -> bool:
     """Add the second dialect's line of a back azimuth or a coda to its onset's reading, and tell whether it was one."""
-    pick, first, second = reading.pick, line.number_or_none(*NORDIC2.amplitude), line.number_or_none(*NORDIC2.period)
+    pick = reading.pick
     if pick.phase != "END" and not pick.phase.startswith("BAZ"):
         return False
-    at_station = [
-        other for other in earlier if other.pick.channel.station == pick.channel.station and not other.pick.is_amplitude
-    ]
+    station = pick.channel.station
+    at_station = [other for other in earlier if other.pick.channel.station == station and not other.pick.is_amplitude]
     onset = min(at_station, key=lambda other: abs(other.pick.time_ns - pick.time_ns), default=reading)
     if pick.phase != "END":
-        onset.back_azimuth_deg, onset.apparent_velocity_km_s = first, second
-    elif first:
-        onset.amplitudes.append(coda_duration(first, rejected=line.text(NORDIC2.weight) == "4"))
+        onset.back_azimuth_deg = line.number_or_none(*NORDIC2.amplitude)
+        onset.apparent_velocity_km_s = line.number_or_none(*NORDIC2.period)
+    elif coda_s := line.number_or_none(*NORDIC2.amplitude):
+        onset.amplitudes.append(coda_duration(coda_s, rejected=line.text(NORDIC2.weight) == "4"))
     reading.pick = replace(pick, weight=0.0)
     return onset is not reading
