@@ -46,7 +46,7 @@ class ArrivalMisfits:
         rows = [self._rows[entry] for entries in candidates for entry in entries]
         origin_ns, event_latitude, event_longitude, depth_km = self._events[rows].T
         time_ns, latitude, longitude = np.repeat([self._pick_values(pick) for pick in picks], counts, axis=0).T
-        wave = np.repeat([direct_wave(pick.phase) or "" for pick in picks], counts)
+        wave = np.repeat([direct_wave(pick.phase) for pick in picks], counts)
         cosine = np.sin(event_latitude) * np.sin(latitude)
         cosine += np.cos(event_latitude) * np.cos(latitude) * np.cos(longitude - event_longitude)
         p_s, s_s = _first_arrivals_s(np.degrees(np.arccos(np.clip(cosine, -1, 1))), depth_km)

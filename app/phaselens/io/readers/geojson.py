@@ -49,25 +49,21 @@ def read_layer(path: Path) -> MapLayer:
         raise InputError("it holds no points, lines or polygons")
     if not all(rows.shape[1:] == (2,) and (np.abs(rows) <= (360, 90)).all() for _, rows in shapes):
         raise InputError("its positions must be a longitude and then a latitude, in degrees")
-    points = np.concatenate(
-        [np.zeros((0, 2)), *(rows for geojson_type, rows in shapes if geojson_type.endswith("Point"))]
-    )
-    return MapLayer(path, [rows for geojson_type, rows in shapes if not geojson_type.endswith("Point")], points)
+    points = np.concatenate([np.zeros((0, 2)), *(rows for type_name, rows in shapes if type_name.endswith("Point"))])
+    return MapLayer(path, [rows for type_name, rows in shapes if not type_name.endswith("Point")], points)
 
 
 def _shapes(node: Any) -> Iterator[tuple[str, FloatArray]]:
     """Yield the geometry type and the positions of each shape. A feature may have no geometry."""
-    geojson_type = node and node["type"]
-    if geojson_type in _NESTING:
-        parts = (
-            [[node["coordinates"]] if geojson_type == "Point" else node["coordinates"]] if node["coordinates"] else []
-        )
-        for _ in range(_NESTING[geojson_type] - 1):
+    type_name = node and node["type"]
+    if type_name in _NESTING:
+        parts = [[node["coordinates"]] if type_name == "Point" else node["coordinates"]] if node["coordinates"] else []
+        for _ in range(_NESTING[type_name] - 1):
             parts = [inner for part in parts for inner in part]
-        yield from ((geojson_type, np.array([position[:2] for position in part], float)) for part in parts if part)
-    elif geojson_type:
+        yield from ((type_name, np.array([position[:2] for position in part], float)) for part in parts if part)
+    elif type_name:
         members = {"Feature": "geometry", "FeatureCollection": "features", "GeometryCollection": "geometries"}[
-            geojson_type
+            type_name
         ]
-        for member in [node[members]] if geojson_type == "Feature" else node[members]:
+        for member in [node[members]] if type_name == "Feature" else node[members]:
             yield from _shapes(member)

@@ -63,7 +63,7 @@ def scan_cmtsolution(path: Path) -> ReadResult:
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         block = text[start:end].strip("\n").encode("ascii", "replace")
         if catalogue := _read_or_none(obspy_plugin("event", "CMTSOLUTION", "readFormat"), block):
-            result.extend(_scan_obspy_events(path, catalogue))
+            result.extend(scan_obspy_events(path, catalogue))
         else:
             number = text.count("\n", 0, start) + 1
             result.notes.append(Note("skipped", f"the event on line {number}, which is damaged"))
@@ -81,7 +81,7 @@ def scan(format_name: str, path: Path) -> ReadResult:
     read = obspy_plugin("event", format_name, "readFormat")
     with path.open("rb") as file, _ascii_copy(path, file.read(4)) as plain:
         try:
-            return _scan_obspy_events(path, with_flags(format_name, read(str(plain)), plain.read_bytes()))
+            return scan_obspy_events(path, with_flags(format_name, read(str(plain)), plain.read_bytes()))
         except Exception:
             if not (result := _scan_event_by_event(format_name, path, plain.read_bytes())).events:
                 raise
@@ -99,7 +99,7 @@ def _scan_event_by_event(format_name: str, path: Path, data: bytes) -> ReadResul
         for first, stop in omissions:
             text = data[: starts[0]] + data[start:first] + data[stop:end] + ending
             if catalogue := _read_or_none(read, text):
-                result.extend(_scan_obspy_events(path, with_flags(format_name, catalogue, text)))
+                result.extend(scan_obspy_events(path, with_flags(format_name, catalogue, text)))
                 damaged = ("the reading", first) if first < stop else None
                 break
         else:
@@ -130,7 +130,7 @@ def _ascii_copy(path: Path, head: bytes) -> Iterator[Path]:
         yield Path(folder) / "copy"
 
 
-def _scan_obspy_events(path: Path, catalogue: Iterable[ObsPyEvent]) -> ReadResult:
+def scan_obspy_events(path: Path, catalogue: Iterable[ObsPyEvent]) -> ReadResult:
     """Return the sources of events that ObsPy has read from a file. Each is converted only when it is opened."""
     result = ReadResult()
     result.events = [_source_of(path, event, result.notes) for event in catalogue]

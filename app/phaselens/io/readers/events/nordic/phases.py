@@ -147,13 +147,8 @@ def _with_standard_type(amplitude: Amplitude, reading: PhaseReading, *, is_dista
         # Whatever its name, HYP takes no amplitude of a longer period for ML.
         is_too_long = amplitude.type == "AML" and period_s > _MAX_ML_PERIOD_S
         return imported_amplitude(value, amplitude.type, amplitude.unit, amplitude.period_s, rejected=is_too_long)
-    return replace(
-        amplitude,
-        id=amplitude.type,
-        type=amplitude_type,
-        stated_value=value if amplitude.unit else value / 1e9,
-        unit="m",
-    )
+    metres = value if amplitude.unit else value / 1e9
+    return replace(amplitude, id=amplitude.type, type=amplitude_type, stated_value=metres, unit="m")
 
 
 def _merge_into_onset(line: TextLine, reading: PhaseReading, earlier: list[PhaseReading]) -> bool:
