@@ -1,8 +1,8 @@
 """The one way to run work in the background: in worker processes, on threads, or on the disk's own thread.
 
 A job in a worker is a thread of a `ThreadPoolExecutor` that talks to a subprocess, which ends when its pipe closes.
-The process pools will not do: the standard one runs a script with no main guard again, and both it and loky's have no
-progress or cancellation, and after the parent is killed leave their workers running and warn of leaked semaphores.
+The process pools of libraries will not do. The standard one runs a script with no main guard again. Neither it nor
+loky's can report progress or cancel one running call, and when the parent is killed their workers go on running.
 """
 
 import inspect

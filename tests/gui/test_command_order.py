@@ -7,14 +7,14 @@ from dataclasses import asdict
 from functools import partial
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from phaselens.core.events import Magnitude, Pick
 from phaselens.session.queue.session import OpenOptions, Session
-from phaselens.session.tools import calls
+from phaselens.session.tools import calls, time_window
 from reviewing import every_review, finish, held, ms_of, pick
 from samples import T0, open_review, recording, write_local
 
@@ -154,6 +154,46 @@ def test_closing_the_window_waits_for_the_edits_that_were_typed(picked, held_job
     assert not picked.window.isVisible()
     review = every_review(day)[0]
     assert (review.review_status.notes, bool(review.own_origin)) == ("quarry", True)
+
+
+def test_closing_the_window_waits_for_a_location_that_is_under_way(picked, held_jobs, day):
+    picked.hurry("L")
+    assert not picked.window.close()
+    assert "Close it again" in picked.window.alert.label.text()
+    held_jobs.finish_all()
+    assert (picked.window.isVisible(), bool(every_review(day)[0].own_origin)) == (False, True)
+
+
+def click_at(analyst, time_ns, click=QTest.mouseClick):
+    view = analyst.window.station_view
+    x = round(view.scene(analyst.review).x_of(time_ns))
+    click(view, Qt.MouseButton.LeftButton, pos=QPoint(x, view.height() // 4))
+
+
+def test_an_answer_acts_where_the_cursor_was_when_the_question_was_asked(picked):
+    picked.window.controller.navigate(partial(time_window.place_cursor, time_ns=picked.view.cursor_ns + 20 * 10**9))
+    picked.press("P")
+    asked_ns = picked.view.cursor_ns
+    click_at(picked, asked_ns - 10**9)
+    assert (picked.window.prompt.isVisible(), picked.view.cursor_ns < asked_ns) == (True, True)
+    picked.press("3")
+    assert picked.picks()["NEAR", "P"].time_ns == asked_ns
+
+
+def test_an_edit_by_mouse_closes_an_open_question(picked):
+    picked.press("Ctrl+N")
+    click_at(picked, picked.view.cursor_ns + 10**8, QTest.mouseDClick)
+    assert (len(moved_picks(picked.review)), picked.window.prompt.isVisible()) == (1, False)
+
+
+def test_the_second_worst_residual_is_reached_during_a_save(picked, hold_jobs):
+    held_jobs = hold_jobs("disk")
+    for key in ("locate.worst", "file.save", "locate.worst"):
+        picked.window.trigger(key)
+    assert "number 2 of" in picked.remark
+    second_worst = picked.view
+    held_jobs.finish_all()
+    assert picked.view == second_worst
 
 
 def test_closing_the_window_twice_drops_what_waits(picked, held_jobs, day):

@@ -84,6 +84,20 @@ def test_a_detection_goes_on_while_the_analyst_opens_and_edits_another_event(bro
     assert browser.picks() == {}
 
 
+def test_a_detection_that_is_reviewed_while_its_hour_is_searched_again_keeps_its_review(browser, hold_jobs, qtbot):
+    browser.press("Ctrl+Shift+D 1")
+    held_jobs = hold_jobs("processes")
+    browser.hurry("Ctrl+Shift+D 2")
+    qtbot.waitUntil(lambda: browser.window.controller.detection is not None, timeout=60_000)
+    browser.hurry("Shift+Right P Down Del")
+    before, count = browser.review.event, len(browser.table("events"))
+    held_jobs.finish_all()
+    browser.wait()
+    after = browser.review.event
+    assert (set(after.picks), after.origin, after.status) == (set(before.picks), before.origin, "in progress")
+    assert len(browser.table("events")) == count
+
+
 def test_escape_stops_a_detection_and_says_so(browser, hold_jobs, qtbot):
     held_jobs = hold_jobs("processes")
     browser.hurry("Ctrl+Shift+D 1")

@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QApplication
 
 from phaselens.core.events import Pick
 from phaselens.gui.scenes.station_scene import StationScene
-from phaselens.session import review as review_module
+from phaselens.session import displayed_event
 
 
 @pytest.fixture
 def gate(monkeypatch):
     """Each true picture needs a pass, while `is_shut`."""
-    passes, overlay = threading.Semaphore(0), review_module.overlay
+    passes, overlay = threading.Semaphore(0), displayed_event.compute_overlay
     passes.is_shut = False
 
     def when_let_through(*arguments):
@@ -31,7 +31,7 @@ def gate(monkeypatch):
         passes.release()
 
     passes.open = open_up
-    monkeypatch.setattr(review_module, "overlay", when_let_through)
+    monkeypatch.setattr(displayed_event, "compute_overlay", when_let_through)
     yield passes
     open_up()
 

@@ -214,7 +214,7 @@ def test_a_prefetched_picture_is_the_same_as_one_that_was_not(sit_down, tmp_path
         prefetcher = analyst.window.prefetcher
         analyst.press(keys[0])
         if is_prefetched:
-            qtbot.waitUntil(lambda prefetcher=prefetcher: any(job.peek() for job in prefetcher.jobs))
+            qtbot.waitUntil(lambda prefetcher=prefetcher: bool(prefetcher.job and prefetcher.job.peek()))
         else:
             prefetcher.cancel()
         analyst.press(keys[1])
@@ -222,16 +222,13 @@ def test_a_prefetched_picture_is_the_same_as_one_that_was_not(sit_down, tmp_path
     assert pictures[0] == pictures[1]
 
 
-def test_a_depth_is_worked_out_while_it_is_typed_and_tried_only_on_enter(picked, qtbot):
-    box, prefetcher = picked.window.toolbar.depth_box, picked.window.prefetcher
+def test_a_typed_depth_is_tried_only_on_enter(picked):
+    box = picked.window.toolbar.depth_box
     box.selectAll()
     QTest.keyClicks(box, "23")
-    qtbot.waitUntil(lambda: any(job.peek() and job.snapshot.view.depth_km == 23 for job in prefetcher.jobs))
-    prefetched = prefetcher.jobs[0].snapshot.predictions
     assert picked.review.view.depth_km is None
     QTest.keyClick(box, Qt.Key.Key_Return)
-    assert picked.review.predictions is prefetched
-    assert prefetched.depth_km == 23
+    assert picked.review.predictions.depth_km == 23
 
 
 def test_a_pick_is_dragged_by_its_flag(picked):

@@ -46,7 +46,7 @@ def test_the_section_keeps_its_waveforms_at_a_prefetched_next_station(sit_down, 
     analyst.press("Shift+Y Down")
     view = analyst.window.section_view
     scene = view.scene(analyst.review)
-    qtbot.waitUntil(lambda: any(job.peek() for job in analyst.window.prefetcher.jobs))
+    qtbot.waitUntil(lambda: bool((job := analyst.window.prefetcher.job) and job.peek()))
     analyst.press("Down")
     assert view.scene(analyst.review) is scene
     assert scene.has_synthetics

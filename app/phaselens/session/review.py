@@ -107,7 +107,7 @@ class Review(DisplayedEvent):
         return partial(operation, *data, self.chosen_model, settings=self.settings, **keywords)
 
     def snapshot(self) -> "Review":
-        """Return a copy that another thread may read. `take_over` brings back what was computed there."""
+        """Return a copy that another thread may read. Later edits do not change it."""
         self.predictions  # noqa: B018 - both must have the same ones, as later results are cached by them
         snapshot = copy.copy(self)
         snapshot.memo, snapshot.history = Memo(self.memo), self.history.snapshot()
@@ -118,7 +118,3 @@ class Review(DisplayedEvent):
         estimate = self.snapshot()
         estimate.view, estimate.basis = view, self
         return estimate
-
-    def take_over(self, snapshot: "Review") -> None:
-        """Adopt all that was computed for a snapshot which was put in the state that this review is now in."""
-        snapshot.memo.merge_into(self.memo, overwrite=True)

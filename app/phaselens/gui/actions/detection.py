@@ -104,7 +104,8 @@ async def _show_detections(
     review, is_idle = controller.require_review(), _position(controller) == position
 
     def first_entry(reopened: Session) -> EventEntry:
-        if is_idle and (first := reopened.first_automatic()):
+        # Keys that were typed during the reopening are meant for the event on screen.
+        if is_idle and not controller.queue.waiting and (first := reopened.first_automatic()):
             return first
         # An event that was started meanwhile may have been matched to a detection, and taken its key.
         entries = [*reopened.saved_states, *reopened.dataset.entries]

@@ -83,7 +83,7 @@ def ask_about_far_pick(context: ActionContext, error: FarPickError) -> None:
         f"Start a new event with this {error.pick.phase or 'pick'}": partial(apply_joint_edit, controller, start_event),
         error.proceed_label: partial(error.proceed, controller.require_review()),
     }
-    offer(context, str(error), commands)
+    offer(context, str(error), commands, at_cursor=True)
 
 
 async def start(context: ActionContext) -> str:

@@ -13,7 +13,6 @@ from phaselens.core.events import Event
 from phaselens.core.notes import count_noun
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.actions.context import ActionContext, output_folder, start_folder
-from phaselens.jobs import Progress
 from phaselens.session.queue.session import Session
 
 
@@ -106,15 +105,9 @@ async def export_reviewed(context: ActionContext, *, as_s_files: bool = False) -
     if not target:
         return None
 
-    def read_events(progress: Progress) -> list[Event]:
-        events = list[Event]()
-        for entry in entries:
-            progress(len(events), len(entries), f"Reading {entry.title}")
-            events.append(session.read_event(entry))
-        return events
-
     path, format_name = target
-    events = await controller.wait(controller.after_saves(read_events), "Reading the events…", allows_navigation=True)
+    reading = controller.after_saves(partial(session.list_events, entries))
+    events = await controller.wait(reading, "Reading the events…", allows_navigation=True)
     description = f"{count_noun(len(entries), 'S-file')} into {path}" if as_s_files else str(path)
     return await _export(context, events, session.dataset.waveforms, path, format_name, description)
 

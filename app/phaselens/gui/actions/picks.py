@@ -39,7 +39,7 @@ async def identify_arrival(context: ActionContext) -> str:
     def answer(phase: str) -> str:
         return "Nothing is picked." if phase == _NONE else calls.apply_phase(review, phase)
 
-    context.prompt.ask(Question(title, answer, "", choices, True, _HEADINGS))
+    context.prompt.ask(Question(title, answer, "", choices, True, _HEADINGS, at_cursor=True))
     return ""
 
 

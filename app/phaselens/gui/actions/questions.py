@@ -23,24 +23,19 @@ from phaselens_engine.earth import BUILT_IN_MODELS
 def edit_notes(context: ActionContext) -> None:
     """Ask for the notes on the event."""
     review = context.controller.require_review()
-    context.prompt.ask(
-        Question(
-            "Notes on this event",
-            lambda text: picking.set_status(review, notes=text.strip()),
-            review.review_status.notes,
-        )
-    )
+
+    def answer(text: str) -> None:
+        picking.set_status(review, notes=text.strip())
+
+    context.prompt.ask(Question("Notes on this event", answer, review.review_status.notes))
 
 
 def type_origin(context: ActionContext) -> None:
     """Ask for an origin, and make it the preferred one."""
     review = context.controller.require_review()
     current = origin_text(review.origin) if review.origin else ""
-    context.prompt.ask(
-        Question(
-            f"The origin, as {ORIGIN_FORMAT}", lambda text: origins.set_origin(review, parse_origin(text)), current
-        )
-    )
+    title = f"The origin, as {ORIGIN_FORMAT}"
+    context.prompt.ask(Question(title, lambda text: origins.set_origin(review, parse_origin(text)), current))
 
 
 def type_mechanism(context: ActionContext) -> None:
@@ -93,7 +88,9 @@ def rename_pick(context: ActionContext) -> None:
 
     def question(review: Review, pick: Pick) -> Question:
         choices = [(phase, phase, "") for phase in review.phases]
-        return Question(f"Rename {pick_name(pick)}", partial(picking.rename, review), pick.phase, choices)
+        return Question(
+            f"Rename {pick_name(pick)}", partial(picking.rename, review), pick.phase, choices, at_cursor=True
+        )
 
     _ask_about_pick(context, question)
 
@@ -102,7 +99,8 @@ def comment_on_pick(context: ActionContext) -> None:
     """Ask for the comment on the current pick."""
 
     def question(review: Review, pick: Pick) -> Question:
-        return Question(f"Comment on {pick_name(pick)}", partial(picking.set_comment, review), pick.comment)
+        answer = partial(picking.set_comment, review)
+        return Question(f"Comment on {pick_name(pick)}", answer, pick.comment, at_cursor=True)
 
     _ask_about_pick(context, question)
 
@@ -154,7 +152,6 @@ def choose_model(context: ActionContext) -> None:
     title = "Choose a model, or type the path of a file. Add +iasp91 to splice a crust onto a global model."
     if review.model_question:
         title = "There are several velocity models among the data. Which should be used?"
-    context.prefetch_models()
     context.prompt.ask(Question(title, context.controller.change_model, "", choices))
 
 

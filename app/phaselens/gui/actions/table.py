@@ -46,6 +46,11 @@ class Action:
     handler: Handler | Navigation
     is_checked: Callable[[Review], bool] | None = None
 
+    @property
+    def top_menu(self) -> str:
+        """Return the title of its menu in the menu bar."""
+        return self.menu.partition("/")[0]
+
     def submit(self, context: ActionContext) -> None:
         """Put the action in the window's queue of commands."""
         if isinstance(self.handler, Navigation):
@@ -156,18 +161,8 @@ ACTIONS = (
     Action("cursor.right", "Cursor right", "Go/Cursor", _view(navigation.move_cursor, 1)),
     Action("cursor.far-left", "Cursor far left", "Go/Cursor", _view(navigation.move_cursor, -10)),
     Action("cursor.far-right", "Cursor far right", "Go/Cursor", _view(navigation.move_cursor, 10)),
-    Action(
-        "cursor.sample-left",
-        "One sample left",
-        "Go/Cursor",
-        _view(navigation.move_by_sample, -1),
-    ),
-    Action(
-        "cursor.sample-right",
-        "One sample right",
-        "Go/Cursor",
-        _view(navigation.move_by_sample, 1),
-    ),
+    Action("cursor.sample-left", "One sample left", "Go/Cursor", _view(navigation.move_by_sample, -1)),
+    Action("cursor.sample-right", "One sample right", "Go/Cursor", _view(navigation.move_by_sample, 1)),
     Action("component.1", "First component", "Go", _view(navigation.select_component, 0)),
     Action("component.2", "Second component", "Go", _view(navigation.select_component, 1)),
     Action("component.3", "Third component", "Go", _view(navigation.select_component, 2)),
@@ -196,10 +191,7 @@ ACTIONS = (
     Action("uncertainty.narrower", "Narrower uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, -1)),
     Action("uncertainty.wider", "Wider uncertainty", "Pick/Uncertainty", _edit(picking.step_uncertainty, 1)),
     Action(
-        "uncertainty.to-cursor",
-        "Uncertainty to the cursor",
-        "Pick/Uncertainty",
-        _edit(picking.uncertainty_to_cursor),
+        "uncertainty.to-cursor", "Uncertainty to the cursor", "Pick/Uncertainty", _edit(picking.uncertainty_to_cursor)
     ),
     _view_toggle("filter.toggle", "Filter on or off", "Signal", "filter_on"),
     Action("filter.next", "Next filter", "Signal", _view(display_options.step_filter, 1)),
@@ -285,3 +277,4 @@ ACTIONS = (
     Action("help.keys", "Help sheet", "Help", Navigation(lambda context: context.show_help())),
     Action("help.palette", "Command palette", "Help", Navigation(lambda context: context.show_palette())),
 )
+ACTIONS_BY_ID = {action.id: action for action in ACTIONS}

@@ -46,6 +46,8 @@ class CommandRunner(QObject):
     """Emitted with an alert whose cause an edit may have removed."""
     edit_warning = Signal(str)
     """Emitted with a warning about the last edit; empty for an ordinary one."""
+    mouse_edit_started = Signal()
+    """Emitted before `perform` acts, which it must not do behind an open question."""
     far_pick_found = Signal(object)
     """Emitted with a FarPickError, about which the analyst must be asked."""
 
@@ -78,7 +80,13 @@ class CommandRunner(QObject):
     def perform(self, action: Callable[[Review], object], *, needs_station: bool = True) -> None:
         """Queue an action on the review that is on screen. It is refused if another is open by its turn."""
         review = self.review
-        self.submit(lambda: action(self._same_review(review, needs_station)) or "")
+
+        def command() -> object:
+            current = self._same_review(review, needs_station)
+            self.mouse_edit_started.emit()
+            return action(current) or ""
+
+        self.submit(command)
 
     def navigate(self, action: Callable[[Review], str | None], *, needs_station: bool = True) -> None:
         """Queue an action that changes only the view of the review on screen, and so need not wait for most jobs."""

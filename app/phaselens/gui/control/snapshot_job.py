@@ -22,9 +22,13 @@ class SnapshotJob(Generic[T]):
         """Tell whether the job has ended. A short timeout lets quick work show in the same frame."""
         return bool(wait([self.job], timeout_s).done)
 
-    def result(self) -> T:
-        """Return the result or raise the job's error, and give the review what was cached in the snapshot."""
+    def merge_cache(self) -> None:
+        """Give the review what the job has cached in the snapshot."""
         self.snapshot.memo.merge_into(self.review.memo)
+
+    def result(self) -> T:
+        """Return the result or raise the job's error, after `merge_cache`."""
+        self.merge_cache()
         return self.job.result()
 
     def peek(self) -> T | None:

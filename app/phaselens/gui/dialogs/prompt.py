@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from phaselens.core.errors import error_sentence
 from phaselens.gui.control.command_runner import USER_ERRORS, CommandRunner
 from phaselens.gui.widgets import button, plain_label
+from phaselens.session.view import View
 
 _ROW_STEPS = {Qt.Key.Key_Down: 1, Qt.Key.Key_Tab: 1, Qt.Key.Key_Up: -1, Qt.Key.Key_Backtab: -1}
 
@@ -42,6 +43,8 @@ class Question:
     """Whether a list with headings goes at the top of the window, where it would otherwise keep clear of the traces."""
     is_navigation: bool = False
     """Whether the answer only queues other commands, and so need not itself wait for a job."""
+    at_cursor: bool = False
+    """Whether the answer acts at the cursor, which is first put back if the mouse has moved it since the question."""
 
 
 class Prompt(QFrame):
@@ -53,6 +56,7 @@ class Prompt(QFrame):
         self.setObjectName("sheet")
         self._refocus = refocus
         self._question: Question | None = None
+        self._view_when_asked: View | None = None
         self.title, self.error = plain_label(wrap=True), plain_label(wrap=True)
         self.error.setObjectName("warning")
         self.line = QLineEdit()
@@ -76,7 +80,8 @@ class Prompt(QFrame):
 
     def ask(self, question: Question) -> None:
         """Open the prompt with a question, in place of any other."""
-        self._question = question
+        review = self._controller.review
+        self._question, self._view_when_asked = question, review.view if review else None
         self.title.setText(question.title)
         self.line.setText(question.text)
         self.line.selectAll()
@@ -145,6 +150,8 @@ class Prompt(QFrame):
             self._ask_again(question, text, error)
 
     async def _answer(self, question: Question, text: str) -> object:
+        if question.at_cursor and self._view_when_asked:
+            self._controller.require_review().view = self._view_when_asked
         try:
             outcome = question.answer(text)
             return (await outcome if isinstance(outcome, Coroutine) else outcome) or ""

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QToolBar
 
-from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.actions.table import ACTIONS_BY_ID
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.canvas import RIGHT, draw_text, text_width_in
 from phaselens.gui.theme import font
@@ -52,7 +52,6 @@ class ButtonBar(QToolBar):
         super().__init__("Steps", movable=False)
         self.toggleViewAction().setVisible(False)
         self.buttons: dict[str, KeyButton] = {}
-        titles = {action.id: action.title for action in ACTIONS}
         for group in _GROUPS:
             if self.buttons:
                 self.addSeparator()
@@ -60,7 +59,8 @@ class ButtonBar(QToolBar):
                 *modifiers, last = next(iter(keymap.key_labels(action_id)), "").split("+")
                 key = "+".join([*modifiers, _SHORT_KEYS.get(last, last)])
                 button = self.buttons[action_id] = KeyButton(controller, name, key)
-                button.setToolTip(titles[action_id] + (" at the cursor" if action_id in ("pick.p", "pick.s") else ""))
+                title = ACTIONS_BY_ID[action_id].title
+                button.setToolTip(f"{title} at the cursor" if action_id in ("pick.p", "pick.s") else title)
                 button.clicked.connect(lambda _=False, action_id=action_id: trigger(action_id))
                 self.addWidget(button)
         self.hide()

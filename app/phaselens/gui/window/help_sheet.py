@@ -61,7 +61,7 @@ def key_groups(keymap: Keymap) -> dict[str, list[tuple[str, str]]]:
             ):
                 keys, title = [f"{keys[0]}…9"] if action.id.endswith("1") else [], f"{title}…9"
         if keys:
-            groups.setdefault(action.menu.partition("/")[0], []).append(("  ".join(keys), title))
+            groups.setdefault(action.top_menu, []).append(("  ".join(keys), title))
     return groups
 
 

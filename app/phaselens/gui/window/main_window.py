@@ -7,9 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
+from threadpoolctl import threadpool_limits
 
 from phaselens.gui.actions import events, files, maps
-from phaselens.gui.actions.table import ACTIONS
+from phaselens.gui.actions.table import ACTIONS, ACTIONS_BY_ID
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.dialogs.prompt import Prompt, Question
 from phaselens.gui.panels.docks import Docks
@@ -31,7 +32,6 @@ from phaselens.session import captions
 from phaselens.session.queue.session import OpenOptions
 from phaselens.store.window_layout import write_layout
 
-_ACTIONS = {action.id: action for action in ACTIONS}
 _MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_Meta, Qt.Key.Key_AltGr)
 
 
@@ -43,7 +43,7 @@ class MainWindow(QMainWindow):
     def __init__(self, options: OpenOptions) -> None:
         super().__init__()
         self.controller = SessionController(self, options)
-        self.keymap = Keymap(options.settings, _ACTIONS)
+        self.keymap = Keymap(options.settings, ACTIONS_BY_ID)
         self.prefetcher = ScenePrefetcher(self.controller)
         self.depth_preview = DepthPreview(self.controller)
         self.station_view = StationView(self.controller)
@@ -91,12 +91,13 @@ class MainWindow(QMainWindow):
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             menu = self.menus.menus["Pick" if view is self.station_view else "Section"]
             view.customContextMenuRequested.connect(lambda at, view=view, menu=menu: menu.popup(view.mapToGlobal(at)))
+        # OpenBLAS's helper threads spin after each product, which makes filtering several times slower on few cores.
+        blas_limit = threadpool_limits(1, "blas")
+        self.closed.connect(lambda: blas_limit.restore_original_limits())
         controller = self.controller
         self.section_view.scene_painted.connect(
             lambda: QTimer.singleShot(0, self, controller.warm_up_worker), Qt.ConnectionType.SingleShotConnection
         )
-        self.toolbar.model.highlighted.connect(lambda _: self.prefetch_models())
-        self.toolbar.depth_box.typed.connect(self.prefetcher.prefetch_depth)
         self.docks.wide_panel_toggled.connect(self.splitter.set_wide_panel_open)
         self.status.job_text_changed.connect(self.start_page.show_progress)
         controller.opened.connect(self._show_event)
@@ -108,6 +109,7 @@ class MainWindow(QMainWindow):
         controller.edit_warning.connect(self.notice.set_text)
         controller.action_requested.connect(self.trigger)
         controller.menu_requested.connect(lambda title, at: self.menus.menus[title].popup(at))
+        controller.mouse_edit_started.connect(self._close_question)
         controller.far_pick_found.connect(lambda error: events.ask_about_far_pick(self, error))
 
     def _lay_out(self) -> None:
@@ -127,13 +129,16 @@ class MainWindow(QMainWindow):
         """Queue an action. In its turn it closes any question or help sheet, since it must not act behind them."""
 
         def start() -> None:
-            if self.prompt.isVisible():
-                self.prompt.dismiss()
+            self._close_question()
             if action_id != "help.keys":
                 self.help_sheet.hide()
-            _ACTIONS[action_id].submit(self)
+            ACTIONS_BY_ID[action_id].submit(self)
 
         self.controller.queue.submit(start, is_navigation=True)
+
+    def _close_question(self) -> None:
+        if self.prompt.isVisible():
+            self.prompt.dismiss()
 
     def set_theme(self, theme: Theme) -> None:
         """Change the colours of the whole window."""
@@ -151,10 +156,6 @@ class MainWindow(QMainWindow):
         self.docks.record_layout()
         write_layout(layout)
 
-    def prefetch_models(self) -> None:
-        """Prepare the scenes for the built-in models, since the analyst is about to choose one."""
-        self.prefetcher.prefetch_models()
-
     def show_help(self) -> None:
         """Show the most used keys; on the next call all keys; and on the next none."""
         if self.help_sheet.isVisible() and self.help_sheet.shows_all:
@@ -166,8 +167,7 @@ class MainWindow(QMainWindow):
         """Ask for an action by its name."""
         review = self.controller.review
         choices = [
-            (a.id, f"{a.menu.partition('/')[0]}: {action_title(a, review)}", "  ".join(self.keymap.key_labels(a.id)))
-            for a in ACTIONS
+            (a.id, f"{a.top_menu}: {action_title(a, review)}", "  ".join(self.keymap.key_labels(a.id))) for a in ACTIONS
         ]
         self.prompt.ask(Question("Type part of a command's name", self.trigger, "", choices, True, is_navigation=True))
 
@@ -253,9 +253,11 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         queue = self.controller.queue
-        # Commands that wait may be edits. They come first, unless the analyst insists.
-        if queue.running and queue.waiting and queue.waiting[-1][0] != self.close:
+        is_second_request = any(command == self.close for command, _ in queue.waiting)
+        # The running job and the commands behind it may be edits. They come first, unless the analyst insists.
+        if queue.running and (self.controller.review or queue.waiting) and not is_second_request:
             queue.submit(self.close)
+            self.controller.alert.emit("The window closes once its work is done. Close it again to drop that work.")
             event.ignore()
         elif self._close_session():
             self.save_layout()

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer
 
-from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.snapshot_job import SnapshotJob
 from phaselens.gui.scenes.scene_view import SceneView
@@ -79,7 +78,7 @@ class DepthPreview(QObject):
 
     def _start_job(self) -> None:
         if (review := self._controller.review) and self._exact:
-            self._job = prepare_scenes(jobs.threads, review, self._exact.settings)
+            self._job = prepare_scenes(review, self._exact.settings)
             # The views meet any error again, and show it.
             self._controller.watcher.watch(self._job.job, self._take_scenes, lambda _: self._release_views())
 

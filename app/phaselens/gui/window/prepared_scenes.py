@@ -29,10 +29,10 @@ def view_settings(views: Sequence[SceneView[Any]], review: Review) -> list[ViewS
 
 
 def prepare_scenes(
-    runner: jobs.ThreadRunner, review: Review, settings: list[ViewSetting], change: ExpectedChange | None = None
+    review: Review, settings: list[ViewSetting], change: ExpectedChange | None = None
 ) -> SnapshotJob[PreparedScenes]:
     """Start a job that prepares the scenes of a snapshot, after making a change to it."""
-    return SnapshotJob(review, partial(_prepare, change, settings), runner)
+    return SnapshotJob(review, partial(_prepare, change, settings), jobs.threads)
 
 
 def adopt_scenes(job: SnapshotJob[PreparedScenes], review: Review) -> bool:
@@ -40,7 +40,7 @@ def adopt_scenes(job: SnapshotJob[PreparedScenes], review: Review) -> bool:
     prepared = job.peek()
     if not (job.review is review and prepared and prepared.state == scene_state(review)):
         return False
-    review.take_over(job.snapshot)
+    job.merge_cache()
     for (view, setting), scene in prepared.scenes:
         view.adopt_scene(review, setting, scene)
     return True

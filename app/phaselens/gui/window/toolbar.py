@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSizePolicy, QSlider, QToolBar, QWidget
 
@@ -31,20 +31,12 @@ _METRE_PRECISION_BELOW_KM = 2.0
 class _DepthBox(QDoubleSpinBox):
     """The field in which a trial depth is typed."""
 
-    typed = Signal(float)
-    """Emitted while the analyst types, with the depth in km that Enter would set."""
-
     def __init__(self, refocus: QWidget) -> None:
         super().__init__(suffix=" km", decimals=1, minimum=-9, maximum=1000)
         self._refocus = refocus
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
-        self.lineEdit().textEdited.connect(self._emit_typed)
-
-    def _emit_typed(self, text: str) -> None:
-        if self.hasAcceptableInput():
-            self.typed.emit(self.valueFromText(text))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         super().keyPressEvent(event)
@@ -62,23 +54,19 @@ class Toolbar(QToolBar):
         self._controller = controller
         self._values: dict[QComboBox, list[Any]] = {}
         self._state: object = None
-        self._shown: object = None
-        self._shown_depth: object = None
         self.filter = self._add_combo("Filter", self._choose_filter)
         self.rotation = self._add_combo("Rotation", lambda rotation: self._update_view(rotation=rotation))
         self.phases = self._add_combo("Phases", lambda name: self._update_view(phase_set=name))
         self.model = self._add_combo("Model", lambda name: controller.submit(partial(controller.change_model, name)))
         self._add_label("Depth")
         self.depth_box = _DepthBox(refocus)
-        self.depth_box.valueChanged.connect(self._try_depth)
-        # Depth goes as the square of the slider, which leaves room for the crust.
+        self.depth_box.valueChanged.connect(lambda depth_km: self._update_view(depth_km=depth_km))
+        # Depth goes as the square of the slider, which gives the crust a fair share of it.
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(_SLIDER_STEPS)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.slider.setFixedWidth(90)
-        self.slider.valueChanged.connect(
-            lambda at: self._try_depth(round(_MAX_DEPTH_KM * (at / _SLIDER_STEPS) ** 2, 1))
-        )
+        self.slider.valueChanged.connect(self._slide_depth)
         self.addWidget(self.depth_box)
         self.addWidget(self.slider)
         self._reset = self.addWidget(button("Origin's depth", lambda: trigger("depth.reset")))
@@ -108,18 +96,20 @@ class Toolbar(QToolBar):
         self._controller.navigate(lambda review: review.update_view(**changes))
 
     def _choose_filter(self, chosen: Filter | None) -> None:
-        self._update_view(filter=chosen, filter_on=True) if chosen else self._update_view(filter_on=False)
+        if chosen:
+            self._update_view(filter=chosen, filter_on=True)
+        else:
+            self._update_view(filter_on=False)
 
-    def _try_depth(self, depth_km: float) -> None:
-        self._update_view(depth_km=depth_km)
+    def _slide_depth(self, steps: int) -> None:
+        self._update_view(depth_km=round(_MAX_DEPTH_KM * (steps / _SLIDER_STEPS) ** 2, 1))
 
     def _set_options(self, combo: QComboBox, choices: Sequence[tuple[str, Any]], current: Any) -> None:
         labels, self._values[combo] = [label for label, _ in choices], [value for _, value in choices]
-        with QSignalBlocker(combo):  # it would say that the analyst has highlighted a choice
-            if labels != [combo.itemText(index) for index in range(combo.count())]:
-                combo.clear()
-                combo.addItems(labels)
-            combo.setCurrentIndex(self._values[combo].index(current))
+        if labels != [combo.itemText(index) for index in range(combo.count())]:
+            combo.clear()
+            combo.addItems(labels)
+        combo.setCurrentIndex(self._values[combo].index(current))
 
     def refresh(self) -> None:
         """Show the open review's choices and title."""
@@ -143,18 +133,6 @@ class Toolbar(QToolBar):
     def _show_choices(self, review: Review) -> None:
         view = review.view
         range_name = review.distance_range(view.station).name if review.stations else "by distance"
-        shown = (
-            review.filter,
-            view.rotation,
-            view.phase_set,
-            range_name,
-            review.model,
-            located_model(review.event),
-            id(review),
-        )
-        if shown == self._shown:
-            return
-        self._shown = shown
         filters = dict.fromkeys([*review.settings.filters, *filter(None, [view.filter])])
         self._set_options(self.filter, [("off", None), *((one.label, one) for one in filters)], review.filter)
         self._set_options(self.rotation, [(name, name) for name in ROTATIONS], view.rotation)
@@ -171,9 +149,6 @@ class Toolbar(QToolBar):
 
     def _show_depth(self, review: Review) -> None:
         depth_km, trial_km = review.predictions.depth_km if review.predictions else None, review.view.depth_km
-        if (depth_km, trial_km) == self._shown_depth:
-            return
-        self._shown_depth = depth_km, trial_km
         self._reset.setVisible(trial_km is not None)
         with QSignalBlocker(self.depth_box), QSignalBlocker(self.slider):
             self.depth_box.setEnabled(depth_km is not None)

@@ -17,10 +17,8 @@ def relocate_queue(
         raise PreconditionError(
             f"Corrections come from the reviewed events, and take at least {LEAST_PICKS}; Ctrl+Enter marks one."
         )
-    entries, events = list(session.dataset.entries), []
-    for done, entry in enumerate(entries):
-        progress(done, len(entries), f"Reading {entry.title}")
-        events.append(session.read_event(entry))
+    entries = list(session.dataset.entries)
+    events = session.list_events(entries, progress)
     result = corrections(
         events,
         session.dataset.stations,

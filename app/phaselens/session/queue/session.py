@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from phaselens.core.errors import InputError
-from phaselens.core.events import Edit, Origin
+from phaselens.core.events import Edit, Event, Origin
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import TimeSpan
 from phaselens.io.dataset import DatasetIndex, scan
@@ -127,6 +127,14 @@ class Session(Project):
         review = Review(self, entry, records, self.chosen_model, self.options.settings, progress, page)
         navigation.reset_to_first_arrival(review)
         return review
+
+    def list_events(self, entries: Sequence[EventEntry], progress: Progress = no_progress) -> list[Event]:
+        """Read these events with their reviews, and report progress."""
+        events: list[Event] = []
+        for entry, event in zip(entries, self.read_events(entries), strict=True):
+            progress(len(events), len(entries), f"Reading {entry.title}")
+            events.append(event)
+        return events
 
     def load_for_editing(self, entries: Iterable[EventEntry], progress: Progress = no_progress) -> None:
         """Read these events without their records, for the next edit of several events."""

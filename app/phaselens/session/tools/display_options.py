@@ -54,17 +54,13 @@ def align_on_picks(review: DisplayedEvent) -> None:
 
 
 def step_depth(review: DisplayedEvent, direction: int) -> None:
-    """Make the trial depth one step deeper (1) or shallower (-1)."""
+    """Make the trial depth a step deeper (1) or shallower (-1): 1 km above 40 km, 5 km above 100, and else 10."""
     if review.predictions is None:
         raise PreconditionError("A trial depth needs an origin.")
-    review.update_view(depth_km=stepped_depth_km(review.predictions.depth_km, direction))
-
-
-def stepped_depth_km(depth_km: float, direction: int) -> float:
-    """Return the next round depth: in steps of 1 km above 40 km, of 5 km above 100 km, and of 10 km below."""
+    depth_km = review.predictions.depth_km
     step_km = 1 if depth_km + direction / 2 < 40 else 5 if depth_km + direction / 2 < 100 else 10
     steps = math.floor(depth_km / step_km) + 1 if direction > 0 else math.ceil(depth_km / step_km) - 1
-    return float(min(max(steps * step_km, 0), 800))
+    review.update_view(depth_km=float(min(max(steps * step_km, 0), 800)))
 
 
 def scale_rows(review: DisplayedEvent, factor: float) -> None:

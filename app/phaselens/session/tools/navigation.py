@@ -206,11 +206,10 @@ def go_to_worst(review: DisplayedEvent) -> str:
     ranked = sorted((r for r in residuals(review) if review.recorded_station_of(r.pick)), key=lambda r: -abs(r.seconds))
     if not ranked:
         raise PreconditionError("There are no residuals yet: they need picks, an origin and station coordinates.")
-    # Where the last press left off, if nothing has been done since.
-    visited: list[int] = review.memo("worst residuals", (review.revision, review.view), list)
-    rank = (visited[0] + 1) % len(ranked) if visited else 0
+    # By view, since a press that overtakes a job is repeated from the view before it.
+    rank_by_view: dict[View, int] = review.memo("worst residuals", review.revision, dict)
+    rank = (rank_by_view.get(review.view, -1) + 1) % len(ranked)
     go_to_pick(review, ranked[rank].pick)
     zoom_to_cursor(review)
-    left_off: list[int] = review.memo("worst residuals", (review.revision, review.view), list)
-    left_off[:] = [rank]
+    rank_by_view[review.view] = rank
     return f"Residual {ranked[rank].seconds:+.2f} s: number {rank + 1} of {len(ranked)}."

@@ -210,7 +210,7 @@ def step_uncertainty(review: Review, direction: int) -> str:
     else:
         ahead = [s for s in _UNCERTAINTIES_S[::direction] if (s - max(sides)) * direction > 1e-9]
         sides = [round(side * (ahead[0] if ahead else max(sides)) / max(sides), 6) for side in sides]
-    amend(review, "uncertainty", earlier_s=sides[0], later_s=sides[1])
+    amend(review, "uncertainty", lower_uncertainty_s=sides[0], upper_uncertainty_s=sides[1])
     return f"Uncertainty {uncertainty_text(require_current_pick(review))} s."
 
 
