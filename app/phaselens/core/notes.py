@@ -61,7 +61,7 @@ def format_lengths(*lengths_km: float, joined_by: str = " × ", km_decimals: int
 
     Metres are used if all are under 1 km, or if one of them is under 100 m.
 
-    >>> length_text(12.34), length_text(0.035, 0.02), length_text(1.512, 0.014, joined_by=" ± ")
+    >>> format_lengths(12.34), format_lengths(0.035, 0.02), format_lengths(1.512, 0.014, joined_by=" ± ")
     ('12.3 km', '35 × 20 m', '1,512 ± 14 m')
     """
     sizes_km = [abs(km) for km in lengths_km if km]

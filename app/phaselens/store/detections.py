@@ -56,10 +56,10 @@ def chunk_path(folder: Path, span: TimeSpan) -> Path:
     return folder / f"{format_file_stamp(span[0])}-{format_file_stamp(span[1])}.json"
 
 
-def write_chunk(folder: Path, piece: DetectionChunk) -> None:
+def write_chunk(folder: Path, chunk: DetectionChunk) -> None:
     """Store the result for one interval, in place of any earlier one. A failure raises InputError."""
-    saved = {"phaselens_detections": DETECTIONS_VERSION, "piece": piece}
-    write_output(chunk_path(folder, (piece.start_ns, piece.end_ns)), _CODEC.as_json(saved).encode())
+    saved = {"phaselens_detections": DETECTIONS_VERSION, "piece": chunk}
+    write_output(chunk_path(folder, (chunk.start_ns, chunk.end_ns)), _CODEC.as_json(saved).encode())
 
 
 def read_chunk(path: Path, notes: list[Note]) -> DetectionChunk | None:
@@ -70,14 +70,13 @@ def read_chunk(path: Path, notes: list[Note]) -> DetectionChunk | None:
     try:
         saved = from_json(path.read_bytes())
         if saved["phaselens_detections"] <= DETECTIONS_VERSION:
-            piece: DetectionChunk = _CODEC.decode(saved["piece"], DetectionChunk)
-            return replace(piece, detections=tuple(map(_below_sea_level, piece.detections)))
+            chunk: DetectionChunk = _CODEC.decode(saved["piece"], DetectionChunk)
+            return replace(chunk, detections=tuple(map(_below_sea_level, chunk.detections)))
     except FileNotFoundError:
         return None
     except (OSError, ValueError, KeyError, TypeError) as error:
-        notes.append(
-            Note("skipped", f"detections that cannot be read ({error_reason(error)}); detect again", path.name)
-        )
+        text = f"detections that cannot be read ({error_reason(error)}); detect again"
+        notes.append(Note("skipped", text, path.name))
         return None
     raise InputError(f"{path} is from a newer Phaselens")
 
@@ -89,27 +88,26 @@ def _below_sea_level(detection: Detection) -> Detection:
 
 def read_chunks(folders: Iterable[Path], notes: list[Note]) -> dict[Path, DetectionChunk]:
     """Return, by path, the results that are stored in these folders. Each that cannot be used adds a note."""
-    pieces: dict[Path, DetectionChunk] = {}
+    chunks: dict[Path, DetectionChunk] = {}
     for path in (path for folder in dict.fromkeys(folders) for path in sorted(folder.glob("*.json"))):
         try:
-            if piece := read_chunk(path, notes):
-                pieces[path] = piece
+            if chunk := read_chunk(path, notes):
+                chunks[path] = chunk
         except InputError:
             notes.append(Note("skipped", "detections that are from a newer Phaselens", path.name))
-    return pieces
+    return chunks
 
 
-def add_to_queue(dataset: DatasetIndex, pieces: Mapping[Path, DetectionChunk]) -> None:
+def add_to_queue(dataset: DatasetIndex, chunks: Mapping[Path, DetectionChunk]) -> None:
     """Add the detections in the open records to the queue. One that the input or another file has is listed once."""
     added: list[EventEntry] = []
-    known = sorted((entry for entry in dataset.entries if entry.origin), key=_TIME) if pieces else []
-    for path, chunk in pieces.items():
+    known = sorted((entry for entry in dataset.entries if entry.origin), key=_TIME) if chunks else []
+    for path, chunk in chunks.items():
         earlier = list(known)
         for detection in chunk.detections:
             time_ns = detection.origin.time_ns
-            first, stop = (
-                bisect.bisect(earlier, time_ns + offset_ns, key=_TIME) for offset_ns in (-_NEAR_NS, _NEAR_NS)
-            )
+            first = bisect.bisect(earlier, time_ns - _NEAR_NS, key=_TIME)
+            stop = bisect.bisect(earlier, time_ns + _NEAR_NS, key=_TIME)
             if not any(detection.is_same_event(entry.origin, entry.onsets) for entry in earlier[first:stop]):
                 added.append(entry_of(detection, path))
                 bisect.insort(known, added[-1], key=_TIME)

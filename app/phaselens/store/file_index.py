@@ -24,11 +24,7 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import ChannelMetadata, Coordinates
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import ChannelSegment, TimeSpan, TraceSource
-from phaselens.io.read_result import (
-    EventSource,
-    ReadResult,
-    StationOnset,
-)
+from phaselens.io.read_result import EventSource, ReadResult, StationOnset
 from phaselens.io.reader_errors import ignoring_warnings
 from phaselens.io.readers.formats import scan_file
 from phaselens.store.codec import Codec, from_json
@@ -39,8 +35,8 @@ FEWEST_FILES = 200
 """A folder with fewer files to index is scanned quickly enough without."""
 SETTLED_NS = 2 * NS_PER_S
 """A file system's clock may be this coarse, so a younger file could change again and not show it."""
-_MOST_PICKS = 50
-_MOST_INDEXES = 20
+_MAX_PICKS = 50
+_MAX_INDEXES = 20
 _LOCK_WAIT_S = 2
 _EVENT_FIELDS = {
     name: hint
@@ -80,7 +76,7 @@ class FileIndex:
         self._file = user_folder("cache") / "folders" / f"{name_for_paths(path.resolve() for path in paths)}.sqlite"
         self._stored = self._read_rows()
         self._signatures: dict[Path, str] = {}
-        self._recalled: set[bytes] = set()
+        self._up_to_date: set[bytes] = set()
         self._scanned: dict[Path, ReadResult] = {}
 
     def recall(self, path: Path) -> ReadResult | None:
@@ -93,22 +89,22 @@ class FileIndex:
             result = _from_summary(path, _CODEC.decode(from_json(summary), _FileSummary))
         except (OSError, ValueError, TypeError):  # scanning the file says what is wrong with it
             return None
-        self._recalled.add(key)
+        self._up_to_date.add(key)
         return result
 
-    def keep(self, path: Path, found: ReadResult) -> None:
-        """Note the scan of a file that was not recalled, if it holds only records, an event and a few picks."""
+    def keep(self, path: Path, result: ReadResult) -> None:
+        """Note the scan of a file that is not in the index, if it holds only records, an event and a few picks."""
         with suppress(OSError):
             is_settled = time.time_ns() - path.stat().st_mtime_ns > SETTLED_NS
-            if path in self._signatures and is_settled and _can_be_summarised(path, found):
-                self._scanned[path] = found
+            if path in self._signatures and is_settled and _can_be_summarised(path, result):
+                self._scanned[path] = result
 
     def write(self) -> None:
         """Store the rows of the files that were scanned, and delete those of the files that have gone."""
-        outdated = [(key,) for key in self._stored.keys() - self._recalled]
+        outdated = [(key,) for key in self._stored.keys() - self._up_to_date]
         try:
             self._file.with_suffix(".json").unlink(missing_ok=True)  # version 1 of the index
-            if len(self._recalled) + len(self._scanned) < FEWEST_FILES or not (self._scanned or outdated):
+            if len(self._up_to_date) + len(self._scanned) < FEWEST_FILES or not (self._scanned or outdated):
                 return
             rows = [
                 (os.fsencode(path), self._signatures[path], _CODEC.as_json(_summary_of(path, result)))
@@ -122,7 +118,7 @@ class FileIndex:
                 database.executemany("DELETE FROM files WHERE path = ?", outdated)
                 database.executemany("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", rows)
             indexes = (path for path in self._file.parent.iterdir() if path.suffix in (".sqlite", ".json"))
-            for old in sorted(indexes, key=os.path.getmtime)[:-_MOST_INDEXES]:
+            for old in sorted(indexes, key=os.path.getmtime)[:-_MAX_INDEXES]:
                 old.unlink()
         except (OSError, TypeError, sqlite3.Error) as error:
             self._discard_if_damaged(error)
@@ -158,7 +154,7 @@ def _can_be_summarised(path: Path, result: ReadResult) -> bool:
         for trace in result.traces
     )
     # A long catalogue would be read in any case, for its first event, and must be found as it was then.
-    return has_plain_traces and not has_more and len(result.events) <= 1 and len(result.picks) <= _MOST_PICKS
+    return has_plain_traces and not has_more and len(result.events) <= 1 and len(result.picks) <= _MAX_PICKS
 
 
 def _summary_of(path: Path, result: ReadResult) -> _FileSummary:
@@ -174,30 +170,33 @@ def _summary_of(path: Path, result: ReadResult) -> _FileSummary:
 
 def _from_summary(path: Path, summary: _FileSummary) -> ReadResult:
     """Return a scan's result, in which the samples and the event are read from the file when they are asked for."""
-    result, read_samples = ReadResult(picks=list(summary.picks), notes=list(summary.notes)), partial(_samples, path)
+    result, read_samples = (
+        ReadResult(picks=list(summary.picks), notes=list(summary.notes)),
+        partial(_read_samples, path),
+    )
     if summary.epicentre:
         result.epicentres[path] = summary.epicentre
     if summary.event:
         values = dict(zip(_EVENT_FIELDS, _CODEC.decode(summary.event, _EVENT_VALUES), strict=True))
-        read, onsets = partial(_document, path), partial(_onsets, path)
+        read, onsets = partial(_read_event, path), partial(_read_onsets, path)
         text = summary.nordic_text.encode("latin-1")
         result.events.append(EventSource(path, read=read, onsets=onsets, nordic_text=text, **values))
     for channel, start_ns, end_ns, rate_hz in summary.traces:
-        filed_as, metadata = _channel_from(channel)
-        result.traces.append(TraceSource(path, filed_as, metadata, start_ns, end_ns, rate_hz, read_samples))
+        id_in_file, metadata = _channel_from(channel)
+        result.traces.append(TraceSource(path, id_in_file, metadata, start_ns, end_ns, rate_hz, read_samples))
     return result
 
 
 # Thousands of files share a few channels, so each is converted once.
 @lru_cache(maxsize=8192)
-def _channel_json(filed_as: ChannelId, metadata: ChannelMetadata) -> str:
-    return _CODEC.as_json([filed_as, metadata])
+def _channel_json(id_in_file: ChannelId, metadata: ChannelMetadata) -> str:
+    return _CODEC.as_json([id_in_file, metadata])
 
 
 @lru_cache(maxsize=8192)
 def _channel_from(text: str) -> tuple[ChannelId, ChannelMetadata]:
-    filed_as, metadata = _CODEC.decode(from_json(text), tuple[ChannelId, ChannelMetadata])
-    return filed_as, metadata
+    id_in_file, metadata = _CODEC.decode(from_json(text), tuple[ChannelId, ChannelMetadata])
+    return id_in_file, metadata
 
 
 def _signature(path: Path) -> tuple[int, int, int]:
@@ -220,18 +219,18 @@ def _scan(path: Path, signature: tuple[int, int, int]) -> ReadResult:
         return scan_file(path)
 
 
-def _samples(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
+def _read_samples(path: Path, span: TimeSpan | None) -> list[ChannelSegment]:
     traces = _scan(path, _signature(path)).traces
     return traces[0].read(span) if traces else []
 
 
-def _document(path: Path) -> Event:
+def _read_event(path: Path) -> Event:
     if len(events := _scan(path, _signature(path)).events) != 1:
         raise InputError("it has changed since the folder was opened; open the folder again")
     return events[0].read()
 
 
-def _onsets(path: Path) -> list[StationOnset]:
+def _read_onsets(path: Path) -> list[StationOnset]:
     try:
         events = _scan(path, _signature(path)).events
     except (InputError, OSError):  # reading the event says so

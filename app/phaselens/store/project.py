@@ -48,7 +48,8 @@ class Project:
 
     def __init__(self, dataset: DatasetIndex, out: Path | None = None, *, alone: bool = False) -> None:
         self.dataset, self.review_folder = dataset, out or dataset.root / REVIEW_FOLDER
-        folders = [out] if out else [] if alone else [self.review_folder, *dataset.review_folders]
+        usual_folders = [] if alone else [self.review_folder, *dataset.review_folders]
+        folders = [out] if out else usual_folders
         self.pieces = read_chunks((folder / FOLDER for folder in folders), dataset.notes)
         add_to_queue(dataset, self.pieces)
         self.library = ReviewLibrary(dataset, out, out_only=alone)
@@ -82,6 +83,7 @@ class Project:
         return self._with_folder_context(entry, event, notes, has_review=store.exists), store
 
     def _read_input(self, entry: EventEntry, notes: list[Note]) -> Event:
+        """Return an event as its input files have it, with any origin that the user gave as the preferred one."""
         event = read_event(self.dataset, entry, notes)
         if entry.given_origin is None:
             return event
@@ -135,9 +137,8 @@ class Project:
     def waveforms_of(self, entry: EventEntry, page: TimeSpan | None = None) -> Waveforms:
         """Return an event's records, or a page of them, with the origins and picks of the other events in them."""
         waveforms, entries = self.dataset.waveforms_of(entry), list(self.dataset.entries)
-        first, stop = (
-            bisect.bisect(entries, entry.time_ns + side * _NEIGHBOURS_WITHIN_NS, key=_TIME) for side in (-1, 1)
-        )
+        first = bisect.bisect(entries, entry.time_ns - _NEIGHBOURS_WITHIN_NS, key=_TIME)
+        stop = bisect.bisect(entries, entry.time_ns + _NEIGHBOURS_WITHIN_NS, key=_TIME)
         return replace(
             waveforms.between(*page) if page else waveforms,
             other_origins=self.origins_of(other for other in entries[first:stop] if other is not entry),

@@ -93,12 +93,12 @@ def load_settings(path: Path | None = None) -> Settings:
             settings.problems.append(f"{file}: this is not a text file")
         elif contents.code_page:
             settings.problems.append(f"{file.name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8")
-        own = tomllib.loads(contents.text.replace("\r\n", "\n"))
+        user_values = tomllib.loads(contents.text.replace("\r\n", "\n"))
     except (OSError, tomllib.TOMLDecodeError) as error:
         if path or not isinstance(error, FileNotFoundError):
             settings.problems.append(f"{file}: {error_reason(error)}")
         return settings
-    for dotted_name, value in _flattened(own):
+    for dotted_name, value in _flattened(user_values):
         try:
             _apply(settings, dotted_name, value)
         except (InputError, EngineError) as error:
@@ -124,7 +124,7 @@ def _apply(settings: Settings, dotted_name: str, value: Any) -> None:
     if name == "phases" and key not in settings.phases:
         raise InputError(f"the lists are {', '.join(settings.phases)}")
     if name == "ml_terms" and not key:
-        raise InputError(_ML_TERM_MISTAKE)
+        raise InputError(_ML_TERM_MESSAGE)
     parsed = _PARSERS[name](value)
     tables: dict[str, Any] = {"ml_terms": settings.ml_terms, "phases": settings.phases, "keys": settings.user_keys}
     if name in tables:
@@ -133,14 +133,14 @@ def _apply(settings: Settings, dotted_name: str, value: Any) -> None:
         setattr(settings, name, parsed)
 
 
-def _parser(expected: Any, mistake: str, is_valid: Callable[[Any], bool] = lambda value: True) -> Callable[[Any], Any]:
+def _parser(expected: Any, message: str, is_valid: Callable[[Any], bool] = lambda value: True) -> Callable[[Any], Any]:
     """Return a function that converts a value to the expected type, or raises InputError with this message."""
 
     def parse(value: Any) -> Any:
         with suppress(msgspec.ValidationError):
             if is_valid(converted := msgspec.convert(value, expected)):
                 return converted
-        raise InputError(mistake)
+        raise InputError(message)
 
     return parse
 
@@ -171,7 +171,7 @@ def _texts(value: Any, *, may_be_empty: bool = False) -> list[str]:
     return list(parse([value] if isinstance(value, str) else value))
 
 
-_ML_TERM_MISTAKE = "expected a station's code and a number from -3 to 3, like KONO = 0.15"
+_ML_TERM_MESSAGE = "expected a station's code and a number from -3 to 3, like KONO = 0.15"
 _parse_author = _parser(
     Annotated[str, Meta(max_length=128)], "expected a name in quotes, of at most 128 characters", str.isprintable
 )
@@ -189,7 +189,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "distance_weighting": check_distance_weighting,
     "coda": lambda value: parse_coda_scale(str(value)).name if value else "",
     "lg_gamma_per_km": _parser(Annotated[float, Meta(ge=0, le=0.02)], "expected a number from 0 to 0.02, like 0.00063"),
-    "ml_terms": _parser(Annotated[float, Meta(ge=-3, le=3)], _ML_TERM_MISTAKE),
+    "ml_terms": _parser(Annotated[float, Meta(ge=-3, le=3)], _ML_TERM_MESSAGE),
     "theme": _parser(Literal["system", "light", "dark"], 'expected "system", "light" or "dark"'),
     "filters": lambda value: [Filter.parse(text) for text in _texts(value)],
     "phases": lambda value: check_phases(_texts(value)),

@@ -78,7 +78,7 @@ class Catalog(Sequence[Event]):
         return _table(_EVENT_COLUMNS, map(_event_row, self.events))
 
     def pick_table(self) -> Table:
-        """Return a row for each pick of a phase, with the use that the event's preferred origin made of it.
+        """Return a row for each pick of a phase, with its residual for the event's preferred origin.
 
         The columns are event_id, id, network, station, location, channel, phase, time (UTC), lower_uncertainty_s,
         upper_uncertainty_s, weight, polarity, onset, automatic, enabled, residual_s, distance_deg and azimuth_deg. A
@@ -101,11 +101,11 @@ def _event_row(event: Event) -> tuple[object, ...]:
     origin, magnitude = event.origin, event.magnitude
     quality = (origin and origin.quality) or OriginQuality()
     hypocentre = (origin.time_ns, origin.latitude, origin.longitude, origin.depth_km) if origin else (None,) * 4
-    size = (magnitude.value, magnitude.type) if magnitude else (None, "")
+    magnitude_columns = (magnitude.value, magnitude.type) if magnitude else (None, "")
     errors_km = (quality.ellipse.major_km, quality.ellipse.depth_km) if quality.ellipse else (None, None)
     picks = sum(not pick.is_amplitude for pick in event.picks)
     labels = event.type, event.status, event.region
-    return event.id, *hypocentre, *size, *labels, picks, quality.rms_s, quality.gap_deg, *errors_km
+    return event.id, *hypocentre, *magnitude_columns, *labels, picks, quality.rms_s, quality.gap_deg, *errors_km
 
 
 def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
@@ -116,13 +116,5 @@ def _pick_rows(event: Event) -> Iterator[tuple[object, ...]]:
             codes = channel.network, channel.station, channel.location, channel.channel
             reading = pick.phase, pick.time_ns, pick.lower_uncertainty_s, pick.upper_uncertainty_s, pick.weight
             flags = pick.polarity or "", pick.onset or "", pick.automatic, pick.enabled
-            yield (
-                event.id,
-                pick.id,
-                *codes,
-                *reading,
-                *flags,
-                arrival.residual_s,
-                arrival.distance_deg,
-                arrival.azimuth_deg,
-            )
+            association = arrival.residual_s, arrival.distance_deg, arrival.azimuth_deg
+            yield event.id, pick.id, *codes, *reading, *flags, *association

@@ -21,7 +21,7 @@ from phaselens_engine.caching import cached_property
 NOT_EXISTING = "not existing"
 """QuakeML's type for a false event."""
 _Result = TypeVar("_Result", Origin, Magnitude, Mechanism)
-_Part = TypeVar("_Part", Origin, Magnitude, Mechanism, Amplitude)
+_Derived = TypeVar("_Derived", Origin, Magnitude, Mechanism, Amplitude)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +45,7 @@ class Provenance:
         held_depth_km: The depth at which a file asks a locator to hold it, where no origin gives that depth.
         taper_km: The distances between which its picks' weights fall from full to none, if it has its own.
         datum_km: The height above sea level from which its file counts depths.
-        confidence: The confidence level, in per cent, that a STATION0.HYP sets for its errors.
+        confidence: The confidence level, in per cent, that a STATION0.HYP sets for errors.
         score: How sure the detector was, if the detector found it.
     """
 
@@ -71,7 +71,7 @@ class Provenance:
 
 @dataclass(frozen=True, slots=True)
 class FolderContext:
-    """The defaults that an event has from the folder in which it was opened, and its standing there.
+    """The defaults that an event has from the folder in which it was opened, and its state there.
 
     Attributes:
         model: The velocity model among its data, spliced onto a global one if the event is beyond its reach.
@@ -127,12 +127,17 @@ class Event:
         region: The name that the input gives its region.
         type: Its QuakeML event type, such as "earthquake"; empty if the input gives none.
         type_certainty: Either "known" or "suspected"; empty if the input gives none.
-        comments: The texts of the input's comments.
-        review: The status and the notes of its review, if it has one.
+        comments: The texts of the input's comments on the event.
+        review: The `status` and the `notes` of its review, if the analyst has set either.
         preferences: The analyst's choices among its origins, magnitudes and mechanisms.
         notes: What was assumed, changed or skipped when it was read.
-        provenance: What else the input says of it, so that an export loses nothing.
-        folder: The defaults that it has from the folder in which it was opened.
+        provenance: What else the input says of it, so that an export loses nothing. It is private.
+        folder: The defaults that it has from the folder in which it was opened. It is private.
+
+    Example:
+        >>> event = phaselens.read("quake").catalog[0]
+        >>> event.origin.depth_km, event.status
+        (10.0, 'new')
     """
 
     id: str
@@ -170,7 +175,7 @@ class Event:
         """Return the ids of the preferred results, as far as a review has overruled the input."""
         overruled_ns = self.folder.given_origin_ns
         made = [o for o in self.origins if not (o.imported or o.rejection_reason) and self.fits_the_records(o)]
-        origin_id = self._newest(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
+        origin_id = self._newest_id(made, ORIGIN, self.origins, after_ns=-1 if overruled_ns is None else overruled_ns)
         # The scales for large earthquakes saturate, so they do not push aside an agency's Mw.
         imported = _by_id(self.magnitudes, self.provenance.magnitude_id)
         has_mw = imported is not None and imported.type.lower().startswith("mw")
@@ -180,16 +185,17 @@ class Event:
         current = [m for m in magnitudes if m.origin_id == origin_id or not (origin_id or m.origin_id in own_origins)]
         return PreferredIds(
             origin_id,
-            self._newest(current or magnitudes, MAGNITUDE, self.magnitudes),
-            self._newest([m for m in self.mechanisms if not m.imported], MECHANISM, self.mechanisms),
+            self._newest_id(current or magnitudes, MAGNITUDE, self.magnitudes),
+            self._newest_id([m for m in self.mechanisms if not m.imported], MECHANISM, self.mechanisms),
         )
 
-    def _newest(self, made: Sequence[_Result], kind: str, known: Sequence[_Result], after_ns: int = -1) -> str:
-        offers = [(result.created_ns, result.id) for result in made]
+    def _newest_id(self, made: Sequence[_Result], kind: str, known: Sequence[_Result], after_ns: int = -1) -> str:
+        """Return the id of the result that was made or chosen last, if that was after `after_ns`."""
+        candidates = [(result.created_ns, result.id) for result in made]
         for choice in self.preferences:
             if choice.id == kind and (not choice.chosen_id or _by_id(known, choice.chosen_id)):
-                offers.append((choice.created_ns, choice.chosen_id))
-        return max((offer for offer in offers if offer[0] > after_ns), default=(0, ""))[1]
+                candidates.append((choice.created_ns, choice.chosen_id))
+        return max((candidate for candidate in candidates if candidate[0] > after_ns), default=(0, ""))[1]
 
     @cached_property
     def origin(self) -> Origin | None:
@@ -229,8 +235,8 @@ class Event:
 
     def fits_the_records(self, origin: Origin) -> bool:
         """Tell whether an origin is within a day of the event's records, or else of its time in the input."""
-        time_ns = self.provenance.time_ns
-        start_ns, end_ns = self.provenance.span_ns or (origin.time_ns if time_ns is None else time_ns,) * 2
+        time_ns = origin.time_ns if self.provenance.time_ns is None else self.provenance.time_ns
+        start_ns, end_ns = self.provenance.span_ns or (time_ns, time_ns)
         return start_ns - NS_PER_DAY < origin.time_ns < end_ns + NS_PER_DAY
 
     @property
@@ -276,8 +282,10 @@ class Event:
         """Return, by id, the parts that a review can change: every pick, and all that was made in Phaselens."""
         results: tuple[Origin | Amplitude | Magnitude | Mechanism, ...]
         results = (*self.origins, *self.amplitudes, *self.magnitudes, *self.mechanisms)
-        made: list[Item] = [*self.picks, *(result for result in results if not result.imported), *self.preferences]
-        return {item.id: item for item in (*made, *filter(None, [self.review]))}
+        items: list[Item] = [*self.picks, *(result for result in results if not result.imported), *self.preferences]
+        if self.review:
+            items.append(self.review)
+        return {item.id: item for item in items}
 
     def with_items(self, items: Items) -> "Event":
         """Return the event with these items in place of its own. An imported result with one of their ids gives way."""
@@ -294,7 +302,18 @@ class Event:
         )
 
     def edited(self, put: Iterable[Item] = (), remove: Iterable[Item] = ()) -> "Event":
-        """Return the event without the items in `remove`, and with those in `put` added or replaced by id."""
+        """Return a copy of the event with some picks or results added, replaced or removed.
+
+        Args:
+            put: The picks, origins, amplitudes, magnitudes or mechanisms to add. Each replaces any that has its id.
+            remove: Those to remove. A result from an input file cannot be removed, but a pick can.
+
+        Example:
+            >>> pick = Pick("smi:local/pick", phaselens.ChannelId("XX", "NEAR", "", "HHZ"), "P", time_ns=0)
+            >>> event = Event("smi:local/event").edited(put=[pick])
+            >>> len(event.picks), len(event.edited(remove=[pick]).picks)
+            (1, 0)
+        """
         items = self.items
         for item in remove:
             items.pop(item.id, None)
@@ -311,7 +330,7 @@ def _by_id(results: Sequence[_Result], wanted: str) -> _Result | None:
     return next((result for result in results if result.id == wanted), None)
 
 
-def _merged(results: Sequence[_Part], items: Sequence[Any], kind: type[_Part]) -> tuple[_Part, ...]:
+def _merged(results: Sequence[_Derived], items: Sequence[Any], kind: type[_Derived]) -> tuple[_Derived, ...]:
     """Return the imported results that no item replaces, and then the items of their type in order of creation."""
     by_id: dict[str, Any] = {item.id: item for item in items if isinstance(item, kind)}
     imported = tuple(result for result in results if result.imported and result.id not in by_id)

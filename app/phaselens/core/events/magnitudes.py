@@ -20,6 +20,7 @@ AMPLITUDE_TYPES = {
 }
 """The IASPEI name, the unit and the simulated instrument of each kind of amplitude."""
 MAGNITUDE_TYPES = tuple(AMPLITUDE_TYPES)[:7]
+"""The kinds of amplitude from which a magnitude follows."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,15 +32,16 @@ class Amplitude:
     Attributes:
         id: Its QuakeML identifier.
         channel: The channel on which it was read.
-        time_ns: When it was read; 0 if an input file does not say.
-        value: In m, m/s, m/s² or s, as `type` says; 0 if nothing could be read.
+        time_ns: Its time in the record, in nanoseconds since 1970 UTC; 0 if an input file does not say.
+        value: In m, m/s, m/s² or s, as `kind` says; 0 if nothing could be read.
         period_s: The period of the wave.
         automatic: Whether a program read it.
         rejected: Whether it is left out of the magnitude.
         author: Who read it.
         created_ns: When the reading was made.
-        kind: A key of `AMPLITUDE_TYPES`; empty for an imported amplitude that no magnitude can use.
-        extremes: The time and the value of the peak and of the trough, on the simulated instrument.
+        kind: The magnitude type that it is for, such as "ML" or "mb"; or "displacement", "velocity" or "acceleration".
+            It is empty for an imported amplitude that no magnitude can use.
+        extremes: The time and the value of one extreme of the wave, and then of the other, on the simulated instrument.
         rejection_reason: Why the program rejected it.
         imported: The particulars of an amplitude from an input file.
         pick_id: The pick to which an imported amplitude belongs.
@@ -104,7 +106,7 @@ class Magnitude:
         author: Who made it.
         created_ns: When it was made.
         origin: The hypocentre for which it was measured.
-        basis: A digest of the amplitudes, which with `origin` shows when the magnitude is out of date.
+        basis: A digest of the amplitudes. With `origin`, it shows when the magnitude is out of date.
         type: The magnitude type, such as "ML" or "Mw"; empty if an input file does not say.
         imported: The particulars of a magnitude from an input file.
         stated_station_count: The number of stations that an input file states.

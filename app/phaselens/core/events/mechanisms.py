@@ -52,7 +52,7 @@ class WaveformFit:
     """The particulars of a moment tensor that was fitted to waveforms.
 
     Attributes:
-        centroid: The time and the place of the fitted source.
+        centroid: The time and the position of the fitted source.
         duration_s: The duration of its triangular moment rate.
         has_moment: Whether the tensor is in N m. Without instrument responses it is scaled to 1.
         band_hz: The corners of the band in which the records were fitted.
@@ -88,7 +88,7 @@ class Mechanism:
 
     Attributes:
         id: Its QuakeML identifier.
-        values: Strike, dip and rake in degrees; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp.
+        values: Strike, dip and rake in degrees; or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, with r up, t south and p east.
         author: Who made it.
         created_ns: When it was made.
         polarities: The number of first motions to which it was fitted; 0 if it was not.
@@ -96,10 +96,10 @@ class Mechanism:
         spread_deg: The scatter of the mechanisms that fit about as well.
         origin: The hypocentre for which it was fitted.
         model: The name of the model in which it was fitted.
-        basis: A digest of the first motions, which with `origin` and `model` shows when it is out of date.
+        basis: A digest of the first motions. With `origin` and `model`, it shows when this is out of date.
         fit: The particulars of a fit to waveforms.
         imported: The particulars of a mechanism from an input file.
-        moment_nm: The scalar moment that an input file states.
+        moment_nm: The scalar moment in N m that an input file states.
         centroid: The centroid that an input file gives with a moment tensor.
         duration_s: The duration of the source time function that an input file states.
         magnitude_id: The id of the moment magnitude that an input file gives with a moment tensor.

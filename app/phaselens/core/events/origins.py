@@ -19,7 +19,7 @@ FORMAL_ERRORS_REMARK = "The ellipse and errors are of the picks' scatter alone: 
 
 @dataclass(frozen=True, slots=True)
 class Arrival:
-    """The use that an origin makes of one pick. A value that an input file does not state is None.
+    """The association of one pick with an origin. A value that an input file does not state is None.
 
     Attributes:
         pick_id: The id of the pick.
@@ -57,9 +57,9 @@ class OriginQuality:
         stations: The number of stations that were used.
         ellipse: The 90% errors of epicentre, time and depth; for an imported origin, at whatever level its file has.
         shift_km: The horizontal and the downward distance from the previous origin.
-        arrivals: The use of each pick.
+        arrivals: The residual and the weight of each pick.
         remarks: Sentences from the locator, such as why it held the depth.
-        basis: A digest of the picks that were located, which shows when the origin is out of date.
+        basis: A digest of the picks that were located. It shows when the origin is out of date.
         model_text: The whole model, packed, unless it is a built-in one.
         left_out: The id, the name and the reason, for each enabled pick that was not used.
         warning: Why the origin is poorly constrained, if it is.
@@ -100,8 +100,8 @@ class Origin:
 
     Attributes:
         time_ns: The origin time, in nanoseconds since 1970 UTC.
-        latitude: In degrees north.
-        longitude: In degrees east.
+        latitude: The latitude of the epicentre, in degrees north.
+        longitude: Its longitude, in degrees east.
         depth_km: The depth below sea level, or None if it is unknown.
         id: Its QuakeML identifier; empty for an origin that belongs to no event.
         author: Who made it.
@@ -113,6 +113,9 @@ class Origin:
         depth_type: QuakeML's depth type, such as "operator assigned", where a file states it.
         automatic: Whether a program made it, with no analyst's review.
         errors: The errors that an input file states.
+
+    Raises:
+        InputError: If the coordinates or the depth are out of range.
     """
 
     time_ns: int
@@ -143,7 +146,7 @@ class Origin:
 
     @property
     def arrivals(self) -> tuple[Arrival, ...]:
-        """Return the use that the origin makes of each pick."""
+        """Return the association of each pick with this origin: its residual, weight, distance and azimuth."""
         return self.quality.arrivals if self.quality else ()
 
 

@@ -1,4 +1,4 @@
-"""What each result rests on, and whether that still stands."""
+"""The digests of the inputs of each result, by which it is known to be out of date once they change."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from phaselens_engine.source import pack_model
 
 COMMENT_SUFFIX = "/out-of-date"
 PREFIX = "Out of date: "
+"""The end of the id, and the start of the text, of the comment with which an export marks such a result."""
 _PICKS_CHANGED = "its picks have changed"
 _ORIGIN_CHANGED = "the origin has changed"
 
@@ -40,20 +41,15 @@ class OutOfDate:
 def basis_of_origin(picks: Iterable[Pick]) -> str:
     """Return a digest of all that a location depends on in the picks, which excludes their ids and their acceptance."""
     used = (pick for pick in picks if pick.is_usable or (pick.relative and pick.enabled and not pick.is_amplitude))
-    return digest(
-        sorted(
-            (*_reading(pick), float(pick.lower_uncertainty_s or 0), float(pick.upper_uncertainty_s or 0))
-            for pick in used
-        )
-    )
+    rows = [(*_locator_fields(p), float(p.lower_uncertainty_s or 0), float(p.upper_uncertainty_s or 0)) for p in used]
+    return digest(sorted(rows))
 
 
 def basis_of_mechanism(picks: Iterable[Pick]) -> str:
     """Return a digest of the first motions."""
-    read = (p for p in picks if p.is_usable and p.polarity in ("positive", "negative"))
-    return digest(
-        sorted((p.channel.station, standard_phase_name(p.phase), str(p.polarity), float(p.weight)) for p in read)
-    )
+    used = (p for p in picks if p.is_usable and p.polarity in ("positive", "negative"))
+    motions = [(p.channel.station, standard_phase_name(p.phase), str(p.polarity), float(p.weight)) for p in used]
+    return digest(sorted(motions))
 
 
 def basis_of_magnitude(picks: Iterable[Pick], amplitudes: Iterable[Amplitude], kind: str = "ML") -> str:
@@ -72,26 +68,29 @@ def out_of_date(event: Event, model: EarthModel | None = None) -> dict[str, OutO
     """
     preferred_id = event.origin.id if event.origin else ""
     is_located = any(origin.quality and not origin.imported for origin in event.origins)
-    basis, moved = basis_of_origin(event.picks) if is_located else "", _changed_input_picks(event)
-    found = {}
+    basis = basis_of_origin(event.picks) if is_located else ""
+    changed_ids = _changed_input_picks(event)
+    outdated = {}
     for origin in event.origins:
         if origin.imported:
             # A table of events beside a table of picks does not say which picks were used, so all are taken to be.
             uses_all = (
                 not origin.arrivals and origin.id == event.provenance.origin_id and event.folder.given_origin_ns is None
             )
-            has_moved = moved and (uses_all or any(arrival.pick_id in moved for arrival in origin.arrivals))
-            reason = _PICKS_CHANGED if has_moved else origin.imported.out_of_date
+            has_changed_picks = changed_ids and (
+                uses_all or any(arrival.pick_id in changed_ids for arrival in origin.arrivals)
+            )
+            reason = _PICKS_CHANGED if has_changed_picks else origin.imported.out_of_date
         else:
             reason = _reason_for_location(origin, event.picks, basis, model if origin.id == preferred_id else None)
         if reason:
-            found[origin.id] = OutOfDate("origin", reason, origin.id == preferred_id)
+            outdated[origin.id] = OutOfDate("origin", reason, origin.id == preferred_id)
     for magnitude in _current_magnitudes(event):
         if reason := _reason_for_magnitude(magnitude, event):
-            found[magnitude.id] = OutOfDate("magnitude", reason, is_preferred=True)
+            outdated[magnitude.id] = OutOfDate("magnitude", reason, is_preferred=True)
     if event.mechanism and (reason := _reason_for_mechanism(event.mechanism, event, model)):
-        found[event.mechanism.id] = OutOfDate("mechanism", reason, is_preferred=True)
-    return found
+        outdated[event.mechanism.id] = OutOfDate("mechanism", reason, is_preferred=True)
+    return outdated
 
 
 def preferred_out_of_date(results: dict[str, OutOfDate]) -> list[OutOfDate]:
@@ -99,13 +98,10 @@ def preferred_out_of_date(results: dict[str, OutOfDate]) -> list[OutOfDate]:
     return list({result.kind: result for result in results.values() if result.is_preferred}.values())
 
 
-def _reading(pick: Pick) -> tuple[str, str, int, float]:
-    return (
-        pick.channel.station,
-        standard_phase_name(pick.phase),
-        round_to_microsecond(pick.time_ns),
-        round(float(pick.weight), 4),
-    )
+def _locator_fields(pick: Pick) -> tuple[str, str, int, float]:
+    """Return a pick's station, phase, time and weight, rounded as an export would round them."""
+    time_ns, weight = round_to_microsecond(pick.time_ns), round(float(pick.weight), 4)
+    return pick.channel.station, standard_phase_name(pick.phase), time_ns, weight
 
 
 def _changed_input_picks(event: Event) -> set[str]:
@@ -113,8 +109,13 @@ def _changed_input_picks(event: Event) -> set[str]:
     if event.picks == event.provenance.picks:
         return set()
     enabled = {pick.id: pick for pick in event.picks if pick.enabled}
-    pairs = ((then, enabled.get(then.id)) for then in event.provenance.picks if then.is_usable)
-    return {then.id for then, now in pairs if now is not then and (now is None or _reading(now) != _reading(then))}
+    changed = set()
+    for original in event.provenance.picks:
+        pick = enabled.get(original.id)
+        is_same = pick is original or (pick is not None and _locator_fields(pick) == _locator_fields(original))
+        if original.is_usable and not is_same:
+            changed.add(original.id)
+    return changed
 
 
 def _reason_for_location(origin: Origin, picks: Sequence[Pick], basis: str, model: EarthModel | None) -> str:

@@ -46,7 +46,7 @@ class Pick:
         phase: The name of the phase; empty if its author gave none.
         time_ns: The time, in nanoseconds since 1970 UTC.
         automatic: Whether a program made it.
-        status: QuakeML's evaluation status. A "rejected" pick is kept but not used.
+        status: QuakeML's evaluation status, such as "preliminary". A "rejected" pick is kept but not used.
         polarity: The first motion of the ground: "positive", "negative" or "undecidable".
         onset: One of "impulsive", "emergent" and "questionable".
         lower_uncertainty_s: How much earlier the arrival may be.
@@ -56,7 +56,7 @@ class Pick:
         filter: The filter through which the trace was seen when it was picked.
         snr: The signal-to-noise ratio at the pick.
         author: Who made it.
-        created_ns: When it was made or last moved.
+        created_ns: When it was made or last moved, if that is known.
         relative: Whether its station's clock is wrong, so that only its difference from the station's other picks
             holds. Its weight is then 0.
         relative_weight: The weight that a relative pick has in that difference.

@@ -43,10 +43,11 @@ class EventQueue:
         self.out_of_date: set[EventEntry] = set()
         self.unverified: set[EventEntry] = set()
         self.removed: dict[EventEntry, EventRemoval] = {}
-        self.order, self.is_reversed, self.filter, self.revision = ORDERS[0], False, QueueFilter(), 0
+        self.order, self.is_reversed = ORDERS[0], False
+        self.filter, self.revision = QueueFilter(), 0
         self._has_magnitudes_at: tuple[int, bool] = (-1, False)
         self._reviewed_results: dict[EventEntry, tuple[Origin | None, float | None]] = {}
-        self._listings: dict[EventEntry, QueueRow] = {}
+        self._rows: dict[EventEntry, QueueRow] = {}
         for entry, reviews in library.reviews.items():
             self._summarise(entry, reviews)
         listed = [e for e in (*self._entries, *library.review_only_entries) if e not in self.removed or e.given_origin]
@@ -59,6 +60,7 @@ class EventQueue:
             dataset.notes.append(Note("assumed", f"{how}; Event ▸ Restore brings it back", entry.title))
 
     def _summarise(self, entry: EventEntry, reviews: list[StoredReview]) -> None:
+        """Note an event's status and results from the summaries of its review's files."""
         items = resolve({}, live_versions(version for review in reviews for version in review.versions).values()).items
         event = Event("").with_items(items)
         self.statuses[entry] = event.review or ReviewStatus()
@@ -68,7 +70,7 @@ class EventQueue:
         # Only ML displaces an agency's Mw, and the type of the input's magnitude shows only when it is read.
         value = magnitude.value if magnitude and (magnitude.type == "ML" or entry.magnitude is None) else None
         self._reviewed_results[entry] = origin and origin.hypocentre, value
-        newest, *others = (holding for review in reviews for holding in review.summaries)
+        newest, *others = (summary for review in reviews for summary in review.summaries)
         if newest.header.get("out_of_date"):
             self.out_of_date.add(entry)
         has_results = any(isinstance(item, Origin | Magnitude | Mechanism) for item in items.values())
@@ -77,16 +79,16 @@ class EventQueue:
 
     def listing(self, entry: EventEntry) -> QueueRow:
         """Return an event's row, as the event was when it was last left."""
-        if entry not in self._listings:
+        if entry not in self._rows:
             origin, magnitude = self._reviewed_results.get(entry, (None, None))
-            self._listings[entry] = queue_row(
+            self._rows[entry] = queue_row(
                 entry,
                 origin or entry.origin,
                 entry.magnitude if magnitude is None else magnitude,
                 self.statuses.get(entry, _NEW),
                 is_out_of_date=entry in self.out_of_date,
             )
-        return self._listings[entry]
+        return self._rows[entry]
 
     def with_status(self, status: str) -> list[EventEntry]:
         """Return the events whose review has this status, in order of time."""
@@ -94,9 +96,9 @@ class EventQueue:
 
     def withdrawn(self) -> dict[int, str]:
         """Return, by origin time, "rejected", "merged" or "discarded" for each event that was."""
-        fates = dict.fromkeys(self.with_status("rejected"), "rejected")
-        fates |= {entry: "merged" if removal.merged_into else "discarded" for entry, removal in self.removed.items()}
-        return {self.listing(entry).time_ns: fate for entry, fate in fates.items()}
+        reasons = dict.fromkeys(self.with_status("rejected"), "rejected")
+        reasons |= {entry: "merged" if removal.merged_into else "discarded" for entry, removal in self.removed.items()}
+        return {self.listing(entry).time_ns: reason for entry, reason in reasons.items()}
 
     # Order and filter
 
@@ -120,9 +122,9 @@ class EventQueue:
         """Put the earliest, the largest or the surest event first, or with `reverse` last."""
         self.order, self.is_reversed, self.revision = order, reverse, self.revision + 1
 
-    def set_filter(self, to: QueueFilter) -> None:
+    def set_filter(self, new_filter: QueueFilter) -> None:
         """Show only the events that pass a filter."""
-        self.filter, self.revision = to, self.revision + 1
+        self.filter, self.revision = new_filter, self.revision + 1
 
     def picks_for_size(self, entry: EventEntry) -> int:
         """Return a detection's number of picks if the queue is sorted by size and has no magnitude at all, else 0."""
@@ -142,11 +144,11 @@ class EventQueue:
 
     # Following edits
 
-    def update(self, listing: QueueRow, status: ReviewStatus, store: ReviewStore) -> None:
+    def update(self, row: QueueRow, status: ReviewStatus, store: ReviewStore) -> None:
         """Take note of an edited event. That may put it in the queue, or take it out."""
-        entry, has_items = listing.entry, bool(store.items)
+        entry, has_items = row.entry, bool(store.items)
         self.statuses[entry] = status
-        self.update_results(listing)
+        self.update_results(row)
         if store.exists:
             self.with_reviews.add(entry)
         if removal := removal_among(store.contents.versions.values()):
@@ -160,13 +162,16 @@ class EventQueue:
         elif entry not in self._entries:
             bisect.insort(self._entries, entry, key=lambda other: other.time_ns)
 
-    def update_results(self, listing: QueueRow) -> None:
+    def update_results(self, row: QueueRow) -> None:
         """Take note of an event's preferred origin and magnitude, and of whether they are out of date."""
-        entry = listing.entry
-        (self.out_of_date.add if listing.is_out_of_date else self.out_of_date.discard)(entry)
+        entry = row.entry
+        if row.is_out_of_date:
+            self.out_of_date.add(entry)
+        else:
+            self.out_of_date.discard(entry)
         self.unverified.discard(entry)
-        self._reviewed_results[entry] = listing.origin, listing.magnitude
-        self._listings.pop(entry, None)
+        self._reviewed_results[entry] = row.origin, row.magnitude
+        self._rows.pop(entry, None)
         self.revision += 1
 
 

@@ -83,14 +83,14 @@ class QueueFilter:
     def __init__(self, text: str = "") -> None:
         self.text = " ".join(text.split())
         words = re.sub(r" ?(<=|>=|<|>|=) ?", r"\1", self.text.replace("≥", ">=").replace("≤", "<=")).split()
-        self._tests = [_test(word) for word in words]
+        self._conditions = [_parse_condition(word) for word in words]
 
-    def passes(self, listing: QueueRow) -> bool:
+    def passes(self, row: QueueRow) -> bool:
         """Tell whether a row meets every condition."""
-        return all(test(listing) for test in self._tests)
+        return all(condition(row) for condition in self._conditions)
 
 
-def _test(word: str) -> Callable[[QueueRow], bool]:
+def _parse_condition(word: str) -> Callable[[QueueRow], bool]:
     if comparison := _COMPARISON.fullmatch(word):
         name, sign, text = comparison[1].lower(), comparison[2], comparison[3]
         if name not in _VALUES:
@@ -101,5 +101,5 @@ def _test(word: str) -> Callable[[QueueRow], bool]:
             raise InputError(f"{word}: a number must follow, as in M>=3") from None
         return lambda row: (value := _VALUES[name](row)) is not None and _OPERATORS[sign](value, limit)
     is_wanted = not word.startswith("-") or len(word) == 1
-    sought = word.casefold()[not is_wanted :]
+    sought = (word if is_wanted else word[1:]).casefold()
     return lambda row: (sought in f"{format_date_time(row.time_ns)} {row.status} {row.about}".casefold()) == is_wanted

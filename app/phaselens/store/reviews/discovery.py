@@ -49,7 +49,7 @@ class StoredReview:
         identity, picks = self.summaries[0].identity, [item for item in self.items.values() if isinstance(item, Pick)]
         onsets = [(pick.channel.station, pick.phase, pick.time_ns) for pick in picks]
         times_ns = [time_ns for _, _, time_ns in (*onsets, *identity.onsets)]
-        if identity.is_own:
+        if identity.is_user_created:
             identity = replace(identity, onsets=sample_of_onsets(onsets))
         if picks and not identity.stations:  # a journal of format 1 says nothing of its records
             stations = tuple({pick.channel.station_id for pick in picks})

@@ -1,5 +1,6 @@
 """The summary of one file of a review, and the names of such files."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,11 @@ class ReviewFileSummary:
     def is_unreadable(self) -> bool:
         """Tell whether none of the file could be read, so that only its name says which event it is about."""
         return self.is_newer or (bool(self.problem) and not self.versions)
+
+
+def review_ids_in(summaries: Iterable[ReviewFileSummary]) -> tuple[str, ...]:
+    """Return the distinct review ids in those of the files that can be read."""
+    return tuple(dict.fromkeys(key for summary in summaries if not summary.is_unreadable for key in summary.review_ids))
 
 
 def time_in_name(name: str) -> int | None:

@@ -9,12 +9,12 @@ from pathlib import Path
 from phaselens.store.codec import from_json
 from phaselens.store.user_folders import name_for_paths, user_folder
 
-INDEX_VERSION = 1
+LIST_VERSION = 1
 
 _log = logging.getLogger(__name__)
 
 
-def _index_file() -> Path:
+def _list_path() -> Path:
     return user_folder("data") / "review-folders.jsonl"
 
 
@@ -36,7 +36,7 @@ def _lines(path: Path) -> list[bytes]:
 def listed_review_folders() -> list[Path]:
     """Return the listed folders, every rescue folder, and the folders that release 0.1.0 noted in those."""
     folders = []
-    for line in _lines(_index_file()):
+    for line in _lines(_list_path()):
         with suppress(ValueError, KeyError, TypeError):  # a line that was cut short
             folders.append(Path(from_json(line)["folder"]))
     for rescue in sorted((user_folder("data") / "rescued").glob("*")):
@@ -46,10 +46,10 @@ def listed_review_folders() -> list[Path]:
 
 def add_to_folder_list(folder: Path) -> None:
     """Add a folder to the list unless it is there, and flush the list to the disk. Raises OSError on failure."""
-    line = json.dumps({"phaselens_index": INDEX_VERSION, "folder": str(folder)}).encode()
-    if line not in _lines(_index_file()):
-        _index_file().parent.mkdir(parents=True, exist_ok=True)
-        with _index_file().open("ab") as file:
+    line = json.dumps({"phaselens_index": LIST_VERSION, "folder": str(folder)}).encode()
+    if line not in _lines(_list_path()):
+        _list_path().parent.mkdir(parents=True, exist_ok=True)
+        with _list_path().open("ab") as file:
             file.write(b"\n" + line + b"\n")
             file.flush()
             os.fsync(file.fileno())

@@ -14,15 +14,16 @@ from phaselens.io.events.grouping import is_distinctive_id, share_an_id
 from phaselens.io.quakeml.pick_matching import share_onsets
 from phaselens.io.read_result import StationOnset
 
-_NEAR_NS = 60 * NS_PER_S
+_MINUTE_NS = 60 * NS_PER_S
 _HOUR_NS = 3600 * NS_PER_S
-_MADE_UP_ID = re.compile(rf"{ID_PREFIX}/.*|smi:local/[0-9a-f]{{24}}")
+_GENERATED_ID = re.compile(rf"{ID_PREFIX}/.*|smi:local/[0-9a-f]{{24}}")
 """Such an id follows from the origin, so a different one does not show a different earthquake."""
 
 _BY_ID, _BY_ORIGIN, _BY_RECORDS = range(3)
 """The rules by which a review can match an event, the strongest first."""
 _Cost = tuple[int, float]
 """The rule by which a review matches an event, and how far apart the two are in seconds."""
+_SearchKey = tuple[str, str | int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +42,7 @@ class EventIdentity:
         stations: The NET.STA of each of its stations.
         neighbours: The origins of other events that were close in time. None of them is this one.
         files: A sample of the input files.
-        is_own: Whether no input file describes it. It is then only a part of its records, and cannot be known by them.
+        is_user_created: Whether the analyst created it. It is then a part of its records, and cannot be known by them.
     """
 
     time_ns: int
@@ -55,7 +56,7 @@ class EventIdentity:
     stations: tuple[str, ...] = ()
     neighbours: tuple[Origin, ...] = ()
     files: tuple[str, ...] = ()
-    is_own: bool = False
+    is_user_created: bool = False
 
     def updated(self, now: "EventIdentity") -> "EventIdentity":
         """Return the identity that the input gives now, with what this one knows of any part that is not open."""
@@ -67,7 +68,7 @@ class EventIdentity:
             span_ns=now.span_ns if now.origin and now.span_ns else whole,
             stations=tuple(sorted({*self.stations, *now.stations})),
             neighbours=now.neighbours or self.neighbours,
-            is_own=self.is_own or now.is_own,
+            is_user_created=self.is_user_created or now.is_user_created,
         )
 
 
@@ -94,7 +95,7 @@ class ReviewToMatch:
     def matching_span_ns(self) -> TimeSpan:
         """Return an interval that any event must reach into to match the review by its origins or its records."""
         times_ns = [self.identity.time_ns, *(o.time_ns for o in self.origins), *(self.identity.span_ns or ())]
-        return min(times_ns) - 2 * _NEAR_NS, max(times_ns) + 2 * _NEAR_NS
+        return min(times_ns) - 2 * _MINUTE_NS, max(times_ns) + 2 * _MINUTE_NS
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,48 +117,41 @@ def match_reviews(reviews: Sequence[ReviewToMatch], events: Sequence[EventToMatc
     An equal id decides. Otherwise origins must be near in time and place, and each other's nearest. Records count
     only if one side has no origin.
     """
-    index = _EventIndex(events)
+    events_by_key: dict[_SearchKey, list[int]] = {}
+    for index, event in enumerate(events):
+        for key in _keys_of_event(event.identity):
+            events_by_key.setdefault(key, []).append(index)
     reviews_by_event: dict[int, list[tuple[_Cost, int]]] = {}
-    for number, review in enumerate(reviews):
-        candidates = [(cost, at) for at in index.near(review) if (cost := _cost(review, events[at]))]
-        if candidates:
-            cost, at = min(candidates)
-            reviews_by_event.setdefault(at, []).append((cost, number))
+    for review_index, review in enumerate(reviews):
+        near = {index for key in _keys_near_review(review) for index in events_by_key.get(key, ())}
+        if costs := [(cost, index) for index in near if (cost := _cost(review, events[index]))]:
+            cost, nearest = min(costs)
+            reviews_by_event.setdefault(nearest, []).append((cost, review_index))
     matched: dict[int, int] = {}
-    for at, candidates in reviews_by_event.items():
-        ranked = [(rule, number) for (rule, _), number in sorted(candidates)]
-        matched |= dict.fromkeys(_accepted(ranked, reviews, events[at].identity), at)
+    for index, candidates in reviews_by_event.items():
+        ranked = [(rule, review_index) for (rule, _), review_index in sorted(candidates)]
+        matched |= dict.fromkeys(_accepted_reviews(ranked, reviews, events[index].identity), index)
     return matched
 
 
-class _EventIndex:
-    """The positions of events in a list, by their ids, their origin times and the hours of their records."""
+def _keys_of_event(identity: EventIdentity) -> set[_SearchKey]:
+    """Return the keys under which an event is found: its ids, its origin times and the hours of its records."""
+    keys: set[_SearchKey] = {("id", event_id) for event_id in identity.ids if is_distinctive_id(event_id)}
+    keys.update(("minute", time_ns // _MINUTE_NS) for time_ns in _times_ns(identity))
+    keys.update(("hour", hour) for hour in _hours(identity))
+    if identity.origin is None:
+        keys.update(("unlocated hour", hour) for hour in _hours(identity))
+    return keys
 
-    def __init__(self, events: Sequence[EventToMatch]) -> None:
-        self._by_hour: dict[int, list[int]] = {}
-        self._by_minute: dict[int, list[int]] = {}
-        self._unlocated_by_hour: dict[int, list[int]] = {}
-        self._by_id: dict[str, list[int]] = {}
-        for at, identity in enumerate(event.identity for event in events):
-            for hour in _hours(identity):
-                self._by_hour.setdefault(hour, []).append(at)
-                if identity.origin is None:
-                    self._unlocated_by_hour.setdefault(hour, []).append(at)
-            for minute in {time_ns // _NEAR_NS for time_ns in _times_ns(identity)}:
-                self._by_minute.setdefault(minute, []).append(at)
-            for key in filter(is_distinctive_id, identity.ids):
-                self._by_id.setdefault(key, []).append(at)
 
-    def near(self, review: ReviewToMatch) -> set[int]:
-        """Return the positions of the events that could match a review."""
-        identity = review.identity
-        minutes = {t // _NEAR_NS + step for t in _times_ns(identity, review.own_origin) for step in (-1, 0, 1)}
-        by_hour = self._unlocated_by_hour if identity.origin or review.own_origin else self._by_hour
-        return {
-            *(at for key in identity.ids for at in self._by_id.get(key, ())),
-            *(at for minute in minutes for at in self._by_minute.get(minute, ())),
-            *(at for hour in _hours(identity) for at in by_hour.get(hour, ())),
-        }
+def _keys_near_review(review: ReviewToMatch) -> set[_SearchKey]:
+    """Return the keys of the events that could match a review."""
+    identity = review.identity
+    keys: set[_SearchKey] = {("id", event_id) for event_id in identity.ids}
+    for time_ns in _times_ns(identity, review.own_origin):
+        keys.update(("minute", time_ns // _MINUTE_NS + step) for step in (-1, 0, 1))
+    keys.update(("unlocated hour" if identity.origin or review.own_origin else "hour", h) for h in _hours(identity))
+    return keys
 
 
 def _times_ns(identity: EventIdentity, *more: Origin | None) -> list[int]:
@@ -171,18 +165,18 @@ def _hours(identity: EventIdentity) -> range:
 
 def _cost(review: ReviewToMatch, event: EventToMatch) -> _Cost | None:
     """Return the cost of matching a review to an event, or None if they cannot be one."""
-    ours, theirs = review.identity, event.identity
-    apart_ns = abs(ours.time_ns - theirs.time_ns)
-    if share_an_id(ours.ids, theirs.ids, apart_ns):
+    stored, current = review.identity, event.identity
+    apart_ns = abs(stored.time_ns - current.time_ns)
+    if share_an_id(stored.ids, current.ids, apart_ns):
         return _BY_ID, apart_ns / NS_PER_S
-    if theirs.origin and (ours.origin or review.own_origin):
-        apart_s = _origins_apart_s(review, theirs.origin, theirs)
-        is_a_neighbour = apart_s is not None and any(_apart_s(theirs.origin, o) < apart_s for o in ours.neighbours)
+    if current.origin and (stored.origin or review.own_origin):
+        apart_s = _origins_apart_s(review, current.origin, current)
+        is_a_neighbour = apart_s is not None and any(_apart_s(current.origin, o) < apart_s for o in stored.neighbours)
         return None if apart_s is None or is_a_neighbour else (_BY_ORIGIN, apart_s)
-    if theirs.origin and any(_apart_s(theirs.origin, other) < 1 for other in ours.neighbours):
+    if current.origin and any(_apart_s(current.origin, other) < 1 for other in stored.neighbours):
         return None
-    is_known_by_key_alone = not (ours.ids or ours.files) or (ours.is_own and theirs.is_own)
-    if is_known_by_key_alone and format_file_stamp(ours.time_ns) == format_file_stamp(theirs.time_ns):
+    is_known_by_key_alone = not (stored.ids or stored.files) or (stored.is_user_created and current.is_user_created)
+    if is_known_by_key_alone and format_file_stamp(stored.time_ns) == format_file_stamp(current.time_ns):
         return _BY_ORIGIN, 0.0
     return _cost_by_records(review, event)
 
@@ -192,27 +186,27 @@ def _apart_s(a: Origin, b: Origin) -> float:
     return abs(a.time_ns - b.time_ns) / NS_PER_S + spherical_distance_km(a, b) / 8
 
 
-def _have_different_agency_ids(ours: EventIdentity, theirs: EventIdentity) -> bool:
+def _have_different_agency_ids(stored: EventIdentity, current: EventIdentity) -> bool:
     a, b = (
-        {key for key in side.ids if is_distinctive_id(key) and not _MADE_UP_ID.fullmatch(key)}
-        for side in (ours, theirs)
+        {key for key in side.ids if is_distinctive_id(key) and not _GENERATED_ID.fullmatch(key)}
+        for side in (stored, current)
     )
     return bool(a and b and a.isdisjoint(b))
 
 
-def _origins_apart_s(review: ReviewToMatch, origin: Origin, theirs: EventIdentity) -> float | None:
+def _origins_apart_s(review: ReviewToMatch, origin: Origin, current: EventIdentity) -> float | None:
     """Return how far the review's origins are from an event's, or None if that is too far for one earthquake."""
-    ours, magnitude = review.identity, max(review.identity.magnitude or 0, theirs.magnitude or 0)
-    pairs = [(a, b) for a in review.origins for b in (origin, *theirs.other_origins)]
+    stored, magnitude = review.identity, max(review.identity.magnitude or 0, current.magnitude or 0)
+    pairs = [(a, b) for a in review.origins for b in (origin, *current.other_origins)]
     if any(is_same_origin(a, b) for a, b in pairs):
         return min(_apart_s(a, b) for a, b in pairs)
-    nearest = min(filter(None, (ours.origin, review.own_origin)), key=partial(_apart_s, origin))
+    nearest = min(filter(None, (stored.origin, review.own_origin)), key=partial(_apart_s, origin))
     # To join two earthquakes is worse than to list one twice, so the limits are tight unless more is known.
-    most_s, most_km = (15, 150) if magnitude >= 5.5 else (6, 80) if magnitude >= 4.5 or not ours.origin else (2.5, 40)
-    most_s = 2.5 if _have_different_agency_ids(ours, theirs) else most_s
+    max_s, max_km = (15, 150) if magnitude >= 5.5 else (6, 80) if magnitude >= 4.5 or not stored.origin else (2.5, 40)
+    max_s = 2.5 if _have_different_agency_ids(stored, current) else max_s
     apart_ns = abs(nearest.time_ns - origin.time_ns)
-    is_near = apart_ns <= most_s * NS_PER_S and spherical_distance_km(nearest, origin) <= most_km
-    if is_near or (apart_ns < _NEAR_NS and share_onsets(ours.onsets, theirs.onsets)):
+    is_near = apart_ns <= max_s * NS_PER_S and spherical_distance_km(nearest, origin) <= max_km
+    if is_near or (apart_ns < _MINUTE_NS and share_onsets(stored.onsets, current.onsets)):
         return _apart_s(nearest, origin)
     return None
 
@@ -225,51 +219,50 @@ def _share_records(a: EventIdentity, b: EventIdentity) -> bool:
 
 
 def _cost_by_records(review: ReviewToMatch, event: EventToMatch) -> _Cost | None:
-    ours, theirs = review.identity, event.identity
-    if not _share_records(ours, theirs):
+    stored, current = review.identity, event.identity
+    if not _share_records(stored, current):
         return None
-    first_ns = review.first_pick_ns or (ours.time_ns if ours.is_own else None)
-    if theirs.origin:
+    first_ns = review.first_pick_ns or (stored.time_ns if stored.is_user_created else None)
+    if current.origin:
         if first_ns is None:
-            return _BY_RECORDS, abs(theirs.origin.time_ns - ours.time_ns) / NS_PER_S + 1e4
-        after_ns = first_ns - theirs.origin.time_ns
-        return (
-            (_BY_RECORDS, abs(after_ns) / NS_PER_S)
-            if -5 * NS_PER_S <= after_ns <= event.longest_travel_time_ns
-            else None
-        )
-    if ours.is_own or theirs.is_own:
-        return (_BY_RECORDS, 0.0) if share_onsets(ours.onsets, theirs.onsets) else None
-    return _BY_RECORDS, abs(ours.time_ns - theirs.time_ns) / NS_PER_S
+            return _BY_RECORDS, abs(current.origin.time_ns - stored.time_ns) / NS_PER_S + 1e4
+        after_ns = first_ns - current.origin.time_ns
+        could_be_its_wave = -5 * NS_PER_S <= after_ns <= event.longest_travel_time_ns
+        return (_BY_RECORDS, abs(after_ns) / NS_PER_S) if could_be_its_wave else None
+    if stored.is_user_created or current.is_user_created:
+        return (_BY_RECORDS, 0.0) if share_onsets(stored.onsets, current.onsets) else None
+    return _BY_RECORDS, abs(stored.time_ns - current.time_ns) / NS_PER_S
 
 
-def _accepted(ranked: list[tuple[int, int]], reviews: Sequence[ReviewToMatch], event: EventIdentity) -> list[int]:
+def _accepted_reviews(
+    ranked: list[tuple[int, int]], reviews: Sequence[ReviewToMatch], event: EventIdentity
+) -> list[int]:
     """Return the nearest of an event's candidate reviews, and any other that is plainly of it too.
 
     `ranked` has the rule and the index of each review for which this is the nearest event, the nearest first.
     """
     first = reviews[ranked[0][1]]
     if event.origin is None:
-        located = [number for rule, number in ranked if rule == _BY_RECORDS and reviews[number].identity.origin]
-        origins = [origin for number in located if (origin := reviews[number].identity.origin)]
+        located = [index for rule, index in ranked if rule == _BY_RECORDS and reviews[index].identity.origin]
+        origins = [origin for index in located if (origin := reviews[index].identity.origin)]
         # Records alone cannot say which of two earthquakes they are.
         refused = located if any(_apart_s(origins[0], other) > 0.5 for other in origins) else []
-        kept = [number for _, number in ranked if number not in refused]
+        kept = [index for _, index in ranked if index not in refused]
         return [n for n in kept if n == kept[0] or _overlap_in_time(reviews[kept[0]], reviews[n])]
     accepted = [ranked[0][1]]
-    for rule, number in ranked[1:]:
-        review, ours = reviews[number], reviews[number].identity
+    for rule, index in ranked[1:]:
+        review, stored = reviews[index], reviews[index].identity
         is_close = any(_apart_s(a, b) < 1 for a in review.origins for b in (event.origin, first.identity.origin) if b)
         # An agency that reissues an event gives it a new id, so two reviews may know it by two.
-        has_its_picks = rule == _BY_ORIGIN and share_onsets(ours.onsets, event.onsets)
-        by_origin = has_its_picks or (is_close and not _have_different_agency_ids(ours, first.identity))
-        by_records = rule == _BY_RECORDS and not ours.is_own and _overlap_in_time(first, review)
+        has_its_picks = rule == _BY_ORIGIN and share_onsets(stored.onsets, event.onsets)
+        by_origin = has_its_picks or (is_close and not _have_different_agency_ids(stored, first.identity))
+        by_records = rule == _BY_RECORDS and not stored.is_user_created and _overlap_in_time(first, review)
         if rule == _BY_ID or by_origin or by_records:
-            accepted.append(number)
+            accepted.append(index)
     return accepted
 
 
 def _overlap_in_time(a: ReviewToMatch, b: ReviewToMatch) -> bool:
     """Tell whether two reviews are of one time, and so not of two earthquakes whose records have since been joined."""
-    ours, theirs = a.identity.span_ns, b.identity.span_ns
-    return ours is None or theirs is None or (ours[0] < theirs[1] and theirs[0] < ours[1])
+    span_a, span_b = a.identity.span_ns, b.identity.span_ns
+    return span_a is None or span_b is None or (span_a[0] < span_b[1] and span_b[0] < span_a[1])

@@ -26,6 +26,7 @@ from phaselens.store.reviews.versions import ItemVersion
 
 JOURNAL_VERSION = 2
 SUFFIX = ".journal"
+HALF_WRITTEN = "an edit that was only half written"
 _HEADER = b"phaselens-journal "
 
 
@@ -98,17 +99,18 @@ class JournalRecords:
     Attributes:
         version: The version of its format.
         values: The parsed JSON of each line whose checksum is right.
-        is_torn: Whether any line failed its checksum, as one does that was only half written.
+        problem: `HALF_WRITTEN` if any line failed its checksum, and otherwise empty.
     """
 
     version: int
     values: list[Any]
-    is_torn: bool
+    problem: str
 
 
 def read_records(path: Path, skipped_bytes: int = 0) -> JournalRecords:
     """Read a journal, without the records within its first `skipped_bytes`. One of a newer format gives no records."""
-    lines, version, values, is_torn = path.read_bytes().split(b"\n"), JOURNAL_VERSION, [], False
+    lines = path.read_bytes().split(b"\n")
+    version, values, problem = JOURNAL_VERSION, [], ""
     for line, end in zip(lines, accumulate(len(line) + 1 for line in lines), strict=True):
         if line.startswith(_HEADER) and line.removeprefix(_HEADER).isdigit():
             version = int(line.removeprefix(_HEADER))
@@ -116,17 +118,19 @@ def read_records(path: Path, skipped_bytes: int = 0) -> JournalRecords:
             if line[:8] == b"%08x" % zlib.crc32(line[9:]):
                 values.append(from_json(line[9:]))
             else:
-                is_torn = True
-    return JournalRecords(version, values, is_torn)
+                problem = HALF_WRITTEN
+    return JournalRecords(version, values, problem)
 
 
 def summary_of_journal(path: Path, records: JournalRecords) -> ReviewFileSummary:
-    """Return the summary of a journal in the present format. Raises ValueError or KeyError for a damaged record."""
+    """Return the summary of a journal of format 2 or later. Raises ValueError or KeyError for a damaged record."""
+    if records.version > JOURNAL_VERSION:
+        return summary_from_file_name(path, is_newer=True)
     first_record = next((value for value in records.values if isinstance(value, dict)), None)
     edits = (CODEC.decode(value, tuple[ItemVersion, ...]) for value in records.values if isinstance(value, list))
     versions = tuple(version for edit in edits for version in edit)
     if first_record is None:
-        return replace(summary_from_file_name(path), versions=versions)
+        return replace(summary_from_file_name(path, records.problem), versions=versions)
     review_ids = CODEC.decode(first_record["review_ids"], tuple[str, ...])
     identity = CODEC.decode(first_record["identity"], EventIdentity)
-    return ReviewFileSummary(path, review_ids, identity, versions, path.stat().st_mtime_ns)
+    return ReviewFileSummary(path, review_ids, identity, versions, path.stat().st_mtime_ns, problem=records.problem)

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
+from operator import attrgetter
 from pathlib import Path
 
 from phaselens.core.events import EventStart, Origin
@@ -21,7 +22,7 @@ from phaselens.io.events.entry import EventEntry
 from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.io.files.scratch import original_path
 from phaselens.store.reviews.discovery import StoredReview, find_reviews
-from phaselens.store.reviews.file_summary import KEY_LENGTH, ReviewFileSummary, time_in_name
+from phaselens.store.reviews.file_summary import KEY_LENGTH, ReviewFileSummary, review_ids_in, time_in_name
 from phaselens.store.reviews.folder_list import rescue_folder
 from phaselens.store.reviews.identity import EventIdentity, EventToMatch, ReviewToMatch, match_reviews, sample_of_onsets
 from phaselens.store.reviews.reading import files_in_folder
@@ -30,6 +31,7 @@ from phaselens_engine.caching import cached_property
 
 _NEIGHBOUR_NS = 120 * NS_PER_S
 _LAST_PICK_NS = 3 * 3600 * NS_PER_S
+_TIME = attrgetter("time_ns")
 
 
 class ReviewLibrary:
@@ -51,7 +53,7 @@ class ReviewLibrary:
         self.reviews: dict[EventEntry, list[StoredReview]] = {}
         self.review_only_entries: list[EventEntry] = []
         self.unmatched: list[EventEntry] = []
-        self._origins = sorted(filter(None, (e.origin for e in dataset.entries)), key=lambda origin: origin.time_ns)
+        self._origins = sorted(filter(None, (e.origin for e in dataset.entries)), key=_TIME)
         self._paths: dict[EventEntry, ReviewPaths] = {}
         # Two threads that load one event must get one id for its review, or neither would see the other's picks.
         self._paths_lock = threading.Lock()
@@ -132,10 +134,8 @@ class ReviewLibrary:
     def _neighbours(self, entry: EventEntry) -> tuple[Origin, ...]:
         """Return the origins of the six other events that are nearest in time, within two minutes."""
         time_ns = entry.origin.time_ns if entry.origin else entry.time_ns
-        first, stop = (
-            bisect.bisect(self._origins, time_ns + side * _NEIGHBOUR_NS, key=lambda origin: origin.time_ns)
-            for side in (-1, 1)
-        )
+        first = bisect.bisect(self._origins, time_ns - _NEIGHBOUR_NS, key=_TIME)
+        stop = bisect.bisect(self._origins, time_ns + _NEIGHBOUR_NS, key=_TIME)
         others = (origin for origin in self._origins[first:stop] if origin is not entry.origin)
         return tuple(sorted(others, key=lambda origin: abs(origin.time_ns - time_ns))[:6])
 
@@ -189,7 +189,7 @@ class ReviewLibrary:
             if review.is_inside:
                 self.notes.append(Note("skipped", f"a review that {reason}", str(newest.path)))
             return None
-        if identity.is_own and not review.items and not identity.origin:  # it was begun, and that was undone
+        if identity.is_user_created and not review.items and not identity.origin:  # it was begun, and that was undone
             return None
         span = identity.span_ns or (identity.time_ns, identity.time_ns + 600 * NS_PER_S)
         days = range(span[0] // NS_PER_DAY, span[1] // NS_PER_DAY + 1)
@@ -212,12 +212,12 @@ class ReviewLibrary:
         return any(Path(name).is_relative_to(path) for name in files for path in self._dataset.paths)
 
     def _new_paths(self, entry: EventEntry) -> ReviewPaths:
+        """Return the paths of an event's review, with a new id if it has none."""
         reviews, identity = self.reviews.get(entry, []), self.identity_of(entry)
         summaries = [summary for review in reviews for summary in review.summaries]
         if entry in self.review_only_entries and summaries:
             identity = replace(summaries[0].identity, files=identity.files or summaries[0].identity.files)
-        review_ids = tuple(dict.fromkeys(key for s in summaries if not s.is_unreadable for key in s.review_ids))
-        review_ids = review_ids or (self._new_id(identity),)
+        review_ids = review_ids_in(summaries) or (self._new_id(identity),)
         names = [summary.path.name for summary in summaries]
         stems = [name[:KEY_LENGTH] if time_in_name(name) is not None else name for name in names]
         searched = [summary.path.parent for summary in summaries] + self._review_folders_above(_sample_files(entry))
@@ -231,7 +231,7 @@ class ReviewLibrary:
             tuple(dict.fromkeys(searched)),
             partial(fingerprint, entry),
             tuple(version for key in review_ids for version in self._held_elsewhere.get(key, [])),
-            is_indexed=not self._out_only,
+            is_listed=not self._out_only,
             data_folder=None if self._out else self._data_folders.get(folder),
         )
 
@@ -270,7 +270,7 @@ def _default_review_id(identity: EventIdentity) -> str:
     """Return an id that follows from the event, so that two windows which begin one review at once agree on it."""
     if identity.origin:
         return digest((identity.ids[:1], identity.origin))
-    return digest((identity.time_ns, identity.stations, identity.is_own))
+    return digest((identity.time_ns, identity.stations, identity.is_user_created))
 
 
 def fingerprint(entry: EventEntry) -> str:
@@ -287,7 +287,7 @@ def _without_rejoining(matched: dict[int, int], reviews: list[StoredReview]) -> 
 
     def is_started_here(review: StoredReview) -> bool:
         identity = review.summaries[0].identity
-        return identity.is_own and not identity.origin and EventStart(0).id in review.items
+        return identity.is_user_created and not identity.origin and EventStart(0).id in review.items
 
     started = {index for index in matched if is_started_here(reviews[index])}
     taken = {event for review, event in matched.items() if reviews[review].removal or review not in started}

@@ -38,13 +38,15 @@ def digests_of(event: xml.Element) -> dict[str, str]:
 
 
 def _digest(element: xml.Element) -> str:
-    """Leave out the arrivals, since an origin stays the same origin when one of its picks is taken away."""
+    """Return an element's digest. It leaves out arrivals, since an origin stays the same when a pick is removed."""
     parts = [child for child in element if not child.tag.endswith("}arrival")]
-    leaves = [(node.tag, _plain(node.text), sorted(node.items())) for part in parts for node in part.iter("{*}*")]
+    leaves = [
+        (node.tag, _normalised_text(node.text), sorted(node.items())) for part in parts for node in part.iter("{*}*")
+    ]
     return digest(sorted(leaf for leaf in leaves if leaf[1] or leaf[2]))[:10]
 
 
-def _plain(text: str | None) -> str:
+def _normalised_text(text: str | None) -> str:
     try:
         return repr(float(text or ""))
     except ValueError:
@@ -72,8 +74,10 @@ def outside_edits(summary: ReviewFileSummary, digests: dict[str, str], event: xm
     if as_written == digests:
         return OutsideEdits()
     changed = frozenset(key for key in digests if digests[key] != as_written.get(key))
-    removed, written = frozenset(as_written.keys() - digests.keys()), resolve({}, summary.versions)
-    picks, edits = {pick.id: pick for pick in read_normalised(event).picks}, dict[str, Item | None]()
+    removed = frozenset(as_written.keys() - digests.keys())
+    written = resolve({}, summary.versions)
+    picks = {pick.id: pick for pick in read_normalised(event).picks}
+    edits: dict[str, Item | None] = {}
     for key in changed | removed:
         if key in picks or key in written.items or key in summary.header["picks"]:
             # A result of ours that was changed is no longer ours, and stays as a plain element.
@@ -86,5 +90,5 @@ def outside_edits(summary: ReviewFileSummary, digests: dict[str, str], event: xm
     versions = []
     for key, item in edits.items():
         stamp = stamp_at(edited_ns, digest(key, digests.get(key), item))
-        versions.append(next_version(stamp, key, item, written.heads.get(key, []), None))
+        versions.append(next_version(stamp, key, item, written.heads.get(key, [])))
     return OutsideEdits(tuple(versions), changed, removed)

@@ -1,7 +1,8 @@
-"""Reading the files in a review folder, of whatever version: first as summaries, and then in full."""
+"""The reading of the files in a review folder, of whatever format: first as summaries, and then in full."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,16 +11,8 @@ from phaselens.core.events import Origin
 from phaselens.core.notes import Note
 from phaselens.store.datum_migration import migrated_item, migrated_location
 from phaselens.store.reviews import journal, review_file, version_1
-from phaselens.store.reviews.file_summary import (
-    NewerFormatError,
-    ReviewFileSummary,
-    summary_from_file_name,
-    time_in_name,
-)
-from phaselens.store.reviews.journal import JournalRecords
+from phaselens.store.reviews.file_summary import NewerFormatError, ReviewFileSummary, summary_from_file_name
 from phaselens.store.reviews.review_file import SavedReview
-
-HALF_WRITTEN = "an edit that was only half written"
 
 Signature = dict[Path, tuple[int, int, int]]
 """For each file, what changes whenever it does: its time of modification, its size and its inode."""
@@ -39,32 +32,35 @@ def read_summaries(paths: Sequence[Path]) -> list[ReviewFileSummary]:
 
     Journals are read first. Their writer removes one only after saving it, so no edit can slip between the two.
     """
-    journals = {path: records for path in paths if path.suffix == journal.SUFFIX and (records := _records(path))}
-    files = [summary for path in paths if path.suffix == ".xml" and (summary := _summary_of_file(path))]
+    journals: list[ReviewFileSummary] = []
+    format_1_paths = []
+    for path in (path for path in paths if path.suffix == journal.SUFFIX):
+        with _noting_damage(path, journals):
+            records = journal.read_records(path)
+            if records.version == 1:
+                format_1_paths.append(path)
+            else:
+                journals.append(journal.summary_of_journal(path, records))
+    files = [summary for path in paths if path.suffix == ".xml" and (summary := review_file.read_summary(path))]
+    # A journal of format 1 is replayed from where the file that was saved from it ends.
     saved_bytes = {name: size for file in files for name, size in file.header.get("journals", {}).items()}
-    summaries, of_format_1 = [], dict[Path, JournalRecords]()
-    for path, records in journals.items():
-        if isinstance(records, str):
-            summaries.append(summary_from_file_name(path, records))
-        elif records.version > journal.JOURNAL_VERSION:
-            summaries.append(summary_from_file_name(path, is_newer=True))
-        elif records.version == 1:
-            rest = _records(path, saved_bytes.get(path.name, 0))
-            of_format_1 |= {path: rest} if isinstance(rest, JournalRecords) else {}
-        else:
-            try:
-                summaries.append(replace(journal.summary_of_journal(path, records), problem=_problem(records)))
-            except FileNotFoundError:  # its writer has just finished with it
-                continue
-            except (ValueError, KeyError, TypeError) as error:
-                summaries.append(summary_from_file_name(path, error_reason(error)))
-    for summary in version_1.summaries_of_journals(of_format_1, files):
-        summaries.append(replace(summary, problem=_problem(of_format_1[summary.path])))
-    return _below_sea_level([*files, *summaries])
+    earlier_versions: version_1.VersionsByItem = {}
+    for path in sorted(format_1_paths, key=lambda path: path.name):
+        with _noting_damage(path, journals):
+            records = journal.read_records(path, saved_bytes.get(path.name, 0))
+            journals.append(version_1.summary_of_journal(path, records, files, earlier_versions))
+    return _below_sea_level([*files, *journals])
 
 
-def _problem(records: JournalRecords) -> str:
-    return HALF_WRITTEN if records.is_torn else ""
+@contextmanager
+def _noting_damage(path: Path, summaries: list[ReviewFileSummary]) -> Iterator[None]:
+    """Add a summary that says why, if the block cannot read the journal."""
+    try:
+        yield
+    except FileNotFoundError:  # its writer has just finished with it
+        pass
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        summaries.append(summary_from_file_name(path, error_reason(error)))
 
 
 def _below_sea_level(summaries: list[ReviewFileSummary]) -> list[ReviewFileSummary]:
@@ -78,25 +74,6 @@ def _below_sea_level(summaries: list[ReviewFileSummary]) -> list[ReviewFileSumma
     ]
 
 
-def _records(path: Path, skipped_bytes: int = 0) -> JournalRecords | str | None:
-    """Return a journal's records, or else why they cannot be read; None if the file has gone."""
-    try:
-        return journal.read_records(path, skipped_bytes)
-    except FileNotFoundError:
-        return None
-    except (OSError, ValueError) as error:
-        return error_reason(error)
-
-
-def _summary_of_file(path: Path) -> ReviewFileSummary | None:
-    try:
-        return review_file.summary_of_review_file(path)
-    except (FileNotFoundError, IsADirectoryError):
-        return None
-    except OSError as error:
-        return summary_from_file_name(path, error_reason(error)) if time_in_name(path.name) is not None else None
-
-
 def read_in_full(summaries: list[ReviewFileSummary]) -> tuple[list[SavedReview], list[Path], list[Note]]:
     """Return the QuakeML files that can be read, the paths of the files that cannot, and notes on both."""
     files, damaged, notes = [], [], []
@@ -106,12 +83,12 @@ def read_in_full(summaries: list[ReviewFileSummary]) -> tuple[list[SavedReview],
             raise NewerFormatError(f"{summary.path} was written by a newer Phaselens; upgrade to open it")
         if not (problem or summary.is_journal):
             try:
-                files.append(review_file.read(summary))
+                files.append(review_file.read_review_file(summary))
             except FileNotFoundError:
                 continue
             except Exception as error:  # noqa: BLE001 - a damaged file may raise anything
                 problem = error_reason(error)
-        if problem == HALF_WRITTEN:
+        if problem == journal.HALF_WRITTEN:
             notes.append(Note("skipped", problem, summary.path.name))
         elif problem:
             damaged.append(summary.path)
@@ -131,9 +108,7 @@ def signature_of(paths: list[Path]) -> Signature:
     """Return the signature of those of the files that exist."""
     signature = {}
     for path in paths:
-        try:
+        with suppress(FileNotFoundError):  # another window has just removed it
             status = path.stat()
-        except FileNotFoundError:  # another window has just removed it
-            continue
-        signature[path] = (status.st_mtime_ns, status.st_size, status.st_ino)
+            signature[path] = (status.st_mtime_ns, status.st_size, status.st_ino)
     return signature

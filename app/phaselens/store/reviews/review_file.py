@@ -50,24 +50,24 @@ class SavedReview:
     outside: OutsideEdits
 
 
-def as_bytes(contents: ReviewContents, about: Mapping[str, Any]) -> bytes:
-    """Return the file of a review. `about` is the part of the header that says which review it is, and of what."""
-    items, given = contents.items, contents.event
-    event = given.with_items(items)
-    element, stale = input_element(event), out_of_date(event)
+def review_file_bytes(contents: ReviewContents, header_fields: Mapping[str, Any]) -> bytes:
+    """Return the QuakeML file of a review. `header_fields` say which review it is, and of what event."""
+    items, input_event = contents.items, contents.event
+    event = input_event.with_items(items)
+    element, outdated = input_element(event), out_of_date(event)
     preferred_ids = [element.findtext(BED + tag) for tag in PREFERRED_TAGS]
-    with_review(element, event, stale)
-    if given.provenance.quakeml:
+    with_review(element, event, outdated)
+    if input_event.provenance.quakeml:
         spell_as_obspy_does(remove_invalid_values(element))
-    files = enumerate(given.provenance.pick_ids_by_file)
+    ids_by_file = enumerate(input_event.provenance.pick_ids_by_file)
     header = {
         "phaselens_review": REVIEW_VERSION,
-        **about,
+        **header_fields,
         "written_ns": max([time.time_ns(), *(getattr(item, "created_ns", 0) or 0 for item in items.values())]),
-        "out_of_date": any(result.is_preferred for result in stale.values()),
+        "out_of_date": any(result.is_preferred for result in outdated.values()),
         "preferred": dict(zip(_STORED_PREFERENCES, preferred_ids, strict=True)),
-        "event_type": given.type or None,
-        "picks": {key: number for number, ids in files for key in ids if key in contents.input_picks},
+        "event_type": input_event.type or None,
+        "picks": {key: number for number, ids in ids_by_file for key in ids if key in contents.input_picks},
         "changed_outside": sorted(contents.changed_outside),
         "removed_outside": sorted(contents.removed_outside),
         "digests": digests_of(element),
@@ -85,7 +85,7 @@ def _event_in(path: Path) -> xml.Element:
     return element
 
 
-def summary_of_review_file(path: Path) -> ReviewFileSummary | None:
+def read_summary(path: Path) -> ReviewFileSummary | None:
     """Return the summary of a review file, or None for another file. Of format 2, only the start is parsed."""
     has_our_name = time_in_name(path.name) is not None
     try:
@@ -105,7 +105,9 @@ def summary_of_review_file(path: Path) -> ReviewFileSummary | None:
         if header or has_our_name:
             element = normalised(_event_in(path))
             return version_1.summary_of_file(path, header if version == 1 else {}, element)
-    except (ValueError, KeyError, TypeError, AttributeError, etree.XMLSyntaxError) as error:
+    except (FileNotFoundError, IsADirectoryError):
+        return None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, etree.XMLSyntaxError) as error:
         return summary_from_file_name(path, error_reason(error)) if has_our_name else None
     return None
 
@@ -126,7 +128,7 @@ def _header(path: Path, *, to_the_end: bool) -> dict[str, Any]:
     return header
 
 
-def read(summary: ReviewFileSummary) -> SavedReview:
+def read_review_file(summary: ReviewFileSummary) -> SavedReview:
     """Read the file that a summary is of."""
     element, header = _event_in(summary.path), summary.header
     digests, element = digests_of(element), normalised(element)

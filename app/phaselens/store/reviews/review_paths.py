@@ -75,7 +75,7 @@ class ReviewPaths:
         searched: The other folders that may hold files of it.
         fingerprint: A function that returns a digest of the input, by which the queue tells whether that has changed.
         versions_held_elsewhere: The versions for this review that the files of other reviews hold.
-        is_indexed: Whether the folder is added to the user's list of review folders.
+        is_listed: Whether the folder is added to the user's list of review folders.
         data_folder: The folder that holds `folder`, if the review is kept with its data.
     """
 
@@ -87,7 +87,7 @@ class ReviewPaths:
     searched: tuple[Path, ...]
     fingerprint: Callable[[], str]
     versions_held_elsewhere: tuple[ItemVersion, ...]
-    is_indexed: bool
+    is_listed: bool
     data_folder: FolderTracker | None
 
     def with_folder(self, folder: Path) -> "ReviewPaths":

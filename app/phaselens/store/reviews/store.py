@@ -1,4 +1,4 @@
-"""Keeping one event's review on disk: every edit in a journal at once, and all of it in QuakeML soon after.
+"""The storage of one event's review: every edit in a journal at once, and all of it in QuakeML soon after.
 
 Saving first takes in whatever has been written meanwhile, by another window or program, so that no file is replaced
 unread.
@@ -21,7 +21,7 @@ from phaselens.core.notes import Note
 from phaselens.io.atomic import write_atomically
 from phaselens.io.files.folders import REVIEW_FOLDER
 from phaselens.store.reviews import journal, review_file
-from phaselens.store.reviews.file_summary import NewerFormatError, ReviewFileSummary
+from phaselens.store.reviews.file_summary import NewerFormatError, ReviewFileSummary, review_ids_in
 from phaselens.store.reviews.folder_list import add_to_folder_list
 from phaselens.store.reviews.reading import Signature, read_in_full, read_summaries, signature_of
 from phaselens.store.reviews.reconciling import reconcile
@@ -63,11 +63,12 @@ class ReviewStore:
         safe: Whether every edit is on disk somewhere.
     """
 
-    def __init__(self, paths: ReviewPaths, given: Event) -> None:
+    def __init__(self, paths: ReviewPaths, input_event: Event) -> None:
         self.paths = paths = paths.after_renaming()
         self.problem = ""
         self.safe = True
-        self._input, self._writer, self._last_ns = given, uuid.uuid4().hex[:6], 0
+        self._input = input_event
+        self._writer_id, self._last_stamp_ns = uuid.uuid4().hex[:6], 0
         self._mutex, self._saving = threading.Lock(), threading.Lock()
         self._pending: list[ItemVersion] = []
         self._journal: journal.Journal | None = None
@@ -81,8 +82,8 @@ class ReviewStore:
         files = [summary for summary in self._on_disk.summaries if not summary.is_journal]
         self.path: Path | None = next((f.path for f in files if f.path not in self._on_disk.damaged), None)
         saved = live_versions(version for file in files for version in file.versions)
-        logged = {version.stamp for s in self._on_disk.summaries if s.is_journal for version in s.versions}
-        self._recovered = bool((logged & self.contents.versions.keys()) - saved.keys())
+        journalled = {version.stamp for s in self._on_disk.summaries if s.is_journal for version in s.versions}
+        self._has_recovered_edits = bool((journalled & self.contents.versions.keys()) - saved.keys())
 
     @property
     def items(self) -> Items:
@@ -92,7 +93,7 @@ class ReviewStore:
     @property
     def needs_saving(self) -> bool:
         """Tell whether there are edits that no QuakeML file has yet."""
-        return bool(self._pending) or self._recovered
+        return bool(self._pending) or self._has_recovered_edits
 
     @property
     def exists(self) -> bool:
@@ -105,19 +106,17 @@ class ReviewStore:
         An edit of a pick settles any conflict about it, so that its other versions become picks of their own.
         """
         resolved, touched = self._resolved, {change.id: change.after for change in changes}
-        for key, twins in resolved.conflict_copies.items():
-            if not touched.keys().isdisjoint((key, *twins)):
-                touched = {twin: resolved.items[twin] for twin in twins} | touched
+        for key, copy_ids in resolved.conflict_copies.items():
+            if not touched.keys().isdisjoint((key, *copy_ids)):
+                touched = {copy_id: resolved.items[copy_id] for copy_id in copy_ids} | touched
         versions = []
         for key, item in touched.items():
             heads = resolved.heads.get(key, [])
             # Later than what it replaces, whatever the clocks say.
-            self._last_ns = max(time.time_ns(), self._last_ns + 1000, *(time_of(head) + 1000 for head in heads))
-            versions.append(
-                next_version(
-                    stamp_at(self._last_ns, self._writer), key, item, heads, self.contents.input_picks.get(key)
-                )
-            )
+            latest_ns = max([self._last_stamp_ns, *map(time_of, heads)])
+            self._last_stamp_ns = max(time.time_ns(), latest_ns + 1000)
+            stamp = stamp_at(self._last_stamp_ns, self._writer_id)
+            versions.append(next_version(stamp, key, item, heads, self.contents.input_picks.get(key)))
         return versions
 
     def record(self, versions: Sequence[ItemVersion]) -> None:
@@ -140,7 +139,7 @@ class ReviewStore:
                     return
                 except OSError:
                     self._drop_journal()  # the attempts below report the cause
-            self.safe = self._in_any_folder(self._start_journal)
+            self.safe = self._write_or_rescue(self._start_journal)
             self.problem += "" if self.safe else " The picks are still in memory."
 
     def save(self) -> bool:
@@ -148,7 +147,7 @@ class ReviewStore:
         with self._saving:
             with self._mutex:
                 self._follow_renaming()
-            saved = self._in_any_folder(self._save_in)
+            saved = self._write_or_rescue(self._save_in)
             self.problem += "" if saved or self.safe else " The picks are still in memory."
             return saved
 
@@ -191,7 +190,7 @@ class ReviewStore:
             self.path = self.path and path_after_renaming(self.path, old, new)
             self._identity = replace(self._identity, files=self.paths.identity.files)
 
-    def _in_any_folder(self, write: Callable[[Path], None]) -> bool:
+    def _write_or_rescue(self, write: Callable[[Path], None]) -> bool:
         """Call `write` for the review's folder, or else for the rescue folder, and tell whether either worked."""
         failures = []
         for folder in dict.fromkeys((self.paths.folder, self.paths.rescue_folder)):
@@ -202,15 +201,15 @@ class ReviewStore:
                 failures.append(f"Cannot save in {folder}: {error_reason(error)}.")
             else:
                 rescued = f"The review is safe in {folder}, and is found there next time."
-                self.problem = " ".join([*failures, rescued]) if failures else self._index(folder)
+                self.problem = " ".join([*failures, rescued]) if failures else self._add_to_folder_list(folder)
                 return True
         self.problem = " ".join(failures)
         return False
 
-    def _index(self, folder: Path) -> str:
-        """Note the folder in the index, and return the problem if that fails and nothing else leads to the folder."""
+    def _add_to_folder_list(self, folder: Path) -> str:
+        """Add the folder to the user's list. Return the problem if that fails and nothing else leads to it."""
         try:
-            if self.paths.is_indexed:
+            if self.paths.is_listed:
                 add_to_folder_list(folder)
         except OSError as error:
             if folder.name != REVIEW_FOLDER:
@@ -219,7 +218,8 @@ class ReviewStore:
 
     def _start_journal(self, folder: Path) -> None:
         self._drop_journal()
-        self._index(folder)  # before the edit, which must not be acknowledged in a place that nothing leads to
+        # The edit must not be acknowledged in a folder that nothing leads to.
+        self._add_to_folder_list(folder)
         self._journal = journal.Journal(folder, self.paths.stems[0], self._review_ids, self._identity)
         self._own_journals.append(self._journal.path)
         try:
@@ -236,26 +236,29 @@ class ReviewStore:
         self._journal = None
 
     def _save_in(self, folder: Path) -> None:
+        """Merge what others have written, write the file, and remove the journals that it makes needless."""
         with FileLock(folder / ".lock", timeout=_LOCK_WAIT_S):
             with self._mutex:
-                count, ours, signature = len(self._pending), list(self.contents.versions.values()), self._signature()
-                on_disk, known = self._on_disk, (self._merged or self.contents).with_versions(ours)
+                saved_count = len(self._pending)
+                on_disk, signature = self._on_disk, self._signature()
+                known = (self._merged or self.contents).with_versions(self.contents.versions.values())
             contents = known
             if signature != on_disk.signature and signature:
                 on_disk, contents = self._read(signature, known.versions.values())
             path = self._file_in(folder, on_disk)
-            data = review_file.as_bytes(contents, self._header_fields(on_disk))
+            data = review_file.review_file_bytes(contents, self._header_fields(on_disk))
             for damaged in (other for other in on_disk.damaged if other.parent == folder and other.exists()):
                 damaged.rename(damaged.with_suffix(f".damaged-{time.time_ns()}"))
             write_atomically(path, data)
             with self._mutex:
                 self._merged = self._merged if contents is known else contents
-                self._pending, self.path, self._recovered = self._pending[count:], path, False
+                self._pending = self._pending[saved_count:]
+                self.path, self._has_recovered_edits = path, False
                 finished = []
                 if not self._pending:
                     self._drop_journal()
                     finished, self._own_journals, self.safe = self._own_journals, [], True
-            self._remove_saved_journals(folder, path, on_disk, finished)
+            self._remove_saved_journals(path, on_disk, finished)
 
     def _header_fields(self, on_disk: _ReviewFiles) -> dict[str, Any]:
         """Return the part of the file's header that says which review it is, and of what."""
@@ -283,20 +286,13 @@ class ReviewStore:
         names = (f"{stem}.xml", f"{stem}-{self._review_ids[0][:8]}.xml", f"{stem}-{uuid.uuid4().hex[:12]}.xml")
         return next(folder / name for name in names if not (folder / name).exists())
 
-    def _remove_saved_journals(
-        self, folder: Path, saved: Path, on_disk: _ReviewFiles, own_journals: list[Path]
-    ) -> None:
+    def _remove_saved_journals(self, saved: Path, on_disk: _ReviewFiles, own_journals: list[Path]) -> None:
         """Remove the journals whose edits have been saved, and note what is then on disk."""
+        folder = saved.parent
+        merged = [s.path for s in on_disk.summaries if s.is_journal and s.path not in on_disk.damaged]
         # One that has grown since it was read holds edits that are not in the file yet.
-        read = [
-            s.path
-            for s in on_disk.summaries
-            if s.is_journal and s.path.parent == folder and s.path not in on_disk.damaged
-        ]
-        for path in (
-            *own_journals,
-            *(path for path in read if signature_of([path]).get(path) == on_disk.signature.get(path)),
-        ):
+        unchanged = [path for path, now in signature_of(merged).items() if now == on_disk.signature.get(path)]
+        for path in own_journals + [path for path in unchanged if path.parent == folder]:
             journal.remove_if_abandoned(path)
         journal.remove_stale_files(folder)
         signature = {path: mark for path, mark in on_disk.signature.items() if path.exists()} | signature_of([saved])
@@ -317,20 +313,16 @@ class ReviewStore:
         summaries = [s for s in read_summaries(list(signature)) if self._is_ours(s)]
         summaries.sort(key=lambda summary: summary.written_ns, reverse=True)
         files, damaged, notes = read_in_full(summaries)
-        was = next(
-            (summary.identity for summary in summaries if summary.identity.stations or summary.identity.origin), None
-        )
-        self._identity = was.updated(self.paths.identity) if was else self.paths.identity
-        self._review_ids = tuple(
-            dict.fromkeys((*self._review_ids, *(key for s in summaries if not s.is_unreadable for key in s.review_ids)))
-        )
+        former = next((s.identity for s in summaries if s.identity.stations or s.identity.origin), None)
+        present = self.paths.identity
+        self._identity = former.updated(present) if former else present
+        self._review_ids = tuple(dict.fromkeys(self._review_ids + review_ids_in(summaries)))
         all_versions = [*versions, *(version for summary in summaries for version in summary.versions)]
-        contents = reconcile(
-            self._input, files, all_versions, (was.origin if was else None, self.paths.identity.origin)
-        )
+        contents = reconcile(self._input, files, all_versions, former.origin if former else None, present.origin)
         return _ReviewFiles(signature, summaries, damaged), replace(contents, notes=(*notes, *contents.notes))
 
     def _is_ours(self, summary: ReviewFileSummary) -> bool:
+        """Tell whether a file may be of this review, and not of another whose name begins alike."""
         return summary.is_unreadable or not set(summary.review_ids).isdisjoint(self._review_ids)
 
 

@@ -3,7 +3,7 @@
 Their stamps follow from their contents, so that a file which is read again after it has been merged adds nothing.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,32 +29,27 @@ from phaselens.store.reviews.identity import EventIdentity, sample_of_onsets
 from phaselens.store.reviews.journal import JournalRecords
 from phaselens.store.reviews.versions import ItemVersion, next_version, stamp_at
 
+VersionsByItem = dict[tuple[str, str], list[ItemVersion]]
+"""The versions from the journals that have been read so far, by the event's key and the item's id."""
+
 
 def version_of(key: str, item: Item | None, original: Pick | None = None) -> ItemVersion:
     """Return the version of an item, with a stamp that follows from the item itself."""
-    return ItemVersion(
-        stamp_at(getattr(item, "created_ns", 0) or 0, digest(key, _format_1_fields(item))), key, item, (), original
-    )
+    stamp = stamp_at(getattr(item, "created_ns", 0) or 0, digest(key, _format_1_fields(item)))
+    return ItemVersion(stamp, key, item, original=original)
 
 
 def _format_1_fields(item: Item | None) -> object:
     """Return only what format 1 knew of an item, so that its stamp stays as records gain fields."""
     if isinstance(item, Pick):
-        marks = (
-            item.status,
-            item.polarity,
-            item.onset,
-            item.lower_uncertainty_s,
-            item.upper_uncertainty_s,
-            float(item.weight),
-            item.comment,
-        )
+        uncertainties_s = item.lower_uncertainty_s, item.upper_uncertainty_s
+        marks = item.status, item.polarity, item.onset, *uncertainties_s, float(item.weight), item.comment
         return str(item.channel), item.phase, round_to_microsecond(item.time_ns), marks
     return (item.status, item.notes) if isinstance(item, ReviewStatus) else item is None
 
 
 def summary_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> ReviewFileSummary:
-    """Return the summary of such a file. Which picks were edited shows only later, in `edits_of_picks`."""
+    """Return the summary of a file without versions. Which picks were edited shows only later, in `edits_of_picks`."""
     if input_origin_id := header.get("preferred", {}).get("preferred_origin_id"):
         set_text(event, "preferredOriginID", input_origin_id)
     source = source_of_event(path, read_normalised(event))
@@ -81,73 +76,70 @@ def summary_of_file(path: Path, header: dict[str, Any], event: xml.Element) -> R
     return ReviewFileSummary(path, (review_id,), identity, tuple(versions), path.stat().st_mtime_ns, header)
 
 
-def summaries_of_journals(
-    journals: Mapping[Path, JournalRecords], files: Sequence[ReviewFileSummary]
-) -> list[ReviewFileSummary]:
-    """Return the summary of each journal, which belongs to the file of its name and follows those before it."""
-    summaries, by_item = [], dict[tuple[str, str], list[ItemVersion]]()
-    for path in sorted(journals, key=lambda path: path.name):
-        changes = [change for record in journals[path].values for change in CODEC.decode(record, tuple[Change, ...])]
-        versions = _versions_of(changes, path, by_item)
-        beside = path.with_name(f"{path.name[:KEY_LENGTH]}.xml")
-        file = next((file for file in files if file.path == beside), None)
-        if file:
-            summaries.append(ReviewFileSummary(path, file.review_ids, file.identity, versions))
-        else:
-            summaries.append(replace(summary_from_file_name(path), versions=versions))
-    return summaries
+def summary_of_journal(
+    path: Path, records: JournalRecords, files: Sequence[ReviewFileSummary], earlier_versions: VersionsByItem
+) -> ReviewFileSummary:
+    """Return the summary of a journal, which belongs to the file of its name, and add to `earlier_versions`."""
+    changes = [change for record in records.values for change in CODEC.decode(record, tuple[Change, ...])]
+    summary = replace(
+        summary_from_file_name(path, records.problem), versions=_versions_of(changes, path, earlier_versions)
+    )
+    beside = path.with_name(f"{path.name[:KEY_LENGTH]}.xml")
+    file = next((file for file in files if file.path == beside), None)
+    return replace(summary, review_ids=file.review_ids, identity=file.identity) if file else summary
 
 
-def _versions_of(
-    changes: list[Change], path: Path, by_item: dict[tuple[str, str], list[ItemVersion]]
-) -> tuple[ItemVersion, ...]:
+def _versions_of(changes: list[Change], path: Path, earlier_versions: VersionsByItem) -> tuple[ItemVersion, ...]:
+    """Return one version for each item that a journal changes, which replaces every state that the item had in it."""
     histories: dict[str, list[Item | None]] = {}
     for change in changes:
         histories.setdefault(change.id, [change.before]).append(change.after)
-    begun_ns = path.name[KEY_LENGTH + 1 :].partition("-")[0]
+    digits = path.name[KEY_LENGTH + 1 :].partition("-")[0]
+    begun_ns = int(digits) if digits.isdecimal() else 0
     versions = []
     for key, history in histories.items():
-        earlier = by_item.setdefault((path.name[:KEY_LENGTH], key), [])
+        earlier = earlier_versions.setdefault((path.name[:KEY_LENGTH], key), [])
         heads = [version_of(key, item) for item in history[:-1]] + [v for v in earlier if v.item in history]
-        stamp = stamp_at(
-            int(begun_ns) if begun_ns.isdecimal() else 0, digest(path.name, key, _format_1_fields(history[-1]))
-        )
+        stamp = stamp_at(begun_ns, digest(path.name, key, _format_1_fields(history[-1])))
         first = history[0]
         original = first if isinstance(first, Pick) and not is_review_pick_id(key) and not earlier else None
-        version = next_version(stamp, key, history[-1], heads, None)
+        version = next_version(stamp, key, history[-1], heads)
         earlier.append(replace(version, original=version.original or original))
         versions.append(earlier[-1])
     return tuple(versions)
 
 
-def edits_of_picks(event: Event, given: dict[str, Pick], deleted: set[str], *, has_header: bool) -> list[ItemVersion]:
+def edits_of_picks(
+    event: Event, input_picks: dict[str, Pick], deleted: set[str], *, has_header: bool
+) -> list[ItemVersion]:
     """Return the edits in which a file's picks differ from the input's, which may have other ids by now.
 
     `deleted` are the ids that the file's header lists as deleted.
     """
     saved = {pick.id: pick for pick in event.picks}
-    theirs = _counterparts(
-        [p for p in saved.values() if not is_review_pick_id(p.id)], [p for p in given.values() if p.id not in deleted]
+    counterparts = _counterparts(
+        [p for p in saved.values() if not is_review_pick_id(p.id)],
+        [p for p in input_picks.values() if p.id not in deleted],
     )
     comment_ids = {comment.get("id") for comment in parse_event(event.provenance.quakeml).iter(BED + "comment")}
     saved |= {
         key: _as_read_now(saved[key], pick, has_own_weight=f"{key}/weight" in comment_ids)
-        for key, pick in theirs.items()
+        for key, pick in counterparts.items()
     }
     versions = [
-        version_of(key, pick, theirs.get(key))
+        version_of(key, pick, counterparts.get(key))
         for key, pick in saved.items()
-        if key not in theirs or _was_edited(pick, theirs[key])
+        if key not in counterparts or _was_edited(pick, counterparts[key])
     ]
     # With its header gone, the file is all that is known of what the analyst wants.
-    gone = given.keys() - deleted - {pick.id for pick in theirs.values()} if theirs else set()
-    is_deletion = not has_header or len(gone) <= len(deleted - given.keys())
-    return versions + [version_of(key, None, given[key]) for key in gone if is_deletion]
+    gone = input_picks.keys() - deleted - {pick.id for pick in counterparts.values()} if counterparts else set()
+    is_deletion = not has_header or len(gone) <= len(deleted - input_picks.keys())
+    return versions + [version_of(key, None, input_picks[key]) for key in gone if is_deletion]
 
 
-def _counterparts(saved: list[Pick], given: list[Pick]) -> dict[str, Pick]:
+def _counterparts(saved: list[Pick], input_picks: list[Pick]) -> dict[str, Pick]:
     """Return the input's pick for each saved id: by id or by time, or else by what is left at its station."""
-    pairs, unpaired = match_picks(saved, given), {pick.id: pick for pick in given}
+    pairs, unpaired = match_picks(saved, input_picks), {pick.id: pick for pick in input_picks}
     counterparts = {key: unpaired.pop(same) for key, same in pairs.items()}
     for pick in (pick for pick in saved if pick.id not in counterparts):
         alike = [
@@ -162,24 +154,23 @@ def _counterparts(saved: list[Pick], given: list[Pick]) -> dict[str, Pick]:
     return counterparts
 
 
-def _as_read_now(saved: Pick, given: Pick, *, has_own_weight: bool) -> Pick:
+def _as_read_now(saved: Pick, original: Pick, *, has_own_weight: bool) -> Pick:
     """Undo the differences that no edit could make. They come of ObsPy's readers, which format 1 used."""
-    saved = replace(saved, snr=given.snr, relative=given.relative, relative_weight=given.relative_weight)
+    saved = replace(saved, snr=original.snr, relative=original.relative, relative_weight=original.relative_weight)
     if not has_own_weight:
-        saved = replace(saved, weight=given.weight)
+        saved = replace(saved, weight=original.weight)
     if saved.polarity == "undecidable":
-        saved = replace(saved, polarity=given.polarity)
-    is_no_uncertainty = saved.lower_uncertainty_s is not None and not 0 < saved.lower_uncertainty_s < 999
-    return (
-        replace(saved, lower_uncertainty_s=given.lower_uncertainty_s, upper_uncertainty_s=given.upper_uncertainty_s)
-        if is_no_uncertainty
-        else saved
+        saved = replace(saved, polarity=original.polarity)
+    if saved.lower_uncertainty_s is None or 0 < saved.lower_uncertainty_s < 999:
+        return saved
+    return replace(
+        saved, lower_uncertainty_s=original.lower_uncertainty_s, upper_uncertainty_s=original.upper_uncertainty_s
     )
 
 
-def _was_edited(saved: Pick, given: Pick) -> bool:
+def _was_edited(saved: Pick, original: Pick) -> bool:
     """Tell whether the analyst changed a pick, and not the agency. Moving one gave it a new time of creation."""
-    if (saved.created_ns or 0) > (given.created_ns or 0):
+    if (saved.created_ns or 0) > (original.created_ns or 0):
         return True
-    theirs = {name: getattr(given, name) for name in ("id", "channel", "time_ns", "author", "created_ns")}
-    return replace(saved, **theirs) != given
+    from_input = {name: getattr(original, name) for name in ("id", "channel", "time_ns", "author", "created_ns")}
+    return replace(saved, **from_input) != original

@@ -26,7 +26,7 @@ class ItemVersion:
         replaces: The stamps of all the versions that it replaces.
         original: The input's pick that this stands in for.
         former_onsets: Each station, channel, phase and time that the pick has had, which identify it in old exports.
-        review: The id of another review that it is for. A move between two events is thus one atomic write.
+        review: The id of another review that it is for. A move between two events is thus one write.
         event: The event of that other review, by which it is found if a crash left it with no file of its own.
     """
 
@@ -46,7 +46,7 @@ class ResolvedItems:
 
     Attributes:
         items: The items, by id.
-        heads: For each id, the versions that the next edit of it replaces.
+        heads: For each id, the live versions that the next edit of it replaces.
         conflict_copies: For a pick changed in two places at once, the ids of its older versions' disabled copies.
     """
 
@@ -88,9 +88,9 @@ class ReviewContents:
         return replace(self, versions=live_versions([*self.versions.values(), *versions]))
 
 
-def stamp_at(time_ns: int, mark: str) -> str:
+def stamp_at(time_ns: int, suffix: str) -> str:
     """Return a version's stamp from its time, and a text that tells it from others of the same microsecond."""
-    return f"{max(time_ns, 0) // 1000:014x}-{mark}"
+    return f"{max(time_ns, 0) // 1000:014x}-{suffix}"
 
 
 def time_of(version: ItemVersion) -> int:
@@ -108,12 +108,12 @@ def live_versions(versions: Iterable[ItemVersion]) -> dict[str, ItemVersion]:
 
 
 def next_version(
-    stamp: str, key: str, item: Item | None, heads: Sequence[ItemVersion], given: Pick | None
+    stamp: str, key: str, item: Item | None, heads: Sequence[ItemVersion], input_pick: Pick | None = None
 ) -> ItemVersion:
-    """Return the version that replaces `heads` for the item with id `key`. `given` is the input's pick of that id."""
+    """Return the version that replaces `heads` for the item with id `key`, and notes the input's pick of that id."""
     replaces = dict.fromkeys(older for head in heads for older in (*head.replaces, head.stamp))
     onsets = dict.fromkeys(onset for head in heads for onset in (*head.former_onsets, *onsets_of_item(head.item)))
-    original = next((head.original for head in heads if head.original), None if heads else given)
+    original = next((head.original for head in heads if head.original), None if heads else input_pick)
     return ItemVersion(stamp, key, item, tuple(replaces), original, tuple(onsets))
 
 
@@ -122,15 +122,15 @@ def onsets_of_item(item: Item | None) -> list[tuple[str, str, str, int]]:
     return [(item.channel.station, item.channel.channel, item.phase, item.time_ns)] if isinstance(item, Pick) else []
 
 
-def resolve(given: Mapping[str, Pick], versions: Iterable[ItemVersion]) -> ResolvedItems:
+def resolve(input_picks: Mapping[str, Pick], versions: Iterable[ItemVersion]) -> ResolvedItems:
     """Lay live versions over the input's picks. In a conflict an edit beats a deletion, and the newer the older."""
-    resolved = ResolvedItems(dict(given), {}, {})
+    resolved = ResolvedItems(dict(input_picks), {}, {})
     for version in sorted(versions, key=lambda version: version.stamp):
         if not version.review:
             resolved.heads.setdefault(version.id, []).append(version)
     for key, heads in list(resolved.heads.items()):
         # A pick that has been put back as it came follows the input again.
-        edits = [head for head in heads if head.item and not (head.item == head.original and key in given)]
+        edits = [head for head in heads if head.item and not (head.item == head.original and key in input_picks)]
         if edits:
             _apply_edits(resolved, key, edits)
         elif all(head.item is None for head in heads):
