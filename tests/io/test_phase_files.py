@@ -209,9 +209,13 @@ def test_a_hypoinverse_archive(tmp_path):
     ],
 )
 def test_a_list_of_stations_with_no_heading(tmp_path, text):
-    facts = scan_file(saved(tmp_path / "list", text)).channels[0]
-    assert (facts.id.station, facts.coordinates.latitude, facts.coordinates.longitude) == ("NEAR", -33.5, -70.75)
-    assert facts.coordinates.elevation_km == pytest.approx(1.2)
+    metadata = scan_file(saved(tmp_path / "list", text)).channels[0]
+    assert (metadata.id.station, metadata.coordinates.latitude, metadata.coordinates.longitude) == (
+        "NEAR",
+        -33.5,
+        -70.75,
+    )
+    assert metadata.coordinates.elevation_km == pytest.approx(1.2)
 
 
 def test_a_hypoinverse_model_says_that_it_lacks_s(tmp_path):
@@ -290,8 +294,8 @@ def test_a_nordic_line_out_of_its_columns_is_named(tmp_path, spoil):
 def test_one_bad_line_in_a_file_that_obspy_reads(tmp_path):
     lines = (SAMPLES / "pde/tests/data/mchedr.dat").read_text().splitlines()
     lines[23] = lines[23][:15] + "*" * 9 + lines[23][24:]
-    found = scan_file(saved(tmp_path / "a", "\n".join(lines)))
-    assert (len(found.events[0].onsets()), found.notes[-1].text[:8]) == (
+    scanned = scan_file(saved(tmp_path / "a", "\n".join(lines)))
+    assert (len(scanned.events[0].onsets()), scanned.notes[-1].text[:8]) == (
         50,
         "line 24 ",
     )  # of 52: that station's P and S
@@ -308,15 +312,15 @@ def test_a_nordic_amplitude_with_weight_code_4_is_not_in_the_magnitude(tmp_path)
 def test_a_bad_origin_line_in_a_gse2_bulletin_costs_only_its_event(tmp_path):
     text = (SAMPLES / "gse2/tests/data/bulletin/gse_2.0_2_events.txt").read_text()
     whole = scan_file(saved(tmp_path / "a", text)).events
-    found = scan_file(saved(tmp_path / "b", text.replace("39.45", "**.**", 1)))
-    assert [(event.origin, event.onsets()) for event in found.events] == [(whole[1].origin, whole[1].onsets())]
+    scanned = scan_file(saved(tmp_path / "b", text.replace("39.45", "**.**", 1)))
+    assert [(event.origin, event.onsets()) for event in scanned.events] == [(whole[1].origin, whole[1].onsets())]
     assert "line 10" in report_of(tmp_path / "b")
 
 
 def test_a_bad_origin_line_in_a_bulletin_of_the_neic_costs_only_its_event(tmp_path):
     text = (SAMPLES / "pde/tests/data/mchedr.dat").read_text()
-    found = scan_file(saved(tmp_path / "a", f"{text.rstrip()}\nHY{'*' * 8}{text[10:]}"))
-    assert (len(found.events), "the rest of the event" in found.notes[0].text) == (1, True)
+    scanned = scan_file(saved(tmp_path / "a", f"{text.rstrip()}\nHY{'*' * 8}{text[10:]}"))
+    assert (len(scanned.events), "the rest of the event" in scanned.notes[0].text) == (1, True)
 
 
 @pytest.mark.parametrize(

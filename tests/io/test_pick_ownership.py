@@ -60,9 +60,9 @@ def test_picks_of_one_name_stay_together_when_no_event_has_that_name(tmp_path, c
 
 def test_named_picks_with_no_catalogue_are_events_that_share_the_record(tmp_path):
     write_picks(write_local(tmp_path, origin=False) / "picks.csv", "event_index")
-    found = every_review(tmp_path)
-    assert [held(review) for review in found] == expected()
-    assert [len(review.stations) for review in found] == [3, 3]
+    reviews = every_review(tmp_path)
+    assert [held(review) for review in reviews] == expected()
+    assert [len(review.stations) for review in reviews] == [3, 3]
 
 
 def test_picks_that_name_nothing_go_by_their_predicted_arrival_with_a_note(tmp_path):
@@ -78,8 +78,8 @@ def test_our_exports_name_their_events(tmp_path, cli, suffix):
     write_catalogue(data / "events.csv", 0, APART_S)
     write_picks(data / "picks.csv", "event_index")
     assert cli("export", data, "-o", tmp_path / f"all.{suffix}")[0] == 0
-    found = every_review(tmp_path / f"all.{suffix}", *[data / "events.csv"] * (suffix == "csv"))
-    assert [held(review) for review in found] == expected()
+    reviews = every_review(tmp_path / f"all.{suffix}", *[data / "events.csv"] * (suffix == "csv"))
+    assert [held(review) for review in reviews] == expected()
 
 
 @pytest.mark.parametrize("suffix", ["nordic", "pha", "markers", "csv", "xml"])
@@ -114,3 +114,11 @@ def test_capital_spellings_are_located_and_exported(tmp_path, cli):
     assert "of 6 picks" in cli("locate", tmp_path / "data", "--force")[1]
     assert cli("export", tmp_path / "data", "-o", tmp_path / "a.pha")[0] == 0
     assert [line[-1] for line in (tmp_path / "a.pha").read_text().splitlines()[1:]] == list("PSPSPS")
+
+
+@pytest.mark.parametrize("heading", [None, "event_index"])
+def test_picks_are_assigned_alike_across_batches(tmp_path, monkeypatch, heading):
+    monkeypatch.setattr("phaselens.io.events.arrival_misfits._PICKS_PER_BATCH", 5)
+    write_catalogue(write_local(tmp_path, origin=False) / "events.csv", 0, APART_S)
+    write_picks(tmp_path / "picks.csv", heading)
+    assert [held(review) for review in every_review(tmp_path)] == expected()

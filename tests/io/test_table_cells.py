@@ -13,16 +13,16 @@ from reviewing import every_review
 from samples import T0, local_stream, saved
 
 
-def notes_of(found):
-    return " ".join(note.text for note in found.notes)
+def notes_of(scanned):
+    return " ".join(note.text for note in scanned.notes)
 
 
 @pytest.mark.parametrize("cell", ["#DIV/0!", "#VALUE!", "#¡REF!", "Err:502", "inf", "about right"])
 def test_a_pick_outlives_an_uncertainty_that_is_no_number(tmp_path, cell):
     text = f"uncertainty,station,phase,time\n{cell},AA,P,2022-06-07T08:09:11.6\n50 ms,BB,P,2022-06-07T08:09:13.2\n"
-    found = scan_file(saved(tmp_path / "picks.csv", text))
-    assert [(pick.channel.station, pick.lower_uncertainty_s) for pick in found.picks] == [("AA", None), ("BB", 0.05)]
-    assert cell in notes_of(found)
+    scanned = scan_file(saved(tmp_path / "picks.csv", text))
+    assert [(pick.channel.station, pick.lower_uncertainty_s) for pick in scanned.picks] == [("AA", None), ("BB", 0.05)]
+    assert cell in notes_of(scanned)
 
 
 @pytest.mark.parametrize(
@@ -38,16 +38,18 @@ def test_a_pick_outlives_an_uncertainty_that_is_no_number(tmp_path, cell):
     ],
 )
 def test_a_length_may_have_its_unit_in_the_cell(tmp_path, heading, cell, km):
-    found = scan_file(saved(tmp_path / "stations.csv", f"station,latitude,longitude,{heading}\nAA,30.5,40.5,{cell}\n"))
-    assert found.channels[0].coordinates.elevation_km == pytest.approx(km)
+    scanned = scan_file(
+        saved(tmp_path / "stations.csv", f"station,latitude,longitude,{heading}\nAA,30.5,40.5,{cell}\n")
+    )
+    assert scanned.channels[0].coordinates.elevation_km == pytest.approx(km)
 
 
 def test_an_events_depth_may_have_its_unit_and_an_unknown_unit_is_named(tmp_path):
     cells = ("7.6 km", "7600 m", "-999", "3 fathoms")
     rows = "".join(f"2022-06-0{day}T08:09:10,30.5,40.5,{cell}\n" for day, cell in enumerate(cells, start=1))
-    found = scan_file(saved(tmp_path / "events.csv", f"time,latitude,longitude,depth\n{rows}"))
-    assert [event.origin.depth_km for event in found.events] == [7.6, 7.6, None]
-    assert "line 5: depth must be in m, km or ft, not 'fathoms'" in notes_of(found)
+    scanned = scan_file(saved(tmp_path / "events.csv", f"time,latitude,longitude,depth\n{rows}"))
+    assert [event.origin.depth_km for event in scanned.events] == [7.6, 7.6, None]
+    assert "line 5: depth must be in m, km or ft, not 'fathoms'" in notes_of(scanned)
 
 
 @pytest.mark.parametrize(("cell", "is_noted"), [("nan", True), ("#N/A", True), ("#DIV/0!", True), ("0", False)])
@@ -66,13 +68,13 @@ def test_the_iscs_catalogue_has_any_number_of_magnitudes_in_a_row(tmp_path, has_
         ("6100002,", "ke,", "ONE,2022-06-08,08:09:10.00,30.5,40.5,12.0,"),
         ("STOP", "", ""),
     ]
-    found = scan_file(saved(tmp_path / "isc.csv", "".join(f"{a}{b * has_types}{c}\n" for a, b, c in lines)))
-    first, second = (source.read().to_obspy() for source in found.events)
+    scanned = scan_file(saved(tmp_path / "isc.csv", "".join(f"{a}{b * has_types}{c}\n" for a, b, c in lines)))
+    first, second = (source.read().to_obspy() for source in scanned.events)
     magnitudes = [(m.creation_info.agency_id, m.magnitude_type, m.mag) for m in first.magnitudes]
     assert (magnitudes, second.magnitudes) == ([("ONE", "mb", 4.4), ("TWO", "MS", 4.0), ("SIX", "Mwc", 4.7)], [])
     assert [event.origins[0].depth_type for event in (first, second)] == ["operator assigned", None]
     assert first.event_type == ("chemical explosion" if has_types else None)
-    assert "line" not in notes_of(found)
+    assert "line" not in notes_of(scanned)
 
 
 def test_each_column_of_magnitudes_counts_and_a_deleted_event_does_not_exist(tmp_path):
@@ -105,8 +107,8 @@ def test_our_table_of_picks_joins_long_records_that_have_no_origin(tmp_path):
 
 def test_units_may_have_a_row_of_their_own(tmp_path):
     text = "station,latitude,longitude,elevation\n,deg,deg,km\nAA,30.5,40.5,1.2\n"
-    found = scan_file(saved(tmp_path / "stations.csv", text))
-    assert ([facts.coordinates.elevation_km for facts in found.channels], found.notes) == ([1.2], [])
+    scanned = scan_file(saved(tmp_path / "stations.csv", text))
+    assert ([metadata.coordinates.elevation_km for metadata in scanned.channels], scanned.notes) == ([1.2], [])
 
 
 @pytest.mark.parametrize(
@@ -125,15 +127,15 @@ def test_a_table_of_layers_may_state_its_units(tmp_path, text):
 def test_a_damaged_model_among_the_data_is_named_with_its_line(tmp_path):
     with pytest.raises(InputError, match="as a velocity model, line 3: vp must be a number"):
         scan_file(saved(tmp_path / "model.csv", "top_km,vp,vs\n0,5.5,3.2\n12,fast,3.7\n"))
-    found = scan_file(saved(tmp_path / "STATION0.HYP", station0().replace(" 45.000", " -1.000")))
-    assert "the velocity model: line 11" in notes_of(found)
+    scanned = scan_file(saved(tmp_path / "STATION0.HYP", station0().replace(" 45.000", " -1.000")))
+    assert "the velocity model: line 11" in notes_of(scanned)
 
 
 def test_code_9_on_p_in_a_table_makes_its_s_relative_too(tmp_path):
     rows = "AA,P,2022-06-07T08:09:12,9\nAA,S,2022-06-07T08:09:14,2\nBB,S,2022-06-07T08:09:16,2\n"
     [review] = every_review(saved(tmp_path / "picks.csv", f"station,phase,time,weight_code\n{rows}"))
-    found = [(pick.weight, pick.relative, pick.relative_weight) for pick in review.all_of(Pick)]
-    assert found == [(0, True, 1), (0, True, 0.5), (0.5, False, 1)]
+    scanned = [(pick.weight, pick.relative, pick.relative_weight) for pick in review.all_of(Pick)]
+    assert scanned == [(0, True, 1), (0, True, 0.5), (0.5, False, 1)]
 
 
 def test_layers_above_sea_level_are_kept(tmp_path):

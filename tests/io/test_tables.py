@@ -19,8 +19,8 @@ def table(tmp_path):
     return lambda text, name="table.csv": scan_file(saved(tmp_path / name, text))
 
 
-def said(found):
-    return " | ".join(note.text for note in found.notes)
+def said(scanned):
+    return " | ".join(note.text for note in scanned.notes)
 
 
 @pytest.mark.parametrize(
@@ -36,10 +36,12 @@ def said(found):
     ],
 )
 def test_a_position_however_it_is_written(table, heading, row):
-    [facts] = table(f"station,{heading}\nONE,{row}\n").channels
-    assert (facts.coordinates.latitude, facts.coordinates.longitude, facts.coordinates.elevation_km) == pytest.approx(
-        (-33.5, -70.75, 1.2)
-    )
+    [metadata] = table(f"station,{heading}\nONE,{row}\n").channels
+    assert (
+        metadata.coordinates.latitude,
+        metadata.coordinates.longitude,
+        metadata.coordinates.elevation_km,
+    ) == pytest.approx((-33.5, -70.75, 1.2))
 
 
 @pytest.mark.parametrize(
@@ -80,11 +82,11 @@ def picks_with(table, column, values):
 
 
 def test_polarity_in_every_spelling(table):
-    found = picks_with(
+    scanned = picks_with(
         table, "polarity", ["+", "1", "C", "compression", "0.9", "-", "-1", "D", "dilatation", "0.1", "odd"]
     )
-    assert [pick.polarity for pick in found.picks] == ["positive"] * 5 + ["negative"] * 4 + [None] * 2
-    assert "'odd' is not understood" in said(found)
+    assert [pick.polarity for pick in scanned.picks] == ["positive"] * 5 + ["negative"] * 4 + [None] * 2
+    assert "'odd' is not understood" in said(scanned)
 
 
 @pytest.mark.parametrize(
@@ -101,9 +103,9 @@ def test_weights_as_factors_or_as_codes(table, column, values, weights):
 
 
 def test_other_columns_are_listed_and_a_leap_second_is_carried(table):
-    found = table("station,phase,time,error (ms),Clock drift\nA,P,2016-12-31T23:59:60.4,50,3\n")
-    assert (found.picks[0].time_ns, found.picks[0].upper_uncertainty_s) == (1_483_228_800_400_000_000, 0.05)
-    assert said(found) == "the columns Clock drift"
+    scanned = table("station,phase,time,error (ms),Clock drift\nA,P,2016-12-31T23:59:60.4,50,3\n")
+    assert (scanned.picks[0].time_ns, scanned.picks[0].upper_uncertainty_s) == (1_483_228_800_400_000_000, 0.05)
+    assert said(scanned) == "the columns Clock drift"
 
 
 T, LATER = T0.timestamp, T0 + 8
@@ -190,3 +192,25 @@ def test_a_short_row_and_a_station_at_two_places_are_said(tmp_path):
     saved(tmp_path / "events.csv", f"time,lat,lon,depth_km,mag\n{WHEN},10,5,3\n")
     saved(tmp_path / "stations.csv", "station,lat,lon\nA,10,20\nA,12,20\n")
     assert all(words in report_of(tmp_path) for words in ("line 2 is short of cells", "at two places"))
+
+
+@pytest.mark.parametrize("elevation", ["", " 650"])
+@pytest.mark.parametrize(("latitude", "longitude"), [(37.2531, -121.6412), (46.51, 7.62), (-8.5012, 3.4021)])
+def test_a_hypodd_station_list_may_have_numbers_for_codes(table, latitude, longitude, elevation):
+    result = table("".join(f"{code} {latitude} {longitude}{elevation}\n" for code in ("001", "12", "1013")), "s.dat")
+    stations = [(one.id.station, one.coordinates.latitude, one.coordinates.longitude) for one in result.channels]
+    assert stations == [(code, latitude, longitude) for code in ("001", "12", "1013")]
+    assert not result.models
+
+
+@pytest.mark.parametrize("density", ["", " 2.7200"])
+def test_a_model_with_whole_depths_is_no_station_list(table, density):
+    layers = ["0 5.8000 3.4600", "20 6.5000 3.8500", "35 8.0400 4.4800"]
+    result = table("".join(f"{layer}{density}\n" for layer in layers), "s.dat")
+    assert ([path.name for path in result.models], result.channels) == (["s.dat"], [])
+
+
+def test_the_time_at_which_a_pick_was_made_is_in_its_own_rows_zone(table):
+    rows = [f"{code},P,{WHEN},{WHEN},{zone}" for code, zone in (("A", "UTC"), ("B", "UTC+2"))]
+    first, second = table("\n".join(["station,phase,time,created,timezone", *rows])).picks
+    assert first.created_ns - second.created_ns == 2 * 3600 * 10**9

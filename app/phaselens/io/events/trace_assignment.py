@@ -55,11 +55,8 @@ def assign_traces(
             # An origin from the command line lies in no folder.
             if given:
                 windows += [window for window in _overlapping(trace, position, given) if window not in windows]
-            if (
-                not windows
-                and len(nearest) == 1
-                and (path in by_header or _is_triggered_near(trace, nearest[0].time_ns))
-            ):
+            has_no_other_event = not windows and len(nearest) == 1
+            if has_no_other_event and (path in by_header or _is_triggered_near(trace, nearest[0].time_ns)):
                 windows = [(nearest[0].entry, (trace.start_ns, trace.end_ns))]
             is_whole = len(windows) == 1 and trace.end_ns - trace.start_ns <= LONGEST_RECORD_NS
             for entry, span in windows:

@@ -73,7 +73,7 @@ TEXT_FORMATS = (
     InputFormat("Hypoinverse's commands", hypoinverse_commands.recognises, hypoinverse_commands.scan),
     InputFormat("a table", table_files.recognises, table_files.scan),
     InputFormat("a Hypoinverse archive", hypo71.is_archive, hypo71.scan_archive),
-    InputFormat("HYPO71's phases", hypo71.is_cards, partial(_scan_deck, hypo71.scan_cards)),
+    InputFormat("HYPO71's phases", lambda path, head: has_cards(head, 200), partial(_scan_deck, hypo71.scan_cards)),
     InputFormat("a list of stations", station_cards.recognises, partial(_scan_deck, station_cards.scan)),
     InputFormat("Hypoinverse's station delays", station_cards.is_delay_file, station_cards.scan_delay_file),
     InputFormat("a list of stations", station_lists.recognises, partial(_scan_deck, station_lists.scan)),

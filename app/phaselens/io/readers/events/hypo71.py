@@ -20,7 +20,7 @@ from phaselens.io.readers.events.hypoinverse_headers import (
 )
 from phaselens.io.readers.events.results import coda_duration
 from phaselens.io.readers.lines import TextLine, decode_lines, skip_on_error
-from phaselens.io.readers.phase_cards import has_cards, is_card
+from phaselens.io.readers.phase_cards import is_card
 
 _ARCHIVE_LINE = re.compile(r"\S.{6} .{4} .{3}[ 0-9][12][0-9]{3}[ 0-9]{8}[ 0-9.-]{5}")
 _SUMMARY = re.compile(r"[12][0-9]{3}[ 0-9]{8}")
@@ -43,11 +43,6 @@ class WaveColumns:
 
 CARD_WAVES = {"P": WaveColumns(5, 7, 8, 20), "S": WaveColumns(37, 39, 40, 32)}
 ARCHIVE_WAVES = {"P": WaveColumns(14, 16, 17, 30, 35, 39), "S": WaveColumns(47, 49, 50, 42, 51, 64)}
-
-
-def is_cards(path: Path, head: bytes) -> bool:
-    """Tell whether the file holds phase cards of HYPO71."""
-    return has_cards(head, max_lines=200)
 
 
 def is_archive(path: Path, head: bytes) -> bool:

@@ -8,8 +8,6 @@ from phaselens.io.readers.lines import Columns, TextLine
 _HYPOCENTRE = re.compile(r".[ 0-9]{3}[0-9].[ 0-9][0-9][ 0-9][0-9][ A-Za-z][ 0-9]{4} [ 0-9.-]{4}.[ A-Z]")
 _NORDIC2_TIME = re.compile(r".{26}[ 0-9]{4} [ 0-9]{2}\.[0-9]")
 
-CONFIDENCE = 90.0
-"""The confidence level to which HYP scales the errors of an E line, unless TEST(87) sets another."""
 MAGNITUDE_COLUMNS = (56, 64, 72)
 """The first column of each magnitude, which has four for the value, one for the type and three for the agency."""
 MAGNITUDE_TYPES = {"L": "ML", "l": "Ml", "b": "mb", "B": "mB", "s": "Ms", "S": "MS"}
