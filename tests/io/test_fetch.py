@@ -4,6 +4,7 @@ from base64 import b64encode
 import pytest
 
 import fdsn_server
+from phaselens.io.readers.formats import scan_file
 from phaselens.operations import fetching
 from samples import STATIONS, T0, local_inventory, open_review
 
@@ -154,6 +155,8 @@ def test_a_fetch_by_origin_that_an_earlier_release_began_is_resumed(fetch, serve
     (tmp_path / "new" / "phaselens-review").mkdir(parents=True)
     (tmp_path / "new" / ".fetch.json").write_text(json.dumps({"phaselens_fetch": 1, "request": request, "empty": []}))
     assert fetch("--origin", f"{T0},10,20,10")[0] == 0
+    [source] = scan_file(tmp_path / "new" / "event.xml").events
+    assert (source.origin.time_ns, source.is_our_export) == (T0.ns, False)
 
 
 @pytest.fixture

@@ -24,8 +24,8 @@ def write_demo(folder: Path, progress: Progress) -> None:
     if not (synthetic / "event.xml").exists():
         gain = Response(instrument_sensitivity=InstrumentSensitivity(teleseism.COUNTS_PER_M_S, 0.1, "M/S", "COUNTS"))
         _write_network(synthetic, teleseism.stations(), teleseism.STATIONS, "BH", teleseism.RATE_HZ, gain, progress)
-        event = summary_event(teleseism.ORIGIN, teleseism.MAGNITUDE, "SYNTHETIC")
-        write_atomically(synthetic / "event.xml", document_bytes([event_element(event)]))
+        event = event_element(summary_event(teleseism.ORIGIN, teleseism.MAGNITUDE, "SYNTHETIC"))
+        write_atomically(synthetic / "event.xml", document_bytes([event], public_id="smi:local/phaselens/demo"))
     if not (real / "stations.xml").exists():
         _write(real / "BW.RJOB.mseed", obspy.read(), "MSEED")
         _write(real / "stations.xml", obspy.read_inventory().select(station="RJOB"), "STATIONXML")

@@ -168,7 +168,8 @@ def _fetch_event(
 ) -> EventSource:
     path = folder / _EVENT_FILE
     if request.origin and not path.exists():
-        write_atomically(path, document_bytes([event_element(summary_event(request.origin))]))
+        element = event_element(summary_event(request.origin))
+        write_atomically(path, document_bytes([element], public_id="smi:local/phaselens/fetch"))
     elif not path.exists():
         name = request.event_service or (request.service if "://" in request.service else "USGS")
         client, query = FdsnClient(name, timeout_s, progress), {"eventid": request.event_id}
