@@ -24,9 +24,9 @@ def is_distinctive_id(event_id: str) -> bool:
     return bool(event_id) and re.search(r"[/=][0-9]{1,4}$", event_id) is None
 
 
-def share_an_id(ours: Iterable[str], theirs: Collection[str], apart_ns: int) -> bool:
+def share_an_id(ids: Iterable[str], other_ids: Collection[str], apart_ns: int) -> bool:
     """Tell whether two events, this far apart in time, are the same by an id that they share."""
-    return abs(apart_ns) <= _MAX_SAME_ID_NS and any(is_distinctive_id(key) and key in theirs for key in ours)
+    return abs(apart_ns) <= _MAX_SAME_ID_NS and any(is_distinctive_id(key) and key in other_ids for key in ids)
 
 
 def group_by_earthquake(sources: list[EventSource], notes: list[Note]) -> list[EventEntry]:
@@ -69,26 +69,26 @@ def _entries_near(entries: list[EventEntry], source: EventSource) -> list[EventE
 
 
 def _is_same_earthquake(source: EventSource, entry: EventEntry) -> bool:
-    ours, theirs = source.origin, entry.sources[0].origin
+    origin, known = source.origin, entry.sources[0].origin
     # A catalogue lists each earthquake once.
-    if ours is None or theirs is None or any(other.path == source.path for other in entry.sources):
+    if origin is None or known is None or any(other.path == source.path for other in entry.sources):
         return False
-    apart_ns = abs(ours.time_ns - theirs.time_ns)
+    apart_ns = abs(origin.time_ns - known.time_ns)
     if share_an_id([source.id], [other.id for other in entry.sources], apart_ns):
         return True
-    is_relocation = any(is_same_origin(earlier, theirs) for earlier in source.other_origins)
-    if is_relocation or _origins_agree(source, entry, ours, theirs):
+    is_relocation = any(is_same_origin(earlier, known) for earlier in source.other_origins)
+    if is_relocation or _origins_agree(source, entry, origin, known):
         return True
     return apart_ns < _MAX_RELOCATION_NS and share_onsets(source.onsets(), entry.onsets)
 
 
-def _origins_agree(source: EventSource, entry: EventEntry, ours: Origin, theirs: Origin) -> bool:
+def _origins_agree(source: EventSource, entry: EventEntry, origin: Origin, known: Origin) -> bool:
     """Tell whether two origins are close enough to be of one earthquake, given the files that they are from."""
     # Agencies disagree more on a large earthquake.
     is_large = max(source.magnitude or 0, entry.magnitude or 0) >= 5.5
-    apart_s = abs(ours.time_ns - theirs.time_ns) / NS_PER_S
+    apart_s = abs(origin.time_ns - known.time_ns) / NS_PER_S
     max_s, max_km = (15, 150) if is_large else (5, 40)
-    if apart_s > max_s or spherical_distance_km(ours, theirs) > max_km:
+    if apart_s > max_s or spherical_distance_km(origin, known) > max_km:
         return False
     if source.from_headers and all(other.from_headers for other in entry.sources):
         return apart_s < 0.1 or source.path.parent == entry.sources[0].path.parent

@@ -183,11 +183,11 @@ class PickAssigner:
         self, groups: list[StandalonePicks], candidates: list[list[EventEntry]]
     ) -> Iterator[list[float]]:
         """Yield, for each group, the median misfit of its picks to each of its own candidate events."""
-        picks = [pick for group in groups for pick in group.picks]
-        by_pick = [entries for group, entries in zip(groups, candidates, strict=True) for _ in group.picks]
-        rows = self._misfits.for_picks(picks, by_pick)
-        for group in groups:
-            yield [statistics.median(column) for column in zip(*islice(rows, len(group.picks)), strict=True)]
+        scored = [group.picks if entries else [] for group, entries in zip(groups, candidates, strict=True)]
+        by_pick = [entries for picks, entries in zip(scored, candidates, strict=True) for _ in picks]
+        rows = self._misfits.for_picks(list(chain.from_iterable(scored)), by_pick)
+        for picks in scored:
+            yield [statistics.median(column) for column in zip(*islice(rows, len(picks)), strict=True)]
 
     def _note(self, path: Path, text: str) -> None:
         if (path, text) not in self._noted:

@@ -90,11 +90,11 @@ def scan(path: Path) -> ReadResult:
 
 
 def _scan_text(path: Path, text: str) -> ReadResult:
-    result, identified = ReadResult(), _identify(text)
+    identified = _identify(text)
     if identified is None:
         raise InputError(f"it is no table of stations, events or picks{missing_column_hint(text)}")
     table_type, header = identified
-    TextTable(path, text, header).read_rows(lambda row: table_type.read(row, result), result.notes)
+    result = TextTable(path, text, header).read_rows(table_type.read)
     if header.unused:
         unused = ", ".join(heading.text[:30] for heading in header.unused[:40])
         result.notes.append(Note("unused", f"the columns {unused}"))

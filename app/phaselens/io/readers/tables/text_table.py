@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 from phaselens.core.errors import InputError
 from phaselens.core.notes import Note
+from phaselens.io.read_result import ReadResult
 from phaselens.io.readers.tables.headings import TableHeader
 from phaselens_engine.earth import decode_with_encoding
 
@@ -131,15 +132,15 @@ class TextTable:
                     values.append(value)
         return values
 
-    def read_rows(self, read: Callable[["DataRow"], None], notes: list[Note]) -> None:
-        """Call `read` for each row. A row that cannot be read is skipped and noted; if none can, that is an error."""
-        errors, rows_read = [], 0
+    def read_rows(self, read: Callable[["DataRow", ReadResult], None]) -> ReadResult:
+        """Return what `read` makes of the rows. A bad row is skipped and noted; if all are bad, that is an error."""
+        result, errors, rows_read = ReadResult(), [], 0
         width, is_ragged = len(self.header.headings), self.header.magnitude_list_start is not None
         for row in self.rows():
             try:
                 if len(row.cells) > width and any(row.cells[width:]) and not is_ragged:
                     raise InputError(f"it has {len(row.cells)} cells, but the header has {width}")
-                read(row)
+                read(row, result)
                 rows_read += 1
                 if row.is_short and not is_ragged:
                     self.note_assumption(f"line {row.line} is short of cells, so its last columns are empty")
@@ -147,10 +148,11 @@ class TextTable:
                 errors.append(f"line {row.line}: {error}")
         if not rows_read:
             raise InputError(errors[0] if errors else "it has a header but no rows")
-        notes += [Note("skipped", error) for error in errors[:_MAX_NOTES]]
+        result.notes += [Note("skipped", error) for error in errors[:_MAX_NOTES]]
         if len(errors) > _MAX_NOTES:
-            notes.append(Note("skipped", f"{len(errors) - _MAX_NOTES} more lines"))
-        notes += [Note("assumed", text) for text in islice(self._assumptions, _MAX_NOTES)]
+            result.notes.append(Note("skipped", f"{len(errors) - _MAX_NOTES} more lines"))
+        result.notes += [Note("assumed", text) for text in islice(self._assumptions, _MAX_NOTES)]
+        return result
 
 
 def _is_comment(first_cell: str) -> bool:
