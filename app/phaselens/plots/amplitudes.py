@@ -111,19 +111,19 @@ def distance_charts(
 ) -> list[Chart]:
     """Return the charts of one of `FAMILIES`, with any measured amplitudes scaled to fit their curves."""
     if family == "Incidence":
-        drawn = _incidence_charts([c for c in curves if c.phase in ("P", "S") and c.wave != "SH"] or curves[:2], axis)
+        charts = _incidence_charts([c for c in curves if c.phase in ("P", "S") and c.wave != "SH"] or curves[:2], axis)
     else:
         chosen = [curve for curve in curves if family_of(curve) == family]
-        drawn = _amplitude_charts(family, chosen, axis, measured)
+        charts = _amplitude_charts(family, chosen, axis, measured)
         if family == "PS and SP" and len(chosen) == 2:
             ps, sp = sorted(chosen, key=lambda curve: curve.phase)
-            drawn.append(_ratio_chart(ps, sp, axis))
-    for chart in drawn:
+            charts.append(_ratio_chart(ps, sp, axis))
+    for chart in charts:
         chart.x_label = axis.label
         if axis.limit_deg:
             chart.x_range = (0, axis.limit_deg * axis.per_deg)
         label_curves(chart)
-    return drawn
+    return charts
 
 
 def _colour_of(curve: DistanceCurve) -> str:
@@ -175,16 +175,13 @@ def _scales_of_picks(
     }
 
 
-def ps_sp_ratios(ps: DistanceCurve, sp: DistanceCurve) -> dict[str, FloatArray]:
-    """Return the amplitude of PS over that of SP, for P and SV that leave the source equally large."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return {name: getattr(ps, name) / getattr(sp, name) for name in ("horizontal", "vertical")}
-
-
 def _ratio_chart(ps: DistanceCurve, sp: DistanceCurve, axis: DistanceAxis) -> Chart:
+    """Return the chart of the amplitude of PS over that of SP, for P and SV that leave the source equally large."""
     x = ps.distance_deg * axis.per_deg
     chart = Chart(y_label="PS / SP", title="PS against SP", log_y=True, horizontal_line_y=1.0, y_range=(0.03, 30))
-    for style, (name, ratio) in enumerate(ps_sp_ratios(ps, sp).items()):
+    for style, name in enumerate(("horizontal", "vertical")):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = getattr(ps, name) / getattr(sp, name)
         chart.elements.append(ChartLine(x, ratio, "ink", name, style))
     return chart
 

@@ -29,31 +29,32 @@ def warnings(review: DisplayedEvent) -> list[str]:
     """Return short warnings on the selected station, such as that it has no coordinates or is clipped."""
     station_id = review.view.station
     sensor, fault = review.sensor(station_id), fault_text(review, station_id)
-    found = [f"suspect: {fault}"] if fault else []
+    messages = [f"suspect: {fault}"] if fault else []
     if review.origin and review.stations[station_id].coordinates is None:
-        found.append("no coordinates, so no predictions")
-    if refusal := review.components(station_id).rotation_warning:
-        found.append(refusal)
+        messages.append("no coordinates, so no predictions")
+    if rotation_warning := review.components(station_id).rotation_warning:
+        messages.append(rotation_warning)
     if review.filter and not review.filter.at_rate(sensor.rate_hz):
-        found.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
+        messages.append(f"not filtered: only {sensor.rate_hz:g} samples a second")
     if review.view.instrument and not has_responses(sensor):
-        found.append(f"{missing_response_reason(sensor)}, so shown as recorded")
+        messages.append(f"{missing_response_reason(sensor)}, so shown as recorded")
     if (review.view.instrument or review.view.waveforms) and response_notes(sensor):
-        found.append("doubtful response: see the Report")
-    found += defects_of(sensor)
+        messages.append("doubtful response: see the Report")
+    messages += defects_of(sensor)
     if review.overlay and review.view.envelopes and len(sensor.channels) > 1 and not has_gains(sensor):
-        found.append("gains unknown, taken as equal")
-    return found
+        messages.append("gains unknown, taken as equal")
+    return messages
 
 
 def station_details(review: DisplayedEvent) -> list[str]:
     """Return the selected station's corrections and, with no origin, the distance that its S−P time gives."""
-    key, model = review.view.station, review.model
-    p_s, s_s = delays_at_stations(model, [key])[:, 0] if locator_options(model).delays_s else (0, 0)
-    facts = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] if p_s or s_s else []
+    station_id, model = review.view.station, review.model
+    p_s, s_s = delays_at_stations(model, [station_id])[:, 0] if locator_options(model).delays_s else (0, 0)
+    details = [f"corrections P {p_s:+z.2f} s, S {s_s:+z.2f} s".replace("-", "−")] if p_s or s_s else []
     if review.origin is None and not review.event.folder.is_continuous:
-        facts.append(review.memo("S-P", (key, review.revision, model), lambda: s_minus_p_text(model, review.picks)))
-    return list(filter(None, facts))
+        inputs = station_id, review.revision, model
+        details.append(review.memo("S-P", inputs, lambda: s_minus_p_text(model, review.picks)))
+    return list(filter(None, details))
 
 
 def fault_text(review: DisplayedEvent, station_id: str) -> str:
@@ -78,19 +79,19 @@ def waveform_legend(waveform: SyntheticWaveform | None) -> list[str]:
     if waveform is None:
         return ["no waveform is predicted here", "no waveform"]
     size = "absolute size" if waveform.is_absolute else "size fitted"
-    why = "where" if waveform.validity.until_s else "because"
-    faded = [f"Predicted waveform, {size}; faint {why} {waveform.validity.reason}"] * bool(waveform.validity.reason)
-    return [*faded, f"Predicted waveform, {size}", size]
+    legend, reason = f"Predicted waveform, {size}", waveform.validity.reason
+    conjunction = "where" if waveform.validity.until_s else "because"
+    return [f"{legend}; faint {conjunction} {reason}", legend, size] if reason else [legend, size]
 
 
-def match_text(waveform: SyntheticWaveform, lane: int) -> str:
+def match_text(waveform: SyntheticWaveform, component: int) -> str:
     """Return how well one component's predicted waveform fits the record: its correlation, lag and size."""
-    if not waveform.request.traces[lane].component.direction:
+    if not waveform.request.traces[component].component.direction:
         return "direction unknown, so no waveform"
-    if not (found := waveform.matches[lane]):
+    if not (wave_and_match := waveform.matches[component]):
         return ""
-    wave, match = found
-    size = f", recorded {match.amplitude_ratio:#.2g} × predicted".replace(". ", " ") * waveform.is_absolute
+    wave, match = wave_and_match
+    size = f", recorded {match.amplitude_ratio:#.2g} × predicted".replace(". ", " ") if waveform.is_absolute else ""
     return f"{wave} fits {match.correlation:.2f} at {match.lag_s:+z.1f} s{size}".replace("-", "−")
 
 
@@ -101,7 +102,7 @@ def legend(review: DisplayedEvent) -> list[tuple[str, str]]:
         how = f"anchored on {anchored['P'].phase}" if anchored else "fitted to this record"
         after = (f"with the mechanism: one scale, {how}", f"mechanism, one scale {how.split()[0]}", "one scale")
     elif anchored:
-        how = ", ".join(f"{group} on {pick.phase}" for group, pick in anchored.items())
+        how = ", ".join(f"{wave_type} on {pick.phase}" for wave_type, pick in anchored.items())
         after = (f"no mechanism: anchored {how}, any others fitted", f"anchored {how}", "anchored")
     else:
         after = (
@@ -122,7 +123,7 @@ def skipped_summary(notes: list[Note]) -> str:
 def changes_summary(notes: list[Note]) -> str:
     """Return the first few lines of the report that are about something that was changed."""
     lines = report_lines([note for note in notes if note.kind == "changed"], limit=2)
-    return "\n".join([*lines[:3], *["The Report panel has more."] * (len(lines) > 3)])
+    return "\n".join([*lines[:3], "The Report panel has more."] if len(lines) > 3 else lines)
 
 
 def axis_caption(review: DisplayedEvent) -> str:

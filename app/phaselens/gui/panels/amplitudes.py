@@ -21,25 +21,22 @@ class AmplitudePanel(ChartPanel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.family, self.source = self.add_choice(FAMILIES), self.add_choice(_SOURCES)
-        self._axis = DistanceAxis()
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the predictions, the edits, and how the selected station is shown."""
         return review.predictions, review.revision, review.filter, review.view.station, review.view.sensors
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        """Return the charts of the chosen family of curves."""
         predictions, model = review.predictions, review.model
         if predictions is None or not predictions.separations:
             return Figure([], "Amplitude curves need an origin and station coordinates.")
         family, frequency_hz = choices[0], review.band.frequency_hz
         if choices[1] == _SOURCES[1]:
-            self._axis, curves = DistanceAxis(), sendai_curves()
+            axis, curves = DistanceAxis(), sendai_curves()
             caption = "The 1942 Sendai paper's own model: surface focus, 3.2 km/s at the surface, no attenuation."
         else:
             farthest_deg = max(separation.distance_deg for separation in predictions.separations.values())
-            self._axis, distances_deg = amplitudes.distance_axis(model, farthest_deg)
-            arguments = model, predictions.depth_km, distances_deg, frequency_hz, phases_for(model, self._axis)
+            axis, distances_deg = amplitudes.distance_axis(model, farthest_deg)
+            arguments = model, predictions.depth_km, distances_deg, frequency_hz, phases_for(model, axis)
             curves = review.memo("amplitude curves", (predictions, frequency_hz), lambda: amplitude_curves(*arguments))
             curves = amplitudes.smooth_converted_phases(curves, frequency_hz)
             caption = f"{predictions.depth_km:.0f} km deep, {frequency_hz:.2g} Hz, equal P and S at the source."
@@ -47,17 +44,19 @@ class AmplitudePanel(ChartPanel):
                 caption += " Smoothed to what the band resolves."
         phases = {curve.phase for curve in curves if amplitudes.family_of(curve) == family}
         measured = amplitudes.measure_peaks(review, phases, partial(review.traces_in, "ZRT"), review.band)
-        charts = amplitudes.distance_charts(family, curves, self._axis, measured)
+        charts = amplitudes.distance_charts(family, curves, axis, measured)
         if selected := review.distance_azimuth(review.view.station):
             for chart in charts:
-                chart.vertical_line_x = selected.distance_deg * self._axis.per_deg
+                chart.vertical_line_x = selected.distance_deg * axis.per_deg
         return Figure(charts, f"{caption} Points are picks, scaled to fit." if measured else caption)
 
     def choose(self, target: Any) -> None:
         """Go to the pick that was clicked, or else to the station nearest to that distance."""
         review = self.controller.review
         if isinstance(target, float) and review and review.predictions:
-            separations, distance_deg = review.predictions.separations, target / self._axis.per_deg
+            is_in_degrees = self.charts[0].x_label == DistanceAxis().label
+            distance_deg = target if is_in_degrees else target / review.model.km_per_deg
+            separations = review.predictions.separations
             station_ids = separations.keys() & review.stations.keys()
             target = min(station_ids, key=lambda key: abs(separations[key].distance_deg - distance_deg), default=None)
         super().choose(target)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QAbstractScrollArea, QComboBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
@@ -113,10 +113,6 @@ class Panel(QWidget):
 
     def zoom(self, factor: float) -> None:
         """Zoom a panel that has a scale of its own."""
-
-    def key_consumers(self) -> list[QWidget]:
-        """Return the widgets that would swallow key presses, which must go to the window instead."""
-        return list(self.findChildren(QAbstractScrollArea))
 
     def set_caption(self, text: str) -> None:
         """Show a caption, or hide it if the text is empty."""

@@ -35,11 +35,9 @@ class ChartPanel(Panel):
         raise NotImplementedError
 
     def preparation(self, review: Review) -> Callable[[Review], Figure]:
-        """Return the function that computes the charts."""
         return partial(self.figure, choices=[combo.currentText() for combo in self.choices])
 
     def fill(self, review: Review) -> None:
-        """Show the charts that were computed."""
         self.charts = self.prepared.charts
         self.set_caption(self.prepared.caption)
         self.view.show_charts(self.charts, self.controller.theme, columns=max(len(self.charts), 1))

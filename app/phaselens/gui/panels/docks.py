@@ -1,11 +1,10 @@
 """Arranging the panels around the views, and keeping those that can be seen up to date."""
 
-import importlib
+import pkgutil
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
-from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.panels.index import PANELS
@@ -32,7 +31,6 @@ class Docks(QObject):
         self._in_front: set[str] = set()
         self._last_shown: dict[str, str] = {}
         """By area, the key of the panel that was last in front there."""
-        self._imports: dict[str, jobs.Job[object]] = {}
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.catch_up)
         controller.changed.connect(self._refresh_soon)
@@ -44,7 +42,7 @@ class Docks(QObject):
         if self.docks:
             return
         layout = self._controller.layout
-        for key in (key for key, entry in PANELS.items() if entry.open_by_default):
+        for key in (key for key, entry in PANELS.items() if entry.dock != "wide"):
             self._add(key)
         wanted = ("events" if many_events else "phases", "picks", *(key for key in layout.in_front if key in PANELS))
         for key in {PANELS[key].dock: key for key in wanted}.values():
@@ -118,9 +116,9 @@ class Docks(QObject):
         """Bring a panel to the front of its area."""
         if key not in self.docks:
             self._add(key)
-        if PANELS[key].dock == "wide" and key in self._in_front:
-            return
-        if PANELS[key].dock == "wide":
+        if is_wide := PANELS[key].dock == "wide":
+            if key in self._in_front:
+                return
             self.close_wide()
         self.docks[key].show()
         # A dock that has just joined a group of tabs cannot be raised until the layout has seen it.
@@ -128,20 +126,20 @@ class Docks(QObject):
             layout.activate()
         self.docks[key].raise_()
         self._last_shown[PANELS[key].dock] = key
-        if PANELS[key].dock == "wide":
+        if is_wide:
             height = self._controller.layout.pixels.get(key, min(self._window.height() // 3, _WIDE_HEIGHT))
             self._window.resizeDocks([self.docks[key]], [height], Qt.Orientation.Vertical)
 
     def panel(self, key: str) -> Panel:
         """Return a panel, building it on first use."""
         if key not in self._panels:
-            class_name = PANELS[key].widget.rpartition(".")[2]
-            panel = getattr(importlib.import_module(_module_name(key)), class_name)(self._controller)
+            panel = pkgutil.resolve_name(f"{__package__}.{PANELS[key].widget}")(self._controller)
             if PANELS[key].dock == "wide":
                 panel.add_title(PANELS[key].title, self.close_wide)
             for widget in (panel, *panel.findChildren(QWidget)):
                 widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            for widget in panel.key_consumers():
+            # These would swallow the key presses, which must go to the window.
+            for widget in panel.findChildren(QAbstractScrollArea):
                 widget.installEventFilter(self._window)
             self._panels[key] = panel
             self.docks[key].setWidget(panel)
@@ -164,13 +162,7 @@ class Docks(QObject):
             self._timer.start(_DELAY_MS // 4)
             return
         for key in sorted(self._in_front) if self._controller.review else ():
-            if key not in self._imports:
-                # On a thread, as the charts' library takes half a second.
-                self._imports[key] = jobs.threads.submit(importlib.import_module, _module_name(key))
-            if key in self._panels or self._imports[key].done():
-                self.panel(key).refresh()
-            else:
-                self._timer.start(_DELAY_MS // 4)
+            self.panel(key).refresh()
 
     def _refresh_soon(self) -> None:
         self._timer.start(_DELAY_MS)
@@ -185,10 +177,8 @@ class Docks(QObject):
         dock.setWidget(QWidget())
         dock.visibilityChanged.connect(lambda visible: self._record_visibility(key, visible))
         neighbour = next((other for name, other in self.docks.items() if PANELS[name].dock == entry.dock), None)
-        areas = Qt.DockWidgetArea
-        self._window.addDockWidget(
-            areas.BottomDockWidgetArea if entry.dock == "wide" else areas.RightDockWidgetArea, dock
-        )
+        area = Qt.DockWidgetArea.BottomDockWidgetArea if entry.dock == "wide" else Qt.DockWidgetArea.RightDockWidgetArea
+        self._window.addDockWidget(area, dock)
         if neighbour and entry.dock != "wide":
             self._window.tabifyDockWidget(neighbour, dock)
         self.docks[key] = dock
@@ -199,7 +189,3 @@ class Docks(QObject):
             self._last_shown[PANELS[key].dock] = key
         self.wide_panel_toggled.emit("wide" in self._front_by_area())
         self._refresh_soon()
-
-
-def _module_name(key: str) -> str:
-    return f"{__package__}.{PANELS[key].widget.rpartition('.')[0]}"

@@ -14,11 +14,9 @@ class FirstMotionPanel(ChartPanel):
     """The polarities on the focal sphere, with the preferred mechanism and the double couples that fit them."""
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the edits and the predictions."""
         return review.revision, review.predictions
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        """Return the focal sphere in both projections."""
         motions, mechanism = first_motions.first_motions_at_source(review), review.mechanism
         fits = first_motions.search_double_couples(review) if len(motions) >= MIN_POLARITIES else []
         sentences = [f"{len(motions)} {'polarity' if len(motions) == 1 else 'polarities'}."]

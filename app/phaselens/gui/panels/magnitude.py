@@ -26,9 +26,9 @@ _LEFT, _BOTTOM = 34, 15
 _DISPLAY_UNITS = {"m": ("nm", 1e9), "m/s": ("nm/s", 1e9), "s": ("s", 1)}
 
 
-def _select_station(controller: SessionController, key: str) -> None:
-    if controller.review and key in controller.review.stations:
-        controller.navigate(partial(navigation.select_station, station_id=key))
+def _select_station(controller: SessionController, station_id: str) -> None:
+    if controller.review and station_id in controller.review.stations:
+        controller.navigate(partial(navigation.select_station, station_id=station_id))
 
 
 def _distance_text(distance: float, km_per_unit: float) -> str:
@@ -42,35 +42,33 @@ class DistancePlot(QWidget):
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
         self.controller, self.network_magnitude, self.km_per_unit = controller, 0.0, 1.0
-        self.data: list[tuple[str, float, float]] = []
+        self.readings: list[tuple[str, float, float]] = []
+        """The station, the distance and the magnitude of each reading."""
         self.setFixedHeight(92)
 
     def show_values(self, stations: Sequence[StationValue], km_per_unit: float) -> None:
         """Show the magnitudes of these stations, or hide the plot if there are fewer than two."""
-        self.data = [
-            (s.station_id, (s.distance_km or 0) / km_per_unit, value) for s in stations for _, value in s.readings
+        self.readings = [
+            (station.station_id, (station.distance_km or 0) / km_per_unit, magnitude)
+            for station in stations
+            for _, magnitude in station.readings
         ]
         self.network_magnitude, self.km_per_unit = (values.network_value(stations) or (0, 0))[0], km_per_unit
-        self.setVisible(len(self.data) > 1)
+        self.setVisible(len(self.readings) > 1)
 
     def _limits(self) -> tuple[float, float, float]:
         """Return the least and the greatest distance, and the half range of the magnitude axis."""
-        distances = [distance for _, distance, _ in self.data]
-        return (
-            min(distances),
-            max(distances),
-            max(0.3, *(abs(value - self.network_magnitude) for _, _, value in self.data)),
-        )
+        distances = [distance for _, distance, _ in self.readings]
+        deviations = [abs(magnitude - self.network_magnitude) for _, _, magnitude in self.readings]
+        return min(distances), max(distances), max(0.3, *deviations)
 
     def points(self) -> list[QPointF]:
         """Return the position of each reading in the widget."""
-        (near, far, half_range), half = self._limits(), (self.height() - _BOTTOM) / 2
-        pixels_per_unit = (self.width() - _LEFT - 18) / (far - near or 1)
+        (near, far, half_range), middle = self._limits(), (self.height() - _BOTTOM) / 2
+        x_scale, y_scale = (self.width() - _LEFT - 18) / (far - near or 1), (middle - 8) / half_range
         return [
-            QPointF(
-                _LEFT + 6 + (d - near) * pixels_per_unit, half - (v - self.network_magnitude) / half_range * (half - 8)
-            )
-            for _, d, v in self.data
+            QPointF(_LEFT + 6 + (distance - near) * x_scale, middle - (magnitude - self.network_magnitude) * y_scale)
+            for _, distance, magnitude in self.readings
         ]
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -78,34 +76,28 @@ class DistancePlot(QWidget):
         theme, review, bottom = self.controller.theme, self.controller.review, self.height() - _BOTTOM
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(theme.paper))
-            if not (self.data and review):
+            if not (self.readings and review):
                 return
             near, far, half_range = self._limits()
             painter.setFont(font(10))
-            for y, value in (
-                (8, self.network_magnitude + half_range),
-                (bottom / 2, self.network_magnitude),
-                (bottom - 8, self.network_magnitude - half_range),
-            ):
-                draw_text(
-                    painter, QRectF(0, y - 6, _LEFT - 5, 12), f"{value:z.1f}".replace("-", "−"), theme.quiet, RIGHT
-                )
-                painter.setPen(pen(theme.quiet if value == self.network_magnitude else theme.rule))
+            for y, offset in ((8, half_range), (bottom / 2, 0), (bottom - 8, -half_range)):
+                label = f"{self.network_magnitude + offset:z.1f}".replace("-", "−")
+                draw_text(painter, QRectF(0, y - 6, _LEFT - 5, 12), label, theme.quiet, RIGHT)
+                painter.setPen(pen(theme.rule if offset else theme.quiet))
                 painter.drawLine(QLineF(_LEFT, y, self.width() - 6, y))
             axis = QRectF(_LEFT, bottom - 2, self.width() - _LEFT - 6, _BOTTOM)
             draw_text(painter, axis, _distance_text(near, self.km_per_unit), theme.quiet)
             draw_text(painter, axis, _distance_text(far, self.km_per_unit), theme.quiet, RIGHT)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for (key, _, _), point in zip(self.data, self.points(), strict=True):
-                dot_colour, size = (theme.pick, 8) if key == review.view.station else (theme.selection, 5)
+            for (station_id, _, _), point in zip(self.readings, self.points(), strict=True):
+                dot_colour, size = (theme.pick, 8) if station_id == review.view.station else (theme.selection, 5)
                 painter.setPen(pen(dot_colour, width=size, rounded=True))
                 painter.drawPoint(point)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """Select the station of the nearest reading."""
-        if self.data:
+        if self.readings:
             distances = [(point - event.position()).manhattanLength() for point in self.points()]
-            _select_station(self.controller, self.data[distances.index(min(distances))][0])
+            _select_station(self.controller, self.readings[distances.index(min(distances))][0])
 
 
 class MagnitudePanel(Panel):
@@ -119,21 +111,18 @@ class MagnitudePanel(Panel):
             self.column.addWidget(widget)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the edits, and the chosen calibration, sensors and magnitude type."""
         return review.revision, review.view.calibration, review.view.sensors, review.view.scale
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
-        """Return the function that computes the magnitude type to show and its station magnitudes."""
         return shown_values
 
     def fill(self, review: Review) -> None:
-        """Fill the table, the plot and the summary."""
         stations: list[StationValue]
-        (kind, stations, summary), rows = self.prepared, []
+        (kind, stations, summary), rows = self.prepared, {}
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else KM_PER_DEG
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else _DISPLAY_UNITS[AMPLITUDE_TYPES[kind][1]]
         for station in stations:
-            reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
+            reading = max(station.amplitudes, station_id=lambda amplitude: amplitude.value, default=None)
             largest = factor * reading.value if reading else 0
             period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
             note = "doubtful response: see the Report" if station.note.startswith("response: ") else station.note
@@ -145,8 +134,8 @@ class MagnitudePanel(Panel):
                 " " + "; ".join(filter(None, (note, period))),
             )
             colour_name = self.controller.theme.quiet if station.value is None else None
-            rows.append(TableRow(station.station_id, cells, colour_name))
-        self.table.show_rows(rows, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
+            rows[station.station_id] = TableRow(cells, colour_name)
+        self.table.show_rows(list(rows), rows.__getitem__, ("Station", ">Dist.", f">{unit}", f">{kind}", " Note"))
         self.plot.show_values(stations, km_per_unit)
         saved = scales.latest_magnitudes(review).get(kind)
         if saved and (stale := review.results_out_of_date.get(saved.id)):
@@ -155,6 +144,5 @@ class MagnitudePanel(Panel):
         self.set_caption(f"{summary} M measures." if is_unmeasured else summary)
 
     def mark_selection(self, review: Review) -> None:
-        """Highlight the selected station."""
-        self.table.highlight(lambda key: key == review.view.station)
+        self.table.highlight(lambda station_id: station_id == review.view.station)
         self.plot.update()

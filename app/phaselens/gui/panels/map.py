@@ -8,12 +8,10 @@ from PySide6.QtWidgets import QComboBox
 from phaselens.core.errors import PreconditionError
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.scenes.maps.basemap import basemap_in
 from phaselens.gui.scenes.maps.map_view import MapView
 from phaselens.gui.widgets import button
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation, contents_of
-from phaselens.plots.maps.extents import EXTENTS, viewport_for
-from phaselens.plots.maps.polylines import polylines_of
+from phaselens.plots.maps.extents import EXTENTS
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation
 from phaselens.store.queue.rows import QueueRow
@@ -39,30 +37,16 @@ class MapPanel(Panel):
         self._events: tuple[Hashable, list[QueueRow]] = (None, [])
 
     def release_event(self) -> None:
-        """Release the previous event, and the list of the others."""
         super().release_event()
         self._events = None, []
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the predictions, the edits, the queue and the layers."""
         session = self.controller.session
         others = (session and session.queue.revision, *self.controller.layers)
         return review.predictions, review.revision, len(review.network.coordinates), others
 
     def preparation(self, review: Review) -> Callable[[Review], MapContents]:
-        """Return the function that collects the contents, and projects the base map in advance."""
-        events, layers = self._other_events(review), [*review.layers, *self.controller.layers]
-        extent, size = self.extent.currentText(), self.view.map_size
-
-        def prepare(snapshot: Review) -> MapContents:
-            contents = contents_of(snapshot, events, layers)
-            for layer in layers:
-                polylines_of(layer)
-            if viewport := viewport_for(contents, extent, *size):
-                basemap_in(viewport)
-            return contents
-
-        return prepare
+        return partial(contents_of, events=self._other_events(review), layers=[*review.layers, *self.controller.layers])
 
     def fill(self, review: Review) -> None:
         """Show the contents. Another event is shown at the chosen extent, without the last one's pan and zoom."""
@@ -72,18 +56,16 @@ class MapPanel(Panel):
         self.view.show_map(self.prepared, self.controller.theme, by_polarity=bool(self.symbols.currentIndex()))
 
     def mark_selection(self, review: Review) -> None:
-        """Mark the selected station."""
         self.view.select(review.view.station)
 
     def zoom(self, factor: float) -> None:
-        """Widen the map by a factor."""
         self.view.zoom(factor)
 
     def _other_events(self, review: Review) -> list[QueueRow]:
         session = self.controller.session
         if session and (key := (session, session.queue.revision, review.entry)) != self._events[0]:
-            listings = (session.queue.listing(e) for e in session.queue.in_order() if e is not review.entry)
-            self._events = key, [listing for listing in listings if listing.origin and listing.status != "rejected"]
+            rows = (session.queue.listing(entry) for entry in session.queue.in_order() if entry is not review.entry)
+            self._events = key, [row for row in rows if row.origin and row.status != "rejected"]
         return self._events[1]
 
     def _choose(self, item: MapStation | MapEvent) -> None:

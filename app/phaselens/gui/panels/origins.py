@@ -14,6 +14,7 @@ from phaselens.session.review import Review
 from phaselens.session.tools import origins
 from phaselens_engine.earth import distance_azimuth_between
 
+NO_ORIGIN = "There is no origin yet. L locates from four picks at three stations, or more."
 _HYPOCENTRE_HEADINGS = ("Time", ">Latitude", ">Longitude", ">Depth")
 _HEADINGS = ("", *_HYPOCENTRE_HEADINGS, " Author", "Model", ">RMS s", ">Gap", ">Picks", ">Shift", " Remark")
 
@@ -24,26 +25,21 @@ class OriginPanel(Panel):
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
         self.table = Table(_HEADINGS, lambda _: controller.changed.emit())
-        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows.items[index.row()]))
+        self.table.doubleClicked.connect(lambda index: self._prefer(self.table.rows.rows.items[index.row()].id))
         self.column.addWidget(self.table)
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the edits and the model."""
         return review.revision, review.model
 
     def fill(self, review: Review) -> None:
-        """Fill the table."""
-        rows = [self._row(review, number, origin) for number, origin in enumerate(review.event.origins, start=1)]
-        self.table.show_rows(rows)
+        numbers = {origin.id: number for number, origin in enumerate(review.event.origins, start=1)}
+        self.table.show_rows(review.event.origins, lambda origin: self._row(review, numbers[origin.id], origin))
         hint = "● is preferred, and shifts are from it. A double click or Source ▸ Prefer an origin chooses another."
-        self.set_caption(
-            hint if rows else "There is no origin yet. L locates from four picks at three stations, or more."
-        )
+        self.set_caption(hint if numbers else NO_ORIGIN)
 
     def mark_selection(self, review: Review) -> None:
-        """Highlight the preferred origin."""
-        self.table.highlight(lambda origin_id: origin_id == review.origin_id)
+        self.table.highlight(lambda origin: origin.id == review.origin_id)
 
     def _row(self, review: Review, number: int, origin: Origin) -> TableRow:
         depth, rms, gap, shift = _quality_cells(review, origin)
@@ -53,7 +49,7 @@ class OriginPanel(Panel):
         label = f"{number} ●" if origin.id == review.origin_id else f"{number} "
         hypocentre = (format_time_of_day(origin.time_ns, 2), *epicentre_texts(review, origin), depth)
         cells = (label, *hypocentre, f" {author}", model, rms, gap, str(picks or ""), shift, f" {remark}")
-        return TableRow(origin.id, cells, colour=self.controller.theme.warning if is_warning else None)
+        return TableRow(cells, colour=self.controller.theme.warning if is_warning else None)
 
     def _prefer(self, origin_id: str) -> None:
         self.controller.perform(partial(origins.prefer, origin_id=origin_id), needs_station=False)

@@ -10,6 +10,7 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.processing.prediction.markers import ArrivalMarker
+from phaselens.processing.prediction.overlay import Overlay
 from phaselens.session.review import Review
 from phaselens.session.tools import arming, navigation
 
@@ -25,34 +26,32 @@ class PhasePanel(Panel):
         self.column.addWidget(self.caption)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the predicted arrivals, and the phases on the number keys."""
         return (review.overlay, review.numbered_phases) if review.stations else None
 
     def fill(self, review: Review) -> None:
-        """Fill the table, and list the number keys of the phases that arrive."""
         overlay = review.overlay if review.stations else None
         if overlay is None:
-            self.table.show_rows([])
+            self.table.show_rows([], TableRow)
             self.set_caption("Predictions need an origin and the station's coordinates.")
             return
-        rays, rows = overlay.predicted.rays, []
-        for marker in overlay.markers:
-            takeoff, has_amplitude = rays.takeoff_deg[marker.row], overlay.amplitudes[:, :, marker.row].any()
-            percent = f"{100 * marker.strength:.0f}" if marker.strength >= 0.005 else "<1"
-            cells = (
-                marker.phase,
-                f"{(marker.time_ns - review.reference_ns) / NS_PER_S:.2f}",
-                f"{rays.slowness_s_per_deg[marker.row]:.2f}".replace("-", "−"),
-                "" if np.isnan(takeoff) else f"{takeoff:.0f}°",
-                percent if has_amplitude else "–",
-                "",
-            )
-            rows.append(TableRow(marker, cells, colour=self.controller.theme.groups[marker.labels[0][1]]))
-        self.table.show_rows(rows)
+        self.table.show_rows(overlay.markers, partial(self._row, overlay, review.reference_ns))
         keys = enumerate(review.numbered_phases[:9], start=1)
         self.set_caption("   ".join(f"{key}\u00a0{phase}" for key, phase in keys if arming.is_predicted(review, phase)))
 
     def mark_selection(self, review: Review) -> None:
-        """Highlight the current arrival."""
-        current: ArrivalMarker | None = navigation.current_mark(review) if review.stations else None
+        current = navigation.current_mark(review) if review.stations else None
         self.table.highlight(lambda marker: marker == current)
+
+    def _row(self, overlay: Overlay, zero_ns: int, marker: ArrivalMarker) -> TableRow:
+        rays = overlay.predicted.rays
+        takeoff_deg, has_amplitude = rays.takeoff_deg[marker.row], overlay.amplitudes[:, :, marker.row].any()
+        percent = f"{100 * marker.strength:.0f}" if marker.strength >= 0.005 else "<1"
+        cells = (
+            marker.phase,
+            f"{(marker.time_ns - zero_ns) / NS_PER_S:.2f}",
+            f"{rays.slowness_s_per_deg[marker.row]:.2f}".replace("-", "−"),
+            "" if np.isnan(takeoff_deg) else f"{takeoff_deg:.0f}°",
+            percent if has_amplitude else "–",
+            "",
+        )
+        return TableRow(cells, self.controller.theme.groups[marker.labels[0][1]])

@@ -14,7 +14,7 @@ from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
 from phaselens.gui.scenes.canvas import distance_text
 from phaselens.gui.scenes.pick_markers import pick_label
-from phaselens.gui.scenes.table import LazyRows, Table, TableRow
+from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.widgets import ElidedLabel
 from phaselens.processing import residuals
 from phaselens.session import section
@@ -65,10 +65,9 @@ class PickPanel(Panel):
         """Release the previous event, and with it the rows if the panel is hidden."""
         super().release_event()
         if self.visibleRegion().isEmpty():
-            self.table.show_rows([])
+            self.table.show_rows([], TableRow)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the edits, the predictions and the sort order."""
         return review.revision, review.predictions if review.all_of(Pick) else None, review.view.sort, self._sorting
 
     def preparation(self, review: Review) -> Callable[[Review], object]:
@@ -76,7 +75,6 @@ class PickPanel(Panel):
         return residuals.residuals
 
     def fill(self, review: Review) -> None:
-        """Fill the table, and count the picks that need attention."""
         by_station = review.picks_by_station
         # Hidden stations follow those of the record section, and then come the picks that have no waveform.
         order = dict.fromkeys([*section.station_order(review), *review.stations, ""])
@@ -95,11 +93,10 @@ class PickPanel(Panel):
         if review.entry is not self._entry:
             self._entry = review.entry
             self.table.reset_widths()
-        self.table.show_rows(LazyRows(picks, partial(self._row, review)))
+        self.table.show_rows(picks, partial(self._row, review))
         self.set_caption(summary if picks else "No picks yet. P or S picks at the cursor; ? shows the keys.")
 
     def mark_selection(self, review: Review) -> None:
-        """Highlight the current pick, and show its details."""
         current = review.current_pick
         self.table.highlight(lambda pick: pick is current)
         details = current and _details(review, current)
@@ -109,7 +106,9 @@ class PickPanel(Panel):
         residual_s, separation = review.residual_s(pick), review.distance_azimuth(review.station_id_of(pick))
         decimals = 3 if separation and separation.distance_km < 1 else 2
         cells = (
-            *(pick.channel.station, pick_label(pick), format_time_of_day(pick.time_ns, decimals)),
+            pick.channel.station,
+            pick_label(pick),
+            format_time_of_day(pick.time_ns, decimals),
             "" if residual_s is None else f"{residual_s:+z.{decimals}f}".replace("-", "−"),
             distance_text(separation.distance_deg, separation.distance_km).replace(" ", "\u200a") if separation else "",
             f"{round(separation.azimuth_deg) % 360}°" if separation else "",
@@ -117,15 +116,15 @@ class PickPanel(Panel):
             residuals.use_of(review, pick),
             _details(review, pick),
         )
-        return TableRow(pick, cells, self._row_colour(review, pick))
+        return TableRow(cells, self._row_colour(review, pick))
 
     def _row_colour(self, review: Review, pick: Pick) -> str | None:
         theme = self.controller.theme
         if not (pick.enabled and review.recorded_station_of(pick)):
             return theme.quiet
-        return (
-            theme.warning if pick.id in residuals.left_out(review) else theme.automatic if pick.is_unreviewed else None
-        )
+        if pick.id in residuals.left_out(review):
+            return theme.warning
+        return theme.automatic if pick.is_unreviewed else None
 
 
 def _sort_key(review: Review, column: int) -> Callable[[Pick], Any]:

@@ -13,11 +13,9 @@ class RayPathPanel(ChartPanel):
     """A cross-section of the Earth, with the ray of the current phase to the selected station."""
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the predicted arrivals, and the current one."""
         return (review.overlay, navigation.current_mark(review)) if review.stations else None
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        """Return the cross-section, with the ray's angles and greatest depth in the caption."""
         marker = navigation.current_mark(review) if review.stations else None
         if marker is None or review.overlay is None:
             return Figure([], "A ray path needs an origin and the station's coordinates.")

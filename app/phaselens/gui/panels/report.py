@@ -26,7 +26,6 @@ class ReportPanel(Panel):
         self.column.addWidget(self.text)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return all that can add a note."""
         event = review.event
         comparisons = event.mechanism, id(review.synthetics.faults or None), review.view.waveforms
         # Measuring amplitudes and simulating an instrument read the responses, which may add notes on them.

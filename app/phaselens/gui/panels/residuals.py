@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from phaselens.core.notes import format_lengths
 from phaselens.core.times import format_time_of_day
 from phaselens.gui.panels.chart_panel import ChartPanel, Figure
-from phaselens.gui.panels.origins import epicentre_texts
+from phaselens.gui.panels.origins import NO_ORIGIN, epicentre_texts
 from phaselens.operations.location.summary import describe
 from phaselens.plots import residuals
 from phaselens.session.review import Review
@@ -15,11 +15,9 @@ class ResidualPanel(ChartPanel):
     """Residuals against distance and azimuth, the Wadati diagram, and the stations around the epicentre."""
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the edits, the predictions, and the selected pick and station."""
         return review.revision, review.predictions, review.current_pick, review.view.station
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        """Return the four charts, with a description of the location as the caption."""
         if review.own_origin:
             caption = " ".join(describe(review.own_origin))
             if imported := review.event.imported_origin:
@@ -29,7 +27,7 @@ class ResidualPanel(ChartPanel):
         elif review.origin:
             caption = "Against the origin that came with the event. L locates from the picks."
         else:
-            caption = "There is no origin yet. L locates from four picks at three stations, or more."
+            caption = NO_ORIGIN
         stale = [str(result) for result in review.out_of_date if result.kind == "origin"]
         charts = residuals.residual_charts(review, review.current_pick, review.view.station)
         return Figure(charts, " ".join([*stale, caption]))

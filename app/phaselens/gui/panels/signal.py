@@ -16,11 +16,9 @@ class SignalPanel(ChartPanel):
     """The spectrogram of the selected trace, and the particle motion after the cursor."""
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the view and the predictions."""
         return review.view, review.predictions
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        """Return the spectrogram, and beside it the views of the motion."""
         if not review.stations:
             return Figure([], "This event has no waveforms.")
         motion = _motion_charts(review)

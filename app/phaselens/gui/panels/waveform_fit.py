@@ -36,7 +36,6 @@ class TraceGrid(QWidget):
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Lay the windows out for the new width."""
         self.show_traces(self.traces)
 
     def box_of(self, index: int) -> QRectF:
@@ -70,12 +69,10 @@ class TraceGrid(QWidget):
         draw_text(painter, heading, label, theme.quiet if trace.reason else theme.ink)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """Go to the window that was clicked."""
         for trace in (t for n, t in enumerate(self.traces) if self.box_of(n).contains(event.position())):
             self.controller.navigate(partial(_go_to, trace=trace))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """Exclude the window from the fit, or restore it."""
         if any(self.box_of(n).contains(event.position()) for n in range(len(self.traces))):
             self.mousePressEvent(event)
             self.controller.action_requested.emit("waveforms.exclude")
@@ -108,11 +105,9 @@ class FitPanel(ChartPanel):
         self.column.insertLayout(1, row, 1)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the fit, the origin and the model."""
         return _fit_of(review), review.origin, review.model
 
     def figure(self, review: Review, choices: Sequence[str]) -> Figure:
-        """Return the charts of the misfit and the focal sphere."""
         fit, values, predictions = _fit_of(review), review.mechanism, review.predictions
         traces = review.synthetics.fits.get(fit, ()) if fit else ()
         if not (fit and values and predictions):
@@ -131,7 +126,6 @@ class FitPanel(ChartPanel):
         return Figure([waveform_fit.misfit_chart(fit), waveform_fit.sphere_chart(values, rays)], " ".join(sentences))
 
     def fill(self, review: Review) -> None:
-        """Show the charts and the fit's windows."""
         super().fill(review)
         fit = _fit_of(review)
         self.grid.show_traces(review.synthetics.fits.get(fit, ()) if fit else ())

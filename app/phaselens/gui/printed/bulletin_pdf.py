@@ -12,7 +12,7 @@ from phaselens.core.notes import Note
 from phaselens.core.stations import Stations
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.application import application
-from phaselens.gui.printed.figure import default_display, paint_scene
+from phaselens.gui.printed.figure import default_display
 from phaselens.gui.scenes.canvas import MARGIN, RIGHT, draw_text, text_width
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.scenes.section_scene import SectionScene
@@ -121,7 +121,7 @@ def _paint_first_page(
         # The phases that suit the network, and not only the selected station.
         review.update_view(phase_set=review.view.phase_set or review.numbered_set)
         painter.translate(0, y)
-        paint_scene(painter, SectionScene(review, theme, width, min(height - y, 80 + 70 * count), range(count)))
+        SectionScene(review, theme, width, min(height - y, 80 + 70 * count), range(count)).paint_static(painter)
 
 
 def _paint_title(painter: QPainter, review: DisplayedEvent, width: int) -> None:
@@ -159,9 +159,9 @@ def _paint_maps(painter: QPainter, contents: MapContents, box: QRectF) -> float:
         painter.save()
         painter.translate(box.left() + column * (width + MARGIN), box.top())
         scene = MapScene(contents, viewport, THEMES["light"])
-        labels = scene.paint_basemap(painter)
-        scene.paint_backdrop(painter, with_legend=not column)
-        scene.paint_symbols(painter, labels)
+        scene.paint_symbols(painter, scene.paint_basemap(painter))
+        if column == 0:
+            scene.paint_legend(painter)
         painter.restore()
     painter.setFont(font(10))
     credit_box = QRectF(box.left(), box.bottom() - LEGEND_HEIGHT, box.width(), LEGEND_HEIGHT)

@@ -13,8 +13,6 @@ from phaselens.core.stations import Stations
 from phaselens.core.times import NS_PER_S
 from phaselens.core.waveforms import Waveforms
 from phaselens.gui.application import application
-from phaselens.gui.scenes.section_scene import SectionScene
-from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.gui.theme import THEMES
 from phaselens.io.atomic import write_output
 from phaselens.plots.chart import Chart
@@ -86,9 +84,3 @@ def default_display(
     displayed = DisplayedEvent(event, stations, records, model, settings)
     navigation.reset_to_first_arrival(displayed)
     return displayed
-
-
-def paint_scene(painter: QPainter, scene: StationScene | SectionScene) -> None:
-    """Paint both layers of a scene, without the cursor and the selection."""
-    scene.paint_background(painter, interactive=False)
-    scene.paint_foreground(painter, interactive=False)

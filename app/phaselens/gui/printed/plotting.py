@@ -15,7 +15,7 @@ from phaselens.core.filters import Filter
 from phaselens.core.stations import Stations
 from phaselens.core.times import seconds_to_ns
 from phaselens.core.waveforms import Waveforms
-from phaselens.gui.printed.figure import check_suffix, default_display, paint_scene, write_figure
+from phaselens.gui.printed.figure import check_suffix, default_display, write_figure
 from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, draw_text
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
@@ -148,8 +148,8 @@ def _paint(displayed: DisplayedEvent, theme: Theme, size: tuple[int, int], fract
     available = height - HEADER_HEIGHT - 4
     painter.translate(0, HEADER_HEIGHT)
     if station_height := round(fraction * available):
-        paint_scene(painter, StationScene(displayed, theme, width, station_height))
+        StationScene(displayed, theme, width, station_height).paint_static(painter)
     painter.translate(0, station_height)
     if station_height < available:
         rows = range(len(section.station_order(displayed)))
-        paint_scene(painter, SectionScene(displayed, theme, width, available - station_height, rows))
+        SectionScene(displayed, theme, width, available - station_height, rows).paint_static(painter)

@@ -8,8 +8,18 @@ from typing import NamedTuple, overload
 
 import numpy as np
 import shiboken6
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPaintEngine, QPainter, QPen, QPolygonF, QStaticText
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QFont,
+    QFontMetricsF,
+    QImage,
+    QPaintDevice,
+    QPaintEngine,
+    QPainter,
+    QPen,
+    QPolygonF,
+    QStaticText,
+)
 
 from phaselens.core.notes import format_lengths
 from phaselens.core.times import NS_PER_DAY, NS_PER_S, format_date_time, format_time_of_day, seconds_to_ns
@@ -52,10 +62,10 @@ class TimeScale:
         """Return the time on the axis at an x coordinate."""
         return self.start_s + (x - self.left) / self.width * (self.end_s - self.start_s)
 
-    def cropped(self, first_s: float, last_s: float, density: float) -> "TimeScale | None":
+    def cropped(self, first_s: float, last_s: float, pixel_ratio: float) -> "TimeScale | None":
         """Return the part of the scale that holds these times, in whole device pixels; None if they are out of view."""
-        left = max(math.floor((self.x(first_s) - self.left) * density) - 1, 0) / density
-        right = min((math.ceil((self.x(last_s) - self.left) * density) + 1) / density, self.width)
+        left = max(math.floor((self.x(first_s) - self.left) * pixel_ratio) - 1, 0) / pixel_ratio
+        right = min((math.ceil((self.x(last_s) - self.left) * pixel_ratio) + 1) / pixel_ratio, self.width)
         if right <= left:
             return None
         start_x, end_x = self.left + left, self.left + right
@@ -113,6 +123,14 @@ def pixel_ratio_of(painter: QPainter) -> float:
     return painter.device().devicePixelRatioF()
 
 
+def blank_image(device: QPaintDevice) -> QImage:
+    """Return an unpainted image with the size and the pixel ratio of a widget."""
+    pixel_ratio = device.devicePixelRatioF()
+    image = QImage(QSize(device.width(), device.height()) * pixel_ratio, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(pixel_ratio)
+    return image
+
+
 def text_width(painter: QPainter, text: str) -> float:
     """Return the width of a text in the painter's font."""
     return text_width_in(painter.font(), text)
@@ -141,7 +159,7 @@ def _lay_out(text_font: QFont, text: str) -> _TextLayout:
 
 def draw_text(painter: QPainter, box: QRectF, text: str, colour_name: str, align: Qt.AlignmentFlag = LEFT) -> float:
     """Draw one line of text in a box, shortened with an ellipsis if need be, and return its width."""
-    text_font, (left, top, box_width, height) = painter.font(), (box.x(), box.y(), box.width(), box.height())
+    text_font, box_width = painter.font(), box.width()
     text = text.replace("\n", " ")
     line = full_line = _lay_out(text_font, text)
     if full_line.width > box_width + 1:
@@ -149,8 +167,8 @@ def draw_text(painter: QPainter, box: QRectF, text: str, colour_name: str, align
         line = _lay_out(text_font, text)
     painter.setPen(pen(colour_name))
     if is_raster(painter):
-        left += (box_width - line.width) * (1 if align is RIGHT else 0.5 if align is CENTRE else 0)
-        painter.drawStaticText(QPointF(left, top + (height - line.height) / 2), line.glyphs)
+        left = box.x() + (box_width - line.width) * (1 if align is RIGHT else 0.5 if align is CENTRE else 0)
+        painter.drawStaticText(QPointF(left, box.y() + (box.height() - line.height) / 2), line.glyphs)
     else:
         painter.drawText(box, align.value | _ONE_LINE, text)
     return min(full_line.width, box_width)
@@ -184,8 +202,7 @@ class LabelLayout:
     def copy(self) -> "LabelLayout":
         """Return an independent layout with the same boxes taken."""
         layout = LabelLayout(self.bounds)
-        for box in self._taken:
-            layout.reserve(box)
+        layout._taken = list(self._taken)
         return layout
 
     def place(self, choices: Iterable[QRectF]) -> QRectF | None:
@@ -216,32 +233,27 @@ def draw_time_axis(painter: QPainter, theme: Theme, scale: TimeScale, top: float
     draw_text(painter, QRectF(MARGIN, top + 3, scale.left - MARGIN - 6, AXIS_HEIGHT - 3), caption, theme.quiet)
     painter.setPen(pen(theme.rule))
     painter.drawLine(QLineF(scale.left, top + 0.5, scale.left + scale.width, top + 0.5))
-    painter.setPen(pen(theme.quiet))
-    tick_colour, is_raster_device = colour(theme.quiet), is_raster(painter)
-    for x, text, line in _ticks(scale):
-        painter.fillRect(math.floor(x), round(top), 1, 4, tick_colour)
-        left = x - line.width / 2
-        if left > scale.left - 5 and left + line.width < scale.left + scale.width + MARGIN:
-            if is_raster_device:
-                painter.drawStaticText(QPointF(left, top + (AXIS_HEIGHT + 3 - line.height) / 2), line.glyphs)
-            else:
-                draw_text(painter, QRectF(left, top + 3, line.width, AXIS_HEIGHT - 3), text, theme.quiet)
+    for x, text, label_box in _ticks(scale, top):
+        painter.fillRect(math.floor(x), round(top), 1, 4, colour(theme.quiet))
+        if label_box.left() > scale.left - 5 and label_box.right() < scale.left + scale.width + MARGIN:
+            draw_text(painter, label_box, text, theme.quiet)
 
 
 def erase_tick_labels(painter: QPainter, theme: Theme, scale: TimeScale, top: float, area: QRectF) -> None:
     """Erase each tick label that would partly show from under something drawn in this area."""
-    left, right = area.left(), area.right()
-    for x, _, line in _ticks(scale):
-        if left - line.width / 2 < x < right + line.width / 2:
-            box = QRectF(x - line.width / 2, top + 3, line.width, AXIS_HEIGHT - 3)
-            painter.fillRect(box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.paper))
+    for _, _, label_box in _ticks(scale, top):
+        if label_box.intersects(area):
+            painter.fillRect(label_box.adjusted(-1, 1, 1, 0).toAlignedRect(), colour(theme.paper))
 
 
 @lru_cache(maxsize=4)
-def _ticks(scale: TimeScale) -> list[tuple[float, str, _TextLayout]]:
-    times = _second_ticks(scale) if scale.clock_ns is None else _clock_ticks(scale, scale.clock_ns)
-    text_font = font(11)
-    return [(scale.x(seconds), text, _lay_out(text_font, text)) for seconds, text in times]
+def _ticks(scale: TimeScale, top: float) -> list[tuple[float, str, QRectF]]:
+    """Return the x of each tick on a time axis, with its label and the label's box."""
+    ticks = []
+    for seconds, text in _second_ticks(scale) if scale.clock_ns is None else _clock_ticks(scale, scale.clock_ns):
+        x, width = scale.x(seconds), text_width_in(font(11), text)
+        ticks.append((x, text, QRectF(x - width / 2, top + 3, width, AXIS_HEIGHT - 3)))
+    return ticks
 
 
 def _decimals(step: float) -> int:

@@ -79,8 +79,8 @@ class ChartView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             if self._on_click and plot.vb.sceneBoundingRect().contains(event.scenePos()):
                 position = plot.vb.mapSceneToView(event.scenePos())
                 scatters = (item for item in plot.items if isinstance(item, pg.ScatterPlotItem))
-                subjects = (s.subjects[point.index()] for s in scatters if s.subjects for point in s.pointsAt(position))
-                self._on_click(next(filter(None, subjects), float(position.x())))
+                targets = (s.targets[point.index()] for s in scatters if s.targets for point in s.pointsAt(position))
+                self._on_click(next(filter(None, targets), float(position.x())))
 
     def paint_at(self, painter: QPainter, size: tuple[int, int]) -> None:
         """Paint the charts at this size with another painter, without showing them on a screen."""
@@ -143,9 +143,8 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
         lookup_table = (pg.colormap.get("viridis") if chart.use_colour_map else shades).getLookupTable(nPts=256)
         plot.addItem(pg.ImageItem(np.asarray(values), lut=lookup_table, levels=(0, 1), rect=QRectF(*bounds)))
     if chart.horizontal_line_y is not None:
-        plot.addItem(
-            pg.InfiniteLine(float(ordinate(chart.horizontal_line_y)), angle=0, pen=theme.rule), ignoreBounds=True
-        )
+        line = pg.InfiniteLine(float(ordinate(chart.horizontal_line_y)), angle=0, pen=theme.rule)
+        plot.addItem(line, ignoreBounds=True)
     if chart.vertical_line_x is not None:
         line_pen = pg.mkPen("#ffffff" if chart.use_colour_map else theme.selection, width=2)
         plot.addItem(pg.InfiniteLine(chart.vertical_line_x, pen=line_pen), ignoreBounds=True)
@@ -165,9 +164,8 @@ def _draw(plot: pg.PlotItem, chart: Chart, theme: Theme) -> None:
             item = _scatter(element, ordinate(element.y), colour_name, theme)
         else:
             continue
-        plot.addItem(
-            item, ignoreBounds=isinstance(element, ChartLabel) or (isinstance(element, ChartLine) and element.is_guide)
-        )
+        is_guide = isinstance(element, ChartLabel) or (isinstance(element, ChartLine) and element.is_guide)
+        plot.addItem(item, ignoreBounds=is_guide)
     plot.enableAutoRange()
     plot.vb.setDefaultPadding(0.08)
     if chart.x_range:
@@ -188,7 +186,7 @@ def _scatter(points: ChartPoints, y: Any, colour_name: str, theme: Theme) -> pg.
         brush=None if points.hollow else colour_name,
         antialias=True,
     )
-    item.subjects = [points.targets[row] for row in rows.tolist()] if points.targets else []
+    item.targets = [points.targets[row] for row in rows.tolist()] if points.targets else []
     return item
 
 

@@ -23,9 +23,9 @@ def pick_colour(pick: Pick, theme: Theme, *, left_out: bool = False) -> str:
     """Return a pick's colour, which shows whether it is left out, disabled or unchecked."""
     if left_out:
         return theme.warning
-    return (
-        theme.quiet if not pick.enabled or pick.is_amplitude else theme.automatic if pick.is_unreviewed else theme.pick
-    )
+    if not pick.enabled or pick.is_amplitude:
+        return theme.quiet
+    return theme.automatic if pick.is_unreviewed else theme.pick
 
 
 def draw_pick_line(
@@ -72,7 +72,6 @@ def draw_flag(
         painter.setPen(pen(colour_name))
         painter.drawLine(QLineF(min(max(x, box.left()), box.right()), box.bottom() - 1, x, bottom))
         hollow = colour_name != theme.pick
-        painter.setPen(pen(colour_name))
         painter.setBrush(colour(theme.paper if hollow else colour_name))
         painter.drawRoundedRect(box, 2, 2)
         draw_text(painter, box, text, colour_name if hollow else theme.paper, CENTRE)

@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QRegion
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from phaselens import jobs
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.control.snapshot_job import SnapshotJob
-from phaselens.gui.scenes.background_cache import BackgroundCache, Scene
-from phaselens.gui.scenes.canvas import CENTRE
+from phaselens.gui.scenes.background_cache import Scene
+from phaselens.gui.scenes.canvas import CENTRE, blank_image
 from phaselens.gui.theme import colour, font
 from phaselens.session.review import Review
 
@@ -23,7 +23,6 @@ _SYNTHETICS_WAIT_S = 0.012
 _SYNTHETICS_DELAY_S = 0.06
 _POLL_MS = 4
 _FADE_AFTER_S = 0.2
-_AT_REST_MS = 300
 
 S = TypeVar("S", bound=Scene)
 
@@ -40,6 +39,7 @@ class _PreparationStep:
         self._job: SnapshotJob[object] | None = None
 
     def start(self, inputs: Hashable, review: Review, function: Callable[[Review], object]) -> None:
+        """Start calling a function on a snapshot of the review."""
         self.reset(inputs)
         self._job = SnapshotJob(review, function, self._runner)
 
@@ -50,6 +50,7 @@ class _PreparationStep:
         self.inputs, self.started, self._job = inputs, time.monotonic(), None
 
     def is_done(self, timeout_s: float = 0) -> bool:
+        """Tell whether the step has ended, after waiting this long for it. Its error, if any, is raised."""
         if self._job and self._job.is_done(timeout_s):
             job, self._job, self.duration_s = self._job, None, time.monotonic() - self.started
             job.result()
@@ -65,16 +66,16 @@ class SceneView(QWidget, Generic[S]):
     """Emitted when it has first painted a new scene."""
 
     def __init__(self, controller: SessionController, after: "SceneView[Any] | None" = None) -> None:
-        """Its scene is prepared `after` that of another view, whose results it may need."""
+        """Create a view whose scene is prepared `after` that of another view, whose results it may need."""
         super().__init__()
         self.controller, self._after = controller, after
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 130)
         self._scene: S | None = None
         self._scene_inputs: Hashable = None
-        self._background = BackgroundCache()
-        self._at_rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
-        self._at_rest.timeout.connect(self.update)
+        self._background = QImage()
+        """The image of the scene's background, which a move of the cursor reuses."""
+        self._background_inputs: Hashable = None
         self._records, self._synthetics = _PreparationStep(), _PreparationStep()
         """The records come first. Predicted waveforms, which may take much longer, follow."""
         self._waiting_since = 0.0
@@ -83,33 +84,30 @@ class SceneView(QWidget, Generic[S]):
         self._is_faded = False
         self._is_previewing = False
         self._preview: S | None = None
-        self._has_caught_up = False
-        controller.changed.connect(self.refresh)
+        self._is_scene_painted = False
+        controller.changed.connect(self.update)
         controller.closing.connect(self._release)
         controller.opened.connect(self._release_if_hidden)
 
-    def refresh(self) -> None:
-        """Repaint whatever may have changed."""
-        self.update()
-
     def scene(self, review: Review) -> S:
         """Return the review's scene, which is the same one while only the scale, the cursor or the gain changes."""
-        setting = self.scene_settings(review)
-        inputs = (review, setting, self.scene_inputs(review))
+        settings = self.scene_settings(review)
+        inputs = (review, settings, self.scene_inputs(review))
         if self._scene is None or inputs != self._scene_inputs:
-            self._scene, self._scene_inputs = self.make_scene(review, setting), inputs
-            self._has_caught_up = False
+            self._scene, self._scene_inputs = self.make_scene(review, settings), inputs
+            self._is_scene_painted = False
         self._scene.update_scale()
         return self._scene
 
-    def adopt_scene(self, review: Review, setting: Hashable, scene: S) -> None:
+    def adopt_scene(self, review: Review, settings: Hashable, scene: S) -> None:
         """Use a scene that was prepared for a snapshot in the state that the review is now in."""
-        if setting == self.scene_settings(review) and (inputs := (review, self.inputs(review))) != self._records.inputs:
+        inputs = (review, self.inputs(review))
+        if settings == self.scene_settings(review) and inputs != self._records.inputs:
             scene.review = review
-            self._scene, self._scene_inputs = scene, (review, setting, self.scene_inputs(review))
+            self._scene, self._scene_inputs = scene, (review, settings, self.scene_inputs(review))
             self._synthetics.reset()
             self._records.reset(inputs)
-            self._has_caught_up = False
+            self._is_scene_painted = False
 
     def show_preview(self, preview: S | None, *, is_stale: bool) -> None:
         """Paint this scene, and prepare none, until `end_preview`. One that `is_stale` is of an earlier state."""
@@ -136,7 +134,7 @@ class SceneView(QWidget, Generic[S]):
         return self.controller.theme, self.width(), self.height()
 
     @staticmethod
-    def make_scene(review: Review, setting: tuple[Any, ...]) -> S:
+    def make_scene(review: Review, settings: tuple[Any, ...]) -> S:
         """Return a new scene. This is also called on other threads, for a snapshot."""
         raise NotImplementedError
 
@@ -170,7 +168,7 @@ class SceneView(QWidget, Generic[S]):
         if (inputs := (review, self.inputs(review))) == self._records.inputs:
             return self._records.is_done()
         self._synthetics.reset()
-        make_scene = partial(self.make_scene, setting=self.scene_settings(review))
+        make_scene = partial(self.make_scene, settings=self.scene_settings(review))
         self._records.start(inputs, review, lambda snapshot: make_scene(snapshot).prepare())
         return self._records.is_done(_RECORDS_WAIT_S)
 
@@ -183,7 +181,7 @@ class SceneView(QWidget, Generic[S]):
         was_quick = self._synthetics.duration_s <= _SYNTHETICS_WAIT_S
         if not was_quick and time.monotonic() < self._records.started + _SYNTHETICS_DELAY_S:
             return False  # they would slow this frame and the panels down
-        make_scene = partial(self.make_scene, setting=self.scene_settings(review))
+        make_scene = partial(self.make_scene, settings=self.scene_settings(review))
         self._synthetics.start(self._records.inputs, review, lambda snapshot: make_scene(snapshot).prepare_synthetics())
         return self._synthetics.is_done(_SYNTHETICS_WAIT_S if was_quick else 0)
 
@@ -216,8 +214,7 @@ class SceneView(QWidget, Generic[S]):
         self._records.reset()
         self._synthetics.reset()
         self._end_waiting()
-        self._scene = self._scene_inputs = None
-        self._background.forget()
+        self._scene = self._scene_inputs = self._background_inputs = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -228,16 +225,19 @@ class SceneView(QWidget, Generic[S]):
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, self.empty_text)
             elif self.is_ready(self.review):
                 if self._poll.isActive() and event.rect() != self.rect():
-                    self.update()
+                    self.update()  # the rest of the widget still shows the earlier picture
                 scene, self._waiting_since = self.scene(self.review), 0.0
                 scene.has_synthetics = self._has_synthetics(self.review)
-                self._end_waiting() if scene.has_synthetics else self._keep_polling()
-                self._paint(painter, scene, event.region())
-                if not self._has_caught_up:
-                    self._has_caught_up = True
+                if scene.has_synthetics:
+                    self._end_waiting()
+                else:
+                    self._keep_polling()
+                self._paint(painter, scene, self._scene_inputs)
+                if not self._is_scene_painted:
+                    self._is_scene_painted = True
                     self.scene_painted.emit()
             elif self._preview and self._preview.box.size() == self.size():
-                self._paint(painter, self._preview, event.region())
+                self._paint(painter, self._preview, inputs=self._preview)
             else:
                 self._paint_stale(painter)
 
@@ -245,12 +245,20 @@ class SceneView(QWidget, Generic[S]):
         self._waiting_since = self._waiting_since or time.monotonic()
         self._keep_polling()
         self._is_faded = time.monotonic() > self._waiting_since + _FADE_AFTER_S
-        if self._is_faded or self._background.image.size() != self.size() * self.devicePixelRatioF():
+        if self._is_faded or self._background.size() != self.size() * self.devicePixelRatioF():
             painter.fillRect(self.rect(), colour(self.controller.theme.paper))
             painter.setOpacity(0.3)
-            painter.drawImage(0, 0, self._background.image)
+            painter.drawImage(0, 0, self._background)
 
-    def _paint(self, painter: QPainter, scene: Scene, region: QRegion) -> None:
-        if self._background.paint(painter, scene, region):
-            self._at_rest.start()
+    def _paint(self, painter: QPainter, scene: Scene, inputs: Hashable) -> None:
+        """Paint a scene that was made from these inputs, with its background from the cache if possible."""
+        inputs = (inputs, scene.scale, scene.review.view.gain, scene.has_synthetics, self.devicePixelRatioF())
+        if inputs != self._background_inputs:
+            self._background, self._background_inputs = blank_image(self), None
+            with QPainter(self._background) as image_painter:
+                image_painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                scene.paint_background(image_painter)
+            self._background_inputs = inputs
+        painter.drawImage(0, 0, self._background)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         scene.paint_foreground(painter)

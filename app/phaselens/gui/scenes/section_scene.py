@@ -1,31 +1,19 @@
 """The drawing of the record section, on any paint device."""
 
-import math
-from collections.abc import Hashable
-
 import numpy as np
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QPainter, QRegion
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
 
 from phaselens.core.channels import MaskedSpan
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.gui.scenes import canvas, pick_markers
-from phaselens.gui.scenes.canvas import (
-    AXIS_HEIGHT,
-    CENTRE,
-    GUTTER,
-    HEADER_HEIGHT,
-    MARGIN,
-    LabelLayout,
-    TimeScale,
-    draw_text,
-    pen,
-)
+from phaselens.gui.scenes.background_cache import Scene
+from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, TimeScale, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
 from phaselens.gui.scenes.mask_shading import masked_spans, shade_mask
-from phaselens.gui.scenes.section_labels import section_labels_of
+from phaselens.gui.scenes.section_labels import SectionLabels
 from phaselens.gui.scenes.station_overlay import CLUSTER_PIXELS
 from phaselens.gui.theme import Theme, colour, font
 from phaselens.processing import residuals
@@ -49,25 +37,24 @@ def rows_that_fit(review: DisplayedEvent, height: float) -> int:
     return max(1, int((height - HEADER_HEIGHT - _LABEL_HEIGHT - AXIS_HEIGHT) // review.view.row_height))
 
 
-class SectionScene:
-    """The drawing of some rows of the record section, with travel-time curves and picks. It is a `Scene`."""
+class SectionScene(Scene):
+    """The drawing of some rows of the record section, with travel-time curves and picks."""
 
     def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float, rows: range) -> None:
-        self.review, self.theme, self.rows, self.has_synthetics = review, theme, rows, True
-        self.box = QRectF(0, 0, width, height)
-        top = HEADER_HEIGHT + _LABEL_HEIGHT
+        super().__init__(review, theme, width, height)
+        self.rows, top = rows, HEADER_HEIGHT + _LABEL_HEIGHT
         self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - top - AXIS_HEIGHT, 1))
         order = section.station_order(review)
         self.total, self.stations = len(order), order[rows.start : rows.stop]
         self.half_row = self.plot.height() / len(self.stations) / 2
+        self._half_height = min(self.half_row, _MAX_HALF_HEIGHT)
         self.positions = section.positions(review, self.stations)
         self.y = [self._y(position) for position in self.positions]
-        self.labels = section_labels_of(review, theme, order, rows, self.y, 2 * self.half_row)
-        self.zeros_ns = list(section.row_zeros_ns(review, self.stations).values())
+        self.labels = SectionLabels(review.basis or review, theme, order, rows, self.y, 2 * self.half_row)
+        self.zeros_ns = section.row_zeros_ns(review, self.stations)
         self.update_scale()
 
     def update_scale(self) -> None:
-        """Set the time scale from the view, after a pan or a zoom."""
         review, plot = self.review, self.plot
         clock_ns = None if review.origin or review.view.align else review.reference_ns
         self.scale = TimeScale(*section.time_range_s(review, self.stations), plot.left(), plot.width(), clock_ns)
@@ -75,14 +62,16 @@ class SectionScene:
     @cached_property
     def _traces_drawn(self) -> list[Trace | None]:
         rows = zip(self.stations, section.traces(self.review, self.stations), strict=True)
-        return [trace and self.review.trace_to_draw(key, trace) for key, trace in rows]
+        return [trace and self.review.trace_to_draw(station_id, trace) for station_id, trace in rows]
 
     @cached_property
     def _masked(self) -> dict[int, list[MaskedSpan]]:
         """Return the defects of each row that has any."""
-        rows = enumerate(zip(self.stations, self._traces_drawn, strict=True))
-        spans = {row: masked_spans(self.review.sensor(key), trace.component) for row, (key, trace) in rows if trace}
-        return {row: row_spans for row, row_spans in spans.items() if row_spans}
+        return {
+            row: spans
+            for row, (station_id, trace) in enumerate(zip(self.stations, self._traces_drawn, strict=True))
+            if trace and (spans := masked_spans(self.review.sensor(station_id), trace.component))
+        }
 
     @cached_property
     def _trace_rows(self) -> TraceRows:
@@ -94,21 +83,13 @@ class SectionScene:
         return section.curves(self.review, self.stations, self.positions) if view.arrivals or view.envelopes else []
 
     def prepare(self) -> None:
-        """Compute the traces and the curves in advance. The review caches them for later scenes of these rows."""
         for trace in filter(None, self._traces_drawn):
             trace.build_pyramids()
-        _ = self._masked
-        for curve in self._curves:
-            _ = curve.span_s, curve.strength, curve.dominant_wave_type
+        _ = self._masked, self._curves
 
     def prepare_synthetics(self) -> None:
-        """Compute the synthetic waveforms in advance."""
         for waveform in self._synthetics.values():
             waveform.prepare()
-
-    @cached_property
-    def _shows_synthetics(self) -> bool:
-        return self.review.synthetics.are_shown
 
     @cached_property
     def _synthetics(self) -> dict[str, SyntheticWaveform]:
@@ -117,40 +98,13 @@ class SectionScene:
     @cached_property
     def _synthetic_lines(self) -> tuple[list[int], SyntheticLines]:
         """Return the rows that have a synthetic waveform, and the lines of those."""
-        rows = [row for row, key in enumerate(self.stations) if key in self._synthetics]
+        rows = [row for row, station_id in enumerate(self.stations) if station_id in self._synthetics]
         waveforms = [(self._synthetics[self.stations[row]], 0, self.zeros_ns[row]) for row in rows]
         return rows, SyntheticLines(self.theme, waveforms)
-
-    @property
-    def key(self) -> Hashable:
-        """Return all that the background depends on, apart from the time scale."""
-        review, view = self.review, self.review.view
-        rows = (*self.stations, *self.y, *self.zeros_ns, self.rows, self.total, view.sort, view.align, view.sensors)
-        shown = (view.component, view.rotation, view.gain, view.common_scale, view.envelopes, view.arrivals)
-        synthetics = (view.waveforms and review.synthetics.synthesis, view.slides, *review.synthetics.faults)
-        processing = (review.filter, view.instrument)
-        return self.labels, review, review.predictions, review.phases, processing, rows, shown, synthetics
-
-    @property
-    def labels_key(self) -> Hashable:
-        """Return all that the header and the rows' labels depend on."""
-        return self.labels
 
     def row_at(self, y: float) -> int:
         """Return the index of the row that is nearest to a y coordinate."""
         return int(np.abs(np.array(self.y) - y).argmin())
-
-    def row_box(self, row: int) -> QRectF:
-        """Return the rectangle that holds a row's picks, cursor and highlight."""
-        return QRectF(0, self.y[row] - self.half_row - 3, self.box.width(), 2 * self.half_row + 6)
-
-    @cached_property
-    def scaled_region(self) -> QRegion:
-        """Return the region that a pan or a zoom changes; if possible one rectangle, which Qt paints fastest."""
-        width, height = math.ceil(self.box.width()), math.ceil(self.box.height())
-        plot = QRegion(int(GUTTER) - 6, int(HEADER_HEIGHT) + 1, width, height)
-        has_a_date = self.scale.clock_ns is not None
-        return plot.united(QRect(0, int(self.plot.bottom()) + 3, width, height)) if has_a_date else plot
 
     def time_at(self, row: int, x: float) -> int:
         """Return the time at an x coordinate in a row."""
@@ -159,15 +113,10 @@ class SectionScene:
     def _y(self, position: float) -> float:
         return self.plot.top() + (2 * position + 1) * self.half_row
 
-    def paint_background(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
-        """Paint the curves, the traces and the axis, and the labels too unless they are already there."""
+    def paint_background(self, painter: QPainter, *, interactive: bool = True) -> None:
         theme, view = self.theme, self.review.view
-        if has_labels:
-            painter.fillRect(self.box.translated(GUTTER - 6, HEADER_HEIGHT + 1), colour(theme.paper))
-            painter.fillRect(QRectF(0, self.plot.bottom() + 3, GUTTER, AXIS_HEIGHT), colour(theme.paper))
-        else:
-            painter.fillRect(self.box, colour(theme.paper))
-            self.labels.paint(painter, self.plot.right())
+        painter.fillRect(self.box, colour(theme.paper))
+        self.labels.paint(painter, self.plot.right())
         lines = [
             (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
             for curve in self._curves
@@ -196,16 +145,14 @@ class SectionScene:
             painter.fillRect(thumb, colour(theme.quiet, 0.5))
 
     def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
-        """Paint the picks and, in the window, the selected row and the cursor."""
-        half_height = min(self.half_row, _MAX_HALF_HEIGHT)
         if interactive and self.review.view.station in self.stations:
-            self._paint_selection(painter, half_height)
-        self._paint_picks(painter, half_height)
+            self._paint_selection(painter)
+        self._paint_picks(painter)
 
-    def _paint_selection(self, painter: QPainter, half_height: float) -> None:
+    def _paint_selection(self, painter: QPainter) -> None:
         """Highlight the selected row and the part of it that the station view shows, and draw the cursor."""
         review, theme, view = self.review, self.theme, self.review.view
-        row = self.stations.index(view.station)
+        row, half_height = self.stations.index(view.station), self._half_height
         top, height, zero_ns = round(self.y[row] - half_height), round(2 * half_height), self.zeros_ns[row]
         left, right, cursor = (self.scale.x((t - zero_ns) / NS_PER_S) for t in (*review.window_ns, view.cursor_ns))
         shade = colour(theme.selection, 0.14)
@@ -219,37 +166,33 @@ class SectionScene:
         if self.scale.contains(cursor):
             canvas.draw_vertical_line(painter, cursor, top, top + height, pen(theme.ink, 0.85))
 
-    def _paint_picks(self, painter: QPainter, half_height: float) -> None:
+    def _paint_picks(self, painter: QPainter) -> None:
         review, theme, left_out = self.review, self.theme, residuals.left_out(self.review)
         painter.setFont(label_font := font(10, bold=True))
-        by_station = review.picks_by_station
-        for key, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
-            if key not in by_station and key not in review.neighbours:
-                continue
+        by_station, half_height = review.picks_by_station, self._half_height
+        for station_id, y, zero_ns in zip(self.stations, self.y, self.zeros_ns, strict=True):
             top, bottom = y - half_height + 1, y + half_height - 1
-            for pick in review.neighbours.get(key, ()):
+            for pick in review.neighbours.get(station_id, ()):
                 if self.scale.contains(x := self.scale.x((pick.time_ns - zero_ns) / NS_PER_S)):
                     pick_markers.draw_other_event_pick(painter, theme, x, top, bottom)
             free_from = plot_left = self.plot.left()
-            for pick in (pick for pick in by_station.get(key, []) if not pick.is_amplitude):
+            for pick in (pick for pick in by_station.get(station_id, []) if not pick.is_amplitude):
                 at_s, is_left_out = (pick.time_ns - zero_ns) / NS_PER_S, pick.id in left_out
                 pick_markers.draw_pick_line(painter, theme, pick, self.scale, at_s, top, bottom, left_out=is_left_out)
                 x, name = self.scale.x(at_s), pick.phase or "?"
-                if half_height >= 8 and x - 3 > free_from and self.scale.contains(x):
-                    left = x - 3 - canvas.text_width_in(label_font, name)
-                    if left > free_from:
-                        painter.drawText(QPointF(left, y - half_height + 9), name)
+                left = x - 3 - canvas.text_width_in(label_font, name)
+                if half_height >= 8 and left > free_from and self.scale.contains(x):
+                    painter.drawText(QPointF(left, y - half_height + 9), name)
                 free_from = max(x + 2, plot_left)
 
     def _paint_traces(self, painter: QPainter) -> None:
-        view, traces, pixel_ratio = self.review.view, self._traces_drawn, canvas.pixel_ratio_of(painter)
-        decimated = DecimatedTraces(self._trace_rows, self.scale, pixel_ratio)
+        view, traces, half_height = self.review.view, self._traces_drawn, self._half_height
+        decimated = DecimatedTraces(self._trace_rows, self.scale, canvas.pixel_ratio_of(painter))
         peaks = [peak or 0.0 for peak in decimated.peaks]
         if view.common_scale:
             # Counts and ground motion have no common scale, so each unit has one of its own.
             units = [trace and trace.unit for trace in traces]
             peaks = [max(p for p, other in zip(peaks, units, strict=True) if other == unit) for unit in units]
-        half_height = min(self.half_row, _MAX_HALF_HEIGHT)
         per_unit = [0.95 * half_height * view.gain / (peak or 1) for peak in peaks]
         for row, spans in self._masked.items():
             box = QRectF(self.plot.left(), self.y[row] - half_height, self.plot.width(), 2 * half_height)
@@ -291,7 +234,7 @@ class SectionScene:
 
     def _paint_curve_labels(self, painter: QPainter, lines: list[_ProjectedCurve]) -> None:
         painter.setFont(font(11))
-        labels, labelled = LabelLayout(self.plot.adjusted(0, -_LABEL_HEIGHT, 0, 0)), set()
+        labels, labelled = canvas.LabelLayout(self.plot.adjusted(0, -_LABEL_HEIGHT, 0, 0)), set()
         left, right = self.plot.left(), self.plot.right()
         for curve, x, y in self._in_label_order(lines):
             if curve.phase in labelled or not (inside := ((x >= left) & (x <= right)).nonzero()[0].tolist()):
@@ -308,4 +251,4 @@ class SectionScene:
             if label_box:
                 labelled.add(curve.phase)
                 painter.fillRect(label_box, colour(self.theme.paper, 0.8))
-                draw_text(painter, label_box, curve.phase, self.theme.groups[curve.dominant_wave_type], CENTRE)
+                draw_text(painter, label_box, curve.phase, self.theme.groups[curve.dominant_wave_type], canvas.CENTRE)

@@ -8,7 +8,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
-from phaselens.core.events import Pick
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.scenes.scene_view import SceneView
 from phaselens.gui.scenes.section_scene import SectionScene, rows_that_fit
@@ -25,47 +24,19 @@ class SectionView(SceneView[SectionScene]):
         self.setAccessibleName("Record section")
         self._first_row = 0.0
         self._followed: Hashable = None
-        self._contents_key: object = None
-        self._scale_key: object = None
-        self._selected = ""
-        self._picks: dict[str, list[Pick]] = {}
-
-    def refresh(self) -> None:
-        """Repaint what has changed: one row for a move of the cursor or a pick, and all but the labels for a pan."""
-        review, scene = self.review, self._scene
-        if review is None:
-            self._contents_key, self._picks = None, {}
-            self.update()
-            return
-        view, picks = review.view, review.picks_by_station
-        contents_key = (review, self.controller.theme, self.inputs(review), review.own_origin, id(review.neighbours))
-        scale_key = (view.window_ns and (view.window_ns, view.station), view.armed, view.gain)
-        if scene is None or contents_key != self._contents_key:
-            self.update()
-        else:
-            if scale_key != self._scale_key:
-                self.update(scene.scaled_region)
-            if scale_key == self._scale_key or picks is not self._picks or view.station != self._selected:
-                for row, key in enumerate(scene.stations):
-                    if key in (view.station, self._selected) or picks.get(key) != self._picks.get(key):
-                        self.update(scene.row_box(row).toAlignedRect())
-        self._contents_key, self._scale_key, self._picks, self._selected = contents_key, scale_key, picks, view.station
+        """The event, the selected row and the rows to a page, when the view last scrolled to the selection."""
 
     def inputs(self, review: Review) -> Hashable:
-        """Return all that the slow part of the scene depends on."""
         return self._visible_rows(review), _inputs(review)
 
     def scene_settings(self, review: Review) -> tuple[Any, ...]:
-        """Return the theme, the size and the visible rows."""
         return *super().scene_settings(review), self._visible_rows(review)
 
     @staticmethod
-    def make_scene(review: Review, setting: tuple[Any, ...]) -> SectionScene:
-        """Create the scene of the visible rows."""
-        return SectionScene(review, *setting)
+    def make_scene(review: Review, settings: tuple[Any, ...]) -> SectionScene:
+        return SectionScene(review, *settings)
 
     def scene_inputs(self, review: Review) -> Hashable:
-        """Return all that a scene keeps of the review."""
         return _inputs(review)
 
     def _visible_rows(self, review: Review) -> range:
@@ -83,7 +54,6 @@ class SectionView(SceneView[SectionScene]):
         return range(int(self._first_row), min(count, int(self._first_row) + page_rows))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """Select the station in the row that was clicked, and place the cursor."""
         if self.review is None:
             return
         scene, position = self.scene(self.review), event.position()
@@ -93,7 +63,6 @@ class SectionView(SceneView[SectionScene]):
             self.controller.navigate(partial(time_window.place_cursor, time_ns=scene.time_at(row, position.x())))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scroll the rows, or with Ctrl zoom in time."""
         notches = event.angleDelta().y() / 120
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self.controller.navigate(partial(time_window.zoom, factor=0.75**notches))

@@ -15,14 +15,16 @@ from phaselens.session.displayed_event import DisplayedEvent
 
 def draw_header(painter: QPainter, review: DisplayedEvent, theme: Theme, width: float, legends: Sequence[str]) -> None:
     """Draw the header. `legends` are wordings of the synthetics' legend, from the fullest to the shortest."""
-    station_id = review.view.station
+    station_id, station = review.view.station, review.stations[review.view.station]
     painter.setFont(font(14, bold=True))
-    draw_text(
-        painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), review.stations[station_id].label, theme.ink
-    )
+    draw_text(painter, QRectF(MARGIN, 0, GUTTER - MARGIN - 4, HEADER_HEIGHT), station.label, theme.ink)
     painter.setFont(font(12))
-    path, sensors = review.distance_azimuth(station_id), review.stations[station_id].sensors
-    details = [canvas.distance_text(path.distance_deg, path.distance_km), f"az {path.azimuth_deg:.0f}°"] if path else []
+    details, sensors = [], station.sensors
+    if separation := review.distance_azimuth(station_id):
+        details += [
+            canvas.distance_text(separation.distance_deg, separation.distance_km),
+            f"az {separation.azimuth_deg:.0f}°",
+        ]
     details.append(review.sensor(station_id).name + (f" (of {len(sensors)})" if len(sensors) > 1 else ""))
     details += captions.station_details(review)
     free_area = QRectF(GUTTER, 0, width, HEADER_HEIGHT)

@@ -1,12 +1,12 @@
 """The drawing of the selected station, on any paint device."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QImage, QPainter, QRegion
+from PySide6.QtGui import QImage, QPainter
 
 from phaselens.core.channels import MaskedSpan
 from phaselens.core.events import Amplitude, Pick
@@ -14,18 +14,8 @@ from phaselens.core.events.magnitudes import AMPLITUDE_TYPES
 from phaselens.core.times import NS_PER_S, seconds_to_ns
 from phaselens.core.units import format_amplitude
 from phaselens.gui.scenes import canvas, pick_markers
-from phaselens.gui.scenes.canvas import (
-    AXIS_HEIGHT,
-    CENTRE,
-    GUTTER,
-    HEADER_HEIGHT,
-    MARGIN,
-    RIGHT,
-    LabelLayout,
-    TimeScale,
-    draw_text,
-    pen,
-)
+from phaselens.gui.scenes.background_cache import Scene
+from phaselens.gui.scenes.canvas import AXIS_HEIGHT, GUTTER, HEADER_HEIGHT, MARGIN, LabelLayout, draw_text, pen
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces, TraceRows
 from phaselens.gui.scenes.lines.synthetic_lines import SyntheticLines
 from phaselens.gui.scenes.lines.waveform import draw_traces
@@ -40,7 +30,7 @@ from phaselens.processing.traces.trace import Trace
 from phaselens.session import captions
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.tools import navigation
-from phaselens_engine.caching import cached_property
+from phaselens_engine.caching import cached_method, cached_property
 
 _MAX_MOVABLE_FLAGS = 6
 _MAX_FLAGS = 200
@@ -52,14 +42,14 @@ _FLAG_STRIP_HEIGHT = 20.0
 DECORATION_HEIGHT = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT + AXIS_HEIGHT
 
 
-class StationScene:
-    """The drawing of the selected station's components, with predictions and picks. It is a `Scene`."""
+class StationScene(Scene):
+    """The drawing of the selected station's components, with predictions and picks."""
 
     def __init__(self, review: DisplayedEvent, theme: Theme, width: float, height: float) -> None:
-        self.review, self.theme = review, theme
-        self.box, top = QRectF(0, 0, width, height), HEADER_HEIGHT + _FLAG_STRIP_HEIGHT
+        super().__init__(review, theme, width, height)
+        top = HEADER_HEIGHT + _FLAG_STRIP_HEIGHT
         self.plot = QRectF(GUTTER, top, max(width - GUTTER - MARGIN, 1), max(height - DECORATION_HEIGHT, 3))
-        self.zero_ns, self._pixel_ratio, self.has_synthetics = review.reference_ns, 1.0, True
+        self.zero_ns, self._pixel_ratio = review.reference_ns, 1.0
         self._component_count = count = len(review.components(review.view.station).components)
         self._component, row_height = review.component, self.plot.height() / count
         self._boxes = [QRectF(GUTTER, top + row * row_height, self.plot.width(), row_height) for row in range(count)]
@@ -67,23 +57,19 @@ class StationScene:
         self._half_height = (row_height - min(LABEL_HEIGHT - 1, row_height / 4)) / 2
         self._baselines = [top + (row + 1) * row_height - self._half_height for row in range(count)]
         self._clock_ns = None if review.origin else self.zero_ns
-        self._last_decimated: DecimatedTraces | None = None
         self.update_scale()
 
     def update_scale(self) -> None:
-        """Set the time scale from the view, after a pan or a zoom."""
         start_s, end_s = ((time_ns - self.zero_ns) / NS_PER_S for time_ns in self.review.window_ns)
-        self.scale = TimeScale(start_s, end_s, GUTTER, self.plot.width(), self._clock_ns)
+        self.scale = canvas.TimeScale(start_s, end_s, GUTTER, self.plot.width(), self._clock_ns)
 
     def prepare(self) -> None:
-        """Compute the traces and the predictions in advance. The review caches them for later scenes."""
         for trace in self.traces:
             trace.build_pyramids()
-        captions.warnings(self.review)
+        captions.warnings(self.review)  # this computes the overlay and the mask
         captions.station_details(self.review)
 
     def prepare_synthetics(self) -> None:
-        """Compute the synthetic waveform in advance."""
         if self.waveform:
             self.waveform.prepare()
 
@@ -97,17 +83,9 @@ class StationScene:
         return [masked_spans(self.review.sensor(self.review.view.station), trace.component) for trace in self.traces]
 
     @cached_property
-    def _rows(self) -> TraceRows:
-        return TraceRows(self.traces, [self.zero_ns] * self._component_count)
-
-    @cached_property
     def overlay(self) -> Overlay | None:
         """Return the predicted arrivals and envelopes, if there are any."""
         return self.review.overlay
-
-    @cached_property
-    def _shows_synthetics(self) -> bool:
-        return self.review.synthetics.are_shown
 
     @property
     def waveform(self) -> SyntheticWaveform | None:
@@ -127,28 +105,6 @@ class StationScene:
         lines = SyntheticLines(self.theme, [(waveform, component, self.zero_ns) for component in components])
         return lines, [captions.match_text(waveform, component) for component in components]
 
-    @property
-    def key(self) -> Hashable:
-        """Return all that the background depends on, apart from the time scale."""
-        return self._fixed_key, self.waveform, self.review.view.gain
-
-    @cached_property
-    def _fixed_key(self) -> Hashable:
-        review, view = self.review, self.review.view
-        shown = (self._component, view.envelopes, view.arrivals, view.rotation, view.waveforms)
-        header = (captions.fault_text(review, view.station), *captions.station_details(review))
-        return self.theme, self.overlay, *self.traces, shown, header, self.zero_ns, review.origin is None
-
-    @property
-    def labels_key(self) -> Hashable:
-        """Return all that the header and the components' letters depend on."""
-        return self.key, self.has_synthetics
-
-    @cached_property
-    def scaled_region(self) -> QRegion:
-        """Return the region that a pan or a zoom changes, apart from the axis's caption."""
-        return QRegion(self.box.adjusted(_PEAKS_LEFT, HEADER_HEIGHT, 0, 0).toRect())
-
     def component_box(self, component: int) -> QRectF:
         """Return the rectangle of a component's trace."""
         return self._boxes[component]
@@ -165,22 +121,13 @@ class StationScene:
         """Return the time at an x coordinate."""
         return self.zero_ns + seconds_to_ns(self.scale.seconds(x))
 
-    def paint_background(self, painter: QPainter, *, interactive: bool = True, has_labels: bool = False) -> None:
-        """Paint the predictions, the traces and the axis, and the labels too unless they are already there."""
+    def paint_background(self, painter: QPainter, *, interactive: bool = True) -> None:
         review, theme, view = self.review, self.theme, self.review.view
-        background, selected = colour(theme.paper), self._component if interactive else None
-        if has_labels:
-            painter.fillRect(self.box.adjusted(_PEAKS_LEFT, HEADER_HEIGHT, 0, 0), background)
-            painter.fillRect(QRectF(0, self.plot.bottom() + 3, _PEAKS_LEFT, AXIS_HEIGHT), background)
-        else:
-            painter.fillRect(self.box, background)
-        if self._pixel_ratio != (pixel_ratio := painter.device().devicePixelRatioF()):
-            self._pixel_ratio, self._last_decimated = pixel_ratio, None
-        if not has_labels:
-            legends = captions.waveform_legend(self.waveform) if self.has_synthetics else ["predicting…"]
-            draw_header(painter, review, theme, self.plot.width(), legends)
-            self._paint_letters(painter, selected)
-        self._paint_peak_values(painter, selected)
+        self._pixel_ratio = canvas.pixel_ratio_of(painter)
+        painter.fillRect(self.box, colour(theme.paper))
+        legends = captions.waveform_legend(self.waveform) if self.has_synthetics else ["predicting…"]
+        draw_header(painter, review, theme, self.plot.width(), legends)
+        self._paint_component_labels(painter, self._component if interactive else None)
         painter.save()
         painter.setClipRect(self.plot)
         scale, baselines, max_height = self.scale, self._baselines, self._half_height - 1
@@ -203,7 +150,6 @@ class StationScene:
         canvas.draw_time_axis(painter, theme, scale, self.plot.bottom(), canvas.axis_caption(scale))
 
     def paint_foreground(self, painter: QPainter, *, interactive: bool = True) -> None:
-        """Paint the picks, the amplitude readings and, in the window, the cursor."""
         review = self.review
         self._paint_other_events(painter)
         self._paint_pick_lines(painter, review.picks)
@@ -240,9 +186,9 @@ class StationScene:
         """Draw the amplitude readings, from peak to peak on their own instrument. Return them as picks, for flags."""
         review, view, as_picks = self.review, self.review.view, []
         is_as_measured = view.instrument and review.filter is None and view.rotation == "ZNE"
-        for amplitude in (
-            a for a in review.all_of(Amplitude) if a.value and review.recorded_station_of(a) == view.station
-        ):
+        for amplitude in review.all_of(Amplitude):
+            if not amplitude.value or review.recorded_station_of(amplitude) != view.station:
+                continue
             (name, _, instrument), x = AMPLITUDE_TYPES[amplitude.kind], self.x_of(amplitude.time_ns)
             if not self.scale.contains(x) or (instrument and view.instrument not in (None, instrument)):
                 continue
@@ -261,9 +207,11 @@ class StationScene:
 
     @property
     def _decimated(self) -> DecimatedTraces:
-        if self._last_decimated is None or self._last_decimated.scale != self.scale:
-            self._last_decimated = DecimatedTraces(self._rows, self.scale, self._pixel_ratio)
-        return self._last_decimated
+        return self._decimate(self.scale, self._pixel_ratio)
+
+    @cached_method(1)
+    def _decimate(self, scale: canvas.TimeScale, pixel_ratio: float) -> DecimatedTraces:
+        return DecimatedTraces(TraceRows(self.traces, [self.zero_ns] * self._component_count), scale, pixel_ratio)
 
     @property
     def _pixels_per_unit(self) -> float:
@@ -285,7 +233,7 @@ class StationScene:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(theme.ink))
         painter.drawRoundedRect(badge, 3, 3)
-        draw_text(painter, badge, view.armed, theme.paper, CENTRE)
+        draw_text(painter, badge, view.armed, theme.paper, canvas.CENTRE)
 
     def pick_with_flag_at(self, point: QPointF) -> Pick | None:
         """Return the pick whose flag is at a point, which is found by drawing the flags again off screen."""
@@ -306,31 +254,22 @@ class StationScene:
             boxes.append((pick, draw(pick, x, top, labels, current=pick is current, left_out=left_out)))
         return boxes
 
-    def _paint_dividers(self, painter: QPainter, selected: int | None, left: float, right: float) -> None:
-        """Shade the selected component's label, and draw the rule above each component."""
-        if selected is not None:
-            box, width = self._boxes[selected], min(right, GUTTER - 6) - left
-            painter.fillRect(QRectF(left, box.top(), width, box.height()), colour(self.theme.selection, 0.14))
-        for box in self._boxes:
-            painter.fillRect(QRectF(left, round(box.top()), right - left, 1), colour(self.theme.rule))
-
-    def _paint_letters(self, painter: QPainter, selected: int | None) -> None:
-        theme = self.theme
-        self._paint_dividers(painter, selected, 0, _PEAKS_LEFT)
-        painter.setFont(font(16, bold=True))
-        for component, (box, trace) in enumerate(zip(self._boxes, self.traces, strict=True)):
+    def _paint_component_labels(self, painter: QPainter, selected: int | None) -> None:
+        """Paint each component's letter and peak amplitude, with a rule above it. The selected one is shaded."""
+        theme, peaks = self.theme, self._decimated.peaks
+        for component, (box, trace, peak) in enumerate(zip(self._boxes, self.traces, peaks, strict=True)):
+            top, height = box.top(), box.height()
             if component == selected:
-                painter.fillRect(QRectF(0, box.top(), 3, box.height()), colour(theme.selection))
-            letter_box = QRectF(MARGIN, box.top(), _PEAKS_LEFT - MARGIN, box.height())
+                painter.fillRect(QRectF(0, top, GUTTER - 6, height), colour(theme.selection, 0.14))
+                painter.fillRect(QRectF(0, top, 3, height), colour(theme.selection))
+            painter.fillRect(QRectF(0, round(top), self.plot.right(), 1), colour(theme.rule))
+            painter.setFont(font(16, bold=True))
+            letter_box = QRectF(MARGIN, top, _PEAKS_LEFT - MARGIN, height)
             draw_text(painter, letter_box, trace.component.label, theme.ink if component == selected else theme.quiet)
-
-    def _paint_peak_values(self, painter: QPainter, selected: int | None) -> None:
-        self._paint_dividers(painter, selected, _PEAKS_LEFT, self.plot.right())
-        painter.setFont(font(11))
-        for box, trace, peak in zip(self._boxes, self.traces, self._decimated.peaks, strict=True):
+            painter.setFont(font(11))
             text = "no data here" if peak is None else format_amplitude(peak, trace.unit)
-            text_box = QRectF(_PEAKS_LEFT, box.top(), GUTTER - 12 - _PEAKS_LEFT, box.height())
-            draw_text(painter, text_box, text, self.theme.quiet, RIGHT)
+            peak_box = QRectF(_PEAKS_LEFT, top, GUTTER - 12 - _PEAKS_LEFT, height)
+            draw_text(painter, peak_box, text, theme.quiet, canvas.RIGHT)
 
     def _is_clear(self, component: int, box: QRectF) -> bool:
         """Tell whether a component's trace stays beneath a box."""

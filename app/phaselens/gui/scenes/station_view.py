@@ -36,16 +36,13 @@ class StationView(SceneView[StationScene]):
         """The distance in pixels from a pick's line to the point at which its flag was grabbed."""
 
     @staticmethod
-    def make_scene(review: Review, setting: tuple[Any, ...]) -> StationScene:
-        """Create the scene of the selected station."""
-        return StationScene(review, *setting)
+    def make_scene(review: Review, settings: tuple[Any, ...]) -> StationScene:
+        return StationScene(review, *settings)
 
     def scene_inputs(self, review: Review) -> Hashable:
-        """Return all that a scene keeps of the review."""
         return review.state, captions.fault_text(review, review.view.station)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return all that the slow part of the scene depends on."""
         view = review.view
         anchors = [pick for pick in review.picks if pick.id in view.anchors]
         return view.content_key, review.predictions, review.magnitude, review.event.point_source, *anchors

@@ -11,7 +11,7 @@ from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from phaselens.gui.scenes.canvas import LEFT, RIGHT, draw_text, pen, text_width_in
-from phaselens.gui.theme import colour, font
+from phaselens.gui.theme import font
 
 _Index = QModelIndex | QPersistentModelIndex
 _DISPLAY, _ALIGNMENT = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.TextAlignmentRole)
@@ -24,9 +24,8 @@ _MEASURED_AHEAD = 40
 
 @dataclass(frozen=True, slots=True)
 class TableRow:
-    """One row of a table: the object that it stands for, the text of its cells, and any colour of its own."""
+    """One row of a table: the text of its cells, and any colour of its own."""
 
-    item: Any
     cells: tuple[str, ...]
     colour: str | None = None
 
@@ -35,20 +34,15 @@ class LazyRows:
     """The rows of a table, one for each of some objects, each built when it is first needed."""
 
     def __init__(self, items: Sequence[Any], build: Callable[[Any], TableRow]) -> None:
-        self.items, self.build = items, build
+        self.items, self._build = items, build
         self._built: dict[int, TableRow] = {}
-
-    @classmethod
-    def of(cls, rows: Sequence[TableRow]) -> "LazyRows":
-        """Wrap rows that are already built."""
-        return cls([row.item for row in rows], lambda item: next(row for row in rows if row.item is item))
 
     def __len__(self) -> int:
         return len(self.items)
 
     def __getitem__(self, number: int) -> TableRow:
         if number not in self._built:
-            self._built[number] = self.build(self.items[number])
+            self._built[number] = self._build(self.items[number])
         return self._built[number]
 
     def __iter__(self) -> Iterator[TableRow]:
@@ -61,7 +55,7 @@ class RowModel(QAbstractTableModel):
     def __init__(self, parent: QTableView, headings: Sequence[str]) -> None:
         super().__init__(parent)
         self.headings = headings
-        self.rows = LazyRows.of([])
+        self.rows = LazyRows([], TableRow)
 
     def set_rows(self, rows: LazyRows) -> None:
         """Replace the rows, without resetting the model or its scroll position."""
@@ -74,15 +68,12 @@ class RowModel(QAbstractTableModel):
             (self.endInsertRows if after > before else self.endRemoveRows)()
 
     def rowCount(self, parent: _Index | None = None) -> int:
-        """Return the number of rows."""
         return 0 if parent and parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: _Index | None = None) -> int:
-        """Return the number of columns."""
         return len(self.headings)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        """Return the text or the alignment of a column's heading."""
         if role in (_DISPLAY, _ALIGNMENT) and orientation == Qt.Orientation.Horizontal:
             return self.headings[section].lstrip(">") if role == _DISPLAY else self.alignment(section)
         return None
@@ -131,12 +122,12 @@ class Table(QTableView):
         self.clicked.connect(lambda index: on_click(self.rows.rows.items[index.row()]))
         self.verticalScrollBar().valueChanged.connect(self._fit)
 
-    def show_rows(self, rows: LazyRows | Sequence[TableRow], headings: Sequence[str] = ()) -> None:
-        """Replace the rows, and the headings if any are given."""
+    def show_rows(self, items: Sequence[Any], build: Callable[[Any], TableRow], headings: Sequence[str] = ()) -> None:
+        """Show a row for each item, which `build` makes when it is needed. Any headings replace the present ones."""
         if headings and headings != self.rows.headings:
             self.rows.headings, self._widths = headings, [0] * len(headings)
             self.rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
-        self.rows.set_rows(rows if isinstance(rows, LazyRows) else LazyRows.of(rows))
+        self.rows.set_rows(LazyRows(items, build))
         self.highlighted, self._widths[-1] = None, 0
         self._fit()
         self.viewport().update()
@@ -150,13 +141,12 @@ class Table(QTableView):
         items = self.rows.rows.items
         if self.highlighted is not None and is_selected(items[self.highlighted]):
             return
-        before = self.highlighted
-        self.highlighted = next((number for number, item in enumerate(items) if is_selected(item)), None)
-        if self.highlighted is not None:
-            self.scrollTo(self.rows.index(self.highlighted, 0))
-        for number in {before, self.highlighted} - {None}:
-            assert number is not None
-            self.viewport().update(0, self.rowViewportPosition(number), self.width(), self.rowHeight(number))
+        highlighted = next((number for number, item in enumerate(items) if is_selected(item)), None)
+        if highlighted is not None:
+            self.scrollTo(self.rows.index(highlighted, 0))
+        if highlighted != self.highlighted:
+            self.highlighted = highlighted
+            self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Fit the columns to the new size, and keep the highlighted row in view."""
@@ -204,7 +194,7 @@ class Table(QTableView):
                 colour_name = row.colour or default_colour
                 if number == self.highlighted:
                     colour_name = palette.highlightedText().color().name()
-                    painter.fillRect(0, top, self.width(), height, colour(palette.highlight().color().name()))
+                    painter.fillRect(0, top, self.width(), height, palette.highlight())
                 for column, left, width, align in columns:
                     if column == len(self._widths) - 1 and height > self._line_height + 5:
                         painter.setPen(pen(colour_name))

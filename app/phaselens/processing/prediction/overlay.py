@@ -54,7 +54,11 @@ def observed_peak(trace: Trace, arrival_ns: int, band: Passband, slack_s: float 
 
     The wave may be up to `slack_s` late, or a third of that early.
     """
-    start_s, end_s = band.pulse.main_lobe_s
+    return _peak_in_window(trace, arrival_ns, band.pulse.main_lobe_s, slack_s)
+
+
+def _peak_in_window(trace: Trace, arrival_ns: int, window_s: tuple[float, float], slack_s: float) -> float | None:
+    start_s, end_s = window_s
     return trace.peak(arrival_ns + seconds_to_ns(start_s - slack_s / 3), arrival_ns + seconds_to_ns(end_s + slack_s))
 
 
@@ -77,10 +81,10 @@ class _RayPeaks:
     total_peaks: FloatArray
     """The maxima of all wave types together in each ray's window, of shape (component, ray)."""
 
-    def observed(self, trace: Trace, row: int, time_ns: int, slack: float = 0.0) -> float | None:
+    def observed(self, trace: Trace, row: int, time_ns: int, slack_s: float = 0.0) -> float | None:
         """Return a trace's peak amplitude in the window of a ray that arrives at this time."""
         start_s, ends_s = self.peak_windows_s
-        return trace.peak(time_ns + seconds_to_ns(start_s - slack / 3), time_ns + seconds_to_ns(ends_s[row] + slack))
+        return _peak_in_window(trace, time_ns, (start_s, ends_s[row]), slack_s)
 
 
 def compute_overlay(
@@ -154,9 +158,8 @@ def _fit_scales(rays: _RayPeaks, traces: Sequence[Trace]) -> list[float | None]:
     # Where rays cancel, the envelope is lower than any one of them.
     weights = np.minimum(rays.ray_peaks**2 / np.maximum(rays.envelope_peaks, 1e-150), rays.envelope_peaks)
     if rays.predicted.has_mechanism:
-        return [median_amplitude_ratio(rays.total_peaks.ravel(), observed, weights.sum(axis=1).ravel())] * len(
-            WAVE_TYPES
-        )
+        scale = median_amplitude_ratio(rays.total_peaks.ravel(), observed, weights.sum(axis=1).ravel())
+        return [scale] * len(WAVE_TYPES)
     wave_types = range(len(WAVE_TYPES))
     return [
         median_amplitude_ratio(rays.envelope_peaks[:, n].ravel(), observed, weights[:, n].ravel()) for n in wave_types

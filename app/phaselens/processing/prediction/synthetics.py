@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -102,10 +101,8 @@ class SyntheticWaveform:
     @cached_property
     def traces(self) -> list[Trace]:
         """Return the scaled trace of each component. One whose direction is unknown has no samples."""
-        start_ns, scaled = (
-            self.centroid_ns + seconds_to_ns(self.start_s),
-            (self.unscaled * self.scale).astype(np.float32),
-        )
+        start_ns = self.centroid_ns + seconds_to_ns(self.start_s)
+        scaled = (self.unscaled * self.scale).astype(np.float32)
         segments = (Segment(start_ns, 1 / self.step_s, samples) for samples in scaled)
         return [
             Trace(trace.component, (segment,) if trace.component.direction else (), trace.unit)
@@ -199,13 +196,14 @@ def compute_synthetics(
     ground_spectra = np.concatenate(batches).reshape(len(requests), *amplitudes.shape[:2], -1)
     term_times_s = field.time_s[field.row] + lags_s
     terms_by_wave = {wave: terms_of_phase(field, wave) for wave in ([only_phase] if only_phase else "PS")}
-    through = partial(
-        transfer_function, band=settings.filter, instrument=settings.instrument, frequency_hz=frequency_hz
-    )
+    processing = settings.filter, settings.instrument, frequency_hz
     waveforms = list[SyntheticWaveform | None]()
     for site, request in enumerate(requests):
         check()
-        transfers = [through(request.sensor, t.component, use_response=settings.with_responses) for t in request.traces]
+        transfers = [
+            transfer_function(request.sensor, trace.component, *processing, use_response=settings.with_responses)
+            for trace in request.traces
+        ]
         responses, are_calibrated = zip(*transfers, strict=True)
         spectra = ground_spectra[site, : len(transfers)] * (np.array(responses)[:, None] * (count / length_s))
         times_s = {wave: term_times_s[terms & (field.station == site)] for wave, terms in terms_by_wave.items()}

@@ -170,17 +170,6 @@ class Predictions:
         times_s = self.times_s(station_id, phases)
         return self.origin.time_ns + seconds_to_ns(min(times_s)) if times_s else None
 
-    def first_times_ns(self, station_ids: Sequence[str], *phases: str) -> list[int | None]:
-        """Return `first_ns` for many stations, faster than one at a time."""
-        origin_ns, slots, firsts_ns = self.origin.time_ns, self.batches[1], list[int | None]()
-        batch, starts, times_s = -1, list[int](), list[float]()
-        for slot in map(slots.get, station_ids):
-            if slot and slot[0] != batch:
-                batch, (starts, times_s) = slot[0], self._times_in_batch(phases, slot[0])
-            station_times_s = times_s[starts[slot[1]] : starts[slot[1] + 1]] if slot else None
-            firsts_ns.append(origin_ns + seconds_to_ns(min(station_times_s)) if station_times_s else None)
-        return firsts_ns
-
     def residual_s(self, station_id: str, pick: Pick) -> float | None:
         """Return a pick's observed minus predicted time: for P and S of the first ray, and otherwise of the nearest."""
         observed_s = (pick.time_ns - self.origin.time_ns) / NS_PER_S

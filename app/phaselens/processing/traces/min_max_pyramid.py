@@ -12,7 +12,8 @@ class MinMaxPyramid:
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
-        self._levels: list[Samples] = []
+        self._levels: dict[int, Samples] = {}
+        """The levels by number, so that two threads which build the same one do no harm."""
 
     def at(self, level: int) -> Samples:
         """Return the minima and the maxima, as two rows, of blocks of 2 ** level samples.
@@ -21,12 +22,13 @@ class MinMaxPyramid:
         """
         if not level:
             return self._samples[None]
-        if not self._levels:
-            blocks = _blocks(self._samples, 2**FIRST_LEVEL)
-            self._levels.append(np.array([blocks.min(axis=0), blocks.max(axis=0)]))
-        while len(self._levels) <= level - FIRST_LEVEL:
-            self._levels.append(_halved(self._levels[-1]))
-        return self._levels[level - FIRST_LEVEL]
+        if level not in self._levels:
+            if level > FIRST_LEVEL:
+                self._levels[level] = _halved(self.at(level - 1))
+            else:
+                blocks = _blocks(self._samples, 2**FIRST_LEVEL)
+                self._levels[level] = np.array([blocks.min(axis=0), blocks.max(axis=0)])
+        return self._levels[level]
 
 
 def _halved(min_max: Samples) -> Samples:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from phaselens.core.events.picks import find_pick
 from phaselens.core.times import NS_PER_S
-from phaselens.processing.prediction.travel_times import FIRST_ARRIVALS
 from phaselens.processing.traces.trace import Trace
 from phaselens.session.displayed_event import DisplayedEvent
 
@@ -14,7 +13,7 @@ def station_order(review: DisplayedEvent, sort: str | None = None) -> list[str]:
     """Return the ids of the stations that are not hidden, sorted. Those with no value to sort by come last."""
     sort = sort or review.view.sort
 
-    def key(station_id: str) -> float:
+    def value(station_id: str) -> float:
         separation = review.distance_azimuth(station_id)
         if sort == "name" or separation is None:
             return math.inf
@@ -24,12 +23,11 @@ def station_order(review: DisplayedEvent, sort: str | None = None) -> list[str]:
             return -max(residuals_s, default=-1)
         return separation.azimuth_deg if sort == "azimuth" else separation.distance_deg
 
-    origin = review.origin
-    inputs = (review.predictions, review.revision) if sort == "residual" else origin
+    inputs = (review.predictions, review.revision) if sort == "residual" else review.origin
     return review.memo(
         f"order by {sort}",
         (review.view.hidden, inputs),
-        lambda: sorted((s for s in review.stations if s not in review.view.hidden), key=lambda s: (key(s), s)),
+        lambda: sorted((s for s in review.stations if s not in review.view.hidden), key=lambda s: (value(s), s)),
     )
 
 
@@ -45,18 +43,11 @@ def row_zero_ns(review: DisplayedEvent, station_id: str) -> int:
     return review.first_arrival_ns(station_id, view.align) or review.first_arrival_ns(station_id) or review.reference_ns
 
 
-def row_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> dict[str, int]:
+def row_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> list[int]:
     """Return `row_zero_ns` for each of some stations."""
     view = review.view
     key = (*station_ids, review.predictions, review.reference_ns, view.align, view.align_on_picks and review.revision)
-
-    def compute() -> dict[str, int]:
-        if view.align and not view.align_on_picks and (predictions := review.predictions):
-            arrivals = zip(station_ids, predictions.first_times_ns(station_ids, view.align), strict=True)
-            return {key: arrival_ns or row_zero_ns(review, key) for key, arrival_ns in arrivals}
-        return {key: row_zero_ns(review, key) for key in station_ids}
-
-    return review.memo("rows' zeros", key, compute)
+    return review.memo("rows' zeros", key, lambda: [row_zero_ns(review, station_id) for station_id in station_ids])
 
 
 def traces(review: DisplayedEvent, station_ids: Sequence[str]) -> list[Trace | None]:
@@ -73,19 +64,20 @@ def time_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[fl
     view = review.view
     rows = (*station_ids, review.predictions, view.align, view.align_on_picks and review.revision, view.sensors)
     if view.window_ns is None:
-        return review.memo("section's home", rows, lambda: _default_range_s(review, station_ids))
+        return review.memo("section's default range", rows, lambda: _default_range_s(review, station_ids))
     inputs = (rows, view.station, view.armed)
     zeros_ns = review.memo("section's zeros", inputs, lambda: _reduced_zeros_ns(review, station_ids))
     return (view.window_ns[0] - max(zeros_ns)) / NS_PER_S, (view.window_ns[1] - min(zeros_ns)) / NS_PER_S
 
 
 def _default_range_s(review: DisplayedEvent, station_ids: Sequence[str]) -> tuple[float, float]:
-    located = [key for key in station_ids if review.distance_azimuth(key)] or station_ids
-    zeros_ns = row_zeros_ns(review, station_ids)
-    spans = [(review.default_window_ns(key), zeros_ns[key]) for key in located]
-    return min(span[0] - zero for span, zero in spans) / NS_PER_S, max(
-        span[1] - zero for span, zero in spans
-    ) / NS_PER_S
+    rows = list(zip(station_ids, row_zeros_ns(review, station_ids), strict=True))
+    starts_ns, ends_ns = [], []
+    for station_id, zero_ns in [row for row in rows if review.distance_azimuth(row[0])] or rows:
+        start_ns, end_ns = review.default_window_ns(station_id)
+        starts_ns.append(start_ns - zero_ns)
+        ends_ns.append(end_ns - zero_ns)
+    return min(starts_ns) / NS_PER_S, max(ends_ns) / NS_PER_S
 
 
 def _reduced_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> list[int]:
@@ -94,10 +86,10 @@ def _reduced_zeros_ns(review: DisplayedEvent, station_ids: Sequence[str]) -> lis
     phases = (view.armed,) if review.first_arrival_ns(view.station, view.armed) else ()
     selected_ns, zeros_ns = review.first_arrival_ns(view.station, *phases), [row_zero_ns(review, view.station)]
     # Aligned on picks, the rows already stand where the analyst wants them.
-    if selected_ns is not None and not view.align_on_picks and (predictions := review.predictions):
-        arrivals_ns = predictions.first_times_ns(station_ids, *(phases or FIRST_ARRIVALS))
-        arrivals = zip(row_zeros_ns(review, station_ids).values(), arrivals_ns, strict=True)
-        zeros_ns += [zero_ns - (arrival_ns - selected_ns) for zero_ns, arrival_ns in arrivals if arrival_ns is not None]
+    if selected_ns is not None and not view.align_on_picks:
+        for station_id, zero_ns in zip(station_ids, row_zeros_ns(review, station_ids), strict=True):
+            if (arrival_ns := review.first_arrival_ns(station_id, *phases)) is not None:
+                zeros_ns.append(zero_ns - (arrival_ns - selected_ns))
     return zeros_ns
 
 

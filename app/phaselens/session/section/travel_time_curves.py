@@ -1,7 +1,7 @@
 """The predicted travel-time curves of the record section, with their amplitudes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,13 +33,6 @@ class TravelTimeCurve:
     """The index of each point among the rays of the whole section, whose sites are at `site_position`."""
     predicted: PredictedRays
     site_position: FloatArray
-
-    def shifted(self, shift_s: FloatArray) -> "TravelTimeCurve":
-        """Return a copy with its times shifted. It keeps the cached properties of its amplitudes."""
-        shifted = object.__new__(TravelTimeCurve)
-        vars(shifted).update(vars(self), time_s=self.time_s + shift_s)
-        vars(shifted).pop("span_s", None)
-        return shifted
 
     @cached_property
     def span_s(self) -> tuple[float, float]:
@@ -77,9 +70,9 @@ def _curves(review: DisplayedEvent, station_ids: Sequence[str], positions: Seque
     rows = [(key, row_position) for key, row_position in zip(station_ids, positions, strict=True) if key in located]
     if predictions is None or not rows:
         return []
-    zeros = row_zeros_ns(review, station_ids)
+    zeros = dict(zip(station_ids, row_zeros_ns(review, station_ids), strict=True))
     if (exact_review := review.basis) and isinstance(predictions, ExtrapolatedPredictions):
-        exact_zeros = row_zeros_ns(exact_review, station_ids)
+        exact_zeros = dict(zip(station_ids, row_zeros_ns(exact_review, station_ids), strict=True))
         zero_shifts = [(row_position, (zeros[key] - exact_zeros[key]) / NS_PER_S) for key, row_position in rows]
         exact_curves = curves(exact_review, station_ids, positions)
         return _shifted(exact_curves, predictions, zero_shifts, is_joined=view.sort == "distance")
@@ -114,7 +107,7 @@ def _shifted(
     row_position, zero_shift_s = np.transpose(rows)
     zero_shift_s = np.interp(site_position if is_joined else site_position.round(), row_position, zero_shift_s)
     shift_s = estimate.depth_change.time_shifts_s(rays) - zero_shift_s[rays.distance_index]
-    return [curve.shifted(shift_s[curve.rows]) for curve in exact]
+    return [replace(curve, time_s=curve.time_s + shift_s[curve.rows]) for curve in exact]
 
 
 def _shown_direction(review: DisplayedEvent, station_id: str) -> tuple[float, float, float]:

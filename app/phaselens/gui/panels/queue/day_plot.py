@@ -24,7 +24,7 @@ from phaselens.session import captions
 from phaselens.session.queue import archive, browsing
 from phaselens.session.review import Review
 
-_LINE_LENGTHS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 240, 480)
+_LINE_LENGTHS_NS = [minutes * 60 * NS_PER_S for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 240, 480)]
 _MIN_ROW_HEIGHT = 13
 
 
@@ -44,9 +44,7 @@ class DayPlot(QWidget):
         # Files often begin a moment before the hour.
         spare_ns = min(2 * NS_PER_S, (day.span_ns[1] - day.span_ns[0]) // 4)
         start_ns, end_ns = day.span_ns[0] + spare_ns, day.span_ns[1] - spare_ns
-        choices = [
-            range(start_ns - start_ns % (m * 60 * NS_PER_S), end_ns + 1, m * 60 * NS_PER_S) for m in _LINE_LENGTHS_MIN
-        ]
+        choices = [range(start_ns - start_ns % length_ns, end_ns + 1, length_ns) for length_ns in _LINE_LENGTHS_NS]
         max_lines = (self.height() - AXIS_HEIGHT) / _MIN_ROW_HEIGHT
         return next((lines for lines in choices if len(lines) <= max_lines), choices[-1])
 
@@ -70,8 +68,7 @@ class DayPlot(QWidget):
                 return
             lines, pixel_ratio = self.lines(day), self.devicePixelRatioF()
             if (key := (day, theme, self.size(), pixel_ratio, review.view.gain)) != self._image_key:
-                self._image, self._image_key = QImage(self.size() * pixel_ratio, QImage.Format.Format_RGB32), key
-                self._image.setDevicePixelRatio(pixel_ratio)
+                self._image, self._image_key = canvas.blank_image(self), key
                 with QPainter(self._image) as image_painter:
                     self._paint_lines(image_painter, day, lines, review.view.gain)
             painter.drawImage(0, 0, self._image)
@@ -85,12 +82,8 @@ class DayPlot(QWidget):
         canvas.draw_time_axis(painter, theme, minutes, self.height() - AXIS_HEIGHT, "minutes")
         painter.setFont(font(11))
         for number, start_ns in enumerate(lines):
-            draw_text(
-                painter,
-                QRectF(MARGIN, number * row_height, GUTTER, row_height),
-                format_time_of_day(start_ns, 0)[:5],
-                theme.quiet,
-            )
+            label_box = QRectF(MARGIN, number * row_height, GUTTER, row_height)
+            draw_text(painter, label_box, format_time_of_day(start_ns, 0)[:5], theme.quiet)
         painter.setClipRect(QRectF(GUTTER, 0, scale.width, self.height() - AXIS_HEIGHT))
         for first, colour_name in enumerate((theme.trace, theme.selection)):
             if numbers := range(first, len(lines), 2):
@@ -113,7 +106,6 @@ class DayPlot(QWidget):
             painter.drawPoint(self.point_of(lines, time_ns) - QPointF(0, min(row_height * 0.35, 10)))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """Open the records at the time that was clicked."""
         if self.day and event.button() == Qt.MouseButton.LeftButton:
             lines = self.lines(self.day)
             line = min(max(math.floor(event.position().y() / self._row_height(lines)), 0), len(lines) - 1)
@@ -138,7 +130,6 @@ class DayPanel(Panel):
         self._request: Hashable = None
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the queue, and the channel, day and filter to show."""
         session = self.controller.session
         return session, session and session.queue.revision, _selection(review) if review.stations else None
 
@@ -167,5 +158,4 @@ class DayPanel(Panel):
         self.plot.update()
 
     def mark_selection(self, review: Review) -> None:
-        """Repaint the mark of the station view's window."""
         self.plot.update()

@@ -8,9 +8,8 @@ from phaselens.core.events.items import STATUSES
 from phaselens.core.times import format_date_time
 from phaselens.gui.control.controller import SessionController
 from phaselens.gui.panels.base import Panel
-from phaselens.gui.scenes.table import LazyRows, Table, TableRow
+from phaselens.gui.scenes.table import Table, TableRow
 from phaselens.gui.widgets import button
-from phaselens.io.events.entry import EventEntry
 from phaselens.session.review import Review
 from phaselens.store.queue.event_queue import ORDERS, EventQueue
 from phaselens.store.queue.rows import QueueRow
@@ -21,7 +20,7 @@ class EventPanel(Panel):
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller)
-        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), controller.go_to)
+        self.table = Table(("Time", ">M", "Status", ">Score", "Notes"), lambda row: controller.go_to(row.entry))
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.filter = button("Filter…", lambda: controller.action_requested.emit("event.filter"))
         self.column.removeItem(self.bar)
@@ -41,56 +40,51 @@ class EventPanel(Panel):
             self.controller.perform(sort, needs_station=False)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the queue, and all that it shows of the open event."""
         session, shown = self.controller.session, (review.review_status, review.origin, review.magnitude)
         return shown, bool(review.out_of_date), session, session and session.queue.revision
 
     def fill(self, review: Review) -> None:
-        """Fill the table, and count the events by status."""
         if self.controller.session is None:
             return
         queue, current = self.controller.session.queue, review.listing
         entries = list(queue.in_order())
-        listings = [current if entry is current.entry else queue.listing(entry) for entry in entries]
-        self.table.setColumnHidden(1, all(listing.magnitude is None for listing in listings))
+        rows = [current if entry is current.entry else queue.listing(entry) for entry in entries]
+        self.table.setColumnHidden(1, all(row.magnitude is None for row in rows))
         self.table.setColumnHidden(3, all(entry.score is None for entry in entries))
-        self.table.show_rows(LazyRows(entries, partial(self._row, queue, current)))
+        self.table.show_rows(rows, partial(self._row, queue))
         notes = f"\nNotes: {review.review_status.notes[:300]}" if review.review_status.notes else ""
-        self.set_caption(_summary(queue, listings, len(self.controller.session.dataset.entries)) + notes)
+        self.set_caption(_summary(queue, rows, len(self.controller.session.dataset.entries)) + notes)
 
     def mark_selection(self, review: Review) -> None:
-        """Highlight the open event."""
-        self.table.highlight(lambda entry: entry is review.entry)
+        self.table.highlight(lambda row: row.entry is review.entry)
 
-    def _row(self, queue: EventQueue, current: QueueRow, entry: EventEntry) -> TableRow:
-        listing, theme = current if entry is current.entry else queue.listing(entry), self.controller.theme
-        magnitude = "" if listing.magnitude is None else f"{listing.magnitude:.1f}"
+    def _row(self, queue: EventQueue, row: QueueRow) -> TableRow:
+        entry, theme = row.entry, self.controller.theme
+        magnitude = "" if row.magnitude is None else f"{row.magnitude:.1f}"
         score = "" if entry.score is None else f"{entry.score:z.0f}"
-        is_done = listing.status in ("reviewed", "rejected")
-        colour_name = theme.warning if listing.is_out_of_date else theme.quiet if is_done else None
-        picks = queue.picks_for_size(entry) if listing.magnitude is None else 0
+        is_done = row.status in ("reviewed", "rejected")
+        colour_name = theme.warning if row.is_out_of_date else theme.quiet if is_done else None
+        picks = queue.picks_for_size(entry) if row.magnitude is None else 0
         # The picks take the region's place, as both would put each row on two lines.
-        notes = "; ".join(filter(None, (f"{picks} picks", listing.remarks))) if picks else listing.about
-        return TableRow(
-            entry, (format_date_time(listing.time_ns), magnitude, listing.status, score, notes), colour_name
-        )
+        notes = "; ".join(filter(None, (f"{picks} picks", row.remarks))) if picks else row.about
+        return TableRow((format_date_time(row.time_ns), magnitude, row.status, score, notes), colour_name)
 
 
-def _order_text(queue: EventQueue, listings: list[QueueRow]) -> str:
+def _order_text(queue: EventQueue, rows: list[QueueRow]) -> str:
     if queue.order == "time":
         return "latest first" if queue.is_reversed else ""
-    is_by_picks = any(queue.picks_for_size(listing.entry) for listing in listings)
+    is_by_picks = any(queue.picks_for_size(row.entry) for row in rows)
     text = "by number of picks, as there are no magnitudes" if is_by_picks else f"by {queue.order}"
     return f"{text}, least first" if queue.is_reversed else text
 
 
-def _summary(queue: EventQueue, listings: list[QueueRow], total: int) -> str:
-    counts = Counter(listing.status for listing in listings)
-    out_of_date = sum(listing.is_out_of_date for listing in listings)
+def _summary(queue: EventQueue, rows: list[QueueRow], total: int) -> str:
+    counts = Counter(row.status for row in rows)
+    out_of_date = sum(row.is_out_of_date for row in rows)
     parts = (
-        f"{len(listings)} of {total} match “{queue.filter.text}”" if queue.filter.text else "",
+        f"{len(rows)} of {total} match “{queue.filter.text}”" if queue.filter.text else "",
         ", ".join(f"{counts[status]} {status}" for status in ("automatic", *STATUSES) if counts[status]),
-        _order_text(queue, listings),
+        _order_text(queue, rows),
         f"{out_of_date} out of date" if out_of_date else "",
         f"{len(queue.removed)} removed" if queue.removed else "",
     )

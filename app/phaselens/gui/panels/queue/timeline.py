@@ -64,13 +64,8 @@ class Timeline(QWidget):
         return min((self.height() - _EVENTS_HEIGHT - AXIS_HEIGHT - 4) / max(len(self.coverage), 1), 24)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Paint the coverage, the station view's window and the events."""
-        theme, review, scale, bottom = (
-            self.controller.theme,
-            self.controller.review,
-            self.scale,
-            self.height() - AXIS_HEIGHT,
-        )
+        theme, review = self.controller.theme, self.controller.review
+        scale, bottom = self.scale, self.height() - AXIS_HEIGHT
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour(theme.paper))
             canvas.draw_time_axis(painter, theme, scale, bottom, canvas.axis_caption(scale))
@@ -95,12 +90,13 @@ class Timeline(QWidget):
         """Paint each station's coverage. Where there is no space for every label, only the selected one has its own."""
         theme, height, right = self.controller.theme, self._row_height, self.width() - MARGIN
         painter.setFont(font(11 if height >= 12 else 9))
-        for row, (key, spans) in enumerate(self.coverage.items()):
+        for row, (station_id, spans) in enumerate(self.coverage.items()):
             top, thickness = _EVENTS_HEIGHT + row * height, height - 2 * (height >= 4)
-            bar_colour = colour(theme.selection, 0.8 if key == selected else 0.38)
-            if height >= 8 or key == selected:
+            is_selected = station_id == selected
+            bar_colour = colour(theme.selection, 0.8 if is_selected else 0.38)
+            if height >= 8 or is_selected:
                 label_box = QRectF(MARGIN, top, GUTTER - MARGIN - 4, thickness)
-                draw_text(painter, label_box, key.strip("."), theme.ink if key == selected else theme.quiet)
+                draw_text(painter, label_box, station_id.strip("."), theme.ink if is_selected else theme.quiet)
             previous_end = GUTTER - 1
             for start_ns, end_ns in spans:
                 # The shortest gap still takes a pixel.
@@ -141,18 +137,16 @@ class TimelinePanel(Panel):
         self.column.addWidget(self.timeline, 1)
 
     def inputs(self, review: Review) -> Hashable:
-        """Return the queue, and the status of the open event."""
         session = self.controller.session
         return session, session and session.queue.revision, review.review_status
 
     def fill(self, review: Review) -> None:
-        """Give the timeline the stations' coverage and a marker for each event."""
         session, theme, timeline = self.controller.session, self.controller.theme, self.timeline
         if session is None:
             return
         entries = [entry for entry in session.dataset.entries if not entry.is_continuous]
-        by = "magnitude" if any(entry.magnitude is not None for entry in entries) else "score"
-        sizes = [e.magnitude if by == "magnitude" else e.score and max(e.score, 0) ** 0.5 for e in entries]
+        measure = "magnitude" if any(entry.magnitude is not None for entry in entries) else "score"
+        sizes = [e.magnitude if measure == "magnitude" else e.score and max(e.score, 0) ** 0.5 for e in entries]
         low, high = (extreme((size for size in sizes if size is not None), default=0) for extreme in (min, max))
         statuses = session.queue.statuses | {review.entry: review.review_status}
         colours = {"reviewed": theme.ink, "rejected": theme.rule}
@@ -172,9 +166,8 @@ class TimelinePanel(Panel):
         whole_ns = first_ns, max([*times_ns, first_ns + 60 * NS_PER_S])
         if whole_ns != timeline.full_span_ns:
             timeline.full_span_ns = timeline.visible_span_ns = whole_ns
-        events = f"{count_noun(len(entries), 'event')}, taller by {by}, violet until reviewed. " if entries else ""
+        events = f"{count_noun(len(entries), 'event')}, taller by {measure}, violet until reviewed. " if entries else ""
         self.set_caption(f"{events}Click to go there; the wheel zooms.")
 
     def mark_selection(self, review: Review) -> None:
-        """Repaint the marks of the open event and the station view's window."""
         self.timeline.update()

@@ -14,7 +14,7 @@ from phaselens.processing.traces.trace import Trace
 from phaselens_engine.arrays import FloatArray, IntArray
 from phaselens_engine.caching import cached_property
 
-_Piece = tuple[int, int, Samples]
+_DenseSegment = tuple[int, int, Samples]
 """A segment's row, the index of its block at the left edge, which may lie outside it, and its blocks' extremes."""
 
 
@@ -50,13 +50,13 @@ class DecimatedTraces:
         self.samples: list[tuple[int, FloatArray, Samples]] = []
         """The row, the x and the values of each segment that has space to show its samples one by one."""
         self._smooth: list[tuple[int, float, float, Samples]] = []
-        self._dense: dict[tuple[float, bool], list[_Piece]] = defaultdict(list)
+        self._dense: dict[tuple[float, bool], list[_DenseSegment]] = defaultdict(list)
         self.min_max = np.full((2, rows.count, math.ceil(scale.width * pixel_ratio) + 1), np.nan, np.float32)
         """`low` and `high` with a spare column, which takes what rounding pushes over the edge and ends as NaN."""
         self._gather(rows)
         self.has_columns = bool(self._dense or self._smooth)
-        for kind, pieces in self._dense.items():
-            self._reduce(pieces, *kind)
+        for (per_column, are_blocks), segments in self._dense.items():
+            self._reduce(segments, per_column, are_blocks)
         if self._smooth:
             self._interpolate()
         low, high = self.min_max
@@ -89,8 +89,8 @@ class DecimatedTraces:
             if per_column > 2:
                 # Blocks of at most a column each move an extreme by less than a pixel, and never lose it.
                 level = int(per_column).bit_length() - 1 if per_column >= 2**FIRST_LEVEL else 0
-                piece = row, math.floor(start) >> level, pyramid.at(level)
-                self._dense[per_column / (1 << level), level > 0].append(piece)
+                segment = row, math.floor(start) >> level, pyramid.at(level)
+                self._dense[per_column / (1 << level), level > 0].append(segment)
                 continue
             first = int(start) if start > 0 else 0
             part = samples[first : math.ceil(end) + 1]
@@ -99,14 +99,14 @@ class DecimatedTraces:
             else:
                 self.samples.append((row, self.scale.x(offset_s + np.arange(first, first + len(part)) / rate_hz), part))
 
-    def _reduce(self, pieces: list[_Piece], per_column: float, are_blocks: bool) -> None:
-        """Reduce together the pieces that have equally many values to a column, stacked with a line for each row."""
+    def _reduce(self, segments: list[_DenseSegment], per_column: float, are_blocks: bool) -> None:
+        """Reduce together the segments that have equally many values to a column, stacked with a line for each row."""
         block_indices = _blocks_by_column(per_column, self.min_max.shape[2])
-        rows = list(dict.fromkeys(row for row, _, _ in pieces))
+        rows = list(dict.fromkeys(row for row, _, _ in segments))
         length = int(block_indices[-1, -1]) + 1
-        sides = 2 if are_blocks or len(pieces) > len(rows) else 1
+        sides = 2 if are_blocks or len(segments) > len(rows) else 1
         stack, line = np.empty((sides, len(rows), length), np.float32), -1
-        for row, base, values in pieces:
+        for row, base, values in segments:
             left = -base if base < 0 else 0
             part = values[:, base + left : max(base + length, 0)]
             columns_slice = slice(left, left + part.shape[1])
@@ -132,7 +132,7 @@ class DecimatedTraces:
         """Interpolate the smooth traces to the centres of the columns, all at once: end to end, with NaN between."""
         rows, starts, steps, parts = zip(*self._smooth, strict=True)
         lengths, gap = np.array([len(part) for part in parts]), np.full(2, np.nan, np.float32)
-        samples = np.concatenate([*(piece for part in parts for piece in (gap, part)), gap])
+        samples = np.concatenate([*(run for part in parts for run in (gap, part)), gap])
         position = np.array(steps, np.float32)[:, None] * _column_centres(self.min_max.shape[2])
         position += np.array(starts, np.float32)[:, None]
         np.minimum(position, lengths.astype(np.float32)[:, None], out=position)

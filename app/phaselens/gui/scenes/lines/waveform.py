@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtGui import QPainter
 
-from phaselens.gui.scenes.canvas import is_raster, pen, polygon
+from phaselens.gui.scenes.canvas import is_raster, pen, pixel_ratio_of, polygon
 from phaselens.gui.scenes.lines.decimation import DecimatedTraces
 from phaselens.gui.scenes.lines.rasterising import ColourSpan, fill_columns
 from phaselens_engine.arrays import FloatArray
@@ -57,7 +57,7 @@ def _zigzags(decimated: DecimatedTraces) -> list[tuple[int, FloatArray, np.ndarr
 def _stroke(
     painter: QPainter, x: FloatArray, y: FloatArray, colour_name: str, opacity: float, *, bold: bool, has_dots: bool
 ) -> None:
-    pixel_ratio = painter.device().devicePixelRatioF()
+    pixel_ratio = pixel_ratio_of(painter)
     # Qt strokes a line of one device pixel many times faster than a wider one, so a dense screen gets two.
     line, offsets = pen(colour_name, opacity, width=1.1 if bold else 0.8), [0.0]
     if is_raster(painter):

@@ -1,8 +1,6 @@
 """The base map beneath the symbols: sea and land, borders, the graticule, and the user's layers."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -29,30 +27,14 @@ def point_of(pixel: complex) -> QPointF:
     return QPointF(pixel.real, pixel.imag)
 
 
-class Basemap(NamedTuple):
-    """The lines of the base map in one viewport, as complex pixel coordinates."""
-
-    coasts: list[np.ndarray]
-    is_antipode_on_land: bool
-    borders: list[np.ndarray]
-    grid: list[GridLine]
-
-
-@lru_cache(maxsize=4)
-def basemap_in(viewport: Viewport) -> Basemap:
-    """Project the base map. This is half the work of painting it, and another thread may do it in advance."""
-    coasts, borders = (list(lines.pixels_in(viewport).values()) for lines in natural_earth())
-    return Basemap(coasts, is_antipode_on_land(viewport), borders, graticule(viewport))
-
-
 def paint_basemap(
     painter: QPainter, viewport: Viewport, theme: Theme, layers: Sequence[MapLayer], labels: LabelLayout
 ) -> None:
     """Paint the base map and the user's layers, with the labels of the graticule or the circles of distance."""
-    basemap, box = basemap_in(viewport), QRectF(0, 0, viewport.width, viewport.height)
+    grid = graticule(viewport)
     centre, rim = point_of(complex(viewport.plane_to_pixels(np.zeros(())))), ANTIPODE_KM / viewport.km_per_pixel
     has_rim = abs(viewport.middle) + viewport.half_diagonal_km > ANTIPODE_KM
-    _paint_land_and_sea(painter, basemap, theme, box, (centre, rim) if has_rim else None)
+    _paint_land_and_sea(painter, viewport, theme, grid, (centre, rim) if has_rim else None)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for layer in layers:
         _stroke(painter, map(polygon_of, polylines_of(layer).pixels_in(viewport).values()), theme.groups[2], 1.0)
@@ -64,16 +46,17 @@ def paint_basemap(
     if viewport.half_diagonal_km > RINGS_FROM_KM:
         _paint_distance_rings(painter, theme, centre, rim, labels)
     if not has_rim:
-        _label_graticule(painter, viewport, theme, basemap.grid, labels)
+        _label_graticule(painter, viewport, theme, grid, labels)
 
 
 def _paint_land_and_sea(
-    painter: QPainter, basemap: Basemap, theme: Theme, box: QRectF, globe: tuple[QPointF, float] | None
+    painter: QPainter, viewport: Viewport, theme: Theme, grid: list[GridLine], globe: tuple[QPointF, float] | None
 ) -> None:
     """Paint land, sea and their lines. `globe` is the centre and radius of the globe, if its edge is in view."""
-    rings = list(map(polygon_of, basemap.coasts))
-    outside, inside = (theme.land, theme.sea) if basemap.is_antipode_on_land else (theme.sea, theme.land)
-    painter.fillRect(box, colour(theme.paper if globe else outside))
+    coasts, borders = (lines.pixels_in(viewport).values() for lines in natural_earth())
+    rings = list(map(polygon_of, coasts))
+    outside, inside = (theme.land, theme.sea) if is_antipode_on_land(viewport) else (theme.sea, theme.land)
+    painter.fillRect(QRectF(0, 0, viewport.width, viewport.height), colour(theme.paper if globe else outside))
     if globe:
         painter.setPen(pen(theme.coast))
         painter.setBrush(colour(outside))
@@ -83,8 +66,8 @@ def _paint_land_and_sea(
         enclosed.addPolygon(ring)
     painter.fillPath(enclosed, colour(inside))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    _stroke(painter, (polygon_of(line.pixels) for line in basemap.grid), theme.coast, 0.35)
-    _stroke(painter, map(polygon_of, basemap.borders), theme.coast, 0.65)
+    _stroke(painter, (polygon_of(line.pixels) for line in grid), theme.coast, 0.35)
+    _stroke(painter, map(polygon_of, borders), theme.coast, 0.65)
     _stroke(painter, rings, theme.coast, 1.0)
 
 

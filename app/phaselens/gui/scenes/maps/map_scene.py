@@ -1,7 +1,6 @@
 """The drawing of a map, on any paint device."""
 
 import math
-from collections.abc import Hashable
 from functools import lru_cache
 
 import numpy as np
@@ -26,7 +25,7 @@ _STAR = np.exp(1j * np.radians(36 * np.arange(10) - 90)) * np.tile([1, 0.42], 5)
 
 
 class MapScene:
-    """The drawing of a map, in layers that can be cached apart: base map, backdrop, symbols and selection."""
+    """The drawing of a map, in layers that can be cached apart: base map, symbols and selection."""
 
     def __init__(self, contents: MapContents, viewport: Viewport, theme: Theme, *, by_polarity: bool = False) -> None:
         self.contents, self.viewport, self.theme, self.by_polarity = contents, viewport, theme, by_polarity
@@ -37,14 +36,9 @@ class MapScene:
         positions += [contents.epicentre] if contents.epicentre else []
         self._origin_pixels = viewport.vectors_to_pixels(vectors_of(positions))
         self._label_boxes: dict[int, QRectF] = {}
-        self._selection_label_boxes: dict[int, QRectF] = {}
-        """The boxes of the labels that show only while their station is selected."""
         self._full_scale_s = contents.full_residual_s
         self._shown: list[int] = np.flatnonzero(viewport.contains(self.station_pixels)).tolist()
-        self._size = 7.5 if len(self._shown) <= _MAX_LABELLED else 5
-        self._picked = [row for row in self._shown if contents.stations[row].is_picked]
         self._rows = {station.key: row for row, station in enumerate(contents.stations)}
-        self._unpicked_pixels = self.station_pixels[[n for n in self._shown if not contents.stations[n].is_picked]]
 
     def item_at(self, pixel: complex) -> MapStation | MapEvent | None:
         """Return the station at a pixel, or else the event there, or None."""
@@ -58,47 +52,37 @@ class MapScene:
         labels = LabelLayout(self.box)
         painter.save()
         painter.setClipRect(self.box)
-        self._reserve_scale_bar(labels)
+        if has_scale_bar := self.viewport.half_diagonal_km <= RINGS_FROM_KM:
+            labels.reserve(QRectF(0, self.viewport.height - 26, 110, 26))
         paint_basemap(painter, self.viewport, self.theme, self.contents.layers, labels)
-        if self.viewport.half_diagonal_km <= RINGS_FROM_KM:
+        if has_scale_bar:
             self._paint_scale_bar(painter)
         painter.restore()
         return labels
 
-    @property
-    def backdrop_key(self) -> Hashable:
-        """Return all that the backdrop depends on, apart from the base map."""
-        magnitudes = tuple(event.magnitude for event in self.contents.events)
-        legend = self.by_polarity, self._full_scale_s
-        return magnitudes, self.event_pixels.tobytes(), self._unpicked_pixels.tobytes(), self._size, legend
-
-    def paint_backdrop(self, painter: QPainter, *, with_legend: bool = True) -> None:
-        """Paint what seldom changes: the legend, the other events, and the stations that have no picks."""
-        painter.save()
-        painter.setClipRect(self.box)
-        self._paint_events(painter)
-        painter.strokePath(_triangles(self._unpicked_pixels, 0.8 * self._size), pen(self.theme.quiet, width=0))
-        painter.restore()
-        if with_legend:
-            self._paint_legend(painter)
-
     def paint_symbols(self, painter: QPainter, labels: LabelLayout) -> None:
-        """Paint the stations that have picks, the origins, and the stations' labels."""
+        """Paint the other events, the stations, the origins, and the stations' labels."""
         painter.save()
         painter.setClipRect(self.box)
-        shown, picked, size = self._shown, self._picked, self._size
+        shown, stations = self._shown, self.contents.stations
+        size = 7.5 if len(shown) <= _MAX_LABELLED else 5
+        picked = [row for row in shown if stations[row].is_picked]
+        unpicked = [row for row in shown if not stations[row].is_picked]
+        self._paint_events(painter)
+        painter.strokePath(_triangles(self.station_pixels[unpicked], 0.8 * size), pen(self.theme.quiet, width=0))
         if len(picked) > _MAX_TRIANGLES:
             self._paint_dots(painter, picked)
-        for row in picked if len(picked) <= _MAX_TRIANGLES else ():
-            self._paint_station(painter, self.contents.stations[row], self.station_pixels[row], size)
+        else:
+            for row in picked:
+                self._paint_station(painter, stations[row], self.station_pixels[row], size)
         self._paint_origins(painter, labels)
         if len(shown) <= _MAX_LABELLED:
             self._paint_labels(painter, shown, labels)
         painter.restore()
 
-    def paint_selection(self, painter: QPainter, key: str) -> None:
+    def paint_selection(self, painter: QPainter, station_id: str) -> None:
         """Circle the selected station, and label it if it has no label yet."""
-        if (row := self._rows.get(key)) is not None:
+        if (row := self._rows.get(station_id)) is not None:
             painter.setClipRect(self.box)
             painter.setPen(pen(self.theme.ink, width=1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -106,9 +90,7 @@ class MapScene:
             if row in self._shown and row not in self._label_boxes:  # there was no space for its label
                 painter.setFont(font(10, bold=True))
                 width = text_width(painter, code := self.contents.stations[row].code) + 6
-                if row not in self._selection_label_boxes:
-                    self._selection_label_boxes[row] = self._best_label_box(centre, width)
-                painter.fillRect(label_box := self._selection_label_boxes[row], colour(self.theme.paper, 0.9))
+                painter.fillRect(label_box := self._best_label_box(centre, width), colour(self.theme.paper, 0.9))
                 draw_text(painter, label_box, code, self.theme.ink, CENTRE)
 
     def _best_label_box(self, centre: QPointF, width: float) -> QRectF:
@@ -129,10 +111,6 @@ class MapScene:
         corners = [(x, y) for x in (7, -7 - width) for y in (7, -21)]
         offsets = (*_label_offsets(width), *corners)
         return min((QRectF(centre.x() + x, centre.y() + y, width, 14) for x, y in offsets), key=overlap)
-
-    def _reserve_scale_bar(self, labels: LabelLayout) -> None:
-        if self.viewport.half_diagonal_km <= RINGS_FROM_KM:
-            labels.reserve(QRectF(0, self.viewport.height - 26, 110, 26))
 
     def _paint_scale_bar(self, painter: QPainter) -> None:
         km = nice_step(100 * self.viewport.km_per_pixel, 2.5)
@@ -218,11 +196,11 @@ class MapScene:
             candidates = (QRectF(centre.x() + x, centre.y() + y, width, 12) for x, y in _label_offsets(width))
             if label_box := labels.place(candidates):
                 self._label_boxes[row] = label_box
-                draw_text(
-                    painter, label_box, station.code, self.theme.ink if station.has_waveforms else self.theme.quiet
-                )
+                colour_name = self.theme.ink if station.has_waveforms else self.theme.quiet
+                draw_text(painter, label_box, station.code, colour_name)
 
-    def _paint_legend(self, painter: QPainter) -> None:
+    def paint_legend(self, painter: QPainter) -> None:
+        """Paint the legend of the stations' symbols, beneath the map."""
         theme, top, full = self.theme, self.viewport.height, f"{self._full_scale_s:g} s"
         painter.fillRect(QRectF(0, top, self.viewport.width, LEGEND_HEIGHT), colour(theme.paper))
         kinds = [("up", 0.0, "positive"), ("down", 0.0, "negative"), ("no polarity", 0.0, None)]
@@ -234,9 +212,8 @@ class MapScene:
         for text, residual_s, polarity in kinds:
             sample = MapStation("", (0, 0), True, text != "no pick", residual_s, bool(residual_s), polarity)
             self._paint_station(painter, sample, complex(x, top + LEGEND_HEIGHT / 2 + 1), 6)
-            x += 24 + draw_text(
-                painter, QRectF(x + 9, top, self.viewport.width - x - 9, LEGEND_HEIGHT), text, theme.quiet
-            )
+            text_box = QRectF(x + 9, top, self.viewport.width - x - 9, LEGEND_HEIGHT)
+            x += 24 + draw_text(painter, text_box, text, theme.quiet)
 
 
 def _label_offsets(width: float) -> tuple[tuple[float, float], ...]:

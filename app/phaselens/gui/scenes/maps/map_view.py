@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from phaselens.gui.scenes.canvas import CENTRE, LabelLayout
+from phaselens.gui.scenes.canvas import CENTRE, LabelLayout, blank_image
 from phaselens.gui.scenes.maps.map_scene import LEGEND_HEIGHT, MapScene
 from phaselens.gui.theme import THEMES, Theme, colour
 from phaselens.plots.maps.contents import MapContents, MapEvent, MapStation
@@ -35,8 +34,8 @@ class MapView(QWidget):
         """The viewport to which the analyst has panned or zoomed."""
         self._scene: tuple[Hashable, MapScene | None] = (None, None)
         self._basemap: tuple[Hashable, QImage, LabelLayout] = (None, QImage(), LabelLayout(QRectF()))
-        self._backdrop: tuple[Hashable, QImage] = (None, QImage())
         self._picture: tuple[Hashable, QImage] = (None, QImage())
+        """This and the two fields above are caches, each with its inputs first."""
         self._pressed_at: complex | None = None
         self._dragged = False
 
@@ -50,10 +49,10 @@ class MapView(QWidget):
         self._extent, self._custom_viewport = extent, None
         self.update()
 
-    def select(self, key: str) -> None:
+    def select(self, station_id: str) -> None:
         """Mark a station as the selected one."""
-        if key != self._selected:
-            self._selected = key
+        if station_id != self._selected:
+            self._selected = station_id
             self.update()
 
     def zoom(self, factor: float, pixel: complex | None = None) -> None:
@@ -67,14 +66,9 @@ class MapView(QWidget):
             self._move_to(viewport.zoomed(factor, pixel))
 
     @property
-    def map_size(self) -> tuple[float, float]:
-        """Return the width and the height of the map without its legend."""
-        return self.width(), self.height() - LEGEND_HEIGHT
-
-    @property
     def scene(self) -> MapScene | None:
         """Return the scene for the present contents and size, or None if nothing has coordinates."""
-        contents, size = self._contents, self.map_size
+        contents, size = self._contents, (self.width(), self.height() - LEGEND_HEIGHT)
         key = (contents, self._theme, self._by_polarity, self._extent, self._custom_viewport, size)
         if key != self._scene[0]:
             viewport = viewport_for(contents, self._extent, *size) if contents else None
@@ -91,7 +85,6 @@ class MapView(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Paint the cached image of the map, and the selection over it."""
         with QPainter(self) as painter:
             if scene := self.scene:
                 painter.drawImage(0, 0, self._picture_of(scene))
@@ -106,17 +99,16 @@ class MapView(QWidget):
     def _picture_of(self, scene: MapScene) -> QImage:
         pixel_ratio = self.devicePixelRatioF()
         if (key := (scene.viewport, scene.theme, *scene.contents.layers, pixel_ratio)) != self._basemap[0]:
-            image = QImage(self.size() * pixel_ratio, QImage.Format.Format_RGB32)
-            image.setDevicePixelRatio(pixel_ratio)
-            with QPainter(image) as painter:
+            with QPainter(image := blank_image(self)) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                labels = scene.paint_basemap(painter)
-            self._basemap = key, image, labels
+                self._basemap = key, image, scene.paint_basemap(painter)
         if (scene, pixel_ratio) != self._picture[0]:
-            if (backdrop_key := (key, scene.backdrop_key)) != self._backdrop[0]:
-                self._backdrop = backdrop_key, _painted_over(self._basemap[1], scene.paint_backdrop)
-            symbols = partial(scene.paint_symbols, labels=self._basemap[2].copy())
-            self._picture = (scene, pixel_ratio), _painted_over(self._backdrop[1], symbols)
+            _, basemap, labels = self._basemap
+            with QPainter(image := basemap.copy()) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                scene.paint_symbols(painter, labels.copy())
+                scene.paint_legend(painter)
+            self._picture = (scene, pixel_ratio), image
         return self._picture[1]
 
     def _item_at(self, position: QPointF) -> MapStation | MapEvent | None:
@@ -130,11 +122,9 @@ class MapView(QWidget):
         return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """Begin a click or a drag."""
         self._pressed_at, self._dragged = _pixel(event.position()), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """Pan the map during a drag."""
         pixel, start = _pixel(event.position()), self._pressed_at
         if start is not None and self.scene and (self._dragged or abs(pixel - start) >= _DRAG_PIXELS):
             self._move_to(self.scene.viewport.dragged(pixel - start))
@@ -155,15 +145,7 @@ class MapView(QWidget):
             self._on_select(item)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Zoom about the mouse."""
         self.zoom(0.7 ** (event.angleDelta().y() / 120), _pixel(event.position()))
-
-
-def _painted_over(image: QImage, paint: Callable[[QPainter], None]) -> QImage:
-    with QPainter(copy := image.copy()) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        paint(painter)
-    return copy
 
 
 def _pixel(position: QPointF) -> complex:
