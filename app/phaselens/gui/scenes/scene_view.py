@@ -254,7 +254,10 @@ class SceneView(QWidget, Generic[S]):
         """Paint a scene that was made from these inputs, with its background from the cache if possible."""
         inputs = (inputs, scene.scale, scene.review.view.gain, scene.has_synthetics, self.devicePixelRatioF())
         if inputs != self._background_inputs:
-            self._background, self._background_inputs = blank_image(self), None
+            if self._background.size() != self.size() * self.devicePixelRatioF():
+                self._background = blank_image(self)
+            self._background.setDevicePixelRatio(self.devicePixelRatioF())
+            self._background_inputs = None
             with QPainter(self._background) as image_painter:
                 image_painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 scene.paint_background(image_painter)
