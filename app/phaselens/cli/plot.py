@@ -9,6 +9,7 @@ from phaselens.cli.figures import add_figure, figure_size
 from phaselens.cli.printing import names, warn
 from phaselens.gui.printed.figure import check_suffix
 from phaselens.gui.printed.plotting import COMPONENTS, STATION_VIEW_FRACTIONS, plot
+from phaselens.io.events.entry import EventEntry
 from phaselens.session.queue.demo import open_demo
 from phaselens.session.queue.session import OpenOptions
 from phaselens.session.view import ROTATIONS
@@ -40,19 +41,22 @@ def run(arguments: argparse.Namespace) -> None:
     size, is_demo = figure_size(arguments.size), arguments.paths == [Path("demo")] and not Path("demo").exists()
     if is_demo:
         arguments.paths = open_demo(OpenOptions()).dataset.paths
-    command = EventCommand(arguments, prints_notes=not is_demo)
-    catalog = command.data.catalog
-    event = next((event for event in catalog if event.provenance.span_ns), catalog[0])
-    if len(catalog) > 1 and event.provenance.span_ns:
-        warn(f"plotting {command.title(event)}; --event chooses another of the {len(catalog)} events")
+    command = EventCommand(arguments, prints_notes=not is_demo, choose=_first_with_records)
+    [event] = command.data.catalog
+    if command.event_count > 1 and event.provenance.span_ns:
+        warn(f"plotting {command.title(event)}; --event chooses another of the {command.event_count} events")
     draw = command.call(
         plot,
         path=arguments.output,
         filter=None if arguments.filter in ("none", "off") else arguments.filter or "auto",
         window_s=arguments.window,
-        use_mechanism=arguments.mechanism != "none",
         synthetics=arguments.waveforms,
         size=size,
+        **options.mechanism_keywords(arguments),
         **{name: getattr(arguments, name) for name in _PASSED_ON},
     )
-    command.print_notes(draw(options.with_mechanism(event, arguments)).notes)
+    command.print_notes(draw(event).notes)
+
+
+def _first_with_records(entries: list[EventEntry]) -> list[EventEntry]:
+    return [next((entry for entry in entries if entry.traces), entries[0])]

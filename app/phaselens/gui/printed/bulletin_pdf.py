@@ -25,11 +25,11 @@ from phaselens.plots.maps.contents import MapContents, contents_of
 from phaselens.plots.maps.extents import viewport_for
 from phaselens.processing.context import EventContext
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.session import section
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.review import Review
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 _ROWS_ON_FIRST_PAGE = 32
 _ROWS_PER_PAGE = 88
@@ -55,7 +55,7 @@ def write_pdf(
     events: Sequence[Event],
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     settings: Settings | None = None,
     layers: Sequence[MapLayer] = (),

@@ -16,10 +16,10 @@ from phaselens.gui.application import application
 from phaselens.gui.theme import THEMES
 from phaselens.io.atomic import write_output
 from phaselens.plots.chart import Chart
+from phaselens.processing.models import ModelOrName
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.tools import navigation
 from phaselens.store.settings import Settings
-from phaselens_engine import EarthModel
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 _HOUR_NS = 3600 * NS_PER_S
@@ -75,7 +75,7 @@ def write_charts(path: Path, size: tuple[int, int], charts: Sequence[Chart], col
 
 
 def default_display(
-    event: Event, stations: Stations, waveforms: Waveforms, model: EarthModel | str | None, settings: Settings | None
+    event: Event, stations: Stations, waveforms: Waveforms, model: ModelOrName, settings: Settings | None
 ) -> DisplayedEvent:
     """Read an event in the view with which the window opens it. Of long continuous records, only the start is read."""
     records, span_ns = waveforms.for_event(event), event.provenance.span_ns

@@ -20,26 +20,28 @@ from phaselens.gui.scenes.canvas import HEADER_HEIGHT, MARGIN, RIGHT, draw_text
 from phaselens.gui.scenes.section_scene import SectionScene
 from phaselens.gui.scenes.station_scene import StationScene
 from phaselens.gui.theme import THEMES, Theme, colour, font
+from phaselens.operations.arguments import checks_types, with_mechanism
 from phaselens.operations.identification.identifying import station_called
 from phaselens.operations.result import Result
 from phaselens.processing.event_notes import notes_on_result
+from phaselens.processing.models import ModelOrName
 from phaselens.session import captions, section
 from phaselens.session.displayed_event import DisplayedEvent
 from phaselens.session.tools import navigation
 from phaselens.session.view import ROTATIONS
 from phaselens.store.settings import Settings, check_phases
-from phaselens_engine import EarthModel
 
 STATION_VIEW_FRACTIONS = {"both": 0.5, "station": 1.0, "section": 0.0}
 """The fraction of a figure's height that the station view takes, for each choice of views."""
 COMPONENTS = {letter: index for rotation in ROTATIONS for index, letter in enumerate(rotation)}
 
 
+@checks_types
 def plot(
     event: Event,
     stations: Stations,
     waveforms: Waveforms,
-    model: EarthModel | str | None = None,
+    model: ModelOrName = None,
     *,
     path: str | os.PathLike[str],
     view: str = "both",
@@ -50,6 +52,7 @@ def plot(
     window_s: tuple[float, float] | None = None,
     phases: Sequence[str] | None = None,
     align: str | None = None,
+    mechanism: Sequence[float] | None = None,
     use_mechanism: bool = True,
     synthetics: bool = False,
     size: tuple[int, int] = (1600, 1000),
@@ -62,8 +65,7 @@ def plot(
         event: The event. Without an origin, its records are drawn with no predictions.
         stations: The stations' coordinates, orientations and responses.
         waveforms: The records. Only the event's own are read; of continuous ones over four hours long, the first two.
-        model: A velocity model, or its name or file. By default, the one that located the event, or else the one
-            among its data, or else iasp91.
+        model: A velocity model, or its name or file. None, or `data.model`, takes the event's own.
         path: The file to write, whose suffix gives the format.
         view: What to draw: "station", "section" or "both". The record section has every station.
         station: The station for the station view, as NET.STA or its code alone; by default the nearest.
@@ -73,6 +75,7 @@ def plot(
         window_s: The start and the end of the station view in seconds after the origin; by default its main arrivals.
         phases: The phases to predict; by default the list for the station's distance.
         align: The predicted phase on which to align the record section; by default the origin time.
+        mechanism: Strike, dip and rake in degrees, or Mrr, Mtt, Mpp, Mrt, Mrp and Mtp in N m; None for the event's.
         use_mechanism: Whether predicted amplitudes follow the event's mechanism, if it has one.
         synthetics: Whether to draw the synthetic waveforms too, which need a mechanism.
         size: The width and the height in pixels, each from 300 to 12,000.
@@ -100,7 +103,7 @@ def plot(
     ):
         if value not in choices:
             raise InputError(f"{name} {value}: choose one of {', '.join(choices)}")
-    displayed = default_display(event, stations, waveforms, model, settings)
+    displayed = default_display(with_mechanism(event, mechanism), stations, waveforms, model, settings)
     if not displayed.stations:
         raise InputError(f"{displayed.title} has no waveforms to plot")
     if synthetics and not (displayed.predictions and displayed.mechanism):
@@ -121,7 +124,8 @@ def plot(
     if filter != "auto":
         displayed.update_view(filter=Filter.parse(filter) if isinstance(filter, str) else filter)
     if phases:
-        displayed.update_view(phase_set="own", own_phases=check_phases(list(phases)))
+        names = [phases] if isinstance(phases, str) else list(phases)
+        displayed.update_view(phase_set="own", own_phases=check_phases(names))
     write_figure(file, size, partial(_paint, displayed, THEMES[theme], size, STATION_VIEW_FRACTIONS[view]))
     return Result(event, f"Wrote {file}.", notes_on_result(displayed))
 

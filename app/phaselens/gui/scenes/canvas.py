@@ -13,7 +13,6 @@ from PySide6.QtGui import (
     QFont,
     QFontMetricsF,
     QImage,
-    QPaintDevice,
     QPaintEngine,
     QPainter,
     QPen,
@@ -123,10 +122,9 @@ def pixel_ratio_of(painter: QPainter) -> float:
     return painter.device().devicePixelRatioF()
 
 
-def blank_image(device: QPaintDevice) -> QImage:
-    """Return an unpainted image with the size and the pixel ratio of a widget."""
-    pixel_ratio = device.devicePixelRatioF()
-    image = QImage(QSize(device.width(), device.height()) * pixel_ratio, QImage.Format.Format_RGB32)
+def blank_image(size: QSize, pixel_ratio: float) -> QImage:
+    """Return an unpainted image of this size in logical pixels."""
+    image = QImage(size * pixel_ratio, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(pixel_ratio)
     return image
 

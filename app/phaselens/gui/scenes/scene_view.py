@@ -252,11 +252,12 @@ class SceneView(QWidget, Generic[S]):
 
     def _paint(self, painter: QPainter, scene: Scene, inputs: Hashable) -> None:
         """Paint a scene that was made from these inputs, with its background from the cache if possible."""
-        inputs = (inputs, scene.scale, scene.review.view.gain, scene.has_synthetics, self.devicePixelRatioF())
+        pixel_ratio = self.devicePixelRatioF()
+        inputs = (inputs, scene.scale, scene.review.view.gain, scene.has_synthetics, pixel_ratio)
         if inputs != self._background_inputs:
-            if self._background.size() != self.size() * self.devicePixelRatioF():
-                self._background = blank_image(self)
-            self._background.setDevicePixelRatio(self.devicePixelRatioF())
+            if self._background.size() != self.size() * pixel_ratio:
+                self._background = blank_image(self.size(), pixel_ratio)
+            self._background.setDevicePixelRatio(pixel_ratio)
             self._background_inputs = None
             with QPainter(self._background) as image_painter:
                 image_painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QImage, QPainter
 
 from phaselens.core.channels import MaskedSpan
 from phaselens.core.times import NS_PER_S, seconds_to_ns
@@ -23,7 +23,7 @@ from phaselens.processing.prediction.travel_times import same_family
 from phaselens.processing.traces.trace import Trace
 from phaselens.session import section
 from phaselens.session.displayed_event import DisplayedEvent
-from phaselens_engine.caching import cached_property
+from phaselens_engine.caching import cached_method, cached_property
 
 _LABEL_HEIGHT = 16.0
 _RIBBON_WIDTH = 16.0
@@ -113,10 +113,24 @@ class SectionScene(Scene):
     def _y(self, position: float) -> float:
         return self.plot.top() + (2 * position + 1) * self.half_row
 
+    def _paint_labels(self, painter: QPainter) -> None:
+        painter.fillRect(self.box, colour(self.theme.paper))
+        self.labels.paint(painter, self.plot.right())
+
+    @cached_method(1)
+    def _labels_image(self, pixel_ratio: float) -> QImage:
+        """Return the labels on an empty section. Painting them anew would take a fifth of a pan's time."""
+        with QPainter(image := canvas.blank_image(self.box.size().toSize(), pixel_ratio)) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._paint_labels(painter)
+        return image
+
     def paint_background(self, painter: QPainter, *, interactive: bool = True) -> None:
         theme, view = self.theme, self.review.view
-        painter.fillRect(self.box, colour(theme.paper))
-        self.labels.paint(painter, self.plot.right())
+        if interactive:
+            painter.drawImage(0, 0, self._labels_image(canvas.pixel_ratio_of(painter)))
+        else:
+            self._paint_labels(painter)
         lines = [
             (curve, self.scale.x(curve.time_s), self._y(0) + 2 * self.half_row * curve.position)
             for curve in self._curves

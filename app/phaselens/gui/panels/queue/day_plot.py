@@ -68,7 +68,7 @@ class DayPlot(QWidget):
                 return
             lines, pixel_ratio = self.lines(day), self.devicePixelRatioF()
             if (key := (day, theme, self.size(), pixel_ratio, review.view.gain)) != self._image_key:
-                self._image, self._image_key = canvas.blank_image(self), key
+                self._image, self._image_key = canvas.blank_image(self.size(), pixel_ratio), key
                 with QPainter(self._image) as image_painter:
                     self._paint_lines(image_painter, day, lines, review.view.gain)
             painter.drawImage(0, 0, self._image)

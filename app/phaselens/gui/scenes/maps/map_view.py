@@ -99,7 +99,7 @@ class MapView(QWidget):
     def _picture_of(self, scene: MapScene) -> QImage:
         pixel_ratio = self.devicePixelRatioF()
         if (key := (scene.viewport, scene.theme, *scene.contents.layers, pixel_ratio)) != self._basemap[0]:
-            with QPainter(image := blank_image(self)) as painter:
+            with QPainter(image := blank_image(self.size(), pixel_ratio)) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 self._basemap = key, image, scene.paint_basemap(painter)
         if (scene, pixel_ratio) != self._picture[0]:
