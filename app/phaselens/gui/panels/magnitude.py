@@ -122,7 +122,7 @@ class MagnitudePanel(Panel):
         km_per_unit = 1 if kind in ("ML", "Mc", "mb_Lg") else KM_PER_DEG
         unit, factor = ("mm", 1e3 * WOOD_ANDERSON_GAIN) if kind == "ML" else _DISPLAY_UNITS[AMPLITUDE_TYPES[kind][1]]
         for station in stations:
-            reading = max(station.amplitudes, station_id=lambda amplitude: amplitude.value, default=None)
+            reading = max(station.amplitudes, key=lambda amplitude: amplitude.value, default=None)
             largest = factor * reading.value if reading else 0
             period = f"at {reading.period_s:.2f} s" if reading and reading.period_s and kind != "ML" else ""
             note = "doubtful response: see the Report" if station.note.startswith("response: ") else station.note
