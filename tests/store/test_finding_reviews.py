@@ -273,11 +273,10 @@ def test_a_first_save_between_the_listing_and_the_reading_hides_nothing(folder, 
 @pytest.mark.parametrize("from_above", [True, False], ids=["from the parent", "from the same folder"])
 def test_a_review_that_another_window_begins_after_opening_is_read(folder, is_saved, from_above):
     session = Session.open([folder], OpenOptions())
-    [entry] = session.dataset.entries
-    assert session.read_event(entry).status == "new"
+    assert [event.status for event in session.read_events(session.dataset.entries)] == ["new"]
     pick(other := open_review(folder.parent if from_above else folder), *A)
     if is_saved:
         finish(other)
-    event = session.read_event(entry)
+    [event] = session.read_events(session.dataset.entries)
     assert (event.status, [ms_of(one) for one in event.picks]) == ("in progress", [A[2]])
     other.store.close()

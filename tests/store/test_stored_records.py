@@ -39,6 +39,14 @@ def test_a_record_of_the_wrong_shape_marks_its_journal_as_damaged(tmp_path, mist
     assert (summary.versions, summary.problem[:14]) == ((), "unknown record")
 
 
+def test_a_wrong_record_in_a_journal_of_format_1_marks_it_as_damaged(tmp_path):
+    record = json.dumps([{"is": "change", "id": "p", "before": None, "after": PICK | {"time_ns": "noon"}}]).encode()
+    path = tmp_path / "20200304T050607.250.1-a.journal"
+    path.write_bytes(b"phaselens-journal 1\n%08x %s\n" % (zlib.crc32(record), record))
+    [summary] = read_summaries([path])
+    assert (summary.versions, summary.problem[:14]) == ((), "unknown record")
+
+
 def test_what_only_pythons_json_can_say_is_read_and_written(tmp_path):
     odd = {"weight": 1, "snr": math.inf, "earlier_s": math.nan, "later_s": None, "comment": "caf\udce9"}
     stored = journal_of(tmp_path, PICK | odd).versions[0].item

@@ -59,21 +59,19 @@ class Project:
         self._spans: dict[EventEntry, TimeSpan | None] = {}
 
     def read_events(self, entries: Collection[EventEntry]) -> Iterator[Event]:
-        """Yield each event as its saved review has it, or else as the input has."""
+        """Read the events one by one, each as its saved review has it by now, or else as the input has."""
         reviewed = self.library.may_have_reviews(entries)
-        for entry in entries:
-            if entry in reviewed:
-                event, store = self.open_event(entry)
-                event = replace(event, notes=(*event.notes, *store.notes))
-            else:
-                notes: list[Note] = []
-                event = self._with_folder_context(entry, self._read_input(entry, notes), notes, has_review=False)
-            self._picks[entry] = event.picks
-            yield event
+        return (self._read_event(entry, may_have_review=entry in reviewed) for entry in entries)
 
-    def read_event(self, entry: EventEntry) -> Event:
-        """Return one event as `read_events` would, which is the quicker way to read many."""
-        return next(self.read_events([entry]))
+    def _read_event(self, entry: EventEntry, *, may_have_review: bool) -> Event:
+        if may_have_review:
+            event, store = self.open_event(entry)
+            event = replace(event, notes=(*event.notes, *store.notes))
+        else:
+            notes: list[Note] = []
+            event = self._with_folder_context(entry, self._read_input(entry, notes), notes, has_review=False)
+        self._picks[entry] = event.picks
+        return event
 
     def open_event(self, entry: EventEntry) -> tuple[Event, ReviewStore]:
         """Return an event as its saved review has it, and the store to which its edits are to go."""
@@ -150,15 +148,15 @@ class Project:
         rows = (self.queue.listing(entry) for entry in entries)
         return tuple((row.origin, row.magnitude) for row in rows if row.origin and row.status != "rejected")
 
-    def picks_of(self, entries: Iterable[EventEntry]) -> tuple[Pick, ...]:
+    def picks_of(self, entries: Collection[EventEntry]) -> tuple[Pick, ...]:
         """Return the enabled phase picks of these events, in order of time."""
-        picks: list[Pick] = []
-        for entry in entries:
-            if entry not in self._picks:
-                with problems_as_notes(entry.title, []):  # Opening that event says what is wrong with it.
-                    self.read_event(entry)
-            picks += (pick for pick in self._picks.get(entry, ()) if pick.enabled and not pick.is_amplitude)
-        return tuple(sorted(picks, key=_TIME))
+        unread = [entry for entry in entries if entry not in self._picks]
+        reviewed = self.library.may_have_reviews(unread) if unread else set()
+        for entry in unread:
+            with problems_as_notes(entry.title, []):  # Opening that event says what is wrong with it.
+                self._read_event(entry, may_have_review=entry in reviewed)
+        picks = (pick for entry in entries for pick in self._picks.get(entry, ()))
+        return tuple(sorted((pick for pick in picks if pick.enabled and not pick.is_amplitude), key=_TIME))
 
     def neighbours_of(self, entry: EventEntry, page: TimeSpan | None = None) -> list[EventEntry]:
         """Return the events that share records with this one, the nearest in time first."""
