@@ -29,11 +29,11 @@ def test_a_cached_property_does_not_wait_for_that_of_another_object():
     assert theirs.result() is slow.value
 
 
-def test_a_branch_that_was_overtaken_still_spares_the_work():
+def test_a_branch_hands_over_what_it_computed_and_nothing_that_it_inherited():
     memo = Memo()
+    memo("rows", "old", object)
     branch = Memo(memo)
-    result = branch("curves", "wanted", object)
-    newer = memo("curves", "other", object)
+    result, newer = branch("curves", "wanted", object), memo("rows", "new", object)
     branch.merge_into(memo)
-    assert memo("curves", "other", object) is newer
+    assert memo("rows", "new", object) is newer
     assert memo("curves", "wanted", object) is result

@@ -1,5 +1,7 @@
 """Detecting in continuous records, and browsing them."""
 
+from dataclasses import replace
+
 import obspy
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -8,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from network import START, records, write_archive
 from phaselens.gui.scenes import canvas
+from phaselens.operations.detection.detector import Detector
 from phaselens.session.queue import session
 from phaselens.session.queue.demo import open_continuous_demo
 from phaselens.session.queue.session import OpenOptions
@@ -84,9 +87,16 @@ def test_a_detection_goes_on_while_the_analyst_opens_and_edits_another_event(bro
     assert browser.picks() == {}
 
 
-def test_a_detection_that_is_reviewed_while_its_hour_is_searched_again_keeps_its_review(browser, hold_jobs, qtbot):
+@pytest.mark.parametrize("is_found_again", [True, False])
+def test_a_detection_that_is_reviewed_while_its_hour_is_searched_again_keeps_its_review(
+    browser, hold_jobs, qtbot, monkeypatch, is_found_again
+):
     browser.press("Ctrl+Shift+D 1")
     held_jobs = hold_jobs("processes")
+    browser.window.controller.change_model("prem")
+    if not is_found_again:
+        search = Detector.search
+        monkeypatch.setattr(Detector, "search", lambda *arguments: replace(search(*arguments), detections=()))
     browser.hurry("Ctrl+Shift+D 2")
     qtbot.waitUntil(lambda: browser.window.controller.detection is not None, timeout=60_000)
     browser.hurry("Shift+Right P Down Del")
@@ -95,7 +105,7 @@ def test_a_detection_that_is_reviewed_while_its_hour_is_searched_again_keeps_its
     browser.wait()
     after = browser.review.event
     assert (set(after.picks), after.origin, after.status) == (set(before.picks), before.origin, "in progress")
-    assert len(browser.table("events")) == count
+    assert len(browser.table("events")) == (count if is_found_again else 1)
 
 
 def test_escape_stops_a_detection_and_says_so(browser, hold_jobs, qtbot):

@@ -1,4 +1,1 @@
-"""One event's state and every edit to it, and in `queue` the events that are open.
-
-An action is a function of a `Review`. It may use `traces`, `storage` and the rooms below them, and no Qt.
-"""
+"""What is under review, with no Qt: one event's view and edits, and in `queue` all the events that are open."""

@@ -24,7 +24,7 @@ from phaselens.store.settings import Settings
 from phaselens_engine import EarthModel
 
 _CURSOR_REACH = 1 / 150
-"""The share of the window's width within which a pick counts as under the cursor."""
+"""The fraction of the window's width within which a pick counts as under the cursor."""
 
 
 class DisplayedEvent(EventContext):
@@ -34,7 +34,7 @@ class DisplayedEvent(EventContext):
         view: What the analyst is looking at.
         numbered_set: The range of distance of the event's typical station, whose phases order the number keys.
         basis: If this is a quick estimate for another trial depth, the snapshot from which it was made.
-        check: Is called before each trace is processed. That of a snapshot raises once its work is not wanted.
+        check: A function that is called before each trace is processed, and raises if its job has been cancelled.
     """
 
     def __init__(
@@ -73,8 +73,8 @@ class DisplayedEvent(EventContext):
         return PredictedWaveforms(self, self._comparisons)
 
     def _predict(self) -> Predictions | None:
-        if self.basis and (known := self.basis.predictions) and self.view.depth_km is not None:
-            return ExtrapolatedPredictions(known, self.view.depth_km)
+        if self.basis and (exact := self.basis.predictions) and self.view.depth_km is not None:
+            return ExtrapolatedPredictions(exact, self.view.depth_km)
         return super()._predict()
 
     # Any station
@@ -85,16 +85,16 @@ class DisplayedEvent(EventContext):
 
     def trace(self, station_id: str, component: int) -> Trace | None:
         """Return one component of a station, processed as the view says; None if the station lacks it."""
-        lanes = self.components(station_id).components
-        if component >= len(lanes):
+        components = self.components(station_id).components
+        if component >= len(components):
             return None
-        return self._trace(self.sensor(station_id), lanes[component], self.filter, self.view.instrument)
+        return self._trace(self.sensor(station_id), components[component], self.filter, self.view.instrument)
 
     def traces_in(self, rotation: str, station_id: str | None = None) -> list[Trace]:
         """Return the processed traces of a station, by default the selected one, in this rotation."""
-        key = station_id or self.view.station
-        sensor, lanes = self.sensor(key), self.components(key, rotation).components
-        return [self._trace(sensor, lane, self.filter, self.view.instrument) for lane in lanes]
+        station_id = station_id or self.view.station
+        sensor, components = self.sensor(station_id), self.components(station_id, rotation).components
+        return [self._trace(sensor, component, self.filter, self.view.instrument) for component in components]
 
     def trace_to_draw(self, station_id: str, trace: Trace) -> Trace:
         """Return what to draw for a trace. With no filter and no instrument, masked samples are shown as recorded."""
@@ -102,9 +102,9 @@ class DisplayedEvent(EventContext):
             return trace
         return self._trace(self.sensor(station_id), self._traces.unmasked_component(trace.component), None, None)
 
-    def _trace(self, sensor: Sensor, lane: Component, band: Filter | None, instrument: str | None) -> Trace:
+    def _trace(self, sensor: Sensor, component: Component, band: Filter | None, instrument: str | None) -> Trace:
         self.check()
-        return self._traces.trace(sensor, lane, band, instrument)
+        return self._traces.trace(sensor, component, band, instrument)
 
     # The selected station
 
@@ -125,10 +125,8 @@ class DisplayedEvent(EventContext):
 
     def unfiltered_trace(self) -> Trace:
         """Return the selected component with no filter."""
-        key = self.view.station
-        return self._trace(
-            self.sensor(key), self.components(key).components[self.component], None, self.view.instrument
-        )
+        component = self.components(self.view.station).components[self.component]
+        return self._trace(self.sensor(self.view.station), component, None, self.view.instrument)
 
     @property
     def component(self) -> int:
@@ -178,12 +176,12 @@ class DisplayedEvent(EventContext):
             return predictions.shift_overlay(self.basis.overlay)
         anchors = tuple(pick for pick in self.picks if pick.id in self.view.anchors)
         waveform = self.synthetics.for_envelopes(station_id)
-        expected, traces = predictions.rays_at_station(station_id, self.phases), self.traces
+        rays, traces = predictions.rays_at_station(station_id, self.phases), self.traces
         origin_ns, back_azimuth_deg = predictions.origin.time_ns, predictions.separations[station_id].back_azimuth_deg
         return self.memo(
             "overlay",
-            (expected, *traces, anchors, waveform),
-            lambda: compute_overlay(expected, origin_ns, traces, back_azimuth_deg, self.band, anchors, waveform),
+            (rays, *traces, anchors, waveform),
+            lambda: compute_overlay(rays, origin_ns, traces, back_azimuth_deg, self.band, anchors, waveform),
         )
 
     @property

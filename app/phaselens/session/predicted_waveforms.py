@@ -55,11 +55,13 @@ class Comparisons:
 
     Attributes:
         fits: The windows of each fit.
-        checked: What the last check rested on, and the faults that it found by station.
+        check_inputs: What the last station check was computed from.
+        faults: The faults that it found, by station.
     """
 
     fits: dict[WaveformFit, tuple[TraceFit, ...]] = field(default_factory=dict)
-    checked: tuple[Hashable, dict[str, list[StationFault]]] = field(default_factory=lambda: (None, {}))
+    check_inputs: Hashable = None
+    faults: dict[str, list[StationFault]] = field(default_factory=dict)
 
 
 class PredictedWaveforms:
@@ -79,30 +81,24 @@ class PredictedWaveforms:
         return self._review.view.waveforms and self.synthesis is not None
 
     @property
-    def basis(self) -> Hashable:
-        """Return all that a check of the stations rests on."""
+    def check_inputs(self) -> Hashable:
+        """Return all that a check of the stations is computed from."""
         review = self._review
-        return (
-            review.origin,
-            review.event.point_source,
-            review.predictions and review.predictions.model,
-            review.view.sensors,
-        )
+        model = review.predictions and review.predictions.model
+        return review.origin, review.event.point_source, model, review.view.sensors
 
     @property
     def faults(self) -> dict[str, list[StationFault]]:
-        """Return the faults that the last check found, by station, for as long as its basis stands."""
-        return (
-            self._comparisons.checked[1]
-            if self._comparisons.checked[1] and self._comparisons.checked[0] == self.basis
-            else {}
-        )
+        """Return the faults that the last check found, by station, for as long as its inputs are unchanged."""
+        faults = self._comparisons.faults
+        return faults if faults and self._comparisons.check_inputs == self.check_inputs else {}
 
-    def keep_faults(self, basis: Hashable, faults: Sequence[StationFault]) -> None:
-        """Keep the faults that a check has found, with what it rested on."""
-        self._comparisons.checked = basis, {}
+    def keep_faults(self, check_inputs: Hashable, faults: Sequence[StationFault]) -> None:
+        """Keep the faults that a check has found, with the `check_inputs` from when it began."""
+        by_station: dict[str, list[StationFault]] = {}
         for fault in faults:
-            self._comparisons.checked[1].setdefault(fault.station_id, []).append(fault)
+            by_station.setdefault(fault.station_id, []).append(fault)
+        self._comparisons.check_inputs, self._comparisons.faults = check_inputs, by_station
 
     def at_station(self, station_id: str, rotation: str | None = None, only: str = "") -> SyntheticWaveform | None:
         """Return one station's predicted waveforms; with `only`, that phase's alone, where the model puts it."""
@@ -120,8 +116,8 @@ class PredictedWaveforms:
         synthesis = self.synthesis
         if synthesis is None or synthesis.predictions.separations[station_id].distance_deg < _COHERENT_BEYOND_DEG:
             return None
-        found = self.at_station(station_id) if self._review.band.frequency_hz < _COHERENT_BELOW_HZ else None
-        return found if found and all(trace.component.direction for trace in found.request.traces) else None
+        waveform = self.at_station(station_id) if self._review.band.frequency_hz < _COHERENT_BELOW_HZ else None
+        return waveform if waveform and all(trace.component.direction for trace in waveform.request.traces) else None
 
     def _predicted(
         self, name: str, traces: dict[str, tuple[Trace, ...]], only: str = ""
@@ -129,25 +125,19 @@ class PredictedWaveforms:
         review, synthesis = self._review, self.synthesis
         if synthesis is None or review.predictions is None:
             return {}
-        view, paths = review.view, review.predictions.separations
-        showing = TraceSettings(review.filter, view.instrument, review.band, with_responses=view.waveforms)
-        wanted = tuple(
-            SyntheticsRequest(
-                *(key, review.sensor(key), own, paths[key].back_azimuth_deg),
-                tuple((phase, lag_s) for station, phase, lag_s in view.slides if station == key and not only),
-            )
-            for key, own in traces.items()
-            if key in paths
-        )
+        view, separations = review.view, review.predictions.separations
+        settings = TraceSettings(review.filter, view.instrument, review.band, with_responses=view.waveforms)
+
+        def request(station_id: str) -> SyntheticsRequest:
+            lags = tuple((phase, lag_s) for station, phase, lag_s in view.slides if station == station_id and not only)
+            back_azimuth_deg = separations[station_id].back_azimuth_deg
+            return SyntheticsRequest(station_id, review.sensor(station_id), traces[station_id], back_azimuth_deg, lags)
 
         def compute() -> dict[str, SyntheticWaveform]:
-            found = (
-                compute_synthetics(
-                    synthesis, wanted, showing, by_wave_type=name == "station", only_phase=only, check=review.check
-                )
-                if wanted
-                else []
+            waveforms = compute_synthetics(
+                synthesis, requests, settings, by_wave_type=name == "station", only_phase=only, check=review.check
             )
-            return {made.request.station_id: made for made in found if made}
+            return {waveform.request.station_id: waveform for waveform in waveforms if waveform}
 
-        return review.memo(f"{name} waveforms", (synthesis, wanted, showing, only), compute)
+        requests = tuple(request(station_id) for station_id in traces if station_id in separations)
+        return review.memo(f"{name} waveforms", (synthesis, requests, settings, only), compute) if requests else {}

@@ -7,6 +7,6 @@ from phaselens.session.review import Review
 
 def notes_of(review: Review) -> list[Note]:
     """Return every note on the event, with those on its review files and the faults of the last station check."""
-    faults = (fault for own in review.synthetics.faults.values() for fault in own)
+    faults = (fault for at_station in review.synthetics.faults.values() for fault in at_station)
     suspects = [Note("suspect", f"{fault.station_id.strip('.')}: {fault.text}") for fault in faults]
     return list(dict.fromkeys([*all_notes(review), *review.store.notes, *suspects]))

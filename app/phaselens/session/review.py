@@ -107,14 +107,14 @@ class Review(DisplayedEvent):
         return partial(operation, *data, self.chosen_model, settings=self.settings, **keywords)
 
     def snapshot(self) -> "Review":
-        """Return a copy that another thread may read. Later edits do not change it."""
+        """Return a copy that another thread may read, and that later edits do not change."""
         self.predictions  # noqa: B018 - both must have the same ones, as later results are cached by them
         snapshot = copy.copy(self)
         snapshot.memo, snapshot.history = Memo(self.memo), self.history.snapshot()
         return snapshot
 
     def estimate(self, view: View) -> "Review":
-        """Return a quick copy of a snapshot, to draw in a view that has another trial depth."""
+        """Return a copy of a snapshot whose predictions are extrapolated to the trial depth of this view."""
         estimate = self.snapshot()
         estimate.view, estimate.basis = view, self
         return estimate

@@ -19,7 +19,7 @@ class View:
         cursor_ns: The time of the cursor.
         armed: The phase that the next pick gets.
         window_ns: The time window of the station view; None for whatever suits the station's distance.
-        before_zoom: While the view is zoomed in for picking, the window to go back to.
+        before_zoom: While the view is zoomed in for picking, a tuple that holds the `window_ns` to go back to.
         gain: The factor on the vertical scale.
         filter: The chosen filter, which applies while `filter_on` is set.
         sensors: NET.STA and a sensor's name, for each station at which another than the first is chosen.
@@ -81,11 +81,11 @@ class View:
     @property
     def content_key(self) -> tuple[object, ...]:
         """Return a key that ignores the cursor, the armed phase, the time window and the gain."""
-        return _APART_FROM_THE_SCALE(self)
+        return _content_of(self)
 
 
-_SCALE = ("cursor_ns", "armed", "window_ns", "before_zoom", "gain")
-_APART_FROM_THE_SCALE = attrgetter(*(field.name for field in fields(View) if field.name not in _SCALE))
+_CURSOR_AND_SCALE = ("cursor_ns", "armed", "window_ns", "before_zoom", "gain")
 _FIELDS = [field.name for field in fields(View)]
+_content_of = attrgetter(*(name for name in _FIELDS if name not in _CURSOR_AND_SCALE))
 CARRIED_OVER = tuple(_FIELDS[_FIELDS.index("rotation") :])
 """The fields that carry over from one event to the next."""

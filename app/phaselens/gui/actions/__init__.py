@@ -1,5 +1,4 @@
-"""The one table of actions, and those actions that need Qt.
+"""The table of actions, and those actions that need Qt.
 
-An action is a command: a function of an `ActionContext` that may return a message for the status line, and is a
-coroutine function if it waits for a job.
+An action is a function of an `ActionContext`. It may return a status message, and is a coroutine if it awaits a job.
 """

@@ -28,7 +28,7 @@ async def identify_arrival(context: ActionContext) -> str:
     is_noise = result.outcome == "noise"
     rows = [_candidate_cells(candidate, is_noise) for candidate in result.candidates]
     none_row = (_NONE, "–" if is_noise else f"{result.none_of_these:.0%}", *[""] * (len(_HEADINGS) - 3))
-    # Enter takes the first, which must not be a name that the verdict speaks against.
+    # Enter takes the first, which must not be a name that the conclusion speaks against.
     rows.insert(0 if result.outcome == "unexplained" else len(rows), none_row)
     choices = [(row[0], str(number), *row) for number, row in enumerate(rows, start=1)]
     pick = review.current_pick

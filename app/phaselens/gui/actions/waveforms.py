@@ -81,10 +81,10 @@ async def toggle_window(context: ActionContext) -> str:
 async def check_stations(context: ActionContext) -> str:
     """Check the stations' polarities, orientations, gains and clocks against the predicted waveforms."""
     review = context.controller.require_review()
-    basis = review.synthetics.basis
+    check_inputs = review.synthetics.check_inputs
     result = await context.controller.compute("Checking the stations…", tools.check_call(review))
-    summary = tools.apply_check(review, result, basis)
-    context.controller.event_alert.emit(summary if result.faults or result.remarks else "")
+    review.synthetics.keep_faults(check_inputs, result.faults)
+    context.controller.event_alert.emit(result.summary if result.faults or result.remarks else "")
     if result.faults:
         context.docks.show("report")
-    return summary
+    return result.summary

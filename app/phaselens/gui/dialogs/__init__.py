@@ -1,1 +1,1 @@
-"""Ways to ask the analyst something. They may use `views.common`, and know no action."""
+"""The prompt and the form with which the window asks the analyst something."""

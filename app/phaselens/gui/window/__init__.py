@@ -1,1 +1,1 @@
-"""The main window and its fixed parts: menus, keys, toolbar and status line. It may use the rest of `views`."""
+"""The main window and its fixed parts: menus, keys, toolbar and status line."""

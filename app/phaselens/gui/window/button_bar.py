@@ -1,4 +1,4 @@
-"""A button for each step of a review, in the order of the work."""
+"""The toolbar with a button for each step of a review, in the order of the work."""
 
 from collections.abc import Callable
 

@@ -14,7 +14,7 @@ _Modifier = Qt.KeyboardModifier
 _ALT_GR = _Modifier.ControlModifier | _Modifier.AltModifier
 _Keystroke = tuple[int, int]
 
-_SAME_KEYS = {Qt.Key.Key_Backtab: Qt.Key.Key_Tab, Qt.Key.Key_Return: Qt.Key.Key_Enter}
+_SAME_KEYS = {int(Qt.Key.Key_Backtab): int(Qt.Key.Key_Tab), int(Qt.Key.Key_Return): int(Qt.Key.Key_Enter)}
 _SPELLINGS = {"pgdn": "PgDown", "pagedown": "PgDown", "pageup": "PgUp", "escape": "Esc", "insert": "Ins"}
 # X11 and Wayland number the keys by position; these are the letters that a US keyboard has there.
 _LETTER_AT = {
@@ -78,7 +78,7 @@ def _keystroke(key: int, modifiers: Qt.KeyboardModifier) -> _Keystroke:
     # Whether a digit or a sign needs Shift depends on the layout, so it does not count.
     if 0x20 < key < 0x7F and not chr(key).isalpha():
         modifiers &= ~_Modifier.ShiftModifier
-    return next((int(same) for other, same in _SAME_KEYS.items() if other == key), key), modifiers.value
+    return _SAME_KEYS.get(key, key), modifiers.value
 
 
 def _latin_letter(event: QKeyEvent) -> str | None:
@@ -157,8 +157,8 @@ class Keymap:
         strokes = [_keystroke(key, modifiers)]
         if _ALT_GR in modifiers and event.text().isprintable() and len(event.text()) == 1:
             strokes.append(_keystroke(ord(event.text().upper()[0]), modifiers & ~_ALT_GR))
-        if 0x24F < key < int(Qt.Key.Key_Escape):  # a letter of another script than Latin
-            strokes += [_keystroke(ord(letter), modifiers)] if (letter := _latin_letter(event)) else []
+        if 0x24F < key < int(Qt.Key.Key_Escape) and (letter := _latin_letter(event)):  # of a non-Latin script
+            strokes.append(_keystroke(ord(letter), modifiers))
         return next((self._actions[stroke] for stroke in strokes if stroke in self._actions), None)
 
 

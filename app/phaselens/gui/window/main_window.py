@@ -1,4 +1,4 @@
-"""The main window: it lays out the parts, and hands keys to the table of actions."""
+"""The main window, which lays out the parts and hands keys to the table of actions."""
 
 from functools import partial
 from importlib import resources

@@ -1,4 +1,4 @@
-"""The station view above the record section. Where a wide panel leaves too little height, the section gives way."""
+"""The station view above the record section, which is hidden where a wide panel leaves too little height."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent

@@ -19,7 +19,7 @@ from phaselens.processing.traces.trace import Trace, process_trace
 from phaselens.session.queue.session import Session
 from phaselens.session.review import Review
 
-_LEAST_GAP_NS = 2 * NS_PER_S
+_MIN_GAP_NS = 2 * NS_PER_S
 
 
 def coverage(session: Session, review: Review) -> dict[str, list[TimeSpan]]:
@@ -27,41 +27,41 @@ def coverage(session: Session, review: Review) -> dict[str, list[TimeSpan]]:
     in_files, searched, gaps = (defaultdict[str, list[TimeSpan]](list) for _ in range(3))
     for trace in session.dataset.traces:
         in_files[trace.metadata.id.station_id].append((trace.start_ns, trace.end_ns))
-    for key, start_ns, end_ns in (cover for piece in session.pieces.values() for cover in piece.covered):
-        searched[key].append((start_ns, end_ns))
-    done = _joined((piece.start_ns, piece.end_ns) for piece in session.pieces.values())
-    for key, spans in searched.items():
-        gaps[key] += _without(done, _joined(spans))
-    for key, station in review.stations.items():
-        parts = (part for sensor in station.sensors for channel in sensor.channels for part in channel.segments)
-        read = _joined((part.start_ns, part.end_ns) for part in parts)
-        gaps[key] += _without([(read[0][0], read[-1][1])], read)
-    return {key: _without(_joined(spans), _joined(gaps[key])) for key, spans in sorted(in_files.items())}
+    for station_id, start_ns, end_ns in (run for chunk in session.pieces.values() for run in chunk.covered):
+        searched[station_id].append((start_ns, end_ns))
+    searched_hours = _union((chunk.start_ns, chunk.end_ns) for chunk in session.pieces.values())
+    for station_id, spans in searched.items():
+        gaps[station_id] += _difference(searched_hours, _union(spans))
+    for station_id, station in review.stations.items():
+        channels = (channel for sensor in station.sensors for channel in sensor.channels)
+        read = _union((segment.start_ns, segment.end_ns) for channel in channels for segment in channel.segments)
+        gaps[station_id] += _difference([(read[0][0], read[-1][1])], read)
+    return {key: _difference(_union(spans), _union(gaps[key])) for key, spans in sorted(in_files.items())}
 
 
-def _joined(spans: Iterable[TimeSpan]) -> list[TimeSpan]:
+def _union(spans: Iterable[TimeSpan]) -> list[TimeSpan]:
     """Return the union of some spans, in order, ignoring very short gaps."""
-    joined: list[TimeSpan] = []
+    merged: list[TimeSpan] = []
     for start_ns, end_ns in sorted(spans):
-        if joined and start_ns - joined[-1][1] < _LEAST_GAP_NS:
-            joined[-1] = joined[-1][0], max(joined[-1][1], end_ns)
+        if merged and start_ns - merged[-1][1] < _MIN_GAP_NS:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end_ns)
         else:
-            joined.append((start_ns, end_ns))
-    return joined
+            merged.append((start_ns, end_ns))
+    return merged
 
 
-def _without(spans: list[TimeSpan], holes: list[TimeSpan]) -> list[TimeSpan]:
+def _difference(spans: list[TimeSpan], holes: list[TimeSpan]) -> list[TimeSpan]:
     """Return the spans without the holes. Both are in order, and neither overlaps itself."""
-    left, first = [], 0
+    remaining, first = [], 0
     for start_ns, end_ns in spans:
         while first < len(holes) and holes[first][1] <= start_ns:
             first += 1
-        at, from_ns = first, start_ns
-        while at < len(holes) and holes[at][0] < end_ns:
-            left.append((from_ns, holes[at][0]))
-            at, from_ns = at + 1, holes[at][1]
-        left.append((from_ns, end_ns))
-    return [span for span in left if span[1] - span[0] >= _LEAST_GAP_NS]
+        index, from_ns = first, start_ns
+        while index < len(holes) and holes[index][0] < end_ns:
+            remaining.append((from_ns, holes[index][0]))
+            index, from_ns = index + 1, holes[index][1]
+        remaining.append((from_ns, end_ns))
+    return [span for span in remaining if span[1] - span[0] >= _MIN_GAP_NS]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -95,7 +95,8 @@ def read_day(
     for station in records.stations:
         sensor = station.sensors[0]
         trace = process_trace(sensor, recorded_components(sensor, None)[0], band)
-        subsample = np.concatenate([part.samples[:: 1 + len(part.samples) // 20_000] for part in trace.segments])
-        usual, rare = np.percentile(np.abs(subsample), [50, 99.5])
-        return DayRecord(channel, trace, sensor.span_ns, float(max(24 * usual, 1.5 * rare) or 1), list(records.notes))
+        subsample = np.concatenate([run.samples[:: 1 + len(run.samples) // 20_000] for run in trace.segments])
+        median, near_peak = np.percentile(np.abs(subsample), [50, 99.5])
+        full_scale = float(max(24 * median, 1.5 * near_peak) or 1)
+        return DayRecord(channel, trace, sensor.span_ns, full_scale, list(records.notes))
     return None

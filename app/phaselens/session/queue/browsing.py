@@ -50,11 +50,8 @@ def at_time(session: Session, review: Review, time_ns: int, station_id: str = ""
     width_ns, time_ns = _page_ns(review), min(max(time_ns, start_ns), end_ns)
     window_ns = time_ns - width_ns // 2, time_ns + width_ns // 2
     view = replace(_view_for(review, entry), cursor_ns=time_ns, window_ns=window_ns)
-    return BrowsePosition(
-        entry,
-        replace(view, station=station_id or view.station),
-        "PgDown and PgUp turn the page, and Ins starts an event at the cursor.",
-    )
+    message = "PgDown and PgUp turn the page, and Ins starts an event at the cursor."
+    return BrowsePosition(entry, replace(view, station=station_id or view.station), message)
 
 
 def turn_page(session: Session, review: Review, direction: int) -> BrowsePosition:
@@ -63,26 +60,24 @@ def turn_page(session: Session, review: Review, direction: int) -> BrowsePositio
     is_overview = review.view.window_ns is None and end_ns - start_ns > width_ns
     if is_overview:
         start_ns = start_ns if direction > 0 else end_ns - width_ns
+    elif direction > 0:
+        start_ns = end_ns - round((1 - _PAGE_STEP) * width_ns)
     else:
-        start_ns = (
-            end_ns - round((1 - _PAGE_STEP) * width_ns) if direction > 0 else start_ns - round(_PAGE_STEP * width_ns)
-        )
+        start_ns -= round(_PAGE_STEP * width_ns)
     message = ""
     # What is new on the page must have records.
     edge_ns = start_ns + round(width_ns * (1 - _PAGE_STEP if direction > 0 else _PAGE_STEP))
-    ahead = [
-        (e, span)
-        for e, span in _stretches(session)[::direction]
-        if (span[1] > edge_ns if direction > 0 else span[0] < edge_ns)
-    ]
+    in_order = _stretches(session)[::direction]
+    ahead = ((other, span) for other, span in in_order if (span[1] > edge_ns if direction > 0 else span[0] < edge_ns))
+    stretch, span = next(ahead, (None, (0, 0)))
     event_span, needed_ns = entry.span_ns, edge_ns
-    if ahead and ahead[0][0].is_continuous and not entry.is_continuous and ahead[0][1][0] <= edge_ns <= ahead[0][1][1]:
+    if stretch and stretch.is_continuous and not entry.is_continuous and span[0] <= edge_ns <= span[1]:
         # The event must fill the page at this station, or else what lies beyond its cut would be passed over.
         event_span, needed_ns = review.sensor(review.view.station).span_ns, start_ns + width_ns * (direction > 0)
     if not (event_span and event_span[0] <= needed_ns <= event_span[1]) or entry.is_continuous:
-        if not ahead or not (entry.is_continuous or ahead[0][0].is_continuous):
+        if stretch is None or not (entry.is_continuous or stretch.is_continuous):
             raise PreconditionError(f"This is the {'end' if direction > 0 else 'start'} of the records.")
-        entry, span = ahead[0]
+        entry = stretch
         if not span[0] <= edge_ns <= span[1]:
             start_ns = span[0] if direction > 0 else span[1] - width_ns
             message = f"After a gap, the records go on at {format_date_time(span[0] if direction > 0 else span[1])}."

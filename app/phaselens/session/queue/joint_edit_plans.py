@@ -22,9 +22,8 @@ def start_event(session: Session, review: Review, first_pick: Pick | None = None
     entry = _new_entry(session, review, review.view.cursor_ns)
     changes = changes_to({}, [EventStart(entry.time_ns), *filter(None, [first_pick])])
     edit = JointEdit("start an event", (), ((entry, changes),), review.entry, entry)
-    return JointEditPlan(
-        edit, f"Started an event at {format_time_of_day(entry.time_ns, 1)}. Pick it, and L locates it."
-    )
+    message = f"Started an event at {format_time_of_day(entry.time_ns, 1)}. Pick it, and L locates it."
+    return JointEditPlan(edit, message)
 
 
 def split(session: Session, review: Review) -> JointEditPlan:
@@ -60,25 +59,18 @@ def merge(session: Session, review: Review, entry: EventEntry) -> JointEditPlan:
         replace(origin, rejection_reason=origin.rejection_reason or rejection_reason) for origin in other.all_of(Origin)
     ]
     if imported := other.event.imported_origin:
-        origins.insert(
-            0, replace(imported.hypocentre, id=new_id("solution"), author="input", rejection_reason=rejection_reason)
-        )
+        copy = replace(imported.hypocentre, id=new_id("solution"), author="input", rejection_reason=rejection_reason)
+        origins.insert(0, copy)
     channels = {(amplitude.kind, amplitude.channel) for amplitude in review.all_of(Amplitude)}
-    incoming: list[Item] = [
-        *picks,
-        *origins,
-        *(a for a in other.all_of(Amplitude) if (a.kind, a.channel) not in channels),
-    ]
-    incoming += [] if review.mechanism else other.all_of(Mechanism)
+    amplitudes = [reading for reading in other.all_of(Amplitude) if (reading.kind, reading.channel) not in channels]
+    mechanisms = [] if review.mechanism else other.all_of(Mechanism)
+    incoming: list[Item] = [*picks, *origins, *amplitudes, *mechanisms]
     if other.review_status.notes:
         notes = f"{review.review_status.notes}\n{other.review_status.notes}".strip()
-        incoming.append(
-            replace(review.review_status, status=review.review_status.status.replace("new", "in progress"), notes=notes)
-        )
-    removal = changes_to(
-        other.items, [EventRemoval(review.entry.title)], [*other.all_of(Pick), *other.all_of(Amplitude)]
-    )
+        status = review.review_status.status.replace("new", "in progress")
+        incoming.append(replace(review.review_status, status=status, notes=notes))
     current = review.entry
+    removal = changes_to(other.items, [EventRemoval(current.title)], [*other.all_of(Pick), *other.all_of(Amplitude)])
     parts = ((current, changes_to(review.items, incoming)), (entry, removal))
     edit = JointEdit("merge two events", (), parts, current, current)
     repeats = f" {disabled} repeat an arrival that was picked here, and are disabled." if disabled else ""

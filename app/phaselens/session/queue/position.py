@@ -36,10 +36,10 @@ class LastPosition:
         return None
 
     def write(self, key: str, view: View) -> None:
-        """Store the event's key and the lasting part of the view."""
+        """Store the event's key and the view, without its temporary choices."""
         # A trial depth that came back days later would pass for the origin's, and waveforms wait for responses.
-        lasting = replace(view, depth_km=None, before_zoom=None, waveforms=False, slides=())
-        saved = {"phaselens_position": POSITION_VERSION, "event": key, "view": lasting}
+        kept = replace(view, depth_km=None, before_zoom=None, waveforms=False, slides=())
+        saved = {"phaselens_position": POSITION_VERSION, "event": key, "view": kept}
         try:
             self._file.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(self._file, _CODEC.as_json(saved).encode())

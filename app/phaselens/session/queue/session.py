@@ -66,19 +66,20 @@ class Session(Project):
         options: The options with which it was opened.
         chosen_model: The model that the user has chosen for all events, on opening or since.
         own_models: By name, the models from files that the user has chosen.
-        banners: The words to show above an event.
-        default_banner: The words to show above every event that has none of its own.
+        banners: The text to show above an event.
+        default_banner: The text to show above every event that has none of its own.
         saved_states: How the analyst left each event.
         is_fresh: Whether no event has been left yet.
         pages: The part that is shown, of each stretch of records that is too long to hold at once.
         preloaded: The reviews that were loaded without records, for the next edit of several events.
-        save_later: Saves the other events of such an edit in the background. Without it they are saved at once.
+        save_later: A function that saves the other events of such an edit in the background; None saves at once.
     """
 
     def __init__(self, dataset: DatasetIndex, options: OpenOptions, *, alone: bool = False) -> None:
         self.options, self.chosen_model = options, load_model(options.model) if options.model else None
         super().__init__(dataset, options.out, alone=alone)
-        self.own_models = {m.name: m for m in [self.chosen_model] if m and m.name not in BUILT_IN_MODELS}
+        model = self.chosen_model
+        self.own_models = {model.name: model} if model and model.name not in BUILT_IN_MODELS else {}
         self.banners: dict[EventEntry, str] = dict.fromkeys(self.library.unmatched, _UNMATCHED)
         self.default_banner = ""
         self.saved_states: dict[EventEntry, SavedEventState] = {}
@@ -151,8 +152,8 @@ class Session(Project):
 
     def verify_queue(self, progress: Progress = no_progress) -> None:
         """Find out whether results are out of date, for the events whose review files could not say."""
-        for done, entry in enumerate(unsure := list(self.queue.unverified)):
-            progress(done, len(unsure), entry.title)
+        for done, entry in enumerate(unverified := list(self.queue.unverified)):
+            progress(done, len(unverified), entry.title)
             with suppress(InputError, OSError):  # Opening the event says what is wrong with it.
                 review = self.load(entry, waveforms=False)
                 if entry in self.queue.unverified:
@@ -184,16 +185,16 @@ class Session(Project):
     # Going from one event to another
 
     def enter(self, review: Review, previous: View | None) -> None:
-        """Put an event on screen as the analyst left it, or else with the lasting choices of the previous view."""
+        """Show an event as the analyst left it, or else with the choices that carry over from the last view."""
         if review.store.has_changed_on_disk():  # It was prefetched, or is open in another window.
             review.history.reread()
-        left = self.saved_states.pop(review.entry, SavedEventState())
-        review.history.done, review.history.undone = left.done, left.undone
+        saved = self.saved_states.pop(review.entry, SavedEventState())
+        review.history.done, review.history.undone = saved.done, saved.undone
         review.chosen_model = self.chosen_model
-        if left.view and left.view.station in review.stations:
-            review.view = left.view
+        if saved.view and saved.view.station in review.stations:
+            review.view = saved.view
             if review.page:
-                time_window.place_cursor(review, left.view.cursor_ns)
+                time_window.place_cursor(review, saved.view.cursor_ns)
         elif previous:
             navigation.reset_to_first_arrival(review, previous)
         self.update_neighbours(review)

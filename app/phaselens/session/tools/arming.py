@@ -35,23 +35,23 @@ def is_predicted(review: DisplayedEvent, phase: str) -> bool:
     predictions, station_id = review.predictions, review.view.station
     if predictions is None or station_id not in predictions.separations:
         return True
-    # The overlay's marks would tell too, but they wait for the traces to be filtered.
-    expected = predictions.rays_at_station(station_id, review.phases)
-    branches = [expected.name(row) for row in np.unique(expected.first_row_of_branch[expected.is_possible]).tolist()]
+    # The overlay's markers would tell too, but they wait for the traces to be filtered.
+    rays = predictions.rays_at_station(station_id, review.phases)
+    branches = [rays.name(row) for row in np.unique(rays.first_row_of_branch[rays.is_possible]).tolist()]
     # Analysts say Pg and Sg also of the direct waves from the lower crust.
     names = (phase, f"{phase[0]}b") if standard_phase_name(phase) in ("Pg", "Sg") else (phase,)
     return any(same_family(branch, name) for branch in branches for name in names)
 
 
-def rearm(review: DisplayedEvent, keys_before: tuple[str, ...]) -> None:
+def rearm(review: DisplayedEvent, phases_before: tuple[str, ...]) -> None:
     """Replace an armed phase that belongs to another range of distance, such as Pg on going to a distant station."""
-    armed, keys = review.view.armed, review.numbered_phases
-    if keys == keys_before or armed in review.phases or find_pick(review.picks, armed, review.view.cursor_ns):
+    armed, numbered = review.view.armed, review.numbered_phases
+    if numbered == phases_before or armed in review.phases or find_pick(review.picks, armed, review.view.cursor_ns):
         return
-    if armed in keys_before:
-        same_wave = [phase for phase in keys if _wave_of(phase) == _wave_of(armed) and is_predicted(review, phase)]
+    if armed in phases_before:
+        same_wave = [phase for phase in numbered if _wave_of(phase) == _wave_of(armed) and is_predicted(review, phase)]
         direct = [phase for phase in same_wave if phase == _wave_of(armed)]
-        review.update_view(armed=[*direct, *same_wave, *keys][0])
+        review.update_view(armed=[*direct, *same_wave, *numbered][0])
 
 
 def _wave_of(phase: str) -> str:

@@ -43,9 +43,9 @@ def shown_type(review: Review) -> str:
     if review.view.scale:
         return review.view.scale
     preferred = review.event.magnitude
-    return (
-        preferred.type if preferred and not preferred.imported else suitable_types(review, review.view.calibration)[0]
-    )
+    if preferred and not preferred.imported:
+        return preferred.type
+    return suitable_types(review, review.view.calibration)[0]
 
 
 def shown_values(review: Review) -> tuple[str, list[StationValue], str]:
@@ -82,10 +82,8 @@ def measure_at_cursor(review: Review) -> str:
     if not has_responses(sensor):
         raise PreconditionError(f"Cannot measure here: {missing_response_reason(sensor)}.")
     instrument = view.instrument or AMPLITUDE_TYPES[shown_type(review)][2] or "Wood-Anderson"
-    kind, component = (
-        _type_at_cursor(review, instrument),
-        review.components(view.station, "ZNE").components[review.component],
-    )
+    kind = _type_at_cursor(review, instrument)
+    component = review.components(view.station, "ZNE").components[review.component]
     if problem := rate_problem(sensor, kind) or passband_problem(sensor, component, kind):
         raise PreconditionError(f"Cannot measure {kind} here: {problem}.")
     if kind in MAGNITUDE_TYPES and not (scale := scale_of(review, kind, view.calibration)).uses(component.channel):
@@ -105,22 +103,23 @@ def measure_at_cursor(review: Review) -> str:
     if defect := defect_in(sensor, (amplitude.time_ns - train_ns, amplitude.time_ns + train_ns), SPOILS_AMPLITUDES):
         raise PreconditionError(f"Cannot measure here: {defect}.")
     name, unit, _ = AMPLITUDE_TYPES[kind]
-    reading = (
-        f"{name} {format_amplitude(amplitude.value, unit.replace('(s*s)', 's**2'))} at {amplitude.period_s:.3g} s."
-    )
+    size = format_amplitude(amplitude.value, unit.replace("(s*s)", "s**2"))
     review.update_view(scale=kind if kind in MAGNITUDE_TYPES else view.scale)
-    summary = _put(review, [replace(amplitude, automatic=False)], f"amplitude at {amplitude.channel.station}")
-    return f"{reading} {summary}".strip()
+    summary = _apply_amplitudes(
+        review, [replace(amplitude, automatic=False)], f"amplitude at {amplitude.channel.station}"
+    )
+    return f"{name} {size} at {amplitude.period_s:.3g} s. {summary}".strip()
 
 
 def _type_at_cursor(review: Review, instrument: str) -> str:
     """Return the type of an amplitude that is read on an instrument at the cursor."""
-    path, s_ns = review.distance_azimuth(review.view.station), review.first_arrival_ns(review.view.station, "S")
-    degrees, is_before_s = path.distance_deg if path else 0, s_ns is None or review.view.cursor_ns < s_ns
-    if instrument == "velocity" and degrees >= (20 if is_before_s else 2):
+    separation, s_ns = review.distance_azimuth(review.view.station), review.first_arrival_ns(review.view.station, "S")
+    distance_deg = separation.distance_deg if separation else 0
+    is_before_s = s_ns is None or review.view.cursor_ns < s_ns
+    if instrument == "velocity" and distance_deg >= (20 if is_before_s else 2):
         return "mB_BB" if is_before_s else "Ms_BB"
     if instrument == "WWSSN-SP":
-        return "mb" if is_before_s or degrees >= 20 else "mb_Lg"
+        return "mb" if is_before_s or distance_deg >= 20 else "mb_Lg"
     return {"Wood-Anderson": "ML", "WWSSN-LP": "Ms_20"}.get(instrument, instrument)
 
 
@@ -134,7 +133,7 @@ def end_coda_at_cursor(review: Review) -> str:
     if coda.value < 1:
         raise PreconditionError("Put the cursor where the coda ends, after P.")
     review.update_view(scale="Mc")
-    summary = _put(review, [replace(coda, automatic=False)], f"coda at {coda.channel.station}")
+    summary = _apply_amplitudes(review, [replace(coda, automatic=False)], f"coda at {coda.channel.station}")
     return f"Coda {coda.value:.1f} s. {summary}"
 
 
@@ -153,8 +152,8 @@ def toggle_station(review: Review) -> str:
         toggled.append(
             replace(old, id=new_id("amplitude"), rejected=rejected, rejection_reason="", automatic=automatic)
         )
-    return _put(review, toggled, f"use of the amplitudes at {station.station_id}")
+    return _apply_amplitudes(review, toggled, f"use of the amplitudes at {station.station_id}")
 
 
-def _put(review: Review, amplitudes: list[Amplitude], label: str) -> str:
+def _apply_amplitudes(review: Review, amplitudes: list[Amplitude], label: str) -> str:
     return apply_magnitude(review, updated_magnitudes(review, amplitudes, calibration=review.view.calibration), label)

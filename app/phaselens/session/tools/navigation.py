@@ -1,4 +1,4 @@
-"""Moving the cursor and the selection among stations, picks and arrivals. An action may return a status line."""
+"""Moving the cursor and the selection among stations, picks and arrivals."""
 
 import math
 
@@ -17,32 +17,32 @@ from phaselens.session.tools.time_window import place_cursor, set_window, zoom_t
 from phaselens.session.view import CARRIED_OVER, View
 
 _STEPS_PER_WINDOW = 400
-_DIRECT = {"Pg", "Pb", "Pn", "P"}
+_DIRECT_P = {"Pg", "Pb", "Pn", "P"}
 
 
-def reset_to_first_arrival(review: DisplayedEvent, lasting: View | None = None) -> None:
+def reset_to_first_arrival(review: DisplayedEvent, previous: View | None = None) -> None:
     """Select the nearest station, with the cursor on its P pick, or else on the first predicted arrival in its record.
 
-    `lasting` is the view of the previous event, some of whose choices carry over.
+    `previous` is the view of the previous event, some of whose choices carry over.
     """
-    review.view = View(**{name: getattr(lasting, name) for name in CARRIED_OVER}) if lasting else View()
+    review.view = View(**{name: getattr(previous, name) for name in CARRIED_OVER}) if previous else View()
     if not review.stations:
         return
     review.update_view(station=review.stations_by_distance[0], filter=review.default_filter)
-    review.numbered_set, _ = (
-        review.distance_range(review.typical_station).name,
-        review.focus_ns,
-    )  # Later picks must not move it.
+    review.numbered_set = review.distance_range(review.typical_station).name
+    _ = review.focus_ns  # cached now, so that later picks do not move it
     start_ns, end_ns = review.sensor(review.view.station).span_ns
     # Unrotated, as when the event was read, so that no trace is processed again here.
     rotation = review.view.rotation
     review.update_view(rotation=View().rotation)
-    marks = [m for m in review.overlay.markers if start_ns <= m.time_ns <= end_ns] if review.overlay else []
+    predicted = review.overlay.markers if review.overlay else ()
+    markers = [marker for marker in predicted if start_ns <= marker.time_ns <= end_ns]
     review.update_view(rotation=rotation)
-    if marks:
+    if markers:
         # Plain P, unlike Pg or Pn, is the first arrival at the next station too.
-        review.update_view(armed="P" if marks[0].phase in _DIRECT else marks[0].phase)
-    place_cursor(review, marks[0].time_ns if marks else review.event.folder.start_ns or sum(review.window_ns) // 2)
+        review.update_view(armed="P" if markers[0].phase in _DIRECT_P else markers[0].phase)
+    default_ns = review.event.folder.start_ns or sum(review.window_ns) // 2
+    place_cursor(review, markers[0].time_ns if markers else default_ns)
     _go_to_armed_pick(review)
 
 
@@ -72,9 +72,9 @@ def move_by_sample(review: DisplayedEvent, direction: int) -> None:
     times_ns = []
     for segment in review.traces[review.component].segments:
         # The cursor holds whole microseconds, so it may be a hair off the sample that it is on.
-        at = segment.index_of(cursor_ns + direction * 1000)
-        index = min(max(math.floor(at) + 1 if direction > 0 else math.ceil(at) - 1, 0), len(segment.samples) - 1)
-        times_ns.append(segment.time_of(index))
+        position = segment.index_of(cursor_ns + direction * 1000)
+        index = math.floor(position) + 1 if direction > 0 else math.ceil(position) - 1
+        times_ns.append(segment.time_of(min(max(index, 0), len(segment.samples) - 1)))
     ahead = [time_ns for time_ns in times_ns if (time_ns - cursor_ns) * direction > 500]
     place_cursor(review, min(ahead, key=lambda time_ns: time_ns * direction, default=cursor_ns))
 
@@ -84,7 +84,7 @@ def jump(review: DisplayedEvent, direction: int) -> None:
     view, (start_ns, end_ns) = review.view, review.sensor(review.view.station).span_ns
     stops: dict[tuple[int, str], Pick | None] = {}
     if review.overlay and view.arrivals:
-        stops |= {(round_to_microsecond(mark.time_ns), mark.phase): None for mark in review.overlay.markers}
+        stops |= {(round_to_microsecond(marker.time_ns), marker.phase): None for marker in review.overlay.markers}
     stops |= {
         (round_to_microsecond(pick.time_ns), pick.phase or view.armed): pick
         for pick in review.picks
@@ -130,9 +130,9 @@ def go_to_station(review: DisplayedEvent, station_id: str) -> None:
     pick, wave = review.current_pick, direct_wave(review.view.armed)
     if wave and pick and direct_wave(pick.phase) not in ("", wave):
         _go_to_armed_pick(review)
-    keys_before = review.numbered_phases
+    phases_before = review.numbered_phases
     select_station(review, station_id)
-    rearm(review, keys_before)
+    rearm(review, phases_before)
     _go_to_armed_pick(review)
 
 
@@ -198,7 +198,7 @@ def go_to_mark(review: DisplayedEvent, mark: ArrivalMarker) -> str | None:
 def current_mark(review: DisplayedEvent) -> ArrivalMarker | None:
     """Return the armed phase's predicted arrival nearest to the cursor, or else whichever is nearest."""
     view, marks = review.view, review.overlay.markers if review.overlay else ()
-    return min(marks, key=lambda mark: (mark.phase != view.armed, abs(mark.time_ns - view.cursor_ns)), default=None)
+    return min(marks, key=lambda m: (m.phase != view.armed, abs(m.time_ns - view.cursor_ns)), default=None)
 
 
 def go_to_worst(review: DisplayedEvent) -> str:

@@ -14,11 +14,11 @@ from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
 from phaselens_engine.signal import OnsetSearch
 
-_LEAST_EVIDENCE = 3.25
+_MIN_EVIDENCE = 3.25
 _CLEAR_EVIDENCE = 9.0
-_VIEW_SHARE = 1 / 12
-_NEAR_SHARE = 0.25
-"""The share of the search's reach within which a clear onset is preferred to a larger one farther off."""
+_WINDOW_FRACTION = 1 / 12
+_NEAR_FRACTION = 0.25
+"""The fraction of the search's radius within which a clear onset is preferred to a larger one farther off."""
 _NOTABLE_STRENGTH = 0.05
 
 
@@ -32,34 +32,34 @@ def go_to_onset(review: Review) -> str:
     traces = [process_trace(sensor, trace.component, None) for trace in review.traces]
     search = _search_at_cursor(review)
     period_s = 1 / review.band.frequency_hz
-    near_s = max(_NEAR_SHARE * _reach_s(review), period_s)
-    found = _onset(review, traces, search, _LEAST_EVIDENCE)
-    if found is None or abs(found.time_s) > near_s:
+    near_s = max(_NEAR_FRACTION * _search_radius_s(review), period_s)
+    timed = _find_onset(review, traces, search, _MIN_EVIDENCE)
+    if timed is None or abs(timed.time_s) > near_s:
         # A short background, as an arrival not long before would otherwise hide a smaller one.
-        near = _within(replace(search, signal_window_s=min(search.signal_window_s, period_s)), -near_s, near_s)
+        near = _narrowed(replace(search, signal_window_s=min(search.signal_window_s, period_s)), -near_s, near_s)
         near = replace(near, noise_start_s=near.earliest_s - near.signal_window_s / 2)
-        is_far_back = found is not None and found.time_s < -2 * near_s
-        found = _onset(review, traces, near, _LEAST_EVIDENCE if is_far_back else _CLEAR_EVIDENCE) or found
-    if found is None:
+        is_far_back = timed is not None and timed.time_s < -2 * near_s
+        timed = _find_onset(review, traces, near, _MIN_EVIDENCE if is_far_back else _CLEAR_EVIDENCE) or timed
+    if timed is None:
         raise PreconditionError("No onset near the cursor.")
-    time_window.place_cursor(review, review.view.cursor_ns + seconds_to_ns(found.time_s))
-    return f"Onset {found.time_s:+.3g} s away, signal to noise {found.onset.snr:.1f}."
+    time_window.place_cursor(review, review.view.cursor_ns + seconds_to_ns(timed.time_s))
+    return f"Onset {timed.time_s:+.3g} s away, signal to noise {timed.onset.snr:.1f}."
 
 
-def _onset(review: Review, traces: list[Trace], search: OnsetSearch, least_evidence: float) -> TimedOnset | None:
-    found = search_traces(traces, review.view.cursor_ns, search)
-    if found is None or found.onset.evidence < least_evidence:
+def _find_onset(review: Review, traces: list[Trace], search: OnsetSearch, min_evidence: float) -> TimedOnset | None:
+    timed = search_traces(traces, review.view.cursor_ns, search)
+    if timed is None or timed.onset.evidence < min_evidence:
         return None
     # A large wave just outside the search raises the variance at its edge, and is then timed where it really begins.
-    return found if search.earliest_s <= found.time_s <= search.latest_s else None
+    return timed if search.earliest_s <= timed.time_s <= search.latest_s else None
 
 
-def _reach_s(review: Review) -> float:
+def _search_radius_s(review: Review) -> float:
     start_ns, end_ns = review.window_ns
-    return max(_VIEW_SHARE * (end_ns - start_ns) / NS_PER_S, 10 / review.sensor(review.view.station).rate_hz)
+    return max(_WINDOW_FRACTION * (end_ns - start_ns) / NS_PER_S, 10 / review.sensor(review.view.station).rate_hz)
 
 
-def _within(search: OnsetSearch, earliest_s: float, latest_s: float) -> OnsetSearch:
+def _narrowed(search: OnsetSearch, earliest_s: float, latest_s: float) -> OnsetSearch:
     earliest_s, latest_s = max(search.earliest_s, earliest_s), min(search.latest_s, latest_s)
     return replace(
         search,
@@ -71,39 +71,41 @@ def _within(search: OnsetSearch, earliest_s: float, latest_s: float) -> OnsetSea
 
 def _search_at_cursor(review: Review) -> OnsetSearch:
     """Return a search whose times count from the cursor, and which ends half way to the neighbouring arrivals."""
-    rate_hz, band_pass, reach_s = review.sensor(review.view.station).rate_hz, review.filter, _reach_s(review)
+    rate_hz, band_pass, radius_s = review.sensor(review.view.station).rate_hz, review.filter, _search_radius_s(review)
     low_hz, high_hz = BANDS_HZ[review.distance_range(review.view.station).name]
     if band_pass and band_pass.low_hz and band_pass.at_rate(rate_hz):
         # The band on screen, and an octave more, in which the onset is sharper.
         low_hz, high_hz = band_pass.low_hz, 2 * (band_pass.high_hz or rate_hz)
-    weights = tuple(1.0 if lane == review.component else 0.1 for lane in range(len(review.traces)))
-    onset_length_s = min(2.5 / math.sqrt(low_hz * min(high_hz, rate_hz / 2)), 2 * reach_s)
-    search = OnsetSearch(0, reach_s / 3, -reach_s, reach_s, weights, (low_hz, high_hz), onset_length_s)
-    arrivals = _arrivals(review)
+    weights = tuple(1.0 if index == review.component else 0.1 for index in range(len(review.traces)))
+    onset_length_s = min(2.5 / math.sqrt(low_hz * min(high_hz, rate_hz / 2)), 2 * radius_s)
+    search = OnsetSearch(0, radius_s / 3, -radius_s, radius_s, weights, (low_hz, high_hz), onset_length_s)
+    arrivals = _known_arrivals(review)
     if not arrivals:
         return search
-    own_s, leeway_s = min(arrivals, key=lambda arrival: abs(arrival[0]))
-    before_s = max((time_s for time_s, _ in arrivals if time_s < min(own_s, 0) - leeway_s), default=-math.inf)
-    after_s = min((time_s for time_s, _ in arrivals if time_s > max(own_s, 0) + leeway_s), default=math.inf)
-    search = _within(search, min((before_s + own_s) / 2, -leeway_s), max((own_s + after_s) / 2, leeway_s))
-    if abs(own_s) < leeway_s:
-        search = _within(search, -2 * leeway_s, 2 * leeway_s)
+    nearest_s, tolerance_s = min(arrivals, key=lambda arrival: abs(arrival[0]))
+    before_s = max((time_s for time_s, _ in arrivals if time_s < min(nearest_s, 0) - tolerance_s), default=-math.inf)
+    after_s = min((time_s for time_s, _ in arrivals if time_s > max(nearest_s, 0) + tolerance_s), default=math.inf)
+    search = _narrowed(
+        search, min((before_s + nearest_s) / 2, -tolerance_s), max((nearest_s + after_s) / 2, tolerance_s)
+    )
+    if abs(nearest_s) < tolerance_s:
+        search = _narrowed(search, -2 * tolerance_s, 2 * tolerance_s)
     # The arrival before would otherwise count as background, and hide a smaller one.
     return replace(search, noise_start_s=min(before_s / 2, search.earliest_s - search.signal_window_s))
 
 
-def _arrivals(review: Review) -> list[tuple[float, float]]:
+def _known_arrivals(review: Review) -> list[tuple[float, float]]:
     """Return each known arrival's time after the cursor, and how far from that its onset may be, in seconds.
 
     They are the station's picks, and the predicted arrivals that are armed or large enough to be seen.
     """
-    cursor_ns, blur_s = review.view.cursor_ns, 0.25 / review.band.frequency_hz
-    found = [((pick.time_ns - cursor_ns) / NS_PER_S, 4 * blur_s) for pick in review.picks if pick.is_usable]
+    cursor_ns, resolution_s = review.view.cursor_ns, 0.25 / review.band.frequency_hz
+    arrivals = [((pick.time_ns - cursor_ns) / NS_PER_S, 4 * resolution_s) for pick in review.picks if pick.is_usable]
     if overlay := review.overlay:
         sigmas_s = prediction_uncertainty_s(
             overlay.predicted.time_s, np.asarray(overlay.predicted.rays.slowness_s_per_deg)
         )
         current = navigation.current_mark(review)
-        marks = [mark for mark in overlay.markers if mark.strength >= _NOTABLE_STRENGTH or mark is current]
-        found += [((mark.time_ns - cursor_ns) / NS_PER_S, 2 * float(sigmas_s[mark.row]) + blur_s) for mark in marks]
-    return found
+        markers = [m for m in overlay.markers if m.strength >= _NOTABLE_STRENGTH or m is current]
+        arrivals += [((m.time_ns - cursor_ns) / NS_PER_S, 2 * float(sigmas_s[m.row]) + resolution_s) for m in markers]
+    return arrivals

@@ -1,4 +1,4 @@
-"""The analyst's edits of picks and of the review's status. An action may return a status line."""
+"""The analyst's edits of picks and of the review's status."""
 
 import re
 import time
@@ -19,7 +19,7 @@ from phaselens.session.tools import arming, navigation, pick_targets, time_windo
 
 _UNCERTAINTIES_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0)
 _WEIGHTS = (1.0, 0.75, 0.5, 0.25, 0.0)
-_LONGEST_NAME = 32
+_MAX_NAME_LENGTH = 32
 
 
 def pick_phase(review: Review, phase: str | None = None, *, careful: bool = False) -> str:
@@ -35,12 +35,11 @@ def pick_phase(review: Review, phase: str | None = None, *, careful: bool = Fals
     earlier = pick_targets.pick_of_the_arrival(review, phase)
     if earlier and _is_at_the_cursor(review, earlier) and pick_targets.name_for(phase, earlier) == earlier.phase:
         return _confirm(review, earlier)
-    fresh = _at_cursor(
-        review, Pick(new_id("pick"), review.components(review.view.station).components[0].channel, phase, 0)
-    )
-    pick = replace(_at_cursor(review, earlier), phase=pick_targets.name_for(phase, earlier)) if earlier else fresh
+    first_channel = review.components(review.view.station).components[0].channel
+    new_pick = _at_cursor(review, Pick(new_id("pick"), first_channel, phase, 0))
+    pick = replace(_at_cursor(review, earlier), phase=pick_targets.name_for(phase, earlier)) if earlier else new_pick
     if careful:
-        pick_targets.check_not_far(review, earlier, fresh, partial(pick_phase, phase=phase))
+        pick_targets.check_not_far(review, earlier, new_pick, partial(pick_phase, phase=phase))
     review.edit(f"{'move' if earlier else 'pick'} {pick_name(pick)}", put=[pick])
     message = f"Picked {pick_name(pick)}, {format_time_of_day(pick.time_ns)}"
     if earlier is None:
@@ -141,17 +140,16 @@ def amend(review: Review, what: str, **changes: Any) -> None:
 def rename(review: Review, phase: str) -> str:
     """Give the current pick another phase name. That replaces an automatic pick of this phase, but no other."""
     phase, pick = phase.strip(), require_current_pick(review)
-    if not 0 < len(phase) <= _LONGEST_NAME or not phase.isprintable() or " " in phase:
-        raise InputError(f"a phase name has 1 to {_LONGEST_NAME} characters and no spaces")
+    if not 0 < len(phase) <= _MAX_NAME_LENGTH or not phase.isprintable() or " " in phase:
+        raise InputError(f"a phase name has 1 to {_MAX_NAME_LENGTH} characters and no spaces")
     if pick.is_amplitude or is_amplitude_name(phase):
         raise PreconditionError("An amplitude reading is not a phase, and neither can be renamed to the other.")
     others = (other for other in review.picks if other is not pick)
-    rivals = [other for other in others if is_same_arrival(phase, other.phase, pick.time_ns - other.time_ns)]
-    if rival := next((other for other in rivals if other.enabled and not other.is_unreviewed), None):
-        raise PreconditionError(f"This station already has a {rival.phase} pick; rename or delete that one first.")
-    review.edit(
-        f"rename {pick_name(pick)}", put=[replace(pick, phase=phase)], remove=[r for r in rivals if r.is_unreviewed]
-    )
+    clashes = [other for other in others if is_same_arrival(phase, other.phase, pick.time_ns - other.time_ns)]
+    if clash := next((other for other in clashes if other.enabled and not other.is_unreviewed), None):
+        raise PreconditionError(f"This station already has a {clash.phase} pick; rename or delete that one first.")
+    replaced = [other for other in clashes if other.is_unreviewed]
+    review.edit(f"rename {pick_name(pick)}", put=[replace(pick, phase=phase)], remove=replaced)
     review.update_view(armed=phase)
     return f"Renamed {pick_name(pick)} to {phase}."
 
@@ -178,14 +176,12 @@ def toggle_enabled(review: Review) -> str:
 def toggle_anchor(review: Review) -> str:
     """Scale the envelopes of the pick's group so that they match the trace there."""
     pick, before = require_current_pick(review), review.view.anchors
-    review.update_view(
-        anchors=tuple(key for key in before if key != pick.id) if pick.id in before else (*before, pick.id)
-    )
     if pick.id in before:
+        review.update_view(anchors=tuple(pick_id for pick_id in before if pick_id != pick.id))
         return "The scale is fitted to the whole record again."
-    groups = (
-        [group for group, anchor in review.overlay.anchor_picks.items() if anchor is pick] if review.overlay else []
-    )
+    review.update_view(anchors=(*before, pick.id))
+    anchor_picks = review.overlay.anchor_picks if review.overlay else {}
+    groups = [group for group, anchor in anchor_picks.items() if anchor is pick]
     if not groups:
         review.update_view(anchors=before)
         raise PreconditionError(
@@ -195,7 +191,7 @@ def toggle_anchor(review: Review) -> str:
 
 
 def set_onset(review: Review, onset: str) -> None:
-    """Mark the current pick as impulsive or emergent, or take that mark off if it has it."""
+    """Mark the current pick as impulsive, emergent or questionable, or take that mark off if it has it."""
     amend(review, "onset", onset=None if require_current_pick(review).onset == onset else onset)
 
 
@@ -205,8 +201,8 @@ def step_uncertainty(review: Review, direction: int) -> str:
     sides = [pick.lower_uncertainty_s or 0.0, pick.upper_uncertainty_s or 0.0]
     if not max(sides):
         start_ns, end_ns = review.window_ns
-        seen_s = max((end_ns - start_ns) / NS_PER_S / 300, 1 / review.sensor(review.view.station).rate_hz)
-        sides = [min(_UNCERTAINTIES_S, key=lambda s: abs(s - seen_s))] * 2
+        resolution_s = max((end_ns - start_ns) / NS_PER_S / 300, 1 / review.sensor(review.view.station).rate_hz)
+        sides = [min(_UNCERTAINTIES_S, key=lambda s: abs(s - resolution_s))] * 2
     else:
         ahead = [s for s in _UNCERTAINTIES_S[::direction] if (s - max(sides)) * direction > 1e-9]
         sides = [round(side * (ahead[0] if ahead else max(sides)) / max(sides), 6) for side in sides]
@@ -241,24 +237,23 @@ def accept_or_reject(review: Review, status: str) -> str:
     start_ns, end_ns = review.window_ns
     if pick is None or not pick.is_unreviewed or not start_ns <= pick.time_ns <= end_ns:
         return go_to_next_unchecked(review)
-    review.edit(
-        f"{'accept' if status == 'confirmed' else 'reject'} {pick_name(pick)}", put=[replace(pick, status=status)]
-    )
+    verb = "accept" if status == "confirmed" else "reject"
+    review.edit(f"{verb} {pick_name(pick)}", put=[replace(pick, status=status)])
     return f"{status.capitalize()} {pick_name(pick)}. {go_to_next_unchecked(review, pick)}"
 
 
 def go_to_next_unchecked(review: Review, after: Pick | None = None, *, from_the_start: bool = False) -> str:
     """Go to the next automatic pick that nobody has accepted or rejected, in the order of the record section."""
     rank = {key: index for index, key in enumerate(station_order(review))}
-    waiting = [
+    unchecked = [
         ((rank[key], p.time_ns), p) for key in rank for p in review.picks_by_station.get(key, []) if p.is_unreviewed
     ]
-    if not waiting:
+    if not unchecked:
         return "No automatic picks are left to check."
     here = (-1 if from_the_start else rank[review.view.station], after.time_ns if after else -(2**63))
-    navigation.go_to_pick(review, next((pick for place, pick in waiting if place >= here), waiting[0][1]))
+    navigation.go_to_pick(review, next((pick for order, pick in unchecked if order >= here), unchecked[0][1]))
     time_window.zoom_to_cursor(review)
-    return f"{len(waiting)} left to check."
+    return f"{len(unchecked)} left to check."
 
 
 def undo(review: Review) -> str:

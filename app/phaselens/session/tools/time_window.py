@@ -3,7 +3,7 @@
 from phaselens.core.times import NS_PER_S, round_to_microsecond
 from phaselens.session.displayed_event import DisplayedEvent
 
-_LEAST_SAMPLES_IN_VIEW = 12
+_MIN_SAMPLES_IN_VIEW = 12
 
 
 def place_cursor(review: DisplayedEvent, time_ns: int) -> None:
@@ -27,23 +27,23 @@ def set_window(review: DisplayedEvent, start_ns: int, width_ns: int) -> None:
 def zoom(review: DisplayedEvent, factor: float, about_ns: int | None = None) -> None:
     """Scale the window's width, about a time that stays in place or else about the cursor, which drifts inwards."""
     (start_ns, end_ns), sensor = review.window_ns, review.sensor(review.view.station)
-    least_ns = _LEAST_SAMPLES_IN_VIEW * NS_PER_S / sensor.rate_hz
-    width_ns = round(max(min((end_ns - start_ns) * factor, 1.2 * (sensor.span_ns[1] - sensor.span_ns[0])), least_ns))
+    min_ns = _MIN_SAMPLES_IN_VIEW * NS_PER_S / sensor.rate_hz
+    width_ns = round(max(min((end_ns - start_ns) * factor, 1.2 * (sensor.span_ns[1] - sensor.span_ns[0])), min_ns))
     pivot_ns = review.view.cursor_ns if about_ns is None else about_ns
-    share = min(max((pivot_ns - start_ns) / (end_ns - start_ns), 0), 1)
+    fraction = min(max((pivot_ns - start_ns) / (end_ns - start_ns), 0), 1)
     if about_ns is None and factor < 1:
-        share = (share + 0.4) / 2
-    set_window(review, pivot_ns - round(share * width_ns), width_ns)
+        fraction = (fraction + 0.4) / 2
+    set_window(review, pivot_ns - round(fraction * width_ns), width_ns)
 
 
 def pan(review: DisplayedEvent, share: float) -> None:
-    """Move the window by a share of its width."""
+    """Move the window by a fraction of its width."""
     start_ns, end_ns = review.window_ns
     set_window(review, start_ns + round(share * (end_ns - start_ns)), end_ns - start_ns)
 
 
 def pan_with_cursor(review: DisplayedEvent, share: float) -> None:
-    """Move the window and the cursor by a share of the window's width."""
+    """Move the window and the cursor by a fraction of the window's width."""
     start_ns = review.window_ns[0]
     pan(review, share)
     place_cursor(review, review.view.cursor_ns + review.window_ns[0] - start_ns)

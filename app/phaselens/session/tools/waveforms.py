@@ -1,6 +1,6 @@
 """The window's tools for mechanisms and synthetics: fitting a source, checking the stations and sliding a wave."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from phaselens.core.errors import PreconditionError
@@ -60,12 +60,6 @@ def check_call(review: Review) -> partial[CheckResult]:
     return review.bind(
         check, use_mechanism=view.use_mechanism, trial_depth_km=view.depth_km, sensors=dict(view.sensors)
     )
-
-
-def apply_check(review: Review, result: CheckResult, basis: Hashable) -> str:
-    """Mark the faulty stations, and return the message. `basis` is `review.waveforms.basis` when the check began."""
-    review.synthetics.keep_faults(basis, result.faults)
-    return result.summary
 
 
 def require_source(display: DisplayedEvent) -> None:
