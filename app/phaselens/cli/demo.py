@@ -3,8 +3,8 @@
 import argparse
 from functools import partial
 
-from phaselens.cli.options import add_session, options_from
-from phaselens.cli.window import show
+from phaselens.cli.options import add_session
+from phaselens.cli.window import options_from, show
 from phaselens.session.queue.demo import open_continuous_demo, open_demo
 
 

@@ -4,10 +4,13 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from phaselens.cli.options import add_inputs, options_from
+from phaselens.cli.options import add_inputs
+from phaselens.core.errors import InputError
+from phaselens.core.events.origins import parse_origin
 from phaselens.io.dataset import check_paths
 from phaselens.jobs import Progress
 from phaselens.session.queue.session import OpenOptions, Session
+from phaselens.store.settings import load_settings
 from phaselens_engine import load_model
 
 
@@ -21,6 +24,14 @@ def run(arguments: argparse.Namespace) -> None:
     options = options_from(arguments)
     check_paths(arguments.paths)
     show(options, partial(Session.open, arguments.paths, options) if arguments.paths else None)
+
+
+def options_from(arguments: argparse.Namespace) -> OpenOptions:
+    """Return the options with which the window opens files."""
+    origin = parse_origin(arguments.origin) if getattr(arguments, "origin", None) else None
+    if arguments.out and arguments.out.exists() and not arguments.out.is_dir():
+        raise InputError(f"--out {arguments.out}: this is not a folder")
+    return OpenOptions(arguments.model, origin, arguments.out, load_settings(arguments.settings))
 
 
 def show(options: OpenOptions, opener: Callable[[Progress], Session] | None) -> None:

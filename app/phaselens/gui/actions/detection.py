@@ -48,6 +48,7 @@ async def _start(context: ActionContext, sensitivity: str) -> str:
     options = {"model": session.chosen_model, "sensitivity": sensitivity, "settings": session.options.settings}
     reading = controller.after_saves(lambda _: detection_call(session, None, **options))
     call = await controller.wait(reading, "Reading the events…", allows_navigation=True)
+    session.has_detected = True
     _RunningDetection(context, jobs.processes.submit(call))
     controller.warm_up_worker()  # the detection has taken the warm one
     return "Detecting…"
@@ -94,6 +95,9 @@ async def _show_detections(
 ) -> str:
     """Reopen the session with its new events. It goes to the first of them only if the analyst has been idle."""
     controller = context.controller
+    if controller.session is session:
+        session.update_queue(controller.require_review())
+    session.keep_reviewed_detections()
     result = await controller.wait(job, "Detecting…")
     # The status line would cut short a summary that needs attention.
     summary, needs_banner = result.summary_with_skipped, result.needs_attention

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Signal
 
 from phaselens import jobs
-from phaselens.core.errors import PreconditionError
+from phaselens.core.errors import InputError, PreconditionError
 from phaselens.gui.control.command_runner import CommandRunner
 from phaselens.gui.control.event_prefetch import EventPrefetcher
 from phaselens.gui.control.warm_up import warm_up
@@ -243,5 +243,7 @@ class SessionController(CommandRunner):
         if self.session and self.review:
             self.session.remember_position(self.review)
             self.session.leave(self.review)
+            with suppress(InputError):  # the reviews are safe without it
+                self.session.keep_reviewed_detections()
         self.session = self.review = self.detection = None
         return True

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from phaselens.core.errors import InputError
@@ -19,6 +19,7 @@ from phaselens.session.queue.position import LastPosition
 from phaselens.session.review import Review
 from phaselens.session.tools import navigation, time_window
 from phaselens.session.view import View
+from phaselens.store.detections import read_chunk, write_chunk
 from phaselens.store.file_index import FileIndex
 from phaselens.store.project import Project
 from phaselens.store.reviews.store import ReviewStore
@@ -70,6 +71,7 @@ class Session(Project):
         default_banner: The text to show above every event that has none of its own.
         saved_states: How the analyst left each event.
         is_fresh: Whether no event has been left yet.
+        has_detected: Whether a detection has been started, which may replace the detections in the queue.
         pages: The part that is shown, of each stretch of records that is too long to hold at once.
         preloaded: The reviews that were loaded without records, for the next edit of several events.
         save_later: A function that saves the other events of such an edit in the background; None saves at once.
@@ -84,6 +86,7 @@ class Session(Project):
         self.default_banner = ""
         self.saved_states: dict[EventEntry, SavedEventState] = {}
         self.is_fresh = True
+        self.has_detected = False
         self.pages: dict[EventEntry, TimeSpan] = {}
         self.preloaded: dict[EventEntry, Review] = {}
         self.save_later: Callable[[ReviewStore], None] | None = None
@@ -181,6 +184,16 @@ class Session(Project):
         if span and entry.is_continuous and span[1] - span[0] > _LONGEST_UNPAGED_NS:
             start_ns = min(max(time_ns - _PAGE_NS // 2, span[0]), span[1] - _PAGE_NS)
             self.pages[entry] = start_ns, start_ns + _PAGE_NS
+
+    def keep_reviewed_detections(self) -> None:
+        """Store again each detection that has a review, if a search that began before the review has replaced it."""
+        reviewed = {source.id for entry in self.queue.with_reviews for source in entry.sources}
+        for path, old in self.pieces.items() if self.has_detected else ():
+            kept = [detection for detection in old.detections if detection.id in reviewed]
+            if kept and (new := read_chunk(path, [])) and not all(one in new.detections for one in kept):
+                others = [one for one in new.detections if not any(one.is_same_event(k.origin, k.onsets) for k in kept)]
+                in_order = sorted([*kept, *others], key=lambda detection: detection.origin.time_ns)
+                write_chunk(path.parent, replace(new, detections=tuple(in_order)))
 
     # Going from one event to another
 

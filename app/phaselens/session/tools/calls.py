@@ -37,8 +37,8 @@ def apply_location(review: Review, result: LocationResult) -> None:
 def autopick_call(review: Review) -> partial[AutopickResult]:
     """Return the call that picks every station. A continuous record is searched only as far as the window shows it."""
     view, is_browsed = review.view, review.event.folder.is_continuous and review.stations and review.origin is None
-    span_ns = review.window_ns if is_browsed else None
-    return review.bind(autopick, span_ns=span_ns, sensors=dict(view.sensors), trial_depth_km=view.depth_km)
+    start, end = review.window_ns if is_browsed else (None, None)
+    return review.bind(autopick, start=start, end=end, sensors=dict(view.sensors), trial_depth_km=view.depth_km)
 
 
 def identify_call(review: Review) -> partial[IdentificationResult]:
@@ -50,7 +50,7 @@ def identify_call(review: Review) -> partial[IdentificationResult]:
         time=view.cursor_ns,
         filter=review.filter,
         phases=review.phases,
-        sensor=review.sensor(view.station).name,
+        sensors=dict(view.sensors),
         instrument=view.instrument,
         use_mechanism=view.use_mechanism,
         trial_depth_km=view.depth_km,

@@ -55,7 +55,7 @@ def _is_predicted_first(review: Review, phase: str) -> bool | None:
 
 
 def name_for(phase: str, earlier: Pick) -> str:
-    """Return the name of a pick that is made again. A plain P or S proceed_label not replace the name of a branch, like Pn."""
+    """Return the name of a pick that is made again. A plain P or S does not replace the name of a branch, like Pn."""
     return earlier.phase if standard_phase_name(phase) in ("P", "S", standard_phase_name(earlier.phase)) else phase
 
 
