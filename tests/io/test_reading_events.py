@@ -231,3 +231,12 @@ def test_quakeml_is_read_and_exported_without_obspy(tmp_path):
     saved(tmp_path / "in.xml", FOREIGN)
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "obspy" not in run.stdout.split()
+
+
+def test_a_table_and_a_model_are_read_without_obspy(tmp_path):
+    script = "import phaselens, sys; print(phaselens.read('.').model.name, *sys.modules)"
+    saved(tmp_path / "picks.csv", f"station,phase,time\nONE,P,{T0}\n")
+    saved(tmp_path / "crust.nd", "0 5.8 3.46 2.72\n35 6.5 3.85 2.92\n35 8.04 4.48 3.32\n100 8.05 4.5 3.37\n")
+    run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert run.stdout.startswith("crust")
+    assert "obspy" not in run.stdout.split()

@@ -36,6 +36,10 @@ def failure_hint(path: Path, head: bytes) -> str:
     return f"; as a velocity model, {model_error}" if model_error else table_files.missing_column_hint(text)
 
 
+def _is_named_model(path: Path, head: bytes) -> bool:
+    return path.suffix.lower() in _MODEL_SUFFIXES and models.is_plain_model(path)
+
+
 def _scan_deck(scan: Callable[[Path], ReadResult], path: Path) -> ReadResult:
     """Read a locator's input deck, which may hold stations, a model and phases together."""
     result, data = scan(path), path.read_bytes()
@@ -77,6 +81,8 @@ TEXT_FORMATS = (
     InputFormat("a list of stations", station_cards.recognises, partial(_scan_deck, station_cards.scan)),
     InputFormat("Hypoinverse's station delays", station_cards.is_delay_file, station_cards.scan_delay_file),
     InputFormat("a list of stations", station_lists.recognises, partial(_scan_deck, station_lists.scan)),
+    # A file that is named as a model spares the import of ObsPy. Any other model is recognised last of all.
+    InputFormat("a velocity model", _is_named_model, models.scan),
     *(
         InputFormat(title, partial(bulletins.recognises, name), partial(bulletins.scan, name))
         for name, title in bulletins.TEXT_FORMATS.items()
