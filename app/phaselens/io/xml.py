@@ -23,7 +23,7 @@ _SAFE_OPTIONS = {
     "remove_pis": True,
 }
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-_VALID_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*")
+VALID_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*")
 
 
 def xml_safe(text: str) -> str:
@@ -34,7 +34,7 @@ def xml_safe(text: str) -> str:
 def valid_id(text: str) -> str:
     """Return an identifier as it is if QuakeML allows it, and otherwise repaired in the same way every time."""
     text = text.strip()
-    return text if _VALID_ID.fullmatch(text) else "smi:local/" + re.sub(r"[^\w\-.*()+?~'=,;#/&]|^[^\w]|^$", "-", text)
+    return text if VALID_ID.fullmatch(text) else "smi:local/" + re.sub(r"[^\w\-.*()+?~'=,;#/&]|^[^\w]|^$", "-", text)
 
 
 def root_name(head: bytes) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from phaselens.io.exports.export_event import ExportEvent
 from phaselens.io.exports.remarks import Remarks
 from phaselens.io.quakeml.schema import document_bytes, remove_incomplete_elements, remove_invalid_values
-from phaselens.io.quakeml.writing import event_element
+from phaselens.io.quakeml.writing import event_element, unwritten_changes
 from phaselens.io.xml import Element
 
 
@@ -15,6 +15,7 @@ def quakeml_bytes(events: Sequence[ExportEvent], remarks: Remarks) -> bytes:
 
 
 def _valid_element(exported: ExportEvent, remarks: Remarks) -> Element:
+    remarks.sentences += unwritten_changes(exported.event)
     element = event_element(exported.event, exported.out_of_date, exported.agency)
     element = remove_invalid_values(element, remarks.sentences)
     return remove_incomplete_elements(element) if exported.event.provenance.quakeml else element

@@ -65,6 +65,13 @@ def with_ground_amplitudes(event: Event, coordinates_of: CoordinatesOf, notes: l
     return replace(event, amplitudes=tuple(interpreted(a) if a.imported else a for a in event.amplitudes))
 
 
+def follows_from_stated_value(amplitude: Amplitude) -> bool:
+    """Tell whether an imported amplitude's value is one that `with_ground_amplitudes` could have given it."""
+    if not amplitude.value or amplitude.stated_value is None:
+        return True
+    return any(math.isclose(amplitude.value, factor * amplitude.stated_value) for factor in _MEANINGS.values())
+
+
 def _stated(amplitude: Amplitude) -> float:
     return amplitude.stated_value or 0.0
 

@@ -5,6 +5,7 @@ Elements are written as text and then parsed, which is several times as fast as 
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -44,6 +45,11 @@ EVALUATION_STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejecte
 _DESCRIPTIVE_TAGS = ("type", "typeCertainty", "description", "comment", "creationInfo")
 _USUAL_ORDER = (*PREFERRED_TAGS, *_DESCRIPTIVE_TAGS, "origin", "magnitude", "stationMagnitude", "pick", "amplitude")
 _RANKS = {BED + name: rank for rank, name in enumerate(_USUAL_ORDER)}
+_IDENTIFYING_CHILDREN = {
+    BED + "comment": BED + "text",
+    BED + "arrival": BED + "pickID",
+    BED + "stationMagnitudeContribution": BED + "stationMagnitudeID",
+}
 _NOT_PLAIN = re.compile("[^ !#-%'-;=?-~]")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
@@ -215,7 +221,11 @@ def add_children(parent: Element, parts: Iterable[str]) -> None:
     """Add the elements whose XML is given. Those of other namespaces stay last, as the schema demands."""
     if text := "".join(parts):
         parent.extend(new_elements([text]))
-        parent.extend([child for child in parent if not child.tag.startswith(BED)])
+        _move_foreign_children_last(parent)
+
+
+def _move_foreign_children_last(parent: Element) -> None:
+    parent.extend([child for child in parent if not child.tag.startswith(BED)])
 
 
 def set_text(parent: Element, name: str, text: str) -> None:
@@ -226,6 +236,41 @@ def set_text(parent: Element, name: str, text: str) -> None:
         child.text = xml_safe(text)
     else:
         parent.remove(child)
+
+
+def patch(element: Element, before: Element, after: Element) -> None:
+    """Apply to an element the differences between two others, and leave the rest of it as it is.
+
+    `before` is what we would write for the element as it was read, and `after` what we would write now.
+    """
+    old, new, present = _children_by_key(before), _children_by_key(after), _children_by_key(element)
+    # A comment that we would write with no id may have one in the file.
+    present |= {(child.tag, child.findtext(BED + "text"), 0): child for child in element.iterchildren(BED + "comment")}
+    for key in old.keys() - new.keys():
+        if key in present:
+            element.remove(present[key])
+    for key, child in new.items():
+        if key in old and etree.tostring(old[key]) == etree.tostring(child):
+            continue
+        if key not in present:
+            element.append(child)
+        elif len(child):
+            patch(present[key], old.get(key, ()), child)
+        else:
+            present[key].text = child.text
+            present[key].attrib.update(child.attrib)
+    _move_foreign_children_last(element)
+
+
+def _children_by_key(element: Element) -> dict[tuple[str, str | None, int], Element]:
+    """Return the children by their tag, by what tells those of one tag apart, and by their number among equals."""
+    children, counts = {}, Counter[tuple[str, str | None]]()
+    for child in element:
+        identifying_tag = _IDENTIFYING_CHILDREN.get(child.tag)
+        key = child.tag, child.get("id") or (identifying_tag and child.findtext(identifying_tag))
+        children[*key, counts[key]] = child
+        counts[key] += 1
+    return children
 
 
 def sort_children(event: Element) -> None:

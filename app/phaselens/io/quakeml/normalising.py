@@ -24,14 +24,13 @@ EVENT_TYPES = frozenset(
     "ice quake, slide, landslide, rockslide, meteorite, volcanic eruption".split(", ")
 )
 """The event types of QuakeML 1.2."""
-_IDENTIFIED = frozenset(("event", "pick", "arrival", "momentTensor", *RESULT_TAGS))
+_IDENTIFIED = ("event", "pick", "arrival", "momentTensor", *RESULT_TAGS)
 _REFERENCES = (
     *PREFERRED_TAGS,
     *("pickID", "originID", "amplitudeID", "stationMagnitudeID", "triggeringOriginID", "derivedOriginID"),
     *("momentMagnitudeID", "methodID", "slownessMethodID", "filterID", "earthModelID", "referenceSystemID"),
     *("greensFunctionID", "waveformID", "agencyURI", "authorURI"),
 )
-_TAGS_WITH_IDS = [f"{{*}}{name}" for name in (*_IDENTIFIED, *_REFERENCES, "comment")]
 
 
 def stable_id(kind: str, *values: object) -> str:
@@ -67,19 +66,17 @@ def normalised(event: xml.Element) -> xml.Element:
 
 def _repair_ids(event: xml.Element, namespace: str) -> None:
     """Repair ids on reading, or a saved review would not match its input. A missing id follows from the text."""
-    for element in event.iter(_TAGS_WITH_IDS):
-        name = element.tag.removeprefix(namespace)
-        if name in _IDENTIFIED:
-            stated = element.get("publicID")
-            if (repaired := xml.valid_id(stated or stable_id(name, etree.tostring(element)))) != stated:
-                element.set("publicID", repaired)
-        elif name == "comment":
-            if stated := element.get("id"):
-                element.set("id", xml.valid_id(stated))
-        elif (stated := element.text) and name in _REFERENCES:
-            repaired = xml.valid_id(stated) if stated.strip() else ""
-            if repaired != stated:
-                element.text = repaired or None
+    is_valid = xml.VALID_ID.fullmatch
+    for element in event.iter([namespace + name for name in _IDENTIFIED]):
+        if not is_valid(stated := element.get("publicID") or ""):
+            stated = stated or stable_id(element.tag.removeprefix(namespace), etree.tostring(element))
+            element.set("publicID", xml.valid_id(stated))
+    for element in event.iter(namespace + "comment"):
+        if stated := element.get("id"):
+            element.set("id", xml.valid_id(stated))
+    for element in event.iter([namespace + name for name in _REFERENCES]):
+        if (stated := element.text) and not is_valid(stated):
+            element.text = xml.valid_id(stated) if stated.strip() else None
 
 
 def _in_the_default_namespace(event: xml.Element, namespace: str) -> xml.Element:

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 from urllib.parse import quote, unquote
+
+from lxml import etree
 
 from phaselens.core.events import Arrival, Pick
 from phaselens.core.events.imported import PickDetails
@@ -20,6 +23,7 @@ from phaselens.io.quakeml.elements import (
     leaf,
     new_elements,
     node,
+    patch,
     quantity,
     set_text,
     waveform_id,
@@ -29,6 +33,8 @@ from phaselens.io.xml import Element
 _FILTER_PREFIX = f"{ID_PREFIX}/filter/"
 _POLARITIES = ("positive", "negative", "undecidable")
 _ONSETS = ("emergent", "impulsive", "questionable")
+_NORDIC_WEIGHT_TAG = "{*}nordic_pick_weight"
+"""The element in which ObsPy keeps a Nordic analyst's weight code."""
 _COMMENT_SUFFIXES = ("/comment", "/weight", "/relative", "/relative-weight", "/snr")
 
 
@@ -47,13 +53,12 @@ def _weight_from(arrival: Arrival | None) -> float:
 
 def read_picks(
     event: Element, arrivals: Mapping[str, Arrival], notes: list[Note]
-) -> tuple[list[Pick], list[PickDetails]]:
+) -> tuple[tuple[Pick, ...], tuple[PickDetails, ...]]:
     """Return the picks that have a time, and the details of those that have any.
 
     An arrival's phase counts before the pick's hint, and its weight if the pick has none of its own.
     """
-    # ObsPy keeps a Nordic analyst's weight code in an element of its own.
-    codes = {code.getparent().get("publicID"): code.text for code in event.iter("{*}nordic_pick_weight")}
+    nordic_codes = {code.getparent().get("publicID"): code.text for code in event.iter(_NORDIC_WEIGHT_TAG)}
     picks, details = dict[str, Pick](), []
     for element in event.iterchildren(BED + "pick"):
         pick_id, fields = element.get("publicID"), Fields(element)
@@ -61,38 +66,42 @@ def read_picks(
         if (time_ns := time.time_ns("value")) is None:
             notes.append(Note("skipped", "a pick that has no time that can be read"))
             continue
-        arrival, created, filter_id = arrivals.get(pick_id), fields.part("creationInfo"), fields.text("filterID")
-        earlier_s, later_s = _uncertainties_s(time)
-        pick = Pick(
-            pick_id,
-            fields.channel(),
-            (arrival and arrival.phase) or fields.text("phaseHint"),
-            time_ns,
-            automatic=fields.text("evaluationMode").lower() == "automatic",
-            status=fields.choice("evaluationStatus", EVALUATION_STATUSES) or None,
-            polarity=fields.choice("polarity", _POLARITIES) or None,
-            onset=fields.choice("onset", _ONSETS) or None,
-            lower_uncertainty_s=earlier_s,
-            upper_uncertainty_s=later_s,
-            weight=_weight_from(arrival),
-            filter=_decoded(filter_id.removeprefix(_FILTER_PREFIX)) if filter_id.startswith(_FILTER_PREFIX) else "",
-            author=created.text("author"),
-            created_ns=created.time_ns("creationTime"),
-        )
-        if "comment" in fields or pick_id in codes:
-            pick = _with_comments(pick, element, finite_number(codes.get(pick_id)))
+        arrival = arrivals.get(pick_id)
+        phase = (arrival and arrival.phase) or fields.text("phaseHint")
+        optional = _optional_values(fields, time)
+        pick = Pick(pick_id, fields.channel(), phase, time_ns, weight=_weight_from(arrival), **optional)
+        if "comment" in fields or pick_id in nordic_codes:
+            pick = _with_comments(pick, element, finite_number(nordic_codes.get(pick_id)))
         picks[pick_id] = pick
         if "backazimuth" in fields or "horizontalSlowness" in fields or "confidenceLevel" in time:
             direction = fields.value("backazimuth"), fields.value("horizontalSlowness")
             details.append(PickDetails(pick_id, *direction, time.number("confidenceLevel")))
-    return list(picks.values()), details
+    return tuple(picks.values()), tuple(details)
 
 
-def _uncertainties_s(time: Fields) -> tuple[float | None, float | None]:
-    if len(time) == 1:
-        return None, None
-    either, lower, upper = time.number("uncertainty"), time.number("lowerUncertainty"), time.number("upperUncertainty")
-    return either if lower is None else lower, either if upper is None else upper
+def _optional_values(fields: Fields, time: Fields) -> dict[str, Any]:
+    """Return the arguments of a Pick that an element states. Reading only those halves the time for a catalogue."""
+    values: dict[str, Any] = {}
+    if "uncertainty" in time:
+        values["lower_uncertainty_s"] = values["upper_uncertainty_s"] = time.number("uncertainty")
+    if "lowerUncertainty" in time and (lower_s := time.number("lowerUncertainty")) is not None:
+        values["lower_uncertainty_s"] = lower_s
+    if "upperUncertainty" in time and (upper_s := time.number("upperUncertainty")) is not None:
+        values["upper_uncertainty_s"] = upper_s
+    if "evaluationMode" in fields:
+        values["automatic"] = fields.text("evaluationMode").lower() == "automatic"
+    if "evaluationStatus" in fields:
+        values["status"] = fields.choice("evaluationStatus", EVALUATION_STATUSES) or None
+    if "polarity" in fields:
+        values["polarity"] = fields.choice("polarity", _POLARITIES) or None
+    if "onset" in fields:
+        values["onset"] = fields.choice("onset", _ONSETS) or None
+    if "filterID" in fields and (filter_id := fields.text("filterID")).startswith(_FILTER_PREFIX):
+        values["filter"] = _decoded(filter_id.removeprefix(_FILTER_PREFIX))
+    if "creationInfo" in fields:
+        created = fields.part("creationInfo")
+        values["author"], values["created_ns"] = created.text("author"), created.time_ns("creationTime")
+    return values
 
 
 def _with_comments(pick: Pick, element: Element, nordic_code: float | None) -> Pick:
@@ -147,33 +156,32 @@ def pick_xml(pick: Pick, details: PickDetails | None = None, *, with_weight: boo
 
 def patch_pick(element: Element, before: Pick, after: Pick) -> None:
     """Make the element of a pick say what has changed, and leave its other details as they came."""
-    own_comment_ids = [after.id + suffix for suffix in _COMMENT_SUFFIXES]
     had_weight = before.weight != 1 or f"{after.id}/weight" in dict(comments_of(element))
-    [fresh] = new_elements([pick_xml(after, with_weight=had_weight)])
-    set_text(element.find(BED + "time"), "value", format_iso(after.time_ns))
-    has_changed = {
-        **dict.fromkeys(("onset", "phaseHint", "polarity", "evaluationMode", "evaluationStatus"), True),
-        "time": (before.lower_uncertainty_s, before.upper_uncertainty_s)
-        != (after.lower_uncertainty_s, after.upper_uncertainty_s),
-        "waveformID": before.channel != after.channel,
-        "filterID": before.filter != after.filter,
-        "creationInfo": (before.author, before.created_ns) != (after.author, after.created_ns),
-    }
-
-    def is_replaced(child: Element) -> bool:
-        return has_changed.get(child.tag.removeprefix(BED), False) or child.get("id") in own_comment_ids
-
-    kept = [child for child in element if not is_replaced(child)]
-    children = [*kept, *filter(is_replaced, fresh)]
-    element[:] = sorted(children, key=lambda child: not child.tag.startswith(BED))
+    old, new = new_elements([pick_xml(before), pick_xml(after, with_weight=had_weight)])
+    # The element may have left these to a default or to its arrival, and an edited pick states them.
+    for child in list(old):
+        if child.tag == BED + "evaluationMode" or child.get("id") == f"{after.id}/weight":
+            old.remove(child)
+    if not (before.phase and element.findtext(BED + "phaseHint")):
+        set_text(old, "phaseHint", "")
+    if (before.author, before.created_ns) != (after.author, after.created_ns):
+        etree.strip_elements(element, BED + "creationInfo")
+    if before.relative and not after.relative:
+        etree.strip_elements(element, _NORDIC_WEIGHT_TAG)
+    patch(element, old, new)
 
 
 def following_arrivals(
     arrivals: Iterable[Arrival], before: Mapping[str, Pick], after: Mapping[str, Pick]
 ) -> tuple[Arrival, ...]:
-    """Return arrivals as they are once their picks have changed. Those of picks that are not in `after` are dropped."""
-    pairs = ((arrival, after[arrival.pick_id]) for arrival in arrivals if arrival.pick_id in after)
-    return tuple(_following(arrival, before.get(pick.id, pick), pick) for arrival, pick in pairs)
+    """Return arrivals as they are once their picks have changed, without those whose picks have been deleted."""
+    followed = []
+    for arrival in arrivals:
+        if arrival.pick_id not in before:
+            followed.append(arrival)
+        elif arrival.pick_id in after:
+            followed.append(_following(arrival, before[arrival.pick_id], after[arrival.pick_id]))
+    return tuple(followed)
 
 
 def _following(arrival: Arrival, before: Pick, after: Pick) -> Arrival:

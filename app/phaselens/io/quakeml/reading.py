@@ -45,8 +45,10 @@ from phaselens_engine import EngineError
 from phaselens_engine.amplitudes import moment_tensor
 from phaselens_engine.source import Ellipse
 
-_REGION_TYPES = ("region name", "flinn-engdahl region", "earthquake name", "")
+REGION_TYPES = ("region name", "flinn-engdahl region", "earthquake name", "")
 _LONGEST_SOURCE_S = 1000
+_METADATA_TAGS = {"creationInfo", "comment", "methodID", "evaluationStatus", "evaluationMode", "earthModelID"}
+_NO_METADATA = Imported(), "", 0
 
 
 def event_from_element(element: Element, notes: list[Note] | None = None) -> Event:
@@ -54,10 +56,10 @@ def event_from_element(element: Element, notes: list[Note] | None = None) -> Eve
 
     Amplitudes have no `kind` and no `value` until `with_ground_amplitudes` has found out what they are amplitudes of.
     """
-    return _with_its_text(normalised(element), notes)
+    return _read_with_text(normalised(element), notes)
 
 
-def _with_its_text(element: Element, notes: list[Note] | None = None) -> Event:
+def _read_with_text(element: Element, notes: list[Note] | None = None) -> Event:
     event = read_normalised(element, etree.tostring(element, encoding="utf-8", with_tail=False), notes)
     return replace(event, provenance=replace(event.provenance, quakeml_event=event))
 
@@ -69,29 +71,30 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
         origin.get("publicID"): tuple(map(read_arrival, origin.iterchildren(BED + "arrival")))
         for origin in element.iterchildren(BED + "origin")
     }
-    picks, details = read_picks(element, governing_arrivals(arrivals, fields.text("preferredOriginID")), notes)
+    preferred_id, has_mechanisms = fields.text("preferredOriginID"), "focalMechanism" in fields
+    picks, details = read_picks(element, governing_arrivals(arrivals, preferred_id), notes)
     origins = tuple(_origins(element, arrivals, notes))
-    hypocentre = choose_hypocentre(origins, fields.text("preferredOriginID"), trigger_ids(element), notes)
+    hypocentre = choose_hypocentre(origins, preferred_id, _trigger_ids(element) if has_mechanisms else (), notes)
     origin_id = hypocentre.id if hypocentre else ""
     station_magnitudes = tuple(_station_magnitudes(element)) if "stationMagnitude" in fields else ()
     magnitudes = tuple(_magnitudes(element, {one.id: one for one in station_magnitudes}))
-    mechanisms = tuple(_mechanisms(element, origins, origin_id)) if "focalMechanism" in fields else ()
+    mechanisms = tuple(_mechanisms(element, origins, origin_id)) if has_mechanisms else ()
     return Event(
         element.get("publicID"),
-        tuple(picks),
+        picks,
         origins,
         magnitudes,
         tuple(_amplitudes(element, {pick.id: pick for pick in picks})) if "amplitude" in fields else (),
         mechanisms,
         station_magnitudes=station_magnitudes,
-        region=region_of(element) if "description" in fields else "",
+        region=_region(element) if "description" in fields else "",
         type=fields.text("type"),
         type_certainty=fields.choice("typeCertainty", ("known", "suspected")),
         comments=tuple(text for _, text in comments_of(element)) if "comment" in fields else (),
         provenance=Provenance(
             quakeml=text,
-            picks=tuple(picks),
-            pick_details=tuple(details),
+            picks=picks,
+            pick_details=details,
             origin_id=origin_id,
             magnitude_id=_preferred_or_first(magnitudes, fields.text("preferredMagnitudeID")),
             mechanism_id=_preferred_or_first(mechanisms, fields.text("preferredFocalMechanismID")),
@@ -101,23 +104,25 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
 
 def with_element(event: Event, element: Element) -> Event:
     """Return the input that an edited element states, with what `event` has from elsewhere than QuakeML."""
-    read = _with_its_text(element)
+    read = _read_with_text(element)
     names = ("quakeml", "quakeml_event", "picks", "pick_details", "origin_id", "magnitude_id", "mechanism_id")
     provenance = replace(event.provenance, **{name: getattr(read.provenance, name) for name in names})
-    return replace(read, region=event.region, notes=event.notes, provenance=provenance, folder=event.folder)
+    return replace(
+        read, region=event.region or read.region, notes=event.notes, provenance=provenance, folder=event.folder
+    )
 
 
-def trigger_ids(event: Element) -> set[str]:
+def _trigger_ids(event: Element) -> set[str]:
     """Return the ids of the origins from which an event's moment tensors were started."""
     mechanisms = map(Fields, event.iterchildren(BED + "focalMechanism"))
     return {fields.text("triggeringOriginID") for fields in mechanisms if "momentTensor" in fields}
 
 
-def region_of(event: Element) -> str:
+def _region(event: Element) -> str:
     """Return the name that an event element gives its region; empty if it gives none."""
     descriptions = map(Fields, event.iterchildren(BED + "description"))
     names = {fields.text("type").lower(): fields.text("text") for fields in descriptions}
-    return next((names[kind] for kind in _REGION_TYPES if names.get(kind)), "")
+    return next((names[kind] for kind in REGION_TYPES if names.get(kind)), "")
 
 
 def ellipse_from(errors: OriginErrors) -> Ellipse | None:
@@ -133,8 +138,10 @@ def _preferred_or_first(results: Sequence[Magnitude | Mechanism], preferred_id: 
     return preferred_id if preferred_id in ids else next(iter(ids), "")
 
 
-def _particulars(element: Element, fields: Fields) -> tuple[Imported, str, int]:
-    """Return what any kind of result states of its making, with its author and its time of creation."""
+def _metadata(element: Element, fields: Fields) -> tuple[Imported, str, int]:
+    """Return the agency, method, status and comments of any kind of result, its author, and its time of creation."""
+    if _METADATA_TAGS.isdisjoint(fields):
+        return _NO_METADATA
     created, comments = fields.part("creationInfo"), comments_of(element) if "comment" in fields else []
     mark = next((text for key, text in comments if key.endswith(COMMENT_SUFFIX)), "")
     imported = Imported(
@@ -160,7 +167,7 @@ def _origins(event: Element, arrivals: Mapping[str, tuple[Arrival, ...]], notes:
         time_ns, latitude, longitude = time.time_ns("value"), north.number("value"), east.number("value")
         if time_ns is None or latitude is None or longitude is None:
             continue
-        imported, author, created_ns = _particulars(element, fields)
+        imported, author, created_ns = _metadata(element, fields)
         errors = _errors(time, north, east, down, fields.part("originUncertainty"))
         try:
             yield Origin(
@@ -236,7 +243,7 @@ def _magnitudes(event: Element, station_magnitudes: Mapping[str, StationMagnitud
         fields = Fields(element)
         stated = fields.part("mag")
         if (value := stated.number("value")) is not None:
-            imported, author, created_ns = _particulars(element, fields)
+            imported, author, created_ns = _metadata(element, fields)
             contributing = (reference.text for reference in element.iter(BED + "stationMagnitudeID"))
             yield Magnitude(
                 element.get("publicID"),
@@ -257,7 +264,7 @@ def _amplitudes(event: Element, picks: Mapping[str, Pick]) -> Iterator[Amplitude
     for element in event.iterchildren(BED + "amplitude"):
         fields = Fields(element)
         if (stated_value := fields.value("genericAmplitude")) is not None:
-            imported, author, created_ns = _particulars(element, fields)
+            imported, author, created_ns = _metadata(element, fields)
             channel, pick = fields.channel(), picks.get(fields.text("pickID"))
             yield Amplitude(
                 element.get("publicID"),
@@ -283,7 +290,7 @@ def _mechanisms(event: Element, origins: Sequence[Origin], hypocentre_id: str) -
         fields = Fields(element)
         tensor = fields.part("momentTensor")
         if values := _tensor_or_plane(tensor.part("tensor"), fields.part("nodalPlanes")):
-            imported, author, created_ns = _particulars(element, fields)
+            imported, author, created_ns = _metadata(element, fields)
             centroid = choose_centroid(origins, hypocentre_id, tensor.text("derivedOriginID"))
             duration_s = tensor.part("sourceTimeFunction").number("duration")
             yield Mechanism(

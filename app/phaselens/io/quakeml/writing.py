@@ -2,14 +2,26 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import astuple
+from dataclasses import astuple, fields, replace
 
-from phaselens.core.events import Amplitude, Event, Item, Magnitude, Mechanism, Origin, Pick, ReviewStatus
+from lxml import etree
+
+from phaselens.core.events import (
+    Amplitude,
+    Event,
+    Item,
+    Magnitude,
+    Mechanism,
+    Origin,
+    Pick,
+    ReviewStatus,
+    StationMagnitude,
+)
 from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.events.items import STATUSES
 from phaselens.core.events.out_of_date import COMMENT_SUFFIX, PREFIX, OutOfDate, out_of_date
-from phaselens.core.times import format_iso
 from phaselens.io.quakeml import result_elements as results
+from phaselens.io.quakeml.amplitudes import follows_from_stated_value
 from phaselens.io.quakeml.elements import (
     BED,
     PREFERRED_TAGS,
@@ -23,11 +35,13 @@ from phaselens.io.quakeml.elements import (
     new_elements,
     node,
     parse_event,
+    patch,
     reference,
     set_text,
     sort_children,
 )
 from phaselens.io.quakeml.mechanism_elements import mechanism_xml
+from phaselens.io.quakeml.normalising import stable_id
 from phaselens.io.quakeml.pick_elements import (
     following_arrivals,
     governing_arrivals,
@@ -35,10 +49,10 @@ from phaselens.io.quakeml.pick_elements import (
     patch_pick,
     pick_xml,
 )
-from phaselens.io.quakeml.reading import read_normalised
+from phaselens.io.quakeml.reading import REGION_TYPES, read_normalised
 from phaselens.io.xml import Element, valid_id
 
-_Result = Origin | Magnitude | Mechanism
+_Result = Origin | Magnitude | StationMagnitude | Amplitude | Mechanism
 _EMPTY_EVENT = Event("")
 _MAIN_RESULT_TAGS = ("origin", "magnitude", "focalMechanism")
 """The kinds of result that can be out of date, and that an agency signs."""
@@ -52,13 +66,15 @@ def event_element(event: Event, stale: Mapping[str, OutOfDate] | None = None, ag
         stale: By id, the results to mark as out of date; by default, those that `out_of_date` finds with no model.
         agency: The agency to name in the results that were computed in Phaselens.
     """
+    if not all(origin.id for origin in event.origins):
+        origins = tuple(replace(origin, id=origin.id or stable_id("origin", origin)) for origin in event.origins)
+        event = replace(event, origins=origins)
     return with_review(input_element(event), event, out_of_date(event) if stale is None else stale, agency)
 
 
 def with_review(element: Element, event: Event, stale: Mapping[str, OutOfDate], agency: str = "") -> Element:
     """Add to an event's `input_element` the rest of what `event_element` writes, and return it."""
-    made: tuple[_Result | Amplitude, ...] = (*event.origins, *event.amplitudes, *event.magnitudes, *event.mechanisms)
-    own: list[Item] = [result for result in made if not result.imported]
+    own: list[Item] = [r for r in _results_of(event) if not (isinstance(r, StationMagnitude) or r.imported)]
     if own or event.review or event.preferences:
         remove_items(element, [*own, event.review] if event.review else own)
         for tag, chosen_id in zip(PREFERRED_TAGS, astuple(event.preferred), strict=True):
@@ -80,14 +96,11 @@ def with_review(element: Element, event: Event, stale: Mapping[str, OutOfDate], 
 def input_element(event: Event) -> Element:
     """Return a new element with an event's picks and imported results, and nothing else that a review has added.
 
-    What the event's text lacks is written from its fields. A pick, origin, magnitude, mechanism or comment that only
-    the text has is removed.
+    The event's text is patched where its fields differ from it, and what the text lacks is written from the fields.
     """
     if text := event.provenance.quakeml:
-        element, stated = parse_event(text), event.provenance.quakeml_event
-        if stated is None or stated.provenance.quakeml != text:
-            stated = read_normalised(element)
-        _patch(element, stated, event)
+        element, stated = parse_event(text), _stated_event(event)
+        _patch_event(element, stated, event)
         add_children(element, _missing_parts(event, stated))
     else:
         element = new_elements([*_heading(event), *_missing_parts(event, _EMPTY_EVENT)])
@@ -95,11 +108,34 @@ def input_element(event: Event) -> Element:
     return element
 
 
+def unwritten_changes(event: Event) -> Iterator[str]:
+    """Yield a sentence for each change to an imported result that QuakeML has no place for."""
+    for before, after in _changed_results(_stated_event(event), event):
+        as_read = _result_xml(before, event)
+        for name, value in ((field.name, getattr(after, field.name)) for field in fields(after)):
+            # The kind and the value of an amplitude are derived from the stated ones after reading.
+            is_derived = isinstance(after, Amplitude) and name in ("kind", "value")
+            is_changed = value != getattr(before, name) and not is_derived
+            if is_changed and _result_xml(replace(before, **{name: value}), event) == as_read:
+                yield f"QuakeML cannot hold the change to `{name}` of {after.id}."
+    for amplitude in event.amplitudes:
+        if amplitude.imported and not follows_from_stated_value(amplitude):
+            yield f"The `value` of {amplitude.id} differs from its `stated_value`, which QuakeML gets."
+
+
+def _stated_event(event: Event) -> Event:
+    """Return the event as its text states it."""
+    text, stated = event.provenance.quakeml, event.provenance.quakeml_event
+    if stated and stated.provenance.quakeml == text:
+        return stated
+    return read_normalised(parse_event(text)) if text else _EMPTY_EVENT
+
+
 def remove_items(event: Element, items: Iterable[Item]) -> None:
-    """Remove what `event_element` wrote for these items. The id of each element starts with that of its item."""
-    ids = tuple(REVIEW_STATUS_ID if isinstance(item, ReviewStatus) else item.id for item in items if item.id)
+    """Remove what `event_element` wrote for these items. Each element has the id of its item, or one beneath that."""
+    prefixes = tuple(f"{REVIEW_STATUS_ID if isinstance(item, ReviewStatus) else item.id}/" for item in items)
     for child in list(event.iterchildren([BED + name for name in (*RESULT_TAGS, "comment")])):
-        if (child.get("publicID") or child.get("id", "")).startswith(ids):
+        if f"{child.get('publicID') or child.get('id')}/".startswith(prefixes):
             event.remove(child)
 
 
@@ -128,7 +164,7 @@ def _heading(event: Event) -> Iterator[str]:
     yield leaf("type", event.type) + leaf("typeCertainty", event.type_certainty)
 
 
-def _patch(element: Element, stated: Event, event: Event) -> None:
+def _patch_event(element: Element, stated: Event, event: Event) -> None:
     """Change or remove those parts of the element, which reads as `stated`, that the event has otherwise."""
     for tag, before, after in (
         ("preferredOriginID", stated.provenance.origin_id, event.provenance.origin_id),
@@ -143,6 +179,10 @@ def _patch(element: Element, stated: Event, event: Event) -> None:
         for child in element.findall(BED + "comment"):
             if child.findtext(BED + "text", "") not in event.comments:
                 element.remove(child)
+    if stated.region and not event.region:
+        for child in element.findall(BED + "description"):
+            if child.findtext(BED + "type", "").lower() in REGION_TYPES:
+                element.remove(child)
     if stated.picks != event.picks:
         _patch_picks(element, stated.picks, {pick.id: pick for pick in event.picks})
     if _results_of(stated) != _results_of(event):
@@ -150,36 +190,50 @@ def _patch(element: Element, stated: Event, event: Event) -> None:
 
 
 def _results_of(event: Event) -> tuple[_Result, ...]:
-    return *event.origins, *event.magnitudes, *event.mechanisms
+    return *event.origins, *event.magnitudes, *event.station_magnitudes, *event.amplitudes, *event.mechanisms
+
+
+def _is_imported(result: _Result) -> bool:
+    return isinstance(result, StationMagnitude) or result.imported is not None
+
+
+def _changed_results(stated: Event, event: Event) -> list[tuple[_Result, _Result]]:
+    """Return each imported result that has changed, as the text states it and as it is now."""
+    as_read = {(type(result), result.id): result for result in _results_of(stated)}
+    present = {(type(result), result.id): result for result in _results_of(event) if _is_imported(result)}
+    return [(as_read[key], now) for key, now in present.items() if key in as_read and as_read[key] != now]
+
+
+def _result_xml(result: _Result, event: Event, picks_as_read: Iterable[Pick] = ()) -> str:
+    """Return the XML of an imported result. An origin's arrivals follow the event's changes to `picks_as_read`."""
+    match result:
+        case Origin():
+            before, after = ({pick.id: pick for pick in picks} for picks in (picks_as_read, event.picks))
+            return results.origin_xml(result, following_arrivals(result.arrivals, before, after))
+        case Magnitude():
+            return results.magnitude_xml(result)
+        case StationMagnitude():
+            return results.station_magnitude_xml(result)
+        case Amplitude():
+            return results.amplitude_xml(result, ())
+    return mechanism_xml(result, event.provenance.origin_id)
 
 
 def _patch_results(element: Element, stated: Event, event: Event) -> None:
-    """Remove the results that the event no longer has, and write any other hypocentre or magnitude that it has."""
-    present = {result.id: result for result in _results_of(event)}
-    elements = children_by_id(element, *_MAIN_RESULT_TAGS)
-    for result in _results_of(stated):
-        now = present.get(result.id)
-        if now is None and result.id in elements:
-            element.remove(elements.pop(result.id))
-        elif isinstance(now, Origin | Magnitude) and now.imported:
-            _patch_values(elements[result.id], _main_values(result), _main_values(now))
-
-
-def _main_values(result: _Result) -> dict[str, float | None]:
-    if isinstance(result, Origin):
-        epicentre = {"latitude": result.latitude, "longitude": results.longitude_deg(result)}
-        return {"time": result.time_ns, **epicentre, "depth": results.depth_m(result)}
-    return {"mag": result.value} if isinstance(result, Magnitude) else {}
-
-
-def _patch_values(result: Element, before: Mapping[str, float | None], after: Mapping[str, float | None]) -> None:
-    for name, value in after.items():
-        if value != before.get(name):
-            text = "" if value is None else format_iso(int(value)) if name == "time" else str(value)
-            if (child := result.find(BED + name)) is None:
-                add_children(result, [node(name, leaf("value", text))])
-            else:
-                set_text(child, "value", text)
+    """Patch the results that have changed, and remove those that the event no longer has, with their preferences."""
+    elements = {(child.tag, child.get("publicID")): child for child in element}
+    for before, after in _changed_results(stated, event):
+        old_xml, new_xml = _result_xml(before, event, stated.picks), _result_xml(after, event, event.provenance.picks)
+        if old_xml != new_xml:
+            old, new = (new_elements([xml])[-1] for xml in (old_xml, new_xml))
+            target = elements[old.tag, before.id]
+            if isinstance(before, Mechanism) and isinstance(after, Mechanism) and before.values != after.values:
+                etree.strip_elements(target, BED + "nodalPlanes", BED + "principalAxes")
+            patch(target, old, new)
+    removed_ids = {result.id for result in _results_of(stated)} - {result.id for result in _results_of(event)}
+    for child in list(element.iterchildren([BED + name for name in (*RESULT_TAGS, *PREFERRED_TAGS)])):
+        if child.get("publicID", child.text) in removed_ids:
+            element.remove(child)
 
 
 def _patch_picks(event: Element, stated: Iterable[Pick], picks: Mapping[str, Pick]) -> None:
@@ -196,25 +250,15 @@ def _patch_picks(event: Element, stated: Iterable[Pick], picks: Mapping[str, Pic
 
 def _missing_parts(event: Event, stated: Event) -> Iterator[str]:
     """Yield the XML of the picks, imported results and descriptions that the event has, and `stated` has not."""
-    parts = (
-        stated.picks,
-        stated.origins,
-        stated.magnitudes,
-        stated.station_magnitudes,
-        stated.amplitudes,
-        stated.mechanisms,
-    )
-    known = {part.id for kind in parts for part in kind}
-    if event.region and not stated.region:
+    if event.region and event.region != stated.region:
         yield node("description", leaf("text", event.region), leaf("type", "region name"))
     yield from (comment(text) for text in event.comments if text not in stated.comments)
-    for origin in event.origins:
-        if origin.imported and origin.id not in known:
-            as_read, now = ({pick.id: pick for pick in picks} for picks in (event.provenance.picks, event.picks))
-            yield results.origin_xml(origin, following_arrivals(origin.arrivals, as_read, now))
-    yield from (results.magnitude_xml(m) for m in event.magnitudes if m.imported and m.id not in known)
-    yield from (results.station_magnitude_xml(m) for m in event.station_magnitudes if m.id not in known)
-    if picks := [pick for pick in event.picks if pick.id not in known]:
+    known_ids = {result.id for result in _results_of(stated)}
+    for result in _results_of(event):
+        if result.id not in known_ids and _is_imported(result):
+            yield _result_xml(result, event, event.provenance.picks)
+    known_ids = {pick.id for pick in stated.picks}
+    if picks := [pick for pick in event.picks if pick.id not in known_ids]:
         details = {one.pick_id: one for one in event.provenance.pick_details}
         by_origin = {origin.id: origin.arrivals for origin in event.origins if origin.imported}
         arrivals = governing_arrivals(by_origin, event.provenance.origin_id)
@@ -222,10 +266,6 @@ def _missing_parts(event: Event, stated: Event) -> Iterator[str]:
             # The analyst's weight is stated wherever a locator's could be taken for it.
             with_weight = pick.id in arrivals and arrivals[pick.id].weight != 1
             yield pick_xml(pick, details.get(pick.id), with_weight=with_weight)
-    yield from (results.amplitude_xml(a, ()) for a in event.amplitudes if a.imported and a.id not in known)
-    for mechanism in event.mechanisms:
-        if mechanism.imported and mechanism.id not in known:
-            yield mechanism_xml(mechanism, event.provenance.origin_id)
 
 
 def _own_results(event: Event, origin_id: str) -> Iterator[str]:
