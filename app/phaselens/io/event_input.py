@@ -1,4 +1,4 @@
-"""All that the input files say of one earthquake, as one Event."""
+"""The merging of all that the input files say of one earthquake into one Event."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -25,8 +25,8 @@ from phaselens.io.readers.pick_codes import with_relative_s_picks
 
 _Description = tuple[EventSource | None, Event]
 """The event as one file describes it, with that file's source; None for an event that stands in for a file."""
-_shown_name = lru_cache(maxsize=64)(display_name)
-"""All the events of a catalogue have one path."""
+_display_name = lru_cache(maxsize=64)(display_name)
+"""The name of a file in messages. It is cached, as all the events of a catalogue have one path."""
 
 
 def read_event(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> Event:
@@ -49,7 +49,10 @@ def read_event(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -> E
         len(descriptions) > 1 or entry.standalone_picks.keys() - {t.path for t, _ in entry.traces}
     ):
         notes.append(Note("assumed", f"{by_file.repeat_count} picks are in more than one file, and count once"))
-    event = _with_entry(with_depths_below_sea_level(_with_picks(event, picks)), entry, by_file.ids)
+    if event.origins:
+        event = with_depths_below_sea_level(_with_picks(event, picks))
+        picks = {pick.id: pick for pick in event.picks}
+    event = _with_entry(event, tuple(picks.values()), entry, by_file.ids)
     return with_ground_amplitudes(event, lambda channel: dataset.stations.coordinates(channel, entry.time_ns), notes)
 
 
@@ -59,14 +62,14 @@ def _descriptions(dataset: DatasetIndex, entry: EventEntry, notes: list[Note]) -
     has_origin = False
     for source in entry.sources:
         if not (source.from_headers and source.origin and has_origin):
-            with problems_as_notes(_shown_name(source.path, dataset.root), notes):
-                descriptions.append((source, source.read()))
+            with problems_as_notes(name := _display_name(source.path, dataset.root), notes):
+                descriptions.append((source, event := source.read()))
+                notes += [replace(note, subject=name) for note in event.notes]
                 has_origin |= source.origin is not None
     if not descriptions or (entry.input_origin and not has_origin):
-        stand_in = summary_event(entry.input_origin, entry.magnitude, entry.region)
-        if not entry.input_origin:
-            stand_in = replace(stand_in, id=f"{stand_in.id}/{entry.key}")
-        descriptions.insert(0, (None, stand_in))
+        id_suffix = "" if entry.input_origin else f"/{entry.key}"
+        placeholder = summary_event(entry.input_origin, entry.magnitude, entry.region, id_suffix=id_suffix)
+        descriptions.insert(0, (None, placeholder))
     return descriptions
 
 
@@ -89,15 +92,17 @@ def _merged(descriptions: Sequence[_Description], by_file: "_PicksByFile", reloc
     return event
 
 
-def _with_entry(event: Event, entry: EventEntry, pick_ids_by_file: Iterable[tuple[str, ...]]) -> Event:
-    """Return the event with what its entry and its sources know of it."""
+def _with_entry(
+    event: Event, picks: tuple[Pick, ...], entry: EventEntry, pick_ids_by_file: Iterable[tuple[str, ...]]
+) -> Event:
+    """Return the event with the picks of all its files, and with what its entry and its sources know of it."""
     sources = entry.sources
     nordic = next((source for source in sources if source.nordic_text), None)
     provenance = replace(
         event.provenance,
         nordic=nordic.nordic_text if nordic else b"",
         nordic_name=nordic.path.name if nordic else "",
-        picks=event.picks,
+        picks=picks,
         pick_ids_by_file=tuple(pick_ids_by_file),
         time_ns=entry.time_ns,
         span_ns=entry.span_ns,
@@ -108,7 +113,7 @@ def _with_entry(event: Event, entry: EventEntry, pick_ids_by_file: Iterable[tupl
         confidence=nordic.confidence if nordic else None,
         score=entry.score,
     )
-    return replace(event, region=entry.region, provenance=provenance)
+    return replace(event, picks=picks, region=entry.region, provenance=provenance)
 
 
 def _with_picks(event: Event, picks: Mapping[str, Pick]) -> Event:
@@ -198,6 +203,8 @@ class _PicksByFile:
             # Of two versions under one id, the newer has been taken whole.
             if repeat.id != pick.id:
                 pick = replace(pick, onset=pick.onset or repeat.onset, polarity=pick.polarity or repeat.polarity)
-        if (giver := self._weighted_by.get(pick.id)) and giver.id != pick.id:
-            pick = replace(pick, weight=giver.weight, relative=giver.relative, relative_weight=giver.relative_weight)
+        if (weighted := self._weighted_by.get(pick.id)) and weighted.id != pick.id:
+            pick = replace(
+                pick, weight=weighted.weight, relative=weighted.relative, relative_weight=weighted.relative_weight
+            )
         return pick

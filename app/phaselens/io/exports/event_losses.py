@@ -177,7 +177,7 @@ def lost_flags(title: str, events: Sequence[ExportEvent]) -> list[str]:
         for prefix, text in results.flags_of(exported):
             noun = "origin" if prefix == results.ORIGIN_NOTE else "mechanism"
             shortened = textwrap.shorten(text, _LONGEST_FLAG, placeholder="…")
-            times_by_flag.setdefault((noun, shortened), []).append(format_date_time(exported.listed_time_ns))
+            times_by_flag.setdefault((noun, shortened), []).append(format_date_time(exported.event.listed_time_ns))
     sentences = [
         f"{title} cannot hold this flag on the {noun} of {join_names(times, 3)}: {text}"
         for (noun, text), times in times_by_flag.items()

@@ -10,7 +10,7 @@ from phaselens.core.events.out_of_date import OutOfDate
 from phaselens.core.events.picks import ID_PREFIX, digest, split_duplicate_picks
 from phaselens.core.phases import direct_wave
 from phaselens.core.stations import Coordinates, Stations
-from phaselens.core.times import format_date_time, format_file_stamp
+from phaselens.core.times import format_file_stamp
 from phaselens.core.waveforms import Waveforms
 from phaselens.io.quakeml.reading import read_normalised
 from phaselens.io.quakeml.writing import event_element
@@ -75,21 +75,9 @@ class ExportEvent:
         return self.event.magnitude.value if self.event.magnitude else None
 
     @property
-    def listed_time_ns(self) -> int:
-        """Return the time by which the event is known in its folder, which no edit changes."""
-        return self.event.time_ns if self.event.provenance.time_ns is None else self.event.provenance.time_ns
-
-    @property
     def key(self) -> str:
         """Return the listed time as a text without spaces, which names the event in a file."""
-        return format_file_stamp(self.listed_time_ns)
-
-    @property
-    def title(self) -> str:
-        """Return the time, magnitude and region under which the input lists the event, for messages."""
-        origin, magnitude = self.event.imported_origin, self.event.folder.magnitude
-        time = format_date_time(origin.time_ns if origin else self.listed_time_ns)
-        return "  ".join(filter(None, (time, "" if magnitude is None else f"M{magnitude:.1f}", self.event.region)))
+        return format_file_stamp(self.event.listed_time_ns)
 
     @property
     def number(self) -> int:
@@ -122,7 +110,7 @@ class ExportEvent:
         """Return the known positions of the channels that have picks, or amplitudes that were read in Phaselens."""
         channels = [pick.channel for pick in sorted(self.event.picks, key=lambda pick: pick.time_ns)]
         channels += [amplitude.channel for amplitude in self.event.amplitudes if not amplitude.imported]
-        positions = ((channel, self.stations.coordinates(channel, self.listed_time_ns)) for channel in channels)
+        positions = ((channel, self.stations.coordinates(channel, self.event.listed_time_ns)) for channel in channels)
         return {self.recoded(channel): position for channel, position in positions if position}
 
     @property

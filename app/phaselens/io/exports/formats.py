@@ -171,12 +171,12 @@ def export(
         remarks.sentences.append("The file is empty, as there was nothing that it can hold.")
     if write_folder:
         remarks.sentences += nordic.outdated_file_warnings(path, files, withdrawn)
-    stale = [f"{exported.title}: {sentence}" for exported in events for sentence in exported.out_of_date_warnings]
+    stale = [f"{exported.event.title}: {sentence}" for exported in events for sentence in exported.out_of_date_warnings]
     return [*about_rejected, *stale, *lost, *dict.fromkeys(remarks.sentences)]
 
 
 def _about_rejected(rejected: Sequence[ExportEvent], form: ExportFormat, *, is_left_out: bool) -> str:
-    times = join_names(format_date_time(exported.listed_time_ns) for exported in rejected)
+    times = join_names(format_date_time(exported.event.listed_time_ns) for exported in rejected)
     events = f"{count_noun(len(rejected), 'rejected event')} ({times})"
     if form is EXPORTS["quakeml"]:
         return f"The type '{NOT_EXISTING}' marks {events}."

@@ -152,4 +152,4 @@ def _site_name(site: _Site, ambiguous: list[_Site], events: Sequence[ExportEvent
         f"at {site.position.latitude:.4f}° {site.position.longitude:.4f}°" if site.position else "with no coordinates"
     )
     height = f" {1000 * site.position.elevation_km:.0f} m" if site.position else ""
-    return f"{name} ({where}{height} on {format_iso(events[min(site.channels)].listed_time_ns)[:10]})"
+    return f"{name} ({where}{height} on {format_iso(events[min(site.channels)].event.listed_time_ns)[:10]})"

@@ -55,7 +55,12 @@ _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;",
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _LONGEST_PLAIN_TIME = len("2012-01-01T05:27:55.980000Z")
 _PARSER = etree.XMLParser(
-    resolve_entities=False, remove_blank_text=True, remove_comments=True, remove_pis=True, huge_tree=True
+    resolve_entities=False,
+    remove_blank_text=True,
+    remove_comments=True,
+    remove_pis=True,
+    huge_tree=True,
+    collect_ids=False,
 )
 
 
@@ -205,6 +210,11 @@ def waveform_id(channel: ChannelId) -> str:
         f'<waveformID networkCode="{escaped(channel.network[:8])}" stationCode="{escaped(channel.station[:8])}" '
         f'locationCode="{escaped(channel.location[:8])}" channelCode="{escaped(channel.channel[:8])}"/>'
     )
+
+
+def event_text(event: Element) -> bytes:
+    """Return the text of an event element, as `Provenance.quakeml` keeps it."""
+    return bytes(etree.tostring(event, encoding="utf-8", with_tail=False))
 
 
 def parse_event(text: bytes) -> Element:

@@ -3,6 +3,7 @@
 from lxml import etree
 
 from phaselens.core.events.picks import ID_PREFIX, digest
+from phaselens.core.notes import Note
 from phaselens.io import xml
 from phaselens.io.quakeml.elements import (
     BED,
@@ -44,7 +45,12 @@ def standard_event_type(stated: str) -> str | None:
     return spelled if not spelled or spelled in EVENT_TYPES else None
 
 
-def normalised(event: xml.Element) -> xml.Element:
+def unknown_type_note(stated: str) -> Note:
+    """Return the note on an event type that QuakeML does not have."""
+    return Note("changed", f"QuakeML has no event type {stated[:40]!r}: it becomes 'other event', with a comment")
+
+
+def normalised(event: xml.Element, notes: list[Note] | None = None) -> xml.Element:
     """Return an event element with valid ids, a standard type and QuakeML 1.2's namespace.
 
     It is changed in place. The header of a review file is removed.
@@ -55,12 +61,14 @@ def normalised(event: xml.Element) -> xml.Element:
         event = _in_the_default_namespace(event, namespace)
     for header in [child for child in event.iterchildren(BED + "comment") if child.get("id") == REVIEW_HEADER_ID]:
         event.remove(header)
-    if (element := event.find(BED + "type")) is not None:
+    if (element := next(event.iterchildren(BED + "type"), None)) is not None:
         stated = (element.text or "").strip()
         element.text = standard_event_type(stated)
         if element.text is None:
             element.text = "other event"
             add_children(event, [comment(f"Event type: {stated}")])
+            if notes is not None:
+                notes.append(unknown_type_note(stated))
     return event
 
 

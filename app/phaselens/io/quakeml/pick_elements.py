@@ -30,6 +30,7 @@ from phaselens.io.quakeml.elements import (
 )
 from phaselens.io.xml import Element
 
+PICK_WITHOUT_TIME = Note("skipped", "a pick that has no time that can be read")
 _FILTER_PREFIX = f"{ID_PREFIX}/filter/"
 _POLARITIES = ("positive", "negative", "undecidable")
 _ONSETS = ("emergent", "impulsive", "questionable")
@@ -64,7 +65,7 @@ def read_picks(
         pick_id, fields = element.get("publicID"), Fields(element)
         time = fields.part("time")
         if (time_ns := time.time_ns("value")) is None:
-            notes.append(Note("skipped", "a pick that has no time that can be read"))
+            notes.append(PICK_WITHOUT_TIME)
             continue
         arrival = arrivals.get(pick_id)
         phase = (arrival and arrival.phase) or fields.text("phaseHint")

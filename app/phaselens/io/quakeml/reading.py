@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from lxml import etree
-
 from phaselens.core.errors import InputError
 from phaselens.core.events import (
     Amplitude,
@@ -36,6 +34,7 @@ from phaselens.io.quakeml.elements import (
     TENSOR_COMPONENTS,
     Fields,
     comments_of,
+    event_text,
 )
 from phaselens.io.quakeml.normalising import normalised
 from phaselens.io.quakeml.origin_choice import choose_centroid, choose_hypocentre
@@ -48,6 +47,7 @@ from phaselens_engine.source import Ellipse
 REGION_TYPES = ("region name", "flinn-engdahl region", "earthquake name", "")
 _LONGEST_SOURCE_S = 1000
 _METADATA_TAGS = {"creationInfo", "comment", "methodID", "evaluationStatus", "evaluationMode", "earthModelID"}
+_NO_ERRORS = OriginErrors()
 _NO_METADATA = Imported(), "", 0
 
 
@@ -56,12 +56,25 @@ def event_from_element(element: Element, notes: list[Note] | None = None) -> Eve
 
     Amplitudes have no `kind` and no `value` until `with_ground_amplitudes` has found out what they are amplitudes of.
     """
-    return _read_with_text(normalised(element), notes)
+    element = normalised(element)
+    return read_normalised(element, event_text(element), notes)
 
 
-def _read_with_text(element: Element, notes: list[Note] | None = None) -> Event:
-    event = read_normalised(element, etree.tostring(element, encoding="utf-8", with_tail=False), notes)
-    return replace(event, provenance=replace(event.provenance, quakeml_event=event))
+def read_summary(element: Element, notes: list[Note]) -> Event:
+    """Return only the origins, with no arrivals, the magnitudes, the region and the type of a normalised element."""
+    fields, origins = Fields(element), tuple(_origins(element, {}, notes))
+    magnitudes = tuple(_magnitudes(element, {}))
+    return Event(
+        element.get("publicID"),
+        origins=origins,
+        magnitudes=magnitudes,
+        region=_region(element) if "description" in fields else "",
+        type=fields.text("type"),
+        provenance=Provenance(
+            origin_id=_hypocentre_id(element, fields, origins, notes),
+            magnitude_id=_preferred_or_first(magnitudes, fields.text("preferredMagnitudeID")),
+        ),
+    )
 
 
 def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | None = None) -> Event:
@@ -71,15 +84,13 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
         origin.get("publicID"): tuple(map(read_arrival, origin.iterchildren(BED + "arrival")))
         for origin in element.iterchildren(BED + "origin")
     }
-    preferred_id, has_mechanisms = fields.text("preferredOriginID"), "focalMechanism" in fields
-    picks, details = read_picks(element, governing_arrivals(arrivals, preferred_id), notes)
+    picks, details = read_picks(element, governing_arrivals(arrivals, fields.text("preferredOriginID")), notes)
     origins = tuple(_origins(element, arrivals, notes))
-    hypocentre = choose_hypocentre(origins, preferred_id, _trigger_ids(element) if has_mechanisms else (), notes)
-    origin_id = hypocentre.id if hypocentre else ""
+    origin_id = _hypocentre_id(element, fields, origins, notes)
     station_magnitudes = tuple(_station_magnitudes(element)) if "stationMagnitude" in fields else ()
     magnitudes = tuple(_magnitudes(element, {one.id: one for one in station_magnitudes}))
-    mechanisms = tuple(_mechanisms(element, origins, origin_id)) if has_mechanisms else ()
-    return Event(
+    mechanisms = tuple(_mechanisms(element, origins, origin_id)) if "focalMechanism" in fields else ()
+    event = Event(
         element.get("publicID"),
         picks,
         origins,
@@ -100,11 +111,12 @@ def read_normalised(element: Element, text: bytes = b"", notes: list[Note] | Non
             mechanism_id=_preferred_or_first(mechanisms, fields.text("preferredFocalMechanismID")),
         ),
     )
+    return replace(event, provenance=replace(event.provenance, quakeml_event=event)) if text else event
 
 
 def with_element(event: Event, element: Element) -> Event:
     """Return the input that an edited element states, with what `event` has from elsewhere than QuakeML."""
-    read = _read_with_text(element)
+    read = read_normalised(element, event_text(element))
     names = ("quakeml", "quakeml_event", "picks", "pick_details", "origin_id", "magnitude_id", "mechanism_id")
     provenance = replace(event.provenance, **{name: getattr(read.provenance, name) for name in names})
     return replace(
@@ -112,10 +124,12 @@ def with_element(event: Event, element: Element) -> Event:
     )
 
 
-def _trigger_ids(event: Element) -> set[str]:
-    """Return the ids of the origins from which an event's moment tensors were started."""
-    mechanisms = map(Fields, event.iterchildren(BED + "focalMechanism"))
-    return {fields.text("triggeringOriginID") for fields in mechanisms if "momentTensor" in fields}
+def _hypocentre_id(event: Element, fields: Fields, origins: Sequence[Origin], notes: list[Note]) -> str:
+    """Return the id of the origin to predict from; empty if there is none."""
+    mechanisms = map(Fields, event.iterchildren(BED + "focalMechanism")) if "focalMechanism" in fields else ()
+    trigger_ids = {mechanism.text("triggeringOriginID") for mechanism in mechanisms if "momentTensor" in mechanism}
+    hypocentre = choose_hypocentre(origins, fields.text("preferredOriginID"), trigger_ids, notes)
+    return hypocentre.id if hypocentre else ""
 
 
 def _region(event: Element) -> str:
@@ -175,7 +189,7 @@ def _origins(event: Element, arrivals: Mapping[str, tuple[Arrival, ...]], notes:
                 id=origin_id,
                 author=author,
                 created_ns=created_ns,
-                quality=_quality(element, fields, ellipse_from(errors), arrivals[origin_id]),
+                quality=_quality(element, fields, ellipse_from(errors), arrivals.get(origin_id, ())),
                 imported=imported,
                 type=fields.text("type").lower(),
                 depth_type=fields.text("depthType").lower(),
@@ -187,6 +201,8 @@ def _origins(event: Element, arrivals: Mapping[str, tuple[Arrival, ...]], notes:
 
 
 def _errors(time: Fields, north: Fields, east: Fields, down: Fields, horizontal: Fields) -> OriginErrors:
+    if not horizontal and len(time) == len(north) == len(east) == 1 and down.keys() <= {"value"}:
+        return _NO_ERRORS
     return OriginErrors(
         time_s=time.number("uncertainty"),
         time_confidence=time.number("confidenceLevel"),

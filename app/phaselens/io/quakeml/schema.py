@@ -23,6 +23,7 @@ from phaselens.io.quakeml.elements import (
     Fields,
     add_children,
     comment,
+    event_text,
     finite_number,
     leaf,
     parse_time,
@@ -83,8 +84,7 @@ def document_bytes(events: Iterable[Element], public_id: str = EXPORT_ID, headin
     for event in events:
         etree.cleanup_namespaces(event)
         etree.indent(event, level=2)
-        text = etree.tostring(event, encoding="utf-8", with_tail=False)
-        document.write(b"\n    " + text.replace(f' xmlns="{NAMESPACE}"'.encode(), b"", 1))
+        document.write(b"\n    " + event_text(event).replace(f' xmlns="{NAMESPACE}"'.encode(), b"", 1))
     document.write(b"\n  </eventParameters>\n</q:quakeml>\n")
     return document.getvalue()
 

@@ -54,6 +54,8 @@ from phaselens.io.xml import Element, valid_id
 
 _Result = Origin | Magnitude | StationMagnitude | Amplitude | Mechanism
 _EMPTY_EVENT = Event("")
+_LONGEST_REGION_NAME = 80
+"""The length to which the name of a region is cut when a folder is read."""
 _MAIN_RESULT_TAGS = ("origin", "magnitude", "focalMechanism")
 """The kinds of result that can be out of date, and that an agency signs."""
 
@@ -156,12 +158,16 @@ def review_status_in(event: Element) -> ReviewStatus | None:
 
 
 def _heading(event: Event) -> Iterator[str]:
-    """Yield the XML of the preferences and the type of an event that has no text."""
+    """Yield the XML of the preferences, the type and the region of an event that has no text."""
     source = event.provenance
     yield reference("preferredOriginID", source.origin_id) + reference("preferredMagnitudeID", source.magnitude_id)
     if event.mechanisms and source.mechanism_id != event.mechanisms[0].id:
         yield reference("preferredFocalMechanismID", source.mechanism_id)
-    yield leaf("type", event.type) + leaf("typeCertainty", event.type_certainty)
+    yield leaf("type", event.type) + leaf("typeCertainty", event.type_certainty) + _region_xml(event.region)
+
+
+def _region_xml(name: str) -> str:
+    return node("description", leaf("text", name), leaf("type", "region name")) if name else ""
 
 
 def _patch_event(element: Element, stated: Event, event: Event) -> None:
@@ -179,14 +185,27 @@ def _patch_event(element: Element, stated: Event, event: Event) -> None:
         for child in element.findall(BED + "comment"):
             if child.findtext(BED + "text", "") not in event.comments:
                 element.remove(child)
-    if stated.region and not event.region:
-        for child in element.findall(BED + "description"):
-            if child.findtext(BED + "type", "").lower() in REGION_TYPES:
-                element.remove(child)
+    if stated.region != event.region:
+        _patch_region(element, event.region)
     if stated.picks != event.picks:
         _patch_picks(element, stated.picks, {pick.id: pick for pick in event.picks})
     if _results_of(stated) != _results_of(event):
         _patch_results(element, stated, event)
+
+
+def _patch_region(element: Element, name: str) -> None:
+    """Add the region's name unless a description gives it, if only at greater length. An empty name removes all."""
+
+    def letters(text: str) -> str:
+        return re.sub(r"\W", "", " ".join(text.split())[:_LONGEST_REGION_NAME])
+
+    descriptions = element.findall(BED + "description")
+    if not name:
+        for description in descriptions:
+            if description.findtext(BED + "type", "").lower() in REGION_TYPES:
+                element.remove(description)
+    elif letters(name) not in [letters(description.findtext(BED + "text", "")) for description in descriptions]:
+        add_children(element, [_region_xml(name)])
 
 
 def _results_of(event: Event) -> tuple[_Result, ...]:
@@ -249,9 +268,7 @@ def _patch_picks(event: Element, stated: Iterable[Pick], picks: Mapping[str, Pic
 
 
 def _missing_parts(event: Event, stated: Event) -> Iterator[str]:
-    """Yield the XML of the picks, imported results and descriptions that the event has, and `stated` has not."""
-    if event.region and event.region != stated.region:
-        yield node("description", leaf("text", event.region), leaf("type", "region name"))
+    """Yield the XML of the picks, imported results and comments that the event has, and `stated` has not."""
     yield from (comment(text) for text in event.comments if text not in stated.comments)
     known_ids = {result.id for result in _results_of(stated)}
     for result in _results_of(event):

@@ -1,6 +1,8 @@
 """The reader of QuakeML files. It takes one event at a time, so that a long catalogue is never held as a tree."""
 
 import io
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -11,9 +13,10 @@ from phaselens.core.events.event import NOT_EXISTING
 from phaselens.core.notes import Note
 from phaselens.core.times import parse_iso
 from phaselens.io import xml
-from phaselens.io.quakeml.elements import EXPORT_ID, parse_time
-from phaselens.io.quakeml.normalising import standard_event_type
-from phaselens.io.quakeml.reading import event_from_element
+from phaselens.io.quakeml.elements import EXPORT_ID, event_text, parse_event, parse_time
+from phaselens.io.quakeml.normalising import normalised
+from phaselens.io.quakeml.pick_elements import PICK_WITHOUT_TIME
+from phaselens.io.quakeml.reading import read_normalised, read_summary
 from phaselens.io.read_result import EventSource, ReadResult, StationOnset
 
 
@@ -32,10 +35,8 @@ def _scan_stream(path: Path, file: BinaryIO) -> ReadResult:
     result = ReadResult()
     for element in xml.stream_children(file, "eventParameters", "event"):
         try:
-            is_our_export = element.getparent().get("publicID") == EXPORT_ID
-            event = _read(element, result.notes)
-            result.events.append(source_of_event(path, event, is_our_export=is_our_export))
-            if not event.origins and (epicentre := _epicentre(element)):
+            result.events.append(source := _scan_event(path, element, result.notes))
+            if not source.origin and (epicentre := _epicentre(element)):
                 result.epicentres[path] = epicentre
         except InputError as error:
             result.notes.append(Note("skipped", f"the event on line {element.sourceline}: {error}"))
@@ -44,29 +45,45 @@ def _scan_stream(path: Path, file: BinaryIO) -> ReadResult:
     return result
 
 
-def _read(element: xml.Element, notes: list[Note]) -> Event:
-    """Return the event of an element. Raises InputError if an origin or a magnitude has a value that is garbled."""
-    stated_type = xml.text(element, "type")
-    event = event_from_element(element, notes)
+def _scan_event(path: Path, original: xml.Element, notes: list[Note]) -> EventSource:
+    """Return the source of an event element. Its picks are read only when needed, so a long catalogue opens quickly."""
+    is_our_export = original.getparent().get("publicID") == EXPORT_ID
+    element = normalised(original, notes)
+    summary, text = read_summary(element, notes), event_text(element)
+    _check_values(original, summary)
+    if summary.type == NOT_EXISTING:
+        notes.append(Note("assumed", "an event that its agency has deleted, as not existing, is listed all the same"))
+    # An event with no origin is listed by the times of its picks.
+    listed = summary if summary.origins else _read(text)
+    return source_of_event(path, listed, partial(_read, text), is_our_export=is_our_export)
+
+
+def _read(text: bytes) -> Event:
+    """Return the event of a text, with notes on the picks that it skipped. The scan has given all the other notes."""
+    notes: list[Note] = []
+    event = read_normalised(parse_event(text), text, notes)
+    return replace(event, notes=(PICK_WITHOUT_TIME,) * notes.count(PICK_WITHOUT_TIME)) if notes else event
+
+
+def _check_values(element: xml.Element, summary: Event) -> None:
+    """Raise InputError if an origin or a magnitude is missing from the summary because a value is garbled."""
     origins, magnitudes = (list(element.iterchildren(f"{{*}}{name}")) for name in ("origin", "magnitude"))
-    if sum(origin.depth_km is not None for origin in event.origins) < len(origins):
+    if sum(origin.depth_km is not None for origin in summary.origins) < len(origins):
         for origin in origins:
             if (time := xml.text(origin, "time/value")) and parse_time(time) is None:
                 parse_iso(time)
             for name in ("latitude", "longitude", "depth"):
                 xml.number(origin, f"{name}/value")
-    for magnitude in magnitudes if len(event.magnitudes) < len(magnitudes) else ():
-        xml.number(magnitude, "mag/value")
-    if standard_event_type(stated_type) is None:
-        text = f"QuakeML has no event type {stated_type[:40]!r}: it becomes 'other event', with a comment"
-        notes.append(Note("changed", text))
-    if event.type == NOT_EXISTING:
-        notes.append(Note("assumed", "an event that its agency has deleted, as not existing, is listed all the same"))
-    return event
+    if len(summary.magnitudes) < len(magnitudes):
+        for magnitude in magnitudes:
+            xml.number(magnitude, "mag/value")
 
 
-def source_of_event(path: Path, event: Event, *, is_our_export: bool = False) -> EventSource:
-    """Return the source of an event that has been read in full."""
+def source_of_event(
+    path: Path, event: Event, read: Callable[[], Event] | None = None, *, is_our_export: bool = False
+) -> EventSource:
+    """Return the source of an event that has been read in full, or of the summary of the one that `read` returns."""
+    read = read or partial(_itself, event)
     origin, magnitude_id = event.imported_origin, event.provenance.magnitude_id
     picks_ns = [] if origin else [pick.time_ns for pick in event.picks]
     return EventSource(
@@ -74,11 +91,11 @@ def source_of_event(path: Path, event: Event, *, is_our_export: bool = False) ->
         origin and origin.hypocentre,
         next((magnitude.value for magnitude in event.magnitudes if magnitude.id == magnitude_id), None),
         event.region,
-        partial(_itself, event),
+        read,
         pick_span_ns=(min(picks_ns), max(picks_ns)) if picks_ns else None,
         id=event.id,
         other_origins=tuple(other.hypocentre for other in event.origins if other is not origin),
-        onsets=partial(_onsets, event),
+        onsets=partial(_onsets, read),
         is_our_export=is_our_export,
     )
 
@@ -87,8 +104,8 @@ def _itself(event: Event) -> Event:
     return event
 
 
-def _onsets(event: Event) -> list[StationOnset]:
-    return [(pick.channel.station, pick.phase, pick.time_ns) for pick in event.picks]
+def _onsets(read: Callable[[], Event]) -> list[StationOnset]:
+    return [(pick.channel.station, pick.phase, pick.time_ns) for pick in read().picks]
 
 
 def _epicentre(event: xml.Element) -> Origin | None:

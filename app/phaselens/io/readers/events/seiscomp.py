@@ -15,7 +15,7 @@ from phaselens.core.events import Pick
 from phaselens.core.notes import Note, count_noun
 from phaselens.core.times import format_iso, parse_iso
 from phaselens.io import xml
-from phaselens.io.quakeml.normalising import standard_event_type
+from phaselens.io.quakeml.normalising import standard_event_type, unknown_type_note
 from phaselens.io.read_result import ReadResult
 from phaselens.io.readers import pick_codes
 from phaselens.io.readers.events import bulletins
@@ -66,8 +66,7 @@ def _replace_unknown_types(parameters: xml.Element, notes: list[Note]) -> None:
     for kind in parameters.findall("{*}event/{*}type"):
         if standard_event_type(str(kind.text)) is not None:
             continue
-        text = f"QuakeML has no event type {str(kind.text)[:40]!r}: it becomes 'other event', with a comment"
-        notes.append(Note("changed", text))
+        notes.append(unknown_type_note(str(kind.text)))
         _add_child(_add_child(kind.getparent(), "comment"), "text").text = f"Event type: {kind.text}"
         kind.text = "other event"
 
